@@ -1,0 +1,45 @@
+#ifndef ddg_equation_parsed_equation_h
+#define ddg_equation_parsed_equation_h
+
+#include <ddg/equation/equation.h>
+
+#include <memory>
+#include <string>
+
+namespace DDG
+{
+  /**
+   * An equation whose coefficients are muparser expressions in `u`, `x`, `y`
+   * and `t`, with components separated by semicolons.
+   */
+  template <int dim>
+  class ParsedEquation : public Equation<dim>
+  {
+  public:
+    /**
+     * @param diffusion A scalar such as `2*u`, or `a11; a12; a21; a22`.
+     * @param flux Two components, such as `u^2; u^2`.
+     *
+     * An empty string leaves the term out.
+     */
+    explicit ParsedEquation(const std::string &diffusion,
+                            const std::string &flux = "");
+
+    Terms
+    terms() const override;
+
+    void
+    diffusion(const PointArray<dim>                         &points,
+              const typename Equation<dim>::DiffusionArrays &a) const override;
+
+    void
+    flux(const PointArray<dim>                    &points,
+         const typename Equation<dim>::FluxArrays &f) const override;
+
+  private:
+    struct Expressions;
+    std::shared_ptr<const Expressions> expressions;
+  };
+} // namespace DDG
+
+#endif

@@ -1,0 +1,99 @@
+#ifndef ddg_limiters_bounds_limiter_h
+#define ddg_limiters_bounds_limiter_h
+
+#include <ddg/equation/bounds.h>
+#include <ddg/limiters/bounds_report.h>
+#include <ddg/scheme/scaling.h>
+#include <ddg/types.h>
+
+#include <deal.II/dofs/dof_handler.h>
+
+namespace DDG
+{
+  /**
+   * Scales each cell's polynomial about its mean m,
+   * $u \leftarrow m + \theta (u - m)$, with the largest $\theta \le 1$ that
+   * puts its exact extrema within the bounds. That keeps the mass and the
+   * order.
+   *
+   * Afterwards the unknowns are within the bounds exactly, and the polynomials
+   * to round-off.
+   */
+  template <int dim>
+  class BoundsLimiter
+  {
+  public:
+    /** The cells that the worker takes. */
+    using Cell = typename dealii::DoFHandler<dim>::active_cell_iterator;
+
+    /**
+     * The solution and bounds that cell_worker() acts on; see prepare().
+     */
+    class ScratchData
+    {
+      friend BoundsLimiter;
+
+      const SolutionVector *u      = nullptr;
+      internal::Enforcement bounds = {};
+    };
+
+    /**
+     * One cell's result.
+     */
+    class CopyData
+    {
+    public:
+      /**
+       * The copier's work: store the limited polynomial in @p u, which may be
+       * the vector being read, and merge the cell's findings into @p report.
+       */
+      void
+      write_to(SolutionVector &u, BoundsReport &report) const;
+
+    private:
+      friend BoundsLimiter;
+
+      Cell                    cell;
+      internal::Nodal<double> limited = {};
+      BoundsReport            findings;
+    };
+
+    /** The DoFHandler must outlive the limiter. */
+    BoundsLimiter(const dealii::DoFHandler<dim> &dof_handler, Bounds bounds);
+
+    /**
+     * Limit @p u to the bounds at @p time. Throws ExcRunFailed, leaving @p u as
+     * it was, if a mean is outside them or a value is not finite.
+     */
+    BoundsReport
+    apply(SolutionVector &u, const double time) const;
+
+    /**
+     * The scratch data for a dealii::MeshWorker::mesh_loop() of your own. Check
+     * BoundsReport::succeeded() after it.
+     */
+    ScratchData
+    prepare(const SolutionVector &u, const double time) const;
+
+    /**
+     * Limit one cell.
+     */
+    void
+    cell_worker(const Cell        &cell,
+                const ScratchData &scratch,
+                CopyData          &copy) const;
+
+    /** @cond INTERNAL */
+    // The loop of apply(), which reports a failure instead of throwing.
+    BoundsReport
+    internal_apply(SolutionVector              &u,
+                   const internal::Enforcement &enforcement) const;
+    /** @endcond */
+
+  private:
+    const dealii::DoFHandler<dim> &dof_handler;
+    Bounds                         bounds;
+  };
+} // namespace DDG
+
+#endif

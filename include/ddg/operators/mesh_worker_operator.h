@@ -1,0 +1,131 @@
+#ifndef ddg_operators_mesh_worker_operator_h
+#define ddg_operators_mesh_worker_operator_h
+
+#include <ddg/operators/problem.h>
+#include <ddg/types.h>
+
+#include <deal.II/fe/fe_interface_values.h>
+#include <deal.II/fe/fe_values.h>
+
+#include <memory>
+
+namespace DDG
+{
+  /**
+   * The right-hand side of $u_t = L(u, t)$, as workers for
+   * dealii::MeshWorker::mesh_loop(). For each test function v on a cell,
+   * @f[
+   *   (L, v) = (F - A \nabla u, \nabla v) + \langle D - C, v \rangle
+   *          - \langle w [u], \tfrac12 d_1 v \rangle ,
+   * @f]
+   * with the direct DG flux D and the Lax-Friedrichs flux C.
+   *
+   * apply() does all the work. For a loop of your own, call prepare(), run the
+   * three workers, add up their CopyData, and apply_inverse_mass_matrix(). On a
+   * periodic mesh, use periodic_mesh_loop().
+   */
+  template <int dim>
+  class MeshWorkerOperator
+  {
+  public:
+    /** The cells that the workers take. */
+    using Cell = typename dealii::DoFHandler<dim>::active_cell_iterator;
+
+    /**
+     * One thread's work space.
+     */
+    class ScratchData
+    {
+    public:
+      /** Work space for @p op. */
+      explicit ScratchData(const MeshWorkerOperator &op);
+
+      /** Work space for another thread. */
+      ScratchData(const ScratchData &other);
+
+    private:
+      friend MeshWorkerOperator;
+
+      const MeshWorkerOperator      &op;
+      dealii::FEValues<dim>          cell_values;
+      dealii::FEInterfaceValues<dim> face_values;
+    };
+
+    /**
+     * What the workers of one cell contribute.
+     */
+    class CopyData
+    {
+    public:
+      /** The copier's work. */
+      void
+      add_to(SolutionVector &residual) const;
+
+    private:
+      friend MeshWorkerOperator;
+
+      std::vector<std::pair<dealii::types::global_dof_index, double>> entries;
+    };
+
+    /** The operator of @p problem. */
+    explicit MeshWorkerOperator(const Problem<dim> &problem);
+
+    ~MeshWorkerOperator();
+
+    /**
+     * dst = L(u, time).
+     */
+    void
+    apply(SolutionVector &dst, const SolutionVector &u, const double time);
+
+    /**
+     * Have the workers act on @p u, which must stay unchanged while they do,
+     * and compute what each cell needs to know of the others.
+     */
+    void
+    prepare(const SolutionVector &u, const double time);
+
+    /** The cell term. */
+    void
+    cell_worker(const Cell &cell, ScratchData &scratch, CopyData &copy) const;
+
+    /** The terms of a boundary face. */
+    void
+    boundary_worker(const Cell        &cell,
+                    const unsigned int face,
+                    ScratchData       &scratch,
+                    CopyData          &copy) const;
+
+    /** The terms of an interior face, for both cells. Visit each face once. */
+    void
+    face_worker(const Cell        &cell,
+                const unsigned int face,
+                const unsigned int subface,
+                const Cell        &neighbor,
+                const unsigned int neighbor_face,
+                const unsigned int neighbor_subface,
+                ScratchData       &scratch,
+                CopyData          &copy) const;
+
+    /**
+     * Turn the workers' sum into L(u, t).
+     */
+    void
+    apply_inverse_mass_matrix(SolutionVector &residual) const;
+
+    /** @cond INTERNAL */
+    // As apply(), with wave speeds that cover the given range.
+    void
+    internal_apply(SolutionVector       &dst,
+                   const SolutionVector &u,
+                   const double          time,
+                   const Interval       &range);
+    /** @endcond */
+
+  private:
+    struct State;
+    std::unique_ptr<State> state;
+  };
+} // namespace DDG
+
+#endif

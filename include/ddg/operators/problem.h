@@ -1,0 +1,63 @@
+#ifndef ddg_operators_problem_h
+#define ddg_operators_problem_h
+
+#include <ddg/equation/boundary_conditions.h>
+#include <ddg/equation/bounds.h>
+#include <ddg/equation/equation.h>
+#include <ddg/scheme/scheme.h>
+
+#include <deal.II/dofs/dof_handler.h>
+
+#include <deal.II/fe/mapping.h>
+
+namespace DDG
+{
+  /**
+   * What is solved, where, and how. The mapping, the DoFHandler and the
+   * equation stay the caller's, and must outlive everything built from the
+   * Problem. The rest is copied.
+   */
+  template <int dim>
+  class Problem
+  {
+  public:
+    /**
+     * The element must be FE_SimplexDGP of degree two, on straight triangles.
+     * Throws ExcInvalidInput if the arguments do not fit together.
+     */
+    Problem(const dealii::Mapping<dim>    &mapping,
+            const dealii::DoFHandler<dim> &dof_handler,
+            const Equation<dim>           &equation,
+            BoundaryConditions<dim>        boundary_conditions = {},
+            Bounds                         bounds              = {},
+            const Scheme                  &scheme              = {});
+
+    /** The constructor's argument. */
+    const dealii::Mapping<dim> &mapping;
+    /** The constructor's argument. */
+    const dealii::DoFHandler<dim> &dof_handler;
+    /** The constructor's argument. */
+    const Equation<dim> &equation;
+    /** The constructor's argument. */
+    const BoundaryConditions<dim> boundary_conditions;
+    /** The constructor's argument. */
+    const Bounds bounds;
+    /** The constructor's argument. */
+    const Scheme scheme;
+  };
+
+  namespace internal
+  {
+    /**
+     * What coefficients may assume of u: the bounds, if they are enforced.
+     */
+    template <int dim>
+    Interval
+    admissible_values(const Problem<dim> &problem, const double time)
+    {
+      return problem.scheme.limiter ? problem.bounds.at(time) : Interval();
+    }
+  } // namespace internal
+} // namespace DDG
+
+#endif

@@ -1,0 +1,69 @@
+#ifndef ddg_operators_solution_tools_h
+#define ddg_operators_solution_tools_h
+
+#include <ddg/scheme/interval.h>
+#include <ddg/types.h>
+
+#include <deal.II/base/function.h>
+
+#include <deal.II/dofs/dof_handler.h>
+
+#include <deal.II/fe/mapping.h>
+
+namespace DDG
+{
+  /**
+   * Size @p u, and set it to the L2 projection of @p function. The rule has 144
+   * points a cell and positive weights, so every mean lies within the
+   * function's range. The polynomials may overshoot: limit them next.
+   */
+  template <int dim>
+  void
+  project(const dealii::Mapping<dim>    &mapping,
+          const dealii::DoFHandler<dim> &dof_handler,
+          const dealii::Function<dim>   &function,
+          SolutionVector                &u);
+
+  /**
+   * The integral of @p u.
+   */
+  template <int dim>
+  double
+  compute_mass(const dealii::Mapping<dim>    &mapping,
+               const dealii::DoFHandler<dim> &dof_handler,
+               const SolutionVector          &u);
+
+  /**
+   * The exact least and greatest value of the polynomials.
+   */
+  template <int dim>
+  Interval
+  compute_extrema(const dealii::DoFHandler<dim> &dof_handler,
+                  const SolutionVector          &u);
+
+  /**
+   * Norms of a function over the whole mesh.
+   */
+  struct Norms
+  {
+    /** The integral of its absolute value. */
+    double l1 = 0.;
+    /** The root of the integral of its square. */
+    double l2 = 0.;
+    /** Its largest absolute value at the points of the rule. */
+    double linfty = 0.;
+  };
+
+  /**
+   * The norms of @p u minus @p reference, by the rule of project(). The
+   * scheme's own rule would read an error far too low.
+   */
+  template <int dim>
+  Norms
+  compute_difference(const dealii::Mapping<dim>    &mapping,
+                     const dealii::DoFHandler<dim> &dof_handler,
+                     const SolutionVector          &u,
+                     const dealii::Function<dim>   &reference);
+} // namespace DDG
+
+#endif

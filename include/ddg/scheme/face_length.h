@@ -1,0 +1,79 @@
+#ifndef ddg_scheme_face_length_h
+#define ddg_scheme_face_length_h
+
+#include <ddg/scheme/number.h>
+#include <ddg/scheme/quadrature.h>
+
+namespace DDG::internal
+{
+  /**
+   * All that the scheme needs of a cell's shape at one of its faces: how fast
+   * the barycentric coordinates of the face's two vertices grow along a unit
+   * direction that leaves the cell there.
+   */
+  template <typename Number>
+  struct Slopes
+  {
+    Number start, end;
+  };
+
+  /**
+   * The slopes along `normal` n + `tangent` t, from those along n.
+   */
+  template <typename Number>
+  Slopes<Number>
+  turn(const Slopes<Number> &along_normal,
+       const Number         &normal,
+       const Number         &tangent_over_length)
+  {
+    return {normal * along_normal.start - tangent_over_length,
+            normal * along_normal.end + tangent_over_length};
+  }
+
+  /**
+   * One over the distance that the line through @p point runs inside the cell.
+   */
+  template <typename Number>
+  Number
+  inverse_reach(const Slopes<Number> &slopes, const FacePoint &point)
+  {
+    return larger(slopes.start * point.over_start, slopes.end * point.over_end);
+  }
+
+  /**
+   * The weights of $[u]$ and of the jump in its second derivative.
+   */
+  template <typename Number>
+  struct FaceLengths
+  {
+    Number p, q;
+
+    /** $\beta_0 / h$, which takes the place of p on a Dirichlet face. */
+    Number penalty;
+  };
+
+  /**
+   * With h the smaller height and L the shorter reach,
+   * $q = \min(\beta_1 h, L/4)$ and $p = \max(\beta_0 / h, 1 / (8q))$. That
+   * makes the flux monotone on every mesh. On a boundary, pass the cell's own
+   * slopes twice.
+   */
+  template <typename Number>
+  FaceLengths<Number>
+  face_lengths(const Scheme         &scheme,
+               const Slopes<Number> &inner,
+               const Slopes<Number> &outer,
+               const FacePoint      &point)
+  {
+    const Slopes<Number> steeper{larger(inner.start, outer.start),
+                                 larger(inner.end, outer.end)};
+    const Number         over_h =
+      larger(inner.start + inner.end, outer.start + outer.end);
+    const Number over_q =
+      larger(over_h * (1. / scheme.beta1), 4. * inverse_reach(steeper, point));
+    const Number penalty = scheme.beta0 * over_h;
+    return {larger(penalty, 0.125 * over_q), 1. / over_q, penalty};
+  }
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,170 @@
+#ifndef ddg_scheme_flux_h
+#define ddg_scheme_flux_h
+
+#include <ddg/scheme/face_length.h>
+
+// The numerical fluxes at one point of a face, for every operator. The unit
+// normal n leaves the inner cell, and t is n turned by a right angle to the
+// left.
+namespace DDG::internal
+{
+  template <typename Number>
+  struct SymmetricMatrix
+  {
+    Number xx, xy, yy;
+  };
+
+  /**
+   * $\gamma = A n$, as `sign` times `size` times the unit direction
+   * e = `normal` n + `tangent` t, which leaves the cell. The sign is negative
+   * only where an undershoot has made A so.
+   */
+  template <typename Number>
+  struct Conormal
+  {
+    Number size, sign;
+    Number normal, tangent;
+  };
+
+  template <typename Number>
+  Conormal<Number>
+  conormal(const Number &a)
+  {
+    return {
+      absolute(a), if_less(a, Number(0.), Number(-1.), Number(1.)), 1., 0.};
+  }
+
+  template <typename Number>
+  Number
+  conormal_size_squared(const SymmetricMatrix<Number> &a,
+                        const Number                  &nx,
+                        const Number                  &ny)
+  {
+    const Number x = a.xx * nx + a.xy * ny, y = a.xy * nx + a.yy * ny;
+    return x * x + y * y;
+  }
+
+  template <typename Number>
+  Conormal<Number>
+  conormal(const SymmetricMatrix<Number> &a, const Number &nx, const Number &ny)
+  {
+    const Number zero = 0., one = 1.;
+
+    const Number x = a.xx * nx + a.xy * ny, y = a.xy * nx + a.yy * ny;
+    const Number normal = x * nx + y * ny, tangent = y * nx - x * ny;
+    const Number size  = square_root(x * x + y * y);
+    const Number sign  = if_less(normal, zero, -one, one);
+    const Number scale = quotient(sign, size);
+    return {
+      size, sign, if_less(zero, size, normal * scale, one), tangent * scale};
+  }
+
+  /**
+   * The most that a face may see of a cell in which $|A n|$ falls to @p least.
+   */
+  template <typename Number>
+  Number
+  contrast_cap(const Scheme &scheme, const Number &least)
+  {
+    return scheme.contrast_cap > 0. ? scheme.contrast_cap * least :
+                                      Number(HUGE_VAL);
+  }
+
+  /**
+   * The weights in
+   * $D = a p [u] + (w\,d_1 u + w' d_1 u') / 2 + q (w' d_2 u' - w\,d_2 u)$.
+   */
+  template <typename Number>
+  struct FluxWeights
+  {
+    Number jump;
+    Number inner, outer;
+    Number q;
+    Number sign;
+  };
+
+  template <typename Number>
+  FluxWeights<Number>
+  interior_weights(const Conormal<Number>    &gamma,
+                   const FaceLengths<Number> &lengths,
+                   const Number              &inner_cap,
+                   const Number              &outer_cap)
+  {
+    return {gamma.size * lengths.p,
+            smaller(inner_cap, gamma.size),
+            smaller(outer_cap, gamma.size),
+            lengths.q,
+            gamma.sign};
+  }
+
+  /**
+   * The same for A = 1, where the cap never acts.
+   */
+  template <typename Number>
+  FluxWeights<Number>
+  unit_weights(const FaceLengths<Number> &lengths)
+  {
+    return {lengths.p, 1., 1., lengths.q, 1.};
+  }
+
+  /**
+   * These turn the same formula into $D = 2 a p [u] + w\,d_1 u$.
+   */
+  template <typename Number>
+  FluxWeights<Number>
+  dirichlet_weights(const Conormal<Number>    &gamma,
+                    const FaceLengths<Number> &lengths,
+                    const Number              &inner_cap)
+  {
+    return {2. * gamma.size * lengths.penalty,
+            2. * smaller(inner_cap, gamma.size),
+            0.,
+            0.,
+            gamma.sign};
+  }
+
+  /**
+   * A value with its first and second derivative along the direction that
+   * leaves its own cell: e for the inner cell, and -e for the outer one.
+   */
+  template <typename Number>
+  struct Trace
+  {
+    Number value, first, second;
+  };
+
+  /**
+   * The diffusive face term, as the factors of the inner test function's Trace:
+   * the flux D, and the interface correction.
+   */
+  template <typename Number>
+  Trace<Number>
+  diffusive_flux(const Scheme &,
+                 const FluxWeights<Number> &w,
+                 const Trace<Number>       &inner,
+                 const Trace<Number>       &outer)
+  {
+    const Number jump = outer.value - inner.value;
+    const Number half = 0.5 * w.sign;
+    return {w.jump * jump +
+              half * (w.inner * inner.first - w.outer * outer.first) +
+              w.q * (w.outer * outer.second - w.inner * inner.second),
+            -half * (w.inner * jump),
+            0.};
+  }
+
+  /**
+   * The Lax-Friedrichs flux C, from both sides' $F \cdot n$.
+   */
+  template <typename Number>
+  Number
+  convective_flux(const Number &inner_flux,
+                  const Number &outer_flux,
+                  const Number &wave_speed,
+                  const Number &jump)
+  {
+    return 0.5 * (inner_flux + outer_flux - wave_speed * jump);
+  }
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,41 @@
+#ifndef ddg_scheme_mean_loss_h
+#define ddg_scheme_mean_loss_h
+
+#include <ddg/scheme/flux.h>
+
+namespace DDG::internal
+{
+  /**
+   * What a cell's own values take out of its mean in unit time, as the matrix
+   * $N_{ij} = \text{loss}(l_i l_j)$. The neighbours only add to the mean, so an
+   * Euler step keeps the bounds if mean - dt loss is non-negative on every
+   * non-negative quadratic.
+   */
+  class MeanLoss
+  {
+  public:
+    /**
+     * Add the loss through one point of face @p face. @p weight is its share of
+     * the face's length over the cell's area, and @p outflow the speed at which
+     * convection removes the cell's value.
+     */
+    void
+    add(const unsigned int         face,
+        const FacePoint           &point,
+        const double               weight,
+        const Slopes<double>      &slopes,
+        const FluxWeights<double> &diffusion,
+        const double               outflow);
+
+    /**
+     * One over the longest step that keeps the bounds.
+     */
+    double
+    rate() const;
+
+  private:
+    double loss[3][3] = {};
+  };
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,77 @@
+#ifndef ddg_scheme_number_h
+#define ddg_scheme_number_h
+
+#include <cmath>
+
+// What the scheme asks of a number type besides arithmetic. A SIMD type
+// supplies the same functions, lane by lane, so the scheme has no branches.
+namespace DDG::internal
+{
+  /**
+   * The second argument if either is NaN.
+   */
+  inline double
+  smaller(const double a, const double b)
+  {
+    return a < b ? a : b;
+  }
+
+  /**
+   * The second argument if either is NaN.
+   */
+  inline double
+  larger(const double a, const double b)
+  {
+    return a > b ? a : b;
+  }
+
+  inline double
+  absolute(const double a)
+  {
+    return std::abs(a);
+  }
+
+  inline double
+  square_root(const double a)
+  {
+    return std::sqrt(a);
+  }
+
+  inline double
+  if_less(const double a,
+          const double b,
+          const double then,
+          const double otherwise)
+  {
+    return a < b ? then : otherwise;
+  }
+
+  inline bool
+  any_less(const double a, const double b)
+  {
+    return a < b;
+  }
+
+  /**
+   * NaN stays NaN.
+   */
+  template <typename Number>
+  Number
+  clamp(const Number &value, const Number &lower, const Number &upper)
+  {
+    return smaller(upper, larger(lower, value));
+  }
+
+  /**
+   * a / b, or a where b is zero: users' programs may trap on a division by
+   * zero, even in a lane whose result is not used.
+   */
+  template <typename Number>
+  Number
+  quotient(const Number &a, const Number &b)
+  {
+    return a / if_less(Number(0.), absolute(b), b, Number(1.));
+  }
+} // namespace DDG::internal
+
+#endif

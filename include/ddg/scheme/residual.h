@@ -1,0 +1,43 @@
+#ifndef ddg_scheme_residual_h
+#define ddg_scheme_residual_h
+
+#include <ddg/scheme/quadratic.h>
+
+namespace DDG::internal
+{
+  /**
+   * A functional's values on the six Bernstein polynomials, over the cell's
+   * area.
+   */
+  template <typename Number>
+  struct Residual
+  {
+    Number vertex[3] = {0., 0., 0.};
+    Number edge[3]   = {0., 0., 0.};
+  };
+
+  /**
+   * The quadratic whose products with the test functions are @p r.
+   */
+  template <typename Number>
+  Nodal<Number>
+  apply_inverse_mass(const Residual<Number> &r)
+  {
+    const Number vertices     = r.vertex[0] + r.vertex[1] + r.vertex[2];
+    const Number edges        = r.edge[0] + r.edge[1] + r.edge[2];
+    const Number at_vertices  = 6. * (vertices + edges);
+    const Number at_midpoints = -1.5 * vertices - 9. * edges;
+
+    Nodal<Number> u;
+    for (unsigned int f = 0; f < 3; ++f)
+      {
+        u.vertex[f] =
+          at_vertices + 30. * (r.vertex[f] - r.edge[f] - r.edge[previous(f)]);
+        u.midpoint[f] =
+          at_midpoints + 7.5 * r.vertex[previous(f)] + 30. * r.edge[f];
+      }
+    return u;
+  }
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,113 @@
+#ifndef ddg_scheme_scaling_h
+#define ddg_scheme_scaling_h
+
+#include <ddg/scheme/quadratic.h>
+
+namespace DDG::internal
+{
+  /**
+   * The bounds of one stage, and what to do about them.
+   */
+  struct Enforcement
+  {
+    double lower, upper;
+    double round_off;
+    bool   limit;
+  };
+
+  /**
+   * What limit_cell() has seen, over any number of cells.
+   */
+  template <typename Number>
+  struct Tally
+  {
+    Range<Number> enclosure{HUGE_VAL, -HUGE_VAL};
+    Number        mean_stray = 0.;
+    Number        violation  = 0.;
+
+    /** Zero until a value is not finite; minima and maxima would drop NaN. */
+    Number poison = 0.;
+  };
+
+  /**
+   * Scale u about its mean m until its @p extrema lie within the bounds:
+   * $u \leftarrow m + \theta (u - m)$. A mean that is past a bound by round-off
+   * becomes that bound. One that is further out is kept.
+   */
+  template <typename Number>
+  void
+  scale_into_bounds(Nodal<Number>       &u,
+                    const Range<Number> &extrema,
+                    const Enforcement   &bounds,
+                    Tally<Number>       &tally)
+  {
+    const Number zero = 0., one = 1.;
+
+    const Number m     = mean(u);
+    const Number stray = larger(bounds.lower - m, m - bounds.upper);
+    tally.mean_stray   = larger(stray, tally.mean_stray);
+
+    const Number centre =
+      if_less(Number(bounds.round_off),
+              stray,
+              m,
+              clamp(m, Number(bounds.lower), Number(bounds.upper)));
+    const Number lower = smaller(Number(bounds.lower), centre);
+    const Number upper = larger(Number(bounds.upper), centre);
+
+    // A hair less than would fit, so that rounding cannot leave the polynomial
+    // below a bound of zero.
+    const auto share = [&](const Number &room, const Number &need) {
+      const Number fit = quotient(smaller(room, need), need);
+      return if_less(room, need, (1. - 1e-14) * fit, one);
+    };
+    const Number theta =
+      if_less(zero,
+              stray,
+              zero,
+              smaller(share(upper - centre, extrema.highest - centre),
+                      share(centre - lower, centre - extrema.lowest)));
+
+    const auto scale = [&](Number &value) {
+      const Number scaled = centre + theta * (value - centre);
+      value = clamp(if_less(theta, one, scaled, value), lower, upper);
+    };
+    for (unsigned int f = 0; f < 3; ++f)
+      {
+        scale(u.vertex[f]);
+        scale(u.midpoint[f]);
+      }
+  }
+
+  /**
+   * The whole limiter for one cell: filter, limit, and measure the result.
+   */
+  template <typename Number>
+  void
+  limit_cell(Nodal<Number> &u, const Enforcement &bounds, Tally<Number> &tally)
+  {
+    Bernstein<Number> b = to_bernstein(u);
+    tally.poison = tally.poison + 0. * (b.edge[0] + b.edge[1] + b.edge[2]);
+
+    Range<Number> range = enclosure(b);
+    if (any_less(range.lowest, Number(bounds.lower)) ||
+        any_less(Number(bounds.upper), range.highest))
+      {
+        Range<Number> extrema = exact_extrema(b);
+        if (bounds.limit)
+          {
+            scale_into_bounds(u, extrema, bounds, tally);
+            b       = to_bernstein(u);
+            range   = enclosure(b);
+            extrema = exact_extrema(b);
+          }
+        tally.violation = larger(
+          larger(bounds.lower - extrema.lowest, extrema.highest - bounds.upper),
+          tally.violation);
+      }
+    tally.enclosure.lowest  = smaller(range.lowest, tally.enclosure.lowest);
+    tally.enclosure.highest = larger(range.highest, tally.enclosure.highest);
+  }
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,93 @@
+#ifndef ddg_stage_stage_h
+#define ddg_stage_stage_h
+
+#include <ddg/limiters/bounds_report.h>
+#include <ddg/operators/problem.h>
+#include <ddg/types.h>
+
+#include <memory>
+
+namespace DDG
+{
+  namespace internal
+  {
+    struct StageParts;
+  }
+
+  /**
+   * How a Stage walks the mesh. All give the same result up to round-off.
+   */
+  enum class OperatorType
+  {
+    /** One SIMD pass for the operator, the update and the limiter. */
+    fused,
+    /** MeshWorkerOperator followed by BoundsLimiter: readable, and slow. */
+    mesh_worker
+  };
+
+  /**
+   * The SIMD instructions of the fused stage.
+   */
+  enum class InstructionSet
+  {
+    /** The widest that the processor has. */
+    automatic,
+    plain,
+    avx2,
+    avx512
+  };
+
+  /**
+   * What this processor can run, from the narrowest to the widest.
+   */
+  std::vector<InstructionSet>
+  available_instruction_sets();
+
+  /**
+   * One stage of a strong-stability-preserving Runge-Kutta method,
+   * @f[ \text{limit}\big((1 - b)\,u_\text{old} + b\,(u + \Delta t\,L(u,
+   * t))\big). @f] TimeIntegrator and SSPRungeKutta build whole steps from it.
+   */
+  template <int dim>
+  class Stage
+  {
+  public:
+    /** The stage of @p problem. The mesh and the unknowns must not change. */
+    explicit Stage(
+      const Problem<dim>  &problem,
+      const OperatorType   type            = OperatorType::fused,
+      const InstructionSet instruction_set = InstructionSet::automatic);
+
+    ~Stage();
+
+    /**
+     * Compute the stage into @p dst, with the bounds of @p stage_time. Use the
+     * result only if the report has succeeded().
+     *
+     * The vectors are copied into and out of the stage's own layout, which
+     * costs more than the fused stage itself. TimeIntegrator does that once for
+     * many steps.
+     */
+    BoundsReport
+    apply(SolutionVector       &dst,
+          const SolutionVector &u_old,
+          const SolutionVector &u,
+          const double          b,
+          const double          time,
+          const double          delta_t,
+          const double          stage_time);
+
+    /** @cond INTERNAL */
+    internal::StageParts &
+    internal_parts()
+    {
+      return *parts;
+    }
+    /** @endcond */
+
+  private:
+    std::unique_ptr<internal::StageParts> parts;
+  };
+} // namespace DDG
+
+#endif

@@ -1,0 +1,169 @@
+#ifndef ddg_time_ssp_runge_kutta_h
+#define ddg_time_ssp_runge_kutta_h
+
+#include <ddg/stage/stage.h>
+
+#include <deal.II/base/time_stepping.h>
+#include <deal.II/base/time_stepping.templates.h>
+
+#include <functional>
+
+namespace DDG
+{
+  namespace internal
+  {
+    /**
+     * One stage in Shu-Osher form. Times are fractions of the step.
+     */
+    struct SSPStage
+    {
+      double weight, time, result_time;
+    };
+
+    inline constexpr std::array<SSPStage, 3> ssp_rk3 = {
+      {{1., 0., 1.}, {1. / 4., 1., 0.5}, {2. / 3., 0.5, 1.}}};
+
+    void
+    check_ssp_method(const dealii::TimeStepping::runge_kutta_method method);
+
+    void
+    check_one_function(const std::size_t n_functions);
+  } // namespace internal
+
+  /**
+   * The three-stage, third-order strong-stability-preserving method, with a
+   * limiter after every stage. It is a convex combination of Euler steps, so it
+   * keeps the bounds at any step up to StepLimit::bound_limit().
+   *
+   * The step is the caller's choice here. TimeIntegrator chooses it for you.
+   */
+  template <typename VectorType>
+  class SSPRungeKutta : public dealii::TimeStepping::RungeKutta<VectorType>
+  {
+  public:
+    /** The right-hand side f(t, y). */
+    using RightHandSide =
+      std::function<VectorType(const double, const VectorType &)>;
+
+    /** What deal.II's implicit methods need. It is never called. */
+    using ImplicitSolve =
+      std::function<VectorType(const double, const double, const VectorType &)>;
+
+    /** Limits y to the bounds at time t, as BoundsLimiter::apply() does. */
+    using Limiter = std::function<void(VectorType &y, const double t)>;
+
+    /** The status that deal.II's interface asks for. It is empty. */
+    using Status =
+      typename dealii::TimeStepping::TimeStepping<VectorType>::Status;
+
+    /** Without a @p limiter this is the plain method. */
+    explicit SSPRungeKutta(Limiter limiter = {})
+      : limiter(std::move(limiter))
+    {
+      this->n_stages = 3;
+      this->a        = {{}, {1.}, {1. / 4., 1. / 4.}};
+      this->b        = {1. / 6., 1. / 6., 2. / 3.};
+      this->c        = {0., 1., 0.5};
+    }
+
+    /** Accepts only `SSP_THIRD_ORDER`, which is in place from the start. */
+    void
+    initialize(const dealii::TimeStepping::runge_kutta_method method) override
+    {
+      internal::check_ssp_method(method);
+    }
+
+    /**
+     * Advance @p y by one step of $y' = f(t, y)$, and return the new time. If
+     * the limiter throws, @p y is unchanged, so the step can be redone.
+     */
+    double
+    evolve_one_time_step(const RightHandSide &f,
+                         double               t,
+                         double               delta_t,
+                         VectorType          &y)
+    {
+      VectorType u(y);
+      for (const internal::SSPStage &stage : internal::ssp_rk3)
+        {
+          // internal::combine(), in vector operations.
+          const VectorType rate = f(t + stage.time * delta_t, u);
+          u -= y;
+          u.add(delta_t, rate);
+          u.sadd(stage.weight, 1., y);
+          if (limiter)
+            limiter(u, t + stage.result_time * delta_t);
+        }
+      y = u;
+      return t + delta_t;
+    }
+
+    /** The same, through deal.II's interface. */
+    double
+    evolve_one_time_step(const RightHandSide &f,
+                         const ImplicitSolve &,
+                         double      t,
+                         double      delta_t,
+                         VectorType &y) override
+    {
+      return evolve_one_time_step(f, t, delta_t, y);
+    }
+
+    /** The same, for a list of one function. */
+    double
+    evolve_one_time_step(std::vector<RightHandSide> &f,
+                         std::vector<ImplicitSolve> &,
+                         double      t,
+                         double      delta_t,
+                         VectorType &y) override
+    {
+      // deal.II 9.4's own version refuses every list but the empty one.
+      internal::check_one_function(f.size());
+      return evolve_one_time_step(f[0], t, delta_t, y);
+    }
+
+    /**
+     * The fused path: one step with the operator and the limiter of @p stage.
+     * Throws ExcRunFailed, leaving @p y unchanged, if the step is too long to
+     * keep the bounds.
+     */
+    static double
+    evolve_one_time_step(Stage<2>       &stage,
+                         double          t,
+                         double          delta_t,
+                         SolutionVector &y);
+
+    /** See Status. */
+    const Status &
+    get_status() const override
+    {
+      return status;
+    }
+
+  private:
+    Limiter limiter;
+    Status  status;
+  };
+
+  namespace internal
+  {
+    void
+    take_one_step(StageParts     &parts,
+                  const double    t,
+                  const double    delta_t,
+                  SolutionVector &y);
+  }
+
+  template <typename VectorType>
+  double
+  SSPRungeKutta<VectorType>::evolve_one_time_step(Stage<2>       &stage,
+                                                  double          t,
+                                                  double          delta_t,
+                                                  SolutionVector &y)
+  {
+    internal::take_one_step(stage.internal_parts(), t, delta_t, y);
+    return t + delta_t;
+  }
+} // namespace DDG
+
+#endif

@@ -1,0 +1,89 @@
+#ifndef ddg_time_time_integrator_h
+#define ddg_time_time_integrator_h
+
+#include <ddg/stage/stage.h>
+
+#include <functional>
+#include <optional>
+#include <string>
+
+namespace DDG
+{
+  /**
+   * What a TimeIntegrator has done so far.
+   */
+  struct TimeStatistics
+  {
+    /** The time of the last accepted state. */
+    double time = 0.;
+    /** Accepted steps. */
+    std::uint64_t steps = 0;
+    /** Evaluations of the right-hand side, those of rejected steps too. */
+    std::uint64_t stages = 0;
+    /** Steps that were redone with a shorter one. */
+    std::uint64_t rejected_steps = 0;
+    /** The step first chosen, before it was cut to land on an end time. */
+    double first_time_step = 0.;
+    /** The step last chosen, likewise. */
+    double last_time_step = 0.;
+    /** The furthest that a polynomial lay outside the bounds after a stage. */
+    double worst_bound_violation = 0.;
+  };
+
+  /**
+   * The settings of a TimeIntegrator.
+   */
+  struct TimeSettings
+  {
+    /** A step to use in place of the automatic one. It is never shortened. */
+    std::optional<double> fixed_step;
+    /** No step is longer than this. */
+    double maximum_step = internal::infinity;
+    /** If set, called after each accepted step. */
+    std::function<void(const TimeStatistics &)> on_step;
+    /** If set, called with each warning, once. */
+    std::function<void(const std::string &)> on_warning;
+  };
+
+  /**
+   * SSP-RK3 with no time step to tune. The step is StepLimit::safe_step(), and
+   * follows the coefficients as the solution and the time change. The cell
+   * means are checked after each stage; if one has left the bounds, the step is
+   * redone with a shorter one.
+   */
+  template <int dim>
+  class TimeIntegrator
+  {
+  public:
+    /** The stage must outlive the integrator. */
+    explicit TimeIntegrator(Stage<dim> &stage, TimeSettings settings = {});
+
+    ~TimeIntegrator();
+
+    /**
+     * Limit @p u, then advance it from @p start to exactly @p end.
+     *
+     * Throws ExcRunFailed if no step keeps the solution finite and within its
+     * bounds, and ExcInvalidInput if the coefficients or the data turn out to
+     * be unusable. @p u then holds the state at TimeStatistics::time.
+     */
+    void
+    advance(SolutionVector &u, const double start, const double end);
+
+    /**
+     * The step that advance() would start with. The work is not repeated there.
+     */
+    double
+    propose_step(const SolutionVector &u, const double start, const double end);
+
+    /** The totals over all calls of advance(). */
+    const TimeStatistics &
+    statistics() const;
+
+  private:
+    class Implementation;
+    std::unique_ptr<Implementation> implementation;
+  };
+} // namespace DDG
+
+#endif

@@ -1,0 +1,83 @@
+set(library_sources
+  equation/boundary_conditions.cc
+  equation/bounds.cc
+  equation/envelope.cc
+  equation/equation.cc
+  equation/expression.cc
+  equation/parsed_equation.cc
+  io/output_series.cc
+  io/parameter_entries.cc
+  io/parameters.cc
+  io/summary.cc
+  io/text_file.cc
+  limiters/automatic_bounds.cc
+  limiters/bounds_limiter.cc
+  mesh/boundary_range.cc
+  mesh/gmsh_file.cc
+  mesh/periodicity.cc
+  mesh/read_gmsh.cc
+  mesh/triangle_table.cc
+  operators/cell_values.cc
+  operators/mesh_worker_operator.cc
+  operators/problem.cc
+  operators/solution_tools.cc
+  stage/composed_engine.cc
+  stage/fused/batch_tables.cc
+  stage/fused/fused_engine.cc
+  stage/stage.cc
+  time/bound_rate.cc
+  time/coefficient_check.cc
+  time/spectral_radius.cc
+  time/ssp_runge_kutta.cc
+  time/step_control.cc
+  time/step_limit.cc
+  time/time_integrator.cc
+  )
+
+# These include no deal.II header, so one optimised copy serves both flavours.
+add_library(ddg-kernels OBJECT
+  equation/array_program.cc
+  scheme/mean_loss.cc
+  stage/fused/kernel_plain.cc
+  )
+ddg_set_warnings(ddg-kernels)
+target_compile_features(ddg-kernels PRIVATE cxx_std_17)
+target_compile_options(ddg-kernels PRIVATE -O3 -fno-math-errno -fopenmp-simd)
+target_include_directories(ddg-kernels PRIVATE ${PROJECT_SOURCE_DIR}/include)
+set_target_properties(ddg-kernels PROPERTIES POSITION_INDEPENDENT_CODE ON)
+
+# Without fused multiply-adds a formula gives the same bits on any processor.
+set_source_files_properties(equation/array_program.cc PROPERTIES
+  COMPILE_OPTIONS "-ffp-contract=off;-fno-trapping-math")
+
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  set(kernel_definitions DDG_WITH_X86_KERNELS)
+  target_sources(ddg-kernels PRIVATE
+    stage/fused/kernel_avx2.cc stage/fused/kernel_avx512.cc)
+  set_source_files_properties(stage/fused/kernel_avx2.cc PROPERTIES
+    COMPILE_OPTIONS "-mavx2;-mfma;-ffp-contract=fast")
+  set_source_files_properties(stage/fused/kernel_avx512.cc PROPERTIES
+    COMPILE_OPTIONS "-mavx512f;-mavx512dq;-mavx512vl;-mfma;-ffp-contract=fast")
+endif()
+
+foreach(flavour IN LISTS DDG_FLAVOURS)
+  set(target ddg${DDG_SUFFIX_${flavour}})
+  add_library(${target} ${library_sources} $<TARGET_OBJECTS:ddg-kernels>)
+  ddg_setup_target(${target} ${flavour})
+  target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR}/include)
+  target_include_directories(${target} SYSTEM
+    PUBLIC ${DEAL_II_INCLUDE_DIRS}
+    PRIVATE ${DDG_MUPARSER_INCLUDE_DIR} ${DDG_GMSH_INCLUDE_DIR})
+  target_compile_definitions(${target} PRIVATE ${kernel_definitions})
+  target_link_libraries(${target} ${DDG_MUPARSER_LIBRARY} ${DDG_GMSH_LIBRARY})
+endforeach()
+add_library(DDG::ddg ALIAS ddg)
+
+ddg_add_executable(ddg-solve
+  solve/boundary_entries.cc
+  solve/case.cc
+  solve/command_line.cc
+  solve/main.cc
+  solve/progress.cc
+  solve/simulation.cc
+  )

@@ -1,0 +1,333 @@
+#include "expression.h"
+
+#include <ddg/exceptions.h>
+
+#include <muParser.h>
+
+#include <cmath>
+#include <map>
+
+#include "text.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    using Operation   = ArrayProgram::Operation;
+    using Instruction = ArrayProgram::Instruction;
+
+    const std::array<const char *, 4> variable_names = {{"u", "x", "y", "t"}};
+
+    // The bytecode knows a function by its address. These have an instruction.
+    double
+    negate(const double x)
+    {
+      return -x;
+    }
+
+    double
+    absolute(const double x)
+    {
+      return std::abs(x);
+    }
+
+    double
+    square_root(const double x)
+    {
+      return std::sqrt(x);
+    }
+
+    double
+    power(const double x, const double y)
+    {
+      return std::pow(x, y);
+    }
+
+    double
+    select(const double condition, const double then, const double otherwise)
+    {
+      return condition != 0. ? then : otherwise;
+    }
+
+    // The functions that dealii::FunctionParser adds to muparser's own.
+    void
+    define_functions(mu::Parser &parser)
+    {
+      parser.DefineConst("pi", M_PI);
+      parser.DefineConst("Pi", M_PI);
+      parser.DefineConst("_pi", M_PI);
+      parser.DefineInfixOprt("-", negate);
+      parser.DefineFun("abs", absolute);
+      parser.DefineFun("sqrt", square_root);
+      parser.DefineFun("pow", power);
+      parser.DefineFun("if", select);
+
+      const std::map<std::string, double (*)(double)> functions = {
+        {"int", [](double x) { return std::round(x); }},
+        {"ceil", [](double x) { return std::ceil(x); }},
+        {"floor", [](double x) { return std::floor(x); }},
+        {"cot", [](double x) { return 1. / std::tan(x); }},
+        {"csc", [](double x) { return 1. / std::sin(x); }},
+        {"sec", [](double x) { return 1. / std::cos(x); }},
+        {"log", [](double x) { return std::log(x); }},
+        {"erf", [](double x) { return std::erf(x); }},
+        {"erfc", [](double x) { return std::erfc(x); }}};
+      for (const auto &[name, function] : functions)
+        parser.DefineFun(name, function);
+    }
+
+    /**
+     * As in dealii::FunctionParser, a blank may precede a function's bracket,
+     * and a single & or | is the logical operator.
+     */
+    std::string
+    normalize(const std::string &text)
+    {
+      std::string result;
+      for (std::size_t i = 0; i < text.size(); ++i)
+        {
+          const char c = text[i];
+          if (c == '(')
+            result = trim(result);
+          result += c;
+          if (c == '&' || c == '|')
+            {
+              result += c;
+              if (text[i + 1] == c)
+                ++i;
+            }
+        }
+      return result;
+    }
+
+    class Translator
+    {
+    public:
+      Translator(const mu::Parser &parser, const double *variables)
+        : parser(parser)
+        , variables(variables)
+      {
+        const mu::SToken *token = parser.GetByteCode().GetBase();
+        for (; token->Cmd != mu::cmEND; ++token)
+          translate(*token);
+      }
+
+      ArrayProgram program;
+
+    private:
+      void
+      emit(const Operation operation)
+      {
+        program.instructions.push_back({operation});
+      }
+
+      Instruction &
+      emit_variable(const mu::SToken &token)
+      {
+        emit(Operation::variable);
+        Instruction &instruction = program.instructions.back();
+        instruction.variable =
+          ArrayProgram::Variable(token.Val.ptr - variables);
+        return instruction;
+      }
+
+      void
+      emit_constant(const double value)
+      {
+        emit(Operation::constant);
+        program.instructions.back().constant = value;
+      }
+
+      void
+      emit_power()
+      {
+        Instruction &exponent = program.instructions.back();
+        if (exponent.operation == Operation::constant &&
+            exponent.constant == 2.)
+          exponent = {Operation::square};
+        else if (exponent.operation == Operation::constant &&
+                 exponent.constant == 3.)
+          exponent = {Operation::cube};
+        else
+          {
+            emit(Operation::binary_function);
+            program.instructions.back().binary = power;
+          }
+      }
+
+      // min, max, sum and avg take any number of arguments.
+      void
+      emit_reduction(const void *address, const int n_arguments)
+      {
+        const auto is = [&](const char *name) {
+          return address == parser.GetFunDef().at(name).GetAddr();
+        };
+        for (int i = 1; i < n_arguments; ++i)
+          emit(is("min") ? Operation::minimum :
+               is("max") ? Operation::maximum :
+                           Operation::add);
+        if (is("avg"))
+          {
+            emit_constant(n_arguments);
+            emit(Operation::divide);
+          }
+      }
+
+      void
+      emit_function(const mu::SToken &token)
+      {
+        const auto address = token.Fun.cb._pRawFun;
+        if (token.Fun.argc < 0)
+          emit_reduction(reinterpret_cast<void *>(address), -token.Fun.argc);
+        else if (token.Fun.argc == 3)
+          emit(Operation::select);
+        else if (token.Fun.argc == 2)
+          {
+            const auto function =
+              reinterpret_cast<double (*)(double, double)>(address);
+            if (function == power)
+              return emit_power();
+            emit(Operation::binary_function);
+            program.instructions.back().binary = function;
+          }
+        else
+          {
+            const auto function = reinterpret_cast<double (*)(double)>(address);
+            emit(function == negate      ? Operation::negate :
+                 function == absolute    ? Operation::absolute :
+                 function == square_root ? Operation::square_root :
+                                           Operation::unary_function);
+            program.instructions.back().unary = function;
+          }
+      }
+
+      void
+      translate(const mu::SToken &token)
+      {
+        // Both branches of ?: are evaluated, and its end selects between them.
+        static const std::map<mu::ECmdCode, Operation> operators = {
+          {mu::cmLE, Operation::less_equal},
+          {mu::cmGE, Operation::greater_equal},
+          {mu::cmNEQ, Operation::not_equal},
+          {mu::cmEQ, Operation::equal},
+          {mu::cmLT, Operation::less},
+          {mu::cmGT, Operation::greater},
+          {mu::cmADD, Operation::add},
+          {mu::cmSUB, Operation::subtract},
+          {mu::cmMUL, Operation::multiply},
+          {mu::cmDIV, Operation::divide},
+          {mu::cmLAND, Operation::logical_and},
+          {mu::cmLOR, Operation::logical_or},
+          {mu::cmENDIF, Operation::select},
+          {mu::cmVARPOW2, Operation::square},
+          {mu::cmVARPOW3, Operation::cube},
+          {mu::cmVARPOW4, Operation::fourth_power}};
+
+        switch (token.Cmd)
+          {
+            case mu::cmIF:
+            case mu::cmELSE:
+              return;
+            case mu::cmVAL:
+              return emit_constant(token.Val.data2);
+            case mu::cmVAR:
+              emit_variable(token);
+              return;
+            case mu::cmVARMUL:
+              {
+                Instruction &instruction = emit_variable(token);
+                instruction.operation    = Operation::scaled_variable;
+                instruction.factor       = token.Val.data;
+                instruction.constant     = token.Val.data2;
+                return;
+              }
+            case mu::cmVARPOW2:
+            case mu::cmVARPOW3:
+            case mu::cmVARPOW4:
+              emit_variable(token);
+              return emit(operators.at(token.Cmd));
+            case mu::cmPOW:
+              return emit_power();
+            case mu::cmFUNC:
+              return emit_function(token);
+            case mu::cmASSIGN:
+              throw mu::ParserError("\"=\" assigns. To compare, write \"==\".");
+            default:
+              if (operators.count(token.Cmd) == 0)
+                throw mu::ParserError("It uses an unsupported operation.");
+              return emit(operators.at(token.Cmd));
+          }
+      }
+
+      const mu::Parser &parser;
+      const double     *variables;
+    };
+  } // namespace
+
+  Expression::Expression(const std::string &name,
+                         const std::string &text,
+                         const Dependence  &allowed)
+  {
+    const std::array<bool, 4> is_allowed = {{allowed.on_solution,
+                                             allowed.on_position,
+                                             allowed.on_position,
+                                             allowed.on_time}};
+    std::array<double, 4>     variables  = {};
+    std::vector<std::string>  names;
+
+    try
+      {
+        mu::Parser parser;
+        define_functions(parser);
+        for (unsigned int i = 0; i < variables.size(); ++i)
+          if (is_allowed[i])
+            {
+              parser.DefineVar(variable_names[i], &variables[i]);
+              names.emplace_back(variable_names[i]);
+            }
+        parser.SetExpr(normalize(text));
+
+        int n_results = 0;
+        parser.Eval(n_results);
+        if (n_results != 1)
+          throw mu::ParserError("It has a comma outside a function's brackets. "
+                                "Write decimals with a point, and separate "
+                                "components with \";\".");
+
+        program = Translator(parser, variables.data()).program;
+        if (program.depth() > ArrayProgram::max_depth)
+          throw mu::ParserError("It is nested too deeply.");
+      }
+    catch (const mu::ParserError &error)
+      {
+        const std::string hint =
+          error.GetCode() != mu::ecUNASSIGNABLE_TOKEN ? "" :
+          names.empty() ? "\nA number is expected here." :
+                          "\nThe variables here are " + join(names, ", ") + ".";
+        AssertThrow(false,
+                    ExcInvalidInput("",
+                                    name,
+                                    ": cannot read the expression \"",
+                                    text,
+                                    "\".\n",
+                                    error.GetMsg(),
+                                    hint));
+      }
+
+    for (const Instruction &instruction : program.instructions)
+      if (instruction.operation == Operation::variable ||
+          instruction.operation == Operation::scaled_variable)
+        (instruction.variable == ArrayProgram::Variable::u ? used.on_solution :
+         instruction.variable == ArrayProgram::Variable::t ? used.on_time :
+                                                             used.on_position) =
+          true;
+  }
+
+  double
+  Expression::evaluate(const double x, const double y, const double time) const
+  {
+    double value = 0.;
+    evaluate({1, nullptr, {{&x, &y}}, time}, &value);
+    return value;
+  }
+} // namespace DDG::internal

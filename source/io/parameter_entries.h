@@ -1,0 +1,16 @@
+#ifndef ddg_io_parameter_entries_h
+#define ddg_io_parameter_entries_h
+
+#include <deal.II/base/parameter_handler.h>
+
+namespace DDG::internal
+{
+  /**
+   * The entries of ddg-solve. Users' files depend on their names and defaults,
+   * so neither may change.
+   */
+  void
+  declare_entries(dealii::ParameterHandler &handler);
+} // namespace DDG::internal
+
+#endif

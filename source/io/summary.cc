@@ -1,0 +1,57 @@
+#include "summary.h"
+
+#include <boost/locale/encoding_utf.hpp>
+
+#include <cmath>
+#include <iomanip>
+#include <sstream>
+
+#include "equation/text.h"
+#include "text_file.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    std::string
+    quote(const std::string &text)
+    {
+      std::ostringstream out;
+      out << '"' << std::hex << std::setfill('0');
+      for (const char16_t unit :
+           boost::locale::conv::utf_to_utf<char16_t>(text))
+        if (unit >= ' ' && unit <= '~' && unit != '"' && unit != '\\')
+          out << char(unit);
+        else
+          out << "\\u" << std::setw(4) << int(unit);
+      out << '"';
+      return out.str();
+    }
+  } // namespace
+
+  void
+  Summary::add(const std::string &key, const double value)
+  {
+    numbers[key] = value;
+
+    std::ostringstream number;
+    number.imbue(std::locale::classic());
+    number << std::setprecision(17) << value;
+    members.push_back(quote(key) + ": " +
+                      (std::isfinite(value) ? number.str() : "null"));
+  }
+
+  void
+  Summary::add(const std::string &key, const std::string &text)
+  {
+    members.push_back(quote(key) + ": " + quote(text));
+  }
+
+  void
+  Summary::write(const std::filesystem::path &file) const
+  {
+    write_file(file, [&](std::ostream &out) {
+      out << "{\n  " << join(members, ",\n  ") << "\n}\n";
+    });
+  }
+} // namespace DDG::internal

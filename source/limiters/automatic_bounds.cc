@@ -1,0 +1,159 @@
+#include <ddg/limiters/automatic_bounds.h>
+
+#include <deal.II/grid/tria_iterator.h>
+
+#include <boost/math/tools/minima.hpp>
+
+#include <deque>
+#include <queue>
+
+#include "mesh/boundary_range.h"
+#include "operators/fine_rule.h"
+
+namespace DDG
+{
+  using namespace dealii;
+  using namespace DDG::internal;
+
+  namespace
+  {
+    /**
+     * Finds the least value of `sign` times a function.
+     */
+    class MinimumSearch
+    {
+    public:
+      MinimumSearch(const Function<2> &function, const double sign)
+        : function(function)
+        , sign(sign)
+      {
+      }
+
+      void
+      add_cell(const Corners &corners, const Interval &samples)
+      {
+        const double least = sign > 0. ? samples.lower : -samples.upper;
+        best               = std::min(best, least);
+
+        // Between samples, a cell can hide only a small part of its variation.
+        candidates.push({least - 0.05 * width(samples), least, corners});
+        if (candidates.size() > n_candidates)
+          candidates.pop();
+      }
+
+      double
+      result()
+      {
+        for (; !candidates.empty(); candidates.pop())
+          if (candidates.top().hope < best)
+            search(candidates.top());
+        return sign * best;
+      }
+
+    private:
+      static constexpr std::size_t n_candidates = 64;
+
+      struct Candidate
+      {
+        double  hope, least;
+        Corners corners;
+
+        bool
+        operator<(const Candidate &other) const
+        {
+          return hope < other.hope;
+        }
+      };
+
+      template <typename Objective>
+      static double
+      line_search(const Objective &objective)
+      {
+        const double inside =
+          boost::math::tools::brent_find_minima(objective, 0., 1., 26).second;
+        return std::min({inside, objective(0.), objective(1.)});
+      }
+
+      // Nested line searches do not slow down along a narrow valley.
+      void
+      search(const Candidate &cell)
+      {
+        const double found = line_search([&](const double s) {
+          return line_search([&](const double r) {
+            const double value =
+              sign * function.value(position(
+                       cell.corners, {(1. - s) * (1. - r), s, (1. - s) * r}));
+            return std::isfinite(value) ? value : cell.least;
+          });
+        });
+        best               = std::min(best, found);
+      }
+
+      const Function<2>             &function;
+      double                         sign;
+      double                         best = infinity;
+      std::priority_queue<Candidate> candidates;
+    };
+
+    Interval
+    find_range(const Mapping<2>       &mapping,
+               const Triangulation<2> &triangulation,
+               const Function<2>      &function)
+    {
+      FineRule      rule;
+      MinimumSearch lower(function, 1.), upper(function, -1.);
+      for (const auto &cell : triangulation.active_cell_iterators())
+        {
+          const Corners corners = corners_of(mapping, cell);
+          Interval      samples = empty_interval;
+          for (const double value :
+               rule.sample(function, corners, "The initial value"))
+            samples = hull(samples, value);
+          lower.add_cell(corners, samples);
+          upper.add_cell(corners, samples);
+        }
+      return {lower.result(), upper.result()};
+    }
+
+    struct WideningRange
+    {
+      Interval
+      at(const double time)
+      {
+        // A Runge-Kutta step asks for each of its times more than once.
+        if (std::find(recent.begin(), recent.end(), time) == recent.end())
+          {
+            range = hull(range, boundary.at(time));
+            recent.push_back(time);
+            if (recent.size() > 4)
+              recent.pop_front();
+          }
+        return range;
+      }
+
+      Interval           range;
+      BoundaryRange      boundary;
+      std::deque<double> recent;
+    };
+  } // namespace
+
+  template <int dim>
+  Bounds
+  automatic_bounds(const Mapping<dim>            &mapping,
+                   const Triangulation<dim>      &triangulation,
+                   const Function<dim>           &initial_value,
+                   const BoundaryConditions<dim> &boundary_conditions)
+  {
+    const auto state = std::make_shared<WideningRange>(
+      WideningRange{find_range(mapping, triangulation, initial_value),
+                    BoundaryRange(mapping, triangulation, boundary_conditions),
+                    {}});
+    return Bounds([state](const double time) { return state->at(time); });
+  }
+
+  template Bounds
+  automatic_bounds(const Mapping<2> &,
+                   const Triangulation<2> &,
+                   const Function<2> &,
+                   const BoundaryConditions<2> &);
+} // namespace DDG

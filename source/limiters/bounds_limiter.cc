@@ -1,0 +1,104 @@
+#include <ddg/limiters/bounds_limiter.h>
+
+#include <deal.II/meshworker/mesh_loop.h>
+
+#include "operators/cell_values.h"
+#include "reporting.h"
+
+namespace DDG
+{
+  using namespace DDG::internal;
+
+  template <int dim>
+  void
+  BoundsLimiter<dim>::CopyData::write_to(SolutionVector &u,
+                                         BoundsReport   &report) const
+  {
+    // mesh_loop() also calls the copier for cells that it passed over.
+    if (cell.state() != dealii::IteratorState::valid)
+      return;
+    CellDofs(cell).write(limited, u);
+    report.merge(findings);
+  }
+
+  template <int dim>
+  BoundsLimiter<dim>::BoundsLimiter(const dealii::DoFHandler<dim> &dof_handler,
+                                    Bounds                         bounds)
+    : dof_handler(dof_handler)
+    , bounds(std::move(bounds))
+  {
+    check_element(dof_handler);
+  }
+
+  template <int dim>
+  typename BoundsLimiter<dim>::ScratchData
+  BoundsLimiter<dim>::prepare(const SolutionVector &u, const double time) const
+  {
+    const Interval now = bounds.at(time);
+
+    ScratchData scratch;
+    scratch.u      = &u;
+    scratch.bounds = {now.lower,
+                      now.upper,
+                      round_off(confine(enclose(dof_handler, u), now)),
+                      true};
+    return scratch;
+  }
+
+  template <int dim>
+  void
+  BoundsLimiter<dim>::cell_worker(const Cell        &cell,
+                                  const ScratchData &scratch,
+                                  CopyData          &copy) const
+  {
+    AssertThrow(
+      scratch.u != nullptr,
+      ExcInvalidInput("The limiter's scratch data must come from prepare()."));
+
+    Tally<double> tally;
+    copy.cell    = cell;
+    copy.limited = CellDofs(cell).read(*scratch.u);
+    limit_cell(copy.limited, scratch.bounds, tally);
+    copy.findings = make_report(tally, scratch.bounds);
+  }
+
+  template <int dim>
+  BoundsReport
+  BoundsLimiter<dim>::internal_apply(SolutionVector    &u,
+                                     const Enforcement &enforcement) const
+  {
+    ScratchData sample;
+    sample.u      = &u;
+    sample.bounds = enforcement;
+
+    BoundsReport report;
+    dealii::MeshWorker::mesh_loop(
+      dof_handler.active_cell_iterators(),
+      [this](const Cell &cell, ScratchData &scratch, CopyData &copy) {
+        cell_worker(cell, scratch, copy);
+      },
+      [&](const CopyData &copy) { copy.write_to(u, report); },
+      sample,
+      CopyData(),
+      dealii::MeshWorker::assemble_own_cells);
+    return report;
+  }
+
+  template <int dim>
+  BoundsReport
+  BoundsLimiter<dim>::apply(SolutionVector &u, const double time) const
+  {
+    SolutionVector     limited(u);
+    const BoundsReport report =
+      internal_apply(limited, prepare(u, time).bounds);
+    AssertThrow(report.succeeded(),
+                ExcRunFailed("",
+                             describe_failure(report, time),
+                             "\nThe time step is too long, or the bounds do "
+                             "not hold for this problem."));
+    u = limited;
+    return report;
+  }
+
+  template class BoundsLimiter<2>;
+} // namespace DDG

@@ -1,0 +1,158 @@
+#include <ddg/exceptions.h>
+#include <ddg/mesh/periodicity.h>
+#include <ddg/scheme/interval.h>
+
+#include <deal.II/grid/grid_tools.h>
+
+#include "mesh_description.h"
+#include "triangle.h"
+
+namespace DDG
+{
+  using namespace dealii;
+  using namespace DDG::internal;
+
+  namespace
+  {
+    using Cell     = Triangulation<2>::cell_iterator;
+    using FacePair = GridTools::PeriodicFacePair<Cell>;
+
+    // In face lengths. Mesh files round positions to far less than this.
+    constexpr double tolerance = 1e-6;
+
+    struct SideFace
+    {
+      Cell         cell;
+      unsigned int face;
+      Point<2>    *low, *high;
+    };
+
+    void
+    flatten(Triangulation<2> &triangulation)
+    {
+      MeshDescription mesh;
+      mesh.vertices = triangulation.get_vertices();
+      for (const auto &cell : triangulation.active_cell_iterators())
+        {
+          mesh.add_cell({{cell->vertex_index(0),
+                          cell->vertex_index(1),
+                          cell->vertex_index(2)}},
+                        cell->material_id());
+          for (const auto &face : cell->face_iterators())
+            if (face->at_boundary())
+              mesh.boundary_ids[make_edge(face->vertex_index(0),
+                                          face->vertex_index(1))] =
+                face->boundary_id();
+        }
+      triangulation.clear();
+      mesh.create(triangulation);
+    }
+
+    // The faces on which coordinate `d` has the given value, in order along
+    // the side, snapped onto it.
+    std::vector<SideFace>
+    snap_side(Triangulation<2>  &triangulation,
+              const unsigned int d,
+              const double       value)
+    {
+      const unsigned int    along = 1 - d;
+      std::vector<SideFace> side;
+      for (const auto &cell : triangulation.active_cell_iterators())
+        for (const unsigned int f : cell->face_indices())
+          if (cell->at_boundary(f))
+            {
+              Point<2> *a = &cell->face(f)->vertex(0),
+                       *b = &cell->face(f)->vertex(1);
+              if (std::abs((*a)[d] - value) + std::abs((*b)[d] - value) >
+                  tolerance * a->distance(*b))
+                continue;
+              if ((*b)[along] < (*a)[along])
+                std::swap(a, b);
+              (*a)[d] = (*b)[d] = value;
+              side.push_back({cell, f, a, b});
+            }
+      std::sort(side.begin(), side.end(), [&](const auto &a, const auto &b) {
+        return (*a.low)[along] < (*b.low)[along];
+      });
+      return side;
+    }
+
+    void
+    pair_sides(Triangulation<2>      &triangulation,
+               const unsigned int     d,
+               std::vector<FacePair> &pairs)
+    {
+      Interval extent = empty_interval;
+      for (const Point<2> &vertex : triangulation.get_vertices())
+        extent = hull(extent, vertex[d]);
+
+      const auto first  = snap_side(triangulation, d, extent.lower);
+      const auto second = snap_side(triangulation, d, extent.upper);
+      const char name   = d == 0 ? 'x' : 'y';
+      AssertThrow(!first.empty() && first.size() == second.size(),
+                  ExcInvalidInput("The mesh cannot be periodic in ",
+                                  name,
+                                  ": it has ",
+                                  first.size(),
+                                  " faces on ",
+                                  name,
+                                  " = ",
+                                  extent.lower,
+                                  " and ",
+                                  second.size(),
+                                  " on ",
+                                  name,
+                                  " = ",
+                                  extent.upper,
+                                  "."));
+
+      const unsigned int along = 1 - d;
+      for (std::size_t i = 0; i < first.size(); ++i)
+        {
+          const SideFace &a = first[i], &b = second[i];
+          AssertThrow(std::abs((*a.low)[along] - (*b.low)[along]) +
+                          std::abs((*a.high)[along] - (*b.high)[along]) <=
+                        tolerance * a.low->distance(*a.high),
+                      ExcInvalidInput("The mesh cannot be periodic in ",
+                                      name,
+                                      ": the face from ",
+                                      to_string(*a.low),
+                                      " to ",
+                                      to_string(*a.high),
+                                      " has no match on the opposite side."));
+          (*b.low)[along]  = (*a.low)[along];
+          (*b.high)[along] = (*a.high)[along];
+
+          FacePair &pair   = pairs.emplace_back();
+          pair.cell[0]     = a.cell;
+          pair.cell[1]     = b.cell;
+          pair.face_idx[0] = a.face;
+          pair.face_idx[1] = b.face;
+          pair.orientation = 1;
+        }
+    }
+  } // namespace
+
+  template <int dim>
+  void
+  make_periodic(Triangulation<dim>           &triangulation,
+                const std::set<unsigned int> &directions)
+  {
+    if (directions.empty())
+      return;
+    AssertThrow(*directions.rbegin() < dim &&
+                  triangulation.all_reference_cells_are_simplex(),
+                ExcInvalidInput("make_periodic() takes a triangle mesh, and "
+                                "the directions 0 and 1."));
+    if (triangulation.n_levels() > 1)
+      flatten(triangulation);
+
+    std::vector<FacePair> pairs;
+    for (const unsigned int d : directions)
+      pair_sides(triangulation, d, pairs);
+    triangulation.add_periodicity(pairs);
+  }
+
+  template void
+  make_periodic(Triangulation<2> &, const std::set<unsigned int> &);
+} // namespace DDG

@@ -1,0 +1,115 @@
+#include <ddg/operators/problem.h>
+
+#include "cell_values.h"
+#include "mesh/triangle.h"
+
+namespace DDG
+{
+  using namespace DDG::internal;
+
+  namespace
+  {
+    using Cell = dealii::DoFHandler<2>::active_cell_iterator;
+
+    void
+    check_scheme(const Scheme &scheme)
+    {
+      AssertThrow(scheme.beta0 > 0. && scheme.beta1 > 0. &&
+                    std::isfinite(scheme.beta0 + scheme.beta1),
+                  ExcInvalidInput("Beta0 and Beta1 must be positive, but are ",
+                                  scheme.beta0,
+                                  " and ",
+                                  scheme.beta1,
+                                  "."));
+      AssertThrow(scheme.contrast_cap == 0. || scheme.contrast_cap >= 1.,
+                  ExcInvalidInput("The contrast cap is ",
+                                  scheme.contrast_cap,
+                                  ". Below 1 it would change even a constant "
+                                  "diffusion. Use 0 to turn it off."));
+    }
+
+    void
+    check_boundary_face(const Problem<2>  &problem,
+                        const Cell        &cell,
+                        const unsigned int f)
+    {
+      const Segment face   = face_of(corners_of(problem.mapping, cell), f);
+      const double  length = face.start.distance(face.end);
+      const double  slack  = 1e-6 * length + 1e-14 * face.start.norm();
+
+      const Corners unit = {{{0., 0.}, {1., 0.}, {0., 1.}}};
+      AssertThrow(
+        problem.mapping
+            .transform_unit_to_real_cell(cell, face_of(unit, f).at(0.))
+            .distance(face.at(0.)) <= slack,
+        ExcInvalidInput("The mapping bends the face at ",
+                        to_string(face.at(0.)),
+                        ". Cells must be straight: use a MappingFE "
+                        "of degree one."));
+
+      if (!cell->has_periodic_neighbor(f))
+        {
+          problem.boundary_conditions.internal_condition(
+            cell->face(f)->boundary_id());
+          return;
+        }
+
+      const Cell    neighbor = cell->periodic_neighbor(f);
+      const Segment other    = face_of(corners_of(problem.mapping, neighbor),
+                                    cell->periodic_neighbor_face_no(f));
+      AssertThrow(
+        ((face.end - face.start) + (other.end - other.start)).norm() <= slack,
+        ExcInvalidInput("The periodic faces at ",
+                        to_string(face.at(0.)),
+                        " and ",
+                        to_string(other.at(0.)),
+                        " are not translations of each other."));
+    }
+  } // namespace
+
+  template <int dim>
+  Problem<dim>::Problem(const dealii::Mapping<dim>    &mapping,
+                        const dealii::DoFHandler<dim> &dof_handler,
+                        const Equation<dim>           &equation,
+                        BoundaryConditions<dim>        boundary_conditions,
+                        Bounds                         bounds,
+                        const Scheme                  &scheme)
+    : mapping(mapping)
+    , dof_handler(dof_handler)
+    , equation(equation)
+    , boundary_conditions(std::move(boundary_conditions))
+    , bounds(std::move(bounds))
+    , scheme(scheme)
+  {
+    check_element(dof_handler);
+    check_scheme(scheme);
+
+    const auto &triangulation = dof_handler.get_triangulation();
+    AssertThrow(triangulation.n_levels() == 1 ||
+                  triangulation.get_periodic_face_map().empty(),
+                ExcInvalidInput("Refining a periodic triangle mesh pairs the "
+                                "wrong faces. Refine first, then call "
+                                "make_periodic()."));
+
+    for (const auto &cell : dof_handler.active_cell_iterators())
+      {
+        const Corners corners = corners_of(mapping, cell);
+        AssertThrow(area(corners) > 0.,
+                    ExcInvalidInput("The cell at ",
+                                    to_string(centroid(corners)),
+                                    " is flat or inside out."));
+        for (unsigned int f = 0; f < 3; ++f)
+          if (cell->at_boundary(f))
+            check_boundary_face(*this, cell, f);
+          else
+            AssertThrow(cell->neighbor(f)->level() == cell->level() &&
+                          cell->neighbor(f)->is_active(),
+                        ExcInvalidInput("The cell at ",
+                                        to_string(centroid(corners)),
+                                        " has a hanging node. Refine triangle "
+                                        "meshes uniformly."));
+      }
+  }
+
+  template class Problem<2>;
+} // namespace DDG

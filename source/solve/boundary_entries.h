@@ -1,0 +1,21 @@
+#ifndef ddg_solve_boundary_entries_h
+#define ddg_solve_boundary_entries_h
+
+#include <ddg/equation/boundary_conditions.h>
+#include <ddg/mesh/read_gmsh.h>
+
+#include "io/parameters.h"
+
+namespace DDG::internal
+{
+  /**
+   * The conditions of the Boundary section. Throws unless every boundary that
+   * is not periodic gets exactly one.
+   */
+  BoundaryConditions<2>
+  make_boundary_conditions(const Parameters               &parameters,
+                           const dealii::Triangulation<2> &triangulation,
+                           const BoundaryNames            &names);
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,77 @@
+#include "command_line.h"
+
+#include <ddg/exceptions.h>
+
+#include <getopt.h>
+
+namespace DDG::internal
+{
+  const char *const CommandLine::usage =
+    R"(Usage: ddg-solve CASE.prm [--set "Section/Entry=value"]...
+       ddg-solve --print-parameters | --help | --version
+
+Solves u_t + div F(u) = div(A grad u) on a triangle mesh, to third order and
+within the bounds of the data.
+
+  --set "Mesh/Refinements=2"  override an entry of CASE.prm; may be repeated
+  --print-parameters          list every entry, with description and default
+  --help                      show this text
+  --version                   show the version
+
+Paths are relative to CASE.prm, those in --set too.
+Exit status: 0 done, 1 the run failed, 2 bad input.
+)";
+
+  CommandLine::CommandLine(const int argc, char **argv)
+  {
+    const option      options[] = {{"set", required_argument, nullptr, 's'},
+                                   {"print-parameters", no_argument, nullptr, 'p'},
+                                   {"help", no_argument, nullptr, 'h'},
+                                   {"version", no_argument, nullptr, 'v'},
+                                   {nullptr, 0, nullptr, 0}};
+    const char *const hint      = "\nSee ddg-solve --help.";
+
+    // The leading "-" keeps the arguments in order, and returns a file as 1.
+    int current = optind;
+    for (int code = 0;
+         (code = getopt_long(argc, argv, "-:h", options, nullptr)) != -1;
+         current = optind)
+      switch (code)
+        {
+          case 1:
+            AssertThrow(parameter_file.empty(),
+                        ExcInvalidInput("Give one parameter file, not \"",
+                                        parameter_file,
+                                        "\" and \"",
+                                        optarg,
+                                        "\".",
+                                        hint));
+            parameter_file = optarg;
+            break;
+          case 's':
+            overrides.emplace_back(optarg);
+            break;
+          case 'p':
+            action = Action::print_parameters;
+            break;
+          case 'h':
+            action = Action::help;
+            break;
+          case 'v':
+            action = Action::version;
+            break;
+          default:
+            AssertThrow(false,
+                        ExcInvalidInput("The option \"",
+                                        argv[current],
+                                        code == ':' ? "\" needs a value." :
+                                                      "\" is unknown.",
+                                        hint));
+        }
+
+    AssertThrow(optind == argc,
+                ExcInvalidInput("Nothing may follow \"--\".", hint));
+    AssertThrow(action != Action::solve || !parameter_file.empty(),
+                ExcInvalidInput("Give a parameter file.", hint));
+  }
+} // namespace DDG::internal

@@ -1,0 +1,62 @@
+#ifndef ddg_solve_simulation_h
+#define ddg_solve_simulation_h
+
+#include "case.h"
+#include "io/output_series.h"
+#include "io/summary.h"
+#include "progress.h"
+
+namespace DDG::internal
+{
+  /**
+   * One run of a parameter file.
+   */
+  class Simulation
+  {
+  public:
+    /**
+     * Set up and check everything. Until that has succeeded, the output of an
+     * earlier run is left alone.
+     */
+    explicit Simulation(const Parameters &parameters);
+
+    /**
+     * Step to the end and write the results. On failure the files written so
+     * far stay, summary.json gives the reason, and ExcRunFailed is thrown.
+     */
+    void
+    run();
+
+  private:
+    TimeSettings
+    time_settings();
+
+    void
+    warn(const std::string &warning);
+
+    void
+    prepare_output_directory() const;
+
+    void
+    step_to_end();
+
+    Summary
+    summarize() const;
+
+    void
+    report_success() const;
+
+    const Parameters  parameters;
+    const Case        setup;
+    const Problem<2> &problem;
+    Stage<2>          stage;
+    Progress          progress;
+    TimeIntegrator<2> integrator;
+    OutputSeries      output;
+
+    SolutionVector u;
+    double         initial_mass = 0., stepping_seconds = 0.;
+  };
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,312 @@
+#include "equation/envelope.h"
+#include "flush_denormals.h"
+#include "limiters/reporting.h"
+#include "operators/cell_values.h"
+#include "sampled_coefficient.h"
+#include "stage/stage_engine.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    using namespace fused;
+    using Term = SampledCoefficient::Term;
+
+    constexpr unsigned int n_points_on_faces = 3 * n_face_points;
+
+    const Kernel &
+    choose_kernel(InstructionSet wanted)
+    {
+      const std::vector<InstructionSet> available =
+        available_instruction_sets();
+      if (wanted == InstructionSet::automatic)
+        wanted = available.back();
+      AssertThrow(
+        std::count(available.begin(), available.end(), wanted) > 0,
+        ExcInvalidInput("This processor lacks the instruction set that "
+                        "was asked for."));
+#ifdef DDG_WITH_X86_KERNELS
+      if (wanted != InstructionSet::plain)
+        return wanted == InstructionSet::avx2 ? avx2_kernel : avx512_kernel;
+#endif
+      return plain_kernel;
+    }
+
+    class FusedEngine : public StageEngine
+    {
+    public:
+      FusedEngine(const Problem<2>                    &problem,
+                  std::shared_ptr<const TriangleTable> shared_table,
+                  const InstructionSet                 instruction_set)
+        : problem(problem)
+        , terms(problem.equation.terms())
+        , rule(face_rule(problem.scheme))
+        , table(std::move(shared_table))
+        , kernel(choose_kernel(instruction_set))
+        , layout(*table, kernel.width)
+        , tables(layout, rule, terms, this->problem.boundary_conditions)
+        , cell_a(problem.equation,
+                 Term::diffusion,
+                 layout,
+                 tables.cell_points,
+                 n_cell_points)
+        , face_a(problem.equation,
+                 Term::diffusion,
+                 layout,
+                 tables.face_points,
+                 n_points_on_faces)
+        , cell_f(problem.equation,
+                 Term::flux,
+                 layout,
+                 tables.cell_points,
+                 n_cell_points)
+        , inner_f(problem.equation,
+                  Term::flux,
+                  layout,
+                  tables.face_points,
+                  n_points_on_faces)
+        , outer_f(inner_f)
+        , samples(cells_per_chunk * (n_cell_points + 3 * n_points_on_faces))
+      {
+        if (terms.diffusion_type == DiffusionType::tensor)
+          diffusion = Diffusion::tensor;
+        else if (terms.diffusion_type == DiffusionType::scalar)
+          diffusion =
+            cell_a.is_uniform() ? Diffusion::uniform_scalar : Diffusion::scalar;
+
+        if (diffusion_varies())
+          caps.resize(layout.n_cells *
+                      (diffusion == Diffusion::tensor ? 3 : 1));
+      }
+
+      void
+      load(const unsigned int slot, const SolutionVector &u) override
+      {
+        check_size(problem.dof_handler, u);
+        double *values = storage(slot);
+        for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
+          {
+            const Nodal<double> own =
+              CellDofs(layout.triangle(cell).dofs).read(u);
+            for (unsigned int f = 0; f < 3; ++f)
+              {
+                *values++ = own.vertex[f];
+                *values++ = own.midpoint[f];
+              }
+          }
+      }
+
+      void
+      store(const unsigned int slot, SolutionVector &u) override
+      {
+        check_size(problem.dof_handler, u);
+        const double *values = storage(slot);
+        for (const Triangle &triangle : table->cells)
+          {
+            CellDofs(triangle.dofs)
+              .write({{values[0], values[2], values[4]},
+                      {values[1], values[3], values[5]}},
+                     u);
+            values += values_per_cell;
+          }
+      }
+
+      BoundsReport
+      run(const StageRequest &request) override
+      {
+        for (SampledCoefficient *coefficient :
+             {&cell_a, &face_a, &cell_f, &inner_f, &outer_f})
+          coefficient->set_time(request.time);
+        if (terms.has_flux)
+          update_wave_speeds(request.range, request.time);
+        const Pass pass = make_pass(request);
+
+        [[maybe_unused]] const FlushDenormals flush_denormals;
+        if (diffusion_varies())
+          for (std::size_t c = 0; c < layout.n_chunks; ++c)
+            diffuse_cells(pass, c);
+
+        Tally<double> tally;
+        if (diffusion_varies() || terms.has_flux)
+          for (std::size_t c = 0; c < layout.n_chunks; ++c)
+            update(pass, c, tally);
+        else
+          kernel.update(pass, all_batches(), tally);
+        return make_report(tally, request.bounds);
+      }
+
+      BoundsReport
+      limit(const unsigned int slot, const Enforcement &bounds) override
+      {
+        Pass pass = {};
+        pass.old = pass.source = pass.destination = storage(slot);
+        pass.bounds                               = bounds;
+
+        Tally<double> tally;
+        kernel.update(pass, all_batches(), tally);
+        return make_report(tally, bounds);
+      }
+
+    private:
+      // For work that needs no coefficient arrays.
+      Chunk
+      all_batches() const
+      {
+        Chunk chunk     = {};
+        chunk.n_batches = layout.n_cells / layout.width;
+        return chunk;
+      }
+
+      bool
+      diffusion_varies() const
+      {
+        return diffusion == Diffusion::scalar || diffusion == Diffusion::tensor;
+      }
+
+      double *
+      storage(const unsigned int slot)
+      {
+        slots.at(slot).resize(layout.n_cells * values_per_cell);
+        return slots[slot].data();
+      }
+
+      Pass
+      make_pass(const StageRequest &request)
+      {
+        Pass pass      = {};
+        pass.tables    = tables.at(request.time);
+        pass.scheme    = problem.scheme;
+        pass.rule      = rule;
+        pass.diffusion = diffusion;
+        if (diffusion == Diffusion::uniform_scalar)
+          {
+            const double *a[3] = {};
+            cell_a.sample(0, nullptr, a);
+            pass.uniform_diffusion = *a[0];
+          }
+        pass.has_flux    = terms.has_flux;
+        pass.old         = storage(request.old);
+        pass.source      = storage(request.source);
+        pass.destination = storage(request.destination);
+        pass.caps        = caps.data();
+        pass.weight      = request.weight;
+        pass.step        = request.step;
+        pass.bounds      = request.bounds;
+
+        const Interval admissible = admissible_values(problem, request.time);
+        pass.admissible_lower     = admissible.lower;
+        pass.admissible_upper     = admissible.upper;
+        return pass;
+      }
+
+      Chunk
+      make_chunk(const std::size_t c)
+      {
+        Chunk chunk       = {};
+        chunk.n_batches   = cells_per_chunk / layout.width;
+        chunk.first_batch = c * chunk.n_batches;
+        chunk.cell_u      = samples.data();
+        chunk.average_u   = chunk.cell_u + cells_per_chunk * n_cell_points;
+        chunk.inner_u = chunk.average_u + cells_per_chunk * n_points_on_faces;
+        chunk.outer_u = chunk.inner_u + cells_per_chunk * n_points_on_faces;
+        return chunk;
+      }
+
+      void
+      diffuse_cells(const Pass &pass, const std::size_t c)
+      {
+        Chunk chunk = make_chunk(c);
+        if (cell_a.needs_solution())
+          kernel.sample_cells(pass, chunk);
+        cell_a.sample(c, chunk.cell_u, chunk.cell_a);
+        kernel.diffuse_cells(pass, chunk);
+      }
+
+      void
+      update(const Pass &pass, const std::size_t c, Tally<double> &tally)
+      {
+        Chunk chunk = make_chunk(c);
+        if (face_a.needs_solution() || terms.has_flux)
+          kernel.sample_faces(pass, chunk);
+        face_a.sample(c, chunk.average_u, chunk.face_a);
+        if (terms.has_flux)
+          {
+            kernel.sample_cells(pass, chunk);
+            cell_f.sample(c, chunk.cell_u, chunk.cell_f);
+            inner_f.sample(c, chunk.inner_u, chunk.inner_f);
+            outer_f.sample(c, chunk.outer_u, chunk.outer_f);
+            chunk.wave_speed =
+              &wave_speeds[c * cells_per_chunk * n_points_on_faces];
+          }
+        kernel.update(pass, chunk, tally);
+      }
+
+      void
+      update_wave_speeds(const Interval &range, const double time)
+      {
+        const std::array<double, 3> key = {
+          {range.lower, range.upper, terms.flux.on_time ? time : 0.}};
+        if (!wave_speeds.empty() && key == wave_speed_key)
+          return;
+        wave_speed_key = key;
+        wave_speeds.resize(layout.n_cells * n_points_on_faces);
+
+        const Envelope envelope(problem.equation, range, time);
+        const Tables   geometry = tables.at(time);
+
+        constexpr std::size_t   n = cells_per_chunk * n_points_on_faces;
+        std::array<double, n>   nx, ny;
+        std::array<Interval, n> speeds;
+        for (std::size_t first = 0; first < wave_speeds.size(); first += n)
+          {
+            for (std::size_t i = 0; i < n; i += layout.width)
+              {
+                const std::size_t face =
+                  (first + i) / layout.width / n_face_points;
+                const double *normal =
+                  geometry.frames + face * frame::size * layout.width;
+                std::copy_n(normal + frame::normal_x * layout.width,
+                            layout.width,
+                            &nx[i]);
+                std::copy_n(normal + frame::normal_y * layout.width,
+                            layout.width,
+                            &ny[i]);
+              }
+            Positions positions = {n, nullptr, nullptr};
+            if (terms.flux.on_position)
+              positions = {n,
+                           &tables.face_points[0][first],
+                           &tables.face_points[1][first]};
+
+            envelope.normal_speeds(
+              positions, {n, nx.data(), ny.data()}, speeds.data());
+            std::transform(
+              speeds.begin(), speeds.end(), &wave_speeds[first], magnitude);
+          }
+      }
+
+      const Problem<2>                           problem;
+      const Terms                                terms;
+      const FaceRule                             rule;
+      const std::shared_ptr<const TriangleTable> table;
+      const Kernel                              &kernel;
+      const Layout                               layout;
+      BatchTables                                tables;
+      Diffusion                                  diffusion = Diffusion::none;
+
+      SampledCoefficient    cell_a, face_a, cell_f, inner_f, outer_f;
+      Array<double>         samples, caps, wave_speeds;
+      std::array<double, 3> wave_speed_key = {};
+      std::array<Array<double>, n_slots> slots;
+    };
+  } // namespace
+
+  std::unique_ptr<StageEngine>
+  make_fused_engine(const Problem<2>                    &problem,
+                    std::shared_ptr<const TriangleTable> table,
+                    const InstructionSet                 instruction_set)
+  {
+    return std::make_unique<FusedEngine>(
+      problem, std::move(table), instruction_set);
+  }
+} // namespace DDG::internal

@@ -1,0 +1,143 @@
+#ifndef ddg_stage_fused_kernel_h
+#define ddg_stage_fused_kernel_h
+
+#include <ddg/scheme/quadrature.h>
+#include <ddg/scheme/scaling.h>
+
+#include <cstddef>
+#include <cstdint>
+
+// The interface to the SIMD code, which is compiled once for each instruction
+// set and sees no deal.II header.
+//
+// A batch has one cell in each lane, and a chunk is the batches whose
+// coefficients are evaluated in one call. Tables are laid out as
+// [batch][entry][lane]. A solution is [cell][face][vertex, midpoint], so that a
+// neighbour is three pairs of adjacent values whichever way it is turned.
+namespace DDG::internal::fused
+{
+  inline constexpr std::size_t cells_per_chunk = 32;
+  inline constexpr std::size_t values_per_cell = 6;
+
+  inline constexpr std::uint32_t no_boundary = UINT32_MAX;
+
+  /** A face's entries in Tables::shapes. */
+  namespace shape
+  {
+    enum : unsigned int
+    {
+      inner_start,
+      inner_end,
+      outer_start,
+      outer_end,
+      measure,
+      size
+    };
+  }
+
+  /** A face's entries in Tables::frames. */
+  namespace frame
+  {
+    enum : unsigned int
+    {
+      normal_x,
+      normal_y,
+      over_length,
+      size
+    };
+  }
+
+  /** A face's entries in Tables::boundary. */
+  namespace boundary
+  {
+    enum : unsigned int
+    {
+      is_dirichlet,
+      first_value,
+      size = first_value + n_face_points
+    };
+  }
+
+  struct Tables
+  {
+    /** For each face, where the neighbour's pairs lie, the shared face first.
+     */
+    const std::uint32_t *neighbor_pairs;
+    /** For each face, where the neighbour's entry in Pass::caps lies. */
+    const std::uint32_t *neighbor_caps;
+    const double        *shapes;
+    const double        *frames;
+    /** For each batch, its batch in `boundary`, or no_boundary. */
+    const std::uint32_t *boundary_batches;
+    const double        *boundary;
+  };
+
+  enum class Diffusion
+  {
+    none,
+    uniform_scalar,
+    scalar,
+    tensor
+  };
+
+  /**
+   * destination = limit(old + weight (source + step L(source) - old)).
+   */
+  struct Pass
+  {
+    Tables    tables;
+    Scheme    scheme;
+    FaceRule  rule;
+    Diffusion diffusion;
+    double    uniform_diffusion;
+    bool      has_flux;
+
+    const double *old, *source;
+    double       *destination;
+    /** One for each cell, or for each face if A is a tensor. */
+    double *caps;
+
+    double weight, step;
+    /** Coefficients only see values between these. */
+    double      admissible_lower, admissible_upper;
+    Enforcement bounds;
+  };
+
+  /**
+   * The batches to work on, and their values at the quadrature points.
+   */
+  struct Chunk
+  {
+    std::size_t first_batch, n_batches;
+
+    double *cell_u, *inner_u, *outer_u, *average_u;
+
+    const double *cell_a[3], *face_a[3];
+    const double *cell_f[2], *inner_f[2], *outer_f[2];
+    const double *wave_speed;
+  };
+
+  struct Kernel
+  {
+    unsigned int width;
+
+    /** Fills cell_u. */
+    void (*sample_cells)(const Pass &, const Chunk &);
+
+    /**
+     * For a varying A, before any update(): finds the caps, and parks the cell
+     * term in the destination.
+     */
+    void (*diffuse_cells)(const Pass &, const Chunk &);
+
+    /** Fills average_u, and inner_u and outer_u if there is a flux. */
+    void (*sample_faces)(const Pass &, const Chunk &);
+
+    /** Everything else, down to the limiter. */
+    void (*update)(const Pass &, const Chunk &, Tally<double> &);
+  };
+
+  extern const Kernel plain_kernel, avx2_kernel, avx512_kernel;
+} // namespace DDG::internal::fused
+
+#endif

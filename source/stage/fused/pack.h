@@ -1,0 +1,151 @@
+#ifndef ddg_stage_fused_pack_h
+#define ddg_stage_fused_pack_h
+
+#include <cstdint>
+#include <cstring>
+
+#define DDG_UNROLL _Pragma("GCC unroll 8")
+
+namespace DDG::internal::fused
+{
+  /**
+   * One double for each lane: the scheme's number type in the fused stage.
+   *
+   * `Isa` must be local to its translation unit. Then so is every function
+   * instantiated on a Pack, and the linker cannot hand AVX code to a caller on
+   * a processor without it.
+   */
+  template <typename Isa>
+  struct Pack
+  {
+    using Vector                       = typename Isa::Vector;
+    static constexpr std::size_t width = sizeof(Vector) / sizeof(double);
+
+    Vector lanes;
+
+    Pack() = default;
+
+    Pack(const double value)
+      : lanes(value - Vector{})
+    {
+    }
+
+    explicit Pack(const Vector lanes)
+      : lanes(lanes)
+    {
+    }
+
+    /** Entry @p entry of a table laid out as [entry][lane]. */
+    static Pack
+    load(const double *table, const std::size_t entry)
+    {
+      Vector lanes;
+      std::memcpy(&lanes, table + entry * width, sizeof(lanes));
+      return Pack(lanes);
+    }
+
+    void
+    store(double *table, const std::size_t entry) const
+    {
+      std::memcpy(table + entry * width, &lanes, sizeof(lanes));
+    }
+
+    static Pack
+    gather(const double *values, const std::uint32_t *places)
+    {
+      Vector lanes = {};
+      DDG_UNROLL
+      for (unsigned int lane = 0; lane < width; ++lane)
+        lanes[lane] = values[places[lane]];
+      return Pack(lanes);
+    }
+
+    /** Two adjacent values from each lane's `address(lane)`. */
+    template <typename Address>
+    static void
+    load_pairs(const Address &address, Pack &first, Pack &second)
+    {
+      Isa::load_pairs(address, first.lanes, second.lanes);
+    }
+
+    template <typename Address>
+    static void
+    store_pairs(const Address &address, const Pack &first, const Pack &second)
+    {
+      Isa::store_pairs(address, first.lanes, second.lanes);
+    }
+
+    friend Pack
+    operator+(const Pack &a, const Pack &b)
+    {
+      return Pack(a.lanes + b.lanes);
+    }
+
+    friend Pack
+    operator-(const Pack &a, const Pack &b)
+    {
+      return Pack(a.lanes - b.lanes);
+    }
+
+    friend Pack
+    operator*(const Pack &a, const Pack &b)
+    {
+      return Pack(a.lanes * b.lanes);
+    }
+
+    friend Pack
+    operator/(const Pack &a, const Pack &b)
+    {
+      return Pack(a.lanes / b.lanes);
+    }
+
+    friend Pack
+    operator-(const Pack &a)
+    {
+      return Pack(-a.lanes);
+    }
+
+    friend Pack
+    smaller(const Pack &a, const Pack &b)
+    {
+      return Pack(Isa::min(a.lanes, b.lanes));
+    }
+
+    friend Pack
+    larger(const Pack &a, const Pack &b)
+    {
+      return Pack(Isa::max(a.lanes, b.lanes));
+    }
+
+    friend Pack
+    absolute(const Pack &a)
+    {
+      using Bits = decltype(a.lanes < a.lanes);
+      return Pack(
+        reinterpret_cast<Vector>(reinterpret_cast<Bits>(a.lanes) & INT64_MAX));
+    }
+
+    friend Pack
+    square_root(const Pack &a)
+    {
+      return Pack(Isa::sqrt(a.lanes));
+    }
+
+    friend Pack
+    if_less(const Pack &a,
+            const Pack &b,
+            const Pack &then,
+            const Pack &otherwise)
+    {
+      return Pack(a.lanes < b.lanes ? then.lanes : otherwise.lanes);
+    }
+
+    friend bool
+    any_less(const Pack &a, const Pack &b)
+    {
+      return Isa::any_less(a.lanes, b.lanes);
+    }
+  };
+} // namespace DDG::internal::fused
+
+#endif

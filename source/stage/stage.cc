@@ -1,0 +1,93 @@
+#include "operators/cell_values.h"
+#include "stage_engine.h"
+
+namespace DDG
+{
+  using namespace DDG::internal;
+
+  std::vector<InstructionSet>
+  available_instruction_sets()
+  {
+    std::vector<InstructionSet> sets = {InstructionSet::plain};
+#ifdef DDG_WITH_X86_KERNELS
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+      {
+        sets.push_back(InstructionSet::avx2);
+        if (__builtin_cpu_supports("avx512f") &&
+            __builtin_cpu_supports("avx512dq") &&
+            __builtin_cpu_supports("avx512vl"))
+          sets.push_back(InstructionSet::avx512);
+      }
+#endif
+    return sets;
+  }
+
+  Interval
+  StageParts::range_of(const SolutionVector &u, const double time) const
+  {
+    return confine(
+      hull(enclose(problem.dof_handler, u), boundary_range.at(time)),
+      admissible_values(problem, time));
+  }
+
+  Enforcement
+  StageParts::enforcement(const double time, const Interval &range) const
+  {
+    const Interval bounds = problem.bounds.at(time);
+    return {
+      bounds.lower, bounds.upper, round_off(range), problem.scheme.limiter};
+  }
+
+  template <int dim>
+  Stage<dim>::Stage(const Problem<dim>  &problem,
+                    const OperatorType   type,
+                    const InstructionSet instruction_set)
+  {
+    const auto table = std::make_shared<const TriangleTable>(
+      problem.mapping, problem.dof_handler);
+    parts.reset(
+      new StageParts{problem,
+                     table,
+                     {problem.mapping,
+                      problem.dof_handler.get_triangulation(),
+                      problem.boundary_conditions},
+                     type == OperatorType::fused ?
+                       make_fused_engine(problem, table, instruction_set) :
+                       make_composed_engine(problem)});
+  }
+
+  template <int dim>
+  Stage<dim>::~Stage() = default;
+
+  template <int dim>
+  BoundsReport
+  Stage<dim>::apply(SolutionVector       &dst,
+                    const SolutionVector &u_old,
+                    const SolutionVector &u,
+                    const double          b,
+                    const double          time,
+                    const double          delta_t,
+                    const double          stage_time)
+  {
+    const Interval range = parts->range_of(u, time);
+
+    StageEngine &engine = *parts->engine;
+    engine.load(0, u_old);
+    engine.load(1, u);
+    const BoundsReport report =
+      engine.run({0,
+                  1,
+                  2,
+                  b,
+                  time,
+                  delta_t,
+                  range,
+                  parts->enforcement(stage_time, range)});
+    if (dst.size() != u.size())
+      dst.reinit(u);
+    engine.store(2, dst);
+    return report;
+  }
+
+  template class Stage<2>;
+} // namespace DDG

@@ -1,0 +1,81 @@
+#ifndef ddg_stage_stage_engine_h
+#define ddg_stage_stage_engine_h
+
+#include <ddg/scheme/scaling.h>
+#include <ddg/stage/stage.h>
+
+#include "mesh/boundary_range.h"
+#include "mesh/triangle_table.h"
+
+namespace DDG::internal
+{
+  /**
+   * destination = limit(old + weight (source + step L(source, time) - old)),
+   * between slots of a StageEngine. The destination differs from the other two.
+   */
+  struct StageRequest
+  {
+    unsigned int old, source, destination;
+    double       weight, time, step;
+
+    /** The values that the wave speeds must cover. */
+    Interval    range;
+    Enforcement bounds;
+  };
+
+  /**
+   * Runs stages on solutions that it keeps in the layout that suits it.
+   */
+  class StageEngine
+  {
+  public:
+    static constexpr unsigned int n_slots = 3;
+
+    virtual ~StageEngine() = default;
+
+    virtual void
+    load(const unsigned int slot, const SolutionVector &u) = 0;
+
+    virtual void
+    store(const unsigned int slot, SolutionVector &u) = 0;
+
+    virtual BoundsReport
+    run(const StageRequest &request) = 0;
+
+    /**
+     * Only the limiter, in place.
+     */
+    virtual BoundsReport
+    limit(const unsigned int slot, const Enforcement &bounds) = 0;
+  };
+
+  std::unique_ptr<StageEngine>
+  make_fused_engine(
+    const Problem<2>                    &problem,
+    std::shared_ptr<const TriangleTable> table,
+    const InstructionSet instruction_set = InstructionSet::automatic);
+
+  std::unique_ptr<StageEngine>
+  make_composed_engine(const Problem<2> &problem);
+
+  /**
+   * What a Stage shares with the integrators.
+   */
+  struct StageParts
+  {
+    /** The values that a stage from @p u at @p time will meet. */
+    Interval
+    range_of(const SolutionVector &u, const double time) const;
+
+    /** For a solution within @p range. */
+    Enforcement
+    enforcement(const double time, const Interval &range) const;
+
+    const Problem<2>                           problem;
+    const std::shared_ptr<const TriangleTable> table;
+    const BoundaryRange                        boundary_range;
+    const std::unique_ptr<StageEngine>         engine;
+  };
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,29 @@
+#ifndef ddg_time_ssp_step_h
+#define ddg_time_ssp_step_h
+
+#include "stage/stage_engine.h"
+
+namespace DDG::internal
+{
+  struct StepOutcome
+  {
+    /** Of the last stage that ran, but with the worst violation of any. */
+    BoundsReport report;
+    unsigned int n_stages;
+    /** Where the new solution is. */
+    unsigned int slot;
+  };
+
+  /**
+   * One step from @p begin to @p end of the solution in @p slot, which stays
+   * intact. It stops at the first stage that fails.
+   */
+  StepOutcome
+  ssp_step(StageParts        &parts,
+           const unsigned int slot,
+           const Interval    &range,
+           const double       begin,
+           const double       end);
+} // namespace DDG::internal
+
+#endif

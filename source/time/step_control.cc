@@ -1,0 +1,175 @@
+#include "step_control.h"
+
+#include "equation/envelope.h"
+#include "step_rates.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    // Shares of the range's width.
+    constexpr double padding = 0.02, shrinkage = 0.05;
+
+    // Ripples below this share of the solution's size need no new plan.
+    constexpr double least_width = 1e-4;
+
+    // Data that vary in time are looked at in this many windows or more...
+    constexpr double least_windows = 32.;
+    // ...of at most this many steps, over which the limit varies at most so
+    // much.
+    constexpr double most_steps_in_window = 256., most_variation = 1.1;
+
+    // An irrational share, so that a periodic coefficient cannot hide.
+    constexpr double inner_sample = 0.381966011250105;
+
+    double
+    effective_width(const Interval &range)
+    {
+      return std::max(width(range), least_width * magnitude(range));
+    }
+  } // namespace
+
+  StepControl::StepControl(const StageParts &parts)
+    : parts(parts)
+  {
+    const Terms terms    = parts.problem.equation.terms();
+    const bool  diffuses = terms.diffusion_type != DiffusionType::none;
+
+    follows_solution =
+      terms.has_flux || (diffuses && terms.diffusion.on_solution);
+    coefficients_follow_time = (terms.has_flux && terms.flux.on_time) ||
+                               (diffuses && terms.diffusion.on_time);
+    follows_time =
+      coefficients_follow_time || parts.boundary_range.depends_on_time();
+    is_scalable = terms.diffusion_type == DiffusionType::scalar &&
+                  !terms.diffusion.on_position && !terms.has_flux;
+  }
+
+  bool
+  StepControl::plan_holds(const Interval &range,
+                          const double    time,
+                          const double    end) const
+  {
+    if (is_empty(current.range))
+      return false;
+
+    const double step = std::min(step_safety * current.limit, current.window);
+    if (follows_time &&
+        (time < current.begin || std::min(time + step, end) > current.end))
+      return false;
+
+    return contains(current.range, range) &&
+           effective_width(range) >=
+             (1. - shrinkage) * effective_width(solution_range);
+  }
+
+  Interval
+  StepControl::padded_range(const Interval            &range,
+                            const std::vector<double> &times) const
+  {
+    Interval values = range, admissible = empty_interval;
+    for (const double time : times)
+      {
+        values     = hull(values, parts.boundary_range.at(time));
+        admissible = hull(admissible, admissible_values(parts.problem, time));
+      }
+    const double margin = padding * effective_width(values);
+    return confine({values.lower - margin, values.upper + margin}, admissible);
+  }
+
+  double
+  StepControl::rate_at(const Interval &range, const double time)
+  {
+    const Problem<2> &problem   = parts.problem;
+    const auto        full_rate = [&]() {
+      return bound_rate(
+        *parts.table, problem.equation, problem.scheme, range, time);
+    };
+
+    if (is_scalable)
+      {
+        const double a = Envelope(problem.equation, range, time)
+                           .largest_diffusion({1, nullptr, nullptr})[0]
+                           .xx;
+        if (unit_rate == 0. && a > 0.)
+          unit_rate = full_rate() / a;
+        return a * unit_rate;
+      }
+
+    if (follows_solution || coefficients_follow_time)
+      return full_rate();
+    if (unit_rate == 0.)
+      unit_rate = full_rate();
+    return unit_rate;
+  }
+
+  void
+  StepControl::calibrate(const double rate, const double time)
+  {
+    const bool never_changes =
+      is_scalable || !(follows_solution || coefficients_follow_time);
+    const bool has_drifted = rate > 1.5 * calibrated_rate ||
+                             1.5 * rate < calibrated_rate ||
+                             ++plans_since_calibration >= 16;
+    if (rate > 0. && (calibrated_rate == 0. || (has_drifted && !never_changes)))
+      {
+        calibrated_stiffness =
+          stiffness(parts.problem, parts.table, current.range, time);
+        calibrated_rate         = rate;
+        plans_since_calibration = 0;
+      }
+  }
+
+  bool
+  StepControl::update(const Interval &range,
+                      const double    time,
+                      const double    end)
+  {
+    if (plan_holds(range, time, end))
+      return false;
+    solution_range = range;
+    first_time     = std::min(first_time.value_or(time), time);
+
+    double window = infinity;
+    if (follows_time)
+      window = std::min((end - *first_time) / least_windows,
+                        current.window > 0. ? 2. * current.window : infinity);
+
+    double fastest = 0., fastest_time = time;
+    for (;; window /= 2.)
+      {
+        current.begin  = time;
+        current.end    = std::min(time + window, end);
+        current.window = window;
+
+        std::vector<double> times = {time};
+        if (follows_time)
+          times = {
+            time, time + inner_sample * (current.end - time), current.end};
+        current.range = padded_range(range, times);
+        if (!coefficients_follow_time)
+          times.resize(1);
+
+        double slowest = infinity;
+        fastest        = 0.;
+        for (const double sample : times)
+          {
+            const double rate = rate_at(current.range, sample);
+            slowest           = std::min(slowest, rate);
+            if (rate > fastest)
+              std::tie(fastest, fastest_time) = std::tie(rate, sample);
+          }
+
+        const double n_steps = window * fastest;
+        if (!follows_time || !std::isfinite(fastest) || n_steps <= 2. ||
+            (fastest <= most_variation * slowest &&
+             n_steps <= most_steps_in_window))
+          break;
+      }
+
+    calibrate(fastest, fastest_time);
+    current.limit =
+      step_from_rate(fastest * std::max(1., calibrated_stiffness));
+    return true;
+  }
+} // namespace DDG::internal

@@ -1,0 +1,83 @@
+#ifndef ddg_time_step_control_h
+#define ddg_time_step_control_h
+
+#include <optional>
+
+#include "stage/stage_engine.h"
+
+namespace DDG::internal
+{
+  /**
+   * A step limit, and the values and times for which it was found.
+   */
+  struct StepPlan
+  {
+    /** The longest step that is stable and keeps the bounds, with no margin. */
+    double limit = 0.;
+
+    /** Holds the solution and the boundary data, with a little to spare. */
+    Interval range = empty_interval;
+
+    double begin = 0., end = 0.;
+
+    /** The length of the window before an end time cut it. */
+    double window = 0.;
+  };
+
+  /**
+   * Finding a limit costs tens of stages, so this finds one for a range of
+   * values and a window of time, and keeps it until the run leaves either.
+   */
+  class StepControl
+  {
+  public:
+    explicit StepControl(const StageParts &parts);
+
+    /**
+     * Make plan() hold for a step from @p time, where the solution lies in
+     * @p range. Nothing is evaluated past @p end. Returns whether the plan is
+     * new.
+     */
+    bool
+    update(const Interval &range, const double time, const double end);
+
+    const StepPlan &
+    plan() const
+    {
+      return current;
+    }
+
+  private:
+    bool
+    plan_holds(const Interval &range,
+               const double    time,
+               const double    end) const;
+
+    Interval
+    padded_range(const Interval &range, const std::vector<double> &times) const;
+
+    double
+    rate_at(const Interval &range, const double time);
+
+    void
+    calibrate(const double rate, const double time);
+
+    const StageParts &parts;
+
+    bool follows_solution = false, coefficients_follow_time = false;
+    bool follows_time = false;
+
+    /** Whether the whole operator is one factor times a fixed one. */
+    bool   is_scalable = false;
+    double unit_rate   = 0.;
+
+    StepPlan              current;
+    Interval              solution_range = empty_interval;
+    std::optional<double> first_time;
+
+    double       calibrated_stiffness = 1., calibrated_rate = 0.;
+    unsigned int plans_since_calibration = 0;
+  };
+} // namespace DDG::internal
+
+#endif

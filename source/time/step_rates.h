@@ -1,0 +1,41 @@
+#ifndef ddg_time_step_rates_h
+#define ddg_time_step_rates_h
+
+#include <ddg/operators/problem.h>
+
+#include "mesh/triangle_table.h"
+
+// Limits on the step are handled as their reciprocals, which may be zero.
+namespace DDG::internal
+{
+  inline constexpr double step_safety = 0.9;
+
+  inline double
+  step_from_rate(const double rate)
+  {
+    return rate > 0. ? 1. / rate : infinity;
+  }
+
+  /**
+   * One over StepLimit::bound_limit().
+   */
+  double
+  bound_rate(const TriangleTable &table,
+             const Equation<2>   &equation,
+             const Scheme        &scheme,
+             const Interval      &range,
+             const double         time);
+
+  /**
+   * The bound limit over the stability limit. It depends on the shapes of the
+   * cells and on the balance of the terms, but not on their size, so it changes
+   * far less than either limit does.
+   */
+  double
+  stiffness(const Problem<2>                           &problem,
+            const std::shared_ptr<const TriangleTable> &table,
+            const Interval                             &range,
+            const double                                time);
+} // namespace DDG::internal
+
+#endif
