@@ -18,3 +18,6 @@ find_path(DDG_MUPARSER_INCLUDE_DIR muParser.h HINTS ${DEAL_II_INCLUDE_DIRS} REQU
 find_library(DDG_MUPARSER_LIBRARY muparser REQUIRED)
 find_path(DDG_GMSH_INCLUDE_DIR gmsh.h HINTS ${DEAL_II_INCLUDE_DIRS} REQUIRED)
 find_library(DDG_GMSH_LIBRARY gmsh HINTS ${DDG_GMSH_INCLUDE_DIR}/../lib REQUIRED)
+
+# For ddg-plot and the tests.
+find_program(DDG_PYTHON NAMES python3 HINTS /usr/bin)

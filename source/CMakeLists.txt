@@ -81,3 +81,5 @@ ddg_add_executable(ddg-solve
   solve/progress.cc
   solve/simulation.cc
   )
+
+add_subdirectory(plot)

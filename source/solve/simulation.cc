@@ -47,6 +47,11 @@ namespace DDG::internal
 
     project(problem.mapping, problem.dof_handler, setup.initial_value, u);
     initial_mass = compute_mass(problem.mapping, problem.dof_handler, u);
+    // A fault in the exact solution should show now, not after a long run.
+    if (setup.exact_solution)
+      compute_difference(
+        problem.mapping, problem.dof_handler, u, *setup.exact_solution);
+
     integrator.advance(u, start, start);
     const double step = integrator.propose_step(u, start, parameters.end_time);
 

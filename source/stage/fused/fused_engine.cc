@@ -32,6 +32,19 @@ namespace DDG::internal
       return plain_kernel;
     }
 
+    // With denormals flushed, the limiter cannot see a dip of that size.
+    void
+    level_if_underflowing(Nodal<double> &u)
+    {
+      const Range<double> range = enclosure(to_bernstein(u));
+      if (range.highest - range.lowest <
+          1e16 * std::numeric_limits<double>::min())
+        {
+          const double m = mean(u);
+          u              = {{m, m, m}, {m, m, m}};
+        }
+    }
+
     class FusedEngine : public StageEngine
     {
     public:
@@ -103,10 +116,10 @@ namespace DDG::internal
         const double *values = storage(slot);
         for (const Triangle &triangle : table->cells)
           {
-            CellDofs(triangle.dofs)
-              .write({{values[0], values[2], values[4]},
-                      {values[1], values[3], values[5]}},
-                     u);
+            Nodal<double> own{{values[0], values[2], values[4]},
+                              {values[1], values[3], values[5]}};
+            level_if_underflowing(own);
+            CellDofs(triangle.dofs).write(own, u);
             values += values_per_cell;
           }
       }

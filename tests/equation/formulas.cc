@@ -1,0 +1,177 @@
+#include <ddg/equation/parsed_equation.h>
+
+#include <deal.II/base/function_parser.h>
+
+#include "equation/envelope.h"
+#include "equation/expression.h"
+#include "support/checks.h"
+#include "support/random.h"
+
+namespace
+{
+  using namespace DDG;
+  using namespace DDG::internal;
+  using namespace DDG::testing;
+
+  std::string
+  random_formula(Random &random, const unsigned int depth)
+  {
+    static const std::vector<std::string> leaves = {"u",
+                                                    "x",
+                                                    "y",
+                                                    "t",
+                                                    "pi",
+                                                    "2",
+                                                    "0.37",
+                                                    "1e-1",
+                                                    "3*u",
+                                                    "x^2",
+                                                    "y^3",
+                                                    "u^4",
+                                                    "(2*t + 1)",
+                                                    "(1 - x)"};
+    static const std::vector<std::string> forms  = {"(# + #)",
+                                                    "(# - #)",
+                                                    "(# * #)",
+                                                    "(# / (2 + abs(#)))",
+                                                    "(-(#))",
+                                                    "(#)^2",
+                                                    "(#)^3",
+                                                    "pow(abs(#), 1.5)",
+                                                    "sqrt(abs(#))",
+                                                    "sin(#)",
+                                                    "tanh (#)",
+                                                    "exp(-abs(#))",
+                                                    "log(1 + abs(#))",
+                                                    "atan2(#, 1 + abs(#))",
+                                                    "min(#, #)",
+                                                    "max(#, #, #)",
+                                                    "sum(#, #)",
+                                                    "avg(#, #, #)",
+                                                    "if(x < #, #, #)",
+                                                    "(y >= # ? # : #)",
+                                                    "(u > # && x <= #)",
+                                                    "(u != # || y == #)",
+                                                    "((u > #) & (x < #))",
+                                                    "((u > #) | (x < #))",
+                                                    "floor(x + #)",
+                                                    "erfc(#)"};
+    if (depth == 0)
+      return leaves[random.below(leaves.size())];
+
+    std::string text;
+    for (const char c : forms[random.below(forms.size())])
+      text += c == '#' ? random_formula(random, random.below(depth)) :
+                         std::string(1, c);
+    return text;
+  }
+
+  DDG_TEST(expressions)
+  {
+    // More points than one block holds, and no multiple of a SIMD width.
+    constexpr unsigned int n = 531;
+
+    Random              random(3);
+    std::vector<double> u(n), x(n), y(n), values(n);
+    for (unsigned int i = 0; i < n; ++i)
+      std::tie(u[i], x[i], y[i]) =
+        std::tuple{random.uniform(-1., 1.), random.uniform(), random.uniform()};
+
+    for (unsigned int trial = 0; trial < 400; ++trial)
+      {
+        const std::string text = random_formula(random, trial % 6);
+        set_context(text);
+        Expression("f", text).evaluate(
+          {n, u.data(), {{x.data(), y.data()}}, 0.7}, values.data());
+
+        dealii::FunctionParser<3> reference(1, 0.7);
+        reference.initialize("u,x,y,t", text, {{"pi", M_PI}}, true);
+        double worst = 0.;
+        for (unsigned int i = 0; i < n; ++i)
+          {
+            const double expected = reference.value({u[i], x[i], y[i]});
+            worst +=
+              std::abs(values[i] - expected) / (1. + std::abs(expected)) / n;
+          }
+        check_at_most("random formulas agree with muparser", worst, 1e-13);
+      }
+
+    const Dependence used = Expression("f", "2*u + sin(t)").dependence();
+    check("the variables in use are known",
+          used.on_solution && used.on_time && !used.on_position);
+  }
+
+  DDG_TEST(bad_expressions)
+  {
+    const auto refused = [](const char *what,
+                            const char *diffusion,
+                            const char *flux,
+                            const char *message) {
+      check_throws(
+        what, message, [&]() { ParsedEquation<2>(diffusion, flux); });
+    };
+    refused("an unknown name", "2*v", "", "The variables here are u, x, y, t");
+    refused("an open bracket", "(1 + u", "", "parenthesis");
+    refused("a decimal comma", "0,5", "", "decimals with a point");
+    refused("an assignment", "if(u = 1, 1, 0)", "", "==");
+    refused("three components", "1; 0; 1", "", "3 components");
+    refused("an empty component", "1; ; 0; 1", "", "empty");
+    refused("half a flux", "", "u", "two components");
+
+    check_throws("an asymmetric tensor", "symmetric", []() {
+      evaluate_diffusion(ParsedEquation<2>("1; 0.1; 0.2; 1"),
+                         {1, nullptr, {}, 0.});
+    });
+    check_close("one that is symmetric in other words",
+                evaluate_diffusion(ParsedEquation<2>("1; 0.1; 1/10; 1"),
+                                   {1, nullptr, {}, 0.})[0]
+                  .xy,
+                0.1,
+                0.);
+  }
+
+  Interval
+  normal_speeds(const std::string &flux,
+                const Interval    &range,
+                const double       nx,
+                const double       ny)
+  {
+    const ParsedEquation<2> equation("", flux);
+    const double            x = 2., y = 3.;
+    Interval                speeds;
+    Envelope(equation, range, 0.5)
+      .normal_speeds({1, &x, &y}, {1, &nx, &ny}, &speeds);
+    return speeds;
+  }
+
+  DDG_TEST(wave_speeds)
+  {
+    const Interval burgers = normal_speeds("u^2; u^2", {-1., 2.}, 0.6, 0.8);
+    check_close(
+      "Burgers is slowest at the lower end", burgers.lower, -2.8, 1e-10);
+    check_close("and fastest at the upper", burgers.upper, 5.6, 1e-10);
+    check_at_most(
+      "and still across its direction",
+      magnitude(normal_speeds("u^2; u^2", {-1., 2.}, M_SQRT1_2, -M_SQRT1_2)),
+      1e-10);
+    check_close("Buckley-Leverett is fastest inside",
+                normal_speeds("u^2/(u^2 + (1-u)^2); 0", {0., 1.}, 1., 0.).upper,
+                2.,
+                1e-4);
+    check_close("a flux in x and t",
+                normal_speeds("x*t*u^3; y*u", {0., 2.}, 1., 0.).upper,
+                12.,
+                1e-12);
+    check_close("a range of no width",
+                normal_speeds("u^2; 0", {300., 300.}, 1., 0.).upper,
+                600.,
+                1e-5);
+
+    for (unsigned int i = 0; i < 60; ++i)
+      check_at_least(
+        "a turning flux is covered in every direction",
+        normal_speeds("sin(u); cos(u)", {0., 7.}, std::cos(i), std::sin(i))
+          .upper,
+        0.999);
+  }
+} // namespace

@@ -1,0 +1,9 @@
+add_executable(baseline baseline.cc)
+ddg_setup_target(baseline ${DDG_MAIN_FLAVOUR})
+target_link_libraries(baseline ddg)
+
+add_custom_target(benchmark
+  COMMAND ${DDG_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/benchmark.py
+    ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}
+  DEPENDS baseline ddg-solve
+  USES_TERMINAL)

@@ -1,0 +1,65 @@
+"""Time ddg-solve against deal.II's MatrixFree, on one core and in one run.
+
+The baseline applies the interior-penalty Laplacian once. Ours is a whole
+Runge-Kutta stage, with the limiter and the step control.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+CASES = Path(__file__).resolve().parents[2] / "examples" / "cases"
+REFINEMENTS = 4
+REPETITIONS = 3
+
+# The name, the case, its end time, and the target in multiples of the baseline.
+RUNS = [("Heat", "heat.prm", 1e-4, 10),
+        ("Porous medium, 2*u", "porous-medium.prm", 0.02, 4)]
+
+
+def baseline_rate(programs: Path) -> float:
+    """Unknowns per second; the program itself takes the best of several."""
+    return float(subprocess.check_output(
+        [programs / "baseline", CASES / "square.msh", str(REFINEMENTS)]))
+
+
+def solver_rate(programs: Path, case: str, end_time: float) -> float:
+    """Unknowns per second and stage, from summary.json."""
+    with tempfile.TemporaryDirectory() as directory:
+        subprocess.run([programs / "ddg-solve", CASES / case,
+                        "--set", f"Mesh/Refinements={REFINEMENTS}",
+                        "--set", f"Time/End time={end_time}",
+                        "--set", f"Output/Directory={directory}"],
+                       stdout=subprocess.DEVNULL, check=True)
+        summary = json.loads(Path(directory, "summary.json").read_text())
+    return float(summary["dofs"] * summary["stages"]
+                 / summary["stepping_seconds"])
+
+
+def main() -> None:
+    """Takes the directory of the programs."""
+    programs = Path(sys.argv[1])
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+
+    # In turns, so that a busy spell of the machine hits all alike.
+    baseline = 0.
+    rates = [0.] * len(RUNS)
+    for _ in range(REPETITIONS):
+        baseline = max(baseline, baseline_rate(programs))
+        rates = [max(best, solver_rate(programs, case, end_time))
+                 for best, (_, case, end_time, _) in zip(rates, RUNS)]
+
+    print(f"square.msh refined {REFINEMENTS} times, best of {REPETITIONS}\n")
+    print(f"{'':22}{'million unknowns/s':>20}{'ratio':>8}{'target':>8}")
+    print(f"{'MatrixFree Laplacian':22}{baseline / 1e6:20.1f}{1:8.1f}")
+    for rate, (name, _, _, target) in zip(rates, RUNS):
+        print(f"{name:22}{rate / 1e6:20.1f}{rate / baseline:8.1f}{target:8}"
+              + ("" if rate >= target * baseline else "  missed"))
+
+
+if __name__ == "__main__":
+    main()

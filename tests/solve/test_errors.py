@@ -1,0 +1,92 @@
+"""Bad input gets status 2, a failed run status 1, and both a plain message."""
+
+import meshio
+import numpy as np
+import pytest
+from conftest import PROGRAM, execute
+
+
+@pytest.mark.parametrize("setting, message", [
+    ("Mesh/File=absent.msh", "absent.msh"),
+    ("Mesh/File=heat.prm", "$MeshFormat"),
+    ("Mesh/Refinements=25", "GB"),
+    ("Mesh/Refinements=two", "Refinements"),
+    ("Mesh/Scale=0,5", "decimals with a point"),
+    ("Mesh/Refinement=1", "--print-parameters"),
+    ("Refinements=1", "Section/Entry=value"),
+    ("Equation/Diffusion=2*v", 'expression "2*v"'),
+    ("Equation/Diffusion=1; 2; 2; 1", "indefinite"),
+    ("Equation/Diffusion=1; 0.1; 0.2; 1", "symmetric"),
+    ("Equation/Diffusion=0.9 - u", "negative at u = 1"),
+    ("Equation/Diffusion=x", "negative at (x, y)"),
+    ("Equation/Flux=log(u); 0", "flux is not finite at u = 0"),
+    ("Equation/Initial value=u", "The variables here are x, y, t"),
+    ("Equation/Initial value=sqrt(x)", "initial value is not finite"),
+    ("Equation/Exact solution=sqrt(x)", "exact solution is not finite"),
+    ("Boundary/Dirichlet=left: 0", "right = 2, bottom = 3, top = 4"),
+    ("Boundary/Dirichlet=inlet: 0; default: 0", 'no boundary "inlet"'),
+    ("Boundary/Dirichlet=left: 0; 1: 1; default: 0", "two conditions"),
+    ("Boundary/Dirichlet=0", '"default: 0"'),
+    ("Bounds/Upper=0.5", "outside the bounds"),
+    ("Scheme/Operator=fast", "fused|mesh-worker"),
+    ("Scheme/Contrast cap=0.5", "contrast cap"),
+    ("Time/End time=0", "before Time/Start time"),
+    ("Time/Step=-1", "positive"),
+    ("Output/Directory=heat.prm", "output directory"),
+])
+def test_bad_input(solve, setting, message):
+    run = solve("barenblatt.prm", setting).failed(2, message)
+    assert not run.directory.exists()
+
+
+def test_a_condition_on_a_periodic_boundary(solve):
+    solve("heat.prm", "Boundary/Dirichlet=left: 0").failed(2, "periodic")
+
+
+def test_a_missing_file_and_an_unknown_entry(solve, tmp_path):
+    file = tmp_path / "case.prm"
+    solve(file).failed(2, "case.prm", "No such file")
+    file.write_text("subsection Time\n  set Finish = 1\nend\n")
+    solve(file).failed(2, "Line <2>", "Finish")
+
+
+@pytest.mark.parametrize("arguments, status, text", [
+    (["--help"], 0, "Usage"),
+    (["--version"], 0, "deal.II"),
+    ([], 2, "Give a parameter file"),
+    (["a.prm", "b.prm"], 2, "one parameter file"),
+    (["a.prm", "--fast"], 2, '"--fast" is unknown'),
+    (["a.prm", "--set"], 2, '"--set" needs a value'),
+])
+def test_command_line(arguments, status, text):
+    result = execute(PROGRAM, *arguments)
+    assert result.returncode == status
+    assert text in (result.stderr if status else result.stdout)
+
+
+@pytest.mark.parametrize("settings, message", [
+    (["Bounds/Limiter=false", "Equation/Diffusion=1", "Time/Step=0.05",
+      "Time/End time=100", "Output/Interval=0.1"], "not finite"),
+    (["Equation/Diffusion=sqrt(1.07 - t)"], "not finite"),
+    (["Equation/Diffusion=1.07 - t"], "negative at t = 1.07"),
+    (["Boundary/Dirichlet=default: 0*sqrt(1.07 - t)"], "not finite"),
+    (["Bounds/Upper=1 - 30*max(0, t - 1.06)"], "do not hold"),
+])
+def test_a_failed_run_keeps_what_it_wrote(solve, settings, message):
+    run = solve("barenblatt.prm", "Output/Interval=0.025", *settings)
+    run.failed(1, message)
+    assert run.summary["status"] == "failed"
+    assert message in run.summary["error"]
+    assert len(run.outputs) >= 3
+    assert np.isfinite(
+        meshio.read(list(run.outputs.values())[1]).point_data["u"]).all()
+
+
+def test_bad_input_leaves_an_earlier_run_alone(solve):
+    earlier = solve("heat.prm").succeeded().summary
+    assert solve("heat.prm", "Equation/Diffusion=-1").failed(
+        2).summary == earlier
+
+
+def test_a_small_beta0_draws_a_warning(solve):
+    assert "unstable" in solve("heat.prm", "Scheme/Beta0=2").stderr

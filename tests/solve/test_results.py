@@ -1,0 +1,102 @@
+"""What a run computes and writes."""
+
+import math
+
+import meshio
+import numpy as np
+import pytest
+from conftest import CASES, PROGRAM, ROOT, execute
+
+
+@pytest.mark.parametrize("operator", ["fused", "mesh-worker"])
+def test_heat_case_meets_its_reference(solve, operator):
+    run = solve("heat.prm", f"Scheme/Operator={operator}").succeeded()
+    summary = run.summary
+    assert summary["l2_error"] == pytest.approx(1.101e-3, rel=0.01)
+    assert summary["l2_error"] < summary["linf_error"] < 0.02
+    assert summary["first_time_step"] == pytest.approx(5.5e-5, rel=0.05)
+    assert [summary[key] for key in ("cells", "dofs", "ranks", "steps",
+                                     "stages", "rejected_steps")
+            ] == [244, 1464, 1, 2, 6, 0]
+    assert summary["maximum"] == pytest.approx(
+        math.exp(-8e-4 * math.pi**2), rel=1e-13)
+    assert summary["stepping_seconds"] > 0
+    assert operator in run.stdout and "remaining" in run.stdout
+
+
+def test_porous_medium_reaches_the_converged_values(solve):
+    run = solve("porous-medium.prm", "Mesh/Refinements=2").succeeded()
+    summary = run.summary
+    assert summary["mass_final"] == pytest.approx(37.70, rel=0.03)
+    assert summary["l2_norm"] == pytest.approx(3.956, rel=0.03)
+    assert summary["maximum"] == pytest.approx(0.5785, rel=0.03)
+    assert summary["mass_final"] == pytest.approx(summary["mass_initial"],
+                                                  rel=1e-12)
+    assert summary["minimum"] >= 0
+    assert summary["worst_bound_violation"] <= 1e-14
+    assert summary["rejected_steps"] < 0.01 * summary["steps"]
+    assert summary["last_time_step"] > 1.5 * summary["first_time_step"]
+
+    assert list(run.outputs) == [0, 0.5, 1, 1.5, 2]
+    for file in run.outputs.values():
+        assert meshio.read(file).point_data["u"].min() >= 0
+
+
+def test_porous_medium_goes_negative_without_the_limiter(solve):
+    run = solve("porous-medium.prm", "Mesh/Refinements=1",
+                "Bounds/Limiter=false", "Time/End time=0.005").succeeded()
+    assert run.summary["minimum"] < -0.05
+    assert run.summary["worst_bound_violation"] >= -run.summary["minimum"]
+    assert "warning: The diffusion is negative" in run.stderr
+
+
+def test_named_boundaries_hold_a_steady_state_in_the_vtu_file(solve):
+    steady = "x^2 - y^2 + 3"
+    run = solve("barenblatt.prm", "Mesh/Scale=2", "Mesh/Shift=0, -1",
+                "Equation/Diffusion=1", f"Equation/Initial value={steady}",
+                "Boundary/Dirichlet=left: 3 - y^2; 2: 7 - y^2; "
+                "default: t > 0 ? x^2 + 2 : 0",
+                "Time/End time=1.01").succeeded()
+    mesh = meshio.read(run.outputs[1.01])
+    assert len(mesh.cells_dict["triangle6"]) == 244
+    x, y, _ = mesh.points.T
+    assert np.ravel(mesh.point_data["u"]) == pytest.approx(x**2 - y**2 + 3,
+                                                           abs=2e-6)
+
+
+def test_outputs_land_on_their_times(solve):
+    run = solve("barenblatt.prm", "Time/End time=1.3", "Output/Interval=0.1")
+    assert list(run.succeeded().outputs) == [1, 1.1, 1.2, 1.3]
+    run = solve("barenblatt.prm", "Output/Interval=0.04", "Time/Step=0.001")
+    assert list(run.succeeded().outputs) == [1, 1.04, 1.08, 1.1]
+    assert run.summary["steps"] == 100
+
+
+def test_the_parameters_as_used_repeat_the_run(solve):
+    run = solve("heat.prm", "Mesh/File=square-obtuse.msh").succeeded()
+    first = run.summary
+    (run.directory / "summary.json").unlink()
+    assert execute(PROGRAM,
+                   run.directory / "parameters-used.prm").returncode == 0
+    assert run.summary["l2_error"] == first["l2_error"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "latin-1"])
+def test_a_file_saved_on_windows(solve, tmp_path, encoding):
+    text = "# Caf\u00e9\n" + (CASES / "heat.prm").read_text()
+    file = tmp_path / "case.prm"
+    file.write_bytes(text.replace("\n", "\r\n").encode(encoding))
+    summary = solve(file, f"Mesh/File={CASES}/square.msh").succeeded().summary
+    assert summary["l2_error"] == pytest.approx(1.101e-3, rel=0.01)
+
+
+def test_every_entry_is_described_and_in_the_manual():
+    lines = execute(PROGRAM, "--print-parameters").stdout.splitlines()
+    manual = (ROOT / "docs" / "parameters.md").read_text()
+    entries = [(above, line.split("=")[0].replace("set ", "").strip())
+               for above, line in zip(lines, lines[1:])
+               if line.strip().startswith("set ")]
+    assert len(entries) > 20
+    for above, name in entries:
+        assert above.strip().startswith("#")
+        assert f"| `{name}` |" in manual

@@ -1,0 +1,149 @@
+#include <ddg/time/ssp_runge_kutta.h>
+#include <ddg/time/step_limit.h>
+
+#include <cfenv>
+
+#include "support/fixtures.h"
+
+namespace
+{
+  using namespace DDG;
+  using namespace DDG::testing;
+
+  DDG_TEST(operators_agree)
+  {
+    for (unsigned int seed = 0; seed < RandomCase::n_combinations; ++seed)
+      {
+        const RandomCase setup(seed);
+        const double     time = 0.01;
+        const double     step =
+          0.5 * StepLimit<2>(setup.problem()).bound_limit(setup.bounds, time);
+
+        const auto run = [&](const OperatorType   type,
+                             const InstructionSet set) {
+          Stage<2> unlimited(setup.problem(false), type, set),
+            limited(setup.problem(), type, set);
+          SolutionVector stepped = setup.u;
+          SSPRungeKutta<SolutionVector>::evolve_one_time_step(
+            limited, time, step, stepped);
+          return std::pair(right_hand_side(unlimited, setup.u, time), stepped);
+        };
+
+        const auto reference =
+          run(OperatorType::mesh_worker, InstructionSet::automatic);
+        for (const InstructionSet set : available_instruction_sets())
+          {
+            const auto fused = run(OperatorType::fused, set);
+            check_at_most("every kernel gives the mesh-worker's L(u)",
+                          relative_difference(fused.first, reference.first),
+                          1e-10);
+            check_at_most("and its limited step",
+                          relative_difference(fused.second, reference.second),
+                          1e-10);
+          }
+      }
+  }
+
+  /**
+   * A = sqrt(u), F = u^(3/2): NaN at the least undershoot.
+   */
+  class Fragile : public Equation<2>
+  {
+    Terms
+    terms() const override
+    {
+      return {DiffusionType::scalar,
+              {true, false, false},
+              true,
+              {true, false, false}};
+    }
+
+    void
+    diffusion(const PointArray<2>   &points,
+              const DiffusionArrays &a) const override
+    {
+      for (unsigned int i = 0; i < points.size; ++i)
+        a[0][i] = std::sqrt(points.u[i]);
+    }
+
+    void
+    flux(const PointArray<2> &points, const FluxArrays &f) const override
+    {
+      for (unsigned int i = 0; i < points.size; ++i)
+        f[0][i] = f[1][i] = points.u[i] * std::sqrt(points.u[i]);
+    }
+  };
+
+  DDG_TEST(coefficients_see_bounded_values)
+  {
+    const Space   space("square", 0, true);
+    const Fragile equation;
+
+    // Not limited, so the quadrature values do undershoot.
+    const SolutionVector u = space.project("x + y < 0.83");
+    for (const OperatorType type :
+         {OperatorType::fused, OperatorType::mesh_worker})
+      for (const bool limiter : {true, false})
+        {
+          Scheme scheme;
+          scheme.limiter = limiter;
+          Stage<2> stage(
+            {space.mapping, space.dof_handler, equation, {}, {0., 1.}, scheme},
+            type);
+
+          SolutionVector     result;
+          const BoundsReport report =
+            stage.apply(result, u, u, 1., 0., 1e-6, 1e-6);
+          if (limiter)
+            check("with the limiter, sqrt(u) is safe", report.finite);
+          else
+            check("without it, the NaN is reported",
+                  !report.finite && !report.succeeded());
+        }
+  }
+
+  DDG_TEST(plateaus)
+  {
+    Random random(7);
+    for (const auto shape : {Space::Shape::obtuse, Space::Shape::stretched})
+      for (const InstructionSet set : available_instruction_sets())
+        {
+          const Space             space(random, shape, false);
+          const ParsedEquation<2> equation(random_tensor(random, "u"),
+                                           "u^2; 3*u");
+          Stage<2>                stage({space.mapping,
+                                         space.dof_handler,
+                                         equation,
+                                         space.dirichlet("1234.567")},
+                         OperatorType::fused,
+                         set);
+
+          const SolutionVector u = space.project("1234.567");
+          SolutionVector       result;
+          stage.apply(result, u, u, 2. / 3., 0., 1., 1.);
+          check_at_most("a constant stays exactly constant",
+                        relative_difference(result, u),
+                        0.);
+        }
+  }
+
+  DDG_TEST(floating_point_state)
+  {
+    for (unsigned int seed = 0; seed < RandomCase::n_combinations; seed += 5)
+      {
+        const RandomCase setup(seed);
+        Stage<2>         stage(setup.problem());
+        SolutionVector   result;
+
+        std::feclearexcept(FE_ALL_EXCEPT);
+        stage.apply(result, setup.u, setup.u, 1., 0., 1e-14, 0.);
+        check("a program that traps on division by zero is safe",
+              std::fetestexcept(FE_DIVBYZERO | FE_INVALID) == 0);
+
+        const volatile double smallest_normal =
+          std::numeric_limits<double>::min();
+        check("denormal numbers are back afterwards",
+              smallest_normal / 4. > 0.);
+      }
+  }
+} // namespace

@@ -1,0 +1,68 @@
+#ifndef ddg_tests_checks_h
+#define ddg_tests_checks_h
+
+#include <ddg/exceptions.h>
+
+#include <functional>
+#include <string>
+
+/**
+ * Defines the test that `set Test = name` in a .prm file selects.
+ */
+#define DDG_TEST(name)                                                         \
+  void       name();                                                           \
+  const bool name##_is_known = DDG::testing::add_test(#name, name);            \
+  void       name()
+
+// The harness compares output to 1e-6 only, so tests judge their own numbers.
+// The output lists each distinct check once, which shows that it was reached.
+namespace DDG::testing
+{
+  bool
+  add_test(const char *name, void (*test)());
+
+  /** Names the case in the messages of failed checks from here on. */
+  void
+  set_context(const std::string &context);
+
+  void
+  check(const std::string &what, const bool holds);
+
+  void
+  check_at_most(const std::string &what,
+                const double       value,
+                const double       limit);
+
+  void
+  check_at_least(const std::string &what,
+                 const double       value,
+                 const double       limit);
+
+  /** Within @p tolerance times @p expected. */
+  void
+  check_close(const std::string &what,
+              const double       value,
+              const double       expected,
+              const double       tolerance);
+
+  template <typename Expected = ExcInvalidInput>
+  void
+  check_throws(const std::string           &what,
+               const std::string           &part_of_message,
+               const std::function<void()> &action)
+  {
+    std::string message = "nothing was thrown";
+    try
+      {
+        action();
+      }
+    catch (const Expected &error)
+      {
+        message = error.message();
+      }
+    set_context(message);
+    check(what, message.find(part_of_message) != std::string::npos);
+  }
+} // namespace DDG::testing
+
+#endif
