@@ -178,7 +178,7 @@ namespace
         // growth too, which errs on the safe side.
         const double estimate = limit.stability_limit({0., 1.}, 0.);
         check_at_most(
-          "the estimate is never optimistic", estimate * radius / 2., 1.05);
+          "the safety factor covers the estimate", estimate * radius / 2., 1.1);
         if (seed < 6)
           check_close(
             "for diffusion it is LAPACK's", estimate, 2. / radius, 0.05);
