@@ -5,6 +5,7 @@ set(library_sources
   equation/equation.cc
   equation/expression.cc
   equation/parsed_equation.cc
+  io/convergence_report.cc
   io/output_series.cc
   io/parameter_entries.cc
   io/parameters.cc
@@ -12,6 +13,8 @@ set(library_sources
   io/text_file.cc
   limiters/automatic_bounds.cc
   limiters/bounds_limiter.cc
+  limiters/slope_stencils.cc
+  limiters/tvb_limiter.cc
   mesh/boundary_range.cc
   mesh/gmsh_file.cc
   mesh/periodicity.cc
@@ -20,6 +23,7 @@ set(library_sources
   operators/cell_values.cc
   operators/mesh_worker_operator.cc
   operators/problem.cc
+  operators/scheme_checks.cc
   operators/solution_tools.cc
   stage/composed_engine.cc
   stage/fused/batch_tables.cc
@@ -27,11 +31,16 @@ set(library_sources
   stage/stage.cc
   time/bound_rate.cc
   time/coefficient_check.cc
+  time/paper_theorems.cc
   time/spectral_radius.cc
   time/ssp_runge_kutta.cc
   time/step_control.cc
   time/step_limit.cc
   time/time_integrator.cc
+  vorticity/poisson_solver.cc
+  vorticity/stream_function.cc
+  vorticity/stream_unknowns.cc
+  vorticity/vorticity_flow.cc
   )
 
 # These include no deal.II header, so one optimised copy serves both flavours.
@@ -77,6 +86,7 @@ ddg_add_executable(ddg-solve
   solve/boundary_entries.cc
   solve/case.cc
   solve/command_line.cc
+  solve/convergence_study.cc
   solve/main.cc
   solve/progress.cc
   solve/simulation.cc

@@ -1,6 +1,6 @@
 # One executable for each flavour holds all C++ tests. A test is a .prm file that
 # names it and an .output file that lists the checks it must have made.
-set(folders scheme equation mesh operators limiters stage time)
+set(folders scheme equation mesh operators limiters stage time vorticity)
 
 file(GLOB sources CONFIGURE_DEPENDS support/*.cc)
 foreach(folder IN LISTS folders)

@@ -8,15 +8,19 @@ namespace DDG::internal
 {
   using namespace dealii;
 
-  OutputSeries::OutputSeries(const Problem<2>     &problem,
+  OutputSeries::OutputSeries(const Mapping<2>     &mapping,
+                             const DoFHandler<2>  &dof_handler,
                              std::filesystem::path directory)
-    : problem(problem)
+    : mapping(mapping)
+    , dof_handler(dof_handler)
     , directory(std::move(directory))
   {
   }
 
   void
-  OutputSeries::write(const SolutionVector &u, const double time)
+  OutputSeries::write(const SolutionVector   &u,
+                      const double            time,
+                      const VorticityFlow<2> *flow)
   {
     DataOutBase::VtkFlags flags;
     flags.time                = time;
@@ -25,8 +29,10 @@ namespace DDG::internal
 
     DataOut<2> data_out;
     data_out.set_flags(flags);
-    data_out.add_data_vector(problem.dof_handler, u, "u");
-    data_out.build_patches(problem.mapping, 2);
+    data_out.add_data_vector(dof_handler, u, "u");
+    if (flow != nullptr)
+      flow->add_to(data_out);
+    data_out.build_patches(mapping, 2);
 
     const std::string name =
       "solution-" +

@@ -1,8 +1,7 @@
 #ifndef ddg_io_output_series_h
 #define ddg_io_output_series_h
 
-#include <ddg/operators/problem.h>
-#include <ddg/types.h>
+#include <ddg/vorticity/vorticity_flow.h>
 
 #include <filesystem>
 
@@ -15,13 +14,19 @@ namespace DDG::internal
   class OutputSeries
   {
   public:
-    OutputSeries(const Problem<2> &problem, std::filesystem::path directory);
+    OutputSeries(const dealii::Mapping<2>    &mapping,
+                 const dealii::DoFHandler<2> &dof_handler,
+                 std::filesystem::path        directory);
 
+    /** With the fields of @p flow, unless it is null. */
     void
-    write(const SolutionVector &u, const double time);
+    write(const SolutionVector   &u,
+          const double            time,
+          const VorticityFlow<2> *flow);
 
   private:
-    const Problem<2>                           &problem;
+    const dealii::Mapping<2>                   &mapping;
+    const dealii::DoFHandler<2>                &dof_handler;
     std::filesystem::path                       directory;
     std::vector<std::pair<double, std::string>> files;
   };

@@ -39,6 +39,11 @@ namespace DDG::internal
     handler.leave_subsection();
 
     handler.enter_subsection("Equation");
+    choice("Model",
+           "scalar|vorticity",
+           "scalar solves the equation below. vorticity solves the "
+           "incompressible Navier-Stokes equations for the vorticity u, with "
+           "Diffusion = 1/Re, on a periodic mesh or between free-slip walls.");
     text("Diffusion",
          "",
          "A in u_t + div F = div(A grad u), in terms of u, x, y and t: a "
@@ -79,11 +84,24 @@ namespace DDG::internal
     handler.leave_subsection();
 
     handler.enter_subsection("Scheme");
+    choice("Degree",
+           "2|1",
+           "The polynomial degree. 1 gives the second-order interior-penalty "
+           "method.");
+    choice("Variant",
+           "interface-correction|original|symmetric|nonsymmetric",
+           "The direct DG method. original and nonsymmetric lose order on fine "
+           "meshes.");
     text("Beta0",
          "5",
          "The weight of the jump in the diffusive flux. Below about 3 the "
          "scheme is unstable.");
     text("Beta1", "0.125", "The weight of the jump in the second derivative.");
+    choice("Face length",
+           "height|midpoint|ray",
+           "The length in the diffusive flux. midpoint and ray are the "
+           "paper's, and need shorter steps. With the limiter on, midpoint "
+           "takes only a constant diffusion.");
     text("Contrast cap",
          "2",
          "A face sees at most this multiple of the least diffusivity in each "
@@ -92,6 +110,20 @@ namespace DDG::internal
            "fused|mesh-worker",
            "fused is the SIMD kernel. mesh-worker gives the same result far "
            "more slowly.");
+    choice("Slope limiter",
+           "none|tvb",
+           "tvb removes oscillations that lie inside the bounds.");
+    text("TVB gamma",
+         "1.5",
+         "A slope may be this multiple of that between the cell means.");
+    text("TVB M",
+         "5",
+         "Increments below M times the cell's diameter squared are left alone. "
+         "M has the units of u over length squared.");
+    text("Poisson tolerance",
+         "1e-8",
+         "The relative residual to which the vorticity model finds its stream "
+         "function.");
     handler.leave_subsection();
 
     handler.enter_subsection("Time");

@@ -100,6 +100,15 @@ namespace DDG::internal
         return handler.get({section}, entry);
       }
 
+      template <typename Value>
+      Value
+      choice(const std::string                  &section,
+             const std::string                  &entry,
+             const std::map<std::string, Value> &meanings) const
+      {
+        return meanings.at(text(section, entry));
+      }
+
       double
       number(const std::string &section, const std::string &entry) const
       {
@@ -161,6 +170,8 @@ namespace DDG::internal
     void
     read_problem_sections(const Entries &entries, Parameters &p)
     {
+      p.is_vorticity_model = entries.text("Equation", "Model") == "vorticity";
+
       p.diffusion      = entries.text("Equation", "Diffusion");
       p.flux           = entries.text("Equation", "Flux");
       p.initial_value  = entries.text("Equation", "Initial value");
@@ -177,9 +188,31 @@ namespace DDG::internal
       p.scheme.beta0        = entries.positive("Scheme", "Beta0");
       p.scheme.beta1        = entries.positive("Scheme", "Beta1");
       p.scheme.contrast_cap = entries.number("Scheme", "Contrast cap");
-      p.operator_type       = entries.text("Scheme", "Operator") == "fused" ?
-                                OperatorType::fused :
-                                OperatorType::mesh_worker;
+      p.scheme.tvb          = {entries.number("Scheme", "TVB gamma"),
+                               entries.number("Scheme", "TVB M")};
+      p.poisson_tolerance   = entries.positive("Scheme", "Poisson tolerance");
+
+      p.degree =
+        entries.choice<unsigned int>("Scheme", "Degree", {{"1", 1}, {"2", 2}});
+      p.scheme.slope_limiter = entries.text("Scheme", "Slope limiter") == "tvb";
+      p.scheme.variant       = entries.choice<Variant>(
+        "Scheme",
+        "Variant",
+        {{"interface-correction", Variant::interface_correction},
+               {"original", Variant::original},
+               {"symmetric", Variant::symmetric},
+               {"nonsymmetric", Variant::nonsymmetric}});
+      p.scheme.face_length =
+        entries.choice<FaceLength>("Scheme",
+                                   "Face length",
+                                   {{"height", FaceLength::height},
+                                    {"midpoint", FaceLength::midpoint},
+                                    {"ray", FaceLength::ray}});
+      p.operator_type = entries.choice<OperatorType>(
+        "Scheme",
+        "Operator",
+        {{"fused", OperatorType::fused},
+         {"mesh-worker", OperatorType::mesh_worker}});
     }
 
     void

@@ -20,12 +20,15 @@ namespace DDG::internal
     unsigned int           refinements = 0;
     std::set<unsigned int> periodic_directions;
 
+    bool        is_vorticity_model = false;
     std::string diffusion, flux, initial_value, exact_solution;
     std::string dirichlet;
     std::string lower_bound, upper_bound;
 
+    unsigned int degree = 2;
     Scheme       scheme;
-    OperatorType operator_type = OperatorType::fused;
+    double       poisson_tolerance = 0.;
+    OperatorType operator_type     = OperatorType::fused;
 
     double       start_time = 0., end_time = 0.;
     TimeSettings time_settings;

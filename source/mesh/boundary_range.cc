@@ -13,11 +13,11 @@ namespace DDG::internal
   {
     // The vertices, and the Gauss points of both face rules.
     constexpr std::array<double, 7> offsets = {{-0.5,
-                                                -0.38729833462074168852,
-                                                -0.28867513459481288225,
+                                                -gauss_offset_3,
+                                                -gauss_offset_2,
                                                 0.,
-                                                0.28867513459481288225,
-                                                0.38729833462074168852,
+                                                gauss_offset_2,
+                                                gauss_offset_3,
                                                 0.5}};
 
     // A peak next to a vertex may lie on either of its faces.

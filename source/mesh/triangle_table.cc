@@ -58,19 +58,18 @@ namespace DDG::internal
 
   TriangleTable::TriangleTable(const Mapping<2>    &mapping,
                                const DoFHandler<2> &dof_handler)
+    : degree(dof_handler.get_fe().degree)
   {
     const auto places = hilbert_places(dof_handler.get_triangulation());
     cells.resize(places.size());
 
-    std::vector<types::global_dof_index> dofs(
-      dof_handler.get_fe().n_dofs_per_cell());
     for (const auto &cell : dof_handler.active_cell_iterators())
       {
         Triangle &triangle = cells[places[cell->active_cell_index()]];
         triangle.corners   = corners_of(mapping, cell);
         triangle.seed      = hash(cell->id());
-        cell->get_dof_indices(dofs);
-        std::copy(dofs.begin(), dofs.end(), triangle.dofs.begin());
+        triangle.dofs      = CellDofs(cell);
+        triangle.index     = cell->active_cell_index();
 
         for (unsigned int f = 0; f < 3; ++f)
           {

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "cell_dofs.h"
 #include "triangle.h"
 
 DEAL_II_NAMESPACE_OPEN
@@ -31,8 +32,10 @@ namespace DDG::internal
     std::array<std::uint8_t, 3>               neighbor_face;
     std::array<dealii::types::boundary_id, 3> boundary_id;
 
-    /** In the order of Nodal. */
-    std::array<dealii::types::global_dof_index, 6> dofs;
+    CellDofs dofs;
+
+    /** deal.II's active cell index. */
+    unsigned int index;
 
     /** A hash of the cell's id: the same for any scale and any partition. */
     std::uint32_t seed;
@@ -67,6 +70,7 @@ namespace DDG::internal
     face_segment(const Triangle &cell, const unsigned int face) const;
 
     std::vector<Triangle> cells;
+    unsigned int          degree;
   };
 
   /**

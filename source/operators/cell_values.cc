@@ -12,10 +12,13 @@ namespace DDG::internal
       ExcInvalidInput("Call distribute_dofs() on the DoFHandler first."));
 
     const std::string name = dof_handler.get_fe().get_name();
-    AssertThrow(dof_handler.get_fe_collection().size() == 1 &&
-                  name == "FE_SimplexDGP<2>(2)",
-                ExcInvalidInput(
-                  "The element must be FE_SimplexDGP<2>(2), not ", name, "."));
+    AssertThrow(
+      dof_handler.get_fe_collection().size() == 1 &&
+        (name == "FE_SimplexDGP<2>(1)" || name == "FE_SimplexDGP<2>(2)"),
+      ExcInvalidInput(
+        "The element must be FE_SimplexDGP<2> of degree 1 or 2, not ",
+        name,
+        "."));
     AssertThrow(dof_handler.n_locally_owned_dofs() == dof_handler.n_dofs(),
                 ExcInvalidInput("The mesh must not be distributed over several "
                                 "MPI ranks."));

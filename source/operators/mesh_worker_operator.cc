@@ -10,6 +10,7 @@
 #include "equation/envelope.h"
 #include "face_side.h"
 #include "mesh/boundary_range.h"
+#include "velocity_table.h"
 
 namespace DDG
 {
@@ -168,6 +169,13 @@ namespace DDG
                           time});
     }
 
+    CellVelocity
+    velocity_on(const Cell &cell) const
+    {
+      return velocity ? velocity->cells[cell->active_cell_index()] :
+                        CellVelocity();
+    }
+
     /**
      * What the two sides of a face share at one point.
      */
@@ -183,12 +191,15 @@ namespace DDG
      * @p outer_slopes is null on the boundary.
      */
     std::vector<SharedTerms>
-    shared_terms(const FaceShape           &shape,
+    shared_terms(const Cell                &cell,
+                 const unsigned int         face,
                  const Slopes<double>      *outer_slopes,
                  const Places              &places,
                  const std::vector<double> &inner,
                  const std::vector<double> &outer) const
     {
+      const FaceShape shape =
+        face_shape(corners_of(problem.mapping, cell), face);
       const std::size_t  n_points = inner.size();
       const Tensor<1, 2> n = shape.normal, t = Point<2>(-n[1], n[0]);
 
@@ -220,7 +231,9 @@ namespace DDG
              convective_flux(f_inner[q][0] * n[0] + f_inner[q][1] * n[1],
                              f_outer[q][0] * n[0] + f_outer[q][1] * n[1],
                              magnitude(speeds[q]),
-                             outer[q] - inner[q])});
+                             outer[q] - inner[q]) +
+               upwind_flux(
+                 velocity_on(cell).normal[face][q], inner[q], outer[q])});
         }
       return terms;
     }
@@ -235,6 +248,7 @@ namespace DDG
     Interval                           admissible;
     std::optional<Envelope>            envelope;
     std::vector<std::array<double, 3>> caps;
+    const VelocityTable               *velocity = nullptr;
   };
 
   template <int dim>
@@ -295,7 +309,12 @@ namespace DDG
     const Places places(corners_of(state->problem.mapping, cell));
     const auto   values = state->cell_values(cell);
     const auto   a      = state->evaluate(evaluate_diffusion, places, values);
-    const auto   f      = state->evaluate(evaluate_flux, places, values);
+    auto         f      = state->evaluate(evaluate_flux, places, values);
+
+    const CellVelocity b = state->velocity_on(cell);
+    for (unsigned int q = 0; q < n_cell_points; ++q)
+      for (unsigned int d = 0; d < dim; ++d)
+        f[q][d] += b.inside[q][d] * values[q];
 
     Vector<double> u(fe_values.dofs_per_cell),
       residual(fe_values.dofs_per_cell);
@@ -345,12 +364,9 @@ namespace DDG
         outer[q] = g(segment.at(state->rule.points[q].offset), state->time);
       }
 
-    const auto   terms = state->shared_terms(face_shape(corners, face),
-                                           nullptr,
-                                           Places(segment, state->rule),
-                                           inner,
-                                           outer);
-    const double cap   = state->caps[cell->active_cell_index()][face];
+    const auto terms = state->shared_terms(
+      cell, face, nullptr, Places(segment, state->rule), inner, outer);
+    const double cap = state->caps[cell->active_cell_index()][face];
     for (unsigned int q = 0; q < n_face_points; ++q)
       {
         const auto &[gamma, direction, lengths, convection] = terms[q];
@@ -404,11 +420,8 @@ namespace DDG
 
     const Slopes<double> outer_slopes =
       seen_from_inside(face_shape(neighbor_corners, neighbor_face));
-    const auto terms = state->shared_terms(face_shape(corners, face),
-                                           &outer_slopes,
-                                           Places(segment, state->rule),
-                                           inner,
-                                           outer);
+    const auto terms = state->shared_terms(
+      cell, face, &outer_slopes, Places(segment, state->rule), inner, outer);
 
     for (unsigned int q = 0; q < n_face_points; ++q)
       {
@@ -481,6 +494,13 @@ namespace DDG
       [this](auto &&...arguments) { this->boundary_worker(arguments...); },
       [this](auto &&...arguments) { this->face_worker(arguments...); });
     apply_inverse_mass_matrix(dst);
+  }
+
+  template <int dim>
+  void
+  MeshWorkerOperator<dim>::internal_set_velocity(const VelocityTable &velocity)
+  {
+    state->velocity = &velocity;
   }
 
   template class MeshWorkerOperator<2>;

@@ -2,6 +2,7 @@
 
 #include "cell_values.h"
 #include "mesh/triangle.h"
+#include "scheme_checks.h"
 
 namespace DDG
 {
@@ -10,23 +11,6 @@ namespace DDG
   namespace
   {
     using Cell = dealii::DoFHandler<2>::active_cell_iterator;
-
-    void
-    check_scheme(const Scheme &scheme)
-    {
-      AssertThrow(scheme.beta0 > 0. && scheme.beta1 > 0. &&
-                    std::isfinite(scheme.beta0 + scheme.beta1),
-                  ExcInvalidInput("Beta0 and Beta1 must be positive, but are ",
-                                  scheme.beta0,
-                                  " and ",
-                                  scheme.beta1,
-                                  "."));
-      AssertThrow(scheme.contrast_cap == 0. || scheme.contrast_cap >= 1.,
-                  ExcInvalidInput("The contrast cap is ",
-                                  scheme.contrast_cap,
-                                  ". Below 1 it would change even a constant "
-                                  "diffusion. Use 0 to turn it off."));
-    }
 
     void
     check_boundary_face(const Problem<2>  &problem,
@@ -82,7 +66,7 @@ namespace DDG
     , scheme(scheme)
   {
     check_element(dof_handler);
-    check_scheme(scheme);
+    check_scheme(scheme, equation.terms());
 
     const auto &triangulation = dof_handler.get_triangulation();
     AssertThrow(triangulation.n_levels() == 1 ||

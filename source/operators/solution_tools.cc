@@ -40,7 +40,8 @@ namespace DDG
               }
           }
 
-        Nodal<double> projection = apply_inverse_mass(moments);
+        Nodal<double> projection =
+          apply_inverse_mass(moments, dof_handler.get_fe().degree);
         for (unsigned int f = 0; f < 3; ++f)
           {
             projection.vertex[f] += base;

@@ -9,6 +9,8 @@ from typing import Any, Optional, Sequence
 from xml.etree import ElementTree
 
 try:
+    import matplotlib.cm
+    import matplotlib.colors
     import matplotlib.figure
     import matplotlib.tri
     import meshio
@@ -33,9 +35,45 @@ class BadInput(Exception):
 class State:
     """One output time: each cell's six nodes, and the values at them."""
 
+    label: str
     time: float
     nodes: Array
     values: Array
+
+    @property
+    def title(self) -> str:
+        """The run, if there are several, and the time."""
+        return f"{self.label}{', ' if self.label else ''}t = {self.time:g}"
+
+    def along(self, start: Array, end: Array) -> tuple[Array, Array]:
+        """Shares of the way along a line, and the values there.
+
+        Each cell that the line crosses gives one row, so jumps stay jumps.
+        """
+        origin = self.nodes[:, 0]
+        edges = np.stack([self.nodes[:, 1] - origin,
+                          self.nodes[:, 2] - origin], axis=2)
+        first, last = (np.linalg.solve(edges, (point - origin)[..., None])
+                       [..., 0] for point in (start, end))
+        first, last = (np.column_stack([1 - pair.sum(axis=1), pair])
+                       for pair in (first, last))
+
+        # Clip to where all three barycentric coordinates are positive. The
+        # slack, for single precision, keeps a line that runs along a face.
+        slope = last - first
+        with np.errstate(divide="ignore", invalid="ignore"):
+            crossing = -(first + 1e-4) / slope
+        enter = np.where(slope > 0, crossing, 0).max(axis=1).clip(min=0)
+        leave = np.where(slope < 0, crossing, 1).min(axis=1).clip(max=1)
+        hit = (enter < leave) & ((slope != 0) | (first > -1e-4)).all(axis=1)
+        if not hit.any():
+            raise BadInput("The line does not cross the mesh.")
+
+        shares = np.linspace(enter[hit], leave[hit], 9, axis=1)
+        l1, l2 = (first[hit, k, None] + shares * slope[hit, k, None]
+                  for k in (1, 2))
+        return shares, np.einsum("cn,ncs->cs", self.values[hit],
+                                 shape_values(l1, l2))
 
     def subdivided(self) -> tuple[matplotlib.tri.Triangulation, Array]:
         """Flat triangles, small enough to show each cell's curvature."""
@@ -95,8 +133,8 @@ def choose_times(available: Sequence[float],
     return chosen
 
 
-def read_state(time: float, file: Path, field: str) -> State:
-    """One VTU file."""
+def read_state(label: str, time: float, file: Path, field: str) -> State:
+    """One VTU file. A vector field is read as its length."""
     try:
         mesh = meshio.vtu.read(str(file))
         cells = mesh.cells_dict["triangle6"]
@@ -106,15 +144,17 @@ def read_state(time: float, file: Path, field: str) -> State:
         raise BadInput(f'{file} has no field "{field}". It has: '
                        + ", ".join(mesh.point_data) + ".")
 
-    values = np.ravel(mesh.point_data[field]).astype(float)[cells]
+    data = mesh.point_data[field].reshape(len(mesh.points), -1).astype(float)
+    values = (data[:, 0] if data.shape[1] == 1
+              else np.linalg.norm(data, axis=1))[cells]
     if not np.isfinite(values).all():
         raise BadInput(f"{file} has values beyond single precision. Choose "
                        "an earlier state with --time.")
-    return State(time, mesh.points[cells, :2].astype(float), values)
+    return State(label, time, mesh.points[cells, :2].astype(float), values)
 
 
-def draw_fields(states: Sequence[State],
-                field: str) -> matplotlib.figure.Figure:
+def draw_fields(states: Sequence[State], field: str, columns: int,
+                contours: Optional[int]) -> matplotlib.figure.Figure:
     """One panel for each state, on one colour scale."""
     lowest = min(state.values.min() for state in states)
     highest = max(state.values.max() for state in states)
@@ -124,51 +164,115 @@ def draw_fields(states: Sequence[State],
         lowest = -highest
 
     width, height = np.ptp(states[0].nodes.reshape(-1, 2), axis=0)
-    columns = min(len(states), PANELS_IN_ROW)
     rows = -(-len(states) // columns)
-    size = max(2.6, 5 / columns)
+    size = max(2.6, min(5, 8 / columns))
     figure = matplotlib.figure.Figure(
         figsize=(size * columns + 1,
                  (size * np.clip(height / width, 0.4, 2) + 0.4) * rows),
         constrained_layout=True)
 
+    if contours and lowest == highest:
+        raise BadInput(f"{field} is constant, so it has no contours.")
+    colours = matplotlib.cm.ScalarMappable(
+        matplotlib.colors.Normalize(lowest, highest),
+        ("coolwarm" if contours else "RdBu_r") if signed else "viridis")
+    style = {"cmap": colours.get_cmap(), "norm": colours.norm}
+
     for k, state in enumerate(states):
         axes = figure.add_subplot(rows, columns, k + 1)
-        picture = axes.tripcolor(*state.subdivided(), shading="gouraud",
-                                 cmap="RdBu_r" if signed else "viridis",
-                                 vmin=lowest, vmax=highest)
+        if contours:
+            levels = np.linspace(lowest, highest, contours + 2)[1:-1]
+            axes.tricontour(*state.subdivided(), levels=levels,
+                            linewidths=0.7, **style)
+        else:
+            axes.tripcolor(*state.subdivided(), shading="gouraud", **style)
         axes.margins(0)
         axes.set_aspect("equal" if 0.1 < height / width < 10 else "auto")
         axes.tick_params(labelsize=8)
-        axes.set_title(f"t = {state.time:g}\n{state.values.min():.4g} "
+        axes.set_title(f"{state.title}\n{state.values.min():.4g} "
                        f"\u2264 {field} \u2264 {state.values.max():.4g}",
                        fontsize=10)
-    figure.colorbar(picture, ax=figure.axes, label=field, shrink=0.85)
+    figure.colorbar(colours, ax=figure.axes, label=field, shrink=0.85)
     return figure
+
+
+def draw_cut(states: Sequence[State], field: str,
+             line: Sequence[float]) -> matplotlib.figure.Figure:
+    """One curve for each state, against the coordinate that changes most."""
+    start, end = np.reshape(line, (2, 2))
+    if not np.isfinite(line).all() or (start == end).all():
+        raise BadInput("--cut needs two different points.")
+    axis = int(abs(end - start)[1] > abs(end - start)[0])
+
+    figure = matplotlib.figure.Figure(figsize=(8, 4), constrained_layout=True)
+    axes = figure.add_subplot()
+    for state in states:
+        shares, values = state.along(start, end)
+        places = start[axis] + shares * (end - start)[axis]
+        gaps = np.full((len(shares), 1), np.nan)
+        axes.plot(np.hstack([places, gaps]).ravel(),
+                  np.hstack([values, gaps]).ravel(), linewidth=1.3,
+                  label=f"{state.title}: from {values.min():.3g} "
+                  f"to {values.max():.3g}")
+    axes.set(xlabel="xy"[axis], ylabel=field,
+             title="From ({:g}, {:g}) to ({:g}, {:g})".format(*line))
+    axes.grid(alpha=0.3)
+    axes.legend(fontsize=8, loc="upper center", bbox_to_anchor=(0.5, -0.14),
+                ncol=2)
+    return figure
+
+
+def draw(arguments: argparse.Namespace) -> matplotlib.figure.Figure:
+    """The picture that the command line asks for."""
+    runs = []
+    for directory in arguments.directories:
+        # A dollar sign would start a formula.
+        label = (directory.resolve().name.replace("$", r"\$")
+                 if len(arguments.directories) > 1 else "")
+        outputs = list_outputs(directory)
+        runs.append([read_state(label, time, outputs[time], arguments.field)
+                     for time in choose_times(list(outputs), arguments.time)])
+
+    states = [state for run in runs for state in run]
+    if arguments.cut:
+        return draw_cut(states, arguments.field, arguments.cut)
+    columns = len(runs[0]) if len(runs[0]) > 1 else len(states)
+    return draw_fields(states, arguments.field, min(columns, PANELS_IN_ROW),
+                       arguments.contours)
 
 
 def parse_arguments() -> argparse.Namespace:
     """The command line."""
     parser = argparse.ArgumentParser(prog="ddg-plot", description=__doc__)
-    parser.add_argument("directory", type=Path,
-                        help="an output directory of ddg-solve")
+    parser.add_argument("directories", type=Path, nargs="+", metavar="DIR",
+                        help="an output directory of ddg-solve, or several "
+                        "to compare")
     parser.add_argument("-o", "--output", type=Path, metavar="FILE",
-                        help="default: solution.png in that directory")
+                        help="default: solution.png in the first directory")
     parser.add_argument("--time", type=float, nargs="+", metavar="T",
                         help="the output times to draw; default: up to "
                         f"{DEFAULT_PANELS}, from the first to the last")
-    return parser.parse_args()
+    parser.add_argument("--field", default="u",
+                        help="u, or in the vorticity model stream_function "
+                        "or velocity")
+    kind = parser.add_mutually_exclusive_group()
+    kind.add_argument("--contours", type=int, metavar="N",
+                      help="draw N equally spaced contour lines")
+    kind.add_argument("--cut", type=float, nargs=4,
+                      metavar=("X0", "Y0", "X1", "Y1"),
+                      help="draw the values along a line")
+    arguments = parser.parse_args()
+    if arguments.contours is not None and not 1 <= arguments.contours <= 1000:
+        parser.error("--contours takes a number from 1 to 1000")
+    return arguments
 
 
 def main() -> int:
     """Returns the exit status: 0 done, 2 bad input."""
     arguments = parse_arguments()
-    target = arguments.output or arguments.directory / "solution.png"
+    target = arguments.output or arguments.directories[0] / "solution.png"
     try:
-        outputs = list_outputs(arguments.directory)
-        states = [read_state(time, outputs[time], "u")
-                  for time in choose_times(list(outputs), arguments.time)]
-        figure = draw_fields(states, "u")
+        figure = draw(arguments)
         try:
             figure.savefig(target, dpi=110)
         except (OSError, ValueError) as error:

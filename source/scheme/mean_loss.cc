@@ -72,10 +72,8 @@ namespace DDG::internal
   }
 
   double
-  MeanLoss::rate() const
+  MeanLoss::rate(const unsigned int degree) const
   {
-    // A non-negative quadratic is a sum of squares and of products l_i l_j.
-    // With M = (I + J) / 12 and J all ones, M^(-1/2) = sqrt(12) (I - J / 6).
     double row[3], total = 0.;
     for (unsigned int i = 0; i < 3; ++i)
       {
@@ -83,6 +81,12 @@ namespace DDG::internal
         total += row[i];
       }
 
+    // A non-negative linear function is a sum of the l_i, whose mean is 1/3.
+    if (degree == 1)
+      return 3. * std::max({row[0], row[1], row[2]});
+
+    // A non-negative quadratic is a sum of squares and of products l_i l_j.
+    // With M = (I + J) / 12 and J all ones, M^(-1/2) = sqrt(12) (I - J / 6).
     double reduced[3][3], products = 0.;
     for (unsigned int i = 0; i < 3; ++i)
       {

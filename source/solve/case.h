@@ -3,6 +3,7 @@
 
 #include <ddg/equation/parsed_equation.h>
 #include <ddg/mesh/read_gmsh.h>
+#include <ddg/vorticity/vorticity_flow.h>
 
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/mapping_fe.h>
@@ -13,12 +14,25 @@
 namespace DDG::internal
 {
   /**
-   * The deal.II objects and the Problem that a parameter file describes.
+   * Throws if the refined mesh would not fit this machine.
+   */
+  void
+  check_memory(const std::size_t  n_coarse_cells,
+               const unsigned int refinements);
+
+  /**
+   * The deal.II objects and the Stage that a parameter file describes.
    */
   class Case
   {
   public:
     explicit Case(const Parameters &parameters);
+
+    Stage<2> &
+    stage()
+    {
+      return flow ? flow->stage() : *scalar_stage;
+    }
 
     // Formulas come first, so that a slip in one shows before the mesh is
     // built.
@@ -31,9 +45,13 @@ namespace DDG::internal
     const dealii::MappingFE<2>     mapping;
     dealii::DoFHandler<2>          dof_handler;
 
-    /** The range of the initial and boundary data at the start. */
-    Interval                  data_range;
-    std::optional<Problem<2>> problem;
+    Bounds bounds;
+
+    /** Only for the vorticity model. */
+    std::optional<VorticityFlow<2>> flow;
+
+  private:
+    std::optional<Stage<2>> scalar_stage;
   };
 } // namespace DDG::internal
 

@@ -4,16 +4,37 @@
 
 #include <getopt.h>
 
+#include <charconv>
+
 namespace DDG::internal
 {
+  namespace
+  {
+    unsigned int
+    to_level_count(const std::string &text)
+    {
+      const char *const end = text.data() + text.size();
+      unsigned int      n   = 0;
+      AssertThrow(
+        std::from_chars(text.data(), end, n).ptr == end && n >= 1 && n <= 30,
+        ExcInvalidInput(
+          "--convergence takes the number of meshes, from 1 to 30, not \"",
+          text,
+          "\"."));
+      return n;
+    }
+  } // namespace
+
   const char *const CommandLine::usage =
-    R"(Usage: ddg-solve CASE.prm [--set "Section/Entry=value"]...
+    R"(Usage: ddg-solve CASE.prm [--set "Section/Entry=value"]... [--convergence N]
        ddg-solve --print-parameters | --help | --version
 
 Solves u_t + div F(u) = div(A grad u) on a triangle mesh, to third order and
 within the bounds of the data.
 
   --set "Mesh/Refinements=2"  override an entry of CASE.prm; may be repeated
+  --convergence N             run N meshes, each refined once more than the last,
+                              and print errors, orders and overshoots
   --print-parameters          list every entry, with description and default
   --help                      show this text
   --version                   show the version
@@ -25,6 +46,7 @@ Exit status: 0 done, 1 the run failed, 2 bad input.
   CommandLine::CommandLine(const int argc, char **argv)
   {
     const option      options[] = {{"set", required_argument, nullptr, 's'},
+                                   {"convergence", required_argument, nullptr, 'c'},
                                    {"print-parameters", no_argument, nullptr, 'p'},
                                    {"help", no_argument, nullptr, 'h'},
                                    {"version", no_argument, nullptr, 'v'},
@@ -50,6 +72,9 @@ Exit status: 0 done, 1 the run failed, 2 bad input.
             break;
           case 's':
             overrides.emplace_back(optarg);
+            break;
+          case 'c':
+            n_levels = to_level_count(optarg);
             break;
           case 'p':
             action = Action::print_parameters;

@@ -24,6 +24,9 @@ namespace DDG::internal
     Action                   action = Action::solve;
     std::string              parameter_file;
     std::vector<std::string> overrides;
+
+    /** Of a convergence study; zero for a single run. */
+    unsigned int n_levels = 0;
   };
 } // namespace DDG::internal
 

@@ -6,6 +6,7 @@
 #include <iostream>
 
 #include "command_line.h"
+#include "convergence_study.h"
 #include "simulation.h"
 
 namespace
@@ -81,9 +82,12 @@ namespace
 
     // Caught here, because deal.II does not finalise MPI during an exception.
     return report_errors([&]() {
-      Simulation(
-        read_parameters(command_line.parameter_file, command_line.overrides))
-        .run();
+      if (command_line.n_levels > 0)
+        run_convergence_study(command_line);
+      else
+        Simulation(
+          read_parameters(command_line.parameter_file, command_line.overrides))
+          .run();
       return done;
     });
   }

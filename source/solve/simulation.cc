@@ -6,7 +6,6 @@
 #include <iostream>
 
 #include "io/text_file.h"
-#include "time/coefficient_check.h"
 
 namespace DDG::internal
 {
@@ -29,39 +28,33 @@ namespace DDG::internal
   Simulation::Simulation(const Parameters &parameters)
     : parameters(parameters)
     , setup(parameters)
-    , problem(*setup.problem)
-    , stage(problem, parameters.operator_type)
+
     , progress(parameters.start_time, parameters.end_time)
-    , integrator(stage, time_settings())
-    , output(problem, parameters.output_directory)
+    , integrator(setup.stage(), time_settings())
+    , output(setup.mapping, setup.dof_handler, parameters.output_directory)
   {
     const double start = parameters.start_time;
 
-    const auto fault = find_coefficient_fault(
-      stage.internal_parts(),
-      confine(setup.data_range, admissible_values(problem, start)),
-      start);
-    AssertThrow(!fault, ExcInvalidInput("", *fault));
-    if (problem.scheme.beta0 < least_stable_beta0)
+    if (parameters.scheme.beta0 < least_stable_beta0)
       warn("With Beta0 below about 3 the scheme is unstable at any time step.");
 
-    project(problem.mapping, problem.dof_handler, setup.initial_value, u);
-    initial_mass = compute_mass(problem.mapping, problem.dof_handler, u);
+    project(setup.mapping, setup.dof_handler, setup.initial_value, u);
+    initial_mass = compute_mass(setup.mapping, setup.dof_handler, u);
     // A fault in the exact solution should show now, not after a long run.
     if (setup.exact_solution)
       compute_difference(
-        problem.mapping, problem.dof_handler, u, *setup.exact_solution);
+        setup.mapping, setup.dof_handler, u, *setup.exact_solution);
 
     integrator.advance(u, start, start);
     const double step = integrator.propose_step(u, start, parameters.end_time);
 
     prepare_output_directory();
 
-    const Interval bounds = problem.bounds.at(start);
+    const Interval bounds = setup.bounds.at(start);
     std::cout << setup.triangulation.n_active_cells() << " cells, " << u.size()
               << " unknowns, " << describe_operator(parameters.operator_type)
               << "\nBounds [" << bounds.lower << ", " << bounds.upper << "]"
-              << (problem.scheme.limiter ? "" : ", not enforced")
+              << (parameters.scheme.limiter ? "" : ", not enforced")
               << "; first step " << step << std::endl;
   }
 
@@ -105,6 +98,14 @@ namespace DDG::internal
   }
 
   void
+  Simulation::write_output(const double time)
+  {
+    if (setup.flow)
+      setup.flow->update(u);
+    output.write(u, time, setup.flow ? &*setup.flow : nullptr);
+  }
+
+  void
   Simulation::step_to_end()
   {
     const double start = parameters.start_time, end = parameters.end_time;
@@ -112,7 +113,13 @@ namespace DDG::internal
                               parameters.output_interval :
                               end - start;
 
-    output.write(u, start);
+    write_output(start);
+    if (setup.flow)
+      {
+        initial_energy    = setup.flow->energy();
+        initial_enstrophy = setup.flow->enstrophy();
+      }
+
     progress = Progress(start, end);
     for (unsigned int k = 1; integrator.statistics().time < end; ++k)
       {
@@ -125,7 +132,7 @@ namespace DDG::internal
         stepping_seconds += std::chrono::duration<double>(
                               std::chrono::steady_clock::now() - began)
                               .count();
-        output.write(u, next);
+        write_output(next);
       }
     progress.interrupt();
   }
@@ -134,10 +141,10 @@ namespace DDG::internal
   Simulation::summarize() const
   {
     const TimeStatistics &statistics = integrator.statistics();
-    const Interval        extrema    = compute_extrema(problem.dof_handler, u);
+    const Interval        extrema    = compute_extrema(setup.dof_handler, u);
     const Norms           norms =
-      compute_difference(problem.mapping,
-                         problem.dof_handler,
+      compute_difference(setup.mapping,
+                         setup.dof_handler,
                          u,
                          dealii::Functions::ZeroFunction<2>());
 
@@ -156,23 +163,30 @@ namespace DDG::internal
     summary.add("worst_bound_violation", statistics.worst_bound_violation);
     summary.add("mass_initial", initial_mass);
     summary.add("mass_final",
-                compute_mass(problem.mapping, problem.dof_handler, u));
+                compute_mass(setup.mapping, setup.dof_handler, u));
     summary.add("l1_norm", norms.l1);
     summary.add("l2_norm", norms.l2);
     summary.add("stepping_seconds", stepping_seconds);
     return summary;
   }
 
-  void
+  Summary
   Simulation::report_success() const
   {
     Summary summary = summarize();
     if (setup.exact_solution)
       {
         const Norms error = compute_difference(
-          problem.mapping, problem.dof_handler, u, *setup.exact_solution);
+          setup.mapping, setup.dof_handler, u, *setup.exact_solution);
         summary.add("l2_error", error.l2);
         summary.add("linf_error", error.linfty);
+      }
+    if (setup.flow)
+      {
+        summary.add("energy_initial", initial_energy);
+        summary.add("energy", setup.flow->energy());
+        summary.add("enstrophy_initial", initial_enstrophy);
+        summary.add("enstrophy", setup.flow->enstrophy());
       }
     summary.add("status", "done");
     summary.write(parameters.output_directory / "summary.json");
@@ -188,15 +202,16 @@ namespace DDG::internal
                 << summary["linf_error"] << '\n';
     std::cout << "Results are in " << parameters.output_directory.string()
               << std::endl;
+    return summary;
   }
 
-  void
+  Summary
   Simulation::run()
   {
     try
       {
         step_to_end();
-        report_success();
+        return report_success();
       }
     catch (const Exception &error)
       {
@@ -213,7 +228,7 @@ namespace DDG::internal
           {
             warn(unwritten.message());
           }
-        AssertThrow(false, ExcRunFailed("", error.message()));
+        throw ExcRunFailed("", error.message());
       }
   }
 } // namespace DDG::internal

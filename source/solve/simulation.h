@@ -24,8 +24,20 @@ namespace DDG::internal
      * Step to the end and write the results. On failure the files written so
      * far stay, summary.json gives the reason, and ExcRunFailed is thrown.
      */
-    void
+    Summary
     run();
+
+    const Case &
+    get_case() const
+    {
+      return setup;
+    }
+
+    const SolutionVector &
+    solution() const
+    {
+      return u;
+    }
 
   private:
     TimeSettings
@@ -43,19 +55,21 @@ namespace DDG::internal
     Summary
     summarize() const;
 
-    void
+    Summary
     report_success() const;
 
+    void
+    write_output(const double time);
+
     const Parameters  parameters;
-    const Case        setup;
-    const Problem<2> &problem;
-    Stage<2>          stage;
+    Case              setup;
     Progress          progress;
     TimeIntegrator<2> integrator;
     OutputSeries      output;
 
     SolutionVector u;
-    double         initial_mass = 0., stepping_seconds = 0.;
+    double initial_mass = 0., initial_energy = 0., initial_enstrophy = 0.;
+    double stepping_seconds = 0.;
   };
 } // namespace DDG::internal
 

@@ -1,6 +1,9 @@
 #include <ddg/limiters/bounds_limiter.h>
+#include <ddg/limiters/tvb_limiter.h>
 #include <ddg/operators/mesh_worker_operator.h>
 #include <ddg/scheme/stage_update.h>
+
+#include <optional>
 
 #include "operators/cell_values.h"
 #include "stage_engine.h"
@@ -20,6 +23,9 @@ namespace DDG::internal
         , op(problem)
         , limiter(problem.dof_handler, problem.bounds)
       {
+        if (problem.scheme.slope_limiter)
+          slope_limiter.emplace(
+            problem.mapping, problem.dof_handler, problem.scheme.tvb);
       }
 
       void
@@ -56,13 +62,22 @@ namespace DDG::internal
       BoundsReport
       limit(const unsigned int slot, const Enforcement &bounds) override
       {
+        if (slope_limiter)
+          slope_limiter->apply(slots.at(slot));
         return limiter.internal_apply(slots.at(slot), bounds);
+      }
+
+      void
+      set_velocity(const VelocityTable &velocity) override
+      {
+        op.internal_set_velocity(velocity);
       }
 
     private:
       const dealii::DoFHandler<2>        &dof_handler;
       MeshWorkerOperator<2>               op;
       BoundsLimiter<2>                    limiter;
+      std::optional<TVBLimiter<2>>        slope_limiter;
       std::array<SolutionVector, n_slots> slots;
     };
   } // namespace

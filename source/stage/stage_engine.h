@@ -6,6 +6,7 @@
 
 #include "mesh/boundary_range.h"
 #include "mesh/triangle_table.h"
+#include "operators/velocity_table.h"
 
 namespace DDG::internal
 {
@@ -43,10 +44,26 @@ namespace DDG::internal
     run(const StageRequest &request) = 0;
 
     /**
-     * Only the limiter, in place.
+     * Only the limiters, in place.
      */
     virtual BoundsReport
     limit(const unsigned int slot, const Enforcement &bounds) = 0;
+
+    /**
+     * Add the flux b u from now on. Call again when the table has changed.
+     */
+    virtual void
+    set_velocity(const VelocityTable &velocity) = 0;
+
+    /**
+     * The velocity that a stage from @p slot would use, if the engine derives
+     * one from the solution.
+     */
+    virtual const VelocityTable *
+    velocity_of(const unsigned int /*slot*/)
+    {
+      return nullptr;
+    }
   };
 
   std::unique_ptr<StageEngine>
@@ -74,7 +91,7 @@ namespace DDG::internal
     const Problem<2>                           problem;
     const std::shared_ptr<const TriangleTable> table;
     const BoundaryRange                        boundary_range;
-    const std::unique_ptr<StageEngine>         engine;
+    std::unique_ptr<StageEngine>               engine;
   };
 } // namespace DDG::internal
 

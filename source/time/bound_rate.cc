@@ -16,7 +16,8 @@ namespace DDG::internal
               const Triangle      &cell,
               const Scheme        &scheme,
               const Diffusivity   *a,
-              const Interval      *speeds)
+              const Interval      *speeds,
+              const CellVelocity  &b)
     {
       const FaceRule rule = face_rule(scheme);
 
@@ -25,8 +26,9 @@ namespace DDG::internal
         {
           const FaceShape      shape = face_shape(cell.corners, f);
           const Slopes<double> other = table.outer_slopes(cell, f);
-          for (const FacePoint &point : rule.points)
+          for (unsigned int q = 0; q < n_face_points; ++q)
             {
+              const FacePoint &point = rule.points[q];
               Conormal<double> gamma =
                 conormal(*a++, shape.normal[0], shape.normal[1]);
               gamma.sign = 1.;
@@ -40,7 +42,9 @@ namespace DDG::internal
                 face_lengths(scheme, inner, outer, point);
 
               // For F = b u this is max(b.n, 0), so the limit stays sharp.
-              const double outflow = 0.5 * (magnitude(*speeds) + speeds->upper);
+              const double outflow =
+                0.5 * (magnitude(*speeds) + speeds->upper) +
+                std::max(b.normal[f][q], 0.);
               ++speeds;
 
               loss.add(f,
@@ -53,7 +57,7 @@ namespace DDG::internal
                        outflow);
             }
         }
-      return loss.rate();
+      return loss.rate(table.degree);
     }
   } // namespace
 
@@ -62,9 +66,11 @@ namespace DDG::internal
              const Equation<2>   &equation,
              const Scheme        &scheme,
              const Interval      &range,
-             const double         time)
+             const double         time,
+             const VelocityTable *velocity)
   {
-    const Envelope envelope(equation, range, time);
+    const CellVelocity at_rest;
+    const Envelope     envelope(equation, range, time);
 
     double rate = 0.;
     for (std::size_t first = 0; first < table.cells.size();
@@ -86,10 +92,16 @@ namespace DDG::internal
         for (const std::vector<Diffusivity> &a : envelope.diffusions(positions))
           for (std::size_t c = first; c < last; ++c)
             {
-              const std::size_t i = (c - first) * points_per_cell;
-              rate                = std::max(
+              const std::size_t i    = (c - first) * points_per_cell;
+              const Triangle   &cell = table.cells[c];
+              rate                   = std::max(
                 rate,
-                cell_rate(table, table.cells[c], scheme, &a[i], &speeds[i]));
+                cell_rate(table,
+                          cell,
+                          scheme,
+                          &a[i],
+                          &speeds[i],
+                          velocity ? velocity->cells[cell.index] : at_rest));
             }
       }
     return rate;

@@ -1,3 +1,4 @@
+#include <optional>
 #include <random>
 #include <set>
 
@@ -10,20 +11,17 @@ namespace DDG::internal
   namespace
   {
     /**
-     * The linear equation with the largest diffusion and the fastest velocity
-     * that another one has in a range.
+     * The largest diffusion that another equation has in a range.
      */
-    class FrozenEquation : public Equation<2>
+    class FrozenDiffusion : public Equation<2>
     {
     public:
-      FrozenEquation(const Equation<2> &equation,
-                     const Interval    &range,
-                     const double       time)
-        : envelope(equation, range, time)
-        , frozen(equation.terms())
+      FrozenDiffusion(const Envelope &envelope, const Terms &terms)
+        : envelope(envelope)
+        , frozen(terms)
       {
         frozen.diffusion = {false, frozen.diffusion.on_position, false};
-        frozen.flux      = {true, frozen.flux.on_position, false};
+        frozen.has_flux  = false;
       }
 
       Terms
@@ -49,20 +47,46 @@ namespace DDG::internal
           }
       }
 
-      void
-      flux(const PointArray<2> &points, const FluxArrays &f) const override
-      {
-        const auto b =
-          envelope.fastest_velocity({points.size, points.x[0], points.x[1]});
-        for (unsigned int i = 0; i < points.size; ++i)
-          for (unsigned int d = 0; d < 2; ++d)
-            f[d][i] = b[i][d] * points.u[i];
-      }
-
     private:
-      Envelope envelope;
-      Terms    frozen;
+      const Envelope &envelope;
+      Terms           frozen;
     };
+
+    // The fastest F' at each point, on top of a given velocity.
+    VelocityTable
+    frozen_velocity(const TriangleTable &table,
+                    const FaceRule      &rule,
+                    const Envelope      &envelope,
+                    const VelocityTable *given)
+    {
+      VelocityTable frozen = given ? *given : VelocityTable();
+      frozen.cells.resize(table.cells.size());
+      frozen.is_solenoidal = false;
+
+      constexpr std::size_t block = 64;
+      for (std::size_t first = 0; first < table.cells.size(); first += block)
+        {
+          const std::size_t last = std::min(first + block, table.cells.size());
+          const QuadraturePositions points(table, rule, first, last);
+          const auto                inside = envelope.fastest_velocity(
+            {points.cell_x.size(), points.cell_x.data(), points.cell_y.data()});
+          const auto on_faces = envelope.fastest_velocity(
+            {points.face_x.size(), points.face_x.data(), points.face_y.data()});
+
+          for (std::size_t c = first, i = 0, j = 0; c < last; ++c)
+            {
+              CellVelocity &b = frozen.cells[table.cells[c].index];
+              for (unsigned int q = 0; q < n_cell_points; ++q, ++i)
+                for (unsigned int d = 0; d < 2; ++d)
+                  b.inside[q][d] += inside[i][d];
+              for (auto &on_face : b.normal)
+                for (unsigned int q = 0; q < n_face_points; ++q, ++j)
+                  on_face[q] += on_faces[j][0] * points.normal_x[j] +
+                                on_faces[j][1] * points.normal_y[j];
+            }
+        }
+      return frozen;
+    }
 
     BoundaryConditions<2>
     homogeneous_conditions(const TriangleTable &table)
@@ -102,26 +126,35 @@ namespace DDG::internal
   stiffness(const Problem<2>                           &problem,
             const std::shared_ptr<const TriangleTable> &table,
             const Interval                             &range,
-            const double                                time)
+            const double                                time,
+            const VelocityTable                        *velocity)
   {
     constexpr unsigned int n_settling = 32, n_measured = 16;
 
-    const FrozenEquation equation(problem.equation, range, time);
-    const Interval       any_range = {-1., 1.};
-    const double         rate =
-      bound_rate(*table, equation, problem.scheme, any_range, time);
+    const Envelope               envelope(problem.equation, range, time);
+    const FrozenDiffusion        equation(envelope, problem.equation.terms());
+    std::optional<VelocityTable> b;
+    if (velocity != nullptr || problem.equation.terms().has_flux)
+      b =
+        frozen_velocity(*table, face_rule(problem.scheme), envelope, velocity);
+
+    const Interval any_range = {-1., 1.};
+    const double   rate      = bound_rate(
+      *table, equation, problem.scheme, any_range, time, b ? &*b : nullptr);
     if (!(rate > 0. && std::isfinite(rate)))
       return 1.;
 
-    Scheme scheme     = problem.scheme;
-    scheme.limiter    = false;
-    const auto engine = make_fused_engine({problem.mapping,
-                                           problem.dof_handler,
-                                           equation,
-                                           homogeneous_conditions(*table),
-                                           {},
-                                           scheme},
+    Scheme scheme  = problem.scheme;
+    scheme.limiter = scheme.slope_limiter = false;
+    const auto engine                     = make_fused_engine({problem.mapping,
+                                                               problem.dof_handler,
+                                                               equation,
+                                                               homogeneous_conditions(*table),
+                                                               {},
+                                                               scheme},
                                           table);
+    if (b)
+      engine->set_velocity(*b);
 
     // An Euler step this long is dominated by L. The iterates grow by 1e100 or
     // more and are never rescaled, so they start small.

@@ -83,7 +83,7 @@ namespace DDG::internal
     const Problem<2> &problem   = parts.problem;
     const auto        full_rate = [&]() {
       return bound_rate(
-        *parts.table, problem.equation, problem.scheme, range, time);
+        *parts.table, problem.equation, problem.scheme, range, time, velocity);
     };
 
     if (is_scalable)
@@ -114,18 +114,25 @@ namespace DDG::internal
     if (rate > 0. && (calibrated_rate == 0. || (has_drifted && !never_changes)))
       {
         calibrated_stiffness =
-          stiffness(parts.problem, parts.table, current.range, time);
+          stiffness(parts.problem, parts.table, current.range, time, velocity);
         calibrated_rate         = rate;
         plans_since_calibration = 0;
       }
   }
 
   bool
-  StepControl::update(const Interval &range,
-                      const double    time,
-                      const double    end)
+  StepControl::update(const Interval      &range,
+                      const double         time,
+                      const double         end,
+                      const VelocityTable *new_velocity)
   {
-    if (plan_holds(range, time, end))
+    velocity = new_velocity;
+    if (velocity != nullptr)
+      {
+        follows_solution = true;
+        is_scalable      = false;
+      }
+    else if (plan_holds(range, time, end))
       return false;
     solution_range = range;
     first_time     = std::min(first_time.value_or(time), time);

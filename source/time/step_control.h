@@ -36,10 +36,13 @@ namespace DDG::internal
     /**
      * Make plan() hold for a step from @p time, where the solution lies in
      * @p range. Nothing is evaluated past @p end. Returns whether the plan is
-     * new.
+     * new, as it always is with a @p velocity.
      */
     bool
-    update(const Interval &range, const double time, const double end);
+    update(const Interval      &range,
+           const double         time,
+           const double         end,
+           const VelocityTable *velocity);
 
     const StepPlan &
     plan() const
@@ -62,7 +65,8 @@ namespace DDG::internal
     void
     calibrate(const double rate, const double time);
 
-    const StageParts &parts;
+    const StageParts    &parts;
+    const VelocityTable *velocity = nullptr;
 
     bool follows_solution = false, coefficients_follow_time = false;
     bool follows_time = false;

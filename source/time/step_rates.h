@@ -4,6 +4,7 @@
 #include <ddg/operators/problem.h>
 
 #include "mesh/triangle_table.h"
+#include "operators/velocity_table.h"
 
 // Limits on the step are handled as their reciprocals, which may be zero.
 namespace DDG::internal
@@ -24,7 +25,8 @@ namespace DDG::internal
              const Equation<2>   &equation,
              const Scheme        &scheme,
              const Interval      &range,
-             const double         time);
+             const double         time,
+             const VelocityTable *velocity = nullptr);
 
   /**
    * The bound limit over the stability limit. It depends on the shapes of the
@@ -35,7 +37,8 @@ namespace DDG::internal
   stiffness(const Problem<2>                           &problem,
             const std::shared_ptr<const TriangleTable> &table,
             const Interval                             &range,
-            const double                                time);
+            const double                                time,
+            const VelocityTable                        *velocity = nullptr);
 } // namespace DDG::internal
 
 #endif

@@ -56,7 +56,7 @@ namespace DDG
       // A projection overshoots its data, but its means do not.
       if (is_empty(data_range))
         for (const Triangle &cell : parts.table->cells)
-          data_range = hull(data_range, mean(CellDofs(cell.dofs).read(u)));
+          data_range = hull(data_range, mean(cell.dofs.read(u)));
     }
 
     void
@@ -68,7 +68,8 @@ namespace DDG
     double
     choose_step(const double end)
     {
-      if (control.update(range, statistics.time, end))
+      if (control.update(
+            range, statistics.time, end, parts.engine->velocity_of(slot)))
         check_plan();
 
       const StepPlan &plan = control.plan();

@@ -1,7 +1,10 @@
 """ddg-plot."""
 
+import runpy
+
 import matplotlib.image
 import numpy as np
+import pytest
 from conftest import PROGRAM, execute
 
 PLOT = PROGRAM.with_name("ddg-plot")
@@ -19,11 +22,50 @@ def test_the_picture_shows_the_solution(solve):
     assert (ones.mean(axis=0) < zeros.mean(axis=0) - 100).all()
 
 
+@pytest.mark.parametrize("line", [(-7, -2, 7, 5), (-6, -6, -6, 6)])
+def test_a_cut_has_the_values_along_its_line(solve, line):
+    run = solve("barenblatt.prm", "Equation/Initial value=99 + x*y - y^2",
+                "Time/End time=1")
+    state = runpy.run_path(PLOT)["read_state"]("", 1, run.outputs[1], "u")
+    start, end = np.reshape(line, (2, 2))
+    shares, values = state.along(start, end)
+
+    x, y = (start[d] + shares * (end - start)[d] for d in range(2))
+    assert values == pytest.approx(99 + x * y - y**2, abs=1e-4)
+    assert max(np.ptp(x), np.ptp(y)) == pytest.approx(12, abs=1e-2)
+
+
+def test_contours_lie_at_their_levels(solve):
+    run = solve("barenblatt.prm", "Equation/Initial value=x^2 + y^2",
+                "Time/End time=1")
+    plot = runpy.run_path(PLOT)
+    state = plot["read_state"]("", 1, run.outputs[1], "u")
+    axes = plot["draw_fields"]([state], "u", 1, 2).axes[0]
+    levels = np.concatenate([(path.vertices**2).sum(axis=1)
+                             for lines in axes.collections
+                             for path in lines.get_paths()])
+    assert set(levels.round()) == {24, 48}
+
+
+@pytest.mark.parametrize("options", [["--contours", "30"],
+                                     ["--cut", "0", "0", "6", "6"],
+                                     ["--field", "velocity"]])
+def test_two_runs_side_by_side(solve, tmp_path, options):
+    runs = [solve("taylor-green.prm", name=name).directory
+            for name in ("first", "$second_$")]
+    result = execute(PLOT, *runs, *options, "-o", tmp_path / "both.png")
+    assert result.returncode == 0, result.stderr
+    assert matplotlib.image.imread(tmp_path / "both.png").std() > 0.05
+
+
 def test_bad_input(solve, tmp_path):
     run = solve("heat.prm").succeeded()
     run.outputs[1e-4].write_text("<VTKFile")
+    first = [run.directory, "--time", "0"]
     for arguments, message in [([tmp_path], "solution.pvd"),
                                ([run.directory, "--time", "3"], "nearest"),
+                               ([*first, "--field", "v"], "It has: u"),
+                               ([*first, "--cut", *"2233"], "does not cross"),
                                ([run.directory], "solution-0001.vtu")]:
         result = execute(PLOT, *arguments)
         assert result.returncode == 2

@@ -12,7 +12,7 @@ namespace
 
   DDG_TEST(operators_agree)
   {
-    for (unsigned int seed = 0; seed < RandomCase::n_combinations; ++seed)
+    for (unsigned int seed = 0; seed < 3 * RandomCase::n_combinations; ++seed)
       {
         const RandomCase setup(seed);
         const double     time = 0.01;
@@ -129,7 +129,8 @@ namespace
 
   DDG_TEST(floating_point_state)
   {
-    for (unsigned int seed = 0; seed < RandomCase::n_combinations; seed += 5)
+    for (unsigned int seed = 0; seed < 2 * RandomCase::n_combinations;
+         seed += 5)
       {
         const RandomCase setup(seed);
         Stage<2>         stage(setup.problem());

@@ -30,12 +30,12 @@ namespace DDG::testing
     }
 
     void
-    finish(Space &space, const bool periodic)
+    finish(Space &space, const bool periodic, const unsigned int degree = 2)
     {
       if (periodic)
         make_periodic(space.triangulation, {0, 1});
       space.dof_handler.reinit(space.triangulation);
-      space.dof_handler.distribute_dofs(FE_SimplexDGP<2>(2));
+      space.set_degree(degree);
     }
   } // namespace
 
@@ -61,7 +61,10 @@ namespace DDG::testing
     finish(*this, periodic);
   }
 
-  Space::Space(Random &random, const Shape shape, const bool periodic)
+  Space::Space(Random            &random,
+               const Shape        shape,
+               const bool         periodic,
+               const unsigned int degree)
     : mapping(straight_mapping())
   {
     const unsigned int nx = 4 + random.below(3), ny = 4 + random.below(3);
@@ -97,13 +100,19 @@ namespace DDG::testing
           add_cell({{quad[0], quad[2], quad[3]}});
         }
     mesh.create(triangulation);
-    finish(*this, periodic);
+    finish(*this, periodic, degree);
 
     std::vector<types::global_dof_index> order(dof_handler.n_dofs());
     std::iota(order.begin(), order.end(), 0U);
     for (std::size_t i = 1; i < order.size(); ++i)
       std::swap(order[i], order[random.below(i + 1)]);
     dof_handler.renumber_dofs(order);
+  }
+
+  void
+  Space::set_degree(const unsigned int degree)
+  {
+    dof_handler.distribute_dofs(FE_SimplexDGP<2>(degree));
   }
 
   BoundaryConditions<2>
@@ -167,6 +176,19 @@ namespace DDG::testing
     return result;
   }
 
+  std::vector<SolutionVector>
+  operator_columns(Stage<2> &stage, const unsigned int n_dofs)
+  {
+    std::vector<SolutionVector> columns;
+    for (unsigned int j = 0; j < n_dofs; ++j)
+      {
+        SolutionVector unit(n_dofs);
+        unit(j) = 1.;
+        columns.push_back(right_hand_side(stage, unit));
+      }
+    return columns;
+  }
+
   ExactCase::Result
   ExactCase::solve(const std::string &mesh,
                    const unsigned int refinements) const
@@ -174,7 +196,8 @@ namespace DDG::testing
     set_context(mesh + " refined " + std::to_string(refinements) +
                 " times, u = " + solution);
 
-    const Space             space(mesh, refinements, periodic, scale, shift);
+    Space space(mesh, refinements, periodic, scale, shift);
+    space.set_degree(degree);
     const ParsedEquation<2> equation(diffusion, flux);
     const auto              conditions = space.dirichlet(solution);
 
@@ -199,6 +222,18 @@ namespace DDG::testing
         .l2,
       compute_extrema(space.dof_handler, u),
       integrator.statistics()};
+  }
+
+  void
+  check_errors(const std::string         &what,
+               const ExactCase           &exact_case,
+               const std::string         &mesh,
+               const std::vector<double> &errors,
+               const double               tolerance)
+  {
+    for (unsigned int level = 0; level < errors.size(); ++level)
+      check_close(
+        what, exact_case.solve(mesh, level).l2_error, errors[level], tolerance);
   }
 
   ExactCase

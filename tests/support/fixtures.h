@@ -35,7 +35,13 @@ namespace DDG::testing
 
     /** About 50 cells, and unknowns in random order. Turned, unless periodic.
      */
-    Space(Random &random, const Shape shape, const bool periodic);
+    Space(Random            &random,
+          const Shape        shape,
+          const bool         periodic,
+          const unsigned int degree = 2);
+
+    void
+    set_degree(const unsigned int degree);
 
     /** The same condition on every boundary. */
     BoundaryConditions<2>
@@ -80,6 +86,7 @@ namespace DDG::testing
     /** Automatic if not set. */
     std::optional<Bounds> bounds = {};
     Scheme                scheme = {};
+    unsigned int          degree = 2;
 
     struct Result
     {
@@ -92,6 +99,14 @@ namespace DDG::testing
     solve(const std::string &mesh, const unsigned int refinements) const;
   };
 
+  /** Check the L2 errors on successive refinements. */
+  void
+  check_errors(const std::string         &what,
+               const ExactCase           &exact_case,
+               const std::string         &mesh,
+               const std::vector<double> &errors,
+               const double               tolerance);
+
   /** The paper's first example, with the exact extrema as bounds. */
   ExactCase
   heat_case();
@@ -99,7 +114,7 @@ namespace DDG::testing
   /**
    * A random mesh, equation and rough data between the bounds. Consecutive
    * seeds go through all combinations of mesh shape, boundary and kind of
-   * equation.
+   * equation: once with the default scheme, and from then on with a random one.
    */
   struct RandomCase
   {
@@ -119,6 +134,10 @@ namespace DDG::testing
     Scheme                scheme;
     SolutionVector        u;
   };
+
+  /** The matrix of a linear, homogeneous L, column after column. */
+  std::vector<SolutionVector>
+  operator_columns(Stage<2> &stage, const unsigned int n_dofs);
 
   /** A constant tensor at a random angle, with anisotropy up to 1e6. */
   std::string

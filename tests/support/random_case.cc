@@ -89,7 +89,10 @@ namespace DDG::testing
   RandomCase::RandomCase(const unsigned int seed)
     : random(seed)
     , periodic(seed % 2 == 0)
-    , space(random, Space::Shape(seed / 2 % 3), periodic)
+    , space(random,
+            Space::Shape(seed / 2 % 3),
+            periodic,
+            seed >= n_combinations && random.below(4) == 0 ? 1 : 2)
     , bounds(random_bounds(random))
     , equation(random_equation(random, seed / 6 % 10, bounds))
     , u(space.dof_handler.n_dofs())
@@ -97,7 +100,22 @@ namespace DDG::testing
     set_context("seed " + std::to_string(seed));
 
     const double size = bounds.upper - bounds.lower;
-    conditions        = space.dirichlet(
+    if (seed >= n_combinations)
+      {
+        const Dependence a = equation.terms().diffusion;
+        scheme.variant     = Variant(random.below(4));
+        scheme.face_length =
+          random.below(3) == 0 ? FaceLength::height : FaceLength::ray;
+        if (!(a.on_solution || a.on_position || a.on_time) &&
+            random.below(2) == 0)
+          scheme.face_length = FaceLength::midpoint;
+        scheme.beta1 =
+          random.below(2) == 0 ? 0.125 : random.uniform(0.125, 0.25);
+        scheme.slope_limiter = random.below(3) == 0;
+        scheme.tvb.M         = size * random.uniform();
+      }
+
+    conditions = space.dirichlet(
       random.below(2) == 0 ? "if(sin(20*x) > 0," + literal(bounds.lower) + "," +
                                literal(bounds.upper) + ")" :
                              literal(bounds.lower) + " + " + literal(size) +
@@ -121,8 +139,9 @@ namespace DDG::testing
   Problem<2>
   RandomCase::problem(const bool limiter) const
   {
-    Scheme settings  = scheme;
-    settings.limiter = limiter;
+    Scheme settings        = scheme;
+    settings.limiter       = limiter;
+    settings.slope_limiter = limiter && scheme.slope_limiter;
     return {space.mapping,
             space.dof_handler,
             equation,

@@ -5,46 +5,32 @@ namespace
   using namespace DDG;
   using namespace DDG::testing;
 
-  using Row = std::vector<double>;
-
-  void
-  check_row(const std::string &what,
-            const ExactCase   &exact_case,
-            const std::string &mesh,
-            const Row         &errors,
-            const double       tolerance)
-  {
-    for (unsigned int level = 0; level < errors.size(); ++level)
-      check_close(
-        what, exact_case.solve(mesh, level).l2_error, errors[level], tolerance);
-  }
-
   // Reference values from an independent implementation of the scheme.
   DDG_TEST(heat_errors)
   {
     ExactCase heat = heat_case();
-    check_row("with the limiter",
-              heat,
-              "square",
-              {1.101e-3, 1.574e-4, 2.099e-5, 2.634e-6},
-              0.01);
-    check_row("with the limiter",
-              heat,
-              "square-obtuse",
-              {1.010e-3, 1.530e-4, 2.079e-5, 2.630e-6},
-              0.01);
+    check_errors("with the limiter",
+                 heat,
+                 "square",
+                 {1.101e-3, 1.574e-4, 2.099e-5, 2.634e-6},
+                 0.01);
+    check_errors("with the limiter",
+                 heat,
+                 "square-obtuse",
+                 {1.010e-3, 1.530e-4, 2.079e-5, 2.630e-6},
+                 0.01);
 
     heat.scheme.limiter = false;
-    check_row("without it",
-              heat,
-              "square",
-              {9.391e-4, 1.563e-4, 2.098e-5, 2.634e-6},
-              0.01);
-    check_row("without it",
-              heat,
-              "square-obtuse",
-              {9.403e-4, 1.521e-4, 2.078e-5, 2.630e-6},
-              0.01);
+    check_errors("without it",
+                 heat,
+                 "square",
+                 {9.391e-4, 1.563e-4, 2.098e-5, 2.634e-6},
+                 0.01);
+    check_errors("without it",
+                 heat,
+                 "square-obtuse",
+                 {9.403e-4, 1.521e-4, 2.078e-5, 2.630e-6},
+                 0.01);
   }
 
   DDG_TEST(porous_medium_errors)
@@ -57,21 +43,22 @@ namespace
                     1.1,
                     12.,
                     -6.};
-    check_row("with the contrast cap",
-              front,
-              "square",
-              {9.68e-2, 3.44e-2, 1.41e-2},
-              0.1);
-    check_row("with the contrast cap",
-              front,
-              "square-obtuse",
-              {1.05e-1, 4.04e-2, 1.40e-2},
-              0.1);
+    check_errors("with the contrast cap",
+                 front,
+                 "square",
+                 {9.68e-2, 3.44e-2, 1.41e-2},
+                 0.1);
+    check_errors("with the contrast cap",
+                 front,
+                 "square-obtuse",
+                 {1.05e-1, 4.04e-2, 1.40e-2},
+                 0.1);
     check_at_least(
       "it is never negative", front.solve("square", 0).extrema.lower, 0.);
 
     front.scheme.contrast_cap = 0.;
-    check_row("without it", front, "square", {7.76e-2, 2.68e-2, 1.11e-2}, 0.1);
+    check_errors(
+      "without it", front, "square", {7.76e-2, 2.68e-2, 1.11e-2}, 0.1);
 
     front.scheme         = {};
     front.scheme.limiter = false;

@@ -51,13 +51,11 @@ namespace
   DDG_TEST(bounds_and_mass)
   {
     const auto sets = available_instruction_sets();
-    for (unsigned int seed = 0; seed < 3 * RandomCase::n_combinations; ++seed)
+    for (unsigned int seed = 0; seed < 6 * RandomCase::n_combinations; ++seed)
       {
         const RandomCase setup(seed);
-        check_invariants(setup,
-                         OperatorType::fused,
-                         sets[seed / RandomCase::n_combinations % sets.size()],
-                         100);
+        check_invariants(
+          setup, OperatorType::fused, sets[seed % 7 % sets.size()], 100);
         if (seed % 13 == 0)
           check_invariants(
             setup, OperatorType::mesh_worker, InstructionSet::automatic, 2);

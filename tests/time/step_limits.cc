@@ -53,9 +53,10 @@ namespace
     SolutionVector u(space.dof_handler.n_dofs());
     for (unsigned int i = 0; i < 3; ++i)
       {
-        const unsigned int j      = (i + 1) % 3;
-        u(cell->dof_index(i))     = a[i] * b[i];
-        u(cell->dof_index(3 + i)) = 0.25 * (a[i] + a[j]) * (b[i] + b[j]);
+        const unsigned int j  = (i + 1) % 3;
+        u(cell->dof_index(i)) = a[i] * b[i];
+        if (cell->get_fe().degree == 2)
+          u(cell->dof_index(3 + i)) = 0.25 * (a[i] + a[j]) * (b[i] + b[j]);
       }
     return u;
   }
@@ -63,8 +64,10 @@ namespace
   double
   mean_on(const Cell &cell, const SolutionVector &u)
   {
-    return (u(cell->dof_index(3)) + u(cell->dof_index(4)) +
-            u(cell->dof_index(5))) /
+    // Of the vertices for degree one, and of the midpoints for degree two.
+    const unsigned int last = cell->get_fe().n_dofs_per_cell() - 1;
+    return (u(cell->dof_index(last - 2)) + u(cell->dof_index(last - 1)) +
+            u(cell->dof_index(last))) /
            3.;
   }
 
@@ -78,7 +81,14 @@ namespace
       l[i][i] = 1.;
 
     std::vector<SolutionVector> data;
-    LAPACKFullMatrix<double>    loss(3), mass(3);
+    if (cell->get_fe().degree == 1)
+      {
+        for (const Vector<double> &hat : l)
+          data.push_back(product(space, cell, hat, hat));
+        return data;
+      }
+
+    LAPACKFullMatrix<double> loss(3), mass(3);
     for (unsigned int i = 0; i < 3; ++i)
       for (unsigned int j = i; j < 3; ++j)
         {
@@ -96,11 +106,18 @@ namespace
 
   DDG_TEST(sharpness)
   {
-    for (unsigned int seed = 0; seed < 12; ++seed)
+    for (unsigned int seed = 0; seed < 24; ++seed)
       {
         set_context("seed " + std::to_string(seed));
-        Random      random(seed);
-        const Space space(random, Space::Shape(seed / 2 % 3), seed % 2 == 0);
+        Random random(seed);
+        Scheme scheme;
+        if (seed >= 12)
+          {
+            scheme.face_length = FaceLength(seed % 3);
+            scheme.variant     = Variant(random.below(4));
+          }
+        const Space space(
+          random, Space::Shape(seed / 2 % 3), seed % 2 == 0, seed < 20 ? 2 : 1);
         const ParsedEquation<2> equation(seed % 4 == 3 ? "" :
                                                          random_tensor(random),
                                          seed % 4 == 0 ? "" : "70*u; -40*u");
@@ -109,10 +126,15 @@ namespace
                                  space.dof_handler,
                                  equation,
                                  space.dirichlet("0"),
-                                 {0., HUGE_VAL});
+                                 {0., HUGE_VAL},
+                                 scheme);
         Stage<2>         stage(problem);
-        Stage<2>         unlimited(
-          {space.mapping, space.dof_handler, equation, space.dirichlet("0")});
+        Stage<2>         unlimited({space.mapping,
+                                    space.dof_handler,
+                                    equation,
+                                    space.dirichlet("0"),
+                                    {},
+                                    scheme});
         const double limit = StepLimit<2>(problem).bound_limit({0., 1.}, 0.);
 
         unsigned int   broken_below = 0, broken_above = 0;
@@ -152,14 +174,10 @@ namespace
 
         const unsigned int       n = space.dof_handler.n_dofs();
         LAPACKFullMatrix<double> matrix(n);
+        const auto               columns = operator_columns(stage, n);
         for (unsigned int j = 0; j < n; ++j)
-          {
-            SolutionVector unit(n);
-            unit(j)                     = 1.;
-            const SolutionVector column = right_hand_side(stage, unit);
-            for (unsigned int i = 0; i < n; ++i)
-              matrix(i, j) = column(i);
-          }
+          for (unsigned int i = 0; i < n; ++i)
+            matrix(i, j) = columns[j](i);
         matrix.compute_eigenvalues();
 
         const StepLimit<2> limit(problem);

@@ -11,12 +11,17 @@
 
 namespace DDG
 {
+  namespace internal
+  {
+    struct VelocityTable;
+  }
+
   /**
    * The right-hand side of $u_t = L(u, t)$, as workers for
    * dealii::MeshWorker::mesh_loop(). For each test function v on a cell,
    * @f[
    *   (L, v) = (F - A \nabla u, \nabla v) + \langle D - C, v \rangle
-   *          - \langle w [u], \tfrac12 d_1 v \rangle ,
+   *          - \sigma \langle w [u], \tfrac12 d_1 v - \tau q\, d_2 v \rangle ,
    * @f]
    * with the direct DG flux D and the Lax-Friedrichs flux C.
    *
@@ -120,6 +125,10 @@ namespace DDG
                    const SolutionVector &u,
                    const double          time,
                    const Interval       &range);
+
+    // Add the flux b u. The table must outlive its use.
+    void
+    internal_set_velocity(const internal::VelocityTable &velocity);
     /** @endcond */
 
   private:

@@ -22,8 +22,8 @@ namespace DDG
   {
   public:
     /**
-     * The element must be FE_SimplexDGP of degree two, on straight triangles.
-     * Throws ExcInvalidInput if the arguments do not fit together.
+     * The element must be FE_SimplexDGP of degree one or two, on straight
+     * triangles. Throws ExcInvalidInput if the arguments do not fit together.
      */
     Problem(const dealii::Mapping<dim>    &mapping,
             const dealii::DoFHandler<dim> &dof_handler,

@@ -133,24 +133,43 @@ namespace DDG::internal
     Number value, first, second;
   };
 
+  constexpr double
+  sigma(const Scheme &scheme)
+  {
+    return scheme.variant == Variant::original     ? 0. :
+           scheme.variant == Variant::nonsymmetric ? -1. :
+                                                     1.;
+  }
+
+  /**
+   * Whether $\tau = 1$.
+   */
+  constexpr bool
+  tests_curvature(const Scheme &scheme)
+  {
+    return scheme.variant == Variant::symmetric ||
+           scheme.variant == Variant::nonsymmetric;
+  }
+
   /**
    * The diffusive face term, as the factors of the inner test function's Trace:
    * the flux D, and the interface correction.
    */
   template <typename Number>
   Trace<Number>
-  diffusive_flux(const Scheme &,
+  diffusive_flux(const Scheme              &scheme,
                  const FluxWeights<Number> &w,
                  const Trace<Number>       &inner,
                  const Trace<Number>       &outer)
   {
-    const Number jump = outer.value - inner.value;
-    const Number half = 0.5 * w.sign;
+    const Number jump       = outer.value - inner.value;
+    const Number half       = 0.5 * w.sign;
+    const Number correction = sigma(scheme) * (w.inner * jump);
     return {w.jump * jump +
               half * (w.inner * inner.first - w.outer * outer.first) +
               w.q * (w.outer * outer.second - w.inner * inner.second),
-            -half * (w.inner * jump),
-            0.};
+            -half * correction,
+            tests_curvature(scheme) ? w.q * correction : Number(0.)};
   }
 
   /**
@@ -164,6 +183,21 @@ namespace DDG::internal
                   const Number &jump)
   {
     return 0.5 * (inner_flux + outer_flux - wave_speed * jump);
+  }
+
+  /**
+   * The same for F = b u, from $b \cdot n$: the upwind flux.
+   */
+  template <typename Number>
+  Number
+  upwind_flux(const Number &normal_velocity,
+              const Number &inner,
+              const Number &outer)
+  {
+    return convective_flux(normal_velocity * inner,
+                           normal_velocity * outer,
+                           absolute(normal_velocity),
+                           outer - inner);
   }
 } // namespace DDG::internal
 

@@ -28,10 +28,11 @@ namespace DDG::internal
         const double               outflow);
 
     /**
-     * One over the longest step that keeps the bounds.
+     * One over the longest step that keeps the bounds, for polynomials of
+     * degree one or two.
      */
     double
-    rate() const;
+    rate(const unsigned int degree) const;
 
   private:
     double loss[3][3] = {};

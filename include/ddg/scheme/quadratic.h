@@ -68,6 +68,18 @@ namespace DDG::internal
     return b;
   }
 
+  /**
+   * Degree one is handled as the quadratics whose midpoints follow the
+   * vertices.
+   */
+  template <typename Number>
+  void
+  make_linear(Nodal<Number> &u)
+  {
+    for (unsigned int f = 0; f < 3; ++f)
+      u.midpoint[f] = 0.5 * (u.vertex[f] + u.vertex[next(f)]);
+  }
+
   template <typename Number>
   Number
   mean(const Nodal<Number> &u)

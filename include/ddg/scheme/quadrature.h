@@ -32,6 +32,10 @@ namespace DDG::internal
 
   inline constexpr unsigned int n_face_points = 3;
 
+  // The outer points of the two- and the three-point Gauss rule on [-1/2, 1/2].
+  inline constexpr double gauss_offset_2 = 0.28867513459481288225;
+  inline constexpr double gauss_offset_3 = 0.38729833462074168852;
+
   /**
    * A point on a face. The face runs from its `start` vertex to its `end`.
    */
@@ -62,12 +66,16 @@ namespace DDG::internal
   };
 
   constexpr FaceRule
-  face_rule(const Scheme &)
+  face_rule(const Scheme &scheme)
   {
-    const double offset = 0.38729833462074168852;
-    return {{make_face_point(-offset, 5. / 18.),
-             make_face_point(0., 8. / 18.),
-             make_face_point(offset, 5. / 18.)}};
+    // The two-point rule keeps a middle point without weight, so that both fit
+    // the same loops.
+    const bool   two    = scheme.face_length == FaceLength::ray;
+    const double offset = two ? gauss_offset_2 : gauss_offset_3;
+    const double weight = two ? 0.5 : 5. / 18.;
+    return {{make_face_point(-offset, weight),
+             make_face_point(0., 1. - 2. * weight),
+             make_face_point(offset, weight)}};
   }
 } // namespace DDG::internal
 

@@ -17,18 +17,29 @@ namespace DDG::internal
   };
 
   /**
-   * The quadratic whose products with the test functions are @p r.
+   * The polynomial of the given degree, one or two, whose products with the
+   * test functions of that degree are as in @p r.
    */
   template <typename Number>
   Nodal<Number>
-  apply_inverse_mass(const Residual<Number> &r)
+  apply_inverse_mass(const Residual<Number> &r, const unsigned int degree)
   {
-    const Number vertices     = r.vertex[0] + r.vertex[1] + r.vertex[2];
-    const Number edges        = r.edge[0] + r.edge[1] + r.edge[2];
-    const Number at_vertices  = 6. * (vertices + edges);
-    const Number at_midpoints = -1.5 * vertices - 9. * edges;
+    const Number vertices = r.vertex[0] + r.vertex[1] + r.vertex[2];
+    const Number edges    = r.edge[0] + r.edge[1] + r.edge[2];
 
     Nodal<Number> u;
+    if (degree == 1)
+      {
+        for (unsigned int f = 0; f < 3; ++f)
+          u.vertex[f] = 12. * r.vertex[f] +
+                        6. * (r.edge[f] + r.edge[previous(f)]) -
+                        3. * (vertices + edges);
+        make_linear(u);
+        return u;
+      }
+
+    const Number at_vertices  = 6. * (vertices + edges);
+    const Number at_midpoints = -1.5 * vertices - 9. * edges;
     for (unsigned int f = 0; f < 3; ++f)
       {
         u.vertex[f] =

@@ -4,6 +4,51 @@
 namespace DDG
 {
   /**
+   * The direct DG methods differ in the face term
+   * $-\sigma \langle w [u], \tfrac12 d_1 v - \tau q\, d_2 v \rangle$. All
+   * update the cell means alike, so all keep the bounds.
+   */
+  enum class Variant
+  {
+    /** $\sigma = 1$, $\tau = 0$: third order, with the longest step. */
+    interface_correction,
+    /** $\sigma = 0$. It loses order on fine meshes. */
+    original,
+    /** $\sigma = \tau = 1$, which makes the operator symmetric. */
+    symmetric,
+    /** $\sigma = -1$, $\tau = 1$. It loses order on fine meshes. */
+    nonsymmetric
+  };
+
+  /**
+   * How the length h in the diffusive flux is measured.
+   */
+  enum class FaceLength
+  {
+    /** By the cells' heights. Monotone on any mesh, with the longest step. */
+    height,
+    /** By the reach at the face's midpoint: Theorem 3.1, for a constant A. */
+    midpoint,
+    /** By the reach at each of two Gauss points: Theorem 3.2. */
+    ray
+  };
+
+  /**
+   * The settings of the TVB slope limiter.
+   */
+  struct TVBSettings
+  {
+    /** A slope may be this multiple of that between the cell means. */
+    double gamma = 1.5;
+
+    /**
+     * Increments below M times the cell's diameter squared are left alone. M
+     * has the units of u over length squared.
+     */
+    double M = 5.;
+  };
+
+  /**
    * The settings of the discretisation. The defaults suit every problem that
    * the tests cover; docs/method.md explains them.
    */
@@ -26,6 +71,18 @@ namespace DDG
      * and coefficients see the solution as it is.
      */
     bool limiter = true;
+
+    /** See Variant. */
+    Variant variant = Variant::interface_correction;
+
+    /** See FaceLength. */
+    FaceLength face_length = FaceLength::height;
+
+    /** Whether a Stage applies the TVB limiter, before that for the bounds. */
+    bool slope_limiter = false;
+
+    /** See TVBSettings. */
+    TVBSettings tvb = {};
   };
 } // namespace DDG
 

@@ -2,8 +2,43 @@
 
 #include <ddg/exceptions.h>
 
+#include "limiters/slope_stencils.h"
+
 namespace DDG::internal::fused
 {
+  namespace
+  {
+    /**
+     * Writes consecutive entries of one cell into a table.
+     */
+    class Column
+    {
+    public:
+      Column(const Layout     &layout,
+             Array<double>    &table,
+             const std::size_t cell,
+             const std::size_t n_entries,
+             const std::size_t first_entry = 0)
+        : table(table)
+        , place(layout.place(cell, first_entry, n_entries))
+        , stride(layout.width)
+      {
+      }
+
+      Column &
+      operator<<(const double value)
+      {
+        table[place] = value;
+        place += stride;
+        return *this;
+      }
+
+    private:
+      Array<double> &table;
+      std::size_t    place, stride;
+    };
+  } // namespace
+
   BatchTables::BatchTables(const Layout                &layout,
                            const FaceRule              &rule,
                            const Terms                 &terms,
@@ -61,21 +96,15 @@ namespace DDG::internal::fused
   void
   BatchTables::add_shape(const std::size_t cell, const unsigned int face)
   {
-    const auto write = [&](Array<double>                      &table,
-                           const std::initializer_list<double> entries) {
-      std::size_t entry = face * entries.size();
-      for (const double value : entries)
-        table[layout.place(cell, entry++, 3 * entries.size())] = value;
-    };
-
     const Triangle      &triangle = layout.triangle(cell);
     const FaceShape      own      = face_shape(triangle.corners, face);
     const Slopes<double> outer    = layout.table.outer_slopes(triangle, face);
-    write(
-      shapes,
-      {own.slopes.start, own.slopes.end, outer.start, outer.end, own.measure});
+    Column(layout, shapes, cell, 3 * shape::size, face * shape::size)
+      << own.slopes.start << own.slopes.end << outer.start << outer.end
+      << own.measure;
     if (!frames.empty())
-      write(frames, {own.normal[0], own.normal[1], 1. / own.length});
+      Column(layout, frames, cell, 3 * frame::size, face * frame::size)
+        << own.normal[0] << own.normal[1] << 1. / own.length;
   }
 
   void
@@ -137,6 +166,50 @@ namespace DDG::internal::fused
         append(cell_points[1], points.cell_y);
         append(face_points[0], points.face_x);
         append(face_points[1], points.face_y);
+      }
+  }
+
+  void
+  BatchTables::set_velocity(const VelocityTable &table)
+  {
+    if (frames.empty())
+      {
+        frames.resize(3 * layout.n_cells * frame::size);
+        for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
+          for (unsigned int face = 0; face < 3; ++face)
+            add_shape(cell, face);
+      }
+
+    velocity.resize(layout.n_cells * velocity_size);
+    for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
+      {
+        const CellVelocity &b = table.cells[layout.triangle(cell).index];
+        Column              column(layout, velocity, cell, velocity_size);
+        for (const auto &at_point : b.inside)
+          column << at_point[0] << at_point[1];
+        for (const auto &on_face : b.normal)
+          for (const double value : on_face)
+            column << value;
+      }
+  }
+
+  void
+  BatchTables::add_slope_stencils()
+  {
+    stencil_cells.resize(3 * layout.n_cells);
+    stencils.resize(layout.n_cells * stencil_size);
+    for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
+      {
+        const CellStencil stencil =
+          make_slope_stencil(layout.table, layout.triangle(cell));
+        Column column(layout, stencils, cell, stencil_size);
+        for (unsigned int k = 0; k < 3; ++k)
+          {
+            stencil_cells[layout.place(cell, k, 3)] = stencil.cells[k];
+            for (const auto &weights : stencil.shape.weight)
+              column << weights[k];
+          }
+        column << stencil.shape.diameter_squared;
       }
   }
 

@@ -8,6 +8,7 @@
 
 #include "kernel.h"
 #include "mesh/triangle_table.h"
+#include "operators/velocity_table.h"
 
 namespace DDG::internal::fused
 {
@@ -68,6 +69,18 @@ namespace DDG::internal::fused
 
     /** The quadrature points; empty unless a coefficient depends on them. */
     Coordinates cell_points, face_points;
+
+    /** Fills `velocity`. */
+    void
+    set_velocity(const VelocityTable &table);
+
+    /** Fills `stencil_cells` and `stencils`. */
+    void
+    add_slope_stencils();
+
+    // As in Pass.
+    Array<double>        velocity, stencils;
+    Array<std::uint32_t> stencil_cells;
 
   private:
     struct BoundaryPoint

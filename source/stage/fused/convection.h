@@ -6,6 +6,20 @@
 namespace DDG::internal::fused
 {
   /**
+   * Add @p test, whose fluxes were given in x and y.
+   */
+  template <typename V>
+  void
+  add_cartesian(const Batch<V> &batch, GradientTest<V> test, Residual<V> &r)
+  {
+    const Components<V> g0 = coordinate_gradient(batch, 0),
+                        g1 = coordinate_gradient(batch, 1);
+    for (Components<V> &factors : test.vertex)
+      factors = {dot(factors, g0), dot(factors, g1)};
+    test.add_to(r);
+  }
+
+  /**
    * (F, grad v) - <C, v>. A constant F contributes nothing, so one is taken
    * off: a plateau then stays exactly level, and cannot creep past a bound.
    */
@@ -25,11 +39,7 @@ namespace DDG::internal::fused
     DDG_UNROLL
     for (unsigned int q = 1; q < n_cell_points; ++q)
       cell_test.add(cell_point(q), 1., flux(chunk.cell_f, batch.at(q)));
-    const Components<V> g0 = coordinate_gradient(batch, 0),
-                        g1 = coordinate_gradient(batch, 1);
-    for (Components<V> &factors : cell_test.vertex)
-      factors = {dot(factors, g0), dot(factors, g1)};
-    cell_test.add_to(r);
+    add_cartesian(batch, cell_test, r);
 
     DDG_UNROLL
     for (unsigned int face = 0; face < 3; ++face)
@@ -47,6 +57,54 @@ namespace DDG::internal::fused
                                            V::load(chunk.wave_speed, entry),
                                            V::load(chunk.outer_u, entry) -
                                              V::load(chunk.inner_u, entry)));
+          }
+        test.flush_values(face, -batch.shape(face, shape::measure), r);
+      }
+  }
+
+  /**
+   * The same for F = b u. A constant u contributes nothing only if b has no
+   * divergence.
+   */
+  template <typename V>
+  void
+  add_transport(const Batch<V> &batch, const Nodal<V> &u, Residual<V> &r)
+  {
+    const Pass &pass     = batch.pass;
+    const V     base     = pass.velocity_is_solenoidal ? u.midpoint[0] : V(0.);
+    const auto  velocity = [&](const std::size_t entry) {
+      return V::load(pass.velocity, batch.index * velocity_size + entry);
+    };
+
+    const Bernstein<V> coefficients = to_bernstein(u);
+    GradientTest<V>    cell_test;
+    DDG_UNROLL
+    for (unsigned int q = 0; q < n_cell_points; ++q)
+      {
+        const V value =
+          value_at(coefficients, cell_point(q).barycentric) - base;
+        cell_test.add(cell_point(q),
+                      1.,
+                      {velocity(2 * q) * value, velocity(2 * q + 1) * value});
+      }
+    add_cartesian(batch, cell_test, r);
+
+    DDG_UNROLL
+    for (unsigned int face = 0; face < 3; ++face)
+      {
+        const Nodal<V> own      = turn_to(face, u),
+                       neighbor = batch.load_neighbor(face);
+        FaceTest<V> test;
+        DDG_UNROLL
+        for (unsigned int q = 0; q < n_face_points; ++q)
+          {
+            const FacePoint &point = pass.rule.points[q];
+            test.add_value(
+              point,
+              upwind_flux(
+                velocity(2 * n_cell_points + face * n_face_points + q),
+                face_value(own, point) - base,
+                outer_face_value(batch, face, neighbor, q) - base));
           }
         test.flush_values(face, -batch.shape(face, shape::measure), r);
       }

@@ -32,6 +32,21 @@ namespace DDG::internal::fused
   }
 
   /**
+   * u' at a point: the neighbour's value, or the Dirichlet value.
+   */
+  template <typename V>
+  V
+  outer_face_value(const Batch<V>    &batch,
+                   const unsigned int face,
+                   const Nodal<V>    &neighbor,
+                   const unsigned int point)
+  {
+    const V value = face_value(neighbor, batch.pass.rule.points[point]);
+    return batch.touches_boundary() ? batch.outer_value(face, point, value) :
+                                      value;
+  }
+
+  /**
    * A quadratic's derivatives along one direction, on face 0.
    */
   template <typename V>
@@ -82,6 +97,7 @@ namespace DDG::internal::fused
       first_start =
         first_start + (2. * point.weight * point.start) * factors.first;
       first_end = first_end + (2. * point.weight * point.end) * factors.first;
+      second    = second + (2. * point.weight) * factors.second;
     }
 
     void
@@ -98,7 +114,8 @@ namespace DDG::internal::fused
      * For the points added since the last call, which share @p slopes.
      */
     void
-    flush_derivatives(const unsigned int face,
+    flush_derivatives(const Scheme      &scheme,
+                      const unsigned int face,
                       const V           &measure,
                       const Slopes<V>   &slopes,
                       Residual<V>       &r)
@@ -112,13 +129,27 @@ namespace DDG::internal::fused
       r.edge[a]      = r.edge[a] + at_a * slopes.end + at_b * slopes.start;
       r.edge[b]      = r.edge[b] - at_b * inward;
       r.edge[c]      = r.edge[c] - at_a * inward;
-      first_start = first_end = 0.;
+      if (tests_curvature(scheme))
+        {
+          V slope[3];
+          slope[a] = slopes.start;
+          slope[b] = slopes.end;
+          slope[c] = -inward;
+          DDG_UNROLL
+          for (unsigned int i = 0; i < 3; ++i)
+            {
+              const V share = measure * second * slope[i];
+              r.vertex[i]   = r.vertex[i] + share * slope[i];
+              r.edge[i]     = r.edge[i] + 2. * share * slope[next(i)];
+            }
+        }
+      first_start = first_end = second = -0.;
     }
 
   private:
     // Adding to -0 is the identity, so the compiler drops it.
     V start = -0., middle = -0., end = -0.;
-    V first_start = -0., first_end = -0.;
+    V first_start = -0., first_end = -0., second = -0.;
   };
 
   template <Diffusion diffusion, typename V>
@@ -234,7 +265,7 @@ namespace DDG::internal::fused
                    inner_derivatives.trace(face_value(inner, point), point),
                    outer_derivatives.trace(outer_value, point)));
         if (tensor || q + 1 == n_face_points)
-          test.flush_derivatives(face, measure, inner_slopes, r);
+          test.flush_derivatives(pass.scheme, face, measure, inner_slopes, r);
       }
     test.flush_values(face, measure, r);
   }

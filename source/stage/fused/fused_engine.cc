@@ -90,6 +90,11 @@ namespace DDG::internal
         if (diffusion_varies())
           caps.resize(layout.n_cells *
                       (diffusion == Diffusion::tensor ? 3 : 1));
+        if (problem.scheme.slope_limiter)
+          {
+            tables.add_slope_stencils();
+            means.resize(layout.n_cells);
+          }
       }
 
       void
@@ -99,8 +104,7 @@ namespace DDG::internal
         double *values = storage(slot);
         for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
           {
-            const Nodal<double> own =
-              CellDofs(layout.triangle(cell).dofs).read(u);
+            const Nodal<double> own = layout.triangle(cell).dofs.read(u);
             for (unsigned int f = 0; f < 3; ++f)
               {
                 *values++ = own.vertex[f];
@@ -119,7 +123,7 @@ namespace DDG::internal
             Nodal<double> own{{values[0], values[2], values[4]},
                               {values[1], values[3], values[5]}};
             level_if_underflowing(own);
-            CellDofs(triangle.dofs).write(own, u);
+            triangle.dofs.write(own, u);
             values += values_per_cell;
           }
       }
@@ -145,22 +149,35 @@ namespace DDG::internal
             update(pass, c, tally);
         else
           kernel.update(pass, all_batches(), tally);
-        return make_report(tally, request.bounds);
+        return finish(pass, tally);
       }
 
       BoundsReport
       limit(const unsigned int slot, const Enforcement &bounds) override
       {
-        Pass pass = {};
-        pass.old = pass.source = pass.destination = storage(slot);
-        pass.bounds                               = bounds;
+        const Pass pass = make_limiting_pass(slot, bounds);
 
         Tally<double> tally;
         kernel.update(pass, all_batches(), tally);
-        return make_report(tally, bounds);
+        return finish(pass, tally);
+      }
+
+      void
+      set_velocity(const VelocityTable &velocity) override
+      {
+        tables.set_velocity(velocity);
+        velocity_is_solenoidal = velocity.is_solenoidal;
       }
 
     private:
+      BoundsReport
+      finish(const Pass &pass, Tally<double> &tally) const
+      {
+        if (problem.scheme.slope_limiter)
+          kernel.limit_slopes(pass, all_batches(), tally);
+        return make_report(tally, pass.bounds);
+      }
+
       // For work that needs no coefficient arrays.
       Chunk
       all_batches() const
@@ -183,13 +200,27 @@ namespace DDG::internal
         return slots[slot].data();
       }
 
+      // A stage without an operator, in place.
+      Pass
+      make_limiting_pass(const unsigned int slot, const Enforcement &bounds)
+      {
+        Pass pass   = {};
+        pass.scheme = problem.scheme;
+        pass.degree = table->degree;
+        pass.old = pass.source = pass.destination = storage(slot);
+        pass.stencil_cells                        = tables.stencil_cells.data();
+        pass.stencils                             = tables.stencils.data();
+        pass.means                                = means.data();
+        pass.bounds                               = bounds;
+        return pass;
+      }
+
       Pass
       make_pass(const StageRequest &request)
       {
-        Pass pass      = {};
-        pass.tables    = tables.at(request.time);
-        pass.scheme    = problem.scheme;
-        pass.rule      = rule;
+        Pass pass   = make_limiting_pass(request.destination, request.bounds);
+        pass.tables = tables.at(request.time);
+        pass.rule   = rule;
         pass.diffusion = diffusion;
         if (diffusion == Diffusion::uniform_scalar)
           {
@@ -197,14 +228,16 @@ namespace DDG::internal
             cell_a.sample(0, nullptr, a);
             pass.uniform_diffusion = *a[0];
           }
-        pass.has_flux    = terms.has_flux;
-        pass.old         = storage(request.old);
-        pass.source      = storage(request.source);
-        pass.destination = storage(request.destination);
-        pass.caps        = caps.data();
-        pass.weight      = request.weight;
-        pass.step        = request.step;
-        pass.bounds      = request.bounds;
+        pass.has_flux = terms.has_flux;
+        pass.old      = storage(request.old);
+        pass.source   = storage(request.source);
+        pass.caps     = caps.data();
+        pass.weight   = request.weight;
+        pass.step     = request.step;
+
+        pass.velocity =
+          tables.velocity.empty() ? nullptr : tables.velocity.data();
+        pass.velocity_is_solenoidal = velocity_is_solenoidal;
 
         const Interval admissible = admissible_values(problem, request.time);
         pass.admissible_lower     = admissible.lower;
@@ -308,8 +341,9 @@ namespace DDG::internal
       Diffusion                                  diffusion = Diffusion::none;
 
       SampledCoefficient    cell_a, face_a, cell_f, inner_f, outer_f;
-      Array<double>         samples, caps, wave_speeds;
-      std::array<double, 3> wave_speed_key = {};
+      Array<double>         samples, caps, means, wave_speeds;
+      bool                  velocity_is_solenoidal = false;
+      std::array<double, 3> wave_speed_key         = {};
       std::array<Array<double>, n_slots> slots;
     };
   } // namespace

@@ -19,6 +19,11 @@ namespace DDG::internal::fused
   inline constexpr std::size_t cells_per_chunk = 32;
   inline constexpr std::size_t values_per_cell = 6;
 
+  /** A cell's entries in Pass::velocity and in Pass::stencils. */
+  inline constexpr std::size_t velocity_size =
+    2 * n_cell_points + 3 * n_face_points;
+  inline constexpr std::size_t stencil_size = 10;
+
   inline constexpr std::uint32_t no_boundary = UINT32_MAX;
 
   /** A face's entries in Tables::shapes. */
@@ -85,12 +90,22 @@ namespace DDG::internal::fused
    */
   struct Pass
   {
-    Tables    tables;
-    Scheme    scheme;
-    FaceRule  rule;
-    Diffusion diffusion;
-    double    uniform_diffusion;
-    bool      has_flux;
+    Tables       tables;
+    Scheme       scheme;
+    FaceRule     rule;
+    Diffusion    diffusion;
+    double       uniform_diffusion;
+    bool         has_flux;
+    unsigned int degree;
+
+    /** b at the cell points, then b.n at the face points; or null. */
+    const double *velocity;
+    bool          velocity_is_solenoidal;
+
+    /** For the slope limiter: three cells and a SlopeStencil for each cell. */
+    const std::uint32_t *stencil_cells;
+    const double        *stencils;
+    double              *means;
 
     const double *old, *source;
     double       *destination;
@@ -133,8 +148,11 @@ namespace DDG::internal::fused
     /** Fills average_u, and inner_u and outer_u if there is a flux. */
     void (*sample_faces)(const Pass &, const Chunk &);
 
-    /** Everything else, down to the limiter. */
+    /** Everything else, down to the limiter unless slopes are limited. */
     void (*update)(const Pass &, const Chunk &, Tally<double> &);
+
+    /** If they are, after every update(): both limiters. */
+    void (*limit_slopes)(const Pass &, const Chunk &, Tally<double> &);
   };
 
   extern const Kernel plain_kernel, avx2_kernel, avx512_kernel;

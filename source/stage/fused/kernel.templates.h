@@ -2,6 +2,7 @@
 #define ddg_stage_fused_kernel_templates_h
 
 #include <ddg/scheme/stage_update.h>
+#include <ddg/scheme/tvb.h>
 
 #include "convection.h"
 
@@ -65,9 +66,7 @@ namespace DDG::internal::fused
             for (unsigned int q = 0; q < n_face_points; ++q)
               {
                 const V inner = face_value(own, pass.rule.points[q]);
-                V       outer = face_value(neighbor, pass.rule.points[q]);
-                if (batch.touches_boundary())
-                  outer = batch.outer_value(face, q, outer);
+                const V outer = outer_face_value(batch, face, neighbor, q);
 
                 const std::size_t entry = batch.at(face, q);
                 batch.admissible(0.5 * (inner + outer))
@@ -139,8 +138,10 @@ namespace DDG::internal::fused
           r = diffusive_residual<diffusion>(batch, u);
         if (pass.has_flux)
           add_convection(batch, r);
+        if (pass.velocity != nullptr)
+          add_transport(batch, u, r);
 
-        const Nodal<V> rate = apply_inverse_mass(r);
+        const Nodal<V> rate = apply_inverse_mass(r, pass.degree);
         const Nodal<V> old = pass.old == pass.source ? u : batch.load(pass.old);
         DDG_UNROLL
         for (unsigned int f = 0; f < 3; ++f)
@@ -157,7 +158,14 @@ namespace DDG::internal::fused
                                     pass.step);
           }
 
-        limit_cell(u, pass.bounds, tally);
+        if (pass.degree == 1)
+          make_linear(u);
+
+        // The slope limiter comes first, and needs the neighbours' new means.
+        if (pass.scheme.slope_limiter)
+          mean(u).store(pass.means, batch.index);
+        else
+          limit_cell(u, pass.bounds, tally);
         batch.store(u, pass.destination);
       }
     merge_lanes(tally, total);
@@ -180,13 +188,48 @@ namespace DDG::internal::fused
       }
   }
 
+  template <typename V>
+  [[gnu::flatten]] void
+  limit_slopes(const Pass &pass, const Chunk &chunk, Tally<double> &total)
+  {
+    Tally<V> tally;
+    for (std::size_t b = 0; b < chunk.n_batches; ++b)
+      {
+        const Batch<V> batch(pass, chunk, b);
+
+        SlopeStencil<V> stencil;
+        V               means[3];
+        std::size_t     entry = batch.index * stencil_size;
+        DDG_UNROLL
+        for (unsigned int k = 0; k < 3; ++k)
+          {
+            means[k] =
+              V::gather(pass.means,
+                        pass.stencil_cells + (3 * batch.index + k) * V::width);
+            for (unsigned int f = 0; f < 3; ++f)
+              stencil.weight[f][k] = V::load(pass.stencils, entry++);
+          }
+        stencil.diameter_squared = V::load(pass.stencils, entry);
+
+        Nodal<V> u = batch.load(pass.destination);
+        limit_slope(u, stencil, means, pass.scheme.tvb, pass.bounds.round_off);
+        limit_cell(u, pass.bounds, tally);
+        batch.store(u, pass.destination);
+      }
+    merge_lanes(tally, total);
+  }
+
   template <typename Isa>
   constexpr Kernel
   make_kernel()
   {
     using V = Pack<Isa>;
-    return {
-      V::width, sample_cells<V>, diffuse_cells<V>, sample_faces<V>, update<V>};
+    return {V::width,
+            sample_cells<V>,
+            diffuse_cells<V>,
+            sample_faces<V>,
+            update<V>,
+            limit_slopes<V>};
   }
 } // namespace DDG::internal::fused
 

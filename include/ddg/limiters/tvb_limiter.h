@@ -1,0 +1,45 @@
+#ifndef ddg_limiters_tvb_limiter_h
+#define ddg_limiters_tvb_limiter_h
+
+#include <ddg/scheme/scheme.h>
+#include <ddg/types.h>
+
+#include <deal.II/dofs/dof_handler.h>
+
+#include <deal.II/fe/mapping.h>
+
+#include <memory>
+
+namespace DDG
+{
+  /**
+   * Cockburn and Shu's TVB slope limiter for triangles. Where a cell's slope is
+   * steeper than its neighbours' means support, the polynomial is replaced by a
+   * flatter linear one with the same mean. That removes oscillations inside the
+   * bounds, which BoundsLimiter does not see; use it before that one.
+   *
+   * Set Scheme::slope_limiter to have it in every Stage.
+   */
+  template <int dim>
+  class TVBLimiter
+  {
+  public:
+    /** The DoFHandler must outlive the limiter, and stay unchanged. */
+    TVBLimiter(const dealii::Mapping<dim>    &mapping,
+               const dealii::DoFHandler<dim> &dof_handler,
+               const TVBSettings             &settings = {});
+
+    /** Limit @p u in place. */
+    void
+    apply(SolutionVector &u) const;
+
+  private:
+    struct Stencils;
+
+    const dealii::DoFHandler<dim>  &dof_handler;
+    TVBSettings                     settings;
+    std::shared_ptr<const Stencils> stencils;
+  };
+} // namespace DDG
+
+#endif

@@ -1,0 +1,91 @@
+#ifndef ddg_vorticity_coupled_engine_h
+#define ddg_vorticity_coupled_engine_h
+
+#include <optional>
+
+#include "stage/stage_engine.h"
+#include "stream_function.h"
+
+namespace DDG::internal
+{
+  /**
+   * Gives another engine the velocity of the vorticity that each stage acts on.
+   */
+  class CoupledEngine : public StageEngine
+  {
+  public:
+    CoupledEngine(std::unique_ptr<StageEngine> transport,
+                  StreamFunction              &stream_function,
+                  const std::size_t            n_dofs)
+      : transport(std::move(transport))
+      , stream_function(stream_function)
+      , vorticity(n_dofs)
+    {
+    }
+
+    void
+    load(const unsigned int slot, const SolutionVector &u) override
+    {
+      forget(slot);
+      transport->load(slot, u);
+    }
+
+    void
+    store(const unsigned int slot, SolutionVector &u) override
+    {
+      transport->store(slot, u);
+    }
+
+    BoundsReport
+    run(const StageRequest &request) override
+    {
+      velocity_of(request.source);
+      forget(request.destination);
+      return transport->run(request);
+    }
+
+    BoundsReport
+    limit(const unsigned int slot, const Enforcement &bounds) override
+    {
+      forget(slot);
+      return transport->limit(slot, bounds);
+    }
+
+    void
+    set_velocity(const VelocityTable &table) override
+    {
+      transport->set_velocity(table);
+    }
+
+    // Choosing a step and its first stage share one Poisson solve.
+    const VelocityTable *
+    velocity_of(const unsigned int slot) override
+    {
+      if (solved_slot != slot)
+        {
+          solved_slot.reset();
+          transport->store(slot, vorticity);
+          stream_function.solve(vorticity, phi, velocity);
+          set_velocity(velocity);
+          solved_slot = slot;
+        }
+      return &velocity;
+    }
+
+  private:
+    void
+    forget(const unsigned int slot)
+    {
+      if (solved_slot == slot)
+        solved_slot.reset();
+    }
+
+    std::unique_ptr<StageEngine> transport;
+    StreamFunction              &stream_function;
+    SolutionVector               vorticity, phi;
+    VelocityTable                velocity;
+    std::optional<unsigned int>  solved_slot;
+  };
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,213 @@
+#include <ddg/vorticity/vorticity_flow.h>
+
+#include <deal.II/numerics/data_out.h>
+
+#include "coupled_engine.h"
+#include "operators/cell_values.h"
+
+namespace DDG
+{
+  using namespace dealii;
+  using namespace DDG::internal;
+
+  namespace
+  {
+    class Viscosity : public Equation<2>
+    {
+    public:
+      explicit Viscosity(const double viscosity)
+        : viscosity(viscosity)
+      {
+        AssertThrow(
+          viscosity >= 0. && std::isfinite(viscosity),
+          ExcInvalidInput(
+            "The viscosity 1 / Re must not be negative or infinite, but is ",
+            viscosity,
+            "."));
+      }
+
+      Terms
+      terms() const override
+      {
+        return {viscosity > 0. ? DiffusionType::scalar : DiffusionType::none,
+                {false, false, false},
+                false,
+                {false, false, false}};
+      }
+
+      void
+      diffusion(const PointArray<2>   &points,
+                const DiffusionArrays &a) const override
+      {
+        std::fill_n(a[0], points.size, viscosity);
+      }
+
+    private:
+      double viscosity;
+    };
+
+    BoundaryConditions<2>
+    free_slip_walls(const Triangulation<2> &triangulation)
+    {
+      BoundaryConditions<2> conditions;
+      for (const auto id : triangulation.get_boundary_ids())
+        conditions.add_dirichlet(id, 0.);
+      return conditions;
+    }
+
+    class VelocityOutput : public DataPostprocessorVector<2>
+    {
+    public:
+      VelocityOutput()
+        : DataPostprocessorVector<2>("velocity", update_gradients)
+      {
+      }
+
+      void
+      evaluate_scalar_field(
+        const DataPostprocessorInputs::Scalar<2> &phi,
+        std::vector<Vector<double>>              &velocity) const override
+      {
+        for (std::size_t i = 0; i < velocity.size(); ++i)
+          {
+            velocity[i][0] = -phi.solution_gradients[i][1];
+            velocity[i][1] = phi.solution_gradients[i][0];
+          }
+      }
+    };
+  } // namespace
+
+  template <int dim>
+  struct VorticityFlow<dim>::Implementation
+  {
+    Implementation(const Mapping<dim>    &mapping,
+                   const DoFHandler<dim> &dof_handler,
+                   const double           viscosity,
+                   const Bounds          &bounds,
+                   const Scheme          &scheme,
+                   const OperatorType     type,
+                   const double           tolerance)
+      : equation(viscosity)
+      , stage({mapping,
+               dof_handler,
+               equation,
+               free_slip_walls(dof_handler.get_triangulation()),
+               bounds,
+               scheme},
+              type)
+      , parts(stage.internal_parts())
+      , stream_function(mapping,
+                        dof_handler.get_triangulation(),
+                        *parts.table,
+                        face_rule(scheme),
+                        tolerance)
+      , phi(stream_function.unknowns.dof_handler.n_dofs())
+    {
+      parts.engine = std::make_unique<CoupledEngine>(
+        std::move(parts.engine), stream_function, dof_handler.n_dofs());
+    }
+
+    Viscosity      equation;
+    Stage<dim>     stage;
+    StageParts    &parts;
+    StreamFunction stream_function;
+    VelocityOutput velocity_output;
+
+    SolutionVector phi;
+    double         energy = 0., enstrophy = 0.;
+  };
+
+  template <int dim>
+  VorticityFlow<dim>::VorticityFlow(const Mapping<dim>    &mapping,
+                                    const DoFHandler<dim> &dof_handler,
+                                    const double           viscosity,
+                                    const Bounds          &bounds,
+                                    const Scheme          &scheme,
+                                    const OperatorType     type,
+                                    const double           tolerance)
+    : implementation(std::make_unique<Implementation>(mapping,
+                                                      dof_handler,
+                                                      viscosity,
+                                                      bounds,
+                                                      scheme,
+                                                      type,
+                                                      tolerance))
+  {
+  }
+
+  template <int dim>
+  VorticityFlow<dim>::~VorticityFlow() = default;
+
+  template <int dim>
+  Stage<dim> &
+  VorticityFlow<dim>::stage()
+  {
+    return implementation->stage;
+  }
+
+  template <int dim>
+  void
+  VorticityFlow<dim>::update(const SolutionVector &vorticity)
+  {
+    Implementation &flow = *implementation;
+    check_size(flow.parts.problem.dof_handler, vorticity);
+
+    VelocityTable velocity;
+    flow.stream_function.solve(vorticity, flow.phi, velocity);
+
+    flow.energy = flow.enstrophy = 0.;
+    for (const Triangle &cell : flow.parts.table->cells)
+      {
+        const Bernstein<double> w = to_bernstein(cell.dofs.read(vorticity));
+        for (unsigned int q = 0; q < n_cell_points; ++q)
+          {
+            const double weight =
+              0.5 * area(cell.corners) * cell_point(q).weight;
+            const auto &b = velocity.cells[cell.index].inside[q];
+            flow.energy += weight * (b[0] * b[0] + b[1] * b[1]);
+            flow.enstrophy +=
+              weight * std::pow(value_at(w, cell_point(q).barycentric), 2);
+          }
+      }
+  }
+
+  template <int dim>
+  const DoFHandler<dim> &
+  VorticityFlow<dim>::stream_dof_handler() const
+  {
+    return implementation->stream_function.unknowns.dof_handler;
+  }
+
+  template <int dim>
+  const SolutionVector &
+  VorticityFlow<dim>::stream_function() const
+  {
+    return implementation->phi;
+  }
+
+  template <int dim>
+  double
+  VorticityFlow<dim>::energy() const
+  {
+    return implementation->energy;
+  }
+
+  template <int dim>
+  double
+  VorticityFlow<dim>::enstrophy() const
+  {
+    return implementation->enstrophy;
+  }
+
+  template <int dim>
+  void
+  VorticityFlow<dim>::add_to(DataOut<dim, dim> &data_out) const
+  {
+    data_out.add_data_vector(
+      stream_dof_handler(), stream_function(), "stream_function");
+    data_out.add_data_vector(
+      stream_dof_handler(), stream_function(), implementation->velocity_output);
+  }
+
+  template class VorticityFlow<2>;
+} // namespace DDG
