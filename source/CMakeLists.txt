@@ -31,6 +31,7 @@ set(library_sources
   stage/stage.cc
   time/bound_rate.cc
   time/coefficient_check.cc
+  time/data_probes.cc
   time/paper_theorems.cc
   time/spectral_radius.cc
   time/ssp_runge_kutta.cc

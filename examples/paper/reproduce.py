@@ -175,8 +175,9 @@ class Paper:
         def describe(directory: Path) -> list[str]:
             s = summary_of(directory)
             return [directory.name, str(s["cells"]), str(s["steps"]),
-                    *(f"{s[key]:.4g}" for key in ("minimum", "maximum",
-                                                  "l1_norm", "l2_norm")),
+                    f"{s['minimum']:.7g}", f"{s['maximum']:.7g}",
+                    f"{s['worst_bound_violation']:.1e}",
+                    f"{s['l1_norm']:.4g}", f"{s['l2_norm']:.4g}",
                     f"{abs(s['mass_final'] - s['mass_initial']):.0e}"]
 
         def finish() -> str:
@@ -186,7 +187,8 @@ class Paper:
                            capture_output=True, text=True, check=True)
             return markdown(
                 title, ["Run", "Cells", "Steps", "Minimum", "Maximum",
-                        "L1 norm", "L2 norm", "Change of mass"],
+                        "Worst violation", "L1 norm", "L2 norm",
+                        "Change of mass"],
                 map(describe, directories)) + f"\n![{title}]({name}.png)\n"
         return finish
 

@@ -51,6 +51,39 @@ namespace DDG::internal
                        {{positions.x, positions.y}},
                        time});
     }
+
+    // Equal gaps miss a flux that steepens sharply at an end of the range, as
+    // sqrt(u) does. The bounds depend on just those slopes, so close in on the
+    // end.
+    void
+    add_steep_end(const Equation<2>     &equation,
+                  const double           end,
+                  const double           other,
+                  const double           time,
+                  std::vector<Velocity> &velocities)
+    {
+      Velocity fastest = {};
+      for (const Velocity &b : velocities)
+        fastest = longest(fastest, b);
+
+      const Velocity f =
+        at_value(evaluate_flux, equation, end, origin, time)[0];
+      for (int k = 9; k <= 30; ++k)
+        {
+          const double   z = end + std::ldexp(other - end, -k);
+          const Velocity g =
+            at_value(evaluate_flux, equation, z, origin, time)[0];
+          const Velocity change = {{g[0] - f[0], g[1] - f[1]}};
+          if (!(dot(change, change) > 1e-20 * dot(f, f)) ||
+              std::abs(z - end) <= 1e-10 * std::abs(end))
+            return;
+
+          const Velocity b = {{change[0] / (z - end), change[1] / (z - end)}};
+          if (std::isfinite(dot(b, b)) &&
+              dot(b, b) > 1.001 * dot(fastest, fastest))
+            velocities.push_back(b);
+        }
+    }
   } // namespace
 
   std::vector<Diffusivity>
@@ -68,7 +101,7 @@ namespace DDG::internal
     for (std::size_t i = 0; i < n; ++i)
       result[i] = type == DiffusionType::scalar ?
                     Diffusivity{a[i], 0., a[i]} :
-                    Diffusivity{a[i], a[n + i], a[2 * n + i]};
+                    Diffusivity{a[i], a[2 * n + i], a[n + i]};
     return result;
   }
 
@@ -96,12 +129,14 @@ namespace DDG::internal
   }
 
   std::vector<double>
-  sample_values(const Interval &range, const Dependence &dependence)
+  sample_values(const Interval    &range,
+                const Dependence  &dependence,
+                const unsigned int few_gaps)
   {
     if (!dependence.on_solution)
       return {range.lower};
 
-    const unsigned int  n_gaps = dependence.on_position ? 8 : 256;
+    const unsigned int  n_gaps = dependence.on_position ? few_gaps : 256;
     std::vector<double> values(n_gaps + 1, range.upper);
     for (unsigned int i = 0; i < n_gaps; ++i)
       values[i] = range.lower + width(range) * i / n_gaps;
@@ -131,6 +166,9 @@ namespace DDG::internal
         velocities.push_back(sample[0]);
     if (velocities.empty())
       return;
+    for (const auto &[end, other] : {std::pair(range.lower, range.upper),
+                                     std::pair(range.upper, range.lower)})
+      add_steep_end(equation, end, other, time, velocities);
 
     Velocity axis = {};
     for (const Velocity &b : velocities)
@@ -167,7 +205,7 @@ namespace DDG::internal
     cost.on_position |= !is_scalar;
 
     std::vector<std::vector<Diffusivity>> samples;
-    for (const double z : sample_values(range, cost))
+    for (const double z : sample_values(range, cost, is_scalar ? 32 : 8))
       {
         auto a = at_value(evaluate_diffusion, equation, z, positions, time);
         if (!is_scalar || samples.empty())
@@ -190,7 +228,7 @@ namespace DDG::internal
   Envelope::sample_velocity(const Positions &positions) const
   {
     // Over a narrower range the difference quotients would be rounding noise.
-    const double margin = std::max(1e-6 * magnitude(range) - width(range), 0.);
+    const double margin = std::max(1e-8 * magnitude(range) - width(range), 0.);
     const std::vector<double> z =
       sample_values({range.lower - margin, range.upper + margin}, terms.flux);
     if (z.front() == z.back())

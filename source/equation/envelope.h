@@ -41,7 +41,9 @@ namespace DDG::internal
    * they serve the whole mesh, and few if they are needed at every point.
    */
   std::vector<double>
-  sample_values(const Interval &range, const Dependence &dependence);
+  sample_values(const Interval    &range,
+                const Dependence  &dependence,
+                const unsigned int few_gaps = 8);
 
   /**
    * The most that the coefficients can do at one time, while the solution lies

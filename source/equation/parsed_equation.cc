@@ -103,8 +103,8 @@ namespace DDG
     if (components.size() == 1)
       return;
 
-    components[1].evaluate(points, a[1]);
-    components[3].evaluate(points, a[2]);
+    components[1].evaluate(points, a[2]);
+    components[3].evaluate(points, a[1]);
     if (expressions->symmetric_as_written)
       return;
 
@@ -113,12 +113,12 @@ namespace DDG
     for (unsigned int i = 0; i < points.size; ++i)
       {
         const double size =
-          std::abs(a[0][i]) + std::abs(a[1][i]) + std::abs(a[2][i]);
-        AssertThrow(!(std::abs(a21[i] - a[1][i]) > 1e-12 * size) &&
-                      std::isnan(a21[i]) == std::isnan(a[1][i]),
+          std::abs(a[0][i]) + std::abs(a[2][i]) + std::abs(a[1][i]);
+        AssertThrow(!(std::abs(a21[i] - a[2][i]) > 1e-12 * size) &&
+                      std::isnan(a21[i]) == std::isnan(a[2][i]),
                     ExcInvalidInput("Diffusion: the tensor must be symmetric, "
                                     "but a12 = ",
-                                    a[1][i],
+                                    a[2][i],
                                     " where a21 = ",
                                     a21[i],
                                     "."));

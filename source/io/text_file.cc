@@ -2,31 +2,14 @@
 
 #include <ddg/exceptions.h>
 
-#include <boost/algorithm/string/replace.hpp>
-#include <boost/locale/encoding_utf.hpp>
-
 #include <cerrno>
 #include <cstring>
 #include <fstream>
 
+#include "mesh/decode_text.h"
+
 namespace DDG::internal
 {
-  namespace
-  {
-    std::string
-    from_utf16(const std::string &bytes, const bool little_endian)
-    {
-      std::u16string units;
-      for (std::size_t i = 0; i + 1 < bytes.size(); i += 2)
-        {
-          const unsigned char first = bytes[i], second = bytes[i + 1];
-          units +=
-            char16_t(little_endian ? second << 8 | first : first << 8 | second);
-        }
-      return boost::locale::conv::utf_to_utf<char>(units);
-    }
-  } // namespace
-
   std::string
   read_text_file(const std::filesystem::path &file, const std::string &what)
   {
@@ -38,17 +21,12 @@ namespace DDG::internal
     AssertThrow(!std::filesystem::is_directory(file),
                 ExcInvalidInput("The ", what, " ", file, " is a directory."));
 
-    std::string text{std::istreambuf_iterator<char>(stream), {}};
-    if (text.rfind("\xFF\xFE", 0) == 0 || text.rfind("\xFE\xFF", 0) == 0)
-      text = from_utf16(text, text[0] == '\xFF');
-    if (text.rfind("\xEF\xBB\xBF", 0) == 0)
-      text.erase(0, 3);
+    std::string text =
+      decode_text({std::istreambuf_iterator<char>(stream), {}});
     AssertThrow(text.find('\0') == std::string::npos,
                 ExcInvalidInput(
                   "The ", what, " ", file, " is not text. Save it as UTF-8."));
 
-    boost::replace_all(text, "\r\n", "\n");
-    boost::replace_all(text, "\r", "\n");
     return text;
   }
 

@@ -9,8 +9,8 @@
 namespace DDG::internal
 {
   /**
-   * A file's text, without a byte-order mark and with Unix line ends. UTF-16 is
-   * converted to UTF-8. @p what names the file's role in error messages.
+   * A text file, through decode_text(). @p what names its role in error
+   * messages.
    */
   std::string
   read_text_file(const std::filesystem::path &file, const std::string &what);

@@ -5,6 +5,7 @@
 #include <boost/math/tools/minima.hpp>
 
 #include <deque>
+#include <mutex>
 #include <queue>
 
 #include "mesh/boundary_range.h"
@@ -115,11 +116,20 @@ namespace DDG
       return {lower.result(), upper.result()};
     }
 
-    struct WideningRange
+    class WideningRange
     {
+    public:
+      WideningRange(const Interval &initial, BoundaryRange boundary)
+        : range(initial)
+        , boundary(std::move(boundary))
+      {
+      }
+
       Interval
       at(const double time)
       {
+        const std::lock_guard<std::mutex> lock(mutex);
+
         // A Runge-Kutta step asks for each of its times more than once.
         if (std::find(recent.begin(), recent.end(), time) == recent.end())
           {
@@ -131,6 +141,8 @@ namespace DDG
         return range;
       }
 
+    private:
+      std::mutex         mutex;
       Interval           range;
       BoundaryRange      boundary;
       std::deque<double> recent;
@@ -145,9 +157,8 @@ namespace DDG
                    const BoundaryConditions<dim> &boundary_conditions)
   {
     const auto state = std::make_shared<WideningRange>(
-      WideningRange{find_range(mapping, triangulation, initial_value),
-                    BoundaryRange(mapping, triangulation, boundary_conditions),
-                    {}});
+      find_range(mapping, triangulation, initial_value),
+      BoundaryRange(mapping, triangulation, boundary_conditions));
     return Bounds([state](const double time) { return state->at(time); });
   }
 

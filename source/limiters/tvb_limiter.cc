@@ -11,7 +11,15 @@ namespace DDG
   template <int dim>
   struct TVBLimiter<dim>::Stencils
   {
-    std::vector<CellDofs>    dofs;
+    Stencils(const dealii::Mapping<dim>    &mapping,
+             const dealii::DoFHandler<dim> &dof_handler)
+      : table(mapping, dof_handler)
+    {
+      for (const Triangle &cell : table.cells)
+        of_cell.push_back(make_slope_stencil(table, cell));
+    }
+
+    TriangleTable            table;
     std::vector<CellStencil> of_cell;
   };
 
@@ -25,38 +33,33 @@ namespace DDG
     check_element(dof_handler);
     check_tvb_settings(settings);
 
-    const TriangleTable table(mapping, dof_handler);
-    Stencils            all;
-    for (const Triangle &cell : table.cells)
-      {
-        all.dofs.push_back(cell.dofs);
-        all.of_cell.push_back(make_slope_stencil(table, cell));
-      }
-    stencils = std::make_shared<const Stencils>(std::move(all));
+    stencils = std::make_shared<const Stencils>(mapping, dof_handler);
   }
 
   template <int dim>
   void
   TVBLimiter<dim>::apply(SolutionVector &u) const
   {
+    const TriangleTable &table = stencils->table;
+    table.check_unchanged();
     check_size(dof_handler, u);
 
     std::vector<double> means;
     Interval            range = {0., 0.};
-    for (const CellDofs &dofs : stencils->dofs)
-      range = hull(range, means.emplace_back(mean(dofs.read(u))));
+    for (const Triangle &cell : table.cells)
+      range = hull(range, means.emplace_back(mean(cell.dofs.read(u))));
 
     for (std::size_t c = 0; c < means.size(); ++c)
       {
         const auto &[cells, shape] = stencils->of_cell[c];
 
-        Nodal<double> own = stencils->dofs[c].read(u);
+        Nodal<double> own = table.cells[c].dofs.read(u);
         limit_slope(own,
                     shape,
                     {means[cells[0]], means[cells[1]], means[cells[2]]},
                     settings,
                     round_off(range));
-        stencils->dofs[c].write(own, u);
+        table.cells[c].dofs.write(own, u);
       }
   }
 

@@ -11,6 +11,8 @@
 #include <iterator>
 #include <stdexcept>
 
+#include "decode_text.h"
+
 namespace DDG::internal
 {
   namespace
@@ -28,8 +30,9 @@ namespace DDG::internal
       if (!fs::is_regular_file(file_name))
         throw std::runtime_error("It is not a file.");
 
-      std::string text{std::istreambuf_iterator<char>(stream), {}};
-      text.erase(0, text.find_first_not_of("\xEF\xBB\xBF \t\r\n"));
+      std::string text =
+        decode_text({std::istreambuf_iterator<char>(stream), {}});
+      text.erase(0, text.find_first_not_of(" \t\n"));
 
       // Gmsh runs a file without this header as a script.
       if (text.rfind("$MeshFormat", 0) != 0)

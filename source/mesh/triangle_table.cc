@@ -1,5 +1,7 @@
 #include "triangle_table.h"
 
+#include <ddg/exceptions.h>
+
 #include <deal.II/base/utilities.h>
 
 #include <deal.II/dofs/dof_accessor.h>
@@ -59,6 +61,10 @@ namespace DDG::internal
   TriangleTable::TriangleTable(const Mapping<2>    &mapping,
                                const DoFHandler<2> &dof_handler)
     : degree(dof_handler.get_fe().degree)
+    , dof_handler(dof_handler)
+    , first_dofs(dof_handler.begin_active())
+    , listener(dof_handler.get_triangulation().signals.any_change.connect(
+        [this]() { mesh_has_changed = true; }))
   {
     const auto places = hilbert_places(dof_handler.get_triangulation());
     cells.resize(places.size());
@@ -88,6 +94,19 @@ namespace DDG::internal
               }
           }
       }
+  }
+
+  void
+  TriangleTable::check_unchanged() const
+  {
+    // The first cell shows most renumberings, and costs nothing.
+    AssertThrow(!mesh_has_changed && dof_handler.has_active_dofs() &&
+                  std::equal(first_dofs.begin(),
+                             first_dofs.end(),
+                             CellDofs(dof_handler.begin_active()).begin()) &&
+                  dof_handler.get_fe().degree == degree,
+                ExcInvalidInput("The mesh or its unknowns have changed since "
+                                "this object was set up. Create a new one."));
   }
 
   Slopes<double>

@@ -3,6 +3,8 @@
 
 #include <deal.II/base/types.h>
 
+#include <boost/signals2/connection.hpp>
+
 #include <cstdint>
 #include <vector>
 
@@ -69,8 +71,21 @@ namespace DDG::internal
     Segment
     face_segment(const Triangle &cell, const unsigned int face) const;
 
+    /**
+     * Throws if the mesh or its unknowns have changed since the table was
+     * built.
+     */
+    void
+    check_unchanged() const;
+
     std::vector<Triangle> cells;
     unsigned int          degree;
+
+  private:
+    const dealii::DoFHandler<2, 2>    &dof_handler;
+    CellDofs                           first_dofs;
+    bool                               mesh_has_changed = false;
+    boost::signals2::scoped_connection listener;
   };
 
   /**

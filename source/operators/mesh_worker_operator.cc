@@ -95,11 +95,11 @@ namespace DDG
   {
     explicit State(const Problem<dim> &problem)
       : problem(problem)
-      , rule(face_rule(problem.scheme))
-      , boundary_range(problem.mapping,
-                       problem.dof_handler.get_triangulation(),
-                       problem.boundary_conditions)
-      , inverse_mass(inverse_mass_matrix(problem.dof_handler.get_fe()))
+      , rule(face_rule(problem.scheme()))
+      , boundary_range(problem.mapping(),
+                       problem.dof_handler().get_triangulation(),
+                       problem.boundary_conditions())
+      , inverse_mass(inverse_mass_matrix(problem.dof_handler().get_fe()))
     {
     }
 
@@ -108,7 +108,7 @@ namespace DDG
     range_of(const SolutionVector &solution, const double t) const
     {
       return confine(
-        hull(enclose(problem.dof_handler, solution), boundary_range.at(t)),
+        hull(enclose(problem.dof_handler(), solution), boundary_range.at(t)),
         admissible_values(problem, t));
     }
 
@@ -117,16 +117,16 @@ namespace DDG
             const double          t,
             const Interval       &range)
     {
-      check_size(problem.dof_handler, solution);
+      check_size(problem.dof_handler(), solution);
       u          = &solution;
       time       = t;
       admissible = admissible_values(problem, t);
-      envelope.emplace(problem.equation, range, t);
+      envelope.emplace(problem.equation(), range, t);
 
-      caps.resize(problem.dof_handler.get_triangulation().n_active_cells());
-      for (const Cell &cell : problem.dof_handler.active_cell_iterators())
+      caps.resize(problem.dof_handler().get_triangulation().n_active_cells());
+      for (const Cell &cell : problem.dof_handler().active_cell_iterators())
         {
-          const Corners corners = corners_of(problem.mapping, cell);
+          const Corners corners = corners_of(problem.mapping(), cell);
           const auto    a =
             evaluate(evaluate_diffusion, Places(corners), cell_values(cell));
           for (unsigned int f = 0; f < 3; ++f)
@@ -136,7 +136,7 @@ namespace DDG
               for (const Diffusivity &at_point : a)
                 least = std::min(least, conormal(at_point, n[0], n[1]).size);
               caps[cell->active_cell_index()][f] =
-                contrast_cap(problem.scheme, least);
+                contrast_cap(problem.scheme(), least);
             }
         }
     }
@@ -162,7 +162,7 @@ namespace DDG
     {
       for (double &value : values)
         value = internal::clamp(value, admissible.lower, admissible.upper);
-      return coefficient(problem.equation,
+      return coefficient(problem.equation(),
                          {static_cast<unsigned int>(values.size()),
                           values.data(),
                           {{places.x.data(), places.y.data()}},
@@ -199,14 +199,22 @@ namespace DDG
                  const std::vector<double> &outer) const
     {
       const FaceShape shape =
-        face_shape(corners_of(problem.mapping, cell), face);
+        face_shape(corners_of(problem.mapping(), cell), face);
       const std::size_t  n_points = inner.size();
       const Tensor<1, 2> n = shape.normal, t = Point<2>(-n[1], n[0]);
 
       std::vector<double> average(n_points);
       for (unsigned int q = 0; q < n_points; ++q)
         average[q] = 0.5 * (inner[q] + outer[q]);
-      const auto a       = evaluate(evaluate_diffusion, places, average);
+      auto       a       = evaluate(evaluate_diffusion, places, average);
+      const auto a_inner = evaluate(evaluate_diffusion, places, inner);
+      const auto a_outer = evaluate(evaluate_diffusion, places, outer);
+      for (unsigned int q = 0; q < n_points; ++q)
+        for (const auto entry :
+             {&Diffusivity::xx, &Diffusivity::xy, &Diffusivity::yy})
+          a[q].*entry =
+            mean_over_jump(a_inner[q].*entry, a[q].*entry, a_outer[q].*entry);
+
       const auto f_inner = evaluate(evaluate_flux, places, inner);
       const auto f_outer = evaluate(evaluate_flux, places, outer);
 
@@ -227,7 +235,7 @@ namespace DDG
           terms.push_back(
             {gamma,
              gamma.normal * n + gamma.tangent * t,
-             face_lengths(problem.scheme, own, other, rule.points[q]),
+             face_lengths(problem.scheme(), own, other, rule.points[q]),
              convective_flux(f_inner[q][0] * n[0] + f_inner[q][1] * n[1],
                              f_outer[q][0] * n[0] + f_outer[q][1] * n[1],
                              magnitude(speeds[q]),
@@ -255,12 +263,12 @@ namespace DDG
   MeshWorkerOperator<dim>::ScratchData::ScratchData(
     const MeshWorkerOperator &op)
     : op(op)
-    , cell_values(op.state->problem.mapping,
-                  op.state->problem.dof_handler.get_fe(),
+    , cell_values(op.state->problem.mapping(),
+                  op.state->problem.dof_handler().get_fe(),
                   cell_quadrature(),
                   update_gradients | update_JxW_values)
-    , face_values(op.state->problem.mapping,
-                  op.state->problem.dof_handler.get_fe(),
+    , face_values(op.state->problem.mapping(),
+                  op.state->problem.dof_handler().get_fe(),
                   face_quadrature(op.state->rule),
                   update_values | update_gradients | update_hessians |
                     update_quadrature_points | update_JxW_values)
@@ -306,7 +314,7 @@ namespace DDG
     FEValues<dim> &fe_values = scratch.cell_values;
     fe_values.reinit(cell);
 
-    const Places places(corners_of(state->problem.mapping, cell));
+    const Places places(corners_of(state->problem.mapping(), cell));
     const auto   values = state->cell_values(cell);
     const auto   a      = state->evaluate(evaluate_diffusion, places, values);
     auto         f      = state->evaluate(evaluate_flux, places, values);
@@ -347,14 +355,14 @@ namespace DDG
     const Problem<dim> &problem = state->problem;
     scratch.face_values.reinit(cell, face);
 
-    const Corners corners = corners_of(problem.mapping, cell);
+    const Corners corners = corners_of(problem.mapping(), cell);
     const Segment segment = face_of(corners, face);
     FaceSide      side(scratch.face_values.get_fe_face_values(0),
                   cell,
                   *state->u,
                   segment.end - segment.start);
 
-    const auto &g = problem.boundary_conditions
+    const auto &g = problem.boundary_conditions()
                       .internal_condition(cell->face(face)->boundary_id())
                       .value;
     std::vector<double> inner(n_face_points), outer(n_face_points);
@@ -372,7 +380,7 @@ namespace DDG
         const auto &[gamma, direction, lengths, convection] = terms[q];
 
         Trace<double> factors =
-          diffusive_flux(problem.scheme,
+          diffusive_flux(problem.scheme(),
                          dirichlet_weights(gamma, lengths, cap),
                          side.trace(q, direction),
                          {outer[q], 0., 0.});
@@ -398,8 +406,8 @@ namespace DDG
     values.reinit(
       cell, face, subface, neighbor, neighbor_face, neighbor_subface);
 
-    const Corners corners          = corners_of(problem.mapping, cell);
-    const Corners neighbor_corners = corners_of(problem.mapping, neighbor);
+    const Corners corners          = corners_of(problem.mapping(), cell);
+    const Corners neighbor_corners = corners_of(problem.mapping(), neighbor);
     const Segment segment          = sampling_segment(
       face_of(corners, face), face_of(neighbor_corners, neighbor_face));
 
@@ -434,7 +442,7 @@ namespace DDG
           {
             const double  sign    = s == 0 ? 1. : -1.;
             Trace<double> factors = diffusive_flux(
-              problem.scheme,
+              problem.scheme(),
               interior_weights(gamma, lengths, caps[s], caps[1 - s]),
               traces[s],
               traces[1 - s]);
@@ -452,14 +460,14 @@ namespace DDG
     SolutionVector &residual) const
   {
     const Problem<dim> &problem = state->problem;
-    check_size(problem.dof_handler, residual);
+    check_size(problem.dof_handler(), residual);
 
     Vector<double> before(state->inverse_mass.m()), after(before.size());
-    for (const Cell &cell : problem.dof_handler.active_cell_iterators())
+    for (const Cell &cell : problem.dof_handler().active_cell_iterators())
       {
         cell->get_dof_values(residual, before);
         state->inverse_mass.vmult(after, before);
-        after /= area(corners_of(problem.mapping, cell));
+        after /= area(corners_of(problem.mapping(), cell));
         cell->set_dof_values(after, residual);
       }
   }
@@ -486,7 +494,7 @@ namespace DDG
 
     dst.reinit(u);
     periodic_mesh_loop(
-      state->problem.dof_handler,
+      state->problem.dof_handler(),
       [this](auto &&...arguments) { this->cell_worker(arguments...); },
       [&dst](const CopyData &copy) { copy.add_to(dst); },
       ScratchData(*this),

@@ -17,13 +17,13 @@ namespace DDG
                         const Cell        &cell,
                         const unsigned int f)
     {
-      const Segment face   = face_of(corners_of(problem.mapping, cell), f);
+      const Segment face   = face_of(corners_of(problem.mapping(), cell), f);
       const double  length = face.start.distance(face.end);
       const double  slack  = 1e-6 * length + 1e-14 * face.start.norm();
 
       const Corners unit = {{{0., 0.}, {1., 0.}, {0., 1.}}};
       AssertThrow(
-        problem.mapping
+        problem.mapping()
             .transform_unit_to_real_cell(cell, face_of(unit, f).at(0.))
             .distance(face.at(0.)) <= slack,
         ExcInvalidInput("The mapping bends the face at ",
@@ -33,13 +33,13 @@ namespace DDG
 
       if (!cell->has_periodic_neighbor(f))
         {
-          problem.boundary_conditions.internal_condition(
+          problem.boundary_conditions().internal_condition(
             cell->face(f)->boundary_id());
           return;
         }
 
       const Cell    neighbor = cell->periodic_neighbor(f);
-      const Segment other    = face_of(corners_of(problem.mapping, neighbor),
+      const Segment other    = face_of(corners_of(problem.mapping(), neighbor),
                                     cell->periodic_neighbor_face_no(f));
       AssertThrow(
         ((face.end - face.start) + (other.end - other.start)).norm() <= slack,
@@ -52,32 +52,33 @@ namespace DDG
   } // namespace
 
   template <int dim>
-  Problem<dim>::Problem(const dealii::Mapping<dim>    &mapping,
-                        const dealii::DoFHandler<dim> &dof_handler,
-                        const Equation<dim>           &equation,
-                        BoundaryConditions<dim>        boundary_conditions,
-                        Bounds                         bounds,
-                        const Scheme                  &scheme)
-    : mapping(mapping)
-    , dof_handler(dof_handler)
-    , equation(equation)
-    , boundary_conditions(std::move(boundary_conditions))
-    , bounds(std::move(bounds))
-    , scheme(scheme)
+  Problem<dim>::Problem(
+    std::reference_wrapper<const dealii::Mapping<dim>>    mapping,
+    std::reference_wrapper<const dealii::DoFHandler<dim>> dof_handler,
+    std::reference_wrapper<const Equation<dim>>           equation,
+    BoundaryConditions<dim>                               boundary_conditions,
+    Bounds                                                bounds,
+    const Scheme                                         &scheme)
+    : mapping_pointer(&mapping.get())
+    , dof_handler_pointer(&dof_handler.get())
+    , equation_pointer(&equation.get())
+    , own_conditions(std::move(boundary_conditions))
+    , own_bounds(std::move(bounds))
+    , own_scheme(scheme)
   {
     check_element(dof_handler);
-    check_scheme(scheme, equation.terms());
+    check_scheme(scheme, equation_pointer->terms());
 
-    const auto &triangulation = dof_handler.get_triangulation();
+    const auto &triangulation = dof_handler_pointer->get_triangulation();
     AssertThrow(triangulation.n_levels() == 1 ||
                   triangulation.get_periodic_face_map().empty(),
                 ExcInvalidInput("Refining a periodic triangle mesh pairs the "
                                 "wrong faces. Refine first, then call "
                                 "make_periodic()."));
 
-    for (const auto &cell : dof_handler.active_cell_iterators())
+    for (const auto &cell : dof_handler_pointer->active_cell_iterators())
       {
-        const Corners corners = corners_of(mapping, cell);
+        const Corners corners = corners_of(*mapping_pointer, cell);
         AssertThrow(area(corners) > 0.,
                     ExcInvalidInput("The cell at ",
                                     to_string(centroid(corners)),

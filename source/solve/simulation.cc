@@ -11,7 +11,6 @@ namespace DDG::internal
 {
   namespace
   {
-    constexpr double least_stable_beta0 = 3.;
 
     std::string
     describe_operator(const OperatorType type)
@@ -34,9 +33,6 @@ namespace DDG::internal
     , output(setup.mapping, setup.dof_handler, parameters.output_directory)
   {
     const double start = parameters.start_time;
-
-    if (parameters.scheme.beta0 < least_stable_beta0)
-      warn("With Beta0 below about 3 the scheme is unstable at any time step.");
 
     project(setup.mapping, setup.dof_handler, setup.initial_value, u);
     initial_mass = compute_mass(setup.mapping, setup.dof_handler, u);

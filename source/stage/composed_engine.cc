@@ -19,13 +19,13 @@ namespace DDG::internal
     {
     public:
       explicit ComposedEngine(const Problem<2> &problem)
-        : dof_handler(problem.dof_handler)
+        : dof_handler(problem.dof_handler())
         , op(problem)
-        , limiter(problem.dof_handler, problem.bounds)
+        , limiter(problem.dof_handler(), problem.bounds())
       {
-        if (problem.scheme.slope_limiter)
+        if (problem.scheme().slope_limiter)
           slope_limiter.emplace(
-            problem.mapping, problem.dof_handler, problem.scheme.tvb);
+            problem.mapping(), problem.dof_handler(), problem.scheme().tvb);
       }
 
       void

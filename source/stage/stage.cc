@@ -25,17 +25,18 @@ namespace DDG
   Interval
   StageParts::range_of(const SolutionVector &u, const double time) const
   {
+    table->check_unchanged();
     return confine(
-      hull(enclose(problem.dof_handler, u), boundary_range.at(time)),
+      hull(enclose(problem.dof_handler(), u), boundary_range.at(time)),
       admissible_values(problem, time));
   }
 
   Enforcement
   StageParts::enforcement(const double time, const Interval &range) const
   {
-    const Interval bounds = problem.bounds.at(time);
+    const Interval bounds = problem.bounds().at(time);
     return {
-      bounds.lower, bounds.upper, round_off(range), problem.scheme.limiter};
+      bounds.lower, bounds.upper, round_off(range), problem.scheme().limiter};
   }
 
   template <int dim>
@@ -44,13 +45,13 @@ namespace DDG
                     const InstructionSet instruction_set)
   {
     const auto table = std::make_shared<const TriangleTable>(
-      problem.mapping, problem.dof_handler);
+      problem.mapping(), problem.dof_handler());
     parts.reset(
       new StageParts{problem,
                      table,
-                     {problem.mapping,
-                      problem.dof_handler.get_triangulation(),
-                      problem.boundary_conditions},
+                     {problem.mapping(),
+                      problem.dof_handler().get_triangulation(),
+                      problem.boundary_conditions()},
                      type == OperatorType::fused ?
                        make_fused_engine(problem, table, instruction_set) :
                        make_composed_engine(problem)});

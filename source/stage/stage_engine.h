@@ -80,7 +80,10 @@ namespace DDG::internal
    */
   struct StageParts
   {
-    /** The values that a stage from @p u at @p time will meet. */
+    /**
+     * The values that a stage from @p u at @p time will meet. Throws if @p u or
+     * the mesh no longer fit.
+     */
     Interval
     range_of(const SolutionVector &u, const double time) const;
 

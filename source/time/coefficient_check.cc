@@ -44,7 +44,7 @@ namespace DDG::internal
       for (std::size_t first = 0; first < n_cells; first += block)
         {
           QuadraturePositions  points(*parts.table,
-                                     face_rule(parts.problem.scheme),
+                                     face_rule(parts.problem.scheme()),
                                      first,
                                      std::min(first + block, n_cells));
           std::vector<double> &x = points.cell_x, &y = points.cell_y;
@@ -67,7 +67,7 @@ namespace DDG::internal
                          const Interval   &range,
                          const double      time)
     {
-      const Equation<2> &equation = parts.problem.equation;
+      const Equation<2> &equation = parts.problem.equation();
       const Terms        terms    = equation.terms();
 
       std::optional<std::string> not_finite, negative;
@@ -117,7 +117,7 @@ namespace DDG::internal
                     const Interval   &range,
                     const double      time)
     {
-      const Equation<2> &equation   = parts.problem.equation;
+      const Equation<2> &equation   = parts.problem.equation();
       const Dependence   dependence = equation.terms().flux;
 
       std::optional<std::string> fault;
@@ -138,7 +138,7 @@ namespace DDG::internal
                          const Interval   &range,
                          const double      time)
   {
-    const Terms terms = parts.problem.equation.terms();
+    const Terms terms = parts.problem.equation().terms();
 
     std::optional<std::string> fault;
     if (terms.diffusion_type != DiffusionType::none)

@@ -41,8 +41,8 @@ namespace DDG::internal
             a[0][i] = largest[i].xx;
             if (frozen.diffusion_type == DiffusionType::tensor)
               {
-                a[1][i] = largest[i].xy;
-                a[2][i] = largest[i].yy;
+                a[1][i] = largest[i].yy;
+                a[2][i] = largest[i].xy;
               }
           }
       }
@@ -131,27 +131,27 @@ namespace DDG::internal
   {
     constexpr unsigned int n_settling = 32, n_measured = 16;
 
-    const Envelope               envelope(problem.equation, range, time);
-    const FrozenDiffusion        equation(envelope, problem.equation.terms());
+    const Envelope               envelope(problem.equation(), range, time);
+    const FrozenDiffusion        equation(envelope, problem.equation().terms());
     std::optional<VelocityTable> b;
-    if (velocity != nullptr || problem.equation.terms().has_flux)
-      b =
-        frozen_velocity(*table, face_rule(problem.scheme), envelope, velocity);
+    if (velocity != nullptr || problem.equation().terms().has_flux)
+      b = frozen_velocity(
+        *table, face_rule(problem.scheme()), envelope, velocity);
 
     const Interval any_range = {-1., 1.};
     const double   rate      = bound_rate(
-      *table, equation, problem.scheme, any_range, time, b ? &*b : nullptr);
+      *table, equation, problem.scheme(), any_range, time, b ? &*b : nullptr);
     if (!(rate > 0. && std::isfinite(rate)))
       return 1.;
 
-    Scheme scheme  = problem.scheme;
+    Scheme scheme  = problem.scheme();
     scheme.limiter = scheme.slope_limiter = false;
-    const auto engine                     = make_fused_engine({problem.mapping,
-                                                               problem.dof_handler,
-                                                               equation,
-                                                               homogeneous_conditions(*table),
-                                                               {},
-                                                               scheme},
+    const auto engine = make_fused_engine({problem.mapping(),
+                                           problem.dof_handler(),
+                                           equation,
+                                           homogeneous_conditions(*table),
+                                           {},
+                                           scheme},
                                           table);
     if (b)
       engine->set_velocity(*b);
@@ -159,7 +159,7 @@ namespace DDG::internal
     // An Euler step this long is dominated by L. The iterates grow by 1e100 or
     // more and are never rescaled, so they start small.
     constexpr double overstep = 100.;
-    engine->load(0, noise(*table, problem.dof_handler.n_dofs(), 1e-60));
+    engine->load(0, noise(*table, problem.dof_handler().n_dofs(), 1e-60));
 
     double settled = 0., latest = 0.;
     for (unsigned int k = 0; k < n_settling + n_measured; ++k)

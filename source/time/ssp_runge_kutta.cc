@@ -27,7 +27,8 @@ namespace DDG::internal
            const unsigned int slot,
            const Interval    &range,
            const double       begin,
-           const double       end)
+           const double       end,
+           const double       leniency)
   {
     const auto time_at = [&](const double share) {
       return share == 1. ? end : begin + share * (end - begin);
@@ -39,17 +40,20 @@ namespace DDG::internal
         const unsigned int source    = outcome.slot;
         const double       violation = outcome.report.violation;
 
+        Enforcement bounds =
+          parts.enforcement(time_at(stage.result_time), range);
+        bounds.round_off *= leniency;
+
         outcome.slot =
           (slot + 1 + outcome.n_stages++ % 2) % StageEngine::n_slots;
-        outcome.report = parts.engine->run(
-          {slot,
-           source,
-           outcome.slot,
-           stage.weight,
-           time_at(stage.time),
-           end - begin,
-           range,
-           parts.enforcement(time_at(stage.result_time), range)});
+        outcome.report = parts.engine->run({slot,
+                                            source,
+                                            outcome.slot,
+                                            stage.weight,
+                                            time_at(stage.time),
+                                            end - begin,
+                                            range,
+                                            bounds});
         outcome.report.violation =
           std::max(outcome.report.violation, violation);
         if (!outcome.report.succeeded())

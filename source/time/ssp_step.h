@@ -16,14 +16,16 @@ namespace DDG::internal
 
   /**
    * One step from @p begin to @p end of the solution in @p slot, which stays
-   * intact. It stops at the first stage that fails.
+   * intact. It stops at the first stage that fails. A mean may stray by
+   * @p leniency times round-off.
    */
   StepOutcome
   ssp_step(StageParts        &parts,
            const unsigned int slot,
            const Interval    &range,
            const double       begin,
-           const double       end);
+           const double       end,
+           const double       leniency = 1.);
 } // namespace DDG::internal
 
 #endif

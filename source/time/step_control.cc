@@ -11,13 +11,20 @@ namespace DDG::internal
     constexpr double padding = 0.02, shrinkage = 0.05;
 
     // Ripples below this share of the solution's size need no new plan.
-    constexpr double least_width = 1e-4;
+    constexpr double least_width = 1e-8;
 
     // Data that vary in time are looked at in this many windows or more...
     constexpr double least_windows = 32.;
     // ...of at most this many steps, over which the limit varies at most so
     // much.
     constexpr double most_steps_in_window = 256., most_variation = 1.1;
+
+    // What a step may miss of their variation, as a share of the solution's
+    // range.
+    constexpr double most_unresolved = 1e-4;
+
+    // A user who caps the step expects the data to be looked at about as often.
+    constexpr double most_capped_steps_in_window = 3.;
 
     // An irrational share, so that a periodic coefficient cannot hide.
     constexpr double inner_sample = 0.381966011250105;
@@ -29,10 +36,12 @@ namespace DDG::internal
     }
   } // namespace
 
-  StepControl::StepControl(const StageParts &parts)
+  StepControl::StepControl(const StageParts &parts, const double maximum_step)
     : parts(parts)
+    , maximum_step(maximum_step)
+    , probes(parts)
   {
-    const Terms terms    = parts.problem.equation.terms();
+    const Terms terms    = parts.problem.equation().terms();
     const bool  diffuses = terms.diffusion_type != DiffusionType::none;
 
     follows_solution =
@@ -50,10 +59,11 @@ namespace DDG::internal
                           const double    time,
                           const double    end) const
   {
-    if (is_empty(current.range))
+    if (is_empty(current.range) || current.window == 0.)
       return false;
 
-    const double step = std::min(step_safety * current.limit, current.window);
+    const double step =
+      std::min({step_safety * current.limit, current.window, maximum_step});
     if (follows_time &&
         (time < current.begin || std::min(time + step, end) > current.end))
       return false;
@@ -82,13 +92,17 @@ namespace DDG::internal
   {
     const Problem<2> &problem   = parts.problem;
     const auto        full_rate = [&]() {
-      return bound_rate(
-        *parts.table, problem.equation, problem.scheme, range, time, velocity);
+      return bound_rate(*parts.table,
+                        problem.equation(),
+                        problem.scheme(),
+                        range,
+                        time,
+                        velocity);
     };
 
     if (is_scalable)
       {
-        const double a = Envelope(problem.equation, range, time)
+        const double a = Envelope(problem.equation(), range, time)
                            .largest_diffusion({1, nullptr, nullptr})[0]
                            .xx;
         if (unit_rate == 0. && a > 0.)
@@ -120,6 +134,33 @@ namespace DDG::internal
       }
   }
 
+  double
+  StepControl::limit_in_hindsight(const Interval &reached, const double time)
+  {
+    const Interval all = hull(current.range, reached);
+    if (!follows_solution || width(all) <= 1.25 * width(current.range))
+      return current.limit;
+    return step_from_rate(rate_at(all, time));
+  }
+
+  bool
+  StepControl::window_is_short_enough(const Interval &rates) const
+  {
+    const double n_steps = current.window * rates.upper;
+    if (!std::isfinite(n_steps) ||
+        current.begin + current.window / 16. == current.begin)
+      return true;
+
+    const bool is_level =
+      n_steps <= 2. || (rates.upper <= most_variation * rates.lower &&
+                        n_steps <= most_steps_in_window);
+    // In a fraction of a stable step, the data have only that much effect.
+    return is_level &&
+           std::min(n_steps, 1.) *
+               probes.roughness(current.range, current.begin, current.end) <=
+             most_unresolved;
+  }
+
   bool
   StepControl::update(const Interval      &range,
                       const double         time,
@@ -139,8 +180,9 @@ namespace DDG::internal
 
     double window = infinity;
     if (follows_time)
-      window = std::min((end - *first_time) / least_windows,
-                        current.window > 0. ? 2. * current.window : infinity);
+      window = std::min({(end - *first_time) / least_windows,
+                         current.window > 0. ? 2. * current.window : infinity,
+                         most_capped_steps_in_window * maximum_step});
 
     double fastest = 0., fastest_time = time;
     for (;; window /= 2.)
@@ -167,10 +209,7 @@ namespace DDG::internal
               std::tie(fastest, fastest_time) = std::tie(rate, sample);
           }
 
-        const double n_steps = window * fastest;
-        if (!follows_time || !std::isfinite(fastest) || n_steps <= 2. ||
-            (fastest <= most_variation * slowest &&
-             n_steps <= most_steps_in_window))
+        if (!follows_time || window_is_short_enough({slowest, fastest}))
           break;
       }
 

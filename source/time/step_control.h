@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "stage/stage_engine.h"
+#include "data_probes.h"
 
 namespace DDG::internal
 {
@@ -31,7 +31,7 @@ namespace DDG::internal
   class StepControl
   {
   public:
-    explicit StepControl(const StageParts &parts);
+    StepControl(const StageParts &parts, const double maximum_step);
 
     /**
      * Make plan() hold for a step from @p time, where the solution lies in
@@ -43,6 +43,13 @@ namespace DDG::internal
            const double         time,
            const double         end,
            const VelocityTable *velocity);
+
+    /**
+     * The bound limit for a step from @p time that has led to @p reached. It is
+     * the plan's, unless those values lie far outside the plan's range.
+     */
+    double
+    limit_in_hindsight(const Interval &reached, const double time);
 
     const StepPlan &
     plan() const
@@ -62,10 +69,15 @@ namespace DDG::internal
     double
     rate_at(const Interval &range, const double time);
 
+    bool
+    window_is_short_enough(const Interval &rates) const;
+
     void
     calibrate(const double rate, const double time);
 
     const StageParts    &parts;
+    const double         maximum_step;
+    const DataProbes     probes;
     const VelocityTable *velocity = nullptr;
 
     bool follows_solution = false, coefficients_follow_time = false;

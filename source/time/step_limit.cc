@@ -10,8 +10,8 @@ namespace DDG
   template <int dim>
   StepLimit<dim>::StepLimit(const Problem<dim> &problem)
     : problem(problem)
-    , table(std::make_shared<const TriangleTable>(problem.mapping,
-                                                  problem.dof_handler))
+    , table(std::make_shared<const TriangleTable>(problem.mapping(),
+                                                  problem.dof_handler()))
   {
   }
 
@@ -27,7 +27,7 @@ namespace DDG
                       range.upper,
                       "]."));
     return step_from_rate(
-      bound_rate(*table, problem.equation, problem.scheme, range, time));
+      bound_rate(*table, problem.equation(), problem.scheme(), range, time));
   }
 
   template <int dim>

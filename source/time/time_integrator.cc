@@ -1,5 +1,7 @@
 #include <ddg/time/time_integrator.h>
 
+#include <set>
+
 #include "coefficient_check.h"
 #include "limiters/reporting.h"
 #include "operators/cell_values.h"
@@ -15,7 +17,15 @@ namespace DDG
   {
     // A rejection halves the step. It grows back so slowly that a lasting cause
     // wastes under 1% of the steps.
-    constexpr double recovery = 1.005, least_reduction = 1. / 1024.;
+    constexpr double recovery = 1.005;
+
+    // Shares of the planned step at which to warn, and to give up. If nothing
+    // was seen to limit the step, the plan is no guide, and the share is of the
+    // run.
+    constexpr double slow_share = 1. / 16., least_share = 1. / 1024.,
+                     least_share_of_run = 1e-9;
+
+    constexpr double least_stable_beta0 = 3.;
 
     // A step stretches by this much before it leaves a sliver at the end.
     constexpr double landing_slack = 1e-6;
@@ -28,11 +38,15 @@ namespace DDG
     Implementation(StageParts &parts, TimeSettings settings)
       : parts(parts)
       , settings(std::move(settings))
-      , control(parts)
+      , control(parts, this->settings.maximum_step)
     {
       const double fixed = this->settings.fixed_step.value_or(1.);
       AssertThrow(fixed > 0. && this->settings.maximum_step > 0.,
                   ExcInvalidInput("A time step must be positive."));
+      if (parts.problem.scheme().beta0 < least_stable_beta0)
+        warn_once(
+          Topic::beta0,
+          "With Beta0 below about 3 the scheme is unstable at any time step.");
     }
 
     void
@@ -43,9 +57,10 @@ namespace DDG
                     "Cannot advance from t = ", start, " to t = ", end, "."));
       statistics.time = start;
 
+      const Enforcement bounds =
+        parts.enforcement(start, parts.range_of(u, start));
       parts.engine->load(slot, u);
-      const BoundsReport report = parts.engine->limit(
-        slot, parts.enforcement(start, parts.range_of(u, start)));
+      const BoundsReport report = parts.engine->limit(slot, bounds);
       AssertThrow(report.succeeded(),
                   ExcInvalidInput("The starting value cannot be used. ",
                                   describe_failure(report, start)));
@@ -73,11 +88,13 @@ namespace DDG
         check_plan();
 
       const StepPlan &plan = control.plan();
-      double          step = settings.fixed_step.value_or(
-        reduction * std::min(step_safety * plan.limit, plan.window));
-      step = std::min(step, settings.maximum_step);
+      planned_step         = std::min(settings.fixed_step.value_or(std::min(
+                                step_safety * plan.limit, plan.window)),
+                              settings.maximum_step);
+
+      double step = std::min({planned_step, step_cap, retry_cap});
       if (step > plan.limit)
-        warn_once(warned_of_step,
+        warn_once(Topic::fixed_step,
                   Exception("The fixed step ",
                             step,
                             " may be unstable or break the bounds. "
@@ -114,15 +131,30 @@ namespace DDG
                      range.upper,
                      "]."));
 
+      // A true violation shrinks with the step, and must not come to pass for
+      // round-off.
+      const double      leniency = std::isfinite(step_cap) ?
+                                     std::clamp(step / planned_step, 0.125, 1.) :
+                                     1.;
       const StepOutcome outcome =
-        ssp_step(parts, slot, control.plan().range, time, next);
+        ssp_step(parts, slot, control.plan().range, time, next, leniency);
       statistics.stages += outcome.n_stages;
       if (!outcome.report.succeeded())
-        return reject(outcome.report, (next - time) / step);
+        return reject(outcome.report, next - time, end - time);
+
+      // The solution may have reached values for which the step was never safe.
+      if (!settings.fixed_step &&
+          next - time > control.limit_in_hindsight(outcome.report.range, time))
+        {
+          retry_cap = 0.25 * (next - time);
+          ++statistics.rejected_steps;
+          return;
+        }
 
       slot      = outcome.slot;
       range     = outcome.report.range;
-      reduction = std::min(1., recovery * reduction);
+      retry_cap = infinity;
+      step_cap  = step_cap < planned_step ? recovery * step_cap : infinity;
 
       statistics.time = next;
       ++statistics.steps;
@@ -135,8 +167,18 @@ namespace DDG
     TimeStatistics statistics;
 
   private:
+    enum class Topic
+    {
+      beta0,
+      fixed_step,
+      short_steps,
+      coefficient
+    };
+
     void
-    reject(const BoundsReport &report, const double share_taken)
+    reject(const BoundsReport &report,
+           const double        step,
+           const double        time_left)
     {
       const std::string failure = describe_failure(report, statistics.time);
       AssertThrow(!settings.fixed_step,
@@ -147,19 +189,30 @@ namespace DDG
                                ", and the safe step is ",
                                step_safety * control.plan().limit,
                                "."));
-      AssertThrow(reduction > least_reduction,
+
+      step_cap = infinity;
+      AssertThrow(step > (std::isfinite(control.plan().limit) ?
+                            least_share * planned_step :
+                            least_share_of_run * time_left),
                   ExcRunFailed("",
                                failure,
                                "\nShorter steps do not help: ",
                                report.finite ?
-                                 "the bounds do not hold for this problem. "
-                                 "Widen them, or remove one." :
+                                 "the bounds do not hold for this problem, or "
+                                 "F' is unbounded.\nA flux that depends on x "
+                                 "keeps only a lower bound of 0, in general." :
                                  "check that the coefficients are defined for "
                                  "every value that u takes."));
 
-      // A step that was cut to land may be far shorter than the chosen one.
-      reduction *= 0.5 * std::clamp(share_taken, 0.25, 1.);
+      step_cap = 0.5 * step;
       ++statistics.rejected_steps;
+      if (step_cap < slow_share * planned_step &&
+          statistics.rejected_steps > 100)
+        warn_once(
+          Topic::short_steps,
+          failure +
+            " Only far shorter steps than planned avoid that, so the run is "
+            "slow. Check that the bounds hold for this problem.");
     }
 
     void
@@ -172,7 +225,7 @@ namespace DDG
 
       check_data_within_bounds("the Dirichlet data", boundary, bounds, time);
 
-      const Terms    terms  = parts.problem.equation.terms();
+      const Terms    terms  = parts.problem.equation().terms();
       const Interval values = confine(hull(range, boundary), bounds);
       if (contains(checked_range, values) && !terms.diffusion.on_time &&
           !terms.flux.on_time)
@@ -184,16 +237,16 @@ namespace DDG
           const auto in_data =
             find_coefficient_fault(parts, confine(data_range, bounds), time);
           AssertThrow(!in_data, ExcInvalidInput("", *in_data));
-          warn_once(warned_of_coefficient,
+          warn_once(Topic::coefficient,
                     *fault + " That is outside the range of the data, so the "
                              "run goes on while it is finite.");
         }
     }
 
     void
-    warn_once(bool &warned, const std::string &warning) const
+    warn_once(const Topic topic, const std::string &warning)
     {
-      if (!std::exchange(warned, true) && settings.on_warning)
+      if (warned_of.insert(topic).second && settings.on_warning)
         settings.on_warning(warning);
     }
 
@@ -201,10 +254,16 @@ namespace DDG
     const TimeSettings settings;
     StepControl        control;
 
-    unsigned int slot      = 0;
-    double       reduction = 1.;
+    unsigned int slot = 0;
+
     Interval range, data_range = empty_interval, checked_range = empty_interval;
-    bool     warned_of_step = false, warned_of_coefficient = false;
+    std::set<Topic> warned_of;
+
+    double planned_step = 0.;
+    /** After a mean has strayed; it lifts slowly. */
+    double step_cap = infinity;
+    /** For the next attempt only. */
+    double retry_cap = infinity;
   };
 
   template <int dim>

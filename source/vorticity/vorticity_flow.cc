@@ -118,13 +118,14 @@ namespace DDG
   };
 
   template <int dim>
-  VorticityFlow<dim>::VorticityFlow(const Mapping<dim>    &mapping,
-                                    const DoFHandler<dim> &dof_handler,
-                                    const double           viscosity,
-                                    const Bounds          &bounds,
-                                    const Scheme          &scheme,
-                                    const OperatorType     type,
-                                    const double           tolerance)
+  VorticityFlow<dim>::VorticityFlow(
+    std::reference_wrapper<const Mapping<dim>>    mapping,
+    std::reference_wrapper<const DoFHandler<dim>> dof_handler,
+    const double                                  viscosity,
+    const Bounds                                 &bounds,
+    const Scheme                                 &scheme,
+    const OperatorType                            type,
+    const double                                  tolerance)
     : implementation(std::make_unique<Implementation>(mapping,
                                                       dof_handler,
                                                       viscosity,
@@ -150,7 +151,8 @@ namespace DDG
   VorticityFlow<dim>::update(const SolutionVector &vorticity)
   {
     Implementation &flow = *implementation;
-    check_size(flow.parts.problem.dof_handler, vorticity);
+    flow.parts.table->check_unchanged();
+    check_size(flow.parts.problem.dof_handler(), vorticity);
 
     VelocityTable velocity;
     flow.stream_function.solve(vorticity, flow.phi, velocity);

@@ -162,6 +162,10 @@ namespace
                 normal_speeds("x*t*u^3; y*u", {0., 2.}, 1., 0.).upper,
                 12.,
                 1e-12);
+    check_close("a flux that steepens at an end",
+                normal_speeds("sqrt(u); 0", {1e-4, 1.}, 1., 0.).upper,
+                50.,
+                1e-3);
     check_close("a range of no width",
                 normal_speeds("u^2; 0", {300., 300.}, 1., 0.).upper,
                 600.,

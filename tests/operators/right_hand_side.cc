@@ -119,6 +119,12 @@ namespace
     const ParsedEquation<2> equation("1");
     const auto              conditions = space.dirichlet("0");
 
+    static_assert(!std::is_constructible_v<Problem<2>,
+                                           const Mapping<2> &,
+                                           const DoFHandler<2> &,
+                                           ParsedEquation<2>>,
+                  "A temporary equation would dangle.");
+
     check_throws("a boundary without a condition", "has no condition", [&]() {
       Problem<2>(space.mapping, space.dof_handler, equation);
     });
@@ -130,6 +136,13 @@ namespace
     });
     check_throws("data that are not finite", "not finite at", [&]() {
       space.project("sqrt(x - 0.5)");
+    });
+
+    Stage<2> stage({space.mapping, space.dof_handler, equation, conditions});
+    space.triangulation.refine_global(1);
+    space.set_degree(2);
+    check_throws("a mesh changed since set-up", "have changed", [&]() {
+      right_hand_side(stage, space.project("x"));
     });
 
     space.dof_handler.distribute_dofs(FE_SimplexP<2>(2));

@@ -15,7 +15,7 @@ CASES = Path(__file__).resolve().parents[2] / "examples" / "cases"
 REFINEMENTS = 4
 REPETITIONS = 3
 
-# The name, the case, its end time, and the target in multiples of the baseline.
+# The name, the case, its end time, and the target in multiples of baseline.
 RUNS = [("Heat", "heat.prm", 1e-4, 10),
         ("Porous medium, 2*u", "porous-medium.prm", 0.02, 4)]
 

@@ -64,6 +64,41 @@ def test_named_boundaries_hold_a_steady_state_in_the_vtu_file(solve):
                                                            abs=2e-6)
 
 
+SQUARE = ["Mesh/Scale=1", "Mesh/Shift=0, 0", "Time/Start time=0",
+          "Equation/Initial value=0", "Equation/Exact solution="]
+
+
+@pytest.mark.parametrize("cap, tolerance", [(2, 0.1), (0, 0.05)])
+def test_a_front_moves_though_the_diffusion_vanishes_mid_jump(solve, cap,
+                                                              tolerance):
+    run = solve("barenblatt.prm", *SQUARE, "Equation/Diffusion=u > 0.6",
+                "Mesh/Periodic=y", "Boundary/Dirichlet=left: 1; right: 0",
+                "Time/End time=0.05", f"Scheme/Contrast cap={cap}")
+
+    # Neumann's solution of the Stefan problem, whose front is at 2 k sqrt(t).
+    k = np.linspace(0.1, 1, 10001)
+    erf = np.vectorize(math.erf)
+    k = k[np.abs(k * np.exp(k**2) * erf(k) * math.sqrt(math.pi)
+                 - 0.4 / 0.6).argmin()]
+    mass = 0.8 * math.sqrt(0.05 / math.pi) / math.erf(k)
+    assert run.succeeded().summary["mass_final"] == pytest.approx(
+        mass, rel=tolerance)
+
+
+@pytest.mark.parametrize("settings", [
+    ["Equation/Diffusion=1e-4", "Boundary/Dirichlet=default: sin(64*pi*t)^2"],
+    ["Equation/Diffusion=1e-3*sin(64*pi*t)^2", "Equation/Initial value=1"],
+    ["Equation/Diffusion=", "Equation/Flux=sin(64*pi*t)^2*u/10; 0",
+     "Equation/Initial value=1"]])
+def test_the_step_resolves_a_fast_forcing(solve, settings):
+    settings = [*SQUARE, "Time/End time=1", *settings]
+    fine = solve("barenblatt.prm", *settings, "Time/Step=1e-3").succeeded()
+    mass = fine.summary["mass_final"]
+    assert abs(mass - fine.summary["mass_initial"]) > 0.01
+    summary = solve("barenblatt.prm", *settings).succeeded().summary
+    assert summary["mass_final"] == pytest.approx(mass, rel=1e-3)
+
+
 def test_outputs_land_on_their_times(solve):
     run = solve("barenblatt.prm", "Time/End time=1.3", "Output/Interval=0.1")
     assert list(run.succeeded().outputs) == [1, 1.1, 1.2, 1.3]
@@ -82,11 +117,11 @@ def test_the_parameters_as_used_repeat_the_run(solve):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "latin-1"])
-def test_a_file_saved_on_windows(solve, tmp_path, encoding):
-    text = "# Caf\u00e9\n" + (CASES / "heat.prm").read_text()
-    file = tmp_path / "case.prm"
-    file.write_bytes(text.replace("\n", "\r\n").encode(encoding))
-    summary = solve(file, f"Mesh/File={CASES}/square.msh").succeeded().summary
+def test_files_saved_on_windows(solve, tmp_path, encoding):
+    for name, extra in ("heat.prm", "# Caf\u00e9\n"), ("square.msh", ""):
+        text = (extra + (CASES / name).read_text()).replace("\n", "\r\n")
+        (tmp_path / name).write_bytes(text.encode(encoding))
+    summary = solve(tmp_path / "heat.prm").succeeded().summary
     assert summary["l2_error"] == pytest.approx(1.101e-3, rel=0.01)
 
 

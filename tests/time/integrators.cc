@@ -106,7 +106,7 @@ namespace
     const RandomCase       setup(18);
     const Problem<2>       problem = setup.problem();
     MeshWorkerOperator<2>  op(problem);
-    const BoundsLimiter<2> limiter(problem.dof_handler, problem.bounds);
+    const BoundsLimiter<2> limiter(problem.dof_handler(), problem.bounds());
 
     std::vector<double>           times;
     SSPRungeKutta<SolutionVector> method(
@@ -210,6 +210,28 @@ namespace
     check_at_most(
       "none of them redone", double(pulse.statistics.rejected_steps), 0.);
 
+    // At the start the range has no width, so F' cannot be seen.
+    PeriodicRun forced("", "u + sin(2*pi*x); 0", "0", {});
+    forced.integrator.advance(forced.u, 0., 0.5);
+    check_at_most(
+      "a step is redone if it leads to unforeseen values",
+      relative_difference(forced.u, forced.space.project("-2*sin(2*pi*x)")),
+      0.01);
+
+    TimeSettings watchful;
+    watchful.maximum_step = 0.0003;
+    PeriodicRun blip(
+      "1*(abs(t - 0.0055) < 0.0005)", "", wave, {-1., 1.}, watchful);
+    blip.integrator.propose_step(blip.u, 0., 0.);
+    blip.integrator.advance(blip.u, 0., 1.);
+    check_at_most("the maximum step catches a short pulse",
+                  relative_difference(
+                    blip.u, blip.space.project("exp(-0.004*pi^2)*" + wave)),
+                  0.01);
+    check_at_most("before it breaks the bounds",
+                  double(blip.statistics.rejected_steps),
+                  0.);
+
     TimeSettings capped;
     capped.maximum_step = 0.1;
     PeriodicRun still("", "", wave, {-1., 1.}, capped);
@@ -234,6 +256,16 @@ namespace
       "so they hold", spike.statistics.worst_bound_violation, 1e-14);
     check_close(
       "and no mean is clipped", spike.space.mass(spike.u), mass, 1e-13);
+
+    PeriodicRun unseen("abs(u - 0.002) < 0.0015",
+                       "",
+                       "if(x < 0.3, 1, 0.004*(y < 0.52))",
+                       {0., 1.});
+    unseen.integrator.advance(unseen.u, 0., 0.2);
+    check_close("also where nothing seemed to limit it",
+                unseen.space.mass(unseen.u),
+                mass,
+                1e-13);
 
     PeriodicRun piling("", "sin(2*pi*x)*u; 0", "0.9", {0., 1.});
     check_throws<ExcRunFailed>(

@@ -199,13 +199,11 @@ namespace
       scheme.beta0   = beta0;
       scheme.beta1   = beta1;
       scheme.limiter = limiter;
-      return Problem<2>(space.mapping,
-                        space.dof_handler,
-                        ParsedEquation<2>(a),
-                        {},
-                        {},
-                        scheme)
-               .scheme.beta0 == beta0;
+      const ParsedEquation<2> equation(a);
+      return Problem<2>(
+               space.mapping, space.dof_handler, equation, {}, {}, scheme)
+               .scheme()
+               .beta0 == beta0;
     };
 
     check("the ends of the ranges are taken",

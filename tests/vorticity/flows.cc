@@ -227,8 +227,9 @@ namespace
       make_periodic(triangulation, periodic);
       DoFHandler<2> dof_handler(triangulation);
       dof_handler.distribute_dofs(FE_SimplexDGP<2>(2));
+      const MappingFE<2> mapping(FE_SimplexP<2>(1));
       check_throws(what, message, [&]() {
-        VorticityFlow<2>(MappingFE<2>(FE_SimplexP<2>(1)), dof_handler, 0.1, {});
+        VorticityFlow<2>(mapping, dof_handler, 0.1, {});
       });
     };
 

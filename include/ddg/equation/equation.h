@@ -72,7 +72,10 @@ namespace DDG
   class Equation
   {
   public:
-    /** A's arrays: (xx, xy, yy) for a tensor, only the first for a scalar. */
+    /**
+     * A's arrays. A scalar has only the first. A tensor's are in the order of
+     * dealii::SymmetricTensor::access_raw_entry(): xx, yy, xy.
+     */
     using DiffusionArrays = std::array<double *, (dim * (dim + 1)) / 2>;
 
     /** F's arrays, one for each component. */

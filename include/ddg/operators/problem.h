@@ -10,6 +10,8 @@
 
 #include <deal.II/fe/mapping.h>
 
+#include <functional>
+
 namespace DDG
 {
   /**
@@ -24,26 +26,65 @@ namespace DDG
     /**
      * The element must be FE_SimplexDGP of degree one or two, on straight
      * triangles. Throws ExcInvalidInput if the arguments do not fit together.
+     * The first three are passed as plain references; their type only keeps
+     * temporaries out.
      */
-    Problem(const dealii::Mapping<dim>    &mapping,
-            const dealii::DoFHandler<dim> &dof_handler,
-            const Equation<dim>           &equation,
-            BoundaryConditions<dim>        boundary_conditions = {},
-            Bounds                         bounds              = {},
-            const Scheme                  &scheme              = {});
+    Problem(std::reference_wrapper<const dealii::Mapping<dim>>    mapping,
+            std::reference_wrapper<const dealii::DoFHandler<dim>> dof_handler,
+            std::reference_wrapper<const Equation<dim>>           equation,
+            BoundaryConditions<dim> boundary_conditions = {},
+            Bounds                  bounds              = {},
+            const Scheme           &scheme              = {});
 
     /** The constructor's argument. */
-    const dealii::Mapping<dim> &mapping;
+    const dealii::Mapping<dim> &
+    mapping() const
+    {
+      return *mapping_pointer;
+    }
+
     /** The constructor's argument. */
-    const dealii::DoFHandler<dim> &dof_handler;
+    const dealii::DoFHandler<dim> &
+    dof_handler() const
+    {
+      return *dof_handler_pointer;
+    }
+
     /** The constructor's argument. */
-    const Equation<dim> &equation;
+    const Equation<dim> &
+    equation() const
+    {
+      return *equation_pointer;
+    }
+
     /** The constructor's argument. */
-    const BoundaryConditions<dim> boundary_conditions;
+    const BoundaryConditions<dim> &
+    boundary_conditions() const
+    {
+      return own_conditions;
+    }
+
     /** The constructor's argument. */
-    const Bounds bounds;
+    const Bounds &
+    bounds() const
+    {
+      return own_bounds;
+    }
+
     /** The constructor's argument. */
-    const Scheme scheme;
+    const Scheme &
+    scheme() const
+    {
+      return own_scheme;
+    }
+
+  private:
+    const dealii::Mapping<dim>    *mapping_pointer;
+    const dealii::DoFHandler<dim> *dof_handler_pointer;
+    const Equation<dim>           *equation_pointer;
+    BoundaryConditions<dim>        own_conditions;
+    Bounds                         own_bounds;
+    Scheme                         own_scheme;
   };
 
   namespace internal
@@ -55,7 +96,7 @@ namespace DDG
     Interval
     admissible_values(const Problem<dim> &problem, const double time)
     {
-      return problem.scheme.limiter ? problem.bounds.at(time) : Interval();
+      return problem.scheme().limiter ? problem.bounds().at(time) : Interval();
     }
   } // namespace internal
 } // namespace DDG

@@ -15,6 +15,17 @@ namespace DDG::internal
   };
 
   /**
+   * The mean of A over the jump from u to u', by Simpson's rule. A({u}) alone
+   * would freeze a front whenever A vanishes in the middle of its jump.
+   */
+  template <typename Number>
+  Number
+  mean_over_jump(const Number &inner, const Number &middle, const Number &outer)
+  {
+    return middle + ((inner - middle) + (outer - middle)) * (1. / 6.);
+  }
+
+  /**
    * $\gamma = A n$, as `sign` times `size` times the unit direction
    * e = `normal` n + `tangent` t, which leaves the cell. The sign is negative
    * only where an undershoot has made A so.

@@ -37,9 +37,15 @@ namespace DDG
   {
     /** A step to use in place of the automatic one. It is never shortened. */
     std::optional<double> fixed_step;
-    /** No step is longer than this. */
+    /** No step is longer. Set it to a third of the shortest pulse in the data.
+     */
     double maximum_step = internal::infinity;
-    /** If set, called after each accepted step. */
+    /**
+     * If set, called after each accepted step, to show progress. The solution
+     * is then inside the stage, so the caller's vector is not up to date, and
+     * the stage must not be used. To see the solution, advance() to each time
+     * of interest.
+     */
     std::function<void(const TimeStatistics &)> on_step;
     /** If set, called with each warning, once. */
     std::function<void(const std::string &)> on_warning;

@@ -39,13 +39,14 @@ namespace DDG
      * 1 / Re, and may be zero. With walls, the bounds must include 0.
      * @p tolerance is relative, for the residual of the Poisson problem.
      */
-    VorticityFlow(const dealii::Mapping<dim>    &mapping,
-                  const dealii::DoFHandler<dim> &dof_handler,
-                  const double                   viscosity,
-                  const Bounds                  &bounds,
-                  const Scheme                  &scheme = {},
-                  const OperatorType             type   = OperatorType::fused,
-                  const double                   tolerance = 1e-8);
+    VorticityFlow(
+      std::reference_wrapper<const dealii::Mapping<dim>>    mapping,
+      std::reference_wrapper<const dealii::DoFHandler<dim>> dof_handler,
+      const double                                          viscosity,
+      const Bounds                                         &bounds,
+      const Scheme                                         &scheme = {},
+      const OperatorType type      = OperatorType::fused,
+      const double       tolerance = 1e-8);
 
     ~VorticityFlow();
 

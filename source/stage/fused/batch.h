@@ -9,6 +9,16 @@
 namespace DDG::internal::fused
 {
   /**
+   * A tensor from its components, in the order of Equation::DiffusionArrays.
+   */
+  template <typename V, typename Component>
+  SymmetricMatrix<V>
+  in_array_order(const Component &component)
+  {
+    return {component(0), component(2), component(1)};
+  }
+
+  /**
    * One batch's view of the solutions, the tables and its chunk's arrays.
    */
   template <typename V>
@@ -123,12 +133,6 @@ namespace DDG::internal::fused
     at(const unsigned int face, const unsigned int point) const
     {
       return (3 * in_chunk + face) * n_face_points + point;
-    }
-
-    static SymmetricMatrix<V>
-    load_tensor(const double *const (&a)[3], const std::size_t entry)
-    {
-      return {V::load(a[0], entry), V::load(a[1], entry), V::load(a[2], entry)};
     }
 
     V

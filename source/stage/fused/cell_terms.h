@@ -175,7 +175,9 @@ namespace DDG::internal::fused
     for (unsigned int q = 0; q < n_cell_points; ++q)
       {
         const SymmetricMatrix<V> a =
-          batch.load_tensor(batch.chunk.cell_a, batch.at(q));
+          in_array_order<V>([&](const unsigned int c) {
+            return V::load(batch.chunk.cell_a[c], batch.at(q));
+          });
         const Components<V> g = gradient.at(cell_point(q).barycentric);
         const Components<V> flux =
           a * Components<V>{g.c0 * g0.c0 + g.c1 * g1.c0,

@@ -158,15 +158,25 @@ namespace DDG::internal::fused
                 const unsigned int face,
                 const unsigned int point)
   {
+    [[maybe_unused]] const auto a =
+      [&, entry = batch.at(face, point)](const unsigned int component) {
+        const Chunk &chunk  = batch.chunk;
+        const V      middle = V::load(chunk.average_a[component], entry);
+        return chunk.inner_a[0] == nullptr ?
+                 middle :
+                 mean_over_jump(V::load(chunk.inner_a[component], entry),
+                                middle,
+                                V::load(chunk.outer_a[component], entry));
+      };
+
     if constexpr (diffusion == Diffusion::uniform_scalar)
       return {1., 1., 1., 0.};
     else if constexpr (diffusion == Diffusion::scalar)
-      return conormal(V::load(batch.chunk.face_a[0], batch.at(face, point)));
+      return conormal(a(0));
     else
-      return conormal(
-        batch.load_tensor(batch.chunk.face_a, batch.at(face, point)),
-        batch.frame(face, frame::normal_x),
-        batch.frame(face, frame::normal_y));
+      return conormal(in_array_order<V>(a),
+                      batch.frame(face, frame::normal_x),
+                      batch.frame(face, frame::normal_y));
   }
 
   template <typename V>

@@ -1,3 +1,5 @@
+#include <optional>
+
 #include "equation/envelope.h"
 #include "flush_denormals.h"
 #include "limiters/reporting.h"
@@ -52,28 +54,28 @@ namespace DDG::internal
                   std::shared_ptr<const TriangleTable> shared_table,
                   const InstructionSet                 instruction_set)
         : problem(problem)
-        , terms(problem.equation.terms())
-        , rule(face_rule(problem.scheme))
+        , terms(problem.equation().terms())
+        , rule(face_rule(problem.scheme()))
         , table(std::move(shared_table))
         , kernel(choose_kernel(instruction_set))
         , layout(*table, kernel.width)
-        , tables(layout, rule, terms, this->problem.boundary_conditions)
-        , cell_a(problem.equation,
+        , tables(layout, rule, terms, this->problem.boundary_conditions())
+        , cell_a(problem.equation(),
                  Term::diffusion,
                  layout,
                  tables.cell_points,
                  n_cell_points)
-        , face_a(problem.equation,
-                 Term::diffusion,
-                 layout,
-                 tables.face_points,
-                 n_points_on_faces)
-        , cell_f(problem.equation,
+        , average_a(problem.equation(),
+                    Term::diffusion,
+                    layout,
+                    tables.face_points,
+                    n_points_on_faces)
+        , cell_f(problem.equation(),
                  Term::flux,
                  layout,
                  tables.cell_points,
                  n_cell_points)
-        , inner_f(problem.equation,
+        , inner_f(problem.equation(),
                   Term::flux,
                   layout,
                   tables.face_points,
@@ -87,10 +89,15 @@ namespace DDG::internal
           diffusion =
             cell_a.is_uniform() ? Diffusion::uniform_scalar : Diffusion::scalar;
 
+        if (average_a.needs_solution())
+          {
+            inner_a.emplace(average_a);
+            outer_a.emplace(average_a);
+          }
         if (diffusion_varies())
           caps.resize(layout.n_cells *
                       (diffusion == Diffusion::tensor ? 3 : 1));
-        if (problem.scheme.slope_limiter)
+        if (problem.scheme().slope_limiter)
           {
             tables.add_slope_stencils();
             means.resize(layout.n_cells);
@@ -100,7 +107,7 @@ namespace DDG::internal
       void
       load(const unsigned int slot, const SolutionVector &u) override
       {
-        check_size(problem.dof_handler, u);
+        check_size(problem.dof_handler(), u);
         double *values = storage(slot);
         for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
           {
@@ -116,7 +123,7 @@ namespace DDG::internal
       void
       store(const unsigned int slot, SolutionVector &u) override
       {
-        check_size(problem.dof_handler, u);
+        check_size(problem.dof_handler(), u);
         const double *values = storage(slot);
         for (const Triangle &triangle : table->cells)
           {
@@ -132,8 +139,13 @@ namespace DDG::internal
       run(const StageRequest &request) override
       {
         for (SampledCoefficient *coefficient :
-             {&cell_a, &face_a, &cell_f, &inner_f, &outer_f})
+             {&cell_a, &average_a, &cell_f, &inner_f, &outer_f})
           coefficient->set_time(request.time);
+        if (inner_a)
+          {
+            inner_a->set_time(request.time);
+            outer_a->set_time(request.time);
+          }
         if (terms.has_flux)
           update_wave_speeds(request.range, request.time);
         const Pass pass = make_pass(request);
@@ -173,7 +185,7 @@ namespace DDG::internal
       BoundsReport
       finish(const Pass &pass, Tally<double> &tally) const
       {
-        if (problem.scheme.slope_limiter)
+        if (problem.scheme().slope_limiter)
           kernel.limit_slopes(pass, all_batches(), tally);
         return make_report(tally, pass.bounds);
       }
@@ -205,7 +217,7 @@ namespace DDG::internal
       make_limiting_pass(const unsigned int slot, const Enforcement &bounds)
       {
         Pass pass   = {};
-        pass.scheme = problem.scheme;
+        pass.scheme = problem.scheme();
         pass.degree = table->degree;
         pass.old = pass.source = pass.destination = storage(slot);
         pass.stencil_cells                        = tables.stencil_cells.data();
@@ -272,9 +284,14 @@ namespace DDG::internal
       update(const Pass &pass, const std::size_t c, Tally<double> &tally)
       {
         Chunk chunk = make_chunk(c);
-        if (face_a.needs_solution() || terms.has_flux)
+        if (average_a.needs_solution() || terms.has_flux)
           kernel.sample_faces(pass, chunk);
-        face_a.sample(c, chunk.average_u, chunk.face_a);
+        average_a.sample(c, chunk.average_u, chunk.average_a);
+        if (inner_a)
+          {
+            inner_a->sample(c, chunk.inner_u, chunk.inner_a);
+            outer_a->sample(c, chunk.outer_u, chunk.outer_a);
+          }
         if (terms.has_flux)
           {
             kernel.sample_cells(pass, chunk);
@@ -297,7 +314,7 @@ namespace DDG::internal
         wave_speed_key = key;
         wave_speeds.resize(layout.n_cells * n_points_on_faces);
 
-        const Envelope envelope(problem.equation, range, time);
+        const Envelope envelope(problem.equation(), range, time);
         const Tables   geometry = tables.at(time);
 
         constexpr std::size_t   n = cells_per_chunk * n_points_on_faces;
@@ -340,10 +357,11 @@ namespace DDG::internal
       BatchTables                                tables;
       Diffusion                                  diffusion = Diffusion::none;
 
-      SampledCoefficient    cell_a, face_a, cell_f, inner_f, outer_f;
-      Array<double>         samples, caps, means, wave_speeds;
-      bool                  velocity_is_solenoidal = false;
-      std::array<double, 3> wave_speed_key         = {};
+      SampledCoefficient cell_a, average_a, cell_f, inner_f, outer_f;
+      std::optional<SampledCoefficient>  inner_a, outer_a;
+      Array<double>                      samples, caps, means, wave_speeds;
+      bool                               velocity_is_solenoidal = false;
+      std::array<double, 3>              wave_speed_key         = {};
       std::array<Array<double>, n_slots> slots;
     };
   } // namespace

@@ -127,7 +127,8 @@ namespace DDG::internal::fused
 
     double *cell_u, *inner_u, *outer_u, *average_u;
 
-    const double *cell_a[3], *face_a[3];
+    /** inner_a and outer_a are null unless A depends on u. */
+    const double *cell_a[3], *average_a[3], *inner_a[3], *outer_a[3];
     const double *cell_f[2], *inner_f[2], *outer_f[2];
     const double *wave_speed;
   };
@@ -145,7 +146,7 @@ namespace DDG::internal::fused
      */
     void (*diffuse_cells)(const Pass &, const Chunk &);
 
-    /** Fills average_u, and inner_u and outer_u if there is a flux. */
+    /** Fills average_u, inner_u and outer_u. */
     void (*sample_faces)(const Pass &, const Chunk &);
 
     /** Everything else, down to the limiter unless slopes are limited. */

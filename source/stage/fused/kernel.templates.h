@@ -71,11 +71,8 @@ namespace DDG::internal::fused
                 const std::size_t entry = batch.at(face, q);
                 batch.admissible(0.5 * (inner + outer))
                   .store(chunk.average_u, entry);
-                if (pass.has_flux)
-                  {
-                    batch.admissible(inner).store(chunk.inner_u, entry);
-                    batch.admissible(outer).store(chunk.outer_u, entry);
-                  }
+                batch.admissible(inner).store(chunk.inner_u, entry);
+                batch.admissible(outer).store(chunk.outer_u, entry);
               }
           }
       }
