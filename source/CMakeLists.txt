@@ -51,10 +51,10 @@ add_library(ddg-kernels OBJECT
   stage/fused/kernel_plain.cc
   )
 ddg_set_warnings(ddg-kernels)
-target_compile_features(ddg-kernels PRIVATE cxx_std_17)
 target_compile_options(ddg-kernels PRIVATE -O3 -fno-math-errno -fopenmp-simd)
 target_include_directories(ddg-kernels PRIVATE ${PROJECT_SOURCE_DIR}/include)
-set_target_properties(ddg-kernels PROPERTIES POSITION_INDEPENDENT_CODE ON)
+set_target_properties(ddg-kernels PROPERTIES
+  CXX_STANDARD 17 CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON)
 
 # Without fused multiply-adds a formula gives the same bits on any processor.
 set_source_files_properties(equation/array_program.cc PROPERTIES
