@@ -76,14 +76,14 @@ namespace
       {
         const std::string x = "(x - " + literal(random.uniform()) + ")";
         const std::string y = "(y - " + literal(random.uniform()) + ")";
-        set_context(x + y);
-        check_close(
-          "a peak between the samples is found",
-          bounds("3*exp(-200*(" + x + " + " + y + ")^2 - 5*" + y + "^2)", "0")
-            .at(0.)
-            .upper,
-          3.,
-          1e-12);
+        const std::string ridge =
+          Exception("3*exp(-200*(", x, " + ", y, ")^2 - 5*", y, "^2)")
+            .message();
+        set_context(ridge);
+        check_close("a peak between the samples is found",
+                    bounds(ridge, "0").at(0.).upper,
+                    3.,
+                    1e-12);
         check_close("and one on the boundary",
                     bounds("0", "-1/(1 + 90*" + x + "^2)").at(0.).lower,
                     -1.,
