@@ -1,12 +1,14 @@
 """Run clang-tidy on the given files, except those it has passed unchanged.
 
 deal.II's headers make each file take up to a minute, so a pass is remembered
-under a hash of everything that it depends on.
+under a hash of everything that it depends on, and files that the build
+compiles together are checked together.
 """
 
 import hashlib
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -30,6 +32,16 @@ def compile_flags() -> dict[Path, list[str]]:
             flags[file] = [word for word in words[1:words.index("-o")]
                            if not word.startswith("-W")]
     return flags
+
+
+def unit_of(flags: dict[Path, list[str]]) -> dict[Path, Path]:
+    """The translation unit that holds each file."""
+    units = {file: file for file in flags}
+    for unit in sorted(flags, key=lambda file: "-DDEBUG" in flags[file]):
+        if unit.parent.name == "Unity":
+            for name in re.findall(r'#include "(.*)"', unit.read_text()):
+                units[Path(name).resolve()] = unit
+    return units
 
 
 def output_of(command: list[str]) -> str:
@@ -65,7 +77,8 @@ def main() -> int:
     flags = compile_flags()
     tools = (output_of(["clang-tidy", "--version"]).split("Host CPU")[0]
              + (ROOT / ".clang-tidy").read_text())
-    files = [Path(name).resolve() for name in sys.argv[1:]]
+    units = unit_of(flags)
+    files = sorted({units[Path(name).resolve()] for name in sys.argv[1:]})
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         results = list(pool.map(lambda f: passes(f, flags[f], tools), files))
     return 0 if all(results) else 1

@@ -1,9 +1,12 @@
 # deal.II has a debug and a release library, and a program must link only one.
 # Each of our targets therefore exists once for each flavour that is built:
-# the build type's own under its plain name, and for the tests the other too,
-# with the flavour as a suffix.
+# the build type's own under its plain name, and for DebugRelease or the tests
+# the other too, with the flavour as a suffix.
 
-if(CMAKE_BUILD_TYPE STREQUAL "Debug" AND DEBUG IN_LIST DEAL_II_BUILD_TYPES)
+include(cmake/DDGUseDealII.cmake)
+
+string(TOUPPER "${CMAKE_BUILD_TYPE}" build_type)
+if(build_type STREQUAL "DEBUG" AND DEBUG IN_LIST DEAL_II_BUILD_TYPES)
   set(DDG_MAIN_FLAVOUR DEBUG)
 elseif(RELEASE IN_LIST DEAL_II_BUILD_TYPES)
   set(DDG_MAIN_FLAVOUR RELEASE)
@@ -12,7 +15,7 @@ else()
 endif()
 
 set(DDG_FLAVOURS ${DDG_MAIN_FLAVOUR})
-if(DDG_BUILD_TESTS)
+if(DDG_BUILD_TESTS OR build_type STREQUAL "DEBUGRELEASE")
   set(DDG_FLAVOURS ${DEAL_II_BUILD_TYPES})
 endif()
 
@@ -23,6 +26,10 @@ foreach(flavour IN LISTS DDG_FLAVOURS)
   endif()
 endforeach()
 
+# As deal.II names its own.
+set(DDG_LIBRARY_NAME_DEBUG ddg.g)
+set(DDG_LIBRARY_NAME_RELEASE ddg)
+
 # deal.II brings each flavour's flags, which these would contradict.
 set(CMAKE_CXX_FLAGS_DEBUG "")
 set(CMAKE_CXX_FLAGS_RELEASE "")
@@ -32,19 +39,31 @@ function(ddg_set_warnings target)
     -Wall -Wextra $<$<BOOL:${DDG_WERROR}>:-Werror>)
 endfunction()
 
+# deal.II's flags, headers and library, for our targets and for users'.
+foreach(flavour IN LISTS DDG_FLAVOURS)
+  add_library(ddg-deal-ii-${flavour} INTERFACE)
+  ddg_pass_on_deal_ii(ddg-deal-ii-${flavour} ${flavour})
+
+  # Linked after the former, so that these flags come last. Debug information
+  # for deal.II's templates would take a third of a release build.
+  add_library(ddg-own-flags-${flavour} INTERFACE)
+  target_compile_options(ddg-own-flags-${flavour} INTERFACE
+    $<$<STREQUAL:${flavour},RELEASE>:-g0> -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=)
+endforeach()
+
 function(ddg_setup_target target flavour)
-  deal_ii_setup_target(${target} ${flavour})
+  target_link_libraries(${target}
+    PUBLIC ddg-deal-ii-${flavour} PRIVATE ddg-own-flags-${flavour})
   ddg_set_warnings(${target})
-  target_compile_features(${target} PUBLIC cxx_std_17)
-  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/source)
-  if(flavour STREQUAL "RELEASE")
-    # Debug information for deal.II's templates takes a third of the build.
-    target_compile_options(${target} PRIVATE -g0)
-  endif()
-  if(NOT flavour STREQUAL DDG_MAIN_FLAVOUR)
-    set_target_properties(${target} PROPERTIES EXCLUDE_FROM_ALL ON)
-  endif()
+  set_target_properties(${target} PROPERTIES
+    CXX_EXTENSIONS OFF UNITY_BUILD ${DDG_UNITY_BUILD} UNITY_BUILD_MODE GROUP)
+endfunction()
+
+# Files in one group are compiled together.
+function(ddg_group_sources list group)
+  set_source_files_properties(${ARGN} PROPERTIES UNITY_GROUP ${group})
+  set(${list} ${${list}} ${ARGN} PARENT_SCOPE)
 endfunction()
 
 # One executable for each flavour, linked to that flavour's library.
@@ -53,7 +72,10 @@ function(ddg_add_executable name)
     set(target ${name}${DDG_SUFFIX_${flavour}})
     add_executable(${target} ${ARGN})
     ddg_setup_target(${target} ${flavour})
-    target_link_libraries(${target} ddg${DDG_SUFFIX_${flavour}})
+    target_link_libraries(${target} PRIVATE ddg${DDG_SUFFIX_${flavour}})
+    if(NOT flavour STREQUAL DDG_MAIN_FLAVOUR)
+      set_target_properties(${target} PROPERTIES EXCLUDE_FROM_ALL ON)
+    endif()
     target_compile_definitions(${target} PRIVATE DDG_VERSION="${PROJECT_VERSION}")
   endforeach()
 endfunction()

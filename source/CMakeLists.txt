@@ -1,48 +1,72 @@
-set(library_sources
+ddg_group_sources(library_sources equation
   equation/boundary_conditions.cc
   equation/bounds.cc
   equation/envelope.cc
   equation/equation.cc
   equation/expression.cc
+  equation/field.cc
+  equation/function_equation.cc
   equation/parsed_equation.cc
-  io/convergence_report.cc
-  io/output_series.cc
-  io/parameter_entries.cc
-  io/parameters.cc
-  io/summary.cc
-  io/text_file.cc
+  equation/sampling.cc
+  )
+ddg_group_sources(library_sources mesh
+  mesh/boundary_range.cc
+  mesh/gmsh_file.cc
+  mesh/periodicity.cc
+  mesh/quadrature_positions.cc
+  mesh/read_gmsh.cc
+  mesh/triangle_table.cc
+  )
+ddg_group_sources(library_sources operators
+  operators/cell_values.cc
+  operators/divergence_correction.cc
+  operators/mesh_worker_operator.cc
+  operators/operator_state.cc
+  operators/problem.cc
+  operators/scheme_checks.cc
+  operators/solution_tools.cc
+  operators/velocity_sampler.cc
+  operators/velocity_table.cc
+  )
+ddg_group_sources(library_sources stage
   limiters/automatic_bounds.cc
   limiters/bounds_limiter.cc
   limiters/slope_stencils.cc
   limiters/tvb_limiter.cc
-  mesh/boundary_range.cc
-  mesh/gmsh_file.cc
-  mesh/periodicity.cc
-  mesh/read_gmsh.cc
-  mesh/triangle_table.cc
-  operators/cell_values.cc
-  operators/mesh_worker_operator.cc
-  operators/problem.cc
-  operators/scheme_checks.cc
-  operators/solution_tools.cc
   stage/composed_engine.cc
-  stage/fused/batch_tables.cc
-  stage/fused/fused_engine.cc
+  stage/fused_operator.cc
   stage/stage.cc
+  stage/fused/batch_tables.cc
+  stage/fused/boundary_tables.cc
+  stage/fused/fused_engine.cc
+  )
+ddg_group_sources(library_sources time
   time/bound_rate.cc
   time/coefficient_check.cc
   time/data_probes.cc
+  time/matrix_assembler.cc
   time/paper_theorems.cc
+  time/reaction_rates.cc
   time/spectral_radius.cc
   time/ssp_runge_kutta.cc
   time/step_control.cc
   time/step_limit.cc
   time/time_integrator.cc
+  )
+ddg_group_sources(library_sources io
   vorticity/poisson_solver.cc
   vorticity/stream_function.cc
   vorticity/stream_unknowns.cc
   vorticity/vorticity_flow.cc
+  io/convergence_report.cc
+  io/data_out.cc
+  io/output_series.cc
+  io/parameter_entries.cc
+  io/parameters.cc
+  io/summary.cc
+  io/text_file.cc
   )
+list(APPEND library_sources stage/matrix_free_instances.cc)
 
 # These include no deal.II header, so one optimised copy serves both flavours.
 add_library(ddg-kernels OBJECT
@@ -72,18 +96,18 @@ endif()
 
 foreach(flavour IN LISTS DDG_FLAVOURS)
   set(target ddg${DDG_SUFFIX_${flavour}})
-  add_library(${target} ${library_sources} $<TARGET_OBJECTS:ddg-kernels>)
+  add_library(${target} STATIC ${library_sources} $<TARGET_OBJECTS:ddg-kernels>)
   ddg_setup_target(${target} ${flavour})
   target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR}/include)
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME ${DDG_LIBRARY_NAME_${flavour}})
   target_include_directories(${target} SYSTEM
-    PUBLIC ${DEAL_II_INCLUDE_DIRS}
     PRIVATE ${DDG_MUPARSER_INCLUDE_DIR} ${DDG_GMSH_INCLUDE_DIR})
   target_compile_definitions(${target} PRIVATE ${kernel_definitions})
-  target_link_libraries(${target} ${DDG_MUPARSER_LIBRARY} ${DDG_GMSH_LIBRARY})
+  target_link_libraries(${target} PRIVATE ${DDG_MUPARSER_LIBRARY} ${DDG_GMSH_LIBRARY})
 endforeach()
 add_library(DDG::ddg ALIAS ddg)
 
-ddg_add_executable(ddg-solve
+ddg_group_sources(program_sources solve
   solve/boundary_entries.cc
   solve/case.cc
   solve/command_line.cc
@@ -92,5 +116,6 @@ ddg_add_executable(ddg-solve
   solve/progress.cc
   solve/simulation.cc
   )
+ddg_add_executable(ddg-solve ${program_sources})
 
 add_subdirectory(plot)

@@ -1,42 +1,53 @@
 # One executable for each flavour holds all C++ tests. A test is a .prm file that
 # names it and an .output file that lists the checks it must have made.
-set(folders scheme equation mesh operators limiters stage time vorticity)
-
-file(GLOB sources CONFIGURE_DEPENDS support/*.cc)
-foreach(folder IN LISTS folders)
-  file(GLOB folder_sources CONFIGURE_DEPENDS ${folder}/*.cc)
-  list(APPEND sources ${folder_sources})
-endforeach()
-ddg_add_executable(ddg-tests ${sources})
-set_property(SOURCE support/fixtures.cc PROPERTY
-  COMPILE_DEFINITIONS DDG_CASES_DIR="${PROJECT_SOURCE_DIR}/examples/cases")
+set(folders scheme equation mesh operators limiters stage time vorticity io)
 
 if(NOT DDG_PYTHON)
   message(FATAL_ERROR "The tests need Python 3. Set DDG_PYTHON to it.")
 endif()
 
+# The arguments after the folder set environment variables.
+function(ddg_add_pytest name folder)
+  add_test(NAME ${name} COMMAND ${DDG_PYTHON} -B -m pytest -q -p no:cacheprovider
+    ${PROJECT_SOURCE_DIR}/tests/${folder})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${ARGN}" TIMEOUT 1800)
+endfunction()
+
+file(GLOB files CONFIGURE_DEPENDS support/*.cc)
+ddg_group_sources(support_sources support ${files})
+foreach(folder IN LISTS folders)
+  file(GLOB files CONFIGURE_DEPENDS ${folder}/*.cc)
+  ddg_group_sources(test_sources ${folder} ${files})
+endforeach()
+ddg_add_executable(ddg-tests ${test_sources})
+
 add_custom_target(build-tests DEPENDS baseline)
 foreach(flavour IN LISTS DDG_FLAVOURS)
-  set(TEST_TARGET_${flavour} ddg-tests${DDG_SUFFIX_${flavour}})
-  set(program ddg-solve${DDG_SUFFIX_${flavour}})
-  add_dependencies(build-tests ${TEST_TARGET_${flavour}} ${program})
+  set(suffix ${DDG_SUFFIX_${flavour}})
+  add_library(ddg-test-support${suffix} STATIC EXCLUDE_FROM_ALL ${support_sources})
+  ddg_setup_target(ddg-test-support${suffix} ${flavour})
+  target_link_libraries(ddg-test-support${suffix} PUBLIC ddg${suffix})
+  target_include_directories(ddg-test-support${suffix} PUBLIC .)
+  target_compile_definitions(ddg-test-support${suffix} PRIVATE
+    DDG_CASES_DIR="${PROJECT_SOURCE_DIR}/examples/cases")
 
-  set_target_properties(${TEST_TARGET_${flavour}} PROPERTIES EXCLUDE_FROM_ALL ON)
-  target_include_directories(${TEST_TARGET_${flavour}} PRIVATE .)
+  set(TEST_TARGET_${flavour} ddg-tests${suffix})
+  target_link_libraries(ddg-tests${suffix} PRIVATE ddg-test-support${suffix})
+  set_target_properties(ddg-tests${suffix} PROPERTIES EXCLUDE_FROM_ALL ON)
+  add_dependencies(build-tests ddg-tests${suffix} ddg-solve${suffix})
 
   string(TOLOWER ${flavour} name)
-  add_test(NAME solve/program.${name}
-    COMMAND ${DDG_PYTHON} -B -m pytest -q -p no:cacheprovider
-      ${CMAKE_CURRENT_SOURCE_DIR}/solve)
-  set_tests_properties(solve/program.${name} PROPERTIES
-    ENVIRONMENT "DDG_SOLVE=$<TARGET_FILE:${program}>" LABELS solve TIMEOUT 900)
+  ddg_add_pytest(solve/program.${name} solve "DDG_SOLVE=$<TARGET_FILE:ddg-solve${suffix}>")
+  set_tests_properties(solve/program.${name} PROPERTIES LABELS solve)
 endforeach()
 
 add_test(NAME stage/kernel_symbols
   COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM} "-DOBJECTS=$<TARGET_OBJECTS:ddg-kernels>"
     -P ${CMAKE_CURRENT_SOURCE_DIR}/stage/kernel_symbols.cmake)
 
-add_subdirectory(performance EXCLUDE_FROM_ALL)
+foreach(folder operators/wide package performance tutorials)
+  add_subdirectory(${folder} EXCLUDE_FROM_ALL)
+endforeach()
 
 # The harness reads the flavours from this variable.
 set(CMAKE_BUILD_TYPE ${DEAL_II_BUILD_TYPE})

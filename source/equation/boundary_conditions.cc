@@ -1,17 +1,77 @@
 #include <ddg/equation/boundary_conditions.h>
+#include <ddg/equation/function_in_time.h>
 #include <ddg/exceptions.h>
+
+#include <deal.II/base/function.h>
 
 #include <algorithm>
 
+#include "point_text.h"
+
 namespace DDG
 {
+  using internal::BoundaryKind;
+
+  namespace
+  {
+    template <int dim>
+    auto
+    constant_value(const double value)
+    {
+      return [value](const dealii::Point<dim> &, double) { return value; };
+    }
+
+    template <int dim>
+    auto
+    function_value(dealii::Function<dim> &function)
+    {
+      return [&function](const dealii::Point<dim> &x, const double time) {
+        const internal::FunctionInTime at_time(function, time);
+        return function.value(x);
+      };
+    }
+  } // namespace
+
+  template <int dim>
+  internal::BoundaryData<double>
+  internal::BoundaryCondition<dim>::at(const dealii::Point<dim> &x,
+                                       const double              time) const
+  {
+    const double g = value(x, time), rate = kappa(x, time);
+    AssertThrow(std::isfinite(g),
+                ExcInvalidInput("The ",
+                                kind == BoundaryKind::dirichlet ? "Dirichlet" :
+                                kind == BoundaryKind::robin     ? "Robin" :
+                                                                  "Neumann",
+                                " value at ",
+                                to_string(x),
+                                " and t = ",
+                                time,
+                                " is not finite."));
+    AssertThrow(rate >= 0. && std::isfinite(rate),
+                ExcInvalidInput("The Robin coefficient at ",
+                                to_string(x),
+                                " and t = ",
+                                time,
+                                " is ",
+                                rate,
+                                ". It must be finite and not negative."));
+
+    if (kind == BoundaryKind::neumann)
+      return {0., 0., g};
+    return {g, rate, 0.};
+  }
+
   template <int dim>
   void
-  BoundaryConditions<dim>::add_dirichlet(const dealii::types::boundary_id id,
-                                         const Value                     &g,
-                                         const bool depends_on_time)
+  BoundaryConditions<dim>::internal_add(
+    const dealii::types::boundary_id        id,
+    const internal::BoundaryCondition<dim> &condition)
   {
-    const bool is_new = conditions.insert({id, {g, depends_on_time}}).second;
+    AssertThrow(
+      condition.value && condition.kappa,
+      ExcInvalidInput("The function for boundary ", id, " is empty."));
+    const bool is_new = conditions.emplace(id, condition).second;
     AssertThrow(is_new,
                 ExcInvalidInput("Boundary ", id, " has two conditions."));
   }
@@ -19,10 +79,81 @@ namespace DDG
   template <int dim>
   void
   BoundaryConditions<dim>::add_dirichlet(const dealii::types::boundary_id id,
+                                         const Value                     &g,
+                                         const bool depends_on_time)
+  {
+    internal_add(
+      id,
+      {BoundaryKind::dirichlet, g, constant_value<dim>(0.), depends_on_time});
+  }
+
+  template <int dim>
+  void
+  BoundaryConditions<dim>::add_dirichlet(const dealii::types::boundary_id id,
                                          const double                     g)
   {
-    add_dirichlet(
-      id, [g](const dealii::Point<dim> &, double) { return g; }, false);
+    add_dirichlet(id, constant_value<dim>(g), false);
+  }
+
+  template <int dim>
+  void
+  BoundaryConditions<dim>::add_dirichlet(const dealii::types::boundary_id id,
+                                         dealii::Function<dim>           &g)
+  {
+    add_dirichlet(id, function_value(g));
+  }
+
+  template <int dim>
+  void
+  BoundaryConditions<dim>::add_neumann(const dealii::types::boundary_id id,
+                                       const Value                     &g,
+                                       const bool depends_on_time)
+  {
+    internal_add(
+      id, {BoundaryKind::neumann, g, constant_value<dim>(0.), depends_on_time});
+  }
+
+  template <int dim>
+  void
+  BoundaryConditions<dim>::add_neumann(const dealii::types::boundary_id id,
+                                       const double                     g)
+  {
+    add_neumann(id, constant_value<dim>(g), false);
+  }
+
+  template <int dim>
+  void
+  BoundaryConditions<dim>::add_neumann(const dealii::types::boundary_id id,
+                                       dealii::Function<dim>           &g)
+  {
+    add_neumann(id, function_value(g));
+  }
+
+  template <int dim>
+  void
+  BoundaryConditions<dim>::add_robin(const dealii::types::boundary_id id,
+                                     const Value                     &kappa,
+                                     const Value                     &g,
+                                     const bool depends_on_time)
+  {
+    internal_add(id, {BoundaryKind::robin, g, kappa, depends_on_time});
+  }
+
+  template <int dim>
+  void
+  BoundaryConditions<dim>::add_robin(const dealii::types::boundary_id id,
+                                     const double                     kappa,
+                                     const double                     g)
+  {
+    add_robin(id, constant_value<dim>(kappa), constant_value<dim>(g), false);
+  }
+
+  template <int dim>
+  void
+  BoundaryConditions<dim>::add_wall(const dealii::types::boundary_id id)
+  {
+    const Value zero = constant_value<dim>(0.);
+    internal_add(id, {BoundaryKind::wall, zero, zero, false});
   }
 
   template <int dim>
@@ -40,13 +171,14 @@ namespace DDG
     const dealii::types::boundary_id id) const
   {
     const auto entry = conditions.find(id);
-    AssertThrow(entry != conditions.end(),
-                ExcInvalidInput("Boundary ",
-                                id,
-                                " has no condition. Give it one, or make it "
-                                "periodic."));
+    AssertThrow(
+      entry != conditions.end(),
+      ExcInvalidInput("Boundary ",
+                      id,
+                      " has no condition. Give it one, or make it periodic."));
     return entry->second;
   }
 
+  template struct internal::BoundaryCondition<2>;
   template class BoundaryConditions<2>;
 } // namespace DDG

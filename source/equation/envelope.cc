@@ -45,11 +45,7 @@ namespace DDG::internal
              const double       time)
     {
       const std::vector<double> u(positions.size, value);
-      return evaluate(equation,
-                      {static_cast<unsigned int>(positions.size),
-                       u.data(),
-                       {{positions.x, positions.y}},
-                       time});
+      return evaluate(equation, positions, u.data(), time);
     }
 
     // Equal gaps miss a flux that steepens sharply at an end of the range, as
@@ -85,40 +81,6 @@ namespace DDG::internal
         }
     }
   } // namespace
-
-  std::vector<Diffusivity>
-  evaluate_diffusion(const Equation<2> &equation, const PointArray<2> &points)
-  {
-    const std::size_t   n    = points.size;
-    const DiffusionType type = equation.terms().diffusion_type;
-
-    std::vector<Diffusivity> result(n, {0., 0., 0.});
-    if (type == DiffusionType::none)
-      return result;
-
-    std::vector<double> a(3 * n);
-    equation.diffusion(points, {{a.data(), a.data() + n, a.data() + 2 * n}});
-    for (std::size_t i = 0; i < n; ++i)
-      result[i] = type == DiffusionType::scalar ?
-                    Diffusivity{a[i], 0., a[i]} :
-                    Diffusivity{a[i], a[2 * n + i], a[n + i]};
-    return result;
-  }
-
-  std::vector<Velocity>
-  evaluate_flux(const Equation<2> &equation, const PointArray<2> &points)
-  {
-    const std::size_t     n = points.size;
-    std::vector<Velocity> result(n, {{0., 0.}});
-    if (!equation.terms().has_flux)
-      return result;
-
-    std::vector<double> f(2 * n);
-    equation.flux(points, {{f.data(), f.data() + n}});
-    for (std::size_t i = 0; i < n; ++i)
-      result[i] = {{f[i], f[n + i]}};
-    return result;
-  }
 
   Interval
   eigenvalues(const Diffusivity &a)
@@ -288,14 +250,14 @@ namespace DDG::internal
 
   void
   Envelope::normal_speeds(const Positions &positions,
-                          const Positions &normals,
-                          Interval        *speeds) const
+
+                          Interval *speeds) const
   {
     if (!terms.has_flux || !terms.flux.on_position)
       {
-        for (std::size_t i = 0; i < normals.size; ++i)
+        for (std::size_t i = 0; i < positions.size; ++i)
           {
-            const Velocity n      = {{normals.x[i], normals.y[i]}};
+            const Velocity n = {{positions.normal_x[i], positions.normal_y[i]}};
             const double   spread = std::abs(dot(long_half_side, n)) +
                                   std::abs(dot(short_half_side, n));
             speeds[i] = {dot(centre, n) - spread, dot(centre, n) + spread};
@@ -304,12 +266,13 @@ namespace DDG::internal
       }
 
     const auto samples = sample_velocity(positions);
-    for (std::size_t i = 0; i < normals.size; ++i)
+    for (std::size_t i = 0; i < positions.size; ++i)
       {
         Interval speed = empty_interval;
         for (const auto &sample : samples)
           {
-            const double b = dot(sample[i], {{normals.x[i], normals.y[i]}});
+            const double b =
+              dot(sample[i], {{positions.normal_x[i], positions.normal_y[i]}});
             if (std::isfinite(b))
               speed = hull(speed, b);
           }

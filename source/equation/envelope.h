@@ -1,37 +1,12 @@
 #ifndef ddg_equation_envelope_h
 #define ddg_equation_envelope_h
 
-#include <ddg/equation/equation.h>
-#include <ddg/scheme/flux.h>
 #include <ddg/scheme/interval.h>
 
-#include <vector>
+#include "sampling.h"
 
 namespace DDG::internal
 {
-  using Diffusivity = SymmetricMatrix<double>;
-  using Velocity    = std::array<double, 2>;
-
-  /**
-   * Coordinates, laid out as a PointArray wants them.
-   */
-  struct Positions
-  {
-    std::size_t   size;
-    const double *x, *y;
-  };
-
-  /**
-   * A at each point, a scalar as a multiple of the identity.
-   */
-  std::vector<Diffusivity>
-  evaluate_diffusion(const Equation<2> &equation, const PointArray<2> &points);
-
-  /**
-   * F at each point.
-   */
-  std::vector<Velocity>
-  evaluate_flux(const Equation<2> &equation, const PointArray<2> &points);
 
   Interval
   eigenvalues(const Diffusivity &a);
@@ -73,9 +48,7 @@ namespace DDG::internal
      * At each position, an interval that holds $F'(z) \cdot n$ for all z.
      */
     void
-    normal_speeds(const Positions &positions,
-                  const Positions &normals,
-                  Interval        *speeds) const;
+    normal_speeds(const Positions &positions, Interval *speeds) const;
 
     /**
      * At each position, the longest $F'(z)$.

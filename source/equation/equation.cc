@@ -3,23 +3,54 @@
 
 namespace DDG
 {
+  namespace
+  {
+    void
+    refuse_missing_override(const char *term, const char *function)
+    {
+      AssertThrow(false,
+                  ExcInvalidInput("The equation's terms() announce a ",
+                                  term,
+                                  ", but it does not override ",
+                                  function,
+                                  "()."));
+    }
+  } // namespace
+
   template <int dim>
   void
   Equation<dim>::diffusion(const PointArray<dim> &,
                            const DiffusionArrays &) const
   {
-    AssertThrow(false,
-                ExcInvalidInput("The equation's terms() announce a diffusion, "
-                                "but it does not override diffusion()."));
+    refuse_missing_override("diffusion", "diffusion");
   }
 
   template <int dim>
   void
   Equation<dim>::flux(const PointArray<dim> &, const FluxArrays &) const
   {
-    AssertThrow(false,
-                ExcInvalidInput("The equation's terms() announce a flux, but "
-                                "it does not override flux()."));
+    refuse_missing_override("flux", "flux");
+  }
+
+  template <int dim>
+  void
+  Equation<dim>::velocity(const PointArray<dim> &, const FluxArrays &) const
+  {
+    refuse_missing_override("velocity", "velocity");
+  }
+
+  template <int dim>
+  void
+  Equation<dim>::stream_function(const PointArray<dim> &, double *) const
+  {
+    refuse_missing_override("stream function", "stream_function");
+  }
+
+  template <int dim>
+  void
+  Equation<dim>::source(const PointArray<dim> &, double *) const
+  {
+    refuse_missing_override("source", "source");
   }
 
   template class Equation<2>;

@@ -107,8 +107,8 @@ namespace DDG::internal
          "A face sees at most this multiple of the least diffusivity in each "
          "of its cells. 0 turns the cap off.");
     choice("Operator",
-           "fused|mesh-worker",
-           "fused is the SIMD kernel. mesh-worker gives the same result far "
+           "fused|matrix-free|mesh-worker",
+           "fused is the SIMD kernel. The other two give the same result far "
            "more slowly.");
     choice("Slope limiter",
            "none|tvb",

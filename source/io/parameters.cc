@@ -212,6 +212,7 @@ namespace DDG::internal
         "Scheme",
         "Operator",
         {{"fused", OperatorType::fused},
+         {"matrix-free", OperatorType::matrix_free},
          {"mesh-worker", OperatorType::mesh_worker}});
     }
 

@@ -34,6 +34,7 @@ namespace DDG
   typename BoundsLimiter<dim>::ScratchData
   BoundsLimiter<dim>::prepare(const SolutionVector &u, const double time) const
   {
+    check_element(dof_handler);
     const Interval now = bounds.at(time);
 
     ScratchData scratch;
@@ -47,13 +48,20 @@ namespace DDG
 
   template <int dim>
   void
-  BoundsLimiter<dim>::cell_worker(const Cell        &cell,
-                                  const ScratchData &scratch,
-                                  CopyData          &copy) const
+  BoundsLimiter<dim>::check_prepared(const ScratchData &scratch)
   {
     AssertThrow(
       scratch.u != nullptr,
       ExcInvalidInput("The limiter's scratch data must come from prepare()."));
+  }
+
+  template <int dim>
+  void
+  BoundsLimiter<dim>::cell_worker(const Cell        &cell,
+                                  const ScratchData &scratch,
+                                  CopyData          &copy) const
+  {
+    check_prepared(scratch);
 
     Tally<double> tally;
     copy.cell    = cell;

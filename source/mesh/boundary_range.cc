@@ -1,7 +1,5 @@
 #include "boundary_range.h"
 
-#include <ddg/exceptions.h>
-
 #include <deal.II/grid/tria.h>
 #include <deal.II/grid/tria_iterator.h>
 
@@ -46,11 +44,11 @@ namespace DDG::internal
       for (const unsigned int f : cell->face_indices())
         if (cell->at_boundary(f) && !cell->has_periodic_neighbor(f))
           {
-            const auto id = cell->face(f)->boundary_id();
-            (conditions.internal_condition(id).depends_on_time ?
-               unsteady_faces :
-               steady_faces)
-              .push_back({face_of(corners_of(mapping, cell), f), id});
+            const auto  id        = cell->face(f)->boundary_id();
+            const auto &condition = conditions.internal_condition(id);
+            if (condition.pulls_to_value())
+              (condition.depends_on_time ? unsteady_faces : steady_faces)
+                .push_back({face_of(corners_of(mapping, cell), f), id});
           }
     steady_range = search(steady_faces, 0.);
   }
@@ -68,24 +66,20 @@ namespace DDG::internal
     std::array<std::vector<Sample>, 2> least;
     for (std::size_t f = 0; f < faces.size(); ++f)
       {
-        const auto &g = conditions.internal_condition(faces[f].id).value;
+        const auto &condition = conditions.internal_condition(faces[f].id);
         Sample      lowest{infinity, f, 0}, highest{infinity, f, 0};
         for (std::size_t i = 0; i < offsets.size(); ++i)
           {
-            const dealii::Point<2> x     = faces[f].segment.at(offsets[i]);
-            const double           value = g(x, time);
+            const dealii::Point<2> x = faces[f].segment.at(offsets[i]);
+            // The scheme never asks at a vertex, so data may be singular there.
+            const double value = std::abs(offsets[i]) == 0.5 ?
+                                   condition.value(x, time) :
+                                   condition.at(x, time).value;
             if (std::isfinite(value))
               {
                 lowest  = std::min(lowest, {value, f, i});
                 highest = std::min(highest, {-value, f, i});
               }
-            else // The scheme never asks at a vertex.
-              AssertThrow(std::abs(offsets[i]) == 0.5,
-                          ExcInvalidInput("The Dirichlet value at ",
-                                          to_string(x),
-                                          " and t = ",
-                                          time,
-                                          " is not finite."));
           }
         least[0].push_back(lowest);
         least[1].push_back(highest);

@@ -11,7 +11,7 @@
 namespace DDG::internal
 {
   /**
-   * The least and greatest Dirichlet value on a mesh's boundary.
+   * The least and greatest Dirichlet or Robin value on a mesh's boundary.
    */
   class BoundaryRange
   {

@@ -7,7 +7,8 @@
 #include <deal.II/base/point.h>
 
 #include <array>
-#include <sstream>
+
+#include "equation/point_text.h"
 
 // The geometry of one straight triangle. Face f runs from corner f to the next.
 namespace DDG::internal
@@ -50,15 +51,6 @@ namespace DDG::internal
   centroid(const Corners &v)
   {
     return position(v, {1. / 3., 1. / 3., 1. / 3.});
-  }
-
-  inline std::string
-  to_string(const dealii::Point<2> &point)
-  {
-    std::ostringstream text;
-    text.precision(9);
-    text << '(' << point[0] << ", " << point[1] << ')';
-    return text.str();
   }
 
   struct Segment

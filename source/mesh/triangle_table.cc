@@ -60,13 +60,13 @@ namespace DDG::internal
 
   TriangleTable::TriangleTable(const Mapping<2>    &mapping,
                                const DoFHandler<2> &dof_handler)
-    : degree(dof_handler.get_fe().degree)
+    : places(hilbert_places(dof_handler.get_triangulation()))
+    , degree(dof_handler.get_fe().degree)
     , dof_handler(dof_handler)
-    , first_dofs(dof_handler.begin_active())
+    , vertices(dof_handler.get_triangulation().get_vertices())
     , listener(dof_handler.get_triangulation().signals.any_change.connect(
         [this]() { mesh_has_changed = true; }))
   {
-    const auto places = hilbert_places(dof_handler.get_triangulation());
     cells.resize(places.size());
 
     for (const auto &cell : dof_handler.active_cell_iterators())
@@ -76,6 +76,7 @@ namespace DDG::internal
         triangle.seed      = hash(cell->id());
         triangle.dofs      = CellDofs(cell);
         triangle.index     = cell->active_cell_index();
+        triangle.material  = cell->material_id();
 
         for (unsigned int f = 0; f < 3; ++f)
           {
@@ -94,19 +95,64 @@ namespace DDG::internal
               }
           }
       }
+    list_boundary_faces();
+  }
+
+  void
+  TriangleTable::list_boundary_faces()
+  {
+    std::map<types::boundary_id, unsigned int> numbers;
+    for (unsigned int c = 0; c < cells.size(); ++c)
+      for (unsigned int f = 0; f < 3; ++f)
+        if (cells[c].at_boundary(f))
+          {
+            const auto [entry, is_new] =
+              numbers.emplace(cells[c].boundary_id[f], numbers.size());
+            if (is_new)
+              boundary_ids.push_back(entry->first);
+            boundary_faces.push_back(
+              {c, f, entry->second, face_shape(cells[c].corners, f).length});
+          }
+  }
+
+  void
+  TriangleTable::check(const bool unknowns_too) const
+  {
+    // Moving a vertex, setting an id and renumbering send no signal.
+    const auto is_as_listed = [&](const auto &cell) {
+      const Triangle &listed = cells[places[cell.active_cell_index()]];
+      for (unsigned int f = 0; f < 3; ++f)
+        if (listed.at_boundary(f) &&
+            (cell.face(f)->boundary_id() != listed.boundary_id[f] ||
+             cell.has_periodic_neighbor(f)))
+          return false;
+      return cell.material_id() == listed.material &&
+             (!unknowns_too || std::equal(listed.dofs.begin(),
+                                          listed.dofs.end(),
+                                          CellDofs(&cell).begin()));
+    };
+
+    AssertThrow(
+      !mesh_has_changed && dof_handler.has_active_dofs() &&
+        dof_handler.get_fe().degree == degree &&
+        dof_handler.get_triangulation().get_vertices() == vertices &&
+        std::all_of(dof_handler.begin_active(),
+                    DoFHandler<2>::active_cell_iterator(dof_handler.end()),
+                    is_as_listed),
+      ExcInvalidInput("The mesh or its unknowns have changed since this object "
+                      "was set up. Create a new one."));
+  }
+
+  void
+  TriangleTable::check_mesh_unchanged() const
+  {
+    check(false);
   }
 
   void
   TriangleTable::check_unchanged() const
   {
-    // The first cell shows most renumberings, and costs nothing.
-    AssertThrow(!mesh_has_changed && dof_handler.has_active_dofs() &&
-                  std::equal(first_dofs.begin(),
-                             first_dofs.end(),
-                             CellDofs(dof_handler.begin_active()).begin()) &&
-                  dof_handler.get_fe().degree == degree,
-                ExcInvalidInput("The mesh or its unknowns have changed since "
-                                "this object was set up. Create a new one."));
+    check(true);
   }
 
   Slopes<double>
@@ -131,35 +177,4 @@ namespace DDG::internal
       face_of(cells[cell.neighbor[face]].corners, cell.neighbor_face[face]));
   }
 
-  QuadraturePositions::QuadraturePositions(const TriangleTable &table,
-                                           const FaceRule      &rule,
-                                           const std::size_t    begin,
-                                           const std::size_t    end)
-  {
-    for (std::size_t c = begin; c < end; ++c)
-      {
-        // Places past the end repeat the last cell, to fill a SIMD batch.
-        const Triangle &cell = table.cells[std::min(c, table.cells.size() - 1)];
-        for (unsigned int q = 0; q < n_cell_points; ++q)
-          {
-            const Point<2> x =
-              position(cell.corners, cell_point(q).barycentric);
-            cell_x.push_back(x[0]);
-            cell_y.push_back(x[1]);
-          }
-        for (unsigned int f = 0; f < 3; ++f)
-          {
-            const Segment      segment = table.face_segment(cell, f);
-            const Tensor<1, 2> normal  = face_shape(cell.corners, f).normal;
-            for (const FacePoint &point : rule.points)
-              {
-                const Point<2> x = segment.at(point.offset);
-                face_x.push_back(x[0]);
-                face_y.push_back(x[1]);
-                normal_x.push_back(normal[0]);
-                normal_y.push_back(normal[1]);
-              }
-          }
-      }
-  }
 } // namespace DDG::internal

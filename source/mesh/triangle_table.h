@@ -6,6 +6,7 @@
 #include <boost/signals2/connection.hpp>
 
 #include <cstdint>
+#include <map>
 #include <vector>
 
 #include "cell_dofs.h"
@@ -38,6 +39,8 @@ namespace DDG::internal
 
     /** deal.II's active cell index. */
     unsigned int index;
+
+    dealii::types::material_id material;
 
     /** A hash of the cell's id: the same for any scale and any partition. */
     std::uint32_t seed;
@@ -72,35 +75,60 @@ namespace DDG::internal
     face_segment(const Triangle &cell, const unsigned int face) const;
 
     /**
-     * Throws if the mesh or its unknowns have changed since the table was
-     * built.
+     * Throws if the mesh or the element has changed since the table was built.
+     */
+    void
+    check_mesh_unchanged() const;
+
+    /**
+     * The same, and also if the unknowns have been renumbered.
      */
     void
     check_unchanged() const;
 
+    /**
+     * Name one number for each of boundary_ids.
+     */
+    template <typename Numbers>
+    std::map<dealii::types::boundary_id, double>
+    by_boundary_id(const Numbers &numbers) const
+    {
+      std::map<dealii::types::boundary_id, double> named;
+      for (std::size_t b = 0; b < boundary_ids.size(); ++b)
+        named[boundary_ids[b]] = b < numbers.size() ? double(numbers[b]) : 0.;
+      return named;
+    }
+
+    struct BoundaryFace
+    {
+      /** In `cells`, and in `boundary_ids`. */
+      unsigned int place, face, boundary;
+      double       length;
+    };
+
     std::vector<Triangle> cells;
-    unsigned int          degree;
+    /** By active cell index. */
+    std::vector<unsigned int> places;
+    unsigned int              degree;
+
+    /** Without the periodic ones. */
+    std::vector<BoundaryFace>               boundary_faces;
+    std::vector<dealii::types::boundary_id> boundary_ids;
 
   private:
-    const dealii::DoFHandler<2, 2>    &dof_handler;
-    CellDofs                           first_dofs;
+    void
+    list_boundary_faces();
+
+    void
+    check(const bool unknowns_too) const;
+
+    const dealii::DoFHandler<2, 2> &dof_handler;
+    /** As the triangulation has them, without the mapping. */
+    std::vector<dealii::Point<2>>      vertices;
     bool                               mesh_has_changed = false;
     boost::signals2::scoped_connection listener;
   };
 
-  /**
-   * The quadrature points of some of a table's cells, cell after cell.
-   */
-  struct QuadraturePositions
-  {
-    QuadraturePositions(const TriangleTable &table,
-                        const FaceRule      &rule,
-                        const std::size_t    begin,
-                        const std::size_t    end);
-
-    std::vector<double> cell_x, cell_y;
-    std::vector<double> face_x, face_y, normal_x, normal_y;
-  };
 } // namespace DDG::internal
 
 #endif

@@ -30,6 +30,13 @@ namespace DDG::internal
                                 " unknowns."));
   }
 
+  inline void
+  check_not_in_place(const SolutionVector &dst, const SolutionVector &u)
+  {
+    AssertThrow(&dst != &u,
+                ExcInvalidInput("The operator cannot work in place."));
+  }
+
   /**
    * A cheap interval around all polynomials: that of their Bernstein
    * coefficients.

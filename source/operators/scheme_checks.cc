@@ -4,6 +4,8 @@
 
 #include <cmath>
 
+#include "equation/terms.h"
+
 namespace DDG::internal
 {
   void
@@ -56,16 +58,19 @@ namespace DDG::internal
                                 ". Below 1 it would change even a constant "
                                 "diffusion. Use 0 to turn it off."));
     check_tvb_settings(scheme.tvb);
+    for (const Term term : all_terms)
+      AssertThrow(dependence_of(terms, term).on_position ||
+                    !dependence_of(terms, term).on_cell,
+                  ExcInvalidInput("A term that depends on the cell must also "
+                                  "have Dependence::on_position set."));
 
     if (!scheme.limiter || scheme.face_length == FaceLength::height)
       return;
     check_theorem_range(scheme, scheme.face_length);
 
-    const Dependence &a = terms.diffusion;
     AssertThrow(
       scheme.face_length == FaceLength::ray ||
-        terms.diffusion_type == DiffusionType::none ||
-        !(a.on_solution || a.on_position || a.on_time),
+        is_constant(dependence_of(terms, Term::diffusion)),
       ExcInvalidInput("The face length \"midpoint\" keeps the bounds only for "
                       "a constant diffusion.\nUse \"height\" or \"ray\"."));
   }

@@ -30,15 +30,8 @@ namespace DDG
         const double     base = values[values.size() / 2];
         Residual<double> moments;
         for (std::size_t q = 0; q < values.size(); ++q)
-          {
-            const auto  &l     = rule.points[q].barycentric;
-            const double share = rule.points[q].weight * (values[q] - base);
-            for (unsigned int f = 0; f < 3; ++f)
-              {
-                moments.vertex[f] += share * l[f] * l[f];
-                moments.edge[f] += 2. * share * l[f] * l[next(f)];
-              }
-          }
+          moments.add_point(rule.points[q].barycentric,
+                            rule.points[q].weight * (values[q] - base));
 
         Nodal<double> projection =
           apply_inverse_mass(moments, dof_handler.get_fe().degree);
@@ -65,6 +58,20 @@ namespace DDG
     for (const auto &cell : dof_handler.active_cell_iterators())
       mass += area(corners_of(mapping, cell)) * mean(CellDofs(cell).read(u));
     return static_cast<double>(mass);
+  }
+
+  template <int dim>
+  Vector<double>
+  compute_cell_means(const DoFHandler<dim> &dof_handler,
+                     const SolutionVector  &u)
+  {
+    check_element(dof_handler);
+    check_size(dof_handler, u);
+
+    Vector<double> means(dof_handler.get_triangulation().n_active_cells());
+    for (const auto &cell : dof_handler.active_cell_iterators())
+      means[cell->active_cell_index()] = mean(CellDofs(cell).read(u));
+    return means;
   }
 
   template <int dim>
@@ -128,6 +135,8 @@ namespace DDG
   compute_mass(const Mapping<2> &,
                const DoFHandler<2> &,
                const SolutionVector &);
+  template Vector<double>
+  compute_cell_means(const DoFHandler<2> &, const SolutionVector &);
   template Interval
   compute_extrema(const DoFHandler<2> &, const SolutionVector &);
   template Norms

@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
-"""Draw the results of ddg-solve as a PNG."""
+"""Draw the results of ddg-solve, or VTU files like them, as a PNG."""
 
 import argparse
+import math
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -43,7 +44,8 @@ class State:
     @property
     def title(self) -> str:
         """The run, if there are several, and the time."""
-        return f"{self.label}{', ' if self.label else ''}t = {self.time:g}"
+        time = "" if math.isnan(self.time) else f"t = {self.time:g}"
+        return ", ".join(part for part in (self.label, time) if part)
 
     def along(self, start: Array, end: Array) -> tuple[Array, Array]:
         """Shares of the way along a line, and the values there.
@@ -100,8 +102,15 @@ def shape_values(l1: Array, l2: Array) -> Array:
                      4 * l0 * l1, 4 * l1 * l2, 4 * l2 * l0])
 
 
+def is_vtu(path: Path) -> bool:
+    """Whether an argument names one file rather than a run."""
+    return path.suffix == ".vtu" and not path.is_dir()
+
+
 def list_outputs(directory: Path) -> dict[float, Path]:
-    """The file of each output time."""
+    """The file of each output time. A lone VTU file has no time."""
+    if is_vtu(directory):
+        return {math.nan: directory}
     index = directory / "solution.pvd"
     try:
         outputs = {float(entry.attrib["timestep"]):
@@ -120,7 +129,7 @@ def list_outputs(directory: Path) -> dict[float, Path]:
 def choose_times(available: Sequence[float],
                  wanted: Optional[Sequence[float]]) -> list[float]:
     """The wanted times, or a few from the first to the last."""
-    if wanted is None:
+    if wanted is None or math.isnan(available[0]):
         count = min(len(available), DEFAULT_PANELS)
         places = np.linspace(0, len(available) - 1, count)
         return [available[round(place)] for place in places]
@@ -245,10 +254,11 @@ def parse_arguments() -> argparse.Namespace:
     """The command line."""
     parser = argparse.ArgumentParser(prog="ddg-plot", description=__doc__)
     parser.add_argument("directories", type=Path, nargs="+", metavar="DIR",
-                        help="an output directory of ddg-solve, or several "
-                        "to compare")
+                        help="an output directory of ddg-solve or a .vtu "
+                        "file, or several to compare")
     parser.add_argument("-o", "--output", type=Path, metavar="FILE",
-                        help="default: solution.png in the first directory")
+                        help="default: solution.png in the first directory, "
+                        "or the first file's name with .png")
     parser.add_argument("--time", type=float, nargs="+", metavar="T",
                         help="the output times to draw; default: up to "
                         f"{DEFAULT_PANELS}, from the first to the last")
@@ -270,7 +280,9 @@ def parse_arguments() -> argparse.Namespace:
 def main() -> int:
     """Returns the exit status: 0 done, 2 bad input."""
     arguments = parse_arguments()
-    target = arguments.output or arguments.directories[0] / "solution.png"
+    first = arguments.directories[0]
+    target = arguments.output or (first.with_suffix(".png") if is_vtu(first)
+                                  else first / "solution.png")
     try:
         figure = draw(arguments)
         try:

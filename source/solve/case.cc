@@ -36,17 +36,17 @@ namespace DDG::internal
     double
     viscosity_of(const Equation<2> &equation)
     {
-      const Terms       terms = equation.terms();
-      const Dependence &a     = terms.diffusion;
+      const Terms terms = equation.terms();
+
       AssertThrow(!terms.has_flux,
                   ExcInvalidInput("The vorticity model finds its own flux. "
                                   "Leave Equation/Flux empty."));
       AssertThrow(
         terms.diffusion_type != DiffusionType::tensor &&
-          !(a.on_solution || a.on_position || a.on_time),
+          is_constant(dependence_of(terms, Term::diffusion)),
         ExcInvalidInput(
           "In the vorticity model, Equation/Diffusion is the number 1/Re."));
-      return evaluate_diffusion(equation, {1, nullptr, {}, 0.})[0].xx;
+      return evaluate_diffusion(equation, {1}, nullptr, 0.)[0].xx;
     }
 
     void

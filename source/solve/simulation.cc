@@ -17,6 +17,8 @@ namespace DDG::internal
     {
       if (type == OperatorType::mesh_worker)
         return "mesh-worker operator";
+      if (type == OperatorType::matrix_free)
+        return "matrix-free operator";
       const InstructionSet widest = available_instruction_sets().back();
       return widest == InstructionSet::avx512 ? "fused stage on AVX-512" :
              widest == InstructionSet::avx2   ? "fused stage on AVX2" :

@@ -1,11 +1,13 @@
 #include <ddg/limiters/bounds_limiter.h>
 #include <ddg/limiters/tvb_limiter.h>
+#include <ddg/operators/matrix_free_operator.h>
 #include <ddg/operators/mesh_worker_operator.h>
 #include <ddg/scheme/stage_update.h>
 
 #include <optional>
 
 #include "operators/cell_values.h"
+#include "operators/operator_state.h"
 #include "stage_engine.h"
 
 namespace DDG::internal
@@ -15,6 +17,7 @@ namespace DDG::internal
     /**
      * A stage made of the parts that users call.
      */
+    template <typename Operator>
     class ComposedEngine : public StageEngine
     {
     public:
@@ -22,6 +25,7 @@ namespace DDG::internal
         : dof_handler(problem.dof_handler())
         , op(problem)
         , limiter(problem.dof_handler(), problem.bounds())
+        , changes(dof_handler.get_triangulation().n_active_cells(), 0.)
       {
         if (problem.scheme().slope_limiter)
           slope_limiter.emplace(
@@ -33,6 +37,7 @@ namespace DDG::internal
       {
         check_size(dof_handler, u);
         slots.at(slot) = u;
+        std::fill(changes.begin(), changes.end(), 0.);
       }
 
       void
@@ -49,7 +54,9 @@ namespace DDG::internal
                              &u   = slots.at(request.source);
         SolutionVector &dst       = slots.at(request.destination);
 
-        op.internal_apply(dst, u, request.time, request.range);
+        op.internal_state().prepare(u, request.time, request.range);
+        op.internal_loop(dst);
+        rates = op.internal_state().mass_rates();
         for (unsigned int i = 0; i < dst.locally_owned_size(); ++i)
           dst.local_element(i) = combine(old.local_element(i),
                                          u.local_element(i),
@@ -62,29 +69,53 @@ namespace DDG::internal
       BoundsReport
       limit(const unsigned int slot, const Enforcement &bounds) override
       {
+        SolutionVector      &u      = slots.at(slot);
+        const SolutionVector before = u;
         if (slope_limiter)
-          slope_limiter->apply(slots.at(slot));
-        return limiter.internal_apply(slots.at(slot), bounds);
+          slope_limiter->apply(u);
+        const BoundsReport report = limiter.internal_apply(u, bounds);
+
+        for (const Triangle &cell : op.internal_state().table->cells)
+          changes[cell.index] = std::max(
+            changes[cell.index],
+            largest_difference(cell.dofs.read(before), cell.dofs.read(u)));
+        return report;
       }
 
       void
       set_velocity(const VelocityTable &velocity) override
       {
-        op.internal_set_velocity(velocity);
+        op.internal_state().given_velocity = &velocity;
+      }
+
+      const MassRates &
+      mass_rates() const override
+      {
+        return rates;
+      }
+
+      std::vector<double>
+      limiter_changes() const override
+      {
+        return changes;
       }
 
     private:
       const dealii::DoFHandler<2>        &dof_handler;
-      MeshWorkerOperator<2>               op;
+      Operator                            op;
       BoundsLimiter<2>                    limiter;
       std::optional<TVBLimiter<2>>        slope_limiter;
       std::array<SolutionVector, n_slots> slots;
+      MassRates                           rates;
+      std::vector<double>                 changes;
     };
   } // namespace
 
   std::unique_ptr<StageEngine>
-  make_composed_engine(const Problem<2> &problem)
+  make_composed_engine(const Problem<2> &problem, const OperatorType type)
   {
-    return std::make_unique<ComposedEngine>(problem);
+    if (type == OperatorType::matrix_free)
+      return std::make_unique<ComposedEngine<MatrixFreeOperator<2>>>(problem);
+    return std::make_unique<ComposedEngine<MeshWorkerOperator<2>>>(problem);
   }
 } // namespace DDG::internal

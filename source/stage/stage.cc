@@ -39,6 +39,16 @@ namespace DDG
       bounds.lower, bounds.upper, round_off(range), problem.scheme().limiter};
   }
 
+  BoundsReport
+  StageParts::run(const StageRequest &request)
+  {
+    const VelocityTable *b = velocity.at(request.time);
+    if (b != nullptr && std::exchange(engines_velocity_version,
+                                      velocity.version()) != velocity.version())
+      engine->set_velocity(*b);
+    return engine->run(request);
+  }
+
   template <int dim>
   Stage<dim>::Stage(const Problem<dim>  &problem,
                     const OperatorType   type,
@@ -54,7 +64,7 @@ namespace DDG
                       problem.boundary_conditions()},
                      type == OperatorType::fused ?
                        make_fused_engine(problem, table, instruction_set) :
-                       make_composed_engine(problem)});
+                       make_composed_engine(problem, type)});
   }
 
   template <int dim>
@@ -76,7 +86,7 @@ namespace DDG
     engine.load(0, u_old);
     engine.load(1, u);
     const BoundsReport report =
-      engine.run({0,
+      parts->run({0,
                   1,
                   2,
                   b,
@@ -88,6 +98,21 @@ namespace DDG
       dst.reinit(u);
     engine.store(2, dst);
     return report;
+  }
+
+  template <int dim>
+  BoundaryFluxes
+  Stage<dim>::boundary_fluxes() const
+  {
+    return parts->table->by_boundary_id(parts->engine->mass_rates().inflow);
+  }
+
+  template <int dim>
+  dealii::Vector<double>
+  Stage<dim>::limiter_changes() const
+  {
+    const std::vector<double> changes = parts->engine->limiter_changes();
+    return {changes.begin(), changes.end()};
   }
 
   template class Stage<2>;

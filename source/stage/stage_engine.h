@@ -6,7 +6,8 @@
 
 #include "mesh/boundary_range.h"
 #include "mesh/triangle_table.h"
-#include "operators/velocity_table.h"
+#include "operators/mass_rates.h"
+#include "operators/velocity_sampler.h"
 
 namespace DDG::internal
 {
@@ -22,6 +23,9 @@ namespace DDG::internal
     /** The values that the wave speeds must cover. */
     Interval    range;
     Enforcement bounds;
+
+    /** Store L(source, time) instead. Only the fused engine does. */
+    bool rate_only = false;
   };
 
   /**
@@ -55,6 +59,14 @@ namespace DDG::internal
     virtual void
     set_velocity(const VelocityTable &velocity) = 0;
 
+    /** Of the last run(). */
+    virtual const MassRates &
+    mass_rates() const = 0;
+
+    /** See Stage::limiter_changes(). They count from the last load(). */
+    virtual std::vector<double>
+    limiter_changes() const = 0;
+
     /**
      * The velocity that a stage from @p slot would use, if the engine derives
      * one from the solution.
@@ -73,7 +85,7 @@ namespace DDG::internal
     const InstructionSet instruction_set = InstructionSet::automatic);
 
   std::unique_ptr<StageEngine>
-  make_composed_engine(const Problem<2> &problem);
+  make_composed_engine(const Problem<2> &problem, const OperatorType type);
 
   /**
    * What a Stage shares with the integrators.
@@ -91,10 +103,17 @@ namespace DDG::internal
     Enforcement
     enforcement(const double time, const Interval &range) const;
 
+    /** The engine's run(), with the equation's velocity at that time. */
+    BoundsReport
+    run(const StageRequest &request);
+
     const Problem<2>                           problem;
     const std::shared_ptr<const TriangleTable> table;
     const BoundaryRange                        boundary_range;
     std::unique_ptr<StageEngine>               engine;
+
+    mutable VelocitySampler velocity{problem, table};
+    std::uint64_t           engines_velocity_version = 0;
   };
 } // namespace DDG::internal
 

@@ -8,143 +8,208 @@ namespace DDG::internal
 {
   namespace
   {
-    std::string
-    describe_place(const PointArray<2> &points,
-                   const std::size_t    i,
-                   const Dependence    &dependence)
-    {
-      std::ostringstream text;
-      const auto lead = [&]() { return text.tellp() > 0 ? ", " : " at "; };
-      if (dependence.on_solution)
-        text << lead() << "u = " << points.u[i];
-      if (dependence.on_position)
-        text << lead()
-             << "(x, y) = " << to_string({points.x[0][i], points.x[1][i]});
-      if (dependence.on_time)
-        text << lead() << "t = " << points.time;
-      return text.str();
-    }
+    using Fault = std::optional<std::string>;
 
     /**
-     * Calls @p visit with arrays that pair the sample values of u with all
-     * quadrature points, or with one cell's if the position does not matter.
+     * One term at all quadrature points, for sample values of u.
      */
-    template <typename Visitor>
-    void
-    for_all_samples(const StageParts &parts,
-                    const Dependence &dependence,
-                    const Interval   &range,
-                    const double      time,
-                    const Visitor    &visit)
+    class Samples
     {
-      constexpr std::size_t block = 64;
+    public:
+      Samples(const StageParts &parts,
+              const Term        term,
+              const Interval   &range,
+              const double      time)
+        : parts(parts)
+        , equation(parts.problem.equation())
+        , term(term)
+        , dependence(dependence_of(equation.terms(), term))
+        , values(sample_values(range, dependence))
+        , time(time)
+      {
+      }
 
-      const std::size_t n_cells =
-        dependence.on_position ? parts.table->cells.size() : 1;
-      for (std::size_t first = 0; first < n_cells; first += block)
-        {
-          QuadraturePositions  points(*parts.table,
-                                     face_rule(parts.problem.scheme()),
-                                     first,
-                                     std::min(first + block, n_cells));
-          std::vector<double> &x = points.cell_x, &y = points.cell_y;
-          x.insert(x.end(), points.face_x.begin(), points.face_x.end());
-          y.insert(y.end(), points.face_y.begin(), points.face_y.end());
+      Fault
+      find_non_finite(const char *name) const
+      {
+        Fault fault;
+        for_all([&](const Positions &positions, const std::vector<double> &u) {
+          const auto result =
+            evaluate(equation, term, positions, u.data(), time);
+          for (std::size_t i = 0; i < result.size() && !fault; ++i)
+            if (!std::isfinite(result[i]))
+              fault = Exception("The ",
+                                name,
+                                " is not finite",
+                                describe_place(positions, i % u.size(), u[0]),
+                                ".")
+                        .message();
+        });
+        return fault;
+      }
 
-          for (const double z : sample_values(range, dependence))
-            {
-              const std::vector<double> u(x.size(), z);
-              visit(PointArray<2>{static_cast<unsigned int>(u.size()),
-                                  u.data(),
-                                  {{x.data(), y.data()}},
-                                  time});
-            }
-        }
-    }
-
-    std::optional<std::string>
-    find_diffusion_fault(const StageParts &parts,
-                         const Interval   &range,
-                         const double      time)
-    {
-      const Equation<2> &equation = parts.problem.equation();
-      const Terms        terms    = equation.terms();
-
-      std::optional<std::string> not_finite, negative;
-      Interval                   spectrum = {0., 0.};
-      for_all_samples(
-        parts, terms.diffusion, range, time, [&](const PointArray<2> &points) {
-          const auto a = evaluate_diffusion(equation, points);
-          for (std::size_t i = 0; i < a.size() && !not_finite; ++i)
+      Fault
+      find_negative_diffusion() const
+      {
+        Fault    fault;
+        Interval spectrum = {0., 0.};
+        for_all([&](const Positions &positions, const std::vector<double> &u) {
+          const auto a =
+            evaluate_diffusion(equation, positions, u.data(), time);
+          for (std::size_t i = 0; i < a.size(); ++i)
             {
               const Interval lambda = eigenvalues(a[i]);
-              if (!std::isfinite(a[i].xx + a[i].xy + a[i].yy))
-                not_finite = "The diffusion is not finite" +
-                             describe_place(points, i, terms.diffusion) + ".";
-              else if (lambda.lower < spectrum.lower)
-                {
-                  const std::string place =
-                    describe_place(points, i, terms.diffusion);
-                  negative =
-                    (terms.diffusion_type == DiffusionType::scalar ?
-                       Exception("The diffusion is negative",
-                                 place,
-                                 ": it is ",
-                                 lambda.lower,
-                                 ".") :
-                       Exception("The diffusion tensor is ",
-                                 lambda.upper > 0. ? "indefinite" : "negative",
-                                 place,
-                                 ": its eigenvalues are ",
-                                 lambda.lower,
-                                 " and ",
-                                 lambda.upper,
-                                 "."))
-                      .message();
-                }
+              if (lambda.lower < spectrum.lower)
+                fault =
+                  describe_negative(lambda, describe_place(positions, i, u[i]));
               spectrum = hull(spectrum, lambda);
             }
         });
+        return spectrum.lower < -10. * round_off(spectrum) ? fault :
+                                                             std::nullopt;
+      }
 
-      if (not_finite)
-        return not_finite;
-      return spectrum.lower < -10. * round_off(spectrum) ? negative :
-                                                           std::nullopt;
-    }
+      /** Where F.n falls as u grows, on a Neumann or Robin boundary. */
+      Fault
+      find_inflow() const
+      {
+        const TriangleTable &table          = *parts.table;
+        double               largest_change = 0., largest_flux = 0., worst = 0.;
+        Fault                fault;
+        for (const auto &face : table.boundary_faces)
+          {
+            const Triangle    &cell = table.cells[face.place];
+            const auto         id   = cell.boundary_id[face.face];
+            const BoundaryKind kind =
+              parts.problem.boundary_conditions().internal_condition(id).kind;
+            if (kind == BoundaryKind::dirichlet || kind == BoundaryKind::wall)
+              continue;
 
-    std::optional<std::string>
-    find_flux_fault(const StageParts &parts,
-                    const Interval   &range,
-                    const double      time)
-    {
-      const Equation<2> &equation   = parts.problem.equation();
-      const Dependence   dependence = equation.terms().flux;
+            const dealii::Point<2> x = face_of(cell.corners, face.face).at(0.);
+            const dealii::Tensor<1, 2> n =
+              face_shape(cell.corners, face.face).normal;
+            PointList points;
+            for (std::size_t k = 0; k < values.size(); ++k)
+              points.add(x, cell);
 
-      std::optional<std::string> fault;
-      for_all_samples(
-        parts, dependence, range, time, [&](const PointArray<2> &points) {
-          const auto f = evaluate_flux(equation, points);
-          for (std::size_t i = 0; i < f.size() && !fault; ++i)
-            if (!std::isfinite(f[i][0] + f[i][1]))
-              fault = "The flux is not finite" +
-                      describe_place(points, i, dependence) + ".";
-        });
-      return fault;
-    }
+            const auto f =
+              evaluate_flux(equation, points.positions(), values.data(), time);
+            for (std::size_t k = 1; k < f.size(); ++k)
+              {
+                const dealii::Point<2> change(f[k][0] - f[k - 1][0],
+                                              f[k][1] - f[k - 1][1]);
+                largest_change = std::max(largest_change, change.norm());
+                largest_flux =
+                  std::max(largest_flux, std::hypot(f[k][0], f[k][1]));
+                if (-(change * n) > worst)
+                  {
+                    worst = -(change * n);
+                    fault = describe_inflow(id, x, time);
+                  }
+              }
+          }
+        return worst > 1e-9 * largest_change + 1e-14 * largest_flux ?
+                 fault :
+                 std::nullopt;
+      }
+
+    private:
+      // Each side of a face is asked alone: their mean could hide a fault.
+      template <typename Visitor>
+      void
+      for_all(const Visitor &visit) const
+      {
+        const auto at = [&](Positions positions) {
+          positions.other_cell = nullptr;
+          for (const double z : values)
+            visit(positions, std::vector<double>(positions.size, z));
+        };
+
+        const double zero = 0.;
+        if (!dependence.on_position)
+          return at({1, &zero, &zero});
+        for_each_block(*parts.table,
+                       face_rule(parts.problem.scheme()),
+                       equation.terms(),
+                       [&](auto, auto, const QuadraturePositions &points) {
+                         at(points.in_cells());
+                         if (term != Term::source)
+                           at(points.on_faces());
+                       });
+      }
+
+      std::string
+      describe_place(const Positions  &positions,
+                     const std::size_t i,
+                     const double      u) const
+      {
+        std::ostringstream text;
+        const auto lead = [&]() { return text.tellp() > 0 ? ", " : " at "; };
+        if (dependence.on_solution)
+          text << lead() << "u = " << u;
+        if (dependence.on_position)
+          text << lead()
+               << "(x, y) = " << to_string({positions.x[i], positions.y[i]});
+        if (dependence.on_time)
+          text << lead() << "t = " << time;
+        return text.str();
+      }
+
+      std::string
+      describe_negative(const Interval &lambda, const std::string &place) const
+      {
+        if (equation.terms().diffusion_type == DiffusionType::scalar)
+          return Exception("The diffusion is negative",
+                           place,
+                           ": it is ",
+                           lambda.lower,
+                           ".")
+            .message();
+        return Exception("The diffusion tensor is ",
+                         lambda.upper > 0. ? "indefinite" : "negative",
+                         place,
+                         ": its eigenvalues are ",
+                         lambda.lower,
+                         " and ",
+                         lambda.upper,
+                         ".")
+          .message();
+      }
+
+      const StageParts         &parts;
+      const Equation<2>        &equation;
+      const Term                term;
+      const Dependence          dependence;
+      const std::vector<double> values;
+      const double              time;
+    };
   } // namespace
 
   std::optional<std::string>
   find_coefficient_fault(const StageParts &parts,
                          const Interval   &range,
-                         const double      time)
+                         const double      time,
+                         const bool        varying_only)
   {
     const Terms terms = parts.problem.equation().terms();
+    for (const auto &[term, name] : {std::pair(Term::diffusion, "diffusion"),
+                                     std::pair(Term::flux, "flux"),
+                                     std::pair(Term::source, "source")})
+      {
+        const Dependence dependence = dependence_of(terms, term);
+        if (n_components(terms, term) == 0 ||
+            (varying_only && !dependence.on_solution && !dependence.on_time))
+          continue;
 
-    std::optional<std::string> fault;
-    if (terms.diffusion_type != DiffusionType::none)
-      fault = find_diffusion_fault(parts, range, time);
-    if (!fault && terms.has_flux)
-      fault = find_flux_fault(parts, range, time);
-    return fault;
+        const Samples samples(parts, term, range, time);
+        Fault         fault = samples.find_non_finite(name);
+        if (!fault && term == Term::diffusion)
+          fault = samples.find_negative_diffusion();
+        if (!fault && term == Term::flux)
+          fault = samples.find_inflow();
+        if (fault)
+          return fault;
+      }
+    return std::nullopt;
   }
 } // namespace DDG::internal

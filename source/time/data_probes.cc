@@ -1,159 +1,280 @@
 #include "data_probes.h"
 
-#include "equation/envelope.h"
+#include <numeric>
+#include <random>
 
 namespace DDG::internal
 {
   namespace
   {
-    constexpr std::size_t most_places = 256;
+    constexpr std::size_t most_coefficient_points = 256;
 
-    // The distance of a fourth sample from the parabola through three others.
-    // The shares are irrational, so that no period divides them all.
-    template <typename Sample>
-    double
-    misfit(const Sample &sample,
-           const double  begin,
-           const double  end,
-           const double  given_size)
+    // A supply's error stays in the mass, so it is held to a closer tolerance.
+    constexpr double supply_emphasis = 100.;
+
+    // Not std::shuffle, whose result differs between standard libraries.
+    std::vector<std::size_t>
+    random_order(const std::size_t size)
     {
-      constexpr double a = 0.381966011250105, b = 0.707106781186548;
-
-      const auto first = sample(begin),
-                 inner = sample(begin + a * (end - begin)),
-                 check = sample(begin + b * (end - begin)), last = sample(end);
-
-      double distance = 0., size = 0.;
-      for (std::size_t i = 0; i < first.size(); ++i)
-        {
-          const double parabola =
-            first[i] + b * (last[i] - first[i]) +
-            b * (1. - b) / (a * (1. - a)) *
-              (inner[i] - first[i] - a * (last[i] - first[i]));
-          // A value that is not finite is reported where it is used.
-          if (std::isfinite(check[i] - parabola))
-            {
-              distance = std::max(distance, std::abs(check[i] - parabola));
-              size     = std::max({size,
-                                   std::abs(first[i]),
-                                   std::abs(inner[i]),
-                                   std::abs(check[i]),
-                                   std::abs(last[i])});
-            }
-        }
-      if (distance <= 1e-12 * size)
-        return 0.;
-      return distance / std::max(distance, given_size > 0. ? given_size : size);
+      std::vector<std::size_t> order(size);
+      std::iota(order.begin(), order.end(), 0U);
+      std::minstd_rand generator;
+      for (std::size_t i = 1; i < size; ++i)
+        std::swap(order[i], order[generator() % (i + 1)]);
+      return order;
     }
 
-    std::vector<double>
-    spread_over(const Interval &range, const std::size_t size)
+    // A value that is not finite is reported where it is used.
+    double
+    largest_finite(const std::vector<double> &values, double largest = 0.)
     {
-      std::vector<double> u;
-      while (u.size() < size)
-        u.insert(u.end(),
-                 {range.lower, 0.5 * (range.lower + range.upper), range.upper});
-      return u;
+      for (const double value : values)
+        if (std::isfinite(value))
+          largest = std::max(largest, std::abs(value));
+      return largest;
     }
   } // namespace
 
   DataProbes::DataProbes(const StageParts &parts)
-    : equation(parts.problem.equation())
   {
-    const std::vector<Triangle> &cells = parts.table->cells;
-    for (const Triangle &cell : cells)
-      for (unsigned int f = 0; f < 3; ++f)
-        if (cell.at_boundary(f))
-          {
-            const auto &condition =
-              parts.problem.boundary_conditions().internal_condition(
-                cell.boundary_id[f]);
-            if (condition.depends_on_time)
-              boundary_points.emplace_back(&condition,
-                                           face_of(cell.corners, f).at(0.));
-          }
+    add_boundary_signals(parts);
+    for (const Term term : all_terms)
+      if (dependence_of(parts.problem.equation().terms(), term).on_time)
+        add_term(parts, term);
+  }
 
-    const Terms       terms = equation.terms();
-    const std::size_t stride =
-      terms.diffusion.on_position || terms.flux.on_position ?
-        1 + cells.size() / most_places :
-        cells.size();
-    for (std::size_t c = 0; c < cells.size(); c += stride)
+  void
+  DataProbes::add_boundary_signals(const StageParts &parts)
+  {
+    struct Probe
+    {
+      const BoundaryConditions<2>::Value *function;
+      dealii::Point<2>                    x;
+      double                              factor;
+    };
+    std::map<Signal::Kind, std::vector<Probe>> probes;
+
+    const TriangleTable &table = *parts.table;
+    for (const std::size_t i : random_order(table.boundary_faces.size()))
       {
-        const dealii::Point<2> place = centroid(cells[c].corners);
-        x.insert(x.end(), 3, place[0]);
-        y.insert(y.end(), 3, place[1]);
+        const auto    &face    = table.boundary_faces[i];
+        const Corners &corners = table.cells[face.place].corners;
+        const auto    &condition =
+          parts.problem.boundary_conditions().internal_condition(
+            table.boundary_ids[face.boundary]);
+        if (!condition.depends_on_time)
+          continue;
+
+        const dealii::Point<2> x = face_of(corners, face.face).at(0.);
+        if (condition.pulls_to_value())
+          probes[Signal::value_of_u].push_back({&condition.value, x, 1.});
+        else
+          probes[Signal::supply].push_back(
+            {&condition.value, x, face.length / area(corners)});
+        if (condition.kind == BoundaryKind::robin)
+          probes[Signal::coefficient].push_back({&condition.kappa, x, 1.});
+      }
+
+    for (const auto &entry : probes)
+      signals.push_back({entry.first,
+                         entry.second.size(),
+                         [list = entry.second](const std::size_t first,
+                                               const std::size_t n,
+                                               const Interval &,
+                                               const double time) {
+                           Values values;
+                           for (std::size_t i = first; i < first + n; ++i)
+                             values.push_back(
+                               list[i].factor *
+                               (*list[i].function)(list[i].x, time));
+                           return values;
+                         }});
+  }
+
+  void
+  DataProbes::add_term(const StageParts &parts, const Term term)
+  {
+    const Equation<2> &equation        = parts.problem.equation();
+    const Dependence   dependence      = dependence_of(equation.terms(), term);
+    const std::vector<Triangle> &cells = parts.table->cells;
+
+    // A source may be as small as a cell.
+    std::vector<std::size_t> order = random_order(cells.size() * n_cell_points);
+    if (!dependence.on_position || term != Term::source)
+      order.resize(std::min(
+        order.size(), dependence.on_position ? most_coefficient_points : 1));
+
+    PointList points;
+    for (const std::size_t i : order)
+      {
+        const Triangle &cell = cells[i / n_cell_points];
+        points.add(
+          position(cell.corners, cell_point(i % n_cell_points).barycentric),
+          cell);
+      }
+
+    const auto sample = [&equation,
+                         term,
+                         dependence,
+                         points = std::move(points)](const std::size_t first,
+                                                     const std::size_t n,
+                                                     const Interval   &range,
+                                                     const double      time) {
+      std::vector<Values> samples;
+      for (const double z :
+           {range.lower, 0.5 * (range.lower + range.upper), range.upper})
+        if (samples.empty() || dependence.on_solution)
+          samples.push_back(evaluate(equation,
+                                     term,
+                                     points.positions().part(first, n),
+                                     Values(n, z).data(),
+                                     time));
+
+      // Of a flux, only differences move anything.
+      const bool differences = term == Term::flux && dependence.on_solution;
+      Values     values;
+      values.reserve(samples.size() * samples[0].size());
+      for (std::size_t i = 0; i < n; ++i)
+        for (const Values &at_value : samples)
+          for (std::size_t j = i; j < at_value.size(); j += n)
+            values.push_back(at_value[j] - (differences ? samples[0][j] : 0.));
+      return values;
+    };
+    signals.push_back(
+      {term == Term::source ? Signal::supply : Signal::coefficient,
+       order.size(),
+       sample});
+  }
+
+  double
+  DataProbes::spacing(const Signal &signal) const
+  {
+    return (run_end - run_start) /
+           (signal.kind == Signal::supply ? 8192. : 1024.);
+  }
+
+  template <typename Visitor>
+  void
+  DataProbes::scan(const Signal   &signal,
+                   const Interval &range,
+                   const double    begin,
+                   const double    end,
+                   const Visitor  &visit) const
+  {
+    const double gap = spacing(signal);
+    if (!(gap > 0.))
+      return;
+
+    const std::size_t n        = signal.kind == Signal::supply ? 256 : 16,
+                      n_groups = (signal.n_points + n - 1) / n;
+    const auto index_after     = [&](const double time) {
+      return std::size_t(std::llround((time - run_start) / gap));
+    };
+    for (std::size_t j = index_after(begin); j < index_after(end); ++j)
+      {
+        const double time =
+          std::clamp(run_start + (double(j) + 0.5) * gap, begin, end);
+        const std::size_t first = j % n_groups * n;
+        visit(time,
+              first,
+              signal.sample(
+                first, std::min(n, signal.n_points - first), range, time));
       }
   }
 
-  DataProbes::Values
-  DataProbes::boundary_values(const double time) const
+  void
+  DataProbes::look_ahead(const Interval &range,
+                         const double    start,
+                         const double    time,
+                         const double    end)
   {
-    Values values;
-    for (const auto &[condition, point] : boundary_points)
-      values.push_back(condition->value(point, time));
-    return values;
-  }
+    if (start == run_start && end == run_end)
+      return;
+    run_start = start;
+    run_end   = end;
 
-  DataProbes::Values
-  DataProbes::diffusion_values(const Interval &range, const double time) const
-  {
-    const Values u = spread_over(range, x.size());
-
-    Values values;
-    for (const Diffusivity &a :
-         evaluate_diffusion(equation,
-                            {static_cast<unsigned int>(u.size()),
-                             u.data(),
-                             {{x.data(), y.data()}},
-                             time}))
-      values.insert(values.end(), {a.xx, a.xy, a.yy});
-    return values;
-  }
-
-  DataProbes::Values
-  DataProbes::flux_values(const Interval &range, const double time) const
-  {
-    const Values u = spread_over(range, x.size());
-    const auto   f = evaluate_flux(equation,
-                                 {static_cast<unsigned int>(u.size()),
-                                    u.data(),
-                                    {{x.data(), y.data()}},
-                                    time});
-
-    // Only differences of F move anything.
-    Values values;
-    for (std::size_t i = 0; i < f.size(); ++i)
-      for (unsigned int d = 0; d < 2; ++d)
-        values.push_back(f[i][d] - f[i - i % 3][d]);
-    return values;
+    for (Signal &signal : signals)
+      if (signal.kind == Signal::supply)
+        {
+          signal.dose = 0.;
+          scan(signal,
+               range,
+               time,
+               end,
+               [&](double, std::size_t, const Values &values) {
+                 signal.dose += spacing(signal) * largest_finite(values);
+               });
+        }
   }
 
   double
   DataProbes::roughness(const Interval &range,
                         const double    begin,
-                        const double    end) const
+                        const double    end,
+                        const double    n_steps) const
   {
-    const Terms terms = equation.terms();
+    // Irrational shares, so that no period divides them all.
+    constexpr double inner_share = 0.381966011250105,
+                     check_share = 0.707106781186548;
+    const double window          = end - begin;
+    if (!(window > 0.))
+      return 0.;
 
-    double worst = misfit([&](const double t) { return boundary_values(t); },
-                          begin,
-                          end,
-                          width(range));
-    if (terms.diffusion.on_time)
-      worst = std::max(
-        worst,
-        misfit([&](const double t) { return diffusion_values(range, t); },
-               begin,
-               end,
-               0.));
-    if (terms.flux.on_time)
-      worst =
-        std::max(worst,
-                 misfit([&](const double t) { return flux_values(range, t); },
-                        begin,
-                        end,
-                        0.));
+    double worst = 0.;
+    for (const Signal &signal : signals)
+      {
+        const auto everywhere = [&](const double time) {
+          return signal.sample(0, signal.n_points, range, time);
+        };
+        const Values first = everywhere(begin),
+                     inner = everywhere(begin + inner_share * window),
+                     last  = everywhere(end);
+        const double size =
+          largest_finite(first, largest_finite(inner, largest_finite(last)));
+
+        // From the parabola through those three.
+        double     distance = 0.;
+        const auto compare =
+          [&](const double time, const std::size_t point, Values values) {
+            const double a = inner_share, b = (time - begin) / window;
+            std::size_t  i = point * (first.size() / signal.n_points);
+            for (double &value : values)
+              {
+                value -= first[i] + b * (last[i] - first[i]) +
+                         b * (1. - b) / (a * (1. - a)) *
+                           (inner[i] - first[i] - a * (last[i] - first[i]));
+                ++i;
+              }
+            distance = largest_finite(values, distance);
+          };
+        const double check = begin + check_share * window;
+        compare(check, 0, everywhere(check));
+        scan(signal, range, begin, end, compare);
+        if (distance <= 1e-12 * size)
+          continue;
+
+        if (signal.kind == Signal::supply)
+          worst = std::max(
+            worst,
+            supply_emphasis * distance /
+              std::max({distance,
+                        size,
+                        std::max(width(range), signal.dose) / window}));
+        else
+          {
+            // In a fraction of a stable step the data have only that much
+            // effect, unless they hold a pulse that the step limit has not
+            // seen.
+            const double share =
+              distance > 10. * size ? 1. : std::min(n_steps, 1.);
+            const double scale =
+              signal.kind == Signal::value_of_u && width(range) > 0. ?
+                width(range) :
+                size;
+            worst =
+              std::max(worst, share * distance / std::max(distance, scale));
+          }
+      }
     return worst;
   }
 } // namespace DDG::internal

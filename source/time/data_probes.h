@@ -1,14 +1,16 @@
 #ifndef ddg_time_data_probes_h
 #define ddg_time_data_probes_h
 
+#include <functional>
+
 #include "stage/stage_engine.h"
 
 namespace DDG::internal
 {
   /**
-   * Watches the boundary data, and the coefficients at some places, for changes
+   * Watches the boundary data, the source and the coefficients for changes
    * that are too fast for a step to follow. Stability does not see those: a
-   * step may be safe and still jump over whole periods of a forcing.
+   * step may be safe and still jump over a pulse, or over whole periods.
    */
   class DataProbes
   {
@@ -16,33 +18,78 @@ namespace DDG::internal
     explicit DataProbes(const StageParts &parts);
 
     /**
-     * How far the data are from being quadratic in time between @p begin and @p
-     * end, relative to their size, for a solution within @p range.
+     * Prepare for windows between @p time and @p end, of a run that started at
+     * @p start.
+     */
+    void
+    look_ahead(const Interval &range,
+               const double    start,
+               const double    time,
+               const double    end);
+
+    /**
+     * How far the data are from being quadratic in time between @p begin and
+     * @p end, relative to their effect on a solution within @p range. That
+     * window holds @p n_steps stable steps.
      */
     double
     roughness(const Interval &range,
               const double    begin,
-              const double    end) const;
+              const double    end,
+              const double    n_steps) const;
 
   private:
     using Values = std::vector<double>;
 
-    Values
-    boundary_values(const double time) const;
+    /**
+     * Data that depend on time, at points in random order.
+     */
+    struct Signal
+    {
+      /** A supply is in units of u over time. */
+      enum Kind
+      {
+        value_of_u,
+        coefficient,
+        supply
+      } kind;
 
-    Values
-    diffusion_values(const Interval &range, const double time) const;
+      std::size_t n_points;
 
-    Values
-    flux_values(const Interval &range, const double time) const;
+      /** The same number of values for each of some consecutive points. */
+      std::function<Values(std::size_t     first,
+                           std::size_t     n,
+                           const Interval &range,
+                           double          time)>
+        sample;
 
-    const Equation<2> &equation;
+      /** What a supply adds to u at most, until the end. */
+      double dose = 0.;
+    };
 
-    std::vector<std::pair<const BoundaryCondition<2> *, dealii::Point<2>>>
-      boundary_points;
+    void
+    add_boundary_signals(const StageParts &parts);
 
-    /** Each place three times, for the ends and the middle of the range. */
-    Values x, y;
+    void
+    add_term(const StageParts &parts, const Term term);
+
+    /**
+     * Call `visit(time, first, values)` at the times between @p begin and
+     * @p end of a fine grid, each time with a few of the points.
+     */
+    template <typename Visitor>
+    void
+    scan(const Signal   &signal,
+         const Interval &range,
+         const double    begin,
+         const double    end,
+         const Visitor  &visit) const;
+
+    double
+    spacing(const Signal &signal) const;
+
+    std::vector<Signal> signals;
+    double              run_start = 0., run_end = 0.;
   };
 } // namespace DDG::internal
 

@@ -1,8 +1,8 @@
 #include <optional>
 #include <random>
-#include <set>
 
 #include "equation/envelope.h"
+#include "mesh/quadrature_positions.h"
 #include "stage/stage_engine.h"
 #include "step_rates.h"
 
@@ -18,10 +18,10 @@ namespace DDG::internal
     public:
       FrozenDiffusion(const Envelope &envelope, const Terms &terms)
         : envelope(envelope)
-        , frozen(terms)
       {
-        frozen.diffusion = {false, frozen.diffusion.on_position, false};
-        frozen.has_flux  = false;
+        frozen.diffusion_type        = terms.diffusion_type;
+        frozen.diffusion             = dependence_of(terms, Term::diffusion);
+        frozen.diffusion.on_solution = frozen.diffusion.on_time = false;
       }
 
       Terms
@@ -34,8 +34,11 @@ namespace DDG::internal
       diffusion(const PointArray<2>   &points,
                 const DiffusionArrays &a) const override
       {
-        const auto largest =
-          envelope.largest_diffusion({points.size, points.x[0], points.x[1]});
+        const auto largest = envelope.largest_diffusion({points.size,
+                                                         points.x[0],
+                                                         points.x[1],
+                                                         points.cell,
+                                                         points.material});
         for (unsigned int i = 0; i < points.size; ++i)
           {
             a[0][i] = largest[i].xx;
@@ -55,7 +58,7 @@ namespace DDG::internal
     // The fastest F' at each point, on top of a given velocity.
     VelocityTable
     frozen_velocity(const TriangleTable &table,
-                    const FaceRule      &rule,
+                    const Problem<2>    &problem,
                     const Envelope      &envelope,
                     const VelocityTable *given)
     {
@@ -63,15 +66,16 @@ namespace DDG::internal
       frozen.cells.resize(table.cells.size());
       frozen.is_solenoidal = false;
 
-      constexpr std::size_t block = 64;
-      for (std::size_t first = 0; first < table.cells.size(); first += block)
-        {
-          const std::size_t last = std::min(first + block, table.cells.size());
-          const QuadraturePositions points(table, rule, first, last);
-          const auto                inside = envelope.fastest_velocity(
-            {points.cell_x.size(), points.cell_x.data(), points.cell_y.data()});
-          const auto on_faces = envelope.fastest_velocity(
-            {points.face_x.size(), points.face_x.data(), points.face_y.data()});
+      for_each_block(
+        table,
+        face_rule(problem.scheme()),
+        problem.equation().terms(),
+        [&](const std::size_t          first,
+            const std::size_t          last,
+            const QuadraturePositions &points) {
+          const Positions faces  = points.on_faces();
+          const auto      inside = envelope.fastest_velocity(points.in_cells());
+          const auto      on_faces = envelope.fastest_velocity(faces);
 
           for (std::size_t c = first, i = 0, j = 0; c < last; ++c)
             {
@@ -81,25 +85,33 @@ namespace DDG::internal
                   b.inside[q][d] += inside[i][d];
               for (auto &on_face : b.normal)
                 for (unsigned int q = 0; q < n_face_points; ++q, ++j)
-                  on_face[q] += on_faces[j][0] * points.normal_x[j] +
-                                on_faces[j][1] * points.normal_y[j];
+                  on_face[q] += on_faces[j][0] * faces.normal_x[j] +
+                                on_faces[j][1] * faces.normal_y[j];
             }
-        }
+        });
+
+      for (const auto &face : table.boundary_faces)
+        if (problem.boundary_conditions()
+              .internal_condition(table.boundary_ids[face.boundary])
+              .kind == BoundaryKind::wall)
+          std::fill_n(
+            frozen.cells[table.cells[face.place].index].normal[face.face],
+            n_face_points,
+            0.);
       return frozen;
     }
 
     BoundaryConditions<2>
-    homogeneous_conditions(const TriangleTable &table)
+    homogeneous_conditions(const TriangleTable         &table,
+                           const BoundaryConditions<2> &given)
     {
-      std::set<dealii::types::boundary_id> ids;
-      for (const Triangle &cell : table.cells)
-        for (unsigned int f = 0; f < 3; ++f)
-          if (cell.at_boundary(f))
-            ids.insert(cell.boundary_id[f]);
-
       BoundaryConditions<2> conditions;
-      for (const auto id : ids)
-        conditions.add_dirichlet(id, 0.);
+      for (const auto id : table.boundary_ids)
+        {
+          BoundaryCondition<2> condition = given.internal_condition(id);
+          condition.value = [](const dealii::Point<2> &, double) { return 0.; };
+          conditions.internal_add(id, condition);
+        }
       return conditions;
     }
 
@@ -135,24 +147,25 @@ namespace DDG::internal
     const FrozenDiffusion        equation(envelope, problem.equation().terms());
     std::optional<VelocityTable> b;
     if (velocity != nullptr || problem.equation().terms().has_flux)
-      b = frozen_velocity(
-        *table, face_rule(problem.scheme()), envelope, velocity);
-
-    const Interval any_range = {-1., 1.};
-    const double   rate      = bound_rate(
-      *table, equation, problem.scheme(), any_range, time, b ? &*b : nullptr);
-    if (!(rate > 0. && std::isfinite(rate)))
-      return 1.;
+      b = frozen_velocity(*table, problem, envelope, velocity);
 
     Scheme scheme  = problem.scheme();
     scheme.limiter = scheme.slope_limiter = false;
-    const auto engine = make_fused_engine({problem.mapping(),
-                                           problem.dof_handler(),
-                                           equation,
-                                           homogeneous_conditions(*table),
-                                           {},
-                                           scheme},
-                                          table);
+    const Problem<2> frozen(
+      problem.mapping(),
+      problem.dof_handler(),
+      equation,
+      homogeneous_conditions(*table, problem.boundary_conditions()),
+      {},
+      scheme);
+
+    const Interval any_range = {-1., 1.};
+    const double   rate =
+      bound_rate(frozen, *table, any_range, time, b ? &*b : nullptr);
+    if (!(rate > 0. && std::isfinite(rate)))
+      return 1.;
+
+    const auto engine = make_fused_engine(frozen, table);
     if (b)
       engine->set_velocity(*b);
 

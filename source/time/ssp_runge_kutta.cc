@@ -1,3 +1,4 @@
+#include <ddg/scheme/stage_update.h>
 #include <ddg/time/ssp_runge_kutta.h>
 
 #include "limiters/reporting.h"
@@ -40,24 +41,37 @@ namespace DDG::internal
         const unsigned int source    = outcome.slot;
         const double       violation = outcome.report.violation;
 
+        // A source may lead out of the range within one step.
+        const Interval values =
+          parts.problem.scheme().limiter ? hull(range, outcome.reached) : range;
         Enforcement bounds =
-          parts.enforcement(time_at(stage.result_time), range);
+          parts.enforcement(time_at(stage.result_time), values);
         bounds.round_off *= leniency;
 
         outcome.slot =
           (slot + 1 + outcome.n_stages++ % 2) % StageEngine::n_slots;
-        outcome.report = parts.engine->run({slot,
-                                            source,
-                                            outcome.slot,
-                                            stage.weight,
-                                            time_at(stage.time),
-                                            end - begin,
-                                            range,
-                                            bounds});
+        outcome.report = parts.run({slot,
+                                    source,
+                                    outcome.slot,
+                                    stage.weight,
+                                    time_at(stage.time),
+                                    end - begin,
+                                    values,
+                                    bounds});
         outcome.report.violation =
           std::max(outcome.report.violation, violation);
         if (!outcome.report.succeeded())
           break;
+        outcome.reached = hull(outcome.reached, outcome.report.range);
+
+        const MassRates &rates   = parts.engine->mass_rates();
+        const auto       advance = [&](double &sum, const double rate) {
+          sum = combine(0., sum, rate, stage.weight, end - begin);
+        };
+        outcome.added.inflow.resize(rates.inflow.size(), 0.);
+        for (std::size_t b = 0; b < rates.inflow.size(); ++b)
+          advance(outcome.added.inflow[b], rates.inflow[b]);
+        advance(outcome.added.source, rates.source);
       }
     return outcome;
   }

@@ -12,6 +12,12 @@ namespace DDG::internal
     unsigned int n_stages;
     /** Where the new solution is. */
     unsigned int slot;
+
+    /** Holds the results of all stages that succeeded. */
+    Interval reached = empty_interval;
+
+    /** The mass that the step has added. */
+    MassRates added = {};
   };
 
   /**

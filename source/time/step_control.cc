@@ -1,7 +1,6 @@
 #include "step_control.h"
 
 #include "equation/envelope.h"
-#include "step_rates.h"
 
 namespace DDG::internal
 {
@@ -26,6 +25,13 @@ namespace DDG::internal
     // A user who caps the step expects the data to be looked at about as often.
     constexpr double most_capped_steps_in_window = 3.;
 
+    // No window is a smaller share of the run, whatever the data do.
+    constexpr double least_window = 1e-10;
+
+    // The most that a step times |s'| may be. Stability allows twenty times as
+    // much, but would not follow the reaction.
+    constexpr double most_reaction_in_step = 0.1;
+
     // An irrational share, so that a periodic coefficient cannot hide.
     constexpr double inner_sample = 0.381966011250105;
 
@@ -40,18 +46,38 @@ namespace DDG::internal
     : parts(parts)
     , maximum_step(maximum_step)
     , probes(parts)
+    , watcher(parts.problem.equation())
   {
-    const Terms terms    = parts.problem.equation().terms();
-    const bool  diffuses = terms.diffusion_type != DiffusionType::none;
+    const Terms                  terms = parts.problem.equation().terms();
+    const Dependence             a     = dependence_of(terms, Term::diffusion);
+    const BoundaryConditions<2> &conditions =
+      parts.problem.boundary_conditions();
 
-    follows_solution =
-      terms.has_flux || (diffuses && terms.diffusion.on_solution);
-    coefficients_follow_time = (terms.has_flux && terms.flux.on_time) ||
-                               (diffuses && terms.diffusion.on_time);
-    follows_time =
-      coefficients_follow_time || parts.boundary_range.depends_on_time();
-    is_scalable = terms.diffusion_type == DiffusionType::scalar &&
-                  !terms.diffusion.on_position && !terms.has_flux;
+    follows_solution = terms.has_flux || a.on_solution;
+    is_scalable      = terms.diffusion_type == DiffusionType::scalar &&
+                  !a.on_position && !terms.has_flux &&
+                  terms.velocity_type == VelocityType::none;
+    for (const Term term : {Term::diffusion, Term::flux, Term::velocity})
+      coefficients_follow_time |= dependence_of(terms, term).on_time;
+    follows_time = any_term_depends(terms, &Dependence::on_time);
+
+    for (const auto id : parts.table->boundary_ids)
+      {
+        const BoundaryCondition<2> &condition =
+          conditions.internal_condition(id);
+        follows_time |= condition.depends_on_time;
+        if (condition.kind == BoundaryKind::robin)
+          {
+            is_scalable = false;
+            coefficients_follow_time |= condition.depends_on_time;
+          }
+      }
+  }
+
+  const VelocityTable *
+  StepControl::velocity_at(const double time) const
+  {
+    return driven_velocity ? driven_velocity : parts.velocity.at(time);
   }
 
   bool
@@ -62,8 +88,7 @@ namespace DDG::internal
     if (is_empty(current.range) || current.window == 0.)
       return false;
 
-    const double step =
-      std::min({step_safety * current.limit, current.window, maximum_step});
+    const double step = std::min(current.automatic_step(), maximum_step);
     if (follows_time &&
         (time < current.begin || std::min(time + step, end) > current.end))
       return false;
@@ -92,12 +117,7 @@ namespace DDG::internal
   {
     const Problem<2> &problem   = parts.problem;
     const auto        full_rate = [&]() {
-      return bound_rate(*parts.table,
-                        problem.equation(),
-                        problem.scheme(),
-                        range,
-                        time,
-                        velocity);
+      return bound_rate(problem, *parts.table, range, time, velocity_at(time));
     };
 
     if (is_scalable)
@@ -121,14 +141,15 @@ namespace DDG::internal
   StepControl::calibrate(const double rate, const double time)
   {
     const bool never_changes =
-      is_scalable || !(follows_solution || coefficients_follow_time);
+      is_scalable || !(follows_solution || coefficients_follow_time ||
+                       equation_has_ever_changed);
     const bool has_drifted = rate > 1.5 * calibrated_rate ||
                              1.5 * rate < calibrated_rate ||
                              ++plans_since_calibration >= 16;
     if (rate > 0. && (calibrated_rate == 0. || (has_drifted && !never_changes)))
       {
-        calibrated_stiffness =
-          stiffness(parts.problem, parts.table, current.range, time, velocity);
+        calibrated_stiffness = stiffness(
+          parts.problem, parts.table, current.range, time, velocity_at(time));
         calibrated_rate         = rate;
         plans_since_calibration = 0;
       }
@@ -138,45 +159,61 @@ namespace DDG::internal
   StepControl::limit_in_hindsight(const Interval &reached, const double time)
   {
     const Interval all = hull(current.range, reached);
-    if (!follows_solution || width(all) <= 1.25 * width(current.range))
+    if (width(all) <= 1.25 * width(current.range))
       return current.limit;
-    return step_from_rate(rate_at(all, time));
+
+    const ReactionRates reaction =
+      reaction_rates(parts.problem, *parts.table, all, time);
+    return std::min(
+      follows_solution ? step_from_rate(rate_at(all, time) + reaction.bound) :
+                         current.limit,
+      2. * most_reaction_in_step * step_from_rate(reaction.slope));
   }
 
   bool
-  StepControl::window_is_short_enough(const Interval &rates) const
+  StepControl::window_is_short_enough(const Interval &rates,
+                                      const double    run) const
   {
     const double n_steps = current.window * rates.upper;
-    if (!std::isfinite(n_steps) ||
+    if (!std::isfinite(n_steps) || current.window <= least_window * run ||
         current.begin + current.window / 16. == current.begin)
       return true;
 
     const bool is_level =
       n_steps <= 2. || (rates.upper <= most_variation * rates.lower &&
                         n_steps <= most_steps_in_window);
-    // In a fraction of a stable step, the data have only that much effect.
-    return is_level &&
-           std::min(n_steps, 1.) *
-               probes.roughness(current.range, current.begin, current.end) <=
-             most_unresolved;
+    return is_level && probes.roughness(
+                         current.range, current.begin, current.end, n_steps) <=
+                         most_unresolved;
   }
 
   bool
   StepControl::update(const Interval      &range,
                       const double         time,
                       const double         end,
-                      const VelocityTable *new_velocity)
+                      const VelocityTable *velocity)
   {
-    velocity = new_velocity;
+    const bool has_changed = watcher.has_changed();
+    if (has_changed)
+      {
+        equation_has_ever_changed = true;
+        unit_rate                 = 0.;
+      }
+
+    driven_velocity = velocity;
     if (velocity != nullptr)
       {
         follows_solution = true;
         is_scalable      = false;
       }
-    else if (plan_holds(range, time, end))
+    else if (!has_changed && plan_holds(range, time, end))
       return false;
-    solution_range = range;
-    first_time     = std::min(first_time.value_or(time), time);
+
+    current.is_for_new_equation = has_changed || !first_time;
+    solution_range              = range;
+    first_time                  = std::min(first_time.value_or(time), time);
+
+    probes.look_ahead(range, *first_time, time, end);
 
     double window = infinity;
     if (follows_time)
@@ -184,20 +221,19 @@ namespace DDG::internal
                          current.window > 0. ? 2. * current.window : infinity,
                          most_capped_steps_in_window * maximum_step});
 
-    double fastest = 0., fastest_time = time;
+    double              fastest = 0., fastest_time = time;
+    std::vector<double> times;
     for (;; window /= 2.)
       {
         current.begin  = time;
         current.end    = std::min(time + window, end);
         current.window = window;
 
-        std::vector<double> times = {time};
+        times = {time};
         if (follows_time)
           times = {
             time, time + inner_sample * (current.end - time), current.end};
         current.range = padded_range(range, times);
-        if (!coefficients_follow_time)
-          times.resize(1);
 
         double slowest = infinity;
         fastest        = 0.;
@@ -207,15 +243,32 @@ namespace DDG::internal
             slowest           = std::min(slowest, rate);
             if (rate > fastest)
               std::tie(fastest, fastest_time) = std::tie(rate, sample);
+            if (!coefficients_follow_time)
+              break;
           }
 
-        if (!follows_time || window_is_short_enough({slowest, fastest}))
+        if (!follows_time ||
+            window_is_short_enough({slowest, fastest}, end - *first_time))
+          break;
+      }
+
+    ReactionRates reaction;
+    for (const double sample : times)
+      {
+        const ReactionRates now =
+          reaction_rates(parts.problem, *parts.table, current.range, sample);
+        reaction = {std::max(reaction.bound, now.bound),
+                    std::max(reaction.slope, now.slope)};
+        if (!parts.problem.equation().terms().source.on_time)
           break;
       }
 
     calibrate(fastest, fastest_time);
     current.limit =
-      step_from_rate(fastest * std::max(1., calibrated_stiffness));
+      step_from_rate(fastest * std::max(1., calibrated_stiffness) +
+                     std::max(reaction.bound, 0.5 * reaction.slope));
+    current.reaction_step =
+      most_reaction_in_step * step_from_rate(reaction.slope);
     return true;
   }
 } // namespace DDG::internal

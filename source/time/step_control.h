@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "data_probes.h"
+#include "step_rates.h"
 
 namespace DDG::internal
 {
@@ -22,6 +23,18 @@ namespace DDG::internal
 
     /** The length of the window before an end time cut it. */
     double window = 0.;
+
+    /** The longest step that resolves a reaction. */
+    double reaction_step = infinity;
+
+    /** Whether the equation is new, or has changed since the last plan. */
+    bool is_for_new_equation = true;
+
+    double
+    automatic_step() const
+    {
+      return std::min({step_safety * limit, window, reaction_step});
+    }
   };
 
   /**
@@ -36,7 +49,7 @@ namespace DDG::internal
     /**
      * Make plan() hold for a step from @p time, where the solution lies in
      * @p range. Nothing is evaluated past @p end. Returns whether the plan is
-     * new, as it always is with a @p velocity.
+     * new, as it always is with a @p velocity that the solution drives.
      */
     bool
     update(const Interval      &range,
@@ -69,19 +82,26 @@ namespace DDG::internal
     double
     rate_at(const Interval &range, const double time);
 
+    const VelocityTable *
+    velocity_at(const double time) const;
+
     bool
-    window_is_short_enough(const Interval &rates) const;
+    window_is_short_enough(const Interval &rates, const double run) const;
 
     void
     calibrate(const double rate, const double time);
 
     const StageParts    &parts;
     const double         maximum_step;
-    const DataProbes     probes;
-    const VelocityTable *velocity = nullptr;
+    DataProbes           probes;
+    ChangeWatcher        watcher;
+    const VelocityTable *driven_velocity = nullptr;
 
+    // Whether the bound rate does.
     bool follows_solution = false, coefficients_follow_time = false;
-    bool follows_time = false;
+    /** Whether anything in the problem does. */
+    bool follows_time              = false;
+    bool equation_has_ever_changed = false;
 
     /** Whether the whole operator is one factor times a fixed one. */
     bool   is_scalable = false;

@@ -1,6 +1,6 @@
-#include <ddg/exceptions.h>
 #include <ddg/time/step_limit.h>
 
+#include "operators/velocity_sampler.h"
 #include "step_rates.h"
 
 namespace DDG
@@ -8,10 +8,50 @@ namespace DDG
   using namespace DDG::internal;
 
   template <int dim>
+  struct StepLimit<dim>::Rates
+  {
+    explicit Rates(const Problem<dim> &problem)
+      : problem(problem)
+      , table(std::make_shared<const TriangleTable>(problem.mapping(),
+                                                    problem.dof_handler()))
+      , sampler(problem, table)
+    {
+    }
+
+    /** One over the bound limit, and if wanted over the stability limit. */
+    std::pair<double, double>
+    at(const Interval &range, const double time, const bool stability_too)
+    {
+      AssertThrow(
+        !is_empty(range) && std::isfinite(width(range)),
+        ExcInvalidInput("A step limit needs a finite range of values, not [",
+                        range.lower,
+                        ", ",
+                        range.upper,
+                        "]."));
+      table->check_mesh_unchanged();
+
+      const std::lock_guard<std::mutex> lock(mutex);
+      const VelocityTable              *velocity = sampler.at(time);
+      const double rate = bound_rate(problem, *table, range, time, velocity);
+      const ReactionRates reaction =
+        reaction_rates(problem, *table, range, time);
+      return {rate + reaction.bound,
+              stability_too ?
+                rate * stiffness(problem, table, range, time, velocity) +
+                  0.5 * reaction.slope :
+                0.};
+    }
+
+    const Problem<dim>                         problem;
+    const std::shared_ptr<const TriangleTable> table;
+    VelocitySampler                            sampler;
+    std::mutex                                 mutex;
+  };
+
+  template <int dim>
   StepLimit<dim>::StepLimit(const Problem<dim> &problem)
-    : problem(problem)
-    , table(std::make_shared<const TriangleTable>(problem.mapping(),
-                                                  problem.dof_handler()))
+    : rates(std::make_shared<Rates>(problem))
   {
   }
 
@@ -19,15 +59,7 @@ namespace DDG
   double
   StepLimit<dim>::bound_limit(const Interval &range, const double time) const
   {
-    AssertThrow(
-      !is_empty(range) && std::isfinite(width(range)),
-      ExcInvalidInput("A step limit needs a finite range of values, not [",
-                      range.lower,
-                      ", ",
-                      range.upper,
-                      "]."));
-    return step_from_rate(
-      bound_rate(*table, problem.equation(), problem.scheme(), range, time));
+    return step_from_rate(rates->at(range, time, false).first);
   }
 
   template <int dim>
@@ -35,17 +67,15 @@ namespace DDG
   StepLimit<dim>::stability_limit(const Interval &range,
                                   const double    time) const
   {
-    const double limit = bound_limit(range, time);
-    return limit / stiffness(problem, table, range, time);
+    return step_from_rate(rates->at(range, time, true).second);
   }
 
   template <int dim>
   double
   StepLimit<dim>::safe_step(const Interval &range, const double time) const
   {
-    const double limit = bound_limit(range, time);
-    return step_safety * limit /
-           std::max(1., stiffness(problem, table, range, time));
+    const auto [bound, stability] = rates->at(range, time, true);
+    return step_safety * step_from_rate(std::max(bound, stability));
   }
 
   template class StepLimit<2>;

@@ -18,15 +18,31 @@ namespace DDG::internal
   }
 
   /**
-   * One over StepLimit::bound_limit().
+   * One over StepLimit::bound_limit(), without the source.
    */
   double
-  bound_rate(const TriangleTable &table,
-             const Equation<2>   &equation,
-             const Scheme        &scheme,
+  bound_rate(const Problem<2>    &problem,
+             const TriangleTable &table,
              const Interval      &range,
              const double         time,
-             const VelocityTable *velocity = nullptr);
+             const VelocityTable *velocity);
+
+  /**
+   * What a source that depends on u adds.
+   */
+  struct ReactionRates
+  {
+    /** To the bound rate: the largest s / (U - u) and -s / (u - L). */
+    double bound = 0.;
+    /** To the spectral radius: the largest |s'|. */
+    double slope = 0.;
+  };
+
+  ReactionRates
+  reaction_rates(const Problem<2>    &problem,
+                 const TriangleTable &table,
+                 const Interval      &range,
+                 const double         time);
 
   /**
    * The bound limit over the stability limit. It depends on the shapes of the
@@ -38,7 +54,7 @@ namespace DDG::internal
             const std::shared_ptr<const TriangleTable> &table,
             const Interval                             &range,
             const double                                time,
-            const VelocityTable                        *velocity = nullptr);
+            const VelocityTable                        *velocity);
 } // namespace DDG::internal
 
 #endif

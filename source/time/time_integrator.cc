@@ -39,7 +39,9 @@ namespace DDG
       : parts(parts)
       , settings(std::move(settings))
       , control(parts, this->settings.maximum_step)
+      , inflow(parts.table->boundary_ids.size(), 0.)
     {
+      statistics.inflow  = parts.table->by_boundary_id(inflow);
       const double fixed = this->settings.fixed_step.value_or(1.);
       AssertThrow(fixed > 0. && this->settings.maximum_step > 0.,
                   ExcInvalidInput("A time step must be positive."));
@@ -88,9 +90,9 @@ namespace DDG
         check_plan();
 
       const StepPlan &plan = control.plan();
-      planned_step         = std::min(settings.fixed_step.value_or(std::min(
-                                step_safety * plan.limit, plan.window)),
-                              settings.maximum_step);
+      planned_step =
+        std::min(settings.fixed_step.value_or(plan.automatic_step()),
+                 settings.maximum_step);
 
       double step = std::min({planned_step, step_cap, retry_cap});
       if (step > plan.limit)
@@ -139,17 +141,18 @@ namespace DDG
       const StepOutcome outcome =
         ssp_step(parts, slot, control.plan().range, time, next, leniency);
       statistics.stages += outcome.n_stages;
-      if (!outcome.report.succeeded())
-        return reject(outcome.report, next - time, end - time);
-
       // The solution may have reached values for which the step was never safe.
+      const Interval reached =
+        outcome.report.succeeded() ? outcome.report.range : outcome.reached;
       if (!settings.fixed_step &&
-          next - time > control.limit_in_hindsight(outcome.report.range, time))
+          next - time > control.limit_in_hindsight(reached, time))
         {
           retry_cap = 0.25 * (next - time);
           ++statistics.rejected_steps;
           return;
         }
+      if (!outcome.report.succeeded())
+        return reject(outcome.report, next - time, end - time);
 
       slot      = outcome.slot;
       range     = outcome.report.range;
@@ -160,6 +163,7 @@ namespace DDG
       ++statistics.steps;
       statistics.worst_bound_violation =
         std::max(statistics.worst_bound_violation, outcome.report.violation);
+      add_to_budget(outcome.added);
       if (settings.on_step)
         settings.on_step(statistics);
     }
@@ -174,6 +178,15 @@ namespace DDG
       short_steps,
       coefficient
     };
+
+    void
+    add_to_budget(const MassRates &added)
+    {
+      for (std::size_t b = 0; b < inflow.size(); ++b)
+        statistics.inflow[parts.table->boundary_ids[b]] =
+          double(inflow[b] += added.inflow[b]);
+      statistics.source_mass = double(source_mass += added.source);
+    }
 
     void
     reject(const BoundsReport &report,
@@ -223,16 +236,18 @@ namespace DDG
       const Interval bounds   = admissible_values(parts.problem, time);
       data_range              = hull(data_range, boundary);
 
-      check_data_within_bounds("the Dirichlet data", boundary, bounds, time);
+      check_data_within_bounds("the boundary data", boundary, bounds, time);
 
-      const Terms    terms  = parts.problem.equation().terms();
       const Interval values = confine(hull(range, boundary), bounds);
-      if (contains(checked_range, values) && !terms.diffusion.on_time &&
-          !terms.flux.on_time)
+      const bool     is_new = control.plan().is_for_new_equation;
+      if (!is_new && contains(checked_range, values) &&
+          !any_term_depends(parts.problem.equation().terms(),
+                            &Dependence::on_time))
         return;
-      checked_range = hull(checked_range, values);
+      checked_range = hull(is_new ? empty_interval : checked_range, values);
 
-      if (const auto fault = find_coefficient_fault(parts, values, time))
+      if (const auto fault =
+            find_coefficient_fault(parts, values, time, !is_new))
         {
           const auto in_data =
             find_coefficient_fault(parts, confine(data_range, bounds), time);
@@ -253,6 +268,10 @@ namespace DDG
     StageParts        &parts;
     const TimeSettings settings;
     StepControl        control;
+
+    // In double, a million equal terms would not add up to 1e-12.
+    std::vector<long double> inflow;
+    long double              source_mass = 0.;
 
     unsigned int slot = 0;
 

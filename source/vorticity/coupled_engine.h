@@ -57,6 +57,18 @@ namespace DDG::internal
       transport->set_velocity(table);
     }
 
+    const MassRates &
+    mass_rates() const override
+    {
+      return transport->mass_rates();
+    }
+
+    std::vector<double>
+    limiter_changes() const override
+    {
+      return transport->limiter_changes();
+    }
+
     // Choosing a step and its first stage share one Poisson solve.
     const VelocityTable *
     velocity_of(const unsigned int slot) override

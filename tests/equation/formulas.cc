@@ -119,12 +119,11 @@ namespace
     refused("half a flux", "", "u", "two components");
 
     check_throws("an asymmetric tensor", "symmetric", []() {
-      evaluate_diffusion(ParsedEquation<2>("1; 0.1; 0.2; 1"),
-                         {1, nullptr, {}, 0.});
+      evaluate_diffusion(ParsedEquation<2>("1; 0.1; 0.2; 1"), {1}, nullptr, 0.);
     });
     check_close("one that is symmetric in other words",
-                evaluate_diffusion(ParsedEquation<2>("1; 0.1; 1/10; 1"),
-                                   {1, nullptr, {}, 0.})[0]
+                evaluate_diffusion(
+                  ParsedEquation<2>("1; 0.1; 1/10; 1"), {1}, nullptr, 0.)[0]
                   .xy,
                 0.1,
                 0.);
@@ -140,7 +139,7 @@ namespace
     const double            x = 2., y = 3.;
     Interval                speeds;
     Envelope(equation, range, 0.5)
-      .normal_speeds({1, &x, &y}, {1, &nx, &ny}, &speeds);
+      .normal_speeds({1, &x, &y, nullptr, nullptr, &nx, &ny}, &speeds);
     return speeds;
   }
 

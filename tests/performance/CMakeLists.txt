@@ -1,6 +1,6 @@
 add_executable(baseline baseline.cc)
 ddg_setup_target(baseline ${DDG_MAIN_FLAVOUR})
-target_link_libraries(baseline ddg)
+target_link_libraries(baseline PRIVATE ddg)
 
 add_custom_target(benchmark
   COMMAND ${DDG_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/benchmark.py

@@ -31,6 +31,15 @@ namespace
 
         const auto reference =
           run(OperatorType::mesh_worker, InstructionSet::automatic);
+        const auto matrix_free =
+          run(OperatorType::matrix_free, InstructionSet::automatic);
+        check_at_most("the matrix-free operator gives the mesh-worker's L(u)",
+                      relative_difference(matrix_free.first, reference.first),
+                      1e-10);
+        check_at_most("and the same limited step",
+                      relative_difference(matrix_free.second, reference.second),
+                      1e-10);
+
         for (const InstructionSet set : available_instruction_sets())
           {
             const auto fused = run(OperatorType::fused, set);
@@ -81,8 +90,9 @@ namespace
 
     // Not limited, so the quadrature values do undershoot.
     const SolutionVector u = space.project("x + y < 0.83");
-    for (const OperatorType type :
-         {OperatorType::fused, OperatorType::mesh_worker})
+    for (const OperatorType type : {OperatorType::fused,
+                                    OperatorType::mesh_worker,
+                                    OperatorType::matrix_free})
       for (const bool limiter : {true, false})
         {
           Scheme scheme;

@@ -140,6 +140,16 @@ namespace DDG::testing
   }
 
   double
+  Space::error(const SolutionVector &u,
+               const std::string    &formula,
+               const double          time) const
+  {
+    return compute_difference(
+             mapping, dof_handler, u, ParsedFunction("u", formula, time))
+      .l2;
+  }
+
+  double
   Space::mass(const SolutionVector &u) const
   {
     return compute_mass(mapping, dof_handler, u);
@@ -216,12 +226,9 @@ namespace DDG::testing
     SolutionVector    u = space.project(solution, start);
     integrator.advance(u, start, end);
 
-    return {
-      compute_difference(
-        space.mapping, space.dof_handler, u, ParsedFunction("u", solution, end))
-        .l2,
-      compute_extrema(space.dof_handler, u),
-      integrator.statistics()};
+    return {space.error(u, solution, end),
+            compute_extrema(space.dof_handler, u),
+            integrator.statistics()};
   }
 
   void

@@ -50,6 +50,12 @@ namespace DDG::testing
     SolutionVector
     project(const std::string &formula, const double time = 0.) const;
 
+    /** The L2 distance from a formula. */
+    double
+    error(const SolutionVector &u,
+          const std::string    &formula,
+          const double          time = 0.) const;
+
     double
     mass(const SolutionVector &u) const;
 

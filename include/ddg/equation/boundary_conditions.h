@@ -1,27 +1,54 @@
 #ifndef ddg_equation_boundary_conditions_h
 #define ddg_equation_boundary_conditions_h
 
+#include <ddg/scheme/flux.h>
+
 #include <deal.II/base/point.h>
 #include <deal.II/base/types.h>
 
 #include <functional>
 #include <map>
 
+DEAL_II_NAMESPACE_OPEN
+template <int, typename>
+class Function;
+DEAL_II_NAMESPACE_CLOSE
+
 namespace DDG
 {
   namespace internal
   {
+    enum class BoundaryKind
+    {
+      dirichlet,
+      neumann,
+      robin,
+      wall
+    };
+
     template <int dim>
     struct BoundaryCondition
     {
-      std::function<double(const dealii::Point<dim> &, double)> value;
+      /** Throws if the data cannot be used. */
+      BoundaryData<double>
+      at(const dealii::Point<dim> &x, const double time) const;
+
+      /** Whether `value` is a value of u. */
+      bool
+      pulls_to_value() const
+      {
+        return kind == BoundaryKind::dirichlet || kind == BoundaryKind::robin;
+      }
+
+      BoundaryKind                                              kind;
+      std::function<double(const dealii::Point<dim> &, double)> value, kappa;
       bool                                                      depends_on_time;
     };
   } // namespace internal
 
   /**
    * One condition for each boundary id. Periodic faces take none: they are a
-   * property of the triangulation.
+   * property of the triangulation. n points out of the domain.
    */
   template <int dim>
   class BoundaryConditions
@@ -46,6 +73,56 @@ namespace DDG
     add_dirichlet(const dealii::types::boundary_id id, const double g);
 
     /**
+     * Prescribe a deal.II function, which must outlive the conditions. Its
+     * time is set for each evaluation, and then set back.
+     */
+    void
+    add_dirichlet(const dealii::types::boundary_id id,
+                  dealii::Function<dim, double>   &g);
+
+    /**
+     * Prescribe the inward diffusive flux, $A \nabla u \cdot n = g(x, t)$.
+     * With g = 0 this is an outlet. Flow must not enter here, since nothing
+     * says what it would carry.
+     */
+    void
+    add_neumann(const dealii::types::boundary_id id,
+                const Value                     &g,
+                const bool                       depends_on_time = true);
+
+    /** The same for a constant. */
+    void
+    add_neumann(const dealii::types::boundary_id id, const double g);
+
+    /** The same for a deal.II function, as in add_dirichlet(). */
+    void
+    add_neumann(const dealii::types::boundary_id id,
+                dealii::Function<dim, double>   &g);
+
+    /**
+     * Exchange with surroundings at the value g:
+     * $A \nabla u \cdot n = \kappa (g - u)$, with $\kappa \ge 0$. Flow must not
+     * enter here either.
+     */
+    void
+    add_robin(const dealii::types::boundary_id id,
+              const Value                     &kappa,
+              const Value                     &g,
+              const bool                       depends_on_time = true);
+
+    /** The same for constants. */
+    void
+    add_robin(const dealii::types::boundary_id id,
+              const double                     kappa,
+              const double                     g);
+
+    /**
+     * A closed wall: nothing crosses it, by diffusion or by convection.
+     */
+    void
+    add_wall(const dealii::types::boundary_id id);
+
+    /**
      * Whether any condition changes with time.
      */
     bool
@@ -54,12 +131,21 @@ namespace DDG
     /** @cond INTERNAL */
     const internal::BoundaryCondition<dim> &
     internal_condition(const dealii::types::boundary_id id) const;
+
+    void
+    internal_add(const dealii::types::boundary_id        id,
+                 const internal::BoundaryCondition<dim> &condition);
     /** @endcond */
 
   private:
     std::map<dealii::types::boundary_id, internal::BoundaryCondition<dim>>
       conditions;
   };
+
+  /**
+   * One number for each boundary id of a mesh. Inward is positive.
+   */
+  using BoundaryFluxes = std::map<dealii::types::boundary_id, double>;
 } // namespace DDG
 
 #endif

@@ -2,6 +2,7 @@
 #define ddg_equation_equation_h
 
 #include <array>
+#include <cstdint>
 
 namespace DDG
 {
@@ -20,6 +21,12 @@ namespace DDG
     std::array<const double *, dim> x = {};
     /** The time, the same at every point. */
     double time = 0.;
+
+    /** Each point's active cell index. See Dependence::on_cell. */
+    const unsigned int *cell = nullptr;
+
+    /** The material id of each point's cell. */
+    const unsigned int *material = nullptr;
   };
 
   /**
@@ -33,6 +40,38 @@ namespace DDG
     bool on_position = true;
     /** On t. */
     bool on_time = true;
+
+    /**
+     * On the cell or its material id; this needs on_position too. Such a
+     * coefficient may have two values on a face, and is asked for both.
+     */
+    bool on_cell = false;
+  };
+
+  /**
+   * How a velocity b is given, and what is known of it.
+   */
+  enum class VelocityType
+  {
+    /** There is none. */
+    none,
+    /**
+     * Any field, used as it is. Where it converges u piles up, so only
+     * $u \ge 0$ holds.
+     */
+    compressible,
+    /**
+     * A field that is meant to have no divergence, such as another solver's.
+     * Its samples always have some, which would break the bounds. So a
+     * potential flow is added on the faces that makes each cell's net outflow
+     * zero.
+     */
+    incompressible,
+    /**
+     * $b = (-\phi_y, \phi_x)$, from the continuous, quadratic interpolant of
+     * a stream function $\phi$.
+     */
+    stream_function
   };
 
   /**
@@ -40,8 +79,11 @@ namespace DDG
    */
   enum class DiffusionType
   {
+    /** There is no diffusion. */
     none,
+    /** A multiple of the identity. */
     scalar,
+    /** A symmetric tensor. */
     tensor
   };
 
@@ -58,13 +100,25 @@ namespace DDG
     bool has_flux = false;
     /** What F depends on. */
     Dependence flux;
+    /** Whether there is a b, and of what kind. */
+    VelocityType velocity_type = VelocityType::none;
+    /** What b depends on. It is never given u. */
+    Dependence velocity = {false, true, true};
+    /** Whether there is an s. */
+    bool has_source = false;
+    /** What s depends on. */
+    Dependence source = {};
   };
 
   /**
    * The coefficients of
-   * $u_t + \nabla \cdot F(u, x, t) = \nabla \cdot (A(u, x, t) \nabla u)$, with
-   * A symmetric and positive semi-definite. Wave speeds and the largest
-   * diffusivity are derived from them.
+   * @f[
+   *   u_t + \nabla \cdot (F(u, x, t) + b(x, t) u)
+   *     = \nabla \cdot (A(u, x, t) \nabla u) + s(u, x, t),
+   * @f]
+   * with A symmetric and positive semi-definite. Wave speeds and the largest
+   * diffusivity are derived from them. FunctionEquation and ParsedEquation
+   * save you deriving from this class.
    *
    * The functions may be called from several threads at once.
    */
@@ -100,6 +154,37 @@ namespace DDG
      */
     virtual void
     flux(const PointArray<dim> &points, const FluxArrays &f) const;
+
+    /**
+     * Write b at each point. Override this if terms() announces a
+     * compressible or an incompressible velocity.
+     */
+    virtual void
+    velocity(const PointArray<dim> &points, const FluxArrays &b) const;
+
+    /**
+     * Write $\phi$ at each point. Override this if terms() announces a stream
+     * function.
+     */
+    virtual void
+    stream_function(const PointArray<dim> &points, double *phi) const;
+
+    /**
+     * Write s at each point. Override this if terms() announces a source.
+     */
+    virtual void
+    source(const PointArray<dim> &points, double *s) const;
+
+    /**
+     * Samples of the coefficients are kept, and with them the time step. If
+     * your coefficients change between two steps, return another number from
+     * then on. A Field needs no such notice.
+     */
+    virtual std::uint64_t
+    revision() const
+    {
+      return 0;
+    }
   };
 } // namespace DDG
 

@@ -8,6 +8,11 @@
 
 #include <deal.II/dofs/dof_handler.h>
 
+DEAL_II_NAMESPACE_OPEN
+template <int, typename, typename>
+class MatrixFree;
+DEAL_II_NAMESPACE_CLOSE
+
 namespace DDG
 {
   /**
@@ -69,8 +74,8 @@ namespace DDG
     apply(SolutionVector &u, const double time) const;
 
     /**
-     * The scratch data for a dealii::MeshWorker::mesh_loop() of your own. Check
-     * BoundsReport::succeeded() after it.
+     * The scratch data for a loop of your own over cell_worker() or
+     * cell_operation(). Check BoundsReport::succeeded() after it.
      */
     ScratchData
     prepare(const SolutionVector &u, const double time) const;
@@ -83,6 +88,20 @@ namespace DDG
                 const ScratchData &scratch,
                 CopyData          &copy) const;
 
+    /**
+     * Limit a @p range of the cell batches of @p data in place, on an
+     * FEEvaluation. @p dof_index selects the limiter's DoFHandler. Merge the
+     * reports of all ranges.
+     */
+    template <typename VectorizedArrayType>
+    BoundsReport
+    cell_operation(
+      const dealii::MatrixFree<dim, double, VectorizedArrayType> &data,
+      SolutionVector                                             &u,
+      const std::pair<unsigned int, unsigned int>                &range,
+      const ScratchData                                          &scratch,
+      const unsigned int dof_index = 0) const;
+
     /** @cond INTERNAL */
     // The loop of apply(), which reports a failure instead of throwing.
     BoundsReport
@@ -91,6 +110,9 @@ namespace DDG
     /** @endcond */
 
   private:
+    static void
+    check_prepared(const ScratchData &scratch);
+
     const dealii::DoFHandler<dim> &dof_handler;
     Bounds                         bounds;
   };

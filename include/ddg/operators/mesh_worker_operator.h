@@ -13,14 +13,15 @@ namespace DDG
 {
   namespace internal
   {
-    struct VelocityTable;
+    class OperatorState;
   }
 
   /**
    * The right-hand side of $u_t = L(u, t)$, as workers for
    * dealii::MeshWorker::mesh_loop(). For each test function v on a cell,
    * @f[
-   *   (L, v) = (F - A \nabla u, \nabla v) + \langle D - C, v \rangle
+   *   (L, v) = (F + b u - A \nabla u, \nabla v) + (s, v)
+   *          + \langle D - C, v \rangle
    *          - \sigma \langle w [u], \tfrac12 d_1 v - \tau q\, d_2 v \rangle ,
    * @f]
    * with the direct DG flux D and the Lax-Friedrichs flux C.
@@ -28,6 +29,8 @@ namespace DDG
    * apply() does all the work. For a loop of your own, call prepare(), run the
    * three workers, add up their CopyData, and apply_inverse_mass_matrix(). On a
    * periodic mesh, use periodic_mesh_loop().
+   *
+   * Copies share one state, so do not use two at the same time.
    */
   template <int dim>
   class MeshWorkerOperator
@@ -75,13 +78,18 @@ namespace DDG
     /** The operator of @p problem. */
     explicit MeshWorkerOperator(const Problem<dim> &problem);
 
-    ~MeshWorkerOperator();
-
     /**
      * dst = L(u, time).
      */
     void
     apply(SolutionVector &dst, const SolutionVector &u, const double time);
+
+    /**
+     * L(u, time), in the form that deal.II's Runge-Kutta classes take. They do
+     * not keep the bounds: SSPRungeKutta does.
+     */
+    SolutionVector
+    operator()(const double time, const SolutionVector &u);
 
     /**
      * Have the workers act on @p u, which must stay unchanged while they do,
@@ -118,22 +126,27 @@ namespace DDG
     void
     apply_inverse_mass_matrix(SolutionVector &residual) const;
 
-    /** @cond INTERNAL */
-    // As apply(), with wave speeds that cover the given range.
-    void
-    internal_apply(SolutionVector       &dst,
-                   const SolutionVector &u,
-                   const double          time,
-                   const Interval       &range);
+    /**
+     * The mass that enters through each boundary in unit time, in the last
+     * apply() or loop of the workers.
+     */
+    BoundaryFluxes
+    boundary_fluxes() const;
 
-    // Add the flux b u. The table must outlive its use.
+    /** @cond INTERNAL */
+    // apply(), for the solution that the state has been prepared for.
     void
-    internal_set_velocity(const internal::VelocityTable &velocity);
+    internal_loop(SolutionVector &dst) const;
+
+    internal::OperatorState &
+    internal_state()
+    {
+      return *state;
+    }
     /** @endcond */
 
   private:
-    struct State;
-    std::unique_ptr<State> state;
+    std::shared_ptr<internal::OperatorState> state;
   };
 } // namespace DDG
 

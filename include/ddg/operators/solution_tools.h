@@ -10,6 +10,8 @@
 
 #include <deal.II/fe/mapping.h>
 
+#include <deal.II/lac/vector.h>
+
 namespace DDG
 {
   /**
@@ -32,6 +34,14 @@ namespace DDG
   compute_mass(const dealii::Mapping<dim>    &mapping,
                const dealii::DoFHandler<dim> &dof_handler,
                const SolutionVector          &u);
+
+  /**
+   * The mean of @p u on each active cell.
+   */
+  template <int dim>
+  dealii::Vector<double>
+  compute_cell_means(const dealii::DoFHandler<dim> &dof_handler,
+                     const SolutionVector          &u);
 
   /**
    * The exact least and greatest value of the polynomials.

@@ -26,6 +26,22 @@ namespace DDG::internal
   }
 
   /**
+   * An entry of the one A that serves both cells where A has two values, given
+   * each side's $k = n \cdot A n$. For a scalar it is the harmonic mean, which
+   * makes a continuous flux exact.
+   */
+  template <typename Number>
+  Number
+  mean_over_interface(const Number &a,
+                      const Number &k,
+                      const Number &other_a,
+                      const Number &other_k)
+  {
+    return quotient(other_k, k + other_k) * a +
+           quotient(k, k + other_k) * other_a;
+  }
+
+  /**
    * $\gamma = A n$, as `sign` times `size` times the unit direction
    * e = `normal` n + `tangent` t, which leaves the cell. The sign is negative
    * only where an undershoot has made A so.
@@ -181,6 +197,26 @@ namespace DDG::internal
               w.q * (w.outer * outer.second - w.inner * inner.second),
             -half * correction,
             tests_curvature(scheme) ? w.q * correction : Number(0.)};
+  }
+
+  /**
+   * What a boundary condition prescribes at a point. A Dirichlet condition
+   * has only the value, and a Neumann condition only the flux.
+   */
+  template <typename Number>
+  struct BoundaryData
+  {
+    Number value, kappa, flux;
+  };
+
+  /**
+   * D on a Neumann or a Robin face.
+   */
+  template <typename Number>
+  Number
+  natural_flux(const BoundaryData<Number> &data, const Number &inner)
+  {
+    return data.flux + data.kappa * (data.value - inner);
   }
 
   /**

@@ -88,6 +88,21 @@ namespace DDG::internal
     return m + ((u.midpoint[1] - m) + (u.midpoint[2] - m)) * (1. / 3.);
   }
 
+  /**
+   * The most that two quadratics differ at a node.
+   */
+  template <typename Number>
+  Number
+  largest_difference(const Nodal<Number> &a, const Nodal<Number> &b)
+  {
+    Number largest = 0.;
+    for (unsigned int f = 0; f < 3; ++f)
+      largest = larger(larger(absolute(a.vertex[f] - b.vertex[f]),
+                              absolute(a.midpoint[f] - b.midpoint[f])),
+                       largest);
+    return largest;
+  }
+
   template <typename Number>
   Number
   value_at(const Bernstein<Number> &u, const double (&l)[3])

@@ -14,6 +14,17 @@ namespace DDG::internal
   {
     Number vertex[3] = {0., 0., 0.};
     Number edge[3]   = {0., 0., 0.};
+
+    /** Add @p share times each polynomial's value at the point @p l. */
+    void
+    add_point(const double (&l)[3], const Number &share)
+    {
+      for (unsigned int f = 0; f < 3; ++f)
+        {
+          vertex[f] = vertex[f] + (l[f] * l[f]) * share;
+          edge[f]   = edge[f] + (2. * l[f] * l[next(f)]) * share;
+        }
+    }
   };
 
   /**

@@ -81,17 +81,19 @@ namespace DDG::internal
 
   /**
    * The whole limiter for one cell: filter, limit, and measure the result.
+   * Returns false if u has certainly not changed.
    */
   template <typename Number>
-  void
+  bool
   limit_cell(Nodal<Number> &u, const Enforcement &bounds, Tally<Number> &tally)
   {
     Bernstein<Number> b = to_bernstein(u);
     tally.poison = tally.poison + 0. * (b.edge[0] + b.edge[1] + b.edge[2]);
 
-    Range<Number> range = enclosure(b);
-    if (any_less(range.lowest, Number(bounds.lower)) ||
-        any_less(Number(bounds.upper), range.highest))
+    Range<Number> range      = enclosure(b);
+    const bool    is_suspect = any_less(range.lowest, Number(bounds.lower)) ||
+                            any_less(Number(bounds.upper), range.highest);
+    if (is_suspect)
       {
         Range<Number> extrema = exact_extrema(b);
         if (bounds.limit)
@@ -107,6 +109,25 @@ namespace DDG::internal
       }
     tally.enclosure.lowest  = smaller(range.lowest, tally.enclosure.lowest);
     tally.enclosure.highest = larger(range.highest, tally.enclosure.highest);
+    return is_suspect;
+  }
+
+  /**
+   * Add the tally of one lane, which @p value_of takes out of a Number.
+   */
+  template <typename Number, typename Lane>
+  void
+  merge_lane(const Tally<Number> &lanes,
+             const Lane          &value_of,
+             Tally<double>       &total)
+  {
+    total.enclosure.lowest =
+      smaller(value_of(lanes.enclosure.lowest), total.enclosure.lowest);
+    total.enclosure.highest =
+      larger(value_of(lanes.enclosure.highest), total.enclosure.highest);
+    total.mean_stray = larger(value_of(lanes.mean_stray), total.mean_stray);
+    total.violation  = larger(value_of(lanes.violation), total.violation);
+    total.poison += value_of(lanes.poison);
   }
 } // namespace DDG::internal
 

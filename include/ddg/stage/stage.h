@@ -5,6 +5,8 @@
 #include <ddg/operators/problem.h>
 #include <ddg/types.h>
 
+#include <deal.II/lac/vector.h>
+
 #include <memory>
 
 namespace DDG
@@ -22,7 +24,9 @@ namespace DDG
     /** One SIMD pass for the operator, the update and the limiter. */
     fused,
     /** MeshWorkerOperator followed by BoundsLimiter: readable, and slow. */
-    mesh_worker
+    mesh_worker,
+    /** MatrixFreeOperator followed by BoundsLimiter. */
+    matrix_free
   };
 
   /**
@@ -32,8 +36,11 @@ namespace DDG
   {
     /** The widest that the processor has. */
     automatic,
+    /** None that the compiler does not assume. */
     plain,
+    /** Four lanes. */
     avx2,
+    /** Eight lanes. */
     avx512
   };
 
@@ -45,8 +52,10 @@ namespace DDG
 
   /**
    * One stage of a strong-stability-preserving Runge-Kutta method,
-   * @f[ \text{limit}\big((1 - b)\,u_\text{old} + b\,(u + \Delta t\,L(u,
-   * t))\big). @f] TimeIntegrator and SSPRungeKutta build whole steps from it.
+   * @f[
+   *   \text{limit}\big((1 - b)\,u_\text{old} + b\,(u + \Delta t\,L(u, t))\big).
+   * @f]
+   * TimeIntegrator and SSPRungeKutta build whole steps from it.
    */
   template <int dim>
   class Stage
@@ -76,6 +85,22 @@ namespace DDG
           const double          time,
           const double          delta_t,
           const double          stage_time);
+
+    /**
+     * The mass that enters through each boundary in unit time, in the last
+     * L(u, t). TimeStatistics has the sums over whole steps.
+     */
+    BoundaryFluxes
+    boundary_fluxes() const;
+
+    /**
+     * Where the limiters acted: for each active cell, the most that they
+     * changed one of its unknowns in any stage of the last call that was given
+     * a vector, be it apply(), a Runge-Kutta step or
+     * TimeIntegrator::advance().
+     */
+    dealii::Vector<double>
+    limiter_changes() const;
 
     /** @cond INTERNAL */
     internal::StageParts &

@@ -7,10 +7,6 @@
 
 namespace DDG
 {
-  namespace internal
-  {
-    class TriangleTable;
-  }
 
   /**
    * How long an explicit step may be while the solution and the boundary data
@@ -47,8 +43,8 @@ namespace DDG
     safe_step(const Interval &range, const double time) const;
 
   private:
-    Problem<dim>                                   problem;
-    std::shared_ptr<const internal::TriangleTable> table;
+    struct Rates;
+    std::shared_ptr<Rates> rates;
   };
 } // namespace DDG
 

@@ -28,6 +28,12 @@ namespace DDG
     double last_time_step = 0.;
     /** The furthest that a polynomial lay outside the bounds after a stage. */
     double worst_bound_violation = 0.;
+
+    /** The mass that has entered through each boundary. */
+    BoundaryFluxes inflow = {};
+
+    /** The mass that the source has added. */
+    double source_mass = 0.;
   };
 
   /**

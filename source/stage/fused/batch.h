@@ -101,24 +101,50 @@ namespace DDG::internal::fused
       return pass.tables.boundary_batches[index] != no_boundary;
     }
 
+    /** Only if touches_boundary(). @p kind is a flag of fused::boundary. */
+    V
+    if_boundary(const unsigned int kind,
+                const unsigned int face,
+                const V           &then,
+                const V           &otherwise) const
+    {
+      return if_less(V(0.), boundary(face, kind), then, otherwise);
+    }
+
     /** Only if touches_boundary(). */
     V
     if_dirichlet(const unsigned int face,
                  const V           &then,
                  const V           &otherwise) const
     {
-      return if_less(
-        V(0.), boundary(face, boundary::is_dirichlet), then, otherwise);
+      return if_boundary(boundary::is_dirichlet, face, then, otherwise);
     }
 
     /** Only if touches_boundary(). */
-    V
-    outer_value(const unsigned int face,
-                const unsigned int point,
-                const V           &neighbor) const
+    BoundaryData<V>
+    boundary_data(const unsigned int face, const unsigned int point) const
     {
-      return if_dirichlet(
-        face, boundary(face, boundary::first_value + point), neighbor);
+      return {boundary(face, boundary::first_value + point),
+              boundary(face, boundary::first_kappa + point),
+              boundary(face, boundary::first_flux + point)};
+    }
+
+    /** Only if touches_boundary(). */
+    void
+    note_inflow(const unsigned int face, const V &inflow) const
+    {
+      const std::size_t entry =
+        3 * std::size_t(pass.tables.boundary_batches[index]) + face;
+      (V::load(pass.tables.inflows, entry) + inflow)
+        .store(pass.tables.inflows, entry);
+    }
+
+    void
+    note_limiting(const Nodal<V> &before, const Nodal<V> &after) const
+    {
+      larger(largest_difference(before, after),
+             V::load(pass.limiter_changes, index))
+        .store(pass.limiter_changes, index);
     }
 
     /** A cell point's entry in the chunk's arrays. */

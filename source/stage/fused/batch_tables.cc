@@ -39,10 +39,9 @@ namespace DDG::internal::fused
     };
   } // namespace
 
-  BatchTables::BatchTables(const Layout                &layout,
-                           const FaceRule              &rule,
-                           const Terms                 &terms,
-                           const BoundaryConditions<2> &conditions)
+  BatchTables::BatchTables(const Layout   &layout,
+                           const FaceRule &rule,
+                           const Terms    &terms)
     : layout(layout)
   {
     AssertThrow(
@@ -59,21 +58,17 @@ namespace DDG::internal::fused
     shapes.resize(shape::size * n_faces);
     if (tensor || terms.has_flux)
       frames.resize(frame::size * n_faces);
-    boundary_batches.assign(layout.n_cells / layout.width, no_boundary);
 
     for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
       for (unsigned int face = 0; face < 3; ++face)
         {
           add_neighbor(cell, face, tensor);
           add_shape(cell, face);
-          if (layout.triangle(cell).at_boundary(face))
-            add_boundary(cell, face, rule, conditions);
         }
 
-    if ((terms.diffusion_type != DiffusionType::none &&
-         terms.diffusion.on_position) ||
-        (terms.has_flux && terms.flux.on_position))
-      add_points(rule);
+    for (const Term term : {Term::diffusion, Term::flux, Term::source})
+      if (dependence_of(terms, term).on_position && points.in_cells().size == 0)
+        points = {layout.table, rule, terms, 0, layout.n_cells, layout.width};
   }
 
   void
@@ -105,68 +100,6 @@ namespace DDG::internal::fused
     if (!frames.empty())
       Column(layout, frames, cell, 3 * frame::size, face * frame::size)
         << own.normal[0] << own.normal[1] << 1. / own.length;
-  }
-
-  void
-  BatchTables::add_boundary(const std::size_t            cell,
-                            const unsigned int           face,
-                            const FaceRule              &rule,
-                            const BoundaryConditions<2> &conditions)
-  {
-    const std::size_t n_entries = std::size_t(3) * boundary::size;
-
-    std::uint32_t &batch = boundary_batches[cell / layout.width];
-    if (batch == no_boundary)
-      {
-        batch = boundary_values.size() / (n_entries * layout.width);
-        boundary_values.resize(
-          boundary_values.size() + n_entries * layout.width, 0.);
-      }
-    const auto place = [&](const unsigned int entry) {
-      return layout.place(batch * layout.width + cell % layout.width,
-                          face * boundary::size + entry,
-                          n_entries);
-    };
-
-    const Triangle &triangle = layout.triangle(cell);
-    const auto     &condition =
-      conditions.internal_condition(triangle.boundary_id[face]);
-    boundary_values[place(boundary::is_dirichlet)] = 1.;
-    for (unsigned int q = 0; q < n_face_points; ++q)
-      {
-        const BoundaryPoint point{
-          face_of(triangle.corners, face).at(rule.points[q].offset),
-          &condition,
-          place(boundary::first_value + q)};
-        if (condition.depends_on_time)
-          unsteady_points.push_back(point);
-        else
-          boundary_values[point.place] = condition.value(point.position, 0.);
-      }
-  }
-
-  void
-  BatchTables::add_points(const FaceRule &rule)
-  {
-    const auto append = [&](Array<double>             &table,
-                            const std::vector<double> &values) {
-      const std::size_t first     = table.size(),
-                        n_entries = values.size() / cells_per_chunk;
-      table.resize(first + values.size());
-      for (std::size_t i = 0; i < values.size(); ++i)
-        table[first + layout.place(i / n_entries, i % n_entries, n_entries)] =
-          values[i];
-    };
-
-    for (std::size_t cell = 0; cell < layout.n_cells; cell += cells_per_chunk)
-      {
-        const QuadraturePositions points(
-          layout.table, rule, cell, cell + cells_per_chunk);
-        append(cell_points[0], points.cell_x);
-        append(cell_points[1], points.cell_y);
-        append(face_points[0], points.face_x);
-        append(face_points[1], points.face_y);
-      }
   }
 
   void
@@ -214,17 +147,14 @@ namespace DDG::internal::fused
   }
 
   Tables
-  BatchTables::at(const double time)
+  BatchTables::for_kernel() const
   {
-    for (const BoundaryPoint &point : unsteady_points)
-      boundary_values[point.place] =
-        point.condition->value(point.position, time);
-
     return {neighbor_pairs.data(),
             neighbor_caps.data(),
             shapes.data(),
             frames.data(),
-            boundary_batches.data(),
-            boundary_values.data()};
+            nullptr,
+            nullptr,
+            nullptr};
   }
 } // namespace DDG::internal::fused

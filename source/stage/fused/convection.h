@@ -51,14 +51,24 @@ namespace DDG::internal::fused
         for (unsigned int q = 0; q < n_face_points; ++q)
           {
             const std::size_t entry = batch.at(face, q);
-            test.add_value(batch.pass.rule.points[q],
-                           convective_flux(dot(flux(chunk.inner_f, entry), n),
-                                           dot(flux(chunk.outer_f, entry), n),
-                                           V::load(chunk.wave_speed, entry),
-                                           V::load(chunk.outer_u, entry) -
-                                             V::load(chunk.inner_u, entry)));
+            V value = convective_flux(dot(flux(chunk.inner_f, entry), n),
+                                      dot(flux(chunk.outer_f, entry), n),
+                                      V::load(chunk.wave_speed, entry),
+                                      V::load(chunk.outer_u, entry) -
+                                        V::load(chunk.inner_u, entry));
+            if (batch.touches_boundary())
+              value = batch.if_boundary(
+                boundary::is_wall, face, -dot(base, n), value);
+            test.add_value(batch.pass.rule.points[q], value);
           }
         test.flush_values(face, -batch.shape(face, shape::measure), r);
+        if (batch.touches_boundary())
+          batch.note_inflow(
+            face,
+            batch.if_boundary(boundary::is_wall,
+                              face,
+                              V(0.),
+                              -(test.mean_value() + dot(base, n))));
       }
   }
 
@@ -71,7 +81,7 @@ namespace DDG::internal::fused
   add_transport(const Batch<V> &batch, const Nodal<V> &u, Residual<V> &r)
   {
     const Pass &pass     = batch.pass;
-    const V     base     = pass.velocity_is_solenoidal ? u.midpoint[0] : V(0.);
+    const V     base     = pass.velocity_is_solenoidal ? mean(u) : V(0.);
     const auto  velocity = [&](const std::size_t entry) {
       return V::load(pass.velocity, batch.index * velocity_size + entry);
     };
@@ -95,18 +105,24 @@ namespace DDG::internal::fused
         const Nodal<V> own      = turn_to(face, u),
                        neighbor = batch.load_neighbor(face);
         FaceTest<V> test;
+        V           outflow = 0.;
         DDG_UNROLL
         for (unsigned int q = 0; q < n_face_points; ++q)
           {
             const FacePoint &point = pass.rule.points[q];
+            const V b = velocity(2 * n_cell_points + face * n_face_points + q);
+            const V inner = face_value(own, point);
             test.add_value(
               point,
-              upwind_flux(
-                velocity(2 * n_cell_points + face * n_face_points + q),
-                face_value(own, point) - base,
-                outer_face_value(batch, face, neighbor, q) - base));
+              upwind_flux(b,
+                          inner - base,
+                          outer_face_value(batch, face, inner, neighbor, q) -
+                            base));
+            outflow = outflow + point.weight * b;
           }
         test.flush_values(face, -batch.shape(face, shape::measure), r);
+        if (batch.touches_boundary())
+          batch.note_inflow(face, -(test.mean_value() + base * outflow));
       }
   }
 } // namespace DDG::internal::fused

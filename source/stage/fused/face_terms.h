@@ -32,18 +32,23 @@ namespace DDG::internal::fused
   }
 
   /**
-   * u' at a point: the neighbour's value, or the Dirichlet value.
+   * u' at a point: the neighbour's value, the Dirichlet value, or @p inner.
    */
   template <typename V>
   V
   outer_face_value(const Batch<V>    &batch,
                    const unsigned int face,
+                   const V           &inner,
                    const Nodal<V>    &neighbor,
                    const unsigned int point)
   {
     const V value = face_value(neighbor, batch.pass.rule.points[point]);
-    return batch.touches_boundary() ? batch.outer_value(face, point, value) :
-                                      value;
+    if (!batch.touches_boundary())
+      return value;
+    return batch.if_dirichlet(
+      face,
+      batch.boundary_data(face, point).value,
+      batch.if_boundary(boundary::is_natural, face, inner, value));
   }
 
   /**
@@ -98,6 +103,13 @@ namespace DDG::internal::fused
         first_start + (2. * point.weight * point.start) * factors.first;
       first_end = first_end + (2. * point.weight * point.end) * factors.first;
       second    = second + (2. * point.weight) * factors.second;
+    }
+
+    /** The mean over the face of the factors of the value. */
+    V
+    mean_value() const
+    {
+      return start + middle + end;
     }
 
     void
@@ -212,11 +224,13 @@ namespace DDG::internal::fused
     const Slopes<V> outer_normal{batch.shape(face, shape::outer_start),
                                  batch.shape(face, shape::outer_end)};
 
-    V measure   = batch.shape(face, shape::measure);
+    V scale = uniform ? pass.uniform_diffusion : 1.;
+    if constexpr (touches_boundary)
+      scale = batch.if_boundary(boundary::is_natural, face, V(0.), scale);
+    const V measure = scale * batch.shape(face, shape::measure);
+
     V inner_cap = 1., outer_cap = 1.;
-    if constexpr (uniform)
-      measure = measure * pass.uniform_diffusion;
-    else
+    if constexpr (!uniform)
       {
         const std::size_t entry = 3 * batch.index + face;
         inner_cap = V::load(pass.caps, tensor ? entry : batch.index);
@@ -265,7 +279,8 @@ namespace DDG::internal::fused
                                    face,
                                    dirichlet_weights(gamma, lengths, inner_cap),
                                    weights);
-            outer_value = batch.outer_value(face, q, outer_value);
+            outer_value = batch.if_dirichlet(
+              face, batch.boundary_data(face, q).value, outer_value);
           }
 
         test.add(point,
@@ -278,6 +293,31 @@ namespace DDG::internal::fused
           test.flush_derivatives(pass.scheme, face, measure, inner_slopes, r);
       }
     test.flush_values(face, measure, r);
+    if constexpr (touches_boundary)
+      batch.note_inflow(face, scale * test.mean_value());
+  }
+
+  /**
+   * The D of Neumann and Robin faces. Only if the batch touches_boundary().
+   */
+  template <typename V>
+  void
+  add_natural_fluxes(const Batch<V> &batch, const Nodal<V> &u, Residual<V> &r)
+  {
+    DDG_UNROLL
+    for (unsigned int face = 0; face < 3; ++face)
+      {
+        FaceTest<V> test;
+        for (unsigned int q = 0; q < n_face_points; ++q)
+          {
+            const FacePoint &point = batch.pass.rule.points[q];
+            test.add_value(point,
+                           natural_flux(batch.boundary_data(face, q),
+                                        face_value(turn_to(face, u), point)));
+          }
+        test.flush_values(face, batch.shape(face, shape::measure), r);
+        batch.note_inflow(face, test.mean_value());
+      }
   }
 } // namespace DDG::internal::fused
 

@@ -1,5 +1,9 @@
+#include <numeric>
 #include <optional>
 
+#include "batch_tables.h"
+#include "boundary_tables.h"
+#include "equation/change_watcher.h"
 #include "equation/envelope.h"
 #include "flush_denormals.h"
 #include "limiters/reporting.h"
@@ -12,9 +16,6 @@ namespace DDG::internal
   namespace
   {
     using namespace fused;
-    using Term = SampledCoefficient::Term;
-
-    constexpr unsigned int n_points_on_faces = 3 * n_face_points;
 
     const Kernel &
     choose_kernel(InstructionSet wanted)
@@ -59,29 +60,17 @@ namespace DDG::internal
         , table(std::move(shared_table))
         , kernel(choose_kernel(instruction_set))
         , layout(*table, kernel.width)
-        , tables(layout, rule, terms, this->problem.boundary_conditions())
-        , cell_a(problem.equation(),
-                 Term::diffusion,
-                 layout,
-                 tables.cell_points,
-                 n_cell_points)
-        , average_a(problem.equation(),
-                    Term::diffusion,
-                    layout,
-                    tables.face_points,
-                    n_points_on_faces)
-        , cell_f(problem.equation(),
-                 Term::flux,
-                 layout,
-                 tables.cell_points,
-                 n_cell_points)
-        , inner_f(problem.equation(),
-                  Term::flux,
-                  layout,
-                  tables.face_points,
-                  n_points_on_faces)
+        , tables(layout, rule, terms)
+        , boundary(layout, rule, this->problem.boundary_conditions())
+        , watcher(problem.equation())
+        , cell_a(in_cells(Term::diffusion))
+        , average_a(on_faces(Term::diffusion))
+        , cell_f(in_cells(Term::flux))
+        , inner_f(on_faces(Term::flux))
         , outer_f(inner_f)
+        , cell_source(in_cells(Term::source))
         , samples(cells_per_chunk * (n_cell_points + 3 * n_points_on_faces))
+        , changes(layout.n_cells, 0.)
       {
         if (terms.diffusion_type == DiffusionType::tensor)
           diffusion = Diffusion::tensor;
@@ -102,12 +91,16 @@ namespace DDG::internal
             tables.add_slope_stencils();
             means.resize(layout.n_cells);
           }
+        if (terms.has_source)
+          weigh_cell_points();
       }
 
       void
       load(const unsigned int slot, const SolutionVector &u) override
       {
         check_size(problem.dof_handler(), u);
+        std::fill(changes.begin(), changes.end(), 0.);
+
         double *values = storage(slot);
         for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
           {
@@ -138,14 +131,7 @@ namespace DDG::internal
       BoundsReport
       run(const StageRequest &request) override
       {
-        for (SampledCoefficient *coefficient :
-             {&cell_a, &average_a, &cell_f, &inner_f, &outer_f})
-          coefficient->set_time(request.time);
-        if (inner_a)
-          {
-            inner_a->set_time(request.time);
-            outer_a->set_time(request.time);
-          }
+        start_coefficients(request.time);
         if (terms.has_flux)
           update_wave_speeds(request.range, request.time);
         const Pass pass = make_pass(request);
@@ -156,11 +142,14 @@ namespace DDG::internal
             diffuse_cells(pass, c);
 
         Tally<double> tally;
-        if (diffusion_varies() || terms.has_flux)
+        rates.source = 0.;
+        if (diffusion_varies() || terms.has_flux || terms.has_source)
           for (std::size_t c = 0; c < layout.n_chunks; ++c)
             update(pass, c, tally);
         else
           kernel.update(pass, all_batches(), tally);
+
+        boundary.sum_inflows(rates.inflow);
         return finish(pass, tally);
       }
 
@@ -181,11 +170,74 @@ namespace DDG::internal
         velocity_is_solenoidal = velocity.is_solenoidal;
       }
 
+      const MassRates &
+      mass_rates() const override
+      {
+        return rates;
+      }
+
+      std::vector<double>
+      limiter_changes() const override
+      {
+        std::vector<double> by_index;
+        for (const unsigned int place : table->places)
+          by_index.push_back(changes[place]);
+        return by_index;
+      }
+
     private:
+      SampledCoefficient
+      in_cells(const Term term) const
+      {
+        return {problem.equation(),
+                term,
+                layout,
+                tables.points.in_cells(),
+                n_cell_points};
+      }
+
+      SampledCoefficient
+      on_faces(const Term term) const
+      {
+        return {problem.equation(),
+                term,
+                layout,
+                tables.points.on_faces(),
+                n_points_on_faces};
+      }
+
+      // The copies that fill the last chunk weigh nothing.
+      void
+      weigh_cell_points()
+      {
+        point_weights.assign(layout.n_cells * n_cell_points, 0.);
+        for (std::size_t c = 0; c < table->cells.size(); ++c)
+          for (unsigned int q = 0; q < n_cell_points; ++q)
+            point_weights[layout.place(c, q, n_cell_points)] =
+              area(table->cells[c].corners) * cell_point(q).weight;
+      }
+
+      void
+      start_coefficients(const double time)
+      {
+        const bool has_changed = watcher.has_changed();
+        if (has_changed)
+          wave_speeds.clear();
+
+        for (SampledCoefficient *coefficient :
+             {&cell_a, &average_a, &cell_f, &inner_f, &outer_f, &cell_source})
+          coefficient->start_stage(time, has_changed);
+        if (inner_a)
+          {
+            inner_a->start_stage(time, has_changed);
+            outer_a->start_stage(time, has_changed);
+          }
+      }
+
       BoundsReport
       finish(const Pass &pass, Tally<double> &tally) const
       {
-        if (problem.scheme().slope_limiter)
+        if (problem.scheme().slope_limiter && !pass.rate_only)
           kernel.limit_slopes(pass, all_batches(), tally);
         return make_report(tally, pass.bounds);
       }
@@ -223,6 +275,7 @@ namespace DDG::internal
         pass.stencil_cells                        = tables.stencil_cells.data();
         pass.stencils                             = tables.stencils.data();
         pass.means                                = means.data();
+        pass.limiter_changes                      = changes.data();
         pass.bounds                               = bounds;
         return pass;
       }
@@ -231,8 +284,9 @@ namespace DDG::internal
       make_pass(const StageRequest &request)
       {
         Pass pass   = make_limiting_pass(request.destination, request.bounds);
-        pass.tables = tables.at(request.time);
+        pass.tables = tables.for_kernel();
         pass.rule   = rule;
+        boundary.start(request.time, pass);
         pass.diffusion = diffusion;
         if (diffusion == Diffusion::uniform_scalar)
           {
@@ -240,12 +294,14 @@ namespace DDG::internal
             cell_a.sample(0, nullptr, a);
             pass.uniform_diffusion = *a[0];
           }
-        pass.has_flux = terms.has_flux;
-        pass.old      = storage(request.old);
-        pass.source   = storage(request.source);
-        pass.caps     = caps.data();
-        pass.weight   = request.weight;
-        pass.step     = request.step;
+        pass.has_flux   = terms.has_flux;
+        pass.has_source = terms.has_source;
+        pass.rate_only  = request.rate_only;
+        pass.old        = storage(request.old);
+        pass.source     = storage(request.source);
+        pass.caps       = caps.data();
+        pass.weight     = request.weight;
+        pass.step       = request.step;
 
         pass.velocity =
           tables.velocity.empty() ? nullptr : tables.velocity.data();
@@ -292,9 +348,19 @@ namespace DDG::internal
             inner_a->sample(c, chunk.inner_u, chunk.inner_a);
             outer_a->sample(c, chunk.outer_u, chunk.outer_a);
           }
+        if (terms.has_flux || cell_source.needs_solution())
+          kernel.sample_cells(pass, chunk);
+        if (terms.has_source)
+          {
+            constexpr std::size_t n = cells_per_chunk * n_cell_points;
+            cell_source.sample(c, chunk.cell_u, &chunk.cell_source);
+            rates.source += std::transform_reduce(chunk.cell_source,
+                                                  chunk.cell_source + n,
+                                                  &point_weights[c * n],
+                                                  0.);
+          }
         if (terms.has_flux)
           {
-            kernel.sample_cells(pass, chunk);
             cell_f.sample(c, chunk.cell_u, chunk.cell_f);
             inner_f.sample(c, chunk.inner_u, chunk.inner_f);
             outer_f.sample(c, chunk.outer_u, chunk.outer_f);
@@ -315,7 +381,7 @@ namespace DDG::internal
         wave_speeds.resize(layout.n_cells * n_points_on_faces);
 
         const Envelope envelope(problem.equation(), range, time);
-        const Tables   geometry = tables.at(time);
+        const Tables   geometry = tables.for_kernel();
 
         constexpr std::size_t   n = cells_per_chunk * n_points_on_faces;
         std::array<double, n>   nx, ny;
@@ -335,14 +401,11 @@ namespace DDG::internal
                             layout.width,
                             &ny[i]);
               }
-            Positions positions = {n, nullptr, nullptr};
-            if (terms.flux.on_position)
-              positions = {n,
-                           &tables.face_points[0][first],
-                           &tables.face_points[1][first]};
-
-            envelope.normal_speeds(
-              positions, {n, nx.data(), ny.data()}, speeds.data());
+            Positions positions = tables.points.on_faces().part(
+              terms.flux.on_position ? first : 0, n);
+            positions.normal_x = nx.data();
+            positions.normal_y = ny.data();
+            envelope.normal_speeds(positions, speeds.data());
             std::transform(
               speeds.begin(), speeds.end(), &wave_speeds[first], magnitude);
           }
@@ -355,11 +418,16 @@ namespace DDG::internal
       const Kernel                              &kernel;
       const Layout                               layout;
       BatchTables                                tables;
+      BoundaryTables                             boundary;
+      ChangeWatcher                              watcher;
       Diffusion                                  diffusion = Diffusion::none;
 
-      SampledCoefficient cell_a, average_a, cell_f, inner_f, outer_f;
+      SampledCoefficient cell_a, average_a, cell_f, inner_f, outer_f,
+        cell_source;
       std::optional<SampledCoefficient>  inner_a, outer_a;
-      Array<double>                      samples, caps, means, wave_speeds;
+      Array<double>                      samples, changes, caps, means;
+      Array<double>                      wave_speeds, point_weights;
+      MassRates                          rates;
       bool                               velocity_is_solenoidal = false;
       std::array<double, 3>              wave_speed_key         = {};
       std::array<Array<double>, n_slots> slots;

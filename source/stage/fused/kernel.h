@@ -58,8 +58,13 @@ namespace DDG::internal::fused
     enum : unsigned int
     {
       is_dirichlet,
+      /** Neumann, Robin or a wall. */
+      is_natural,
+      is_wall,
       first_value,
-      size = first_value + n_face_points
+      first_kappa = first_value + n_face_points,
+      first_flux  = first_kappa + n_face_points,
+      size        = first_flux + n_face_points
     };
   }
 
@@ -75,6 +80,8 @@ namespace DDG::internal::fused
     /** For each batch, its batch in `boundary`, or no_boundary. */
     const std::uint32_t *boundary_batches;
     const double        *boundary;
+    /** For each face of those batches; the mean of D - C is added to it. */
+    double *inflows;
   };
 
   enum class Diffusion
@@ -95,7 +102,7 @@ namespace DDG::internal::fused
     FaceRule     rule;
     Diffusion    diffusion;
     double       uniform_diffusion;
-    bool         has_flux;
+    bool         has_flux, has_source, has_natural_fluxes;
     unsigned int degree;
 
     /** b at the cell points, then b.n at the face points; or null. */
@@ -112,7 +119,12 @@ namespace DDG::internal::fused
     /** One for each cell, or for each face if A is a tensor. */
     double *caps;
 
+    /** For each cell, the most that the limiters have changed a value. */
+    double *limiter_changes;
+
     double weight, step;
+    /** Store L(source) itself, without limiting. */
+    bool rate_only;
     /** Coefficients only see values between these. */
     double      admissible_lower, admissible_upper;
     Enforcement bounds;
@@ -130,7 +142,7 @@ namespace DDG::internal::fused
     /** inner_a and outer_a are null unless A depends on u. */
     const double *cell_a[3], *average_a[3], *inner_a[3], *outer_a[3];
     const double *cell_f[2], *inner_f[2], *outer_f[2];
-    const double *wave_speed;
+    const double *wave_speed, *cell_source;
   };
 
   struct Kernel

@@ -66,7 +66,8 @@ namespace DDG::internal::fused
             for (unsigned int q = 0; q < n_face_points; ++q)
               {
                 const V inner = face_value(own, pass.rule.points[q]);
-                const V outer = outer_face_value(batch, face, neighbor, q);
+                const V outer =
+                  outer_face_value(batch, face, inner, neighbor, q);
 
                 const std::size_t entry = batch.at(face, q);
                 batch.admissible(0.5 * (inner + outer))
@@ -109,15 +110,8 @@ namespace DDG::internal::fused
   merge_lanes(const Tally<V> &lanes, Tally<double> &total)
   {
     for (unsigned int i = 0; i < V::width; ++i)
-      {
-        total.enclosure.lowest =
-          smaller(lanes.enclosure.lowest.lanes[i], total.enclosure.lowest);
-        total.enclosure.highest =
-          larger(lanes.enclosure.highest.lanes[i], total.enclosure.highest);
-        total.mean_stray = larger(lanes.mean_stray.lanes[i], total.mean_stray);
-        total.violation  = larger(lanes.violation.lanes[i], total.violation);
-        total.poison += lanes.poison.lanes[i];
-      }
+      merge_lane(
+        lanes, [i](const V &number) { return number.lanes[i]; }, total);
   }
 
   template <Diffusion diffusion, typename V>
@@ -137,8 +131,24 @@ namespace DDG::internal::fused
           add_convection(batch, r);
         if (pass.velocity != nullptr)
           add_transport(batch, u, r);
+        if (pass.has_natural_fluxes && batch.touches_boundary())
+          add_natural_fluxes(batch, u, r);
+        if (pass.has_source)
+          {
+            DDG_UNROLL
+            for (unsigned int q = 0; q < n_cell_points; ++q)
+              r.add_point(cell_point(q).barycentric,
+                          cell_point(q).weight *
+                            V::load(chunk.cell_source, batch.at(q)));
+          }
 
         const Nodal<V> rate = apply_inverse_mass(r, pass.degree);
+        if (pass.rate_only)
+          {
+            batch.store(rate, pass.destination);
+            continue;
+          }
+
         const Nodal<V> old = pass.old == pass.source ? u : batch.load(pass.old);
         DDG_UNROLL
         for (unsigned int f = 0; f < 3; ++f)
@@ -161,8 +171,8 @@ namespace DDG::internal::fused
         // The slope limiter comes first, and needs the neighbours' new means.
         if (pass.scheme.slope_limiter)
           mean(u).store(pass.means, batch.index);
-        else
-          limit_cell(u, pass.bounds, tally);
+        else if (const Nodal<V> before = u; limit_cell(u, pass.bounds, tally))
+          batch.note_limiting(before, u);
         batch.store(u, pass.destination);
       }
     merge_lanes(tally, total);
@@ -208,9 +218,11 @@ namespace DDG::internal::fused
           }
         stencil.diameter_squared = V::load(pass.stencils, entry);
 
-        Nodal<V> u = batch.load(pass.destination);
+        const Nodal<V> before = batch.load(pass.destination);
+        Nodal<V>       u      = before;
         limit_slope(u, stencil, means, pass.scheme.tvb, pass.bounds.round_off);
         limit_cell(u, pass.bounds, tally);
+        batch.note_limiting(before, u);
         batch.store(u, pass.destination);
       }
     merge_lanes(tally, total);

@@ -1,53 +1,40 @@
 #ifndef ddg_stage_fused_sampled_coefficient_h
 #define ddg_stage_fused_sampled_coefficient_h
 
-#include "batch_tables.h"
+#include "equation/sampling.h"
+#include "layout.h"
 
 namespace DDG::internal::fused
 {
   /**
-   * A or F at one kind of quadrature point, evaluated no more often than its
+   * One term at one kind of quadrature point, evaluated no more often than its
    * Dependence requires: once, once for each stage, or for each chunk.
    */
   class SampledCoefficient
   {
   public:
-    enum class Term
-    {
-      diffusion,
-      flux
-    };
-
     SampledCoefficient(const Equation<2> &equation,
                        const Term         term,
                        const Layout      &layout,
-                       const Coordinates &points,
+                       const Positions   &points,
                        const unsigned int points_per_cell)
       : equation(equation)
       , term(term)
-      , points(points)
+      , dependence(dependence_of(equation.terms(), term))
+      , n_entries(n_components(equation.terms(), term))
+      , points(dependence.on_position ? points : Positions())
       , chunk_size(cells_per_chunk * points_per_cell)
+      , tabulated(dependence.on_position && !dependence.on_solution &&
+                  !dependence.on_time)
+      , n_kept_chunks(tabulated ? layout.n_chunks : 1)
+      , values(n_kept_chunks * n_entries * chunk_size)
     {
-      const Terms terms = equation.terms();
-      dependence        = term == Term::flux ? terms.flux : terms.diffusion;
-      if (term == Term::flux)
-        n_components = terms.has_flux ? 2 : 0;
-      else if (terms.diffusion_type != DiffusionType::none)
-        n_components = terms.diffusion_type == DiffusionType::scalar ? 1 : 3;
-
-      tabulated = dependence.on_position && !dependence.on_solution &&
-                  !dependence.on_time;
-      values.resize((tabulated ? layout.n_chunks : 1) * n_components *
-                    chunk_size);
-      if (tabulated)
-        for (std::size_t chunk = 0; chunk < layout.n_chunks; ++chunk)
-          evaluate(chunk, nullptr);
     }
 
     bool
     needs_solution() const
     {
-      return n_components > 0 && dependence.on_solution;
+      return dependence.on_solution;
     }
 
     bool
@@ -57,11 +44,14 @@ namespace DDG::internal::fused
     }
 
     void
-    set_time(const double new_time)
+    start_stage(const double new_time, const bool equation_has_changed)
     {
-      time = new_time;
-      if (is_uniform())
-        evaluate(0, nullptr);
+      time       = new_time;
+      is_current = is_current && !equation_has_changed;
+      if (is_uniform() || (tabulated && !is_current))
+        for (std::size_t chunk = 0; chunk < n_kept_chunks; ++chunk)
+          evaluate(chunk, nullptr);
+      is_current = true;
     }
 
     /**
@@ -72,7 +62,7 @@ namespace DDG::internal::fused
     {
       if (!tabulated && !is_uniform())
         evaluate(chunk, u);
-      for (unsigned int c = 0; c < n_components; ++c)
+      for (unsigned int c = 0; c < n_entries; ++c)
         components[c] = storage(chunk, c);
     }
 
@@ -80,39 +70,37 @@ namespace DDG::internal::fused
     double *
     storage(const std::size_t chunk, const unsigned int component)
     {
-      if (component >= n_components)
+      if (component >= n_entries)
         return nullptr;
-      return &values[((tabulated ? chunk : 0) * n_components + component) *
+      return &values[((tabulated ? chunk : 0) * n_entries + component) *
                      chunk_size];
     }
 
     void
     evaluate(const std::size_t chunk, const double *u)
     {
-      if (n_components == 0)
-        return;
-
-      PointArray<2> array{chunk_size, u, {}, time};
-      if (dependence.on_position)
-        array.x = {
-          {&points[0][chunk * chunk_size], &points[1][chunk * chunk_size]}};
-
-      if (term == Term::flux)
-        equation.flux(array, {{storage(chunk, 0), storage(chunk, 1)}});
-      else
-        equation.diffusion(
-          array, {{storage(chunk, 0), storage(chunk, 1), storage(chunk, 2)}});
+      if (n_entries > 0)
+        internal::sample(
+          equation,
+          term,
+          points.part(chunk * chunk_size, chunk_size),
+          u,
+          time,
+          {{storage(chunk, 0), storage(chunk, 1), storage(chunk, 2)}});
     }
 
     const Equation<2> &equation;
     const Term         term;
-    const Coordinates &points;
-    const unsigned int chunk_size;
-    Dependence         dependence;
-    unsigned int       n_components = 0;
-    bool               tabulated    = false;
-    double             time         = 0.;
-    Array<double>      values;
+    const Dependence   dependence;
+    const unsigned int n_entries;
+    const Positions    points;
+    const std::size_t  chunk_size;
+    const bool         tabulated;
+    const std::size_t  n_kept_chunks;
+
+    Array<double> values;
+    double        time       = 0.;
+    bool          is_current = false;
   };
 } // namespace DDG::internal::fused
 

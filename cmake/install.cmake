@@ -1,0 +1,45 @@
+# No installed file names the prefix, so it can be moved.
+include(CMakePackageConfigHelpers)
+include(GNUInstallDirs)
+
+foreach(directory LIBDIR INCLUDEDIR)
+  if(IS_ABSOLUTE "${CMAKE_INSTALL_${directory}}")
+    file(RELATIVE_PATH CMAKE_INSTALL_${directory}
+      "${CMAKE_INSTALL_PREFIX}" "${CMAKE_INSTALL_${directory}}")
+  endif()
+endforeach()
+
+set(config_directory ${CMAKE_INSTALL_LIBDIR}/cmake/DDG)
+set(generated ${PROJECT_BINARY_DIR}/package)
+
+foreach(flavour IN LISTS DDG_FLAVOURS)
+  set(library_file
+    ${CMAKE_STATIC_LIBRARY_PREFIX}${DDG_LIBRARY_NAME_${flavour}}${CMAKE_STATIC_LIBRARY_SUFFIX})
+  configure_file(cmake/DDGFlavour.cmake.in ${generated}/DDGFlavour-${flavour}.cmake @ONLY)
+  install(TARGETS ddg${DDG_SUFFIX_${flavour}} ARCHIVE)
+  install(FILES ${generated}/DDGFlavour-${flavour}.cmake DESTINATION ${config_directory})
+endforeach()
+
+file(RELATIVE_PATH config_to_prefix /prefix/${config_directory} /prefix)
+get_filename_component(muparser_directory ${DDG_MUPARSER_LIBRARY} DIRECTORY)
+get_filename_component(gmsh_directory ${DDG_GMSH_LIBRARY} DIRECTORY)
+configure_file(cmake/DDGConfig.cmake.in ${generated}/DDGConfig.cmake @ONLY)
+
+# No release breaks a program that was written for an earlier one.
+write_basic_package_version_file(${generated}/DDGConfigVersion.cmake
+  COMPATIBILITY AnyNewerVersion)
+install(FILES ${generated}/DDGConfig.cmake ${generated}/DDGConfigVersion.cmake
+  cmake/DDGUseDealII.cmake DESTINATION ${config_directory})
+
+install(DIRECTORY include/ddg TYPE INCLUDE)
+
+# deal.II may lie outside the loader's path.
+set_target_properties(ddg-solve PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+install(TARGETS ddg-solve RUNTIME)
+if(DDG_PYTHON)
+  install(PROGRAMS ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/ddg-plot TYPE BIN)
+endif()
+
+install(FILES README.md TYPE DOC)
+install(DIRECTORY docs examples TYPE DOC
+  REGEX "/docs/CMakeLists.txt$|/examples/paper$|/output[^/]*$|/build[^/]*$" EXCLUDE)

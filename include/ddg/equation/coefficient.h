@@ -1,0 +1,262 @@
+#ifndef ddg_equation_coefficient_h
+#define ddg_equation_coefficient_h
+
+#include <ddg/equation/equation.h>
+#include <ddg/equation/field.h>
+#include <ddg/equation/function_in_time.h>
+#include <ddg/exceptions.h>
+
+#include <deal.II/base/function.h>
+#include <deal.II/base/symmetric_tensor.h>
+#include <deal.II/base/tensor_function.h>
+
+#include <deal.II/lac/vector.h>
+
+// Turns whatever FunctionEquation is given into a loop over arrays. The loop is
+// compiled with the user's lambda inside it, so there is no call for each
+// point.
+namespace DDG::internal
+{
+  template <int dim>
+  struct Coefficient
+  {
+    /** 0 for a scalar, 1 for a vector and 2 for a tensor. */
+    int        rank       = 0;
+    Dependence dependence = {false, false, false};
+
+    /** Empty for a term that is left out. */
+    std::function<void(const PointArray<dim> &, double *const *)> fill;
+
+    /** For a const function, whose time its owner may set. */
+    std::function<double()> own_time;
+  };
+
+  template <typename Value>
+  constexpr int
+  rank_of()
+  {
+    if constexpr (std::is_arithmetic_v<Value>)
+      return 0;
+    else
+      return Value::rank;
+  }
+
+  template <typename Value>
+  void
+  write_entry(const Value &value, double *const *out, const unsigned int i)
+  {
+    if constexpr (rank_of<Value>() == 0)
+      out[0][i] = value;
+    else if constexpr (rank_of<Value>() == 1)
+      for (unsigned int d = 0; d < Value::dimension; ++d)
+        out[d][i] = value[d];
+    else
+      {
+        static_assert(Value::dimension == 2);
+        const double upper = value[0][1], lower = value[1][0];
+        out[0][i] = value[0][0];
+        out[1][i] = value[1][1];
+        out[2][i] = 0.5 * (upper + lower);
+        AssertThrow(
+          !(std::abs(upper - lower) >
+            1e-12 * (std::abs(out[0][i]) + std::abs(out[1][i]))),
+          ExcInvalidInput("The diffusion tensor must be symmetric, but a12 = ",
+                          upper,
+                          " where a21 = ",
+                          lower,
+                          "."));
+      }
+  }
+
+  // The arguments that a user's function may take.
+  struct SolutionArgument
+  {
+    template <int dim>
+    static double
+    at(const PointArray<dim> &points, const unsigned int i)
+    {
+      return points.u[i];
+    }
+  };
+
+  struct TimeArgument
+  {
+    template <int dim>
+    static double
+    at(const PointArray<dim> &points, unsigned int)
+    {
+      return points.time;
+    }
+  };
+
+  struct PointArgument
+  {
+    template <int dim>
+    static dealii::Point<dim>
+    at(const PointArray<dim> &points, const unsigned int i)
+    {
+      dealii::Point<dim> x;
+      for (unsigned int d = 0; d < dim; ++d)
+        x[d] = points.x[d][i];
+      return x;
+    }
+  };
+
+  struct LocationArgument
+  {
+    template <int dim>
+    static Location<dim>
+    at(const PointArray<dim> &points, const unsigned int i)
+    {
+      return {PointArgument::at(points, i), points.cell[i], points.material[i]};
+    }
+  };
+
+  template <typename... Arguments>
+  struct Signature
+  {
+    template <int dim, typename Argument>
+    using Type = decltype(Argument::at(PointArray<dim>(), 0));
+
+    template <int dim, typename F>
+    static constexpr bool fits =
+      std::is_invocable_v<const F &, Type<dim, Arguments>...>;
+
+    template <typename Argument>
+    static constexpr bool has = (std::is_same_v<Argument, Arguments> || ...);
+
+    template <int dim, typename F>
+    static Coefficient<dim>
+    bind(const F &f)
+    {
+      using Value =
+        std::decay_t<std::invoke_result_t<const F &, Type<dim, Arguments>...>>;
+      return {rank_of<Value>(),
+              {has<SolutionArgument>,
+               has<PointArgument> || has<LocationArgument>,
+               has<TimeArgument>,
+               has<LocationArgument>},
+              [f](const PointArray<dim> &points, double *const *out) {
+                for (unsigned int i = 0, n = points.size; i < n; ++i)
+                  write_entry(f(Arguments::at(points, i)...), out, i);
+              },
+              {}};
+    }
+  };
+
+  template <int dim, typename F, typename First, typename... Others>
+  Coefficient<dim>
+  bind_first_fit(const F &f)
+  {
+    if constexpr (First::template fits<dim, F>)
+      return First::template bind<dim>(f);
+    else
+      {
+        static_assert(sizeof...(Others) > 0,
+                      "A coefficient takes (u), (x), (u, x), (x, t) or (u, x, "
+                      "t), where x is a dealii::Point or a DDG::Location. A "
+                      "lambda must not be mutable.");
+        return bind_first_fit<dim, F, Others...>(f);
+      }
+  }
+
+  template <int dim, typename F>
+  Coefficient<dim>
+  from_callable(const F &f)
+  {
+    using U = SolutionArgument;
+    using X = PointArgument;
+    using L = LocationArgument;
+    using T = TimeArgument;
+    return bind_first_fit<dim,
+                          F,
+                          Signature<>,
+                          Signature<U>,
+                          Signature<X>,
+                          Signature<L>,
+                          Signature<U, X>,
+                          Signature<U, L>,
+                          Signature<X, T>,
+                          Signature<L, T>,
+                          Signature<U, X, T>,
+                          Signature<U, L, T>>(f);
+  }
+
+  /** @p value_at evaluates @p function at a point. */
+  template <int dim, typename Function, typename Evaluate>
+  Coefficient<dim>
+  from_function(const std::shared_ptr<Function> &function,
+                const Evaluate                  &value_at)
+  {
+    Coefficient<dim> result = Signature<PointArgument>::bind<dim>(value_at);
+    result.fill = [function, fill = result.fill](const PointArray<dim> &points,
+                                                 double *const         *out) {
+      const FunctionInTime at_time(*function, points.time);
+      fill(points, out);
+    };
+
+    if constexpr (std::is_const_v<Function>)
+      result.own_time = [function]() { return function->get_time(); };
+    else
+      result.dependence.on_time = true;
+    return result;
+  }
+
+  template <int dim, typename Function>
+  Coefficient<dim>
+  from_components(const std::shared_ptr<Function> &function)
+  {
+    const dealii::Function<dim> &f = *function;
+    if (f.n_components == 1)
+      return from_function<dim>(
+        function, [&f](const dealii::Point<dim> &x) { return f.value(x); });
+
+    AssertThrow(
+      f.n_components == dim,
+      ExcInvalidInput("A Function must have one or two components, not ",
+                      f.n_components,
+                      "."));
+    return from_function<dim>(function, [&f](const dealii::Point<dim> &x) {
+      // Vector-valued functions often override only vector_value().
+      thread_local dealii::Vector<double> values(dim);
+      f.vector_value(x, values);
+      return dealii::Point<dim>(values[0], values[1]);
+    });
+  }
+
+  template <int dim, typename Given>
+  Coefficient<dim>
+  make_coefficient(Given &&given)
+  {
+    using Plain = std::decay_t<Given>;
+
+    if constexpr (std::is_same_v<Plain, Field<dim>>)
+      {
+        static_assert(std::is_lvalue_reference_v<Given>,
+                      "A Field must outlive the equation.");
+        if (given.n_components() == 1)
+          return from_callable<dim>(
+            [&given](const Location<dim> &x) { return given.value(x); });
+        return from_callable<dim>(
+          [&given](const Location<dim> &x) { return given.vector_value(x); });
+      }
+    else if constexpr (std::is_base_of_v<dealii::Function<dim>, Plain>)
+      return from_components<dim>(refer_or_keep(std::forward<Given>(given)));
+    else if constexpr (std::is_base_of_v<dealii::FunctionTime<double>, Plain>)
+      {
+        const auto function = refer_or_keep(std::forward<Given>(given));
+        return from_function<dim>(
+          function, [f = function.get()](const dealii::Point<dim> &x) {
+            return f->value(x);
+          });
+      }
+    else if constexpr (std::is_arithmetic_v<Plain> ||
+                       std::is_convertible_v<Plain, dealii::Tensor<1, dim>> ||
+                       std::is_convertible_v<Plain, dealii::Tensor<2, dim>>)
+      return from_callable<dim>([given]() { return given; });
+    else
+      return from_callable<dim, Plain>(given);
+  }
+} // namespace DDG::internal
+
+#endif

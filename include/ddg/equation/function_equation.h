@@ -1,0 +1,143 @@
+#ifndef ddg_equation_function_equation_h
+#define ddg_equation_function_equation_h
+
+#include <ddg/equation/coefficient.h>
+
+namespace DDG
+{
+  /**
+   * An equation put together from C++ objects. A term that is not set is
+   * zero. Each setter takes any of these:
+   *
+   * | Argument | Meaning |
+   * |---|---|
+   * | A number, `Tensor` or `SymmetricTensor` | A constant |
+   * | A lambda | See below |
+   * | A `Function` or `TensorFunction` | Its time is set for each use |
+   * | A `const` one | It is steady, which is much faster |
+   * | A Field | Its values, from each Field::update() on |
+   *
+   * A lambda takes `(u)`, `(x)`, `(u, x)`, `(x, t)` or `(u, x, t)`, where x is
+   * a dealii::Point, or a Location if it needs the cell, the material or a
+   * Field. Leave out what it does not use: that saves evaluations.
+   * @code
+   * DDG::FunctionEquation<2> equation;
+   * equation.set_diffusion([](double u) { return 2 * u; });
+   * equation.set_incompressible_velocity(
+   *   [&](const DDG::Location<2> &x) { return -pressure.gradient(x); });
+   * @endcode
+   *
+   * Lambdas, constants and temporaries are copied. Other objects stay the
+   * caller's, and must outlive the equation.
+   *
+   * A term may be set again between two steps, to one of the same shape and
+   * variables. Do so, or call notify_change(), when anything but a Field has
+   * changed that a lambda refers to.
+   */
+  template <int dim>
+  class FunctionEquation : public Equation<dim>
+  {
+  public:
+    /** A: a scalar, or a symmetric tensor of rank two. */
+    template <typename Given>
+    void
+    set_diffusion(Given &&a)
+    {
+      replace_diffusion(
+        internal::make_coefficient<dim>(std::forward<Given>(a)));
+    }
+
+    /** F: a vector. */
+    template <typename Given>
+    void
+    set_flux(Given &&f)
+    {
+      replace_flux(internal::make_coefficient<dim>(std::forward<Given>(f)));
+    }
+
+    /** b: a vector, as VelocityType::compressible. */
+    template <typename Given>
+    void
+    set_velocity(Given &&b)
+    {
+      replace_velocity(VelocityType::compressible,
+                       internal::make_coefficient<dim>(std::forward<Given>(b)));
+    }
+
+    /** b: a vector, as VelocityType::incompressible. */
+    template <typename Given>
+    void
+    set_incompressible_velocity(Given &&b)
+    {
+      replace_velocity(VelocityType::incompressible,
+                       internal::make_coefficient<dim>(std::forward<Given>(b)));
+    }
+
+    /** b, by a scalar VelocityType::stream_function. */
+    template <typename Given>
+    void
+    set_stream_function(Given &&phi)
+    {
+      replace_velocity(
+        VelocityType::stream_function,
+        internal::make_coefficient<dim>(std::forward<Given>(phi)));
+    }
+
+    /** s: a scalar. */
+    template <typename Given>
+    void
+    set_source(Given &&s)
+    {
+      replace_source(internal::make_coefficient<dim>(std::forward<Given>(s)));
+    }
+
+    /** Have the coefficients sampled anew before the next step. */
+    void
+    notify_change();
+
+    Terms
+    terms() const override;
+
+    void
+    diffusion(const PointArray<dim>                         &points,
+              const typename Equation<dim>::DiffusionArrays &a) const override;
+
+    void
+    flux(const PointArray<dim>                    &points,
+         const typename Equation<dim>::FluxArrays &f) const override;
+
+    void
+    velocity(const PointArray<dim>                    &points,
+             const typename Equation<dim>::FluxArrays &b) const override;
+
+    void
+    stream_function(const PointArray<dim> &points, double *phi) const override;
+
+    void
+    source(const PointArray<dim> &points, double *s) const override;
+
+    std::uint64_t
+    revision() const override;
+
+  private:
+    using Coefficient = internal::Coefficient<dim>;
+
+    void
+    replace_diffusion(Coefficient a);
+
+    void
+    replace_flux(Coefficient f);
+
+    void
+    replace_velocity(const VelocityType type, Coefficient b);
+
+    void
+    replace_source(Coefficient s);
+
+    Coefficient   own_diffusion, own_flux, own_velocity, own_source;
+    VelocityType  velocity_type = VelocityType::none;
+    std::uint64_t n_changes     = 0;
+  };
+} // namespace DDG
+
+#endif

@@ -1,0 +1,45 @@
+#ifndef ddg_io_data_out_h
+#define ddg_io_data_out_h
+
+#include <ddg/stage/stage.h>
+
+#include <deal.II/numerics/data_out.h>
+
+namespace DDG
+{
+  /**
+   * Add @p u to your DataOut as @p name, and its cell means as `name_mean`.
+   * The values are copied. `build_patches(mapping, 2)` then gives quadratic
+   * triangles.
+   */
+  template <int dim>
+  void
+  add_to_data_out(dealii::DataOut<dim>          &data_out,
+                  const dealii::DoFHandler<dim> &dof_handler,
+                  const SolutionVector          &u,
+                  const std::string             &name = "u");
+
+  /**
+   * The same, and Stage::limiter_changes() as `name_limited`.
+   */
+  template <int dim>
+  void
+  add_to_data_out(dealii::DataOut<dim> &data_out,
+                  Stage<dim>           &stage,
+                  const SolutionVector &u,
+                  const std::string    &name = "u");
+
+  /**
+   * The same for a limiter that you ran yourself: `name_limited` is the most
+   * that a cell's unknowns differ from those of @p unlimited.
+   */
+  template <int dim>
+  void
+  add_to_data_out(dealii::DataOut<dim>          &data_out,
+                  const dealii::DoFHandler<dim> &dof_handler,
+                  const SolutionVector          &u,
+                  const SolutionVector          &unlimited,
+                  const std::string             &name = "u");
+} // namespace DDG
+
+#endif

@@ -1,0 +1,79 @@
+#ifndef ddg_equation_change_watcher_h
+#define ddg_equation_change_watcher_h
+
+#include <ddg/exceptions.h>
+
+#include <atomic>
+
+#include "terms.h"
+
+namespace DDG::internal
+{
+  /**
+   * Counts the calls of Field::update(). An equation cannot list the fields
+   * that its lambdas have captured, so any of them counts for all equations.
+   */
+  inline std::atomic<std::uint64_t> n_field_updates{0};
+
+  /**
+   * Tells whoever keeps samples of an equation when to take them again.
+   */
+  class ChangeWatcher
+  {
+  public:
+    explicit ChangeWatcher(const Equation<2> &equation)
+      : equation(equation)
+      , terms(equation.terms())
+      , seen(stamp())
+    {
+    }
+
+    /** Since the last call. Throws if the kinds of terms have changed. */
+    bool
+    has_changed()
+    {
+      const Stamp now = stamp();
+      if (now == seen)
+        return false;
+
+      const Terms present = equation.terms();
+      for (const Term term : all_terms)
+        AssertThrow(
+          signature(present, term) == signature(terms, term),
+          ExcInvalidInput(
+            "The equation has gained or lost a term, or one depends on other "
+            "variables, since this object was set up. Create a new one."));
+      seen = now;
+      return true;
+    }
+
+  private:
+    using Stamp = std::pair<std::uint64_t, std::uint64_t>;
+
+    static std::array<unsigned int, 5>
+    signature(const Terms &all, const Term term)
+    {
+      const Dependence d = dependence_of(all, term);
+      return {{n_components(all, term),
+               d.on_solution,
+               d.on_position,
+               d.on_time,
+               d.on_cell}};
+    }
+
+    Stamp
+    stamp() const
+    {
+      return {equation.revision(),
+              any_term_depends(terms, &Dependence::on_cell) ?
+                n_field_updates.load() :
+                0};
+    }
+
+    const Equation<2> &equation;
+    const Terms        terms;
+    Stamp              seen;
+  };
+} // namespace DDG::internal
+
+#endif

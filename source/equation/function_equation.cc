@@ -1,0 +1,142 @@
+#include <ddg/equation/function_equation.h>
+
+#include <boost/container_hash/hash.hpp>
+
+namespace DDG
+{
+  namespace
+  {
+    void
+    check_rank(const char *term, const int given, const bool fits)
+    {
+      const std::array<const char *, 3> shapes = {
+        {"scalar", "vector", "tensor"}};
+      AssertThrow(
+        fits,
+        ExcInvalidInput("The ", term, " cannot be a ", shapes.at(given), "."));
+    }
+  } // namespace
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::replace_diffusion(Coefficient a)
+  {
+    check_rank("diffusion", a.rank, a.rank != 1);
+    own_diffusion = std::move(a);
+    notify_change();
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::replace_flux(Coefficient f)
+  {
+    check_rank("flux", f.rank, f.rank == 1);
+    own_flux = std::move(f);
+    notify_change();
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::replace_velocity(const VelocityType type,
+                                          Coefficient        b)
+  {
+    if (type == VelocityType::stream_function)
+      check_rank("stream function", b.rank, b.rank == 0);
+    else
+      check_rank("velocity", b.rank, b.rank == 1);
+    AssertThrow(!b.dependence.on_solution,
+                ExcInvalidInput(
+                  "A velocity cannot depend on u. Give b(u) u to set_flux()."));
+
+    own_velocity  = std::move(b);
+    velocity_type = type;
+    notify_change();
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::replace_source(Coefficient s)
+  {
+    check_rank("source", s.rank, s.rank == 0);
+    own_source = std::move(s);
+    notify_change();
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::notify_change()
+  {
+    ++n_changes;
+  }
+
+  template <int dim>
+  Terms
+  FunctionEquation<dim>::terms() const
+  {
+    return {!own_diffusion.fill     ? DiffusionType::none :
+            own_diffusion.rank == 0 ? DiffusionType::scalar :
+                                      DiffusionType::tensor,
+            own_diffusion.dependence,
+            bool(own_flux.fill),
+            own_flux.dependence,
+            velocity_type,
+            own_velocity.dependence,
+            bool(own_source.fill),
+            own_source.dependence};
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::diffusion(
+    const PointArray<dim>                         &points,
+    const typename Equation<dim>::DiffusionArrays &a) const
+  {
+    own_diffusion.fill(points, a.data());
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::flux(const PointArray<dim>                    &points,
+                              const typename Equation<dim>::FluxArrays &f) const
+  {
+    own_flux.fill(points, f.data());
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::velocity(
+    const PointArray<dim>                    &points,
+    const typename Equation<dim>::FluxArrays &b) const
+  {
+    own_velocity.fill(points, b.data());
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::stream_function(const PointArray<dim> &points,
+                                         double                *phi) const
+  {
+    own_velocity.fill(points, &phi);
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::source(const PointArray<dim> &points, double *s) const
+  {
+    own_source.fill(points, &s);
+  }
+
+  template <int dim>
+  std::uint64_t
+  FunctionEquation<dim>::revision() const
+  {
+    std::size_t stamp = n_changes;
+    for (const Coefficient *term :
+         {&own_diffusion, &own_flux, &own_velocity, &own_source})
+      if (term->own_time)
+        boost::hash_combine(stamp, term->own_time());
+    return stamp;
+  }
+
+  template class FunctionEquation<2>;
+} // namespace DDG

@@ -1,0 +1,76 @@
+#ifndef ddg_equation_terms_h
+#define ddg_equation_terms_h
+
+#include <ddg/equation/equation.h>
+
+#include <algorithm>
+
+// For code that treats all of an equation's terms alike.
+namespace DDG::internal
+{
+  /** `velocity` stands for the stream function if there is one. */
+  enum class Term
+  {
+    diffusion,
+    flux,
+    velocity,
+    source
+  };
+
+  inline constexpr std::array<Term, 4> all_terms = {
+    {Term::diffusion, Term::flux, Term::velocity, Term::source}};
+
+  /** Zero for a term that the equation lacks. */
+  inline unsigned int
+  n_components(const Terms &terms, const Term term)
+  {
+    switch (term)
+      {
+        case Term::diffusion:
+          return terms.diffusion_type == DiffusionType::none   ? 0 :
+                 terms.diffusion_type == DiffusionType::scalar ? 1 :
+                                                                 3;
+        case Term::flux:
+          return terms.has_flux ? 2 : 0;
+        case Term::velocity:
+          return terms.velocity_type == VelocityType::none            ? 0 :
+                 terms.velocity_type == VelocityType::stream_function ? 1 :
+                                                                        2;
+        default:
+          return terms.has_source ? 1 : 0;
+      }
+  }
+
+  /** A term that the equation lacks depends on nothing. */
+  inline Dependence
+  dependence_of(const Terms &terms, const Term term)
+  {
+    if (n_components(terms, term) == 0)
+      return {false, false, false};
+
+    Dependence result  = term == Term::diffusion ? terms.diffusion :
+                         term == Term::flux      ? terms.flux :
+                         term == Term::velocity  ? terms.velocity :
+                                                   terms.source;
+    result.on_solution = result.on_solution && term != Term::velocity;
+    return result;
+  }
+
+  inline bool
+  is_constant(const Dependence &dependence)
+  {
+    return !(dependence.on_solution || dependence.on_position ||
+             dependence.on_time);
+  }
+
+  inline bool
+  any_term_depends(const Terms &terms, const bool Dependence::*on)
+  {
+    return std::any_of(
+      all_terms.begin(), all_terms.end(), [&](const Term term) {
+        return dependence_of(terms, term).*on;
+      });
+  }
+} // namespace DDG::internal
+
+#endif

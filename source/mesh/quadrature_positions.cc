@@ -1,0 +1,76 @@
+#include "quadrature_positions.h"
+
+namespace DDG::internal
+{
+  QuadraturePositions::QuadraturePositions(const TriangleTable &table,
+                                           const FaceRule      &rule,
+                                           const Terms         &terms,
+                                           const std::size_t    begin,
+                                           const std::size_t    end,
+                                           const std::size_t    width)
+  {
+    const bool by_cell  = any_term_depends(terms, &Dependence::on_cell);
+    const auto triangle = [&](const std::size_t place) -> const Triangle & {
+      return table.cells[std::min(place, table.cells.size() - 1)];
+    };
+
+    for (std::size_t first = begin; first < end; first += width)
+      {
+        for (unsigned int q = 0; q < n_cell_points; ++q)
+          for (std::size_t c = first; c < first + width; ++c)
+            {
+              const dealii::Point<2> x =
+                position(triangle(c).corners, cell_point(q).barycentric);
+              if (by_cell)
+                cells.add(x, triangle(c));
+              else
+                cells.add(x);
+            }
+
+        for (unsigned int f = 0; f < 3; ++f)
+          for (const FacePoint &point : rule.points)
+            for (std::size_t c = first; c < first + width; ++c)
+              add_face_point(table, triangle(c), f, point.offset, by_cell);
+      }
+  }
+
+  void
+  QuadraturePositions::add_face_point(const TriangleTable &table,
+                                      const Triangle      &cell,
+                                      const unsigned int   face,
+                                      const double         offset,
+                                      const bool           both_sides)
+  {
+    normals.add(dealii::Point<2>(face_shape(cell.corners, face).normal));
+    const dealii::Point<2> shared = table.face_segment(cell, face).at(offset);
+    if (!both_sides)
+      return faces.add(shared);
+
+    const bool      alone = cell.at_boundary(face);
+    const Triangle &other = alone ? cell : table.cells[cell.neighbor[face]];
+    const dealii::Point<2> here = face_of(cell.corners, face).at(offset);
+    const dealii::Point<2> there =
+      alone ? here :
+              face_of(other.corners, cell.neighbor_face[face]).at(-offset);
+
+    // A coefficient with one value is asked on the first side only.
+    const bool own_side_first = shared == here;
+    (own_side_first ? faces : beyond_faces).add(here, cell);
+    (own_side_first ? beyond_faces : faces).add(there, other);
+  }
+
+  Positions
+  QuadraturePositions::on_faces() const
+  {
+    const Positions beyond = beyond_faces.positions();
+
+    Positions result      = faces.positions();
+    result.normal_x       = normals.x.data();
+    result.normal_y       = normals.y.data();
+    result.other_x        = beyond.x;
+    result.other_y        = beyond.y;
+    result.other_cell     = beyond.cell;
+    result.other_material = beyond.material;
+    return result;
+  }
+} // namespace DDG::internal

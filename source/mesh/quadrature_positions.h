@@ -1,0 +1,110 @@
+#ifndef ddg_mesh_quadrature_positions_h
+#define ddg_mesh_quadrature_positions_h
+
+#include "equation/sampling.h"
+#include "triangle_table.h"
+
+namespace DDG::internal
+{
+  inline constexpr unsigned int n_points_on_faces = 3 * n_face_points;
+
+  /** How many cells to evaluate a coefficient on at once, outside a stage. */
+  inline constexpr std::size_t cells_per_block = 64;
+
+  /**
+   * The arrays behind Positions.
+   */
+  struct PointList
+  {
+    void
+    add(const dealii::Point<2> &point)
+    {
+      x.push_back(point[0]);
+      y.push_back(point[1]);
+    }
+
+    void
+    add(const dealii::Point<2> &point, const Triangle &owner)
+    {
+      add(point);
+      cell.push_back(owner.index);
+      material.push_back(owner.material);
+    }
+
+    Positions
+    positions() const
+    {
+      return {x.size(),
+              x.data(),
+              y.data(),
+              cell.empty() ? nullptr : cell.data(),
+              cell.empty() ? nullptr : material.data()};
+    }
+
+    std::vector<double>       x, y;
+    std::vector<unsigned int> cell, material;
+  };
+
+  /**
+   * The quadrature points of some of a table's cells, with what the terms of
+   * an equation need of them.
+   */
+  class QuadraturePositions
+  {
+  public:
+    QuadraturePositions() = default;
+
+    /**
+     * Laid out as [cell / width][point][cell % width]. Places past the table's
+     * end repeat its last cell.
+     */
+    QuadraturePositions(const TriangleTable &table,
+                        const FaceRule      &rule,
+                        const Terms         &terms,
+                        const std::size_t    begin,
+                        const std::size_t    end,
+                        const std::size_t    width = 1);
+
+    Positions
+    in_cells() const
+    {
+      return cells.positions();
+    }
+
+    Positions
+    on_faces() const;
+
+  private:
+    void
+    add_face_point(const TriangleTable &table,
+                   const Triangle      &cell,
+                   const unsigned int   face,
+                   const double         offset,
+                   const bool           both_sides);
+
+    PointList cells, faces, beyond_faces, normals;
+  };
+
+  /**
+   * Call `visit(first, last, points)` for all of a table's cells, a block at a
+   * time.
+   */
+  template <typename Visitor>
+  void
+  for_each_block(const TriangleTable &table,
+                 const FaceRule      &rule,
+                 const Terms         &terms,
+                 const Visitor       &visit)
+  {
+    for (std::size_t first = 0; first < table.cells.size();
+         first += cells_per_block)
+      {
+        const std::size_t last =
+          std::min(first + cells_per_block, table.cells.size());
+        visit(
+          first, last, QuadraturePositions(table, rule, terms, first, last));
+      }
+  }
+} // namespace DDG::internal
+
+#endif

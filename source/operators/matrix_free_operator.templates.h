@@ -1,0 +1,405 @@
+#ifndef ddg_operators_matrix_free_operator_templates_h
+#define ddg_operators_matrix_free_operator_templates_h
+
+#include <ddg/equation/function_in_time.h>
+#include <ddg/operators/matrix_free_operator.h>
+
+#include <deal.II/base/quadrature_lib.h>
+
+#include <deal.II/lac/affine_constraints.h>
+
+#include "cell_values.h"
+#include "evaluated_side.h"
+#include "operator_state.h"
+
+namespace DDG
+{
+  /**
+   * Which cells and faces a MatrixFree has put in its lanes.
+   */
+  template <int dim, typename Lanes>
+  struct MatrixFreeOperator<dim, Lanes>::Batches
+  {
+    using Side = internal::EvaluatedSide<Lanes>;
+
+    struct Faces
+    {
+      /** The inner side's, in each lane. */
+      std::array<unsigned int, Lanes::size()> cell, face;
+      /** For EvaluatedSide::read(). */
+      std::array<Lanes, 2> sense;
+    };
+
+    Batches(const internal::OperatorState &state,
+            std::shared_ptr<const Data>    shared_data,
+            const unsigned int             dof_index,
+            const unsigned int             quad_index)
+      : data(std::move(shared_data))
+      , dof_index(dof_index)
+      , quad_index(quad_index)
+    {
+      check_data(state);
+
+      const dealii::FiniteElement<dim> &fe =
+        state.problem.dof_handler().get_fe();
+      for (unsigned int i = 0; i < fe.n_dofs_per_cell(); ++i)
+        hessians.push_back(fe.shape_grad_grad(i, {0.25, 0.25}));
+      for (unsigned int q = 0; q < internal::n_cell_points; ++q)
+        for (unsigned int i = 0; i < fe.n_dofs_per_cell(); ++i)
+          {
+            const internal::CellPoint point = internal::cell_point(q);
+            const dealii::Point<dim>  x(point.barycentric[1],
+                                       point.barycentric[2]);
+            shape_values[q][i]    = fe.shape_value(i, x);
+            shape_gradients[q][i] = fe.shape_grad(i, x);
+          }
+
+      list_cells();
+      list_faces();
+    }
+
+    void
+    check_data(const internal::OperatorState &state) const
+    {
+      const Problem<dim> &problem = state.problem;
+      internal::check_field(*data, dof_index, problem.dof_handler());
+      AssertThrow(
+        data->get_constrained_dofs(dof_index).empty(),
+        ExcInvalidInput("The solution's unknowns must have no constraints."));
+      AssertThrow(
+        data->mapping_initialized() &&
+          quad_index < data->get_mapping_info().cell_data.size() &&
+          data->get_quadrature(quad_index) == quadrature(problem.scheme()),
+        ExcInvalidInput(
+          "Rule number ",
+          quad_index,
+          " of the MatrixFree must be MatrixFreeOperator::quadrature()."));
+
+      AssertThrow(
+        data->n_inner_face_batches() + data->n_boundary_face_batches() > 0,
+        ExcInvalidInput("The MatrixFree has no faces. Pass its AdditionalData "
+                        "to MatrixFreeOperator::add_update_flags()."));
+    }
+
+    void
+    list_cells()
+    {
+      cells.resize(data->n_cell_batches());
+      for (unsigned int batch = 0; batch < cells.size(); ++batch)
+        for (unsigned int lane = 0;
+             lane < data->n_active_entries_per_cell_batch(batch);
+             ++lane)
+          cells[batch][lane] = data->get_cell_iterator(batch, lane, dof_index)
+                                 ->active_cell_index();
+    }
+
+    void
+    list_faces()
+    {
+      std::array<Side, 2> sides = {{side(0), side(1)}};
+
+      faces.resize(data->n_inner_face_batches() +
+                   data->n_boundary_face_batches());
+      for (unsigned int batch = 0; batch < faces.size(); ++batch)
+        {
+          const unsigned int last =
+            data->n_active_entries_per_face_batch(batch) - 1;
+          const auto face_of = [&](const unsigned int lane,
+                                   const bool         interior) {
+            return data->get_face_iterator(
+              batch, std::min(lane, last), interior, dof_index);
+          };
+
+          for (unsigned int lane = 0; lane <= last; ++lane)
+            {
+              faces[batch].cell[lane] =
+                face_of(lane, true).first->active_cell_index();
+              faces[batch].face[lane] = face_of(lane, true).second;
+            }
+
+          // The inner face's end is the outer face's start.
+          faces[batch].sense[0] =
+            sides[0].runs_towards(batch, [&](const unsigned int lane) {
+              return internal::next(face_of(lane, true).second);
+            });
+          if (batch < data->n_inner_face_batches())
+            faces[batch].sense[1] =
+              sides[1].runs_towards(batch, [&](const unsigned int lane) {
+                return face_of(lane, false).second;
+              });
+        }
+    }
+
+    Side
+    side(const unsigned int number) const
+    {
+      return {*data, number == 0, dof_index, quad_index, hessians};
+    }
+
+    void
+    check_arguments(const internal::OperatorState &state,
+                    const Data                    &given,
+                    const SolutionVector          &dst,
+                    const SolutionVector          &src) const
+    {
+      AssertThrow(
+        &given == data.get(),
+        ExcInvalidInput("The operator was set up with another MatrixFree."));
+      AssertThrow(
+        &src == &state.solution(),
+        ExcInvalidInput(
+          "The operations must act on the vector given to prepare()."));
+      internal::check_size(state.problem.dof_handler(), dst);
+      internal::check_not_in_place(dst, src);
+    }
+
+    const std::shared_ptr<const Data> data;
+    const unsigned int                dof_index, quad_index;
+
+    std::vector<std::array<unsigned int, Lanes::size()>> cells;
+    dealii::AlignedVector<Faces>                         faces;
+
+    std::vector<dealii::Tensor<2, dim>> hessians;
+    double                 shape_values[internal::n_cell_points][6] = {};
+    dealii::Tensor<1, dim> shape_gradients[internal::n_cell_points][6];
+  };
+
+  template <int dim, typename Lanes>
+  dealii::Quadrature<dim>
+  MatrixFreeOperator<dim, Lanes>::quadrature(const Scheme &scheme)
+  {
+    return dealii::QGaussSimplex<dim>(
+      scheme.face_length == FaceLength::ray ? 2 : 3);
+  }
+
+  template <int dim, typename Lanes>
+  MatrixFreeOperator<dim, Lanes>::MatrixFreeOperator(
+    const Problem<dim> &problem)
+    : state(std::make_shared<internal::OperatorState>(problem))
+  {
+    typename Data::AdditionalData options;
+    options.tasks_parallel_scheme = Data::AdditionalData::none;
+    add_update_flags(options);
+
+    dealii::AffineConstraints<double> no_constraints;
+    no_constraints.close();
+
+    const auto data = std::make_shared<Data>();
+    data->reinit(problem.mapping(),
+                 problem.dof_handler(),
+                 no_constraints,
+                 quadrature(problem.scheme()),
+                 options);
+    batches = std::make_shared<const Batches>(*state, data, 0, 0);
+  }
+
+  template <int dim, typename Lanes>
+  MatrixFreeOperator<dim, Lanes>::MatrixFreeOperator(
+    const Problem<dim> &problem,
+    const Data         &data,
+    const unsigned int  dof_index,
+    const unsigned int  quad_index)
+    : state(std::make_shared<internal::OperatorState>(problem))
+    , batches(std::make_shared<const Batches>(*state,
+                                              internal::refer_or_keep(data),
+                                              dof_index,
+                                              quad_index))
+  {
+  }
+
+  template <int dim, typename Lanes>
+  void
+  MatrixFreeOperator<dim, Lanes>::prepare(const SolutionVector &u,
+                                          const double          time)
+  {
+    state->table->check_unchanged();
+    state->prepare(u, time, state->range_of(u, time));
+  }
+
+  // MatrixFree takes no rule of degree four on triangles, and another rule
+  // would be another scheme where a coefficient is not linear. So the unknowns
+  // are taken to the scheme's own points here.
+  template <int dim, typename Lanes>
+  void
+  MatrixFreeOperator<dim, Lanes>::cell_operation(const Data           &data,
+                                                 SolutionVector       &dst,
+                                                 const SolutionVector &src,
+                                                 const Range &range) const
+  {
+    using namespace internal;
+    batches->check_arguments(*state, data, dst, src);
+
+    CellEvaluation<Lanes> cell(data, batches->dof_index, batches->quad_index);
+    const unsigned int    n_dofs = batches->hessians.size();
+    for (unsigned int batch = range.first; batch < range.second; ++batch)
+      {
+        cell.reinit(batch);
+        cell.read_dof_values(src);
+        const auto coefficients = gather_lanes<CellCoefficients, Lanes>(
+          data.n_active_entries_per_cell_batch(batch),
+          [&](const unsigned int lane) {
+            return state->cell_coefficients(batches->cells[batch][lane]);
+          });
+
+        const auto   to_real = cell.inverse_jacobian(0);
+        const Lanes  size    = 0.5 / determinant(to_real);
+        Lanes *const u       = cell.begin_dof_values();
+
+        std::array<Lanes, 6> residual = {};
+        for (unsigned int q = 0; q < n_cell_points; ++q)
+          {
+            const auto &gradients = batches->shape_gradients[q];
+            dealii::Tensor<1, dim, Lanes> gradient;
+            for (unsigned int i = 1; i < n_dofs; ++i)
+              for (unsigned int d = 0; d < dim; ++d)
+                gradient[d] += gradients[i][d] * (u[i] - u[0]);
+
+            const auto &point = coefficients.points[q];
+            const auto  flux  = point.total_flux(to_real * gradient) * to_real;
+            for (unsigned int i = 0; i < n_dofs; ++i)
+              residual[i] +=
+                cell_point(q).weight * size *
+                (flux[0] * gradients[i][0] + flux[1] * gradients[i][1] +
+                 point.source * batches->shape_values[q][i]);
+          }
+
+        std::copy_n(residual.begin(), n_dofs, u);
+        cell.distribute_local_to_global(dst);
+      }
+  }
+
+  template <int dim, typename Lanes>
+  void
+  MatrixFreeOperator<dim, Lanes>::face_operation(const Data           &data,
+                                                 SolutionVector       &dst,
+                                                 const SolutionVector &src,
+                                                 const Range &range) const
+  {
+    using namespace internal;
+    batches->check_arguments(*state, data, dst, src);
+
+    std::array<EvaluatedSide<Lanes>, 2> sides = {
+      {batches->side(0), batches->side(1)}};
+    for (unsigned int batch = range.first; batch < range.second; ++batch)
+      {
+        const auto &faces = batches->faces[batch];
+        for (const unsigned int s : {0U, 1U})
+          sides[s].read(batch, src, faces.sense[s]);
+        const auto coefficients = gather_lanes<FaceCoefficients, Lanes>(
+          data.n_active_entries_per_face_batch(batch),
+          [&](const unsigned int lane) {
+            return state->face_coefficients(faces.cell[lane],
+                                            faces.face[lane],
+                                            sides[0].values(lane),
+                                            sides[1].values(lane));
+          });
+
+        for (unsigned int q = 0; q < n_face_points; ++q)
+          if (state->rule.points[q].weight > 0.)
+            {
+              const FaceFlux<Lanes> flux(
+                state->problem.scheme(), coefficients, q, false);
+              const std::array<Trace<Lanes>, 2> traces = {
+                {sides[0].trace(q, flux.outward(0)),
+                 sides[1].trace(q, flux.outward(1))}};
+              for (const unsigned int s : {0U, 1U})
+                sides[s].test(q, flux.outward(s), flux.interior(s, traces));
+            }
+        for (EvaluatedSide<Lanes> &side : sides)
+          side.add_to(dst);
+      }
+  }
+
+  template <int dim, typename Lanes>
+  void
+  MatrixFreeOperator<dim, Lanes>::boundary_operation(const Data           &data,
+                                                     SolutionVector       &dst,
+                                                     const SolutionVector &src,
+                                                     const Range &range) const
+  {
+    using namespace internal;
+    batches->check_arguments(*state, data, dst, src);
+
+    EvaluatedSide<Lanes> side = batches->side(0);
+    for (unsigned int batch = range.first; batch < range.second; ++batch)
+      {
+        const auto        &faces = batches->faces[batch];
+        const unsigned int n_filled =
+          data.n_active_entries_per_face_batch(batch);
+        side.read(batch, src, faces.sense[0]);
+        const auto coefficients = gather_lanes<FaceCoefficients, Lanes>(
+          n_filled, [&](const unsigned int lane) {
+            return state->boundary_coefficients(
+              faces.cell[lane], faces.face[lane], side.values(lane));
+          });
+
+        Lanes inflow = 0.;
+        for (unsigned int q = 0; q < n_face_points; ++q)
+          if (const double weight = state->rule.points[q].weight; weight > 0.)
+            {
+              const FaceFlux<Lanes> flux(
+                state->problem.scheme(), coefficients, q, true);
+              const Trace<Lanes> factors =
+                flux.boundary(side.trace(q, flux.outward(0)));
+              side.test(q, flux.outward(0), factors);
+              inflow += weight * flux.inflow(factors);
+            }
+        side.add_to(dst);
+
+        for (unsigned int lane = 0; lane < n_filled; ++lane)
+          state->note_inflow(faces.cell[lane], faces.face[lane], inflow[lane]);
+      }
+  }
+
+  template <int dim, typename Lanes>
+  void
+  MatrixFreeOperator<dim, Lanes>::apply_inverse_mass_matrix(
+    SolutionVector &residual) const
+  {
+    state->apply_inverse_mass_matrix(residual);
+  }
+
+  template <int dim, typename Lanes>
+  BoundaryFluxes
+  MatrixFreeOperator<dim, Lanes>::boundary_fluxes() const
+  {
+    return state->table->by_boundary_id(state->mass_rates().inflow);
+  }
+
+  template <int dim, typename Lanes>
+  void
+  MatrixFreeOperator<dim, Lanes>::apply(SolutionVector       &dst,
+                                        const SolutionVector &u,
+                                        const double          time)
+  {
+    internal::check_not_in_place(dst, u);
+    prepare(u, time);
+    internal_loop(dst);
+  }
+
+  template <int dim, typename Lanes>
+  SolutionVector
+  MatrixFreeOperator<dim, Lanes>::operator()(const double          time,
+                                             const SolutionVector &u)
+  {
+    SolutionVector rate;
+    apply(rate, u, time);
+    return rate;
+  }
+
+  template <int dim, typename Lanes>
+  void
+  MatrixFreeOperator<dim, Lanes>::internal_loop(SolutionVector &dst) const
+  {
+    dst.reinit(state->solution());
+    batches->data->loop(&MatrixFreeOperator::cell_operation,
+                        &MatrixFreeOperator::face_operation,
+                        &MatrixFreeOperator::boundary_operation,
+                        this,
+                        dst,
+                        state->solution());
+    apply_inverse_mass_matrix(dst);
+  }
+} // namespace DDG
+
+#endif

@@ -1,0 +1,108 @@
+#include "boundary_tables.h"
+
+namespace DDG::internal::fused
+{
+  BoundaryTables::BoundaryTables(const Layout                &layout,
+                                 const FaceRule              &rule,
+                                 const BoundaryConditions<2> &conditions)
+    : layout(layout)
+    , batches(layout.n_cells / layout.width, no_boundary)
+  {
+    for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
+      for (unsigned int face = 0; face < 3; ++face)
+        if (layout.triangle(cell).at_boundary(face))
+          add_face(cell, face, rule, conditions);
+
+    for (const auto &face : layout.table.boundary_faces)
+      inflow_places.push_back(
+        layout.place(among_boundary_cells(face.place), face.face, 3));
+  }
+
+  std::size_t
+  BoundaryTables::among_boundary_cells(const std::size_t cell) const
+  {
+    return batches[cell / layout.width] * layout.width + cell % layout.width;
+  }
+
+  void
+  BoundaryTables::add_face(const std::size_t            cell,
+                           const unsigned int           face,
+                           const FaceRule              &rule,
+                           const BoundaryConditions<2> &conditions)
+  {
+    if (std::uint32_t &batch = batches[cell / layout.width];
+        batch == no_boundary)
+      {
+        batch = inflows.size() / (3 * layout.width);
+        inflows.resize(inflows.size() + 3 * layout.width);
+        values.resize(inflows.size() * boundary::size, 0.);
+      }
+    const auto place = [&](const unsigned int entry) {
+      return layout.place(among_boundary_cells(cell),
+                          face * boundary::size + entry,
+                          3 * boundary::size);
+    };
+
+    const Triangle &triangle = layout.triangle(cell);
+    const auto     &condition =
+      conditions.internal_condition(triangle.boundary_id[face]);
+    if (condition.kind == BoundaryKind::dirichlet)
+      values[place(boundary::is_dirichlet)] = 1.;
+    else
+      values[place(boundary::is_natural)] = 1.;
+
+    if (condition.kind == BoundaryKind::wall)
+      values[place(boundary::is_wall)] = 1.;
+    else if (condition.kind != BoundaryKind::dirichlet)
+      has_natural_fluxes = true;
+
+    for (unsigned int q = 0; q < n_face_points; ++q)
+      {
+        const BoundaryPoint point{
+          face_of(triangle.corners, face).at(rule.points[q].offset),
+          &condition,
+          place(boundary::first_value + q)};
+        if (condition.depends_on_time)
+          unsteady_points.push_back(point);
+        else
+          evaluate(point, 0.);
+      }
+  }
+
+  void
+  BoundaryTables::evaluate(const BoundaryPoint &point, const double time)
+  {
+    const BoundaryData<double> data = point.condition->at(point.position, time);
+    const auto entry = [&](const unsigned int first) -> double & {
+      return values[point.place +
+                    (first - boundary::first_value) * layout.width];
+    };
+    entry(boundary::first_value) = data.value;
+    entry(boundary::first_kappa) = data.kappa;
+    entry(boundary::first_flux)  = data.flux;
+  }
+
+  void
+  BoundaryTables::start(const double time, Pass &pass)
+  {
+    for (const BoundaryPoint &point : unsteady_points)
+      evaluate(point, time);
+    std::fill(inflows.begin(), inflows.end(), 0.);
+
+    pass.tables.boundary_batches = batches.data();
+    pass.tables.boundary         = values.data();
+    pass.tables.inflows          = inflows.data();
+    pass.has_natural_fluxes      = has_natural_fluxes;
+  }
+
+  void
+  BoundaryTables::sum_inflows(std::vector<double> &totals) const
+  {
+    totals.assign(layout.table.boundary_ids.size(), 0.);
+    for (std::size_t i = 0; i < inflow_places.size(); ++i)
+      {
+        const auto &face = layout.table.boundary_faces[i];
+        totals[face.boundary] += face.length * inflows[inflow_places[i]];
+      }
+  }
+} // namespace DDG::internal::fused

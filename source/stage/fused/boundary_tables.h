@@ -1,0 +1,60 @@
+#ifndef ddg_stage_fused_boundary_tables_h
+#define ddg_stage_fused_boundary_tables_h
+
+#include <ddg/equation/boundary_conditions.h>
+
+#include "layout.h"
+
+namespace DDG::internal::fused
+{
+  /**
+   * The boundary data as the kernel reads them, and the fluxes that it writes.
+   */
+  class BoundaryTables
+  {
+  public:
+    BoundaryTables(const Layout                &layout,
+                   const FaceRule              &rule,
+                   const BoundaryConditions<2> &conditions);
+
+    /** Point @p pass at the data of @p time, with no inflow noted yet. */
+    void
+    start(const double time, Pass &pass);
+
+    /** What the kernel has noted since, for each of the mesh's boundaries. */
+    void
+    sum_inflows(std::vector<double> &totals) const;
+
+  private:
+    struct BoundaryPoint
+    {
+      dealii::Point<2>            position;
+      const BoundaryCondition<2> *condition;
+      /** Of its value in `values`. */
+      std::size_t place;
+    };
+
+    void
+    add_face(const std::size_t            cell,
+             const unsigned int           face,
+             const FaceRule              &rule,
+             const BoundaryConditions<2> &conditions);
+
+    /** The cell's number if only the boundary batches are counted. */
+    std::size_t
+    among_boundary_cells(const std::size_t cell) const;
+
+    void
+    evaluate(const BoundaryPoint &point, const double time);
+
+    Layout                     layout;
+    Array<std::uint32_t>       batches;
+    Array<double>              values, inflows;
+    std::vector<BoundaryPoint> unsteady_points;
+    /** For each of the mesh's boundary faces, its place in `inflows`. */
+    std::vector<std::size_t> inflow_places;
+    bool                     has_natural_fluxes = false;
+  };
+} // namespace DDG::internal::fused
+
+#endif

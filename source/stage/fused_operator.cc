@@ -1,0 +1,46 @@
+#include <ddg/stage/fused_operator.h>
+
+#include "stage_engine.h"
+
+namespace DDG
+{
+  template <int dim>
+  FusedOperator<dim>::FusedOperator(const Problem<dim> &problem)
+    : stage(std::make_shared<Stage<dim>>(problem))
+  {
+  }
+
+  template <int dim>
+  void
+  FusedOperator<dim>::apply(SolutionVector       &dst,
+                            const SolutionVector &u,
+                            const double          time)
+  {
+    internal::StageParts &parts = stage->internal_parts();
+    const Interval        range = parts.range_of(u, time);
+
+    parts.engine->load(0, u);
+    parts.run({0, 0, 1, 0., time, 0., range, {}, true});
+    if (dst.size() != u.size())
+      dst.reinit(u);
+    parts.engine->store(1, dst);
+  }
+
+  template <int dim>
+  SolutionVector
+  FusedOperator<dim>::operator()(const double time, const SolutionVector &u)
+  {
+    SolutionVector rate;
+    apply(rate, u, time);
+    return rate;
+  }
+
+  template <int dim>
+  BoundaryFluxes
+  FusedOperator<dim>::boundary_fluxes() const
+  {
+    return stage->boundary_fluxes();
+  }
+
+  template class FusedOperator<2>;
+} // namespace DDG

@@ -1,0 +1,79 @@
+#include "equation/envelope.h"
+#include "mesh/quadrature_positions.h"
+#include "step_rates.h"
+
+namespace DDG::internal
+{
+  ReactionRates
+  reaction_rates(const Problem<2>    &problem,
+                 const TriangleTable &table,
+                 const Interval      &range,
+                 const double         time)
+  {
+    const Terms      terms      = problem.equation().terms();
+    const Dependence dependence = dependence_of(terms, Term::source);
+    if (!dependence.on_solution)
+      return {};
+
+    // Over a narrower range the difference quotients would be rounding noise.
+    const Interval bounds = admissible_values(problem, time);
+    const double   size   = magnitude(range) > 1e-290 ? magnitude(range) : 1.;
+    const double   margin = std::max(1e-6 * size - width(range), 0.);
+    const std::vector<double> z = sample_values(
+      confine({range.lower - margin, range.upper + margin}, bounds),
+      dependence);
+
+    ReactionRates rates;
+    const auto    include =
+      [](double &largest, const double rise, const double run) {
+        if (run > 0. && std::isfinite(rise))
+          largest = std::max(largest, rise / run);
+      };
+    const auto visit = [&](const Positions &positions) {
+      const auto source_at = [&](const double value) {
+        const std::vector<double> u(positions.size, value);
+        return std::isfinite(value) ? evaluate(problem.equation(),
+                                               Term::source,
+                                               positions,
+                                               u.data(),
+                                               time) :
+                                      std::vector<double>(positions.size, 0.);
+      };
+
+      // What pushes across a bound even there, no step can hold back.
+      const auto at_lower = source_at(bounds.lower),
+                 at_upper = source_at(bounds.upper);
+      std::vector<double> before;
+      for (std::size_t k = 0; k < z.size(); ++k)
+        {
+          std::vector<double> s = source_at(z[k]);
+          for (std::size_t i = 0; i < s.size(); ++i)
+            {
+              if (bounds.upper - z[k] > 1e-9 * size)
+                include(rates.bound,
+                        s[i] - std::max(at_upper[i], 0.),
+                        bounds.upper - z[k]);
+              if (z[k] - bounds.lower > 1e-9 * size)
+                include(rates.bound,
+                        std::min(at_lower[i], 0.) - s[i],
+                        z[k] - bounds.lower);
+              if (k > 0)
+                include(
+                  rates.slope, std::abs(s[i] - before[i]), z[k] - z[k - 1]);
+            }
+          before = std::move(s);
+        }
+    };
+
+    if (dependence.on_position)
+      for_each_block(table,
+                     face_rule(problem.scheme()),
+                     terms,
+                     [&](auto, auto, const QuadraturePositions &points) {
+                       visit(points.in_cells());
+                     });
+    else
+      visit({1});
+    return rates;
+  }
+} // namespace DDG::internal

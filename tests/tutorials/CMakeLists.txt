@@ -1,0 +1,25 @@
+# The tutorials, each through its own CMakeLists.txt.
+file(GLOB tutorials RELATIVE ${PROJECT_SOURCE_DIR}/examples CONFIGURE_DEPENDS
+  ${PROJECT_SOURCE_DIR}/examples/step-*)
+foreach(step IN LISTS tutorials)
+  add_subdirectory(${PROJECT_SOURCE_DIR}/examples/${step} ${step})
+endforeach()
+
+# The README's program.
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/README.md)
+file(READ ${PROJECT_SOURCE_DIR}/README.md readme)
+if(NOT readme MATCHES "```cpp\n([^`]+)```")
+  message(FATAL_ERROR "README.md has no code sample.")
+endif()
+set(sample "${CMAKE_MATCH_1}")
+file(CONFIGURE OUTPUT readme.cc CONTENT "@sample@" @ONLY)
+add_executable(readme ${CMAKE_CURRENT_BINARY_DIR}/readme.cc)
+target_link_libraries(readme DDG::ddg)
+
+foreach(program IN LISTS tutorials ITEMS readme)
+  ddg_set_warnings(${program})
+  set_property(TARGET ${program} APPEND PROPERTY LINK_LIBRARIES ddg-own-flags-${DDG_MAIN_FLAVOUR})
+  add_dependencies(build-tests ${program})
+endforeach()
+
+ddg_add_pytest(tutorials tutorials "DDG_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")

@@ -1,0 +1,98 @@
+"""Each tutorial runs with no arguments, and prints what its text promises."""
+
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import meshio
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+BIN = Path(os.environ.get("DDG_BIN", ROOT / "build/bin"))
+
+
+@pytest.fixture
+def run(tmp_path):
+    def output_of(program, *arguments):
+        return subprocess.run([BIN / program, *arguments], cwd=tmp_path,
+                              text=True, stdout=subprocess.PIPE, timeout=600,
+                              check=True).stdout
+    return output_of
+
+
+def figures(text):
+    return {name: float(value) for name, value in
+            re.findall(r"^ *([a-z ]+): (\S+)$", text, re.MULTILINE)}
+
+
+def assert_within_unit_range(result):
+    assert -1e-14 <= result["minimum"] < result["maximum"] <= 1 + 1e-14
+
+
+def test_the_readme_s_program(run):
+    lowest, highest = map(float, run("readme").split(" <= u <= "))
+    assert 0 <= lowest < 1e-12
+    assert 1 - 1e-6 < highest <= 1
+
+
+def test_step_1(run, tmp_path):
+    rows = [line.split() for line in run("step-1").splitlines()]
+    assert float(rows[-1][-1]) == pytest.approx(3, abs=0.15)
+
+    source = (ROOT / "examples/step-1/step-1.cc").read_text().splitlines()
+    assert len([line for line in source if line.strip()
+                and not line.strip().startswith("//")]) < 100
+
+    run("ddg-plot", "solution.vtu")
+    assert (tmp_path / "solution.png").stat().st_size > 10_000
+
+
+def test_step_2(run, tmp_path):
+    limited, unlimited = map(figures, run("step-2").split("unlimited"))
+    assert limited["minimum"] >= 0
+    assert unlimited["minimum"] < -0.01
+    assert abs(limited["change of mass"]) < 1e-12
+    assert limited["error"] < 0.05
+
+    # The limiter acts at the front, which lies near r = 4.
+    mesh = meshio.read(tmp_path / "limited.vtu")
+    acted = mesh.points[mesh.point_data["u_limited"].ravel() > 1e-3]
+    assert len(acted) > 100
+    assert (abs((acted**2).sum(axis=1)**0.5 - 4) < 1.3).all()
+
+
+def test_step_3(run):
+    result = figures(run("step-3"))
+    assert_within_unit_range(result)
+    assert abs(result["unexplained mass"]) < 1e-12
+    assert result["distance from the turned disc"] < 0.4
+
+
+def test_step_4(run):
+    result = figures(run("step-4"))
+    assert_within_unit_range(result)
+    assert abs(result["change of mass"]) < 1e-12
+    assert abs(result["unexplained exposure"]) < 1e-12
+
+
+def test_step_5(run):
+    corrected, raw = run("step-5").split("Without it")
+    result = figures(corrected)
+    assert_within_unit_range(result)
+    assert result["worst violation"] <= 1e-14
+    assert result["through the walls"] == 0
+    assert result["left"] > 0.01
+    assert abs(result["unexplained"]) < 1e-12
+    assert "a cell mean lies outside the bounds" in raw
+
+
+def test_step_6(run):
+    rows = [list(map(float, line.split()))
+            for line in run("step-6").splitlines()[1:]]
+    for _, minimum, maximum, _, _, total in rows:
+        assert -1 <= minimum < maximum <= 1
+        assert abs(total) < 1e-12
+
+    # The reference L2 norm at t = 5 is 3.02.
+    assert (2 * rows[-1][4])**0.5 == pytest.approx(3.02, rel=0.02)
