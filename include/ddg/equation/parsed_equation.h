@@ -28,10 +28,12 @@ namespace DDG
     Terms
     terms() const override;
 
+    /** See Equation::diffusion(). */
     void
     diffusion(const PointArray<dim>                         &points,
               const typename Equation<dim>::DiffusionArrays &a) const override;
 
+    /** See Equation::flux(). */
     void
     flux(const PointArray<dim>                    &points,
          const typename Equation<dim>::FluxArrays &f) const override;
