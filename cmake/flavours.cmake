@@ -49,6 +49,10 @@ foreach(flavour IN LISTS DDG_FLAVOURS)
   add_library(ddg-own-flags-${flavour} INTERFACE)
   target_compile_options(ddg-own-flags-${flavour} INTERFACE
     $<$<STREQUAL:${flavour},RELEASE>:-g0> -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=)
+  if(DDG_UNITY_BUILD AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    # GCC takes the files of a unity build for headers.
+    target_compile_options(ddg-own-flags-${flavour} INTERFACE -Wno-subobject-linkage)
+  endif()
 endforeach()
 
 function(ddg_setup_target target flavour)

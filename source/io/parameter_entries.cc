@@ -107,7 +107,7 @@ namespace DDG::internal
          "A face sees at most this multiple of the least diffusivity in each "
          "of its cells. 0 turns the cap off.");
     choice("Operator",
-           "fused|matrix-free|mesh-worker",
+           "fused|mesh-worker|matrix-free",
            "fused is the SIMD kernel. The other two give the same result far "
            "more slowly.");
     choice("Slope limiter",
