@@ -11,13 +11,14 @@ endforeach()
 
 set(config_directory ${CMAKE_INSTALL_LIBDIR}/cmake/DDG)
 set(generated ${PROJECT_BINARY_DIR}/package)
+set(flavour_stamp ${PROJECT_VERSION}-${DEAL_II_PACKAGE_VERSION})
 
 foreach(flavour IN LISTS DDG_FLAVOURS)
   set(library_file
     ${CMAKE_STATIC_LIBRARY_PREFIX}${DDG_LIBRARY_NAME_${flavour}}${CMAKE_STATIC_LIBRARY_SUFFIX})
-  configure_file(cmake/DDGFlavour.cmake.in ${generated}/DDGFlavour-${flavour}.cmake @ONLY)
+  configure_file(cmake/DDGFlavour.cmake.in ${generated}/DDGFlavour-${flavour_stamp}-${flavour}.cmake @ONLY)
   install(TARGETS ddg${DDG_SUFFIX_${flavour}} ARCHIVE)
-  install(FILES ${generated}/DDGFlavour-${flavour}.cmake DESTINATION ${config_directory})
+  install(FILES ${generated}/DDGFlavour-${flavour_stamp}-${flavour}.cmake DESTINATION ${config_directory})
 endforeach()
 
 file(RELATIVE_PATH config_to_prefix /prefix/${config_directory} /prefix)

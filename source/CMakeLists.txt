@@ -5,20 +5,27 @@ ddg_group_sources(library_sources equation
   equation/equation.cc
   equation/expression.cc
   equation/field.cc
+  equation/formula_equation.cc
   equation/function_equation.cc
   equation/parsed_equation.cc
   equation/sampling.cc
   )
 ddg_group_sources(library_sources mesh
   mesh/boundary_range.cc
+  mesh/cell_checks.cc
   mesh/gmsh_file.cc
+  mesh/grid_in_file.cc
+  mesh/isolation.cc
+  mesh/mesh_file.cc
+  mesh/periodic_sides.cc
   mesh/periodicity.cc
   mesh/quadrature_positions.cc
-  mesh/read_gmsh.cc
+  mesh/read_mesh.cc
   mesh/triangle_table.cc
   )
 ddg_group_sources(library_sources operators
   operators/cell_values.cc
+  operators/compressibility.cc
   operators/divergence_correction.cc
   operators/mesh_worker_operator.cc
   operators/operator_state.cc
@@ -31,6 +38,8 @@ ddg_group_sources(library_sources operators
 ddg_group_sources(library_sources stage
   limiters/automatic_bounds.cc
   limiters/bounds_limiter.cc
+  limiters/bounds_that_hold.cc
+  limiters/pushes.cc
   limiters/slope_stencils.cc
   limiters/tvb_limiter.cc
   stage/composed_engine.cc
@@ -58,10 +67,13 @@ ddg_group_sources(library_sources io
   vorticity/stream_function.cc
   vorticity/stream_unknowns.cc
   vorticity/vorticity_flow.cc
+  io/budget_log.cc
   io/convergence_report.cc
   io/data_out.cc
+  io/named_values.cc
   io/output_series.cc
   io/parameter_entries.cc
+  io/parameter_file.cc
   io/parameters.cc
   io/summary.cc
   io/text_file.cc
@@ -110,11 +122,15 @@ add_library(DDG::ddg ALIAS ddg)
 ddg_group_sources(program_sources solve
   solve/boundary_entries.cc
   solve/case.cc
+  solve/case_mesh.cc
   solve/command_line.cc
   solve/convergence_study.cc
+  solve/equation_entries.cc
   solve/main.cc
+  solve/part_names.cc
   solve/progress.cc
   solve/simulation.cc
+  solve/start_report.cc
   )
 ddg_add_executable(ddg-solve ${program_sources})
 

@@ -6,10 +6,10 @@ if(NOT DDG_PYTHON)
   message(FATAL_ERROR "The tests need Python 3. Set DDG_PYTHON to it.")
 endif()
 
-# The arguments after the folder set environment variables.
-function(ddg_add_pytest name folder)
+# The arguments after the path set environment variables.
+function(ddg_add_pytest name path)
   add_test(NAME ${name} COMMAND ${DDG_PYTHON} -B -m pytest -q -p no:cacheprovider
-    ${PROJECT_SOURCE_DIR}/tests/${folder})
+    ${PROJECT_SOURCE_DIR}/tests/${path})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${ARGN}" TIMEOUT 1800)
 endfunction()
 
@@ -20,6 +20,8 @@ foreach(folder IN LISTS folders)
   ddg_group_sources(test_sources ${folder} ${files})
 endforeach()
 ddg_add_executable(ddg-tests ${test_sources})
+
+file(GLOB program_tests RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS solve/test_*.py)
 
 add_custom_target(build-tests DEPENDS baseline)
 foreach(flavour IN LISTS DDG_FLAVOURS)
@@ -37,8 +39,11 @@ foreach(flavour IN LISTS DDG_FLAVOURS)
   add_dependencies(build-tests ddg-tests${suffix} ddg-solve${suffix})
 
   string(TOLOWER ${flavour} name)
-  ddg_add_pytest(solve/program.${name} solve "DDG_SOLVE=$<TARGET_FILE:ddg-solve${suffix}>")
-  set_tests_properties(solve/program.${name} PROPERTIES LABELS solve)
+  foreach(file IN LISTS program_tests)
+    string(REGEX REPLACE "test_(.*).py" "\\1.${name}" test ${file})
+    ddg_add_pytest(${test} ${file} "DDG_SOLVE=$<TARGET_FILE:ddg-solve${suffix}>")
+    set_tests_properties(${test} PROPERTIES LABELS solve)
+  endforeach()
 endforeach()
 
 add_test(NAME stage/kernel_symbols

@@ -25,6 +25,9 @@ namespace DDG
       stream.imbue(std::locale::classic());
       ((stream << start) << ... << parts);
       text = stream.str();
+
+      // what() needs these, and a plain `throw` would leave them unset.
+      set_fields("", 0, "", "", "DDG::Exception");
     }
 
     /**

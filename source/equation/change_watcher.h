@@ -64,7 +64,7 @@ namespace DDG::internal
     Stamp
     stamp() const
     {
-      return {equation.revision(),
+      return {equation.coefficient_revision(),
               any_term_depends(terms, &Dependence::on_cell) ?
                 n_field_updates.load() :
                 0};

@@ -34,23 +34,24 @@ namespace DDG
 
   template <int dim>
   void
-  Equation<dim>::velocity(const PointArray<dim> &, const FluxArrays &) const
+  Equation<dim>::velocity_values(const PointArray<dim> &,
+                                 const FluxArrays &) const
   {
-    refuse_missing_override("velocity", "velocity");
+    refuse_missing_override("velocity", "velocity_values");
   }
 
   template <int dim>
   void
-  Equation<dim>::stream_function(const PointArray<dim> &, double *) const
+  Equation<dim>::stream_function_values(const PointArray<dim> &, double *) const
   {
-    refuse_missing_override("stream function", "stream_function");
+    refuse_missing_override("stream function", "stream_function_values");
   }
 
   template <int dim>
   void
-  Equation<dim>::source(const PointArray<dim> &, double *) const
+  Equation<dim>::source_values(const PointArray<dim> &, double *) const
   {
-    refuse_missing_override("source", "source");
+    refuse_missing_override("source", "source_values");
   }
 
   template class Equation<2>;

@@ -100,6 +100,107 @@ namespace DDG::internal
       return result;
     }
 
+    bool
+    is_name_character(const char c)
+    {
+      return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') ||
+             (c >= '0' && c <= '9') || c == '_';
+    }
+
+    bool
+    is_digit(const char c)
+    {
+      return c >= '0' && c <= '9';
+    }
+
+    std::vector<std::string>
+    built_in_names()
+    {
+      mu::Parser parser;
+      define_functions(parser);
+
+      std::vector<std::string> names(variable_names.begin(),
+                                     variable_names.end());
+      names.emplace_back("pi");
+      for (const auto &function : parser.GetFunDef())
+        names.push_back(function.first);
+      return names;
+    }
+
+    std::vector<std::string>
+    known_names(const FormulaContext &context)
+    {
+      static const std::vector<std::string> built_in = built_in_names();
+      std::vector<std::string>              names    = built_in;
+      for (const auto &constant : context.constants)
+        names.push_back(constant.first);
+      return names;
+    }
+
+    /** Write each name in the letter case that the parser knows. */
+    std::string
+    match_case(const std::string    &name,
+               const std::string    &text,
+               const FormulaContext &context)
+    {
+      const std::vector<std::string> names = known_names(context);
+
+      std::string result;
+      for (auto begin = text.begin(); begin != text.end();)
+        {
+          const auto end = std::max(
+            std::find_if_not(begin, text.end(), is_name_character), begin + 1);
+          const std::string word(begin, end);
+          const std::string known =
+            is_name_character(word[0]) && !is_digit(word[0]) ?
+              find_name(word, names).value_or(word) :
+              word;
+
+          // These two are also the usual names of a temperature and a speed.
+          if ((word == "T" || word == "U") && known != word && context.warn)
+            context.warn(
+              Exception("", name, ": ", word, " is read as ", known, ".")
+                .message());
+          result += known;
+          begin = end;
+        }
+      return result;
+    }
+
+    bool
+    has_comma_between_digits(const std::string &text)
+    {
+      for (std::size_t i = 2; i < text.size(); ++i)
+        if (is_digit(text[i - 2]) && text[i - 1] == ',' && is_digit(text[i]))
+          return true;
+      return false;
+    }
+
+    std::string
+    hint_for(const mu::ParserError          &error,
+             const std::string              &text,
+             const std::vector<std::string> &variables,
+             const FormulaContext           &context)
+    {
+      if (error.GetCode() == mu::ecTOO_MANY_PARAMS ||
+          error.GetCode() == mu::ecUNEXPECTED_ARG)
+        return has_comma_between_digits(text) ?
+                 "\nWrite decimals with a point." :
+                 "";
+      if (error.GetCode() != mu::ecUNASSIGNABLE_TOKEN)
+        return "";
+
+      const std::string &token   = error.GetToken();
+      const std::string  nearest = nearest_name(token, known_names(context));
+      return (variables.empty() ?
+                "\nA number is expected here." :
+                "\nThe variables here are " + join(variables, ", ") + ".") +
+             (token.size() > 1 &&
+                  2 * edit_distance(token, nearest) <= token.size() ?
+                " Did you mean " + nearest + "?" :
+                "");
+    }
+
     class Translator
     {
     public:
@@ -113,6 +214,9 @@ namespace DDG::internal
       }
 
       ArrayProgram program;
+
+      /** Whether a function such as max() has more than two arguments. */
+      bool has_long_list = false;
 
     private:
       void
@@ -162,6 +266,7 @@ namespace DDG::internal
         const auto is = [&](const char *name) {
           return address == parser.GetFunDef().at(name).GetAddr();
         };
+        has_long_list |= n_arguments > 2;
         for (int i = 1; i < n_arguments; ++i)
           emit(is("min") ? Operation::minimum :
                is("max") ? Operation::maximum :
@@ -264,10 +369,30 @@ namespace DDG::internal
     };
   } // namespace
 
-  Expression::Expression(const std::string &name,
-                         const std::string &text,
-                         const Dependence  &allowed)
+  bool
+  is_free_name(const std::string &name)
   {
+    const std::vector<std::string> taken = known_names({});
+    return !name.empty() && name.size() < mu::MaxLenIdentifier &&
+           !is_digit(name[0]) && name[0] != '_' && name != "Pi" &&
+           std::all_of(name.begin(), name.end(), is_name_character) &&
+           std::count(taken.begin(), taken.end(), name) == 0;
+  }
+
+  Expression::Expression(const std::string    &name,
+                         const std::string    &text,
+                         const Dependence     &allowed,
+                         const FormulaContext &context)
+  {
+    AssertThrow(text.size() < mu::MaxLenExpression - 1,
+                ExcInvalidInput("",
+                                name,
+                                ": the expression has ",
+                                text.size(),
+                                " characters. The limit is ",
+                                mu::MaxLenExpression - 2,
+                                "."));
+
     const std::array<bool, 4> is_allowed = {{allowed.on_solution,
                                              allowed.on_position,
                                              allowed.on_position,
@@ -285,7 +410,9 @@ namespace DDG::internal
               parser.DefineVar(variable_names[i], &variables[i]);
               names.emplace_back(variable_names[i]);
             }
-        parser.SetExpr(normalize(text));
+        for (const auto &[constant, value] : context.constants)
+          parser.DefineConst(constant, value);
+        parser.SetExpr(normalize(match_case(name, text, context)));
 
         int n_results = 0;
         parser.Eval(n_results);
@@ -294,24 +421,24 @@ namespace DDG::internal
                                 "Write decimals with a point, and separate "
                                 "components with \";\".");
 
-        program = Translator(parser, variables.data()).program;
+        const Translator translator(parser, variables.data());
+        if (translator.has_long_list && has_comma_between_digits(text) &&
+            context.warn)
+          context.warn(name + ": a comma between digits separates two "
+                              "arguments. Write decimals with a point.");
+        program = translator.program;
         if (program.depth() > ArrayProgram::max_depth)
           throw mu::ParserError("It is nested too deeply.");
       }
     catch (const mu::ParserError &error)
       {
-        const std::string hint =
-          error.GetCode() != mu::ecUNASSIGNABLE_TOKEN ? "" :
-          names.empty() ? "\nA number is expected here." :
-                          "\nThe variables here are " + join(names, ", ") + ".";
-        AssertThrow(false,
-                    ExcInvalidInput("",
-                                    name,
-                                    ": cannot read the expression \"",
-                                    text,
-                                    "\".\n",
-                                    error.GetMsg(),
-                                    hint));
+        throw ExcInvalidInput("",
+                              name,
+                              ": cannot read the expression ",
+                              quote(text),
+                              ".\n",
+                              error.GetMsg().substr(0, 300),
+                              hint_for(error, text, names, context));
       }
 
     for (const Instruction &instruction : program.instructions)

@@ -3,10 +3,27 @@
 
 #include "array_program.h"
 
+#include <functional>
+#include <map>
 #include <string>
 
 namespace DDG::internal
 {
+  /**
+   * What the formulas of one case share.
+   */
+  struct FormulaContext
+  {
+    std::map<std::string, double> constants;
+
+    /** If set, it hears of what is accepted but may be a slip. */
+    std::function<void(const std::string &)> warn;
+  };
+
+  /** Whether a constant may have this name. */
+  bool
+  is_free_name(const std::string &name);
+
   /**
    * A formula in u, x, y and t. muparser reads it, and its bytecode is
    * translated into an ArrayProgram. Evaluation is thread-safe.
@@ -18,9 +35,10 @@ namespace DDG::internal
      * @p name introduces the formula in error messages. Only the variables in
      * @p allowed may appear.
      */
-    Expression(const std::string &name,
-               const std::string &text,
-               const Dependence  &allowed = {});
+    Expression(const std::string    &name,
+               const std::string    &text,
+               const Dependence     &allowed = {},
+               const FormulaContext &context = {});
 
     const Dependence &
     dependence() const

@@ -104,7 +104,7 @@ namespace DDG
 
   template <int dim>
   void
-  FunctionEquation<dim>::velocity(
+  FunctionEquation<dim>::velocity_values(
     const PointArray<dim>                    &points,
     const typename Equation<dim>::FluxArrays &b) const
   {
@@ -113,22 +113,23 @@ namespace DDG
 
   template <int dim>
   void
-  FunctionEquation<dim>::stream_function(const PointArray<dim> &points,
-                                         double                *phi) const
+  FunctionEquation<dim>::stream_function_values(const PointArray<dim> &points,
+                                                double *phi) const
   {
     own_velocity.fill(points, &phi);
   }
 
   template <int dim>
   void
-  FunctionEquation<dim>::source(const PointArray<dim> &points, double *s) const
+  FunctionEquation<dim>::source_values(const PointArray<dim> &points,
+                                       double                *s) const
   {
     own_source.fill(points, &s);
   }
 
   template <int dim>
   std::uint64_t
-  FunctionEquation<dim>::revision() const
+  FunctionEquation<dim>::coefficient_revision() const
   {
     std::size_t stamp = n_changes;
     for (const Coefficient *term :

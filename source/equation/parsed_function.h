@@ -13,11 +13,12 @@ namespace DDG::internal
   class ParsedFunction : public dealii::Function<2>
   {
   public:
-    ParsedFunction(const std::string &name,
-                   const std::string &text,
-                   const double       time = 0.)
+    ParsedFunction(const std::string    &name,
+                   const std::string    &text,
+                   const double          time    = 0.,
+                   const FormulaContext &context = {})
       : dealii::Function<2>(1, time)
-      , expression(name, text, {false, true, true})
+      , expression(name, text, {false, true, true}, context)
     {
     }
 

@@ -26,11 +26,39 @@ namespace DDG::internal
       else if (term == Term::flux)
         equation.flux(points, {{out[0], out[1]}});
       else if (term == Term::source)
-        equation.source(points, out[0]);
+        equation.source_values(points, out[0]);
       else if (equation.terms().velocity_type == VelocityType::stream_function)
-        equation.stream_function(points, out[0]);
+        equation.stream_function_values(points, out[0]);
       else
-        equation.velocity(points, {{out[0], out[1]}});
+        equation.velocity_values(points, {{out[0], out[1]}});
+    }
+
+    // A vector turns by the angle, and a tensor's anisotropic part by twice
+    // that.
+    void
+    turn_components(const std::complex<double> *turns,
+                    const std::size_t           n,
+                    const unsigned int          n_entries,
+                    const Components           &c)
+    {
+      for (std::size_t i = 0; i < n; ++i)
+        if (turns[i] != 1.)
+          {
+            if (n_entries == 2)
+              {
+                const auto vector = turns[i] * std::complex(c[0][i], c[1][i]);
+                c[0][i]           = vector.real();
+                c[1][i]           = vector.imag();
+                continue;
+              }
+
+            const double centre = 0.5 * (c[0][i] + c[1][i]);
+            const auto   rest =
+              turns[i] * turns[i] * std::complex(c[0][i] - centre, c[2][i]);
+            c[0][i] = centre + rest.real();
+            c[1][i] = centre - rest.real();
+            c[2][i] = rest.imag();
+          }
     }
 
     void
@@ -72,7 +100,9 @@ namespace DDG::internal
             from(other_x),
             from(other_y),
             from(other_cell),
-            from(other_material)};
+            from(other_material),
+            from(turn),
+            from(other_turn)};
   }
 
   void
@@ -94,7 +124,9 @@ namespace DDG::internal
         term,
         {n, u, {{p.x, p.y}}, time, p.cell, p.material},
         components);
-    if (p.other_cell == nullptr || !dependence_of(terms, term).on_cell)
+    const bool turns = p.turn != nullptr && n_entries > 1;
+    if (p.other_cell == nullptr ||
+        !(turns || dependence_of(terms, term).on_cell))
       return;
 
     std::vector<double> storage(n_entries * n);
@@ -104,6 +136,11 @@ namespace DDG::internal
         {n, u, {{p.other_x, p.other_y}}, time, p.other_cell, p.other_material},
         other);
 
+    if (turns)
+      {
+        turn_components(p.turn, n, n_entries, components);
+        turn_components(p.other_turn, n, n_entries, other);
+      }
     if (term == Term::diffusion)
       return join_diffusions(positions, n_entries, components, other);
     for (unsigned int c = 0; c < n_entries; ++c)

@@ -3,6 +3,7 @@
 
 #include <ddg/scheme/flux.h>
 
+#include <complex>
 #include <vector>
 
 #include "terms.h"
@@ -26,6 +27,10 @@ namespace DDG::internal
     const double       *normal_x = nullptr, *normal_y = nullptr;
     const double       *other_x = nullptr, *other_y = nullptr;
     const unsigned int *other_cell = nullptr, *other_material = nullptr;
+
+    /** If the mesh has periodic rotations: from each side into the normal's
+     * frame. */
+    const std::complex<double> *turn = nullptr, *other_turn = nullptr;
 
     Positions
     part(const std::size_t first, const std::size_t n) const;

@@ -5,11 +5,14 @@
 
 namespace DDG::internal
 {
+  /** The entries' names, by section. */
+  using EntryNames = std::map<std::string, std::vector<std::string>>;
+
   /**
    * The entries of ddg-solve. Users' files depend on their names and defaults,
    * so neither may change.
    */
-  void
+  EntryNames
   declare_entries(dealii::ParameterHandler &handler);
 } // namespace DDG::internal
 

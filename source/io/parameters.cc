@@ -2,102 +2,34 @@
 
 #include <ddg/exceptions.h>
 
-#include <iterator>
-
-#include "equation/expression.h"
+#include "equation/point_text.h"
 #include "equation/text.h"
-#include "parameter_entries.h"
-#include "text_file.h"
+#include "named_values.h"
 
 namespace DDG::internal
 {
   namespace
   {
     namespace fs = std::filesystem;
-    using dealii::ParameterHandler;
 
-    const auto print_style = ParameterHandler::OutputStyle(
-      ParameterHandler::PRM | ParameterHandler::KeepDeclarationOrder);
-
-    const char *const entry_hint =
-      "\nddg-solve --print-parameters lists the entries and their values.";
-
-    // deal.II's explanation, on one line.
-    std::string
-    explanation(const dealii::ExceptionBase &error)
-    {
-      std::ostringstream stream;
-      error.print_info(stream);
-
-      std::istringstream words(stream.str());
-      return join(
-        std::vector<std::string>(std::istream_iterator<std::string>(words), {}),
-        " ");
-    }
-
-    class Entries
+    /**
+     * The entries as numbers, choices and lists.
+     */
+    class Entries : public ParameterFile
     {
     public:
-      Entries()
-      {
-        declare_entries(handler);
-      }
-
-      void
-      parse(const fs::path &file)
-      {
-        std::istringstream stream(read_text_file(file, "parameter file"));
-        try
-          {
-            handler.parse_input(stream, file.string());
-          }
-        catch (const dealii::ExceptionBase &error)
-          {
-            AssertThrow(false,
-                        ExcInvalidInput("", explanation(error), entry_hint));
-          }
-      }
-
-      void
-      override_with(const std::string &assignment)
-      {
-        const std::size_t equals = assignment.find('=');
-        const auto        path   = split(assignment.substr(0, equals), '/');
-        AssertThrow(equals != std::string::npos && path.size() == 2 &&
-                      assignment.find_first_of("\r\n") == std::string::npos,
-                    ExcInvalidInput(
-                      "--set \"",
-                      assignment,
-                      "\" does not have the form \"Section/Entry=value\"."));
-        try
-          {
-            set(path[0], path[1], trim(assignment.substr(equals + 1)));
-          }
-        catch (const dealii::ExceptionBase &error)
-          {
-            AssertThrow(false,
-                        ExcInvalidInput("--set \"",
-                                        assignment,
-                                        "\": ",
-                                        explanation(error),
-                                        entry_hint));
-          }
-      }
-
-      void
-      set(const std::string &section,
-          const std::string &entry,
-          const std::string &value)
-      {
-        handler.enter_subsection(section);
-        handler.set(entry, value);
-        handler.leave_subsection();
-      }
-
       std::string
       text(const std::string &section, const std::string &entry) const
       {
-        return handler.get({section}, entry);
+        return (*this)(section, entry).text;
+      }
+
+      bool
+      is(const std::string &section,
+         const std::string &entry,
+         const std::string &word) const
+      {
+        return lower_case(text(section, entry)) == word;
       }
 
       template <typename Value>
@@ -109,37 +41,135 @@ namespace DDG::internal
         return meanings.at(text(section, entry));
       }
 
+      // A number may be a formula without variables, such as 2*pi.
+      double
+      to_number(const Entry &entry) const
+      {
+        const double value =
+          Expression(entry.name, entry.text, {false, false, false}, context)
+            .evaluate(0., 0., 0.);
+        AssertThrow(std::isfinite(value),
+                    ExcInvalidInput("",
+                                    entry.name,
+                                    ": ",
+                                    quote(entry.text),
+                                    " is not a finite number."));
+        return value;
+      }
+
+      std::vector<double>
+      to_numbers(const Entry &entry, const std::size_t n) const
+      {
+        std::vector<double> values;
+        for (const std::string &part : split_list(entry.text, ',', true))
+          values.push_back(to_number({part, entry.name}));
+        AssertThrow(
+          values.size() == n,
+          ExcInvalidInput(
+            "",
+            entry.name,
+            ": ",
+            quote(entry.text),
+            " must be ",
+            n == 2 ? "two" : "four",
+            " numbers, separated by commas. Write decimals with a point."));
+        return values;
+      }
+
       double
       number(const std::string &section, const std::string &entry) const
       {
-        return to_number(section + "/" + entry, text(section, entry));
+        return to_number((*this)(section, entry));
       }
 
       double
       positive(const std::string &section, const std::string &entry) const
       {
         const double value = number(section, entry);
-        AssertThrow(
-          value > 0.,
-          ExcInvalidInput(
-            "", section, "/", entry, " must be positive, not ", value, "."));
+        AssertThrow(value > 0.,
+                    ExcInvalidInput("",
+                                    (*this)(section, entry).name,
+                                    " must be positive, not ",
+                                    value,
+                                    "."));
         return value;
       }
 
-      // A number may be a formula without variables, such as 2*pi.
-      static double
-      to_number(const std::string &name, const std::string &text)
+      // Separated by semicolons, or as in deal.II by commas.
+      void
+      read_constants()
       {
-        const double value =
-          Expression(name, text, {false, false, false}).evaluate(0., 0., 0.);
-        AssertThrow(std::isfinite(value),
-                    ExcInvalidInput(
-                      "", name, ": \"", text, "\" is not a finite number."));
-        return value;
+        const Entry              all = (*this)("Equation", "Constants");
+        std::vector<std::string> definitions;
+        for (const std::string &item : split_list(all.text, ';'))
+          {
+            definitions.emplace_back();
+            for (const std::string &part : split_list(item, ',', true))
+              if (definitions.back().empty())
+                definitions.back() = part;
+              else if (part.find('=') == std::string::npos)
+                definitions.back() += ',' + part;
+              else
+                definitions.push_back(part);
+          }
+
+        for (const std::string &definition : definitions)
+          {
+            const std::size_t equals = definition.find('=');
+            const std::string name   = trim(definition.substr(0, equals));
+            AssertThrow(
+              equals != std::string::npos,
+              ExcInvalidInput("",
+                              all.name,
+                              ": ",
+                              quote(definition),
+                              " does not have the form \"name = value\"."));
+            AssertThrow(is_free_name(name) &&
+                          context.constants.count(name) == 0,
+                        ExcInvalidInput("",
+                                        all.name,
+                                        ": the name ",
+                                        quote(name),
+                                        " is taken, or is not a letter "
+                                        "followed by letters, digits and _."));
+            context.constants[name] =
+              to_number({trim(definition.substr(equals + 1)), all.name});
+          }
       }
 
-      ParameterHandler handler;
+      FormulaContext context;
     };
+
+    void
+    read_rectangle(const Entries &entries, Parameters &p)
+    {
+      const Entry               rectangle = entries("Mesh", "Rectangle");
+      const std::vector<double> x         = entries.to_numbers(rectangle, 4);
+      p.rectangle                         = {{{x[0], x[1]}, {x[2], x[3]}}};
+      const double aspect                 = (x[2] - x[0]) / (x[3] - x[1]);
+      AssertThrow(
+        x[0] < x[2] && x[1] < x[3] && std::isfinite(aspect),
+        ExcInvalidInput("",
+                        rectangle.name,
+                        " must be x0, y0, x1, y1, with x0 < x1 and y0 < y1."));
+
+      std::vector<double> n = {16. * std::sqrt(aspect),
+                               16. / std::sqrt(aspect)};
+      if (entries.is("Mesh", "Subdivisions", "auto"))
+        for (double &count : n)
+          count = std::clamp(std::round(count), 2., 128.);
+      else
+        n = entries.to_numbers(entries("Mesh", "Subdivisions"), 2);
+
+      for (unsigned int d = 0; d < 2; ++d)
+        {
+          AssertThrow(n[d] >= 1. && n[d] <= 1e9 && n[d] == std::floor(n[d]),
+                      ExcInvalidInput("",
+                                      entries("Mesh", "Subdivisions").name,
+                                      " must be whole numbers from 1 to 1e9."));
+          p.subdivisions[d] = static_cast<unsigned int>(n[d]);
+        }
+    }
 
     void
     read_mesh_section(const Entries  &entries,
@@ -148,38 +178,62 @@ namespace DDG::internal
     {
       const std::string file = entries.text("Mesh", "File");
       AssertThrow(
-        !file.empty(),
-        ExcInvalidInput("Mesh/File is not set. Give a Gmsh mesh file."));
-      p.mesh_file = base / file;
-      p.scale     = entries.positive("Mesh", "Scale");
+        file.empty() != entries.text("Mesh", "Rectangle").empty(),
+        ExcInvalidInput(file.empty() ?
+                          "Mesh/File is not set. Give a mesh file, or "
+                          "Mesh/Rectangle = 0, 0, 1, 1." :
+                          "Set either Mesh/File or Mesh/Rectangle, not both."));
+      AssertThrow(
+        file.empty() || entries.is("Mesh", "Subdivisions", "auto"),
+        ExcInvalidInput(
+          "",
+          entries("Mesh", "Subdivisions").name,
+          " is for Mesh/Rectangle. For a file, use Mesh/Refinements."));
+      if (file.empty())
+        read_rectangle(entries, p);
+      else
+        p.mesh_file = base / file;
 
-      const auto shift = split(entries.text("Mesh", "Shift"), ',');
-      AssertThrow(shift.size() == 2,
-                  ExcInvalidInput(
-                    "Mesh/Shift must be two numbers, separated by a comma."));
-      for (unsigned int d = 0; d < 2; ++d)
-        p.shift[d] = Entries::to_number("Mesh/Shift", shift[d]);
-
-      p.refinements = entries.handler.get_integer({"Mesh"}, "Refinements");
-      for (const std::string &direction :
-           split(entries.text("Mesh", "Periodic"), ','))
-        if (!direction.empty())
-          p.periodic_directions.insert(direction == "x" ? 0 : 1);
+      const std::vector<double> shift =
+        entries.to_numbers(entries("Mesh", "Shift"), 2);
+      p.shift       = {shift[0], shift[1]};
+      p.scale       = entries.positive("Mesh", "Scale");
+      p.refinements = std::stoi(entries.text("Mesh", "Refinements"));
+      p.periodic    = entries("Mesh", "Periodic");
     }
 
     void
     read_problem_sections(const Entries &entries, Parameters &p)
     {
-      p.is_vorticity_model = entries.text("Equation", "Model") == "vorticity";
+      p.is_vorticity_model = entries.is("Equation", "Model", "vorticity");
+      if (!entries.is("Equation", "Incompressible", "auto"))
+        p.is_incompressible = entries.is("Equation", "Incompressible", "true");
 
-      p.diffusion      = entries.text("Equation", "Diffusion");
-      p.flux           = entries.text("Equation", "Flux");
-      p.initial_value  = entries.text("Equation", "Initial value");
-      p.exact_solution = entries.text("Equation", "Exact solution");
-      p.dirichlet      = entries.text("Boundary", "Dirichlet");
-      p.lower_bound    = entries.text("Bounds", "Lower");
-      p.upper_bound    = entries.text("Bounds", "Upper");
-      p.scheme.limiter = entries.handler.get_bool({"Bounds"}, "Limiter");
+      p.diffusion       = entries("Equation", "Diffusion");
+      p.flux            = entries("Equation", "Flux");
+      p.velocity        = entries("Equation", "Velocity");
+      p.stream_function = entries("Equation", "Stream function");
+      p.source          = entries("Equation", "Source");
+      p.initial_value   = entries("Equation", "Initial value");
+      p.exact_solution  = entries("Equation", "Exact solution");
+      AssertThrow(p.velocity.text.empty() || p.stream_function.text.empty(),
+                  ExcInvalidInput("Set either Equation/Velocity or "
+                                  "Equation/Stream function, not both."));
+      AssertThrow(
+        !p.is_incompressible || !p.velocity.text.empty(),
+        ExcInvalidInput("",
+                        entries("Equation", "Incompressible").name,
+                        " is for Equation/Velocity, which is not set."));
+
+      p.dirichlet = entries("Boundary", "Dirichlet");
+      p.neumann   = entries("Boundary", "Neumann");
+      p.robin     = entries("Boundary", "Robin");
+      p.wall      = entries("Boundary", "Wall");
+
+      p.lower_bound    = entries("Bounds", "Lower");
+      p.upper_bound    = entries("Bounds", "Upper");
+      p.scheme.limiter = entries.is("Bounds", "Limiter", "true") ||
+                         entries.is("Bounds", "Limiter", "yes");
     }
 
     void
@@ -228,9 +282,9 @@ namespace DDG::internal
                                   p.start_time,
                                   "."));
 
-      if (entries.text("Time", "Step") != "auto")
+      if (!entries.is("Time", "Step", "auto"))
         p.time_settings.fixed_step = entries.positive("Time", "Step");
-      if (entries.text("Time", "Maximum step") != "none")
+      if (!entries.is("Time", "Maximum step", "none"))
         p.time_settings.maximum_step = entries.positive("Time", "Maximum step");
     }
 
@@ -254,19 +308,38 @@ namespace DDG::internal
                         p.output_interval,
                         ". It must be 0, or positive and long enough for at "
                         "most a million outputs."));
+
+      p.budget_rows      = std::stoi(entries.text("Output", "Budget rows"));
+      const Entry probes = entries("Output", "Probes");
+      for (const std::string &item : split_list(probes.text, ';'))
+        {
+          const auto [name, place] = split_name(item);
+          const std::vector<double> x =
+            entries.to_numbers({place, probes.name}, 2);
+          p.probes.push_back(
+            {name ? unquote(*name) : to_string({x[0], x[1]}), {x[0], x[1]}});
+        }
     }
   } // namespace
 
   Parameters
-  read_parameters(const fs::path                 &file,
-                  const std::vector<std::string> &overrides)
+  read_parameters(const fs::path                                 &file,
+                  const std::vector<std::string>                 &overrides,
+                  const std::function<void(const std::string &)> &warn)
   {
     Entries entries;
     entries.parse(file);
     for (const std::string &assignment : overrides)
       entries.override_with(assignment);
 
+    for (const std::string &warning : entries.warnings)
+      if (warn)
+        warn(warning);
+    entries.context.warn = warn;
+    entries.read_constants();
+
     Parameters p;
+    p.context = entries.context;
     read_mesh_section(entries, file.parent_path(), p);
     read_problem_sections(entries, p);
     read_scheme_section(entries, p);
@@ -275,23 +348,21 @@ namespace DDG::internal
 
     // A path that cannot be resolved is reported where it is opened.
     std::error_code unresolved;
-    entries.set("Mesh",
-                "File",
-                fs::proximate(fs::absolute(p.mesh_file),
-                              fs::absolute(p.output_directory),
-                              unresolved)
-                  .string());
-    entries.set("Output", "Directory", ".");
-
-    std::ostringstream as_used;
-    entries.handler.print_parameters(as_used, print_style);
-    p.as_used = as_used.str();
+    if (!p.mesh_file.empty())
+      entries.replace("Mesh",
+                      "File",
+                      fs::proximate(fs::absolute(p.mesh_file),
+                                    fs::absolute(p.output_directory),
+                                    unresolved)
+                        .string());
+    entries.replace("Output", "Directory", ".");
+    p.as_used = entries.print();
     return p;
   }
 
   void
   print_default_parameters(std::ostream &out)
   {
-    Entries().handler.print_parameters(out, print_style);
+    out << ParameterFile().print();
   }
 } // namespace DDG::internal

@@ -5,25 +5,42 @@
 #include <ddg/time/time_integrator.h>
 
 #include <filesystem>
-#include <set>
+#include <optional>
+
+#include "equation/expression.h"
+#include "parameter_file.h"
 
 namespace DDG::internal
 {
+  struct Probe
+  {
+    std::string      name;
+    dealii::Point<2> x;
+  };
+
   /**
    * A parameter file's content. Formulas stay text until the mesh is known.
    */
   struct Parameters
   {
-    std::filesystem::path  mesh_file;
-    double                 scale = 1.;
-    dealii::Point<2>       shift;
-    unsigned int           refinements = 0;
-    std::set<unsigned int> periodic_directions;
+    FormulaContext context;
 
-    bool        is_vorticity_model = false;
-    std::string diffusion, flux, initial_value, exact_solution;
-    std::string dirichlet;
-    std::string lower_bound, upper_bound;
+    /** Empty for the rectangle. */
+    std::filesystem::path           mesh_file;
+    std::array<dealii::Point<2>, 2> rectangle;
+    std::array<unsigned int, 2>     subdivisions = {};
+    double                          scale        = 1.;
+    dealii::Point<2>                shift;
+    unsigned int                    refinements = 0;
+    Entry                           periodic;
+
+    bool  is_vorticity_model = false;
+    Entry diffusion, flux, velocity, stream_function, source;
+    /** Not set for `auto`. */
+    std::optional<bool> is_incompressible;
+    Entry               initial_value, exact_solution;
+    Entry               dirichlet, neumann, robin, wall;
+    Entry               lower_bound, upper_bound;
 
     unsigned int degree = 2;
     Scheme       scheme;
@@ -35,6 +52,8 @@ namespace DDG::internal
 
     std::filesystem::path output_directory;
     double                output_interval = 0.;
+    unsigned int          budget_rows     = 0;
+    std::vector<Probe>    probes;
 
     /** A parameter file that repeats the run from the output directory. */
     std::string as_used;
@@ -42,10 +61,13 @@ namespace DDG::internal
 
   /**
    * Read a file, then apply @p overrides of the form `Section/Entry=value`.
+   * @p warn hears of what is accepted but may be a slip, now or when a formula
+   * is read later.
    */
   Parameters
-  read_parameters(const std::filesystem::path    &file,
-                  const std::vector<std::string> &overrides);
+  read_parameters(const std::filesystem::path                    &file,
+                  const std::vector<std::string>                 &overrides,
+                  const std::function<void(const std::string &)> &warn = {});
 
   /**
    * Every entry, with its description and default.

@@ -7,6 +7,7 @@
 #include <sstream>
 
 #include "equation/text.h"
+#include "mesh/decode_text.h"
 #include "text_file.h"
 
 namespace DDG::internal
@@ -14,12 +15,12 @@ namespace DDG::internal
   namespace
   {
     std::string
-    quote(const std::string &text)
+    json_string(const std::string &text)
     {
       std::ostringstream out;
       out << '"' << std::hex << std::setfill('0');
       for (const char16_t unit :
-           boost::locale::conv::utf_to_utf<char16_t>(text))
+           boost::locale::conv::utf_to_utf<char16_t>(to_utf8(text)))
         if (unit >= ' ' && unit <= '~' && unit != '"' && unit != '\\')
           out << char(unit);
         else
@@ -37,14 +38,21 @@ namespace DDG::internal
     std::ostringstream number;
     number.imbue(std::locale::classic());
     number << std::setprecision(17) << value;
-    members.push_back(quote(key) + ": " +
+    members.push_back(json_string(key) + ": " +
                       (std::isfinite(value) ? number.str() : "null"));
   }
 
   void
   Summary::add(const std::string &key, const std::string &text)
   {
-    members.push_back(quote(key) + ": " + quote(text));
+    members.push_back(json_string(key) + ": " + json_string(text));
+  }
+
+  void
+  Summary::add(const std::string &key, const Summary &object)
+  {
+    members.push_back(json_string(key) + ": {" + join(object.members, ", ") +
+                      "}");
   }
 
   void

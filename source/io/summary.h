@@ -9,7 +9,7 @@
 namespace DDG::internal
 {
   /**
-   * A flat JSON object. Boost's property tree would write numbers as strings.
+   * A JSON object. Boost's property tree would write numbers as strings.
    */
   class Summary
   {
@@ -20,6 +20,9 @@ namespace DDG::internal
 
     void
     add(const std::string &key, const std::string &text);
+
+    void
+    add(const std::string &key, const Summary &object);
 
     /** A number that was added. */
     double

@@ -21,8 +21,18 @@ namespace DDG::internal
     AssertThrow(!std::filesystem::is_directory(file),
                 ExcInvalidInput("The ", what, " ", file, " is a directory."));
 
-    std::string text =
-      decode_text({std::istreambuf_iterator<char>(stream), {}});
+    constexpr std::size_t most_bytes = 16 << 20;
+    std::string           text;
+    for (std::istreambuf_iterator<char> byte(stream), end; byte != end; ++byte)
+      {
+        AssertThrow(
+          text.size() < most_bytes,
+          ExcInvalidInput(
+            "The ", what, " ", file, " is larger than the limit of 16 MiB."));
+        text += *byte;
+      }
+
+    text = decode_text(std::move(text));
     AssertThrow(text.find('\0') == std::string::npos,
                 ExcInvalidInput(
                   "The ", what, " ", file, " is not text. Save it as UTF-8."));
@@ -53,6 +63,8 @@ namespace DDG::internal
     std::error_code error(errno, std::generic_category());
     if (stream)
       std::filesystem::rename(draft, file, error);
+    if (std::error_code ignored; !stream || error)
+      std::filesystem::remove(draft, ignored);
     AssertThrow(
       stream && !error,
       ExcRunFailed("Cannot write ", file, ".\n", error.message(), "."));

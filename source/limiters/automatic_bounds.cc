@@ -10,6 +10,7 @@
 
 #include "mesh/boundary_range.h"
 #include "operators/fine_rule.h"
+#include "operators/regional_function.h"
 
 namespace DDG
 {
@@ -24,20 +25,22 @@ namespace DDG
     class MinimumSearch
     {
     public:
-      MinimumSearch(const Function<2> &function, const double sign)
-        : function(function)
-        , sign(sign)
+      explicit MinimumSearch(const double sign)
+        : sign(sign)
       {
       }
 
       void
-      add_cell(const Corners &corners, const Interval &samples)
+      add_cell(const Function<2> &function,
+               const Corners     &corners,
+               const Interval    &samples)
       {
         const double least = sign > 0. ? samples.lower : -samples.upper;
         best               = std::min(best, least);
 
         // Between samples, a cell can hide only a small part of its variation.
-        candidates.push({least - 0.05 * width(samples), least, corners});
+        candidates.push(
+          {least - 0.05 * width(samples), least, corners, &function});
         if (candidates.size() > n_candidates)
           candidates.pop();
       }
@@ -56,8 +59,9 @@ namespace DDG
 
       struct Candidate
       {
-        double  hope, least;
-        Corners corners;
+        double             hope, least;
+        Corners            corners;
+        const Function<2> *function;
 
         bool
         operator<(const Candidate &other) const
@@ -82,7 +86,7 @@ namespace DDG
         const double found = line_search([&](const double s) {
           return line_search([&](const double r) {
             const double value =
-              sign * function.value(position(
+              sign * cell.function->value(position(
                        cell.corners, {(1. - s) * (1. - r), s, (1. - s) * r}));
             return std::isfinite(value) ? value : cell.least;
           });
@@ -90,7 +94,6 @@ namespace DDG
         best               = std::min(best, found);
       }
 
-      const Function<2>             &function;
       double                         sign;
       double                         best = infinity;
       std::priority_queue<Candidate> candidates;
@@ -102,16 +105,17 @@ namespace DDG
                const Function<2>      &function)
     {
       FineRule      rule;
-      MinimumSearch lower(function, 1.), upper(function, -1.);
+      MinimumSearch lower(1.), upper(-1.);
       for (const auto &cell : triangulation.active_cell_iterators())
         {
-          const Corners corners = corners_of(mapping, cell);
-          Interval      samples = empty_interval;
+          const Corners      corners = corners_of(mapping, cell);
+          const Function<2> &own = on_material(function, cell->material_id());
+          Interval           samples = empty_interval;
           for (const double value :
-               rule.sample(function, corners, "The initial value"))
+               rule.sample(own, corners, "The initial value"))
             samples = hull(samples, value);
-          lower.add_cell(corners, samples);
-          upper.add_cell(corners, samples);
+          lower.add_cell(own, corners, samples);
+          upper.add_cell(own, corners, samples);
         }
       return {lower.result(), upper.result()};
     }

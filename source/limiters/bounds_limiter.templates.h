@@ -21,7 +21,7 @@ namespace DDG
   {
     using namespace internal;
     check_prepared(scratch);
-    check_field(data, dof_index, dof_handler);
+    check_field(data, dof_index, dof_handler, range.first, range.second);
     check_size(dof_handler, u);
 
     CellEvaluation<Lanes> cell(data, dof_index);

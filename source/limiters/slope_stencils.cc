@@ -33,9 +33,11 @@ namespace DDG::internal
            const unsigned int   face)
     {
       const unsigned int place = cell.neighbor[face];
-      return {place,
-              to_midpoint(cell, face) -
-                to_midpoint(table.cells[place], cell.neighbor_face[face])};
+      return {
+        place,
+        to_midpoint(cell, face) -
+          turned(table.turn_from_neighbor(cell, face),
+                 to_midpoint(table.cells[place], cell.neighbor_face[face]))};
     }
 
     double
@@ -55,8 +57,13 @@ namespace DDG::internal
             const Triangle &other = table.cells[near.place];
             for (unsigned int g = 0; g < 3; ++g)
               if (g != cell.neighbor_face[f] && !other.at_boundary(g))
-                second_ring.emplace_back(across(table, other, g)).offset +=
-                  near.offset;
+                {
+                  const Member far = across(table, other, g);
+                  second_ring.push_back(
+                    {far.place,
+                     near.offset +
+                       turned(table.turn_from_neighbor(cell, f), far.offset)});
+                }
           }
 
       // Take the cells that stand most across the first member's direction.

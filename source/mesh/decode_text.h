@@ -9,6 +9,22 @@
 namespace DDG::internal
 {
   /**
+   * Text as it is if it is UTF-8, and otherwise read as Latin-1.
+   */
+  inline std::string
+  to_utf8(const std::string &text)
+  {
+    using boost::locale::conv::utf_to_utf;
+    if (utf_to_utf<char>(text) == text)
+      return text;
+
+    std::u32string characters;
+    for (const unsigned char byte : text)
+      characters += byte;
+    return utf_to_utf<char>(characters);
+  }
+
+  /**
    * A file's bytes without a byte-order mark and with Unix line ends, converted
    * to UTF-8 if they are marked as UTF-16. Binary data are returned as they
    * are.

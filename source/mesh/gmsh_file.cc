@@ -1,48 +1,19 @@
-#include "gmsh_file.h"
-
 #include <gmsh.h>
 
-#include <cerrno>
 #include <clocale>
 #include <cstdlib>
-#include <cstring>
 #include <filesystem>
 #include <fstream>
-#include <iterator>
+#include <map>
 #include <stdexcept>
 
-#include "decode_text.h"
+#include "mesh_file.h"
 
 namespace DDG::internal
 {
   namespace
   {
     namespace fs = std::filesystem;
-
-    constexpr int line_type = 1, triangle_type = 2;
-
-    std::string
-    read_mesh_text(const std::string &file_name)
-    {
-      std::ifstream stream(file_name, std::ios::binary);
-      if (!stream)
-        throw std::runtime_error(std::string(std::strerror(errno)) + ".");
-      if (!fs::is_regular_file(file_name))
-        throw std::runtime_error("It is not a file.");
-
-      std::string text =
-        decode_text({std::istreambuf_iterator<char>(stream), {}});
-      text.erase(0, text.find_first_not_of(" \t\n"));
-
-      // Gmsh runs a file without this header as a script.
-      if (text.rfind("$MeshFormat", 0) != 0)
-        throw std::runtime_error("It does not start with $MeshFormat. Save the "
-                                 "mesh from Gmsh in format 2.2 or 4.1.");
-      if (text.find("$EndElements") == std::string::npos)
-        throw std::runtime_error("It has no $EndElements: it is cut off, or "
-                                 "was saved before meshing.");
-      return text;
-    }
 
     /**
      * Gmsh also runs an .opt script that lies beside a mesh, so it is only ever
@@ -100,84 +71,208 @@ namespace DDG::internal
       std::string locale;
     };
 
-    template <std::size_t n_nodes>
-    void
-    append_elements(const int                                      type,
-                    const int                                      entity,
-                    std::vector<std::array<std::size_t, n_nodes>> &elements)
+    class GmshModel
     {
-      std::vector<std::size_t> tags, nodes;
-      gmsh::model::mesh::getElementsByType(type, tags, nodes, entity);
-      for (std::size_t i = 0; i < tags.size(); ++i)
-        std::copy_n(
-          &nodes[n_nodes * i], n_nodes, elements.emplace_back().begin());
-    }
+    public:
+      GmshModel()
+      {
+        add_nodes();
+        refuse_volumes();
+        add_cells();
+        add_groups();
+        add_periodic_curves();
+      }
 
-    void
-    refuse_other_cells()
+      MeshFile file;
+
+    private:
+      unsigned int
+      node(const std::size_t tag) const
+      {
+        return node_numbers.at(tag);
+      }
+
+      void
+      add_nodes()
+      {
+        std::vector<std::size_t> tags;
+        std::vector<double>      x, parametric;
+        gmsh::model::mesh::getNodes(tags, x, parametric, -1, -1, false, false);
+
+        std::map<std::size_t, std::size_t> places;
+        for (std::size_t i = 0; i < tags.size(); ++i)
+          if (!places.emplace(tags[i], 3 * i).second)
+            throw std::runtime_error("It has node " + std::to_string(tags[i]) +
+                                     " twice.");
+        for (const auto &[tag, i] : places)
+          {
+            node_numbers[tag] = file.nodes.size();
+            file.nodes.push_back({{x[i], x[i + 1], x[i + 2]}});
+          }
+      }
+
+      static void
+      refuse_volumes()
+      {
+        std::vector<int> types;
+        gmsh::model::mesh::getElementTypes(types, 3);
+        if (!types.empty())
+          throw std::runtime_error(
+            "It is a 3D mesh. Mesh a plane surface, with gmsh -2.");
+      }
+
+      /** Call `visit(corners, n_corners)` for each element of an entity. */
+      template <typename Visitor>
+      void
+      for_each_element(const int dim, const int entity, const Visitor &visit)
+      {
+        std::vector<int>                      types;
+        std::vector<std::vector<std::size_t>> tags, nodes;
+        gmsh::model::mesh::getElements(types, tags, nodes, dim, entity);
+        for (std::size_t k = 0; k < types.size(); ++k)
+          {
+            std::string         name;
+            std::vector<double> coordinates;
+            int own_dim = 0, order = 0, n_nodes = 0, n_corners = 0;
+            gmsh::model::mesh::getElementProperties(
+              types[k], name, own_dim, order, n_nodes, coordinates, n_corners);
+            if (dim == 2 && n_corners != 3 && n_corners != 4)
+              throw std::runtime_error(
+                "It has cells of the type \"" + name +
+                "\". Mesh with triangles or quadrilaterals.");
+
+            file.has_higher_order |= dim == 2 && order > 1;
+            for (std::size_t i = 0; i < tags[k].size(); ++i)
+              visit(&nodes[k].at(i * n_nodes), n_corners);
+          }
+      }
+
+      void
+      add_cells()
+      {
+        gmsh::vectorpair entities;
+        gmsh::model::getEntities(entities, 2);
+        for (const auto &entity : entities)
+          for_each_element(
+            2, entity.second, [&](const std::size_t *v, const int n_corners) {
+              cells_of_entity[entity.second].push_back(file.cells.size());
+              file.cells.push_back(
+                {{node(v[0]),
+                  node(v[1]),
+                  node(v[2]),
+                  n_corners == 4 ? node(v[3]) : MeshFile::no_corner}});
+            });
+      }
+
+      void
+      add_groups()
+      {
+        gmsh::vectorpair groups;
+        gmsh::model::getPhysicalGroups(groups);
+        for (const auto &[dim, number] : groups)
+          {
+            std::string      name;
+            std::vector<int> entities;
+            gmsh::model::getPhysicalName(dim, number, name);
+            gmsh::model::getEntitiesForPhysicalGroup(dim, number, entities);
+
+            if (dim == 1)
+              {
+                file.curves.push_back({unsigned(std::abs(number)), name, {}});
+                for (const int entity : entities)
+                  for_each_element(1, entity, [&](const std::size_t *v, int) {
+                    file.curves.back().members.push_back(
+                      {{node(v[0]), node(v[1])}});
+                  });
+              }
+            else if (dim == 2)
+              {
+                file.surfaces.push_back({unsigned(std::abs(number)), name, {}});
+                for (const int entity : entities)
+                  for (const unsigned int cell : cells_of_entity[entity])
+                    file.surfaces.back().members.push_back(cell);
+              }
+          }
+      }
+
+      void
+      add_periodic_curves()
+      {
+        gmsh::vectorpair entities;
+        gmsh::model::getEntities(entities, 1);
+        for (const auto &entity : entities)
+          {
+            int                      master = 0;
+            std::vector<std::size_t> tags, images;
+            std::vector<double>      transform;
+            gmsh::model::mesh::getPeriodicNodes(
+              1, entity.second, master, tags, images, transform);
+            if (tags.empty())
+              continue;
+
+            auto &pairs = file.periodic_curves.emplace_back();
+            for (std::size_t i = 0; i < tags.size(); ++i)
+              pairs.push_back({{node(tags[i]), node(images[i])}});
+          }
+      }
+
+      std::map<std::size_t, unsigned int>      node_numbers;
+      std::map<int, std::vector<unsigned int>> cells_of_entity;
+    };
+
+    MeshFile
+    merge(const std::string &path, const bool with_periodicity)
     {
-      std::vector<int> types;
-      gmsh::model::mesh::getElementTypes(types);
-      for (const int type : types)
+      const GmshApi api;
+      gmsh::option::setNumber("Mesh.IgnorePeriodicity",
+                              with_periodicity ? 0 : 1);
+      try
         {
-          std::string         name;
-          std::vector<double> coordinates;
-          int                 dim = 0, order = 0, n_nodes = 0, n_corners = 0;
-          gmsh::model::mesh::getElementProperties(
-            type, name, dim, order, n_nodes, coordinates, n_corners);
-          if (dim >= 2 && type != triangle_type)
-            throw std::runtime_error("It has cells of the type \"" + name +
-                                     "\". Mesh with three-node triangles.");
+          gmsh::merge(path);
+          return GmshModel().file;
+        }
+      catch (const std::string &reason)
+        {
+          throw std::runtime_error(
+            reason.find(path) == std::string::npos ?
+              "Gmsh reports: " + reason + "." :
+              "Gmsh finds its nodes or elements damaged.");
         }
     }
 
-    GmshFile
-    query_model()
+    void
+    check_sections(const std::string &text)
     {
-      refuse_other_cells();
-
-      GmshFile                 file;
-      std::vector<std::size_t> tags;
-      std::vector<double>      x, parametric;
-      gmsh::model::mesh::getNodes(tags, x, parametric, -1, -1, false, false);
-      for (std::size_t i = 0; i < tags.size(); ++i)
-        file.nodes[tags[i]] = {{x[3 * i], x[3 * i + 1], x[3 * i + 2]}};
-
-      append_elements(triangle_type, -1, file.triangles);
-
-      gmsh::vectorpair groups;
-      gmsh::model::getPhysicalGroups(groups, 1);
-      for (const auto &[dim, number] : groups)
-        {
-          GmshFile::Curve &curve = file.physical_curves.emplace_back();
-          curve.number           = number;
-          gmsh::model::getPhysicalName(dim, number, curve.name);
-
-          std::vector<int> entities;
-          gmsh::model::getEntitiesForPhysicalGroup(dim, number, entities);
-          for (const int entity : entities)
-            append_elements(line_type, entity, curve.edges);
-        }
-      return file;
+      if (text.find("$EndElements") == std::string::npos)
+        throw std::runtime_error("It has no $EndElements: it is cut off, or "
+                                 "was saved before meshing.");
+      if (text.find("$Periodic") != std::string::npos &&
+          text.find("$EndPeriodic") == std::string::npos)
+        throw std::runtime_error("It has no $EndPeriodic: it is cut off.");
     }
   } // namespace
 
-  GmshFile
-  load_gmsh_file(const std::string &file_name)
+  MeshFile
+  load_gmsh_text(const std::string &text)
   {
-    const PrivateCopy copy(read_mesh_text(file_name));
-    const GmshApi     api;
+    check_sections(text);
+    const PrivateCopy copy(text);
+
+    const auto read = [&](const bool with_periodicity) {
+      return read_in_isolation(
+        [&]() { return merge(copy.path(), with_periodicity); }, text.size());
+    };
+
+    // A faulty periodic section should not stop a run that does not use it.
     try
       {
-        gmsh::merge(copy.path());
-        return query_model();
+        return read(true);
       }
-    catch (const std::string &reason)
+    catch (const std::runtime_error &)
       {
-        const std::size_t path = reason.find(copy.path());
-        throw std::runtime_error(path == std::string::npos ?
-                                   "Gmsh reports: " + reason + "." :
-                                   "Gmsh finds its nodes or elements damaged.");
+        if (text.find("$Periodic") == std::string::npos)
+          throw;
       }
+    return read(false);
   }
 } // namespace DDG::internal

@@ -2,10 +2,7 @@
 #include <ddg/mesh/periodicity.h>
 #include <ddg/scheme/interval.h>
 
-#include <deal.II/grid/grid_tools.h>
-
-#include "mesh_description.h"
-#include "triangle.h"
+#include "face_pairs.h"
 
 namespace DDG
 {
@@ -14,39 +11,13 @@ namespace DDG
 
   namespace
   {
-    using Cell     = Triangulation<2>::cell_iterator;
-    using FacePair = GridTools::PeriodicFacePair<Cell>;
-
-    // In face lengths. Mesh files round positions to far less than this.
-    constexpr double tolerance = 1e-6;
 
     struct SideFace
     {
-      Cell         cell;
-      unsigned int face;
-      Point<2>    *low, *high;
+      Triangulation<2>::cell_iterator cell;
+      unsigned int                    face;
+      Point<2>                       *low, *high;
     };
-
-    void
-    flatten(Triangulation<2> &triangulation)
-    {
-      MeshDescription mesh;
-      mesh.vertices = triangulation.get_vertices();
-      for (const auto &cell : triangulation.active_cell_iterators())
-        {
-          mesh.add_cell({{cell->vertex_index(0),
-                          cell->vertex_index(1),
-                          cell->vertex_index(2)}},
-                        cell->material_id());
-          for (const auto &face : cell->face_iterators())
-            if (face->at_boundary())
-              mesh.boundary_ids[make_edge(face->vertex_index(0),
-                                          face->vertex_index(1))] =
-                face->boundary_id();
-        }
-      triangulation.clear();
-      mesh.create(triangulation);
-    }
 
     // The faces on which coordinate `d` has the given value, in order along
     // the side, snapped onto it.
@@ -64,7 +35,7 @@ namespace DDG
               Point<2> *a = &cell->face(f)->vertex(0),
                        *b = &cell->face(f)->vertex(1);
               if (std::abs((*a)[d] - value) + std::abs((*b)[d] - value) >
-                  tolerance * a->distance(*b))
+                  periodic_tolerance * a->distance(*b))
                 continue;
               if ((*b)[along] < (*a)[along])
                 std::swap(a, b);
@@ -112,7 +83,7 @@ namespace DDG
           const SideFace &a = first[i], &b = second[i];
           AssertThrow(std::abs((*a.low)[along] - (*b.low)[along]) +
                           std::abs((*a.high)[along] - (*b.high)[along]) <=
-                        tolerance * a.low->distance(*a.high),
+                        periodic_tolerance * a.low->distance(*a.high),
                       ExcInvalidInput("The mesh cannot be periodic in ",
                                       name,
                                       ": the face from ",
@@ -123,12 +94,7 @@ namespace DDG
           (*b.low)[along]  = (*a.low)[along];
           (*b.high)[along] = (*a.high)[along];
 
-          FacePair &pair   = pairs.emplace_back();
-          pair.cell[0]     = a.cell;
-          pair.cell[1]     = b.cell;
-          pair.face_idx[0] = a.face;
-          pair.face_idx[1] = b.face;
-          pair.orientation = 1;
+          pairs.push_back(make_face_pair(a.cell, a.face, b.cell, b.face));
         }
     }
   } // namespace
@@ -144,8 +110,7 @@ namespace DDG
                   triangulation.all_reference_cells_are_simplex(),
                 ExcInvalidInput("make_periodic() takes a triangle mesh, and "
                                 "the directions 0 and 1."));
-    if (triangulation.n_levels() > 1)
-      flatten(triangulation);
+    flatten(triangulation);
 
     std::vector<FacePair> pairs;
     for (const unsigned int d : directions)

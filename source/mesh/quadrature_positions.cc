@@ -30,7 +30,11 @@ namespace DDG::internal
         for (unsigned int f = 0; f < 3; ++f)
           for (const FacePoint &point : rule.points)
             for (std::size_t c = first; c < first + width; ++c)
-              add_face_point(table, triangle(c), f, point.offset, by_cell);
+              add_face_point(table,
+                             triangle(c),
+                             f,
+                             point.offset,
+                             by_cell || table.has_rotation);
       }
   }
 
@@ -57,6 +61,12 @@ namespace DDG::internal
     const bool own_side_first = shared == here;
     (own_side_first ? faces : beyond_faces).add(here, cell);
     (own_side_first ? beyond_faces : faces).add(there, other);
+    if (table.has_rotation)
+      {
+        (own_side_first ? turns : beyond_turns).emplace_back(1.);
+        (own_side_first ? beyond_turns : turns)
+          .push_back(table.turn_from_neighbor(cell, face));
+      }
   }
 
   Positions
@@ -71,6 +81,11 @@ namespace DDG::internal
     result.other_y        = beyond.y;
     result.other_cell     = beyond.cell;
     result.other_material = beyond.material;
+    if (!turns.empty())
+      {
+        result.turn       = turns.data();
+        result.other_turn = beyond_turns.data();
+      }
     return result;
   }
 } // namespace DDG::internal

@@ -82,7 +82,8 @@ namespace DDG::internal
                    const double         offset,
                    const bool           both_sides);
 
-    PointList cells, faces, beyond_faces, normals;
+    PointList         cells, faces, beyond_faces, normals;
+    std::vector<Turn> turns, beyond_turns;
   };
 
   /**

@@ -7,6 +7,7 @@
 #include <deal.II/base/point.h>
 
 #include <array>
+#include <complex>
 
 #include "equation/point_text.h"
 
@@ -40,6 +41,12 @@ namespace DDG::internal
       {v[0].distance(v[1]), v[1].distance(v[2]), v[2].distance(v[0])});
   }
 
+  inline bool
+  is_flat(const Corners &v)
+  {
+    return !(std::abs(area(v)) > 1e-12 * diameter(v) * diameter(v));
+  }
+
   inline dealii::Point<2>
   position(const Corners &v, const double (&l)[3])
   {
@@ -51,6 +58,31 @@ namespace DDG::internal
   centroid(const Corners &v)
   {
     return position(v, {1. / 3., 1. / 3., 1. / 3.});
+  }
+
+  /** The barycentric coordinate of corner @p i at @p x. */
+  inline double
+  coordinate(const Corners &v, const unsigned int i, const dealii::Point<2> &x)
+  {
+    return area({{v[next(i)], v[previous(i)], x}}) / area(v);
+  }
+
+  /** Up to a @p margin in the barycentric coordinates. */
+  inline bool
+  holds(const Corners &v, const dealii::Point<2> &x, const double margin)
+  {
+    return std::min(
+             {coordinate(v, 0, x), coordinate(v, 1, x), coordinate(v, 2, x)}) >=
+           -margin;
+  }
+
+  inline double
+  value_at(const Bernstein<double> &u,
+           const Corners           &v,
+           const dealii::Point<2>  &x)
+  {
+    return value_at(
+      u, {coordinate(v, 0, x), coordinate(v, 1, x), coordinate(v, 2, x)});
   }
 
   struct Segment
@@ -68,6 +100,36 @@ namespace DDG::internal
               0.5 * (start[1] + end[1]) + offset * (end[1] - start[1])};
     }
   };
+
+  /** A rotation, as a number of length one. */
+  using Turn = std::complex<double>;
+
+  inline Turn
+  as_complex(const dealii::Tensor<1, 2> &v)
+  {
+    return {v[0], v[1]};
+  }
+
+  inline dealii::Point<2>
+  turned(const Turn &turn, const dealii::Tensor<1, 2> &v)
+  {
+    const Turn image = turn * as_complex(v);
+    return {image.real(), image.imag()};
+  }
+
+  /**
+   * Takes vectors from beyond a periodic face to its @p inner side. It is
+   * exactly one unless the two sides are paired by a rotation.
+   */
+  inline Turn
+  turn_between(const Segment &inner, const Segment &outer)
+  {
+    const Turn ratio = as_complex(inner.end - inner.start) *
+                       std::conj(as_complex(outer.start - outer.end));
+    return ratio.real() > 1e5 * std::abs(ratio.imag()) ?
+             Turn(1.) :
+             ratio / std::abs(ratio);
+  }
 
   inline Segment
   face_of(const Corners &v, const unsigned int face)

@@ -89,6 +89,12 @@ namespace DDG::internal
                 triangle.neighbor[f] =
                   places[cell->neighbor_or_periodic_neighbor(f)
                            ->active_cell_index()];
+                has_rotation |=
+                  periodic &&
+                  turn_between(
+                    face_of(triangle.corners, f),
+                    face_of(corners_of(mapping, cell->periodic_neighbor(f)),
+                            cell->periodic_neighbor_face_no(f))) != Turn(1.);
                 triangle.neighbor_face[f] =
                   periodic ? cell->periodic_neighbor_face_no(f) :
                              cell->neighbor_face_no(f);
@@ -163,6 +169,17 @@ namespace DDG::internal
       return face_shape(cell.corners, face).slopes;
     return seen_from_inside(
       face_shape(cells[cell.neighbor[face]].corners, cell.neighbor_face[face]));
+  }
+
+  Turn
+  TriangleTable::turn_from_neighbor(const Triangle    &cell,
+                                    const unsigned int face) const
+  {
+    if (!has_rotation || cell.at_boundary(face))
+      return 1.;
+    return turn_between(
+      face_of(cell.corners, face),
+      face_of(cells[cell.neighbor[face]].corners, cell.neighbor_face[face]));
   }
 
   Segment

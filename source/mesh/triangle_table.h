@@ -75,6 +75,12 @@ namespace DDG::internal
     face_segment(const Triangle &cell, const unsigned int face) const;
 
     /**
+     * Takes the neighbour's vectors into the cell's frame.
+     */
+    Turn
+    turn_from_neighbor(const Triangle &cell, const unsigned int face) const;
+
+    /**
      * Throws if the mesh or the element has changed since the table was built.
      */
     void
@@ -110,6 +116,9 @@ namespace DDG::internal
     /** By active cell index. */
     std::vector<unsigned int> places;
     unsigned int              degree;
+
+    /** Whether any periodic faces are paired by a rotation. */
+    bool has_rotation = false;
 
     /** Without the periodic ones. */
     std::vector<BoundaryFace>               boundary_faces;

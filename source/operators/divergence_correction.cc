@@ -105,9 +105,9 @@ namespace DDG::internal
 
   DivergenceCorrection::DivergenceCorrection(const TriangleTable &table,
                                              const FaceRule      &rule)
-    : table(table)
+    : lengths(table.cells.size())
+    , table(table)
     , rule(rule)
-    , lengths(table.cells.size())
   {
     for (std::size_t c = 0; c < lengths.size(); ++c)
       for (unsigned int f = 0; f < 3; ++f)

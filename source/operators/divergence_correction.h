@@ -28,6 +28,9 @@ namespace DDG::internal
     void
     apply(VelocityTable &velocity);
 
+    /** Of the faces, by place. */
+    std::vector<std::array<double, 3>> lengths;
+
   private:
     class Potential;
 
@@ -35,10 +38,10 @@ namespace DDG::internal
     std::pair<std::vector<double>, double>
     net_outflows(const VelocityTable &velocity) const;
 
-    const TriangleTable               &table;
-    const FaceRule                     rule;
-    std::vector<std::array<double, 3>> lengths;
-    std::unique_ptr<Potential>         potential;
+    const TriangleTable &table;
+    const FaceRule       rule;
+
+    std::unique_ptr<Potential> potential;
   };
 } // namespace DDG::internal
 

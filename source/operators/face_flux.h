@@ -52,7 +52,9 @@ namespace DDG::internal
       Number outer_value, given_flux;
     };
 
-    Number         normal_x, normal_y, over_length;
+    /** Each side's own. They are not opposite across a periodic rotation. */
+    Number         normal_x[2], normal_y[2];
+    Number         over_length;
     Slopes<Number> slopes[2];
     Number         cap[2];
     /** What each side takes off u; see VelocityTable::is_solenoidal. */
@@ -75,7 +77,7 @@ namespace DDG::internal
       : scheme(scheme)
       , face(face)
       , point(face.points[q])
-      , gamma(conormal(point.a, face.normal_x, face.normal_y))
+      , gamma(conormal(point.a, face.normal_x[0], face.normal_y[0]))
     {
       const Number         shear = gamma.tangent * face.over_length;
       const Slopes<Number> own   = turn(face.slopes[0], gamma.normal, shear);
@@ -84,18 +86,17 @@ namespace DDG::internal
         own,
         on_boundary ? own : turn(face.slopes[1], gamma.normal, -shear),
         face_rule(scheme).points[q]);
-
-      direction[0] =
-        gamma.normal * face.normal_x - gamma.tangent * face.normal_y;
-      direction[1] =
-        gamma.normal * face.normal_y + gamma.tangent * face.normal_x;
     }
 
     /** The direction of one side's Trace. */
     dealii::Tensor<1, 2, Number>
     outward(const unsigned int side) const
     {
-      return side == 0 ? direction : -direction;
+      const Number &x = face.normal_x[side], &y = face.normal_y[side];
+      dealii::Tensor<1, 2, Number> direction;
+      direction[0] = gamma.normal * x - gamma.tangent * y;
+      direction[1] = gamma.normal * y + gamma.tangent * x;
+      return direction;
     }
 
     /** The factors of the Trace of a test function on @p side. */
@@ -153,7 +154,6 @@ namespace DDG::internal
     const typename FaceCoefficients<Number>::AtPoint &point;
     Conormal<Number>                                  gamma;
     FaceLengths<Number>                               lengths;
-    dealii::Tensor<1, 2, Number>                      direction;
   };
 } // namespace DDG::internal
 

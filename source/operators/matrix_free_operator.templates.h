@@ -62,10 +62,8 @@ namespace DDG
     check_data(const internal::OperatorState &state) const
     {
       const Problem<dim> &problem = state.problem;
-      internal::check_field(*data, dof_index, problem.dof_handler());
-      AssertThrow(
-        data->get_constrained_dofs(dof_index).empty(),
-        ExcInvalidInput("The solution's unknowns must have no constraints."));
+      internal::check_field(
+        *data, dof_index, problem.dof_handler(), 0, data->n_cell_batches());
       AssertThrow(
         data->mapping_initialized() &&
           quad_index < data->get_mapping_info().cell_data.size() &&
@@ -128,6 +126,23 @@ namespace DDG
                 return face_of(lane, false).second;
               });
         }
+    }
+
+    /** That reinit() has not put other cells in the lanes. */
+    void
+    check_lanes() const
+    {
+      bool same =
+        data->n_cell_batches() == cells.size() &&
+        data->n_inner_face_batches() + data->n_boundary_face_batches() ==
+          faces.size();
+      for (unsigned int batch = 0; same && batch < cells.size(); ++batch)
+        same =
+          data->get_cell_iterator(batch, 0, dof_index)->active_cell_index() ==
+          cells[batch][0];
+      AssertThrow(same,
+                  ExcInvalidInput("The MatrixFree has changed since this "
+                                  "operator was set up. Create a new one."));
     }
 
     Side
@@ -213,6 +228,7 @@ namespace DDG
                                           const double          time)
   {
     state->table->check_unchanged();
+    batches->check_lanes();
     state->prepare(u, time, state->range_of(u, time));
   }
 

@@ -9,6 +9,8 @@
 
 #include <cstring>
 
+#include "mesh/cell_dofs.h"
+
 namespace DDG::internal
 {
   template <typename Lanes>
@@ -18,13 +20,16 @@ namespace DDG::internal
   using FaceEvaluation = dealii::FEFaceEvaluation<2, -1, 0, 1, double, Lanes>;
 
   /**
-   * Throws unless field @p dof_index of @p data is @p dof_handler.
+   * Throws unless field @p dof_index of @p data is @p dof_handler as it is now,
+   * judging by the given cell batches.
    */
   template <typename Lanes>
   void
   check_field(const dealii::MatrixFree<2, double, Lanes> &data,
               const unsigned int                          dof_index,
-              const dealii::DoFHandler<2>                &dof_handler)
+              const dealii::DoFHandler<2>                &dof_handler,
+              const unsigned int                          first_batch,
+              const unsigned int                          end_batch)
   {
     AssertThrow(data.indices_initialized() && dof_index < data.n_components() &&
                   &data.get_dof_handler(dof_index) == &dof_handler,
@@ -32,9 +37,29 @@ namespace DDG::internal
                                 dof_index,
                                 " of the MatrixFree."));
     AssertThrow(
-      data.get_vector_partitioner(dof_index)->size() == dof_handler.n_dofs(),
-      ExcInvalidInput(
-        "The mesh or its unknowns have changed since MatrixFree::reinit()."));
+      data.get_constrained_dofs(dof_index).empty(),
+      ExcInvalidInput("The solution's unknowns must have no constraints."));
+
+    const char *const stale =
+      "The mesh or its unknowns have changed since MatrixFree::reinit().";
+    AssertThrow(data.get_vector_partitioner(dof_index)->size() ==
+                  dof_handler.n_dofs(),
+                ExcInvalidInput(stale));
+
+    std::vector<unsigned int> known, present;
+    for (unsigned int batch = first_batch; batch < end_batch; ++batch)
+      {
+        data.get_dof_info(dof_index).get_dof_indices_on_cell_batch(known,
+                                                                   batch);
+        present.clear();
+        for (unsigned int lane = 0;
+             lane < data.n_active_entries_per_cell_batch(batch);
+             ++lane)
+          for (const auto dof :
+               CellDofs(data.get_cell_iterator(batch, lane, dof_index)))
+            present.push_back(dof);
+        AssertThrow(known == present, ExcInvalidInput(stale));
+      }
   }
 
   /**

@@ -173,11 +173,17 @@ namespace DDG
 
     const Segment segment =
       face_of(corners_of(state->problem.mapping(), cell), face);
-    const Tensor<1, dim>    along = segment.end - segment.start;
-    std::array<FaceSide, 2> sides = {
-      {{values.get_fe_face_values(0), cell, state->solution(), along},
-       {values.get_fe_face_values(1), neighbor, state->solution(), along}}};
-    const auto coefficients =
+    const Segment beyond =
+      face_of(corners_of(state->problem.mapping(), neighbor), neighbor_face);
+    std::array<FaceSide, 2> sides = {{{values.get_fe_face_values(0),
+                                       cell,
+                                       state->solution(),
+                                       segment.end - segment.start},
+                                      {values.get_fe_face_values(1),
+                                       neighbor,
+                                       state->solution(),
+                                       beyond.start - beyond.end}}};
+    const auto              coefficients =
       state->face_coefficients(cell->active_cell_index(),
                                face,
                                values_on(sides[0]),

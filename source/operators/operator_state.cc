@@ -188,9 +188,12 @@ namespace DDG::internal
     const CellState &other =
       alone ? own : cells[table->cells[triangle.neighbor[face]].index];
 
+    const dealii::Tensor<1, 2> beyond = turned(
+      std::conj(table->turn_from_neighbor(triangle, face)), -shape.normal);
+
     FaceCoefficients<double> result = {
-      shape.normal[0],
-      shape.normal[1],
+      {shape.normal[0], beyond[0]},
+      {shape.normal[1], beyond[1]},
       1. / shape.length,
       {shape.slopes, table->outer_slopes(triangle, face)},
       {own.caps[face], other.caps[alone ? face : triangle.neighbor_face[face]]},

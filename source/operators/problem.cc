@@ -1,6 +1,7 @@
 #include <ddg/operators/problem.h>
 
 #include "cell_values.h"
+#include "equation/terms.h"
 #include "mesh/triangle.h"
 #include "scheme_checks.h"
 
@@ -41,13 +42,25 @@ namespace DDG
       const Cell    neighbor = cell->periodic_neighbor(f);
       const Segment other    = face_of(corners_of(problem.mapping(), neighbor),
                                     cell->periodic_neighbor_face_no(f));
-      AssertThrow(
-        ((face.end - face.start) + (other.end - other.start)).norm() <= slack,
-        ExcInvalidInput("The periodic faces at ",
-                        to_string(face.at(0.)),
-                        " and ",
-                        to_string(other.at(0.)),
-                        " are not translations of each other."));
+      AssertThrow(std::abs(other.start.distance(other.end) - length) <= slack,
+                  ExcInvalidInput("The periodic faces at ",
+                                  to_string(face.at(0.)),
+                                  " and ",
+                                  to_string(other.at(0.)),
+                                  " differ in length."));
+
+      const Terms terms = problem.equation().terms();
+      for (const Term term : {Term::diffusion, Term::flux, Term::velocity})
+        AssertThrow(
+          turn_between(face, other) == Turn(1.) ||
+            n_components(terms, term) < 2 ||
+            dependence_of(terms, term).on_position,
+          ExcInvalidInput("The periodic faces at ",
+                          to_string(face.at(0.)),
+                          " and ",
+                          to_string(other.at(0.)),
+                          " are paired by a rotation, so a tensor, flux or "
+                          "velocity must turn with x and y."));
     }
   } // namespace
 

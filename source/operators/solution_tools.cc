@@ -3,6 +3,7 @@
 
 #include "cell_values.h"
 #include "fine_rule.h"
+#include "regional_function.h"
 
 namespace DDG
 {
@@ -24,7 +25,9 @@ namespace DDG
     for (const auto &cell : dof_handler.active_cell_iterators())
       {
         const std::vector<double> &values =
-          rule.sample(function, corners_of(mapping, cell), "The initial value");
+          rule.sample(on_material(function, cell->material_id()),
+                      corners_of(mapping, cell),
+                      "The initial value");
 
         // Relative to a central sample, so that a constant comes out exactly.
         const double     base = values[values.size() / 2];

@@ -2,6 +2,12 @@
 
 namespace DDG::internal
 {
+  namespace
+  {
+    // Of the velocity's norm. No solver's error is that large.
+    constexpr double most_correction = 0.6;
+  } // namespace
+
   std::string
   describe_inflow(const dealii::types::boundary_id id,
                   const dealii::Point<2>          &x,
@@ -55,10 +61,53 @@ namespace DDG::internal
     if (type == VelocityType::incompressible ||
         (type == VelocityType::stream_function &&
          correction->imbalance(velocity) < 1e-7))
-      correction->apply(velocity);
+      correct(time);
 
     sampled_time = time;
     return &velocity;
+  }
+
+  void
+  VelocitySampler::correct(const double time)
+  {
+    const std::vector<CellVelocity> sampled = velocity.cells;
+
+    // The correction must not draw flow in through a weak outlet.
+    for (bool is_settled = false; !is_settled;)
+      {
+        correction->apply(velocity);
+        is_settled = true;
+        for (const auto &[place, f, boundary, length] : table->boundary_faces)
+          if (auto &normal =
+                velocity.cells[table->cells[place].index].normal[f];
+              *std::min_element(normal, normal + n_face_points) < 0. &&
+              problem.boundary_conditions()
+                  .internal_condition(table->boundary_ids[boundary])
+                  .kind != BoundaryKind::dirichlet)
+            {
+              std::fill_n(normal, n_face_points, 0.);
+              is_settled = false;
+            }
+      }
+
+    double change = 0., size = 0.;
+    for (std::size_t c = 0; c < sampled.size(); ++c)
+      for (unsigned int f = 0; f < 3; ++f)
+        {
+          const double length = correction->lengths[table->places[c]][f];
+          change += std::pow(
+            length * (velocity.cells[c].normal[f][0] - sampled[c].normal[f][0]),
+            2);
+          size += std::pow(length * sampled[c].normal[f][0], 2);
+        }
+    AssertThrow(change <= most_correction * most_correction * size,
+                ExcInvalidInput("At t = ",
+                                time,
+                                " the velocity is far from incompressible: "
+                                "balancing the cells would change it by ",
+                                std::round(100. * std::sqrt(change / size)),
+                                "%.\nCheck that the flow has an outlet, and "
+                                "does not run into a wall."));
   }
 
   void

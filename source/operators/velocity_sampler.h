@@ -36,6 +36,9 @@ namespace DDG::internal
 
   private:
     void
+    correct(const double time);
+
+    void
     list_points();
 
     void

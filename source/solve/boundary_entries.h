@@ -2,9 +2,9 @@
 #define ddg_solve_boundary_entries_h
 
 #include <ddg/equation/boundary_conditions.h>
-#include <ddg/mesh/read_gmsh.h>
 
 #include "io/parameters.h"
+#include "part_names.h"
 
 namespace DDG::internal
 {
@@ -13,9 +13,8 @@ namespace DDG::internal
    * is not periodic gets exactly one.
    */
   BoundaryConditions<2>
-  make_boundary_conditions(const Parameters               &parameters,
-                           const dealii::Triangulation<2> &triangulation,
-                           const BoundaryNames            &names);
+  make_boundary_conditions(const Parameters &parameters,
+                           const PartNames  &boundaries);
 } // namespace DDG::internal
 
 #endif

@@ -2,45 +2,28 @@
 
 #include <ddg/exceptions.h>
 #include <ddg/limiters/automatic_bounds.h>
-#include <ddg/mesh/periodicity.h>
-
-#include <unistd.h>
+#include <ddg/limiters/bounds_that_hold.h>
 
 #include "boundary_entries.h"
-#include "equation/envelope.h"
+#include "equation/text.h"
 #include "limiters/reporting.h"
+#include "operators/compressibility.h"
 #include "time/coefficient_check.h"
 
 namespace DDG::internal
 {
   namespace
   {
-    BoundaryNames
-    build_mesh(const Parameters         &parameters,
-               dealii::Triangulation<2> &triangulation)
-    {
-      BoundaryNames names =
-        read_gmsh(parameters.mesh_file.string(), triangulation);
-      check_memory(triangulation.n_active_cells(), parameters.refinements);
-
-      for (auto vertex = triangulation.begin_active_vertex();
-           vertex != triangulation.end_vertex();
-           ++vertex)
-        vertex->vertex() =
-          parameters.scale * vertex->vertex() + parameters.shift;
-      triangulation.refine_global(parameters.refinements);
-      make_periodic(triangulation, parameters.periodic_directions);
-      return names;
-    }
-
     double
     viscosity_of(const Equation<2> &equation)
     {
       const Terms terms = equation.terms();
-
-      AssertThrow(!terms.has_flux,
-                  ExcInvalidInput("The vorticity model finds its own flux. "
-                                  "Leave Equation/Flux empty."));
+      AssertThrow(
+        !terms.has_flux && terms.velocity_type == VelocityType::none &&
+          !terms.has_source,
+        ExcInvalidInput(
+          "The vorticity model finds its own flux, and has no source. Leave "
+          "Equation/Flux, Velocity, Stream function and Source empty."));
       AssertThrow(
         terms.diffusion_type != DiffusionType::tensor &&
           is_constant(dependence_of(terms, Term::diffusion)),
@@ -50,107 +33,192 @@ namespace DDG::internal
     }
 
     void
-    check_free_slip(const BoundaryRange &walls)
+    check_free_slip(const Problem<2> &problem, const PartNames &boundaries)
     {
+      const BoundaryConditions<2> &conditions = problem.boundary_conditions();
+      const BoundaryRange          walls(problem.mapping(),
+                                problem.dof_handler().get_triangulation(),
+                                conditions);
+      const auto                   is_dirichlet = [&](const unsigned int id) {
+        return conditions.internal_condition(id).kind ==
+               BoundaryKind::dirichlet;
+      };
+
       AssertThrow(
-        !walls.depends_on_time() && contains({0., 0.}, walls.at(0.)),
+        std::all_of(
+          boundaries.present.begin(), boundaries.present.end(), is_dirichlet) &&
+          !walls.depends_on_time() && contains({0., 0.}, walls.at(0.)),
         ExcInvalidInput(
           "The vorticity model has only free-slip walls, on which the "
           "vorticity is zero.\nSet Boundary/Dirichlet to \"default: 0\"."));
     }
 
-    std::function<double(double)>
-    make_bound(const std::string &name,
-               const std::string &text,
-               const Bounds      &automatic,
-               double Interval::*end)
+    Problem<2>
+    with_bounds(const Problem<2> &problem, const Bounds &bounds)
     {
-      if (text == "auto")
-        return [=](const double time) { return automatic.at(time).*end; };
-      if (text == "none")
-        return [=](double) { return Interval().*end; };
-      return [bound = Expression(name, text, {false, false, true})](
-               const double time) { return bound.evaluate(0., 0., time); };
+      return {problem.mapping(),
+              problem.dof_handler(),
+              problem.equation(),
+              problem.boundary_conditions(),
+              bounds,
+              problem.scheme()};
     }
   } // namespace
 
   void
-  check_memory(const std::size_t n_coarse_cells, const unsigned int refinements)
+  Case::choose_velocity_type(const Parameters &parameters,
+                             const Problem<2> &problem)
   {
-    constexpr double bytes_per_cell = 1500.;
+    if (equation.terms().velocity_type != VelocityType::compressible)
+      return;
 
-    const double n_cells = double(n_coarse_cells) * std::pow(4., refinements);
-    const double memory =
-      double(sysconf(_SC_PHYS_PAGES)) * double(sysconf(_SC_PAGE_SIZE));
-    AssertThrow(n_cells * bytes_per_cell <= memory,
-                ExcInvalidInput("Mesh/Refinements = ",
-                                refinements,
-                                " makes ",
-                                n_cells,
-                                " cells, which need about ",
-                                1e-9 * n_cells * bytes_per_cell,
-                                " GB. This machine has ",
-                                1e-9 * memory,
-                                " GB."));
+    const auto compression =
+      parameters.is_incompressible ?
+        std::nullopt :
+        find_compression(problem, parameters.start_time, parameters.end_time);
+    if (compression)
+      choices.push_back(
+        "Velocity: used as it is, since " + *compression +
+        ". If that is not meant, set Equation/Incompressible = true.");
+    else if (parameters.is_incompressible.value_or(true))
+      {
+        equation.velocity_type = VelocityType::incompressible;
+        choices.emplace_back("Velocity: incompressible, and its samples are "
+                             "corrected to be so too.");
+      }
+  }
+
+  void
+  Case::choose_bounds(const Parameters &parameters,
+                      const Problem<2> &with_data_bounds)
+  {
+    const double start = parameters.start_time, end = parameters.end_time;
+    const CheckedBounds found = bounds_that_hold(with_data_bounds, start, end);
+
+    const auto choose =
+      [&](const Entry &entry,
+          double Interval::*side) -> std::function<double(double)> {
+      const bool is_lower     = side == &Interval::lower;
+      const auto objection_of = [&](const CheckedBounds &checked) {
+        return is_lower ? checked.lower_objection : checked.upper_objection;
+      };
+      const auto say = [&](const double value, const std::string &reason) {
+        choices.push_back(
+          Exception(is_lower ? "Lower bound: " : "Upper bound: ",
+                    std::isfinite(value) ? Exception("", value).message() :
+                                           "none",
+                    ", ",
+                    reason,
+                    ".")
+            .message());
+      };
+
+      if (lower_case(entry.text) == "auto")
+        {
+          const double value = found.bounds.at(start).*side;
+          if (objection_of(found).empty())
+            say(value,
+                is_lower ? "the least initial or boundary value" :
+                           "the greatest initial or boundary value");
+          else
+            say(value,
+                Exception(std::isfinite(value) ?
+                            "the nearest that holds. At u = " :
+                            "since at u = ",
+                          with_data_bounds.bounds().at(start).*side,
+                          " ",
+                          objection_of(found))
+                  .message());
+          return [automatic = found.bounds, side](const double time) {
+            return automatic.at(time).*side;
+          };
+        }
+      if (lower_case(entry.text) == "none")
+        {
+          say(infinity, "as given");
+          return [side](double) { return Interval().*side; };
+        }
+
+      const Expression bound(
+        entry.name, entry.text, {false, false, true}, parameters.context);
+      Interval given;
+      given.*side = bound.evaluate(0., 0., start);
+      say(given.*side, "as given");
+      if (!bound.dependence().on_time && parameters.scheme.limiter &&
+          parameters.context.warn)
+        if (const std::string objection = objection_of(bounds_that_hold(
+              with_bounds(with_data_bounds, {given.lower, given.upper}),
+              start,
+              end));
+            !objection.empty())
+          parameters.context.warn(
+            Exception("",
+                      entry.name,
+                      " = ",
+                      given.*side,
+                      " may not hold: there ",
+                      objection,
+                      ". The run stops if a cell mean passes it.")
+              .message());
+      return
+        [bound](const double time) { return bound.evaluate(0., 0., time); };
+    };
+
+    const auto lower = choose(parameters.lower_bound, &Interval::lower);
+    const auto upper = choose(parameters.upper_bound, &Interval::upper);
+    bounds           = Bounds([=](const double time) {
+      return Interval{lower(time), upper(time)};
+    });
   }
 
   Case::Case(const Parameters &parameters)
-    : equation(parameters.diffusion, parameters.flux)
-    , initial_value("Initial value",
-                    parameters.initial_value.empty() ? "0" :
-                                                       parameters.initial_value,
-                    parameters.start_time)
+    : mesh(parameters)
+    , equation(make_equation(parameters, mesh.regions))
+    , initial_value(make_initial_value(parameters, mesh.regions))
     , fe(parameters.degree)
     , mapping(dealii::FE_SimplexP<2>(1))
+    , dof_handler(mesh.triangulation)
   {
-    if (!parameters.exact_solution.empty())
+    if (const Entry &exact = parameters.exact_solution; !exact.text.empty())
       exact_solution.emplace(
-        "Exact solution", parameters.exact_solution, parameters.end_time);
-
-    const BoundaryNames names = build_mesh(parameters, triangulation);
-    dof_handler.reinit(triangulation);
+        exact.name, exact.text, parameters.end_time, parameters.context);
+    const double viscosity =
+      parameters.is_vorticity_model ? viscosity_of(equation) : 0.;
     dof_handler.distribute_dofs(fe);
 
     const auto conditions =
-      make_boundary_conditions(parameters, triangulation, names);
-    const Bounds automatic =
-      automatic_bounds(mapping, triangulation, initial_value, conditions);
-    bounds = Bounds(
-      [lower = make_bound(
-         "Bounds/Lower", parameters.lower_bound, automatic, &Interval::lower),
-       upper = make_bound(
-         "Bounds/Upper", parameters.upper_bound, automatic, &Interval::upper)](
-        const double time) {
-        return Interval{lower(time), upper(time)};
-      });
+      make_boundary_conditions(parameters, mesh.boundaries);
+    const Problem<2> draft(
+      mapping,
+      dof_handler,
+      equation,
+      conditions,
+      automatic_bounds(mapping, mesh.triangulation, initial_value, conditions),
+      parameters.scheme);
+    choose_velocity_type(parameters, draft);
+    choose_bounds(parameters, draft);
 
     if (parameters.is_vorticity_model)
       {
         flow.emplace(mapping,
                      dof_handler,
-                     viscosity_of(equation),
+                     viscosity,
                      bounds,
                      parameters.scheme,
                      parameters.operator_type,
                      parameters.poisson_tolerance);
-        check_free_slip(BoundaryRange(mapping, triangulation, conditions));
+        check_free_slip(draft, mesh.boundaries);
       }
     else
-      scalar_stage.emplace(Problem<2>(mapping,
-                                      dof_handler,
-                                      equation,
-                                      conditions,
-                                      bounds,
-                                      parameters.scheme),
+      scalar_stage.emplace(with_bounds(draft, bounds),
                            parameters.operator_type);
 
     const double      start   = parameters.start_time;
     const StageParts &parts   = stage().internal_parts();
-    const Interval    data    = automatic.at(start),
+    const Interval    data    = draft.bounds().at(start),
                    admissible = admissible_values(parts.problem, start);
     check_data_within_bounds(
       "the initial and boundary data", data, admissible, start);
-
     const auto fault =
       find_coefficient_fault(parts, confine(data, admissible), start);
     AssertThrow(!fault, ExcInvalidInput("", *fault));

@@ -29,8 +29,8 @@ namespace DDG::internal
     R"(Usage: ddg-solve CASE.prm [--set "Section/Entry=value"]... [--convergence N]
        ddg-solve --print-parameters | --help | --version
 
-Solves u_t + div F(u) = div(A grad u) on a triangle mesh, to third order and
-within the bounds of the data.
+Solves u_t + div(F(u) + b u) = div(A grad u) + s on a triangle mesh, to third
+order and within the bounds that hold.
 
   --set "Mesh/Refinements=2"  override an entry of CASE.prm; may be repeated
   --convergence N             run N meshes, each refined once more than the last,

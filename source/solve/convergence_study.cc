@@ -24,13 +24,8 @@ namespace DDG::internal
       double
       at(const dealii::Point<2> &x) const
       {
-        double l[3];
-        for (unsigned int i = 0; i < 3; ++i)
-          l[i] =
-            area({{x, corners[next(i)], corners[previous(i)]}}) / area(corners);
-        Assert(std::min({l[0], l[1], l[2]}) > -1e-3,
-               dealii::ExcInternalError());
-        return value_at(u, l);
+        Assert(holds(corners, x, 1e-3), dealii::ExcInternalError());
+        return value_at(u, corners, x);
       }
     };
 
@@ -79,7 +74,7 @@ namespace DDG::internal
         level.h = std::max(level.h, diameter(piece.corners));
       level.extrema = {summary["minimum"], summary["maximum"]};
       level.bounds  = simulation.get_case().bounds.at(parameters.end_time);
-      if (!parameters.exact_solution.empty())
+      if (!parameters.exact_solution.text.empty())
         {
           level.l2_error   = summary["l2_error"];
           level.linf_error = summary["linf_error"];
@@ -93,13 +88,8 @@ namespace DDG::internal
   {
     const Parameters base =
       read_parameters(command_line.parameter_file, command_line.overrides);
-    {
-      // The finest level should not be refused after the others have run.
-      dealii::Triangulation<2> coarsest;
-      read_gmsh(base.mesh_file.string(), coarsest);
-      check_memory(coarsest.n_active_cells(),
-                   base.refinements + command_line.n_levels - 1);
-    }
+    // The finest level should not be refused after the others have run.
+    check_memory(base, base.refinements + command_line.n_levels - 1);
 
     std::vector<ConvergenceLevel> levels;
     std::vector<Piece>            coarser;
@@ -115,12 +105,14 @@ namespace DDG::internal
                                     ("refinements-" + refinements))
             .string());
         const Parameters parameters =
-          read_parameters(command_line.parameter_file, overrides);
+          read_parameters(command_line.parameter_file,
+                          overrides,
+                          k == 0 ? print_warning : nullptr);
 
         Simulation         simulation(parameters);
         const Summary      summary = simulation.run();
         std::vector<Piece> pieces  = pieces_of(simulation);
-        if (k > 0 && base.exact_solution.empty())
+        if (k > 0 && base.exact_solution.text.empty())
           {
             const Norms change       = distance(coarser, pieces);
             levels.back().l2_error   = change.l2;
@@ -135,7 +127,7 @@ namespace DDG::internal
         std::cout << '\n';
       }
 
-    if (base.exact_solution.empty())
+    if (base.exact_solution.text.empty())
       std::cout << "With no exact solution, an error is the distance from the "
                    "next finer level.\n";
     write_convergence_table(levels, std::cout);

@@ -2,11 +2,12 @@
 
 #include <deal.II/base/mpi.h>
 
-#include <cstdlib>
+#include <csignal>
 #include <iostream>
 
 #include "command_line.h"
 #include "convergence_study.h"
+#include "io/mpi_start.h"
 #include "simulation.h"
 
 namespace
@@ -63,14 +64,11 @@ namespace
   ExitStatus
   solve(const CommandLine &command_line, int argc, char **argv)
   {
-    // Without mpirun, Open MPI need not start a daemon or probe the network.
-    if (std::getenv("OMPI_COMM_WORLD_SIZE") == nullptr &&
-        std::getenv("PMIX_RANK") == nullptr)
-      {
-        setenv("OMPI_MCA_pml", "ob1", 0);
-        setenv("OMPI_MCA_btl", "self", 0);
-        setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-      }
+    start_mpi_quickly();
+
+    // A write past a file size limit then fails, as one to a full disk does.
+    std::signal(SIGXFSZ, SIG_IGN);
+
     const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
 
     if (dealii::Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD) > 1)
@@ -85,8 +83,9 @@ namespace
       if (command_line.n_levels > 0)
         run_convergence_study(command_line);
       else
-        Simulation(
-          read_parameters(command_line.parameter_file, command_line.overrides))
+        Simulation(read_parameters(command_line.parameter_file,
+                                   command_line.overrides,
+                                   print_warning))
           .run();
       return done;
     });

@@ -6,25 +6,27 @@
 #include <iostream>
 
 #include "io/text_file.h"
+#include "stage/stage_engine.h"
+#include "start_report.h"
 
 namespace DDG::internal
 {
   namespace
   {
-
-    std::string
-    describe_operator(const OperatorType type)
+    double
+    seconds_since(const std::chrono::steady_clock::time_point began)
     {
-      if (type == OperatorType::mesh_worker)
-        return "mesh-worker operator";
-      if (type == OperatorType::matrix_free)
-        return "matrix-free operator";
-      const InstructionSet widest = available_instruction_sets().back();
-      return widest == InstructionSet::avx512 ? "fused stage on AVX-512" :
-             widest == InstructionSet::avx2   ? "fused stage on AVX2" :
-                                                "fused stage in plain code";
+      return std::chrono::duration<double>(std::chrono::steady_clock::now() -
+                                           began)
+        .count();
     }
   } // namespace
+
+  void
+  print_warning(const std::string &warning)
+  {
+    std::cerr << "ddg-solve: warning: " << warning << std::endl;
+  }
 
   Simulation::Simulation(const Parameters &parameters)
     : parameters(parameters)
@@ -33,6 +35,10 @@ namespace DDG::internal
     , progress(parameters.start_time, parameters.end_time)
     , integrator(setup.stage(), time_settings())
     , output(setup.mapping, setup.dof_handler, parameters.output_directory)
+    , budget(*setup.stage().internal_parts().table,
+             setup.mesh.boundaries.labels(),
+             parameters.probes,
+             parameters.output_directory / "budget.csv")
   {
     const double start = parameters.start_time;
 
@@ -44,16 +50,14 @@ namespace DDG::internal
         setup.mapping, setup.dof_handler, u, *setup.exact_solution);
 
     integrator.advance(u, start, start);
-    const double step = integrator.propose_step(u, start, parameters.end_time);
+    integrator.propose_step(u, start, parameters.end_time);
 
     prepare_output_directory();
 
-    const Interval bounds = setup.bounds.at(start);
-    std::cout << setup.triangulation.n_active_cells() << " cells, " << u.size()
-              << " unknowns, " << describe_operator(parameters.operator_type)
-              << "\nBounds [" << bounds.lower << ", " << bounds.upper << "]"
-              << (parameters.scheme.limiter ? "" : ", not enforced")
-              << "; first step " << step << std::endl;
+    write_start_report(parameters, setup, integrator.statistics(), std::cout);
+    if (!parameters.scheme.limiter)
+      warn("The limiter is off, so u may leave its bounds. summary.json will "
+           "say how far.");
   }
 
   TimeSettings
@@ -62,6 +66,7 @@ namespace DDG::internal
     TimeSettings settings = parameters.time_settings;
     settings.on_step      = [this](const TimeStatistics &now) {
       progress.update(now);
+      log_step(now);
     };
     settings.on_warning = [this](const std::string &warning) { warn(warning); };
     return settings;
@@ -71,7 +76,23 @@ namespace DDG::internal
   Simulation::warn(const std::string &warning)
   {
     progress.interrupt();
-    std::cerr << "ddg-solve: warning: " << warning << std::endl;
+    print_warning(warning);
+  }
+
+  // At the steps that come anyway, so that the rows do not change the run.
+  void
+  Simulation::log_step(const TimeStatistics &now)
+  {
+    const double share = (now.time - parameters.start_time) /
+                         (parameters.end_time - parameters.start_time);
+    const auto row = static_cast<unsigned int>(share * parameters.budget_rows);
+    if (row == std::exchange(last_row, row))
+      return;
+
+    const auto began = std::chrono::steady_clock::now();
+    integrator.get_solution(u);
+    budget.add_row(u, now);
+    stepping_seconds -= seconds_since(began);
   }
 
   void
@@ -101,6 +122,7 @@ namespace DDG::internal
     if (setup.flow)
       setup.flow->update(u);
     output.write(u, time, setup.flow ? &*setup.flow : nullptr);
+    budget.add_row(u, integrator.statistics());
   }
 
   void
@@ -127,11 +149,10 @@ namespace DDG::internal
 
         const auto began = std::chrono::steady_clock::now();
         integrator.advance(u, integrator.statistics().time, next);
-        stepping_seconds += std::chrono::duration<double>(
-                              std::chrono::steady_clock::now() - began)
-                              .count();
+        stepping_seconds += seconds_since(began);
         write_output(next);
       }
+    budget.write();
     progress.interrupt();
   }
 
@@ -147,7 +168,7 @@ namespace DDG::internal
                          dealii::Functions::ZeroFunction<2>());
 
     Summary summary;
-    summary.add("cells", setup.triangulation.n_active_cells());
+    summary.add("cells", setup.mesh.triangulation.n_active_cells());
     summary.add("dofs", u.size());
     summary.add("ranks", 1);
     summary.add("time", statistics.time);
@@ -162,6 +183,20 @@ namespace DDG::internal
     summary.add("mass_initial", initial_mass);
     summary.add("mass_final",
                 compute_mass(setup.mapping, setup.dof_handler, u));
+    Summary inflows;
+    double  inflow = 0.;
+    for (const auto &[id, label] : setup.mesh.boundaries.labels())
+      {
+        inflows.add(label, statistics.inflow.at(id));
+        inflow += statistics.inflow.at(id);
+      }
+    summary.add("inflow", inflows);
+    summary.add("mass_inflow", inflow);
+    summary.add("mass_source", statistics.source_mass);
+    summary.add("mass_imbalance",
+                summary["mass_final"] - initial_mass - inflow -
+                  statistics.source_mass);
+
     summary.add("l1_norm", norms.l1);
     summary.add("l2_norm", norms.l2);
     summary.add("stepping_seconds", stepping_seconds);
@@ -186,6 +221,9 @@ namespace DDG::internal
         summary.add("enstrophy_initial", initial_enstrophy);
         summary.add("enstrophy", setup.flow->enstrophy());
       }
+    const Interval bounds = setup.bounds.at(parameters.end_time);
+    summary.add("lower_bound", bounds.lower);
+    summary.add("upper_bound", bounds.upper);
     summary.add("status", "done");
     summary.write(parameters.output_directory / "summary.json");
 
@@ -194,7 +232,7 @@ namespace DDG::internal
               << " s\nu in [" << summary["minimum"] << ", "
               << summary["maximum"] << "]; mass " << summary["mass_final"]
               << ", changed by " << summary["mass_final"] - initial_mass
-              << '\n';
+              << "; the budget closes to " << summary["mass_imbalance"] << '\n';
     if (setup.exact_solution)
       std::cout << "L2 error " << summary["l2_error"] << ", maximum error "
                 << summary["linf_error"] << '\n';
@@ -215,12 +253,15 @@ namespace DDG::internal
       {
         progress.interrupt();
 
-        Summary summary = summarize();
+        stepping_seconds = std::max(stepping_seconds, 0.);
+        Summary summary  = summarize();
         summary.add("status", "failed");
         summary.add("error", error.message());
         try
           {
             summary.write(parameters.output_directory / "summary.json");
+            budget.add_row(u, integrator.statistics());
+            budget.write();
           }
         catch (const Exception &unwritten)
           {

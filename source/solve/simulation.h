@@ -2,12 +2,16 @@
 #define ddg_solve_simulation_h
 
 #include "case.h"
+#include "io/budget_log.h"
 #include "io/output_series.h"
 #include "io/summary.h"
 #include "progress.h"
 
 namespace DDG::internal
 {
+  void
+  print_warning(const std::string &warning);
+
   /**
    * One run of a parameter file.
    */
@@ -47,6 +51,9 @@ namespace DDG::internal
     warn(const std::string &warning);
 
     void
+    log_step(const TimeStatistics &now);
+
+    void
     prepare_output_directory() const;
 
     void
@@ -66,6 +73,8 @@ namespace DDG::internal
     Progress          progress;
     TimeIntegrator<2> integrator;
     OutputSeries      output;
+    BudgetLog         budget;
+    unsigned int      last_row = 0;
 
     SolutionVector u;
     double initial_mass = 0., initial_energy = 0., initial_enstrophy = 0.;

@@ -112,7 +112,7 @@ namespace DDG
   Stage<dim>::limiter_changes() const
   {
     const std::vector<double> changes = parts->engine->limiter_changes();
-    return {changes.begin(), changes.end()};
+    return dealii::Vector<double>(changes.begin(), changes.end());
   }
 
   template class Stage<2>;

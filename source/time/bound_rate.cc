@@ -81,7 +81,8 @@ namespace DDG::internal
              const TriangleTable &table,
              const Interval      &range,
              const double         time,
-             const VelocityTable *velocity)
+             const VelocityTable *velocity,
+             unsigned int        *limiting_cell)
   {
     const CellVelocity at_rest;
     const Envelope     envelope(problem.equation(), range, time);
@@ -103,15 +104,17 @@ namespace DDG::internal
             {
               const std::size_t i    = (c - first) * n_points_on_faces;
               const Triangle   &cell = table.cells[c];
-              rate                   = std::max(
-                rate,
+              const double      own =
                 cell_rate(problem,
                           table,
                           cell,
                           time,
                           &a[i],
                           &speeds[i],
-                          velocity ? velocity->cells[cell.index] : at_rest));
+                          velocity ? velocity->cells[cell.index] : at_rest);
+              if (own > rate && limiting_cell != nullptr)
+                *limiting_cell = cell.index;
+              rate = std::max(rate, own);
             }
       });
     return rate;

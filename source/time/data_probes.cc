@@ -1,7 +1,6 @@
 #include "data_probes.h"
 
-#include <numeric>
-#include <random>
+#include "mesh/scattered_points.h"
 
 namespace DDG::internal
 {
@@ -12,28 +11,23 @@ namespace DDG::internal
     // A supply's error stays in the mass, so it is held to a closer tolerance.
     constexpr double supply_emphasis = 100.;
 
-    // Not std::shuffle, whose result differs between standard libraries.
-    std::vector<std::size_t>
-    random_order(const std::size_t size)
-    {
-      std::vector<std::size_t> order(size);
-      std::iota(order.begin(), order.end(), 0U);
-      std::minstd_rand generator;
-      for (std::size_t i = 1; i < size; ++i)
-        std::swap(order[i], order[generator() % (i + 1)]);
-      return order;
-    }
-
-    // A value that is not finite is reported where it is used.
-    double
-    largest_finite(const std::vector<double> &values, double largest = 0.)
-    {
-      for (const double value : values)
-        if (std::isfinite(value))
-          largest = std::max(largest, std::abs(value));
-      return largest;
-    }
   } // namespace
+
+  // A supply acts through its integral. Its largest value would have every
+  // point that the edge of a moving source crosses resolved on its own.
+  double
+  DataProbes::Signal::norm(const Values &values) const
+  {
+    double largest = 0., sum = 0.;
+    for (const double value : values)
+      // One that is not finite is reported where it is used.
+      if (std::isfinite(value))
+        {
+          largest = std::max(largest, std::abs(value));
+          sum += std::abs(value);
+        }
+    return kind == supply ? sum / double(values.size()) : largest;
+  }
 
   DataProbes::DataProbes(const StageParts &parts)
   {
@@ -94,24 +88,15 @@ namespace DDG::internal
   void
   DataProbes::add_term(const StageParts &parts, const Term term)
   {
-    const Equation<2> &equation        = parts.problem.equation();
-    const Dependence   dependence      = dependence_of(equation.terms(), term);
-    const std::vector<Triangle> &cells = parts.table->cells;
-
+    const Equation<2> &equation   = parts.problem.equation();
+    const Dependence   dependence = dependence_of(equation.terms(), term);
     // A source may be as small as a cell.
-    std::vector<std::size_t> order = random_order(cells.size() * n_cell_points);
-    if (!dependence.on_position || term != Term::source)
-      order.resize(std::min(
-        order.size(), dependence.on_position ? most_coefficient_points : 1));
-
-    PointList points;
-    for (const std::size_t i : order)
-      {
-        const Triangle &cell = cells[i / n_cell_points];
-        points.add(
-          position(cell.corners, cell_point(i % n_cell_points).barycentric),
-          cell);
-      }
+    PointList points =
+      scattered_points(*parts.table,
+                       !dependence.on_position ? 1 :
+                       term == Term::source    ? SIZE_MAX :
+                                                 most_coefficient_points);
+    const std::size_t n_points = points.x.size();
 
     const auto sample = [&equation,
                          term,
@@ -142,7 +127,7 @@ namespace DDG::internal
     };
     signals.push_back(
       {term == Term::source ? Signal::supply : Signal::coefficient,
-       order.size(),
+       n_points,
        sample});
   }
 
@@ -150,7 +135,7 @@ namespace DDG::internal
   DataProbes::spacing(const Signal &signal) const
   {
     return (run_end - run_start) /
-           (signal.kind == Signal::supply ? 8192. : 1024.);
+           double(signal.kind == Signal::supply ? n_scan_times : 1024);
   }
 
   template <typename Visitor>
@@ -165,7 +150,7 @@ namespace DDG::internal
     if (!(gap > 0.))
       return;
 
-    const std::size_t n        = signal.kind == Signal::supply ? 256 : 16,
+    const std::size_t n = signal.kind == Signal::supply ? n_scan_points : 16,
                       n_groups = (signal.n_points + n - 1) / n;
     const auto index_after     = [&](const double time) {
       return std::size_t(std::llround((time - run_start) / gap));
@@ -195,16 +180,13 @@ namespace DDG::internal
 
     for (Signal &signal : signals)
       if (signal.kind == Signal::supply)
-        {
-          signal.dose = 0.;
-          scan(signal,
-               range,
-               time,
-               end,
-               [&](double, std::size_t, const Values &values) {
-                 signal.dose += spacing(signal) * largest_finite(values);
-               });
-        }
+        scan(signal,
+             range,
+             time,
+             end,
+             [&](double, std::size_t, const Values &values) {
+               signal.dose += spacing(signal) * signal.norm(values);
+             });
   }
 
   double
@@ -230,7 +212,7 @@ namespace DDG::internal
                      inner = everywhere(begin + inner_share * window),
                      last  = everywhere(end);
         const double size =
-          largest_finite(first, largest_finite(inner, largest_finite(last)));
+          std::max({signal.norm(first), signal.norm(inner), signal.norm(last)});
 
         // From the parabola through those three.
         double     distance = 0.;
@@ -245,7 +227,7 @@ namespace DDG::internal
                            (inner[i] - first[i] - a * (last[i] - first[i]));
                 ++i;
               }
-            distance = largest_finite(values, distance);
+            distance = std::max(distance, signal.norm(values));
           };
         const double check = begin + check_share * window;
         compare(check, 0, everywhere(check));
@@ -254,12 +236,9 @@ namespace DDG::internal
           continue;
 
         if (signal.kind == Signal::supply)
-          worst = std::max(
-            worst,
-            supply_emphasis * distance /
-              std::max({distance,
-                        size,
-                        std::max(width(range), signal.dose) / window}));
+          worst = std::max(worst,
+                           supply_emphasis * distance /
+                             std::max({distance, size, signal.dose / window}));
         else
           {
             // In a fraction of a stable step the data have only that much

@@ -63,8 +63,11 @@ namespace DDG::internal
                            double          time)>
         sample;
 
-      /** What a supply adds to u at most, until the end. */
+      /** The integral of a supply's norm, up to the end. */
       double dose = 0.;
+
+      double
+      norm(const Values &values) const;
     };
 
     void

@@ -15,13 +15,21 @@ namespace DDG::internal
     if (!dependence.on_solution)
       return {};
 
-    // Over a narrower range the difference quotients would be rounding noise.
+    // Over a narrower range, a jump in s would ask for ever shorter steps.
     const Interval bounds = admissible_values(problem, time);
     const double   size   = magnitude(range) > 1e-290 ? magnitude(range) : 1.;
-    const double   margin = std::max(1e-6 * size - width(range), 0.);
-    const std::vector<double> z = sample_values(
-      confine({range.lower - margin, range.upper + margin}, bounds),
-      dependence);
+    const double   margin = std::max(1e-2 * size - width(range), 0.);
+    const Interval sampled =
+      confine({range.lower - margin, range.upper + margin}, bounds);
+    std::vector<double> z = sample_values(sampled, dependence);
+
+    // A rate such as Monod's is steepest in a thin layer at a bound.
+    const std::size_t n_even = z.size();
+    for (int k = 8; k <= 24; k += 4)
+      for (const double near : {bounds.lower + std::ldexp(width(sampled), -k),
+                                bounds.upper - std::ldexp(width(sampled), -k)})
+        if (contains(sampled, {near, near}))
+          z.push_back(near);
 
     ReactionRates rates;
     const auto    include =
@@ -57,7 +65,7 @@ namespace DDG::internal
                 include(rates.bound,
                         std::min(at_lower[i], 0.) - s[i],
                         z[k] - bounds.lower);
-              if (k > 0)
+              if (k > 0 && k < n_even)
                 include(
                   rates.slope, std::abs(s[i] - before[i]), z[k] - z[k - 1]);
             }

@@ -117,7 +117,8 @@ namespace DDG::internal
   {
     const Problem<2> &problem   = parts.problem;
     const auto        full_rate = [&]() {
-      return bound_rate(problem, *parts.table, range, time, velocity_at(time));
+      return bound_rate(
+        problem, *parts.table, range, time, velocity_at(time), &limiting_cell);
     };
 
     if (is_scalable)
@@ -141,12 +142,20 @@ namespace DDG::internal
   StepControl::calibrate(const double rate, const double time)
   {
     const bool never_changes =
-      is_scalable || !(follows_solution || coefficients_follow_time ||
-                       equation_has_ever_changed);
+      is_scalable || !(follows_solution || coefficients_follow_time);
     const bool has_drifted = rate > 1.5 * calibrated_rate ||
                              1.5 * rate < calibrated_rate ||
                              ++plans_since_calibration >= 16;
-    if (rate > 0. && (calibrated_rate == 0. || (has_drifted && !never_changes)))
+    // An equation that changes at every step is not calibrated at every step.
+    if (uncalibrated_steps)
+      *uncalibrated_steps += std::max(1., rate * (current.end - time));
+    const bool is_outdated =
+      uncalibrated_steps && (has_drifted || *uncalibrated_steps >= 8.);
+    if (is_outdated)
+      uncalibrated_steps.reset();
+
+    if (rate > 0. && (calibrated_rate == 0. || is_outdated ||
+                      (has_drifted && !never_changes)))
       {
         calibrated_stiffness = stiffness(
           parts.problem, parts.table, current.range, time, velocity_at(time));
@@ -193,11 +202,12 @@ namespace DDG::internal
                       const double         end,
                       const VelocityTable *velocity)
   {
-    const bool has_changed = watcher.has_changed();
+    const bool has_changed = watcher.has_changed() || is_forgotten;
+    is_forgotten           = false;
     if (has_changed)
       {
-        equation_has_ever_changed = true;
-        unit_rate                 = 0.;
+        uncalibrated_steps = uncalibrated_steps.value_or(0.);
+        unit_rate          = 0.;
       }
 
     driven_velocity = velocity;
@@ -206,7 +216,7 @@ namespace DDG::internal
         follows_solution = true;
         is_scalable      = false;
       }
-    else if (!has_changed && plan_holds(range, time, end))
+    else if (!uncalibrated_steps && plan_holds(range, time, end))
       return false;
 
     current.is_for_new_equation = has_changed || !first_time;
@@ -267,6 +277,7 @@ namespace DDG::internal
     current.limit =
       step_from_rate(fastest * std::max(1., calibrated_stiffness) +
                      std::max(reaction.bound, 0.5 * reaction.slope));
+    current.limiting_cell = limiting_cell;
     current.reaction_step =
       most_reaction_in_step * step_from_rate(reaction.slope);
     return true;

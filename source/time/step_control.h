@@ -24,6 +24,9 @@ namespace DDG::internal
     /** The length of the window before an end time cut it. */
     double window = 0.;
 
+    /** The active index of the cell with the least bound limit. */
+    unsigned int limiting_cell = Triangle::none;
+
     /** The longest step that resolves a reaction. */
     double reaction_step = infinity;
 
@@ -64,6 +67,13 @@ namespace DDG::internal
     double
     limit_in_hindsight(const Interval &reached, const double time);
 
+    /** Have the next update() start afresh, as for a changed equation. */
+    void
+    forget()
+    {
+      is_forgotten = true;
+    }
+
     const StepPlan &
     plan() const
     {
@@ -100,12 +110,13 @@ namespace DDG::internal
     // Whether the bound rate does.
     bool follows_solution = false, coefficients_follow_time = false;
     /** Whether anything in the problem does. */
-    bool follows_time              = false;
-    bool equation_has_ever_changed = false;
+    bool follows_time = false;
+    bool is_forgotten = false;
 
     /** Whether the whole operator is one factor times a fixed one. */
-    bool   is_scalable = false;
-    double unit_rate   = 0.;
+    bool         is_scalable   = false;
+    double       unit_rate     = 0.;
+    unsigned int limiting_cell = Triangle::none;
 
     StepPlan              current;
     Interval              solution_range = empty_interval;
@@ -113,6 +124,9 @@ namespace DDG::internal
 
     double       calibrated_stiffness = 1., calibrated_rate = 0.;
     unsigned int plans_since_calibration = 0;
+
+    /** Planned since the equation changed, if it has since the calibration. */
+    std::optional<double> uncalibrated_steps;
   };
 } // namespace DDG::internal
 

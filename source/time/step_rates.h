@@ -18,14 +18,16 @@ namespace DDG::internal
   }
 
   /**
-   * One over StepLimit::bound_limit(), without the source.
+   * One over StepLimit::bound_limit(), without the source. Also finds the
+   * active index of the @p limiting_cell, unless that is null.
    */
   double
   bound_rate(const Problem<2>    &problem,
              const TriangleTable &table,
              const Interval      &range,
              const double         time,
-             const VelocityTable *velocity);
+             const VelocityTable *velocity,
+             unsigned int        *limiting_cell = nullptr);
 
   /**
    * What a source that depends on u adds.

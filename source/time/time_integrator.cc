@@ -70,24 +70,33 @@ namespace DDG
       statistics.worst_bound_violation =
         std::max(statistics.worst_bound_violation, report.violation);
 
-      // A projection overshoots its data, but its means do not.
       if (is_empty(data_range))
-        for (const Triangle &cell : parts.table->cells)
-          data_range = hull(data_range, mean(cell.dofs.read(u)));
+        widen_data_range(u);
     }
 
     void
     store(SolutionVector &u)
     {
+      if (u.size() == 0)
+        u.reinit(parts.problem.dof_handler().n_dofs());
       parts.engine->store(slot, u);
     }
 
     double
     choose_step(const double end)
     {
-      if (control.update(
-            range, statistics.time, end, parts.engine->velocity_of(slot)))
-        check_plan();
+      try
+        {
+          if (control.update(
+                range, statistics.time, end, parts.engine->velocity_of(slot)))
+            check_plan();
+        }
+      catch (...)
+        {
+          // A second attempt must meet the same checks.
+          control.forget();
+          throw;
+        }
 
       const StepPlan &plan = control.plan();
       planned_step =
@@ -110,6 +119,8 @@ namespace DDG
       if (!std::isfinite(step))
         step = end - statistics.time;
       statistics.last_time_step = step;
+      if (plan.limiting_cell != Triangle::none)
+        statistics.limiting_cell = plan.limiting_cell;
       if (statistics.stages == 0)
         statistics.first_time_step = step;
       return step;
@@ -179,6 +190,27 @@ namespace DDG
       coefficient
     };
 
+    // A polynomial overshoots its data, but the means do not.
+    void
+    widen_data_range(const SolutionVector &u)
+    {
+      for (const Triangle &cell : parts.table->cells)
+        data_range = hull(data_range, mean(cell.dofs.read(u)));
+    }
+
+    // Whether the exact solution may leave the range of its data.
+    bool
+    is_supplied() const
+    {
+      const auto &ids = parts.table->boundary_ids;
+      return parts.problem.equation().terms().has_source ||
+             std::any_of(ids.begin(), ids.end(), [&](const auto id) {
+               return parts.problem.boundary_conditions()
+                        .internal_condition(id)
+                        .kind == BoundaryKind::neumann;
+             });
+    }
+
     void
     add_to_budget(const MassRates &added)
     {
@@ -207,15 +239,16 @@ namespace DDG
       AssertThrow(step > (std::isfinite(control.plan().limit) ?
                             least_share * planned_step :
                             least_share_of_run * time_left),
-                  ExcRunFailed("",
-                               failure,
-                               "\nShorter steps do not help: ",
-                               report.finite ?
-                                 "the bounds do not hold for this problem, or "
-                                 "F' is unbounded.\nA flux that depends on x "
-                                 "keeps only a lower bound of 0, in general." :
-                                 "check that the coefficients are defined for "
-                                 "every value that u takes."));
+                  ExcRunFailed(
+                    "",
+                    failure,
+                    "\nShorter steps do not help: ",
+                    report.finite ?
+                      "the bounds do not hold for this problem, or F' or s' is "
+                      "unbounded.\nA source, a boundary flux, or a flow that "
+                      "converges or meets a wall can each break a bound." :
+                      "check that the coefficients are defined for "
+                      "every value that u takes."));
 
       step_cap = 0.5 * step;
       ++statistics.rejected_steps;
@@ -249,6 +282,12 @@ namespace DDG
       if (const auto fault =
             find_coefficient_fault(parts, values, time, !is_new))
         {
+          if (is_supplied())
+            {
+              SolutionVector u;
+              store(u);
+              widen_data_range(u);
+            }
           const auto in_data =
             find_coefficient_fault(parts, confine(data_range, bounds), time);
           AssertThrow(!in_data, ExcInvalidInput("", *in_data));
@@ -323,6 +362,13 @@ namespace DDG
   {
     implementation->load(u, start, end);
     return implementation->choose_step(end);
+  }
+
+  template <int dim>
+  void
+  TimeIntegrator<dim>::get_solution(SolutionVector &u) const
+  {
+    implementation->store(u);
   }
 
   template <int dim>

@@ -1,5 +1,6 @@
 #include <ddg/operators/matrix_free_operator.h>
 #include <ddg/stage/fused_operator.h>
+#include <ddg/time/step_limit.h>
 
 #include <deal.II/base/function_parser.h>
 #include <deal.II/base/tensor_function_parser.h>
@@ -84,6 +85,12 @@ namespace
                       return v + 2. * t + at.x[0] * at.x[0];
                     }) == "uxtc");
 
+    check(follows,
+          diffusion(lambda, "1 + t", [](Time t) { return 1. + t; }) == "t");
+    check(follows, diffusion(lambda, "u + 2*t", [](double v, double t) {
+                     return v + 2. * t;
+                   }) == "ut");
+
     FunctionParser<2>          scalar("2 + x + t"), vector("y + t; -x");
     TensorFunctionParser<2, 2> tensor("3 + t; x; x; 2");
     scalar.set_time(7.);
@@ -146,6 +153,30 @@ namespace
       equation.set_diffusion(Tensor<2, 2>({{1., 0.5}, {0., 1.}}));
       rate(equation);
     });
+  }
+
+  DDG_TEST(changed_equation)
+  {
+    // Diffusion is the stiffer of the two, at about the same bound limit.
+    const Space         space("square", 0, true);
+    FunctionEquation<2> equation;
+    equation.set_velocity(Point<2>(1., 0.));
+    equation.set_diffusion(1e-9);
+    const Problem<2>   problem(space.mapping, space.dof_handler, equation);
+    const StepLimit<2> limit(problem);
+    const double       bound = limit.bound_limit({0., 1.}, 0.);
+
+    Stage<2>          stage(problem);
+    TimeIntegrator<2> integrator(stage);
+    SolutionVector    u = space.project("sin(2*pi*x)");
+    integrator.advance(u, 0., 0.1);
+    equation.set_velocity(Point<2>(0., 0.));
+    equation.set_diffusion(8.851756e-5 / bound);
+    integrator.advance(u, 0.1, 0.2);
+    check_close("the stability limit is found anew",
+                integrator.statistics().last_time_step,
+                limit.safe_step({0., 1.}, 0.),
+                1e-6);
   }
 
   DDG_TEST(fields)
@@ -225,6 +256,9 @@ namespace
     check_throws("a field that turns negative", "diffusion is negative", [&]() {
       integrator.propose_step(u, 0., 1.);
     });
+    check_throws("and again on a second attempt",
+                 "diffusion is negative",
+                 [&]() { integrator.propose_step(u, 0., 1.); });
     check_throws("a vector of another size", "has 7 entries", [&]() {
       diffusion.update(Vector<double>(7));
     });

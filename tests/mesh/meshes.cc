@@ -1,6 +1,7 @@
 #include <ddg/mesh/periodicity.h>
-#include <ddg/mesh/read_gmsh.h>
+#include <ddg/mesh/read_mesh.h>
 
+#include <deal.II/grid/grid_out.h>
 #include <deal.II/grid/tria_iterator.h>
 
 #include <filesystem>
@@ -137,9 +138,9 @@ $EndElements
     refused("overlapping cells", damaged("4 0 1 0", "4 2 0.5 0"), "overlap");
     refused("a bent surface", damaged("4 0 1 0", "4 0 1 1"), "differ in z");
     refused("a missing node", damaged("1 4 3", "1 6 3"), "Gmsh");
-    refused("a quadrilateral",
-            damaged("5 2 2 1 1 1 4 3", "5 3 2 1 1 1 2 3 4"),
-            "Quadrilateral");
+    refused("a count that does not fit",
+            damaged("$Nodes\n5", "$Nodes\n2000000000"),
+            "mesh.msh");
 
     const std::string witness = std::filesystem::absolute("witness").string();
     const std::string script  = "Printf(\"ran\") > \"" + witness + "\";\n";
@@ -150,6 +151,27 @@ $EndElements
     Triangulation<2> triangulation;
     read_text(format_22, triangulation);
     check("no script is run", !std::filesystem::exists(witness));
+  }
+
+  DDG_TEST(saved_triangulation)
+  {
+    Space space("square", 0, false);
+    space.triangulation.begin_active()->set_material_id(4);
+
+    GridOut writer;
+    writer.set_flags(GridOutFlags::Vtu(true));
+    {
+      std::ofstream file("mesh.vtu");
+      writer.write_vtu(space.triangulation, file);
+    }
+
+    Triangulation<2> triangulation;
+    const MeshInfo   info = read_mesh("mesh.vtu", triangulation);
+    check("deal.II's own .vtu gives its cells and ids",
+          triangulation.n_active_cells() == 244 &&
+            triangulation.begin_active()->material_id() == 4 &&
+            boundary_faces(triangulation, info.boundaries.at("2")).size() ==
+              10);
   }
 
   DDG_TEST(periodicity)

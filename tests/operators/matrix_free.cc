@@ -146,5 +146,13 @@ namespace
     DoFRenumbering::random(setup.space.dof_handler);
     check_throws(
       "unknowns renumbered since", "have changed", [&]() { op(0., setup.u); });
+    check_throws("a MatrixFree from before that",
+                 "since MatrixFree::reinit()",
+                 [&]() { Operator(problem, shared.data, 1, 1); });
+    check_throws("in the limiter too", "since MatrixFree::reinit()", [&]() {
+      const BoundsLimiter<2> limiter(problem.dof_handler(), {});
+      limiter.cell_operation(
+        shared.data, other, {0, 1}, limiter.prepare(other, 0.), 1);
+    });
   }
 } // namespace

@@ -132,8 +132,10 @@ namespace
     dof_handler.distribute_dofs(FE_SimplexDGP<2>(2));
 
     FunctionEquation<2> equation;
-    equation.set_incompressible_velocity(
-      [](const Point<2> &x) { return Point<2>(x[1] * x[1], x[1]); });
+    equation.set_incompressible_velocity([](const Point<2> &x) {
+      return Point<2>(1.1 * std::sin(M_PI * x[0]) * std::cos(M_PI * x[1]),
+                      -std::cos(M_PI * x[0]) * std::sin(M_PI * x[1]));
+    });
     BoundaryConditions<2> conditions;
     conditions.add_wall(0);
     Stage<2> stage(
@@ -151,6 +153,12 @@ namespace
                 compute_mass(space.mapping, dof_handler, u),
                 mass,
                 1e-13);
+
+    equation.set_incompressible_velocity(
+      [](const Point<2> &) { return Point<2>(1., 0.); });
+    check_throws("a flow with no way out is refused",
+                 "far from incompressible",
+                 [&]() { TimeIntegrator<2>(stage).advance(u, 0., 1.); });
   }
 
   DDG_TEST(missing_inflow_value)

@@ -1,3 +1,4 @@
+import csv
 import json
 import os
 import subprocess
@@ -13,7 +14,7 @@ PROGRAM = Path(os.environ.get("DDG_SOLVE", ROOT / "build/bin/ddg-solve"))
 
 def execute(*command):
     return subprocess.run(command, capture_output=True, text=True,
-                          errors="replace", timeout=600, check=False)
+                          errors="replace", timeout=300, check=False)
 
 
 class Run:
@@ -40,6 +41,26 @@ class Run:
                 self.directory / entry.get("file")
                 for entry in index.iter("DataSet")}
 
+    @property
+    def budget(self):
+        with open(self.directory / "budget.csv", newline="",
+                  encoding="utf-8") as file:
+            rows = list(csv.DictReader(file))
+        return {name: [float(row[name]) for row in rows] for name in rows[0]}
+
+    def balanced(self):
+        """Succeeded, within its bounds, and with all mass accounted for."""
+        summary, budget = self.succeeded().summary, self.budget
+        size = max(-min(budget["minimum"]), max(budget["maximum"]))
+        assert summary["worst_bound_violation"] <= 1e-14 * size
+
+        gains = summary["mass_source"] + sum(summary["inflow"].values())
+        scale = max(summary["l1_norm"], *map(abs, budget["mass"]))
+        assert abs(summary["mass_final"] - summary["mass_initial"]
+                   - gains) <= 1e-12 * scale
+        assert max(map(abs, budget["imbalance"])) <= 1e-12 * scale
+        return self
+
     def succeeded(self):
         assert self.status == 0, self.stderr
         return self
@@ -57,4 +78,15 @@ class Run:
 def solve(tmp_path):
     def run(case, *settings, options=(), name="output"):
         return Run(tmp_path / name, case, settings, options)
+    return run
+
+
+@pytest.fixture
+def square(solve, tmp_path):
+    """Runs settings on the unit square, which has nothing else set."""
+    case = tmp_path / "square.prm"
+    case.write_text("subsection Mesh\n  set Rectangle = 0, 0, 1, 1\nend\n")
+
+    def run(*settings, **options):
+        return solve(case, *settings, **options)
     return run

@@ -33,6 +33,29 @@ from conftest import PROGRAM, execute
     ("Time/End time=0", "before Time/Start time"),
     ("Time/Step=-1", "positive"),
     ("Output/Directory=heat.prm", "output directory"),
+    ("Mesh/Rectangle=0, 0, 1, 1", "not both"),
+    ("Mesh/Subdivisions=4, 4", "use Mesh/Refinements"),
+    ("Mesh/Shift=1e17, 0", "double precision"),
+    ("Mesh/Periodic=z", 'a pair such as "left: right"'),
+    ("Mesh/Periodic=left: left", "on two periodic sides"),
+    ("Equation/Constants=k = 0,5", "decimals with a point"),
+    ("Equation/Constants=sin = 1", '"sin" is taken'),
+    ("Equation/Constants=k", "name = value"),
+    ("Equation/Diffusion=sqrt(0,5)", "decimals with a point"),
+    ("Equation/Diffusion=sqr(u)", "Did you mean sqrt?"),
+    pytest.param("Equation/Diffusion=" + "1+" * 10000 + "1",
+                 "The limit is 19998", id="long formula"),
+    ("Equation/Diffusion=rock: 1", 'no region "rock"'),
+    ("Equation/Velocity=1", "two components"),
+    ("Equation/Velocity=u; 0", "The variables here are x, y, t"),
+    ("Equation/Velocity=1/0*x; 0", "velocity is not finite at"),
+    ("Equation/Incompressible=true", "which is not set"),
+    ("Equation/Source=log(u)", "source is not finite at u = 0"),
+    ("Boundary/Wall=default", "two defaults"),
+    ("Boundary/Robin=top: 1", "kappa; g"),
+    ("Boundary/Robin=top: -1; 0", "not negative"),
+    ("Boundary/Neumann=top: 1/0", "Neumann value at"),
+    ("Output/Probes=7, 0", "(7, 0) lies outside the mesh"),
 ])
 def test_bad_input(solve, setting, message):
     run = solve("barenblatt.prm", setting).failed(2, message)
@@ -47,7 +70,7 @@ def test_a_missing_file_and_an_unknown_entry(solve, tmp_path):
     file = tmp_path / "case.prm"
     solve(file).failed(2, "case.prm", "No such file")
     file.write_text("subsection Time\n  set Finish = 1\nend\n")
-    solve(file).failed(2, "Line <2>", "Finish")
+    solve(file).failed(2, "line 2", "Finish")
 
 
 @pytest.mark.parametrize("arguments, status, text", [

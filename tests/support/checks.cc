@@ -6,6 +6,8 @@
 #include <fstream>
 #include <iostream>
 
+#include "io/mpi_start.h"
+
 namespace DDG::testing
 {
   namespace
@@ -111,11 +113,7 @@ try
   {
     using namespace DDG::testing;
 
-    for (const auto &[name, value] :
-         {std::pair("OMPI_MCA_pml", "ob1"),
-          std::pair("OMPI_MCA_btl", "self"),
-          std::pair("OMPI_MCA_ess_singleton_isolated", "1")})
-      setenv(name, value, 0);
+    DDG::internal::start_mpi_quickly();
     const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 2);
     AssertThrow(argc == 2, dealii::ExcMessage("Usage: ddg-tests TEST.prm"));
 

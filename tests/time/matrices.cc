@@ -41,7 +41,7 @@ namespace
   Vector<double>
   as_serial(const SolutionVector &u)
   {
-    return {u.begin(), u.end()};
+    return Vector<double>(u.begin(), u.end());
   }
 
   SolutionVector

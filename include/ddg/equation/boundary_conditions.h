@@ -58,8 +58,8 @@ namespace DDG
     using Value = std::function<double(const dealii::Point<dim> &, double)>;
 
     /**
-     * Prescribe u = g(x, t) on the boundary @p id. If g is steady, saying so
-     * saves evaluating it at every stage.
+     * Prescribe u = g(x, t) on the boundary @p id. If g never changes, saying
+     * so saves evaluating it at every stage.
      */
     void
     add_dirichlet(const dealii::types::boundary_id id,

@@ -12,6 +12,25 @@
 
 #include <deal.II/lac/vector.h>
 
+namespace DDG
+{
+  /**
+   * The argument of a coefficient that depends on t alone. A plain `double`
+   * there would mean u.
+   */
+  struct Time
+  {
+    /** t. */
+    double value;
+
+    /** t. */
+    operator double() const
+    {
+      return value;
+    }
+  };
+} // namespace DDG
+
 // Turns whatever FunctionEquation is given into a loop over arrays. The loop is
 // compiled with the user's lambda inside it, so there is no call for each
 // point.
@@ -38,7 +57,12 @@ namespace DDG::internal
     if constexpr (std::is_arithmetic_v<Value>)
       return 0;
     else
-      return Value::rank;
+      {
+        static_assert(Value::dimension == 2 && Value::rank <= 2,
+                      "A coefficient is a number, or a tensor of rank one or "
+                      "two in two dimensions.");
+        return Value::rank;
+      }
   }
 
   template <typename Value>
@@ -52,7 +76,6 @@ namespace DDG::internal
         out[d][i] = value[d];
     else
       {
-        static_assert(Value::dimension == 2);
         const double upper = value[0][1], lower = value[1][0];
         out[0][i] = value[0][0];
         out[1][i] = value[1][1];
@@ -82,10 +105,10 @@ namespace DDG::internal
   struct TimeArgument
   {
     template <int dim>
-    static double
+    static Time
     at(const PointArray<dim> &points, unsigned int)
     {
-      return points.time;
+      return {points.time};
     }
   };
 
@@ -152,10 +175,10 @@ namespace DDG::internal
       return First::template bind<dim>(f);
     else
       {
-        static_assert(sizeof...(Others) > 0,
-                      "A coefficient takes (u), (x), (u, x), (x, t) or (u, x, "
-                      "t), where x is a dealii::Point or a DDG::Location. A "
-                      "lambda must not be mutable.");
+        static_assert(
+          sizeof...(Others) > 0,
+          "A coefficient takes any of u, x and t, in this order. x is a "
+          "dealii::Point or a DDG::Location. A lambda must not be mutable.");
         return bind_first_fit<dim, F, Others...>(f);
       }
   }
@@ -174,6 +197,8 @@ namespace DDG::internal
                           Signature<U>,
                           Signature<X>,
                           Signature<L>,
+                          Signature<T>,
+                          Signature<U, T>,
                           Signature<U, X>,
                           Signature<U, L>,
                           Signature<X, T>,
@@ -189,16 +214,17 @@ namespace DDG::internal
                 const Evaluate                  &value_at)
   {
     Coefficient<dim> result = Signature<PointArgument>::bind<dim>(value_at);
-    result.fill = [function, fill = result.fill](const PointArray<dim> &points,
-                                                 double *const         *out) {
-      const FunctionInTime at_time(*function, points.time);
-      fill(points, out);
-    };
-
     if constexpr (std::is_const_v<Function>)
       result.own_time = [function]() { return function->get_time(); };
     else
-      result.dependence.on_time = true;
+      {
+        result.dependence.on_time = true;
+        result.fill               = [function, fill = result.fill](
+                        const PointArray<dim> &points, double *const *out) {
+          const FunctionInTime at_time(*function, points.time);
+          fill(points, out);
+        };
+      }
     return result;
   }
 

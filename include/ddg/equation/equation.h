@@ -64,7 +64,7 @@ namespace DDG
      * A field that is meant to have no divergence, such as another solver's.
      * Its samples always have some, which would break the bounds. So a
      * potential flow is added on the faces that makes each cell's net outflow
-     * zero.
+     * zero. A field that this would change by more than 60% is refused.
      */
     incompressible,
     /**
@@ -160,20 +160,20 @@ namespace DDG
      * compressible or an incompressible velocity.
      */
     virtual void
-    velocity(const PointArray<dim> &points, const FluxArrays &b) const;
+    velocity_values(const PointArray<dim> &points, const FluxArrays &b) const;
 
     /**
      * Write $\phi$ at each point. Override this if terms() announces a stream
      * function.
      */
     virtual void
-    stream_function(const PointArray<dim> &points, double *phi) const;
+    stream_function_values(const PointArray<dim> &points, double *phi) const;
 
     /**
      * Write s at each point. Override this if terms() announces a source.
      */
     virtual void
-    source(const PointArray<dim> &points, double *s) const;
+    source_values(const PointArray<dim> &points, double *s) const;
 
     /**
      * Samples of the coefficients are kept, and with them the time step. If
@@ -181,7 +181,7 @@ namespace DDG
      * then on. A Field needs no such notice.
      */
     virtual std::uint64_t
-    revision() const
+    coefficient_revision() const
     {
       return 0;
     }

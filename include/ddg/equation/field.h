@@ -35,7 +35,9 @@ namespace DDG
    * those.
    *
    * A Field holds a copy of the values. Call update() between two steps, and
-   * the next step uses the new ones, with a time step to suit them.
+   * the next step uses the new ones, with a time step to suit them. Every
+   * equation that takes a Location is then sampled anew, whichever fields it
+   * reads.
    */
   template <int dim>
   class Field

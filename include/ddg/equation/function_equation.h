@@ -14,12 +14,12 @@ namespace DDG
    * | A number, `Tensor` or `SymmetricTensor` | A constant |
    * | A lambda | See below |
    * | A `Function` or `TensorFunction` | Its time is set for each use |
-   * | A `const` one | It is steady, which is much faster |
+   * | A `const` one | It stays at its own time, which is much faster |
    * | A Field | Its values, from each Field::update() on |
    *
-   * A lambda takes `(u)`, `(x)`, `(u, x)`, `(x, t)` or `(u, x, t)`, where x is
-   * a dealii::Point, or a Location if it needs the cell, the material or a
-   * Field. Leave out what it does not use: that saves evaluations.
+   * A lambda takes those of `(u, x, t)` that it uses: fewer save evaluations. x
+   * is a dealii::Point, or a Location if it needs the cell, the material or a
+   * Field. A lone `double` is u; for t alone, take a Time.
    * @code
    * DDG::FunctionEquation<2> equation;
    * equation.set_diffusion([](double u) { return 2 * u; });
@@ -108,19 +108,20 @@ namespace DDG
     flux(const PointArray<dim>                    &points,
          const typename Equation<dim>::FluxArrays &f) const override;
 
-    /** See Equation::velocity(). */
+    /** See Equation::velocity_values(). */
     void
-    velocity(const PointArray<dim>                    &points,
-             const typename Equation<dim>::FluxArrays &b) const override;
+    velocity_values(const PointArray<dim>                    &points,
+                    const typename Equation<dim>::FluxArrays &b) const override;
 
     void
-    stream_function(const PointArray<dim> &points, double *phi) const override;
+    stream_function_values(const PointArray<dim> &points,
+                           double                *phi) const override;
 
     void
-    source(const PointArray<dim> &points, double *s) const override;
+    source_values(const PointArray<dim> &points, double *s) const override;
 
     std::uint64_t
-    revision() const override;
+    coefficient_revision() const override;
 
   private:
     using Coefficient = internal::Coefficient<dim>;

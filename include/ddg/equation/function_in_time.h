@@ -24,28 +24,25 @@ namespace DDG::internal
   inline std::recursive_mutex function_time_mutex;
 
   /**
-   * Holds a deal.II function at a given time while it lives. A const function
-   * stays at its own.
+   * Holds a deal.II function at a given time while it lives.
    */
   template <typename Function>
   class FunctionInTime
   {
   public:
-    FunctionInTime(Function &function, [[maybe_unused]] const double time)
+    FunctionInTime(Function &function, const double time)
       : lock(function_time_mutex)
       , function(function)
       , own_time(function.get_time())
     {
-      if constexpr (!std::is_const_v<Function>)
-        function.set_time(time);
+      function.set_time(time);
     }
 
     FunctionInTime(const FunctionInTime &) = delete;
 
     ~FunctionInTime()
     {
-      if constexpr (!std::is_const_v<Function>)
-        function.set_time(own_time);
+      function.set_time(own_time);
     }
 
   private:

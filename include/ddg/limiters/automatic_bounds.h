@@ -14,8 +14,10 @@ namespace DDG
 {
   /**
    * The bounds of the maximum principle: the range of the initial value and of
-   * the Dirichlet data. They widen to take in the Dirichlet data at each time
-   * that they are asked for, and copies share that state.
+   * the Dirichlet and Robin data. They widen to take in the boundary data at
+   * each time that they are asked for, and copies share that state. With a
+   * source, a boundary flux or a flow that converges, pass them on to
+   * bounds_that_hold().
    *
    * Sampling would miss a smooth peak by $O(h^2)$ and so cost an order, so the
    * best samples are refined by local optimisation.

@@ -19,6 +19,36 @@ namespace DDG
   void
   make_periodic(dealii::Triangulation<dim>   &triangulation,
                 const std::set<unsigned int> &directions);
+
+  /**
+   * Two parts of a boundary, each as the indices of its faces on the coarsest
+   * level.
+   */
+  struct PeriodicSides
+  {
+    /** One side. */
+    std::set<unsigned int> first;
+    /** The other, whose vertices are snapped onto the images of the first's. */
+    std::set<unsigned int> second;
+  };
+
+  /**
+   * The coarsest faces with one of the boundary @p ids, for PeriodicSides.
+   */
+  std::set<unsigned int>
+  boundary_faces(const dealii::Triangulation<2>             &triangulation,
+                 const std::set<dealii::types::boundary_id> &ids);
+
+  /**
+   * Pair each two sides by the translation or rotation that takes one to the
+   * other, and return the angles of those, in radians. Throws ExcInvalidInput
+   * if there is none. Refine first, and call this before make_periodic().
+   *
+   * Across a rotation, a flux or a tensor must turn with the position.
+   */
+  std::vector<double>
+  make_sides_periodic(dealii::Triangulation<2>         &triangulation,
+                      const std::vector<PeriodicSides> &pairs);
 } // namespace DDG
 
 #endif

@@ -18,10 +18,8 @@ namespace DDG
     std::map<std::string, std::set<dealii::types::boundary_id>>;
 
   /**
-   * Read the triangles of a Gmsh mesh file, format 2.2 or 4.1, into an empty
-   * triangulation. Throws ExcInvalidInput if the file holds no such mesh.
-   *
-   * This starts and ends the Gmsh API, so call it outside your own use of that.
+   * read_mesh(), for those who need only the boundaries. Every material id is
+   * 0.
    */
   BoundaryNames
   read_gmsh(const std::string        &file_name,

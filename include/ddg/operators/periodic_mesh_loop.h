@@ -55,7 +55,9 @@ namespace DDG
 
             // As in mesh_loop(), a face belongs to the earlier of its cells.
             const Cell neighbor = cell->neighbor_or_periodic_neighbor(f);
-            if (cell < neighbor)
+            // At the centre of a rotation, a cell may be its own neighbour.
+            if (cell < neighbor ||
+                (cell == neighbor && f < cell->periodic_neighbor_face_no(f)))
               face_worker(cell,
                           f,
                           numbers::invalid_unsigned_int,

@@ -34,6 +34,9 @@ namespace DDG
 
     /** The mass that the source has added. */
     double source_mass = 0.;
+
+    /** The active index of the cell that last limited the step, if any did. */
+    std::optional<unsigned int> limiting_cell = {};
   };
 
   /**
@@ -47,10 +50,9 @@ namespace DDG
      */
     double maximum_step = internal::infinity;
     /**
-     * If set, called after each accepted step, to show progress. The solution
-     * is then inside the stage, so the caller's vector is not up to date, and
-     * the stage must not be used. To see the solution, advance() to each time
-     * of interest.
+     * If set, called after each accepted step. The solution is then inside the
+     * stage, which must not be used, and the caller's vector is not up to date:
+     * see TimeIntegrator::get_solution().
      */
     std::function<void(const TimeStatistics &)> on_step;
     /** If set, called with each warning, once. */
@@ -87,6 +89,10 @@ namespace DDG
      */
     double
     propose_step(const SolutionVector &u, const double start, const double end);
+
+    /** From within TimeSettings::on_step: copy the present state into @p u. */
+    void
+    get_solution(SolutionVector &u) const;
 
     /** The totals over all calls of advance(). */
     const TimeStatistics &

@@ -1,0 +1,44 @@
+#ifndef ddg_mesh_read_mesh_h
+#define ddg_mesh_read_mesh_h
+
+#include <ddg/mesh/periodicity.h>
+#include <ddg/mesh/read_gmsh.h>
+
+namespace DDG
+{
+  /**
+   * The material ids that make up each physical surface, as BoundaryNames has
+   * the boundary ids.
+   */
+  using RegionNames =
+    std::map<std::string, std::set<dealii::types::material_id>>;
+
+  /**
+   * What a mesh file says besides its cells.
+   */
+  struct MeshInfo
+  {
+    /** The physical curves. */
+    BoundaryNames boundaries;
+    /** The physical surfaces. */
+    RegionNames regions;
+    /** The pairs of a periodic section, for make_sides_periodic(). */
+    std::vector<PeriodicSides> periodic_sides;
+    /** Sentences for the user on what was changed or looks wrong. */
+    std::vector<std::string> notes;
+  };
+
+  /**
+   * Read a plane mesh into an empty triangulation: Gmsh's formats 2.2 and 4.1,
+   * or a .vtk, .vtu or .mphtxt file as dealii::GridIn reads them.
+   * Quadrilaterals are split, and cells of higher order are read by their
+   * corners. Throws ExcInvalidInput if the file holds no such mesh.
+   *
+   * The file is parsed in a child process, so a damaged one cannot crash yours.
+   */
+  MeshInfo
+  read_mesh(const std::string        &file_name,
+            dealii::Triangulation<2> &triangulation);
+} // namespace DDG
+
+#endif

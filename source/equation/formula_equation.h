@@ -1,0 +1,90 @@
+#ifndef ddg_equation_formula_equation_h
+#define ddg_equation_formula_equation_h
+
+#include <set>
+
+#include "expression.h"
+#include "terms.h"
+
+namespace DDG::internal
+{
+  /**
+   * An equation whose terms are formulas, which may differ by material.
+   */
+  class FormulaEquation : public Equation<2>
+  {
+  public:
+    /**
+     * Give @p term the components in @p text, on the given materials, or with
+     * none on all. Where a term is not given, it is zero. @p name introduces it
+     * in messages.
+     */
+    void
+    add(const Term                    term,
+        const std::string            &name,
+        const std::string            &text,
+        const FormulaContext         &context   = {},
+        const std::set<unsigned int> &materials = {});
+
+    Terms
+    terms() const override;
+
+    void
+    diffusion(const PointArray<2>   &points,
+              const DiffusionArrays &a) const override;
+
+    void
+    flux(const PointArray<2> &points, const FluxArrays &f) const override;
+
+    void
+    velocity_values(const PointArray<2> &points,
+                    const FluxArrays    &b) const override;
+
+    void
+    stream_function_values(const PointArray<2> &points,
+                           double              *phi) const override;
+
+    void
+    source_values(const PointArray<2> &points, double *s) const override;
+
+    /** What the velocity's formulas mean. Set it before they are added. */
+    VelocityType velocity_type = VelocityType::compressible;
+
+  private:
+    struct Piece
+    {
+      /** Write @p n_entries arrays. */
+      void
+      evaluate(const PointArray<2> &points,
+               double *const       *out,
+               const unsigned int   n_entries) const;
+
+      std::string             name;
+      std::set<unsigned int>  materials;
+      std::vector<Expression> components;
+      bool                    is_symmetric_as_written;
+    };
+
+    struct Formula
+    {
+      std::vector<Piece> pieces;
+      unsigned int       n_entries  = 0;
+      Dependence         dependence = {false, false, false};
+    };
+
+    const Formula &
+    formula(const Term term) const
+    {
+      return formulas[static_cast<std::size_t>(term)];
+    }
+
+    void
+    evaluate(const Term           term,
+             const PointArray<2> &points,
+             double *const       *out) const;
+
+    std::array<Formula, all_terms.size()> formulas;
+  };
+} // namespace DDG::internal
+
+#endif

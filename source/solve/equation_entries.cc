@@ -1,0 +1,106 @@
+#include "equation_entries.h"
+
+#include "assignment.h"
+#include "equation/parsed_function.h"
+#include "equation/text.h"
+#include "io/named_values.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    /**
+     * Call `give(formula, materials)` for each part of an entry, and return the
+     * regions that it leaves out. No materials stand for all.
+     */
+    template <typename Give>
+    PartNames::Ids
+    by_region(const Entry &entry, const PartNames &regions, const Give &give)
+    {
+      const auto values = split_named_values(entry.text, regions.all());
+      if (values.empty() || (values.size() == 1 && !values[0].name))
+        {
+          give(entry.text, PartNames::Ids());
+          return {};
+        }
+
+      Assignment assignment(regions, "values");
+      for (const NamedValue &value : values)
+        {
+          AssertThrow(
+            value.name,
+            ExcInvalidInput("",
+                            entry.name,
+                            ": ",
+                            quote(value.value),
+                            " names no region. For all others, write ",
+                            quote("default: " + value.value),
+                            "."));
+          AssertThrow(
+            !value.value.empty(),
+            ExcInvalidInput(
+              "", entry.name, ": ", quote(*value.name), " has no value."));
+          assignment.assign(*value.name, entry, [&](const PartNames::Ids &ids) {
+            give(value.value, ids == regions.present ? PartNames::Ids() : ids);
+          });
+        }
+      return assignment.finish();
+    }
+  } // namespace
+
+  FormulaEquation
+  make_equation(const Parameters &parameters, const PartNames &regions)
+  {
+    FormulaEquation equation;
+    const auto      add = [&](const Term term, const Entry &entry) {
+      return by_region(
+        entry,
+        regions,
+        [&](const std::string &formula, const PartNames::Ids &materials) {
+          equation.add(
+            term, entry.name, formula, parameters.context, materials);
+        });
+    };
+
+    const PartNames::Ids left = add(Term::diffusion, parameters.diffusion);
+    AssertThrow(left.empty(),
+                ExcInvalidInput("",
+                                parameters.diffusion.name,
+                                " has no value for these regions: ",
+                                regions.describe(left),
+                                ".\nName them, or add a default."));
+    add(Term::source, parameters.source);
+    equation.add(Term::flux,
+                 parameters.flux.name,
+                 parameters.flux.text,
+                 parameters.context);
+
+    const bool   is_curl = !parameters.stream_function.text.empty();
+    const Entry &velocity =
+      is_curl ? parameters.stream_function : parameters.velocity;
+    equation.velocity_type =
+      is_curl ? VelocityType::stream_function : VelocityType::compressible;
+    equation.add(
+      Term::velocity, velocity.name, velocity.text, parameters.context);
+    return equation;
+  }
+
+  RegionalFunction
+  make_initial_value(const Parameters &parameters, const PartNames &regions)
+  {
+    RegionalFunction function;
+    by_region(parameters.initial_value,
+              regions,
+              [&](const std::string &formula, const PartNames::Ids &materials) {
+                const auto piece = std::make_shared<const ParsedFunction>(
+                  parameters.initial_value.name,
+                  formula.empty() ? "0" : formula,
+                  parameters.start_time,
+                  parameters.context);
+                for (const unsigned int id :
+                     materials.empty() ? regions.present : materials)
+                  function.pieces[id] = piece;
+              });
+    return function;
+  }
+} // namespace DDG::internal

@@ -1,0 +1,20 @@
+#ifndef ddg_solve_start_report_h
+#define ddg_solve_start_report_h
+
+#include <iosfwd>
+
+#include "case.h"
+
+namespace DDG::internal
+{
+  /**
+   * What a run is about to do: its mesh, its bounds and its first step.
+   */
+  void
+  write_start_report(const Parameters     &parameters,
+                     Case                 &setup,
+                     const TimeStatistics &statistics,
+                     std::ostream         &out);
+} // namespace DDG::internal
+
+#endif
