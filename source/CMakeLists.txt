@@ -131,6 +131,7 @@ ddg_group_sources(program_sources solve
   solve/progress.cc
   solve/simulation.cc
   solve/start_report.cc
+  solve/supply_check.cc
   )
 ddg_add_executable(ddg-solve ${program_sources})
 

@@ -176,6 +176,23 @@ namespace DDG::internal
       return false;
     }
 
+    // muparser would read a < x < b as (a < x) < b.
+    bool
+    has_chained_comparison(const std::string &text)
+    {
+      std::vector<unsigned int> counts = {0};
+      for (const char c : text)
+        if (c == '(')
+          counts.push_back(0);
+        else if (c == ')' && counts.size() > 1)
+          counts.pop_back();
+        else if (std::string_view("&|,?:").find(c) != std::string_view::npos)
+          counts.back() = 0;
+        else if ((c == '<' || c == '>') && ++counts.back() > 1)
+          return true;
+      return false;
+    }
+
     std::string
     hint_for(const mu::ParserError          &error,
              const std::string              &text,
@@ -421,6 +438,10 @@ namespace DDG::internal
                                 "Write decimals with a point, and separate "
                                 "components with \";\".");
 
+        if (has_chained_comparison(text))
+          throw mu::ParserError(
+            "Comparisons cannot be chained. Write a < x && x < b.");
+
         const Translator translator(parser, variables.data());
         if (translator.has_long_list && has_comma_between_digits(text) &&
             context.warn)
@@ -448,6 +469,17 @@ namespace DDG::internal
          instruction.variable == ArrayProgram::Variable::t ? used.on_time :
                                                              used.on_position) =
           true;
+  }
+
+  bool
+  Expression::has_comparison() const
+  {
+    return std::any_of(program.instructions.begin(),
+                       program.instructions.end(),
+                       [](const Instruction &i) {
+                         return i.operation >= Operation::less &&
+                                i.operation <= Operation::greater_equal;
+                       });
   }
 
   double

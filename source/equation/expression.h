@@ -46,6 +46,10 @@ namespace DDG::internal
       return used;
     }
 
+    /** Whether it has <, <=, > or >=, and so may jump. */
+    bool
+    has_comparison() const;
+
     void
     evaluate(const PointArray<2> &points, double *values) const
     {

@@ -66,6 +66,21 @@ namespace DDG::internal
     own.pieces.push_back(std::move(piece));
   }
 
+  void
+  FormulaEquation::allow_jumps_on_faces(
+    std::vector<std::array<double, 2>> centres)
+  {
+    Formula &a = formulas[static_cast<std::size_t>(Term::diffusion)];
+    for (const Piece &piece : a.pieces)
+      for (const Expression &component : piece.components)
+        if (component.dependence().on_position && component.has_comparison())
+          {
+            a.dependence.on_cell = true;
+            cell_centres         = std::move(centres);
+            return;
+          }
+  }
+
   Terms
   FormulaEquation::terms() const
   {
@@ -134,7 +149,7 @@ namespace DDG::internal
   {
     const Formula     &own = formula(term);
     const unsigned int n   = points.size;
-    if (!own.dependence.on_cell && !own.pieces.empty())
+    if (!own.pieces.empty() && own.pieces[0].materials.empty())
       return own.pieces[0].evaluate(points, out, own.n_entries);
 
     for (unsigned int c = 0;
@@ -163,7 +178,20 @@ namespace DDG::internal
   FormulaEquation::diffusion(const PointArray<2>   &points,
                              const DiffusionArrays &a) const
   {
-    evaluate(Term::diffusion, points, a.data());
+    if (cell_centres.empty())
+      return evaluate(Term::diffusion, points, a.data());
+
+    PointArray<2>                      inside = points;
+    std::array<std::vector<double>, 2> x;
+    for (unsigned int d = 0; d < 2; ++d)
+      {
+        for (unsigned int i = 0; i < points.size; ++i)
+          x[d].push_back(points.x[d][i] +
+                         1e-8 *
+                           (cell_centres[points.cell[i]][d] - points.x[d][i]));
+        inside.x[d] = x[d].data();
+      }
+    evaluate(Term::diffusion, inside, a.data());
   }
 
   void

@@ -26,6 +26,13 @@ namespace DDG::internal
         const FormulaContext         &context   = {},
         const std::set<unsigned int> &materials = {});
 
+    /**
+     * Let a diffusion such as `if(x < 0.5, 1, 10)` have two values on a face,
+     * by asking it just inside each cell. @p centres are by active cell index.
+     */
+    void
+    allow_jumps_on_faces(std::vector<std::array<double, 2>> centres);
+
     Terms
     terms() const override;
 
@@ -84,6 +91,7 @@ namespace DDG::internal
              double *const       *out) const;
 
     std::array<Formula, all_terms.size()> formulas;
+    std::vector<std::array<double, 2>>    cell_centres;
   };
 } // namespace DDG::internal
 

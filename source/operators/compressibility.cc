@@ -16,17 +16,14 @@ namespace DDG::internal
     public:
       FlowMeter(const Problem<2>    &problem,
                 const TriangleTable &table,
-                const PointList     &scattered,
+                const Positions     &scattered,
                 const double         time)
         : problem(problem)
         , table(table)
         , time(time)
       {
-        for (const double b : evaluate(problem.equation(),
-                                       Term::velocity,
-                                       scattered.positions(),
-                                       nullptr,
-                                       time))
+        for (const double b : evaluate(
+               problem.equation(), Term::velocity, scattered, nullptr, time))
           if (std::isfinite(b))
             speed = std::max(speed, std::abs(b));
       }
@@ -46,7 +43,12 @@ namespace DDG::internal
       std::optional<std::string>
       find_fault(const Triangle &cell, const unsigned int depth) const
       {
-        const double allowed = 1e-7 * speed * diameter(cell.corners);
+        // The cell may be faster than any of the scattered points.
+        const double allowed =
+          1e-7 *
+          std::max(speed * diameter(cell.corners),
+                   std::abs(integrate(cell, face_of(cell.corners, 0))) +
+                     std::abs(integrate(cell, face_of(cell.corners, 1))));
 
         double outflow = 0.;
         for (unsigned int f = 0; f < 3; ++f)
@@ -140,13 +142,18 @@ namespace DDG::internal
     const PointList     scattered        = scattered_points(table, 4096);
     const std::vector<std::size_t> order = random_order(table.cells.size());
     const auto                     times = scattered_times(
-      problem.equation().terms().velocity.on_time, start, end, 128);
+      problem.equation().terms().velocity.on_time, start, end, n_scan_times);
 
     // All cells at a few times, and a few cells at many.
-    constexpr std::size_t few = 64;
+    constexpr std::size_t few = 4;
     for (std::size_t k = 0; k < times.size(); ++k)
       {
-        const FlowMeter meter(problem, table, scattered, times[k]);
+        const FlowMeter meter(
+          problem,
+          table,
+          scattered.positions().part(
+            0, std::min<std::size_t>(scattered.x.size(), k < 4 ? 4096 : 64)),
+          times[k]);
         for (std::size_t i = 0; i < (k < 4 ? order.size() : few); ++i)
           if (auto fault =
                 meter.check(table.cells[order[(k * few + i) % order.size()]]))

@@ -9,16 +9,18 @@ namespace DDG::internal
   } // namespace
 
   std::string
-  describe_inflow(const dealii::types::boundary_id id,
+  describe_inflow(const BoundaryConditions<2>     &conditions,
+                  const dealii::types::boundary_id id,
                   const dealii::Point<2>          &x,
                   const double                     time)
   {
+    const std::string &name = conditions.internal_condition(id).name;
     return Exception("At ",
                      to_string(x),
                      " and t = ",
                      time,
                      " the flow enters through boundary ",
-                     id,
+                     name.empty() ? std::to_string(id) : name,
                      ", which has no inflow value.\nGive it a Dirichlet "
                      "condition, or make it a closed wall.")
       .message();
@@ -100,14 +102,16 @@ namespace DDG::internal
             2);
           size += std::pow(length * sampled[c].normal[f][0], 2);
         }
-    AssertThrow(change <= most_correction * most_correction * size,
-                ExcInvalidInput("At t = ",
-                                time,
-                                " the velocity is far from incompressible: "
-                                "balancing the cells would change it by ",
-                                std::round(100. * std::sqrt(change / size)),
-                                "%.\nCheck that the flow has an outlet, and "
-                                "does not run into a wall."));
+    correction_share = std::sqrt(quotient(change, size));
+    AssertThrow(
+      correction_share <= most_correction,
+      ExcInvalidInput("At t = ",
+                      time,
+                      " the velocity is far from incompressible: balancing the "
+                      "cells would change it by ",
+                      std::round(100. * correction_share),
+                      "%.\nGive the flow an outlet, keep it from running into "
+                      "walls, or do not call it incompressible."));
   }
 
   void
@@ -227,6 +231,7 @@ namespace DDG::internal
                         ExcInvalidInput(
                           "",
                           describe_inflow(
+                            problem.boundary_conditions(),
                             cell.boundary_id[f],
                             face_of(cell.corners, f).at(rule.points[q].offset),
                             time)));

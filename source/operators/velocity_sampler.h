@@ -34,6 +34,10 @@ namespace DDG::internal
       return n_samplings;
     }
 
+    /** Of the last velocity that was corrected, in the norm of its face flows.
+     */
+    double correction_share = 0.;
+
   private:
     void
     correct(const double time);
@@ -70,7 +74,8 @@ namespace DDG::internal
    * The message for a flow that enters through a Neumann or Robin boundary.
    */
   std::string
-  describe_inflow(const dealii::types::boundary_id id,
+  describe_inflow(const BoundaryConditions<2>     &conditions,
+                  const dealii::types::boundary_id id,
                   const dealii::Point<2>          &x,
                   const double                     time);
 } // namespace DDG::internal

@@ -63,11 +63,15 @@ namespace DDG::internal
       assignment.assign(
         name,
         entry,
-        [&conditions,
+        [&,
          condition = parse_condition(kind, entry, value, parameters.context)](
           const PartNames::Ids &ids) {
           for (const unsigned int id : ids)
-            conditions.internal_add(id, condition);
+            {
+              BoundaryCondition<2> named = condition;
+              named.name                 = boundaries.describe({id});
+              conditions.internal_add(id, named);
+            }
         });
     };
 

@@ -8,6 +8,7 @@
 #include "equation/text.h"
 #include "limiters/reporting.h"
 #include "operators/compressibility.h"
+#include "supply_check.h"
 #include "time/coefficient_check.h"
 
 namespace DDG::internal
@@ -173,7 +174,7 @@ namespace DDG::internal
 
   Case::Case(const Parameters &parameters)
     : mesh(parameters)
-    , equation(make_equation(parameters, mesh.regions))
+    , equation(make_equation(parameters, mesh))
     , initial_value(make_initial_value(parameters, mesh.regions))
     , fe(parameters.degree)
     , mapping(dealii::FE_SimplexP<2>(1))
@@ -222,5 +223,10 @@ namespace DDG::internal
     const auto fault =
       find_coefficient_fault(parts, confine(data, admissible), start);
     AssertThrow(!fault, ExcInvalidInput("", *fault));
+
+    if (parameters.context.warn)
+      for (const std::string &warning :
+           find_unresolved_supplies(parts, data, start, parameters.end_time))
+        parameters.context.warn(warning);
   }
 } // namespace DDG::internal

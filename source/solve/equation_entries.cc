@@ -1,5 +1,7 @@
 #include "equation_entries.h"
 
+#include <deal.II/grid/tria_iterator.h>
+
 #include "assignment.h"
 #include "equation/parsed_function.h"
 #include "equation/text.h"
@@ -49,10 +51,11 @@ namespace DDG::internal
   } // namespace
 
   FormulaEquation
-  make_equation(const Parameters &parameters, const PartNames &regions)
+  make_equation(const Parameters &parameters, const CaseMesh &mesh)
   {
-    FormulaEquation equation;
-    const auto      add = [&](const Term term, const Entry &entry) {
+    const PartNames &regions = mesh.regions;
+    FormulaEquation  equation;
+    const auto       add = [&](const Term term, const Entry &entry) {
       return by_region(
         entry,
         regions,
@@ -69,6 +72,11 @@ namespace DDG::internal
                                 " has no value for these regions: ",
                                 regions.describe(left),
                                 ".\nName them, or add a default."));
+    std::vector<std::array<double, 2>> centres;
+    for (const auto &cell : mesh.triangulation.active_cell_iterators())
+      centres.push_back({{cell->center()[0], cell->center()[1]}});
+    equation.allow_jumps_on_faces(std::move(centres));
+
     add(Term::source, parameters.source);
     equation.add(Term::flux,
                  parameters.flux.name,

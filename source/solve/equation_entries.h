@@ -1,16 +1,16 @@
 #ifndef ddg_solve_equation_entries_h
 #define ddg_solve_equation_entries_h
 
+#include "case_mesh.h"
 #include "equation/formula_equation.h"
 #include "io/parameters.h"
 #include "operators/regional_function.h"
-#include "part_names.h"
 
 namespace DDG::internal
 {
   /** A velocity starts out as compressible. */
   FormulaEquation
-  make_equation(const Parameters &parameters, const PartNames &regions);
+  make_equation(const Parameters &parameters, const CaseMesh &mesh);
 
   RegionalFunction
   make_initial_value(const Parameters &parameters, const PartNames &regions);

@@ -50,18 +50,21 @@ namespace DDG::internal
 
     std::vector<std::string> choices = all();
     choices.emplace_back("default");
-    throw ExcInvalidInput("",
-                          entry.name,
-                          ": the mesh has no ",
-                          kind,
-                          " ",
-                          quote(unquote(name)),
-                          ". The nearest is ",
-                          quote(nearest_name(name, choices)),
-                          ".\n",
-                          present.empty() ?
-                            "All of its boundaries are periodic." :
-                            "It has " + describe(present) + ".");
+    throw ExcInvalidInput(
+      "",
+      entry.name,
+      ": the mesh has no ",
+      kind,
+      " ",
+      quote(unquote(name)),
+      ". The nearest is ",
+      quote(nearest_name(name, choices)),
+      ".\n",
+      present.empty() ? "All of its boundaries are periodic." :
+                        "It has " + describe(present) + ".",
+      present == Ids{0} ?
+        "\nGmsh drops all groups when it saves format 2.2 with -save_all." :
+        "");
   }
 
   std::vector<std::string>

@@ -21,6 +21,19 @@ namespace DDG::internal
                                                 "fused stage in plain code";
     }
 
+    double
+    robin_rate(const StageParts &parts, const Triangle &cell, const double time)
+    {
+      double rate = 0.;
+      for (unsigned int f = 0; f < 3; ++f)
+        if (cell.at_boundary(f))
+          rate += face_shape(cell.corners, f).measure *
+                  parts.problem.boundary_conditions()
+                    .internal_condition(cell.boundary_id[f])
+                    .kappa(face_of(cell.corners, f).at(0.), time);
+      return rate;
+    }
+
     Interval
     angles_in_degrees(const Corners &v)
     {
@@ -41,7 +54,8 @@ namespace DDG::internal
                      const TimeStatistics &statistics,
                      std::ostream         &out)
   {
-    const TriangleTable &table  = *setup.stage().internal_parts().table;
+    const StageParts    &parts  = setup.stage().internal_parts();
+    const TriangleTable &table  = *parts.table;
     Interval             angles = empty_interval, sizes = empty_interval;
     for (const Triangle &cell : table.cells)
       {
@@ -60,14 +74,24 @@ namespace DDG::internal
     for (const std::string &choice : setup.choices)
       text << choice << '\n';
 
+    if (const double share = parts.velocity.correction_share; share > 1e-3)
+      text << "The correction changes the velocity by " << std::setprecision(2)
+           << 100. * share << std::setprecision(4) << "%.\n";
+
     text << "First step " << statistics.last_time_step;
     if (statistics.limiting_cell)
       {
-        const Corners &v =
-          table.cells[table.places[*statistics.limiting_cell]].corners;
+        const Triangle &cell =
+          table.cells[table.places[*statistics.limiting_cell]];
+        const Corners &v = cell.corners;
         text << ". The cell that limits it is at " << to_string(centroid(v))
              << ", with diameter " << diameter(v) << " and smallest angle "
              << angles_in_degrees(v).lower << '.';
+        if (robin_rate(parts, cell, parameters.start_time) *
+              statistics.last_time_step >
+            0.1)
+          text << "\nIts Robin coefficient is the cause. So large a kappa acts "
+                  "as a Dirichlet condition, which allows longer steps.";
       }
     out << text.str() << std::endl;
   }

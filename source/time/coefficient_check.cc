@@ -104,7 +104,8 @@ namespace DDG::internal
                 if (-(change * n) > worst)
                   {
                     worst = -(change * n);
-                    fault = describe_inflow(id, x, time);
+                    fault = describe_inflow(
+                      parts.problem.boundary_conditions(), id, x, time);
                   }
               }
           }

@@ -1,3 +1,5 @@
+#include <ddg/exceptions.h>
+
 #include "equation/envelope.h"
 #include "mesh/quadrature_positions.h"
 #include "step_rates.h"
@@ -32,6 +34,7 @@ namespace DDG::internal
           z.push_back(near);
 
     ReactionRates rates;
+    double        closest_rate = 0.;
     const auto    include =
       [](double &largest, const double rise, const double run) {
         if (run > 0. && std::isfinite(rise))
@@ -55,16 +58,18 @@ namespace DDG::internal
       for (std::size_t k = 0; k < z.size(); ++k)
         {
           std::vector<double> s = source_at(z[k]);
+          const bool          is_closest =
+            k >= n_even && std::min(bounds.upper - z[k], z[k] - bounds.lower) <
+                             std::ldexp(width(sampled), -18);
+          double &rate = is_closest ? closest_rate : rates.bound;
           for (std::size_t i = 0; i < s.size(); ++i)
             {
               if (bounds.upper - z[k] > 1e-9 * size)
-                include(rates.bound,
-                        s[i] - std::max(at_upper[i], 0.),
-                        bounds.upper - z[k]);
+                include(
+                  rate, s[i] - std::max(at_upper[i], 0.), bounds.upper - z[k]);
               if (z[k] - bounds.lower > 1e-9 * size)
-                include(rates.bound,
-                        std::min(at_lower[i], 0.) - s[i],
-                        z[k] - bounds.lower);
+                include(
+                  rate, std::min(at_lower[i], 0.) - s[i], z[k] - bounds.lower);
               if (k > 0 && k < n_even)
                 include(
                   rates.slope, std::abs(s[i] - before[i]), z[k] - z[k - 1]);
@@ -82,6 +87,16 @@ namespace DDG::internal
                      });
     else
       visit({1});
+
+    AssertThrow(
+      closest_rate <= 4. * std::max(rates.bound, rates.slope),
+      ExcInvalidInput(
+        "At t = ",
+        time,
+        " u is near a bound at which the source jumps or is infinitely steep, "
+        "so no step keeps that bound.\nSmooth the source, as -u / (u + 0.001) "
+        "does for a constant sink, or drop the bound."));
+    rates.bound = std::max(rates.bound, closest_rate);
     return rates;
   }
 } // namespace DDG::internal

@@ -142,7 +142,10 @@ def test_a_moving_source_takes_few_steps(square):
     (["Equation/Velocity=1 + (x > 0.3); 0", "Mesh/Periodic=x"], 0, None,
      "the velocity"),
     (["Equation/Velocity=1 + 0.01*sin(2*pi*x); 0", "Mesh/Periodic=x",
-      "Equation/Incompressible=true"], 0.2, 0.6, "corrected"),
+      "Equation/Incompressible=true"], 0.2, 0.6, "changes the velocity by"),
+    (["Equation/Velocity=1 + (abs(t - 0.0251) < 2e-5) * sin(2*pi*x); 0",
+      "Mesh/Periodic=x"], 0, None, "has a divergence"),
+    (["Boundary/Robin=left: 1e3; 0.6"], 0.2, 0.6, "Robin coefficient is"),
 ])
 def test_only_bounds_that_hold_are_kept(square, settings, lower, upper,
                                         reason):
@@ -161,6 +164,27 @@ def test_a_source_is_not_flattened(square):
     assert run.summary["linf_error"] < 1e-12
 
 
+@pytest.mark.parametrize("comparison", ["<", "<="])
+def test_layers_by_a_formula_hold_their_steady_state(square, comparison):
+    layered = "if(x < 0.5, x, 1000*x - 499.5)"
+    run = square(f"Equation/Diffusion=if(x {comparison} 0.5, 1, 0.001)",
+                 f"Equation/Initial value={layered}", "Mesh/Subdivisions=4, 4",
+                 f"Equation/Exact solution={layered}", "Time/End time=0.1",
+                 f"Boundary/Dirichlet=left, right: {layered}",
+                 "Boundary/Wall=default").balanced()
+    assert run.summary["linf_error"] < 1e-9
+
+
+@pytest.mark.parametrize("supply, warning", [
+    ("Equation/Source=(x - 0.5)^2 + (y - 0.5)^2 < 0.005^2", "not resolve"),
+    ("Equation/Source=x > 2", "zero wherever it was sampled"),
+    ("Boundary/Neumann=left: abs(y - 0.5) < 0.01", "not resolve the Neumann"),
+    ("Equation/Source=sin(9*x)", None)])
+def test_a_supply_that_the_mesh_misses(square, supply, warning):
+    run = square(supply, "Boundary/Wall=default").succeeded()
+    assert warning in run.stderr if warning else not run.stderr
+
+
 def test_a_given_bound_that_cannot_hold(square):
     run = square("Equation/Source=1", "Bounds/Upper=0.5",
                  "Boundary/Wall=default")
@@ -171,7 +195,7 @@ def test_a_given_bound_that_cannot_hold(square):
 def test_flow_must_not_enter_without_a_value(square):
     open_sides = "Boundary/Neumann=default: 0"
     square("Equation/Velocity=1; 0", open_sides).failed(
-        2, "At (0, 0.", "no inflow value")
+        2, "At (0, 0.", "left = 1, which has no inflow value")
     square("Equation/Velocity=max(0, t - 0.5); 0", open_sides).failed(
         1, "t = 0.5", "no inflow value")
 

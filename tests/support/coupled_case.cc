@@ -103,9 +103,11 @@ namespace DDG::testing
     };
 
     // Every velocity points into the first quadrant.
-    const Terms terms   = equation.terms();
-    const bool has_room = terms.velocity_type != VelocityType::incompressible ||
-                          base.space.mass(base.space.project("1")) > 0.1;
+    const Terms terms = equation.terms();
+    // Many walls, or any in a thin strip, would leave no flow to correct.
+    int walls_left = terms.velocity_type != VelocityType::incompressible ? 100 :
+                     base.space.mass(base.space.project("1")) > 0.1      ? 2 :
+                                                                           0;
     for (const auto &cell : base.space.triangulation.active_cell_iterators())
       for (unsigned int f = 0; f < 3; ++f)
         if (cell->at_boundary(f) && !base.periodic)
@@ -118,12 +120,8 @@ namespace DDG::testing
                                    std::min(n[0], n[1]) < 0.;
             const unsigned int id = base.random.below(may_enter ? 2 : 4);
 
-            // Too many walls, or any in a thin strip, would leave no flow to
-            // correct.
             cell->face(f)->set_boundary_id(
-              id == wall && !(has_room && base.random.below(5) == 0) ?
-                unsigned(dirichlet) :
-                id);
+              id == wall && walls_left-- <= 0 ? unsigned(dirichlet) : id);
           }
 
     const double lower = base.bounds.lower, size = base.bounds.upper - lower;

@@ -8,6 +8,7 @@
 
 #include <functional>
 #include <map>
+#include <string>
 
 DEAL_II_NAMESPACE_OPEN
 template <int, typename>
@@ -43,6 +44,9 @@ namespace DDG
       BoundaryKind                                              kind;
       std::function<double(const dealii::Point<dim> &, double)> value, kappa;
       bool                                                      depends_on_time;
+
+      /** For messages, if the boundary has one. */
+      std::string name = {};
     };
   } // namespace internal
 
