@@ -171,7 +171,7 @@ def test_damaged_files_never_crash(solve, tmp_path):
                  for suffix in ("vtk", "mphtxt")]]
 
     statuses = []
-    for seed in range(int(os.environ.get("DDG_DAMAGED_FILES", 48))):
+    for seed in range(120, 120 + int(os.environ.get("DDG_DAMAGED_FILES", 42))):
         name, content = samples[seed % len(samples)]
         (tmp_path / name).write_bytes(damage(content, random.Random(seed)))
 

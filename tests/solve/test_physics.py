@@ -117,10 +117,11 @@ def test_the_step_resolves_what_nothing_else_limits(square, settings, mass):
 
 
 def test_a_moving_source_takes_few_steps(square):
-    summary = square("Equation/Source=abs(x - 0.2 - 0.6*t) < 0.125",
+    disc = "(x - 0.3 - 0.4*t)^2 + (y - 0.3 - 0.37*t)^2 < 0.04"
+    summary = square(f"Equation/Source={disc}",
                      "Boundary/Wall=default").balanced().summary
-    assert summary["mass_final"] == pytest.approx(0.25, rel=1e-3)
-    assert summary["steps"] < 20000
+    assert summary["mass_final"] == pytest.approx(0.04 * math.pi, rel=1e-3)
+    assert summary["steps"] < 4000
 
 
 @pytest.mark.parametrize("settings, lower, upper, reason", [

@@ -48,6 +48,13 @@ namespace DDG::testing
     choose_conditions(bounded);
   }
 
+  // Across a thin strip, a rough velocity may be all divergence.
+  bool
+  CoupledCase::is_thin() const
+  {
+    return base.space.mass(base.space.project("1")) < 0.1;
+  }
+
   void
   CoupledCase::choose_diffusion(const unsigned int kind)
   {
@@ -75,9 +82,9 @@ namespace DDG::testing
     const auto rough = [this](const Location<2> &at) {
       return 50. * field->vector_value(at);
     };
-    if (kind == 0)
+    if (kind == 0 && !is_thin())
       equation.set_incompressible_velocity(rough);
-    else if (kind == 1)
+    else if (kind <= 1)
       equation.set_incompressible_velocity(
         [](const Point<2> &x, const double t) {
           return Point<2>(40. + 9. * std::sin(9. * x[1] + 50. * t),
@@ -106,8 +113,8 @@ namespace DDG::testing
     const Terms terms = equation.terms();
     // Many walls, or any in a thin strip, would leave no flow to correct.
     int walls_left = terms.velocity_type != VelocityType::incompressible ? 100 :
-                     base.space.mass(base.space.project("1")) > 0.1      ? 2 :
-                                                                           0;
+                     is_thin()                                           ? 0 :
+                                                                           2;
     for (const auto &cell : base.space.triangulation.active_cell_iterators())
       for (unsigned int f = 0; f < 3; ++f)
         if (cell->at_boundary(f) && !base.periodic)

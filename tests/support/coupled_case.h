@@ -28,6 +28,9 @@ namespace DDG::testing
     BoundaryConditions<2>   conditions;
 
   private:
+    bool
+    is_thin() const;
+
     void
     choose_diffusion(const unsigned int kind);
 
