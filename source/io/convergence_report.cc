@@ -11,7 +11,7 @@ namespace DDG::internal
 {
   namespace
   {
-    struct Entry
+    struct TableCell
     {
       const char *column;
       double      value;
@@ -23,7 +23,7 @@ namespace DDG::internal
 
     // The orders are computed here, since ConvergenceTable's own cannot pass
     // over a missing error, or be read back for the CSV file.
-    std::vector<Entry>
+    std::vector<TableCell>
     row(const std::vector<ConvergenceLevel> &levels, const std::size_t k)
     {
       const ConvergenceLevel &level = levels[k];
@@ -51,7 +51,7 @@ namespace DDG::internal
     }
 
     std::string
-    format(const Entry &entry, const char *if_unknown)
+    format(const TableCell &entry, const char *if_unknown)
     {
       std::ostringstream text;
       text.imbue(std::locale::classic());
@@ -66,7 +66,7 @@ namespace DDG::internal
   {
     dealii::ConvergenceTable table;
     for (std::size_t k = 0; k < levels.size(); ++k)
-      for (const Entry &entry : row(levels, k))
+      for (const TableCell &entry : row(levels, k))
         table.add_value(entry.column, format(entry, "-"));
     table.write_text(out, dealii::TableHandler::org_mode_table);
   }
@@ -78,7 +78,7 @@ namespace DDG::internal
     for (std::size_t k = 0; k < levels.size(); ++k)
       {
         std::vector<std::string> columns, fields;
-        for (const Entry &entry : row(levels, k))
+        for (const TableCell &entry : row(levels, k))
           {
             columns.emplace_back(entry.column);
             fields.push_back(

@@ -131,10 +131,15 @@ namespace DDG::internal
     MeshFile
     read_with_grid_in(const std::string &text, const std::string &extension)
     {
-      // GridIn does not notice the end of a file within the ids. It then reads
+      // GridIn compares whole lines.
+      std::string trimmed;
+      for (const std::string &line : split(text, '\n'))
+        trimmed += line + '\n';
+
+      // It does not notice the end of a file within the ids. It then reads
       // this one, which is refused.
-      std::istringstream stream(
-        text + (extension == ".vtu" ? "\n" : "\n4000000000\n"));
+      std::istringstream stream(extension == ".vtu" ? text :
+                                                      trimmed + "4000000000\n");
       if (extension == ".mphtxt" || extension == ".vtu")
         {
           TurningTriangulation triangulation;

@@ -15,9 +15,12 @@ CASES = Path(__file__).resolve().parents[2] / "examples" / "cases"
 REFINEMENTS = 4
 REPETITIONS = 3
 
-# The name, the case, its end time, and the target in multiples of baseline.
-RUNS = [("Heat", "heat.prm", 1e-4, 10),
-        ("Porous medium, 2*u", "porous-medium.prm", 0.02, 4)]
+# The name, the case, the operator, the end time, and the target in multiples
+# of the baseline.
+RUNS = [("Heat", "heat.prm", "fused", 1e-4, 10),
+        ("Porous medium, 2*u", "porous-medium.prm", "fused", 0.02, 4),
+        ("Heat, matrix-free", "heat.prm", "matrix-free", 1.5e-6, 0),
+        ("Heat, mesh-worker", "heat.prm", "mesh-worker", 6e-7, 0)]
 
 
 def baseline_rate(programs: Path) -> float:
@@ -26,11 +29,13 @@ def baseline_rate(programs: Path) -> float:
         [programs / "baseline", CASES / "square.msh", str(REFINEMENTS)]))
 
 
-def solver_rate(programs: Path, case: str, end_time: float) -> float:
+def solver_rate(programs: Path, case: str, operator: str,
+                end_time: float) -> float:
     """Unknowns per second and stage, from summary.json."""
     with tempfile.TemporaryDirectory() as directory:
         subprocess.run([programs / "ddg-solve", CASES / case,
                         "--set", f"Mesh/Refinements={REFINEMENTS}",
+                        "--set", f"Scheme/Operator={operator}",
                         "--set", f"Time/End time={end_time}",
                         "--set", f"Output/Directory={directory}"],
                        stdout=subprocess.DEVNULL, check=True)
@@ -50,14 +55,15 @@ def main() -> None:
     rates = [0.] * len(RUNS)
     for _ in range(REPETITIONS):
         baseline = max(baseline, baseline_rate(programs))
-        rates = [max(best, solver_rate(programs, case, end_time))
-                 for best, (_, case, end_time, _) in zip(rates, RUNS)]
+        rates = [max(best, solver_rate(programs, *run[1:4]))
+                 for best, run in zip(rates, RUNS)]
 
     print(f"square.msh refined {REFINEMENTS} times, best of {REPETITIONS}\n")
     print(f"{'':22}{'million unknowns/s':>20}{'ratio':>8}{'target':>8}")
-    print(f"{'MatrixFree Laplacian':22}{baseline / 1e6:20.1f}{1:8.1f}")
-    for rate, (name, _, _, target) in zip(rates, RUNS):
-        print(f"{name:22}{rate / 1e6:20.1f}{rate / baseline:8.1f}{target:8}"
+    print(f"{'MatrixFree Laplacian':22}{baseline / 1e6:20.1f}{1:8.2f}")
+    for rate, (name, _, _, _, target) in zip(rates, RUNS):
+        print(f"{name:22}{rate / 1e6:20.1f}{rate / baseline:8.2f}"
+              f"{target or '':8}"
               + ("" if rate >= target * baseline else "  missed"))
 
 

@@ -45,6 +45,12 @@ def test_quadrilaterals_are_split(on_mesh, suffix):
     assert "split into two triangles each: 8" in run.stdout
 
 
+def test_blanks_at_the_ends_of_lines(on_mesh):
+    mesh = grid()
+    mesh.vtk = lambda: grid().vtk().replace("\n", " \r\n")
+    hold_layers(on_mesh, mesh, file="mesh.vtk")
+
+
 def test_a_dart_is_split_through_its_notch(on_mesh):
     mesh = grid(1, split=lambda i, j: False)
     for corner, notch in enumerate([(0.7, 0.7), (0.3, 0.7)]):
