@@ -7,7 +7,7 @@
 #include <cmath>
 #include <map>
 
-#include "text.h"
+#include "formula_text.h"
 
 namespace DDG::internal
 {
@@ -76,43 +76,6 @@ namespace DDG::internal
         parser.DefineFun(name, function);
     }
 
-    /**
-     * As in dealii::FunctionParser, a blank may precede a function's bracket,
-     * and a single & or | is the logical operator.
-     */
-    std::string
-    normalize(const std::string &text)
-    {
-      std::string result;
-      for (std::size_t i = 0; i < text.size(); ++i)
-        {
-          const char c = text[i];
-          if (c == '(')
-            result = trim(result);
-          result += c;
-          if (c == '&' || c == '|')
-            {
-              result += c;
-              if (text[i + 1] == c)
-                ++i;
-            }
-        }
-      return result;
-    }
-
-    bool
-    is_name_character(const char c)
-    {
-      return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') ||
-             (c >= '0' && c <= '9') || c == '_';
-    }
-
-    bool
-    is_digit(const char c)
-    {
-      return c >= '0' && c <= '9';
-    }
-
     std::vector<std::string>
     built_in_names()
     {
@@ -135,62 +98,6 @@ namespace DDG::internal
       for (const auto &constant : context.constants)
         names.push_back(constant.first);
       return names;
-    }
-
-    /** Write each name in the letter case that the parser knows. */
-    std::string
-    match_case(const std::string    &name,
-               const std::string    &text,
-               const FormulaContext &context)
-    {
-      const std::vector<std::string> names = known_names(context);
-
-      std::string result;
-      for (auto begin = text.begin(); begin != text.end();)
-        {
-          const auto end = std::max(
-            std::find_if_not(begin, text.end(), is_name_character), begin + 1);
-          const std::string word(begin, end);
-          const std::string known =
-            is_name_character(word[0]) && !is_digit(word[0]) ?
-              find_name(word, names).value_or(word) :
-              word;
-
-          // These two are also the usual names of a temperature and a speed.
-          if ((word == "T" || word == "U") && known != word && context.warn)
-            context.warn(
-              Exception("", name, ": ", word, " is read as ", known, ".")
-                .message());
-          result += known;
-          begin = end;
-        }
-      return result;
-    }
-
-    bool
-    has_comma_between_digits(const std::string &text)
-    {
-      for (std::size_t i = 2; i < text.size(); ++i)
-        if (is_digit(text[i - 2]) && text[i - 1] == ',' && is_digit(text[i]))
-          return true;
-      return false;
-    }
-
-    // muparser would read a < x < b as (a < x) < b.
-    bool
-    has_chained_comparison(const std::string &text)
-    {
-      std::vector<unsigned int> counts = {0};
-      for (const char c : text)
-        if (c == '(')
-          counts.push_back(0);
-        else if (c == ')' && counts.size() > 1)
-          counts.pop_back();
-        else if (std::string_view("&|,?:").find(c) != std::string_view::npos)
-          counts.back() = 0;
-        else if ((c == '<' || c == '>') && ++counts.back() > 1)
-          return true;
-      return false;
     }
 
     std::string
@@ -429,7 +336,8 @@ namespace DDG::internal
             }
         for (const auto &[constant, value] : context.constants)
           parser.DefineConst(constant, value);
-        parser.SetExpr(normalize(match_case(name, text, context)));
+        parser.SetExpr(
+          normalize(match_case(name, text, known_names(context), context)));
 
         int n_results = 0;
         parser.Eval(n_results);

@@ -8,7 +8,7 @@ import resource
 import subprocess
 
 import pytest
-from conftest import CASES, PROGRAM
+from conftest import CASES, PROGRAM, ROOT
 from meshes import grid, rewrite, sector
 
 CLEAN = """# Température, 20 °C
@@ -90,6 +90,13 @@ def test_a_slip_gets_its_line(from_bytes, before, after, messages):
 ])
 def test_a_doubtful_entry_draws_a_warning(from_bytes, before, after, warning):
     assert warning in from_bytes(CLEAN.replace(before, after).encode()).stderr
+
+
+def test_a_file_stored_by_release_0_1(solve):
+    run = solve(ROOT / "tests/solve/stored/release-0.1.prm",
+                f"Mesh/File={CASES}/square.msh").balanced()
+    assert not run.stderr
+    assert run.summary["l2_norm"] == pytest.approx(0.31025857988373, rel=1e-9)
 
 
 def test_an_endless_file_is_refused(solve):
