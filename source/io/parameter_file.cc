@@ -204,12 +204,14 @@ namespace DDG::internal
                         const std::string &value,
                         const std::string &place)
   {
+    const std::string path = section + '/' + entry;
+
     std::string reason;
     for (const std::string &spelling : {value, lower_case(value)})
       try
         {
           replace(section, entry, spelling);
-          places[section + '/' + entry] = place;
+          places[path] = place;
           return;
         }
       catch (const dealii::ExceptionBase &error)

@@ -6,10 +6,10 @@
 
 #define DDG_INSTANTIATE(width)                                                 \
   template class MatrixFreeOperator<2,                                         \
-                                    dealii::VectorizedArray<double, width>>;   \
+                                    dealii::VectorizedArray<double, (width)>>; \
   template BoundsReport BoundsLimiter<2>::cell_operation(                      \
     const dealii::                                                             \
-      MatrixFree<2, double, dealii::VectorizedArray<double, width>> &,         \
+      MatrixFree<2, double, dealii::VectorizedArray<double, (width)>> &,       \
     SolutionVector &,                                                          \
     const std::pair<unsigned int, unsigned int> &,                             \
     const ScratchData &,                                                       \
