@@ -13,17 +13,22 @@ ddg_group_sources(library_sources equation
 ddg_group_sources(library_sources mesh
   mesh/boundary_range.cc
   mesh/cell_checks.cc
+  mesh/distribute.cc
   mesh/gmsh_file.cc
   mesh/grid_in_file.cc
   mesh/isolation.cc
+  mesh/local_refinement.cc
   mesh/mesh_file.cc
   mesh/periodic_sides.cc
   mesh/periodicity.cc
   mesh/quadrature_positions.cc
   mesh/read_mesh.cc
+  mesh/table_cells.cc
+  mesh/team.cc
   mesh/triangle_table.cc
   )
 ddg_group_sources(library_sources operators
+  operators/amg_solver.cc
   operators/cell_values.cc
   operators/compressibility.cc
   operators/divergence_correction.cc
@@ -48,6 +53,7 @@ ddg_group_sources(library_sources stage
   stage/fused/batch_tables.cc
   stage/fused/boundary_tables.cc
   stage/fused/fused_engine.cc
+  stage/fused/layout.cc
   )
 ddg_group_sources(library_sources time
   time/bound_rate.cc
@@ -63,11 +69,15 @@ ddg_group_sources(library_sources time
   time/time_integrator.cc
   )
 ddg_group_sources(library_sources io
-  vorticity/poisson_solver.cc
+  adapt/adaptive_integrator.cc
+  adapt/bounded_transfer.cc
+  adapt/refinement_plan.cc
   vorticity/stream_function.cc
   vorticity/stream_unknowns.cc
   vorticity/vorticity_flow.cc
   io/budget_log.cc
+  io/checkpoint.cc
+  io/checkpoint_file.cc
   io/convergence_report.cc
   io/data_out.cc
   io/named_values.cc
@@ -126,9 +136,12 @@ ddg_group_sources(program_sources solve
   solve/command_line.cc
   solve/convergence_study.cc
   solve/equation_entries.cc
+  solve/final_report.cc
   solve/main.cc
   solve/part_names.cc
   solve/progress.cc
+  solve/resume.cc
+  solve/signals.cc
   solve/simulation.cc
   solve/start_report.cc
   solve/supply_check.cc

@@ -1,16 +1,22 @@
 # One executable for each flavour holds all C++ tests. A test is a .prm file that
 # names it and an .output file that lists the checks it must have made.
-set(folders scheme equation mesh operators limiters stage time vorticity io)
+set(folders scheme equation mesh operators limiters stage time adapt vorticity io)
 
 if(NOT DDG_PYTHON)
   message(FATAL_ERROR "The tests need Python 3. Set DDG_PYTHON to it.")
 endif()
 
+# Open MPI would refuse to run as root, or with more ranks than cores.
+set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+  OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
+  OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
+  OMPI_MCA_btl_vader_single_copy_mechanism=none)
+
 # The arguments after the path set environment variables.
 function(ddg_add_pytest name path)
   add_test(NAME ${name} COMMAND ${DDG_PYTHON} -B -m pytest -q -p no:cacheprovider
     ${PROJECT_SOURCE_DIR}/tests/${path})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${ARGN}" TIMEOUT 1800)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${mpi_environment};${ARGN}" TIMEOUT 1800)
 endfunction()
 
 file(GLOB files CONFIGURE_DEPENDS support/*.cc)
@@ -43,6 +49,9 @@ foreach(flavour IN LISTS DDG_FLAVOURS)
     string(REGEX REPLACE "test_(.*).py" "\\1.${name}" test ${file})
     ddg_add_pytest(${test} ${file} "DDG_SOLVE=$<TARGET_FILE:ddg-solve${suffix}>")
     set_tests_properties(${test} PROPERTIES LABELS solve)
+    if(file MATCHES "ranks|checkpoints")
+      set_tests_properties(${test} PROPERTIES PROCESSORS 2)
+    endif()
   endforeach()
 endforeach()
 

@@ -1,10 +1,19 @@
 #include <ddg/equation/bounds.h>
 #include <ddg/exceptions.h>
 
+#include <cmath>
+#include <mutex>
 #include <utility>
 
 namespace DDG
 {
+  struct Bounds::History
+  {
+    std::mutex            mutex;
+    Interval              widest = internal::empty_interval;
+    std::array<double, 2> times  = {{NAN, NAN}};
+  };
+
   Bounds::Bounds()
     : Bounds(-internal::infinity, internal::infinity)
   {
@@ -19,6 +28,7 @@ namespace DDG
 
   Bounds::Bounds(std::function<Interval(double)> function)
     : function(std::move(function))
+    , history(std::make_shared<History>())
   {
   }
 
@@ -36,6 +46,25 @@ namespace DDG
                                 " and the upper bound is ",
                                 bounds.upper,
                                 ". No value lies between them."));
+
+    if (history)
+      {
+        const std::lock_guard<std::mutex> lock(history->mutex);
+        if (bounds.lower < history->widest.lower)
+          history->times[0] = time;
+        if (bounds.upper > history->widest.upper)
+          history->times[1] = time;
+        history->widest = internal::hull(history->widest, bounds);
+      }
     return bounds;
+  }
+
+  std::array<double, 2>
+  Bounds::internal_extreme_times() const
+  {
+    if (!history)
+      return {{NAN, NAN}};
+    const std::lock_guard<std::mutex> lock(history->mutex);
+    return history->times;
   }
 } // namespace DDG

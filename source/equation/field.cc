@@ -135,6 +135,12 @@ namespace DDG
     std::vector<Index>             dofs(shapes.size());
     for (const auto &cell : dof_handler.active_cell_iterators())
       {
+        if (cell->is_artificial())
+          {
+            values.resize(values.size() + polynomials->components.size());
+            continue;
+          }
+
         cell->get_dof_indices(dofs);
         for (const unsigned int component : polynomials->components)
           {

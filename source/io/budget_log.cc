@@ -1,76 +1,101 @@
 #include "budget_log.h"
 
-#include <ddg/exceptions.h>
+#include <ddg/operators/solution_tools.h>
 
 #include <boost/algorithm/string/replace.hpp>
 
 #include <iomanip>
-#include <set>
 
+#include "operators/cell_values.h"
 #include "text_file.h"
 
 namespace DDG::internal
 {
-  BudgetLog::BudgetLog(const TriangleTable      &table,
-                       const Labels             &boundaries,
-                       const std::vector<Probe> &probes,
-                       std::filesystem::path     file)
-    : table(table)
+  BudgetLog::BudgetLog(const dealii::Mapping<2>    &mapping,
+                       const dealii::DoFHandler<2> &dof_handler,
+                       const Labels                &boundaries,
+                       std::vector<Probe>           probes,
+                       std::filesystem::path        file)
+    : mapping(mapping)
+    , dof_handler(dof_handler)
+    , probes(std::move(probes))
     , file(std::move(file))
+    , listener(dof_handler.get_triangulation().signals.any_change.connect(
+        [this]() { sites.reset(); }))
     , text("time,mass")
   {
     // After a word of ours, a name cannot start a formula in a spreadsheet.
     const auto add_column = [&](const char *word, const std::string &name) {
       text += ",\"" + boost::replace_all_copy(word + name, "\"", "\"\"") + '"';
     };
-    for (const auto id :
-         std::set(table.boundary_ids.begin(), table.boundary_ids.end()))
-      add_column("inflow ", boundaries.at(id));
+    for (const auto &boundary : boundaries)
+      add_column("inflow ", boundary.second);
     text += ",source,imbalance,minimum,maximum";
 
-    for (const Probe &probe : probes)
-      {
-        Site &site = sites.emplace_back(Site{probe.x, {}});
-        for (const Triangle &cell : table.cells)
-          if (holds(cell.corners, probe.x, 1e-7))
-            site.cells.push_back(&cell);
-        AssertThrow(!site.cells.empty(),
-                    ExcInvalidInput("Output/Probes: the point ",
-                                    to_string(probe.x),
-                                    " lies outside the mesh."));
-        add_column("u at ", probe.name);
-      }
+    for (const Probe &probe : this->probes)
+      add_column("u at ", probe.name);
     text += '\n';
+
+    probe_values(make_vector(dof_handler));
   }
 
   void
-  BudgetLog::add_row(const SolutionVector &u, const TimeStatistics &statistics)
+  BudgetLog::find_sites()
+  {
+    sites.emplace();
+    for (std::size_t p = 0; p < probes.size(); ++p)
+      for (const auto &cell : owned_cells(dof_handler))
+        for (unsigned int piece = 0; piece < n_pieces(cell); ++piece)
+          if (holds(piece_of(mapping, cell, piece), probes[p].x, 1e-7))
+            {
+              sites->push_back({p, cell, piece});
+              break;
+            }
+  }
+
+  std::vector<double>
+  BudgetLog::probe_values(const SolutionVector &u)
+  {
+    if (!sites)
+      find_sites();
+
+    std::vector<double> none, sums(2 * probes.size(), 0.);
+    for (const auto &[p, cell, piece] : *sites)
+      {
+        sums[2 * p] += value_at(on_piece(cell, u, piece),
+                                piece_of(mapping, cell, piece),
+                                probes[p].x);
+        sums[2 * p + 1] += 1.;
+      }
+    team_of(dof_handler).reduce(none, sums);
+
+    std::vector<double> values;
+    for (std::size_t p = 0; p < probes.size(); ++p)
+      {
+        AssertThrow(sums[2 * p + 1] > 0.,
+                    ExcInvalidInput("Output/Probes: the point ",
+                                    to_string(probes[p].x),
+                                    " lies outside the mesh."));
+        values.push_back(sums[2 * p] / sums[2 * p + 1]);
+      }
+    return values;
+  }
+
+  void
+  BudgetLog::add_row(const SolutionVector &u,
+                     const TimeStatistics &statistics,
+                     const double          initial_mass)
   {
     if (std::exchange(last_time, statistics.time) == statistics.time)
       return;
 
-    long double sum     = 0.;
-    Interval    extrema = empty_interval;
-    for (const Triangle &cell : table.cells)
-      {
-        const Nodal<double> own = cell.dofs.read(u);
-        sum += area(cell.corners) * mean(own);
-
-        const Bernstein<double> b = to_bernstein(own);
-        if (const Range<double> outer = enclosure(b);
-            !contains(extrema, {outer.lowest, outer.highest}))
-          {
-            const Range<double> exact = exact_extrema(b);
-            extrema = hull(extrema, Interval{exact.lowest, exact.highest});
-          }
-      }
-    const auto mass = static_cast<double>(sum);
-    initial_mass    = initial_mass.value_or(mass);
+    const double   mass    = compute_mass(mapping, dof_handler, u);
+    const Interval extrema = compute_extrema(dof_handler, u);
 
     std::ostringstream row;
     row.imbue(std::locale::classic());
     row << std::setprecision(17) << statistics.time << ',' << mass;
-    double imbalance = mass - *initial_mass - statistics.source_mass;
+    double imbalance = mass - initial_mass - statistics.source_mass;
     for (const auto &entry : statistics.inflow)
       {
         row << ',' << entry.second;
@@ -79,17 +104,8 @@ namespace DDG::internal
     row << ',' << statistics.source_mass << ',' << imbalance << ','
         << extrema.lower << ',' << extrema.upper;
 
-    for (const Site &site : sites)
-      {
-        double value = 0.;
-        for (const Triangle *cell : site.cells)
-          value +=
-            value_at(to_bernstein(cell->dofs.read(u)), cell->corners, site.x);
-        row << ','
-            << std::clamp(value / double(site.cells.size()),
-                          extrema.lower,
-                          extrema.upper);
-      }
+    for (const double value : probe_values(u))
+      row << ',' << std::clamp(value, extrema.lower, extrema.upper);
     text += row.str() + '\n';
 
     if (std::chrono::steady_clock::now() - last_written >
@@ -100,7 +116,20 @@ namespace DDG::internal
   void
   BudgetLog::write()
   {
-    write_file(file, [&](std::ostream &out) { out << text; });
+    if (team_of(dof_handler).rank == 0)
+      write_file(file, [&](std::ostream &out) { out << text; });
     last_written = std::chrono::steady_clock::now();
+  }
+
+  void
+  BudgetLog::resume(const std::string &content)
+  {
+    text = content;
+
+    std::istringstream last_row(
+      text.substr(text.rfind('\n', text.size() - 2) + 1));
+    if (double time = 0.; last_row >> time)
+      last_time = time;
+    write();
   }
 } // namespace DDG::internal

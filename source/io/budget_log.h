@@ -1,9 +1,10 @@
 #ifndef ddg_io_budget_log_h
 #define ddg_io_budget_log_h
 
+#include <boost/signals2/connection.hpp>
+
 #include <chrono>
 
-#include "mesh/triangle_table.h"
 #include "parameters.h"
 
 namespace DDG::internal
@@ -18,33 +19,56 @@ namespace DDG::internal
     using Labels = std::map<dealii::types::boundary_id, std::string>;
 
     /** Throws if a probe lies outside the mesh. */
-    BudgetLog(const TriangleTable      &table,
-              const Labels             &boundaries,
-              const std::vector<Probe> &probes,
-              std::filesystem::path     file);
+    BudgetLog(const dealii::Mapping<2>    &mapping,
+              const dealii::DoFHandler<2> &dof_handler,
+              const Labels                &boundaries,
+              std::vector<Probe>           probes,
+              std::filesystem::path        file);
 
-    /** The first row's mass is the one that the others are balanced against. */
     void
-    add_row(const SolutionVector &u, const TimeStatistics &statistics);
+    add_row(const SolutionVector &u,
+            const TimeStatistics &statistics,
+            const double          initial_mass);
 
     /** add_row() does so by itself every few seconds. */
     void
     write();
 
+    const std::string &
+    content() const
+    {
+      return text;
+    }
+
+    /** Go on from an earlier content(). */
+    void
+    resume(const std::string &content);
+
   private:
+    /** On an edge or a vertex a probe lies in several, and u is their mean. */
     struct Site
     {
-      dealii::Point<2> x;
-      /** On an edge or a vertex there are several, and u is their mean. */
-      std::vector<const Triangle *> cells;
+      std::size_t                                 probe;
+      dealii::DoFHandler<2>::active_cell_iterator cell;
+      unsigned int                                piece;
     };
 
-    const TriangleTable  &table;
-    std::vector<Site>     sites;
-    std::filesystem::path file;
+    void
+    find_sites();
+
+    std::vector<double>
+    probe_values(const SolutionVector &u);
+
+    const dealii::Mapping<2>    &mapping;
+    const dealii::DoFHandler<2> &dof_handler;
+    const std::vector<Probe>     probes;
+    const std::filesystem::path  file;
+
+    std::optional<std::vector<Site>>   sites;
+    boost::signals2::scoped_connection listener;
 
     std::string                           text;
-    std::optional<double>                 initial_mass, last_time;
+    std::optional<double>                 last_time;
     std::chrono::steady_clock::time_point last_written;
   };
 } // namespace DDG::internal

@@ -48,12 +48,8 @@ namespace DDG
     add_to_data_out(data_out, dof_handler, u, name);
 
     Vector<double> changes(dof_handler.get_triangulation().n_active_cells());
-    for (const auto &cell : dof_handler.active_cell_iterators())
-      {
-        const CellDofs dofs(cell);
-        changes[cell->active_cell_index()] =
-          largest_difference(dofs.read(u), dofs.read(unlimited));
-      }
+    for (const auto &cell : owned_cells(dof_handler))
+      changes[cell->active_cell_index()] = difference_on(cell, u, unlimited);
     data_out.add_data_vector(
       changes, name + "_limited", DataOut<dim>::type_cell_data);
   }

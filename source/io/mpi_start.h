@@ -6,14 +6,26 @@
 namespace DDG::internal
 {
   /**
+   * The rank that mpirun or a batch system has given this process, before
+   * MPI_Init(). Negative if there is none.
+   */
+  inline int
+  launched_rank()
+  {
+    for (const char *name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"})
+      if (const char *rank = std::getenv(name))
+        return std::atoi(rank);
+    return -1;
+  }
+
+  /**
    * Call before MPI_Init(). Without mpirun, Open MPI need not start a daemon or
    * probe the network.
    */
   inline void
   start_mpi_quickly()
   {
-    if (std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr ||
-        std::getenv("PMIX_RANK") != nullptr)
+    if (launched_rank() >= 0)
       return;
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "self", 0);

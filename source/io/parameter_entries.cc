@@ -52,13 +52,19 @@ namespace DDG::internal
     entry("Refinements",
           "0",
           Patterns::Integer(0),
-          "How often each triangle is split into four.");
+          "How often each cell is split into four.");
     text(
       "Periodic",
       "",
       "A list, separated by commas. x or y pairs the faces at the mesh's two "
       "extremes in that direction, a: b pairs two boundaries by a translation "
       "or rotation, and file takes the pairs from the mesh file.");
+
+    choice("Cells",
+           "auto|triangles|quadrilaterals",
+           "quadrilaterals keeps a mesh of parallelograms or the rectangle "
+           "unsplit, and takes the mesh-worker operator. auto does so only for "
+           "Adaptivity/Levels.");
 
     section("Equation");
     choice("Model",
@@ -185,6 +191,17 @@ namespace DDG::internal
     text("Step", "auto", "auto, or a fixed time step.");
     text("Maximum step", "none", "none, or a number that no step exceeds.");
 
+    section("Adaptivity");
+    entry("Levels",
+          "0",
+          Patterns::Integer(0, 20),
+          "How often a cell may be refined beyond Mesh/Refinements, where the "
+          "solution needs it. It takes quadrilaterals.");
+    text("Tolerance",
+         "1e-3",
+         "A cell is refined where the jumps on its faces pass this share of "
+         "the solution's range, or a twentieth of the largest jump.");
+
     section("Output");
     text(
       "Directory", "output", "Where the results go. It is created if need be.");
@@ -192,6 +209,10 @@ namespace DDG::internal
          "0",
          "The simulated time between two outputs. 0 writes the first and the "
          "last state.");
+    text("Checkpoint interval",
+         "0",
+         "The simulated time between two checkpoints, for --resume. 0 writes "
+         "one only on SIGTERM or SIGINT.");
     entry(
       "Budget rows",
       "100",

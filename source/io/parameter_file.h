@@ -23,6 +23,9 @@ namespace DDG::internal
    */
   class ParameterFile
   {
+    // The names are declared in it.
+    dealii::ParameterHandler handler;
+
   public:
     ParameterFile();
 
@@ -46,6 +49,7 @@ namespace DDG::internal
     std::string
     print();
 
+    const EntryNames         names;
     std::vector<std::string> warnings;
 
   private:
@@ -68,9 +72,6 @@ namespace DDG::internal
            const std::string &entry,
            const std::string &value,
            const std::string &place);
-
-    dealii::ParameterHandler handler;
-    const EntryNames         names;
 
     std::string open_section;
     /** Where each Section/Entry was set. */

@@ -2,6 +2,8 @@
 
 #include <ddg/exceptions.h>
 
+#include <set>
+
 #include "equation/point_text.h"
 #include "equation/text.h"
 #include "named_values.h"
@@ -200,6 +202,18 @@ namespace DDG::internal
       p.scale       = entries.positive("Mesh", "Scale");
       p.refinements = std::stoi(entries.text("Mesh", "Refinements"));
       p.periodic    = entries("Mesh", "Periodic");
+
+      p.adaptive_levels    = std::stoi(entries.text("Adaptivity", "Levels"));
+      p.adaptive_tolerance = entries.positive("Adaptivity", "Tolerance");
+      p.has_quadrilaterals =
+        p.adaptive_levels > 0 || entries.is("Mesh", "Cells", "quadrilaterals");
+      AssertThrow(p.adaptive_levels == 0 ||
+                    !entries.is("Mesh", "Cells", "triangles"),
+                  ExcInvalidInput(
+                    "",
+                    entries("Adaptivity", "Levels").name,
+                    " needs quadrilaterals: deal.II cannot coarsen triangles, "
+                    "and p4est does not take them.\nSet Mesh/Cells to auto."));
     }
 
     void
@@ -268,6 +282,8 @@ namespace DDG::internal
         {{"fused", OperatorType::fused},
          {"matrix-free", OperatorType::matrix_free},
          {"mesh-worker", OperatorType::mesh_worker}});
+      if (p.has_quadrilaterals)
+        p.operator_type = OperatorType::mesh_worker;
     }
 
     void
@@ -309,6 +325,12 @@ namespace DDG::internal
                         ". It must be 0, or positive and long enough for at "
                         "most a million outputs."));
 
+      p.checkpoint_interval = entries.number("Output", "Checkpoint interval");
+      AssertThrow(p.checkpoint_interval >= 0.,
+                  ExcInvalidInput("",
+                                  entries("Output", "Checkpoint interval").name,
+                                  " must be 0 or positive."));
+
       p.budget_rows      = std::stoi(entries.text("Output", "Budget rows"));
       const Entry probes = entries("Output", "Probes");
       for (const std::string &item : split_list(probes.text, ';'))
@@ -319,6 +341,32 @@ namespace DDG::internal
           p.probes.push_back(
             {name ? unquote(*name) : to_string({x[0], x[1]}), {x[0], x[1]}});
         }
+    }
+
+    // The mesh file may have moved: its cells are compared instead.
+    std::map<std::string, std::string>
+    identity_of(const Entries &entries)
+    {
+      const std::set<std::string> free = {"Mesh/File",
+                                          "Equation/Exact solution",
+                                          "Scheme/Operator",
+                                          "Scheme/Poisson tolerance",
+                                          "Time/End time",
+                                          "Time/Step",
+                                          "Time/Maximum step",
+                                          "Adaptivity/Tolerance",
+                                          "Output/Directory",
+                                          "Output/Interval",
+                                          "Output/Checkpoint interval",
+                                          "Output/Budget rows"};
+
+      std::map<std::string, std::string> identity;
+      for (const auto &[section, names] : entries.names)
+        for (const std::string &name : names)
+          if (const std::string path = join(std::vector{section, name}, "/");
+              free.count(path) == 0)
+            identity[path] = entries.text(section, name);
+      return identity;
     }
   } // namespace
 
@@ -339,7 +387,8 @@ namespace DDG::internal
     entries.read_constants();
 
     Parameters p;
-    p.context = entries.context;
+    p.context  = entries.context;
+    p.identity = identity_of(entries);
     read_mesh_section(entries, file.parent_path(), p);
     read_problem_sections(entries, p);
     read_scheme_section(entries, p);

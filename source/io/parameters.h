@@ -33,6 +33,9 @@ namespace DDG::internal
     dealii::Point<2>                shift;
     unsigned int                    refinements = 0;
     Entry                           periodic;
+    bool                            has_quadrilaterals = false;
+    unsigned int                    adaptive_levels    = 0;
+    double                          adaptive_tolerance = 0.;
 
     bool  is_vorticity_model = false;
     Entry diffusion, flux, velocity, stream_function, source;
@@ -51,12 +54,15 @@ namespace DDG::internal
     TimeSettings time_settings;
 
     std::filesystem::path output_directory;
-    double                output_interval = 0.;
-    unsigned int          budget_rows     = 0;
+    double                output_interval = 0., checkpoint_interval = 0.;
+    unsigned int          budget_rows = 0;
     std::vector<Probe>    probes;
 
     /** A parameter file that repeats the run from the output directory. */
     std::string as_used;
+
+    /** The entries that a resumed run must share with the one it continues. */
+    std::map<std::string, std::string> identity;
   };
 
   /**

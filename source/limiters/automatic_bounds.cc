@@ -9,6 +9,7 @@
 #include <queue>
 
 #include "mesh/boundary_range.h"
+#include "mesh/owned_cells.h"
 #include "operators/fine_rule.h"
 #include "operators/regional_function.h"
 
@@ -25,29 +26,35 @@ namespace DDG
     class MinimumSearch
     {
     public:
-      explicit MinimumSearch(const double sign)
-        : sign(sign)
+      MinimumSearch(const Function<2> &function, const double sign)
+        : function(function)
+        , sign(sign)
       {
       }
 
       void
-      add_cell(const Function<2> &function,
-               const Corners     &corners,
-               const Interval    &samples)
+      add_cell(const types::material_id material,
+               const Corners           &corners,
+               const Interval          &samples)
       {
         const double least = sign > 0. ? samples.lower : -samples.upper;
         best               = std::min(best, least);
 
         // Between samples, a cell can hide only a small part of its variation.
-        candidates.push(
-          {least - 0.05 * width(samples), least, corners, &function});
-        if (candidates.size() > n_candidates)
-          candidates.pop();
+        add({least - 0.05 * width(samples), least, corners, material});
       }
 
+      // Every rank searches the best cells of all.
       double
-      result()
+      result(const Team &team)
       {
+        std::vector<Candidate> own;
+        for (; !candidates.empty(); candidates.pop())
+          own.push_back(candidates.top());
+        for (const Candidate &candidate : team.join(own))
+          add(candidate);
+
+        best = -team.max(-best);
         for (; !candidates.empty(); candidates.pop())
           if (candidates.top().hope < best)
             search(candidates.top());
@@ -61,14 +68,24 @@ namespace DDG
       {
         double             hope, least;
         Corners            corners;
-        const Function<2> *function;
+        types::material_id material;
 
         bool
         operator<(const Candidate &other) const
         {
-          return hope < other.hope;
+          const Point<2> x = centroid(corners), y = centroid(other.corners);
+          return std::tuple(hope, x[0], x[1]) <
+                 std::tuple(other.hope, y[0], y[1]);
         }
       };
+
+      void
+      add(const Candidate &candidate)
+      {
+        candidates.push(candidate);
+        if (candidates.size() > n_candidates)
+          candidates.pop();
+      }
 
       template <typename Objective>
       static double
@@ -86,14 +103,16 @@ namespace DDG
         const double found = line_search([&](const double s) {
           return line_search([&](const double r) {
             const double value =
-              sign * cell.function->value(position(
-                       cell.corners, {(1. - s) * (1. - r), s, (1. - s) * r}));
+              sign * on_material(function, cell.material)
+                       .value(position(cell.corners,
+                                       {(1. - s) * (1. - r), s, (1. - s) * r}));
             return std::isfinite(value) ? value : cell.least;
           });
         });
         best               = std::min(best, found);
       }
 
+      const Function<2>             &function;
       double                         sign;
       double                         best = infinity;
       std::priority_queue<Candidate> candidates;
@@ -105,19 +124,23 @@ namespace DDG
                const Function<2>      &function)
     {
       FineRule      rule;
-      MinimumSearch lower(1.), upper(-1.);
-      for (const auto &cell : triangulation.active_cell_iterators())
-        {
-          const Corners      corners = corners_of(mapping, cell);
-          const Function<2> &own = on_material(function, cell->material_id());
-          Interval           samples = empty_interval;
-          for (const double value :
-               rule.sample(own, corners, "The initial value"))
-            samples = hull(samples, value);
-          lower.add_cell(own, corners, samples);
-          upper.add_cell(own, corners, samples);
-        }
-      return {lower.result(), upper.result()};
+      MinimumSearch lower(function, 1.), upper(function, -1.);
+      for (const auto &cell : owned_cells(triangulation))
+        for (unsigned int piece = 0; piece < n_pieces(cell); ++piece)
+          {
+            const Corners corners = piece_of(mapping, cell, piece);
+            Interval      samples = empty_interval;
+            for (const double value :
+                 rule.sample(on_material(function, cell->material_id()),
+                             corners,
+                             "The initial value"))
+              samples = hull(samples, value);
+
+            lower.add_cell(cell->material_id(), corners, samples);
+            upper.add_cell(cell->material_id(), corners, samples);
+          }
+      const Team team(triangulation);
+      return {lower.result(team), upper.result(team)};
     }
 
     class WideningRange
@@ -160,9 +183,12 @@ namespace DDG
                    const Function<dim>           &initial_value,
                    const BoundaryConditions<dim> &boundary_conditions)
   {
-    const auto state = std::make_shared<WideningRange>(
-      find_range(mapping, triangulation, initial_value),
-      BoundaryRange(mapping, triangulation, boundary_conditions));
+    const auto state = Team(triangulation).together([&]() {
+      const Interval initial =
+        find_range(mapping, triangulation, initial_value);
+      return std::make_shared<WideningRange>(
+        initial, BoundaryRange(mapping, triangulation, boundary_conditions));
+    });
     return Bounds([state](const double time) { return state->at(time); });
   }
 

@@ -17,7 +17,7 @@ namespace DDG
     // mesh_loop() also calls the copier for cells that it passed over.
     if (cell.state() != dealii::IteratorState::valid)
       return;
-    CellDofs(cell).write(limited, u);
+    std::visit([&](const auto &own) { CellDofs(cell).write(own, u); }, limited);
     report.merge(findings);
   }
 
@@ -41,7 +41,10 @@ namespace DDG
     scratch.u      = &u;
     scratch.bounds = {now.lower,
                       now.upper,
-                      round_off(confine(enclose(dof_handler, u), now)),
+                      round_off(confine(team_of(dof_handler).together([&]() {
+                        return enclose(dof_handler, u);
+                      }),
+                                        now)),
                       true};
     return scratch;
   }
@@ -64,9 +67,11 @@ namespace DDG
     check_prepared(scratch);
 
     Tally<double> tally;
-    copy.cell    = cell;
-    copy.limited = CellDofs(cell).read(*scratch.u);
-    limit_cell(copy.limited, scratch.bounds, tally);
+    copy.cell = cell;
+    with_polynomial(cell, *scratch.u, [&](auto own) {
+      limit_cell(own, scratch.bounds, tally);
+      copy.limited = own;
+    });
     copy.findings = make_report(tally, scratch.bounds);
   }
 
@@ -97,14 +102,15 @@ namespace DDG
   BoundsLimiter<dim>::apply(SolutionVector &u, const double time) const
   {
     SolutionVector     limited(u);
-    const BoundsReport report =
-      internal_apply(limited, prepare(u, time).bounds);
+    const BoundsReport report = merge_ranks(
+      team_of(dof_handler), internal_apply(limited, prepare(u, time).bounds));
     AssertThrow(report.succeeded(),
                 ExcRunFailed("",
                              describe_failure(report, time),
                              "\nThe time step is too long, or the bounds do "
                              "not hold for this problem."));
-    u = limited;
+    u.copy_locally_owned_data_from(limited);
+    refresh_ghosts(team_of(dof_handler), u);
     return report;
   }
 

@@ -108,6 +108,35 @@ namespace DDG
           result.substitute = c;
       return result;
     }
+
+    CheckedBounds
+    check_bounds(const Problem<2> &problem,
+                 const double      start,
+                 const double      end)
+    {
+      const Pushes   pushes(problem, start, end);
+      const Interval now        = problem.bounds().at(start);
+      const Interval eventually = pushes.depend_on_value() ?
+                                    eventual_range(problem, now, start, end) :
+                                    now;
+
+      const double size  = magnitude(eventually),
+                   scale = size > 0. && std::isfinite(size) ? size : 1.;
+      const bool has_reaction =
+        dependence_of(problem.equation().terms(), Term::source).on_solution;
+      const End lower = check_end(
+        pushes, has_reaction, now.lower, eventually.lower, -1., scale);
+      const End upper =
+        check_end(pushes, has_reaction, now.upper, eventually.upper, 1., scale);
+
+      const Interval substitutes = {lower.substitute, upper.substitute};
+      return {
+        Bounds([given = problem.bounds(), substitutes](const double time) {
+          return hull(given.at(time), substitutes);
+        }),
+        lower.objection,
+        upper.objection};
+    }
   } // namespace
 
   template <int dim>
@@ -116,26 +145,9 @@ namespace DDG
                    const double        start,
                    const double        end)
   {
-    const Pushes   pushes(problem, start, end);
-    const Interval now = problem.bounds().at(start);
-    const Interval eventually =
-      pushes.depend_on_value() ? eventual_range(problem, now, start, end) : now;
-
-    const double size  = magnitude(eventually),
-                 scale = size > 0. && std::isfinite(size) ? size : 1.;
-    const bool has_reaction =
-      dependence_of(problem.equation().terms(), Term::source).on_solution;
-    const End lower =
-      check_end(pushes, has_reaction, now.lower, eventually.lower, -1., scale);
-    const End upper =
-      check_end(pushes, has_reaction, now.upper, eventually.upper, 1., scale);
-
-    const Interval substitutes = {lower.substitute, upper.substitute};
-    return {Bounds([given = problem.bounds(), substitutes](const double time) {
-              return hull(given.at(time), substitutes);
-            }),
-            lower.objection,
-            upper.objection};
+    return Team(problem.dof_handler().get_triangulation()).together([&]() {
+      return check_bounds(problem, start, end);
+    });
   }
 
   template CheckedBounds

@@ -1,6 +1,5 @@
 #include "pushes.h"
 
-#include "mesh/scattered_points.h"
 #include "operators/velocity_sampler.h"
 
 namespace DDG::internal
@@ -28,15 +27,18 @@ namespace DDG::internal
     , end(end)
   {
     if (terms.has_source)
-      source_points =
-        scattered_points(*table, terms.source.on_position ? SIZE_MAX : 1);
+      source_points = ScatteredPoints(*table, terms.source);
 
     flux_can_push = dependence_of(terms, Term::flux).on_position;
     for (const auto &face : table->boundary_faces)
       flux_can_push |=
         terms.has_flux && is_wall(table->cells[face.place], face.face);
 
+    flux_can_push = table->team.any(flux_can_push);
+
     scan_boundary_fluxes();
+    lowering_boundary = table->team.choose(lowering_boundary);
+    raising_boundary  = table->team.choose(raising_boundary);
     scan_velocity();
   }
 
@@ -66,7 +68,8 @@ namespace DDG::internal
           face_of(table->cells[face.place].corners, face.face);
         const std::size_t n_times =
           condition.depends_on_time ? n_scan_times / 8 : 1;
-        const double phase = std::fmod(0.618033988749895 * face.place, 1.);
+        const double phase =
+          random_share(table->cells[face.place].number, face.face);
         for (std::size_t k = 0;
              k < std::max<std::size_t>(n_times, n_face_points);
              ++k)
@@ -108,24 +111,22 @@ namespace DDG::internal
     if (!terms.has_source)
       return std::nullopt;
 
-    const Positions   all      = source_points.positions();
-    const std::size_t n_groups = (all.size + n_scan_points - 1) / n_scan_points;
+    const Positions           all = source_points.points.positions();
     const std::vector<double> u(all.size, c);
     const auto                times = scattered_times(
       terms.source.on_time, start, end, quick ? 9 : n_scan_times);
 
-    bool is_seen = false;
-    for (std::size_t k = 0; k < times.size(); ++k)
+    Objection objection;
+    bool      is_seen = false;
+    for (std::size_t k = 0; k < times.size() && !objection; ++k)
       {
-        const std::size_t first = k % n_groups * n_scan_points;
-        const Positions   part =
-          k < 9 ? all :
-                    all.part(first, std::min(n_scan_points, all.size - first));
+        const Positions part =
+          k < 9 ? all : source_points.group(k, n_scan_points);
         const auto s =
           evaluate(problem.equation(), Term::source, part, u.data(), times[k]);
-        for (std::size_t i = 0; i < s.size(); ++i)
+        for (std::size_t i = 0; i < s.size() && !objection; ++i)
           if (!(sign * s[i] <= 0.))
-            return describe_push(
+            objection = describe_push(
               "the source",
               sign,
               terms.source.on_position ?
@@ -134,7 +135,10 @@ namespace DDG::internal
           else if (s[i] != 0.)
             is_seen = true;
       }
+    if (Objection any = table->team.choose(objection))
+      return any;
 
+    is_seen = table->team.any(is_seen);
     if (!is_seen && !quick && terms.source.on_time &&
         !terms.source.on_solution && start < end)
       return "the source was zero wherever it was sampled, so its sign is "
@@ -194,9 +198,12 @@ namespace DDG::internal
             }
         });
 
-    if (std::isfinite(worst) && worst <= 3e-13 * largest)
+    const double most = table->team.max(worst);
+    largest           = table->team.max(largest);
+    if (std::isfinite(most) && most <= 3e-13 * largest)
       return std::nullopt;
-    return describe_push("the flux's divergence", sign, where);
+    return table->team.choose(
+      describe_push("the flux's divergence", sign, where), worst);
   }
 
   std::optional<std::string>

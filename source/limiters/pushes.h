@@ -5,7 +5,7 @@
 
 #include <optional>
 
-#include "mesh/quadrature_positions.h"
+#include "mesh/scattered_points.h"
 
 namespace DDG::internal
 {
@@ -51,9 +51,9 @@ namespace DDG::internal
     const std::shared_ptr<const TriangleTable> table;
     const double                               start, end;
 
-    PointList source_points;
-    bool      flux_can_push = false;
-    Objection lowering_boundary, raising_boundary, compression;
+    ScatteredPoints source_points;
+    bool            flux_can_push = false;
+    Objection       lowering_boundary, raising_boundary, compression;
   };
 } // namespace DDG::internal
 

@@ -5,6 +5,9 @@
 #include <ddg/limiters/bounds_report.h>
 #include <ddg/scheme/scaling.h>
 
+#include "mesh/team.h"
+#include "operators/mass_rates.h"
+
 namespace DDG::internal
 {
   inline BoundsReport
@@ -12,13 +15,45 @@ namespace DDG::internal
   {
     BoundsReport report;
     report.range = {tally.enclosure.lowest, tally.enclosure.highest};
-    if (bounds.limit && tally.mean_stray <= bounds.round_off)
+    if (bounds.limit && tally.mean_stray <= bounds.round_off &&
+        !is_empty(report.range))
       report.range = confine(report.range, {bounds.lower, bounds.upper});
     report.mean_stray = tally.mean_stray;
     report.violation  = tally.violation;
     report.round_off  = bounds.round_off;
     report.finite     = tally.poison == 0.;
     return report;
+  }
+
+  /**
+   * A stage's one reduction: merge all ranks' reports, and add up their @p
+   * rates.
+   */
+  inline BoundsReport
+  merge_ranks(const Team         &team,
+              const BoundsReport &own,
+              MassRates          *rates = nullptr)
+  {
+    if (team.is_alone())
+      return own;
+
+    std::vector<double> maxima = {-own.range.lower,
+                                  own.range.upper,
+                                  own.mean_stray,
+                                  own.violation,
+                                  own.round_off,
+                                  own.finite ? 0. : 1.},
+                        sums;
+    if (rates != nullptr)
+      (sums = rates->inflow).push_back(rates->source);
+    team.reduce(maxima, sums);
+    if (rates != nullptr)
+      *rates = {{sums.begin(), sums.end() - 1}, sums.back()};
+    return {{-maxima[0], maxima[1]},
+            maxima[2],
+            maxima[3],
+            maxima[4],
+            maxima[5] == 0.};
   }
 
   /**

@@ -33,11 +33,10 @@ namespace DDG::internal
            const unsigned int   face)
     {
       const unsigned int place = cell.neighbor[face];
-      return {
-        place,
-        to_midpoint(cell, face) -
-          turned(table.turn_from_neighbor(cell, face),
-                 to_midpoint(table.cells[place], cell.neighbor_face[face]))};
+      return {place,
+              to_midpoint(cell, face) -
+                turned(table.turn_from_neighbor(cell, face),
+                       to_midpoint(table[place], cell.neighbor_face[face]))};
     }
 
     double
@@ -54,7 +53,7 @@ namespace DDG::internal
         if (!cell.at_boundary(f))
           {
             const Member    near = members.emplace_back(across(table, cell, f));
-            const Triangle &other = table.cells[near.place];
+            const Triangle &other = table[near.place];
             for (unsigned int g = 0; g < 3; ++g)
               if (g != cell.neighbor_face[f] && !other.at_boundary(g))
                 {

@@ -31,6 +31,7 @@ namespace DDG
     , settings(settings)
   {
     check_element(dof_handler);
+    check_tvb_cells(dof_handler);
     check_tvb_settings(settings);
 
     stencils = std::make_shared<const Stencils>(mapping, dof_handler);
@@ -41,15 +42,31 @@ namespace DDG
   TVBLimiter<dim>::apply(SolutionVector &u) const
   {
     const TriangleTable &table = stencils->table;
-    table.check_unchanged();
-    check_size(dof_handler, u);
+    table.team.together([&]() {
+      table.check_unchanged();
+      check_size(dof_handler, u);
 
-    std::vector<double> means;
-    Interval            range = {0., 0.};
-    for (const Triangle &cell : table.cells)
-      range = hull(range, means.emplace_back(mean(cell.dofs.read(u))));
+      Interval range = {0., 0.};
+      for (const Triangle &cell : table.cells)
+        range = hull(range, mean(cell.dofs.read(u)));
+      internal_apply(u, round_off(table.team.hull(range)));
+      refresh_ghosts(table.team, u);
+    });
+  }
 
-    for (std::size_t c = 0; c < means.size(); ++c)
+  template <int dim>
+  void
+  TVBLimiter<dim>::internal_apply(SolutionVector &u,
+                                  const double    round_off) const
+  {
+    const TriangleTable &table = stencils->table;
+
+    std::vector<double> means(table.n_places());
+    for (std::size_t c = 0; c < table.cells.size(); ++c)
+      means[c] = mean(table.cells[c].dofs.read(u));
+    update_ghosts(table.halo, means);
+
+    for (std::size_t c = 0; c < table.cells.size(); ++c)
       {
         const auto &[cells, shape] = stencils->of_cell[c];
 
@@ -58,7 +75,7 @@ namespace DDG
                     shape,
                     {means[cells[0]], means[cells[1]], means[cells[2]]},
                     settings,
-                    round_off(range));
+                    round_off);
         table.cells[c].dofs.write(own, u);
       }
   }

@@ -5,6 +5,8 @@
 
 #include <boost/math/tools/minima.hpp>
 
+#include "owned_cells.h"
+
 namespace DDG::internal
 {
   namespace
@@ -39,17 +41,26 @@ namespace DDG::internal
                                const BoundaryConditions<2>    &conditions)
     : conditions(conditions)
   {
-    std::vector<Face> steady_faces;
-    for (const auto &cell : triangulation.active_cell_iterators())
+    const Team        team(triangulation);
+    std::vector<Face> faces, steady_faces;
+    for (const auto &cell : owned_cells(triangulation))
       for (const unsigned int f : cell->face_indices())
-        if (cell->at_boundary(f) && !cell->has_periodic_neighbor(f))
-          {
-            const auto  id        = cell->face(f)->boundary_id();
-            const auto &condition = conditions.internal_condition(id);
-            if (condition.pulls_to_value())
-              (condition.depends_on_time ? unsteady_faces : steady_faces)
-                .push_back({face_of(corners_of(mapping, cell), f), id});
-          }
+        if (is_open(cell, f))
+          faces.push_back(
+            {side_of(mapping, cell, f), cell->face(f)->boundary_id()});
+
+    // In an order of their own, since it decides between equal samples.
+    faces = team.join(faces);
+    std::sort(faces.begin(), faces.end(), [](const Face &a, const Face &b) {
+      const dealii::Point<2> x = a.segment.at(0.), y = b.segment.at(0.);
+      return std::tuple(x[0], x[1], a.id) < std::tuple(y[0], y[1], b.id);
+    });
+
+    for (const Face &face : faces)
+      if (const auto &condition = conditions.internal_condition(face.id);
+          condition.pulls_to_value())
+        (condition.depends_on_time ? unsteady_faces : steady_faces)
+          .push_back(face);
     steady_range = search(steady_faces, 0.);
   }
 

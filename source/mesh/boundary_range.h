@@ -11,7 +11,8 @@
 namespace DDG::internal
 {
   /**
-   * The least and greatest Dirichlet or Robin value on a mesh's boundary.
+   * The least and greatest Dirichlet or Robin value on a mesh's boundary. Each
+   * rank keeps all such faces, so that at() needs no reduction.
    */
   class BoundaryRange
   {

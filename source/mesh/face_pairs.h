@@ -6,7 +6,7 @@
 #include <deal.II/grid/grid_tools.h>
 
 #include "mesh_description.h"
-#include "triangle.h"
+#include "owned_cells.h"
 
 // What the two ways of making a mesh periodic share.
 namespace DDG::internal
@@ -16,6 +16,15 @@ namespace DDG::internal
 
   /** In face lengths. Mesh files round positions to far less than this. */
   inline constexpr double periodic_tolerance = 1e-6;
+
+  /** A face's vertex numbers, with the cell on their left. */
+  template <typename Cell>
+  Edge
+  directed_edge(const Cell &cell, const unsigned int face)
+  {
+    const auto ends = ends_of(cell, face);
+    return {cell->vertex_index(ends[0]), cell->vertex_index(ends[1])};
+  }
 
   inline FacePair
   make_face_pair(const dealii::Triangulation<2>::cell_iterator &a,
@@ -37,7 +46,24 @@ namespace DDG::internal
     pair.face_idx[0] = a_face;
     pair.face_idx[1] = b_face;
     pair.orientation = 1;
+
+    // Of a quadrilateral's faces, 1 and 2 run anticlockwise.
+    if (a->n_vertices() == 4)
+      pair.orientation[1] =
+        side_of_face[a_face] / 2 == side_of_face[b_face] / 2;
     return pair;
+  }
+
+  inline void
+  check_can_be_made_periodic(const dealii::Triangulation<2> &triangulation)
+  {
+    AssertThrow(triangulation.all_reference_cells_are_simplex() ?
+                  Team(triangulation).is_alone() :
+                  triangulation.all_reference_cells_are_hyper_cube() &&
+                    triangulation.n_global_levels() == 1,
+                ExcInvalidInput(
+                  "Make a mesh of triangles periodic before it is distributed, "
+                  "and one of quadrilaterals before it is refined."));
   }
 
   /**

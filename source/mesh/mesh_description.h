@@ -19,7 +19,7 @@ namespace DDG::internal
   }
 
   /**
-   * A single-level triangle mesh as plain lists.
+   * A single-level mesh as plain lists.
    */
   struct MeshDescription
   {
@@ -33,6 +33,16 @@ namespace DDG::internal
     {
       cells.emplace_back(3);
       cells.back().vertices.assign(corners.begin(), corners.end());
+      cells.back().material_id = material_id;
+    }
+
+    /** The corners run anticlockwise. */
+    void
+    add_quadrilateral(const std::array<unsigned int, 4> &corners,
+                      const dealii::types::material_id   material_id = 0)
+    {
+      cells.emplace_back(4);
+      cells.back().vertices = {corners[0], corners[1], corners[3], corners[2]};
       cells.back().material_id = material_id;
     }
 

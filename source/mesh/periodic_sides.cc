@@ -36,10 +36,13 @@ namespace DDG
       };
 
       for (const auto &cell : triangulation.cell_iterators_on_level(0))
-        for (unsigned int f = 0; f < 3; ++f)
+        for (const unsigned int f : cell->face_indices())
           if (cell->at_boundary(f) &&
               coarse_faces.count(cell->face_index(f)) > 0)
-            add(add, cell->face(f), cell->vertex(next(f)) - cell->vertex(f));
+            add(add,
+                cell->face(f),
+                cell->vertex(ends_of(cell, f)[1]) -
+                  cell->vertex(ends_of(cell, f)[0]));
       return side;
     }
 
@@ -233,9 +236,7 @@ namespace DDG
   {
     if (given.empty())
       return {};
-    AssertThrow(
-      triangulation.all_reference_cells_are_simplex(),
-      ExcInvalidInput("make_sides_periodic() takes a triangle mesh."));
+    check_can_be_made_periodic(triangulation);
 
     const std::vector<Point<2>> vertices = triangulation.get_vertices();
     std::vector<SidePair>       pairs;
@@ -266,10 +267,9 @@ namespace DDG
     std::map<Edge, std::pair<Triangulation<2>::cell_iterator, unsigned int>>
       owners;
     for (const auto &cell : triangulation.active_cell_iterators())
-      for (unsigned int f = 0; f < 3; ++f)
+      for (const unsigned int f : cell->face_indices())
         if (cell->at_boundary(f))
-          owners[{cell->vertex_index(f), cell->vertex_index(next(f))}] = {cell,
-                                                                          f};
+          owners[directed_edge(cell, f)] = {cell, f};
 
     std::vector<FacePair> faces;
     std::vector<double>   angles;

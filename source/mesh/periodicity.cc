@@ -106,10 +106,10 @@ namespace DDG
   {
     if (directions.empty())
       return;
-    AssertThrow(*directions.rbegin() < dim &&
-                  triangulation.all_reference_cells_are_simplex(),
-                ExcInvalidInput("make_periodic() takes a triangle mesh, and "
-                                "the directions 0 and 1."));
+    AssertThrow(
+      *directions.rbegin() < dim,
+      ExcInvalidInput("make_periodic() takes the directions 0 and 1."));
+    check_can_be_made_periodic(triangulation);
     flatten(triangulation);
 
     std::vector<FacePair> pairs;

@@ -2,19 +2,19 @@
 
 namespace DDG::internal
 {
-  QuadraturePositions::QuadraturePositions(const TriangleTable &table,
-                                           const FaceRule      &rule,
-                                           const Terms         &terms,
-                                           const std::size_t    begin,
-                                           const std::size_t    end,
-                                           const std::size_t    width)
+  QuadraturePositions::QuadraturePositions(
+    const TriangleTable             &table,
+    const FaceRule                  &rule,
+    const Terms                     &terms,
+    const std::vector<unsigned int> &places,
+    const std::size_t                width)
   {
     const bool by_cell  = any_term_depends(terms, &Dependence::on_cell);
-    const auto triangle = [&](const std::size_t place) -> const Triangle & {
-      return table.cells[std::min(place, table.cells.size() - 1)];
+    const auto triangle = [&](const std::size_t c) -> const Triangle & {
+      return table[places[c]];
     };
 
-    for (std::size_t first = begin; first < end; first += width)
+    for (std::size_t first = 0; first < places.size(); first += width)
       {
         for (unsigned int q = 0; q < n_cell_points; ++q)
           for (std::size_t c = first; c < first + width; ++c)
@@ -50,9 +50,9 @@ namespace DDG::internal
     if (!both_sides)
       return faces.add(shared);
 
-    const bool      alone = cell.at_boundary(face);
-    const Triangle &other = alone ? cell : table.cells[cell.neighbor[face]];
-    const dealii::Point<2> here = face_of(cell.corners, face).at(offset);
+    const bool             alone = cell.at_boundary(face);
+    const Triangle        &other = alone ? cell : table[cell.neighbor[face]];
+    const dealii::Point<2> here  = face_of(cell.corners, face).at(offset);
     const dealii::Point<2> there =
       alone ? here :
               face_of(other.corners, cell.neighbor_face[face]).at(-offset);

@@ -1,6 +1,8 @@
 #ifndef ddg_mesh_quadrature_positions_h
 #define ddg_mesh_quadrature_positions_h
 
+#include <numeric>
+
 #include "equation/sampling.h"
 #include "triangle_table.h"
 
@@ -55,15 +57,14 @@ namespace DDG::internal
     QuadraturePositions() = default;
 
     /**
-     * Laid out as [cell / width][point][cell % width]. Places past the table's
-     * end repeat its last cell.
+     * Of the cells at the given places, laid out as
+     * [cell / width][point][cell % width].
      */
-    QuadraturePositions(const TriangleTable &table,
-                        const FaceRule      &rule,
-                        const Terms         &terms,
-                        const std::size_t    begin,
-                        const std::size_t    end,
-                        const std::size_t    width = 1);
+    QuadraturePositions(const TriangleTable             &table,
+                        const FaceRule                  &rule,
+                        const Terms                     &terms,
+                        const std::vector<unsigned int> &places,
+                        const std::size_t                width = 1);
 
     Positions
     in_cells() const
@@ -86,9 +87,17 @@ namespace DDG::internal
     std::vector<Turn> turns, beyond_turns;
   };
 
+  inline std::vector<unsigned int>
+  places_between(const std::size_t begin, const std::size_t end)
+  {
+    std::vector<unsigned int> places(end - begin);
+    std::iota(places.begin(), places.end(), begin);
+    return places;
+  }
+
   /**
-   * Call `visit(first, last, points)` for all of a table's cells, a block at a
-   * time.
+   * Call `visit(first, last, points)` for a table's owned cells, a block at a
+   * time. No fan is split.
    */
   template <typename Visitor>
   void
@@ -97,13 +106,15 @@ namespace DDG::internal
                  const Terms         &terms,
                  const Visitor       &visit)
   {
-    for (std::size_t first = 0; first < table.cells.size();
-         first += cells_per_block)
+    for (std::size_t first = 0, last = 0; first < table.cells.size();
+         first = last)
       {
-        const std::size_t last =
-          std::min(first + cells_per_block, table.cells.size());
+        last = table.fan_end(
+          std::min(first + cells_per_block, table.cells.size()) - 1);
         visit(
-          first, last, QuadraturePositions(table, rule, terms, first, last));
+          first,
+          last,
+          QuadraturePositions(table, rule, terms, places_between(first, last)));
       }
   }
 } // namespace DDG::internal

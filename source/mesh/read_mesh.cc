@@ -8,7 +8,9 @@
 
 #include "cell_checks.h"
 #include "decode_text.h"
+#include "face_pairs.h"
 #include "mesh_file.h"
+#include "read_quadrilaterals.h"
 
 namespace DDG
 {
@@ -66,8 +68,9 @@ namespace DDG
     class MeshImport
     {
     public:
-      explicit MeshImport(const MeshFile &file)
+      MeshImport(const MeshFile &file, const bool keeps_quadrilaterals)
         : file(file)
+        , keeps_quadrilaterals(keeps_quadrilaterals)
         , numbers(file.nodes.size(), unused)
       {
         if (file.cells.empty())
@@ -83,6 +86,12 @@ namespace DDG
         add_boundary_ids();
         if (std::string note = check_contacts(mesh); !note.empty())
           info.notes.push_back(std::move(note));
+
+        if (keeps_quadrilaterals)
+          {
+            mesh.cells = std::move(unsplit.cells);
+            GridTools::consistently_order_cells(mesh.cells);
+          }
       }
 
       /** Once the triangulation has been created. */
@@ -91,10 +100,9 @@ namespace DDG
       {
         std::map<Edge, unsigned int> faces;
         for (const auto &cell : triangulation.active_cell_iterators())
-          for (unsigned int f = 0; f < 3; ++f)
+          for (const unsigned int f : cell->face_indices())
             if (cell->at_boundary(f))
-              faces[{cell->vertex_index(f), cell->vertex_index(next(f))}] =
-                cell->face_index(f);
+              faces[directed_edge(cell, f)] = cell->face_index(f);
 
         for (const auto &pairs : file.periodic_curves)
           {
@@ -210,6 +218,11 @@ namespace DDG
 
         add_triangle({{v[0], v[1], v[2]}}, material);
         add_triangle({{v[0], v[2], v[3]}}, material);
+
+        if (area(corners_at({{v[0], v[1], v[2]}})) < 0.)
+          std::swap(v[1], v[3]);
+        if (keeps_quadrilaterals)
+          unsplit.add_quadrilateral(v, material);
       }
 
       void
@@ -246,7 +259,12 @@ namespace DDG
             }
 
         info.regions = ids.names;
-        if (n_split > 0)
+        if (keeps_quadrilaterals && mesh.cells.size() > 2 * n_split)
+          throw std::runtime_error(
+            "It has triangles, and only quadrilaterals can be adapted or kept "
+            "unsplit: deal.II cannot coarsen triangles, and p4est does not "
+            "take them.");
+        if (n_split > 0 && !keeps_quadrilaterals)
           info.notes.push_back(
             "Quadrilaterals are split into two triangles each: " +
             std::to_string(n_split) + " of them.");
@@ -268,27 +286,47 @@ namespace DDG
       }
 
       const MeshFile &file;
+      const bool      keeps_quadrilaterals;
+      /** The checks are made on the split cells. */
+      MeshDescription unsplit;
       /** Each node's vertex. */
       std::vector<unsigned int> numbers;
     };
+
+    MeshInfo
+    import_mesh(const std::string &file_name,
+                Triangulation<2>  &triangulation,
+                const bool         keeps_quadrilaterals)
+    {
+      try
+        {
+          const MeshFile file = load_mesh_file(file_name);
+          MeshImport     import(file, keeps_quadrilaterals);
+          Team(triangulation).check();
+          import.mesh.create(triangulation);
+          import.add_periodic_sides(triangulation);
+          return import.info;
+        }
+      catch (const std::runtime_error &error)
+        {
+          throw ExcInvalidInput(
+            "Cannot read the mesh file \"", file_name, "\".\n", error.what());
+        }
+    }
+
   } // namespace
 
   MeshInfo
   read_mesh(const std::string &file_name, Triangulation<2> &triangulation)
   {
-    try
-      {
-        const MeshFile file = load_mesh_file(file_name);
-        MeshImport     import(file);
-        import.mesh.create(triangulation);
-        import.add_periodic_sides(triangulation);
-        return import.info;
-      }
-    catch (const std::runtime_error &error)
-      {
-        throw ExcInvalidInput(
-          "Cannot read the mesh file \"", file_name, "\".\n", error.what());
-      }
+    return import_mesh(file_name, triangulation, false);
+  }
+
+  MeshInfo
+  internal::read_quadrilaterals(const std::string &file_name,
+                                Triangulation<2>  &triangulation)
+  {
+    return import_mesh(file_name, triangulation, true);
   }
 
   BoundaryNames

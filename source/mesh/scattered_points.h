@@ -1,9 +1,7 @@
 #ifndef ddg_mesh_scattered_points_h
 #define ddg_mesh_scattered_points_h
 
-#include <numeric>
-#include <random>
-
+#include "cell_key.h"
 #include "quadrature_positions.h"
 
 // For looking at data in many places, at many times, at a bounded cost: any few
@@ -14,37 +12,112 @@ namespace DDG::internal
    * each. */
   inline constexpr std::size_t n_scan_times = 8192, n_scan_points = 256;
 
-  /** Not std::shuffle, whose result differs between standard libraries. */
-  inline std::vector<std::size_t>
-  random_order(const std::size_t size)
+  /**
+   * A rank's items in an order that looks random, and that falls into the same
+   * groups on any partition.
+   */
+  template <typename Item>
+  class Scatter
   {
-    std::vector<std::size_t> order(size);
-    std::iota(order.begin(), order.end(), 0U);
-    std::minstd_rand generator;
-    for (std::size_t i = 1; i < size; ++i)
-      std::swap(order[i], order[generator() % (i + 1)]);
-    return order;
-  }
+  public:
+    Scatter() = default;
 
-  /** Up to @p most of the cells' quadrature points. */
-  inline PointList
-  scattered_points(const TriangleTable &table,
-                   const std::size_t    most = SIZE_MAX)
+    /** Each item comes with its random_share(). Keeps about @p most in all. */
+    Scatter(const Team                          &team,
+            std::vector<std::pair<double, Item>> all,
+            const double                         most = infinity)
+      : n_global(team.sum(all.size()))
+    {
+      const double kept = std::min(1., quotient(most, n_global));
+      n_global          = std::min(n_global, most);
+      all.erase(
+        std::remove_if(all.begin(),
+                       all.end(),
+                       [&](const auto &entry) { return entry.first >= kept; }),
+        all.end());
+      std::sort(all.begin(), all.end(), [](const auto &a, const auto &b) {
+        return a.first < b.first;
+      });
+      for (const auto &[share, item] : all)
+        {
+          shares.push_back(share / kept);
+          items.push_back(item);
+        }
+    }
+
+    /**
+     * Where this rank's part of a group starts, and its length. The groups have
+     * about @p size items in all, and repeat as @p number grows.
+     */
+    std::pair<std::size_t, std::size_t>
+    group(const std::size_t number, const double size) const
+    {
+      const double n_groups = std::max(1., std::ceil(n_global / size));
+      const double k        = std::fmod(double(number), n_groups);
+      const auto   first =
+                   std::lower_bound(shares.begin(), shares.end(), k / n_groups),
+                 last =
+                   std::lower_bound(first, shares.end(), (k + 1.) / n_groups);
+      return {first - shares.begin(), last - first};
+    }
+
+    std::vector<Item> items;
+
+  private:
+    double              n_global = 0.;
+    std::vector<double> shares;
+  };
+
+  /**
+   * About @p most of the cells' quadrature points.
+   */
+  struct ScatteredPoints
   {
-    std::vector<std::size_t> order =
-      random_order(table.cells.size() * n_cell_points);
-    order.resize(std::min(order.size(), most));
+    ScatteredPoints() = default;
 
-    PointList points;
-    for (const std::size_t i : order)
-      {
-        const Triangle &cell = table.cells[i / n_cell_points];
-        points.add(
-          position(cell.corners, cell_point(i % n_cell_points).barycentric),
-          cell);
-      }
-    return points;
-  }
+    explicit ScatteredPoints(const TriangleTable &table,
+                             const double         most = infinity)
+    {
+      std::vector<std::pair<double, unsigned int>> all;
+      for (const Triangle &cell : table.cells)
+        for (unsigned int q = 0; q < n_cell_points; ++q)
+          all.emplace_back(random_share(cell.number, q), all.size());
+      order = {table.team, std::move(all), most};
+
+      for (const unsigned int i : order.items)
+        {
+          const Triangle &cell = table.cells[i / n_cell_points];
+          points.add(
+            position(cell.corners, cell_point(i % n_cell_points).barycentric),
+            cell);
+        }
+    }
+
+    /** The same, or one point on one rank for a term that is uniform. */
+    ScatteredPoints(const TriangleTable &table,
+                    const Dependence    &dependence,
+                    const double         most = infinity)
+    {
+      if (dependence.on_position)
+        *this = ScatteredPoints(table, most);
+      else
+        order = {table.team,
+                 std::vector<std::pair<double, unsigned int>>(
+                   table.team.rank == 0 ? 1 : 0)};
+      while (points.x.size() < order.items.size())
+        points.add({});
+    }
+
+    Positions
+    group(const std::size_t number, const double size) const
+    {
+      const auto [first, n] = order.group(number, size);
+      return points.positions().part(first, n);
+    }
+
+    Scatter<unsigned int> order;
+    PointList             points;
+  };
 
   /**
    * The start, and if @p varies also the end and times between them that no

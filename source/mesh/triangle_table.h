@@ -10,7 +10,8 @@
 #include <vector>
 
 #include "cell_dofs.h"
-#include "triangle.h"
+#include "halo.h"
+#include "parallelogram.h"
 
 DEAL_II_NAMESPACE_OPEN
 template <int, int>
@@ -29,21 +30,21 @@ namespace DDG::internal
     static constexpr unsigned int none = dealii::numbers::invalid_unsigned_int;
 
     Corners corners;
-
-    /** Places in the table, or `none` on the boundary. */
-    std::array<unsigned int, 3>               neighbor;
-    std::array<std::uint8_t, 3>               neighbor_face;
-    std::array<dealii::types::boundary_id, 3> boundary_id;
-
+    /**
+     * Places in the table, or `none` on the boundary. A ghost also has `none`
+     * where the table ends.
+     */
+    std::array<unsigned int, 3>               neighbor = {{none, none, none}};
+    std::array<dealii::types::boundary_id, 3> boundary_id   = {};
+    std::array<std::uint8_t, 3>               neighbor_face = {};
+    /** In a fan: what face 0 is to the parallelogram. */
+    SidePart part;
     CellDofs dofs;
-
     /** deal.II's active cell index. */
-    unsigned int index;
-
-    dealii::types::material_id material;
-
-    /** A hash of the cell's id: the same for any scale and any partition. */
-    std::uint32_t seed;
+    unsigned int               index    = 0;
+    dealii::types::material_id material = 0;
+    /** Unique, and the same for any scale and any partition. */
+    std::uint64_t number = 0;
 
     bool
     at_boundary(const unsigned int face) const
@@ -53,14 +54,35 @@ namespace DDG::internal
   };
 
   /**
-   * The mesh as a flat array, along a space-filling curve, for the loops that
-   * cannot afford deal.II's iterators.
+   * A rank's part of the mesh as a flat array, for the loops that cannot afford
+   * deal.II's iterators. Triangles lie along a space-filling curve.
+   *
+   * A parallelogram is listed as a fan of triangles about its centre, one for
+   * each face or subface. That mesh has no hanging nodes, so whatever samples
+   * data or balances a velocity needs no second version.
    */
   class TriangleTable
   {
   public:
     TriangleTable(const dealii::Mapping<2, 2>    &mapping,
                   const dealii::DoFHandler<2, 2> &dof_handler);
+
+    /** The ghosts' places follow the owned cells'. */
+    const Triangle &
+    operator[](const std::size_t place) const
+    {
+      return place < cells.size() ? cells[place] : ghosts[place - cells.size()];
+    }
+
+    std::size_t
+    n_places() const
+    {
+      return cells.size() + ghosts.size();
+    }
+
+    /** One past the last triangle of the fan that holds @p place. */
+    unsigned int
+    fan_end(unsigned int place) const;
 
     /**
      * The neighbour's slopes along its own normal; on the boundary, the cell's.
@@ -112,21 +134,33 @@ namespace DDG::internal
       double       length;
     };
 
+    const Team         team;
+    const unsigned int degree;
+    const bool         has_fans;
+
     std::vector<Triangle> cells;
-    /** By active cell index. */
+    /** Other ranks' cells that a face term or a slope stencil needs. */
+    std::vector<Triangle> ghosts;
+    Halo                  halo;
+
+    /** By active cell index: a cell's place, or the first of its fan. */
     std::vector<unsigned int> places;
-    unsigned int              degree;
+    /** By active cell index, if there are fans. */
+    std::vector<Parallelogram> parallelograms;
 
-    /** Whether any periodic faces are paired by a rotation. */
+    /** Whether any rank has periodic faces that are paired by a rotation. */
     bool has_rotation = false;
-
-    /** Without the periodic ones. */
-    std::vector<BoundaryFace>               boundary_faces;
+    /** This rank's, without the periodic ones. */
+    std::vector<BoundaryFace> boundary_faces;
+    /** Those of all ranks, in order. */
     std::vector<dealii::types::boundary_id> boundary_ids;
 
   private:
     void
     list_boundary_faces();
+
+    void
+    find_rotations();
 
     void
     check(const bool unknowns_too) const;
@@ -137,7 +171,6 @@ namespace DDG::internal
     bool                               mesh_has_changed = false;
     boost::signals2::scoped_connection listener;
   };
-
 } // namespace DDG::internal
 
 #endif

@@ -3,13 +3,13 @@
 
 #include <ddg/exceptions.h>
 #include <ddg/scheme/interval.h>
-
 #include <ddg/types.h>
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>
 
 #include "mesh/cell_dofs.h"
+#include "mesh/owned_cells.h"
 
 namespace DDG::internal
 {
@@ -19,16 +19,23 @@ namespace DDG::internal
   void
   check_element(const dealii::DoFHandler<2> &dof_handler);
 
+  /** Throws, saying that @p what needs triangles and @p why, on other cells. */
+  void
+  check_triangles(const dealii::DoFHandler<2> &dof_handler,
+                  const char                  *what,
+                  const char                  *why);
+
   inline void
-  check_size(const dealii::DoFHandler<2> &dof_handler, const SolutionVector &u)
+  check_tvb_cells(const dealii::DoFHandler<2> &dof_handler)
   {
-    AssertThrow(u.size() == dof_handler.n_dofs(),
-                ExcInvalidInput("The vector has ",
-                                u.size(),
-                                " entries, but the DoFHandler has ",
-                                dof_handler.n_dofs(),
-                                " unknowns."));
+    check_triangles(
+      dof_handler,
+      "The TVB limiter",
+      "it compares slopes with three neighbours of the cell's own size");
   }
+
+  void
+  check_size(const dealii::DoFHandler<2> &dof_handler, const SolutionVector &u);
 
   inline void
   check_not_in_place(const SolutionVector &dst, const SolutionVector &u)
@@ -37,12 +44,63 @@ namespace DDG::internal
                 ExcInvalidInput("The operator cannot work in place."));
   }
 
+  inline Team
+  team_of(const dealii::DoFHandler<2> &dof_handler)
+  {
+    return Team(dof_handler.get_triangulation());
+  }
+
+  /** Zero, with room for the unknowns of the ghost cells. */
+  SolutionVector
+  make_vector(const dealii::DoFHandler<2> &dof_handler);
+
+  /** After writing to a caller's vector: leave no stale ghosts in it. */
+  inline void
+  refresh_ghosts(const Team &team, const SolutionVector &u)
+  {
+    if (team.is_alone() || !u.has_ghost_elements())
+      return;
+    team.check();
+    u.update_ghost_values();
+  }
+
   /**
    * A cheap interval around all polynomials: that of their Bernstein
    * coefficients.
    */
   Interval
   enclose(const dealii::DoFHandler<2> &dof_handler, const SolutionVector &u);
+
+  template <typename Cell>
+  double
+  mean_on(const Cell &cell, const SolutionVector &u)
+  {
+    return with_polynomial(cell, u, [](const auto &own) { return mean(own); });
+  }
+
+  /** On piece_of() the cell. */
+  template <typename Cell>
+  Bernstein<double>
+  on_piece(const Cell &cell, const SolutionVector &u, const unsigned int piece)
+  {
+    const CellDofs dofs(cell);
+    return to_bernstein(cell->n_vertices() == 3 ?
+                          dofs.read(u) :
+                          on_half(dofs.read_modes(u), piece));
+  }
+
+  /** The most that two solutions differ at a cell's nodes. */
+  template <typename Cell>
+  double
+  difference_on(const Cell           &cell,
+                const SolutionVector &a,
+                const SolutionVector &b)
+  {
+    const CellDofs dofs(cell);
+    return cell->n_vertices() == 3 ?
+             largest_difference(dofs.read(a), dofs.read(b)) :
+             largest_difference(dofs.read_modes(a), dofs.read_modes(b));
+  }
 } // namespace DDG::internal
 
 #endif

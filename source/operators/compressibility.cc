@@ -16,16 +16,13 @@ namespace DDG::internal
     public:
       FlowMeter(const Problem<2>    &problem,
                 const TriangleTable &table,
-                const Positions     &scattered,
-                const double         time)
+                const double         time,
+                const double         speed)
         : problem(problem)
         , table(table)
         , time(time)
+        , speed(speed)
       {
-        for (const double b : evaluate(
-               problem.equation(), Term::velocity, scattered, nullptr, time))
-          if (std::isfinite(b))
-            speed = std::max(speed, std::abs(b));
       }
 
       std::optional<std::string>
@@ -66,7 +63,7 @@ namespace DDG::internal
                   return "the velocity crosses the wall at " +
                          to_string(face.at(0.));
               }
-            else if (const Triangle &other = table.cells[cell.neighbor[f]];
+            else if (const Triangle &other = table[cell.neighbor[f]];
                      other.corners[cell.neighbor_face[f]] != face.end &&
                      std::abs(
                        own + flow(other,
@@ -128,7 +125,7 @@ namespace DDG::internal
       const Problem<2>    &problem;
       const TriangleTable &table;
       const double         time;
-      double               speed    = 0.;
+      const double         speed;
       mutable unsigned int n_splits = 0;
     };
   } // namespace
@@ -138,27 +135,38 @@ namespace DDG::internal
                    const double      start,
                    const double      end)
   {
-    const TriangleTable table(problem.mapping(), problem.dof_handler());
-    const PointList     scattered        = scattered_points(table, 4096);
-    const std::vector<std::size_t> order = random_order(table.cells.size());
-    const auto                     times = scattered_times(
+    const TriangleTable   table(problem.mapping(), problem.dof_handler());
+    const ScatteredPoints scattered(table, 4096.);
+    const auto            times = scattered_times(
       problem.equation().terms().velocity.on_time, start, end, n_scan_times);
 
     // All cells at a few times, and a few cells at many.
     constexpr std::size_t few = 4;
+
+    std::vector<double> speeds(times.size(), 0.), none;
     for (std::size_t k = 0; k < times.size(); ++k)
+      for (const double b : evaluate(problem.equation(),
+                                     Term::velocity,
+                                     scattered.group(0, k < few ? 4096. : 64.),
+                                     nullptr,
+                                     times[k]))
+        if (std::isfinite(b))
+          speeds[k] = std::max(speeds[k], std::abs(b));
+    table.team.reduce(speeds, none);
+
+    std::vector<std::pair<double, const Triangle *>> all;
+    for (const Triangle &cell : table.cells)
+      all.emplace_back(random_share(cell.number, 0), &cell);
+    const Scatter<const Triangle *> cells(table.team, std::move(all));
+
+    std::optional<std::string> fault;
+    for (std::size_t k = 0; k < times.size() && !fault; ++k)
       {
-        const FlowMeter meter(
-          problem,
-          table,
-          scattered.positions().part(
-            0, std::min<std::size_t>(scattered.x.size(), k < 4 ? 4096 : 64)),
-          times[k]);
-        for (std::size_t i = 0; i < (k < 4 ? order.size() : few); ++i)
-          if (auto fault =
-                meter.check(table.cells[order[(k * few + i) % order.size()]]))
-            return fault;
+        const FlowMeter meter(problem, table, times[k], speeds[k]);
+        const auto [first, n] = cells.group(k, k < few ? infinity : few);
+        for (std::size_t i = first; i < first + n && !fault; ++i)
+          fault = meter.check(*cells.items[i]);
       }
-    return std::nullopt;
+    return table.team.choose(fault);
   }
 } // namespace DDG::internal

@@ -70,14 +70,12 @@ namespace DDG::internal
   class FaceFlux
   {
   public:
+    /** Between triangles. */
     FaceFlux(const Scheme                   &scheme,
              const FaceCoefficients<Number> &face,
              const unsigned int              q,
              const bool                      on_boundary)
-      : scheme(scheme)
-      , face(face)
-      , point(face.points[q])
-      , gamma(conormal(point.a, face.normal_x[0], face.normal_y[0]))
+      : FaceFlux(scheme, face, q)
     {
       const Number         shear = gamma.tangent * face.over_length;
       const Slopes<Number> own   = turn(face.slopes[0], gamma.normal, shear);
@@ -87,6 +85,19 @@ namespace DDG::internal
         on_boundary ? own : turn(face.slopes[1], gamma.normal, -shear),
         face_rule(scheme).points[q]);
     }
+
+    /** Between other cells, for which the caller sets the lengths. */
+    FaceFlux(const Scheme                   &scheme,
+             const FaceCoefficients<Number> &face,
+             const unsigned int              q)
+      : scheme(scheme)
+      , face(face)
+      , point(face.points[q])
+      , gamma(conormal(point.a, face.normal_x[0], face.normal_y[0]))
+    {
+    }
+
+    FaceLengths<Number> lengths = {};
 
     /** The direction of one side's Trace. */
     dealii::Tensor<1, 2, Number>
@@ -153,7 +164,6 @@ namespace DDG::internal
     const FaceCoefficients<Number>                   &face;
     const typename FaceCoefficients<Number>::AtPoint &point;
     Conormal<Number>                                  gamma;
-    FaceLengths<Number>                               lengths;
   };
 } // namespace DDG::internal
 

@@ -84,10 +84,10 @@ namespace DDG::internal
 
     template <typename Entries>
     void
-    append_residual(Entries &entries) const
+    append_residual(Entries &entries, const unsigned int face) const
     {
       for (const unsigned int i : values.dof_indices())
-        entries.emplace_back(dofs[i], residual[i]);
+        entries.push_back({dofs[i], 1 + face, residual[i]});
     }
 
   private:

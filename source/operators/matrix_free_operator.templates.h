@@ -38,7 +38,7 @@ namespace DDG
       , dof_index(dof_index)
       , quad_index(quad_index)
     {
-      check_data(state);
+      state.table->team.together([&]() { check_data(state); });
 
       const dealii::FiniteElement<dim> &fe =
         state.problem.dof_handler().get_fe();
@@ -54,8 +54,8 @@ namespace DDG
             shape_gradients[q][i] = fe.shape_grad(i, x);
           }
 
-      list_cells();
-      list_faces();
+      list_cells(*state.table);
+      list_faces(*state.table);
     }
 
     void
@@ -74,25 +74,27 @@ namespace DDG
           " of the MatrixFree must be MatrixFreeOperator::quadrature()."));
 
       AssertThrow(
-        data->n_inner_face_batches() + data->n_boundary_face_batches() > 0,
+        state.table->team.any(
+          data->n_inner_face_batches() + data->n_boundary_face_batches() > 0),
         ExcInvalidInput("The MatrixFree has no faces. Pass its AdditionalData "
                         "to MatrixFreeOperator::add_update_flags()."));
     }
 
     void
-    list_cells()
+    list_cells(const internal::TriangleTable &table)
     {
       cells.resize(data->n_cell_batches());
       for (unsigned int batch = 0; batch < cells.size(); ++batch)
         for (unsigned int lane = 0;
              lane < data->n_active_entries_per_cell_batch(batch);
              ++lane)
-          cells[batch][lane] = data->get_cell_iterator(batch, lane, dof_index)
-                                 ->active_cell_index();
+          cells[batch][lane] =
+            table.places[data->get_cell_iterator(batch, lane, dof_index)
+                           ->active_cell_index()];
     }
 
     void
-    list_faces()
+    list_faces(const internal::TriangleTable &table)
     {
       std::array<Side, 2> sides = {{side(0), side(1)}};
 
@@ -111,7 +113,7 @@ namespace DDG
           for (unsigned int lane = 0; lane <= last; ++lane)
             {
               faces[batch].cell[lane] =
-                face_of(lane, true).first->active_cell_index();
+                table.places[face_of(lane, true).first->active_cell_index()];
               faces[batch].face[lane] = face_of(lane, true).second;
             }
 
@@ -130,16 +132,15 @@ namespace DDG
 
     /** That reinit() has not put other cells in the lanes. */
     void
-    check_lanes() const
+    check_lanes(const internal::TriangleTable &table) const
     {
       bool same =
         data->n_cell_batches() == cells.size() &&
         data->n_inner_face_batches() + data->n_boundary_face_batches() ==
           faces.size();
       for (unsigned int batch = 0; same && batch < cells.size(); ++batch)
-        same =
-          data->get_cell_iterator(batch, 0, dof_index)->active_cell_index() ==
-          cells[batch][0];
+        same = table.places[data->get_cell_iterator(batch, 0, dof_index)
+                              ->active_cell_index()] == cells[batch][0];
       AssertThrow(same,
                   ExcInvalidInput("The MatrixFree has changed since this "
                                   "operator was set up. Create a new one."));
@@ -161,7 +162,7 @@ namespace DDG
         &given == data.get(),
         ExcInvalidInput("The operator was set up with another MatrixFree."));
       AssertThrow(
-        &src == &state.solution(),
+        &src == &state.solution() || &src == &source,
         ExcInvalidInput(
           "The operations must act on the vector given to prepare()."));
       internal::check_size(state.problem.dof_handler(), dst);
@@ -173,6 +174,9 @@ namespace DDG
 
     std::vector<std::array<unsigned int, Lanes::size()>> cells;
     dealii::AlignedVector<Faces>                         faces;
+
+    /** For apply(), since a caller's vectors may have other ghosts. */
+    mutable SolutionVector source, result;
 
     std::vector<dealii::Tensor<2, dim>> hessians;
     double                 shape_values[internal::n_cell_points][6] = {};
@@ -192,6 +196,8 @@ namespace DDG
     const Problem<dim> &problem)
     : state(std::make_shared<internal::OperatorState>(problem))
   {
+    internal::check_matrix_free_cells(problem.dof_handler());
+
     typename Data::AdditionalData options;
     options.tasks_parallel_scheme = Data::AdditionalData::none;
     add_update_flags(options);
@@ -227,9 +233,11 @@ namespace DDG
   MatrixFreeOperator<dim, Lanes>::prepare(const SolutionVector &u,
                                           const double          time)
   {
-    state->table->check_unchanged();
-    batches->check_lanes();
-    state->prepare(u, time, state->range_of(u, time));
+    state->table->team.together([&]() {
+      state->table->check_unchanged();
+      batches->check_lanes(*state->table);
+      state->prepare(u, time, state->range_of(u, time));
+    });
   }
 
   // MatrixFree takes no rule of degree four on triangles, and another rule
@@ -379,7 +387,7 @@ namespace DDG
   BoundaryFluxes
   MatrixFreeOperator<dim, Lanes>::boundary_fluxes() const
   {
-    return state->table->by_boundary_id(state->mass_rates().inflow);
+    return state->boundary_fluxes();
   }
 
   template <int dim, typename Lanes>
@@ -390,7 +398,8 @@ namespace DDG
   {
     internal::check_not_in_place(dst, u);
     prepare(u, time);
-    internal_loop(dst);
+    dst.reinit(u);
+    state->table->team.together([&]() { internal_loop(dst); });
   }
 
   template <int dim, typename Lanes>
@@ -407,14 +416,37 @@ namespace DDG
   void
   MatrixFreeOperator<dim, Lanes>::internal_loop(SolutionVector &dst) const
   {
-    dst.reinit(state->solution());
-    batches->data->loop(&MatrixFreeOperator::cell_operation,
-                        &MatrixFreeOperator::face_operation,
-                        &MatrixFreeOperator::boundary_operation,
-                        this,
-                        dst,
-                        state->solution());
-    apply_inverse_mass_matrix(dst);
+    const internal::Team &team      = state->table->team;
+    const auto            deferring = [&](const auto operation) {
+      return [&, operation](const Data           &data,
+                            SolutionVector       &sum,
+                            const SolutionVector &src,
+                            const Range          &range) {
+        team.defer([&]() { (this->*operation)(data, sum, src, range); });
+      };
+    };
+    const auto loop = [&](SolutionVector &sum, const SolutionVector &src) {
+      std::fill(sum.begin(), sum.end(), 0.);
+      batches->data->template loop<SolutionVector, SolutionVector>(
+        deferring(&MatrixFreeOperator::cell_operation),
+        deferring(&MatrixFreeOperator::face_operation),
+        deferring(&MatrixFreeOperator::boundary_operation),
+        sum,
+        src);
+    };
+
+    if (team.is_alone())
+      loop(dst, state->solution());
+    else
+      {
+        for (SolutionVector *vector : {&batches->source, &batches->result})
+          if (vector->size() == 0)
+            batches->data->initialize_dof_vector(*vector, batches->dof_index);
+        batches->source.copy_locally_owned_data_from(state->ghosted);
+        loop(batches->result, batches->source);
+        dst.copy_locally_owned_data_from(batches->result);
+      }
+    team.defer([&]() { apply_inverse_mass_matrix(dst); });
   }
 } // namespace DDG
 

@@ -9,7 +9,7 @@
 
 #include <cstring>
 
-#include "mesh/cell_dofs.h"
+#include "cell_values.h"
 
 namespace DDG::internal
 {
@@ -18,6 +18,14 @@ namespace DDG::internal
 
   template <typename Lanes>
   using FaceEvaluation = dealii::FEFaceEvaluation<2, -1, 0, 1, double, Lanes>;
+
+  inline void
+  check_matrix_free_cells(const dealii::DoFHandler<2> &dof_handler)
+  {
+    check_triangles(dof_handler,
+                    "MatrixFree",
+                    "in deal.II 9.4 its face terms are wrong for FE_DGP");
+  }
 
   /**
    * Throws unless field @p dof_index of @p data is @p dof_handler as it is now,
@@ -31,6 +39,7 @@ namespace DDG::internal
               const unsigned int                          first_batch,
               const unsigned int                          end_batch)
   {
+    check_matrix_free_cells(dof_handler);
     AssertThrow(data.indices_initialized() && dof_index < data.n_components() &&
                   &data.get_dof_handler(dof_index) == &dof_handler,
                 ExcInvalidInput("The DoFHandler is not number ",
@@ -57,7 +66,10 @@ namespace DDG::internal
              ++lane)
           for (const auto dof :
                CellDofs(data.get_cell_iterator(batch, lane, dof_index)))
-            present.push_back(dof);
+            present.push_back(
+              data.get_vector_partitioner(dof_index)->in_local_range(dof) ?
+                data.get_vector_partitioner(dof_index)->global_to_local(dof) :
+                -1);
         AssertThrow(known == present, ExcInvalidInput(stale));
       }
   }

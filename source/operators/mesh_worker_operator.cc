@@ -5,7 +5,7 @@
 
 #include "cell_values.h"
 #include "face_side.h"
-#include "operator_state.h"
+#include "parallelogram_faces.h"
 
 namespace DDG
 {
@@ -14,20 +14,6 @@ namespace DDG
 
   namespace
   {
-    Quadrature<2>
-    cell_quadrature()
-    {
-      std::vector<Point<2>> points;
-      std::vector<double>   weights;
-      for (unsigned int q = 0; q < n_cell_points; ++q)
-        {
-          const CellPoint point = cell_point(q);
-          points.emplace_back(point.barycentric[1], point.barycentric[2]);
-          weights.push_back(0.5 * point.weight);
-        }
-      return {points, weights};
-    }
-
     Quadrature<1>
     face_quadrature(const FaceRule &rule)
     {
@@ -46,22 +32,74 @@ namespace DDG
     {
       return {{side.value(0), side.value(1), side.value(2)}};
     }
+
+    template <typename Cell>
+    unsigned int
+    place_of(const OperatorState &state, const Cell &cell)
+    {
+      return state.table->places[cell->active_cell_index()];
+    }
+
+    void
+    append_modes(std::vector<ResidualEntry> &entries,
+                 const CellDofs             &dofs,
+                 const unsigned int          term,
+                 const Modes                &residual)
+    {
+      for (unsigned int i = 0; dofs.begin() + i < dofs.end(); ++i)
+        entries.push_back({dofs.begin()[i], term, residual[dofs.mode(i)]});
+    }
+
+    /** For a face that is whole on this cell's side. */
+    template <typename Cell>
+    void
+    add_parallelogram_face(const OperatorState        &state,
+                           const Cell                 &cell,
+                           const unsigned int          face,
+                           std::vector<ResidualEntry> &entries)
+    {
+      const TriangleTable &table = *state.table;
+
+      unsigned int place = place_of(state, cell);
+      while (table[place].part.side != side_of_face[face])
+        ++place;
+      if (const unsigned int other = table[place].neighbor[0];
+          other != Triangle::none && table[other].number < table[place].number)
+        place = other;
+
+      const auto      residuals = parallelogram_face_terms(state, place);
+      const Triangle &own       = table[place];
+      append_modes(entries, own.dofs, 1 + own.part.side, residuals[0]);
+      if (!own.at_boundary(0))
+        append_modes(entries,
+                     table[own.neighbor[0]].dofs,
+                     1 + table[own.neighbor[0]].part.side,
+                     residuals[1]);
+    }
   } // namespace
 
   template <int dim>
   MeshWorkerOperator<dim>::ScratchData::ScratchData(
     const MeshWorkerOperator &op)
     : op(op)
-    , cell_values(op.state->problem.mapping(),
-                  op.state->problem.dof_handler().get_fe(),
-                  cell_quadrature(),
-                  update_values | update_gradients | update_JxW_values)
-    , face_values(op.state->problem.mapping(),
-                  op.state->problem.dof_handler().get_fe(),
-                  face_quadrature(op.state->rule),
-                  update_values | update_gradients | update_hessians |
-                    update_quadrature_points | update_JxW_values)
   {
+    if (op.state->table->has_fans)
+      return;
+
+    const Problem<dim>       &problem = op.state->problem;
+    const FiniteElement<dim> &fe      = problem.dof_handler().get_fe();
+    for (unsigned int q = 0; q < n_cell_points; ++q)
+      for (unsigned int i = 0; i < fe.n_dofs_per_cell(); ++i)
+        {
+          const Point<dim> x(cell_point(q).barycentric[1],
+                             cell_point(q).barycentric[2]);
+          shapes.emplace_back(fe.shape_value(i, x), fe.shape_grad(i, x));
+        }
+    face_values.emplace(problem.mapping(),
+                        fe,
+                        face_quadrature(op.state->rule),
+                        update_values | update_gradients | update_hessians |
+                          update_quadrature_points | update_JxW_values);
   }
 
   template <int dim>
@@ -74,8 +112,8 @@ namespace DDG
   void
   MeshWorkerOperator<dim>::CopyData::add_to(SolutionVector &residual) const
   {
-    for (const auto &[dof, value] : entries)
-      residual(dof) += value;
+    for (const ResidualEntry &entry : entries)
+      residual(entry.dof) += entry.value;
   }
 
   template <int dim>
@@ -88,7 +126,8 @@ namespace DDG
   void
   MeshWorkerOperator<dim>::prepare(const SolutionVector &u, const double time)
   {
-    state->prepare(u, time, state->range_of(u, time));
+    state->table->team.together(
+      [&]() { state->prepare(u, time, state->range_of(u, time)); });
   }
 
   template <int dim>
@@ -97,31 +136,42 @@ namespace DDG
                                        ScratchData &scratch,
                                        CopyData    &copy) const
   {
-    FEValues<dim> &fe_values = scratch.cell_values;
-    fe_values.reinit(cell);
+    const unsigned int place = place_of(*state, cell);
+    if (state->table->has_fans)
+      return append_modes(
+        copy.entries, CellDofs(cell), 0, state->parallelogram_term(place));
 
-    Vector<double> u(fe_values.dofs_per_cell),
-      residual(fe_values.dofs_per_cell);
-    cell->get_dof_values(state->solution(), u);
-    const auto coefficients =
-      state->cell_coefficients(cell->active_cell_index());
+    // FEValues would reuse the Jacobian of a similar cell that came before, and
+    // so round as the partition has it.
+    const Corners &v = state->table->cells[place].corners;
+    Tensor<2, dim> edges;
+    edges[0]                     = v[1] - v[0];
+    edges[1]                     = v[2] - v[0];
+    const Tensor<2, dim> to_real = invert(edges);
 
-    for (const unsigned int q : fe_values.quadrature_point_indices())
+    const unsigned int n_dofs = cell->get_fe().n_dofs_per_cell();
+    Vector<double>     u(n_dofs), residual(n_dofs);
+    cell->get_dof_values(state->values(), u);
+
+    const auto coefficients = state->cell_coefficients(place);
+    for (unsigned int q = 0; q < n_cell_points; ++q)
       {
+        const auto    *shapes = &scratch.shapes[q * n_dofs];
         Tensor<1, dim> gradient;
-        for (const unsigned int i : fe_values.dof_indices())
-          gradient += (u[i] - u[0]) * fe_values.shape_grad(i, q);
+        for (unsigned int i = 0; i < n_dofs; ++i)
+          gradient += (u[i] - u[0]) * shapes[i].second;
 
         const auto          &point = coefficients.points[q];
-        const Tensor<1, dim> flux  = point.total_flux(gradient);
-        for (const unsigned int i : fe_values.dof_indices())
-          residual[i] += (flux * fe_values.shape_grad(i, q) +
-                          point.source * fe_values.shape_value(i, q)) *
-                         fe_values.JxW(q);
+        const Tensor<1, dim> flux =
+          point.total_flux(to_real * gradient) * to_real;
+        for (unsigned int i = 0; i < n_dofs; ++i)
+          residual[i] +=
+            (flux * shapes[i].second + point.source * shapes[i].first) *
+            cell_point(q).weight * area(v);
       }
 
-    for (const unsigned int i : fe_values.dof_indices())
-      copy.entries.emplace_back(cell->dof_index(i), residual[i]);
+    for (unsigned int i = 0; i < n_dofs; ++i)
+      copy.entries.push_back({cell->dof_index(i), 0, residual[i]});
   }
 
   template <int dim>
@@ -131,16 +181,19 @@ namespace DDG
                                            ScratchData       &scratch,
                                            CopyData          &copy) const
   {
-    scratch.face_values.reinit(cell, face);
+    if (state->table->has_fans)
+      return add_parallelogram_face(*state, cell, face, copy.entries);
+
+    scratch.face_values->reinit(cell, face);
 
     const Segment segment =
       face_of(corners_of(state->problem.mapping(), cell), face);
-    FaceSide   side(scratch.face_values.get_fe_face_values(0),
+    FaceSide   side(scratch.face_values->get_fe_face_values(0),
                   cell,
-                  state->solution(),
+                  state->values(),
                   segment.end - segment.start);
     const auto coefficients = state->boundary_coefficients(
-      cell->active_cell_index(), face, values_on(side));
+      place_of(*state, cell), face, values_on(side));
 
     double inflow = 0.;
     for (unsigned int q = 0; q < n_face_points; ++q)
@@ -152,8 +205,8 @@ namespace DDG
         side.test(q, flux.outward(0), factors);
         inflow += state->rule.points[q].weight * flux.inflow(factors);
       }
-    state->note_inflow(cell->active_cell_index(), face, inflow);
-    side.append_residual(copy.entries);
+    state->note_inflow(place_of(*state, cell), face, inflow);
+    side.append_residual(copy.entries, face);
   }
 
   template <int dim>
@@ -167,7 +220,26 @@ namespace DDG
                                        ScratchData       &scratch,
                                        CopyData          &copy) const
   {
-    FEInterfaceValues<dim> &values = scratch.face_values;
+    const TriangleTable &table = *state->table;
+    if (table.has_fans)
+      return cell->level() < neighbor->level() ?
+               add_parallelogram_face(
+                 *state, neighbor, neighbor_face, copy.entries) :
+               add_parallelogram_face(*state, cell, face, copy.entries);
+
+    // The rounding must not depend on which side the loop came from.
+    if (table[place_of(*state, neighbor)].number <
+        table[place_of(*state, cell)].number)
+      return face_worker(neighbor,
+                         neighbor_face,
+                         neighbor_subface,
+                         cell,
+                         face,
+                         subface,
+                         scratch,
+                         copy);
+
+    FEInterfaceValues<dim> &values = *scratch.face_values;
     values.reinit(
       cell, face, subface, neighbor, neighbor_face, neighbor_subface);
 
@@ -175,19 +247,16 @@ namespace DDG
       face_of(corners_of(state->problem.mapping(), cell), face);
     const Segment beyond =
       face_of(corners_of(state->problem.mapping(), neighbor), neighbor_face);
-    std::array<FaceSide, 2> sides = {{{values.get_fe_face_values(0),
-                                       cell,
-                                       state->solution(),
-                                       segment.end - segment.start},
-                                      {values.get_fe_face_values(1),
-                                       neighbor,
-                                       state->solution(),
-                                       beyond.start - beyond.end}}};
-    const auto              coefficients =
-      state->face_coefficients(cell->active_cell_index(),
-                               face,
-                               values_on(sides[0]),
-                               values_on(sides[1]));
+    std::array<FaceSide, 2> sides        = {{{values.get_fe_face_values(0),
+                                              cell,
+                                              state->values(),
+                                              segment.end - segment.start},
+                                             {values.get_fe_face_values(1),
+                                              neighbor,
+                                              state->values(),
+                                              beyond.start - beyond.end}}};
+    const auto              coefficients = state->face_coefficients(
+      place_of(*state, cell), face, values_on(sides[0]), values_on(sides[1]));
 
     for (unsigned int q = 0; q < n_face_points; ++q)
       {
@@ -199,8 +268,8 @@ namespace DDG
         for (const unsigned int s : {0U, 1U})
           sides[s].test(q, flux.outward(s), flux.interior(s, traces));
       }
-    for (const FaceSide &side : sides)
-      side.append_residual(copy.entries);
+    sides[0].append_residual(copy.entries, face);
+    sides[1].append_residual(copy.entries, neighbor_face);
   }
 
   template <int dim>
@@ -215,7 +284,7 @@ namespace DDG
   BoundaryFluxes
   MeshWorkerOperator<dim>::boundary_fluxes() const
   {
-    return state->table->by_boundary_id(state->mass_rates().inflow);
+    return state->boundary_fluxes();
   }
 
   template <int dim>
@@ -224,9 +293,12 @@ namespace DDG
                                  const SolutionVector &u,
                                  const double          time)
   {
-    check_not_in_place(dst, u);
-    prepare(u, time);
-    internal_loop(dst);
+    state->table->team.together([&]() {
+      check_not_in_place(dst, u);
+      state->prepare(u, time, state->range_of(u, time));
+      dst.reinit(u);
+      internal_loop(dst);
+    });
   }
 
   template <int dim>
@@ -243,16 +315,35 @@ namespace DDG
   void
   MeshWorkerOperator<dim>::internal_loop(SolutionVector &dst) const
   {
-    dst.reinit(state->solution());
-    periodic_mesh_loop(
-      state->problem.dof_handler(),
-      [this](auto &&...arguments) { this->cell_worker(arguments...); },
-      [&dst](const CopyData &copy) { copy.add_to(dst); },
-      ScratchData(*this),
-      CopyData(),
-      [this](auto &&...arguments) { this->boundary_worker(arguments...); },
-      [this](auto &&...arguments) { this->face_worker(arguments...); });
-    apply_inverse_mass_matrix(dst);
+    // One sum for each term, since a fixed order of adding those up makes the
+    // result independent of the partition.
+    const Team                 &team = state->table->team;
+    std::vector<SolutionVector> terms(state->table->has_fans ? 5 : 4);
+    for (SolutionVector &term : terms)
+      term.reinit(team.is_alone() ? dst : state->ghosted);
+
+    team.defer([&]() {
+      periodic_mesh_loop(
+        state->problem.dof_handler(),
+        [this](auto &&...arguments) { this->cell_worker(arguments...); },
+        [&terms](const CopyData &copy) {
+          for (const ResidualEntry &entry : copy.entries)
+            terms[entry.term](entry.dof) += entry.value;
+        },
+        ScratchData(*this),
+        CopyData(),
+        [this](auto &&...arguments) { this->boundary_worker(arguments...); },
+        [this](auto &&...arguments) { this->face_worker(arguments...); });
+    });
+
+    std::fill(dst.begin(), dst.end(), 0.);
+    for (SolutionVector &term : terms)
+      {
+        term.compress(VectorOperation::add);
+        std::transform(
+          term.begin(), term.end(), dst.begin(), dst.begin(), std::plus<>());
+      }
+    team.defer([&]() { apply_inverse_mass_matrix(dst); });
   }
 
   template class MeshWorkerOperator<2>;

@@ -4,6 +4,7 @@
 
 #include "cell_values.h"
 #include "equation/envelope.h"
+#include "mesh/gauss_points.h"
 
 namespace DDG::internal
 {
@@ -48,17 +49,23 @@ namespace DDG::internal
     , boundary_range(problem.mapping(),
                      problem.dof_handler().get_triangulation(),
                      problem.boundary_conditions())
-    , points(*table, rule, terms, 0, table->cells.size())
+    , points(*table, rule, terms, places_between(0, table->n_places()))
     , velocity_sampler(problem, table)
-    , cells(table->cells.size())
+    , cells(table->n_places())
     , normal_speeds(cells.size() * n_points_on_faces, {0., 0.})
   {
+    if (!table->team.is_alone())
+      ghosted.reinit(make_vector(problem.dof_handler()));
   }
 
   Interval
   OperatorState::range_of(const SolutionVector &solution, const double t) const
   {
-    table->check_mesh_unchanged();
+    // Alone, the unknowns may be renumbered: they are looked up anew.
+    if (table->team.is_alone() && !table->has_fans)
+      table->check_mesh_unchanged();
+    else
+      table->check_unchanged();
     return confine(
       hull(enclose(problem.dof_handler(), solution), boundary_range.at(t)),
       admissible_values(problem, t));
@@ -88,8 +95,7 @@ namespace DDG::internal
   Positions
   OperatorState::cell_positions(const unsigned int cell) const
   {
-    return points.in_cells().part(table->places[cell] * n_cell_points,
-                                  n_cell_points);
+    return points.in_cells().part(cell * n_cell_points, n_cell_points);
   }
 
   void
@@ -103,9 +109,31 @@ namespace DDG::internal
     admissible = admissible_values(problem, t);
     velocity   = given_velocity ? given_velocity : velocity_sampler.at(t);
 
+    if (!table->team.is_alone())
+      {
+        ghosted.copy_locally_owned_data_from(solution);
+        ghosted.update_ghost_values();
+      }
+    table->team.defer([&]() {
+      u = &solution;
+      try
+        {
+          prepare_coefficients(range);
+        }
+      catch (...)
+        {
+          u = nullptr;
+          throw;
+        }
+    });
+  }
+
+  void
+  OperatorState::prepare_coefficients(const Interval &range)
+  {
     if (terms.has_flux)
       {
-        const Envelope        envelope(problem.equation(), range, t);
+        const Envelope        envelope(problem.equation(), range, time);
         constexpr std::size_t block = cells_per_block * n_points_on_faces;
         for (std::size_t i = 0; i < normal_speeds.size(); i += block)
           envelope.normal_speeds(
@@ -114,34 +142,64 @@ namespace DDG::internal
             &normal_speeds[i]);
       }
 
-    const double *nx = points.on_faces().normal_x,
-                 *ny = points.on_faces().normal_y;
+    std::fill(cells.begin(), cells.end(), CellState());
     for (const auto &cell : problem.dof_handler().active_cell_iterators())
+      if (const unsigned int place = table->places[cell->active_cell_index()];
+          place == Triangle::none)
+        continue;
+      else if (table->has_fans)
+        prepare_fan(place);
+      else
+        prepare_triangle(place, CellDofs(cell).read(values()));
+  }
+
+  template <typename Arrays>
+  void
+  OperatorState::set_cap(const unsigned int cell,
+                         const unsigned int face,
+                         const Arrays      &a)
+  {
+    const Positions   faces = points.on_faces();
+    const std::size_t i     = (3 * cell + face) * n_face_points;
+
+    double least = infinity;
+    for (unsigned int q = 0; q < a[0].size(); ++q)
+      least = std::min(least,
+                       conormal_size_squared(diffusivity_at(terms, a, q),
+                                             faces.normal_x[i],
+                                             faces.normal_y[i]));
+    cells[cell].caps[face] = contrast_cap(problem.scheme(), std::sqrt(least));
+  }
+
+  void
+  OperatorState::prepare_triangle(const unsigned int   cell,
+                                  const Nodal<double> &own)
+  {
+    CellState &state = cells[cell];
+    state.background = velocity && velocity->is_solenoidal ? mean(own) : 0.;
+    for (unsigned int q = 0; q < n_cell_points; ++q)
+      state.values[q] = value_at(to_bernstein(own), cell_point(q).barycentric);
+
+    const auto a =
+      sample_at(Term::diffusion, cell_positions(cell), state.values);
+    for (unsigned int f = 0; f < 3; ++f)
+      set_cap(cell, f, a);
+  }
+
+  void
+  OperatorState::prepare_fan(const unsigned int cell)
+  {
+    const Modes       own = (*table)[cell].dofs.read_modes(values());
+    const GaussPoints gauss(*table, (*table)[cell]);
+    const auto        a =
+      sample_at(Term::diffusion, gauss.positions(), gauss.values_of(own));
+    for (unsigned int place = cell, end = table->fan_end(cell); place < end;
+         ++place)
       {
-        const unsigned int  index = cell->active_cell_index();
-        const Nodal<double> own   = CellDofs(cell).read(solution);
-
-        CellState &state = cells[index] = {};
-        state.background = velocity && velocity->is_solenoidal ? mean(own) : 0.;
-        for (unsigned int q = 0; q < n_cell_points; ++q)
-          state.values[q] =
-            value_at(to_bernstein(own), cell_point(q).barycentric);
-
-        const auto a =
-          sample_at(Term::diffusion, cell_positions(index), state.values);
-        for (unsigned int f = 0; f < 3; ++f)
-          {
-            const std::size_t i =
-              (3 * table->places[index] + f) * n_face_points;
-            double least = infinity;
-            for (unsigned int q = 0; q < n_cell_points; ++q)
-              least = std::min(least,
-                               conormal_size_squared(
-                                 diffusivity_at(terms, a, q), nx[i], ny[i]));
-            state.caps[f] = contrast_cap(problem.scheme(), std::sqrt(least));
-          }
+        cells[place].background =
+          velocity && velocity->is_solenoidal ? mean(own) : 0.;
+        set_cap(place, 0, a);
       }
-    u = &solution;
   }
 
   const SolutionVector &
@@ -172,7 +230,65 @@ namespace DDG::internal
                                       (state.values[q] - state.background);
         state.source += cell_point(q).weight * s[0][q];
       }
+    state.source *= area(table->cells[cell].corners);
     return result;
+  }
+
+  Modes
+  OperatorState::parallelogram_term(const unsigned int cell) const
+  {
+    const Triangle      &first = table->cells[cell];
+    const Parallelogram &shape = table->parallelograms[first.index];
+    const Modes          own   = first.dofs.read_modes(values());
+    const GaussPoints    gauss(*table, first);
+    const auto           at = gauss.values_of(own);
+    const auto           a  = sample_at(Term::diffusion, gauss.positions(), at);
+    const auto           f  = sample_at(Term::flux, gauss.positions(), at);
+    const auto           s  = sample_at(Term::source, gauss.positions(), at);
+
+    Modes      residual = {};
+    const auto test     = [&](const OnSquare             &point,
+                          const double                weight,
+                          const dealii::Tensor<1, 2> &flux,
+                          const double                source) {
+      const auto modes = mode_traces(point, shape.to_square(flux));
+      for (unsigned int i = 0; i < modes.size(); ++i)
+        residual[i] += weight * (modes[i].first + source * modes[i].value);
+    };
+
+    const OnSquare along_x = shape.to_square(dealii::Point<2>(1., 0.)),
+                   along_y = shape.to_square(dealii::Point<2>(0., 1.));
+    for (unsigned int q = 0; q < GaussPoints::size; ++q)
+      {
+        const OnSquare                          point = GaussPoints::point(q);
+        const CellCoefficients<double>::AtPoint coefficients = {
+          diffusivity_at(terms, a, q), {f[0][q], f[1][q]}, s[0][q]};
+        test(point,
+             shape.area * GaussPoints::weight(q),
+             coefficients.total_flux(dealii::Point<2>(
+               trace_of(own, mode_traces(point, along_x)).first,
+               trace_of(own, mode_traces(point, along_y)).first)),
+             s[0][q]);
+      }
+    cells[cell].source = residual[0];
+
+    // The velocity is known on the fan's triangles.
+    for (unsigned int place = cell, end = table->fan_end(cell);
+         velocity && place < end;
+         ++place)
+      for (unsigned int q = 0; q < n_cell_points; ++q)
+        {
+          const Triangle &piece = table->cells[place];
+          const OnSquare  point =
+            position(piece.part.triangle(), cell_point(q).barycentric);
+          const auto &b = velocity->cells[place].inside[q];
+          test(point,
+               area(piece.corners) * cell_point(q).weight *
+                 (value_at(own, point) - cells[place].background),
+               dealii::Point<2>(b[0], b[1]),
+               0.);
+        }
+    return residual;
   }
 
   FaceCoefficients<double>
@@ -181,12 +297,11 @@ namespace DDG::internal
                                    const FaceValues  &inner,
                                    const FaceValues  &outer) const
   {
-    const Triangle  &triangle = table->cells[table->places[cell]];
+    const Triangle  &triangle = (*table)[cell];
     const FaceShape  shape    = face_shape(triangle.corners, face);
     const bool       alone    = triangle.at_boundary(face);
     const CellState &own      = cells[cell];
-    const CellState &other =
-      alone ? own : cells[table->cells[triangle.neighbor[face]].index];
+    const CellState &other    = alone ? own : cells[triangle.neighbor[face]];
 
     const dealii::Tensor<1, 2> beyond = turned(
       std::conj(table->turn_from_neighbor(triangle, face)), -shape.normal);
@@ -200,7 +315,7 @@ namespace DDG::internal
       {own.background, other.background},
       {}};
 
-    const std::size_t first = (3 * table->places[cell] + face) * n_face_points;
+    const std::size_t first     = (3 * cell + face) * n_face_points;
     const Positions   positions = points.on_faces().part(first, n_face_points);
 
     FaceValues average;
@@ -239,7 +354,7 @@ namespace DDG::internal
                                        const unsigned int face,
                                        const FaceValues  &inner) const
   {
-    const Triangle &triangle = table->cells[table->places[cell]];
+    const Triangle &triangle = (*table)[cell];
     const auto &condition    = problem.boundary_conditions().internal_condition(
       triangle.boundary_id[face]);
 
@@ -280,10 +395,18 @@ namespace DDG::internal
     MassRates rates{std::vector<double>(table->boundary_ids.size(), 0.)};
     for (const auto &face : table->boundary_faces)
       rates.inflow[face.boundary] +=
-        face.length * cells[table->cells[face.place].index].inflow[face.face];
-    for (const Triangle &cell : table->cells)
-      rates.source += area(cell.corners) * cells[cell.index].source;
+        face.length * cells[face.place].inflow[face.face];
+    for (const CellState &cell : cells)
+      rates.source += cell.source;
     return rates;
+  }
+
+  BoundaryFluxes
+  OperatorState::boundary_fluxes() const
+  {
+    std::vector<double> none, inflow = mass_rates().inflow;
+    table->team.reduce(none, inflow);
+    return table->by_boundary_id(inflow);
   }
 
   void
@@ -292,16 +415,21 @@ namespace DDG::internal
     table->check_mesh_unchanged();
     check_size(problem.dof_handler(), residual);
 
-    for (const auto &cell : problem.dof_handler().active_cell_iterators())
+    for (const auto &cell : owned_cells(problem.dof_handler()))
       {
-        const CellDofs dofs(cell);
-        const double   size =
-          area(table->cells[table->places[cell->active_cell_index()]].corners);
-        dofs.write(
-          apply_inverse_mass(
-            bernstein_moments(dofs.read(residual), table->degree, 1. / size),
-            table->degree),
-          residual);
+        const CellDofs     dofs(cell);
+        const unsigned int index = cell->active_cell_index();
+        if (table->has_fans)
+          for (const auto dof : dofs)
+            residual(dof) /= table->parallelograms[index].area;
+        else
+          dofs.write(apply_inverse_mass(
+                       bernstein_moments(
+                         dofs.read(residual),
+                         table->degree,
+                         1. / area(table->cells[table->places[index]].corners)),
+                       table->degree),
+                     residual);
       }
   }
 } // namespace DDG::internal

@@ -13,7 +13,7 @@ namespace DDG::internal
   /**
    * What the mesh-worker and the matrix-free operator share: the coefficients
    * of each cell and face for one solution and time, and the mass that they
-   * move. Cells are named by their active index.
+   * move. Cells are named by their place in the table.
    */
   class OperatorState
   {
@@ -27,6 +27,7 @@ namespace DDG::internal
     Interval
     range_of(const SolutionVector &u, const double time) const;
 
+    /** A failure on one rank shows at the team's next reduction. */
     void
     prepare(const SolutionVector &u, const double time, const Interval &range);
 
@@ -34,9 +35,24 @@ namespace DDG::internal
     const SolutionVector &
     solution() const;
 
+    /** The same, with the values of the ghost cells. */
+    const SolutionVector &
+    values() const
+    {
+      const SolutionVector &given = solution();
+      return table->team.is_alone() ? given : ghosted;
+    }
+
     /** Also notes the cell's source. */
     CellCoefficients<double>
     cell_coefficients(const unsigned int cell) const;
+
+    /**
+     * The products of a parallelogram's cell term with the modes, given the
+     * first place of its fan. Also notes its source.
+     */
+    Modes
+    parallelogram_term(const unsigned int cell) const;
 
     FaceCoefficients<double>
     face_coefficients(const unsigned int cell,
@@ -55,9 +71,13 @@ namespace DDG::internal
                 const unsigned int face,
                 const double       inflow) const;
 
-    /** Of the cells and faces visited since prepare(). */
+    /** Of this rank's cells and faces that were visited since prepare(). */
     MassRates
     mass_rates() const;
+
+    /** The inflows of all ranks. */
+    BoundaryFluxes
+    boundary_fluxes() const;
 
     /** Throws if @p residual or the mesh no longer fit. */
     void
@@ -71,6 +91,9 @@ namespace DDG::internal
     /** If set, it takes the place of the equation's velocity. */
     const VelocityTable *given_velocity = nullptr;
 
+    /** Empty on one rank. */
+    SolutionVector ghosted;
+
   private:
     struct CellState
     {
@@ -78,6 +101,7 @@ namespace DDG::internal
       double                background;
       std::array<double, 3> caps;
 
+      /** Its integral. */
       mutable double                source;
       mutable std::array<double, 3> inflow;
     };
@@ -91,6 +115,20 @@ namespace DDG::internal
 
     Positions
     cell_positions(const unsigned int cell) const;
+
+    void
+    prepare_coefficients(const Interval &range);
+
+    void
+    prepare_triangle(const unsigned int cell, const Nodal<double> &own);
+
+    void
+    prepare_fan(const unsigned int cell);
+
+    /** From A at the points inside a cell. */
+    template <typename Arrays>
+    void
+    set_cap(const unsigned int cell, const unsigned int face, const Arrays &a);
 
     const BoundaryRange       boundary_range;
     const QuadraturePositions points;

@@ -18,19 +18,20 @@ namespace DDG
                         const Cell        &cell,
                         const unsigned int f)
     {
-      const Segment face   = face_of(corners_of(problem.mapping(), cell), f);
+      const Segment face   = side_of(problem.mapping(), cell, f);
       const double  length = face.start.distance(face.end);
       const double  slack  = 1e-6 * length + 1e-14 * face.start.norm();
 
-      const Corners unit = {{{0., 0.}, {1., 0.}, {0., 1.}}};
-      AssertThrow(
-        problem.mapping()
-            .transform_unit_to_real_cell(cell, face_of(unit, f).at(0.))
-            .distance(face.at(0.)) <= slack,
-        ExcInvalidInput("The mapping bends the face at ",
-                        to_string(face.at(0.)),
-                        ". Cells must be straight: use a MappingFE "
-                        "of degree one."));
+      const auto    ends = ends_of(cell, f);
+      const Segment unit = {cell->reference_cell().vertex<2>(ends[0]),
+                            cell->reference_cell().vertex<2>(ends[1])};
+      AssertThrow(problem.mapping()
+                      .transform_unit_to_real_cell(cell, unit.at(0.))
+                      .distance(face.at(0.)) <= slack,
+                  ExcInvalidInput("The mapping bends the face at ",
+                                  to_string(face.at(0.)),
+                                  ". Cells must be straight: use a MappingFE "
+                                  "of degree one."));
 
       if (!cell->has_periodic_neighbor(f))
         {
@@ -39,10 +40,12 @@ namespace DDG
           return;
         }
 
-      const Cell    neighbor = cell->periodic_neighbor(f);
-      const Segment other    = face_of(corners_of(problem.mapping(), neighbor),
-                                    cell->periodic_neighbor_face_no(f));
-      AssertThrow(std::abs(other.start.distance(other.end) - length) <= slack,
+      const auto    neighbor = cell->periodic_neighbor(f);
+      const Segment other    = side_of(
+        problem.mapping(), neighbor, cell->periodic_neighbor_face_no(f));
+      AssertThrow(std::abs(std::ldexp(other.start.distance(other.end),
+                                      neighbor->level() - cell->level()) -
+                           length) <= slack,
                   ExcInvalidInput("The periodic faces at ",
                                   to_string(face.at(0.)),
                                   " and ",
@@ -62,6 +65,74 @@ namespace DDG
                           " are paired by a rotation, so a tensor, flux or "
                           "velocity must turn with x and y."));
     }
+
+    void
+    check_triangle(const Problem<2> &problem, const Cell &cell)
+    {
+      for (unsigned int f = 0; f < 3; ++f)
+        AssertThrow(cell->at_boundary(f) ||
+                      (cell->neighbor(f)->level() == cell->level() &&
+                       cell->neighbor(f)->is_active()),
+                    ExcInvalidInput(
+                      "The cell at ",
+                      to_string(centroid(corners_of(problem.mapping(), cell))),
+                      " has a hanging node. Refine triangle "
+                      "meshes uniformly."));
+    }
+
+    void
+    check_parallelogram(const Problem<2> &problem, const Cell &cell)
+    {
+      const Parallelogram shape(problem.mapping(), cell);
+      const double        side =
+        std::min(shape.sides[0].norm(), shape.sides[1].norm());
+      AssertThrow(
+        shape.twist.norm() <= 1e-8 * side + 1e-14 * shape.centre.norm() &&
+          std::abs(Parallelogram::cross(shape.sides[0], shape.sides[1]) /
+                     shape.area -
+                   1.) < 1e-3,
+        ExcInvalidInput("The quadrilateral at ",
+                        to_string(shape.centre),
+                        " is no parallelogram. On other quadrilaterals the "
+                        "element's functions are not polynomials in x and y, "
+                        "so neither the order nor the bounds would hold.\nUse "
+                        "triangles, or a mesh of parallelograms."));
+      AssertThrow(cell->level() == 0 || cell->parent()->n_children() == 4,
+                  ExcInvalidInput("The cell at ",
+                                  to_string(shape.centre),
+                                  " was refined in one direction only."));
+    }
+
+    void
+    check_cells(const Problem<2> &problem)
+    {
+      const auto &triangulation = problem.dof_handler().get_triangulation();
+      const auto  shape = problem.dof_handler().get_fe().reference_cell();
+      AssertThrow(!shape.is_simplex() || triangulation.n_levels() == 1 ||
+                    triangulation.get_periodic_face_map().empty(),
+                  ExcInvalidInput("Refining a periodic triangle mesh pairs the "
+                                  "wrong faces. Refine first, then call "
+                                  "make_periodic()."));
+
+      for (const auto &cell : owned_cells(problem.dof_handler()))
+        {
+          AssertThrow(cell->reference_cell() == shape,
+                      ExcInvalidInput(
+                        "The cell at ",
+                        to_string(cell->center()),
+                        " does not have the element's shape. Use FE_SimplexDGP "
+                        "on triangles, and FE_DGP on quadrilaterals."));
+          AssertThrow(area_of(problem.mapping(), cell) > 0.,
+                      ExcInvalidInput("The cell at ",
+                                      to_string(cell->center()),
+                                      " is flat or inside out."));
+          (shape.is_simplex() ? check_triangle : check_parallelogram)(problem,
+                                                                      cell);
+          for (const unsigned int f : cell->face_indices())
+            if (cell->at_boundary(f))
+              check_boundary_face(problem, cell, f);
+        }
+    }
   } // namespace
 
   template <int dim>
@@ -79,34 +150,13 @@ namespace DDG
     , own_bounds(std::move(bounds))
     , own_scheme(scheme)
   {
-    check_element(dof_handler);
-    check_scheme(scheme, equation_pointer->terms());
-
-    const auto &triangulation = dof_handler_pointer->get_triangulation();
-    AssertThrow(triangulation.n_levels() == 1 ||
-                  triangulation.get_periodic_face_map().empty(),
-                ExcInvalidInput("Refining a periodic triangle mesh pairs the "
-                                "wrong faces. Refine first, then call "
-                                "make_periodic()."));
-
-    for (const auto &cell : dof_handler_pointer->active_cell_iterators())
-      {
-        const Corners corners = corners_of(*mapping_pointer, cell);
-        AssertThrow(area(corners) > 0.,
-                    ExcInvalidInput("The cell at ",
-                                    to_string(centroid(corners)),
-                                    " is flat or inside out."));
-        for (unsigned int f = 0; f < 3; ++f)
-          if (cell->at_boundary(f))
-            check_boundary_face(*this, cell, f);
-          else
-            AssertThrow(cell->neighbor(f)->level() == cell->level() &&
-                          cell->neighbor(f)->is_active(),
-                        ExcInvalidInput("The cell at ",
-                                        to_string(centroid(corners)),
-                                        " has a hanging node. Refine triangle "
-                                        "meshes uniformly."));
-      }
+    team_of(dof_handler).together([&]() {
+      check_element(dof_handler);
+      check_scheme(scheme, equation_pointer->terms());
+      if (scheme.slope_limiter)
+        check_tvb_cells(dof_handler);
+      check_cells(*this);
+    });
   }
 
   template class Problem<2>;

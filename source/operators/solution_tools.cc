@@ -10,6 +10,62 @@ namespace DDG
   using namespace dealii;
   using namespace DDG::internal;
 
+  namespace
+  {
+    // Both are relative to a central sample, so that a constant comes out
+    // exactly.
+
+    Nodal<double>
+    project_on_triangle(FineRule          &rule,
+                        const Function<2> &function,
+                        const Corners     &corners,
+                        const unsigned int degree)
+    {
+      const std::vector<double> &values =
+        rule.sample(function, corners, "The initial value");
+
+      const double     base = values[values.size() / 2];
+      Residual<double> moments;
+      for (std::size_t q = 0; q < values.size(); ++q)
+        moments.add_point(rule.points[q].barycentric,
+                          rule.points[q].weight * (values[q] - base));
+
+      Nodal<double> projection = apply_inverse_mass(moments, degree);
+      for (unsigned int f = 0; f < 3; ++f)
+        {
+          projection.vertex[f] += base;
+          projection.midpoint[f] += base;
+        }
+      return projection;
+    }
+
+    Modes
+    project_on_parallelogram(FineRule            &rule,
+                             const Function<2>   &function,
+                             const Parallelogram &cell)
+    {
+      Modes  projection = {};
+      double base       = 0.;
+      for (unsigned int half = 0; half < 2; ++half)
+        {
+          const std::vector<double> &values =
+            rule.sample(function, cell.half(half), "The initial value");
+          if (half == 0)
+            base = values[values.size() / 2];
+          for (std::size_t q = 0; q < values.size(); ++q)
+            {
+              const auto modes = mode_traces(
+                position(square_halves[half], rule.points[q].barycentric));
+              for (unsigned int i = 0; i < modes.size(); ++i)
+                projection[i] += 0.5 * rule.points[q].weight *
+                                 (values[q] - base) * modes[i].value;
+            }
+        }
+      projection[0] += base;
+      return projection;
+    }
+  } // namespace
+
   template <int dim>
   void
   project(const Mapping<dim>    &mapping,
@@ -17,34 +73,28 @@ namespace DDG
           const Function<dim>   &function,
           SolutionVector        &u)
   {
-    check_element(dof_handler);
-    if (u.size() != dof_handler.n_dofs())
-      u.reinit(dof_handler.n_dofs());
+    const Team team = team_of(dof_handler);
+    team.together([&]() {
+      check_element(dof_handler);
+      if (team.any(u.size() != dof_handler.n_dofs() ||
+                   u.locally_owned_size() !=
+                     dof_handler.n_locally_owned_dofs()))
+        u.reinit(make_vector(dof_handler));
 
-    FineRule rule;
-    for (const auto &cell : dof_handler.active_cell_iterators())
-      {
-        const std::vector<double> &values =
-          rule.sample(on_material(function, cell->material_id()),
-                      corners_of(mapping, cell),
-                      "The initial value");
-
-        // Relative to a central sample, so that a constant comes out exactly.
-        const double     base = values[values.size() / 2];
-        Residual<double> moments;
-        for (std::size_t q = 0; q < values.size(); ++q)
-          moments.add_point(rule.points[q].barycentric,
-                            rule.points[q].weight * (values[q] - base));
-
-        Nodal<double> projection =
-          apply_inverse_mass(moments, dof_handler.get_fe().degree);
-        for (unsigned int f = 0; f < 3; ++f)
-          {
-            projection.vertex[f] += base;
-            projection.midpoint[f] += base;
-          }
-        CellDofs(cell).write(projection, u);
-      }
+      FineRule rule;
+      for (const auto &cell : owned_cells(dof_handler))
+        if (const Function<2> &own = on_material(function, cell->material_id());
+            cell->n_vertices() == 3)
+          CellDofs(cell).write(project_on_triangle(rule,
+                                                   own,
+                                                   corners_of(mapping, cell),
+                                                   dof_handler.get_fe().degree),
+                               u);
+        else
+          CellDofs(cell).write(
+            project_on_parallelogram(rule, own, {mapping, cell}), u);
+      refresh_ghosts(team, u);
+    });
   }
 
   template <int dim>
@@ -53,14 +103,17 @@ namespace DDG
                const DoFHandler<dim> &dof_handler,
                const SolutionVector  &u)
   {
-    check_element(dof_handler);
-    check_size(dof_handler, u);
+    const Team team = team_of(dof_handler);
+    return team.together([&]() {
+      check_element(dof_handler);
+      check_size(dof_handler, u);
 
-    // Summing a million cells in double would lose more than the scheme does.
-    long double mass = 0.;
-    for (const auto &cell : dof_handler.active_cell_iterators())
-      mass += area(corners_of(mapping, cell)) * mean(CellDofs(cell).read(u));
-    return static_cast<double>(mass);
+      // Summing a million cells in double would lose more than the scheme does.
+      long double mass = 0.;
+      for (const auto &cell : owned_cells(dof_handler))
+        mass += area_of(mapping, cell) * mean_on(cell, u);
+      return team.sum(static_cast<double>(mass));
+    });
   }
 
   template <int dim>
@@ -72,8 +125,8 @@ namespace DDG
     check_size(dof_handler, u);
 
     Vector<double> means(dof_handler.get_triangulation().n_active_cells());
-    for (const auto &cell : dof_handler.active_cell_iterators())
-      means[cell->active_cell_index()] = mean(CellDofs(cell).read(u));
+    for (const auto &cell : owned_cells(dof_handler))
+      means[cell->active_cell_index()] = mean_on(cell, u);
     return means;
   }
 
@@ -81,19 +134,29 @@ namespace DDG
   Interval
   compute_extrema(const DoFHandler<dim> &dof_handler, const SolutionVector &u)
   {
-    check_element(dof_handler);
-    check_size(dof_handler, u);
+    const Team team = team_of(dof_handler);
+    return team.together([&]() {
+      check_element(dof_handler);
+      check_size(dof_handler, u);
 
-    Interval range = empty_interval;
-    for (const auto &cell : dof_handler.active_cell_iterators())
-      {
-        const Bernstein<double> b = to_bernstein(CellDofs(cell).read(u));
-        if (std::isnan(b.edge[0] + b.edge[1] + b.edge[2]))
-          return {NAN, NAN};
-        const Range<double> own = exact_extrema(b);
-        range = hull(range, Interval{own.lowest, own.highest});
-      }
-    return range;
+      Interval range   = empty_interval;
+      bool     has_nan = false;
+      for (const auto &cell : owned_cells(dof_handler))
+        for (unsigned int piece = 0; piece < n_pieces(cell); ++piece)
+          {
+            const Bernstein<double> b = on_piece(cell, u, piece);
+            has_nan |= std::isnan(b.edge[0] + b.edge[1] + b.edge[2]);
+            if (const Range<double> outer = enclosure(b);
+                !contains(range, {outer.lowest, outer.highest}))
+              {
+                const Range<double> own = exact_extrema(b);
+                range                   = hull(range,
+                             confine({own.lowest, own.highest},
+                                     {outer.lowest, outer.highest}));
+              }
+          }
+      return team.any(has_nan) ? Interval{NAN, NAN} : team.hull(range);
+    });
   }
 
   template <int dim>
@@ -103,30 +166,36 @@ namespace DDG
                      const SolutionVector  &u,
                      const Function<dim>   &reference)
   {
-    check_element(dof_handler);
-    check_size(dof_handler, u);
+    const Team team = team_of(dof_handler);
+    return team.together([&]() {
+      check_element(dof_handler);
+      check_size(dof_handler, u);
 
-    FineRule rule;
-    Norms    norms;
-    for (const auto &cell : dof_handler.active_cell_iterators())
-      {
-        const Corners              corners = corners_of(mapping, cell);
-        const double               size    = area(corners);
-        const Bernstein<double>    b = to_bernstein(CellDofs(cell).read(u));
-        const std::vector<double> &values =
-          rule.sample(reference, corners, "The exact solution");
-        for (std::size_t q = 0; q < values.size(); ++q)
+      FineRule rule;
+      Norms    norms;
+      for (const auto &cell : owned_cells(dof_handler))
+        for (unsigned int piece = 0; piece < n_pieces(cell); ++piece)
           {
-            const CellPoint &point = rule.points[q];
-            const double     error =
-              std::abs(value_at(b, point.barycentric) - values[q]);
-            norms.l1 += size * point.weight * error;
-            norms.l2 += size * point.weight * error * error;
-            norms.linfty = std::max(norms.linfty, error);
+            const Corners              corners = piece_of(mapping, cell, piece);
+            const double               size    = area(corners);
+            const Bernstein<double>    b       = on_piece(cell, u, piece);
+            const std::vector<double> &values =
+              rule.sample(reference, corners, "The exact solution");
+
+            for (std::size_t q = 0; q < values.size(); ++q)
+              {
+                const CellPoint &point = rule.points[q];
+                const double     error =
+                  std::abs(value_at(b, point.barycentric) - values[q]);
+                norms.l1 += size * point.weight * error;
+                norms.l2 += size * point.weight * error * error;
+                norms.linfty = std::max(norms.linfty, error);
+              }
           }
-      }
-    norms.l2 = std::sqrt(norms.l2);
-    return norms;
+      return Norms{team.sum(norms.l1),
+                   std::sqrt(team.sum(norms.l2)),
+                   team.max(norms.linfty)};
+    });
   }
 
   template void

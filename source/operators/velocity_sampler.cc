@@ -64,7 +64,7 @@ namespace DDG::internal
         (type == VelocityType::stream_function &&
          correction->imbalance(velocity) < 1e-7))
       correct(time);
-
+    table->team.check();
     sampled_time = time;
     return &velocity;
   }
@@ -75,13 +75,12 @@ namespace DDG::internal
     const std::vector<CellVelocity> sampled = velocity.cells;
 
     // The correction must not draw flow in through a weak outlet.
-    for (bool is_settled = false; !is_settled;)
+    for (bool is_settled = false; table->team.any(!is_settled);)
       {
         correction->apply(velocity);
         is_settled = true;
         for (const auto &[place, f, boundary, length] : table->boundary_faces)
-          if (auto &normal =
-                velocity.cells[table->cells[place].index].normal[f];
+          if (auto &normal = velocity.cells[place].normal[f];
               *std::min_element(normal, normal + n_face_points) < 0. &&
               problem.boundary_conditions()
                   .internal_condition(table->boundary_ids[boundary])
@@ -93,16 +92,17 @@ namespace DDG::internal
       }
 
     double change = 0., size = 0.;
-    for (std::size_t c = 0; c < sampled.size(); ++c)
+    for (std::size_t c = 0; c < table->cells.size(); ++c)
       for (unsigned int f = 0; f < 3; ++f)
         {
-          const double length = correction->lengths[table->places[c]][f];
+          const double length = correction->lengths[c][f];
           change += std::pow(
             length * (velocity.cells[c].normal[f][0] - sampled[c].normal[f][0]),
             2);
           size += std::pow(length * sampled[c].normal[f][0], 2);
         }
-    correction_share = std::sqrt(quotient(change, size));
+    correction_share =
+      std::sqrt(quotient(table->team.sum(change), table->team.sum(size)));
     AssertThrow(
       correction_share <= most_correction,
       ExcInvalidInput("At t = ",
@@ -117,8 +117,9 @@ namespace DDG::internal
   void
   VelocitySampler::list_points()
   {
-    for (const Triangle &cell : table->cells)
-      if (terms.velocity_type == VelocityType::stream_function)
+    for (std::size_t place = 0; place < table->n_places(); ++place)
+      if (const Triangle &cell = (*table)[place];
+          terms.velocity_type == VelocityType::stream_function)
         for (unsigned int f = 0; f < 3; ++f)
           {
             points.add(cell.corners[f], cell);
@@ -140,8 +141,9 @@ namespace DDG::internal
   void
   VelocitySampler::sample_cells(const double time)
   {
-    const std::size_t n_cells  = table->cells.size(),
-                      per_cell = points.x.size() / n_cells;
+    const std::size_t n_cells = table->n_places(),
+                      per_cell =
+                        points.x.size() / std::max<std::size_t>(n_cells, 1);
     velocity.cells.resize(n_cells);
 
     for (std::size_t first = 0; first < n_cells; first += cells_per_block)
@@ -162,8 +164,8 @@ namespace DDG::internal
 
         for (std::size_t c = first; c < last; ++c)
           {
-            const Triangle &cell = table->cells[c];
-            CellVelocity   &b    = velocity.cells[cell.index];
+            const Triangle &cell = (*table)[c];
+            CellVelocity   &b    = velocity.cells[c];
             const double   *v    = &values[(c - first) * per_cell];
             if (terms.velocity_type == VelocityType::stream_function)
               {
@@ -193,9 +195,9 @@ namespace DDG::internal
         if (const Triangle &cell = table->cells[c];
             !cell.at_boundary(f) && cell.neighbor[f] >= c)
           {
-            auto &own   = velocity.cells[cell.index].normal[f];
-            auto &other = velocity.cells[table->cells[cell.neighbor[f]].index]
-                            .normal[cell.neighbor_face[f]];
+            auto &own = velocity.cells[c].normal[f];
+            auto &other =
+              velocity.cells[cell.neighbor[f]].normal[cell.neighbor_face[f]];
             for (unsigned int q = 0; q < n_face_points; ++q)
               {
                 double &opposite = other[n_face_points - 1 - q];
@@ -214,6 +216,8 @@ namespace DDG::internal
       negligible =
         std::max(negligible,
                  1e-9 * (std::abs(b.inside[0][0]) + std::abs(b.inside[0][1])));
+    if (!table->boundary_ids.empty())
+      negligible = table->team.max(negligible);
 
     for (const auto &[place, f, boundary, length] : table->boundary_faces)
       {
@@ -224,7 +228,7 @@ namespace DDG::internal
 
         for (unsigned int q = 0; q < n_face_points; ++q)
           {
-            double &b = velocity.cells[cell.index].normal[f][q];
+            double &b = velocity.cells[place].normal[f][q];
             if (kind == BoundaryKind::wall || std::abs(b) <= negligible)
               b = 0.;
             AssertThrow(b >= 0. || kind == BoundaryKind::dirichlet,

@@ -20,7 +20,7 @@ namespace DDG::internal
 
   struct VelocityTable
   {
-    /** By active cell index. */
+    /** By place in the TriangleTable, for the ghosts too. */
     std::vector<CellVelocity> cells;
 
     /**

@@ -11,6 +11,7 @@ from xml.etree import ElementTree
 
 try:
     import matplotlib.cm
+    import matplotlib.collections
     import matplotlib.colors
     import matplotlib.figure
     import matplotlib.tri
@@ -27,6 +28,12 @@ DEFAULT_PANELS = 5
 PANELS_IN_ROW = 5
 TRIANGLES_TO_DRAW = 60_000
 
+# For each kind of cell: its corners' count, and its quadratic triangles.
+CELL_KINDS = {
+    "triangle6": (3, [[0, 1, 2, 3, 4, 5]]),
+    "VTK_LAGRANGE_QUADRILATERAL": (4, [[0, 1, 2, 4, 5, 8],
+                                       [0, 2, 3, 8, 6, 7]])}
+
 
 class BadInput(Exception):
     """A fault that the user can mend."""
@@ -34,12 +41,13 @@ class BadInput(Exception):
 
 @dataclass
 class State:
-    """One output time: each cell's six nodes, and the values at them."""
+    """One output time: each triangle's six nodes, and the values there."""
 
     label: str
     time: float
     nodes: Array
     values: Array
+    outlines: Array
 
     @property
     def title(self) -> str:
@@ -104,7 +112,7 @@ def shape_values(l1: Array, l2: Array) -> Array:
 
 def is_vtu(path: Path) -> bool:
     """Whether an argument names one file rather than a run."""
-    return path.suffix == ".vtu" and not path.is_dir()
+    return path.suffix in (".vtu", ".pvtu") and not path.is_dir()
 
 
 def list_outputs(directory: Path) -> dict[float, Path]:
@@ -142,11 +150,13 @@ def choose_times(available: Sequence[float],
     return chosen
 
 
-def read_state(label: str, time: float, file: Path, field: str) -> State:
-    """One VTU file. A vector field is read as its length."""
+def read_piece(file: Path, field: str) -> tuple[Array, Array, Array]:
+    """The arrays of a State. A vector field is read as its length."""
     try:
         mesh = meshio.vtu.read(str(file))
-        cells = mesh.cells_dict["triangle6"]
+        (kind, cells), = mesh.cells_dict.items()
+        n_corners, triangles = CELL_KINDS[kind]
+        nodes = cells[:, triangles].reshape(-1, 6)
     except Exception as error:  # meshio passes on whatever its decoders raise.
         raise BadInput(f"Cannot read {file}. {error}") from error
     if field not in mesh.point_data:
@@ -155,15 +165,37 @@ def read_state(label: str, time: float, file: Path, field: str) -> State:
 
     data = mesh.point_data[field].reshape(len(mesh.points), -1).astype(float)
     values = (data[:, 0] if data.shape[1] == 1
-              else np.linalg.norm(data, axis=1))[cells]
+              else np.linalg.norm(data, axis=1))[nodes]
     if not np.isfinite(values).all():
         raise BadInput(f"{file} has values beyond single precision. Choose "
                        "an earlier state with --time.")
-    return State(label, time, mesh.points[cells, :2].astype(float), values)
+    points = mesh.points[:, :2].astype(float)
+    return points[nodes], values, points[cells[:, :n_corners]]
+
+
+def list_pieces(file: Path) -> list[Path]:
+    """A VTU file, or those that a PVTU file names."""
+    if file.suffix != ".pvtu":
+        return [file]
+    try:
+        pieces = [file.parent / piece.attrib["Source"]
+                  for piece in ElementTree.parse(file).iter("Piece")]
+    except (OSError, ElementTree.ParseError, KeyError) as error:
+        raise BadInput(f"Cannot read {file}. {error}") from error
+    if not pieces:
+        raise BadInput(f"{file} lists no files.")
+    return pieces
+
+
+def read_state(label: str, time: float, file: Path, field: str) -> State:
+    """One output, from all of its pieces."""
+    pieces = [read_piece(piece, field) for piece in list_pieces(file)]
+    return State(label, time, *map(np.concatenate, zip(*pieces)))
 
 
 def draw_fields(states: Sequence[State], field: str, columns: int,
-                contours: Optional[int]) -> matplotlib.figure.Figure:
+                contours: Optional[int],
+                mesh: bool = False) -> matplotlib.figure.Figure:
     """One panel for each state, on one colour scale."""
     lowest = min(state.values.min() for state in states)
     highest = max(state.values.max() for state in states)
@@ -195,6 +227,10 @@ def draw_fields(states: Sequence[State], field: str, columns: int,
                             linewidths=0.7, **style)
         else:
             axes.tripcolor(*state.subdivided(), shading="gouraud", **style)
+        if mesh:
+            axes.add_collection(matplotlib.collections.PolyCollection(
+                state.outlines, facecolors="none", linewidths=0.25,
+                edgecolors="grey" if contours or signed else "white"))
         axes.margins(0)
         axes.set_aspect("equal" if 0.1 < height / width < 10 else "auto")
         axes.tick_params(labelsize=8)
@@ -247,15 +283,15 @@ def draw(arguments: argparse.Namespace) -> matplotlib.figure.Figure:
         return draw_cut(states, arguments.field, arguments.cut)
     columns = len(runs[0]) if len(runs[0]) > 1 else len(states)
     return draw_fields(states, arguments.field, min(columns, PANELS_IN_ROW),
-                       arguments.contours)
+                       arguments.contours, arguments.mesh)
 
 
 def parse_arguments() -> argparse.Namespace:
     """The command line."""
     parser = argparse.ArgumentParser(prog="ddg-plot", description=__doc__)
     parser.add_argument("directories", type=Path, nargs="+", metavar="DIR",
-                        help="an output directory of ddg-solve or a .vtu "
-                        "file, or several to compare")
+                        help="an output directory of ddg-solve or a .vtu or "
+                        ".pvtu file, or several to compare")
     parser.add_argument("-o", "--output", type=Path, metavar="FILE",
                         help="default: solution.png in the first directory, "
                         "or the first file's name with .png")
@@ -265,6 +301,8 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--field", default="u",
                         help="u, or in the vorticity model stream_function "
                         "or velocity")
+    parser.add_argument("--mesh", action="store_true",
+                        help="draw the cells' outlines too")
     kind = parser.add_mutually_exclusive_group()
     kind.add_argument("--contours", type=int, metavar="N",
                       help="draw N equally spaced contour lines")
@@ -274,6 +312,8 @@ def parse_arguments() -> argparse.Namespace:
     arguments = parser.parse_args()
     if arguments.contours is not None and not 1 <= arguments.contours <= 1000:
         parser.error("--contours takes a number from 1 to 1000")
+    if arguments.mesh and arguments.cut:
+        parser.error("a cut has no mesh to draw")
     return arguments
 
 

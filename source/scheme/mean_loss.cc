@@ -57,7 +57,32 @@ namespace DDG::internal
     slope[face]           = slopes.start;
     slope[next(face)]     = slopes.end;
     slope[previous(face)] = -(slopes.start + slopes.end);
+    add_products(l, slope, weight, diffusion, outflow);
+  }
 
+  void
+  MeanLoss::add(const OnSquare            &point,
+                const OnSquare            &direction,
+                const double               weight,
+                const FluxWeights<double> &diffusion,
+                const double               outflow)
+  {
+    const auto  modes = mode_traces(point, direction);
+    const auto &x = modes[linear_modes[1]], &y = modes[linear_modes[2]];
+    add_products({1., x.value, y.value},
+                 {0., x.first, y.first},
+                 weight,
+                 diffusion,
+                 outflow);
+  }
+
+  void
+  MeanLoss::add_products(const double (&l)[3],
+                         const double (&slope)[3],
+                         const double               weight,
+                         const FluxWeights<double> &diffusion,
+                         const double               outflow)
+  {
     for (unsigned int i = 0; i < 3; ++i)
       for (unsigned int j = i; j < 3; ++j)
         {
@@ -95,5 +120,32 @@ namespace DDG::internal
         products = std::max(products, loss[i][next(i)]);
       }
     return 12. * std::max(largest_eigenvalue(reduced), products);
+  }
+
+  double
+  MeanLoss::rate_on_parallelogram(const unsigned int degree) const
+  {
+    // The function 1, and the four that vanish on one side each.
+    constexpr double s               = 1. / root_3;
+    constexpr double functions[5][3] = {
+      {1., 0., 0.}, {1., s, 0.}, {1., -s, 0.}, {1., 0., s}, {1., 0., -s}};
+
+    // The modes are orthonormal, so M is the identity.
+    const auto ratio = [&](const double(&a)[3], const double(&b)[3]) {
+      double lost = 0., mean = 0.;
+      for (unsigned int i = 0; i < 3; ++i)
+        {
+          mean += a[i] * b[i];
+          for (unsigned int j = 0; j < 3; ++j)
+            lost += a[i] * loss[i][j] * b[j];
+        }
+      return lost / mean;
+    };
+
+    double rate = degree == 1 ? 0. : largest_eigenvalue(loss);
+    for (unsigned int i = 1; i < 5; ++i)
+      for (unsigned int j = 0; j < (degree == 1 ? 1 : i); ++j)
+        rate = std::max(rate, ratio(functions[i], functions[j]));
+    return rate;
   }
 } // namespace DDG::internal

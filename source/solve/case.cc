@@ -4,6 +4,9 @@
 #include <ddg/limiters/automatic_bounds.h>
 #include <ddg/limiters/bounds_that_hold.h>
 
+#include <deal.II/fe/fe_dgp.h>
+#include <deal.II/fe/fe_simplex_p.h>
+
 #include "boundary_entries.h"
 #include "equation/text.h"
 #include "limiters/reporting.h"
@@ -176,8 +179,7 @@ namespace DDG::internal
     : mesh(parameters)
     , equation(make_equation(parameters, mesh))
     , initial_value(make_initial_value(parameters, mesh.regions))
-    , fe(parameters.degree)
-    , mapping(dealii::FE_SimplexP<2>(1))
+    , mapping(dealii::get_default_linear_mapping(mesh.triangulation))
     , dof_handler(mesh.triangulation)
   {
     if (const Entry &exact = parameters.exact_solution; !exact.text.empty())
@@ -185,7 +187,11 @@ namespace DDG::internal
         exact.name, exact.text, parameters.end_time, parameters.context);
     const double viscosity =
       parameters.is_vorticity_model ? viscosity_of(equation) : 0.;
-    dof_handler.distribute_dofs(fe);
+    Team(mesh.triangulation).check();
+    if (parameters.has_quadrilaterals)
+      dof_handler.distribute_dofs(dealii::FE_DGP<2>(parameters.degree));
+    else
+      dof_handler.distribute_dofs(dealii::FE_SimplexDGP<2>(parameters.degree));
 
     const auto conditions =
       make_boundary_conditions(parameters, mesh.boundaries);

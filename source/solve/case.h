@@ -3,8 +3,7 @@
 
 #include <ddg/vorticity/vorticity_flow.h>
 
-#include <deal.II/fe/fe_simplex_p.h>
-#include <deal.II/fe/mapping_fe.h>
+#include <deal.II/fe/mapping.h>
 
 #include "case_mesh.h"
 #include "equation/parsed_function.h"
@@ -20,6 +19,7 @@ namespace DDG::internal
   public:
     explicit Case(const Parameters &parameters);
 
+    /** On an adaptive mesh, only its problem outlasts the first change. */
     Stage<2> &
     stage()
     {
@@ -31,9 +31,8 @@ namespace DDG::internal
     const RegionalFunction        initial_value;
     std::optional<ParsedFunction> exact_solution;
 
-    const dealii::FE_SimplexDGP<2> fe;
-    const dealii::MappingFE<2>     mapping;
-    dealii::DoFHandler<2>          dof_handler;
+    const dealii::Mapping<2> &mapping;
+    dealii::DoFHandler<2>     dof_handler;
 
     Bounds bounds;
 

@@ -1,7 +1,10 @@
 #include "case_mesh.h"
 
 #include <ddg/exceptions.h>
-#include <ddg/mesh/read_mesh.h>
+#include <ddg/mesh/distribute.h>
+
+#include <deal.II/distributed/fully_distributed_tria.h>
+#include <deal.II/distributed/tria.h>
 
 #include <deal.II/grid/tria_iterator.h>
 
@@ -12,7 +15,8 @@
 #include "equation/text.h"
 #include "io/named_values.h"
 #include "mesh/mesh_description.h"
-#include "mesh/triangle.h"
+#include "mesh/owned_cells.h"
+#include "mesh/read_quadrilaterals.h"
 
 namespace DDG::internal
 {
@@ -20,17 +24,34 @@ namespace DDG::internal
 
   namespace
   {
+    double
+    share_of_ranks_on_this_machine(const Team &world)
+    {
+      MPI_Comm neighbors = MPI_COMM_NULL;
+      world.check();
+      MPI_Comm_split_type(
+        world.communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &neighbors);
+      const double share = double(Team(neighbors).size) / world.size;
+      MPI_Comm_free(&neighbors);
+      return share;
+    }
+
     void
     check_cell_count(const double       n_coarse_cells,
+                     const Parameters  &parameters,
                      const unsigned int refinements)
     {
-      constexpr double bytes_per_cell = 1500., most_cells = 5e8;
+      constexpr double most_cells = 5e8;
+      const double     bytes_per_cell =
+        parameters.has_quadrilaterals ? 6000. : 1500.;
 
       double memory =
         double(sysconf(_SC_PHYS_PAGES)) * double(sysconf(_SC_PAGE_SIZE));
       if (double allowed = 0.;
           std::ifstream("/sys/fs/cgroup/memory.max") >> allowed)
         memory = std::min(memory, allowed);
+
+      memory /= share_of_ranks_on_this_machine(Team(MPI_COMM_WORLD));
 
       const double n_cells = n_coarse_cells * std::pow(4., refinements);
       AssertThrow(n_cells * bytes_per_cell <= memory && n_cells <= most_cells,
@@ -40,7 +61,7 @@ namespace DDG::internal
                                   n_cells,
                                   " cells, which need about ",
                                   1e-9 * n_cells * bytes_per_cell,
-                                  " GB.\nThis machine has ",
+                                  " GB.\nThe run has ",
                                   1e-9 * memory,
                                   " GB, and the limit is ",
                                   most_cells,
@@ -54,7 +75,9 @@ namespace DDG::internal
     {
       const auto [nx, ny]     = parameters.subdivisions;
       const auto &[low, high] = parameters.rectangle;
-      check_cell_count(2. * nx * ny, parameters.refinements);
+      check_cell_count((parameters.has_quadrilaterals ? 1. : 2.) * nx * ny,
+                       parameters,
+                       parameters.refinements);
 
       MeshDescription mesh;
       for (unsigned int j = 0; j <= ny; ++j)
@@ -77,15 +100,21 @@ namespace DDG::internal
               if (on_side)
                 mesh.boundary_ids[make_edge(v[first], v[(first + 1) % 4])] = id;
 
-            std::rotate(v.begin(), v.begin() + (i + j) % 2, v.end());
             AssertThrow(!is_flat({{mesh.vertices[v[0]],
                                    mesh.vertices[v[1]],
                                    mesh.vertices[v[2]]}}),
                         ExcInvalidInput("Mesh/Rectangle is so thin or so small "
                                         "that its cells are flat."));
+            if (parameters.has_quadrilaterals)
+              {
+                mesh.add_quadrilateral(v);
+                continue;
+              }
+            std::rotate(v.begin(), v.begin() + (i + j) % 2, v.end());
             mesh.add_cell({{v[0], v[1], v[2]}});
             mesh.add_cell({{v[0], v[2], v[3]}});
           }
+      Team(triangulation).check();
       mesh.create(triangulation);
 
       MeshInfo     info;
@@ -102,9 +131,10 @@ namespace DDG::internal
     make_coarse_mesh(const Parameters &parameters,
                      Triangulation<2> &triangulation)
     {
-      return parameters.mesh_file.empty() ?
-               make_rectangle(parameters, triangulation) :
-               read_mesh(parameters.mesh_file.string(), triangulation);
+      if (parameters.mesh_file.empty())
+        return make_rectangle(parameters, triangulation);
+      return (parameters.has_quadrilaterals ? read_quadrilaterals : read_mesh)(
+        parameters.mesh_file.string(), triangulation);
     }
 
     void
@@ -121,8 +151,9 @@ namespace DDG::internal
         {
           const Corners v = {
             {cell->vertex(0), cell->vertex(1), cell->vertex(2)}};
-          const double size =
-            std::ldexp(area(v) / diameter(v), -int(parameters.refinements));
+          const double size = std::ldexp(
+            area(v) / diameter(v),
+            -int(parameters.refinements + parameters.adaptive_levels));
           AssertThrow(size > 1e-13 * v[0].norm() && size > 1e-40 && size < 1e40,
                       ExcInvalidInput(
                         "The cell at ",
@@ -132,13 +163,14 @@ namespace DDG::internal
         }
     }
 
+    // Each rank has all coarse cells.
     PartNames::Ids
     open_boundaries(const Triangulation<2> &triangulation)
     {
       PartNames::Ids ids;
       for (const auto &cell : triangulation.active_cell_iterators())
         for (const unsigned int f : cell->face_indices())
-          if (cell->at_boundary(f) && !cell->has_periodic_neighbor(f))
+          if (is_open(cell, f))
             ids.insert(cell->face(f)->boundary_id());
       return ids;
     }
@@ -189,6 +221,19 @@ namespace DDG::internal
       std::set<unsigned int>     directions;
       std::vector<PeriodicSides> sides;
     };
+
+    std::unique_ptr<Triangulation<2>>
+    make_triangulation(const Parameters &parameters)
+    {
+      namespace parallel = dealii::parallel;
+      if (parameters.has_quadrilaterals)
+        return std::make_unique<parallel::distributed::Triangulation<2>>(
+          MPI_COMM_WORLD);
+      if (Team(MPI_COMM_WORLD).is_alone())
+        return std::make_unique<Triangulation<2>>();
+      return std::make_unique<parallel::fullydistributed::Triangulation<2>>(
+        MPI_COMM_WORLD);
+    }
   } // namespace
 
   void
@@ -196,33 +241,40 @@ namespace DDG::internal
   {
     Triangulation<2> coarsest;
     make_coarse_mesh(parameters, coarsest);
-    check_cell_count(coarsest.n_active_cells(), refinements);
+    check_cell_count(coarsest.n_active_cells(), parameters, refinements);
   }
 
   CaseMesh::CaseMesh(const Parameters &parameters)
+    : storage(make_triangulation(parameters))
+    , triangulation(*storage)
   {
-    const MeshInfo info = make_coarse_mesh(parameters, triangulation);
-    notes               = info.notes;
-    check_cell_count(triangulation.n_active_cells(), parameters.refinements);
-    scale_and_shift(parameters, triangulation);
+    // p4est refines in place.
+    Triangulation<2>  triangles;
+    Triangulation<2> &coarse =
+      parameters.has_quadrilaterals ? triangulation : triangles;
 
-    const Periodicity periodicity(parameters.periodic, triangulation, info);
+    const MeshInfo info = make_coarse_mesh(parameters, coarse);
+    notes               = info.notes;
+    check_cell_count(
+      coarse.n_active_cells(), parameters, parameters.refinements);
+    scale_and_shift(parameters, coarse);
+
+    const Periodicity periodicity(parameters.periodic, coarse, info);
     if (!info.periodic_sides.empty() && parameters.periodic.text.empty())
       notes.emplace_back("The file's periodic sides are not used. "
                          "Mesh/Periodic = file would use them.");
 
-    triangulation.refine_global(parameters.refinements);
     try
       {
         for (const double angle :
-             make_sides_periodic(triangulation, periodicity.sides))
+             make_sides_periodic(coarse, periodicity.sides))
           if (angle != 0.)
             notes.push_back(
               Exception("Two sides are paired by a rotation of ",
                         std::abs(angle) * 180. / dealii::numbers::PI,
                         " degrees.")
                 .message());
-        make_periodic(triangulation, periodicity.directions);
+        make_periodic(coarse, periodicity.directions);
       }
     catch (const ExcInvalidInput &error)
       {
@@ -237,9 +289,14 @@ namespace DDG::internal
       }
 
     PartNames::Ids materials;
-    for (const auto &cell : triangulation.active_cell_iterators())
+    for (const auto &cell : coarse.active_cell_iterators())
       materials.insert(cell->material_id());
-    boundaries = {"boundary", info.boundaries, open_boundaries(triangulation)};
+    boundaries = {"boundary", info.boundaries, open_boundaries(coarse)};
     regions    = {"region", info.regions, materials};
+
+    if (parameters.has_quadrilaterals)
+      triangulation.refine_global(parameters.refinements);
+    else
+      refine_and_distribute(coarse, parameters.refinements, triangulation);
   }
 } // namespace DDG::internal

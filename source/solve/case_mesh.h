@@ -9,13 +9,16 @@
 namespace DDG::internal
 {
   /**
-   * The mesh of the Mesh section: read, moved, refined and made periodic.
+   * The mesh of the Mesh section: read, moved, made periodic, and refined on
+   * the ranks of MPI_COMM_WORLD.
    */
   struct CaseMesh
   {
     explicit CaseMesh(const Parameters &parameters);
 
-    dealii::Triangulation<2> triangulation;
+    /** Quadrilaterals are in a `parallel::distributed` one. */
+    const std::unique_ptr<dealii::Triangulation<2>> storage;
+    dealii::Triangulation<2>                       &triangulation;
 
     /** Periodic boundaries are not present. */
     PartNames boundaries, regions;
@@ -25,7 +28,7 @@ namespace DDG::internal
   };
 
   /**
-   * Throws if the mesh, refined that often, would not fit this machine.
+   * Throws if the mesh, refined that often, would not fit the ranks' machines.
    */
   void
   check_memory(const Parameters &parameters, const unsigned int refinements);

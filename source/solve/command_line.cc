@@ -26,27 +26,31 @@ namespace DDG::internal
   } // namespace
 
   const char *const CommandLine::usage =
-    R"(Usage: ddg-solve CASE.prm [--set "Section/Entry=value"]... [--convergence N]
+    R"(Usage: ddg-solve CASE.prm [--set "Section/Entry=value"]...
+                          [--resume | --convergence N]
        ddg-solve --print-parameters | --help | --version
 
 Solves u_t + div(F(u) + b u) = div(A grad u) + s on a triangle mesh, to third
 order and within the bounds that hold.
 
   --set "Mesh/Refinements=2"  override an entry of CASE.prm; may be repeated
+  --resume                    go on from the output directory's newest checkpoint
   --convergence N             run N meshes, each refined once more than the last,
                               and print errors, orders and overshoots
   --print-parameters          list every entry, with description and default
   --help                      show this text
   --version                   show the version
 
-Paths are relative to CASE.prm, those in --set too.
-Exit status: 0 done, 1 the run failed, 2 bad input.
+Paths are relative to CASE.prm, those in --set too. Start it with mpirun to use
+several cores. SIGTERM and SIGINT write a checkpoint and stop the run.
+Exit status: 0 done, 1 the run failed or was stopped, 2 bad input.
 )";
 
   CommandLine::CommandLine(const int argc, char **argv)
   {
     const option      options[] = {{"set", required_argument, nullptr, 's'},
                                    {"convergence", required_argument, nullptr, 'c'},
+                                   {"resume", no_argument, nullptr, 'r'},
                                    {"print-parameters", no_argument, nullptr, 'p'},
                                    {"help", no_argument, nullptr, 'h'},
                                    {"version", no_argument, nullptr, 'v'},
@@ -76,6 +80,9 @@ Exit status: 0 done, 1 the run failed, 2 bad input.
           case 'c':
             n_levels = to_level_count(optarg);
             break;
+          case 'r':
+            resumes = true;
+            break;
           case 'p':
             action = Action::print_parameters;
             break;
@@ -94,6 +101,10 @@ Exit status: 0 done, 1 the run failed, 2 bad input.
                                         hint));
         }
 
+    AssertThrow(!resumes || n_levels == 0,
+                ExcInvalidInput("A convergence study cannot be resumed. Resume "
+                                "one of its levels with --set.",
+                                hint));
     AssertThrow(optind == argc,
                 ExcInvalidInput("Nothing may follow \"--\".", hint));
     AssertThrow(action != Action::solve || !parameter_file.empty(),

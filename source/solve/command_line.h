@@ -25,6 +25,7 @@ namespace DDG::internal
     std::string              parameter_file;
     std::vector<std::string> overrides;
 
+    bool resumes = false;
     /** Of a convergence study; zero for a single run. */
     unsigned int n_levels = 0;
   };

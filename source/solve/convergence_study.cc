@@ -8,7 +8,8 @@
 
 #include "io/convergence_report.h"
 #include "io/text_file.h"
-#include "mesh/cell_dofs.h"
+#include "mesh/cell_key.h"
+#include "operators/cell_values.h"
 #include "operators/fine_rule.h"
 #include "simulation.h"
 
@@ -16,62 +17,104 @@ namespace DDG::internal
 {
   namespace
   {
-    struct Piece
+    /** A cell's solution, on each of its pieces. */
+    struct CellSolution
     {
-      Corners           corners;
-      Bernstein<double> u;
+      CellKey                          key, parent;
+      unsigned int                     n_pieces;
+      std::array<Corners, 2>           corners;
+      std::array<Bernstein<double>, 2> u;
 
       double
       at(const dealii::Point<2> &x) const
       {
-        Assert(holds(corners, x, 1e-3), dealii::ExcInternalError());
-        return value_at(u, corners, x);
+        const unsigned int piece =
+          n_pieces == 1 || holds(corners[0], x, 0.) ? 0 : 1;
+        Assert(holds(corners[piece], x, 1e-3), dealii::ExcInternalError());
+        return value_at(u[piece], corners[piece], x);
       }
     };
 
-    std::vector<Piece>
-    pieces_of(const Simulation &simulation)
+    using Solution = std::map<CellKey, CellSolution>;
+
+    Solution
+    solution_of(const Simulation &simulation)
     {
-      const Case        &setup = simulation.get_case();
-      std::vector<Piece> pieces;
-      for (const auto &cell : setup.dof_handler.active_cell_iterators())
-        pieces.push_back(
-          {corners_of(setup.mapping, cell),
-           to_bernstein(CellDofs(cell).read(simulation.solution()))});
-      return pieces;
+      const Case &setup = simulation.get_case();
+
+      Solution solution;
+      for (const auto &cell : owned_cells(setup.dof_handler))
+        {
+          CellSolution own = {
+            CellKey(cell), CellKey(cell), n_pieces(cell), {}, {}};
+          if (own.n_pieces == 1)
+            own.parent.root /= 4;
+          else if (cell->level() > 0)
+            own.parent = CellKey(cell->parent());
+          for (unsigned int piece = 0; piece < own.n_pieces; ++piece)
+            {
+              own.corners[piece] = piece_of(setup.mapping, cell, piece);
+              own.u[piece]       = on_piece(cell, simulation.solution(), piece);
+            }
+          solution[own.key] = own;
+        }
+      return solution;
+    }
+
+    // Both meshes are cut along one curve, so few parents are on other ranks.
+    void
+    fetch_parents(const Team &team, const Solution &fine, Solution &coarse)
+    {
+      std::vector<CellKey> missing;
+      for (const auto &[key, cell] : fine)
+        if (coarse.count(cell.parent) == 0)
+          missing.push_back(cell.parent);
+
+      std::vector<CellSolution> offered;
+      for (const CellKey &key : team.join(missing))
+        if (coarse.count(key) > 0)
+          offered.push_back(coarse[key]);
+      for (const CellSolution &cell : team.join(offered))
+        coarse[cell.key] = cell;
     }
 
     Norms
-    distance(const std::vector<Piece> &coarse, const std::vector<Piece> &fine)
+    distance(const Team &team, Solution coarse, const Solution &fine)
     {
+      fetch_parents(team, fine, coarse);
+
       const FineRule rule;
       Norms          norms;
-      for (std::size_t c = 0; c < fine.size(); ++c)
-        for (const CellPoint &point : rule.points)
-          {
-            // Uniform refinement puts the four children of a cell in its place.
-            const double difference =
-              value_at(fine[c].u, point.barycentric) -
-              coarse.at(c / 4).at(position(fine[c].corners, point.barycentric));
-            norms.l2 +=
-              area(fine[c].corners) * point.weight * difference * difference;
-            norms.linfty = std::max(norms.linfty, std::abs(difference));
-          }
-      norms.l2 = std::sqrt(norms.l2);
-      return norms;
+      for (const auto &[key, cell] : fine)
+        {
+          const CellSolution &parent = coarse.at(cell.parent);
+          for (unsigned int piece = 0; piece < cell.n_pieces; ++piece)
+            for (const CellPoint &point : rule.points)
+              {
+                const double difference =
+                  value_at(cell.u[piece], point.barycentric) -
+                  parent.at(position(cell.corners[piece], point.barycentric));
+                norms.l2 += area(cell.corners[piece]) * point.weight *
+                            difference * difference;
+                norms.linfty = std::max(norms.linfty, std::abs(difference));
+              }
+        }
+      return {0., std::sqrt(team.sum(norms.l2)), team.max(norms.linfty)};
     }
 
     ConvergenceLevel
-    describe(const Parameters         &parameters,
-             const Simulation         &simulation,
-             const Summary            &summary,
-             const std::vector<Piece> &pieces)
+    describe(const Parameters &parameters,
+             const Simulation &simulation,
+             const Summary    &summary)
     {
+      const auto &triangulation = simulation.get_case().mesh.triangulation;
+
       ConvergenceLevel level;
       level.refinements = parameters.refinements;
-      level.cells       = pieces.size();
-      for (const Piece &piece : pieces)
-        level.h = std::max(level.h, diameter(piece.corners));
+      level.cells       = triangulation.n_global_active_cells();
+      for (const auto &cell : owned_cells(triangulation))
+        level.h = std::max(level.h, cell->diameter());
+      level.h       = Team(triangulation).max(level.h);
       level.extrema = {summary["minimum"], summary["maximum"]};
       level.bounds  = simulation.get_case().bounds.at(parameters.end_time);
       if (!parameters.exact_solution.text.empty())
@@ -88,11 +131,16 @@ namespace DDG::internal
   {
     const Parameters base =
       read_parameters(command_line.parameter_file, command_line.overrides);
+    const Team team(MPI_COMM_WORLD);
+    AssertThrow(base.adaptive_levels == 0 || !base.exact_solution.text.empty(),
+                ExcInvalidInput("A convergence study on adaptive meshes needs "
+                                "Equation/Exact solution."));
+
     // The finest level should not be refused after the others have run.
     check_memory(base, base.refinements + command_line.n_levels - 1);
 
     std::vector<ConvergenceLevel> levels;
-    std::vector<Piece>            coarser;
+    Solution                      coarser;
     for (unsigned int k = 0; k < command_line.n_levels; ++k)
       {
         const std::string refinements = std::to_string(base.refinements + k);
@@ -109,21 +157,22 @@ namespace DDG::internal
                           overrides,
                           k == 0 ? print_warning : nullptr);
 
-        Simulation         simulation(parameters);
-        const Summary      summary = simulation.run();
-        std::vector<Piece> pieces  = pieces_of(simulation);
+        Simulation    simulation(parameters);
+        const Summary summary  = simulation.run();
+        Solution      solution = solution_of(simulation);
         if (k > 0 && base.exact_solution.text.empty())
           {
-            const Norms change       = distance(coarser, pieces);
+            const Norms change = distance(team, std::move(coarser), solution);
             levels.back().l2_error   = change.l2;
             levels.back().linf_error = change.linfty;
           }
-        levels.push_back(describe(parameters, simulation, summary, pieces));
-        coarser = std::move(pieces);
+        levels.push_back(describe(parameters, simulation, summary));
+        coarser = std::move(solution);
 
-        write_file(
-          base.output_directory / "convergence.csv",
-          [&](std::ostream &out) { write_convergence_csv(levels, out); });
+        if (team.rank == 0)
+          write_file(
+            base.output_directory / "convergence.csv",
+            [&](std::ostream &out) { write_convergence_csv(levels, out); });
         std::cout << '\n';
       }
 

@@ -2,12 +2,16 @@
 
 #include <deal.II/base/mpi.h>
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <csignal>
 #include <iostream>
 
 #include "command_line.h"
 #include "convergence_study.h"
 #include "io/mpi_start.h"
+#include "signals.h"
 #include "simulation.h"
 
 namespace
@@ -22,43 +26,33 @@ namespace
     bad_input  = 2
   };
 
-  ExitStatus
-  fail(const ExitStatus status, const std::string &message)
-  {
-    std::cerr << "ddg-solve: " << message << std::endl;
-    return status;
-  }
-
   template <typename Work>
   ExitStatus
-  report_errors(const Work &work)
+  report_errors(const bool speaks, const Work &work)
   {
     try
       {
         return work();
       }
-    catch (const ExcInvalidInput &error)
+    catch (...)
       {
-        return fail(bad_input, error.message());
+        const Failure failure(std::current_exception());
+        if (speaks)
+          std::cerr << "ddg-solve: " << failure.message << std::endl;
+        return failure.is_bad_input ? bad_input : run_failed;
       }
-    catch (const Exception &error)
-      {
-        return fail(run_failed, error.message());
-      }
-    catch (const dealii::ExceptionBase &error)
-      {
-        std::ostringstream reason;
-        error.print_info(reason);
-        return fail(run_failed, "deal.II reports:\n" + reason.str());
-      }
-    catch (const std::bad_alloc &)
-      {
-        return fail(run_failed, "Out of memory. Use a coarser mesh.");
-      }
-    catch (const std::exception &error)
-      {
-        return fail(run_failed, error.what());
-      }
+  }
+
+  void
+  run(const CommandLine &command_line)
+  {
+    if (command_line.n_levels > 0)
+      return run_convergence_study(command_line);
+    Simulation(read_parameters(command_line.parameter_file,
+                               command_line.overrides,
+                               print_warning),
+               command_line.resumes)
+      .run();
   }
 
   ExitStatus
@@ -71,22 +65,14 @@ namespace
 
     const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
 
-    if (dealii::Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD) > 1)
-      return dealii::Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) > 0 ?
-               bad_input :
-               fail(
-                 bad_input,
-                 "This version runs on one MPI rank. Start it without mpirun.");
+    const Team world(MPI_COMM_WORLD);
+    exit_if_failure_goes_unheard(world);
+    if (world.rank > 0)
+      dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO);
 
     // Caught here, because deal.II does not finalise MPI during an exception.
-    return report_errors([&]() {
-      if (command_line.n_levels > 0)
-        run_convergence_study(command_line);
-      else
-        Simulation(read_parameters(command_line.parameter_file,
-                                   command_line.overrides,
-                                   print_warning))
-          .run();
+    return report_errors(world.rank == 0, [&]() {
+      world.together([&]() { run(command_line); });
       return done;
     });
   }
@@ -95,8 +81,15 @@ namespace
 int
 main(int argc, char **argv)
 {
-  return report_errors([&]() {
+  // mpirun would end the first rank before it has spoken if another failed.
+  const bool speaks    = launched_rank() <= 0;
+  bool       has_begun = false;
+
+  const ExitStatus status = report_errors(speaks, [&]() {
     const CommandLine command_line(argc, argv);
+    has_begun = true;
+    if (!speaks && command_line.action != CommandLine::Action::solve)
+      return done;
     switch (command_line.action)
       {
         case CommandLine::Action::solve:
@@ -114,4 +107,5 @@ main(int argc, char **argv)
       }
     return done;
   });
+  return speaks || has_begun ? status : done;
 }

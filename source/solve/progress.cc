@@ -5,6 +5,8 @@
 #include <iomanip>
 #include <iostream>
 
+#include "io/mpi_start.h"
+
 namespace DDG::internal
 {
   namespace
@@ -26,10 +28,14 @@ namespace DDG::internal
     }
   } // namespace
 
-  Progress::Progress(const double start_time, const double end_time)
-    : start_time(start_time)
+  // mpirun puts a terminal in between, wherever its own output goes.
+  Progress::Progress(const double        start_time,
+                     const double        end_time,
+                     const std::uint64_t earlier_steps)
+    : earlier_steps(earlier_steps)
+    , start_time(start_time)
     , end_time(end_time)
-    , on_terminal(isatty(STDOUT_FILENO) != 0)
+    , on_terminal(isatty(STDOUT_FILENO) != 0 && launched_rank() < 0)
     , began(Clock::now())
     , last_shown(began)
   {
@@ -56,8 +62,8 @@ namespace DDG::internal
     // The present step says more about the rest than the earlier ones do.
     const double steps_left =
       (end_time - statistics.time) / statistics.last_time_step;
-    const double remaining =
-      steps_left * Seconds(now - began).count() / double(statistics.steps);
+    const double remaining = steps_left * Seconds(now - began).count() /
+                             double(statistics.steps - earlier_steps);
 
     std::ostringstream line;
     line << std::setw(4) << int(100. * share) << "%  t = " << std::left

@@ -14,7 +14,9 @@ namespace DDG::internal
   class Progress
   {
   public:
-    Progress(const double start_time, const double end_time);
+    Progress(const double        start_time,
+             const double        end_time,
+             const std::uint64_t earlier_steps = 0);
 
     void
     update(const TimeStatistics &statistics);
@@ -26,6 +28,8 @@ namespace DDG::internal
   private:
     using Clock = std::chrono::steady_clock;
 
+    /** Those of the run that this one resumes. */
+    std::uint64_t     earlier_steps;
     double            start_time, end_time;
     bool              on_terminal, line_is_open = false;
     Clock::time_point began, last_shown;

@@ -5,6 +5,7 @@
 
 #include <iostream>
 
+#include "final_report.h"
 #include "io/text_file.h"
 #include "stage/stage_engine.h"
 #include "start_report.h"
@@ -20,48 +21,59 @@ namespace DDG::internal
                                            began)
         .count();
     }
+
+    /** The first of start + k interval after @p time, by more than rounding. */
+    double
+    next_multiple(const double start, const double interval, const double time)
+    {
+      if (interval == 0.)
+        return infinity;
+      const double k = std::floor((time - start) / interval + 1e-9) + 1.;
+      return start + k * interval > time ? start + k * interval :
+                                           start + (k + 1.) * interval;
+    }
   } // namespace
 
   void
   print_warning(const std::string &warning)
   {
-    std::cerr << "ddg-solve: warning: " << warning << std::endl;
+    if (Team(MPI_COMM_WORLD).rank == 0)
+      std::cerr << "ddg-solve: warning: " << warning << std::endl;
   }
 
-  Simulation::Simulation(const Parameters &parameters)
+  Simulation::Simulation(const Parameters &parameters, const bool resumes)
     : parameters(parameters)
+    , resumes(resumes)
     , setup(parameters)
-
     , progress(parameters.start_time, parameters.end_time)
-    , integrator(setup.stage(), time_settings())
     , output(setup.mapping, setup.dof_handler, parameters.output_directory)
-    , budget(*setup.stage().internal_parts().table,
+    , budget(setup.mapping,
+             setup.dof_handler,
              setup.mesh.boundaries.labels(),
              parameters.probes,
              parameters.output_directory / "budget.csv")
   {
-    const double start = parameters.start_time;
+    team.together([&]() {
+      if (resumes)
+        resume();
+      else
+        start();
 
-    project(setup.mapping, setup.dof_handler, setup.initial_value, u);
-    initial_mass = compute_mass(setup.mapping, setup.dof_handler, u);
-    // A fault in the exact solution should show now, not after a long run.
-    if (setup.exact_solution)
-      compute_difference(
-        setup.mapping, setup.dof_handler, u, *setup.exact_solution);
+      // A fault in the exact solution should show now, not after a long run.
+      if (setup.exact_solution)
+        compute_difference(
+          setup.mapping, setup.dof_handler, u, *setup.exact_solution);
 
-    integrator.advance(u, start, start);
-    integrator.propose_step(u, start, parameters.end_time);
-
-    prepare_output_directory();
-
-    write_start_report(parameters, setup, integrator.statistics(), std::cout);
-    if (!parameters.scheme.limiter)
-      warn("The limiter is off, so u may leave its bounds. summary.json will "
-           "say how far.");
+      prepare_output_directory();
+      write_start_report(parameters, setup, integrator(), std::cout);
+      if (!parameters.scheme.limiter)
+        warn("The limiter is off, so u may leave its bounds. summary.json will "
+             "say how far.");
+    });
   }
 
-  TimeSettings
-  Simulation::time_settings()
+  void
+  Simulation::set_up_integrator()
   {
     TimeSettings settings = parameters.time_settings;
     settings.on_step      = [this](const TimeStatistics &now) {
@@ -69,7 +81,73 @@ namespace DDG::internal
       log_step(now);
     };
     settings.on_warning = [this](const std::string &warning) { warn(warning); };
-    return settings;
+    settings.stop_when  = [this](const TimeStatistics &now) {
+      stop_requests->poll();
+      return now.time >= next_checkpoint ||
+             stop_requests->signal_name() != nullptr;
+    };
+
+    if (parameters.adaptive_levels == 0)
+      plain.emplace(setup.stage(), settings);
+    else
+      adaptive.emplace(
+        dynamic_cast<dealii::parallel::distributed::Triangulation<2> &>(
+          setup.mesh.triangulation),
+        setup.dof_handler,
+        setup.stage().internal_parts().problem,
+        AdaptivitySettings{parameters.refinements,
+                           parameters.refinements + parameters.adaptive_levels,
+                           parameters.adaptive_tolerance},
+        settings);
+  }
+
+  TimeIntegrator<2> &
+  Simulation::integrator()
+  {
+    return adaptive ? adaptive->integrator() : *plain;
+  }
+
+  void
+  Simulation::advance(const double start, const double end)
+  {
+    if (adaptive)
+      adaptive->advance(u, start, end);
+    else
+      plain->advance(u, start, end);
+  }
+
+  void
+  Simulation::start()
+  {
+    const double time = parameters.start_time;
+    set_up_integrator();
+    if (adaptive)
+      adaptive->set_initial_value(setup.initial_value, u, time);
+    else
+      project(setup.mapping, setup.dof_handler, setup.initial_value, u);
+    record.initial_mass = compute_mass(setup.mapping, setup.dof_handler, u);
+
+    advance(time, time);
+    integrator().propose_step(u, time, parameters.end_time);
+  }
+
+  void
+  Simulation::resume()
+  {
+    const Checkpoint<2> checkpoint(parameters.output_directory.string(),
+                                   setup.mesh.triangulation);
+    if (!checkpoint.warning().empty())
+      warn(checkpoint.warning());
+    record = {checkpoint, parameters};
+
+    if (parameters.adaptive_levels > 0)
+      {
+        checkpoint.restore_mesh(setup.mesh.triangulation);
+        setup.dof_handler.distribute_dofs(setup.dof_handler.get_fe());
+      }
+    set_up_integrator();
+    checkpoint.restore(integrator(), u);
+    last_row = budget_row_at(checkpoint.time());
   }
 
   void
@@ -79,193 +157,191 @@ namespace DDG::internal
     print_warning(warning);
   }
 
+  unsigned int
+  Simulation::budget_row_at(const double time) const
+  {
+    return static_cast<unsigned int>(
+      quotient(time - parameters.start_time,
+               parameters.end_time - parameters.start_time) *
+      parameters.budget_rows);
+  }
+
   // At the steps that come anyway, so that the rows do not change the run.
   void
   Simulation::log_step(const TimeStatistics &now)
   {
-    const double share = (now.time - parameters.start_time) /
-                         (parameters.end_time - parameters.start_time);
-    const auto row = static_cast<unsigned int>(share * parameters.budget_rows);
+    const unsigned int row = budget_row_at(now.time);
     if (row == std::exchange(last_row, row))
       return;
 
     const auto began = std::chrono::steady_clock::now();
-    integrator.get_solution(u);
-    budget.add_row(u, now);
-    stepping_seconds -= seconds_since(began);
+    team.together([&]() {
+      integrator().get_solution(u);
+      budget.add_row(u, now, record.initial_mass);
+    });
+    record.stepping_seconds -= seconds_since(began);
   }
 
   void
-  Simulation::prepare_output_directory() const
+  Simulation::prepare_output_directory()
   {
+    // Another rank may yet have found a fault.
+    team.check();
+
     const std::filesystem::path &directory = parameters.output_directory;
+    if (team.rank == 0)
+      {
+        std::error_code error;
+        std::filesystem::create_directories(directory, error);
 
-    std::error_code error;
-    std::filesystem::create_directories(directory, error);
-    // An earlier summary must not pass for this run's if this run is killed.
-    if (!error)
-      std::filesystem::remove(directory / "summary.json", error);
-    AssertThrow(!error,
-                ExcInvalidInput("Cannot use the output directory ",
-                                directory,
-                                ".\n",
-                                error.message(),
-                                "."));
+        // An earlier summary must not pass for this run's if this run is
+        // killed.
+        if (!error)
+          std::filesystem::remove(directory / "summary.json", error);
+        AssertThrow(!error,
+                    ExcInvalidInput("Cannot use the output directory ",
+                                    directory,
+                                    ".\n",
+                                    error.message(),
+                                    "."));
+        if (const std::string moved =
+              resumes ? "" : set_checkpoints_aside(directory);
+            !moved.empty())
+          warn(moved);
 
-    write_file(directory / "parameters-used.prm",
-               [&](std::ostream &out) { out << parameters.as_used; });
+        write_file(directory / "parameters-used.prm",
+                   [&](std::ostream &out) { out << parameters.as_used; });
+      }
+
+    if (resumes)
+      {
+        output.resume(record.outputs);
+        budget.resume(record.budget);
+      }
   }
 
   void
-  Simulation::write_output(const double time)
+  Simulation::write_output()
   {
+    team.check();
     if (setup.flow)
       setup.flow->update(u);
-    output.write(u, time, setup.flow ? &*setup.flow : nullptr);
-    budget.add_row(u, integrator.statistics());
+    output.write(
+      u, integrator().statistics().time, setup.flow ? &*setup.flow : nullptr);
+    budget.add_row(u, integrator().statistics(), record.initial_mass);
   }
 
+  void
+  Simulation::write_checkpoint()
+  {
+    record.outputs = output.list();
+    record.budget  = budget.content();
+    team.check();
+    save_checkpoint(parameters.output_directory.string(),
+                    integrator(),
+                    u,
+                    record.as_notes(parameters));
+  }
+
+  // Checkpoints are written after the steps that come anyway, too.
   void
   Simulation::step_to_end()
   {
     const double start = parameters.start_time, end = parameters.end_time;
-    const double interval = parameters.output_interval > 0. ?
-                              parameters.output_interval :
-                              end - start;
+    const double interval = parameters.output_interval;
+    const auto   now      = [&]() { return integrator().statistics().time; };
 
-    write_output(start);
-    if (setup.flow)
+    stop_requests.emplace(team);
+    if (!resumes)
       {
-        initial_energy    = setup.flow->energy();
-        initial_enstrophy = setup.flow->enstrophy();
+        write_output();
+        if (setup.flow)
+          {
+            record.initial_energy    = setup.flow->energy();
+            record.initial_enstrophy = setup.flow->enstrophy();
+          }
+        if (parameters.checkpoint_interval > 0.)
+          write_checkpoint();
       }
+    else if (now() == end && output.last_time() < end)
+      write_output();
 
-    progress = Progress(start, end);
-    for (unsigned int k = 1; integrator.statistics().time < end; ++k)
+    progress = Progress(start, end, integrator().statistics().steps);
+    while (now() < end && stop_requests->signal_name() == nullptr)
       {
         // Rounding must not leave a second output a hair before the end.
-        const double scheduled = start + k * interval;
-        const double next = end - scheduled < 1e-9 * interval ? end : scheduled;
+        const double scheduled = next_multiple(start, interval, now());
+        const double next =
+          end - scheduled <= 1e-9 * interval ? end : scheduled;
+        next_checkpoint =
+          next_multiple(start, parameters.checkpoint_interval, now()) -
+          1e-9 * parameters.checkpoint_interval;
 
         const auto began = std::chrono::steady_clock::now();
-        integrator.advance(u, integrator.statistics().time, next);
-        stepping_seconds += seconds_since(began);
-        write_output(next);
+        advance(now(), next);
+        record.stepping_seconds += seconds_since(began);
+
+        if (now() == next)
+          write_output();
+        if (now() >= next_checkpoint ||
+            stop_requests->signal_name() != nullptr ||
+            (now() == end && parameters.checkpoint_interval > 0.))
+          write_checkpoint();
       }
-    budget.write();
     progress.interrupt();
-  }
+    budget.write();
 
-  Summary
-  Simulation::summarize() const
-  {
-    const TimeStatistics &statistics = integrator.statistics();
-    const Interval        extrema    = compute_extrema(setup.dof_handler, u);
-    const Norms           norms =
-      compute_difference(setup.mapping,
-                         setup.dof_handler,
-                         u,
-                         dealii::Functions::ZeroFunction<2>());
-
-    Summary summary;
-    summary.add("cells", setup.mesh.triangulation.n_active_cells());
-    summary.add("dofs", u.size());
-    summary.add("ranks", 1);
-    summary.add("time", statistics.time);
-    summary.add("steps", double(statistics.steps));
-    summary.add("stages", double(statistics.stages));
-    summary.add("rejected_steps", double(statistics.rejected_steps));
-    summary.add("first_time_step", statistics.first_time_step);
-    summary.add("last_time_step", statistics.last_time_step);
-    summary.add("minimum", extrema.lower);
-    summary.add("maximum", extrema.upper);
-    summary.add("worst_bound_violation", statistics.worst_bound_violation);
-    summary.add("mass_initial", initial_mass);
-    summary.add("mass_final",
-                compute_mass(setup.mapping, setup.dof_handler, u));
-    Summary inflows;
-    double  inflow = 0.;
-    for (const auto &[id, label] : setup.mesh.boundaries.labels())
-      {
-        inflows.add(label, statistics.inflow.at(id));
-        inflow += statistics.inflow.at(id);
-      }
-    summary.add("inflow", inflows);
-    summary.add("mass_inflow", inflow);
-    summary.add("mass_source", statistics.source_mass);
-    summary.add("mass_imbalance",
-                summary["mass_final"] - initial_mass - inflow -
-                  statistics.source_mass);
-
-    summary.add("l1_norm", norms.l1);
-    summary.add("l2_norm", norms.l2);
-    summary.add("stepping_seconds", stepping_seconds);
-    return summary;
-  }
-
-  Summary
-  Simulation::report_success() const
-  {
-    Summary summary = summarize();
-    if (setup.exact_solution)
-      {
-        const Norms error = compute_difference(
-          setup.mapping, setup.dof_handler, u, *setup.exact_solution);
-        summary.add("l2_error", error.l2);
-        summary.add("linf_error", error.linfty);
-      }
-    if (setup.flow)
-      {
-        summary.add("energy_initial", initial_energy);
-        summary.add("energy", setup.flow->energy());
-        summary.add("enstrophy_initial", initial_enstrophy);
-        summary.add("enstrophy", setup.flow->enstrophy());
-      }
-    const Interval bounds = setup.bounds.at(parameters.end_time);
-    summary.add("lower_bound", bounds.lower);
-    summary.add("upper_bound", bounds.upper);
-    summary.add("status", "done");
-    summary.write(parameters.output_directory / "summary.json");
-
-    std::cout << "Done: " << summary["steps"] << " steps ("
-              << summary["rejected_steps"] << " redone) in " << stepping_seconds
-              << " s\nu in [" << summary["minimum"] << ", "
-              << summary["maximum"] << "]; mass " << summary["mass_final"]
-              << ", changed by " << summary["mass_final"] - initial_mass
-              << "; the budget closes to " << summary["mass_imbalance"] << '\n';
-    if (setup.exact_solution)
-      std::cout << "L2 error " << summary["l2_error"] << ", maximum error "
-                << summary["linf_error"] << '\n';
-    std::cout << "Results are in " << parameters.output_directory.string()
-              << std::endl;
-    return summary;
+    AssertThrow(now() == end,
+                ExcRunFailed("Stopped by ",
+                             stop_requests->signal_name(),
+                             " at t = ",
+                             now(),
+                             ", with a checkpoint. Go on with --resume."));
   }
 
   Summary
   Simulation::run()
   {
+    const auto write = [&](const Summary &summary) {
+      if (team.rank == 0)
+        summary.write(parameters.output_directory / "summary.json");
+    };
+
     try
       {
-        step_to_end();
-        return report_success();
+        return team.together([&]() {
+          step_to_end();
+          if (setup.flow && resumes)
+            setup.flow->update(u);
+
+          Summary summary = summarize(setup, integrator(), u, record);
+          add_final_results(setup, u, record, parameters.end_time, summary);
+          write(summary);
+          print_results(setup, summary, parameters.output_directory, std::cout);
+          return summary;
+        });
       }
     catch (const Exception &error)
       {
         progress.interrupt();
-
-        stepping_seconds = std::max(stepping_seconds, 0.);
-        Summary summary  = summarize();
-        summary.add("status", "failed");
-        summary.add("error", error.message());
+        record.stepping_seconds = std::max(record.stepping_seconds, 0.);
         try
           {
-            summary.write(parameters.output_directory / "summary.json");
-            budget.add_row(u, integrator.statistics());
-            budget.write();
+            team.together([&]() {
+              Summary summary = summarize(setup, integrator(), u, record);
+              summary.add("status",
+                          stop_requests->signal_name() == nullptr ? "failed" :
+                                                                    "stopped");
+              summary.add("error", error.message());
+              write(summary);
+              budget.add_row(u, integrator().statistics(), record.initial_mass);
+              budget.write();
+            });
           }
         catch (const Exception &unwritten)
           {
-            warn(unwritten.message());
+            if (unwritten.message() != error.message())
+              warn(unwritten.message());
           }
         throw ExcRunFailed("", error.message());
       }

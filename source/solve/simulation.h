@@ -1,14 +1,19 @@
 #ifndef ddg_solve_simulation_h
 #define ddg_solve_simulation_h
 
+#include <ddg/adapt/adaptive_integrator.h>
+
 #include "case.h"
 #include "io/budget_log.h"
 #include "io/output_series.h"
 #include "io/summary.h"
 #include "progress.h"
+#include "resume.h"
+#include "signals.h"
 
 namespace DDG::internal
 {
+  /** On the first rank only. */
   void
   print_warning(const std::string &warning);
 
@@ -22,11 +27,13 @@ namespace DDG::internal
      * Set up and check everything. Until that has succeeded, the output of an
      * earlier run is left alone.
      */
-    explicit Simulation(const Parameters &parameters);
+    explicit Simulation(const Parameters &parameters,
+                        const bool        resumes = false);
 
     /**
-     * Step to the end and write the results. On failure the files written so
-     * far stay, summary.json gives the reason, and ExcRunFailed is thrown.
+     * Step to the end and write the results. On failure or a signal the files
+     * written so far stay, summary.json gives the reason, and ExcRunFailed is
+     * thrown.
      */
     Summary
     run();
@@ -44,41 +51,58 @@ namespace DDG::internal
     }
 
   private:
-    TimeSettings
-    time_settings();
+    void
+    set_up_integrator();
+
+    TimeIntegrator<2> &
+    integrator();
+
+    void
+    advance(const double start, const double end);
+
+    void
+    start();
+
+    void
+    resume();
 
     void
     warn(const std::string &warning);
+
+    unsigned int
+    budget_row_at(const double time) const;
 
     void
     log_step(const TimeStatistics &now);
 
     void
-    prepare_output_directory() const;
+    prepare_output_directory();
+
+    void
+    write_output();
+
+    void
+    write_checkpoint();
 
     void
     step_to_end();
 
-    Summary
-    summarize() const;
+    const Parameters parameters;
+    const Team       team{MPI_COMM_WORLD};
+    const bool       resumes;
 
-    Summary
-    report_success() const;
+    Case                                 setup;
+    std::optional<TimeIntegrator<2>>     plain;
+    std::optional<AdaptiveIntegrator<2>> adaptive;
+    SolutionVector                       u;
 
-    void
-    write_output(const double time);
-
-    const Parameters  parameters;
-    Case              setup;
-    Progress          progress;
-    TimeIntegrator<2> integrator;
-    OutputSeries      output;
-    BudgetLog         budget;
-    unsigned int      last_row = 0;
-
-    SolutionVector u;
-    double initial_mass = 0., initial_energy = 0., initial_enstrophy = 0.;
-    double stepping_seconds = 0.;
+    Progress                    progress;
+    OutputSeries                output;
+    BudgetLog                   budget;
+    RunRecord                   record;
+    std::optional<StopRequests> stop_requests;
+    unsigned int                last_row        = 0;
+    double                      next_checkpoint = infinity;
   };
 } // namespace DDG::internal
 

@@ -46,29 +46,85 @@ namespace DDG::internal
                             (v[next(i)] - v[i]) * (v[previous(i)] - v[i])));
       return angles;
     }
+
+    /** Of the whole cell that a triangle of the table is, or lies in. */
+    std::pair<double, Interval>
+    diameter_and_angles(const TriangleTable &table, const Triangle &cell)
+    {
+      if (!table.has_fans)
+        return {diameter(cell.corners), angles_in_degrees(cell.corners)};
+
+      const auto &[a, b] = table.parallelograms[cell.index].sides;
+      const double acute =
+        180. / dealii::numbers::PI *
+        std::atan2(Parallelogram::cross(a, b), std::abs(a * b));
+      return {std::max((a + b).norm(), (a - b).norm()), {acute, 180. - acute}};
+    }
+
+    std::optional<std::string>
+    describe_limiting_cell(const StageParts     &parts,
+                           const TimeStatistics &statistics)
+    {
+      if (!statistics.limiting_cell)
+        return std::nullopt;
+
+      const TriangleTable &table = *parts.table;
+      const unsigned int   first = table.places[*statistics.limiting_cell];
+      const Triangle      &cell  = table.cells[first];
+      const auto [size, angles]  = diameter_and_angles(table, cell);
+
+      double robin = 0.;
+      for (unsigned int place = first; place < table.fan_end(first); ++place)
+        robin += robin_rate(parts, table.cells[place], statistics.time) /
+                 (table.has_fans ? 4. : 1.);
+
+      return Exception(
+               ". The cell that limits it is at ",
+               to_string(table.has_fans ? cell.corners[2] :
+                                          centroid(cell.corners)),
+               std::setprecision(4),
+               ", with diameter ",
+               size,
+               " and smallest angle ",
+               angles.lower,
+               '.',
+               robin * statistics.last_time_step > 0.1 ?
+                 "\nIts Robin coefficient is the cause. So large a kappa acts "
+                 "as a Dirichlet condition, which allows longer steps." :
+                 "")
+        .message();
+    }
   } // namespace
 
   void
-  write_start_report(const Parameters     &parameters,
-                     Case                 &setup,
-                     const TimeStatistics &statistics,
-                     std::ostream         &out)
+  write_start_report(const Parameters        &parameters,
+                     const Case              &setup,
+                     const TimeIntegrator<2> &integrator,
+                     std::ostream            &out)
   {
-    const StageParts    &parts  = setup.stage().internal_parts();
+    const StageParts    &parts  = integrator.internal_parts();
     const TriangleTable &table  = *parts.table;
     Interval             angles = empty_interval, sizes = empty_interval;
     for (const Triangle &cell : table.cells)
       {
-        angles = hull(angles, angles_in_degrees(cell.corners));
-        sizes  = hull(sizes, diameter(cell.corners));
+        const auto own = diameter_and_angles(table, cell);
+        sizes          = hull(sizes, own.first);
+        angles         = hull(angles, own.second);
       }
+    sizes  = table.team.hull(sizes);
+    angles = table.team.hull(angles);
 
     std::ostringstream text;
-    text << std::setprecision(4) << table.cells.size() << " cells, "
+    text << std::setprecision(4)
+         << setup.mesh.triangulation.n_global_active_cells()
+         << (table.has_fans ? " quadrilateral" : "") << " cells, "
          << setup.dof_handler.n_dofs() << " unknowns, "
-         << describe_operator(parameters.operator_type) << "\nDiameters from "
-         << sizes.lower << " to " << sizes.upper << ", angles from "
-         << angles.lower << " to " << angles.upper << " degrees\n";
+         << describe_operator(parameters.operator_type);
+    if (!table.team.is_alone())
+      text << ", " << table.team.size << " ranks";
+    text << "\nDiameters from " << sizes.lower << " to " << sizes.upper
+         << ", angles from " << angles.lower << " to " << angles.upper
+         << " degrees\n";
     for (const std::string &note : setup.mesh.notes)
       text << "Note: " << note << '\n';
     for (const std::string &choice : setup.choices)
@@ -78,21 +134,14 @@ namespace DDG::internal
       text << "The correction changes the velocity by " << std::setprecision(2)
            << 100. * share << std::setprecision(4) << "%.\n";
 
-    text << "First step " << statistics.last_time_step;
-    if (statistics.limiting_cell)
-      {
-        const Triangle &cell =
-          table.cells[table.places[*statistics.limiting_cell]];
-        const Corners &v = cell.corners;
-        text << ". The cell that limits it is at " << to_string(centroid(v))
-             << ", with diameter " << diameter(v) << " and smallest angle "
-             << angles_in_degrees(v).lower << '.';
-        if (robin_rate(parts, cell, parameters.start_time) *
-              statistics.last_time_step >
-            0.1)
-          text << "\nIts Robin coefficient is the cause. So large a kappa acts "
-                  "as a Dirichlet condition, which allows longer steps.";
-      }
+    const TimeStatistics &statistics = integrator.statistics();
+    if (statistics.steps > 0)
+      text << "Resuming at t = " << statistics.time << ", after "
+           << statistics.steps << " steps.";
+    else
+      text << "First step " << statistics.last_time_step
+           << table.team.choose(describe_limiting_cell(parts, statistics))
+                .value_or("");
     out << text.str() << std::endl;
   }
 } // namespace DDG::internal

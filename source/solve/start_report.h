@@ -11,10 +11,10 @@ namespace DDG::internal
    * What a run is about to do: its mesh, its bounds and its first step.
    */
   void
-  write_start_report(const Parameters     &parameters,
-                     Case                 &setup,
-                     const TimeStatistics &statistics,
-                     std::ostream         &out);
+  write_start_report(const Parameters        &parameters,
+                     const Case              &setup,
+                     const TimeIntegrator<2> &integrator,
+                     std::ostream            &out);
 } // namespace DDG::internal
 
 #endif

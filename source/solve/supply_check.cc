@@ -1,5 +1,6 @@
 #include "supply_check.h"
 
+#include "mesh/gauss_points.h"
 #include "mesh/scattered_points.h"
 #include "operators/fine_rule.h"
 
@@ -15,6 +16,12 @@ namespace DDG::internal
       {
         (is_fine ? fine : coarse) += share;
         size += std::abs(share);
+      }
+
+      Totals
+      over(const Team &team) const
+      {
+        return {team.sum(coarse), team.sum(fine), team.sum(size)};
       }
 
       std::string
@@ -45,8 +52,9 @@ namespace DDG::internal
         rule.push_back(point);
 
       const std::vector<double> values(rule.size(), u);
+      const TriangleTable      &table = *parts.table;
       Totals                    totals;
-      for (const Triangle &cell : parts.table->cells)
+      for (const Triangle &cell : table.cells)
         {
           PointList points;
           for (const CellPoint &point : rule)
@@ -56,11 +64,27 @@ namespace DDG::internal
                                   points.positions(),
                                   values.data(),
                                   time);
-          for (std::size_t q = 0; q < rule.size(); ++q)
+          for (std::size_t q = table.has_fans ? n_cell_points : 0;
+               q < rule.size();
+               ++q)
             totals.add(q >= n_cell_points,
                        area(cell.corners) * rule[q].weight * s[q]);
+
+          if (table.has_fans && &cell == &table.cells[table.places[cell.index]])
+            {
+              const auto at_gauss =
+                evaluate(parts.problem.equation(),
+                         Term::source,
+                         GaussPoints(table, cell).positions(),
+                         values.data(),
+                         time);
+              for (unsigned int q = 0; q < GaussPoints::size; ++q)
+                totals.add(false,
+                           table.parallelograms[cell.index].area *
+                             GaussPoints::weight(q) * at_gauss[q]);
+            }
         }
-      return totals;
+      return totals.over(table.team);
     }
 
     Totals
@@ -88,7 +112,7 @@ namespace DDG::internal
                 face.length / n_fine *
                   condition.value(segment.at((i + 0.5) / n_fine - 0.5), time));
           }
-      return totals;
+      return totals.over(parts.table->team);
     }
   } // namespace
 

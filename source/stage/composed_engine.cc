@@ -6,6 +6,7 @@
 
 #include <optional>
 
+#include "limiters/reporting.h"
 #include "operators/cell_values.h"
 #include "operators/operator_state.h"
 #include "stage_engine.h"
@@ -23,6 +24,7 @@ namespace DDG::internal
     public:
       explicit ComposedEngine(const Problem<2> &problem)
         : dof_handler(problem.dof_handler())
+        , team(team_of(dof_handler))
         , op(problem)
         , limiter(problem.dof_handler(), problem.bounds())
         , changes(dof_handler.get_triangulation().n_active_cells(), 0.)
@@ -30,13 +32,14 @@ namespace DDG::internal
         if (problem.scheme().slope_limiter)
           slope_limiter.emplace(
             problem.mapping(), problem.dof_handler(), problem.scheme().tvb);
+        slots.fill(make_vector(dof_handler));
       }
 
       void
       load(const unsigned int slot, const SolutionVector &u) override
       {
         check_size(dof_handler, u);
-        slots.at(slot) = u;
+        slots.at(slot).copy_locally_owned_data_from(u);
         std::fill(changes.begin(), changes.end(), 0.);
       }
 
@@ -44,7 +47,7 @@ namespace DDG::internal
       store(const unsigned int slot, SolutionVector &u) override
       {
         check_size(dof_handler, u);
-        u = slots.at(slot);
+        u.copy_locally_owned_data_from(slots.at(slot));
       }
 
       BoundsReport
@@ -63,23 +66,13 @@ namespace DDG::internal
                                          dst.local_element(i),
                                          request.weight,
                                          request.step);
-        return limit(request.destination, request.bounds);
+        return merge_ranks(team, limit_own_cells(dst, request.bounds), &rates);
       }
 
       BoundsReport
       limit(const unsigned int slot, const Enforcement &bounds) override
       {
-        SolutionVector      &u      = slots.at(slot);
-        const SolutionVector before = u;
-        if (slope_limiter)
-          slope_limiter->apply(u);
-        const BoundsReport report = limiter.internal_apply(u, bounds);
-
-        for (const Triangle &cell : op.internal_state().table->cells)
-          changes[cell.index] = std::max(
-            changes[cell.index],
-            largest_difference(cell.dofs.read(before), cell.dofs.read(u)));
-        return report;
+        return merge_ranks(team, limit_own_cells(slots.at(slot), bounds));
       }
 
       void
@@ -101,7 +94,28 @@ namespace DDG::internal
       }
 
     private:
+      BoundsReport
+      limit_own_cells(SolutionVector &u, const Enforcement &bounds)
+      {
+        const SolutionVector before = u;
+        if (slope_limiter)
+          slope_limiter->internal_apply(u, bounds.round_off);
+        const BoundsReport report = limiter.internal_apply(u, bounds);
+
+        for (const auto &cell : owned_cells(dof_handler))
+          {
+            const CellDofs dofs(cell);
+            double        &change = changes[cell->active_cell_index()];
+            if (std::any_of(dofs.begin(), dofs.end(), [&](const auto dof) {
+                  return u(dof) != before(dof);
+                }))
+              change = std::max(change, difference_on(cell, before, u));
+          }
+        return report;
+      }
+
       const dealii::DoFHandler<2>        &dof_handler;
+      const Team                          team;
       Operator                            op;
       BoundsLimiter<2>                    limiter;
       std::optional<TVBLimiter<2>>        slope_limiter;

@@ -1,5 +1,6 @@
 #include <ddg/stage/fused_operator.h>
 
+#include "operators/cell_values.h"
 #include "stage_engine.h"
 
 namespace DDG
@@ -8,6 +9,8 @@ namespace DDG
   FusedOperator<dim>::FusedOperator(const Problem<dim> &problem)
     : stage(std::make_shared<Stage<dim>>(problem))
   {
+    internal::check_triangles(
+      problem.dof_handler(), "FusedOperator", "its kernel is written for them");
   }
 
   template <int dim>
@@ -17,13 +20,16 @@ namespace DDG
                             const double          time)
   {
     internal::StageParts &parts = stage->internal_parts();
-    const Interval        range = parts.range_of(u, time);
+    parts.table->team.together([&]() {
+      const Interval range = parts.range_of(u, time);
 
-    parts.engine->load(0, u);
-    parts.run({0, 0, 1, 0., time, 0., range, {}, true});
-    if (dst.size() != u.size())
-      dst.reinit(u);
-    parts.engine->store(1, dst);
+      parts.engine->load(0, u);
+      parts.run({0, 0, 1, 0., time, 0., range, {}, true});
+      if (dst.size() != u.size())
+        dst.reinit(u);
+      parts.engine->store(1, dst);
+      internal::refresh_ghosts(parts.table->team, dst);
+    });
   }
 
   template <int dim>

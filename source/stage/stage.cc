@@ -56,15 +56,17 @@ namespace DDG
   {
     const auto table = std::make_shared<const TriangleTable>(
       problem.mapping(), problem.dof_handler());
-    parts.reset(
-      new StageParts{problem,
-                     table,
-                     {problem.mapping(),
-                      problem.dof_handler().get_triangulation(),
-                      problem.boundary_conditions()},
-                     type == OperatorType::fused ?
-                       make_fused_engine(problem, table, instruction_set) :
-                       make_composed_engine(problem, type)});
+    table->team.together([&]() {
+      parts.reset(
+        new StageParts{problem,
+                       table,
+                       {problem.mapping(),
+                        problem.dof_handler().get_triangulation(),
+                        problem.boundary_conditions()},
+                       type == OperatorType::fused && !table->has_fans ?
+                         make_fused_engine(problem, table, instruction_set) :
+                         make_composed_engine(problem, type)});
+    });
   }
 
   template <int dim>
@@ -80,24 +82,29 @@ namespace DDG
                     const double          delta_t,
                     const double          stage_time)
   {
-    const Interval range = parts->range_of(u, time);
+    const Team &team = parts->table->team;
+    return team.together([&]() {
+      check_size(parts->problem.dof_handler(), u_old);
+      const Interval range = parts->range_of(u, time);
 
-    StageEngine &engine = *parts->engine;
-    engine.load(0, u_old);
-    engine.load(1, u);
-    const BoundsReport report =
-      parts->run({0,
-                  1,
-                  2,
-                  b,
-                  time,
-                  delta_t,
-                  range,
-                  parts->enforcement(stage_time, range)});
-    if (dst.size() != u.size())
-      dst.reinit(u);
-    engine.store(2, dst);
-    return report;
+      parts->engine->load(0, u_old);
+      parts->engine->load(1, u);
+      const BoundsReport report =
+        parts->run({0,
+                    1,
+                    2,
+                    b,
+                    time,
+                    delta_t,
+                    range,
+                    parts->enforcement(stage_time, range)});
+
+      if (dst.size() != u.size())
+        dst.reinit(u);
+      parts->engine->store(2, dst);
+      refresh_ghosts(team, dst);
+      return report;
+    });
   }
 
   template <int dim>

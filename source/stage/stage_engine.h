@@ -29,7 +29,8 @@ namespace DDG::internal
   };
 
   /**
-   * Runs stages on solutions that it keeps in the layout that suits it.
+   * Runs stages on solutions that it keeps in the layout that suits it. Reports
+   * and rates are those of all ranks.
    */
   class StageEngine
   {

@@ -45,7 +45,7 @@ namespace DDG::internal
                                 ".")
                         .message();
         });
-        return fault;
+        return parts.table->team.choose(fault);
       }
 
       Fault
@@ -65,8 +65,11 @@ namespace DDG::internal
               spectrum = hull(spectrum, lambda);
             }
         });
-        return spectrum.lower < -10. * round_off(spectrum) ? fault :
-                                                             std::nullopt;
+        const Team    &team = parts.table->team;
+        const Interval all  = team.hull(spectrum);
+        return all.lower < -10. * round_off(all) ?
+                 team.choose(fault, -spectrum.lower) :
+                 std::nullopt;
       }
 
       /** Where F.n falls as u grows, on a Neumann or Robin boundary. */
@@ -109,8 +112,11 @@ namespace DDG::internal
                   }
               }
           }
-        return worst > 1e-9 * largest_change + 1e-14 * largest_flux ?
-                 fault :
+        std::vector<double> maxima = {worst, largest_change, largest_flux},
+                            none;
+        table.team.reduce(maxima, none);
+        return maxima[0] > 1e-9 * maxima[1] + 1e-14 * maxima[2] ?
+                 table.team.choose(fault, worst) :
                  std::nullopt;
       }
 

@@ -6,30 +6,60 @@ namespace DDG::internal
 {
   namespace
   {
-    constexpr std::size_t most_coefficient_points = 256;
+    constexpr double most_coefficient_points = 256.;
 
     // A supply's error stays in the mass, so it is held to a closer tolerance.
     constexpr double supply_emphasis = 100.;
 
   } // namespace
 
-  // A supply acts through its integral. Its largest value would have every
-  // point that the edge of a moving source crosses resolved on its own.
-  double
-  DataProbes::Signal::norm(const Values &values) const
+  /**
+   * The norms over all ranks of many sets of one signal's values, in one
+   * reduction.
+   */
+  class DataProbes::Norms
   {
-    double largest = 0., sum = 0.;
-    for (const double value : values)
-      // One that is not finite is reported where it is used.
-      if (std::isfinite(value))
-        {
-          largest = std::max(largest, std::abs(value));
-          sum += std::abs(value);
-        }
-    return kind == supply ? sum / double(values.size()) : largest;
-  }
+  public:
+    // A supply acts through its integral. Its largest value would have every
+    // point that the edge of a moving source crosses resolved on its own.
+    explicit Norms(const Signal &signal)
+      : is_mean(signal.kind == Signal::supply)
+    {
+    }
+
+    void
+    add(const Values &values)
+    {
+      double largest = 0., sum = 0.;
+      for (const double value : values)
+        // One that is not finite is reported where it is used.
+        if (std::isfinite(value))
+          {
+            largest = std::max(largest, std::abs(value));
+            sum += std::abs(value);
+          }
+      if (is_mean)
+        sums.insert(sums.end(), {sum, double(values.size())});
+      else
+        maxima.push_back(largest);
+    }
+
+    Values
+    finish(const Team &team)
+    {
+      team.reduce(maxima, sums);
+      for (std::size_t i = 0; i < sums.size(); i += 2)
+        maxima.push_back(quotient(sums[i], sums[i + 1]));
+      return maxima;
+    }
+
+  private:
+    bool   is_mean;
+    Values maxima, sums;
+  };
 
   DataProbes::DataProbes(const StageParts &parts)
+    : team(parts.table->team)
   {
     add_boundary_signals(parts);
     for (const Term term : all_terms)
@@ -46,12 +76,11 @@ namespace DDG::internal
       dealii::Point<2>                    x;
       double                              factor;
     };
-    std::map<Signal::Kind, std::vector<Probe>> probes;
+    std::array<std::vector<std::pair<double, Probe>>, 3> probes;
 
     const TriangleTable &table = *parts.table;
-    for (const std::size_t i : random_order(table.boundary_faces.size()))
+    for (const auto &face : table.boundary_faces)
       {
-        const auto    &face    = table.boundary_faces[i];
         const Corners &corners = table.cells[face.place].corners;
         const auto    &condition =
           parts.problem.boundary_conditions().internal_condition(
@@ -60,29 +89,43 @@ namespace DDG::internal
           continue;
 
         const dealii::Point<2> x = face_of(corners, face.face).at(0.);
+        const double           share =
+          random_share(table.cells[face.place].number, face.face);
         if (condition.pulls_to_value())
-          probes[Signal::value_of_u].push_back({&condition.value, x, 1.});
+          probes[Signal::value_of_u].push_back(
+            {share, {&condition.value, x, 1.}});
         else
           probes[Signal::supply].push_back(
-            {&condition.value, x, face.length / area(corners)});
+            {share, {&condition.value, x, face.length / area(corners)}});
         if (condition.kind == BoundaryKind::robin)
-          probes[Signal::coefficient].push_back({&condition.kappa, x, 1.});
+          probes[Signal::coefficient].push_back(
+            {share, {&condition.kappa, x, 1.}});
       }
 
-    for (const auto &entry : probes)
-      signals.push_back({entry.first,
-                         entry.second.size(),
-                         [list = entry.second](const std::size_t first,
-                                               const std::size_t n,
-                                               const Interval &,
-                                               const double time) {
-                           Values values;
-                           for (std::size_t i = first; i < first + n; ++i)
-                             values.push_back(
-                               list[i].factor *
-                               (*list[i].function)(list[i].x, time));
-                           return values;
-                         }});
+    for (const auto kind :
+         {Signal::value_of_u, Signal::coefficient, Signal::supply})
+      if (team.any(!probes[kind].empty()))
+        {
+          const auto order =
+            std::make_shared<const Scatter<Probe>>(team, probes[kind]);
+          signals.push_back(
+            {kind,
+             order->items.size(),
+             [order](const std::size_t number, const double size) {
+               return order->group(number, size);
+             },
+             [order](const std::size_t first,
+                     const std::size_t n,
+                     const Interval &,
+                     const double time) {
+               const std::vector<Probe> &list = order->items;
+               Values                    values;
+               for (std::size_t i = first; i < first + n; ++i)
+                 values.push_back(list[i].factor *
+                                  (*list[i].function)(list[i].x, time));
+               return values;
+             }});
+        }
   }
 
   void
@@ -91,29 +134,26 @@ namespace DDG::internal
     const Equation<2> &equation   = parts.problem.equation();
     const Dependence   dependence = dependence_of(equation.terms(), term);
     // A source may be as small as a cell.
-    PointList points =
-      scattered_points(*parts.table,
-                       !dependence.on_position ? 1 :
-                       term == Term::source    ? SIZE_MAX :
-                                                 most_coefficient_points);
-    const std::size_t n_points = points.x.size();
+    const auto scattered = std::make_shared<const ScatteredPoints>(
+      *parts.table,
+      dependence,
+      term == Term::source ? infinity : most_coefficient_points);
 
-    const auto sample = [&equation,
-                         term,
-                         dependence,
-                         points = std::move(points)](const std::size_t first,
-                                                     const std::size_t n,
-                                                     const Interval   &range,
-                                                     const double      time) {
+    const auto sample = [&equation, term, dependence, scattered](
+                          const std::size_t first,
+                          const std::size_t n,
+                          const Interval   &range,
+                          const double      time) {
       std::vector<Values> samples;
       for (const double z :
            {range.lower, 0.5 * (range.lower + range.upper), range.upper})
         if (samples.empty() || dependence.on_solution)
-          samples.push_back(evaluate(equation,
-                                     term,
-                                     points.positions().part(first, n),
-                                     Values(n, z).data(),
-                                     time));
+          samples.push_back(
+            evaluate(equation,
+                     term,
+                     scattered->points.positions().part(first, n),
+                     Values(n, z).data(),
+                     time));
 
       // Of a flux, only differences move anything.
       const bool differences = term == Term::flux && dependence.on_solution;
@@ -127,7 +167,10 @@ namespace DDG::internal
     };
     signals.push_back(
       {term == Term::source ? Signal::supply : Signal::coefficient,
-       n_points,
+       scattered->points.x.size(),
+       [scattered](const std::size_t number, const double size) {
+         return scattered->order.group(number, size);
+       },
        sample});
   }
 
@@ -150,20 +193,16 @@ namespace DDG::internal
     if (!(gap > 0.))
       return;
 
-    const std::size_t n = signal.kind == Signal::supply ? n_scan_points : 16,
-                      n_groups = (signal.n_points + n - 1) / n;
-    const auto index_after     = [&](const double time) {
+    const auto index_after = [&](const double time) {
       return std::size_t(std::llround((time - run_start) / gap));
     };
     for (std::size_t j = index_after(begin); j < index_after(end); ++j)
       {
         const double time =
           std::clamp(run_start + (double(j) + 0.5) * gap, begin, end);
-        const std::size_t first = j % n_groups * n;
-        visit(time,
-              first,
-              signal.sample(
-                first, std::min(n, signal.n_points - first), range, time));
+        const auto [first, n] =
+          signal.group(j, signal.kind == Signal::supply ? n_scan_points : 16);
+        visit(time, first, signal.sample(first, n, range, time));
       }
   }
 
@@ -180,13 +219,27 @@ namespace DDG::internal
 
     for (Signal &signal : signals)
       if (signal.kind == Signal::supply)
-        scan(signal,
-             range,
-             time,
-             end,
-             [&](double, std::size_t, const Values &values) {
-               signal.dose += spacing(signal) * signal.norm(values);
-             });
+        {
+          Norms norms(signal);
+          scan(signal,
+               range,
+               time,
+               end,
+               [&](double, std::size_t, const Values &values) {
+                 norms.add(values);
+               });
+          for (const double norm : norms.finish(team))
+            signal.dose += spacing(signal) * norm;
+        }
+  }
+
+  void
+  DataProbes::transfer(SavedState &state)
+  {
+    state("scan start", run_start);
+    state("scan end", run_end);
+    for (std::size_t i = 0; i < signals.size(); ++i)
+      state("dose " + std::to_string(i), signals[i].dose);
   }
 
   double
@@ -211,27 +264,35 @@ namespace DDG::internal
         const Values first = everywhere(begin),
                      inner = everywhere(begin + inner_share * window),
                      last  = everywhere(end);
-        const double size =
-          std::max({signal.norm(first), signal.norm(inner), signal.norm(last)});
 
-        // From the parabola through those three.
-        double     distance = 0.;
-        const auto compare =
-          [&](const double time, const std::size_t point, Values values) {
-            const double a = inner_share, b = (time - begin) / window;
-            std::size_t  i = point * (first.size() / signal.n_points);
-            for (double &value : values)
-              {
-                value -= first[i] + b * (last[i] - first[i]) +
-                         b * (1. - b) / (a * (1. - a)) *
-                           (inner[i] - first[i] - a * (last[i] - first[i]));
-                ++i;
-              }
-            distance = std::max(distance, signal.norm(values));
-          };
+        Norms norms(signal);
+        for (const Values *values : {&first, &inner, &last})
+          norms.add(*values);
+
+        // The distance from the parabola through those three.
+        const auto compare = [&](const double      time,
+                                 const std::size_t point,
+                                 Values            values) {
+          const double a = inner_share, b = (time - begin) / window;
+          std::size_t  i =
+            point * (first.size() / std::max<std::size_t>(signal.n_points, 1));
+          for (double &value : values)
+            {
+              value -= first[i] + b * (last[i] - first[i]) +
+                       b * (1. - b) / (a * (1. - a)) *
+                         (inner[i] - first[i] - a * (last[i] - first[i]));
+              ++i;
+            }
+          norms.add(values);
+        };
         const double check = begin + check_share * window;
         compare(check, 0, everywhere(check));
         scan(signal, range, begin, end, compare);
+
+        const Values found = norms.finish(team);
+        const double size = *std::max_element(found.begin(), found.begin() + 3),
+                     distance =
+                       *std::max_element(found.begin() + 3, found.end());
         if (distance <= 1e-12 * size)
           continue;
 

@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "saved_state.h"
 #include "stage/stage_engine.h"
 
 namespace DDG::internal
@@ -38,6 +39,9 @@ namespace DDG::internal
               const double    end,
               const double    n_steps) const;
 
+    void
+    transfer(SavedState &state);
+
   private:
     using Values = std::vector<double>;
 
@@ -54,8 +58,12 @@ namespace DDG::internal
         supply
       } kind;
 
+      /** This rank's. */
       std::size_t n_points;
-
+      /** As Scatter::group(). */
+      std::function<std::pair<std::size_t, std::size_t>(std::size_t number,
+                                                        double      size)>
+        group;
       /** The same number of values for each of some consecutive points. */
       std::function<Values(std::size_t     first,
                            std::size_t     n,
@@ -65,10 +73,9 @@ namespace DDG::internal
 
       /** The integral of a supply's norm, up to the end. */
       double dose = 0.;
-
-      double
-      norm(const Values &values) const;
     };
+
+    class Norms;
 
     void
     add_boundary_signals(const StageParts &parts);
@@ -91,6 +98,7 @@ namespace DDG::internal
     double
     spacing(const Signal &signal) const;
 
+    const Team          team;
     std::vector<Signal> signals;
     double              run_start = 0., run_end = 0.;
   };

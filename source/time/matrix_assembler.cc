@@ -4,9 +4,9 @@
 #include <deal.II/lac/sparse_matrix.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 
-#include <random>
 #include <set>
 
+#include "mesh/cell_key.h"
 #include "operators/cell_values.h"
 #include "stage/stage_engine.h"
 
@@ -19,6 +19,10 @@ namespace DDG
     Problem<2>
     without_limiters(const Problem<2> &problem)
     {
+      check_triangles(problem.dof_handler(),
+                      "MatrixAssembler",
+                      "it reads the matrices off the fused kernel");
+
       Scheme scheme  = problem.scheme();
       scheme.limiter = scheme.slope_limiter = false;
       return {problem.mapping(),
@@ -100,6 +104,7 @@ namespace DDG
       , parts(stage.internal_parts())
       , table(*parts.table)
       , n_dofs(problem.dof_handler().n_dofs())
+      , zero(make_vector(problem.dof_handler()))
     {
       const dealii::FiniteElement<dim> &fe = problem.dof_handler().get_fe();
       for (unsigned int q = 0; q < n_cell_points; ++q)
@@ -125,27 +130,49 @@ namespace DDG
       return places;
     }
 
-    std::vector<std::vector<unsigned int>>
+    /**
+     * A bit for each place, different for any two cells of a patch. In each
+     * round, those choose that are first in all their patches.
+     */
+    std::vector<std::uint32_t>
     color_cells() const
     {
-      std::vector<std::vector<unsigned int>> groups;
-      std::vector<std::uint32_t>             taken(table.cells.size(), 0);
-      for (unsigned int c = 0; c < taken.size(); ++c)
-        {
-          const auto   places = patch(c);
-          unsigned int color  = 0;
-          while (std::any_of(
-            places.begin(), places.end(), [&](const unsigned int p) {
-              return (taken[p] >> color & 1U) != 0;
-            }))
-            ++color;
+      struct Seen
+      {
+        std::uint32_t taken;
+        std::uint64_t first;
+      };
+      const auto priority = [&](const unsigned int place) {
+        return scramble(table[place].number);
+      };
 
-          for (const unsigned int p : places)
-            taken[p] |= 1U << color;
-          groups.resize(std::max<std::size_t>(groups.size(), color + 1));
-          groups[color].push_back(c);
+      std::vector<std::uint32_t> colors(table.n_places(), 0);
+      std::vector<Seen>          seen(table.n_places());
+      while (table.team.any(std::count(colors.begin(), colors.end(), 0U) > 0))
+        {
+          for (unsigned int c = 0; c < table.cells.size(); ++c)
+            {
+              seen[c] = {0, 0};
+              for (const unsigned int p : patch(c))
+                seen[c] = {
+                  seen[c].taken | colors[p],
+                  std::max(seen[c].first, colors[p] == 0 ? priority(p) : 0)};
+            }
+          update_ghosts(table.halo, seen);
+
+          for (unsigned int c = 0; c < table.cells.size(); ++c)
+            if (colors[c] == 0)
+              {
+                Seen all = {0, 0};
+                for (const unsigned int p : patch(c))
+                  all = {all.taken | seen[p].taken,
+                         std::max(all.first, seen[p].first)};
+                if (all.first == priority(c))
+                  colors[c] = ~all.taken & (all.taken + 1);
+              }
+          update_ghosts(table.halo, colors);
         }
-      return groups;
+      return colors;
     }
 
     template <typename Visitor>
@@ -165,7 +192,7 @@ namespace DDG
     SolutionVector
     residual(const SolutionVector &u, const double size, const double time)
     {
-      SolutionVector rate(n_dofs), result(n_dofs);
+      SolutionVector rate = zero, result = zero;
       parts.engine->load(0, u);
       parts.run({0, 0, 1, 0., time, 0., {-size, size}, {}, true});
       parts.engine->store(1, rate);
@@ -182,18 +209,24 @@ namespace DDG
       // So large that the data vanish beside it.
       constexpr double size = 0x1p200;
 
-      for (const auto &group : color_cells())
+      const std::vector<std::uint32_t> colors = color_cells();
+      for (std::uint32_t color = 1;
+           table.team.any(std::count(colors.begin(), colors.end(), color) > 0);
+           color *= 2)
         for (unsigned int j = 0; j < (table.degree == 1 ? 3 : 6); ++j)
           {
-            SolutionVector u(n_dofs);
-            for (const unsigned int c : group)
-              u(table.cells[c].dofs.begin()[j]) = size;
+            SolutionVector u = zero;
+            for (unsigned int c = 0; c < table.cells.size(); ++c)
+              if (colors[c] == color)
+                u(table.cells[c].dofs.begin()[j]) = size;
 
             const SolutionVector image = residual(u, size, time);
-            for (const unsigned int c : group)
+            for (unsigned int c = 0; c < table.cells.size(); ++c)
               for (const unsigned int place : patch(c))
-                for (const auto row : table.cells[place].dofs)
-                  visit(row, table.cells[c].dofs.begin()[j], image(row) / size);
+                if (colors[place] == color)
+                  for (const auto row : table.cells[c].dofs)
+                    visit(row, table[place].dofs.begin()[j], image(row) / size);
+            table.team.check();
           }
     }
 
@@ -201,6 +234,7 @@ namespace DDG
     StageParts          &parts;
     const TriangleTable &table;
     const unsigned int   n_dofs;
+    const SolutionVector zero;
 
   private:
     double unit_mass[6][6] = {};
@@ -220,11 +254,15 @@ namespace DDG
     const TriangleTable &table = probing->table;
     table.check_unchanged();
 
-    pattern.reinit(probing->n_dofs, probing->n_dofs);
+    pattern.reinit(probing->n_dofs,
+                   probing->n_dofs,
+                   table.team.is_alone() ?
+                     dealii::IndexSet() :
+                     probing->zero.locally_owned_elements());
     for (unsigned int c = 0; c < table.cells.size(); ++c)
       for (const unsigned int place : probing->patch(c))
         for (const auto row : table.cells[c].dofs)
-          for (const auto column : table.cells[place].dofs)
+          for (const auto column : table[place].dofs)
             pattern.add(row, column);
   }
 
@@ -233,10 +271,12 @@ namespace DDG
   void
   MatrixAssembler<dim>::assemble_mass_matrix(MatrixType &matrix) const
   {
-    probing->table.check_unchanged();
-    clear_matrix(matrix, probing->n_dofs);
-    probing->for_each_mass_entry(
-      [&](auto i, auto j, double m) { add_entry(matrix, i, j, m); });
+    probing->table.team.together([&]() {
+      probing->table.check_unchanged();
+      clear_matrix(matrix, probing->n_dofs);
+      probing->for_each_mass_entry(
+        [&](auto i, auto j, double m) { add_entry(matrix, i, j, m); });
+    });
     matrix.compress(dealii::VectorOperation::add);
   }
 
@@ -255,33 +295,39 @@ namespace DDG
 
     SolutionVector expected;
     assemble_load(expected, time);
-    clear_matrix(matrix, probing->n_dofs);
 
-    SolutionVector   trial(probing->n_dofs);
-    std::minstd_rand generator;
-    for (double &value : trial)
-      value = 2. * double(generator()) / std::minstd_rand::max() - 1.;
+    SolutionVector trial = probing->zero;
+    for (const auto dof : trial.locally_owned_elements())
+      trial(dof) = 2. * random_share(dof, 0) - 1.;
 
-    probing->for_each_entry(time, [&](auto i, auto j, double k) {
-      AssertThrow(std::isfinite(k), ExcInvalidInput(refusal));
-      add_entry(matrix, i, j, k);
-      expected(i) += k * trial(j);
+    const Team &team = probing->table.team;
+    team.together([&]() {
+      clear_matrix(matrix, probing->n_dofs);
+      team.check();
+      probing->for_each_entry(time, [&](auto i, auto j, double k) {
+        AssertThrow(std::isfinite(k), ExcInvalidInput(refusal));
+        add_entry(matrix, i, j, k);
+        expected(i) += k * (2. * random_share(j, 0) - 1.);
+      });
+      matrix.compress(dealii::VectorOperation::add);
+
+      const SolutionVector found = probing->residual(trial, 1., time);
+      const double         size  = found.linfty_norm();
+      for (const auto i : found.locally_owned_elements())
+        AssertThrow(std::abs(found(i) - expected(i)) <= 1e-9 * size,
+                    ExcInvalidInput(refusal));
     });
-    matrix.compress(dealii::VectorOperation::add);
-
-    const SolutionVector found = probing->residual(trial, 1., time);
-    const double         size  = found.linfty_norm();
-    for (unsigned int i = 0; i < found.size(); ++i)
-      AssertThrow(std::abs(found(i) - expected(i)) <= 1e-9 * size,
-                  ExcInvalidInput(refusal));
   }
 
   template <int dim>
   void
   MatrixAssembler<dim>::assemble_load(SolutionVector &load, const double time)
   {
-    probing->table.check_unchanged();
-    load = probing->residual(SolutionVector(probing->n_dofs), 1., time);
+    load = probing->table.team.together([&]() {
+      probing->table.check_unchanged();
+      probing->table.team.check();
+      return probing->residual(probing->zero, 1., time);
+    });
   }
 
   template class MatrixAssembler<2>;

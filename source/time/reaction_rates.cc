@@ -88,6 +88,15 @@ namespace DDG::internal
     else
       visit({1});
 
+    if (dependence.on_position)
+      {
+        std::vector<double> maxima = {rates.bound, rates.slope, closest_rate},
+                            none;
+        table.team.reduce(maxima, none);
+        rates        = {maxima[0], maxima[1]};
+        closest_rate = maxima[2];
+      }
+
     AssertThrow(
       closest_rate <= 4. * std::max(rates.bound, rates.slope),
       ExcInvalidInput(

@@ -1,8 +1,11 @@
 #include <optional>
+
 #include <random>
 
 #include "equation/envelope.h"
+
 #include "mesh/quadrature_positions.h"
+#include "operators/cell_values.h"
 #include "stage/stage_engine.h"
 #include "step_rates.h"
 
@@ -63,7 +66,7 @@ namespace DDG::internal
                     const VelocityTable *given)
     {
       VelocityTable frozen = given ? *given : VelocityTable();
-      frozen.cells.resize(table.cells.size());
+      frozen.cells.resize(table.n_places());
       frozen.is_solenoidal = false;
 
       for_each_block(
@@ -79,7 +82,7 @@ namespace DDG::internal
 
           for (std::size_t c = first, i = 0, j = 0; c < last; ++c)
             {
-              CellVelocity &b = frozen.cells[table.cells[c].index];
+              CellVelocity &b = frozen.cells[c];
               for (unsigned int q = 0; q < n_cell_points; ++q, ++i)
                 for (unsigned int d = 0; d < 2; ++d)
                   b.inside[q][d] += inside[i][d];
@@ -95,9 +98,10 @@ namespace DDG::internal
               .internal_condition(table.boundary_ids[face.boundary])
               .kind == BoundaryKind::wall)
           std::fill_n(
-            frozen.cells[table.cells[face.place].index].normal[face.face],
-            n_face_points,
-            0.);
+            frozen.cells[face.place].normal[face.face], n_face_points, 0.);
+
+      table.team.check();
+      update_ghosts(table.halo, frozen.cells);
       return frozen;
     }
 
@@ -116,14 +120,16 @@ namespace DDG::internal
     }
 
     SolutionVector
-    noise(const TriangleTable &table,
-          const std::size_t    size,
-          const double         amplitude)
+    noise(const TriangleTable         &table,
+          const dealii::DoFHandler<2> &dof_handler,
+          const double                 amplitude)
     {
-      SolutionVector u(size);
+      SolutionVector u = make_vector(dof_handler);
       for (const Triangle &cell : table.cells)
         {
-          std::minstd_rand generator(cell.seed);
+          // One round of FNV-1a.
+          std::minstd_rand generator(
+            (2166136261U ^ std::uint32_t(cell.number)) * 16777619U);
           for (const auto dof : cell.dofs)
             u(dof) =
               amplitude * (double(generator()) / std::minstd_rand::max() - 0.5);
@@ -165,14 +171,17 @@ namespace DDG::internal
     if (!(rate > 0. && std::isfinite(rate)))
       return 1.;
 
-    const auto engine = make_fused_engine(frozen, table);
+    const auto engine =
+      table->has_fans ?
+        make_composed_engine(frozen, OperatorType::mesh_worker) :
+        make_fused_engine(frozen, table);
     if (b)
       engine->set_velocity(*b);
 
     // An Euler step this long is dominated by L. The iterates grow by 1e100 or
     // more and are never rescaled, so they start small.
     constexpr double overstep = 100.;
-    engine->load(0, noise(*table, problem.dof_handler().n_dofs(), 1e-60));
+    engine->load(0, noise(*table, problem.dof_handler(), 1e-60));
 
     double settled = 0., latest = 0.;
     for (unsigned int k = 0; k < n_settling + n_measured; ++k)

@@ -2,6 +2,7 @@
 #include <ddg/time/ssp_runge_kutta.h>
 
 #include "limiters/reporting.h"
+#include "operators/cell_values.h"
 #include "ssp_step.h"
 
 namespace DDG::internal
@@ -82,18 +83,22 @@ namespace DDG::internal
                 const double    delta_t,
                 SolutionVector &y)
   {
-    const Interval range =
-      hull(parts.range_of(y, t), parts.boundary_range.at(t + delta_t));
-    parts.engine->load(0, y);
+    parts.table->team.together([&]() {
+      const Interval range =
+        hull(parts.range_of(y, t), parts.boundary_range.at(t + delta_t));
+      parts.engine->load(0, y);
 
-    const StepOutcome outcome = ssp_step(parts, 0, range, t, t + delta_t);
-    AssertThrow(outcome.report.succeeded(),
-                ExcRunFailed(
-                  "",
-                  describe_failure(outcome.report, t),
-                  "\nThe step of ",
-                  delta_t,
-                  " is too long, or the bounds do not hold for this problem."));
-    parts.engine->store(outcome.slot, y);
+      const StepOutcome outcome = ssp_step(parts, 0, range, t, t + delta_t);
+      AssertThrow(
+        outcome.report.succeeded(),
+        ExcRunFailed(
+          "",
+          describe_failure(outcome.report, t),
+          "\nThe step of ",
+          delta_t,
+          " is too long, or the bounds do not hold for this problem."));
+      parts.engine->store(outcome.slot, y);
+      refresh_ghosts(parts.table->team, y);
+    });
   }
 } // namespace DDG::internal

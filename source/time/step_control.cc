@@ -74,6 +74,28 @@ namespace DDG::internal
       }
   }
 
+  void
+  StepControl::transfer(SavedState &state)
+  {
+    state("first time", first_time);
+    probes.transfer(state);
+    if (state.direction == SavedState::loading_on_new_mesh)
+      return;
+
+    state("plan limit", current.limit);
+    state("plan range", current.range);
+    state("plan begin", current.begin);
+    state("plan end", current.end);
+    state("plan window", current.window);
+    state("plan reaction step", current.reaction_step);
+    state("planned solution range", solution_range);
+    state("unit rate", unit_rate);
+    state("stiffness", calibrated_stiffness);
+    state("stiffness rate", calibrated_rate);
+    state("plans since stiffness", plans_since_calibration);
+    state("steps since change", uncalibrated_steps);
+  }
+
   const VelocityTable *
   StepControl::velocity_at(const double time) const
   {

@@ -74,6 +74,9 @@ namespace DDG::internal
       is_forgotten = true;
     }
 
+    void
+    transfer(SavedState &state);
+
     const StepPlan &
     plan() const
     {

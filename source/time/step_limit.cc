@@ -43,6 +43,13 @@ namespace DDG
                 0.};
     }
 
+    std::pair<double, double>
+    together(const Interval &range, const double time, const bool stability_too)
+    {
+      return table->team.together(
+        [&]() { return at(range, time, stability_too); });
+    }
+
     const Problem<dim>                         problem;
     const std::shared_ptr<const TriangleTable> table;
     VelocitySampler                            sampler;
@@ -59,7 +66,7 @@ namespace DDG
   double
   StepLimit<dim>::bound_limit(const Interval &range, const double time) const
   {
-    return step_from_rate(rates->at(range, time, false).first);
+    return step_from_rate(rates->together(range, time, false).first);
   }
 
   template <int dim>
@@ -67,14 +74,14 @@ namespace DDG
   StepLimit<dim>::stability_limit(const Interval &range,
                                   const double    time) const
   {
-    return step_from_rate(rates->at(range, time, true).second);
+    return step_from_rate(rates->together(range, time, true).second);
   }
 
   template <int dim>
   double
   StepLimit<dim>::safe_step(const Interval &range, const double time) const
   {
-    const auto [bound, stability] = rates->at(range, time, true);
+    const auto [bound, stability] = rates->together(range, time, true);
     return step_safety * step_from_rate(std::max(bound, stability));
   }
 

@@ -19,7 +19,8 @@ namespace DDG::internal
 
   /**
    * One over StepLimit::bound_limit(), without the source. Also finds the
-   * active index of the @p limiting_cell, unless that is null.
+   * active index of the @p limiting_cell, unless that is null. It is `none` on
+   * the ranks that own no such cell.
    */
   double
   bound_rate(const Problem<2>    &problem,

@@ -1,6 +1,7 @@
+#include <ddg/operators/solution_tools.h>
 #include <ddg/time/time_integrator.h>
 
-#include <set>
+#include <utility>
 
 #include "coefficient_check.h"
 #include "limiters/reporting.h"
@@ -57,11 +58,15 @@ namespace DDG
       AssertThrow(start <= end && std::isfinite(end - start),
                   ExcInvalidInput(
                     "Cannot advance from t = ", start, " to t = ", end, "."));
+      is_paused       = is_paused && statistics.time == start;
       statistics.time = start;
 
       const Enforcement bounds =
         parts.enforcement(start, parts.range_of(u, start));
       parts.engine->load(slot, u);
+      if (is_paused && resume(u, bounds))
+        return;
+
       const BoundsReport report = parts.engine->limit(slot, bounds);
       AssertThrow(report.succeeded(),
                   ExcInvalidInput("The starting value cannot be used. ",
@@ -78,8 +83,57 @@ namespace DDG
     store(SolutionVector &u)
     {
       if (u.size() == 0)
-        u.reinit(parts.problem.dof_handler().n_dofs());
+        u.reinit(make_vector(parts.problem.dof_handler()));
       parts.engine->store(slot, u);
+      refresh_ghosts(parts.table->team, u);
+    }
+
+    void
+    step_until(const double end)
+    {
+      for (bool must_stop = false; statistics.time < end && !must_stop;)
+        if (try_step(end))
+          {
+            is_paused = statistics.time < end;
+            if (settings.on_step)
+              parts.table->team.defer([&]() { settings.on_step(statistics); });
+            must_stop = settings.stop_when && settings.stop_when(statistics);
+          }
+    }
+
+    void
+    transfer(SavedState &state)
+    {
+      state("time", statistics.time);
+      state("steps", statistics.steps);
+      state("stages", statistics.stages);
+      state("rejected steps", statistics.rejected_steps);
+      state("first step", statistics.first_time_step);
+      state("last step", statistics.last_time_step);
+      state("worst violation", statistics.worst_bound_violation);
+      state("source mass", source_mass);
+      for (std::size_t b = 0; b < inflow.size(); ++b)
+        state("inflow " + std::to_string(parts.table->boundary_ids[b]),
+              inflow[b]);
+      add_to_budget({std::vector<double>(inflow.size(), 0.)});
+
+      std::array<double, 2> times =
+        parts.problem.bounds().internal_extreme_times();
+      state("time of lowest bound", times[0]);
+      state("time of highest bound", times[1]);
+      for (const double time : times)
+        if (state.direction == SavedState::loading && !std::isnan(time))
+          parts.problem.bounds().at(time);
+
+      state("data range", data_range);
+      state("warnings given", warned_of);
+      control.transfer(state);
+      if (state.direction == SavedState::loading_on_new_mesh)
+        return;
+
+      state("paused", is_paused);
+      state("step cap", step_cap);
+      state("checked range", checked_range);
     }
 
     double
@@ -119,6 +173,7 @@ namespace DDG
       if (!std::isfinite(step))
         step = end - statistics.time;
       statistics.last_time_step = step;
+      statistics.limiting_cell.reset();
       if (plan.limiting_cell != Triangle::none)
         statistics.limiting_cell = plan.limiting_cell;
       if (statistics.stages == 0)
@@ -126,7 +181,8 @@ namespace DDG
       return step;
     }
 
-    void
+    /** Returns whether the step was accepted. */
+    bool
     try_step(const double end)
     {
       const double time = statistics.time, step = choose_step(end);
@@ -160,10 +216,13 @@ namespace DDG
         {
           retry_cap = 0.25 * (next - time);
           ++statistics.rejected_steps;
-          return;
+          return false;
         }
       if (!outcome.report.succeeded())
-        return reject(outcome.report, next - time, end - time);
+        {
+          reject(outcome.report, next - time, end - time);
+          return false;
+        }
 
       slot      = outcome.slot;
       range     = outcome.report.range;
@@ -175,10 +234,10 @@ namespace DDG
       statistics.worst_bound_violation =
         std::max(statistics.worst_bound_violation, outcome.report.violation);
       add_to_budget(outcome.added);
-      if (settings.on_step)
-        settings.on_step(statistics);
+      return true;
     }
 
+    StageParts    &parts;
     TimeStatistics statistics;
 
   private:
@@ -194,8 +253,22 @@ namespace DDG
     void
     widen_data_range(const SolutionVector &u)
     {
-      for (const Triangle &cell : parts.table->cells)
-        data_range = hull(data_range, mean(cell.dofs.read(u)));
+      for (const auto &cell : owned_cells(parts.problem.dof_handler()))
+        data_range = hull(data_range, mean_on(cell, u));
+      data_range = parts.table->team.hull(data_range);
+    }
+
+    // Limiting twice is not the same as limiting once. But the caller may have
+    // changed u.
+    bool
+    resume(const SolutionVector &u, const Enforcement &bounds)
+    {
+      const Interval admissible =
+        admissible_values(parts.problem, statistics.time);
+      range = confine(enclose(parts.problem.dof_handler(), u), admissible);
+      return contains({admissible.lower - bounds.round_off,
+                       admissible.upper + bounds.round_off},
+                      compute_extrema(parts.problem.dof_handler(), u));
     }
 
     // Whether the exact solution may leave the range of its data.
@@ -300,11 +373,12 @@ namespace DDG
     void
     warn_once(const Topic topic, const std::string &warning)
     {
-      if (warned_of.insert(topic).second && settings.on_warning)
-        settings.on_warning(warning);
+      const unsigned int bit = 1U << unsigned(topic);
+      if ((std::exchange(warned_of, warned_of | bit) & bit) == 0 &&
+          settings.on_warning)
+        parts.table->team.defer([&]() { settings.on_warning(warning); });
     }
 
-    StageParts        &parts;
     const TimeSettings settings;
     StepControl        control;
 
@@ -315,7 +389,10 @@ namespace DDG
     unsigned int slot = 0;
 
     Interval range, data_range = empty_interval, checked_range = empty_interval;
-    std::set<Topic> warned_of;
+    /** A bit for each Topic. */
+    unsigned int warned_of = 0;
+    /** Whether the last step was not the last of its advance(). */
+    bool is_paused = false;
 
     double planned_step = 0.;
     /** After a mean has strayed; it lifts slowly. */
@@ -340,11 +417,11 @@ namespace DDG
                                const double    start,
                                const double    end)
   {
-    implementation->load(u, start, end);
+    const Team &team = implementation->parts.table->team;
+    team.together([&]() { implementation->load(u, start, end); });
     try
       {
-        while (implementation->statistics.time < end)
-          implementation->try_step(end);
+        team.together([&]() { implementation->step_until(end); });
       }
     catch (...)
       {
@@ -360,8 +437,24 @@ namespace DDG
                                     const double          start,
                                     const double          end)
   {
-    implementation->load(u, start, end);
-    return implementation->choose_step(end);
+    return implementation->parts.table->team.together([&]() {
+      implementation->load(u, start, end);
+      return implementation->choose_step(end);
+    });
+  }
+
+  template <int dim>
+  const StageParts &
+  TimeIntegrator<dim>::internal_parts() const
+  {
+    return implementation->parts;
+  }
+
+  template <int dim>
+  void
+  TimeIntegrator<dim>::internal_transfer(SavedState &state) const
+  {
+    implementation->transfer(state);
   }
 
   template <int dim>

@@ -16,10 +16,10 @@ namespace DDG::internal
   public:
     CoupledEngine(std::unique_ptr<StageEngine> transport,
                   StreamFunction              &stream_function,
-                  const std::size_t            n_dofs)
+                  SolutionVector               zero)
       : transport(std::move(transport))
       , stream_function(stream_function)
-      , vorticity(n_dofs)
+      , vorticity(std::move(zero))
     {
     }
 
@@ -77,7 +77,7 @@ namespace DDG::internal
         {
           solved_slot.reset();
           transport->store(slot, vorticity);
-          stream_function.solve(vorticity, phi, velocity);
+          stream_function.solve(vorticity, velocity);
           set_velocity(velocity);
           solved_slot = slot;
         }
@@ -94,7 +94,7 @@ namespace DDG::internal
 
     std::unique_ptr<StageEngine> transport;
     StreamFunction              &stream_function;
-    SolutionVector               vorticity, phi;
+    SolutionVector               vorticity;
     VelocityTable                velocity;
     std::optional<unsigned int>  solved_slot;
   };

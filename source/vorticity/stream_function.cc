@@ -1,56 +1,106 @@
 #include "stream_function.h"
 
+#include <ddg/exceptions.h>
+
 namespace DDG::internal
 {
   namespace
   {
     template <typename Polynomials>
     double
-    domain_mean(const TriangleTable &table, const Polynomials &on_cell)
+    domain_mean(const TriangleTable &table, const Polynomials &at_place)
     {
-      double integral = 0., measure = 0.;
-      for (const Triangle &cell : table.cells)
+      std::vector<double> none, sums = {0., 0.};
+      for (std::size_t c = 0; c < table.cells.size(); ++c)
         {
-          integral += area(cell.corners) * mean(on_cell(cell));
-          measure += area(cell.corners);
+          sums[0] += area(table.cells[c].corners) * mean(at_place(c));
+          sums[1] += area(table.cells[c].corners);
         }
-      return integral / measure;
+      table.team.reduce(none, sums);
+      return sums[0] / sums[1];
+    }
+
+    double
+    checked_tolerance(const double tolerance)
+    {
+      AssertThrow(tolerance > 0. && tolerance < 1.,
+                  ExcInvalidInput(
+                    "The Poisson tolerance must lie between 0 and 1, but is ",
+                    tolerance,
+                    "."));
+      return tolerance;
     }
   } // namespace
 
-  StreamFunction::StreamFunction(const dealii::Mapping<2>       &mapping,
-                                 const dealii::Triangulation<2> &triangulation,
+  StreamFunction::StreamFunction(const dealii::Triangulation<2> &triangulation,
                                  const TriangleTable            &table,
                                  const FaceRule                 &rule,
                                  const double                    tolerance)
-    : unknowns(triangulation)
+    : unknowns(triangulation, table)
     , table(table)
     , rule(rule)
-    , solver(mapping, unknowns, tolerance)
+    , solver(
+        table.team,
+        unknowns.owned,
+        unknowns.relevant,
+        [this](const AmgSolver::Add &add) { add_laplacian(add); },
+        checked_tolerance(tolerance),
+        "the stream function")
+    , values(unknowns.owned, unknowns.relevant, table.team.communicator)
   {
   }
 
-  std::vector<double>
-  StreamFunction::assemble_load(const SolutionVector &vorticity) const
+  // The curls of two functions have the product of their gradients.
+  void
+  StreamFunction::add_laplacian(const AmgSolver::Add &add) const
   {
-    const auto read = [&](const Triangle &cell) {
-      return cell.dofs.read(vorticity);
+    for (std::size_t c = 0; c < table.cells.size(); ++c)
+      {
+        const Corners              &corners = table.cells[c].corners;
+        std::array<CellVelocity, 6> curls;
+        for (unsigned int i = 0; i < 6; ++i)
+          {
+            Nodal<double> shape                               = {};
+            (i < 3 ? shape.vertex[i] : shape.midpoint[i - 3]) = 1.;
+            curls[i] = curl(corners, shape, rule);
+          }
+
+        const auto &rows = unknowns.cell_unknowns[c];
+        for (unsigned int i = 0; i < 6; ++i)
+          for (unsigned int j = 0; j < 6; ++j)
+            if (rows[i] != StreamUnknowns::fixed &&
+                rows[j] != StreamUnknowns::fixed)
+              {
+                double entry = 0.;
+                for (unsigned int q = 0; q < n_cell_points; ++q)
+                  entry += cell_point(q).weight *
+                           (curls[i].inside[q][0] * curls[j].inside[q][0] +
+                            curls[i].inside[q][1] * curls[j].inside[q][1]);
+                add(rows[i], rows[j], area(corners) * entry);
+              }
+      }
+  }
+
+  void
+  StreamFunction::assemble_load(const SolutionVector &vorticity)
+  {
+    const auto read = [&](const std::size_t c) {
+      return table.cells[c].dofs.read(vorticity);
     };
     const double offset = unknowns.is_periodic ? domain_mean(table, read) : 0.;
 
-    std::vector<double> load(unknowns.n_unknowns, 0.);
-    for (const Triangle &cell : table.cells)
+    values = 0.;
+    for (std::size_t c = 0; c < table.cells.size(); ++c)
       {
-        const auto add = [&, scale = -area(cell.corners) / 180.](
+        const auto add = [&, scale = -area(table.cells[c].corners) / 180.](
                            const unsigned int node, const double value) {
-          const auto row =
-            unknowns.unknown[unknowns.cell_dofs[cell.index][node]];
-          if (row != StreamUnknowns::fixed)
-            load[row] += scale * value;
+          if (const auto row = unknowns.cell_unknowns[c][node];
+              row != StreamUnknowns::fixed)
+            values(row) += scale * value;
         };
 
         // The rows of the quadratic mass matrix.
-        const Nodal<double> w = read(cell);
+        const Nodal<double> w = read(c);
         for (unsigned int f = 0; f < 3; ++f)
           {
             add(f,
@@ -61,41 +111,53 @@ namespace DDG::internal
                   4. * w.vertex[previous(f)] - 60. * offset);
           }
       }
-    return load;
+    table.team.check();
+    values.compress(dealii::VectorOperation::add);
   }
 
   Nodal<double>
-  StreamFunction::on_cell(const Triangle &cell, const SolutionVector &phi) const
+  StreamFunction::on_cell(const std::size_t place) const
   {
-    const auto &dofs = unknowns.cell_dofs[cell.index];
-    return {{phi(dofs[0]), phi(dofs[1]), phi(dofs[2])},
-            {phi(dofs[3]), phi(dofs[4]), phi(dofs[5])}};
+    const auto at = [&](const unsigned int node) {
+      const auto row = unknowns.cell_unknowns[place][node];
+      return row == StreamUnknowns::fixed ? 0. : values(row);
+    };
+    return {{at(0), at(1), at(2)}, {at(3), at(4), at(5)}};
   }
 
   unsigned int
   StreamFunction::solve(const SolutionVector &vorticity,
-                        SolutionVector       &phi,
                         VelocityTable        &velocity)
   {
-    std::vector<double> values       = assemble_load(vorticity);
-    const unsigned int  n_iterations = solver.solve(values);
-
-    phi.reinit(unknowns.unknown.size());
-    for (unsigned int dof = 0; dof < phi.size(); ++dof)
-      if (unknowns.unknown[dof] != StreamUnknowns::fixed)
-        phi(dof) = values[unknowns.unknown[dof]];
-    if (unknowns.is_periodic)
-      {
-        const double offset = domain_mean(
-          table, [&](const Triangle &cell) { return on_cell(cell, phi); });
-        for (double &value : phi)
-          value -= offset;
-      }
+    assemble_load(vorticity);
+    const unsigned int n_iterations = solver.solve(values.begin());
+    values.update_ghost_values();
 
     velocity.is_solenoidal = true;
-    velocity.cells.resize(table.cells.size());
-    for (const Triangle &cell : table.cells)
-      velocity.cells[cell.index] = curl(cell.corners, on_cell(cell, phi), rule);
+    velocity.cells.resize(table.n_places());
+    for (std::size_t place = 0; place < table.n_places(); ++place)
+      velocity.cells[place] = curl(table[place].corners, on_cell(place), rule);
     return n_iterations;
+  }
+
+  void
+  StreamFunction::get_stream_function(SolutionVector &phi) const
+  {
+    const double offset =
+      unknowns.is_periodic ?
+        domain_mean(table, [&](const std::size_t c) { return on_cell(c); }) :
+        0.;
+
+    phi.reinit(unknowns.dof_vector);
+    for (std::size_t c = 0; c < table.cells.size(); ++c)
+      {
+        const Nodal<double> own = on_cell(c);
+        for (unsigned int i = 0; i < 6; ++i)
+          if (const auto dof = unknowns.cell_dofs[c][i];
+              phi.in_local_range(dof))
+            phi(dof) = (i < 3 ? own.vertex[i] : own.midpoint[i - 3]) - offset;
+      }
+    if (!table.team.is_alone())
+      phi.update_ghost_values();
   }
 } // namespace DDG::internal

@@ -3,9 +3,9 @@
 
 #include <ddg/types.h>
 
-#include "mesh/triangle_table.h"
+#include "operators/amg_solver.h"
 #include "operators/velocity_table.h"
-#include "poisson_solver.h"
+#include "stream_unknowns.h"
 
 namespace DDG::internal
 {
@@ -15,32 +15,38 @@ namespace DDG::internal
   class StreamFunction
   {
   public:
-    StreamFunction(const dealii::Mapping<2>       &mapping,
-                   const dealii::Triangulation<2> &triangulation,
+    StreamFunction(const dealii::Triangulation<2> &triangulation,
                    const TriangleTable            &table,
                    const FaceRule                 &rule,
                    const double                    tolerance);
 
     /**
-     * Sets @p phi and @p velocity, and returns the number of CG iterations.
+     * Sets @p velocity, and returns the number of CG iterations.
      */
     unsigned int
-    solve(const SolutionVector &vorticity,
-          SolutionVector       &phi,
-          VelocityTable        &velocity);
+    solve(const SolutionVector &vorticity, VelocityTable &velocity);
+
+    /** That of the last solve(), with its ghosts. */
+    void
+    get_stream_function(SolutionVector &phi) const;
 
     const StreamUnknowns unknowns;
 
   private:
-    std::vector<double>
-    assemble_load(const SolutionVector &vorticity) const;
+    void
+    add_laplacian(const AmgSolver::Add &add) const;
+
+    void
+    assemble_load(const SolutionVector &vorticity);
 
     Nodal<double>
-    on_cell(const Triangle &cell, const SolutionVector &phi) const;
+    on_cell(const std::size_t place) const;
 
     const TriangleTable &table;
     FaceRule             rule;
-    PoissonSolver        solver;
+    AmgSolver            solver;
+    /** One for each unknown: the load, and then the solution. */
+    SolutionVector values;
   };
 } // namespace DDG::internal
 

@@ -1,107 +1,155 @@
 #include "stream_unknowns.h"
 
 #include <ddg/exceptions.h>
-#include <ddg/scheme/quadratic.h>
 
 #include <deal.II/dofs/dof_accessor.h>
 
 #include <deal.II/fe/fe_simplex_p.h>
 
-#include <boost/pending/disjoint_sets.hpp>
+#include "mesh/connected_parts.h"
+#include "mesh/owned_cells.h"
+#include "operators/cell_values.h"
 
 namespace DDG::internal
 {
   using namespace dealii;
 
-  namespace
-  {
-    using Partition = boost::disjoint_sets_with_storage<>;
-
-    // Returns whether the domain is periodic.
-    bool
-    check_topology(const Triangulation<2> &triangulation)
-    {
-      Partition    pieces(triangulation.n_active_cells());
-      unsigned int n_walls = 0, n_periodic = 0;
-      for (const auto &cell : triangulation.active_cell_iterators())
-        for (const unsigned int f : cell->face_indices())
-          if (!cell->at_boundary(f))
-            pieces.union_set(cell->active_cell_index(),
-                             cell->neighbor(f)->active_cell_index());
-          else
-            ++(cell->has_periodic_neighbor(f) ? n_periodic : n_walls);
-
-      for (unsigned int cell = 0; cell < triangulation.n_active_cells(); ++cell)
-        AssertThrow(
-          pieces.find_set(cell) == pieces.find_set(0U),
-          ExcInvalidInput("The vorticity model needs a mesh in one piece."));
-
-      const char *const reason = ": the vorticity does not determine the flow "
-                                 "between two separate walls.";
-      AssertThrow(
-        n_walls == 0 || n_periodic == 0,
-        ExcInvalidInput(
-          "The vorticity model cannot mix walls with periodic boundaries",
-          reason,
-          "\nMake the mesh periodic in both directions, or in neither."));
-
-      // Euler's formula.
-      const unsigned int n_edges =
-        (3 * triangulation.n_active_cells() + n_walls) / 2;
-      AssertThrow(
-        n_walls == 0 ||
-          triangulation.n_used_vertices() + triangulation.n_active_cells() ==
-            n_edges + 1,
-        ExcInvalidInput("The vorticity model needs a domain without holes",
-                        reason));
-      return n_walls == 0;
-    }
-  } // namespace
-
-  StreamUnknowns::StreamUnknowns(const Triangulation<2> &triangulation)
+  StreamUnknowns::StreamUnknowns(const Triangulation<2> &triangulation,
+                                 const TriangleTable    &table)
     : dof_handler(triangulation)
-    , is_periodic(check_topology(triangulation))
+    , is_periodic(table.boundary_ids.empty())
+    , cell_dofs(table.n_places())
   {
     dof_handler.distribute_dofs(FE_SimplexP<2>(2));
+    dof_vector.reinit(make_vector(dof_handler));
 
     std::vector<Index> dofs(6);
     for (const auto &cell : dof_handler.active_cell_iterators())
-      {
-        cell->get_dof_indices(dofs);
-        std::copy(dofs.begin(), dofs.end(), cell_dofs.emplace_back().begin());
-      }
+      if (const unsigned int place = table.places[cell->active_cell_index()];
+          place != Triangle::none)
+        {
+          cell->get_dof_indices(dofs);
+          std::copy(dofs.begin(), dofs.end(), cell_dofs[place].begin());
+        }
 
-    // make_periodicity_constraints() of deal.II 9.4 pairs the wrong ones. One
-    // extra member gathers those that are held at zero.
-    const Index zero = dof_handler.n_dofs();
-    Partition   equal(zero + 1);
-    for (const auto &cell : dof_handler.active_cell_iterators())
-      for (const unsigned int f : cell->face_indices())
-        if (cell->at_boundary(f))
-          {
-            std::array<Index, 3> images = {{zero, zero, zero}};
-            if (is_periodic)
-              {
-                const auto &other =
-                  cell_dofs[cell->periodic_neighbor(f)->active_cell_index()];
-                const unsigned int g = cell->periodic_neighbor_face_no(f);
-                images = {{other[next(g)], other[3 + g], other[g]}};
-              }
-            const auto &own = cell_dofs[cell->active_cell_index()];
-            equal.union_set(own[f], images[0]);
-            equal.union_set(own[3 + f], images[1]);
-            equal.union_set(own[next(f)], images[2]);
-          }
+    check_topology(table);
+    number_unknowns(table);
+  }
+
+  void
+  StreamUnknowns::check_topology(const TriangleTable &table) const
+  {
+    const Team &team = table.team;
+
+    const std::vector<std::uint64_t> labels   = label_connected_parts(table);
+    double                           n_pieces = 0.;
+    for (std::size_t c = 0; c < table.cells.size(); ++c)
+      n_pieces += labels[c] == table.cells[c].number ? 1. : 0.;
+    n_pieces = team.sum(n_pieces);
+    AssertThrow(
+      n_pieces == 1.,
+      ExcInvalidInput("The vorticity model needs a mesh in one piece."));
     if (is_periodic)
-      equal.union_set(Index(0), zero);
+      return;
 
-    std::vector<Index> of_set(zero + 1, fixed);
-    for (Index dof = 0; dof < zero; ++dof)
+    const char *const reason = ": the vorticity does not determine the flow "
+                               "between two separate walls.";
+    const bool        has_periodic_faces = team.any(
+      !dof_handler.get_triangulation().get_periodic_face_map().empty());
+    AssertThrow(
+      !has_periodic_faces,
+      ExcInvalidInput(
+        "The vorticity model cannot mix walls with periodic boundaries",
+        reason,
+        "\nMake the mesh periodic in both directions, or in neither."));
+
+    // Euler's formula. There is a degree of freedom for each vertex and edge.
+    const double n_cells = team.sum(table.cells.size());
+    const double n_edges =
+      0.5 * (3. * n_cells + team.sum(table.boundary_faces.size()));
+    AssertThrow(dof_handler.n_dofs() + n_cells == 2. * n_edges + 1.,
+                ExcInvalidInput(
+                  "The vorticity model needs a domain without holes", reason));
+  }
+
+  // make_periodicity_constraints() of deal.II 9.4 pairs the wrong ones.
+  void
+  StreamUnknowns::take_least(const TriangleTable &table,
+                             SolutionVector      &values) const
+  {
+    for (bool has_changed = true; table.team.any(has_changed);)
       {
-        const Index set = equal.find_set(dof);
-        if (of_set[set] == fixed && set != equal.find_set(zero))
-          of_set[set] = n_unknowns++;
-        unknown.push_back(of_set[set]);
+        // Ghosts report to their owners, and hear back.
+        values.compress(VectorOperation::min);
+        values.update_ghost_values();
+        values.set_ghost_state(false);
+
+        has_changed = false;
+        for (std::size_t c = 0; c < table.cells.size(); ++c)
+          for (unsigned int f = 0; f < 3; ++f)
+            if (const Triangle &cell = table.cells[c]; !cell.at_boundary(f))
+              {
+                const auto &own      = cell_dofs[c],
+                           &other    = cell_dofs[cell.neighbor[f]];
+                const unsigned int g = cell.neighbor_face[f];
+                for (const auto &[dof, image] :
+                     {std::pair(own[f], other[next(g)]),
+                      std::pair(own[3 + f], other[3 + g]),
+                      std::pair(own[next(f)], other[g])})
+                  if (values(image) < values(dof))
+                    {
+                      values(dof) = values(image);
+                      has_changed = true;
+                    }
+              }
       }
+  }
+
+  void
+  StreamUnknowns::number_unknowns(const TriangleTable &table)
+  {
+    const auto &partitioner = *dof_vector.get_partitioner();
+    const auto  n_entries =
+      partitioner.locally_owned_size() + partitioner.n_ghost_indices();
+
+    // First each finds the least of its images, or -1 if it is held at zero.
+    SolutionVector values = dof_vector;
+    for (unsigned int i = 0; i < n_entries; ++i)
+      values.local_element(i) =
+        is_periodic && partitioner.local_to_global(i) == 0 ?
+          -1. :
+          partitioner.local_to_global(i);
+    for (const auto &face : table.boundary_faces)
+      for (const unsigned int node :
+           {face.face, 3 + face.face, next(face.face)})
+        values(cell_dofs[face.place][node]) = -1.;
+    take_least(table, values);
+
+    // Then those least ones are numbered, and the others find that number.
+    const auto is_unknown = [&](const unsigned int i) {
+      return i < partitioner.locally_owned_size() &&
+             values.local_element(i) == partitioner.local_to_global(i);
+    };
+    Index n_owned = 0;
+    for (unsigned int i = 0; i < n_entries; ++i)
+      n_owned += is_unknown(i) ? 1 : 0;
+    Index number = table.team.offset(n_owned);
+    owned        = IndexSet(std::llround(table.team.sum(n_owned)));
+    owned.add_range(number, number + n_owned);
+    for (unsigned int i = 0; i < n_entries; ++i)
+      values.local_element(i) = is_unknown(i) ? number++ : fixed;
+    take_least(table, values);
+
+    std::vector<Index> all;
+    for (const auto &dofs : cell_dofs)
+      {
+        auto &unknowns = cell_unknowns.emplace_back();
+        for (unsigned int i = 0; i < dofs.size(); ++i)
+          if ((unknowns[i] = Index(values(dofs[i]))) != fixed)
+            all.push_back(unknowns[i]);
+      }
+    std::sort(all.begin(), all.end());
+    relevant = owned;
+    relevant.add_indices(all.begin(), std::unique(all.begin(), all.end()));
   }
 } // namespace DDG::internal

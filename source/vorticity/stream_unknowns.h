@@ -1,13 +1,17 @@
 #ifndef ddg_vorticity_stream_unknowns_h
 #define ddg_vorticity_stream_unknowns_h
 
+#include <ddg/types.h>
+
 #include <deal.II/dofs/dof_handler.h>
+
+#include "mesh/triangle_table.h"
 
 namespace DDG::internal
 {
   /**
    * The continuous quadratic space of the stream function, and which of its
-   * degrees of freedom are unknown.
+   * degrees of freedom are unknown. Periodic images share their unknown.
    */
   class StreamUnknowns
   {
@@ -20,17 +24,31 @@ namespace DDG::internal
     /**
      * Throws unless the domain is periodic or simply connected.
      */
-    explicit StreamUnknowns(const dealii::Triangulation<2> &triangulation);
+    StreamUnknowns(const dealii::Triangulation<2> &triangulation,
+                   const TriangleTable            &table);
 
     dealii::DoFHandler<2> dof_handler;
-    bool                  is_periodic;
+    const bool            is_periodic;
 
-    /** Each active cell's degrees of freedom, in the order of Nodal. */
-    std::vector<std::array<Index, 6>> cell_dofs;
+    /** Zero, with an entry for each degree of freedom of a place in the table.
+     */
+    SolutionVector dof_vector;
 
-    /** The unknown of each degree of freedom. Periodic images share theirs. */
-    std::vector<Index> unknown;
-    Index              n_unknowns = 0;
+    /** By place, in the order of Nodal. */
+    std::vector<std::array<Index, 6>> cell_dofs, cell_unknowns;
+
+    dealii::IndexSet owned, relevant;
+
+  private:
+    void
+    check_topology(const TriangleTable &table) const;
+
+    /** Give all images of each degree of freedom the least of their values. */
+    void
+    take_least(const TriangleTable &table, SolutionVector &values) const;
+
+    void
+    number_unknowns(const TriangleTable &table);
   };
 } // namespace DDG::internal
 

@@ -47,10 +47,16 @@ namespace DDG
     };
 
     BoundaryConditions<2>
-    free_slip_walls(const Triangulation<2> &triangulation)
+    free_slip_walls(const DoFHandler<2> &dof_handler)
     {
+      check_element(dof_handler);
+      check_triangles(dof_handler,
+                      "The vorticity model",
+                      "its stream function must be continuous, and has no "
+                      "constraints for hanging nodes");
+
       BoundaryConditions<2> conditions;
-      for (const auto id : triangulation.get_boundary_ids())
+      for (const auto id : open_boundary_ids(dof_handler.get_triangulation()))
         conditions.add_dirichlet(id, 0.);
       return conditions;
     }
@@ -91,20 +97,19 @@ namespace DDG
       , stage({mapping,
                dof_handler,
                equation,
-               free_slip_walls(dof_handler.get_triangulation()),
+               free_slip_walls(dof_handler),
                bounds,
                scheme},
               type)
       , parts(stage.internal_parts())
-      , stream_function(mapping,
-                        dof_handler.get_triangulation(),
+      , stream_function(dof_handler.get_triangulation(),
                         *parts.table,
                         face_rule(scheme),
                         tolerance)
-      , phi(stream_function.unknowns.dof_handler.n_dofs())
+      , phi(stream_function.unknowns.dof_vector)
     {
       parts.engine = std::make_unique<CoupledEngine>(
-        std::move(parts.engine), stream_function, dof_handler.n_dofs());
+        std::move(parts.engine), stream_function, make_vector(dof_handler));
     }
 
     Viscosity      equation;
@@ -150,27 +155,34 @@ namespace DDG
   void
   VorticityFlow<dim>::update(const SolutionVector &vorticity)
   {
-    Implementation &flow = *implementation;
-    flow.parts.table->check_unchanged();
-    check_size(flow.parts.problem.dof_handler(), vorticity);
+    Implementation      &flow  = *implementation;
+    const TriangleTable &table = *flow.parts.table;
+    table.team.together([&]() {
+      table.check_unchanged();
+      check_size(flow.parts.problem.dof_handler(), vorticity);
+    });
 
     VelocityTable velocity;
-    flow.stream_function.solve(vorticity, flow.phi, velocity);
+    flow.stream_function.solve(vorticity, velocity);
+    flow.stream_function.get_stream_function(flow.phi);
 
     flow.energy = flow.enstrophy = 0.;
-    for (const Triangle &cell : flow.parts.table->cells)
+    for (std::size_t c = 0; c < table.cells.size(); ++c)
       {
-        const Bernstein<double> w = to_bernstein(cell.dofs.read(vorticity));
+        const Triangle         &cell = table.cells[c];
+        const Bernstein<double> w    = to_bernstein(cell.dofs.read(vorticity));
         for (unsigned int q = 0; q < n_cell_points; ++q)
           {
             const double weight =
               0.5 * area(cell.corners) * cell_point(q).weight;
-            const auto &b = velocity.cells[cell.index].inside[q];
+            const auto &b = velocity.cells[c].inside[q];
             flow.energy += weight * (b[0] * b[0] + b[1] * b[1]);
             flow.enstrophy +=
               weight * std::pow(value_at(w, cell_point(q).barycentric), 2);
           }
       }
+    flow.energy    = table.team.sum(flow.energy);
+    flow.enstrophy = table.team.sum(flow.enstrophy);
   }
 
   template <int dim>

@@ -11,6 +11,19 @@ ROOT = Path(__file__).resolve().parents[2]
 CASES = ROOT / "examples" / "cases"
 PROGRAM = Path(os.environ.get("DDG_SOLVE", ROOT / "build/bin/ddg-solve"))
 
+# For the few runs that are too long for deal.II's debug library.
+release_only = pytest.mark.skipif(PROGRAM.name.endswith("debug"),
+                                  reason="slow in the debug flavour")
+
+
+def command_for(directory, case, settings, options=(), ranks=0):
+    """With no ranks, it does without mpirun."""
+    command = [PROGRAM, CASES / case, *options]
+    for setting in [f"Output/Directory={directory}", *settings]:
+        command += ["--set", setting]
+    launcher = ["mpirun", "--quiet", "-np", str(ranks)]
+    return launcher + command if ranks else command
+
 
 def execute(*command):
     return subprocess.run(command, capture_output=True, text=True,
@@ -20,12 +33,10 @@ def execute(*command):
 class Run:
     """One finished run of ddg-solve."""
 
-    def __init__(self, directory, case, settings, options=()):
+    def __init__(self, directory, case, settings, options=(), ranks=0):
         self.directory = directory
-        arguments = [PROGRAM, CASES / case, *options]
-        for setting in [f"Output/Directory={directory}", *settings]:
-            arguments += ["--set", setting]
-        result = execute(*arguments)
+        result = execute(*command_for(directory, case, settings, options,
+                                      ranks))
         self.status = result.returncode
         self.stdout, self.stderr = result.stdout, result.stderr
 
@@ -76,8 +87,8 @@ class Run:
 
 @pytest.fixture
 def solve(tmp_path):
-    def run(case, *settings, options=(), name="output"):
-        return Run(tmp_path / name, case, settings, options)
+    def run(case, *settings, options=(), name="output", ranks=0):
+        return Run(tmp_path / name, case, settings, options, ranks)
     return run
 
 

@@ -72,7 +72,7 @@ namespace
 
   DDG_TEST(coupled_bounds_and_budget)
   {
-    for (unsigned int seed = 0; seed < 180; ++seed)
+    for (unsigned int seed = 0; seed < 180; seed += seed_stride)
       {
         const CoupledCase setup(seed, true);
         const Space      &space  = setup.base.space;

@@ -114,7 +114,8 @@ try
     using namespace DDG::testing;
 
     DDG::internal::start_mpi_quickly();
-    const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 2);
+    const dealii::Utilities::MPI::MPI_InitFinalize mpi(
+      argc, argv, DDG::internal::launched_rank() < 0 ? 2 : 1);
     AssertThrow(argc == 2, dealii::ExcMessage("Usage: ddg-tests TEST.prm"));
 
     std::string              name;
@@ -123,14 +124,21 @@ try
     parameters.parse_input(argv[1]);
     known_tests().at(name)();
 
-    bool          passed = !records.empty();
-    std::ofstream output("output");
+    // Every rank judges, and the first reports.
+    const bool speaks =
+      dealii::Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) == 0;
+
+    bool               passed = !speaks || !records.empty();
+    std::ostringstream verdicts;
     for (const Record &r : records)
       {
-        output << r.what << ": " << (r.passed ? "OK" : "FAILED") << '\n';
-        std::cout << r.what << ": " << r.measurement << '\n';
+        verdicts << r.what << ": " << (r.passed ? "OK" : "FAILED") << '\n';
+        if (speaks)
+          std::cout << r.what << ": " << r.measurement << '\n';
         passed = passed && r.passed;
       }
+    if (speaks)
+      std::ofstream("output") << verdicts.str();
     return passed ? 0 : 1;
   }
 catch (const std::exception &error)

@@ -21,6 +21,16 @@ namespace DDG::testing
   bool
   add_test(const char *name, void (*test)());
 
+  /**
+   * What a loop over seeds steps by. deal.II's debug library is twenty times
+   * slower, so a sample of them has to do there.
+   */
+#ifdef DEBUG
+  inline constexpr unsigned int seed_stride = 7;
+#else
+  inline constexpr unsigned int seed_stride = 1;
+#endif
+
   /** Names the case in the messages of failed checks from here on. */
   void
   set_context(const std::string &context);

@@ -51,7 +51,8 @@ namespace
   DDG_TEST(bounds_and_mass)
   {
     const auto sets = available_instruction_sets();
-    for (unsigned int seed = 0; seed < 6 * RandomCase::n_combinations; ++seed)
+    for (unsigned int seed = 0; seed < 6 * RandomCase::n_combinations;
+         seed += seed_stride)
       {
         const RandomCase setup(seed);
         check_invariants(

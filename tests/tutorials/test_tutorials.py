@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -96,3 +97,21 @@ def test_step_6(run):
 
     # The reference L2 norm at t = 5 is 3.02.
     assert (2 * rows[-1][4])**0.5 == pytest.approx(3.02, rel=0.02)
+
+
+def test_step_7(run, tmp_path):
+    def table(text):
+        return [list(map(float, line.split()))
+                for line in text.splitlines()[1:]]
+
+    rows = table(run("step-7"))
+    assert len(rows) == 3
+    for _, cells, minimum, change, error in rows:
+        assert cells < 32**2 / 2
+        assert minimum >= -1e-14 and abs(change) < 1e-12 and error < 0.01
+
+    shared = table(run(shutil.which("mpirun"), "-np", "2", BIN / "step-7"))
+    assert [(row[1], row[4]) for row in shared] == [(row[1], row[4])
+                                                    for row in rows]
+    run("ddg-plot", "solution_2.pvtu", "--mesh")
+    assert (tmp_path / "solution_2.png").stat().st_size > 10_000

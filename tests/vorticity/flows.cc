@@ -185,16 +185,13 @@ namespace
     const Space         space("square", 2, true, 2. * M_PI);
     const TriangleTable table(space.mapping, space.dof_handler);
     StreamFunction      stream_function(
-      space.mapping, space.triangulation, table, face_rule({}), 1e-8);
+      space.triangulation, table, face_rule({}), 1e-8);
 
-    SolutionVector            phi;
     VelocityTable             velocity;
     std::vector<unsigned int> iterations;
     for (unsigned int k = 0; k < 8; ++k)
       iterations.push_back(stream_function.solve(
-        space.project("exp(sin(x - t) + cos(y + 2*t))", 0.002 * k),
-        phi,
-        velocity));
+        space.project("exp(sin(x - t) + cos(y + 2*t))", 0.002 * k), velocity));
     check_at_most("AMG needs few iterations", iterations.front(), 30.);
     check_at_most("and far fewer from earlier solutions",
                   iterations.back(),

@@ -3,7 +3,9 @@
 
 #include <ddg/scheme/interval.h>
 
+#include <array>
 #include <functional>
+#include <memory>
 
 namespace DDG
 {
@@ -35,8 +37,18 @@ namespace DDG
     Interval
     at(const double time) const;
 
+    /** @cond INTERNAL */
+    // When the lowest and the highest bound so far were asked for, or NaN.
+    // Asking again brings bounds that widen back to where they were.
+    std::array<double, 2>
+    internal_extreme_times() const;
+    /** @endcond */
+
   private:
+    struct History;
+
     std::function<Interval(double)> function;
+    std::shared_ptr<History>        history;
   };
 } // namespace DDG
 

@@ -60,7 +60,10 @@ namespace DDG
     /** A copy would not see later updates: capture a Field by reference. */
     Field(const Field &) = delete;
 
-    /** Take the values of @p vector. */
+    /**
+     * Take the values of @p vector. On a distributed mesh it must hold those of
+     * the ghost cells too, and every rank must call this.
+     */
     template <typename VectorType>
     void
     update(const VectorType &vector)

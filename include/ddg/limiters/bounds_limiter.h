@@ -3,10 +3,12 @@
 
 #include <ddg/equation/bounds.h>
 #include <ddg/limiters/bounds_report.h>
-#include <ddg/scheme/scaling.h>
+#include <ddg/scheme/modes.h>
 #include <ddg/types.h>
 
 #include <deal.II/dofs/dof_handler.h>
+
+#include <variant>
 
 DEAL_II_NAMESPACE_OPEN
 template <int, typename, typename>
@@ -58,9 +60,9 @@ namespace DDG
     private:
       friend BoundsLimiter;
 
-      Cell                    cell;
-      internal::Nodal<double> limited = {};
-      BoundsReport            findings;
+      Cell                                                   cell;
+      std::variant<internal::Nodal<double>, internal::Modes> limited;
+      BoundsReport                                           findings;
     };
 
     /** The DoFHandler must outlive the limiter. */
@@ -75,7 +77,8 @@ namespace DDG
 
     /**
      * The scratch data for a loop of your own over cell_worker() or
-     * cell_operation(). Check BoundsReport::succeeded() after it.
+     * cell_operation(). Check BoundsReport::succeeded() after it, on every
+     * rank.
      */
     ScratchData
     prepare(const SolutionVector &u, const double time) const;
@@ -103,7 +106,7 @@ namespace DDG
       const unsigned int dof_index = 0) const;
 
     /** @cond INTERNAL */
-    // The loop of apply(), which reports a failure instead of throwing.
+    // This rank's loop of apply(), which reports a failure instead of throwing.
     BoundsReport
     internal_apply(SolutionVector              &u,
                    const internal::Enforcement &enforcement) const;

@@ -33,6 +33,12 @@ namespace DDG
     void
     apply(SolutionVector &u) const;
 
+    /** @cond INTERNAL */
+    // Without a check or a reduction.
+    void
+    internal_apply(SolutionVector &u, const double round_off) const;
+    /** @endcond */
+
   private:
     struct Stencils;
 

@@ -12,8 +12,10 @@ namespace DDG
    * mesh's two extremes by translation, and snap their vertices together.
    * Throws ExcInvalidInput if the two sides do not match.
    *
-   * Refine first: deal.II cannot refine a periodic triangle mesh. A refined
-   * mesh is rebuilt as a single level, with its boundary and material ids.
+   * Refine triangles first, or afterwards with refine_and_distribute(): deal.II
+   * cannot refine a periodic triangle mesh. A refined mesh is rebuilt as a
+   * single level, with its boundary and material ids. Refine quadrilaterals
+   * afterwards.
    */
   template <int dim>
   void
@@ -42,7 +44,7 @@ namespace DDG
   /**
    * Pair each two sides by the translation or rotation that takes one to the
    * other, and return the angles of those, in radians. Throws ExcInvalidInput
-   * if there is none. Refine first, and call this before make_periodic().
+   * if there is none. Refine as for make_periodic(), and call this before it.
    *
    * Across a rotation, a flux or a tensor must turn with the position.
    */

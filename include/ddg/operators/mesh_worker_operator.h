@@ -8,13 +8,22 @@
 #include <deal.II/fe/fe_values.h>
 
 #include <memory>
+#include <optional>
 
 namespace DDG
 {
   namespace internal
   {
     class OperatorState;
-  }
+
+    struct ResidualEntry
+    {
+      dealii::types::global_dof_index dof;
+      /** Zero for the cell's term, or one more than the face's number. */
+      unsigned int term;
+      double       value;
+    };
+  } // namespace internal
 
   /**
    * The right-hand side of $u_t = L(u, t)$, as workers for
@@ -28,7 +37,11 @@ namespace DDG
    *
    * apply() does all the work. For a loop of your own, call prepare(), run the
    * three workers, add up their CopyData, and apply_inverse_mass_matrix(). On a
-   * periodic mesh, use periodic_mesh_loop().
+   * periodic mesh, use periodic_mesh_loop(). On a distributed mesh, visit a
+   * face to a ghost cell on one rank only, and `compress()` the sum.
+   *
+   * This is the one operator that also takes parallelograms, with hanging
+   * nodes.
    *
    * Copies share one state, so do not use two at the same time.
    */
@@ -54,9 +67,10 @@ namespace DDG
     private:
       friend MeshWorkerOperator;
 
-      const MeshWorkerOperator      &op;
-      dealii::FEValues<dim>          cell_values;
-      dealii::FEInterfaceValues<dim> face_values;
+      const MeshWorkerOperator &op;
+      // For triangles: values and gradients on the reference cell, and faces.
+      std::vector<std::pair<double, dealii::Tensor<1, dim>>> shapes;
+      std::optional<dealii::FEInterfaceValues<dim>>          face_values;
     };
 
     /**
@@ -72,7 +86,7 @@ namespace DDG
     private:
       friend MeshWorkerOperator;
 
-      std::vector<std::pair<dealii::types::global_dof_index, double>> entries;
+      std::vector<internal::ResidualEntry> entries;
     };
 
     /** The operator of @p problem. */

@@ -56,7 +56,32 @@ namespace DDG::internal
    * With h the smaller height and L the shorter reach, `height` takes
    * $q = \min(\beta_1 h, L/4)$ and $p = \max(\beta_0 / h, 1 / (8q))$, which
    * makes the flux monotone on every mesh. The other rules take $q = \beta_1 L$
-   * and $p = \beta_0 / L$. On a boundary, pass the cell's own slopes twice.
+   * and $p = \beta_0 / L$. `over_reach_at(point)` gives 1 / L.
+   */
+  template <typename Number, typename OverReach>
+  FaceLengths<Number>
+  lengths_from_reach(const Scheme    &scheme,
+                     const Number    &over_h,
+                     const OverReach &over_reach_at,
+                     const FacePoint &point)
+  {
+    if (scheme.face_length != FaceLength::height)
+      {
+        const Number over_reach = over_reach_at(
+          scheme.face_length == FaceLength::ray ? point :
+                                                  make_face_point(0., 1.));
+        const Number p = scheme.beta0 * over_reach;
+        return {p, scheme.beta1 / over_reach, p};
+      }
+
+    const Number over_q =
+      larger(over_h * (1. / scheme.beta1), 4. * over_reach_at(point));
+    const Number penalty = scheme.beta0 * over_h;
+    return {larger(penalty, 0.125 * over_q), 1. / over_q, penalty};
+  }
+
+  /**
+   * Between two triangles. On a boundary, pass the cell's own slopes twice.
    */
   template <typename Number>
   FaceLengths<Number>
@@ -67,22 +92,11 @@ namespace DDG::internal
   {
     const Slopes<Number> steeper{larger(inner.start, outer.start),
                                  larger(inner.end, outer.end)};
-    if (scheme.face_length != FaceLength::height)
-      {
-        const Number over_reach = inverse_reach(
-          steeper,
-          scheme.face_length == FaceLength::ray ? point :
-                                                  make_face_point(0., 1.));
-        const Number p = scheme.beta0 * over_reach;
-        return {p, scheme.beta1 / over_reach, p};
-      }
-
-    const Number over_h =
-      larger(inner.start + inner.end, outer.start + outer.end);
-    const Number over_q =
-      larger(over_h * (1. / scheme.beta1), 4. * inverse_reach(steeper, point));
-    const Number penalty = scheme.beta0 * over_h;
-    return {larger(penalty, 0.125 * over_q), 1. / over_q, penalty};
+    return lengths_from_reach(
+      scheme,
+      larger(inner.start + inner.end, outer.start + outer.end),
+      [&](const FacePoint &at) { return inverse_reach(steeper, at); },
+      point);
   }
 } // namespace DDG::internal
 

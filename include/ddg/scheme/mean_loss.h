@@ -1,7 +1,7 @@
 #ifndef ddg_scheme_mean_loss_h
 #define ddg_scheme_mean_loss_h
 
-#include <ddg/scheme/flux.h>
+#include <ddg/scheme/modes.h>
 
 namespace DDG::internal
 {
@@ -28,13 +28,35 @@ namespace DDG::internal
         const double               outflow);
 
     /**
+     * The same on a parallelogram, at a @p point of the unit square that the
+     * derivatives' @p direction leaves it by. The l_i are then the linear
+     * modes.
+     */
+    void
+    add(const OnSquare            &point,
+        const OnSquare            &direction,
+        const double               weight,
+        const FluxWeights<double> &diffusion,
+        const double               outflow);
+
+    /**
      * One over the longest step that keeps the bounds, for polynomials of
      * degree one or two.
      */
     double
     rate(const unsigned int degree) const;
 
+    double
+    rate_on_parallelogram(const unsigned int degree) const;
+
   private:
+    void
+    add_products(const double (&l)[3],
+                 const double (&slope)[3],
+                 const double               weight,
+                 const FluxWeights<double> &diffusion,
+                 const double               outflow);
+
     double loss[3][3] = {};
   };
 } // namespace DDG::internal

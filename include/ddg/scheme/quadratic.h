@@ -167,6 +167,20 @@ namespace DDG::internal
                                  l1 * (2. * g1 + h11 * l1)));
     return range;
   }
+
+  template <typename Number>
+  Range<Number>
+  enclosure(const Nodal<Number> &u)
+  {
+    return enclosure(to_bernstein(u));
+  }
+
+  template <typename Number>
+  Range<Number>
+  exact_extrema(const Nodal<Number> &u)
+  {
+    return exact_extrema(to_bernstein(u));
+  }
 } // namespace DDG::internal
 
 #endif

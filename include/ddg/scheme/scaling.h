@@ -30,20 +30,28 @@ namespace DDG::internal
   };
 
   /**
-   * Scale u about its mean m until its @p extrema lie within the bounds:
-   * $u \leftarrow m + \theta (u - m)$. A mean that is past a bound by round-off
-   * becomes that bound. One that is further out is kept.
+   * $u \leftarrow \text{centre} + \theta (u - \text{centre})$, which then lies
+   * between `lower` and `upper`.
    */
   template <typename Number>
-  void
-  scale_into_bounds(Nodal<Number>       &u,
-                    const Range<Number> &extrema,
-                    const Enforcement   &bounds,
-                    Tally<Number>       &tally)
+  struct Scaling
+  {
+    Number centre, theta, lower, upper;
+  };
+
+  /**
+   * The scaling about the mean @p m that brings the @p extrema within the
+   * bounds. A mean that is past a bound by round-off becomes that bound. One
+   * that is further out is kept.
+   */
+  template <typename Number>
+  Scaling<Number>
+  find_scaling(const Number        &m,
+               const Range<Number> &extrema,
+               const Enforcement   &bounds,
+               Tally<Number>       &tally)
   {
     const Number zero = 0., one = 1.;
-
-    const Number m     = mean(u);
     const Number stray = larger(bounds.lower - m, m - bounds.upper);
     tally.mean_stray   = larger(stray, tally.mean_stray);
 
@@ -61,16 +69,24 @@ namespace DDG::internal
       const Number fit = quotient(smaller(room, need), need);
       return if_less(room, need, (1. - 1e-14) * fit, one);
     };
-    const Number theta =
-      if_less(zero,
-              stray,
-              zero,
-              smaller(share(upper - centre, extrema.highest - centre),
-                      share(centre - lower, centre - extrema.lowest)));
+    return {centre,
+            if_less(zero,
+                    stray,
+                    zero,
+                    smaller(share(upper - centre, extrema.highest - centre),
+                            share(centre - lower, centre - extrema.lowest))),
+            lower,
+            upper};
+  }
 
+  template <typename Number>
+  void
+  apply_scaling(Nodal<Number> &u, const Scaling<Number> &s)
+  {
     const auto scale = [&](Number &value) {
-      const Number scaled = centre + theta * (value - centre);
-      value = clamp(if_less(theta, one, scaled, value), lower, upper);
+      const Number scaled = s.centre + s.theta * (value - s.centre);
+      value =
+        clamp(if_less(s.theta, Number(1.), scaled, value), s.lower, s.upper);
     };
     for (unsigned int f = 0; f < 3; ++f)
       {
@@ -79,34 +95,50 @@ namespace DDG::internal
       }
   }
 
+  /** Zero, unless a value is not finite. */
+  template <typename Number>
+  Number
+  poison_of(const Nodal<Number> &u)
+  {
+    const Bernstein<Number> b = to_bernstein(u);
+    return 0. * (b.edge[0] + b.edge[1] + b.edge[2]);
+  }
+
   /**
    * The whole limiter for one cell: filter, limit, and measure the result.
    * Returns false if u has certainly not changed.
    */
-  template <typename Number>
+  template <typename Polynomial, typename Number>
   bool
-  limit_cell(Nodal<Number> &u, const Enforcement &bounds, Tally<Number> &tally)
+  limit_cell(Polynomial &u, const Enforcement &bounds, Tally<Number> &tally)
   {
-    Bernstein<Number> b = to_bernstein(u);
-    tally.poison = tally.poison + 0. * (b.edge[0] + b.edge[1] + b.edge[2]);
+    tally.poison = tally.poison + poison_of(u);
 
-    Range<Number> range      = enclosure(b);
+    Range<Number> range      = enclosure(u);
     const bool    is_suspect = any_less(range.lowest, Number(bounds.lower)) ||
                             any_less(Number(bounds.upper), range.highest);
     if (is_suspect)
       {
-        Range<Number> extrema = exact_extrema(b);
+        // Rounding must not pass the enclosure: a lane that is no suspect would
+        // then change with the company that it keeps.
+        const auto extrema_of = [&]() -> Range<Number> {
+          const Range<Number> exact = exact_extrema(u);
+          return {larger(exact.lowest, range.lowest),
+                  smaller(exact.highest, range.highest)};
+        };
+
+        Range<Number> extrema = extrema_of();
         if (bounds.limit)
           {
-            scale_into_bounds(u, extrema, bounds, tally);
-            b       = to_bernstein(u);
-            range   = enclosure(b);
-            extrema = exact_extrema(b);
+            apply_scaling(u, find_scaling(mean(u), extrema, bounds, tally));
+            range   = enclosure(u);
+            extrema = extrema_of();
           }
         tally.violation = larger(
           larger(bounds.lower - extrema.lowest, extrema.highest - bounds.upper),
           tally.violation);
       }
+
     tally.enclosure.lowest  = smaller(range.lowest, tally.enclosure.lowest);
     tally.enclosure.highest = larger(range.highest, tally.enclosure.highest);
     return is_suspect;

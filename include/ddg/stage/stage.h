@@ -21,7 +21,10 @@ namespace DDG
    */
   enum class OperatorType
   {
-    /** One SIMD pass for the operator, the update and the limiter. */
+    /**
+     * One SIMD pass for the operator, the update and the limiter. On
+     * quadrilaterals, `mesh_worker` takes its place.
+     */
     fused,
     /** MeshWorkerOperator followed by BoundsLimiter: readable, and slow. */
     mesh_worker,

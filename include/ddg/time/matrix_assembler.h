@@ -22,7 +22,8 @@ namespace DDG
    *
    * `MatrixType` is `dealii::SparseMatrix<double>` or
    * `dealii::TrilinosWrappers::SparseMatrix`. Its pattern must hold that of
-   * make_sparsity_pattern(). Its earlier entries are lost.
+   * make_sparsity_pattern(). Its earlier entries are lost. On a distributed
+   * mesh it must be Trilinos', and each rank fills the rows that it owns.
    */
   template <int dim>
   class MatrixAssembler

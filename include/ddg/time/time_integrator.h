@@ -9,6 +9,11 @@
 
 namespace DDG
 {
+  namespace internal
+  {
+    class SavedState;
+  }
+
   /**
    * What a TimeIntegrator has done so far.
    */
@@ -35,7 +40,10 @@ namespace DDG
     /** The mass that the source has added. */
     double source_mass = 0.;
 
-    /** The active index of the cell that last limited the step, if any did. */
+    /**
+     * The active index of the cell that last limited the step, if any did, on
+     * the rank that owns it.
+     */
     std::optional<unsigned int> limiting_cell = {};
   };
 
@@ -57,6 +65,13 @@ namespace DDG
     std::function<void(const TimeStatistics &)> on_step;
     /** If set, called with each warning, once. */
     std::function<void(const std::string &)> on_warning;
+
+    /**
+     * If set, asked after on_step, and TimeIntegrator::advance() returns early
+     * if it says so. All ranks must give the same answer. A call that goes on
+     * from there takes the steps that an unbroken one would have.
+     */
+    std::function<bool(const TimeStatistics &)> stop_when = {};
   };
 
   /**
@@ -97,6 +112,14 @@ namespace DDG
     /** The totals over all calls of advance(). */
     const TimeStatistics &
     statistics() const;
+
+    /** @cond INTERNAL */
+    const internal::StageParts &
+    internal_parts() const;
+
+    void
+    internal_transfer(internal::SavedState &state) const;
+    /** @endcond */
 
   private:
     class Implementation;

@@ -68,7 +68,7 @@ namespace DDG::internal::fused
 
     for (const Term term : {Term::diffusion, Term::flux, Term::source})
       if (dependence_of(terms, term).on_position && points.in_cells().size == 0)
-        points = {layout.table, rule, terms, 0, layout.n_cells, layout.width};
+        points = {layout.table, rule, terms, layout.places, layout.width};
   }
 
   void
@@ -76,10 +76,11 @@ namespace DDG::internal::fused
                             const unsigned int face,
                             const bool         caps_by_face)
   {
-    const Triangle    &triangle = layout.triangle(cell);
-    const bool         alone    = triangle.at_boundary(face);
-    const std::size_t  other    = alone ? cell : triangle.neighbor[face];
-    const unsigned int shared   = alone ? face : triangle.neighbor_face[face];
+    const Triangle   &triangle = layout.triangle(cell);
+    const bool        alone    = triangle.at_boundary(face);
+    const std::size_t other =
+      alone ? cell : layout.cells[triangle.neighbor[face]];
+    const unsigned int shared = alone ? face : triangle.neighbor_face[face];
 
     for (unsigned int k = 0; k < 3; ++k)
       neighbor_pairs[layout.place(cell, 3 * face + k, 9)] =
@@ -116,7 +117,7 @@ namespace DDG::internal::fused
     velocity.resize(layout.n_cells * velocity_size);
     for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
       {
-        const CellVelocity &b = table.cells[layout.triangle(cell).index];
+        const CellVelocity &b = table.cells[layout.places[cell]];
         Column              column(layout, velocity, cell, velocity_size);
         for (const auto &at_point : b.inside)
           column << at_point[0] << at_point[1];
@@ -131,14 +132,15 @@ namespace DDG::internal::fused
   {
     stencil_cells.resize(3 * layout.n_cells);
     stencils.resize(layout.n_cells * stencil_size);
-    for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
+    for (std::size_t cell = 0; cell < layout.n_owned_cells; ++cell)
       {
         const CellStencil stencil =
           make_slope_stencil(layout.table, layout.triangle(cell));
         Column column(layout, stencils, cell, stencil_size);
         for (unsigned int k = 0; k < 3; ++k)
           {
-            stencil_cells[layout.place(cell, k, 3)] = stencil.cells[k];
+            stencil_cells[layout.place(cell, k, 3)] =
+              layout.cells[stencil.cells[k]];
             for (const auto &weights : stencil.shape.weight)
               column << weights[k];
           }

@@ -46,7 +46,7 @@ namespace DDG::internal::fused
     void
     add_shape(const std::size_t cell, const unsigned int face);
 
-    Layout               layout;
+    const Layout        &layout;
     Array<std::uint32_t> neighbor_pairs, neighbor_caps;
     Array<double>        shapes, frames;
   };

@@ -8,14 +8,14 @@ namespace DDG::internal::fused
     : layout(layout)
     , batches(layout.n_cells / layout.width, no_boundary)
   {
-    for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
+    for (std::size_t cell = 0; cell < layout.n_owned_cells; ++cell)
       for (unsigned int face = 0; face < 3; ++face)
         if (layout.triangle(cell).at_boundary(face))
           add_face(cell, face, rule, conditions);
 
     for (const auto &face : layout.table.boundary_faces)
-      inflow_places.push_back(
-        layout.place(among_boundary_cells(face.place), face.face, 3));
+      inflow_places.push_back(layout.place(
+        among_boundary_cells(layout.cells[face.place]), face.face, 3));
   }
 
   std::size_t
@@ -83,10 +83,15 @@ namespace DDG::internal::fused
   }
 
   void
-  BoundaryTables::start(const double time, Pass &pass)
+  BoundaryTables::set_time(const double time)
   {
     for (const BoundaryPoint &point : unsteady_points)
       evaluate(point, time);
+  }
+
+  void
+  BoundaryTables::start(Pass &pass)
+  {
     std::fill(inflows.begin(), inflows.end(), 0.);
 
     pass.tables.boundary_batches = batches.data();

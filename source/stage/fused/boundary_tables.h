@@ -17,9 +17,12 @@ namespace DDG::internal::fused
                    const FaceRule              &rule,
                    const BoundaryConditions<2> &conditions);
 
-    /** Point @p pass at the data of @p time, with no inflow noted yet. */
     void
-    start(const double time, Pass &pass);
+    set_time(const double time);
+
+    /** Point @p pass at the data, with no inflow noted yet. */
+    void
+    start(Pass &pass);
 
     /** What the kernel has noted since, for each of the mesh's boundaries. */
     void
@@ -47,7 +50,7 @@ namespace DDG::internal::fused
     void
     evaluate(const BoundaryPoint &point, const double time);
 
-    Layout                     layout;
+    const Layout              &layout;
     Array<std::uint32_t>       batches;
     Array<double>              values, inflows;
     std::vector<BoundaryPoint> unsteady_points;

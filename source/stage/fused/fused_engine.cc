@@ -71,6 +71,8 @@ namespace DDG::internal
         , cell_source(in_cells(Term::source))
         , samples(cells_per_chunk * (n_cell_points + 3 * n_points_on_faces))
         , changes(layout.n_cells, 0.)
+        , ghost_values(table->halo)
+        , ghost_means(table->halo)
       {
         if (terms.diffusion_type == DiffusionType::tensor)
           diffusion = Diffusion::tensor;
@@ -102,7 +104,7 @@ namespace DDG::internal
         std::fill(changes.begin(), changes.end(), 0.);
 
         double *values = storage(slot);
-        for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
+        for (std::size_t cell = 0; cell < layout.n_owned_cells; ++cell)
           {
             const Nodal<double> own = layout.triangle(cell).dofs.read(u);
             for (unsigned int f = 0; f < 3; ++f)
@@ -117,40 +119,55 @@ namespace DDG::internal
       store(const unsigned int slot, SolutionVector &u) override
       {
         check_size(problem.dof_handler(), u);
-        const double *values = storage(slot);
-        for (const Triangle &triangle : table->cells)
+        for (std::size_t place = 0; place < table->cells.size(); ++place)
           {
+            const double *values =
+              storage(slot) + layout.cells[place] * values_per_cell;
             Nodal<double> own{{values[0], values[2], values[4]},
                               {values[1], values[3], values[5]}};
             level_if_underflowing(own);
-            triangle.dofs.write(own, u);
-            values += values_per_cell;
+            table->cells[place].dofs.write(own, u);
           }
       }
 
       BoundsReport
       run(const StageRequest &request) override
       {
-        start_coefficients(request.time);
-        if (terms.has_flux)
-          update_wave_speeds(request.range, request.time);
-        const Pass pass = make_pass(request);
-
-        [[maybe_unused]] const FlushDenormals flush_denormals;
-        if (diffusion_varies())
-          for (std::size_t c = 0; c < layout.n_chunks; ++c)
-            diffuse_cells(pass, c);
+        Pass          pass   = make_pass(request);
+        double *const source = storage(request.source);
+        ghost_values.start([&](const unsigned int place) {
+          CellValues own;
+          std::copy_n(source + layout.cells[place] * values_per_cell,
+                      values_per_cell,
+                      own.begin());
+          return own;
+        });
 
         Tally<double> tally;
         rates.source = 0.;
-        if (diffusion_varies() || terms.has_flux || terms.has_source)
-          for (std::size_t c = 0; c < layout.n_chunks; ++c)
-            update(pass, c, tally);
-        else
-          kernel.update(pass, all_batches(), tally);
+        table->team.defer([&]() {
+          start_coefficients(request, pass);
+          sweep(pass,
+                {0, layout.n_owned_chunks},
+                {0, layout.n_inner_chunks},
+                tally);
+        });
+
+        const std::vector<CellValues> &received = ghost_values.finish();
+        for (std::size_t cell = layout.n_owned_cells; cell < layout.n_cells;
+             ++cell)
+          std::copy_n(received[ghost_number(cell)].begin(),
+                      values_per_cell,
+                      source + cell * values_per_cell);
+        table->team.defer([&]() {
+          sweep(pass,
+                {layout.n_owned_chunks, layout.n_chunks},
+                {layout.n_inner_chunks, layout.n_owned_chunks},
+                tally);
+        });
 
         boundary.sum_inflows(rates.inflow);
-        return finish(pass, tally);
+        return merge_ranks(table->team, finish(pass, tally), &rates);
       }
 
       BoundsReport
@@ -159,8 +176,8 @@ namespace DDG::internal
         const Pass pass = make_limiting_pass(slot, bounds);
 
         Tally<double> tally;
-        kernel.update(pass, all_batches(), tally);
-        return finish(pass, tally);
+        kernel.update(pass, batches_of({0, layout.n_owned_chunks}), tally);
+        return merge_ranks(table->team, finish(pass, tally));
       }
 
       void
@@ -181,11 +198,45 @@ namespace DDG::internal
       {
         std::vector<double> by_index;
         for (const unsigned int place : table->places)
-          by_index.push_back(changes[place]);
+          by_index.push_back(
+            place == Triangle::none ? 0. : changes[layout.cells[place]]);
         return by_index;
       }
 
     private:
+      using CellValues = std::array<double, values_per_cell>;
+
+      struct Chunks
+      {
+        std::size_t begin, end;
+      };
+
+      std::size_t
+      ghost_number(const std::size_t cell) const
+      {
+        return layout.places[cell] - table->cells.size();
+      }
+
+      /** A varying A needs the caps of a cell's neighbours before its update.
+       */
+      void
+      sweep(const Pass    &pass,
+            const Chunks  &capped,
+            const Chunks  &updated,
+            Tally<double> &tally)
+      {
+        [[maybe_unused]] const FlushDenormals flush_denormals;
+        if (diffusion_varies())
+          for (std::size_t c = capped.begin; c < capped.end; ++c)
+            diffuse_cells(pass, c);
+
+        if (diffusion_varies() || terms.has_flux || terms.has_source)
+          for (std::size_t c = updated.begin; c < updated.end; ++c)
+            update(pass, c, tally);
+        else
+          kernel.update(pass, batches_of(updated), tally);
+      }
+
       SampledCoefficient
       in_cells(const Term term) const
       {
@@ -206,21 +257,22 @@ namespace DDG::internal
                 n_points_on_faces};
       }
 
-      // The copies that fill the last chunk weigh nothing.
+      // The copies that fill the gaps weigh nothing.
       void
       weigh_cell_points()
       {
         point_weights.assign(layout.n_cells * n_cell_points, 0.);
         for (std::size_t c = 0; c < table->cells.size(); ++c)
           for (unsigned int q = 0; q < n_cell_points; ++q)
-            point_weights[layout.place(c, q, n_cell_points)] =
+            point_weights[layout.place(layout.cells[c], q, n_cell_points)] =
               area(table->cells[c].corners) * cell_point(q).weight;
       }
 
       void
-      start_coefficients(const double time)
+      start_coefficients(const StageRequest &request, Pass &pass)
       {
-        const bool has_changed = watcher.has_changed();
+        const double time        = request.time;
+        const bool   has_changed = watcher.has_changed();
         if (has_changed)
           wave_speeds.clear();
 
@@ -232,22 +284,55 @@ namespace DDG::internal
             inner_a->start_stage(time, has_changed);
             outer_a->start_stage(time, has_changed);
           }
+        if (terms.has_flux)
+          update_wave_speeds(request.range, time);
+        boundary.set_time(time);
+
+        if (diffusion == Diffusion::uniform_scalar)
+          {
+            const double *a[3] = {};
+            cell_a.sample(0, nullptr, a);
+            pass.uniform_diffusion = *a[0];
+          }
       }
 
       BoundsReport
-      finish(const Pass &pass, Tally<double> &tally) const
+      finish(const Pass &pass, Tally<double> &tally)
       {
         if (problem.scheme().slope_limiter && !pass.rate_only)
-          kernel.limit_slopes(pass, all_batches(), tally);
+          {
+            ghost_means.start([&](const unsigned int place) {
+              return means[layout.cells[place]];
+            });
+            limit_slopes(pass, {0, layout.n_inner_chunks}, tally);
+
+            const std::vector<double> &received = ghost_means.finish();
+            for (std::size_t cell = layout.n_owned_cells; cell < layout.n_cells;
+                 ++cell)
+              means[cell] = received[ghost_number(cell)];
+            limit_slopes(
+              pass, {layout.n_inner_chunks, layout.n_owned_chunks}, tally);
+          }
         return make_report(tally, pass.bounds);
+      }
+
+      void
+      limit_slopes(const Pass    &pass,
+                   const Chunks  &chunks,
+                   Tally<double> &tally) const
+      {
+        [[maybe_unused]] const FlushDenormals flush_denormals;
+        kernel.limit_slopes(pass, batches_of(chunks), tally);
       }
 
       // For work that needs no coefficient arrays.
       Chunk
-      all_batches() const
+      batches_of(const Chunks &chunks) const
       {
-        Chunk chunk     = {};
-        chunk.n_batches = layout.n_cells / layout.width;
+        Chunk chunk       = {};
+        chunk.first_batch = chunks.begin * cells_per_chunk / layout.width;
+        chunk.n_batches =
+          (chunks.end - chunks.begin) * cells_per_chunk / layout.width;
         return chunk;
       }
 
@@ -286,14 +371,8 @@ namespace DDG::internal
         Pass pass   = make_limiting_pass(request.destination, request.bounds);
         pass.tables = tables.for_kernel();
         pass.rule   = rule;
-        boundary.start(request.time, pass);
-        pass.diffusion = diffusion;
-        if (diffusion == Diffusion::uniform_scalar)
-          {
-            const double *a[3] = {};
-            cell_a.sample(0, nullptr, a);
-            pass.uniform_diffusion = *a[0];
-          }
+        boundary.start(pass);
+        pass.diffusion  = diffusion;
         pass.has_flux   = terms.has_flux;
         pass.has_source = terms.has_source;
         pass.rate_only  = request.rate_only;
@@ -378,7 +457,7 @@ namespace DDG::internal
         if (!wave_speeds.empty() && key == wave_speed_key)
           return;
         wave_speed_key = key;
-        wave_speeds.resize(layout.n_cells * n_points_on_faces);
+        wave_speeds.resize(layout.n_owned_cells * n_points_on_faces);
 
         const Envelope envelope(problem.equation(), range, time);
         const Tables   geometry = tables.for_kernel();
@@ -427,6 +506,8 @@ namespace DDG::internal
       std::optional<SampledCoefficient>  inner_a, outer_a;
       Array<double>                      samples, changes, caps, means;
       Array<double>                      wave_speeds, point_weights;
+      GhostExchange<CellValues>          ghost_values;
+      GhostExchange<double>              ghost_means;
       MassRates                          rates;
       bool                               velocity_is_solenoidal = false;
       std::array<double, 3>              wave_speed_key         = {};

@@ -12,23 +12,24 @@ namespace DDG::internal::fused
   using Array = std::vector<T, boost::alignment::aligned_allocator<T, 64>>;
 
   /**
-   * How a table's cells fill the batches. The last cell is repeated to fill the
-   * last chunk, and its copies evolve as it does, so no lane needs a mask.
+   * How a table's cells fill the batches: first those that need no ghost, then
+   * the rim that does, then the ghosts.
+   *
+   * The kernel takes another path, which rounds differently, for a batch on the
+   * boundary. So no batch mixes those cells with others, and a cell's result
+   * does not depend on the partition. Gaps are filled with copies, which evolve
+   * as their originals do, so no lane needs a mask.
    */
   struct Layout
   {
-    Layout(const TriangleTable &table, const unsigned int width)
-      : table(table)
-      , width(width)
-      , n_chunks((table.cells.size() + cells_per_chunk - 1) / cells_per_chunk)
-      , n_cells(n_chunks * cells_per_chunk)
-    {
-    }
+    Layout(const TriangleTable &table, const unsigned int width);
+
+    Layout(const Layout &) = delete;
 
     const Triangle &
     triangle(const std::size_t cell) const
     {
-      return table.cells[std::min(cell, table.cells.size() - 1)];
+      return table[places[cell]];
     }
 
     /** In a table with @p n_entries for each cell. */
@@ -41,7 +42,15 @@ namespace DDG::internal::fused
     }
 
     const TriangleTable &table;
-    const std::size_t    width, n_chunks, n_cells;
+    const std::size_t    width;
+
+    /** The table's place for each cell here, and the first cell of each place.
+     */
+    std::vector<unsigned int> places, cells;
+
+    /** The ends of the three ranges of chunks. */
+    std::size_t n_inner_chunks, n_owned_chunks, n_chunks;
+    std::size_t n_owned_cells, n_cells;
   };
 } // namespace DDG::internal::fused
 

@@ -1,0 +1,26 @@
+#ifndef ddg_mesh_distribute_h
+#define ddg_mesh_distribute_h
+
+#include <deal.II/grid/tria.h>
+
+namespace DDG
+{
+  /**
+   * Fill the empty triangulation @p fine with the triangles of @p coarse, each
+   * split into four @p refinements times. Ids and periodic sides carry over, so
+   * make @p coarse periodic first.
+   *
+   * @p fine is a `parallel::fullydistributed::Triangulation`, or a plain one.
+   * Every rank passes the same coarse mesh, and refines only what becomes its
+   * own cells or their ghosts. It gets an equal share, along a space-filling
+   * curve. The result has one level. Its vertices and cell ids do not depend on
+   * the number of ranks.
+   */
+  template <int dim>
+  void
+  refine_and_distribute(const dealii::Triangulation<dim> &coarse,
+                        const unsigned int                refinements,
+                        dealii::Triangulation<dim>       &fine);
+} // namespace DDG
+
+#endif

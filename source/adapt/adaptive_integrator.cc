@@ -1,0 +1,194 @@
+#include <ddg/adapt/adaptive_integrator.h>
+#include <ddg/adapt/bounded_transfer.h>
+#include <ddg/operators/solution_tools.h>
+
+#include <set>
+
+#include "operators/cell_values.h"
+#include "refinement_plan.h"
+#include "time/saved_state.h"
+
+namespace DDG
+{
+  using namespace DDG::internal;
+
+  namespace
+  {
+    // A front needs ten steps or more to cross a cell.
+    constexpr unsigned int steps_between_plans = 4;
+
+    // p4est's limit.
+    constexpr unsigned int most_levels = 29;
+  } // namespace
+
+  template <int dim>
+  struct AdaptiveIntegrator<dim>::Implementation
+  {
+    void
+    set_up()
+    {
+      TimeSettings pausing = settings;
+      pausing.stop_when    = [this](const TimeStatistics &now) {
+        must_plan = now.steps % steps_between_plans == 1;
+        must_stop = settings.stop_when && settings.stop_when(now);
+        return must_plan || must_stop;
+      };
+
+      // The constructor checks the new cells.
+      stage.emplace(Problem<dim>(problem.mapping(),
+                                 dof_handler,
+                                 problem.equation(),
+                                 problem.boundary_conditions(),
+                                 problem.bounds(),
+                                 problem.scheme()),
+                    OperatorType::mesh_worker);
+
+      // A new integrator would repeat the warnings of its constructor.
+      pausing.on_warning = [this](const std::string &warning) {
+        if (settings.on_warning && warnings.insert(warning).second)
+          settings.on_warning(warning);
+      };
+      integrator.emplace(*stage, pausing);
+    }
+
+    template <typename Change>
+    void
+    change_mesh(const Change &change)
+    {
+      SavedState::Numbers numbers;
+      SavedState          saving(numbers, SavedState::saving),
+        loading(numbers, SavedState::loading_on_new_mesh);
+      integrator->internal_transfer(saving);
+      team.check();
+      change();
+      integrator.reset();
+      set_up();
+      integrator->internal_transfer(loading);
+    }
+
+    dealii::parallel::distributed::Triangulation<dim> &triangulation;
+    dealii::DoFHandler<dim>                           &dof_handler;
+    const Problem<dim>                                 problem;
+    const AdaptivitySettings                           adaptivity;
+    const TimeSettings                                 settings;
+    const Team                                         team{triangulation};
+
+    std::optional<Stage<dim>>          stage      = {};
+    std::optional<TimeIntegrator<dim>> integrator = {};
+    std::set<std::string>              warnings   = {};
+    bool                               must_plan = false, must_stop = false;
+  };
+
+  template <int dim>
+  AdaptiveIntegrator<dim>::AdaptiveIntegrator(
+    dealii::parallel::distributed::Triangulation<dim> &triangulation,
+    dealii::DoFHandler<dim>                           &dof_handler,
+    const Problem<dim>                                &problem,
+    const AdaptivitySettings                          &adaptivity,
+    const TimeSettings                                &settings)
+    : implementation(new Implementation{triangulation,
+                                        dof_handler,
+                                        problem,
+                                        adaptivity,
+                                        settings})
+  {
+    AssertThrow(
+      &problem.dof_handler() == &dof_handler &&
+        &dof_handler.get_triangulation() == &triangulation,
+      ExcInvalidInput(
+        "The triangulation and the DoFHandler must be those of the Problem."));
+    AssertThrow(adaptivity.coarsest_level <= adaptivity.finest_level &&
+                  adaptivity.finest_level <= most_levels &&
+                  adaptivity.tolerance > 0.,
+                ExcInvalidInput("Adaptivity needs a positive tolerance, and a "
+                                "finest level between the coarsest and ",
+                                most_levels,
+                                "."));
+    implementation->set_up();
+  }
+
+  template <int dim>
+  AdaptiveIntegrator<dim>::~AdaptiveIntegrator() = default;
+
+  template <int dim>
+  void
+  AdaptiveIntegrator<dim>::set_initial_value(
+    const dealii::Function<dim> &function,
+    SolutionVector              &u,
+    const double                 time)
+  {
+    Implementation &own = *implementation;
+    own.team.together([&]() {
+      // The margins of the coarser meshes are taken back. That ends after some
+      // rounds, in case the plans go to and fro.
+      for (unsigned int round = 0;; ++round)
+        {
+          project(own.problem.mapping(), own.dof_handler, function, u);
+
+          const RefinementPlan plan(
+            own.stage->internal_parts(), u, time, own.adaptivity);
+          const bool may_coarsen = round < 2 * (own.adaptivity.finest_level -
+                                                own.adaptivity.coarsest_level);
+          if (!plan.refines && !(may_coarsen && plan.coarsens))
+            break;
+          plan.set_flags(may_coarsen);
+          own.change_mesh([&]() {
+            own.triangulation.execute_coarsening_and_refinement();
+            own.dof_handler.distribute_dofs(own.dof_handler.get_fe());
+            u.reinit(make_vector(own.dof_handler));
+          });
+        }
+    });
+  }
+
+  template <int dim>
+  void
+  AdaptiveIntegrator<dim>::advance(SolutionVector &u,
+                                   const double    start,
+                                   const double    end)
+  {
+    Implementation &own = *implementation;
+    own.team.together([&]() {
+      double time = start;
+      do
+        {
+          own.must_plan = own.must_stop = false;
+          own.integrator->advance(u, time, end);
+          time = own.integrator->statistics().time;
+          if (!own.must_plan)
+            continue;
+
+          const RefinementPlan plan(
+            own.stage->internal_parts(), u, time, own.adaptivity);
+          if (!plan.is_due)
+            continue;
+          plan.set_flags(true);
+          own.change_mesh([&]() {
+            refine_and_transfer(
+              own.triangulation,
+              own.dof_handler,
+              u,
+              own.problem.scheme().limiter ? own.problem.bounds() : Bounds(),
+              time);
+          });
+        }
+      while (time < end && !own.must_stop);
+    });
+  }
+
+  template <int dim>
+  TimeIntegrator<dim> &
+  AdaptiveIntegrator<dim>::integrator() const
+  {
+    return *implementation->integrator;
+  }
+
+  template <int dim>
+  Stage<dim> &
+  AdaptiveIntegrator<dim>::stage() const
+  {
+    return *implementation->stage;
+  }
+
+  template class AdaptiveIntegrator<2>;
+} // namespace DDG

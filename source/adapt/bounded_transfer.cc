@@ -1,0 +1,51 @@
+#include <ddg/adapt/bounded_transfer.h>
+#include <ddg/limiters/bounds_limiter.h>
+
+#include <deal.II/distributed/solution_transfer.h>
+
+#include "operators/cell_values.h"
+
+namespace DDG
+{
+  using namespace DDG::internal;
+
+  template <int dim>
+  void
+  refine_and_transfer(
+    dealii::parallel::distributed::Triangulation<dim> &triangulation,
+    dealii::DoFHandler<dim>                           &dof_handler,
+    SolutionVector                                    &u,
+    const Bounds                                      &bounds,
+    const double                                       time)
+  {
+    Team(triangulation).together([&]() {
+      AssertThrow(
+        &dof_handler.get_triangulation() == &triangulation,
+        ExcInvalidInput("The DoFHandler belongs to another triangulation."));
+      check_element(dof_handler);
+      check_size(dof_handler, u);
+    });
+
+    SolutionVector before = make_vector(dof_handler);
+    before.copy_locally_owned_data_from(u);
+    before.update_ghost_values();
+
+    dealii::parallel::distributed::SolutionTransfer<dim, SolutionVector>
+      transfer(dof_handler);
+    triangulation.prepare_coarsening_and_refinement();
+    transfer.prepare_for_coarsening_and_refinement(before);
+    triangulation.execute_coarsening_and_refinement();
+
+    dof_handler.distribute_dofs(dof_handler.get_fe());
+    u.reinit(make_vector(dof_handler));
+    transfer.interpolate(u);
+    BoundsLimiter<dim>(dof_handler, bounds).apply(u, time);
+  }
+
+  template void
+  refine_and_transfer(dealii::parallel::distributed::Triangulation<2> &,
+                      dealii::DoFHandler<2> &,
+                      SolutionVector &,
+                      const Bounds &,
+                      const double);
+} // namespace DDG

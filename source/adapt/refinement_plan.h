@@ -1,0 +1,47 @@
+#ifndef ddg_adapt_refinement_plan_h
+#define ddg_adapt_refinement_plan_h
+
+#include <ddg/adapt/adaptive_integrator.h>
+
+#include "stage/stage_engine.h"
+
+namespace DDG::internal
+{
+  /**
+   * Which cells of a mesh of parallelograms should change their level.
+   */
+  class RefinementPlan
+  {
+  public:
+    RefinementPlan(const StageParts         &parts,
+                   const SolutionVector     &u,
+                   const double              time,
+                   const AdaptivitySettings &settings);
+
+    void
+    set_flags(const bool coarsen_too) const;
+
+    /** Whether any cell is to be. */
+    bool refines = false, coarsens = false;
+    /** Whether the plan is worth setting up a new mesh for. */
+    bool is_due = false;
+
+  private:
+    using Levels = std::vector<int>;
+
+    /** The greatest among each cell and its neighbours. */
+    Levels
+    spread(Levels levels) const;
+
+    bool
+    family_can_merge(
+      const dealii::Triangulation<2>::active_cell_iterator &cell) const;
+
+    const dealii::Triangulation<2> &triangulation;
+    const TriangleTable            &table;
+    /** By place. */
+    Levels present, wanted;
+  };
+} // namespace DDG::internal
+
+#endif

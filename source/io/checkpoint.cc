@@ -1,0 +1,275 @@
+#include <ddg/io/checkpoint.h>
+
+#include "checkpoint_file.h"
+#include "operators/cell_values.h"
+#include "stage/stage_engine.h"
+#include "time/saved_state.h"
+
+namespace DDG
+{
+  using namespace DDG::internal;
+  namespace fs = std::filesystem;
+
+  namespace
+  {
+    /** Without its values. */
+    template <typename Cell>
+    CellRecord
+    record_of(const dealii::Mapping<2> &mapping, const Cell &cell)
+    {
+      const auto       v = mapping.get_vertices(cell);
+      dealii::Point<2> x = v[0];
+      for (unsigned int i = 1; i < v.size(); ++i)
+        x += std::ldexp(1., -int(i)) * (v[i] - v[0]);
+
+      std::uint64_t labels = scramble(cell->material_id());
+      for (const unsigned int f : cell->face_indices())
+        labels =
+          scramble(labels + (is_open(cell, f) ?
+                               std::uint64_t(2) + cell->face(f)->boundary_id() :
+                             cell->at_boundary(f) ? 1 :
+                                                    0));
+      return {CellKey(cell), {{x[0], x[1]}}, labels, {}};
+    }
+
+    std::vector<CellKey>
+    owned_keys(const dealii::Triangulation<2> &triangulation)
+    {
+      std::vector<CellKey> keys;
+      for (const auto &cell : owned_cells(triangulation))
+        keys.emplace_back(cell);
+      return keys;
+    }
+
+    // At no moment is an intact file that was there before missing.
+    void
+    put_in_place(const fs::path &draft)
+    {
+      const fs::path directory = draft.parent_path(),
+                     newest    = directory / newest_checkpoint;
+
+      std::error_code error;
+      if (fs::exists(newest, error))
+        fs::rename(newest, directory / previous_checkpoint, error);
+      if (!error)
+        fs::rename(draft, newest, error);
+      AssertThrow(
+        !error,
+        ExcRunFailed("Cannot write ", newest, ".\n", error.message(), "."));
+      flush_directory(directory);
+    }
+  } // namespace
+
+  template <int dim>
+  void
+  save_checkpoint(const std::string         &directory,
+                  const TimeIntegrator<dim> &integrator,
+                  const SolutionVector      &u,
+                  const CheckpointNotes     &notes)
+  {
+    const StageParts &parts = integrator.internal_parts();
+    const Team       &team  = parts.table->team;
+    const fs::path    draft =
+      fs::path(directory) / (newest_checkpoint + std::string(".part"));
+
+    CheckpointHeader header{{{"degree", parts.table->degree}}, notes};
+    SavedState       saving(header.numbers, SavedState::saving);
+    integrator.internal_transfer(saving);
+
+    try
+      {
+        team.together([&]() {
+          parts.table->check_unchanged();
+          check_size(parts.problem.dof_handler(), u);
+
+          std::vector<CellRecord> records;
+          for (const auto &cell : owned_cells(parts.problem.dof_handler()))
+            {
+              double *value =
+                records.emplace_back(record_of(parts.problem.mapping(), cell))
+                  .values.data();
+              for (const auto dof : CellDofs(cell))
+                *value++ = u(dof);
+            }
+          write_checkpoint_file(team, draft, header, std::move(records));
+          if (team.rank == 0)
+            put_in_place(draft);
+        });
+      }
+    catch (const ExcRunFailed &)
+      {
+        std::error_code ignored;
+        fs::remove(draft, ignored);
+        throw;
+      }
+  }
+
+  template <int dim>
+  struct Checkpoint<dim>::Content : CheckpointFile
+  {
+    Content(const Team &team, const fs::path &file, std::string warning)
+      : CheckpointFile(team, file)
+      , warning(std::move(warning))
+    {
+      AssertThrow(header.numbers.count("time") > 0 &&
+                    header.numbers.count("degree") > 0,
+                  ExcInvalidInput("is incomplete"));
+    }
+
+    template <typename... Parts>
+    ExcInvalidInput
+    other_mesh(const Parts &...parts) const
+    {
+      return ExcInvalidInput(
+        "The checkpoint ", file, " belongs to another mesh: ", parts..., ".");
+    }
+
+    const std::string warning;
+  };
+
+  template <int dim>
+  Checkpoint<dim>::Checkpoint(const std::string                &directory,
+                              const dealii::Triangulation<dim> &triangulation)
+  {
+    const Team  team(triangulation);
+    std::string faults;
+    for (const char *name : {newest_checkpoint, previous_checkpoint})
+      {
+        const fs::path file = fs::path(directory) / name;
+        if (std::error_code unknown; !team.any(fs::exists(file, unknown)))
+          continue;
+        try
+          {
+            content = std::make_shared<const Content>(
+              team,
+              file,
+              faults.empty() ? "" : faults + "The one before it is used.");
+            return;
+          }
+        catch (const ExcInvalidInput &fault)
+          {
+            faults +=
+              Exception("The checkpoint ", file, " ", fault.message(), ". ")
+                .message();
+          }
+      }
+    throw ExcInvalidInput("",
+                          faults,
+                          "There is no ",
+                          faults.empty() ? "" : "intact ",
+                          "checkpoint in ",
+                          fs::path(directory),
+                          ".");
+  }
+
+  template <int dim>
+  const std::string &
+  Checkpoint<dim>::warning() const
+  {
+    return content->warning;
+  }
+
+  template <int dim>
+  double
+  Checkpoint<dim>::time() const
+  {
+    return content->header.numbers.at("time");
+  }
+
+  template <int dim>
+  const CheckpointNotes &
+  Checkpoint<dim>::notes() const
+  {
+    return content->header.notes;
+  }
+
+  template <int dim>
+  void
+  Checkpoint<dim>::restore_mesh(dealii::Triangulation<dim> &triangulation) const
+  {
+    const Team team(triangulation);
+    team.together([&]() {
+      for (;;)
+        {
+          const std::vector<CellKey> keys  = owned_keys(triangulation);
+          const auto                 found = content->find(keys);
+          if (!team.any(found.size() < keys.size()))
+            return;
+          AssertThrow(
+            triangulation.all_reference_cells_are_hyper_cube() &&
+              triangulation.n_global_active_cells() < content->n_records,
+            content->other_mesh("refining this one does not lead to it"));
+
+          for (const auto &cell : owned_cells(triangulation))
+            if (found.count(CellKey(cell)) == 0)
+              cell->set_refine_flag();
+          triangulation.execute_coarsening_and_refinement();
+        }
+    });
+  }
+
+  template <int dim>
+  void
+  Checkpoint<dim>::restore(TimeIntegrator<dim> &integrator,
+                           SolutionVector      &u) const
+  {
+    const StageParts &parts         = integrator.internal_parts();
+    const auto       &dof_handler   = parts.problem.dof_handler();
+    const auto       &triangulation = dof_handler.get_triangulation();
+
+    SavedState::Numbers numbers  = content->header.numbers;
+    SolutionVector      restored = make_vector(dof_handler);
+    parts.table->team.together([&]() {
+      parts.table->check_unchanged();
+      AssertThrow(numbers["degree"] == parts.table->degree,
+                  ExcInvalidInput("The checkpoint ",
+                                  content->file,
+                                  " has degree ",
+                                  numbers["degree"],
+                                  ", not ",
+                                  parts.table->degree,
+                                  "."));
+      AssertThrow(triangulation.n_global_active_cells() == content->n_records,
+                  content->other_mesh("it has ",
+                                      content->n_records,
+                                      " cells, not ",
+                                      triangulation.n_global_active_cells()));
+
+      const auto found = content->find(owned_keys(triangulation));
+      for (const auto &cell : owned_cells(dof_handler))
+        {
+          const CellRecord       own = record_of(parts.problem.mapping(), cell);
+          const auto             saved = found.find(own.key);
+          const dealii::Point<2> x(own.landmark[0], own.landmark[1]);
+          AssertThrow(
+            saved != found.end() &&
+              x.distance(
+                {saved->second.landmark[0], saved->second.landmark[1]}) <=
+                1e-9 * cell->diameter() + 1e-14 * x.norm(),
+            content->other_mesh("it lacks the cell at ", to_string(x)));
+          AssertThrow(saved->second.labels == own.labels,
+                      content->other_mesh(
+                        "the cell at ",
+                        to_string(x),
+                        " has another region, boundary or periodic side"));
+
+          const double *value = saved->second.values.data();
+          for (const auto dof : CellDofs(cell))
+            restored(dof) = *value++;
+        }
+    });
+
+    u.reinit(restored);
+    u.copy_locally_owned_data_from(restored);
+    SavedState loading(numbers, SavedState::loading);
+    integrator.internal_transfer(loading);
+  }
+
+  template void
+  save_checkpoint(const std::string &,
+                  const TimeIntegrator<2> &,
+                  const SolutionVector &,
+                  const CheckpointNotes &);
+
+  template class Checkpoint<2>;
+} // namespace DDG

@@ -1,0 +1,69 @@
+#ifndef ddg_mesh_cell_key_h
+#define ddg_mesh_cell_key_h
+
+#include <deal.II/grid/cell_id.h>
+
+#include <cmath>
+#include <cstdint>
+#include <tuple>
+
+namespace DDG::internal
+{
+  /** The finaliser of SplitMix64. */
+  constexpr std::uint64_t
+  scramble(std::uint64_t x)
+  {
+    x += 0x9e3779b97f4a7c15U;
+    x = (x ^ (x >> 30U)) * 0xbf58476d1ce4e5b9U;
+    x = (x ^ (x >> 27U)) * 0x94d049bb133111ebU;
+    return x ^ (x >> 31U);
+  }
+
+  /** A number in [0, 1) that looks random, for point @p k of a cell. */
+  inline double
+  random_share(const std::uint64_t cell_number, const unsigned int k)
+  {
+    return std::ldexp(double(scramble(scramble(cell_number) + k) >> 11U), -53);
+  }
+
+  /**
+   * A cell's name on any partition. A triangle's is the same whether or not
+   * its mesh has been flattened. Checkpoints store these.
+   */
+  struct CellKey
+  {
+    CellKey() = default;
+
+    template <typename Cell>
+    explicit CellKey(const Cell &cell)
+    {
+      const dealii::CellId id = cell->id();
+      root                    = id.get_coarse_cell_id();
+      unsigned int shift      = 64;
+      for (const std::uint64_t child : id.get_child_indices())
+        if (cell->n_vertices() == 3)
+          root = 4 * root + child;
+        else
+          path |= child << (shift -= 2);
+      path |= std::uint64_t(1) << (shift - 1);
+    }
+
+    bool
+    operator<(const CellKey &other) const
+    {
+      return std::tie(root, path) < std::tie(other.root, other.path);
+    }
+
+    bool
+    operator==(const CellKey &other) const
+    {
+      return root == other.root && path == other.path;
+    }
+
+    std::uint64_t root = 0;
+    /** From the top: two bits for each child that leads here, then a one. */
+    std::uint64_t path = 0;
+  };
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,51 @@
+#ifndef ddg_mesh_connected_parts_h
+#define ddg_mesh_connected_parts_h
+
+#include "triangle_table.h"
+
+namespace DDG::internal
+{
+  /**
+   * For each place, the least Triangle::number among all that can be reached
+   * from it across faces, on any rank.
+   */
+  inline std::vector<std::uint64_t>
+  label_connected_parts(const TriangleTable &table)
+  {
+    std::vector<std::vector<unsigned int>> own_parts;
+    std::vector<bool>                      seen(table.cells.size(), false);
+    for (unsigned int start = 0; start < seen.size(); ++start)
+      if (!seen[start])
+        {
+          std::vector<unsigned int> &part = own_parts.emplace_back(1, start);
+          seen[start]                     = true;
+          for (std::size_t i = 0; i < part.size(); ++i)
+            for (const unsigned int neighbor : table.cells[part[i]].neighbor)
+              if (neighbor < seen.size() && !seen[neighbor])
+                seen[part.emplace_back(neighbor)] = true;
+        }
+
+    std::vector<std::uint64_t> labels(table.n_places());
+    for (std::size_t place = 0; place < labels.size(); ++place)
+      labels[place] = table[place].number;
+
+    for (bool has_changed = true; table.team.any(has_changed);)
+      {
+        update_ghosts(table.halo, labels);
+        has_changed = false;
+        for (const auto &part : own_parts)
+          {
+            std::uint64_t least = labels[part[0]];
+            for (const unsigned int place : part)
+              for (const unsigned int neighbor : table.cells[place].neighbor)
+                if (neighbor != Triangle::none)
+                  least = std::min(least, labels[neighbor]);
+            for (const unsigned int place : part)
+              has_changed |= std::exchange(labels[place], least) != least;
+          }
+      }
+    return labels;
+  }
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,176 @@
+#include "amg_solver.h"
+
+#include <ddg/exceptions.h>
+
+#include <deal.II/lac/dynamic_sparsity_pattern.h>
+#include <deal.II/lac/sparsity_tools.h>
+#include <deal.II/lac/trilinos_precondition.h>
+#include <deal.II/lac/trilinos_solver.h>
+#include <deal.II/lac/trilinos_sparse_matrix.h>
+#include <deal.II/lac/trilinos_vector.h>
+
+namespace DDG::internal
+{
+  using namespace dealii;
+
+  namespace
+  {
+    using Matrix         = TrilinosWrappers::SparseMatrix;
+    using TrilinosVector = TrilinosWrappers::MPI::Vector;
+
+    /**
+     * Starts each solve from the best combination of earlier solutions
+     * (Fischer's projection). Unlike extrapolation it needs no times, so it
+     * copes with Runge-Kutta stages that go back and forth, and with redone
+     * steps.
+     */
+    class EarlierSolutions
+    {
+    public:
+      void
+      guess(const TrilinosVector &load, TrilinosVector &x) const
+      {
+        x = 0.;
+        for (const TrilinosVector &direction : basis)
+          x.add(direction * load, direction);
+      }
+
+      void
+      remember(const Matrix &matrix, TrilinosVector x)
+      {
+        if (basis.size() == capacity)
+          basis.clear();
+
+        // Orthonormal in the energy. Twice, since nearly all of x cancels.
+        TrilinosVector image(x);
+        for (unsigned int sweep = 0; sweep < 2; ++sweep)
+          {
+            matrix.vmult(image, x);
+            for (const TrilinosVector &direction : basis)
+              x.add(-(direction * image), direction);
+          }
+        matrix.vmult(image, x);
+        const double energy = x * image;
+        if (energy > 0.)
+          basis.push_back(std::move(x /= std::sqrt(energy)));
+      }
+
+    private:
+      static constexpr std::size_t capacity = 24;
+      std::vector<TrilinosVector>  basis;
+    };
+  } // namespace
+
+  class AmgSolver::Implementation
+  {
+  public:
+    Implementation(const Team                             &team,
+                   const IndexSet                         &owned,
+                   const IndexSet                         &relevant,
+                   const std::function<void(const Add &)> &add_entries,
+                   const double                            tolerance,
+                   const char                             *what)
+      : tolerance(tolerance)
+      , what(what)
+      , load(owned, team.communicator)
+      , x(load)
+    {
+      DynamicSparsityPattern pattern(owned.size(), owned.size(), relevant);
+      add_entries(
+        [&](const Index i, const Index j, double) { pattern.add(i, j); });
+      team.check();
+      SparsityTools::distribute_sparsity_pattern(
+        pattern, owned, team.communicator, relevant);
+
+      matrix.reinit(owned, owned, pattern, team.communicator);
+      add_entries([&](const Index i, const Index j, const double a) {
+        matrix.add(i, j, a);
+      });
+      matrix.compress(VectorOperation::add);
+
+      TrilinosWrappers::PreconditionAMG::AdditionalData settings;
+      settings.aggregation_threshold = 0.02;
+      preconditioner.initialize(matrix, settings);
+    }
+
+    // For a load whose largest entry is one: AztecOO has absolute thresholds.
+    unsigned int
+    solve(double *values)
+    {
+      std::copy_n(values, load.locally_owned_size(), load.begin());
+      earlier.guess(load, x);
+
+      SolverControl control(1000, tolerance * load.l2_norm(), false, false);
+      try
+        {
+          TrilinosWrappers::SolverCG(control).solve(
+            matrix, x, load, preconditioner);
+        }
+      catch (const ExceptionBase &)
+        {
+          AssertThrow(
+            false,
+            ExcRunFailed(
+              "CG did not find ",
+              what,
+              " to a relative residual of ",
+              tolerance,
+              ". Loosen that tolerance, or improve the mesh's worst cells."));
+        }
+      if (control.last_step() > 0)
+        earlier.remember(matrix, x);
+
+      std::copy_n(x.begin(), x.locally_owned_size(), values);
+      return control.last_step();
+    }
+
+  private:
+    double                            tolerance;
+    const char                       *what;
+    Matrix                            matrix;
+    TrilinosWrappers::PreconditionAMG preconditioner;
+    TrilinosVector                    load, x;
+    EarlierSolutions                  earlier;
+  };
+
+  AmgSolver::AmgSolver(const Team                             &team,
+                       const IndexSet                         &owned,
+                       const IndexSet                         &relevant,
+                       const std::function<void(const Add &)> &add_entries,
+                       const double                            tolerance,
+                       const char                             *what)
+    : team(team)
+    , n_owned(owned.n_elements())
+  {
+    AssertThrow(
+      Utilities::MPI::job_supports_mpi(),
+      ExcInvalidInput("Trilinos needs MPI. Create a "
+                      "dealii::Utilities::MPI::MPI_InitFinalize first."));
+    team.check();
+    if (owned.size() > 0)
+      implementation = std::make_unique<Implementation>(
+        team, owned, relevant, add_entries, tolerance, what);
+  }
+
+  AmgSolver::~AmgSolver() = default;
+
+  unsigned int
+  AmgSolver::solve(double *values)
+  {
+    double *const end   = values + n_owned;
+    double        scale = 0.;
+    for (const double *value = values; value != end; ++value)
+      scale =
+        std::isfinite(*value) ? std::max(scale, std::abs(*value)) : HUGE_VAL;
+    scale = team.max(scale);
+    if (scale == HUGE_VAL)
+      std::fill(values, end, NAN);
+    if (scale == 0. || scale == HUGE_VAL)
+      return 0;
+
+    std::for_each(values, end, [&](double &value) { value /= scale; });
+    const unsigned int n_iterations = implementation->solve(values);
+    std::for_each(values, end, [&](double &value) { value *= scale; });
+    return n_iterations;
+  }
+} // namespace DDG::internal

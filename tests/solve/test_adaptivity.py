@@ -1,0 +1,80 @@
+"""Quadrilaterals and adaptive meshes in ddg-solve."""
+
+import math
+
+import matplotlib.image
+import meshio
+import pytest
+from conftest import PROGRAM, execute, release_only
+from meshes import grid, sector
+
+
+def unsplit(i, j):
+    return False
+
+
+@release_only
+def test_the_front_with_half_the_cells(solve):
+    adaptive = solve("adaptive-front.prm", "Output/Interval=0.02").balanced()
+    uniform = solve("adaptive-front.prm", "Adaptivity/Levels=0",
+                    "Mesh/Cells=quadrilaterals", "Mesh/Refinements=3",
+                    name="uniform").balanced().summary
+    assert uniform["cells"] == 64**2
+    assert adaptive.summary["l2_error"] <= 1.25 * uniform["l2_error"]
+    assert max(len(meshio.read(file).cells[0])
+               for file in adaptive.outputs.values()) <= uniform["cells"] / 2
+    assert adaptive.summary["mass_final"] == pytest.approx(
+        adaptive.summary["mass_initial"], rel=1e-12)
+
+
+def test_an_inflow_is_refined_and_drawn(square):
+    run = square("Mesh/Subdivisions=4, 4", "Adaptivity/Levels=2",
+                 "Equation/Velocity=1; 0", "Boundary/Dirichlet=left: 1",
+                 "Boundary/Neumann=default: 0", "Time/End time=0.1",
+                 "Output/Probes=0.01, 0.5; 0.5, 0.5").balanced()
+    assert "mesh-worker" in run.stdout
+    assert 16 < run.summary["cells"] < 200
+    assert run.summary["mass_final"] == pytest.approx(0.1, rel=1e-12)
+    assert run.budget["u at (0.01, 0.5)"][-1] == pytest.approx(1, abs=0.02)
+    assert run.budget["u at (0.5, 0.5)"][-1] == pytest.approx(0, abs=1e-6)
+
+    def white(*options):
+        assert execute(PROGRAM.with_name("ddg-plot"), run.directory,
+                       *options).returncode == 0
+        return matplotlib.image.imread(run.directory / "solution.png").mean()
+    assert white("--mesh") > white() + 0.005
+
+
+@release_only
+def test_a_file_of_parallelograms_with_every_condition(square, tmp_path):
+    mesh = grid(4, lambda x, y: (x + 0.5 * y, y), unsplit)
+    mesh.cells = [(group, v[k % 4:] + v[:k % 4] if k % 3 else v[::-1])
+                  for k, (group, v) in enumerate(mesh.cells)]
+    u = "exp(-t)*sin(2*x + y)"
+    errors = [square("Mesh/Rectangle=", mesh.write(tmp_path / "sheared.msh"),
+                     "Mesh/Cells=quadrilaterals", f"Mesh/Refinements={level}",
+                     "Equation/Diffusion=sand: 0.1; clay: 0.1",
+                     "Equation/Source=-0.5*u", f"Equation/Initial value={u}",
+                     f"Equation/Exact solution={u}", "Time/End time=0.05",
+                     f"Boundary/Dirichlet=default: {u}",
+                     "Boundary/Neumann=top: 0.1*exp(-t)*cos(2*x + y)",
+                     f"Boundary/Robin=bottom: 0.1; {u} - exp(-t)*cos(2*x)")
+              .balanced().summary["l2_error"] for level in (1, 2)]
+    assert math.log2(errors[0] / errors[1]) > 2.8
+
+
+@pytest.mark.parametrize("settings, message", [
+    (["Scheme/Slope limiter=tvb"], "three neighbours"),
+    (["Equation/Model=vorticity"], "hanging nodes"),
+    (["Mesh/Cells=triangles"], "cannot coarsen triangles"),
+    (["Mesh/Rectangle=", "Mesh/File={triangles}"], "It has triangles"),
+    (["Mesh/Rectangle=", "Mesh/File={curved}"], "no parallelogram")])
+def test_what_cannot_be_adapted(square, tmp_path, settings, message):
+    files = {name: tmp_path / f"{name}.msh"
+             for name in ("triangles", "curved")}
+    grid().write(files["triangles"])
+    curved = grid(6, split=unsplit)
+    curved.nodes = sector(6).nodes
+    curved.write(files["curved"])
+    square("Adaptivity/Levels=1", "Boundary/Dirichlet=default: 0",
+           *[text.format(**files) for text in settings]).failed(2, message)
