@@ -13,7 +13,7 @@ require() {
     cat >&2 <<'TEXT'
 This is not Debian, so nothing is installed for you. You need:
   - a C++17 compiler (GCC or Clang) and CMake 3.18 or later
-  - deal.II 9.4 with MPI, Trilinos, Gmsh and an external muparser, in DEAL_II_DIR
+  - deal.II 9.4 with MPI, p4est, Trilinos, Gmsh and an external muparser, in DEAL_II_DIR
   - Python 3.9 or later with meshio and matplotlib, for ddg-plot
   - numdiff, Perl and pytest, for the tests
 TEXT

@@ -66,9 +66,8 @@ namespace DDG::internal
     own.pieces.push_back(std::move(piece));
   }
 
-  void
-  FormulaEquation::allow_jumps_on_faces(
-    std::vector<std::array<double, 2>> centres)
+  bool
+  FormulaEquation::allow_jumps_on_faces(std::shared_ptr<const Centres> centres)
   {
     Formula &a = formulas[static_cast<std::size_t>(Term::diffusion)];
     for (const Piece &piece : a.pieces)
@@ -77,8 +76,9 @@ namespace DDG::internal
           {
             a.dependence.on_cell = true;
             cell_centres         = std::move(centres);
-            return;
+            return true;
           }
+    return false;
   }
 
   Terms
@@ -178,7 +178,7 @@ namespace DDG::internal
   FormulaEquation::diffusion(const PointArray<2>   &points,
                              const DiffusionArrays &a) const
   {
-    if (cell_centres.empty())
+    if (!cell_centres)
       return evaluate(Term::diffusion, points, a.data());
 
     PointArray<2>                      inside = points;
@@ -186,9 +186,9 @@ namespace DDG::internal
     for (unsigned int d = 0; d < 2; ++d)
       {
         for (unsigned int i = 0; i < points.size; ++i)
-          x[d].push_back(points.x[d][i] +
-                         1e-8 *
-                           (cell_centres[points.cell[i]][d] - points.x[d][i]));
+          x[d].push_back(
+            points.x[d][i] +
+            1e-8 * ((*cell_centres)[points.cell[i]][d] - points.x[d][i]));
         inside.x[d] = x[d].data();
       }
     evaluate(Term::diffusion, inside, a.data());

@@ -1,6 +1,7 @@
 #ifndef ddg_equation_formula_equation_h
 #define ddg_equation_formula_equation_h
 
+#include <memory>
 #include <set>
 
 #include "expression.h"
@@ -26,12 +27,15 @@ namespace DDG::internal
         const FormulaContext         &context   = {},
         const std::set<unsigned int> &materials = {});
 
+    using Centres = std::vector<std::array<double, 2>>;
+
     /**
      * Let a diffusion such as `if(x < 0.5, 1, 10)` have two values on a face,
      * by asking it just inside each cell. @p centres are by active cell index.
+     * Returns whether it needs them.
      */
-    void
-    allow_jumps_on_faces(std::vector<std::array<double, 2>> centres);
+    bool
+    allow_jumps_on_faces(std::shared_ptr<const Centres> centres);
 
     Terms
     terms() const override;
@@ -91,7 +95,7 @@ namespace DDG::internal
              double *const       *out) const;
 
     std::array<Formula, all_terms.size()> formulas;
-    std::vector<std::array<double, 2>>    cell_centres;
+    std::shared_ptr<const Centres>        cell_centres;
   };
 } // namespace DDG::internal
 

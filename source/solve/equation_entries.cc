@@ -72,10 +72,18 @@ namespace DDG::internal
                                 " has no value for these regions: ",
                                 regions.describe(left),
                                 ".\nName them, or add a default."));
-    std::vector<std::array<double, 2>> centres;
-    for (const auto &cell : mesh.triangulation.active_cell_iterators())
-      centres.push_back({{cell->center()[0], cell->center()[1]}});
-    equation.allow_jumps_on_faces(std::move(centres));
+
+    const auto centres      = std::make_shared<FormulaEquation::Centres>();
+    const auto list_centres = [centres, &cells = mesh.triangulation]() {
+      centres->clear();
+      for (const auto &cell : cells.active_cell_iterators())
+        centres->push_back({{cell->center()[0], cell->center()[1]}});
+    };
+    if (equation.allow_jumps_on_faces(centres))
+      {
+        list_centres();
+        mesh.triangulation.signals.post_refinement.connect(list_centres);
+      }
 
     add(Term::source, parameters.source);
     equation.add(Term::flux,

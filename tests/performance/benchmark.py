@@ -4,14 +4,13 @@ The baseline applies the interior-penalty Laplacian once. Ours is a whole
 Runge-Kutta stage, with the limiter and the step control.
 """
 
-import json
 import os
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
-CASES = Path(__file__).resolve().parents[2] / "examples" / "cases"
+from runs import CASES, rate_of, solve
+
 REFINEMENTS = 4
 REPETITIONS = 3
 
@@ -32,16 +31,9 @@ def baseline_rate(programs: Path) -> float:
 def solver_rate(programs: Path, case: str, operator: str,
                 end_time: float) -> float:
     """Unknowns per second and stage, from summary.json."""
-    with tempfile.TemporaryDirectory() as directory:
-        subprocess.run([programs / "ddg-solve", CASES / case,
-                        "--set", f"Mesh/Refinements={REFINEMENTS}",
-                        "--set", f"Scheme/Operator={operator}",
-                        "--set", f"Time/End time={end_time}",
-                        "--set", f"Output/Directory={directory}"],
-                       stdout=subprocess.DEVNULL, check=True)
-        summary = json.loads(Path(directory, "summary.json").read_text())
-    return float(summary["dofs"] * summary["stages"]
-                 / summary["stepping_seconds"])
+    return rate_of(solve(programs, case, f"Mesh/Refinements={REFINEMENTS}",
+                         f"Scheme/Operator={operator}",
+                         f"Time/End time={end_time}"))
 
 
 def main() -> None:

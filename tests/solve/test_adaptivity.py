@@ -78,3 +78,15 @@ def test_what_cannot_be_adapted(square, tmp_path, settings, message):
     curved.write(files["curved"])
     square("Adaptivity/Levels=1", "Boundary/Dirichlet=default: 0",
            *[text.format(**files) for text in settings]).failed(2, message)
+
+
+def test_a_jump_in_the_diffusion_stays_on_its_faces(square):
+    # Steady, with a kink that draws the finest cells.
+    u = "x < 0.5 ? 10*x : 4.5 + x"
+    run = square("Mesh/Subdivisions=4, 2", "Adaptivity/Levels=2",
+                 "Equation/Diffusion=x < 0.5 ? 0.1 : 1", "Time/End time=1e-3",
+                 f"Equation/Initial value={u}", f"Equation/Exact solution={u}",
+                 f"Boundary/Dirichlet=left, right: {u}",
+                 "Boundary/Wall=default").balanced()
+    assert run.summary["cells"] > 32
+    assert run.summary["linf_error"] < 1e-12

@@ -1,0 +1,97 @@
+"""Measure ddg-solve on several ranks, and on an adaptive mesh."""
+
+import math
+import sys
+from pathlib import Path
+
+from runs import Summary, rate_of, solve
+
+REPETITIONS = 3
+BYTES_PER_GHOST = 48
+
+# The network and the mesh of the cost model. These are assumed.
+LATENCY = 2e-6
+BYTES_PER_SECOND = 5e9
+MODEL_CELLS = 64e6
+
+
+def two_ranks(programs: Path) -> float:
+    """Returns the seconds that a stage of the heat equation takes a cell."""
+    print("62,464 cells: million unknowns/s on one rank and on two\n")
+    seconds = []
+    for name, case, end in [("Heat", "heat.prm", 2e-4),
+                            ("Porous medium", "porous-medium.prm", 0.04)]:
+        rounds = [[rate_of(solve(programs, case, "Mesh/Refinements=4",
+                                 f"Time/End time={end}", ranks=ranks))
+                   for ranks in (1, 2)] for _ in range(REPETITIONS)]
+        one, two = map(max, zip(*rounds))
+        print(f"{name:16}{one / 1e6:8.1f}{two / 1e6:8.1f}{two / one:8.2f}"
+              + ("" if two >= 1.7 * one else "  missed 1.7"))
+        seconds.append(6 / one)
+    return seconds[0]
+
+
+def memory(programs: Path) -> Summary:
+    """Returns the summary of the run on the most ranks."""
+    print("\nHeat on 249,856 cells: the most that a rank has\n")
+    print("ranks  peak MB  beyond an idle rank  ghosts  neighbours"
+          "  kB a stage")
+    for ranks in 1, 2, 4, 8, 16:
+        idle, full = (solve(programs, "heat.prm", f"Mesh/Refinements={level}",
+                            "Time/End time=1e-7", ranks=ranks)
+                      for level in (0, 5))
+        peak, ghosts = full["rank_memory_bytes"], full["rank_ghost_cells"]
+        print(f"{ranks:5}{peak / 1e6:9.0f}"
+              f"{(peak - idle['rank_memory_bytes']) / 1e6:21.0f}{ghosts:8}"
+              f"{full['rank_neighbors']:12}"
+              f"{ghosts * BYTES_PER_GHOST / 1e3:12.1f}")
+    return full
+
+
+def cost_model(seconds_per_cell: float, measured: Summary) -> None:
+    """Takes no credit for overlapping the exchange, nor for caches."""
+    shape = measured["rank_ghost_cells"] / math.sqrt(measured["cells"]
+                                                     / measured["ranks"])
+    print(f"\nA model, not a measurement: {MODEL_CELLS:.3g} cells at "
+          f"{seconds_per_cell * 1e9:.0f} ns, {shape:.1f} sqrt(n) ghosts\n")
+    print("ranks   cells  work us  exchange us  reduction us  efficiency")
+    for ranks in 256, 1024, 4096, 16384:
+        cells = MODEL_CELLS / ranks
+        work = cells * seconds_per_cell
+        exchange = (measured["rank_neighbors"] * LATENCY + shape
+                    * math.sqrt(cells) * BYTES_PER_GHOST / BYTES_PER_SECOND)
+        reduction = 2 * math.log2(ranks) * LATENCY
+        print(f"{ranks:5}{cells:8.0f}{work * 1e6:9.0f}{exchange * 1e6:13.0f}"
+              f"{reduction * 1e6:14.0f}"
+              f"{work / (work + exchange + reduction):12.0%}")
+
+
+def adaptivity(programs: Path) -> None:
+    """Against the coarsest triangles that are as accurate."""
+    def show(name: str, summary: Summary) -> Summary:
+        print(f"{name:24}{summary['cells']:7}{summary['l2_error']:11.3e}"
+              f"{summary['stepping_seconds']:9.2f}")
+        return summary
+
+    print(f"\n{'adaptive-front.prm':24}  cells   L2 error  seconds")
+    case, uniform = "adaptive-front.prm", "Adaptivity/Levels=0"
+    error = show("Adaptive squares", solve(programs, case))["l2_error"]
+    show("Uniform squares", solve(programs, case, uniform,
+                                  "Mesh/Cells=quadrilaterals",
+                                  "Mesh/Refinements=3"))
+    candidates = (solve(programs, case, uniform, f"Mesh/Subdivisions={n}, {n}")
+                  for n in range(32, 200, 2))
+    show("Uniform triangles, fused",
+         next(run for run in candidates if run["l2_error"] <= error))
+
+
+def main() -> None:
+    """Takes the directory of the programs."""
+    programs = Path(sys.argv[1])
+    print()
+    cost_model(two_ranks(programs), memory(programs))
+    adaptivity(programs)
+
+
+if __name__ == "__main__":
+    main()
