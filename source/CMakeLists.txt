@@ -71,6 +71,7 @@ ddg_group_sources(library_sources time
 ddg_group_sources(library_sources io
   adapt/adaptive_integrator.cc
   adapt/bounded_transfer.cc
+  adapt/indicators.cc
   adapt/refinement_plan.cc
   vorticity/stream_function.cc
   vorticity/stream_unknowns.cc

@@ -34,21 +34,23 @@ namespace DDG
         return must_plan || must_stop;
       };
 
-      // The constructor checks the new cells.
-      stage.emplace(Problem<dim>(problem.mapping(),
-                                 dof_handler,
-                                 problem.equation(),
-                                 problem.boundary_conditions(),
-                                 problem.bounds(),
-                                 problem.scheme()),
-                    OperatorType::mesh_worker);
-
       // A new integrator would repeat the warnings of its constructor.
       pausing.on_warning = [this](const std::string &warning) {
         if (settings.on_warning && warnings.insert(warning).second)
           settings.on_warning(warning);
       };
-      integrator.emplace(*stage, pausing);
+
+      // These check the new cells. If they throw, the old statistics remain.
+      auto new_stage =
+        std::make_unique<Stage<dim>>(Problem<dim>(problem.mapping(),
+                                                  dof_handler,
+                                                  problem.equation(),
+                                                  problem.boundary_conditions(),
+                                                  problem.bounds(),
+                                                  problem.scheme()),
+                                     OperatorType::mesh_worker);
+      integrator = std::make_unique<TimeIntegrator<dim>>(*new_stage, pausing);
+      stage      = std::move(new_stage);
     }
 
     template <typename Change>
@@ -61,7 +63,7 @@ namespace DDG
       integrator->internal_transfer(saving);
       team.check();
       change();
-      integrator.reset();
+
       set_up();
       integrator->internal_transfer(loading);
     }
@@ -73,10 +75,10 @@ namespace DDG
     const TimeSettings                                 settings;
     const Team                                         team{triangulation};
 
-    std::optional<Stage<dim>>          stage      = {};
-    std::optional<TimeIntegrator<dim>> integrator = {};
-    std::set<std::string>              warnings   = {};
-    bool                               must_plan = false, must_stop = false;
+    std::unique_ptr<Stage<dim>>          stage      = {};
+    std::unique_ptr<TimeIntegrator<dim>> integrator = {};
+    std::set<std::string>                warnings   = {};
+    bool                                 must_plan = false, must_stop = false;
   };
 
   template <int dim>

@@ -1,60 +1,19 @@
 #include "refinement_plan.h"
 
-#include "operators/cell_values.h"
+#include "indicators.h"
+#include "mesh/owned_cells.h"
 
 namespace DDG::internal
 {
   namespace
   {
-    constexpr double share_of_largest_jump = 0.05;
+    constexpr double share_of_largest_jump = 0.05, most_source_roughness = 0.02;
 
     // Coarsening multiplies a smooth solution's jumps by eight.
     constexpr double coarsening_margin = 12.;
 
     constexpr double share_worth_coarsening = 0.2;
 
-    /** In the units of u, across face 0 of a fan's triangle. */
-    double
-    jump_across(const StageParts     &parts,
-                const Triangle       &own,
-                const SolutionVector &u,
-                const double          time)
-    {
-      const TriangleTable &table = *parts.table;
-      const FaceShape      shape = face_shape(own.corners, 0);
-      const auto trace = [&](const Triangle &cell, const double offset) {
-        const Parallelogram &whole = table.parallelograms[cell.index];
-        return trace_of(
-          cell.dofs.read_modes(u),
-          mode_traces(cell.part.at(offset),
-                      whole.to_square(face_shape(cell.corners, 0).normal)));
-      };
-
-      double largest = 0.;
-      for (const double offset : {-gauss_offset_3, 0., gauss_offset_3})
-        {
-          const Trace<double> inner = trace(own, offset);
-          if (!own.at_boundary(0))
-            {
-              const Trace<double> outer =
-                trace(table[own.neighbor[0]], -offset);
-              largest = std::max(largest,
-                                 std::abs(outer.value - inner.value) +
-                                   0.5 / shape.measure *
-                                     std::abs(outer.first + inner.first));
-            }
-          else if (const auto &condition =
-                     parts.problem.boundary_conditions().internal_condition(
-                       own.boundary_id[0]);
-                   condition.kind == BoundaryKind::dirichlet)
-            largest = std::max(
-              largest,
-              std::abs(
-                condition.at(face_of(own.corners, 0).at(offset), time).value -
-                inner.value));
-        }
-      return largest;
-    }
   } // namespace
 
   RefinementPlan::RefinementPlan(const StageParts         &parts,
@@ -66,15 +25,9 @@ namespace DDG::internal
     , present(table.n_places(), 0)
     , wanted(present)
   {
-    const Team    &team    = table.team;
-    SolutionVector ghosted = make_vector(parts.problem.dof_handler());
-    ghosted.copy_locally_owned_data_from(u);
-    ghosted.update_ghost_values();
-
-    std::vector<double> jumps(triangulation.n_active_cells(), 0.);
-    for (const Triangle &piece : table.cells)
-      jumps[piece.index] =
-        std::max(jumps[piece.index], jump_across(parts, piece, ghosted, time));
+    const Team               &team      = table.team;
+    const std::vector<double> jumps     = find_jumps(parts, u, time),
+                              roughness = find_source_roughness(parts, u, time);
 
     const Interval range     = parts.range_of(u, time);
     const double   threshold = std::max(
@@ -86,11 +39,15 @@ namespace DDG::internal
     Levels needed = present;
     for (const auto &cell : owned_cells(triangulation))
       {
-        const double jump  = jumps[cell->active_cell_index()];
-        const int    level = cell->level(),
-                  change   = jump > threshold                     ? 1 :
-                             coarsening_margin * jump > threshold ? 0 :
-                                                                    -1;
+        const unsigned int index   = cell->active_cell_index();
+        const auto         exceeds = [&](const double factor) {
+          return factor * jumps[index] > threshold ||
+                 factor * roughness[index] > most_source_roughness;
+        };
+        const int level = cell->level(), change = exceeds(1.) ? 1 :
+                                                  exceeds(coarsening_margin) ?
+                                                                0 :
+                                                                -1;
 
         const unsigned int first = table.places[cell->active_cell_index()];
         for (unsigned int place = first, end = table.fan_end(first);

@@ -41,16 +41,32 @@ namespace DDG
       return keys;
     }
 
-    // At no moment is an intact file that was there before missing.
+    bool
+    is_intact(const Team &team, const fs::path &file)
+    {
+      try
+        {
+          return CheckpointFile(team, file).n_records > 0;
+        }
+      catch (const ExcInvalidInput &)
+        {
+          return false;
+        }
+    }
+
+    // At any moment, one of the two names has an intact file if one did before.
     void
-    put_in_place(const fs::path &draft)
+    put_in_place(const fs::path &draft, const bool newest_is_intact)
     {
       const fs::path directory = draft.parent_path(),
                      newest    = directory / newest_checkpoint;
 
       std::error_code error;
       if (fs::exists(newest, error))
-        fs::rename(newest, directory / previous_checkpoint, error);
+        fs::rename(newest,
+                   directory / (newest_is_intact ? previous_checkpoint :
+                                                   "checkpoint.damaged.ddg"),
+                   error);
       if (!error)
         fs::rename(draft, newest, error);
       AssertThrow(
@@ -92,8 +108,11 @@ namespace DDG
                 *value++ = u(dof);
             }
           write_checkpoint_file(team, draft, header, std::move(records));
+          team.check();
+          const bool newest_is_intact =
+            is_intact(team, fs::path(directory) / newest_checkpoint);
           if (team.rank == 0)
-            put_in_place(draft);
+            put_in_place(draft, newest_is_intact);
         });
       }
     catch (const ExcRunFailed &)

@@ -82,13 +82,18 @@ namespace DDG::internal
       twist        = (v[3] - v[2]) - (v[1] - v[0]);
 
       // From the coarsest ancestor, so that four children weigh exactly what
-      // their parent does, however the vertices were rounded.
+      // their parent does, however the vertices were rounded. Unless those have
+      // been
+      // moved since.
       dealii::Triangulation<2>::cell_iterator root = cell;
       while (root->level() > 0)
         root = root->parent();
       const auto r = mapping.get_vertices(root);
       area =
         std::ldexp(cross(r[3] - r[0], r[2] - r[1]), -1 - 2 * cell->level());
+      if (const double own = cross(sides[0], sides[1]);
+          std::abs(area - own) > 1e-7 * own)
+        area = own;
     }
 
     static double

@@ -87,10 +87,7 @@ namespace DDG
       const double        side =
         std::min(shape.sides[0].norm(), shape.sides[1].norm());
       AssertThrow(
-        shape.twist.norm() <= 1e-8 * side + 1e-14 * shape.centre.norm() &&
-          std::abs(Parallelogram::cross(shape.sides[0], shape.sides[1]) /
-                     shape.area -
-                   1.) < 1e-3,
+        shape.twist.norm() <= 1e-8 * side + 1e-14 * shape.centre.norm(),
         ExcInvalidInput("The quadrilateral at ",
                         to_string(shape.centre),
                         " is no parallelogram. On other quadrilaterals the "

@@ -11,7 +11,7 @@
 #include "equation/text.h"
 #include "limiters/reporting.h"
 #include "operators/compressibility.h"
-#include "supply_check.h"
+
 #include "time/coefficient_check.h"
 
 namespace DDG::internal
@@ -230,9 +230,6 @@ namespace DDG::internal
       find_coefficient_fault(parts, confine(data, admissible), start);
     AssertThrow(!fault, ExcInvalidInput("", *fault));
 
-    if (parameters.context.warn)
-      for (const std::string &warning :
-           find_unresolved_supplies(parts, data, start, parameters.end_time))
-        parameters.context.warn(warning);
+    data_range = data;
   }
 } // namespace DDG::internal

@@ -35,6 +35,8 @@ namespace DDG::internal
     dealii::DoFHandler<2>     dof_handler;
 
     Bounds bounds;
+    /** Of the initial and boundary values, at the start. */
+    Interval data_range;
 
     /** Sentences on the velocity and the bounds that were chosen. */
     std::vector<std::string> choices;

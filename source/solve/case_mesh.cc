@@ -298,5 +298,11 @@ namespace DDG::internal
       triangulation.refine_global(parameters.refinements);
     else
       refine_and_distribute(coarse, parameters.refinements, triangulation);
+
+    constexpr unsigned int most_survey_cells = 16384;
+    for (; survey_levels < parameters.adaptive_levels &&
+           4 * triangulation.n_global_active_cells() <= most_survey_cells;
+         ++survey_levels)
+      triangulation.refine_global(1);
   }
 } // namespace DDG::internal

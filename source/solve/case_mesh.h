@@ -23,6 +23,11 @@ namespace DDG::internal
     /** Periodic boundaries are not present. */
     PartNames boundaries, regions;
 
+    /**
+     * An adaptive mesh starts this much finer than Mesh/Refinements, so that
+     * the bounds and the first mesh take in small features of the data.
+     */
+    unsigned int survey_levels = 0;
     /** Sentences for the user. */
     std::vector<std::string> notes;
   };

@@ -79,26 +79,29 @@ namespace DDG::internal
   std::string
   set_checkpoints_aside(const std::filesystem::path &directory)
   {
-    const std::filesystem::path aside =
-      directory / "checkpoint.earlier-run.ddg";
+    namespace fs = std::filesystem;
+
+    std::error_code error;
+    fs::path        aside;
+    for (unsigned int n = 1; aside.empty() || fs::exists(aside, error); ++n)
+      aside = directory / ("earlier-checkpoints-" + std::to_string(n));
 
     std::string sentence;
     for (const char *name : {previous_checkpoint, newest_checkpoint})
-      if (std::error_code error;
-          std::filesystem::exists(directory / name, error))
+      if (fs::exists(directory / name, error))
         {
-          std::filesystem::rename(directory / name, aside, error);
+          fs::create_directory(aside, error);
+          fs::rename(directory / name, aside / name, error);
           AssertThrow(
             !error,
             ExcInvalidInput(
               "Cannot move ", directory / name, ".\n", error.message(), "."));
-          sentence = Exception("This run starts anew. The last checkpoint of "
-                               "the one before is now ",
-                               aside,
-                               ". To go on from it, rename it to ",
-                               newest_checkpoint,
-                               " and use --resume.")
-                       .message();
+          sentence =
+            Exception("This run starts anew. The checkpoints of the one before "
+                      "are now in ",
+                      aside,
+                      ". To go on from them, move them back and use --resume.")
+              .message();
         }
     return sentence;
   }

@@ -9,6 +9,7 @@
 #include "io/text_file.h"
 #include "stage/stage_engine.h"
 #include "start_report.h"
+#include "supply_check.h"
 
 namespace DDG::internal
 {
@@ -63,6 +64,14 @@ namespace DDG::internal
       if (setup.exact_solution)
         compute_difference(
           setup.mapping, setup.dof_handler, u, *setup.exact_solution);
+
+      if (parameters.context.warn)
+        for (const std::string &warning :
+             find_unresolved_supplies(integrator().internal_parts(),
+                                      setup.data_range,
+                                      integrator().statistics().time,
+                                      parameters.end_time))
+          warn(warning);
 
       prepare_output_directory();
       write_start_report(parameters, setup, integrator(), std::cout);
@@ -142,6 +151,7 @@ namespace DDG::internal
 
     if (parameters.adaptive_levels > 0)
       {
+        setup.mesh.triangulation.coarsen_global(setup.mesh.survey_levels);
         checkpoint.restore_mesh(setup.mesh.triangulation);
         setup.dof_handler.distribute_dofs(setup.dof_handler.get_fe());
       }
@@ -285,7 +295,7 @@ namespace DDG::internal
           write_output();
         if (now() >= next_checkpoint ||
             stop_requests->signal_name() != nullptr ||
-            (now() == end && parameters.checkpoint_interval > 0.))
+            (now() == end && (resumes || parameters.checkpoint_interval > 0.)))
           write_checkpoint();
       }
     progress.interrupt();

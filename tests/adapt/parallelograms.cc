@@ -257,6 +257,21 @@ namespace
       }
   }
 
+  DDG_TEST(graded_rectangles)
+  {
+    SharedSpace space(0, true, 0, MPI_COMM_SELF);
+    space.triangulation->refine_global(1);
+    space.dof_handler.distribute_dofs(FE_DGP<2>(2));
+    for (auto v = space.triangulation->begin_active_vertex();
+         v != space.triangulation->end_vertex();
+         ++v)
+      v->vertex()[0] *= v->vertex()[0];
+    check_close("cells that were moved after refinement have their own areas",
+                space.mass(space.project("x")),
+                0.5,
+                1e-14);
+  }
+
   DDG_TEST(parallelogram_order)
   {
     const char *const exact = "exp(-0.07*4*pi^2*t) * sin(2*pi*(x + y - 1.5*t))";

@@ -24,7 +24,7 @@ def two_ranks(programs: Path) -> float:
         rounds = [[rate_of(solve(programs, case, "Mesh/Refinements=4",
                                  f"Time/End time={end}", ranks=ranks))
                    for ranks in (1, 2)] for _ in range(REPETITIONS)]
-        one, two = map(max, zip(*rounds))
+        one, two = (max(rates[k] for rates in rounds) for k in (0, 1))
         print(f"{name:16}{one / 1e6:8.1f}{two / 1e6:8.1f}{two / one:8.2f}"
               + ("" if two >= 1.7 * one else "  missed 1.7"))
         seconds.append(6 / one)

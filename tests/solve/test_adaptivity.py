@@ -34,7 +34,7 @@ def test_an_inflow_is_refined_and_drawn(square):
                  "Output/Probes=0.01, 0.5; 0.5, 0.5").balanced()
     assert "mesh-worker" in run.stdout
     assert 16 < run.summary["cells"] < 200
-    assert run.summary["mass_final"] == pytest.approx(0.1, rel=1e-12)
+    assert run.summary["inflow"]["left"] == pytest.approx(0.1, rel=1e-12)
     assert run.budget["u at (0.01, 0.5)"][-1] == pytest.approx(1, abs=0.02)
     assert run.budget["u at (0.5, 0.5)"][-1] == pytest.approx(0, abs=1e-6)
 
@@ -90,3 +90,30 @@ def test_a_jump_in_the_diffusion_stays_on_its_faces(square):
                  "Boundary/Wall=default").balanced()
     assert run.summary["cells"] > 32
     assert run.summary["linf_error"] < 1e-12
+
+
+@release_only
+@pytest.mark.parametrize("settings", [
+    ["Boundary/Dirichlet=left: (y > 0.26)*(y < 0.275)",
+     "Equation/Initial value=0.5*(abs(x - 0.6) < 0.1)"],
+    ["Equation/Source=100*((x - 0.31)^2 + (y - 0.44)^2 < 0.015^2)"],
+    ["Equation/Source=100*((x - 0.39)^2 + (y - 0.31)^2 < 0.012^2)",
+     "Equation/Initial value=x < 0.4"]])
+def test_data_that_the_coarsest_cells_miss(square, settings):
+    adaptive, uniform = (
+        square("Mesh/Subdivisions=4, 4", "Equation/Diffusion=0.001", level,
+               "Boundary/Wall=default", "Mesh/Cells=quadrilaterals",
+               "Time/End time=0.05", *settings).balanced().summary
+        for level in ("Adaptivity/Levels=4", "Mesh/Refinements=4"))
+    assert adaptive["cells"] < uniform["cells"] / 2
+    for key in "mass_final", "maximum", "upper_bound":
+        assert adaptive[key] == pytest.approx(uniform[key], rel=1e-3)
+
+
+@release_only
+def test_a_fault_that_only_a_finer_mesh_shows(square):
+    run = square("Mesh/Subdivisions=80, 60", "Adaptivity/Levels=1",
+                 "Equation/Initial value=x > 0.07", "Equation/Velocity=-1; 0",
+                 "Boundary/Wall=top, bottom", "Boundary/Dirichlet=right: 1; "
+                 "left: 0*log(abs(y - 1/240) > 1e-9)")
+    assert run.failed(1, "not finite").summary["steps"] > 0

@@ -103,7 +103,7 @@ def test_killed_at_random_moments(solve, tmp_path, name):
 @pytest.mark.parametrize("number, ranks", [(signal.SIGINT, 0),
                                            (signal.SIGTERM, 2)])
 def test_a_signal_stops_with_a_checkpoint(solve, tmp_path, number, ranks):
-    case, *settings = RUNS["degenerate"][1][:-1] + ["Mesh/Refinements=2"]
+    case, *settings = RUNS["degenerate"][1][:-1]
     directory = tmp_path / "output"
     with subprocess.Popen(command_for(directory, case, settings, [], ranks),
                           stdout=subprocess.DEVNULL, stderr=subprocess.PIPE,
@@ -129,7 +129,8 @@ def test_the_end_time_may_be_extended(solve):
     again = solve(*SHORT, options=RESUME).balanced()
     assert list(again.outputs) == [1, 1.05, 1.1]
 
-    longer = solve(*SHORT, "Time/End time=1.2", options=RESUME).balanced()
+    longer = solve(*SHORT[:2], "Time/End time=1.2", options=RESUME).balanced()
+    assert saved_time(longer.directory) == 1.2
     unbroken = solve(*SHORT, "Time/End time=1.2", name="unbroken")
     assert list(longer.outputs) == [1, 1.05, 1.1, 1.15, 1.2]
     assert distance(longer, unbroken) <= 1e-12
@@ -152,6 +153,7 @@ def test_a_damaged_checkpoint_gives_way_to_the_one_before(solve):
     assert run.stderr.count("is damaged") == 1 and "one before" in run.stderr
     assert "Resuming at t = 1.09" in run.stdout
     assert_same_course(run, unbroken, 1e-12)
+    assert read_checkpoint(newest.with_suffix(".previous.ddg"))[0]["time"] > 1
 
 
 def test_another_problem_is_refused_and_nothing_is_lost(solve):
@@ -174,8 +176,10 @@ def test_another_problem_is_refused_and_nothing_is_lost(solve):
 def test_a_new_run_sets_old_checkpoints_aside(solve):
     directory = solve(*SHORT).directory
     old = (directory / "checkpoint.ddg").read_bytes()
-    assert "starts anew" in solve("barenblatt.prm").succeeded().stderr
-    assert (directory / "checkpoint.earlier-run.ddg").read_bytes() == old
+    for settings in SHORT, SHORT[:1]:
+        assert "starts anew" in solve(*settings).succeeded().stderr
+    kept = directory / "earlier-checkpoints-1/checkpoint.ddg"
+    assert kept.read_bytes() == old
     solve(*SHORT, options=RESUME).failed(2, "no checkpoint")
 
 

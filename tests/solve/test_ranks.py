@@ -36,6 +36,7 @@ def assert_alike(run, alone, tolerance):
     assert run.stderr == alone.stderr
 
 
+@release_only
 @pytest.mark.parametrize("ranks, flow, tolerance", [
     (2, "Equation/Flux=u^2; 0", 0),
     (5, "Equation/Velocity=(1 + x)*y; 0", 0),

@@ -28,10 +28,11 @@ namespace DDG
   /**
    * A TimeIntegrator on a mesh of parallelograms that follows the solution.
    *
-   * Every few steps it measures the jumps of u and of its normal derivative.
-   * When large ones near the edge of the fine cells, or a fifth of the cells
-   * could be coarser, it calls refine_and_transfer(), which leaves two layers
-   * of fine cells to spare. The meshes do not depend on the number of ranks.
+   * Every few steps it measures the jumps of u and of its normal derivative,
+   * and how rough the source is. When large ones near the edge of the fine
+   * cells, or a fifth of the cells could be coarser, it calls
+   * refine_and_transfer(), which leaves two layers of fine cells to spare. The
+   * meshes do not depend on the number of ranks.
    */
   template <int dim>
   class AdaptiveIntegrator
