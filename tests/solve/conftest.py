@@ -11,9 +11,16 @@ ROOT = Path(__file__).resolve().parents[2]
 CASES = ROOT / "examples" / "cases"
 PROGRAM = Path(os.environ.get("DDG_SOLVE", ROOT / "build/bin/ddg-solve"))
 
+IS_DEBUG = PROGRAM.name.endswith("debug")
+
 # For the few runs that are too long for deal.II's debug library.
-release_only = pytest.mark.skipif(PROGRAM.name.endswith("debug"),
-                                  reason="slow in the debug flavour")
+release_only = pytest.mark.skipif(IS_DEBUG, reason="slow in the debug flavour")
+
+
+def pytest_collection_modifyitems(items):
+    """The debug flavour adds only assertions, so a sample has to do there."""
+    if IS_DEBUG and "DDG_ALL_IN_DEBUG" not in os.environ:
+        items[:] = items[1::4]
 
 
 def command_for(directory, case, settings, options=(), ranks=0):

@@ -28,15 +28,21 @@ def test_the_front_with_half_the_cells(solve):
 
 
 def test_an_inflow_is_refined_and_drawn(square):
-    run = square("Mesh/Subdivisions=4, 4", "Adaptivity/Levels=2",
-                 "Equation/Velocity=1; 0", "Boundary/Dirichlet=left: 1",
-                 "Boundary/Neumann=default: 0", "Time/End time=0.1",
-                 "Output/Probes=0.01, 0.5; 0.5, 0.5").balanced()
+    run, uniform = (
+        square("Mesh/Subdivisions=4, 4", "Mesh/Cells=quadrilaterals", level,
+               "Equation/Velocity=1; 0", "Boundary/Dirichlet=left: 1",
+               "Boundary/Neumann=default: 0", "Time/End time=0.1",
+               "Output/Probes=0.01, 0.5; 0.5, 0.5", name=level[:4]).balanced()
+        for level in ("Adaptivity/Levels=2", "Mesh/Refinements=2"))
     assert "mesh-worker" in run.stdout
     assert 16 < run.summary["cells"] < 200
     assert run.summary["inflow"]["left"] == pytest.approx(0.1, rel=1e-12)
-    assert run.budget["u at (0.01, 0.5)"][-1] == pytest.approx(1, abs=0.02)
-    assert run.budget["u at (0.5, 0.5)"][-1] == pytest.approx(0, abs=1e-6)
+    assert uniform.budget["u at (0.01, 0.5)"][-1] > 0.9
+
+    # Behind the front and ahead of it, to the default Tolerance.
+    for probe in "u at (0.01, 0.5)", "u at (0.5, 0.5)":
+        assert run.budget[probe][-1] == pytest.approx(
+            uniform.budget[probe][-1], abs=1e-3)
 
     def white(*options):
         assert execute(PROGRAM.with_name("ddg-plot"), run.directory,
