@@ -52,6 +52,7 @@ ddg_group_sources(library_sources stage
   stage/stage.cc
   stage/fused/batch_tables.cc
   stage/fused/boundary_tables.cc
+  stage/fused/chunk_coefficients.cc
   stage/fused/fused_engine.cc
   stage/fused/layout.cc
   )
@@ -107,14 +108,19 @@ set_target_properties(ddg-kernels PROPERTIES
 set_source_files_properties(equation/array_program.cc PROPERTIES
   COMPILE_OPTIONS "-ffp-contract=off;-fno-trapping-math")
 
+# So that a sum may start from 0 at no cost.
+set(kernel_options -fno-signed-zeros)
+set_source_files_properties(stage/fused/kernel_plain.cc PROPERTIES
+  COMPILE_OPTIONS "${kernel_options}")
+
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set(kernel_definitions DDG_WITH_X86_KERNELS)
   target_sources(ddg-kernels PRIVATE
     stage/fused/kernel_avx2.cc stage/fused/kernel_avx512.cc)
   set_source_files_properties(stage/fused/kernel_avx2.cc PROPERTIES
-    COMPILE_OPTIONS "-mavx2;-mfma;-ffp-contract=fast")
+    COMPILE_OPTIONS "${kernel_options};-mavx2;-mfma;-ffp-contract=fast")
   set_source_files_properties(stage/fused/kernel_avx512.cc PROPERTIES
-    COMPILE_OPTIONS "-mavx512f;-mavx512dq;-mavx512vl;-mfma;-ffp-contract=fast")
+    COMPILE_OPTIONS "${kernel_options};-mavx512f;-mavx512dq;-mavx512vl;-mfma;-ffp-contract=fast")
 endif()
 
 foreach(flavour IN LISTS DDG_FLAVOURS)

@@ -30,30 +30,61 @@ namespace DDG::internal
     }
 
     /**
+     * An array, or if that is null, one value for all points.
+     */
+    struct Operand
+    {
+      const double *array;
+      double        value;
+
+      /** Calls @p use with a function from a point's index to its value. */
+      template <typename Use>
+      void
+      visit(const Use &use) const
+      {
+        if (array == nullptr)
+          use([same = value](std::size_t) { return same; });
+        else
+          use([values = array](const std::size_t i) { return values[i]; });
+      }
+    };
+
+    /**
      * The arguments of one instruction. The result may replace the first.
      */
     struct Operands
     {
-      std::size_t   size;
-      const double *a, *b, *c;
-      double       *result;
+      std::size_t    size;
+      const Operand *arguments;
+      double        *result;
+
+      template <typename Function>
+      void
+      fill(const Function &value_at) const
+      {
+#pragma omp simd
+        for (std::size_t i = 0; i < size; ++i)
+          result[i] = value_at(i);
+      }
 
       template <typename Function>
       void
       unary(const Function &function) const
       {
-#pragma omp simd
-        for (std::size_t i = 0; i < size; ++i)
-          result[i] = function(a[i]);
+        arguments[0].visit([&](const auto a) {
+          fill([=](const std::size_t i) { return function(a(i)); });
+        });
       }
 
       template <typename Function>
       void
       binary(const Function &function) const
       {
-#pragma omp simd
-        for (std::size_t i = 0; i < size; ++i)
-          result[i] = function(a[i], b[i]);
+        arguments[0].visit([&](const auto a) {
+          arguments[1].visit([&](const auto b) {
+            fill([=](const std::size_t i) { return function(a(i), b(i)); });
+          });
+        });
       }
 
       template <typename Predicate>
@@ -66,24 +97,40 @@ namespace DDG::internal
       void
       select() const
       {
-#pragma omp simd
-        for (std::size_t i = 0; i < size; ++i)
-          {
-            const double then = b[i], otherwise = c[i];
-            result[i] = a[i] != 0. ? then : otherwise;
-          }
+        arguments[2].visit([&](const auto c) {
+          arguments[1].visit([&](const auto b) {
+            arguments[0].visit([&](const auto a) {
+              fill([=](const std::size_t i) {
+                const double then = b(i), otherwise = c(i);
+                return a(i) != 0. ? then : otherwise;
+              });
+            });
+          });
+        });
+      }
+
+      // By squaring, from the exponent's highest bit down.
+      void
+      whole_power(const unsigned int exponent) const
+      {
+        unary([exponent](const double x) {
+          double power = 1.;
+#pragma GCC unroll 6
+          for (unsigned int bit = ArrayProgram::max_whole_power; bit > 0;
+               bit /= 2)
+            power = power * power * ((exponent & bit) != 0 ? x : 1.);
+          return power;
+        });
       }
     };
 
     DDG_SIMD_CLONES void
-    execute(const Instruction instruction, const Operands on)
+    execute(const Instruction &instruction, const Operands on)
     {
       const double factor = instruction.factor, constant = instruction.constant;
       switch (instruction.operation)
         {
           case Operation::constant:
-            std::fill_n(on.result, on.size, constant);
-            return;
           case Operation::variable:
             return on.unary([](double x) { return x; });
           case Operation::scaled_variable:
@@ -100,6 +147,8 @@ namespace DDG::internal
             return on.unary([](double x) { return x * x * x; });
           case Operation::fourth_power:
             return on.unary([](double x) { return x * x * x * x; });
+          case Operation::whole_power:
+            return on.whole_power(unsigned(constant));
           case Operation::unary_function:
             return on.unary(instruction.unary);
           case Operation::add:
@@ -159,45 +208,53 @@ namespace DDG::internal
     alignas(64) double storage[stack_capacity];
     const unsigned int block = stack_capacity / std::max(depth(), 8U) / 8 * 8;
 
-    const double *const variables[] = {points.u, points.x[0], points.x[1]};
-    const double       *stack[max_depth + 2];
-
+    Operand stack[max_depth + 1];
     for (unsigned int first = 0; first < points.size; first += block)
       {
+        const std::size_t size     = std::min(block, points.size - first);
+        const auto        variable = [&](const Variable name) -> Operand {
+          if (name == Variable::t)
+            return {nullptr, points.time};
+          return {(name == Variable::u ?
+                            points.u :
+                            points.x[name == Variable::x ? 0 : 1]) +
+                    first,
+                  0.};
+        };
+
         unsigned int height = 0;
-        for (Instruction instruction : instructions)
+        for (const Instruction &instruction : instructions)
           {
-            const unsigned int n = n_arguments(instruction.operation);
+            const Operation    operation = instruction.operation;
+            const unsigned int n         = n_arguments(operation);
             height -= n;
-            Operands on{std::min(block, points.size - first),
-                        n > 0 ? stack[height] : nullptr,
-                        n > 1 ? stack[height + 1] : nullptr,
-                        n > 2 ? stack[height + 2] : nullptr,
-                        height == 0 ?
-                          values + first :
-                          storage + std::size_t(height - 1) * block};
+            Operand *const top    = &stack[height];
+            double *const  result = height == 0 ?
+                                      values + first :
+                                      storage + std::size_t(height - 1) * block;
+            ++height;
 
-            if (n == 0 && instruction.operation != Operation::constant)
-              {
-                if (instruction.variable == Variable::t)
-                  {
-                    instruction.operation = Operation::constant;
-                    instruction.constant += instruction.factor * points.time;
-                  }
-                else
-                  on.a = variables[int(instruction.variable)] + first;
-              }
+            if (n == 0)
+              *top = operation == Operation::constant ?
+                       Operand{nullptr, instruction.constant} :
+                       variable(instruction.variable);
+            if (operation == Operation::constant ||
+                operation == Operation::variable)
+              continue;
 
-            // A variable is read where it lies, unless it is the whole result.
-            if (instruction.operation == Operation::variable &&
-                instructions.size() > 1)
-              stack[height++] = on.a;
+            if (std::all_of(top, top + std::max(n, 1U), [](const Operand &o) {
+                  return o.array == nullptr;
+                }))
+              execute(instruction, {1, top, &top->value});
             else
               {
-                execute(instruction, on);
-                stack[height++] = on.result;
+                execute(instruction, {size, top, result});
+                top->array = result;
               }
           }
+
+        if (stack[0].array != values + first)
+          execute({Operation::variable}, {size, stack, values + first});
       }
   }
 } // namespace DDG::internal

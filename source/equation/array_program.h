@@ -9,7 +9,8 @@ namespace DDG::internal
 {
   /**
    * A stack machine whose every instruction acts on a whole array, so that
-   * decoding costs next to nothing and the loops use SIMD.
+   * decoding costs next to nothing and the loops use SIMD. What depends
+   * only on t is worked out once for the array.
    */
   struct ArrayProgram
   {
@@ -34,6 +35,7 @@ namespace DDG::internal
       square,
       cube,
       fourth_power,
+      whole_power,
       unary_function,
       add,
       subtract,
@@ -57,14 +59,17 @@ namespace DDG::internal
     {
       Operation operation;
       Variable  variable = Variable::u;
-      /** `scaled_variable` is factor * variable + constant. */
+      /**
+       * `scaled_variable` is factor * variable + constant, and `whole_power`
+       * has the constant as its exponent.
+       */
       double factor                    = 1.;
       double constant                  = 0.;
       double (*unary)(double)          = nullptr;
       double (*binary)(double, double) = nullptr;
     };
 
-    static constexpr unsigned int max_depth = 64;
+    static constexpr unsigned int max_depth = 64, max_whole_power = 32;
 
     std::vector<Instruction> instructions;
 

@@ -170,12 +170,17 @@ namespace DDG::internal
       emit_power()
       {
         Instruction &exponent = program.instructions.back();
-        if (exponent.operation == Operation::constant &&
-            exponent.constant == 2.)
+        const double n =
+          exponent.operation == Operation::constant ? exponent.constant : 0.;
+        if (n == 2.)
           exponent = {Operation::square};
-        else if (exponent.operation == Operation::constant &&
-                 exponent.constant == 3.)
+        else if (n == 3.)
           exponent = {Operation::cube};
+        else if (n == 0.5)
+          exponent = {Operation::square_root};
+        else if (n >= 1. && n <= ArrayProgram::max_whole_power &&
+                 n == std::floor(n))
+          exponent.operation = Operation::whole_power;
         else
           {
             emit(Operation::binary_function);

@@ -15,24 +15,6 @@ namespace DDG::internal
       return components;
     }
 
-    void
-    ask(const Equation<2>   &equation,
-        const Term           term,
-        const PointArray<2> &points,
-        const Components    &out)
-    {
-      if (term == Term::diffusion)
-        equation.diffusion(points, out);
-      else if (term == Term::flux)
-        equation.flux(points, {{out[0], out[1]}});
-      else if (term == Term::source)
-        equation.source_values(points, out[0]);
-      else if (equation.terms().velocity_type == VelocityType::stream_function)
-        equation.stream_function_values(points, out[0]);
-      else
-        equation.velocity_values(points, {{out[0], out[1]}});
-    }
-
     // A vector turns by the angle, and a tensor's anisotropic part by twice
     // that.
     void
@@ -103,6 +85,24 @@ namespace DDG::internal
             from(other_material),
             from(turn),
             from(other_turn)};
+  }
+
+  void
+  ask(const Equation<2>   &equation,
+      const Term           term,
+      const PointArray<2> &points,
+      const Components    &out)
+  {
+    if (term == Term::diffusion)
+      equation.diffusion(points, out);
+    else if (term == Term::flux)
+      equation.flux(points, {{out[0], out[1]}});
+    else if (term == Term::source)
+      equation.source_values(points, out[0]);
+    else if (equation.terms().velocity_type == VelocityType::stream_function)
+      equation.stream_function_values(points, out[0]);
+    else
+      equation.velocity_values(points, {{out[0], out[1]}});
   }
 
   void

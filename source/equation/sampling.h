@@ -36,6 +36,13 @@ namespace DDG::internal
     part(const std::size_t first, const std::size_t n) const;
   };
 
+  /** Call the equation's function for a term. */
+  void
+  ask(const Equation<2>             &equation,
+      const Term                     term,
+      const PointArray<2>           &points,
+      const std::array<double *, 3> &out);
+
   /**
    * Write each component of a term at each position. Where a coefficient has
    * two values on a face, the result is the one that both cells must use.

@@ -180,14 +180,15 @@ namespace DDG::internal
     text("Poisson tolerance",
          "1e-8",
          "The relative residual to which the vorticity model finds its stream "
-         "function.");
+         "function, or auto for one that falls with the discretisation error.");
 
     section("Time");
     text("Start time", "0", "The time of the initial value.");
     text("End time", "1", "The time at which the run ends.");
     choice("Method",
-           "ssp-rk3",
-           "The three-stage, third-order SSP Runge-Kutta method.");
+           "ssp-rk3|ssp-rk43",
+           "The third-order SSP Runge-Kutta method: with three stages, or with "
+           "four and up to twice the step, which is faster.");
     text("Step", "auto", "auto, or a fixed time step.");
     text("Maximum step", "none", "none, or a number that no step exceeds.");
 

@@ -258,7 +258,8 @@ namespace DDG::internal
       p.scheme.contrast_cap = entries.number("Scheme", "Contrast cap");
       p.scheme.tvb          = {entries.number("Scheme", "TVB gamma"),
                                entries.number("Scheme", "TVB M")};
-      p.poisson_tolerance   = entries.positive("Scheme", "Poisson tolerance");
+      if (!entries.is("Scheme", "Poisson tolerance", "auto"))
+        p.poisson_tolerance = entries.positive("Scheme", "Poisson tolerance");
 
       p.degree =
         entries.choice<unsigned int>("Scheme", "Degree", {{"1", 1}, {"2", 2}});
@@ -298,6 +299,10 @@ namespace DDG::internal
                                   p.start_time,
                                   "."));
 
+      p.time_settings.method = entries.choice<TimeMethod>(
+        "Time",
+        "Method",
+        {{"ssp-rk3", TimeMethod::ssp_rk3}, {"ssp-rk43", TimeMethod::ssp_rk43}});
       if (!entries.is("Time", "Step", "auto"))
         p.time_settings.fixed_step = entries.positive("Time", "Step");
       if (!entries.is("Time", "Maximum step", "none"))
@@ -352,6 +357,7 @@ namespace DDG::internal
                                           "Scheme/Operator",
                                           "Scheme/Poisson tolerance",
                                           "Time/End time",
+                                          "Time/Method",
                                           "Time/Step",
                                           "Time/Maximum step",
                                           "Adaptivity/Tolerance",

@@ -47,8 +47,9 @@ namespace DDG::internal
 
     unsigned int degree = 2;
     Scheme       scheme;
-    double       poisson_tolerance = 0.;
-    OperatorType operator_type     = OperatorType::fused;
+    /** Not set for `auto`. */
+    std::optional<double> poisson_tolerance;
+    OperatorType          operator_type = OperatorType::fused;
 
     double       start_time = 0., end_time = 0.;
     TimeSettings time_settings;

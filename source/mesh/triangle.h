@@ -34,6 +34,13 @@ namespace DDG::internal
                   (v[1][1] - v[0][1]) * (v[2][0] - v[0][0]));
   }
 
+  /** Of the angle at corner @p i. */
+  inline double
+  cotangent(const Corners &v, const unsigned int i)
+  {
+    return 0.5 * ((v[next(i)] - v[i]) * (v[previous(i)] - v[i])) / area(v);
+  }
+
   inline double
   diameter(const Corners &v)
   {

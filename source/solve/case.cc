@@ -213,7 +213,8 @@ namespace DDG::internal
                      bounds,
                      parameters.scheme,
                      parameters.operator_type,
-                     parameters.poisson_tolerance);
+                     parameters.poisson_tolerance.value_or(
+                       matched_poisson_tolerance(dof_handler)));
         check_free_slip(draft, mesh.boundaries);
       }
     else

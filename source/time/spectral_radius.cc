@@ -119,6 +119,26 @@ namespace DDG::internal
       return conditions;
     }
 
+    // ssp_rk43 reaches twice as far as ssp_rk3 along the real axis, where the
+    // spectrum of diffusion lies, but only 1.5 times for that of convection.
+    double
+    convection_penalty(const Problem<2>    &frozen,
+                       const TriangleTable &table,
+                       const double         time,
+                       const VelocityTable &b,
+                       const double         rate)
+    {
+      const Envelope        unused(frozen.equation(), {}, time);
+      const FrozenDiffusion none(unused, {});
+      const Problem<2>      convection(frozen.mapping(),
+                                  frozen.dof_handler(),
+                                  none,
+                                  frozen.boundary_conditions(),
+                                  {},
+                                  frozen.scheme());
+      return 1. + bound_rate(convection, table, {}, time, &b) / (3. * rate);
+    }
+
     SolutionVector
     noise(const TriangleTable         &table,
           const dealii::DoFHandler<2> &dof_handler,
@@ -143,6 +163,7 @@ namespace DDG::internal
   double
   stiffness(const Problem<2>                           &problem,
             const std::shared_ptr<const TriangleTable> &table,
+            const TimeMethod                            method,
             const Interval                             &range,
             const double                                time,
             const VelocityTable                        *velocity)
@@ -202,6 +223,9 @@ namespace DDG::internal
       }
 
     const double growth = std::pow(quotient(latest, settled), 1. / n_measured);
-    return std::isfinite(growth) ? 0.5 * (growth + 1.) / overstep : 1.;
+    return (std::isfinite(growth) ? 0.5 * (growth + 1.) / overstep : 1.) *
+           (b && method == TimeMethod::ssp_rk43 ?
+              convection_penalty(frozen, *table, time, *b, rate) :
+              1.);
   }
 } // namespace DDG::internal

@@ -26,6 +26,7 @@ namespace DDG::internal
 
   StepOutcome
   ssp_step(StageParts        &parts,
+           const TimeMethod   method,
            const unsigned int slot,
            const Interval    &range,
            const double       begin,
@@ -36,8 +37,11 @@ namespace DDG::internal
       return share == 1. ? end : begin + share * (end - begin);
     };
 
+    const SSPScheme scheme     = ssp_scheme(method);
+    const double    euler_step = (end - begin) / scheme.reach;
+
     StepOutcome outcome{{}, 0, slot};
-    for (const SSPStage &stage : ssp_rk3)
+    for (const SSPStage &stage : scheme)
       {
         const unsigned int source    = outcome.slot;
         const double       violation = outcome.report.violation;
@@ -51,12 +55,13 @@ namespace DDG::internal
 
         outcome.slot =
           (slot + 1 + outcome.n_stages++ % 2) % StageEngine::n_slots;
-        outcome.report = parts.run({slot,
+        // A plain Euler step need not read the old solution.
+        outcome.report = parts.run({stage.weight == 1. ? source : slot,
                                     source,
                                     outcome.slot,
                                     stage.weight,
                                     time_at(stage.time),
-                                    end - begin,
+                                    euler_step,
                                     values,
                                     bounds});
         outcome.report.violation =
@@ -67,7 +72,7 @@ namespace DDG::internal
 
         const MassRates &rates   = parts.engine->mass_rates();
         const auto       advance = [&](double &sum, const double rate) {
-          sum = combine(0., sum, rate, stage.weight, end - begin);
+          sum = combine(0., sum, rate, stage.weight, euler_step);
         };
         outcome.added.inflow.resize(rates.inflow.size(), 0.);
         for (std::size_t b = 0; b < rates.inflow.size(); ++b)
@@ -78,17 +83,19 @@ namespace DDG::internal
   }
 
   void
-  take_one_step(StageParts     &parts,
-                const double    t,
-                const double    delta_t,
-                SolutionVector &y)
+  take_one_step(StageParts      &parts,
+                const double     t,
+                const double     delta_t,
+                SolutionVector  &y,
+                const TimeMethod method)
   {
     parts.table->team.together([&]() {
       const Interval range =
         hull(parts.range_of(y, t), parts.boundary_range.at(t + delta_t));
       parts.engine->load(0, y);
 
-      const StepOutcome outcome = ssp_step(parts, 0, range, t, t + delta_t);
+      const StepOutcome outcome =
+        ssp_step(parts, method, 0, range, t, t + delta_t);
       AssertThrow(
         outcome.report.succeeded(),
         ExcRunFailed(

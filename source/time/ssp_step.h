@@ -1,6 +1,8 @@
 #ifndef ddg_time_ssp_step_h
 #define ddg_time_ssp_step_h
 
+#include <ddg/time/time_method.h>
+
 #include "stage/stage_engine.h"
 
 namespace DDG::internal
@@ -27,6 +29,7 @@ namespace DDG::internal
    */
   StepOutcome
   ssp_step(StageParts        &parts,
+           const TimeMethod   method,
            const unsigned int slot,
            const Interval    &range,
            const double       begin,

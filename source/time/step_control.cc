@@ -42,8 +42,12 @@ namespace DDG::internal
     }
   } // namespace
 
-  StepControl::StepControl(const StageParts &parts, const double maximum_step)
+  StepControl::StepControl(const StageParts &parts,
+                           const TimeMethod  method,
+                           const double      maximum_step)
     : parts(parts)
+    , method(method)
+    , reach(ssp_scheme(method).reach)
     , maximum_step(maximum_step)
     , probes(parts)
     , watcher(parts.problem.equation())
@@ -94,6 +98,12 @@ namespace DDG::internal
     state("stiffness rate", calibrated_rate);
     state("plans since stiffness", plans_since_calibration);
     state("steps since change", uncalibrated_steps);
+
+    // A plan holds for one method. Without this entry it was ssp_rk3.
+    double planned_reach = state.direction == SavedState::saving ? reach : 1.;
+    state("plan reach", planned_reach);
+    if (planned_reach != reach)
+      current.window = calibrated_rate = 0.;
   }
 
   const VelocityTable *
@@ -179,8 +189,12 @@ namespace DDG::internal
     if (rate > 0. && (calibrated_rate == 0. || is_outdated ||
                       (has_drifted && !never_changes)))
       {
-        calibrated_stiffness = stiffness(
-          parts.problem, parts.table, current.range, time, velocity_at(time));
+        calibrated_stiffness    = stiffness(parts.problem,
+                                         parts.table,
+                                         method,
+                                         current.range,
+                                         time,
+                                         velocity_at(time));
         calibrated_rate         = rate;
         plans_since_calibration = 0;
       }
@@ -196,8 +210,9 @@ namespace DDG::internal
     const ReactionRates reaction =
       reaction_rates(parts.problem, *parts.table, all, time);
     return std::min(
-      follows_solution ? step_from_rate(rate_at(all, time) + reaction.bound) :
-                         current.limit,
+      follows_solution ?
+        reach * step_from_rate(rate_at(all, time) + reaction.bound) :
+        current.limit,
       2. * most_reaction_in_step * step_from_rate(reaction.slope));
   }
 
@@ -297,8 +312,8 @@ namespace DDG::internal
 
     calibrate(fastest, fastest_time);
     current.limit =
-      step_from_rate(fastest * std::max(1., calibrated_stiffness) +
-                     std::max(reaction.bound, 0.5 * reaction.slope));
+      reach * step_from_rate(fastest * std::max(1., calibrated_stiffness) +
+                             std::max(reaction.bound, 0.5 * reaction.slope));
     current.limiting_cell = limiting_cell;
     current.reaction_step =
       most_reaction_in_step * step_from_rate(reaction.slope);

@@ -47,7 +47,9 @@ namespace DDG::internal
   class StepControl
   {
   public:
-    StepControl(const StageParts &parts, const double maximum_step);
+    StepControl(const StageParts &parts,
+                const TimeMethod  method,
+                const double      maximum_step);
 
     /**
      * Make plan() hold for a step from @p time, where the solution lies in
@@ -104,7 +106,10 @@ namespace DDG::internal
     void
     calibrate(const double rate, const double time);
 
-    const StageParts    &parts;
+    const StageParts &parts;
+    const TimeMethod  method;
+    /** The method's step over a stage's Euler step. */
+    const double         reach;
     const double         maximum_step;
     DataProbes           probes;
     ChangeWatcher        watcher;

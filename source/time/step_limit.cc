@@ -10,8 +10,9 @@ namespace DDG
   template <int dim>
   struct StepLimit<dim>::Rates
   {
-    explicit Rates(const Problem<dim> &problem)
+    Rates(const Problem<dim> &problem, const TimeMethod method)
       : problem(problem)
+      , method(method)
       , table(std::make_shared<const TriangleTable>(problem.mapping(),
                                                     problem.dof_handler()))
       , sampler(problem, table)
@@ -36,11 +37,13 @@ namespace DDG
       const double rate = bound_rate(problem, *table, range, time, velocity);
       const ReactionRates reaction =
         reaction_rates(problem, *table, range, time);
-      return {rate + reaction.bound,
-              stability_too ?
-                rate * stiffness(problem, table, range, time, velocity) +
-                  0.5 * reaction.slope :
-                0.};
+      return {
+        rate + reaction.bound,
+        stability_too ?
+          (rate * stiffness(problem, table, method, range, time, velocity) +
+           0.5 * reaction.slope) /
+            ssp_scheme(method).reach :
+          0.};
     }
 
     std::pair<double, double>
@@ -51,14 +54,16 @@ namespace DDG
     }
 
     const Problem<dim>                         problem;
+    const TimeMethod                           method;
     const std::shared_ptr<const TriangleTable> table;
     VelocitySampler                            sampler;
     std::mutex                                 mutex;
   };
 
   template <int dim>
-  StepLimit<dim>::StepLimit(const Problem<dim> &problem)
-    : rates(std::make_shared<Rates>(problem))
+  StepLimit<dim>::StepLimit(const Problem<dim> &problem,
+                            const TimeMethod    method)
+    : rates(std::make_shared<Rates>(problem, method))
   {
   }
 
@@ -82,7 +87,8 @@ namespace DDG
   StepLimit<dim>::safe_step(const Interval &range, const double time) const
   {
     const auto [bound, stability] = rates->together(range, time, true);
-    return step_safety * step_from_rate(std::max(bound, stability));
+    return step_safety * step_from_rate(std::max(
+                           bound / ssp_scheme(rates->method).reach, stability));
   }
 
   template class StepLimit<2>;

@@ -2,6 +2,7 @@
 #define ddg_time_step_rates_h
 
 #include <ddg/operators/problem.h>
+#include <ddg/time/time_method.h>
 
 #include "mesh/triangle_table.h"
 #include "operators/velocity_table.h"
@@ -48,13 +49,14 @@ namespace DDG::internal
                  const double         time);
 
   /**
-   * The bound limit over the stability limit. It depends on the shapes of the
-   * cells and on the balance of the terms, but not on their size, so it changes
-   * far less than either limit does.
+   * A method's bound limit over its stability limit. It depends on the shapes
+   * of the cells and on the balance of the terms, but not on their size, so it
+   * changes far less than either limit does.
    */
   double
   stiffness(const Problem<2>                           &problem,
             const std::shared_ptr<const TriangleTable> &table,
+            const TimeMethod                            method,
             const Interval                             &range,
             const double                                time,
             const VelocityTable                        *velocity);

@@ -39,7 +39,7 @@ namespace DDG
     Implementation(StageParts &parts, TimeSettings settings)
       : parts(parts)
       , settings(std::move(settings))
-      , control(parts, this->settings.maximum_step)
+      , control(parts, this->settings.method, this->settings.maximum_step)
       , inflow(parts.table->boundary_ids.size(), 0.)
     {
       statistics.inflow  = parts.table->by_boundary_id(inflow);
@@ -205,8 +205,13 @@ namespace DDG
       const double      leniency = std::isfinite(step_cap) ?
                                      std::clamp(step / planned_step, 0.125, 1.) :
                                      1.;
-      const StepOutcome outcome =
-        ssp_step(parts, slot, control.plan().range, time, next, leniency);
+      const StepOutcome outcome  = ssp_step(parts,
+                                           settings.method,
+                                           slot,
+                                           control.plan().range,
+                                           time,
+                                           next,
+                                           leniency);
       statistics.stages += outcome.n_stages;
       // The solution may have reached values for which the step was never safe.
       const Interval reached =

@@ -223,5 +223,16 @@ namespace DDG
       stream_dof_handler(), stream_function(), implementation->velocity_output);
   }
 
+  template <int dim>
+  double
+  matched_poisson_tolerance(const DoFHandler<dim> &dof_handler)
+  {
+    const double n_cells =
+      dof_handler.get_triangulation().n_global_active_cells();
+    return std::clamp(std::pow(n_cells, -1.5), 1e-10, 1e-4);
+  }
+
   template class VorticityFlow<2>;
+  template double
+  matched_poisson_tolerance(const DoFHandler<2> &);
 } // namespace DDG

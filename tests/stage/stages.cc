@@ -137,6 +137,41 @@ namespace
         }
   }
 
+  // A coefficient that names x is evaluated everywhere.
+  DDG_TEST(level_regions)
+  {
+    const Space space("square", 2, true);
+    for (unsigned int seed = 0; seed < 4; ++seed)
+      {
+        Random               random(seed);
+        const SolutionVector start = space.project(
+          "(x - " + literal(random.uniform(0.3, 0.7)) +
+          ")^2 + (y - 0.5)^2 < 0.02 ? 1 : " + (seed < 2 ? "0" : "0.25"));
+
+        Scheme scheme;
+        scheme.slope_limiter = seed % 2 == 1;
+        TimeSettings settings;
+        settings.method     = TimeMethod(seed / 2);
+        settings.fixed_step = 1e-5;
+
+        const auto run = [&](const std::string &diffusion) {
+          const ParsedEquation<2> equation(diffusion,
+                                           seed == 0 ? "" : "u^2; -u");
+          Stage<2>                stage(
+            {space.mapping, space.dof_handler, equation, {}, {0., 1.}, scheme});
+          SolutionVector u = start;
+          TimeIntegrator<2>(stage, settings).advance(u, 0., 4e-4);
+          return u;
+        };
+        const SolutionVector skipping = run("0.1*u");
+        check_at_most("passing over level regions changes nothing",
+                      relative_difference(skipping, run("0.1*u + 0*x")),
+                      1e-13);
+        check_at_least(
+          "while the front moves", relative_difference(skipping, start), 0.1);
+      }
+  }
+
   DDG_TEST(floating_point_state)
   {
     for (unsigned int seed = 0; seed < 2 * RandomCase::n_combinations;

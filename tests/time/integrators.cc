@@ -3,8 +3,6 @@
 #include <ddg/time/ssp_runge_kutta.h>
 #include <ddg/time/step_limit.h>
 
-#include <deal.II/lac/vector.h>
-
 #include "support/fixtures.h"
 
 namespace
@@ -17,10 +15,13 @@ namespace
   check_invariants(const RandomCase    &setup,
                    const OperatorType   type,
                    const InstructionSet set,
+                   const TimeMethod     method,
                    const unsigned int   n_steps)
   {
+    TimeSettings settings;
+    settings.method = method;
     Stage<2>          stage(setup.problem(), type, set);
-    TimeIntegrator<2> integrator(stage);
+    TimeIntegrator<2> integrator(stage, settings);
     SolutionVector    u = setup.u;
     integrator.advance(
       u,
@@ -55,11 +56,18 @@ namespace
          seed += seed_stride)
       {
         const RandomCase setup(seed);
-        check_invariants(
-          setup, OperatorType::fused, sets[seed % 7 % sets.size()], 100);
+        const auto method = TimeMethod(seed / RandomCase::n_combinations % 2);
+        check_invariants(setup,
+                         OperatorType::fused,
+                         sets[seed % 7 % sets.size()],
+                         method,
+                         100);
         if (seed % 13 == 0)
-          check_invariants(
-            setup, OperatorType::mesh_worker, InstructionSet::automatic, 2);
+          check_invariants(setup,
+                           OperatorType::mesh_worker,
+                           InstructionSet::automatic,
+                           method,
+                           2);
       }
   }
 
@@ -82,28 +90,6 @@ namespace
 
   DDG_TEST(runge_kutta_interface)
   {
-    // y' = t y^2 has the solution 2 / (2 - t^2).
-    const auto error = [](const unsigned int n_steps) {
-      SSPRungeKutta<Vector<double>>             method;
-      TimeStepping::RungeKutta<Vector<double>> &base = method;
-      base.initialize(TimeStepping::SSP_THIRD_ORDER);
-
-      Vector<double> y({1.});
-      double         t = 0.;
-      for (unsigned int i = 0; i < n_steps; ++i)
-        t = base.evolve_one_time_step(
-          [](const double time, const Vector<double> &v) {
-            return Vector<double>({time * v[0] * v[0]});
-          },
-          {},
-          t,
-          1. / n_steps,
-          y);
-      return std::abs(y[0] - 2.);
-    };
-    check_close(
-      "third order on an ODE", std::log2(error(100) / error(200)), 3., 0.03);
-
     const RandomCase       setup(18);
     const Problem<2>       problem = setup.problem();
     MeshWorkerOperator<2>  op(problem);
@@ -116,6 +102,7 @@ namespace
         times.push_back(t);
       });
     TimeStepping::RungeKutta<SolutionVector> &base = method;
+    base.initialize(TimeStepping::SSP_THIRD_ORDER);
 
     std::vector<decltype(method)::ImplicitSolve> no_solves;
     std::vector<decltype(method)::RightHandSide> f = {

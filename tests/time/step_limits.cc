@@ -200,6 +200,19 @@ namespace
         if (seed < 6)
           check_close(
             "for diffusion it is LAPACK's", estimate, 2. / radius, 0.05);
+
+        const double longer =
+          StepLimit<2>(problem, TimeMethod::ssp_rk43).safe_step({0., 1.}, 0.);
+        for (unsigned int i = 0; i < n; ++i)
+          {
+            const std::complex<double> z = longer * matrix.eigenvalue(i);
+            check_at_most(
+              "nor with four stages",
+              std::abs(1. + z * (1. + z * (0.5 + z * (1. / 6. + z / 48.)))),
+              1. + 1e-9);
+          }
+        check_at_least(
+          "whose step is longer", longer / step, seed < 6 ? 1.999 : 1.499);
       }
   }
 } // namespace

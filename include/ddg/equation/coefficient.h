@@ -65,9 +65,9 @@ namespace DDG::internal
       }
   }
 
-  template <typename Value>
+  template <typename Value, typename Arrays>
   void
-  write_entry(const Value &value, double *const *out, const unsigned int i)
+  write_entry(const Value &value, Arrays &out, const std::size_t i)
   {
     if constexpr (rank_of<Value>() == 0)
       out[0][i] = value;
@@ -96,7 +96,7 @@ namespace DDG::internal
   {
     template <int dim>
     static double
-    at(const PointArray<dim> &points, const unsigned int i)
+    at(const PointArray<dim> &points, const std::size_t i)
     {
       return points.u[i];
     }
@@ -106,7 +106,7 @@ namespace DDG::internal
   {
     template <int dim>
     static Time
-    at(const PointArray<dim> &points, unsigned int)
+    at(const PointArray<dim> &points, std::size_t)
     {
       return {points.time};
     }
@@ -116,7 +116,7 @@ namespace DDG::internal
   {
     template <int dim>
     static dealii::Point<dim>
-    at(const PointArray<dim> &points, const unsigned int i)
+    at(const PointArray<dim> &points, const std::size_t i)
     {
       dealii::Point<dim> x;
       for (unsigned int d = 0; d < dim; ++d)
@@ -129,7 +129,7 @@ namespace DDG::internal
   {
     template <int dim>
     static Location<dim>
-    at(const PointArray<dim> &points, const unsigned int i)
+    at(const PointArray<dim> &points, const std::size_t i)
     {
       return {PointArgument::at(points, i), points.cell[i], points.material[i]};
     }
@@ -148,6 +148,27 @@ namespace DDG::internal
     template <typename Argument>
     static constexpr bool has = (std::is_same_v<Argument, Arguments> || ...);
 
+    template <typename Value, int dim, typename F>
+    static void
+    fill(const F &f, const PointArray<dim> points, double *const *out)
+    {
+      // A fixed count and a local result let the compiler use SIMD even at -O2.
+      constexpr std::size_t block = 8, n_entries = rank_of<Value>() + 1;
+
+      std::size_t first = 0;
+      for (; first + block <= points.size; first += block)
+        {
+          double entries[n_entries][block];
+          for (std::size_t i = 0; i < block; ++i)
+            write_entry(f(Arguments::at(points, first + i)...), entries, i);
+          for (std::size_t c = 0; c < n_entries; ++c)
+            for (std::size_t i = 0; i < block; ++i)
+              out[c][first + i] = entries[c][i];
+        }
+      for (; first < points.size; ++first)
+        write_entry(f(Arguments::at(points, first)...), out, first);
+    }
+
     template <int dim, typename F>
     static Coefficient<dim>
     bind(const F &f)
@@ -160,8 +181,7 @@ namespace DDG::internal
                has<TimeArgument>,
                has<LocationArgument>},
               [f](const PointArray<dim> &points, double *const *out) {
-                for (unsigned int i = 0, n = points.size; i < n; ++i)
-                  write_entry(f(Arguments::at(points, i)...), out, i);
+                fill<Value>(f, points, out);
               },
               {}};
     }

@@ -74,10 +74,10 @@ namespace DDG::internal
         return {p, scheme.beta1 / over_reach, p};
       }
 
-    const Number over_q =
-      larger(over_h * (1. / scheme.beta1), 4. * over_reach_at(point));
+    const Number over_4q =
+      larger(over_h * (0.25 / scheme.beta1), over_reach_at(point));
     const Number penalty = scheme.beta0 * over_h;
-    return {larger(penalty, 0.125 * over_q), 1. / over_q, penalty};
+    return {larger(penalty, 0.5 * over_4q), 0.25 / over_4q, penalty};
   }
 
   /**

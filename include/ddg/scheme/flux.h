@@ -125,13 +125,15 @@ namespace DDG::internal
   }
 
   /**
-   * The same for A = 1, where the cap never acts.
+   * The same for a uniform A, where the cap never acts.
    */
   template <typename Number>
   FluxWeights<Number>
-  unit_weights(const FaceLengths<Number> &lengths)
+  uniform_weights(const Conormal<Number>    &gamma,
+                  const FaceLengths<Number> &lengths)
   {
-    return {lengths.p, 1., 1., lengths.q, 1.};
+    return {
+      gamma.size * lengths.p, gamma.size, gamma.size, lengths.q, gamma.sign};
   }
 
   /**

@@ -95,13 +95,19 @@ namespace DDG::internal
       }
   }
 
-  /** Zero, unless a value is not finite. */
+  /**
+   * Zero, unless a value is not finite. Zero times the values would not do: GCC
+   * 12 drops that product for vectors under -fno-signed-zeros.
+   */
   template <typename Number>
   Number
   poison_of(const Nodal<Number> &u)
   {
     const Bernstein<Number> b = to_bernstein(u);
-    return 0. * (b.edge[0] + b.edge[1] + b.edge[2]);
+    return if_less(absolute(b.edge[0] + b.edge[1] + b.edge[2]),
+                   Number(HUGE_VAL),
+                   Number(0.),
+                   Number(1.));
   }
 
   /**

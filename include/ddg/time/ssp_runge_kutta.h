@@ -2,6 +2,7 @@
 #define ddg_time_ssp_runge_kutta_h
 
 #include <ddg/stage/stage.h>
+#include <ddg/time/time_method.h>
 
 #include <deal.II/base/time_stepping.h>
 #include <deal.II/base/time_stepping.templates.h>
@@ -12,17 +13,6 @@ namespace DDG
 {
   namespace internal
   {
-    /**
-     * One stage in Shu-Osher form. Times are fractions of the step.
-     */
-    struct SSPStage
-    {
-      double weight, time, result_time;
-    };
-
-    inline constexpr std::array<SSPStage, 3> ssp_rk3 = {
-      {{1., 0., 1.}, {1. / 4., 1., 0.5}, {2. / 3., 0.5, 1.}}};
-
     void
     check_ssp_method(const dealii::TimeStepping::runge_kutta_method method);
 
@@ -31,9 +21,9 @@ namespace DDG
   } // namespace internal
 
   /**
-   * The three-stage, third-order strong-stability-preserving method, with a
-   * limiter after every stage. It is a convex combination of Euler steps, so it
-   * keeps the bounds at any step up to StepLimit::bound_limit().
+   * A third-order strong-stability-preserving method, with a limiter after
+   * every stage. It keeps the bounds at any step up to
+   * StepLimit::bound_limit(), and TimeMethod::ssp_rk43 up to twice that.
    *
    * The step is the caller's choice here. TimeIntegrator chooses it for you.
    */
@@ -57,16 +47,24 @@ namespace DDG
       typename dealii::TimeStepping::TimeStepping<VectorType>::Status;
 
     /** Without a @p limiter this is the plain method. */
-    explicit SSPRungeKutta(Limiter limiter = {})
+    explicit SSPRungeKutta(Limiter          limiter = {},
+                           const TimeMethod method  = TimeMethod::ssp_rk3)
       : limiter(std::move(limiter))
+      , scheme(internal::ssp_scheme(method))
     {
-      this->n_stages = 3;
-      this->a        = {{}, {1.}, {1. / 4., 1. / 4.}};
-      this->b        = {1. / 6., 1. / 6., 2. / 3.};
-      this->c        = {0., 1., 0.5};
+      // The Butcher tableau: each stage adds a row.
+      this->n_stages = scheme.n_stages;
+      for (const internal::SSPStage &stage : scheme)
+        {
+          this->a.push_back(this->b);
+          this->c.push_back(stage.time);
+          this->b.push_back(1. / scheme.reach);
+          for (double &share : this->b)
+            share *= stage.weight;
+        }
     }
 
-    /** Accepts only `SSP_THIRD_ORDER`, which is in place from the start. */
+    /** Accepts only `SSP_THIRD_ORDER`, which both methods are. */
     void
     initialize(const dealii::TimeStepping::runge_kutta_method method) override
     {
@@ -84,12 +82,12 @@ namespace DDG
                          VectorType          &y)
     {
       VectorType u(y);
-      for (const internal::SSPStage &stage : internal::ssp_rk3)
+      for (const internal::SSPStage &stage : scheme)
         {
           // internal::combine(), in vector operations.
           const VectorType rate = f(t + stage.time * delta_t, u);
           u -= y;
-          u.add(delta_t, rate);
+          u.add(delta_t / scheme.reach, rate);
           u.sadd(stage.weight, 1., y);
           if (limiter)
             limiter(u, t + stage.result_time * delta_t);
@@ -128,10 +126,11 @@ namespace DDG
      * keep the bounds.
      */
     static double
-    evolve_one_time_step(Stage<2>       &stage,
-                         double          t,
-                         double          delta_t,
-                         SolutionVector &y);
+    evolve_one_time_step(Stage<2>        &stage,
+                         double           t,
+                         double           delta_t,
+                         SolutionVector  &y,
+                         const TimeMethod method = TimeMethod::ssp_rk3);
 
     /** See Status. */
     const Status &
@@ -141,27 +140,30 @@ namespace DDG
     }
 
   private:
-    Limiter limiter;
-    Status  status;
+    Limiter             limiter;
+    internal::SSPScheme scheme;
+    Status              status;
   };
 
   namespace internal
   {
     void
-    take_one_step(StageParts     &parts,
-                  const double    t,
-                  const double    delta_t,
-                  SolutionVector &y);
+    take_one_step(StageParts      &parts,
+                  const double     t,
+                  const double     delta_t,
+                  SolutionVector  &y,
+                  const TimeMethod method);
   }
 
   template <typename VectorType>
   double
-  SSPRungeKutta<VectorType>::evolve_one_time_step(Stage<2>       &stage,
-                                                  double          t,
-                                                  double          delta_t,
-                                                  SolutionVector &y)
+  SSPRungeKutta<VectorType>::evolve_one_time_step(Stage<2>        &stage,
+                                                  double           t,
+                                                  double           delta_t,
+                                                  SolutionVector  &y,
+                                                  const TimeMethod method)
   {
-    internal::take_one_step(stage.internal_parts(), t, delta_t, y);
+    internal::take_one_step(stage.internal_parts(), t, delta_t, y, method);
     return t + delta_t;
   }
 } // namespace DDG

@@ -2,6 +2,7 @@
 #define ddg_time_step_limit_h
 
 #include <ddg/operators/problem.h>
+#include <ddg/time/time_method.h>
 
 #include <memory>
 
@@ -19,8 +20,9 @@ namespace DDG
   class StepLimit
   {
   public:
-    /** The limits of @p problem. */
-    explicit StepLimit(const Problem<dim> &problem);
+    /** The limits of @p problem under @p method. */
+    explicit StepLimit(const Problem<dim> &problem,
+                       const TimeMethod    method = TimeMethod::ssp_rk3);
 
     /**
      * The longest Euler step that keeps every cell mean within the range. For a
@@ -31,13 +33,15 @@ namespace DDG
 
     /**
      * $2 / \rho$, where $\rho$ estimates the spectral radius of the operator
-     * with its coefficients frozen at their largest.
+     * with its coefficients frozen at their largest. For TimeMethod::ssp_rk43
+     * it is $4 / \rho$, falling to $3 / \rho$ as convection takes over.
      */
     double
     stability_limit(const Interval &range, const double time) const;
 
     /**
-     * 0.9 times the smaller of the two.
+     * 0.9 times the smaller of the two. For TimeMethod::ssp_rk43 the bound
+     * limit counts twice.
      */
     double
     safe_step(const Interval &range, const double time) const;

@@ -2,6 +2,7 @@
 #define ddg_time_time_integrator_h
 
 #include <ddg/stage/stage.h>
+#include <ddg/time/time_method.h>
 
 #include <functional>
 #include <optional>
@@ -72,13 +73,16 @@ namespace DDG
      * from there takes the steps that an unbroken one would have.
      */
     std::function<bool(const TimeStatistics &)> stop_when = {};
+
+    /** See TimeMethod. `ssp_rk43` is the faster. */
+    TimeMethod method = TimeMethod::ssp_rk3;
   };
 
   /**
-   * SSP-RK3 with no time step to tune. The step is StepLimit::safe_step(), and
-   * follows the coefficients as the solution and the time change. The cell
-   * means are checked after each stage; if one has left the bounds, the step is
-   * redone with a shorter one.
+   * An SSP method with no time step to tune. The step is
+   * StepLimit::safe_step(), and follows the coefficients as the solution and
+   * the time change. The cell means are checked after each stage; if one has
+   * left the bounds, the step is redone with a shorter one.
    */
   template <int dim>
   class TimeIntegrator

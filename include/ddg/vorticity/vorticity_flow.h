@@ -11,6 +11,14 @@ DEAL_II_NAMESPACE_CLOSE
 namespace DDG
 {
   /**
+   * A tolerance for VorticityFlow that falls like its discretisation error, and
+   * stays well below it: $N^{-3/2}$ for N cells, and at most $10^{-4}$.
+   */
+  template <int dim>
+  double
+  matched_poisson_tolerance(const dealii::DoFHandler<dim> &dof_handler);
+
+  /**
    * The incompressible Navier-Stokes equations in the vorticity w and the
    * stream function $\phi$:
    * @f[

@@ -20,17 +20,42 @@ namespace DDG::internal::fused
 
   /**
    * One batch's view of the solutions, the tables and its chunk's arrays.
+   *
+   * An ordinary batch is off the boundary, under the default variant and face
+   * length. Knowing that when compiling removes a third of the work.
    */
-  template <typename V>
+  template <typename V, bool ordinary>
   class Batch
   {
   public:
+    using Number                      = V;
+    static constexpr bool is_ordinary = ordinary;
+
     Batch(const Pass &pass, const Chunk &chunk, const std::size_t in_chunk)
       : pass(pass)
       , chunk(chunk)
       , in_chunk(in_chunk)
       , index(chunk.first_batch + in_chunk)
     {
+    }
+
+    Scheme
+    scheme() const
+    {
+      Scheme known = pass.scheme;
+      if constexpr (is_ordinary)
+        {
+          known.variant     = Scheme().variant;
+          known.face_length = Scheme().face_length;
+        }
+      return known;
+    }
+
+    FacePoint
+    face_point(const unsigned int q) const
+    {
+      constexpr FaceRule rule = face_rule({});
+      return is_ordinary ? rule.points[q] : pass.rule.points[q];
     }
 
     template <typename Double>
@@ -40,6 +65,12 @@ namespace DDG::internal::fused
       return solution + index * V::width * values_per_cell;
     }
 
+    double *
+    cell_terms() const
+    {
+      return chunk.cell_terms + in_chunk * V::width * values_per_cell;
+    }
+
     Nodal<V>
     load(const double *solution) const
     {
@@ -47,7 +78,7 @@ namespace DDG::internal::fused
       DDG_UNROLL
       for (std::size_t f = 0; f < 3; ++f)
         V::load_pairs(
-          pair_address(own_part(solution) + 2 * f), u.vertex[f], u.midpoint[f]);
+          own_part(solution) + 2 * f * V::width, u.vertex[f], u.midpoint[f]);
       return u;
     }
 
@@ -57,7 +88,7 @@ namespace DDG::internal::fused
       DDG_UNROLL
       for (std::size_t f = 0; f < 3; ++f)
         V::store_pairs(
-          pair_address(own_part(solution) + 2 * f), u.vertex[f], u.midpoint[f]);
+          u.vertex[f], u.midpoint[f], own_part(solution) + 2 * f * V::width);
     }
 
     /**
@@ -69,23 +100,64 @@ namespace DDG::internal::fused
     {
       const std::uint32_t *places =
         pass.tables.neighbor_pairs + (3 * index + face) * 3 * V::width;
-      const auto pair = [&](const std::size_t k) {
-        return [=, source = pass.source](const std::size_t lane) {
-          return source + places[k * V::width + lane];
-        };
+      const auto gather = [&](const std::size_t k, V &vertex, V &midpoint) {
+        V::gather_pairs(pass.source, places + k * V::width, vertex, midpoint);
       };
       Nodal<V> u;
-      V::load_pairs(pair(0), u.vertex[1], u.midpoint[0]);
-      V::load_pairs(pair(1), u.vertex[0], u.midpoint[2]);
-      V::load_pairs(pair(2), u.vertex[2], u.midpoint[1]);
+      gather(0, u.vertex[1], u.midpoint[0]);
+      gather(1, u.vertex[0], u.midpoint[2]);
+      gather(2, u.vertex[2], u.midpoint[1]);
       return u;
     }
 
-    V
-    shape(const unsigned int face, const unsigned int entry) const
+    void
+    keep_neighbor(const unsigned int face, const Nodal<V> &u) const
     {
-      return V::load(pass.tables.shapes,
-                     (3 * index + face) * shape::size + entry);
+      DDG_UNROLL
+      for (unsigned int i = 0; i < 3; ++i)
+        {
+          u.vertex[i].store(chunk.neighbors, kept_at(face) + i);
+          u.midpoint[i].store(chunk.neighbors, kept_at(face) + 3 + i);
+        }
+    }
+
+    /** As load_neighbor(), without gathering a second time. */
+    Nodal<V>
+    neighbor(const unsigned int face) const
+    {
+      if (chunk.neighbors == nullptr)
+        return load_neighbor(face);
+
+      const auto kept = [&](const unsigned int i) {
+        return V::load(chunk.neighbors, kept_at(face) + i);
+      };
+      return {{kept(0), kept(1), kept(2)}, {kept(3), kept(4), kept(5)}};
+    }
+
+    V
+    cotangent(const unsigned int vertex) const
+    {
+      return shape(shape::first_cotangent + vertex);
+    }
+
+    /** Along the normal, times the face's length. */
+    Slopes<V>
+    inner_slopes(const unsigned int face) const
+    {
+      return {cotangent(next(face)), cotangent(face)};
+    }
+
+    Slopes<V>
+    outer_slopes(const unsigned int face) const
+    {
+      const unsigned int first = shape::first_outer_slope + 2 * face;
+      return {shape(first), shape(first + 1)};
+    }
+
+    V
+    over_area() const
+    {
+      return shape(shape::over_area);
     }
 
     V
@@ -98,7 +170,7 @@ namespace DDG::internal::fused
     bool
     touches_boundary() const
     {
-      return pass.tables.boundary_batches[index] != no_boundary;
+      return !is_ordinary && pass.tables.boundary_batches[index] != no_boundary;
     }
 
     /** Only if touches_boundary(). @p kind is a flag of fused::boundary. */
@@ -127,6 +199,13 @@ namespace DDG::internal::fused
       return {boundary(face, boundary::first_value + point),
               boundary(face, boundary::first_kappa + point),
               boundary(face, boundary::first_flux + point)};
+    }
+
+    /** Only if touches_boundary(), and zero for an interior face. */
+    V
+    boundary_length(const unsigned int face) const
+    {
+      return boundary(face, boundary::length);
     }
 
     /** Only if touches_boundary(). */
@@ -172,13 +251,16 @@ namespace DDG::internal::fused
     const std::size_t in_chunk, index;
 
   private:
-    template <typename Double>
-    static auto
-    pair_address(Double *first)
+    std::size_t
+    kept_at(const unsigned int face) const
     {
-      return [first](const std::size_t lane) {
-        return first + lane * values_per_cell;
-      };
+      return (3 * in_chunk + face) * values_per_cell;
+    }
+
+    V
+    shape(const unsigned int entry) const
+    {
+      return V::load(pass.tables.shapes, index * shape::size + entry);
     }
 
     V

@@ -17,10 +17,9 @@ namespace DDG::internal::fused
       Column(const Layout     &layout,
              Array<double>    &table,
              const std::size_t cell,
-             const std::size_t n_entries,
-             const std::size_t first_entry = 0)
+             const std::size_t n_entries)
         : table(table)
-        , place(layout.place(cell, first_entry, n_entries))
+        , place(layout.place(cell, 0, n_entries))
         , stride(layout.width)
       {
       }
@@ -55,16 +54,16 @@ namespace DDG::internal::fused
     const std::size_t n_faces = 3 * layout.n_cells;
     neighbor_pairs.resize(3 * n_faces);
     neighbor_caps.resize(n_faces);
-    shapes.resize(shape::size * n_faces);
+    shapes.resize(shape::size * layout.n_cells);
     if (tensor || terms.has_flux)
-      frames.resize(frame::size * n_faces);
+      add_frames();
 
     for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
-      for (unsigned int face = 0; face < 3; ++face)
-        {
+      {
+        add_shape(cell);
+        for (unsigned int face = 0; face < 3; ++face)
           add_neighbor(cell, face, tensor);
-          add_shape(cell, face);
-        }
+      }
 
     for (const Term term : {Term::diffusion, Term::flux, Term::source})
       if (dependence_of(terms, term).on_position && points.in_cells().size == 0)
@@ -84,35 +83,53 @@ namespace DDG::internal::fused
 
     for (unsigned int k = 0; k < 3; ++k)
       neighbor_pairs[layout.place(cell, 3 * face + k, 9)] =
-        other * values_per_cell + std::size_t(2) * ((shared + k) % 3);
+        pair_place(other, (shared + k) % 3, layout.width);
     neighbor_caps[layout.place(cell, face, 3)] =
       caps_by_face ? layout.place(other, shared, 3) : other;
   }
 
   void
-  BatchTables::add_shape(const std::size_t cell, const unsigned int face)
+  BatchTables::add_shape(const std::size_t cell)
   {
-    const Triangle      &triangle = layout.triangle(cell);
-    const FaceShape      own      = face_shape(triangle.corners, face);
-    const Slopes<double> outer    = layout.table.outer_slopes(triangle, face);
-    Column(layout, shapes, cell, 3 * shape::size, face * shape::size)
-      << own.slopes.start << own.slopes.end << outer.start << outer.end
-      << own.measure;
-    if (!frames.empty())
-      Column(layout, frames, cell, 3 * frame::size, face * frame::size)
-        << own.normal[0] << own.normal[1] << 1. / own.length;
+    const Triangle &triangle = layout.triangle(cell);
+
+    Column column(layout, shapes, cell, shape::size);
+    for (unsigned int i = 0; i < 3; ++i)
+      column << cotangent(triangle.corners, i);
+    for (unsigned int f = 0; f < 3; ++f)
+      if (triangle.at_boundary(f))
+        column << cotangent(triangle.corners, next(f))
+               << cotangent(triangle.corners, f);
+      else
+        {
+          const Corners     &other = layout.table[triangle.neighbor[f]].corners;
+          const unsigned int shared = triangle.neighbor_face[f];
+          column << cotangent(other, shared) << cotangent(other, next(shared));
+        }
+    column << 1. / area(triangle.corners);
+  }
+
+  void
+  BatchTables::add_frames()
+  {
+    frames.resize(3 * layout.n_cells * frame::size);
+    for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
+      {
+        Column column(layout, frames, cell, std::size_t(3) * frame::size);
+        for (unsigned int face = 0; face < 3; ++face)
+          {
+            const FaceShape own =
+              face_shape(layout.triangle(cell).corners, face);
+            column << own.normal[0] << own.normal[1] << own.measure;
+          }
+      }
   }
 
   void
   BatchTables::set_velocity(const VelocityTable &table)
   {
     if (frames.empty())
-      {
-        frames.resize(3 * layout.n_cells * frame::size);
-        for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
-          for (unsigned int face = 0; face < 3; ++face)
-            add_shape(cell, face);
-      }
+      add_frames();
 
     velocity.resize(layout.n_cells * velocity_size);
     for (std::size_t cell = 0; cell < layout.n_cells; ++cell)

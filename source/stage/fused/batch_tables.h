@@ -44,7 +44,10 @@ namespace DDG::internal::fused
                  const bool         caps_by_face);
 
     void
-    add_shape(const std::size_t cell, const unsigned int face);
+    add_shape(const std::size_t cell);
+
+    void
+    add_frames();
 
     const Layout        &layout;
     Array<std::uint32_t> neighbor_pairs, neighbor_caps;

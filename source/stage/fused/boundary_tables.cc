@@ -46,6 +46,7 @@ namespace DDG::internal::fused
     const Triangle &triangle = layout.triangle(cell);
     const auto     &condition =
       conditions.internal_condition(triangle.boundary_id[face]);
+    values[place(boundary::length)] = face_shape(triangle.corners, face).length;
     if (condition.kind == BoundaryKind::dirichlet)
       values[place(boundary::is_dirichlet)] = 1.;
     else
@@ -105,9 +106,7 @@ namespace DDG::internal::fused
   {
     totals.assign(layout.table.boundary_ids.size(), 0.);
     for (std::size_t i = 0; i < inflow_places.size(); ++i)
-      {
-        const auto &face = layout.table.boundary_faces[i];
-        totals[face.boundary] += face.length * inflows[inflow_places[i]];
-      }
+      totals[layout.table.boundary_faces[i].boundary] +=
+        inflows[inflow_places[i]];
   }
 } // namespace DDG::internal::fused

@@ -30,16 +30,21 @@ namespace DDG::internal::fused
   }
 
   /**
-   * Half the partial derivatives of a quadratic.
+   * The partial derivatives of a quadratic.
    */
   template <typename V>
-  struct HalfGradient
+  struct Gradient
   {
-    explicit HalfGradient(const Bernstein<V> &u)
-      : vertex{{u.vertex[0] - u.edge[2], u.edge[0] - u.edge[2]},
-               {u.edge[0] - u.edge[1], u.vertex[1] - u.edge[1]},
-               {u.edge[2] - u.vertex[2], u.edge[1] - u.vertex[2]}}
+    explicit Gradient(const Nodal<V> &u)
     {
+      // Twice the Bernstein coefficients of the edges.
+      V e[3];
+      DDG_UNROLL
+      for (unsigned int f = 0; f < 3; ++f)
+        e[f] = 4. * u.midpoint[f] - (u.vertex[f] + u.vertex[next(f)]);
+      vertex[0] = {2. * u.vertex[0] - e[2], e[0] - e[2]};
+      vertex[1] = {e[0] - e[1], 2. * u.vertex[1] - e[1]};
+      vertex[2] = {e[2] - 2. * u.vertex[2], e[1] - 2. * u.vertex[2]};
     }
 
     Components<V>
@@ -53,7 +58,7 @@ namespace DDG::internal::fused
   };
 
   /**
-   * The factors of a test function's HalfGradient.
+   * The factors of half a test function's Gradient.
    */
   template <typename V>
   struct GradientTest
@@ -90,40 +95,41 @@ namespace DDG::internal::fused
   /**
    * The gradient of l_i, which is normal to the opposite face.
    */
-  template <typename V>
+  template <typename Batch, typename V = typename Batch::Number>
   Components<V>
-  coordinate_gradient(const Batch<V> &batch, const unsigned int i)
+  coordinate_gradient(const Batch &batch, const unsigned int i)
   {
-    const V scale = -0.5 * batch.shape(next(i), shape::measure);
+    const V scale = -0.5 * batch.frame(next(i), frame::measure);
     return {scale * batch.frame(next(i), frame::normal_x),
             scale * batch.frame(next(i), frame::normal_y)};
   }
 
   /**
-   * The products of the gradients of l_0 and l_1.
+   * The products of the gradients of l_0 and l_1, times twice the area and
+   * @p scale.
    */
-  template <typename V>
+  template <typename Batch, typename V = typename Batch::Number>
   SymmetricMatrix<V>
-  metric(const Batch<V> &batch, const double scale)
+  metric(const Batch &batch, const V &scale)
   {
-    const V m0 = batch.shape(1, shape::measure),
-            m1 = batch.shape(2, shape::measure);
-    return {(0.25 * scale) * m0 * m0,
-            (-0.5 * scale) * m1 * batch.shape(2, shape::inner_end),
-            (0.25 * scale) * m1 * m1};
+    const V shared = scale * batch.cotangent(2);
+    return {scale * batch.cotangent(1) + shared,
+            -shared,
+            scale * batch.cotangent(0) + shared};
   }
 
+  /**
+   * For a uniform A. @p g is -1/6 of the products of the gradients of l_0 and
+   * l_1 under A: the mean of l_i l_j is (1 + delta_ij) / 12.
+   */
   template <typename V>
   void
-  add_uniform_cell_diffusion(const Batch<V>     &batch,
-                             const Bernstein<V> &u,
-                             Residual<V>        &r)
+  add_uniform_cell_diffusion(const SymmetricMatrix<V> &g,
+                             const Nodal<V>           &u,
+                             Residual<V>              &r)
   {
-    // The mean of l_i l_j is (1 + delta_ij) / 12, and there are two halves.
-    const SymmetricMatrix<V> g =
-      metric(batch, -batch.pass.uniform_diffusion / 3.);
-    const HalfGradient<V> gradient(u);
-    const Components<V>   sum = gradient.at({1., 1., 1.});
+    const Gradient<V>   gradient(u);
+    const Components<V> sum = gradient.at({1., 1., 1.});
 
     GradientTest<V> test;
     DDG_UNROLL
@@ -133,13 +139,38 @@ namespace DDG::internal::fused
     test.add_to(r);
   }
 
-  template <typename V>
-  void
-  add_scalar_cell_diffusion(const Batch<V>     &batch,
-                            const Bernstein<V> &u,
-                            Residual<V>        &r)
+  template <typename Batch, typename V = typename Batch::Number>
+  SymmetricMatrix<V>
+  uniform_tensor(const Batch &batch)
   {
-    const HalfGradient<V> gradient(u);
+    return in_array_order<V>(
+      [&](const unsigned int c) { return V(batch.pass.uniform_diffusion[c]); });
+  }
+
+  template <typename Batch, typename V = typename Batch::Number>
+  void
+  add_uniform_tensor_cell_diffusion(const Batch    &batch,
+                                    const Nodal<V> &u,
+                                    Residual<V>    &r)
+  {
+    const SymmetricMatrix<V> a  = uniform_tensor(batch);
+    const Components<V>      g0 = coordinate_gradient(batch, 0),
+                        g1      = coordinate_gradient(batch, 1);
+    constexpr double scale      = -1. / 6.;
+    add_uniform_cell_diffusion<V>({scale * dot(a * g0, g0),
+                                   scale * dot(a * g0, g1),
+                                   scale * dot(a * g1, g1)},
+                                  u,
+                                  r);
+  }
+
+  template <typename Batch, typename V = typename Batch::Number>
+  void
+  add_scalar_cell_diffusion(const Batch    &batch,
+                            const Nodal<V> &u,
+                            Residual<V>    &r)
+  {
+    const Gradient<V> gradient(u);
 
     GradientTest<V> test;
     V               least = HUGE_VAL;
@@ -148,26 +179,26 @@ namespace DDG::internal::fused
       {
         const V             a = V::load(batch.chunk.cell_a[0], batch.at(q));
         const Components<V> g = gradient.at(cell_point(q).barycentric);
-        test.add(cell_point(q), -2., {a * g.c0, a * g.c1});
+        test.add(cell_point(q), -0.5, {a * g.c0, a * g.c1});
         least = smaller(absolute(a), least);
       }
 
-    const SymmetricMatrix<V> g = metric(batch, 1.);
+    const SymmetricMatrix<V> g = metric(batch, batch.over_area());
     for (Components<V> &factors : test.vertex)
       factors = g * factors;
     test.add_to(r);
     contrast_cap(batch.pass.scheme, least).store(batch.pass.caps, batch.index);
   }
 
-  template <typename V>
+  template <typename Batch, typename V = typename Batch::Number>
   void
-  add_tensor_cell_diffusion(const Batch<V>     &batch,
-                            const Bernstein<V> &u,
-                            Residual<V>        &r)
+  add_tensor_cell_diffusion(const Batch    &batch,
+                            const Nodal<V> &u,
+                            Residual<V>    &r)
   {
-    const HalfGradient<V> gradient(u);
-    const Components<V>   g0 = coordinate_gradient(batch, 0),
-                        g1   = coordinate_gradient(batch, 1);
+    const Gradient<V>   gradient(u);
+    const Components<V> g0 = coordinate_gradient(batch, 0),
+                        g1 = coordinate_gradient(batch, 1);
 
     GradientTest<V> test;
     V               least[3] = {HUGE_VAL, HUGE_VAL, HUGE_VAL};
@@ -182,7 +213,7 @@ namespace DDG::internal::fused
         const Components<V> flux =
           a * Components<V>{g.c0 * g0.c0 + g.c1 * g1.c0,
                             g.c0 * g0.c1 + g.c1 * g1.c1};
-        test.add(cell_point(q), -2., {dot(flux, g0), dot(flux, g1)});
+        test.add(cell_point(q), -1., {dot(flux, g0), dot(flux, g1)});
 
         DDG_UNROLL
         for (unsigned int f = 0; f < 3; ++f)

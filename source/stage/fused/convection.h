@@ -1,16 +1,16 @@
 #ifndef ddg_stage_fused_convection_h
 #define ddg_stage_fused_convection_h
 
-#include "face_terms.h"
+#include "face_traces.h"
 
 namespace DDG::internal::fused
 {
   /**
    * Add @p test, whose fluxes were given in x and y.
    */
-  template <typename V>
+  template <typename Batch, typename V = typename Batch::Number>
   void
-  add_cartesian(const Batch<V> &batch, GradientTest<V> test, Residual<V> &r)
+  add_cartesian(const Batch &batch, GradientTest<V> test, Residual<V> &r)
   {
     const Components<V> g0 = coordinate_gradient(batch, 0),
                         g1 = coordinate_gradient(batch, 1);
@@ -23,9 +23,9 @@ namespace DDG::internal::fused
    * (F, grad v) - <C, v>. A constant F contributes nothing, so one is taken
    * off: a plateau then stays exactly level, and cannot creep past a bound.
    */
-  template <typename V>
+  template <typename Batch, typename V = typename Batch::Number>
   void
-  add_convection(const Batch<V> &batch, Residual<V> &r)
+  add_convection(const Batch &batch, Residual<V> &r)
   {
     const Chunk        &chunk = batch.chunk;
     const Components<V> base{V::load(chunk.cell_f[0], batch.at(0)),
@@ -59,16 +59,17 @@ namespace DDG::internal::fused
             if (batch.touches_boundary())
               value = batch.if_boundary(
                 boundary::is_wall, face, -dot(base, n), value);
-            test.add_value(batch.pass.rule.points[q], value);
+            test.add_value(batch.face_point(q), value);
           }
-        test.flush_values(face, -batch.shape(face, shape::measure), r);
+        test.flush_values(face, -batch.frame(face, frame::measure), r);
         if (batch.touches_boundary())
           batch.note_inflow(
             face,
             batch.if_boundary(boundary::is_wall,
                               face,
                               V(0.),
-                              -(test.mean_value() + dot(base, n))));
+                              -batch.boundary_length(face) *
+                                (test.mean_value() + dot(base, n))));
       }
   }
 
@@ -76,9 +77,9 @@ namespace DDG::internal::fused
    * The same for F = b u. A constant u contributes nothing only if b has no
    * divergence.
    */
-  template <typename V>
+  template <typename Batch, typename V = typename Batch::Number>
   void
-  add_transport(const Batch<V> &batch, const Nodal<V> &u, Residual<V> &r)
+  add_transport(const Batch &batch, const Nodal<V> &u, Residual<V> &r)
   {
     const Pass &pass     = batch.pass;
     const V     base     = pass.velocity_is_solenoidal ? mean(u) : V(0.);
@@ -109,9 +110,9 @@ namespace DDG::internal::fused
         DDG_UNROLL
         for (unsigned int q = 0; q < n_face_points; ++q)
           {
-            const FacePoint &point = pass.rule.points[q];
+            const FacePoint point = batch.face_point(q);
             const V b = velocity(2 * n_cell_points + face * n_face_points + q);
-            const V inner = face_value(own, point);
+            const V inner = face_value(batch, own, q);
             test.add_value(
               point,
               upwind_flux(b,
@@ -120,9 +121,11 @@ namespace DDG::internal::fused
                             base));
             outflow = outflow + point.weight * b;
           }
-        test.flush_values(face, -batch.shape(face, shape::measure), r);
+        test.flush_values(face, -batch.frame(face, frame::measure), r);
         if (batch.touches_boundary())
-          batch.note_inflow(face, -(test.mean_value() + base * outflow));
+          batch.note_inflow(face,
+                            -batch.boundary_length(face) *
+                              (test.mean_value() + base * outflow));
       }
   }
 } // namespace DDG::internal::fused

@@ -1,15 +1,9 @@
-#include <numeric>
-#include <optional>
-
-#include "batch_tables.h"
 #include "boundary_tables.h"
-#include "equation/change_watcher.h"
-#include "equation/envelope.h"
+#include "chunk_coefficients.h"
 #include "flush_denormals.h"
 #include "limiters/reporting.h"
 #include "operators/cell_values.h"
-#include "sampled_coefficient.h"
-#include "stage/stage_engine.h"
+#include "solutions.h"
 
 namespace DDG::internal
 {
@@ -48,53 +42,44 @@ namespace DDG::internal
         }
     }
 
+    // Elsewhere a level region is rare, or does not stay level.
+    bool
+    keeps_level_regions(const Terms &terms)
+    {
+      const Dependence a = dependence_of(terms, Term::diffusion);
+      return (a.on_solution || terms.has_flux) && !a.on_position &&
+             !dependence_of(terms, Term::flux).on_position && !terms.has_source;
+    }
+
     class FusedEngine : public StageEngine
     {
     public:
       FusedEngine(const Problem<2>                    &problem,
                   std::shared_ptr<const TriangleTable> shared_table,
-                  const InstructionSet                 instruction_set)
+                  const Kernel                        &kernel)
         : problem(problem)
         , terms(problem.equation().terms())
         , rule(face_rule(problem.scheme()))
         , table(std::move(shared_table))
-        , kernel(choose_kernel(instruction_set))
+        , kernel(kernel)
         , layout(*table, kernel.width)
         , tables(layout, rule, terms)
         , boundary(layout, rule, this->problem.boundary_conditions())
-        , watcher(problem.equation())
-        , cell_a(in_cells(Term::diffusion))
-        , average_a(on_faces(Term::diffusion))
-        , cell_f(in_cells(Term::flux))
-        , inner_f(on_faces(Term::flux))
-        , outer_f(inner_f)
-        , cell_source(in_cells(Term::source))
-        , samples(cells_per_chunk * (n_cell_points + 3 * n_points_on_faces))
+        , coefficients(problem.equation(), kernel, layout, tables)
+        , solutions(layout)
         , changes(layout.n_cells, 0.)
+        , unused_cell_terms(values_per_chunk)
         , ghost_values(table->halo)
         , ghost_means(table->halo)
       {
-        if (terms.diffusion_type == DiffusionType::tensor)
-          diffusion = Diffusion::tensor;
-        else if (terms.diffusion_type == DiffusionType::scalar)
-          diffusion =
-            cell_a.is_uniform() ? Diffusion::uniform_scalar : Diffusion::scalar;
-
-        if (average_a.needs_solution())
-          {
-            inner_a.emplace(average_a);
-            outer_a.emplace(average_a);
-          }
-        if (diffusion_varies())
+        if (coefficients.diffusion_varies())
           caps.resize(layout.n_cells *
-                      (diffusion == Diffusion::tensor ? 3 : 1));
+                      (coefficients.diffusion == Diffusion::tensor ? 3 : 1));
         if (problem.scheme().slope_limiter)
           {
             tables.add_slope_stencils();
             means.resize(layout.n_cells);
           }
-        if (terms.has_source)
-          weigh_cell_points();
       }
 
       void
@@ -102,17 +87,8 @@ namespace DDG::internal
       {
         check_size(problem.dof_handler(), u);
         std::fill(changes.begin(), changes.end(), 0.);
-
-        double *values = storage(slot);
         for (std::size_t cell = 0; cell < layout.n_owned_cells; ++cell)
-          {
-            const Nodal<double> own = layout.triangle(cell).dofs.read(u);
-            for (unsigned int f = 0; f < 3; ++f)
-              {
-                *values++ = own.vertex[f];
-                *values++ = own.midpoint[f];
-              }
-          }
+          solutions.write(slot, cell, layout.triangle(cell).dofs.read(u));
       }
 
       void
@@ -121,10 +97,7 @@ namespace DDG::internal
         check_size(problem.dof_handler(), u);
         for (std::size_t place = 0; place < table->cells.size(); ++place)
           {
-            const double *values =
-              storage(slot) + layout.cells[place] * values_per_cell;
-            Nodal<double> own{{values[0], values[2], values[4]},
-                              {values[1], values[3], values[5]}};
+            Nodal<double> own = solutions.read(slot, layout.cells[place]);
             level_if_underflowing(own);
             table->cells[place].dofs.write(own, u);
           }
@@ -133,35 +106,30 @@ namespace DDG::internal
       BoundsReport
       run(const StageRequest &request) override
       {
-        Pass          pass   = make_pass(request);
-        double *const source = storage(request.source);
+        Pass pass = make_pass(request);
         ghost_values.start([&](const unsigned int place) {
-          CellValues own;
-          std::copy_n(source + layout.cells[place] * values_per_cell,
-                      values_per_cell,
-                      own.begin());
-          return own;
+          return solutions.read(request.source, layout.cells[place]);
         });
 
-        Tally<double> tally;
+        LaneTallies tally;
+        start_chunks();
         rates.source = 0.;
         table->team.defer([&]() {
-          start_coefficients(request, pass);
-          sweep(pass,
-                {0, layout.n_owned_chunks},
-                {0, layout.n_inner_chunks},
-                tally);
+          coefficients.start_stage(request.time, request.range, pass);
+          boundary.set_time(request.time);
+          if (keeps_level_regions(terms) && !request.rate_only &&
+              (pass.velocity == nullptr || velocity_is_solenoidal))
+            finish_level_chunks(request, tally);
+          sweep(pass, request.destination, {0, layout.n_inner_chunks}, tally);
         });
 
-        const std::vector<CellValues> &received = ghost_values.finish();
+        const std::vector<Nodal<double>> &received = ghost_values.finish();
         for (std::size_t cell = layout.n_owned_cells; cell < layout.n_cells;
              ++cell)
-          std::copy_n(received[ghost_number(cell)].begin(),
-                      values_per_cell,
-                      source + cell * values_per_cell);
+          solutions.write(request.source, cell, received[ghost_number(cell)]);
         table->team.defer([&]() {
           sweep(pass,
-                {layout.n_owned_chunks, layout.n_chunks},
+                request.destination,
                 {layout.n_inner_chunks, layout.n_owned_chunks},
                 tally);
         });
@@ -175,8 +143,13 @@ namespace DDG::internal
       {
         const Pass pass = make_limiting_pass(slot, bounds);
 
-        Tally<double> tally;
-        kernel.update(pass, batches_of({0, layout.n_owned_chunks}), tally);
+        LaneTallies tally;
+        start_chunks();
+        for (std::size_t c = 0; c < layout.n_owned_chunks; ++c)
+          {
+            solutions.forget_level(slot, c);
+            kernel.update(pass, make_chunk(pass, c), tally);
+          }
         return merge_ranks(table->team, finish(pass, tally));
       }
 
@@ -204,8 +177,6 @@ namespace DDG::internal
       }
 
     private:
-      using CellValues = std::array<double, values_per_cell>;
-
       struct Chunks
       {
         std::size_t begin, end;
@@ -217,87 +188,83 @@ namespace DDG::internal
         return layout.places[cell] - table->cells.size();
       }
 
-      /** A varying A needs the caps of a cell's neighbours before its update.
+      void
+      start_chunks()
+      {
+        is_level.assign(layout.n_chunks, false);
+        has_caps.assign(layout.n_chunks, false);
+      }
+
+      /**
+       * A chunk that has the one value of all around it keeps it, to the bit.
        */
       void
-      sweep(const Pass    &pass,
-            const Chunks  &capped,
-            const Chunks  &updated,
-            Tally<double> &tally)
+      finish_level_chunks(const StageRequest &request, LaneTallies &tally)
+      {
+        for (std::size_t c = 0; c < layout.n_free_chunks; ++c)
+          {
+            const double level  = solutions.level(request.source, c);
+            const auto   around = layout.around(c);
+            is_level[c] =
+              (level == 0. || std::isnormal(level)) &&
+              contains({request.bounds.lower, request.bounds.upper},
+                       {level, level}) &&
+              solutions.level(request.old, c) == level &&
+              std::all_of(around.begin(), around.end(), [&](const auto other) {
+                return solutions.level(request.source, other) == level;
+              });
+            if (!is_level[c])
+              continue;
+
+            solutions.set_level(request.destination, c, level);
+            if (!means.empty())
+              std::fill_n(&means[c * cells_per_chunk], cells_per_chunk, level);
+            double &lowest  = tally.enclosure.lowest.values[0],
+                   &highest = tally.enclosure.highest.values[0];
+            lowest          = std::min(lowest, level);
+            highest         = std::max(highest, level);
+          }
+      }
+
+      void
+      sweep(const Pass        &pass,
+            const unsigned int destination,
+            const Chunks      &chunks,
+            LaneTallies       &tally)
       {
         [[maybe_unused]] const FlushDenormals flush_denormals;
-        if (diffusion_varies())
-          for (std::size_t c = capped.begin; c < capped.end; ++c)
-            diffuse_cells(pass, c);
+        for (std::size_t c = chunks.begin; c < chunks.end; ++c)
+          if (!is_level[c])
+            {
+              // Just in time, so that the update finds the chunk in cache.
+              if (coefficients.diffusion_varies())
+                for (const unsigned int other : layout.around(c))
+                  if (!has_caps[other])
+                    diffuse_cells(pass, destination, other);
 
-        if (diffusion_varies() || terms.has_flux || terms.has_source)
-          for (std::size_t c = updated.begin; c < updated.end; ++c)
-            update(pass, c, tally);
-        else
-          kernel.update(pass, batches_of(updated), tally);
-      }
-
-      SampledCoefficient
-      in_cells(const Term term) const
-      {
-        return {problem.equation(),
-                term,
-                layout,
-                tables.points.in_cells(),
-                n_cell_points};
-      }
-
-      SampledCoefficient
-      on_faces(const Term term) const
-      {
-        return {problem.equation(),
-                term,
-                layout,
-                tables.points.on_faces(),
-                n_points_on_faces};
-      }
-
-      // The copies that fill the gaps weigh nothing.
-      void
-      weigh_cell_points()
-      {
-        point_weights.assign(layout.n_cells * n_cell_points, 0.);
-        for (std::size_t c = 0; c < table->cells.size(); ++c)
-          for (unsigned int q = 0; q < n_cell_points; ++q)
-            point_weights[layout.place(layout.cells[c], q, n_cell_points)] =
-              area(table->cells[c].corners) * cell_point(q).weight;
+              Chunk chunk = make_chunk(pass, c);
+              if (coefficients.are_needed())
+                rates.source += coefficients.sample_for_update(pass, c, chunk);
+              solutions.forget_level(destination, c);
+              kernel.update(pass, chunk, tally);
+            }
       }
 
       void
-      start_coefficients(const StageRequest &request, Pass &pass)
+      diffuse_cells(const Pass        &pass,
+                    const unsigned int destination,
+                    const std::size_t  c)
       {
-        const double time        = request.time;
-        const bool   has_changed = watcher.has_changed();
-        if (has_changed)
-          wave_speeds.clear();
-
-        for (SampledCoefficient *coefficient :
-             {&cell_a, &average_a, &cell_f, &inner_f, &outer_f, &cell_source})
-          coefficient->start_stage(time, has_changed);
-        if (inner_a)
-          {
-            inner_a->start_stage(time, has_changed);
-            outer_a->start_stage(time, has_changed);
-          }
-        if (terms.has_flux)
-          update_wave_speeds(request.range, time);
-        boundary.set_time(time);
-
-        if (diffusion == Diffusion::uniform_scalar)
-          {
-            const double *a[3] = {};
-            cell_a.sample(0, nullptr, a);
-            pass.uniform_diffusion = *a[0];
-          }
+        Chunk chunk = make_chunk(pass, c);
+        if (!is_level[c])
+          solutions.forget_level(destination, c);
+        coefficients.sample_cell_diffusion(pass, c, chunk);
+        kernel.diffuse_cells(pass, chunk);
+        has_caps[c] = true;
       }
 
       BoundsReport
-      finish(const Pass &pass, Tally<double> &tally)
+      finish(const Pass &pass, LaneTallies &tally)
       {
         if (problem.scheme().slope_limiter && !pass.rate_only)
           {
@@ -313,40 +280,21 @@ namespace DDG::internal
             limit_slopes(
               pass, {layout.n_inner_chunks, layout.n_owned_chunks}, tally);
           }
-        return make_report(tally, pass.bounds);
+
+        Tally<double> total;
+        for (unsigned int i = 0; i < layout.width; ++i)
+          merge_lane(
+            tally, [i](const Lanes &lanes) { return lanes.values[i]; }, total);
+        return make_report(total, pass.bounds);
       }
 
       void
-      limit_slopes(const Pass    &pass,
-                   const Chunks  &chunks,
-                   Tally<double> &tally) const
+      limit_slopes(const Pass &pass, const Chunks &chunks, LaneTallies &tally)
       {
         [[maybe_unused]] const FlushDenormals flush_denormals;
-        kernel.limit_slopes(pass, batches_of(chunks), tally);
-      }
-
-      // For work that needs no coefficient arrays.
-      Chunk
-      batches_of(const Chunks &chunks) const
-      {
-        Chunk chunk       = {};
-        chunk.first_batch = chunks.begin * cells_per_chunk / layout.width;
-        chunk.n_batches =
-          (chunks.end - chunks.begin) * cells_per_chunk / layout.width;
-        return chunk;
-      }
-
-      bool
-      diffusion_varies() const
-      {
-        return diffusion == Diffusion::scalar || diffusion == Diffusion::tensor;
-      }
-
-      double *
-      storage(const unsigned int slot)
-      {
-        slots.at(slot).resize(layout.n_cells * values_per_cell);
-        return slots[slot].data();
+        for (std::size_t c = chunks.begin; c < chunks.end; ++c)
+          if (!is_level[c])
+            kernel.limit_slopes(pass, make_chunk(pass, c), tally);
       }
 
       // A stage without an operator, in place.
@@ -356,7 +304,7 @@ namespace DDG::internal
         Pass pass   = {};
         pass.scheme = problem.scheme();
         pass.degree = table->degree;
-        pass.old = pass.source = pass.destination = storage(slot);
+        pass.old = pass.source = pass.destination = solutions.values(slot);
         pass.stencil_cells                        = tables.stencil_cells.data();
         pass.stencils                             = tables.stencils.data();
         pass.means                                = means.data();
@@ -372,12 +320,12 @@ namespace DDG::internal
         pass.tables = tables.for_kernel();
         pass.rule   = rule;
         boundary.start(pass);
-        pass.diffusion  = diffusion;
+        pass.diffusion  = coefficients.diffusion;
         pass.has_flux   = terms.has_flux;
         pass.has_source = terms.has_source;
         pass.rate_only  = request.rate_only;
-        pass.old        = storage(request.old);
-        pass.source     = storage(request.source);
+        pass.old        = solutions.values(request.old);
+        pass.source     = solutions.values(request.source);
         pass.caps       = caps.data();
         pass.weight     = request.weight;
         pass.step       = request.step;
@@ -393,101 +341,18 @@ namespace DDG::internal
       }
 
       Chunk
-      make_chunk(const std::size_t c)
+      make_chunk(const Pass &pass, const std::size_t c)
       {
         Chunk chunk       = {};
-        chunk.n_batches   = cells_per_chunk / layout.width;
-        chunk.first_batch = c * chunk.n_batches;
-        chunk.cell_u      = samples.data();
-        chunk.average_u   = chunk.cell_u + cells_per_chunk * n_cell_points;
-        chunk.inner_u = chunk.average_u + cells_per_chunk * n_points_on_faces;
-        chunk.outer_u = chunk.inner_u + cells_per_chunk * n_points_on_faces;
+        chunk.n_batches   = batches_per_chunk;
+        chunk.first_batch = c * batches_per_chunk;
+        chunk.is_ordinary = pass.scheme.variant == Scheme().variant &&
+                            pass.scheme.face_length == Scheme().face_length &&
+                            !layout.is_on_boundary(c);
+        chunk.cell_terms = is_level[c] ?
+                             unused_cell_terms.data() :
+                             pass.destination + c * values_per_chunk;
         return chunk;
-      }
-
-      void
-      diffuse_cells(const Pass &pass, const std::size_t c)
-      {
-        Chunk chunk = make_chunk(c);
-        if (cell_a.needs_solution())
-          kernel.sample_cells(pass, chunk);
-        cell_a.sample(c, chunk.cell_u, chunk.cell_a);
-        kernel.diffuse_cells(pass, chunk);
-      }
-
-      void
-      update(const Pass &pass, const std::size_t c, Tally<double> &tally)
-      {
-        Chunk chunk = make_chunk(c);
-        if (average_a.needs_solution() || terms.has_flux)
-          kernel.sample_faces(pass, chunk);
-        average_a.sample(c, chunk.average_u, chunk.average_a);
-        if (inner_a)
-          {
-            inner_a->sample(c, chunk.inner_u, chunk.inner_a);
-            outer_a->sample(c, chunk.outer_u, chunk.outer_a);
-          }
-        if (terms.has_flux || cell_source.needs_solution())
-          kernel.sample_cells(pass, chunk);
-        if (terms.has_source)
-          {
-            constexpr std::size_t n = cells_per_chunk * n_cell_points;
-            cell_source.sample(c, chunk.cell_u, &chunk.cell_source);
-            rates.source += std::transform_reduce(chunk.cell_source,
-                                                  chunk.cell_source + n,
-                                                  &point_weights[c * n],
-                                                  0.);
-          }
-        if (terms.has_flux)
-          {
-            cell_f.sample(c, chunk.cell_u, chunk.cell_f);
-            inner_f.sample(c, chunk.inner_u, chunk.inner_f);
-            outer_f.sample(c, chunk.outer_u, chunk.outer_f);
-            chunk.wave_speed =
-              &wave_speeds[c * cells_per_chunk * n_points_on_faces];
-          }
-        kernel.update(pass, chunk, tally);
-      }
-
-      void
-      update_wave_speeds(const Interval &range, const double time)
-      {
-        const std::array<double, 3> key = {
-          {range.lower, range.upper, terms.flux.on_time ? time : 0.}};
-        if (!wave_speeds.empty() && key == wave_speed_key)
-          return;
-        wave_speed_key = key;
-        wave_speeds.resize(layout.n_owned_cells * n_points_on_faces);
-
-        const Envelope envelope(problem.equation(), range, time);
-        const Tables   geometry = tables.for_kernel();
-
-        constexpr std::size_t   n = cells_per_chunk * n_points_on_faces;
-        std::array<double, n>   nx, ny;
-        std::array<Interval, n> speeds;
-        for (std::size_t first = 0; first < wave_speeds.size(); first += n)
-          {
-            for (std::size_t i = 0; i < n; i += layout.width)
-              {
-                const std::size_t face =
-                  (first + i) / layout.width / n_face_points;
-                const double *normal =
-                  geometry.frames + face * frame::size * layout.width;
-                std::copy_n(normal + frame::normal_x * layout.width,
-                            layout.width,
-                            &nx[i]);
-                std::copy_n(normal + frame::normal_y * layout.width,
-                            layout.width,
-                            &ny[i]);
-              }
-            Positions positions = tables.points.on_faces().part(
-              terms.flux.on_position ? first : 0, n);
-            positions.normal_x = nx.data();
-            positions.normal_y = ny.data();
-            envelope.normal_speeds(positions, speeds.data());
-            std::transform(
-              speeds.begin(), speeds.end(), &wave_speeds[first], magnitude);
-          }
       }
 
       const Problem<2>                           problem;
@@ -498,20 +363,18 @@ namespace DDG::internal
       const Layout                               layout;
       BatchTables                                tables;
       BoundaryTables                             boundary;
-      ChangeWatcher                              watcher;
-      Diffusion                                  diffusion = Diffusion::none;
+      ChunkCoefficients                          coefficients;
+      Solutions                                  solutions;
+      const std::size_t batches_per_chunk = cells_per_chunk / layout.width;
 
-      SampledCoefficient cell_a, average_a, cell_f, inner_f, outer_f,
-        cell_source;
-      std::optional<SampledCoefficient>  inner_a, outer_a;
-      Array<double>                      samples, changes, caps, means;
-      Array<double>                      wave_speeds, point_weights;
-      GhostExchange<CellValues>          ghost_values;
-      GhostExchange<double>              ghost_means;
-      MassRates                          rates;
-      bool                               velocity_is_solenoidal = false;
-      std::array<double, 3>              wave_speed_key         = {};
-      std::array<Array<double>, n_slots> slots;
+      Array<double> changes, caps, means, unused_cell_terms;
+      /** For each chunk, in the present stage. */
+      std::vector<bool> is_level, has_caps;
+
+      GhostExchange<Nodal<double>> ghost_values;
+      GhostExchange<double>        ghost_means;
+      MassRates                    rates;
+      bool                         velocity_is_solenoidal = false;
     };
   } // namespace
 
@@ -520,7 +383,15 @@ namespace DDG::internal
                     std::shared_ptr<const TriangleTable> table,
                     const InstructionSet                 instruction_set)
   {
-    return std::make_unique<FusedEngine>(
-      problem, std::move(table), instruction_set);
+    return make_fused_engine(
+      problem, std::move(table), choose_kernel(instruction_set));
+  }
+
+  std::unique_ptr<StageEngine>
+  make_fused_engine(const Problem<2>                    &problem,
+                    std::shared_ptr<const TriangleTable> table,
+                    const Kernel                        &kernel)
+  {
+    return std::make_unique<FusedEngine>(problem, std::move(table), kernel);
   }
 } // namespace DDG::internal

@@ -12,12 +12,28 @@
 //
 // A batch has one cell in each lane, and a chunk is the batches whose
 // coefficients are evaluated in one call. Tables are laid out as
-// [batch][entry][lane]. A solution is [cell][face][vertex, midpoint], so that a
-// neighbour is three pairs of adjacent values whichever way it is turned.
+// [batch][entry][lane], and solutions as pair_place() says.
 namespace DDG::internal::fused
 {
   inline constexpr std::size_t cells_per_chunk = 32;
   inline constexpr std::size_t values_per_cell = 6;
+  inline constexpr std::size_t values_per_chunk =
+    cells_per_chunk * values_per_cell;
+
+  /**
+   * Where a solution holds the value at the start of a cell's face. That at the
+   * face's midpoint follows. So a neighbour is three pairs whichever way it is
+   * turned, and two shuffles unpack a batch's own: even lanes, then odd ones.
+   */
+  constexpr std::size_t
+  pair_place(const std::size_t  cell,
+             const unsigned int face,
+             const std::size_t  width)
+  {
+    const std::size_t lane = cell % width;
+    return (cell - lane) * values_per_cell + (2 * face + lane % 2) * width +
+           lane / 2 * 2;
+  }
 
   /** A cell's entries in Pass::velocity and in Pass::stencils. */
   inline constexpr std::size_t velocity_size =
@@ -26,16 +42,18 @@ namespace DDG::internal::fused
 
   inline constexpr std::uint32_t no_boundary = UINT32_MAX;
 
-  /** A face's entries in Tables::shapes. */
+  /**
+   * A cell's entries in Tables::shapes. A Slope times its face's length is the
+   * cotangent of an angle. The diffusive flux times that length needs no more.
+   */
   namespace shape
   {
     enum : unsigned int
     {
-      inner_start,
-      inner_end,
-      outer_start,
-      outer_end,
-      measure,
+      first_cotangent,
+      /** For each face, the neighbour's two. */
+      first_outer_slope = first_cotangent + 3,
+      over_area         = first_outer_slope + 6,
       size
     };
   }
@@ -47,7 +65,8 @@ namespace DDG::internal::fused
     {
       normal_x,
       normal_y,
-      over_length,
+      /** The face's length over the cell's area. */
+      measure,
       size
     };
   }
@@ -61,6 +80,7 @@ namespace DDG::internal::fused
       /** Neumann, Robin or a wall. */
       is_natural,
       is_wall,
+      length,
       first_value,
       first_kappa = first_value + n_face_points,
       first_flux  = first_kappa + n_face_points,
@@ -80,7 +100,7 @@ namespace DDG::internal::fused
     /** For each batch, its batch in `boundary`, or no_boundary. */
     const std::uint32_t *boundary_batches;
     const double        *boundary;
-    /** For each face of those batches; the mean of D - C is added to it. */
+    /** For each face of those batches; the integral of D - C is added to it. */
     double *inflows;
   };
 
@@ -88,20 +108,29 @@ namespace DDG::internal::fused
   {
     none,
     uniform_scalar,
+    uniform_tensor,
     scalar,
     tensor
   };
+
+  constexpr bool
+  is_uniform(const Diffusion diffusion)
+  {
+    return diffusion == Diffusion::uniform_scalar ||
+           diffusion == Diffusion::uniform_tensor;
+  }
 
   /**
    * destination = limit(old + weight (source + step L(source) - old)).
    */
   struct Pass
   {
-    Tables       tables;
-    Scheme       scheme;
-    FaceRule     rule;
-    Diffusion    diffusion;
-    double       uniform_diffusion;
+    Tables    tables;
+    Scheme    scheme;
+    FaceRule  rule;
+    Diffusion diffusion;
+    /** In the order of Equation::DiffusionArrays. */
+    double       uniform_diffusion[3];
     bool         has_flux, has_source, has_natural_fluxes;
     unsigned int degree;
 
@@ -136,14 +165,37 @@ namespace DDG::internal::fused
   struct Chunk
   {
     std::size_t first_batch, n_batches;
+    /** See Batch. */
+    bool is_ordinary;
 
     double *cell_u, *inner_u, *outer_u, *average_u;
+    /** Each face's neighbour, if sample_faces() has run; or null. */
+    double *neighbors;
+
+    /** Where diffuse_cells() parks the cell term, and update() finds it. */
+    double *cell_terms;
 
     /** inner_a and outer_a are null unless A depends on u. */
     const double *cell_a[3], *average_a[3], *inner_a[3], *outer_a[3];
     const double *cell_f[2], *inner_f[2], *outer_f[2];
     const double *wave_speed, *cell_source;
   };
+
+  inline constexpr unsigned int most_lanes = 8;
+
+  struct alignas(64) Lanes
+  {
+    Lanes(const double value)
+    {
+      for (double &lane : values)
+        lane = value;
+    }
+
+    double values[most_lanes];
+  };
+
+  /** Kept lane by lane through a stage, and merged once. */
+  using LaneTallies = Tally<Lanes>;
 
   struct Kernel
   {
@@ -152,20 +204,18 @@ namespace DDG::internal::fused
     /** Fills cell_u. */
     void (*sample_cells)(const Pass &, const Chunk &);
 
-    /**
-     * For a varying A, before any update(): finds the caps, and parks the cell
-     * term in the destination.
-     */
+    /** For a varying A, before a neighbour's update(): the caps and the cell
+     * term. */
     void (*diffuse_cells)(const Pass &, const Chunk &);
 
-    /** Fills average_u, inner_u and outer_u. */
+    /** Fills average_u, inner_u, outer_u and neighbors. */
     void (*sample_faces)(const Pass &, const Chunk &);
 
     /** Everything else, down to the limiter unless slopes are limited. */
-    void (*update)(const Pass &, const Chunk &, Tally<double> &);
+    void (*update)(const Pass &, const Chunk &, LaneTallies &);
 
     /** If they are, after every update(): both limiters. */
-    void (*limit_slopes)(const Pass &, const Chunk &, Tally<double> &);
+    void (*limit_slopes)(const Pass &, const Chunk &, LaneTallies &);
   };
 
   extern const Kernel plain_kernel, avx2_kernel, avx512_kernel;

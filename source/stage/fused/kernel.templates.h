@@ -5,19 +5,24 @@
 #include <ddg/scheme/tvb.h>
 
 #include "convection.h"
+#include "face_terms.h"
 
 // The entry points of a Kernel. Each is flattened: that keeps a batch in
 // registers, and leaves no out-of-line helper for the linker to share between
 // instruction sets.
 namespace DDG::internal::fused
 {
+  // The cell terms are the same for every variant, and on the boundary.
+  template <typename V>
+  using AnyBatch = Batch<V, false>;
+
   template <typename V>
   [[gnu::flatten]] void
-  sample_cells(const Pass &pass, const Chunk &chunk)
+  sample_cells(const Pass &__restrict pass, const Chunk &__restrict chunk)
   {
     for (std::size_t b = 0; b < chunk.n_batches; ++b)
       {
-        const Batch<V>     batch(pass, chunk, b);
+        const AnyBatch<V>  batch(pass, chunk, b);
         const Bernstein<V> u = to_bernstein(batch.load(pass.source));
         DDG_UNROLL
         for (unsigned int q = 0; q < n_cell_points; ++q)
@@ -28,12 +33,12 @@ namespace DDG::internal::fused
 
   template <typename V>
   [[gnu::flatten]] void
-  diffuse_cells(const Pass &pass, const Chunk &chunk)
+  diffuse_cells(const Pass &__restrict pass, const Chunk &__restrict chunk)
   {
     for (std::size_t b = 0; b < chunk.n_batches; ++b)
       {
-        const Batch<V>     batch(pass, chunk, b);
-        const Bernstein<V> u = to_bernstein(batch.load(pass.source));
+        const AnyBatch<V> batch(pass, chunk, b);
+        const Nodal<V>    u = batch.load(pass.source);
 
         Residual<V> r;
         if (pass.diffusion == Diffusion::scalar)
@@ -43,29 +48,30 @@ namespace DDG::internal::fused
 
         for (unsigned int f = 0; f < 3; ++f)
           {
-            r.vertex[f].store(batch.own_part(pass.destination), f);
-            r.edge[f].store(batch.own_part(pass.destination), 3 + f);
+            r.vertex[f].store(batch.cell_terms(), f);
+            r.edge[f].store(batch.cell_terms(), 3 + f);
           }
       }
   }
 
-  template <typename V>
-  [[gnu::flatten]] void
-  sample_faces(const Pass &pass, const Chunk &chunk)
+  template <typename Batch, typename V = typename Batch::Number>
+  [[gnu::flatten, gnu::noinline]] void
+  sample_faces_of(const Pass &__restrict pass, const Chunk &__restrict chunk)
   {
     for (std::size_t b = 0; b < chunk.n_batches; ++b)
       {
-        const Batch<V> batch(pass, chunk, b);
+        const Batch    batch(pass, chunk, b);
         const Nodal<V> u = batch.load(pass.source);
         DDG_UNROLL
         for (unsigned int face = 0; face < 3; ++face)
           {
             const Nodal<V> own      = turn_to(face, u),
                            neighbor = batch.load_neighbor(face);
+            batch.keep_neighbor(face, neighbor);
             DDG_UNROLL
             for (unsigned int q = 0; q < n_face_points; ++q)
               {
-                const V inner = face_value(own, pass.rule.points[q]);
+                const V inner = face_value(batch, own, q);
                 const V outer =
                   outer_face_value(batch, face, inner, neighbor, q);
 
@@ -79,50 +85,95 @@ namespace DDG::internal::fused
       }
   }
 
-  template <Diffusion diffusion, typename V>
-  Residual<V>
-  diffusive_residual(const Batch<V> &batch, const Nodal<V> &u)
+  template <typename V>
+  void
+  sample_faces(const Pass &pass, const Chunk &chunk)
   {
-    Residual<V> r;
-    if constexpr (diffusion == Diffusion::uniform_scalar)
-      add_uniform_cell_diffusion(batch, to_bernstein(u), r);
+    if (chunk.is_ordinary)
+      sample_faces_of<Batch<V, true>>(pass, chunk);
     else
-      for (unsigned int f = 0; f < 3; ++f)
-        {
-          r.vertex[f] = V::load(batch.own_part(batch.pass.destination), f);
-          r.edge[f]   = V::load(batch.own_part(batch.pass.destination), 3 + f);
-        }
+      sample_faces_of<Batch<V, false>>(pass, chunk);
+  }
 
-    if (batch.touches_boundary())
-      for (unsigned int face = 0; face < 3; ++face)
-        add_face_diffusion<diffusion, true>(batch, face, u, r);
-    else
+  template <Diffusion diffusion,
+            typename Batch,
+            typename V = typename Batch::Number>
+  Residual<V>
+  diffusive_residual(const Batch &batch, const Nodal<V> &u)
+  {
+    Residual<V> integrals;
+    V           scale = batch.over_area();
+    if constexpr (diffusion == Diffusion::uniform_scalar)
+      {
+        add_uniform_cell_diffusion(metric(batch, V(-1. / 12.)), u, integrals);
+        scale = scale * batch.pass.uniform_diffusion[0];
+      }
+
+    if (!batch.touches_boundary())
       {
         DDG_UNROLL
         for (unsigned int face = 0; face < 3; ++face)
-          add_face_diffusion<diffusion, false>(batch, face, u, r);
+          add_face_diffusion<diffusion, false>(batch, face, u, integrals);
+      }
+    else if constexpr (!Batch::is_ordinary)
+      for (unsigned int face = 0; face < 3; ++face)
+        add_face_diffusion<diffusion, true>(batch, face, u, integrals);
+
+    Residual<V> r;
+    if constexpr (diffusion == Diffusion::uniform_tensor)
+      add_uniform_tensor_cell_diffusion(batch, u, r);
+
+    DDG_UNROLL
+    for (unsigned int f = 0; f < 3; ++f)
+      {
+        if constexpr (!is_uniform(diffusion))
+          {
+            r.vertex[f] = V::load(batch.cell_terms(), f);
+            r.edge[f]   = V::load(batch.cell_terms(), 3 + f);
+          }
+        r.vertex[f] = r.vertex[f] + scale * integrals.vertex[f];
+        r.edge[f]   = r.edge[f] + scale * integrals.edge[f];
       }
     return r;
   }
 
   template <typename V>
-  void
-  merge_lanes(const Tally<V> &lanes, Tally<double> &total)
+  Tally<V>
+  load_tally(const LaneTallies &lanes)
   {
-    for (unsigned int i = 0; i < V::width; ++i)
-      merge_lane(
-        lanes, [i](const V &number) { return number.lanes[i]; }, total);
+    const auto load = [](const Lanes &values) {
+      return V::load(values.values, 0);
+    };
+    return {{load(lanes.enclosure.lowest), load(lanes.enclosure.highest)},
+            load(lanes.mean_stray),
+            load(lanes.violation),
+            load(lanes.poison)};
   }
 
-  template <Diffusion diffusion, typename V>
-  [[gnu::flatten, gnu::noinline]] void
-  update_with(const Pass &pass, const Chunk &chunk, Tally<double> &total)
+  template <typename V>
+  void
+  store_tally(const Tally<V> &tally, LaneTallies &lanes)
   {
-    Tally<V> tally;
+    tally.enclosure.lowest.store(lanes.enclosure.lowest.values, 0);
+    tally.enclosure.highest.store(lanes.enclosure.highest.values, 0);
+    tally.mean_stray.store(lanes.mean_stray.values, 0);
+    tally.violation.store(lanes.violation.values, 0);
+    tally.poison.store(lanes.poison.values, 0);
+  }
+
+  template <Diffusion diffusion,
+            typename Batch,
+            typename V = typename Batch::Number>
+  [[gnu::flatten, gnu::noinline]] void
+  update_with(const Pass &__restrict pass,
+              const Chunk &__restrict chunk,
+              LaneTallies &total)
+  {
+    Tally<V> tally = load_tally<V>(total);
     for (std::size_t b = 0; b < chunk.n_batches; ++b)
       {
-        const Batch<V> batch(pass, chunk, b);
-        Nodal<V>       u = batch.load(pass.source);
+        const Batch batch(pass, chunk, b);
+        Nodal<V>    u = batch.load(pass.source);
 
         Residual<V> r;
         if constexpr (diffusion != Diffusion::none)
@@ -175,34 +226,50 @@ namespace DDG::internal::fused
           batch.note_limiting(before, u);
         batch.store(u, pass.destination);
       }
-    merge_lanes(tally, total);
+    store_tally(tally, total);
   }
 
-  template <typename V>
+  template <typename Batch>
   void
-  update(const Pass &pass, const Chunk &chunk, Tally<double> &total)
+  update_batches(const Pass &pass, const Chunk &chunk, LaneTallies &total)
   {
     switch (pass.diffusion)
       {
         case Diffusion::none:
-          return update_with<Diffusion::none, V>(pass, chunk, total);
+          return update_with<Diffusion::none, Batch>(pass, chunk, total);
         case Diffusion::uniform_scalar:
-          return update_with<Diffusion::uniform_scalar, V>(pass, chunk, total);
+          return update_with<Diffusion::uniform_scalar, Batch>(
+            pass, chunk, total);
+        case Diffusion::uniform_tensor:
+          return update_with<Diffusion::uniform_tensor, Batch>(
+            pass, chunk, total);
         case Diffusion::scalar:
-          return update_with<Diffusion::scalar, V>(pass, chunk, total);
+          return update_with<Diffusion::scalar, Batch>(pass, chunk, total);
         case Diffusion::tensor:
-          return update_with<Diffusion::tensor, V>(pass, chunk, total);
+          return update_with<Diffusion::tensor, Batch>(pass, chunk, total);
       }
   }
 
   template <typename V>
-  [[gnu::flatten]] void
-  limit_slopes(const Pass &pass, const Chunk &chunk, Tally<double> &total)
+  void
+  update(const Pass &pass, const Chunk &chunk, LaneTallies &total)
   {
-    Tally<V> tally;
+    if (chunk.is_ordinary)
+      update_batches<Batch<V, true>>(pass, chunk, total);
+    else
+      update_batches<Batch<V, false>>(pass, chunk, total);
+  }
+
+  template <typename V>
+  [[gnu::flatten]] void
+  limit_slopes(const Pass &__restrict pass,
+               const Chunk &__restrict chunk,
+               LaneTallies &total)
+  {
+    Tally<V> tally = load_tally<V>(total);
     for (std::size_t b = 0; b < chunk.n_batches; ++b)
       {
-        const Batch<V> batch(pass, chunk, b);
+        const AnyBatch<V> batch(pass, chunk, b);
 
         SlopeStencil<V> stencil;
         V               means[3];
@@ -225,7 +292,7 @@ namespace DDG::internal::fused
         batch.note_limiting(before, u);
         batch.store(u, pass.destination);
       }
-    merge_lanes(tally, total);
+    store_tally(tally, total);
   }
 
   template <typename Isa>

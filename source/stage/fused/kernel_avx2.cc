@@ -34,26 +34,22 @@ namespace DDG::internal::fused
         return _mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_LT_OQ)) != 0;
       }
 
-      template <typename Address>
-      static void
-      load_pairs(const Address &address, Vector &first, Vector &second)
+      static Vector
+      firsts(const Vector a, const Vector b)
       {
-        const __m256d even = _mm256_loadu2_m128d(address(2), address(0));
-        const __m256d odd  = _mm256_loadu2_m128d(address(3), address(1));
-        first              = _mm256_unpacklo_pd(even, odd);
-        second             = _mm256_unpackhi_pd(even, odd);
+        return _mm256_unpacklo_pd(a, b);
       }
 
-      template <typename Address>
-      static void
-      store_pairs(const Address &address,
-                  const Vector   first,
-                  const Vector   second)
+      static Vector
+      seconds(const Vector a, const Vector b)
       {
-        _mm256_storeu2_m128d(
-          address(2), address(0), _mm256_unpacklo_pd(first, second));
-        _mm256_storeu2_m128d(
-          address(3), address(1), _mm256_unpackhi_pd(first, second));
+        return _mm256_unpackhi_pd(a, b);
+      }
+
+      static Vector
+      every_other_pair(const double *values, const std::uint32_t *places)
+      {
+        return _mm256_loadu2_m128d(values + places[2], values + places[0]);
       }
     };
   } // namespace

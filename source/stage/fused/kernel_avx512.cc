@@ -41,38 +41,28 @@ namespace DDG::internal::fused
         return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ) != 0;
       }
 
-      template <typename Address>
-      static void
-      load_pairs(const Address &address, Vector &first, Vector &second)
+      static Vector
+      firsts(const Vector a, const Vector b)
       {
-        const auto every_other = [&](const unsigned int lane) {
-          return _mm512_insertf64x4(
-            _mm512_castpd256_pd512(
-              _mm256_loadu2_m128d(address(lane + 2), address(lane))),
-            _mm256_loadu2_m128d(address(lane + 6), address(lane + 4)),
-            1);
-        };
-        const __m512d even = every_other(0), odd = every_other(1);
-        first  = _mm512_unpacklo_pd(even, odd);
-        second = _mm512_unpackhi_pd(even, odd);
+        return _mm512_unpacklo_pd(a, b);
       }
 
-      template <typename Address>
-      static void
-      store_pairs(const Address &address,
-                  const Vector   first,
-                  const Vector   second)
+      static Vector
+      seconds(const Vector a, const Vector b)
       {
-        const auto every_other = [&](const unsigned int lane,
-                                     const __m512d      pairs) {
-          _mm256_storeu2_m128d(
-            address(lane + 2), address(lane), _mm512_castpd512_pd256(pairs));
-          _mm256_storeu2_m128d(address(lane + 6),
-                               address(lane + 4),
-                               _mm512_extractf64x4_pd(pairs, 1));
+        return _mm512_unpackhi_pd(a, b);
+      }
+
+      static Vector
+      every_other_pair(const double *values, const std::uint32_t *places)
+      {
+        const auto pair = [&](const unsigned int lane) {
+          return _mm_load_pd(values + places[lane]);
         };
-        every_other(0, _mm512_unpacklo_pd(first, second));
-        every_other(1, _mm512_unpackhi_pd(first, second));
+        __m512d pairs = _mm512_broadcast_f64x2(pair(0));
+        pairs         = _mm512_mask_broadcast_f64x2(pairs, 0x0c, pair(2));
+        pairs         = _mm512_mask_broadcast_f64x2(pairs, 0x30, pair(4));
+        return _mm512_mask_broadcast_f64x2(pairs, 0xc0, pair(6));
       }
     };
   } // namespace

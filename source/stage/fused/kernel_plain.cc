@@ -33,25 +33,22 @@ namespace DDG::internal::fused
         return a[0] < b[0] || a[1] < b[1];
       }
 
-      template <typename Address>
-      static void
-      load_pairs(const Address &address, Vector &first, Vector &second)
+      static Vector
+      firsts(const Vector a, const Vector b)
       {
-        first  = Vector{address(0)[0], address(1)[0]};
-        second = Vector{address(0)[1], address(1)[1]};
+        return Vector{a[0], b[0]};
       }
 
-      template <typename Address>
-      static void
-      store_pairs(const Address &address,
-                  const Vector   first,
-                  const Vector   second)
+      static Vector
+      seconds(const Vector a, const Vector b)
       {
-        for (unsigned int lane = 0; lane < 2; ++lane)
-          {
-            address(lane)[0] = first[lane];
-            address(lane)[1] = second[lane];
-          }
+        return Vector{a[1], b[1]};
+      }
+
+      static Vector
+      every_other_pair(const double *values, const std::uint32_t *places)
+      {
+        return Vector{values[places[0]], values[places[0] + 1]};
       }
     };
   } // namespace

@@ -46,30 +46,51 @@ namespace DDG::internal::fused
       cells[place] = places.size();
       places.push_back(place);
     };
-    const auto fill_up_to = [&](const std::size_t multiple) {
-      while (places.size() % multiple != 0)
+    const auto end_chunk = [&]() {
+      while (places.size() % cells_per_chunk != 0)
         places.push_back(places.back());
-      return places.size() / multiple;
+      return places.size() / cells_per_chunk;
+    };
+    const auto append_group = [&](const bool rim, const bool boundary) {
+      for (unsigned int place = 0; place < table.cells.size(); ++place)
+        if (touches_boundary(table.cells[place]) == boundary &&
+            is_on_rim(table, table.cells[place]) == rim)
+          append(place);
+      return end_chunk();
     };
 
-    for (const bool rim : {false, true})
-      {
-        for (const bool boundary : {false, true})
-          {
-            for (unsigned int place = 0; place < table.cells.size(); ++place)
-              if (touches_boundary(table.cells[place]) == boundary &&
-                  is_on_rim(table, table.cells[place]) == rim)
-                append(place);
-            fill_up_to(width);
-          }
-        (rim ? n_owned_chunks : n_inner_chunks) = fill_up_to(cells_per_chunk);
-      }
-    n_owned_cells = places.size();
+    n_free_chunks            = append_group(false, false);
+    n_inner_chunks           = append_group(false, true);
+    first_rim_boundary_chunk = append_group(true, false);
+    n_owned_chunks           = append_group(true, true);
+    n_owned_cells            = places.size();
 
     for (std::size_t place = table.cells.size(); place < table.n_places();
          ++place)
       append(place);
-    n_chunks = fill_up_to(cells_per_chunk);
+    n_chunks = end_chunk();
     n_cells  = places.size();
+
+    list_neighbors();
+  }
+
+  void
+  Layout::list_neighbors()
+  {
+    first_neighbors = {0};
+    for (unsigned int chunk = 0; chunk < n_owned_chunks; ++chunk)
+      {
+        neighbors.push_back(chunk);
+        for (std::size_t i = 0; i < cells_per_chunk; ++i)
+          for (const unsigned int place :
+               triangle(chunk * cells_per_chunk + i).neighbor)
+            if (place != Triangle::none)
+              if (const unsigned int other = cells[place] / cells_per_chunk;
+                  std::find(neighbors.begin() + first_neighbors.back(),
+                            neighbors.end(),
+                            other) == neighbors.end())
+                neighbors.push_back(other);
+        first_neighbors.push_back(neighbors.size());
+      }
   }
 } // namespace DDG::internal::fused

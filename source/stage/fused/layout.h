@@ -1,22 +1,20 @@
 #ifndef ddg_stage_fused_layout_h
 #define ddg_stage_fused_layout_h
 
-#include <boost/align/aligned_allocator.hpp>
+#include <boost/range/iterator_range_core.hpp>
 
+#include "array.h"
 #include "kernel.h"
 #include "mesh/triangle_table.h"
 
 namespace DDG::internal::fused
 {
-  template <typename T>
-  using Array = std::vector<T, boost::alignment::aligned_allocator<T, 64>>;
-
   /**
    * How a table's cells fill the batches: first those that need no ghost, then
    * the rim that does, then the ghosts.
    *
-   * The kernel takes another path, which rounds differently, for a batch on the
-   * boundary. So no batch mixes those cells with others, and a cell's result
+   * The kernel takes another path, which rounds differently, for a chunk on the
+   * boundary. So no chunk mixes those cells with others, and a cell's result
    * does not depend on the partition. Gaps are filled with copies, which evolve
    * as their originals do, so no lane needs a mask.
    */
@@ -41,6 +39,21 @@ namespace DDG::internal::fused
       return (cell / width * n_entries + entry) * width + cell % width;
     }
 
+    bool
+    is_on_boundary(const std::size_t chunk) const
+    {
+      return chunk >= (chunk < n_inner_chunks ? n_free_chunks :
+                                                first_rim_boundary_chunk);
+    }
+
+    /** An owned chunk, and those with a cell that shares a face with it. */
+    boost::iterator_range<const unsigned int *>
+    around(const std::size_t chunk) const
+    {
+      return {neighbors.data() + first_neighbors[chunk],
+              neighbors.data() + first_neighbors[chunk + 1]};
+    }
+
     const TriangleTable &table;
     const std::size_t    width;
 
@@ -51,6 +64,15 @@ namespace DDG::internal::fused
     /** The ends of the three ranges of chunks. */
     std::size_t n_inner_chunks, n_owned_chunks, n_chunks;
     std::size_t n_owned_cells, n_cells;
+    /** The first chunks touch neither a ghost nor the boundary. */
+    std::size_t n_free_chunks;
+
+  private:
+    void
+    list_neighbors();
+
+    std::size_t               first_rim_boundary_chunk;
+    std::vector<unsigned int> neighbors, first_neighbors;
   };
 } // namespace DDG::internal::fused
 

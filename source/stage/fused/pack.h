@@ -60,19 +60,33 @@ namespace DDG::internal::fused
       return Pack(lanes);
     }
 
-    /** Two adjacent values from each lane's `address(lane)`. */
-    template <typename Address>
+    /** Two entries of a solution: see pair_place(). */
     static void
-    load_pairs(const Address &address, Pack &first, Pack &second)
+    load_pairs(const double *pairs, Pack &first, Pack &second)
     {
-      Isa::load_pairs(address, first.lanes, second.lanes);
+      const Vector even = load(pairs, 0).lanes, odd = load(pairs, 1).lanes;
+      first.lanes  = Isa::firsts(even, odd);
+      second.lanes = Isa::seconds(even, odd);
     }
 
-    template <typename Address>
     static void
-    store_pairs(const Address &address, const Pack &first, const Pack &second)
+    store_pairs(const Pack &first, const Pack &second, double *pairs)
     {
-      Isa::store_pairs(address, first.lanes, second.lanes);
+      Pack(Isa::firsts(first.lanes, second.lanes)).store(pairs, 0);
+      Pack(Isa::seconds(first.lanes, second.lanes)).store(pairs, 1);
+    }
+
+    /** Two adjacent values from each lane's place. */
+    static void
+    gather_pairs(const double        *values,
+                 const std::uint32_t *places,
+                 Pack                &first,
+                 Pack                &second)
+    {
+      const Vector even = Isa::every_other_pair(values, places),
+                   odd  = Isa::every_other_pair(values, places + 1);
+      first.lanes       = Isa::firsts(even, odd);
+      second.lanes      = Isa::seconds(even, odd);
     }
 
     friend Pack

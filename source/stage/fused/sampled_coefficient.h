@@ -13,21 +13,24 @@ namespace DDG::internal::fused
   class SampledCoefficient
   {
   public:
+    /** Each point has @p values_of_u, such as those on a face's two sides. */
     SampledCoefficient(const Equation<2> &equation,
                        const Term         term,
                        const Layout      &layout,
                        const Positions   &points,
-                       const unsigned int points_per_cell)
+                       const unsigned int points_per_cell,
+                       const unsigned int values_of_u = 1)
       : equation(equation)
       , term(term)
       , dependence(dependence_of(equation.terms(), term))
       , n_entries(n_components(equation.terms(), term))
+      , n_sets(dependence.on_solution ? values_of_u : 1)
       , points(dependence.on_position ? points : Positions())
       , chunk_size(cells_per_chunk * points_per_cell)
       , tabulated(dependence.on_position && !dependence.on_solution &&
                   !dependence.on_time)
       , n_kept_chunks(tabulated ? layout.n_chunks : 1)
-      , values(n_kept_chunks * n_entries * chunk_size)
+      , values(n_kept_chunks * n_entries * n_sets * chunk_size)
     {
     }
 
@@ -55,44 +58,69 @@ namespace DDG::internal::fused
     }
 
     /**
-     * Point @p components at the chunk's values, given its solution @p u.
+     * Given the chunk's values of @p u, one set after the other.
      */
     void
-    sample(const std::size_t chunk, const double *u, const double **components)
+    sample(const std::size_t chunk, const double *u)
     {
       if (!tabulated && !is_uniform())
         evaluate(chunk, u);
-      for (unsigned int c = 0; c < n_entries; ++c)
-        components[c] = storage(chunk, c);
+    }
+
+    /** After sample(). Components that the term lacks become null. */
+    template <std::size_t n>
+    void
+    point_at(const std::size_t  chunk,
+             const unsigned int set,
+             const double *(&components)[n])
+    {
+      for (unsigned int c = 0; c < n; ++c)
+        components[c] = storage(chunk, c, set < n_sets ? set : 0);
     }
 
   private:
     double *
-    storage(const std::size_t chunk, const unsigned int component)
+    storage(const std::size_t  chunk,
+            const unsigned int component,
+            const unsigned int set)
     {
       if (component >= n_entries)
         return nullptr;
-      return &values[((tabulated ? chunk : 0) * n_entries + component) *
-                     chunk_size];
+      return &values
+        [(((tabulated ? chunk : 0) * n_entries + component) * n_sets + set) *
+         chunk_size];
     }
 
     void
     evaluate(const std::size_t chunk, const double *u)
     {
-      if (n_entries > 0)
-        internal::sample(
-          equation,
-          term,
-          points.part(chunk * chunk_size, chunk_size),
-          u,
-          time,
-          {{storage(chunk, 0), storage(chunk, 1), storage(chunk, 2)}});
+      // Without positions, one call serves all sets.
+      const unsigned int sets_at_once = dependence.on_position ? 1 : n_sets;
+      for (unsigned int set = 0; set < n_sets && n_entries > 0;
+           set += sets_at_once)
+        {
+          const std::array<double *, 3> out = {{storage(chunk, 0, set),
+                                                storage(chunk, 1, set),
+                                                storage(chunk, 2, set)}};
+          if (dependence.on_position)
+            internal::sample(equation,
+                             term,
+                             points.part(chunk * chunk_size, chunk_size),
+                             u == nullptr ? u : u + set * chunk_size,
+                             time,
+                             out);
+          else
+            ask(equation,
+                term,
+                {unsigned(n_sets * chunk_size), u, {}, time},
+                out);
+        }
     }
 
     const Equation<2> &equation;
     const Term         term;
     const Dependence   dependence;
-    const unsigned int n_entries;
+    const unsigned int n_entries, n_sets;
     const Positions    points;
     const std::size_t  chunk_size;
     const bool         tabulated;

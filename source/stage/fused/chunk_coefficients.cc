@@ -1,0 +1,210 @@
+#include "chunk_coefficients.h"
+
+#include <numeric>
+
+#include "equation/envelope.h"
+
+namespace DDG::internal::fused
+{
+  namespace
+  {
+    constexpr std::size_t chunk_cell_points = cells_per_chunk * n_cell_points,
+                          chunk_face_points =
+                            cells_per_chunk * n_points_on_faces;
+
+    Diffusion
+    kind_of_diffusion(const Terms &terms)
+    {
+      const bool varies =
+        terms.diffusion.on_solution || terms.diffusion.on_position;
+      switch (terms.diffusion_type)
+        {
+          case DiffusionType::scalar:
+            return varies ? Diffusion::scalar : Diffusion::uniform_scalar;
+          case DiffusionType::tensor:
+            return varies ? Diffusion::tensor : Diffusion::uniform_tensor;
+          default:
+            return Diffusion::none;
+        }
+    }
+  } // namespace
+
+  ChunkCoefficients::ChunkCoefficients(const Equation<2> &equation,
+                                       const Kernel      &kernel,
+                                       const Layout      &layout,
+                                       const BatchTables &tables)
+    : terms(equation.terms())
+    , diffusion(kind_of_diffusion(terms))
+    , equation(equation)
+    , kernel(kernel)
+    , layout(layout)
+    , tables(tables)
+    , watcher(equation)
+    , cell_a(equation,
+             Term::diffusion,
+             layout,
+             tables.points.in_cells(),
+             n_cell_points)
+    , face_a(equation,
+             Term::diffusion,
+             layout,
+             tables.points.on_faces(),
+             n_points_on_faces,
+             3)
+    , cell_f(equation,
+             Term::flux,
+             layout,
+             tables.points.in_cells(),
+             n_cell_points)
+    , face_f(equation,
+             Term::flux,
+             layout,
+             tables.points.on_faces(),
+             n_points_on_faces,
+             2)
+    , cell_source(equation,
+                  Term::source,
+                  layout,
+                  tables.points.in_cells(),
+                  n_cell_points)
+    , cell_u(chunk_cell_points)
+    , face_u(3 * chunk_face_points)
+    , neighbors(3 * cells_per_chunk * values_per_cell)
+  {
+    if (terms.has_source)
+      weigh_cell_points();
+  }
+
+  // The copies that fill the gaps weigh nothing.
+  void
+  ChunkCoefficients::weigh_cell_points()
+  {
+    const std::vector<Triangle> &cells = layout.table.cells;
+    point_weights.assign(layout.n_cells * n_cell_points, 0.);
+    for (std::size_t c = 0; c < cells.size(); ++c)
+      for (unsigned int q = 0; q < n_cell_points; ++q)
+        point_weights[layout.place(layout.cells[c], q, n_cell_points)] =
+          area(cells[c].corners) * cell_point(q).weight;
+  }
+
+  void
+  ChunkCoefficients::start_stage(const double    time,
+                                 const Interval &range,
+                                 Pass           &pass)
+  {
+    const bool has_changed = watcher.has_changed();
+    if (has_changed)
+      wave_speeds.clear();
+
+    for (SampledCoefficient *coefficient :
+         {&cell_a, &face_a, &cell_f, &face_f, &cell_source})
+      coefficient->start_stage(time, has_changed);
+    if (terms.has_flux)
+      update_wave_speeds(range, time);
+
+    if (is_uniform(diffusion))
+      {
+        const double *a[3];
+        cell_a.point_at(0, 0, a);
+        for (unsigned int c = 0; c < 3; ++c)
+          pass.uniform_diffusion[c] = a[c] == nullptr ? 0. : *a[c];
+      }
+  }
+
+  void
+  ChunkCoefficients::sample_cell_diffusion(const Pass       &pass,
+                                           const std::size_t c,
+                                           Chunk            &chunk)
+  {
+    chunk.cell_u = cell_u.data();
+    if (cell_a.needs_solution())
+      kernel.sample_cells(pass, chunk);
+    cell_a.sample(c, chunk.cell_u);
+    cell_a.point_at(c, 0, chunk.cell_a);
+  }
+
+  double
+  ChunkCoefficients::sample_for_update(const Pass       &pass,
+                                       const std::size_t c,
+                                       Chunk            &chunk)
+  {
+    if (face_a.needs_solution() || terms.has_flux)
+      {
+        chunk.average_u = face_u.data();
+        chunk.inner_u   = chunk.average_u + chunk_face_points;
+        chunk.outer_u   = chunk.inner_u + chunk_face_points;
+        chunk.neighbors = neighbors.data();
+        kernel.sample_faces(pass, chunk);
+      }
+    face_a.sample(c, face_u.data());
+    face_a.point_at(c, 0, chunk.average_a);
+    if (face_a.needs_solution())
+      {
+        face_a.point_at(c, 1, chunk.inner_a);
+        face_a.point_at(c, 2, chunk.outer_a);
+      }
+
+    chunk.cell_u = cell_u.data();
+    if (terms.has_flux || cell_source.needs_solution())
+      kernel.sample_cells(pass, chunk);
+    if (terms.has_flux)
+      {
+        cell_f.sample(c, chunk.cell_u);
+        cell_f.point_at(c, 0, chunk.cell_f);
+        face_f.sample(c, chunk.inner_u);
+        face_f.point_at(c, 0, chunk.inner_f);
+        face_f.point_at(c, 1, chunk.outer_f);
+        chunk.wave_speed = &wave_speeds[c * chunk_face_points];
+      }
+    if (!terms.has_source)
+      return 0.;
+
+    const double *s[1];
+    cell_source.sample(c, chunk.cell_u);
+    cell_source.point_at(c, 0, s);
+    chunk.cell_source = s[0];
+    return std::transform_reduce(s[0],
+                                 s[0] + chunk_cell_points,
+                                 &point_weights[c * chunk_cell_points],
+                                 0.);
+  }
+
+  void
+  ChunkCoefficients::update_wave_speeds(const Interval &range,
+                                        const double    time)
+  {
+    const std::array<double, 3> key = {
+      {range.lower, range.upper, terms.flux.on_time ? time : 0.}};
+    if (!wave_speeds.empty() && key == wave_speed_key)
+      return;
+    wave_speed_key = key;
+    wave_speeds.resize(layout.n_owned_cells * n_points_on_faces);
+
+    const Envelope envelope(equation, range, time);
+    const Tables   geometry = tables.for_kernel();
+
+    constexpr std::size_t   n = chunk_face_points;
+    std::array<double, n>   nx, ny;
+    std::array<Interval, n> speeds;
+    for (std::size_t first = 0; first < wave_speeds.size(); first += n)
+      {
+        for (std::size_t i = 0; i < n; i += layout.width)
+          {
+            const std::size_t face = (first + i) / layout.width / n_face_points;
+            const double     *normal =
+              geometry.frames + face * frame::size * layout.width;
+            std::copy_n(
+              normal + frame::normal_x * layout.width, layout.width, &nx[i]);
+            std::copy_n(
+              normal + frame::normal_y * layout.width, layout.width, &ny[i]);
+          }
+        Positions positions =
+          tables.points.on_faces().part(terms.flux.on_position ? first : 0, n);
+        positions.normal_x = nx.data();
+        positions.normal_y = ny.data();
+        envelope.normal_speeds(positions, speeds.data());
+        std::transform(
+          speeds.begin(), speeds.end(), &wave_speeds[first], magnitude);
+      }
+  }
+} // namespace DDG::internal::fused

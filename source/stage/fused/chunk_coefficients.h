@@ -1,0 +1,70 @@
+#ifndef ddg_stage_fused_chunk_coefficients_h
+#define ddg_stage_fused_chunk_coefficients_h
+
+#include "batch_tables.h"
+#include "equation/change_watcher.h"
+#include "sampled_coefficient.h"
+
+namespace DDG::internal::fused
+{
+  /**
+   * Evaluates the equation for the kernel, one chunk at a time, into arrays
+   * that stay in the first-level cache.
+   */
+  class ChunkCoefficients
+  {
+  public:
+    ChunkCoefficients(const Equation<2> &equation,
+                      const Kernel      &kernel,
+                      const Layout      &layout,
+                      const BatchTables &tables);
+
+    /** The wave speeds will cover @p range. */
+    void
+    start_stage(const double time, const Interval &range, Pass &pass);
+
+    /** Give chunk number @p c what Kernel::diffuse_cells() needs. */
+    void
+    sample_cell_diffusion(const Pass &pass, const std::size_t c, Chunk &chunk);
+
+    /** The same for Kernel::update(). Returns the integral of the source. */
+    double
+    sample_for_update(const Pass &pass, const std::size_t c, Chunk &chunk);
+
+    /** Whether an update needs any samples. */
+    bool
+    are_needed() const
+    {
+      return diffusion_varies() || terms.has_flux || terms.has_source;
+    }
+
+    bool
+    diffusion_varies() const
+    {
+      return diffusion == Diffusion::scalar || diffusion == Diffusion::tensor;
+    }
+
+    const Terms     terms;
+    const Diffusion diffusion;
+
+  private:
+    void
+    weigh_cell_points();
+
+    void
+    update_wave_speeds(const Interval &range, const double time);
+
+    const Equation<2> &equation;
+    const Kernel      &kernel;
+    const Layout      &layout;
+    const BatchTables &tables;
+    ChangeWatcher      watcher;
+
+    SampledCoefficient    cell_a, face_a, cell_f, face_f, cell_source;
+    Array<double>         cell_u, face_u, neighbors;
+    Array<double>         wave_speeds, point_weights;
+    std::array<double, 3> wave_speed_key = {};
+  };
+} // namespace DDG::internal::fused
+
+#endif

@@ -1,0 +1,105 @@
+#ifndef ddg_stage_fused_solutions_h
+#define ddg_stage_fused_solutions_h
+
+#include "layout.h"
+#include "stage/stage_engine.h"
+
+namespace DDG::internal::fused
+{
+  /**
+   * An engine's slots, laid out for the kernel. It remembers which chunks hold
+   * one value throughout, as most do ahead of a front.
+   */
+  class Solutions
+  {
+  public:
+    explicit Solutions(const Layout &layout)
+      : layout(layout)
+    {
+    }
+
+    /** Call forget_level() for each chunk that is changed through this. */
+    double *
+    values(const unsigned int slot)
+    {
+      Slot &own = slots.at(slot);
+      if (own.values.empty())
+        {
+          own.values.resize(layout.n_cells * values_per_cell);
+          own.levels.resize(layout.n_chunks, NAN);
+        }
+      return own.values.data();
+    }
+
+    Nodal<double>
+    read(const unsigned int slot, const std::size_t cell)
+    {
+      const double *const all = values(slot);
+
+      Nodal<double> u;
+      for (unsigned int f = 0; f < 3; ++f)
+        {
+          const double *pair = all + pair_place(cell, f, layout.width);
+          u.vertex[f]        = pair[0];
+          u.midpoint[f]      = pair[1];
+        }
+      return u;
+    }
+
+    void
+    write(const unsigned int   slot,
+          const std::size_t    cell,
+          const Nodal<double> &u)
+    {
+      double *const all = values(slot);
+      for (unsigned int f = 0; f < 3; ++f)
+        {
+          double *pair = all + pair_place(cell, f, layout.width);
+          pair[0]      = u.vertex[f];
+          pair[1]      = u.midpoint[f];
+        }
+      forget_level(slot, cell / cells_per_chunk);
+    }
+
+    /** The chunk's one value, or NaN if it has several. */
+    double
+    level(const unsigned int slot, const std::size_t chunk)
+    {
+      double &known = slots[slot].levels[chunk];
+      if (const double *first = &slots[slot].values[chunk * values_per_chunk];
+          std::isnan(known) &&
+          std::equal(first + 1, first + values_per_chunk, first))
+        known = *first;
+      return known;
+    }
+
+    void
+    set_level(const unsigned int slot,
+              const std::size_t  chunk,
+              const double       value)
+    {
+      if (std::exchange(slots[slot].levels[chunk], value) != value)
+        std::fill_n(&slots[slot].values[chunk * values_per_chunk],
+                    values_per_chunk,
+                    value);
+    }
+
+    void
+    forget_level(const unsigned int slot, const std::size_t chunk)
+    {
+      slots[slot].levels[chunk] = NAN;
+    }
+
+  private:
+    struct Slot
+    {
+      Array<double>       values;
+      std::vector<double> levels;
+    };
+
+    const Layout                          &layout;
+    std::array<Slot, StageEngine::n_slots> slots;
+  };
+} // namespace DDG::internal::fused
+
+#endif
