@@ -106,7 +106,7 @@ set_target_properties(ddg-kernels PROPERTIES
 
 # Without fused multiply-adds a formula gives the same bits on any processor.
 set_source_files_properties(equation/array_program.cc PROPERTIES
-  COMPILE_OPTIONS "-ffp-contract=off;-fno-trapping-math")
+  COMPILE_OPTIONS "-ffp-contract=off;-fno-trapping-math;-funroll-loops")
 
 # So that a sum may start from 0 at no cost.
 set(kernel_options -fno-signed-zeros)

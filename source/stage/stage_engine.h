@@ -85,17 +85,6 @@ namespace DDG::internal
     std::shared_ptr<const TriangleTable> table,
     const InstructionSet instruction_set = InstructionSet::automatic);
 
-  namespace fused
-  {
-    struct Kernel;
-  }
-
-  /** With a kernel of the caller's, such as one that counts its operations. */
-  std::unique_ptr<StageEngine>
-  make_fused_engine(const Problem<2>                    &problem,
-                    std::shared_ptr<const TriangleTable> table,
-                    const fused::Kernel                 &kernel);
-
   std::unique_ptr<StageEngine>
   make_composed_engine(const Problem<2> &problem, const OperatorType type);
 

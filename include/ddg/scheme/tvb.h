@@ -20,9 +20,10 @@ namespace DDG::internal
   /**
    * Cockburn and Shu's TVB limiter for one triangle, given the @p means of its
    * stencil's cells. Increments within @p round_off are never limited.
+   * Returns false if u has certainly not changed.
    */
   template <typename Number>
-  void
+  bool
   limit_slope(Nodal<Number>              &u,
               const SlopeStencil<Number> &stencil,
               const Number (&means)[3],
@@ -55,6 +56,9 @@ namespace DDG::internal
         losses       = losses - smaller(increment[f], zero);
       }
 
+    if (!any_less(Number(round_off), change))
+      return false;
+
     // Shrink the larger side until the increments sum to zero.
     const Number common = smaller(gains, losses);
     const Number up = quotient(common, gains), down = quotient(common, losses);
@@ -68,6 +72,7 @@ namespace DDG::internal
         opposite =
           if_less(Number(round_off), change, m - 2. * balanced, opposite);
       }
+    return true;
   }
 } // namespace DDG::internal
 

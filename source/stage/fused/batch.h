@@ -2,6 +2,7 @@
 #define ddg_stage_fused_batch_h
 
 #include <ddg/scheme/flux.h>
+#include <ddg/scheme/residual.h>
 
 #include "kernel.h"
 #include "pack.h"
@@ -65,10 +66,54 @@ namespace DDG::internal::fused
       return solution + index * V::width * values_per_cell;
     }
 
-    double *
-    cell_terms() const
+    /**
+     * Ask for a later batch's part of a table that has @p n_entries for each
+     * cell. A chunk's loops are too short for the processor to guess that.
+     */
+    template <typename Entry>
+    void
+    prefetch(const Entry      *table,
+             const std::size_t n_entries,
+             const std::size_t n_cells_ahead = 64) const
     {
-      return chunk.cell_terms + in_chunk * V::width * values_per_cell;
+      constexpr std::size_t cache_line        = 64;
+      constexpr int         into_second_level = 2;
+
+      // An integer, since it may lie past the table's end.
+      const std::uintptr_t first =
+        reinterpret_cast<std::uintptr_t>(table) +
+        (index * V::width + n_cells_ahead) * n_entries * sizeof(Entry);
+#pragma GCC unroll 64
+      for (std::size_t byte = 0; byte < V::width * n_entries * sizeof(Entry);
+           byte += cache_line)
+        // NOLINTNEXTLINE(performance-no-int-to-ptr)
+        __builtin_prefetch(
+          reinterpret_cast<const void *>(first + byte), 0, into_second_level);
+    }
+
+    /** Into an array of the chunk. */
+    void
+    park(const Residual<V> &r, double *terms) const
+    {
+      DDG_UNROLL
+      for (unsigned int f = 0; f < 3; ++f)
+        {
+          r.vertex[f].store(terms, in_chunk * values_per_cell + f);
+          r.edge[f].store(terms, in_chunk * values_per_cell + 3 + f);
+        }
+    }
+
+    void
+    add_parked(const double *terms, Residual<V> &r) const
+    {
+      DDG_UNROLL
+      for (unsigned int f = 0; f < 3; ++f)
+        {
+          r.vertex[f] =
+            r.vertex[f] + V::load(terms, in_chunk * values_per_cell + f);
+          r.edge[f] =
+            r.edge[f] + V::load(terms, in_chunk * values_per_cell + 3 + f);
+        }
     }
 
     Nodal<V>

@@ -101,6 +101,7 @@ namespace DDG::internal::fused
       coefficient->start_stage(time, has_changed);
     if (terms.has_flux)
       update_wave_speeds(range, time);
+    pass.wave_speeds = wave_speeds.data();
 
     if (is_uniform(diffusion))
       {
@@ -154,7 +155,6 @@ namespace DDG::internal::fused
         face_f.sample(c, chunk.inner_u);
         face_f.point_at(c, 0, chunk.inner_f);
         face_f.point_at(c, 1, chunk.outer_f);
-        chunk.wave_speed = &wave_speeds[c * chunk_face_points];
       }
     if (!terms.has_source)
       return 0.;

@@ -27,7 +27,10 @@ namespace DDG::internal::fused
   void
   add_convection(const Batch &batch, Residual<V> &r)
   {
-    const Chunk        &chunk = batch.chunk;
+    const Chunk &chunk = batch.chunk;
+    batch.prefetch(batch.pass.tables.frames, 3 * frame::size);
+    batch.prefetch(batch.pass.wave_speeds, 3 * n_face_points);
+
     const Components<V> base{V::load(chunk.cell_f[0], batch.at(0)),
                              V::load(chunk.cell_f[1], batch.at(0))};
     const auto flux = [&](const double *const(&f)[2], const std::size_t entry) {
@@ -51,11 +54,12 @@ namespace DDG::internal::fused
         for (unsigned int q = 0; q < n_face_points; ++q)
           {
             const std::size_t entry = batch.at(face, q);
-            V value = convective_flux(dot(flux(chunk.inner_f, entry), n),
-                                      dot(flux(chunk.outer_f, entry), n),
-                                      V::load(chunk.wave_speed, entry),
-                                      V::load(chunk.outer_u, entry) -
-                                        V::load(chunk.inner_u, entry));
+            V                 value = convective_flux(
+              dot(flux(chunk.inner_f, entry), n),
+              dot(flux(chunk.outer_f, entry), n),
+              V::load(batch.pass.wave_speeds,
+                      (3 * batch.index + face) * n_face_points + q),
+              V::load(chunk.outer_u, entry) - V::load(chunk.inner_u, entry));
             if (batch.touches_boundary())
               value = batch.if_boundary(
                 boundary::is_wall, face, -dot(base, n), value);
@@ -87,6 +91,9 @@ namespace DDG::internal::fused
       return V::load(pass.velocity, batch.index * velocity_size + entry);
     };
 
+    batch.prefetch(pass.tables.frames, 3 * frame::size);
+    batch.prefetch(pass.velocity, velocity_size);
+
     const Bernstein<V> coefficients = to_bernstein(u);
     GradientTest<V>    cell_test;
     DDG_UNROLL
@@ -103,10 +110,9 @@ namespace DDG::internal::fused
     DDG_UNROLL
     for (unsigned int face = 0; face < 3; ++face)
       {
-        const Nodal<V> own      = turn_to(face, u),
-                       neighbor = batch.load_neighbor(face);
-        FaceTest<V> test;
-        V           outflow = 0.;
+        const Nodal<V> own = turn_to(face, u), neighbor = batch.neighbor(face);
+        FaceTest<V>    test;
+        V              outflow = 0.;
         DDG_UNROLL
         for (unsigned int q = 0; q < n_face_points; ++q)
           {

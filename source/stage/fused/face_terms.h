@@ -75,9 +75,7 @@ namespace DDG::internal::fused
     const Pass    &pass   = batch.pass;
     const Scheme   scheme = batch.scheme();
 
-    const Nodal<V> inner = turn_to(face, u),
-                   outer =
-                     uniform ? batch.load_neighbor(face) : batch.neighbor(face);
+    const Nodal<V>    inner = turn_to(face, u), outer = batch.neighbor(face);
     const Gradient<V> inner_gradient(inner), outer_gradient(outer);
 
     V open = 1.;

@@ -383,15 +383,7 @@ namespace DDG::internal
                     std::shared_ptr<const TriangleTable> table,
                     const InstructionSet                 instruction_set)
   {
-    return make_fused_engine(
+    return std::make_unique<FusedEngine>(
       problem, std::move(table), choose_kernel(instruction_set));
-  }
-
-  std::unique_ptr<StageEngine>
-  make_fused_engine(const Problem<2>                    &problem,
-                    std::shared_ptr<const TriangleTable> table,
-                    const Kernel                        &kernel)
-  {
-    return std::make_unique<FusedEngine>(problem, std::move(table), kernel);
   }
 } // namespace DDG::internal

@@ -134,6 +134,9 @@ namespace DDG::internal::fused
     bool         has_flux, has_source, has_natural_fluxes;
     unsigned int degree;
 
+    /** With a flux, one for each face point. */
+    const double *wave_speeds;
+
     /** b at the cell points, then b.n at the face points; or null. */
     const double *velocity;
     bool          velocity_is_solenoidal;
@@ -178,7 +181,7 @@ namespace DDG::internal::fused
     /** inner_a and outer_a are null unless A depends on u. */
     const double *cell_a[3], *average_a[3], *inner_a[3], *outer_a[3];
     const double *cell_f[2], *inner_f[2], *outer_f[2];
-    const double *wave_speed, *cell_source;
+    const double *cell_source;
   };
 
   inline constexpr unsigned int most_lanes = 8;

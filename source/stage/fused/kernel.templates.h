@@ -46,11 +46,7 @@ namespace DDG::internal::fused
         else
           add_tensor_cell_diffusion(batch, u, r);
 
-        for (unsigned int f = 0; f < 3; ++f)
-          {
-            r.vertex[f].store(batch.cell_terms(), f);
-            r.edge[f].store(batch.cell_terms(), 3 + f);
-          }
+        batch.park(r, chunk.cell_terms);
       }
   }
 
@@ -122,19 +118,97 @@ namespace DDG::internal::fused
     Residual<V> r;
     if constexpr (diffusion == Diffusion::uniform_tensor)
       add_uniform_tensor_cell_diffusion(batch, u, r);
+    if constexpr (!is_uniform(diffusion))
+      batch.add_parked(batch.chunk.cell_terms, r);
 
     DDG_UNROLL
     for (unsigned int f = 0; f < 3; ++f)
       {
-        if constexpr (!is_uniform(diffusion))
-          {
-            r.vertex[f] = V::load(batch.cell_terms(), f);
-            r.edge[f]   = V::load(batch.cell_terms(), 3 + f);
-          }
         r.vertex[f] = r.vertex[f] + scale * integrals.vertex[f];
         r.edge[f]   = r.edge[f] + scale * integrals.edge[f];
       }
     return r;
+  }
+
+  template <typename Batch>
+  [[gnu::flatten, gnu::noinline]] void
+  gather_neighbors(const Pass &__restrict pass, const Chunk &__restrict chunk)
+  {
+    for (std::size_t b = 0; b < chunk.n_batches; ++b)
+      {
+        const Batch batch(pass, chunk, b);
+        DDG_UNROLL
+        for (unsigned int face = 0; face < 3; ++face)
+          batch.keep_neighbor(face, batch.load_neighbor(face));
+      }
+  }
+
+  template <typename Batch>
+  void
+  prefetch_solutions(const Batch &batch)
+  {
+    // Far enough for most neighbours.
+    constexpr std::size_t n_cells_ahead = 1024;
+
+    const Pass &pass = batch.pass;
+    batch.prefetch(pass.source, values_per_cell, n_cells_ahead);
+    batch.prefetch(pass.old, values_per_cell);
+    batch.prefetch(pass.destination, values_per_cell);
+    batch.prefetch(pass.tables.neighbor_pairs, 9);
+  }
+
+  template <Diffusion diffusion, typename Batch>
+  [[gnu::flatten, gnu::noinline]] void
+  find_diffusion(const Pass &__restrict pass,
+                 const Chunk &__restrict chunk,
+                 double *__restrict terms)
+  {
+    for (std::size_t b = 0; b < chunk.n_batches; ++b)
+      {
+        const Batch batch(pass, chunk, b);
+        prefetch_solutions(batch);
+        batch.prefetch(pass.tables.shapes, shape::size);
+        if (diffusion == Diffusion::tensor ||
+            diffusion == Diffusion::uniform_tensor)
+          batch.prefetch(pass.tables.frames, 3 * frame::size);
+        if (!is_uniform(diffusion))
+          batch.prefetch(pass.tables.neighbor_caps, 3);
+        batch.park(
+          diffusive_residual<diffusion>(batch, batch.load(pass.source)), terms);
+      }
+  }
+
+  template <typename Batch, typename V = typename Batch::Number>
+  [[gnu::flatten, gnu::noinline]] void
+  add_other_terms(const Pass &__restrict pass,
+                  const Chunk &__restrict chunk,
+                  double *__restrict terms)
+  {
+    for (std::size_t b = 0; b < chunk.n_batches; ++b)
+      {
+        const Batch    batch(pass, chunk, b);
+        const Nodal<V> u = batch.load(pass.source);
+
+        Residual<V> r;
+        if (pass.diffusion == Diffusion::none)
+          prefetch_solutions(batch);
+        if (pass.has_flux)
+          add_convection(batch, r);
+        if (pass.velocity != nullptr)
+          add_transport(batch, u, r);
+        if (pass.has_natural_fluxes && batch.touches_boundary())
+          add_natural_fluxes(batch, u, r);
+        if (pass.has_source)
+          {
+            DDG_UNROLL
+            for (unsigned int q = 0; q < n_cell_points; ++q)
+              r.add_point(cell_point(q).barycentric,
+                          cell_point(q).weight *
+                            V::load(chunk.cell_source, batch.at(q)));
+          }
+        batch.add_parked(terms, r);
+        batch.park(r, terms);
+      }
   }
 
   template <typename V>
@@ -161,38 +235,21 @@ namespace DDG::internal::fused
     tally.poison.store(lanes.poison.values, 0);
   }
 
-  template <Diffusion diffusion,
-            typename Batch,
-            typename V = typename Batch::Number>
+  template <typename V>
   [[gnu::flatten, gnu::noinline]] void
-  update_with(const Pass &__restrict pass,
-              const Chunk &__restrict chunk,
-              LaneTallies &total)
+  finish_update(const Pass &__restrict pass,
+                const Chunk &__restrict chunk,
+                const double *__restrict terms,
+                LaneTallies &total)
   {
     Tally<V> tally = load_tally<V>(total);
     for (std::size_t b = 0; b < chunk.n_batches; ++b)
       {
-        const Batch batch(pass, chunk, b);
-        Nodal<V>    u = batch.load(pass.source);
+        const AnyBatch<V> batch(pass, chunk, b);
+        Nodal<V>          u = batch.load(pass.source);
 
         Residual<V> r;
-        if constexpr (diffusion != Diffusion::none)
-          r = diffusive_residual<diffusion>(batch, u);
-        if (pass.has_flux)
-          add_convection(batch, r);
-        if (pass.velocity != nullptr)
-          add_transport(batch, u, r);
-        if (pass.has_natural_fluxes && batch.touches_boundary())
-          add_natural_fluxes(batch, u, r);
-        if (pass.has_source)
-          {
-            DDG_UNROLL
-            for (unsigned int q = 0; q < n_cell_points; ++q)
-              r.add_point(cell_point(q).barycentric,
-                          cell_point(q).weight *
-                            V::load(chunk.cell_source, batch.at(q)));
-          }
-
+        batch.add_parked(terms, r);
         const Nodal<V> rate = apply_inverse_mass(r, pass.degree);
         if (pass.rate_only)
           {
@@ -231,33 +288,51 @@ namespace DDG::internal::fused
 
   template <typename Batch>
   void
-  update_batches(const Pass &pass, const Chunk &chunk, LaneTallies &total)
+  find_terms(const Pass &pass, Chunk chunk, double *terms)
   {
+    alignas(64) double neighbors[3 * values_per_chunk];
+    if (chunk.neighbors == nullptr && pass.velocity != nullptr)
+      {
+        chunk.neighbors = neighbors;
+        gather_neighbors<Batch>(pass, chunk);
+      }
+
     switch (pass.diffusion)
       {
         case Diffusion::none:
-          return update_with<Diffusion::none, Batch>(pass, chunk, total);
+          std::memset(terms, 0, values_per_chunk * sizeof(double));
+          break;
         case Diffusion::uniform_scalar:
-          return update_with<Diffusion::uniform_scalar, Batch>(
-            pass, chunk, total);
+          find_diffusion<Diffusion::uniform_scalar, Batch>(pass, chunk, terms);
+          break;
         case Diffusion::uniform_tensor:
-          return update_with<Diffusion::uniform_tensor, Batch>(
-            pass, chunk, total);
+          find_diffusion<Diffusion::uniform_tensor, Batch>(pass, chunk, terms);
+          break;
         case Diffusion::scalar:
-          return update_with<Diffusion::scalar, Batch>(pass, chunk, total);
+          find_diffusion<Diffusion::scalar, Batch>(pass, chunk, terms);
+          break;
         case Diffusion::tensor:
-          return update_with<Diffusion::tensor, Batch>(pass, chunk, total);
+          find_diffusion<Diffusion::tensor, Batch>(pass, chunk, terms);
+          break;
       }
+
+    if (pass.has_flux || pass.velocity != nullptr || pass.has_source ||
+        (pass.has_natural_fluxes && !Batch::is_ordinary))
+      add_other_terms<Batch>(pass, chunk, terms);
   }
 
+  // Several short loops beat one long one: each fits the registers, and the
+  // processor overlaps its batches.
   template <typename V>
   void
   update(const Pass &pass, const Chunk &chunk, LaneTallies &total)
   {
+    alignas(64) double terms[values_per_chunk];
     if (chunk.is_ordinary)
-      update_batches<Batch<V, true>>(pass, chunk, total);
+      find_terms<Batch<V, true>>(pass, chunk, terms);
     else
-      update_batches<Batch<V, false>>(pass, chunk, total);
+      find_terms<Batch<V, false>>(pass, chunk, terms);
+    finish_update<V>(pass, chunk, terms, total);
   }
 
   template <typename V>
@@ -270,6 +345,10 @@ namespace DDG::internal::fused
     for (std::size_t b = 0; b < chunk.n_batches; ++b)
       {
         const AnyBatch<V> batch(pass, chunk, b);
+
+        batch.prefetch(pass.destination, values_per_cell);
+        batch.prefetch(pass.stencils, stencil_size);
+        batch.prefetch(pass.stencil_cells, 3);
 
         SlopeStencil<V> stencil;
         V               means[3];
@@ -285,12 +364,15 @@ namespace DDG::internal::fused
           }
         stencil.diameter_squared = V::load(pass.stencils, entry);
 
-        const Nodal<V> before = batch.load(pass.destination);
-        Nodal<V>       u      = before;
-        limit_slope(u, stencil, means, pass.scheme.tvb, pass.bounds.round_off);
-        limit_cell(u, pass.bounds, tally);
-        batch.note_limiting(before, u);
-        batch.store(u, pass.destination);
+        const Nodal<V> before       = batch.load(pass.destination);
+        Nodal<V>       u            = before;
+        const bool     is_flattened = limit_slope(
+          u, stencil, means, pass.scheme.tvb, pass.bounds.round_off);
+        if (limit_cell(u, pass.bounds, tally) || is_flattened)
+          {
+            batch.note_limiting(before, u);
+            batch.store(u, pass.destination);
+          }
       }
     store_tally(tally, total);
   }
