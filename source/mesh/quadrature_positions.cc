@@ -14,6 +14,7 @@ namespace DDG::internal
       return table[places[c]];
     };
 
+    std::vector<std::pair<Segment, dealii::Point<2>>> lines(width);
     for (std::size_t first = 0; first < places.size(); first += width)
       {
         for (unsigned int q = 0; q < n_cell_points; ++q)
@@ -28,27 +29,36 @@ namespace DDG::internal
             }
 
         for (unsigned int f = 0; f < 3; ++f)
-          for (const FacePoint &point : rule.points)
-            for (std::size_t c = first; c < first + width; ++c)
-              add_face_point(table,
-                             triangle(c),
-                             f,
-                             point.offset,
-                             by_cell || table.has_rotation);
+          {
+            for (std::size_t lane = 0; lane < width; ++lane)
+              {
+                const Triangle &cell = triangle(first + lane);
+                lines[lane]          = {
+                           table.face_segment(cell, f),
+                           dealii::Point<2>(face_shape(cell.corners, f).normal)};
+              }
+            for (const FacePoint &point : rule.points)
+              for (std::size_t lane = 0; lane < width; ++lane)
+                {
+                  const auto &[segment, normal] = lines[lane];
+                  normals.add(normal);
+                  if (by_cell || table.has_rotation)
+                    add_both_sides(
+                      table, triangle(first + lane), f, point.offset);
+                  else
+                    faces.add(segment.at(point.offset));
+                }
+          }
       }
   }
 
   void
-  QuadraturePositions::add_face_point(const TriangleTable &table,
+  QuadraturePositions::add_both_sides(const TriangleTable &table,
                                       const Triangle      &cell,
                                       const unsigned int   face,
-                                      const double         offset,
-                                      const bool           both_sides)
+                                      const double         offset)
   {
-    normals.add(dealii::Point<2>(face_shape(cell.corners, face).normal));
     const dealii::Point<2> shared = table.face_segment(cell, face).at(offset);
-    if (!both_sides)
-      return faces.add(shared);
 
     const bool             alone = cell.at_boundary(face);
     const Triangle        &other = alone ? cell : table[cell.neighbor[face]];

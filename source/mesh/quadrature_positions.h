@@ -77,11 +77,10 @@ namespace DDG::internal
 
   private:
     void
-    add_face_point(const TriangleTable &table,
+    add_both_sides(const TriangleTable &table,
                    const Triangle      &cell,
                    const unsigned int   face,
-                   const double         offset,
-                   const bool           both_sides);
+                   const double         offset);
 
     PointList         cells, faces, beyond_faces, normals;
     std::vector<Turn> turns, beyond_turns;

@@ -9,6 +9,8 @@
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 #include <deal.II/lac/trilinos_vector.h>
 
+#include <deque>
+
 namespace DDG::internal
 {
   using namespace dealii;
@@ -35,29 +37,55 @@ namespace DDG::internal
           x.add(direction * load, direction);
       }
 
+      /** @p start is the guess that led to @p x. */
       void
-      remember(const Matrix &matrix, TrilinosVector x)
+      remember(const Matrix         &matrix,
+               const TrilinosVector &start,
+               const TrilinosVector &x)
       {
-        if (basis.size() == capacity)
-          basis.clear();
+        if (latest.size() == n_kept)
+          latest.pop_front();
+        latest.push_back(x);
+        if (basis.size() < capacity)
+          return add_difference(matrix, x, start);
 
-        // Orthonormal in the energy. Twice, since nearly all of x cancels.
-        TrilinosVector image(x);
-        for (unsigned int sweep = 0; sweep < 2; ++sweep)
+        basis.clear();
+        TrilinosVector load(x), known(x);
+        for (const TrilinosVector &solution : latest)
           {
-            matrix.vmult(image, x);
-            for (const TrilinosVector &direction : basis)
-              x.add(-(direction * image), direction);
+            matrix.vmult(load, solution);
+            guess(load, known);
+            add_difference(matrix, solution, known);
           }
-        matrix.vmult(image, x);
-        const double energy = x * image;
-        if (energy > 0.)
-          basis.push_back(std::move(x /= std::sqrt(energy)));
       }
 
     private:
-      static constexpr std::size_t capacity = 24;
+      // Orthonormal in the energy. The difference is nearly orthogonal already.
+      void
+      add_difference(const Matrix         &matrix,
+                     TrilinosVector        x,
+                     const TrilinosVector &known)
+      {
+        x -= known;
+        TrilinosVector image(x);
+        matrix.vmult(image, x);
+
+        const double whole  = x * image;
+        double       energy = whole;
+        for (const TrilinosVector &direction : basis)
+          {
+            const double part = direction * image;
+            x.add(-part, direction);
+            energy -= part * part;
+          }
+        if (energy > 1e-4 * whole && whole > 0.)
+          basis.push_back(std::move(x /= std::sqrt(energy)));
+      }
+
+      // A full basis is made anew from the latest solutions.
+      static constexpr std::size_t capacity = 24, n_kept = 6;
       std::vector<TrilinosVector>  basis;
+      std::deque<TrilinosVector>   latest;
     };
   } // namespace
 
@@ -68,11 +96,10 @@ namespace DDG::internal
                    const IndexSet                         &owned,
                    const IndexSet                         &relevant,
                    const std::function<void(const Add &)> &add_entries,
-                   const double                            tolerance,
                    const char                             *what)
-      : tolerance(tolerance)
-      , what(what)
+      : what(what)
       , load(owned, team.communicator)
+      , start(load)
       , x(load)
     {
       DynamicSparsityPattern pattern(owned.size(), owned.size(), relevant);
@@ -95,10 +122,11 @@ namespace DDG::internal
 
     // For a load whose largest entry is one: AztecOO has absolute thresholds.
     unsigned int
-    solve(double *values)
+    solve(double *values, const double tolerance)
     {
       std::copy_n(values, load.locally_owned_size(), load.begin());
-      earlier.guess(load, x);
+      earlier.guess(load, start);
+      x = start;
 
       SolverControl control(1000, tolerance * load.l2_norm(), false, false);
       try
@@ -118,18 +146,17 @@ namespace DDG::internal
               ". Loosen that tolerance, or improve the mesh's worst cells."));
         }
       if (control.last_step() > 0)
-        earlier.remember(matrix, x);
+        earlier.remember(matrix, start, x);
 
       std::copy_n(x.begin(), x.locally_owned_size(), values);
       return control.last_step();
     }
 
   private:
-    double                            tolerance;
     const char                       *what;
     Matrix                            matrix;
     TrilinosWrappers::PreconditionAMG preconditioner;
-    TrilinosVector                    load, x;
+    TrilinosVector                    load, start, x;
     EarlierSolutions                  earlier;
   };
 
@@ -137,7 +164,6 @@ namespace DDG::internal
                        const IndexSet                         &owned,
                        const IndexSet                         &relevant,
                        const std::function<void(const Add &)> &add_entries,
-                       const double                            tolerance,
                        const char                             *what)
     : team(team)
     , n_owned(owned.n_elements())
@@ -149,13 +175,13 @@ namespace DDG::internal
     team.check();
     if (owned.size() > 0)
       implementation = std::make_unique<Implementation>(
-        team, owned, relevant, add_entries, tolerance, what);
+        team, owned, relevant, add_entries, what);
   }
 
   AmgSolver::~AmgSolver() = default;
 
   unsigned int
-  AmgSolver::solve(double *values)
+  AmgSolver::solve(double *values, const double tolerance)
   {
     double *const end   = values + n_owned;
     double        scale = 0.;
@@ -169,7 +195,7 @@ namespace DDG::internal
       return 0;
 
     std::for_each(values, end, [&](double &value) { value /= scale; });
-    const unsigned int n_iterations = implementation->solve(values);
+    const unsigned int n_iterations = implementation->solve(values, tolerance);
     std::for_each(values, end, [&](double &value) { value *= scale; });
     return n_iterations;
   }

@@ -29,17 +29,17 @@ namespace DDG::internal
               const dealii::IndexSet                 &owned,
               const dealii::IndexSet                 &relevant,
               const std::function<void(const Add &)> &add_entries,
-              const double                            tolerance,
               const char                             *what);
 
     ~AmgSolver();
 
     /**
      * Replace this rank's part of the load by the solution's, and return the
-     * number of iterations. A load that is not finite gives NaN.
+     * number of iterations. @p tolerance is relative, for the residual. A load
+     * that is not finite gives NaN.
      */
     unsigned int
-    solve(double *values);
+    solve(double *values, const double tolerance);
 
   private:
     class Implementation;

@@ -54,7 +54,7 @@ namespace DDG::internal
         }
 
       if (iteration)
-        iteration->solve(phi.data());
+        iteration->solve(phi.data(), 1e-7);
       else
         factors.solve(phi);
 
@@ -153,7 +153,6 @@ namespace DDG::internal
           for_each_entry(
             [&](auto i, auto j, double a) { add(rows[i], rows[j], a); });
         },
-        1e-7,
         "the velocity's correction");
     }
 

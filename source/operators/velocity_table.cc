@@ -24,11 +24,11 @@ namespace DDG::internal
     for (unsigned int f = 0; f < 3; ++f)
       {
         const double start = phi.vertex[f], end = phi.vertex[next(f)];
-        const double bulge  = (start + end) - 2. * phi.midpoint[f];
-        const double length = v[f].distance(v[next(f)]);
+        const double bulge       = (start + end) - 2. * phi.midpoint[f];
+        const double over_length = 1. / v[f].distance(v[next(f)]);
         for (unsigned int q = 0; q < n_face_points; ++q)
           b.normal[f][q] =
-            ((start - end) - 4. * rule.points[q].offset * bulge) / length;
+            ((start - end) - 4. * rule.points[q].offset * bulge) * over_length;
       }
     return b;
   }

@@ -83,17 +83,22 @@ namespace DDG::internal
                          const FluxWeights<double> &diffusion,
                          const double               outflow)
   {
+    // The flux is linear in the trace.
+    const auto factor = [&](const Trace<double> &unit) {
+      return weight * (outflow * unit.value -
+                       diffusive_flux({}, diffusion, unit, {}).value);
+    };
+    const double of_value  = factor({1., 0., 0.}),
+                 of_first  = factor({0., 1., 0.}),
+                 of_second = factor({0., 0., 1.});
+
     for (unsigned int i = 0; i < 3; ++i)
-      for (unsigned int j = i; j < 3; ++j)
-        {
-          const Trace<double> product{l[i] * l[j],
-                                      slope[i] * l[j] + l[i] * slope[j],
-                                      2. * slope[i] * slope[j]};
-          loss[i][j] +=
-            weight * (outflow * product.value -
-                      diffusive_flux({}, diffusion, product, {}).value);
-          loss[j][i] = loss[i][j];
-        }
+      {
+        const double with_l     = of_value * l[i] + of_first * slope[i],
+                     with_slope = of_first * l[i] + 2. * of_second * slope[i];
+        for (unsigned int j = i; j < 3; ++j)
+          loss[j][i] = loss[i][j] += with_l * l[j] + with_slope * slope[j];
+      }
   }
 
   double

@@ -213,8 +213,7 @@ namespace DDG::internal
                      bounds,
                      parameters.scheme,
                      parameters.operator_type,
-                     parameters.poisson_tolerance.value_or(
-                       matched_poisson_tolerance(dof_handler)));
+                     parameters.poisson_tolerance);
         check_free_slip(draft, mesh.boundaries);
       }
     else

@@ -6,27 +6,15 @@ namespace DDG::internal
 {
   namespace
   {
-    template <typename Polynomials>
-    double
-    domain_mean(const TriangleTable &table, const Polynomials &at_place)
-    {
-      std::vector<double> none, sums = {0., 0.};
-      for (std::size_t c = 0; c < table.cells.size(); ++c)
-        {
-          sums[0] += area(table.cells[c].corners) * mean(at_place(c));
-          sums[1] += area(table.cells[c].corners);
-        }
-      table.team.reduce(none, sums);
-      return sums[0] / sums[1];
-    }
+    constexpr unsigned int no_row = dealii::numbers::invalid_unsigned_int;
 
-    double
-    checked_tolerance(const double tolerance)
+    std::optional<double>
+    checked_tolerance(const std::optional<double> tolerance)
     {
-      AssertThrow(tolerance > 0. && tolerance < 1.,
+      AssertThrow(!tolerance || (*tolerance > 0. && *tolerance < 1.),
                   ExcInvalidInput(
                     "The Poisson tolerance must lie between 0 and 1, but is ",
-                    tolerance,
+                    *tolerance,
                     "."));
       return tolerance;
     }
@@ -35,19 +23,45 @@ namespace DDG::internal
   StreamFunction::StreamFunction(const dealii::Triangulation<2> &triangulation,
                                  const TriangleTable            &table,
                                  const FaceRule                 &rule,
-                                 const double                    tolerance)
+                                 const std::optional<double>     tolerance)
     : unknowns(triangulation, table)
     , table(table)
     , rule(rule)
+    , tolerance(checked_tolerance(tolerance))
+    , cell_vorticity(table.cells.size())
     , solver(
         table.team,
         unknowns.owned,
         unknowns.relevant,
         [this](const AmgSolver::Add &add) { add_laplacian(add); },
-        checked_tolerance(tolerance),
         "the stream function")
     , values(unknowns.owned, unknowns.relevant, table.team.communicator)
   {
+    for (const Triangle &cell : table.cells)
+      areas.push_back(area(cell.corners));
+    for (const auto &rows : unknowns.cell_unknowns)
+      std::transform(rows.begin(),
+                     rows.end(),
+                     local_rows.emplace_back().begin(),
+                     [&](const auto row) {
+                       return row == StreamUnknowns::fixed ?
+                                no_row :
+                                values.get_partitioner()->global_to_local(row);
+                     });
+  }
+
+  template <typename Polynomials>
+  double
+  StreamFunction::domain_mean(const Polynomials &at_place) const
+  {
+    std::vector<double> none, sums = {0., 0.};
+    for (std::size_t c = 0; c < areas.size(); ++c)
+      {
+        sums[0] += areas[c] * mean(at_place(c));
+        sums[1] += areas[c];
+      }
+    table.team.reduce(none, sums);
+    return sums[0] / sums[1];
   }
 
   // The curls of two functions have the product of their gradients.
@@ -82,25 +96,19 @@ namespace DDG::internal
   }
 
   void
-  StreamFunction::assemble_load(const SolutionVector &vorticity)
+  StreamFunction::assemble_load(const double offset)
   {
-    const auto read = [&](const std::size_t c) {
-      return table.cells[c].dofs.read(vorticity);
-    };
-    const double offset = unknowns.is_periodic ? domain_mean(table, read) : 0.;
-
     values = 0.;
     for (std::size_t c = 0; c < table.cells.size(); ++c)
       {
-        const auto add = [&, scale = -area(table.cells[c].corners) / 180.](
-                           const unsigned int node, const double value) {
-          if (const auto row = unknowns.cell_unknowns[c][node];
-              row != StreamUnknowns::fixed)
-            values(row) += scale * value;
+        const auto add = [&, scale = -areas[c] / 180.](const unsigned int node,
+                                                       const double value) {
+          if (const unsigned int row = local_rows[c][node]; row != no_row)
+            values.local_element(row) += scale * value;
         };
 
         // The rows of the quadratic mass matrix.
-        const Nodal<double> w = read(c);
+        const Nodal<double> w = cell_vorticity[c];
         for (unsigned int f = 0; f < 3; ++f)
           {
             add(f,
@@ -115,12 +123,39 @@ namespace DDG::internal
     values.compress(dealii::VectorOperation::add);
   }
 
+  // The residual is the load of a change in the vorticity. The jumps are as
+  // large as the vorticity's own error, so a small share of them does no harm.
+  double
+  StreamFunction::matched_tolerance(const double offset) const
+  {
+    constexpr double share = 0.01, tightest = 1e-10, loosest = 1e-3;
+
+    double jumps = 0., sizes = 0.;
+    for (std::size_t c = 0; c < areas.size(); ++c)
+      for (unsigned int f = 0; f < 3; ++f)
+        {
+          const Triangle &cell = table.cells[c];
+          const double    own  = cell_vorticity[c].midpoint[f];
+          sizes += areas[c] * std::pow(own - offset, 2);
+          if (cell.neighbor[f] < areas.size())
+            jumps +=
+              areas[c] * std::pow(own - cell_vorticity[cell.neighbor[f]]
+                                          .midpoint[cell.neighbor_face[f]],
+                                  2);
+        }
+
+    std::vector<double> none, sums = {jumps, sizes};
+    table.team.reduce(none, sums);
+    const double matched = share * std::sqrt(sums[0] / sums[1]);
+    return matched > tightest ? std::min(matched, loosest) : tightest;
+  }
+
   Nodal<double>
   StreamFunction::on_cell(const std::size_t place) const
   {
     const auto at = [&](const unsigned int node) {
-      const auto row = unknowns.cell_unknowns[place][node];
-      return row == StreamUnknowns::fixed ? 0. : values(row);
+      const unsigned int row = local_rows[place][node];
+      return row == no_row ? 0. : values.local_element(row);
     };
     return {{at(0), at(1), at(2)}, {at(3), at(4), at(5)}};
   }
@@ -129,8 +164,16 @@ namespace DDG::internal
   StreamFunction::solve(const SolutionVector &vorticity,
                         VelocityTable        &velocity)
   {
-    assemble_load(vorticity);
-    const unsigned int n_iterations = solver.solve(values.begin());
+    for (std::size_t c = 0; c < table.cells.size(); ++c)
+      cell_vorticity[c] = table.cells[c].dofs.read(vorticity);
+    const double offset =
+      unknowns.is_periodic ?
+        domain_mean([&](const std::size_t c) { return cell_vorticity[c]; }) :
+        0.;
+
+    assemble_load(offset);
+    const unsigned int n_iterations = solver.solve(
+      values.begin(), tolerance ? *tolerance : matched_tolerance(offset));
     values.update_ghost_values();
 
     velocity.is_solenoidal = true;
@@ -145,7 +188,7 @@ namespace DDG::internal
   {
     const double offset =
       unknowns.is_periodic ?
-        domain_mean(table, [&](const std::size_t c) { return on_cell(c); }) :
+        domain_mean([&](const std::size_t c) { return on_cell(c); }) :
         0.;
 
     phi.reinit(unknowns.dof_vector);

@@ -3,6 +3,8 @@
 
 #include <ddg/types.h>
 
+#include <optional>
+
 #include "operators/amg_solver.h"
 #include "operators/velocity_table.h"
 #include "stream_unknowns.h"
@@ -15,10 +17,11 @@ namespace DDG::internal
   class StreamFunction
   {
   public:
+    /** Without a @p tolerance, each solve matches it to the vorticity. */
     StreamFunction(const dealii::Triangulation<2> &triangulation,
                    const TriangleTable            &table,
                    const FaceRule                 &rule,
-                   const double                    tolerance);
+                   const std::optional<double>     tolerance);
 
     /**
      * Sets @p velocity, and returns the number of CG iterations.
@@ -37,14 +40,28 @@ namespace DDG::internal
     add_laplacian(const AmgSolver::Add &add) const;
 
     void
-    assemble_load(const SolutionVector &vorticity);
+    assemble_load(const double offset);
+
+    double
+    matched_tolerance(const double offset) const;
+
+    template <typename Polynomials>
+    double
+    domain_mean(const Polynomials &at_place) const;
 
     Nodal<double>
     on_cell(const std::size_t place) const;
 
-    const TriangleTable &table;
-    FaceRule             rule;
-    AmgSolver            solver;
+    const TriangleTable  &table;
+    FaceRule              rule;
+    std::optional<double> tolerance;
+
+    /** By place: the unknowns' local indices in `values`, or no_row. */
+    std::vector<std::array<unsigned int, 6>> local_rows;
+    std::vector<double>                      areas;
+    std::vector<Nodal<double>>               cell_vorticity;
+
+    AmgSolver solver;
     /** One for each unknown: the load, and then the solution. */
     SolutionVector values;
   };

@@ -86,13 +86,13 @@ namespace DDG
   template <int dim>
   struct VorticityFlow<dim>::Implementation
   {
-    Implementation(const Mapping<dim>    &mapping,
-                   const DoFHandler<dim> &dof_handler,
-                   const double           viscosity,
-                   const Bounds          &bounds,
-                   const Scheme          &scheme,
-                   const OperatorType     type,
-                   const double           tolerance)
+    Implementation(const Mapping<dim>         &mapping,
+                   const DoFHandler<dim>      &dof_handler,
+                   const double                viscosity,
+                   const Bounds               &bounds,
+                   const Scheme               &scheme,
+                   const OperatorType          type,
+                   const std::optional<double> tolerance)
       : equation(viscosity)
       , stage({mapping,
                dof_handler,
@@ -130,7 +130,7 @@ namespace DDG
     const Bounds                                 &bounds,
     const Scheme                                 &scheme,
     const OperatorType                            type,
-    const double                                  tolerance)
+    const std::optional<double>                   tolerance)
     : implementation(std::make_unique<Implementation>(mapping,
                                                       dof_handler,
                                                       viscosity,
@@ -223,16 +223,5 @@ namespace DDG
       stream_dof_handler(), stream_function(), implementation->velocity_output);
   }
 
-  template <int dim>
-  double
-  matched_poisson_tolerance(const DoFHandler<dim> &dof_handler)
-  {
-    const double n_cells =
-      dof_handler.get_triangulation().n_global_active_cells();
-    return std::clamp(std::pow(n_cells, -1.5), 1e-10, 1e-4);
-  }
-
   template class VorticityFlow<2>;
-  template double
-  matched_poisson_tolerance(const DoFHandler<2> &);
 } // namespace DDG

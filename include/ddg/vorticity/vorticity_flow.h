@@ -3,6 +3,8 @@
 
 #include <ddg/stage/stage.h>
 
+#include <optional>
+
 DEAL_II_NAMESPACE_OPEN
 template <int, int>
 class DataOut;
@@ -10,14 +12,6 @@ DEAL_II_NAMESPACE_CLOSE
 
 namespace DDG
 {
-  /**
-   * A tolerance for VorticityFlow that falls like its discretisation error, and
-   * stays well below it: $N^{-3/2}$ for N cells, and at most $10^{-4}$.
-   */
-  template <int dim>
-  double
-  matched_poisson_tolerance(const dealii::DoFHandler<dim> &dof_handler);
-
   /**
    * The incompressible Navier-Stokes equations in the vorticity w and the
    * stream function $\phi$:
@@ -46,6 +40,8 @@ namespace DDG
      * @p dof_handler describes the vorticity, as in Problem. @p viscosity is
      * 1 / Re, and may be zero. With walls, the bounds must include 0.
      * @p tolerance is relative, for the residual of the Poisson problem.
+     * `std::nullopt` ties it to the vorticity's discretisation error, which is
+     * faster.
      */
     VorticityFlow(
       std::reference_wrapper<const dealii::Mapping<dim>>    mapping,
@@ -53,8 +49,8 @@ namespace DDG
       const double                                          viscosity,
       const Bounds                                         &bounds,
       const Scheme                                         &scheme = {},
-      const OperatorType type      = OperatorType::fused,
-      const double       tolerance = 1e-8);
+      const OperatorType          type      = OperatorType::fused,
+      const std::optional<double> tolerance = 1e-8);
 
     ~VorticityFlow();
 
