@@ -29,7 +29,7 @@ ddg_add_executable(ddg-tests ${test_sources})
 
 file(GLOB program_tests RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS solve/test_*.py)
 
-add_custom_target(build-tests DEPENDS baseline)
+add_custom_target(build-tests DEPENDS measure)
 foreach(flavour IN LISTS DDG_FLAVOURS)
   set(suffix ${DDG_SUFFIX_${flavour}})
   add_library(ddg-test-support${suffix} STATIC EXCLUDE_FROM_ALL ${support_sources})

@@ -21,6 +21,7 @@ BUILD = HERE.parents[1] / "build"
 
 Row = dict[str, str]
 OBTUSE = "Mesh/File=square-obtuse.msh"
+AS_PUBLISHED = ["Time/Method=ssp-rk3", "Scheme/Poisson tolerance=1e-8"]
 LIMITER = {"off": "Bounds/Limiter=false", "on": "Bounds/Limiter=true"}
 
 
@@ -96,7 +97,8 @@ class Paper:
         """One run, or a convergence study; gives its output directory."""
         output = self.directory / name
         command = [str(BUILD / "bin" / "ddg-solve"), f"{CASES / case}.prm"]
-        for setting in [*settings, f"Output/Directory={output}"]:
+        for setting in [*AS_PUBLISHED, *settings,
+                        f"Output/Directory={output}"]:
             command += ["--set", setting]
         if levels:
             command += ["--convergence", str(levels)]

@@ -1,23 +1,16 @@
 // The yardstick for speed: one application of the interior-penalty Laplacian
 // with deal.II's MatrixFree.
-//
-// Usage: baseline MESH.msh REFINEMENTS. Prints unknowns per second.
-
-#include <ddg/mesh/read_gmsh.h>
-#include <ddg/types.h>
 
 #include <deal.II/base/quadrature_lib.h>
-
-#include <deal.II/fe/fe_simplex_p.h>
-#include <deal.II/fe/mapping_fe.h>
 
 #include <deal.II/lac/affine_constraints.h>
 
 #include <deal.II/matrix_free/fe_evaluation.h>
 #include <deal.II/matrix_free/matrix_free.h>
 
-#include <chrono>
-#include <iostream>
+#include "measurements.h"
+#include "square.h"
+#include "timing.h"
 
 namespace
 {
@@ -138,48 +131,19 @@ namespace
     double penalty;
   };
 
-  double
-  measure_rate(const std::string &mesh_file, const unsigned int refinements)
-  {
-    Triangulation<2> triangulation;
-    DDG::read_gmsh(mesh_file, triangulation);
-    triangulation.refine_global(refinements);
-
-    DoFHandler<2> dof_handler(triangulation);
-    dof_handler.distribute_dofs(FE_SimplexDGP<2>(2));
-    const MappingFE<2> mapping(FE_SimplexP<2>(1));
-    const Laplacian    laplacian(mapping, dof_handler);
-
-    SolutionVector src(dof_handler.n_dofs()), dst(src);
-    for (unsigned int i = 0; i < src.size(); ++i)
-      src(i) = std::sin(i);
-
-    double best = HUGE_VAL;
-    for (unsigned int repetition = 0; repetition < 20; ++repetition)
-      {
-        const auto start = std::chrono::steady_clock::now();
-        laplacian.vmult(dst, src);
-        best = std::min(best,
-                        std::chrono::duration<double>(
-                          std::chrono::steady_clock::now() - start)
-                          .count());
-      }
-    AssertThrow(dst * src > 0., ExcMessage("The Laplacian must be positive."));
-    return src.size() / best;
-  }
 } // namespace
 
-int
-main(int argc, char **argv)
-try
-  {
-    const Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
-    AssertThrow(argc == 3, ExcMessage("Usage: baseline MESH.msh REFINEMENTS"));
-    std::cout << measure_rate(argv[1], std::stoi(argv[2])) << std::endl;
-    return 0;
-  }
-catch (const std::exception &error)
-  {
-    std::cerr << error.what() << std::endl;
-    return 1;
-  }
+void
+DDG::performance::measure_baseline(const unsigned int refinements)
+{
+  const Square    square(refinements, Square::open);
+  const Laplacian laplacian(square.mapping, square.dof_handler);
+
+  SolutionVector src(square.dof_handler.n_dofs()), dst(src);
+  for (unsigned int i = 0; i < src.size(); ++i)
+    src(i) = std::sin(i);
+
+  const double seconds = best_seconds(20, [&]() { laplacian.vmult(dst, src); });
+  AssertThrow(dst * src > 0., ExcMessage("The Laplacian must be positive."));
+  report("rate", src.size() / seconds);
+}

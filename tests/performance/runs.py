@@ -1,11 +1,13 @@
-"""Runs ddg-solve for the benchmarks."""
+"""Runs ddg-solve and measure for the benchmarks."""
 
 import json
 import os
 import subprocess
 import tempfile
+import time
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Iterator
 
 CASES = Path(__file__).resolve().parents[2] / "examples" / "cases"
 
@@ -14,7 +16,7 @@ Summary = dict[str, Any]
 
 def solve(programs: Path, case: str, *settings: str,
           ranks: int = 1) -> Summary:
-    """The run's summary.json."""
+    """The run's summary.json, with its wall_seconds."""
     command = [str(programs / "ddg-solve"), str(CASES / case)]
     if ranks > 1:
         command = ["mpirun", "--oversubscribe", "-np", str(ranks), *command]
@@ -24,10 +26,12 @@ def solve(programs: Path, case: str, *settings: str,
     with tempfile.TemporaryDirectory() as directory:
         for setting in *settings, f"Output/Directory={directory}":
             command += ["--set", setting]
+        start = time.perf_counter()
         subprocess.run(command, stdout=subprocess.DEVNULL, check=True,
                        env={**os.environ, **as_root})
         summary: Summary = json.loads(
             Path(directory, "summary.json").read_text())
+        summary["wall_seconds"] = time.perf_counter() - start
     return summary
 
 
@@ -35,3 +39,30 @@ def rate_of(summary: Summary) -> float:
     """Unknowns per second and stage."""
     return float(summary["dofs"] * summary["stages"]
                  / summary["stepping_seconds"])
+
+
+def measure(programs: Path, what: str, refinements: int) -> dict[str, float]:
+    """The figures that the program measure reports, by name."""
+    lines = subprocess.check_output(
+        [programs / "measure", what, str(refinements)], text=True).splitlines()
+    return {name: float(value)
+            for name, value in (line.split("\t") for line in lines)}
+
+
+@contextmanager
+def one_core() -> Iterator[None]:
+    """Keeps the programs that start meanwhile from moving between cores."""
+    if not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {max(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
+def verdict(holds: bool) -> str:
+    """What follows a figure that has a target."""
+    return "" if holds else "  missed"

@@ -1,10 +1,9 @@
 """Measure ddg-solve on several ranks, and on an adaptive mesh."""
 
 import math
-import sys
 from pathlib import Path
 
-from runs import Summary, rate_of, solve
+from runs import Summary, rate_of, solve, verdict
 
 REPETITIONS = 3
 BYTES_PER_GHOST = 48
@@ -17,16 +16,16 @@ MODEL_CELLS = 64e6
 
 def two_ranks(programs: Path) -> float:
     """Returns the seconds that a stage of the heat equation takes a cell."""
-    print("62,464 cells: million unknowns/s on one rank and on two\n")
+    print("\n62,464 cells: million unknowns/s on one rank and on two\n")
     seconds = []
-    for name, case, end in [("Heat", "heat.prm", 2e-4),
+    for name, case, end in [("Heat", "heat.prm", 1e-4),
                             ("Porous medium", "porous-medium.prm", 0.04)]:
         rounds = [[rate_of(solve(programs, case, "Mesh/Refinements=4",
                                  f"Time/End time={end}", ranks=ranks))
                    for ranks in (1, 2)] for _ in range(REPETITIONS)]
         one, two = (max(rates[k] for rates in rounds) for k in (0, 1))
         print(f"{name:16}{one / 1e6:8.1f}{two / 1e6:8.1f}{two / one:8.2f}"
-              + ("" if two >= 1.7 * one else "  missed 1.7"))
+              + verdict(two >= 1.7 * one))
         seconds.append(6 / one)
     return seconds[0]
 
@@ -36,7 +35,7 @@ def memory(programs: Path) -> Summary:
     print("\nHeat on 249,856 cells: the most that a rank has\n")
     print("ranks  peak MB  beyond an idle rank  ghosts  neighbours"
           "  kB a stage")
-    for ranks in 1, 2, 4, 8, 16:
+    for ranks in 1, 2, 4, 16:
         idle, full = (solve(programs, "heat.prm", f"Mesh/Refinements={level}",
                             "Time/End time=1e-7", ranks=ranks)
                       for level in (0, 5))
@@ -85,13 +84,17 @@ def adaptivity(programs: Path) -> None:
          next(run for run in candidates if run["l2_error"] <= error))
 
 
-def main() -> None:
-    """Takes the directory of the programs."""
-    programs = Path(sys.argv[1])
-    print()
+def largest_run(programs: Path) -> None:
+    """The paper's, on two ranks."""
+    run = solve(programs, "porous-medium.prm", "Mesh/Refinements=4", ranks=2)
+    print(f"\nPorous medium on {run['cells']:,} cells to t = 2, two ranks: "
+          f"{run['wall_seconds']:.0f} s, of which "
+          f"{run['stepping_seconds']:.0f} s for {run['steps']:,} steps\n"
+          f"at {rate_of(run) / 1e6:.0f} million unknowns/s. Mass "
+          f"{run['mass_final']:.4f}, L2 norm {run['l2_norm']:.4f}, bounds "
+          f"passed by {run['worst_bound_violation']:.1g}.")
+
+
+def many_ranks(programs: Path) -> None:
+    """Speed and memory, and what they predict."""
     cost_model(two_ranks(programs), memory(programs))
-    adaptivity(programs)
-
-
-if __name__ == "__main__":
-    main()

@@ -1,0 +1,38 @@
+// What the benchmark cannot learn from ddg-solve.
+
+#include <deal.II/base/mpi.h>
+
+#include <map>
+
+#include "measurements.h"
+
+int
+main(int argc, char **argv)
+try
+  {
+    using namespace DDG::performance;
+    const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
+
+    const std::map<std::string, void (*)(unsigned int)> measurements = {
+      {"baseline", measure_baseline},
+      {"bytes", measure_bytes},
+      {"cold-solve", measure_cold_solve},
+      {"kernels", measure_kernels},
+      {"paper-step", measure_paper_step},
+      {"porous-medium", measure_porous_medium}};
+    if (argc == 3 && measurements.count(argv[1]) > 0)
+      {
+        measurements.at(argv[1])(std::stoi(argv[2]));
+        return 0;
+      }
+
+    std::cerr << "Usage: measure WHAT REFINEMENTS, where WHAT is one of\n";
+    for (const auto &measurement : measurements)
+      std::cerr << "  " << measurement.first << '\n';
+    return 2;
+  }
+catch (const std::exception &error)
+  {
+    std::cerr << error.what() << std::endl;
+    return 1;
+  }
