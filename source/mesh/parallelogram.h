@@ -163,11 +163,12 @@ namespace DDG::internal
     return lengths_from_reach(
       scheme,
       std::max(over_height(0), on_boundary ? 0. : over_height(1)),
-      [&](const FacePoint &at) {
-        return std::max(
-          inverse_reach(parts[0].at(at.offset), directions[0]),
-          on_boundary ? 0. :
-                        inverse_reach(parts[1].at(-at.offset), directions[1]));
+      [&](const FacePoint &at, const double scale) {
+        return scale *
+               std::max(inverse_reach(parts[0].at(at.offset), directions[0]),
+                        on_boundary ? 0. :
+                                      inverse_reach(parts[1].at(-at.offset),
+                                                    directions[1]));
       },
       point);
   }

@@ -138,6 +138,20 @@ def test_the_end_time_may_be_extended(solve):
     assert times == sorted(set(times)) and (times[0], times[-1]) == (1, 1.2)
 
 
+@pytest.mark.parametrize("first, second, growth", [("rk3", "rk43", 2),
+                                                   ("rk43", "rk3", 0.5)])
+def test_the_method_may_change(solve, first, second, growth):
+    before = solve(*SHORT, f"Time/Method=ssp-{first}",
+                   "Time/End time=1.05").summary
+    after = solve(*SHORT, f"Time/Method=ssp-{second}",
+                  options=RESUME).balanced().summary
+    assert after["rejected_steps"] == 0
+    assert after["last_time_step"] == pytest.approx(
+        growth * before["last_time_step"], rel=0.05)
+    assert after["l2_error"] == pytest.approx(
+        solve(*SHORT, name="unbroken").summary["l2_error"], rel=1e-3)
+
+
 def test_checkpoints_do_not_change_the_run(solve):
     assert distance(solve(*SHORT), solve(*SHORT, KEEP, name="few")) < 1e-280
 

@@ -93,7 +93,8 @@ def test_a_flow_that_blows_up_fails_plainly(solve):
     ("Variant=original", 1.117e-3), ("Variant=symmetric", 1.087e-3),
     ("Variant=nonsymmetric", 1.138e-3), ("Face length=midpoint", 1.215e-3)])
 def test_variants_by_name(solve, setting, error):
-    summary = solve("heat.prm", f"Scheme/{setting}").succeeded().summary
+    summary = solve("heat.prm", f"Scheme/{setting}",
+                    "Time/Method=ssp-rk3").succeeded().summary
     assert summary["l2_error"] == pytest.approx(error, rel=0.005)
 
 

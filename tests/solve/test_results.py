@@ -10,7 +10,8 @@ from conftest import CASES, PROGRAM, ROOT, execute
 
 @pytest.mark.parametrize("operator", ["fused", "mesh-worker"])
 def test_heat_case_meets_its_reference(solve, operator):
-    run = solve("heat.prm", f"Scheme/Operator={operator}").succeeded()
+    run = solve("heat.prm", f"Scheme/Operator={operator}",
+                "Time/Method=ssp-rk3").succeeded()
     summary = run.summary
     assert summary["l2_error"] == pytest.approx(1.101e-3, rel=0.01)
     assert summary["l2_error"] < summary["linf_error"] < 0.02

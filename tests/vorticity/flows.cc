@@ -189,13 +189,65 @@ namespace
 
     VelocityTable             velocity;
     std::vector<unsigned int> iterations;
-    for (unsigned int k = 0; k < 8; ++k)
+    for (unsigned int k = 0; k < 60; ++k)
       iterations.push_back(stream_function.solve(
-        space.project("exp(sin(x - t) + cos(y + 2*t))", 0.002 * k), velocity));
+        space.project("exp(sin(x - t) + cos(y + 2*t))", 0.01 * k), velocity));
     check_at_most("AMG needs few iterations", iterations.front(), 30.);
+    // Their number is limited, so this passes two renewals.
     check_at_most("and far fewer from earlier solutions",
-                  iterations.back(),
+                  *std::max_element(iterations.begin() + 8, iterations.end()),
                   iterations.front() / 3.);
+  }
+
+  DDG_TEST(matched_tolerance)
+  {
+    using namespace DDG::internal;
+
+    const std::string smooth = "sin(x) + cos(2*y)",
+                      rough =
+                        "(abs(x - 3) < 1) * sign(y - 3) * (abs(y - 3) < 2)";
+    const Space space("square", 1, true, 2. * M_PI);
+    const auto  run = [&](const std::string          &start,
+                         const std::optional<double> tolerance,
+                         const double                beta0) {
+      Scheme scheme;
+      scheme.beta0 = beta0;
+      VorticityFlow<2> flow(space.mapping,
+                            space.dof_handler,
+                            1e-3,
+                            {-2., 2.},
+                            scheme,
+                            OperatorType::fused,
+                            tolerance);
+      SolutionVector   w = space.project(start);
+      TimeIntegrator<2>(flow.stage()).advance(w, 0., 0.1);
+      return w;
+    };
+
+    // Another penalty is as good a discretisation, so the two differ by less
+    // than their error.
+    for (const std::string &start : {smooth, rough})
+      {
+        set_context(start);
+        const SolutionVector tight = run(start, 1e-12, 5.);
+        check_at_most("the solve's error hides in the scheme's",
+                      relative_difference(run(start, std::nullopt, 5.), tight),
+                      0.05 *
+                        relative_difference(run(start, 1e-12, 10.), tight));
+      }
+
+    const Space         fine("square", 3, true, 2. * M_PI);
+    const TriangleTable table(fine.mapping, fine.dof_handler);
+    const auto          iterations = [&](const std::string &vorticity) {
+      VelocityTable velocity;
+      return StreamFunction(
+               fine.triangulation, table, face_rule({}), std::nullopt)
+        .solve(fine.project(vorticity), velocity);
+    };
+    check("jumps loosen the tolerance",
+          iterations(rough) + 2 <= iterations(smooth));
+    check("a mean, which drives no flow, does not",
+          iterations(smooth + " + 1000") == iterations(smooth));
   }
 
   DDG_TEST(refused_domains)

@@ -31,13 +31,17 @@ namespace DDG::internal
   }
 
   /**
-   * One over the distance that the line through @p point runs inside the cell.
+   * @p scale over the distance that the line through @p point runs inside the
+   * cell.
    */
   template <typename Number>
   Number
-  inverse_reach(const Slopes<Number> &slopes, const FacePoint &point)
+  inverse_reach(const Slopes<Number> &slopes,
+                const FacePoint      &point,
+                const double          scale = 1.)
   {
-    return larger(slopes.start * point.over_start, slopes.end * point.over_end);
+    return larger(slopes.start * (scale * point.over_start),
+                  slopes.end * (scale * point.over_end));
   }
 
   /**
@@ -56,7 +60,7 @@ namespace DDG::internal
    * With h the smaller height and L the shorter reach, `height` takes
    * $q = \min(\beta_1 h, L/4)$ and $p = \max(\beta_0 / h, 1 / (8q))$, which
    * makes the flux monotone on every mesh. The other rules take $q = \beta_1 L$
-   * and $p = \beta_0 / L$. `over_reach_at(point)` gives 1 / L.
+   * and $p = \beta_0 / L$. `over_reach_at(point, c)` gives c / L.
    */
   template <typename Number, typename OverReach>
   FaceLengths<Number>
@@ -69,15 +73,16 @@ namespace DDG::internal
       {
         const Number over_reach = over_reach_at(
           scheme.face_length == FaceLength::ray ? point :
-                                                  make_face_point(0., 1.));
+                                                  make_face_point(0., 1.),
+          1.);
         const Number p = scheme.beta0 * over_reach;
         return {p, scheme.beta1 / over_reach, p};
       }
 
-    const Number over_4q =
-      larger(over_h * (0.25 / scheme.beta1), over_reach_at(point));
+    const Number over_8q =
+      larger(over_h * (0.125 / scheme.beta1), over_reach_at(point, 0.5));
     const Number penalty = scheme.beta0 * over_h;
-    return {larger(penalty, 0.5 * over_4q), 0.25 / over_4q, penalty};
+    return {larger(penalty, over_8q), 0.125 / over_8q, penalty};
   }
 
   /**
@@ -95,7 +100,9 @@ namespace DDG::internal
     return lengths_from_reach(
       scheme,
       larger(inner.start + inner.end, outer.start + outer.end),
-      [&](const FacePoint &at) { return inverse_reach(steeper, at); },
+      [&](const FacePoint &at, const double scale) {
+        return inverse_reach(steeper, at, scale);
+      },
       point);
   }
 } // namespace DDG::internal

@@ -193,12 +193,12 @@ namespace DDG::internal
   {
     const Number jump       = outer.value - inner.value;
     const Number half       = 0.5 * w.sign;
-    const Number correction = sigma(scheme) * (w.inner * jump);
+    const Number correction = sigma(scheme) * w.inner;
     return {w.jump * jump +
               half * (w.inner * inner.first - w.outer * outer.first) +
               w.q * (w.outer * outer.second - w.inner * inner.second),
-            -half * correction,
-            tests_curvature(scheme) ? w.q * correction : Number(0.)};
+            (-half * correction) * jump,
+            tests_curvature(scheme) ? w.q * correction * jump : Number(0.)};
   }
 
   /**

@@ -40,15 +40,16 @@ namespace DDG::internal::fused
     {
     }
 
+    /** For the face terms. */
     Scheme
     scheme() const
     {
-      Scheme known = pass.scheme;
-      if constexpr (is_ordinary)
-        {
-          known.variant     = Scheme().variant;
-          known.face_length = Scheme().face_length;
-        }
+      if constexpr (!is_ordinary)
+        return pass.scheme;
+
+      Scheme known;
+      known.beta0 = pass.scheme.beta0;
+      known.beta1 = pass.scheme.beta1;
       return known;
     }
 

@@ -30,6 +30,16 @@ namespace DDG::internal::fused
   }
 
   /**
+   * The coefficient of 2 l_f l_{f+1} in what @p u adds to its vertices' plane.
+   */
+  template <typename V>
+  V
+  bulge(const Nodal<V> &u, const unsigned int f)
+  {
+    return 2. * u.midpoint[f] - (u.vertex[f] + u.vertex[next(f)]);
+  }
+
+  /**
    * The partial derivatives of a quadratic.
    */
   template <typename V>

@@ -75,8 +75,9 @@ namespace DDG::internal::fused
     const Pass    &pass   = batch.pass;
     const Scheme   scheme = batch.scheme();
 
-    const Nodal<V>    inner = turn_to(face, u), outer = batch.neighbor(face);
-    const Gradient<V> inner_gradient(inner), outer_gradient(outer);
+    const Nodal<V> inner = turn_to(face, u),
+                   outer =
+                     uniform ? batch.load_neighbor(face) : batch.neighbor(face);
 
     V open = 1.;
     if constexpr (touches_boundary)
@@ -118,15 +119,8 @@ namespace DDG::internal::fused
                 batch.if_dirichlet(
                   face, inner_slopes.start, outer_slopes.start),
                 batch.if_dirichlet(face, inner_slopes.end, outer_slopes.end)};
-            inner_derivatives = {inner_gradient, inner_slopes};
-            outer_derivatives = {outer_gradient, outer_slopes};
-
-            // With equal weights the flux sees only their difference.
-            if constexpr (uniform && !touches_boundary)
-              {
-                inner_derivatives -= outer_derivatives;
-                outer_derivatives = {};
-              }
+            inner_derivatives = {inner, inner_slopes};
+            outer_derivatives = {outer, outer_slopes};
           }
 
         const FaceLengths<V> lengths =

@@ -79,36 +79,64 @@ namespace DDG::internal::fused
   public:
     Derivatives() = default;
 
-    Derivatives(const Gradient<V> &gradient, const Slopes<V> &slopes)
+    Derivatives(const Nodal<V> &u, const Slopes<V> &slopes)
     {
-      const Components<V> along{slopes.start, slopes.end};
-      const V             start = dot(gradient.vertex[0], along),
-              end               = dot(gradient.vertex[1], along),
-              opposite          = dot(gradient.vertex[2], along);
-      first_start               = start;
-      first_rise                = end - start;
-      second =
-        slopes.start * (start - opposite) + slopes.end * (end - opposite);
+      const V inward     = slopes.start + slopes.end,
+              beyond_end = inward * bulge(u, 1);
+      linear             = slopes.start * (u.vertex[0] - u.vertex[2]) +
+               slopes.end * (u.vertex[1] - u.vertex[2]);
+      at_start       = slopes.end * bulge(u, 0) - inward * bulge(u, 2);
+      at_end         = slopes.start * bulge(u, 0) - beyond_end;
+      quarter_second = slopes.start * at_start - slopes.end * beyond_end;
     }
 
     Trace<V>
     trace(const V &value, const FacePoint &point) const
     {
-      return {value, first_start + point.end * first_rise, second};
+      return {value,
+              (linear + (at_start + at_end)) +
+                (2. * point.offset) * (at_end - at_start),
+              4. * quarter_second};
     }
 
-    Derivatives &
-    operator-=(const Derivatives &other)
+    /** Less those of the polynomial of @p inner, continued across the face. */
+    Derivatives
+    beyond(const Derivatives &inner) const
     {
-      first_start = first_start - other.first_start;
-      first_rise  = first_rise - other.first_rise;
-      second      = second - other.second;
-      return *this;
+      Derivatives jumps    = *this;
+      jumps.linear         = linear + inner.linear;
+      jumps.at_start       = at_start + inner.at_start;
+      jumps.at_end         = at_end + inner.at_end;
+      jumps.quarter_second = quarter_second - inner.quarter_second;
+      return jumps;
     }
 
   private:
-    V first_start = 0., first_rise = 0., second = 0.;
+    /** The first is linear + 2 (l_0 at_start + l_1 at_end). */
+    V linear = 0., at_start = 0., at_end = 0., quarter_second = 0.;
   };
+
+  /**
+   * Add @p at_a and @p at_b times half of each test function's derivative at
+   * the face's two ends.
+   */
+  template <typename V>
+  void
+  add_derivative_tests(const unsigned int face,
+                       const V           &at_a,
+                       const V           &at_b,
+                       const Slopes<V>   &slopes,
+                       Residual<V>       &r)
+  {
+    const unsigned int a = face, b = next(face), c = previous(face);
+
+    const V inward = slopes.start + slopes.end;
+    r.vertex[a]    = r.vertex[a] + at_a * slopes.start;
+    r.vertex[b]    = r.vertex[b] + at_b * slopes.end;
+    r.edge[a]      = r.edge[a] + at_a * slopes.end + at_b * slopes.start;
+    r.edge[b]      = r.edge[b] - at_b * inward;
+    r.edge[c]      = r.edge[c] - at_a * inward;
+  }
 
   /**
    * Sums the factors of a test function's Trace over points of a face.
@@ -162,21 +190,14 @@ namespace DDG::internal::fused
                       const Slopes<V>   &slopes,
                       Residual<V>       &r)
     {
-      const unsigned int a = face, b = next(face), c = previous(face);
-
-      const V at_a = measure * first_start, at_b = measure * first_end;
-      const V inward = slopes.start + slopes.end;
-      r.vertex[a]    = r.vertex[a] + at_a * slopes.start;
-      r.vertex[b]    = r.vertex[b] + at_b * slopes.end;
-      r.edge[a]      = r.edge[a] + at_a * slopes.end + at_b * slopes.start;
-      r.edge[b]      = r.edge[b] - at_b * inward;
-      r.edge[c]      = r.edge[c] - at_a * inward;
+      add_derivative_tests(
+        face, measure * first_start, measure * first_end, slopes, r);
       if (tests_curvature(scheme))
         {
           V slope[3];
-          slope[a] = slopes.start;
-          slope[b] = slopes.end;
-          slope[c] = -inward;
+          slope[face]           = slopes.start;
+          slope[next(face)]     = slopes.end;
+          slope[previous(face)] = -(slopes.start + slopes.end);
           DDG_UNROLL
           for (unsigned int i = 0; i < 3; ++i)
             {

@@ -1,0 +1,159 @@
+#ifndef ddg_stage_fused_chunk_terms_h
+#define ddg_stage_fused_chunk_terms_h
+
+#include "convection.h"
+#include "face_terms.h"
+#include "laplacian.h"
+
+// The loops that sum a chunk's Residual into an array, `terms`.
+namespace DDG::internal::fused
+{
+  /** The face terms, and for a uniform scalar the cell term; times the area. */
+  template <Diffusion diffusion,
+            typename Batch,
+            typename V = typename Batch::Number>
+  Residual<V>
+  diffusive_integrals(const Batch &batch, const Nodal<V> &u)
+  {
+    Residual<V> r;
+    if constexpr (diffusion == Diffusion::uniform_scalar && Batch::is_ordinary)
+      return laplacian(batch, u);
+    else if constexpr (diffusion == Diffusion::uniform_scalar)
+      add_uniform_cell_diffusion(metric(batch, V(-1. / 12.)), u, r);
+
+    if (!batch.touches_boundary())
+      {
+        DDG_UNROLL
+        for (unsigned int face = 0; face < 3; ++face)
+          add_face_diffusion<diffusion, false>(batch, face, u, r);
+      }
+    else if constexpr (!Batch::is_ordinary)
+      for (unsigned int face = 0; face < 3; ++face)
+        add_face_diffusion<diffusion, true>(batch, face, u, r);
+    return r;
+  }
+
+  template <Diffusion diffusion,
+            typename Batch,
+            typename V = typename Batch::Number>
+  Residual<V>
+  diffusive_residual(const Batch &batch, const Nodal<V> &u)
+  {
+    const Residual<V> integrals = diffusive_integrals<diffusion>(batch, u);
+    V                 scale     = batch.over_area();
+    if constexpr (diffusion == Diffusion::uniform_scalar)
+      scale = scale * batch.pass.uniform_diffusion[0];
+
+    Residual<V> r;
+    if constexpr (diffusion == Diffusion::uniform_tensor)
+      add_uniform_tensor_cell_diffusion(batch, u, r);
+    if constexpr (!is_uniform(diffusion))
+      batch.add_parked(batch.chunk.cell_terms, r);
+
+    DDG_UNROLL
+    for (unsigned int f = 0; f < 3; ++f)
+      {
+        r.vertex[f] = r.vertex[f] + scale * integrals.vertex[f];
+        r.edge[f]   = r.edge[f] + scale * integrals.edge[f];
+      }
+    return r;
+  }
+
+  template <typename Batch>
+  void
+  prefetch_solutions(const Batch &batch)
+  {
+    // Far enough for most neighbours.
+    constexpr std::size_t n_cells_ahead = 1024;
+
+    const Pass &pass = batch.pass;
+    batch.prefetch(pass.source, values_per_cell, n_cells_ahead);
+    batch.prefetch(pass.old, values_per_cell);
+    batch.prefetch(pass.destination, values_per_cell);
+    batch.prefetch(pass.tables.neighbor_pairs, 9);
+  }
+
+  template <Diffusion diffusion, typename Batch>
+  [[gnu::flatten, gnu::noinline]] void
+  find_diffusion(const Pass &__restrict pass,
+                 const Chunk &__restrict chunk,
+                 double *__restrict terms)
+  {
+    for (std::size_t b = 0; b < chunk.n_batches; ++b)
+      {
+        const Batch batch(pass, chunk, b);
+        prefetch_solutions(batch);
+        batch.prefetch(pass.tables.shapes, shape::size);
+        if (diffusion == Diffusion::tensor ||
+            diffusion == Diffusion::uniform_tensor)
+          batch.prefetch(pass.tables.frames, 3 * frame::size);
+        if (!is_uniform(diffusion))
+          batch.prefetch(pass.tables.neighbor_caps, 3);
+        batch.park(
+          diffusive_residual<diffusion>(batch, batch.load(pass.source)), terms);
+      }
+  }
+
+  template <typename Batch, typename V = typename Batch::Number>
+  [[gnu::flatten, gnu::noinline]] void
+  add_other_terms(const Pass &__restrict pass,
+                  const Chunk &__restrict chunk,
+                  double *__restrict terms)
+  {
+    for (std::size_t b = 0; b < chunk.n_batches; ++b)
+      {
+        const Batch    batch(pass, chunk, b);
+        const Nodal<V> u = batch.load(pass.source);
+
+        Residual<V> r;
+        if (pass.diffusion == Diffusion::none)
+          prefetch_solutions(batch);
+        if (pass.has_flux)
+          add_convection(batch, r);
+        if (pass.velocity != nullptr)
+          add_transport(batch, u, r);
+        if (pass.has_natural_fluxes && batch.touches_boundary())
+          add_natural_fluxes(batch, u, r);
+        if (pass.has_source)
+          {
+            DDG_UNROLL
+            for (unsigned int q = 0; q < n_cell_points; ++q)
+              r.add_point(cell_point(q).barycentric,
+                          cell_point(q).weight *
+                            V::load(chunk.cell_source, batch.at(q)));
+          }
+        batch.add_parked(terms, r);
+        batch.park(r, terms);
+      }
+  }
+
+  template <typename Batch>
+  void
+  find_terms(const Pass &pass, const Chunk &chunk, double *terms)
+  {
+    switch (pass.diffusion)
+      {
+        case Diffusion::none:
+          std::memset(terms, 0, values_per_chunk * sizeof(double));
+          break;
+        case Diffusion::uniform_scalar:
+          find_diffusion<Diffusion::uniform_scalar, Batch>(pass, chunk, terms);
+          break;
+        case Diffusion::uniform_tensor:
+          find_diffusion<Diffusion::uniform_tensor, Batch>(pass, chunk, terms);
+          break;
+        case Diffusion::scalar:
+          find_diffusion<Diffusion::scalar, Batch>(pass, chunk, terms);
+          break;
+        case Diffusion::tensor:
+          find_diffusion<Diffusion::tensor, Batch>(pass, chunk, terms);
+          break;
+      }
+
+    if (pass.has_flux || pass.velocity != nullptr || pass.has_source ||
+        (pass.has_natural_fluxes && !Batch::is_ordinary))
+      add_other_terms<Batch>(pass, chunk, terms);
+  }
+} // namespace DDG::internal::fused
+
+#endif
