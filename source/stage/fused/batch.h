@@ -87,9 +87,11 @@ namespace DDG::internal::fused
 #pragma GCC unroll 64
       for (std::size_t byte = 0; byte < V::width * n_entries * sizeof(Entry);
            byte += cache_line)
-        // NOLINTNEXTLINE(performance-no-int-to-ptr)
-        __builtin_prefetch(
-          reinterpret_cast<const void *>(first + byte), 0, into_second_level);
+        {
+          // NOLINTNEXTLINE(performance-no-int-to-ptr)
+          const void *const line = reinterpret_cast<const void *>(first + byte);
+          __builtin_prefetch(line, 0, into_second_level);
+        }
     }
 
     /** Into an array of the chunk. */
