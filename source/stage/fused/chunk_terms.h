@@ -42,7 +42,8 @@ namespace DDG::internal::fused
     const Residual<V> integrals = diffusive_integrals<diffusion>(batch, u);
     V                 scale     = batch.over_area();
     if constexpr (diffusion == Diffusion::uniform_scalar)
-      scale = scale * batch.pass.uniform_diffusion[0];
+      scale = scale * (batch.pass.uniform_diffusion[0] *
+                       (Batch::is_ordinary ? 1. / laplacian_scale : 1.));
 
     Residual<V> r;
     if constexpr (diffusion == Diffusion::uniform_tensor)
@@ -61,15 +62,13 @@ namespace DDG::internal::fused
 
   template <typename Batch>
   void
-  prefetch_solutions(const Batch &batch)
+  prefetch_source(const Batch &batch)
   {
     // Far enough for most neighbours.
     constexpr std::size_t n_cells_ahead = 1024;
 
     const Pass &pass = batch.pass;
     batch.prefetch(pass.source, values_per_cell, n_cells_ahead);
-    batch.prefetch(pass.old, values_per_cell);
-    batch.prefetch(pass.destination, values_per_cell);
     batch.prefetch(pass.tables.neighbor_pairs, 9);
   }
 
@@ -82,7 +81,7 @@ namespace DDG::internal::fused
     for (std::size_t b = 0; b < chunk.n_batches; ++b)
       {
         const Batch batch(pass, chunk, b);
-        prefetch_solutions(batch);
+        prefetch_source(batch);
         batch.prefetch(pass.tables.shapes, shape::size);
         if (diffusion == Diffusion::tensor ||
             diffusion == Diffusion::uniform_tensor)
@@ -107,7 +106,7 @@ namespace DDG::internal::fused
 
         Residual<V> r;
         if (pass.diffusion == Diffusion::none)
-          prefetch_solutions(batch);
+          prefetch_source(batch);
         if (pass.has_flux)
           add_convection(batch, r);
         if (pass.velocity != nullptr)

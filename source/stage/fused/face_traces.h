@@ -79,41 +79,52 @@ namespace DDG::internal::fused
   public:
     Derivatives() = default;
 
-    Derivatives(const Nodal<V> &u, const Slopes<V> &slopes)
+    /** Less those of the polynomial of @p inner, continued across the face. */
+    Derivatives(const Nodal<V>    &u,
+                const Slopes<V>   &slopes,
+                const Derivatives &inner = {})
     {
       const V inward     = slopes.start + slopes.end,
-              beyond_end = inward * bulge(u, 1);
-      linear             = slopes.start * (u.vertex[0] - u.vertex[2]) +
+              beyond_end = inward * bulge(u, 1),
+              own_start  = slopes.end * bulge(u, 0) - inward * bulge(u, 2);
+      at_start           = inner.at_start + own_start;
+      at_end = slopes.start * bulge(u, 0) + (inner.at_end - beyond_end);
+      minus_quarter_second =
+        (slopes.end * beyond_end - inner.minus_quarter_second) -
+        slopes.start * own_start;
+      linear = (inner.linear + slopes.start * (u.vertex[0] - u.vertex[2])) +
                slopes.end * (u.vertex[1] - u.vertex[2]);
-      at_start       = slopes.end * bulge(u, 0) - inward * bulge(u, 2);
-      at_end         = slopes.start * bulge(u, 0) - beyond_end;
-      quarter_second = slopes.start * at_start - slopes.end * beyond_end;
+    }
+
+    /** The first at the face's midpoint. */
+    V
+    first() const
+    {
+      return linear + (at_start + at_end);
+    }
+
+    /** Half of what the first gains along the face. */
+    V
+    half_rise() const
+    {
+      return at_end - at_start;
+    }
+
+    V
+    second(const double scale = 1.) const
+    {
+      return (-4. * scale) * minus_quarter_second;
     }
 
     Trace<V>
     trace(const V &value, const FacePoint &point) const
     {
-      return {value,
-              (linear + (at_start + at_end)) +
-                (2. * point.offset) * (at_end - at_start),
-              4. * quarter_second};
-    }
-
-    /** Less those of the polynomial of @p inner, continued across the face. */
-    Derivatives
-    beyond(const Derivatives &inner) const
-    {
-      Derivatives jumps    = *this;
-      jumps.linear         = linear + inner.linear;
-      jumps.at_start       = at_start + inner.at_start;
-      jumps.at_end         = at_end + inner.at_end;
-      jumps.quarter_second = quarter_second - inner.quarter_second;
-      return jumps;
+      return {value, first() + (2. * point.offset) * half_rise(), second()};
     }
 
   private:
     /** The first is linear + 2 (l_0 at_start + l_1 at_end). */
-    V linear = 0., at_start = 0., at_end = 0., quarter_second = 0.;
+    V linear = 0., at_start = 0., at_end = 0., minus_quarter_second = 0.;
   };
 
   /**

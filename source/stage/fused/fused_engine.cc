@@ -233,6 +233,7 @@ namespace DDG::internal
             LaneTallies       &tally)
       {
         [[maybe_unused]] const FlushDenormals flush_denormals;
+        Chunk                                 chunk = {};
         for (std::size_t c = chunks.begin; c < chunks.end; ++c)
           if (!is_level[c])
             {
@@ -242,7 +243,7 @@ namespace DDG::internal
                   if (!has_caps[other])
                     diffuse_cells(pass, destination, other);
 
-              Chunk chunk = make_chunk(pass, c);
+              move_to(pass, c, chunk);
               if (coefficients.are_needed())
                 rates.source += coefficients.sample_for_update(pass, c, chunk);
               solutions.forget_level(destination, c);
@@ -343,7 +344,15 @@ namespace DDG::internal
       Chunk
       make_chunk(const Pass &pass, const std::size_t c)
       {
-        Chunk chunk       = {};
+        Chunk chunk = {};
+        move_to(pass, c, chunk);
+        return chunk;
+      }
+
+      // Cheaper than a new one.
+      void
+      move_to(const Pass &pass, const std::size_t c, Chunk &chunk)
+      {
         chunk.n_batches   = batches_per_chunk;
         chunk.first_batch = c * batches_per_chunk;
         chunk.is_ordinary = pass.scheme.variant == Scheme().variant &&
@@ -352,7 +361,6 @@ namespace DDG::internal
         chunk.cell_terms = is_level[c] ?
                              unused_cell_terms.data() :
                              pass.destination + c * values_per_chunk;
-        return chunk;
       }
 
       const Problem<2>                           problem;

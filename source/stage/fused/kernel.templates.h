@@ -115,6 +115,38 @@ namespace DDG::internal::fused
   }
 
   template <typename V>
+  void
+  take_step(const AnyBatch<V> &batch, const Nodal<V> &rate, Nodal<V> &u)
+  {
+    const Pass &pass = batch.pass;
+    if (pass.old == pass.source)
+      {
+        const double step = pass.weight * pass.step;
+        DDG_UNROLL
+        for (unsigned int f = 0; f < 3; ++f)
+          {
+            u.vertex[f]   = u.vertex[f] + step * rate.vertex[f];
+            u.midpoint[f] = u.midpoint[f] + step * rate.midpoint[f];
+          }
+        return;
+      }
+
+    batch.prefetch(pass.old, values_per_cell);
+    const Nodal<V> old = batch.load(pass.old);
+    DDG_UNROLL
+    for (unsigned int f = 0; f < 3; ++f)
+      {
+        u.vertex[f] = combine(
+          old.vertex[f], u.vertex[f], rate.vertex[f], pass.weight, pass.step);
+        u.midpoint[f] = combine(old.midpoint[f],
+                                u.midpoint[f],
+                                rate.midpoint[f],
+                                pass.weight,
+                                pass.step);
+      }
+  }
+
+  template <typename V>
   [[gnu::flatten, gnu::noinline]] void
   finish_update(const Pass &__restrict pass,
                 const Chunk &__restrict chunk,
@@ -125,7 +157,8 @@ namespace DDG::internal::fused
     for (std::size_t b = 0; b < chunk.n_batches; ++b)
       {
         const AnyBatch<V> batch(pass, chunk, b);
-        Nodal<V>          u = batch.load(pass.source);
+        batch.prefetch(pass.destination, values_per_cell);
+        Nodal<V> u = batch.load(pass.source);
 
         Residual<V> r;
         batch.add_parked(terms, r);
@@ -136,22 +169,7 @@ namespace DDG::internal::fused
             continue;
           }
 
-        const Nodal<V> old = pass.old == pass.source ? u : batch.load(pass.old);
-        DDG_UNROLL
-        for (unsigned int f = 0; f < 3; ++f)
-          {
-            u.vertex[f]   = combine(old.vertex[f],
-                                  u.vertex[f],
-                                  rate.vertex[f],
-                                  pass.weight,
-                                  pass.step);
-            u.midpoint[f] = combine(old.midpoint[f],
-                                    u.midpoint[f],
-                                    rate.midpoint[f],
-                                    pass.weight,
-                                    pass.step);
-          }
-
+        take_step(batch, rate, u);
         if (pass.degree == 1)
           make_linear(u);
 

@@ -3,11 +3,14 @@
 
 #include "face_traces.h"
 
-// The diffusion of an ordinary batch for A = 1, in a quarter fewer operations.
+// The diffusion of an ordinary batch for A = 1, in a third fewer operations.
 // The cell term is integrated by parts, to a constant. That takes the cell's
 // own normal derivative off the flux, and leaves the flux of the jumps.
 namespace DDG::internal::fused
 {
+  /** The terms are those for this A, which makes several weights one. */
+  inline constexpr double laplacian_scale = 6.;
+
   template <typename Batch, typename V = typename Batch::Number>
   void
   add_face_jumps(const Batch       &batch,
@@ -18,52 +21,69 @@ namespace DDG::internal::fused
     const Scheme      scheme = batch.scheme();
     const Conormal<V> unit   = {1., 1., 1., 0.};
 
-    const Nodal<V> inner = turn_to(face, u), outer = batch.load_neighbor(face),
+    const Nodal<V> outer = batch.load_neighbor(face), inner = turn_to(face, u),
                    jump          = outer - inner;
     const Slopes<V> inner_slopes = batch.inner_slopes(face),
                     outer_slopes = batch.outer_slopes(face);
-    const Derivatives<V> derivatives =
-      Derivatives<V>(outer, outer_slopes).beyond({inner, inner_slopes});
+    const Derivatives<V> derivatives(
+      outer, outer_slopes, {inner, inner_slopes});
 
-    FluxWeights<V> weights;
-    V              flux[n_face_points];
+    FluxWeights<V> weights[n_face_points];
     DDG_UNROLL
     for (unsigned int q = 0; q < n_face_points; ++q)
-      {
-        const FacePoint point = batch.face_point(q);
-        weights               = uniform_weights(
-          unit, face_lengths(scheme, inner_slopes, outer_slopes, point));
-        flux[q] =
-          diffusive_flux(scheme,
-                         weights,
-                         {0., 0., 0.},
-                         derivatives.trace(face_value(batch, jump, q), point))
-            .value;
-      }
+      weights[q] = uniform_weights(
+        unit,
+        face_lengths(scheme, inner_slopes, outer_slopes, batch.face_point(q)));
+    const auto flux = [&](const unsigned int q, const Trace<V> &jumps) {
+      return diffusive_flux(scheme, weights[q], {0., 0., 0.}, jumps);
+    };
 
-    // The rule is symmetric.
+    // The flux is linear in the jumps. At the rule's two side points they are
+    // taken over `size`, which saves a product.
     const FacePoint side = batch.face_point(2), middle = batch.face_point(1);
-    const V         even = flux[2] + flux[0], odd = flux[2] - flux[0];
-    const V         shared = (0.25 * middle.weight) * flux[1] +
-                     (side.weight * (0.25 + side.offset * side.offset)) * even;
-    r.vertex[face] =
-      (r.vertex[face] + shared) - (side.weight * side.offset) * odd;
-    r.vertex[next(face)] =
-      (r.vertex[next(face)] + shared) + (side.weight * side.offset) * odd;
-    r.edge[face] = r.edge[face] + (0.5 * middle.weight) * flux[1] +
-                   (2. * side.weight * side.start * side.end) * even;
+    const double    size = 2. * side.offset * side.offset;
 
-    // The interface correction has constant weights, so Simpson's rule is
-    // exact.
-    weights.inner         = 1. / 3.;
+    const V level =
+      (1. / size - 2.) * jump.midpoint[0] + (jump.vertex[0] + jump.vertex[1]);
+    const V    rise    = jump.vertex[1] - jump.vertex[0];
+    const auto at_side = [&](const unsigned int q) {
+      const double offset = batch.face_point(q).offset / size;
+      return flux(q, {level + offset * rise, 0., derivatives.second(1. / size)})
+        .value;
+    };
+    const V before = at_side(0), after = at_side(2);
+    const V centre =
+      flux(1, {jump.midpoint[0], 0., derivatives.second()}).value;
+
+    // The first derivative's weight is constant, so it needs no rule.
+    const FluxWeights<V> first_alone = {0., 1., 1., 0., 1.};
+    const V              per_first =
+      laplacian_scale *
+      diffusive_flux(scheme, first_alone, {0., 0., 0.}, {0., 1., 0.}).value;
+    const V slope = (per_first / 3.) * derivatives.first();
+
+    const double side_weight   = laplacian_scale * size * side.weight,
+                 middle_weight = laplacian_scale * middle.weight,
+                 odd_weight    = side_weight * side.offset;
+
+    const V even = before + after;
+    const V odd  = (after - before) +
+                  (per_first / (6. * odd_weight)) * derivatives.half_rise();
+    const V shared = (slope + (0.25 * middle_weight) * centre) +
+                     (side_weight * (0.25 + side.offset * side.offset)) * even;
+    const V edge = (slope + (0.5 * middle_weight) * centre) +
+                   (2. * side_weight * side.start * side.end) * even;
+
+    // So is that of the interface correction: Simpson's rule is exact.
+    weights[1].inner      = laplacian_scale / 3.;
     const auto correction = [&](const unsigned int end) {
-      return diffusive_flux(scheme,
-                            weights,
-                            {0., 0., 0.},
-                            {jump.vertex[end] + 2. * jump.midpoint[0], 0., 0.})
-        .first;
+      return flux(1, {jump.vertex[end] + 2. * jump.midpoint[0], 0., 0.}).first;
     };
     add_derivative_tests(face, correction(0), correction(1), inner_slopes, r);
+
+    r.vertex[face]       = r.vertex[face] + (shared - odd_weight * odd);
+    r.vertex[next(face)] = r.vertex[next(face)] + (shared + odd_weight * odd);
+    r.edge[face]         = r.edge[face] + edge;
   }
 
   /** Times the cell's area. */
@@ -77,7 +97,7 @@ namespace DDG::internal::fused
     DDG_UNROLL
     for (unsigned int f = 0; f < 3; ++f)
       sum = sum + batch.cotangent(previous(f)) * bulge(u, f);
-    const V each = (-1. / 3.) * sum;
+    const V each = (-laplacian_scale / 3.) * sum;
 
     Residual<V> r = {{each, each, each}, {each, each, each}};
     DDG_UNROLL
