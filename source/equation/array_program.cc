@@ -124,9 +124,14 @@ namespace DDG::internal
       }
     };
 
+    // Operands would be passed through memory, which stalls a short call.
     DDG_SIMD_CLONES void
-    execute(const Instruction &instruction, const Operands on)
+    execute(const Instruction &instruction,
+            const std::size_t  size,
+            const Operand     *arguments,
+            double            *result)
     {
+      const Operands on   = {size, arguments, result};
       const double factor = instruction.factor, constant = instruction.constant;
       switch (instruction.operation)
         {
@@ -245,16 +250,16 @@ namespace DDG::internal
             if (std::all_of(top, top + std::max(n, 1U), [](const Operand &o) {
                   return o.array == nullptr;
                 }))
-              execute(instruction, {1, top, &top->value});
+              execute(instruction, 1, top, &top->value);
             else
               {
-                execute(instruction, {size, top, result});
+                execute(instruction, size, top, result);
                 top->array = result;
               }
           }
 
         if (stack[0].array != values + first)
-          execute({Operation::variable}, {size, stack, values + first});
+          execute({Operation::variable}, size, stack, values + first);
       }
   }
 } // namespace DDG::internal

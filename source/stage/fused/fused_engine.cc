@@ -144,11 +144,13 @@ namespace DDG::internal
         const Pass pass = make_limiting_pass(slot, bounds);
 
         LaneTallies tally;
+        Chunk       chunk = {};
         start_chunks();
         for (std::size_t c = 0; c < layout.n_owned_chunks; ++c)
           {
+            move_to(pass, c, chunk);
             solutions.forget_level(slot, c);
-            kernel.update(pass, make_chunk(pass, c), tally);
+            kernel.update(pass, chunk, tally);
           }
         return merge_ranks(table->team, finish(pass, tally));
       }
@@ -233,7 +235,8 @@ namespace DDG::internal
             LaneTallies       &tally)
       {
         [[maybe_unused]] const FlushDenormals flush_denormals;
-        Chunk                                 chunk = {};
+
+        Chunk chunk = {}, nearby = {};
         for (std::size_t c = chunks.begin; c < chunks.end; ++c)
           if (!is_level[c])
             {
@@ -241,7 +244,7 @@ namespace DDG::internal
               if (coefficients.diffusion_varies())
                 for (const unsigned int other : layout.around(c))
                   if (!has_caps[other])
-                    diffuse_cells(pass, destination, other);
+                    diffuse_cells(pass, destination, other, nearby);
 
               move_to(pass, c, chunk);
               if (coefficients.are_needed())
@@ -254,9 +257,10 @@ namespace DDG::internal
       void
       diffuse_cells(const Pass        &pass,
                     const unsigned int destination,
-                    const std::size_t  c)
+                    const std::size_t  c,
+                    Chunk             &chunk)
       {
-        Chunk chunk = make_chunk(pass, c);
+        move_to(pass, c, chunk);
         if (!is_level[c])
           solutions.forget_level(destination, c);
         coefficients.sample_cell_diffusion(pass, c, chunk);
@@ -293,9 +297,14 @@ namespace DDG::internal
       limit_slopes(const Pass &pass, const Chunks &chunks, LaneTallies &tally)
       {
         [[maybe_unused]] const FlushDenormals flush_denormals;
+
+        Chunk chunk = {};
         for (std::size_t c = chunks.begin; c < chunks.end; ++c)
           if (!is_level[c])
-            kernel.limit_slopes(pass, make_chunk(pass, c), tally);
+            {
+              move_to(pass, c, chunk);
+              kernel.limit_slopes(pass, chunk, tally);
+            }
       }
 
       // A stage without an operator, in place.
@@ -341,15 +350,7 @@ namespace DDG::internal
         return pass;
       }
 
-      Chunk
-      make_chunk(const Pass &pass, const std::size_t c)
-      {
-        Chunk chunk = {};
-        move_to(pass, c, chunk);
-        return chunk;
-      }
-
-      // Cheaper than a new one.
+      // A Chunk is reused, since zeroing one for every 32 cells takes time.
       void
       move_to(const Pass &pass, const std::size_t c, Chunk &chunk)
       {
