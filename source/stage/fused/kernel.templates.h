@@ -146,14 +146,19 @@ namespace DDG::internal::fused
       }
   }
 
+  /**
+   * Stores the new values. Returns whether they are still to be limited, and
+   * tallies them if not.
+   */
   template <typename V>
-  [[gnu::flatten, gnu::noinline]] void
-  finish_update(const Pass &__restrict pass,
-                const Chunk &__restrict chunk,
-                const double *__restrict terms,
-                LaneTallies &total)
+  [[gnu::flatten, gnu::noinline]] bool
+  step_cells(const Pass &__restrict pass,
+             const Chunk &__restrict chunk,
+             const double *__restrict terms,
+             LaneTallies &total)
   {
-    Tally<V> tally = load_tally<V>(total);
+    Range<V> all = {HUGE_VAL, -HUGE_VAL};
+    V        sum = 0.;
     for (std::size_t b = 0; b < chunk.n_batches; ++b)
       {
         const AnyBatch<V> batch(pass, chunk, b);
@@ -172,13 +177,52 @@ namespace DDG::internal::fused
         take_step(batch, rate, u);
         if (pass.degree == 1)
           make_linear(u);
+        batch.store(u, pass.destination);
 
         // The slope limiter comes first, and needs the neighbours' new means.
         if (pass.scheme.slope_limiter)
-          mean(u).store(pass.means, batch.index);
-        else if (const Nodal<V> before = u; limit_cell(u, pass.bounds, tally))
-          batch.note_limiting(before, u);
-        batch.store(u, pass.destination);
+          {
+            mean(u).store(pass.means, batch.index);
+            continue;
+          }
+
+        const Bernstein<V> coefficients = to_bernstein(u);
+        const Range<V>     range        = enclosure(coefficients);
+        all                             = {smaller(range.lowest, all.lowest),
+                                           larger(range.highest, all.highest)};
+        sum = sum + (coefficients.edge[0] + coefficients.edge[1] +
+                     coefficients.edge[2]);
+      }
+
+    // Minima and maxima drop NaN, and the sum does not.
+    if (any_less(all.lowest, V(pass.bounds.lower)) ||
+        any_less(V(pass.bounds.upper), all.highest) ||
+        any_less(V(0.), if_less(absolute(sum), V(HUGE_VAL), V(0.), V(1.))))
+      return true;
+
+    Tally<V> tally  = load_tally<V>(total);
+    tally.enclosure = {smaller(all.lowest, tally.enclosure.lowest),
+                       larger(all.highest, tally.enclosure.highest)};
+    store_tally(tally, total);
+    return false;
+  }
+
+  template <typename V>
+  [[gnu::flatten, gnu::noinline]] void
+  limit_cells(const Pass &__restrict pass,
+              const Chunk &__restrict chunk,
+              LaneTallies &total)
+  {
+    Tally<V> tally = load_tally<V>(total);
+    for (std::size_t b = 0; b < chunk.n_batches; ++b)
+      {
+        const AnyBatch<V> batch(pass, chunk, b);
+        const Nodal<V>    before = batch.load(pass.destination);
+        if (Nodal<V> u = before; limit_cell(u, pass.bounds, tally))
+          {
+            batch.note_limiting(before, u);
+            batch.store(u, pass.destination);
+          }
       }
     store_tally(tally, total);
   }
@@ -194,7 +238,8 @@ namespace DDG::internal::fused
       find_terms<Batch<V, true>>(pass, chunk, terms);
     else
       find_terms<Batch<V, false>>(pass, chunk, terms);
-    finish_update<V>(pass, chunk, terms, total);
+    if (step_cells<V>(pass, chunk, terms, total))
+      limit_cells<V>(pass, chunk, total);
   }
 
   template <typename V>
