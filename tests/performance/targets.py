@@ -13,7 +13,7 @@ from typing import Callable
 from runs import measure, rate_of, solve, verdict
 
 REFINEMENTS = 4
-REPETITIONS = 3
+REPETITIONS = 5
 
 ROTATED = ["Equation/Diffusion=0.8; 0.4; 0.4; 0.3", "Equation/Velocity=1; 0.5",
            "Equation/Exact solution=", "Bounds/Lower=-1", "Bounds/Upper=1"]
