@@ -40,7 +40,7 @@ def main() -> None:
         rows = targets.rates(programs)
         targets.navier_stokes(programs)
         targets.sizes(programs)
-        roofline(programs)
+        roofline(programs, baseline=rows[0].rate)
         draw(rows, time_to_error(programs), arguments.plot)
     scaling.largest_run(programs)
     scaling.many_ranks(programs)

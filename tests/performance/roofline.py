@@ -8,10 +8,9 @@ from targets import REFINEMENTS
 UNKNOWNS_PER_CELL = 6
 
 
-def roofline(programs: Path) -> None:
+def roofline(programs: Path, baseline: float) -> None:
     """A kernel's bandwidth is that of a triad over as many bytes."""
     figures = measure(programs, "kernels", REFINEMENTS)
-    baseline = measure(programs, "baseline", REFINEMENTS)["rate"]
 
     peaks = {name.removeprefix("peak/"): value
              for name, value in figures.items() if name.startswith("peak/")}

@@ -24,7 +24,10 @@ def solve(programs: Path, case: str, *settings: str,
                "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
 
     with tempfile.TemporaryDirectory() as directory:
-        for setting in *settings, f"Output/Directory={directory}":
+        # The runs are so short that a row of the budget would follow every
+        # other step, and evict the stage's tables from the cache.
+        for setting in ("Output/Budget rows=0", *settings,
+                        f"Output/Directory={directory}"):
             command += ["--set", setting]
         start = time.perf_counter()
         subprocess.run(command, stdout=subprocess.DEVNULL, check=True,

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from runs import Summary, rate_of, solve, verdict
 
-REPETITIONS = 3
+REPETITIONS = 5
 BYTES_PER_GHOST = 48
 
 # The network and the mesh of the cost model. These are assumed.
@@ -21,7 +21,8 @@ def two_ranks(programs: Path) -> float:
     for name, case, end in [("Heat", "heat.prm", 1e-4),
                             ("Porous medium", "porous-medium.prm", 0.04)]:
         rounds = [[rate_of(solve(programs, case, "Mesh/Refinements=4",
-                                 f"Time/End time={end}", ranks=ranks))
+                                 f"Time/End time={end}",
+                                 "Equation/Exact solution=", ranks=ranks))
                    for ranks in (1, 2)] for _ in range(REPETITIONS)]
         one, two = (max(rates[k] for rates in rounds) for k in (0, 1))
         print(f"{name:16}{one / 1e6:8.1f}{two / 1e6:8.1f}{two / one:8.2f}"
@@ -86,7 +87,8 @@ def adaptivity(programs: Path) -> None:
 
 def largest_run(programs: Path) -> None:
     """The paper's, on two ranks."""
-    run = solve(programs, "porous-medium.prm", "Mesh/Refinements=4", ranks=2)
+    run = solve(programs, "porous-medium.prm", "Mesh/Refinements=4",
+                "Output/Budget rows=100", ranks=2)
     print(f"\nPorous medium on {run['cells']:,} cells to t = 2, two ranks: "
           f"{run['wall_seconds']:.0f} s, of which "
           f"{run['stepping_seconds']:.0f} s for {run['steps']:,} steps\n"

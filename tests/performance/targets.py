@@ -16,7 +16,7 @@ REFINEMENTS = 4
 REPETITIONS = 5
 
 ROTATED = ["Equation/Diffusion=0.8; 0.4; 0.4; 0.3", "Equation/Velocity=1; 0.5",
-           "Equation/Exact solution=", "Bounds/Lower=-1", "Bounds/Upper=1"]
+           "Bounds/Lower=-1", "Bounds/Upper=1"]
 
 
 @dataclass
@@ -38,7 +38,7 @@ def rates(programs: Path) -> list[Row]:
     def case(name: str, end: float, *settings: str) -> Callable[[], float]:
         return lambda: rate_of(solve(
             programs, f"{name}.prm", f"Mesh/Refinements={REFINEMENTS}",
-            f"Time/End time={end}", *settings))
+            f"Time/End time={end}", "Equation/Exact solution=", *settings))
 
     rows = [Row("MatrixFree Laplacian", partial(compiled, "baseline")),
             Row("Heat", case("heat", 1e-4), 30),

@@ -17,15 +17,24 @@ class Point(NamedTuple):
     error: float
 
 
+def best_run(programs: Path, *settings: str) -> Point:
+    """Repeats those runs that one interruption would distort."""
+    runs: list[Point] = []
+    while len(runs) < 3 and sum(seconds for seconds, _ in runs) < 0.1:
+        run = solve(programs, "heat.prm", f"Time/End time={END_TIME}",
+                    *settings)
+        runs.append(Point(run["stepping_seconds"], run["l2_error"]))
+    return min(runs)
+
+
 def refine_until_accurate(programs: Path,
                           settings: Callable[[int], list[str]]) -> list[Point]:
     """The settings may depend on the level."""
     points: list[Point] = []
     while len(points) < 2 or points[-1].error > GIVEN_ERROR:
         level = len(points)
-        run = solve(programs, "heat.prm", f"Mesh/Refinements={level}",
-                    f"Time/End time={END_TIME}", *settings(level))
-        points.append(Point(run["stepping_seconds"], run["l2_error"]))
+        points.append(best_run(programs, f"Mesh/Refinements={level}",
+                               *settings(level)))
     return points
 
 
