@@ -30,6 +30,10 @@ namespace DDG::internal
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "self", 0);
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+
+    // Isolated processes would all share one directory, and remove it from
+    // under each other.
+    setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
   }
 } // namespace DDG::internal
 

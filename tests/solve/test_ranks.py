@@ -141,6 +141,13 @@ def test_the_command_line_is_answered_once(solve):
     assert len(run.succeeded().stdout.splitlines()) == 1
 
 
+def test_runs_without_mpirun_share_no_directory(square, tmp_path, monkeypatch):
+    """Or those of a parameter sweep would fail now and then."""
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("OMPI_MCA_orte_tmpdir_base", str(tmp_path / "file"))
+    square("Boundary/Wall=default", "Equation/Initial value=1").balanced()
+
+
 def test_quadrilaterals_across_a_rotation(square, tmp_path):
     mesh = grid(2, split=lambda i, j: False)
     settings = ["Mesh/Rectangle=", mesh.write(tmp_path / "corner.msh"),
