@@ -28,9 +28,9 @@ def compile_flags() -> dict[Path, list[str]]:
         words = shlex.split(entry["command"])
         file = Path(entry["file"]).resolve()
         if file not in flags or "-DDEBUG" in words:
-            # Warnings are the compiler's job, and GCC's are not all Clang's.
+            # Warnings and tuning are GCC's, and not all of them Clang's.
             flags[file] = [word for word in words[1:words.index("-o")]
-                           if not word.startswith("-W")]
+                           if not word.startswith(("-W", "-Og"))]
     return flags
 
 

@@ -49,6 +49,10 @@ foreach(flavour IN LISTS DDG_FLAVOURS)
   add_library(ddg-own-flags-${flavour} INTERFACE)
   target_compile_options(ddg-own-flags-${flavour} INTERFACE
     $<$<STREQUAL:${flavour},RELEASE>:-g0> -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=)
+  if(flavour STREQUAL "DEBUG" AND NOT build_type MATCHES "DEBUG")
+    # Built for the tests alone, which need its assertions and not deal.II's -O0.
+    target_compile_options(ddg-own-flags-${flavour} INTERFACE -Og)
+  endif()
   if(DDG_UNITY_BUILD AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
     # GCC takes the files of a unity build for headers.
     target_compile_options(ddg-own-flags-${flavour} INTERFACE -Wno-subobject-linkage)

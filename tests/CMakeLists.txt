@@ -16,7 +16,11 @@ set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 function(ddg_add_pytest name path)
   add_test(NAME ${name} COMMAND ${DDG_PYTHON} -B -m pytest -q -p no:cacheprovider
     ${PROJECT_SOURCE_DIR}/tests/${path})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${mpi_environment};${ARGN}" TIMEOUT 1800)
+
+  # These run one at a time, beside the harness's tests, so that both cores are busy to the end. An
+  # mpirun that ends may remove the directory of one that starts, so the two queues do not share it.
+  set_tests_properties(${name} PROPERTIES TIMEOUT 1800 RESOURCE_LOCK pytest ENVIRONMENT
+    "${mpi_environment};OMPI_MCA_orte_tmpdir_base=${PROJECT_BINARY_DIR}/tests;${ARGN}")
 endfunction()
 
 file(GLOB files CONFIGURE_DEPENDS support/*.cc)

@@ -23,4 +23,3 @@ foreach(program IN LISTS tutorials ITEMS readme)
 endforeach()
 
 ddg_add_pytest(tutorials tutorials "DDG_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
-set_tests_properties(tutorials PROPERTIES PROCESSORS 2)
