@@ -140,8 +140,9 @@ namespace DDG::performance
   void
   measure_kernels(const unsigned int refinements)
   {
+    // The threshold lies below the wave, so that no diffusion is skipped.
     const ParsedEquation<2> heat("1"), formula("2*u"),
-      degenerate("if(abs(u) > 0.25, 0.1, 0)", "u^2; u^2");
+      degenerate("if(abs(u) > 0.05, 0.1, 0)", "u^2; u^2");
     FunctionEquation<2> compiled, rotated;
     compiled.set_diffusion([](const double u) { return 2. * u; });
     rotated.set_diffusion(dealii::SymmetricTensor<2, 2>({0.8, 0.3, 0.4}));

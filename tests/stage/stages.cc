@@ -172,6 +172,46 @@ namespace
       }
   }
 
+  // Whole chunks lack diffusion, in their cells, on their faces or in both.
+  DDG_TEST(vanishing_diffusion)
+  {
+    const Space                 space("square", 1, false);
+    const BoundaryConditions<2> conditions = space.dirichlet("y > 0.5");
+    const SolutionVector u = space.project("(x < 0.5 ? 0.1 : 0.7) + 0.1*y^3");
+    for (const char *diffusion :
+         {"u > 0.3",
+          "u > 0.3; 0.5*(u > 0.3); 0.5*(u > 0.3); u > 0.3",
+          "0; 0; 0; u > 0.3",
+          "u > 0.3 && u < 0.6",
+          "max(0, x - y)"})
+      for (const double cap : {0., Scheme().contrast_cap})
+        {
+          Scheme scheme;
+          scheme.limiter      = false;
+          scheme.contrast_cap = cap;
+          const ParsedEquation<2> equation(diffusion, "u^2; -u");
+          const Problem<2>        problem(space.mapping,
+                                   space.dof_handler,
+                                   equation,
+                                   conditions,
+                                   {0., 1.},
+                                   scheme);
+
+          Stage<2>             reference(problem, OperatorType::mesh_worker);
+          const SolutionVector expected = right_hand_side(reference, u, 0.);
+          for (const InstructionSet set : available_instruction_sets())
+            {
+              Stage<2> stage(problem, OperatorType::fused, set);
+              // Leaves caps and cell terms behind that must not be reused.
+              right_hand_side(stage, space.project("0.5 + 0.1*x^2"), 0.);
+              check_at_most(
+                "passing over a vanishing diffusion changes nothing",
+                relative_difference(right_hand_side(stage, u, 0.), expected),
+                1e-10);
+            }
+        }
+  }
+
   DDG_TEST(floating_point_state)
   {
     for (unsigned int seed = 0; seed < 2 * RandomCase::n_combinations;

@@ -112,7 +112,7 @@ namespace DDG::internal::fused
       }
   }
 
-  void
+  bool
   ChunkCoefficients::sample_cell_diffusion(const Pass       &pass,
                                            const std::size_t c,
                                            Chunk            &chunk)
@@ -122,6 +122,7 @@ namespace DDG::internal::fused
       kernel.sample_cells(pass, chunk);
     cell_a.sample(c, chunk.cell_u);
     cell_a.point_at(c, 0, chunk.cell_a);
+    return !cell_a.vanishes(c);
   }
 
   double
@@ -139,6 +140,7 @@ namespace DDG::internal::fused
       }
     face_a.sample(c, face_u.data());
     face_a.point_at(c, 0, chunk.average_a);
+    chunk.faces_are_closed = diffusion_varies() && face_a.vanishes(c);
     if (face_a.needs_solution())
       {
         face_a.point_at(c, 1, chunk.inner_a);

@@ -23,11 +23,14 @@ namespace DDG::internal::fused
     void
     start_stage(const double time, const Interval &range, Pass &pass);
 
-    /** Give chunk number @p c what Kernel::diffuse_cells() needs. */
-    void
+    /**
+     * Give chunk number @p c what Kernel::diffuse_cells() needs. Returns false
+     * if A is zero throughout.
+     */
+    bool
     sample_cell_diffusion(const Pass &pass, const std::size_t c, Chunk &chunk);
 
-    /** The same for Kernel::update(). Returns the integral of the source. */
+    /** Give it what Kernel::update() needs. Returns the source's integral. */
     double
     sample_for_update(const Pass &pass, const std::size_t c, Chunk &chunk);
 

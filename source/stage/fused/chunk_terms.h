@@ -128,7 +128,7 @@ namespace DDG::internal::fused
 
   template <typename Batch>
   void
-  find_terms(const Pass &pass, const Chunk &chunk, double *terms)
+  find_any_diffusion(const Pass &pass, const Chunk &chunk, double *terms)
   {
     switch (pass.diffusion)
       {
@@ -148,6 +148,16 @@ namespace DDG::internal::fused
           find_diffusion<Diffusion::tensor, Batch>(pass, chunk, terms);
           break;
       }
+  }
+
+  template <typename Batch>
+  void
+  find_terms(const Pass &pass, const Chunk &chunk, double *terms)
+  {
+    if (chunk.faces_are_closed)
+      std::memcpy(terms, chunk.cell_terms, values_per_chunk * sizeof(double));
+    else
+      find_any_diffusion<Batch>(pass, chunk, terms);
 
     if (pass.has_flux || pass.velocity != nullptr || pass.has_source ||
         (pass.has_natural_fluxes && !Batch::is_ordinary))

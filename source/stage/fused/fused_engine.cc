@@ -263,8 +263,15 @@ namespace DDG::internal
         move_to(pass, c, chunk);
         if (!is_level[c])
           solutions.forget_level(destination, c);
-        coefficients.sample_cell_diffusion(pass, c, chunk);
-        kernel.diffuse_cells(pass, chunk);
+        if (coefficients.sample_cell_diffusion(pass, c, chunk))
+          kernel.diffuse_cells(pass, chunk);
+        else
+          {
+            const std::size_t n_caps = caps.size() / layout.n_chunks;
+            std::fill_n(
+              &caps[c * n_caps], n_caps, contrast_cap(pass.scheme, 0.));
+            std::fill_n(chunk.cell_terms, values_per_chunk, 0.);
+          }
         has_caps[c] = true;
       }
 

@@ -182,6 +182,9 @@ namespace DDG::internal::fused
     const double *cell_a[3], *average_a[3], *inner_a[3], *outer_a[3];
     const double *cell_f[2], *inner_f[2], *outer_f[2];
     const double *cell_source;
+
+    /** Whether a varying A is zero on all the faces. */
+    bool faces_are_closed;
   };
 
   inline constexpr unsigned int most_lanes = 8;

@@ -1,6 +1,8 @@
 #ifndef ddg_stage_fused_sampled_coefficient_h
 #define ddg_stage_fused_sampled_coefficient_h
 
+#include <cstring>
+
 #include "equation/sampling.h"
 #include "layout.h"
 
@@ -76,6 +78,17 @@ namespace DDG::internal::fused
     {
       for (unsigned int c = 0; c < n; ++c)
         components[c] = storage(chunk, c, set < n_sets ? set : 0);
+    }
+
+    /** After sample(). Whether every value is zero. */
+    bool
+    vanishes(const std::size_t chunk)
+    {
+      const double     *first = storage(chunk, 0, 0);
+      const std::size_t size  = std::size_t(n_entries) * n_sets * chunk_size;
+      // NOLINTNEXTLINE(bugprone-suspicious-memory-comparison): it may miss -0.
+      return *first == 0. &&
+             !std::memcmp(first, first + 1, (size - 1) * sizeof(double));
     }
 
   private:
