@@ -43,7 +43,7 @@ namespace DDG::internal
     {
       constexpr double most_cells = 5e8;
       const double     bytes_per_cell =
-        parameters.has_quadrilaterals ? 6000. : 1800.;
+        parameters.has_quadrilaterals ? 6000. : 1500.;
 
       double memory =
         double(sysconf(_SC_PHYS_PAGES)) * double(sysconf(_SC_PAGE_SIZE));

@@ -4,6 +4,9 @@
 
 #include <fcntl.h>
 #include <unistd.h>
+#ifdef __GLIBC__
+#  include <malloc.h>
+#endif
 
 #include <csignal>
 #include <iostream>
@@ -55,9 +58,21 @@ namespace
       .run();
   }
 
+  // SuperLU_DIST, which deal.II links, turns this off when it is loaded. The
+  // holes that large arrays then leave in the heap add a fifth to the peak.
+  void
+  return_large_arrays_to_system()
+  {
+#ifdef __GLIBC__
+    mallopt(M_MMAP_MAX, 65536);
+    mallopt(M_MMAP_THRESHOLD, 16 << 20);
+#endif
+  }
+
   ExitStatus
   solve(const CommandLine &command_line, int argc, char **argv)
   {
+    return_large_arrays_to_system();
     start_mpi_quickly();
 
     // A write past a file size limit then fails, as one to a full disk does.
