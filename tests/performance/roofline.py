@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from runs import measure
-from targets import REFINEMENTS
+from runs import REFINEMENTS, measure
 
 UNKNOWNS_PER_CELL = 6
 

@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any, Iterator
 
 CASES = Path(__file__).resolve().parents[2] / "examples" / "cases"
+REFINEMENTS = 4
+REPETITIONS = 5
 
 Summary = dict[str, Any]
 
@@ -42,6 +44,15 @@ def rate_of(summary: Summary) -> float:
     """Unknowns per second and stage."""
     return float(summary["dofs"] * summary["stages"]
                  / summary["stepping_seconds"])
+
+
+def rate_until(programs: Path, case: str, end: float, *settings: str,
+               ranks: int = 1) -> float:
+    """That of a case's first steps, on the mesh of the targets."""
+    return rate_of(solve(
+        programs, f"{case}.prm", f"Mesh/Refinements={REFINEMENTS}",
+        f"Time/End time={end}", "Equation/Exact solution=", *settings,
+        ranks=ranks))
 
 
 def measure(programs: Path, what: str, refinements: int) -> dict[str, float]:

@@ -3,9 +3,8 @@
 import math
 from pathlib import Path
 
-from runs import Summary, rate_of, solve, verdict
+from runs import REPETITIONS, Summary, rate_of, rate_until, solve, verdict
 
-REPETITIONS = 5
 BYTES_PER_GHOST = 48
 
 # The network and the mesh of the cost model. These are assumed.
@@ -18,11 +17,9 @@ def two_ranks(programs: Path) -> float:
     """Returns the seconds that a stage of the heat equation takes a cell."""
     print("\n62,464 cells: million unknowns/s on one rank and on two\n")
     seconds = []
-    for name, case, end in [("Heat", "heat.prm", 1e-4),
-                            ("Porous medium", "porous-medium.prm", 0.04)]:
-        rounds = [[rate_of(solve(programs, case, "Mesh/Refinements=4",
-                                 f"Time/End time={end}",
-                                 "Equation/Exact solution=", ranks=ranks))
+    for name, case, end in [("Heat", "heat", 1e-4),
+                            ("Porous medium", "porous-medium", 0.04)]:
+        rounds = [[rate_until(programs, case, end, ranks=ranks)
                    for ranks in (1, 2)] for _ in range(REPETITIONS)]
         one, two = (max(rates[k] for rates in rounds) for k in (0, 1))
         print(f"{name:16}{one / 1e6:8.1f}{two / 1e6:8.1f}{two / one:8.2f}"

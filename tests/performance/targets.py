@@ -10,10 +10,8 @@ from operator import ge, le
 from pathlib import Path
 from typing import Callable
 
-from runs import measure, rate_of, solve, verdict
-
-REFINEMENTS = 4
-REPETITIONS = 5
+from runs import (REFINEMENTS, REPETITIONS, measure, rate_of, rate_until,
+                  solve, verdict)
 
 ROTATED = ["Equation/Diffusion=0.8; 0.4; 0.4; 0.3", "Equation/Velocity=1; 0.5",
            "Bounds/Lower=-1", "Bounds/Upper=1"]
@@ -36,9 +34,7 @@ def rates(programs: Path) -> list[Row]:
         return measure(programs, what, REFINEMENTS)["rate"]
 
     def case(name: str, end: float, *settings: str) -> Callable[[], float]:
-        return lambda: rate_of(solve(
-            programs, f"{name}.prm", f"Mesh/Refinements={REFINEMENTS}",
-            f"Time/End time={end}", "Equation/Exact solution=", *settings))
+        return partial(rate_until, programs, name, end, *settings)
 
     rows = [Row("MatrixFree Laplacian", partial(compiled, "baseline")),
             Row("Heat", case("heat", 1e-4), 30),
