@@ -86,6 +86,7 @@ namespace DDG::internal::fused
     {
       const double     *first = storage(chunk, 0, 0);
       const std::size_t size  = std::size_t(n_entries) * n_sets * chunk_size;
+      // Unlike std::equal, this is vectorised.
       // NOLINTNEXTLINE(bugprone-suspicious-memory-comparison): it may miss -0.
       return *first == 0. &&
              !std::memcmp(first, first + 1, (size - 1) * sizeof(double));
