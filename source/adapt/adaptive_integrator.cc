@@ -4,9 +4,9 @@
 
 #include <set>
 
-#include "operators/cell_values.h"
+#include "base/saved_state.h"
+#include "mesh/cell_values.h"
 #include "refinement_plan.h"
-#include "time/saved_state.h"
 
 namespace DDG
 {
@@ -61,7 +61,7 @@ namespace DDG
       SavedState          saving(numbers, SavedState::saving),
         loading(numbers, SavedState::loading_on_new_mesh);
       integrator->internal_transfer(saving);
-      team.check();
+      comm.check();
       change();
 
       set_up();
@@ -73,7 +73,7 @@ namespace DDG
     const Problem<dim>                                 problem;
     const AdaptivitySettings                           adaptivity;
     const TimeSettings                                 settings;
-    const Team                                         team{triangulation};
+    const Communicator                                 comm{triangulation};
 
     std::unique_ptr<Stage<dim>>          stage      = {};
     std::unique_ptr<TimeIntegrator<dim>> integrator = {};
@@ -120,7 +120,7 @@ namespace DDG
     const double                 time)
   {
     Implementation &own = *implementation;
-    own.team.together([&]() {
+    own.comm.together([&]() {
       // The margins of the coarser meshes are taken back. That ends after some
       // rounds, in case the plans go to and fro.
       for (unsigned int round = 0;; ++round)
@@ -150,7 +150,7 @@ namespace DDG
                                    const double    end)
   {
     Implementation &own = *implementation;
-    own.team.together([&]() {
+    own.comm.together([&]() {
       double time = start;
       do
         {

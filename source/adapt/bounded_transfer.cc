@@ -3,7 +3,7 @@
 
 #include <deal.II/distributed/solution_transfer.h>
 
-#include "operators/cell_values.h"
+#include "mesh/cell_values.h"
 
 namespace DDG
 {
@@ -18,7 +18,7 @@ namespace DDG
     const Bounds                                      &bounds,
     const double                                       time)
   {
-    Team(triangulation).together([&]() {
+    Communicator(triangulation).together([&]() {
       AssertThrow(
         &dof_handler.get_triangulation() == &triangulation,
         ExcInvalidInput("The DoFHandler belongs to another triangulation."));

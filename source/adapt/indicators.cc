@@ -1,7 +1,7 @@
 #include "indicators.h"
 
+#include "mesh/cell_values.h"
 #include "mesh/gauss_points.h"
-#include "operators/cell_values.h"
 
 namespace DDG::internal
 {
@@ -125,7 +125,7 @@ namespace DDG::internal
           }
       }
 
-    largest = table.team.max(largest);
+    largest = table.comm.max(largest);
     for (double &share : roughness)
       share = quotient(share, largest);
     return roughness;

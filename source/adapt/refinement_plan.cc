@@ -25,7 +25,7 @@ namespace DDG::internal
     , present(table.n_places(), 0)
     , wanted(present)
   {
-    const Team               &team      = table.team;
+    const Communicator       &comm      = table.comm;
     const std::vector<double> jumps     = find_jumps(parts, u, time),
                               roughness = find_source_roughness(parts, u, time);
 
@@ -33,7 +33,7 @@ namespace DDG::internal
     const double   threshold = std::max(
       std::min(settings.tolerance * width(range),
                share_of_largest_jump *
-                 team.max(*std::max_element(jumps.begin(), jumps.end()))),
+                 comm.max(*std::max_element(jumps.begin(), jumps.end()))),
       1e-9 * magnitude(range));
 
     Levels needed = present;
@@ -82,11 +82,11 @@ namespace DDG::internal
     double n_merging = 0.;
     for (const auto &cell : owned_cells(triangulation))
       n_merging += family_can_merge(cell) ? 1. : 0.;
-    n_merging = team.sum(n_merging);
+    n_merging = comm.sum(n_merging);
 
-    refines  = team.any(refines);
+    refines  = comm.any(refines);
     coarsens = n_merging > 0.;
-    is_due   = team.any(is_due) ||
+    is_due   = comm.any(is_due) ||
              n_merging >=
                share_worth_coarsening * triangulation.n_global_active_cells();
   }
@@ -94,7 +94,7 @@ namespace DDG::internal
   RefinementPlan::Levels
   RefinementPlan::spread(Levels levels) const
   {
-    table.team.check();
+    table.comm.check();
     update_ghosts(table.halo, levels);
 
     Levels result = levels;

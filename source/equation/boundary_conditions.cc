@@ -6,7 +6,7 @@
 
 #include <algorithm>
 
-#include "point_text.h"
+#include "base/point_text.h"
 
 namespace DDG
 {

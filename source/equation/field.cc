@@ -5,8 +5,8 @@
 
 #include <deal.II/fe/fe.h>
 
+#include "base/point_text.h"
 #include "change_watcher.h"
-#include "point_text.h"
 
 namespace DDG
 {

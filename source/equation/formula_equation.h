@@ -4,7 +4,7 @@
 #include <memory>
 #include <set>
 
-#include "expression.h"
+#include "formula/expression.h"
 #include "terms.h"
 
 namespace DDG::internal

@@ -1,9 +1,9 @@
 #include <ddg/io/checkpoint.h>
 
+#include "base/saved_state.h"
 #include "checkpoint_file.h"
-#include "operators/cell_values.h"
+#include "mesh/cell_values.h"
 #include "stage/stage_engine.h"
-#include "time/saved_state.h"
 
 namespace DDG
 {
@@ -42,11 +42,11 @@ namespace DDG
     }
 
     bool
-    is_intact(const Team &team, const fs::path &file)
+    is_intact(const Communicator &comm, const fs::path &file)
     {
       try
         {
-          return CheckpointFile(team, file).n_records > 0;
+          return CheckpointFile(comm, file).n_records > 0;
         }
       catch (const ExcInvalidInput &)
         {
@@ -83,9 +83,9 @@ namespace DDG
                   const SolutionVector      &u,
                   const CheckpointNotes     &notes)
   {
-    const StageParts &parts = integrator.internal_parts();
-    const Team       &team  = parts.table->team;
-    const fs::path    draft =
+    const StageParts   &parts = integrator.internal_parts();
+    const Communicator &comm  = parts.table->comm;
+    const fs::path      draft =
       fs::path(directory) / (newest_checkpoint + std::string(".part"));
 
     CheckpointHeader header{{{"degree", parts.table->degree}}, notes};
@@ -94,7 +94,7 @@ namespace DDG
 
     try
       {
-        team.together([&]() {
+        comm.together([&]() {
           parts.table->check_unchanged();
           check_size(parts.problem.dof_handler(), u);
 
@@ -107,11 +107,11 @@ namespace DDG
               for (const auto dof : CellDofs(cell))
                 *value++ = u(dof);
             }
-          write_checkpoint_file(team, draft, header, std::move(records));
-          team.check();
+          write_checkpoint_file(comm, draft, header, std::move(records));
+          comm.check();
           const bool newest_is_intact =
-            is_intact(team, fs::path(directory) / newest_checkpoint);
-          if (team.rank == 0)
+            is_intact(comm, fs::path(directory) / newest_checkpoint);
+          if (comm.rank == 0)
             put_in_place(draft, newest_is_intact);
         });
       }
@@ -126,8 +126,8 @@ namespace DDG
   template <int dim>
   struct Checkpoint<dim>::Content : CheckpointFile
   {
-    Content(const Team &team, const fs::path &file, std::string warning)
-      : CheckpointFile(team, file)
+    Content(const Communicator &comm, const fs::path &file, std::string warning)
+      : CheckpointFile(comm, file)
       , warning(std::move(warning))
     {
       AssertThrow(header.numbers.count("time") > 0 &&
@@ -150,17 +150,17 @@ namespace DDG
   Checkpoint<dim>::Checkpoint(const std::string                &directory,
                               const dealii::Triangulation<dim> &triangulation)
   {
-    const Team  team(triangulation);
-    std::string faults;
+    const Communicator comm(triangulation);
+    std::string        faults;
     for (const char *name : {newest_checkpoint, previous_checkpoint})
       {
         const fs::path file = fs::path(directory) / name;
-        if (std::error_code unknown; !team.any(fs::exists(file, unknown)))
+        if (std::error_code unknown; !comm.any(fs::exists(file, unknown)))
           continue;
         try
           {
             content = std::make_shared<const Content>(
-              team,
+              comm,
               file,
               faults.empty() ? "" : faults + "The one before it is used.");
             return;
@@ -206,13 +206,13 @@ namespace DDG
   void
   Checkpoint<dim>::restore_mesh(dealii::Triangulation<dim> &triangulation) const
   {
-    const Team team(triangulation);
-    team.together([&]() {
+    const Communicator comm(triangulation);
+    comm.together([&]() {
       for (;;)
         {
           const std::vector<CellKey> keys  = owned_keys(triangulation);
           const auto                 found = content->find(keys);
-          if (!team.any(found.size() < keys.size()))
+          if (!comm.any(found.size() < keys.size()))
             return;
           AssertThrow(
             triangulation.all_reference_cells_are_hyper_cube() &&
@@ -238,7 +238,7 @@ namespace DDG
 
     SavedState::Numbers numbers  = content->header.numbers;
     SolutionVector      restored = make_vector(dof_handler);
-    parts.table->team.together([&]() {
+    parts.table->comm.together([&]() {
       parts.table->check_unchanged();
       AssertThrow(numbers["degree"] == parts.table->degree,
                   ExcInvalidInput("The checkpoint ",

@@ -183,7 +183,7 @@ namespace DDG::internal
   } // namespace
 
   void
-  write_checkpoint_file(const Team                  &team,
+  write_checkpoint_file(const Communicator          &comm,
                         const std::filesystem::path &file,
                         const CheckpointHeader      &header,
                         std::vector<CellRecord>      records)
@@ -192,10 +192,10 @@ namespace DDG::internal
       return a.key < b.key;
     });
 
-    if (team.rank == 0)
+    if (comm.rank == 0)
       SharedFile(file, O_CREAT | O_TRUNC).flush();
     const std::uint64_t start =
-      sizeof(Preamble) + sizeof(CellRecord) * team.offset(records.size());
+      sizeof(Preamble) + sizeof(CellRecord) * comm.offset(records.size());
 
     const SharedFile shared(file, 0);
     shared.write(records.data(), sizeof(CellRecord) * records.size(), start);
@@ -213,9 +213,9 @@ namespace DDG::internal
                           std::uint32_t(n),
                           checksum(&records[first], sizeof(CellRecord) * n)});
       }
-    blocks = team.join(blocks);
+    blocks = comm.join(blocks);
 
-    if (team.rank == 0)
+    if (comm.rank == 0)
       {
         std::string trailer;
         append(trailer, header.numbers);
@@ -246,12 +246,13 @@ namespace DDG::internal
       }
   }
 
-  CheckpointFile::CheckpointFile(const Team &team, std::filesystem::path file)
+  CheckpointFile::CheckpointFile(const Communicator   &comm,
+                                 std::filesystem::path file)
     : file(std::move(file))
   {
-    team.together([&]() {
+    comm.together([&]() {
       read_trailer();
-      for (std::size_t b = team.rank; b < blocks.size(); b += team.size)
+      for (std::size_t b = comm.rank; b < blocks.size(); b += comm.size)
         read_block(blocks[b]);
     });
   }

@@ -5,8 +5,8 @@
 #include <map>
 #include <optional>
 
+#include "base/communicator.h"
 #include "mesh/cell_key.h"
-#include "mesh/team.h"
 
 // The format is described in docs/checkpoints.md, and must stay readable.
 namespace DDG::internal
@@ -36,7 +36,7 @@ namespace DDG::internal
    * the disk.
    */
   void
-  write_checkpoint_file(const Team                  &team,
+  write_checkpoint_file(const Communicator          &comm,
                         const std::filesystem::path &file,
                         const CheckpointHeader      &header,
                         std::vector<CellRecord>      records);
@@ -59,7 +59,7 @@ namespace DDG::internal
      * The ranks share the work of verifying it. Throws ExcInvalidInput, with a
      * clause on what is wrong.
      */
-    CheckpointFile(const Team &team, std::filesystem::path file);
+    CheckpointFile(const Communicator &comm, std::filesystem::path file);
 
     /** The records that it has of the @p keys. */
     std::map<CellKey, CellRecord>

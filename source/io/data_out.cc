@@ -1,7 +1,7 @@
 #include <ddg/io/data_out.h>
 #include <ddg/operators/solution_tools.h>
 
-#include "operators/cell_values.h"
+#include "mesh/cell_values.h"
 #include "stage/stage_engine.h"
 
 namespace DDG

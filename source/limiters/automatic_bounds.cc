@@ -8,10 +8,10 @@
 #include <mutex>
 #include <queue>
 
-#include "mesh/boundary_range.h"
+#include "analysis/boundary_range.h"
+#include "equation/regional_function.h"
+#include "mesh/fine_rule.h"
 #include "mesh/owned_cells.h"
-#include "operators/fine_rule.h"
-#include "operators/regional_function.h"
 
 namespace DDG
 {
@@ -46,15 +46,15 @@ namespace DDG
 
       // Every rank searches the best cells of all.
       double
-      result(const Team &team)
+      result(const Communicator &comm)
       {
         std::vector<Candidate> own;
         for (; !candidates.empty(); candidates.pop())
           own.push_back(candidates.top());
-        for (const Candidate &candidate : team.join(own))
+        for (const Candidate &candidate : comm.join(own))
           add(candidate);
 
-        best = -team.max(-best);
+        best = -comm.max(-best);
         for (; !candidates.empty(); candidates.pop())
           if (candidates.top().hope < best)
             search(candidates.top());
@@ -139,8 +139,8 @@ namespace DDG
             lower.add_cell(cell->material_id(), corners, samples);
             upper.add_cell(cell->material_id(), corners, samples);
           }
-      const Team team(triangulation);
-      return {lower.result(team), upper.result(team)};
+      const Communicator comm(triangulation);
+      return {lower.result(comm), upper.result(comm)};
     }
 
     class WideningRange
@@ -183,7 +183,7 @@ namespace DDG
                    const Function<dim>           &initial_value,
                    const BoundaryConditions<dim> &boundary_conditions)
   {
-    const auto state = Team(triangulation).together([&]() {
+    const auto state = Communicator(triangulation).together([&]() {
       const Interval initial =
         find_range(mapping, triangulation, initial_value);
       return std::make_shared<WideningRange>(

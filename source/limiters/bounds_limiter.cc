@@ -2,7 +2,7 @@
 
 #include <deal.II/meshworker/mesh_loop.h>
 
-#include "operators/cell_values.h"
+#include "mesh/cell_values.h"
 #include "reporting.h"
 
 namespace DDG
@@ -39,13 +39,14 @@ namespace DDG
 
     ScratchData scratch;
     scratch.u      = &u;
-    scratch.bounds = {now.lower,
-                      now.upper,
-                      round_off(confine(team_of(dof_handler).together([&]() {
-                        return enclose(dof_handler, u);
-                      }),
-                                        now)),
-                      true};
+    scratch.bounds = {
+      now.lower,
+      now.upper,
+      round_off(confine(communicator_of(dof_handler).together([&]() {
+        return enclose(dof_handler, u);
+      }),
+                        now)),
+      true};
     return scratch;
   }
 
@@ -102,15 +103,16 @@ namespace DDG
   BoundsLimiter<dim>::apply(SolutionVector &u, const double time) const
   {
     SolutionVector     limited(u);
-    const BoundsReport report = merge_ranks(
-      team_of(dof_handler), internal_apply(limited, prepare(u, time).bounds));
+    const BoundsReport report =
+      merge_ranks(communicator_of(dof_handler),
+                  internal_apply(limited, prepare(u, time).bounds));
     AssertThrow(report.succeeded(),
                 ExcRunFailed("",
                              describe_failure(report, time),
                              "\nThe time step is too long, or the bounds do "
                              "not hold for this problem."));
     u.copy_locally_owned_data_from(limited);
-    refresh_ghosts(team_of(dof_handler), u);
+    refresh_ghosts(communicator_of(dof_handler), u);
     return report;
   }
 

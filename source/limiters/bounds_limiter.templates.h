@@ -3,7 +3,7 @@
 
 #include <ddg/limiters/bounds_limiter.h>
 
-#include "operators/cell_values.h"
+#include "mesh/cell_values.h"
 #include "operators/matrix_free_tools.h"
 #include "reporting.h"
 

@@ -1,9 +1,9 @@
 #include <ddg/exceptions.h>
 #include <ddg/limiters/bounds_that_hold.h>
 
-#include "mesh/boundary_range.h"
-#include "mesh/scattered_points.h"
-#include "pushes.h"
+#include "analysis/boundary_range.h"
+#include "analysis/drift.h"
+#include "analysis/scattered_points.h"
 
 namespace DDG
 {
@@ -40,16 +40,16 @@ namespace DDG
      * the last bit.
      */
     std::optional<double>
-    find_root(const Pushes &pushes,
-              const double  from,
-              const double  sign,
-              const double  scale)
+    find_root(const Drift &drift,
+              const double from,
+              const double sign,
+              const double scale)
     {
       double pushed = from;
       for (int k = -3; k <= 20; ++k)
         {
           double held = from + sign * std::ldexp(scale, k);
-          if (pushes.find(held, sign, true))
+          if (drift.find(held, sign, true))
             {
               pushed = held;
               continue;
@@ -58,7 +58,7 @@ namespace DDG
           for (unsigned int halving = 0; halving < 60; ++halving)
             {
               const double middle = 0.5 * (pushed + held);
-              (pushes.find(middle, sign, true) ? pushed : held) = middle;
+              (drift.find(middle, sign, true) ? pushed : held) = middle;
             }
           return held;
         }
@@ -73,12 +73,12 @@ namespace DDG
     };
 
     End
-    check_end(const Pushes &pushes,
-              const bool    has_reaction,
-              const double  now,
-              const double  eventually,
-              const double  sign,
-              const double  scale)
+    check_end(const Drift &drift,
+              const bool   has_reaction,
+              const double now,
+              const double eventually,
+              const double sign,
+              const double scale)
     {
       End result{-sign * infinity, ""};
       if (!std::isfinite(now))
@@ -88,23 +88,23 @@ namespace DDG
            k <= (now == eventually ? 0 : 4) && result.objection.empty();
            ++k)
         result.objection =
-          pushes.find(now + 0.25 * k * (eventually - now), sign).value_or("");
+          drift.find(now + 0.25 * k * (eventually - now), sign).value_or("");
       if (result.objection.empty())
         return result;
 
       result.substitute = sign * infinity;
-      if (!pushes.depend_on_value())
+      if (!drift.depend_on_value())
         return result;
 
       // A flux such as u (1 - u) vanishes at a value without changing its sign.
       std::vector<double> candidates = {eventually, -1., 0., 1.};
       if (has_reaction)
-        if (const auto root = find_root(pushes, eventually, sign, scale))
+        if (const auto root = find_root(drift, eventually, sign, scale))
           candidates.push_back(*root);
       for (const double c : candidates)
         if (sign * c >= sign * eventually &&
             sign * c < sign * result.substitute - 1e-15 * scale &&
-            !pushes.find(c, sign))
+            !drift.find(c, sign))
           result.substitute = c;
       return result;
     }
@@ -114,9 +114,9 @@ namespace DDG
                  const double      start,
                  const double      end)
     {
-      const Pushes   pushes(problem, start, end);
+      const Drift    drift(problem, start, end);
       const Interval now        = problem.bounds().at(start);
-      const Interval eventually = pushes.depend_on_value() ?
+      const Interval eventually = drift.depend_on_value() ?
                                     eventual_range(problem, now, start, end) :
                                     now;
 
@@ -124,10 +124,10 @@ namespace DDG
                    scale = size > 0. && std::isfinite(size) ? size : 1.;
       const bool has_reaction =
         dependence_of(problem.equation().terms(), Term::source).on_solution;
-      const End lower = check_end(
-        pushes, has_reaction, now.lower, eventually.lower, -1., scale);
+      const End lower =
+        check_end(drift, has_reaction, now.lower, eventually.lower, -1., scale);
       const End upper =
-        check_end(pushes, has_reaction, now.upper, eventually.upper, 1., scale);
+        check_end(drift, has_reaction, now.upper, eventually.upper, 1., scale);
 
       const Interval substitutes = {lower.substitute, upper.substitute};
       return {
@@ -145,9 +145,8 @@ namespace DDG
                    const double        start,
                    const double        end)
   {
-    return Team(problem.dof_handler().get_triangulation()).together([&]() {
-      return check_bounds(problem, start, end);
-    });
+    return Communicator(problem.dof_handler().get_triangulation())
+      .together([&]() { return check_bounds(problem, start, end); });
   }
 
   template CheckedBounds

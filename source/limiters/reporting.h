@@ -5,7 +5,7 @@
 #include <ddg/limiters/bounds_report.h>
 #include <ddg/scheme/scaling.h>
 
-#include "mesh/team.h"
+#include "base/communicator.h"
 #include "operators/mass_rates.h"
 
 namespace DDG::internal
@@ -21,7 +21,7 @@ namespace DDG::internal
     report.mean_stray = tally.mean_stray;
     report.violation  = tally.violation;
     report.round_off  = bounds.round_off;
-    report.finite     = tally.poison == 0.;
+    report.finite     = tally.non_finite == 0.;
     return report;
   }
 
@@ -30,11 +30,11 @@ namespace DDG::internal
    * rates.
    */
   inline BoundsReport
-  merge_ranks(const Team         &team,
+  merge_ranks(const Communicator &comm,
               const BoundsReport &own,
               MassRates          *rates = nullptr)
   {
-    if (team.is_alone())
+    if (comm.is_alone())
       return own;
 
     std::vector<double> maxima = {-own.range.lower,
@@ -46,7 +46,7 @@ namespace DDG::internal
                         sums;
     if (rates != nullptr)
       (sums = rates->inflow).push_back(rates->source);
-    team.reduce(maxima, sums);
+    comm.reduce(maxima, sums);
     if (rates != nullptr)
       *rates = {{sums.begin(), sums.end() - 1}, sums.back()};
     return {{-maxima[0], maxima[1]},

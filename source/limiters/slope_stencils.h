@@ -3,7 +3,7 @@
 
 #include <ddg/scheme/tvb.h>
 
-#include "mesh/triangle_table.h"
+#include "mesh/cell_table.h"
 
 namespace DDG::internal
 {

@@ -1,6 +1,6 @@
 #include <ddg/limiters/tvb_limiter.h>
 
-#include "operators/cell_values.h"
+#include "mesh/cell_values.h"
 #include "operators/scheme_checks.h"
 #include "slope_stencils.h"
 
@@ -42,15 +42,15 @@ namespace DDG
   TVBLimiter<dim>::apply(SolutionVector &u) const
   {
     const TriangleTable &table = stencils->table;
-    table.team.together([&]() {
+    table.comm.together([&]() {
       table.check_unchanged();
       check_size(dof_handler, u);
 
       Interval range = {0., 0.};
       for (const Triangle &cell : table.cells)
         range = hull(range, mean(cell.dofs.read(u)));
-      internal_apply(u, round_off(table.team.hull(range)));
-      refresh_ghosts(table.team, u);
+      internal_apply(u, round_off(table.comm.hull(range)));
+      refresh_ghosts(table.comm, u);
     });
   }
 

@@ -1,7 +1,7 @@
 #ifndef ddg_mesh_connected_parts_h
 #define ddg_mesh_connected_parts_h
 
-#include "triangle_table.h"
+#include "cell_table.h"
 
 namespace DDG::internal
 {
@@ -29,7 +29,7 @@ namespace DDG::internal
     for (std::size_t place = 0; place < labels.size(); ++place)
       labels[place] = table[place].number;
 
-    for (bool has_changed = true; table.team.any(has_changed);)
+    for (bool has_changed = true; table.comm.any(has_changed);)
       {
         update_ghosts(table.halo, labels);
         has_changed = false;

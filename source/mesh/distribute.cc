@@ -24,11 +24,11 @@ namespace DDG
     }
 
     TriangulationDescription::Description<2, 2>
-    describe_part(const LocalRefinement &part, const Team &team)
+    describe_part(const LocalRefinement &part, const Communicator &comm)
     {
       MeshDescription                             mesh = list_part(part);
       TriangulationDescription::Description<2, 2> description;
-      description.comm      = team.communicator;
+      description.comm      = comm.mpi_comm;
       description.settings  = TriangulationDescription::default_setting;
       description.smoothing = Triangulation<2>::none;
       description.cell_infos.resize(1);
@@ -98,14 +98,14 @@ namespace DDG
                         const unsigned int        refinements,
                         Triangulation<dim>       &fine)
   {
-    const Team team(fine);
-    team.together([&]() {
+    const Communicator comm(fine);
+    comm.together([&]() {
       const bool is_distributed =
         dynamic_cast<parallel::fullydistributed::Triangulation<dim> *>(&fine) !=
         nullptr;
       AssertThrow(
         coarse.n_cells() > 0 && coarse.all_reference_cells_are_simplex() &&
-          Team(coarse).is_alone() &&
+          Communicator(coarse).is_alone() &&
           (coarse.n_levels() == 1 || coarse.get_periodic_face_map().empty()),
         ExcInvalidInput(
           "refine_and_distribute() takes a serial mesh of triangles, which has "
@@ -123,11 +123,11 @@ namespace DDG
                                   " refinements the mesh would have more cells "
                                   "than deal.II can number."));
 
-      const LocalRefinement part(coarse, refinements, team);
+      const LocalRefinement part(coarse, refinements, comm);
       if (is_distributed)
         {
-          const auto description = describe_part(part, team);
-          team.check();
+          const auto description = describe_part(part, comm);
+          comm.check();
           fine.create_triangulation(description);
         }
       else

@@ -58,7 +58,7 @@ namespace DDG::internal
   check_can_be_made_periodic(const dealii::Triangulation<2> &triangulation)
   {
     AssertThrow(triangulation.all_reference_cells_are_simplex() ?
-                  Team(triangulation).is_alone() :
+                  Communicator(triangulation).is_alone() :
                   triangulation.all_reference_cells_are_hyper_cube() &&
                     triangulation.n_global_levels() == 1,
                 ExcInvalidInput(

@@ -1,8 +1,8 @@
 #ifndef ddg_mesh_gauss_points_h
 #define ddg_mesh_gauss_points_h
 
+#include "cell_table.h"
 #include "equation/sampling.h"
-#include "triangle_table.h"
 
 namespace DDG::internal
 {

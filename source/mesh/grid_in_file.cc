@@ -4,7 +4,7 @@
 
 #include <sstream>
 
-#include "equation/text.h"
+#include "base/text.h"
 #include "mesh_file.h"
 #include "triangle.h"
 

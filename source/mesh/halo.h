@@ -4,7 +4,7 @@
 #include <array>
 #include <vector>
 
-#include "team.h"
+#include "base/communicator.h"
 
 namespace DDG::internal
 {

@@ -14,8 +14,8 @@ namespace DDG::internal
 {
   LocalRefinement::LocalRefinement(const dealii::Triangulation<2> &coarse,
                                    const unsigned int              refinements,
-                                   const Team                     &team)
-    : team(team)
+                                   const Communicator             &comm)
+    : comm(comm)
     , n_fine_cells(std::uint64_t(coarse.n_active_cells()) << 2 * refinements)
   {
     read(coarse);
@@ -131,8 +131,8 @@ namespace DDG::internal
   {
     std::vector<bool> is_near(vertices.size(), false);
     for (const Cell &cell : cells)
-      if (owner_of_turn(cell.turn << 2 * levels_left) <= team.rank &&
-          team.rank <= owner_of_turn(((cell.turn + 1) << 2 * levels_left) - 1))
+      if (owner_of_turn(cell.turn << 2 * levels_left) <= comm.rank &&
+          comm.rank <= owner_of_turn(((cell.turn + 1) << 2 * levels_left) - 1))
         for (const unsigned int v : cell.vertices)
           is_near[classes[v]] = true;
 

@@ -3,7 +3,7 @@
 
 #include <deal.II/grid/tria.h>
 
-#include "team.h"
+#include "base/communicator.h"
 
 namespace DDG::internal
 {
@@ -28,7 +28,7 @@ namespace DDG::internal
 
     LocalRefinement(const dealii::Triangulation<2> &coarse,
                     const unsigned int              refinements,
-                    const Team                     &team);
+                    const Communicator             &comm);
 
     unsigned int
     owner(const Cell &cell) const
@@ -43,7 +43,7 @@ namespace DDG::internal
     unsigned int
     owner_of_turn(const std::uint64_t turn) const
     {
-      return ((turn + 1) * team.size - 1) / n_fine_cells;
+      return ((turn + 1) * comm.size - 1) / n_fine_cells;
     }
 
     void
@@ -58,7 +58,7 @@ namespace DDG::internal
     void
     drop_unused_vertices();
 
-    const Team          team;
+    const Communicator  comm;
     const std::uint64_t n_fine_cells;
     /** For each vertex, a number that it shares with its periodic images. */
     std::vector<unsigned int> classes;

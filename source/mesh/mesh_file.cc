@@ -6,8 +6,8 @@
 #include <fstream>
 #include <iterator>
 
-#include "decode_text.h"
-#include "equation/text.h"
+#include "base/decode_text.h"
+#include "base/text.h"
 
 namespace DDG::internal
 {

@@ -5,8 +5,8 @@
 
 #include <set>
 
+#include "base/communicator.h"
 #include "parallelogram.h"
-#include "team.h"
 
 // For loops over deal.II's cells of either shape.
 namespace DDG::internal
@@ -84,7 +84,7 @@ namespace DDG::internal
         if (is_open(cell, f))
           own.insert(cell->face(f)->boundary_id());
     const auto all =
-      Team(triangulation).join(std::vector(own.begin(), own.end()));
+      Communicator(triangulation).join(std::vector(own.begin(), own.end()));
     return {all.begin(), all.end()};
   }
 } // namespace DDG::internal

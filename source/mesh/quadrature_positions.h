@@ -3,8 +3,8 @@
 
 #include <numeric>
 
+#include "cell_table.h"
 #include "equation/sampling.h"
-#include "triangle_table.h"
 
 namespace DDG::internal
 {

@@ -6,8 +6,8 @@
 
 #include <climits>
 
+#include "base/decode_text.h"
 #include "cell_checks.h"
-#include "decode_text.h"
 #include "face_pairs.h"
 #include "mesh_file.h"
 #include "read_quadrilaterals.h"
@@ -302,7 +302,7 @@ namespace DDG
         {
           const MeshFile file = load_mesh_file(file_name);
           MeshImport     import(file, keeps_quadrilaterals);
-          Team(triangulation).check();
+          Communicator(triangulation).check();
           import.mesh.create(triangulation);
           import.add_periodic_sides(triangulation);
           return import.info;

@@ -228,9 +228,9 @@ namespace DDG::internal
       for (const Piece &piece : ghosts)
         wanted[piece.cell->subdomain_id()].push_back(ghost++->number);
 
-      table.team.check();
+      table.comm.check();
       const auto asked =
-        dealii::Utilities::MPI::some_to_some(table.team.communicator, wanted);
+        dealii::Utilities::MPI::some_to_some(table.comm.mpi_comm, wanted);
 
       std::map<std::uint64_t, unsigned int> places;
       for (const auto &request : asked)
@@ -253,7 +253,7 @@ namespace DDG::internal
             links[rank].sent.push_back(places[number]);
           }
 
-      Halo halo{{}, table.team.communicator};
+      Halo halo{{}, table.comm.mpi_comm};
       for (auto &[rank, link] : links)
         halo.links.emplace_back(std::move(link)).rank = rank;
       return halo;
@@ -269,7 +269,7 @@ namespace DDG::internal
       table.has_fans ? pieces_of_fans(dof_handler) :
                        triangles_along_hilbert_curve(dof_handler);
     const std::set<Piece> ghosts =
-      table.team.is_alone() ? std::set<Piece>() : find_ghosts(owned);
+      table.comm.is_alone() ? std::set<Piece>() : find_ghosts(owned);
 
     table.places.assign(dof_handler.get_triangulation().n_active_cells(),
                         Triangle::none);
@@ -304,7 +304,7 @@ namespace DDG::internal
         ++place;
       }
 
-    if (!table.team.is_alone())
+    if (!table.comm.is_alone())
       table.halo = make_halo(table, ghosts);
   }
 } // namespace DDG::internal

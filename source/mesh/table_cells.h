@@ -1,7 +1,7 @@
 #ifndef ddg_mesh_table_cells_h
 #define ddg_mesh_table_cells_h
 
-#include "triangle_table.h"
+#include "cell_table.h"
 
 namespace DDG::internal
 {

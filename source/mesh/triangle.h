@@ -9,7 +9,7 @@
 #include <array>
 #include <complex>
 
-#include "equation/point_text.h"
+#include "base/point_text.h"
 
 // The geometry of one straight triangle. Face f runs from corner f to the next.
 namespace DDG::internal

@@ -8,8 +8,8 @@
 
 #include <deal.II/lac/affine_constraints.h>
 
-#include "cell_values.h"
 #include "evaluated_side.h"
+#include "mesh/cell_values.h"
 #include "operator_state.h"
 
 namespace DDG
@@ -38,7 +38,7 @@ namespace DDG
       , dof_index(dof_index)
       , quad_index(quad_index)
     {
-      state.table->team.together([&]() { check_data(state); });
+      state.table->comm.together([&]() { check_data(state); });
 
       const dealii::FiniteElement<dim> &fe =
         state.problem.dof_handler().get_fe();
@@ -74,7 +74,7 @@ namespace DDG
           " of the MatrixFree must be MatrixFreeOperator::quadrature()."));
 
       AssertThrow(
-        state.table->team.any(
+        state.table->comm.any(
           data->n_inner_face_batches() + data->n_boundary_face_batches() > 0),
         ExcInvalidInput("The MatrixFree has no faces. Pass its AdditionalData "
                         "to MatrixFreeOperator::add_update_flags()."));
@@ -233,7 +233,7 @@ namespace DDG
   MatrixFreeOperator<dim, Lanes>::prepare(const SolutionVector &u,
                                           const double          time)
   {
-    state->table->team.together([&]() {
+    state->table->comm.together([&]() {
       state->table->check_unchanged();
       batches->check_lanes(*state->table);
       state->prepare(u, time, state->range_of(u, time));
@@ -399,7 +399,7 @@ namespace DDG
     internal::check_not_in_place(dst, u);
     prepare(u, time);
     dst.reinit(u);
-    state->table->team.together([&]() { internal_loop(dst); });
+    state->table->comm.together([&]() { internal_loop(dst); });
   }
 
   template <int dim, typename Lanes>
@@ -416,13 +416,13 @@ namespace DDG
   void
   MatrixFreeOperator<dim, Lanes>::internal_loop(SolutionVector &dst) const
   {
-    const internal::Team &team      = state->table->team;
-    const auto            deferring = [&](const auto operation) {
+    const internal::Communicator &comm      = state->table->comm;
+    const auto                    deferring = [&](const auto operation) {
       return [&, operation](const Data           &data,
                             SolutionVector       &sum,
                             const SolutionVector &src,
                             const Range          &range) {
-        team.defer([&]() { (this->*operation)(data, sum, src, range); });
+        comm.defer([&]() { (this->*operation)(data, sum, src, range); });
       };
     };
     const auto loop = [&](SolutionVector &sum, const SolutionVector &src) {
@@ -435,7 +435,7 @@ namespace DDG
         src);
     };
 
-    if (team.is_alone())
+    if (comm.is_alone())
       loop(dst, state->solution());
     else
       {
@@ -446,7 +446,7 @@ namespace DDG
         loop(batches->result, batches->source);
         dst.copy_locally_owned_data_from(batches->result);
       }
-    team.defer([&]() { apply_inverse_mass_matrix(dst); });
+    comm.defer([&]() { apply_inverse_mass_matrix(dst); });
   }
 } // namespace DDG
 

@@ -9,7 +9,7 @@
 
 #include <cstring>
 
-#include "cell_values.h"
+#include "mesh/cell_values.h"
 
 namespace DDG::internal
 {

@@ -3,8 +3,8 @@
 
 #include <deal.II/lac/vector.h>
 
-#include "cell_values.h"
 #include "face_side.h"
+#include "mesh/cell_values.h"
 #include "parallelogram_faces.h"
 
 namespace DDG
@@ -126,7 +126,7 @@ namespace DDG
   void
   MeshWorkerOperator<dim>::prepare(const SolutionVector &u, const double time)
   {
-    state->table->team.together(
+    state->table->comm.together(
       [&]() { state->prepare(u, time, state->range_of(u, time)); });
   }
 
@@ -293,7 +293,7 @@ namespace DDG
                                  const SolutionVector &u,
                                  const double          time)
   {
-    state->table->team.together([&]() {
+    state->table->comm.together([&]() {
       check_not_in_place(dst, u);
       state->prepare(u, time, state->range_of(u, time));
       dst.reinit(u);
@@ -317,12 +317,12 @@ namespace DDG
   {
     // One sum for each term, since a fixed order of adding those up makes the
     // result independent of the partition.
-    const Team                 &team = state->table->team;
+    const Communicator         &comm = state->table->comm;
     std::vector<SolutionVector> terms(state->table->has_fans ? 5 : 4);
     for (SolutionVector &term : terms)
-      term.reinit(team.is_alone() ? dst : state->ghosted);
+      term.reinit(comm.is_alone() ? dst : state->ghosted);
 
-    team.defer([&]() {
+    comm.defer([&]() {
       periodic_mesh_loop(
         state->problem.dof_handler(),
         [this](auto &&...arguments) { this->cell_worker(arguments...); },
@@ -343,7 +343,7 @@ namespace DDG
         std::transform(
           term.begin(), term.end(), dst.begin(), dst.begin(), std::plus<>());
       }
-    team.defer([&]() { apply_inverse_mass_matrix(dst); });
+    comm.defer([&]() { apply_inverse_mass_matrix(dst); });
   }
 
   template class MeshWorkerOperator<2>;

@@ -2,8 +2,8 @@
 
 #include <ddg/scheme/residual.h>
 
-#include "cell_values.h"
-#include "equation/envelope.h"
+#include "analysis/envelope.h"
+#include "mesh/cell_values.h"
 #include "mesh/gauss_points.h"
 
 namespace DDG::internal
@@ -54,7 +54,7 @@ namespace DDG::internal
     , cells(table->n_places())
     , normal_speeds(cells.size() * n_points_on_faces, {0., 0.})
   {
-    if (!table->team.is_alone())
+    if (!table->comm.is_alone())
       ghosted.reinit(make_vector(problem.dof_handler()));
   }
 
@@ -62,7 +62,7 @@ namespace DDG::internal
   OperatorState::range_of(const SolutionVector &solution, const double t) const
   {
     // Alone, the unknowns may be renumbered: they are looked up anew.
-    if (table->team.is_alone() && !table->has_fans)
+    if (table->comm.is_alone() && !table->has_fans)
       table->check_mesh_unchanged();
     else
       table->check_unchanged();
@@ -109,12 +109,12 @@ namespace DDG::internal
     admissible = admissible_values(problem, t);
     velocity   = given_velocity ? given_velocity : velocity_sampler.at(t);
 
-    if (!table->team.is_alone())
+    if (!table->comm.is_alone())
       {
         ghosted.copy_locally_owned_data_from(solution);
         ghosted.update_ghost_values();
       }
-    table->team.defer([&]() {
+    table->comm.defer([&]() {
       u = &solution;
       try
         {
@@ -405,7 +405,7 @@ namespace DDG::internal
   OperatorState::boundary_fluxes() const
   {
     std::vector<double> none, inflow = mass_rates().inflow;
-    table->team.reduce(none, inflow);
+    table->comm.reduce(none, inflow);
     return table->by_boundary_id(inflow);
   }
 

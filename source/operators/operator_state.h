@@ -3,10 +3,10 @@
 
 #include <ddg/types.h>
 
+#include "analysis/boundary_range.h"
 #include "face_flux.h"
 #include "mass_rates.h"
-#include "mesh/boundary_range.h"
-#include "velocity_sampler.h"
+#include "velocity/velocity_sampler.h"
 
 namespace DDG::internal
 {
@@ -27,7 +27,7 @@ namespace DDG::internal
     Interval
     range_of(const SolutionVector &u, const double time) const;
 
-    /** A failure on one rank shows at the team's next reduction. */
+    /** A failure on one rank shows at the next reduction. */
     void
     prepare(const SolutionVector &u, const double time, const Interval &range);
 
@@ -40,7 +40,7 @@ namespace DDG::internal
     values() const
     {
       const SolutionVector &given = solution();
-      return table->team.is_alone() ? given : ghosted;
+      return table->comm.is_alone() ? given : ghosted;
     }
 
     /** Also notes the cell's source. */

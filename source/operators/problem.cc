@@ -1,7 +1,7 @@
 #include <ddg/operators/problem.h>
 
-#include "cell_values.h"
 #include "equation/terms.h"
+#include "mesh/cell_values.h"
 #include "mesh/triangle.h"
 #include "scheme_checks.h"
 
@@ -147,7 +147,7 @@ namespace DDG
     , own_bounds(std::move(bounds))
     , own_scheme(scheme)
   {
-    team_of(dof_handler).together([&]() {
+    communicator_of(dof_handler).together([&]() {
       check_element(dof_handler);
       check_scheme(scheme, equation_pointer->terms());
       if (scheme.slope_limiter)

@@ -1,9 +1,9 @@
 #include <ddg/operators/solution_tools.h>
 #include <ddg/scheme/residual.h>
 
-#include "cell_values.h"
-#include "fine_rule.h"
-#include "regional_function.h"
+#include "equation/regional_function.h"
+#include "mesh/cell_values.h"
+#include "mesh/fine_rule.h"
 
 namespace DDG
 {
@@ -73,10 +73,10 @@ namespace DDG
           const Function<dim>   &function,
           SolutionVector        &u)
   {
-    const Team team = team_of(dof_handler);
-    team.together([&]() {
+    const Communicator comm = communicator_of(dof_handler);
+    comm.together([&]() {
       check_element(dof_handler);
-      if (team.any(u.size() != dof_handler.n_dofs() ||
+      if (comm.any(u.size() != dof_handler.n_dofs() ||
                    u.locally_owned_size() !=
                      dof_handler.n_locally_owned_dofs()))
         u.reinit(make_vector(dof_handler));
@@ -93,7 +93,7 @@ namespace DDG
         else
           CellDofs(cell).write(
             project_on_parallelogram(rule, own, {mapping, cell}), u);
-      refresh_ghosts(team, u);
+      refresh_ghosts(comm, u);
     });
   }
 
@@ -103,8 +103,8 @@ namespace DDG
                const DoFHandler<dim> &dof_handler,
                const SolutionVector  &u)
   {
-    const Team team = team_of(dof_handler);
-    return team.together([&]() {
+    const Communicator comm = communicator_of(dof_handler);
+    return comm.together([&]() {
       check_element(dof_handler);
       check_size(dof_handler, u);
 
@@ -112,7 +112,7 @@ namespace DDG
       long double mass = 0.;
       for (const auto &cell : owned_cells(dof_handler))
         mass += area_of(mapping, cell) * mean_on(cell, u);
-      return team.sum(static_cast<double>(mass));
+      return comm.sum(static_cast<double>(mass));
     });
   }
 
@@ -134,8 +134,8 @@ namespace DDG
   Interval
   compute_extrema(const DoFHandler<dim> &dof_handler, const SolutionVector &u)
   {
-    const Team team = team_of(dof_handler);
-    return team.together([&]() {
+    const Communicator comm = communicator_of(dof_handler);
+    return comm.together([&]() {
       check_element(dof_handler);
       check_size(dof_handler, u);
 
@@ -155,7 +155,7 @@ namespace DDG
                                      {outer.lowest, outer.highest}));
               }
           }
-      return team.any(has_nan) ? Interval{NAN, NAN} : team.hull(range);
+      return comm.any(has_nan) ? Interval{NAN, NAN} : comm.hull(range);
     });
   }
 
@@ -166,8 +166,8 @@ namespace DDG
                      const SolutionVector  &u,
                      const Function<dim>   &reference)
   {
-    const Team team = team_of(dof_handler);
-    return team.together([&]() {
+    const Communicator comm = communicator_of(dof_handler);
+    return comm.together([&]() {
       check_element(dof_handler);
       check_size(dof_handler, u);
 
@@ -192,9 +192,9 @@ namespace DDG
                 norms.linfty = std::max(norms.linfty, error);
               }
           }
-      return Norms{team.sum(norms.l1),
-                   std::sqrt(team.sum(norms.l2)),
-                   team.max(norms.linfty)};
+      return Norms{comm.sum(norms.l1),
+                   std::sqrt(comm.sum(norms.l2)),
+                   comm.max(norms.linfty)};
     });
   }
 

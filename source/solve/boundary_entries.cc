@@ -1,8 +1,8 @@
 #include "boundary_entries.h"
 
 #include "assignment.h"
-#include "equation/text.h"
-#include "io/named_values.h"
+#include "base/text.h"
+#include "solve/parameters/named_values.h"
 
 namespace DDG::internal
 {

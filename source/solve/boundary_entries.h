@@ -3,8 +3,8 @@
 
 #include <ddg/equation/boundary_conditions.h>
 
-#include "io/parameters.h"
 #include "part_names.h"
+#include "solve/parameters/parameters.h"
 
 namespace DDG::internal
 {

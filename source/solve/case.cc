@@ -7,12 +7,12 @@
 #include <deal.II/fe/fe_dgp.h>
 #include <deal.II/fe/fe_simplex_p.h>
 
+#include "analysis/compressibility.h"
+#include "base/text.h"
 #include "boundary_entries.h"
-#include "equation/text.h"
 #include "limiters/reporting.h"
-#include "operators/compressibility.h"
 
-#include "time/coefficient_check.h"
+#include "analysis/coefficient_check.h"
 
 namespace DDG::internal
 {
@@ -187,7 +187,7 @@ namespace DDG::internal
         exact.name, exact.text, parameters.end_time, parameters.context);
     const double viscosity =
       parameters.is_vorticity_model ? viscosity_of(equation) : 0.;
-    Team(mesh.triangulation).check();
+    Communicator(mesh.triangulation).check();
     if (parameters.has_quadrilaterals)
       dof_handler.distribute_dofs(dealii::FE_DGP<2>(parameters.degree));
     else

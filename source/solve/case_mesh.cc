@@ -12,11 +12,11 @@
 
 #include <fstream>
 
-#include "equation/text.h"
-#include "io/named_values.h"
+#include "base/text.h"
 #include "mesh/mesh_description.h"
 #include "mesh/owned_cells.h"
 #include "mesh/read_quadrilaterals.h"
+#include "solve/parameters/named_values.h"
 
 namespace DDG::internal
 {
@@ -25,13 +25,13 @@ namespace DDG::internal
   namespace
   {
     double
-    share_of_ranks_on_this_machine(const Team &world)
+    share_of_ranks_on_this_machine(const Communicator &world)
     {
       MPI_Comm neighbors = MPI_COMM_NULL;
       world.check();
       MPI_Comm_split_type(
         world.communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &neighbors);
-      const double share = double(Team(neighbors).size) / world.size;
+      const double share = double(Communicator(neighbors).size) / world.size;
       MPI_Comm_free(&neighbors);
       return share;
     }
@@ -51,7 +51,7 @@ namespace DDG::internal
           std::ifstream("/sys/fs/cgroup/memory.max") >> allowed)
         memory = std::min(memory, allowed);
 
-      memory /= share_of_ranks_on_this_machine(Team(MPI_COMM_WORLD));
+      memory /= share_of_ranks_on_this_machine(Communicator(MPI_COMM_WORLD));
 
       const double n_cells = n_coarse_cells * std::pow(4., refinements);
       AssertThrow(n_cells * bytes_per_cell <= memory && n_cells <= most_cells,
@@ -114,7 +114,7 @@ namespace DDG::internal
             mesh.add_cell({{v[0], v[1], v[2]}});
             mesh.add_cell({{v[0], v[2], v[3]}});
           }
-      Team(triangulation).check();
+      Communicator(triangulation).check();
       mesh.create(triangulation);
 
       MeshInfo     info;
@@ -229,7 +229,7 @@ namespace DDG::internal
       if (parameters.has_quadrilaterals)
         return std::make_unique<parallel::distributed::Triangulation<2>>(
           MPI_COMM_WORLD);
-      if (Team(MPI_COMM_WORLD).is_alone())
+      if (Communicator(MPI_COMM_WORLD).is_alone())
         return std::make_unique<Triangulation<2>>();
       return std::make_unique<parallel::fullydistributed::Triangulation<2>>(
         MPI_COMM_WORLD);

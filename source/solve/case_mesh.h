@@ -3,8 +3,8 @@
 
 #include <deal.II/grid/tria.h>
 
-#include "io/parameters.h"
 #include "part_names.h"
+#include "solve/parameters/parameters.h"
 
 namespace DDG::internal
 {

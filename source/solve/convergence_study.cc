@@ -6,12 +6,12 @@
 
 #include <iostream>
 
-#include "io/convergence_report.h"
-#include "io/text_file.h"
 #include "mesh/cell_key.h"
-#include "operators/cell_values.h"
-#include "operators/fine_rule.h"
+#include "mesh/cell_values.h"
+#include "mesh/fine_rule.h"
 #include "simulation.h"
+#include "solve/results/convergence_report.h"
+#include "text_file.h"
 
 namespace DDG::internal
 {
@@ -63,7 +63,9 @@ namespace DDG::internal
 
     // Both meshes are cut along one curve, so few parents are on other ranks.
     void
-    fetch_parents(const Team &team, const Solution &fine, Solution &coarse)
+    fetch_parents(const Communicator &comm,
+                  const Solution     &fine,
+                  Solution           &coarse)
     {
       std::vector<CellKey> missing;
       for (const auto &[key, cell] : fine)
@@ -71,17 +73,17 @@ namespace DDG::internal
           missing.push_back(cell.parent);
 
       std::vector<CellSolution> offered;
-      for (const CellKey &key : team.join(missing))
+      for (const CellKey &key : comm.join(missing))
         if (coarse.count(key) > 0)
           offered.push_back(coarse[key]);
-      for (const CellSolution &cell : team.join(offered))
+      for (const CellSolution &cell : comm.join(offered))
         coarse[cell.key] = cell;
     }
 
     Norms
-    distance(const Team &team, Solution coarse, const Solution &fine)
+    distance(const Communicator &comm, Solution coarse, const Solution &fine)
     {
-      fetch_parents(team, fine, coarse);
+      fetch_parents(comm, fine, coarse);
 
       const FineRule rule;
       Norms          norms;
@@ -99,7 +101,7 @@ namespace DDG::internal
                 norms.linfty = std::max(norms.linfty, std::abs(difference));
               }
         }
-      return {0., std::sqrt(team.sum(norms.l2)), team.max(norms.linfty)};
+      return {0., std::sqrt(comm.sum(norms.l2)), comm.max(norms.linfty)};
     }
 
     ConvergenceLevel
@@ -114,7 +116,7 @@ namespace DDG::internal
       level.cells       = triangulation.n_global_active_cells();
       for (const auto &cell : owned_cells(triangulation))
         level.h = std::max(level.h, cell->diameter());
-      level.h       = Team(triangulation).max(level.h);
+      level.h       = Communicator(triangulation).max(level.h);
       level.extrema = {summary["minimum"], summary["maximum"]};
       level.bounds  = simulation.get_case().bounds.at(parameters.end_time);
       if (!parameters.exact_solution.text.empty())
@@ -131,7 +133,7 @@ namespace DDG::internal
   {
     const Parameters base =
       read_parameters(command_line.parameter_file, command_line.overrides);
-    const Team team(MPI_COMM_WORLD);
+    const Communicator comm(MPI_COMM_WORLD);
     AssertThrow(base.adaptive_levels == 0 || !base.exact_solution.text.empty(),
                 ExcInvalidInput("A convergence study on adaptive meshes needs "
                                 "Equation/Exact solution."));
@@ -162,14 +164,14 @@ namespace DDG::internal
         Solution      solution = solution_of(simulation);
         if (k > 0 && base.exact_solution.text.empty())
           {
-            const Norms change = distance(team, std::move(coarser), solution);
+            const Norms change = distance(comm, std::move(coarser), solution);
             levels.back().l2_error   = change.l2;
             levels.back().linf_error = change.linfty;
           }
         levels.push_back(describe(parameters, simulation, summary));
         coarser = std::move(solution);
 
-        if (team.rank == 0)
+        if (comm.rank == 0)
           write_file(
             base.output_directory / "convergence.csv",
             [&](std::ostream &out) { write_convergence_csv(levels, out); });

@@ -3,9 +3,9 @@
 #include <deal.II/grid/tria_iterator.h>
 
 #include "assignment.h"
-#include "equation/parsed_function.h"
-#include "equation/text.h"
-#include "io/named_values.h"
+#include "base/text.h"
+#include "formula/parsed_function.h"
+#include "solve/parameters/named_values.h"
 
 namespace DDG::internal
 {

@@ -3,8 +3,8 @@
 
 #include "case_mesh.h"
 #include "equation/formula_equation.h"
-#include "io/parameters.h"
-#include "operators/regional_function.h"
+#include "equation/regional_function.h"
+#include "solve/parameters/parameters.h"
 
 namespace DDG::internal
 {

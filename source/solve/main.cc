@@ -11,9 +11,9 @@
 #include <csignal>
 #include <iostream>
 
+#include "base/mpi_start.h"
 #include "command_line.h"
 #include "convergence_study.h"
-#include "io/mpi_start.h"
 #include "signals.h"
 #include "simulation.h"
 
@@ -80,7 +80,7 @@ namespace
 
     const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
 
-    const Team world(MPI_COMM_WORLD);
+    const Communicator world(MPI_COMM_WORLD);
     exit_if_failure_goes_unheard(world);
     if (world.rank > 0)
       dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO);

@@ -2,8 +2,8 @@
 
 #include <ddg/exceptions.h>
 
-#include "equation/text.h"
-#include "io/named_values.h"
+#include "base/text.h"
+#include "solve/parameters/named_values.h"
 
 namespace DDG::internal
 {

@@ -4,7 +4,7 @@
 #include <map>
 #include <set>
 
-#include "io/parameter_file.h"
+#include "solve/parameters/parameter_file.h"
 
 namespace DDG::internal
 {

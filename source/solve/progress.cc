@@ -5,7 +5,7 @@
 #include <iomanip>
 #include <iostream>
 
-#include "io/mpi_start.h"
+#include "base/mpi_start.h"
 
 namespace DDG::internal
 {

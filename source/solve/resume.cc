@@ -6,7 +6,7 @@
 
 #include <iomanip>
 
-#include "equation/text.h"
+#include "base/text.h"
 #include "io/checkpoint_file.h"
 
 namespace DDG::internal

@@ -3,7 +3,7 @@
 
 #include <ddg/io/checkpoint.h>
 
-#include "io/parameters.h"
+#include "solve/parameters/parameters.h"
 
 namespace DDG::internal
 {

@@ -28,8 +28,8 @@ namespace DDG::internal
     }
   } // namespace
 
-  StopRequests::StopRequests(const Team &team)
-    : team(team)
+  StopRequests::StopRequests(const Communicator &comm)
+    : comm(comm)
   {
     // A batch system and mpirun may each send a SIGTERM.
     struct sigaction action = {};
@@ -59,10 +59,10 @@ namespace DDG::internal
       maxima = {double(received_signal),
                 std::chrono::duration<double>(now - last_poll).count() /
                   n_unpolled};
-    team.reduce(maxima, none);
+    comm.reduce(maxima, none);
 
     agreed_signal = int(maxima[0]);
-    stride        = team.is_alone() ?
+    stride        = comm.is_alone() ?
                       1 :
                       unsigned(std::clamp(0.05 / maxima[1], 1., 2. * stride));
     n_unpolled    = 0;
@@ -78,11 +78,11 @@ namespace DDG::internal
   }
 
   void
-  exit_if_failure_goes_unheard(const Team &team)
+  exit_if_failure_goes_unheard(const Communicator &comm)
   {
     // Staggered, so that one of several failed ranks speaks first.
-    Team::on_unshared_failure =
-      [patience = 30 + 2 * (team.rank % 16)](const Failure *failure) {
+    Communicator::on_unshared_failure =
+      [patience = 30 + 2 * (comm.rank % 16)](const Failure *failure) {
         alarm(0);
         if (failure == nullptr)
           return;

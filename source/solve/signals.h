@@ -4,7 +4,7 @@
 #include <chrono>
 #include <cstdint>
 
-#include "mesh/team.h"
+#include "base/communicator.h"
 
 namespace DDG::internal
 {
@@ -15,7 +15,7 @@ namespace DDG::internal
   class StopRequests
   {
   public:
-    explicit StopRequests(const Team &team);
+    explicit StopRequests(const Communicator &comm);
 
     StopRequests(const StopRequests &) = delete;
 
@@ -35,10 +35,10 @@ namespace DDG::internal
   private:
     using Clock = std::chrono::steady_clock;
 
-    const Team        team;
-    int               agreed_signal = 0;
-    unsigned int      stride = 1, n_unpolled = 0;
-    Clock::time_point last_poll = Clock::now();
+    const Communicator comm;
+    int                agreed_signal = 0;
+    unsigned int       stride = 1, n_unpolled = 0;
+    Clock::time_point  last_poll = Clock::now();
   };
 
   /**
@@ -47,7 +47,7 @@ namespace DDG::internal
    * minute and exits, upon which mpirun ends the rest.
    */
   void
-  exit_if_failure_goes_unheard(const Team &team);
+  exit_if_failure_goes_unheard(const Communicator &comm);
 } // namespace DDG::internal
 
 #endif

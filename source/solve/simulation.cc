@@ -5,11 +5,11 @@
 
 #include <iostream>
 
-#include "final_report.h"
-#include "io/text_file.h"
+#include "analysis/supply_check.h"
+#include "solve/results/final_report.h"
+#include "solve/results/start_report.h"
 #include "stage/stage_engine.h"
-#include "start_report.h"
-#include "supply_check.h"
+#include "text_file.h"
 
 namespace DDG::internal
 {
@@ -38,7 +38,7 @@ namespace DDG::internal
   void
   print_warning(const std::string &warning)
   {
-    if (Team(MPI_COMM_WORLD).rank == 0)
+    if (Communicator(MPI_COMM_WORLD).rank == 0)
       std::cerr << "ddg-solve: warning: " << warning << std::endl;
   }
 
@@ -54,7 +54,7 @@ namespace DDG::internal
              parameters.probes,
              parameters.output_directory / "budget.csv")
   {
-    team.together([&]() {
+    comm.together([&]() {
       if (resumes)
         resume();
       else
@@ -185,7 +185,7 @@ namespace DDG::internal
       return;
 
     const auto began = std::chrono::steady_clock::now();
-    team.together([&]() {
+    comm.together([&]() {
       integrator().get_solution(u);
       budget.add_row(u, now, record.initial_mass);
     });
@@ -196,10 +196,10 @@ namespace DDG::internal
   Simulation::prepare_output_directory()
   {
     // Another rank may yet have found a fault.
-    team.check();
+    comm.check();
 
     const std::filesystem::path &directory = parameters.output_directory;
-    if (team.rank == 0)
+    if (comm.rank == 0)
       {
         std::error_code error;
         std::filesystem::create_directories(directory, error);
@@ -233,7 +233,7 @@ namespace DDG::internal
   void
   Simulation::write_output()
   {
-    team.check();
+    comm.check();
     if (setup.flow)
       setup.flow->update(u);
     output.write(
@@ -246,7 +246,7 @@ namespace DDG::internal
   {
     record.outputs = output.list();
     record.budget  = budget.content();
-    team.check();
+    comm.check();
     save_checkpoint(parameters.output_directory.string(),
                     integrator(),
                     u,
@@ -261,7 +261,7 @@ namespace DDG::internal
     const double interval = parameters.output_interval;
     const auto   now      = [&]() { return integrator().statistics().time; };
 
-    stop_requests.emplace(team);
+    stop_requests.emplace(comm);
     if (!resumes)
       {
         write_output();
@@ -313,13 +313,13 @@ namespace DDG::internal
   Simulation::run()
   {
     const auto write = [&](const Summary &summary) {
-      if (team.rank == 0)
+      if (comm.rank == 0)
         summary.write(parameters.output_directory / "summary.json");
     };
 
     try
       {
-        return team.together([&]() {
+        return comm.together([&]() {
           step_to_end();
           if (setup.flow && resumes)
             setup.flow->update(u);
@@ -337,7 +337,7 @@ namespace DDG::internal
         record.stepping_seconds = std::max(record.stepping_seconds, 0.);
         try
           {
-            team.together([&]() {
+            comm.together([&]() {
               Summary summary = summarize(setup, integrator(), u, record);
               summary.add("status",
                           stop_requests->signal_name() == nullptr ? "failed" :

@@ -4,12 +4,12 @@
 #include <ddg/adapt/adaptive_integrator.h>
 
 #include "case.h"
-#include "io/budget_log.h"
-#include "io/output_series.h"
-#include "io/summary.h"
 #include "progress.h"
 #include "resume.h"
 #include "signals.h"
+#include "solve/results/budget_log.h"
+#include "solve/results/output_series.h"
+#include "solve/results/summary.h"
 
 namespace DDG::internal
 {
@@ -87,9 +87,9 @@ namespace DDG::internal
     void
     step_to_end();
 
-    const Parameters parameters;
-    const Team       team{MPI_COMM_WORLD};
-    const bool       resumes;
+    const Parameters   parameters;
+    const Communicator comm{MPI_COMM_WORLD};
+    const bool         resumes;
 
     Case                                 setup;
     std::optional<TimeIntegrator<2>>     plain;

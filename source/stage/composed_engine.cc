@@ -7,7 +7,7 @@
 #include <optional>
 
 #include "limiters/reporting.h"
-#include "operators/cell_values.h"
+#include "mesh/cell_values.h"
 #include "operators/operator_state.h"
 #include "stage_engine.h"
 
@@ -24,7 +24,7 @@ namespace DDG::internal
     public:
       explicit ComposedEngine(const Problem<2> &problem)
         : dof_handler(problem.dof_handler())
-        , team(team_of(dof_handler))
+        , comm(communicator_of(dof_handler))
         , op(problem)
         , limiter(problem.dof_handler(), problem.bounds())
         , changes(dof_handler.get_triangulation().n_active_cells(), 0.)
@@ -66,13 +66,13 @@ namespace DDG::internal
                                          dst.local_element(i),
                                          request.weight,
                                          request.step);
-        return merge_ranks(team, limit_own_cells(dst, request.bounds), &rates);
+        return merge_ranks(comm, limit_own_cells(dst, request.bounds), &rates);
       }
 
       BoundsReport
       limit(const unsigned int slot, const Enforcement &bounds) override
       {
-        return merge_ranks(team, limit_own_cells(slots.at(slot), bounds));
+        return merge_ranks(comm, limit_own_cells(slots.at(slot), bounds));
       }
 
       void
@@ -115,7 +115,7 @@ namespace DDG::internal
       }
 
       const dealii::DoFHandler<2>        &dof_handler;
-      const Team                          team;
+      const Communicator                  comm;
       Operator                            op;
       BoundsLimiter<2>                    limiter;
       std::optional<TVBLimiter<2>>        slope_limiter;

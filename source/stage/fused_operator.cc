@@ -1,6 +1,6 @@
 #include <ddg/stage/fused_operator.h>
 
-#include "operators/cell_values.h"
+#include "mesh/cell_values.h"
 #include "stage_engine.h"
 
 namespace DDG
@@ -20,7 +20,7 @@ namespace DDG
                             const double          time)
   {
     internal::StageParts &parts = stage->internal_parts();
-    parts.table->team.together([&]() {
+    parts.table->comm.together([&]() {
       const Interval range = parts.range_of(u, time);
 
       parts.engine->load(0, u);
@@ -28,7 +28,7 @@ namespace DDG
       if (dst.size() != u.size())
         dst.reinit(u);
       parts.engine->store(1, dst);
-      internal::refresh_ghosts(parts.table->team, dst);
+      internal::refresh_ghosts(parts.table->comm, dst);
     });
   }
 

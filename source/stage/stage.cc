@@ -1,4 +1,4 @@
-#include "operators/cell_values.h"
+#include "mesh/cell_values.h"
 #include "stage_engine.h"
 
 namespace DDG
@@ -56,7 +56,7 @@ namespace DDG
   {
     const auto table = std::make_shared<const TriangleTable>(
       problem.mapping(), problem.dof_handler());
-    table->team.together([&]() {
+    table->comm.together([&]() {
       parts.reset(
         new StageParts{problem,
                        table,
@@ -82,8 +82,8 @@ namespace DDG
                     const double          delta_t,
                     const double          stage_time)
   {
-    const Team &team = parts->table->team;
-    return team.together([&]() {
+    const Communicator &comm = parts->table->comm;
+    return comm.together([&]() {
       check_size(parts->problem.dof_handler(), u_old);
       const Interval range = parts->range_of(u, time);
 
@@ -102,7 +102,7 @@ namespace DDG
       if (dst.size() != u.size())
         dst.reinit(u);
       parts->engine->store(2, dst);
-      refresh_ghosts(team, dst);
+      refresh_ghosts(comm, dst);
       return report;
     });
   }

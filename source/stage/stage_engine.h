@@ -4,10 +4,10 @@
 #include <ddg/scheme/scaling.h>
 #include <ddg/stage/stage.h>
 
-#include "mesh/boundary_range.h"
-#include "mesh/triangle_table.h"
+#include "analysis/boundary_range.h"
+#include "mesh/cell_table.h"
 #include "operators/mass_rates.h"
-#include "operators/velocity_sampler.h"
+#include "velocity/velocity_sampler.h"
 
 namespace DDG::internal
 {

@@ -1,6 +1,6 @@
 #include <ddg/scheme/mean_loss.h>
 
-#include "equation/envelope.h"
+#include "analysis/envelope.h"
 #include "mesh/quadrature_positions.h"
 #include "step_rates.h"
 
@@ -151,7 +151,7 @@ namespace DDG::internal
             }
       });
 
-    const double largest = table.team.max(rate);
+    const double largest = table.comm.max(rate);
     if (limiting_cell != nullptr && largest > 0.)
       *limiting_cell = rate == largest ? worst_cell : Triangle::none;
     return largest;

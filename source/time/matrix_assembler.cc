@@ -7,7 +7,7 @@
 #include <set>
 
 #include "mesh/cell_key.h"
-#include "operators/cell_values.h"
+#include "mesh/cell_values.h"
 #include "stage/stage_engine.h"
 
 namespace DDG
@@ -148,7 +148,7 @@ namespace DDG
 
       std::vector<std::uint32_t> colors(table.n_places(), 0);
       std::vector<Seen>          seen(table.n_places());
-      while (table.team.any(std::count(colors.begin(), colors.end(), 0U) > 0))
+      while (table.comm.any(std::count(colors.begin(), colors.end(), 0U) > 0))
         {
           for (unsigned int c = 0; c < table.cells.size(); ++c)
             {
@@ -211,7 +211,7 @@ namespace DDG
 
       const std::vector<std::uint32_t> colors = color_cells();
       for (std::uint32_t color = 1;
-           table.team.any(std::count(colors.begin(), colors.end(), color) > 0);
+           table.comm.any(std::count(colors.begin(), colors.end(), color) > 0);
            color *= 2)
         for (unsigned int j = 0; j < (table.degree == 1 ? 3 : 6); ++j)
           {
@@ -226,7 +226,7 @@ namespace DDG
                 if (colors[place] == color)
                   for (const auto row : table.cells[c].dofs)
                     visit(row, table[place].dofs.begin()[j], image(row) / size);
-            table.team.check();
+            table.comm.check();
           }
     }
 
@@ -256,7 +256,7 @@ namespace DDG
 
     pattern.reinit(probing->n_dofs,
                    probing->n_dofs,
-                   table.team.is_alone() ?
+                   table.comm.is_alone() ?
                      dealii::IndexSet() :
                      probing->zero.locally_owned_elements());
     for (unsigned int c = 0; c < table.cells.size(); ++c)
@@ -271,7 +271,7 @@ namespace DDG
   void
   MatrixAssembler<dim>::assemble_mass_matrix(MatrixType &matrix) const
   {
-    probing->table.team.together([&]() {
+    probing->table.comm.together([&]() {
       probing->table.check_unchanged();
       clear_matrix(matrix, probing->n_dofs);
       probing->for_each_mass_entry(
@@ -300,10 +300,10 @@ namespace DDG
     for (const auto dof : trial.locally_owned_elements())
       trial(dof) = 2. * random_share(dof, 0) - 1.;
 
-    const Team &team = probing->table.team;
-    team.together([&]() {
+    const Communicator &comm = probing->table.comm;
+    comm.together([&]() {
       clear_matrix(matrix, probing->n_dofs);
-      team.check();
+      comm.check();
       probing->for_each_entry(time, [&](auto i, auto j, double k) {
         AssertThrow(std::isfinite(k), ExcInvalidInput(refusal));
         add_entry(matrix, i, j, k);
@@ -323,9 +323,9 @@ namespace DDG
   void
   MatrixAssembler<dim>::assemble_load(SolutionVector &load, const double time)
   {
-    load = probing->table.team.together([&]() {
+    load = probing->table.comm.together([&]() {
       probing->table.check_unchanged();
-      probing->table.team.check();
+      probing->table.comm.check();
       return probing->residual(probing->zero, 1., time);
     });
   }

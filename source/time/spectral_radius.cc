@@ -2,10 +2,10 @@
 
 #include <random>
 
-#include "equation/envelope.h"
+#include "analysis/envelope.h"
 
+#include "mesh/cell_values.h"
 #include "mesh/quadrature_positions.h"
-#include "operators/cell_values.h"
 #include "stage/stage_engine.h"
 #include "step_rates.h"
 
@@ -100,7 +100,7 @@ namespace DDG::internal
           std::fill_n(
             frozen.cells[face.place].normal[face.face], n_face_points, 0.);
 
-      table.team.check();
+      table.comm.check();
       update_ghosts(table.halo, frozen.cells);
       return frozen;
     }

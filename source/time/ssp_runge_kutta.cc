@@ -2,7 +2,7 @@
 #include <ddg/time/ssp_runge_kutta.h>
 
 #include "limiters/reporting.h"
-#include "operators/cell_values.h"
+#include "mesh/cell_values.h"
 #include "ssp_step.h"
 
 namespace DDG::internal
@@ -89,7 +89,7 @@ namespace DDG::internal
                 SolutionVector  &y,
                 const TimeMethod method)
   {
-    parts.table->team.together([&]() {
+    parts.table->comm.together([&]() {
       const Interval range =
         hull(parts.range_of(y, t), parts.boundary_range.at(t + delta_t));
       parts.engine->load(0, y);
@@ -105,7 +105,7 @@ namespace DDG::internal
           delta_t,
           " is too long, or the bounds do not hold for this problem."));
       parts.engine->store(outcome.slot, y);
-      refresh_ghosts(parts.table->team, y);
+      refresh_ghosts(parts.table->comm, y);
     });
   }
 } // namespace DDG::internal

@@ -1,6 +1,6 @@
 #include "step_control.h"
 
-#include "equation/envelope.h"
+#include "analysis/envelope.h"
 
 namespace DDG::internal
 {

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "data_probes.h"
+#include "analysis/data_probes.h"
 #include "step_rates.h"
 
 namespace DDG::internal

@@ -1,7 +1,7 @@
 #include <ddg/time/step_limit.h>
 
-#include "operators/velocity_sampler.h"
 #include "step_rates.h"
+#include "velocity/velocity_sampler.h"
 
 namespace DDG
 {
@@ -49,7 +49,7 @@ namespace DDG
     std::pair<double, double>
     together(const Interval &range, const double time, const bool stability_too)
     {
-      return table->team.together(
+      return table->comm.together(
         [&]() { return at(range, time, stability_too); });
     }
 

@@ -4,8 +4,8 @@
 #include <ddg/operators/problem.h>
 #include <ddg/time/time_method.h>
 
-#include "mesh/triangle_table.h"
-#include "operators/velocity_table.h"
+#include "mesh/cell_table.h"
+#include "velocity/velocity_table.h"
 
 // Limits on the step are handled as their reciprocals, which may be zero.
 namespace DDG::internal

@@ -3,9 +3,9 @@
 
 #include <utility>
 
-#include "coefficient_check.h"
+#include "analysis/coefficient_check.h"
 #include "limiters/reporting.h"
-#include "operators/cell_values.h"
+#include "mesh/cell_values.h"
 #include "ssp_step.h"
 #include "step_control.h"
 #include "step_rates.h"
@@ -85,7 +85,7 @@ namespace DDG
       if (u.size() == 0)
         u.reinit(make_vector(parts.problem.dof_handler()));
       parts.engine->store(slot, u);
-      refresh_ghosts(parts.table->team, u);
+      refresh_ghosts(parts.table->comm, u);
     }
 
     void
@@ -96,7 +96,7 @@ namespace DDG
           {
             is_paused = statistics.time < end;
             if (settings.on_step)
-              parts.table->team.defer([&]() { settings.on_step(statistics); });
+              parts.table->comm.defer([&]() { settings.on_step(statistics); });
             must_stop = settings.stop_when && settings.stop_when(statistics);
           }
     }
@@ -260,7 +260,7 @@ namespace DDG
     {
       for (const auto &cell : owned_cells(parts.problem.dof_handler()))
         data_range = hull(data_range, mean_on(cell, u));
-      data_range = parts.table->team.hull(data_range);
+      data_range = parts.table->comm.hull(data_range);
     }
 
     // Limiting twice is not the same as limiting once. But the caller may have
@@ -381,7 +381,7 @@ namespace DDG
       const unsigned int bit = 1U << unsigned(topic);
       if ((std::exchange(warned_of, warned_of | bit) & bit) == 0 &&
           settings.on_warning)
-        parts.table->team.defer([&]() { settings.on_warning(warning); });
+        parts.table->comm.defer([&]() { settings.on_warning(warning); });
     }
 
     const TimeSettings settings;
@@ -422,11 +422,11 @@ namespace DDG
                                const double    start,
                                const double    end)
   {
-    const Team &team = implementation->parts.table->team;
-    team.together([&]() { implementation->load(u, start, end); });
+    const Communicator &comm = implementation->parts.table->comm;
+    comm.together([&]() { implementation->load(u, start, end); });
     try
       {
-        team.together([&]() { implementation->step_until(end); });
+        comm.together([&]() { implementation->step_until(end); });
       }
     catch (...)
       {
@@ -442,7 +442,7 @@ namespace DDG
                                     const double          start,
                                     const double          end)
   {
-    return implementation->parts.table->team.together([&]() {
+    return implementation->parts.table->comm.together([&]() {
       implementation->load(u, start, end);
       return implementation->choose_step(end);
     });

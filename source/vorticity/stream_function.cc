@@ -30,12 +30,12 @@ namespace DDG::internal
     , tolerance(checked_tolerance(tolerance))
     , cell_vorticity(table.cells.size())
     , solver(
-        table.team,
+        table.comm,
         unknowns.owned,
         unknowns.relevant,
         [this](const AmgSolver::Add &add) { add_laplacian(add); },
         "the stream function")
-    , values(unknowns.owned, unknowns.relevant, table.team.communicator)
+    , values(unknowns.owned, unknowns.relevant, table.comm.mpi_comm)
   {
     for (const Triangle &cell : table.cells)
       areas.push_back(area(cell.corners));
@@ -60,7 +60,7 @@ namespace DDG::internal
         sums[0] += areas[c] * mean(at_place(c));
         sums[1] += areas[c];
       }
-    table.team.reduce(none, sums);
+    table.comm.reduce(none, sums);
     return sums[0] / sums[1];
   }
 
@@ -119,7 +119,7 @@ namespace DDG::internal
                   4. * w.vertex[previous(f)] - 60. * offset);
           }
       }
-    table.team.check();
+    table.comm.check();
     values.compress(dealii::VectorOperation::add);
   }
 
@@ -145,7 +145,7 @@ namespace DDG::internal
         }
 
     std::vector<double> none, sums = {jumps, sizes};
-    table.team.reduce(none, sums);
+    table.comm.reduce(none, sums);
     const double matched = share * std::sqrt(sums[0] / sums[1]);
     return matched > tightest ? std::min(matched, loosest) : tightest;
   }
@@ -200,7 +200,7 @@ namespace DDG::internal
               phi.in_local_range(dof))
             phi(dof) = (i < 3 ? own.vertex[i] : own.midpoint[i - 3]) - offset;
       }
-    if (!table.team.is_alone())
+    if (!table.comm.is_alone())
       phi.update_ghost_values();
   }
 } // namespace DDG::internal

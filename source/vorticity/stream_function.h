@@ -5,9 +5,9 @@
 
 #include <optional>
 
-#include "operators/amg_solver.h"
-#include "operators/velocity_table.h"
+#include "solvers/amg_solver.h"
 #include "stream_unknowns.h"
+#include "velocity/velocity_table.h"
 
 namespace DDG::internal
 {

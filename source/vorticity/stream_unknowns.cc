@@ -6,9 +6,9 @@
 
 #include <deal.II/fe/fe_simplex_p.h>
 
+#include "mesh/cell_values.h"
 #include "mesh/connected_parts.h"
 #include "mesh/owned_cells.h"
-#include "operators/cell_values.h"
 
 namespace DDG::internal
 {
@@ -39,13 +39,13 @@ namespace DDG::internal
   void
   StreamUnknowns::check_topology(const TriangleTable &table) const
   {
-    const Team &team = table.team;
+    const Communicator &comm = table.comm;
 
     const std::vector<std::uint64_t> labels   = label_connected_parts(table);
     double                           n_pieces = 0.;
     for (std::size_t c = 0; c < table.cells.size(); ++c)
       n_pieces += labels[c] == table.cells[c].number ? 1. : 0.;
-    n_pieces = team.sum(n_pieces);
+    n_pieces = comm.sum(n_pieces);
     AssertThrow(
       n_pieces == 1.,
       ExcInvalidInput("The vorticity model needs a mesh in one piece."));
@@ -54,7 +54,7 @@ namespace DDG::internal
 
     const char *const reason = ": the vorticity does not determine the flow "
                                "between two separate walls.";
-    const bool        has_periodic_faces = team.any(
+    const bool        has_periodic_faces = comm.any(
       !dof_handler.get_triangulation().get_periodic_face_map().empty());
     AssertThrow(
       !has_periodic_faces,
@@ -64,9 +64,9 @@ namespace DDG::internal
         "\nMake the mesh periodic in both directions, or in neither."));
 
     // Euler's formula. There is a degree of freedom for each vertex and edge.
-    const double n_cells = team.sum(table.cells.size());
+    const double n_cells = comm.sum(table.cells.size());
     const double n_edges =
-      0.5 * (3. * n_cells + team.sum(table.boundary_faces.size()));
+      0.5 * (3. * n_cells + comm.sum(table.boundary_faces.size()));
     AssertThrow(dof_handler.n_dofs() + n_cells == 2. * n_edges + 1.,
                 ExcInvalidInput(
                   "The vorticity model needs a domain without holes", reason));
@@ -77,7 +77,7 @@ namespace DDG::internal
   StreamUnknowns::take_least(const TriangleTable &table,
                              SolutionVector      &values) const
   {
-    for (bool has_changed = true; table.team.any(has_changed);)
+    for (bool has_changed = true; table.comm.any(has_changed);)
       {
         // Ghosts report to their owners, and hear back.
         values.compress(VectorOperation::min);
@@ -133,8 +133,8 @@ namespace DDG::internal
     Index n_owned = 0;
     for (unsigned int i = 0; i < n_entries; ++i)
       n_owned += is_unknown(i) ? 1 : 0;
-    Index number = table.team.offset(n_owned);
-    owned        = IndexSet(std::llround(table.team.sum(n_owned)));
+    Index number = table.comm.offset(n_owned);
+    owned        = IndexSet(std::llround(table.comm.sum(n_owned)));
     owned.add_range(number, number + n_owned);
     for (unsigned int i = 0; i < n_entries; ++i)
       values.local_element(i) = is_unknown(i) ? number++ : fixed;

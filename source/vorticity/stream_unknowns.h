@@ -5,7 +5,7 @@
 
 #include <deal.II/dofs/dof_handler.h>
 
-#include "mesh/triangle_table.h"
+#include "mesh/cell_table.h"
 
 namespace DDG::internal
 {

@@ -3,7 +3,7 @@
 #include <deal.II/numerics/data_out.h>
 
 #include "coupled_engine.h"
-#include "operators/cell_values.h"
+#include "mesh/cell_values.h"
 
 namespace DDG
 {
@@ -157,7 +157,7 @@ namespace DDG
   {
     Implementation      &flow  = *implementation;
     const TriangleTable &table = *flow.parts.table;
-    table.team.together([&]() {
+    table.comm.together([&]() {
       table.check_unchanged();
       check_size(flow.parts.problem.dof_handler(), vorticity);
     });
@@ -181,8 +181,8 @@ namespace DDG
               weight * std::pow(value_at(w, cell_point(q).barycentric), 2);
           }
       }
-    flow.energy    = table.team.sum(flow.energy);
-    flow.enstrophy = table.team.sum(flow.enstrophy);
+    flow.energy    = table.comm.sum(flow.energy);
+    flow.enstrophy = table.comm.sum(flow.enstrophy);
   }
 
   template <int dim>

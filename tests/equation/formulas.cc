@@ -2,8 +2,8 @@
 
 #include <deal.II/base/function_parser.h>
 
-#include "equation/envelope.h"
-#include "equation/expression.h"
+#include "analysis/envelope.h"
+#include "formula/expression.h"
 #include "support/checks.h"
 #include "support/random.h"
 

@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <fstream>
 
-#include "equation/parsed_function.h"
+#include "formula/parsed_function.h"
 #include "support/shared_space.h"
 
 namespace

@@ -114,8 +114,9 @@ namespace
           limit(-1e-15, tally).vertex[1] == 0.);
     check("a mean further out is not clipped",
           mean(limit(-1e-13, tally)) == -1e-13);
-    check("but is reported", tally.mean_stray == 1e-13 && tally.poison == 0.);
+    check("but is reported",
+          tally.mean_stray == 1e-13 && tally.non_finite == 0.);
     limit(NAN, tally);
-    check("and so is NaN", tally.poison != 0.);
+    check("and so is NaN", tally.non_finite != 0.);
   }
 } // namespace

@@ -6,7 +6,7 @@
 #include <fstream>
 #include <iostream>
 
-#include "io/mpi_start.h"
+#include "base/mpi_start.h"
 
 namespace DDG::testing
 {

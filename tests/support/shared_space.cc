@@ -9,10 +9,10 @@
 #include <deal.II/fe/fe_dgp.h>
 #include <deal.II/fe/mapping_q.h>
 
-#include "equation/parsed_function.h"
+#include "formula/parsed_function.h"
 #include "mesh/cell_key.h"
+#include "mesh/cell_values.h"
 #include "mesh/mesh_description.h"
-#include "operators/cell_values.h"
 
 namespace DDG::testing
 {

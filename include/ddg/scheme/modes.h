@@ -105,7 +105,7 @@ namespace DDG::internal
   }
 
   inline double
-  poison_of(const Modes &u)
+  flag_non_finite(const Modes &u)
   {
     return 0. * (u[0] + u[1] + u[2] + u[3] + u[4] + u[5]);
   }

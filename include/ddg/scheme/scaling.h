@@ -26,7 +26,7 @@ namespace DDG::internal
     Number        violation  = 0.;
 
     /** Zero until a value is not finite; minima and maxima would drop NaN. */
-    Number poison = 0.;
+    Number non_finite = 0.;
   };
 
   /**
@@ -101,7 +101,7 @@ namespace DDG::internal
    */
   template <typename Number>
   Number
-  poison_of(const Nodal<Number> &u)
+  flag_non_finite(const Nodal<Number> &u)
   {
     const Bernstein<Number> b = to_bernstein(u);
     return if_less(absolute(b.edge[0] + b.edge[1] + b.edge[2]),
@@ -118,7 +118,7 @@ namespace DDG::internal
   bool
   limit_cell(Polynomial &u, const Enforcement &bounds, Tally<Number> &tally)
   {
-    tally.poison = tally.poison + poison_of(u);
+    tally.non_finite = tally.non_finite + flag_non_finite(u);
 
     Range<Number> range      = enclosure(u);
     const bool    is_suspect = any_less(range.lowest, Number(bounds.lower)) ||
@@ -165,7 +165,7 @@ namespace DDG::internal
       larger(value_of(lanes.enclosure.highest), total.enclosure.highest);
     total.mean_stray = larger(value_of(lanes.mean_stray), total.mean_stray);
     total.violation  = larger(value_of(lanes.violation), total.violation);
-    total.poison += value_of(lanes.poison);
+    total.non_finite += value_of(lanes.non_finite);
   }
 } // namespace DDG::internal
 

@@ -3,7 +3,7 @@
 
 #include "layout.h"
 #include "mesh/quadrature_positions.h"
-#include "operators/velocity_table.h"
+#include "velocity/velocity_table.h"
 
 namespace DDG::internal::fused
 {

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "equation/envelope.h"
+#include "analysis/envelope.h"
 
 namespace DDG::internal::fused
 {

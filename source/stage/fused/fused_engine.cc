@@ -2,7 +2,7 @@
 #include "chunk_coefficients.h"
 #include "flush_denormals.h"
 #include "limiters/reporting.h"
-#include "operators/cell_values.h"
+#include "mesh/cell_values.h"
 #include "solutions.h"
 
 namespace DDG::internal
@@ -114,7 +114,7 @@ namespace DDG::internal
         LaneTallies tally;
         start_chunks();
         rates.source = 0.;
-        table->team.defer([&]() {
+        table->comm.defer([&]() {
           coefficients.start_stage(request.time, request.range, pass);
           boundary.set_time(request.time);
           if (keeps_level_regions(terms) && !request.rate_only &&
@@ -127,7 +127,7 @@ namespace DDG::internal
         for (std::size_t cell = layout.n_owned_cells; cell < layout.n_cells;
              ++cell)
           solutions.write(request.source, cell, received[ghost_number(cell)]);
-        table->team.defer([&]() {
+        table->comm.defer([&]() {
           sweep(pass,
                 request.destination,
                 {layout.n_inner_chunks, layout.n_owned_chunks},
@@ -135,7 +135,7 @@ namespace DDG::internal
         });
 
         boundary.sum_inflows(rates.inflow);
-        return merge_ranks(table->team, finish(pass, tally), &rates);
+        return merge_ranks(table->comm, finish(pass, tally), &rates);
       }
 
       BoundsReport
@@ -152,7 +152,7 @@ namespace DDG::internal
             solutions.forget_level(slot, c);
             kernel.update(pass, chunk, tally);
           }
-        return merge_ranks(table->team, finish(pass, tally));
+        return merge_ranks(table->comm, finish(pass, tally));
       }
 
       void

@@ -100,7 +100,7 @@ namespace DDG::internal::fused
     return {{load(lanes.enclosure.lowest), load(lanes.enclosure.highest)},
             load(lanes.mean_stray),
             load(lanes.violation),
-            load(lanes.poison)};
+            load(lanes.non_finite)};
   }
 
   template <typename V>
@@ -111,7 +111,7 @@ namespace DDG::internal::fused
     tally.enclosure.highest.store(lanes.enclosure.highest.values, 0);
     tally.mean_stray.store(lanes.mean_stray.values, 0);
     tally.violation.store(lanes.violation.values, 0);
-    tally.poison.store(lanes.poison.values, 0);
+    tally.non_finite.store(lanes.non_finite.values, 0);
   }
 
   template <typename V>

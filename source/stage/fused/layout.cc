@@ -24,7 +24,7 @@ namespace DDG::internal::fused
 
     // On the boundary, a slope stencil reaches the neighbours' neighbours.
     bool
-    is_on_rim(const TriangleTable &table, const Triangle &cell)
+    needs_ghosts(const TriangleTable &table, const Triangle &cell)
     {
       return touches_ghost(table, cell) ||
              (touches_boundary(cell) &&
@@ -51,19 +51,20 @@ namespace DDG::internal::fused
         places.push_back(places.back());
       return places.size() / cells_per_chunk;
     };
-    const auto append_group = [&](const bool rim, const bool boundary) {
+    const auto append_group = [&](const bool ghosts_needed,
+                                  const bool boundary) {
       for (unsigned int place = 0; place < table.cells.size(); ++place)
         if (touches_boundary(table.cells[place]) == boundary &&
-            is_on_rim(table, table.cells[place]) == rim)
+            needs_ghosts(table, table.cells[place]) == ghosts_needed)
           append(place);
       return end_chunk();
     };
 
-    n_free_chunks            = append_group(false, false);
-    n_inner_chunks           = append_group(false, true);
-    first_rim_boundary_chunk = append_group(true, false);
-    n_owned_chunks           = append_group(true, true);
-    n_owned_cells            = places.size();
+    n_free_chunks             = append_group(false, false);
+    n_inner_chunks            = append_group(false, true);
+    first_late_boundary_chunk = append_group(true, false);
+    n_owned_chunks            = append_group(true, true);
+    n_owned_cells             = places.size();
 
     for (std::size_t place = table.cells.size(); place < table.n_places();
          ++place)

@@ -5,13 +5,13 @@
 
 #include "array.h"
 #include "kernel.h"
-#include "mesh/triangle_table.h"
+#include "mesh/cell_table.h"
 
 namespace DDG::internal::fused
 {
   /**
    * How a table's cells fill the batches: first those that need no ghost, then
-   * the rim that does, then the ghosts.
+   * those that do, then the ghosts.
    *
    * The kernel takes another path, which rounds differently, for a chunk on the
    * boundary. So no chunk mixes those cells with others, and a cell's result
@@ -43,7 +43,7 @@ namespace DDG::internal::fused
     is_on_boundary(const std::size_t chunk) const
     {
       return chunk >= (chunk < n_inner_chunks ? n_free_chunks :
-                                                first_rim_boundary_chunk);
+                                                first_late_boundary_chunk);
     }
 
     /** An owned chunk, and those with a cell that shares a face with it. */
@@ -71,7 +71,7 @@ namespace DDG::internal::fused
     void
     list_neighbors();
 
-    std::size_t               first_rim_boundary_chunk;
+    std::size_t               first_late_boundary_chunk;
     std::vector<unsigned int> neighbors, first_neighbors;
   };
 } // namespace DDG::internal::fused

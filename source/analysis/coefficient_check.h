@@ -1,0 +1,24 @@
+#ifndef ddg_analysis_coefficient_check_h
+#define ddg_analysis_coefficient_check_h
+
+#include <optional>
+#include <string>
+
+#include "stage/stage_engine.h"
+
+namespace DDG::internal
+{
+  /**
+   * A sentence on where A is negative or indefinite, a coefficient is not
+   * finite, or F enters without an inflow value, for some u in @p range.
+   * Nothing if the samples show no such place. @p varying_only passes over the
+   * terms that depend on neither u nor t.
+   */
+  std::optional<std::string>
+  find_coefficient_fault(const StageParts &parts,
+                         const Interval   &range,
+                         const double      time,
+                         const bool        varying_only = false);
+} // namespace DDG::internal
+
+#endif

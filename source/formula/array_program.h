@@ -1,0 +1,90 @@
+#ifndef ddg_formula_array_program_h
+#define ddg_formula_array_program_h
+
+#include <ddg/equation/equation.h>
+
+#include <vector>
+
+namespace DDG::internal
+{
+  /**
+   * A stack machine whose every instruction acts on a whole array, so that
+   * decoding costs next to nothing and the loops use SIMD. What depends
+   * only on t is worked out once for the array.
+   */
+  struct ArrayProgram
+  {
+    enum class Variable
+    {
+      u,
+      x,
+      y,
+      t
+    };
+
+    enum class Operation
+    {
+      // These push a value.
+      constant,
+      variable,
+      scaled_variable,
+      // These replace their arguments by the result.
+      negate,
+      absolute,
+      square_root,
+      square,
+      cube,
+      fourth_power,
+      whole_power,
+      unary_function,
+      add,
+      subtract,
+      multiply,
+      divide,
+      minimum,
+      maximum,
+      less,
+      less_equal,
+      greater,
+      greater_equal,
+      equal,
+      not_equal,
+      logical_and,
+      logical_or,
+      binary_function,
+      select
+    };
+
+    struct Instruction
+    {
+      Operation operation;
+      Variable  variable = Variable::u;
+      /**
+       * `scaled_variable` is factor * variable + constant, and `whole_power`
+       * has the constant as its exponent.
+       */
+      double factor                    = 1.;
+      double constant                  = 0.;
+      double (*unary)(double)          = nullptr;
+      double (*binary)(double, double) = nullptr;
+    };
+
+    static constexpr unsigned int max_depth = 64, max_whole_power = 32;
+
+    std::vector<Instruction> instructions;
+
+    /**
+     * The most values that the stack holds at once.
+     */
+    unsigned int
+    depth() const;
+
+    /**
+     * @p values must not overlap the arrays of @p points.
+     */
+    void
+    run(const PointArray<2> &points, double *values) const;
+  };
+} // namespace DDG::internal
+
+#endif

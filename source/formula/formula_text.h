@@ -1,0 +1,106 @@
+#ifndef ddg_formula_formula_text_h
+#define ddg_formula_formula_text_h
+
+#include <ddg/exceptions.h>
+
+#include "base/text.h"
+#include "expression.h"
+
+// What is done to a formula's text, and read from it, besides parsing.
+namespace DDG::internal
+{
+  /**
+   * As in dealii::FunctionParser, a blank may precede a function's bracket,
+   * and a single & or | is the logical operator.
+   */
+  inline std::string
+  normalize(const std::string &text)
+  {
+    std::string result;
+    for (std::size_t i = 0; i < text.size(); ++i)
+      {
+        const char c = text[i];
+        if (c == '(')
+          result = trim(result);
+        result += c;
+        if (c == '&' || c == '|')
+          {
+            result += c;
+            if (text[i + 1] == c)
+              ++i;
+          }
+      }
+    return result;
+  }
+
+  inline bool
+  is_name_character(const char c)
+  {
+    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') ||
+           (c >= '0' && c <= '9') || c == '_';
+  }
+
+  inline bool
+  is_digit(const char c)
+  {
+    return c >= '0' && c <= '9';
+  }
+
+  /** Write each name in the letter case that the parser knows. */
+  inline std::string
+  match_case(const std::string              &name,
+             const std::string              &text,
+             const std::vector<std::string> &names,
+             const FormulaContext           &context)
+  {
+    std::string result;
+    for (auto begin = text.begin(); begin != text.end();)
+      {
+        const auto end = std::max(
+          std::find_if_not(begin, text.end(), is_name_character), begin + 1);
+        const std::string word(begin, end);
+        const std::string known =
+          is_name_character(word[0]) && !is_digit(word[0]) ?
+            find_name(word, names).value_or(word) :
+            word;
+
+        // These two are also the usual names of a temperature and a speed.
+        if ((word == "T" || word == "U") && known != word && context.warn)
+          context.warn(
+            Exception("", name, ": ", word, " is read as ", known, ".")
+              .message());
+        result += known;
+        begin = end;
+      }
+    return result;
+  }
+
+  inline bool
+  has_comma_between_digits(const std::string &text)
+  {
+    for (std::size_t i = 2; i < text.size(); ++i)
+      if (is_digit(text[i - 2]) && text[i - 1] == ',' && is_digit(text[i]))
+        return true;
+    return false;
+  }
+
+  // muparser would read a < x < b as (a < x) < b.
+  inline bool
+  has_chained_comparison(const std::string &text)
+  {
+    std::vector<unsigned int> counts = {0};
+    for (const char c : text)
+      if (c == '(')
+        counts.push_back(0);
+      else if (c == ')' && counts.size() > 1)
+        counts.pop_back();
+      else if (std::string_view("&|,?:").find(c) != std::string_view::npos)
+        counts.back() = 0;
+      else if ((c == '<' || c == '>') && ++counts.back() > 1)
+        return true;
+    return false;
+  }
+
+} // namespace DDG::internal
+
+#endif

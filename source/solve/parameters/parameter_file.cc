@@ -1,0 +1,311 @@
+#include "parameter_file.h"
+
+#include <ddg/exceptions.h>
+
+#include <boost/algorithm/string/replace.hpp>
+
+#include "base/text.h"
+#include "solve/text_file.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    const char *const entry_hint =
+      "\nddg-solve --print-parameters lists the entries and their values.";
+
+    std::string
+    without_comment(const std::string &line)
+    {
+      std::string text;
+      for (std::size_t i = 0; i < line.size() && line[i] != '#'; ++i)
+        text += line.compare(i, 2, "\\#") == 0 ? line[++i] : line[i];
+      return trim(text);
+    }
+  } // namespace
+
+  ParameterFile::ParameterFile()
+    : names(declare_entries(handler))
+  {
+  }
+
+  void
+  ParameterFile::parse(const std::filesystem::path &file,
+                       const unsigned int           depth)
+  {
+    std::string text = read_text_file(file, "parameter file");
+    boost::replace_all(text, "\t", " ");
+    boost::replace_all(text, "\xC2\xA0", " ");
+
+    const std::string  outer_section = open_section;
+    std::istringstream lines(text);
+    std::string        place;
+    unsigned int       number = 0;
+    for (std::string line; std::getline(lines, line);)
+      {
+        place = file.string() + ", line " + std::to_string(++number);
+
+        std::string statement = trim(line);
+        while (!statement.empty() && statement.back() == '\\')
+          {
+            statement.pop_back();
+            if (!std::getline(lines, line))
+              break;
+            if (statement.find('#') != std::string::npos &&
+                !without_comment(line).empty() &&
+                without_comment(statement + line) == without_comment(statement))
+              warnings.push_back(place + ": the backslash at the end makes the "
+                                         "next line part of this comment.");
+            statement += trim(line);
+            ++number;
+          }
+        parse_statement(without_comment(statement), file, place, depth);
+      }
+
+    AssertThrow(
+      open_section == outer_section,
+      ExcInvalidInput(
+        "", place, ": the file ends before the \"end\" of a subsection."));
+  }
+
+  void
+  ParameterFile::parse_statement(const std::string           &statement,
+                                 const std::filesystem::path &file,
+                                 const std::string           &place,
+                                 const unsigned int           depth)
+  {
+    if (statement.empty())
+      return;
+    const std::string first_word = statement.substr(0, statement.find(' '));
+    const std::string keyword    = lower_case(first_word),
+                      rest       = trim(statement.substr(first_word.size()));
+
+    if (keyword == "subsection")
+      {
+        AssertThrow(open_section.empty(),
+                    ExcInvalidInput("",
+                                    place,
+                                    ": the subsection ",
+                                    open_section,
+                                    " needs an \"end\" before this one."));
+        open_section = find_section(rest, place);
+      }
+    else if (keyword == "end")
+      {
+        AssertThrow(rest.empty() && !open_section.empty(),
+                    ExcInvalidInput("",
+                                    place,
+                                    rest.empty() ?
+                                      ": there is no subsection to end." :
+                                      ": nothing may follow \"end\"."));
+        open_section.clear();
+      }
+    else if (keyword == "set")
+      {
+        const std::size_t equals = rest.find('=');
+        AssertThrow(
+          equals != std::string::npos,
+          ExcInvalidInput(
+            "", place, ": this does not have the form \"set Entry = value\"."));
+
+        const std::string entry =
+          find_entry(open_section, trim(rest.substr(0, equals)), place);
+        if (const auto earlier = places.find(open_section + '/' + entry);
+            earlier != places.end() &&
+            earlier->second.rfind(file.string() + ", line", 0) == 0)
+          warnings.push_back(
+            Exception("",
+                      place,
+                      ": ",
+                      entry,
+                      " is set a second time. This value counts.")
+              .message());
+        assign(open_section, entry, trim(rest.substr(equals + 1)), place);
+      }
+    else if (keyword == "include")
+      {
+        AssertThrow(
+          depth < 10,
+          ExcInvalidInput(
+            "", place, ": files include each other more than ten deep."));
+
+        // deal.II looks in the working directory.
+        std::error_code error;
+        parse(std::filesystem::exists(rest, error) ?
+                std::filesystem::path(rest) :
+                file.parent_path() / rest,
+              depth + 1);
+      }
+    else
+      throw ExcInvalidInput(
+        "",
+        place,
+        ": ",
+        quote(statement),
+        " does not start with \"set\", \"subsection\", \"end\" or \"#\".");
+  }
+
+  std::string
+  ParameterFile::find_section(const std::string &given,
+                              const std::string &place) const
+  {
+    std::vector<std::string> sections;
+    for (const auto &section : names)
+      sections.push_back(section.first);
+
+    const auto found = find_name(given, sections);
+    AssertThrow(found,
+                ExcInvalidInput("",
+                                place,
+                                ": there is no subsection ",
+                                quote(given),
+                                ". The nearest is \"",
+                                nearest_name(given, sections),
+                                "\".",
+                                entry_hint));
+    return *found;
+  }
+
+  std::string
+  ParameterFile::find_entry(const std::string &section,
+                            const std::string &given,
+                            const std::string &place) const
+  {
+    if (!section.empty())
+      if (const auto found = find_name(given, names.at(section)))
+        return *found;
+
+    // This section's entries come first, and so win a tie.
+    std::vector<std::string> all =
+      section.empty() ? std::vector<std::string>() : names.at(section);
+    std::map<std::string, std::string> homes;
+    for (const auto &[home, entries] : names)
+      for (const std::string &entry : entries)
+        homes[all.emplace_back(entry)] = home;
+
+    const std::string nearest = nearest_name(given, all);
+    throw ExcInvalidInput(
+      "",
+      place,
+      ": there is no entry ",
+      quote(given),
+      section.empty() ? " outside a subsection" : " in " + section,
+      ". The nearest is \"",
+      nearest,
+      "\"",
+      homes[nearest] == section ? "" : ", in subsection " + homes[nearest],
+      ".",
+      entry_hint);
+  }
+
+  void
+  ParameterFile::assign(const std::string &section,
+                        const std::string &entry,
+                        const std::string &value,
+                        const std::string &place)
+  {
+    const std::string path = section + '/' + entry;
+
+    std::string reason;
+    for (const std::string &spelling : {value, lower_case(value)})
+      try
+        {
+          replace(section, entry, spelling);
+          places[path] = place;
+          return;
+        }
+      catch (const dealii::ExceptionBase &error)
+        {
+          std::ostringstream info;
+          error.print_info(info);
+          reason = single_spaced(info.str());
+        }
+
+    const std::size_t pattern = reason.rfind('[');
+    throw ExcInvalidInput(
+      "",
+      place,
+      ": ",
+      section,
+      "/",
+      entry,
+      " cannot be ",
+      quote(value),
+      ". It must fit ",
+      reason.substr(pattern == std::string::npos ? 0 : pattern),
+      entry_hint);
+  }
+
+  void
+  ParameterFile::replace(const std::string &section,
+                         const std::string &entry,
+                         const std::string &value)
+  {
+    handler.enter_subsection(section);
+    try
+      {
+        handler.set(entry, value);
+      }
+    catch (...)
+      {
+        handler.leave_subsection();
+        throw;
+      }
+    handler.leave_subsection();
+  }
+
+  void
+  ParameterFile::override_with(const std::string &assignment)
+  {
+    const std::string place  = "--set " + quote(assignment);
+    const std::size_t equals = assignment.find('=');
+    const auto        path   = split(assignment.substr(0, equals), '/');
+    AssertThrow(
+      equals != std::string::npos && path.size() == 2 &&
+        assignment.find_first_of("\r\n") == std::string::npos,
+      ExcInvalidInput(
+        "", place, " does not have the form \"Section/Entry=value\"."));
+
+    const std::string section = find_section(path[0], place);
+    assign(section,
+           find_entry(section, path[1], place),
+           trim(assignment.substr(equals + 1)),
+           "--set");
+  }
+
+  Entry
+  ParameterFile::operator()(const std::string &section,
+                            const std::string &entry) const
+  {
+    const std::string path  = section + '/' + entry;
+    const auto        place = places.find(path);
+    return {handler.get({section}, entry),
+            place == places.end() || place->second == "--set" ?
+              path :
+              place->second + ": " + path};
+  }
+
+  std::string
+  ParameterFile::print()
+  {
+    using dealii::ParameterHandler;
+    std::stringstream plain;
+    handler.print_parameters(
+      plain,
+      ParameterHandler::OutputStyle(ParameterHandler::PRM |
+                                    ParameterHandler::KeepDeclarationOrder));
+
+    std::string text;
+    for (std::string line; std::getline(plain, line); text += line + '\n')
+      if (trim(line).rfind("set ", 0) == 0)
+        {
+          // deal.II notes a changed default in a comment.
+          line = boost::replace_all_copy(
+            line.substr(0, line.rfind(" # default: ")), "#", "\\#");
+          if (line = line.substr(0, line.find_last_not_of(' ') + 1);
+              line.back() == '\\')
+            line += " #";
+        }
+    return text;
+  }
+} // namespace DDG::internal

@@ -1,0 +1,86 @@
+#ifndef ddg_solve_parameters_parameters_h
+#define ddg_solve_parameters_parameters_h
+
+#include <ddg/stage/stage.h>
+#include <ddg/time/time_integrator.h>
+
+#include <filesystem>
+#include <optional>
+
+#include "formula/expression.h"
+#include "parameter_file.h"
+
+namespace DDG::internal
+{
+  struct Probe
+  {
+    std::string      name;
+    dealii::Point<2> x;
+  };
+
+  /**
+   * A parameter file's content. Formulas stay text until the mesh is known.
+   */
+  struct Parameters
+  {
+    FormulaContext context;
+
+    /** Empty for the rectangle. */
+    std::filesystem::path           mesh_file;
+    std::array<dealii::Point<2>, 2> rectangle;
+    std::array<unsigned int, 2>     subdivisions = {};
+    double                          scale        = 1.;
+    dealii::Point<2>                shift;
+    unsigned int                    refinements = 0;
+    Entry                           periodic;
+    bool                            has_quadrilaterals = false;
+    unsigned int                    adaptive_levels    = 0;
+    double                          adaptive_tolerance = 0.;
+
+    bool  is_vorticity_model = false;
+    Entry diffusion, flux, velocity, stream_function, source;
+    /** Not set for `auto`. */
+    std::optional<bool> is_incompressible;
+    Entry               initial_value, exact_solution;
+    Entry               dirichlet, neumann, robin, wall;
+    Entry               lower_bound, upper_bound;
+
+    unsigned int degree = 2;
+    Scheme       scheme;
+    /** Not set for `auto`. */
+    std::optional<double> poisson_tolerance;
+    OperatorType          operator_type = OperatorType::fused;
+
+    double       start_time = 0., end_time = 0.;
+    TimeSettings time_settings;
+
+    std::filesystem::path output_directory;
+    double                output_interval = 0., checkpoint_interval = 0.;
+    unsigned int          budget_rows = 0;
+    std::vector<Probe>    probes;
+
+    /** A parameter file that repeats the run from the output directory. */
+    std::string as_used;
+
+    /** The entries that a resumed run must share with the one it continues. */
+    std::map<std::string, std::string> identity;
+  };
+
+  /**
+   * Read a file, then apply @p overrides of the form `Section/Entry=value`.
+   * @p warn hears of what is accepted but may be a slip, now or when a formula
+   * is read later.
+   */
+  Parameters
+  read_parameters(const std::filesystem::path                    &file,
+                  const std::vector<std::string>                 &overrides,
+                  const std::function<void(const std::string &)> &warn = {});
+
+  /**
+   * Every entry, with its description and default.
+   */
+  void
+  print_default_parameters(std::ostream &out);
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,135 @@
+#include "budget_log.h"
+
+#include <ddg/operators/solution_tools.h>
+
+#include <boost/algorithm/string/replace.hpp>
+
+#include <iomanip>
+
+#include "mesh/cell_values.h"
+#include "solve/text_file.h"
+
+namespace DDG::internal
+{
+  BudgetLog::BudgetLog(const dealii::Mapping<2>    &mapping,
+                       const dealii::DoFHandler<2> &dof_handler,
+                       const Labels                &boundaries,
+                       std::vector<Probe>           probes,
+                       std::filesystem::path        file)
+    : mapping(mapping)
+    , dof_handler(dof_handler)
+    , probes(std::move(probes))
+    , file(std::move(file))
+    , listener(dof_handler.get_triangulation().signals.any_change.connect(
+        [this]() { sites.reset(); }))
+    , text("time,mass")
+  {
+    // After a word of ours, a name cannot start a formula in a spreadsheet.
+    const auto add_column = [&](const char *word, const std::string &name) {
+      text += ",\"" + boost::replace_all_copy(word + name, "\"", "\"\"") + '"';
+    };
+    for (const auto &boundary : boundaries)
+      add_column("inflow ", boundary.second);
+    text += ",source,imbalance,minimum,maximum";
+
+    for (const Probe &probe : this->probes)
+      add_column("u at ", probe.name);
+    text += '\n';
+
+    probe_values(make_vector(dof_handler));
+  }
+
+  void
+  BudgetLog::find_sites()
+  {
+    sites.emplace();
+    for (std::size_t p = 0; p < probes.size(); ++p)
+      for (const auto &cell : owned_cells(dof_handler))
+        for (unsigned int piece = 0; piece < n_pieces(cell); ++piece)
+          if (holds(piece_of(mapping, cell, piece), probes[p].x, 1e-7))
+            {
+              sites->push_back({p, cell, piece});
+              break;
+            }
+  }
+
+  std::vector<double>
+  BudgetLog::probe_values(const SolutionVector &u)
+  {
+    if (!sites)
+      find_sites();
+
+    std::vector<double> none, sums(2 * probes.size(), 0.);
+    for (const auto &[p, cell, piece] : *sites)
+      {
+        sums[2 * p] += value_at(on_piece(cell, u, piece),
+                                piece_of(mapping, cell, piece),
+                                probes[p].x);
+        sums[2 * p + 1] += 1.;
+      }
+    communicator_of(dof_handler).reduce(none, sums);
+
+    std::vector<double> values;
+    for (std::size_t p = 0; p < probes.size(); ++p)
+      {
+        AssertThrow(sums[2 * p + 1] > 0.,
+                    ExcInvalidInput("Output/Probes: the point ",
+                                    to_string(probes[p].x),
+                                    " lies outside the mesh."));
+        values.push_back(sums[2 * p] / sums[2 * p + 1]);
+      }
+    return values;
+  }
+
+  void
+  BudgetLog::add_row(const SolutionVector &u,
+                     const TimeStatistics &statistics,
+                     const double          initial_mass)
+  {
+    if (std::exchange(last_time, statistics.time) == statistics.time)
+      return;
+
+    const double   mass    = compute_mass(mapping, dof_handler, u);
+    const Interval extrema = compute_extrema(dof_handler, u);
+
+    std::ostringstream row;
+    row.imbue(std::locale::classic());
+    row << std::setprecision(17) << statistics.time << ',' << mass;
+    double imbalance = mass - initial_mass - statistics.source_mass;
+    for (const auto &entry : statistics.inflow)
+      {
+        row << ',' << entry.second;
+        imbalance -= entry.second;
+      }
+    row << ',' << statistics.source_mass << ',' << imbalance << ','
+        << extrema.lower << ',' << extrema.upper;
+
+    for (const double value : probe_values(u))
+      row << ',' << std::clamp(value, extrema.lower, extrema.upper);
+    text += row.str() + '\n';
+
+    if (std::chrono::steady_clock::now() - last_written >
+        std::chrono::seconds(3))
+      write();
+  }
+
+  void
+  BudgetLog::write()
+  {
+    if (communicator_of(dof_handler).rank == 0)
+      write_file(file, [&](std::ostream &out) { out << text; });
+    last_written = std::chrono::steady_clock::now();
+  }
+
+  void
+  BudgetLog::resume(const std::string &content)
+  {
+    text = content;
+
+    std::istringstream last_row(
+      text.substr(text.rfind('\n', text.size() - 2) + 1));
+    if (double time = 0.; last_row >> time)
+      last_time = time;
+    write();
+  }
+} // namespace DDG::internal

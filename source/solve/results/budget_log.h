@@ -1,0 +1,76 @@
+#ifndef ddg_solve_results_budget_log_h
+#define ddg_solve_results_budget_log_h
+
+#include <boost/signals2/connection.hpp>
+
+#include <chrono>
+
+#include "solve/parameters/parameters.h"
+
+namespace DDG::internal
+{
+  /**
+   * budget.csv: the mass inside, what has entered and been made, the extrema,
+   * and u at the probes.
+   */
+  class BudgetLog
+  {
+  public:
+    using Labels = std::map<dealii::types::boundary_id, std::string>;
+
+    /** Throws if a probe lies outside the mesh. */
+    BudgetLog(const dealii::Mapping<2>    &mapping,
+              const dealii::DoFHandler<2> &dof_handler,
+              const Labels                &boundaries,
+              std::vector<Probe>           probes,
+              std::filesystem::path        file);
+
+    void
+    add_row(const SolutionVector &u,
+            const TimeStatistics &statistics,
+            const double          initial_mass);
+
+    /** add_row() does so by itself every few seconds. */
+    void
+    write();
+
+    const std::string &
+    content() const
+    {
+      return text;
+    }
+
+    /** Go on from an earlier content(). */
+    void
+    resume(const std::string &content);
+
+  private:
+    /** On an edge or a vertex a probe lies in several, and u is their mean. */
+    struct Site
+    {
+      std::size_t                                 probe;
+      dealii::DoFHandler<2>::active_cell_iterator cell;
+      unsigned int                                piece;
+    };
+
+    void
+    find_sites();
+
+    std::vector<double>
+    probe_values(const SolutionVector &u);
+
+    const dealii::Mapping<2>    &mapping;
+    const dealii::DoFHandler<2> &dof_handler;
+    const std::vector<Probe>     probes;
+    const std::filesystem::path  file;
+
+    std::optional<std::vector<Site>>   sites;
+    boost::signals2::scoped_connection listener;
+
+    std::string                           text;
+    std::optional<double>                 last_time;
+    std::chrono::steady_clock::time_point last_written;
+  };
+} // namespace DDG::internal
+
+#endif

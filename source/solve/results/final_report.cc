@@ -1,0 +1,124 @@
+#include "final_report.h"
+
+#include <ddg/operators/solution_tools.h>
+
+#include <sys/resource.h>
+
+#include "stage/stage_engine.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    /** Each is the most that any rank has. */
+    void
+    add_rank_loads(const TriangleTable &table, Summary &summary)
+    {
+      rusage usage = {};
+      getrusage(RUSAGE_SELF, &usage);
+      summary.add("rank_memory_bytes",
+                  table.comm.max(1024. * double(usage.ru_maxrss)));
+      summary.add("rank_ghost_cells",
+                  table.comm.max(double(table.ghosts.size())));
+      summary.add("rank_neighbors",
+                  table.comm.max(double(table.halo.links.size())));
+    }
+  } // namespace
+
+  Summary
+  summarize(const Case              &setup,
+            const TimeIntegrator<2> &integrator,
+            const SolutionVector    &u,
+            const RunRecord         &record)
+  {
+    const TimeStatistics &statistics = integrator.statistics();
+    const TriangleTable  &table      = *integrator.internal_parts().table;
+    const Interval        extrema    = compute_extrema(setup.dof_handler, u);
+    const Norms           norms =
+      compute_difference(setup.mapping,
+                         setup.dof_handler,
+                         u,
+                         dealii::Functions::ZeroFunction<2>());
+
+    Summary summary;
+    summary.add("cells", setup.mesh.triangulation.n_global_active_cells());
+    summary.add("dofs", u.size());
+    summary.add("ranks", table.comm.size);
+    summary.add("time", statistics.time);
+    summary.add("steps", double(statistics.steps));
+    summary.add("stages", double(statistics.stages));
+    summary.add("rejected_steps", double(statistics.rejected_steps));
+    summary.add("first_time_step", statistics.first_time_step);
+    summary.add("last_time_step", statistics.last_time_step);
+    summary.add("minimum", extrema.lower);
+    summary.add("maximum", extrema.upper);
+    summary.add("worst_bound_violation", statistics.worst_bound_violation);
+    summary.add("mass_initial", record.initial_mass);
+    summary.add("mass_final",
+                compute_mass(setup.mapping, setup.dof_handler, u));
+
+    Summary inflows;
+    double  inflow = 0.;
+    for (const auto &[id, label] : setup.mesh.boundaries.labels())
+      {
+        inflows.add(label, statistics.inflow.at(id));
+        inflow += statistics.inflow.at(id);
+      }
+    summary.add("inflow", inflows);
+    summary.add("mass_inflow", inflow);
+    summary.add("mass_source", statistics.source_mass);
+    summary.add("mass_imbalance",
+                summary["mass_final"] - record.initial_mass - inflow -
+                  statistics.source_mass);
+    summary.add("l1_norm", norms.l1);
+    summary.add("l2_norm", norms.l2);
+    summary.add("stepping_seconds", record.stepping_seconds);
+    add_rank_loads(table, summary);
+    return summary;
+  }
+
+  void
+  add_final_results(const Case           &setup,
+                    const SolutionVector &u,
+                    const RunRecord      &record,
+                    const double          time,
+                    Summary              &summary)
+  {
+    if (setup.exact_solution)
+      {
+        const Norms error = compute_difference(
+          setup.mapping, setup.dof_handler, u, *setup.exact_solution);
+        summary.add("l2_error", error.l2);
+        summary.add("linf_error", error.linfty);
+      }
+    if (setup.flow)
+      {
+        summary.add("energy_initial", record.initial_energy);
+        summary.add("energy", setup.flow->energy());
+        summary.add("enstrophy_initial", record.initial_enstrophy);
+        summary.add("enstrophy", setup.flow->enstrophy());
+      }
+    const Interval bounds = setup.bounds.at(time);
+    summary.add("lower_bound", bounds.lower);
+    summary.add("upper_bound", bounds.upper);
+    summary.add("status", "done");
+  }
+
+  void
+  print_results(const Case                  &setup,
+                const Summary               &summary,
+                const std::filesystem::path &directory,
+                std::ostream                &out)
+  {
+    out << "Done: " << summary["steps"] << " steps ("
+        << summary["rejected_steps"] << " redone) in "
+        << summary["stepping_seconds"] << " s\nu in [" << summary["minimum"]
+        << ", " << summary["maximum"] << "]; mass " << summary["mass_final"]
+        << ", changed by " << summary["mass_final"] - summary["mass_initial"]
+        << "; the budget closes to " << summary["mass_imbalance"] << '\n';
+    if (setup.exact_solution)
+      out << "L2 error " << summary["l2_error"] << ", maximum error "
+          << summary["linf_error"] << '\n';
+    out << "Results are in " << directory.string() << std::endl;
+  }
+} // namespace DDG::internal

@@ -1,0 +1,32 @@
+#ifndef ddg_solve_results_final_report_h
+#define ddg_solve_results_final_report_h
+
+#include "solve/case.h"
+#include "solve/resume.h"
+#include "summary.h"
+
+namespace DDG::internal
+{
+  /** The keys of summary.json that a failed run has too. */
+  Summary
+  summarize(const Case              &setup,
+            const TimeIntegrator<2> &integrator,
+            const SolutionVector    &u,
+            const RunRecord         &record);
+
+  /** The others. */
+  void
+  add_final_results(const Case           &setup,
+                    const SolutionVector &u,
+                    const RunRecord      &record,
+                    const double          time,
+                    Summary              &summary);
+
+  void
+  print_results(const Case                  &setup,
+                const Summary               &summary,
+                const std::filesystem::path &directory,
+                std::ostream                &out);
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,20 @@
+#ifndef ddg_solve_results_start_report_h
+#define ddg_solve_results_start_report_h
+
+#include <iosfwd>
+
+#include "solve/case.h"
+
+namespace DDG::internal
+{
+  /**
+   * What a run is about to do: its mesh, its bounds and its first step.
+   */
+  void
+  write_start_report(const Parameters        &parameters,
+                     const Case              &setup,
+                     const TimeIntegrator<2> &integrator,
+                     std::ostream            &out);
+} // namespace DDG::internal
+
+#endif

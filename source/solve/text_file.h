@@ -1,0 +1,26 @@
+#ifndef ddg_solve_text_file_h
+#define ddg_solve_text_file_h
+
+#include <filesystem>
+#include <functional>
+#include <iosfwd>
+#include <string>
+
+namespace DDG::internal
+{
+  /**
+   * A text file, through decode_text(). @p what names its role in error
+   * messages.
+   */
+  std::string
+  read_text_file(const std::filesystem::path &file, const std::string &what);
+
+  /**
+   * Replace @p file by what @p write streams, or leave it as it was.
+   */
+  void
+  write_file(const std::filesystem::path               &file,
+             const std::function<void(std::ostream &)> &write);
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,48 @@
+#ifndef ddg_velocity_divergence_correction_h
+#define ddg_velocity_divergence_correction_h
+
+#include <memory>
+
+#include "mesh/cell_table.h"
+#include "velocity_table.h"
+
+namespace DDG::internal
+{
+  /**
+   * Makes each cell's net outflow r_K zero. It solves
+   * $\sum_f (\phi_K - \phi_{K'}) = -r_K$, and adds
+   * $(\phi_K - \phi_{K'}) / |f|$ to b.n on each face f. A boundary face through
+   * which something flows has $\phi_{K'} = 0$; the others stay closed.
+   */
+  class DivergenceCorrection
+  {
+  public:
+    DivergenceCorrection(const TriangleTable &table, const FaceRule &rule);
+
+    ~DivergenceCorrection();
+
+    /** The largest net outflow, over the largest flow through a face. */
+    double
+    imbalance(const VelocityTable &velocity) const;
+
+    void
+    apply(VelocityTable &velocity);
+
+    /** Of the faces, by place. */
+    std::vector<std::array<double, 3>> lengths;
+
+  private:
+    class Potential;
+
+    /** By place, and the largest flow through a face. */
+    std::pair<std::vector<double>, double>
+    net_outflows(const VelocityTable &velocity) const;
+
+    const TriangleTable &table;
+    const FaceRule       rule;
+
+    std::unique_ptr<Potential> potential;
+  };
+} // namespace DDG::internal
+
+#endif
