@@ -16,10 +16,18 @@ ddg_group_folders(library_sources time stage time)
 ddg_group_folders(library_sources io adapt vorticity io)
 list(APPEND library_sources stage/matrix_free_instances.cc)
 
+# Each file in time/methods is a time method, named as its enumerator is.
+file(GLOB methods CONFIGURE_DEPENDS time/methods/*.cc)
+list(TRANSFORM methods REPLACE ".*/([^/]*)[.]cc" "DDG_TIME_METHOD(\\1)\n")
+string(JOIN "" methods ${methods})
+file(GENERATE OUTPUT time_methods.inc CONTENT "${methods}")
+
 # These include no deal.II header, so one optimised copy serves both flavours.
 add_library(ddg-kernels OBJECT
   formula/array_program.cc
   scheme/mean_loss.cc
+  scheme/measure.cc
+  scheme/shape.cc
   stage/fused/kernel_plain.cc
   )
 ddg_set_warnings(ddg-kernels)
@@ -51,7 +59,8 @@ foreach(flavour IN LISTS DDG_FLAVOURS)
   set(target ddg${DDG_SUFFIX_${flavour}})
   add_library(${target} STATIC ${library_sources} $<TARGET_OBJECTS:ddg-kernels>)
   ddg_setup_target(${target} ${flavour})
-  target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR}/include)
+  target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR}/include
+    PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
   set_target_properties(${target} PROPERTIES OUTPUT_NAME ${DDG_LIBRARY_NAME_${flavour}})
   target_include_directories(${target} SYSTEM
     PRIVATE ${DDG_MUPARSER_INCLUDE_DIR} ${DDG_GMSH_INCLUDE_DIR})

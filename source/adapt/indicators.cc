@@ -1,58 +1,58 @@
 #include "indicators.h"
 
 #include "mesh/cell_values.h"
-#include "mesh/gauss_points.h"
+#include "mesh/face_geometry.h"
 
 namespace DDG::internal
 {
   namespace
   {
-    /** In the units of u, across face 0 of a fan's triangle. */
+    /** In the units of u. */
     double
-    jump_across(const StageParts     &parts,
-                const Triangle       &own,
+    jump_across(const StageParts<2>  &parts,
+                const unsigned int    place,
+                const unsigned int    f,
                 const SolutionVector &u,
                 const double          time)
     {
-      const TriangleTable &table = *parts.table;
-      const FaceShape      shape = face_shape(own.corners, 0);
-      const auto trace = [&](const Triangle &cell, const double offset) {
-        const Parallelogram &whole = table.parallelograms[cell.index];
-        return trace_of(
-          cell.dofs.read_modes(u),
-          mode_traces(cell.part.at(offset),
-                      whole.to_square(face_shape(cell.corners, 0).normal)));
+      const CellTable<2>   &table = *parts.table;
+      constexpr Rule<1>     rule  = rule_on_faces<2>({});
+      const FaceGeometry<2> face(table, parts.problem.scheme(), rule, place, f);
+      const auto trace = [&](const auto &side, const unsigned int q) {
+        const auto direction =
+          as_array(side.to_reference * side.simplex.face(side.face).normal());
+        return table.polynomial(side.simplex, u)
+          .trace(table.shape.traces(side.points[q], direction));
       };
 
-      double largest = 0.;
-      for (const double offset : {-gauss_offset_3, 0., gauss_offset_3})
+      const Simplex<2> &own     = table[place];
+      double            largest = 0.;
+      for (unsigned int q = 0; q < rule.size(); ++q)
         {
-          const Trace<double> inner = trace(own, offset);
-          if (!own.at_boundary(0))
+          const Trace<double> inner = trace(face.sides[0], q);
+          if (!face.at_boundary)
             {
-              const Trace<double> outer =
-                trace(table[own.neighbor[0]], -offset);
-              largest = std::max(largest,
+              const Trace<double> outer = trace(face.sides[1], q);
+              largest                   = std::max(largest,
                                  std::abs(outer.value - inner.value) +
-                                   0.5 / shape.measure *
+                                   0.5 * volume(own.corners) / face.size *
                                      std::abs(outer.first + inner.first));
             }
           else if (const auto &condition =
                      parts.problem.boundary_conditions().internal_condition(
-                       own.boundary_id[0]);
+                       own.boundary_id[f]);
                    condition.kind == BoundaryKind::dirichlet)
             largest = std::max(
               largest,
-              std::abs(
-                condition.at(face_of(own.corners, 0).at(offset), time).value -
-                inner.value));
+              std::abs(condition.at(own.face(f).at(rule[q]), time).value -
+                       inner.value));
         }
       return largest;
     }
   } // namespace
 
   std::vector<double>
-  find_jumps(const StageParts     &parts,
+  find_jumps(const StageParts<2>  &parts,
              const SolutionVector &u,
              const double          time)
   {
@@ -61,68 +61,66 @@ namespace DDG::internal
     ghosted.update_ghost_values();
 
     std::vector<double> jumps(parts.table->places.size(), 0.);
-    for (const Triangle &piece : parts.table->cells)
-      jumps[piece.index] =
-        std::max(jumps[piece.index], jump_across(parts, piece, ghosted, time));
+    const CellTable<2> &table = *parts.table;
+    for (unsigned int place = 0; place < table.simplices.size(); ++place)
+      for (unsigned int f = 0; f < table.shape.n_outer_faces; ++f)
+        jumps[table[place].index] =
+          std::max(jumps[table[place].index],
+                   jump_across(parts, place, f, ghosted, time));
     return jumps;
   }
 
   std::vector<double>
-  find_source_roughness(const StageParts     &parts,
+  find_source_roughness(const StageParts<2>  &parts,
                         const SolutionVector &u,
                         const double          time)
   {
-    const TriangleTable &table    = *parts.table;
-    const Equation<2>   &equation = parts.problem.equation();
+    const CellTable<2>  &table = *parts.table;
+    const TermSampler<2> source(parts.problem.equation(), Term::source);
 
     std::vector<double> roughness(table.places.size(), 0.);
-    if (!dependence_of(equation.terms(), Term::source).on_position)
+    if (!source.dependence.on_position)
       return roughness;
 
     double largest = 0.;
-    for (unsigned int first = 0, end = 0; first < table.cells.size();
+    for (unsigned int first = 0, end = 0; first < table.simplices.size();
          first = end)
       {
-        end                  = table.fan_end(first);
-        const Triangle &cell = table.cells[first];
+        end                    = table.cell_end(first);
+        const Simplex<2> &cell = table.simplices[first];
+
+        PointList<2> points;
+        add_cell_points(table, cell, points);
+        for (unsigned int place = first; place < end; ++place)
+          for (unsigned int q = 0; q < rule_size<2>; ++q)
+            points.add(
+              position(table[place].corners, simplex_point<2>(q).barycentric),
+              cell);
 
         // What depends on u is as rough as u, which the jumps show.
-        const std::vector<double> level(n_cell_points * (end - first),
-                                        mean(cell.dofs.read_modes(u)));
-        const auto                seen = evaluate(equation,
-                                   Term::source,
-                                   GaussPoints(table, cell).positions(),
-                                   level.data(),
-                                   time);
-        Modes                     fit  = {};
-        for (unsigned int q = 0; q < GaussPoints::size; ++q)
-          {
-            const auto modes = mode_traces(GaussPoints::point(q));
-            for (unsigned int i = 0; i < fit.size(); ++i)
-              fit[i] += GaussPoints::weight(q) * seen[q] * modes[i].value;
-            largest = std::max(largest, std::abs(seen[q]));
-          }
+        const auto values = source.values_at(
+          points.positions(), mean(table.polynomial(cell, u)), time);
+        for (const double value : values)
+          largest = std::max(largest, std::abs(value));
 
-        PointList             points;
-        std::vector<OnSquare> on_square;
-        for (unsigned int place = first; place < end; ++place)
-          for (unsigned int q = 0; q < n_cell_points; ++q)
-            {
-              points.add(
-                position(table.cells[place].corners, cell_point(q).barycentric),
-                cell);
-              on_square.push_back(position(table.cells[place].part.triangle(),
-                                           cell_point(q).barycentric));
-            }
-        const auto between = evaluate(
-          equation, Term::source, points.positions(), level.data(), time);
-        for (std::size_t i = 0; i < between.size(); ++i)
+        // Fit at the cell's own points, and compare at those of its parts.
+        const Measure<2> &measure = table.measure(cell);
+        auto              value   = values.begin();
+        Unknowns<2>       moments = {};
+        for (const auto &point : table.shape.rule)
           {
-            largest = std::max(largest, std::abs(between[i]));
+            const double share =
+              measure.weight(point.x, point.weight) * *value++;
+            for (unsigned int i = 0; i < moments.size(); ++i)
+              moments[i] += share * point.values[i];
+          }
+        const Polynomial<2> fit = {&measure,
+                                   measure.apply_inverse_mass(moments)};
+        for (unsigned int place = first; place < end; ++place)
+          for (const auto &point : table.shape.parts[table[place].part].points)
             roughness[cell.index] =
               std::max(roughness[cell.index],
-                       std::abs(between[i] - value_at(fit, on_square[i])));
-          }
+                       std::abs(*value++ - fit.value(point.values)));
       }
 
     largest = table.comm.max(largest);

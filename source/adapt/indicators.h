@@ -1,7 +1,7 @@
 #ifndef ddg_adapt_indicators_h
 #define ddg_adapt_indicators_h
 
-#include "stage/stage_engine.h"
+#include "stage/stage_parts.h"
 
 // Both are by active cell index, for a mesh of parallelograms.
 namespace DDG::internal
@@ -11,7 +11,7 @@ namespace DDG::internal
    * its distance from the Dirichlet values, in the units of u.
    */
   std::vector<double>
-  find_jumps(const StageParts     &parts,
+  find_jumps(const StageParts<2>  &parts,
              const SolutionVector &u,
              const double          time);
 
@@ -20,7 +20,7 @@ namespace DDG::internal
    * as a share of its largest value anywhere.
    */
   std::vector<double>
-  find_source_roughness(const StageParts     &parts,
+  find_source_roughness(const StageParts<2>  &parts,
                         const SolutionVector &u,
                         const double          time);
 } // namespace DDG::internal

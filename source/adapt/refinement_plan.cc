@@ -16,7 +16,7 @@ namespace DDG::internal
 
   } // namespace
 
-  RefinementPlan::RefinementPlan(const StageParts         &parts,
+  RefinementPlan::RefinementPlan(const StageParts<2>      &parts,
                                  const SolutionVector     &u,
                                  const double              time,
                                  const AdaptivitySettings &settings)
@@ -50,7 +50,7 @@ namespace DDG::internal
                                                                 -1;
 
         const unsigned int first = table.places[cell->active_cell_index()];
-        for (unsigned int place = first, end = table.fan_end(first);
+        for (unsigned int place = first, end = table.cell_end(first);
              place < end;
              ++place)
           {
@@ -64,7 +64,7 @@ namespace DDG::internal
     const Levels needed_soon  = spread(needed),
                  needed_later = spread(needed_soon);
     Levels finest             = present;
-    for (std::size_t place = 0; place < table.cells.size(); ++place)
+    for (std::size_t place = 0; place < table.simplices.size(); ++place)
       {
         wanted[place] = std::max(wanted[place], needed_later[place]);
         finest[place] = std::max(finest[place], wanted[place]);
@@ -75,7 +75,7 @@ namespace DDG::internal
     // Whether deal.II coarsens a cell that has finer ones around it depends on
     // the partition, since it does not see the flags of ghosts.
     finest = spread(spread(finest));
-    for (std::size_t place = 0; place < table.cells.size(); ++place)
+    for (std::size_t place = 0; place < table.simplices.size(); ++place)
       if (finest[place] > present[place])
         wanted[place] = std::max(wanted[place], present[place]);
 
@@ -98,15 +98,15 @@ namespace DDG::internal
     update_ghosts(table.halo, levels);
 
     Levels result = levels;
-    for (unsigned int first = 0, end = 0; first < table.cells.size();
+    for (unsigned int first = 0, end = 0; first < table.simplices.size();
          first = end)
       {
-        end          = table.fan_end(first);
+        end          = table.cell_end(first);
         int greatest = levels[first];
         for (unsigned int place = first; place < end; ++place)
-          if (!table.cells[place].at_boundary(0))
-            greatest =
-              std::max(greatest, levels[table.cells[place].neighbor[0]]);
+          for (const unsigned int neighbor : table[place].neighbor)
+            if (neighbor != no_place)
+              greatest = std::max(greatest, levels[neighbor]);
         std::fill(result.begin() + first, result.begin() + end, greatest);
       }
     return result;

@@ -3,7 +3,7 @@
 
 #include <ddg/adapt/adaptive_integrator.h>
 
-#include "stage/stage_engine.h"
+#include "stage/stage_parts.h"
 
 namespace DDG::internal
 {
@@ -13,7 +13,7 @@ namespace DDG::internal
   class RefinementPlan
   {
   public:
-    RefinementPlan(const StageParts         &parts,
+    RefinementPlan(const StageParts<2>      &parts,
                    const SolutionVector     &u,
                    const double              time,
                    const AdaptivitySettings &settings);
@@ -38,7 +38,7 @@ namespace DDG::internal
       const dealii::Triangulation<2>::active_cell_iterator &cell) const;
 
     const dealii::Triangulation<2> &triangulation;
-    const TriangleTable            &table;
+    const CellTable<2>             &table;
     /** By place. */
     Levels present, wanted;
   };

@@ -1,12 +1,9 @@
 #ifndef ddg_analysis_boundary_range_h
 #define ddg_analysis_boundary_range_h
 
-#include <ddg/equation/boundary_conditions.h>
-#include <ddg/scheme/interval.h>
-
 #include <deal.II/fe/mapping.h>
 
-#include "mesh/triangle.h"
+#include "enclosure.h"
 
 namespace DDG::internal
 {
@@ -14,41 +11,41 @@ namespace DDG::internal
    * The least and greatest Dirichlet or Robin value on a mesh's boundary. Each
    * rank keeps all such faces, so that at() needs no reduction.
    */
+  template <int dim>
   class BoundaryRange
   {
   public:
-    /**
-     * Throws if a boundary has no condition.
-     */
-    BoundaryRange(const dealii::Mapping<2>       &mapping,
-                  const dealii::Triangulation<2> &triangulation,
-                  const BoundaryConditions<2>    &conditions);
+    /** Throws if a boundary has no condition. */
+    BoundaryRange(const dealii::Mapping<dim>       &mapping,
+                  const dealii::Triangulation<dim> &triangulation,
+                  const BoundaryConditions<dim>    &conditions);
 
-    /**
-     * Empty if there is no boundary. Throws if a value is not finite.
-     */
+    /** Empty if there is no boundary. Throws if a value is not finite. */
     Interval
     at(const double time) const;
+
+    /** What it comes to from @p span's start to its end, where that is finite.
+     */
+    Interval
+    during(const Interval &span) const;
 
     bool
     depends_on_time() const
     {
-      return !unsteady_faces.empty();
+      return !unsteady_parts.empty();
     }
 
   private:
-    struct Face
+    struct Part
     {
-      Segment                    segment;
-      dealii::types::boundary_id id;
+      Enclosure<dim>         enclosure;
+      std::vector<Face<dim>> faces;
     };
 
-    Interval
-    search(const std::vector<Face> &faces, const double time) const;
-
-    BoundaryConditions<2> conditions;
-    std::vector<Face>     unsteady_faces;
-    Interval              steady_range;
+    /** The parts refer to these, so copies must share them. */
+    std::shared_ptr<const BoundaryConditions<dim>> conditions;
+    std::vector<Part>                              unsteady_parts;
+    Interval steady_range = empty_interval;
   };
 } // namespace DDG::internal
 

@@ -3,6 +3,7 @@
 #include <ddg/exceptions.h>
 
 #include "envelope.h"
+#include "equation/inflow_message.h"
 
 namespace DDG::internal
 {
@@ -13,18 +14,19 @@ namespace DDG::internal
     /**
      * One term at all quadrature points, for sample values of u.
      */
+    template <int dim>
     class Samples
     {
     public:
-      Samples(const StageParts &parts,
-              const Term        term,
-              const Interval   &range,
-              const double      time)
-        : parts(parts)
-        , equation(parts.problem.equation())
-        , term(term)
-        , dependence(dependence_of(equation.terms(), term))
-        , values(sample_values(range, dependence))
+      Samples(const Problem<dim>   &problem,
+              const CellTable<dim> &table,
+              const Term            term,
+              const Interval       &range,
+              const double          time)
+        : problem(problem)
+        , table(table)
+        , sampler(problem.equation(), term)
+        , values(Enclosure<dim>({problem.equation(), term}).values_of_u(range))
         , time(time)
       {
       }
@@ -33,19 +35,19 @@ namespace DDG::internal
       find_non_finite(const char *name) const
       {
         Fault fault;
-        for_all([&](const Positions &positions, const std::vector<double> &u) {
-          const auto result =
-            evaluate(equation, term, positions, u.data(), time);
+        for_all([&](const Positions<dim> &positions, const double u) {
+          const auto result = sampler.values_at(positions, u, time);
           for (std::size_t i = 0; i < result.size() && !fault; ++i)
             if (!std::isfinite(result[i]))
-              fault = Exception("The ",
-                                name,
-                                " is not finite",
-                                describe_place(positions, i % u.size(), u[0]),
-                                ".")
-                        .message();
+              fault =
+                Exception("The ",
+                          name,
+                          " is not finite",
+                          describe_place(positions, i % positions.size, u),
+                          ".")
+                  .message();
         });
-        return parts.table->comm.choose(fault);
+        return table.comm.choose(fault);
       }
 
       Fault
@@ -53,19 +55,18 @@ namespace DDG::internal
       {
         Fault    fault;
         Interval spectrum = {0., 0.};
-        for_all([&](const Positions &positions, const std::vector<double> &u) {
-          const auto a =
-            evaluate_diffusion(equation, positions, u.data(), time);
+        for_all([&](const Positions<dim> &positions, const double u) {
+          const auto a = sampler.tensors_at(positions, u, time);
           for (std::size_t i = 0; i < a.size(); ++i)
             {
               const Interval lambda = eigenvalues(a[i]);
               if (lambda.lower < spectrum.lower)
                 fault =
-                  describe_negative(lambda, describe_place(positions, i, u[i]));
+                  describe_negative(lambda, describe_place(positions, i, u));
               spectrum = hull(spectrum, lambda);
             }
         });
-        const Communicator &comm = parts.table->comm;
+        const Communicator &comm = table.comm;
         const Interval      all  = comm.hull(spectrum);
         return all.lower < -10. * round_off(all) ?
                  comm.choose(fault, -spectrum.lower) :
@@ -76,39 +77,40 @@ namespace DDG::internal
       Fault
       find_inflow() const
       {
-        const TriangleTable &table          = *parts.table;
-        double               largest_change = 0., largest_flux = 0., worst = 0.;
-        Fault                fault;
+        double largest_change = 0., largest_flux = 0., worst = 0.;
+        Fault  fault;
         for (const auto &face : table.boundary_faces)
           {
-            const Triangle    &cell = table.cells[face.place];
-            const auto         id   = cell.boundary_id[face.face];
-            const BoundaryKind kind =
-              parts.problem.boundary_conditions().internal_condition(id).kind;
+            const Simplex<dim> &cell = table.simplices[face.place];
+            const auto          id   = cell.boundary_id[face.face];
+            const BoundaryKind  kind =
+              problem.boundary_conditions().internal_condition(id).kind;
             if (kind == BoundaryKind::dirichlet || kind == BoundaryKind::wall)
               continue;
 
-            const dealii::Point<2> x = face_of(cell.corners, face.face).at(0.);
-            const dealii::Tensor<1, 2> n =
-              face_shape(cell.corners, face.face).normal;
-            PointList points;
+            const dealii::Point<dim> x = cell.face(face.face).centre();
+            const Velocity<dim>      n = cell.face(face.face).normal();
+
+            PointList<dim> points;
             for (std::size_t k = 0; k < values.size(); ++k)
               points.add(x, cell);
-
             const auto f =
-              evaluate_flux(equation, points.positions(), values.data(), time);
-            for (std::size_t k = 1; k < f.size(); ++k)
+              sampler.values(points.positions(), values.data(), time);
+            for (std::size_t k = 1; k < values.size(); ++k)
               {
-                const dealii::Point<2> change(f[k][0] - f[k - 1][0],
-                                              f[k][1] - f[k - 1][1]);
+                Velocity<dim> flux, change;
+                for (unsigned int d = 0; d < dim; ++d)
+                  {
+                    flux[d]   = f[d * values.size() + k];
+                    change[d] = flux[d] - f[d * values.size() + k - 1];
+                  }
                 largest_change = std::max(largest_change, change.norm());
-                largest_flux =
-                  std::max(largest_flux, std::hypot(f[k][0], f[k][1]));
+                largest_flux   = std::max(largest_flux, flux.norm());
                 if (-(change * n) > worst)
                   {
                     worst = -(change * n);
                     fault = describe_inflow(
-                      parts.problem.boundary_conditions(), id, x, time);
+                      problem.boundary_conditions(), id, x, time);
                   }
               }
           }
@@ -126,37 +128,38 @@ namespace DDG::internal
       void
       for_all(const Visitor &visit) const
       {
-        const auto at = [&](Positions positions) {
+        const auto at = [&](Positions<dim> positions) {
           positions.other_cell = nullptr;
           for (const double z : values)
-            visit(positions, std::vector<double>(positions.size, z));
+            visit(positions, z);
         };
 
-        const double zero = 0.;
-        if (!dependence.on_position)
-          return at({1, &zero, &zero});
-        for_each_block(*parts.table,
-                       face_rule(parts.problem.scheme()),
-                       equation.terms(),
-                       [&](auto, auto, const QuadraturePositions &points) {
-                         at(points.in_cells());
-                         if (term != Term::source)
-                           at(points.on_faces());
+        if (!sampler.dependence.on_position)
+          return at(Positions<dim>::anywhere());
+
+        for_each_block(table,
+                       problem.scheme(),
+                       problem.equation().terms(),
+                       [&](const Block<dim> &block) {
+                         at(block.points.in_cells());
+                         if (sampler.term != Term::source)
+                           at(block.points.on_faces());
                        });
       }
 
       std::string
-      describe_place(const Positions  &positions,
-                     const std::size_t i,
-                     const double      u) const
+      describe_place(const Positions<dim> &positions,
+                     const std::size_t     i,
+                     const double          u) const
       {
+        const Dependence  &dependence = sampler.dependence;
         std::ostringstream text;
         const auto lead = [&]() { return text.tellp() > 0 ? ", " : " at "; };
         if (dependence.on_solution)
           text << lead() << "u = " << u;
         if (dependence.on_position)
-          text << lead()
-               << "(x, y) = " << to_string({positions.x[i], positions.y[i]});
+          text << lead() << (dim == 2 ? "(x, y) = " : "(x, y, z) = ")
+               << to_string(positions.point(i));
         if (dependence.on_time)
           text << lead() << "t = " << time;
         return text.str();
@@ -165,7 +168,7 @@ namespace DDG::internal
       std::string
       describe_negative(const Interval &lambda, const std::string &place) const
       {
-        if (equation.terms().diffusion_type == DiffusionType::scalar)
+        if (sampler.n_entries == 1)
           return Exception("The diffusion is negative",
                            place,
                            ": it is ",
@@ -175,7 +178,8 @@ namespace DDG::internal
         return Exception("The diffusion tensor is ",
                          lambda.upper > 0. ? "indefinite" : "negative",
                          place,
-                         ": its eigenvalues are ",
+                         dim == 2 ? ": its eigenvalues are " :
+                                    ": its extreme eigenvalues are ",
                          lambda.lower,
                          " and ",
                          lambda.upper,
@@ -183,33 +187,34 @@ namespace DDG::internal
           .message();
       }
 
-      const StageParts         &parts;
-      const Equation<2>        &equation;
-      const Term                term;
-      const Dependence          dependence;
+      const Problem<dim>       &problem;
+      const CellTable<dim>     &table;
+      const TermSampler<dim>    sampler;
       const std::vector<double> values;
       const double              time;
     };
   } // namespace
 
+  template <int dim>
   std::optional<std::string>
-  find_coefficient_fault(const StageParts &parts,
-                         const Interval   &range,
-                         const double      time,
-                         const bool        varying_only)
+  find_coefficient_fault(const Problem<dim>   &problem,
+                         const CellTable<dim> &table,
+                         const Interval       &range,
+                         const double          time,
+                         const bool            varying_only)
   {
-    const Terms terms = parts.problem.equation().terms();
+    const Terms terms = problem.equation().terms();
     for (const auto &[term, name] : {std::pair(Term::diffusion, "diffusion"),
                                      std::pair(Term::flux, "flux"),
                                      std::pair(Term::source, "source")})
       {
         const Dependence dependence = dependence_of(terms, term);
-        if (n_components(terms, term) == 0 ||
+        if (!has_term(terms, term) ||
             (varying_only && !dependence.on_solution && !dependence.on_time))
           continue;
 
-        const Samples samples(parts, term, range, time);
-        Fault         fault = samples.find_non_finite(name);
+        const Samples<dim> samples(problem, table, term, range, time);
+        Fault              fault = samples.find_non_finite(name);
         if (!fault && term == Term::diffusion)
           fault = samples.find_negative_diffusion();
         if (!fault && term == Term::flux)
@@ -219,4 +224,17 @@ namespace DDG::internal
       }
     return std::nullopt;
   }
+
+  template std::optional<std::string>
+  find_coefficient_fault(const Problem<2> &,
+                         const CellTable<2> &,
+                         const Interval &,
+                         const double,
+                         const bool);
+  template std::optional<std::string>
+  find_coefficient_fault(const Problem<3> &,
+                         const CellTable<3> &,
+                         const Interval &,
+                         const double,
+                         const bool);
 } // namespace DDG::internal

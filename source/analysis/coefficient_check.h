@@ -1,10 +1,12 @@
 #ifndef ddg_analysis_coefficient_check_h
 #define ddg_analysis_coefficient_check_h
 
+#include <ddg/operators/problem.h>
+
 #include <optional>
 #include <string>
 
-#include "stage/stage_engine.h"
+#include "mesh/cell_table.h"
 
 namespace DDG::internal
 {
@@ -14,11 +16,13 @@ namespace DDG::internal
    * Nothing if the samples show no such place. @p varying_only passes over the
    * terms that depend on neither u nor t.
    */
+  template <int dim>
   std::optional<std::string>
-  find_coefficient_fault(const StageParts &parts,
-                         const Interval   &range,
-                         const double      time,
-                         const bool        varying_only = false);
+  find_coefficient_fault(const Problem<dim>   &problem,
+                         const CellTable<dim> &table,
+                         const Interval       &range,
+                         const double          time,
+                         const bool            varying_only = false);
 } // namespace DDG::internal
 
 #endif

@@ -2,7 +2,8 @@
 
 #include <deal.II/base/quadrature_lib.h>
 
-#include "scattered_points.h"
+#include "enclosure.h"
+#include "mesh/triangle.h"
 
 namespace DDG::internal
 {
@@ -14,10 +15,10 @@ namespace DDG::internal
     class FlowMeter
     {
     public:
-      FlowMeter(const Problem<2>    &problem,
-                const TriangleTable &table,
-                const double         time,
-                const double         speed)
+      FlowMeter(const Problem<2>   &problem,
+                const CellTable<2> &table,
+                const double        time,
+                const double        speed)
         : problem(problem)
         , table(table)
         , time(time)
@@ -26,7 +27,7 @@ namespace DDG::internal
       }
 
       std::optional<std::string>
-      check(const Triangle &cell) const
+      check(const Simplex<2> &cell) const
       {
         // Most cells pass at once. One that a jump in b cuts needs a closer
         // look.
@@ -38,19 +39,19 @@ namespace DDG::internal
 
     private:
       std::optional<std::string>
-      find_fault(const Triangle &cell, const unsigned int depth) const
+      find_fault(const Simplex<2> &cell, const unsigned int depth) const
       {
         // The cell may be faster than any of the scattered points.
         const double allowed =
           1e-7 *
           std::max(speed * diameter(cell.corners),
-                   std::abs(integrate(cell, face_of(cell.corners, 0))) +
-                     std::abs(integrate(cell, face_of(cell.corners, 1))));
+                   std::abs(integrate(cell, edge_of(cell.corners, 0))) +
+                     std::abs(integrate(cell, edge_of(cell.corners, 1))));
 
         double outflow = 0.;
         for (unsigned int f = 0; f < 3; ++f)
           {
-            const Segment face = face_of(cell.corners, f);
+            const Segment face = edge_of(cell.corners, f);
             const double  own  = flow(cell, face, depth, allowed);
             outflow += own;
 
@@ -63,11 +64,11 @@ namespace DDG::internal
                   return "the velocity crosses the wall at " +
                          to_string(face.at(0.));
               }
-            else if (const Triangle &other = table[cell.neighbor[f]];
+            else if (const Simplex<2> &other = table[cell.neighbor[f]];
                      other.corners[cell.neighbor_face[f]] != face.end &&
                      std::abs(
                        own + flow(other,
-                                  face_of(other.corners, cell.neighbor_face[f]),
+                                  edge_of(other.corners, cell.neighbor_face[f]),
                                   depth,
                                   allowed)) > allowed)
               return "the velocity is not periodic at " +
@@ -81,7 +82,7 @@ namespace DDG::internal
       }
 
       double
-      flow(const Triangle    &cell,
+      flow(const Simplex<2>  &cell,
            const Segment     &segment,
            const unsigned int depth,
            const double       allowed) const
@@ -102,17 +103,14 @@ namespace DDG::internal
 
       // The rule has the ends, so no jump can hide beside one.
       double
-      integrate(const Triangle &cell, const Segment &segment) const
+      integrate(const Simplex<2> &cell, const Segment &segment) const
       {
         static const dealii::QGaussLobatto<1> rule(9);
-        PointList                             points;
+        PointList<2>                          points;
         for (const auto &point : rule.get_points())
           points.add(segment.at(point[0] - 0.5), cell);
-        const auto b = evaluate(problem.equation(),
-                                Term::velocity,
-                                points.positions(),
-                                nullptr,
-                                time);
+        const auto b = TermSampler<2>(problem.equation(), Term::velocity)
+                         .values(points.positions(), nullptr, time);
 
         const dealii::Tensor<1, 2> along = segment.end - segment.start;
         double                     sum   = 0.;
@@ -123,7 +121,7 @@ namespace DDG::internal
       }
 
       const Problem<2>    &problem;
-      const TriangleTable &table;
+      const CellTable<2>  &table;
       const double         time;
       const double         speed;
       mutable unsigned int n_splits = 0;
@@ -135,29 +133,26 @@ namespace DDG::internal
                    const double      start,
                    const double      end)
   {
-    const TriangleTable   table(problem.mapping(), problem.dof_handler());
-    const ScatteredPoints scattered(table, 4096.);
-    const auto            times = scattered_times(
-      problem.equation().terms().velocity.on_time, start, end, n_scan_times);
+    const CellTable<2>       table(problem.mapping(), problem.dof_handler());
+    const ScatteredPoints<2> scattered(table, true, 4096.);
+    const Enclosure<2>       velocity({problem.equation(), Term::velocity});
+    const auto               times = velocity.times({start, end}, n_scan_times);
 
     // All cells at a few times, and a few cells at many.
     constexpr std::size_t few = 4;
 
     std::vector<double> speeds(times.size(), 0.), none;
     for (std::size_t k = 0; k < times.size(); ++k)
-      for (const double b : evaluate(problem.equation(),
-                                     Term::velocity,
-                                     scattered.group(0, k < few ? 4096. : 64.),
-                                     nullptr,
-                                     times[k]))
+      for (const double b : velocity.datum.values(
+             scattered.group(0, k < few ? 4096. : 64.), 0., times[k]))
         if (std::isfinite(b))
           speeds[k] = std::max(speeds[k], std::abs(b));
     table.comm.reduce(speeds, none);
 
-    std::vector<std::pair<double, const Triangle *>> all;
-    for (const Triangle &cell : table.cells)
+    std::vector<std::pair<double, const Simplex<2> *>> all;
+    for (const Simplex<2> &cell : table.simplices)
       all.emplace_back(random_share(cell.number, 0), &cell);
-    const Scatter<const Triangle *> cells(table.comm, std::move(all));
+    const Scatter<const Simplex<2> *> cells(table.comm, std::move(all));
 
     std::optional<std::string> fault;
     for (std::size_t k = 0; k < times.size() && !fault; ++k)

@@ -58,45 +58,51 @@ namespace DDG::internal
     Values maxima, sums;
   };
 
-  DataProbes::DataProbes(const StageParts &parts)
-    : comm(parts.table->comm)
+  template <int dim>
+  DataProbes::DataProbes(const Problem<dim>   &problem,
+                         const CellTable<dim> &table)
+    : comm(table.comm)
   {
-    add_boundary_signals(parts);
+    add_boundary_signals(problem, table);
     for (const Term term : all_terms)
-      if (dependence_of(parts.problem.equation().terms(), term).on_time)
-        add_term(parts, term);
+      if (dependence_of(problem.equation().terms(), term).on_time)
+        add_term(problem.equation(), table, term);
   }
 
+  template DataProbes::DataProbes(const Problem<2> &, const CellTable<2> &);
+  template DataProbes::DataProbes(const Problem<3> &, const CellTable<3> &);
+
+  template <int dim>
   void
-  DataProbes::add_boundary_signals(const StageParts &parts)
+  DataProbes::add_boundary_signals(const Problem<dim>   &problem,
+                                   const CellTable<dim> &table)
   {
     struct Probe
     {
-      const BoundaryConditions<2>::Value *function;
-      dealii::Point<2>                    x;
-      double                              factor;
+      const typename BoundaryConditions<dim>::Value *function;
+      dealii::Point<dim>                             x;
+      double                                         factor;
     };
     std::array<std::vector<std::pair<double, Probe>>, 3> probes;
 
-    const TriangleTable &table = *parts.table;
     for (const auto &face : table.boundary_faces)
       {
-        const Corners &corners = table.cells[face.place].corners;
-        const auto    &condition =
-          parts.problem.boundary_conditions().internal_condition(
+        const Corners<dim> &corners = table.simplices[face.place].corners;
+        const auto         &condition =
+          problem.boundary_conditions().internal_condition(
             table.boundary_ids[face.boundary]);
         if (!condition.depends_on_time)
           continue;
 
-        const dealii::Point<2> x = face_of(corners, face.face).at(0.);
-        const double           share =
-          random_share(table.cells[face.place].number, face.face);
+        const dealii::Point<dim> x = face_of(corners, face.face).centre();
+        const double             share =
+          random_share(table.simplices[face.place].number, face.face);
         if (condition.pulls_to_value())
           probes[Signal::value_of_u].push_back(
             {share, {&condition.value, x, 1.}});
         else
           probes[Signal::supply].push_back(
-            {share, {&condition.value, x, face.length / area(corners)}});
+            {share, {&condition.value, x, face.size / volume(corners)}});
         if (condition.kind == BoundaryKind::robin)
           probes[Signal::coefficient].push_back(
             {share, {&condition.kappa, x, 1.}});
@@ -128,18 +134,22 @@ namespace DDG::internal
         }
   }
 
+  template <int dim>
   void
-  DataProbes::add_term(const StageParts &parts, const Term term)
+  DataProbes::add_term(const Equation<dim>  &equation,
+                       const CellTable<dim> &table,
+                       const Term            term)
   {
-    const Equation<2> &equation   = parts.problem.equation();
-    const Dependence   dependence = dependence_of(equation.terms(), term);
+    const TermSampler<dim> sampler(equation, term);
+    const Dependence       dependence = sampler.dependence;
+
     // A source may be as small as a cell.
-    const auto scattered = std::make_shared<const ScatteredPoints>(
-      *parts.table,
-      dependence,
+    const auto scattered = std::make_shared<const ScatteredPoints<dim>>(
+      table,
+      dependence.on_position,
       term == Term::source ? infinity : most_coefficient_points);
 
-    const auto sample = [&equation, term, dependence, scattered](
+    const auto sample = [sampler, term, dependence, scattered](
                           const std::size_t first,
                           const std::size_t n,
                           const Interval   &range,
@@ -149,11 +159,7 @@ namespace DDG::internal
            {range.lower, 0.5 * (range.lower + range.upper), range.upper})
         if (samples.empty() || dependence.on_solution)
           samples.push_back(
-            evaluate(equation,
-                     term,
-                     scattered->points.positions().part(first, n),
-                     Values(n, z).data(),
-                     time));
+            sampler.values_at(scattered->positions().part(first, n), z, time));
 
       // Of a flux, only differences move anything.
       const bool differences = term == Term::flux && dependence.on_solution;
@@ -167,7 +173,7 @@ namespace DDG::internal
     };
     signals.push_back(
       {term == Term::source ? Signal::supply : Signal::coefficient,
-       scattered->points.x.size(),
+       scattered->positions().size,
        [scattered](const std::size_t number, const double size) {
          return scattered->order.group(number, size);
        },

@@ -1,10 +1,13 @@
 #ifndef ddg_analysis_data_probes_h
 #define ddg_analysis_data_probes_h
 
+#include <ddg/operators/problem.h>
+
 #include <functional>
 
 #include "base/saved_state.h"
-#include "stage/stage_engine.h"
+#include "equation/terms.h"
+#include "mesh/cell_table.h"
 
 namespace DDG::internal
 {
@@ -16,7 +19,8 @@ namespace DDG::internal
   class DataProbes
   {
   public:
-    explicit DataProbes(const StageParts &parts);
+    template <int dim>
+    DataProbes(const Problem<dim> &problem, const CellTable<dim> &table);
 
     /**
      * Prepare for windows between @p time and @p end, of a run that started at
@@ -77,11 +81,16 @@ namespace DDG::internal
 
     class Norms;
 
+    template <int dim>
     void
-    add_boundary_signals(const StageParts &parts);
+    add_boundary_signals(const Problem<dim>   &problem,
+                         const CellTable<dim> &table);
 
+    template <int dim>
     void
-    add_term(const StageParts &parts, const Term term);
+    add_term(const Equation<dim>  &equation,
+             const CellTable<dim> &table,
+             const Term            term);
 
     /**
      * Call `visit(time, first, values)` at the times between @p begin and

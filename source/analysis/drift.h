@@ -5,55 +5,68 @@
 
 #include <optional>
 
-#include "scattered_points.h"
+#include "enclosure.h"
 
 namespace DDG::internal
 {
   /**
-   * Finds what would move a constant state during a run.
+   * Finds what would move a constant state u = c during a run: a source, a
+   * Neumann flux, or a flow that converges or meets a wall. A constant is a
+   * bound just if nothing moves it outwards.
    */
+  template <int dim>
   class Drift
   {
   public:
-    Drift(const Problem<2> &problem, const double start, const double end);
+    /** A clause that names what moves u, or nothing. */
+    using Cause = std::optional<std::string>;
+
+    /** @p compression says why the velocity is compressible, if it is. */
+    Drift(const Problem<dim>   &problem,
+          const CellTable<dim> &table,
+          const Interval       &span,
+          Cause                 compression);
 
     /**
-     * A clause on what moves u = @p c in the direction of @p sign, or nothing.
-     * A @p quick look skips the search for short pulses.
+     * What moves u = @p c in the direction of @p sign. A @p quick look skips
+     * the search for short pulses.
      */
-    std::optional<std::string>
+    Cause
     find(const double c, const double sign, const bool quick = false) const;
 
     /** Whether find() may give different answers for different c. */
     bool
-    depend_on_value() const;
+    depends_on_value() const;
 
   private:
-    using Objection = std::optional<std::string>;
-
-    Objection
+    Cause
     of_source(const double c, const double sign, const bool quick) const;
 
-    Objection
+    Cause
     of_flux(const double c, const double sign) const;
+
+    /** Where any rank's @p values have the given sign. */
+    Cause
+    describe(const char          *what,
+             const Extremes<dim> &values,
+             const double         sign,
+             const bool           with_place = true) const;
 
     void
     scan_boundary_fluxes();
 
-    void
-    scan_velocity();
-
     bool
-    is_wall(const Triangle &cell, const unsigned int face) const;
+    is_wall(const Simplex<dim> &simplex, const unsigned int face) const;
 
-    const Problem<2>                          &problem;
-    const Terms                                terms;
-    const std::shared_ptr<const TriangleTable> table;
-    const double                               start, end;
+    const Problem<dim>   &problem;
+    const Terms           terms;
+    const CellTable<dim> &table;
+    const Interval        span;
+    const Cause           compression;
 
-    ScatteredPoints source_points;
-    bool            flux_can_move = false;
-    Objection       lowering_boundary, raising_boundary, compression;
+    std::optional<ScatteredPoints<dim>> source_points;
+    bool                                flux_can_move = false;
+    Cause                               lowering_boundary, raising_boundary;
   };
 } // namespace DDG::internal
 

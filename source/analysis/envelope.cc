@@ -1,266 +1,282 @@
 #include "envelope.h"
 
+#include <deal.II/base/symmetric_tensor.h>
+
 namespace DDG::internal
 {
   namespace
   {
-    constexpr double    zero   = 0.;
-    constexpr Positions origin = {1, &zero, &zero};
-
-    double
-    dot(const Velocity &a, const Velocity &b)
-    {
-      return a[0] * b[0] + a[1] * b[1];
-    }
-
-    Velocity
-    longest(const Velocity &a, const Velocity &b)
+    template <int dim>
+    Velocity<dim>
+    longest(const Velocity<dim> &a, const Velocity<dim> &b)
     {
       // Rounding must not decide between opposite velocities.
-      return dot(b, b) > (1. + 1e-6) * dot(a, a) ? b : a;
+      return b * b > (1. + 1e-6) * (a * a) ? b : a;
+    }
+
+    template <int rank, int dim>
+    bool
+    is_finite(const dealii::Tensor<rank, dim> &tensor)
+    {
+      bool finite = true;
+      for (unsigned int d = 0; d < dim; ++d)
+        if constexpr (rank == 1)
+          finite = finite && std::isfinite(tensor[d]);
+        else
+          finite = finite && is_finite(tensor[d]);
+      return finite;
+    }
+
+    // The iteration keeps its accuracy where two eigenvalues meet.
+    template <int dim>
+    auto
+    eigenpairs(const Diffusivity<dim> &a)
+    {
+      return dealii::eigenvectors(
+        dealii::symmetrize(a),
+        dealii::SymmetricTensorEigenvectorMethod::ql_implicit_shifts);
     }
 
     // b + the positive part of (a - b).
-    Diffusivity
-    cover(const Diffusivity &a, const Diffusivity &b)
+    template <int dim>
+    Diffusivity<dim>
+    cover(const Diffusivity<dim> &a, Diffusivity<dim> b)
     {
-      const Diffusivity d{a.xx - b.xx, a.xy - b.xy, a.yy - b.yy};
-      const Interval    lambda = eigenvalues(d);
+      const Interval lambda = eigenvalues(a - b);
       if (lambda.lower >= 0.)
         return a;
-      if (lambda.upper <= 0.)
-        return b;
-      const double share = lambda.upper / width(lambda);
-      return {b.xx + share * (d.xx - lambda.lower),
-              b.xy + share * d.xy,
-              b.yy + share * (d.yy - lambda.lower)};
-    }
-
-    template <typename Evaluate>
-    auto
-    at_value(const Evaluate    &evaluate,
-             const Equation<2> &equation,
-             const double       value,
-             const Positions   &positions,
-             const double       time)
-    {
-      const std::vector<double> u(positions.size, value);
-      return evaluate(equation, positions, u.data(), time);
-    }
-
-    // Equal gaps miss a flux that steepens sharply at an end of the range, as
-    // sqrt(u) does. The bounds depend on just those slopes, so close in on the
-    // end.
-    void
-    add_steep_end(const Equation<2>     &equation,
-                  const double           end,
-                  const double           other,
-                  const double           time,
-                  std::vector<Velocity> &velocities)
-    {
-      Velocity fastest = {};
-      for (const Velocity &b : velocities)
-        fastest = longest(fastest, b);
-
-      const Velocity f =
-        at_value(evaluate_flux, equation, end, origin, time)[0];
-      for (int k = 9; k <= 30; ++k)
-        {
-          const double   z = end + std::ldexp(other - end, -k);
-          const Velocity g =
-            at_value(evaluate_flux, equation, z, origin, time)[0];
-          const Velocity change = {{g[0] - f[0], g[1] - f[1]}};
-          if (!(dot(change, change) > 1e-20 * dot(f, f)) ||
-              std::abs(z - end) <= 1e-10 * std::abs(end))
-            return;
-
-          const Velocity b = {{change[0] / (z - end), change[1] / (z - end)}};
-          if (std::isfinite(dot(b, b)) &&
-              dot(b, b) > 1.001 * dot(fastest, fastest))
-            velocities.push_back(b);
-        }
+      if (lambda.upper > 0.)
+        for (const auto &[value, vector] : eigenpairs(a - b))
+          b += std::max(value, 0.) * outer_product(vector, vector);
+      return b;
     }
   } // namespace
 
+  template <int dim>
   Interval
-  eigenvalues(const Diffusivity &a)
+  eigenvalues(const Diffusivity<dim> &a)
   {
-    const double centre = 0.5 * (a.xx + a.yy), half = 0.5 * (a.xx - a.yy);
-    const double radius = std::sqrt(half * half + a.xy * a.xy);
-    return {centre - radius, centre + radius};
+    if constexpr (dim == 2)
+      {
+        const double centre = 0.5 * (a[0][0] + a[1][1]),
+                     half   = 0.5 * (a[0][0] - a[1][1]);
+        const double radius = std::sqrt(half * half + a[0][1] * a[0][1]);
+        return {centre - radius, centre + radius};
+      }
+    else if (a == isotropic<dim>(a[0][0]) || !is_finite(a))
+      return {a[0][0], a[0][0]};
+    else
+      {
+        const auto pairs = eigenpairs(a);
+        return {pairs.back().first, pairs.front().first};
+      }
   }
 
-  std::vector<double>
-  sample_values(const Interval    &range,
-                const Dependence  &dependence,
-                const unsigned int few_gaps)
-  {
-    if (!dependence.on_solution)
-      return {range.lower};
-
-    const unsigned int  n_gaps = dependence.on_position ? few_gaps : 256;
-    std::vector<double> values(n_gaps + 1, range.upper);
-    for (unsigned int i = 0; i < n_gaps; ++i)
-      values[i] = range.lower + width(range) * i / n_gaps;
-    return values;
-  }
-
-  Envelope::Envelope(const Equation<2> &equation,
-                     const Interval    &range,
-                     const double       time)
-    : equation(equation)
-    , terms(equation.terms())
+  template <int dim>
+  Envelope<dim>::Envelope(const Equation<dim> &equation,
+                          const Interval      &range,
+                          const double         time)
+    : diffusion(equation, Term::diffusion)
+    , flux(equation, Term::flux)
     , range(range)
     , time(time)
   {
-    if (terms.diffusion_type == DiffusionType::none)
-      uniform_diffusions = {{0., 0., 0.}};
-    else if (!terms.diffusion.on_position)
-      for (const auto &sample : sample_diffusion(origin))
+    // Each sample of a tensor costs a pass over the mesh, so take few.
+    Datum<dim> a(equation, Term::diffusion);
+    a.dependence.on_position |= diffusion.n_entries > 1;
+    u_of_diffusion =
+      Enclosure<dim>(a).values_of_u(range, diffusion.n_entries > 1 ? 8 : 32);
+    if (!diffusion.dependence.on_position)
+      for (const auto &sample : sample_diffusion(Positions<dim>::anywhere()))
         uniform_diffusions.push_back(sample[0]);
 
-    if (!terms.has_flux || terms.flux.on_position)
+    if (flux.n_entries == 0)
       return;
 
-    std::vector<Velocity> velocities;
-    for (const auto &sample : sample_velocity(origin))
-      if (std::isfinite(sample[0][0] + sample[0][1]))
+    // Over a narrower range the difference quotients would be rounding noise.
+    const double margin = std::max(1e-8 * magnitude(range) - width(range), 0.);
+    u_of_flux           = Enclosure<dim>({equation, Term::flux})
+                  .values_of_u({range.lower - margin, range.upper + margin});
+    if (flux.dependence.on_position)
+      return;
+
+    Velocities velocities;
+    for (const auto &sample : sample_velocity(Positions<dim>::anywhere()))
+      if (is_finite(sample[0]))
         velocities.push_back(sample[0]);
     if (velocities.empty())
       return;
-    for (const auto &[end, other] : {std::pair(range.lower, range.upper),
-                                     std::pair(range.upper, range.lower)})
-      add_steep_end(equation, end, other, time, velocities);
+    add_steep_end(range.lower, range.upper, velocities);
+    add_steep_end(range.upper, range.lower, velocities);
+    fit_box(velocities);
+  }
 
-    Velocity axis = {};
-    for (const Velocity &b : velocities)
-      {
-        uniform_fastest = longest(uniform_fastest, b);
-        axis =
-          longest(axis, {{b[0] - velocities[0][0], b[1] - velocities[0][1]}});
-      }
-    const double   angle  = std::atan2(axis[1], axis[0]);
-    const Velocity along  = {{std::cos(angle), std::sin(angle)}};
-    const Velocity across = {{-along[1], along[0]}};
+  // Equal gaps miss a flux that steepens sharply at an end of the range, as
+  // sqrt(u) does. The bounds depend on just those slopes, so close in on the
+  // end.
+  template <int dim>
+  void
+  Envelope<dim>::add_steep_end(const double end,
+                               const double other,
+                               Velocities  &velocities) const
+  {
+    Velocity<dim> fastest;
+    for (const Velocity<dim> &b : velocities)
+      fastest = longest(fastest, b);
 
-    Interval length = empty_interval, breadth = empty_interval;
-    for (const Velocity &b : velocities)
+    const auto flux_at = [&](const double z) {
+      return flux.vectors_at(Positions<dim>::anywhere(), z, time)[0];
+    };
+    const Velocity<dim> f = flux_at(end);
+    for (int k = 9; k <= 30; ++k)
       {
-        length  = hull(length, dot(b, along));
-        breadth = hull(breadth, dot(b, across));
-      }
-    for (unsigned int d = 0; d < 2; ++d)
-      {
-        centre[d]          = 0.5 * ((length.lower + length.upper) * along[d] +
-                           (breadth.lower + breadth.upper) * across[d]);
-        long_half_side[d]  = 0.5 * width(length) * along[d];
-        short_half_side[d] = 0.5 * width(breadth) * across[d];
+        const double        z      = end + std::ldexp(other - end, -k);
+        const Velocity<dim> change = flux_at(z) - f;
+        if (!(change * change > 1e-20 * (f * f)) ||
+            std::abs(z - end) <= 1e-10 * std::abs(end))
+          return;
+
+        const Velocity<dim> b = change / (z - end);
+        if (std::isfinite(b * b) && b * b > 1.001 * (fastest * fastest))
+          velocities.push_back(b);
       }
   }
 
-  std::vector<std::vector<Diffusivity>>
-  Envelope::sample_diffusion(const Positions &positions) const
+  template <int dim>
+  void
+  Envelope<dim>::fit_box(const Velocities &velocities)
   {
-    // Each sample of a tensor costs a pass over the mesh, so take few.
-    const bool is_scalar = terms.diffusion_type == DiffusionType::scalar;
-    Dependence cost      = terms.diffusion;
-    cost.on_position |= !is_scalar;
-
-    std::vector<std::vector<Diffusivity>> samples;
-    for (const double z : sample_values(range, cost, is_scalar ? 32 : 8))
+    Velocity<dim> axis;
+    for (const Velocity<dim> &b : velocities)
       {
-        auto a = at_value(evaluate_diffusion, equation, z, positions, time);
-        if (!is_scalar || samples.empty())
-          samples.emplace_back(positions.size, Diffusivity{0., 0., 0.});
-
-        for (std::size_t i = 0; i < positions.size; ++i)
-          if (std::isfinite(a[i].xx + a[i].xy + a[i].yy))
-            {
-              Diffusivity &kept = samples.back()[i];
-              if (is_scalar)
-                kept.xx = kept.yy = std::max(kept.xx, std::abs(a[i].xx));
-              else
-                kept = a[i];
-            }
+        uniform_fastest = longest(uniform_fastest, b);
+        axis            = longest(axis, b - velocities[0]);
       }
+
+    // Householder's reflection takes the first unit vector along the axis.
+    Velocity<dim> mirror = axis.norm() > 0. ? axis / axis.norm() : axis;
+    mirror[0] += std::copysign(1., mirror[0]);
+    const dealii::Tensor<2, dim> frame =
+      isotropic<dim>(1.) -
+      2. / (mirror * mirror) * outer_product(mirror, mirror);
+
+    for (unsigned int d = 0; d < dim; ++d)
+      {
+        Interval extent = empty_interval;
+        for (const Velocity<dim> &b : velocities)
+          extent = hull(extent, b * frame[d]);
+        centre += 0.5 * (extent.lower + extent.upper) * frame[d];
+        half_sides[d] = 0.5 * width(extent) * frame[d];
+      }
+  }
+
+  template <int dim>
+  auto
+  Envelope<dim>::sample_diffusion(const Positions<dim> &positions) const
+    -> std::vector<Diffusivities>
+  {
+    std::vector<Diffusivities> samples;
+    if (diffusion.n_entries > 1)
+      {
+        for (const double z : u_of_diffusion)
+          for (Diffusivity<dim> &a :
+               samples.emplace_back(diffusion.tensors_at(positions, z, time)))
+            if (!is_finite(a))
+              a.clear();
+        return samples;
+      }
+
+    std::vector<double> largest(positions.size, 0.);
+    for (const double z : u_of_diffusion)
+      {
+        const std::vector<double> a = diffusion.values_at(positions, z, time);
+        for (std::size_t i = 0; i < a.size(); ++i)
+          if (std::isfinite(a[i]))
+            largest[i] = std::max(largest[i], std::abs(a[i]));
+      }
+    samples.emplace_back(positions.size);
+    std::transform(
+      largest.begin(), largest.end(), samples[0].begin(), isotropic<dim>);
     return samples;
   }
 
-  std::vector<std::vector<Velocity>>
-  Envelope::sample_velocity(const Positions &positions) const
+  template <int dim>
+  auto
+  Envelope<dim>::sample_velocity(const Positions<dim> &positions) const
+    -> std::vector<Velocities>
   {
-    // Over a narrower range the difference quotients would be rounding noise.
-    const double margin = std::max(1e-8 * magnitude(range) - width(range), 0.);
-    const std::vector<double> z =
-      sample_values({range.lower - margin, range.upper + margin}, terms.flux);
+    const std::vector<double> &z = u_of_flux;
     if (z.front() == z.back())
-      return {std::vector<Velocity>(positions.size, {{0., 0.}})};
+      return {Velocities(positions.size)};
 
-    std::vector<std::vector<Velocity>> slopes;
-    auto below = at_value(evaluate_flux, equation, z[0], positions, time);
+    std::vector<Velocities> slopes;
+    Velocities              below = flux.vectors_at(positions, z[0], time);
     for (std::size_t k = 1; k < z.size(); ++k)
       {
-        auto above = at_value(evaluate_flux, equation, z[k], positions, time);
+        Velocities above = flux.vectors_at(positions, z[k], time);
         for (std::size_t i = 0; i < positions.size; ++i)
-          for (unsigned int d = 0; d < 2; ++d)
+          for (unsigned int d = 0; d < dim; ++d)
             below[i][d] = (above[i][d] - below[i][d]) / (z[k] - z[k - 1]);
-        slopes.push_back(std::move(below));
-        below = std::move(above);
+        slopes.push_back(std::exchange(below, std::move(above)));
       }
 
     // Extrapolate to F' at the two ends, where a convex flux is fastest.
     const std::size_t last = slopes.size() - 1;
-    for (const auto &k :
+    for (const auto &[at_end, second, third] :
          {std::array<std::size_t, 3>{{0, 1, 2}},
           std::array<std::size_t, 3>{{last, last - 1, last - 2}}})
       {
-        std::vector<Velocity> end = slopes[k[0]];
+        Velocities end = slopes[at_end];
         for (std::size_t i = 0; i < positions.size; ++i)
-          for (unsigned int d = 0; d < 2; ++d)
-            end[i][d] += (5. * (slopes[k[0]][i][d] - slopes[k[1]][i][d]) -
-                          2. * (slopes[k[1]][i][d] - slopes[k[2]][i][d])) /
-                         6.;
+          end[i] += (5. * (slopes[at_end][i] - slopes[second][i]) -
+                     2. * (slopes[second][i] - slopes[third][i])) /
+                    6.;
         slopes.push_back(std::move(end));
       }
     return slopes;
   }
 
-  std::vector<std::vector<Diffusivity>>
-  Envelope::diffusions(const Positions &positions) const
+  template <int dim>
+  auto
+  Envelope<dim>::diffusions(const Positions<dim> &positions) const
+    -> std::vector<Diffusivities>
   {
     if (uniform_diffusions.empty())
       return sample_diffusion(positions);
 
-    std::vector<std::vector<Diffusivity>> samples;
+    std::vector<Diffusivities> samples;
     samples.reserve(uniform_diffusions.size());
-    for (const Diffusivity &a : uniform_diffusions)
+    for (const Diffusivity<dim> &a : uniform_diffusions)
       samples.emplace_back(positions.size, a);
     return samples;
   }
 
-  std::vector<Diffusivity>
-  Envelope::largest_diffusion(const Positions &positions) const
+  template <int dim>
+  auto
+  Envelope<dim>::largest_diffusion(const Positions<dim> &positions) const
+    -> Diffusivities
   {
-    std::vector<Diffusivity> largest(positions.size, {0., 0., 0.});
+    Diffusivities largest(positions.size);
     for (const auto &sample : diffusions(positions))
       for (std::size_t i = 0; i < positions.size; ++i)
         largest[i] = cover(sample[i], largest[i]);
     return largest;
   }
 
+  template <int dim>
   void
-  Envelope::normal_speeds(const Positions &positions,
-
-                          Interval *speeds) const
+  Envelope<dim>::normal_speeds(const Positions<dim> &positions,
+                               Interval             *speeds) const
   {
-    if (!terms.has_flux || !terms.flux.on_position)
+    if (!flux.dependence.on_position)
       {
         for (std::size_t i = 0; i < positions.size; ++i)
           {
-            const Velocity n = {{positions.normal_x[i], positions.normal_y[i]}};
-            const double   spread = std::abs(dot(long_half_side, n)) +
-                                  std::abs(dot(short_half_side, n));
-            speeds[i] = {dot(centre, n) - spread, dot(centre, n) + spread};
+            const Velocity<dim> n      = positions.normal_at(i);
+            double              spread = 0.;
+            for (const Velocity<dim> &half_side : half_sides)
+              spread += std::abs(half_side * n);
+            speeds[i] = {centre * n - spread, centre * n + spread};
           }
         return;
       }
@@ -270,25 +286,31 @@ namespace DDG::internal
       {
         Interval speed = empty_interval;
         for (const auto &sample : samples)
-          {
-            const double b =
-              dot(sample[i], {{positions.normal_x[i], positions.normal_y[i]}});
-            if (std::isfinite(b))
-              speed = hull(speed, b);
-          }
+          if (const double b = sample[i] * positions.normal_at(i);
+              std::isfinite(b))
+            speed = hull(speed, b);
         speeds[i] = is_empty(speed) ? Interval{0., 0.} : speed;
       }
   }
 
-  std::vector<Velocity>
-  Envelope::fastest_velocity(const Positions &positions) const
+  template <int dim>
+  auto
+  Envelope<dim>::fastest_velocity(const Positions<dim> &positions) const
+    -> Velocities
   {
-    std::vector<Velocity> fastest(positions.size, uniform_fastest);
-    if (terms.has_flux && terms.flux.on_position)
+    Velocities fastest(positions.size, uniform_fastest);
+    if (flux.dependence.on_position)
       for (const auto &sample : sample_velocity(positions))
         for (std::size_t i = 0; i < positions.size; ++i)
-          if (std::isfinite(sample[i][0] + sample[i][1]))
+          if (is_finite(sample[i]))
             fastest[i] = longest(fastest[i], sample[i]);
     return fastest;
   }
+
+  template Interval
+  eigenvalues(const Diffusivity<2> &);
+  template Interval
+  eigenvalues(const Diffusivity<3> &);
+  template class Envelope<2>;
+  template class Envelope<3>;
 } // namespace DDG::internal

@@ -1,79 +1,80 @@
 #ifndef ddg_analysis_envelope_h
 #define ddg_analysis_envelope_h
 
-#include <ddg/scheme/interval.h>
-
-#include "equation/sampling.h"
+#include "enclosure.h"
 
 namespace DDG::internal
 {
-
+  /** The least and the greatest. */
+  template <int dim>
   Interval
-  eigenvalues(const Diffusivity &a);
+  eigenvalues(const Diffusivity<dim> &a);
 
   /**
-   * The values of u at which to sample a coefficient over @p range: many if
-   * they serve the whole mesh, and few if they are needed at every point.
+   * The most that the diffusion and the flux can do at one time, while the
+   * solution lies in a range. It looks where their Enclosure says, and passes
+   * over values that are not finite.
    */
-  std::vector<double>
-  sample_values(const Interval    &range,
-                const Dependence  &dependence,
-                const unsigned int few_gaps = 8);
-
-  /**
-   * The most that the coefficients can do at one time, while the solution lies
-   * in a range. Samples that are not finite are passed over.
-   */
+  template <int dim>
   class Envelope
   {
   public:
-    Envelope(const Equation<2> &equation,
-             const Interval    &range,
-             const double       time);
+    using Diffusivities = std::vector<Diffusivity<dim>>;
+    using Velocities    = std::vector<Velocity<dim>>;
+
+    Envelope(const Equation<dim> &equation,
+             const Interval      &range,
+             const double         time);
 
     /**
      * The diffusions that a step limit must cover, each at every position. For
-     * a scalar the largest is enough. A tensor may turn, so it is sampled.
+     * a scalar the largest is enough. A tensor may turn, so it has several.
      */
-    std::vector<std::vector<Diffusivity>>
-    diffusions(const Positions &positions) const;
+    std::vector<Diffusivities>
+    diffusions(const Positions<dim> &positions) const;
 
-    /**
-     * At each position, a tensor that is no smaller than any of diffusions().
+    /** At each position, a tensor that is no smaller than any of diffusions().
      */
-    std::vector<Diffusivity>
-    largest_diffusion(const Positions &positions) const;
+    Diffusivities
+    largest_diffusion(const Positions<dim> &positions) const;
 
-    /**
-     * At each position, an interval that holds $F'(z) \cdot n$ for all z.
-     */
+    /** At each position, an interval that holds $F'(z) \cdot n$ for all z. */
     void
-    normal_speeds(const Positions &positions, Interval *speeds) const;
+    normal_speeds(const Positions<dim> &positions, Interval *speeds) const;
 
-    /**
-     * At each position, the longest $F'(z)$.
-     */
-    std::vector<Velocity>
-    fastest_velocity(const Positions &positions) const;
+    /** At each position, the longest $F'(z)$. */
+    Velocities
+    fastest_velocity(const Positions<dim> &positions) const;
 
   private:
-    std::vector<std::vector<Diffusivity>>
-    sample_diffusion(const Positions &positions) const;
+    std::vector<Diffusivities>
+    sample_diffusion(const Positions<dim> &positions) const;
 
-    std::vector<std::vector<Velocity>>
-    sample_velocity(const Positions &positions) const;
+    std::vector<Velocities>
+    sample_velocity(const Positions<dim> &positions) const;
 
-    const Equation<2> &equation;
-    Terms              terms;
-    Interval           range;
-    double             time;
+    void
+    add_steep_end(const double end,
+                  const double other,
+                  Velocities  &velocities) const;
+
+    void
+    fit_box(const Velocities &velocities);
+
+    const TermSampler<dim> diffusion, flux;
+    const Interval         range;
+    const double           time;
+
+    /** Where each is looked at. */
+    std::vector<double> u_of_diffusion, u_of_flux;
 
     // For coefficients that are the same everywhere.
-    std::vector<Diffusivity> uniform_diffusions;
-    Velocity                 uniform_fastest = {};
+    Diffusivities uniform_diffusions;
+    Velocity<dim> uniform_fastest;
 
-    /** A rectangle around all F', aligned with them. */
-    Velocity centre = {}, long_half_side = {}, short_half_side = {};
+    /** A box around all F', aligned with them. */
+    Velocity<dim>                  centre;
+    std::array<Velocity<dim>, dim> half_sides;
   };
 } // namespace DDG::internal
 

@@ -1,19 +1,21 @@
+#include "reaction_rates.h"
+
 #include <ddg/exceptions.h>
 
-#include "envelope.h"
-#include "mesh/quadrature_positions.h"
-#include "time/step_rates.h"
+#include "enclosure.h"
 
 namespace DDG::internal
 {
+  template <int dim>
   ReactionRates
-  reaction_rates(const Problem<2>    &problem,
-                 const TriangleTable &table,
-                 const Interval      &range,
-                 const double         time)
+  reaction_rates(const Problem<dim>   &problem,
+                 const CellTable<dim> &table,
+                 const Interval       &range,
+                 const double          time)
   {
-    const Terms      terms      = problem.equation().terms();
-    const Dependence dependence = dependence_of(terms, Term::source);
+    const Terms          terms = problem.equation().terms();
+    const Enclosure<dim> source({problem.equation(), Term::source});
+    const Dependence    &dependence = source.datum.dependence;
     if (!dependence.on_solution)
       return {};
 
@@ -23,7 +25,7 @@ namespace DDG::internal
     const double   margin = std::max(1e-2 * size - width(range), 0.);
     const Interval sampled =
       confine({range.lower - margin, range.upper + margin}, bounds);
-    std::vector<double> z = sample_values(sampled, dependence);
+    std::vector<double> z = source.values_of_u(sampled);
 
     // A rate such as Monod's is steepest in a thin layer at a bound.
     const std::size_t n_even = z.size();
@@ -40,15 +42,11 @@ namespace DDG::internal
         if (run > 0. && std::isfinite(rise))
           largest = std::max(largest, rise / run);
       };
-    const auto visit = [&](const Positions &positions) {
+    const auto visit = [&](const Positions<dim> &positions) {
       const auto source_at = [&](const double value) {
-        const std::vector<double> u(positions.size, value);
-        return std::isfinite(value) ? evaluate(problem.equation(),
-                                               Term::source,
-                                               positions,
-                                               u.data(),
-                                               time) :
-                                      std::vector<double>(positions.size, 0.);
+        return std::isfinite(value) ?
+                 source.datum.values(positions, value, time) :
+                 std::vector<double>(positions.size, 0.);
       };
 
       // What pushes across a bound even there, no step can hold back.
@@ -79,14 +77,12 @@ namespace DDG::internal
     };
 
     if (dependence.on_position)
-      for_each_block(table,
-                     face_rule(problem.scheme()),
-                     terms,
-                     [&](auto, auto, const QuadraturePositions &points) {
-                       visit(points.in_cells());
-                     });
+      for_each_block(
+        table, problem.scheme(), terms, [&](const Block<dim> &block) {
+          visit(block.points.in_cells());
+        });
     else
-      visit({1});
+      visit(Positions<dim>::anywhere());
 
     if (dependence.on_position)
       {
@@ -108,4 +104,15 @@ namespace DDG::internal
     rates.bound = std::max(rates.bound, closest_rate);
     return rates;
   }
+
+  template ReactionRates
+  reaction_rates(const Problem<2> &,
+                 const CellTable<2> &,
+                 const Interval &,
+                 const double);
+  template ReactionRates
+  reaction_rates(const Problem<3> &,
+                 const CellTable<3> &,
+                 const Interval &,
+                 const double);
 } // namespace DDG::internal

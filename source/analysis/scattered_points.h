@@ -63,60 +63,93 @@ namespace DDG::internal
 
     std::vector<Item> items;
 
+    /** About how many all ranks have kept. */
+    double n_global = 0.;
+
   private:
-    double              n_global = 0.;
     std::vector<double> shares;
   };
 
   /**
-   * About @p most of the cells' quadrature points.
+   * Quadrature points in the order of a Scatter.
    */
-  struct ScatteredPoints
+  template <int dim>
+  class ScatteredPoints
   {
-    ScatteredPoints() = default;
-
-    explicit ScatteredPoints(const TriangleTable &table,
-                             const double         most = infinity)
+  public:
+    /**
+     * About @p most of the cells' points, or one point on one rank for a datum
+     * that does not vary in space.
+     */
+    explicit ScatteredPoints(const CellTable<dim> &table,
+                             const bool            varies = true,
+                             const double          most   = infinity)
     {
-      std::vector<std::pair<double, unsigned int>> all;
-      for (const Triangle &cell : table.cells)
-        for (unsigned int q = 0; q < n_cell_points; ++q)
-          all.emplace_back(random_share(cell.number, q), all.size());
-      order = {table.comm, std::move(all), most};
+      if (!varies)
+        {
+          order = {table.comm, Shares(table.comm.rank == 0 ? 1 : 0)};
+          if (table.comm.rank == 0)
+            points.add({});
+          return;
+        }
 
+      Shares all;
+      for (const Simplex<dim> &simplex : table.simplices)
+        for (unsigned int q = 0; q < rule_size<dim>; ++q)
+          all.emplace_back(random_share(simplex.number, q), all.size());
+      order = {table.comm, std::move(all), most};
       for (const unsigned int i : order.items)
         {
-          const Triangle &cell = table.cells[i / n_cell_points];
+          const Simplex<dim> &simplex = table.simplices[i / rule_size<dim>];
           points.add(
-            position(cell.corners, cell_point(i % n_cell_points).barycentric),
-            cell);
+            position(simplex.corners,
+                     simplex_point<dim>(i % rule_size<dim>).barycentric),
+            simplex);
         }
     }
 
-    /** The same, or one point on one rank for a term that is uniform. */
-    ScatteredPoints(const TriangleTable &table,
-                    const Dependence    &dependence,
-                    const double         most = infinity)
+    /** Those of the faces of one boundary. */
+    ScatteredPoints(const CellTable<dim>            &table,
+                    const Rule<dim - 1>             &rule,
+                    const dealii::types::boundary_id id)
     {
-      if (dependence.on_position)
-        *this = ScatteredPoints(table, most);
-      else
-        order = {table.comm,
-                 std::vector<std::pair<double, unsigned int>>(
-                   table.comm.rank == 0 ? 1 : 0)};
-      while (points.x.size() < order.items.size())
-        points.add({});
+      Shares                          all;
+      std::vector<dealii::Point<dim>> listed;
+      for (const auto &face : table.boundary_faces)
+        for (unsigned int q = 0;
+             q < rule.size() && table.boundary_ids[face.boundary] == id;
+             ++q)
+          {
+            const Simplex<dim> &simplex = table[face.place];
+            all.emplace_back(
+              random_share(simplex.number, face.face * rule.size() + q),
+              all.size());
+            listed.push_back(simplex.face(face.face).at(rule[q]));
+          }
+      order = {table.comm, std::move(all)};
+      for (const unsigned int i : order.items)
+        points.add(listed[i]);
     }
 
-    Positions
+    Positions<dim>
+    positions() const
+    {
+      return points.positions();
+    }
+
+    Positions<dim>
     group(const std::size_t number, const double size) const
     {
       const auto [first, n] = order.group(number, size);
-      return points.positions().part(first, n);
+      return positions().part(first, n);
     }
 
     Scatter<unsigned int> order;
-    PointList             points;
+
+  private:
+    using Shares = std::vector<std::pair<double, unsigned int>>;
+
+    PointList<dim> points;
   };
 
   /**

@@ -1,7 +1,7 @@
 #include "supply_check.h"
 
 #include "mesh/fine_rule.h"
-#include "mesh/gauss_points.h"
+
 #include "scattered_points.h"
 
 namespace DDG::internal
@@ -43,100 +43,86 @@ namespace DDG::internal
     };
 
     Totals
-    integrate_source(const StageParts &parts, const double u, const double time)
+    integrate_source(const Problem<2>   &problem,
+                     const CellTable<2> &table,
+                     const double        u,
+                     const double        time)
     {
-      std::vector<CellPoint> rule;
-      for (unsigned int q = 0; q < n_cell_points; ++q)
-        rule.push_back(cell_point(q));
-      for (const CellPoint &point : FineRule().points)
-        rule.push_back(point);
-
-      const std::vector<double> values(rule.size(), u);
-      const TriangleTable      &table = *parts.table;
-      Totals                    totals;
-      for (const Triangle &cell : table.cells)
+      const TermSampler<2> source(problem.equation(), Term::source);
+      const auto          &fine = fine_rule<2>();
+      Totals               totals;
+      for (unsigned int place = 0; place < table.simplices.size(); ++place)
         {
-          PointList points;
-          for (const CellPoint &point : rule)
-            points.add(position(cell.corners, point.barycentric), cell);
-          const auto s = evaluate(parts.problem.equation(),
-                                  Term::source,
-                                  points.positions(),
-                                  values.data(),
-                                  time);
-          for (std::size_t q = table.has_fans ? n_cell_points : 0;
-               q < rule.size();
-               ++q)
-            totals.add(q >= n_cell_points,
-                       area(cell.corners) * rule[q].weight * s[q]);
+          const Simplex<2> &simplex = table[place];
+          PointList<2>      points;
+          for (const auto &point : fine)
+            points.add(position(simplex.corners, point.barycentric), simplex);
+          if (place == table.places[simplex.index])
+            add_cell_points(table, simplex, points);
 
-          if (table.has_fans && &cell == &table.cells[table.places[cell.index]])
-            {
-              const auto at_gauss =
-                evaluate(parts.problem.equation(),
-                         Term::source,
-                         GaussPoints(table, cell).positions(),
-                         values.data(),
-                         time);
-              for (unsigned int q = 0; q < GaussPoints::size; ++q)
-                totals.add(false,
-                           table.parallelograms[cell.index].area *
-                             GaussPoints::weight(q) * at_gauss[q]);
-            }
+          const auto s = source.values_at(points.positions(), u, time);
+          for (std::size_t q = 0; q < s.size(); ++q)
+            totals.add(q < fine.size(),
+                       s[q] * (q < fine.size() ?
+                                 volume(simplex.corners) * fine[q].weight :
+                                 simplex.cell_volume *
+                                   table.shape.rule[q - fine.size()].weight));
         }
       return totals.over(table.comm);
     }
 
     Totals
-    integrate_neumann_flux(const StageParts &parts, const double time)
+    integrate_neumann_flux(const Problem<2>   &problem,
+                           const CellTable<2> &table,
+                           const double        time)
     {
       constexpr unsigned int n_fine = 64;
-      const FaceRule         rule   = face_rule(parts.problem.scheme());
-
-      Totals totals;
-      for (const auto &face : parts.table->boundary_faces)
+      Totals                 totals;
+      for (const auto &face : table.boundary_faces)
         if (const auto &condition =
-              parts.problem.boundary_conditions().internal_condition(
-                parts.table->boundary_ids[face.boundary]);
+              problem.boundary_conditions().internal_condition(
+                table.boundary_ids[face.boundary]);
             condition.kind == BoundaryKind::neumann)
           {
-            const Segment segment =
-              face_of(parts.table->cells[face.place].corners, face.face);
-            for (const FacePoint &point : rule.points)
-              totals.add(false,
-                         face.length * point.weight *
-                           condition.value(segment.at(point.offset), time));
-            for (unsigned int i = 0; i < n_fine; ++i)
+            const auto add = [&](const bool             is_fine,
+                                 const SimplexPoint<1> &point) {
               totals.add(
-                true,
-                face.length / n_fine *
-                  condition.value(segment.at((i + 0.5) / n_fine - 0.5), time));
+                is_fine,
+                face.size * point.weight *
+                  condition.value(table[face.place].face(face.face).at(point),
+                                  time));
+            };
+            for (const auto &point : rule_on_faces<2>(problem.scheme()))
+              add(false, point);
+            for (unsigned int i = 0; i < n_fine; ++i)
+              add(true, on_segment((i + 0.5) / n_fine - 0.5, 1. / n_fine));
           }
-      return totals.over(parts.table->comm);
+      return totals.over(table.comm);
     }
   } // namespace
 
   std::vector<std::string>
-  find_unresolved_supplies(const StageParts &parts,
-                           const Interval   &data,
-                           const double      start,
-                           const double      end)
+  find_unresolved_supplies(const Problem<2>   &problem,
+                           const CellTable<2> &table,
+                           const Interval     &data,
+                           const double        start,
+                           const double        end)
   {
     const Dependence source =
-      dependence_of(parts.problem.equation().terms(), Term::source);
+      dependence_of(problem.equation().terms(), Term::source);
 
     std::string of_source, of_flux;
     for (const double time : scattered_times(true, start, end, 4))
       {
         if (of_flux.empty())
-          of_flux =
-            integrate_neumann_flux(parts, time).describe("the Neumann flux");
+          of_flux = integrate_neumann_flux(problem, table, time)
+                      .describe("the Neumann flux");
         if (!of_source.empty() || !source.on_position ||
             (time != start && !source.on_time))
           continue;
 
-        const Totals totals =
-          integrate_source(parts, 0.5 * (data.lower + data.upper), time);
+        const Totals totals = integrate_source(
+          problem, table, 0.5 * (data.lower + data.upper), time);
         of_source =
           totals.size == 0. && !source.on_time && !source.on_solution ?
             "The source is zero wherever it was sampled. Is it smaller than a "

@@ -1,7 +1,9 @@
 #ifndef ddg_analysis_supply_check_h
 #define ddg_analysis_supply_check_h
 
-#include "stage/stage_engine.h"
+#include <ddg/operators/problem.h>
+
+#include "mesh/cell_table.h"
 
 namespace DDG::internal
 {
@@ -10,10 +12,11 @@ namespace DDG::internal
    * scheme's few points in each cell then miss or overrate its total.
    */
   std::vector<std::string>
-  find_unresolved_supplies(const StageParts &parts,
-                           const Interval   &data,
-                           const double      start,
-                           const double      end);
+  find_unresolved_supplies(const Problem<2>   &problem,
+                           const CellTable<2> &table,
+                           const Interval     &data,
+                           const double        start,
+                           const double        end);
 } // namespace DDG::internal
 
 #endif

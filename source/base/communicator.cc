@@ -91,12 +91,16 @@ namespace DDG::internal
   {
   }
 
-  Communicator::Communicator(const dealii::Triangulation<2> &triangulation)
+  template <int dim>
+  Communicator::Communicator(const dealii::Triangulation<dim> &triangulation)
   {
-    if (dynamic_cast<const dealii::parallel::TriangulationBase<2> *>(
+    if (dynamic_cast<const dealii::parallel::TriangulationBase<dim> *>(
           &triangulation))
       *this = Communicator(triangulation.get_communicator());
   }
+
+  template Communicator::Communicator(const dealii::Triangulation<2> &);
+  template Communicator::Communicator(const dealii::Triangulation<3> &);
 
   void
   Communicator::note_failure() const

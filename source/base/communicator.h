@@ -43,7 +43,8 @@ namespace DDG::internal
 
     explicit Communicator(const MPI_Comm mpi_comm);
 
-    explicit Communicator(const dealii::Triangulation<2, 2> &triangulation);
+    template <int dim>
+    explicit Communicator(const dealii::Triangulation<dim, dim> &triangulation);
 
     bool
     is_alone() const

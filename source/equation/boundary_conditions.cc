@@ -6,7 +6,7 @@
 
 #include <algorithm>
 
-#include "base/point_text.h"
+#include "base/points.h"
 
 namespace DDG
 {
@@ -180,5 +180,7 @@ namespace DDG
   }
 
   template struct internal::BoundaryCondition<2>;
+  template struct internal::BoundaryCondition<3>;
   template class BoundaryConditions<2>;
+  template class BoundaryConditions<3>;
 } // namespace DDG

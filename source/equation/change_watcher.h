@@ -18,10 +18,11 @@ namespace DDG::internal
   /**
    * Tells whoever keeps samples of an equation when to take them again.
    */
+  template <int dim>
   class ChangeWatcher
   {
   public:
-    explicit ChangeWatcher(const Equation<2> &equation)
+    explicit ChangeWatcher(const Equation<dim> &equation)
       : equation(equation)
       , terms(equation.terms())
       , seen(stamp())
@@ -54,7 +55,7 @@ namespace DDG::internal
     signature(const Terms &all, const Term term)
     {
       const Dependence d = dependence_of(all, term);
-      return {{n_components(all, term),
+      return {{n_components<dim>(all, term),
                d.on_solution,
                d.on_position,
                d.on_time,
@@ -70,9 +71,9 @@ namespace DDG::internal
                 0};
     }
 
-    const Equation<2> &equation;
-    const Terms        terms;
-    Stamp              seen;
+    const Equation<dim> &equation;
+    const Terms          terms;
+    Stamp                seen;
   };
 } // namespace DDG::internal
 

@@ -55,4 +55,5 @@ namespace DDG
   }
 
   template class Equation<2>;
+  template class Equation<3>;
 } // namespace DDG

@@ -5,8 +5,9 @@
 
 #include <deal.II/fe/fe.h>
 
-#include "base/point_text.h"
+#include "base/points.h"
 #include "change_watcher.h"
+#include "scheme/shape.h"
 
 namespace DDG
 {
@@ -19,16 +20,16 @@ namespace DDG
     struct Frame
     {
       Point<dim> origin;
-      /** The gradients of l_1 and l_2. */
+      /** Those of the barycentric coordinates, from the second on. */
       Tensor<2, dim> gradients;
     };
 
     /** One polynomial, and a point in its cell's coordinates. */
     struct Place
     {
-      const Bernstein<double> &u;
-      const Frame             &frame;
-      double                   l[3];
+      const Bernstein<double, dim> &u;
+      const Frame                  &frame;
+      double                        l[dim + 1];
     };
 
     Place
@@ -42,23 +43,24 @@ namespace DDG
         std::min<std::size_t>(location.cell, frames.size() - 1);
       const Frame         &frame = frames[cell];
       const Tensor<1, dim> l = frame.gradients * (location.x - frame.origin);
+      Place place = {values[cell * components.size() + component], frame, {1.}};
+      for (unsigned int d = 0; d < dim; ++d)
+        place.l[0] -= place.l[d + 1] = l[d];
       AssertThrow(
         cell == location.cell &&
-          std::min({l[0], l[1], 1. - l[0] - l[1]}) > -1e-3,
+          *std::min_element(place.l, place.l + dim + 1) > -1e-3,
         ExcInvalidInput("The Field's cell ",
                         location.cell,
                         " does not hold the point ",
                         to_string(location.x),
                         ". A Field must be on the same mesh as the problem."));
-      return {values[cell * components.size() + component],
-              frame,
-              {1. - l[0] - l[1], l[0], l[1]}};
+      return place;
     }
 
-    const DoFHandler<dim>         *dof_handler;
-    std::vector<unsigned int>      components;
-    std::vector<Frame>             frames;
-    std::vector<Bernstein<double>> values;
+    const DoFHandler<dim>              *dof_handler;
+    std::vector<unsigned int>           components;
+    std::vector<Frame>                  frames;
+    std::vector<Bernstein<double, dim>> values;
   };
 
   template <int dim>
@@ -75,7 +77,7 @@ namespace DDG
                   fe.reference_cell().is_simplex() && fe.is_primitive() &&
                   fe.degree <= 2,
                 ExcInvalidInput("A Field needs one Lagrange element on "
-                                "triangles, of degree two or less, not ",
+                                "simplices, of degree two or less, not ",
                                 fe.get_name(),
                                 "."));
     AssertThrow(mask.represents_n_components(fe.n_components()),
@@ -95,8 +97,8 @@ namespace DDG
       {
         const auto     v = mapping.get_vertices(cell);
         Tensor<2, dim> edges;
-        edges[0] = v[1] - v[0];
-        edges[1] = v[2] - v[0];
+        for (unsigned int d = 0; d < dim; ++d)
+          edges[d] = v[d + 1] - v[0];
         polynomials->frames.push_back({v[0], invert(transpose(edges))});
       }
   }
@@ -119,20 +121,15 @@ namespace DDG
                                 dof_handler.n_dofs(),
                                 " unknowns."));
 
-    const FiniteElement<dim>       &fe      = dof_handler.get_fe();
-    const std::array<Point<dim>, 3> corners = {{{0., 0.}, {1., 0.}, {0., 1.}}};
-
-    std::vector<Nodal<double>> shapes(fe.n_dofs_per_cell());
+    const FiniteElement<dim> &fe      = dof_handler.get_fe();
+    const auto               &simplex = Shape<dim>::find(dim + 1)->cover[0];
+    std::vector<Nodal<double, dim>> shapes(fe.n_dofs_per_cell());
     for (unsigned int i = 0; i < shapes.size(); ++i)
-      for (unsigned int f = 0; f < 3; ++f)
-        {
-          shapes[i].vertex[f] = fe.shape_value(i, corners[f]);
-          shapes[i].midpoint[f] =
-            fe.shape_value(i, 0.5 * (corners[f] + corners[next(f)]));
-        }
+      for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+        shapes[i][node] = fe.shape_value(i, as_point(simplex.node(node)));
 
-    std::vector<Bernstein<double>> values;
-    std::vector<Index>             dofs(shapes.size());
+    std::vector<Bernstein<double, dim>> values;
+    std::vector<Index>                  dofs(shapes.size());
     for (const auto &cell : dof_handler.active_cell_iterators())
       {
         if (cell->is_artificial())
@@ -144,16 +141,13 @@ namespace DDG
         cell->get_dof_indices(dofs);
         for (const unsigned int component : polynomials->components)
           {
-            Nodal<double> u = {};
+            Nodal<double, dim> u = {};
             for (unsigned int i = 0; i < dofs.size(); ++i)
               if (fe.system_to_component_index(i).first == component)
                 {
                   const double weight = entry(dofs[i]);
-                  for (unsigned int f = 0; f < 3; ++f)
-                    {
-                      u.vertex[f] += weight * shapes[i].vertex[f];
-                      u.midpoint[f] += weight * shapes[i].midpoint[f];
-                    }
+                  for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+                    u[node] += weight * shapes[i][node];
                 }
             values.push_back(to_bernstein(u));
           }
@@ -189,26 +183,29 @@ namespace DDG
   {
     const auto [u, frame, l] = polynomials->find(location, component);
 
-    double partial[3];
-    for (unsigned int i = 0; i < 3; ++i)
-      partial[i] = 2. * (l[i] * (u.vertex[i] - u.vertex[0]) +
-                         l[next(i)] * (u.edge[i] - u.vertex[0]) +
-                         l[previous(i)] * (u.edge[previous(i)] - u.vertex[0]));
-    return (partial[1] - partial[0]) * frame.gradients[0] +
-           (partial[2] - partial[0]) * frame.gradients[1];
+    Tensor<1, dim> result;
+    for (unsigned int d = 0; d < dim; ++d)
+      for (unsigned int j = 0; j <= dim; ++j)
+        result += 2. * l[j] * (u(d + 1, j) - u(0, j)) * frame.gradients[d];
+    return result;
   }
 
   template <int dim>
   Tensor<1, dim>
   Field<dim>::vector_value(const Location<dim> &location) const
   {
-    AssertThrow(
-      n_components() == dim,
-      ExcInvalidInput("A vector needs a Field with two components, not ",
-                      n_components(),
-                      ". Select them with a ComponentMask."));
-    return Point<dim>(value(location, 0), value(location, 1));
+    AssertThrow(n_components() == dim,
+                ExcInvalidInput("A vector needs a Field with ",
+                                dim == 2 ? "two" : "three",
+                                " components, not ",
+                                n_components(),
+                                ". Select them with a ComponentMask."));
+    Tensor<1, dim> result;
+    for (unsigned int d = 0; d < dim; ++d)
+      result[d] = value(location, d);
+    return result;
   }
 
   template class Field<2>;
+  template class Field<3>;
 } // namespace DDG

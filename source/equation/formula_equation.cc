@@ -8,16 +8,20 @@
 
 namespace DDG::internal
 {
+  template <int dim>
   void
-  FormulaEquation::add(const Term                    term,
-                       const std::string            &name,
-                       const std::string            &text,
-                       const FormulaContext         &context,
-                       const std::set<unsigned int> &materials)
+  FormulaEquation<dim>::add(const Term                    term,
+                            const std::string            &name,
+                            const std::string            &text,
+                            const FormulaContext         &context,
+                            const std::set<unsigned int> &materials)
   {
-    const std::vector<std::string> parts = split(text, ';');
-    const std::size_t              n     = parts.size();
-    Piece piece{name, materials, {}, n != 4 || parts[1] == parts[2]};
+    const std::vector<std::string> parts       = split(text, ';');
+    const std::size_t              n           = parts.size();
+    constexpr std::size_t          n_in_tensor = std::size_t(dim) * dim;
+    Piece                          piece{name, materials, {}, {}};
+    for (std::size_t c = 0; c < n && n == n_in_tensor; ++c)
+      piece.is_mirrored.push_back(parts[c] == parts[c % dim * dim + c / dim]);
     for (const std::string &part : parts)
       piece.components.emplace_back(
         name, part, Dependence{term != Term::velocity, true, true}, context);
@@ -25,24 +29,27 @@ namespace DDG::internal
     const bool is_vector =
       term == Term::flux || (term == Term::velocity &&
                              velocity_type != VelocityType::stream_function);
-    AssertThrow(
-      term != Term::diffusion || n <= 1 || n == 4,
-      ExcInvalidInput(
-        "",
-        name,
-        ": ",
-        quote(text),
-        " has ",
-        n,
-        " components. Give one, or a tensor's four: a11; a12; a21; a22."));
-    AssertThrow(term == Term::diffusion || n == 0 || n == (is_vector ? 2 : 1),
-                ExcInvalidInput(
-                  "",
-                  name,
-                  ": ",
-                  quote(text),
-                  is_vector ? " must have two components, separated by \";\"." :
-                              " must have one component."));
+    AssertThrow(term != Term::diffusion || n <= 1 || n == n_in_tensor,
+                ExcInvalidInput("",
+                                name,
+                                ": ",
+                                quote(text),
+                                " has ",
+                                n,
+                                " components. Give one, or a tensor's ",
+                                dim == 2 ? "four: a11; a12; a21; a22." :
+                                           "nine, row by row."));
+    AssertThrow(term == Term::diffusion || n == 0 || n == (is_vector ? dim : 1),
+                ExcInvalidInput("",
+                                name,
+                                ": ",
+                                quote(text),
+                                " must have ",
+                                !is_vector ? "one" :
+                                dim == 2   ? "two" :
+                                             "three",
+                                is_vector ? " components, separated by \";\"." :
+                                            " component."));
 
     if (std::all_of(piece.components.begin(),
                     piece.components.end(),
@@ -52,9 +59,9 @@ namespace DDG::internal
                     }))
       return;
 
-    Formula &own = formulas[static_cast<std::size_t>(term)];
-    own.n_entries =
-      std::max<unsigned int>(own.n_entries, std::min<std::size_t>(n, 3));
+    Formula &own  = formulas[static_cast<std::size_t>(term)];
+    own.n_entries = std::max<unsigned int>(
+      own.n_entries, std::min<std::size_t>(n, most_components<dim>));
     own.dependence.on_cell |= !materials.empty();
     for (const Expression &component : piece.components)
       {
@@ -66,8 +73,10 @@ namespace DDG::internal
     own.pieces.push_back(std::move(piece));
   }
 
+  template <int dim>
   bool
-  FormulaEquation::allow_jumps_on_faces(std::shared_ptr<const Centres> centres)
+  FormulaEquation<dim>::allow_jumps_on_faces(
+    std::shared_ptr<const Centres> centres)
   {
     Formula &a = formulas[static_cast<std::size_t>(Term::diffusion)];
     for (const Piece &piece : a.pieces)
@@ -81,8 +90,9 @@ namespace DDG::internal
     return false;
   }
 
+  template <int dim>
   Terms
-  FormulaEquation::terms() const
+  FormulaEquation<dim>::terms() const
   {
     const Formula &a = formula(Term::diffusion), &f = formula(Term::flux),
                   &b = formula(Term::velocity), &s = formula(Term::source);
@@ -98,54 +108,72 @@ namespace DDG::internal
             s.dependence};
   }
 
+  template <int dim>
   void
-  FormulaEquation::Piece::evaluate(const PointArray<2> &points,
-                                   double *const       *out,
-                                   const unsigned int   n_entries) const
+  FormulaEquation<dim>::Piece::evaluate(const PointArray<dim> &points,
+                                        double *const         *out,
+                                        const unsigned int     n_entries) const
   {
-    components[0].evaluate(points, out[0]);
-    if (n_entries == 2)
-      components[1].evaluate(points, out[1]);
-    if (n_entries < 3)
-      return;
+    if (components.size() == n_entries)
+      {
+        for (unsigned int c = 0; c < n_entries; ++c)
+          components[c].evaluate(points, out[c]);
+        return;
+      }
 
     // Another region has a tensor.
     if (components.size() == 1)
       {
-        std::copy_n(out[0], points.size, out[1]);
-        std::fill_n(out[2], points.size, 0.);
+        components[0].evaluate(points, out[0]);
+        for (unsigned int c = 1; c < n_entries; ++c)
+          if (c < dim)
+            std::copy_n(out[0], points.size, out[c]);
+          else
+            std::fill_n(out[c], points.size, 0.);
         return;
       }
 
-    components[1].evaluate(points, out[2]);
-    components[3].evaluate(points, out[1]);
-    if (is_symmetric_as_written)
-      return;
-
-    std::vector<double> a21(points.size);
-    components[2].evaluate(points, a21.data());
-    for (unsigned int i = 0; i < points.size; ++i)
-      if (materials.empty() || materials.count(points.material[i]) > 0)
+    for (unsigned int d = 0; d < dim; ++d)
+      components[d * dim + d].evaluate(points, out[d]);
+    for (unsigned int d = 0, c = dim; d < dim; ++d)
+      for (unsigned int e = d + 1; e < dim; ++e, ++c)
         {
-          const double size =
-            std::abs(out[0][i]) + std::abs(out[2][i]) + std::abs(out[1][i]);
-          AssertThrow(
-            !(std::abs(a21[i] - out[2][i]) > 1e-12 * size) &&
-              std::isnan(a21[i]) == std::isnan(out[2][i]),
-            ExcInvalidInput("",
-                            name,
-                            ": the tensor must be symmetric, but a12 = ",
-                            out[2][i],
-                            " where a21 = ",
-                            a21[i],
-                            "."));
+          components[d * dim + e].evaluate(points, out[c]);
+          if (is_mirrored[d * dim + e])
+            continue;
+
+          std::vector<double> mirror(points.size);
+          components[e * dim + d].evaluate(points, mirror.data());
+          for (unsigned int i = 0; i < points.size; ++i)
+            if (materials.empty() || materials.count(points.material[i]) > 0)
+              {
+                const double size = std::abs(out[d][i]) + std::abs(out[c][i]) +
+                                    std::abs(out[e][i]);
+                AssertThrow(
+                  !(std::abs(mirror[i] - out[c][i]) > 1e-12 * size) &&
+                    std::isnan(mirror[i]) == std::isnan(out[c][i]),
+                  ExcInvalidInput("",
+                                  name,
+                                  ": the tensor must be symmetric, but a",
+                                  d + 1,
+                                  e + 1,
+                                  " = ",
+                                  out[c][i],
+                                  " where a",
+                                  e + 1,
+                                  d + 1,
+                                  " = ",
+                                  mirror[i],
+                                  "."));
+              }
         }
   }
 
+  template <int dim>
   void
-  FormulaEquation::evaluate(const Term           term,
-                            const PointArray<2> &points,
-                            double *const       *out) const
+  FormulaEquation<dim>::evaluate(const Term             term,
+                                 const PointArray<dim> &points,
+                                 double *const         *out) const
   {
     const Formula     &own = formula(term);
     const unsigned int n   = points.size;
@@ -153,13 +181,14 @@ namespace DDG::internal
       return own.pieces[0].evaluate(points, out, own.n_entries);
 
     for (unsigned int c = 0;
-         c < std::max(own.n_entries, term == Term::flux ? 2U : 1U);
+         c < std::max(own.n_entries, term == Term::flux ? unsigned(dim) : 1U);
          ++c)
       std::fill_n(out[c], n, 0.);
 
-    std::vector<double>           values(3 * n);
-    const std::array<double *, 3> scratch = {
-      {values.data(), values.data() + n, values.data() + 2 * n}};
+    std::vector<double>                        values(own.n_entries * n);
+    std::array<double *, most_components<dim>> scratch = {};
+    for (unsigned int c = 0; c < own.n_entries; ++c)
+      scratch[c] = values.data() + c * n;
     for (const Piece &piece : own.pieces)
       {
         bool is_evaluated = false;
@@ -174,16 +203,17 @@ namespace DDG::internal
       }
   }
 
+  template <int dim>
   void
-  FormulaEquation::diffusion(const PointArray<2>   &points,
-                             const DiffusionArrays &a) const
+  FormulaEquation<dim>::diffusion(const PointArray<dim> &points,
+                                  const DiffusionArrays &a) const
   {
     if (!cell_centres)
       return evaluate(Term::diffusion, points, a.data());
 
-    PointArray<2>                      inside = points;
-    std::array<std::vector<double>, 2> x;
-    for (unsigned int d = 0; d < 2; ++d)
+    PointArray<dim>                      inside = points;
+    std::array<std::vector<double>, dim> x;
+    for (unsigned int d = 0; d < dim; ++d)
       {
         for (unsigned int i = 0; i < points.size; ++i)
           x[d].push_back(
@@ -194,29 +224,38 @@ namespace DDG::internal
     evaluate(Term::diffusion, inside, a.data());
   }
 
+  template <int dim>
   void
-  FormulaEquation::flux(const PointArray<2> &points, const FluxArrays &f) const
+  FormulaEquation<dim>::flux(const PointArray<dim> &points,
+                             const FluxArrays      &f) const
   {
     evaluate(Term::flux, points, f.data());
   }
 
+  template <int dim>
   void
-  FormulaEquation::velocity_values(const PointArray<2> &points,
-                                   const FluxArrays    &b) const
+  FormulaEquation<dim>::velocity_values(const PointArray<dim> &points,
+                                        const FluxArrays      &b) const
   {
     evaluate(Term::velocity, points, b.data());
   }
 
+  template <int dim>
   void
-  FormulaEquation::stream_function_values(const PointArray<2> &points,
-                                          double              *phi) const
+  FormulaEquation<dim>::stream_function_values(const PointArray<dim> &points,
+                                               double                *phi) const
   {
     evaluate(Term::velocity, points, &phi);
   }
 
+  template <int dim>
   void
-  FormulaEquation::source_values(const PointArray<2> &points, double *s) const
+  FormulaEquation<dim>::source_values(const PointArray<dim> &points,
+                                      double                *s) const
   {
     evaluate(Term::source, points, &s);
   }
+
+  template class FormulaEquation<2>;
+  template class FormulaEquation<3>;
 } // namespace DDG::internal

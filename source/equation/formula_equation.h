@@ -12,9 +12,12 @@ namespace DDG::internal
   /**
    * An equation whose terms are formulas, which may differ by material.
    */
-  class FormulaEquation : public Equation<2>
+  template <int dim>
+  class FormulaEquation : public Equation<dim>
   {
   public:
+    using typename Equation<dim>::DiffusionArrays;
+    using typename Equation<dim>::FluxArrays;
     /**
      * Give @p term the components in @p text, on the given materials, or with
      * none on all. Where a term is not given, it is zero. @p name introduces it
@@ -24,10 +27,10 @@ namespace DDG::internal
     add(const Term                    term,
         const std::string            &name,
         const std::string            &text,
-        const FormulaContext         &context   = {},
+        const FormulaContext         &context   = {{}, {}, dim},
         const std::set<unsigned int> &materials = {});
 
-    using Centres = std::vector<std::array<double, 2>>;
+    using Centres = std::vector<dealii::Point<dim>>;
 
     /**
      * Let a diffusion such as `if(x < 0.5, 1, 10)` have two values on a face,
@@ -41,22 +44,22 @@ namespace DDG::internal
     terms() const override;
 
     void
-    diffusion(const PointArray<2>   &points,
+    diffusion(const PointArray<dim> &points,
               const DiffusionArrays &a) const override;
 
     void
-    flux(const PointArray<2> &points, const FluxArrays &f) const override;
+    flux(const PointArray<dim> &points, const FluxArrays &f) const override;
 
     void
-    velocity_values(const PointArray<2> &points,
-                    const FluxArrays    &b) const override;
+    velocity_values(const PointArray<dim> &points,
+                    const FluxArrays      &b) const override;
 
     void
-    stream_function_values(const PointArray<2> &points,
-                           double              *phi) const override;
+    stream_function_values(const PointArray<dim> &points,
+                           double                *phi) const override;
 
     void
-    source_values(const PointArray<2> &points, double *s) const override;
+    source_values(const PointArray<dim> &points, double *s) const override;
 
     /** What the velocity's formulas mean. Set it before they are added. */
     VelocityType velocity_type = VelocityType::compressible;
@@ -66,14 +69,16 @@ namespace DDG::internal
     {
       /** Write @p n_entries arrays. */
       void
-      evaluate(const PointArray<2> &points,
-               double *const       *out,
-               const unsigned int   n_entries) const;
+      evaluate(const PointArray<dim> &points,
+               double *const         *out,
+               const unsigned int     n_entries) const;
 
       std::string             name;
       std::set<unsigned int>  materials;
       std::vector<Expression> components;
-      bool                    is_symmetric_as_written;
+
+      /** By component: whether its text is that of its mirror image. */
+      std::vector<bool> is_mirrored;
     };
 
     struct Formula
@@ -90,9 +95,9 @@ namespace DDG::internal
     }
 
     void
-    evaluate(const Term           term,
-             const PointArray<2> &points,
-             double *const       *out) const;
+    evaluate(const Term             term,
+             const PointArray<dim> &points,
+             double *const         *out) const;
 
     std::array<Formula, all_terms.size()> formulas;
     std::shared_ptr<const Centres>        cell_centres;

@@ -140,4 +140,5 @@ namespace DDG
   }
 
   template class FunctionEquation<2>;
+  template class FunctionEquation<3>;
 } // namespace DDG

@@ -5,7 +5,7 @@
 namespace DDG
 {
   template <int dim>
-  struct ParsedEquation<dim>::Expressions : internal::FormulaEquation
+  struct ParsedEquation<dim>::Expressions : internal::FormulaEquation<dim>
   {
   };
 
@@ -44,4 +44,5 @@ namespace DDG
   }
 
   template class ParsedEquation<2>;
+  template class ParsedEquation<3>;
 } // namespace DDG

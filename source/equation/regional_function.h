@@ -12,19 +12,22 @@ namespace DDG::internal
    * A function for each of some materials, and zero on the others. It has no
    * values of its own: project() and automatic_bounds() ask on_material().
    */
-  struct RegionalFunction : dealii::Function<2>
+  template <int dim>
+  struct RegionalFunction : dealii::Function<dim>
   {
     std::map<dealii::types::material_id,
-             std::shared_ptr<const dealii::Function<2>>>
+             std::shared_ptr<const dealii::Function<dim>>>
       pieces;
   };
 
-  inline const dealii::Function<2> &
-  on_material(const dealii::Function<2>       &function,
+  template <int dim>
+  const dealii::Function<dim> &
+  on_material(const dealii::Function<dim>     &function,
               const dealii::types::material_id material)
   {
-    static const dealii::Functions::ZeroFunction<2> zero;
-    const auto *regional = dynamic_cast<const RegionalFunction *>(&function);
+    static const dealii::Functions::ZeroFunction<dim> zero;
+    const auto                                       *regional =
+      dynamic_cast<const RegionalFunction<dim> *>(&function);
     if (regional == nullptr)
       return function;
     const auto piece = regional->pieces.find(material);

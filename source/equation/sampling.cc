@@ -4,61 +4,53 @@ namespace DDG::internal
 {
   namespace
   {
-    using Components = std::array<double *, 3>;
-
-    Components
+    template <int dim>
+    ComponentArrays<dim>
     split_components(std::vector<double> &values, const std::size_t n_points)
     {
-      Components components = {};
+      ComponentArrays<dim> components = {};
       for (std::size_t c = 0; c * n_points < values.size(); ++c)
         components[c] = &values[c * n_points];
       return components;
     }
 
-    // A vector turns by the angle, and a tensor's anisotropic part by twice
-    // that.
+    template <int dim>
     void
-    turn_components(const std::complex<double> *turns,
-                    const std::size_t           n,
-                    const unsigned int          n_entries,
-                    const Components           &c)
+    rotate_components(const dealii::Tensor<2, dim> *rotations,
+                      const std::size_t             n,
+                      const bool                    is_tensor,
+                      const ComponentArrays<dim>   &arrays)
     {
       for (std::size_t i = 0; i < n; ++i)
-        if (turns[i] != 1.)
+        if (const dealii::Tensor<2, dim> &r = rotations[i];
+            r == isotropic<dim>(1.))
+          continue;
+        else if (is_tensor)
+          write_tensor(
+            r * tensor_at<dim>(arrays, false, i) * transpose(r), arrays, i);
+        else
           {
-            if (n_entries == 2)
-              {
-                const auto vector = turns[i] * std::complex(c[0][i], c[1][i]);
-                c[0][i]           = vector.real();
-                c[1][i]           = vector.imag();
-                continue;
-              }
-
-            const double centre = 0.5 * (c[0][i] + c[1][i]);
-            const auto   rest =
-              turns[i] * turns[i] * std::complex(c[0][i] - centre, c[2][i]);
-            c[0][i] = centre + rest.real();
-            c[1][i] = centre - rest.real();
-            c[2][i] = rest.imag();
+            const Velocity<dim> v = r * vector_at<dim>(arrays, i);
+            for (unsigned int d = 0; d < dim; ++d)
+              arrays[d][i] = v[d];
           }
     }
 
+    template <int dim>
     void
-    join_diffusions(const Positions   &positions,
-                    const unsigned int n_entries,
-                    const Components  &a,
-                    const Components  &other)
+    join_diffusions(const Positions<dim>       &positions,
+                    const unsigned int          n_entries,
+                    const ComponentArrays<dim> &a,
+                    const ComponentArrays<dim> &other)
     {
       for (std::size_t i = 0; i < positions.size; ++i)
         {
-          const double nx = positions.normal_x[i], ny = positions.normal_y[i];
-          const auto   across = [&](const Components &m) {
-            return std::abs(n_entries == 1 ?
-                              m[0][i] :
-                              m[0][i] * nx * nx + m[1][i] * ny * ny +
-                                2. * m[2][i] * nx * ny);
+          const auto across = [&](const ComponentArrays<dim> &m) {
+            if (n_entries == 1)
+              return std::abs(m[0][i]);
+            const dealii::Tensor<1, dim> n = positions.normal_at(i);
+            return std::abs(n * (tensor_at<dim>(m, false, i) * n));
           };
-
           const double k = across(a), other_k = across(other);
           for (unsigned int c = 0; c < n_entries; ++c)
             a[c][i] = mean_over_interface(a[c][i], k, other[c][i], other_k);
@@ -66,134 +58,149 @@ namespace DDG::internal
     }
   } // namespace
 
-  Positions
-  Positions::part(const std::size_t first, const std::size_t n) const
+  template <int dim>
+  Positions<dim>
+  Positions<dim>::anywhere()
   {
-    const auto from = [first](const auto *array) {
-      return array == nullptr ? nullptr : array + first;
-    };
-    return {n,
-            from(x),
-            from(y),
-            from(cell),
-            from(material),
-            from(normal_x),
-            from(normal_y),
-            from(other_x),
-            from(other_y),
-            from(other_cell),
-            from(other_material),
-            from(turn),
-            from(other_turn)};
+    static constexpr double zero   = 0.;
+    Positions               origin = {1};
+    origin.x.fill(&zero);
+    return origin;
   }
 
-  void
-  ask(const Equation<2>   &equation,
-      const Term           term,
-      const PointArray<2> &points,
-      const Components    &out)
+  template <int dim>
+  Positions<dim>
+  Positions<dim>::part(const std::size_t first, const std::size_t n) const
   {
+    Positions result = *this;
+    result.size      = n;
+    const auto skip  = [first](auto *&...arrays) {
+      ((arrays = arrays == nullptr ? nullptr : arrays + first), ...);
+    };
+    for (unsigned int d = 0; d < dim; ++d)
+      skip(result.x[d], result.normal[d], result.other_x[d]);
+    skip(result.cell,
+         result.material,
+         result.other_cell,
+         result.other_material,
+         result.rotation,
+         result.other_rotation);
+    return result;
+  }
+
+  template <int dim>
+  TermSampler<dim>::TermSampler(const Equation<dim> &equation, const Term term)
+    : equation(equation)
+    , term(term)
+    , dependence(dependence_of(equation.terms(), term))
+    , n_entries(n_components<dim>(equation.terms(), term))
+  {
+  }
+
+  template <int dim>
+  void
+  TermSampler<dim>::ask(const PointArray<dim>      &points,
+                        const ComponentArrays<dim> &out) const
+  {
+    std::array<double *, dim> vector;
+    std::copy_n(out.begin(), dim, vector.begin());
     if (term == Term::diffusion)
       equation.diffusion(points, out);
     else if (term == Term::flux)
-      equation.flux(points, {{out[0], out[1]}});
+      equation.flux(points, vector);
     else if (term == Term::source)
       equation.source_values(points, out[0]);
-    else if (equation.terms().velocity_type == VelocityType::stream_function)
+    else if (n_entries == 1)
       equation.stream_function_values(points, out[0]);
     else
-      equation.velocity_values(points, {{out[0], out[1]}});
+      equation.velocity_values(points, vector);
   }
 
+  template <int dim>
   void
-  sample(const Equation<2> &equation,
-         const Term         term,
-         const Positions   &positions,
-         const double      *u,
-         const double       time,
-         const Components  &components)
+  TermSampler<dim>::sample(const Positions<dim>       &positions,
+                           const double               *u,
+                           const double                time,
+                           const ComponentArrays<dim> &out) const
   {
-    const Terms        terms     = equation.terms();
-    const unsigned int n         = positions.size,
-                       n_entries = n_components(terms, term);
+    const unsigned int n = positions.size;
     if (n == 0 || n_entries == 0)
       return;
 
-    const Positions &p = positions;
-    ask(equation,
-        term,
-        {n, u, {{p.x, p.y}}, time, p.cell, p.material},
-        components);
-    const bool turns = p.turn != nullptr && n_entries > 1;
-    if (p.other_cell == nullptr ||
-        !(turns || dependence_of(terms, term).on_cell))
+    const Positions<dim> &p = positions;
+    ask({n, u, p.x, time, p.cell, p.material}, out);
+
+    const bool rotates = p.rotation != nullptr && n_entries > 1;
+    if (p.other_cell == nullptr || !(rotates || dependence.on_cell))
       return;
 
     std::vector<double> storage(n_entries * n);
-    const Components    other = split_components(storage, n);
-    ask(equation,
-        term,
-        {n, u, {{p.other_x, p.other_y}}, time, p.other_cell, p.other_material},
-        other);
-
-    if (turns)
+    const auto          other = split_components<dim>(storage, n);
+    ask({n, u, p.other_x, time, p.other_cell, p.other_material}, other);
+    if (rotates)
       {
-        turn_components(p.turn, n, n_entries, components);
-        turn_components(p.other_turn, n, n_entries, other);
+        rotate_components(p.rotation, n, term == Term::diffusion, out);
+        rotate_components(p.other_rotation, n, term == Term::diffusion, other);
       }
+
     if (term == Term::diffusion)
-      return join_diffusions(positions, n_entries, components, other);
+      return join_diffusions(positions, n_entries, out, other);
     for (unsigned int c = 0; c < n_entries; ++c)
       for (unsigned int i = 0; i < n; ++i)
-        components[c][i] = 0.5 * (components[c][i] + other[c][i]);
+        out[c][i] = 0.5 * (out[c][i] + other[c][i]);
   }
 
+  template <int dim>
   std::vector<double>
-  evaluate(const Equation<2> &equation,
-           const Term         term,
-           const Positions   &positions,
-           const double      *u,
-           const double       time)
+  TermSampler<dim>::values(const Positions<dim> &positions,
+                           const double         *u,
+                           const double          time) const
   {
-    std::vector<double> values(n_components(equation.terms(), term) *
-                               positions.size);
-    sample(equation,
-           term,
-           positions,
-           u,
-           time,
-           split_components(values, positions.size));
-    return values;
-  }
-
-  std::vector<Diffusivity>
-  evaluate_diffusion(const Equation<2> &equation,
-                     const Positions   &positions,
-                     const double      *u,
-                     const double       time)
-  {
-    const std::size_t n = positions.size;
-    const auto a = evaluate(equation, Term::diffusion, positions, u, time);
-
-    std::vector<Diffusivity> result(n, {0., 0., 0.});
-    for (std::size_t i = 0; i < n && !a.empty(); ++i)
-      result[i] = a.size() == n ? Diffusivity{a[i], 0., a[i]} :
-                                  Diffusivity{a[i], a[2 * n + i], a[n + i]};
+    std::vector<double> result(n_entries * positions.size);
+    sample(positions, u, time, split_components<dim>(result, positions.size));
     return result;
   }
 
-  std::vector<Velocity>
-  evaluate_flux(const Equation<2> &equation,
-                const Positions   &positions,
-                const double      *u,
-                const double       time)
+  template <int dim>
+  std::vector<double>
+  TermSampler<dim>::values_at(const Positions<dim> &positions,
+                              const double          u,
+                              const double          time) const
   {
-    const std::size_t n = positions.size;
-    const auto        f = evaluate(equation, Term::flux, positions, u, time);
+    return values(
+      positions, std::vector<double>(positions.size, u).data(), time);
+  }
 
-    std::vector<Velocity> result(n, {{0., 0.}});
-    for (std::size_t i = 0; i < n && !f.empty(); ++i)
-      result[i] = {{f[i], f[n + i]}};
+  template <int dim>
+  std::vector<Diffusivity<dim>>
+  TermSampler<dim>::tensors_at(const Positions<dim> &positions,
+                               const double          u,
+                               const double          time) const
+  {
+    std::vector<double> a      = values_at(positions, u, time);
+    const auto          arrays = split_components<dim>(a, positions.size);
+    std::vector<Diffusivity<dim>> result(positions.size);
+    for (std::size_t i = 0; i < result.size() && !a.empty(); ++i)
+      result[i] = tensor_at<dim>(arrays, n_entries == 1, i);
     return result;
   }
+
+  template <int dim>
+  std::vector<Velocity<dim>>
+  TermSampler<dim>::vectors_at(const Positions<dim> &positions,
+                               const double          u,
+                               const double          time) const
+  {
+    const std::vector<double>  f = values_at(positions, u, time);
+    std::vector<Velocity<dim>> result(positions.size);
+    for (unsigned int d = 0; d < n_entries; ++d)
+      for (std::size_t i = 0; i < result.size(); ++i)
+        result[i][d] = f[d * result.size() + i];
+    return result;
+  }
+
+  template struct Positions<2>;
+  template struct Positions<3>;
+  template class TermSampler<2>;
+  template class TermSampler<3>;
 } // namespace DDG::internal

@@ -3,85 +3,219 @@
 
 #include <ddg/scheme/flux.h>
 
-#include <complex>
+#include <deal.II/base/point.h>
+
 #include <vector>
 
 #include "terms.h"
 
 namespace DDG::internal
 {
-  using Diffusivity = SymmetricMatrix<double>;
-  using Velocity    = std::array<double, 2>;
+  template <int dim>
+  using Diffusivity = dealii::Tensor<2, dim>;
+
+  template <int dim>
+  using Velocity = dealii::Tensor<1, dim>;
+
+  /** An array for each component of a term. */
+  template <int dim>
+  using ComponentArrays = std::array<double *, most_components<dim>>;
+
+  template <int dim>
+  dealii::Tensor<2, dim>
+  isotropic(const double value)
+  {
+    dealii::Tensor<2, dim> a;
+    for (unsigned int d = 0; d < dim; ++d)
+      a[d][d] = value;
+    return a;
+  }
+
+  /** Entry @p i of the first `dim` of some @p arrays. */
+  template <int dim, typename Arrays>
+  dealii::Point<dim>
+  vector_at(const Arrays &arrays, const std::size_t i)
+  {
+    dealii::Point<dim> v;
+    for (unsigned int d = 0; d < dim; ++d)
+      v[d] = arrays[d][i];
+    return v;
+  }
+
+  /** Entry @p i of Equation::DiffusionArrays, which may hold a scalar. */
+  template <int dim, typename Arrays>
+  Diffusivity<dim>
+  tensor_at(const Arrays &a, const bool is_scalar, const std::size_t i)
+  {
+    if (is_scalar)
+      return isotropic<dim>(a[0][i]);
+
+    Diffusivity<dim> tensor;
+    for (unsigned int d = 0, c = dim; d < dim; ++d)
+      {
+        tensor[d][d] = a[d][i];
+        for (unsigned int e = d + 1; e < dim; ++e)
+          tensor[d][e] = tensor[e][d] = a[c++][i];
+      }
+    return tensor;
+  }
+
+  /** The converse of tensor_at(). */
+  template <int dim>
+  void
+  write_tensor(const Diffusivity<dim>     &tensor,
+               const ComponentArrays<dim> &a,
+               const std::size_t           i)
+  {
+    for (unsigned int d = 0, c = dim; d < dim; ++d)
+      for (unsigned int e = d; e < dim; ++e)
+        a[e == d ? d : c++][i] = tensor[d][e];
+  }
 
   /**
    * Points, laid out as a PointArray wants them. Arrays that no coefficient
    * needs may be null.
    */
+  template <int dim>
   struct Positions
   {
-    std::size_t         size = 0;
-    const double       *x = nullptr, *y = nullptr;
-    const unsigned int *cell = nullptr, *material = nullptr;
-
-    /** On faces: the normal, and the same points in the cells beyond. */
-    const double       *normal_x = nullptr, *normal_y = nullptr;
-    const double       *other_x = nullptr, *other_y = nullptr;
-    const unsigned int *other_cell = nullptr, *other_material = nullptr;
-
-    /** If the mesh has periodic rotations: from each side into the normal's
-     * frame. */
-    const std::complex<double> *turn = nullptr, *other_turn = nullptr;
+    /** One point, for a term that is the same everywhere. */
+    static Positions
+    anywhere();
 
     Positions
     part(const std::size_t first, const std::size_t n) const;
+
+    dealii::Point<dim>
+    point(const std::size_t i) const
+    {
+      return vector_at<dim>(x, i);
+    }
+
+    dealii::Tensor<1, dim>
+    normal_at(const std::size_t i) const
+    {
+      return vector_at<dim>(normal, i);
+    }
+
+    std::size_t                     size = 0;
+    std::array<const double *, dim> x    = {};
+    const unsigned int             *cell = nullptr, *material = nullptr;
+
+    /** On faces: the normal, and the same points in the cells beyond. */
+    std::array<const double *, dim> normal = {}, other_x = {};
+    const unsigned int *other_cell = nullptr, *other_material = nullptr;
+
+    /** With periodic rotations: from each side into the normal's frame. */
+    const dealii::Tensor<2, dim> *rotation = nullptr, *other_rotation = nullptr;
   };
 
-  /** Call the equation's function for a term. */
-  void
-  ask(const Equation<2>             &equation,
-      const Term                     term,
-      const PointArray<2>           &points,
-      const std::array<double *, 3> &out);
+  /**
+   * The arrays behind Positions.
+   */
+  template <int dim>
+  class PointList
+  {
+  public:
+    void
+    reserve(const std::size_t n)
+    {
+      for (std::vector<double> &coordinates : x)
+        coordinates.reserve(n);
+    }
+
+    void
+    add(const dealii::Point<dim> &point)
+    {
+      for (unsigned int d = 0; d < dim; ++d)
+        x[d].push_back(point[d]);
+    }
+
+    /** The @p owner has the `index` and the `material` of the point's cell. */
+    template <typename Owner>
+    void
+    add(const dealii::Point<dim> &point, const Owner &owner)
+    {
+      add(point);
+      cell.push_back(owner.index);
+      material.push_back(owner.material);
+    }
+
+    std::size_t
+    size() const
+    {
+      return x[0].size();
+    }
+
+    Positions<dim>
+    positions() const
+    {
+      Positions<dim> result = {size(),
+                               {},
+                               cell.empty() ? nullptr : cell.data(),
+                               cell.empty() ? nullptr : material.data()};
+      for (unsigned int d = 0; d < dim; ++d)
+        result.x[d] = x[d].data();
+      return result;
+    }
+
+  private:
+    std::array<std::vector<double>, dim> x;
+    std::vector<unsigned int>            cell, material;
+  };
 
   /**
-   * Write each component of a term at each position. Where a coefficient has
-   * two values on a face, the result is the one that both cells must use.
+   * Evaluates one term of an equation. Where a coefficient has two values on a
+   * face, the result is the one that both cells must use.
    */
-  void
-  sample(const Equation<2>             &equation,
-         const Term                     term,
-         const Positions               &positions,
-         const double                  *u,
-         const double                   time,
-         const std::array<double *, 3> &components);
+  template <int dim>
+  class TermSampler
+  {
+  public:
+    TermSampler(const Equation<dim> &equation, const Term term);
 
-  /**
-   * The same, as one component after the other.
-   */
-  std::vector<double>
-  evaluate(const Equation<2> &equation,
-           const Term         term,
-           const Positions   &positions,
-           const double      *u,
-           const double       time);
+    /** Call the equation's function, for one side. */
+    void
+    ask(const PointArray<dim> &points, const ComponentArrays<dim> &out) const;
 
-  /**
-   * A at each point, a scalar as a multiple of the identity.
-   */
-  std::vector<Diffusivity>
-  evaluate_diffusion(const Equation<2> &equation,
-                     const Positions   &positions,
-                     const double      *u,
-                     const double       time);
+    /** Write each component at each position. */
+    void
+    sample(const Positions<dim>       &positions,
+           const double               *u,
+           const double                time,
+           const ComponentArrays<dim> &out) const;
 
-  /**
-   * F at each point.
-   */
-  std::vector<Velocity>
-  evaluate_flux(const Equation<2> &equation,
-                const Positions   &positions,
-                const double      *u,
-                const double       time);
+    /** The same, as one component after the other. */
+    std::vector<double>
+    values(const Positions<dim> &positions,
+           const double         *u,
+           const double          time) const;
+
+    /** The same, where u has one value everywhere. */
+    std::vector<double>
+    values_at(const Positions<dim> &positions,
+              const double          u,
+              const double          time) const;
+
+    /** That, for a diffusion. A scalar is a multiple of the identity. */
+    std::vector<Diffusivity<dim>>
+    tensors_at(const Positions<dim> &positions,
+               const double          u,
+               const double          time) const;
+
+    /** That, for a flux or a velocity. */
+    std::vector<Velocity<dim>>
+    vectors_at(const Positions<dim> &positions,
+               const double          u,
+               const double          time) const;
+
+    const Equation<dim> &equation;
+    const Term           term;
+    const Dependence     dependence;
+
+    /** Zero if the equation lacks the term. */
+    const unsigned int n_entries;
+  };
 } // namespace DDG::internal
 
 #endif

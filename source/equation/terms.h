@@ -20,32 +20,45 @@ namespace DDG::internal
   inline constexpr std::array<Term, 4> all_terms = {
     {Term::diffusion, Term::flux, Term::velocity, Term::source}};
 
+  /** Those of a symmetric tensor, which has the most. */
+  template <int dim>
+  inline constexpr unsigned int most_components = (dim * (dim + 1)) / 2;
+
   /** Zero for a term that the equation lacks. */
-  inline unsigned int
+  template <int dim>
+  unsigned int
   n_components(const Terms &terms, const Term term)
   {
     switch (term)
       {
         case Term::diffusion:
-          return terms.diffusion_type == DiffusionType::none   ? 0 :
-                 terms.diffusion_type == DiffusionType::scalar ? 1 :
-                                                                 3;
+          return terms.diffusion_type == DiffusionType::none ?
+                   0 :
+                 terms.diffusion_type == DiffusionType::scalar ?
+                   1 :
+                   most_components<dim>;
         case Term::flux:
-          return terms.has_flux ? 2 : 0;
+          return terms.has_flux ? dim : 0;
         case Term::velocity:
           return terms.velocity_type == VelocityType::none            ? 0 :
                  terms.velocity_type == VelocityType::stream_function ? 1 :
-                                                                        2;
+                                                                        dim;
         default:
           return terms.has_source ? 1 : 0;
       }
+  }
+
+  inline bool
+  has_term(const Terms &terms, const Term term)
+  {
+    return n_components<1>(terms, term) > 0;
   }
 
   /** A term that the equation lacks depends on nothing. */
   inline Dependence
   dependence_of(const Terms &terms, const Term term)
   {
-    if (n_components(terms, term) == 0)
+    if (!has_term(terms, term))
       return {false, false, false};
 
     Dependence result  = term == Term::diffusion ? terms.diffusion :

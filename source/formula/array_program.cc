@@ -206,8 +206,9 @@ namespace DDG::internal
     return highest;
   }
 
+  template <int dim>
   void
-  ArrayProgram::run(const PointArray<2> &points, double *values) const
+  ArrayProgram::run(const PointArray<dim> &points, double *values) const
   {
     // The bottom of the stack is the caller's array.
     alignas(64) double storage[stack_capacity];
@@ -222,7 +223,7 @@ namespace DDG::internal
             return {nullptr, points.time};
           return {(name == Variable::u ?
                             points.u :
-                            points.x[name == Variable::x ? 0 : 1]) +
+                            points.x[unsigned(name) - unsigned(Variable::x)]) +
                     first,
                   0.};
         };
@@ -262,4 +263,9 @@ namespace DDG::internal
           execute({Operation::variable}, size, stack, values + first);
       }
   }
+
+  template void
+  ArrayProgram::run(const PointArray<2> &, double *) const;
+  template void
+  ArrayProgram::run(const PointArray<3> &, double *) const;
 } // namespace DDG::internal

@@ -19,6 +19,7 @@ namespace DDG::internal
       u,
       x,
       y,
+      z,
       t
     };
 
@@ -82,8 +83,9 @@ namespace DDG::internal
     /**
      * @p values must not overlap the arrays of @p points.
      */
+    template <int dim>
     void
-    run(const PointArray<2> &points, double *values) const;
+    run(const PointArray<dim> &points, double *values) const;
   };
 } // namespace DDG::internal
 

@@ -16,7 +16,14 @@ namespace DDG::internal
     using Operation   = ArrayProgram::Operation;
     using Instruction = ArrayProgram::Instruction;
 
-    const std::array<const char *, 4> variable_names = {{"u", "x", "y", "t"}};
+    const std::array<const char *, 5> variable_names = {
+      {"u", "x", "y", "z", "t"}};
+
+    bool
+    has_z(const FormulaContext &context)
+    {
+      return context.n_coordinates > 2 && context.constants.count("z") == 0;
+    }
 
     // The bytecode knows a function by its address. These have an instruction.
     double
@@ -82,9 +89,7 @@ namespace DDG::internal
       mu::Parser parser;
       define_functions(parser);
 
-      std::vector<std::string> names(variable_names.begin(),
-                                     variable_names.end());
-      names.emplace_back("pi");
+      std::vector<std::string> names = {"u", "x", "y", "t", "pi"};
       for (const auto &function : parser.GetFunDef())
         names.push_back(function.first);
       return names;
@@ -95,6 +100,8 @@ namespace DDG::internal
     {
       static const std::vector<std::string> built_in = built_in_names();
       std::vector<std::string>              names    = built_in;
+      if (has_z(context))
+        names.emplace_back("z");
       for (const auto &constant : context.constants)
         names.push_back(constant.first);
       return names;
@@ -322,12 +329,14 @@ namespace DDG::internal
                                 mu::MaxLenExpression - 2,
                                 "."));
 
-    const std::array<bool, 4> is_allowed = {{allowed.on_solution,
-                                             allowed.on_position,
-                                             allowed.on_position,
-                                             allowed.on_time}};
-    std::array<double, 4>     variables  = {};
-    std::vector<std::string>  names;
+    const std::array<bool, variable_names.size()> is_allowed = {
+      {allowed.on_solution,
+       allowed.on_position,
+       allowed.on_position,
+       allowed.on_position && has_z(context),
+       allowed.on_time}};
+    std::array<double, variable_names.size()> variables = {};
+    std::vector<std::string>                  names;
 
     try
       {
@@ -398,8 +407,6 @@ namespace DDG::internal
   double
   Expression::evaluate(const double x, const double y, const double time) const
   {
-    double value = 0.;
-    evaluate({1, nullptr, {{&x, &y}}, time}, &value);
-    return value;
+    return evaluate(dealii::Point<2>(x, y), time);
   }
 } // namespace DDG::internal

@@ -2,6 +2,7 @@
 #define ddg_formula_expression_h
 
 #include "array_program.h"
+#include "base/points.h"
 
 #include <functional>
 #include <map>
@@ -18,6 +19,9 @@ namespace DDG::internal
 
     /** If set, it hears of what is accepted but may be a slip. */
     std::function<void(const std::string &)> warn;
+
+    /** With three, `z` is a variable, unless it is one of the constants. */
+    unsigned int n_coordinates = 2;
   };
 
   /** Whether a constant may have this name. */
@@ -25,8 +29,8 @@ namespace DDG::internal
   is_free_name(const std::string &name);
 
   /**
-   * A formula in u, x, y and t. muparser reads it, and its bytecode is
-   * translated into an ArrayProgram. Evaluation is thread-safe.
+   * A formula in u, the coordinates and t. muparser reads it, and its bytecode
+   * is translated into an ArrayProgram. Evaluation is thread-safe.
    */
   class Expression
   {
@@ -50,8 +54,9 @@ namespace DDG::internal
     bool
     has_comparison() const;
 
+    template <int dim>
     void
-    evaluate(const PointArray<2> &points, double *values) const
+    evaluate(const PointArray<dim> &points, double *values) const
     {
       program.run(points, values);
     }
@@ -59,6 +64,20 @@ namespace DDG::internal
     /**
      * At one point, for a formula without u.
      */
+    template <int dim>
+    double
+    evaluate(const dealii::Point<dim> &x, const double time) const
+    {
+      PointArray<dim> point       = {1, nullptr, {}, time};
+      const auto      coordinates = as_array(x);
+      for (unsigned int d = 0; d < dim; ++d)
+        point.x[d] = &coordinates[d];
+      double value = 0.;
+      evaluate(point, &value);
+      return value;
+    }
+
+    /** The same, in the plane. */
     double
     evaluate(const double x, const double y, const double time) const;
 

@@ -8,40 +8,43 @@
 namespace DDG::internal
 {
   /**
-   * An Expression in x, y and t, as a deal.II function.
+   * An Expression in the coordinates and t, as a deal.II function.
    */
-  class ParsedFunction : public dealii::Function<2>
+  template <int dim>
+  class ParsedFunction : public dealii::Function<dim>
   {
   public:
     ParsedFunction(const std::string    &name,
                    const std::string    &text,
                    const double          time    = 0.,
-                   const FormulaContext &context = {})
-      : dealii::Function<2>(1, time)
+                   const FormulaContext &context = {{}, {}, dim})
+      : dealii::Function<dim>(1, time)
       , expression(name, text, {false, true, true}, context)
     {
     }
 
     double
-    value(const dealii::Point<2> &point, const unsigned int = 0) const override
+    value(const dealii::Point<dim> &point,
+          const unsigned int = 0) const override
     {
-      return expression.evaluate(point[0], point[1], get_time());
+      return expression.evaluate(point, this->get_time());
     }
 
     void
-    value_list(const std::vector<dealii::Point<2>> &points,
-               std::vector<double>                 &values,
+    value_list(const std::vector<dealii::Point<dim>> &points,
+               std::vector<double>                   &values,
                const unsigned int = 0) const override
     {
       const unsigned int  n = points.size();
-      std::vector<double> x(n), y(n);
-      for (unsigned int i = 0; i < n; ++i)
+      std::vector<double> x(dim * n);
+      PointArray<dim>     array = {n, nullptr, {}, this->get_time()};
+      for (unsigned int d = 0; d < dim; ++d)
         {
-          x[i] = points[i][0];
-          y[i] = points[i][1];
+          array.x[d] = x.data() + d * n;
+          for (unsigned int i = 0; i < n; ++i)
+            x[d * n + i] = points[i][d];
         }
-      expression.evaluate({n, nullptr, {{x.data(), y.data()}}, get_time()},
-                          values.data());
+      expression.evaluate(array, values.data());
     }
 
   private:

@@ -3,7 +3,7 @@
 #include "base/saved_state.h"
 #include "checkpoint_file.h"
 #include "mesh/cell_values.h"
-#include "stage/stage_engine.h"
+#include "stage/stage_parts.h"
 
 namespace DDG
 {
@@ -83,12 +83,12 @@ namespace DDG
                   const SolutionVector      &u,
                   const CheckpointNotes     &notes)
   {
-    const StageParts   &parts = integrator.internal_parts();
-    const Communicator &comm  = parts.table->comm;
-    const fs::path      draft =
+    const StageParts<2> &parts = integrator.internal_parts();
+    const Communicator  &comm  = parts.table->comm;
+    const fs::path       draft =
       fs::path(directory) / (newest_checkpoint + std::string(".part"));
 
-    CheckpointHeader header{{{"degree", parts.table->degree}}, notes};
+    CheckpointHeader header{{{"degree", parts.table->shape.degree}}, notes};
     SavedState       saving(header.numbers, SavedState::saving);
     integrator.internal_transfer(saving);
 
@@ -104,7 +104,7 @@ namespace DDG
               double *value =
                 records.emplace_back(record_of(parts.problem.mapping(), cell))
                   .values.data();
-              for (const auto dof : CellDofs(cell))
+              for (const auto dof : CellDofs<2>(cell))
                 *value++ = u(dof);
             }
           write_checkpoint_file(comm, draft, header, std::move(records));
@@ -232,21 +232,21 @@ namespace DDG
   Checkpoint<dim>::restore(TimeIntegrator<dim> &integrator,
                            SolutionVector      &u) const
   {
-    const StageParts &parts         = integrator.internal_parts();
-    const auto       &dof_handler   = parts.problem.dof_handler();
-    const auto       &triangulation = dof_handler.get_triangulation();
+    const StageParts<2> &parts         = integrator.internal_parts();
+    const auto          &dof_handler   = parts.problem.dof_handler();
+    const auto          &triangulation = dof_handler.get_triangulation();
 
     SavedState::Numbers numbers  = content->header.numbers;
     SolutionVector      restored = make_vector(dof_handler);
     parts.table->comm.together([&]() {
       parts.table->check_unchanged();
-      AssertThrow(numbers["degree"] == parts.table->degree,
+      AssertThrow(numbers["degree"] == parts.table->shape.degree,
                   ExcInvalidInput("The checkpoint ",
                                   content->file,
                                   " has degree ",
                                   numbers["degree"],
                                   ", not ",
-                                  parts.table->degree,
+                                  parts.table->shape.degree,
                                   "."));
       AssertThrow(triangulation.n_global_active_cells() == content->n_records,
                   content->other_mesh("it has ",
@@ -273,7 +273,7 @@ namespace DDG
                         " has another region, boundary or periodic side"));
 
           const double *value = saved->second.values.data();
-          for (const auto dof : CellDofs(cell))
+          for (const auto dof : CellDofs<2>(cell))
             restored(dof) = *value++;
         }
     });

@@ -2,7 +2,7 @@
 #include <ddg/operators/solution_tools.h>
 
 #include "mesh/cell_values.h"
-#include "stage/stage_engine.h"
+#include "stage/stage_parts.h"
 
 namespace DDG
 {
@@ -29,7 +29,7 @@ namespace DDG
                   const SolutionVector &u,
                   const std::string    &name)
   {
-    const StageParts &parts = stage.internal_parts();
+    const StageParts<dim> &parts = stage.internal_parts();
     parts.table->check_unchanged();
     add_to_data_out(data_out, parts.problem.dof_handler(), u, name);
     data_out.add_data_vector(
@@ -60,13 +60,29 @@ namespace DDG
                   const SolutionVector &,
                   const std::string &);
   template void
+  add_to_data_out(DataOut<3> &,
+                  const DoFHandler<3> &,
+                  const SolutionVector &,
+                  const std::string &);
+  template void
   add_to_data_out(DataOut<2> &,
                   Stage<2> &,
                   const SolutionVector &,
                   const std::string &);
   template void
+  add_to_data_out(DataOut<3> &,
+                  Stage<3> &,
+                  const SolutionVector &,
+                  const std::string &);
+  template void
   add_to_data_out(DataOut<2> &,
                   const DoFHandler<2> &,
+                  const SolutionVector &,
+                  const SolutionVector &,
+                  const std::string &);
+  template void
+  add_to_data_out(DataOut<3> &,
+                  const DoFHandler<3> &,
                   const SolutionVector &,
                   const SolutionVector &,
                   const std::string &);

@@ -17,7 +17,7 @@ namespace DDG
     // mesh_loop() also calls the copier for cells that it passed over.
     if (cell.state() != dealii::IteratorState::valid)
       return;
-    std::visit([&](const auto &own) { CellDofs(cell).write(own, u); }, limited);
+    CellDofs<dim>(cell).write(limited, u);
     report.merge(findings);
   }
 
@@ -68,11 +68,10 @@ namespace DDG
     check_prepared(scratch);
 
     Tally<double> tally;
-    copy.cell = cell;
-    with_polynomial(cell, *scratch.u, [&](auto own) {
-      limit_cell(own, scratch.bounds, tally);
-      copy.limited = own;
-    });
+    copy.cell           = cell;
+    Polynomial<dim> own = polynomial_on(cell, *scratch.u);
+    limit_cell(own, scratch.bounds, tally);
+    copy.limited  = own.unknowns;
     copy.findings = make_report(tally, scratch.bounds);
   }
 
@@ -117,4 +116,5 @@ namespace DDG
   }
 
   template class BoundsLimiter<2>;
+  template class BoundsLimiter<3>;
 } // namespace DDG

@@ -25,7 +25,7 @@ namespace DDG
     check_size(dof_handler, u);
 
     CellEvaluation<Lanes> cell(data, dof_index);
-    const bool            is_linear = dof_handler.get_fe().degree == 1;
+    const unsigned int    n_dofs = dof_handler.get_fe().n_dofs_per_cell();
 
     Tally<double> total;
     for (unsigned int batch = range.first; batch < range.second; ++batch)
@@ -34,12 +34,11 @@ namespace DDG
         cell.read_dof_values(u);
         Lanes *const values = cell.begin_dof_values();
 
-        Nodal<Lanes> own;
-        std::copy_n(values, 3, own.vertex);
-        if (is_linear)
+        Nodal<Lanes, dim> own;
+        for (unsigned int i = 0; i < n_dofs; ++i)
+          own[i] = values[i];
+        if (n_dofs < n_nodes<dim>)
           make_linear(own);
-        else
-          std::copy_n(values + 3, 3, own.midpoint);
 
         Tally<Lanes> tally;
         limit_cell(own, scratch.bounds, tally);
@@ -49,9 +48,8 @@ namespace DDG
           merge_lane(
             tally, [lane](const Lanes &number) { return number[lane]; }, total);
 
-        std::copy_n(own.vertex, 3, values);
-        if (!is_linear)
-          std::copy_n(own.midpoint, 3, values + 3);
+        for (unsigned int i = 0; i < n_dofs; ++i)
+          values[i] = own[i];
         cell.set_dof_values(u);
       }
     return make_report(total, scratch.bounds);

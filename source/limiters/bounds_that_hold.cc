@@ -3,7 +3,7 @@
 
 #include "analysis/boundary_range.h"
 #include "analysis/drift.h"
-#include "analysis/scattered_points.h"
+#include "velocity/velocity_sampler.h"
 
 namespace DDG
 {
@@ -11,39 +11,37 @@ namespace DDG
 
   namespace
   {
-    // What the boundary data will widen the bounds to.
-    Interval
-    eventual_range(const Problem<2> &problem,
-                   Interval          range,
-                   const double      start,
-                   const double      end)
+    template <int dim>
+    std::optional<std::string>
+    why_compressible(const Problem<dim>                          &problem,
+                     const std::shared_ptr<const CellTable<dim>> &table,
+                     const Interval                              &span)
     {
-      const BoundaryRange boundary(problem.mapping(),
-                                   problem.dof_handler().get_triangulation(),
-                                   problem.boundary_conditions());
+      const VelocityType type = problem.equation().terms().velocity_type;
+      if (type == VelocityType::compressible)
+        return "the velocity is compressible";
+      if (type != VelocityType::stream_function)
+        return std::nullopt;
+
+      VelocitySampler<dim> sampler(problem, table);
       for (const double time :
-           scattered_times(boundary.depends_on_time(), start, end, 65))
-        try
-          {
-            range = hull(range, boundary.at(time));
-          }
-        catch (const ExcInvalidInput &)
-          {
-            // The run will stop there, and say so.
-            continue;
-          }
-      return range;
+           Enclosure<dim>({problem.equation(), Term::velocity}).times(span, 9))
+        if (!sampler.at(time)->is_solenoidal)
+          return "the stream function varies along a wall, or its "
+                 "velocity is not periodic";
+      return std::nullopt;
     }
 
     /**
      * The first c beyond @p from at which a reaction stops pushing outwards, to
      * the last bit.
      */
+    template <int dim>
     std::optional<double>
-    find_root(const Drift &drift,
-              const double from,
-              const double sign,
-              const double scale)
+    find_root(const Drift<dim> &drift,
+              const double      from,
+              const double      sign,
+              const double      scale)
     {
       double pushed = from;
       for (int k = -3; k <= 20; ++k)
@@ -72,13 +70,14 @@ namespace DDG
       std::string objection;
     };
 
+    template <int dim>
     End
-    check_end(const Drift &drift,
-              const bool   has_reaction,
-              const double now,
-              const double eventually,
-              const double sign,
-              const double scale)
+    check_end(const Drift<dim> &drift,
+              const bool        has_reaction,
+              const double      now,
+              const double      eventually,
+              const double      sign,
+              const double      scale)
     {
       End result{-sign * infinity, ""};
       if (!std::isfinite(now))
@@ -93,7 +92,7 @@ namespace DDG
         return result;
 
       result.substitute = sign * infinity;
-      if (!drift.depend_on_value())
+      if (!drift.depends_on_value())
         return result;
 
       // A flux such as u (1 - u) vanishes at a value without changing its sign.
@@ -109,16 +108,28 @@ namespace DDG
       return result;
     }
 
+    template <int dim>
     CheckedBounds
-    check_bounds(const Problem<2> &problem,
-                 const double      start,
-                 const double      end)
+    check_bounds(const Problem<dim> &problem,
+                 const double        start,
+                 const double        end)
     {
-      const Drift    drift(problem, start, end);
-      const Interval now        = problem.bounds().at(start);
-      const Interval eventually = drift.depend_on_value() ?
-                                    eventual_range(problem, now, start, end) :
-                                    now;
+      const Interval span  = {start, end};
+      const auto     table = std::make_shared<const CellTable<dim>>(
+        problem.mapping(), problem.dof_handler());
+      const Drift<dim> drift(
+        problem, *table, span, why_compressible(problem, table, span));
+
+      // The boundary data will widen the bounds.
+      const Interval now = problem.bounds().at(start);
+      const Interval eventually =
+        drift.depends_on_value() ?
+          hull(now,
+               BoundaryRange<dim>(problem.mapping(),
+                                  problem.dof_handler().get_triangulation(),
+                                  problem.boundary_conditions())
+                 .during(span)) :
+          now;
 
       const double size  = magnitude(eventually),
                    scale = size > 0. && std::isfinite(size) ? size : 1.;
@@ -151,4 +162,6 @@ namespace DDG
 
   template CheckedBounds
   bounds_that_hold(const Problem<2> &, const double, const double);
+  template CheckedBounds
+  bounds_that_hold(const Problem<3> &, const double, const double);
 } // namespace DDG

@@ -18,25 +18,38 @@ namespace DDG::internal
     };
 
     Offset
-    to_midpoint(const Triangle &cell, const unsigned int face)
+    to_midpoint(const Simplex<2> &cell, const unsigned int face)
     {
-      const Corners &v = cell.corners;
+      const Corners<2> &v = cell.corners;
       return ((v[face] - v[previous(face)]) +
               (v[next(face)] - v[previous(face)])) /
              6.;
     }
 
+    Offset
+    from_neighbor(const CellTable<2> &table,
+                  const Simplex<2>   &cell,
+                  const unsigned int  face,
+                  const Offset       &offset)
+    {
+      const auto rotation = table.rotation_from_neighbor(cell, face);
+      return rotation ? *rotation * offset : offset;
+    }
+
     // By way of the face, so that a periodic neighbour lies next door.
     Member
-    across(const TriangleTable &table,
-           const Triangle      &cell,
-           const unsigned int   face)
+    across(const CellTable<2> &table,
+           const Simplex<2>   &cell,
+           const unsigned int  face)
     {
       const unsigned int place = cell.neighbor[face];
-      return {place,
-              to_midpoint(cell, face) -
-                turned(table.turn_from_neighbor(cell, face),
-                       to_midpoint(table[place], cell.neighbor_face[face]))};
+      return {
+        place,
+        to_midpoint(cell, face) -
+          from_neighbor(table,
+                        cell,
+                        face,
+                        to_midpoint(table[place], cell.neighbor_face[face]))};
     }
 
     double
@@ -46,22 +59,21 @@ namespace DDG::internal
     }
 
     std::vector<Member>
-    choose_members(const TriangleTable &table, const Triangle &cell)
+    choose_members(const CellTable<2> &table, const Simplex<2> &cell)
     {
       std::vector<Member> members, second_ring;
       for (unsigned int f = 0; f < 3; ++f)
         if (!cell.at_boundary(f))
           {
-            const Member    near = members.emplace_back(across(table, cell, f));
-            const Triangle &other = table[near.place];
+            const Member near = members.emplace_back(across(table, cell, f));
+            const Simplex<2> &other = table[near.place];
             for (unsigned int g = 0; g < 3; ++g)
               if (g != cell.neighbor_face[f] && !other.at_boundary(g))
                 {
                   const Member far = across(table, other, g);
                   second_ring.push_back(
                     {far.place,
-                     near.offset +
-                       turned(table.turn_from_neighbor(cell, f), far.offset)});
+                     near.offset + from_neighbor(table, cell, f, far.offset)});
                 }
           }
 
@@ -112,7 +124,7 @@ namespace DDG::internal
   } // namespace
 
   CellStencil
-  make_slope_stencil(const TriangleTable &table, const Triangle &cell)
+  make_slope_stencil(const CellTable<2> &table, const Simplex<2> &cell)
   {
     const std::vector<Member> members = choose_members(table, cell);
 
@@ -122,7 +134,7 @@ namespace DDG::internal
     for (unsigned int f = 0; f < 3; ++f)
       choose_weights(members,
                      to_midpoint(cell, f),
-                     area(cell.corners),
+                     cell.cell_volume,
                      stencil.shape.weight[f]);
     stencil.shape.diameter_squared = std::pow(diameter(cell.corners), 2);
     return stencil;

@@ -22,7 +22,7 @@ namespace DDG::internal
    * function is never limited.
    */
   CellStencil
-  make_slope_stencil(const TriangleTable &table, const Triangle &cell);
+  make_slope_stencil(const CellTable<2> &table, const Simplex<2> &cell);
 } // namespace DDG::internal
 
 #endif

@@ -15,11 +15,11 @@ namespace DDG
              const dealii::DoFHandler<dim> &dof_handler)
       : table(mapping, dof_handler)
     {
-      for (const Triangle &cell : table.cells)
+      for (const Simplex<2> &cell : table.simplices)
         of_cell.push_back(make_slope_stencil(table, cell));
     }
 
-    TriangleTable            table;
+    CellTable<2>             table;
     std::vector<CellStencil> of_cell;
   };
 
@@ -41,14 +41,14 @@ namespace DDG
   void
   TVBLimiter<dim>::apply(SolutionVector &u) const
   {
-    const TriangleTable &table = stencils->table;
+    const CellTable<2> &table = stencils->table;
     table.comm.together([&]() {
       table.check_unchanged();
       check_size(dof_handler, u);
 
       Interval range = {0., 0.};
-      for (const Triangle &cell : table.cells)
-        range = hull(range, mean(cell.dofs.read(u)));
+      for (const Simplex<2> &cell : table.simplices)
+        range = hull(range, mean(cell.dofs.read_nodal(u)));
       internal_apply(u, round_off(table.comm.hull(range)));
       refresh_ghosts(table.comm, u);
     });
@@ -59,24 +59,24 @@ namespace DDG
   TVBLimiter<dim>::internal_apply(SolutionVector &u,
                                   const double    round_off) const
   {
-    const TriangleTable &table = stencils->table;
+    const CellTable<2> &table = stencils->table;
 
     std::vector<double> means(table.n_places());
-    for (std::size_t c = 0; c < table.cells.size(); ++c)
-      means[c] = mean(table.cells[c].dofs.read(u));
+    for (std::size_t c = 0; c < table.simplices.size(); ++c)
+      means[c] = mean(table.simplices[c].dofs.read_nodal(u));
     update_ghosts(table.halo, means);
 
-    for (std::size_t c = 0; c < table.cells.size(); ++c)
+    for (std::size_t c = 0; c < table.simplices.size(); ++c)
       {
         const auto &[cells, shape] = stencils->of_cell[c];
 
-        Nodal<double> own = table.cells[c].dofs.read(u);
+        Nodal<double> own = table.simplices[c].dofs.read_nodal(u);
         limit_slope(own,
                     shape,
                     {means[cells[0]], means[cells[1]], means[cells[2]]},
                     settings,
                     round_off);
-        table.cells[c].dofs.write(own, u);
+        table.simplices[c].dofs.write(own, u);
       }
   }
 

@@ -16,7 +16,7 @@ namespace DDG::internal
     // Two triangles are apart just if one has a face that the other lies
     // beyond.
     bool
-    lies_beyond_a_face(const Corners &a, const Corners &b)
+    lies_beyond_a_face(const Corners<2> &a, const Corners<2> &b)
     {
       for (unsigned int i = 0; i < 3; ++i)
         if (std::max({coordinate(a, i, b[0]),
@@ -33,7 +33,7 @@ namespace DDG::internal
   {
     const auto corners_at = [&](const std::size_t cell) {
       const auto &v = mesh.cells[cell].vertices;
-      return Corners{
+      return Corners<2>{
         {mesh.vertices[v[0]], mesh.vertices[v[1]], mesh.vertices[v[2]]}};
     };
 
@@ -70,8 +70,8 @@ namespace DDG::internal
       for (const std::size_t face : tree.near(corners_at(c)))
         if (owners[face] != c)
           {
-            const Corners cell  = corners_at(c),
-                          owner = corners_at(owners[face]);
+            const Corners<2> cell  = corners_at(c),
+                             owner = corners_at(owners[face]);
             if (!lies_beyond_a_face(cell, owner) &&
                 !lies_beyond_a_face(owner, cell))
               throw fault_at(centroid(cell), "two cells overlap.");

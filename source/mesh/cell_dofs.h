@@ -10,8 +10,9 @@
 namespace DDG::internal
 {
   /**
-   * One cell's unknowns, of degree one or two, as a quadratic.
+   * The indices of one cell's unknowns, of degree one or two.
    */
+  template <int dim>
   class CellDofs
   {
   public:
@@ -21,56 +22,49 @@ namespace DDG::internal
 
     template <typename Cell>
     explicit CellDofs(const Cell &cell)
-      : size(cell->get_fe().n_dofs_per_cell())
+      : n_dofs(cell->get_fe().n_dofs_per_cell())
     {
-      for (unsigned int i = 0; i < size; ++i)
+      for (unsigned int i = 0; i < n_dofs; ++i)
         indices[i] = cell->dof_index(i);
     }
 
     template <typename Vector>
-    Nodal<double>
+    Unknowns<dim>
     read(const Vector &vector) const
     {
-      Nodal<double> u = {};
-      for (unsigned int i = 0; i < size; ++i)
-        (i < 3 ? u.vertex[i] : u.midpoint[i - 3]) = vector(indices[i]);
-      if (size == 3)
+      return read_as<Unknowns<dim>>(vector);
+    }
+
+    /** On a simplex: as the quadratic that the SIMD code takes. */
+    template <typename Vector>
+    Nodal<double, dim>
+    read_nodal(const Vector &vector) const
+    {
+      auto u = read_as<Nodal<double, dim>>(vector);
+      if (n_dofs < n_nodes<dim>)
         make_linear(u);
       return u;
     }
 
-    template <typename Vector>
+    /** From the result of either. */
+    template <typename Values, typename Vector>
     void
-    write(const Nodal<double> &u, Vector &vector) const
+    write(const Values &u, Vector &vector) const
     {
-      for (unsigned int i = 0; i < size; ++i)
-        vector(indices[i]) = i < 3 ? u.vertex[i] : u.midpoint[i - 3];
+      for (unsigned int i = 0; i < n_dofs; ++i)
+        vector(indices[i]) = u[i];
     }
 
-    /** read(), for a parallelogram. */
-    template <typename Vector>
-    Modes
-    read_modes(const Vector &vector) const
+    Index
+    operator[](const unsigned int i) const
     {
-      Modes u = {};
-      for (unsigned int i = 0; i < size; ++i)
-        u[mode(i)] = vector(indices[i]);
-      return u;
+      return indices[i];
     }
 
-    template <typename Vector>
-    void
-    write(const Modes &u, Vector &vector) const
-    {
-      for (unsigned int i = 0; i < size; ++i)
-        vector(indices[i]) = u[mode(i)];
-    }
-
-    /** Which of the Modes unknown @p i is. */
     unsigned int
-    mode(const unsigned int i) const
+    size() const
     {
-      return size == 3 ? linear_modes[i] : i;
+      return n_dofs;
     }
 
     const Index *
@@ -82,25 +76,23 @@ namespace DDG::internal
     const Index *
     end() const
     {
-      return indices.data() + size;
+      return indices.data() + n_dofs;
     }
 
   private:
-    unsigned int         size    = 0;
-    std::array<Index, 6> indices = {};
-  };
+    template <typename Values, typename Vector>
+    Values
+    read_as(const Vector &vector) const
+    {
+      Values u = {};
+      for (unsigned int i = 0; i < n_dofs; ++i)
+        u[i] = vector(indices[i]);
+      return u;
+    }
 
-  /**
-   * Call `visit(polynomial)` with a cell's Nodal or Modes, whichever it has.
-   */
-  template <typename Cell, typename Vector, typename Visitor>
-  auto
-  with_polynomial(const Cell &cell, const Vector &vector, const Visitor &visit)
-  {
-    const CellDofs dofs(cell);
-    return cell->n_vertices() == 3 ? visit(dofs.read(vector)) :
-                                     visit(dofs.read_modes(vector));
-  }
+    unsigned int                    n_dofs  = 0;
+    std::array<Index, n_nodes<dim>> indices = {};
+  };
 } // namespace DDG::internal
 
 #endif

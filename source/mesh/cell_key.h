@@ -7,6 +7,8 @@
 #include <cstdint>
 #include <tuple>
 
+#include "owned_cells.h"
+
 namespace DDG::internal
 {
   /** The finaliser of SplitMix64. */
@@ -27,8 +29,9 @@ namespace DDG::internal
   }
 
   /**
-   * A cell's name on any partition. A triangle's is the same whether or not
-   * its mesh has been flattened. Checkpoints store these.
+   * A cell's name on any partition. Where a mesh can only be refined as a
+   * whole, it is the same whether or not that has been flattened. Checkpoints
+   * store these.
    */
   struct CellKey
   {
@@ -41,10 +44,10 @@ namespace DDG::internal
       root                    = id.get_coarse_cell_id();
       unsigned int shift      = 64;
       for (const std::uint64_t child : id.get_child_indices())
-        if (cell->n_vertices() == 3)
-          root = 4 * root + child;
+        if (const auto &shape = shape_of(cell); shape.has_hanging_nodes)
+          path |= child << (shift -= dimension_of<Cell>);
         else
-          path |= child << (shift -= 2);
+          root = shape.n_children * root + child;
       path |= std::uint64_t(1) << (shift - 1);
     }
 
@@ -61,7 +64,7 @@ namespace DDG::internal
     }
 
     std::uint64_t root = 0;
-    /** From the top: two bits for each child that leads here, then a one. */
+    /** From the top: `dim` bits for each child that leads here, then a one. */
     std::uint64_t path = 0;
   };
 } // namespace DDG::internal

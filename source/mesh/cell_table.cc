@@ -7,19 +7,20 @@
 
 #include <deal.II/fe/mapping.h>
 
-#include "owned_cells.h"
+#include "cell_values.h"
 #include "table_cells.h"
 
 namespace DDG::internal
 {
   using namespace dealii;
 
-  TriangleTable::TriangleTable(const Mapping<2>    &mapping,
-                               const DoFHandler<2> &dof_handler)
+  template <int dim>
+  CellTable<dim>::CellTable(const Mapping<dim>    &mapping,
+                            const DoFHandler<dim> &dof_handler)
     : comm(dof_handler.get_triangulation())
-    , degree(dof_handler.get_fe().degree)
-    , has_fans(dof_handler.get_fe().reference_cell().is_hyper_cube())
+    , shape(shape_of_element(dof_handler))
     , dof_handler(dof_handler)
+    , uniform(Measure<dim>::uniform(shape))
     , vertices(dof_handler.get_triangulation().get_vertices())
     , listener(dof_handler.get_triangulation().signals.any_change.connect(
         [this]() { mesh_has_changed = true; }))
@@ -31,52 +32,57 @@ namespace DDG::internal
     });
   }
 
+  template <int dim>
   void
-  TriangleTable::list_boundary_faces()
+  CellTable<dim>::list_boundary_faces()
   {
     const auto ids = open_boundary_ids(dof_handler.get_triangulation());
     boundary_ids.assign(ids.begin(), ids.end());
 
-    for (unsigned int c = 0; c < cells.size(); ++c)
-      for (unsigned int f = 0; f < 3; ++f)
-        if (cells[c].at_boundary(f))
+    for (unsigned int place = 0; place < simplices.size(); ++place)
+      for (unsigned int f = 0; f <= dim; ++f)
+        if (const Simplex<dim> &simplex = simplices[place];
+            simplex.at_boundary(f))
           boundary_faces.push_back(
-            {c,
+            {place,
              f,
              unsigned(std::lower_bound(boundary_ids.begin(),
                                        boundary_ids.end(),
-                                       cells[c].boundary_id[f]) -
+                                       simplex.boundary_id[f]) -
                       boundary_ids.begin()),
-             face_shape(cells[c].corners, f).length});
+             simplex.face(f).size()});
   }
 
+  template <int dim>
   void
-  TriangleTable::find_rotations()
+  CellTable<dim>::find_rotations()
   {
-    for (const Triangle &cell : cells)
-      for (unsigned int f = 0; f < 3; ++f)
-        if (!cell.at_boundary(f))
-          if (const Segment own = face_of(cell.corners, f),
-              other             = face_of((*this)[cell.neighbor[f]].corners,
-                              cell.neighbor_face[f]);
-              own.start != other.end || own.end != other.start)
-            has_rotation |= turn_between(own, other) != Turn(1.);
+    for (const Simplex<dim> &simplex : simplices)
+      for (unsigned int f = 0; f <= dim; ++f)
+        if (!simplex.at_boundary(f))
+          if (const Face<dim> own = simplex.face(f),
+              other               = face_beyond(simplex, f);
+              own.centre() != other.centre())
+            has_rotation |= rotation_between(own, other).has_value();
     has_rotation = comm.any(has_rotation);
   }
 
-  unsigned int
-  TriangleTable::fan_end(unsigned int place) const
+  template <int dim>
+  std::array<unsigned int, rule_size<dim - 1>>
+  CellTable<dim>::points_beyond(const Simplex<dim> &simplex,
+                                const unsigned int  face) const
   {
-    if (!has_fans)
-      return place + 1;
-    for (const unsigned int index = (*this)[place].index;
-         place < n_places() && (*this)[place].index == index;)
-      ++place;
-    return place;
+    const auto corners =
+      simplex.face(face).corners_in(face_beyond(simplex, face));
+    std::array<unsigned int, rule_size<dim - 1>> numbers = {};
+    for (unsigned int q = 0; q < numbers.size(); ++q)
+      numbers[q] = simplex.at_boundary(face) ? q : renumbered_point(q, corners);
+    return numbers;
   }
 
+  template <int dim>
   void
-  TriangleTable::check(const bool unknowns_too) const
+  CellTable<dim>::check(const bool unknowns_too) const
   {
     // Moving a vertex, setting an id and renumbering send no signal.
     const auto is_as_listed = [&](const auto &cell) {
@@ -84,77 +90,49 @@ namespace DDG::internal
         return true;
 
       const unsigned int first = places[cell.active_cell_index()];
-      for (unsigned int place = first, end = fan_end(first); place < end;
+      for (unsigned int place = first, end = cell_end(first); place < end;
            ++place)
-        for (unsigned int f = 0; f < 3; ++f)
-          if (const Triangle &listed = cells[place]; listed.at_boundary(f))
-            if (const unsigned int face =
-                  has_fans ? faces_around[listed.part.side] : f;
+        for (unsigned int f = 0; f < shape.n_outer_faces; ++f)
+          if (const Simplex<dim> &listed = simplices[place];
+              listed.at_boundary(f))
+            if (const unsigned int face = shape.parts[listed.part].facets[f];
                 cell.face(face)->boundary_id() != listed.boundary_id[f] ||
                 cell.has_periodic_neighbor(face))
               return false;
 
-      const Triangle &listed = cells[first];
+      const Simplex<dim> &listed = simplices[first];
       return cell.material_id() == listed.material &&
              (!unknowns_too || std::equal(listed.dofs.begin(),
                                           listed.dofs.end(),
-                                          CellDofs(&cell).begin()));
+                                          CellDofs<dim>(&cell).begin()));
     };
 
     AssertThrow(
       !mesh_has_changed && dof_handler.has_active_dofs() &&
-        dof_handler.get_fe().degree == degree &&
+        dof_handler.get_fe().degree == shape.degree &&
         dof_handler.get_triangulation().get_vertices() == vertices &&
-        std::all_of(dof_handler.begin_active(),
-                    DoFHandler<2>::active_cell_iterator(dof_handler.end()),
-                    is_as_listed),
+        std::all_of(
+          dof_handler.begin_active(),
+          typename DoFHandler<dim>::active_cell_iterator(dof_handler.end()),
+          is_as_listed),
       ExcInvalidInput("The mesh or its unknowns have changed since this object "
                       "was set up. Create a new one."));
   }
 
+  template <int dim>
   void
-  TriangleTable::check_mesh_unchanged() const
+  CellTable<dim>::check_mesh_unchanged() const
   {
     check(false);
   }
 
+  template <int dim>
   void
-  TriangleTable::check_unchanged() const
+  CellTable<dim>::check_unchanged() const
   {
     check(true);
   }
 
-  Slopes<double>
-  TriangleTable::outer_slopes(const Triangle    &cell,
-                              const unsigned int face) const
-  {
-    if (cell.at_boundary(face))
-      return face_shape(cell.corners, face).slopes;
-    return seen_from_inside(face_shape((*this)[cell.neighbor[face]].corners,
-                                       cell.neighbor_face[face]));
-  }
-
-  Turn
-  TriangleTable::turn_from_neighbor(const Triangle    &cell,
-                                    const unsigned int face) const
-  {
-    if (!has_rotation || cell.at_boundary(face))
-      return 1.;
-    return turn_between(
-      face_of(cell.corners, face),
-      face_of((*this)[cell.neighbor[face]].corners, cell.neighbor_face[face]));
-  }
-
-  Segment
-  TriangleTable::face_segment(const Triangle    &cell,
-                              const unsigned int face) const
-  {
-    const Segment own = face_of(cell.corners, face);
-    if (cell.at_boundary(face))
-      return own;
-    return sampling_segment(
-      own,
-      face_of((*this)[cell.neighbor[face]].corners, cell.neighbor_face[face]));
-  }
-
+  template class CellTable<2>;
+  template class CellTable<3>;
 } // namespace DDG::internal

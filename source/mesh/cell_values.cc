@@ -4,40 +4,37 @@
 
 namespace DDG::internal
 {
-  void
-  check_element(const dealii::DoFHandler<2> &dof_handler)
+  template <int dim>
+  const Shape<dim> &
+  shape_of_element(const dealii::DoFHandler<dim> &dof_handler)
   {
     AssertThrow(
       dof_handler.has_active_dofs(),
       ExcInvalidInput("Call distribute_dofs() on the DoFHandler first."));
 
-    const std::string name = dof_handler.get_fe().get_name();
+    const dealii::FiniteElement<dim> &fe = dof_handler.get_fe();
+    const Shape<dim>                 *shape =
+      Shape<dim>::find(fe.reference_cell().n_vertices(), fe.degree);
+    const std::string arguments = '<' + std::to_string(dim) + '>';
     AssertThrow(
-      dof_handler.get_fe_collection().size() == 1 &&
-        (name == "FE_SimplexDGP<2>(1)" || name == "FE_SimplexDGP<2>(2)" ||
-         name == "FE_DGP<2>(1)" || name == "FE_DGP<2>(2)"),
-      ExcInvalidInput("The element must be FE_SimplexDGP<2> of degree 1 or 2, "
-                      "or on quadrilaterals FE_DGP<2>, not ",
-                      name,
+      dof_handler.get_fe_collection().size() == 1 && shape != nullptr &&
+        fe.get_name() ==
+          shape->element + arguments + '(' + std::to_string(fe.degree) + ')',
+      ExcInvalidInput("The element must be FE_SimplexDGP",
+                      arguments,
+                      " of degree 1 or 2, or on quadrilaterals FE_DGP<2>, not ",
+                      fe.get_name(),
                       "."));
     AssertThrow(
       dof_handler.locally_owned_dofs().is_contiguous(),
       ExcInvalidInput("Each rank's unknowns must be numbered without gaps."));
+    return *shape;
   }
 
+  template <int dim>
   void
-  check_triangles(const dealii::DoFHandler<2> &dof_handler,
-                  const char                  *what,
-                  const char                  *why)
-  {
-    AssertThrow(
-      dof_handler.get_fe().reference_cell().is_simplex(),
-      ExcInvalidInput(
-        "", what, " needs triangles, not quadrilaterals: ", why, "."));
-  }
-
-  void
-  check_size(const dealii::DoFHandler<2> &dof_handler, const SolutionVector &u)
+  check_size(const dealii::DoFHandler<dim> &dof_handler,
+             const SolutionVector          &u)
   {
     AssertThrow(u.size() == dof_handler.n_dofs(),
                 ExcInvalidInput("The vector has ",
@@ -51,15 +48,17 @@ namespace DDG::internal
         "The vector is not distributed as the DoFHandler's unknowns are."));
   }
 
+  template <int dim>
   SolutionVector
-  make_vector(const dealii::DoFHandler<2> &dof_handler)
+  make_vector(const dealii::DoFHandler<dim> &dof_handler)
   {
     const Communicator comm = communicator_of(dof_handler);
     if (comm.is_alone())
       return SolutionVector(dof_handler.n_dofs());
 
-    std::vector<CellDofs::Index> dofs;
-    std::vector<CellDofs::Index> own(dof_handler.get_fe().n_dofs_per_cell());
+    std::vector<dealii::types::global_dof_index> dofs;
+    std::vector<dealii::types::global_dof_index> own(
+      dof_handler.get_fe().n_dofs_per_cell());
     for (const auto &cell : dof_handler.active_cell_iterators())
       if (cell->is_ghost())
         {
@@ -74,18 +73,35 @@ namespace DDG::internal
     return {dof_handler.locally_owned_dofs(), ghosts, comm.mpi_comm};
   }
 
+  template <int dim>
   Interval
-  enclose(const dealii::DoFHandler<2> &dof_handler, const SolutionVector &u)
+  enclose(const dealii::DoFHandler<dim> &dof_handler, const SolutionVector &u)
   {
     check_size(dof_handler, u);
 
     Interval range = empty_interval;
     for (const auto &cell : owned_cells(dof_handler))
       {
-        const Range<double> own =
-          with_polynomial(cell, u, [](const auto &p) { return enclosure(p); });
+        const Range<double> own = enclosure(polynomial_on(cell, u));
         range = hull(range, Interval{own.lowest, own.highest});
       }
     return communicator_of(dof_handler).hull(range);
   }
+
+  template const Shape<2> &
+  shape_of_element(const dealii::DoFHandler<2> &);
+  template const Shape<3> &
+  shape_of_element(const dealii::DoFHandler<3> &);
+  template void
+  check_size(const dealii::DoFHandler<2> &, const SolutionVector &);
+  template void
+  check_size(const dealii::DoFHandler<3> &, const SolutionVector &);
+  template SolutionVector
+  make_vector(const dealii::DoFHandler<2> &);
+  template SolutionVector
+  make_vector(const dealii::DoFHandler<3> &);
+  template Interval
+  enclose(const dealii::DoFHandler<2> &, const SolutionVector &);
+  template Interval
+  enclose(const dealii::DoFHandler<3> &, const SolutionVector &);
 } // namespace DDG::internal

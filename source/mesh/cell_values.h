@@ -10,23 +10,51 @@
 
 #include "cell_dofs.h"
 #include "owned_cells.h"
+#include "scheme/polynomial.h"
 
 namespace DDG::internal
 {
-  /**
-   * Throws unless the unknowns are ones that the library can work on.
-   */
+  /** Throws unless the unknowns are ones that the library can work on. */
+  template <int dim>
+  const Shape<dim> &
+  shape_of_element(const dealii::DoFHandler<dim> &dof_handler);
+
+  template <int dim>
   void
-  check_element(const dealii::DoFHandler<2> &dof_handler);
+  check_element(const dealii::DoFHandler<dim> &dof_handler)
+  {
+    shape_of_element(dof_handler);
+  }
+
+  /** Whether what is written for triangles alone can serve. */
+  template <int dim>
+  bool
+  has_triangles(const dealii::DoFHandler<dim> &dof_handler)
+  {
+    return dof_handler.get_fe().reference_cell() ==
+           dealii::ReferenceCells::Triangle;
+  }
 
   /** Throws, saying that @p what needs triangles and @p why, on other cells. */
+  template <int dim>
   void
-  check_triangles(const dealii::DoFHandler<2> &dof_handler,
-                  const char                  *what,
-                  const char                  *why);
+  check_triangles(const dealii::DoFHandler<dim> &dof_handler,
+                  const char                    *what,
+                  const char                    *why)
+  {
+    AssertThrow(has_triangles(dof_handler),
+                ExcInvalidInput("",
+                                what,
+                                " needs triangles, not ",
+                                shape_of_element(dof_handler).name,
+                                ": ",
+                                why,
+                                "."));
+  }
 
-  inline void
-  check_tvb_cells(const dealii::DoFHandler<2> &dof_handler)
+  template <int dim>
+  void
+  check_tvb_cells(const dealii::DoFHandler<dim> &dof_handler)
   {
     check_triangles(
       dof_handler,
@@ -34,8 +62,10 @@ namespace DDG::internal
       "it compares slopes with three neighbours of the cell's own size");
   }
 
+  template <int dim>
   void
-  check_size(const dealii::DoFHandler<2> &dof_handler, const SolutionVector &u);
+  check_size(const dealii::DoFHandler<dim> &dof_handler,
+             const SolutionVector          &u);
 
   inline void
   check_not_in_place(const SolutionVector &dst, const SolutionVector &u)
@@ -44,15 +74,17 @@ namespace DDG::internal
                 ExcInvalidInput("The operator cannot work in place."));
   }
 
-  inline Communicator
-  communicator_of(const dealii::DoFHandler<2> &dof_handler)
+  template <int dim>
+  Communicator
+  communicator_of(const dealii::DoFHandler<dim> &dof_handler)
   {
     return Communicator(dof_handler.get_triangulation());
   }
 
   /** Zero, with room for the unknowns of the ghost cells. */
+  template <int dim>
   SolutionVector
-  make_vector(const dealii::DoFHandler<2> &dof_handler);
+  make_vector(const dealii::DoFHandler<dim> &dof_handler);
 
   /** After writing to a caller's vector: leave no stale ghosts in it. */
   inline void
@@ -68,25 +100,23 @@ namespace DDG::internal
    * A cheap interval around all polynomials: that of their Bernstein
    * coefficients.
    */
+  template <int dim>
   Interval
-  enclose(const dealii::DoFHandler<2> &dof_handler, const SolutionVector &u);
+  enclose(const dealii::DoFHandler<dim> &dof_handler, const SolutionVector &u);
 
-  template <typename Cell>
-  double
-  mean_on(const Cell &cell, const SolutionVector &u)
+  /** Of a cell of a DoFHandler that has passed check_element(). */
+  template <typename Cell, int dim = dimension_of<Cell>>
+  const Measure<dim> &
+  measure_of(const Cell &cell)
   {
-    return with_polynomial(cell, u, [](const auto &own) { return mean(own); });
+    return Measure<dim>::uniform(shape_of(cell, cell->get_fe().degree));
   }
 
-  /** On piece_of() the cell. */
-  template <typename Cell>
-  Bernstein<double>
-  on_piece(const Cell &cell, const SolutionVector &u, const unsigned int piece)
+  template <typename Cell, int dim = dimension_of<Cell>>
+  Polynomial<dim>
+  polynomial_on(const Cell &cell, const SolutionVector &u)
   {
-    const CellDofs dofs(cell);
-    return to_bernstein(cell->n_vertices() == 3 ?
-                          dofs.read(u) :
-                          on_half(dofs.read_modes(u), piece));
+    return {&measure_of(cell), CellDofs<dim>(cell).read(u)};
   }
 
   /** The most that two solutions differ at a cell's nodes. */
@@ -96,10 +126,7 @@ namespace DDG::internal
                 const SolutionVector &a,
                 const SolutionVector &b)
   {
-    const CellDofs dofs(cell);
-    return cell->n_vertices() == 3 ?
-             largest_difference(dofs.read(a), dofs.read(b)) :
-             largest_difference(dofs.read_modes(a), dofs.read_modes(b));
+    return largest_difference(polynomial_on(cell, a), polynomial_on(cell, b));
   }
 } // namespace DDG::internal
 

@@ -6,21 +6,23 @@
 namespace DDG::internal
 {
   /**
-   * For each place, the least Triangle::number among all that can be reached
+   * For each place, the least Simplex::number among all that can be reached
    * from it across faces, on any rank.
    */
-  inline std::vector<std::uint64_t>
-  label_connected_parts(const TriangleTable &table)
+  template <int dim>
+  std::vector<std::uint64_t>
+  label_connected_parts(const CellTable<dim> &table)
   {
     std::vector<std::vector<unsigned int>> own_parts;
-    std::vector<bool>                      seen(table.cells.size(), false);
+    std::vector<bool>                      seen(table.simplices.size(), false);
     for (unsigned int start = 0; start < seen.size(); ++start)
       if (!seen[start])
         {
           std::vector<unsigned int> &part = own_parts.emplace_back(1, start);
           seen[start]                     = true;
           for (std::size_t i = 0; i < part.size(); ++i)
-            for (const unsigned int neighbor : table.cells[part[i]].neighbor)
+            for (const unsigned int neighbor :
+                 table.simplices[part[i]].neighbor)
               if (neighbor < seen.size() && !seen[neighbor])
                 seen[part.emplace_back(neighbor)] = true;
         }
@@ -37,8 +39,9 @@ namespace DDG::internal
           {
             std::uint64_t least = labels[part[0]];
             for (const unsigned int place : part)
-              for (const unsigned int neighbor : table.cells[place].neighbor)
-                if (neighbor != Triangle::none)
+              for (const unsigned int neighbor :
+                   table.simplices[place].neighbor)
+                if (neighbor != no_place)
                   least = std::min(least, labels[neighbor]);
             for (const unsigned int place : part)
               has_changed |= std::exchange(labels[place], least) != least;

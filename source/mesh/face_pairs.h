@@ -7,6 +7,7 @@
 
 #include "mesh_description.h"
 #include "owned_cells.h"
+#include "triangle.h"
 
 // What the two ways of making a mesh periodic share.
 namespace DDG::internal
@@ -22,7 +23,7 @@ namespace DDG::internal
   Edge
   directed_edge(const Cell &cell, const unsigned int face)
   {
-    const auto ends = ends_of(cell, face);
+    const auto ends = shape_of(cell).facets[face].vertices;
     return {cell->vertex_index(ends[0]), cell->vertex_index(ends[1])};
   }
 
@@ -47,10 +48,14 @@ namespace DDG::internal
     pair.face_idx[1] = b_face;
     pair.orientation = 1;
 
-    // Of a quadrilateral's faces, 1 and 2 run anticlockwise.
-    if (a->n_vertices() == 4)
-      pair.orientation[1] =
-        side_of_face[a_face] / 2 == side_of_face[b_face] / 2;
+    // deal.II runs along a quadrilateral's faces from the lower vertex,
+    // whichever way that leads around the cell.
+    const auto ascends = [&](const unsigned int face) {
+      const auto ends = shape_of(a).facets[face].vertices;
+      return ends[0] < ends[1];
+    };
+    if (a->reference_cell().is_hyper_cube())
+      pair.orientation[1] = ascends(a_face) == ascends(b_face);
     return pair;
   }
 

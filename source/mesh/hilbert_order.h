@@ -12,15 +12,16 @@ namespace DDG::internal
   /**
    * The numbers of the points, in their order along a Hilbert curve.
    */
-  inline std::vector<unsigned int>
-  hilbert_order(const std::vector<dealii::Point<2>> &points)
+  template <int dim>
+  std::vector<unsigned int>
+  hilbert_order(const std::vector<dealii::Point<dim>> &points)
   {
-    constexpr int bits = 24;
+    constexpr int bits = 48 / dim;
 
     std::vector<std::uint64_t> keys;
     for (const auto &index :
          dealii::Utilities::inverse_Hilbert_space_filling_curve(points, bits))
-      keys.push_back(dealii::Utilities::pack_integers<2>(index, bits));
+      keys.push_back(dealii::Utilities::pack_integers<dim>(index, bits));
 
     std::vector<unsigned int> order(keys.size());
     std::iota(order.begin(), order.end(), 0U);

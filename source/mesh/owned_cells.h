@@ -1,14 +1,19 @@
 #ifndef ddg_mesh_owned_cells_h
 #define ddg_mesh_owned_cells_h
 
+#include <ddg/exceptions.h>
+
+#include <deal.II/fe/mapping.h>
+
 #include <deal.II/grid/filtered_iterator.h>
+#include <deal.II/grid/tria.h>
 
 #include <set>
 
 #include "base/communicator.h"
-#include "parallelogram.h"
+#include "simplex.h"
 
-// For loops over deal.II's cells of either shape.
+// For loops over deal.II's cells, of any shape.
 namespace DDG::internal
 {
   /** Of a Triangulation or a DoFHandler. */
@@ -29,54 +34,107 @@ namespace DDG::internal
     return cell->at_boundary(face) && !cell->has_periodic_neighbor(face);
   }
 
-  /** The vertices at which a face starts and ends, with the cell on its left.
+  template <typename Cell>
+  inline constexpr int dimension_of = Cell::AccessorType::dimension;
+
+  /** Throws if the library does not know it. */
+  template <typename Cell, int dim = dimension_of<Cell>>
+  const Shape<dim> &
+  shape_of(const Cell &cell, const unsigned int degree = 2)
+  {
+    const Shape<dim> *shape = Shape<dim>::find(cell->n_vertices(), degree);
+    AssertThrow(shape != nullptr,
+                ExcInvalidInput("The cell at ",
+                                to_string(cell->center()),
+                                " is no tetrahedron."));
+    return *shape;
+  }
+
+  /**
+   * Where a mapping puts one cell.
    */
-  template <typename Cell>
-  std::array<unsigned int, 2>
-  ends_of(const Cell &cell, const unsigned int face)
+  template <int dim>
+  class MappedCell
   {
-    if (cell->n_vertices() == 3)
-      return {{face, next(face)}};
-    return {{corners_around[side_of_face[face]],
-             corners_around[(side_of_face[face] + 1) % 4]}};
-  }
+  public:
+    MappedCell(const dealii::Mapping<dim> &mapping,
+               const typename dealii::Triangulation<dim>::cell_iterator &cell)
+      : shape(shape_of(cell))
+      , vertices(mapping.get_vertices(cell))
+      , mapping(mapping)
+      , cell(cell)
+    {
+    }
 
-  template <typename Mapping, typename Cell>
-  Segment
-  side_of(const Mapping &mapping, const Cell &cell, const unsigned int face)
-  {
-    const auto v    = mapping.get_vertices(cell);
-    const auto ends = ends_of(cell, face);
-    return {v[ends[0]], v[ends[1]]};
-  }
+    Corners<dim>
+    corners(const typename Shape<dim>::Subsimplex &simplex) const
+    {
+      Corners<dim> result;
+      for (unsigned int k = 0; k <= dim; ++k)
+        {
+          double count = 0.;
+          for (unsigned int v = 0; v < vertices.size(); ++v)
+            if ((simplex.vertex_sets[k] >> v & 1U) != 0)
+              {
+                result[k] += vertices[v];
+                ++count;
+              }
+          result[k] *= 1. / count;
+        }
+      return result;
+    }
 
-  /** A triangle has one such piece, itself, and a parallelogram two. */
-  template <typename Mapping, typename Cell>
-  Corners
-  piece_of(const Mapping &mapping, const Cell &cell, const unsigned int piece)
-  {
-    return cell->n_vertices() == 3 ? corners_of(mapping, cell) :
-                                     Parallelogram(mapping, cell).half(piece);
-  }
+    Face<dim>
+    face(const unsigned int facet) const
+    {
+      Face<dim> result;
+      for (unsigned int k = 0; k < dim; ++k)
+        result.corners[k] = vertices[shape.facets[facet].vertices[k]];
+      return result;
+    }
 
-  template <typename Cell>
-  unsigned int
-  n_pieces(const Cell &cell)
-  {
-    return cell->n_vertices() - 2;
-  }
+    /**
+     * Where cells are refined and coarsened, it comes from the coarsest
+     * ancestor. So children weigh exactly what their parent does, however the
+     * vertices were rounded, unless those have been moved since.
+     */
+    double
+    volume() const
+    {
+      const double own = own_volume();
+      if (!shape.has_hanging_nodes || cell->level() == 0)
+        return own;
 
-  template <typename Mapping, typename Cell>
-  double
-  area_of(const Mapping &mapping, const Cell &cell)
-  {
-    return cell->n_vertices() == 3 ? area(corners_of(mapping, cell)) :
-                                     Parallelogram(mapping, cell).area;
-  }
+      auto root = cell;
+      while (root->level() > 0)
+        root = root->parent();
+      const double share = std::ldexp(MappedCell(mapping, root).own_volume(),
+                                      -dim * cell->level());
+      return std::abs(share - own) > 1e-7 * own ? own : share;
+    }
+
+    const Shape<dim> &shape;
+    const decltype(std::declval<dealii::Mapping<dim> &>().get_vertices(
+      {}))            vertices;
+
+  private:
+    double
+    own_volume() const
+    {
+      double sum = 0.;
+      for (const auto &simplex : shape.cover)
+        sum += internal::volume(corners(simplex));
+      return sum;
+    }
+
+    const dealii::Mapping<dim>                              &mapping;
+    const typename dealii::Triangulation<dim>::cell_iterator cell;
+  };
 
   /** The ids of the open faces of all ranks. */
-  inline std::set<dealii::types::boundary_id>
-  open_boundary_ids(const dealii::Triangulation<2> &triangulation)
+  template <int dim>
+  std::set<dealii::types::boundary_id>
+  open_boundary_ids(const dealii::Triangulation<dim> &triangulation)
   {
     std::set<dealii::types::boundary_id> own;
     for (const auto &cell : owned_cells(triangulation))

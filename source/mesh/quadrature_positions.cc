@@ -2,100 +2,134 @@
 
 namespace DDG::internal
 {
-  QuadraturePositions::QuadraturePositions(
-    const TriangleTable             &table,
-    const FaceRule                  &rule,
+  /**
+   * A face as both its cells sample it. A periodic face has two places, and one
+   * must serve both, or mass would be lost: the lower comes first.
+   */
+  template <int dim>
+  class QuadraturePositions<dim>::SharedFace
+  {
+  public:
+    SharedFace(const CellTable<dim> &table,
+               const Simplex<dim>   &own,
+               const unsigned int    f)
+      : owners{{&own, own.at_boundary(f) ? &own : &table[own.neighbor[f]]}}
+      , faces{{own.face(f), table.face_beyond(own, f)}}
+      , beyond(table.points_beyond(own, f))
+      , normal(faces[0].normal())
+      , rotation(table.rotation_from_neighbor(own, f))
+    {
+      const dealii::Tensor<1, dim> shift =
+        faces[1].centre() - faces[0].centre();
+      double lead = shift[0];
+      for (unsigned int d = 1; d < dim; ++d)
+        lead = std::abs(lead) > 0.7 * std::abs(shift[d]) ? lead : shift[d];
+      first = lead < 0. ? 1 : 0;
+    }
+
+    dealii::Point<dim>
+    at(const unsigned int   side,
+       const Rule<dim - 1> &rule,
+       const unsigned int   q) const
+    {
+      return faces[side].at(rule[side == 0 ? q : beyond[q]]);
+    }
+
+    /** Takes a side's vectors into the normal's frame. */
+    dealii::Tensor<2, dim>
+    rotation_of(const unsigned int side) const
+    {
+      return side == 1 && rotation ? *rotation : isotropic<dim>(1.);
+    }
+
+    std::array<const Simplex<dim> *, 2>          owners;
+    std::array<Face<dim>, 2>                     faces;
+    std::array<unsigned int, rule_size<dim - 1>> beyond;
+    dealii::Point<dim>                           normal;
+    std::optional<dealii::Tensor<2, dim>>        rotation;
+
+    /** A coefficient with one value is asked on this side only. */
+    unsigned int first;
+  };
+
+  template <int dim>
+  QuadraturePositions<dim>::QuadraturePositions(
+    const CellTable<dim>            &table,
+    const Scheme                    &scheme,
     const Terms                     &terms,
     const std::vector<unsigned int> &places,
     const std::size_t                width)
   {
-    const bool by_cell  = any_term_depends(terms, &Dependence::on_cell);
-    const auto triangle = [&](const std::size_t c) -> const Triangle & {
-      return table[places[c]];
+    const Rule<dim - 1> rule    = rule_on_faces<dim>(scheme);
+    const bool          by_cell = any_term_depends(terms, &Dependence::on_cell);
+    const auto          add = [&, with_owners = by_cell || table.has_rotation](
+                       PointList<dim>           &list,
+                       const dealii::Point<dim> &x,
+                       const Simplex<dim>       &owner) {
+      if (with_owners)
+        list.add(x, owner);
+      else
+        list.add(x);
+    };
+    const auto add_face_point = [&](const SharedFace  &face,
+                                    const unsigned int q) {
+      const unsigned int first = face.first, second = 1 - first;
+      normals.add(face.normal);
+      add(faces, face.at(first, rule, q), *face.owners[first]);
+      if (by_cell || table.has_rotation)
+        add(beyond_faces, face.at(second, rule, q), *face.owners[second]);
+      if (table.has_rotation)
+        {
+          rotations.push_back(face.rotation_of(first));
+          beyond_rotations.push_back(face.rotation_of(second));
+        }
     };
 
-    std::vector<std::pair<Segment, dealii::Point<2>>> lines(width);
-    for (std::size_t first = 0; first < places.size(); first += width)
-      {
-        for (unsigned int q = 0; q < n_cell_points; ++q)
-          for (std::size_t c = first; c < first + width; ++c)
-            {
-              const dealii::Point<2> x =
-                position(triangle(c).corners, cell_point(q).barycentric);
-              if (by_cell)
-                cells.add(x, triangle(c));
-              else
-                cells.add(x);
-            }
+    cells.reserve(places.size() * rule_size<dim>);
+    faces.reserve(places.size() * n_points_on_faces<dim>);
+    normals.reserve(places.size() * n_points_on_faces<dim>);
 
-        for (unsigned int f = 0; f < 3; ++f)
+    std::vector<SharedFace> lanes;
+    for (auto batch = places.begin(); batch != places.end(); batch += width)
+      {
+        for (unsigned int q = 0; q < rule_size<dim>; ++q)
+          for (auto place = batch; place != batch + width; ++place)
+            add(cells,
+                position(table[*place].corners,
+                         simplex_point<dim>(q).barycentric),
+                table[*place]);
+
+        for (unsigned int f = 0; f <= dim; ++f)
           {
-            for (std::size_t lane = 0; lane < width; ++lane)
-              {
-                const Triangle &cell = triangle(first + lane);
-                lines[lane]          = {
-                           table.face_segment(cell, f),
-                           dealii::Point<2>(face_shape(cell.corners, f).normal)};
-              }
-            for (const FacePoint &point : rule.points)
-              for (std::size_t lane = 0; lane < width; ++lane)
-                {
-                  const auto &[segment, normal] = lines[lane];
-                  normals.add(normal);
-                  if (by_cell || table.has_rotation)
-                    add_both_sides(
-                      table, triangle(first + lane), f, point.offset);
-                  else
-                    faces.add(segment.at(point.offset));
-                }
+            lanes.clear();
+            for (auto place = batch; place != batch + width; ++place)
+              lanes.emplace_back(table, table[*place], f);
+            for (unsigned int q = 0; q < rule.size(); ++q)
+              for (const SharedFace &face : lanes)
+                add_face_point(face, q);
           }
       }
   }
 
-  void
-  QuadraturePositions::add_both_sides(const TriangleTable &table,
-                                      const Triangle      &cell,
-                                      const unsigned int   face,
-                                      const double         offset)
+  template <int dim>
+  Positions<dim>
+  QuadraturePositions<dim>::on_faces() const
   {
-    const dealii::Point<2> shared = table.face_segment(cell, face).at(offset);
+    const Positions<dim> beyond = beyond_faces.positions();
 
-    const bool             alone = cell.at_boundary(face);
-    const Triangle        &other = alone ? cell : table[cell.neighbor[face]];
-    const dealii::Point<2> here  = face_of(cell.corners, face).at(offset);
-    const dealii::Point<2> there =
-      alone ? here :
-              face_of(other.corners, cell.neighbor_face[face]).at(-offset);
-
-    // A coefficient with one value is asked on the first side only.
-    const bool own_side_first = shared == here;
-    (own_side_first ? faces : beyond_faces).add(here, cell);
-    (own_side_first ? beyond_faces : faces).add(there, other);
-    if (table.has_rotation)
-      {
-        (own_side_first ? turns : beyond_turns).emplace_back(1.);
-        (own_side_first ? beyond_turns : turns)
-          .push_back(table.turn_from_neighbor(cell, face));
-      }
-  }
-
-  Positions
-  QuadraturePositions::on_faces() const
-  {
-    const Positions beyond = beyond_faces.positions();
-
-    Positions result      = faces.positions();
-    result.normal_x       = normals.x.data();
-    result.normal_y       = normals.y.data();
+    Positions<dim> result = faces.positions();
+    result.normal         = normals.positions().x;
     result.other_x        = beyond.x;
-    result.other_y        = beyond.y;
     result.other_cell     = beyond.cell;
     result.other_material = beyond.material;
-    if (!turns.empty())
+    if (!rotations.empty())
       {
-        result.turn       = turns.data();
-        result.other_turn = beyond_turns.data();
+        result.rotation       = rotations.data();
+        result.other_rotation = beyond_rotations.data();
       }
     return result;
   }
+
+  template class QuadraturePositions<2>;
+  template class QuadraturePositions<3>;
 } // namespace DDG::internal

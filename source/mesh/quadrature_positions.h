@@ -8,82 +8,56 @@
 
 namespace DDG::internal
 {
-  inline constexpr unsigned int n_points_on_faces = 3 * n_face_points;
+  /** Those of one simplex. */
+  template <int dim>
+  inline constexpr unsigned int
+    n_points_on_faces = (dim + 1) * rule_size<dim - 1>;
+
+  /** Where a face's points start among those of consecutive simplices. */
+  template <int dim>
+  constexpr std::size_t
+  first_face_point(const std::size_t simplex, const unsigned int face)
+  {
+    return simplex * n_points_on_faces<dim> + face * rule_size<dim - 1>;
+  }
 
   /** How many cells to evaluate a coefficient on at once, outside a stage. */
   inline constexpr std::size_t cells_per_block = 64;
 
   /**
-   * The arrays behind Positions.
+   * The quadrature points of some of a table's simplices, with what the terms
+   * of an equation need of them.
    */
-  struct PointList
-  {
-    void
-    add(const dealii::Point<2> &point)
-    {
-      x.push_back(point[0]);
-      y.push_back(point[1]);
-    }
-
-    void
-    add(const dealii::Point<2> &point, const Triangle &owner)
-    {
-      add(point);
-      cell.push_back(owner.index);
-      material.push_back(owner.material);
-    }
-
-    Positions
-    positions() const
-    {
-      return {x.size(),
-              x.data(),
-              y.data(),
-              cell.empty() ? nullptr : cell.data(),
-              cell.empty() ? nullptr : material.data()};
-    }
-
-    std::vector<double>       x, y;
-    std::vector<unsigned int> cell, material;
-  };
-
-  /**
-   * The quadrature points of some of a table's cells, with what the terms of
-   * an equation need of them.
-   */
+  template <int dim>
   class QuadraturePositions
   {
   public:
     QuadraturePositions() = default;
 
     /**
-     * Of the cells at the given places, laid out as
-     * [cell / width][point][cell % width].
+     * Of the simplices at the given places, laid out as [simplex /
+     * width][point][simplex % width].
      */
-    QuadraturePositions(const TriangleTable             &table,
-                        const FaceRule                  &rule,
+    QuadraturePositions(const CellTable<dim>            &table,
+                        const Scheme                    &scheme,
                         const Terms                     &terms,
                         const std::vector<unsigned int> &places,
                         const std::size_t                width = 1);
 
-    Positions
+    Positions<dim>
     in_cells() const
     {
       return cells.positions();
     }
 
-    Positions
+    Positions<dim>
     on_faces() const;
 
   private:
-    void
-    add_both_sides(const TriangleTable &table,
-                   const Triangle      &cell,
-                   const unsigned int   face,
-                   const double         offset);
+    class SharedFace;
 
-    PointList         cells, faces, beyond_faces, normals;
-    std::vector<Turn> turns, beyond_turns;
+    PointList<dim>                      cells, faces, beyond_faces, normals;
+    std::vector<dealii::Tensor<2, dim>> rotations, beyond_rotations;
   };
 
   inline std::vector<unsigned int>
@@ -95,26 +69,44 @@ namespace DDG::internal
   }
 
   /**
-   * Call `visit(first, last, points)` for a table's owned cells, a block at a
-   * time. No fan is split.
+   * The places of some owned cells, and their points.
    */
-  template <typename Visitor>
-  void
-  for_each_block(const TriangleTable &table,
-                 const FaceRule      &rule,
-                 const Terms         &terms,
-                 const Visitor       &visit)
+  template <int dim>
+  struct Block
   {
-    for (std::size_t first = 0, last = 0; first < table.cells.size();
+    unsigned int             first, last;
+    QuadraturePositions<dim> points;
+  };
+
+  /** Call `visit(block)` for all owned cells, a few at a time. */
+  template <int dim, typename Visitor>
+  void
+  for_each_block(const CellTable<dim> &table,
+                 const Scheme         &scheme,
+                 const Terms          &terms,
+                 const Visitor        &visit)
+  {
+    for (unsigned int first = 0, last = 0; first < table.simplices.size();
          first = last)
       {
-        last = table.fan_end(
-          std::min(first + cells_per_block, table.cells.size()) - 1);
-        visit(
-          first,
-          last,
-          QuadraturePositions(table, rule, terms, places_between(first, last)));
+        last = table.cell_end(
+          std::min(first + cells_per_block, table.simplices.size()) - 1);
+        visit(Block<dim>{
+          first, last, {table, scheme, terms, places_between(first, last)}});
       }
+  }
+
+  /** Add the points of the Shape::rule of the cell that @p simplex is a part
+   * of. */
+  template <int dim>
+  void
+  add_cell_points(const CellTable<dim> &table,
+                  const Simplex<dim>   &simplex,
+                  PointList<dim>       &points)
+  {
+    const AffineMap<dim> map = table.map(simplex);
+    for (const auto &point : table.shape.rule)
+      points.add(map(point.x), simplex);
   }
 } // namespace DDG::internal
 

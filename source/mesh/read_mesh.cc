@@ -182,7 +182,7 @@ namespace DDG
               .message());
       }
 
-      Corners
+      Corners<2>
       corners_at(const std::array<unsigned int, 3> &v) const
       {
         return {
@@ -193,7 +193,7 @@ namespace DDG
       add_triangle(std::array<unsigned int, 3> v,
                    const types::material_id    material)
       {
-        const Corners corners = corners_at(v);
+        const Corners<2> corners = corners_at(v);
         if (is_flat(corners))
           throw fault_at(centroid(corners), "a cell is flat.");
         if (area(corners) < 0.)

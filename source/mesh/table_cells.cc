@@ -17,72 +17,65 @@ namespace DDG::internal
 {
   namespace
   {
-    /** A triangle of the table, before it has a place. */
+    /** A simplex of the table, before it has a place. */
+    template <int dim>
     struct Piece
     {
-      dealii::DoFHandler<2>::active_cell_iterator cell;
-      SidePart                                    part;
+      typename dealii::DoFHandler<dim>::active_cell_iterator cell;
+      std::uint8_t                                           part;
 
       bool
       operator<(const Piece &other) const
       {
         const auto order = [](const Piece &p) {
-          return std::tuple(p.cell->subdomain_id(),
-                            p.cell->active_cell_index(),
-                            p.part.number());
+          return std::tuple(
+            p.cell->subdomain_id(), p.cell->active_cell_index(), p.part);
         };
         return order(*this) < order(other);
       }
     };
 
-    /** What lies beyond one of a cell's faces. */
+    /** What lies beyond one of a piece's outer faces. */
+    template <int dim>
     struct Beyond
     {
-      Piece        piece;
+      Piece<dim>   piece;
       unsigned int face;
     };
 
-    bool
-    has_fan(const Piece &piece)
+    template <int dim>
+    std::optional<Beyond<dim>>
+    look_across(const Shape<dim>  &shape,
+                const Piece<dim>  &piece,
+                const unsigned int face)
     {
-      return piece.cell->n_vertices() == 4;
-    }
-
-    // A child has its parent's corner of the same number.
-    unsigned int
-    child_on(const SidePart &part)
-    {
-      return corners_around[(part.side + part.extent - SidePart::first_half) %
-                            4];
-    }
-
-    /** Across face @p f of a triangle, or across face 0 of a piece of a fan. */
-    std::optional<Beyond>
-    look_across(const Piece &piece, unsigned int f)
-    {
-      const auto &cell = piece.cell;
-      f                = has_fan(piece) ? faces_around[piece.part.side] : f;
-      if (is_open(cell, f))
+      const auto        &cell  = piece.cell;
+      const auto        &part  = shape.parts[piece.part];
+      const unsigned int facet = part.facets[face];
+      if (is_open(cell, facet))
         return std::nullopt;
 
-      auto               other = cell->neighbor_or_periodic_neighbor(f);
-      const unsigned int face  = cell->at_boundary(f) ?
-                                   cell->periodic_neighbor_face_no(f) :
-                                   cell->neighbor_face_no(f);
-      SidePart           part;
-      if (has_fan(piece))
-        {
-          // The neighbour runs along the face the other way.
-          part.side = side_of_face[face];
-          if (other->has_children())
-            other = other->child(
-              child_on({part.side, std::uint8_t(3 - piece.part.extent)}));
-          else if (other->level() < cell->level())
-            part.extent = cell->parent()->child(child_on(
-                            {piece.part.side, SidePart::first_half})) == cell ?
-                            SidePart::second_half :
-                            SidePart::first_half;
-        }
+      auto               other = cell->neighbor_or_periodic_neighbor(facet);
+      const unsigned int other_facet =
+        cell->at_boundary(facet) ? cell->periodic_neighbor_face_no(facet) :
+                                   cell->neighbor_face_no(facet);
+      const auto child_on = [&](const unsigned int f, const auto extent) {
+        return shape.parts[shape.part_on(f, extent).part].child;
+      };
+
+      // The neighbour runs along the face the other way.
+      auto extent = shape.whole;
+      if (part.extent != shape.whole)
+        other = other->child(child_on(other_facet,
+                                      part.extent == shape.first_half ?
+                                        shape.second_half :
+                                        shape.first_half));
+      else if (shape.has_hanging_nodes && other->level() < cell->level())
+        extent =
+          cell->parent()->child(child_on(facet, shape.first_half)) == cell ?
+            shape.second_half :
+            shape.first_half;
+
       if (!other->is_active() || other->is_artificial())
         {
           AssertThrow(
@@ -94,138 +87,136 @@ namespace DDG::internal
               "it is partitioned, and again afterwards."));
           return std::nullopt;
         }
-      return Beyond{{other, part}, has_fan(piece) ? 0 : face};
+      const auto found = shape.part_on(other_facet, extent);
+      return Beyond<dim>{{other, found.part}, found.face};
     }
 
-    std::vector<Piece>
-    triangles_along_hilbert_curve(const dealii::DoFHandler<2> &dof_handler)
+    template <int dim>
+    std::vector<Piece<dim>>
+    owned_pieces(const Shape<dim>              &shape,
+                 const dealii::DoFHandler<dim> &dof_handler)
     {
-      std::vector<Piece>            pieces;
-      std::vector<dealii::Point<2>> centres;
+      std::vector<typename dealii::DoFHandler<dim>::active_cell_iterator> cells;
+      std::vector<dealii::Point<dim>> centres;
       for (const auto &cell : owned_cells(dof_handler))
         {
-          pieces.push_back({cell, {}});
+          cells.push_back(cell);
           centres.push_back(cell->center());
         }
 
-      std::vector<Piece> sorted;
-      sorted.reserve(pieces.size());
+      const auto is_halved = [&](const auto &cell, const unsigned int facet) {
+        return shape.has_hanging_nodes && !is_open(cell, facet) &&
+               cell->neighbor_or_periodic_neighbor(facet)->has_children();
+      };
+      std::vector<Piece<dim>> pieces;
+      pieces.reserve(cells.size());
       for (const unsigned int i : hilbert_order(centres))
-        sorted.push_back(pieces[i]);
-      return sorted;
-    }
-
-    std::vector<Piece>
-    pieces_of_fans(const dealii::DoFHandler<2> &dof_handler)
-    {
-      std::vector<Piece> pieces;
-      for (const auto &cell : owned_cells(dof_handler))
-        for (std::uint8_t side = 0; side < 4; ++side)
-          if (const unsigned int f = faces_around[side];
-              !is_open(cell, f) &&
-              cell->neighbor_or_periodic_neighbor(f)->has_children())
-            {
-              pieces.push_back({cell, {side, SidePart::first_half}});
-              pieces.push_back({cell, {side, SidePart::second_half}});
-            }
-          else
-            pieces.push_back({cell, {side, SidePart::whole}});
+        for (unsigned int part = 0; part < shape.parts.size(); ++part)
+          if (is_halved(cells[i], shape.parts[part].facets[0]) ==
+              (shape.parts[part].extent != shape.whole))
+            pieces.push_back({cells[i], std::uint8_t(part)});
       return pieces;
     }
 
-    // A triangle on the boundary has its neighbours' neighbours in its slope
+    // A simplex on the boundary has its neighbours' neighbours in its slope
     // stencil.
-    std::set<Piece>
-    find_ghosts(const std::vector<Piece> &owned)
+    template <int dim>
+    std::set<Piece<dim>>
+    find_ghosts(const Shape<dim> &shape, const std::vector<Piece<dim>> &owned)
     {
-      std::set<Piece> ghosts;
-      const auto      note = [&](const std::optional<Beyond> &beyond) {
+      std::set<Piece<dim>> ghosts;
+      const auto note = [&](const std::optional<Beyond<dim>> &beyond) {
         if (beyond && !beyond->piece.cell->is_locally_owned())
           ghosts.insert(beyond->piece);
       };
-      for (const Piece &piece : owned)
-        for (unsigned int f = 0; f < (has_fan(piece) ? 1 : 3); ++f)
-          if (const auto near = look_across(piece, f))
-            {
-              note(near);
-              if (!has_fan(piece) && (is_open(piece.cell, next(f)) ||
-                                      is_open(piece.cell, previous(f))))
-                for (unsigned int g = 0; g < 3; ++g)
-                  note(look_across(near->piece, g));
-            }
+      for (const Piece<dim> &piece : owned)
+        {
+          const auto facets = shape.parts[piece.part].facets.begin();
+          const bool at_boundary =
+            std::any_of(facets,
+                        facets + shape.n_outer_faces,
+                        [&](const unsigned int facet) {
+                          return is_open(piece.cell, facet);
+                        });
+          for (unsigned int f = 0; f < shape.n_outer_faces; ++f)
+            if (const auto near = look_across(shape, piece, f))
+              {
+                note(near);
+                for (unsigned int g = 0; at_boundary && g < shape.n_outer_faces;
+                     ++g)
+                  note(look_across(shape, near->piece, g));
+              }
+        }
       return ghosts;
     }
 
-    Triangle
-    describe(const dealii::Mapping<2> &mapping, const Piece &piece)
+    template <int dim>
+    Simplex<dim>
+    describe(const dealii::Mapping<dim> &mapping, const Piece<dim> &piece)
     {
-      const auto   &cell = piece.cell;
-      const CellKey key(cell);
+      const auto           &cell = piece.cell;
+      const MappedCell<dim> mapped(mapping, cell);
+      const auto           &part = mapped.shape.parts[piece.part];
+      const CellKey         key(cell);
 
-      Triangle triangle;
-      triangle.part     = piece.part;
-      triangle.dofs     = CellDofs(cell);
-      triangle.index    = cell->active_cell_index();
-      triangle.material = cell->material_id();
-      if (!has_fan(piece))
-        {
-          triangle.corners = corners_of(mapping, cell);
-          triangle.number  = key.root;
-          for (unsigned int f = 0; f < 3; ++f)
-            triangle.boundary_id[f] = cell->face(f)->boundary_id();
-          return triangle;
-        }
-
-      const Segment side =
-        side_of(mapping, cell, faces_around[piece.part.side]);
-      const auto v     = mapping.get_vertices(cell);
-      triangle.corners = {
-        {piece.part.extent == SidePart::second_half ? side.at(0.) : side.start,
-         piece.part.extent == SidePart::first_half ? side.at(0.) : side.end,
-         0.25 * (v[0] + v[1] + v[2] + v[3])}};
-      triangle.number =
-        scramble(scramble(scramble(key.root) + key.path) + piece.part.number());
-      triangle.boundary_id[0] =
-        cell->face(faces_around[piece.part.side])->boundary_id();
-      return triangle;
+      Simplex<dim> simplex;
+      simplex.corners = mapped.corners(part);
+      simplex.number =
+        mapped.shape.parts.size() == 1 ?
+          key.root :
+          scramble(scramble(scramble(key.root) + key.path) + piece.part);
+      simplex.neighbor.fill(no_place);
+      for (unsigned int f = 0; f < mapped.shape.n_outer_faces; ++f)
+        simplex.boundary_id[f] = cell->face(part.facets[f])->boundary_id();
+      simplex.part        = piece.part;
+      simplex.dofs        = CellDofs<dim>(cell);
+      simplex.index       = cell->active_cell_index();
+      simplex.material    = cell->material_id();
+      simplex.cell_volume = mapped.volume();
+      return simplex;
     }
 
+    template <int dim>
     void
-    link(const TriangleTable &table,
-         const Piece         &piece,
-         const unsigned int   place,
-         Triangle            &triangle)
+    link(const CellTable<dim> &table,
+         const Piece<dim>     &piece,
+         const unsigned int    place,
+         Simplex<dim>         &simplex)
     {
-      for (unsigned int f = 0; f < (has_fan(piece) ? 1 : 3); ++f)
-        if (const auto beyond = look_across(piece, f))
+      for (unsigned int f = 0; f < table.shape.n_outer_faces; ++f)
+        if (const auto beyond = look_across(table.shape, piece, f))
           if (unsigned int other =
                 table.places[beyond->piece.cell->active_cell_index()];
-              other != Triangle::none)
-            for (const unsigned int end = table.fan_end(other); other < end;
+              other != no_place)
+            for (const unsigned int end = table.cell_end(other); other < end;
                  ++other)
-              if (table[other].part.number() == beyond->piece.part.number())
+              if (table[other].part == beyond->piece.part)
                 {
-                  triangle.neighbor[f]      = other;
-                  triangle.neighbor_face[f] = beyond->face;
+                  simplex.neighbor[f]      = other;
+                  simplex.neighbor_face[f] = beyond->face;
                 }
 
-      if (has_fan(piece) && place < table.cells.size())
+      // The other faces lead to the next part around the cell, and to the one
+      // before.
+      if (const unsigned int f = table.shape.n_outer_faces;
+          f < dim && place < table.simplices.size())
         {
-          const unsigned int first  = table.places[triangle.index],
-                             end    = table.fan_end(place);
-          triangle.neighbor[1]      = place + 1 == end ? first : place + 1;
-          triangle.neighbor[2]      = (place == first ? end : place) - 1;
-          triangle.neighbor_face[1] = 2;
-          triangle.neighbor_face[2] = 1;
+          const unsigned int first     = table.places[simplex.index],
+                             end       = table.cell_end(place);
+          simplex.neighbor[f]          = place + 1 == end ? first : place + 1;
+          simplex.neighbor[f + 1]      = (place == first ? end : place) - 1;
+          simplex.neighbor_face[f]     = f + 1;
+          simplex.neighbor_face[f + 1] = f;
         }
     }
 
+    template <int dim>
     Halo
-    make_halo(const TriangleTable &table, const std::set<Piece> &ghosts)
+    make_halo(const CellTable<dim> &table, const std::set<Piece<dim>> &ghosts)
     {
       std::map<unsigned int, std::vector<std::uint64_t>> wanted;
       auto ghost = table.ghosts.begin();
-      for (const Piece &piece : ghosts)
+      for (const Piece<dim> &piece : ghosts)
         wanted[piece.cell->subdomain_id()].push_back(ghost++->number);
 
       table.comm.check();
@@ -235,9 +226,9 @@ namespace DDG::internal
       std::map<std::uint64_t, unsigned int> places;
       for (const auto &request : asked)
         for (const std::uint64_t number : request.second)
-          places[number] = Triangle::none;
-      for (unsigned int place = 0; place < table.cells.size(); ++place)
-        if (const auto entry = places.find(table.cells[place].number);
+          places[number] = no_place;
+      for (unsigned int place = 0; place < table.simplices.size(); ++place)
+        if (const auto entry = places.find(table.simplices[place].number);
             entry != places.end())
           entry->second = place;
 
@@ -248,7 +239,7 @@ namespace DDG::internal
         for (const std::uint64_t number : numbers)
           {
             AssertThrow(
-              places[number] != Triangle::none,
+              places[number] != no_place,
               ExcInvalidInput("The ranks disagree on who owns a cell."));
             links[rank].sent.push_back(places[number]);
           }
@@ -260,45 +251,40 @@ namespace DDG::internal
     }
   } // namespace
 
+  template <int dim>
   void
-  list_cells(const dealii::Mapping<2>    &mapping,
-             const dealii::DoFHandler<2> &dof_handler,
-             TriangleTable               &table)
+  list_cells(const dealii::Mapping<dim>    &mapping,
+             const dealii::DoFHandler<dim> &dof_handler,
+             CellTable<dim>                &table)
   {
-    const std::vector<Piece> owned =
-      table.has_fans ? pieces_of_fans(dof_handler) :
-                       triangles_along_hilbert_curve(dof_handler);
-    const std::set<Piece> ghosts =
-      table.comm.is_alone() ? std::set<Piece>() : find_ghosts(owned);
+    const auto owned  = owned_pieces(table.shape, dof_handler);
+    const auto ghosts = table.comm.is_alone() ? std::set<Piece<dim>>() :
+                                                find_ghosts(table.shape, owned);
 
     table.places.assign(dof_handler.get_triangulation().n_active_cells(),
-                        Triangle::none);
-    table.parallelograms.resize(table.has_fans ? table.places.size() : 0);
-    const auto list = [&](const auto            &pieces,
-                          std::vector<Triangle> &triangles) {
-      triangles.reserve(pieces.size());
-      for (const Piece &piece : pieces)
+                        no_place);
+    const auto list = [&](const auto                &pieces,
+                          std::vector<Simplex<dim>> &simplices) {
+      simplices.reserve(pieces.size());
+      for (const Piece<dim> &piece : pieces)
         {
-          const unsigned int index = piece.cell->active_cell_index();
-          if (table.places[index] == Triangle::none)
-            {
-              table.places[index] = table.n_places();
-              if (table.has_fans)
-                table.parallelograms[index] = {mapping, piece.cell};
-            }
-          triangles.push_back(describe(mapping, piece));
+          if (unsigned int &first =
+                table.places[piece.cell->active_cell_index()];
+              first == no_place)
+            first = table.n_places();
+          simplices.push_back(describe(mapping, piece));
         }
     };
-    list(owned, table.cells);
+    list(owned, table.simplices);
     list(ghosts, table.ghosts);
 
     unsigned int place = 0;
-    for (const Piece &piece : owned)
+    for (const Piece<dim> &piece : owned)
       {
-        link(table, piece, place, table.cells[place]);
+        link(table, piece, place, table.simplices[place]);
         ++place;
       }
-    for (const Piece &piece : ghosts)
+    for (const Piece<dim> &piece : ghosts)
       {
         link(table, piece, place, table.ghosts[place - owned.size()]);
         ++place;
@@ -307,4 +293,13 @@ namespace DDG::internal
     if (!table.comm.is_alone())
       table.halo = make_halo(table, ghosts);
   }
+
+  template void
+  list_cells(const dealii::Mapping<2> &,
+             const dealii::DoFHandler<2> &,
+             CellTable<2> &);
+  template void
+  list_cells(const dealii::Mapping<3> &,
+             const dealii::DoFHandler<3> &,
+             CellTable<3> &);
 } // namespace DDG::internal

@@ -6,12 +6,13 @@
 namespace DDG::internal
 {
   /**
-   * Fills a table's cells, ghosts, halo, places and parallelograms.
+   * Fills a table's simplices, ghosts, halo and places.
    */
+  template <int dim>
   void
-  list_cells(const dealii::Mapping<2, 2>    &mapping,
-             const dealii::DoFHandler<2, 2> &dof_handler,
-             TriangleTable                  &table);
+  list_cells(const dealii::Mapping<dim, dim>    &mapping,
+             const dealii::DoFHandler<dim, dim> &dof_handler,
+             CellTable<dim>                     &table);
 } // namespace DDG::internal
 
 #endif

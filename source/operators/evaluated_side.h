@@ -2,7 +2,6 @@
 #define ddg_operators_evaluated_side_h
 
 #include <ddg/scheme/flux.h>
-#include <ddg/scheme/quadratic.h>
 
 #include "matrix_free_tools.h"
 
@@ -77,11 +76,11 @@ namespace DDG::internal
       factors = {};
     }
 
-    std::array<double, n_face_points>
+    std::array<double, rule_size<1>>
     values(const unsigned int lane) const
     {
-      std::array<double, n_face_points> result;
-      for (unsigned int q = 0; q < n_face_points; ++q)
+      std::array<double, rule_size<1>> result;
+      for (unsigned int q = 0; q < rule_size<1>; ++q)
         result[q] = offset[lane] + solution[index(q)].value[lane];
       return result;
     }
@@ -135,13 +134,13 @@ namespace DDG::internal
       Lanes     value;
       Direction gradient;
     };
-    using Points = std::array<AtPoint, n_face_points>;
+    using Points = std::array<AtPoint, rule_size<1>>;
 
     // The two-point rule has no middle point.
     unsigned int
     index(const unsigned int point) const
     {
-      return face.n_q_points == n_face_points ? point : point / 2;
+      return face.n_q_points == rule_size<1> ? point : point / 2;
     }
 
     // The weights are symmetric, so only the two ends change places.

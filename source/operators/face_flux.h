@@ -5,165 +5,113 @@
 
 #include <deal.II/base/tensor.h>
 
-#include <array>
+#include "scheme/shape.h"
 
+// The integrands of the weak form, for one number or for SIMD lanes. The
+// structs hold nothing but Numbers, so that lanes can be gathered from them.
 namespace DDG::internal
 {
   /**
-   * The coefficients of one cell's term. It holds nothing but Numbers.
+   * The coefficients at the points of one cell's rule.
    */
-  template <typename Number>
+  template <int dim, typename Number = double>
   struct CellCoefficients
   {
     struct AtPoint
     {
-      SymmetricMatrix<Number> a;
-      /** F + b u. */
-      Number flux[2];
-      Number source;
-
-      dealii::Tensor<1, 2, Number>
-      total_flux(const dealii::Tensor<1, 2, Number> &gradient) const
+      dealii::Tensor<1, dim, Number>
+      total_flux(const dealii::Tensor<1, dim, Number> &gradient) const
       {
-        dealii::Tensor<1, 2, Number> total;
-        total[0] = flux[0] - a.xx * gradient[0] - a.xy * gradient[1];
-        total[1] = flux[1] - a.xy * gradient[0] - a.yy * gradient[1];
-        return total;
+        return flux - a * gradient;
       }
+
+      dealii::Tensor<2, dim, Number> a;
+      dealii::Tensor<1, dim, Number> flux;
+      Number                         source;
     };
 
-    AtPoint points[n_cell_points];
+    std::array<AtPoint, most_cell_points<dim>> points;
   };
 
   /**
-   * Likewise for one face, with its shape. Side 0 is the inner cell, along
-   * whose face the points run.
+   * The scheme's fluxes on one face, as functions of the traces. Side 0 is the
+   * inner cell, which numbers the points.
    */
-  template <typename Number>
-  struct FaceCoefficients
+  template <int dim, typename Number = double>
+  struct FaceFlux
   {
-    struct AtPoint
-    {
-      SymmetricMatrix<Number> a;
-      /** F.n on each side. */
-      Number flux[2];
-      Number wave_speed, velocity;
-      /** On the boundary: u', and the D of a Neumann or Robin condition. */
-      Number outer_value, given_flux;
-    };
-
-    /** Each side's own. They are not opposite across a periodic rotation. */
-    Number         normal_x[2], normal_y[2];
-    Number         over_length;
-    Slopes<Number> slopes[2];
-    Number         cap[2];
-    /** What each side takes off u; see VelocityTable::is_solenoidal. */
-    Number  background[2];
-    AtPoint points[n_face_points];
-  };
-
-  /**
-   * The scheme's fluxes at one point of a face, for an operator that gets its
-   * traces from deal.II.
-   */
-  template <typename Number>
-  class FaceFlux
-  {
-  public:
-    /** Between triangles. */
-    FaceFlux(const Scheme                   &scheme,
-             const FaceCoefficients<Number> &face,
-             const unsigned int              q,
-             const bool                      on_boundary)
-      : FaceFlux(scheme, face, q)
-    {
-      const Number         shear = gamma.tangent * face.over_length;
-      const Slopes<Number> own   = turn(face.slopes[0], gamma.normal, shear);
-      lengths                    = face_lengths(
-        scheme,
-        own,
-        on_boundary ? own : turn(face.slopes[1], gamma.normal, -shear),
-        face_rule(scheme).points[q]);
-    }
-
-    /** Between other cells, for which the caller sets the lengths. */
-    FaceFlux(const Scheme                   &scheme,
-             const FaceCoefficients<Number> &face,
-             const unsigned int              q)
-      : scheme(scheme)
-      , face(face)
-      , point(face.points[q])
-      , gamma(conormal(point.a, face.normal_x[0], face.normal_y[0]))
-    {
-    }
-
-    FaceLengths<Number> lengths = {};
-
-    /** The direction of one side's Trace. */
-    dealii::Tensor<1, 2, Number>
-    outward(const unsigned int side) const
-    {
-      const Number &x = face.normal_x[side], &y = face.normal_y[side];
-      dealii::Tensor<1, 2, Number> direction;
-      direction[0] = gamma.normal * x - gamma.tangent * y;
-      direction[1] = gamma.normal * y + gamma.tangent * x;
-      return direction;
-    }
-
-    /** The factors of the Trace of a test function on @p side. */
+    /** The factors of the Trace of a test function on @p side, at point @p q.
+     */
     Trace<Number>
-    interior(const unsigned int                  side,
+    interior(const Scheme                       &scheme,
+             const unsigned int                  q,
+             const unsigned int                  side,
              const std::array<Trace<Number>, 2> &traces) const
     {
       Trace<Number> factors = diffusive_flux(
-        scheme,
-        interior_weights(gamma, lengths, face.cap[side], face.cap[1 - side]),
-        traces[side],
-        traces[1 - side]);
+        scheme, points[q].weights[side], traces[side], traces[1 - side]);
       factors.value -=
         (side == 0 ? 1. : -1.) *
-        convection(traces[0].value, traces[1].value, face.background[side]);
+        convection(q, traces[0].value, traces[1].value, background[side]);
       return factors;
     }
 
-    /** The same on the boundary, where `a` is zero unless u is prescribed. */
+    /** The same on the boundary, where the weights are zero unless u is given.
+     */
     Trace<Number>
-    boundary(const Trace<Number> &trace) const
+    boundary(const Scheme        &scheme,
+             const unsigned int   q,
+             const Trace<Number> &trace) const
     {
+      const AtPoint &point = points[q];
+      const Number   outer =
+        if_less(Number(0.), is_dirichlet, point.data.value, trace.value);
       Trace<Number> factors =
-        diffusive_flux(scheme,
-                       dirichlet_weights(gamma, lengths, face.cap[0]),
-                       trace,
-                       {point.outer_value, 0., 0.});
-      factors.value +=
-        point.given_flux -
-        convection(trace.value, point.outer_value, face.background[0]);
+        diffusive_flux(scheme, point.weights[0], trace, {outer, 0., 0.});
+      factors.value += natural_flux(point.data, trace.value) -
+                       convection(q, trace.value, outer, background[0]);
       return factors;
     }
 
     /** D - C, from the result of boundary(). */
     Number
-    inflow(const Trace<Number> &factors) const
+    inflow(const unsigned int q, const Trace<Number> &factors) const
     {
-      return factors.value - point.velocity * face.background[0];
+      return factors.value - points[q].velocity * background[0];
     }
 
-  private:
     Number
-    convection(const Number &inner,
-               const Number &outer,
-               const Number &background) const
+    convection(const unsigned int q,
+               const Number      &inner,
+               const Number      &outer,
+               const Number      &level) const
     {
+      const AtPoint &point = points[q];
       return convective_flux(
                point.flux[0], point.flux[1], point.wave_speed, outer - inner) +
-             upwind_flux(
-               point.velocity, inner - background, outer - background);
+             upwind_flux(point.velocity, inner - level, outer - level);
     }
 
-    const Scheme                                     &scheme;
-    const FaceCoefficients<Number>                   &face;
-    const typename FaceCoefficients<Number>::AtPoint &point;
-    Conormal<Number>                                  gamma;
+    struct AtPoint
+    {
+      /** The direction of each side's Trace. */
+      std::array<dealii::Tensor<1, dim, Number>, 2> outward;
+      std::array<FluxWeights<Number>, 2>            weights;
+
+      /** F.n on each side, the most that |F'.n| can be, and b.n. */
+      std::array<Number, 2> flux;
+      Number                wave_speed, velocity;
+      BoundaryData<Number>  data;
+
+      /** In an integral over the face. */
+      Number weight;
+    };
+
+    std::array<AtPoint, rule_size<dim - 1>> points;
+
+    /** What each side takes off u; see VelocityTable::is_solenoidal. */
+    std::array<Number, 2> background;
+    Number                is_dirichlet;
   };
 } // namespace DDG::internal
 

@@ -10,7 +10,7 @@ namespace DDG::internal
    */
   struct MassRates
   {
-    /** In the order of TriangleTable::boundary_ids. */
+    /** In the order of CellTable::boundary_ids. */
     std::vector<double> inflow;
     double              source = 0.;
   };

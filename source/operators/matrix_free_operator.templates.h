@@ -30,10 +30,10 @@ namespace DDG
       std::array<Lanes, 2> sense;
     };
 
-    Batches(const internal::OperatorState &state,
-            std::shared_ptr<const Data>    shared_data,
-            const unsigned int             dof_index,
-            const unsigned int             quad_index)
+    Batches(const internal::OperatorState<dim> &state,
+            std::shared_ptr<const Data>         shared_data,
+            const unsigned int                  dof_index,
+            const unsigned int                  quad_index)
       : data(std::move(shared_data))
       , dof_index(dof_index)
       , quad_index(quad_index)
@@ -44,22 +44,13 @@ namespace DDG
         state.problem.dof_handler().get_fe();
       for (unsigned int i = 0; i < fe.n_dofs_per_cell(); ++i)
         hessians.push_back(fe.shape_grad_grad(i, {0.25, 0.25}));
-      for (unsigned int q = 0; q < internal::n_cell_points; ++q)
-        for (unsigned int i = 0; i < fe.n_dofs_per_cell(); ++i)
-          {
-            const internal::CellPoint point = internal::cell_point(q);
-            const dealii::Point<dim>  x(point.barycentric[1],
-                                       point.barycentric[2]);
-            shape_values[q][i]    = fe.shape_value(i, x);
-            shape_gradients[q][i] = fe.shape_grad(i, x);
-          }
 
       list_cells(*state.table);
       list_faces(*state.table);
     }
 
     void
-    check_data(const internal::OperatorState &state) const
+    check_data(const internal::OperatorState<dim> &state) const
     {
       const Problem<dim> &problem = state.problem;
       internal::check_field(
@@ -81,7 +72,7 @@ namespace DDG
     }
 
     void
-    list_cells(const internal::TriangleTable &table)
+    list_cells(const internal::CellTable<dim> &table)
     {
       cells.resize(data->n_cell_batches());
       for (unsigned int batch = 0; batch < cells.size(); ++batch)
@@ -94,7 +85,7 @@ namespace DDG
     }
 
     void
-    list_faces(const internal::TriangleTable &table)
+    list_faces(const internal::CellTable<dim> &table)
     {
       std::array<Side, 2> sides = {{side(0), side(1)}};
 
@@ -132,7 +123,7 @@ namespace DDG
 
     /** That reinit() has not put other cells in the lanes. */
     void
-    check_lanes(const internal::TriangleTable &table) const
+    check_lanes(const internal::CellTable<dim> &table) const
     {
       bool same =
         data->n_cell_batches() == cells.size() &&
@@ -152,11 +143,27 @@ namespace DDG
       return {*data, number == 0, dof_index, quad_index, hessians};
     }
 
+    internal::FaceFlux<dim, Lanes>
+    gather_flux(const internal::OperatorState<dim> &state,
+                const unsigned int                  batch,
+                const Side                         &inner,
+                const Side                         &outer) const
+    {
+      return internal::gather_lanes<internal::FaceFlux, dim, Lanes>(
+        data->n_active_entries_per_face_batch(batch),
+        [&](const unsigned int lane) {
+          return state.face_flux(
+            state.geometry(faces[batch].cell[lane], faces[batch].face[lane]),
+            inner.values(lane),
+            outer.values(lane));
+        });
+    }
+
     void
-    check_arguments(const internal::OperatorState &state,
-                    const Data                    &given,
-                    const SolutionVector          &dst,
-                    const SolutionVector          &src) const
+    check_arguments(const internal::OperatorState<dim> &state,
+                    const Data                         &given,
+                    const SolutionVector               &dst,
+                    const SolutionVector               &src) const
     {
       AssertThrow(
         &given == data.get(),
@@ -179,8 +186,6 @@ namespace DDG
     mutable SolutionVector source, result;
 
     std::vector<dealii::Tensor<2, dim>> hessians;
-    double                 shape_values[internal::n_cell_points][6] = {};
-    dealii::Tensor<1, dim> shape_gradients[internal::n_cell_points][6];
   };
 
   template <int dim, typename Lanes>
@@ -194,7 +199,7 @@ namespace DDG
   template <int dim, typename Lanes>
   MatrixFreeOperator<dim, Lanes>::MatrixFreeOperator(
     const Problem<dim> &problem)
-    : state(std::make_shared<internal::OperatorState>(problem))
+    : state(std::make_shared<internal::OperatorState<dim>>(problem))
   {
     internal::check_matrix_free_cells(problem.dof_handler());
 
@@ -220,7 +225,7 @@ namespace DDG
     const Data         &data,
     const unsigned int  dof_index,
     const unsigned int  quad_index)
-    : state(std::make_shared<internal::OperatorState>(problem))
+    : state(std::make_shared<internal::OperatorState<dim>>(problem))
     , batches(std::make_shared<const Batches>(*state,
                                               internal::refer_or_keep(data),
                                               dof_index,
@@ -236,7 +241,7 @@ namespace DDG
     state->table->comm.together([&]() {
       state->table->check_unchanged();
       batches->check_lanes(*state->table);
-      state->prepare(u, time, state->range_of(u, time));
+      state->prepare(u, time);
     });
   }
 
@@ -255,24 +260,31 @@ namespace DDG
 
     CellEvaluation<Lanes> cell(data, batches->dof_index, batches->quad_index);
     const unsigned int    n_dofs = batches->hessians.size();
+    const auto           &rule   = state->table->shape.rule;
     for (unsigned int batch = range.first; batch < range.second; ++batch)
       {
         cell.reinit(batch);
         cell.read_dof_values(src);
-        const auto coefficients = gather_lanes<CellCoefficients, Lanes>(
+        const auto coefficients = gather_lanes<CellCoefficients, dim, Lanes>(
           data.n_active_entries_per_cell_batch(batch),
           [&](const unsigned int lane) {
-            return state->cell_coefficients(batches->cells[batch][lane]);
+            const unsigned int    place = batches->cells[batch][lane];
+            CellCoefficients<dim> own   = state->cell_coefficients(place);
+            for (unsigned int q = 0; q < rule.size() && state->velocity; ++q)
+              own.points[q].flux += ((*state)[place].u.value(rule[q].values) -
+                                     (*state)[place].background) *
+                                    state->velocity->cells[place].inside[q];
+            return own;
           });
 
         const auto   to_real = cell.inverse_jacobian(0);
         const Lanes  size    = 0.5 / determinant(to_real);
         Lanes *const u       = cell.begin_dof_values();
 
-        std::array<Lanes, 6> residual = {};
-        for (unsigned int q = 0; q < n_cell_points; ++q)
+        std::array<Lanes, n_nodes<dim>> residual = {};
+        for (unsigned int q = 0; q < rule.size(); ++q)
           {
-            const auto &gradients = batches->shape_gradients[q];
+            const auto                   &gradients = rule[q].gradients;
             dealii::Tensor<1, dim, Lanes> gradient;
             for (unsigned int i = 1; i < n_dofs; ++i)
               for (unsigned int d = 0; d < dim; ++d)
@@ -282,9 +294,9 @@ namespace DDG
             const auto  flux  = point.total_flux(to_real * gradient) * to_real;
             for (unsigned int i = 0; i < n_dofs; ++i)
               residual[i] +=
-                cell_point(q).weight * size *
+                rule[q].weight * size *
                 (flux[0] * gradients[i][0] + flux[1] * gradients[i][1] +
-                 point.source * batches->shape_values[q][i]);
+                 point.source * rule[q].values[i]);
           }
 
         std::copy_n(residual.begin(), n_dofs, u);
@@ -309,25 +321,19 @@ namespace DDG
         const auto &faces = batches->faces[batch];
         for (const unsigned int s : {0U, 1U})
           sides[s].read(batch, src, faces.sense[s]);
-        const auto coefficients = gather_lanes<FaceCoefficients, Lanes>(
-          data.n_active_entries_per_face_batch(batch),
-          [&](const unsigned int lane) {
-            return state->face_coefficients(faces.cell[lane],
-                                            faces.face[lane],
-                                            sides[0].values(lane),
-                                            sides[1].values(lane));
-          });
-
-        for (unsigned int q = 0; q < n_face_points; ++q)
-          if (state->rule.points[q].weight > 0.)
+        const FaceFlux<dim, Lanes> flux =
+          batches->gather_flux(*state, batch, sides[0], sides[1]);
+        for (unsigned int q = 0; q < state->rule.size(); ++q)
+          if (state->rule[q].weight > 0.)
             {
-              const FaceFlux<Lanes> flux(
-                state->problem.scheme(), coefficients, q, false);
+              const auto &outward                      = flux.points[q].outward;
               const std::array<Trace<Lanes>, 2> traces = {
-                {sides[0].trace(q, flux.outward(0)),
-                 sides[1].trace(q, flux.outward(1))}};
+                {sides[0].trace(q, outward[0]), sides[1].trace(q, outward[1])}};
               for (const unsigned int s : {0U, 1U})
-                sides[s].test(q, flux.outward(s), flux.interior(s, traces));
+                sides[s].test(
+                  q,
+                  outward[s],
+                  flux.interior(state->problem.scheme(), q, s, traces));
             }
         for (EvaluatedSide<Lanes> &side : sides)
           side.add_to(dst);
@@ -351,27 +357,22 @@ namespace DDG
         const unsigned int n_filled =
           data.n_active_entries_per_face_batch(batch);
         side.read(batch, src, faces.sense[0]);
-        const auto coefficients = gather_lanes<FaceCoefficients, Lanes>(
-          n_filled, [&](const unsigned int lane) {
-            return state->boundary_coefficients(
-              faces.cell[lane], faces.face[lane], side.values(lane));
-          });
-
+        const FaceFlux<dim, Lanes> flux =
+          batches->gather_flux(*state, batch, side, side);
         Lanes inflow = 0.;
-        for (unsigned int q = 0; q < n_face_points; ++q)
-          if (const double weight = state->rule.points[q].weight; weight > 0.)
+        for (unsigned int q = 0; q < state->rule.size(); ++q)
+          if (state->rule[q].weight > 0.)
             {
-              const FaceFlux<Lanes> flux(
-                state->problem.scheme(), coefficients, q, true);
-              const Trace<Lanes> factors =
-                flux.boundary(side.trace(q, flux.outward(0)));
-              side.test(q, flux.outward(0), factors);
-              inflow += weight * flux.inflow(factors);
+              const auto        &point   = flux.points[q];
+              const Trace<Lanes> factors = flux.boundary(
+                state->problem.scheme(), q, side.trace(q, point.outward[0]));
+              side.test(q, point.outward[0], factors);
+              inflow += point.weight * flux.inflow(q, factors);
             }
         side.add_to(dst);
 
         for (unsigned int lane = 0; lane < n_filled; ++lane)
-          state->note_inflow(faces.cell[lane], faces.face[lane], inflow[lane]);
+          (*state)[faces.cell[lane]].inflow[faces.face[lane]] = inflow[lane];
       }
   }
 

@@ -19,8 +19,9 @@ namespace DDG::internal
   template <typename Lanes>
   using FaceEvaluation = dealii::FEFaceEvaluation<2, -1, 0, 1, double, Lanes>;
 
-  inline void
-  check_matrix_free_cells(const dealii::DoFHandler<2> &dof_handler)
+  template <int dim>
+  void
+  check_matrix_free_cells(const dealii::DoFHandler<dim> &dof_handler)
   {
     check_triangles(dof_handler,
                     "MatrixFree",
@@ -65,7 +66,7 @@ namespace DDG::internal
              lane < data.n_active_entries_per_cell_batch(batch);
              ++lane)
           for (const auto dof :
-               CellDofs(data.get_cell_iterator(batch, lane, dof_index)))
+               CellDofs<2>(data.get_cell_iterator(batch, lane, dof_index)))
             present.push_back(
               data.get_vector_partitioner(dof_index)->in_local_range(dof) ?
                 data.get_vector_partitioner(dof_index)->global_to_local(dof) :
@@ -78,12 +79,15 @@ namespace DDG::internal
    * A struct of SIMD numbers from `of_lane(lane)`, the same struct of doubles.
    * Empty lanes repeat the last that is filled.
    */
-  template <template <typename> class Struct, typename Lanes, typename OfLane>
-  Struct<Lanes>
+  template <template <int, typename> class Struct,
+            int dim,
+            typename Lanes,
+            typename OfLane>
+  Struct<dim, Lanes>
   gather_lanes(const unsigned int n_filled, const OfLane &of_lane)
   {
-    constexpr std::size_t n = sizeof(Struct<double>) / sizeof(double);
-    static_assert(sizeof(Struct<Lanes>) == n * sizeof(Lanes));
+    constexpr std::size_t n = sizeof(Struct<dim, double>) / sizeof(double);
+    static_assert(sizeof(Struct<dim, Lanes>) == n * sizeof(Lanes));
 
     std::array<double, n> numbers = {};
     std::array<Lanes, n>  lanes;
@@ -91,14 +95,14 @@ namespace DDG::internal
       {
         if (lane < n_filled)
           {
-            const Struct<double> one = of_lane(lane);
+            const Struct<dim, double> one = of_lane(lane);
             std::memcpy(numbers.data(), &one, sizeof(one));
           }
         for (std::size_t i = 0; i < n; ++i)
           lanes[i][lane] = numbers[i];
       }
 
-    Struct<Lanes> result;
+    Struct<dim, Lanes> result;
     std::memcpy(static_cast<void *>(&result), lanes.data(), sizeof(result));
     return result;
   }

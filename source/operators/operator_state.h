@@ -6,28 +6,49 @@
 #include "analysis/boundary_range.h"
 #include "face_flux.h"
 #include "mass_rates.h"
+#include "mesh/face_geometry.h"
 #include "velocity/velocity_sampler.h"
 
 namespace DDG::internal
 {
   /**
-   * What the mesh-worker and the matrix-free operator share: the coefficients
-   * of each cell and face for one solution and time, and the mass that they
-   * move. Cells are named by their place in the table.
+   * What the mesh-worker operator, the matrix-free one and the matrix share:
+   * the coefficients of each cell and face for one solution and time, and the
+   * mass that they move. Cells are named by their place in the table.
+   *
+   * A face's flux needs the contrast caps of both its cells, so prepare()
+   * visits all cells first. The terms can then be asked for in any order, and
+   * from several threads.
    */
+  template <int dim>
   class OperatorState
   {
   public:
-    using CellValues = std::array<double, n_cell_points>;
-    using FaceValues = std::array<double, n_face_points>;
+    using FaceValues = std::array<double, rule_size<dim - 1>>;
 
-    explicit OperatorState(const Problem<2> &problem);
+    /** The same for all parts of a cell, but for the faces' entries. */
+    struct CellState
+    {
+      CellDofs<dim>               dofs;
+      Polynomial<dim>             u;
+      double                      background = 0.;
+      std::array<double, dim + 1> caps       = {};
 
-    /** The range that the wave speeds must cover. */
-    Interval
-    range_of(const SolutionVector &u, const double time) const;
+      /** The integrals of s and of D - C. */
+      mutable double                      source = 0.;
+      mutable std::array<double, dim + 1> inflow = {};
+    };
 
-    /** A failure on one rank shows at the next reduction. */
+    explicit OperatorState(const Problem<dim> &problem);
+
+    /** For any solution. Throws if it or the mesh no longer fit. */
+    void
+    prepare(const SolutionVector &u, const double time);
+
+    /**
+     * For one whose wave speeds must cover @p range. A failure on one rank
+     * shows at the next reduction.
+     */
     void
     prepare(const SolutionVector &u, const double time, const Interval &range);
 
@@ -35,41 +56,34 @@ namespace DDG::internal
     const SolutionVector &
     solution() const;
 
-    /** The same, with the values of the ghost cells. */
-    const SolutionVector &
-    values() const
+    const CellState &
+    operator[](const unsigned int place) const
     {
-      const SolutionVector &given = solution();
-      return table->comm.is_alone() ? given : ghosted;
+      solution();
+      return cells[place];
+    }
+
+    Positions<dim>
+    cell_positions(const unsigned int place) const;
+
+    Positions<dim>
+    face_positions(const FaceGeometry<dim> &face) const;
+
+    FaceGeometry<dim>
+    geometry(const unsigned int place, const unsigned int face) const
+    {
+      return {*table, problem.scheme(), rule, place, face};
     }
 
     /** Also notes the cell's source. */
-    CellCoefficients<double>
-    cell_coefficients(const unsigned int cell) const;
+    CellCoefficients<dim>
+    cell_coefficients(const unsigned int place) const;
 
-    /**
-     * The products of a parallelogram's cell term with the modes, given the
-     * first place of its fan. Also notes its source.
-     */
-    Modes
-    parallelogram_term(const unsigned int cell) const;
-
-    FaceCoefficients<double>
-    face_coefficients(const unsigned int cell,
-                      const unsigned int face,
-                      const FaceValues  &inner,
-                      const FaceValues  &outer) const;
-
-    FaceCoefficients<double>
-    boundary_coefficients(const unsigned int cell,
-                          const unsigned int face,
-                          const FaceValues  &inner) const;
-
-    /** The mean of D - C over a boundary face. Each face has its own entry. */
-    void
-    note_inflow(const unsigned int cell,
-                const unsigned int face,
-                const double       inflow) const;
+    /** Given u on both sides. On the boundary, @p outer is not used. */
+    FaceFlux<dim>
+    face_flux(const FaceGeometry<dim> &face,
+              const FaceValues        &inner,
+              const FaceValues        &outer) const;
 
     /** Of this rank's cells and faces that were visited since prepare(). */
     MassRates
@@ -83,62 +97,58 @@ namespace DDG::internal
     void
     apply_inverse_mass_matrix(SolutionVector &residual) const;
 
-    const Problem<2>                           problem;
-    const Terms                                terms;
-    const FaceRule                             rule;
-    const std::shared_ptr<const TriangleTable> table;
+    const Problem<dim>                          problem;
+    const Rule<dim - 1>                         rule;
+    const std::shared_ptr<const CellTable<dim>> table;
+    const TermSampler<dim>                      diffusion, flux, source;
 
     /** If set, it takes the place of the equation's velocity. */
-    const VelocityTable *given_velocity = nullptr;
+    const VelocityTable<dim> *given_velocity = nullptr;
+
+    /** That of the last prepare(), or null. */
+    const VelocityTable<dim> *velocity = nullptr;
 
     /** Empty on one rank. */
     SolutionVector ghosted;
 
   private:
-    struct CellState
-    {
-      CellValues            values;
-      double                background;
-      std::array<double, 3> caps;
-
-      /** Its integral. */
-      mutable double                source;
-      mutable std::array<double, 3> inflow;
-    };
+    using CellValues = std::array<double, most_cell_points<dim>>;
 
     /** Each component of a term, where u has the given values. */
     template <std::size_t n>
-    std::array<std::array<double, n>, 3>
-    sample_at(const Term            term,
-              const Positions      &positions,
-              std::array<double, n> values) const;
+    std::array<std::array<double, n>, most_components<dim>>
+    sample_at(const TermSampler<dim> &term,
+              const Positions<dim>   &positions,
+              std::array<double, n>   values) const;
 
-    Positions
-    cell_positions(const unsigned int cell) const;
+    CellValues
+    cell_values(const Polynomial<dim> &polynomial) const;
 
     void
     prepare_coefficients(const Interval &range);
 
     void
-    prepare_triangle(const unsigned int cell, const Nodal<double> &own);
+    prepare_cell(const unsigned int place, const CellDofs<dim> &dofs);
 
-    void
-    prepare_fan(const unsigned int cell);
+    /** Between two values of u, as if no condition were given. */
+    FaceFlux<dim>
+    flux_between(const FaceGeometry<dim> &face,
+                 const FaceValues        &inner,
+                 const FaceValues        &outer) const;
 
-    /** From A at the points inside a cell. */
-    template <typename Arrays>
-    void
-    set_cap(const unsigned int cell, const unsigned int face, const Arrays &a);
+    const BoundaryRange<dim>       boundary_range;
+    const QuadraturePositions<dim> points;
+    VelocitySampler<dim>           velocity_sampler;
 
-    const BoundaryRange       boundary_range;
-    const QuadraturePositions points;
-    VelocitySampler           velocity_sampler;
+    /** The points of each cell's rule, and by place where those start. */
+    PointList<dim>            cell_points;
+    std::vector<unsigned int> first_cell_point;
 
     const SolutionVector  *u    = nullptr;
     double                 time = 0.;
     Interval               admissible;
-    const VelocityTable   *velocity = nullptr;
     std::vector<CellState> cells;
+
     /** In the order of `points`. */
     std::vector<Interval> normal_speeds;
   };

@@ -1,5 +1,4 @@
 #include <ddg/operators/solution_tools.h>
-#include <ddg/scheme/residual.h>
 
 #include "equation/regional_function.h"
 #include "mesh/cell_values.h"
@@ -12,58 +11,53 @@ namespace DDG
 
   namespace
   {
-    // Both are relative to a central sample, so that a constant comes out
-    // exactly.
-
-    Nodal<double>
-    project_on_triangle(FineRule          &rule,
-                        const Function<2> &function,
-                        const Corners     &corners,
-                        const unsigned int degree)
+    /** Projects functions onto one cell after the other. */
+    template <int dim>
+    class Projector
     {
-      const std::vector<double> &values =
-        rule.sample(function, corners, "The initial value");
+    public:
+      explicit Projector(const Shape<dim> &shape)
+      {
+        for (const auto &simplex : shape.cover)
+          for (const auto &point : sampler.points)
+            points.push_back(shape.point_at(simplex.position(point.barycentric),
+                                            point.weight / shape.cover.size()));
+      }
 
-      const double     base = values[values.size() / 2];
-      Residual<double> moments;
-      for (std::size_t q = 0; q < values.size(); ++q)
-        moments.add_point(rule.points[q].barycentric,
-                          rule.points[q].weight * (values[q] - base));
+      // Relative to a central sample, so that a constant comes out exactly.
+      Unknowns<dim>
+      project(const Function<dim>   &function,
+              const MappedCell<dim> &cell,
+              const Measure<dim>    &measure)
+      {
+        Unknowns<dim>         moments = {};
+        std::optional<double> base;
+        auto                  point = points.begin();
+        for (const auto &simplex : cell.shape.cover)
+          {
+            const std::vector<double> &values = sampler.sample(
+              function, cell.corners(simplex), "The initial value");
+            base = base.value_or(values[values.size() / 2]);
+            for (const double value : values)
+              {
+                const double share =
+                  measure.weight(point->x, point->weight) * (value - *base);
+                for (unsigned int i = 0; i < moments.size(); ++i)
+                  moments[i] += share * point->values[i];
+                ++point;
+              }
+          }
 
-      Nodal<double> projection = apply_inverse_mass(moments, degree);
-      for (unsigned int f = 0; f < 3; ++f)
-        {
-          projection.vertex[f] += base;
-          projection.midpoint[f] += base;
-        }
-      return projection;
-    }
+        Unknowns<dim> projection = measure.apply_inverse_mass(moments);
+        for (unsigned int i = 0; i < projection.size(); ++i)
+          projection[i] += *base * measure.shape.one[i];
+        return projection;
+      }
 
-    Modes
-    project_on_parallelogram(FineRule            &rule,
-                             const Function<2>   &function,
-                             const Parallelogram &cell)
-    {
-      Modes  projection = {};
-      double base       = 0.;
-      for (unsigned int half = 0; half < 2; ++half)
-        {
-          const std::vector<double> &values =
-            rule.sample(function, cell.half(half), "The initial value");
-          if (half == 0)
-            base = values[values.size() / 2];
-          for (std::size_t q = 0; q < values.size(); ++q)
-            {
-              const auto modes = mode_traces(
-                position(square_halves[half], rule.points[q].barycentric));
-              for (unsigned int i = 0; i < modes.size(); ++i)
-                projection[i] += 0.5 * rule.points[q].weight *
-                                 (values[q] - base) * modes[i].value;
-            }
-        }
-      projection[0] += base;
-      return projection;
-    }
+    private:
+      FineSampler<dim>                        sampler;
+      std::vector<typename Shape<dim>::Point> points;
+    };
   } // namespace
 
   template <int dim>
@@ -75,24 +69,18 @@ namespace DDG
   {
     const Communicator comm = communicator_of(dof_handler);
     comm.together([&]() {
-      check_element(dof_handler);
+      Projector<dim> projector(shape_of_element(dof_handler));
       if (comm.any(u.size() != dof_handler.n_dofs() ||
                    u.locally_owned_size() !=
                      dof_handler.n_locally_owned_dofs()))
         u.reinit(make_vector(dof_handler));
 
-      FineRule rule;
       for (const auto &cell : owned_cells(dof_handler))
-        if (const Function<2> &own = on_material(function, cell->material_id());
-            cell->n_vertices() == 3)
-          CellDofs(cell).write(project_on_triangle(rule,
-                                                   own,
-                                                   corners_of(mapping, cell),
-                                                   dof_handler.get_fe().degree),
-                               u);
-        else
-          CellDofs(cell).write(
-            project_on_parallelogram(rule, own, {mapping, cell}), u);
+        CellDofs<dim>(cell).write(
+          projector.project(on_material(function, cell->material_id()),
+                            {mapping, cell},
+                            measure_of(cell)),
+          u);
       refresh_ghosts(comm, u);
     });
   }
@@ -111,7 +99,11 @@ namespace DDG
       // Summing a million cells in double would lose more than the scheme does.
       long double mass = 0.;
       for (const auto &cell : owned_cells(dof_handler))
-        mass += area_of(mapping, cell) * mean_on(cell, u);
+        {
+          const Polynomial<dim> own = polynomial_on(cell, u);
+          mass += MappedCell<dim>(mapping, cell).volume() * own.measure->total *
+                  mean(own);
+        }
       return comm.sum(static_cast<double>(mass));
     });
   }
@@ -126,7 +118,7 @@ namespace DDG
 
     Vector<double> means(dof_handler.get_triangulation().n_active_cells());
     for (const auto &cell : owned_cells(dof_handler))
-      means[cell->active_cell_index()] = mean_on(cell, u);
+      means[cell->active_cell_index()] = mean(polynomial_on(cell, u));
     return means;
   }
 
@@ -142,19 +134,18 @@ namespace DDG
       Interval range   = empty_interval;
       bool     has_nan = false;
       for (const auto &cell : owned_cells(dof_handler))
-        for (unsigned int piece = 0; piece < n_pieces(cell); ++piece)
-          {
-            const Bernstein<double> b = on_piece(cell, u, piece);
-            has_nan |= std::isnan(b.edge[0] + b.edge[1] + b.edge[2]);
-            if (const Range<double> outer = enclosure(b);
-                !contains(range, {outer.lowest, outer.highest}))
-              {
-                const Range<double> own = exact_extrema(b);
-                range                   = hull(range,
-                             confine({own.lowest, own.highest},
-                                     {outer.lowest, outer.highest}));
-              }
-          }
+        {
+          const Polynomial<dim> b = polynomial_on(cell, u);
+          has_nan |= flag_non_finite(b) != 0.;
+          if (const Range<double> outer = enclosure(b);
+              !contains(range, {outer.lowest, outer.highest}))
+            {
+              const Range<double> own = exact_extrema(b);
+              range                   = hull(range,
+                           confine({own.lowest, own.highest},
+                                   {outer.lowest, outer.highest}));
+            }
+        }
       return comm.any(has_nan) ? Interval{NAN, NAN} : comm.hull(range);
     });
   }
@@ -171,30 +162,35 @@ namespace DDG
       check_element(dof_handler);
       check_size(dof_handler, u);
 
-      FineRule rule;
-      Norms    norms;
+      FineSampler<dim> sampler;
+      Norms            norms;
       for (const auto &cell : owned_cells(dof_handler))
-        for (unsigned int piece = 0; piece < n_pieces(cell); ++piece)
-          {
-            const Corners              corners = piece_of(mapping, cell, piece);
-            const double               size    = area(corners);
-            const Bernstein<double>    b       = on_piece(cell, u, piece);
-            const std::vector<double> &values =
-              rule.sample(reference, corners, "The exact solution");
+        {
+          const MappedCell<dim> mapped(mapping, cell);
+          const Polynomial<dim> own = polynomial_on(cell, u);
+          for (const auto &simplex : own.shape().cover)
+            {
+              const Corners<dim>         corners = mapped.corners(simplex);
+              const double               size    = volume(corners);
+              const auto                 b = to_bernstein(own.on(simplex));
+              const std::vector<double> &values =
+                sampler.sample(reference, corners, "The exact solution");
+              for (std::size_t q = 0; q < values.size(); ++q)
+                {
+                  const SimplexPoint<dim> &point = sampler.points[q];
+                  const double             error =
+                    std::abs(value_at(b, point.barycentric) - values[q]);
+                  norms.l1 += size * point.weight * error;
+                  norms.l2 += size * point.weight * error * error;
+                  norms.linfty = std::max(norms.linfty, error);
+                }
+            }
+        }
 
-            for (std::size_t q = 0; q < values.size(); ++q)
-              {
-                const CellPoint &point = rule.points[q];
-                const double     error =
-                  std::abs(value_at(b, point.barycentric) - values[q]);
-                norms.l1 += size * point.weight * error;
-                norms.l2 += size * point.weight * error * error;
-                norms.linfty = std::max(norms.linfty, error);
-              }
-          }
-      return Norms{comm.sum(norms.l1),
-                   std::sqrt(comm.sum(norms.l2)),
-                   comm.max(norms.linfty)};
+      // A maximum drops NaN, and a sum does not.
+      const double l1 = comm.sum(norms.l1), largest = comm.max(norms.linfty);
+      return Norms{
+        l1, std::sqrt(comm.sum(norms.l2)), std::isnan(l1) ? l1 : largest};
     });
   }
 
@@ -203,17 +199,35 @@ namespace DDG
           const DoFHandler<2> &,
           const Function<2> &,
           SolutionVector &);
+  template void
+  project(const Mapping<3> &,
+          const DoFHandler<3> &,
+          const Function<3> &,
+          SolutionVector &);
   template double
   compute_mass(const Mapping<2> &,
                const DoFHandler<2> &,
                const SolutionVector &);
+  template double
+  compute_mass(const Mapping<3> &,
+               const DoFHandler<3> &,
+               const SolutionVector &);
   template Vector<double>
   compute_cell_means(const DoFHandler<2> &, const SolutionVector &);
+  template Vector<double>
+  compute_cell_means(const DoFHandler<3> &, const SolutionVector &);
   template Interval
   compute_extrema(const DoFHandler<2> &, const SolutionVector &);
+  template Interval
+  compute_extrema(const DoFHandler<3> &, const SolutionVector &);
   template Norms
   compute_difference(const Mapping<2> &,
                      const DoFHandler<2> &,
                      const SolutionVector &,
                      const Function<2> &);
+  template Norms
+  compute_difference(const Mapping<3> &,
+                     const DoFHandler<3> &,
+                     const SolutionVector &,
+                     const Function<3> &);
 } // namespace DDG

@@ -11,6 +11,7 @@
 #include "base/text.h"
 #include "boundary_entries.h"
 #include "limiters/reporting.h"
+#include "stage/stage_parts.h"
 
 #include "analysis/coefficient_check.h"
 
@@ -33,16 +34,17 @@ namespace DDG::internal
           is_constant(dependence_of(terms, Term::diffusion)),
         ExcInvalidInput(
           "In the vorticity model, Equation/Diffusion is the number 1/Re."));
-      return evaluate_diffusion(equation, {1}, nullptr, 0.)[0].xx;
+      return TermSampler<2>(equation, Term::diffusion)
+        .tensors_at(Positions<2>::anywhere(), 0., 0.)[0][0][0];
     }
 
     void
     check_free_slip(const Problem<2> &problem, const PartNames &boundaries)
     {
       const BoundaryConditions<2> &conditions = problem.boundary_conditions();
-      const BoundaryRange          walls(problem.mapping(),
-                                problem.dof_handler().get_triangulation(),
-                                conditions);
+      const BoundaryRange<2>       walls(problem.mapping(),
+                                   problem.dof_handler().get_triangulation(),
+                                   conditions);
       const auto                   is_dirichlet = [&](const unsigned int id) {
         return conditions.internal_condition(id).kind ==
                BoundaryKind::dirichlet;
@@ -220,14 +222,14 @@ namespace DDG::internal
       scalar_stage.emplace(with_bounds(draft, bounds),
                            parameters.operator_type);
 
-    const double      start   = parameters.start_time;
-    const StageParts &parts   = stage().internal_parts();
-    const Interval    data    = draft.bounds().at(start),
-                   admissible = admissible_values(parts.problem, start);
+    const double         start = parameters.start_time;
+    const StageParts<2> &parts = stage().internal_parts();
+    const Interval       data  = draft.bounds().at(start),
+                   admissible  = admissible_values(parts.problem, start);
     check_data_within_bounds(
       "the initial and boundary data", data, admissible, start);
-    const auto fault =
-      find_coefficient_fault(parts, confine(data, admissible), start);
+    const auto fault = find_coefficient_fault(
+      parts.problem, *parts.table, confine(data, admissible), start);
     AssertThrow(!fault, ExcInvalidInput("", *fault));
 
     data_range = data;

@@ -26,10 +26,10 @@ namespace DDG::internal
       return flow ? flow->stage() : *scalar_stage;
     }
 
-    const CaseMesh                mesh;
-    FormulaEquation               equation;
-    const RegionalFunction        initial_value;
-    std::optional<ParsedFunction> exact_solution;
+    const CaseMesh                   mesh;
+    FormulaEquation<2>               equation;
+    const RegionalFunction<2>        initial_value;
+    std::optional<ParsedFunction<2>> exact_solution;
 
     const dealii::Mapping<2> &mapping;
     dealii::DoFHandler<2>     dof_handler;

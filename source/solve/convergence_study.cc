@@ -22,7 +22,7 @@ namespace DDG::internal
     {
       CellKey                          key, parent;
       unsigned int                     n_pieces;
-      std::array<Corners, 2>           corners;
+      std::array<Corners<2>, 2>        corners;
       std::array<Bernstein<double>, 2> u;
 
       double

@@ -50,12 +50,12 @@ namespace DDG::internal
     }
   } // namespace
 
-  FormulaEquation
+  FormulaEquation<2>
   make_equation(const Parameters &parameters, const CaseMesh &mesh)
   {
-    const PartNames &regions = mesh.regions;
-    FormulaEquation  equation;
-    const auto       add = [&](const Term term, const Entry &entry) {
+    const PartNames   &regions = mesh.regions;
+    FormulaEquation<2> equation;
+    const auto         add = [&](const Term term, const Entry &entry) {
       return by_region(
         entry,
         regions,
@@ -73,11 +73,11 @@ namespace DDG::internal
                                 regions.describe(left),
                                 ".\nName them, or add a default."));
 
-    const auto centres      = std::make_shared<FormulaEquation::Centres>();
+    const auto centres      = std::make_shared<FormulaEquation<2>::Centres>();
     const auto list_centres = [centres, &cells = mesh.triangulation]() {
       centres->clear();
       for (const auto &cell : cells.active_cell_iterators())
-        centres->push_back({{cell->center()[0], cell->center()[1]}});
+        centres->push_back(cell->center());
     };
     if (equation.allow_jumps_on_faces(centres))
       {
@@ -101,14 +101,14 @@ namespace DDG::internal
     return equation;
   }
 
-  RegionalFunction
+  RegionalFunction<2>
   make_initial_value(const Parameters &parameters, const PartNames &regions)
   {
-    RegionalFunction function;
+    RegionalFunction<2> function;
     by_region(parameters.initial_value,
               regions,
               [&](const std::string &formula, const PartNames::Ids &materials) {
-                const auto piece = std::make_shared<const ParsedFunction>(
+                const auto piece = std::make_shared<const ParsedFunction<2>>(
                   parameters.initial_value.name,
                   formula.empty() ? "0" : formula,
                   parameters.start_time,

@@ -9,10 +9,10 @@
 namespace DDG::internal
 {
   /** A velocity starts out as compressible. */
-  FormulaEquation
+  FormulaEquation<2>
   make_equation(const Parameters &parameters, const CaseMesh &mesh);
 
-  RegionalFunction
+  RegionalFunction<2>
   make_initial_value(const Parameters &parameters, const PartNames &regions);
 } // namespace DDG::internal
 

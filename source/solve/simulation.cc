@@ -8,7 +8,7 @@
 #include "analysis/supply_check.h"
 #include "solve/results/final_report.h"
 #include "solve/results/start_report.h"
-#include "stage/stage_engine.h"
+#include "stage/stage_parts.h"
 #include "text_file.h"
 
 namespace DDG::internal
@@ -67,7 +67,8 @@ namespace DDG::internal
 
       if (parameters.context.warn)
         for (const std::string &warning :
-             find_unresolved_supplies(integrator().internal_parts(),
+             find_unresolved_supplies(integrator().internal_parts().problem,
+                                      *integrator().internal_parts().table,
                                       setup.data_range,
                                       integrator().statistics().time,
                                       parameters.end_time))

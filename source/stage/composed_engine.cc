@@ -18,28 +18,29 @@ namespace DDG::internal
     /**
      * A stage made of the parts that users call.
      */
-    template <typename Operator>
-    class ComposedEngine : public StageEngine
+    template <int dim, typename Operator>
+    class ComposedEngine : public StageEngine<dim>
     {
     public:
-      explicit ComposedEngine(const Problem<2> &problem)
+      explicit ComposedEngine(const Problem<dim> &problem)
         : dof_handler(problem.dof_handler())
         , comm(communicator_of(dof_handler))
         , op(problem)
         , limiter(problem.dof_handler(), problem.bounds())
+        , zero(make_vector(dof_handler))
         , changes(dof_handler.get_triangulation().n_active_cells(), 0.)
       {
-        if (problem.scheme().slope_limiter)
-          slope_limiter.emplace(
-            problem.mapping(), problem.dof_handler(), problem.scheme().tvb);
-        slots.fill(make_vector(dof_handler));
+        if constexpr (dim == 2)
+          if (problem.scheme().slope_limiter)
+            slope_limiter.emplace(
+              problem.mapping(), problem.dof_handler(), problem.scheme().tvb);
       }
 
       void
       load(const unsigned int slot, const SolutionVector &u) override
       {
         check_size(dof_handler, u);
-        slots.at(slot).copy_locally_owned_data_from(u);
+        vector_in(slot).copy_locally_owned_data_from(u);
         std::fill(changes.begin(), changes.end(), 0.);
       }
 
@@ -47,15 +48,15 @@ namespace DDG::internal
       store(const unsigned int slot, SolutionVector &u) override
       {
         check_size(dof_handler, u);
-        u.copy_locally_owned_data_from(slots.at(slot));
+        u.copy_locally_owned_data_from(vector_in(slot));
       }
 
       BoundsReport
       run(const StageRequest &request) override
       {
-        const SolutionVector &old = slots.at(request.old),
-                             &u   = slots.at(request.source);
-        SolutionVector &dst       = slots.at(request.destination);
+        const SolutionVector &old = vector_in(request.old),
+                             &u   = vector_in(request.source);
+        SolutionVector &dst       = vector_in(request.destination);
 
         op.internal_state().prepare(u, request.time, request.range);
         op.internal_loop(dst);
@@ -72,11 +73,11 @@ namespace DDG::internal
       BoundsReport
       limit(const unsigned int slot, const Enforcement &bounds) override
       {
-        return merge_ranks(comm, limit_own_cells(slots.at(slot), bounds));
+        return merge_ranks(comm, limit_own_cells(vector_in(slot), bounds));
       }
 
       void
-      set_velocity(const VelocityTable &velocity) override
+      set_velocity(const VelocityTable<dim> &velocity) override
       {
         op.internal_state().given_velocity = &velocity;
       }
@@ -94,6 +95,12 @@ namespace DDG::internal
       }
 
     private:
+      SolutionVector &
+      vector_in(const unsigned int slot)
+      {
+        return slots.try_emplace(slot, zero).first->second;
+      }
+
       BoundsReport
       limit_own_cells(SolutionVector &u, const Enforcement &bounds)
       {
@@ -104,8 +111,8 @@ namespace DDG::internal
 
         for (const auto &cell : owned_cells(dof_handler))
           {
-            const CellDofs dofs(cell);
-            double        &change = changes[cell->active_cell_index()];
+            const CellDofs<dim> dofs(cell);
+            double             &change = changes[cell->active_cell_index()];
             if (std::any_of(dofs.begin(), dofs.end(), [&](const auto dof) {
                   return u(dof) != before(dof);
                 }))
@@ -114,22 +121,50 @@ namespace DDG::internal
         return report;
       }
 
-      const dealii::DoFHandler<2>        &dof_handler;
-      const Communicator                  comm;
-      Operator                            op;
-      BoundsLimiter<2>                    limiter;
-      std::optional<TVBLimiter<2>>        slope_limiter;
-      std::array<SolutionVector, n_slots> slots;
-      MassRates                           rates;
-      std::vector<double>                 changes;
+      const dealii::DoFHandler<dim>         &dof_handler;
+      const Communicator                     comm;
+      Operator                               op;
+      BoundsLimiter<dim>                     limiter;
+      std::optional<TVBLimiter<2>>           slope_limiter;
+      const SolutionVector                   zero;
+      std::map<unsigned int, SolutionVector> slots;
+      MassRates                              rates;
+      std::vector<double>                    changes;
     };
   } // namespace
 
-  std::unique_ptr<StageEngine>
-  make_composed_engine(const Problem<2> &problem, const OperatorType type)
+  template <int dim>
+  std::unique_ptr<StageEngine<dim>>
+  make_engine(
+    const Problem<dim>                                           &problem,
+    [[maybe_unused]] const std::shared_ptr<const CellTable<dim>> &table,
+    const OperatorType                                            type,
+    [[maybe_unused]] const InstructionSet instruction_set)
   {
-    if (type == OperatorType::matrix_free)
-      return std::make_unique<ComposedEngine<MatrixFreeOperator<2>>>(problem);
-    return std::make_unique<ComposedEngine<MeshWorkerOperator<2>>>(problem);
+    if constexpr (dim == 2)
+      {
+        if (type == OperatorType::fused && has_triangles(problem.dof_handler()))
+          return make_fused_engine(problem, table, instruction_set);
+        if (type == OperatorType::matrix_free)
+          return std::make_unique<ComposedEngine<dim, MatrixFreeOperator<dim>>>(
+            problem);
+      }
+    else if (type == OperatorType::matrix_free)
+      check_triangles(problem.dof_handler(),
+                      "MatrixFreeOperator",
+                      "its face terms are written for them");
+    return std::make_unique<ComposedEngine<dim, MeshWorkerOperator<dim>>>(
+      problem);
   }
+
+  template std::unique_ptr<StageEngine<2>>
+  make_engine(const Problem<2> &,
+              const std::shared_ptr<const CellTable<2>> &,
+              const OperatorType,
+              const InstructionSet);
+  template std::unique_ptr<StageEngine<3>>
+  make_engine(const Problem<3> &,
+              const std::shared_ptr<const CellTable<3>> &,
+              const OperatorType,
+              const InstructionSet);
 } // namespace DDG::internal

@@ -1,7 +1,7 @@
 #include <ddg/stage/fused_operator.h>
 
 #include "mesh/cell_values.h"
-#include "stage_engine.h"
+#include "stage_parts.h"
 
 namespace DDG
 {
@@ -19,7 +19,7 @@ namespace DDG
                             const SolutionVector &u,
                             const double          time)
   {
-    internal::StageParts &parts = stage->internal_parts();
+    internal::StageParts<dim> &parts = stage->internal_parts();
     parts.table->comm.together([&]() {
       const Interval range = parts.range_of(u, time);
 

@@ -1,5 +1,5 @@
 #include "mesh/cell_values.h"
-#include "stage_engine.h"
+#include "stage_parts.h"
 
 namespace DDG
 {
@@ -22,8 +22,23 @@ namespace DDG
     return sets;
   }
 
+  template <int dim>
+  StageParts<dim>::StageParts(const Problem<dim>  &problem,
+                              const OperatorType   type,
+                              const InstructionSet instruction_set)
+    : problem(problem)
+    , table(std::make_shared<const CellTable<dim>>(problem.mapping(),
+                                                   problem.dof_handler()))
+    , boundary_range(problem.mapping(),
+                     problem.dof_handler().get_triangulation(),
+                     problem.boundary_conditions())
+    , engine(make_engine(problem, table, type, instruction_set))
+  {
+  }
+
+  template <int dim>
   Interval
-  StageParts::range_of(const SolutionVector &u, const double time) const
+  StageParts<dim>::range_of(const SolutionVector &u, const double time) const
   {
     table->check_unchanged();
     return confine(
@@ -31,18 +46,20 @@ namespace DDG
       admissible_values(problem, time));
   }
 
+  template <int dim>
   Enforcement
-  StageParts::enforcement(const double time, const Interval &range) const
+  StageParts<dim>::enforcement(const double time, const Interval &range) const
   {
     const Interval bounds = problem.bounds().at(time);
     return {
       bounds.lower, bounds.upper, round_off(range), problem.scheme().limiter};
   }
 
+  template <int dim>
   BoundsReport
-  StageParts::run(const StageRequest &request)
+  StageParts<dim>::run(const StageRequest &request)
   {
-    const VelocityTable *b = velocity.at(request.time);
+    const VelocityTable<dim> *b = velocity.at(request.time);
     if (b != nullptr && std::exchange(engines_velocity_version,
                                       velocity.version()) != velocity.version())
       engine->set_velocity(*b);
@@ -54,18 +71,8 @@ namespace DDG
                     const OperatorType   type,
                     const InstructionSet instruction_set)
   {
-    const auto table = std::make_shared<const TriangleTable>(
-      problem.mapping(), problem.dof_handler());
-    table->comm.together([&]() {
-      parts.reset(
-        new StageParts{problem,
-                       table,
-                       {problem.mapping(),
-                        problem.dof_handler().get_triangulation(),
-                        problem.boundary_conditions()},
-                       type == OperatorType::fused && !table->has_fans ?
-                         make_fused_engine(problem, table, instruction_set) :
-                         make_composed_engine(problem, type)});
+    communicator_of(problem.dof_handler()).together([&]() {
+      parts = std::make_unique<StageParts<dim>>(problem, type, instruction_set);
     });
   }
 
@@ -122,5 +129,8 @@ namespace DDG
     return dealii::Vector<double>(changes.begin(), changes.end());
   }
 
+  template class internal::StageParts<2>;
+  template class internal::StageParts<3>;
   template class Stage<2>;
+  template class Stage<3>;
 } // namespace DDG

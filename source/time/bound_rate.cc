@@ -1,159 +1,131 @@
 #include <ddg/scheme/mean_loss.h>
 
 #include "analysis/envelope.h"
-#include "mesh/quadrature_positions.h"
+#include "mesh/face_geometry.h"
 #include "step_rates.h"
 
 namespace DDG::internal
 {
   namespace
   {
-    /** The coefficients at a triangle's face points. */
-    struct FaceSamples
+    /** Adds up what leaves a cell's mean through its faces, at one time. */
+    template <int dim>
+    struct FaceLosses
     {
-      const Diffusivity  *a;
-      const Interval     *speeds;
-      const CellVelocity &b;
+      /** @p a and @p speeds are those of the face's points. */
+      void
+      add(const unsigned int      place,
+          const unsigned int      f,
+          const Diffusivity<dim> *a,
+          const Interval         *speeds,
+          MeanLoss<dim>          &loss) const
+      {
+        const Simplex<dim>           &simplex = table[place];
+        const BoundaryCondition<dim> *condition =
+          simplex.at_boundary(f) ?
+            &problem.boundary_conditions().internal_condition(
+              simplex.boundary_id[f]) :
+            nullptr;
+        if (condition && condition->kind == BoundaryKind::wall)
+          return;
+
+        const bool is_natural =
+          condition && condition->kind != BoundaryKind::dirichlet;
+        const FaceGeometry<dim> face(table, problem.scheme(), rule, place, f);
+        for (unsigned int q = 0; q < rule.size(); ++q)
+          {
+            auto stencil       = face.stencil(a[q], q);
+            stencil.gamma.sign = 1.;
+            const FluxWeights<double> weights =
+              is_natural ?
+                FluxWeights<double>{} :
+              condition ?
+                dirichlet_weights(stencil.gamma, stencil.lengths, infinity) :
+                interior_weights(
+                  stencil.gamma, stencil.lengths, infinity, infinity);
+
+            // For F = b u this is max(b.n, 0), so the limit stays sharp.
+            double outflow = 0.5 * (magnitude(speeds[q]) + speeds[q].upper);
+            if (velocity != nullptr)
+              outflow += std::max(velocity->cells[place].normal[f][q], 0.);
+            if (is_natural)
+              outflow += condition->at(simplex.face(f).at(rule[q]), time).kappa;
+
+            loss.add(face.sides[0].points[q],
+                     stencil.on_reference[0],
+                     face.weight(q) / simplex.cell_volume,
+                     weights,
+                     outflow);
+          }
+      }
+
+      const Problem<dim>       &problem;
+      const CellTable<dim>     &table;
+      const VelocityTable<dim> *velocity;
+      const double              time;
+      const Rule<dim - 1>       rule = rule_on_faces<dim>(problem.scheme());
     };
-
-    void
-    add_face_loss(const Problem<2>    &problem,
-                  const TriangleTable &table,
-                  const Triangle      &cell,
-                  const unsigned int   f,
-                  const double         time,
-                  const FaceSamples   &samples,
-                  MeanLoss            &loss)
-    {
-      const BoundaryCondition<2> *condition =
-        cell.at_boundary(f) ? &problem.boundary_conditions().internal_condition(
-                                cell.boundary_id[f]) :
-                              nullptr;
-      if (condition && condition->kind == BoundaryKind::wall)
-        return;
-
-      const Scheme        &scheme = problem.scheme();
-      const FaceRule       rule   = face_rule(scheme);
-      const FaceShape      shape  = face_shape(cell.corners, f);
-      const Slopes<double> other  = table.outer_slopes(cell, f);
-      for (unsigned int q = 0; q < n_face_points; ++q)
-        {
-          const FacePoint   &point = rule.points[q];
-          const unsigned int i     = f * n_face_points + q;
-
-          Conormal<double> gamma =
-            conormal(samples.a[i], shape.normal[0], shape.normal[1]);
-          gamma.sign             = 1.;
-          const auto weights_for = [&](const FaceLengths<double> &lengths) {
-            return !condition ?
-                     interior_weights(gamma, lengths, infinity, infinity) :
-                   condition->kind == BoundaryKind::dirichlet ?
-                     dirichlet_weights(gamma, lengths, infinity) :
-                     FluxWeights<double>{};
-          };
-
-          // For F = b u this is max(b.n, 0), so the limit stays sharp.
-          double outflow =
-            0.5 * (magnitude(samples.speeds[i]) + samples.speeds[i].upper) +
-            std::max(samples.b.normal[f][q], 0.);
-          if (condition && condition->kind != BoundaryKind::dirichlet)
-            outflow +=
-              condition->at(face_of(cell.corners, f).at(point.offset), time)
-                .kappa;
-
-          if (table.has_fans)
-            {
-              const Triangle &beyond =
-                condition ? cell : table[cell.neighbor[f]];
-              const Parallelogram &own = table.parallelograms[cell.index];
-              const auto           e =
-                turned({gamma.normal, gamma.tangent}, shape.normal);
-              const std::array<OnSquare, 2> directions = {
-                {own.to_square(e),
-                 table.parallelograms[beyond.index].to_square(
-                   turned(-std::conj(table.turn_from_neighbor(cell, f)), e))}};
-              loss.add(cell.part.at(point.offset),
-                       directions[0],
-                       point.weight * shape.length / own.area,
-                       weights_for(face_lengths(scheme,
-                                                {{cell.part, beyond.part}},
-                                                directions,
-                                                condition != nullptr,
-                                                point)),
-                       outflow);
-              continue;
-            }
-
-          const double         shear = gamma.tangent / shape.length;
-          const Slopes<double> inner = turn(shape.slopes, gamma.normal, shear);
-          const Slopes<double> outer =
-            condition ? inner : turn(other, gamma.normal, -shear);
-          loss.add(f,
-                   point,
-                   point.weight * shape.measure,
-                   inner,
-                   weights_for(face_lengths(scheme, inner, outer, point)),
-                   outflow);
-        }
-    }
   } // namespace
 
+  template <int dim>
   double
-  bound_rate(const Problem<2>    &problem,
-             const TriangleTable &table,
-             const Interval      &range,
-             const double         time,
-             const VelocityTable *velocity,
-             unsigned int        *limiting_cell)
+  bound_rate(const Problem<dim>       &problem,
+             const CellTable<dim>     &table,
+             const Interval           &range,
+             const double              time,
+             const VelocityTable<dim> *velocity,
+             unsigned int             *limiting_cell)
   {
-    const CellVelocity at_rest;
-    const Envelope     envelope(problem.equation(), range, time);
+    const Envelope<dim>   envelope(problem.equation(), range, time);
+    const FaceLosses<dim> losses = {problem, table, velocity, time};
 
     double       rate       = 0.;
-    unsigned int worst_cell = Triangle::none;
+    unsigned int worst_cell = no_place;
     for_each_block(
       table,
-      face_rule(problem.scheme()),
+      problem.scheme(),
       problem.equation().terms(),
-      [&](const std::size_t          first,
-          const std::size_t          last,
-          const QuadraturePositions &points) {
-        const Positions       positions = points.on_faces();
+      [&](const Block<dim> &block) {
+        const Positions<dim>  positions = block.points.on_faces();
         std::vector<Interval> speeds(positions.size);
         envelope.normal_speeds(positions, speeds.data());
 
-        for (const std::vector<Diffusivity> &a : envelope.diffusions(positions))
-          for (std::size_t c = first; c < last;)
+        for (const auto &a : envelope.diffusions(positions))
+          for (unsigned int place = block.first; place < block.last;)
             {
-              const unsigned int index = table.cells[c].index;
-
-              MeanLoss loss;
-              for (const std::size_t end = table.fan_end(c); c < end; ++c)
-                for (unsigned int f = 0; f < (table.has_fans ? 1 : 3); ++f)
+              const Simplex<dim> &cell = table[place];
+              MeanLoss<dim>       loss;
+              for (const unsigned int end = table.cell_end(place); place < end;
+                   ++place)
+                for (unsigned int f = 0; f < table.shape.n_outer_faces; ++f)
                   {
-                    const std::size_t i = (c - first) * n_points_on_faces;
-                    add_face_loss(problem,
-                                  table,
-                                  table.cells[c],
-                                  f,
-                                  time,
-                                  {&a[i],
-                                   &speeds[i],
-                                   velocity ? velocity->cells[c] : at_rest},
-                                  loss);
+                    const std::size_t i =
+                      first_face_point<dim>(place - block.first, f);
+                    losses.add(place, f, &a[i], &speeds[i], loss);
                   }
-
-              const double own = table.has_fans ?
-                                   loss.rate_on_parallelogram(table.degree) :
-                                   loss.rate(table.degree);
-              if (own > rate)
-                std::tie(rate, worst_cell) = std::tie(own, index);
+              if (const double own = loss.rate(table.measure(cell)); own > rate)
+                std::tie(rate, worst_cell) = std::tie(own, cell.index);
             }
       });
 
     const double largest = table.comm.max(rate);
     if (limiting_cell != nullptr && largest > 0.)
-      *limiting_cell = rate == largest ? worst_cell : Triangle::none;
+      *limiting_cell = rate == largest ? worst_cell : no_place;
     return largest;
   }
+
+  template double
+  bound_rate(const Problem<2> &,
+             const CellTable<2> &,
+             const Interval &,
+             const double,
+             const VelocityTable<2> *,
+             unsigned int *);
+  template double
+  bound_rate(const Problem<3> &,
+             const CellTable<3> &,
+             const Interval &,
+             const double,
+             const VelocityTable<3> *,
+             unsigned int *);
 } // namespace DDG::internal

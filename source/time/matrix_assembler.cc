@@ -6,9 +6,8 @@
 
 #include <set>
 
-#include "mesh/cell_key.h"
 #include "mesh/cell_values.h"
-#include "stage/stage_engine.h"
+#include "operators/jacobian.h"
 
 namespace DDG
 {
@@ -16,13 +15,10 @@ namespace DDG
 
   namespace
   {
-    Problem<2>
-    without_limiters(const Problem<2> &problem)
+    template <int dim>
+    Problem<dim>
+    without_limiters(const Problem<dim> &problem)
     {
-      check_triangles(problem.dof_handler(),
-                      "MatrixAssembler",
-                      "it reads the matrices off the fused kernel");
-
       Scheme scheme  = problem.scheme();
       scheme.limiter = scheme.slope_limiter = false;
       return {problem.mapping(),
@@ -73,176 +69,61 @@ namespace DDG
       matrix = 0.;
     }
 
-    template <typename MatrixType>
+    /** @p block is by columns. */
+    template <int dim, typename MatrixType>
     void
-    add_entry(MatrixType       &matrix,
-              const std::size_t i,
-              const std::size_t j,
-              const double      value)
+    add_block(MatrixType                      &matrix,
+              const CellDofs<dim>             &rows,
+              const CellDofs<dim>             &columns,
+              const SmallMatrix<n_nodes<dim>> &block,
+              const double                     factor = 1.)
     {
-      AssertThrow(
-        has_entry(matrix, i, j),
-        ExcInvalidInput("The matrix has no entry (",
-                        i,
-                        ", ",
-                        j,
-                        "). Give it the pattern of make_sparsity_pattern()."));
-      matrix.add(i, j, value);
+      for (unsigned int i = 0; i < rows.size(); ++i)
+        for (unsigned int j = 0; j < columns.size(); ++j)
+          {
+            AssertThrow(
+              has_entry(matrix, rows[i], columns[j]),
+              ExcInvalidInput(
+                "The matrix has no entry (",
+                rows[i],
+                ", ",
+                columns[j],
+                "). Give it the pattern of make_sparsity_pattern()."));
+            matrix.add(rows[i], columns[j], factor * block[j][i]);
+          }
     }
   } // namespace
 
-  /**
-   * Reads the columns of K off the fused operator, so that the two cannot
-   * differ. Cells with no neighbour in common are probed together.
-   */
+  /** The state of the operator at u = 0, which a Jacobian works on. */
   template <int dim>
-  class MatrixAssembler<dim>::Probing
+  class MatrixAssembler<dim>::Blocks
   {
   public:
-    explicit Probing(const Problem<dim> &problem)
-      : stage(without_limiters(problem))
-      , parts(stage.internal_parts())
-      , table(*parts.table)
-      , n_dofs(problem.dof_handler().n_dofs())
+    explicit Blocks(const Problem<dim> &problem)
+      : state(without_limiters(problem))
+      , table(*state.table)
       , zero(make_vector(problem.dof_handler()))
     {
-      const dealii::FiniteElement<dim> &fe = problem.dof_handler().get_fe();
-      for (unsigned int q = 0; q < n_cell_points; ++q)
-        {
-          const CellPoint          point = cell_point(q);
-          const dealii::Point<dim> x(point.barycentric[1],
-                                     point.barycentric[2]);
-          for (unsigned int i = 0; i < fe.n_dofs_per_cell(); ++i)
-            for (unsigned int j = 0; j < fe.n_dofs_per_cell(); ++j)
-              unit_mass[i][j] +=
-                point.weight * fe.shape_value(i, x) * fe.shape_value(j, x);
-        }
     }
 
-    /** The cell and its neighbours. */
-    std::set<unsigned int>
-    patch(const unsigned int place) const
+    Jacobian<dim>
+    at(const double time)
     {
-      const auto            &neighbors = table.cells[place].neighbor;
-      std::set<unsigned int> places(neighbors.begin(), neighbors.end());
-      places.erase(Triangle::none);
-      places.insert(place);
-      return places;
+      table.check_unchanged();
+      table.comm.check();
+      state.prepare(zero, time, {-1., 1.});
+      table.comm.check();
+      return {state, time};
     }
 
-    /**
-     * A bit for each place, different for any two cells of a patch. In each
-     * round, those choose that are first in all their patches.
-     */
-    std::vector<std::uint32_t>
-    color_cells() const
-    {
-      struct Seen
-      {
-        std::uint32_t taken;
-        std::uint64_t first;
-      };
-      const auto priority = [&](const unsigned int place) {
-        return scramble(table[place].number);
-      };
-
-      std::vector<std::uint32_t> colors(table.n_places(), 0);
-      std::vector<Seen>          seen(table.n_places());
-      while (table.comm.any(std::count(colors.begin(), colors.end(), 0U) > 0))
-        {
-          for (unsigned int c = 0; c < table.cells.size(); ++c)
-            {
-              seen[c] = {0, 0};
-              for (const unsigned int p : patch(c))
-                seen[c] = {
-                  seen[c].taken | colors[p],
-                  std::max(seen[c].first, colors[p] == 0 ? priority(p) : 0)};
-            }
-          update_ghosts(table.halo, seen);
-
-          for (unsigned int c = 0; c < table.cells.size(); ++c)
-            if (colors[c] == 0)
-              {
-                Seen all = {0, 0};
-                for (const unsigned int p : patch(c))
-                  all = {all.taken | seen[p].taken,
-                         std::max(all.first, seen[p].first)};
-                if (all.first == priority(c))
-                  colors[c] = ~all.taken & (all.taken + 1);
-              }
-          update_ghosts(table.halo, colors);
-        }
-      return colors;
-    }
-
-    template <typename Visitor>
-    void
-    for_each_mass_entry(const Visitor &visit) const
-    {
-      for (const Triangle &cell : table.cells)
-        {
-          const auto *dofs = cell.dofs.begin();
-          for (unsigned int i = 0; dofs + i < cell.dofs.end(); ++i)
-            for (unsigned int j = 0; dofs + j < cell.dofs.end(); ++j)
-              visit(dofs[i], dofs[j], area(cell.corners) * unit_mass[i][j]);
-        }
-    }
-
-    /** K u + f, for values within [-size, size]. */
-    SolutionVector
-    residual(const SolutionVector &u, const double size, const double time)
-    {
-      SolutionVector rate = zero, result = zero;
-      parts.engine->load(0, u);
-      parts.run({0, 0, 1, 0., time, 0., {-size, size}, {}, true});
-      parts.engine->store(1, rate);
-      for_each_mass_entry(
-        [&](auto i, auto j, double m) { result(i) += m * rate(j); });
-      return result;
-    }
-
-    /** Call `visit(row, column, entry)` for all of K. */
-    template <typename Visitor>
-    void
-    for_each_entry(const double time, const Visitor &visit)
-    {
-      // So large that the data vanish beside it.
-      constexpr double size = 0x1p200;
-
-      const std::vector<std::uint32_t> colors = color_cells();
-      for (std::uint32_t color = 1;
-           table.comm.any(std::count(colors.begin(), colors.end(), color) > 0);
-           color *= 2)
-        for (unsigned int j = 0; j < (table.degree == 1 ? 3 : 6); ++j)
-          {
-            SolutionVector u = zero;
-            for (unsigned int c = 0; c < table.cells.size(); ++c)
-              if (colors[c] == color)
-                u(table.cells[c].dofs.begin()[j]) = size;
-
-            const SolutionVector image = residual(u, size, time);
-            for (unsigned int c = 0; c < table.cells.size(); ++c)
-              for (const unsigned int place : patch(c))
-                if (colors[place] == color)
-                  for (const auto row : table.cells[c].dofs)
-                    visit(row, table[place].dofs.begin()[j], image(row) / size);
-            table.comm.check();
-          }
-    }
-
-    Stage<dim>           stage;
-    StageParts          &parts;
-    const TriangleTable &table;
-    const unsigned int   n_dofs;
-    const SolutionVector zero;
-
-  private:
-    double unit_mass[6][6] = {};
+    OperatorState<dim>    state;
+    const CellTable<dim> &table;
+    const SolutionVector  zero;
   };
 
   template <int dim>
   MatrixAssembler<dim>::MatrixAssembler(const Problem<dim> &problem)
-    : probing(std::make_shared<Probing>(problem))
+    : blocks(std::make_shared<Blocks>(problem))
   {
   }
 
@@ -251,19 +132,22 @@ namespace DDG
   MatrixAssembler<dim>::make_sparsity_pattern(
     dealii::DynamicSparsityPattern &pattern) const
   {
-    const TriangleTable &table = probing->table;
+    const CellTable<dim> &table = blocks->table;
     table.check_unchanged();
-
-    pattern.reinit(probing->n_dofs,
-                   probing->n_dofs,
+    pattern.reinit(blocks->zero.size(),
+                   blocks->zero.size(),
                    table.comm.is_alone() ?
                      dealii::IndexSet() :
-                     probing->zero.locally_owned_elements());
-    for (unsigned int c = 0; c < table.cells.size(); ++c)
-      for (const unsigned int place : probing->patch(c))
-        for (const auto row : table.cells[c].dofs)
-          for (const auto column : table[place].dofs)
-            pattern.add(row, column);
+                     blocks->zero.locally_owned_elements());
+    for (const Simplex<dim> &simplex : table.simplices)
+      for (const auto row : simplex.dofs)
+        {
+          pattern.add_entries(row, simplex.dofs.begin(), simplex.dofs.end());
+          for (const unsigned int place : simplex.neighbor)
+            if (place != no_place)
+              pattern.add_entries(
+                row, table[place].dofs.begin(), table[place].dofs.end());
+        }
   }
 
   template <int dim>
@@ -271,11 +155,20 @@ namespace DDG
   void
   MatrixAssembler<dim>::assemble_mass_matrix(MatrixType &matrix) const
   {
-    probing->table.comm.together([&]() {
-      probing->table.check_unchanged();
-      clear_matrix(matrix, probing->n_dofs);
-      probing->for_each_mass_entry(
-        [&](auto i, auto j, double m) { add_entry(matrix, i, j, m); });
+    const CellTable<dim> &table = blocks->table;
+    table.comm.together([&]() {
+      table.check_unchanged();
+      clear_matrix(matrix, blocks->zero.size());
+      for (unsigned int place = 0; place < table.simplices.size();
+           place              = table.cell_end(place))
+        {
+                       const Simplex<dim> &cell = table[place];
+                       add_block(matrix,
+                    cell.dofs,
+                    cell.dofs,
+                    table.measure(cell).mass,
+                    cell.cell_volume);
+        }
     });
     matrix.compress(dealii::VectorOperation::add);
   }
@@ -285,61 +178,51 @@ namespace DDG
   void
   MatrixAssembler<dim>::assemble_operator(MatrixType &matrix, const double time)
   {
-    const char *const refusal =
-      "Only a linear problem has a matrix: A must not depend on u, and F and s "
-      "must be finite and linear in it.";
-    AssertThrow(
-      !dependence_of(probing->parts.problem.equation().terms(), Term::diffusion)
-         .on_solution,
-      ExcInvalidInput(refusal));
-
-    SolutionVector expected;
-    assemble_load(expected, time);
-
-    SolutionVector trial = probing->zero;
-    for (const auto dof : trial.locally_owned_elements())
-      trial(dof) = 2. * random_share(dof, 0) - 1.;
-
-    const Communicator &comm = probing->table.comm;
-    comm.together([&]() {
-      clear_matrix(matrix, probing->n_dofs);
-      comm.check();
-      probing->for_each_entry(time, [&](auto i, auto j, double k) {
-        AssertThrow(std::isfinite(k), ExcInvalidInput(refusal));
-        add_entry(matrix, i, j, k);
-        expected(i) += k * (2. * random_share(j, 0) - 1.);
-      });
-      matrix.compress(dealii::VectorOperation::add);
-
-      const SolutionVector found = probing->residual(trial, 1., time);
-      const double         size  = found.linfty_norm();
-      for (const auto i : found.locally_owned_elements())
-        AssertThrow(std::abs(found(i) - expected(i)) <= 1e-9 * size,
-                    ExcInvalidInput(refusal));
+    blocks->table.comm.together([&]() {
+      clear_matrix(matrix, blocks->zero.size());
+      blocks->at(time).for_each_block(
+        [&](const auto &rows, const auto &columns, const auto &block) {
+          add_block(matrix, rows, columns, block);
+        });
     });
+    matrix.compress(dealii::VectorOperation::add);
   }
 
   template <int dim>
   void
   MatrixAssembler<dim>::assemble_load(SolutionVector &load, const double time)
   {
-    load = probing->table.comm.together([&]() {
-      probing->table.check_unchanged();
-      probing->table.comm.check();
-      return probing->residual(probing->zero, 1., time);
+    const CellTable<dim> &table = blocks->table;
+    load                        = table.comm.together([&]() {
+      const Jacobian<dim> jacobian = blocks->at(time);
+      SolutionVector      result   = blocks->zero;
+      for (unsigned int place = 0; place < table.simplices.size();
+           place              = table.cell_end(place))
+        table[place].dofs.write(jacobian.load(place), result);
+      return result;
     });
   }
 
   template class MatrixAssembler<2>;
-
+  template class MatrixAssembler<3>;
   template void
   MatrixAssembler<2>::assemble_mass_matrix(
     dealii::SparseMatrix<double> &) const;
   template void
-  MatrixAssembler<2>::assemble_mass_matrix(TrilinosMatrix &) const;
+  MatrixAssembler<3>::assemble_mass_matrix(
+    dealii::SparseMatrix<double> &) const;
   template void
   MatrixAssembler<2>::assemble_operator(dealii::SparseMatrix<double> &,
                                         const double);
   template void
+  MatrixAssembler<3>::assemble_operator(dealii::SparseMatrix<double> &,
+                                        const double);
+  template void
+  MatrixAssembler<2>::assemble_mass_matrix(TrilinosMatrix &) const;
+  template void
+  MatrixAssembler<3>::assemble_mass_matrix(TrilinosMatrix &) const;
+  template void
   MatrixAssembler<2>::assemble_operator(TrilinosMatrix &, const double);
+  template void
+  MatrixAssembler<3>::assemble_operator(TrilinosMatrix &, const double);
 } // namespace DDG

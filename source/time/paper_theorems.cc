@@ -25,7 +25,7 @@ namespace DDG
                     ExcInvalidInput("The theorems need a mesh of triangles."));
         for (const auto &cell : triangulation.active_cell_iterators())
           {
-            const Corners v = {
+            const Corners<2> v = {
               {cell->vertex(0), cell->vertex(1), cell->vertex(2)}};
             least_area = std::min(least_area, area(v));
             for (unsigned int i = 0; i < 3; ++i)

@@ -16,10 +16,11 @@ namespace DDG::internal
     /**
      * The largest diffusion that another equation has in a range.
      */
-    class FrozenDiffusion : public Equation<2>
+    template <int dim>
+    class FrozenDiffusion : public Equation<dim>
     {
     public:
-      FrozenDiffusion(const Envelope &envelope, const Terms &terms)
+      FrozenDiffusion(const Envelope<dim> &envelope, const Terms &terms)
         : envelope(envelope)
       {
         frozen.diffusion_type        = terms.diffusion_type;
@@ -34,62 +35,51 @@ namespace DDG::internal
       }
 
       void
-      diffusion(const PointArray<2>   &points,
-                const DiffusionArrays &a) const override
+      diffusion(const PointArray<dim>      &points,
+                const ComponentArrays<dim> &a) const override
       {
-        const auto largest = envelope.largest_diffusion({points.size,
-                                                         points.x[0],
-                                                         points.x[1],
-                                                         points.cell,
-                                                         points.material});
+        const auto largest = envelope.largest_diffusion(
+          {points.size, points.x, points.cell, points.material});
         for (unsigned int i = 0; i < points.size; ++i)
-          {
-            a[0][i] = largest[i].xx;
-            if (frozen.diffusion_type == DiffusionType::tensor)
-              {
-                a[1][i] = largest[i].yy;
-                a[2][i] = largest[i].xy;
-              }
-          }
+          if (frozen.diffusion_type == DiffusionType::tensor)
+            write_tensor(largest[i], a, i);
+          else
+            a[0][i] = largest[i][0][0];
       }
 
     private:
-      const Envelope &envelope;
-      Terms           frozen;
+      const Envelope<dim> &envelope;
+      Terms                frozen;
     };
 
     // The fastest F' at each point, on top of a given velocity.
-    VelocityTable
-    frozen_velocity(const TriangleTable &table,
-                    const Problem<2>    &problem,
-                    const Envelope      &envelope,
-                    const VelocityTable *given)
+    template <int dim>
+    VelocityTable<dim>
+    frozen_velocity(const CellTable<dim>     &table,
+                    const Problem<dim>       &problem,
+                    const Envelope<dim>      &envelope,
+                    const VelocityTable<dim> *given)
     {
-      VelocityTable frozen = given ? *given : VelocityTable();
+      VelocityTable<dim> frozen = given ? *given : VelocityTable<dim>();
       frozen.cells.resize(table.n_places());
       frozen.is_solenoidal = false;
 
       for_each_block(
         table,
-        face_rule(problem.scheme()),
+        problem.scheme(),
         problem.equation().terms(),
-        [&](const std::size_t          first,
-            const std::size_t          last,
-            const QuadraturePositions &points) {
-          const Positions faces  = points.on_faces();
-          const auto      inside = envelope.fastest_velocity(points.in_cells());
-          const auto      on_faces = envelope.fastest_velocity(faces);
-
-          for (std::size_t c = first, i = 0, j = 0; c < last; ++c)
+        [&](const Block<dim> &block) {
+          const Positions<dim> faces = block.points.on_faces();
+          const auto           inside =
+            envelope.fastest_velocity(block.points.in_cells());
+          const auto on_faces = envelope.fastest_velocity(faces);
+          for (std::size_t c = block.first, i = 0, j = 0; c < block.last; ++c)
             {
-              CellVelocity &b = frozen.cells[c];
-              for (unsigned int q = 0; q < n_cell_points; ++q, ++i)
-                for (unsigned int d = 0; d < 2; ++d)
-                  b.inside[q][d] += inside[i][d];
-              for (auto &on_face : b.normal)
-                for (unsigned int q = 0; q < n_face_points; ++q, ++j)
-                  on_face[q] += on_faces[j][0] * faces.normal_x[j] +
-                                on_faces[j][1] * faces.normal_y[j];
+              for (Velocity<dim> &b : frozen.cells[c].inside)
+                b += inside[i++];
+              for (auto &on_face : frozen.cells[c].normal)
+                for (unsigned int q = 0; q < on_face.size(); ++q, ++j)
+                  on_face[q] += on_faces[j] * faces.normal_at(j);
             }
         });
 
@@ -97,55 +87,58 @@ namespace DDG::internal
         if (problem.boundary_conditions()
               .internal_condition(table.boundary_ids[face.boundary])
               .kind == BoundaryKind::wall)
-          std::fill_n(
-            frozen.cells[face.place].normal[face.face], n_face_points, 0.);
+          frozen.cells[face.place].normal[face.face].fill(0.);
 
       table.comm.check();
       update_ghosts(table.halo, frozen.cells);
       return frozen;
     }
 
-    BoundaryConditions<2>
-    homogeneous_conditions(const TriangleTable         &table,
-                           const BoundaryConditions<2> &given)
+    template <int dim>
+    BoundaryConditions<dim>
+    homogeneous_conditions(const CellTable<dim>          &table,
+                           const BoundaryConditions<dim> &given)
     {
-      BoundaryConditions<2> conditions;
+      BoundaryConditions<dim> conditions;
       for (const auto id : table.boundary_ids)
         {
-          BoundaryCondition<2> condition = given.internal_condition(id);
-          condition.value = [](const dealii::Point<2> &, double) { return 0.; };
+          BoundaryCondition<dim> condition = given.internal_condition(id);
+          condition.value = [](const dealii::Point<dim> &, double) {
+            return 0.;
+          };
           conditions.internal_add(id, condition);
         }
       return conditions;
     }
 
-    // ssp_rk43 reaches twice as far as ssp_rk3 along the real axis, where the
-    // spectrum of diffusion lies, but only 1.5 times for that of convection.
+    // The share of the bound rate that convection accounts for.
+    template <int dim>
     double
-    convection_penalty(const Problem<2>    &frozen,
-                       const TriangleTable &table,
-                       const double         time,
-                       const VelocityTable &b,
-                       const double         rate)
+    convective_share(const Problem<dim>       &frozen,
+                     const CellTable<dim>     &table,
+                     const double              time,
+                     const VelocityTable<dim> &b,
+                     const double              rate)
     {
-      const Envelope        unused(frozen.equation(), {}, time);
-      const FrozenDiffusion none(unused, {});
-      const Problem<2>      convection(frozen.mapping(),
-                                  frozen.dof_handler(),
-                                  none,
-                                  frozen.boundary_conditions(),
-                                  {},
-                                  frozen.scheme());
-      return 1. + bound_rate(convection, table, {}, time, &b) / (3. * rate);
+      const Envelope<dim>        unused(frozen.equation(), {}, time);
+      const FrozenDiffusion<dim> none(unused, {});
+      const Problem<dim>         convection(frozen.mapping(),
+                                    frozen.dof_handler(),
+                                    none,
+                                    frozen.boundary_conditions(),
+                                    {},
+                                    frozen.scheme());
+      return bound_rate(convection, table, {}, time, &b) / rate;
     }
 
+    template <int dim>
     SolutionVector
-    noise(const TriangleTable         &table,
-          const dealii::DoFHandler<2> &dof_handler,
-          const double                 amplitude)
+    noise(const CellTable<dim>          &table,
+          const dealii::DoFHandler<dim> &dof_handler,
+          const double                   amplitude)
     {
       SolutionVector u = make_vector(dof_handler);
-      for (const Triangle &cell : table.cells)
+      for (const Simplex<dim> &cell : table.simplices)
         {
           // One round of FNV-1a.
           std::minstd_rand generator(
@@ -160,25 +153,26 @@ namespace DDG::internal
 
   // The power method, in the maximum norm: that sees a single stiff cell among
   // a million at once, and involves no sum whose order could matter.
+  template <int dim>
   double
-  stiffness(const Problem<2>                           &problem,
-            const std::shared_ptr<const TriangleTable> &table,
-            const TimeMethod                            method,
-            const Interval                             &range,
-            const double                                time,
-            const VelocityTable                        *velocity)
+  stiffness(const Problem<dim>                          &problem,
+            const std::shared_ptr<const CellTable<dim>> &table,
+            const Reach                                 &reach,
+            const Interval                              &range,
+            const double                                 time,
+            const VelocityTable<dim>                    *velocity)
   {
     constexpr unsigned int n_settling = 32, n_measured = 16;
 
-    const Envelope               envelope(problem.equation(), range, time);
-    const FrozenDiffusion        equation(envelope, problem.equation().terms());
-    std::optional<VelocityTable> b;
+    const Envelope<dim>        envelope(problem.equation(), range, time);
+    const FrozenDiffusion<dim> equation(envelope, problem.equation().terms());
+    std::optional<VelocityTable<dim>> b;
     if (velocity != nullptr || problem.equation().terms().has_flux)
       b = frozen_velocity(*table, problem, envelope, velocity);
 
     Scheme scheme  = problem.scheme();
     scheme.limiter = scheme.slope_limiter = false;
-    const Problem<2> frozen(
+    const Problem<dim> frozen(
       problem.mapping(),
       problem.dof_handler(),
       equation,
@@ -192,10 +186,7 @@ namespace DDG::internal
     if (!(rate > 0. && std::isfinite(rate)))
       return 1.;
 
-    const auto engine =
-      table->has_fans ?
-        make_composed_engine(frozen, OperatorType::mesh_worker) :
-        make_fused_engine(frozen, table);
+    const auto engine = make_engine(frozen, table);
     if (b)
       engine->set_velocity(*b);
 
@@ -224,8 +215,24 @@ namespace DDG::internal
 
     const double growth = std::pow(quotient(latest, settled), 1. / n_measured);
     return (std::isfinite(growth) ? 0.5 * (growth + 1.) / overstep : 1.) *
-           (b && method == TimeMethod::ssp_rk43 ?
-              convection_penalty(frozen, *table, time, *b, rate) :
+           (b && reach.convection != reach.diffusion ?
+              1. + (reach.diffusion / reach.convection - 1.) *
+                     convective_share(frozen, *table, time, *b, rate) :
               1.);
   }
+
+  template double
+  stiffness(const Problem<2> &,
+            const std::shared_ptr<const CellTable<2>> &,
+            const Reach &,
+            const Interval &,
+            const double,
+            const VelocityTable<2> *);
+  template double
+  stiffness(const Problem<3> &,
+            const std::shared_ptr<const CellTable<3>> &,
+            const Reach &,
+            const Interval &,
+            const double,
+            const VelocityTable<3> *);
 } // namespace DDG::internal

@@ -1,9 +1,10 @@
-#include <ddg/scheme/stage_update.h>
+
 #include <ddg/time/ssp_runge_kutta.h>
 
 #include "limiters/reporting.h"
 #include "mesh/cell_values.h"
-#include "ssp_step.h"
+#include "stage/stage_parts.h"
+#include "stepper.h"
 
 namespace DDG::internal
 {
@@ -24,66 +25,9 @@ namespace DDG::internal
                                 "."));
   }
 
-  StepOutcome
-  ssp_step(StageParts        &parts,
-           const TimeMethod   method,
-           const unsigned int slot,
-           const Interval    &range,
-           const double       begin,
-           const double       end,
-           const double       leniency)
-  {
-    const auto time_at = [&](const double share) {
-      return share == 1. ? end : begin + share * (end - begin);
-    };
-
-    const SSPScheme scheme     = ssp_scheme(method);
-    const double    euler_step = (end - begin) / scheme.reach;
-
-    StepOutcome outcome{{}, 0, slot};
-    for (const SSPStage &stage : scheme)
-      {
-        const unsigned int source    = outcome.slot;
-        const double       violation = outcome.report.violation;
-
-        // A source may lead out of the range within one step.
-        const Interval values =
-          parts.problem.scheme().limiter ? hull(range, outcome.reached) : range;
-        Enforcement bounds =
-          parts.enforcement(time_at(stage.result_time), values);
-        bounds.round_off *= leniency;
-
-        outcome.slot =
-          (slot + 1 + outcome.n_stages++ % 2) % StageEngine::n_slots;
-        // A plain Euler step need not read the old solution.
-        outcome.report = parts.run({stage.weight == 1. ? source : slot,
-                                    source,
-                                    outcome.slot,
-                                    stage.weight,
-                                    time_at(stage.time),
-                                    euler_step,
-                                    values,
-                                    bounds});
-        outcome.report.violation =
-          std::max(outcome.report.violation, violation);
-        if (!outcome.report.succeeded())
-          break;
-        outcome.reached = hull(outcome.reached, outcome.report.range);
-
-        const MassRates &rates   = parts.engine->mass_rates();
-        const auto       advance = [&](double &sum, const double rate) {
-          sum = combine(0., sum, rate, stage.weight, euler_step);
-        };
-        outcome.added.inflow.resize(rates.inflow.size(), 0.);
-        for (std::size_t b = 0; b < rates.inflow.size(); ++b)
-          advance(outcome.added.inflow[b], rates.inflow[b]);
-        advance(outcome.added.source, rates.source);
-      }
-    return outcome;
-  }
-
+  template <int dim>
   void
-  take_one_step(StageParts      &parts,
+  take_one_step(StageParts<dim> &parts,
                 const double     t,
                 const double     delta_t,
                 SolutionVector  &y,
@@ -95,7 +39,7 @@ namespace DDG::internal
       parts.engine->load(0, y);
 
       const StepOutcome outcome =
-        ssp_step(parts, method, 0, range, t, t + delta_t);
+        make_stepper(method)->try_step(parts, {0, range, t, t + delta_t});
       AssertThrow(
         outcome.report.succeeded(),
         ExcRunFailed(
@@ -108,4 +52,17 @@ namespace DDG::internal
       refresh_ghosts(parts.table->comm, y);
     });
   }
+
+  template void
+  take_one_step(StageParts<2> &,
+                const double,
+                const double,
+                SolutionVector &,
+                const TimeMethod);
+  template void
+  take_one_step(StageParts<3> &,
+                const double,
+                const double,
+                SolutionVector &,
+                const TimeMethod);
 } // namespace DDG::internal

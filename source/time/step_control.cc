@@ -42,19 +42,19 @@ namespace DDG::internal
     }
   } // namespace
 
-  StepControl::StepControl(const StageParts &parts,
-                           const TimeMethod  method,
-                           const double      maximum_step)
+  template <int dim>
+  StepControl<dim>::StepControl(const StageParts<dim> &parts,
+                                const Reach           &reach,
+                                const double           maximum_step)
     : parts(parts)
-    , method(method)
-    , reach(ssp_scheme(method).reach)
+    , reach(reach)
     , maximum_step(maximum_step)
-    , probes(parts)
+    , probes(parts.problem, *parts.table)
     , watcher(parts.problem.equation())
   {
-    const Terms                  terms = parts.problem.equation().terms();
-    const Dependence             a     = dependence_of(terms, Term::diffusion);
-    const BoundaryConditions<2> &conditions =
+    const Terms                    terms = parts.problem.equation().terms();
+    const Dependence               a = dependence_of(terms, Term::diffusion);
+    const BoundaryConditions<dim> &conditions =
       parts.problem.boundary_conditions();
 
     follows_solution = terms.has_flux || a.on_solution;
@@ -67,7 +67,7 @@ namespace DDG::internal
 
     for (const auto id : parts.table->boundary_ids)
       {
-        const BoundaryCondition<2> &condition =
+        const BoundaryCondition<dim> &condition =
           conditions.internal_condition(id);
         follows_time |= condition.depends_on_time;
         if (condition.kind == BoundaryKind::robin)
@@ -78,8 +78,9 @@ namespace DDG::internal
       }
   }
 
+  template <int dim>
   void
-  StepControl::transfer(SavedState &state)
+  StepControl<dim>::transfer(SavedState &state)
   {
     state("first time", first_time);
     probes.transfer(state);
@@ -100,22 +101,25 @@ namespace DDG::internal
     state("steps since change", uncalibrated_steps);
 
     // A plan holds for one method. Without this entry it was ssp_rk3.
-    double planned_reach = state.direction == SavedState::saving ? reach : 1.;
+    double planned_reach =
+      state.direction == SavedState::saving ? reach.diffusion : 1.;
     state("plan reach", planned_reach);
-    if (planned_reach != reach)
+    if (planned_reach != reach.diffusion)
       current.window = calibrated_rate = 0.;
   }
 
-  const VelocityTable *
-  StepControl::velocity_at(const double time) const
+  template <int dim>
+  const VelocityTable<dim> *
+  StepControl<dim>::velocity_at(const double time) const
   {
     return driven_velocity ? driven_velocity : parts.velocity.at(time);
   }
 
+  template <int dim>
   bool
-  StepControl::plan_holds(const Interval &range,
-                          const double    time,
-                          const double    end) const
+  StepControl<dim>::plan_holds(const Interval &range,
+                               const double    time,
+                               const double    end) const
   {
     if (is_empty(current.range) || current.window == 0.)
       return false;
@@ -130,9 +134,10 @@ namespace DDG::internal
              (1. - shrinkage) * effective_width(solution_range);
   }
 
+  template <int dim>
   Interval
-  StepControl::padded_range(const Interval            &range,
-                            const std::vector<double> &times) const
+  StepControl<dim>::padded_range(const Interval            &range,
+                                 const std::vector<double> &times) const
   {
     Interval values = range, admissible = empty_interval;
     for (const double time : times)
@@ -144,20 +149,21 @@ namespace DDG::internal
     return confine({values.lower - margin, values.upper + margin}, admissible);
   }
 
+  template <int dim>
   double
-  StepControl::rate_at(const Interval &range, const double time)
+  StepControl<dim>::rate_at(const Interval &range, const double time)
   {
-    const Problem<2> &problem   = parts.problem;
-    const auto        full_rate = [&]() {
+    const Problem<dim> &problem   = parts.problem;
+    const auto          full_rate = [&]() {
       return bound_rate(
         problem, *parts.table, range, time, velocity_at(time), &limiting_cell);
     };
 
     if (is_scalable)
       {
-        const double a = Envelope(problem.equation(), range, time)
-                           .largest_diffusion({1, nullptr, nullptr})[0]
-                           .xx;
+        const double a =
+          Envelope<dim>(problem.equation(), range, time)
+            .largest_diffusion(Positions<dim>::anywhere())[0][0][0];
         if (unit_rate == 0. && a > 0.)
           unit_rate = full_rate() / a;
         return a * unit_rate;
@@ -170,8 +176,9 @@ namespace DDG::internal
     return unit_rate;
   }
 
+  template <int dim>
   void
-  StepControl::calibrate(const double rate, const double time)
+  StepControl<dim>::calibrate(const double rate, const double time)
   {
     const bool never_changes =
       is_scalable || !(follows_solution || coefficients_follow_time);
@@ -191,7 +198,7 @@ namespace DDG::internal
       {
         calibrated_stiffness    = stiffness(parts.problem,
                                          parts.table,
-                                         method,
+                                         reach,
                                          current.range,
                                          time,
                                          velocity_at(time));
@@ -200,8 +207,10 @@ namespace DDG::internal
       }
   }
 
+  template <int dim>
   double
-  StepControl::limit_in_hindsight(const Interval &reached, const double time)
+  StepControl<dim>::limit_in_hindsight(const Interval &reached,
+                                       const double    time)
   {
     const Interval all = hull(current.range, reached);
     if (width(all) <= 1.25 * width(current.range))
@@ -211,14 +220,15 @@ namespace DDG::internal
       reaction_rates(parts.problem, *parts.table, all, time);
     return std::min(
       follows_solution ?
-        reach * step_from_rate(rate_at(all, time) + reaction.bound) :
+        reach.diffusion * step_from_rate(rate_at(all, time) + reaction.bound) :
         current.limit,
       2. * most_reaction_in_step * step_from_rate(reaction.slope));
   }
 
+  template <int dim>
   bool
-  StepControl::window_is_short_enough(const Interval &rates,
-                                      const double    run) const
+  StepControl<dim>::window_is_short_enough(const Interval &rates,
+                                           const double    run) const
   {
     const double n_steps = current.window * rates.upper;
     if (!std::isfinite(n_steps) || current.window <= least_window * run ||
@@ -233,11 +243,12 @@ namespace DDG::internal
                          most_unresolved;
   }
 
+  template <int dim>
   bool
-  StepControl::update(const Interval      &range,
-                      const double         time,
-                      const double         end,
-                      const VelocityTable *velocity)
+  StepControl<dim>::update(const Interval           &range,
+                           const double              time,
+                           const double              end,
+                           const VelocityTable<dim> *velocity)
   {
     const bool has_changed = watcher.has_changed() || is_forgotten;
     is_forgotten           = false;
@@ -312,11 +323,15 @@ namespace DDG::internal
 
     calibrate(fastest, fastest_time);
     current.limit =
-      reach * step_from_rate(fastest * std::max(1., calibrated_stiffness) +
-                             std::max(reaction.bound, 0.5 * reaction.slope));
+      reach.diffusion *
+      step_from_rate(fastest * std::max(1., calibrated_stiffness) +
+                     std::max(reaction.bound, 0.5 * reaction.slope));
     current.limiting_cell = limiting_cell;
     current.reaction_step =
       most_reaction_in_step * step_from_rate(reaction.slope);
     return true;
   }
+
+  template class StepControl<2>;
+  template class StepControl<3>;
 } // namespace DDG::internal

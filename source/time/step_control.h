@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "analysis/data_probes.h"
+#include "stage/stage_parts.h"
 #include "step_rates.h"
 
 namespace DDG::internal
@@ -25,7 +26,7 @@ namespace DDG::internal
     double window = 0.;
 
     /** The active index of the cell with the least bound limit. */
-    unsigned int limiting_cell = Triangle::none;
+    unsigned int limiting_cell = no_place;
 
     /** The longest step that resolves a reaction. */
     double reaction_step = infinity;
@@ -44,12 +45,13 @@ namespace DDG::internal
    * Finding a limit costs tens of stages, so this finds one for a range of
    * values and a window of time, and keeps it until the run leaves either.
    */
+  template <int dim>
   class StepControl
   {
   public:
-    StepControl(const StageParts &parts,
-                const TimeMethod  method,
-                const double      maximum_step);
+    StepControl(const StageParts<dim> &parts,
+                const Reach           &reach,
+                const double           maximum_step);
 
     /**
      * Make plan() hold for a step from @p time, where the solution lies in
@@ -57,10 +59,10 @@ namespace DDG::internal
      * new, as it always is with a @p velocity that the solution drives.
      */
     bool
-    update(const Interval      &range,
-           const double         time,
-           const double         end,
-           const VelocityTable *velocity);
+    update(const Interval           &range,
+           const double              time,
+           const double              end,
+           const VelocityTable<dim> *velocity);
 
     /**
      * The bound limit for a step from @p time that has led to @p reached. It is
@@ -97,7 +99,7 @@ namespace DDG::internal
     double
     rate_at(const Interval &range, const double time);
 
-    const VelocityTable *
+    const VelocityTable<dim> *
     velocity_at(const double time) const;
 
     bool
@@ -106,14 +108,12 @@ namespace DDG::internal
     void
     calibrate(const double rate, const double time);
 
-    const StageParts &parts;
-    const TimeMethod  method;
-    /** The method's step over a stage's Euler step. */
-    const double         reach;
-    const double         maximum_step;
-    DataProbes           probes;
-    ChangeWatcher        watcher;
-    const VelocityTable *driven_velocity = nullptr;
+    const StageParts<dim>    &parts;
+    const Reach               reach;
+    const double              maximum_step;
+    DataProbes                probes;
+    ChangeWatcher<dim>        watcher;
+    const VelocityTable<dim> *driven_velocity = nullptr;
 
     // Whether the bound rate does.
     bool follows_solution = false, coefficients_follow_time = false;
@@ -124,7 +124,7 @@ namespace DDG::internal
     /** Whether the whole operator is one factor times a fixed one. */
     bool         is_scalable   = false;
     double       unit_rate     = 0.;
-    unsigned int limiting_cell = Triangle::none;
+    unsigned int limiting_cell = no_place;
 
     StepPlan              current;
     Interval              solution_range = empty_interval;

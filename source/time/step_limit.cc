@@ -12,9 +12,9 @@ namespace DDG
   {
     Rates(const Problem<dim> &problem, const TimeMethod method)
       : problem(problem)
-      , method(method)
-      , table(std::make_shared<const TriangleTable>(problem.mapping(),
-                                                    problem.dof_handler()))
+      , reach(make_stepper(method)->reach())
+      , table(std::make_shared<const CellTable<dim>>(problem.mapping(),
+                                                     problem.dof_handler()))
       , sampler(problem, table)
     {
     }
@@ -33,16 +33,16 @@ namespace DDG
       table->check_mesh_unchanged();
 
       const std::lock_guard<std::mutex> lock(mutex);
-      const VelocityTable              *velocity = sampler.at(time);
+      const VelocityTable<dim>         *velocity = sampler.at(time);
       const double rate = bound_rate(problem, *table, range, time, velocity);
       const ReactionRates reaction =
         reaction_rates(problem, *table, range, time);
       return {
         rate + reaction.bound,
         stability_too ?
-          (rate * stiffness(problem, table, method, range, time, velocity) +
+          (rate * stiffness(problem, table, reach, range, time, velocity) +
            0.5 * reaction.slope) /
-            ssp_scheme(method).reach :
+            reach.diffusion :
           0.};
     }
 
@@ -53,11 +53,11 @@ namespace DDG
         [&]() { return at(range, time, stability_too); });
     }
 
-    const Problem<dim>                         problem;
-    const TimeMethod                           method;
-    const std::shared_ptr<const TriangleTable> table;
-    VelocitySampler                            sampler;
-    std::mutex                                 mutex;
+    const Problem<dim>                          problem;
+    const Reach                                 reach;
+    const std::shared_ptr<const CellTable<dim>> table;
+    VelocitySampler<dim>                        sampler;
+    std::mutex                                  mutex;
   };
 
   template <int dim>
@@ -87,9 +87,10 @@ namespace DDG
   StepLimit<dim>::safe_step(const Interval &range, const double time) const
   {
     const auto [bound, stability] = rates->together(range, time, true);
-    return step_safety * step_from_rate(std::max(
-                           bound / ssp_scheme(rates->method).reach, stability));
+    return step_safety *
+           step_from_rate(std::max(bound / rates->reach.diffusion, stability));
   }
 
   template class StepLimit<2>;
+  template class StepLimit<3>;
 } // namespace DDG

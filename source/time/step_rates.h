@@ -2,9 +2,9 @@
 #define ddg_time_step_rates_h
 
 #include <ddg/operators/problem.h>
-#include <ddg/time/time_method.h>
 
-#include "mesh/cell_table.h"
+#include "analysis/reaction_rates.h"
+#include "stepper.h"
 #include "velocity/velocity_table.h"
 
 // Limits on the step are handled as their reciprocals, which may be zero.
@@ -20,46 +20,31 @@ namespace DDG::internal
 
   /**
    * One over StepLimit::bound_limit(), without the source. Also finds the
-   * active index of the @p limiting_cell, unless that is null. It is `none` on
-   * the ranks that own no such cell.
+   * active index of the @p limiting_cell, unless that is null. It is no_place
+   * on the ranks that own no such cell.
    */
+  template <int dim>
   double
-  bound_rate(const Problem<2>    &problem,
-             const TriangleTable &table,
-             const Interval      &range,
-             const double         time,
-             const VelocityTable *velocity,
-             unsigned int        *limiting_cell = nullptr);
-
-  /**
-   * What a source that depends on u adds.
-   */
-  struct ReactionRates
-  {
-    /** To the bound rate: the largest s / (U - u) and -s / (u - L). */
-    double bound = 0.;
-    /** To the spectral radius: the largest |s'|. */
-    double slope = 0.;
-  };
-
-  ReactionRates
-  reaction_rates(const Problem<2>    &problem,
-                 const TriangleTable &table,
-                 const Interval      &range,
-                 const double         time);
+  bound_rate(const Problem<dim>       &problem,
+             const CellTable<dim>     &table,
+             const Interval           &range,
+             const double              time,
+             const VelocityTable<dim> *velocity,
+             unsigned int             *limiting_cell = nullptr);
 
   /**
    * A method's bound limit over its stability limit. It depends on the shapes
    * of the cells and on the balance of the terms, but not on their size, so it
    * changes far less than either limit does.
    */
+  template <int dim>
   double
-  stiffness(const Problem<2>                           &problem,
-            const std::shared_ptr<const TriangleTable> &table,
-            const TimeMethod                            method,
-            const Interval                             &range,
-            const double                                time,
-            const VelocityTable                        *velocity);
+  stiffness(const Problem<dim>                          &problem,
+            const std::shared_ptr<const CellTable<dim>> &table,
+            const Reach                                 &reach,
+            const Interval                              &range,
+            const double                                 time,
+            const VelocityTable<dim>                    *velocity);
 } // namespace DDG::internal
 
 #endif

@@ -6,7 +6,7 @@
 #include "analysis/coefficient_check.h"
 #include "limiters/reporting.h"
 #include "mesh/cell_values.h"
-#include "ssp_step.h"
+
 #include "step_control.h"
 #include "step_rates.h"
 
@@ -26,8 +26,6 @@ namespace DDG
     constexpr double slow_share = 1. / 16., least_share = 1. / 1024.,
                      least_share_of_run = 1e-9;
 
-    constexpr double least_stable_beta0 = 3.;
-
     // A step stretches by this much before it leaves a sliver at the end.
     constexpr double landing_slack = 1e-6;
   } // namespace
@@ -36,20 +34,24 @@ namespace DDG
   class TimeIntegrator<dim>::Implementation
   {
   public:
-    Implementation(StageParts &parts, TimeSettings settings)
+    Implementation(StageParts<dim> &parts, TimeSettings settings)
       : parts(parts)
       , settings(std::move(settings))
-      , control(parts, this->settings.method, this->settings.maximum_step)
+      , stepper(make_stepper(this->settings.method))
+      , control(parts, stepper->reach(), this->settings.maximum_step)
       , inflow(parts.table->boundary_ids.size(), 0.)
     {
       statistics.inflow  = parts.table->by_boundary_id(inflow);
       const double fixed = this->settings.fixed_step.value_or(1.);
       AssertThrow(fixed > 0. && this->settings.maximum_step > 0.,
                   ExcInvalidInput("A time step must be positive."));
-      if (parts.problem.scheme().beta0 < least_stable_beta0)
-        warn_once(
-          Topic::beta0,
-          "With Beta0 below about 3 the scheme is unstable at any time step.");
+      if (const double least = parts.table->shape.least_beta0;
+          parts.problem.scheme().beta0 < least)
+        warn_once(Topic::beta0,
+                  Exception("With Beta0 below about ",
+                            least,
+                            " the scheme is unstable at any time step.")
+                    .message());
     }
 
     void
@@ -128,6 +130,7 @@ namespace DDG
       state("data range", data_range);
       state("warnings given", warned_of);
       control.transfer(state);
+      stepper->transfer(state);
       if (state.direction == SavedState::loading_on_new_mesh)
         return;
 
@@ -174,7 +177,7 @@ namespace DDG
         step = end - statistics.time;
       statistics.last_time_step = step;
       statistics.limiting_cell.reset();
-      if (plan.limiting_cell != Triangle::none)
+      if (plan.limiting_cell != no_place)
         statistics.limiting_cell = plan.limiting_cell;
       if (statistics.stages == 0)
         statistics.first_time_step = step;
@@ -205,13 +208,8 @@ namespace DDG
       const double      leniency = std::isfinite(step_cap) ?
                                      std::clamp(step / planned_step, 0.125, 1.) :
                                      1.;
-      const StepOutcome outcome  = ssp_step(parts,
-                                           settings.method,
-                                           slot,
-                                           control.plan().range,
-                                           time,
-                                           next,
-                                           leniency);
+      const StepOutcome outcome  = stepper->try_step(
+        parts, {slot, control.plan().range, time, next, leniency});
       statistics.stages += outcome.n_stages;
       // The solution may have reached values for which the step was never safe.
       const Interval reached =
@@ -242,8 +240,8 @@ namespace DDG
       return true;
     }
 
-    StageParts    &parts;
-    TimeStatistics statistics;
+    StageParts<dim> &parts;
+    TimeStatistics   statistics;
 
   private:
     enum class Topic
@@ -259,7 +257,7 @@ namespace DDG
     widen_data_range(const SolutionVector &u)
     {
       for (const auto &cell : owned_cells(parts.problem.dof_handler()))
-        data_range = hull(data_range, mean_on(cell, u));
+        data_range = hull(data_range, mean(polynomial_on(cell, u)));
       data_range = parts.table->comm.hull(data_range);
     }
 
@@ -357,8 +355,8 @@ namespace DDG
         return;
       checked_range = hull(is_new ? empty_interval : checked_range, values);
 
-      if (const auto fault =
-            find_coefficient_fault(parts, values, time, !is_new))
+      if (const auto fault = find_coefficient_fault(
+            parts.problem, *parts.table, values, time, !is_new))
         {
           if (is_supplied())
             {
@@ -366,8 +364,8 @@ namespace DDG
               store(u);
               widen_data_range(u);
             }
-          const auto in_data =
-            find_coefficient_fault(parts, confine(data_range, bounds), time);
+          const auto in_data = find_coefficient_fault(
+            parts.problem, *parts.table, confine(data_range, bounds), time);
           AssertThrow(!in_data, ExcInvalidInput("", *in_data));
           warn_once(Topic::coefficient,
                     *fault + " That is outside the range of the data, so the "
@@ -384,8 +382,9 @@ namespace DDG
         parts.table->comm.defer([&]() { settings.on_warning(warning); });
     }
 
-    const TimeSettings settings;
-    StepControl        control;
+    const TimeSettings             settings;
+    const std::unique_ptr<Stepper> stepper;
+    StepControl<dim>               control;
 
     // In double, a million equal terms would not add up to 1e-12.
     std::vector<long double> inflow;
@@ -449,7 +448,7 @@ namespace DDG
   }
 
   template <int dim>
-  const StageParts &
+  const StageParts<dim> &
   TimeIntegrator<dim>::internal_parts() const
   {
     return implementation->parts;
@@ -477,4 +476,5 @@ namespace DDG
   }
 
   template class TimeIntegrator<2>;
+  template class TimeIntegrator<3>;
 } // namespace DDG

@@ -16,13 +16,14 @@ namespace DDG::internal
    * The graph Laplacian for one set of open boundary faces: factorised on one
    * rank, and solved iteratively on several.
    */
+  template <int dim>
   class DivergenceCorrection::Potential
   {
   public:
-    Potential(const TriangleTable &table, std::vector<bool> open_faces)
+    Potential(const CellTable<dim> &table, std::vector<bool> open_faces)
       : open(std::move(open_faces))
       , table(table)
-      , leaks(table.cells.size(), 0.)
+      , leaks(table.simplices.size(), 0.)
     {
       for (std::size_t i = 0; i < open.size(); ++i)
         leaks[table.boundary_faces[i].place] += open[i] ? 1. : 0.;
@@ -38,9 +39,9 @@ namespace DDG::internal
     std::vector<double>
     solve(const std::vector<double> &outflows)
     {
-      std::vector<double> none, totals(closed_areas.size(), 0.);
+      std::vector<double> none, totals(closed_volumes.size(), 0.);
       for (std::size_t c = 0; c < outflows.size(); ++c)
-        if (closed_part[c] != Triangle::none)
+        if (closed_part[c] != no_place)
           totals[closed_part[c]] += outflows[c];
       table.comm.reduce(none, totals);
 
@@ -48,9 +49,9 @@ namespace DDG::internal
       for (std::size_t c = 0; c < outflows.size(); ++c)
         {
           phi[c] = -outflows[c];
-          if (const unsigned int part = closed_part[c]; part != Triangle::none)
-            phi[c] +=
-              totals[part] * area(table.cells[c].corners) / closed_areas[part];
+          if (const unsigned int part = closed_part[c]; part != no_place)
+            phi[c] += totals[part] * volume(table.simplices[c].corners) /
+                      closed_volumes[part];
         }
 
       if (iteration)
@@ -73,17 +74,17 @@ namespace DDG::internal
       struct Part
       {
         std::uint64_t label;
-        double        area, leaks;
+        double        volume, leaks;
       };
       std::map<std::uint64_t, Part> parts;
       const auto                    add = [&](const Part &more) {
         Part &part = parts[more.label];
-        part = {more.label, part.area + more.area, part.leaks + more.leaks};
+        part = {more.label, part.volume + more.volume, part.leaks + more.leaks};
       };
 
       const std::vector<std::uint64_t> labels = label_connected_parts(table);
       for (std::size_t c = 0; c < leaks.size(); ++c)
-        add({labels[c], area(table.cells[c].corners), leaks[c]});
+        add({labels[c], volume(table.simplices[c].corners), leaks[c]});
 
       std::vector<Part> own;
       for (const auto &entry : std::exchange(parts, {}))
@@ -94,16 +95,15 @@ namespace DDG::internal
       std::map<std::uint64_t, unsigned int> numbers;
       for (const auto &[label, part] : parts)
         {
-          numbers[label] =
-            part.leaks > 0. ? Triangle::none : closed_areas.size();
+          numbers[label] = part.leaks > 0. ? no_place : closed_volumes.size();
           if (part.leaks == 0.)
-            closed_areas.push_back(part.area);
+            closed_volumes.push_back(part.volume);
         }
 
       // A leak that nothing will flow through fixes the free constant.
       for (std::size_t c = 0; c < leaks.size(); ++c)
-        if (closed_part.emplace_back(numbers[labels[c]]) != Triangle::none &&
-            table.cells[c].number == labels[c])
+        if (closed_part.emplace_back(numbers[labels[c]]) != no_place &&
+            table.simplices[c].number == labels[c])
           leaks[c] = 1.;
     }
 
@@ -114,8 +114,8 @@ namespace DDG::internal
       for (unsigned int c = 0; c < leaks.size(); ++c)
         {
           add(c, c, leaks[c]);
-          for (const unsigned int neighbor : table.cells[c].neighbor)
-            if (neighbor != Triangle::none)
+          for (const unsigned int neighbor : table.simplices[c].neighbor)
+            if (neighbor != no_place)
               {
                 add(c, c, 1.);
                 add(c, neighbor, -1.);
@@ -126,7 +126,7 @@ namespace DDG::internal
     void
     factorize()
     {
-      dealii::SparsityPattern pattern(leaks.size(), leaks.size(), 4);
+      dealii::SparsityPattern pattern(leaks.size(), leaks.size(), dim + 2);
       for_each_entry([&](auto i, auto j, double) { pattern.add(i, j); });
       pattern.compress();
       dealii::SparseMatrix<double> matrix(pattern);
@@ -156,47 +156,54 @@ namespace DDG::internal
         "the velocity's correction");
     }
 
-    const TriangleTable &table;
-    std::vector<double>  leaks;
+    const CellTable<dim> &table;
+    std::vector<double>   leaks;
     /** By place: the number of its part if nothing leaves that, or `none`. */
     std::vector<unsigned int> closed_part;
-    std::vector<double>       closed_areas;
+    std::vector<double>       closed_volumes;
 
     dealii::SparseDirectUMFPACK factors;
     std::optional<AmgSolver>    iteration;
   };
 
-  DivergenceCorrection::DivergenceCorrection(const TriangleTable &table,
-                                             const FaceRule      &rule)
-    : lengths(table.cells.size())
+  template <int dim>
+  DivergenceCorrection<dim>::DivergenceCorrection(const CellTable<dim> &table,
+                                                  const Rule<dim - 1>  &rule)
+    : sizes(table.simplices.size())
     , table(table)
     , rule(rule)
   {
-    for (std::size_t c = 0; c < lengths.size(); ++c)
-      for (unsigned int f = 0; f < 3; ++f)
-        lengths[c][f] = face_shape(table.cells[c].corners, f).length;
+    for (std::size_t c = 0; c < sizes.size(); ++c)
+      for (unsigned int f = 0; f <= dim; ++f)
+        sizes[c][f] = table[c].face(f).size();
   }
 
-  DivergenceCorrection::~DivergenceCorrection() = default;
+  template <int dim>
+  DivergenceCorrection<dim>::~DivergenceCorrection() = default;
 
+  template <int dim>
   std::pair<std::vector<double>, double>
-  DivergenceCorrection::net_outflows(const VelocityTable &velocity) const
+  DivergenceCorrection<dim>::net_outflows(
+    const VelocityTable<dim> &velocity) const
   {
-    std::vector<double> outflows(table.cells.size(), 0.);
+    std::vector<double> outflows(table.simplices.size(), 0.);
     double              largest = 0.;
     for (std::size_t c = 0; c < outflows.size(); ++c)
-      for (unsigned int f = 0; f < 3; ++f)
+      for (unsigned int f = 0; f <= dim; ++f)
         {
-          const double flow =
-            lengths[c][f] * mean_outflow(velocity.cells[c], f, rule);
+          double mean = 0.;
+          for (unsigned int q = 0; q < rule.size(); ++q)
+            mean += rule[q].weight * velocity.cells[c].normal[f][q];
+          const double flow = sizes[c][f] * mean;
           outflows[c] += flow;
           largest = std::max(largest, std::abs(flow));
         }
     return {std::move(outflows), largest};
   }
 
+  template <int dim>
   double
-  DivergenceCorrection::imbalance(const VelocityTable &velocity) const
+  DivergenceCorrection<dim>::imbalance(const VelocityTable<dim> &velocity) const
   {
     const auto [outflows, largest] = net_outflows(velocity);
     std::vector<double> maxima     = {0., largest}, none;
@@ -206,8 +213,9 @@ namespace DDG::internal
     return quotient(maxima[0], maxima[1]);
   }
 
+  template <int dim>
   void
-  DivergenceCorrection::apply(VelocityTable &velocity)
+  DivergenceCorrection<dim>::apply(VelocityTable<dim> &velocity)
   {
     std::vector<bool> open;
     for (const auto &face : table.boundary_faces)
@@ -228,18 +236,19 @@ namespace DDG::internal
         const auto add =
           [&](const std::size_t c, const unsigned int f, const double flow) {
             for (double &b : velocity.cells[c].normal[f])
-              b += flow / lengths[c][f];
+              b += flow / sizes[c][f];
           };
-        for (std::size_t c = 0; c < table.cells.size(); ++c)
-          for (unsigned int f = 0; f < 3; ++f)
-            if (!table.cells[c].at_boundary(f))
+        for (std::size_t c = 0; c < table.simplices.size(); ++c)
+          for (unsigned int f = 0; f <= dim; ++f)
+            if (!table.simplices[c].at_boundary(f))
               {
-                const unsigned int other = table.cells[c].neighbor[f];
+                const unsigned int other = table.simplices[c].neighbor[f];
                 add(c, f, phi[c] - phi[other]);
-                if (other >= table.cells.size())
-                  for (double &b : velocity.cells[other]
-                                     .normal[table.cells[c].neighbor_face[f]])
-                    b -= (phi[c] - phi[other]) / lengths[c][f];
+                if (other >= table.simplices.size())
+                  for (double &b :
+                       velocity.cells[other]
+                         .normal[table.simplices[c].neighbor_face[f]])
+                    b -= (phi[c] - phi[other]) / sizes[c][f];
               }
         for (std::size_t i = 0; i < open.size(); ++i)
           if (const auto &face = table.boundary_faces[i]; open[i])
@@ -247,4 +256,7 @@ namespace DDG::internal
       }
     velocity.is_solenoidal = true;
   }
+
+  template class DivergenceCorrection<2>;
+  template class DivergenceCorrection<3>;
 } // namespace DDG::internal

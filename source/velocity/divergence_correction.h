@@ -14,32 +14,34 @@ namespace DDG::internal
    * $(\phi_K - \phi_{K'}) / |f|$ to b.n on each face f. A boundary face through
    * which something flows has $\phi_{K'} = 0$; the others stay closed.
    */
+  template <int dim>
   class DivergenceCorrection
   {
   public:
-    DivergenceCorrection(const TriangleTable &table, const FaceRule &rule);
+    DivergenceCorrection(const CellTable<dim> &table,
+                         const Rule<dim - 1>  &rule);
 
     ~DivergenceCorrection();
 
     /** The largest net outflow, over the largest flow through a face. */
     double
-    imbalance(const VelocityTable &velocity) const;
+    imbalance(const VelocityTable<dim> &velocity) const;
 
     void
-    apply(VelocityTable &velocity);
+    apply(VelocityTable<dim> &velocity);
 
     /** Of the faces, by place. */
-    std::vector<std::array<double, 3>> lengths;
+    std::vector<std::array<double, dim + 1>> sizes;
 
   private:
     class Potential;
 
     /** By place, and the largest flow through a face. */
     std::pair<std::vector<double>, double>
-    net_outflows(const VelocityTable &velocity) const;
+    net_outflows(const VelocityTable<dim> &velocity) const;
 
-    const TriangleTable &table;
-    const FaceRule       rule;
+    const CellTable<dim> &table;
+    const Rule<dim - 1>   rule;
 
     std::unique_ptr<Potential> potential;
   };

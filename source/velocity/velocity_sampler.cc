@@ -1,5 +1,7 @@
 #include "velocity_sampler.h"
 
+#include "equation/inflow_message.h"
+
 namespace DDG::internal
 {
   namespace
@@ -8,36 +10,21 @@ namespace DDG::internal
     constexpr double most_correction = 0.6;
   } // namespace
 
-  std::string
-  describe_inflow(const BoundaryConditions<2>     &conditions,
-                  const dealii::types::boundary_id id,
-                  const dealii::Point<2>          &x,
-                  const double                     time)
-  {
-    const std::string &name = conditions.internal_condition(id).name;
-    return Exception("At ",
-                     to_string(x),
-                     " and t = ",
-                     time,
-                     " the flow enters through boundary ",
-                     name.empty() ? std::to_string(id) : name,
-                     ", which has no inflow value.\nGive it a Dirichlet "
-                     "condition, or make it a closed wall.")
-      .message();
-  }
-
-  VelocitySampler::VelocitySampler(const Problem<2>                    &problem,
-                                   std::shared_ptr<const TriangleTable> table)
+  template <int dim>
+  VelocitySampler<dim>::VelocitySampler(
+    const Problem<dim>                   &problem,
+    std::shared_ptr<const CellTable<dim>> table)
     : problem(problem)
     , terms(problem.equation().terms())
-    , rule(face_rule(problem.scheme()))
+    , rule(rule_on_faces<dim>(problem.scheme()))
     , table(std::move(table))
     , watcher(problem.equation())
   {
   }
 
-  const VelocityTable *
-  VelocitySampler::at(const double time)
+  template <int dim>
+  const VelocityTable<dim> *
+  VelocitySampler<dim>::at(const double time)
   {
     if (watcher.has_changed())
       sampled_time.reset();
@@ -69,40 +56,41 @@ namespace DDG::internal
     return &velocity;
   }
 
+  template <int dim>
   void
-  VelocitySampler::correct(const double time)
+  VelocitySampler<dim>::correct(const double time)
   {
-    const std::vector<CellVelocity> sampled = velocity.cells;
+    const std::vector<CellVelocity<dim>> sampled = velocity.cells;
 
     // The correction must not draw flow in through a weak outlet.
     for (bool is_settled = false; table->comm.any(!is_settled);)
       {
         correction->apply(velocity);
         is_settled = true;
-        for (const auto &[place, f, boundary, length] : table->boundary_faces)
+        for (const auto &[place, f, boundary, size] : table->boundary_faces)
           if (auto &normal = velocity.cells[place].normal[f];
-              *std::min_element(normal, normal + n_face_points) < 0. &&
+              *std::min_element(normal.begin(), normal.end()) < 0. &&
               problem.boundary_conditions()
                   .internal_condition(table->boundary_ids[boundary])
                   .kind != BoundaryKind::dirichlet)
             {
-              std::fill_n(normal, n_face_points, 0.);
+              normal.fill(0.);
               is_settled = false;
             }
       }
 
-    double change = 0., size = 0.;
-    for (std::size_t c = 0; c < table->cells.size(); ++c)
-      for (unsigned int f = 0; f < 3; ++f)
+    double change = 0., flow = 0.;
+    for (std::size_t c = 0; c < table->simplices.size(); ++c)
+      for (unsigned int f = 0; f <= dim; ++f)
         {
-          const double length = correction->lengths[c][f];
+          const double size = correction->sizes[c][f];
           change += std::pow(
-            length * (velocity.cells[c].normal[f][0] - sampled[c].normal[f][0]),
+            size * (velocity.cells[c].normal[f][0] - sampled[c].normal[f][0]),
             2);
-          size += std::pow(length * sampled[c].normal[f][0], 2);
+          flow += std::pow(size * sampled[c].normal[f][0], 2);
         }
     correction_share =
-      std::sqrt(quotient(table->comm.sum(change), table->comm.sum(size)));
+      std::sqrt(quotient(table->comm.sum(change), table->comm.sum(flow)));
     AssertThrow(
       correction_share <= most_correction,
       ExcInvalidInput("At t = ",
@@ -114,132 +102,142 @@ namespace DDG::internal
                       "walls, or do not call it incompressible."));
   }
 
+  template <int dim>
   void
-  VelocitySampler::list_points()
+  VelocitySampler<dim>::list_points()
   {
     for (std::size_t place = 0; place < table->n_places(); ++place)
-      if (const Triangle &cell = (*table)[place];
+      if (const Simplex<dim> &cell = (*table)[place];
           terms.velocity_type == VelocityType::stream_function)
-        for (unsigned int f = 0; f < 3; ++f)
-          {
-            points.add(cell.corners[f], cell);
-            points.add(face_of(cell.corners, f).at(0.), cell);
-          }
+        {
+          for (const auto &corner : cell.corners)
+            points.add(corner, cell);
+          for (unsigned int f = 0; f <= dim; ++f)
+            points.add(cell.face(f).centre(), cell);
+        }
       else
         {
-          for (unsigned int q = 0; q < n_cell_points; ++q)
-            points.add(position(cell.corners, cell_point(q).barycentric), cell);
-          for (unsigned int f = 0; f < 3; ++f)
+          for (unsigned int q = 0; q < rule_size<dim>; ++q)
+            points.add(
+              position(cell.corners, simplex_point<dim>(q).barycentric), cell);
+          for (unsigned int f = 0; f <= dim; ++f)
             {
-              normals.push_back(face_shape(cell.corners, f).normal);
-              for (const FacePoint &point : rule.points)
-                points.add(face_of(cell.corners, f).at(point.offset), cell);
+              normals.push_back(cell.face(f).normal());
+              for (const auto &point : rule)
+                points.add(cell.face(f).at(point), cell);
             }
         }
   }
 
+  template <int dim>
   void
-  VelocitySampler::sample_cells(const double time)
+  VelocitySampler<dim>::sample_cells(const double time)
   {
     const std::size_t n_cells = table->n_places(),
                       per_cell =
-                        points.x.size() / std::max<std::size_t>(n_cells, 1);
+                        points.size() / std::max<std::size_t>(n_cells, 1);
     velocity.cells.resize(n_cells);
 
     for (std::size_t first = 0; first < n_cells; first += cells_per_block)
       {
-        const std::size_t last = std::min(first + cells_per_block, n_cells);
-        const Positions   block =
+        const std::size_t    last = std::min(first + cells_per_block, n_cells);
+        const Positions<dim> block =
           points.positions().part(first * per_cell, (last - first) * per_cell);
         const std::vector<double> values =
-          evaluate(problem.equation(), Term::velocity, block, nullptr, time);
+          TermSampler<dim>(problem.equation(), Term::velocity)
+            .values(block, nullptr, time);
         for (std::size_t i = 0; i < values.size(); ++i)
           AssertThrow(std::isfinite(values[i]),
                       ExcInvalidInput("The velocity is not finite at ",
-                                      to_string({block.x[i % block.size],
-                                                 block.y[i % block.size]}),
+                                      to_string(block.point(i % block.size)),
                                       " and t = ",
                                       time,
                                       "."));
 
         for (std::size_t c = first; c < last; ++c)
           {
-            const Triangle &cell = (*table)[c];
-            CellVelocity   &b    = velocity.cells[c];
-            const double   *v    = &values[(c - first) * per_cell];
-            if (terms.velocity_type == VelocityType::stream_function)
-              {
-                b = curl(
-                  cell.corners, {{v[0], v[2], v[4]}, {v[1], v[3], v[5]}}, rule);
-                continue;
-              }
+            CellVelocity<dim> &b = velocity.cells[c];
+            const double      *v = &values[(c - first) * per_cell];
+            if constexpr (dim == 2)
+              if (terms.velocity_type == VelocityType::stream_function)
+                {
+                  b = curl((*table)[c].corners,
+                           {{v[0], v[1], v[2]}, {v[3], v[4], v[5]}},
+                           rule);
+                  continue;
+                }
 
-            for (unsigned int q = 0; q < n_cell_points; ++q, ++v)
-              {
-                b.inside[q][0] = v[0];
-                b.inside[q][1] = v[block.size];
-              }
-            for (unsigned int f = 0; f < 3; ++f)
-              for (unsigned int q = 0; q < n_face_points; ++q, ++v)
-                b.normal[f][q] = v[0] * normals[3 * c + f][0] +
-                                 v[block.size] * normals[3 * c + f][1];
+            const auto next_vector = [&]() {
+              Velocity<dim> vector;
+              for (unsigned int d = 0; d < dim; ++d)
+                vector[d] = v[d * block.size];
+              ++v;
+              return vector;
+            };
+            std::generate(b.inside.begin(), b.inside.end(), next_vector);
+            for (unsigned int f = 0; f <= dim; ++f)
+              for (double &normal : b.normal[f])
+                normal = next_vector() * normals[(dim + 1) * c + f];
           }
       }
   }
 
+  template <int dim>
   void
-  VelocitySampler::match_neighbors()
+  VelocitySampler<dim>::match_neighbors()
   {
-    for (std::size_t c = 0; c < table->cells.size(); ++c)
-      for (unsigned int f = 0; f < 3; ++f)
-        if (const Triangle &cell = table->cells[c];
+    for (std::size_t c = 0; c < table->simplices.size(); ++c)
+      for (unsigned int f = 0; f <= dim; ++f)
+        if (const Simplex<dim> &cell = table->simplices[c];
             !cell.at_boundary(f) && cell.neighbor[f] >= c)
           {
             auto &own = velocity.cells[c].normal[f];
             auto &other =
               velocity.cells[cell.neighbor[f]].normal[cell.neighbor_face[f]];
-            for (unsigned int q = 0; q < n_face_points; ++q)
+            const auto beyond = table->points_beyond(cell, f);
+            for (unsigned int q = 0; q < rule.size(); ++q)
               {
-                double &opposite = other[n_face_points - 1 - q];
+                double &opposite = other[beyond[q]];
                 own[q]           = 0.5 * (own[q] - opposite);
                 opposite         = -own[q];
               }
           }
   }
 
+  template <int dim>
   void
-  VelocitySampler::close_boundaries(const double time)
+  VelocitySampler<dim>::close_boundaries(const double time)
   {
     // What a mesh file's rounding leaves of a flow along the boundary.
     double negligible = 0.;
-    for (const CellVelocity &b : velocity.cells)
-      negligible =
-        std::max(negligible,
-                 1e-9 * (std::abs(b.inside[0][0]) + std::abs(b.inside[0][1])));
+    for (const CellVelocity<dim> &b : velocity.cells)
+      negligible = std::max(negligible, 1e-9 * l1_size(b.inside[0]));
     if (!table->boundary_ids.empty())
       negligible = table->comm.max(negligible);
 
-    for (const auto &[place, f, boundary, length] : table->boundary_faces)
+    for (const auto &[place, f, boundary, size] : table->boundary_faces)
       {
-        const Triangle    &cell = table->cells[place];
-        const BoundaryKind kind = problem.boundary_conditions()
+        const Simplex<dim> &cell = table->simplices[place];
+        const BoundaryKind  kind = problem.boundary_conditions()
                                     .internal_condition(cell.boundary_id[f])
                                     .kind;
 
-        for (unsigned int q = 0; q < n_face_points; ++q)
+        for (unsigned int q = 0; q < rule.size(); ++q)
           {
             double &b = velocity.cells[place].normal[f][q];
             if (kind == BoundaryKind::wall || std::abs(b) <= negligible)
               b = 0.;
-            AssertThrow(b >= 0. || kind == BoundaryKind::dirichlet,
-                        ExcInvalidInput(
-                          "",
-                          describe_inflow(
-                            problem.boundary_conditions(),
-                            cell.boundary_id[f],
-                            face_of(cell.corners, f).at(rule.points[q].offset),
-                            time)));
+            AssertThrow(
+              b >= 0. || kind == BoundaryKind::dirichlet,
+              ExcInvalidInput("",
+                              describe_inflow(problem.boundary_conditions(),
+                                              cell.boundary_id[f],
+                                              cell.face(f).at(rule[q]),
+                                              time)));
           }
       }
   }
+
+  template class VelocitySampler<2>;
+  template class VelocitySampler<3>;
 } // namespace DDG::internal

@@ -14,17 +14,18 @@ namespace DDG::internal
   /**
    * Keeps the VelocityTable of a problem's velocity up to date.
    */
+  template <int dim>
   class VelocitySampler
   {
   public:
-    VelocitySampler(const Problem<2>                    &problem,
-                    std::shared_ptr<const TriangleTable> table);
+    VelocitySampler(const Problem<dim>                   &problem,
+                    std::shared_ptr<const CellTable<dim>> table);
 
     /**
      * Null if the equation has no velocity. Valid until the next call. Throws
      * if it is not finite, or enters where no value is given.
      */
-    const VelocityTable *
+    const VelocityTable<dim> *
     at(const double time);
 
     /** Changes whenever the table does. */
@@ -54,30 +55,22 @@ namespace DDG::internal
     void
     close_boundaries(const double time);
 
-    const Problem<2>                           problem;
-    const Terms                                terms;
-    const FaceRule                             rule;
-    const std::shared_ptr<const TriangleTable> table;
-    ChangeWatcher                              watcher;
+    const Problem<dim>                          problem;
+    const Terms                                 terms;
+    const Rule<dim - 1>                         rule;
+    const std::shared_ptr<const CellTable<dim>> table;
+    ChangeWatcher<dim>                          watcher;
 
-    /** A stream function's six nodes; or the cell's points, then its faces'. */
-    PointList                           points;
-    std::vector<dealii::Tensor<1, 2>>   normals;
-    std::optional<DivergenceCorrection> correction;
+    /** A stream function's nodes; or the simplex's points, then its faces'. */
+    PointList<dim>                           points;
+    std::vector<dealii::Tensor<1, dim>>      normals;
+    std::optional<DivergenceCorrection<dim>> correction;
 
-    VelocityTable         velocity;
+    VelocityTable<dim>    velocity;
     std::optional<double> sampled_time;
     std::uint64_t         n_samplings = 0;
   };
 
-  /**
-   * The message for a flow that enters through a Neumann or Robin boundary.
-   */
-  std::string
-  describe_inflow(const BoundaryConditions<2>     &conditions,
-                  const dealii::types::boundary_id id,
-                  const dealii::Point<2>          &x,
-                  const double                     time);
 } // namespace DDG::internal
 
 #endif

@@ -2,23 +2,22 @@
 
 namespace DDG::internal
 {
-  CellVelocity
-  curl(const Corners &v, const Nodal<double> &phi, const FaceRule &rule)
+  CellVelocity<2>
+  curl(const Corners<2> &v, const Nodal<double> &phi, const Rule<1> &rule)
   {
     // A linear function, so the vertices determine it.
     const Bernstein<double> c     = to_bernstein(phi);
-    const double            scale = 1. / area(v);
+    const double            scale = 1. / volume(v);
     dealii::Tensor<1, 2>    at_vertex[3];
     for (unsigned int i = 0; i < 3; ++i)
       at_vertex[i] =
         scale * ((c.edge[i] - c.vertex[i]) * (v[previous(i)] - v[i]) -
                  (c.edge[previous(i)] - c.vertex[i]) * (v[next(i)] - v[i]));
 
-    CellVelocity b;
-    for (unsigned int q = 0; q < n_cell_points; ++q)
-      for (unsigned int i = 0; i < 3; ++i)
-        for (unsigned int d = 0; d < 2; ++d)
-          b.inside[q][d] += cell_point(q).barycentric[i] * at_vertex[i][d];
+    CellVelocity<2> b;
+    for (unsigned int q = 0; q < b.inside.size(); ++q)
+      for (unsigned int i = 0; i < v.size(); ++i)
+        b.inside[q] += simplex_point<2>(q).barycentric[i] * at_vertex[i];
 
     // From the face's own three values, which the neighbour has too.
     for (unsigned int f = 0; f < 3; ++f)
@@ -26,9 +25,11 @@ namespace DDG::internal
         const double start = phi.vertex[f], end = phi.vertex[next(f)];
         const double bulge       = (start + end) - 2. * phi.midpoint[f];
         const double over_length = 1. / v[f].distance(v[next(f)]);
-        for (unsigned int q = 0; q < n_face_points; ++q)
+        for (unsigned int q = 0; q < rule.size(); ++q)
           b.normal[f][q] =
-            ((start - end) - 4. * rule.points[q].offset * bulge) * over_length;
+            ((start - end) -
+             2. * (rule[q].barycentric[1] - rule[q].barycentric[0]) * bulge) *
+            over_length;
       }
     return b;
   }

@@ -3,25 +3,27 @@
 
 #include <vector>
 
-#include "mesh/triangle.h"
+#include "mesh/simplex.h"
 
 namespace DDG::internal
 {
   /**
-   * A velocity b at one cell's quadrature points.
+   * A velocity b at one simplex's quadrature points.
    */
+  template <int dim>
   struct CellVelocity
   {
-    double inside[n_cell_points][2] = {};
+    std::array<dealii::Tensor<1, dim>, rule_size<dim>> inside = {};
 
     /** b.n on each face. The neighbour must hold exactly the opposite. */
-    double normal[3][n_face_points] = {};
+    std::array<std::array<double, rule_size<dim - 1>>, dim + 1> normal = {};
   };
 
+  template <int dim>
   struct VelocityTable
   {
-    /** By place in the TriangleTable, for the ghosts too. */
-    std::vector<CellVelocity> cells;
+    /** By place in the CellTable, for the ghosts too. */
+    std::vector<CellVelocity<dim>> cells;
 
     /**
      * Whether each cell's net outflow is zero. The operators then transport
@@ -32,24 +34,10 @@ namespace DDG::internal
   };
 
   /**
-   * The mean of b.n over one face.
-   */
-  inline double
-  mean_outflow(const CellVelocity &b,
-               const unsigned int  face,
-               const FaceRule     &rule)
-  {
-    double sum = 0.;
-    for (unsigned int q = 0; q < n_face_points; ++q)
-      sum += rule.points[q].weight * b.normal[face][q];
-    return sum;
-  }
-
-  /**
    * The velocity of a quadratic stream function.
    */
-  CellVelocity
-  curl(const Corners &v, const Nodal<double> &phi, const FaceRule &rule);
+  CellVelocity<2>
+  curl(const Corners<2> &v, const Nodal<double> &phi, const Rule<1> &rule);
 } // namespace DDG::internal
 
 #endif

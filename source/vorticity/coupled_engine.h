@@ -11,12 +11,12 @@ namespace DDG::internal
   /**
    * Gives another engine the velocity of the vorticity that each stage acts on.
    */
-  class CoupledEngine : public StageEngine
+  class CoupledEngine : public StageEngine<2>
   {
   public:
-    CoupledEngine(std::unique_ptr<StageEngine> transport,
-                  StreamFunction              &stream_function,
-                  SolutionVector               zero)
+    CoupledEngine(std::unique_ptr<StageEngine<2>> transport,
+                  StreamFunction                 &stream_function,
+                  SolutionVector                  zero)
       : transport(std::move(transport))
       , stream_function(stream_function)
       , vorticity(std::move(zero))
@@ -52,7 +52,7 @@ namespace DDG::internal
     }
 
     void
-    set_velocity(const VelocityTable &table) override
+    set_velocity(const VelocityTable<2> &table) override
     {
       transport->set_velocity(table);
     }
@@ -70,7 +70,7 @@ namespace DDG::internal
     }
 
     // Choosing a step and its first stage share one Poisson solve.
-    const VelocityTable *
+    const VelocityTable<2> *
     velocity_of(const unsigned int slot) override
     {
       if (solved_slot != slot)
@@ -92,11 +92,11 @@ namespace DDG::internal
         solved_slot.reset();
     }
 
-    std::unique_ptr<StageEngine> transport;
-    StreamFunction              &stream_function;
-    SolutionVector               vorticity;
-    VelocityTable                velocity;
-    std::optional<unsigned int>  solved_slot;
+    std::unique_ptr<StageEngine<2>> transport;
+    StreamFunction                 &stream_function;
+    SolutionVector                  vorticity;
+    VelocityTable<2>                velocity;
+    std::optional<unsigned int>     solved_slot;
   };
 } // namespace DDG::internal
 

@@ -21,14 +21,14 @@ namespace DDG::internal
   } // namespace
 
   StreamFunction::StreamFunction(const dealii::Triangulation<2> &triangulation,
-                                 const TriangleTable            &table,
-                                 const FaceRule                 &rule,
+                                 const CellTable<2>             &table,
+                                 const Rule<1>                  &rule,
                                  const std::optional<double>     tolerance)
     : unknowns(triangulation, table)
     , table(table)
     , rule(rule)
     , tolerance(checked_tolerance(tolerance))
-    , cell_vorticity(table.cells.size())
+    , cell_vorticity(table.simplices.size())
     , solver(
         table.comm,
         unknowns.owned,
@@ -37,8 +37,8 @@ namespace DDG::internal
         "the stream function")
     , values(unknowns.owned, unknowns.relevant, table.comm.mpi_comm)
   {
-    for (const Triangle &cell : table.cells)
-      areas.push_back(area(cell.corners));
+    for (const Simplex<2> &cell : table.simplices)
+      areas.push_back(cell.cell_volume);
     for (const auto &rows : unknowns.cell_unknowns)
       std::transform(rows.begin(),
                      rows.end(),
@@ -68,29 +68,28 @@ namespace DDG::internal
   void
   StreamFunction::add_laplacian(const AmgSolver::Add &add) const
   {
-    for (std::size_t c = 0; c < table.cells.size(); ++c)
+    for (std::size_t c = 0; c < table.simplices.size(); ++c)
       {
-        const Corners              &corners = table.cells[c].corners;
-        std::array<CellVelocity, 6> curls;
-        for (unsigned int i = 0; i < 6; ++i)
+        const Corners<2> &corners = table.simplices[c].corners;
+        std::array<CellVelocity<2>, n_nodes<2>> curls;
+        for (unsigned int i = 0; i < n_nodes<2>; ++i)
           {
-            Nodal<double> shape                               = {};
-            (i < 3 ? shape.vertex[i] : shape.midpoint[i - 3]) = 1.;
-            curls[i] = curl(corners, shape, rule);
+            Nodal<double> shape = {};
+            shape[i]            = 1.;
+            curls[i]            = curl(corners, shape, rule);
           }
 
         const auto &rows = unknowns.cell_unknowns[c];
-        for (unsigned int i = 0; i < 6; ++i)
-          for (unsigned int j = 0; j < 6; ++j)
+        for (unsigned int i = 0; i < n_nodes<2>; ++i)
+          for (unsigned int j = 0; j < n_nodes<2>; ++j)
             if (rows[i] != StreamUnknowns::fixed &&
                 rows[j] != StreamUnknowns::fixed)
               {
                 double entry = 0.;
-                for (unsigned int q = 0; q < n_cell_points; ++q)
-                  entry += cell_point(q).weight *
-                           (curls[i].inside[q][0] * curls[j].inside[q][0] +
-                            curls[i].inside[q][1] * curls[j].inside[q][1]);
-                add(rows[i], rows[j], area(corners) * entry);
+                for (unsigned int q = 0; q < rule_size<2>; ++q)
+                  entry += simplex_point<2>(q).weight *
+                           (curls[i].inside[q] * curls[j].inside[q]);
+                add(rows[i], rows[j], volume(corners) * entry);
               }
       }
   }
@@ -99,7 +98,7 @@ namespace DDG::internal
   StreamFunction::assemble_load(const double offset)
   {
     values = 0.;
-    for (std::size_t c = 0; c < table.cells.size(); ++c)
+    for (std::size_t c = 0; c < table.simplices.size(); ++c)
       {
         const auto add = [&, scale = -areas[c] / 180.](const unsigned int node,
                                                        const double value) {
@@ -134,8 +133,8 @@ namespace DDG::internal
     for (std::size_t c = 0; c < areas.size(); ++c)
       for (unsigned int f = 0; f < 3; ++f)
         {
-          const Triangle &cell = table.cells[c];
-          const double    own  = cell_vorticity[c].midpoint[f];
+          const Simplex<2> &cell = table.simplices[c];
+          const double      own  = cell_vorticity[c].midpoint[f];
           sizes += areas[c] * std::pow(own - offset, 2);
           if (cell.neighbor[f] < areas.size())
             jumps +=
@@ -162,10 +161,10 @@ namespace DDG::internal
 
   unsigned int
   StreamFunction::solve(const SolutionVector &vorticity,
-                        VelocityTable        &velocity)
+                        VelocityTable<2>     &velocity)
   {
-    for (std::size_t c = 0; c < table.cells.size(); ++c)
-      cell_vorticity[c] = table.cells[c].dofs.read(vorticity);
+    for (std::size_t c = 0; c < table.simplices.size(); ++c)
+      cell_vorticity[c] = table.simplices[c].dofs.read_nodal(vorticity);
     const double offset =
       unknowns.is_periodic ?
         domain_mean([&](const std::size_t c) { return cell_vorticity[c]; }) :
@@ -192,13 +191,13 @@ namespace DDG::internal
         0.;
 
     phi.reinit(unknowns.dof_vector);
-    for (std::size_t c = 0; c < table.cells.size(); ++c)
+    for (std::size_t c = 0; c < table.simplices.size(); ++c)
       {
         const Nodal<double> own = on_cell(c);
-        for (unsigned int i = 0; i < 6; ++i)
+        for (unsigned int i = 0; i < n_nodes<2>; ++i)
           if (const auto dof = unknowns.cell_dofs[c][i];
               phi.in_local_range(dof))
-            phi(dof) = (i < 3 ? own.vertex[i] : own.midpoint[i - 3]) - offset;
+            phi(dof) = own[i] - offset;
       }
     if (!table.comm.is_alone())
       phi.update_ghost_values();

@@ -19,15 +19,15 @@ namespace DDG::internal
   public:
     /** Without a @p tolerance, each solve matches it to the vorticity. */
     StreamFunction(const dealii::Triangulation<2> &triangulation,
-                   const TriangleTable            &table,
-                   const FaceRule                 &rule,
+                   const CellTable<2>             &table,
+                   const Rule<1>                  &rule,
                    const std::optional<double>     tolerance);
 
     /**
      * Sets @p velocity, and returns the number of CG iterations.
      */
     unsigned int
-    solve(const SolutionVector &vorticity, VelocityTable &velocity);
+    solve(const SolutionVector &vorticity, VelocityTable<2> &velocity);
 
     /** That of the last solve(), with its ghosts. */
     void
@@ -52,8 +52,8 @@ namespace DDG::internal
     Nodal<double>
     on_cell(const std::size_t place) const;
 
-    const TriangleTable  &table;
-    FaceRule              rule;
+    const CellTable<2>   &table;
+    Rule<1>               rule;
     std::optional<double> tolerance;
 
     /** By place: the unknowns' local indices in `values`, or no_row. */

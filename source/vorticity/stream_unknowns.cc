@@ -15,7 +15,7 @@ namespace DDG::internal
   using namespace dealii;
 
   StreamUnknowns::StreamUnknowns(const Triangulation<2> &triangulation,
-                                 const TriangleTable    &table)
+                                 const CellTable<2>     &table)
     : dof_handler(triangulation)
     , is_periodic(table.boundary_ids.empty())
     , cell_dofs(table.n_places())
@@ -26,7 +26,7 @@ namespace DDG::internal
     std::vector<Index> dofs(6);
     for (const auto &cell : dof_handler.active_cell_iterators())
       if (const unsigned int place = table.places[cell->active_cell_index()];
-          place != Triangle::none)
+          place != no_place)
         {
           cell->get_dof_indices(dofs);
           std::copy(dofs.begin(), dofs.end(), cell_dofs[place].begin());
@@ -37,14 +37,14 @@ namespace DDG::internal
   }
 
   void
-  StreamUnknowns::check_topology(const TriangleTable &table) const
+  StreamUnknowns::check_topology(const CellTable<2> &table) const
   {
     const Communicator &comm = table.comm;
 
     const std::vector<std::uint64_t> labels   = label_connected_parts(table);
     double                           n_pieces = 0.;
-    for (std::size_t c = 0; c < table.cells.size(); ++c)
-      n_pieces += labels[c] == table.cells[c].number ? 1. : 0.;
+    for (std::size_t c = 0; c < table.simplices.size(); ++c)
+      n_pieces += labels[c] == table.simplices[c].number ? 1. : 0.;
     n_pieces = comm.sum(n_pieces);
     AssertThrow(
       n_pieces == 1.,
@@ -64,7 +64,7 @@ namespace DDG::internal
         "\nMake the mesh periodic in both directions, or in neither."));
 
     // Euler's formula. There is a degree of freedom for each vertex and edge.
-    const double n_cells = comm.sum(table.cells.size());
+    const double n_cells = comm.sum(table.simplices.size());
     const double n_edges =
       0.5 * (3. * n_cells + comm.sum(table.boundary_faces.size()));
     AssertThrow(dof_handler.n_dofs() + n_cells == 2. * n_edges + 1.,
@@ -74,8 +74,8 @@ namespace DDG::internal
 
   // make_periodicity_constraints() of deal.II 9.4 pairs the wrong ones.
   void
-  StreamUnknowns::take_least(const TriangleTable &table,
-                             SolutionVector      &values) const
+  StreamUnknowns::take_least(const CellTable<2> &table,
+                             SolutionVector     &values) const
   {
     for (bool has_changed = true; table.comm.any(has_changed);)
       {
@@ -85,9 +85,10 @@ namespace DDG::internal
         values.set_ghost_state(false);
 
         has_changed = false;
-        for (std::size_t c = 0; c < table.cells.size(); ++c)
+        for (std::size_t c = 0; c < table.simplices.size(); ++c)
           for (unsigned int f = 0; f < 3; ++f)
-            if (const Triangle &cell = table.cells[c]; !cell.at_boundary(f))
+            if (const Simplex<2> &cell = table.simplices[c];
+                !cell.at_boundary(f))
               {
                 const auto &own      = cell_dofs[c],
                            &other    = cell_dofs[cell.neighbor[f]];
@@ -106,7 +107,7 @@ namespace DDG::internal
   }
 
   void
-  StreamUnknowns::number_unknowns(const TriangleTable &table)
+  StreamUnknowns::number_unknowns(const CellTable<2> &table)
   {
     const auto &partitioner = *dof_vector.get_partitioner();
     const auto  n_entries =

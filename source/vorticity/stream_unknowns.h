@@ -25,7 +25,7 @@ namespace DDG::internal
      * Throws unless the domain is periodic or simply connected.
      */
     StreamUnknowns(const dealii::Triangulation<2> &triangulation,
-                   const TriangleTable            &table);
+                   const CellTable<2>             &table);
 
     dealii::DoFHandler<2> dof_handler;
     const bool            is_periodic;
@@ -41,14 +41,14 @@ namespace DDG::internal
 
   private:
     void
-    check_topology(const TriangleTable &table) const;
+    check_topology(const CellTable<2> &table) const;
 
     /** Give all images of each degree of freedom the least of their values. */
     void
-    take_least(const TriangleTable &table, SolutionVector &values) const;
+    take_least(const CellTable<2> &table, SolutionVector &values) const;
 
     void
-    number_unknowns(const TriangleTable &table);
+    number_unknowns(const CellTable<2> &table);
   };
 } // namespace DDG::internal
 

@@ -4,6 +4,7 @@
 
 #include "coupled_engine.h"
 #include "mesh/cell_values.h"
+#include "stage/stage_parts.h"
 
 namespace DDG
 {
@@ -104,7 +105,7 @@ namespace DDG
       , parts(stage.internal_parts())
       , stream_function(dof_handler.get_triangulation(),
                         *parts.table,
-                        face_rule(scheme),
+                        rule_on_faces<dim>(scheme),
                         tolerance)
       , phi(stream_function.unknowns.dof_vector)
     {
@@ -114,7 +115,7 @@ namespace DDG
 
     Viscosity      equation;
     Stage<dim>     stage;
-    StageParts    &parts;
+    StageParts<2> &parts;
     StreamFunction stream_function;
     VelocityOutput velocity_output;
 
@@ -155,30 +156,32 @@ namespace DDG
   void
   VorticityFlow<dim>::update(const SolutionVector &vorticity)
   {
-    Implementation      &flow  = *implementation;
-    const TriangleTable &table = *flow.parts.table;
+    Implementation     &flow  = *implementation;
+    const CellTable<2> &table = *flow.parts.table;
     table.comm.together([&]() {
       table.check_unchanged();
       check_size(flow.parts.problem.dof_handler(), vorticity);
     });
 
-    VelocityTable velocity;
+    VelocityTable<2> velocity;
     flow.stream_function.solve(vorticity, velocity);
     flow.stream_function.get_stream_function(flow.phi);
 
     flow.energy = flow.enstrophy = 0.;
-    for (std::size_t c = 0; c < table.cells.size(); ++c)
+    for (std::size_t c = 0; c < table.simplices.size(); ++c)
       {
-        const Triangle         &cell = table.cells[c];
-        const Bernstein<double> w    = to_bernstein(cell.dofs.read(vorticity));
-        for (unsigned int q = 0; q < n_cell_points; ++q)
+        const Simplex<2>       &cell = table.simplices[c];
+        const Bernstein<double> w =
+          to_bernstein(cell.dofs.read_nodal(vorticity));
+        for (unsigned int q = 0; q < rule_size<dim>; ++q)
           {
             const double weight =
-              0.5 * area(cell.corners) * cell_point(q).weight;
+              0.5 * cell.cell_volume * simplex_point<dim>(q).weight;
             const auto &b = velocity.cells[c].inside[q];
-            flow.energy += weight * (b[0] * b[0] + b[1] * b[1]);
+            flow.energy += weight * (b * b);
             flow.enstrophy +=
-              weight * std::pow(value_at(w, cell_point(q).barycentric), 2);
+              weight *
+              std::pow(value_at(w, simplex_point<dim>(q).barycentric), 2);
           }
       }
     flow.energy    = table.comm.sum(flow.energy);

@@ -59,7 +59,7 @@ namespace
   {
     FunctionEquation<2> equation;
     equation.set_velocity(Point<2>(2., 0.));
-    const DDG::internal::ParsedFunction disc(
+    const DDG::internal::ParsedFunction<2> disc(
       "u", "(x - 0.8)^2 + (y - 0.5)^2 < 0.02", 0.);
     const double end = seed_stride == 1 ? 0.25 : 0.02;
 

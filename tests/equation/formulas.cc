@@ -144,7 +144,7 @@ namespace
     const ParsedEquation<2> equation("", flux);
     const double            x = 2., y = 3.;
     Interval                speeds;
-    Envelope(equation, range, 0.5)
+    Envelope<2>(equation, range, 0.5)
       .normal_speeds({1, &x, &y, nullptr, nullptr, &nx, &ny}, &speeds);
     return speeds;
   }

@@ -40,7 +40,7 @@ namespace
                conditions,
                automatic_bounds(space.mapping,
                                 *space.triangulation,
-                                DDG::internal::ParsedFunction("u", "x", 0.),
+                                DDG::internal::ParsedFunction<2>("u", "x", 0.),
                                 conditions),
                [] {
                  Scheme scheme;

@@ -67,7 +67,7 @@ namespace
                             const std::string &boundary) {
       return automatic_bounds(space.mapping,
                               space.triangulation,
-                              internal::ParsedFunction("u", initial),
+                              internal::ParsedFunction<2>("u", initial),
                               space.dirichlet(boundary));
     };
 

@@ -26,7 +26,7 @@ namespace
   {
     double lowest = HUGE_VAL;
     for (const auto &cell : space.dof_handler.active_cell_iterators())
-      for (const double value : internal::CellDofs(cell).read(u).midpoint)
+      for (const double value : internal::CellDofs<2>(cell).read(u).midpoint)
         lowest = std::min(lowest, value);
     return lowest;
   }
@@ -73,10 +73,11 @@ namespace
         const SolutionVector calmed = limited(space, noise, 0.);
         check_at_least("noise is not", relative_difference(calmed, noise), 0.1);
         for (const auto &cell : space.dof_handler.active_cell_iterators())
-          check_at_most("every mean is kept",
-                        std::abs(mean(internal::CellDofs(cell).read(calmed)) -
-                                 mean(internal::CellDofs(cell).read(noise))),
-                        1e-15);
+          check_at_most(
+            "every mean is kept",
+            std::abs(mean(internal::CellDofs<2>(cell).read(calmed)) -
+                     mean(internal::CellDofs<2>(cell).read(noise))),
+            1e-15);
       }
 
     for (const char *mesh : {"square", "square-obtuse"})

@@ -20,13 +20,13 @@ namespace DDG::performance
         };
         return patch(1.5 * pi) ? 1. : patch(0.5 * pi) ? -1. : 0.;
       });
-    const internal::TriangleTable table(square.mapping, square.dof_handler);
+    const internal::CellTable<2> table(square.mapping, square.dof_handler);
 
     const auto solve = [&](const std::string          &name,
                            const std::optional<double> tolerance) {
       internal::StreamFunction stream_function(
         square.triangulation, table, internal::face_rule({}), tolerance);
-      internal::VelocityTable velocity;
+      internal::VelocityTable<2> velocity;
       velocity.cells.resize(table.n_places());
 
       const auto seconds = [&](unsigned int &n_iterations) {

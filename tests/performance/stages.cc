@@ -7,7 +7,7 @@
 #include "operation_count.h"
 #include "square.h"
 #include "stage/fused/kernel.h"
-#include "stage/stage_engine.h"
+#include "stage/stage_parts.h"
 #include "timing.h"
 
 namespace DDG::performance
@@ -55,7 +55,7 @@ namespace DDG::performance
                 set)
       {
         const SolutionVector u = square.projected(wave);
-        for (unsigned int slot = 0; slot < internal::StageEngine::n_slots;
+        for (unsigned int slot = 0; slot < internal::StageEngine<2>::n_slots;
              ++slot)
           stage.internal_parts().engine->load(slot, u);
         run();
@@ -64,7 +64,7 @@ namespace DDG::performance
       void
       run()
       {
-        internal::StageParts &parts = stage.internal_parts();
+        internal::StageParts<2> &parts = stage.internal_parts();
 
         const unsigned int source      = std::exchange(latest, 3 - latest);
         const Interval     range       = {0., 1.};

@@ -18,7 +18,7 @@
 namespace DDG::testing
 {
   using namespace dealii;
-  using DDG::internal::ParsedFunction;
+  using DDG::internal::ParsedFunction<2>;
 
   namespace
   {
@@ -135,7 +135,8 @@ namespace DDG::testing
   Space::project(const std::string &formula, const double time) const
   {
     SolutionVector u;
-    DDG::project(mapping, dof_handler, ParsedFunction("u", formula, time), u);
+    DDG::project(
+      mapping, dof_handler, ParsedFunction<2>("u", formula, time), u);
     return u;
   }
 
@@ -145,7 +146,7 @@ namespace DDG::testing
                const double          time) const
   {
     return compute_difference(
-             mapping, dof_handler, u, ParsedFunction("u", formula, time))
+             mapping, dof_handler, u, ParsedFunction<2>("u", formula, time))
       .l2;
   }
 
@@ -219,7 +220,7 @@ namespace DDG::testing
                                *bounds :
                                automatic_bounds(space.mapping,
                                        space.triangulation,
-                                       ParsedFunction("u", solution, start),
+                                       ParsedFunction<2>("u", solution, start),
                                        conditions),
                              scheme});
     TimeIntegrator<2> integrator(stage);

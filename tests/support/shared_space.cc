@@ -17,7 +17,7 @@
 namespace DDG::testing
 {
   using namespace dealii;
-  using DDG::internal::CellDofs;
+  using DDG::internal::CellDofs<2>;
   using DDG::internal::CellKey;
   using DDG::internal::owned_cells;
 
@@ -120,7 +120,7 @@ namespace DDG::testing
       {
         const auto   kind = unsigned(4. * draw(cell, 6));
         unsigned int i    = 0;
-        for (const auto dof : CellDofs(cell))
+        for (const auto dof : CellDofs<2>(cell))
           {
             const double share =
               kind < 2 ? kind : std::pow(draw(cell, i), kind == 2 ? 1 : 8);
@@ -142,7 +142,7 @@ namespace DDG::testing
     SolutionVector u;
     DDG::project(mapping,
                  dof_handler,
-                 DDG::internal::ParsedFunction("u", formula, time),
+                 DDG::internal::ParsedFunction<2>("u", formula, time),
                  u);
     return u;
   }
@@ -158,10 +158,11 @@ namespace DDG::testing
                      const std::string    &formula,
                      const double          time) const
   {
-    return compute_difference(mapping,
-                              dof_handler,
-                              u,
-                              DDG::internal::ParsedFunction("u", formula, time))
+    return compute_difference(
+             mapping,
+             dof_handler,
+             u,
+             DDG::internal::ParsedFunction<2>("u", formula, time))
       .l2;
   }
 
@@ -170,9 +171,9 @@ namespace DDG::testing
                           const SharedSpace    &whole,
                           const SolutionVector &reference) const
   {
-    std::map<CellKey, CellDofs> known;
+    std::map<CellKey, CellDofs<2>> known;
     for (const auto &cell : whole.dof_handler.active_cell_iterators())
-      known[CellKey(cell)] = CellDofs(cell);
+      known[CellKey(cell)] = CellDofs<2>(cell);
 
     double largest =
       known.size() == triangulation->n_global_active_cells() ? 0. : HUGE_VAL;

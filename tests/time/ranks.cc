@@ -134,7 +134,7 @@ namespace
     const SharedSpace alone(coarse, 0, MPI_COMM_SELF),
       shared(coarse, 0, MPI_COMM_WORLD);
 
-    const DDG::internal::ParsedFunction bumps(
+    const DDG::internal::ParsedFunction<2> bumps(
       "u", "sin(40*x)*cos(31*y)*(1 + x*y)", 0.);
     const auto conditions = coarse.dirichlet("3*sin(t)*sin(7*x + 5*y)");
     const auto bounds_on  = [&](const SharedSpace &space) {
@@ -246,7 +246,7 @@ namespace
         });
       }
 
-    const DDG::internal::ParsedFunction hole(
+    const DDG::internal::ParsedFunction<2> hole(
       "u", "sqrt((x - 0.3)^2 + (y - 0.3)^2 - 0.001)", 0.);
     SolutionVector u;
     check_throws("and of data that are bad in one place", "not finite", [&]() {
@@ -283,7 +283,7 @@ namespace
            conditions,
            automatic_bounds(space.mapping,
                             *space.triangulation,
-                            DDG::internal::ParsedFunction("u", "x", 0.),
+                            DDG::internal::ParsedFunction<2>("u", "x", 0.),
                             conditions),
            scheme},
           type);

@@ -17,7 +17,7 @@ namespace
   using namespace dealii;
   using namespace DDG;
   using namespace DDG::testing;
-  using DDG::internal::ParsedFunction;
+  using DDG::internal::ParsedFunction<2>;
 
   double
   l2_distance(const Space          &space,
@@ -28,7 +28,7 @@ namespace
     return compute_difference(space.mapping,
                               space.dof_handler,
                               u,
-                              ParsedFunction("w", formula, time))
+                              ParsedFunction<2>("w", formula, time))
       .l2;
   }
 
@@ -67,8 +67,8 @@ namespace
     DoFTools::map_dofs_to_support_points(
       space.mapping, flow.stream_dof_handler(), points);
 
-    const ParsedFunction exact("phi", formula);
-    SolutionVector       expected(points.size());
+    const ParsedFunction<2> exact("phi", formula);
+    SolutionVector          expected(points.size());
     for (unsigned int i = 0; i < points.size(); ++i)
       expected(i) = exact.value(points[i]);
     return relative_difference(flow.stream_function(), expected);
@@ -182,12 +182,12 @@ namespace
   {
     using namespace DDG::internal;
 
-    const Space         space("square", 2, true, 2. * M_PI);
-    const TriangleTable table(space.mapping, space.dof_handler);
-    StreamFunction      stream_function(
+    const Space        space("square", 2, true, 2. * M_PI);
+    const CellTable<2> table(space.mapping, space.dof_handler);
+    StreamFunction     stream_function(
       space.triangulation, table, face_rule({}), 1e-8);
 
-    VelocityTable             velocity;
+    VelocityTable<2>          velocity;
     std::vector<unsigned int> iterations;
     for (unsigned int k = 0; k < 60; ++k)
       iterations.push_back(stream_function.solve(
@@ -236,10 +236,10 @@ namespace
                         relative_difference(run(start, 1e-12, 10.), tight));
       }
 
-    const Space         fine("square", 3, true, 2. * M_PI);
-    const TriangleTable table(fine.mapping, fine.dof_handler);
-    const auto          iterations = [&](const std::string &vorticity) {
-      VelocityTable velocity;
+    const Space        fine("square", 3, true, 2. * M_PI);
+    const CellTable<2> table(fine.mapping, fine.dof_handler);
+    const auto         iterations = [&](const std::string &vorticity) {
+      VelocityTable<2> velocity;
       return StreamFunction(
                fine.triangulation, table, face_rule({}), std::nullopt)
         .solve(fine.project(vorticity), velocity);

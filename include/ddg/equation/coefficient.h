@@ -29,6 +29,23 @@ namespace DDG
       return value;
     }
   };
+
+  /**
+   * The argument u of a coefficient, in a form that cannot be mistaken. It may
+   * stand anywhere among the arguments, whereas a plain `double` after the
+   * position means t.
+   */
+  struct SolutionValue
+  {
+    /** u. */
+    double value;
+
+    /** u. */
+    operator double() const
+    {
+      return value;
+    }
+  };
 } // namespace DDG
 
 // Turns whatever FunctionEquation is given into a loop over arrays. The loop is
@@ -58,11 +75,23 @@ namespace DDG::internal
       return 0;
     else
       {
-        static_assert(Value::dimension == 2 && Value::rank <= 2,
-                      "A coefficient is a number, or a tensor of rank one or "
-                      "two in two dimensions.");
+        static_assert(
+          Value::rank <= 2,
+          "A coefficient is a number, or a tensor of rank one or two.");
         return Value::rank;
       }
+  }
+
+  template <typename Value, int dim>
+  constexpr std::size_t
+  n_entries_of()
+  {
+    if constexpr (rank_of<Value>() > 0)
+      static_assert(Value::dimension == dim,
+                    "A coefficient must have the equation's dimension.");
+    return rank_of<Value>() == 0 ? 1 :
+           rank_of<Value>() == 1 ? dim :
+                                   (dim * (dim + 1)) / 2;
   }
 
   template <typename Value, typename Arrays>
@@ -75,20 +104,29 @@ namespace DDG::internal
       for (unsigned int d = 0; d < Value::dimension; ++d)
         out[d][i] = value[d];
     else
-      {
-        const double upper = value[0][1], lower = value[1][0];
-        out[0][i] = value[0][0];
-        out[1][i] = value[1][1];
-        out[2][i] = 0.5 * (upper + lower);
-        AssertThrow(
-          !(std::abs(upper - lower) >
-            1e-12 * (std::abs(out[0][i]) + std::abs(out[1][i]))),
-          ExcInvalidInput("The diffusion tensor must be symmetric, but a12 = ",
-                          upper,
-                          " where a21 = ",
-                          lower,
-                          "."));
-      }
+      for (unsigned int d = 0, c = Value::dimension; d < Value::dimension; ++d)
+        {
+          out[d][i] = value[d][d];
+          for (unsigned int e = d + 1; e < Value::dimension; ++e)
+            {
+              const double upper = value[d][e], lower = value[e][d];
+              out[c++][i] = 0.5 * (upper + lower);
+              AssertThrow(
+                !(std::abs(upper - lower) >
+                  1e-12 * (std::abs(value[d][d]) + std::abs(value[e][e]))),
+                ExcInvalidInput("The diffusion tensor must be symmetric, but a",
+                                d + 1,
+                                e + 1,
+                                " = ",
+                                upper,
+                                " where a",
+                                e + 1,
+                                d + 1,
+                                " = ",
+                                lower,
+                                "."));
+            }
+        }
   }
 
   // The arguments that a user's function may take.
@@ -100,6 +138,24 @@ namespace DDG::internal
     {
       return points.u[i];
     }
+  };
+
+  /** It becomes a SolutionValue, but never a plain `double`. */
+  struct NamedSolutionArgument
+  {
+    template <int dim>
+    static NamedSolutionArgument
+    at(const PointArray<dim> &points, const std::size_t i)
+    {
+      return {points.u[i]};
+    }
+
+    operator SolutionValue() const
+    {
+      return {u};
+    }
+
+    double u;
   };
 
   struct TimeArgument
@@ -153,7 +209,7 @@ namespace DDG::internal
     fill(const F &f, const PointArray<dim> points, double *const *out)
     {
       // A fixed count and a local result let the compiler use SIMD even at -O2.
-      constexpr std::size_t block = 8, n_entries = rank_of<Value>() + 1;
+      constexpr std::size_t block = 8, n_entries = n_entries_of<Value, dim>();
 
       std::size_t first = 0;
       for (; first + block <= points.size; first += block)
@@ -176,7 +232,7 @@ namespace DDG::internal
       using Value =
         std::decay_t<std::invoke_result_t<const F &, Type<dim, Arguments>...>>;
       return {rank_of<Value>(),
-              {has<SolutionArgument>,
+              {has<SolutionArgument> || has<NamedSolutionArgument>,
                has<PointArgument> || has<LocationArgument>,
                has<TimeArgument>,
                has<LocationArgument>},
@@ -198,7 +254,8 @@ namespace DDG::internal
         static_assert(
           sizeof...(Others) > 0,
           "A coefficient takes any of u, x and t, in this order. x is a "
-          "dealii::Point or a DDG::Location. A lambda must not be mutable.");
+          "dealii::Point or a DDG::Location. Only as a DDG::SolutionValue may "
+          "u come later. A lambda must not be mutable.");
         return bind_first_fit<dim, F, Others...>(f);
       }
   }
@@ -211,6 +268,7 @@ namespace DDG::internal
     using X = PointArgument;
     using L = LocationArgument;
     using T = TimeArgument;
+    using N = NamedSolutionArgument;
     return bind_first_fit<dim,
                           F,
                           Signature<>,
@@ -224,7 +282,20 @@ namespace DDG::internal
                           Signature<X, T>,
                           Signature<L, T>,
                           Signature<U, X, T>,
-                          Signature<U, L, T>>(f);
+                          Signature<U, L, T>,
+                          Signature<N>,
+                          Signature<N, T>,
+                          Signature<T, N>,
+                          Signature<N, X>,
+                          Signature<N, L>,
+                          Signature<X, N>,
+                          Signature<L, N>,
+                          Signature<N, X, T>,
+                          Signature<N, L, T>,
+                          Signature<X, N, T>,
+                          Signature<L, N, T>,
+                          Signature<X, T, N>,
+                          Signature<L, T, N>>(f);
   }
 
   /** @p value_at evaluates @p function at a point. */
@@ -257,16 +328,20 @@ namespace DDG::internal
       return from_function<dim>(
         function, [&f](const dealii::Point<dim> &x) { return f.value(x); });
 
-    AssertThrow(
-      f.n_components == dim,
-      ExcInvalidInput("A Function must have one or two components, not ",
-                      f.n_components,
-                      "."));
+    AssertThrow(f.n_components == dim,
+                ExcInvalidInput("A Function must have one or ",
+                                dim == 2 ? "two" : "three",
+                                " components, not ",
+                                f.n_components,
+                                "."));
     return from_function<dim>(function, [&f](const dealii::Point<dim> &x) {
       // Vector-valued functions often override only vector_value().
       thread_local dealii::Vector<double> values(dim);
       f.vector_value(x, values);
-      return dealii::Point<dim>(values[0], values[1]);
+      dealii::Point<dim> result;
+      for (unsigned int d = 0; d < dim; ++d)
+        result[d] = values[d];
+      return result;
     });
   }
 

@@ -69,7 +69,7 @@ namespace DDG
     incompressible,
     /**
      * $b = (-\phi_y, \phi_x)$, from the continuous, quadratic interpolant of
-     * a stream function $\phi$.
+     * a stream function $\phi$. Only in two dimensions.
      */
     stream_function
   };
@@ -128,7 +128,8 @@ namespace DDG
   public:
     /**
      * A's arrays. A scalar has only the first. A tensor's are in the order of
-     * dealii::SymmetricTensor::access_raw_entry(): xx, yy, xy.
+     * dealii::SymmetricTensor::access_raw_entry(): xx, yy, xy, or in three
+     * dimensions xx, yy, zz, xy, xz, yz.
      */
     using DiffusionArrays = std::array<double *, (dim * (dim + 1)) / 2>;
 

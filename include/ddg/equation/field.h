@@ -30,8 +30,8 @@ namespace DDG
 
   /**
    * Another finite element field on the same triangulation, for use as a
-   * coefficient or within one. Its element is any Lagrange element on
-   * triangles of degree two or less, continuous or not, or an FESystem of
+   * coefficient or within one. Its element is any Lagrange element on triangles
+   * or tetrahedra of degree two or less, continuous or not, or an FESystem of
    * those.
    *
    * A Field holds a copy of the values. Call update() between two steps, and

@@ -19,11 +19,15 @@ namespace DDG
    *
    * A lambda takes those of `(u, x, t)` that it uses: fewer save evaluations. x
    * is a dealii::Point, or a Location if it needs the cell, the material or a
-   * Field. A lone `double` is u; for t alone, take a Time.
+   * Field. Only types and order count, not names: a `double` in first place is
+   * u, and **any later one is t**. So `(Point<2> x, double u)` receives the
+   * time. An argument of type SolutionValue is always u and may stand anywhere,
+   * and one of type Time is always t.
    * @code
    * DDG::FunctionEquation<2> equation;
    * equation.set_diffusion([](double u) { return 2 * u; });
-   * equation.set_incompressible_velocity(
+   * equation.set_source([](Point<2> x, DDG::SolutionValue u) { return -x[0] *
+   * u; }); equation.set_incompressible_velocity(
    *   [&](const DDG::Location<2> &x) { return -pressure.gradient(x); });
    * @endcode
    *

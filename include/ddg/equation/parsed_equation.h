@@ -9,16 +9,17 @@
 namespace DDG
 {
   /**
-   * An equation whose coefficients are muparser expressions in `u`, `x`, `y`
-   * and `t`, with components separated by semicolons.
+   * An equation whose coefficients are muparser expressions in `u`, `x`, `y`,
+   * `z` and `t`, with components separated by semicolons.
    */
   template <int dim>
   class ParsedEquation : public Equation<dim>
   {
   public:
     /**
-     * @param diffusion A scalar such as `2*u`, or `a11; a12; a21; a22`.
-     * @param flux Two components, such as `u^2; u^2`.
+     * @param diffusion A scalar such as `2*u`, or a tensor by rows, such as
+     * `a11; a12; a21; a22`.
+     * @param flux `dim` components, such as `u^2; u^2`.
      *
      * An empty string leaves the term out.
      */

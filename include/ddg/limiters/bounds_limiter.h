@@ -60,9 +60,9 @@ namespace DDG
     private:
       friend BoundsLimiter;
 
-      Cell                                                   cell;
-      std::variant<internal::Nodal<double>, internal::Modes> limited;
-      BoundsReport                                           findings;
+      Cell                    cell;
+      internal::Unknowns<dim> limited = {};
+      BoundsReport            findings;
     };
 
     /** The DoFHandler must outlive the limiter. */

@@ -19,6 +19,7 @@ namespace DDG
 {
   namespace internal
   {
+    template <int dim>
     class OperatorState;
   }
 
@@ -142,7 +143,7 @@ namespace DDG
     void
     internal_loop(SolutionVector &dst) const;
 
-    internal::OperatorState &
+    internal::OperatorState<dim> &
     internal_state()
     {
       return *state;
@@ -152,8 +153,8 @@ namespace DDG
   private:
     struct Batches;
 
-    std::shared_ptr<internal::OperatorState> state;
-    std::shared_ptr<const Batches>           batches;
+    std::shared_ptr<internal::OperatorState<dim>> state;
+    std::shared_ptr<const Batches>                batches;
   };
 } // namespace DDG
 

@@ -14,6 +14,7 @@ namespace DDG
 {
   namespace internal
   {
+    template <int dim>
     class OperatorState;
 
     struct ResidualEntry
@@ -40,8 +41,8 @@ namespace DDG
    * periodic mesh, use periodic_mesh_loop(). On a distributed mesh, visit a
    * face to a ghost cell on one rank only, and `compress()` the sum.
    *
-   * This is the one operator that also takes parallelograms, with hanging
-   * nodes.
+   * This operator takes every shape of cell: triangles, tetrahedra, and
+   * parallelograms with hanging nodes.
    *
    * Copies share one state, so do not use two at the same time.
    */
@@ -68,9 +69,6 @@ namespace DDG
       friend MeshWorkerOperator;
 
       const MeshWorkerOperator &op;
-      // For triangles: values and gradients on the reference cell, and faces.
-      std::vector<std::pair<double, dealii::Tensor<1, dim>>> shapes;
-      std::optional<dealii::FEInterfaceValues<dim>>          face_values;
     };
 
     /**
@@ -152,7 +150,7 @@ namespace DDG
     void
     internal_loop(SolutionVector &dst) const;
 
-    internal::OperatorState &
+    internal::OperatorState<dim> &
     internal_state()
     {
       return *state;
@@ -160,7 +158,7 @@ namespace DDG
     /** @endcond */
 
   private:
-    std::shared_ptr<internal::OperatorState> state;
+    std::shared_ptr<internal::OperatorState<dim>> state;
   };
 } // namespace DDG
 

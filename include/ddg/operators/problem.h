@@ -25,9 +25,9 @@ namespace DDG
   public:
     /**
      * The element must be FE_SimplexDGP of degree one or two, on straight
-     * triangles. Throws ExcInvalidInput if the arguments do not fit together.
-     * The first three are passed as plain references; their type only keeps
-     * temporaries out.
+     * triangles or tetrahedra, or FE_DGP on parallelograms. Throws
+     * ExcInvalidInput if the arguments do not fit together. The first three are
+     * passed as plain references; their type only keeps temporaries out.
      */
     Problem(std::reference_wrapper<const dealii::Mapping<dim>>    mapping,
             std::reference_wrapper<const dealii::DoFHandler<dim>> dof_handler,
@@ -71,7 +71,7 @@ namespace DDG
       return own_bounds;
     }
 
-    /** The constructor's argument. */
+    /** The constructor's argument, with Scheme::automatic_beta0 applied. */
     const Scheme &
     scheme() const
     {

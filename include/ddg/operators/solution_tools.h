@@ -16,8 +16,9 @@ namespace DDG
 {
   /**
    * Size @p u, and set it to the L2 projection of @p function. The rule has 144
-   * points a cell and positive weights, so every mean lies within the
-   * function's range. The polynomials may overshoot: limit them next.
+   * points on a triangle, 343 on a tetrahedron, and positive weights, so every
+   * mean lies within the function's range. The polynomials may overshoot: limit
+   * them next.
    */
   template <int dim>
   void

@@ -3,16 +3,10 @@
 
 #include <ddg/scheme/face_length.h>
 
-// The numerical fluxes at one point of a face, for every operator. The unit
-// normal n leaves the inner cell, and t is n turned by a right angle to the
-// left.
+// The numerical fluxes at one point of a face, for every operator and every
+// shape of cell. The unit normal n leaves the inner cell.
 namespace DDG::internal
 {
-  template <typename Number>
-  struct SymmetricMatrix
-  {
-    Number xx, xy, yy;
-  };
 
   /**
    * The mean of A over the jump from u to u', by Simpson's rule. A({u}) alone
@@ -42,48 +36,39 @@ namespace DDG::internal
   }
 
   /**
-   * $\gamma = A n$, as `sign` times `size` times the unit direction
-   * e = `normal` n + `tangent` t, which leaves the cell. The sign is negative
-   * only where an undershoot has made A so.
+   * $\gamma = A n$, as `sign` times `size` times a unit `direction` e that
+   * leaves the cell. The sign is negative only where an undershoot has made A
+   * so.
    */
-  template <typename Number>
+  template <typename Number, std::size_t dim>
   struct Conormal
   {
-    Number size, sign;
-    Number normal, tangent;
+    Number                  size, sign;
+    std::array<Number, dim> direction;
   };
 
-  template <typename Number>
-  Conormal<Number>
-  conormal(const Number &a)
-  {
-    return {
-      absolute(a), if_less(a, Number(0.), Number(-1.), Number(1.)), 1., 0.};
-  }
-
-  template <typename Number>
-  Number
-  conormal_size_squared(const SymmetricMatrix<Number> &a,
-                        const Number                  &nx,
-                        const Number                  &ny)
-  {
-    const Number x = a.xx * nx + a.xy * ny, y = a.xy * nx + a.yy * ny;
-    return x * x + y * y;
-  }
-
-  template <typename Number>
-  Conormal<Number>
-  conormal(const SymmetricMatrix<Number> &a, const Number &nx, const Number &ny)
+  /**
+   * From the components of $\gamma$ and of n in any one frame, and their
+   * product. Where $\gamma$ vanishes, e is n.
+   */
+  template <typename Number, std::size_t dim>
+  Conormal<Number, dim>
+  conormal(const std::array<Number, dim> &gamma,
+           const std::array<Number, dim> &normal,
+           const Number                  &product)
   {
     const Number zero = 0., one = 1.;
+    Number       squared = gamma[0] * gamma[0];
+    for (unsigned int d = 1; d < dim; ++d)
+      squared = squared + gamma[d] * gamma[d];
 
-    const Number x = a.xx * nx + a.xy * ny, y = a.xy * nx + a.yy * ny;
-    const Number normal = x * nx + y * ny, tangent = y * nx - x * ny;
-    const Number size  = square_root(x * x + y * y);
-    const Number sign  = if_less(normal, zero, -one, one);
-    const Number scale = quotient(sign, size);
-    return {
-      size, sign, if_less(zero, size, normal * scale, one), tangent * scale};
+    Conormal<Number, dim> result = {
+      square_root(squared), if_less(product, zero, -one, one), {}};
+    const Number scale = quotient(result.sign, result.size);
+    for (unsigned int d = 0; d < dim; ++d)
+      result.direction[d] =
+        if_less(zero, result.size, gamma[d] * scale, normal[d]);
+    return result;
   }
 
   /**
@@ -110,12 +95,12 @@ namespace DDG::internal
     Number sign;
   };
 
-  template <typename Number>
+  template <typename Number, std::size_t dim>
   FluxWeights<Number>
-  interior_weights(const Conormal<Number>    &gamma,
-                   const FaceLengths<Number> &lengths,
-                   const Number              &inner_cap,
-                   const Number              &outer_cap)
+  interior_weights(const Conormal<Number, dim> &gamma,
+                   const FaceLengths<Number>   &lengths,
+                   const Number                &inner_cap,
+                   const Number                &outer_cap)
   {
     return {gamma.size * lengths.p,
             smaller(inner_cap, gamma.size),
@@ -127,10 +112,10 @@ namespace DDG::internal
   /**
    * The same for a uniform A, where the cap never acts.
    */
-  template <typename Number>
+  template <typename Number, std::size_t dim>
   FluxWeights<Number>
-  uniform_weights(const Conormal<Number>    &gamma,
-                  const FaceLengths<Number> &lengths)
+  uniform_weights(const Conormal<Number, dim> &gamma,
+                  const FaceLengths<Number>   &lengths)
   {
     return {
       gamma.size * lengths.p, gamma.size, gamma.size, lengths.q, gamma.sign};
@@ -139,11 +124,11 @@ namespace DDG::internal
   /**
    * These turn the same formula into $D = 2 a p [u] + w\,d_1 u$.
    */
-  template <typename Number>
+  template <typename Number, std::size_t dim>
   FluxWeights<Number>
-  dirichlet_weights(const Conormal<Number>    &gamma,
-                    const FaceLengths<Number> &lengths,
-                    const Number              &inner_cap)
+  dirichlet_weights(const Conormal<Number, dim> &gamma,
+                    const FaceLengths<Number>   &lengths,
+                    const Number                &inner_cap)
   {
     return {2. * gamma.size * lengths.penalty,
             2. * smaller(inner_cap, gamma.size),

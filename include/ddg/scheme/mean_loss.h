@@ -5,59 +5,42 @@
 
 namespace DDG::internal
 {
+  template <int dim>
+  class Measure;
+
   /**
-   * What a cell's own values take out of its mean in unit time, as the matrix
-   * $N_{ij} = \text{loss}(l_i l_j)$. The neighbours only add to the mean, so an
-   * Euler step keeps the bounds if mean - dt loss is non-negative on every
-   * non-negative quadratic.
+   * What a cell's own values take out of its mean in unit time.
+   *
+   * The neighbours only add to the mean, so an Euler step keeps the bounds if
+   * mean - dt loss is non-negative on every quadratic that is non-negative on
+   * the cell. Such a quadratic is a sum of squares of linear functions and of
+   * products of two facet functions. So it is enough to know the loss of the
+   * products of two linear functions, which is a small symmetric matrix. The
+   * squares give an eigenvalue problem, and each product a ratio.
    */
+  template <int dim>
   class MeanLoss
   {
   public:
     /**
-     * Add the loss through one point of face @p face. @p weight is its share of
-     * the face's length over the cell's area, and @p outflow the speed at which
-     * convection removes the cell's value.
+     * Add the loss through a face's point @p x, where the flux's @p direction
+     * leaves the cell. @p weight is the point's, over the cell's volume, and @p
+     * outflow the speed at which convection removes the cell's value.
      */
     void
-    add(const unsigned int         face,
-        const FacePoint           &point,
-        const double               weight,
-        const Slopes<double>      &slopes,
-        const FluxWeights<double> &diffusion,
-        const double               outflow);
-
-    /**
-     * The same on a parallelogram, at a @p point of the unit square that the
-     * derivatives' @p direction leaves it by. The l_i are then the linear
-     * modes.
-     */
-    void
-    add(const OnSquare            &point,
-        const OnSquare            &direction,
+    add(const Coordinates<dim>    &x,
+        const Coordinates<dim>    &direction,
         const double               weight,
         const FluxWeights<double> &diffusion,
         const double               outflow);
 
-    /**
-     * One over the longest step that keeps the bounds, for polynomials of
-     * degree one or two.
-     */
+    /** One over the longest step that keeps the bounds. */
     double
-    rate(const unsigned int degree) const;
-
-    double
-    rate_on_parallelogram(const unsigned int degree) const;
+    rate(const Measure<dim> &measure) const;
 
   private:
-    void
-    add_products(const double (&l)[3],
-                 const double (&slope)[3],
-                 const double               weight,
-                 const FluxWeights<double> &diffusion,
-                 const double               outflow);
-
-    double loss[3][3] = {};
+    /** For the function 1, and then each coordinate. */
+    std::array<std::array<double, dim + 1>, dim + 1> loss = {};
   };
 } // namespace DDG::internal
 

@@ -3,11 +3,14 @@
 
 #include <ddg/scheme/number.h>
 
-// Quadratics on a triangle with barycentric coordinates l. Face f runs from
-// vertex f to vertex next(f). Formulas are written in differences, so that a
-// constant gives exact results however large it is.
+#include <array>
+
+// Quadratics on a triangle or a tetrahedron with barycentric coordinates l, for
+// any number type. Formulas are written in differences, so that a constant
+// gives exact results however large it is.
 namespace DDG::internal
 {
+  /** Around a triangle. */
   constexpr unsigned int
   next(const unsigned int i)
   {
@@ -20,25 +23,91 @@ namespace DDG::internal
     return i == 0 ? 2 : i - 1;
   }
 
+  template <int dim>
+  inline constexpr unsigned int n_edges = (dim * (dim + 1)) / 2;
+
+  /** The vertices and the midpoints of the edges. */
+  template <int dim>
+  inline constexpr unsigned int n_nodes = dim + 1 + n_edges<dim>;
+
+  // Edges and faces have deal.II's numbers: around the triangle first, and then
+  // up to the tetrahedron's apex.
+
+  constexpr unsigned int
+  edge_start(const unsigned int edge)
+  {
+    return edge < 3 ? edge : edge - 3;
+  }
+
+  constexpr unsigned int
+  edge_end(const unsigned int edge)
+  {
+    return edge < 3 ? next(edge) : 3;
+  }
+
+  constexpr unsigned int
+  edge_between(const unsigned int a, const unsigned int b)
+  {
+    return a == 3 || b == 3 ? a + b : next(a) == b ? a : b;
+  }
+
   /**
-   * Values at the vertices and at the midpoints of the faces: the unknowns of
+   * Corner @p k of a face. A triangle's faces run anticlockwise, and so do a
+   * tetrahedron's when seen from inside.
+   */
+  template <int dim>
+  constexpr unsigned int
+  face_vertex(const unsigned int face, const unsigned int k)
+  {
+    constexpr unsigned int of_tetrahedron[4][3] = {
+      {0, 1, 2}, {1, 0, 3}, {0, 2, 3}, {2, 1, 3}};
+    return dim == 3 ? of_tetrahedron[face][k] : k == 0 ? face : next(face);
+  }
+
+  template <int dim>
+  constexpr unsigned int
+  opposite_vertex(const unsigned int face)
+  {
+    return dim == 3 ? dim - face : previous(face);
+  }
+
+  /**
+   * Values at the vertices and at the midpoints of the edges: the unknowns of
    * FE_SimplexDGP(2).
    */
-  template <typename Number>
+  template <typename Number, int dim = 2>
   struct Nodal
   {
-    Number vertex[3];
-    Number midpoint[3];
+    Number &
+    operator[](const unsigned int node)
+    {
+      return node <= dim ? vertex[node] : midpoint[node - dim - 1];
+    }
+
+    const Number &
+    operator[](const unsigned int node) const
+    {
+      return node <= dim ? vertex[node] : midpoint[node - dim - 1];
+    }
+
+    Number vertex[dim + 1];
+    Number midpoint[n_edges<dim>];
   };
 
   /**
-   * The coefficients of $l_f^2$ and of $2 l_f l_{f+1}$.
+   * The coefficients of $l_i^2$, and of $2 l_i l_j$ for each edge.
    */
-  template <typename Number>
+  template <typename Number, int dim = 2>
   struct Bernstein
   {
-    Number vertex[3];
-    Number edge[3];
+    const Number &
+    operator()(const unsigned int i, const unsigned int j) const
+    {
+      return i == j ? vertex[i] : edge[edge_between(i, j)];
+    }
+
+    Number vertex[dim + 1];
+    Number edge[n_edges<dim>];
   };
 
   template <typename Number>
@@ -54,17 +123,16 @@ namespace DDG::internal
     }
   };
 
-  template <typename Number>
-  Bernstein<Number>
-  to_bernstein(const Nodal<Number> &u)
+  template <typename Number, int dim>
+  Bernstein<Number, dim>
+  to_bernstein(const Nodal<Number, dim> &u)
   {
-    Bernstein<Number> b;
-    for (unsigned int f = 0; f < 3; ++f)
-      {
-        b.vertex[f] = u.vertex[f];
-        b.edge[f] =
-          2. * u.midpoint[f] - 0.5 * (u.vertex[f] + u.vertex[next(f)]);
-      }
+    Bernstein<Number, dim> b;
+    for (unsigned int i = 0; i <= dim; ++i)
+      b.vertex[i] = u.vertex[i];
+    for (unsigned int e = 0; e < n_edges<dim>; ++e)
+      b.edge[e] = 2. * u.midpoint[e] -
+                  0.5 * (u.vertex[edge_start(e)] + u.vertex[edge_end(e)]);
     return b;
   }
 
@@ -72,14 +140,15 @@ namespace DDG::internal
    * Degree one is handled as the quadratics whose midpoints follow the
    * vertices.
    */
-  template <typename Number>
+  template <typename Number, int dim>
   void
-  make_linear(Nodal<Number> &u)
+  make_linear(Nodal<Number, dim> &u)
   {
-    for (unsigned int f = 0; f < 3; ++f)
-      u.midpoint[f] = 0.5 * (u.vertex[f] + u.vertex[next(f)]);
+    for (unsigned int e = 0; e < n_edges<dim>; ++e)
+      u.midpoint[e] = 0.5 * (u.vertex[edge_start(e)] + u.vertex[edge_end(e)]);
   }
 
+  /** The closed form of the uniform Measure's mean on a triangle, for SIMD. */
   template <typename Number>
   Number
   mean(const Nodal<Number> &u)
@@ -91,93 +160,138 @@ namespace DDG::internal
   /**
    * The most that two quadratics differ at a node.
    */
-  template <typename Number>
+  template <typename Number, int dim>
   Number
-  largest_difference(const Nodal<Number> &a, const Nodal<Number> &b)
+  largest_difference(const Nodal<Number, dim> &a, const Nodal<Number, dim> &b)
   {
     Number largest = 0.;
-    for (unsigned int f = 0; f < 3; ++f)
-      largest = larger(larger(absolute(a.vertex[f] - b.vertex[f]),
-                              absolute(a.midpoint[f] - b.midpoint[f])),
-                       largest);
+    for (unsigned int i = 0; i < n_nodes<dim>; ++i)
+      largest = larger(absolute(a[i] - b[i]), largest);
     return largest;
   }
 
-  template <typename Number>
+  template <typename Number, int dim>
   Number
-  value_at(const Bernstein<Number> &u, const double (&l)[3])
+  value_at(const Bernstein<Number, dim> &u, const double (&l)[dim + 1])
   {
     const Number &base = u.vertex[0];
-    Number        sum  = (l[1] * l[1]) * (u.vertex[1] - base) +
-                 (l[2] * l[2]) * (u.vertex[2] - base);
-    for (unsigned int f = 0; f < 3; ++f)
-      sum = sum + (2. * l[f] * l[next(f)]) * (u.edge[f] - base);
+    Number        sum  = (l[1] * l[1]) * (u.vertex[1] - base);
+    for (unsigned int i = 2; i <= dim; ++i)
+      sum = sum + (l[i] * l[i]) * (u.vertex[i] - base);
+    for (unsigned int e = 0; e < n_edges<dim>; ++e)
+      sum = sum + (2. * l[edge_start(e)] * l[edge_end(e)]) * (u.edge[e] - base);
     return base + sum;
   }
 
   /**
    * The smallest and largest Bernstein coefficient, which enclose u.
    */
-  template <typename Number>
+  template <typename Number, int dim>
   Range<Number>
-  enclosure(const Bernstein<Number> &u)
+  enclosure(const Bernstein<Number, dim> &u)
   {
     Range<Number> range{u.vertex[0], u.vertex[0]};
-    range.include(u.vertex[1]);
-    range.include(u.vertex[2]);
+    for (unsigned int i = 1; i <= dim; ++i)
+      range.include(u.vertex[i]);
     for (const Number &coefficient : u.edge)
       range.include(coefficient);
     return range;
   }
 
   /**
-   * The exact extrema over the triangle. Each stationary point is moved into
-   * the triangle before u is evaluated there, so that an ill-conditioned one
-   * does no harm.
+   * The value at the stationary point of u within the edge, face or cell that
+   * the @p vertices span. The point is moved inside before u is evaluated
+   * there, so that an ill-conditioned one does no harm.
    */
-  template <typename Number>
-  Range<Number>
-  exact_extrema(const Bernstein<Number> &u)
+  template <std::size_t n, typename Number, int dim>
+  Number
+  stationary_value(const Bernstein<Number, dim>      &u,
+                   const std::array<unsigned int, n> &vertices)
   {
-    const Number zero = 0., one = 1.;
-
-    Range<Number> range{u.vertex[0], u.vertex[0]};
-    for (unsigned int f = 0; f < 3; ++f)
+    // u = base + 2 g.l + l.H l, in the coordinates of all vertices but the
+    // last.
+    constexpr unsigned int size = n - 1;
+    const unsigned int     last = vertices[size];
+    Number                 g[size], h[size][size];
+    for (unsigned int i = 0; i < size; ++i)
       {
-        const Number slope     = u.edge[f] - u.vertex[f];
-        const Number curvature = (u.vertex[next(f)] - u.edge[f]) - slope;
-        const Number s         = clamp(quotient(-slope, curvature), zero, one);
-        range.include(u.vertex[f]);
-        range.include(u.vertex[f] + s * (2. * slope + s * curvature));
+        g[i] = u(vertices[i], last) - u.vertex[last];
+        for (unsigned int j = 0; j <= i; ++j)
+          h[i][j] = (u(vertices[i], vertices[j]) - u(vertices[j], last)) - g[i];
       }
 
-    // u = u_2 + 2 g.l + l.H l in l = (l_0, l_1).
-    const Number g0  = u.edge[2] - u.vertex[2];
-    const Number g1  = u.edge[1] - u.vertex[2];
-    const Number h00 = (u.vertex[0] - u.edge[2]) - g0;
-    const Number h11 = (u.vertex[1] - u.edge[1]) - g1;
-    const Number h01 = (u.edge[0] - u.edge[2]) - g1;
-
     // Elimination, since Cramer's rule misses the crest of a narrow ridge.
-    const Number ratio = quotient(h01, h11);
-    const Number l0 =
-      clamp(quotient(ratio * g1 - g0, h00 - ratio * h01), zero, one);
-    const Number l1 = clamp(quotient(-(g1 + h01 * l0), h11), zero, one - l0);
-    range.include(u.vertex[2] + (l0 * (2. * (g0 + h01 * l1) + h00 * l0) +
-                                 l1 * (2. * g1 + h11 * l1)));
+    Number reduced_g[size], reduced_h[size][size];
+    for (unsigned int i = 0; i < size; ++i)
+      {
+        reduced_g[i] = g[i];
+        for (unsigned int j = 0; j <= i; ++j)
+          reduced_h[i][j] = h[i][j];
+      }
+    for (unsigned int k = size - 1; k > 0; --k)
+      for (unsigned int i = 0; i < k; ++i)
+        {
+          const Number ratio = quotient(reduced_h[k][i], reduced_h[k][k]);
+          reduced_g[i]       = reduced_g[i] - ratio * reduced_g[k];
+          for (unsigned int j = 0; j <= i; ++j)
+            reduced_h[i][j] = reduced_h[i][j] - ratio * reduced_h[k][j];
+        }
+
+    Number l[size], room = 1., sum = 0.;
+    for (unsigned int i = 0; i < size; ++i)
+      {
+        Number reduced_slope = reduced_g[i], slope = g[i];
+        for (unsigned int j = 0; j < i; ++j)
+          {
+            reduced_slope = reduced_slope + reduced_h[i][j] * l[j];
+            slope         = slope + h[i][j] * l[j];
+          }
+        l[i] =
+          clamp(quotient(-reduced_slope, reduced_h[i][i]), Number(0.), room);
+        room = room - l[i];
+        sum  = sum + l[i] * (2. * slope + h[i][i] * l[i]);
+      }
+    return u.vertex[last] + sum;
+  }
+
+  /**
+   * The exact extrema, which lie at a vertex or at a stationary point of an
+   * edge, a face or the inside.
+   */
+  template <typename Number, int dim>
+  Range<Number>
+  exact_extrema(const Bernstein<Number, dim> &u)
+  {
+    Range<Number> range{u.vertex[0], u.vertex[0]};
+    for (unsigned int i = 1; i <= dim; ++i)
+      range.include(u.vertex[i]);
+    for (unsigned int e = 0; e < n_edges<dim>; ++e)
+      range.include(stationary_value<2>(u, {{edge_end(e), edge_start(e)}}));
+
+    if constexpr (dim == 2)
+      range.include(stationary_value<3>(u, {{0, 1, 2}}));
+    else
+      {
+        for (unsigned int f = 0; f <= dim; ++f)
+          range.include(stationary_value<3>(u,
+                                            {{face_vertex<dim>(f, 0),
+                                              face_vertex<dim>(f, 1),
+                                              face_vertex<dim>(f, 2)}}));
+        range.include(stationary_value<4>(u, {{0, 1, 2, 3}}));
+      }
     return range;
   }
 
-  template <typename Number>
+  template <typename Number, int dim>
   Range<Number>
-  enclosure(const Nodal<Number> &u)
+  enclosure(const Nodal<Number, dim> &u)
   {
     return enclosure(to_bernstein(u));
   }
 
-  template <typename Number>
+  template <typename Number, int dim>
   Range<Number>
-  exact_extrema(const Nodal<Number> &u)
+  exact_extrema(const Nodal<Number, dim> &u)
   {
     return exact_extrema(to_bernstein(u));
   }

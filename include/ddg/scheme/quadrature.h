@@ -3,79 +3,116 @@
 
 #include <ddg/scheme/scheme.h>
 
-// The rules that every operator uses. Weights sum to one.
+#include <array>
+
+// The rules on segments, triangles and tetrahedra that every operator uses.
+// Their weights are positive, and sum to one.
 namespace DDG::internal
 {
-  inline constexpr unsigned int n_cell_points = 6;
-
-  struct CellPoint
+  template <int dim>
+  struct SimplexPoint
   {
-    double barycentric[3];
+    double barycentric[dim + 1];
     double weight;
   };
 
-  /**
-   * The symmetric rule of degree four.
-   */
-  constexpr CellPoint
-  cell_point(const unsigned int q)
-  {
-    const double near = q < 3 ? 0.44594849091596488632 : 0.09157621350977074346;
-    const double weight =
-      q < 3 ? 0.22338158967801146570 : 0.10995174365532186764;
-    const double far = 1. - 2. * near;
-    return {{q % 3 == 0 ? far : near,
-             q % 3 == 1 ? far : near,
-             q % 3 == 2 ? far : near},
-            weight};
-  }
+  template <int dim>
+  inline constexpr unsigned int rule_size = dim == 1 ? 3 :
+                                            dim == 2 ? 6 :
+                                                       14;
 
-  inline constexpr unsigned int n_face_points = 3;
+  template <int dim>
+  using Rule = std::array<SimplexPoint<dim>, rule_size<dim>>;
 
   // The outer points of the two- and the three-point Gauss rule on [-1/2, 1/2].
   inline constexpr double gauss_offset_2 = 0.28867513459481288225;
   inline constexpr double gauss_offset_3 = 0.38729833462074168852;
 
-  /**
-   * A point on a face. The face runs from its `start` vertex to its `end`.
-   */
-  struct FacePoint
+  /** The point whose coordinates are all @p near, except for number @p odd. */
+  template <int dim>
+  constexpr SimplexPoint<dim>
+  on_median(const unsigned int odd, const double near, const double weight)
   {
-    /** From the midpoint towards the end, in face lengths. */
-    double offset;
-    double weight;
+    SimplexPoint<dim> point = {{}, weight};
+    for (unsigned int i = 0; i <= dim; ++i)
+      point.barycentric[i] = i == odd ? 1. - dim * near : near;
+    return point;
+  }
 
-    /** The two vertices' barycentric coordinates, and their reciprocals. */
-    double start, end;
-    double over_start, over_end;
-  };
-
-  constexpr FacePoint
-  make_face_point(const double offset, const double weight)
+  /** The point @p offset lengths past a segment's middle. */
+  constexpr SimplexPoint<1>
+  on_segment(const double offset, const double weight)
   {
-    const double start = 0.5 - offset, end = 0.5 + offset;
-    return {offset, weight, start, end, 1. / start, 1. / end};
+    return {{0.5 - offset, 0.5 + offset}, weight};
+  }
+
+  /** Point @p q of the symmetric rule of degree four or five. */
+  template <int dim>
+  constexpr SimplexPoint<dim>
+  simplex_point(const unsigned int q)
+  {
+    if constexpr (dim == 1)
+      return on_segment((q - 1.) * gauss_offset_3,
+                        q == 1 ? 1. - 2. * (5. / 18.) : 5. / 18.);
+    else if constexpr (dim == 2)
+      return q < 3 ?
+               on_median<2>(q, 0.44594849091596488632, 0.22338158967801146570) :
+               on_median<2>(
+                 q - 3, 0.09157621350977074346, 0.10995174365532186764);
+    else
+      {
+        if (q < 4)
+          return on_median<3>(
+            q, 0.31088591926330060980, 0.11268792571801585080);
+        if (q < 8)
+          return on_median<3>(
+            q - 4, 0.09273525031089122640, 0.07349304311636194954);
+
+        // One point for each pair of vertices.
+        constexpr unsigned int pairs[] = {
+          0b0011, 0b0101, 0b0110, 0b1001, 0b1010, 0b1100};
+        constexpr double near  = 0.04550370412564964949;
+        SimplexPoint<3>  point = {{}, 0.04254602077708146644};
+        for (unsigned int i = 0; i <= dim; ++i)
+          point.barycentric[i] =
+            (pairs[q - 8] >> i & 1U) != 0 ? 0.5 - near : near;
+        return point;
+      }
   }
 
   /**
-   * Gauss points, symmetric about the midpoint and in ascending order.
+   * The rule on the faces of a mesh in @p dim dimensions. The two-point rule of
+   * FaceLength::ray keeps a middle point without weight, so that it fits the
+   * same loops.
    */
-  struct FaceRule
+  template <int dim>
+  constexpr Rule<dim - 1>
+  rule_on_faces(const Scheme &scheme)
   {
-    FacePoint points[n_face_points];
-  };
+    Rule<dim - 1> rule = {};
+    for (unsigned int q = 0; q < rule.size(); ++q)
+      rule[q] = simplex_point<dim - 1>(q);
+    if constexpr (dim == 2)
+      if (scheme.face_length == FaceLength::ray)
+        rule = {{on_segment(-gauss_offset_2, 0.5),
+                 on_segment(0., 0.),
+                 on_segment(gauss_offset_2, 0.5)}};
+    return rule;
+  }
 
-  constexpr FaceRule
-  face_rule(const Scheme &scheme)
+  /**
+   * The number that point @p q of a face has for a cell that calls the face's
+   * corner k `corners[k]`.
+   */
+  template <std::size_t n>
+  constexpr unsigned int
+  renumbered_point(const unsigned int                 q,
+                   const std::array<unsigned int, n> &corners)
   {
-    // The two-point rule keeps a middle point without weight, so that both fit
-    // the same loops.
-    const bool   two    = scheme.face_length == FaceLength::ray;
-    const double offset = two ? gauss_offset_2 : gauss_offset_3;
-    const double weight = two ? 0.5 : 5. / 18.;
-    return {{make_face_point(-offset, weight),
-             make_face_point(0., 1. - 2. * weight),
-             make_face_point(offset, weight)}};
+    if constexpr (n == 2)
+      return corners[0] == 0 ? q : rule_size<1> - 1 - q;
+    else
+      return q / n * n + corners[q % n];
   }
 } // namespace DDG::internal
 

@@ -3,6 +3,8 @@
 
 #include <ddg/scheme/quadratic.h>
 
+// The closed form of the uniform Measure's inverse mass matrix on a triangle,
+// for SIMD.
 namespace DDG::internal
 {
   /**

@@ -79,35 +79,38 @@ namespace DDG::internal
             upper};
   }
 
+  /** A value of the scaled polynomial. It is within the bounds exactly. */
   template <typename Number>
-  void
-  apply_scaling(Nodal<Number> &u, const Scaling<Number> &s)
+  Number
+  scaled_value(const Number &value, const Scaling<Number> &s)
   {
-    const auto scale = [&](Number &value) {
-      const Number scaled = s.centre + s.theta * (value - s.centre);
-      value =
-        clamp(if_less(s.theta, Number(1.), scaled, value), s.lower, s.upper);
-    };
-    for (unsigned int f = 0; f < 3; ++f)
-      {
-        scale(u.vertex[f]);
-        scale(u.midpoint[f]);
-      }
+    const Number scaled = s.centre + s.theta * (value - s.centre);
+    return clamp(if_less(s.theta, Number(1.), scaled, value), s.lower, s.upper);
+  }
+
+  template <typename Number, int dim>
+  void
+  apply_scaling(Nodal<Number, dim> &u, const Scaling<Number> &s)
+  {
+    for (Number &value : u.vertex)
+      value = scaled_value(value, s);
+    for (Number &value : u.midpoint)
+      value = scaled_value(value, s);
   }
 
   /**
    * Zero, unless a value is not finite. Zero times the values would not do: GCC
    * 12 drops that product for vectors under -fno-signed-zeros.
    */
-  template <typename Number>
+  template <typename Number, int dim>
   Number
-  flag_non_finite(const Nodal<Number> &u)
+  flag_non_finite(const Nodal<Number, dim> &u)
   {
-    const Bernstein<Number> b = to_bernstein(u);
-    return if_less(absolute(b.edge[0] + b.edge[1] + b.edge[2]),
-                   Number(HUGE_VAL),
-                   Number(0.),
-                   Number(1.));
+    const Bernstein<Number, dim> b   = to_bernstein(u);
+    Number                       sum = b.edge[0];
+    for (unsigned int e = 1; e < n_edges<dim>; ++e)
+      sum = sum + b.edge[e];
+    return if_less(absolute(sum), Number(HUGE_VAL), Number(0.), Number(1.));
   }
 
   /**

@@ -54,7 +54,8 @@ namespace DDG
    */
   struct Scheme
   {
-    /** The weight of the jump $[u]$. Below about 3 the scheme is unstable. */
+    /** The weight of the jump $[u]$. The scheme is unstable below about 3, and
+     * on tetrahedra below about 7. */
     double beta0 = 5.;
 
     /** The weight of the jump in the second derivative. */
@@ -83,6 +84,10 @@ namespace DDG
 
     /** See TVBSettings. */
     TVBSettings tvb = {};
+
+    /** Whether a `beta0` of 5 stands for what the cells need: 5 in two
+     * dimensions, and 8 on tetrahedra. Any other value is used as it is. */
+    bool automatic_beta0 = true;
   };
 } // namespace DDG
 

@@ -13,7 +13,8 @@ namespace DDG
 {
   namespace internal
   {
-    struct StageParts;
+    template <int dim>
+    class StageParts;
   }
 
   /**
@@ -23,7 +24,7 @@ namespace DDG
   {
     /**
      * One SIMD pass for the operator, the update and the limiter. On
-     * quadrilaterals, `mesh_worker` takes its place.
+     * quadrilaterals and tetrahedra, `mesh_worker` takes its place.
      */
     fused,
     /** MeshWorkerOperator followed by BoundsLimiter: readable, and slow. */
@@ -106,7 +107,7 @@ namespace DDG
     limiter_changes() const;
 
     /** @cond INTERNAL */
-    internal::StageParts &
+    internal::StageParts<dim> &
     internal_parts()
     {
       return *parts;
@@ -114,7 +115,7 @@ namespace DDG
     /** @endcond */
 
   private:
-    std::unique_ptr<internal::StageParts> parts;
+    std::unique_ptr<internal::StageParts<dim>> parts;
   };
 } // namespace DDG
 

@@ -54,8 +54,8 @@ namespace DDG
     assemble_load(SolutionVector &load, const double time = 0.);
 
   private:
-    class Probing;
-    std::shared_ptr<Probing> probing;
+    class Blocks;
+    std::shared_ptr<Blocks> blocks;
   };
 } // namespace DDG
 

@@ -53,8 +53,8 @@ namespace DDG
       , scheme(internal::ssp_scheme(method))
     {
       // The Butcher tableau: each stage adds a row.
-      this->n_stages = scheme.n_stages;
-      for (const internal::SSPStage &stage : scheme)
+      this->n_stages = scheme.stages.size();
+      for (const internal::SSPStage &stage : scheme.stages)
         {
           this->a.push_back(this->b);
           this->c.push_back(stage.time);
@@ -82,7 +82,7 @@ namespace DDG
                          VectorType          &y)
     {
       VectorType u(y);
-      for (const internal::SSPStage &stage : scheme)
+      for (const internal::SSPStage &stage : scheme.stages)
         {
           // internal::combine(), in vector operations.
           const VectorType rate = f(t + stage.time * delta_t, u);
@@ -125,8 +125,9 @@ namespace DDG
      * Throws ExcRunFailed, leaving @p y unchanged, if the step is too long to
      * keep the bounds.
      */
+    template <int dim>
     static double
-    evolve_one_time_step(Stage<2>        &stage,
+    evolve_one_time_step(Stage<dim>      &stage,
                          double           t,
                          double           delta_t,
                          SolutionVector  &y,
@@ -147,8 +148,9 @@ namespace DDG
 
   namespace internal
   {
+    template <int dim>
     void
-    take_one_step(StageParts      &parts,
+    take_one_step(StageParts<dim> &parts,
                   const double     t,
                   const double     delta_t,
                   SolutionVector  &y,
@@ -156,8 +158,9 @@ namespace DDG
   }
 
   template <typename VectorType>
+  template <int dim>
   double
-  SSPRungeKutta<VectorType>::evolve_one_time_step(Stage<2>        &stage,
+  SSPRungeKutta<VectorType>::evolve_one_time_step(Stage<dim>      &stage,
                                                   double           t,
                                                   double           delta_t,
                                                   SolutionVector  &y,

@@ -118,7 +118,7 @@ namespace DDG
     statistics() const;
 
     /** @cond INTERNAL */
-    const internal::StageParts &
+    const internal::StageParts<dim> &
     internal_parts() const;
 
     void

@@ -2,6 +2,7 @@
 #define ddg_time_time_method_h
 
 #include <array>
+#include <vector>
 
 namespace DDG
 {
@@ -13,12 +14,13 @@ namespace DDG
   {
     /** Three stages, each an Euler step as long as the step. */
     ssp_rk3,
+
     /**
      * Four stages of half the step. So the step may be twice as long, or 1.5
      * times where convection limits it, and a run takes up to a third less
      * time.
      */
-    ssp_rk43
+    ssp_rk43,
   };
 
   namespace internal
@@ -34,34 +36,13 @@ namespace DDG
     struct SSPScheme
     {
       /** The step over a stage's Euler step. */
-      double                  reach;
-      unsigned int            n_stages;
-      std::array<SSPStage, 4> stages;
-
-      const SSPStage *
-      begin() const
-      {
-        return stages.data();
-      }
-
-      const SSPStage *
-      end() const
-      {
-        return begin() + n_stages;
-      }
+      double                reach;
+      std::vector<SSPStage> stages;
     };
 
-    constexpr SSPScheme
-    ssp_scheme(const TimeMethod method)
-    {
-      if (method == TimeMethod::ssp_rk3)
-        return {
-          1., 3, {{{1., 0., 1.}, {1. / 4., 1., 0.5}, {2. / 3., 0.5, 1.}}}};
-      return {
-        2.,
-        4,
-        {{{1., 0., 0.5}, {1., 0.5, 1.}, {1. / 3., 1., 0.5}, {1., 0.5, 1.}}}};
-    }
+    /** Throws if the method is not of that kind. */
+    SSPScheme
+    ssp_scheme(const TimeMethod method);
   } // namespace internal
 } // namespace DDG
 

@@ -4,7 +4,7 @@
 
 #include <set>
 
-#include "base/point_text.h"
+#include "base/points.h"
 #include "base/text.h"
 #include "named_values.h"
 

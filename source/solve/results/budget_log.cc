@@ -7,6 +7,7 @@
 #include <iomanip>
 
 #include "mesh/cell_values.h"
+#include "mesh/triangle.h"
 #include "solve/text_file.h"
 
 namespace DDG::internal
@@ -45,8 +46,12 @@ namespace DDG::internal
     sites.emplace();
     for (std::size_t p = 0; p < probes.size(); ++p)
       for (const auto &cell : owned_cells(dof_handler))
-        for (unsigned int piece = 0; piece < n_pieces(cell); ++piece)
-          if (holds(piece_of(mapping, cell, piece), probes[p].x, 1e-7))
+        for (unsigned int piece = 0; piece < shape_of(cell).cover.size();
+             ++piece)
+          if (holds(MappedCell<2>(mapping, cell)
+                      .corners(shape_of(cell).cover[piece]),
+                    probes[p].x,
+                    1e-7))
             {
               sites->push_back({p, cell, piece});
               break;
@@ -62,8 +67,10 @@ namespace DDG::internal
     std::vector<double> none, sums(2 * probes.size(), 0.);
     for (const auto &[p, cell, piece] : *sites)
       {
-        sums[2 * p] += value_at(on_piece(cell, u, piece),
-                                piece_of(mapping, cell, piece),
+        const Polynomial<2> own     = polynomial_on(cell, u);
+        const auto         &simplex = own.shape().cover[piece];
+        sums[2 * p] += value_at(to_bernstein(own.on(simplex)),
+                                MappedCell<2>(mapping, cell).corners(simplex),
                                 probes[p].x);
         sums[2 * p + 1] += 1.;
       }

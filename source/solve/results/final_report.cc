@@ -4,7 +4,7 @@
 
 #include <sys/resource.h>
 
-#include "stage/stage_engine.h"
+#include "stage/stage_parts.h"
 
 namespace DDG::internal
 {
@@ -12,7 +12,7 @@ namespace DDG::internal
   {
     /** Each is the most that any rank has. */
     void
-    add_rank_loads(const TriangleTable &table, Summary &summary)
+    add_rank_loads(const CellTable<2> &table, Summary &summary)
     {
       rusage usage = {};
       getrusage(RUSAGE_SELF, &usage);
@@ -32,7 +32,7 @@ namespace DDG::internal
             const RunRecord         &record)
   {
     const TimeStatistics &statistics = integrator.statistics();
-    const TriangleTable  &table      = *integrator.internal_parts().table;
+    const CellTable<2>   &table      = *integrator.internal_parts().table;
     const Interval        extrema    = compute_extrema(setup.dof_handler, u);
     const Norms           norms =
       compute_difference(setup.mapping,

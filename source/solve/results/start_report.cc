@@ -2,7 +2,7 @@
 
 #include <iomanip>
 
-#include "stage/stage_engine.h"
+#include "stage/stage_parts.h"
 
 namespace DDG::internal
 {
@@ -22,71 +22,78 @@ namespace DDG::internal
     }
 
     double
-    robin_rate(const StageParts &parts, const Triangle &cell, const double time)
+    robin_rate(const StageParts<2> &parts,
+               const Simplex<2>    &cell,
+               const double         time)
     {
       double rate = 0.;
-      for (unsigned int f = 0; f < 3; ++f)
+      for (unsigned int f = 0; f < cell.neighbor.size(); ++f)
         if (cell.at_boundary(f))
-          rate += face_shape(cell.corners, f).measure *
+          rate += cell.face(f).size() / cell.cell_volume *
                   parts.problem.boundary_conditions()
                     .internal_condition(cell.boundary_id[f])
-                    .kappa(face_of(cell.corners, f).at(0.), time);
+                    .kappa(cell.face(f).centre(), time);
       return rate;
     }
 
-    Interval
-    angles_in_degrees(const Corners &v)
+    /** Of the whole cell that a simplex of the table is a part of. */
+    struct CellOutline
     {
+      CellOutline(const CellTable<2> &table, const Simplex<2> &simplex)
+      {
+        const AffineMap<2> map      = table.map(simplex);
+        const auto        &vertices = table.shape.vertices;
+        for (const auto &a : vertices)
+          {
+            centre += map(a) / vertices.size();
+            for (const auto &b : vertices)
+              diameter = std::max(diameter, map(a).distance(map(b)));
+          }
+
+        const auto along = [&](const auto &facet) {
+          return map(vertices[facet.vertices[1]]) -
+                 map(vertices[facet.vertices[0]]);
+        };
+        for (const auto &in : table.shape.facets)
+          for (const auto &out : table.shape.facets)
+            if (in.vertices[1] == out.vertices[0])
+              angles =
+                hull(angles,
+                     180. / dealii::numbers::PI *
+                       std::atan2(cross_product_2d(along(out)) * along(in),
+                                  -along(in) * along(out)));
+      }
+
+      dealii::Point<2> centre;
+      double           diameter = 0.;
+
+      /** In degrees. */
       Interval angles = empty_interval;
-      for (unsigned int i = 0; i < 3; ++i)
-        angles =
-          hull(angles,
-               180. / dealii::numbers::PI *
-                 std::atan2(2. * area(v),
-                            (v[next(i)] - v[i]) * (v[previous(i)] - v[i])));
-      return angles;
-    }
-
-    /** Of the whole cell that a triangle of the table is, or lies in. */
-    std::pair<double, Interval>
-    diameter_and_angles(const TriangleTable &table, const Triangle &cell)
-    {
-      if (!table.has_fans)
-        return {diameter(cell.corners), angles_in_degrees(cell.corners)};
-
-      const auto &[a, b] = table.parallelograms[cell.index].sides;
-      const double acute =
-        180. / dealii::numbers::PI *
-        std::atan2(Parallelogram::cross(a, b), std::abs(a * b));
-      return {std::max((a + b).norm(), (a - b).norm()), {acute, 180. - acute}};
-    }
+    };
 
     std::optional<std::string>
-    describe_limiting_cell(const StageParts     &parts,
+    describe_limiting_cell(const StageParts<2>  &parts,
                            const TimeStatistics &statistics)
     {
       if (!statistics.limiting_cell)
         return std::nullopt;
 
-      const TriangleTable &table = *parts.table;
-      const unsigned int   first = table.places[*statistics.limiting_cell];
-      const Triangle      &cell  = table.cells[first];
-      const auto [size, angles]  = diameter_and_angles(table, cell);
+      const CellTable<2> &table = *parts.table;
+      const unsigned int  first = table.places[*statistics.limiting_cell];
+      const CellOutline   outline(table, table[first]);
 
       double robin = 0.;
-      for (unsigned int place = first; place < table.fan_end(first); ++place)
-        robin += robin_rate(parts, table.cells[place], statistics.time) /
-                 (table.has_fans ? 4. : 1.);
+      for (unsigned int place = first; place < table.cell_end(first); ++place)
+        robin += robin_rate(parts, table.simplices[place], statistics.time);
 
       return Exception(
                ". The cell that limits it is at ",
-               to_string(table.has_fans ? cell.corners[2] :
-                                          centroid(cell.corners)),
+               to_string(outline.centre),
                std::setprecision(4),
                ", with diameter ",
-               size,
+               outline.diameter,
                " and smallest angle ",
-               angles.lower,
+               outline.angles.lower,
                '.',
                robin * statistics.last_time_step > 0.1 ?
                  "\nIts Robin coefficient is the cause. So large a kappa acts "
@@ -102,14 +109,14 @@ namespace DDG::internal
                      const TimeIntegrator<2> &integrator,
                      std::ostream            &out)
   {
-    const StageParts    &parts  = integrator.internal_parts();
-    const TriangleTable &table  = *parts.table;
+    const StageParts<2> &parts  = integrator.internal_parts();
+    const CellTable<2>  &table  = *parts.table;
     Interval             angles = empty_interval, sizes = empty_interval;
-    for (const Triangle &cell : table.cells)
+    for (const Simplex<2> &cell : table.simplices)
       {
-        const auto own = diameter_and_angles(table, cell);
-        sizes          = hull(sizes, own.first);
-        angles         = hull(angles, own.second);
+        const CellOutline outline(table, cell);
+        sizes  = hull(sizes, outline.diameter);
+        angles = hull(angles, outline.angles);
       }
     sizes  = table.comm.hull(sizes);
     angles = table.comm.hull(angles);
@@ -117,8 +124,8 @@ namespace DDG::internal
     std::ostringstream text;
     text << std::setprecision(4)
          << setup.mesh.triangulation.n_global_active_cells()
-         << (table.has_fans ? " quadrilateral" : "") << " cells, "
-         << setup.dof_handler.n_dofs() << " unknowns, "
+         << (parameters.has_quadrilaterals ? " quadrilateral" : "")
+         << " cells, " << setup.dof_handler.n_dofs() << " unknowns, "
          << describe_operator(parameters.operator_type);
     if (!table.comm.is_alone())
       text << ", " << table.comm.size << " ranks";

@@ -3,6 +3,7 @@
 #include <ddg/exceptions.h>
 
 #include "limiters/slope_stencils.h"
+#include "mesh/triangle.h"
 
 namespace DDG::internal::fused
 {
@@ -38,9 +39,9 @@ namespace DDG::internal::fused
     };
   } // namespace
 
-  BatchTables::BatchTables(const Layout   &layout,
-                           const FaceRule &rule,
-                           const Terms    &terms)
+  BatchTables::BatchTables(const Layout &layout,
+                           const Scheme &scheme,
+                           const Terms  &terms)
     : layout(layout)
   {
     AssertThrow(
@@ -67,7 +68,7 @@ namespace DDG::internal::fused
 
     for (const Term term : {Term::diffusion, Term::flux, Term::source})
       if (dependence_of(terms, term).on_position && points.in_cells().size == 0)
-        points = {layout.table, rule, terms, layout.places, layout.width};
+        points = {layout.table, scheme, terms, layout.places, layout.width};
   }
 
   void
@@ -75,7 +76,7 @@ namespace DDG::internal::fused
                             const unsigned int face,
                             const bool         caps_by_face)
   {
-    const Triangle   &triangle = layout.triangle(cell);
+    const Simplex<2> &triangle = layout.triangle(cell);
     const bool        alone    = triangle.at_boundary(face);
     const std::size_t other =
       alone ? cell : layout.cells[triangle.neighbor[face]];
@@ -91,7 +92,7 @@ namespace DDG::internal::fused
   void
   BatchTables::add_shape(const std::size_t cell)
   {
-    const Triangle &triangle = layout.triangle(cell);
+    const Simplex<2> &triangle = layout.triangle(cell);
 
     Column column(layout, shapes, cell, shape::size);
     for (unsigned int i = 0; i < 3; ++i)
@@ -102,7 +103,7 @@ namespace DDG::internal::fused
                << cotangent(triangle.corners, f);
       else
         {
-          const Corners     &other = layout.table[triangle.neighbor[f]].corners;
+          const Corners<2>  &other = layout.table[triangle.neighbor[f]].corners;
           const unsigned int shared = triangle.neighbor_face[f];
           column << cotangent(other, shared) << cotangent(other, next(shared));
         }
@@ -118,15 +119,16 @@ namespace DDG::internal::fused
         Column column(layout, frames, cell, std::size_t(3) * frame::size);
         for (unsigned int face = 0; face < 3; ++face)
           {
-            const FaceShape own =
-              face_shape(layout.triangle(cell).corners, face);
-            column << own.normal[0] << own.normal[1] << own.measure;
+            const Simplex<2>          &triangle = layout.triangle(cell);
+            const dealii::Tensor<1, 2> normal   = triangle.face(face).normal();
+            column << normal[0] << normal[1]
+                   << triangle.face(face).size() / triangle.cell_volume;
           }
       }
   }
 
   void
-  BatchTables::set_velocity(const VelocityTable &table)
+  BatchTables::set_velocity(const VelocityTable<2> &table)
   {
     if (frames.empty())
       add_frames();
@@ -134,8 +136,8 @@ namespace DDG::internal::fused
     velocity.resize(layout.n_cells * velocity_size);
     for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
       {
-        const CellVelocity &b = table.cells[layout.places[cell]];
-        Column              column(layout, velocity, cell, velocity_size);
+        const CellVelocity<2> &b = table.simplices[layout.places[cell]];
+        Column                 column(layout, velocity, cell, velocity_size);
         for (const auto &at_point : b.inside)
           column << at_point[0] << at_point[1];
         for (const auto &on_face : b.normal)

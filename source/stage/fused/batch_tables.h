@@ -7,6 +7,8 @@
 
 namespace DDG::internal::fused
 {
+  inline constexpr unsigned int n_points_on_faces =
+    internal::n_points_on_faces<2>;
 
   /**
    * The mesh, as the kernel reads it. Only what the equation needs is stored.
@@ -14,7 +16,7 @@ namespace DDG::internal::fused
   class BatchTables
   {
   public:
-    BatchTables(const Layout &layout, const FaceRule &rule, const Terms &terms);
+    BatchTables(const Layout &layout, const Scheme &scheme, const Terms &terms);
 
     /**
      * Without the boundary's tables.
@@ -23,11 +25,11 @@ namespace DDG::internal::fused
     for_kernel() const;
 
     /** Empty unless a coefficient depends on the position. */
-    QuadraturePositions points;
+    QuadraturePositions<2> points;
 
     /** Fills `velocity`. */
     void
-    set_velocity(const VelocityTable &table);
+    set_velocity(const VelocityTable<2> &table);
 
     /** Fills `stencil_cells` and `stencils`. */
     void

@@ -3,7 +3,7 @@
 namespace DDG::internal::fused
 {
   BoundaryTables::BoundaryTables(const Layout                &layout,
-                                 const FaceRule              &rule,
+                                 const Rule<1>               &rule,
                                  const BoundaryConditions<2> &conditions)
     : layout(layout)
     , batches(layout.n_cells / layout.width, no_boundary)
@@ -27,7 +27,7 @@ namespace DDG::internal::fused
   void
   BoundaryTables::add_face(const std::size_t            cell,
                            const unsigned int           face,
-                           const FaceRule              &rule,
+                           const Rule<1>               &rule,
                            const BoundaryConditions<2> &conditions)
   {
     if (std::uint32_t &batch = batches[cell / layout.width];
@@ -43,10 +43,10 @@ namespace DDG::internal::fused
                           3 * boundary::size);
     };
 
-    const Triangle &triangle = layout.triangle(cell);
-    const auto     &condition =
+    const Simplex<2> &triangle = layout.triangle(cell);
+    const auto       &condition =
       conditions.internal_condition(triangle.boundary_id[face]);
-    values[place(boundary::length)] = face_shape(triangle.corners, face).length;
+    values[place(boundary::length)] = triangle.face(face).size();
     if (condition.kind == BoundaryKind::dirichlet)
       values[place(boundary::is_dirichlet)] = 1.;
     else
@@ -59,10 +59,9 @@ namespace DDG::internal::fused
 
     for (unsigned int q = 0; q < n_face_points; ++q)
       {
-        const BoundaryPoint point{
-          face_of(triangle.corners, face).at(rule.points[q].offset),
-          &condition,
-          place(boundary::first_value + q)};
+        const BoundaryPoint point{triangle.face(face).at(rule[q]),
+                                  &condition,
+                                  place(boundary::first_value + q)};
         if (condition.depends_on_time)
           unsteady_points.push_back(point);
         else

@@ -14,7 +14,7 @@ namespace DDG::internal::fused
   {
   public:
     BoundaryTables(const Layout                &layout,
-                   const FaceRule              &rule,
+                   const Rule<1>               &rule,
                    const BoundaryConditions<2> &conditions);
 
     void
@@ -40,7 +40,7 @@ namespace DDG::internal::fused
     void
     add_face(const std::size_t            cell,
              const unsigned int           face,
-             const FaceRule              &rule,
+             const Rule<1>               &rule,
              const BoundaryConditions<2> &conditions);
 
     /** The cell's number if only the boundary batches are counted. */

@@ -74,7 +74,9 @@ namespace DDG::internal::fused
   struct GradientTest
   {
     void
-    add(const CellPoint &point, const double scale, const Components<V> &flux)
+    add(const SimplexPoint<2> &point,
+        const double           scale,
+        const Components<V>   &flux)
     {
       DDG_UNROLL
       for (unsigned int i = 0; i < 3; ++i)

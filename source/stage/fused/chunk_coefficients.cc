@@ -79,12 +79,12 @@ namespace DDG::internal::fused
   void
   ChunkCoefficients::weigh_cell_points()
   {
-    const std::vector<Triangle> &cells = layout.table.cells;
+    const std::vector<Simplex<2>> &cells = layout.table.simplices;
     point_weights.assign(layout.n_cells * n_cell_points, 0.);
     for (std::size_t c = 0; c < cells.size(); ++c)
       for (unsigned int q = 0; q < n_cell_points; ++q)
         point_weights[layout.place(layout.cells[c], q, n_cell_points)] =
-          area(cells[c].corners) * cell_point(q).weight;
+          cells[c].cell_volume * cell_point(q).weight;
   }
 
   void
@@ -182,8 +182,8 @@ namespace DDG::internal::fused
     wave_speed_key = key;
     wave_speeds.resize(layout.n_owned_cells * n_points_on_faces);
 
-    const Envelope envelope(equation, range, time);
-    const Tables   geometry = tables.for_kernel();
+    const Envelope<2> envelope(equation, range, time);
+    const Tables      geometry = tables.for_kernel();
 
     constexpr std::size_t   n = chunk_face_points;
     std::array<double, n>   nx, ny;
@@ -200,10 +200,9 @@ namespace DDG::internal::fused
             std::copy_n(
               normal + frame::normal_y * layout.width, layout.width, &ny[i]);
           }
-        Positions positions =
+        Positions<2> positions =
           tables.points.on_faces().part(terms.flux.on_position ? first : 0, n);
-        positions.normal_x = nx.data();
-        positions.normal_y = ny.data();
+        positions.normal = {{nx.data(), ny.data()}};
         envelope.normal_speeds(positions, speeds.data());
         std::transform(
           speeds.begin(), speeds.end(), &wave_speeds[first], magnitude);

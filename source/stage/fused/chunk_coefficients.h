@@ -61,7 +61,7 @@ namespace DDG::internal::fused
     const Kernel      &kernel;
     const Layout      &layout;
     const BatchTables &tables;
-    ChangeWatcher      watcher;
+    ChangeWatcher<2>   watcher;
 
     SampledCoefficient    cell_a, face_a, cell_f, face_f, cell_source;
     Array<double>         cell_u, face_u, neighbors;

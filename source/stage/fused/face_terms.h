@@ -10,7 +10,7 @@ namespace DDG::internal::fused
   template <Diffusion diffusion,
             typename Batch,
             typename V = typename Batch::Number>
-  Conormal<V>
+  Conormal<V, 2>
   load_conormal(const Batch       &batch,
                 const unsigned int face,
                 const unsigned int point)
@@ -27,17 +27,17 @@ namespace DDG::internal::fused
       };
 
     if constexpr (diffusion == Diffusion::uniform_scalar)
-      return {1., 1., 1., 0.};
+      return {1., 1., {{1., 0.}}};
     else if constexpr (diffusion == Diffusion::scalar)
-      return conormal(a(0));
+      return conormal_of(a(0));
     else if constexpr (diffusion == Diffusion::uniform_tensor)
-      return conormal(uniform_tensor(batch),
-                      batch.frame(face, frame::normal_x),
-                      batch.frame(face, frame::normal_y));
+      return conormal_of(uniform_tensor(batch),
+                         batch.frame(face, frame::normal_x),
+                         batch.frame(face, frame::normal_y));
     else
-      return conormal(in_array_order<V>(a),
-                      batch.frame(face, frame::normal_x),
-                      batch.frame(face, frame::normal_y));
+      return conormal_of(in_array_order<V>(a),
+                         batch.frame(face, frame::normal_x),
+                         batch.frame(face, frame::normal_y));
   }
 
   template <typename Batch, typename V = typename Batch::Number>
@@ -95,7 +95,7 @@ namespace DDG::internal::fused
     Slopes<V> inner_slopes = batch.inner_slopes(face),
               outer_slopes = batch.outer_slopes(face);
     Derivatives<V> inner_derivatives, outer_derivatives;
-    Conormal<V>    gamma = {};
+    Conormal<V, 2> gamma = {};
     FaceTest<V>    test;
 
     DDG_UNROLL
@@ -109,10 +109,12 @@ namespace DDG::internal::fused
           {
             if constexpr (tensor)
               {
-                inner_slopes =
-                  turn(batch.inner_slopes(face), gamma.normal, gamma.tangent);
-                outer_slopes =
-                  turn(batch.outer_slopes(face), gamma.normal, -gamma.tangent);
+                inner_slopes = turn(batch.inner_slopes(face),
+                                    gamma.direction[0],
+                                    gamma.direction[1]);
+                outer_slopes = turn(batch.outer_slopes(face),
+                                    gamma.direction[0],
+                                    -gamma.direction[1]);
               }
             if constexpr (tensor && touches_boundary)
               outer_slopes = {

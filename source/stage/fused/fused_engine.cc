@@ -4,6 +4,7 @@
 #include "limiters/reporting.h"
 #include "mesh/cell_values.h"
 #include "solutions.h"
+#include "stage/stage_engine.h"
 
 namespace DDG::internal
 {
@@ -51,20 +52,22 @@ namespace DDG::internal
              !dependence_of(terms, Term::flux).on_position && !terms.has_source;
     }
 
-    class FusedEngine : public StageEngine
+    class FusedEngine : public StageEngine<2>
     {
     public:
-      FusedEngine(const Problem<2>                    &problem,
-                  std::shared_ptr<const TriangleTable> shared_table,
-                  const Kernel                        &kernel)
+      FusedEngine(const Problem<2>                   &problem,
+                  std::shared_ptr<const CellTable<2>> shared_table,
+                  const Kernel                       &kernel)
         : problem(problem)
         , terms(problem.equation().terms())
         , rule(face_rule(problem.scheme()))
         , table(std::move(shared_table))
         , kernel(kernel)
         , layout(*table, kernel.width)
-        , tables(layout, rule, terms)
-        , boundary(layout, rule, this->problem.boundary_conditions())
+        , tables(layout, problem.scheme(), terms)
+        , boundary(layout,
+                   rule_on_faces<2>(problem.scheme()),
+                   this->problem.boundary_conditions())
         , coefficients(problem.equation(), kernel, layout, tables)
         , solutions(layout)
         , changes(layout.n_cells, 0.)
@@ -88,18 +91,18 @@ namespace DDG::internal
         check_size(problem.dof_handler(), u);
         std::fill(changes.begin(), changes.end(), 0.);
         for (std::size_t cell = 0; cell < layout.n_owned_cells; ++cell)
-          solutions.write(slot, cell, layout.triangle(cell).dofs.read(u));
+          solutions.write(slot, cell, layout.triangle(cell).dofs.read_nodal(u));
       }
 
       void
       store(const unsigned int slot, SolutionVector &u) override
       {
         check_size(problem.dof_handler(), u);
-        for (std::size_t place = 0; place < table->cells.size(); ++place)
+        for (std::size_t place = 0; place < table->simplices.size(); ++place)
           {
             Nodal<double> own = solutions.read(slot, layout.cells[place]);
             level_if_underflowing(own);
-            table->cells[place].dofs.write(own, u);
+            table->simplices[place].dofs.write(own, u);
           }
       }
 
@@ -156,7 +159,7 @@ namespace DDG::internal
       }
 
       void
-      set_velocity(const VelocityTable &velocity) override
+      set_velocity(const VelocityTable<2> &velocity) override
       {
         tables.set_velocity(velocity);
         velocity_is_solenoidal = velocity.is_solenoidal;
@@ -173,8 +176,8 @@ namespace DDG::internal
       {
         std::vector<double> by_index;
         for (const unsigned int place : table->places)
-          by_index.push_back(
-            place == Triangle::none ? 0. : changes[layout.cells[place]]);
+          by_index.push_back(place == no_place ? 0. :
+                                                 changes[layout.cells[place]]);
         return by_index;
       }
 
@@ -187,7 +190,7 @@ namespace DDG::internal
       std::size_t
       ghost_number(const std::size_t cell) const
       {
-        return layout.places[cell] - table->cells.size();
+        return layout.places[cell] - table->simplices.size();
       }
 
       void
@@ -320,7 +323,7 @@ namespace DDG::internal
       {
         Pass pass   = {};
         pass.scheme = problem.scheme();
-        pass.degree = table->degree;
+        pass.degree = table->shape.degree;
         pass.old = pass.source = pass.destination = solutions.values(slot);
         pass.stencil_cells                        = tables.stencil_cells.data();
         pass.stencils                             = tables.stencils.data();
@@ -371,16 +374,16 @@ namespace DDG::internal
                              pass.destination + c * values_per_chunk;
       }
 
-      const Problem<2>                           problem;
-      const Terms                                terms;
-      const FaceRule                             rule;
-      const std::shared_ptr<const TriangleTable> table;
-      const Kernel                              &kernel;
-      const Layout                               layout;
-      BatchTables                                tables;
-      BoundaryTables                             boundary;
-      ChunkCoefficients                          coefficients;
-      Solutions                                  solutions;
+      const Problem<2>                          problem;
+      const Terms                               terms;
+      const FaceRule                            rule;
+      const std::shared_ptr<const CellTable<2>> table;
+      const Kernel                             &kernel;
+      const Layout                              layout;
+      BatchTables                               tables;
+      BoundaryTables                            boundary;
+      ChunkCoefficients                         coefficients;
+      Solutions                                 solutions;
       const std::size_t batches_per_chunk = cells_per_chunk / layout.width;
 
       Array<double> changes, caps, means, unused_cell_terms;
@@ -394,10 +397,10 @@ namespace DDG::internal
     };
   } // namespace
 
-  std::unique_ptr<StageEngine>
-  make_fused_engine(const Problem<2>                    &problem,
-                    std::shared_ptr<const TriangleTable> table,
-                    const InstructionSet                 instruction_set)
+  std::unique_ptr<StageEngine<2>>
+  make_fused_engine(const Problem<2>                   &problem,
+                    std::shared_ptr<const CellTable<2>> table,
+                    const InstructionSet                instruction_set)
   {
     return std::make_unique<FusedEngine>(
       problem, std::move(table), choose_kernel(instruction_set));

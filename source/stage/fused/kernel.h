@@ -1,11 +1,12 @@
 #ifndef ddg_stage_fused_kernel_h
 #define ddg_stage_fused_kernel_h
 
-#include <ddg/scheme/quadrature.h>
 #include <ddg/scheme/scaling.h>
 
 #include <cstddef>
 #include <cstdint>
+
+#include "triangle.h"
 
 // The interface to the SIMD code, which is compiled once for each instruction
 // set and sees no deal.II header.

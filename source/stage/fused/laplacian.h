@@ -18,8 +18,8 @@ namespace DDG::internal::fused
                  const Nodal<V>    &u,
                  Residual<V>       &r)
   {
-    const Scheme      scheme = batch.scheme();
-    const Conormal<V> unit   = {1., 1., 1., 0.};
+    const Scheme         scheme = batch.scheme();
+    const Conormal<V, 2> unit   = {1., 1., {{1., 0.}}};
 
     const Nodal<V> outer = batch.load_neighbor(face), inner = turn_to(face, u),
                    jump          = outer - inner;

@@ -5,39 +5,39 @@ namespace DDG::internal::fused
   namespace
   {
     bool
-    touches_boundary(const Triangle &cell)
+    touches_boundary(const Simplex<2> &cell)
     {
-      return std::count(
-               cell.neighbor.begin(), cell.neighbor.end(), Triangle::none) > 0;
+      return std::count(cell.neighbor.begin(), cell.neighbor.end(), no_place) >
+             0;
     }
 
     bool
-    touches_ghost(const TriangleTable &table, const Triangle &cell)
+    touches_ghost(const CellTable<2> &table, const Simplex<2> &cell)
     {
       return std::any_of(cell.neighbor.begin(),
                          cell.neighbor.end(),
                          [&](const unsigned int place) {
-                           return place != Triangle::none &&
-                                  place >= table.cells.size();
+                           return place != no_place &&
+                                  place >= table.simplices.size();
                          });
     }
 
     // On the boundary, a slope stencil reaches the neighbours' neighbours.
     bool
-    needs_ghosts(const TriangleTable &table, const Triangle &cell)
+    needs_ghosts(const CellTable<2> &table, const Simplex<2> &cell)
     {
       return touches_ghost(table, cell) ||
              (touches_boundary(cell) &&
               std::any_of(cell.neighbor.begin(),
                           cell.neighbor.end(),
                           [&](const unsigned int place) {
-                            return place != Triangle::none &&
+                            return place != no_place &&
                                    touches_ghost(table, table[place]);
                           }));
     }
   } // namespace
 
-  Layout::Layout(const TriangleTable &table, const unsigned int width)
+  Layout::Layout(const CellTable<2> &table, const unsigned int width)
     : table(table)
     , width(width)
     , cells(table.n_places())
@@ -53,9 +53,9 @@ namespace DDG::internal::fused
     };
     const auto append_group = [&](const bool ghosts_needed,
                                   const bool boundary) {
-      for (unsigned int place = 0; place < table.cells.size(); ++place)
-        if (touches_boundary(table.cells[place]) == boundary &&
-            needs_ghosts(table, table.cells[place]) == ghosts_needed)
+      for (unsigned int place = 0; place < table.simplices.size(); ++place)
+        if (touches_boundary(table.simplices[place]) == boundary &&
+            needs_ghosts(table, table.simplices[place]) == ghosts_needed)
           append(place);
       return end_chunk();
     };
@@ -66,7 +66,7 @@ namespace DDG::internal::fused
     n_owned_chunks            = append_group(true, true);
     n_owned_cells             = places.size();
 
-    for (std::size_t place = table.cells.size(); place < table.n_places();
+    for (std::size_t place = table.simplices.size(); place < table.n_places();
          ++place)
       append(place);
     n_chunks = end_chunk();
@@ -85,7 +85,7 @@ namespace DDG::internal::fused
         for (std::size_t i = 0; i < cells_per_chunk; ++i)
           for (const unsigned int place :
                triangle(chunk * cells_per_chunk + i).neighbor)
-            if (place != Triangle::none)
+            if (place != no_place)
               if (const unsigned int other = cells[place] / cells_per_chunk;
                   std::find(neighbors.begin() + first_neighbors.back(),
                             neighbors.end(),

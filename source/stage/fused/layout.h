@@ -20,11 +20,11 @@ namespace DDG::internal::fused
    */
   struct Layout
   {
-    Layout(const TriangleTable &table, const unsigned int width);
+    Layout(const CellTable<2> &table, const unsigned int width);
 
     Layout(const Layout &) = delete;
 
-    const Triangle &
+    const Simplex<2> &
     triangle(const std::size_t cell) const
     {
       return table[places[cell]];
@@ -54,8 +54,8 @@ namespace DDG::internal::fused
               neighbors.data() + first_neighbors[chunk + 1]};
     }
 
-    const TriangleTable &table;
-    const std::size_t    width;
+    const CellTable<2> &table;
+    const std::size_t   width;
 
     /** The table's place for each cell here, and the first cell of each place.
      */

@@ -16,18 +16,17 @@ namespace DDG::internal::fused
   {
   public:
     /** Each point has @p values_of_u, such as those on a face's two sides. */
-    SampledCoefficient(const Equation<2> &equation,
-                       const Term         term,
-                       const Layout      &layout,
-                       const Positions   &points,
-                       const unsigned int points_per_cell,
-                       const unsigned int values_of_u = 1)
-      : equation(equation)
-      , term(term)
-      , dependence(dependence_of(equation.terms(), term))
-      , n_entries(n_components(equation.terms(), term))
+    SampledCoefficient(const Equation<2>  &equation,
+                       const Term          term,
+                       const Layout       &layout,
+                       const Positions<2> &points,
+                       const unsigned int  points_per_cell,
+                       const unsigned int  values_of_u = 1)
+      : sampler(equation, term)
+      , dependence(sampler.dependence)
+      , n_entries(sampler.n_entries)
       , n_sets(dependence.on_solution ? values_of_u : 1)
-      , points(dependence.on_position ? points : Positions())
+      , points(dependence.on_position ? points : Positions<2>())
       , chunk_size(cells_per_chunk * points_per_cell)
       , tabulated(dependence.on_position && !dependence.on_solution &&
                   !dependence.on_time)
@@ -117,28 +116,22 @@ namespace DDG::internal::fused
                                                 storage(chunk, 1, set),
                                                 storage(chunk, 2, set)}};
           if (dependence.on_position)
-            internal::sample(equation,
-                             term,
-                             points.part(chunk * chunk_size, chunk_size),
-                             u == nullptr ? u : u + set * chunk_size,
-                             time,
-                             out);
+            sampler.sample(points.part(chunk * chunk_size, chunk_size),
+                           u == nullptr ? u : u + set * chunk_size,
+                           time,
+                           out);
           else
-            ask(equation,
-                term,
-                {unsigned(n_sets * chunk_size), u, {}, time},
-                out);
+            sampler.ask({unsigned(n_sets * chunk_size), u, {}, time}, out);
         }
     }
 
-    const Equation<2> &equation;
-    const Term         term;
-    const Dependence   dependence;
-    const unsigned int n_entries, n_sets;
-    const Positions    points;
-    const std::size_t  chunk_size;
-    const bool         tabulated;
-    const std::size_t  n_kept_chunks;
+    const TermSampler<2> sampler;
+    const Dependence     dependence;
+    const unsigned int   n_entries, n_sets;
+    const Positions<2>   points;
+    const std::size_t    chunk_size;
+    const bool           tabulated;
+    const std::size_t    n_kept_chunks;
 
     Array<double> values;
     double        time       = 0.;

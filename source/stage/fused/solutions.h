@@ -2,7 +2,6 @@
 #define ddg_stage_fused_solutions_h
 
 #include "layout.h"
-#include "stage/stage_engine.h"
 
 namespace DDG::internal::fused
 {
@@ -22,7 +21,9 @@ namespace DDG::internal::fused
     double *
     values(const unsigned int slot)
     {
-      Slot &own = slots.at(slot);
+      if (slot >= slots.size())
+        slots.resize(slot + 1);
+      Slot &own = slots[slot];
       if (own.values.empty())
         {
           own.values.resize(layout.n_cells * values_per_cell);
@@ -97,8 +98,8 @@ namespace DDG::internal::fused
       std::vector<double> levels;
     };
 
-    const Layout                          &layout;
-    std::array<Slot, StageEngine::n_slots> slots;
+    const Layout     &layout;
+    std::vector<Slot> slots;
   };
 } // namespace DDG::internal::fused
 

@@ -1,0 +1,41 @@
+#ifndef ddg_analysis_datum_h
+#define ddg_analysis_datum_h
+
+#include <ddg/equation/boundary_conditions.h>
+
+#include "equation/sampling.h"
+
+namespace DDG::internal
+{
+  /**
+   * Anything that a user has stated as a function of u, x and t: a term of the
+   * equation, a boundary's value or the initial value. It refers to what it is
+   * made from.
+   */
+  template <int dim>
+  struct Datum
+  {
+    Datum(const Equation<dim> &equation, const Term term);
+
+    /** The condition's value, or its flux. */
+    explicit Datum(const BoundaryCondition<dim> &condition);
+
+    explicit Datum(const dealii::Function<dim> &initial_value);
+
+    Dependence dependence;
+
+    /**
+     * One component after the other. For the initial value, all positions lie
+     * in one material.
+     */
+    std::function<std::vector<double>(const Positions<dim> &positions,
+                                      double                u,
+                                      double                time)>
+      values;
+
+    /** If set, it throws a message on why the datum cannot be used there. */
+    std::function<void(const dealii::Point<dim> &x, double time)> refuse;
+  };
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,187 @@
+#include "enclosure.h"
+
+#include "mesh/fine_rule.h"
+#include "peak_search.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    /** The corners, and the points of every face rule. A segment's are in
+     * order. */
+    template <int dim>
+    std::vector<SimplexPoint<dim - 1>>
+    points_on_face()
+    {
+      std::vector<SimplexPoint<dim - 1>> points;
+      if constexpr (dim == 2)
+        for (const double offset : {-0.5,
+                                    -gauss_offset_3,
+                                    -gauss_offset_2,
+                                    0.,
+                                    gauss_offset_2,
+                                    gauss_offset_3,
+                                    0.5})
+          points.push_back(
+            on_segment(offset, std::abs(offset) < 0.5 ? 1. : 0.));
+      else
+        {
+          for (unsigned int k = 0; k < dim; ++k)
+            points.push_back(on_median<dim - 1>(k, 0., 0.));
+          for (const auto &point : rule_on_faces<dim>({}))
+            points.push_back(point);
+        }
+      return points;
+    }
+
+    /** The part of a face in which to look for a peak near one of those. */
+    template <int dim>
+    Face<dim>
+    surroundings(
+      const Face<dim>                                           &face,
+      [[maybe_unused]] const std::vector<SimplexPoint<dim - 1>> &points,
+      [[maybe_unused]] const std::size_t                         i)
+    {
+      if constexpr (dim == 2)
+        return {{{face.at(points[i == 0 ? 0 : i - 1]),
+                  face.at(points[std::min(i + 1, points.size() - 1)])}}};
+      else
+        return face;
+    }
+  } // namespace
+
+  template <int dim>
+  std::vector<double>
+  Enclosure<dim>::values_of_u(const Interval    &range,
+                              const unsigned int few_gaps) const
+  {
+    if (!datum.dependence.on_solution)
+      return {range.lower};
+
+    const unsigned int  n_gaps = datum.dependence.on_position ? few_gaps : 256;
+    std::vector<double> values(n_gaps + 1, range.upper);
+    for (unsigned int i = 0; i < n_gaps; ++i)
+      values[i] = range.lower + width(range) * i / n_gaps;
+    return values;
+  }
+
+  template <int dim>
+  std::vector<double>
+  Enclosure<dim>::times(const Interval &span, const std::size_t n) const
+  {
+    return scattered_times(datum.dependence.on_time, span.lower, span.upper, n);
+  }
+
+  template <int dim>
+  Interval
+  Enclosure<dim>::on_cells(
+    const dealii::Mapping<dim>       &mapping,
+    const dealii::Triangulation<dim> &triangulation) const
+  {
+    constexpr std::size_t n_refined = 64;
+    PeakSearch<dim, dim>  lower(datum, 0., -1., n_refined),
+      upper(datum, 0., 1., n_refined);
+
+    const auto                          &rule = fine_rule<dim>();
+    std::array<std::vector<double>, dim> x;
+    x.fill(std::vector<double>(rule.size()));
+    for (const auto &cell : owned_cells(triangulation))
+      {
+        const MappedCell<dim> mapped(mapping, cell);
+        const unsigned int    material = cell->material_id();
+        for (const auto &simplex : mapped.shape.cover)
+          {
+            const Corners<dim> corners = mapped.corners(simplex);
+            Positions<dim> positions   = {rule.size(), {}, nullptr, &material};
+            for (unsigned int d = 0; d < dim; ++d)
+              {
+                for (std::size_t q = 0; q < rule.size(); ++q)
+                  x[d][q] = position(corners, rule[q].barycentric)[d];
+                positions.x[d] = x[d].data();
+              }
+
+            const std::vector<double> values  = datum.values(positions, 0., 0.);
+            Interval                  samples = empty_interval;
+            for (std::size_t q = 0; q < rule.size(); ++q)
+              if (std::isfinite(values[q]))
+                samples = hull(samples, values[q]);
+              else
+                datum.refuse(positions.point(q), 0.);
+
+            // Between samples, a cell can hide only a small part of its
+            // variation.
+            lower.add(corners, material, samples.lower, 0.05 * width(samples));
+            upper.add(corners, material, samples.upper, 0.05 * width(samples));
+          }
+      }
+
+    const Communicator comm(triangulation);
+    return {lower.result(comm), upper.result(comm)};
+  }
+
+  template <int dim>
+  Interval
+  Enclosure<dim>::on_faces(const std::vector<Face<dim>> &faces,
+                           const double                  time) const
+  {
+    // A peak next to a vertex may lie on any of its faces.
+    constexpr std::size_t    n_refined = dim == 2 ? 3 : 12;
+    PeakSearch<dim, dim - 1> lower(datum, time, -1., n_refined),
+      upper(datum, time, 1., n_refined);
+
+    static const auto points = points_on_face<dim>();
+    PointList<dim>    list;
+    for (const Face<dim> &face : faces)
+      for (const auto &point : points)
+        list.add(face.at(point));
+    const std::vector<double> all = datum.values(list.positions(), 0., time);
+
+    for (std::size_t f = 0; f < faces.size(); ++f)
+      {
+        const double *values = &all[f * points.size()];
+        std::size_t   lowest = points.size() / 2, highest = lowest;
+        for (std::size_t i = 0; i < points.size(); ++i)
+          if (std::isfinite(values[i]))
+            {
+              lowest  = values[i] < values[lowest] ? i : lowest;
+              highest = values[i] > values[highest] ? i : highest;
+            }
+          // The scheme never asks at a vertex, so data may be singular there.
+          else if (points[i].weight > 0.)
+            datum.refuse(faces[f].at(points[i]), time);
+
+        lower.add(
+          surroundings(faces[f], points, lowest).corners, 0, values[lowest]);
+        upper.add(
+          surroundings(faces[f], points, highest).corners, 0, values[highest]);
+      }
+    return {lower.result({}), upper.result({})};
+  }
+
+  template <int dim>
+  Extremes<dim>
+  Enclosure<dim>::during(const Interval             &span,
+                         const ScatteredPoints<dim> &points,
+                         const double                u,
+                         const double                group_size) const
+  {
+    constexpr std::size_t     few = 9;
+    const std::vector<double> moments =
+      times(span, group_size > 0. ? n_scan_times : few);
+
+    Extremes<dim> extremes;
+    for (std::size_t k = 0; k < moments.size(); ++k)
+      {
+        const Positions<dim> positions =
+          k < few ? points.positions() : points.group(k, group_size);
+        const std::vector<double> values =
+          datum.values(positions, u, moments[k]);
+        for (std::size_t i = 0; i < positions.size; ++i)
+          extremes.include(values[i], positions.point(i));
+      }
+    return extremes;
+  }
+
+  template class Enclosure<2>;
+  template class Enclosure<3>;
+} // namespace DDG::internal

@@ -1,0 +1,135 @@
+#ifndef ddg_analysis_peak_search_h
+#define ddg_analysis_peak_search_h
+
+#include <boost/math/tools/minima.hpp>
+
+#include <queue>
+
+#include "base/communicator.h"
+#include "datum.h"
+#include "mesh/fine_rule.h"
+
+namespace DDG::internal
+{
+  /**
+   * Finds the greatest or least value of a datum on simplices of dimension @p
+   * k, given the best sample on each. It keeps the most promising few, and
+   * climbs on those by nested line searches, which do not slow down along a
+   * narrow ridge.
+   */
+  template <int dim, int k>
+  class PeakSearch
+  {
+  public:
+    using Vertices = std::array<dealii::Point<dim>, k + 1>;
+
+    /** The @p sign is 1 for the greatest value, and -1 for the least. */
+    PeakSearch(const Datum<dim> &datum,
+               const double      time,
+               const double      sign,
+               const std::size_t n_kept)
+      : datum(datum)
+      , time(time)
+      , sign(sign)
+      , n_kept(n_kept)
+    {
+    }
+
+    /** The simplex is thought to hide at most @p margin beyond its @p sample.
+     */
+    void
+    add(const Vertices    &corners,
+        const unsigned int material,
+        const double       sample,
+        const double       margin = infinity)
+    {
+      best = std::max(best, sign * sample);
+      keep({sign * sample + (std::isfinite(margin) ? margin : 0.),
+            sign * sample + margin,
+            corners,
+            material});
+    }
+
+    /** Every rank searches the best simplices of all. */
+    double
+    result(const Communicator &comm)
+    {
+      std::vector<Candidate> own;
+      for (; !candidates.empty(); candidates.pop())
+        own.push_back(candidates.top());
+      for (const Candidate &candidate : comm.join(own))
+        keep(candidate);
+      best = comm.max(best);
+
+      for (Coordinates<k> on_cube = {}; !candidates.empty(); candidates.pop())
+        if (candidates.top().hope > best)
+          best = std::max(best, climb<0>(candidates.top(), on_cube));
+      return sign * best;
+    }
+
+  private:
+    struct Candidate
+    {
+      double       rank, hope;
+      Vertices     corners;
+      unsigned int material;
+
+      /** The worst is on top. Positions decide a tie on any partition. */
+      bool
+      operator<(const Candidate &other) const
+      {
+        const auto centre = [](const Vertices &v) {
+          return as_array(
+            position(v, on_median<k>(0, 1. / (k + 1), 1.).barycentric));
+        };
+        return rank != other.rank ? rank > other.rank :
+                                    centre(corners) < centre(other.corners);
+      }
+    };
+
+    void
+    keep(const Candidate &candidate)
+    {
+      if (candidates.size() == n_kept && !(candidate < candidates.top()))
+        return;
+      candidates.push(candidate);
+      if (candidates.size() > n_kept)
+        candidates.pop();
+    }
+
+    /** The best value, given the first @p d coordinates. */
+    template <int d>
+    double
+    climb(const Candidate &candidate, Coordinates<k> &on_cube) const
+    {
+      if constexpr (d == k)
+        {
+          const auto x = as_array(
+            position(candidate.corners, collapse(on_cube).barycentric));
+          Positions<dim> point = {1, {}, nullptr, &candidate.material};
+          for (unsigned int i = 0; i < dim; ++i)
+            point.x[i] = &x[i];
+          const double value = sign * datum.values(point, 0., time)[0];
+          return std::isfinite(value) ? value : std::min(best, candidate.rank);
+        }
+      else
+        {
+          const auto descent = [&](const double s) {
+            on_cube[d] = s;
+            return -climb<d + 1>(candidate, on_cube);
+          };
+          const double inside =
+            boost::math::tools::brent_find_minima(descent, 0., 1., 26).second;
+          return -std::min({inside, descent(0.), descent(1.)});
+        }
+    }
+
+    const Datum<dim>              &datum;
+    const double                   time, sign;
+    const std::size_t              n_kept;
+    double                         best = -infinity;
+    std::priority_queue<Candidate> candidates;
+  };
+} // namespace DDG::internal
+
+#endif

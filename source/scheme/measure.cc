@@ -1,0 +1,120 @@
+#include "measure.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    // What the rule's rounding leaves of an exact zero.
+    template <std::size_t n>
+    void
+    drop_noise(std::array<double, n> &row)
+    {
+      double largest = 0.;
+      for (const double entry : row)
+        largest = std::max(largest, std::abs(entry));
+      for (double &entry : row)
+        if (std::abs(entry) < 4e-15 * largest)
+          entry = 0.;
+    }
+  } // namespace
+
+  template <int dim>
+  Measure<dim>::Measure(const Shape<dim>          &shape,
+                        const AffineFunction<dim> &density,
+                        const std::vector<double> &capacity)
+    : shape(shape)
+    , density(density)
+  {
+    for (unsigned int q = 0; q < shape.rule.size(); ++q)
+      add_point(shape.rule[q],
+                weight(shape.rule[q].x, shape.rule[q].weight) *
+                  (capacity.empty() ? 1. : capacity[q]));
+
+    // The weights sum to one only to round-off.
+    double plain = 0.;
+    for (const auto &point : shape.rule)
+      plain += point.weight;
+    for (double &mean : means)
+      mean /= total;
+    total /= plain;
+    drop_noise(means);
+    for (unsigned int i = 0; i < shape.basis.size(); ++i)
+      {
+        drop_noise(mass[i]);
+        if (shape.one[i] == 1. && means[i] > means[base])
+          base = i;
+      }
+    invert();
+  }
+
+  template <int dim>
+  void
+  Measure<dim>::add_point(const typename Shape<dim>::Point &point,
+                          const double                      share)
+  {
+    total += share;
+    for (unsigned int i = 0; i < shape.basis.size(); ++i)
+      {
+        means[i] += share * point.values[i];
+        for (unsigned int j = 0; j < shape.basis.size(); ++j)
+          mass[i][j] += share * (point.values[i] * point.values[j]);
+      }
+
+    const auto linear = [&](const unsigned int i) {
+      return i == 0 ? 1. : point.x[i - 1];
+    };
+    for (unsigned int i = 0; i <= dim; ++i)
+      for (unsigned int j = 0; j <= dim; ++j)
+        linear_mass[i][j] += share * (linear(i) * linear(j));
+  }
+
+  template <int dim>
+  void
+  Measure<dim>::invert()
+  {
+    for (const auto &row : orthonormal_rows(mass, shape.basis.size()))
+      for (unsigned int i = 0; i < shape.basis.size(); ++i)
+        for (unsigned int j = 0; j < shape.basis.size(); ++j)
+          inverse_mass[i][j] += row[i] * row[j];
+
+    const SmallMatrix<dim + 1> rows = orthonormal_rows(linear_mass);
+    for (unsigned int i = 0; i <= dim; ++i)
+      {
+        orthonormal_linears[i].constant = rows[i][0];
+        std::copy_n(&rows[i][1], dim, orthonormal_linears[i].gradient.begin());
+      }
+  }
+
+  template <int dim>
+  const Measure<dim> &
+  Measure<dim>::uniform(const Shape<dim> &shape)
+  {
+    static const std::vector<Shape<dim>> &shapes = Shape<dim>::all();
+    static const std::vector<Measure> measures(shapes.begin(), shapes.end());
+    return measures[&shape - shapes.data()];
+  }
+
+  template <int dim>
+  double
+  Measure<dim>::mean(const Unknowns<dim> &u) const
+  {
+    double sum = 0.;
+    for (unsigned int i = 0; i < u.size(); ++i)
+      sum += means[i] * (u[i] - u[base] * shape.one[i]);
+    return u[base] + sum;
+  }
+
+  template <int dim>
+  Unknowns<dim>
+  Measure<dim>::apply_inverse_mass(const Unknowns<dim> &moments) const
+  {
+    Unknowns<dim> u = {};
+    for (unsigned int i = 0; i < u.size(); ++i)
+      for (unsigned int j = 0; j < u.size(); ++j)
+        u[i] += inverse_mass[i][j] * moments[j];
+    return u;
+  }
+
+  template class Measure<2>;
+  template class Measure<3>;
+} // namespace DDG::internal

@@ -1,0 +1,77 @@
+#ifndef ddg_scheme_measure_h
+#define ddg_scheme_measure_h
+
+#include "shape.h"
+#include "small_matrix.h"
+
+namespace DDG::internal
+{
+  /**
+   * How much each point of a cell counts: the one place that says what an
+   * integral, a mean and the mass matrix are.
+   *
+   * Every integral over the cell or its faces has the factor `density`, as the
+   * radius is for a body of revolution. The integral of u itself also has a
+   * `capacity`, which is given at the points of the shape's rule. All results
+   * are per unit of the cell's plain volume, so cells with the same weights
+   * share one Measure. At present every cell has the uniform() one, and the
+   * SIMD kernels use its closed forms.
+   */
+  template <int dim>
+  class Measure
+  {
+  public:
+    /** No @p capacity stands for one. */
+    explicit Measure(const Shape<dim>          &shape,
+                     const AffineFunction<dim> &density  = {},
+                     const std::vector<double> &capacity = {});
+
+    static const Measure &
+    uniform(const Shape<dim> &shape);
+
+    /** Of a point of the cell or a face that has this weight in its rule. */
+    double
+    weight(const Coordinates<dim> &x, const double in_rule) const
+    {
+      return in_rule * density(x);
+    }
+
+    /** It is exact for a constant. */
+    double
+    mean(const Unknowns<dim> &u) const;
+
+    /** The polynomial that has the given products with the basis. */
+    Unknowns<dim>
+    apply_inverse_mass(const Unknowns<dim> &moments) const;
+
+    const Shape<dim> &shape;
+
+    /** The integral of u = 1. */
+    double total = 0.;
+
+    /** The products of the basis functions. */
+    SmallMatrix<n_nodes<dim>> mass = {};
+
+    /** Those of the function 1 and the coordinates, for the step limit. */
+    SmallMatrix<dim + 1>                     linear_mass = {};
+    std::array<AffineFunction<dim>, dim + 1> orthonormal_linears;
+
+  private:
+    void
+    add_point(const typename Shape<dim>::Point &point, const double share);
+
+    void
+    invert();
+
+    AffineFunction<dim>       density;
+    SmallMatrix<n_nodes<dim>> inverse_mass = {};
+
+    /** Each basis function's mean. */
+    Unknowns<dim> means = {};
+
+    /** The unknown that the others are measured from in a mean. */
+    unsigned int base = 0;
+  };
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,52 @@
+#ifndef ddg_stage_stage_parts_h
+#define ddg_stage_stage_parts_h
+
+#include "analysis/boundary_range.h"
+#include "stage_engine.h"
+#include "velocity/velocity_sampler.h"
+
+namespace DDG::internal
+{
+  /**
+   * What a Stage shares with the integrators: its problem, its table of cells,
+   * and an engine that it keeps supplied with the equation's velocity.
+   */
+  template <int dim>
+  class StageParts final : public Discretization
+  {
+  public:
+    StageParts(const Problem<dim>  &problem,
+               const OperatorType   type,
+               const InstructionSet instruction_set);
+
+    /**
+     * The values that a stage from @p u at @p time will meet. Throws if @p u or
+     * the mesh no longer fit.
+     */
+    Interval
+    range_of(const SolutionVector &u, const double time) const;
+
+    Enforcement
+    enforcement(const double time, const Interval &range) const override;
+
+    BoundsReport
+    run(const StageRequest &request) override;
+
+    const MassRates &
+    mass_rates() const override
+    {
+      return engine->mass_rates();
+    }
+
+    const Problem<dim>                          problem;
+    const std::shared_ptr<const CellTable<dim>> table;
+    const BoundaryRange<dim>                    boundary_range;
+    std::unique_ptr<StageEngine<dim>>           engine;
+    mutable VelocitySampler<dim>                velocity{problem, table};
+
+  private:
+    std::uint64_t engines_velocity_version = 0;
+  };
+} // namespace DDG::internal
+
+#endif

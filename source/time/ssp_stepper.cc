@@ -1,0 +1,69 @@
+#include "ssp_stepper.h"
+
+#include <ddg/exceptions.h>
+#include <ddg/scheme/stage_update.h>
+
+namespace DDG::internal
+{
+  SSPScheme
+  ssp_scheme(const TimeMethod method)
+  {
+    const std::unique_ptr<Stepper> stepper = make_stepper(method);
+    const auto *ssp = dynamic_cast<const SSPStepper *>(stepper.get());
+    AssertThrow(
+      ssp != nullptr,
+      ExcInvalidInput(
+        "SSPRungeKutta takes only the strong-stability-preserving methods."));
+    return ssp->scheme;
+  }
+
+  StepOutcome
+  SSPStepper::try_step(Discretization &space, const StepRequest &request)
+  {
+    const double step       = request.end - request.begin,
+                 euler_step = step / scheme.reach;
+    const auto time_at      = [&](const double share) {
+      return share == 1. ? request.end : request.begin + share * step;
+    };
+
+    StepOutcome outcome{{}, 0, request.slot};
+    for (const SSPStage &stage : scheme.stages)
+      {
+        const unsigned int source    = outcome.slot;
+        const double       violation = outcome.report.violation;
+
+        // A source may lead out of the range within one step.
+        Enforcement bounds =
+          space.enforcement(time_at(stage.result_time), request.range);
+        const Interval values =
+          bounds.limit ? hull(request.range, outcome.reached) : request.range;
+        bounds.round_off = request.leniency * round_off(values);
+        outcome.slot     = request.spare_slot(outcome.n_stages++ % 2);
+
+        // A plain Euler step need not read the old solution.
+        outcome.report = space.run({stage.weight == 1. ? source : request.slot,
+                                    source,
+                                    outcome.slot,
+                                    stage.weight,
+                                    time_at(stage.time),
+                                    euler_step,
+                                    values,
+                                    bounds});
+        outcome.report.violation =
+          std::max(outcome.report.violation, violation);
+        if (!outcome.report.succeeded())
+          break;
+        outcome.reached = hull(outcome.reached, outcome.report.range);
+
+        const MassRates &rates   = space.mass_rates();
+        const auto       advance = [&](double &sum, const double rate) {
+          sum = combine(0., sum, rate, stage.weight, euler_step);
+        };
+        outcome.added.inflow.resize(rates.inflow.size(), 0.);
+        for (std::size_t b = 0; b < rates.inflow.size(); ++b)
+          advance(outcome.added.inflow[b], rates.inflow[b]);
+        advance(outcome.added.source, rates.source);
+      }
+    return outcome;
+  }
+} // namespace DDG::internal
