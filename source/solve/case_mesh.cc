@@ -30,7 +30,7 @@ namespace DDG::internal
       MPI_Comm neighbors = MPI_COMM_NULL;
       world.check();
       MPI_Comm_split_type(
-        world.communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &neighbors);
+        world.mpi_comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &neighbors);
       const double share = double(Communicator(neighbors).size) / world.size;
       MPI_Comm_free(&neighbors);
       return share;
