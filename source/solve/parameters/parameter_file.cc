@@ -24,9 +24,17 @@ namespace DDG::internal
     }
   } // namespace
 
-  ParameterFile::ParameterFile()
-    : names(declare_entries(handler))
+  void
+  ParameterFile::declare(const std::string                   &section,
+                         const std::string                   &entry,
+                         const std::string                   &default_text,
+                         const dealii::Patterns::PatternBase &pattern,
+                         const std::string                   &description)
   {
+    handler.enter_subsection(section);
+    handler.declare_entry(entry, default_text, pattern, description);
+    handler.leave_subsection();
+    names[section].push_back(entry);
   }
 
   void
@@ -101,27 +109,7 @@ namespace DDG::internal
         open_section.clear();
       }
     else if (keyword == "set")
-      {
-        const std::size_t equals = rest.find('=');
-        AssertThrow(
-          equals != std::string::npos,
-          ExcInvalidInput(
-            "", place, ": this does not have the form \"set Entry = value\"."));
-
-        const std::string entry =
-          find_entry(open_section, trim(rest.substr(0, equals)), place);
-        if (const auto earlier = places.find(open_section + '/' + entry);
-            earlier != places.end() &&
-            earlier->second.rfind(file.string() + ", line", 0) == 0)
-          warnings.push_back(
-            Exception("",
-                      place,
-                      ": ",
-                      entry,
-                      " is set a second time. This value counts.")
-              .message());
-        assign(open_section, entry, trim(rest.substr(equals + 1)), place);
-      }
+      parse_assignment(rest, file, place);
     else if (keyword == "include")
       {
         AssertThrow(
@@ -143,6 +131,29 @@ namespace DDG::internal
         ": ",
         quote(statement),
         " does not start with \"set\", \"subsection\", \"end\" or \"#\".");
+  }
+
+  void
+  ParameterFile::parse_assignment(const std::string           &assignment,
+                                  const std::filesystem::path &file,
+                                  const std::string           &place)
+  {
+    const std::size_t equals = assignment.find('=');
+    AssertThrow(
+      equals != std::string::npos,
+      ExcInvalidInput(
+        "", place, ": this does not have the form \"set Entry = value\"."));
+
+    const std::string entry =
+      find_entry(open_section, trim(assignment.substr(0, equals)), place);
+    if (const auto earlier = places.find(open_section + '/' + entry);
+        earlier != places.end() &&
+        earlier->second.rfind(file.string() + ", line", 0) == 0)
+      warnings.push_back(
+        Exception(
+          "", place, ": ", entry, " is set a second time. This value counts.")
+          .message());
+    assign(open_section, entry, trim(assignment.substr(equals + 1)), place);
   }
 
   std::string
@@ -182,6 +193,9 @@ namespace DDG::internal
     for (const auto &[home, entries] : names)
       for (const std::string &entry : entries)
         homes[all.emplace_back(entry)] = home;
+    if (!section.empty())
+      for (const std::string &entry : names.at(section))
+        homes[entry] = section;
 
     const std::string nearest = nearest_name(given, all);
     throw ExcInvalidInput(

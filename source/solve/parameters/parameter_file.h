@@ -1,9 +1,9 @@
 #ifndef ddg_solve_parameters_parameter_file_h
 #define ddg_solve_parameters_parameter_file_h
 
-#include <filesystem>
+#include <deal.II/base/parameter_handler.h>
 
-#include "parameter_entries.h"
+#include <filesystem>
 
 namespace DDG::internal
 {
@@ -18,16 +18,21 @@ namespace DDG::internal
   };
 
   /**
-   * Fills a ParameterHandler from deal.II's format. Its own parser would not
+   * The text of each entry, as a file and the command line have set it.
+   *
+   * A ParameterHandler keeps the values, checks their patterns and prints them.
+   * deal.II's format is parsed here, because the handler's own parser would not
    * take another letter case, name the nearest entry, or remember a line.
    */
   class ParameterFile
   {
-    // The names are declared in it.
-    dealii::ParameterHandler handler;
-
   public:
-    ParameterFile();
+    void
+    declare(const std::string                   &section,
+            const std::string                   &entry,
+            const std::string                   &default_text,
+            const dealii::Patterns::PatternBase &pattern,
+            const std::string                   &description);
 
     void
     parse(const std::filesystem::path &file, const unsigned int depth = 0);
@@ -49,7 +54,7 @@ namespace DDG::internal
     std::string
     print();
 
-    const EntryNames         names;
+    /** What parse() has accepted, but may be a slip. */
     std::vector<std::string> warnings;
 
   private:
@@ -58,6 +63,12 @@ namespace DDG::internal
                     const std::filesystem::path &file,
                     const std::string           &place,
                     const unsigned int           depth);
+
+    /** @p assignment has the form `Entry = value`. */
+    void
+    parse_assignment(const std::string           &assignment,
+                     const std::filesystem::path &file,
+                     const std::string           &place);
 
     std::string
     find_section(const std::string &given, const std::string &place) const;
@@ -72,6 +83,10 @@ namespace DDG::internal
            const std::string &entry,
            const std::string &value,
            const std::string &place);
+
+    dealii::ParameterHandler handler;
+    /** The entries' names, by section. */
+    std::map<std::string, std::vector<std::string>> names;
 
     std::string open_section;
     /** Where each Section/Entry was set. */

@@ -20,6 +20,7 @@ namespace DDG::internal
 
   /**
    * A parameter file's content. Formulas stay text until the mesh is known.
+   * The files in sections/ say which entry fills each member.
    */
   struct Parameters
   {

@@ -1,0 +1,33 @@
+#include "sections.h"
+
+namespace DDG::internal
+{
+  void
+  declare_boundary_section(EntryList &entries, Parameters &p)
+  {
+    entries.start_section("Boundary");
+
+    entries
+      .add("Dirichlet",
+           "The value of u, in `x`, `y`, `t`, on boundaries by name or number, "
+           "such as `left: 1; default: 0`. Only here may flow enter. Each "
+           "boundary that is not periodic needs exactly one condition, and "
+           "`default` stands for all that are not named.")
+      .as_text(p.dirichlet);
+
+    entries
+      .add("Neumann",
+           "The inward diffusive flux A grad u . n, such as `outlet: 0`. Flow "
+           "leaves freely.")
+      .as_text(p.neumann);
+
+    entries
+      .add("Robin",
+           "`kappa; g`, for the inward diffusive flux A grad u . n = kappa (g "
+           "- u) with kappa >= 0, such as `top: 2; 20`.")
+      .as_text(p.robin);
+
+    entries.add("Wall", "Boundaries that nothing crosses: `top, bottom`.")
+      .as_text(p.wall);
+  }
+} // namespace DDG::internal

@@ -1,0 +1,176 @@
+#include "sections.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    void
+    read_mesh_path(const EntryValue &value, Parameters &p)
+    {
+      const bool has_rectangle = !value.other("Mesh", "Rectangle").text.empty();
+      AssertThrow(
+        value.text.empty() == has_rectangle,
+        ExcInvalidInput(has_rectangle ?
+                          "Set either Mesh/File or Mesh/Rectangle, not both." :
+                          "Mesh/File is not set. Give a mesh file, or "
+                          "Mesh/Rectangle = 0, 0, 1, 1."));
+      if (!has_rectangle)
+        p.mesh_file = value.path();
+    }
+
+    std::string
+    mesh_path_from_output(const Parameters &p)
+    {
+      namespace fs = std::filesystem;
+      if (p.mesh_file.empty())
+        return "";
+
+      // A path that cannot be resolved is reported where it is opened.
+      std::error_code unresolved;
+      return fs::proximate(fs::absolute(p.mesh_file),
+                           fs::absolute(p.output_directory),
+                           unresolved)
+        .string();
+    }
+
+    double
+    rectangle_aspect(const Parameters &p)
+    {
+      const dealii::Tensor<1, 2> diagonal = p.rectangle[1] - p.rectangle[0];
+      return diagonal[0] / diagonal[1];
+    }
+
+    void
+    read_rectangle(const EntryValue &value, Parameters &p)
+    {
+      if (value.text.empty())
+        return;
+      const std::vector<double> x = value.numbers(4);
+      p.rectangle                 = {{{x[0], x[1]}, {x[2], x[3]}}};
+      value.require(x[0] < x[2] && x[1] < x[3] &&
+                      std::isfinite(rectangle_aspect(p)),
+                    " must be x0, y0, x1, y1, with x0 < x1 and y0 < y1.");
+    }
+
+    std::vector<double>
+    automatic_subdivisions(const double aspect)
+    {
+      std::vector<double> n = {16. * std::sqrt(aspect),
+                               16. / std::sqrt(aspect)};
+      for (double &count : n)
+        count = std::clamp(std::round(count), 2., 128.);
+      return n;
+    }
+
+    void
+    read_subdivisions(const EntryValue &value, Parameters &p)
+    {
+      if (!p.mesh_file.empty())
+        return value.require(
+          value.is("auto"),
+          " is for Mesh/Rectangle. For a file, use Mesh/Refinements.");
+
+      const std::vector<double> n =
+        value.is("auto") ? automatic_subdivisions(rectangle_aspect(p)) :
+                           value.numbers(2);
+      for (unsigned int d = 0; d < 2; ++d)
+        {
+          value.require(n[d] >= 1. && n[d] <= 1e9 && n[d] == std::floor(n[d]),
+                        " must be whole numbers from 1 to 1e9.");
+          p.subdivisions[d] = static_cast<unsigned int>(n[d]);
+        }
+    }
+
+    void
+    read_shift(const EntryValue &value, Parameters &p)
+    {
+      const std::vector<double> x = value.numbers(2);
+      p.shift                     = {x[0], x[1]};
+    }
+  } // namespace
+
+  void
+  declare_mesh_section(EntryList &entries, Parameters &p)
+  {
+    entries.start_section("Mesh");
+
+    entries
+      .add("File",
+           "A plane mesh: Gmsh's `.msh`, or `.vtk`, `.vtu` or `.mphtxt`. See "
+           "docs/meshes.md. The path is relative to the parameter file. A "
+           "checkpoint is tied to the cells and not to the path.")
+      .as([&p](const EntryValue &value) { read_mesh_path(value, p); })
+      .recorded_as([&p]() { return mesh_path_from_output(p); })
+      .may_change_on_resume();
+
+    entries
+      .add("Rectangle",
+           "The corners `x0, y0, x1, y1`, in place of a file. Its boundaries "
+           "are `left`, `right`, `bottom` and `top`, or 1 to 4.")
+      .as([&p](const EntryValue &value) { read_rectangle(value, p); });
+
+    entries
+      .add("Subdivisions",
+           "How often the rectangle is divided in x and in y, such as `32, "
+           "16`. Each piece is two triangles or one quadrilateral. `auto` "
+           "gives about 256 squares.")
+      .as([&p](const EntryValue &value) { read_subdivisions(value, p); },
+          "auto");
+
+    entries.add("Scale", "Each point x becomes `Scale` x + `Shift`.")
+      .as_positive(p.scale, "1");
+
+    entries.add("Shift", "Two numbers that move the mesh after `Scale`.")
+      .as([&p](const EntryValue &value) { read_shift(value, p); }, "0, 0");
+
+    entries.add("Refinements", "How often each cell is split into four.")
+      .as_count(p.refinements, "0");
+
+    entries
+      .add("Periodic",
+           "A list, separated by commas. `x` or `y` pairs the faces at the "
+           "mesh's two extremes in that direction, `left: right` pairs two "
+           "boundaries by a translation or rotation, and `file` takes the "
+           "pairs from the mesh file. See docs/meshes.md#periodic-sides.")
+      .as_text(p.periodic);
+
+    entries
+      .add("Cells",
+           "`quadrilaterals` keeps the rectangle or a mesh of parallelograms "
+           "unsplit, and takes the `mesh-worker` operator. `auto` does so only "
+           "for `Adaptivity/Levels`. See docs/adaptivity.md.")
+      .as_choice(
+        p.has_quadrilaterals,
+        {{"auto", false}, {"triangles", false}, {"quadrilaterals", true}})
+      .afterwards([&p](const EntryValue &value) {
+        if (value.is("auto"))
+          p.has_quadrilaterals = p.adaptive_levels > 0;
+      });
+  }
+
+  void
+  declare_adaptivity_section(EntryList &entries, Parameters &p)
+  {
+    entries.start_section("Adaptivity");
+
+    entries
+      .add(
+        "Levels",
+        "How often a cell may be refined beyond `Mesh/Refinements`, where the "
+        "solution needs it. This takes quadrilaterals: see docs/adaptivity.md.")
+      .as_count(p.adaptive_levels, "0", 20)
+      .afterwards([&p](const EntryValue &value) {
+        value.require(
+          p.adaptive_levels == 0 || p.has_quadrilaterals,
+          " needs quadrilaterals: deal.II cannot coarsen triangles, "
+          "and p4est does not take them.\nSet Mesh/Cells to auto.");
+      });
+
+    entries
+      .add("Tolerance",
+           "A cell is refined where the jumps on its faces pass this share of "
+           "the solution's range, or a twentieth of the largest jump.")
+      .as_positive(p.adaptive_tolerance, "1e-3")
+      .may_change_on_resume();
+  }
+} // namespace DDG::internal

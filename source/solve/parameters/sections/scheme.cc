@@ -1,0 +1,116 @@
+#include "sections.h"
+
+namespace DDG::internal
+{
+  void
+  declare_bounds_section(EntryList &entries, Parameters &p)
+  {
+    entries.start_section("Bounds");
+
+    entries
+      .add("Limiter",
+           "Whether the bounds are enforced. With `false` they are only "
+           "measured against.")
+      .as_bool(p.scheme.limiter, "true");
+
+    entries
+      .add("Lower",
+           "`auto`, `none`, or an expression in `t`. `auto` is the least "
+           "initial, Dirichlet or Robin value so far if that holds, and "
+           "otherwise the nearest bound that does, or none. See "
+           "docs/method.md#when-the-bounds-hold.")
+      .as_text(p.lower_bound, "auto");
+
+    entries.add("Upper", "Like `Lower`, with the greatest value.")
+      .as_text(p.upper_bound, "auto");
+  }
+
+  void
+  declare_scheme_section(EntryList &entries, Parameters &p)
+  {
+    entries.start_section("Scheme");
+
+    entries
+      .add("Degree",
+           "The polynomial degree. `1` gives the second-order interior-penalty "
+           "method.")
+      .as_choice(p.degree, {{"2", 2}, {"1", 1}});
+
+    entries
+      .add("Variant",
+           "The direct DG method. `original` and `nonsymmetric` lose order on "
+           "fine meshes.")
+      .as_choice(p.scheme.variant,
+                 {{"interface-correction", Variant::interface_correction},
+                  {"original", Variant::original},
+                  {"symmetric", Variant::symmetric},
+                  {"nonsymmetric", Variant::nonsymmetric}});
+
+    entries
+      .add("Beta0",
+           "The weight of the jump in the diffusive flux. Below about 3 the "
+           "scheme is unstable.")
+      .as_positive(p.scheme.beta0, "5");
+
+    entries.add("Beta1", "The weight of the jump in the second derivative.")
+      .as_positive(p.scheme.beta1, "0.125");
+
+    entries
+      .add(
+        "Face length",
+        "The length in the diffusive flux. `midpoint` and `ray` are the "
+        "paper's, and need shorter steps. With the limiter on, they need betas "
+        "in their theorems' ranges, and `midpoint` a constant `Diffusion`.")
+      .as_choice(p.scheme.face_length,
+                 {{"height", FaceLength::height},
+                  {"midpoint", FaceLength::midpoint},
+                  {"ray", FaceLength::ray}});
+
+    entries
+      .add("Contrast cap",
+           "A face sees at most this multiple of the least diffusivity in each "
+           "of its cells. It is 1 or more, or `0` to turn the cap off. See "
+           "docs/method.md#the-contrast-cap.")
+      .as_number(p.scheme.contrast_cap, "2");
+
+    entries
+      .add("Operator",
+           "`fused` is the SIMD kernel. The others give the same result far "
+           "more slowly. Quadrilaterals always take `mesh-worker`.")
+      .as_choice(p.operator_type,
+                 {{"fused", OperatorType::fused},
+                  {"mesh-worker", OperatorType::mesh_worker},
+                  {"matrix-free", OperatorType::matrix_free}})
+      .afterwards([&p](const EntryValue &) {
+        if (p.has_quadrilaterals)
+          p.operator_type = OperatorType::mesh_worker;
+      })
+      .may_change_on_resume();
+
+    entries
+      .add("Slope limiter",
+           "`tvb` removes oscillations that lie inside the bounds. It works "
+           "with or without `Bounds/Limiter`.")
+      .as_choice(p.scheme.slope_limiter, {{"none", false}, {"tvb", true}});
+
+    entries
+      .add("TVB gamma",
+           "A slope may be this multiple of that between the cell means. It is "
+           "1 or more.")
+      .as_number(p.scheme.tvb.gamma, "1.5");
+
+    entries
+      .add("TVB M",
+           "Increments below M times the cell's diameter squared are left "
+           "alone. M has the units of u over length squared.")
+      .as_number(p.scheme.tvb.M, "5");
+
+    entries
+      .add("Poisson tolerance",
+           "The relative residual to which the vorticity model finds its "
+           "stream function. `auto` ties it to the discretisation error: see "
+           "docs/method.md#navier-stokes.")
+      .as_positive_or_word(p.poisson_tolerance, "auto", "1e-8")
+      .may_change_on_resume();
+  }
+} // namespace DDG::internal

@@ -1,0 +1,24 @@
+#ifndef ddg_solve_parameters_sections_sections_h
+#define ddg_solve_parameters_sections_sections_h
+
+#include "solve/parameters/entry_list.h"
+#include "solve/parameters/parameters.h"
+
+namespace DDG::internal
+{
+  /**
+   * A function that adds the entries of one subsection, and ties them to
+   * members of @p p. Users' files depend on the names, so none may change.
+   *
+   * After a change to one, build ddg-solve and run
+   * tests/solve/test_parameter_reference.py as a script. It writes the tables
+   * of docs/parameters.md anew.
+   */
+  using DeclareSection = void(EntryList &entries, Parameters &p);
+
+  DeclareSection declare_mesh_section, declare_equation_section,
+    declare_boundary_section, declare_bounds_section, declare_scheme_section,
+    declare_time_section, declare_adaptivity_section, declare_output_section;
+} // namespace DDG::internal
+
+#endif
