@@ -39,8 +39,8 @@ namespace
                     round > 0);
             check_close("the mass does not", space.mass(u), mass, 1e-14);
             check_at_most("and the bounds hold",
-                          std::max(bounds.lower - extrema.lower,
-                                   extrema.upper - bounds.upper) /
+                          max_of(bounds.lower - extrema.lower,
+                                 extrema.upper - bounds.upper) /
                             bounds.upper,
                           1e-14);
           }

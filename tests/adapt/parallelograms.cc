@@ -33,7 +33,7 @@ namespace
         values.reinit(cell);
         values.get_function_values(u, samples);
         for (const double value : samples)
-          range = DDG::internal::hull(range, value);
+          range = {min_of(range.lower, value), max_of(range.upper, value)};
       }
     return range;
   }
@@ -48,21 +48,18 @@ namespace
     const SolutionVector start = space.rough_data(bounds);
     SolutionVector       u     = start;
     integrator.advance(
-      u,
-      0.,
-      12. * std::min(1e-2, StepLimit<2>(problem).bound_limit(bounds, 0.)));
+      u, 0., 12. * min_of(1e-2, StepLimit<2>(problem).bound_limit(bounds, 0.)));
 
     const TimeStatistics &totals = integrator.statistics();
-    const Interval        extrema =
-      DDG::internal::hull(sampled_extrema(space.dof_handler, u),
-                          compute_extrema(space.dof_handler, u));
-    const double size = std::max(-bounds.lower, bounds.upper);
-    check_at_most("the polynomials stay within the bounds",
-                  std::max({bounds.lower - extrema.lower,
-                            extrema.upper - bounds.upper,
-                            totals.worst_bound_violation}) /
-                    size,
-                  1e-14);
+    const double          size   = max_of(-bounds.lower, bounds.upper);
+    for (const Interval &extrema : {sampled_extrema(space.dof_handler, u),
+                                    compute_extrema(space.dof_handler, u)})
+      check_at_most("the polynomials stay within the bounds",
+                    max_of(bounds.lower - extrema.lower,
+                           extrema.upper - bounds.upper,
+                           totals.worst_bound_violation) /
+                      size,
+                    1e-14);
     check_at_least(
       "the solution has moved", relative_difference(u, start), 1e-4);
     check_at_most("the budget closes",
@@ -147,11 +144,11 @@ namespace
                        sampled = sampled_extrema(space.dof_handler, u);
         check_at_most(
           "no sample lies beyond the extrema",
-          std::max(exact.lower - sampled.lower, sampled.upper - exact.upper),
+          max_of(exact.lower - sampled.lower, sampled.upper - exact.upper),
           1e-14);
         check_at_most(
           "and some come close",
-          std::max(sampled.lower - exact.lower, exact.upper - sampled.upper),
+          max_of(sampled.lower - exact.lower, exact.upper - sampled.upper),
           2e-2);
       }
   }
@@ -221,12 +218,13 @@ namespace
                                   const LinearFunction &a,
                                   const LinearFunction &b) {
           auto [loss, mean, gains]         = drain(cell, a, b);
-          fastest                          = std::max(fastest, loss / mean);
-          const double scale               = gains.linfty_norm();
+          fastest                          = max_of(fastest, loss / mean);
+          const double scale               = max_norm(gains);
           gains[cell->active_cell_index()] = 0.;
-          check_at_least("non-negative data never drain another cell",
-                         *std::min_element(gains.begin(), gains.end()),
-                         -1e-9 * scale - 1e-12);
+          for (const double gain : gains)
+            check_at_least("non-negative data never drain another cell",
+                           gain,
+                           -1e-9 * scale - 1e-12);
         };
 
         for (const auto &cell : space.dof_handler.active_cell_iterators())

@@ -155,10 +155,10 @@ namespace
     check_close(
       "Burgers is slowest at the lower end", burgers.lower, -2.8, 1e-10);
     check_close("and fastest at the upper", burgers.upper, 5.6, 1e-10);
-    check_at_most(
-      "and still across its direction",
-      magnitude(normal_speeds("u^2; u^2", {-1., 2.}, M_SQRT1_2, -M_SQRT1_2)),
-      1e-10);
+    const Interval across =
+      normal_speeds("u^2; u^2", {-1., 2.}, M_SQRT1_2, -M_SQRT1_2);
+    for (const double speed : {across.lower, across.upper})
+      check_at_most("and still across its direction", std::abs(speed), 1e-10);
     check_close("Buckley-Leverett is fastest inside",
                 normal_speeds("u^2/(u^2 + (1-u)^2); 0", {0., 1.}, 1., 0.).upper,
                 2.,

@@ -234,11 +234,10 @@ namespace
     double step = integrator.propose_step(u, 0., 1.);
     for (unsigned int k = 0; k < 3; ++k)
       {
-        check_at_most(
-          "the operators follow each update",
-          std::max(relative_difference(fused(0., u), expected),
-                   relative_difference(matrix_free(0., u), expected)),
-          1e-10);
+        check_at_most("the operators follow each update",
+                      max_of(relative_difference(fused(0., u), expected),
+                             relative_difference(matrix_free(0., u), expected)),
+                      1e-10);
         check_close("and so does the step",
                     integrator.propose_step(u, 0., 1.),
                     step,

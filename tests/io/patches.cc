@@ -42,11 +42,11 @@ namespace
           check_close("the means", data(1, 0), mean, 1e-6);
           if (cell->center().distance(dip) > 0.15)
             check("no mark where the limiter rested", data(2, 0) == 0.F);
-          largest_change = std::max<double>(largest_change, data(2, 0));
+          largest_change = max_of(largest_change, data(2, 0));
         }
       check_close("its largest change",
                   largest_change,
-                  relative_difference(u, unlimited) * unlimited.linfty_norm(),
+                  relative_difference(u, unlimited) * max_norm(unlimited),
                   1e-6);
     };
 
@@ -71,7 +71,7 @@ namespace
 
         integrator.advance(u, 0., 0.);
         check_at_most("each call starts a new account",
-                      stage.limiter_changes().linfty_norm(),
+                      max_norm(stage.limiter_changes()),
                       1e-15);
       }
   }

@@ -27,7 +27,7 @@ namespace
     double lowest = HUGE_VAL;
     for (const auto &cell : space.dof_handler.active_cell_iterators())
       for (const double value : internal::CellDofs(cell).read(u).midpoint)
-        lowest = std::min(lowest, value);
+        lowest = min_of(lowest, value);
     return lowest;
   }
 

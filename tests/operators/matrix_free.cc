@@ -105,9 +105,8 @@ namespace
 
         for (double &value : u)
           value += 2. * (setup.base.bounds.upper - setup.base.bounds.lower);
-        check("a stray mean is reported",
-              !limiter.cell_operation(shared.data, u, {0, 1}, scratch, 1)
-                 .succeeded());
+        report = limiter.cell_operation(shared.data, u, {0, 1}, scratch, 1);
+        check("a stray mean is reported", report.finite && !report.succeeded());
       }
   }
 

@@ -58,7 +58,7 @@ namespace
 
         SolutionVector result;
         op.apply(result, space.project("y^2"), 0.);
-        check_at_most("nothing moves along a band", result.linfty_norm(), 1e-9);
+        check_at_most("nothing moves along a band", max_norm(result), 1e-9);
       }
   }
 

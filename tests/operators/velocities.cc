@@ -83,8 +83,7 @@ namespace
                   35e-14);
     check_close("and the mass", space.mass(u), mass, 1e-13);
     check("and a constant stays constant",
-          FusedOperator<2>(problem)(0., space.project("32.1")).linfty_norm() ==
-            0.);
+          max_norm(FusedOperator<2>(problem)(0., space.project("32.1"))) == 0.);
 
     // A shear flow that has a divergence once it is interpolated. The crests
     // stay
@@ -170,7 +169,7 @@ namespace
 
     FunctionEquation<2> velocity, flux;
     velocity.set_velocity([](const Point<2> &, const double t) {
-      return Point<2>(std::max(t - 0.5, 0.), 0.);
+      return Point<2>(max_of(t - 0.5, 0.), 0.);
     });
     flux.set_flux([](const double u) { return Point<2>(u * u, 0.); });
     for (const FunctionEquation<2> *equation : {&velocity, &flux})

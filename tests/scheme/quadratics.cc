@@ -32,7 +32,7 @@ namespace
           for (unsigned int f = 0; f < 3; ++f)
             value += u.vertex[f] * l[f] * (2. * l[f] - 1.) +
                      4. * u.midpoint[f] * l[f] * l[next(f)];
-          range.include(value);
+          range = {min_of(range.lowest, value), max_of(range.highest, value)};
         }
     return range;
   }
@@ -98,7 +98,7 @@ namespace
 
         const Range<double> after = sampled_extrema(u);
         const double        room =
-          std::min(after.lowest - bounds.lower, bounds.upper - after.highest);
+          min_of(after.lowest - bounds.lower, bounds.upper - after.highest);
         check_at_least("the polynomial is within the bounds", room, -1e-15);
         if (u.vertex[0] != before.vertex[0])
           check_at_most("a limited one touches a bound", room, 2e-4);

@@ -1,5 +1,6 @@
 import csv
 import json
+import math
 import os
 import subprocess
 from pathlib import Path
@@ -12,6 +13,9 @@ CASES = ROOT / "examples" / "cases"
 PROGRAM = Path(os.environ.get("DDG_SOLVE", ROOT / "build/bin/ddg-solve"))
 
 IS_DEBUG = PROGRAM.name.endswith("debug")
+
+# The keys of summary.json that are null if nothing sets a limit.
+UNLIMITED = {"lower_bound", "upper_bound", "first_time_step", "last_time_step"}
 
 # For the few runs that are too long for deal.II's debug library.
 release_only = pytest.mark.skipif(IS_DEBUG, reason="slow in the debug flavour")
@@ -37,6 +41,12 @@ def execute(*command):
                           errors="replace", timeout=300, check=False)
 
 
+def finite(text):
+    """A number that is fit for max() and min(), which may drop a NaN."""
+    assert math.isfinite(float(text)), f"{text} is not finite"
+    return float(text)
+
+
 class Run:
     """One finished run of ddg-solve."""
 
@@ -49,13 +59,19 @@ class Run:
 
     @property
     def summary(self):
-        return json.loads((self.directory / "summary.json").read_text(),
-                          parse_constant=pytest.fail)
+        """Only a failed run has null for a result: two would be equal."""
+        summary = json.loads((self.directory / "summary.json").read_text(),
+                             parse_constant=pytest.fail)
+        if summary["status"] != "failed":
+            members = [*summary.items(), *summary.get("inflow", {}).items()]
+            nulls = {key for key, value in members if value is None}
+            assert not nulls - UNLIMITED, "these are not finite"
+        return summary
 
     @property
     def outputs(self):
         index = ElementTree.parse(self.directory / "solution.pvd")
-        return {float(entry.get("timestep")):
+        return {finite(entry.get("timestep")):
                 self.directory / entry.get("file")
                 for entry in index.iter("DataSet")}
 
@@ -64,7 +80,7 @@ class Run:
         with open(self.directory / "budget.csv", newline="",
                   encoding="utf-8") as file:
             rows = list(csv.DictReader(file))
-        return {name: [float(row[name]) for row in rows] for name in rows[0]}
+        return {name: [finite(row[name]) for row in rows] for name in rows[0]}
 
     def balanced(self):
         """Succeeded, within its bounds, and with all mass accounted for."""

@@ -51,7 +51,7 @@ namespace
                              const InstructionSet set) {
           Stage<2>       stage(problem, type, set);
           SolutionVector result;
-          stage.apply(result, u, u, 1., time, std::min(step, 1e-3), time);
+          stage.apply(result, u, u, 1., time, min_of(step, 1e-3), time);
           return std::pair(result, stage.limiter_changes());
         };
         const auto composed =
@@ -64,7 +64,7 @@ namespace
                           1e-10);
             fused.second -= composed.second;
             check_at_most("and the same account of the limiters",
-                          fused.second.linfty_norm() / u.linfty_norm(),
+                          max_norm(fused.second) / max_norm(u),
                           1e-10);
           }
       }
@@ -82,7 +82,7 @@ namespace
                                   seed % 11 == 1 ? OperatorType::mesh_worker :
                                                    OperatorType::fused;
         const double       step =
-          std::min(1e-2, StepLimit<2>(setup.problem()).bound_limit(bounds, 0.));
+          min_of(1e-2, StepLimit<2>(setup.problem()).bound_limit(bounds, 0.));
         TimeSettings settings;
         if (type != OperatorType::fused)
           settings.fixed_step = 0.3 * step;
@@ -96,10 +96,10 @@ namespace
         const TimeStatistics &totals  = integrator.statistics();
         const Interval        extrema = compute_extrema(space.dof_handler, u);
         check_at_most("the bounds hold",
-                      std::max({bounds.lower - extrema.lower,
-                                extrema.upper - bounds.upper,
-                                totals.worst_bound_violation}) /
-                        std::max(-bounds.lower, bounds.upper),
+                      max_of(bounds.lower - extrema.lower,
+                             extrema.upper - bounds.upper,
+                             totals.worst_bound_violation) /
+                        max_of(-bounds.lower, bounds.upper),
                       1e-14);
         check_at_most("with no step redone", double(totals.rejected_steps), 0.);
         check_at_most("the budget closes",

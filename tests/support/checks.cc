@@ -60,6 +60,14 @@ namespace DDG::testing
     return known_tests().emplace(name, test).second;
   }
 
+  std::set<unsigned int>
+  sampled_seeds(const unsigned int end, std::set<unsigned int> rare)
+  {
+    for (unsigned int seed = 0; seed < end; seed += seed_stride)
+      rare.insert(seed);
+    return rare;
+  }
+
   void
   set_context(const std::string &context)
   {

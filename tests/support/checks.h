@@ -3,7 +3,9 @@
 
 #include <ddg/exceptions.h>
 
+#include <cmath>
 #include <functional>
+#include <set>
 #include <string>
 
 /**
@@ -23,13 +25,55 @@ namespace DDG::testing
 
   /**
    * What a loop over seeds steps by. deal.II's debug library is twenty times
-   * slower, so a sample of them has to do there.
+   * slower, so a sample of them has to do there. A choice that a test makes
+   * by `seed % n` needs an n that is no multiple of 7, or the sample meets
+   * only one of the options.
    */
 #ifdef DEBUG
   inline constexpr unsigned int seed_stride = 7;
 #else
   inline constexpr unsigned int seed_stride = 1;
 #endif
+
+  /**
+   * Every seed_stride-th seed below @p end, and those @p rare ones that bring
+   * a case which the sample would otherwise miss.
+   */
+  std::set<unsigned int>
+  sampled_seeds(const unsigned int end, std::set<unsigned int> rare);
+
+  // Every check below fails on NaN. But std::max(), std::min() and deal.II's
+  // maximum norms drop a NaN before it gets there, so tests use these instead.
+
+  /** The greatest argument, or NaN if any is. */
+  template <typename... Numbers>
+  double
+  max_of(double greatest, const Numbers... others)
+  {
+    for (const double value : {double(others)...})
+      if (std::isnan(value) || value > greatest)
+        greatest = value;
+    return greatest;
+  }
+
+  /** The least argument, or NaN if any is. */
+  template <typename... Numbers>
+  double
+  min_of(const double first, const Numbers... others)
+  {
+    return -max_of(-first, -double(others)...);
+  }
+
+  /** The largest absolute entry on this rank, or NaN if any entry is. */
+  template <typename VectorType>
+  double
+  max_norm(const VectorType &vector)
+  {
+    double norm = 0.;
+    for (const double entry : vector)
+      norm = max_of(norm, std::abs(entry));
+    return norm;
+  }
 
   /** Names the case in the messages of failed checks from here on. */
   void

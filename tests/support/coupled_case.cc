@@ -124,7 +124,7 @@ namespace DDG::testing
                 DDG::internal::corners_of(base.space.mapping, cell), f)
                 .normal;
             const bool may_enter = terms.velocity_type != VelocityType::none &&
-                                   std::min(n[0], n[1]) < 0.;
+                                   min_of(n[0], n[1]) < 0.;
             const unsigned int id = base.random.below(may_enter ? 2 : 4);
 
             cell->face(f)->set_boundary_id(

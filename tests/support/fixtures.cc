@@ -168,10 +168,8 @@ namespace DDG::testing
   {
     double difference = 0.;
     for (unsigned int i = 0; i < u.size(); ++i)
-      if (!(std::abs(u(i) - reference(i)) <= difference) &&
-          !std::isnan(difference))
-        difference = std::abs(u(i) - reference(i));
-    return difference / reference.linfty_norm();
+      difference = max_of(difference, std::abs(u(i) - reference(i)));
+    return difference / max_norm(reference);
   }
 
   SolutionVector

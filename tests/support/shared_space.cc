@@ -184,10 +184,10 @@ namespace DDG::testing
           {
             const double gap = std::abs(u(cell->dof_index(i)) -
                                         reference(other->second.begin()[i]));
-            largest = std::isnan(gap) ? HUGE_VAL : std::max(largest, gap);
+            largest = std::isnan(gap) ? HUGE_VAL : max_of(largest, gap);
           }
     return Utilities::MPI::max(largest, triangulation->get_communicator()) /
-           reference.linfty_norm();
+           max_norm(reference);
   }
 
   RefinedEquation::RefinedEquation(const Equation<2> &coarse,

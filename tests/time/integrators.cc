@@ -31,10 +31,10 @@ namespace
     const auto [lower, upper] = setup.bounds;
     const Interval extrema    = compute_extrema(setup.space.dof_handler, u);
     check_at_most("the polynomials stay within the bounds",
-                  std::max({lower - extrema.lower,
-                            extrema.upper - upper,
-                            integrator.statistics().worst_bound_violation}) /
-                    std::max(-lower, upper),
+                  max_of(lower - extrema.lower,
+                         extrema.upper - upper,
+                         integrator.statistics().worst_bound_violation) /
+                    max_of(-lower, upper),
                   1e-14);
     check("the unknowns do so exactly",
           std::all_of(u.begin(), u.end(), [&](const double v) {

@@ -213,13 +213,14 @@ namespace
     u *= -1.;
     SparseDirectUMFPACK().solve(m.stiffness, u);
     const ScalarFunctionFromFunctionObject<2> exact([&](const Point<2> &x) {
-      return std::min(x[0], interface + (x[0] - interface) / 1000.);
+      return min_of(x[0], interface + (x[0] - interface) / 1000.);
     });
-    check_at_most(
-      "a steady solve finds the exact kink",
-      compute_difference(space.mapping, dof_handler, as_solution(u), exact)
-        .linfty,
-      1e-10);
+    // The maximum norm alone would pass over NaN.
+    const Norms error =
+      compute_difference(space.mapping, dof_handler, as_solution(u), exact);
+    check_at_most("a steady solve finds the exact kink",
+                  max_of(error.linfty, error.l2),
+                  1e-10);
   }
 
   DDG_TEST(explicit_methods)

@@ -42,13 +42,12 @@ namespace
       integrator.advance(
         u,
         0.,
-        end > 0. ?
-          end :
-          (type == OperatorType::fused ? 20. : 2.) *
-            std::min(1e-2, StepLimit<2>(problem).bound_limit(data, 0.)));
+        end > 0. ? end :
+                   (type == OperatorType::fused ? 20. : 2.) *
+                     min_of(1e-2, StepLimit<2>(problem).bound_limit(data, 0.)));
       statistics = integrator.statistics();
-      limited    = Utilities::MPI::max(stage.limiter_changes().linfty_norm(),
-                                    communicator);
+      limited =
+        Utilities::MPI::sum(max_norm(stage.limiter_changes()), communicator);
     }
 
     unsigned int    refinements;
@@ -89,7 +88,7 @@ namespace
                     0.);
 
     const double size =
-      alone.space.mass(alone.space.project("1")) * alone.u.linfty_norm();
+      alone.space.mass(alone.space.project("1")) * max_norm(alone.u);
     check_at_most(
       "the budgets agree",
       (std::abs(total(shared.statistics.inflow) -

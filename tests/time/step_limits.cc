@@ -142,16 +142,12 @@ namespace
         for (const Cell &cell : space.dof_handler.active_cell_iterators())
           for (const SolutionVector &u : worst_data(space, cell, unlimited))
             {
-              broken_below +=
-                stage.apply(result, u, u, 1., 0., 0.999 * limit, 0.)
-                    .succeeded() ?
-                  0 :
-                  1;
-              broken_above +=
-                stage.apply(result, u, u, 1., 0., 1.001 * limit, 0.)
-                    .succeeded() ?
-                  0 :
-                  1;
+              const BoundsReport below = stage.apply(
+                                   result, u, u, 1., 0., 0.999 * limit, 0.),
+                                 above = stage.apply(
+                                   result, u, u, 1., 0., 1.001 * limit, 0.);
+              broken_below += below.succeeded() ? 0 : 1;
+              broken_above += above.finite && !above.succeeded() ? 1 : 0;
             }
         check_at_most(
           "0.1% below the limit no data break the bounds", broken_below, 0);
@@ -186,8 +182,8 @@ namespace
         for (unsigned int i = 0; i < n; ++i)
           {
             const std::complex<double> z = step * matrix.eigenvalue(i);
-            radius                       = std::max(radius, std::abs(z) / step);
-            amplification                = std::max(
+            radius                       = max_of(radius, std::abs(z) / step);
+            amplification                = max_of(
               amplification, std::abs(1. + z * (1. + z * (0.5 + z / 6.))));
           }
         check_at_most(

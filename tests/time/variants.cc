@@ -122,9 +122,9 @@ namespace
     for (unsigned int i = 0; i < columns.size(); ++i)
       for (unsigned int j = 0; j < columns.size(); ++j)
         {
-          largest = std::max(largest, std::abs(columns[j](i)));
+          largest = max_of(largest, std::abs(columns[j](i)));
           difference =
-            std::max(difference, std::abs(columns[j](i) - columns[i](j)));
+            max_of(difference, std::abs(columns[j](i) - columns[i](j)));
         }
     return difference / largest;
   }
@@ -245,8 +245,9 @@ namespace
           weight_at(.5, 0.) * weight_at(0., .5) * weight_at(.5, .5) > 0.);
     check("there are 24, with positive weights",
           rule.size() == 24 &&
-            *std::min_element(rule.get_weights().begin(),
-                              rule.get_weights().end()) > 0.);
+            std::all_of(rule.get_weights().begin(),
+                        rule.get_weights().end(),
+                        [](const double weight) { return weight > 0.; }));
 
     for (int i = 0; i <= 2; ++i)
       for (int j = 0; i + j <= 2; ++j)

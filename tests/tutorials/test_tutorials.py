@@ -58,6 +58,7 @@ def test_step_2(run, tmp_path):
 
     # The limiter acts at the front, which lies near r = 4.
     mesh = meshio.read(tmp_path / "limited.vtu")
+    assert mesh.point_data["u_limited"].min() >= 0
     acted = mesh.points[mesh.point_data["u_limited"].ravel() > 1e-3]
     assert len(acted) > 100
     assert (abs((acted**2).sum(axis=1)**0.5 - 4) < 1.3).all()

@@ -155,7 +155,7 @@ namespace
           integrator.advance(w, 0., end * integrator.propose_step(w, 0., 1.));
           check_at_most("the bounds hold, however loose the Poisson solve",
                         integrator.statistics().worst_bound_violation /
-                          std::max(-bounds.lower, bounds.upper),
+                          max_of(-bounds.lower, bounds.upper),
                         1e-14);
           return w;
         };
@@ -194,9 +194,10 @@ namespace
         space.project("exp(sin(x - t) + cos(y + 2*t))", 0.01 * k), velocity));
     check_at_most("AMG needs few iterations", iterations.front(), 30.);
     // Their number is limited, so this passes two renewals.
-    check_at_most("and far fewer from earlier solutions",
-                  *std::max_element(iterations.begin() + 8, iterations.end()),
-                  iterations.front() / 3.);
+    for (std::size_t k = 8; k < iterations.size(); ++k)
+      check_at_most("and far fewer from earlier solutions",
+                    iterations[k],
+                    iterations.front() / 3.);
   }
 
   DDG_TEST(matched_tolerance)
