@@ -13,7 +13,8 @@ namespace
 
   DDG_TEST(transfer)
   {
-    for (unsigned int seed = 0; seed < 12; seed += seed_stride)
+    // Degree one starts at seed 10.
+    for (const unsigned int seed : sampled_seeds(12, {10}))
       {
         set_context("seed " + std::to_string(seed));
         const Interval bounds =

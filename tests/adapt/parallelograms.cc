@@ -91,7 +91,8 @@ namespace
                                 setup.bounds);
       }
 
-    for (unsigned int seed = 0; seed < 36; seed += seed_stride)
+    // Only the seeds 13, 15 and 17 have a Robin boundary.
+    for (const unsigned int seed : sampled_seeds(36, {15}))
       {
         set_context("flow of seed " + std::to_string(seed));
         const SharedSpace space(seed, seed % 2 == 0, 2, MPI_COMM_SELF);
@@ -185,7 +186,7 @@ namespace
                                                   {{0., 0., 1.}},
                                                   {{1., -1., 0.}},
                                                   {{1., 0., -1.}}}};
-    for (unsigned int seed = 0; seed < 16; seed += 2 * seed_stride - 1)
+    for (unsigned int seed = 0; seed < 16; seed += seed_stride)
       {
         set_context("seed " + std::to_string(seed));
         Random             random(seed);

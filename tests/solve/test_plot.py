@@ -1,6 +1,7 @@
 """ddg-plot."""
 
 import runpy
+import sys
 
 import matplotlib.image
 import numpy as np
@@ -47,15 +48,66 @@ def test_contours_lie_at_their_levels(solve):
     assert set(levels.round()) == {24, 48}
 
 
-@pytest.mark.parametrize("options", [["--contours", "30"],
-                                     ["--cut", "0", "0", "6", "6"],
-                                     ["--field", "velocity"]])
-def test_two_runs_side_by_side(solve, tmp_path, options):
-    runs = [solve("taylor-green.prm", name=name).directory
-            for name in ("first", "$second_$")]
+def vortices(amplitude, phase, x, y):
+    """The vorticity and the speed of a Taylor-Green flow."""
+    return (-2 * amplitude * np.sin(x) * np.sin(y + phase),
+            amplitude * np.hypot(np.sin(x) * np.cos(y + phase),
+                                 np.cos(x) * np.sin(y + phase)))
+
+
+def assert_contours(panel, flow):
+    x, y = np.concatenate([path.vertices for lines in panel.collections
+                           for path in lines.get_paths()]).T
+    levels = np.linspace(-2, 2, 32)
+    gaps = abs(vortices(*flow, x, y)[0][:, None] - levels).min(axis=1)
+    assert gaps.mean() < 0.01
+
+
+def assert_cut(curve, flow):
+    # A NaN separates two cells.
+    x, u = curve.get_xydata()[np.isfinite(curve.get_xdata())].T
+    assert np.ptp(x) == pytest.approx(6, abs=0.01)
+    assert u == pytest.approx(vortices(*flow, x, x)[0], abs=0.02)
+
+
+def assert_speeds(panel, flow):
+    colours, = panel.collections
+    assert colours.get_array().max() == pytest.approx(flow[0], abs=0.04)
+    assert colours.norm.vmax == pytest.approx(1, abs=0.04)
+
+
+@pytest.mark.parametrize("options, assert_shows", [
+    (["--contours", "30"], assert_contours),
+    (["--cut", "0", "0", "6", "6"], assert_cut),
+    (["--field", "velocity"], assert_speeds)])
+def test_two_runs_side_by_side(solve, tmp_path, monkeypatch, options,
+                               assert_shows):
+    flows = {"first": (1, 0), "$second_$": (0.5, 1)}
+    runs = [solve("taylor-green.prm", "Equation/Exact solution=",
+                  f"Equation/Initial value=-2*{size}*sin(x)*sin(y + {phase})",
+                  name=name).succeeded().directory
+            for name, (size, phase) in flows.items()]
     result = execute(PLOT, *runs, *options, "-o", tmp_path / "both.png")
     assert result.returncode == 0, result.stderr
-    assert matplotlib.image.imread(tmp_path / "both.png").std() > 0.05
+    picture = matplotlib.image.imread(tmp_path / "both.png")
+    assert picture.std() > 0.05
+
+    # The same figure once more, to look inside it.
+    plot = runpy.run_path(PLOT)
+    monkeypatch.setattr(sys, "argv", ["ddg-plot", *map(str, runs), *options])
+    figure = plot["draw"](plot["parse_arguments"]())
+    figure.savefig(tmp_path / "again.png", dpi=110)
+    assert np.array_equal(matplotlib.image.imread(tmp_path / "again.png"),
+                          picture)
+
+    is_cut = "--cut" in options
+    parts = figure.axes[0].lines if is_cut else figure.axes[:-1]
+    states = [(name, time) for name in flows for time in (0, 0.1)]
+    assert len(parts) == len(states)
+    for part, (name, time) in zip(parts, states):
+        title = part.get_label() if is_cut else part.get_title()
+        assert title.replace("\\", "").startswith(f"{name}, t = {time}")
+        assert_shows(part, flows[name])
 
 
 def test_bad_input(solve, tmp_path):

@@ -51,17 +51,16 @@ namespace
 
   DDG_TEST(bounds_and_mass)
   {
-    const auto sets = available_instruction_sets();
+    const auto               sets = available_instruction_sets();
+    std::set<InstructionSet> met;
     for (unsigned int seed = 0; seed < 6 * RandomCase::n_combinations;
          seed += seed_stride)
       {
         const RandomCase setup(seed);
         const auto method = TimeMethod(seed / RandomCase::n_combinations % 2);
-        check_invariants(setup,
-                         OperatorType::fused,
-                         sets[seed % 7 % sets.size()],
-                         method,
-                         100);
+        const InstructionSet set = sets[seed % 11 % sets.size()];
+        met.insert(set);
+        check_invariants(setup, OperatorType::fused, set, method, 100);
         if (seed % 13 == 0)
           check_invariants(setup,
                            OperatorType::mesh_worker,
@@ -69,6 +68,7 @@ namespace
                            method,
                            2);
       }
+    check("the seeds meet every kernel", met.size() == sets.size());
   }
 
   DDG_TEST(long_run)

@@ -56,6 +56,59 @@ namespace
       }
   }
 
+  // A step of Kraaijevanger's method from t = 0, written out in Euler steps.
+  SolutionVector
+  four_euler_steps(Stage<2>             &stage,
+                   const SolutionVector &start,
+                   const double          step)
+  {
+    const double   half = step / 2.;
+    SolutionVector u    = start;
+    for (const auto &[weight, time, result_time] :
+         {std::tuple(1., 0., half),
+          std::tuple(1., half, step),
+          std::tuple(1. / 3., step, half),
+          std::tuple(1., half, step)})
+      {
+        SolutionVector result;
+        check("no stage takes a mean out of the bounds",
+              stage.apply(result, start, u, weight, time, half, result_time)
+                .succeeded());
+        u = result;
+      }
+    return u;
+  }
+
+  // With degree one the data that drain a cell fastest are the shape functions.
+  // Returns how many of them a step of this many bound limits takes below zero.
+  unsigned int
+  n_refused_steps(const double n_limits)
+  {
+    Random                  random(9);
+    const Space             space(random, Space::Shape::obtuse, true, 1);
+    const ParsedEquation<2> equation("1");
+    const Problem<2>        problem(
+      space.mapping, space.dof_handler, equation, {}, {0., HUGE_VAL});
+    const double limit =
+      StepLimit<2>(problem, TimeMethod::ssp_rk43).bound_limit({0., 1.}, 0.);
+
+    Stage<2>     stage(problem);
+    unsigned int n_refused = 0;
+    for (unsigned int i = 0; i < space.dof_handler.n_dofs(); ++i)
+      try
+        {
+          SolutionVector u(space.dof_handler.n_dofs());
+          u(i) = 1.;
+          SSPRungeKutta<SolutionVector>::evolve_one_time_step(
+            stage, 0., n_limits * limit, u, TimeMethod::ssp_rk43);
+        }
+      catch (const ExcRunFailed &)
+        {
+          ++n_refused;
+        }
+    return n_refused;
+  }
+
   DDG_TEST(four_stages)
   {
     const Space             space("square", 0, false);
@@ -103,6 +156,19 @@ namespace
               std::all_of(u.begin(), u.end(), [&](const double v) {
                 return setup.bounds.lower <= v && v <= setup.bounds.upper;
               }));
+
+        // The limiter clamps the unknowns, so that alone would prove little.
+        check_at_most(
+          "the step is four Euler steps of half its length",
+          relative_difference(u, four_euler_steps(stage, setup.u, 1.9 * limit)),
+          1e-12);
+        check_at_least(
+          "and moves the solution", relative_difference(u, setup.u), 1e-3);
       }
+
+    set_context("the worst data");
+    check_at_most(
+      "twice the limit holds for the worst data", n_refused_steps(1.998), 0);
+    check_at_least("and no more than that does", n_refused_steps(2.002), 1);
   }
 } // namespace
