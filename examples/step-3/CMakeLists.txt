@@ -2,9 +2,7 @@ cmake_minimum_required(VERSION 3.18)
 project(step-3 CXX)
 
 # Set CMAKE_PREFIX_PATH if DDG is not installed in a standard place.
-if(NOT TARGET DDG::ddg)
-  find_package(DDG 0.2 REQUIRED)
-endif()
+find_package(DDG 0.2 REQUIRED)
 
 add_executable(step-3 step-3.cc)
 target_link_libraries(step-3 DDG::ddg)

@@ -18,21 +18,14 @@
 using namespace dealii;
 
 // The exact solution of step-2. Its front lies at r = 4 t^(1/4).
-class Barenblatt : public Function<2>
+ScalarFunctionFromFunctionObject<2>
+barenblatt(const double time)
 {
-public:
-  explicit Barenblatt(const double time)
-    : Function<2>(1, time)
-  {
-  }
-
-  double
-  value(const Point<2> &p, const unsigned int = 0) const override
-  {
-    const double root = std::sqrt(get_time());
-    return std::max(0., 1. - p.norm_square() / (16. * root)) / root;
-  }
-};
+  return ScalarFunctionFromFunctionObject<2>(
+    [root = std::sqrt(time)](const Point<2> &p) {
+      return std::max(0., 1. - p.norm_square() / (16. * root)) / root;
+    });
+}
 
 // Every rank writes its own cells, and the first a PVTU file that lists them.
 void
@@ -83,7 +76,7 @@ main(int argc, char **argv)
 
   // Refining and projecting alternate until the front is on the finest level.
   DDG::SolutionVector u;
-  integrator.set_initial_value(Barenblatt(1.), u, 1.);
+  integrator.set_initial_value(barenblatt(1.), u, 1.);
   const double initial_mass = DDG::compute_mass(mapping, dof_handler, u);
 
   out << "time  cells    minimum  change of mass      error\n";
@@ -98,7 +91,7 @@ main(int argc, char **argv)
       const double minimum = DDG::compute_extrema(dof_handler, u).lower;
       const double mass    = DDG::compute_mass(mapping, dof_handler, u);
       const double error =
-        DDG::compute_difference(mapping, dof_handler, u, Barenblatt(time)).l2;
+        DDG::compute_difference(mapping, dof_handler, u, barenblatt(time)).l2;
       out << std::setprecision(3) << std::setw(4) << time << std::setw(7)
           << triangulation.n_global_active_cells() << std::setw(11) << minimum
           << std::setw(16) << mass / initial_mass - 1. << std::setw(11) << error

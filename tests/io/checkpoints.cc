@@ -1,10 +1,8 @@
 #include <ddg/io/checkpoint.h>
-#include <ddg/limiters/automatic_bounds.h>
 
 #include <filesystem>
 #include <fstream>
 
-#include "formula/parsed_function.h"
 #include "support/shared_space.h"
 
 namespace
@@ -38,10 +36,7 @@ namespace
                space.dof_handler,
                equation,
                conditions,
-               automatic_bounds(space.mapping,
-                                *space.triangulation,
-                                DDG::internal::ParsedFunction("u", "x", 0.),
-                                conditions),
+               space.bounds_of_ramp(conditions),
                [] {
                  Scheme scheme;
                  scheme.slope_limiter = true;

@@ -71,14 +71,16 @@ namespace
 
     SolutionVector residual(setup.u.size());
     op.prepare(setup.u, 0.1);
+    const auto flags = MeshWorker::assemble_own_cells |
+                       MeshWorker::assemble_boundary_faces |
+                       MeshWorker::assemble_own_interior_faces_once;
     MeshWorker::mesh_loop(
       setup.space.dof_handler.active_cell_iterators(),
       [&](auto &&...arguments) { op.cell_worker(arguments...); },
       [&](const Operator::CopyData &copy) { copy.add_to(residual); },
       Operator::ScratchData(op),
       Operator::CopyData(),
-      MeshWorker::assemble_own_cells | MeshWorker::assemble_boundary_faces |
-        MeshWorker::assemble_own_interior_faces_once,
+      flags,
       [&](auto &&...arguments) { op.boundary_worker(arguments...); },
       [&](auto &&...arguments) { op.face_worker(arguments...); });
     op.apply_inverse_mass_matrix(residual);

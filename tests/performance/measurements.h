@@ -4,7 +4,6 @@
 #include <iostream>
 #include <string>
 
-// Each takes the refinements of square.msh, and reports its figures.
 namespace DDG::performance
 {
   inline void
@@ -13,29 +12,26 @@ namespace DDG::performance
     std::cout << name << '\t' << value << std::endl;
   }
 
+  /** Takes the refinements of square.msh, and reports its figures. */
+  using Measurement = void(const unsigned int refinements);
+
   /** One interior-penalty Laplacian with deal.II's MatrixFree. */
-  void
-  measure_baseline(const unsigned int refinements);
+  Measurement measure_baseline;
 
   /** porous-medium.prm, with the coefficient in C++. */
-  void
-  measure_porous_medium(const unsigned int refinements);
+  Measurement measure_porous_medium;
 
   /** Each kernel under each instruction set, and the machine's limits. */
-  void
-  measure_kernels(const unsigned int refinements);
+  Measurement measure_kernels;
 
   /** AMG-CG from zero, for the stream function of vortex-patch.prm. */
-  void
-  measure_cold_solve(const unsigned int refinements);
+  Measurement measure_cold_solve;
 
   /** What a stage and its integrator hold, for the heat equation. */
-  void
-  measure_bytes(const unsigned int refinements);
+  Measurement measure_bytes;
 
   /** The bound of the paper's Theorem 3.1. */
-  void
-  measure_paper_step(const unsigned int refinements);
+  Measurement measure_paper_step;
 } // namespace DDG::performance
 
 #endif

@@ -31,25 +31,23 @@ namespace
 
         const auto reference =
           run(OperatorType::mesh_worker, InstructionSet::automatic);
-        const auto matrix_free =
-          run(OperatorType::matrix_free, InstructionSet::automatic);
-        check_at_most("the matrix-free operator gives the mesh-worker's L(u)",
-                      relative_difference(matrix_free.first, reference.first),
-                      1e-10);
-        check_at_most("and the same limited step",
-                      relative_difference(matrix_free.second, reference.second),
-                      1e-10);
-
+        const auto compare = [&](const auto &result,
+                                 const char *same_rate,
+                                 const char *same_step) {
+          check_at_most(same_rate,
+                        relative_difference(result.first, reference.first),
+                        1e-10);
+          check_at_most(same_step,
+                        relative_difference(result.second, reference.second),
+                        1e-10);
+        };
+        compare(run(OperatorType::matrix_free, InstructionSet::automatic),
+                "the matrix-free operator gives the mesh-worker's L(u)",
+                "and the same limited step");
         for (const InstructionSet set : available_instruction_sets())
-          {
-            const auto fused = run(OperatorType::fused, set);
-            check_at_most("every kernel gives the mesh-worker's L(u)",
-                          relative_difference(fused.first, reference.first),
-                          1e-10);
-            check_at_most("and its limited step",
-                          relative_difference(fused.second, reference.second),
-                          1e-10);
-          }
+          compare(run(OperatorType::fused, set),
+                  "every kernel gives the mesh-worker's L(u)",
+                  "and its limited step");
       }
   }
 
@@ -61,10 +59,8 @@ namespace
     Terms
     terms() const override
     {
-      return {DiffusionType::scalar,
-              {true, false, false},
-              true,
-              {true, false, false}};
+      const Dependence on_u = {true, false, false};
+      return {DiffusionType::scalar, on_u, true, on_u};
     }
 
     void

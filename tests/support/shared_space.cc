@@ -1,5 +1,6 @@
 #include "shared_space.h"
 
+#include <ddg/limiters/automatic_bounds.h>
 #include <ddg/limiters/bounds_limiter.h>
 #include <ddg/mesh/distribute.h>
 #include <ddg/mesh/periodicity.h>
@@ -136,6 +137,14 @@ namespace DDG::testing
     return u;
   }
 
+  Bounds
+  SharedSpace::bounds_of_ramp(const BoundaryConditions<2> &conditions) const
+  {
+    const ScalarFunctionFromFunctionObject<2> ramp(
+      [](const Point<2> &x) { return x[0]; });
+    return automatic_bounds(mapping, *triangulation, ramp, conditions);
+  }
+
   SolutionVector
   SharedSpace::project(const std::string &formula, const double time) const
   {
@@ -211,44 +220,5 @@ namespace DDG::testing
         points.cell = cells.data();
       }
     return points;
-  }
-
-  Terms
-  RefinedEquation::terms() const
-  {
-    return coarse.terms();
-  }
-
-  void
-  RefinedEquation::diffusion(const PointArray<2>   &points,
-                             const DiffusionArrays &a) const
-  {
-    coarse.diffusion(on_coarse_mesh(points), a);
-  }
-
-  void
-  RefinedEquation::flux(const PointArray<2> &points, const FluxArrays &f) const
-  {
-    coarse.flux(on_coarse_mesh(points), f);
-  }
-
-  void
-  RefinedEquation::velocity_values(const PointArray<2> &points,
-                                   const FluxArrays    &b) const
-  {
-    coarse.velocity_values(on_coarse_mesh(points), b);
-  }
-
-  void
-  RefinedEquation::stream_function_values(const PointArray<2> &points,
-                                          double              *phi) const
-  {
-    coarse.stream_function_values(on_coarse_mesh(points), phi);
-  }
-
-  void
-  RefinedEquation::source_values(const PointArray<2> &points, double *s) const
-  {
-    coarse.source_values(on_coarse_mesh(points), s);
   }
 } // namespace DDG::testing

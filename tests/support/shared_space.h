@@ -41,6 +41,10 @@ namespace DDG::testing
     SolutionVector
     rough_data(const Interval &bounds) const;
 
+    /** The automatic bounds of the initial value u = x. */
+    Bounds
+    bounds_of_ramp(const BoundaryConditions<2> &conditions) const;
+
     SolutionVector
     project(const std::string &formula, const double time = 0.) const;
 
@@ -77,25 +81,43 @@ namespace DDG::testing
                     const unsigned int refinements);
 
     Terms
-    terms() const override;
+    terms() const override
+    {
+      return coarse.terms();
+    }
 
     void
     diffusion(const PointArray<2>   &points,
-              const DiffusionArrays &a) const override;
+              const DiffusionArrays &a) const override
+    {
+      coarse.diffusion(on_coarse_mesh(points), a);
+    }
 
     void
-    flux(const PointArray<2> &points, const FluxArrays &f) const override;
+    flux(const PointArray<2> &points, const FluxArrays &f) const override
+    {
+      coarse.flux(on_coarse_mesh(points), f);
+    }
 
     void
     velocity_values(const PointArray<2> &points,
-                    const FluxArrays    &b) const override;
+                    const FluxArrays    &b) const override
+    {
+      coarse.velocity_values(on_coarse_mesh(points), b);
+    }
 
     void
     stream_function_values(const PointArray<2> &points,
-                           double              *phi) const override;
+                           double              *phi) const override
+    {
+      coarse.stream_function_values(on_coarse_mesh(points), phi);
+    }
 
     void
-    source_values(const PointArray<2> &points, double *s) const override;
+    source_values(const PointArray<2> &points, double *s) const override
+    {
+      coarse.source_values(on_coarse_mesh(points), s);
+    }
 
   private:
     PointArray<2>

@@ -8,29 +8,21 @@ namespace
   // Reference values from an independent implementation of the scheme.
   DDG_TEST(heat_errors)
   {
-    ExactCase heat = heat_case();
-    check_errors("with the limiter",
-                 heat,
-                 "square",
-                 {1.101e-3, 1.574e-4, 2.099e-5, 2.634e-6},
-                 0.01);
-    check_errors("with the limiter",
-                 heat,
-                 "square-obtuse",
-                 {1.010e-3, 1.530e-4, 2.079e-5, 2.630e-6},
-                 0.01);
+    ExactCase  heat     = heat_case();
+    const auto check_on = [&](const char                *mesh,
+                              const std::vector<double> &errors) {
+      check_errors(heat.scheme.limiter ? "with the limiter" : "without it",
+                   heat,
+                   mesh,
+                   errors,
+                   0.01);
+    };
+    check_on("square", {1.101e-3, 1.574e-4, 2.099e-5, 2.634e-6});
+    check_on("square-obtuse", {1.010e-3, 1.530e-4, 2.079e-5, 2.630e-6});
 
     heat.scheme.limiter = false;
-    check_errors("without it",
-                 heat,
-                 "square",
-                 {9.391e-4, 1.563e-4, 2.098e-5, 2.634e-6},
-                 0.01);
-    check_errors("without it",
-                 heat,
-                 "square-obtuse",
-                 {9.403e-4, 1.521e-4, 2.078e-5, 2.630e-6},
-                 0.01);
+    check_on("square", {9.391e-4, 1.563e-4, 2.098e-5, 2.634e-6});
+    check_on("square-obtuse", {9.403e-4, 1.521e-4, 2.078e-5, 2.630e-6});
   }
 
   DDG_TEST(porous_medium_errors)

@@ -275,17 +275,13 @@ namespace
                             OperatorType::mesh_worker,
                             OperatorType::matrix_free})
       {
-        Stage<2> stage(
-          {space.mapping,
-           space.dof_handler,
-           equation,
-           conditions,
-           automatic_bounds(space.mapping,
-                            *space.triangulation,
-                            DDG::internal::ParsedFunction("u", "x", 0.),
-                            conditions),
-           scheme},
-          type);
+        Stage<2> stage({space.mapping,
+                        space.dof_handler,
+                        equation,
+                        conditions,
+                        space.bounds_of_ramp(conditions),
+                        scheme},
+                       type);
 
         std::vector<unsigned int> counts;
         TimeSettings              settings;

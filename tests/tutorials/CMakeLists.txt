@@ -1,3 +1,9 @@
+# DDG::ddg exists already here, so the package that the tutorials find is empty.
+include(CMakePackageConfigHelpers)
+set(DDG_DIR ${CMAKE_CURRENT_BINARY_DIR}/empty-package)
+file(CONFIGURE OUTPUT ${DDG_DIR}/DDGConfig.cmake CONTENT "")
+write_basic_package_version_file(${DDG_DIR}/DDGConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+
 # The tutorials, each through its own CMakeLists.txt.
 file(GLOB tutorials RELATIVE ${PROJECT_SOURCE_DIR}/examples CONFIGURE_DEPENDS
   ${PROJECT_SOURCE_DIR}/examples/step-*)
