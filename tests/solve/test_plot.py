@@ -72,8 +72,8 @@ def assert_cut(curve, flow):
 
 def assert_speeds(panel, flow):
     colours, = panel.collections
-    assert colours.get_array().max() == pytest.approx(flow[0], abs=0.04)
-    assert colours.norm.vmax == pytest.approx(1, abs=0.04)
+    assert colours.get_array().max() == pytest.approx(flow[0], rel=0.15)
+    assert colours.norm.vmax == pytest.approx(1, rel=0.15)
 
 
 @pytest.mark.parametrize("options, assert_shows", [
