@@ -63,7 +63,11 @@ add_test(NAME stage/kernel_symbols
   COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM} "-DOBJECTS=$<TARGET_OBJECTS:ddg-kernels>"
     -P ${CMAKE_CURRENT_SOURCE_DIR}/stage/kernel_symbols.cmake)
 
-foreach(folder operators/wide package performance tutorials)
+# For the tests that install the package, and build a user's project against it.
+set(user_environment DDG_BUILD=${PROJECT_BINARY_DIR} DEAL_II_DIR=${DEAL_II_PATH}
+  CMAKE_GENERATOR=${CMAKE_GENERATOR} CMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER})
+
+foreach(folder compatibility operators/wide package performance tutorials)
   add_subdirectory(${folder} EXCLUDE_FROM_ALL)
 endforeach()
 
