@@ -13,7 +13,8 @@ namespace
 
   DDG_TEST(transfer)
   {
-    for (unsigned int seed = 0; seed < 12; seed += seed_stride)
+    // Degree one starts at seed 10.
+    for (const unsigned int seed : sampled_seeds(12, {10}))
       {
         set_context("seed " + std::to_string(seed));
         const Interval bounds =
@@ -39,8 +40,8 @@ namespace
                     round > 0);
             check_close("the mass does not", space.mass(u), mass, 1e-14);
             check_at_most("and the bounds hold",
-                          std::max(bounds.lower - extrema.lower,
-                                   extrema.upper - bounds.upper) /
+                          max_of(bounds.lower - extrema.lower,
+                                 extrema.upper - bounds.upper) /
                             bounds.upper,
                           1e-14);
           }

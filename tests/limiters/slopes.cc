@@ -26,8 +26,8 @@ namespace
   {
     double lowest = HUGE_VAL;
     for (const auto &cell : space.dof_handler.active_cell_iterators())
-      for (const double value : internal::CellDofs<2>(cell).read(u).midpoint)
-        lowest = std::min(lowest, value);
+      for (const double value : internal::CellDofs<2>(cell).read_nodal(u).midpoint)
+        lowest = min_of(lowest, value);
     return lowest;
   }
 

@@ -31,10 +31,10 @@ namespace
     const auto [lower, upper] = setup.bounds;
     const Interval extrema    = compute_extrema(setup.space.dof_handler, u);
     check_at_most("the polynomials stay within the bounds",
-                  std::max({lower - extrema.lower,
-                            extrema.upper - upper,
-                            integrator.statistics().worst_bound_violation}) /
-                    std::max(-lower, upper),
+                  max_of(lower - extrema.lower,
+                         extrema.upper - upper,
+                         integrator.statistics().worst_bound_violation) /
+                    max_of(-lower, upper),
                   1e-14);
     check("the unknowns do so exactly",
           std::all_of(u.begin(), u.end(), [&](const double v) {
@@ -51,17 +51,16 @@ namespace
 
   DDG_TEST(bounds_and_mass)
   {
-    const auto sets = available_instruction_sets();
+    const auto               sets = available_instruction_sets();
+    std::set<InstructionSet> met;
     for (unsigned int seed = 0; seed < 6 * RandomCase::n_combinations;
          seed += seed_stride)
       {
         const RandomCase setup(seed);
         const auto method = TimeMethod(seed / RandomCase::n_combinations % 2);
-        check_invariants(setup,
-                         OperatorType::fused,
-                         sets[seed % 7 % sets.size()],
-                         method,
-                         100);
+        const InstructionSet set = sets[seed % 11 % sets.size()];
+        met.insert(set);
+        check_invariants(setup, OperatorType::fused, set, method, 100);
         if (seed % 13 == 0)
           check_invariants(setup,
                            OperatorType::mesh_worker,
@@ -69,6 +68,7 @@ namespace
                            method,
                            2);
       }
+    check("the seeds meet every kernel", met.size() == sets.size());
   }
 
   DDG_TEST(long_run)

@@ -1,4 +1,4 @@
-#include "base/point_text.h"
+#include "base/points.h"
 #include "sections.h"
 #include "solve/parameters/named_values.h"
 
@@ -34,7 +34,7 @@ namespace DDG::internal
           const auto [name, place]    = split_name(item);
           const std::vector<double> x = value.part(place).numbers(2);
           p.probes.push_back(
-            {name ? unquote(*name) : to_string({x[0], x[1]}), {x[0], x[1]}});
+            {name ? unquote(*name) : to_string(dealii::Point<2>(x[0], x[1])), {x[0], x[1]}});
         }
     }
   } // namespace

@@ -1,4 +1,5 @@
 #include "sections.h"
+#include "time/stepper.h"
 
 namespace DDG::internal
 {
@@ -22,8 +23,8 @@ namespace DDG::internal
       })
       .may_change_on_resume();
 
-    const std::vector<std::pair<std::string, TimeMethod>> methods = {
-      {"ssp-rk3", TimeMethod::ssp_rk3}, {"ssp-rk43", TimeMethod::ssp_rk43}};
+    std::vector<std::pair<std::string, TimeMethod>> methods;
+for (const TimeMethodEntry &entry : time_methods()) methods.emplace_back(entry.name, entry.method);
     entries
       .add("Method",
            "The third-order SSP Runge-Kutta method. `ssp-rk43` has four stages "
