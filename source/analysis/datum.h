@@ -3,6 +3,8 @@
 
 #include <ddg/equation/boundary_conditions.h>
 
+#include <deal.II/base/function.h>
+
 #include "equation/sampling.h"
 
 namespace DDG::internal

@@ -39,10 +39,10 @@ namespace DDG
         for (const unsigned int f : cell->face_indices())
           if (cell->at_boundary(f) &&
               coarse_faces.count(cell->face_index(f)) > 0)
-            add(add,
-                cell->face(f),
-                cell->vertex(ends_of(cell, f)[1]) -
-                  cell->vertex(ends_of(cell, f)[0]));
+            {
+              const auto [start, end] = shape_of(cell).facets[f].vertices;
+              add(add, cell->face(f), cell->vertex(end) - cell->vertex(start));
+            }
       return side;
     }
 

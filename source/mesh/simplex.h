@@ -123,8 +123,9 @@ namespace DDG::internal
       else
         {
           const auto [a, b, c] = sorted();
-          return position(std::array{corners[a], corners[b], corners[c]},
-                          {l[a], l[b], l[c]});
+          return position(
+            decltype(corners){{corners[a], corners[b], corners[c]}},
+            {l[a], l[b], l[c]});
         }
     }
 

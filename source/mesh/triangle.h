@@ -84,6 +84,15 @@ namespace DDG::internal
     return {v[0], v[1]};
   }
 
+  /** What takes the @p outer side of a periodic face onto the @p inner one. */
+  inline Turn
+  turn_between(const Segment &inner, const Segment &outer)
+  {
+    const auto rotation = rotation_between<2>({{{inner.start, inner.end}}},
+                                              {{{outer.start, outer.end}}});
+    return rotation ? Turn((*rotation)[0][0], (*rotation)[1][0]) : Turn(1.);
+  }
+
   inline dealii::Point<2>
   turned(const Turn &turn, const dealii::Tensor<1, 2> &v)
   {

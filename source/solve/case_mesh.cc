@@ -16,6 +16,7 @@
 #include "mesh/mesh_description.h"
 #include "mesh/owned_cells.h"
 #include "mesh/read_quadrilaterals.h"
+#include "mesh/triangle.h"
 #include "solve/parameters/named_values.h"
 
 namespace DDG::internal

@@ -9,6 +9,7 @@
 #include "mesh/cell_key.h"
 #include "mesh/cell_values.h"
 #include "mesh/fine_rule.h"
+#include "mesh/triangle.h"
 #include "simulation.h"
 #include "solve/results/convergence_report.h"
 #include "text_file.h"
@@ -17,7 +18,7 @@ namespace DDG::internal
 {
   namespace
   {
-    /** A cell's solution, on each of its pieces. */
+    /** A cell's solution, on each piece of its Shape::cover. */
     struct CellSolution
     {
       CellKey                          key, parent;
@@ -45,16 +46,20 @@ namespace DDG::internal
       Solution solution;
       for (const auto &cell : owned_cells(setup.dof_handler))
         {
-          CellSolution own = {
-            CellKey(cell), CellKey(cell), n_pieces(cell), {}, {}};
-          if (own.n_pieces == 1)
-            own.parent.root /= 4;
+          const MappedCell<2> mapped(setup.mapping, cell);
+          const Polynomial<2> u = polynomial_on(cell, simulation.solution());
+          const auto         &cover = u.shape().cover;
+          CellSolution        own   = {
+                     CellKey(cell), CellKey(cell), unsigned(cover.size()), {}, {}};
+          // Other meshes are refined as they are read, and have one level.
+          if (!mapped.shape.has_hanging_nodes)
+            own.parent.root /= mapped.shape.n_children;
           else if (cell->level() > 0)
             own.parent = CellKey(cell->parent());
           for (unsigned int piece = 0; piece < own.n_pieces; ++piece)
             {
-              own.corners[piece] = piece_of(setup.mapping, cell, piece);
-              own.u[piece]       = on_piece(cell, simulation.solution(), piece);
+              own.corners[piece] = mapped.corners(cover[piece]);
+              own.u[piece]       = to_bernstein(u.on(cover[piece]));
             }
           solution[own.key] = own;
         }
@@ -85,13 +90,12 @@ namespace DDG::internal
     {
       fetch_parents(comm, fine, coarse);
 
-      const FineRule rule;
-      Norms          norms;
+      Norms norms;
       for (const auto &[key, cell] : fine)
         {
           const CellSolution &parent = coarse.at(cell.parent);
           for (unsigned int piece = 0; piece < cell.n_pieces; ++piece)
-            for (const CellPoint &point : rule.points)
+            for (const SimplexPoint<2> &point : fine_rule<2>())
               {
                 const double difference =
                   value_at(cell.u[piece], point.barycentric) -

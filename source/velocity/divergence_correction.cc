@@ -17,7 +17,7 @@ namespace DDG::internal
    * rank, and solved iteratively on several.
    */
   template <int dim>
-  class DivergenceCorrection::Potential
+  class DivergenceCorrection<dim>::Potential
   {
   public:
     Potential(const CellTable<dim> &table, std::vector<bool> open_faces)

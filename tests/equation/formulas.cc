@@ -87,7 +87,7 @@ namespace
       {
         const std::string text = random_formula(random, trial % 6);
         set_context(text);
-        Expression("f", text).evaluate(
+        Expression("f", text).evaluate<2>(
           {n, u.data(), {{x.data(), y.data()}}, 0.7}, values.data());
 
         dealii::FunctionParser<3> reference(1, 0.7);
@@ -124,13 +124,16 @@ namespace
     refused("an empty component", "1; ; 0; 1", "", "empty");
     refused("half a flux", "", "u", "two components");
 
-    check_throws("an asymmetric tensor", "symmetric", []() {
-      evaluate_diffusion(ParsedEquation<2>("1; 0.1; 0.2; 1"), {1}, nullptr, 0.);
+    const auto off_diagonal = [](const std::string &text) {
+      const ParsedEquation<2> equation(text);
+      return TermSampler<2>(equation, Term::diffusion)
+        .tensors_at(Positions<2>::anywhere(), 0., 0.)[0][0][1];
+    };
+    check_throws("an asymmetric tensor", "symmetric", [&]() {
+      off_diagonal("1; 0.1; 0.2; 1");
     });
     check_close("one that is symmetric in other words",
-                evaluate_diffusion(
-                  ParsedEquation<2>("1; 0.1; 1/10; 1"), {1}, nullptr, 0.)[0]
-                  .xy,
+                off_diagonal("1; 0.1; 1/10; 1"),
                 0.1,
                 0.);
   }
@@ -145,7 +148,7 @@ namespace
     const double            x = 2., y = 3.;
     Interval                speeds;
     Envelope<2>(equation, range, 0.5)
-      .normal_speeds({1, &x, &y, nullptr, nullptr, &nx, &ny}, &speeds);
+      .normal_speeds({1, {{&x, &y}}, nullptr, nullptr, {{&nx, &ny}}}, &speeds);
     return speeds;
   }
 

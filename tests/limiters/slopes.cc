@@ -26,7 +26,8 @@ namespace
   {
     double lowest = HUGE_VAL;
     for (const auto &cell : space.dof_handler.active_cell_iterators())
-      for (const double value : internal::CellDofs<2>(cell).read_nodal(u).midpoint)
+      for (const double value :
+           internal::CellDofs<2>(cell).read_nodal(u).midpoint)
         lowest = min_of(lowest, value);
     return lowest;
   }
@@ -75,8 +76,8 @@ namespace
         for (const auto &cell : space.dof_handler.active_cell_iterators())
           check_at_most(
             "every mean is kept",
-            std::abs(mean(internal::CellDofs<2>(cell).read(calmed)) -
-                     mean(internal::CellDofs<2>(cell).read(noise))),
+            std::abs(mean(internal::CellDofs<2>(cell).read_nodal(calmed)) -
+                     mean(internal::CellDofs<2>(cell).read_nodal(noise))),
             1e-15);
       }
 

@@ -25,7 +25,7 @@ namespace DDG::performance
     const auto solve = [&](const std::string          &name,
                            const std::optional<double> tolerance) {
       internal::StreamFunction stream_function(
-        square.triangulation, table, internal::face_rule({}), tolerance);
+        square.triangulation, table, internal::rule_on_faces<2>({}), tolerance);
       internal::VelocityTable<2> velocity;
       velocity.cells.resize(table.n_places());
 

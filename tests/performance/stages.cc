@@ -55,8 +55,7 @@ namespace DDG::performance
                 set)
       {
         const SolutionVector u = square.projected(wave);
-        for (unsigned int slot = 0; slot < internal::StageEngine<2>::n_slots;
-             ++slot)
+        for (const unsigned int slot : {0, 1, 2})
           stage.internal_parts().engine->load(slot, u);
         run();
       }

@@ -1,4 +1,5 @@
 #include "coupled_case.h"
+#include "mesh/owned_cells.h"
 
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/fe_system.h>
@@ -120,9 +121,9 @@ namespace DDG::testing
         if (cell->at_boundary(f) && !base.periodic)
           {
             const Tensor<1, 2> n =
-              DDG::internal::face_shape(
-                DDG::internal::corners_of(base.space.mapping, cell), f)
-                .normal;
+              DDG::internal::MappedCell<2>(base.space.mapping, cell)
+                .face(f)
+                .normal();
             const bool may_enter = terms.velocity_type != VelocityType::none &&
                                    min_of(n[0], n[1]) < 0.;
             const unsigned int id = base.random.below(may_enter ? 2 : 4);

@@ -18,7 +18,7 @@
 namespace DDG::testing
 {
   using namespace dealii;
-  using DDG::internal::ParsedFunction<2>;
+  using DDG::internal::ParsedFunction;
 
   namespace
   {

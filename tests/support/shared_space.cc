@@ -18,7 +18,7 @@
 namespace DDG::testing
 {
   using namespace dealii;
-  using DDG::internal::CellDofs<2>;
+  using DDG::internal::CellDofs;
   using DDG::internal::CellKey;
   using DDG::internal::owned_cells;
 

@@ -17,7 +17,7 @@ namespace
   using namespace dealii;
   using namespace DDG;
   using namespace DDG::testing;
-  using DDG::internal::ParsedFunction<2>;
+  using DDG::internal::ParsedFunction;
 
   double
   l2_distance(const Space          &space,
@@ -185,7 +185,7 @@ namespace
     const Space        space("square", 2, true, 2. * M_PI);
     const CellTable<2> table(space.mapping, space.dof_handler);
     StreamFunction     stream_function(
-      space.triangulation, table, face_rule({}), 1e-8);
+      space.triangulation, table, rule_on_faces<2>({}), 1e-8);
 
     VelocityTable<2>          velocity;
     std::vector<unsigned int> iterations;
@@ -242,7 +242,7 @@ namespace
     const auto         iterations = [&](const std::string &vorticity) {
       VelocityTable<2> velocity;
       return StreamFunction(
-               fine.triangulation, table, face_rule({}), std::nullopt)
+               fine.triangulation, table, rule_on_faces<2>({}), std::nullopt)
         .solve(fine.project(vorticity), velocity);
     };
     check("jumps loosen the tolerance",

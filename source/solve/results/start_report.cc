@@ -45,7 +45,7 @@ namespace DDG::internal
         const auto        &vertices = table.shape.vertices;
         for (const auto &a : vertices)
           {
-            centre += map(a) / vertices.size();
+            centre += map(a) / double(vertices.size());
             for (const auto &b : vertices)
               diameter = std::max(diameter, map(a).distance(map(b)));
           }

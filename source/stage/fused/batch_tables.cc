@@ -136,7 +136,7 @@ namespace DDG::internal::fused
     velocity.resize(layout.n_cells * velocity_size);
     for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
       {
-        const CellVelocity<2> &b = table.simplices[layout.places[cell]];
+        const CellVelocity<2> &b = table.cells[layout.places[cell]];
         Column                 column(layout, velocity, cell, velocity_size);
         for (const auto &at_point : b.inside)
           column << at_point[0] << at_point[1];
