@@ -1,6 +1,6 @@
 # One executable for each flavour holds all C++ tests. A test is a .prm file that
 # names it and an .output file that lists the checks it must have made.
-set(folders scheme equation mesh operators limiters stage time adapt vorticity io)
+set(folders scheme equation mesh shapes operators limiters stage time adapt vorticity io)
 
 if(NOT DDG_PYTHON)
   message(FATAL_ERROR "The tests need Python 3. Set DDG_PYTHON to it.")

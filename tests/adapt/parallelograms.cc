@@ -323,8 +323,6 @@ namespace
     check_throws("MatrixFree", "wrong for FE_DGP", [&]() {
       Stage<2>(problem, OperatorType::matrix_free);
     });
-    check_throws(
-      "matrices", "needs triangles", [&]() { MatrixAssembler<2>{problem}; });
 
     const SharedSpace bent(0, true, 0, MPI_COMM_SELF);
     bent.triangulation->begin_active()->vertex(3)[0] += 1e-4;

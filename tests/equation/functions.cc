@@ -91,6 +91,18 @@ namespace
                      return v + 2. * t;
                    }) == "ut");
 
+    check(follows, diffusion(lambda, "2 + x + u", [](X x, SolutionValue v) {
+                     return 2. + x[0] + v;
+                   }) == "ux");
+    check(
+      follows,
+      diffusion(lambda, "2 + x + u + 3*t", [](X x, Time t, SolutionValue v) {
+        return 2. + x[0] + v + 3. * t;
+      }) == "uxt");
+    check(follows, diffusion(lambda, "u + 2*t", [](SolutionValue v, double t) {
+                     return v + 2. * t;
+                   }) == "ut");
+
     FunctionParser<2>          scalar("2 + x + t"), vector("y + t; -x");
     TensorFunctionParser<2, 2> tensor("3 + t; x; x; 2");
     scalar.set_time(7.);

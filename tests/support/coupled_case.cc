@@ -1,10 +1,9 @@
 #include "coupled_case.h"
-#include "mesh/owned_cells.h"
 
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/fe_system.h>
 
-#include "mesh/triangle.h"
+#include "mesh/owned_cells.h"
 
 namespace DDG::testing
 {

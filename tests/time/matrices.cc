@@ -10,6 +10,8 @@
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 
 #include "support/coupled_case.h"
+#include "support/shared_space.h"
+#include "support/solid.h"
 
 namespace
 {
@@ -17,9 +19,10 @@ namespace
   using namespace DDG;
   using namespace DDG::testing;
 
+  template <int dim>
   struct Matrices
   {
-    explicit Matrices(const Problem<2> &problem, const double time = 0.)
+    explicit Matrices(const Problem<dim> &problem, const double time = 0.)
       : assembler(problem)
     {
       assembler.make_sparsity_pattern(couplings);
@@ -31,7 +34,7 @@ namespace
       assembler.assemble_load(load, time);
     }
 
-    MatrixAssembler<2>     assembler;
+    MatrixAssembler<dim>   assembler;
     DynamicSparsityPattern couplings;
     SparsityPattern        pattern;
     SparseMatrix<double>   mass, stiffness;
@@ -50,6 +53,44 @@ namespace
     SolutionVector u(v.size());
     std::copy(v.begin(), v.end(), u.begin());
     return u;
+  }
+
+  template <int dim>
+  void
+  check_against_operator(const Problem<dim>   &problem,
+                         const Matrices<dim>  &matrices,
+                         const SolutionVector &u)
+  {
+    const Vector<double> rate =
+      as_serial(MeshWorkerOperator<dim>(problem)(0.1, u));
+    Vector<double> expected(u.size()), found = as_serial(matrices.load);
+    matrices.mass.vmult(expected, rate);
+    matrices.stiffness.vmult_add(found, as_serial(u));
+    check_at_most(
+      "K u + f = M L(u)",
+      relative_difference(as_solution(found), as_solution(expected)),
+      1e-10);
+  }
+
+  DDG_TEST(matrices_on_every_shape)
+  {
+    for (unsigned int seed = 0; seed < 4; seed += seed_stride)
+      {
+        const SharedSpace squares(seed, true, 2, MPI_COMM_SELF, 2 - seed % 2);
+        const ParsedEquation<2> plane("2; 0.5; 0.5; 1", "u; -2*u");
+        const Problem<2>        on_squares(
+          squares.mapping, squares.dof_handler, plane);
+        check_against_operator(
+          on_squares, Matrices(on_squares, 0.1), squares.rough_data({0., 1.}));
+
+        Random                  random(seed);
+        const Solid             solid(random, 2 - seed % 2);
+        const ParsedEquation<3> spatial("2 + z", "u; y*u; -u");
+        const Problem<3>        on_solid(
+          solid.mapping, solid.dof_handler, spatial, solid.dirichlet("x + t"));
+        check_against_operator(
+          on_solid, Matrices(on_solid, 0.1), solid.project("sin(9*x + 5*y*z)"));
+      }
   }
 
   DDG_TEST(assembled_matrices)
@@ -78,18 +119,9 @@ namespace
           }
 
         const Problem<2>     problem = setup.problem();
-        Matrices             matrices(problem, 0.1);
-        const Vector<double> u    = as_serial(setup.base.u),
-                             rate = as_serial(MeshWorkerOperator<2>(problem)(
-                               0.1, setup.base.u));
-
-        Vector<double> expected(u.size()), found = as_serial(matrices.load);
-        matrices.mass.vmult(expected, rate);
-        matrices.stiffness.vmult_add(found, u);
-        check_at_most(
-          "K u + f = M L(u)",
-          relative_difference(as_solution(found), as_solution(expected)),
-          1e-10);
+        Matrices<2>          matrices(problem, 0.1);
+        const Vector<double> u = as_serial(setup.base.u);
+        check_against_operator(problem, matrices, setup.base.u);
 
         Vector<double> ones(u.size());
         ones = 1.;
@@ -132,7 +164,7 @@ namespace
     const auto        error = [&](const unsigned int refinements) {
       const Space             space("square", refinements, false);
       const ParsedEquation<2> equation("1");
-      Matrices                m(
+      Matrices<2>             m(
         {space.mapping, space.dof_handler, equation, space.dirichlet(exact)});
 
       SparseDirectUMFPACK inverse_mass, inverse_system;
@@ -207,7 +239,7 @@ namespace
     conditions.add_wall(0);
     conditions.add_dirichlet(1, 0.);
     conditions.add_neumann(2, 1.);
-    const Matrices m({space.mapping, dof_handler, equation, conditions});
+    const Matrices<2> m({space.mapping, dof_handler, equation, conditions});
 
     Vector<double> u = as_serial(m.load);
     u *= -1.;

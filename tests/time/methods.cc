@@ -54,6 +54,10 @@ namespace
                     3.,
                     0.03);
       }
+
+    check_throws("a method that does not exist is refused",
+                 "no time method",
+                 []() { OpenTableau({}, TimeMethod(99)); });
   }
 
   // A step of Kraaijevanger's method from t = 0, written out in Euler steps.

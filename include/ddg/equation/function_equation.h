@@ -26,8 +26,9 @@ namespace DDG
    * @code
    * DDG::FunctionEquation<2> equation;
    * equation.set_diffusion([](double u) { return 2 * u; });
-   * equation.set_source([](Point<2> x, DDG::SolutionValue u) { return -x[0] *
-   * u; }); equation.set_incompressible_velocity(
+   * equation.set_source(
+   *   [](Point<2> x, DDG::SolutionValue u) { return -x[0] * u; });
+   * equation.set_incompressible_velocity(
    *   [&](const DDG::Location<2> &x) { return -pressure.gradient(x); });
    * @endcode
    *
