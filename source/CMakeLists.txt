@@ -1,9 +1,14 @@
+set(formula_kernels array_program elementary_functions interval_program interval_run
+  line_cutter resolving_rule)
+list(TRANSFORM formula_kernels REPLACE ".+" "formula/\\0.cc")
+
 # The folders of one group are compiled together, so that deal.II's headers are
 # read once for all their files.
 function(ddg_group_folders list group)
   list(TRANSFORM ARGN APPEND /*.cc OUTPUT_VARIABLE patterns)
   file(GLOB_RECURSE files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${patterns})
-  list(FILTER files EXCLUDE REGEX "array_program|fused/kernel_|matrix_free_instances")
+  list(FILTER files EXCLUDE REGEX "fused/kernel_|matrix_free_instances")
+  list(REMOVE_ITEM files ${formula_kernels})
   ddg_group_sources(${list} ${group} ${files})
   set(${list} ${${list}} PARENT_SCOPE)
 endfunction()
@@ -24,7 +29,7 @@ file(GENERATE OUTPUT time_methods.inc CONTENT "${methods}")
 
 # These include no deal.II header, so one optimised copy serves both flavours.
 add_library(ddg-kernels OBJECT
-  formula/array_program.cc
+  ${formula_kernels}
   scheme/mean_loss.cc
   scheme/measure.cc
   scheme/shape.cc
@@ -32,11 +37,12 @@ add_library(ddg-kernels OBJECT
   )
 ddg_set_warnings(ddg-kernels)
 target_compile_options(ddg-kernels PRIVATE -O3 -fno-math-errno -fopenmp-simd)
-target_include_directories(ddg-kernels PRIVATE ${PROJECT_SOURCE_DIR}/include)
+target_include_directories(ddg-kernels PRIVATE ${PROJECT_SOURCE_DIR}/include .)
 set_target_properties(ddg-kernels PROPERTIES
   CXX_STANDARD 17 CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON)
 
 # Without fused multiply-adds a formula gives the same bits on any processor.
+set_source_files_properties(${formula_kernels} PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
 set_source_files_properties(formula/array_program.cc PROPERTIES
   COMPILE_OPTIONS "-ffp-contract=off;-fno-trapping-math;-funroll-loops")
 

@@ -1,5 +1,6 @@
 #include "indicators.h"
 
+#include "analysis/face_data.h"
 #include "mesh/cell_values.h"
 #include "mesh/face_geometry.h"
 
@@ -44,8 +45,9 @@ namespace DDG::internal
                    condition.kind == BoundaryKind::dirichlet)
             largest = std::max(
               largest,
-              std::abs(condition.at(own.face(f).at(rule[q]), time).value -
-                       inner.value));
+              std::abs(
+                FaceData<2>(condition, own.face(f), rule, time)[q].value -
+                inner.value));
         }
       return largest;
     }

@@ -136,15 +136,29 @@ namespace DDG::internal
     const CellTable<2>       table(problem.mapping(), problem.dof_handler());
     const ScatteredPoints<2> scattered(table, true, 4096.);
     const Enclosure<2>       velocity({problem.equation(), Term::velocity});
-    const auto               times = velocity.times({start, end}, n_scan_times);
+    const SharedOutlines    &outlines = velocity.datum.outlines;
 
-    // All cells at a few times, and a few cells at many.
-    constexpr std::size_t few = 4;
+    // All cells at a few times and in the first pulses, and a few cells at
+    // many.
+    constexpr std::size_t few   = 4;
+    std::vector<double>   times = scattered_times(
+      velocity.datum.dependence.on_time,
+      start,
+      end,
+      is_complete(outlines) && !outlines->any(&IntervalProgram::moves) ?
+          64 :
+          n_scan_times);
+    const std::vector<double> pulses =
+      velocity.pulse_times({start, end}, n_scan_times);
+    times.insert(times.begin() + std::min(few, times.size()),
+                 pulses.begin(),
+                 pulses.end());
+    const std::size_t n_whole = few + std::min(pulses.size(), few);
 
     std::vector<double> speeds(times.size(), 0.), none;
     for (std::size_t k = 0; k < times.size(); ++k)
       for (const double b : velocity.datum.values(
-             scattered.group(0, k < few ? 4096. : 64.), 0., times[k]))
+             scattered.group(0, k < n_whole ? 4096. : 64.), 0., times[k]))
         if (std::isfinite(b))
           speeds[k] = std::max(speeds[k], std::abs(b));
     table.comm.reduce(speeds, none);
@@ -158,7 +172,11 @@ namespace DDG::internal
     for (std::size_t k = 0; k < times.size() && !fault; ++k)
       {
         const FlowMeter meter(problem, table, times[k], speeds[k]);
-        const auto [first, n] = cells.group(k, k < few ? infinity : few);
+        const auto [first, n] =
+          cells.group(k,
+                      k < n_whole                      ? infinity :
+                      times.size() < n_scan_times / 16 ? 16 * few :
+                                                         few);
         for (std::size_t i = first; i < first + n && !fault; ++i)
           fault = meter.check(*cells.items[i]);
       }

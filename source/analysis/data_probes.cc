@@ -6,11 +6,21 @@ namespace DDG::internal
 {
   namespace
   {
-    constexpr double most_coefficient_points = 256.;
-
     // A supply's error stays in the mass, so it is held to a closer tolerance.
     constexpr double supply_emphasis = 100.;
 
+    // Where a feature lands as it moves matters far less than its total, which
+    // a ResolvingRule gives to five digits.
+    constexpr double emphasis_of_place = 0.1, emphasis_of_total = 10.;
+
+    constexpr unsigned int n_windows_ahead = 128;
+
+    bool
+    needs_dose(const Signal &signal)
+    {
+      return !signal.group &&
+             (signal.kind == Signal::supply || signal.is_resolved);
+    }
   } // namespace
 
   /**
@@ -28,7 +38,7 @@ namespace DDG::internal
     }
 
     void
-    add(const Values &values)
+    add(const Signal::Values &values)
     {
       double largest = 0., sum = 0.;
       for (const double value : values)
@@ -44,7 +54,7 @@ namespace DDG::internal
         maxima.push_back(largest);
     }
 
-    Values
+    Signal::Values
     finish(const Communicator &comm)
     {
       comm.reduce(maxima, sums);
@@ -54,131 +64,9 @@ namespace DDG::internal
     }
 
   private:
-    bool   is_mean;
-    Values maxima, sums;
+    bool           is_mean;
+    Signal::Values maxima, sums;
   };
-
-  template <int dim>
-  DataProbes::DataProbes(const Problem<dim>   &problem,
-                         const CellTable<dim> &table)
-    : comm(table.comm)
-  {
-    add_boundary_signals(problem, table);
-    for (const Term term : all_terms)
-      if (dependence_of(problem.equation().terms(), term).on_time)
-        add_term(problem.equation(), table, term);
-  }
-
-  template DataProbes::DataProbes(const Problem<2> &, const CellTable<2> &);
-  template DataProbes::DataProbes(const Problem<3> &, const CellTable<3> &);
-
-  template <int dim>
-  void
-  DataProbes::add_boundary_signals(const Problem<dim>   &problem,
-                                   const CellTable<dim> &table)
-  {
-    struct Probe
-    {
-      const typename BoundaryConditions<dim>::Value *function;
-      dealii::Point<dim>                             x;
-      double                                         factor;
-    };
-    std::array<std::vector<std::pair<double, Probe>>, 3> probes;
-
-    for (const auto &face : table.boundary_faces)
-      {
-        const Corners<dim> &corners = table.simplices[face.place].corners;
-        const auto         &condition =
-          problem.boundary_conditions().internal_condition(
-            table.boundary_ids[face.boundary]);
-        if (!condition.depends_on_time)
-          continue;
-
-        const dealii::Point<dim> x = face_of(corners, face.face).centre();
-        const double             share =
-          random_share(table.simplices[face.place].number, face.face);
-        if (condition.pulls_to_value())
-          probes[Signal::value_of_u].push_back(
-            {share, {&condition.value, x, 1.}});
-        else
-          probes[Signal::supply].push_back(
-            {share, {&condition.value, x, face.size / volume(corners)}});
-        if (condition.kind == BoundaryKind::robin)
-          probes[Signal::coefficient].push_back(
-            {share, {&condition.kappa, x, 1.}});
-      }
-
-    for (const auto kind :
-         {Signal::value_of_u, Signal::coefficient, Signal::supply})
-      if (comm.any(!probes[kind].empty()))
-        {
-          const auto order =
-            std::make_shared<const Scatter<Probe>>(comm, probes[kind]);
-          signals.push_back(
-            {kind,
-             order->items.size(),
-             [order](const std::size_t number, const double size) {
-               return order->group(number, size);
-             },
-             [order](const std::size_t first,
-                     const std::size_t n,
-                     const Interval &,
-                     const double time) {
-               const std::vector<Probe> &list = order->items;
-               Values                    values;
-               for (std::size_t i = first; i < first + n; ++i)
-                 values.push_back(list[i].factor *
-                                  (*list[i].function)(list[i].x, time));
-               return values;
-             }});
-        }
-  }
-
-  template <int dim>
-  void
-  DataProbes::add_term(const Equation<dim>  &equation,
-                       const CellTable<dim> &table,
-                       const Term            term)
-  {
-    const TermSampler<dim> sampler(equation, term);
-    const Dependence       dependence = sampler.dependence;
-
-    // A source may be as small as a cell.
-    const auto scattered = std::make_shared<const ScatteredPoints<dim>>(
-      table,
-      dependence.on_position,
-      term == Term::source ? infinity : most_coefficient_points);
-
-    const auto sample = [sampler, term, dependence, scattered](
-                          const std::size_t first,
-                          const std::size_t n,
-                          const Interval   &range,
-                          const double      time) {
-      std::vector<Values> samples;
-      for (const double z :
-           {range.lower, 0.5 * (range.lower + range.upper), range.upper})
-        if (samples.empty() || dependence.on_solution)
-          samples.push_back(
-            sampler.values_at(scattered->positions().part(first, n), z, time));
-
-      // Of a flux, only differences move anything.
-      const bool differences = term == Term::flux && dependence.on_solution;
-      Values     values;
-      values.reserve(samples.size() * samples[0].size());
-      for (std::size_t i = 0; i < n; ++i)
-        for (const Values &at_value : samples)
-          for (std::size_t j = i; j < at_value.size(); j += n)
-            values.push_back(at_value[j] - (differences ? samples[0][j] : 0.));
-      return values;
-    };
-    signals.push_back(
-      {term == Term::source ? Signal::supply : Signal::coefficient,
-       scattered->positions().size,
-       [scattered](const std::size_t number, const double size) {
-         return scattered->order.group(number, size);
-       },
-       sample});
-  }
 
   double
   DataProbes::spacing(const Signal &signal) const
@@ -191,47 +79,78 @@ namespace DDG::internal
   void
   DataProbes::scan(const Signal   &signal,
                    const Interval &range,
-                   const double    begin,
-                   const double    end,
+                   const Interval &window,
                    const Visitor  &visit) const
   {
     const double gap = spacing(signal);
-    if (!(gap > 0.))
+    if (!(gap > 0.) || !signal.group)
       return;
 
     const auto index_after = [&](const double time) {
       return std::size_t(std::llround((time - run_start) / gap));
     };
-    for (std::size_t j = index_after(begin); j < index_after(end); ++j)
+    for (std::size_t j = index_after(window.lower);
+         j < index_after(window.upper);
+         ++j)
       {
-        const double time =
-          std::clamp(run_start + (double(j) + 0.5) * gap, begin, end);
+        const double time = std::clamp(
+          run_start + (double(j) + 0.5) * gap, window.lower, window.upper);
         const auto [first, n] =
           signal.group(j, signal.kind == Signal::supply ? n_scan_points : 16);
-        visit(time, first, signal.sample(first, n, range, time));
+        visit(time, first, signal.sample(first, n, range, time).values);
       }
   }
 
+  // The lesser of two samples, since too large a dose would cost accuracy.
   void
-  DataProbes::look_ahead(const Interval &range,
+  DataProbes::add_doses(const Interval &range, const Interval &window)
+  {
+    for (Signal &signal : signals)
+      if (needs_dose(signal))
+        {
+          Norms norms(signal);
+          for (const double share : {0.3, 0.8})
+            norms.add(signal
+                        .sample(0,
+                                signal.n_points,
+                                range,
+                                window.lower + share * width(window))
+                        .values);
+          const Signal::Values found = norms.finish(comm);
+          signal.dose += width(window) * std::min(found[0], found[1]);
+          signal.peak = std::max({signal.peak, found[0], found[1]});
+        }
+  }
+
+  void
+  DataProbes::look_ahead(const Timeline &timeline,
+                         const Interval &range,
                          const double    start,
                          const double    time,
                          const double    end)
   {
+    if (time >= horizon &&
+        std::any_of(signals.begin(), signals.end(), needs_dose))
+      {
+        unsigned int n_windows = 0;
+        horizon = timeline.walk({time, end}, [&](const Interval &window) {
+          add_doses(range, window);
+          return ++n_windows < n_windows_ahead;
+        });
+      }
+
     if (start == run_start && end == run_end)
       return;
     run_start = start;
     run_end   = end;
-
     for (Signal &signal : signals)
-      if (signal.kind == Signal::supply)
+      if (signal.kind == Signal::supply && signal.group)
         {
           Norms norms(signal);
           scan(signal,
                range,
-               time,
-               end,
-               [&](double, std::size_t, const Values &values) {
+               {time, end},
+               [&](double, std::size_t, const Signal::Values &values) {
                  norms.add(values);
                });
           for (const double norm : norms.finish(comm))
@@ -244,68 +163,96 @@ namespace DDG::internal
   {
     state("scan start", run_start);
     state("scan end", run_end);
+    state("horizon", horizon);
     for (std::size_t i = 0; i < signals.size(); ++i)
-      state("dose " + std::to_string(i), signals[i].dose);
+      {
+        state((signals[i].group ? "dose " : "dose by windows ") +
+                std::to_string(i),
+              signals[i].dose);
+        state("peak " + std::to_string(i), signals[i].peak);
+      }
+  }
+
+  DataProbes::Fit
+  DataProbes::fit_parabola(const Signal   &signal,
+                           const Interval &range,
+                           const Interval &window) const
+  {
+    // Irrational shares, so that no period divides them all.
+    constexpr double a = 0.381966011250105, check_share = 0.707106781186548;
+
+    bool       has_feature = false;
+    const auto everywhere  = [&](const double time) {
+      Signal::Samples samples = signal.sample(0, signal.n_points, range, time);
+      has_feature |= samples.has_feature;
+      return std::move(samples.values);
+    };
+    const Signal::Values first = everywhere(window.lower),
+                         inner = everywhere(window.lower + a * width(window)),
+                         last  = everywhere(window.upper);
+
+    Norms norms(signal);
+    for (const Signal::Values *values : {&first, &inner, &last})
+      norms.add(*values);
+
+    // The distance from the parabola through those three.
+    double     net = 0.;
+    const auto compare =
+      [&](const double time, const std::size_t point, Signal::Values values) {
+        const double b = (time - window.lower) / width(window);
+        std::size_t  i =
+          point * (first.size() / std::max<std::size_t>(signal.n_points, 1));
+        for (double &value : values)
+          {
+            value -= first[i] + b * (last[i] - first[i]) +
+                     b * (1. - b) / (a * (1. - a)) *
+                       (inner[i] - first[i] - a * (last[i] - first[i]));
+            net += std::isfinite(value) ? value : 0.;
+            ++i;
+          }
+        norms.add(values);
+      };
+    const double check = window.lower + check_share * width(window);
+    compare(check, 0, everywhere(check));
+    scan(signal, range, window, compare);
+
+    const Signal::Values found = norms.finish(comm);
+    std::vector<double>  any   = {has_feature ? 1. : 0.},
+                        sums   = {net, double(first.size())};
+    if (signal.is_resolved)
+      comm.reduce(any, sums);
+    return {*std::max_element(found.begin(), found.begin() + 3),
+            *std::max_element(found.begin() + 3, found.end()),
+            std::abs(quotient(sums[0], sums[1])),
+            any[0] > 0.};
   }
 
   double
   DataProbes::roughness(const Interval &range,
-                        const double    begin,
-                        const double    end,
+                        const Interval &window,
                         const double    n_steps) const
   {
-    // Irrational shares, so that no period divides them all.
-    constexpr double inner_share = 0.381966011250105,
-                     check_share = 0.707106781186548;
-    const double window          = end - begin;
-    if (!(window > 0.))
-      return 0.;
-
     double worst = 0.;
-    for (const Signal &signal : signals)
+    for (std::size_t i = 0; i < signals.size() && width(window) > 0.; ++i)
       {
-        const auto everywhere = [&](const double time) {
-          return signal.sample(0, signal.n_points, range, time);
-        };
-        const Values first = everywhere(begin),
-                     inner = everywhere(begin + inner_share * window),
-                     last  = everywhere(end);
-
-        Norms norms(signal);
-        for (const Values *values : {&first, &inner, &last})
-          norms.add(*values);
-
-        // The distance from the parabola through those three.
-        const auto compare = [&](const double      time,
-                                 const std::size_t point,
-                                 Values            values) {
-          const double a = inner_share, b = (time - begin) / window;
-          std::size_t  i =
-            point * (first.size() / std::max<std::size_t>(signal.n_points, 1));
-          for (double &value : values)
-            {
-              value -= first[i] + b * (last[i] - first[i]) +
-                       b * (1. - b) / (a * (1. - a)) *
-                         (inner[i] - first[i] - a * (last[i] - first[i]));
-              ++i;
-            }
-          norms.add(values);
-        };
-        const double check = begin + check_share * window;
-        compare(check, 0, everywhere(check));
-        scan(signal, range, begin, end, compare);
-
-        const Values found = norms.finish(comm);
-        const double size = *std::max_element(found.begin(), found.begin() + 3),
-                     distance =
-                       *std::max_element(found.begin() + 3, found.end());
+        const Signal &signal = signals[i];
+        const auto [size, distance, net_distance, has_feature] =
+          fit_parabola(signal, range, window);
         if (distance <= 1e-12 * size)
           continue;
 
         if (signal.kind == Signal::supply)
+          worst =
+            std::max(worst,
+                     (has_feature ? std::max(emphasis_of_place * distance,
+                                             emphasis_of_total * net_distance) :
+                                    supply_emphasis * distance) /
+                       std::max({distance, size, signal.dose / width(window)}));
+        else if (has_feature)
+          // A narrow inlet's values are far smaller than the solution's range.
           worst = std::max(worst,
-                           supply_emphasis * distance /
-                             std::max({distance, size, signal.dose / window}));
+                           emphasis_of_place * distance /
+                             std::max({distance, size, signal.peak}));
         else
           {
             // In a fraction of a stable step the data have only that much

@@ -1,15 +1,42 @@
 #include "datum.h"
 
+#include <ddg/equation/features.h>
 #include <ddg/exceptions.h>
 
 #include "base/points.h"
+#include "equation/parsed_function.h"
 #include "equation/regional_function.h"
 
 namespace DDG::internal
 {
+  namespace
+  {
+    template <int dim>
+    SharedOutlines
+    outlines_of_function(const dealii::Function<dim> &function)
+    {
+      if (const auto *parsed =
+            dynamic_cast<const ParsedFunction<dim> *>(&function))
+        return parsed->outlines;
+      if (const auto *named =
+            dynamic_cast<const FunctionWithFeatures<dim> *>(&function))
+        return named->features.internal_outlines;
+      const auto *regional =
+        dynamic_cast<const RegionalFunction<dim> *>(&function);
+      if (regional == nullptr)
+        return nullptr;
+
+      const auto all = std::make_shared<Outlines>();
+      for (const auto &[material, piece] : regional->pieces)
+        if (const SharedOutlines own = outlines_of_function(*piece))
+          all->pieces.push_back({own->pieces[0].program, {material}});
+      return all;
+    }
+  } // namespace
   template <int dim>
   Datum<dim>::Datum(const Equation<dim> &equation, const Term term)
     : dependence(dependence_of(equation.terms(), term))
+    , outlines(equation.internal_outlines(term))
     , values(
         [sampler = TermSampler<dim>(equation, term)](
           const Positions<dim> &positions,
@@ -21,6 +48,7 @@ namespace DDG::internal
   template <int dim>
   Datum<dim>::Datum(const BoundaryCondition<dim> &condition)
     : dependence{false, true, condition.depends_on_time}
+    , outlines(condition.outlines)
     , values([&condition](const Positions<dim> &positions,
                           double,
                           const double time) {
@@ -38,6 +66,8 @@ namespace DDG::internal
   template <int dim>
   Datum<dim>::Datum(const dealii::Function<dim> &initial_value)
     : dependence{false, true, false, true}
+    , outlines(outlines_of_function(initial_value))
+    , own_time(initial_value.get_time())
     , values([&initial_value](const Positions<dim> &positions, double, double) {
       std::vector<dealii::Point<dim>> points(positions.size);
       for (std::size_t i = 0; i < points.size(); ++i)

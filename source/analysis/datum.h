@@ -5,6 +5,7 @@
 
 #include <deal.II/base/function.h>
 
+#include "equation/outlines.h"
 #include "equation/sampling.h"
 
 namespace DDG::internal
@@ -25,6 +26,12 @@ namespace DDG::internal
     explicit Datum(const dealii::Function<dim> &initial_value);
 
     Dependence dependence;
+
+    /** Null for a C++ function whose author has named no features. */
+    SharedOutlines outlines;
+
+    /** An initial value's own. Other data are asked at any time. */
+    double own_time = 0.;
 
     /**
      * One component after the other. For the initial value, all positions lie

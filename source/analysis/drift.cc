@@ -1,5 +1,7 @@
 #include "drift.h"
 
+#include "sign_search.h"
+
 namespace DDG::internal
 {
   template <int dim>
@@ -14,7 +16,11 @@ namespace DDG::internal
     , compression(std::move(compression))
   {
     if (terms.has_source)
-      source_points.emplace(table, terms.source.on_position);
+      {
+        source_points.emplace(table, terms.source.on_position);
+        source_survey.emplace(survey_cells(
+          problem.equation().internal_outlines(Term::source), table));
+      }
 
     flux_can_move = dependence_of(terms, Term::flux).on_position;
     for (const auto &face : table.boundary_faces)
@@ -53,6 +59,31 @@ namespace DDG::internal
   }
 
   template <int dim>
+  auto
+  Drift<dim>::of_supply(const char           *what,
+                        const Datum<dim>     &datum,
+                        Extremes<dim>         samples,
+                        const Survey         &survey,
+                        const CellTable<dim> *cells,
+                        const double          c,
+                        const double          sign,
+                        const bool            quick) const -> Cause
+  {
+    const bool with_place = datum.dependence.on_position;
+    if (Cause cause = describe(what, samples, sign, with_place);
+        cause || !datum.outlines)
+      return cause;
+
+    const bool is_sure =
+      SignSearch<dim>(datum, survey, cells, c, sign).run(span, quick, samples);
+    if (Cause cause = describe(what, samples, sign, with_place))
+      return cause;
+    if (table.comm.any(!is_sure))
+      return what + std::string(" has too many pulses to tell its sign");
+    return std::nullopt;
+  }
+
+  template <int dim>
   void
   Drift<dim>::scan_boundary_fluxes()
   {
@@ -64,17 +95,25 @@ namespace DDG::internal
           // Each face is looked at a thousand times.
           const ScatteredPoints<dim> points(
             table, rule_on_faces<dim>(problem.scheme()), id);
-          const Extremes<dim> flux =
-            Enclosure<dim>(Datum<dim>(condition))
-              .during(span,
-                      points,
-                      0.,
-                      std::max(
-                        8., points.order.n_global / (8. * rule_size<dim - 1>)));
+          const Datum<dim> datum(condition);
+          const Survey     survey =
+            survey_faces(condition.outlines, faces_of(table, id));
+          const Extremes<dim> flux = Enclosure<dim>(datum).during(
+            span,
+            points,
+            0.,
+            std::max(8., points.order.n_global / (8. * rule_size<dim - 1>)));
           for (const double sign : {-1., 1.})
             if (Cause &cause = sign > 0. ? raising_boundary : lowering_boundary;
                 !cause)
-              cause = describe("the Neumann flux", flux, sign);
+              cause = of_supply("the Neumann flux",
+                                datum,
+                                flux,
+                                survey,
+                                nullptr,
+                                0.,
+                                sign,
+                                false);
         }
   }
 
@@ -87,15 +126,15 @@ namespace DDG::internal
     if (!terms.has_source)
       return std::nullopt;
 
-    const Extremes<dim> source =
-      Enclosure<dim>({problem.equation(), Term::source})
-        .during(span, *source_points, c, quick ? 0 : n_scan_points);
-    if (Cause cause =
-          describe("the source", source, sign, terms.source.on_position))
+    const Datum<dim>    datum(problem.equation(), Term::source);
+    const Extremes<dim> source = Enclosure<dim>(datum).during(
+      span, *source_points, c, quick ? 0 : n_scan_points);
+    if (Cause cause = of_supply(
+          "the source", datum, source, *source_survey, &table, c, sign, quick))
       return cause;
 
     const bool is_seen = magnitude(table.comm.hull(source.range)) > 0.;
-    if (!is_seen && !quick && terms.source.on_time &&
+    if (!is_seen && !datum.outlines && !quick && terms.source.on_time &&
         !terms.source.on_solution && width(span) > 0.)
       return "the source was zero wherever it was sampled, so its sign is "
              "unknown";

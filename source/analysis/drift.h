@@ -45,6 +45,18 @@ namespace DDG::internal
     Cause
     of_flux(const double c, const double sign) const;
 
+    /** Whether a supply has the @p sign: in its @p samples, or anywhere in its
+     * @p survey. */
+    Cause
+    of_supply(const char           *what,
+              const Datum<dim>     &datum,
+              Extremes<dim>         samples,
+              const Survey         &survey,
+              const CellTable<dim> *cells,
+              const double          c,
+              const double          sign,
+              const bool            quick) const;
+
     /** Where any rank's @p values have the given sign. */
     Cause
     describe(const char          *what,
@@ -65,6 +77,7 @@ namespace DDG::internal
     const Cause           compression;
 
     std::optional<ScatteredPoints<dim>> source_points;
+    std::optional<Survey>               source_survey;
     bool                                flux_can_move = false;
     Cause                               lowering_boundary, raising_boundary;
   };

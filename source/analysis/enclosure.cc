@@ -1,7 +1,10 @@
 #include "enclosure.h"
 
+#include "face_data.h"
+#include "formula/line_cutter.h"
 #include "mesh/fine_rule.h"
 #include "peak_search.h"
+#include "timeline.h"
 
 namespace DDG::internal
 {
@@ -48,7 +51,131 @@ namespace DDG::internal
       else
         return face;
     }
+
+    /** Offer each patch of a @p rule, with the datum's @p values there, to the
+     * searches for both extremes. */
+    template <int dim, int k>
+    void
+    offer_patches(const ResolvingRule       &rule,
+                  const std::vector<double> &values,
+                  const unsigned int         material,
+                  PeakSearch<dim, k>        &lower,
+                  PeakSearch<dim, k>        &upper)
+    {
+      auto value = values.begin();
+      for (const ResolvingRule::Patch &patch : rule.patches)
+        {
+          const auto [least, most] =
+            std::minmax_element(value, value + patch.n_points);
+          value += patch.n_points;
+          typename PeakSearch<dim, k>::Vertices corners;
+          for (unsigned int i = 0; i <= k; ++i)
+            corners[i] = point_of<dim>(patch.corners[i]);
+          lower.add(corners, material, *least, 0.25 * (*most - *least));
+          upper.add(corners, material, *most, 0.25 * (*most - *least));
+        }
+    }
   } // namespace
+
+  template <int dim>
+  std::vector<double>
+  Enclosure<dim>::finer_values_of_u(const Interval &range,
+                                    const double    gap) const
+  {
+    std::vector<double> values;
+    if (!datum.outlines || !(width(range) > 0. && std::isfinite(width(range))))
+      return values;
+
+    const Region anywhere = Region::anywhere();
+    for (const Outlines::Piece &piece : datum.outlines->pieces)
+      if (piece.program->breaks_in_u)
+        for (const Interval &part :
+             LineCutter(*piece.program, 1000)
+               .cut(anywhere.with(u_index, range.lower).origin,
+                    anywhere.with(u_index, range.upper).origin))
+          // What is still shorter belongs to a jump or a pole.
+          if (width(part) * width(range) < 2. * gap && width(part) > 1e-9)
+            for (const double share : {0.125, 0.375, 0.625, 0.875})
+              values.push_back(range.lower +
+                               (part.lower + share * width(part)) *
+                                 width(range));
+    std::sort(values.begin(), values.end());
+    return values;
+  }
+
+  template <int dim>
+  void
+  Enclosure<dim>::refine_inside(std::vector<double> &values) const
+  {
+    const std::size_t n = values.size();
+    if (n < 2)
+      return;
+
+    // The few gaps of a datum that varies in space are a large share of the
+    // range.
+    const std::size_t n_spared = n > 32 ? 3 : 0;
+    const double      gap      = values[1] - values[0];
+    const Interval    inside   = {values[n_spared], values[n - 1 - n_spared]};
+    for (const double z :
+         finer_values_of_u({values.front(), values.back()}, gap))
+      if (contains(inside, {z, z}))
+        values.push_back(z);
+    std::inplace_merge(values.begin(), values.begin() + n, values.end());
+
+    // Over a tiny gap, a difference quotient would be rounding noise.
+    if (values.size() > n)
+      values.erase(
+        std::unique(values.begin(),
+                    values.end(),
+                    [&](double a, double b) { return b - a < 1e-9 * gap; }),
+        values.end());
+  }
+
+  template <int dim>
+  std::vector<double>
+  Enclosure<dim>::pulse_times(const Interval &span, const std::size_t n) const
+  {
+    std::vector<double> moments;
+    std::size_t         n_windows = 0;
+    if (datum.outlines && datum.dependence.on_time)
+      Timeline(Survey(datum.outlines)).walk(span, [&](const Interval &window) {
+        if (width(window) < 0.25 * width(span))
+          moments.push_back(window.lower + 0.5 * width(window));
+        return ++n_windows < n;
+      });
+    return moments;
+  }
+
+  template <int dim>
+  std::optional<ResolvingRule>
+  Enclosure<dim>::resolve(const Corners<dim> &corners,
+                          const unsigned int  material) const
+  {
+    const Region region = region_of(corners, datum.own_time);
+    if (const IntervalProgram *formula =
+          rough_formula(datum.outlines, material, region, dim == 2 ? 4. : 2.))
+      return ResolvingRule(*formula, region);
+    return std::nullopt;
+  }
+
+  template <int dim>
+  std::vector<double>
+  Enclosure<dim>::values_at(const ResolvingRule &rule,
+                            const unsigned int   material,
+                            const double         time) const
+  {
+    PointList<dim> points;
+    for (const auto &point : rule.points)
+      points.add(point_of<dim>(point.place));
+    Positions<dim> positions = points.positions();
+    positions.material       = &material;
+
+    std::vector<double> values = datum.values(positions, 0., time);
+    for (std::size_t i = 0; i < values.size(); ++i)
+      if (!std::isfinite(values[i]))
+        datum.refuse(positions.point(i), time);
+    return values;
+  }
 
   template <int dim>
   std::vector<double>
@@ -69,7 +196,11 @@ namespace DDG::internal
   std::vector<double>
   Enclosure<dim>::times(const Interval &span, const std::size_t n) const
   {
-    return scattered_times(datum.dependence.on_time, span.lower, span.upper, n);
+    std::vector<double> moments =
+      scattered_times(datum.dependence.on_time, span.lower, span.upper, n);
+    const std::vector<double> in_pulses = pulse_times(span, 4 * n);
+    moments.insert(moments.end(), in_pulses.begin(), in_pulses.end());
+    return moments;
   }
 
   template <int dim>
@@ -92,7 +223,16 @@ namespace DDG::internal
         for (const auto &simplex : mapped.shape.cover)
           {
             const Corners<dim> corners = mapped.corners(simplex);
-            Positions<dim> positions   = {rule.size(), {}, nullptr, &material};
+            if (const auto fine = resolve(corners, material))
+              {
+                offer_patches(*fine,
+                              values_at(*fine, material, 0.),
+                              material,
+                              lower,
+                              upper);
+                continue;
+              }
+            Positions<dim> positions = {rule.size(), {}, nullptr, &material};
             for (unsigned int d = 0; d < dim; ++d)
               {
                 for (std::size_t q = 0; q < rule.size(); ++q)
@@ -138,6 +278,16 @@ namespace DDG::internal
 
     for (std::size_t f = 0; f < faces.size(); ++f)
       {
+        if (breaks_in_space(datum.outlines))
+          if (const Region           region = region_of(faces[f].corners, time);
+              const IntervalProgram *formula =
+                rough_formula(datum.outlines, 0, region, fineness_of_faces))
+            {
+              const ResolvingRule fine(*formula, region);
+              offer_patches(fine, values_at(fine, 0, time), 0, lower, upper);
+              continue;
+            }
+
         const double *values = &all[f * points.size()];
         std::size_t   lowest = points.size() / 2, highest = lowest;
         for (std::size_t i = 0; i < points.size(); ++i)
@@ -165,9 +315,15 @@ namespace DDG::internal
                          const double                u,
                          const double                group_size) const
   {
-    constexpr std::size_t     few = 9;
-    const std::vector<double> moments =
-      times(span, group_size > 0. ? n_scan_times : few);
+    constexpr std::size_t few = 9;
+    const bool          scans = group_size > 0. && !is_complete(datum.outlines);
+    std::vector<double> moments = scattered_times(datum.dependence.on_time,
+                                                  span.lower,
+                                                  span.upper,
+                                                  scans ? n_scan_times : few);
+    if (scans)
+      for (const double time : pulse_times(span, n_scan_times))
+        moments.push_back(time);
 
     Extremes<dim> extremes;
     for (std::size_t k = 0; k < moments.size(); ++k)

@@ -2,6 +2,8 @@
 #define ddg_analysis_enclosure_h
 
 #include "datum.h"
+#include "formula/resolving_rule.h"
+#include "mesh_surveys.h"
 #include "scattered_points.h"
 
 namespace DDG::internal
@@ -36,9 +38,11 @@ namespace DDG::internal
    * more, such as the direction of a tensor or the slope of a flux, it names
    * the values of u and the times that show all there is to see.
    *
-   * The answers come from samples. Those would miss a smooth peak by $O(h^2)$
-   * and so cost an order, so the best of them are refined by local
-   * optimisation.
+   * Samples are enough wherever the datum is smooth on the scale of their gaps.
+   * Its Outlines tell where it is not, by interval arithmetic, and there the
+   * samples are placed so as to resolve it. Samples would still miss a smooth
+   * peak by $O(h^2)$ and so cost an order, so the best of them are refined by
+   * local optimisation.
    */
   template <int dim>
   class Enclosure
@@ -56,7 +60,33 @@ namespace DDG::internal
     std::vector<double>
     values_of_u(const Interval &range, const unsigned int few_gaps = 8) const;
 
-    /** The start first. They are about @p n if the datum changes at all. */
+    /** More values, in the narrow peaks and steps that lie between those. */
+    std::vector<double>
+    finer_values_of_u(const Interval &range, const double gap) const;
+
+    /** Merge those into evenly spaced @p values, but if they are many not near
+     * the ends, where the callers look more closely in their own ways. */
+    void
+    refine_inside(std::vector<double> &values) const;
+
+    /** One time in each of the first @p n short pulses. */
+    std::vector<double>
+    pulse_times(const Interval &span, const std::size_t n) const;
+
+    /** For an initial value: a rule for a simplex on which the fine_rule() is
+     * not enough. */
+    std::optional<ResolvingRule>
+    resolve(const Corners<dim> &corners, const unsigned int material) const;
+
+    /** The values at the points of such a @p rule. Throws if one is not finite.
+     */
+    std::vector<double>
+    values_at(const ResolvingRule &rule,
+              const unsigned int   material,
+              const double         time) const;
+
+    /** The start first, and the pulse_times() last. They are about @p n if the
+     * datum changes at all. */
     std::vector<double>
     times(const Interval &span, const std::size_t n) const;
 
@@ -71,8 +101,8 @@ namespace DDG::internal
 
     /**
      * At this rank's @p points, for one value of u. All are looked at a few
-     * times. For short pulses, groups of @p group_size follow at many more
-     * times, unless that is zero.
+     * times. If the datum's outlines may lack a pulse, groups of @p group_size
+     * follow at many more times, unless that is zero.
      */
     Extremes<dim>
     during(const Interval             &span,

@@ -84,8 +84,12 @@ namespace DDG::internal
     // Each sample of a tensor costs a pass over the mesh, so take few.
     Datum<dim> a(equation, Term::diffusion);
     a.dependence.on_position |= diffusion.n_entries > 1;
+    const Enclosure<dim> of_diffusion(a), of_flux({equation, Term::flux});
     u_of_diffusion =
-      Enclosure<dim>(a).values_of_u(range, diffusion.n_entries > 1 ? 8 : 32);
+      of_diffusion.values_of_u(range, diffusion.n_entries > 1 ? 8 : 32);
+    for (const double z : of_diffusion.finer_values_of_u(
+           range, width(range) / u_of_diffusion.size()))
+      u_of_diffusion.push_back(z);
     if (!diffusion.dependence.on_position)
       for (const auto &sample : sample_diffusion(Positions<dim>::anywhere()))
         uniform_diffusions.push_back(sample[0]);
@@ -95,8 +99,9 @@ namespace DDG::internal
 
     // Over a narrower range the difference quotients would be rounding noise.
     const double margin = std::max(1e-8 * magnitude(range) - width(range), 0.);
-    u_of_flux           = Enclosure<dim>({equation, Term::flux})
-                  .values_of_u({range.lower - margin, range.upper + margin});
+    u_of_flux =
+      of_flux.values_of_u({range.lower - margin, range.upper + margin});
+    of_flux.refine_inside(u_of_flux);
     if (flux.dependence.on_position)
       return;
 

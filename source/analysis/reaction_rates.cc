@@ -10,10 +10,10 @@ namespace DDG::internal
   ReactionRates
   reaction_rates(const Problem<dim>   &problem,
                  const CellTable<dim> &table,
+                 ResolvedSource<dim>  &resolved,
                  const Interval       &range,
                  const double          time)
   {
-    const Terms          terms = problem.equation().terms();
     const Enclosure<dim> source({problem.equation(), Term::source});
     const Dependence    &dependence = source.datum.dependence;
     if (!dependence.on_solution)
@@ -26,6 +26,9 @@ namespace DDG::internal
     const Interval sampled =
       confine({range.lower - margin, range.upper + margin}, bounds);
     std::vector<double> z = source.values_of_u(sampled);
+    if (!dependence.on_position)
+      source.refine_inside(z);
+    resolved.set_time(time);
 
     // A rate such as Monod's is steepest in a thin layer at a bound.
     const std::size_t n_even = z.size();
@@ -42,10 +45,11 @@ namespace DDG::internal
         if (run > 0. && std::isfinite(rise))
           largest = std::max(largest, rise / run);
       };
-    const auto visit = [&](const Positions<dim> &positions) {
+    const auto visit = [&](const Positions<dim> &positions,
+                           const unsigned int    place) {
       const auto source_at = [&](const double value) {
         return std::isfinite(value) ?
-                 source.datum.values(positions, value, time) :
+                 resolved.values_at(positions, place, value) :
                  std::vector<double>(positions.size, 0.);
       };
 
@@ -77,12 +81,18 @@ namespace DDG::internal
     };
 
     if (dependence.on_position)
-      for_each_block(
-        table, problem.scheme(), terms, [&](const Block<dim> &block) {
-          visit(block.points.in_cells());
-        });
+      for (unsigned int place = 0; place < table.simplices.size();)
+        {
+          const unsigned int first = place;
+          PointList<dim>     points;
+          for (; place < table.simplices.size() &&
+                 place < first + cells_per_block;
+               place = table.cell_end(place))
+            add_cell_points(table, table[place], points);
+          visit(points.positions(), first);
+        }
     else
-      visit(Positions<dim>::anywhere());
+      visit(Positions<dim>::anywhere(), 0);
 
     if (dependence.on_position)
       {
@@ -108,11 +118,13 @@ namespace DDG::internal
   template ReactionRates
   reaction_rates(const Problem<2> &,
                  const CellTable<2> &,
+                 ResolvedSource<2> &,
                  const Interval &,
                  const double);
   template ReactionRates
   reaction_rates(const Problem<3> &,
                  const CellTable<3> &,
+                 ResolvedSource<3> &,
                  const Interval &,
                  const double);
 } // namespace DDG::internal

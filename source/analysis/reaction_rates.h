@@ -5,6 +5,8 @@
 
 #include "mesh/cell_table.h"
 
+#include "resolved_source.h"
+
 namespace DDG::internal
 {
   /**
@@ -23,6 +25,7 @@ namespace DDG::internal
   ReactionRates
   reaction_rates(const Problem<dim>   &problem,
                  const CellTable<dim> &table,
+                 ResolvedSource<dim>  &resolved,
                  const Interval       &range,
                  const double          time);
 } // namespace DDG::internal

@@ -1,4 +1,5 @@
 #include <ddg/equation/boundary_conditions.h>
+#include <ddg/equation/features.h>
 #include <ddg/equation/function_in_time.h>
 #include <ddg/exceptions.h>
 
@@ -37,7 +38,8 @@ namespace DDG
   internal::BoundaryCondition<dim>::at(const dealii::Point<dim> &x,
                                        const double              time) const
   {
-    const double g = value(x, time), rate = kappa(x, time);
+    const double g    = value(x, time),
+                 rate = kind == BoundaryKind::robin ? kappa(x, time) : 0.;
     AssertThrow(std::isfinite(g),
                 ExcInvalidInput("The ",
                                 kind == BoundaryKind::dirichlet ? "Dirichlet" :
@@ -154,6 +156,16 @@ namespace DDG
   {
     const Value zero = constant_value<dim>(0.);
     internal_add(id, {BoundaryKind::wall, zero, zero, false});
+  }
+
+  template <int dim>
+  void
+  BoundaryConditions<dim>::set_features(const dealii::types::boundary_id id,
+                                        const Features &features)
+  {
+    // It throws if there is no condition.
+    internal_condition(id);
+    conditions.at(id).outlines = features.internal_outlines;
   }
 
   template <int dim>

@@ -1,4 +1,5 @@
 #include <ddg/equation/equation.h>
+#include <ddg/equation/features.h>
 #include <ddg/exceptions.h>
 
 namespace DDG
@@ -52,6 +53,20 @@ namespace DDG
   Equation<dim>::source_values(const PointArray<dim> &, double *) const
   {
     refuse_missing_override("source", "source_values");
+  }
+
+  template <int dim>
+  Features
+  Equation<dim>::named_features() const
+  {
+    return {};
+  }
+
+  template <int dim>
+  std::shared_ptr<const internal::Outlines>
+  Equation<dim>::internal_outlines(const internal::Term) const
+  {
+    return named_features().internal_outlines;
   }
 
   template class Equation<2>;

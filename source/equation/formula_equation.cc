@@ -70,6 +70,9 @@ namespace DDG::internal
           component.dependence().on_position || own.dependence.on_cell;
         own.dependence.on_time |= component.dependence().on_time;
       }
+    const auto outlines = std::make_shared<Outlines>(*own.outlines);
+    outlines->add(name, piece.components, materials);
+    own.outlines = outlines;
     own.pieces.push_back(std::move(piece));
   }
 

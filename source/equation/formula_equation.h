@@ -4,7 +4,7 @@
 #include <memory>
 #include <set>
 
-#include "formula/expression.h"
+#include "outlines.h"
 #include "terms.h"
 
 namespace DDG::internal
@@ -61,6 +61,12 @@ namespace DDG::internal
     void
     source_values(const PointArray<dim> &points, double *s) const override;
 
+    SharedOutlines
+    internal_outlines(const Term term) const override
+    {
+      return formula(term).outlines;
+    }
+
     /** What the velocity's formulas mean. Set it before they are added. */
     VelocityType velocity_type = VelocityType::compressible;
 
@@ -86,6 +92,7 @@ namespace DDG::internal
       std::vector<Piece> pieces;
       unsigned int       n_entries  = 0;
       Dependence         dependence = {false, false, false};
+      SharedOutlines     outlines   = std::make_shared<const Outlines>();
     };
 
     const Formula &

@@ -43,6 +43,13 @@ namespace DDG
     expressions->flux(points, f);
   }
 
+  template <int dim>
+  internal::SharedOutlines
+  ParsedEquation<dim>::internal_outlines(const internal::Term term) const
+  {
+    return expressions->internal_outlines(term);
+  }
+
   template class ParsedEquation<2>;
   template class ParsedEquation<3>;
 } // namespace DDG

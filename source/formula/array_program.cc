@@ -1,7 +1,8 @@
 #include "array_program.h"
 
 #include <algorithm>
-#include <cmath>
+
+#include "instructions.h"
 
 #if defined(__x86_64__) && defined(__linux__) && !defined(__clang__)
 #  define DDG_SIMD_CLONES                                                      \
@@ -19,14 +20,11 @@ namespace DDG::internal
 
     constexpr unsigned int stack_capacity = 4096;
 
-    unsigned int
-    n_arguments(const Operation operation)
+    // deal.II rounds a condition to the nearest whole number.
+    bool
+    rounds_to_false(const double condition)
     {
-      if (operation <= Operation::scaled_variable)
-        return 0;
-      if (operation <= Operation::unary_function)
-        return 1;
-      return operation == Operation::select ? 3 : 2;
+      return condition != 0. && std::abs(condition) < 0.5;
     }
 
     /**
@@ -87,13 +85,6 @@ namespace DDG::internal
         });
       }
 
-      template <typename Predicate>
-      void
-      test(const Predicate &holds) const
-      {
-        binary([&](double x, double y) { return holds(x, y) ? 1. : 0.; });
-      }
-
       void
       select() const
       {
@@ -108,20 +99,6 @@ namespace DDG::internal
           });
         });
       }
-
-      // By squaring, from the exponent's highest bit down.
-      void
-      whole_power(const unsigned int exponent) const
-      {
-        unary([exponent](const double x) {
-          double power = 1.;
-#pragma GCC unroll 6
-          for (unsigned int bit = ArrayProgram::max_whole_power; bit > 0;
-               bit /= 2)
-            power = power * power * ((exponent & bit) != 0 ? x : 1.);
-          return power;
-        });
-      }
     };
 
     // Operands would be passed through memory, which stalls a short call.
@@ -131,66 +108,7 @@ namespace DDG::internal
             const Operand     *arguments,
             double            *result)
     {
-      const Operands on   = {size, arguments, result};
-      const double factor = instruction.factor, constant = instruction.constant;
-      switch (instruction.operation)
-        {
-          case Operation::constant:
-          case Operation::variable:
-            return on.unary([](double x) { return x; });
-          case Operation::scaled_variable:
-            return on.unary([=](double x) { return factor * x + constant; });
-          case Operation::negate:
-            return on.unary([](double x) { return -x; });
-          case Operation::absolute:
-            return on.unary([](double x) { return std::abs(x); });
-          case Operation::square_root:
-            return on.unary([](double x) { return std::sqrt(x); });
-          case Operation::square:
-            return on.unary([](double x) { return x * x; });
-          case Operation::cube:
-            return on.unary([](double x) { return x * x * x; });
-          case Operation::fourth_power:
-            return on.unary([](double x) { return x * x * x * x; });
-          case Operation::whole_power:
-            return on.whole_power(unsigned(constant));
-          case Operation::unary_function:
-            return on.unary(instruction.unary);
-          case Operation::add:
-            return on.binary([](double x, double y) { return x + y; });
-          case Operation::subtract:
-            return on.binary([](double x, double y) { return x - y; });
-          case Operation::multiply:
-            return on.binary([](double x, double y) { return x * y; });
-          case Operation::divide:
-            return on.binary([](double x, double y) { return x / y; });
-          case Operation::minimum:
-            return on.binary([](double x, double y) { return y < x ? y : x; });
-          case Operation::maximum:
-            return on.binary([](double x, double y) { return x < y ? y : x; });
-          case Operation::less:
-            return on.test([](double x, double y) { return x < y; });
-          case Operation::less_equal:
-            return on.test([](double x, double y) { return x <= y; });
-          case Operation::greater:
-            return on.test([](double x, double y) { return x > y; });
-          case Operation::greater_equal:
-            return on.test([](double x, double y) { return x >= y; });
-          case Operation::equal:
-            return on.test([](double x, double y) { return x == y; });
-          case Operation::not_equal:
-            return on.test([](double x, double y) { return x != y; });
-          case Operation::logical_and:
-            return on.test(
-              [](double x, double y) { return x != 0. && y != 0.; });
-          case Operation::logical_or:
-            return on.test(
-              [](double x, double y) { return x != 0. || y != 0.; });
-          case Operation::binary_function:
-            return on.binary(instruction.binary);
-          case Operation::select:
-            return on.select();
-        }
+      dispatch(instruction, Operands{size, arguments, result});
     }
   } // namespace
 
@@ -204,6 +122,41 @@ namespace DDG::internal
         highest = std::max(highest, height);
       }
     return highest;
+  }
+
+  unsigned int
+  ArrayProgram::first_of(unsigned int last) const
+  {
+    for (unsigned int missing = n_arguments(instructions[last].operation);
+         missing > 0;)
+      missing = missing - 1 + n_arguments(instructions[--last].operation);
+    return last;
+  }
+
+  double
+  ArrayProgram::value_at(const Place       &place,
+                         const unsigned int first,
+                         const unsigned int last) const
+  {
+    double stack[max_depth + 4], *top = stack;
+    stack[0] = stack[1] = stack[2] = 0.;
+    for (unsigned int i = first; i <= last; ++i)
+      {
+        const Instruction &instruction = instructions[i];
+        const unsigned int n           = n_arguments(instruction.operation);
+        top -= n;
+        if (n == 0)
+          *top = instruction.operation == Operation::constant ?
+                   instruction.constant :
+                   place[unsigned(instruction.variable)];
+        if (instruction.operation == Operation::condition &&
+            rounds_to_false(*top))
+          fractional_condition->raise();
+        *top = result_of(
+          instruction, top[0], n > 1 ? top[1] : 0., n > 2 ? top[2] : 0.);
+        ++top;
+      }
+    return stack[0];
   }
 
   template <int dim>
@@ -244,6 +197,14 @@ namespace DDG::internal
               *top = operation == Operation::constant ?
                        Operand{nullptr, instruction.constant} :
                        variable(instruction.variable);
+            if (operation == Operation::condition)
+              top->visit([&](const auto value) {
+                for (std::size_t i = 0;
+                     i < size && !fractional_condition->is_raised;
+                     ++i)
+                  if (rounds_to_false(value(i)))
+                    fractional_condition->raise();
+              });
             if (operation == Operation::constant ||
                 operation == Operation::variable)
               continue;
@@ -260,7 +221,9 @@ namespace DDG::internal
           }
 
         if (stack[0].array != values + first)
-          execute({Operation::variable}, size, stack, values + first);
+          stack[0].visit([&](const auto value) {
+            Operands{size, stack, values + first}.fill(value);
+          });
       }
   }
 

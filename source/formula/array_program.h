@@ -5,8 +5,16 @@
 
 #include <vector>
 
+#include "doubts.h"
+
 namespace DDG::internal
 {
+  /** The values of u, x, y, z and t. */
+  using Place = std::array<double, 5>;
+
+  /** Where they are in a Place. */
+  inline constexpr unsigned int u_index = 0, x_index = 1, t_index = 4;
+
   /**
    * A stack machine whose every instruction acts on a whole array, so that
    * decoding costs next to nothing and the loops use SIMD. What depends
@@ -30,6 +38,8 @@ namespace DDG::internal
       variable,
       scaled_variable,
       // These replace their arguments by the result.
+      /** Leaves it alone, but notes one that deal.II would take for false. */
+      condition,
       negate,
       absolute,
       square_root,
@@ -52,7 +62,9 @@ namespace DDG::internal
       not_equal,
       logical_and,
       logical_or,
-      binary_function,
+      power,
+      angle,
+      random,
       select
     };
 
@@ -64,15 +76,31 @@ namespace DDG::internal
        * `scaled_variable` is factor * variable + constant, and `whole_power`
        * has the constant as its exponent.
        */
-      double factor                    = 1.;
-      double constant                  = 0.;
-      double (*unary)(double)          = nullptr;
-      double (*binary)(double, double) = nullptr;
+      double factor           = 1.;
+      double constant         = 0.;
+      double (*unary)(double) = nullptr;
+      /** That of `unary`, in formulas. */
+      std::string name = {};
     };
 
     static constexpr unsigned int max_depth = 64, max_whole_power = 32;
 
     std::vector<Instruction> instructions;
+
+    /** Raised by Operation::condition. */
+    std::shared_ptr<Doubt> fractional_condition = {};
+
+    /** The first of the instructions that compute the result of number @p last.
+     */
+    unsigned int
+    first_of(unsigned int last) const;
+
+    /** The result of the instructions from @p first to @p last, at one place.
+     */
+    double
+    value_at(const Place       &place,
+             const unsigned int first,
+             const unsigned int last) const;
 
     /**
      * The most values that the stack holds at once.

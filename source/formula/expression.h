@@ -22,7 +22,31 @@ namespace DDG::internal
 
     /** With three, `z` is a variable, unless it is one of the constants. */
     unsigned int n_coordinates = 2;
+
+    /** Gathers the warnings that arise later, while the formulas are used. */
+    std::shared_ptr<Doubts> doubts = std::make_shared<Doubts>();
   };
+
+  /** At a point and a time, with no value of u. */
+  template <int dim>
+  Place
+  place_of(const dealii::Point<dim> &x, const double time)
+  {
+    Place place = {{NAN, 0., 0., 0., time}};
+    for (unsigned int d = 0; d < dim; ++d)
+      place[x_index + d] = x[d];
+    return place;
+  }
+
+  template <int dim>
+  dealii::Point<dim>
+  point_of(const Place &place)
+  {
+    dealii::Point<dim> x;
+    for (unsigned int d = 0; d < dim; ++d)
+      x[d] = place[x_index + d];
+    return x;
+  }
 
   /** Whether a constant may have this name. */
   bool
@@ -68,22 +92,18 @@ namespace DDG::internal
     double
     evaluate(const dealii::Point<dim> &x, const double time) const
     {
-      PointArray<dim> point       = {1, nullptr, {}, time};
-      const auto      coordinates = as_array(x);
-      for (unsigned int d = 0; d < dim; ++d)
-        point.x[d] = &coordinates[d];
-      double value = 0.;
-      evaluate(point, &value);
-      return value;
+      return program.value_at(
+        place_of(x, time), 0, program.instructions.size() - 1);
     }
 
     /** The same, in the plane. */
     double
     evaluate(const double x, const double y, const double time) const;
 
-  private:
     ArrayProgram program;
-    Dependence   used = {false, false, false};
+
+  private:
+    Dependence used = {false, false, false};
   };
 } // namespace DDG::internal
 

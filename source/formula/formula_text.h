@@ -10,25 +10,22 @@
 namespace DDG::internal
 {
   /**
-   * As in dealii::FunctionParser, a blank may precede a function's bracket,
-   * and a single & or | is the logical operator.
+   * As in dealii::FunctionParser, a blank may precede a function's bracket. One
+   * must follow `&&` and `||`, or muparser takes them for `&` and `|`.
    */
   inline std::string
   normalize(const std::string &text)
   {
     std::string result;
-    for (std::size_t i = 0; i < text.size(); ++i)
+    for (const char c : text)
       {
-        const char c = text[i];
         if (c == '(')
           result = trim(result);
+        const bool is_doubled =
+          (c == '&' || c == '|') && !result.empty() && result.back() == c;
         result += c;
-        if (c == '&' || c == '|')
-          {
-            result += c;
-            if (text[i + 1] == c)
-              ++i;
-          }
+        if (is_doubled)
+          result += ' ';
       }
     return result;
   }

@@ -9,17 +9,10 @@
 
 #include "owned_cells.h"
 
+#include "base/scramble.h"
+
 namespace DDG::internal
 {
-  /** The finaliser of SplitMix64. */
-  constexpr std::uint64_t
-  scramble(std::uint64_t x)
-  {
-    x += 0x9e3779b97f4a7c15U;
-    x = (x ^ (x >> 30U)) * 0xbf58476d1ce4e5b9U;
-    x = (x ^ (x >> 27U)) * 0x94d049bb133111ebU;
-    return x ^ (x >> 31U);
-  }
 
   /** A number in [0, 1) that looks random, for point @p k of a cell. */
   inline double

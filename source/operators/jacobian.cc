@@ -96,6 +96,18 @@ namespace DDG::internal
                 of_flux[d * rule.size() + q] * rule[q].values[j];
             coefficients.points[q].source = of_source[q] * rule[q].values[j];
           }
+        if (state.source.dependence.on_solution &&
+            state.resolved_source.has(place))
+          {
+            std::array<double, most_cell_points<dim>> values = {}, at_zero = {},
+                                                      s = {};
+            state.resolved_source.correct(place, values.data(), at_zero.data());
+            for (unsigned int q = 0; q < rule.size(); ++q)
+              values[q] = rule[q].values[j];
+            state.resolved_source.correct(place, values.data(), s.data());
+            for (unsigned int q = 0; q < rule.size(); ++q)
+              coefficients.points[q].source = s[q] - at_zero[q];
+          }
         const auto [u, background] = basis_function(place, j);
         block[j]                   = cell_integrals(
           table, place, coefficients, state.velocity, u, background);

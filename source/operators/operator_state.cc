@@ -1,6 +1,7 @@
 #include "operator_state.h"
 
 #include "analysis/envelope.h"
+#include "analysis/face_data.h"
 #include "mesh/cell_values.h"
 
 namespace DDG::internal
@@ -135,6 +136,7 @@ namespace DDG::internal
   void
   OperatorState<dim>::prepare_coefficients(const Interval &range)
   {
+    resolved_source.set_time(time);
     if (flux.n_entries > 0)
       {
         const Envelope<dim>   envelope(problem.equation(), range, time);
@@ -202,7 +204,14 @@ namespace DDG::internal
     const CellValues     values    = cell_values(state.u);
     const auto           a         = sample_at(diffusion, positions, values);
     const auto           f         = sample_at(flux, positions, values);
-    const auto           s         = sample_at(source, positions, values);
+    auto                 s         = sample_at(source, positions, values);
+    if (resolved_source.has(place))
+      {
+        CellValues clamped = values;
+        for (double &value : clamped)
+          value = clamp(value, admissible.lower, admissible.upper);
+        resolved_source.correct(place, clamped.data(), s[0].data());
+      }
 
     CellCoefficients<dim> result = {};
     state.source                 = 0.;
@@ -283,13 +292,10 @@ namespace DDG::internal
       return {};
 
     const bool is_dirichlet = condition.kind == BoundaryKind::dirichlet;
-    std::array<BoundaryData<double>, rule_size<dim - 1>> data;
-    FaceValues                                           beyond;
+    const FaceData<dim> data(condition, own.simplex.face(own.face), rule, time);
+    FaceValues          beyond;
     for (unsigned int q = 0; q < rule.size(); ++q)
-      {
-        data[q]   = condition.at(own.simplex.face(own.face).at(rule[q]), time);
-        beyond[q] = is_dirichlet ? data[q].value : inner[q];
-      }
+      beyond[q] = is_dirichlet ? data[q].value : inner[q];
 
     FaceFlux<dim> result = flux_between(face, inner, beyond);
     result.is_dirichlet  = is_dirichlet ? 1. : 0.;

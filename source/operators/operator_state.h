@@ -4,6 +4,7 @@
 #include <ddg/types.h>
 
 #include "analysis/boundary_range.h"
+#include "analysis/resolved_source.h"
 #include "face_flux.h"
 #include "mass_rates.h"
 #include "mesh/face_geometry.h"
@@ -101,6 +102,8 @@ namespace DDG::internal
     const Rule<dim - 1>                         rule;
     const std::shared_ptr<const CellTable<dim>> table;
     const TermSampler<dim>                      diffusion, flux, source;
+
+    ResolvedSource<dim> resolved_source{problem, *table};
 
     /** If set, it takes the place of the equation's velocity. */
     const VelocityTable<dim> *given_velocity = nullptr;

@@ -1,5 +1,6 @@
 #include <ddg/operators/solution_tools.h>
 
+#include "analysis/enclosure.h"
 #include "equation/regional_function.h"
 #include "mesh/cell_values.h"
 #include "mesh/fine_rule.h"
@@ -16,7 +17,9 @@ namespace DDG
     class Projector
     {
     public:
-      explicit Projector(const Shape<dim> &shape)
+      Projector(const Shape<dim> &shape, const Function<dim> &function)
+        : function(function)
+        , enclosure(Datum<dim>(function))
       {
         for (const auto &simplex : shape.cover)
           for (const auto &point : sampler.points)
@@ -26,26 +29,48 @@ namespace DDG
 
       // Relative to a central sample, so that a constant comes out exactly.
       Unknowns<dim>
-      project(const Function<dim>   &function,
-              const MappedCell<dim> &cell,
+      project(const MappedCell<dim> &cell,
+              const unsigned int     material,
               const Measure<dim>    &measure)
       {
         Unknowns<dim>         moments = {};
         std::optional<double> base;
-        auto                  point = points.begin();
-        for (const auto &simplex : cell.shape.cover)
+        const auto            add = [&](const Coordinates<dim> &x,
+                             const double            weight,
+                             const Unknowns<dim>    &basis,
+                             const double            value) {
+          const double share = measure.weight(x, weight) * (value - *base);
+          for (unsigned int i = 0; i < moments.size(); ++i)
+            moments[i] += share * basis[i];
+        };
+
+        const auto &cover = cell.shape.cover;
+        for (std::size_t k = 0; k < cover.size(); ++k)
           {
-            const std::vector<double> &values = sampler.sample(
-              function, cell.corners(simplex), "The initial value");
+            const Corners<dim> corners = cell.corners(cover[k]);
+            const auto         rule    = enclosure.resolve(corners, material);
+            const std::vector<double> &values =
+              rule ? enclosure.values_at(*rule, material, 0.) :
+                     sampler.sample(on_material(function, material),
+                                    corners,
+                                    "The initial value");
             base = base.value_or(values[values.size() / 2]);
-            for (const double value : values)
-              {
-                const double share =
-                  measure.weight(point->x, point->weight) * (value - *base);
-                for (unsigned int i = 0; i < moments.size(); ++i)
-                  moments[i] += share * point->values[i];
-                ++point;
-              }
+            for (std::size_t q = 0; q < values.size(); ++q)
+              if (rule)
+                {
+                  double l[dim + 1];
+                  std::copy_n(rule->points[q].barycentric.begin(), dim + 1, l);
+                  const Coordinates<dim> x = cover[k].position(l);
+                  add(x,
+                      rule->points[q].weight / cover.size(),
+                      measure.shape.values_at(x),
+                      values[q]);
+                }
+              else
+                {
+                  const auto &point = points[k * values.size() + q];
+                  add(point.x, point.weight, point.values, values[q]);
+                }
           }
 
         Unknowns<dim> projection = measure.apply_inverse_mass(moments);
@@ -55,6 +80,8 @@ namespace DDG
       }
 
     private:
+      const Function<dim>                    &function;
+      const Enclosure<dim>                    enclosure;
       FineSampler<dim>                        sampler;
       std::vector<typename Shape<dim>::Point> points;
     };
@@ -69,18 +96,17 @@ namespace DDG
   {
     const Communicator comm = communicator_of(dof_handler);
     comm.together([&]() {
-      Projector<dim> projector(shape_of_element(dof_handler));
+      Projector<dim> projector(shape_of_element(dof_handler), function);
       if (comm.any(u.size() != dof_handler.n_dofs() ||
                    u.locally_owned_size() !=
                      dof_handler.n_locally_owned_dofs()))
         u.reinit(make_vector(dof_handler));
 
       for (const auto &cell : owned_cells(dof_handler))
-        CellDofs<dim>(cell).write(
-          projector.project(on_material(function, cell->material_id()),
-                            {mapping, cell},
-                            measure_of(cell)),
-          u);
+        CellDofs<dim>(cell).write(projector.project({mapping, cell},
+                                                    cell->material_id(),
+                                                    measure_of(cell)),
+                                  u);
       refresh_ghosts(comm, u);
     });
   }

@@ -202,6 +202,16 @@ namespace DDG::internal
   }
 
   template <int dim>
+  Unknowns<dim>
+  Shape<dim>::values_at(const Coordinates<dim> &x) const
+  {
+    Unknowns<dim> values = {};
+    for (unsigned int i = 0; i < basis.size(); ++i)
+      values[i] = basis[i].trace(x, {}).value;
+    return values;
+  }
+
+  template <int dim>
   typename Shape<dim>::Point
   Shape<dim>::point_at(const Coordinates<dim> &x, const double weight) const
   {

@@ -111,6 +111,9 @@ namespace DDG::internal
     std::array<Trace<double>, n_nodes<dim>>
     traces(const Coordinates<dim> &x, const Coordinates<dim> &direction) const;
 
+    Unknowns<dim>
+    values_at(const Coordinates<dim> &x) const;
+
     Point
     point_at(const Coordinates<dim> &x, const double weight) const;
 

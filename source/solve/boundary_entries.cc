@@ -2,6 +2,7 @@
 
 #include "assignment.h"
 #include "base/text.h"
+#include "equation/outlines.h"
 #include "solve/parameters/named_values.h"
 
 namespace DDG::internal
@@ -46,7 +47,9 @@ namespace DDG::internal
       return {kind,
               function_of(g),
               function_of(kappa),
-              kappa.dependence().on_time || g.dependence().on_time};
+              kappa.dependence().on_time || g.dependence().on_time,
+              {},
+              outlines_of(entry.name, {kappa, g})};
     }
   } // namespace
 

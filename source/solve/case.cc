@@ -8,6 +8,7 @@
 #include <deal.II/fe/fe_simplex_p.h>
 
 #include "analysis/compressibility.h"
+#include "analysis/mesh_surveys.h"
 #include "base/text.h"
 #include "boundary_entries.h"
 #include "limiters/reporting.h"
@@ -57,6 +58,29 @@ namespace DDG::internal
         ExcInvalidInput(
           "The vorticity model has only free-slip walls, on which the "
           "vorticity is zero.\nSet Boundary/Dirichlet to \"default: 0\"."));
+    }
+
+    // A well that misses the mesh or the run is probably a slip.
+    void
+    check_source_acts(const Parameters &parameters, const StageParts<2> &parts)
+    {
+      const Equation<2> &equation = parts.problem.equation();
+      if (!equation.terms().has_source || !parameters.context.warn ||
+          parameters.end_time == parameters.start_time)
+        return;
+      const Survey survey =
+        survey_cells(equation.internal_outlines(Term::source), *parts.table);
+      const auto may_have = [&](const double sign) {
+        return survey.any_with_sign(
+          sign,
+          NAN,
+          {parameters.start_time, parameters.end_time},
+          [](const auto &) { return true; });
+      };
+      if (!parts.table->comm.any(may_have(1.) || may_have(-1.)))
+        parameters.context.warn(
+          parameters.source.name +
+          " is zero on the whole mesh, throughout the run.");
     }
 
     Problem<2>
@@ -232,6 +256,6 @@ namespace DDG::internal
       parts.problem, *parts.table, confine(data, admissible), start);
     AssertThrow(!fault, ExcInvalidInput("", *fault));
 
-    data_range = data;
+    check_source_acts(parameters, parts);
   }
 } // namespace DDG::internal

@@ -6,8 +6,8 @@
 #include <deal.II/fe/mapping.h>
 
 #include "case_mesh.h"
+#include "equation/parsed_function.h"
 #include "equation_entries.h"
-#include "formula/parsed_function.h"
 
 namespace DDG::internal
 {
@@ -35,8 +35,6 @@ namespace DDG::internal
     dealii::DoFHandler<2>     dof_handler;
 
     Bounds bounds;
-    /** Of the initial and boundary values, at the start. */
-    Interval data_range;
 
     /** Sentences on the velocity and the bounds that were chosen. */
     std::vector<std::string> choices;

@@ -4,7 +4,7 @@
 
 #include "assignment.h"
 #include "base/text.h"
-#include "formula/parsed_function.h"
+#include "equation/parsed_function.h"
 #include "solve/parameters/named_values.h"
 
 namespace DDG::internal
@@ -105,6 +105,7 @@ namespace DDG::internal
   make_initial_value(const Parameters &parameters, const PartNames &regions)
   {
     RegionalFunction<2> function;
+    function.set_time(parameters.start_time);
     by_region(parameters.initial_value,
               regions,
               [&](const std::string &formula, const PartNames::Ids &materials) {

@@ -5,7 +5,7 @@
 
 #include <iostream>
 
-#include "analysis/supply_check.h"
+#include "analysis/collect_doubts.h"
 #include "solve/results/final_report.h"
 #include "solve/results/start_report.h"
 #include "stage/stage_parts.h"
@@ -65,14 +65,7 @@ namespace DDG::internal
         compute_difference(
           setup.mapping, setup.dof_handler, u, *setup.exact_solution);
 
-      if (parameters.context.warn)
-        for (const std::string &warning :
-             find_unresolved_supplies(integrator().internal_parts().problem,
-                                      *integrator().internal_parts().table,
-                                      setup.data_range,
-                                      integrator().statistics().time,
-                                      parameters.end_time))
-          warn(warning);
+      report_doubts();
 
       prepare_output_directory();
       write_start_report(parameters, setup, integrator(), std::cout);
@@ -166,6 +159,14 @@ namespace DDG::internal
   {
     progress.interrupt();
     print_warning(warning);
+  }
+
+  void
+  Simulation::report_doubts()
+  {
+    for (const std::string &doubt :
+         collect_doubts(comm, *parameters.context.doubts))
+      warn(doubt);
   }
 
   unsigned int
@@ -327,6 +328,7 @@ namespace DDG::internal
 
           Summary summary = summarize(setup, integrator(), u, record);
           add_final_results(setup, u, record, parameters.end_time, summary);
+          report_doubts();
           write(summary);
           print_results(setup, summary, parameters.output_directory, std::cout);
           return summary;

@@ -69,6 +69,10 @@ namespace DDG::internal
     void
     warn(const std::string &warning);
 
+    /** Those of the formulas that the integrator does not know. */
+    void
+    report_doubts();
+
     unsigned int
     budget_row_at(const double time) const;
 

@@ -1,6 +1,7 @@
 #include <ddg/scheme/mean_loss.h>
 
 #include "analysis/envelope.h"
+#include "analysis/face_data.h"
 #include "mesh/face_geometry.h"
 #include "step_rates.h"
 
@@ -32,6 +33,9 @@ namespace DDG::internal
         const bool is_natural =
           condition && condition->kind != BoundaryKind::dirichlet;
         const FaceGeometry<dim> face(table, problem.scheme(), rule, place, f);
+        std::optional<FaceData<dim>> data;
+        if (is_natural && condition->kind == BoundaryKind::robin)
+          data.emplace(*condition, simplex.face(f), rule, time);
         for (unsigned int q = 0; q < rule.size(); ++q)
           {
             auto stencil       = face.stencil(a[q], q);
@@ -48,8 +52,8 @@ namespace DDG::internal
             double outflow = 0.5 * (magnitude(speeds[q]) + speeds[q].upper);
             if (velocity != nullptr)
               outflow += std::max(velocity->cells[place].normal[f][q], 0.);
-            if (is_natural)
-              outflow += condition->at(simplex.face(f).at(rule[q]), time).kappa;
+            if (data)
+              outflow += (*data)[q].kappa;
 
             loss.add(face.sides[0].points[q],
                      stencil.on_reference[0],

@@ -23,7 +23,10 @@ namespace DDG::internal
     const double step       = request.end - request.begin,
                  euler_step = step / scheme.reach;
     const auto time_at      = [&](const double share) {
-      return share == 1. ? request.end : request.begin + share * step;
+      return std::clamp(share == 1. ? request.end :
+                                      request.begin + share * step,
+                        request.data_times.lower,
+                        request.data_times.upper);
     };
 
     StepOutcome outcome{{}, 0, request.slot};

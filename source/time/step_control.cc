@@ -25,8 +25,9 @@ namespace DDG::internal
     // A user who caps the step expects the data to be looked at about as often.
     constexpr double most_capped_steps_in_window = 3.;
 
-    // No window is a smaller share of the run, whatever the data do.
-    constexpr double least_window = 1e-10;
+    // No window is a smaller share of the run, whatever the data do. Samples
+    // can jump anywhere, and formulas only where a step ends.
+    constexpr double least_sampled_window = 1e-10, least_window = 1e-20;
 
     // The most that a step times |s'| may be. Stability allows twenty times as
     // much, but would not follow the reaction.
@@ -49,7 +50,9 @@ namespace DDG::internal
     : parts(parts)
     , reach(reach)
     , maximum_step(maximum_step)
-    , probes(parts.problem, *parts.table)
+    , timeline(std::in_place, parts.problem, *parts.table)
+    , probes(parts.table->comm, signals_of(parts.problem, *parts.table))
+    , source(parts.problem, *parts.table)
     , watcher(parts.problem.equation())
   {
     const Terms                    terms = parts.problem.equation().terms();
@@ -106,6 +109,12 @@ namespace DDG::internal
     state("plan reach", planned_reach);
     if (planned_reach != reach.diffusion)
       current.window = calibrated_rate = 0.;
+
+    // Without this entry, its window may hide a pulse.
+    bool is_calm = state.direction == SavedState::saving;
+    state("plan is calm", is_calm);
+    if (!is_calm && !timeline->is_empty())
+      current.window = 0.;
   }
 
   template <int dim>
@@ -117,16 +126,14 @@ namespace DDG::internal
 
   template <int dim>
   bool
-  StepControl<dim>::plan_holds(const Interval &range,
-                               const double    time,
-                               const double    end) const
+  StepControl<dim>::plan_holds(const Interval &range, const double time) const
   {
     if (is_empty(current.range) || current.window == 0.)
       return false;
 
     const double step = std::min(current.automatic_step(), maximum_step);
-    if (follows_time &&
-        (time < current.begin || std::min(time + step, end) > current.end))
+    if (follows_time && (time < current.begin ||
+                         std::min(time + step, present.end) > current.end))
       return false;
 
     return contains(current.range, range) &&
@@ -217,7 +224,7 @@ namespace DDG::internal
       return current.limit;
 
     const ReactionRates reaction =
-      reaction_rates(parts.problem, *parts.table, all, time);
+      reaction_rates(parts.problem, *parts.table, source, all, time);
     return std::min(
       follows_solution ?
         reach.diffusion * step_from_rate(rate_at(all, time) + reaction.bound) :
@@ -228,19 +235,86 @@ namespace DDG::internal
   template <int dim>
   bool
   StepControl<dim>::window_is_short_enough(const Interval &rates,
+                                           const double    length,
                                            const double    run) const
   {
-    const double n_steps = current.window * rates.upper;
-    if (!std::isfinite(n_steps) || current.window <= least_window * run ||
-        current.begin + current.window / 16. == current.begin)
+    const double n_steps = length * rates.upper;
+    if (!std::isfinite(n_steps) ||
+        length <=
+          (probes.has_scans() ? least_sampled_window : least_window) * run ||
+        current.begin + length / 16. == current.begin)
       return true;
 
     const bool is_level =
       n_steps <= 2. || (rates.upper <= most_variation * rates.lower &&
                         n_steps <= most_steps_in_window);
-    return is_level && probes.roughness(
-                         current.range, current.begin, current.end, n_steps) <=
-                         most_unresolved;
+    return is_level && probes.roughness(current.range,
+                                        {present.clamp(current.begin),
+                                         present.clamp(current.end)},
+                                        n_steps) <= most_unresolved;
+  }
+
+  template <int dim>
+  void
+  StepControl<dim>::find_period(const double time, const double end)
+  {
+    if (time >= period_span.lower && time < present.end &&
+        end == period_span.upper)
+      return;
+    present     = timeline->period_from(time, end);
+    period_span = {time, end};
+  }
+
+  template <int dim>
+  std::vector<double>
+  StepControl<dim>::times_in_window() const
+  {
+    if (!follows_time)
+      return {current.begin};
+    return {present.clamp(current.begin),
+            present.clamp(current.begin +
+                          inner_sample * (current.end - current.begin)),
+            present.clamp(current.end)};
+  }
+
+  template <int dim>
+  std::pair<double, double>
+  StepControl<dim>::fit_window(const Interval &range,
+                               const double    time,
+                               const double    end,
+                               double          window)
+  {
+    for (;;)
+      {
+        // A switch may cut the window, and the next one need not be shorter for
+        // it.
+        const double longest = present.end < end ?
+                                 std::min(window, present.end - time) :
+                                 window,
+                     length  = timeline->calm_length(present, time, longest);
+        current.begin        = time;
+        current.end = length < present.end - time ? time + length : present.end;
+        current.window = length < longest ? length : window;
+
+        const std::vector<double> times = times_in_window();
+        current.range                   = padded_range(range, times);
+
+        double slowest = infinity, fastest = 0., fastest_time = times[0];
+        for (const double sample : times)
+          {
+            const double rate = rate_at(current.range, sample);
+            slowest           = std::min(slowest, rate);
+            if (rate > fastest)
+              std::tie(fastest, fastest_time) = std::tie(rate, sample);
+            if (!coefficients_follow_time)
+              break;
+          }
+
+        if (!follows_time || window_is_short_enough(
+                               {slowest, fastest}, length, end - *first_time))
+          return {fastest, fastest_time};
+        window = length / 2.;
+      }
   }
 
   template <int dim>
@@ -256,7 +330,10 @@ namespace DDG::internal
       {
         uncalibrated_steps = uncalibrated_steps.value_or(0.);
         unit_rate          = 0.;
+        timeline.emplace(parts.problem, *parts.table);
+        period_span = empty_interval;
       }
+    find_period(time, end);
 
     driven_velocity = velocity;
     if (velocity != nullptr)
@@ -264,14 +341,14 @@ namespace DDG::internal
         follows_solution = true;
         is_scalable      = false;
       }
-    else if (!uncalibrated_steps && plan_holds(range, time, end))
+    else if (!uncalibrated_steps && plan_holds(range, time))
       return false;
 
     current.is_for_new_equation = has_changed || !first_time;
     solution_range              = range;
     first_time                  = std::min(first_time.value_or(time), time);
 
-    probes.look_ahead(range, *first_time, time, end);
+    probes.look_ahead(*timeline, range, *first_time, time, end);
 
     double window = infinity;
     if (follows_time)
@@ -279,42 +356,13 @@ namespace DDG::internal
                          current.window > 0. ? 2. * current.window : infinity,
                          most_capped_steps_in_window * maximum_step});
 
-    double              fastest = 0., fastest_time = time;
-    std::vector<double> times;
-    for (;; window /= 2.)
-      {
-        current.begin  = time;
-        current.end    = std::min(time + window, end);
-        current.window = window;
-
-        times = {time};
-        if (follows_time)
-          times = {
-            time, time + inner_sample * (current.end - time), current.end};
-        current.range = padded_range(range, times);
-
-        double slowest = infinity;
-        fastest        = 0.;
-        for (const double sample : times)
-          {
-            const double rate = rate_at(current.range, sample);
-            slowest           = std::min(slowest, rate);
-            if (rate > fastest)
-              std::tie(fastest, fastest_time) = std::tie(rate, sample);
-            if (!coefficients_follow_time)
-              break;
-          }
-
-        if (!follows_time ||
-            window_is_short_enough({slowest, fastest}, end - *first_time))
-          break;
-      }
+    const auto [fastest, fastest_time] = fit_window(range, time, end, window);
 
     ReactionRates reaction;
-    for (const double sample : times)
+    for (const double sample : times_in_window())
       {
-        const ReactionRates now =
-          reaction_rates(parts.problem, *parts.table, current.range, sample);
+        const ReactionRates now = reaction_rates(
+          parts.problem, *parts.table, source, current.range, sample);
         reaction = {std::max(reaction.bound, now.bound),
                     std::max(reaction.slope, now.slope)};
         if (!parts.problem.equation().terms().source.on_time)

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "analysis/data_probes.h"
+#include "equation/change_watcher.h"
 #include "stage/stage_parts.h"
 #include "step_rates.h"
 
@@ -87,11 +88,38 @@ namespace DDG::internal
       return current;
     }
 
+    /** That of the last update(). No step may pass its end. */
+    const Period &
+    period() const
+    {
+      return present;
+    }
+
+    /** See Timeline::missed_by(). */
+    std::optional<std::string>
+    missed_by(const double time, const double next) const
+    {
+      return timeline->missed_by({present.clamp(time), present.clamp(next)});
+    }
+
   private:
     bool
-    plan_holds(const Interval &range,
+    plan_holds(const Interval &range, const double time) const;
+
+    void
+    find_period(const double time, const double end);
+
+    /** Halve the @p window until it is short enough. Returns the largest rate
+     * in it, and when that is. */
+    std::pair<double, double>
+    fit_window(const Interval &range,
                const double    time,
-               const double    end) const;
+               const double    end,
+               double          window);
+
+    /** Where the plan's window is sampled. */
+    std::vector<double>
+    times_in_window() const;
 
     Interval
     padded_range(const Interval &range, const std::vector<double> &times) const;
@@ -103,7 +131,9 @@ namespace DDG::internal
     velocity_at(const double time) const;
 
     bool
-    window_is_short_enough(const Interval &rates, const double run) const;
+    window_is_short_enough(const Interval &rates,
+                           const double    length,
+                           const double    run) const;
 
     void
     calibrate(const double rate, const double time);
@@ -111,7 +141,9 @@ namespace DDG::internal
     const StageParts<dim>    &parts;
     const Reach               reach;
     const double              maximum_step;
+    std::optional<Timeline>   timeline;
     DataProbes                probes;
+    ResolvedSource<dim>       source;
     ChangeWatcher<dim>        watcher;
     const VelocityTable<dim> *driven_velocity = nullptr;
 
@@ -125,6 +157,11 @@ namespace DDG::internal
     bool         is_scalable   = false;
     double       unit_rate     = 0.;
     unsigned int limiting_cell = no_place;
+
+    /** It was found from the start of `period_span` on, for a run to its end.
+     */
+    Period   present;
+    Interval period_span = empty_interval;
 
     StepPlan              current;
     Interval              solution_range = empty_interval;

@@ -16,6 +16,7 @@ namespace DDG
       , table(std::make_shared<const CellTable<dim>>(problem.mapping(),
                                                      problem.dof_handler()))
       , sampler(problem, table)
+      , source(this->problem, *table)
     {
     }
 
@@ -36,7 +37,7 @@ namespace DDG
       const VelocityTable<dim>         *velocity = sampler.at(time);
       const double rate = bound_rate(problem, *table, range, time, velocity);
       const ReactionRates reaction =
-        reaction_rates(problem, *table, range, time);
+        reaction_rates(problem, *table, source, range, time);
       return {
         rate + reaction.bound,
         stability_too ?
@@ -57,6 +58,7 @@ namespace DDG
     const Reach                                 reach;
     const std::shared_ptr<const CellTable<dim>> table;
     VelocitySampler<dim>                        sampler;
+    ResolvedSource<dim>                         source;
     std::mutex                                  mutex;
   };
 

@@ -28,6 +28,9 @@ namespace DDG::internal
 
     /** A mean may stray by this multiple of round-off. */
     double leniency = 1.;
+
+    /** The data are evaluated within this; see Period::inside. */
+    Interval data_times = {};
   };
 
   struct StepOutcome

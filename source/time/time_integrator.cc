@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "analysis/coefficient_check.h"
+#include "analysis/collect_doubts.h"
 #include "limiters/reporting.h"
 #include "mesh/cell_values.h"
 
@@ -101,6 +102,11 @@ namespace DDG
               parts.table->comm.defer([&]() { settings.on_step(statistics); });
             must_stop = settings.stop_when && settings.stop_when(statistics);
           }
+
+      for (const std::string &doubt :
+           collect_doubts(parts.problem, *parts.table))
+        if (settings.on_warning)
+          parts.table->comm.defer([&]() { settings.on_warning(doubt); });
     }
 
     void
@@ -188,9 +194,11 @@ namespace DDG
     bool
     try_step(const double end)
     {
-      const double time = statistics.time, step = choose_step(end);
-      const double next =
-        end - time <= step * (1. + landing_slack) ? end : time + step;
+      const double  time = statistics.time, step = choose_step(end);
+      const Period &period = control.period();
+      const double  next   = period.end - time <= step * (1. + landing_slack) ?
+                               period.end :
+                               time + step;
       AssertThrow(
         next > time,
         ExcRunFailed("At t = ",
@@ -203,19 +211,23 @@ namespace DDG
                      range.upper,
                      "]."));
 
+      if (settings.fixed_step)
+        check_fixed_step(time, next);
+
       // A true violation shrinks with the step, and must not come to pass for
       // round-off.
       const double      leniency = std::isfinite(step_cap) ?
                                      std::clamp(step / planned_step, 0.125, 1.) :
                                      1.;
       const StepOutcome outcome  = stepper->try_step(
-        parts, {slot, control.plan().range, time, next, leniency});
+        parts,
+        {slot, control.plan().range, time, next, leniency, period.inside});
       statistics.stages += outcome.n_stages;
       // The solution may have reached values for which the step was never safe.
       const Interval reached =
         outcome.report.succeeded() ? outcome.report.range : outcome.reached;
       if (!settings.fixed_step &&
-          next - time > control.limit_in_hindsight(reached, time))
+          next - time > control.limit_in_hindsight(reached, period.clamp(time)))
         {
           retry_cap = 0.25 * (next - time);
           ++statistics.rejected_steps;
@@ -249,8 +261,26 @@ namespace DDG
       beta0,
       fixed_step,
       short_steps,
-      coefficient
+      coefficient,
+      missed_pulse
     };
+
+    void
+    check_fixed_step(const double time, const double next)
+    {
+      if (const auto name = control.missed_by(time, next))
+        warn_once(
+          Topic::missed_pulse,
+          Exception(
+            "",
+            *name,
+            ": at t = ",
+            time,
+            " it changes too fast for the fixed step ",
+            *settings.fixed_step,
+            ", so its effect may be missed. The automatic step follows it.")
+            .message());
+    }
 
     // A polynomial overshoots its data, but the means do not.
     void
@@ -340,7 +370,7 @@ namespace DDG
     void
     check_plan()
     {
-      const double   time     = statistics.time;
+      const double   time     = control.period().clamp(statistics.time);
       const Interval boundary = parts.boundary_range.at(time);
       const Interval bounds   = admissible_values(parts.problem, time);
       data_range              = hull(data_range, boundary);

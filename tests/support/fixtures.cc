@@ -12,7 +12,7 @@
 #include <iomanip>
 #include <numeric>
 
-#include "formula/parsed_function.h"
+#include "equation/parsed_function.h"
 #include "mesh/mesh_description.h"
 
 namespace DDG::testing

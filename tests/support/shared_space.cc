@@ -10,7 +10,7 @@
 #include <deal.II/fe/fe_dgp.h>
 #include <deal.II/fe/mapping_q.h>
 
-#include "formula/parsed_function.h"
+#include "equation/parsed_function.h"
 #include "mesh/cell_key.h"
 #include "mesh/cell_values.h"
 #include "mesh/mesh_description.h"

@@ -13,7 +13,7 @@
 
 #include <fstream>
 
-#include "formula/parsed_function.h"
+#include "equation/parsed_function.h"
 #include "mesh/owned_cells.h"
 
 namespace DDG::testing

@@ -7,7 +7,7 @@
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/mapping_fe.h>
 
-#include "formula/parsed_function.h"
+#include "equation/parsed_function.h"
 #include "mesh/mesh_description.h"
 #include "support/fixtures.h"
 #include "vorticity/stream_function.h"

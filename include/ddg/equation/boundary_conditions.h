@@ -8,6 +8,7 @@
 
 #include <functional>
 #include <map>
+#include <memory>
 #include <string>
 
 DEAL_II_NAMESPACE_OPEN
@@ -17,8 +18,11 @@ DEAL_II_NAMESPACE_CLOSE
 
 namespace DDG
 {
+  class Features;
+
   namespace internal
   {
+    struct Outlines;
     enum class BoundaryKind
     {
       dirichlet,
@@ -47,6 +51,9 @@ namespace DDG
 
       /** For messages, if the boundary has one. */
       std::string name = {};
+
+      /** Of the value and kappa together, if they are known. */
+      std::shared_ptr<const Outlines> outlines = {};
     };
   } // namespace internal
 
@@ -125,6 +132,13 @@ namespace DDG
      */
     void
     add_wall(const dealii::types::boundary_id id);
+
+    /**
+     * Name the times at which the data of boundary @p id switch, and their
+     * parts that are smaller than a face. Add its condition first.
+     */
+    void
+    set_features(const dealii::types::boundary_id id, const Features &features);
 
     /**
      * Whether any condition changes with time.

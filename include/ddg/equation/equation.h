@@ -3,9 +3,17 @@
 
 #include <array>
 #include <cstdint>
+#include <memory>
 
 namespace DDG
 {
+  class Features;
+
+  namespace internal
+  {
+    enum class Term;
+    struct Outlines;
+  } // namespace internal
   /**
    * The points at which a coefficient is wanted, one array for each variable.
    * An array that the coefficient does not depend on may be null.
@@ -186,6 +194,16 @@ namespace DDG
     {
       return 0;
     }
+
+    /** The times at which the coefficients switch, and the source's parts that
+     * are smaller than a cell. By default there are none. */
+    virtual Features
+    named_features() const;
+
+    /** @cond INTERNAL */
+    virtual std::shared_ptr<const internal::Outlines>
+    internal_outlines(const internal::Term term) const;
+    /** @endcond */
   };
 } // namespace DDG
 

@@ -2,6 +2,7 @@
 #define ddg_equation_function_equation_h
 
 #include <ddg/equation/coefficient.h>
+#include <ddg/equation/features.h>
 
 namespace DDG
 {
@@ -96,6 +97,20 @@ namespace DDG
       replace_source(internal::make_coefficient<dim>(std::forward<Given>(s)));
     }
 
+    /** Name what samples would miss. Do so before you build a Stage. */
+    void
+    set_features(const Features &features)
+    {
+      own_features = features;
+      notify_change();
+    }
+
+    Features
+    named_features() const override
+    {
+      return own_features;
+    }
+
     /** Have the coefficients sampled anew before the next step. */
     void
     notify_change();
@@ -144,6 +159,7 @@ namespace DDG
     replace_source(Coefficient s);
 
     Coefficient   own_diffusion, own_flux, own_velocity, own_source;
+    Features      own_features;
     VelocityType  velocity_type = VelocityType::none;
     std::uint64_t n_changes     = 0;
   };

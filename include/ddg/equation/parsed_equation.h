@@ -39,6 +39,11 @@ namespace DDG
     flux(const PointArray<dim>                    &points,
          const typename Equation<dim>::FluxArrays &f) const override;
 
+    /** @cond INTERNAL */
+    std::shared_ptr<const internal::Outlines>
+    internal_outlines(const internal::Term term) const override;
+    /** @endcond */
+
   private:
     struct Expressions;
     std::shared_ptr<const Expressions> expressions;

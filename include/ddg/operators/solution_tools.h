@@ -18,7 +18,8 @@ namespace DDG
    * Size @p u, and set it to the L2 projection of @p function. The rule has 144
    * points on a triangle, 343 on a tetrahedron, and positive weights, so every
    * mean lies within the function's range. The polynomials may overshoot: limit
-   * them next.
+   * them next. If the function has something smaller than a cell, pass it as a
+   * FunctionWithFeatures.
    */
   template <int dim>
   void

@@ -53,9 +53,11 @@ namespace DDG
    */
   struct TimeSettings
   {
-    /** A step to use in place of the automatic one. It is never shortened. */
+    /** A step to use in place of the automatic one. It is shortened only to end
+     * on the end time, or on a switch in the data. */
     std::optional<double> fixed_step;
-    /** No step is longer. Set it to a third of the shortest pulse in the data.
+    /** No step is longer. To resolve a pulse in a C++ function, name it in
+     * Features instead.
      */
     double maximum_step = internal::infinity;
     /**

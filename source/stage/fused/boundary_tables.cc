@@ -1,17 +1,20 @@
 #include "boundary_tables.h"
 
+#include "analysis/face_data.h"
+
 namespace DDG::internal::fused
 {
   BoundaryTables::BoundaryTables(const Layout                &layout,
                                  const Rule<1>               &rule,
                                  const BoundaryConditions<2> &conditions)
     : layout(layout)
+    , rule(rule)
     , batches(layout.n_cells / layout.width, no_boundary)
   {
     for (std::size_t cell = 0; cell < layout.n_owned_cells; ++cell)
       for (unsigned int face = 0; face < 3; ++face)
         if (layout.triangle(cell).at_boundary(face))
-          add_face(cell, face, rule, conditions);
+          add_face(cell, face, conditions);
 
     for (const auto &face : layout.table.boundary_faces)
       inflow_places.push_back(layout.place(
@@ -27,7 +30,6 @@ namespace DDG::internal::fused
   void
   BoundaryTables::add_face(const std::size_t            cell,
                            const unsigned int           face,
-                           const Rule<1>               &rule,
                            const BoundaryConditions<2> &conditions)
   {
     if (std::uint32_t &batch = batches[cell / layout.width];
@@ -57,36 +59,35 @@ namespace DDG::internal::fused
     else if (condition.kind != BoundaryKind::dirichlet)
       has_natural_fluxes = true;
 
-    for (unsigned int q = 0; q < n_face_points; ++q)
-      {
-        const BoundaryPoint point{triangle.face(face).at(rule[q]),
-                                  &condition,
-                                  place(boundary::first_value + q)};
-        if (condition.depends_on_time)
-          unsteady_points.push_back(point);
-        else
-          evaluate(point, 0.);
-      }
+    const BoundaryFace own = {
+      triangle.face(face), &condition, place(boundary::first_value)};
+    if (condition.depends_on_time)
+      unsteady_faces.push_back(own);
+    else
+      evaluate(own, 0.);
   }
 
   void
-  BoundaryTables::evaluate(const BoundaryPoint &point, const double time)
+  BoundaryTables::evaluate(const BoundaryFace &face, const double time)
   {
-    const BoundaryData<double> data = point.condition->at(point.position, time);
-    const auto entry = [&](const unsigned int first) -> double & {
-      return values[point.place +
-                    (first - boundary::first_value) * layout.width];
-    };
-    entry(boundary::first_value) = data.value;
-    entry(boundary::first_kappa) = data.kappa;
-    entry(boundary::first_flux)  = data.flux;
+    const FaceData<2> data(*face.condition, face.face, rule, time);
+    for (unsigned int q = 0; q < n_face_points; ++q)
+      {
+        const auto entry = [&](const unsigned int first) -> double & {
+          return values[face.place +
+                        (first + q - boundary::first_value) * layout.width];
+        };
+        entry(boundary::first_value) = data[q].value;
+        entry(boundary::first_kappa) = data[q].kappa;
+        entry(boundary::first_flux)  = data[q].flux;
+      }
   }
 
   void
   BoundaryTables::set_time(const double time)
   {
-    for (const BoundaryPoint &point : unsteady_points)
-      evaluate(point, time);
+    for (const BoundaryFace &face : unsteady_faces)
+      evaluate(face, time);
   }
 
   void

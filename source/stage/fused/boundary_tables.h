@@ -29,18 +29,17 @@ namespace DDG::internal::fused
     sum_inflows(std::vector<double> &totals) const;
 
   private:
-    struct BoundaryPoint
+    struct BoundaryFace
     {
-      dealii::Point<2>            position;
+      Face<2>                     face;
       const BoundaryCondition<2> *condition;
-      /** Of its value in `values`. */
+      /** Of its first point's value in `values`. */
       std::size_t place;
     };
 
     void
     add_face(const std::size_t            cell,
              const unsigned int           face,
-             const Rule<1>               &rule,
              const BoundaryConditions<2> &conditions);
 
     /** The cell's number if only the boundary batches are counted. */
@@ -48,12 +47,13 @@ namespace DDG::internal::fused
     among_boundary_cells(const std::size_t cell) const;
 
     void
-    evaluate(const BoundaryPoint &point, const double time);
+    evaluate(const BoundaryFace &face, const double time);
 
-    const Layout              &layout;
-    Array<std::uint32_t>       batches;
-    Array<double>              values, inflows;
-    std::vector<BoundaryPoint> unsteady_points;
+    const Layout             &layout;
+    const Rule<1>             rule;
+    Array<std::uint32_t>      batches;
+    Array<double>             values, inflows;
+    std::vector<BoundaryFace> unsteady_faces;
     /** For each of the mesh's boundary faces, its place in `inflows`. */
     std::vector<std::size_t> inflow_places;
     bool                     has_natural_fluxes = false;

@@ -29,17 +29,18 @@ namespace DDG::internal::fused
     }
   } // namespace
 
-  ChunkCoefficients::ChunkCoefficients(const Equation<2> &equation,
+  ChunkCoefficients::ChunkCoefficients(const Problem<2>  &problem,
                                        const Kernel      &kernel,
                                        const Layout      &layout,
                                        const BatchTables &tables)
-    : terms(equation.terms())
+    : terms(problem.equation().terms())
     , diffusion(kind_of_diffusion(terms))
-    , equation(equation)
+    , equation(problem.equation())
     , kernel(kernel)
     , layout(layout)
     , tables(tables)
     , watcher(equation)
+    , resolved_source(problem, layout.table)
     , cell_a(equation,
              Term::diffusion,
              layout,
@@ -73,6 +74,26 @@ namespace DDG::internal::fused
   {
     if (terms.has_source)
       weigh_cell_points();
+    cell_source.correct = [this](std::size_t   chunk,
+                                 const double *u,
+                                 double *s) { resolve_source(chunk, u, s); };
+  }
+
+  void
+  ChunkCoefficients::resolve_source(const std::size_t chunk,
+                                    const double     *u,
+                                    double           *s) const
+  {
+    for (std::size_t cell = 0;
+         cell < cells_per_chunk && !resolved_source.is_empty();
+         ++cell)
+      {
+        const std::size_t first = layout.place(cell, 0, n_cell_points);
+        resolved_source.correct(layout.places[chunk * cells_per_chunk + cell],
+                                u == nullptr ? u : u + first,
+                                s + first,
+                                layout.width);
+      }
   }
 
   // The copies that fill the gaps weigh nothing.
@@ -95,6 +116,7 @@ namespace DDG::internal::fused
     const bool has_changed = watcher.has_changed();
     if (has_changed)
       wave_speeds.clear();
+    resolved_source.set_time(time);
 
     for (SampledCoefficient *coefficient :
          {&cell_a, &face_a, &cell_f, &face_f, &cell_source})

@@ -1,6 +1,7 @@
 #ifndef ddg_stage_fused_chunk_coefficients_h
 #define ddg_stage_fused_chunk_coefficients_h
 
+#include "analysis/resolved_source.h"
 #include "batch_tables.h"
 #include "equation/change_watcher.h"
 #include "sampled_coefficient.h"
@@ -14,7 +15,7 @@ namespace DDG::internal::fused
   class ChunkCoefficients
   {
   public:
-    ChunkCoefficients(const Equation<2> &equation,
+    ChunkCoefficients(const Problem<2>  &problem,
                       const Kernel      &kernel,
                       const Layout      &layout,
                       const BatchTables &tables);
@@ -55,6 +56,9 @@ namespace DDG::internal::fused
     weigh_cell_points();
 
     void
+    resolve_source(const std::size_t chunk, const double *u, double *s) const;
+
+    void
     update_wave_speeds(const Interval &range, const double time);
 
     const Equation<2> &equation;
@@ -62,6 +66,7 @@ namespace DDG::internal::fused
     const Layout      &layout;
     const BatchTables &tables;
     ChangeWatcher<2>   watcher;
+    ResolvedSource<2>  resolved_source;
 
     SampledCoefficient    cell_a, face_a, cell_f, face_f, cell_source;
     Array<double>         cell_u, face_u, neighbors;

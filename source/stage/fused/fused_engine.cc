@@ -68,7 +68,7 @@ namespace DDG::internal
         , boundary(layout,
                    rule_on_faces<2>(problem.scheme()),
                    this->problem.boundary_conditions())
-        , coefficients(problem.equation(), kernel, layout, tables)
+        , coefficients(this->problem, kernel, layout, tables)
         , solutions(layout)
         , changes(layout.n_cells, 0.)
         , unused_cell_terms(values_per_chunk)

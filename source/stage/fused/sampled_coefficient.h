@@ -68,6 +68,10 @@ namespace DDG::internal::fused
         evaluate(chunk, u);
     }
 
+    /** If set, it may change a scalar's samples on a chunk, given u there. */
+    std::function<void(std::size_t chunk, const double *u, double *samples)>
+      correct;
+
     /** After sample(). Components that the term lacks become null. */
     template <std::size_t n>
     void
@@ -123,6 +127,8 @@ namespace DDG::internal::fused
           else
             sampler.ask({unsigned(n_sets * chunk_size), u, {}, time}, out);
         }
+      if (correct)
+        correct(chunk, u, storage(chunk, 0, 0));
     }
 
     const TermSampler<2> sampler;

@@ -24,7 +24,8 @@ namespace DDG::internal
       .may_change_on_resume();
 
     std::vector<std::pair<std::string, TimeMethod>> methods;
-for (const TimeMethodEntry &entry : time_methods()) methods.emplace_back(entry.name, entry.method);
+    for (const TimeMethodEntry &entry : time_methods())
+      methods.emplace_back(entry.name, entry.method);
     entries
       .add("Method",
            "The third-order SSP Runge-Kutta method. `ssp-rk43` has four stages "
@@ -36,14 +37,12 @@ for (const TimeMethodEntry &entry : time_methods()) methods.emplace_back(entry.n
     entries
       .add("Step",
            "`auto`, or a fixed time step. One above the limit draws a warning, "
-           "and if it breaks the bounds the run fails.")
+           "and if it breaks the bounds the run fails. Steps still end on "
+           "outputs, and on switches in the data.")
       .as_positive_or_word(p.time_settings.fixed_step, "auto")
       .may_change_on_resume();
 
-    entries
-      .add("Maximum step",
-           "`none`, or a number that no step exceeds. Use it for short pulses "
-           "in the data: see docs/method.md#the-time-step.")
+    entries.add("Maximum step", "`none`, or a number that no step exceeds.")
       .as_positive_or_word(p.time_settings.maximum_step, "none")
       .may_change_on_resume();
   }

@@ -1,9 +1,9 @@
-#ifndef ddg_formula_parsed_function_h
-#define ddg_formula_parsed_function_h
+#ifndef ddg_equation_parsed_function_h
+#define ddg_equation_parsed_function_h
 
 #include <deal.II/base/function.h>
 
-#include "expression.h"
+#include "outlines.h"
 
 namespace DDG::internal
 {
@@ -20,6 +20,7 @@ namespace DDG::internal
                    const FormulaContext &context = {{}, {}, dim})
       : dealii::Function<dim>(1, time)
       , expression(name, text, {false, true, true}, context)
+      , outlines(outlines_of(name, {expression}))
     {
     }
 
@@ -47,8 +48,8 @@ namespace DDG::internal
       expression.evaluate(array, values.data());
     }
 
-  private:
-    Expression expression;
+    Expression     expression;
+    SharedOutlines outlines;
   };
 } // namespace DDG::internal
 

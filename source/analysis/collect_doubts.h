@@ -1,0 +1,59 @@
+#ifndef ddg_analysis_collect_doubts_h
+#define ddg_analysis_collect_doubts_h
+
+#include <ddg/operators/problem.h>
+
+#include "equation/outlines.h"
+#include "equation/terms.h"
+#include "mesh/cell_table.h"
+
+namespace DDG::internal
+{
+  /** Those that any rank has raised since the last call. */
+  inline std::vector<std::string>
+  collect_doubts(const Communicator &comm, Doubts &doubts)
+  {
+    const std::lock_guard<std::mutex> lock(doubts.mutex);
+    std::vector<char>                 own;
+    for (const std::string &message : std::exchange(doubts.raised, {}))
+      own.insert(
+        own.end(), message.c_str(), message.c_str() + message.size() + 1);
+
+    std::vector<std::string> messages;
+    const std::vector<char> all = comm.any(!own.empty()) ? comm.join(own) : own;
+    for (std::size_t i = 0; i < all.size();)
+      {
+        const std::string message = &all[i];
+        i += message.size() + 1;
+        if (doubts.reported.insert(message).second)
+          messages.push_back(message);
+      }
+    return messages;
+  }
+
+  /** The same for all formulas of a problem. */
+  template <int dim>
+  std::vector<std::string>
+  collect_doubts(const Problem<dim> &problem, const CellTable<dim> &table)
+  {
+    std::vector<std::shared_ptr<Doubts>> lists;
+    const auto add = [&](const SharedOutlines &outlines) {
+      for (std::size_t i = 0; outlines && i < outlines->pieces.size(); ++i)
+        if (const auto &list = outlines->pieces[i].program->exhaustion.list;
+            std::count(lists.begin(), lists.end(), list) == 0)
+          lists.push_back(list);
+    };
+    for (const Term term : all_terms)
+      add(problem.equation().internal_outlines(term));
+    for (const auto id : table.boundary_ids)
+      add(problem.boundary_conditions().internal_condition(id).outlines);
+
+    std::vector<std::string> messages;
+    for (const auto &list : lists)
+      for (const std::string &message : collect_doubts(table.comm, *list))
+        messages.push_back(message);
+    return messages;
+  }
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,241 @@
+#include "data_signals.h"
+
+#include "face_data.h"
+#include "resolved_source.h"
+#include "scattered_points.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    constexpr double most_coefficient_points = 256.;
+
+    /** The centres of the faces whose data must be scanned, with one signal for
+     * each kind. */
+    template <int dim>
+    void
+    add_scanned_boundaries(const Problem<dim>   &problem,
+                           const CellTable<dim> &table,
+                           std::vector<Signal>  &signals)
+    {
+      struct Probe
+      {
+        const typename BoundaryConditions<dim>::Value *function;
+        dealii::Point<dim>                             x;
+        double                                         factor;
+      };
+      std::array<std::vector<std::pair<double, Probe>>, 3> probes;
+
+      for (const auto &face : table.boundary_faces)
+        {
+          const Corners<dim> &corners = table.simplices[face.place].corners;
+          const auto         &condition =
+            problem.boundary_conditions().internal_condition(
+              table.boundary_ids[face.boundary]);
+          if (!condition.depends_on_time || is_complete(condition.outlines))
+            continue;
+
+          const dealii::Point<dim> x = face_of(corners, face.face).centre();
+          const double             share =
+            random_share(table.simplices[face.place].number, face.face);
+          if (condition.pulls_to_value())
+            probes[Signal::value_of_u].push_back(
+              {share, {&condition.value, x, 1.}});
+          else
+            probes[Signal::supply].push_back(
+              {share, {&condition.value, x, face.size / volume(corners)}});
+          if (condition.kind == BoundaryKind::robin)
+            probes[Signal::coefficient].push_back(
+              {share, {&condition.kappa, x, 1.}});
+        }
+
+      for (const auto kind :
+           {Signal::value_of_u, Signal::coefficient, Signal::supply})
+        if (table.comm.any(!probes[kind].empty()))
+          {
+            const auto order =
+              std::make_shared<const Scatter<Probe>>(table.comm, probes[kind]);
+            const auto sample = [order](const std::size_t first,
+                                        const std::size_t n,
+                                        const Interval &,
+                                        const double time) {
+              const std::vector<Probe> &list = order->items;
+              Signal::Samples           samples;
+              for (std::size_t i = first; i < first + n; ++i)
+                samples.values.push_back(list[i].factor *
+                                         (*list[i].function)(list[i].x, time));
+              return samples;
+            };
+            signals.push_back(
+              {kind,
+               order->items.size(),
+               sample,
+               [order](const std::size_t number, const double size) {
+                 return order->group(number, size);
+               }});
+          }
+    }
+
+    /** What the operators see of one boundary's data. */
+    template <int dim>
+    Signal
+    signal_of_boundary(const Signal::Kind            kind,
+                       const BoundaryCondition<dim> &condition,
+                       const std::vector<Face<dim>> &faces)
+    {
+      const auto sample = [kind, &condition, faces](std::size_t,
+                                                    std::size_t,
+                                                    const Interval &,
+                                                    const double time) {
+        constexpr Rule<dim - 1> rule = rule_on_faces<dim>({});
+        Signal::Samples         samples;
+        for (const Face<dim> &face : faces)
+          {
+            const FaceData<dim> data(condition, face, rule, time);
+            samples.has_feature |= data.has_feature;
+            for (unsigned int q = 0; q < rule.size(); ++q)
+              samples.values.push_back(
+                kind == Signal::value_of_u  ? data[q].value :
+                kind == Signal::coefficient ? data[q].kappa :
+                                              face.size() * rule[q].weight *
+                                                data[q].flux);
+          }
+        return samples;
+      };
+      return {
+        kind, faces.size(), sample, {}, breaks_in_space(condition.outlines)};
+    }
+
+    std::vector<double>
+    values_of_u(const Dependence &dependence, const Interval &range)
+    {
+      if (!dependence.on_solution)
+        return {range.lower};
+      return {range.lower, 0.5 * (range.lower + range.upper), range.upper};
+    }
+
+    /** The same for the source, with each value times its weight. */
+    template <int dim>
+    Signal
+    signal_of_source(const Problem<dim> &problem, const CellTable<dim> &table)
+    {
+      const auto points = std::make_shared<PointList<dim>>();
+      const auto source = std::make_shared<ResolvedSource<dim>>(problem, table);
+      for (unsigned int place = 0; place < table.simplices.size();
+           place              = table.cell_end(place))
+        add_cell_points(table, table[place], *points);
+
+      const auto sample =
+        [points,
+         source,
+         &table,
+         dependence = problem.equation().terms().source](
+          std::size_t, std::size_t, const Interval &range, const double time) {
+          source->set_time(time);
+          Signal::Samples samples = {{}, !source->is_empty()};
+          samples.values.reserve(points->size());
+          for (const double z : values_of_u(dependence, range))
+            {
+              const std::vector<double> s =
+                source->values_at(points->positions(), 0, z);
+              for (std::size_t i = 0, place = 0; i < s.size();
+                   place = table.cell_end(place))
+                for (const auto &point : table.shape.rule)
+                  samples.values.push_back(table[place].cell_volume *
+                                           point.weight * s[i++]);
+            }
+          return samples;
+        };
+      return {Signal::supply, points->size(), sample, {}, true};
+    }
+
+    template <int dim>
+    Signal
+    signal_of_term(const Equation<dim>  &equation,
+                   const CellTable<dim> &table,
+                   const Term            term)
+    {
+      const TermSampler<dim> sampler(equation, term);
+
+      // A source may be as small as a cell.
+      const auto scattered = std::make_shared<const ScatteredPoints<dim>>(
+        table,
+        sampler.dependence.on_position,
+        term == Term::source ? infinity : most_coefficient_points);
+
+      const auto sample = [sampler, scattered](const std::size_t first,
+                                               const std::size_t n,
+                                               const Interval   &range,
+                                               const double      time) {
+        std::vector<Signal::Values> at_values;
+        for (const double z : values_of_u(sampler.dependence, range))
+          at_values.push_back(
+            sampler.values_at(scattered->positions().part(first, n), z, time));
+
+        // Of a flux, only differences move anything.
+        const bool differences =
+          sampler.term == Term::flux && sampler.dependence.on_solution;
+        Signal::Samples samples;
+        samples.values.reserve(at_values.size() * at_values[0].size());
+        for (std::size_t i = 0; i < n; ++i)
+          for (const Signal::Values &values : at_values)
+            for (std::size_t j = i; j < values.size(); j += n)
+              samples.values.push_back(values[j] -
+                                       (differences ? at_values[0][j] : 0.));
+        return samples;
+      };
+
+      Signal signal = {term == Term::source ? Signal::supply :
+                                              Signal::coefficient,
+                       scattered->positions().size,
+                       sample};
+      if (!is_complete(equation.internal_outlines(term)))
+        signal.group = [scattered](const std::size_t number,
+                                   const double      size) {
+          return scattered->order.group(number, size);
+        };
+      return signal;
+    }
+  } // namespace
+
+  template <int dim>
+  std::vector<Signal>
+  signals_of(const Problem<dim> &problem, const CellTable<dim> &table)
+  {
+    const Equation<dim> &equation  = problem.equation();
+    const SharedOutlines of_source = equation.internal_outlines(Term::source);
+    const Dependence     source = dependence_of(equation.terms(), Term::source);
+    const bool           resolves_source =
+      source.on_time && source.on_position && breaks_in_space(of_source);
+
+    // Checkpoints know them by their numbers, so keep this order.
+    std::vector<Signal> signals;
+    add_scanned_boundaries(problem, table, signals);
+    for (const Term term : all_terms)
+      if (dependence_of(equation.terms(), term).on_time &&
+          !(term == Term::source && resolves_source && is_complete(of_source)))
+        signals.push_back(signal_of_term(equation, table, term));
+
+    if (resolves_source)
+      signals.push_back(signal_of_source(problem, table));
+    for (const auto id : table.boundary_ids)
+      if (const auto &condition =
+            problem.boundary_conditions().internal_condition(id);
+          condition.depends_on_time && condition.outlines)
+        {
+          signals.push_back(signal_of_boundary(
+            condition.pulls_to_value() ? Signal::value_of_u : Signal::supply,
+            condition,
+            faces_of(table, id)));
+          if (condition.kind == BoundaryKind::robin)
+            signals.push_back(signal_of_boundary(
+              Signal::coefficient, condition, faces_of(table, id)));
+        }
+    return signals;
+  }
+
+  template std::vector<Signal>
+  signals_of(const Problem<2> &, const CellTable<2> &);
+  template std::vector<Signal>
+  signals_of(const Problem<3> &, const CellTable<3> &);
+} // namespace DDG::internal

@@ -1,0 +1,74 @@
+#ifndef ddg_analysis_mesh_surveys_h
+#define ddg_analysis_mesh_surveys_h
+
+#include "mesh/cell_table.h"
+#include "survey.h"
+
+// Surveys of a table's simplices and faces. The table must outlive them.
+namespace DDG::internal
+{
+  /** The simplex with these @p corners, at one time and for any u. */
+  template <int dim, std::size_t n>
+  Region
+  region_of(const std::array<dealii::Point<dim>, n> &corners,
+            const double                             time = NAN)
+  {
+    std::array<Place, n> places;
+    for (std::size_t i = 0; i < n; ++i)
+      places[i] = place_of(corners[i], time);
+    return Region::simplex(places.data(), n - 1);
+  }
+
+  /** An item's number is its place. */
+  template <int dim>
+  Survey
+  survey_cells(const SharedOutlines &outlines, const CellTable<dim> &table)
+  {
+    return Survey(
+      outlines, table.simplices.size(), [&table](const std::size_t place) {
+        return Survey::Item{region_of(table[place].corners),
+                            table[place].material};
+      });
+  }
+
+  /** This rank's, on one boundary. */
+  template <int dim>
+  std::vector<Face<dim>>
+  faces_of(const CellTable<dim> &table, const dealii::types::boundary_id id)
+  {
+    std::vector<Face<dim>> faces;
+    for (const auto &face : table.boundary_faces)
+      if (table.boundary_ids[face.boundary] == id)
+        faces.push_back(table[face.place].face(face.face));
+    return faces;
+  }
+
+  template <int dim>
+  Survey
+  survey_faces(const SharedOutlines         &outlines,
+               const std::vector<Face<dim>> &faces)
+  {
+    return Survey(outlines, faces.size(), [faces](const std::size_t i) {
+      return Survey::Item{region_of(faces[i].corners), 0};
+    });
+  }
+
+  /** The formula of @p outlines that has a Break on a simplex, or null. */
+  inline const IntervalProgram *
+  rough_formula(const SharedOutlines &outlines,
+                const unsigned int    material,
+                Region                region,
+                const double          fineness)
+  {
+    const IntervalProgram *formula =
+      outlines ? outlines->on(material) : nullptr;
+    if (formula == nullptr || !formula->breaks_in_space)
+      return nullptr;
+    thread_local Reading reading;
+    region.fineness = fineness;
+    formula->read(region, reading);
+    return reading.breaks.empty() ? nullptr : formula;
+  }
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,139 @@
+#include "resolved_source.h"
+
+#include "formula/resolving_rule.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    // The cell's rule has degree four, and so is a little coarser than a
+    // ResolvingRule's.
+    constexpr double fineness_of_cells = 0.75;
+  } // namespace
+
+  template <int dim>
+  void
+  ResolvedSource<dim>::set_time(const double new_time)
+  {
+    const SharedOutlines outlines =
+      sampler.dependence.on_position ?
+        problem.equation().internal_outlines(Term::source) :
+        nullptr;
+    const bool is_new    = !survey || survey->outlines != outlines,
+               has_moved = std::exchange(time, new_time) != new_time;
+    if (is_new)
+      {
+        cells.clear();
+        survey.emplace(survey_cells(outlines, table));
+      }
+    if (!breaks_in_space(outlines))
+      return;
+
+    if (is_new || (has_moved && outlines->any(&IntervalProgram::uses_time)))
+      {
+        std::map<unsigned int, Cell> rough;
+        survey->for_each_rough(
+          time, fineness_of_cells, [&](const Survey::Finding &found) {
+            rough[table.places[table[found.item].index]].geometry[found.item] =
+              geometry_of(found.reading);
+          });
+        for (auto &[place, cell] : rough)
+          if (const auto known = cells.find(place);
+              known != cells.end() && known->second.geometry == cell.geometry)
+            cell = std::move(known->second);
+          else
+            build_rule(place, cell);
+        cells = std::move(rough);
+      }
+    if (sampler.dependence.on_solution)
+      admissible = admissible_values(problem, time);
+  }
+
+  template <int dim>
+  void
+  ResolvedSource<dim>::build_rule(const unsigned int place, Cell &cell) const
+  {
+    const Simplex<dim>    &first   = table[place];
+    const IntervalProgram &formula = *survey->outlines->on(first.material);
+    for (unsigned int p = place, end = table.cell_end(place); p < end; ++p)
+      {
+        const double share = volume(table[p].corners) / first.cell_volume;
+        for (const auto &point :
+             ResolvingRule(formula, region_of(table[p].corners, time)).points)
+          {
+            double l[dim + 1];
+            std::copy_n(point.barycentric.begin(), dim + 1, l);
+            const Coordinates<dim> x =
+              table.shape.parts[table[p].part].position(l);
+            cell.points.add(point_of<dim>(point.place), first);
+            cell.weights.push_back(
+              table.measure(first).weight(x, share * point.weight));
+            cell.basis.push_back(table.shape.values_at(x));
+          }
+      }
+  }
+
+  template <int dim>
+  void
+  ResolvedSource<dim>::correct(const unsigned int place,
+                               const double      *u,
+                               double            *s,
+                               const std::size_t  stride) const
+  {
+    const auto entry = cells.find(place);
+    if (entry == cells.end())
+      return;
+    const Cell         &cell    = entry->second;
+    const Measure<dim> &measure = table.measure(table[place]);
+    const auto         &rule    = table.shape.rule;
+    const auto          add =
+      [](Unknowns<dim> &sum, const double factor, const Unknowns<dim> &basis) {
+        for (unsigned int i = 0; i < sum.size(); ++i)
+          sum[i] += factor * basis[i];
+      };
+
+    std::vector<double> fine_u;
+    if (sampler.dependence.on_solution)
+      {
+        // Relative to one value, so that a constant stays exact.
+        Unknowns<dim> moments = {};
+        for (unsigned int q = 0; q < rule.size(); ++q)
+          add(moments,
+              measure.weight(rule[q].x, rule[q].weight) *
+                (u[q * stride] - u[0]),
+              rule[q].values);
+        const Polynomial<dim> variation = {&measure,
+                                           measure.apply_inverse_mass(moments)};
+        for (const Unknowns<dim> &basis : cell.basis)
+          fine_u.push_back(std::clamp(
+            u[0] + variation.value(basis), admissible.lower, admissible.upper));
+      }
+
+    const std::vector<double> fine =
+      sampler.values(cell.points.positions(), fine_u.data(), time);
+    Unknowns<dim> moments = {};
+    for (std::size_t j = 0; j < fine.size(); ++j)
+      add(moments, cell.weights[j] * fine[j], cell.basis[j]);
+    const Polynomial<dim> projection = {&measure,
+                                        measure.apply_inverse_mass(moments)};
+    for (unsigned int q = 0; q < rule.size(); ++q)
+      s[q * stride] = projection.value(rule[q].values);
+  }
+
+  template <int dim>
+  std::vector<double>
+  ResolvedSource<dim>::values_at(const Positions<dim> &positions,
+                                 unsigned int          place,
+                                 const double          u) const
+  {
+    std::vector<double>       s = sampler.values_at(positions, u, time);
+    const std::vector<double> level(table.shape.rule.size(), u);
+    for (std::size_t i = 0; i < s.size() && !is_empty();
+         i += level.size(), place = table.cell_end(place))
+      correct(place, level.data(), &s[i]);
+    return s;
+  }
+
+  template class ResolvedSource<2>;
+  template class ResolvedSource<3>;
+} // namespace DDG::internal

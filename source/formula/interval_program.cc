@@ -1,0 +1,123 @@
+#include "interval_program.h"
+
+#include "instructions.h"
+#include "interval_arithmetic.h"
+
+namespace DDG::internal
+{
+  using Operation = ArrayProgram::Operation;
+
+  IntervalProgram::IntervalProgram(
+    const std::vector<const ArrayProgram *> &parts,
+    const std::string                       &name,
+    std::shared_ptr<Doubts>                  doubts)
+    : name(name)
+    , exhaustion(
+        std::move(doubts),
+        name +
+          ": the formula has more jumps or peaks than could be searched, so it "
+          "is partly sampled, and its total may be inexact. Refine the mesh, "
+          "or write it so that each variable appears fewer times.")
+  {
+    std::vector<ArrayProgram::Instruction> &list = program.instructions;
+    for (const ArrayProgram *part : parts)
+      {
+        const bool is_first = list.empty();
+        std::copy_if(part->instructions.begin(),
+                     part->instructions.end(),
+                     std::back_inserter(list),
+                     [](const auto &instruction) {
+                       return instruction.operation != Operation::condition;
+                     });
+        if (!is_first)
+          list.push_back({Operation::add});
+      }
+
+    for (unsigned int i = 0; i < list.size(); ++i)
+      {
+        const Operation operation = list[i].operation;
+        Node            node      = {i, i};
+        for (unsigned int k = 0; k < n_arguments(operation); ++k)
+          {
+            Node &argument  = nodes[node.first - 1];
+            argument.parent = i;
+            node.first      = argument.first;
+            node.uses |= argument.uses;
+          }
+        if (operation == Operation::variable ||
+            operation == Operation::scaled_variable)
+          node.uses = 1U << unsigned(list[i].variable);
+        if (operation == Operation::random && node.uses != 0)
+          node.uses |= noise;
+        if (operation == Operation::unary_function ||
+            operation == Operation::square_root)
+          node.function = &ElementaryFunction::named(
+            operation == Operation::square_root ? "sqrt" : list[i].name);
+        nodes.push_back(node);
+        note_breaks(i);
+      }
+    uses_time = (nodes.back().uses >> t_index & 1U) != 0;
+
+    Reading reading;
+    read(Region::anywhere(), reading);
+    for (unsigned int i = 0; i < list.size(); ++i)
+      nodes[i].least = intervals::absolute(reading.ranges[i]).lower;
+  }
+
+  void
+  IntervalProgram::note_breaks(const unsigned int instruction)
+  {
+    const Operation operation = program.instructions[instruction].operation;
+    const bool      may_break =
+      nodes[instruction].function != nullptr ||
+      operation == Operation::absolute || operation == Operation::whole_power ||
+      operation == Operation::power || operation == Operation::angle ||
+      (operation >= Operation::divide && operation <= Operation::greater_equal);
+    if (!may_break)
+      return;
+
+    const unsigned int uses =
+      nodes[operation == Operation::divide ? instruction - 1 : instruction]
+        .uses;
+    const bool on_u     = (uses >> u_index & 1U) != 0,
+               on_space = (uses >> x_index & 7U) != 0,
+               on_time  = (uses >> t_index & 1U) != 0,
+               is_known = !on_u && (uses & noise) == 0;
+    breaks_in_space |= is_known && on_space;
+    breaks_in_time |= is_known && on_time;
+    breaks_in_u |= uses == 1U << u_index;
+    moves |= is_known && on_space && on_time;
+    hides_time |= !is_known && on_time;
+  }
+
+  double
+  IntervalProgram::argument_at(const Place       &place,
+                               const unsigned int instruction) const
+  {
+    const Operation    operation = program.instructions[instruction].operation;
+    const unsigned int last      = instruction - 1;
+    if (n_arguments(operation) == 1 || operation == Operation::divide)
+      return value_at(place, last);
+    const double first = value_at(place, nodes[last].first - 1);
+    return operation == Operation::power || operation == Operation::angle ?
+             first :
+             first - value_at(place, last);
+  }
+
+  unsigned int
+  IntervalProgram::part_around(unsigned int instruction,
+                               const bool   is_term) const
+  {
+    for (;;)
+      {
+        const unsigned int parent    = nodes[instruction].parent;
+        const Operation    operation = program.instructions[parent].operation;
+        if (parent == instruction ||
+            (nodes[parent].uses & (1U << u_index | noise)) != 0 ||
+            (is_term &&
+             (operation == Operation::add || operation == Operation::subtract)))
+          return instruction;
+        instruction = parent;
+      }
+  }
+} // namespace DDG::internal

@@ -1,0 +1,561 @@
+#include "instructions.h"
+#include "interval_program.h"
+#include "interval_value.h"
+
+namespace DDG::internal
+{
+  using namespace intervals;
+
+  /** One call of read(). It has a function for each kind of instruction. */
+  class IntervalProgram::Run
+  {
+  public:
+    Run(const IntervalProgram &owner, const Region &region, Reading &reading)
+      : owner(owner)
+      , region(region)
+      , reading(reading)
+      , breaks(reading.breaks)
+    {
+      for (unsigned int v = 0; v < region.origin.size(); ++v)
+        unknown |= std::isnan(region.origin[v]) ? 1U << v : 0;
+    }
+
+    void
+    run()
+    {
+      // A sum of parts is one deeper than they are.
+      thread_local std::vector<Value> stack(ArrayProgram::max_depth + 2);
+      Value                          *top = stack.data();
+      for (number = 0; number < owner.nodes.size(); ++number)
+        {
+          instruction = &owner.program.instructions[number];
+          top -= n_arguments(instruction->operation);
+          Value result = apply(top);
+          if (is_empty(result.range) || result.is_constant())
+            {
+              result = Value::constant(
+                result.is_constant() ? result.range.lower : NAN);
+              drop_breaks(number);
+            }
+          reading.ranges[number] = result.range;
+          *top++                 = result;
+        }
+    }
+
+  private:
+    using Operation = ArrayProgram::Operation;
+
+    Value
+    apply(const Value *arguments)
+    {
+      const Operation operation = instruction->operation;
+      if (operation == Operation::constant)
+        return Value::constant(instruction->constant);
+      if (n_arguments(operation) == 0)
+        {
+          const Value x =
+            Value::variable(region, unsigned(instruction->variable));
+          if (operation == Operation::variable)
+            return x;
+          return smooth(instruction->constant + instruction->factor * x.range,
+                        x,
+                        point(instruction->factor));
+        }
+
+      const Value &a = arguments[0],
+                  &b = arguments[n_arguments(operation) > 1 ? 1 : 0];
+      if (operation == Operation::select)
+        return select(a, b, arguments[2]);
+      if (operation == Operation::logical_and ||
+          operation == Operation::logical_or)
+        return logical(a, b);
+      if (is_empty(a.range) || is_empty(b.range))
+        return operation == Operation::minimum ||
+                   operation == Operation::maximum ?
+                 a :
+                 Value::constant(result_of(*instruction, NAN, NAN));
+      return apply_to_numbers(a, b);
+    }
+
+    Value
+    apply_to_numbers(const Value &a, const Value &b)
+    {
+      switch (instruction->operation)
+        {
+          case Operation::negate:
+            return smooth(-a.range, a, point(-1.));
+          case Operation::add:
+            return smooth(a.range + b.range, a, point(1.), b, point(1.));
+          case Operation::subtract:
+            return difference(a, b);
+          case Operation::multiply:
+            return smooth(a.range * b.range, a, b.range, b, a.range);
+          case Operation::divide:
+            return quotient(a, b);
+          case Operation::square:
+            return smooth(square(a.range), a, 2. * a.range);
+          case Operation::cube:
+            return whole_power(a, 3);
+          case Operation::fourth_power:
+            return whole_power(a, 4);
+          case Operation::whole_power:
+            return whole_power(a, unsigned(instruction->constant));
+          case Operation::power:
+            return power(a, b);
+          case Operation::angle:
+            return angle(a, b);
+          case Operation::absolute:
+            return absolute(a);
+          case Operation::minimum:
+          case Operation::maximum:
+            return extremum(a, b);
+          case Operation::square_root:
+          case Operation::unary_function:
+            return owner.nodes[number].function->nearest_jump ? steps(a) :
+                                                                function(a);
+          case Operation::equal:
+          case Operation::not_equal:
+            return equality(a, b);
+          case Operation::random:
+            return a.is_constant() && b.is_constant() ?
+                     Value::constant(noise_from(a.at_origin, b.at_origin)) :
+                     jumping({0., 1.}, a, b);
+          default:
+            return comparison(a, b);
+        }
+    }
+
+    /** With the instruction's results at the ends, and no slopes yet. */
+    Value
+    start(const Interval &range, const Value &a, const Value &b) const
+    {
+      return {
+        range,
+        result_of(*instruction, a.at_origin, b.at_origin),
+        region.n_edges == 1 ? result_of(*instruction, a.at_end, b.at_end) : 0.,
+        Value::zero_slopes,
+        0.,
+        false};
+    }
+
+    Value
+    smooth(const Interval &range, const Value &a, const Interval &by_a) const
+    {
+      return smooth(range, a, by_a, Value::constant(0.), {});
+    }
+
+    Value
+    smooth(const Interval &range,
+           const Value    &a,
+           const Interval &by_a,
+           const Value    &b,
+           const Interval &by_b) const
+    {
+      Value result = start(range, a, b);
+      result.depend_on(a, by_a, region.n_edges);
+      result.depend_on(b, by_b, region.n_edges);
+      result.tighten(region);
+      return result;
+    }
+
+    Value
+    jumping(const Interval &range, const Value &a, const Value &b) const
+    {
+      Value result = start(range, a, b);
+      result.jump_with(a);
+      result.jump_with(b);
+      return result;
+    }
+
+    Value
+    difference(const Value &a, const Value &b) const
+    {
+      Value result = {a.range + -b.range,
+                      a.at_origin - b.at_origin,
+                      a.at_end - b.at_end,
+                      Value::zero_slopes,
+                      0.,
+                      false};
+      result.depend_on(a, point(1.), region.n_edges);
+      result.depend_on(b, point(-1.), region.n_edges);
+      result.tighten(region);
+      return result;
+    }
+
+    /** The instruction that gave an argument, counted from the last. */
+    unsigned int
+    argument(unsigned int from_last) const
+    {
+      unsigned int index = number - 1;
+      for (; from_last > 0; --from_last)
+        index = owner.nodes[index].first - 1;
+      return index;
+    }
+
+    /** Those that went into a result which turns out not to matter. */
+    void
+    drop_breaks(const unsigned int result)
+    {
+      breaks.erase(std::remove_if(breaks.begin(),
+                                  breaks.end(),
+                                  [&](const Break &b) {
+                                    return b.instruction == result ||
+                                           owner.feeds(b.instruction, result);
+                                  }),
+                   breaks.end());
+    }
+
+    void
+    add_break(const Value &x,
+              const bool   is_switch,
+              const double level,
+              const double scale)
+    {
+      const unsigned int source =
+        instruction->operation == Operation::divide ? argument(0) : number;
+      if ((owner.nodes[source].uses & unknown) == 0)
+        breaks.push_back({number,
+                          is_switch,
+                          level,
+                          scale,
+                          x.range,
+                          x.slopes,
+                          x.at_origin,
+                          x.at_end});
+    }
+
+    void
+    check_steepness(const Value &x, const double scale, const Interval &values)
+    {
+      reading.branches[number] = values;
+      if (variation(width(region.offsets(x.slopes, region.n_edges)), x.range) >
+          region.fineness * scale)
+        add_break(x, false, 0., scale);
+    }
+
+    /** The values of @p x that count for a switch at @p level. Without the
+     * region's border, a smooth x that only touches the level does not meet it.
+     */
+    Interval
+    counted(const Value &x, const double level) const
+    {
+      const bool is_smooth =
+        std::isfinite(x.error) &&
+        (breaks.empty() || !owner.feeds(breaks.back().instruction, number));
+      if (region.is_closed || !is_smooth || is_point(x.range))
+        return x.range;
+
+      const double slack =
+        std::all_of(x.slopes.begin(), x.slopes.end(), is_point) ? 4. * x.error :
+                                                                  0.;
+      const double nudge =
+        1e-9 * std::min(width(x.range), 1.) + 4e-16 * std::abs(level);
+      if (x.range.lower >= level - slack)
+        return {level + nudge, std::max(x.range.upper, level + nudge)};
+      if (x.range.upper <= level + slack)
+        return {std::min(x.range.lower, level - nudge), level - nudge};
+      return x.range;
+    }
+
+    /** The outcomes of a test of @p x against zero, as 0 and 1. */
+    template <typename Test>
+    Interval
+    decide(const Value &x, const Test &test)
+    {
+      const Interval outcomes =
+        monotone([&](double z) { return test(z) ? 1. : 0.; }, counted(x, 0.));
+      reading.branches[number] = outcomes;
+      if (!is_point(outcomes))
+        add_break(x, true, 0., 0.);
+      return outcomes;
+    }
+
+    Value
+    comparison(const Value &a, const Value &b)
+    {
+      const Value    d        = difference(a, b);
+      const Interval outcomes = decide(
+        d, [&](double z) { return result_of(*instruction, z, 0.) != 0.; });
+      return jumping(d.may_be_nan ? hull(outcomes, 0.) : outcomes, d, d);
+    }
+
+    // Smooth sides are equal only on a border, so this is no switch of its own.
+    Value
+    equality(const Value &a, const Value &b) const
+    {
+      const Value d = difference(a, b);
+      if (d.is_constant() || !holds(d.range, 0.))
+        return Value::constant(result_of(*instruction, d.range.lower, 0.));
+      return jumping({0., 1.}, a, b);
+    }
+
+    Value
+    absolute(const Value &a)
+    {
+      const Interval is_negative = decide(a, [](double z) { return z < 0.; });
+      return smooth(intervals::absolute(a.range), a, 1. + -2. * is_negative);
+    }
+
+    Value
+    extremum(const Value &a, const Value &b)
+    {
+      const double sign =
+        instruction->operation == Operation::maximum ? 1. : -1.;
+      const Value    d = difference(a, b);
+      const Interval takes_b =
+        decide(d, [&](double z) { return sign * z < 0.; });
+      if (is_point(takes_b) && !d.may_be_nan)
+        {
+          drop_breaks(argument(takes_b.lower == 1. ? 1 : 0));
+          return takes_b.lower == 1. ? b : a;
+        }
+
+      Value result = a;
+      result.join(b);
+      result.may_be_nan = a.may_be_nan;
+      result.at_origin  = result_of(*instruction, a.at_origin, b.at_origin);
+      result.at_end     = result_of(*instruction, a.at_end, b.at_end);
+      if (!b.may_be_nan)
+        result.range = {result_of(*instruction, a.range.lower, b.range.lower),
+                        result_of(*instruction, a.range.upper, b.range.upper)};
+      return result;
+    }
+
+    static Interval
+    truth(const Value &x)
+    {
+      return {holds(x.range, 0.) ? 0. : 1.,
+              x.is_constant() && x.range.lower == 0. ? 0. : 1.};
+    }
+
+    Value
+    logical(const Value &a, const Value &b) const
+    {
+      return jumping(
+        over_corners(
+          [&](double x, double y) { return result_of(*instruction, x, y); },
+          truth(a),
+          truth(b)),
+        a,
+        b);
+    }
+
+    Value
+    select(const Value &condition, const Value &then, const Value &otherwise)
+    {
+      if (const Interval holds = truth(condition); is_point(holds))
+        {
+          drop_breaks(argument(2));
+          drop_breaks(argument(holds.lower == 1. ? 0 : 1));
+          return holds.lower == 1. ? then : otherwise;
+        }
+      Value result = then;
+      result.join(otherwise);
+      result.jump_with(condition);
+      return result;
+    }
+
+    Value
+    steps(const Value &a)
+    {
+      const double level = owner.nodes[number].function->nearest_jump(
+        0.5 * (a.range.lower + a.range.upper));
+      const Interval range = monotone(
+        instruction->unary,
+        width(a.range) < 1. || level == 0. ? counted(a, level) : a.range);
+      reading.branches[number] = range;
+      if (!is_point(range))
+        add_break(a, true, level, 0.);
+      Value result      = jumping(range, a, a);
+      result.may_be_nan = a.may_be_nan;
+
+      // muparser's sign() of NaN is zero.
+      if (a.may_be_nan)
+        result.range = hull(range, 0.);
+      return result;
+    }
+
+    /** The part of @p a in a function's @p domain, whose border is a switch. */
+    Value
+    within(const Value &a, const Interval &domain)
+    {
+      reading.branches[number] = point(1.);
+      if (contains(domain, a.range))
+        return a;
+      const double level =
+        a.range.lower < domain.lower ? domain.lower : domain.upper;
+      const Interval values = counted(a, level);
+
+      Value inside = a;
+      inside.range = confine(a.range, domain);
+      if (contains(domain, values))
+        return inside;
+      if (values.upper < domain.lower || values.lower > domain.upper)
+        {
+          reading.branches[number] = point(-1.);
+          return Value::constant(NAN);
+        }
+      reading.branches[number] = {-1., 1.};
+      add_break(a, true, level, 0.);
+      inside.may_be_nan = true;
+      inside.error      = infinity;
+      return inside;
+    }
+
+    Value
+    function(const Value &given)
+    {
+      const ElementaryFunction &f = *owner.nodes[number].function;
+      const Value               a = within(given, f.domain);
+      if (is_empty(a.range))
+        return a;
+      const Interval range = f.range(instruction->unary, a.range);
+      if (a.is_constant())
+        {
+          if (f.scale)
+            reading.branches[number] = range;
+          return Value::constant(instruction->unary(a.range.lower));
+        }
+      if (f.scale)
+        check_steepness(a, f.scale(a.range, range), range);
+      return smooth(range, a, f.derivative(a.range, range));
+    }
+
+    Value
+    quotient(const Value &a, const Value &b)
+    {
+      const Interval inverse = reciprocal(b.range), range = a.range / b.range;
+      const double   least        = intervals::absolute(b.range).lower,
+                   least_anywhere = owner.nodes[argument(0)].least;
+      check_steepness(b, least, inverse);
+
+      // As on the plateau of 1 / (1 + exp(x)), the result is then negligible.
+      if (least_anywhere > 0. && least > 1e10 * least_anywhere)
+        drop_divisors_breaks();
+      return smooth(range, a, inverse, b, -(range * inverse));
+    }
+
+    void
+    drop_divisors_breaks()
+    {
+      drop_breaks(argument(0));
+      if (!breaks.empty() && breaks.back().instruction == number)
+        breaks.pop_back();
+    }
+
+    // Polynomials of a low degree can hide nothing.
+    void
+    check_power(const Value &a, const double exponent, const Interval &range)
+    {
+      const Interval size = intervals::absolute(a.range);
+      if (exponent < 0.)
+        check_steepness(a, size.lower * std::min(1., -2. / exponent), range);
+      else if (exponent > 8.)
+        check_steepness(
+          a,
+          size.upper / exponent *
+            scale_of_exponential(point(exponent * std::log(size.upper))),
+          range);
+    }
+
+    Value
+    whole_power(const Value &a, const unsigned int n)
+    {
+      const Interval range = like_power(
+                       [&](double z) { return result_of(*instruction, z); },
+                       a.range,
+                       n),
+                     lower = like_power(
+                       [&](double z) {
+                         return internal::whole_power(z, n - 1);
+                       },
+                       a.range,
+                       n - 1);
+      check_power(a, n, range);
+      return smooth(range, a, double(n) * lower);
+    }
+
+    Value
+    power(const Value &base, const Value &b)
+    {
+      if (base.range.lower < 0. && !is_point(b.range))
+        return undefined(base, b);
+      const Value a = is_whole(b.range) ? base : within(base, {0., infinity});
+      if (is_empty(a.range))
+        return a;
+
+      const Interval range     = intervals::power(a.range, b.range);
+      const Interval logarithm = monotone([](double z) { return std::log(z); },
+                                          intervals::absolute(a.range));
+      if (!b.is_constant())
+        check_steepness(b,
+                        scale_of_exponential(b.range * logarithm) /
+                          std::min(magnitude(logarithm), 10.),
+                        range);
+      else if (!a.may_be_nan)
+        {
+          check_power(a, b.range.lower, range);
+          if (b.range.lower < 0. &&
+              magnitude(range) <
+                1e-10 *
+                  std::pow(owner.nodes[argument(1)].least, b.range.lower) &&
+              owner.nodes[argument(1)].least > 0.)
+            drop_breaks(number);
+        }
+      return smooth(range,
+                    a,
+                    b.range * intervals::power(a.range, -1. + b.range),
+                    b,
+                    range * logarithm);
+    }
+
+    Value
+    undefined(const Value &a, const Value &b) const
+    {
+      Value result      = jumping({}, a, b);
+      result.may_be_nan = true;
+      return result;
+    }
+
+    // It jumps where y changes its sign while x is negative.
+    Value
+    angle(const Value &y, const Value &x)
+    {
+      const Interval is_below = x.range.lower < 0. ?
+                                  decide(y, [](double z) { return z < 0.; }) :
+                                  point(0.);
+      Value          result   = jumping({-M_PI, M_PI}, y, x);
+      result.may_be_nan       = y.may_be_nan || x.may_be_nan;
+      if (!is_point(is_below))
+        return result;
+
+      const Interval side =
+        x.range.lower >= 0. ? y.range : intervals::absolute(y.range);
+      const Interval range =
+        (1. - 2. * is_below.lower) *
+        over_corners(
+          [](double a, double b) { return std::atan2(a, b); }, side, x.range);
+      const Interval inverse = reciprocal(square(y.range) + square(x.range));
+      if (!holds(y.range, 0.) || x.range.lower > 0.)
+        return smooth(range, y, x.range * inverse, x, -(y.range * inverse));
+      result.range = range;
+      return result;
+    }
+
+    const IntervalProgram           &owner;
+    const Region                    &region;
+    Reading                         &reading;
+    std::vector<Break>              &breaks;
+    unsigned int                     unknown = noise, number = 0;
+    const ArrayProgram::Instruction *instruction = nullptr;
+  };
+
+  void
+  IntervalProgram::read(const Region &region, Reading &reading) const
+  {
+    reading.breaks.clear();
+    reading.ranges.resize(nodes.size());
+    reading.branches.assign(nodes.size(), empty_interval);
+    Run(*this, region, reading).run();
+  }
+} // namespace DDG::internal

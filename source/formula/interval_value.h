@@ -1,0 +1,118 @@
+#ifndef ddg_formula_interval_value_h
+#define ddg_formula_interval_value_h
+
+#include "interval_arithmetic.h"
+#include "region.h"
+
+namespace DDG::internal::intervals
+{
+  /**
+   * One value on the stack of an IntervalProgram.
+   */
+  struct Value
+  {
+    static Value
+    constant(const double x)
+    {
+      return {std::isnan(x) ? empty_interval : point(x),
+              x,
+              x,
+              zero_slopes,
+              std::isnan(x) ? infinity : 0.,
+              std::isnan(x)};
+    }
+
+    static Value
+    variable(const Region &region, const unsigned int index)
+    {
+      const double x = region.origin[index];
+      if (std::isnan(x))
+        return {{}, x, x, zero_slopes, infinity, false};
+
+      Value value  = constant(x);
+      value.at_end = region.ends[0][index];
+      for (unsigned int e = 0; e < region.n_edges; ++e)
+        {
+          value.range     = hull(value.range, region.ends[e][index]);
+          value.slopes[e] = point(region.ends[e][index] - x);
+        }
+      value.error =
+        is_point(value.range) ? 0. : rounding * magnitude(value.range);
+      return value;
+    }
+
+    bool
+    is_constant() const
+    {
+      return is_point(range) && !may_be_nan;
+    }
+
+    /** The chain rule, for an @p argument by which it has this @p derivative.
+     */
+    void
+    depend_on(const Value       &argument,
+              const Interval    &derivative,
+              const unsigned int n_edges)
+    {
+      if (argument.is_constant())
+        return;
+      for (unsigned int e = 0; e < n_edges; ++e)
+        slopes[e] = slopes[e] + derivative * argument.slopes[e];
+      error += product(magnitude(derivative), argument.error);
+      may_be_nan |= argument.may_be_nan;
+    }
+
+    /** For a result that jumps as the @p argument varies. */
+    void
+    jump_with(const Value &argument)
+    {
+      for (unsigned int e = 0; e < slopes.size(); ++e)
+        if (magnitude(argument.slopes[e]) > 0.)
+          slopes[e] = {};
+      error = infinity;
+    }
+
+    /** For a result that is this or the @p other, and continuous. */
+    void
+    join(const Value &other)
+    {
+      range = hull(range, other.range);
+      for (unsigned int e = 0; e < slopes.size(); ++e)
+        slopes[e] = hull(slopes[e], other.slopes[e]);
+      error = std::max(error, other.error);
+      may_be_nan |= other.may_be_nan;
+    }
+
+    /** Narrows the range by the mean value theorem. */
+    void
+    tighten(const Region &region)
+    {
+      error += rounding * magnitude(range);
+      if (!std::isfinite(error) || may_be_nan || !std::isfinite(at_origin))
+        return;
+      if (region.n_edges == 1 && !region.is_closed &&
+          (slopes[0].lower >= 0. || slopes[0].upper <= 0.))
+        range = hull(point(at_origin), at_end);
+      else
+        range = confine(at_origin + region.offsets(slopes, region.n_edges) +
+                          Interval{-2. * error, 2. * error},
+                        range);
+    }
+
+    static constexpr double rounding    = 4e-16;
+    static constexpr Slopes zero_slopes = {
+      {{0., 0.}, {0., 0.}, {0., 0.}, {0., 0.}}};
+
+    /** Empty if it is NaN throughout. */
+    Interval range;
+    double   at_origin, at_end;
+    Slopes   slopes;
+
+    /** What rounding can add. It is infinite where the slopes do not tell all.
+     */
+    double error;
+    bool   may_be_nan;
+  };
+} // namespace DDG::internal::intervals
+
+#endif

@@ -1,0 +1,112 @@
+#include "line_cutter.h"
+
+#include <boost/math/tools/toms748_solve.hpp>
+
+namespace DDG::internal
+{
+  double
+  resolution(const Place &a, const Place &b)
+  {
+    double length = 0., size = 0.;
+    for (unsigned int v = 0; v < a.size(); ++v)
+      if (std::abs(b[v] - a[v]) > 0.)
+        {
+          length = std::max(length, std::abs(b[v] - a[v]));
+          size   = std::max({size, std::abs(a[v]), std::abs(b[v])});
+        }
+    return length > 0. ? std::max(1e-14, 1e-15 * size / length) : 1.;
+  }
+
+  const Reading &
+  LineCutter::read(Region region)
+  {
+    --budget;
+    region.fineness = fineness;
+    formula.read(region, reading);
+    return reading;
+  }
+
+  const Reading &
+  LineCutter::read(const Interval &part)
+  {
+    return read(Region::segment(between(start, end, part.lower),
+                                between(start, end, part.upper)));
+  }
+
+  std::vector<Interval>
+  LineCutter::cut(const Place &a, const Place &b)
+  {
+    std::tie(start, end, least) = std::tuple(a, b, resolution(a, b));
+    pieces.clear();
+    cut(Interval{0., 1.});
+    return pieces;
+  }
+
+  void
+  LineCutter::cut(const Interval &part)
+  {
+    if (read(part).breaks.empty() || budget < 0)
+      return add_piece(part, reading.breaks.empty());
+    if (width(part) <= least)
+      return;
+
+    const Break    first  = reading.breaks.front();
+    const double   middle = 0.5 * (part.lower + part.upper);
+    const Interval gap =
+      bracket_root(first, part).value_or(Interval{middle, middle});
+    cut(Interval{part.lower, gap.lower});
+    cut(Interval{gap.upper, part.upper});
+  }
+
+  std::optional<Interval>
+  LineCutter::bracket_root(const Break &flip, const Interval &part)
+  {
+    const double before = flip.at_origin - flip.level,
+                 after  = flip.at_end - flip.level;
+    if (!flip.is_switch ||
+        !(std::min(before, after) < 0. && std::max(before, after) > 0.) ||
+        !std::isfinite(before - after))
+      return std::nullopt;
+
+    std::uintmax_t n_steps    = 100;
+    const auto [lower, upper] = boost::math::tools::toms748_solve(
+      [&](const double share) {
+        const double value =
+          formula.argument_at(between(start, end, share), flip.instruction) -
+          flip.level;
+        return std::isfinite(value) ? value : 0.;
+      },
+      part.lower,
+      part.upper,
+      before,
+      after,
+      [&](double a, double b) { return b - a <= least; },
+      n_steps);
+
+    // A margin keeps both sides clear of the rounding at the root.
+    const Interval gap = confine({lower - least, upper + least}, part);
+    if (!sightings.empty())
+      {
+        sightings[flip.instruction].is_crossed = true;
+        for (const Break &b :
+             read(Interval{lower - 64. * least, upper + 64. * least}).breaks)
+          sightings[b.instruction].is_active = true;
+      }
+    return gap;
+  }
+
+  void
+  LineCutter::add_piece(const Interval &part, const bool is_smooth)
+  {
+    if (!(width(part) > 0.))
+      return;
+    for (std::size_t i = 0; i < sightings.size() && is_smooth; ++i)
+      sightings[i].seen = hull(sightings[i].seen, reading.branches[i]);
+
+    if (is_smooth && !pieces.empty() && pieces.back().upper == part.lower &&
+        read(Interval{pieces.back().lower, part.upper}).breaks.empty())
+      pieces.back().upper = part.upper;
+    else
+      pieces.push_back(part);
+  }
+} // namespace DDG::internal

@@ -1,0 +1,107 @@
+#ifndef ddg_formula_region_h
+#define ddg_formula_region_h
+
+#include <ddg/scheme/interval.h>
+
+#include "array_program.h"
+
+namespace DDG::internal
+{
+  /** How much something changes along each edge of a Region. */
+  using Slopes = std::array<Interval, 4>;
+
+  /**
+   * A set of places: a simplex or a box in space, perhaps over a span of time.
+   * It is given by the edges that leave one corner. A variable that is NaN may
+   * have any value.
+   */
+  struct Region
+  {
+    /** A simplex of dimension @p k. A segment may run along any variable. */
+    static Region
+    simplex(const Place *corners, const unsigned int k)
+    {
+      Region region = {corners[0], {}, k, k};
+      std::copy_n(corners + 1, k, region.ends.begin());
+      return region;
+    }
+
+    static Region
+    segment(const Place &start, const Place &end)
+    {
+      return {start, {{end}}, 1, 1};
+    }
+
+    static Region
+    box(const Place &lower, const Place &upper)
+    {
+      Region region = {lower};
+      for (unsigned int v = x_index; v < t_index; ++v)
+        if (lower[v] < upper[v])
+          region.add_edge(v, upper[v]);
+      return region;
+    }
+
+    static Region
+    anywhere()
+    {
+      return {{{NAN, NAN, NAN, NAN, NAN}}};
+    }
+
+    /** With one value of a @p variable that has no edge. */
+    Region
+    with(const unsigned int variable, const double value) const
+    {
+      Region region           = *this;
+      region.origin[variable] = value;
+      for (Place &end : region.ends)
+        end[variable] = value;
+      return region;
+    }
+
+    /** With one more edge, along which only the @p variable changes. */
+    Region
+    over(const unsigned int variable, const Interval &values) const
+    {
+      Region region = with(variable, values.lower);
+      region.add_edge(variable, values.upper);
+      return region;
+    }
+
+    void
+    add_edge(const unsigned int variable, const double end)
+    {
+      ends[n_edges]             = origin;
+      ends[n_edges++][variable] = end;
+    }
+
+    /** What a function with these @p slopes can add to its value at the origin,
+     * along the first @p n edges. */
+    Interval
+    offsets(const Slopes &slopes, const unsigned int n) const
+    {
+      Interval sum = {0., 0.};
+      for (unsigned int e = 0; e < n; ++e)
+        sum = e < n_simplex_edges ?
+                hull(sum, slopes[e]) :
+                Interval{sum.lower + std::min(slopes[e].lower, 0.),
+                         sum.upper + std::max(slopes[e].upper, 0.)};
+      return sum;
+    }
+
+    Place                origin;
+    std::array<Place, 4> ends = {};
+
+    /** Those of the simplex come first. */
+    unsigned int n_edges = 0, n_simplex_edges = 0;
+
+    /** Whether its border counts. If not, `x < 0` is false on [0, 1] and true
+     * on [-1, 0], which is right for an integral. */
+    bool is_closed = false;
+
+    /** A multiple of ElementaryFunction::scale that still counts as smooth. */
+    double fineness = 1.;
+  };
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,354 @@
+#include "resolving_rule.h"
+
+#include <numeric>
+#include <utility>
+
+#include "simplex_sweep.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    // For the error of each part, relative to the feature's whole integral.
+    constexpr double tolerance = 1e-5;
+
+    // A feature that no edge has met is looked for in parts down to this share,
+    // even if its integral would be negligible now.
+    constexpr double least_share = 1e-9;
+
+    /** One part of the simplex. */
+    struct Leaf
+    {
+      Sweep::Corners corners;
+      double         share;
+
+      /** Whether halving alone may be the cheaper way, as for a round bell. */
+      bool may_be_compact;
+
+      bool  is_smooth = false, is_unseen = false;
+      Sweep rule = {};
+
+      /** For each tracked term: the estimated error, and the integral of its
+       * distance from its value at each corner of the whole simplex. */
+      std::vector<double>                errors     = {};
+      std::vector<std::array<double, 4>> deviations = {};
+    };
+
+    class Builder
+    {
+    public:
+      Builder(const IntervalProgram &formula, const Region &simplex)
+        : formula(formula)
+        , k(simplex.n_edges)
+        , cutter(formula,
+                 formula.exhaustion.is_raised ? 2000 :
+                 k < 3                        ? 300000 :
+                                                3000000)
+      {
+        for (unsigned int i = 0; i <= k; ++i)
+          {
+            root[i].place = i == 0 ? simplex.origin : simplex.ends[i - 1];
+            root[i].barycentric[i] = 1.;
+          }
+        track_terms(read(root).breaks);
+      }
+
+      std::vector<Leaf>
+      build()
+      {
+        std::vector<Leaf> leaves;
+        leaves.push_back(make_leaf(root, 1., true));
+        for (bool is_done = k == 1; !is_done && cutter.budget > 0;)
+          {
+            const std::vector<double> sizes = sizes_of_features(leaves);
+            is_done                         = true;
+            for (std::size_t i = 0, n = leaves.size();
+                 i < n && cutter.budget > 0;
+                 ++i)
+              if (needs_halving(leaves[i], sizes))
+                {
+                  const auto [first, second] = halves(leaves[i].corners);
+                  leaves.push_back(make_leaf(
+                    second, 0.5 * leaves[i].share, leaves[i].may_be_compact));
+                  leaves[i] = make_leaf(
+                    first, 0.5 * leaves[i].share, leaves[i].may_be_compact);
+                  is_done = false;
+                }
+          }
+        if (cutter.budget <= 0)
+          formula.exhaustion.raise();
+
+        for (Leaf &leaf : leaves)
+          if (leaf.is_unseen)
+            {
+              // Sweeps still find the strips in a part that was given up.
+              cutter.budget = 1000;
+              leaf.rule.add(leaf.corners, k, leaf.share, Sweep::gauss, &cutter);
+            }
+        return leaves;
+      }
+
+    private:
+      const Reading &
+      read(const Sweep::Corners &v)
+      {
+        const std::array<Place, 4> places = {
+          {v[0].place, v[1].place, v[2].place, v[3].place}};
+        return cutter.read(Region::simplex(places.data(), k));
+      }
+
+      bool
+      is_outermost(const Break &own, const std::vector<Break> &all) const
+      {
+        return std::none_of(all.begin(), all.end(), [&](const Break &other) {
+          return formula.feeds(own.instruction, other.instruction);
+        });
+      }
+
+      // Each term counts for itself, since another may be far larger for now.
+      void
+      track_terms(const std::vector<Break> &breaks)
+      {
+        for (const Break &b : breaks)
+          for (const bool is_term : {true, false})
+            if (const unsigned int term =
+                  formula.part_around(b.instruction, is_term);
+                is_outermost(b, breaks) &&
+                std::count(terms.begin(), terms.end(), term) == 0)
+              {
+                terms.push_back(term);
+                auto &values = at_corners.emplace_back();
+                for (unsigned int i = 0; i <= k; ++i)
+                  values[i] = formula.value_at(root[i].place, term);
+              }
+      }
+
+      /** The ends of the longest edge. */
+      std::pair<unsigned int, unsigned int>
+      longest_edge(const Sweep::Corners &v) const
+      {
+        std::pair<unsigned int, unsigned int> longest = {0, 1};
+        double                                most    = 0.;
+        for (unsigned int i = 0; i < k; ++i)
+          for (unsigned int j = i + 1; j <= k; ++j)
+            {
+              double length = 0.;
+              for (unsigned int d = x_index; d < t_index; ++d)
+                length += (v[i].place[d] - v[j].place[d]) *
+                          (v[i].place[d] - v[j].place[d]);
+              if (length > most)
+                std::tie(most, longest) = std::pair(length, std::pair(i, j));
+            }
+        return longest;
+      }
+
+      double
+      resolution_of(const Sweep::Corners &v) const
+      {
+        const auto [i, j] = longest_edge(v);
+        return resolution(v[i].place, v[j].place);
+      }
+
+      std::pair<Sweep::Corners, Sweep::Corners>
+      halves(const Sweep::Corners &v) const
+      {
+        const auto [i, j]                                = longest_edge(v);
+        std::pair<Sweep::Corners, Sweep::Corners> result = {v, v};
+        result.first[j] = result.second[i] = Sweep::along(v[i], v[j], 0.5);
+        return result;
+      }
+
+      /** Returns false, and leaves a mess, at a switch or after @p n_left
+       * parts. */
+      bool
+      add_by_halving(const Sweep::Corners &v,
+                     const double          share,
+                     long                 &n_left,
+                     Sweep                &rule)
+      {
+        const Reading &reading = read(v);
+        if (--n_left < 0 ||
+            std::any_of(reading.breaks.begin(),
+                        reading.breaks.end(),
+                        [](const Break &b) { return b.is_switch; }))
+          return false;
+        if (!reading.breaks.empty() && resolution_of(v) < 1e-3)
+          {
+            const auto [first, second] = halves(v);
+            return add_by_halving(first, 0.5 * share, n_left, rule) &&
+                   add_by_halving(second, 0.5 * share, n_left, rule);
+          }
+
+        const std::size_t first = rule.points.size();
+        if (k == 1 || width(reading.range()) > 0.)
+          rule.add(v, k, share, Sweep::gauss, nullptr);
+        else if (k == 2)
+          rule.add_few<2>(v, share);
+        else
+          rule.add_few<3>(v, share);
+        rule.add_patch(v, k, first);
+        return true;
+      }
+
+      bool
+      edges_meet_all(const Sweep::Corners &v, const Reading &reading)
+      {
+        cutter.sightings.assign(reading.ranges.size(), {});
+        for (unsigned int i = 0; i < k; ++i)
+          for (unsigned int j = i + 1; j <= k; ++j)
+            cutter.cut(v[i].place, v[j].place);
+        const auto sightings = std::exchange(cutter.sightings, {});
+
+        return std::all_of(
+          reading.breaks.begin(), reading.breaks.end(), [&](const Break &b) {
+            const LineCutter::Sighting &sighting = sightings[b.instruction];
+            if (!b.is_switch)
+              return 2. * width(sighting.seen) >=
+                     width(reading.branches[b.instruction]);
+            return is_outermost(b, reading.breaks) ? sighting.is_active :
+                                                     sighting.is_crossed;
+          });
+      }
+
+      /** So that the lines run across a break, rather than along it. */
+      Sweep::Corners
+      turned(Sweep::Corners v, const Break &across) const
+      {
+        for (unsigned int i = 0; i <= k; ++i)
+          v[i].weight = formula.argument_at(v[i].place, across.instruction);
+        for (unsigned int i = 1; i <= k; ++i)
+          if (v[i].weight < v[0].weight)
+            std::swap(v[0], v[i]);
+        for (unsigned int i = 2; i <= k; ++i)
+          if (v[i].weight > v[1].weight)
+            std::swap(v[1], v[i]);
+        return v;
+      }
+
+      Leaf
+      make_leaf(const Sweep::Corners &v,
+                const double          share,
+                const bool            may_be_compact)
+      {
+        Leaf          leaf    = {v, share, may_be_compact};
+        const Reading reading = read(v);
+        long n_left    = !may_be_compact || k == 1 ? 1 : k == 2 ? 1500 : 30000;
+        leaf.is_smooth = add_by_halving(v, share, n_left, leaf.rule);
+        leaf.may_be_compact = n_left >= 0 && may_be_compact;
+
+        Sweep check;
+        if (!leaf.is_smooth)
+          {
+            leaf.rule      = {};
+            leaf.corners   = turned(v, reading.breaks.front());
+            leaf.is_unseen = k > 1 && !edges_meet_all(v, reading);
+            if (!leaf.is_unseen)
+              leaf.rule.add(leaf.corners, k, share, Sweep::gauss, &cutter);
+            if (!leaf.is_unseen && k > 1)
+              check.add(leaf.corners, k, share, Sweep::lobatto, &cutter);
+          }
+        if (k > 1)
+          measure(leaf, check, reading);
+        return leaf;
+      }
+
+      void
+      measure(Leaf &leaf, const Sweep &check, const Reading &reading) const
+      {
+        for (std::size_t m = 0; m < terms.size(); ++m)
+          {
+            std::array<double, 4> deviations = {};
+            double                difference = 0., largest = 0.;
+            for (const Sweep *sweep : {&std::as_const(leaf.rule), &check})
+              for (const Sweep::Point &point : sweep->points)
+                if (const double value =
+                      formula.value_at(point.place, terms[m]);
+                    std::isfinite(value))
+                  {
+                    difference +=
+                      (sweep == &check ? -point.weight : point.weight) * value;
+                    largest = std::max(largest, std::abs(value));
+                    for (unsigned int i = 0; i <= k && sweep != &check; ++i)
+                      deviations[i] +=
+                        point.weight * std::abs(value - at_corners[m][i]);
+                  }
+
+            // The gaps at the roots, and the insets, leave this much.
+            const double noise =
+              leaf.share * largest *
+              std::max(1e-10, 64. * resolution_of(leaf.corners));
+            leaf.deviations.push_back(deviations);
+            leaf.errors.push_back(
+              leaf.is_unseen ? leaf.share * width(reading.ranges[terms[m]]) :
+              leaf.is_smooth ? 0. :
+                               std::abs(difference) - noise);
+          }
+      }
+
+      // A background that reaches one of the corners does not count.
+      std::vector<double>
+      sizes_of_features(const std::vector<Leaf> &leaves) const
+      {
+        std::vector<double> sizes(terms.size(), infinity);
+        for (std::size_t m = 0; m < terms.size(); ++m)
+          for (unsigned int i = 0; i <= k; ++i)
+            sizes[m] =
+              std::min(sizes[m],
+                       std::accumulate(leaves.begin(),
+                                       leaves.end(),
+                                       0.,
+                                       [&](double sum, const Leaf &leaf) {
+                                         return sum + leaf.deviations[m][i];
+                                       }));
+        return sizes;
+      }
+
+      bool
+      needs_halving(const Leaf &leaf, const std::vector<double> &sizes) const
+      {
+        bool is_needed = leaf.is_unseen && leaf.share > least_share;
+        for (std::size_t m = 0; m < terms.size(); ++m)
+          is_needed |= leaf.errors[m] > tolerance * sizes[m];
+        return is_needed && leaf.share > 1e-30 &&
+               resolution_of(leaf.corners) < 1e-3;
+      }
+
+      const IntervalProgram &formula;
+      const unsigned int     k;
+      LineCutter             cutter;
+      Sweep::Corners         root = {};
+
+      /** The instructions whose integrals must converge, and their values. */
+      std::vector<unsigned int>          terms;
+      std::vector<std::array<double, 4>> at_corners;
+    };
+  } // namespace
+
+  ResolvingRule::ResolvingRule(const IntervalProgram &formula,
+                               const Region          &simplex)
+  {
+    for (const Leaf &leaf : Builder(formula, simplex).build())
+      {
+        points.insert(
+          points.end(), leaf.rule.points.begin(), leaf.rule.points.end());
+        patches.insert(
+          patches.end(), leaf.rule.patches.begin(), leaf.rule.patches.end());
+      }
+
+    double total = 0.;
+    for (const Point &point : points)
+      total += point.weight;
+    for (Point &point : points)
+      point.weight /= total;
+  }
+
+  std::vector<double>
+  geometry_of(const Reading &reading)
+  {
+    std::vector<double> numbers;
+    for (const Break &b : reading.breaks)
+      numbers.insert(numbers.end(),
+                     {double(b.instruction), b.range.lower, b.range.upper});
+    return numbers;
+  }
+} // namespace DDG::internal

@@ -1,0 +1,56 @@
+#ifndef ddg_formula_resolving_rule_h
+#define ddg_formula_resolving_rule_h
+
+#include "interval_program.h"
+
+namespace DDG::internal
+{
+  /**
+   * A rule on a simplex that integrates a formula to about five digits, however
+   * small or thin its features are. Its weights are positive, and sum to one.
+   *
+   * The simplex is halved until each part is simple. A part without a Break
+   * takes a Gauss rule. One whose breaks all cross its edges is swept by
+   * parallel lines, which are cut where they meet a break, so a thin strip
+   * costs no more than a wide one. A second sweep with Lobatto's lines
+   * estimates the error. A break that no edge has met may be a small feature
+   * inside, so that part is halved in any case.
+   *
+   * The rule follows the formula's geometry rather than its values. It
+   * therefore serves for any u, and at all times at which that geometry is the
+   * same.
+   */
+  struct ResolvingRule
+  {
+    /** On a @p simplex at one time. Raises the formula's doubt if the budget
+     * runs out. */
+    ResolvingRule(const IntervalProgram &formula, const Region &simplex);
+
+    struct Point
+    {
+      Place                 place;
+      std::array<double, 4> barycentric;
+      double                weight;
+    };
+
+    /** A simplex on which the formula is smooth. It may be a segment, and then
+     * repeats a corner. */
+    struct Patch
+    {
+      std::array<Place, 4> corners;
+
+      /** Its points follow those of the patch before. */
+      std::size_t n_points;
+    };
+
+    std::vector<Point> points;
+    std::vector<Patch> patches;
+  };
+
+  /** It is the same for two readings on one region if the same rule serves
+   * both. */
+  std::vector<double>
+  geometry_of(const Reading &reading);
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,36 @@
+#ifndef ddg_formula_translation_h
+#define ddg_formula_translation_h
+
+#include <muParser.h>
+
+#include "array_program.h"
+
+// From muparser's bytecode to an ArrayProgram.
+namespace DDG::internal
+{
+  /** Those that dealii::FunctionParser adds to muparser's own, but for `rand`.
+   */
+  void
+  define_functions(mu::Parser &parser);
+
+  /** `rand` or `rand_seed`. Release 0.2 left these names free for constants. */
+  void
+  define_random_function(mu::Parser &parser, const std::string &name);
+
+  struct Translation
+  {
+    ArrayProgram program;
+
+    /** Whether a function such as max() has more than two arguments. */
+    bool has_long_list = false;
+  };
+
+  /** The parser's variables are those of @p place. Random numbers follow the
+   * first @p n_coordinates. Throws mu::ParserError. */
+  Translation
+  translate(const mu::Parser  &parser,
+            const Place       &place,
+            const unsigned int n_coordinates);
+} // namespace DDG::internal
+
+#endif
