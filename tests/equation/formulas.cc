@@ -5,72 +5,13 @@
 #include "analysis/envelope.h"
 #include "formula/expression.h"
 #include "support/checks.h"
-#include "support/random.h"
+#include "support/random_formula.h"
 
 namespace
 {
   using namespace DDG;
   using namespace DDG::internal;
   using namespace DDG::testing;
-
-  std::string
-  random_formula(Random &random, const unsigned int depth)
-  {
-    static const std::vector<std::string> leaves = {"u",
-                                                    "x",
-                                                    "y",
-                                                    "t",
-                                                    "pi",
-                                                    "2",
-                                                    "0.37",
-                                                    "1e-1",
-                                                    "3*u",
-                                                    "x^2",
-                                                    "y^3",
-                                                    "u^4",
-                                                    "(2*t + 1)",
-                                                    "(1 - x)"};
-    static const std::vector<std::string> forms  = {"(# + #)",
-                                                    "(# - #)",
-                                                    "(# * #)",
-                                                    "(# / (2 + abs(#)))",
-                                                    "(-(#))",
-                                                    "(#)^2",
-                                                    "(#)^3",
-                                                    "sin(#)^7",
-                                                    "cos(#)^32",
-                                                    "(2 + sin(#))^-3",
-                                                    "abs(#)^0.5",
-                                                    "(t < 1 ? # : t)",
-                                                    "(sin(t) * #)",
-                                                    "pow(abs(#), 1.5)",
-                                                    "sqrt(abs(#))",
-                                                    "sin(#)",
-                                                    "tanh (#)",
-                                                    "exp(-abs(#))",
-                                                    "log(1 + abs(#))",
-                                                    "atan2(#, 1 + abs(#))",
-                                                    "min(#, #)",
-                                                    "max(#, #, #)",
-                                                    "sum(#, #)",
-                                                    "avg(#, #, #)",
-                                                    "if(x < #, #, #)",
-                                                    "(y >= # ? # : #)",
-                                                    "(u > # && x <= #)",
-                                                    "(u != # || y == #)",
-                                                    "((u > #) & (x < #))",
-                                                    "((u > #) | (x < #))",
-                                                    "floor(x + #)",
-                                                    "erfc(#)"};
-    if (depth == 0)
-      return leaves[random.below(leaves.size())];
-
-    std::string text;
-    for (const char c : forms[random.below(forms.size())])
-      text += c == '#' ? random_formula(random, random.below(depth)) :
-                         std::string(1, c);
-    return text;
-  }
 
   DDG_TEST(expressions)
   {
