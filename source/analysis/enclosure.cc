@@ -52,29 +52,6 @@ namespace DDG::internal
         return face;
     }
 
-    /** Offer each patch of a @p rule, with the datum's @p values there, to the
-     * searches for both extremes. */
-    template <int dim, int k>
-    void
-    offer_patches(const ResolvingRule       &rule,
-                  const std::vector<double> &values,
-                  const unsigned int         material,
-                  PeakSearch<dim, k>        &lower,
-                  PeakSearch<dim, k>        &upper)
-    {
-      auto value = values.begin();
-      for (const ResolvingRule::Patch &patch : rule.patches)
-        {
-          const auto [least, most] =
-            std::minmax_element(value, value + patch.n_points);
-          value += patch.n_points;
-          typename PeakSearch<dim, k>::Vertices corners;
-          for (unsigned int i = 0; i <= k; ++i)
-            corners[i] = point_of<dim>(patch.corners[i]);
-          lower.add(corners, material, *least, 0.25 * (*most - *least));
-          upper.add(corners, material, *most, 0.25 * (*most - *least));
-        }
-    }
   } // namespace
 
   template <int dim>
@@ -94,10 +71,11 @@ namespace DDG::internal
                .cut(anywhere.with(u_index, range.lower).origin,
                     anywhere.with(u_index, range.upper).origin))
           // What is still shorter belongs to a jump or a pole.
-          if (width(part) * width(range) < 2. * gap && width(part) > 1e-9)
-            for (const double share : {0.125, 0.375, 0.625, 0.875})
+          if (width(part) < std::min(8. * gap / width(range), 0.125) &&
+              width(part) > 1e-9)
+            for (unsigned int i = 0; i < 8; ++i)
               values.push_back(range.lower +
-                               (part.lower + share * width(part)) *
+                               (part.lower + (i + 0.5) / 8. * width(part)) *
                                  width(range));
     std::sort(values.begin(), values.end());
     return values;
@@ -225,11 +203,10 @@ namespace DDG::internal
             const Corners<dim> corners = mapped.corners(simplex);
             if (const auto fine = resolve(corners, material))
               {
-                offer_patches(*fine,
-                              values_at(*fine, material, 0.),
-                              material,
-                              lower,
-                              upper);
+                const std::vector<double> values =
+                  values_at(*fine, material, 0.);
+                for (auto *search : {&lower, &upper})
+                  search->add(corners, material, *fine, values);
                 continue;
               }
             Positions<dim> positions = {rule.size(), {}, nullptr, &material};
@@ -283,8 +260,10 @@ namespace DDG::internal
               const IntervalProgram *formula =
                 rough_formula(datum.outlines, 0, region, fineness_of_faces))
             {
-              const ResolvingRule fine(*formula, region);
-              offer_patches(fine, values_at(fine, 0, time), 0, lower, upper);
+              const ResolvingRule       fine(*formula, region);
+              const std::vector<double> values = values_at(fine, 0, time);
+              for (auto *search : {&lower, &upper})
+                search->add(faces[f].corners, 0, fine, values);
               continue;
             }
 

@@ -3,10 +3,12 @@
 
 #include <boost/math/tools/minima.hpp>
 
+#include <numeric>
 #include <queue>
 
 #include "base/communicator.h"
 #include "datum.h"
+#include "formula/resolving_rule.h"
 #include "mesh/fine_rule.h"
 
 namespace DDG::internal
@@ -48,6 +50,42 @@ namespace DDG::internal
             sign * sample + margin,
             corners,
             material});
+    }
+
+    /** Add the surroundings of the best few points of a @p rule on the simplex,
+     * which have these @p values. */
+    void
+    add(const Vertices            &corners,
+        const unsigned int         material,
+        const ResolvingRule       &rule,
+        const std::vector<double> &values)
+    {
+      std::vector<std::size_t> order(values.size());
+      std::iota(order.begin(), order.end(), 0);
+      const auto last =
+        order.begin() + std::min<std::size_t>(order.size(), k * k);
+      std::partial_sort(
+        order.begin(), last, order.end(), [&](const auto a, const auto b) {
+          return sign * values[a] > sign * values[b];
+        });
+      const auto [least, most] =
+        std::minmax_element(values.begin(), values.end());
+
+      for (auto i = order.begin(); i != last; ++i)
+        {
+          // The simplex in which no coordinate is less by more than the reach.
+          const ResolvingRule::Point &point = rule.points[*i];
+          Vertices                    around;
+          for (unsigned int v = 0; v <= k; ++v)
+            {
+              double l[k + 1], rest = 1.;
+              for (unsigned int j = 0; j <= k; ++j)
+                rest -= l[j] = std::max(point.barycentric[j] - point.reach, 0.);
+              l[v] += rest;
+              around[v] = position(corners, l);
+            }
+          add(around, material, values[*i], 0.1 * (*most - *least));
+        }
     }
 
     /** Every rank searches the best simplices of all. */

@@ -72,7 +72,8 @@ namespace DDG::internal
           is_ruled_out = !is_possible({window.lower, span.upper});
           if (!is_ruled_out && is_possible(window))
             {
-              is_found = look_at(window.lower + 0.5 * width(window));
+              is_found = look_at(window.lower + 0.5 * width(window)) ||
+                         look_at(window.upper);
               open.push_back(window);
             }
           return !is_found && !is_ruled_out &&

@@ -32,17 +32,17 @@ namespace DDG::internal
     switch (term)
       {
         case Term::diffusion:
+          if (terms.diffusion_type == DiffusionType::scalar)
+            return 1;
           return terms.diffusion_type == DiffusionType::none ?
                    0 :
-                 terms.diffusion_type == DiffusionType::scalar ?
-                   1 :
                    most_components<dim>;
         case Term::flux:
           return terms.has_flux ? dim : 0;
         case Term::velocity:
-          return terms.velocity_type == VelocityType::none            ? 0 :
-                 terms.velocity_type == VelocityType::stream_function ? 1 :
-                                                                        dim;
+          if (terms.velocity_type == VelocityType::stream_function)
+            return 1;
+          return terms.velocity_type == VelocityType::none ? 0 : dim;
         default:
           return terms.has_source ? 1 : 0;
       }

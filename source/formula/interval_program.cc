@@ -43,16 +43,28 @@ namespace DDG::internal
             argument.parent = i;
             node.first      = argument.first;
             node.uses |= argument.uses;
+            node.is_exponential |= argument.is_exponential;
           }
         if (operation == Operation::variable ||
             operation == Operation::scaled_variable)
           node.uses = 1U << unsigned(list[i].variable);
         if (operation == Operation::random && node.uses != 0)
           node.uses |= noise;
-        if (operation == Operation::unary_function ||
-            operation == Operation::square_root)
-          node.function = &ElementaryFunction::named(
-            operation == Operation::square_root ? "sqrt" : list[i].name);
+        if (operation == Operation::square_root)
+          list[i] = {operation,
+                     {},
+                     1.,
+                     0.,
+                     [](double x) { return std::sqrt(x); },
+                     "sqrt"};
+        if (list[i].unary != nullptr)
+          node.function = &ElementaryFunction::named(list[i].name);
+        node.is_exponential |=
+          list[i].name == "exp" || list[i].name == "cosh" ||
+          (operation == Operation::power && nodes[i - 1].uses != 0);
+        has_roots |= operation == Operation::power ||
+                     (node.function != nullptr &&
+                      std::isfinite(node.function->domain.lower));
         nodes.push_back(node);
         note_breaks(i);
       }

@@ -55,6 +55,10 @@ namespace DDG::internal
     /** By instruction: its result, and for one that may break the branches that
      * it takes or the values of its steep part. */
     std::vector<Interval> ranges, branches;
+
+    /** Whether the argument of a root or a logarithm comes near the end of its
+     * domain. Nothing hides there, but Gauss points converge slowly. */
+    bool is_near_root = false;
   };
 
   /**
@@ -110,6 +114,9 @@ namespace DDG::internal
     bool breaks_in_space = false, breaks_in_time = false, breaks_in_u = false,
          moves = false, hides_time = false, uses_time = false;
 
+    /** Whether Reading::is_near_root can ever hold. */
+    bool has_roots = false;
+
     /** For a search to raise when it has used up its budget. */
     mutable Doubt exhaustion;
 
@@ -126,6 +133,9 @@ namespace DDG::internal
 
       /** The least magnitude that its result can have anywhere. */
       double least = 0.;
+
+      /** Whether something within it grows exponentially. */
+      bool is_exponential = false;
     };
 
     void

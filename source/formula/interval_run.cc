@@ -69,6 +69,11 @@ namespace DDG::internal
       if (operation == Operation::logical_and ||
           operation == Operation::logical_or)
         return logical(a, b);
+      // 1^NaN and NaN^0 are 1.
+      if (operation == Operation::power &&
+          (is_empty(a.range) || is_empty(b.range)))
+        return holds(a.range, 1.) || holds(b.range, 0.) ? undefined(a, b) :
+                                                          Value::constant(NAN);
       if (is_empty(a.range) || is_empty(b.range))
         return operation == Operation::minimum ||
                    operation == Operation::maximum ?
@@ -224,12 +229,20 @@ namespace DDG::internal
                           x.at_end});
     }
 
+    bool
+    is_steep(const Slopes   &slopes,
+             const Interval &range,
+             const double    scale) const
+    {
+      return variation(width(region.offsets(slopes, region.n_edges)), range) >
+             region.fineness * scale;
+    }
+
     void
     check_steepness(const Value &x, const double scale, const Interval &values)
     {
       reading.branches[number] = values;
-      if (variation(width(region.offsets(x.slopes, region.n_edges)), x.range) >
-          region.fineness * scale)
+      if (is_steep(x.slopes, x.range, scale))
         add_break(x, false, 0., scale);
     }
 
@@ -380,6 +393,10 @@ namespace DDG::internal
     within(const Value &a, const Interval &domain)
     {
       reading.branches[number] = point(1.);
+      reading.is_near_root |= std::isfinite(width(a.range)) &&
+                              8. * std::min(a.range.lower - domain.lower,
+                                            domain.upper - a.range.upper) <
+                                width(a.range);
       if (contains(domain, a.range))
         return a;
       const double level =
@@ -425,22 +442,34 @@ namespace DDG::internal
     quotient(const Value &a, const Value &b)
     {
       const Interval inverse = reciprocal(b.range), range = a.range / b.range;
-      const double   least        = intervals::absolute(b.range).lower,
-                   least_anywhere = owner.nodes[argument(0)].least;
-      check_steepness(b, least, inverse);
-
-      // As on the plateau of 1 / (1 + exp(x)), the result is then negligible.
-      if (least_anywhere > 0. && least > 1e10 * least_anywhere)
-        drop_divisors_breaks();
+      check_divisor(b, argument(0), 1., inverse);
       return smooth(range, a, inverse, b, -(range * inverse));
     }
 
+    /** For @p x to the power of minus @p exponent. Where x has grown
+     * exponentially, as on the plateau of 1 / (1 + exp(x)), the result is
+     * negligible, so that x's steepness counts for less. */
     void
-    drop_divisors_breaks()
+    check_divisor(const Value       &x,
+                  const unsigned int source,
+                  const double       exponent,
+                  const Interval    &values)
     {
-      drop_breaks(argument(0));
-      if (!breaks.empty() && breaks.back().instruction == number)
-        breaks.pop_back();
+      const double least = intervals::absolute(x.range).lower;
+      const Node  &node  = owner.nodes[source];
+      if (!node.is_exponential || node.least == 0.)
+        return check_steepness(x, least * std::min(1., 2. / exponent), values);
+
+      const double discount =
+        std::pow(std::max(least / node.least, 1.), exponent / 5.);
+      for (auto b = breaks.begin(); b != breaks.end();)
+        if (!b->is_switch &&
+            (b->instruction == source || owner.feeds(b->instruction, source)) &&
+            !is_steep(b->slopes, b->range, b->scale *= discount))
+          b = breaks.erase(b);
+        else
+          ++b;
+      check_steepness(x, least * std::expm1(2. * discount / exponent), values);
     }
 
     // Polynomials of a low degree can hide nothing.
@@ -449,7 +478,7 @@ namespace DDG::internal
     {
       const Interval size = intervals::absolute(a.range);
       if (exponent < 0.)
-        check_steepness(a, size.lower * std::min(1., -2. / exponent), range);
+        check_divisor(a, argument(1), -exponent, range);
       else if (exponent > 8.)
         check_steepness(
           a,
@@ -484,7 +513,9 @@ namespace DDG::internal
       if (is_empty(a.range))
         return a;
 
-      const Interval range     = intervals::power(a.range, b.range);
+      Interval range = intervals::power(a.range, b.range);
+      if ((a.may_be_nan && holds(b.range, 0.)) || b.may_be_nan)
+        range = hull(range, 1.);
       const Interval logarithm = monotone([](double z) { return std::log(z); },
                                           intervals::absolute(a.range));
       if (!b.is_constant())
@@ -493,15 +524,7 @@ namespace DDG::internal
                           std::min(magnitude(logarithm), 10.),
                         range);
       else if (!a.may_be_nan)
-        {
-          check_power(a, b.range.lower, range);
-          if (b.range.lower < 0. &&
-              magnitude(range) <
-                1e-10 *
-                  std::pow(owner.nodes[argument(1)].least, b.range.lower) &&
-              owner.nodes[argument(1)].least > 0.)
-            drop_breaks(number);
-        }
+        check_power(a, b.range.lower, range);
       return smooth(range,
                     a,
                     b.range * intervals::power(a.range, -1. + b.range),
@@ -554,6 +577,7 @@ namespace DDG::internal
   IntervalProgram::read(const Region &region, Reading &reading) const
   {
     reading.breaks.clear();
+    reading.is_near_root = false;
     reading.ranges.resize(nodes.size());
     reading.branches.assign(nodes.size(), empty_interval);
     Run(*this, region, reading).run();

@@ -42,6 +42,29 @@ namespace DDG::internal
     return pieces;
   }
 
+  std::vector<Interval>
+  LineCutter::cut_and_grade(const Place &a, const Place &b)
+  {
+    std::vector<Interval> whole = cut(a, b);
+    if (!formula.has_roots)
+      return whole;
+    pieces.clear();
+    for (const Interval &piece : whole)
+      grade(piece, 5);
+    return pieces;
+  }
+
+  void
+  LineCutter::grade(const Interval &piece, const unsigned int n_halvings)
+  {
+    if (n_halvings == 0 || !read(piece).is_near_root ||
+        width(reading.range()) == 0.)
+      return pieces.push_back(piece);
+    const double middle = 0.5 * (piece.lower + piece.upper);
+    grade({piece.lower, middle}, n_halvings - 1);
+    grade({middle, piece.upper}, n_halvings - 1);
+  }
+
   void
   LineCutter::cut(const Interval &part)
   {

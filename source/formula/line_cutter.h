@@ -55,6 +55,10 @@ namespace DDG::internal
     std::vector<Interval>
     cut(const Place &a, const Place &b);
 
+    /** The same, with pieces that grow shorter towards a root's singularity. */
+    std::vector<Interval>
+    cut_and_grade(const Place &a, const Place &b);
+
     /** It counts against the budget, and is valid until the next call. */
     const Reading &
     read(Region region);
@@ -74,6 +78,9 @@ namespace DDG::internal
 
     std::optional<Interval>
     bracket_root(const Break &flip, const Interval &part);
+
+    void
+    grade(const Interval &piece, const unsigned int n_halvings);
 
     void
     add_piece(const Interval &part, const bool is_smooth);

@@ -164,7 +164,8 @@ namespace DDG::internal
       add_by_halving(const Sweep::Corners &v,
                      const double          share,
                      long                 &n_left,
-                     Sweep                &rule)
+                     Sweep                &rule,
+                     const unsigned int    n_graded = 0)
       {
         const Reading &reading = read(v);
         if (--n_left < 0 ||
@@ -172,21 +173,25 @@ namespace DDG::internal
                         reading.breaks.end(),
                         [](const Break &b) { return b.is_switch; }))
           return false;
-        if (!reading.breaks.empty() && resolution_of(v) < 1e-3)
+        const bool is_graded = reading.breaks.empty() && reading.is_near_root &&
+                               width(reading.range()) > 0. && n_graded < 3 * k;
+        if ((is_graded || !reading.breaks.empty()) && resolution_of(v) < 1e-3)
           {
             const auto [first, second] = halves(v);
-            return add_by_halving(first, 0.5 * share, n_left, rule) &&
-                   add_by_halving(second, 0.5 * share, n_left, rule);
+            n_left += is_graded ? 2 : 0;
+            return add_by_halving(
+                     first, 0.5 * share, n_left, rule, n_graded + is_graded) &&
+                   add_by_halving(
+                     second, 0.5 * share, n_left, rule, n_graded + is_graded);
           }
 
-        const std::size_t first = rule.points.size();
         if (k == 1 || width(reading.range()) > 0.)
           rule.add(v, k, share, Sweep::gauss, nullptr);
         else if (k == 2)
           rule.add_few<2>(v, share);
         else
           rule.add_few<3>(v, share);
-        rule.add_patch(v, k, first);
+
         return true;
       }
 
@@ -239,8 +244,9 @@ namespace DDG::internal
         Sweep check;
         if (!leaf.is_smooth)
           {
-            leaf.rule      = {};
-            leaf.corners   = turned(v, reading.breaks.front());
+            leaf.rule = {};
+            leaf.corners =
+              reading.breaks.empty() ? v : turned(v, reading.breaks.front());
             leaf.is_unseen = k > 1 && !edges_meet_all(v, reading);
             if (!leaf.is_unseen)
               leaf.rule.add(leaf.corners, k, share, Sweep::gauss, &cutter);
@@ -328,12 +334,8 @@ namespace DDG::internal
                                const Region          &simplex)
   {
     for (const Leaf &leaf : Builder(formula, simplex).build())
-      {
-        points.insert(
-          points.end(), leaf.rule.points.begin(), leaf.rule.points.end());
-        patches.insert(
-          patches.end(), leaf.rule.patches.begin(), leaf.rule.patches.end());
-      }
+      points.insert(
+        points.end(), leaf.rule.points.begin(), leaf.rule.points.end());
 
     double total = 0.;
     for (const Point &point : points)

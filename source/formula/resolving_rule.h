@@ -31,20 +31,13 @@ namespace DDG::internal
       Place                 place;
       std::array<double, 4> barycentric;
       double                weight;
-    };
 
-    /** A simplex on which the formula is smooth. It may be a segment, and then
-     * repeats a corner. */
-    struct Patch
-    {
-      std::array<Place, 4> corners;
-
-      /** Its points follow those of the patch before. */
-      std::size_t n_points;
+      /** How far around it, in barycentric coordinates, it stands for the
+       * formula. */
+      double reach;
     };
 
     std::vector<Point> points;
-    std::vector<Patch> patches;
   };
 
   /** It is the same for two readings on one region if the same rule serves

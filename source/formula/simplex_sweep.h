@@ -40,7 +40,8 @@ namespace DDG::internal
     {
       return {between(a.place, b.place, share),
               between(a.barycentric, b.barycentric, share),
-              weight};
+              weight,
+              0.};
     }
 
     /** Add the simplex of dimension @p k with the total @p weight. Without a @p
@@ -53,21 +54,21 @@ namespace DDG::internal
         LineCutter              *cutter)
     {
       if (k == 1)
-        for (const Interval &piece : cutter ?
-                                       cutter->cut(v[0].place, v[1].place) :
-                                       std::vector<Interval>{{0., 1.}})
-          {
-            for (const Node &node : gauss)
+        for (const Interval &piece :
+             cutter ? cutter->cut_and_grade(v[0].place, v[1].place) :
+                      std::vector<Interval>{{0., 1.}})
+          for (const Node &node : gauss)
+            {
               points.push_back(along(v[0],
                                      v[1],
                                      piece.lower + node.position * width(piece),
                                      weight * node.weight * width(piece)));
-            if (cutter)
-              add_patch({{along(v[0], v[1], piece.lower),
-                          along(v[0], v[1], piece.upper)}},
-                        1,
-                        points.size() - gauss.size());
-          }
+              for (unsigned int i = 0; i < v.size(); ++i)
+                points.back().reach =
+                  std::max(points.back().reach,
+                           width(piece) * std::abs(v[1].barycentric[i] -
+                                                   v[0].barycentric[i]));
+            }
       else
         for (const auto &[layer, inset] : layers(v, k, cutter))
           for (const Node &node : slices)
@@ -108,18 +109,7 @@ namespace DDG::internal
         }
     }
 
-    /** For the points from number @p first on. */
-    void
-    add_patch(const Corners &v, const unsigned int k, const std::size_t first)
-    {
-      ResolvingRule::Patch &patch = patches.emplace_back();
-      for (unsigned int i = 0; i < v.size(); ++i)
-        patch.corners[i] = v[std::min(i, k)].place;
-      patch.n_points = points.size() - first;
-    }
-
-    std::vector<Point>                points;
-    std::vector<ResolvingRule::Patch> patches;
+    std::vector<Point> points;
 
   private:
     /** The distances from the apex over which the slices change smoothly, and

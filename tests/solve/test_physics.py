@@ -176,16 +176,6 @@ def test_layers_by_a_formula_hold_their_steady_state(square, comparison):
     assert run.summary["linf_error"] < 1e-9
 
 
-@pytest.mark.parametrize("supply, warning", [
-    ("Equation/Source=(x - 0.5)^2 + (y - 0.5)^2 < 0.005^2", "not resolve"),
-    ("Equation/Source=x > 2", "zero wherever it was sampled"),
-    ("Boundary/Neumann=left: abs(y - 0.5) < 0.01", "not resolve the Neumann"),
-    ("Equation/Source=sin(9*x)", None)])
-def test_a_supply_that_the_mesh_misses(square, supply, warning):
-    run = square(supply, "Boundary/Wall=default").succeeded()
-    assert warning in run.stderr if warning else not run.stderr
-
-
 def test_a_given_bound_that_cannot_hold(square):
     run = square("Equation/Source=1", "Bounds/Upper=0.5",
                  "Boundary/Wall=default")

@@ -19,7 +19,9 @@ namespace DDG::testing
        {"exp(-" + s + "^2)", std::sqrt(M_PI)},
        {"(floor" + s + " == 0)", 1.},
        {"0.5 * (tanh(2*" + s + " + 3) - tanh(2*" + s + " - 3))", 3.},
-       {"max(0, 1 - " + s + "^2)", 4. / 3.}}};
+       {"max(0, 1 - " + s + "^2)", 4. / 3.},
+       {"sqrt(max(0, 1 - " + s + "^2))", M_PI_2},
+       {"cosh(2*" + s + ")^-2", 1.}}};
     return {kinds[kind].formula, kinds[kind].integral * size};
   }
 
@@ -52,7 +54,9 @@ namespace DDG::testing
           " < 2)",
         8.},
        {"exp(-" + along + "^2 - " + across + "^2)", M_PI * thin},
-       {"1 / (1 + exp(" + r2 + "))", M_PI * std::log(2.)}}};
+       {"1 / (1 + exp(" + r2 + "))", M_PI * std::log(2.)},
+       {"sqrt(max(0, 1 - " + r2 + "))", 2. * M_PI / 3.},
+       {"exp(-3*sqrt" + r2 + ")", 2. * M_PI / 9.}}};
     return {kinds[kind].formula, kinds[kind].integral * size * size};
   }
 } // namespace DDG::testing

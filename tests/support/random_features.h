@@ -12,7 +12,7 @@ namespace DDG::testing
     double      integral;
   };
 
-  inline constexpr unsigned int n_pulse_kinds = 7, n_spot_kinds = 9;
+  inline constexpr unsigned int n_pulse_kinds = 9, n_spot_kinds = 11;
 
   /** In one variable: within 8 @p size of @p centre. */
   KnownFeature

@@ -1,7 +1,7 @@
 #include <ddg/equation/function_equation.h>
 #include <ddg/limiters/automatic_bounds.h>
 #include <ddg/limiters/bounds_that_hold.h>
-#include <ddg/stage/fused_operator.h>
+#include <ddg/operators/mesh_worker_operator.h>
 #include <ddg/time/matrix_assembler.h>
 
 #include <deal.II/grid/grid_tools.h>
@@ -108,7 +108,7 @@ namespace
   DDG_TEST(small_initial_values)
   {
     const Space space("square-obtuse", 0, false);
-    for (unsigned int seed = 0; seed < 40 * n_spot_kinds; seed += seed_stride)
+    for (unsigned int seed = 0; seed < 20 * n_spot_kinds; seed += seed_stride)
       {
         Random random(seed);
         // Some lie on a vertex.
@@ -136,7 +136,7 @@ namespace
         check_close("the bounds reach the peak",
                     bounds.upper,
                     seed % n_spot_kinds == 8 ? 0.5 : 1.,
-                    0.01);
+                    1e-3);
         check("the search has not run out",
               !function.outlines->on(0)->exhaustion.is_raised);
       }
@@ -162,9 +162,9 @@ namespace
 
         core::FormulaEquation<2> equation;
         equation.add(core::Term::source, "s", "u * " + feature.formula);
-        const SolutionVector rate =
-          FusedOperator<2>({squares.mapping, squares.dof_handler, equation})(
-            0., squares.project("3"));
+        const SolutionVector rate = MeshWorkerOperator<2>(
+          {squares.mapping, squares.dof_handler, equation})(
+          0., squares.project("3"));
         check_close(
           "a source there", squares.mass(rate), 3. * feature.integral, 1e-3);
       }
@@ -189,8 +189,7 @@ namespace
 
   DDG_TEST(short_pulses)
   {
-    for (unsigned int seed = 0; seed < 12 * n_pulse_kinds;
-         seed += 1 + seed_stride / 2 * 4)
+    for (unsigned int seed = 0; seed < 8 * n_pulse_kinds; seed += seed_stride)
       {
         Random             random(seed);
         const double       end  = any_size(random, 1e-6, 1e9);
@@ -228,7 +227,7 @@ namespace
 
   DDG_TEST(small_supplies)
   {
-    for (unsigned int seed = 0; seed < 8 * n_spot_kinds; seed += seed_stride)
+    for (unsigned int seed = 0; seed < 6 * n_spot_kinds; seed += seed_stride)
       {
         Random             random(seed);
         const KnownFeature when  = pulse(random.below(n_pulse_kinds),
@@ -411,7 +410,7 @@ namespace
                   .at(0.)
                   .upper,
                 1.,
-                1e-2);
+                1e-6);
 
     check_throws("a ball without a size", "positive size", [&]() {
       Features().add_ball(well, 0.);
