@@ -16,15 +16,18 @@ namespace DDG::internal
     const Shape<dim>                 *shape =
       Shape<dim>::find(fe.reference_cell().n_vertices(), fe.degree);
     const std::string arguments = '<' + std::to_string(dim) + '>';
-    AssertThrow(
-      dof_handler.get_fe_collection().size() == 1 && shape != nullptr &&
-        fe.get_name() ==
-          shape->element + arguments + '(' + std::to_string(fe.degree) + ')',
-      ExcInvalidInput("The element must be FE_SimplexDGP",
-                      arguments,
-                      " of degree 1 or 2, or on quadrilaterals FE_DGP<2>, not ",
-                      fe.get_name(),
-                      "."));
+    AssertThrow(dof_handler.get_fe_collection().size() == 1 &&
+                  shape != nullptr &&
+                  fe.get_name() == shape->element + arguments + '(' +
+                                     std::to_string(fe.degree) + ')',
+                ExcInvalidInput("The element must be FE_SimplexDGP",
+                                arguments,
+                                " of degree 1 or 2",
+                                dim == 2 ? ", or on quadrilaterals FE_DGP<2>" :
+                                           " on tetrahedra",
+                                ", not ",
+                                fe.get_name(),
+                                "."));
     AssertThrow(
       dof_handler.locally_owned_dofs().is_contiguous(),
       ExcInvalidInput("Each rank's unknowns must be numbered without gaps."));

@@ -149,6 +149,47 @@ namespace DDG::internal
         }
       return u;
     }
+
+    // The iterates of one round grow by 1e100 or more.
+    constexpr double start_size = 1e-60;
+
+    /** By how much the Euler step of @p request multiplies its fastest mode. */
+    template <int dim>
+    double
+    growth_in_one_step(StageEngine<dim> &engine,
+                       SolutionVector    u,
+                       StageRequest      request)
+    {
+      // On tetrahedra the top of the spectrum is more crowded, and may be a
+      // complex pair, whose growth oscillates.
+      constexpr unsigned int n_settling = dim == 2 ? 32 : 144,
+                             n_measured = dim == 2 ? 16 : 144, n_in_round = 48;
+
+      engine.load(request.source, u);
+      double growth = 1., first = 0., latest = 0.;
+      for (unsigned int k = 1; k <= n_settling + n_measured; ++k)
+        {
+          latest = magnitude(engine.run(request).range);
+          first  = k == n_settling ? latest : first;
+          std::swap(request.source, request.destination);
+          request.old = request.source;
+          if (k % n_in_round != 0)
+            continue;
+
+          if (k > n_settling)
+            growth *= std::pow(quotient(latest, first), 1. / n_measured);
+          if (!(latest > 0. && std::isfinite(latest)))
+            return latest;
+          if (k < n_settling + n_measured)
+            {
+              engine.store(request.source, u);
+              u *= start_size / latest;
+              engine.load(request.source, u);
+              first = start_size;
+            }
+        }
+      return growth;
+    }
   } // namespace
 
   // The power method, in the maximum norm: that sees a single stiff cell among
@@ -162,8 +203,6 @@ namespace DDG::internal
             const double                                 time,
             const VelocityTable<dim>                    *velocity)
   {
-    constexpr unsigned int n_settling = 32, n_measured = 16;
-
     const Envelope<dim>        envelope(problem.equation(), range, time);
     const FrozenDiffusion<dim> equation(envelope, problem.equation().terms());
     std::optional<VelocityTable<dim>> b;
@@ -190,30 +229,19 @@ namespace DDG::internal
     if (b)
       engine->set_velocity(*b);
 
-    // An Euler step this long is dominated by L. The iterates grow by 1e100 or
-    // more and are never rescaled, so they start small.
+    // An Euler step this long is dominated by L.
     constexpr double overstep = 100.;
-    engine->load(0, noise(*table, problem.dof_handler(), 1e-60));
-
-    double settled = 0., latest = 0.;
-    for (unsigned int k = 0; k < n_settling + n_measured; ++k)
-      {
-        const unsigned int source = k % 2;
-        latest                    = magnitude(engine
-                             ->run({source,
-                                                       source,
-                                                       1 - source,
-                                                       1.,
-                                                       time,
-                                                       overstep / rate,
-                                                       any_range,
-                                                       {-infinity, infinity, 0., false}})
-                             .range);
-        if (k + 1 == n_settling)
-          settled = latest;
-      }
-
-    const double growth = std::pow(quotient(latest, settled), 1. / n_measured);
+    const double     growth =
+      growth_in_one_step(*engine,
+                         noise(*table, problem.dof_handler(), start_size),
+                         {0,
+                          0,
+                          1,
+                          1.,
+                          time,
+                          overstep / rate,
+                          any_range,
+                          {-infinity, infinity, 0., false}});
     return (std::isfinite(growth) ? 0.5 * (growth + 1.) / overstep : 1.) *
            (b && reach.convection != reach.diffusion ?
               1. + (reach.diffusion / reach.convection - 1.) *

@@ -25,20 +25,11 @@ namespace
     check("a mapping of degree two may leave the cells straight",
           &build().mapping() == &quadratic);
 
-    // One edge that does not touch the boundary's faces becomes an arc.
-    std::set<int> on_boundary;
+    // The faces of one cell that does not touch the boundary become arcs.
     for (const auto &cell : triangulation.active_cell_iterators())
-      for (const auto &face : cell->face_iterators())
-        for (unsigned int l = 0; l < (dim == 2 ? 1 : 3) && face->at_boundary();
-             ++l)
-          if constexpr (dim == 2)
-            on_boundary.insert(face->index());
-          else
-            on_boundary.insert(face->line(l)->index());
-    for (const auto &cell : triangulation.active_cell_iterators())
-      if (on_boundary.count(cell->line(0)->index()) == 0)
+      if (!cell->at_boundary())
         {
-          cell->line(0)->set_manifold_id(1);
+          cell->set_all_manifold_ids(1);
           break;
         }
     triangulation.set_manifold(

@@ -145,7 +145,7 @@ namespace
                     content,
                     1e-13);
         const auto recovered = measure.apply_inverse_mass(moments);
-        for (unsigned int i = 0; i < u.size(); ++i)
+        for (unsigned int i = 0; i < shape.basis.size(); ++i)
           check_close("whose inverse undoes it", recovered[i], u[i], 1e-12);
       }
   }

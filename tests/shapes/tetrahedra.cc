@@ -219,7 +219,7 @@ namespace
     check_throws("TVB", "triangles", [&]() { problem(heat, sloped); });
     check_throws(
       "the paper's lengths", "two dimensions", [&]() { problem(heat, paper); });
-    check_throws("MatrixFree", "matrix-free", [&]() {
+    check_throws("MatrixFree", "MatrixFreeOperator needs triangles", [&]() {
       Stage<3>(problem(heat, {}), OperatorType::matrix_free);
     });
     check_throws("a stream function", "stream function", [&]() {

@@ -33,7 +33,7 @@ def test_a_cut_has_the_values_along_its_line(solve, line):
 
     x, y = (start[d] + shares * (end - start)[d] for d in range(2))
     assert values == pytest.approx(99 + x * y - y**2, abs=1e-4)
-    assert np.ptp([x, y], axis=1).max() == pytest.approx(12, abs=1e-2)
+    assert max(np.ptp(x), np.ptp(y)) == pytest.approx(12, abs=1e-2)
 
 
 def test_contours_lie_at_their_levels(solve):
