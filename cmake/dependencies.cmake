@@ -5,7 +5,7 @@ if(NOT deal.II_FOUND)
     "or set DEAL_II_DIR to its installation directory.")
 endif()
 
-foreach(feature MPI P4EST MUPARSER GMSH TRILINOS UMFPACK)
+foreach(feature MPI P4EST MUPARSER GMSH TRILINOS UMFPACK ZLIB)
   if(NOT DEAL_II_WITH_${feature})
     message(FATAL_ERROR
       "The deal.II at ${DEAL_II_PATH} lacks ${feature}. "

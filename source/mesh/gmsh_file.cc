@@ -1,5 +1,6 @@
 #include <gmsh.h>
 
+#include <algorithm>
 #include <clocale>
 #include <cstdlib>
 #include <filesystem>
@@ -7,6 +8,7 @@
 #include <map>
 #include <stdexcept>
 
+#include "gmsh2_elements.h"
 #include "mesh_file.h"
 
 namespace DDG::internal
@@ -71,15 +73,36 @@ namespace DDG::internal
       std::string locale;
     };
 
+    struct GmshElementType
+    {
+      explicit GmshElementType(const int type)
+      {
+        std::vector<double> coordinates;
+        gmsh::model::mesh::getElementProperties(
+          type, name, dim, order, n_nodes, coordinates, n_corners);
+      }
+
+      std::string name;
+      int         dim = 0, order = 0, n_nodes = 0, n_corners = 0;
+    };
+
+    /**
+     * Copies the mesh that Gmsh has read from @p text.
+     */
     class GmshModel
     {
     public:
-      GmshModel()
+      explicit GmshModel(const std::string &text)
       {
         add_nodes();
         refuse_volumes();
         add_cells();
-        add_groups();
+        if (is_gmsh2(text))
+          add_groups_of_elements(text);
+        else
+          add_groups_of_entities();
+        name_groups(1, file.curves);
+        name_groups(2, file.surfaces);
         add_periodic_curves();
       }
 
@@ -131,20 +154,34 @@ namespace DDG::internal
         gmsh::model::mesh::getElements(types, tags, nodes, dim, entity);
         for (std::size_t k = 0; k < types.size(); ++k)
           {
-            std::string         name;
-            std::vector<double> coordinates;
-            int own_dim = 0, order = 0, n_nodes = 0, n_corners = 0;
-            gmsh::model::mesh::getElementProperties(
-              types[k], name, own_dim, order, n_nodes, coordinates, n_corners);
-            if (dim == 2 && n_corners != 3 && n_corners != 4)
+            const GmshElementType type(types[k]);
+            if (dim == 2 && type.n_corners != 3 && type.n_corners != 4)
               throw std::runtime_error(
-                "It has cells of the type \"" + name +
+                "It has cells of the type \"" + type.name +
                 "\". Mesh with triangles or quadrilaterals.");
 
-            file.has_higher_order |= dim == 2 && order > 1;
+            file.has_higher_order |= dim == 2 && type.order > 1;
             for (std::size_t i = 0; i < tags[k].size(); ++i)
-              visit(&nodes[k].at(i * n_nodes), n_corners);
+              visit(&nodes[k].at(i * type.n_nodes), type.n_corners);
           }
+      }
+
+      using Cell = std::array<unsigned int, 4>;
+
+      Cell
+      cell_of(const std::size_t *v, const int n_corners) const
+      {
+        return {{node(v[0]),
+                 node(v[1]),
+                 node(v[2]),
+                 n_corners == 4 ? node(v[3]) : MeshFile::no_corner}};
+      }
+
+      static Cell
+      sorted(Cell cell)
+      {
+        std::sort(cell.begin(), cell.end());
+        return cell;
       }
 
       void
@@ -156,29 +193,61 @@ namespace DDG::internal
           for_each_element(
             2, entity.second, [&](const std::size_t *v, const int n_corners) {
               cells_of_entity[entity.second].push_back(file.cells.size());
-              file.cells.push_back(
-                {{node(v[0]),
-                  node(v[1]),
-                  node(v[2]),
-                  n_corners == 4 ? node(v[3]) : MeshFile::no_corner}});
+              file.cells.push_back(cell_of(v, n_corners));
             });
       }
 
       void
-      add_groups()
+      add_groups_of_elements(const std::string &text)
+      {
+        std::map<Cell, unsigned int> places;
+        for (std::size_t c = 0; c < file.cells.size(); ++c)
+          places.emplace(sorted(file.cells[c]), c);
+
+        std::map<int, GmshElementType> types;
+        const auto type_of = [&](const int type) -> const GmshElementType & {
+          return types.try_emplace(type, type).first->second;
+        };
+
+        std::map<unsigned int, std::vector<MeshFile::NodePair>> curves;
+        std::map<unsigned int, std::vector<unsigned int>>       surfaces;
+        for_each_gmsh2_element(
+          text,
+          [&](const int type) { return type_of(type).n_nodes; },
+          [&](const Gmsh2Element &element) {
+            const GmshElementType &type = type_of(element.type);
+            const auto            &v    = element.nodes;
+            if (element.group != 0 && type.dim == 1)
+              curves[element.group].push_back({{node(v.at(0)), node(v.at(1))}});
+            else if (element.group != 0 && type.dim == 2)
+              surfaces[element.group].push_back(
+                places.at(sorted(cell_of(v.data(), type.n_corners))));
+          });
+        file.curves   = as_groups(std::move(curves));
+        file.surfaces = as_groups(std::move(surfaces));
+      }
+
+      template <typename Groups>
+      static void
+      name_groups(const int dim, Groups &groups)
+      {
+        for (auto &group : groups)
+          gmsh::model::getPhysicalName(dim, group.number, group.name);
+      }
+
+      void
+      add_groups_of_entities()
       {
         gmsh::vectorpair groups;
         gmsh::model::getPhysicalGroups(groups);
         for (const auto &[dim, number] : groups)
           {
-            std::string      name;
             std::vector<int> entities;
-            gmsh::model::getPhysicalName(dim, number, name);
             gmsh::model::getEntitiesForPhysicalGroup(dim, number, entities);
 
             if (dim == 1)
               {
-                file.curves.push_back({unsigned(std::abs(number)), name, {}});
+                file.curves.push_back({unsigned(std::abs(number)), "", {}});
                 for (const int entity : entities)
                   for_each_element(1, entity, [&](const std::size_t *v, int) {
                     file.curves.back().members.push_back(
@@ -187,7 +256,7 @@ namespace DDG::internal
               }
             else if (dim == 2)
               {
-                file.surfaces.push_back({unsigned(std::abs(number)), name, {}});
+                file.surfaces.push_back({unsigned(std::abs(number)), "", {}});
                 for (const int entity : entities)
                   for (const unsigned int cell : cells_of_entity[entity])
                     file.surfaces.back().members.push_back(cell);
@@ -221,7 +290,9 @@ namespace DDG::internal
     };
 
     MeshFile
-    merge(const std::string &path, const bool with_periodicity)
+    merge(const std::string &path,
+          const std::string &text,
+          const bool         with_periodicity)
     {
       const GmshApi api;
       gmsh::option::setNumber("Mesh.IgnorePeriodicity",
@@ -229,7 +300,7 @@ namespace DDG::internal
       try
         {
           gmsh::merge(path);
-          return GmshModel().file;
+          return GmshModel(text).file;
         }
       catch (const std::string &reason)
         {
@@ -260,7 +331,8 @@ namespace DDG::internal
 
     const auto read = [&](const bool with_periodicity) {
       return read_in_isolation(
-        [&]() { return merge(copy.path(), with_periodicity); }, text.size());
+        [&]() { return merge(copy.path(), text, with_periodicity); },
+        text.size());
     };
 
     // A faulty periodic section should not stop a run that does not use it.

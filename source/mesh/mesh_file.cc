@@ -11,35 +11,104 @@
 
 namespace DDG::internal
 {
+  namespace
+  {
+    std::string
+    read_mesh_bytes(const std::filesystem::path &path)
+    {
+      namespace fs                        = std::filesystem;
+      constexpr std::uintmax_t most_bytes = std::uintmax_t(4) << 30;
+
+      // Opening a pipe would wait for a writer.
+      std::error_code error;
+      if (fs::exists(path, error) && !fs::is_regular_file(path, error))
+        throw std::runtime_error("It is not a file.");
+      std::ifstream stream(path, std::ios::binary);
+      if (!stream)
+        throw std::runtime_error(std::string(std::strerror(errno)) + ".");
+      if (fs::file_size(path) > most_bytes)
+        throw std::runtime_error("It is larger than the limit of 4 GiB. Save a "
+                                 "coarser mesh, and refine that.");
+      return {std::istreambuf_iterator<char>(stream), {}};
+    }
+
+    // Gmsh takes none before its header, and obeys section marks within them.
+    void
+    erase_gmsh_comments(std::string &text)
+    {
+      const std::string start = "$Comments", end = "$EndComments";
+      for (std::size_t at = text.find(start); at != std::string::npos;
+           at             = text.find(start, at))
+        if (at > 0 && text[at - 1] != '\n')
+          ++at;
+        else if (const std::size_t last = text.find(end, at);
+                 last != std::string::npos)
+          text.erase(at,
+                     text.find_first_not_of(" \t\r\n", last + end.size()) - at);
+        else if (at == 0)
+          throw std::runtime_error("Its $Comments have no $EndComments.");
+        else
+          return;
+    }
+  } // namespace
+
+  void
+  MeshFileBuilder::add_cell(const std::vector<unsigned int>  &corners,
+                            const std::optional<unsigned int> group)
+  {
+    if (group)
+      surfaces[*group].push_back(file.cells.size());
+    file.cells.push_back(
+      {{corners.at(0),
+        corners.at(1),
+        corners.at(2),
+        corners.size() > 3 ? corners[3] : MeshFile::no_corner}});
+  }
+
+  void
+  MeshFileBuilder::add_edge(const unsigned int a,
+                            const unsigned int b,
+                            const unsigned int group)
+  {
+    curves[group].push_back({{a, b}});
+  }
+
+  MeshFile
+  MeshFileBuilder::result()
+  {
+    file.curves   = as_groups(std::move(curves));
+    file.surfaces = as_groups(std::move(surfaces));
+    return std::move(file);
+  }
+
   MeshFile
   load_mesh_file(const std::string &file_name)
   {
-    namespace fs                        = std::filesystem;
-    constexpr std::uintmax_t most_bytes = std::uintmax_t(4) << 30;
-
-    // Opening a pipe would wait for a writer.
-    std::error_code error;
-    if (fs::exists(file_name, error) && !fs::is_regular_file(file_name, error))
-      throw std::runtime_error("It is not a file.");
-    std::ifstream stream(file_name, std::ios::binary);
-    if (!stream)
-      throw std::runtime_error(std::string(std::strerror(errno)) + ".");
-    if (fs::file_size(file_name) > most_bytes)
-      throw std::runtime_error("It is larger than the limit of 4 GiB. Save a "
-                               "coarser mesh, and refine that.");
-
-    std::string text =
-      decode_text({std::istreambuf_iterator<char>(stream), {}});
+    std::string text = decode_text(read_mesh_bytes(file_name));
     text.erase(0, text.find_first_not_of(" \t\n"));
+    const auto starts_with = [&](const std::string &start) {
+      return text.compare(0, start.size(), start) == 0;
+    };
+
+    if (starts_with("$"))
+      erase_gmsh_comments(text);
 
     // Gmsh runs a file without this header as a script.
-    if (text.rfind("$MeshFormat", 0) == 0)
+    if (starts_with("$MeshFormat"))
       return load_gmsh_text(text);
+    if (lower_case(text.substr(0, 5)) == "# vtk")
+      return load_legacy_vtk_text(text);
+    if (starts_with("<") && text.find("<VTKFile") != std::string::npos)
+      return load_vtu_text(text);
 
     const std::string extension =
-      lower_case(fs::path(file_name).extension().string());
-    if (is_grid_in_extension(extension))
+      lower_case(std::filesystem::path(file_name).extension().string());
+    if (extension == ".mphtxt")
       return load_grid_in_text(text, extension);
+    if (extension == ".vtk")
+      throw std::runtime_error("It does not start with \"# vtk DataFile\".");
+    if (extension == ".vtu")
+      throw std::runtime_error("It is not XML with an element VTKFile.");
     throw std::runtime_error(
       "It does not start with $MeshFormat. Save the mesh from Gmsh in format "
       "2.2 or 4.1, or give a .vtk, .vtu or .mphtxt file.");

@@ -4,12 +4,11 @@
 
 #include <deal.II/grid/tria_iterator.h>
 
-#include <climits>
-
-#include "base/decode_text.h"
 #include "cell_checks.h"
 #include "face_pairs.h"
+#include "group_ids.h"
 #include "mesh_file.h"
+#include "missing_cells.h"
 #include "read_quadrilaterals.h"
 
 namespace DDG
@@ -19,52 +18,6 @@ namespace DDG
 
   namespace
   {
-    /**
-     * Gives each combination of groups one id: a lone group's number, or one
-     * past all numbers.
-     */
-    template <typename Member>
-    class GroupIds
-    {
-    public:
-      using Groups = std::set<const MeshFile::Group<Member> *>;
-
-      explicit GroupIds(const std::vector<MeshFile::Group<Member>> &all)
-      {
-        for (const auto &group : all)
-          last_id = std::max(last_id, group.number);
-        if (last_id >= INT_MAX)
-          throw std::runtime_error(
-            "It is cut off, or has a negative or huge id.");
-      }
-
-      unsigned int
-      id_of(const Groups &groups)
-      {
-        if (groups.empty())
-          return 0;
-        const auto [entry, is_new] = ids.emplace(groups, 0);
-        if (is_new)
-          {
-            entry->second =
-              groups.size() == 1 ? (*groups.begin())->number : ++last_id;
-            for (const auto *group : groups)
-              {
-                names[std::to_string(group->number)].insert(entry->second);
-                if (!group->name.empty())
-                  names[to_utf8(group->name)].insert(entry->second);
-              }
-          }
-        return entry->second;
-      }
-
-      std::map<std::string, std::set<unsigned int>> names;
-
-    private:
-      std::map<Groups, unsigned int> ids;
-      unsigned int                   last_id = 0;
-    };
-
     class MeshImport
     {
     public:
@@ -77,6 +30,7 @@ namespace DDG
           throw std::runtime_error(
             "It has no triangles. If it has physical curves, Gmsh needs a "
             "physical surface too before it saves the cells.");
+        info.notes = file.notes;
         if (file.has_higher_order)
           info.notes.emplace_back("The cells of higher order are read by their "
                                   "corners, so their edges are straight.");
@@ -84,8 +38,7 @@ namespace DDG
         add_vertices();
         add_cells();
         add_boundary_ids();
-        if (std::string note = check_contacts(mesh); !note.empty())
-          info.notes.push_back(std::move(note));
+        check_cells();
 
         if (keeps_quadrilaterals)
           {
@@ -258,7 +211,7 @@ namespace DDG
               ++n_split;
             }
 
-        info.regions = ids.names;
+        info.regions = ids.names("region", info.notes);
         if (keeps_quadrilaterals && mesh.cells.size() > 2 * n_split)
           throw std::runtime_error(
             "It has triangles, and only quadrilaterals can be adapted or kept "
@@ -282,7 +235,20 @@ namespace DDG
 
         for (const auto &[edge, own] : groups)
           mesh.boundary_ids[edge] = ids.id_of(own);
-        info.boundaries = ids.names;
+        info.boundaries = ids.names("boundary", info.notes);
+      }
+
+      void
+      check_cells()
+      {
+        const auto keep = [](std::vector<std::string> &list, std::string text) {
+          if (!text.empty())
+            list.push_back(std::move(text));
+        };
+        const std::vector<BoundaryEdge> boundary = find_boundary_edges(mesh);
+        keep(info.notes, check_contacts(mesh, boundary));
+        keep(info.warnings, find_curves_beyond_cells(file, mesh));
+        keep(info.warnings, find_hole_without_group(mesh, boundary));
       }
 
       const MeshFile &file;

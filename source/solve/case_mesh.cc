@@ -256,6 +256,9 @@ namespace DDG::internal
 
     const MeshInfo info = make_coarse_mesh(parameters, coarse);
     notes               = info.notes;
+    if (parameters.context.warn)
+      for (const std::string &warning : info.warnings)
+        parameters.context.warn(warning);
     check_cell_count(
       coarse.n_active_cells(), parameters, parameters.refinements);
     scale_and_shift(parameters, coarse);

@@ -15,7 +15,8 @@ namespace DDG::internal
     , names(std::move(names))
   {
     if (this->present.count(0) > 0)
-      this->names["0"].insert(0);
+      this->names[this->names.count("number 0") > 0 ? "number 0" : "0"].insert(
+        0);
   }
 
   std::vector<std::string>
@@ -74,9 +75,18 @@ namespace DDG::internal
     for (const auto &[name, ids] : names)
       if (ids.count(id) > 0)
         list.push_back(name);
+
+    // Names come before numbers. Digits are a name if they hide a number.
+    const auto is_digits = [](const std::string &text) {
+      return text.find_first_not_of("0123456789") == std::string::npos;
+    };
     std::stable_partition(
-      list.begin(), list.end(), [](const std::string &name) {
-        return name.find_first_not_of("0123456789") != std::string::npos;
+      list.begin(), list.end(), [&](const std::string &name) {
+        const std::string prefix = "number ";
+        if (is_digits(name))
+          return names.count(prefix + name) > 0;
+        return name.rfind(prefix, 0) != 0 ||
+               names.count(name.substr(prefix.size())) == 0;
       });
     return list;
   }
@@ -90,9 +100,10 @@ namespace DDG::internal
     for (const unsigned int id : ids)
       if (descriptions.size() < most)
         descriptions.push_back(
-          id != 0          ? join(aliases(id), " = ") :
-          kind == "region" ? "0 (the cells in no physical surface)" :
-                             "0 (the faces in no physical curve)");
+          join(aliases(id), " = ") +
+          (id != 0          ? "" :
+           kind == "region" ? " (the cells in no physical surface)" :
+                              " (the faces in no physical curve)"));
     return join(descriptions, ", ") + (ids.size() > most ? ", ..." : "");
   }
 

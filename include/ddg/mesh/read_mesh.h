@@ -26,11 +26,13 @@ namespace DDG
     std::vector<PeriodicSides> periodic_sides;
     /** Sentences for the user on what was changed or looks wrong. */
     std::vector<std::string> notes;
+    /** Sentences for the user on signs that cells are missing. */
+    std::vector<std::string> warnings;
   };
 
   /**
    * Read a plane mesh into an empty triangulation: Gmsh's formats 2.2 and 4.1,
-   * or a .vtk, .vtu or .mphtxt file as dealii::GridIn reads them.
+   * VTK's .vtk and .vtu, or COMSOL's .mphtxt.
    * Quadrilaterals are split, and cells of higher order are read by their
    * corners. Throws ExcInvalidInput if the file holds no such mesh.
    *

@@ -96,7 +96,8 @@ namespace DDG::internal
 
     entries
       .add("File",
-           "A plane mesh: Gmsh's `.msh`, or `.vtk`, `.vtu` or `.mphtxt`. See "
+           "A plane mesh: Gmsh's `.msh`, VTK's `.vtk` or `.vtu`, or COMSOL's "
+           "`.mphtxt`. See "
            "docs/meshes.md. The path is relative to the parameter file. A "
            "checkpoint is tied to the cells and not to the path.")
       .as([&p](const EntryValue &value) { read_mesh_path(value, p); })

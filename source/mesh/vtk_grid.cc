@@ -1,0 +1,227 @@
+#include "vtk_grid.h"
+
+#include <cmath>
+
+#include "base/text.h"
+#include "file_scanner.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    /** The numbers of VTK's cell types that need care of their own. */
+    constexpr unsigned int vtk_vertex = 1, vtk_polyline = 4, vtk_polygon = 7,
+                           vtk_pixel = 8;
+
+    /** The corners come first among a cell's points. */
+    struct VtkCellType
+    {
+      unsigned int dim;
+      unsigned int n_corners;
+      /** Zero if it varies. */
+      unsigned int n_points;
+    };
+
+    VtkCellType
+    vtk_cell_type(const unsigned int type, const unsigned int n_points)
+    {
+      static const std::map<unsigned int, VtkCellType> known = {
+        {0, {0, 0, 0}}, // empty
+        {vtk_vertex, {0, 1, 1}},
+        {2, {0, 1, 0}}, // several vertices
+        {3, {1, 2, 2}}, // line
+        {vtk_polyline, {1, 2, 0}},
+        {5, {2, 3, 3}}, // triangle
+        {vtk_pixel, {2, 4, 4}},
+        {9, {2, 4, 4}},   // quadrilateral
+        {21, {1, 2, 3}},  // quadratic line
+        {22, {2, 3, 6}},  // quadratic triangle
+        {23, {2, 4, 8}},  // quadratic quadrilateral
+        {28, {2, 4, 9}},  // biquadratic quadrilateral
+        {34, {2, 3, 7}},  // biquadratic triangle
+        {35, {1, 2, 4}},  // cubic line
+        {68, {1, 2, 0}},  // Lagrange line
+        {69, {2, 3, 0}},  // Lagrange triangle
+        {70, {2, 4, 0}}}; // Lagrange quadrilateral
+
+      if (const auto found = known.find(type); found != known.end())
+        return found->second;
+      if (type == vtk_polygon && (n_points == 3 || n_points == 4))
+        return {2, n_points, n_points};
+
+      for (const auto &[first, last] : {std::pair(10U, 16U),
+                                        std::pair(24U, 27U),
+                                        std::pair(31U, 33U),
+                                        std::pair(41U, 42U),
+                                        std::pair(71U, 74U)})
+        if (first <= type && type <= last)
+          throw std::runtime_error("It is a 3D mesh. Mesh a plane surface.");
+
+      throw std::runtime_error(
+        "It has " +
+        (type == vtk_polygon ?
+           "a polygon with " + std::to_string(n_points) + " corners" :
+         type == 6 ? "triangle strips" :
+                     "cells of VTK's type " + std::to_string(type)) +
+        ". Mesh with triangles or quadrilaterals.");
+    }
+
+    /**
+     * The group of each cell. VTK has no notion of groups, so each program
+     * writes them to an array of its own, with its own mark for "none".
+     */
+    class VtkGroups
+    {
+    public:
+      explicit VtkGroups(const VtkGrid &grid)
+        : grid(grid)
+      {
+        find_array();
+        if (values != nullptr && values->size() != grid.types.size())
+          throw damage(name + " does not have one number for each cell");
+        minus_one_is_none =
+          name == "CellEntityIds" && (!grid.is_written_by_gmsh || saves_all());
+      }
+
+      std::optional<unsigned int>
+      of(const std::size_t cell, const unsigned int dim) const
+      {
+        if (values == nullptr)
+          return 0;
+        const double value = (*values)[cell];
+
+        // Gmsh's sign gives the orientation within the group.
+        if (name == "gmsh:physical" || name == "CellEntityIds")
+          return value == 0. || (value == -1. && minus_one_is_none) ?
+                   std::nullopt :
+                   std::optional(as_index(std::abs(value), name));
+
+        // This is deal.II's id for a face inside the domain.
+        if (dim == 1 && (value == -1. || value == 4294967295.))
+          return std::nullopt;
+        return as_index(value, name);
+      }
+
+      /** Tells of arrays that look like groups, if no groups were found. */
+      void
+      add_note(std::vector<std::string> &notes) const
+      {
+        const auto is_whole = [](const double x) { return x == std::floor(x); };
+
+        std::vector<std::string> names;
+        for (const auto &[other, array] : grid.cell_data)
+          if (values == nullptr &&
+              std::all_of(array.begin(), array.end(), is_whole))
+            names.push_back(excerpt(other));
+        if (!names.empty())
+          notes.push_back("The cell data " + join(names, ", ") +
+                          " are not used. Boundaries and regions are read from "
+                          "an array named MaterialID.");
+      }
+
+    private:
+      void
+      find_array()
+      {
+        for (const char *known : {"MaterialID",
+                                  "gmsh:physical",
+                                  "CellEntityIds",
+                                  "MaterialIDs",
+                                  "medit:ref"})
+          for (const auto &[given, array] : grid.cell_data)
+            if (values == nullptr && lower_case(given) == lower_case(known))
+              {
+                name   = known;
+                values = &array;
+              }
+      }
+
+      // Gmsh writes -1 both for a reversed member of group 1 and for an element
+      // in no group. It saves the latter only together with all its points.
+      bool
+      saves_all() const
+      {
+        for (std::size_t c = 0; c < grid.types.size(); ++c)
+          if (grid.types[c] == vtk_vertex && (*values)[c] == -1.)
+            return true;
+        return false;
+      }
+
+      const VtkGrid        &grid;
+      std::string           name;
+      const VtkGrid::Array *values            = nullptr;
+      bool                  minus_one_is_none = false;
+    };
+
+    std::vector<unsigned int>
+    vtk_cell_points(const VtkGrid &grid, const std::size_t cell)
+    {
+      const std::string  section = "the list of cells";
+      const unsigned int begin =
+        cell == 0 ? 0 : as_index(grid.offsets[cell - 1], section);
+      const unsigned int end = as_index(grid.offsets[cell], section);
+      if (end < begin || end > grid.connectivity.size())
+        throw damage("the offsets of its cells are out of order");
+
+      std::vector<unsigned int> points;
+      for (unsigned int i = begin; i < end; ++i)
+        if (points.emplace_back(as_index(grid.connectivity[i], section)) >=
+            grid.points.size() / 3)
+          throw std::runtime_error("A cell has a node that does not exist.");
+      return points;
+    }
+
+    void
+    add_vtk_cell(MeshFileBuilder  &builder,
+                 const VtkGrid    &grid,
+                 const VtkGroups  &groups,
+                 const std::size_t cell)
+    {
+      std::vector<unsigned int> v = vtk_cell_points(grid, cell);
+      const unsigned int number = as_index(grid.types[cell], "the cell types");
+      const VtkCellType  type   = vtk_cell_type(number, v.size());
+      if (type.n_points > 0 ? v.size() != type.n_points :
+                              v.size() < type.n_corners)
+        throw damage("cell " + std::to_string(cell) + " has " +
+                     std::to_string(v.size()) + " points, and VTK's type " +
+                     std::to_string(number));
+
+      if (type.dim == 2)
+        {
+          builder.file.has_higher_order |= v.size() > type.n_corners;
+          v.resize(type.n_corners);
+          if (number == vtk_pixel)
+            std::swap(v[2], v[3]);
+          builder.add_cell(v, groups.of(cell, 2));
+        }
+      else if (type.dim == 1)
+        if (const auto group = groups.of(cell, 1))
+          for (std::size_t i = 1; i < (number == vtk_polyline ? v.size() : 2);
+               ++i)
+            builder.add_edge(v[i - 1], v[i], *group);
+    }
+  } // namespace
+
+  MeshFile
+  to_mesh_file(const VtkGrid &grid)
+  {
+    if (grid.offsets.size() != grid.types.size())
+      throw damage("it has " + std::to_string(grid.offsets.size()) +
+                   " cells, and types for " +
+                   std::to_string(grid.types.size()));
+    if (!grid.offsets.empty() &&
+        grid.offsets.back() != double(grid.connectivity.size()))
+      throw damage("the offsets of its cells do not fit their points");
+
+    MeshFileBuilder builder;
+    const auto     &x = grid.points;
+    for (std::size_t i = 0; i + 2 < x.size(); i += 3)
+      builder.file.nodes.push_back({{x[i], x[i + 1], x[i + 2]}});
+
+    const VtkGroups groups(grid);
+    groups.add_note(builder.file.notes);
+    for (std::size_t cell = 0; cell < grid.types.size(); ++cell)
+      add_vtk_cell(builder, grid, groups, cell);
+    return builder.result();
+  }
+} // namespace DDG::internal
