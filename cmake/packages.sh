@@ -4,7 +4,7 @@
 build_packages=(g++ cmake ninja-build ccache libmuparser-dev libgmsh-dev
   python3-meshio python3-matplotlib)
 [[ -n ${DEAL_II_DIR:-} ]] || build_packages+=(libdeal.ii-dev)
-test_packages=(git numdiff perl python3-pytest)
+test_packages=(git gmsh numdiff perl python3-pytest)
 lint_packages=(git doxygen clang-format clang-tidy shellcheck flake8 mypy)
 
 # Installs those of the given packages that are missing.
@@ -13,9 +13,9 @@ require() {
     cat >&2 <<'TEXT'
 This is not Debian, so nothing is installed for you. You need:
   - a C++17 compiler (GCC or Clang) and CMake 3.18 or later
-  - deal.II 9.4 with MPI, p4est, Trilinos, Gmsh and an external muparser, in DEAL_II_DIR
+  - deal.II 9.4 with MPI, p4est, Trilinos, zlib, Gmsh and an external muparser, in DEAL_II_DIR
   - Python 3.9 or later with meshio and matplotlib, for ddg-plot
-  - numdiff, Perl and pytest, for the tests
+  - the program gmsh, numdiff, Perl and pytest, for the tests
 TEXT
     return
   fi

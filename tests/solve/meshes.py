@@ -1,6 +1,7 @@
 """Small meshes, written in each format."""
 
 import math
+import re
 from dataclasses import dataclass, field
 
 import meshio
@@ -16,6 +17,8 @@ class Mesh:
     edges: list = field(default_factory=list)
     names: dict = field(default_factory=dict)
     periodic: list = field(default_factory=list)
+    # The elementary tag of all elements. Without it each group has its own.
+    entity: int = 0
 
     def msh(self):
         """Format 2.2."""
@@ -30,7 +33,7 @@ class Mesh:
                  *[f"{i + 1} " + " ".join(map(repr, (*x, 0)[:3]))
                    for i, x in enumerate(self.nodes)],
                  "$EndNodes", "$Elements", len(elements),
-                 *[f"{i + 1} {kind} 2 {group} {group or 99} "
+                 *[f"{i + 1} {kind} 2 {group} {self.entity or group or 99} "
                    + " ".join(str(v + 1) for v in nodes)
                    for i, (kind, group, nodes) in enumerate(elements)],
                  "$EndElements"]
@@ -116,3 +119,34 @@ def rewrite(source, target, version):
     """In one of Gmsh's binary formats."""
     meshio.gmsh.write(target, meshio.read(source, "gmsh"), version, True)
     return target
+
+
+def to_meshio(mesh, array, kind=int):
+    """With the groups in an array of that name and type."""
+    blocks, groups = [], []
+    for n, name in (2, "line"), (3, "triangle"), (4, "quad"):
+        if own := [item for item in mesh.edges + mesh.cells
+                   if len(item[1]) == n]:
+            blocks.append((name, [nodes for _, nodes in own]))
+            groups.append(np.array([group for group, _ in own], kind))
+    return meshio.Mesh([(*x, 0) for x in mesh.nodes], blocks,
+                       cell_data={array: groups})
+
+
+def damage(content, choose):
+    """A few random changes to bytes, numbers and lines."""
+    for _ in range(choose.randint(1, 2)):
+        at = choose.randrange(len(content))
+        lines = content.split(b"\n")
+        line = choose.randrange(len(lines))
+        number = choose.choice(list(re.finditer(rb"\d+", content + b" 0")))
+        content = choose.choice([
+            content[:at] + b"\n",
+            content[:at] + bytes([choose.randrange(256)]) + content[at + 1:],
+            content[:at] + content[at + choose.randint(1, 30):] + b"\n",
+            b"\n".join(lines[:line] + lines[line + 1:]) + b"\n",
+            b"\n".join(lines[:line + 1] + lines[line:]),
+            *[content[:number.start()] + new + content[number.end():]
+              for new in choose.sample([b"0", b"-1", b"7", b"nan", b"1e308",
+                                        b"4294967295", b"99999999999"], 3)]])
+    return content

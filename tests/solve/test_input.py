@@ -3,13 +3,12 @@
 import codecs
 import os
 import random
-import re
 import resource
 import subprocess
 
 import pytest
 from conftest import CASES, PROGRAM, ROOT
-from meshes import grid, rewrite, sector
+from meshes import damage, grid, rewrite, sector
 
 CLEAN = """# Température, 20 °C
 subsection Mesh
@@ -146,25 +145,6 @@ def test_a_file_is_whole_or_absent(tmp_path):
     assert result.returncode == 1
     assert "solution-0000.vtu" in result.stderr
     assert not list((tmp_path / "output").glob("solution*"))
-
-
-def damage(content, choose):
-    """A few random changes to bytes, numbers and lines."""
-    for _ in range(choose.randint(1, 2)):
-        at = choose.randrange(len(content))
-        lines = content.split(b"\n")
-        line = choose.randrange(len(lines))
-        number = choose.choice(list(re.finditer(rb"\d+", content + b" 0")))
-        content = choose.choice([
-            content[:at] + b"\n",
-            content[:at] + bytes([choose.randrange(256)]) + content[at + 1:],
-            content[:at] + content[at + choose.randint(1, 30):] + b"\n",
-            b"\n".join(lines[:line] + lines[line + 1:]) + b"\n",
-            b"\n".join(lines[:line + 1] + lines[line:]),
-            *[content[:number.start()] + new + content[number.end():]
-              for new in choose.sample([b"0", b"-1", b"7", b"nan", b"1e308",
-                                        b"4294967295", b"99999999999"], 3)]])
-    return content
 
 
 def test_damaged_files_never_crash(solve, tmp_path):
