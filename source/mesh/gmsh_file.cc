@@ -80,6 +80,10 @@ namespace DDG::internal
         std::vector<double> coordinates;
         gmsh::model::mesh::getElementProperties(
           type, name, dim, order, n_nodes, coordinates, n_corners);
+        if (dim == 2 && n_corners != 3 && n_corners != 4)
+          throw std::runtime_error(
+            "It has cells of the type \"" + name +
+            "\". Mesh with triangles or quadrilaterals.");
       }
 
       std::string name;
@@ -98,7 +102,16 @@ namespace DDG::internal
         refuse_volumes();
         add_cells();
         if (is_gmsh2(text))
-          add_groups_of_elements(text);
+          try
+            {
+              add_groups_of_elements(text);
+            }
+          catch (const std::out_of_range &)
+            {
+              throw std::runtime_error(
+                "Gmsh drops some of its elements. Give each a number of its "
+                "own, and no negative elementary tag.");
+            }
         else
           add_groups_of_entities();
         name_groups(1, file.curves);
@@ -155,11 +168,6 @@ namespace DDG::internal
         for (std::size_t k = 0; k < types.size(); ++k)
           {
             const GmshElementType type(types[k]);
-            if (dim == 2 && type.n_corners != 3 && type.n_corners != 4)
-              throw std::runtime_error(
-                "It has cells of the type \"" + type.name +
-                "\". Mesh with triangles or quadrilaterals.");
-
             file.has_higher_order |= dim == 2 && type.order > 1;
             for (std::size_t i = 0; i < tags[k].size(); ++i)
               visit(&nodes[k].at(i * type.n_nodes), type.n_corners);
@@ -197,6 +205,7 @@ namespace DDG::internal
             });
       }
 
+      /** Throws std::out_of_range for an element that Gmsh has dropped. */
       void
       add_groups_of_elements(const std::string &text)
       {
@@ -219,9 +228,11 @@ namespace DDG::internal
             const auto            &v    = element.nodes;
             if (element.group != 0 && type.dim == 1)
               curves[element.group].push_back({{node(v.at(0)), node(v.at(1))}});
-            else if (element.group != 0 && type.dim == 2)
-              surfaces[element.group].push_back(
-                places.at(sorted(cell_of(v.data(), type.n_corners))));
+            else if (type.dim == 2)
+              if (const unsigned int place =
+                    places.at(sorted(cell_of(v.data(), type.n_corners)));
+                  element.group != 0)
+                surfaces[element.group].push_back(place);
           });
         file.curves   = as_groups(std::move(curves));
         file.surfaces = as_groups(std::move(surfaces));

@@ -10,8 +10,8 @@ namespace DDG::internal
   namespace
   {
     /** The numbers of VTK's cell types that need care of their own. */
-    constexpr unsigned int vtk_vertex = 1, vtk_polyline = 4, vtk_polygon = 7,
-                           vtk_pixel = 8;
+    constexpr unsigned int vtk_vertex = 1, vtk_line = 3, vtk_polyline = 4,
+                           vtk_polygon = 7, vtk_pixel = 8;
 
     /** The corners come first among a cell's points. */
     struct VtkCellType
@@ -29,7 +29,7 @@ namespace DDG::internal
         {0, {0, 0, 0}}, // empty
         {vtk_vertex, {0, 1, 1}},
         {2, {0, 1, 0}}, // several vertices
-        {3, {1, 2, 2}}, // line
+        {vtk_line, {1, 2, 2}},
         {vtk_polyline, {1, 2, 0}},
         {5, {2, 3, 3}}, // triangle
         {vtk_pixel, {2, 4, 4}},
@@ -102,21 +102,27 @@ namespace DDG::internal
         return as_index(value, name);
       }
 
-      /** Tells of arrays that look like groups, if no groups were found. */
+      /** Tells of what suggests groups, if none were found. */
       void
       add_note(std::vector<std::string> &notes) const
       {
+        if (values != nullptr)
+          return;
         const auto is_whole = [](const double x) { return x == std::floor(x); };
 
         std::vector<std::string> names;
         for (const auto &[other, array] : grid.cell_data)
-          if (values == nullptr &&
-              std::all_of(array.begin(), array.end(), is_whole))
+          if (std::all_of(array.begin(), array.end(), is_whole))
             names.push_back(excerpt(other));
+
+        const std::string advice =
+          " Boundaries and regions are read from an array named MaterialID.";
         if (!names.empty())
           notes.push_back("The cell data " + join(names, ", ") +
-                          " are not used. Boundaries and regions are read from "
-                          "an array named MaterialID.");
+                          " are not used." + advice);
+        else if (std::count(grid.types.begin(), grid.types.end(), vtk_line) > 0)
+          notes.push_back("The file has lines, but no groups for them." +
+                          advice);
       }
 
     private:

@@ -138,7 +138,11 @@ namespace DDG::internal
         if (scanner.accept("COMPONENT_NAMES"))
           for (std::size_t i = 0; i <= n_components; ++i)
             scanner.line();
-        while (!scanner.peek().empty() && !scanner.line().empty())
+
+        // Editors strip the last empty line. That is harmless unless more cell
+        // data may have followed.
+        while ((is_cell_data || !scanner.peek().empty()) &&
+               !scanner.line().empty())
           ;
       }
 

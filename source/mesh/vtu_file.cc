@@ -87,10 +87,16 @@ namespace DDG::internal
     {
       std::map<std::string, VtkGrid::Array> found;
       for (const auto &[tag, array] : parent)
-        if (const std::string type = xml_attribute(array, "type");
-            tag == "DataArray" && type != "String" && type != "Bit" &&
-            xml_attribute(array, "NumberOfComponents", "1") == "1")
-          found[xml_attribute(array, "Name")] = arrays.read(array);
+        {
+          if (tag == "<xmlattr>" || tag == "<xmlcomment>")
+            continue;
+          if (tag != "DataArray" && tag != "Array")
+            throw damage(excerpt(tag) + " stands where a DataArray should");
+          if (const std::string type = xml_attribute(array, "type");
+              type != "String" && type != "Bit" &&
+              xml_attribute(array, "NumberOfComponents", "1") == "1")
+            found[xml_attribute(array, "Name")] = arrays.read(array);
+        }
       return found;
     }
 

@@ -2,6 +2,7 @@
 
 import os
 import random
+import re
 import subprocess
 from pathlib import Path
 
@@ -71,6 +72,21 @@ def test_groups_that_share_one_entity(check_groups, tmp_path, binary, ranks):
         0 * tags for tags in mesh.cell_data["gmsh:physical"]]
     meshio.write(tmp_path / "mesh.msh", mesh, "gmsh22", binary=binary)
     check_groups(tmp_path / "mesh.msh", ranks=ranks)
+
+
+def test_elements_from_scripts(check_groups, on_file, tmp_path):
+    def with_heads(head):
+        """In place of each element's number, type and tags."""
+        text, n = re.subn(r"(?m)^(\d+) ([12]) 2 (\d) \3 ", head, grid().msh())
+        assert n == 48
+        (tmp_path / "mesh.msh").write_text(text)
+        return tmp_path / "mesh.msh"
+
+    # They have no entity, and the cells are numbered apart from the 16 lines.
+    check_groups(with_heads(lambda m: "{} {} 1 {} ".format(
+        int(m[1]) - 16 * (m[2] == "2"), m[2], m[3])))
+    on_file(with_heads(r"1 \2 2 0 1 "), "Boundary/Wall=default").failed(
+        2, "a number of its own")
 
 
 def test_one_entity_with_overlapping_groups_and_none(on_file, tmp_path):
@@ -203,6 +219,7 @@ def test_a_forgotten_inclusion(on_file, tmp_path):
     ("text.vtu", 'Cells="16"', 'Cells="15"', "NumberOfCells"),
     ("text.vtu", "</Points>", "</Points", "not valid XML"),
     ("text.vtu", "</VTKFile>", "", "cut off"),
+    ("text.vtu", "</CellData>", "<Data/></CellData>", '"Data" stands'),
     ("inline.vtu", '"Float32"', '"Float16"', '"Float16"'),
     ("appended-base64-zlib.vtu", "ZLib", "LZ4", "vtkLZ4DataCompressor"),
     ("appended-base64-zlib.vtu", "eJ", "eK", "cannot be decompressed"),
@@ -220,6 +237,18 @@ def test_what_cannot_be_read_is_named(on_file, tmp_path, source, before, after,
     assert before in text
     (tmp_path / source).write_text(text.replace(before, after))
     on_file(tmp_path / source).failed(2, source, message)
+
+
+def test_a_legacy_file_cut_off_before_its_groups(on_file, tmp_path):
+    def run(last):
+        text = (VTK_FILES[0].parent / "text-5.1.vtk").read_text()
+        (tmp_path / "mesh.vtk").write_text(text[:text.index(last)])
+        return on_file(tmp_path / "mesh.vtk", "Boundary/Wall=default")
+
+    run("L2_NORM").failed(2, "cut off")
+    run("COLOR_SCALARS").failed(2, "cut off")
+    # This is a valid file.
+    assert "lines, but no groups" in run("CELL_DATA").succeeded().stdout
 
 
 def test_elements_beyond_their_count_are_not_dropped(on_file, tmp_path):
