@@ -22,6 +22,16 @@ namespace DDG::internal
         text += line.compare(i, 2, "\\#") == 0 ? line[++i] : line[i];
       return trim(text);
     }
+
+    // A pipe will do. A file that cannot be examined is reported when opened.
+    bool
+    may_be_included(const std::filesystem::path &file)
+    {
+      using std::filesystem::file_type;
+      std::error_code unknown;
+      const file_type type = std::filesystem::status(file, unknown).type();
+      return type != file_type::not_found && type != file_type::directory;
+    }
   } // namespace
 
   void
@@ -117,12 +127,7 @@ namespace DDG::internal
           ExcInvalidInput(
             "", place, ": files include each other more than ten deep."));
 
-        // deal.II looks in the working directory.
-        std::error_code error;
-        parse(std::filesystem::exists(rest, error) ?
-                std::filesystem::path(rest) :
-                file.parent_path() / rest,
-              depth + 1);
+        parse(find_included(rest, file, place), depth + 1);
       }
     else
       throw ExcInvalidInput(
@@ -131,6 +136,41 @@ namespace DDG::internal
         ": ",
         quote(statement),
         " does not start with \"set\", \"subsection\", \"end\" or \"#\".");
+  }
+
+  std::filesystem::path
+  ParameterFile::find_included(const std::string           &name,
+                               const std::filesystem::path &file,
+                               const std::string           &place)
+  {
+    const std::filesystem::path beside = file.parent_path() / name, here = name;
+    std::error_code             unknown;
+    const bool                  is_elsewhere =
+      !std::filesystem::equivalent(file.parent_path() / ".", ".", unknown) &&
+      here.is_relative();
+
+    // deal.II looks only in the working directory, and files may rely on that.
+    if (!may_be_included(beside))
+      {
+        AssertThrow(
+          may_be_included(here),
+          ExcInvalidInput("",
+                          place,
+                          ": there is no file ",
+                          quote(beside.string()),
+                          " to include",
+                          is_elsewhere ?
+                            ", nor one of that name in the working directory." :
+                            "."));
+        return here;
+      }
+
+    if (may_be_included(here) &&
+        !std::filesystem::equivalent(beside, here, unknown) && is_elsewhere)
+      warnings.push_back(place + ": this includes " + quote(beside.string()) +
+                         ", and not the " + quote(name) +
+                         " of the working directory.");
+    return beside;
   }
 
   void

@@ -64,6 +64,12 @@ namespace DDG::internal
                     const std::string           &place,
                     const unsigned int           depth);
 
+    /** Beside the including @p file, or else in the working directory. */
+    std::filesystem::path
+    find_included(const std::string           &name,
+                  const std::filesystem::path &file,
+                  const std::string           &place);
+
     /** @p assignment has the form `Entry = value`. */
     void
     parse_assignment(const std::string           &assignment,
