@@ -4,7 +4,7 @@
 build_packages=(g++ cmake ninja-build ccache libmuparser-dev libgmsh-dev
   python3-meshio python3-matplotlib)
 [[ -n ${DEAL_II_DIR:-} ]] || build_packages+=(libdeal.ii-dev)
-test_packages=(git numdiff perl python3-pytest)
+test_packages=(git numdiff perl python3-pytest strace)
 lint_packages=(git doxygen clang-format clang-tidy shellcheck flake8 mypy)
 
 # Installs those of the given packages that are missing.

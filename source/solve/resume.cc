@@ -2,12 +2,11 @@
 
 #include <ddg/exceptions.h>
 
-#include <boost/algorithm/string/erase.hpp>
-
-#include <iomanip>
-
 #include "base/text.h"
-#include "io/checkpoint_file.h"
+#include "exact_text.h"
+#include "name_meanings.h"
+#include "solve/parameters/constants.h"
+#include "solve/parameters/named_values.h"
 
 namespace DDG::internal
 {
@@ -19,10 +18,42 @@ namespace DDG::internal
       {"initial enstrophy", &RunRecord::initial_enstrophy},
       {"stepping seconds", &RunRecord::stepping_seconds}};
 
-    std::string
-    without_blanks(const std::string &text)
+    void
+    refuse_if(const std::optional<std::string> &difference,
+              const Parameters                 &parameters)
     {
-      return boost::erase_all_copy(boost::erase_all_copy(text, " "), "\t");
+      if (difference)
+        throw ExcInvalidInput(
+          "The checkpoint in ",
+          parameters.output_directory,
+          " belongs to another problem: ",
+          *difference,
+          ".\nSet it back, or start anew without --resume.");
+    }
+
+    // An entry that came with a later release is not among the notes.
+    std::optional<std::string>
+    find_changed_text(const CheckpointNotes &notes,
+                      const Parameters      &parameters)
+    {
+      for (const auto &[name, entry] : parameters.identity)
+        if (const auto saved = notes.find(name);
+            saved != notes.end() && entry.syntax != EntrySyntax::constants &&
+            without_blanks(saved->second) != without_blanks(entry.text))
+          return name + " was " + quote(saved->second) + ", and is now " +
+                 quote(entry.text);
+      return std::nullopt;
+    }
+
+    std::optional<std::string>
+    find_changed_constant(const std::string &earlier_constants,
+                          const Parameters  &parameters)
+    {
+      const ConstantsChange change(earlier_constants, parameters.context);
+      for (const auto &[name, entry] : parameters.identity)
+        if (const auto effect = change.effect_on(entry))
+          return name + " takes from Equation/Constants " + *effect;
+      return std::nullopt;
     }
   } // namespace
 
@@ -42,67 +73,36 @@ namespace DDG::internal
     for (const auto &[name, member] : noted_numbers)
       this->*member = std::strtod(note(name).c_str(), nullptr);
 
-    // An entry that came with a later release is not among the notes.
-    for (const auto &[entry, text] : parameters.identity)
-      if (const auto saved = notes.find(entry); saved != notes.end())
-        AssertThrow(
-          without_blanks(saved->second) == without_blanks(text),
-          ExcInvalidInput("The checkpoint in ",
-                          parameters.output_directory,
-                          " belongs to another problem: ",
-                          entry,
-                          " was ",
-                          quote(saved->second),
-                          ", and is now ",
-                          quote(text),
-                          ".\nSet it back, or start anew without --resume."));
+    refuse_if(find_changed_text(notes, parameters), parameters);
+    refuse_if(find_changed_constant(note("Equation/Constants"), parameters),
+              parameters);
     AssertThrow(checkpoint.time() <= parameters.end_time,
                 ExcInvalidInput("Time/End time, ",
-                                parameters.end_time,
+                                exact_text(parameters.end_time),
                                 ", lies before the checkpoint's time, ",
-                                checkpoint.time(),
+                                exact_text(checkpoint.time()),
                                 "."));
   }
 
   CheckpointNotes
-  RunRecord::as_notes(const Parameters &parameters) const
+  RunRecord::as_notes(const Parameters &parameters, const CaseMesh &mesh) const
   {
-    CheckpointNotes notes = parameters.identity;
-    notes["outputs"]      = outputs;
-    notes["budget"]       = budget;
+    CheckpointNotes notes = {{"outputs", outputs}, {"budget", budget}};
+    for (const auto &[name, entry] : parameters.identity)
+      notes[name] = entry.text;
+    NameMeanings(parameters, mesh).add_to(notes);
     for (const auto &[name, member] : noted_numbers)
-      notes[name] =
-        Exception("", std::setprecision(17), this->*member).message();
+      notes[name] = exact_text(this->*member);
     return notes;
   }
 
-  std::string
-  set_checkpoints_aside(const std::filesystem::path &directory)
+  void
+  check_mesh_names(const Checkpoint<2> &checkpoint,
+                   const Parameters    &parameters,
+                   const CaseMesh      &mesh)
   {
-    namespace fs = std::filesystem;
-
-    std::error_code error;
-    fs::path        aside;
-    for (unsigned int n = 1; aside.empty() || fs::exists(aside, error); ++n)
-      aside = directory / ("earlier-checkpoints-" + std::to_string(n));
-
-    std::string sentence;
-    for (const char *name : {previous_checkpoint, newest_checkpoint})
-      if (fs::exists(directory / name, error))
-        {
-          fs::create_directory(aside, error);
-          fs::rename(directory / name, aside / name, error);
-          AssertThrow(
-            !error,
-            ExcInvalidInput(
-              "Cannot move ", directory / name, ".\n", error.message(), "."));
-          sentence =
-            Exception("This run starts anew. The checkpoints of the one before "
-                      "are now in ",
-                      aside,
-                      ". To go on from them, move them back and use --resume.")
-              .message();
-        }
-    return sentence;
+    refuse_if(
+      NameMeanings(parameters, mesh).difference_from(checkpoint.notes()),
+      parameters);
   }
 } // namespace DDG::internal

@@ -3,12 +3,13 @@
 
 #include <ddg/io/checkpoint.h>
 
-#include "solve/parameters/parameters.h"
+#include "case_mesh.h"
 
 namespace DDG::internal
 {
   /**
-   * What ddg-solve keeps in a checkpoint's notes, besides Parameters::identity.
+   * What ddg-solve keeps in a checkpoint's notes, besides what identifies the
+   * problem: Parameters::identity and the NameMeanings.
    */
   struct RunRecord
   {
@@ -17,8 +18,9 @@ namespace DDG::internal
     /** Throws unless @p parameters continue the checkpoint's run. */
     RunRecord(const Checkpoint<2> &checkpoint, const Parameters &parameters);
 
+    /** All ranks must call it. */
     CheckpointNotes
-    as_notes(const Parameters &parameters) const;
+    as_notes(const Parameters &parameters, const CaseMesh &mesh) const;
 
     double initial_mass = 0., initial_energy = 0., initial_enstrophy = 0.;
     double stepping_seconds = 0.;
@@ -27,11 +29,13 @@ namespace DDG::internal
   };
 
   /**
-   * A new run must not be resumed from an earlier one's checkpoints, nor lose
-   * them to a forgotten --resume. Returns a sentence if there were any.
+   * Throws if the names of @p mesh, which has the checkpoint's cells, make
+   * another problem of the same entries.
    */
-  std::string
-  set_checkpoints_aside(const std::filesystem::path &directory);
+  void
+  check_mesh_names(const Checkpoint<2> &checkpoint,
+                   const Parameters    &parameters,
+                   const CaseMesh      &mesh);
 } // namespace DDG::internal
 
 #endif

@@ -6,6 +6,7 @@
 #include <iostream>
 
 #include "analysis/supply_check.h"
+#include "solve/results/earlier_run.h"
 #include "solve/results/final_report.h"
 #include "solve/results/start_report.h"
 #include "stage/stage_parts.h"
@@ -158,6 +159,7 @@ namespace DDG::internal
       }
     set_up_integrator();
     checkpoint.restore(integrator(), u);
+    check_mesh_names(checkpoint, parameters, setup.mesh);
     last_row = budget_row_at(checkpoint.time());
   }
 
@@ -200,35 +202,47 @@ namespace DDG::internal
     comm.check();
 
     const std::filesystem::path &directory = parameters.output_directory;
+    std::error_code              error;
+    const auto                   check_error = [&]() {
+      AssertThrow(!error,
+                  ExcInvalidInput("Cannot use the output directory ",
+                                  directory,
+                                  ".\n",
+                                  error.message(),
+                                  "."));
+    };
+
+    const bool was_cut_short =
+      comm.rank == 0 && earlier_run_was_cut_short(directory);
     if (comm.rank == 0)
       {
-        std::error_code error;
         std::filesystem::create_directories(directory, error);
-
-        // An earlier summary must not pass for this run's if this run is
-        // killed.
-        if (!error)
-          std::filesystem::remove(directory / "summary.json", error);
-        AssertThrow(!error,
-                    ExcInvalidInput("Cannot use the output directory ",
-                                    directory,
-                                    ".\n",
-                                    error.message(),
-                                    "."));
+        check_error();
         if (const std::string moved =
-              resumes ? "" : set_checkpoints_aside(directory);
+              resumes ? "" : set_earlier_run_aside(directory);
             !moved.empty())
           warn(moved);
 
+        // An earlier summary must not pass for this run's if this run is
+        // killed.
+        std::filesystem::remove(directory / "summary.json", error);
+        check_error();
         write_file(directory / "parameters-used.prm",
                    [&](std::ostream &out) { out << parameters.as_used; });
       }
 
     if (resumes)
-      {
-        output.resume(record.outputs);
-        budget.resume(record.budget);
-      }
+      resume_results(was_cut_short);
+  }
+
+  void
+  Simulation::resume_results(const bool was_cut_short)
+  {
+    output.resume(record.outputs, was_cut_short);
+    budget.resume(record.budget);
+    if (const std::size_t n = comm.rank == 0 ? output.n_missing() : 0; n > 0)
+      warn("The output directory lacks " + std::to_string(n) +
+           " of the checkpoint's outputs. solution.pvd still lists them.");
   }
 
   void
@@ -247,11 +261,11 @@ namespace DDG::internal
   {
     record.outputs = output.list();
     record.budget  = budget.content();
-    comm.check();
+    output.flush();
     save_checkpoint(parameters.output_directory.string(),
                     integrator(),
                     u,
-                    record.as_notes(parameters));
+                    record.as_notes(parameters, setup.mesh));
   }
 
   // Checkpoints are written after the steps that come anyway, too.

@@ -78,6 +78,10 @@ namespace DDG::internal
     void
     prepare_output_directory();
 
+    /** @p was_cut_short counts on the first rank only. */
+    void
+    resume_results(const bool was_cut_short);
+
     void
     write_output();
 

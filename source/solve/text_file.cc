@@ -2,6 +2,9 @@
 
 #include <ddg/exceptions.h>
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <cerrno>
 #include <cstring>
 #include <fstream>
@@ -10,6 +13,22 @@
 
 namespace DDG::internal
 {
+  namespace
+  {
+    std::error_code
+    flush_file(const std::filesystem::path &file)
+    {
+      const int descriptor = open(file.c_str(), O_WRONLY);
+      const int reason = descriptor >= 0 && fsync(descriptor) == 0 ? 0 : errno;
+      if (descriptor >= 0)
+        close(descriptor);
+
+      // Not every file system can.
+      return {reason == EINVAL || reason == ENOTSUP ? 0 : reason,
+              std::generic_category()};
+    }
+  } // namespace
+
   std::string
   read_text_file(const std::filesystem::path &file, const std::string &what)
   {
@@ -44,7 +63,7 @@ namespace DDG::internal
   write_file(const std::filesystem::path               &file,
              const std::function<void(std::ostream &)> &write)
   {
-    const std::filesystem::path draft = file.string() + ".part";
+    const std::filesystem::path draft = file.string() + draft_extension;
 
     std::ofstream stream(draft, std::ios::binary);
     try
@@ -62,6 +81,8 @@ namespace DDG::internal
 
     std::error_code error(errno, std::generic_category());
     if (stream)
+      error = flush_file(draft);
+    if (stream && !error)
       std::filesystem::rename(draft, file, error);
     if (std::error_code ignored; !stream || error)
       std::filesystem::remove(draft, ignored);

@@ -15,8 +15,13 @@ namespace DDG::internal
   std::string
   read_text_file(const std::filesystem::path &file, const std::string &what);
 
+  /** Follows a file's name while write_file() works on it. */
+  inline constexpr const char *draft_extension = ".part";
+
   /**
-   * Replace @p file by what @p write streams, or leave it as it was.
+   * Replace @p file by what @p write streams, or leave it as it was. The
+   * content is on the disk before it takes the name, so this holds after a
+   * power cut too. To be sure of the new one, call flush_directory().
    */
   void
   write_file(const std::filesystem::path               &file,

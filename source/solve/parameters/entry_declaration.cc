@@ -58,6 +58,7 @@ namespace DDG::internal
   EntryDeclaration::as_bool(bool &target, const std::string &default_text)
   {
     pattern = std::make_unique<dealii::Patterns::Bool>();
+    syntax  = EntrySyntax::words;
     return as([&target](const EntryValue &value) { target = value.is("true"); },
               default_text);
   }
@@ -66,6 +67,7 @@ namespace DDG::internal
   EntryDeclaration::accept_only(const std::vector<std::string> &words)
   {
     pattern = std::make_unique<dealii::Patterns::Selection>(join(words, "|"));
+    syntax  = EntrySyntax::words;
 
     const std::vector<std::string> all_but_last(words.begin(), words.end() - 1);
     description += " The choices are `" + join(all_but_last, "`, `") +
@@ -90,6 +92,13 @@ namespace DDG::internal
   EntryDeclaration::may_change_on_resume()
   {
     must_match_on_resume = false;
+    return *this;
+  }
+
+  EntryDeclaration &
+  EntryDeclaration::written_as(const EntrySyntax form)
+  {
+    syntax = form;
     return *this;
   }
 

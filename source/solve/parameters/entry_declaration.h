@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "entry_value.h"
+#include "fixed_entry.h"
 
 namespace DDG::internal
 {
@@ -83,6 +84,10 @@ namespace DDG::internal
     EntryDeclaration &
     may_change_on_resume();
 
+    /** For text that is not just formulas, above all if it names mesh parts. */
+    EntryDeclaration &
+    written_as(const EntrySyntax form);
+
     /** What parameters-used.prm says in place of the user's text. */
     EntryDeclaration &
     recorded_as(std::function<std::string()> text);
@@ -98,6 +103,7 @@ namespace DDG::internal
 
     Reader                       read, finish;
     std::function<std::string()> recorded_text;
+    EntrySyntax                  syntax               = EntrySyntax::formulas;
     bool                         is_read_first        = false;
     bool                         must_match_on_resume = true;
   };

@@ -47,15 +47,15 @@ namespace DDG::internal
         entry.finish(value_of(entry));
   }
 
-  std::map<std::string, std::string>
+  std::map<std::string, FixedEntry>
   EntryList::identity(const ParameterFile &file) const
   {
-    std::map<std::string, std::string> texts;
+    std::map<std::string, FixedEntry> fixed;
     for (const EntryDeclaration &entry : entries)
       if (entry.must_match_on_resume)
-        texts[entry.section + '/' + entry.name] =
-          file(entry.section, entry.name).text;
-    return texts;
+        fixed[entry.section + '/' + entry.name] = {
+          file(entry.section, entry.name).text, entry.syntax};
+    return fixed;
   }
 
   void

@@ -35,8 +35,8 @@ namespace DDG::internal
     void
     read(const EntryValue::Source &source) const;
 
-    /** The text of each Section/Entry that a resumed run must keep. */
-    std::map<std::string, std::string>
+    /** Each Section/Entry that a resumed run must keep. */
+    std::map<std::string, FixedEntry>
     identity(const ParameterFile &file) const;
 
     /** Put EntryDeclaration::recorded_as() into effect. */

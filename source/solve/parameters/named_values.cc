@@ -39,6 +39,14 @@ namespace DDG::internal
     return to_utf8(is_quoted ? name.substr(1, name.size() - 2) : name);
   }
 
+  std::string
+  without_blanks(std::string text)
+  {
+    const auto is_blank = [](const char c) { return c == ' ' || c == '\t'; };
+    text.erase(std::remove_if(text.begin(), text.end(), is_blank), text.end());
+    return text;
+  }
+
   NamedValue
   split_name(const std::string &item, const std::vector<std::string> &known)
   {

@@ -20,6 +20,10 @@ namespace DDG::internal
   std::string
   unquote(const std::string &name);
 
+  /** For comparing two formulas. */
+  std::string
+  without_blanks(std::string text);
+
   struct NamedValue
   {
     /** As written, with any quotes. */

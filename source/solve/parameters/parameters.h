@@ -7,6 +7,7 @@
 #include <filesystem>
 #include <optional>
 
+#include "fixed_entry.h"
 #include "formula/expression.h"
 #include "parameter_file.h"
 
@@ -64,7 +65,7 @@ namespace DDG::internal
     std::string as_used;
 
     /** The entries that a resumed run must share with the one it continues. */
-    std::map<std::string, std::string> identity;
+    std::map<std::string, FixedEntry> identity;
   };
 
   /**

@@ -8,6 +8,7 @@
 
 #include "mesh/cell_values.h"
 #include "mesh/triangle.h"
+#include "solve/parameters/named_values.h"
 #include "solve/text_file.h"
 
 namespace DDG::internal
@@ -131,12 +132,28 @@ namespace DDG::internal
   void
   BudgetLog::resume(const std::string &content)
   {
-    text = content;
+    text += content.substr(content.find('\n') + 1);
 
     std::istringstream last_row(
       text.substr(text.rfind('\n', text.size() - 2) + 1));
     if (double time = 0.; last_row >> time)
       last_time = time;
     write();
+  }
+
+  std::vector<std::string>
+  BudgetLog::boundaries_in(const std::string &content)
+  {
+    const std::string opening = "\"inflow ";
+
+    std::vector<std::string> labels;
+    for (const std::string &column :
+         split_list(content.substr(0, content.find('\n')), ','))
+      if (column.rfind(opening, 0) == 0)
+        labels.push_back(boost::replace_all_copy(
+          column.substr(opening.size(), column.size() - opening.size() - 1),
+          "\"\"",
+          "\""));
+    return labels;
   }
 } // namespace DDG::internal

@@ -40,9 +40,13 @@ namespace DDG::internal
       return text;
     }
 
-    /** Go on from an earlier content(). */
+    /** Go on from an earlier content(), under today's names of boundaries. */
     void
     resume(const std::string &content);
+
+    /** The boundaries' labels in an earlier content(), in the order of ids. */
+    static std::vector<std::string>
+    boundaries_in(const std::string &content);
 
   private:
     /** On an edge or a vertex a probe lies in several, and u is their mean. */

@@ -5,9 +5,10 @@
 #include <boost/algorithm/string/replace.hpp>
 
 #include <iomanip>
-#include <regex>
 
+#include "io/checkpoint_file.h"
 #include "mesh/cell_values.h"
+#include "solve/exact_text.h"
 #include "solve/text_file.h"
 
 namespace DDG::internal
@@ -42,25 +43,46 @@ namespace DDG::internal
              0.5 * row * (cell->vertex(2) - cell->vertex(0));
     }
 
-    // deal.II writes points in single precision only.
     void
-    write_with_exact_points(const DataOut<2>       &data_out,
-                            const Triangulation<2> &triangulation,
-                            std::ostream           &out)
+    write_exact_points(const Triangulation<2> &triangulation, std::ostream &out)
     {
-      std::ostringstream plain;
-      data_out.write_vtu(plain);
-      const std::string text = plain.str();
-
       out
-        << text.substr(0, text.find("<Points>")) << "<Points>\n"
+        << "<Points>\n"
         << R"(<DataArray type="Float64" NumberOfComponents="3" format="ascii">)"
         << '\n'
         << std::setprecision(17);
       for (const auto &cell : owned_cells(triangulation))
         for (unsigned int i = 0; i < 3 * (cell->n_vertices() - 1); ++i)
           out << node_of(cell, i) << " 0\n";
-      out << "</DataArray>\n" << text.substr(text.find("</Points>"));
+      out << "</DataArray>\n";
+    }
+
+    // deal.II writes the time with six digits, and points in single precision.
+    void
+    write_piece(const DataOut<2>       &data_out,
+                const Triangulation<2> &triangulation,
+                const double            time,
+                const bool              is_single,
+                std::ostream           &out)
+    {
+      std::ostringstream plain;
+      data_out.write_vtu(plain);
+      const std::string      whole = plain.str();
+      const std::string_view text  = whole;
+
+      const std::size_t piece = text.find("<Piece");
+      out << text.substr(0, piece) << "<FieldData>\n"
+          << R"(<DataArray type="Float64" Name="TIME" NumberOfTuples="1" )"
+          << R"(format="ascii">)" << exact_text(time)
+          << "</DataArray>\n</FieldData>\n";
+      if (is_single)
+        out << text.substr(piece);
+      else
+        {
+          out << text.substr(piece, text.find("<Points>") - piece);
+          write_exact_points(triangulation, out);
+          out << text.substr(text.find("</Points>"));
+        }
     }
   } // namespace
 
@@ -79,7 +101,6 @@ namespace DDG::internal
                       const VorticityFlow<2> *flow)
   {
     DataOutBase::VtkFlags flags;
-    flags.time                = time;
     flags.print_date_and_time = false;
     flags.compression_level   = DataOutBase::VtkFlags::best_speed;
 
@@ -93,6 +114,23 @@ namespace DDG::internal
       flow->add_to(data_out);
     data_out.build_patches(mapping, 2);
 
+    // Read before a new PVTU file hides which pieces the old one had.
+    const Communicator comm    = communicator_of(dof_handler);
+    const FileNames    earlier = comm.rank == 0 && files.empty() ?
+                                   files_in_output_index(directory) :
+                                   FileNames();
+
+    files.emplace_back(time, write_files(data_out, time));
+    comm.together([&]() {
+      if (comm.rank == 0)
+        write_output_index(directory, files);
+      remove_superseded(earlier);
+    });
+  }
+
+  std::string
+  OutputSeries::write_files(const DataOut<2> &data_out, const double time) const
+  {
     const Triangulation<2> &triangulation = dof_handler.get_triangulation();
     const Communicator      comm(triangulation);
     const bool              is_single = single_precision_will_do(triangulation);
@@ -100,27 +138,24 @@ namespace DDG::internal
       comm.join(std::vector<unsigned int>(
         dof_handler.n_locally_owned_dofs() > 0 ? 1 : 0, comm.rank));
 
-    const std::string stem =
-      "solution-" +
-      Utilities::int_to_string(files.size(), files.size() < 10000 ? 4 : 7);
-    const auto piece = [&](const unsigned int rank) {
+    const std::string stem  = output_stem(files.size());
+    const auto        piece = [&](const unsigned int rank) {
       return stem + (comm.is_alone() ? "" : '.' + std::to_string(rank)) +
              ".vtu";
     };
     comm.together([&]() {
       if (dof_handler.n_locally_owned_dofs() > 0)
         write_file(directory / piece(comm.rank), [&](std::ostream &out) {
-          if (is_single)
-            data_out.write_vtu(out);
-          else
-            write_with_exact_points(data_out, triangulation, out);
+          write_piece(data_out, triangulation, time, is_single, out);
         });
     });
 
-    files.emplace_back(time, comm.is_alone() ? piece(0) : stem + ".pvtu");
+    if (comm.is_alone())
+      return piece(0);
+
     comm.together([&]() {
-      if (comm.rank == 0 && !comm.is_alone())
-        write_file(directory / files.back().second, [&](std::ostream &out) {
+      if (comm.rank == 0)
+        write_file(directory / (stem + ".pvtu"), [&](std::ostream &out) {
           std::vector<std::string> pieces(writers.size());
           std::transform(writers.begin(), writers.end(), pieces.begin(), piece);
           std::ostringstream record;
@@ -129,49 +164,57 @@ namespace DDG::internal
                               boost::replace_last_copy(
                                 record.str(), "Float32", "Float64"));
         });
-      if (comm.rank == 0)
-        write_index();
     });
+    return stem + ".pvtu";
   }
 
   void
-  OutputSeries::write_index() const
+  OutputSeries::remove_superseded(const FileNames &earlier) const
   {
-    write_file(directory / "solution.pvd", [&](std::ostream &out) {
-      DataOutBase::write_pvd_record(out, files);
-    });
+    if (earlier.empty())
+      return;
+
+    const FileNames own = files_of_outputs(directory, files);
+    for (const std::string &name : earlier)
+      if (std::error_code ignored; own.count(name) == 0)
+        std::filesystem::remove(directory / name, ignored);
   }
 
   std::string
   OutputSeries::list() const
   {
-    std::ostringstream text;
-    for (const auto &[time, name] : files)
-      text << std::setprecision(17) << time << ' ' << name << '\n';
-    return text.str();
+    return write_output_list(files);
+  }
+
+  // write_file() has seen to the contents. Each rank has renamed its own, and
+  // on a network only its machine may know of that so far.
+  void
+  OutputSeries::flush() const
+  {
+    flush_directory(directory);
+    communicator_of(dof_handler).check();
   }
 
   void
-  OutputSeries::resume(const std::string &list)
+  OutputSeries::resume(const std::string &list, const bool was_cut_short)
   {
-    std::istringstream text(list);
-    for (std::pair<double, std::string> file;
-         text >> file.first >> file.second;)
-      files.push_back(file);
+    files = read_output_list(list);
     if (communicator_of(dof_handler).rank != 0)
       return;
-    write_index();
 
-    // They may have come from another number of ranks.
-    const std::regex ours(R"(solution-(\d{4,7})(\.\d+)?\.p?vtu(\.part)?)");
-    std::error_code  ignored;
-    for (const auto &entry :
-         std::filesystem::directory_iterator(directory, ignored))
-      {
-        const std::string name = entry.path().filename().string();
-        if (std::smatch match; std::regex_match(name, match, ours) &&
-                               std::stoul(match[1]) >= files.size())
-          std::filesystem::remove(entry.path(), ignored);
-      }
+    FileNames earlier = files_in_output_index(directory);
+    if (was_cut_short)
+      earlier.merge(files_of_unfinished_output(directory, earlier));
+    write_output_index(directory, files);
+    remove_superseded(earlier);
+  }
+
+  std::size_t
+  OutputSeries::n_missing() const
+  {
+    return std::count_if(files.begin(), files.end(), [&](const auto &output) {
+      std::error_code unknown;
+      return !std::filesystem::exists(directory / output.second, unknown);
+    });
   }
 } // namespace DDG::internal

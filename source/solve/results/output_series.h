@@ -3,7 +3,7 @@
 
 #include <ddg/vorticity/vorticity_flow.h>
 
-#include <filesystem>
+#include "output_files.h"
 
 namespace DDG::internal
 {
@@ -11,6 +11,9 @@ namespace DDG::internal
    * VTU files of quadratic cells, and the solution.pvd that lists them. Several
    * ranks write a piece each, and a PVTU file. The list is complete after each
    * write, so a run may end at any point.
+   *
+   * The first write takes over from an earlier run in the directory: once it
+   * has succeeded, the files that the earlier solution.pvd listed are removed.
    */
   class OutputSeries
   {
@@ -35,19 +38,38 @@ namespace DDG::internal
     std::string
     list() const;
 
-    /** Go on from an earlier list(), and remove the outputs that followed it.
+    /**
+     * Put all that list() names on the disk, and the index too. All ranks must
+     * call it, and return only when that holds for each.
      */
     void
-    resume(const std::string &list);
+    flush() const;
+
+    /**
+     * Go on from an earlier list(), and remove the outputs that followed it.
+     * @p was_cut_short says that the last of those may not have been listed
+     * yet.
+     */
+    void
+    resume(const std::string &list, const bool was_cut_short);
+
+    /** How many outputs of list() are no longer in the directory. */
+    std::size_t
+    n_missing() const;
 
   private:
-    void
-    write_index() const;
+    /** Returns the name by which the index knows the output. */
+    std::string
+    write_files(const dealii::DataOut<2, 2> &data_out, const double time) const;
 
-    const dealii::Mapping<2>                   &mapping;
-    const dealii::DoFHandler<2>                &dof_handler;
-    std::filesystem::path                       directory;
-    std::vector<std::pair<double, std::string>> files;
+    /** Remove the @p earlier files, except those that are ours now. */
+    void
+    remove_superseded(const FileNames &earlier) const;
+
+    const dealii::Mapping<2>    &mapping;
+    const dealii::DoFHandler<2> &dof_handler;
+    std::filesystem::path        directory;
+    OutputList                   files;
   };
 } // namespace DDG::internal
 

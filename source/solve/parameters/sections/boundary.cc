@@ -13,21 +13,25 @@ namespace DDG::internal
            "such as `left: 1; default: 0`. Only here may flow enter. Each "
            "boundary that is not periodic needs exactly one condition, and "
            "`default` stands for all that are not named.")
-      .as_text(p.dirichlet);
+      .as_text(p.dirichlet)
+      .written_as(EntrySyntax::by_boundary);
 
     entries
       .add("Neumann",
            "The inward diffusive flux A grad u . n, such as `outlet: 0`. Flow "
            "leaves freely.")
-      .as_text(p.neumann);
+      .as_text(p.neumann)
+      .written_as(EntrySyntax::by_boundary);
 
     entries
       .add("Robin",
            "`kappa; g`, for the inward diffusive flux A grad u . n = kappa (g "
            "- u) with kappa >= 0, such as `top: 2; 20`.")
-      .as_text(p.robin);
+      .as_text(p.robin)
+      .written_as(EntrySyntax::by_boundary);
 
     entries.add("Wall", "Boundaries that nothing crosses: `top, bottom`.")
-      .as_text(p.wall);
+      .as_text(p.wall)
+      .written_as(EntrySyntax::boundary_list);
   }
 } // namespace DDG::internal

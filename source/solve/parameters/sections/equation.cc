@@ -1,52 +1,8 @@
-#include "base/text.h"
 #include "sections.h"
-#include "solve/parameters/named_values.h"
+#include "solve/parameters/constants.h"
 
 namespace DDG::internal
 {
-  namespace
-  {
-    // They are separated by semicolons, or as in deal.II by commas.
-    std::vector<std::string>
-    split_definitions(const std::string &text)
-    {
-      std::vector<std::string> definitions;
-      for (const std::string &item : split_list(text, ';'))
-        {
-          definitions.emplace_back();
-          for (const std::string &part : split_list(item, ',', true))
-            if (definitions.back().empty())
-              definitions.back() = part;
-            else if (part.find('=') == std::string::npos)
-              definitions.back() += ',' + part;
-            else
-              definitions.push_back(part);
-        }
-      return definitions;
-    }
-
-    void
-    read_constants(const EntryValue &value, Parameters &p)
-    {
-      for (const std::string &definition : split_definitions(value.text))
-        {
-          const std::size_t equals = definition.find('=');
-          const std::string name   = trim(definition.substr(0, equals));
-          value.require(equals != std::string::npos,
-                        ": ",
-                        quote(definition),
-                        " does not have the form \"name = value\".");
-          value.require(
-            is_free_name(name) && p.context.constants.count(name) == 0,
-            ": the name ",
-            quote(name),
-            " is taken, or is not a letter followed by letters, digits and _.");
-          p.context.constants[name] =
-            value.part(trim(definition.substr(equals + 1))).number();
-        }
-    }
-  } // namespace
-
   void
   declare_equation_section(EntryList &entries, Parameters &p)
   {
@@ -64,8 +20,10 @@ namespace DDG::internal
     entries
       .add("Constants",
            "Names for every formula and number of the file, such as `k = 0.1; "
-           "c = 2*k`.")
-      .as([&p](const EntryValue &value) { read_constants(value, p); })
+           "c = 2*k`. On `--resume` a constant may change if it alters only "
+           "entries that may change.")
+      .as([&p](const EntryValue &value) { read_constants(value, p.context); })
+      .written_as(EntrySyntax::constants)
       .read_first();
 
     entries
@@ -74,7 +32,8 @@ namespace DDG::internal
            "a12; a21; a22`. It may vanish, but must not be negative or "
            "indefinite within the range of the data. Given by region, as in "
            "`sand: 1; default: 0.01`, it must cover them all.")
-      .as_text(p.diffusion);
+      .as_text(p.diffusion)
+      .written_as(EntrySyntax::by_region);
 
     entries.add("Flux", "F, in `u`, `x`, `y`, `t`, such as `u^2; u^2`.")
       .as_text(p.flux);
@@ -111,13 +70,15 @@ namespace DDG::internal
         "Source",
         "s, in `u`, `x`, `y`, `t`. Given by region, it is zero in those left "
         "out. It should span a few cells; a warning says if it does not.")
-      .as_text(p.source, "0");
+      .as_text(p.source, "0")
+      .written_as(EntrySyntax::by_region);
 
     entries
       .add("Initial value",
            "u, in `x`, `y`, `t`, taken at the start time. Given by region, it "
            "is zero in those left out.")
-      .as_text(p.initial_value, "0");
+      .as_text(p.initial_value, "0")
+      .written_as(EntrySyntax::by_region);
 
     entries
       .add("Exact solution",

@@ -132,7 +132,8 @@ namespace DDG::internal
            "mesh's two extremes in that direction, `left: right` pairs two "
            "boundaries by a translation or rotation, and `file` takes the "
            "pairs from the mesh file. See docs/meshes.md#periodic-sides.")
-      .as_text(p.periodic);
+      .as_text(p.periodic)
+      .written_as(EntrySyntax::words);
 
     entries
       .add("Cells",

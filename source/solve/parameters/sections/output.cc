@@ -34,7 +34,8 @@ namespace DDG::internal
           const auto [name, place]    = split_name(item);
           const std::vector<double> x = value.part(place).numbers(2);
           p.probes.push_back(
-            {name ? unquote(*name) : to_string(dealii::Point<2>(x[0], x[1])), {x[0], x[1]}});
+            {name ? unquote(*name) : to_string(dealii::Point<2>(x[0], x[1])),
+             {x[0], x[1]}});
         }
     }
   } // namespace
@@ -46,8 +47,8 @@ namespace DDG::internal
 
     entries
       .add("Directory",
-           "Where the results go. It is created if need be, and files of an "
-           "earlier run are overwritten.")
+           "Where the results go. It is created if need be. They replace those "
+           "of an earlier run: see docs/parameters.md#running-again.")
       .as([&p](const EntryValue &value) { read_output_path(value, p); },
           "output")
       .recorded_as([]() { return "."; })
