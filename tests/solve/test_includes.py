@@ -58,6 +58,11 @@ def test_the_working_directory_serves_otherwise(run_among, others):
     assert mass_of(run) == 3 and not run.stderr
 
 
+def test_a_file_may_include_its_namesake(run_among):
+    assert mass_of(run_among({"cases/main.prm": "include main.prm",
+                              "work/main.prm": with_mass(3)})) == 3
+
+
 def test_one_file_by_two_paths_draws_no_warning(run_among, tmp_path):
     for name in "../common/base.prm", tmp_path / "common/base.prm":
         run = run_among({"cases/main.prm": f"include {name}",

@@ -143,9 +143,9 @@ namespace DDG::internal
                                const std::filesystem::path &file,
                                const std::string           &place)
   {
-    const std::filesystem::path beside = file.parent_path() / name, here = name;
-    std::error_code             unknown;
-    const bool                  is_elsewhere =
+    std::filesystem::path beside = file.parent_path() / name, here = name;
+    std::error_code       unknown;
+    const bool            is_elsewhere =
       !std::filesystem::equivalent(file.parent_path() / ".", ".", unknown) &&
       here.is_relative();
 
@@ -165,8 +165,14 @@ namespace DDG::internal
         return here;
       }
 
-    if (may_be_included(here) &&
-        !std::filesystem::equivalent(beside, here, unknown) && is_elsewhere)
+    if (!may_be_included(here) ||
+        std::filesystem::equivalent(beside, here, unknown))
+      return beside;
+    // No file means to include itself.
+    if (std::filesystem::equivalent(beside, file, unknown))
+      return here;
+
+    if (is_elsewhere)
       warnings.push_back(place + ": this includes " + quote(beside.string()) +
                          ", and not the " + quote(name) +
                          " of the working directory.");
