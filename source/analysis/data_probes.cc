@@ -101,25 +101,43 @@ namespace DDG::internal
       }
   }
 
-  // The lesser of two samples, since too large a dose would cost accuracy.
-  void
-  DataProbes::add_doses(const Interval &range, const Interval &window)
+  double
+  DataProbes::norm_at(Signal         &signal,
+                      const Interval &range,
+                      const double    time) const
   {
-    for (Signal &signal : signals)
-      if (needs_dose(signal))
-        {
-          Norms norms(signal);
-          for (const double share : {0.3, 0.8})
-            norms.add(signal
-                        .sample(0,
-                                signal.n_points,
-                                range,
-                                window.lower + share * width(window))
-                        .values);
-          const Signal::Values found = norms.finish(comm);
-          signal.dose += width(window) * std::min(found[0], found[1]);
-          signal.peak = std::max({signal.peak, found[0], found[1]});
-        }
+    Norms norms(signal);
+    norms.add(signal.sample(0, signal.n_points, range, time).values);
+    const double norm = norms.finish(comm)[0];
+    signal.peak       = std::max(signal.peak, norm);
+    return norm;
+  }
+
+  // From below, since too large a dose would cost accuracy.
+  void
+  DataProbes::add_dose(Signal                      &signal,
+                       const Interval              &range,
+                       const Interval              &window,
+                       const std::array<double, 2> &norms,
+                       const unsigned int           depth) const
+  {
+    const auto [least, most] = std::minmax(norms[0], norms[1]);
+    if (depth > 0 && (depth == 24 || most <= 4. * least ||
+                      most * width(window) <= signal.dose))
+      {
+        signal.dose += least * width(window);
+        return;
+      }
+
+    const double middle = window.lower + 0.5 * width(window),
+                 norm   = norm_at(signal, range, middle);
+    for (const bool is_first : {norms[0] > norms[1], !(norms[0] > norms[1])})
+      add_dose(signal,
+               range,
+               is_first ? Interval{window.lower, middle} :
+                          Interval{middle, window.upper},
+               {{is_first ? norms[0] : norm, is_first ? norm : norms[1]}},
+               depth + 1);
   }
 
   void
@@ -134,7 +152,14 @@ namespace DDG::internal
       {
         unsigned int n_windows = 0;
         horizon = timeline.walk({time, end}, [&](const Interval &window) {
-          add_doses(range, window);
+          for (Signal &signal : signals)
+            if (needs_dose(signal))
+              add_dose(signal,
+                       range,
+                       window,
+                       {{norm_at(signal, range, window.lower),
+                         norm_at(signal, range, window.upper)}},
+                       0);
           return ++n_windows < n_windows_ahead;
         });
       }

@@ -69,8 +69,16 @@ namespace DDG::internal
                  const Interval &range,
                  const Interval &window) const;
 
+    double
+    norm_at(Signal &signal, const Interval &range, const double time) const;
+
+    /** Given the signal's norms at the two ends of the @p window. */
     void
-    add_doses(const Interval &range, const Interval &window);
+    add_dose(Signal                      &signal,
+             const Interval              &range,
+             const Interval              &window,
+             const std::array<double, 2> &norms,
+             const unsigned int           depth) const;
 
     /** Call `visit(time, first, values)` at the times of a fine grid in the @p
      * window, each time with a few of the points. */

@@ -29,6 +29,23 @@ namespace DDG::internal
       return moment;
     }
 
+    /** A simplex with the cells around it, roughly. */
+    Region
+    surroundings(Region region)
+    {
+      const unsigned int k = region.n_simplex_edges;
+      for (unsigned int v = x_index; v < t_index && k > 0; ++v)
+        {
+          double centre = region.origin[v];
+          for (unsigned int e = 0; e < k; ++e)
+            centre += (region.ends[e][v] - region.origin[v]) / (k + 1);
+          region.origin[v] += 2. * (region.origin[v] - centre);
+          for (unsigned int e = 0; e < k; ++e)
+            region.ends[e][v] += 2. * (region.ends[e][v] - centre);
+        }
+      return region;
+    }
+
     double
     change_in_time(const Region &region, const Break &b)
     {
@@ -229,10 +246,13 @@ namespace DDG::internal
                          [&](const Break &b) { return is_fast(region, b); });
     };
 
-    // A feature may cross one item in a window, if it shows at one of the ends.
+    // A feature may cross one item in a window, if it shows nearby at one of
+    // the ends.
     const auto visit = [&](const Finding &found) {
-      found.formula.read(at_time(found.region, window.lower), at_start);
-      found.formula.read(at_time(found.region, window.upper), at_end);
+      found.formula.read(surroundings(at_time(found.region, window.lower)),
+                         at_start);
+      found.formula.read(surroundings(at_time(found.region, window.upper)),
+                         at_end);
       return std::any_of(
         found.reading.breaks.begin(),
         found.reading.breaks.end(),

@@ -103,7 +103,7 @@ namespace DDG::internal::intervals
   inline Interval
   operator/(const Interval &a, const Interval &b)
   {
-    if (b.lower < 0. && b.upper > 0.)
+    if ((b.lower < 0. && b.upper > 0.) || magnitude(b) == 0.)
       return magnitude(a) == 0. ? a : Interval();
     const double   sign  = b.lower < 0. ? -1. : 1.;
     const Interval range = over_corners(

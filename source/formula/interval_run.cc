@@ -37,6 +37,9 @@ namespace DDG::internal
                 result.is_constant() ? result.range.lower : NAN);
               drop_breaks(number);
             }
+          // So near to underflow, a rule could not be checked.
+          if (!breaks.empty() && magnitude(result.range) < 1e-200)
+            drop_breaks(number);
           reading.ranges[number] = result.range;
           *top++                 = result;
         }
@@ -507,7 +510,8 @@ namespace DDG::internal
     Value
     power(const Value &base, const Value &b)
     {
-      if (base.range.lower < 0. && !is_point(b.range))
+      if ((base.range.lower < 0. && !is_point(b.range)) ||
+          (base.range.upper == -infinity && !is_whole(b.range)))
         return undefined(base, b);
       const Value a = is_whole(b.range) ? base : within(base, {0., infinity});
       if (is_empty(a.range))

@@ -111,8 +111,11 @@ namespace DDG::internal
     if (!sightings.empty())
       {
         sightings[flip.instruction].is_crossed = true;
-        for (const Break &b :
-             read(Interval{lower - 64. * least, upper + 64. * least}).breaks)
+        Region around =
+          Region::segment(between(start, end, lower - 64. * least),
+                          between(start, end, upper + 64. * least));
+        around.is_closed = true;
+        for (const Break &b : read(around).breaks)
           sightings[b.instruction].is_active = true;
       }
     return gap;

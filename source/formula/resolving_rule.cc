@@ -264,7 +264,7 @@ namespace DDG::internal
         for (std::size_t m = 0; m < terms.size(); ++m)
           {
             std::array<double, 4> deviations = {};
-            double                difference = 0., largest = 0.;
+            double                difference = 0., largest = 0., size = 0.;
             for (const Sweep *sweep : {&std::as_const(leaf.rule), &check})
               for (const Sweep::Point &point : sweep->points)
                 if (const double value =
@@ -274,6 +274,7 @@ namespace DDG::internal
                     difference +=
                       (sweep == &check ? -point.weight : point.weight) * value;
                     largest = std::max(largest, std::abs(value));
+                    size += point.weight * std::abs(value);
                     for (unsigned int i = 0; i <= k && sweep != &check; ++i)
                       deviations[i] +=
                         point.weight * std::abs(value - at_corners[m][i]);
@@ -281,8 +282,8 @@ namespace DDG::internal
 
             // The gaps at the roots, and the insets, leave this much.
             const double noise =
-              leaf.share * largest *
-              std::max(1e-10, 64. * resolution_of(leaf.corners));
+              leaf.share * largest * 16. * resolution_of(leaf.corners) +
+              1e-9 * size;
             leaf.deviations.push_back(deviations);
             leaf.errors.push_back(
               leaf.is_unseen ? leaf.share * width(reading.ranges[terms[m]]) :

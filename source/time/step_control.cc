@@ -86,6 +86,8 @@ namespace DDG::internal
   StepControl<dim>::transfer(SavedState &state)
   {
     state("first time", first_time);
+    state("period begin", period_begin);
+    state("period end", period_end);
     probes.transfer(state);
     if (state.direction == SavedState::loading_on_new_mesh)
       return;
@@ -245,13 +247,19 @@ namespace DDG::internal
         current.begin + length / 16. == current.begin)
       return true;
 
-    const bool is_level =
+    // A pulse must be right relative to itself, however much shorter than a
+    // stable step it is.
+    const double share_of_pulse = present.end < period_span.upper ?
+                                    length / (present.end - period_begin) :
+                                    0.;
+    const bool   is_level =
       n_steps <= 2. || (rates.upper <= most_variation * rates.lower &&
                         n_steps <= most_steps_in_window);
-    return is_level && probes.roughness(current.range,
-                                        {present.clamp(current.begin),
-                                         present.clamp(current.end)},
-                                        n_steps) <= most_unresolved;
+    return is_level &&
+           probes.roughness(
+             current.range,
+             {present.clamp(current.begin), present.clamp(current.end)},
+             std::max(n_steps, share_of_pulse)) <= most_unresolved;
   }
 
   template <int dim>
@@ -261,7 +269,10 @@ namespace DDG::internal
     if (time >= period_span.lower && time < present.end &&
         end == period_span.upper)
       return;
+    if (!(time < period_end))
+      period_begin = time;
     present     = timeline->period_from(time, end);
+    period_end  = present.end;
     period_span = {time, end};
   }
 

@@ -163,6 +163,9 @@ namespace DDG::internal
     Period   present;
     Interval period_span = empty_interval;
 
+    /** These outlast a checkpoint and a change of the mesh. */
+    double period_begin = 0., period_end = -infinity;
+
     StepPlan              current;
     Interval              solution_range = empty_interval;
     std::optional<double> first_time;

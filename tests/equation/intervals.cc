@@ -24,7 +24,11 @@ namespace
         if (is_segment || (v != u_index && v != t_index))
           corner[v] += size * random.uniform(-1., 1.);
     if (is_segment)
-      return Region::segment(corners[0], corners[1]);
+      {
+        Region segment    = Region::segment(corners[0], corners[1]);
+        segment.is_closed = random.below(2) == 0;
+        return segment;
+      }
 
     Region region = Region::simplex(corners.data(), 2)
                       .over(t_index, {centre[t_index], centre[t_index] + size});
@@ -54,7 +58,7 @@ namespace
   {
     Random       random(11);
     Reading      reading;
-    unsigned int n_bounded = 0, n_read = 0;
+    unsigned int n_beyond = 0, n_bounded = 0, n_read = 0;
     for (unsigned int trial = 0; trial < 6000; trial += seed_stride)
       {
         const std::string text =
@@ -80,10 +84,17 @@ namespace
                   max_of(worst,
                          max_of(range.lower - value, value - range.upper) /
                            (1. + std::abs(value)));
-            check_at_most(
-              "every sample lies inside its enclosure", worst, 1e-9);
+            if (region.is_closed)
+              check_at_most(
+                "every sample lies inside its enclosure", worst, 1e-9);
+            else
+              n_beyond += !(worst <= 1e-9);
           }
       }
+    // As in floor(x + (1 - x)), where rounding decides.
+    check_at_most("without the border, hardly any lies outside",
+                  double(n_beyond) / n_read,
+                  5e-4);
     check_at_least(
       "and most enclosures are finite", double(n_bounded) / n_read, 0.85);
 
