@@ -210,12 +210,15 @@ namespace DDG::internal
                 continue;
               }
             Positions<dim> positions = {rule.size(), {}, nullptr, &material};
-            for (unsigned int d = 0; d < dim; ++d)
+            for (std::size_t q = 0; q < rule.size(); ++q)
               {
-                for (std::size_t q = 0; q < rule.size(); ++q)
-                  x[d][q] = position(corners, rule[q].barycentric)[d];
-                positions.x[d] = x[d].data();
+                const dealii::Point<dim> point =
+                  position(corners, rule[q].barycentric);
+                for (unsigned int d = 0; d < dim; ++d)
+                  x[d][q] = point[d];
               }
+            for (unsigned int d = 0; d < dim; ++d)
+              positions.x[d] = x[d].data();
 
             const std::vector<double> values  = datum.values(positions, 0., 0.);
             Interval                  samples = empty_interval;

@@ -50,11 +50,12 @@ namespace DDG::internal
       FaceLengths<double>             lengths;
     };
 
-    FaceGeometry(const CellTable<dim> &table,
-                 const Scheme         &scheme,
-                 const Rule<dim - 1>  &rule,
-                 const unsigned int    place,
-                 const unsigned int    face)
+    // Flattened, here and below, since the loops are short and the calls many.
+    [[gnu::flatten]] FaceGeometry(const CellTable<dim> &table,
+                                  const Scheme         &scheme,
+                                  const Rule<dim - 1>  &rule,
+                                  const unsigned int    place,
+                                  const unsigned int    face)
       : at_boundary(table[place].at_boundary(face))
       , sides{{side(table, place, face),
                at_boundary ? side(table, place, face) :
@@ -90,7 +91,7 @@ namespace DDG::internal
                       .weight(sides[0].points[q], rule[q].weight);
     }
 
-    Stencil
+    [[gnu::flatten]] Stencil
     stencil(const dealii::Tensor<2, dim> &a, const unsigned int q) const
     {
       const Vector gamma  = a * normal;

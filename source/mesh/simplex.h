@@ -43,7 +43,7 @@ namespace DDG::internal
 
   /** At the barycentric coordinates @p l. It also takes a face's corners. */
   template <int dim, std::size_t n>
-  dealii::Point<dim>
+  inline dealii::Point<dim>
   position(const std::array<dealii::Point<dim>, n> &v, const double (&l)[n])
   {
     dealii::Point<dim> x = v[0];

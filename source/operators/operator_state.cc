@@ -79,8 +79,11 @@ namespace DDG::internal
   OperatorState<dim>::cell_values(const Polynomial<dim> &polynomial) const
     -> CellValues
   {
-    CellValues values = {};
-    for (unsigned int q = 0; q < table->shape.rule.size(); ++q)
+    CellValues values    = {};
+    const bool is_needed = diffusion.dependence.on_solution ||
+                           flux.dependence.on_solution ||
+                           source.dependence.on_solution;
+    for (unsigned int q = 0; q < table->shape.rule.size() && is_needed; ++q)
       values[q] = polynomial.value(table->shape.rule[q].values);
     return values;
   }
@@ -165,6 +168,15 @@ namespace DDG::internal
     if (velocity != nullptr && velocity->is_solenoidal)
       state.background = mean(state.u);
 
+    // The cap never acts on a uniform diffusion.
+    if (!diffusion.dependence.on_solution && !diffusion.dependence.on_position)
+      {
+        state.caps.fill(infinity);
+        std::fill(
+          cells.begin() + place, cells.begin() + table->cell_end(place), state);
+        return;
+      }
+
     const auto a =
       sample_at(diffusion, cell_positions(place), cell_values(state.u));
     const Positions<dim> faces = points.on_faces();
@@ -196,7 +208,7 @@ namespace DDG::internal
   }
 
   template <int dim>
-  CellCoefficients<dim>
+  [[gnu::flatten]] CellCoefficients<dim>
   OperatorState<dim>::cell_coefficients(const unsigned int place) const
   {
     const CellState     &state     = (*this)[place];
@@ -229,7 +241,7 @@ namespace DDG::internal
   }
 
   template <int dim>
-  FaceFlux<dim>
+  [[gnu::flatten]] FaceFlux<dim>
   OperatorState<dim>::flux_between(const FaceGeometry<dim> &face,
                                    const FaceValues        &inner,
                                    const FaceValues        &outer) const

@@ -171,17 +171,6 @@ namespace DDG::internal
 
   template <int dim>
   Coordinates<dim>
-  Shape<dim>::Subsimplex::position(const double (&l)[dim + 1]) const
-  {
-    Coordinates<dim> x = corners[0];
-    for (unsigned int k = 1; k <= dim; ++k)
-      for (unsigned int d = 0; d < dim; ++d)
-        x[d] += l[k] * (corners[k][d] - corners[0][d]);
-    return x;
-  }
-
-  template <int dim>
-  Coordinates<dim>
   Shape<dim>::Subsimplex::node(const unsigned int number) const
   {
     double l[dim + 1] = {};

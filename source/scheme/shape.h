@@ -68,7 +68,14 @@ namespace DDG::internal
     struct Subsimplex
     {
       Coordinates<dim>
-      position(const double (&l)[dim + 1]) const;
+      position(const double (&l)[dim + 1]) const
+      {
+        Coordinates<dim> x = corners[0];
+        for (unsigned int k = 1; k <= dim; ++k)
+          for (unsigned int d = 0; d < dim; ++d)
+            x[d] += l[k] * (corners[k][d] - corners[0][d]);
+        return x;
+      }
 
       /** In the order of Nodal. */
       Coordinates<dim>
