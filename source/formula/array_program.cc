@@ -133,7 +133,7 @@ namespace DDG::internal
     return last;
   }
 
-  double
+  [[gnu::flatten]] double
   ArrayProgram::value_at(const Place       &place,
                          const unsigned int first,
                          const unsigned int last) const

@@ -103,9 +103,10 @@ namespace DDG::internal::intervals
   inline Interval
   operator/(const Interval &a, const Interval &b)
   {
-    if ((b.lower < 0. && b.upper > 0.) || magnitude(b) == 0.)
+    if (b.lower < 0. && b.upper > 0.)
       return magnitude(a) == 0. ? a : Interval();
-    const double   sign  = b.lower < 0. ? -1. : 1.;
+    const double sign =
+      b.lower < 0. || (is_point(b) && std::signbit(b.lower)) ? -1. : 1.;
     const Interval range = over_corners(
       [sign](double x, double y) { return x / std::copysign(y, sign); }, a, b);
     return holds(a, 0.) ? hull(range, 0.) : range;

@@ -3,6 +3,7 @@
 #include <numeric>
 #include <utility>
 
+#include "instructions.h"
 #include "simplex_sweep.h"
 
 namespace DDG::internal
@@ -15,6 +16,35 @@ namespace DDG::internal
     // A feature that no edge has met is looked for in parts down to this share,
     // even if its integral would be negligible now.
     constexpr double least_share = 1e-9;
+
+    /** With constants for the parts that depend on the time alone. */
+    ArrayProgram
+    at_one_time(const ArrayProgram &program, const Place &place)
+    {
+      using Operation = ArrayProgram::Operation;
+      ArrayProgram                            result;
+      std::vector<ArrayProgram::Instruction> &list = result.instructions;
+      for (const ArrayProgram::Instruction &instruction : program.instructions)
+        {
+          const unsigned int n     = n_arguments(instruction.operation),
+                             first = list.size() - n;
+          const bool is_constant =
+            n == 0 ?
+              instruction.variable == ArrayProgram::Variable::t :
+              std::all_of(
+                list.begin() + first, list.end(), [](const auto &argument) {
+                  return argument.operation == Operation::constant;
+                });
+          list.push_back(instruction);
+          if (is_constant)
+            {
+              const double value = result.value_at(place, first, first + n);
+              list.resize(first);
+              list.push_back({Operation::constant, {}, 1., value});
+            }
+        }
+      return result;
+    }
 
     /** One part of the simplex. */
     struct Leaf
@@ -37,13 +67,16 @@ namespace DDG::internal
     class Builder
     {
     public:
-      Builder(const IntervalProgram &formula, const Region &simplex)
+      /** One that @p is_hasty has a small budget. */
+      Builder(const IntervalProgram &formula,
+              const Region          &simplex,
+              const bool             is_hasty)
         : formula(formula)
         , k(simplex.n_edges)
         , cutter(formula,
-                 formula.exhaustion.is_raised ? 2000 :
-                 k < 3                        ? 300000 :
-                                                3000000)
+                 is_hasty ? 2000 :
+                 k < 3    ? 300000 :
+                            3000000)
       {
         for (unsigned int i = 0; i <= k; ++i)
           {
@@ -53,8 +86,9 @@ namespace DDG::internal
         track_terms(read(root).breaks);
       }
 
+      /** Raises the @p doubt if the budget runs out. */
       std::vector<Leaf>
-      build()
+      build(Doubt &doubt)
       {
         std::vector<Leaf> leaves;
         leaves.push_back(make_leaf(root, 1., true));
@@ -76,7 +110,7 @@ namespace DDG::internal
                 }
           }
         if (cutter.budget <= 0)
-          formula.exhaustion.raise();
+          doubt.raise();
 
         for (Leaf &leaf : leaves)
           if (leaf.is_unseen)
@@ -334,7 +368,18 @@ namespace DDG::internal
   ResolvingRule::ResolvingRule(const IntervalProgram &formula,
                                const Region          &simplex)
   {
-    for (const Leaf &leaf : Builder(formula, simplex).build())
+    std::optional<IntervalProgram> frozen;
+    if (formula.moves)
+      {
+        const ArrayProgram program =
+          at_one_time(formula.program, simplex.origin);
+        frozen.emplace(
+          std::vector{&program}, formula.name, formula.exhaustion.list);
+      }
+    for (const Leaf &leaf : Builder(frozen ? *frozen : formula,
+                                    simplex,
+                                    formula.exhaustion.is_raised)
+                              .build(formula.exhaustion))
       points.insert(
         points.end(), leaf.rule.points.begin(), leaf.rule.points.end());
 

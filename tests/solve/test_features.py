@@ -78,6 +78,15 @@ def test_a_pulse_on_the_boundary_is_within_the_bounds(square, step):
     assert run.summary["upper_bound"] == 5
 
 
+def test_a_solution_that_is_singular_at_the_start_is_read(square):
+    front = "erfc((x + 0.01) / (2*sqrt(0.01*t)))"
+    run = square("Equation/Diffusion=0.01", f"Equation/Exact solution={front}",
+                 f"Boundary/Dirichlet=default: {front}").balanced()
+    assert run.summary["l2_error"] < 1e-3
+    assert run.summary["steps"] < 600
+    assert not run.stderr
+
+
 def test_a_pulse_of_diffusion_is_not_missed(square):
     decayed = "exp(-4*pi^2*0.02) * sin(2*pi*x)"
     run = square("Equation/Diffusion=1e7 * (abs(t - 0.7) < 1e-9)",
