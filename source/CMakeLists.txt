@@ -30,6 +30,7 @@ file(GENERATE OUTPUT time_methods.inc CONTENT "${methods}")
 # These include no deal.II header, so one optimised copy serves both flavours.
 add_library(ddg-kernels OBJECT
   ${formula_kernels}
+  scheme/antiderivative.cc
   scheme/mean_loss.cc
   scheme/measure.cc
   scheme/shape.cc
@@ -43,7 +44,7 @@ set_target_properties(ddg-kernels PROPERTIES
 
 # Without fused multiply-adds a formula gives the same bits on any processor.
 set_source_files_properties(${formula_kernels} PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
-set_source_files_properties(formula/array_program.cc PROPERTIES
+set_source_files_properties(formula/array_program.cc scheme/antiderivative.cc PROPERTIES
   COMPILE_OPTIONS "-ffp-contract=off;-fno-trapping-math;-funroll-loops")
 
 # So that a sum may start from 0 at no cost.

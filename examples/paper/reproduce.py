@@ -21,7 +21,9 @@ BUILD = HERE.parents[1] / "build"
 
 Row = dict[str, str]
 OBTUSE = "Mesh/File=square-obtuse.msh"
-AS_PUBLISHED = ["Time/Method=ssp-rk3", "Scheme/Poisson tolerance=1e-8"]
+AS_PUBLISHED = ["Time/Method=ssp-rk3", "Scheme/Poisson tolerance=1e-8",
+                "Scheme/Diffusion form=direct", "Bounds/Method=scaling",
+                "Bounds/Stages=all"]
 LIMITER = {"off": "Bounds/Limiter=false", "on": "Bounds/Limiter=true"}
 
 

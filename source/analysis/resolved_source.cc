@@ -86,34 +86,22 @@ namespace DDG::internal
     const Cell         &cell    = entry->second;
     const Measure<dim> &measure = table.measure(table[place]);
     const auto         &rule    = table.shape.rule;
-    const auto          add =
-      [](Unknowns<dim> &sum, const double factor, const Unknowns<dim> &basis) {
-        for (unsigned int i = 0; i < sum.size(); ++i)
-          sum[i] += factor * basis[i];
-      };
 
     std::vector<double> fine_u;
     if (sampler.dependence.on_solution)
       {
-        // Relative to one value, so that a constant stays exact.
-        Unknowns<dim> moments = {};
-        for (unsigned int q = 0; q < rule.size(); ++q)
-          add(moments,
-              measure.weight(rule[q].x, rule[q].weight) *
-                (u[q * stride] - u[0]),
-              rule[q].values);
-        const Polynomial<dim> variation = {&measure,
-                                           measure.apply_inverse_mass(moments)};
+        const Polynomial<dim> solution = project_values(measure, u, stride);
         for (const Unknowns<dim> &basis : cell.basis)
           fine_u.push_back(std::clamp(
-            u[0] + variation.value(basis), admissible.lower, admissible.upper));
+            solution.value(basis), admissible.lower, admissible.upper));
       }
 
     const std::vector<double> fine =
       sampler.values(cell.points.positions(), fine_u.data(), time);
     Unknowns<dim> moments = {};
     for (std::size_t j = 0; j < fine.size(); ++j)
-      add(moments, cell.weights[j] * fine[j], cell.basis[j]);
+      for (unsigned int i = 0; i < moments.size(); ++i)
+        moments[i] += cell.weights[j] * fine[j] * cell.basis[j][i];
     const Polynomial<dim> projection = {&measure,
                                         measure.apply_inverse_mass(moments)};
     for (unsigned int q = 0; q < rule.size(); ++q)

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "base/text.h"
+#include "formula/factors.h"
 
 namespace DDG::internal
 {
@@ -91,6 +92,43 @@ namespace DDG::internal
             return true;
           }
     return false;
+  }
+
+  template <int dim>
+  typename Equation<dim>::InternalFactors
+  FormulaEquation<dim>::internal_factors() const
+  {
+    const auto of_place = std::make_shared<FormulaEquation>(*this);
+    Formula &d = of_place->formulas[static_cast<std::size_t>(Term::diffusion)];
+    d.dependence.on_solution = false;
+
+    std::optional<Expression> a;
+    for (Piece &piece : d.pieces)
+      for (Expression &component : piece.components)
+        {
+          if (is_constant(component.dependence()) &&
+              component.evaluate(0., 0., 0.) == 0.)
+            continue;
+          const std::optional<Factors> factors = factorize(component.program);
+          if (!factors)
+            return {};
+          const Expression own = component.with(factors->of_u);
+          if (!are_equal(a.value_or(own).program.instructions,
+                         own.program.instructions))
+            return {};
+          a         = own;
+          component = component.with(factors->of_place);
+        }
+    if (!a)
+      return {};
+
+    const auto of_u = std::make_shared<FormulaEquation>();
+    of_u->formulas[static_cast<std::size_t>(Term::diffusion)] = {
+      {{d.pieces[0].name, {}, {*a}, {}}},
+      1,
+      a->dependence(),
+      outlines_of(d.pieces[0].name, {*a})};
+    return {{of_u, of_place}};
   }
 
   template <int dim>

@@ -67,6 +67,10 @@ namespace DDG::internal
       return formula(term).outlines;
     }
 
+    /** All components, in all regions, must have the same factor in u. */
+    typename Equation<dim>::InternalFactors
+    internal_factors() const override;
+
     /** What the velocity's formulas mean. Set it before they are added. */
     VelocityType velocity_type = VelocityType::compressible;
 

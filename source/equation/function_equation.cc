@@ -23,7 +23,79 @@ namespace DDG
   {
     check_rank("diffusion", a.rank, a.rank != 1);
     own_diffusion = std::move(a);
+    own_factors   = {};
     notify_change();
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::replace_diffusion(const Coefficient &a,
+                                           const Coefficient &d)
+  {
+    AssertThrow(
+      a.rank == 0 && !a.dependence.on_position && !a.dependence.on_time &&
+        !d.dependence.on_solution,
+      ExcInvalidInput(
+        "Of a diffusion's two factors, the first must be a scalar that depends "
+        "on u alone, and the second must not depend on u."));
+
+    Coefficient product            = d;
+    product.dependence.on_solution = a.dependence.on_solution;
+    product.fill = [a, d](const PointArray<dim> &points, double *const *out) {
+      std::vector<double> factors(points.size);
+      double *const       first = factors.data();
+      a.fill(points, &first);
+      d.fill(points, out);
+      for (unsigned int c = 0; c < (d.rank == 0 ? 1 : dim * (dim + 1) / 2); ++c)
+        for (unsigned int i = 0; i < points.size; ++i)
+          out[c][i] *= factors[i];
+    };
+    replace_diffusion(product);
+    own_factors = {{a, d}};
+  }
+
+  /** Follows one of an equation's factors, also when that is set again. */
+  template <int dim>
+  class FunctionEquation<dim>::Factor : public Equation<dim>
+  {
+  public:
+    explicit Factor(const Coefficient &factor)
+      : factor(factor)
+    {
+      own_terms.diffusion_type =
+        factor.rank == 0 ? DiffusionType::scalar : DiffusionType::tensor;
+      own_terms.diffusion = factor.dependence;
+    }
+
+    Terms
+    terms() const override
+    {
+      return own_terms;
+    }
+
+    void
+    diffusion(const PointArray<dim>                         &points,
+              const typename Equation<dim>::DiffusionArrays &a) const override
+    {
+      AssertThrow(factor.fill,
+                  ExcInvalidInput("The diffusion had two factors when this "
+                                  "object was set up. Create a new one."));
+      factor.fill(points, a.data());
+    }
+
+  private:
+    const Coefficient &factor;
+    Terms              own_terms;
+  };
+
+  template <int dim>
+  typename Equation<dim>::InternalFactors
+  FunctionEquation<dim>::internal_factors() const
+  {
+    if (!own_factors[0].fill)
+      return {};
+    return {{std::make_shared<const Factor>(own_factors[0]),
+             std::make_shared<const Factor>(own_factors[1])}};
   }
 
   template <int dim>

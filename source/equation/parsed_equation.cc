@@ -50,6 +50,13 @@ namespace DDG
     return expressions->internal_outlines(term);
   }
 
+  template <int dim>
+  typename Equation<dim>::InternalFactors
+  ParsedEquation<dim>::internal_factors() const
+  {
+    return expressions->internal_factors();
+  }
+
   template class ParsedEquation<2>;
   template class ParsedEquation<3>;
 } // namespace DDG

@@ -151,6 +151,45 @@ namespace DDG::internal
   }
 
   template <int dim>
+  void
+  TermSampler<dim>::sample(const Positions<dim>       &positions,
+                           const double               *u,
+                           const double                time,
+                           const ComponentArrays<dim> &out,
+                           const Continuation         &beyond) const
+  {
+    const std::size_t n       = positions.size;
+    const auto [lower, upper] = beyond.admissible;
+    long n_outside            = 0;
+    if (dependence.on_solution && (lower > -infinity || upper < infinity))
+      {
+#pragma omp simd reduction(+ : n_outside)
+        for (std::size_t i = 0; i < n; ++i)
+          n_outside += (u[i] < lower ? 1 : 0) + (u[i] > upper ? 1 : 0);
+      }
+    if (n_outside == 0)
+      return sample(positions, u, time, out);
+
+    std::vector<double> inside(n);
+    for (std::size_t i = 0; i < n; ++i)
+      inside[i] = clamp(u[i], lower, upper);
+    sample(positions, inside.data(), time, out);
+    if (term == Term::diffusion || !(beyond.step > 0.))
+      return;
+
+    std::vector<double> further(n);
+    for (std::size_t i = 0; i < n; ++i)
+      further[i] = clamp(
+        inside[i] + (u[i] < lower ? beyond.step : -beyond.step), lower, upper);
+    const std::vector<double> there = values(positions, further.data(), time);
+    for (unsigned int c = 0; c < n_entries; ++c)
+      for (std::size_t i = 0; i < n; ++i)
+        if (u[i] != inside[i] && further[i] != inside[i])
+          out[c][i] += (there[c * n + i] - out[c][i]) /
+                       (further[i] - inside[i]) * (u[i] - inside[i]);
+  }
+
+  template <int dim>
   std::vector<double>
   TermSampler<dim>::values(const Positions<dim> &positions,
                            const double         *u,

@@ -2,6 +2,7 @@
 #define ddg_equation_sampling_h
 
 #include <ddg/scheme/flux.h>
+#include <ddg/scheme/interval.h>
 
 #include <deal.II/base/point.h>
 
@@ -165,6 +166,28 @@ namespace DDG::internal
   };
 
   /**
+   * What becomes of values of u outside the bounds, where a user's function is
+   * never called.
+   */
+  struct Continuation
+  {
+    /** Unless @p is_free, the values are clamped before they get here. */
+    Continuation(const Interval &admissible = {},
+                 const Interval &range      = {},
+                 const bool      is_free    = false)
+      : admissible(is_free ? admissible : Interval())
+      , step(std::min(1e-6 * std::max(width(range), 1e-3 * magnitude(range)),
+                      width(admissible)))
+    {
+    }
+
+    Interval admissible;
+
+    /** For the slopes at the bounds. */
+    double step;
+  };
+
+  /**
    * Evaluates one term of an equation. Where a coefficient has two values on a
    * face, the result is the one that both cells must use.
    */
@@ -184,6 +207,15 @@ namespace DDG::internal
            const double               *u,
            const double                time,
            const ComponentArrays<dim> &out) const;
+
+    /** The same for any u. Beyond the bounds a diffusion is constant, and other
+     * terms are linear. */
+    void
+    sample(const Positions<dim>       &positions,
+           const double               *u,
+           const double                time,
+           const ComponentArrays<dim> &out,
+           const Continuation         &beyond) const;
 
     /** The same, as one component after the other. */
     std::vector<double>

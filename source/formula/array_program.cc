@@ -2,14 +2,8 @@
 
 #include <algorithm>
 
+#include "base/simd_clones.h"
 #include "instructions.h"
-
-#if defined(__x86_64__) && defined(__linux__) && !defined(__clang__)
-#  define DDG_SIMD_CLONES                                                      \
-    __attribute__((flatten, target_clones("avx512f", "avx2", "default")))
-#else
-#  define DDG_SIMD_CLONES
-#endif
 
 namespace DDG::internal
 {

@@ -174,6 +174,24 @@ namespace DDG::internal
                               hint_for(error, text, names, context));
       }
 
+    find_dependence();
+  }
+
+  Expression
+  Expression::with(const std::vector<Instruction> &instructions) const
+  {
+    Expression other           = *this;
+    other.program.instructions = instructions;
+    if (instructions.empty())
+      other.program.instructions = {{Operation::constant, {}, 1., 1.}};
+    other.find_dependence();
+    return other;
+  }
+
+  void
+  Expression::find_dependence()
+  {
+    used = {false, false, false};
     for (const Instruction &instruction : program.instructions)
       if (instruction.operation == Operation::variable ||
           instruction.operation == Operation::scaled_variable)

@@ -68,6 +68,10 @@ namespace DDG::internal
                const Dependence     &allowed = {},
                const FormulaContext &context = {});
 
+    /** With other @p instructions. None stand for the number one. */
+    Expression
+    with(const std::vector<ArrayProgram::Instruction> &instructions) const;
+
     const Dependence &
     dependence() const
     {
@@ -103,6 +107,9 @@ namespace DDG::internal
     ArrayProgram program;
 
   private:
+    void
+    find_dependence();
+
     Dependence used = {false, false, false};
   };
 } // namespace DDG::internal

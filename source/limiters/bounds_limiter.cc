@@ -24,8 +24,17 @@ namespace DDG
   template <int dim>
   BoundsLimiter<dim>::BoundsLimiter(const dealii::DoFHandler<dim> &dof_handler,
                                     Bounds                         bounds)
+    : BoundsLimiter(dof_handler, std::move(bounds), Scheme().limiter_method)
+  {
+  }
+
+  template <int dim>
+  BoundsLimiter<dim>::BoundsLimiter(const dealii::DoFHandler<dim> &dof_handler,
+                                    Bounds                         bounds,
+                                    const LimiterMethod            method)
     : dof_handler(dof_handler)
     , bounds(std::move(bounds))
+    , method(method)
   {
     check_element(dof_handler);
   }
@@ -46,7 +55,9 @@ namespace DDG
         return enclose(dof_handler, u);
       }),
                         now)),
-      true};
+      true,
+      method == LimiterMethod::gentle,
+      dof_handler.get_fe().degree};
     return scratch;
   }
 

@@ -48,8 +48,11 @@ namespace DDG::internal
              const unsigned int                  side,
              const std::array<Trace<Number>, 2> &traces) const
     {
-      Trace<Number> factors = diffusive_flux(
-        scheme, points[q].weights[side], traces[side], traces[1 - side]);
+      Trace<Number> factors =
+        diffusive_flux(scheme,
+                       points[q].weights[side],
+                       diffused(q, side, traces[side]),
+                       diffused(q, 1 - side, traces[1 - side]));
       factors.value -=
         (side == 0 ? 1. : -1.) *
         convection(q, traces[0].value, traces[1].value, background[side]);
@@ -66,8 +69,10 @@ namespace DDG::internal
       const AtPoint &point = points[q];
       const Number   outer =
         if_less(Number(0.), is_dirichlet, point.data.value, trace.value);
-      Trace<Number> factors =
-        diffusive_flux(scheme, point.weights[0], trace, {outer, 0., 0.});
+      Trace<Number> factors = diffusive_flux(scheme,
+                                             point.weights[0],
+                                             diffused(q, 0, trace),
+                                             diffused(q, 1, {outer, 0., 0.}));
       factors.value += natural_flux(point.data, trace.value) -
                        convection(q, trace.value, outer, background[0]);
       return factors;
@@ -78,6 +83,16 @@ namespace DDG::internal
     inflow(const unsigned int q, const Trace<Number> &factors) const
     {
       return factors.value - points[q].velocity * background[0];
+    }
+
+    /** What diffuses on one side: u itself, or its Kirchhoff potential. */
+    Trace<Number>
+    diffused(const unsigned int   q,
+             const unsigned int   side,
+             const Trace<Number> &u) const
+    {
+      return any_less(Number(0.), has_potentials) ? points[q].potentials[side] :
+                                                    u;
     }
 
     Number
@@ -105,13 +120,15 @@ namespace DDG::internal
 
       /** In an integral over the face. */
       Number weight;
+
+      std::array<Trace<Number>, 2> potentials;
     };
 
     std::array<AtPoint, rule_size<dim - 1>> points;
 
     /** What each side takes off u; see VelocityTable::is_solenoidal. */
     std::array<Number, 2> background;
-    Number                is_dirichlet;
+    Number                is_dirichlet, has_potentials;
   };
 } // namespace DDG::internal
 

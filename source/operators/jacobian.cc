@@ -166,7 +166,7 @@ namespace DDG::internal
   void
   Jacobian<dim>::for_each_block(const AddBlock &add) const
   {
-    require_linear(!state.diffusion.dependence.on_solution);
+    require_linear(!state.diffusion.dependence.on_solution && !state.kirchhoff);
     for (unsigned int place = 0; place < table.simplices.size(); ++place)
       {
         if (place == table.places[table[place].index])

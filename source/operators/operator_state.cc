@@ -12,7 +12,8 @@ namespace DDG::internal
     , rule(rule_on_faces<dim>(problem.scheme()))
     , table(std::make_shared<const CellTable<dim>>(problem.mapping(),
                                                    problem.dof_handler()))
-    , diffusion(problem.equation(), Term::diffusion)
+    , diffusion(kirchhoff ? kirchhoff->linear_part() : problem.equation(),
+                Term::diffusion)
     , flux(problem.equation(), Term::flux)
     , source(problem.equation(), Term::source)
     , boundary_range(problem.mapping(),
@@ -53,7 +54,7 @@ namespace DDG::internal
     ComponentArrays<dim> arrays;
     for (unsigned int c = 0; c < arrays.size(); ++c)
       arrays[c] = result[c].data();
-    term.sample(positions, values.data(), time, arrays);
+    term.sample(positions, values.data(), time, arrays, continuation);
     return result;
   }
 
@@ -80,7 +81,7 @@ namespace DDG::internal
     -> CellValues
   {
     CellValues values    = {};
-    const bool is_needed = diffusion.dependence.on_solution ||
+    const bool is_needed = kirchhoff || diffusion.dependence.on_solution ||
                            flux.dependence.on_solution ||
                            source.dependence.on_solution;
     for (unsigned int q = 0; q < table->shape.rule.size() && is_needed; ++q)
@@ -108,13 +109,16 @@ namespace DDG::internal
   void
   OperatorState<dim>::prepare(const SolutionVector &solution,
                               const double          t,
-                              const Interval       &range)
+                              const Interval       &range,
+                              const bool            is_free)
   {
     check_size(problem.dof_handler(), solution);
-    u          = nullptr;
-    time       = t;
-    admissible = admissible_values(problem, t);
-    velocity   = given_velocity ? given_velocity : velocity_sampler.at(t);
+    u                     = nullptr;
+    time                  = t;
+    const Interval bounds = admissible_values(problem, t);
+    admissible            = is_free ? Interval() : bounds;
+    continuation          = {bounds, range, is_free};
+    velocity = given_velocity ? given_velocity : velocity_sampler.at(t);
     if (!table->comm.is_alone())
       {
         ghosted.copy_locally_owned_data_from(solution);
@@ -125,6 +129,8 @@ namespace DDG::internal
       u = &solution;
       try
         {
+          if (kirchhoff)
+            kirchhoff->prepare(range, bounds, is_free);
           prepare_coefficients(range);
         }
       catch (...)
@@ -168,30 +174,51 @@ namespace DDG::internal
     if (velocity != nullptr && velocity->is_solenoidal)
       state.background = mean(state.u);
 
-    // The cap never acts on a uniform diffusion.
-    if (!diffusion.dependence.on_solution && !diffusion.dependence.on_position)
+    if (kirchhoff)
       {
-        state.caps.fill(infinity);
-        std::fill(
-          cells.begin() + place, cells.begin() + table->cell_end(place), state);
-        return;
+        CellValues values = cell_values(state.u);
+        for (double &value : values)
+          value = clamp(value, admissible.lower, admissible.upper);
+        state.potential =
+          kirchhoff->potential_on(*state.u.measure, values.data());
+      }
+    find_caps(place, state);
+  }
+
+  template <int dim>
+  void
+  OperatorState<dim>::find_caps(const unsigned int place,
+                                CellState         &state) const
+  {
+    // The cap never acts on a uniform diffusion.
+    std::array<Diffusivity<dim>, most_cell_points<dim>> a;
+    const unsigned int                                  n_points =
+      diffusion.dependence.on_solution || diffusion.dependence.on_position ?
+                                         table->shape.rule.size() :
+                                         0;
+    if (n_points > 0)
+      {
+        const auto samples =
+          sample_at(diffusion, cell_positions(place), cell_values(state.u));
+        for (unsigned int q = 0; q < n_points; ++q)
+          a[q] = tensor_at<dim>(samples, diffusion.n_entries == 1, q);
+        if (diffusion.n_entries > 1 && !diffusion.dependence.on_solution &&
+            !is_direct(problem.scheme()))
+          state.eigenvalue_caps =
+            EigenvalueCaps<dim>::of(problem.scheme(), a.data(), n_points);
       }
 
-    const auto a =
-      sample_at(diffusion, cell_positions(place), cell_values(state.u));
-    const Positions<dim> faces = points.on_faces();
+    state.caps.fill(infinity);
     for (unsigned int p = place, end = table->cell_end(place); p < end; ++p)
       {
-        for (unsigned int f = 0; f < table->shape.n_outer_faces; ++f)
+        for (unsigned int f = 0; f < table->shape.n_outer_faces && n_points > 0;
+             ++f)
           {
             const dealii::Tensor<1, dim> normal =
-              faces.normal_at(first_face_point<dim>(p, f));
+              points.on_faces().normal_at(first_face_point<dim>(p, f));
             double least = infinity;
-            for (unsigned int q = 0; q < table->shape.rule.size(); ++q)
-              least = std::min(
-                least,
-                (tensor_at<dim>(a, diffusion.n_entries == 1, q) * normal)
-                  .norm_square());
+            for (unsigned int q = 0; q < n_points; ++q)
+              least = std::min(least, (a[q] * normal).norm_square());
             state.caps[f] = contrast_cap(problem.scheme(), std::sqrt(least));
           }
         cells[p] = state;
@@ -237,6 +264,20 @@ namespace DDG::internal
           state.u.measure->weight(point.x, point.weight) * s[0][q];
       }
     state.source *= (*table)[place].cell_volume;
+
+    if (kirchhoff)
+      {
+        const dealii::Tensor<2, dim> to_reference =
+          table->map((*table)[place]).inverse_jacobian();
+        for (unsigned int q = 0; q < positions.size; ++q)
+          {
+            auto &point = result.points[q];
+            point.flux  = point.total_flux(
+              as_point(state.potential.gradient(table->shape.rule[q])) *
+              to_reference);
+            point.a.clear();
+          }
+      }
     return result;
   }
 
@@ -263,14 +304,24 @@ namespace DDG::internal
     const auto f_outer = sample_at(flux, positions, outer);
 
     const auto &[own, other] = face.sides;
-    const double cap         = cells[own.place].caps[own.face],
-                 other_cap   = cells[other.place].caps[other.face];
-    FaceFlux<dim> result     = {
-          {}, {{cells[own.place].background, cells[other.place].background}}, 0.};
+
+    FaceFlux<dim> result = {
+      {},
+      {{cells[own.place].background, cells[other.place].background}},
+      0.,
+      kirchhoff ? 1. : 0.};
     for (unsigned int q = 0; q < rule.size(); ++q)
       {
-        const auto stencil =
-          face.stencil(tensor_at<dim>(a, diffusion.n_entries == 1, q), q);
+        const Diffusivity<dim> tensor =
+          tensor_at<dim>(a, diffusion.n_entries == 1, q);
+        const auto stencil = face.stencil(tensor, q);
+        const auto cap_of  = [&](const auto &side) {
+          const CellState &cell = cells[side.place];
+          return cell.eigenvalue_caps ?
+                    stencil.gamma.size * cell.eigenvalue_caps->share_of(tensor) :
+                    cell.caps[side.face];
+        };
+        const double cap = cap_of(own), other_cap = cap_of(other);
         result.points[q] = {
           stencil.outward,
           {{face.at_boundary ?
@@ -283,7 +334,12 @@ namespace DDG::internal
             normal_speeds[first_face_point<dim>(own.place, own.face) + q]),
           velocity ? velocity->cells[own.place].normal[own.face][q] : 0.,
           {},
-          face.weight(q)};
+          face.weight(q),
+          {}};
+        for (unsigned int s = 0; s < face.n_sides() && kirchhoff; ++s)
+          result.points[q].potentials[s] =
+            cells[face.sides[s].place].potential.trace(table->shape.traces(
+              face.sides[s].points[q], stencil.on_reference[s]));
       }
     return result;
   }
@@ -314,6 +370,9 @@ namespace DDG::internal
     for (unsigned int q = 0; q < rule.size(); ++q)
       {
         result.points[q].data = data[q];
+        if (kirchhoff)
+          result.points[q].potentials[1].value =
+            kirchhoff->potential()(data[q].value);
         if (!is_dirichlet)
           result.points[q].weights = {};
       }

@@ -4,7 +4,9 @@
 #include <ddg/types.h>
 
 #include "analysis/boundary_range.h"
+#include "analysis/kirchhoff_form.h"
 #include "analysis/resolved_source.h"
+#include "contrast_caps.h"
 #include "face_flux.h"
 #include "mass_rates.h"
 #include "mesh/face_geometry.h"
@@ -35,6 +37,12 @@ namespace DDG::internal
       double                      background = 0.;
       std::array<double, dim + 1> caps       = {};
 
+      /** If they are set, they take the place of `caps`. */
+      std::optional<EigenvalueCaps<dim>> eigenvalue_caps = {};
+
+      /** In the Kirchhoff form. */
+      Polynomial<dim> potential = {};
+
       /** The integrals of s and of D - C. */
       mutable double                      source = 0.;
       mutable std::array<double, dim + 1> inflow = {};
@@ -51,7 +59,10 @@ namespace DDG::internal
      * shows at the next reduction.
      */
     void
-    prepare(const SolutionVector &u, const double time, const Interval &range);
+    prepare(const SolutionVector &u,
+            const double          time,
+            const Interval       &range,
+            const bool            is_free = false);
 
     /** The vector given to prepare(). Throws if there is none. */
     const SolutionVector &
@@ -101,7 +112,10 @@ namespace DDG::internal
     const Problem<dim>                          problem;
     const Rule<dim - 1>                         rule;
     const std::shared_ptr<const CellTable<dim>> table;
-    const TermSampler<dim>                      diffusion, flux, source;
+    /** If it is not null, `diffusion` is its linear part. */
+    const std::unique_ptr<KirchhoffForm<dim>> kirchhoff =
+      KirchhoffForm<dim>::of(problem);
+    const TermSampler<dim> diffusion, flux, source;
 
     ResolvedSource<dim> resolved_source{problem, *table};
 
@@ -133,6 +147,9 @@ namespace DDG::internal
     void
     prepare_cell(const unsigned int place, const CellDofs<dim> &dofs);
 
+    void
+    find_caps(const unsigned int place, CellState &state) const;
+
     /** Between two values of u, as if no condition were given. */
     FaceFlux<dim>
     flux_between(const FaceGeometry<dim> &face,
@@ -147,9 +164,11 @@ namespace DDG::internal
     PointList<dim>            cell_points;
     std::vector<unsigned int> first_cell_point;
 
-    const SolutionVector  *u    = nullptr;
-    double                 time = 0.;
+    const SolutionVector *u    = nullptr;
+    double                time = 0.;
+    /** Values are clamped into the first, and continued beyond the second. */
     Interval               admissible;
+    Continuation           continuation;
     std::vector<CellState> cells;
 
     /** In the order of `points`. */

@@ -39,16 +39,14 @@ namespace DDG::internal
                                   source * point.values[i]);
     };
 
-    const Unknowns<dim> variation = u.variation();
     for (unsigned int q = 0; q < table.shape.rule.size(); ++q)
       {
-        const auto            &point = table.shape.rule[q];
-        dealii::Tensor<1, dim> gradient;
-        for (unsigned int i = 0; i < n; ++i)
-          gradient += variation[i] * as_point(point.gradients[i]);
+        const auto &point = table.shape.rule[q];
+
         test(point,
              table[place].cell_volume,
-             coefficients.points[q].total_flux(gradient * to_reference),
+             coefficients.points[q].total_flux(as_point(u.gradient(point)) *
+                                               to_reference),
              coefficients.points[q].source);
       }
 

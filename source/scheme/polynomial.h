@@ -39,6 +39,18 @@ namespace DDG::internal
              std::inner_product(rest.begin(), rest.end(), values.begin(), 0.);
     }
 
+    /** On the reference cell. */
+    Coordinates<dim>
+    gradient(const typename Shape<dim>::Point &point) const
+    {
+      const Unknowns<dim> rest = variation();
+      Coordinates<dim>    sum  = {};
+      for (unsigned int i = 0; i < rest.size(); ++i)
+        for (unsigned int d = 0; d < dim; ++d)
+          sum[d] += rest[i] * point.gradients[i][d];
+      return sum;
+    }
+
     /** Given the Trace of each basis function. */
     Trace<double>
     trace(const std::array<Trace<double>, n_nodes<dim>> &basis) const
@@ -121,6 +133,58 @@ namespace DDG::internal
       else if (const double level = scaling.centre * u.shape().one[i];
                scaling.theta < 1.)
         unknown = level + scaling.theta * (unknown - level);
+  }
+
+  /** As for Nodal values. The shape knows the degree. */
+  template <int dim>
+  bool
+  lift_worst_point(Polynomial<dim> &u,
+                   const Lift      &lift,
+                   const unsigned int /*degree*/)
+  {
+    double           need = -HUGE_VAL;
+    Coordinates<dim> x    = {};
+    for (const auto &simplex : u.shape().cover)
+      if (const auto [value, l] =
+            worst_point(to_bernstein(u.on(simplex)), lift);
+          lift.sign * (lift.bound - value) > need + lift.tolerance)
+        {
+          need = lift.sign * (lift.bound - value);
+          x    = simplex.position(l);
+        }
+    if (!(need > 0.))
+      return false;
+
+    const Unknowns<dim> basis = u.shape().values_at(x);
+    Polynomial<dim> kernel = {u.measure, u.measure->apply_inverse_mass(basis)};
+    for (unsigned int i = 0; i < basis.size(); ++i)
+      kernel.unknowns[i] -= u.shape().one[i] / u.measure->total;
+    const double factor = quotient(lift.sign * need, kernel.value(basis));
+    for (unsigned int i = 0; i < basis.size(); ++i)
+      u.unknowns[i] += factor * kernel.unknowns[i];
+    return true;
+  }
+
+  /** The polynomial nearest to the given values at the points of the rule,
+   * which lie @p stride apart. A constant stays exact. */
+  template <int dim>
+  Polynomial<dim>
+  project_values(const Measure<dim> &measure,
+                 const double       *values,
+                 const std::size_t   stride = 1)
+  {
+    const Shape<dim> &shape   = measure.shape;
+    Unknowns<dim>     moments = {};
+    for (unsigned int q = 0; q < shape.rule.size(); ++q)
+      for (unsigned int i = 0; i < moments.size(); ++i)
+        moments[i] += measure.weight(shape.rule[q].x, shape.rule[q].weight) *
+                      (values[q * stride] - values[0]) *
+                      shape.rule[q].values[i];
+
+    Polynomial<dim> result = {&measure, measure.apply_inverse_mass(moments)};
+    for (unsigned int i = 0; i < moments.size(); ++i)
+      result.unknowns[i] += values[0] * shape.one[i];
+    return result;
   }
 
   template <int dim>

@@ -58,7 +58,8 @@ namespace DDG::internal
                              &u   = vector_in(request.source);
         SolutionVector &dst       = vector_in(request.destination);
 
-        op.internal_state().prepare(u, request.time, request.range);
+        op.internal_state().prepare(
+          u, request.time, request.range, request.is_free);
         op.internal_loop(dst);
         rates = op.internal_state().mass_rates();
         for (unsigned int i = 0; i < dst.locally_owned_size(); ++i)

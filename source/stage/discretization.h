@@ -23,6 +23,11 @@ namespace DDG::internal
 
     /** Store L(source, time) instead. Only the fused engine does. */
     bool rate_only = false;
+
+    /** Whether the source may lie outside the bounds. The equation is then
+     * continued linearly beyond them, and the proof does not cover the stage.
+     */
+    bool is_free = false;
   };
 
   /**

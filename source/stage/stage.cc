@@ -51,8 +51,12 @@ namespace DDG
   StageParts<dim>::enforcement(const double time, const Interval &range) const
   {
     const Interval bounds = problem.bounds().at(time);
-    return {
-      bounds.lower, bounds.upper, round_off(range), problem.scheme().limiter};
+    return {bounds.lower,
+            bounds.upper,
+            round_off(range),
+            problem.scheme().limiter,
+            problem.scheme().limiter_method == LimiterMethod::gentle,
+            table->shape.degree};
   }
 
   template <int dim>

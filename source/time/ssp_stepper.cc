@@ -17,8 +17,41 @@ namespace DDG::internal
     return ssp->scheme;
   }
 
+  void
+  SSPStepper::transfer(SavedState &state)
+  {
+    state("steps to limit fully", n_waiting);
+    state("steps limited fully", last_wait);
+  }
+
   StepOutcome
   SSPStepper::try_step(Discretization &space, const StepRequest &request)
+  {
+    constexpr unsigned int longest_wait = 256;
+    if (!request.may_limit_once || n_waiting > 0)
+      {
+        n_waiting -= std::min(n_waiting, 1U);
+        return run_stages(space, request, false);
+      }
+
+    StepOutcome outcome = run_stages(space, request, true);
+    if (outcome.report.succeeded())
+      {
+        last_wait /= 2;
+        return outcome;
+      }
+
+    n_waiting = last_wait       = std::clamp(4 * last_wait, 4U, longest_wait);
+    const unsigned int n_wasted = outcome.n_stages;
+    outcome                     = run_stages(space, request, false);
+    outcome.n_stages += n_wasted;
+    return outcome;
+  }
+
+  StepOutcome
+  SSPStepper::run_stages(Discretization    &space,
+                         const StepRequest &request,
+                         const bool         are_free) const
   {
     const double step       = request.end - request.begin,
                  euler_step = step / scheme.reach;
@@ -40,6 +73,9 @@ namespace DDG::internal
           space.enforcement(time_at(stage.result_time), request.range);
         const Interval values =
           bounds.limit ? hull(request.range, outcome.reached) : request.range;
+        const Interval admissible = {bounds.lower, bounds.upper};
+        if (are_free && &stage != &scheme.stages.back())
+          std::tie(bounds.lower, bounds.upper) = std::pair(-infinity, infinity);
         bounds.round_off = request.leniency * round_off(values);
         outcome.slot     = request.spare_slot(outcome.n_stages++ % 2);
 
@@ -51,12 +87,17 @@ namespace DDG::internal
                                     time_at(stage.time),
                                     euler_step,
                                     values,
-                                    bounds});
+                                    bounds,
+                                    false,
+                                    are_free});
         outcome.report.violation =
           std::max(outcome.report.violation, violation);
         if (!outcome.report.succeeded())
           break;
-        outcome.reached = hull(outcome.reached, outcome.report.range);
+        outcome.reached =
+          hull(outcome.reached,
+               are_free ? confine(outcome.report.range, admissible) :
+                          outcome.report.range);
 
         const MassRates &rates   = space.mass_rates();
         const auto       advance = [&](double &sum, const double rate) {

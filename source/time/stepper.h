@@ -31,6 +31,9 @@ namespace DDG::internal
 
     /** The data are evaluated within this; see Period::inside. */
     Interval data_times = {};
+
+    /** Whether only the step's result must be limited. */
+    bool may_limit_once = false;
   };
 
   struct StepOutcome

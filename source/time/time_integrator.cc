@@ -213,6 +213,7 @@ namespace DDG
 
       if (settings.fixed_step)
         check_fixed_step(time, next);
+      const Scheme &scheme = parts.problem.scheme();
 
       // A true violation shrinks with the step, and must not come to pass for
       // round-off.
@@ -221,7 +222,14 @@ namespace DDG
                                      1.;
       const StepOutcome outcome  = stepper->try_step(
         parts,
-        {slot, control.plan().range, time, next, leniency, period.inside});
+        {slot,
+          control.plan().range,
+          time,
+          next,
+          leniency,
+          period.inside,
+          scheme.limiter && !scheme.slope_limiter &&
+            scheme.limited_stages == LimitedStages::automatic});
       statistics.stages += outcome.n_stages;
       // The solution may have reached values for which the step was never safe.
       const Interval reached =

@@ -203,6 +203,14 @@ namespace DDG
     /** @cond INTERNAL */
     virtual std::shared_ptr<const internal::Outlines>
     internal_outlines(const internal::Term term) const;
+
+    // If A = a(u) D(x, t): two equations that have a and D as their diffusions.
+    using InternalFactors = std::array<std::shared_ptr<const Equation>, 2>;
+    virtual InternalFactors
+    internal_factors() const
+    {
+      return {};
+    }
     /** @endcond */
   };
 } // namespace DDG

@@ -53,6 +53,18 @@ namespace DDG
         internal::make_coefficient<dim>(std::forward<Given>(a)));
     }
 
+    /** A as the product of a scalar @p a that depends on u alone, and a scalar
+     * or a tensor @p d that does not. Only in this way can an A in both u and x
+     * take DiffusionForm::kirchhoff. */
+    template <typename OfU, typename OfPlace>
+    void
+    set_diffusion(OfU &&a, OfPlace &&d)
+    {
+      replace_diffusion(
+        internal::make_coefficient<dim>(std::forward<OfU>(a)),
+        internal::make_coefficient<dim>(std::forward<OfPlace>(d)));
+    }
+
     /** F: a vector. */
     template <typename Given>
     void
@@ -143,11 +155,20 @@ namespace DDG
     std::uint64_t
     coefficient_revision() const override;
 
+    /** @cond INTERNAL */
+    typename Equation<dim>::InternalFactors
+    internal_factors() const override;
+    /** @endcond */
+
   private:
+    class Factor;
     using Coefficient = internal::Coefficient<dim>;
 
     void
     replace_diffusion(Coefficient a);
+
+    void
+    replace_diffusion(const Coefficient &a, const Coefficient &d);
 
     void
     replace_flux(Coefficient f);
@@ -158,10 +179,11 @@ namespace DDG
     void
     replace_source(Coefficient s);
 
-    Coefficient   own_diffusion, own_flux, own_velocity, own_source;
-    Features      own_features;
-    VelocityType  velocity_type = VelocityType::none;
-    std::uint64_t n_changes     = 0;
+    Coefficient own_diffusion, own_flux, own_velocity, own_source;
+    std::array<Coefficient, 2> own_factors;
+    Features                   own_features;
+    VelocityType               velocity_type = VelocityType::none;
+    std::uint64_t              n_changes     = 0;
   };
 } // namespace DDG
 

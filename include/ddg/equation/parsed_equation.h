@@ -42,6 +42,9 @@ namespace DDG
     /** @cond INTERNAL */
     std::shared_ptr<const internal::Outlines>
     internal_outlines(const internal::Term term) const override;
+
+    typename Equation<dim>::InternalFactors
+    internal_factors() const override;
     /** @endcond */
 
   private:

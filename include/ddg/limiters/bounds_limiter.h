@@ -18,10 +18,10 @@ DEAL_II_NAMESPACE_CLOSE
 namespace DDG
 {
   /**
-   * Scales each cell's polynomial about its mean m,
-   * $u \leftarrow m + \theta (u - m)$, with the largest $\theta \le 1$ that
-   * puts its exact extrema within the bounds. That keeps the mass and the
-   * order.
+   * Brings each cell's polynomial within the bounds, and keeps its mean m. The
+   * gentle method first lifts its worst points onto the bounds. Both methods
+   * end by scaling, $u \leftarrow m + \theta (u - m)$, with the largest $\theta
+   * \le 1$ that puts the exact extrema within the bounds.
    *
    * Afterwards the unknowns are within the bounds exactly, and the polynomials
    * to round-off.
@@ -67,6 +67,11 @@ namespace DDG
 
     /** The DoFHandler must outlive the limiter. */
     BoundsLimiter(const dealii::DoFHandler<dim> &dof_handler, Bounds bounds);
+
+    /** The same with another @p method than the gentle one. */
+    BoundsLimiter(const dealii::DoFHandler<dim> &dof_handler,
+                  Bounds                         bounds,
+                  const LimiterMethod            method);
 
     /**
      * Limit @p u to the bounds at @p time. Throws ExcRunFailed, leaving @p u as
@@ -118,6 +123,7 @@ namespace DDG
 
     const dealii::DoFHandler<dim> &dof_handler;
     Bounds                         bounds;
+    LimiterMethod                  method;
   };
 } // namespace DDG
 

@@ -82,6 +82,39 @@ namespace DDG::internal
                                       Number(HUGE_VAL);
   }
 
+  constexpr bool
+  is_direct(const Scheme &scheme)
+  {
+    return scheme.diffusion_form == DiffusionForm::direct ||
+           (scheme.diffusion_form == DiffusionForm::automatic &&
+            scheme.contrast_cap != Scheme().contrast_cap);
+  }
+
+  /**
+   * The share of $|A n|$ that a face may see of a cell, by a rule that does not
+   * see direction. @p caps are the contrast_cap() of each eigenvalue in the
+   * cell, and @p at_face are A's eigenvalues, both from the largest down.
+   */
+  template <typename Number, std::size_t dim>
+  Number
+  eigenvalue_share(const std::array<Number, dim> &caps,
+                   const std::array<Number, dim> &at_face)
+  {
+    Number share = 1.;
+    for (unsigned int i = 0; i < dim; ++i)
+      share = if_less(1e-10 * absolute(at_face[0]),
+                      at_face[i],
+                      smaller(quotient(caps[i], at_face[i]), share),
+                      share);
+    return share;
+  }
+
+  /**
+   * A tensor turns too fast for that rule if, at two points of a cell, the
+   * cosine between its deviators is less than this: by half a radian.
+   */
+  inline constexpr double least_deviator_cosine = 0.54;
+
   /**
    * The weights in
    * $D = a p [u] + (w\,d_1 u + w' d_1 u') / 2 + q (w' d_2 u' - w\,d_2 u)$.

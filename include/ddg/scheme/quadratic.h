@@ -198,14 +198,22 @@ namespace DDG::internal
     return range;
   }
 
+  /** A point in barycentric coordinates, and a polynomial's value there. */
+  template <typename Number, int dim>
+  struct PointValue
+  {
+    Number value;
+    Number l[dim + 1];
+  };
+
   /**
-   * The value at the stationary point of u within the edge, face or cell that
+   * The stationary point of u within the edge, face or cell that
    * the @p vertices span. The point is moved inside before u is evaluated
    * there, so that an ill-conditioned one does no harm.
    */
   template <std::size_t n, typename Number, int dim>
-  Number
-  stationary_value(const Bernstein<Number, dim>      &u,
+  PointValue<Number, dim>
+  stationary_point(const Bernstein<Number, dim>      &u,
                    const std::array<unsigned int, n> &vertices)
   {
     // u = base + 2 g.l + l.H l, in the coordinates of all vertices but the
@@ -251,34 +259,56 @@ namespace DDG::internal
         room = room - l[i];
         sum  = sum + l[i] * (2. * slope + h[i][i] * l[i]);
       }
-    return u.vertex[last] + sum;
+    PointValue<Number, dim> point;
+    point.value = u.vertex[last] + sum;
+    for (Number &coordinate : point.l)
+      coordinate = 0.;
+    for (unsigned int i = 0; i < size; ++i)
+      point.l[vertices[i]] = l[i];
+    point.l[last] = room;
+    return point;
   }
 
   /**
-   * The exact extrema, which lie at a vertex or at a stationary point of an
-   * edge, a face or the inside.
+   * Visit the points at which u may have an extremum, in a fixed order: the
+   * vertices, and the stationary points of the edges, the faces and the inside.
    */
+  template <typename Number, int dim, typename Visitor>
+  void
+  for_each_candidate(const Bernstein<Number, dim> &u, const Visitor &visit)
+  {
+    for (unsigned int i = 0; i <= dim; ++i)
+      {
+        PointValue<Number, dim> vertex;
+        vertex.value = u.vertex[i];
+        for (unsigned int j = 0; j <= dim; ++j)
+          vertex.l[j] = i == j ? 1. : 0.;
+        visit(vertex);
+      }
+    for (unsigned int e = 0; e < n_edges<dim>; ++e)
+      visit(stationary_point<2>(u, {{edge_end(e), edge_start(e)}}));
+
+    if constexpr (dim == 2)
+      visit(stationary_point<3>(u, {{0, 1, 2}}));
+    else
+      {
+        for (unsigned int f = 0; f <= dim; ++f)
+          visit(stationary_point<3>(u,
+                                    {{face_vertex<dim>(f, 0),
+                                      face_vertex<dim>(f, 1),
+                                      face_vertex<dim>(f, 2)}}));
+        visit(stationary_point<4>(u, {{0, 1, 2, 3}}));
+      }
+  }
+
   template <typename Number, int dim>
   Range<Number>
   exact_extrema(const Bernstein<Number, dim> &u)
   {
     Range<Number> range{u.vertex[0], u.vertex[0]};
-    for (unsigned int i = 1; i <= dim; ++i)
-      range.include(u.vertex[i]);
-    for (unsigned int e = 0; e < n_edges<dim>; ++e)
-      range.include(stationary_value<2>(u, {{edge_end(e), edge_start(e)}}));
-
-    if constexpr (dim == 2)
-      range.include(stationary_value<3>(u, {{0, 1, 2}}));
-    else
-      {
-        for (unsigned int f = 0; f <= dim; ++f)
-          range.include(stationary_value<3>(u,
-                                            {{face_vertex<dim>(f, 0),
-                                              face_vertex<dim>(f, 1),
-                                              face_vertex<dim>(f, 2)}}));
-        range.include(stationary_value<4>(u, {{0, 1, 2, 3}}));
-      }
+    for_each_candidate(u, [&](const PointValue<Number, dim> &point) {
+      range.include(point.value);
+    });
     return range;
   }
 

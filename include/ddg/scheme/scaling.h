@@ -1,7 +1,7 @@
 #ifndef ddg_scheme_scaling_h
 #define ddg_scheme_scaling_h
 
-#include <ddg/scheme/quadratic.h>
+#include <ddg/scheme/lifting.h>
 
 namespace DDG::internal
 {
@@ -13,6 +13,12 @@ namespace DDG::internal
     double lower, upper;
     double round_off;
     bool   limit;
+
+    /** See LimiterMethod. */
+    bool is_gentle = false;
+
+    /** Of the polynomials that Nodal values stand for. */
+    unsigned int degree = 2;
   };
 
   /**
@@ -113,6 +119,37 @@ namespace DDG::internal
     return if_less(absolute(sum), Number(HUGE_VAL), Number(0.), Number(1.));
   }
 
+  /** A few times for each bound that the @p extrema pass. Returns whether u has
+   * changed. */
+  template <typename Polynomial, typename Number>
+  bool
+  lift_extrema(Polynomial          &u,
+               const Range<Number> &extrema,
+               const Enforcement   &bounds)
+  {
+    constexpr unsigned int n_lifts     = 3;
+    bool                   has_changed = false;
+    for (const double sign : {1., -1.})
+      {
+        const Lift lift = {sign,
+                           sign > 0. ? bounds.lower : bounds.upper,
+                           1e4 * bounds.round_off};
+
+        // Lifting a minimum may have raised the maximum.
+        bool goes_on =
+          sign > 0. ?
+            any_less(extrema.lowest, Number(lift.bound)) :
+            any_less(Number(lift.bound),
+                     has_changed ? enclosure(u).highest : extrema.highest);
+        for (unsigned int k = 0; k < n_lifts && goes_on; ++k)
+          {
+            goes_on     = lift_worst_point(u, lift, bounds.degree);
+            has_changed = has_changed || goes_on;
+          }
+      }
+    return has_changed;
+  }
+
   /**
    * The whole limiter for one cell: filter, limit, and measure the result.
    * Returns false if u has certainly not changed.
@@ -139,7 +176,13 @@ namespace DDG::internal
         Range<Number> extrema = extrema_of();
         if (bounds.limit)
           {
-            apply_scaling(u, find_scaling(mean(u), extrema, bounds, tally));
+            const Number m = mean(u);
+            if (bounds.is_gentle && lift_extrema(u, extrema, bounds))
+              {
+                range   = enclosure(u);
+                extrema = extrema_of();
+              }
+            apply_scaling(u, find_scaling(m, extrema, bounds, tally));
             range   = enclosure(u);
             extrema = extrema_of();
           }

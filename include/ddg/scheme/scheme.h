@@ -34,6 +34,43 @@ namespace DDG
   };
 
   /**
+   * How a diffusion that depends on u is discretised.
+   */
+  enum class DiffusionForm
+  {
+    /** `kirchhoff` wherever that exists, unless Scheme::contrast_cap is set to
+       another value than 2. */
+    automatic,
+    /** For $A = a(u) D(x, t)$: the linear scheme for D, applied to the integral
+       of a. It stays right where a jumps or vanishes. */
+    kirchhoff,
+    /** The paper's: A itself stands in the fluxes, under a cap on $|A n|$. */
+    direct
+  };
+
+  /**
+   * How a polynomial is brought within the bounds. Both keep its mean.
+   */
+  enum class LimiterMethod
+  {
+    /** Its worst points are first lifted, each by the least change in L2. */
+    gentle,
+    /** The paper's: it is only scaled about its mean. */
+    scaling
+  };
+
+  /**
+   * Which stages of a TimeIntegrator's step are limited.
+   */
+  enum class LimitedStages
+  {
+    /** Only the last, as long as its means are then within the bounds. */
+    automatic,
+    /** The paper's. */
+    all
+  };
+
+  /**
    * The settings of the TVB slope limiter.
    */
   struct TVBSettings
@@ -88,6 +125,15 @@ namespace DDG
     /** Whether a `beta0` of 5 stands for what the cells need: 5 in two
      * dimensions, and 8 on tetrahedra. Any other value is used as it is. */
     bool automatic_beta0 = true;
+
+    /** See DiffusionForm. */
+    DiffusionForm diffusion_form = DiffusionForm::automatic;
+
+    /** See LimiterMethod. */
+    LimiterMethod limiter_method = LimiterMethod::gentle;
+
+    /** See LimitedStages. */
+    LimitedStages limited_stages = LimitedStages::automatic;
   };
 } // namespace DDG
 

@@ -90,6 +90,21 @@ namespace DDG::internal::fused
       evaluate(face, time);
   }
 
+  const double *
+  BoundaryTables::in_potential(const Antiderivative &potential,
+                               const bool            is_new)
+  {
+    if (!is_new && unsteady_faces.empty())
+      return potentials.data();
+    potentials = values;
+    for (std::size_t i = boundary::first_value * layout.width;
+         i < values.size();
+         i += boundary::size * layout.width)
+      potential.evaluate(
+        n_face_points * layout.width, &values[i], &potentials[i]);
+    return potentials.data();
+  }
+
   void
   BoundaryTables::start(Pass &pass)
   {

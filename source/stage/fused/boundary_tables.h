@@ -4,6 +4,7 @@
 #include <ddg/equation/boundary_conditions.h>
 
 #include "layout.h"
+#include "scheme/antiderivative.h"
 
 namespace DDG::internal::fused
 {
@@ -23,6 +24,11 @@ namespace DDG::internal::fused
     /** Point @p pass at the data, with no inflow noted yet. */
     void
     start(Pass &pass);
+
+    /** The table with B(g) in place of each value g. It is made anew if they
+     * depend on time, or if B @p is_new. */
+    const double *
+    in_potential(const Antiderivative &potential, const bool is_new);
 
     /** What the kernel has noted since, for each of the mesh's boundaries. */
     void
@@ -52,7 +58,7 @@ namespace DDG::internal::fused
     const Layout             &layout;
     const Rule<1>             rule;
     Array<std::uint32_t>      batches;
-    Array<double>             values, inflows;
+    Array<double>             values, potentials, inflows;
     std::vector<BoundaryFace> unsteady_faces;
     /** For each of the mesh's boundary faces, its place in `inflows`. */
     std::vector<std::size_t> inflow_places;

@@ -203,6 +203,49 @@ namespace DDG::internal::fused
   }
 
   template <typename Batch, typename V = typename Batch::Number>
+  SymmetricMatrix<V>
+  cell_tensor(const Batch &batch, const unsigned int q)
+  {
+    return in_array_order<V>([&](const unsigned int c) {
+      return V::load(batch.chunk.cell_a[c], batch.at(q));
+    });
+  }
+
+  /** In place of those of |A n|, unless the tensor turns too fast. */
+  template <typename Batch, typename V = typename Batch::Number>
+  void
+  store_eigenvalue_caps(const Batch &batch)
+  {
+    const Pass &pass = batch.pass;
+    Spectrum<V> spectra[n_cell_points];
+    V           least[2] = {HUGE_VAL, HUGE_VAL}, alignment = 0.;
+    for (unsigned int q = 0; q < n_cell_points; ++q)
+      {
+        const Spectrum<V> &own = spectra[q] =
+          Spectrum<V>(cell_tensor(batch, q));
+        for (unsigned int p = 0; p < q; ++p)
+          alignment =
+            smaller(own.x * spectra[p].x + own.y * spectra[p].y -
+                      least_deviator_cosine * own.radius * spectra[p].radius,
+                    alignment);
+        for (unsigned int i = 0; i < 2; ++i)
+          least[i] = smaller(larger(own.eigenvalues()[i], V(0.)), least[i]);
+      }
+
+    for (std::size_t entry = 3 * batch.index; entry < 3 * batch.index + 3;
+         ++entry)
+      {
+        if_less(alignment,
+                V(0.),
+                V::load(pass.caps, entry),
+                contrast_cap(pass.scheme, least[0]))
+          .store(pass.caps, entry);
+        if_less(alignment, V(0.), V(-1.), contrast_cap(pass.scheme, least[1]))
+          .store(pass.lesser_caps, entry);
+      }
+  }
+
+  template <typename Batch, typename V = typename Batch::Number>
   void
   add_tensor_cell_diffusion(const Batch    &batch,
                             const Nodal<V> &u,
@@ -217,12 +260,9 @@ namespace DDG::internal::fused
     DDG_UNROLL
     for (unsigned int q = 0; q < n_cell_points; ++q)
       {
-        const SymmetricMatrix<V> a =
-          in_array_order<V>([&](const unsigned int c) {
-            return V::load(batch.chunk.cell_a[c], batch.at(q));
-          });
-        const Components<V> g = gradient.at(cell_point(q).barycentric);
-        const Components<V> flux =
+        const SymmetricMatrix<V> a = cell_tensor(batch, q);
+        const Components<V>      g = gradient.at(cell_point(q).barycentric);
+        const Components<V>      flux =
           a * Components<V>{g.c0 * g0.c0 + g.c1 * g1.c0,
                             g.c0 * g0.c1 + g.c1 * g1.c1};
         test.add(cell_point(q), -1., {dot(flux, g0), dot(flux, g1)});
@@ -239,6 +279,8 @@ namespace DDG::internal::fused
     for (unsigned int f = 0; f < 3; ++f)
       contrast_cap(batch.pass.scheme, square_root(least[f]))
         .store(batch.pass.caps, 3 * batch.index + f);
+    if (batch.pass.lesser_caps != nullptr)
+      store_eigenvalue_caps(batch);
   }
 } // namespace DDG::internal::fused
 

@@ -30,23 +30,24 @@ namespace DDG::internal::fused
   } // namespace
 
   ChunkCoefficients::ChunkCoefficients(const Problem<2>  &problem,
+                                       const Equation<2> &diffusive,
                                        const Kernel      &kernel,
                                        const Layout      &layout,
                                        const BatchTables &tables)
     : terms(problem.equation().terms())
-    , diffusion(kind_of_diffusion(terms))
+    , diffusion(kind_of_diffusion(diffusive.terms()))
     , equation(problem.equation())
     , kernel(kernel)
     , layout(layout)
     , tables(tables)
     , watcher(equation)
     , resolved_source(problem, layout.table)
-    , cell_a(equation,
+    , cell_a(diffusive,
              Term::diffusion,
              layout,
              tables.points.in_cells(),
              n_cell_points)
-    , face_a(equation,
+    , face_a(diffusive,
              Term::diffusion,
              layout,
              tables.points.on_faces(),
@@ -109,9 +110,10 @@ namespace DDG::internal::fused
   }
 
   void
-  ChunkCoefficients::start_stage(const double    time,
-                                 const Interval &range,
-                                 Pass           &pass)
+  ChunkCoefficients::start_stage(const double        time,
+                                 const Interval     &range,
+                                 const Continuation &continuation,
+                                 Pass               &pass)
   {
     const bool has_changed = watcher.has_changed();
     if (has_changed)
@@ -120,7 +122,7 @@ namespace DDG::internal::fused
 
     for (SampledCoefficient *coefficient :
          {&cell_a, &face_a, &cell_f, &face_f, &cell_source})
-      coefficient->start_stage(time, has_changed);
+      coefficient->start_stage(time, has_changed, continuation);
     if (terms.has_flux)
       update_wave_speeds(range, time);
     pass.wave_speeds = wave_speeds.data();

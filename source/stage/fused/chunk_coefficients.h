@@ -15,14 +15,19 @@ namespace DDG::internal::fused
   class ChunkCoefficients
   {
   public:
+    /** The diffusion is that of @p diffusive. */
     ChunkCoefficients(const Problem<2>  &problem,
+                      const Equation<2> &diffusive,
                       const Kernel      &kernel,
                       const Layout      &layout,
                       const BatchTables &tables);
 
     /** The wave speeds will cover @p range. */
     void
-    start_stage(const double time, const Interval &range, Pass &pass);
+    start_stage(const double        time,
+                const Interval     &range,
+                const Continuation &continuation,
+                Pass               &pass);
 
     /**
      * Give chunk number @p c what Kernel::diffuse_cells() needs. Returns false

@@ -156,8 +156,15 @@ namespace DDG::internal::fused
   {
     if (chunk.faces_are_closed)
       std::memcpy(terms, chunk.cell_terms, values_per_chunk * sizeof(double));
-    else
+    else if (pass.diffusive == nullptr)
       find_any_diffusion<Batch>(pass, chunk, terms);
+    else
+      {
+        // The neighbours that were kept are those of u.
+        Chunk of_potential     = chunk;
+        of_potential.neighbors = nullptr;
+        find_any_diffusion<Batch>(*pass.diffusive, of_potential, terms);
+      }
 
     if (pass.has_flux || pass.velocity != nullptr || pass.has_source ||
         (pass.has_natural_fluxes && !Batch::is_ordinary))

@@ -40,6 +40,32 @@ namespace DDG::internal::fused
                          batch.frame(face, frame::normal_y));
   }
 
+  /** The caps of a face's inner and outer cell at one point, given their
+   * entries in Pass::caps. */
+  template <typename Batch, typename V = typename Batch::Number>
+  std::array<V, 2>
+  eigenvalue_caps(const Batch            &batch,
+                  const unsigned int      face,
+                  const unsigned int      point,
+                  const std::array<V, 2> &caps,
+                  const std::array<V, 2> &lesser,
+                  const V                &size)
+  {
+    const auto at_face =
+      Spectrum<V>(in_array_order<V>([&](const unsigned int c) {
+        return V::load(batch.chunk.average_a[c], batch.at(face, point));
+      }))
+        .eigenvalues();
+    const auto cap_of = [&](const unsigned int side) {
+      return if_less(
+        lesser[side],
+        V(0.),
+        caps[side],
+        size * eigenvalue_share<V, 2>({{caps[side], lesser[side]}}, at_face));
+    };
+    return {{cap_of(0), cap_of(1)}};
+  }
+
   template <typename Batch, typename V = typename Batch::Number>
   FluxWeights<V>
   if_dirichlet(const Batch          &batch,
@@ -83,14 +109,18 @@ namespace DDG::internal::fused
     if constexpr (touches_boundary)
       open = batch.if_boundary(boundary::is_natural, face, V(0.), open);
 
-    V inner_cap = HUGE_VAL, outer_cap = HUGE_VAL;
-    if constexpr (!uniform)
-      {
-        const std::size_t entry = 3 * batch.index + face;
-        inner_cap = V::load(pass.caps, tensor ? entry : batch.index);
-        outer_cap =
-          V::gather(pass.caps, pass.tables.neighbor_caps + entry * V::width);
-      }
+    const bool by_eigenvalues = turns && pass.lesser_caps != nullptr;
+    const auto load_caps      = [&,
+                            entry = 3 * batch.index + face](const double *all) {
+      return std::array<V, 2>{
+        {V::load(all, tensor ? entry : batch.index),
+         V::gather(all, pass.tables.neighbor_caps + entry * V::width)}};
+    };
+    const std::array<V, 2> none        = {{HUGE_VAL, HUGE_VAL}},
+                           caps        = uniform ? none : load_caps(pass.caps),
+                           lesser_caps = by_eigenvalues ?
+                                           load_caps(pass.lesser_caps) :
+                                           none;
 
     Slopes<V> inner_slopes = batch.inner_slopes(face),
               outer_slopes = batch.outer_slopes(face);
@@ -127,6 +157,10 @@ namespace DDG::internal::fused
 
         const FaceLengths<V> lengths =
           face_lengths(scheme, inner_slopes, outer_slopes, point);
+        const auto [inner_cap, outer_cap] =
+          by_eigenvalues ?
+            eigenvalue_caps(batch, face, q, caps, lesser_caps, gamma.size) :
+            caps;
         FluxWeights<V> weights =
           uniform ? uniform_weights(gamma, lengths) :
                     interior_weights(gamma, lengths, inner_cap, outer_cap);

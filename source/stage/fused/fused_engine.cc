@@ -3,6 +3,7 @@
 #include "flush_denormals.h"
 #include "limiters/reporting.h"
 #include "mesh/cell_values.h"
+#include "potentials.h"
 #include "solutions.h"
 #include "stage/stage_engine.h"
 
@@ -68,7 +69,12 @@ namespace DDG::internal
         , boundary(layout,
                    rule_on_faces<2>(problem.scheme()),
                    this->problem.boundary_conditions())
-        , coefficients(this->problem, kernel, layout, tables)
+        , coefficients(this->problem,
+                       kirchhoff ? kirchhoff->linear_part() :
+                                   problem.equation(),
+                       kernel,
+                       layout,
+                       tables)
         , solutions(layout)
         , changes(layout.n_cells, 0.)
         , unused_cell_terms(values_per_chunk)
@@ -78,6 +84,12 @@ namespace DDG::internal
         if (coefficients.diffusion_varies())
           caps.resize(layout.n_cells *
                       (coefficients.diffusion == Diffusion::tensor ? 3 : 1));
+        if (coefficients.diffusion == Diffusion::tensor &&
+            (kirchhoff || !terms.diffusion.on_solution) &&
+            !is_direct(problem.scheme()))
+          lesser_caps.resize(caps.size());
+        if (kirchhoff)
+          potentials.emplace(*kirchhoff, kernel, layout);
         if (problem.scheme().slope_limiter)
           {
             tables.add_slope_stencils();
@@ -118,8 +130,15 @@ namespace DDG::internal
         start_chunks();
         rates.source = 0.;
         table->comm.defer([&]() {
-          coefficients.start_stage(request.time, request.range, pass);
+          const Interval admissible = admissible_values(problem, request.time);
+          coefficients.start_stage(request.time,
+                                   request.range,
+                                   {admissible, request.range, request.is_free},
+                                   pass);
           boundary.set_time(request.time);
+          if (potentials)
+            potentials->start_stage(
+              request.range, admissible, request.is_free, boundary, pass);
           if (keeps_level_regions(terms) && !request.rate_only &&
               (pass.velocity == nullptr || velocity_is_solenoidal))
             finish_level_chunks(request, tally);
@@ -244,10 +263,16 @@ namespace DDG::internal
           if (!is_level[c])
             {
               // Just in time, so that the update finds the chunk in cache.
+              if (potentials)
+                for (const unsigned int other : layout.around(c))
+                  potentials->find(pass, other);
               if (coefficients.diffusion_varies())
                 for (const unsigned int other : layout.around(c))
                   if (!has_caps[other])
-                    diffuse_cells(pass, destination, other, nearby);
+                    diffuse_cells(potentials ? *pass.diffusive : pass,
+                                  destination,
+                                  other,
+                                  nearby);
 
               move_to(pass, c, chunk);
               if (coefficients.are_needed())
@@ -271,8 +296,10 @@ namespace DDG::internal
         else
           {
             const std::size_t n_caps = caps.size() / layout.n_chunks;
-            std::fill_n(
-              &caps[c * n_caps], n_caps, contrast_cap(pass.scheme, 0.));
+            for (Array<double> *all : {&caps, &lesser_caps})
+              if (!all->empty())
+                std::fill_n(
+                  &(*all)[c * n_caps], n_caps, contrast_cap(pass.scheme, 0.));
             std::fill_n(chunk.cell_terms, values_per_chunk, 0.);
           }
         has_caps[c] = true;
@@ -340,21 +367,24 @@ namespace DDG::internal
         pass.tables = tables.for_kernel();
         pass.rule   = rule;
         boundary.start(pass);
-        pass.diffusion  = coefficients.diffusion;
-        pass.has_flux   = terms.has_flux;
-        pass.has_source = terms.has_source;
-        pass.rate_only  = request.rate_only;
-        pass.old        = solutions.values(request.old);
-        pass.source     = solutions.values(request.source);
-        pass.caps       = caps.data();
-        pass.weight     = request.weight;
-        pass.step       = request.step;
+        pass.diffusion   = coefficients.diffusion;
+        pass.has_flux    = terms.has_flux;
+        pass.has_source  = terms.has_source;
+        pass.rate_only   = request.rate_only;
+        pass.old         = solutions.values(request.old);
+        pass.source      = solutions.values(request.source);
+        pass.caps        = caps.data();
+        pass.lesser_caps = lesser_caps.empty() ? nullptr : lesser_caps.data();
+        pass.weight      = request.weight;
+        pass.step        = request.step;
 
         pass.velocity =
           tables.velocity.empty() ? nullptr : tables.velocity.data();
         pass.velocity_is_solenoidal = velocity_is_solenoidal;
 
-        const Interval admissible = admissible_values(problem, request.time);
+        const Interval admissible = request.is_free ?
+                                      Interval() :
+                                      admissible_values(problem, request.time);
         pass.admissible_lower     = admissible.lower;
         pass.admissible_upper     = admissible.upper;
         return pass;
@@ -382,11 +412,14 @@ namespace DDG::internal
       const Layout                              layout;
       BatchTables                               tables;
       BoundaryTables                            boundary;
-      ChunkCoefficients                         coefficients;
-      Solutions                                 solutions;
+      const std::unique_ptr<KirchhoffForm<2>>   kirchhoff =
+        KirchhoffForm<2>::of(problem);
+      std::optional<Potentials> potentials;
+      ChunkCoefficients         coefficients;
+      Solutions                 solutions;
       const std::size_t batches_per_chunk = cells_per_chunk / layout.width;
 
-      Array<double> changes, caps, means, unused_cell_terms;
+      Array<double> changes, caps, lesser_caps, means, unused_cell_terms;
       /** For each chunk, in the present stage. */
       std::vector<bool> is_level, has_caps;
 

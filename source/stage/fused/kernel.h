@@ -152,6 +152,14 @@ namespace DDG::internal::fused
     /** One for each cell, or for each face if A is a tensor. */
     double *caps;
 
+    /** If not null, the caps are those of the larger eigenvalue, and these of
+     * the smaller. They are negative where `caps` are those of |A n| after all.
+     */
+    double *lesser_caps;
+
+    /** In the Kirchhoff form: the pass whose source is the potential. */
+    const Pass *diffusive;
+
     /** For each cell, the most that the limiters have changed a value. */
     double *limiter_changes;
 
@@ -210,6 +218,12 @@ namespace DDG::internal::fused
 
     /** Fills cell_u. */
     void (*sample_cells)(const Pass &, const Chunk &);
+
+    /** From B(u) in cell_u, store the potential, scaled into its limits. */
+    void (*store_potential)(const Pass &,
+                            const Chunk &,
+                            const Enforcement &,
+                            double *);
 
     /** For a varying A, before a neighbour's update(): the caps and the cell
      * term. */

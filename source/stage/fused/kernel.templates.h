@@ -32,6 +32,40 @@ namespace DDG::internal::fused
 
   template <typename V>
   [[gnu::flatten]] void
+  store_potential(const Pass &__restrict pass,
+                  const Chunk &__restrict chunk,
+                  const Enforcement &limits,
+                  double            *potential)
+  {
+    for (std::size_t b = 0; b < chunk.n_batches; ++b)
+      {
+        const AnyBatch<V> batch(pass, chunk, b);
+
+        // Relative to one value, so that a constant stays exact.
+        const V     base = V::load(chunk.cell_u, batch.at(0));
+        Residual<V> r;
+        DDG_UNROLL
+        for (unsigned int q = 1; q < n_cell_points; ++q)
+          r.add_point(cell_point(q).barycentric,
+                      cell_point(q).weight *
+                        (V::load(chunk.cell_u, batch.at(q)) - base));
+        Nodal<V> w = apply_inverse_mass(r, pass.degree);
+        DDG_UNROLL
+        for (unsigned int f = 0; f < 3; ++f)
+          {
+            w.vertex[f]   = w.vertex[f] + base;
+            w.midpoint[f] = w.midpoint[f] + base;
+          }
+
+        if (Tally<V> unused; limits.limit)
+          limit_cell(
+            w, {limits.lower, limits.upper, limits.round_off, true}, unused);
+        batch.store(w, potential);
+      }
+  }
+
+  template <typename V>
+  [[gnu::flatten]] void
   diffuse_cells(const Pass &__restrict pass, const Chunk &__restrict chunk)
   {
     for (std::size_t b = 0; b < chunk.n_batches; ++b)
@@ -291,6 +325,7 @@ namespace DDG::internal::fused
     using V = Pack<Isa>;
     return {V::width,
             sample_cells<V>,
+            store_potential<V>,
             diffuse_cells<V>,
             sample_faces<V>,
             update<V>,

@@ -48,10 +48,13 @@ namespace DDG::internal::fused
     }
 
     void
-    start_stage(const double new_time, const bool equation_has_changed)
+    start_stage(const double        new_time,
+                const bool          equation_has_changed,
+                const Continuation &beyond)
     {
-      time       = new_time;
-      is_current = is_current && !equation_has_changed;
+      continuation = beyond;
+      time         = new_time;
+      is_current   = is_current && !equation_has_changed;
       if (is_uniform() || (tabulated && !is_current))
         for (std::size_t chunk = 0; chunk < n_kept_chunks; ++chunk)
           evaluate(chunk, nullptr);
@@ -119,13 +122,13 @@ namespace DDG::internal::fused
           const std::array<double *, 3> out = {{storage(chunk, 0, set),
                                                 storage(chunk, 1, set),
                                                 storage(chunk, 2, set)}};
-          if (dependence.on_position)
-            sampler.sample(points.part(chunk * chunk_size, chunk_size),
-                           u == nullptr ? u : u + set * chunk_size,
-                           time,
-                           out);
-          else
-            sampler.ask({unsigned(n_sets * chunk_size), u, {}, time}, out);
+          sampler.sample(dependence.on_position ?
+                           points.part(chunk * chunk_size, chunk_size) :
+                           Positions<2>{n_sets * chunk_size},
+                         u == nullptr ? u : u + set * chunk_size,
+                         time,
+                         out,
+                         continuation);
         }
       if (correct)
         correct(chunk, u, storage(chunk, 0, 0));
@@ -140,6 +143,7 @@ namespace DDG::internal::fused
     const std::size_t    n_kept_chunks;
 
     Array<double> values;
+    Continuation  continuation;
     double        time       = 0.;
     bool          is_current = false;
   };

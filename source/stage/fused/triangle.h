@@ -103,6 +103,29 @@ namespace DDG::internal::fused
     Number xx, xy, yy;
   };
 
+  /** A tensor's mean eigenvalue, and its deviator as a vector. */
+  template <typename Number>
+  struct Spectrum
+  {
+    Spectrum() = default;
+
+    explicit Spectrum(const SymmetricMatrix<Number> &a)
+      : centre(0.5 * (a.xx + a.yy))
+      , x(0.5 * (a.xx - a.yy))
+      , y(a.xy)
+      , radius(square_root(x * x + y * y))
+    {
+    }
+
+    std::array<Number, 2>
+    eigenvalues() const
+    {
+      return {{centre + radius, centre - radius}};
+    }
+
+    Number centre, x, y, radius;
+  };
+
   template <typename Number>
   Number
   conormal_size_squared(const SymmetricMatrix<Number> &a,

@@ -23,6 +23,25 @@ namespace DDG::internal
 
     entries.add("Upper", "Like `Lower`, with the greatest value.")
       .as_text(p.upper_bound, "auto");
+
+    entries
+      .add("Method",
+           "How a polynomial is brought within the bounds. `scaling` is the "
+           "paper's, and costs accuracy beside a boundary at the bound. See "
+           "docs/method.md#the-limiter.")
+      .as_choice(p.scheme.limiter_method,
+                 {{"gentle", LimiterMethod::gentle},
+                  {"scaling", LimiterMethod::scaling}})
+      .may_change_on_resume();
+
+    entries
+      .add("Stages",
+           "`auto` limits once a step where that keeps the bounds, and every "
+           "stage elsewhere. `all` is the paper's.")
+      .as_choice(
+        p.scheme.limited_stages,
+        {{"auto", LimitedStages::automatic}, {"all", LimitedStages::all}})
+      .may_change_on_resume();
   }
 
   void
@@ -67,11 +86,32 @@ namespace DDG::internal
                   {"ray", FaceLength::ray}});
 
     entries
+      .add("Diffusion form",
+           "`auto` takes the Kirchhoff form wherever the diffusion is a "
+           "product a(u) D(x, t). `kirchhoff` insists on it, and `direct` is "
+           "the paper's. See docs/method.md#the-kirchhoff-form.")
+      .as_choice(p.scheme.diffusion_form,
+                 {{"auto", DiffusionForm::automatic},
+                  {"kirchhoff", DiffusionForm::kirchhoff},
+                  {"direct", DiffusionForm::direct}})
+      .may_change_on_resume();
+
+    entries
       .add("Contrast cap",
            "A face sees at most this multiple of the least diffusivity in each "
-           "of its cells. It is 1 or more, or `0` to turn the cap off. See "
+           "of its cells. `auto` is 2. A number, which is 1 or more or `0` for "
+           "no cap, makes `Diffusion form = auto` mean `direct`. See "
            "docs/method.md#the-contrast-cap.")
-      .as_number(p.scheme.contrast_cap, "2");
+      .as(
+        [&p](const EntryValue &value) {
+          if (value.is("auto"))
+            return;
+          p.scheme.contrast_cap = value.number();
+          if (p.scheme.diffusion_form == DiffusionForm::automatic)
+            p.scheme.diffusion_form = DiffusionForm::direct;
+        },
+        "auto")
+      .may_change_on_resume();
 
     entries
       .add("Operator",

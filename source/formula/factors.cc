@@ -1,0 +1,155 @@
+#include "factors.h"
+
+#include <algorithm>
+#include <tuple>
+
+#include "instructions.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    using Operation    = ArrayProgram::Operation;
+    using Instruction  = ArrayProgram::Instruction;
+    using Instructions = std::vector<Instruction>;
+
+    Instruction
+    number(const double value)
+    {
+      return {Operation::constant, {}, 1., value};
+    }
+
+    bool
+    is_zero(const Instructions &list)
+    {
+      return list.size() == 1 && list[0].operation == Operation::constant &&
+             list[0].constant == 0.;
+    }
+
+    Instructions
+    joined(Instructions a, const Instructions &b, const Operation operation)
+    {
+      if (b.empty())
+        return a;
+      if (a.empty() && operation == Operation::multiply)
+        return b;
+      if (a.empty())
+        a = {number(1.)};
+      a.insert(a.end(), b.begin(), b.end());
+      a.push_back({operation});
+      return a;
+    }
+
+    bool
+    uses(const Instructions &list, const bool u)
+    {
+      return std::any_of(list.begin(), list.end(), [&](const Instruction &i) {
+        return (i.operation == Operation::variable ||
+                i.operation == Operation::scaled_variable) &&
+               (i.variable == ArrayProgram::Variable::u) == u;
+      });
+    }
+
+    std::vector<Instructions>
+    arguments_of(const Instructions &list)
+    {
+      const ArrayProgram        program = {list};
+      std::vector<Instructions> arguments(n_arguments(list.back().operation));
+      unsigned int              end = list.size() - 1;
+      for (auto argument = arguments.rbegin(); argument != arguments.rend();
+           ++argument)
+        {
+          const unsigned int first = program.first_of(end - 1);
+          argument->assign(list.begin() + first, list.begin() + end);
+          end = first;
+        }
+      return arguments;
+    }
+
+    std::optional<Factors>
+    split(const Instructions &list);
+
+    std::optional<Factors>
+    split_product(const Instructions &a,
+                  const Instructions &b,
+                  const Operation     operation)
+    {
+      const auto first = split(a), second = split(b);
+      if (!first || !second)
+        return std::nullopt;
+      return Factors{joined(first->of_u, second->of_u, operation),
+                     joined(first->of_place, second->of_place, operation)};
+    }
+
+    // The branch must be safe to evaluate everywhere, so each factor keeps the
+    // condition that concerns it.
+    std::optional<Factors>
+    split_choice(const Instructions &condition,
+                 const Instructions &branch,
+                 const bool          is_then)
+    {
+      std::optional<Factors> factors = split(branch);
+      if (!factors || (uses(condition, true) && uses(condition, false)))
+        return std::nullopt;
+
+      Instructions &own =
+        uses(condition, true) ? factors->of_u : factors->of_place;
+      const Instructions value = own.empty() ? Instructions{number(1.)} : own,
+                         zero  = {number(0.)};
+      own                      = condition;
+      for (const Instructions *part :
+           {is_then ? &value : &zero, is_then ? &zero : &value})
+        own.insert(own.end(), part->begin(), part->end());
+      own.push_back({Operation::select});
+      return factors;
+    }
+
+    // Numbers go to the factor without u, so that 2*u and 3*u share theirs.
+    std::optional<Factors>
+    split(const Instructions &list)
+    {
+      const Instruction &last = list.back();
+      if (!uses(list, true))
+        return Factors{{}, list};
+      if (last.operation == Operation::scaled_variable && last.constant == 0.)
+        return Factors{{{Operation::variable}}, {number(last.factor)}};
+
+      const std::vector<Instructions> arguments = arguments_of(list);
+      std::optional<Factors>          factors;
+      if (last.operation == Operation::multiply ||
+          last.operation == Operation::divide)
+        factors = split_product(arguments[0], arguments[1], last.operation);
+      else if (last.operation == Operation::negate)
+        factors =
+          split_product({number(-1.)}, arguments[0], Operation::multiply);
+      else if (last.operation == Operation::select &&
+               (is_zero(arguments[1]) || is_zero(arguments[2])))
+        factors = split_choice(arguments[0],
+                               arguments[is_zero(arguments[2]) ? 1 : 2],
+                               is_zero(arguments[2]));
+      if (factors || uses(list, false))
+        return factors;
+      return Factors{list, {}};
+    }
+  } // namespace
+
+  std::optional<Factors>
+  factorize(const ArrayProgram &program)
+  {
+    return split(program.instructions);
+  }
+
+  bool
+  are_equal(const Instructions &a, const Instructions &b)
+  {
+    const auto members = [](const Instruction &i) {
+      return std::tie(i.operation, i.variable, i.factor, i.constant, i.name);
+    };
+    return std::equal(
+      a.begin(),
+      a.end(),
+      b.begin(),
+      b.end(),
+      [&](const auto &x, const auto &y) { return members(x) == members(y); });
+  }
+} // namespace DDG::internal
