@@ -1,5 +1,7 @@
 #include "sampling.h"
 
+#include "scheme/array_range.h"
+
 namespace DDG::internal
 {
   namespace
@@ -160,14 +162,7 @@ namespace DDG::internal
   {
     const std::size_t n       = positions.size;
     const auto [lower, upper] = beyond.admissible;
-    long n_outside            = 0;
-    if (dependence.on_solution && (lower > -infinity || upper < infinity))
-      {
-#pragma omp simd reduction(+ : n_outside)
-        for (std::size_t i = 0; i < n; ++i)
-          n_outside += (u[i] < lower ? 1 : 0) + (u[i] > upper ? 1 : 0);
-      }
-    if (n_outside == 0)
+    if (!dependence.on_solution || !any_outside(beyond.admissible, n, u))
       return sample(positions, u, time, out);
 
     std::vector<double> inside(n);

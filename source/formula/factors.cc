@@ -111,8 +111,13 @@ namespace DDG::internal
       const Instruction &last = list.back();
       if (!uses(list, true))
         return Factors{{}, list};
-      if (last.operation == Operation::scaled_variable && last.constant == 0.)
-        return Factors{{{Operation::variable}}, {number(last.factor)}};
+      if (last.operation == Operation::variable ||
+          (last.operation == Operation::scaled_variable && last.factor != 0.))
+        return Factors{{{Operation::scaled_variable,
+                         last.variable,
+                         1.,
+                         last.constant / last.factor}},
+                       {number(last.factor)}};
 
       const std::vector<Instructions> arguments = arguments_of(list);
       std::optional<Factors>          factors;
@@ -143,13 +148,18 @@ namespace DDG::internal
   are_equal(const Instructions &a, const Instructions &b)
   {
     const auto members = [](const Instruction &i) {
-      return std::tie(i.operation, i.variable, i.factor, i.constant, i.name);
+      return std::tie(i.operation, i.variable, i.factor, i.name);
     };
-    return std::equal(
-      a.begin(),
-      a.end(),
-      b.begin(),
-      b.end(),
-      [&](const auto &x, const auto &y) { return members(x) == members(y); });
+
+    // muparser multiplies numbers into a constant, which rounds it.
+    return std::equal(a.begin(),
+                      a.end(),
+                      b.begin(),
+                      b.end(),
+                      [&](const auto &x, const auto &y) {
+                        return members(x) == members(y) &&
+                               std::abs(x.constant - y.constant) <=
+                                 1e-15 * std::abs(x.constant);
+                      });
   }
 } // namespace DDG::internal

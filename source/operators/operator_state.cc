@@ -182,13 +182,12 @@ namespace DDG::internal
         state.potential =
           kirchhoff->potential_on(*state.u.measure, values.data());
       }
-    find_caps(place, state);
+    store_with_caps(place, state);
   }
 
   template <int dim>
   void
-  OperatorState<dim>::find_caps(const unsigned int place,
-                                CellState         &state) const
+  OperatorState<dim>::store_with_caps(const unsigned int place, CellState state)
   {
     // The cap never acts on a uniform diffusion.
     std::array<Diffusivity<dim>, most_cell_points<dim>> a;

@@ -148,7 +148,7 @@ namespace DDG::internal
     prepare_cell(const unsigned int place, const CellDofs<dim> &dofs);
 
     void
-    find_caps(const unsigned int place, CellState &state) const;
+    store_with_caps(const unsigned int place, CellState state);
 
     /** Between two values of u, as if no condition were given. */
     FaceFlux<dim>

@@ -242,11 +242,22 @@ namespace DDG::testing
         what, exact_case.solve(mesh, level).l2_error, errors[level], tolerance);
   }
 
+  Scheme
+  paper_scheme()
+  {
+    Scheme scheme;
+    scheme.diffusion_form = DiffusionForm::direct;
+    scheme.limiter_method = LimiterMethod::scaling;
+    scheme.limited_stages = LimitedStages::all;
+    return scheme;
+  }
+
   ExactCase
   heat_case()
   {
     ExactCase heat{
       "1", "", "exp(-8*pi^2*t) * sin(2*pi*(x + y))", true, 0., 1e-4};
+    heat.scheme = paper_scheme();
     heat.bounds = Bounds([](const double t) {
       const double peak = std::exp(-8. * M_PI * M_PI * t);
       return Interval{-peak, peak};

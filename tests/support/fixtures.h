@@ -113,6 +113,10 @@ namespace DDG::testing
                const std::vector<double> &errors,
                const double               tolerance);
 
+  /** The direct form, with scaling in every stage. */
+  Scheme
+  paper_scheme();
+
   /** The paper's first example, with the exact extrema as bounds. */
   ExactCase
   heat_case();

@@ -113,6 +113,10 @@ namespace DDG::testing
           random.below(2) == 0 ? 0.125 : random.uniform(0.125, 0.25);
         scheme.slope_limiter = random.below(3) == 0;
         scheme.tvb.M         = size * random.uniform();
+        if (seed % 5 < 2)
+          scheme.diffusion_form = DiffusionForm::direct;
+        if (seed % 5 % 2 == 1)
+          scheme.limiter_method = LimiterMethod::scaling;
       }
 
     conditions = space.dirichlet(

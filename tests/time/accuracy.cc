@@ -27,7 +27,7 @@ namespace
 
   DDG_TEST(porous_medium_errors)
   {
-    ExactCase front{"2*u",
+    ExactCase                   front{"2*u",
                     "",
                     "max(0, 1 - (x^2 + y^2)/(16*sqrt(t)))/sqrt(t)",
                     false,
@@ -35,6 +35,21 @@ namespace
                     1.1,
                     12.,
                     -6.};
+    const std::array<double, 3> in_kirchhoff_form = {
+      {7.68e-2, 3.08e-2, 1.37e-2}};
+    for (unsigned int level = 0; level < in_kirchhoff_form.size(); ++level)
+      check_at_most("by default",
+                    front.solve("square", level).l2_error,
+                    1.1 * in_kirchhoff_form[level]);
+    front.scheme                = paper_scheme();
+    front.scheme.diffusion_form = DiffusionForm::kirchhoff;
+    check_errors("in the Kirchhoff form",
+                 front,
+                 "square",
+                 {in_kirchhoff_form.begin(), in_kirchhoff_form.end()},
+                 0.05);
+
+    front.scheme = paper_scheme();
     check_errors("with the contrast cap",
                  front,
                  "square",
@@ -52,11 +67,45 @@ namespace
     check_errors(
       "without it", front, "square", {7.76e-2, 2.68e-2, 1.11e-2}, 0.1);
 
-    front.scheme         = {};
+    front.scheme         = paper_scheme();
     front.scheme.limiter = false;
     check_at_most("unless the limiter is off",
                   front.solve("square", 0).extrema.lower,
                   -0.05);
+  }
+
+  DDG_TEST(limiting_costs_little)
+  {
+    const auto over_unlimited = [](ExactCase          exact_case,
+                                   const unsigned int level) {
+      const double limited      = exact_case.solve("square", level).l2_error;
+      exact_case.scheme.limiter = false;
+      return limited / exact_case.solve("square", level).l2_error;
+    };
+
+    ExactCase heat{"1",
+                   "",
+                   "exp(-2*pi^2*t) * max(0, sin(pi*x) * sin(pi*y))",
+                   false,
+                   0.,
+                   0.02};
+    heat.bounds = Bounds(0., 1.);
+    for (unsigned int level = 0; level < (seed_stride > 1 ? 1 : 3); ++level)
+      check_at_most(
+        "beside a boundary at the bound", over_unlimited(heat, level), 3.);
+
+    ExactCase crest{
+      "", "u; 0.5*u", "sin(2*pi*(x + y - 1.5*t))", true, 0., 0.25};
+    crest.bounds = Bounds(-1., 1.);
+    for (unsigned int level = 0; level < 3; ++level)
+      check_at_most("at a travelling crest", over_unlimited(crest, level), 1.2);
+    check_at_least("whose order is three",
+                   std::log2(crest.solve("square", 1).l2_error /
+                             crest.solve("square", 2).l2_error),
+                   2.9);
+    crest.scheme = paper_scheme();
+    check_at_least(
+      "where the paper's limiter costs more", over_unlimited(crest, 1), 3.);
   }
 
   // The limiter is on, with automatic bounds, and no peak lies at a node or a

@@ -1,0 +1,29 @@
+#include "array_range.h"
+
+#include "base/simd_clones.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    DDG_SIMD_CLONES long
+    count_outside(const double      lower,
+                  const double      upper,
+                  const std::size_t n,
+                  const double     *values)
+    {
+      long count = 0;
+#pragma omp simd reduction(+ : count)
+      for (std::size_t i = 0; i < n; ++i)
+        count += (values[i] < lower ? 1 : 0) + (values[i] > upper ? 1 : 0);
+      return count;
+    }
+  } // namespace
+
+  bool
+  any_outside(const Interval range, const std::size_t n, const double *values)
+  {
+    return (range.lower > -infinity || range.upper < infinity) &&
+           count_outside(range.lower, range.upper, n, values) > 0;
+  }
+} // namespace DDG::internal

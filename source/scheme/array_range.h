@@ -1,0 +1,15 @@
+#ifndef ddg_scheme_array_range_h
+#define ddg_scheme_array_range_h
+
+#include <ddg/scheme/interval.h>
+
+#include <cstddef>
+
+namespace DDG::internal
+{
+  /** Whether any of @p n values lies outside the @p range. NaN does not. */
+  bool
+  any_outside(const Interval range, const std::size_t n, const double *values);
+} // namespace DDG::internal
+
+#endif
