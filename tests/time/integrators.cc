@@ -230,8 +230,9 @@ namespace
 
   DDG_TEST(redone_steps)
   {
-    // The samples of the range miss the spike in A.
-    PeriodicRun  spike("1 + 100*(abs(u - 0.002) < 0.0015)",
+    // A comparison in both u and x is only sampled, which misses the spike in
+    // A.
+    PeriodicRun  spike("1 + 100*(abs(u - 0.002 + 1e-30*x) < 0.0015)",
                       "",
                       "if(x < 0.3, 1, 0.004*(y < 0.52))",
                       {0., 1.});
@@ -245,7 +246,7 @@ namespace
     check_close(
       "and no mean is clipped", spike.space.mass(spike.u), mass, 1e-13);
 
-    PeriodicRun unseen("abs(u - 0.002) < 0.0015",
+    PeriodicRun unseen("abs(u - 0.002 + 1e-30*x) < 0.0015",
                        "",
                        "if(x < 0.3, 1, 0.004*(y < 0.52))",
                        {0., 1.});
