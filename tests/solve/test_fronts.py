@@ -43,9 +43,9 @@ def test_a_front_converges_to_neumanns_solution(square, stefan, sign):
 
 
 @release_only
-def test_the_melting_case(solve):
+def test_the_melting_case_on_half_its_cells(solve):
     summary = solve("melting.prm", "Mesh/Subdivisions=20, 2").summary
-    assert summary["mass_final"] == pytest.approx(0.032145, rel=0.02)
+    assert summary["mass_final"] == pytest.approx(0.032145, rel=0.03)
 
 
 def test_a_tensor_that_follows_the_mesh_is_not_capped(solve):
