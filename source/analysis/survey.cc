@@ -1,5 +1,7 @@
 #include "survey.h"
 
+#include "formula/quiet_arithmetic.h"
+
 namespace DDG::internal
 {
   namespace
@@ -132,6 +134,7 @@ namespace DDG::internal
                  const Query           &query,
                  const bool             needs_items) const
   {
+    const QuietArithmetic quiet;
     if (!needs_items || !item)
       {
         const Region region = query.complete(Region::anywhere());

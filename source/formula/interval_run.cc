@@ -1,6 +1,7 @@
 #include "instructions.h"
 #include "interval_program.h"
 #include "interval_value.h"
+#include "quiet_arithmetic.h"
 
 namespace DDG::internal
 {
@@ -580,6 +581,7 @@ namespace DDG::internal
   void
   IntervalProgram::read(const Region &region, Reading &reading) const
   {
+    const QuietArithmetic quiet;
     reading.breaks.clear();
     reading.is_near_root = false;
     reading.ranges.resize(nodes.size());

@@ -2,6 +2,8 @@
 
 #include <boost/math/tools/toms748_solve.hpp>
 
+#include "quiet_arithmetic.h"
+
 namespace DDG::internal
 {
   double
@@ -36,6 +38,7 @@ namespace DDG::internal
   std::vector<Interval>
   LineCutter::cut(const Place &a, const Place &b)
   {
+    const QuietArithmetic quiet;
     std::tie(start, end, least) = std::tuple(a, b, resolution(a, b));
     pieces.clear();
     cut(Interval{0., 1.});

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "instructions.h"
+#include "quiet_arithmetic.h"
 #include "simplex_sweep.h"
 
 namespace DDG::internal
@@ -368,6 +369,7 @@ namespace DDG::internal
   ResolvingRule::ResolvingRule(const IntervalProgram &formula,
                                const Region          &simplex)
   {
+    const QuietArithmetic          quiet;
     std::optional<IntervalProgram> frozen;
     if (formula.moves)
       {
