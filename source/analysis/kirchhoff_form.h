@@ -4,6 +4,7 @@
 #include <ddg/operators/problem.h>
 
 #include "equation/change_watcher.h"
+#include "equation/diffusion_factors.h"
 #include "scheme/antiderivative.h"
 #include "scheme/polynomial.h"
 
@@ -18,56 +19,73 @@ namespace DDG::internal
    * face term then holds a coefficient in u, so a may jump or vanish, and needs
    * no cap. In a stage that the proof must cover, w is scaled about its mean
    * into the range of B, and the bound limit is that of the largest a.
+   *
+   * Materials may have different laws a. InterfaceFluxes joins them.
    */
   template <int dim>
   class KirchhoffForm
   {
   public:
-    using Factors = typename Equation<dim>::InternalFactors;
+    struct Law
+    {
+      /** Given u at the points of the rule. They are overwritten. */
+      Polynomial<dim>
+      potential_on(const Measure<dim> &measure, double *u) const;
+
+      Antiderivative potential;
+
+      /** What w is scaled into. */
+      Enforcement limits = {};
+    };
 
     /** Null if the problem takes the direct form. Throws if it demands a form
      * that its diffusion does not have. */
     static std::unique_ptr<KirchhoffForm>
     of(const Problem<dim> &problem);
 
-    KirchhoffForm(const Equation<dim> &equation, Factors factors)
-      : factors(std::move(factors))
-      , watcher(equation)
-    {
-    }
+    KirchhoffForm(const Equation<dim> &equation, DiffusionFactors<dim> factors);
 
     /** Its diffusion is D. */
     const Equation<dim> &
     linear_part() const
     {
-      return *factors[1];
+      return *linear;
     }
 
     /** For a solution within @p range, in a stage that may be
-     * StageRequest::is_free. Returns whether B has changed. */
+     * StageRequest::is_free. Returns whether any B has changed. */
     bool
     prepare(const Interval &range,
             const Interval &admissible,
             const bool      is_free);
 
-    /** B. */
-    const Antiderivative &
-    potential() const
+    /** After prepare(). */
+    const Law &
+    law_of(const unsigned int material) const
     {
-      return *table;
+      return laws[factors.law_of(material)];
     }
 
-    /** What w is scaled into. */
-    Enforcement limits = {};
+    bool
+    have_one_law(const unsigned int material, const unsigned int other) const
+    {
+      return factors.law_of(material) == factors.law_of(other);
+    }
 
-    /** Given u at the points of the rule. They are overwritten. */
-    Polynomial<dim>
-    potential_on(const Measure<dim> &measure, double *u) const;
+    bool
+    has_several_laws() const
+    {
+      return factors.laws.size() > 1;
+    }
+
+    /** Counts the changes of the equation that prepare() has met. */
+    std::uint64_t revision = 0;
 
   private:
-    const Factors                 factors;
-    ChangeWatcher<dim>            watcher;
-    std::optional<Antiderivative> table;
+    const DiffusionFactors<dim>          factors;
+    const std::unique_ptr<Equation<dim>> linear;
+    ChangeWatcher<dim>                   watcher;
+    std::vector<Law>                     laws;
   };
 } // namespace DDG::internal
 

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "base/text.h"
+#include "diffusion_factors.h"
 #include "formula/factors.h"
 
 namespace DDG::internal
@@ -102,33 +103,47 @@ namespace DDG::internal
     Formula &d = of_place->formulas[static_cast<std::size_t>(Term::diffusion)];
     d.dependence.on_solution = false;
 
-    std::optional<Expression> a;
-    for (Piece &piece : d.pieces)
-      for (Expression &component : piece.components)
-        {
-          if (is_constant(component.dependence()) &&
-              component.evaluate(0., 0., 0.) == 0.)
-            continue;
-          const std::optional<Factors> factors = factorize(component.program);
-          if (!factors)
-            return {};
-          const Expression own = component.with(factors->of_u);
-          if (!are_equal(a.value_or(own).program.instructions,
-                         own.program.instructions))
-            return {};
-          a         = own;
-          component = component.with(factors->of_place);
-        }
-    if (!a)
-      return {};
+    const auto are_alike = [](const Expression &a, const Expression &b) {
+      return are_equal(a.program.instructions, b.program.instructions);
+    };
 
-    const auto of_u = std::make_shared<FormulaEquation>();
-    of_u->formulas[static_cast<std::size_t>(Term::diffusion)] = {
-      {{d.pieces[0].name, {}, {*a}, {}}},
-      1,
-      a->dependence(),
-      outlines_of(d.pieces[0].name, {*a})};
-    return {{of_u, of_place}};
+    DiffusionFactors<dim>   result = {{}, of_place};
+    std::vector<Expression> laws;
+    for (Piece &piece : d.pieces)
+      {
+        std::optional<Expression> a;
+        for (Expression &component : piece.components)
+          {
+            if (is_constant(component.dependence()) &&
+                component.evaluate(0., 0., 0.) == 0.)
+              continue;
+            const std::optional<Factors> factors = factorize(component.program);
+            if (!factors ||
+                (a && !are_alike(*a, component.with(factors->of_u))))
+              return {};
+            a         = component.with(factors->of_u);
+            component = component.with(factors->of_place);
+          }
+
+        const auto known =
+          std::find_if(laws.begin(), laws.end(), [&](const auto &law) {
+            return are_alike(law, *a);
+          });
+        for (const unsigned int material : piece.materials)
+          result.by_material[material] = known - laws.begin();
+        if (known != laws.end())
+          continue;
+
+        const auto of_u = std::make_shared<FormulaEquation>();
+        of_u->formulas[static_cast<std::size_t>(Term::diffusion)] = {
+          {{piece.name, {}, {*a}, {}}},
+          1,
+          a->dependence(),
+          outlines_of(piece.name, {*a})};
+        laws.push_back(*a);
+        result.laws.push_back({of_u});
+      }
+    return std::make_shared<const DiffusionFactors<dim>>(std::move(result));
   }
 
   template <int dim>

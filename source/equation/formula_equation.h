@@ -67,7 +67,7 @@ namespace DDG::internal
       return formula(term).outlines;
     }
 
-    /** All components, in all regions, must have the same factor in u. */
+    /** Within a region, all components must have the same factor in u. */
     typename Equation<dim>::InternalFactors
     internal_factors() const override;
 

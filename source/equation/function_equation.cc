@@ -2,6 +2,8 @@
 
 #include <boost/container_hash/hash.hpp>
 
+#include "diffusion_factors.h"
+
 namespace DDG
 {
   namespace
@@ -23,35 +25,92 @@ namespace DDG
   {
     check_rank("diffusion", a.rank, a.rank != 1);
     own_diffusion = std::move(a);
-    own_factors   = {};
+    own_materials.clear();
     notify_change();
   }
 
   template <int dim>
   void
-  FunctionEquation<dim>::replace_diffusion(const Coefficient &a,
+  FunctionEquation<dim>::replace_diffusion(const Materials   &materials,
                                            const Coefficient &d)
   {
-    AssertThrow(
-      a.rank == 0 && !a.dependence.on_position && !a.dependence.on_time &&
-        !d.dependence.on_solution,
-      ExcInvalidInput(
-        "Of a diffusion's two factors, the first must be a scalar that depends "
-        "on u alone, and the second must not depend on u."));
+    AssertThrow(!materials.empty(),
+                ExcInvalidInput("No material has a diffusion."));
+    Coefficient product = d;
+    for (const auto &[id, material] : materials)
+      {
+        const Dependence &of_a = material.a.dependence;
+        AssertThrow(
+          material.a.rank == 0 && !of_a.on_position && !of_a.on_time &&
+            !d.dependence.on_solution,
+          ExcInvalidInput("Of a diffusion's two factors, the first must be a "
+                          "scalar that depends "
+                          "on u alone, and the second must not depend on u."));
+        product.dependence.on_solution |= of_a.on_solution;
+      }
+    if (materials.size() > 1)
+      product.dependence.on_position = product.dependence.on_cell = true;
 
-    Coefficient product            = d;
-    product.dependence.on_solution = a.dependence.on_solution;
-    product.fill = [a, d](const PointArray<dim> &points, double *const *out) {
+    product.fill = [materials, d](const PointArray<dim> &points,
+                                  double *const         *out) {
       std::vector<double> factors(points.size);
-      double *const       first = factors.data();
-      a.fill(points, &first);
+      if (double *const all = factors.data(); materials.size() == 1)
+        materials.begin()->second.a.fill(points, &all);
+      else
+        for (unsigned int i = 0; i < points.size; ++i)
+          {
+            const auto    own = materials.find(points.material[i]);
+            double *const one = all + i;
+            (own == materials.end() ? materials.begin() : own)
+              ->second.a.fill({1, points.u + i}, &one);
+          }
+
       d.fill(points, out);
       for (unsigned int c = 0; c < (d.rank == 0 ? 1 : dim * (dim + 1) / 2); ++c)
         for (unsigned int i = 0; i < points.size; ++i)
           out[c][i] *= factors[i];
     };
     replace_diffusion(product);
-    own_factors = {{a, d}};
+    own_materials   = materials;
+    own_linear_part = d;
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::replace_laws(const std::map<unsigned int, Law> &a,
+                                      const Coefficient                 &d)
+  {
+    Materials materials;
+    for (const auto &[id, law] : a)
+      materials[id].a = internal::make_coefficient<dim>(
+        [law = law](const double u) { return law(u); });
+    replace_diffusion(materials, d);
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::replace_potential(const Law         &potential,
+                                           const Interval    &values,
+                                           const Coefficient &d)
+  {
+    const double step = 1e-6 * (values.upper - values.lower);
+    AssertThrow(step > 0. && std::isfinite(step),
+                ExcInvalidInput(
+                  "A Kirchhoff potential needs a finite interval of values."));
+
+    // Only the step limit and the direct form use it.
+    const auto slope = [=](const double u) {
+      const double from = std::clamp(
+                     u - 0.5 * step, values.lower, values.upper - step),
+                   to = std::min(from + step, values.upper);
+      return (potential(to) - potential(from)) / (to - from);
+    };
+    const auto continued = [=](const double u) {
+      const double inside = std::clamp(u, values.lower, values.upper);
+      return potential(inside) + (u == inside ? 0. : (u - inside) * slope(u));
+    };
+    replace_diffusion(
+      {{0, {internal::make_coefficient<dim>(slope), continued}}}, d);
   }
 
   /** Follows one of an equation's factors, also when that is set again. */
@@ -59,9 +118,10 @@ namespace DDG
   class FunctionEquation<dim>::Factor : public Equation<dim>
   {
   public:
-    explicit Factor(const Coefficient &factor)
-      : factor(factor)
+    explicit Factor(std::function<const Coefficient &()> present)
+      : present(std::move(present))
     {
+      const Coefficient &factor = this->present();
       own_terms.diffusion_type =
         factor.rank == 0 ? DiffusionType::scalar : DiffusionType::tensor;
       own_terms.diffusion = factor.dependence;
@@ -77,25 +137,47 @@ namespace DDG
     diffusion(const PointArray<dim>                         &points,
               const typename Equation<dim>::DiffusionArrays &a) const override
     {
-      AssertThrow(factor.fill,
-                  ExcInvalidInput("The diffusion had two factors when this "
-                                  "object was set up. Create a new one."));
-      factor.fill(points, a.data());
+      present().fill(points, a.data());
     }
 
   private:
-    const Coefficient &factor;
-    Terms              own_terms;
+    const std::function<const Coefficient &()> present;
+    Terms                                      own_terms;
   };
 
   template <int dim>
   typename Equation<dim>::InternalFactors
   FunctionEquation<dim>::internal_factors() const
   {
-    if (!own_factors[0].fill)
+    if (own_materials.empty())
       return {};
-    return {{std::make_shared<const Factor>(own_factors[0]),
-             std::make_shared<const Factor>(own_factors[1])}};
+
+    const auto factors = std::make_shared<internal::DiffusionFactors<dim>>();
+    for (const auto &[id, given] : own_materials)
+      {
+        const auto material = [this,
+                               id = id,
+                               has_potential =
+                                 bool(given.potential)]() -> const Material & {
+          const auto own = own_materials.find(id);
+          AssertThrow(
+            own != own_materials.end() &&
+              bool(own->second.potential) == has_potential,
+            ExcInvalidInput("The diffusion had other factors when this object "
+                            "was set up. Create a new one."));
+          return own->second;
+        };
+        factors->by_material[id] = factors->laws.size();
+        factors->laws.push_back({std::make_shared<const Factor>(
+          [material]() -> const Coefficient & { return material().a; })});
+        if (given.potential)
+          factors->laws.back().potential = [material](const double u) {
+            return material().potential(u);
+          };
+      }
+    factors->linear = std::make_shared<const Factor>(
+      [this]() -> const Coefficient & { return own_linear_part; });
+    return factors;
   }
 
   template <int dim>

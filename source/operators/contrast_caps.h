@@ -8,6 +8,21 @@
 
 namespace DDG::internal
 {
+  /** The contrast cap by the least $|A n|$, given A at the points of a cell's
+   * rule. */
+  template <int dim>
+  double
+  conormal_cap(const Scheme                 &scheme,
+               const Diffusivity<dim>       *a,
+               const unsigned int            n_points,
+               const dealii::Tensor<1, dim> &normal)
+  {
+    double least = infinity;
+    for (unsigned int q = 0; q < n_points; ++q)
+      least = std::min(least, (a[q] * normal).norm_square());
+    return contrast_cap(scheme, std::sqrt(least));
+  }
+
   /**
    * The contrast cap of a tensor by its eigenvalues, for one cell. It leaves
    * alone a tensor that only turns, as one that follows field lines does.

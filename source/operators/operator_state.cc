@@ -146,6 +146,7 @@ namespace DDG::internal
   OperatorState<dim>::prepare_coefficients(const Interval &range)
   {
     resolved_source.set_time(time);
+    interfaces.set_time(time);
     if (flux.n_entries > 0)
       {
         const Envelope<dim>   envelope(problem.equation(), range, time);
@@ -179,8 +180,8 @@ namespace DDG::internal
         CellValues values = cell_values(state.u);
         for (double &value : values)
           value = clamp(value, admissible.lower, admissible.upper);
-        state.potential =
-          kirchhoff->potential_on(*state.u.measure, values.data());
+        state.potential = kirchhoff->law_of((*table)[place].material)
+                            .potential_on(*state.u.measure, values.data());
       }
     store_with_caps(place, state);
   }
@@ -212,14 +213,11 @@ namespace DDG::internal
       {
         for (unsigned int f = 0; f < table->shape.n_outer_faces && n_points > 0;
              ++f)
-          {
-            const dealii::Tensor<1, dim> normal =
-              points.on_faces().normal_at(first_face_point<dim>(p, f));
-            double least = infinity;
-            for (unsigned int q = 0; q < n_points; ++q)
-              least = std::min(least, (a[q] * normal).norm_square());
-            state.caps[f] = contrast_cap(problem.scheme(), std::sqrt(least));
-          }
+          state.caps[f] = conormal_cap(
+            problem.scheme(),
+            a.data(),
+            n_points,
+            points.on_faces().normal_at(first_face_point<dim>(p, f)));
         cells[p] = state;
       }
   }
@@ -277,6 +275,13 @@ namespace DDG::internal
             point.a.clear();
           }
       }
+    if (interfaces.has(place))
+      {
+        const Polynomial<dim> rate = interfaces.rate(
+          place, [&](const unsigned int p) { return cells[p].potential; });
+        for (unsigned int q = 0; q < positions.size; ++q)
+          result.points[q].source += rate.value(table->shape.rule[q].values);
+      }
     return result;
   }
 
@@ -303,6 +308,9 @@ namespace DDG::internal
     const auto f_outer = sample_at(flux, positions, outer);
 
     const auto &[own, other] = face.sides;
+    if (kirchhoff &&
+        !kirchhoff->have_one_law(own.simplex.material, other.simplex.material))
+      a = {};
 
     FaceFlux<dim> result = {
       {},
@@ -371,7 +379,7 @@ namespace DDG::internal
         result.points[q].data = data[q];
         if (kirchhoff)
           result.points[q].potentials[1].value =
-            kirchhoff->potential()(data[q].value);
+            kirchhoff->law_of(own.simplex.material).potential(data[q].value);
         if (!is_dirichlet)
           result.points[q].weights = {};
       }

@@ -8,6 +8,7 @@
 #include "analysis/resolved_source.h"
 #include "contrast_caps.h"
 #include "face_flux.h"
+#include "interface_fluxes.h"
 #include "mass_rates.h"
 #include "mesh/face_geometry.h"
 #include "velocity/velocity_sampler.h"
@@ -156,6 +157,7 @@ namespace DDG::internal
                  const FaceValues        &inner,
                  const FaceValues        &outer) const;
 
+    InterfaceFluxes<dim> interfaces{kirchhoff.get(), *table, problem.scheme()};
     const BoundaryRange<dim>       boundary_range;
     const QuadraturePositions<dim> points;
     VelocitySampler<dim>           velocity_sampler;

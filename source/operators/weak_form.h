@@ -125,12 +125,7 @@ namespace DDG::internal
                 n_sides == 1 ? flux.boundary(scheme, q, traces[0]) :
                                flux.interior(scheme, q, s, traces);
               for (unsigned int i = 0; i < n_nodes<dim>; ++i)
-                {
-                  const Trace<double> &v = basis[q][s][i];
-                  result.sides[s][i] += weight * (factors.value * v.value +
-                                                  factors.first * v.first +
-                                                  factors.second * v.second);
-                }
+                result.sides[s][i] += weight * tested(factors, basis[q][s][i]);
               if (n_sides == 1)
                 result.inflow += weight * flux.inflow(q, factors);
             }

@@ -232,6 +232,12 @@ namespace DDG::internal
                            const double     *u,
                            double           *values) const
   {
+    if (known)
+      {
+        std::transform(u, u + n, values, std::cref(known));
+        return;
+      }
+
     constexpr std::size_t block = 192;
     for (std::size_t first = 0; first < n;
          first += block, u += block, values += block)

@@ -30,6 +30,13 @@ namespace DDG::internal
                    const Interval            &domain,
                    const std::vector<double> &probes);
 
+    /** Where B is known already. */
+    Antiderivative(std::function<double(double)> known, const Interval &domain)
+      : domain(domain)
+      , known(std::move(known))
+    {
+    }
+
     /** @p values may be the same array as @p u. */
     void
     evaluate(const std::size_t n, const double *u, double *values) const;
@@ -58,6 +65,8 @@ namespace DDG::internal
     const Interval domain;
 
   private:
+    std::function<double(double)> known;
+
     /** Those on which a is zero are left out. */
     std::vector<Piece>    pieces;
     std::array<double, 2> end_slopes = {};

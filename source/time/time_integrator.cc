@@ -5,6 +5,7 @@
 
 #include "analysis/coefficient_check.h"
 #include "analysis/collect_doubts.h"
+#include "analysis/diffusion_check.h"
 #include "limiters/reporting.h"
 #include "mesh/cell_values.h"
 
@@ -270,7 +271,8 @@ namespace DDG
       fixed_step,
       short_steps,
       coefficient,
-      missed_pulse
+      missed_pulse,
+      diffusion
     };
 
     void
@@ -391,6 +393,11 @@ namespace DDG
           !any_term_depends(parts.problem.equation().terms(),
                             &Dependence::on_time))
         return;
+      if (is_empty(checked_range) ||
+          width(values) > 1.25 * width(checked_range))
+        if (const auto doubt =
+              doubt_diffusion(parts.problem, *parts.table, values, time))
+          warn_once(Topic::diffusion, *doubt);
       checked_range = hull(is_new ? empty_interval : checked_range, values);
 
       if (const auto fault = find_coefficient_fault(

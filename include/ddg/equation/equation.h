@@ -13,6 +13,8 @@ namespace DDG
   {
     enum class Term;
     struct Outlines;
+    template <int dim>
+    struct DiffusionFactors;
   } // namespace internal
   /**
    * The points at which a coefficient is wanted, one array for each variable.
@@ -204,8 +206,9 @@ namespace DDG
     virtual std::shared_ptr<const internal::Outlines>
     internal_outlines(const internal::Term term) const;
 
-    // If A = a(u) D(x, t): two equations that have a and D as their diffusions.
-    using InternalFactors = std::array<std::shared_ptr<const Equation>, 2>;
+    // Null unless A is known to be a product a(u) D(x, t).
+    using InternalFactors =
+      std::shared_ptr<const internal::DiffusionFactors<dim>>;
     virtual InternalFactors
     internal_factors() const
     {

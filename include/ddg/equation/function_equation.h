@@ -3,6 +3,9 @@
 
 #include <ddg/equation/coefficient.h>
 #include <ddg/equation/features.h>
+#include <ddg/scheme/interval.h>
+
+#include <map>
 
 namespace DDG
 {
@@ -61,7 +64,36 @@ namespace DDG
     set_diffusion(OfU &&a, OfPlace &&d)
     {
       replace_diffusion(
-        internal::make_coefficient<dim>(std::forward<OfU>(a)),
+        {{0, {internal::make_coefficient<dim>(std::forward<OfU>(a))}}},
+        internal::make_coefficient<dim>(std::forward<OfPlace>(d)));
+    }
+
+    /** A function of u alone. */
+    using Law = std::function<double(double)>;
+
+    /** The same with an a(u) for each material id. A material that is not
+     * listed takes the law of the lowest id. */
+    template <typename OfPlace = double>
+    void
+    set_diffusion_by_material(const std::map<unsigned int, Law> &a,
+                              OfPlace                          &&d = 1.)
+    {
+      replace_laws(a,
+                   internal::make_coefficient<dim>(std::forward<OfPlace>(d)));
+    }
+
+    /** The diffusive flux as $D \nabla B(u)$, for a @p potential B that never
+     * decreases. B is only called for the given @p values of u, and goes on
+     * linearly beyond them. */
+    template <typename OfPlace = double>
+    void
+    set_kirchhoff_potential(const Law      &potential,
+                            const Interval &values,
+                            OfPlace       &&d = 1.)
+    {
+      replace_potential(
+        potential,
+        values,
         internal::make_coefficient<dim>(std::forward<OfPlace>(d)));
     }
 
@@ -167,8 +199,23 @@ namespace DDG
     void
     replace_diffusion(Coefficient a);
 
+    struct Material
+    {
+      Coefficient a;
+      Law         potential = {};
+    };
+    using Materials = std::map<unsigned int, Material>;
+
     void
-    replace_diffusion(const Coefficient &a, const Coefficient &d);
+    replace_diffusion(const Materials &materials, const Coefficient &d);
+
+    void
+    replace_laws(const std::map<unsigned int, Law> &a, const Coefficient &d);
+
+    void
+    replace_potential(const Law         &potential,
+                      const Interval    &values,
+                      const Coefficient &d);
 
     void
     replace_flux(Coefficient f);
@@ -179,11 +226,12 @@ namespace DDG
     void
     replace_source(Coefficient s);
 
-    Coefficient own_diffusion, own_flux, own_velocity, own_source;
-    std::array<Coefficient, 2> own_factors;
-    Features                   own_features;
-    VelocityType               velocity_type = VelocityType::none;
-    std::uint64_t              n_changes     = 0;
+    Coefficient   own_diffusion, own_flux, own_velocity, own_source;
+    Materials     own_materials;
+    Coefficient   own_linear_part;
+    Features      own_features;
+    VelocityType  velocity_type = VelocityType::none;
+    std::uint64_t n_changes     = 0;
   };
 } // namespace DDG
 

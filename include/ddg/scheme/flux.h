@@ -180,6 +180,15 @@ namespace DDG::internal
     Number value, first, second;
   };
 
+  /** A face term for one test function, given the @p factors of its Trace. */
+  template <typename Number>
+  Number
+  tested(const Trace<Number> &factors, const Trace<Number> &v)
+  {
+    return factors.value * v.value + factors.first * v.first +
+           factors.second * v.second;
+  }
+
   constexpr double
   sigma(const Scheme &scheme)
   {

@@ -96,6 +96,13 @@ namespace DDG::internal
   }
 
   EntryDeclaration &
+  EntryDeclaration::formerly(const std::string &earlier_default)
+  {
+    former_default = earlier_default;
+    return *this;
+  }
+
+  EntryDeclaration &
   EntryDeclaration::written_as(const EntrySyntax form)
   {
     syntax = form;

@@ -84,6 +84,11 @@ namespace DDG::internal
     EntryDeclaration &
     may_change_on_resume();
 
+    /** The default of an earlier release, if `auto` has taken its place. A
+     * checkpoint notes that in its stead. */
+    EntryDeclaration &
+    formerly(const std::string &earlier_default);
+
     /** For text that is not just formulas, above all if it names mesh parts. */
     EntryDeclaration &
     written_as(const EntrySyntax form);
@@ -98,7 +103,7 @@ namespace DDG::internal
     void
     accept_only(const std::vector<std::string> &words);
 
-    std::string section, name, description, default_value;
+    std::string section, name, description, default_value, former_default;
     std::unique_ptr<dealii::Patterns::PatternBase> pattern;
 
     Reader                       read, finish;

@@ -53,8 +53,14 @@ namespace DDG::internal
     std::map<std::string, FixedEntry> fixed;
     for (const EntryDeclaration &entry : entries)
       if (entry.must_match_on_resume)
-        fixed[entry.section + '/' + entry.name] = {
-          file(entry.section, entry.name).text, entry.syntax};
+        {
+          const std::string text = file(entry.section, entry.name).text;
+          fixed[entry.section + '/' + entry.name] = {
+            text == entry.default_value && !entry.former_default.empty() ?
+              entry.former_default :
+              text,
+            entry.syntax};
+        }
     return fixed;
   }
 

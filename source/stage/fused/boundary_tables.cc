@@ -59,8 +59,12 @@ namespace DDG::internal::fused
     else if (condition.kind != BoundaryKind::dirichlet)
       has_natural_fluxes = true;
 
-    const BoundaryFace own = {
-      triangle.face(face), &condition, place(boundary::first_value)};
+    const BoundaryFace own = {triangle.face(face),
+                              &condition,
+                              place(boundary::first_value),
+                              triangle.material};
+    if (condition.kind == BoundaryKind::dirichlet)
+      dirichlet_faces.push_back(own);
     if (condition.depends_on_time)
       unsteady_faces.push_back(own);
     else
@@ -91,17 +95,17 @@ namespace DDG::internal::fused
   }
 
   const double *
-  BoundaryTables::in_potential(const Antiderivative &potential,
-                               const bool            is_new)
+  BoundaryTables::in_potential(const KirchhoffForm<2> &form, const bool is_new)
   {
     if (!is_new && unsteady_faces.empty())
       return potentials.data();
     potentials = values;
-    for (std::size_t i = boundary::first_value * layout.width;
-         i < values.size();
-         i += boundary::size * layout.width)
-      potential.evaluate(
-        n_face_points * layout.width, &values[i], &potentials[i]);
+    for (const BoundaryFace &face : dirichlet_faces)
+      for (std::size_t q = 0; q < n_face_points; ++q)
+        {
+          double &value = potentials[face.place + q * layout.width];
+          value         = form.law_of(face.material).potential(value);
+        }
     return potentials.data();
   }
 

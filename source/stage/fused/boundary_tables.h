@@ -3,8 +3,8 @@
 
 #include <ddg/equation/boundary_conditions.h>
 
+#include "analysis/kirchhoff_form.h"
 #include "layout.h"
-#include "scheme/antiderivative.h"
 
 namespace DDG::internal::fused
 {
@@ -28,7 +28,7 @@ namespace DDG::internal::fused
     /** The table with B(g) in place of each value g. It is made anew if they
      * depend on time, or if B @p is_new. */
     const double *
-    in_potential(const Antiderivative &potential, const bool is_new);
+    in_potential(const KirchhoffForm<2> &form, const bool is_new);
 
     /** What the kernel has noted since, for each of the mesh's boundaries. */
     void
@@ -40,7 +40,8 @@ namespace DDG::internal::fused
       Face<2>                     face;
       const BoundaryCondition<2> *condition;
       /** Of its first point's value in `values`. */
-      std::size_t place;
+      std::size_t  place;
+      unsigned int material;
     };
 
     void
@@ -59,7 +60,7 @@ namespace DDG::internal::fused
     const Rule<1>             rule;
     Array<std::uint32_t>      batches;
     Array<double>             values, potentials, inflows;
-    std::vector<BoundaryFace> unsteady_faces;
+    std::vector<BoundaryFace> unsteady_faces, dirichlet_faces;
     /** For each of the mesh's boundary faces, its place in `inflows`. */
     std::vector<std::size_t> inflow_places;
     bool                     has_natural_fluxes = false;

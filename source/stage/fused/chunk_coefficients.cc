@@ -97,6 +97,21 @@ namespace DDG::internal::fused
       }
   }
 
+  void
+  ChunkCoefficients::close_interfaces(const KirchhoffForm<2> &form)
+  {
+    face_a.correct = [this, &form](
+                       const std::size_t chunk, const double *, double *a) {
+      const Positions<2> points = tables.points.on_faces().part(
+        chunk * chunk_face_points, chunk_face_points);
+      for (std::size_t i = 0; i < points.size; ++i)
+        if (!form.have_one_law(points.material[i], points.other_material[i]))
+          for (unsigned int c = 0; c < (diffusion == Diffusion::tensor ? 3 : 1);
+               ++c)
+            a[c * points.size + i] = 0.;
+    };
+  }
+
   // The copies that fill the gaps weigh nothing.
   void
   ChunkCoefficients::weigh_cell_points()

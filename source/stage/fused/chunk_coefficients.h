@@ -1,6 +1,7 @@
 #ifndef ddg_stage_fused_chunk_coefficients_h
 #define ddg_stage_fused_chunk_coefficients_h
 
+#include "analysis/kirchhoff_form.h"
 #include "analysis/resolved_source.h"
 #include "batch_tables.h"
 #include "equation/change_watcher.h"
@@ -21,6 +22,10 @@ namespace DDG::internal::fused
                       const Kernel      &kernel,
                       const Layout      &layout,
                       const BatchTables &tables);
+
+    /** Take the diffusion off the faces that InterfaceFluxes serves. */
+    void
+    close_interfaces(const KirchhoffForm<2> &form);
 
     /** The wave speeds will cover @p range. */
     void

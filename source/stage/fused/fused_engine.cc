@@ -89,7 +89,9 @@ namespace DDG::internal
             !is_direct(problem.scheme()))
           lesser_caps.resize(caps.size());
         if (kirchhoff)
-          potentials.emplace(*kirchhoff, kernel, layout);
+          potentials.emplace(*kirchhoff, problem.scheme(), kernel, layout);
+        if (kirchhoff && kirchhoff->has_several_laws())
+          coefficients.close_interfaces(*kirchhoff);
         if (problem.scheme().slope_limiter)
           {
             tables.add_slope_stencils();
@@ -137,8 +139,7 @@ namespace DDG::internal
                                    pass);
           boundary.set_time(request.time);
           if (potentials)
-            potentials->start_stage(
-              request.range, admissible, request.is_free, boundary, pass);
+            potentials->start_stage(request, admissible, boundary, pass);
           if (keeps_level_regions(terms) && !request.rate_only &&
               (pass.velocity == nullptr || velocity_is_solenoidal))
             finish_level_chunks(request, tally);
@@ -275,6 +276,8 @@ namespace DDG::internal
                                   nearby);
 
               move_to(pass, c, chunk);
+              if (potentials)
+                potentials->add_interfaces(c, chunk.cell_terms);
               if (coefficients.are_needed())
                 rates.source += coefficients.sample_for_update(pass, c, chunk);
               solutions.forget_level(destination, c);

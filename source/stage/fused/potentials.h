@@ -1,8 +1,9 @@
 #ifndef ddg_stage_fused_potentials_h
 #define ddg_stage_fused_potentials_h
 
-#include "analysis/kirchhoff_form.h"
 #include "boundary_tables.h"
+#include "operators/interface_fluxes.h"
+#include "stage/discretization.h"
 
 namespace DDG::internal::fused
 {
@@ -15,54 +16,46 @@ namespace DDG::internal::fused
   {
   public:
     Potentials(KirchhoffForm<2> &form,
+               const Scheme     &scheme,
                const Kernel     &kernel,
-               const Layout     &layout)
-      : form(form)
-      , kernel(kernel)
-      , values(layout.n_cells * values_per_cell)
-      , samples(cells_per_chunk * n_cell_points)
-      , is_found(layout.n_chunks)
-    {
-    }
+               const Layout     &layout);
 
     /** Makes Pass::diffusive, from a @p pass that is otherwise complete. */
     void
-    start_stage(const Interval &range,
-                const Interval &admissible,
-                const bool      is_free,
-                BoundaryTables &boundary,
-                Pass           &pass)
-    {
-      const bool is_new = form.prepare(range, admissible, is_free);
-      diffusive         = pass;
-      diffusive.source  = values.data();
-      diffusive.tables.boundary =
-        boundary.in_potential(form.potential(), is_new);
-      pass.diffusive = &diffusive;
-      std::fill(is_found.begin(), is_found.end(), 0);
-    }
+    start_stage(const StageRequest &request,
+                const Interval     &admissible,
+                BoundaryTables     &boundary,
+                Pass               &pass);
 
     /** Unless chunk number @p c has it already. */
     void
     find(const Pass &pass, const std::size_t c)
     {
-      if (std::exchange(is_found[c], 1) != 0)
-        return;
-      chunk.n_batches   = cells_per_chunk / kernel.width;
-      chunk.first_batch = c * chunk.n_batches;
-      chunk.cell_u      = samples.data();
-      kernel.sample_cells(pass, chunk);
-      form.potential().evaluate(samples.size(), samples.data(), samples.data());
-      kernel.store_potential(pass, chunk, form.limits, values.data());
+      if (std::exchange(is_found[c], 1) == 0)
+        compute(pass, c);
     }
 
+    /** Add InterfaceFluxes to a chunk's parked @p terms, once those around it
+     * are found. */
+    void
+    add_interfaces(const std::size_t c, double *terms) const;
+
   private:
-    KirchhoffForm<2> &form;
-    const Kernel     &kernel;
-    Array<double>     values, samples;
-    std::vector<char> is_found;
-    Pass              diffusive = {};
-    Chunk             chunk     = {};
+    void
+    compute(const Pass &pass, const std::size_t c);
+
+    KirchhoffForm<2>  &form;
+    const Kernel      &kernel;
+    const Layout      &layout;
+    InterfaceFluxes<2> interfaces;
+    Array<double>      values, of_other_law, samples;
+
+    /** For each chunk, a material for each law in it, and its cells on
+     * interfaces. */
+    std::vector<std::vector<unsigned int>> materials, interface_cells;
+    std::vector<char>                      is_found;
+    Pass                                   diffusive = {};
+    Chunk                                  chunk     = {};
   };
 } // namespace DDG::internal::fused
 

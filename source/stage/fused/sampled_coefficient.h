@@ -71,7 +71,8 @@ namespace DDG::internal::fused
         evaluate(chunk, u);
     }
 
-    /** If set, it may change a scalar's samples on a chunk, given u there. */
+    /** If set, it may change the samples on a chunk, given u there. They lie
+     * component after component. */
     std::function<void(std::size_t chunk, const double *u, double *samples)>
       correct;
 

@@ -5,6 +5,34 @@
 
 namespace DDG::internal::fused
 {
+  /** From @p all the values of a solution, in batches of the given @p width. */
+  inline Nodal<double>
+  read_cell(const double *all, const std::size_t cell, const std::size_t width)
+  {
+    Nodal<double> u;
+    for (unsigned int f = 0; f < 3; ++f)
+      {
+        const double *pair = all + pair_place(cell, f, width);
+        u.vertex[f]        = pair[0];
+        u.midpoint[f]      = pair[1];
+      }
+    return u;
+  }
+
+  inline void
+  write_cell(const Nodal<double> &u,
+             double              *all,
+             const std::size_t    cell,
+             const std::size_t    width)
+  {
+    for (unsigned int f = 0; f < 3; ++f)
+      {
+        double *pair = all + pair_place(cell, f, width);
+        pair[0]      = u.vertex[f];
+        pair[1]      = u.midpoint[f];
+      }
+  }
+
   /**
    * An engine's slots, laid out for the kernel. It remembers which chunks hold
    * one value throughout, as most do ahead of a front.
@@ -35,16 +63,7 @@ namespace DDG::internal::fused
     Nodal<double>
     read(const unsigned int slot, const std::size_t cell)
     {
-      const double *const all = values(slot);
-
-      Nodal<double> u;
-      for (unsigned int f = 0; f < 3; ++f)
-        {
-          const double *pair = all + pair_place(cell, f, layout.width);
-          u.vertex[f]        = pair[0];
-          u.midpoint[f]      = pair[1];
-        }
-      return u;
+      return read_cell(values(slot), cell, layout.width);
     }
 
     void
@@ -52,13 +71,7 @@ namespace DDG::internal::fused
           const std::size_t    cell,
           const Nodal<double> &u)
     {
-      double *const all = values(slot);
-      for (unsigned int f = 0; f < 3; ++f)
-        {
-          double *pair = all + pair_place(cell, f, layout.width);
-          pair[0]      = u.vertex[f];
-          pair[1]      = u.midpoint[f];
-        }
+      write_cell(u, values(slot), cell, layout.width);
       forget_level(slot, cell / cells_per_chunk);
     }
 

@@ -67,9 +67,10 @@ namespace DDG::internal
 
     entries
       .add("Beta0",
-           "The weight of the jump in the diffusive flux. Below about 3 the "
-           "scheme is unstable.")
-      .as_positive(p.scheme.beta0, "5");
+           "The weight of the jump in the diffusive flux. `auto` is 5 in two "
+           "dimensions. Below about 3 the scheme is unstable.")
+      .as_positive_or_word(p.scheme.beta0, "auto")
+      .formerly("5");
 
     entries.add("Beta1", "The weight of the jump in the second derivative.")
       .as_positive(p.scheme.beta1, "0.125");
