@@ -23,7 +23,7 @@ Row = dict[str, str]
 OBTUSE = "Mesh/File=square-obtuse.msh"
 AS_PUBLISHED = ["Time/Method=ssp-rk3", "Scheme/Poisson tolerance=1e-8",
                 "Scheme/Diffusion form=direct", "Bounds/Method=scaling",
-                "Bounds/Stages=all"]
+                "Bounds/Stages=all", "Scheme/Slope limiter=none"]
 LIMITER = {"off": "Bounds/Limiter=false", "on": "Bounds/Limiter=true"}
 
 

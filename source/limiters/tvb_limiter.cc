@@ -49,15 +49,16 @@ namespace DDG
       Interval range = {0., 0.};
       for (const Simplex<2> &cell : table.simplices)
         range = hull(range, mean(cell.dofs.read_nodal(u)));
-      internal_apply(u, round_off(table.comm.hull(range)));
+      internal_apply(u, settings, round_off(table.comm.hull(range)));
       refresh_ghosts(table.comm, u);
     });
   }
 
   template <int dim>
   void
-  TVBLimiter<dim>::internal_apply(SolutionVector &u,
-                                  const double    round_off) const
+  TVBLimiter<dim>::internal_apply(SolutionVector    &u,
+                                  const TVBSettings &with,
+                                  const double       round_off) const
   {
     const CellTable<2> &table = stencils->table;
 
@@ -74,7 +75,7 @@ namespace DDG
         limit_slope(own,
                     shape,
                     {means[cells[0]], means[cells[1]], means[cells[2]]},
-                    settings,
+                    with,
                     round_off);
         table.simplices[c].dofs.write(own, u);
       }

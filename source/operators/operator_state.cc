@@ -3,6 +3,7 @@
 #include "analysis/envelope.h"
 #include "analysis/face_data.h"
 #include "mesh/cell_values.h"
+#include "unresolved_tensor.h"
 
 namespace DDG::internal
 {
@@ -90,6 +91,23 @@ namespace DDG::internal
   }
 
   template <int dim>
+  auto
+  OperatorState<dim>::diffusion_in(const unsigned int place,
+                                   const CellValues  &values) const
+    -> std::array<Diffusivity<dim>, most_cell_points<dim>>
+  {
+    const auto samples = sample_at(diffusion, cell_positions(place), values);
+    std::array<Diffusivity<dim>, most_cell_points<dim>> a;
+    for (unsigned int q = 0; q < table->shape.rule.size(); ++q)
+      {
+        a[q] = tensor_at<dim>(samples, diffusion.n_entries == 1, q);
+        if (!shares->empty())
+          a[q] += isotropic<dim>((*shares)[place] * trace(a[q]));
+      }
+    return a;
+  }
+
+  template <int dim>
   void
   OperatorState<dim>::prepare(const SolutionVector &solution, const double t)
   {
@@ -147,6 +165,8 @@ namespace DDG::internal
   {
     resolved_source.set_time(time);
     interfaces.set_time(time);
+    if ((diffusion.n_entries > 1 && watcher.has_changed()) || !shares)
+      shares = isotropic_shares(diffusion, *table, problem.scheme());
     if (flux.n_entries > 0)
       {
         const Envelope<dim>   envelope(problem.equation(), range, time);
@@ -198,10 +218,7 @@ namespace DDG::internal
                                          0;
     if (n_points > 0)
       {
-        const auto samples =
-          sample_at(diffusion, cell_positions(place), cell_values(state.u));
-        for (unsigned int q = 0; q < n_points; ++q)
-          a[q] = tensor_at<dim>(samples, diffusion.n_entries == 1, q);
+        a = diffusion_in(place, cell_values(state.u));
         if (diffusion.n_entries > 1 && !diffusion.dependence.on_solution &&
             !is_direct(problem.scheme()))
           state.eigenvalue_caps =
@@ -238,7 +255,7 @@ namespace DDG::internal
     const CellState     &state     = (*this)[place];
     const Positions<dim> positions = cell_positions(place);
     const CellValues     values    = cell_values(state.u);
-    const auto           a         = sample_at(diffusion, positions, values);
+    const auto           a         = diffusion_in(place, values);
     const auto           f         = sample_at(flux, positions, values);
     auto                 s         = sample_at(source, positions, values);
     if (resolved_source.has(place))
@@ -254,9 +271,7 @@ namespace DDG::internal
     for (unsigned int q = 0; q < positions.size; ++q)
       {
         const auto &point = table->shape.rule[q];
-        result.points[q]  = {tensor_at<dim>(a, diffusion.n_entries == 1, q),
-                             vector_at<dim>(f, q),
-                             s[0][q]};
+        result.points[q]  = {a[q], vector_at<dim>(f, q), s[0][q]};
         state.source +=
           state.u.measure->weight(point.x, point.weight) * s[0][q];
       }

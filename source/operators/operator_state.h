@@ -142,6 +142,10 @@ namespace DDG::internal
     CellValues
     cell_values(const Polynomial<dim> &polynomial) const;
 
+    /** As the cell term and the caps see it. */
+    std::array<Diffusivity<dim>, most_cell_points<dim>>
+    diffusion_in(const unsigned int place, const CellValues &values) const;
+
     void
     prepare_coefficients(const Interval &range);
 
@@ -158,6 +162,11 @@ namespace DDG::internal
                  const FaceValues        &outer) const;
 
     InterfaceFluxes<dim> interfaces{kirchhoff.get(), *table, problem.scheme()};
+    ChangeWatcher<dim>   watcher{problem.equation()};
+
+    /** See isotropic_shares(). */
+    std::optional<std::vector<double>> shares;
+
     const BoundaryRange<dim>       boundary_range;
     const QuadraturePositions<dim> points;
     VelocitySampler<dim>           velocity_sampler;

@@ -23,17 +23,16 @@ namespace DDG::internal
     {
     public:
       explicit ComposedEngine(const Problem<dim> &problem)
-        : dof_handler(problem.dof_handler())
+        : problem(problem)
+        , dof_handler(problem.dof_handler())
         , comm(communicator_of(dof_handler))
         , op(problem)
         , limiter(problem.dof_handler(), problem.bounds())
         , zero(make_vector(dof_handler))
         , changes(dof_handler.get_triangulation().n_active_cells(), 0.)
       {
-        if constexpr (dim == 2)
-          if (problem.scheme().slope_limiter)
-            slope_limiter.emplace(
-              problem.mapping(), problem.dof_handler(), problem.scheme().tvb);
+        if (problem.scheme().slope_limiter)
+          own_slopes = problem.scheme().tvb;
       }
 
       void
@@ -49,6 +48,13 @@ namespace DDG::internal
       {
         check_size(dof_handler, u);
         u.copy_locally_owned_data_from(vector_in(slot));
+      }
+
+      void
+      read(const unsigned int slot, double *values) override
+      {
+        const SolutionVector &u = vector_in(slot);
+        for_each_unknown([&](const auto dof) { *values++ = u(dof); });
       }
 
       BoundsReport
@@ -68,13 +74,18 @@ namespace DDG::internal
                                          dst.local_element(i),
                                          request.weight,
                                          request.step);
-        return merge_ranks(comm, limit_own_cells(dst, request.bounds), &rates);
+        return merge_ranks(
+          comm,
+          limit_own_cells(
+            dst, request.bounds, request.slopes ? request.slopes : own_slopes),
+          &rates);
       }
 
       BoundsReport
       limit(const unsigned int slot, const Enforcement &bounds) override
       {
-        return merge_ranks(comm, limit_own_cells(vector_in(slot), bounds));
+        return merge_ranks(
+          comm, limit_own_cells(vector_in(slot), bounds, own_slopes));
       }
 
       void
@@ -102,12 +113,32 @@ namespace DDG::internal
         return slots.try_emplace(slot, zero).first->second;
       }
 
+      /** In the order of a CellVector. */
+      template <typename Visitor>
+      void
+      for_each_unknown(const Visitor &visit)
+      {
+        const CellTable<dim> &table = *op.internal_state().table;
+        for (unsigned int place = 0; place < table.simplices.size();
+             place              = table.cell_end(place))
+          std::for_each(table[place].dofs.begin(),
+                        table[place].dofs.end(),
+                        std::cref(visit));
+      }
+
       BoundsReport
-      limit_own_cells(SolutionVector &u, const Enforcement &bounds)
+      limit_own_cells(SolutionVector                                    &u,
+                      const Enforcement                                 &bounds,
+                      [[maybe_unused]] const std::optional<TVBSettings> &slopes)
       {
         const SolutionVector before = u;
-        if (slope_limiter)
-          slope_limiter->internal_apply(u, bounds.round_off);
+        if constexpr (dim == 2)
+          if (slopes)
+            {
+              if (!slope_limiter)
+                slope_limiter.emplace(problem.mapping(), dof_handler);
+              slope_limiter->internal_apply(u, *slopes, bounds.round_off);
+            }
         const BoundsReport report = limiter.internal_apply(u, bounds);
 
         for (const auto &cell : owned_cells(dof_handler))
@@ -122,11 +153,13 @@ namespace DDG::internal
         return report;
       }
 
+      const Problem<dim>                     problem;
       const dealii::DoFHandler<dim>         &dof_handler;
       const Communicator                     comm;
       Operator                               op;
       BoundsLimiter<dim>                     limiter;
       std::optional<TVBLimiter<2>>           slope_limiter;
+      std::optional<TVBSettings>             own_slopes;
       const SolutionVector                   zero;
       std::map<unsigned int, SolutionVector> slots;
       MassRates                              rates;

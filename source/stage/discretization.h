@@ -4,6 +4,10 @@
 #include <ddg/limiters/bounds_report.h>
 #include <ddg/scheme/scaling.h>
 
+#include <ddg/scheme/scheme.h>
+
+#include <optional>
+
 #include "operators/mass_rates.h"
 
 namespace DDG::internal
@@ -28,6 +32,9 @@ namespace DDG::internal
      * continued linearly beyond them, and the proof does not cover the stage.
      */
     bool is_free = false;
+
+    /** If set, the slope limiter acts with these, whatever the Scheme says. */
+    std::optional<TVBSettings> slopes = {};
   };
 
   /**

@@ -71,6 +71,29 @@ namespace DDG
   }
 
   template <int dim>
+  const CellGraph &
+  StageParts<dim>::graph()
+  {
+    return own_graph ? *own_graph : own_graph.emplace(*table);
+  }
+
+  template <int dim>
+  const JumpMeter &
+  StageParts<dim>::jump_meter()
+  {
+    return own_jump_meter ? *own_jump_meter :
+                            own_jump_meter.emplace(*table, graph());
+  }
+
+  template <int dim>
+  void
+  StageParts<dim>::read(const unsigned int slot, CellVector &u)
+  {
+    u.resize(graph().size() * graph().n_unknowns);
+    engine->read(slot, u.data());
+  }
+
+  template <int dim>
   Stage<dim>::Stage(const Problem<dim>  &problem,
                     const OperatorType   type,
                     const InstructionSet instruction_set)

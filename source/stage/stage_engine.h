@@ -4,7 +4,7 @@
 #include <ddg/stage/stage.h>
 
 #include "discretization.h"
-#include "mesh/cell_table.h"
+#include "mesh/cell_graph.h"
 #include "velocity/velocity_table.h"
 
 namespace DDG::internal
@@ -24,6 +24,10 @@ namespace DDG::internal
 
     virtual void
     store(const unsigned int slot, SolutionVector &u) = 0;
+
+    /** The owned cells' part of a CellVector. */
+    virtual void
+    read(const unsigned int slot, double *values) = 0;
 
     virtual BoundsReport
     run(const StageRequest &request) = 0;

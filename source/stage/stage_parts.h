@@ -2,6 +2,7 @@
 #define ddg_stage_stage_parts_h
 
 #include "analysis/boundary_range.h"
+#include "mesh/jump_meter.h"
 #include "stage_engine.h"
 #include "velocity/velocity_sampler.h"
 
@@ -38,6 +39,18 @@ namespace DDG::internal
       return engine->mass_rates();
     }
 
+    /** It is made when it is first needed, by all ranks together. So is the
+     * next. */
+    const CellGraph &
+    graph();
+
+    const JumpMeter &
+    jump_meter();
+
+    /** The owned cells' unknowns. */
+    void
+    read(const unsigned int slot, CellVector &u);
+
     const Problem<dim>                          problem;
     const std::shared_ptr<const CellTable<dim>> table;
     const BoundaryRange<dim>                    boundary_range;
@@ -45,7 +58,9 @@ namespace DDG::internal
     mutable VelocitySampler<dim>                velocity{problem, table};
 
   private:
-    std::uint64_t engines_velocity_version = 0;
+    std::uint64_t            engines_velocity_version = 0;
+    std::optional<CellGraph> own_graph;
+    std::optional<JumpMeter> own_jump_meter;
   };
 } // namespace DDG::internal
 

@@ -89,7 +89,8 @@ namespace DDG::internal
                                     values,
                                     bounds,
                                     false,
-                                    are_free});
+                                    are_free,
+                                    request.slopes});
         outcome.report.violation =
           std::max(outcome.report.violation, violation);
         if (!outcome.report.succeeded())

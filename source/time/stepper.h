@@ -34,6 +34,9 @@ namespace DDG::internal
 
     /** Whether only the step's result must be limited. */
     bool may_limit_once = false;
+
+    /** See StageRequest::slopes. */
+    std::optional<TVBSettings> slopes = {};
   };
 
   struct StepOutcome

@@ -9,6 +9,7 @@
 #include "limiters/reporting.h"
 #include "mesh/cell_values.h"
 
+#include "shock_watch.h"
 #include "step_control.h"
 #include "step_rates.h"
 
@@ -41,6 +42,7 @@ namespace DDG
       , settings(std::move(settings))
       , stepper(make_stepper(this->settings.method))
       , control(parts, stepper->reach(), this->settings.maximum_step)
+      , shocks(parts)
       , inflow(parts.table->boundary_ids.size(), 0.)
     {
       statistics.inflow  = parts.table->by_boundary_id(inflow);
@@ -138,6 +140,7 @@ namespace DDG
       state("warnings given", warned_of);
       control.transfer(state);
       stepper->transfer(state);
+      shocks.transfer(state);
       if (state.direction == SavedState::loading_on_new_mesh)
         return;
 
@@ -215,6 +218,8 @@ namespace DDG
       if (settings.fixed_step)
         check_fixed_step(time, next);
       const Scheme &scheme = parts.problem.scheme();
+      shocks.look(
+        statistics.steps, slot, control.plan().range, period.clamp(time));
 
       // A true violation shrinks with the step, and must not come to pass for
       // round-off.
@@ -229,8 +234,9 @@ namespace DDG
           next,
           leniency,
           period.inside,
-          scheme.limiter && !scheme.slope_limiter &&
-            scheme.limited_stages == LimitedStages::automatic});
+          scheme.limiter && !scheme.slope_limiter && !shocks.settings() &&
+            scheme.limited_stages == LimitedStages::automatic,
+          shocks.settings()});
       statistics.stages += outcome.n_stages;
       // The solution may have reached values for which the step was never safe.
       const Interval reached =
@@ -430,6 +436,7 @@ namespace DDG
     const TimeSettings             settings;
     const std::unique_ptr<Stepper> stepper;
     StepControl<dim>               control;
+    ShockWatch<dim>                shocks;
 
     // In double, a million equal terms would not add up to 1e-12.
     std::vector<long double> inflow;

@@ -36,6 +36,12 @@ namespace DDG::internal
       transport->store(slot, u);
     }
 
+    void
+    read(const unsigned int slot, double *values) override
+    {
+      transport->read(slot, values);
+    }
+
     BoundsReport
     run(const StageRequest &request) override
     {

@@ -98,6 +98,27 @@ namespace
     check_at_most(
       "so it is from C++", relative_difference(rate(equation), expected), 1e-9);
 
+    FunctionEquation<2> by_potential;
+    by_potential.set_kirchhoff_potential(
+      [](const double v) { return v * v + 7.; },
+      {0., 5.},
+      [](const Point<2> &x) { return 1. + x[0]; });
+    check_at_most(
+      "and from B", relative_difference(rate(by_potential), expected), 1e-9);
+
+    // The jumps of this u show the sign of the penalty.
+    const auto rough_rate = [&](const char *text) {
+      return rate_in(DiffusionForm::kirchhoff,
+                     space,
+                     ParsedEquation<2>(text),
+                     space.dirichlet("0"),
+                     "0.3*sin(40*x*y)");
+    };
+    check_at_most("two negative factors make a positive diffusion",
+                  relative_difference(rough_rate("(u - 1)*(x - 2)"),
+                                      rough_rate("abs(1 - u)*abs(x - 2)")),
+                  1e-9);
+
     for (const char *text : {"u + x", "u; 0; 0; u^2", "if(u > x, 1, 0)"})
       check_throws("anything else has no Kirchhoff form", "product", [&]() {
         rate(ParsedEquation<2>(text));
@@ -117,6 +138,76 @@ namespace
                                               "9 + z"),
                                       solid.project("2")),
                   1e-6);
+  }
+
+  /** Gives the cells right of x = 1/2 the material 1. */
+  void
+  split_in_two(const Space &space)
+  {
+    for (const auto &cell : space.triangulation.active_cell_iterators())
+      cell->set_material_id(cell->center()[0] > 0.5 ? 1 : 0);
+  }
+
+  DDG_TEST(laws_by_material)
+  {
+    for (unsigned int seed = 0; seed < 24; seed += seed_stride)
+      {
+        Random      random(seed);
+        const Space space(random, Space::Shape(seed % 3), seed % 2 == 0);
+        split_in_two(space);
+        set_context("seed " + std::to_string(seed));
+
+        const double level = random.uniform(0.2, 0.8),
+                     size  = std::pow(10., random.uniform(-2., 2.));
+        const std::array<FunctionEquation<2>::Law, 4> laws = {
+          {[=](const double u) { return u > level ? 1. : 0.; },
+           [=](const double) { return size; },
+           [=](const double u) { return u < level ? size : 0.; },
+           [=](const double u) { return u * u; }}};
+        FunctionEquation<2>                                    equation;
+        const std::map<unsigned int, FunctionEquation<2>::Law> both = {
+          {0, laws[seed % 4]}, {1, laws[(seed + 1 + seed / 4 % 3) % 4]}};
+        if (seed % 5 < 3)
+          equation.set_diffusion_by_material(both);
+        else
+          equation.set_diffusion_by_material(
+            both, SymmetricTensor<2, 2>({2., 0.5, 0.7}));
+
+        BoundaryConditions<2> walls;
+        for (const auto id : space.triangulation.get_boundary_ids())
+          walls.add_wall(id);
+        const SolutionVector start =
+          space.project("0.5 + 0.45*sin(6*x + 1)*cos(5*y)");
+        const auto run = [&](const OperatorType type,
+                             const unsigned int n_steps) {
+          Stage<2> stage(
+            {space.mapping, space.dof_handler, equation, walls, {0., 1.}},
+            type);
+          TimeSettings settings;
+          settings.method    = TimeMethod::ssp_rk3;
+          settings.stop_when = [&](const TimeStatistics &now) {
+            return now.steps == n_steps;
+          };
+          SolutionVector u = start;
+          TimeIntegrator<2>(stage, settings).advance(u, 0., 1e6);
+          return u;
+        };
+
+        const SolutionVector end = run(OperatorType::fused, 1000);
+        const std::string    mean =
+          literal(space.mass(start) / space.mass(space.project("1")));
+        check_close(
+          "mass is conserved", space.mass(end), space.mass(start), 1e-12);
+        check_at_most("the distance from the mean does not grow",
+                      space.error(end, mean) / space.error(start, mean),
+                      1.);
+        for (const auto type :
+             {OperatorType::mesh_worker, OperatorType::matrix_free})
+          check_at_most(
+            "the operators agree",
+            relative_difference(run(type, 3), run(OperatorType::fused, 3)),
+            1e-10);
+      }
   }
 
   /** Rank one or nearly so, and turning by up to a radian in a cell of @p size,
@@ -179,6 +270,7 @@ namespace
                               scheme},
                          type);
           TimeSettings settings;
+          settings.method    = TimeMethod::ssp_rk3;
           settings.stop_when = [&](const TimeStatistics &now) {
             return now.steps == n_steps;
           };

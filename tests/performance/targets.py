@@ -40,7 +40,8 @@ def rates(programs: Path) -> list[Row]:
             Row("Heat", case("heat", 1e-4), 30),
             Row("Porous medium, C++", partial(compiled, "porous-medium"), 20),
             Row("Porous medium, 2*u", case("porous-medium", 0.04), 12),
-            Row("Degenerate, TVB", case("degenerate", 0.003), 6),
+            Row("Degenerate, TVB",
+                case("degenerate", 0.003, "Scheme/Slope limiter=tvb"), 6),
             Row("Tensor and velocity", case("heat", 4e-5, *ROTATED), 6),
             *(Row(f"Heat, {name}", repetitions=1,
                   run=case("heat", 8e-7, f"Scheme/Operator={name}"))

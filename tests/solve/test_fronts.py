@@ -2,9 +2,11 @@
 
 import math
 
+import meshio
 import pytest
 
 from conftest import release_only
+from meshes import grid
 
 
 def neumann_root(stefan):
@@ -61,3 +63,85 @@ def test_a_number_for_the_cap_selects_the_direct_form(solve):
         for setting in ("Contrast cap=auto", "Contrast cap=2",
                         "Diffusion form=direct"))
     assert capped == direct != auto
+
+
+@pytest.fixture
+def in_halves(square, tmp_path):
+    """Runs settings on n by n squares of sand and clay."""
+    def run(n, *settings, **options):
+        return square("Mesh/Rectangle=", grid(n).write(tmp_path / "mesh.msh"),
+                      *settings, **options)
+    return run
+
+
+def test_two_laws_meet_at_third_order(in_halves):
+    # u is continuous at x = 1/2, and so is the flux: 2 u u_x = 2 u_x.
+    growth = "exp(x - 0.5)"
+    exact = f"if(x < 0.5, {growth}, 1 + sin(x - 0.5))"
+
+    def error(n, **options):
+        return in_halves(
+            n, "Equation/Diffusion=sand: 2*u; clay: 2",
+            f"Equation/Source=sand: -4*{growth}^2; clay: 2*sin(x - 0.5)",
+            f"Equation/Initial value={exact}",
+            f"Equation/Exact solution={exact}",
+            f"Boundary/Dirichlet=left, right: {exact}",
+            "Boundary/Wall=default", "Time/End time=0.01",
+            "Time/Method=ssp-rk43", **options).balanced().summary["l2_error"]
+
+    fine = error(8)
+    assert fine < min(3e-5, error(4) / 7)
+    assert error(8, ranks=3) == pytest.approx(fine, rel=1e-7)
+
+
+@release_only
+def test_a_front_behind_a_good_conductor_is_not_held_back(in_halves):
+    root = neumann_root(1)
+    run = in_halves(
+        12, "Equation/Diffusion=sand: 300; clay: u > 1",
+        "Equation/Initial value=sand: 2", "Boundary/Dirichlet=left: 2",
+        "Boundary/Wall=default", "Time/End time=0.05", "Scheme/Degree=1",
+        "Time/Method=ssp-rk43").succeeded()
+    assert run.summary["mass_inflow"] == pytest.approx(
+        2 * math.sqrt(0.05 / math.pi) / math.erf(root), rel=0.12)
+
+
+@pytest.mark.parametrize("diffusion, warning", [
+    ("u > 0.3 + 0.2*x", "may be held back"),
+    ("cos(50*x)^2; sin(100*x)/2; sin(100*x)/2; sin(50*x)^2", "Refine"),
+    ("u + x", ""), ("(u > 0.3)*(1 + x)", ""),
+    ("cos(x)^2; sin(2*x)/2; sin(2*x)/2; sin(x)^2", "")])
+def test_only_a_diffusion_that_cannot_be_trusted_draws_a_warning(
+        square, diffusion, warning):
+    run = square("Mesh/Subdivisions=8, 8", f"Equation/Diffusion={diffusion}",
+                 "Equation/Initial value=x", "Boundary/Wall=default",
+                 "Time/End time=1e-5").succeeded()
+    assert warning in run.stderr if warning else run.stderr == ""
+
+
+@release_only
+def test_shocks_leave_no_ripples_in_any_units(solve):
+    # u has the sign of -(x + y), but for the cells that the shock crosses.
+    def ripple(size, *settings):
+        run = solve("degenerate.prm", *settings).balanced()
+        mesh = meshio.read(run.outputs[max(run.outputs)])
+        along = (mesh.points[:, 0] + mesh.points[:, 1]) / size
+        u = mesh.point_data["u"].ravel() / size
+        return max(u[along > 0.3].max(), -u[along < -0.3].min())
+
+    assert ripple(1, "Scheme/Slope limiter=none") > 0.1
+    assert ripple(1) < 0.03
+    assert ripple(
+        100, "Mesh/Scale=300", "Mesh/Shift=-150, -150",
+        "Equation/Diffusion=if(abs(u) > 25, 1000, 0)",
+        "Equation/Initial value=100*((x + 50)^2 + (y + 50)^2 < 1600)"
+        " - 100*((x - 50)^2 + (y - 50)^2 < 1600)") < 0.03
+
+
+def test_a_smooth_solution_never_meets_the_slope_limiter(solve):
+    auto, none = (
+        solve("heat.prm", "Mesh/Refinements=0", "Equation/Diffusion=0",
+              "Equation/Flux=u^2/2; u^2/2", "Time/End time=0.03",
+              f"Scheme/Slope limiter={slopes}").balanced().summary["l2_norm"]
+        for slopes in ("auto", "none"))
+    assert auto == none

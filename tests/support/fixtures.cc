@@ -246,9 +246,10 @@ namespace DDG::testing
   paper_scheme()
   {
     Scheme scheme;
-    scheme.diffusion_form = DiffusionForm::direct;
-    scheme.limiter_method = LimiterMethod::scaling;
-    scheme.limited_stages = LimitedStages::all;
+    scheme.diffusion_form          = DiffusionForm::direct;
+    scheme.limiter_method          = LimiterMethod::scaling;
+    scheme.limited_stages          = LimitedStages::all;
+    scheme.automatic_slope_limiter = false;
     return scheme;
   }
 

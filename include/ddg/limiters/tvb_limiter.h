@@ -36,7 +36,9 @@ namespace DDG
     /** @cond INTERNAL */
     // Without a check or a reduction.
     void
-    internal_apply(SolutionVector &u, const double round_off) const;
+    internal_apply(SolutionVector    &u,
+                   const TVBSettings &with,
+                   const double       round_off) const;
     /** @endcond */
 
   private:

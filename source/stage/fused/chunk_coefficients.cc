@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "analysis/envelope.h"
+#include "operators/unresolved_tensor.h"
 
 namespace DDG::internal::fused
 {
@@ -41,6 +42,8 @@ namespace DDG::internal::fused
     , layout(layout)
     , tables(tables)
     , watcher(equation)
+    , scheme(problem.scheme())
+    , diffusive_term(diffusive, Term::diffusion)
     , resolved_source(problem, layout.table)
     , cell_a(diffusive,
              Term::diffusion,
@@ -78,6 +81,27 @@ namespace DDG::internal::fused
     cell_source.correct = [this](std::size_t   chunk,
                                  const double *u,
                                  double *s) { resolve_source(chunk, u, s); };
+    cell_a.correct      = [this](std::size_t chunk, const double *, double *a) {
+      add_isotropic_shares(chunk, a);
+    };
+  }
+
+  void
+  ChunkCoefficients::add_isotropic_shares(const std::size_t chunk,
+                                          double           *a) const
+  {
+    for (std::size_t cell = 0; cell < cells_per_chunk && !shares->empty();
+         ++cell)
+      for (unsigned int q = 0; q < n_cell_points; ++q)
+        {
+          double &xx = a[layout.place(cell, q, n_cell_points)],
+                 &yy = (&xx)[chunk_cell_points];
+          const double added =
+            (*shares)[layout.places[chunk * cells_per_chunk + cell]] *
+            (xx + yy);
+          xx += added;
+          yy += added;
+        }
   }
 
   void
@@ -134,6 +158,8 @@ namespace DDG::internal::fused
     if (has_changed)
       wave_speeds.clear();
     resolved_source.set_time(time);
+    if (has_changed || !shares)
+      shares = isotropic_shares(diffusive_term, layout.table, scheme);
 
     for (SampledCoefficient *coefficient :
          {&cell_a, &face_a, &cell_f, &face_f, &cell_source})

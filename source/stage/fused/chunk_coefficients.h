@@ -69,14 +69,22 @@ namespace DDG::internal::fused
     resolve_source(const std::size_t chunk, const double *u, double *s) const;
 
     void
+    add_isotropic_shares(const std::size_t chunk, double *a) const;
+
+    void
     update_wave_speeds(const Interval &range, const double time);
 
-    const Equation<2> &equation;
-    const Kernel      &kernel;
-    const Layout      &layout;
-    const BatchTables &tables;
-    ChangeWatcher<2>   watcher;
-    ResolvedSource<2>  resolved_source;
+    const Equation<2>   &equation;
+    const Kernel        &kernel;
+    const Layout        &layout;
+    const BatchTables   &tables;
+    ChangeWatcher<2>     watcher;
+    const Scheme         scheme;
+    const TermSampler<2> diffusive_term;
+
+    /** See isotropic_shares(). */
+    std::optional<std::vector<double>> shares;
+    ResolvedSource<2>                  resolved_source;
 
     SampledCoefficient    cell_a, face_a, cell_f, face_f, cell_source;
     Array<double>         cell_u, face_u, neighbors;

@@ -93,10 +93,7 @@ namespace DDG::internal
         if (kirchhoff && kirchhoff->has_several_laws())
           coefficients.close_interfaces(*kirchhoff);
         if (problem.scheme().slope_limiter)
-          {
-            tables.add_slope_stencils();
-            means.resize(layout.n_cells);
-          }
+          prepare_slope_limiter();
       }
 
       void
@@ -117,6 +114,18 @@ namespace DDG::internal
             Nodal<double> own = solutions.read(slot, layout.cells[place]);
             level_if_underflowing(own);
             table->simplices[place].dofs.write(own, u);
+          }
+      }
+
+      void
+      read(const unsigned int slot, double *values) override
+      {
+        const std::size_t n = table->shape.basis.size();
+        for (std::size_t place = 0; place < table->simplices.size(); ++place)
+          {
+            const Nodal<double> own = solutions.read(slot, layout.cells[place]);
+            for (unsigned int i = 0; i < n; ++i)
+              *values++ = own[i];
           }
       }
 
@@ -211,6 +220,15 @@ namespace DDG::internal
       ghost_number(const std::size_t cell) const
       {
         return layout.places[cell] - table->simplices.size();
+      }
+
+      void
+      prepare_slope_limiter()
+      {
+        if (means.size() == layout.n_cells)
+          return;
+        tables.add_slope_stencils();
+        means.resize(layout.n_cells);
       }
 
       void
@@ -311,7 +329,7 @@ namespace DDG::internal
       BoundsReport
       finish(const Pass &pass, LaneTallies &tally)
       {
-        if (problem.scheme().slope_limiter && !pass.rate_only)
+        if (pass.scheme.slope_limiter && !pass.rate_only)
           {
             ghost_means.start([&](const unsigned int place) {
               return means[layout.cells[place]];
@@ -366,9 +384,13 @@ namespace DDG::internal
       Pass
       make_pass(const StageRequest &request)
       {
-        Pass pass   = make_limiting_pass(request.destination, request.bounds);
-        pass.tables = tables.for_kernel();
-        pass.rule   = rule;
+        if (request.slopes)
+          prepare_slope_limiter();
+        Pass pass = make_limiting_pass(request.destination, request.bounds);
+        pass.scheme.slope_limiter |= request.slopes.has_value();
+        pass.scheme.tvb = request.slopes.value_or(pass.scheme.tvb);
+        pass.tables     = tables.for_kernel();
+        pass.rule       = rule;
         boundary.start(pass);
         pass.diffusion   = coefficients.diffusion;
         pass.has_flux    = terms.has_flux;

@@ -130,9 +130,15 @@ namespace DDG::internal
 
     entries
       .add("Slope limiter",
-           "`tvb` removes oscillations that lie inside the bounds. It works "
-           "with or without `Bounds/Limiter`.")
-      .as_choice(p.scheme.slope_limiter, {{"none", false}, {"tvb", true}});
+           "It removes oscillations that lie inside the bounds. `auto` acts "
+           "only while a nonlinear flux has made shocks, and needs "
+           "`Bounds/Limiter` and triangles. `tvb` always acts, with `TVB M`.")
+      .as_choice(p.scheme.slope_limiter,
+                 {{"auto", false}, {"none", false}, {"tvb", true}})
+      .afterwards([&p](const EntryValue &value) {
+        p.scheme.automatic_slope_limiter = value.is("auto");
+      })
+      .formerly("none");
 
     entries
       .add("TVB gamma",

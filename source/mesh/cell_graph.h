@@ -1,0 +1,116 @@
+#ifndef ddg_mesh_cell_graph_h
+#define ddg_mesh_cell_graph_h
+
+#include <boost/range/iterator_range_core.hpp>
+
+#include "cell_table.h"
+
+namespace DDG::internal
+{
+  /** A solution's unknowns, cell after cell in the order of a CellGraph. */
+  using CellVector = std::vector<double>;
+
+  /**
+   * The cells of a table and which of them share a face, with nothing that
+   * depends on the dimension or the shape. A rank's own cells come first, in
+   * the table's order, and then its ghosts.
+   */
+  class CellGraph
+  {
+  public:
+    /** The @p table must outlive the graph. */
+    template <int dim>
+    explicit CellGraph(const CellTable<dim> &table);
+
+    std::size_t
+    size() const
+    {
+      return places.size();
+    }
+
+    /** Of an owned cell. Each is listed once, in an order that does not depend
+     * on the partition. */
+    boost::iterator_range<const unsigned int *>
+    neighbors(const std::size_t cell) const
+    {
+      return {all_neighbors.data() + first_neighbors[cell],
+              all_neighbors.data() + first_neighbors[cell + 1]};
+    }
+
+    /** It is exact for a constant. */
+    double
+    mean(const CellVector &u, const std::size_t cell) const
+    {
+      const double *own = &u[cell * n_unknowns];
+      double        sum = 0.;
+      for (unsigned int i = 1; i < n_unknowns; ++i)
+        sum += mean_weights[i] * (own[i] - own[0] * one[i]);
+      return own[0] + sum;
+    }
+
+    /** Add a constant to a cell's polynomial. */
+    void
+    shift(CellVector &u, const std::size_t cell, const double amount) const
+    {
+      for (unsigned int i = 0; i < n_unknowns; ++i)
+        u[cell * n_unknowns + i] += amount * one[i];
+    }
+
+    /** Give @p by_cell an entry for each ghost, from its owner. */
+    template <typename T>
+    void
+    update_ghosts(std::vector<T> &by_cell) const
+    {
+      by_cell.resize(size());
+      exchange<T>([&](const unsigned int cell) { return by_cell[cell]; },
+                  [&](const unsigned int cell, const T &value) {
+                    by_cell[cell] = value;
+                  });
+    }
+
+    /** The same for a solution. */
+    void
+    update_ghost_unknowns(CellVector &u) const;
+
+    const Communicator comm;
+
+    /** Of one cell. */
+    const unsigned int n_unknowns;
+    std::size_t        n_owned = 0;
+
+    /** Each cell's first place in the table, and the cell at each place. */
+    std::vector<unsigned int> places, cell_at;
+
+    /** See Simplex::number. */
+    std::vector<std::uint64_t> numbers;
+    std::vector<double>        volumes;
+
+    /** Of all ranks. */
+    double total_volume = 0., n_global_cells = 0.;
+
+  private:
+    template <typename T, typename Get, typename Set>
+    void
+    exchange(const Get &get, const Set &set) const
+    {
+      if (comm.is_alone())
+        return;
+      GhostExchange<T> messages(halo);
+      messages.start(
+        [&](const unsigned int place) { return get(cell_at[place]); });
+      const std::vector<T> &received = messages.finish();
+      for (std::size_t k = 0, first = cell_at.size() - received.size();
+           k < received.size();
+           ++k)
+        set(cell_at[first + k], received[k]);
+    }
+
+    const Halo               &halo;
+    std::vector<unsigned int> all_neighbors, first_neighbors = {0};
+
+    /** The unknowns of the constant one, and each basis function's mean. */
+    std::vector<double> one, mean_weights;
+  };
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,78 @@
+#include "jump_meter.h"
+
+namespace DDG::internal
+{
+  template <int dim>
+  JumpMeter::JumpMeter(const CellTable<dim> &table, const CellGraph &graph)
+    : graph(graph)
+  {
+    using Order = std::array<unsigned int, rule_size<dim - 1>>;
+    Order in_order;
+    for (unsigned int q = 0; q < in_order.size(); ++q)
+      {
+        in_order[q] = q;
+        weights.push_back(simplex_point<dim - 1>(q).weight);
+      }
+
+    std::map<std::tuple<unsigned int, unsigned int, Order>, unsigned int> known;
+    const auto basis_on = [&](const Simplex<dim> &simplex,
+                              const unsigned int  face,
+                              const Order        &order) {
+      const auto [entry, is_new] =
+        known.try_emplace({simplex.part, face, order}, bases.size());
+      for (unsigned int q = 0; q < order.size() && is_new; ++q)
+        {
+          double l[dim + 1] = {};
+          for (unsigned int k = 0; k < dim; ++k)
+            l[face_vertex<dim>(face, k)] =
+              simplex_point<dim - 1>(order[q]).barycentric[k];
+          const Unknowns<dim> values =
+            table.shape.values_at(table.shape.parts[simplex.part].position(l));
+          bases.insert(
+            bases.end(), values.begin(), values.begin() + graph.n_unknowns);
+        }
+      return entry->second;
+    };
+
+    for (unsigned int place = 0; place < table.simplices.size(); ++place)
+      for (unsigned int f = 0; f < table.shape.n_outer_faces; ++f)
+        if (const Simplex<dim> &own = table[place];
+            !own.at_boundary(f) && own.number <= table[own.neighbor[f]].number)
+          faces.push_back(
+            {{{graph.cell_at[place], graph.cell_at[own.neighbor[f]]}},
+             {{basis_on(own, f, in_order),
+               basis_on(table[own.neighbor[f]],
+                        own.neighbor_face[f],
+                        table.points_beyond(own, f))}}});
+  }
+
+  JumpMeter::Jumps
+  JumpMeter::measure(CellVector &u) const
+  {
+    graph.update_ghost_unknowns(u);
+
+    const std::size_t   n       = graph.n_unknowns;
+    std::vector<double> largest = {0.}, sum = {0.};
+    for (const auto &[cells, basis] : faces)
+      {
+        const double *inner = &u[cells[0] * n], *outer = &u[cells[1] * n];
+        double        mean_square = 0.;
+        for (std::size_t q = 0; q < weights.size(); ++q)
+          {
+            double jump = 0.;
+            for (std::size_t i = 0; i < n; ++i)
+              jump += bases[basis[1] + q * n + i] * outer[i] -
+                      bases[basis[0] + q * n + i] * inner[i];
+            mean_square += weights[q] * jump * jump;
+            largest[0] = std::max(largest[0], std::abs(jump));
+          }
+        sum[0] +=
+          (graph.volumes[cells[0]] + graph.volumes[cells[1]]) * mean_square;
+      }
+    graph.comm.reduce(largest, sum);
+    return {std::sqrt(sum[0]), largest[0]};
+  }
+
+  template JumpMeter::JumpMeter(const CellTable<2> &, const CellGraph &);
+  template JumpMeter::JumpMeter(const CellTable<3> &, const CellGraph &);
+} // namespace DDG::internal
