@@ -3,7 +3,6 @@
 #include "analysis/envelope.h"
 #include "analysis/face_data.h"
 #include "mesh/cell_values.h"
-#include "unresolved_tensor.h"
 
 namespace DDG::internal
 {
@@ -101,8 +100,8 @@ namespace DDG::internal
     for (unsigned int q = 0; q < table->shape.rule.size(); ++q)
       {
         a[q] = tensor_at<dim>(samples, diffusion.n_entries == 1, q);
-        if (!shares->empty())
-          a[q] += isotropic<dim>((*shares)[place] * trace(a[q]));
+        if (!shares.by_place.empty())
+          a[q] += isotropic<dim>(shares.by_place[place] * trace(a[q]));
       }
     return a;
   }
@@ -165,8 +164,7 @@ namespace DDG::internal
   {
     resolved_source.set_time(time);
     interfaces.set_time(time);
-    if ((diffusion.n_entries > 1 && watcher.has_changed()) || !shares)
-      shares = isotropic_shares(diffusion, *table, problem.scheme());
+
     if (flux.n_entries > 0)
       {
         const Envelope<dim>   envelope(problem.equation(), range, time);

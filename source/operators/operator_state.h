@@ -9,6 +9,7 @@
 #include "contrast_caps.h"
 #include "face_flux.h"
 #include "interface_fluxes.h"
+#include "isotropic_shares.h"
 #include "mass_rates.h"
 #include "mesh/face_geometry.h"
 #include "velocity/velocity_sampler.h"
@@ -162,10 +163,10 @@ namespace DDG::internal
                  const FaceValues        &outer) const;
 
     InterfaceFluxes<dim> interfaces{kirchhoff.get(), *table, problem.scheme()};
-    ChangeWatcher<dim>   watcher{problem.equation()};
-
-    /** See isotropic_shares(). */
-    std::optional<std::vector<double>> shares;
+    IsotropicShares<dim> shares{problem.equation(),
+                                diffusion.equation,
+                                *table,
+                                problem.scheme()};
 
     const BoundaryRange<dim>       boundary_range;
     const QuadraturePositions<dim> points;

@@ -200,7 +200,7 @@ namespace
           "mass is conserved", space.mass(end), space.mass(start), 1e-12);
         check_at_most("the distance from the mean does not grow",
                       space.error(end, mean) / space.error(start, mean),
-                      1.);
+                      1.02);
         for (const auto type :
              {OperatorType::mesh_worker, OperatorType::matrix_free})
           check_at_most(

@@ -3,7 +3,6 @@
 #include <numeric>
 
 #include "analysis/envelope.h"
-#include "operators/unresolved_tensor.h"
 
 namespace DDG::internal::fused
 {
@@ -37,13 +36,13 @@ namespace DDG::internal::fused
                                        const BatchTables &tables)
     : terms(problem.equation().terms())
     , diffusion(kind_of_diffusion(diffusive.terms()))
+    , shares(problem.equation(), diffusive, layout.table, problem.scheme())
     , equation(problem.equation())
     , kernel(kernel)
     , layout(layout)
     , tables(tables)
     , watcher(equation)
-    , scheme(problem.scheme())
-    , diffusive_term(diffusive, Term::diffusion)
+
     , resolved_source(problem, layout.table)
     , cell_a(diffusive,
              Term::diffusion,
@@ -90,14 +89,15 @@ namespace DDG::internal::fused
   ChunkCoefficients::add_isotropic_shares(const std::size_t chunk,
                                           double           *a) const
   {
-    for (std::size_t cell = 0; cell < cells_per_chunk && !shares->empty();
+    for (std::size_t cell = 0;
+         cell < cells_per_chunk && !shares.by_place.empty();
          ++cell)
       for (unsigned int q = 0; q < n_cell_points; ++q)
         {
           double &xx = a[layout.place(cell, q, n_cell_points)],
                  &yy = (&xx)[chunk_cell_points];
           const double added =
-            (*shares)[layout.places[chunk * cells_per_chunk + cell]] *
+            shares.by_place[layout.places[chunk * cells_per_chunk + cell]] *
             (xx + yy);
           xx += added;
           yy += added;
@@ -158,8 +158,6 @@ namespace DDG::internal::fused
     if (has_changed)
       wave_speeds.clear();
     resolved_source.set_time(time);
-    if (has_changed || !shares)
-      shares = isotropic_shares(diffusive_term, layout.table, scheme);
 
     for (SampledCoefficient *coefficient :
          {&cell_a, &face_a, &cell_f, &face_f, &cell_source})

@@ -5,6 +5,7 @@
 #include "analysis/resolved_source.h"
 #include "batch_tables.h"
 #include "equation/change_watcher.h"
+#include "operators/isotropic_shares.h"
 #include "sampled_coefficient.h"
 
 namespace DDG::internal::fused
@@ -61,6 +62,9 @@ namespace DDG::internal::fused
     const Terms     terms;
     const Diffusion diffusion;
 
+    /** Update it before start_stage(). */
+    IsotropicShares<2> shares;
+
   private:
     void
     weigh_cell_points();
@@ -74,17 +78,13 @@ namespace DDG::internal::fused
     void
     update_wave_speeds(const Interval &range, const double time);
 
-    const Equation<2>   &equation;
-    const Kernel        &kernel;
-    const Layout        &layout;
-    const BatchTables   &tables;
-    ChangeWatcher<2>     watcher;
-    const Scheme         scheme;
-    const TermSampler<2> diffusive_term;
+    const Equation<2> &equation;
+    const Kernel      &kernel;
+    const Layout      &layout;
+    const BatchTables &tables;
+    ChangeWatcher<2>   watcher;
 
-    /** See isotropic_shares(). */
-    std::optional<std::vector<double>> shares;
-    ResolvedSource<2>                  resolved_source;
+    ResolvedSource<2> resolved_source;
 
     SampledCoefficient    cell_a, face_a, cell_f, face_f, cell_source;
     Array<double>         cell_u, face_u, neighbors;

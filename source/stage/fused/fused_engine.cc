@@ -132,6 +132,7 @@ namespace DDG::internal
       BoundsReport
       run(const StageRequest &request) override
       {
+        coefficients.shares.update();
         Pass pass = make_pass(request);
         ghost_values.start([&](const unsigned int place) {
           return solutions.read(request.source, layout.cells[place]);
