@@ -136,6 +136,7 @@ namespace DDG::internal
     admissible            = is_free ? Interval() : bounds;
     continuation          = {bounds, range, is_free};
     velocity = given_velocity ? given_velocity : velocity_sampler.at(t);
+shares.update();
     if (!table->comm.is_alone())
       {
         ghosted.copy_locally_owned_data_from(solution);
