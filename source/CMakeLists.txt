@@ -34,6 +34,7 @@ add_library(ddg-kernels OBJECT
   scheme/array_range.cc
   scheme/mean_loss.cc
   scheme/measure.cc
+  scheme/recurrence.cc
   scheme/shape.cc
   stage/fused/kernel_plain.cc
   )

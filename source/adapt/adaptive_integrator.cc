@@ -27,8 +27,15 @@ namespace DDG
     void
     set_up()
     {
+      // The mesh follows the solution only over a few explicit steps.
       TimeSettings pausing = settings;
-      pausing.stop_when    = [this](const TimeStatistics &now) {
+      AssertThrow(settings.method != TimeMethod::chebyshev &&
+                    settings.method != TimeMethod::implicit,
+                  ExcInvalidInput("Adaptivity needs an explicit method, not "
+                                  "\"chebyshev\" or \"implicit\"."));
+      if (settings.method == TimeMethod::automatic)
+        pausing.method = TimeMethod::ssp_rk3;
+      pausing.stop_when = [this](const TimeStatistics &now) {
         must_plan = now.steps % steps_between_plans == 1;
         must_stop = settings.stop_when && settings.stop_when(now);
         return must_plan || must_stop;

@@ -73,8 +73,11 @@ namespace DDG::internal
                 include(
                   rate, std::min(at_lower[i], 0.) - s[i], z[k] - bounds.lower);
               if (k > 0 && k < n_even)
-                include(
-                  rates.slope, std::abs(s[i] - before[i]), z[k] - z[k - 1]);
+                {
+                  include(
+                    rates.slope, std::abs(s[i] - before[i]), z[k] - z[k - 1]);
+                  include(rates.growth, s[i] - before[i], z[k] - z[k - 1]);
+                }
             }
           before = std::move(s);
         }
@@ -96,10 +99,13 @@ namespace DDG::internal
 
     if (dependence.on_position)
       {
-        std::vector<double> maxima = {rates.bound, rates.slope, closest_rate},
+        std::vector<double> maxima = {rates.bound,
+                                      rates.slope,
+                                      closest_rate,
+                                      rates.growth},
                             none;
         table.comm.reduce(maxima, none);
-        rates        = {maxima[0], maxima[1]};
+        rates        = {maxima[0], maxima[1], maxima[3]};
         closest_rate = maxima[2];
       }
 

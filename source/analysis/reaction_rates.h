@@ -19,6 +19,10 @@ namespace DDG::internal
 
     /** To the spectral radius: the largest |s'|. */
     double slope = 0.;
+
+    /** The largest s' itself, if that is positive: how fast a small seed grows.
+     */
+    double growth = 0.;
   };
 
   template <int dim>

@@ -1,10 +1,15 @@
 #include "cell_graph.h"
 
+#include <set>
+
+#include "connected_parts.h"
+
 namespace DDG::internal
 {
   template <int dim>
   CellGraph::CellGraph(const CellTable<dim> &table)
     : comm(table.comm)
+    , dimension(dim)
     , n_unknowns(table.shape.basis.size())
     , halo(table.halo)
   {
@@ -49,6 +54,48 @@ namespace DDG::internal
     total_volume   = sums[0];
     n_global_cells = sums[1];
     update_ghosts(numbers);
+
+    const std::vector<std::uint64_t> labels = label_connected_parts(table);
+    const std::set<std::uint64_t>    own(labels.begin(),
+                                      labels.begin() + table.simplices.size());
+    std::vector<std::uint64_t>       all =
+      comm.join(std::vector(own.begin(), own.end()));
+    std::sort(all.begin(), all.end());
+    all.erase(std::unique(all.begin(), all.end()), all.end());
+    n_parts = all.size();
+    for (std::size_t cell = 0; cell < n_owned; ++cell)
+      parts.push_back(
+        std::lower_bound(all.begin(), all.end(), labels[places[cell]]) -
+        all.begin());
+  }
+
+  std::vector<double>
+  CellGraph::means(const CellVector &u) const
+  {
+    std::vector<double> result(n_owned);
+    for (std::size_t cell = 0; cell < n_owned; ++cell)
+      result[cell] = mean(u, cell);
+    return result;
+  }
+
+  double
+  CellGraph::norm(const std::vector<double> &values,
+                  const unsigned int         width) const
+  {
+    double sum = 0.;
+    for (std::size_t cell = 0; cell < n_owned; ++cell)
+      {
+        const double *own = &values[cell * width];
+        sum += volumes[cell] * std::inner_product(own, own + width, own, 0.);
+      }
+    return std::sqrt(comm.sum(sum) / width);
+  }
+
+  double
+  CellGraph::integral(const std::vector<double> &values) const
+  {
+    return comm.sum(double(std::inner_product(
+      volumes.begin(), volumes.begin() + n_owned, values.begin(), 0.L)));
   }
 
   void

@@ -72,7 +72,40 @@ namespace DDG::internal
     void
     update_ghost_unknowns(CellVector &u) const;
 
+    /** The owned cells' means. */
+    std::vector<double>
+    means(const CellVector &u) const;
+
+    /** The L2 norm over all ranks of a function with the given @p width numbers
+     * on each cell, taken as equally weighted values. */
+    double
+    norm(const std::vector<double> &values, const unsigned int width = 1) const;
+
+    /** The same as an integral, of one number on each cell. */
+    double
+    integral(const std::vector<double> &values) const;
+
+    /** For each connected part, the integral of `value_on(cell)` over it. */
+    template <typename ValueOn>
+    std::vector<double>
+    integrals_by_part(const ValueOn &value_on) const
+    {
+      std::vector<double> none, sums(n_parts, 0.);
+      for (std::size_t cell = 0; cell < n_owned; ++cell)
+        sums[parts[cell]] += volumes[cell] * value_on(cell);
+      comm.reduce(none, sums);
+      return sums;
+    }
+
+    /** The place of an owned cell's first neighbour among those of all. */
+    std::size_t
+    first_link(const std::size_t cell) const
+    {
+      return first_neighbors[cell];
+    }
+
     const Communicator comm;
+    const unsigned int dimension;
 
     /** Of one cell. */
     const unsigned int n_unknowns;
@@ -84,6 +117,10 @@ namespace DDG::internal
     /** See Simplex::number. */
     std::vector<std::uint64_t> numbers;
     std::vector<double>        volumes;
+
+    /** The connected part of each owned cell. All ranks number them alike. */
+    std::vector<unsigned int> parts;
+    unsigned int              n_parts = 0;
 
     /** Of all ranks. */
     double total_volume = 0., n_global_cells = 0.;

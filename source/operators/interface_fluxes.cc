@@ -117,14 +117,21 @@ namespace DDG::internal
                                             sides[0].face)[q]]}};
     std::array<Trace<double>, 2>          traces;
     std::array<const Antiderivative *, 2> b;
+    std::array<FluxWeights<double>, 2>    weights;
     for (unsigned int s = 0; s < 2; ++s)
       {
-        traces[s] = potentials[s].trace(points[s]->basis);
-        b[s]      = &form->law_of(table[sides[s].place].material).potential;
+        traces[s]       = potentials[s].trace(points[s]->basis);
+        const auto &law = form->law_of(table[sides[s].place].material);
+        b[s]            = &law.potential;
+
+        // The second derivative serves only the proof, and here it costs an
+        // order.
+        weights[s]   = points[s]->weights;
+        weights[s].q = law.limits.limit ? weights[s].q : 0.;
       }
     const auto into = [&](const unsigned int s, const double z) {
       return diffusive_flux(
-        scheme, points[s]->weights, traces[s], {(*b[s])(z), 0., 0.});
+        scheme, weights[s], traces[s], {(*b[s])(z), 0., 0.});
     };
 
     // A free stage may need a z beyond the table.

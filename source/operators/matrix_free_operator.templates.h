@@ -331,9 +331,7 @@ namespace DDG
                 {sides[0].trace(q, outward[0]), sides[1].trace(q, outward[1])}};
               for (const unsigned int s : {0U, 1U})
                 sides[s].test(
-                  q,
-                  outward[s],
-                  flux.interior(state->problem.scheme(), q, s, traces));
+                  q, outward[s], flux.interior(state->scheme, q, s, traces));
             }
         for (EvaluatedSide<Lanes> &side : sides)
           side.add_to(dst);
@@ -365,7 +363,7 @@ namespace DDG
             {
               const auto        &point   = flux.points[q];
               const Trace<Lanes> factors = flux.boundary(
-                state->problem.scheme(), q, side.trace(q, point.outward[0]));
+                state->scheme, q, side.trace(q, point.outward[0]));
               side.test(q, point.outward[0], factors);
               inflow += point.weight * flux.inflow(q, factors);
             }

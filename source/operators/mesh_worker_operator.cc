@@ -58,7 +58,7 @@ namespace DDG
       const FaceFlux<dim> flux =
         state.face_flux(face, values_on(inner, u[0]), values_on(outer, u[1]));
       const auto integrals = FaceIntegrals<dim>(state.table->shape, face, flux)
-                               .of(state.problem.scheme(), flux, u);
+                               .of(state.scheme, flux, u);
 
       for (unsigned int s = 0; s < face.n_sides(); ++s)
         {

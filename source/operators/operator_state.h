@@ -111,7 +111,9 @@ namespace DDG::internal
     void
     apply_inverse_mass_matrix(SolutionVector &residual) const;
 
-    const Problem<dim>                          problem;
+    const Problem<dim> problem;
+    /** For the fluxes. A time method may change its variant. */
+    Scheme                                      scheme = problem.scheme();
     const Rule<dim - 1>                         rule;
     const std::shared_ptr<const CellTable<dim>> table;
     /** If it is not null, `diffusion` is its linear part. */

@@ -124,7 +124,7 @@ namespace DDG::internal
 
       const Antiderivative::Function &a;
       const std::vector<double>      &probes;
-      double least_length, tolerance = 1e-10, largest = 0.;
+      double least_length, tolerance = 2e-11, largest = 0.;
     };
 
     double

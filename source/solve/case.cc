@@ -66,7 +66,8 @@ namespace DDG::internal
     {
       const Equation<2> &equation = parts.problem.equation();
       if (!equation.terms().has_source || !parameters.context.warn ||
-          parameters.end_time == parameters.start_time)
+          (parameters.end_time == parameters.start_time &&
+           !parameters.is_steady))
         return;
       const Survey survey =
         survey_cells(equation.internal_outlines(Term::source), *parts.table);

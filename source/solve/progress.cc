@@ -49,7 +49,9 @@ namespace DDG::internal
     const Clock::time_point now     = Clock::now();
     const double            silence = Seconds(now - last_shown).count();
     const double            share =
-      (statistics.time - start_time) / (end_time - start_time);
+      end_time > start_time ?
+                   (statistics.time - start_time) / (end_time - start_time) :
+                   1e-9;
 
     // The first estimate comes early, in case the run is hopelessly long.
     const double patience = on_terminal ? 0.25 : last_share == 0. ? 2. : 60.;
@@ -69,7 +71,10 @@ namespace DDG::internal
     line << std::setw(4) << int(100. * share) << "%  t = " << std::left
          << std::setw(11) << std::setprecision(5) << statistics.time << " step "
          << std::setw(9) << std::setprecision(3) << statistics.last_time_step
-         << "  " << describe_duration(remaining) << " remaining";
+         << "  "
+         << (end_time > start_time ?
+               describe_duration(remaining) + " remaining" :
+               "towards the steady state");
     if (on_terminal)
       std::cout << '\r' << line.str() << "\033[K" << std::flush;
     else

@@ -76,7 +76,8 @@ namespace DDG::internal
     refuse_if(find_changed_text(notes, parameters), parameters);
     refuse_if(find_changed_constant(note("Equation/Constants"), parameters),
               parameters);
-    AssertThrow(checkpoint.time() <= parameters.end_time,
+    AssertThrow(parameters.is_steady ||
+                  checkpoint.time() <= parameters.end_time,
                 ExcInvalidInput("Time/End time, ",
                                 exact_text(parameters.end_time),
                                 ", lies before the checkpoint's time, ",

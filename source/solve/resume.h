@@ -23,7 +23,10 @@ namespace DDG::internal
     as_notes(const Parameters &parameters, const CaseMesh &mesh) const;
 
     double initial_mass = 0., initial_energy = 0., initial_enstrophy = 0.;
-    double stepping_seconds = 0.;
+    double stepping_seconds = 0., setup_seconds = 0.;
+
+    /** Once that has been reached. */
+    std::optional<SteadyState> steady;
     /** OutputSeries::list() and BudgetLog::content(). */
     std::string outputs, budget;
   };

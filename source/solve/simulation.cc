@@ -34,6 +34,10 @@ namespace DDG::internal
       return start + k * interval > time ? start + k * interval :
                                            start + (k + 1.) * interval;
     }
+
+    /** A convergence study starts anew with each level. */
+    std::chrono::steady_clock::time_point run_began =
+      std::chrono::steady_clock::now();
   } // namespace
 
   void
@@ -85,12 +89,20 @@ namespace DDG::internal
       log_step(now);
     };
     settings.on_warning = [this](const std::string &warning) { warn(warning); };
-    settings.stop_when  = [this](const TimeStatistics &now) {
+    settings.on_method_change = [this](const std::string &reason) {
+      progress.interrupt();
+      std::cout << reason << std::endl;
+    };
+    settings.stop_when = [this](const TimeStatistics &now) {
       stop_requests->poll();
       return now.time >= next_checkpoint ||
              stop_requests->signal_name() != nullptr;
     };
 
+    AssertThrow(
+      !parameters.is_steady || parameters.adaptive_levels == 0,
+      ExcInvalidInput(
+        "Time/End time = steady cannot be combined with Adaptivity/Levels."));
     if (parameters.adaptive_levels == 0)
       plain.emplace(setup.stage(), settings);
     else
@@ -132,7 +144,8 @@ namespace DDG::internal
     record.initial_mass = compute_mass(setup.mapping, setup.dof_handler, u);
 
     advance(time, time);
-    integrator().propose_step(u, time, parameters.end_time);
+    integrator().propose_step(
+      u, time, parameters.is_steady ? time + 1. : parameters.end_time);
   }
 
   void
@@ -277,7 +290,6 @@ namespace DDG::internal
     const double interval = parameters.output_interval;
     const auto   now      = [&]() { return integrator().statistics().time; };
 
-    stop_requests.emplace(comm);
     if (!resumes)
       {
         write_output();
@@ -317,12 +329,40 @@ namespace DDG::internal
     progress.interrupt();
     budget.write();
 
-    AssertThrow(now() == end,
-                ExcRunFailed("Stopped by ",
-                             stop_requests->signal_name(),
-                             " at t = ",
-                             now(),
-                             ", with a checkpoint. Go on with --resume."));
+    if (now() != end)
+      throw_stopped();
+  }
+
+  void
+  Simulation::find_steady_state()
+  {
+    const auto        began = std::chrono::steady_clock::now();
+    const SteadyState state =
+      plain->find_steady_state(u, plain->statistics().time);
+    record.stepping_seconds += seconds_since(began);
+    progress.interrupt();
+    if (!state.is_reached)
+      {
+        write_checkpoint();
+        throw_stopped();
+      }
+
+    record.steady = state;
+    output.write(u, plain->statistics().time, nullptr);
+    budget.add_row(u,
+                   budget_of(plain->statistics(), record),
+                   compute_mass(setup.mapping, setup.dof_handler, u));
+    budget.write();
+  }
+
+  void
+  Simulation::throw_stopped()
+  {
+    throw ExcRunFailed("Stopped by ",
+                       stop_requests->signal_name(),
+                       " at t = ",
+                       integrator().statistics().time,
+                       ", with a checkpoint. Go on with --resume.");
   }
 
   Summary
@@ -336,7 +376,12 @@ namespace DDG::internal
     try
       {
         return comm.together([&]() {
-          step_to_end();
+          stop_requests.emplace(comm);
+          record.setup_seconds = seconds_since(run_began);
+          if (parameters.is_steady)
+            find_steady_state();
+          else
+            step_to_end();
           if (setup.flow && resumes)
             setup.flow->update(u);
 
@@ -344,7 +389,9 @@ namespace DDG::internal
           add_final_results(setup, u, record, parameters.end_time, summary);
           report_doubts();
           write(summary);
-          print_results(setup, summary, parameters.output_directory, std::cout);
+          run_began = std::chrono::steady_clock::now();
+          print_results(
+            setup, summary, record, parameters.output_directory, std::cout);
           return summary;
         });
       }

@@ -95,6 +95,12 @@ namespace DDG::internal
     void
     step_to_end();
 
+    void
+    find_steady_state();
+
+    [[noreturn]] void
+    throw_stopped();
+
     const Parameters   parameters;
     const Communicator comm{MPI_COMM_WORLD};
     const bool         resumes;

@@ -117,7 +117,20 @@ namespace DDG::internal
 
       TrilinosWrappers::PreconditionAMG::AdditionalData settings;
       settings.aggregation_threshold = 0.02;
+      if (what == nullptr)
+        {
+          settings.smoother_type   = "symmetric Gauss-Seidel";
+          settings.smoother_sweeps = 1;
+        }
       preconditioner.initialize(matrix, settings);
+    }
+
+    void
+    apply_cycle(double *values)
+    {
+      std::copy_n(values, load.locally_owned_size(), load.begin());
+      preconditioner.vmult(x, load);
+      std::copy_n(x.begin(), x.locally_owned_size(), values);
     }
 
     // For a load whose largest entry is one: AztecOO has absolute thresholds.
@@ -179,6 +192,12 @@ namespace DDG::internal
   }
 
   AmgSolver::~AmgSolver() = default;
+
+  void
+  AmgSolver::apply_cycle(double *values)
+  {
+    implementation->apply_cycle(values);
+  }
 
   unsigned int
   AmgSolver::solve(double *values, const double tolerance)

@@ -23,7 +23,8 @@ namespace DDG::internal
 
     /**
      * @p add_entries is called twice, and may add to the @p relevant rows.
-     * Messages say that the solution is @p what.
+     * Messages say that the solution is @p what. Without that, the matrix need
+     * not be symmetric, and serves apply_cycle() alone.
      */
     AmgSolver(const Communicator                     &comm,
               const dealii::IndexSet                 &owned,
@@ -40,6 +41,10 @@ namespace DDG::internal
      */
     unsigned int
     solve(double *values, const double tolerance);
+
+    /** The same with the preconditioner alone. */
+    void
+    apply_cycle(double *values);
 
   private:
     class Implementation;

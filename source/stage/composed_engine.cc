@@ -57,6 +57,19 @@ namespace DDG::internal
         for_each_unknown([&](const auto dof) { *values++ = u(dof); });
       }
 
+      void
+      write(const unsigned int slot, const double *values) override
+      {
+        SolutionVector &u = vector_in(slot);
+        for_each_unknown([&](const auto dof) { u(dof) = *values++; });
+      }
+
+      SlotValues
+      values(const unsigned int slot) override
+      {
+        return {vector_in(slot).begin(), vector_in(slot).end()};
+      }
+
       BoundsReport
       run(const StageRequest &request) override
       {
@@ -66,8 +79,12 @@ namespace DDG::internal
 
         op.internal_state().prepare(
           u, request.time, request.range, request.is_free);
+        op.internal_state().scheme.variant =
+          request.variant.value_or(problem.scheme().variant);
         op.internal_loop(dst);
         rates = op.internal_state().mass_rates();
+        if (request.rate_only)
+          return merge_ranks(comm, {}, &rates);
         for (unsigned int i = 0; i < dst.locally_owned_size(); ++i)
           dst.local_element(i) = combine(old.local_element(i),
                                          u.local_element(i),

@@ -94,6 +94,36 @@ namespace DDG
   }
 
   template <int dim>
+  Openings
+  StageParts<dim>::openings()
+  {
+    const Terms terms  = problem.equation().terms();
+    const bool  reacts = dependence_of(terms, Term::source).on_solution,
+               flows   = terms.has_flux || has_term(terms, Term::velocity);
+
+    Openings result = {{{}, reacts ? 1. : 0.}, {}};
+    for (const auto id : table->boundary_ids)
+      {
+        const auto &condition =
+          problem.boundary_conditions().internal_condition(id);
+        result.entries.inflow.push_back(
+          condition.pulls_to_value() ||
+              (flows && condition.kind != BoundaryKind::wall) ?
+            1. :
+            0.);
+      }
+
+    std::vector<double> is_open(graph().n_owned, result.entries.source);
+    for (const auto &face : table->boundary_faces)
+      is_open[graph().cell_at[face.place]] +=
+        result.entries.inflow[face.boundary];
+    for (const double sum : graph().integrals_by_part(
+           [&](const std::size_t cell) { return is_open[cell]; }))
+      result.parts.push_back(sum > 0.);
+    return result;
+  }
+
+  template <int dim>
   Stage<dim>::Stage(const Problem<dim>  &problem,
                     const OperatorType   type,
                     const InstructionSet instruction_set)

@@ -29,6 +29,12 @@ namespace DDG::internal
     virtual void
     read(const unsigned int slot, double *values) = 0;
 
+    virtual void
+    write(const unsigned int slot, const double *values) = 0;
+
+    virtual SlotValues
+    values(const unsigned int slot) = 0;
+
     virtual BoundsReport
     run(const StageRequest &request) = 0;
 
@@ -47,6 +53,13 @@ namespace DDG::internal
     /** See Stage::limiter_changes(). They count from the last load(). */
     virtual std::vector<double>
     limiter_changes() const = 0;
+
+    /** Whether it derives a velocity from the solution. */
+    virtual bool
+    drives_velocity() const
+    {
+      return false;
+    }
 
     /**
      * The velocity that a stage from @p slot would use, if the engine derives

@@ -2,7 +2,7 @@
 #define ddg_stage_stage_parts_h
 
 #include "analysis/boundary_range.h"
-#include "mesh/jump_meter.h"
+
 #include "stage_engine.h"
 #include "velocity/velocity_sampler.h"
 
@@ -39,17 +39,41 @@ namespace DDG::internal
       return engine->mass_rates();
     }
 
-    /** It is made when it is first needed, by all ranks together. So is the
-     * next. */
+    BoundsReport
+    limit(const unsigned int slot, const Enforcement &bounds) override
+    {
+      return engine->limit(slot, bounds);
+    }
+
+    SlotValues
+    values(const unsigned int slot) override
+    {
+      return engine->values(slot);
+    }
+
+    void
+    read(const unsigned int slot, CellVector &u) override;
+
+    void
+    write(const unsigned int slot, const CellVector &u) override
+    {
+      engine->write(slot, u.data());
+    }
+
     const CellGraph &
-    graph();
+    graph() override;
 
     const JumpMeter &
-    jump_meter();
+    jump_meter() override;
 
-    /** The owned cells' unknowns. */
-    void
-    read(const unsigned int slot, CellVector &u);
+    LinearSpace
+    linear_space() override
+    {
+      return {*table, graph()};
+    }
+
+    Openings
+    openings() override;
 
     const Problem<dim>                          problem;
     const std::shared_ptr<const CellTable<dim>> table;

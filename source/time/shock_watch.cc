@@ -77,7 +77,7 @@ namespace DDG::internal
     parts.read(slot, u);
     if (parts.jump_meter().measure(u).largest >
         (was_on ? 0.25 : 0.5) * width(range) / cells_across)
-      m = 0.3 * width(range) * cells_across / graph.total_volume;
+      m = 0.1 * width(range) * cells_across / graph.total_volume;
   }
 
   template class ShockWatch<2>;

@@ -201,7 +201,8 @@ namespace DDG::internal
             const Reach                                 &reach,
             const Interval                              &range,
             const double                                 time,
-            const VelocityTable<dim>                    *velocity)
+            const VelocityTable<dim>                    *velocity,
+            double                                      *share)
   {
     const Envelope<dim>        envelope(problem.equation(), range, time);
     const FrozenDiffusion<dim> equation(envelope, problem.equation().terms());
@@ -242,11 +243,14 @@ namespace DDG::internal
                           overstep / rate,
                           any_range,
                           {-infinity, infinity, 0., false}});
+    const double convective =
+      b && (share != nullptr || reach.convection != reach.diffusion) ?
+        convective_share(frozen, *table, time, *b, rate) :
+        0.;
+    if (share != nullptr)
+      *share = convective;
     return (std::isfinite(growth) ? 0.5 * (growth + 1.) / overstep : 1.) *
-           (b && reach.convection != reach.diffusion ?
-              1. + (reach.diffusion / reach.convection - 1.) *
-                     convective_share(frozen, *table, time, *b, rate) :
-              1.);
+           (1. + (reach.diffusion / reach.convection - 1.) * convective);
   }
 
   template double
@@ -255,12 +259,14 @@ namespace DDG::internal
             const Reach &,
             const Interval &,
             const double,
-            const VelocityTable<2> *);
+            const VelocityTable<2> *,
+            double *);
   template double
   stiffness(const Problem<3> &,
             const std::shared_ptr<const CellTable<3>> &,
             const Reach &,
             const Interval &,
             const double,
-            const VelocityTable<3> *);
+            const VelocityTable<3> *,
+            double *);
 } // namespace DDG::internal

@@ -33,6 +33,7 @@ namespace DDG::internal
                 SolutionVector  &y,
                 const TimeMethod method)
   {
+    ssp_scheme(method);
     parts.table->comm.together([&]() {
       const Interval range =
         hull(parts.range_of(y, t), parts.boundary_range.at(t + delta_t));

@@ -53,14 +53,7 @@ namespace DDG::internal
                          const StepRequest &request,
                          const bool         are_free) const
   {
-    const double step       = request.end - request.begin,
-                 euler_step = step / scheme.reach;
-    const auto time_at      = [&](const double share) {
-      return std::clamp(share == 1. ? request.end :
-                                      request.begin + share * step,
-                        request.data_times.lower,
-                        request.data_times.upper);
-    };
+    const double euler_step = (request.end - request.begin) / scheme.reach;
 
     StepOutcome outcome{{}, 0, request.slot};
     for (const SSPStage &stage : scheme.stages)
@@ -70,7 +63,7 @@ namespace DDG::internal
 
         // A source may lead out of the range within one step.
         Enforcement bounds =
-          space.enforcement(time_at(stage.result_time), request.range);
+          space.enforcement(request.time_at(stage.result_time), request.range);
         const Interval values =
           bounds.limit ? hull(request.range, outcome.reached) : request.range;
         const Interval admissible = {bounds.lower, bounds.upper};
@@ -84,7 +77,7 @@ namespace DDG::internal
                                     source,
                                     outcome.slot,
                                     stage.weight,
-                                    time_at(stage.time),
+                                    request.time_at(stage.time),
                                     euler_step,
                                     values,
                                     bounds,

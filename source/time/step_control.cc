@@ -98,6 +98,18 @@ namespace DDG::internal
     state("plan end", current.end);
     state("plan window", current.window);
     state("plan reaction step", current.reaction_step);
+    if (state.direction == SavedState::loading)
+      {
+        // Where the next entries are missing, these are on the safe side.
+        current.rate           = reach.diffusion / current.limit;
+        current.reaction.slope = current.reaction.growth =
+          most_reaction_in_step / current.reaction_step;
+      }
+    state("plan rate", current.rate);
+    state("plan convective share", current.convective_share);
+    state("plan reaction slope", current.reaction.slope);
+    state("plan reaction growth", current.reaction.growth);
+    state("long stiffness", long_stiffness);
     state("planned solution range", solution_range);
     state("unit rate", unit_rate);
     state("stiffness", calibrated_stiffness);
@@ -133,7 +145,9 @@ namespace DDG::internal
     if (is_empty(current.range) || current.window == 0.)
       return false;
 
-    const double step = std::min(current.automatic_step(), maximum_step);
+    const double step = std::min(
+      stride > 0. ? std::min(stride, current.window) : current.automatic_step(),
+      maximum_step);
     if (follows_time && (time < current.begin ||
                          std::min(time + step, present.end) > current.end))
       return false;
@@ -205,15 +219,48 @@ namespace DDG::internal
     if (rate > 0. && (calibrated_rate == 0. || is_outdated ||
                       (has_drifted && !never_changes)))
       {
-        calibrated_stiffness    = stiffness(parts.problem,
+        calibrated_stiffness = stiffness(parts.problem,
                                          parts.table,
                                          reach,
                                          current.range,
                                          time,
-                                         velocity_at(time));
+                                         velocity_at(time),
+                                         reach.diffusion == reach.convection ?
+                                           nullptr :
+                                           &current.convective_share);
+        long_stiffness.reset();
         calibrated_rate         = rate;
         plans_since_calibration = 0;
       }
+  }
+
+  template <int dim>
+  double
+  StepControl<dim>::spectral_radius(const Variant variant)
+  {
+    if (!long_stiffness && current.rate > 0.)
+      {
+        const Problem<dim> &given  = parts.problem;
+        Scheme              scheme = given.scheme();
+        scheme.variant             = variant;
+        const double time          = present.clamp(current.begin);
+        long_stiffness             = stiffness<dim>({given.mapping(),
+                                                     given.dof_handler(),
+                                                     given.equation(),
+                                                     given.boundary_conditions(),
+                                                     {},
+                                                     scheme},
+                                        parts.table,
+                                        {1., 1.},
+                                        current.range,
+                                        time,
+                                        velocity_at(time),
+                                        &current.convective_share);
+      }
+
+    // The power method approaches it from below.
+    return 1.15 * (2. * current.rate * long_stiffness.value_or(1.) +
+                   current.reaction.slope);
   }
 
   template <int dim>
@@ -252,9 +299,11 @@ namespace DDG::internal
     const double share_of_pulse = present.end < period_span.upper ?
                                     length / (present.end - period_begin) :
                                     0.;
-    const bool   is_level =
-      n_steps <= 2. || (rates.upper <= most_variation * rates.lower &&
-                        n_steps <= most_steps_in_window);
+    const double n_taken =
+      stride > 0. ? std::min(n_steps, length / stride) : n_steps;
+    const bool is_level =
+      n_taken <= 2. || (rates.upper <= most_variation * rates.lower &&
+                        n_taken <= most_steps_in_window);
     return is_level &&
            probes.roughness(
              current.range,
@@ -333,8 +382,10 @@ namespace DDG::internal
   StepControl<dim>::update(const Interval           &range,
                            const double              time,
                            const double              end,
-                           const VelocityTable<dim> *velocity)
+                           const VelocityTable<dim> *velocity,
+                           const double              long_step)
   {
+    stride                 = long_step;
     const bool has_changed = watcher.has_changed() || is_forgotten;
     is_forgotten           = false;
     if (has_changed)
@@ -375,7 +426,8 @@ namespace DDG::internal
         const ReactionRates now = reaction_rates(
           parts.problem, *parts.table, source, current.range, sample);
         reaction = {std::max(reaction.bound, now.bound),
-                    std::max(reaction.slope, now.slope)};
+                    std::max(reaction.slope, now.slope),
+                    std::max(reaction.growth, now.growth)};
         if (!parts.problem.equation().terms().source.on_time)
           break;
       }
@@ -386,6 +438,8 @@ namespace DDG::internal
       step_from_rate(fastest * std::max(1., calibrated_stiffness) +
                      std::max(reaction.bound, 0.5 * reaction.slope));
     current.limiting_cell = limiting_cell;
+    current.rate          = fastest;
+    current.reaction      = reaction;
     current.reaction_step =
       most_reaction_in_step * step_from_rate(reaction.slope);
     return true;

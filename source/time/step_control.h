@@ -32,6 +32,11 @@ namespace DDG::internal
     /** The longest step that resolves a reaction. */
     double reaction_step = infinity;
 
+    /** One over the bound limit of an Euler step, without the source, and the
+     * share of it that is convection's. */
+    double        rate = 0., convective_share = 0.;
+    ReactionRates reaction = {};
+
     /** Whether the equation is new, or has changed since the last plan. */
     bool is_for_new_equation = true;
 
@@ -57,13 +62,33 @@ namespace DDG::internal
     /**
      * Make plan() hold for a step from @p time, where the solution lies in
      * @p range. Nothing is evaluated past @p end. Returns whether the plan is
-     * new, as it always is with a @p velocity that the solution drives.
+     * new, as it always is with a @p velocity that the solution drives. A long
+     * step gives its @p stride.
      */
     bool
     update(const Interval           &range,
            const double              time,
            const double              end,
-           const VelocityTable<dim> *velocity);
+           const VelocityTable<dim> *velocity,
+           const double              stride = 0.);
+
+    /** At least that of the right-hand side under the plan, with a @p variant
+     * of the flux. */
+    double
+    spectral_radius(const Variant variant);
+
+    bool
+    depends_on_time() const
+    {
+      return follows_time;
+    }
+
+    /** Whether F or A depends on u. */
+    bool
+    depends_on_solution() const
+    {
+      return follows_solution;
+    }
 
     /**
      * The bound limit for a step from @p time that has led to @p reached. It is
@@ -172,6 +197,12 @@ namespace DDG::internal
 
     double       calibrated_stiffness = 1., calibrated_rate = 0.;
     unsigned int plans_since_calibration = 0;
+
+    /** The stiffness for spectral_radius(), once that has asked for it. */
+    std::optional<double> long_stiffness;
+
+    /** That of the last update(). */
+    double stride = 0.;
 
     /** Planned since the equation changed, if it has since the calibration. */
     std::optional<double> uncalibrated_steps;

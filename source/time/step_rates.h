@@ -35,7 +35,8 @@ namespace DDG::internal
   /**
    * A method's bound limit over its stability limit. It depends on the shapes
    * of the cells and on the balance of the terms, but not on their size, so it
-   * changes far less than either limit does.
+   * changes far less than either limit does. Also finds the @p share of the
+   * bound rate that convection accounts for, unless that is null.
    */
   template <int dim>
   double
@@ -44,7 +45,8 @@ namespace DDG::internal
             const Reach                                 &reach,
             const Interval                              &range,
             const double                                 time,
-            const VelocityTable<dim>                    *velocity);
+            const VelocityTable<dim>                    *velocity,
+            double                                      *share = nullptr);
 } // namespace DDG::internal
 
 #endif

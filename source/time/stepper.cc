@@ -15,11 +15,14 @@ namespace DDG::internal
   {
     static const std::vector<TimeMethodEntry> entries = []() {
       std::vector<TimeMethodEntry> list;
-      const auto                   add = [&](const TimeMethod   method,
-                           const std::string &name,
-                           const auto         make) {
-        list.push_back({method, boost::replace_all_copy(name, "_", "-"), make});
-      };
+      const auto                   add =
+        [&](const TimeMethod method, const std::string &name, const auto make) {
+          list.push_back({method,
+                          method == TimeMethod::automatic ?
+                            "auto" :
+                            boost::replace_all_copy(name, "_", "-"),
+                          make});
+        };
 #define DDG_TIME_METHOD(name) add(TimeMethod::name, #name, make_##name);
 #include "time_methods.inc"
 #undef DDG_TIME_METHOD
@@ -32,12 +35,12 @@ namespace DDG::internal
     return entries;
   }
 
-  std::unique_ptr<Stepper>
-  make_stepper(const TimeMethod method)
+  const TimeMethodEntry &
+  entry_of(const TimeMethod method)
   {
     for (const TimeMethodEntry &entry : time_methods())
       if (entry.method == method)
-        return entry.make();
+        return entry;
     throw ExcInvalidInput("There is no time method number ", int(method), ".");
   }
 } // namespace DDG::internal

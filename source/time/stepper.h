@@ -6,6 +6,7 @@
 #include <memory>
 
 #include "base/saved_state.h"
+#include "limiters/repair.h"
 #include "stage/discretization.h"
 
 namespace DDG::internal
@@ -37,6 +38,53 @@ namespace DDG::internal
 
     /** See StageRequest::slopes. */
     std::optional<TVBSettings> slopes = {};
+
+    /** For long steps: the error in L2 that the step may have. */
+    double tolerance = 0.;
+
+    /** For stabilised methods: the flux to use, and the spectral radius with
+     * it. */
+    std::optional<Variant> variant         = {};
+    double                 spectral_radius = 0.;
+
+    /** The time at a @p share of the step, for the data. */
+    double
+    time_at(const double share) const
+    {
+      return std::clamp(share == 1. ? end : begin + share * (end - begin),
+                        data_times.lower,
+                        data_times.upper);
+    }
+
+    /** For the right-hand side of the solution in @p source, whatever its
+     * values. */
+    StageRequest
+    rate_of(const unsigned int source,
+            const unsigned int destination,
+            const double       share) const
+    {
+      return {source,
+              source,
+              destination,
+              1.,
+              time_at(share),
+              0.,
+              range,
+              {-infinity, infinity, 0., false},
+              true,
+              true,
+              {},
+              variant};
+    }
+  };
+
+  /** What a step has cost besides its stages. */
+  struct SolverWork
+  {
+    std::uint64_t solves = 0, factorizations = 0, iterations = 0;
+
+    /** The solves that an exact solver would have needed. */
+    std::uint64_t essential_solves = 0;
   };
 
   struct StepOutcome
@@ -55,6 +103,15 @@ namespace DDG::internal
 
     /** The mass that the step has added. */
     MassRates added = {};
+
+    /** Of a long step: the method's own estimate of its error in L2, if it has
+     * one. */
+    std::optional<double> error  = {};
+    Repair                repair = {};
+    SolverWork            work   = {};
+
+    /** Why the step has no result, as the end of a sentence. */
+    std::string failure = {};
   };
 
   /** How much longer than an Euler step a method's step may be. */
@@ -81,6 +138,7 @@ namespace DDG::internal
   public:
     virtual ~Stepper() = default;
 
+    /** Infinite for a method that takes long steps. */
     virtual Reach
     reach() const = 0;
 
@@ -109,8 +167,14 @@ namespace DDG::internal
   time_methods();
 
   /** Throws for a value that no method has. */
-  std::unique_ptr<Stepper>
-  make_stepper(const TimeMethod method);
+  const TimeMethodEntry &
+  entry_of(const TimeMethod method);
+
+  inline std::unique_ptr<Stepper>
+  make_stepper(const TimeMethod method)
+  {
+    return entry_of(method).make();
+  }
 } // namespace DDG::internal
 
 #endif

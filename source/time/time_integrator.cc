@@ -9,9 +9,12 @@
 #include "limiters/reporting.h"
 #include "mesh/cell_values.h"
 
+#include "long_steps.h"
 #include "shock_watch.h"
+#include "steady_search.h"
 #include "step_control.h"
 #include "step_rates.h"
+#include "time_ledger.h"
 
 namespace DDG
 {
@@ -31,6 +34,17 @@ namespace DDG
 
     // A step stretches by this much before it leaves a sliver at the end.
     constexpr double landing_slack = 1e-6;
+
+    /** The one named, or the one that runs beside long steps. */
+    TimeMethod
+    explicit_method_for(const TimeSettings &settings)
+    {
+      if (settings.method == TimeMethod::automatic)
+        return settings.fixed_step ? TimeMethod::ssp_rk3 : TimeMethod::ssp_rk43;
+      return std::isfinite(make_stepper(settings.method)->reach().diffusion) ?
+               settings.method :
+               TimeMethod::ssp_rk43;
+    }
   } // namespace
 
   template <int dim>
@@ -40,15 +54,19 @@ namespace DDG
     Implementation(StageParts<dim> &parts, TimeSettings settings)
       : parts(parts)
       , settings(std::move(settings))
-      , stepper(make_stepper(this->settings.method))
+      , explicit_method(explicit_method_for(this->settings))
+      , stepper(make_stepper(explicit_method))
       , control(parts, stepper->reach(), this->settings.maximum_step)
       , shocks(parts)
-      , inflow(parts.table->boundary_ids.size(), 0.)
+      , ledger(statistics, parts.table->boundary_ids)
     {
-      statistics.inflow  = parts.table->by_boundary_id(inflow);
+      statistics.method  = this->settings.method == TimeMethod::automatic ?
+                             explicit_method :
+                             this->settings.method;
       const double fixed = this->settings.fixed_step.value_or(1.);
       AssertThrow(fixed > 0. && this->settings.maximum_step > 0.,
                   ExcInvalidInput("A time step must be positive."));
+      long_steps = LongSteps<dim>::of(parts, control, this->settings);
       if (const double least = parts.table->shape.least_beta0;
           parts.problem.scheme().beta0 < least)
         warn_once(Topic::beta0,
@@ -94,10 +112,14 @@ namespace DDG
       refresh_ghosts(parts.table->comm, u);
     }
 
-    void
+    /** Returns false if the caller has asked to stop. */
+    bool
     step_until(const double end)
     {
-      for (bool must_stop = false; statistics.time < end && !must_stop;)
+      if (long_steps && statistics.time < end)
+        long_steps->begin(slot, statistics.time, end);
+      bool must_stop = false;
+      while (statistics.time < end && !must_stop)
         if (try_step(end))
           {
             is_paused = statistics.time < end;
@@ -105,28 +127,69 @@ namespace DDG
               parts.table->comm.defer([&]() { settings.on_step(statistics); });
             must_stop = settings.stop_when && settings.stop_when(statistics);
           }
+      if (long_steps)
+        long_steps->end(slot, statistics.time);
 
       for (const std::string &doubt :
            collect_doubts(parts.problem, *parts.table))
         if (settings.on_warning)
           parts.table->comm.defer([&]() { settings.on_warning(doubt); });
+      return !must_stop;
+    }
+
+    SteadyState
+    settle()
+    {
+      AssertThrow(!control.depends_on_time(),
+                  ExcInvalidInput("A steady state needs coefficients and "
+                                  "boundary data that do not depend on time."));
+      AssertThrow(!parts.engine->drives_velocity(),
+                  ExcInvalidInput("Steady states of the vorticity model cannot "
+                                  "be searched for. Give an end time."));
+      plan_step(statistics.time + 1.);
+
+      SteadyState                      result;
+      const std::optional<StepOutcome> outcome =
+        SteadySearch<dim>(
+          parts,
+          control,
+          {[&](const double end) { return step_until(end); },
+           [&](const StepOutcome &tried) { ledger.add_work(tried); },
+           slot,
+           statistics})
+          .find(result);
+      if (!outcome)
+        return result;
+      slot = outcome->slot;
+      statistics.worst_bound_violation =
+        std::max(statistics.worst_bound_violation, outcome->report.violation);
+      statistics.mass_repaired += outcome->repair.moved;
+      result.is_reached = true;
+      return result;
+    }
+
+    /** Run @p work on all ranks. Even if it throws, @p u gets the last state
+     * that was accepted. */
+    template <typename Work>
+    void
+    run(SolutionVector &u, const Work &work)
+    {
+      try
+        {
+          parts.table->comm.together(work);
+        }
+      catch (...)
+        {
+          store(u);
+          throw;
+        }
+      store(u);
     }
 
     void
     transfer(SavedState &state)
     {
-      state("time", statistics.time);
-      state("steps", statistics.steps);
-      state("stages", statistics.stages);
-      state("rejected steps", statistics.rejected_steps);
-      state("first step", statistics.first_time_step);
-      state("last step", statistics.last_time_step);
-      state("worst violation", statistics.worst_bound_violation);
-      state("source mass", source_mass);
-      for (std::size_t b = 0; b < inflow.size(); ++b)
-        state("inflow " + std::to_string(parts.table->boundary_ids[b]),
-              inflow[b]);
-      add_to_budget({std::vector<double>(inflow.size(), 0.)});
+      ledger.transfer(state);
 
       std::array<double, 2> times =
         parts.problem.bounds().internal_extreme_times();
@@ -144,19 +207,32 @@ namespace DDG
       if (state.direction == SavedState::loading_on_new_mesh)
         return;
 
+      if (long_steps)
+        long_steps->transfer(state);
       state("paused", is_paused);
       state("step cap", step_cap);
       state("checked range", checked_range);
     }
 
-    double
-    choose_step(const double end)
+    void
+    plan_step(const double end)
     {
       try
         {
-          if (control.update(
-                range, statistics.time, end, parts.engine->velocity_of(slot)))
-            check_plan();
+          if (control.update(is_long() ? long_steps->expected_range(range) :
+                                         range,
+                             statistics.time,
+                             end,
+                             parts.engine->velocity_of(slot),
+                             is_long() ? long_steps->stride() : 0.))
+            {
+              // A caller who changes the equation between steps counts on short
+              // ones.
+              if (long_steps && control.plan().is_for_new_equation &&
+                  statistics.steps > 0)
+                long_steps->restart();
+              check_plan();
+            }
         }
       catch (...)
         {
@@ -164,14 +240,24 @@ namespace DDG
           control.forget();
           throw;
         }
+    }
+
+    double
+    choose_step(const double end)
+    {
+      plan_step(end);
+      if (long_steps && control.period().inside.lower > statistics.time &&
+          std::exchange(last_switch, statistics.time) != statistics.time)
+        long_steps->restart();
 
       const StepPlan &plan = control.plan();
       planned_step =
         std::min(settings.fixed_step.value_or(plan.automatic_step()),
                  settings.maximum_step);
 
-      double step = std::min({planned_step, step_cap, retry_cap});
-      if (step > plan.limit)
+      double step = is_long() ? long_steps->fit_step(statistics.time, end) :
+                                std::min({planned_step, step_cap, retry_cap});
+      if (step > plan.limit && !is_long())
         warn_once(Topic::fixed_step,
                   Exception("The fixed step ",
                             step,
@@ -217,6 +303,9 @@ namespace DDG
 
       if (settings.fixed_step)
         check_fixed_step(time, next);
+      if (is_long())
+        return try_long_step(next);
+
       const Scheme &scheme = parts.problem.scheme();
       shocks.look(
         statistics.steps, slot, control.plan().range, period.clamp(time));
@@ -237,7 +326,7 @@ namespace DDG
           scheme.limiter && !scheme.slope_limiter && !shocks.settings() &&
             scheme.limited_stages == LimitedStages::automatic,
           shocks.settings()});
-      statistics.stages += outcome.n_stages;
+      ledger.add_work(outcome);
       // The solution may have reached values for which the step was never safe.
       const Interval reached =
         outcome.report.succeeded() ? outcome.report.range : outcome.reached;
@@ -254,16 +343,14 @@ namespace DDG
           return false;
         }
 
-      slot      = outcome.slot;
-      range     = outcome.report.range;
+      accept(outcome, explicit_method, next);
       retry_cap = infinity;
       step_cap  = step_cap < planned_step ? recovery * step_cap : infinity;
 
-      statistics.time = next;
-      ++statistics.steps;
-      statistics.worst_bound_violation =
-        std::max(statistics.worst_bound_violation, outcome.report.violation);
-      add_to_budget(outcome.added);
+      // Shocks need the slope limiter in every stage.
+      if (long_steps &&
+          !(shocks.settings() && settings.method == TimeMethod::automatic))
+        long_steps->note_explicit_step(outcome, next, next - time);
       return true;
     }
 
@@ -280,6 +367,43 @@ namespace DDG
       missed_pulse,
       diffusion
     };
+
+    bool
+    is_long() const
+    {
+      return long_steps && long_steps->stride() > 0.;
+    }
+
+    bool
+    try_long_step(const double next)
+    {
+      const TimeMethod method = long_steps->method;
+      StepOutcome      outcome{{}, 0, slot};
+      const bool       is_accepted = long_steps->try_step({slot,
+                                                           control.plan().range,
+                                                           statistics.time,
+                                                           next,
+                                                           1.,
+                                                           control.period().inside},
+                                                    range,
+                                                    outcome);
+      ledger.add_work(outcome);
+      if (is_accepted)
+        accept(outcome, method, next);
+      else
+        ++statistics.rejected_steps;
+      return is_accepted;
+    }
+
+    void
+    accept(const StepOutcome &outcome,
+           const TimeMethod   method,
+           const double       next)
+    {
+      slot  = outcome.slot;
+      range = outcome.report.range;
+      ledger.add_step(outcome, method, next);
+    }
 
     void
     check_fixed_step(const double time, const double next)
@@ -334,15 +458,6 @@ namespace DDG
     }
 
     void
-    add_to_budget(const MassRates &added)
-    {
-      for (std::size_t b = 0; b < inflow.size(); ++b)
-        statistics.inflow[parts.table->boundary_ids[b]] =
-          double(inflow[b] += added.inflow[b]);
-      statistics.source_mass = double(source_mass += added.source);
-    }
-
-    void
     reject(const BoundsReport &report,
            const double        step,
            const double        time_left)
@@ -361,16 +476,13 @@ namespace DDG
       AssertThrow(step > (std::isfinite(control.plan().limit) ?
                             least_share * planned_step :
                             least_share_of_run * time_left),
-                  ExcRunFailed(
-                    "",
-                    failure,
-                    "\nShorter steps do not help: ",
-                    report.finite ?
-                      "the bounds do not hold for this problem, or F' or s' is "
-                      "unbounded.\nA source, a boundary flux, or a flow that "
-                      "converges or meets a wall can each break a bound." :
-                      "check that the coefficients are defined for "
-                      "every value that u takes."));
+                  ExcRunFailed("",
+                               failure,
+                               "\nShorter steps do not help: ",
+                               report.finite ?
+                                 false_bounds_advice :
+                                 "check that the coefficients are defined for "
+                                 "every value that u takes."));
 
       step_cap = 0.5 * step;
       ++statistics.rejected_steps;
@@ -434,13 +546,16 @@ namespace DDG
     }
 
     const TimeSettings             settings;
+    const TimeMethod               explicit_method;
     const std::unique_ptr<Stepper> stepper;
     StepControl<dim>               control;
     ShockWatch<dim>                shocks;
 
-    // In double, a million equal terms would not add up to 1e-12.
-    std::vector<long double> inflow;
-    long double              source_mass = 0.;
+    TimeLedger                      ledger;
+    std::unique_ptr<LongSteps<dim>> long_steps;
+
+    /** When the data have last switched. */
+    double last_switch = -infinity;
 
     unsigned int slot = 0;
 
@@ -473,18 +588,20 @@ namespace DDG
                                const double    start,
                                const double    end)
   {
-    const Communicator &comm = implementation->parts.table->comm;
-    comm.together([&]() { implementation->load(u, start, end); });
-    try
-      {
-        comm.together([&]() { implementation->step_until(end); });
-      }
-    catch (...)
-      {
-        implementation->store(u);
-        throw;
-      }
-    implementation->store(u);
+    implementation->parts.table->comm.together(
+      [&]() { implementation->load(u, start, end); });
+    implementation->run(u, [&]() { implementation->step_until(end); });
+  }
+
+  template <int dim>
+  SteadyState
+  TimeIntegrator<dim>::find_steady_state(SolutionVector &u, const double start)
+  {
+    implementation->parts.table->comm.together(
+      [&]() { implementation->load(u, start, start); });
+    SteadyState result;
+    implementation->run(u, [&]() { result = implementation->settle(); });
+    return result;
   }
 
   template <int dim>

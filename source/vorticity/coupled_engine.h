@@ -42,6 +42,20 @@ namespace DDG::internal
       transport->read(slot, values);
     }
 
+    void
+    write(const unsigned int slot, const double *unknowns) override
+    {
+      forget(slot);
+      transport->write(slot, unknowns);
+    }
+
+    SlotValues
+    values(const unsigned int slot) override
+    {
+      forget(slot);
+      return transport->values(slot);
+    }
+
     BoundsReport
     run(const StageRequest &request) override
     {
@@ -73,6 +87,12 @@ namespace DDG::internal
     limiter_changes() const override
     {
       return transport->limiter_changes();
+    }
+
+    bool
+    drives_velocity() const override
+    {
+      return true;
     }
 
     // Choosing a step and its first stage share one Poisson solve.

@@ -67,7 +67,7 @@ namespace
     using Operator = MeshWorkerOperator<2>;
 
     const RandomCase setup(19);
-    Operator         op(setup.problem());
+    Operator         op(setup.problem(false));
 
     SolutionVector residual(setup.u.size());
     op.prepare(setup.u, 0.1);

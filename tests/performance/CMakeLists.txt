@@ -1,5 +1,6 @@
 ddg_group_sources(measure_sources measure
-  baseline.cc hardware.cc main.cc operation_count.cc references.cc stages.cc)
+  against_peer.cc baseline.cc hardware.cc main.cc operation_count.cc peer.cc references.cc
+  stages.cc)
 add_executable(measure ${measure_sources})
 ddg_setup_target(measure ${DDG_MAIN_FLAVOUR})
 target_link_libraries(measure PRIVATE ddg)

@@ -6,6 +6,7 @@ import re
 import time
 from pathlib import Path
 
+import long_steps
 import scaling
 import targets
 from figure import draw
@@ -42,6 +43,8 @@ def main() -> None:
         targets.sizes(programs)
         roofline(programs, baseline=rows[0].rate)
         draw(rows, time_to_error(programs), arguments.plot)
+        long_steps.against_peer(programs)
+    long_steps.multigrid(programs)
     scaling.largest_run(programs)
     scaling.many_ranks(programs)
     scaling.adaptivity(programs)

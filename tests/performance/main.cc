@@ -14,6 +14,7 @@ try
     const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
 
     const std::map<std::string, void (*)(unsigned int)> measurements = {
+      {"against-peer", measure_against_peer},
       {"baseline", measure_baseline},
       {"bytes", measure_bytes},
       {"cold-solve", measure_cold_solve},

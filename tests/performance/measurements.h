@@ -30,6 +30,10 @@ namespace DDG::performance
   /** What a stage and its integrator hold, for the heat equation. */
   Measurement measure_bytes;
 
+  /** The time to a given error, beside that of a Peer. It takes no refinements.
+   */
+  Measurement measure_against_peer;
+
   /** The bound of the paper's Theorem 3.1. */
   Measurement measure_paper_step;
 } // namespace DDG::performance

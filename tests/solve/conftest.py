@@ -17,6 +17,10 @@ IS_DEBUG = PROGRAM.name.endswith("debug")
 # The keys of summary.json that are null if nothing sets a limit.
 UNLIMITED = {"lower_bound", "upper_bound", "first_time_step", "last_time_step"}
 
+# The reference values of the paper and of release 0.2 are for this scheme.
+PAPER = ["Scheme/Diffusion form=direct", "Bounds/Method=scaling",
+         "Bounds/Stages=all"]
+
 # For the few runs that are too long for deal.II's debug library.
 release_only = pytest.mark.skipif(IS_DEBUG, reason="slow in the debug flavour")
 

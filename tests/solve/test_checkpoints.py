@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 from checkpoint_format import KEEP, distance, read_checkpoint
-from conftest import ROOT, command_for, release_only
+from conftest import PAPER, ROOT, command_for, release_only
 
 STORED = ROOT / "tests/solve/stored"
 RESUME = ["--resume"]
@@ -141,15 +141,15 @@ def test_the_end_time_may_be_extended(solve):
 @pytest.mark.parametrize("first, second, growth", [("rk3", "rk43", 2),
                                                    ("rk43", "rk3", 0.5)])
 def test_the_method_may_change(solve, first, second, growth):
-    before = solve(*SHORT, f"Time/Method=ssp-{first}",
+    before = solve(*SHORT, *PAPER, f"Time/Method=ssp-{first}",
                    "Time/End time=1.05").summary
-    after = solve(*SHORT, f"Time/Method=ssp-{second}",
+    after = solve(*SHORT, *PAPER, f"Time/Method=ssp-{second}",
                   options=RESUME).balanced().summary
     assert after["rejected_steps"] == 0
     assert after["last_time_step"] == pytest.approx(
         growth * before["last_time_step"], rel=0.05)
     assert after["l2_error"] == pytest.approx(
-        solve(*SHORT, name="unbroken").summary["l2_error"], rel=1e-3)
+        solve(*SHORT, *PAPER, name="unbroken").summary["l2_error"], rel=1e-3)
 
 
 def test_checkpoints_do_not_change_the_run(solve):
@@ -197,17 +197,21 @@ def test_a_new_run_sets_old_checkpoints_aside(solve):
     solve(*SHORT, options=RESUME).failed(2, "no checkpoint")
 
 
+# With today's defaults it goes on by another scheme than it began with.
+@pytest.mark.parametrize("settings, tolerance", [
+    ([*PAPER, "Time/Method=ssp-rk3"], 1e-3), ([], 0.3)], ids=["0.2", "auto"])
 @pytest.mark.parametrize("name", ["triangles", "adaptive"])
-def test_checkpoints_of_format_1(solve, tmp_path, name):
+def test_checkpoints_of_format_1(solve, tmp_path, name, settings, tolerance):
     case = STORED / f"format-1-{name}.prm"
     (tmp_path / "output").mkdir()
     shutil.copy(case.with_suffix(".ddg"), tmp_path / "output/checkpoint.ddg")
     numbers, notes, _ = read_checkpoint(case.with_suffix(".ddg"))
 
-    run = solve(case, "Time/End time=1.2", options=RESUME).balanced()
+    settings = [*settings, "Time/End time=1.2"]
+    run = solve(case, *settings, options=RESUME).balanced()
     assert run.summary["steps"] > numbers["steps"] > 0
     assert (run.directory / "budget.csv").read_text().startswith(
         notes["budget"])
     assert run.summary["l2_error"] == pytest.approx(
-        solve(case, "Time/End time=1.2", name="unbroken").summary["l2_error"],
-        rel=1e-3)
+        solve(case, *settings, name="unbroken").summary["l2_error"],
+        rel=tolerance)

@@ -100,10 +100,9 @@ def test_a_front_behind_a_good_conductor_is_not_held_back(in_halves):
     run = in_halves(
         12, "Equation/Diffusion=sand: 300; clay: u > 1",
         "Equation/Initial value=sand: 2", "Boundary/Dirichlet=left: 2",
-        "Boundary/Wall=default", "Time/End time=0.05", "Scheme/Degree=1",
-        "Time/Method=ssp-rk43").succeeded()
+        "Boundary/Wall=default", "Time/End time=0.05").balanced()
     assert run.summary["mass_inflow"] == pytest.approx(
-        2 * math.sqrt(0.05 / math.pi) / math.erf(root), rel=0.12)
+        2 * math.sqrt(0.05 / math.pi) / math.erf(root), rel=0.05)
 
 
 @pytest.mark.parametrize("diffusion, warning", [
@@ -140,7 +139,8 @@ def test_shocks_leave_no_ripples_in_any_units(solve):
 
 def test_a_smooth_solution_never_meets_the_slope_limiter(solve):
     auto, none = (
-        solve("heat.prm", "Mesh/Refinements=0", "Equation/Diffusion=0",
+        solve("heat.prm", "Equation/Diffusion=0",
+              "Bounds/Lower=auto", "Bounds/Upper=auto",
               "Equation/Flux=u^2/2; u^2/2", "Time/End time=0.03",
               f"Scheme/Slope limiter={slopes}").balanced().summary["l2_norm"]
         for slopes in ("auto", "none"))

@@ -7,7 +7,7 @@ import resource
 import subprocess
 
 import pytest
-from conftest import CASES, PROGRAM, ROOT
+from conftest import CASES, PAPER, PROGRAM, ROOT
 from meshes import damage, grid, rewrite, sector
 
 CLEAN = """# Température, 20 °C
@@ -93,7 +93,8 @@ def test_a_doubtful_entry_draws_a_warning(from_bytes, before, after, warning):
 
 def test_a_file_stored_by_release_0_1(solve):
     run = solve(ROOT / "tests/solve/stored/release-0.1.prm",
-                f"Mesh/File={CASES}/square.msh").balanced()
+                f"Mesh/File={CASES}/square.msh", *PAPER,
+                "Time/Method=ssp-rk3").balanced()
     assert not run.stderr
 
     # The file has "t > 0". Release 0.2 gives this for "t >= 0", where its

@@ -6,6 +6,7 @@ import math
 import meshio
 import numpy as np
 import pytest
+from conftest import PAPER
 
 
 def jumps(file):
@@ -17,9 +18,11 @@ def jumps(file):
     return np.abs(values - average[node]).mean()
 
 
-@pytest.mark.parametrize("slopes", ["tvb", "none"])
-def test_degenerate_problem_is_free_of_noise(solve, slopes):
-    run = solve("degenerate.prm", f"Scheme/Slope limiter={slopes}").succeeded()
+@pytest.mark.parametrize("settings", [
+    [], [*PAPER, "Scheme/Slope limiter=tvb"],
+    [*PAPER, "Scheme/Slope limiter=none"]], ids=["auto", "tvb", "none"])
+def test_degenerate_problem_is_free_of_noise(solve, settings):
+    run = solve("degenerate.prm", *settings).succeeded()
     summary = run.summary
     assert summary["cells"] == 3904
     assert summary["l2_norm"] == pytest.approx(0.523, rel=0.04)
@@ -94,7 +97,7 @@ def test_a_flow_that_blows_up_fails_plainly(solve):
     ("Variant=nonsymmetric", 1.138e-3), ("Face length=midpoint", 1.215e-3)])
 def test_variants_by_name(solve, setting, error):
     summary = solve("heat.prm", f"Scheme/{setting}",
-                    "Time/Method=ssp-rk3").succeeded().summary
+                    "Time/Method=ssp-rk3", *PAPER).succeeded().summary
     assert summary["l2_error"] == pytest.approx(error, rel=0.005)
 
 

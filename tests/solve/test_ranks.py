@@ -113,7 +113,7 @@ def test_a_convergence_study(square, cells):
     ("Equation/Diffusion=x + y - 0.1", 2, "negative"),
     ("Equation/Difusion=1", 2, "Diffusion"),
     ("Output/Probes=2, 2", 2, "outside"),
-    ("Boundary/Neumann=top: x > 0.9 && t > 0.01 ? sqrt(-1) : 0", 1, "finite"),
+    ("Boundary/Neumann=top: x > 0.9 && t > 0.01 ? sqrt(-1) : 0", 2, "finite"),
     ("Equation/Source=x + y > 1.8 ? u^2*1e4 : 0", 1, "t = ")])
 def test_a_fault_in_one_corner_gives_one_message(square, setting, status,
                                                  message):

@@ -5,13 +5,13 @@ import math
 import meshio
 import numpy as np
 import pytest
-from conftest import CASES, PROGRAM, ROOT, execute
+from conftest import CASES, PAPER, PROGRAM, ROOT, execute
 
 
 @pytest.mark.parametrize("operator", ["fused", "mesh-worker"])
 def test_heat_case_meets_its_reference(solve, operator):
     run = solve("heat.prm", f"Scheme/Operator={operator}",
-                "Time/Method=ssp-rk3").succeeded()
+                "Time/Method=ssp-rk3", *PAPER).succeeded()
     summary = run.summary
     assert summary["l2_error"] == pytest.approx(1.101e-3, rel=0.01)
     assert summary["l2_error"] < summary["linf_error"] < 0.02
@@ -122,7 +122,7 @@ def test_files_saved_on_windows(solve, tmp_path, encoding):
     for name, extra in ("heat.prm", "# Caf\u00e9\n"), ("square.msh", ""):
         text = (extra + (CASES / name).read_text()).replace("\n", "\r\n")
         (tmp_path / name).write_bytes(text.encode(encoding))
-    summary = solve(tmp_path / "heat.prm").succeeded().summary
+    summary = solve(tmp_path / "heat.prm", *PAPER).succeeded().summary
     assert summary["l2_error"] == pytest.approx(1.101e-3, rel=0.01)
 
 

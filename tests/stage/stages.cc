@@ -161,7 +161,7 @@ namespace
         };
         const SolutionVector skipping = run("0.1*u");
         check_at_most("passing over level regions changes nothing",
-                      relative_difference(skipping, run("0.1*u + 0*x")),
+                      relative_difference(skipping, run("0.1*u*(1 + 0*x)")),
                       1e-13);
         check_at_least(
           "while the front moves", relative_difference(skipping, start), 0.1);

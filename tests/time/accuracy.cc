@@ -105,7 +105,7 @@ namespace
                    2.9);
     crest.scheme = paper_scheme();
     check_at_least(
-      "where the paper's limiter costs more", over_unlimited(crest, 1), 3.);
+      "where the paper's limiter costs more", over_unlimited(crest, 2), 3.);
   }
 
   // The limiter is on, with automatic bounds, and no peak lies at a node or a

@@ -205,7 +205,7 @@ namespace
 
     bool                is_armed = false;
     FunctionEquation<2> equation;
-    equation.set_diffusion([&](const double u) {
+    equation.set_diffusion([&](const double u, const Point<2> &) {
       if (is_armed && is_last)
         throw std::runtime_error("the table ends here");
       return u;

@@ -20,7 +20,7 @@ namespace
   Scheme
   make_scheme(const Variant variant, const FaceLength face_length)
   {
-    Scheme scheme;
+    Scheme scheme      = paper_scheme();
     scheme.variant     = variant;
     scheme.face_length = face_length;
     return scheme;

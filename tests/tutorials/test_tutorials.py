@@ -1,5 +1,6 @@
 """Each tutorial runs with no arguments, and prints what its text promises."""
 
+import math
 import os
 import re
 import shutil
@@ -116,3 +117,17 @@ def test_step_7(run, tmp_path):
                                                     for row in rows]
     run("ddg-plot", "solution_2.pvtu", "--mesh")
     assert (tmp_path / "solution_2.png").stat().st_size > 10_000
+
+
+def test_step_8(run):
+    ours, free, repaired, steady = map(figures, re.split(
+        "^(?:crank-nicolson|repaired|steady)$", run("step-8"),
+        flags=re.MULTILINE))
+    assert_within_unit_range(ours)
+    assert ours["heat"] == pytest.approx(0.4 * (0.01 / math.pi)**0.5, rel=1e-3)
+    assert ours["steps"] < 1e-3 * ours["explicit steps saved"]
+
+    assert free["maximum"] > 1.01 or free["minimum"] < -0.01
+    assert_within_unit_range(repaired)
+    assert repaired["heat"] == free["heat"]
+    assert steady["minimum"] == pytest.approx(1) == 5 * steady["heat"]

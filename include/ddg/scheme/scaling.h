@@ -179,8 +179,19 @@ namespace DDG::internal
             const Number m = mean(u);
             if (bounds.is_gentle && lift_extrema(u, extrema, bounds))
               {
-                range   = enclosure(u);
-                extrema = extrema_of();
+                const Range<Number> before = extrema;
+                range                      = enclosure(u);
+                extrema                    = extrema_of();
+
+                // A point that was lifted onto a bound of zero must not be
+                // rounded below it.
+                const Number hair = 4e-15 * (extrema.highest - extrema.lowest),
+                             none = 0.;
+                extrema           = {
+                            extrema.lowest -
+                              if_less(before.lowest, Number(bounds.lower), hair, none),
+                            extrema.highest +
+                              if_less(Number(bounds.upper), before.highest, hair, none)};
               }
             apply_scaling(u, find_scaling(m, extrema, bounds, tally));
             range   = enclosure(u);

@@ -139,6 +139,10 @@ namespace DDG
      * nonlinear flux has made shocks, with an M of its own choice. It yields to
      * `slope_limiter`, and needs `limiter`. */
     bool automatic_slope_limiter = true;
+
+    /** Whether the default `variant` stands for what the time method needs:
+     * TimeMethod::chebyshev then takes Variant::symmetric. */
+    bool automatic_variant = true;
   };
 } // namespace DDG
 

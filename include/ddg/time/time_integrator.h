@@ -46,6 +46,36 @@ namespace DDG
      * the rank that owns it.
      */
     std::optional<unsigned int> limiting_cell = {};
+
+    /** The method that has covered most of the time. */
+    TimeMethod method = TimeMethod::ssp_rk3;
+
+    /** Those of implicit steps. */
+    std::uint64_t linear_solves = 0;
+    /** Of a matrix, or on a large mesh of its multigrid preconditioner. */
+    std::uint64_t factorizations = 0;
+    /** Those of the Krylov method that large meshes take. */
+    std::uint64_t linear_iterations = 0;
+
+    /** The mass that the repairs after long steps have moved. */
+    double mass_repaired = 0.;
+  };
+
+  /**
+   * The budget of a steady state. Its rates are those before the last limiting,
+   * and add up to zero.
+   */
+  struct SteadyState
+  {
+    /** False only if TimeSettings::stop_when has ended the search. */
+    bool is_reached = false;
+    /** The mass that enters through each boundary in unit time. */
+    BoundaryFluxes inflow = {};
+    /** The mass that the source adds in unit time. */
+    double source = 0.;
+    /** By how much, in L2, the repair and the limiter then changed the
+     * solution. */
+    double limiter_change = 0.;
   };
 
   /**
@@ -76,15 +106,25 @@ namespace DDG
      */
     std::function<bool(const TimeStatistics &)> stop_when = {};
 
-    /** See TimeMethod. `ssp_rk43` is the faster. */
-    TimeMethod method = TimeMethod::ssp_rk3;
+    /** See TimeMethod. */
+    TimeMethod method = TimeMethod::automatic;
+
+    /** The error in time that long steps may add up to, relative to the
+     * solution's variation. If it is not set, they stay below the error in
+     * space. */
+    std::optional<double> tolerance = {};
+
+    /** If set, called with a sentence that says why, when TimeMethod::automatic
+     * first takes a long method. */
+    std::function<void(const std::string &)> on_method_change = {};
   };
 
   /**
-   * An SSP method with no time step to tune. The step is
+   * Time stepping with no step to tune. An explicit step is
    * StepLimit::safe_step(), and follows the coefficients as the solution and
-   * the time change. The cell means are checked after each stage; if one has
-   * left the bounds, the step is redone with a shorter one.
+   * the time change. If a cell mean leaves the bounds, it is redone with a
+   * shorter one. Where that is cheaper, long steps take its place, whose length
+   * follows from their error. Every accepted step is within the bounds.
    */
   template <int dim>
   class TimeIntegrator
@@ -104,6 +144,16 @@ namespace DDG
      */
     void
     advance(SolutionVector &u, const double start, const double end);
+
+    /**
+     * Replace @p u by the steady state that it tends to from @p start on. The
+     * data must not depend on time.
+     *
+     * Throws ExcRunFailed if there is none, or none is reached. @p u then holds
+     * the state at TimeStatistics::time.
+     */
+    SteadyState
+    find_steady_state(SolutionVector &u, const double start = 0.);
 
     /**
      * The step that advance() would start with. The work is not repeated there.

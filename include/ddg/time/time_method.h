@@ -7,8 +7,11 @@
 namespace DDG
 {
   /**
-   * The third-order strong-stability-preserving Runge-Kutta methods. Both are
-   * convex combinations of Euler steps, so both keep the bounds.
+   * The time methods. The first two are third-order strong-stability-preserving
+   * Runge-Kutta methods: convex combinations of Euler steps, which keep the
+   * bounds. The next two take *long steps*, whose length follows from
+   * TimeSettings::tolerance. After each, a MeanRepair and the limiter restore
+   * the bounds.
    */
   enum class TimeMethod
   {
@@ -21,6 +24,17 @@ namespace DDG
      * time.
      */
     ssp_rk43,
+
+    /** The second-order Runge-Kutta-Chebyshev method. It needs no matrix, and s
+       stages reach $s^2 / 3$ times as far as an Euler step of diffusion. */
+    chebyshev,
+
+    /** An L-stable Runge-Kutta method of order four, with Newton's method. */
+    implicit,
+
+    /** Whichever is cheapest, as the run goes. For a given step it is
+       `ssp_rk3`. */
+    automatic,
   };
 
   namespace internal

@@ -53,7 +53,9 @@ namespace DDG::internal
     std::optional<double> poisson_tolerance;
     OperatorType          operator_type = OperatorType::fused;
 
+    /** For a steady state, the end is the start. */
     double       start_time = 0., end_time = 0.;
+    bool         is_steady = false;
     TimeSettings time_settings;
 
     std::filesystem::path output_directory;

@@ -5,6 +5,7 @@
 #include <sys/resource.h>
 
 #include "stage/stage_parts.h"
+#include "time/stepper.h"
 
 namespace DDG::internal
 {
@@ -25,16 +26,28 @@ namespace DDG::internal
     }
   } // namespace
 
+  TimeStatistics
+  budget_of(TimeStatistics statistics, const RunRecord &record)
+  {
+    if (record.steady)
+      {
+        statistics.inflow      = record.steady->inflow;
+        statistics.source_mass = record.steady->source;
+      }
+    return statistics;
+  }
+
   Summary
   summarize(const Case              &setup,
             const TimeIntegrator<2> &integrator,
             const SolutionVector    &u,
             const RunRecord         &record)
   {
-    const TimeStatistics &statistics = integrator.statistics();
-    const CellTable<2>   &table      = *integrator.internal_parts().table;
-    const Interval        extrema    = compute_extrema(setup.dof_handler, u);
-    const Norms           norms =
+    const TimeStatistics statistics =
+      budget_of(integrator.statistics(), record);
+    const CellTable<2> &table   = *integrator.internal_parts().table;
+    const Interval      extrema = compute_extrema(setup.dof_handler, u);
+    const Norms         norms =
       compute_difference(setup.mapping,
                          setup.dof_handler,
                          u,
@@ -47,6 +60,11 @@ namespace DDG::internal
     summary.add("time", statistics.time);
     summary.add("steps", double(statistics.steps));
     summary.add("stages", double(statistics.stages));
+    summary.add("method", entry_of(statistics.method).name);
+    summary.add("linear_solves", double(statistics.linear_solves));
+    summary.add("linear_iterations", double(statistics.linear_iterations));
+    summary.add("factorizations", double(statistics.factorizations));
+    summary.add("mass_repaired", statistics.mass_repaired);
     summary.add("rejected_steps", double(statistics.rejected_steps));
     summary.add("first_time_step", statistics.first_time_step);
     summary.add("last_time_step", statistics.last_time_step);
@@ -67,11 +85,15 @@ namespace DDG::internal
     summary.add("inflow", inflows);
     summary.add("mass_inflow", inflow);
     summary.add("mass_source", statistics.source_mass);
-    summary.add("mass_imbalance",
-                summary["mass_final"] - record.initial_mass - inflow -
-                  statistics.source_mass);
+    summary.add(
+      "mass_imbalance",
+      (record.steady ? 0. : summary["mass_final"] - record.initial_mass) -
+        inflow - statistics.source_mass);
     summary.add("l1_norm", norms.l1);
     summary.add("l2_norm", norms.l2);
+    if (record.steady)
+      summary.add("limiter_change", record.steady->limiter_change);
+    summary.add("setup_seconds", record.setup_seconds);
     summary.add("stepping_seconds", record.stepping_seconds);
     add_rank_loads(table, summary);
     return summary;
@@ -107,6 +129,7 @@ namespace DDG::internal
   void
   print_results(const Case                  &setup,
                 const Summary               &summary,
+                const RunRecord             &record,
                 const std::filesystem::path &directory,
                 std::ostream                &out)
   {
@@ -116,6 +139,10 @@ namespace DDG::internal
         << ", " << summary["maximum"] << "]; mass " << summary["mass_final"]
         << ", changed by " << summary["mass_final"] - summary["mass_initial"]
         << "; the budget closes to " << summary["mass_imbalance"] << '\n';
+    if (const auto &steady = record.steady)
+      out << "This is the steady state. The budget is one of rates, before the "
+             "last limiting, which changed u by "
+          << steady->limiter_change << " in L2.\n";
     if (setup.exact_solution)
       out << "L2 error " << summary["l2_error"] << ", maximum error "
           << summary["linf_error"] << '\n';

@@ -7,6 +7,10 @@
 
 namespace DDG::internal
 {
+  /** For a steady state, its rates take the place of the totals. */
+  TimeStatistics
+  budget_of(TimeStatistics statistics, const RunRecord &record);
+
   /** The keys of summary.json that a failed run has too. */
   Summary
   summarize(const Case              &setup,
@@ -25,6 +29,7 @@ namespace DDG::internal
   void
   print_results(const Case                  &setup,
                 const Summary               &summary,
+                const RunRecord             &record,
                 const std::filesystem::path &directory,
                 std::ostream                &out);
 } // namespace DDG::internal

@@ -129,6 +129,28 @@ namespace DDG::internal
           }
       }
 
+      void
+      write(const unsigned int slot, const double *values) override
+      {
+        const std::size_t n   = table->shape.basis.size();
+        double *const     all = solutions.owned_values(slot).begin();
+        for (std::size_t cell = 0; cell < layout.n_owned_cells; ++cell)
+          {
+            Nodal<double> own = {};
+            for (unsigned int i = 0; i < n; ++i)
+              own[i] = values[layout.places[cell] * n + i];
+            if (table->shape.degree == 1)
+              make_linear(own);
+            write_cell(own, all, cell, layout.width);
+          }
+      }
+
+      SlotValues
+      values(const unsigned int slot) override
+      {
+        return solutions.owned_values(slot);
+      }
+
       BoundsReport
       run(const StageRequest &request) override
       {
@@ -389,9 +411,10 @@ namespace DDG::internal
           prepare_slope_limiter();
         Pass pass = make_limiting_pass(request.destination, request.bounds);
         pass.scheme.slope_limiter |= request.slopes.has_value();
-        pass.scheme.tvb = request.slopes.value_or(pass.scheme.tvb);
-        pass.tables     = tables.for_kernel();
-        pass.rule       = rule;
+        pass.scheme.tvb     = request.slopes.value_or(pass.scheme.tvb);
+        pass.scheme.variant = request.variant.value_or(pass.scheme.variant);
+        pass.tables         = tables.for_kernel();
+        pass.rule           = rule;
         boundary.start(pass);
         pass.diffusion   = coefficients.diffusion;
         pass.has_flux    = terms.has_flux;

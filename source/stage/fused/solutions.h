@@ -60,6 +60,15 @@ namespace DDG::internal::fused
       return own.values.data();
     }
 
+    /** Those of the owned chunks, which may all be changed. */
+    boost::iterator_range<double *>
+    owned_values(const unsigned int slot)
+    {
+      double *const all = values(slot);
+      std::fill(slots[slot].levels.begin(), slots[slot].levels.end(), NAN);
+      return {all, all + layout.n_owned_cells * values_per_cell};
+    }
+
     Nodal<double>
     read(const unsigned int slot, const std::size_t cell)
     {

@@ -16,6 +16,9 @@ namespace DDG::internal
     check_output_interval(const Parameters &p)
     {
       constexpr double most_outputs = 1e6;
+      AssertThrow(!p.is_steady || p.output_interval == 0.,
+                  ExcInvalidInput("With Time/End time = steady there is one "
+                                  "result, so Output/Interval must be 0."));
       AssertThrow(
         p.output_interval == 0. ||
           (p.output_interval > 0. &&

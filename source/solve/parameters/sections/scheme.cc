@@ -57,13 +57,20 @@ namespace DDG::internal
 
     entries
       .add("Variant",
-           "The direct DG method. `original` and `nonsymmetric` lose order on "
+           "The direct DG method. `auto` is `interface-correction`, and "
+           "`symmetric` in Chebyshev steps. `original` and `nonsymmetric` lose "
+           "order on "
            "fine meshes.")
       .as_choice(p.scheme.variant,
-                 {{"interface-correction", Variant::interface_correction},
+                 {{"auto", Variant::interface_correction},
+                  {"interface-correction", Variant::interface_correction},
                   {"original", Variant::original},
                   {"symmetric", Variant::symmetric},
-                  {"nonsymmetric", Variant::nonsymmetric}});
+                  {"nonsymmetric", Variant::nonsymmetric}})
+      .afterwards([&p](const EntryValue &value) {
+        p.scheme.automatic_variant = value.is("auto");
+      })
+      .formerly("interface-correction");
 
     entries
       .add("Beta0",

@@ -11,8 +11,16 @@ namespace DDG::internal
     entries.add("Start time", "The time of the initial value.")
       .as_number(p.start_time, "0");
 
-    entries.add("End time", "The time at which the run ends.")
-      .as_number(p.end_time, "1")
+    entries
+      .add("End time",
+           "The time at which the run ends, or `steady` for the state that it "
+           "tends to. See docs/long-steps.md#steady-states.")
+      .as(
+        [&p](const EntryValue &value) {
+          p.is_steady = value.is("steady");
+          p.end_time  = p.is_steady ? p.start_time : value.number();
+        },
+        "1")
       .afterwards([&p](const EntryValue &) {
         AssertThrow(p.start_time <= p.end_time,
                     ExcInvalidInput("Time/End time, ",
@@ -25,18 +33,34 @@ namespace DDG::internal
 
     std::vector<std::pair<std::string, TimeMethod>> methods;
     for (const TimeMethodEntry &entry : time_methods())
-      methods.emplace_back(entry.name, entry.method);
+      methods.emplace(entry.method == TimeMethod::automatic ? methods.begin() :
+                                                              methods.end(),
+                      entry.name,
+                      entry.method);
     entries
-      .add("Method",
-           "The third-order SSP Runge-Kutta method. `ssp-rk43` has four stages "
-           "in place of three and up to twice the step, and is faster: see "
-           "docs/method.md#the-time-step.")
+      .add(
+        "Method",
+        "`auto` takes whichever is cheapest as the run goes, and with a fixed "
+        "`Step` it is `ssp-rk3`. The two `ssp` methods are explicit. "
+        "`chebyshev` and `implicit` take long steps: see docs/long-steps.md.")
       .as_choice(p.time_settings.method, methods)
       .may_change_on_resume();
 
     entries
+      .add("Tolerance",
+           "The error in time that long steps may add up to, relative to the "
+           "solution's variation. `auto` keeps it below the error in space.")
+      .as_positive_or_word(p.time_settings.tolerance, "auto")
+      .afterwards([&p](const EntryValue &value) {
+        value.require(p.time_settings.tolerance.value_or(0.) < 1.,
+                      " must be less than 1.");
+      })
+      .may_change_on_resume();
+
+    entries
       .add("Step",
-           "`auto`, or a fixed time step. One above the limit draws a warning, "
+           "`auto`, or a fixed time step. An explicit one above the limit "
+           "draws a warning, "
            "and if it breaks the bounds the run fails. Steps still end on "
            "outputs, and on switches in the data.")
       .as_positive_or_word(p.time_settings.fixed_step, "auto")

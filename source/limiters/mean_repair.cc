@@ -1,0 +1,79 @@
+#include <ddg/limiters/mean_repair.h>
+
+#include "mesh/cell_values.h"
+#include "repair.h"
+
+namespace DDG
+{
+  using namespace DDG::internal;
+
+  template <int dim>
+  struct MeanRepair<dim>::Cells
+  {
+    const CellTable<dim> table;
+    const CellGraph      graph{table};
+  };
+
+  template <int dim>
+  MeanRepair<dim>::MeanRepair(const dealii::Mapping<dim>    &mapping,
+                              const dealii::DoFHandler<dim> &dof_handler,
+                              Bounds                         bounds)
+    : dof_handler(dof_handler)
+    , bounds(std::move(bounds))
+  {
+    communicator_of(dof_handler).together([&]() {
+      check_element(dof_handler);
+      cells.reset(new Cells{{mapping, dof_handler}});
+    });
+  }
+
+  template <int dim>
+  double
+  MeanRepair<dim>::apply(SolutionVector &u, const double time) const
+  {
+    const CellTable<dim> &table = cells->table;
+    const CellGraph      &graph = cells->graph;
+    return table.comm.together([&]() {
+      table.check_unchanged();
+      check_size(dof_handler, u);
+
+      CellVector values;
+      for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+        for (const auto dof : table[graph.places[cell]].dofs)
+          values.push_back(u(dof));
+      Interval range = {0., 0.};
+      for (const double mean : graph.means(values))
+        {
+          AssertThrow(
+            std::isfinite(mean),
+            ExcRunFailed("At t = ",
+                         time,
+                         " the solution is not finite (NaN or infinity)."));
+          range = hull(range, mean);
+        }
+
+      const Interval limits = bounds.at(time);
+      const Repair   repair =
+        repair_means(graph,
+                     limits,
+                     round_off(confine(table.comm.hull(range), limits)),
+                     values);
+      AssertThrow(
+        !repair.has_left_over,
+        ExcRunFailed("At t = ",
+                     time,
+                     " the mass does not fit within the bounds, by ",
+                     std::abs(repair.left_over),
+                     ". The step was too long, or the bounds do not hold."));
+
+      for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+        table[graph.places[cell]].dofs.write(&values[cell * graph.n_unknowns],
+                                             u);
+      refresh_ghosts(table.comm, u);
+      return repair.moved;
+    });
+  }
+
+  template class MeanRepair<2>;
+  template class MeanRepair<3>;
+} // namespace DDG

@@ -1,0 +1,152 @@
+#include "repair.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    /** One repair's means, with the ghosts'. */
+    struct Means
+    {
+      /** Positive above the upper bound, and negative below the lower. */
+      double
+      excess(const std::size_t cell) const
+      {
+        return values[cell] - clamp(values[cell], bounds.lower, bounds.upper);
+      }
+
+      /** How far a mean may move in the direction of @p sign. */
+      double
+      room(const std::size_t cell, const double sign) const
+      {
+        return std::max(sign > 0. ? bounds.upper - values[cell] :
+                                    values[cell] - bounds.lower,
+                        0.);
+      }
+
+      /** Infinite if a mean is not finite. */
+      double
+      largest_excess() const
+      {
+        double largest = 0.;
+        for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+          largest = std::isfinite(values[cell]) ?
+                      std::max(largest, std::abs(excess(cell))) :
+                      infinity;
+        return graph.comm.max(largest);
+      }
+
+      // Every cell acts on the state before the sweep, so neither their order
+      // nor the partition matters.
+      void
+      hand_to_neighbors()
+      {
+        graph.update_ghosts(values);
+
+        // The share of its neighbours' room that each cell fills, with the sign
+        // of its excess.
+        std::vector<double> shares(graph.n_owned, 0.), next = values;
+        for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+          if (const double mass = graph.volumes[cell] * excess(cell);
+              mass != 0.)
+            {
+              double all_room = 0.;
+              for (const unsigned int other : graph.neighbors(cell))
+                all_room += graph.volumes[other] * room(other, mass);
+              shares[cell] = mass / std::max(all_room, std::abs(mass));
+              next[cell] -= shares[cell] * all_room / graph.volumes[cell];
+            }
+        graph.update_ghosts(shares);
+
+        for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+          for (const unsigned int other : graph.neighbors(cell))
+            if (shares[other] != 0.)
+              next[cell] += shares[other] * room(cell, shares[other]);
+        values = std::move(next);
+      }
+
+      /** Add as much of each part's mass as fits, in proportion to
+       * `capacity(cell, sign)`. */
+      template <typename Capacity>
+      void
+      spread(std::vector<double> &masses, const Capacity &capacity)
+      {
+        const auto own = [&](const std::size_t cell) {
+          return capacity(cell, masses[graph.parts[cell]]);
+        };
+        const std::vector<double> total = graph.integrals_by_part(own);
+        for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+          if (const unsigned int part = graph.parts[cell]; masses[part] != 0.)
+            values[cell] += masses[part] /
+                            std::max(total[part], std::abs(masses[part])) *
+                            own(cell);
+        for (std::size_t part = 0; part < masses.size(); ++part)
+          masses[part] -= std::clamp(masses[part], -total[part], total[part]);
+      }
+
+      /** Returns what finds no room in each part. */
+      std::vector<double>
+      spread_over_parts()
+      {
+        std::vector<double> masses = graph.integrals_by_part(
+          [&](const std::size_t cell) { return excess(cell); });
+        for (double &value : values)
+          value = clamp(value, bounds.lower, bounds.upper);
+
+        // First where u is at neither bound, so that plateaus stay level. With
+        // one bound, all that is left over is on its side.
+        if (const double span = width(bounds); span > 0. && span < infinity)
+          spread(masses, [&](const std::size_t cell, double) {
+            return room(cell, 1.) / span * room(cell, -1.);
+          });
+        spread(masses, [&](const std::size_t cell, const double mass) {
+          return mass == 0. ? 0. : room(cell, mass);
+        });
+        return masses;
+      }
+
+      const CellGraph    &graph;
+      const Interval      bounds;
+      std::vector<double> values;
+    };
+  } // namespace
+
+  Repair
+  repair_means(const CellGraph &graph,
+               const Interval  &bounds,
+               const double     round_off,
+               CellVector      &u)
+  {
+    Means        means   = {graph, bounds, graph.means(u)};
+    const double largest = means.largest_excess();
+    if (largest <= 0.5 * round_off || largest == infinity)
+      return {};
+
+    constexpr unsigned int most_sweeps = 8;
+    std::vector<double>    changes     = means.values;
+    for (unsigned int sweep = 0;
+         sweep < most_sweeps &&
+         (sweep == 0 || means.largest_excess() > round_off);
+         ++sweep)
+      means.hand_to_neighbors();
+
+    Repair                    repair;
+    const std::vector<double> left_over = means.spread_over_parts(),
+                              volumes   = graph.integrals_by_part(
+                                [](std::size_t) { return 1.; });
+    for (std::size_t part = 0; part < left_over.size(); ++part)
+      {
+        repair.left_over += left_over[part];
+        repair.has_left_over |=
+          std::abs(left_over[part]) > round_off * volumes[part];
+      }
+
+    for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+      {
+        graph.shift(u, cell, means.values[cell] - changes[cell]);
+        changes[cell] = std::abs(means.values[cell] - changes[cell]);
+      }
+    repair.moved = 0.5 * (graph.integral(changes) + std::abs(repair.left_over));
+    repair.norm  = graph.norm(changes);
+    return repair;
+  }
+} // namespace DDG::internal

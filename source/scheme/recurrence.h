@@ -1,0 +1,29 @@
+#ifndef ddg_scheme_recurrence_h
+#define ddg_scheme_recurrence_h
+
+#include <cstddef>
+
+namespace DDG::internal
+{
+  /** With d the difference from a step's start, and F the right-hand side: $d_j
+   * = \mu d_{j-1} + \nu d_{j-2} + \tilde\mu F_{j-1} + \tilde\gamma F_0$. The
+   * members are those four factors. */
+  struct Recurrence
+  {
+    double last, before_last, rate, first_rate;
+  };
+
+  /** For arrays of @p n numbers. @p next may be the same array as @p
+   * before_last. */
+  void
+  recur(const Recurrence  weights,
+        const std::size_t n,
+        const double     *start,
+        const double     *last,
+        const double     *before_last,
+        const double     *rate,
+        const double     *first_rate,
+        double           *next);
+} // namespace DDG::internal
+
+#endif

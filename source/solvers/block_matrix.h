@@ -1,0 +1,68 @@
+#ifndef ddg_solvers_block_matrix_h
+#define ddg_solvers_block_matrix_h
+
+#include "mesh/cell_graph.h"
+
+namespace DDG::internal
+{
+  /**
+   * A matrix on CellVectors that couples each cell with itself and its
+   * neighbours. A rank has the rows of its own cells. Each block is dense, and
+   * lies column by column.
+   */
+  class BlockMatrix
+  {
+  public:
+    explicit BlockMatrix(const CellGraph &graph)
+      : graph(graph)
+      , block_size(std::size_t(graph.n_unknowns) * graph.n_unknowns)
+      , values((graph.n_owned + graph.first_link(graph.n_owned)) * block_size)
+    {
+    }
+
+    /** Call `visit(column's cell, block)` for the blocks in the rows of @p
+     * cell, the diagonal one first. */
+    template <typename Visitor>
+    void
+    for_each_block(const std::size_t cell, const Visitor &visit)
+    {
+      visit_row(diagonal(cell), cell, visit);
+    }
+
+    template <typename Visitor>
+    void
+    for_each_block(const std::size_t cell, const Visitor &visit) const
+    {
+      visit_row(diagonal(cell), cell, visit);
+    }
+
+    const CellGraph &graph;
+
+  private:
+    double *
+    diagonal(const std::size_t cell)
+    {
+      return &values[(cell + graph.first_link(cell)) * block_size];
+    }
+
+    const double *
+    diagonal(const std::size_t cell) const
+    {
+      return &values[(cell + graph.first_link(cell)) * block_size];
+    }
+
+    template <typename Pointer, typename Visitor>
+    void
+    visit_row(Pointer block, const std::size_t cell, const Visitor &visit) const
+    {
+      visit(cell, block);
+      for (const std::size_t other : graph.neighbors(cell))
+        visit(other, block += block_size);
+    }
+
+    const std::size_t   block_size;
+    std::vector<double> values;
+  };
+} // namespace DDG::internal
+
+#endif

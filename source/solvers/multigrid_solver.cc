@@ -1,0 +1,209 @@
+#include <deal.II/lac/full_matrix.h>
+#include <deal.II/lac/solver_gmres.h>
+
+#include "coarse_correction.h"
+#include "linear_solver.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    /**
+     * GMRES with a two-level preconditioner, for cells with @p n unknowns. A
+     * Gauss-Seidel sweep over the cells damps the jumps between them, and what
+     * is left is nearly continuous, so that a CoarseCorrection removes it. The
+     * number of iterations does not grow with the mesh.
+     */
+    template <unsigned int n>
+    class MultigridSolver : public LinearSolver
+    {
+    public:
+      MultigridSolver(const CellGraph &graph, LinearSpace space)
+        : graph(graph)
+        , coarse(graph, std::move(space))
+        , inverses(graph.n_owned * n * n)
+        , x(graph.size() * n)
+        , residual(graph.n_owned * n)
+      {
+        const auto       first = graph.comm.offset(residual.size());
+        dealii::IndexSet owned(std::size_t(graph.n_global_cells) * n);
+        owned.add_range(first, first + residual.size());
+        if (graph.comm.is_alone())
+          load.reinit(residual.size());
+        else
+          load.reinit(owned, graph.comm.mpi_comm);
+        solution.reinit(load);
+      }
+
+      bool
+      factor(const BlockMatrix &new_jacobian, const double new_tau) override
+      {
+        jacobian = &new_jacobian;
+        tau      = new_tau;
+
+        bool                       is_singular = false;
+        dealii::FullMatrix<double> own(n, n);
+        for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+          jacobian->for_each_block(
+            cell, [&](const std::size_t other, const double *block) {
+              if (other != cell)
+                return;
+              for (unsigned int k = 0; k < n * n; ++k)
+                own(k % n, k / n) = (k % n == k / n ? 1. : 0.) - tau * block[k];
+              own.gauss_jordan();
+              for (unsigned int k = 0; k < n * n; ++k)
+                is_singular |= !std::isfinite(inverses[cell * n * n + k] =
+                                                own(k % n, k / n));
+            });
+        return !graph.comm.any(is_singular) && coarse.factor(*jacobian, tau);
+      }
+
+      bool
+      solve(CellVector &values, const double tolerance) override
+      {
+        // The preconditioned residual is about the error, but GMRES does not
+        // weigh it by the volumes.
+        std::copy_n(values.begin(), residual.size(), load.begin());
+        dealii::ReductionControl control(
+          300,
+          tolerance * std::sqrt(load.size() / graph.total_volume),
+          1e-8,
+          false,
+          false);
+        solution           = 0.;
+        bool has_converged = true;
+        try
+          {
+            dealii::SolverGMRES<Vector>(control).solve(
+              Operation<&MultigridSolver::multiply>{*this},
+              solution,
+              load,
+              Operation<&MultigridSolver::precondition>{*this});
+          }
+        catch (const dealii::SolverControl::NoConvergence &)
+          {
+            has_converged = false;
+          }
+        n_iterations += control.last_step();
+        std::copy_n(solution.begin(), residual.size(), values.begin());
+        return has_converged;
+      }
+
+    private:
+      using Vector = dealii::LinearAlgebra::distributed::Vector<double>;
+      using Local  = std::array<double, n>;
+
+      template <void (MultigridSolver::*apply)(double *, const double *)>
+      struct Operation
+      {
+        void
+        vmult(Vector &result, const Vector &source) const
+        {
+          (solver.*apply)(result.begin(), source.begin());
+        }
+
+        MultigridSolver &solver;
+      };
+
+      static void
+      add_product(Local &sum, const double *block, const double *source)
+      {
+#pragma GCC unroll 10
+        for (unsigned int j = 0; j < n; ++j)
+#pragma GCC unroll 10
+          for (unsigned int i = 0; i < n; ++i)
+            sum[i] += block[j * n + i] * source[j];
+      }
+
+      /** A cell's rows of J x, from the cells that @p counts selects. */
+      template <typename Counts>
+      Local
+      coupling(const std::size_t cell, const Counts &counts) const
+      {
+        Local sum = {};
+        jacobian->for_each_block(
+          cell, [&](const std::size_t other, const double *block) {
+            if (counts(other))
+              add_product(sum, block, &x[other * n]);
+          });
+        return sum;
+      }
+
+      template <typename Counts>
+      void
+      relax(const std::size_t cell, const double *b, const Counts &counts)
+      {
+        Local sum = coupling(cell, counts), result = {};
+        for (unsigned int i = 0; i < n; ++i)
+          sum[i] = b[cell * n + i] + tau * sum[i];
+        add_product(result, &inverses[cell * n * n], sum.data());
+        std::copy(result.begin(), result.end(), &x[cell * n]);
+      }
+
+      void
+      multiply(double *result, const double *source)
+      {
+        std::copy_n(source, residual.size(), x.begin());
+        graph.update_ghost_unknowns(x);
+        for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+          {
+            const Local sum = coupling(cell, [](std::size_t) { return true; });
+            for (unsigned int i = 0; i < n; ++i)
+              result[cell * n + i] = x[cell * n + i] - tau * sum[i];
+          }
+      }
+
+      // The first sweep starts from zero, so it leaves only the later cells'
+      // share of the residual.
+      void
+      precondition(double *result, const double *b)
+      {
+        for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+          relax(
+            cell, b, [cell](const std::size_t other) { return other < cell; });
+        graph.update_ghost_unknowns(x);
+        for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+          {
+            const Local sum = coupling(
+              cell, [cell](const std::size_t other) { return other > cell; });
+            for (unsigned int i = 0; i < n; ++i)
+              residual[cell * n + i] = tau * sum[i];
+          }
+
+        coarse.add(residual, x);
+        for (std::size_t cell = graph.n_owned; cell-- > 0;)
+          relax(
+            cell, b, [cell](const std::size_t other) { return other != cell; });
+        std::copy_n(x.begin(), residual.size(), result);
+      }
+
+      const CellGraph   &graph;
+      CoarseCorrection   coarse;
+      const BlockMatrix *jacobian = nullptr;
+      double             tau      = 0.;
+
+      /** Of the diagonal blocks. */
+      std::vector<double> inverses;
+      CellVector          x, residual;
+      Vector              load, solution;
+    };
+
+    template <unsigned int n, unsigned int... others>
+    std::unique_ptr<LinearSolver>
+    make_for_size(const CellGraph &graph, LinearSpace coarse)
+    {
+      if constexpr (sizeof...(others) > 0)
+        if (graph.n_unknowns != n)
+          return make_for_size<others...>(graph, std::move(coarse));
+      AssertDimension(graph.n_unknowns, n);
+      return std::make_unique<MultigridSolver<n>>(graph, std::move(coarse));
+    }
+  } // namespace
+
+  std::unique_ptr<LinearSolver>
+  make_multigrid_solver(const CellGraph &graph, LinearSpace coarse)
+  {
+    return make_for_size<3, 4, n_nodes<2>, n_nodes<3>>(graph,
+                                                       std::move(coarse));
+  }
+} // namespace DDG::internal

@@ -1,0 +1,88 @@
+#include "error_control.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    constexpr double least_share_of_error = 0.01;
+  } // namespace
+
+  std::optional<double>
+  ErrorControl::look_at(const unsigned int slot, const double time)
+  {
+    space.read(slot, u);
+    latest = {time, space.graph().means(u)};
+    if (states.size() < 3)
+      return std::nullopt;
+
+    // Relative to the latest state and in units of the latest step, since
+    // neither may overflow.
+    const double        unit = time - states.back().time;
+    std::vector<double> difference(latest.means.size(), 0.);
+    for (const State &own : states)
+      {
+        double weight = unit / (own.time - time);
+        for (const State &other : states)
+          weight *= &other == &own ? 1. : unit / (own.time - other.time);
+        for (std::size_t cell = 0; cell < difference.size(); ++cell)
+          difference[cell] += weight * (own.means[cell] - latest.means[cell]);
+      }
+    return 0.4 * space.graph().norm(difference) / (unit * unit * unit);
+  }
+
+  void
+  ErrorControl::keep()
+  {
+    const CellGraph &graph = space.graph();
+    if (!start_time)
+      std::tie(start_time, initial_average) = std::pair(
+        latest.time, graph.integral(latest.means) / graph.total_volume);
+    start_time = std::min(*start_time, latest.time);
+
+    std::vector<double> deviations = latest.means;
+    for (double &deviation : deviations)
+      deviation -= initial_average;
+    size = std::max(size, graph.norm(deviations));
+    total =
+      std::max(tolerance ? *tolerance * size :
+                           std::clamp(0.25 * space.jump_meter().measure(u).norm,
+                                      1e-8 * size,
+                                      1e-2 * size),
+               1e-12 * graph.norm(latest.means));
+
+    if (states.size() == 3)
+      states.pop_front();
+    states.push_back(std::move(latest));
+  }
+
+  double
+  ErrorControl::allowance(const double time, const double step) const
+  {
+    return total * std::max(step / (time + step - start_time.value_or(time)),
+                            least_share_of_error);
+  }
+
+  double
+  ErrorControl::longest_step(const double       time,
+                             const double       factor,
+                             const unsigned int power) const
+  {
+    if (!(factor > 0.))
+      return infinity;
+    double step = std::pow(0.5 * total / factor, 1. / power);
+    for (unsigned int k = 0; k < 4 && step > 0.; ++k)
+      step = std::pow(0.5 * allowance(time, step) / factor, 1. / power);
+    return step;
+  }
+
+  void
+  ErrorControl::transfer(SavedState &state)
+  {
+    state("error control start", start_time);
+    state("initial average", initial_average);
+    state("largest deviation", size);
+    state("total error", total);
+    if (state.direction != SavedState::saving)
+      states.clear();
+  }
+} // namespace DDG::internal

@@ -1,0 +1,91 @@
+#ifndef ddg_time_error_control_h
+#define ddg_time_error_control_h
+
+#include <deque>
+
+#include "base/saved_state.h"
+#include "stage/discretization.h"
+
+namespace DDG::internal
+{
+  /**
+   * How much error a long step may have, and how much a second-order one has.
+   *
+   * The whole run may have the error E. That is the tolerance times S, the
+   * largest L2 norm so far of u less its initial average, so that an offset
+   * does not matter. Without a tolerance, E is a quarter of the solution's
+   * jumps, which are about its error in space. A step gets the share of E that
+   * it has of the time so far, but at least a hundredth, or a front would stall
+   * the run.
+   *
+   * The estimate is the third divided difference in time of the cell means. One
+   * that used the right-hand side would mistake the limiter's changes for
+   * error.
+   */
+  class ErrorControl
+  {
+  public:
+    ErrorControl(Discretization &space, const std::optional<double> tolerance)
+      : space(space)
+      , tolerance(tolerance)
+    {
+    }
+
+    /** Take in the solution in @p slot. Returns the error of a second-order
+     * step that ends there, over the cube of its length; nothing until three
+     * states are kept. */
+    std::optional<double>
+    look_at(const unsigned int slot, const double time);
+
+    /** Keep the state last looked at. */
+    void
+    keep();
+
+    void
+    forget_states()
+    {
+      states.clear();
+    }
+
+    bool
+    has_states() const
+    {
+      return !states.empty();
+    }
+
+    /** For a step from @p time. */
+    double
+    allowance(const double time, const double step) const;
+
+    /** The step from @p time whose error, @p factor times its length to the
+     * given @p power, is half its allowance. */
+    double
+    longest_step(const double       time,
+                 const double       factor,
+                 const unsigned int power) const;
+
+    void
+    transfer(SavedState &state);
+
+    /** E and S. */
+    double total = 0., size = 0.;
+
+  private:
+    struct State
+    {
+      double              time = 0.;
+      std::vector<double> means;
+    };
+
+    Discretization             &space;
+    const std::optional<double> tolerance;
+    std::optional<double>       start_time;
+    double                      initial_average = 0.;
+
+    std::deque<State> states;
+    State             latest;
+    CellVector        u;
+  };
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,40 @@
+#ifndef ddg_time_long_stepper_h
+#define ddg_time_long_stepper_h
+
+#include "stepper.h"
+
+namespace DDG::internal
+{
+  /**
+   * A method whose steps are stable but far too long to keep the bounds. It
+   * takes a step without any limiter, in which the equation is continued
+   * linearly beyond the bounds. Then the means are repaired, and the result is
+   * limited once.
+   */
+  class LongStepper : public Stepper
+  {
+  public:
+    Reach
+    reach() const override
+    {
+      return {infinity, infinity};
+    }
+
+    StepOutcome
+    try_step(Discretization &space, const StepRequest &request) final;
+
+  protected:
+    /** Everything of the outcome but its report and its repair. */
+    virtual StepOutcome
+    take_free_step(Discretization &space, const StepRequest &request) = 0;
+  };
+
+  /** Bring the solution in an @p outcome's slot within the @p bounds. Mass that
+   * finds no room there is taken off the budget's open entries. */
+  void
+  restore_bounds(Discretization    &space,
+                 const Enforcement &bounds,
+                 StepOutcome       &outcome);
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,119 @@
+#include "newton_system.h"
+
+#include "mesh/cell_colors.h"
+
+namespace DDG::internal
+{
+  NewtonSystem::NewtonSystem(Discretization &space)
+    : graph(space.graph())
+    , size(graph.n_owned * graph.n_unknowns)
+    , space(space)
+    , colors(color_cells(graph))
+    , n_colors(
+        1 + graph.comm.max(colors.empty() ?
+                             0 :
+                             *std::max_element(colors.begin(), colors.end())))
+    , jacobian(graph)
+    , is_direct(SolverCosts(graph).is_direct)
+  {
+    solver = is_direct ? make_direct_solver(graph) :
+                         make_multigrid_solver(graph, space.linear_space());
+  }
+
+  void
+  NewtonSystem::serve(const StepRequest &new_request, StepOutcome &new_outcome)
+  {
+    request = &new_request;
+    outcome = &new_outcome;
+  }
+
+  const MassRates &
+  NewtonSystem::evaluate(const CellVector &u,
+                         const double      share,
+                         CellVector       &rate)
+  {
+    space.write(request->spare_slot(0), u);
+    space.run(
+      request->rate_of(request->spare_slot(0), request->spare_slot(1), share));
+    space.read(request->spare_slot(1), rate);
+    ++outcome->n_stages;
+    return space.mass_rates();
+  }
+
+  bool
+  NewtonSystem::linearize(const CellVector &u,
+                          const double      share,
+                          const double      new_tau)
+  {
+    CellVector      rate, moved = u, moved_rate;
+    const MassRates rates = evaluate(u, share, rate);
+
+    // A power of two, so that adding it rounds least. A solution that is zero
+    // has only its rate for a scale.
+    double scale = std::max({width(request->range),
+                             1e-3 * magnitude(request->range),
+                             1e-3 * norm(u) / std::sqrt(graph.total_volume)});
+    if (!(scale > 1e-250))
+      scale =
+        std::max(new_tau * norm(rate) / std::sqrt(graph.total_volume), 1e-100);
+    tau = 0.;
+    if (!std::isfinite(scale))
+      return false;
+    const double delta = std::ldexp(1., std::ilogb(scale) - 20);
+
+    const std::size_t n   = graph.n_unknowns;
+    double            sum = 0.;
+    for (unsigned int color = 0; color < n_colors; ++color)
+      for (std::size_t j = 0; j < n; ++j)
+        {
+          moved = u;
+          for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+            moved[cell * n + j] += colors[cell] == color ? delta : 0.;
+          evaluate(moved, share, moved_rate);
+          for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+            jacobian.for_each_block(
+              cell, [&](const std::size_t other, double *block) {
+                for (std::size_t i = 0; i < n && colors[other] == color; ++i)
+                  sum += block[j * n + i] =
+                    (moved_rate[cell * n + i] - rate[cell * n + i]) / delta;
+              });
+        }
+
+    moved = u;
+    for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+      graph.shift(moved, cell, delta);
+    MassRates change = evaluate(moved, share, moved_rate);
+    change.add(-1., rates);
+    sensitivity = {};
+    sensitivity.add(1. / delta, change);
+    return std::isfinite(graph.comm.sum(sum)) && factor(new_tau);
+  }
+
+  bool
+  NewtonSystem::factor(const double new_tau)
+  {
+    ++outcome->work.factorizations;
+    tau = solver->factor(jacobian, new_tau) ? new_tau : 0.;
+    return tau > 0.;
+  }
+
+  bool
+  NewtonSystem::solve(CellVector &values, const double tolerance)
+  {
+    const CellVector    load          = is_direct ? CellVector() : values;
+    const std::uint64_t before        = solver->n_iterations;
+    const bool          has_converged = solver->solve(values, tolerance);
+    ++outcome->work.solves;
+    outcome->work.iterations += solver->n_iterations - before;
+
+    // Multigrid can fail where convection dominates. Factors are then worth
+    // their price, as long as they fit.
+    if (has_converged ||
+        graph.n_global_cells > (graph.dimension == 2 ? 2e5 : 1e4))
+      return has_converged;
+    solver    = make_direct_solver(graph);
+    is_direct = true;
+    values    = load;
+    return factor(tau) && solver->solve(values, tolerance);
+  }
+} // namespace DDG::internal
