@@ -7,7 +7,7 @@ list(TRANSFORM formula_kernels REPLACE ".+" "formula/\\0.cc")
 function(ddg_group_folders list group)
   list(TRANSFORM ARGN APPEND /*.cc OUTPUT_VARIABLE patterns)
   file(GLOB_RECURSE files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${patterns})
-  list(FILTER files EXCLUDE REGEX "fused/kernel_|matrix_free_instances")
+  list(FILTER files EXCLUDE REGEX "fused/kernel_|matrix_free_instances|block_lu")
   list(REMOVE_ITEM files ${formula_kernels})
   ddg_group_sources(${list} ${group} ${files})
   set(${list} ${${list}} PARENT_SCOPE)
@@ -36,6 +36,7 @@ add_library(ddg-kernels OBJECT
   scheme/measure.cc
   scheme/recurrence.cc
   scheme/shape.cc
+  solvers/block_lu.cc
   stage/fused/kernel_plain.cc
   )
 ddg_set_warnings(ddg-kernels)

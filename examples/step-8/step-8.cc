@@ -25,12 +25,12 @@ using namespace dealii;
 
 constexpr double end_time = 0.01;
 
-// Ten steps of (M - dt L / 2) u' = (M + dt L / 2) u + dt f, with one
+// Fifteen steps of (M - dt L / 2) u' = (M + dt L / 2) u + dt f, with one
 // factorisation. They are stable, but nothing keeps them within the bounds.
 DDG::SolutionVector
 crank_nicolson(const DDG::Problem<2> &problem)
 {
-  constexpr unsigned int n_steps = 10;
+  constexpr unsigned int n_steps = 15;
   const double           step    = end_time / n_steps;
 
   DDG::MatrixAssembler<2> assembler(problem);

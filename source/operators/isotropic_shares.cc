@@ -69,19 +69,23 @@ namespace DDG::internal
            ++p)
         for (unsigned int f = 0; f < table.shape.n_outer_faces; ++f)
           {
-            const dealii::Point<dim> here = table[p].face(f).centre(),
-                                     there =
-                                       table.face_beyond(table[p], f).centre();
-            if (here.distance(there) <
-                1e-3 * here.distance(table[p].face(f).corners[0]))
+            const Face<dim> here  = table[p].face(f),
+                            there = table.face_beyond(table[p], f);
+            if (here.centre().distance(there.centre()) <
+                1e-3 * here.centre().distance(here.corners[0]))
               continue;
-            PointList<dim> points;
-            points.add(here, table[p]);
-            points.add(there, table[p]);
-            const auto a = diffusion.tensors_at(points.positions(), 0., 0.);
-            if (trace(a[0]) > 0. && trace(a[1]) > 0.)
-              misfit = std::max(
-                misfit, (a[0] / trace(a[0]) - a[1] / trace(a[1])).norm());
+            const auto beyond = table.points_beyond(table[p], f);
+            for (unsigned int q = 0; q < beyond.size(); ++q)
+              {
+                PointList<dim> points;
+                points.add(here.at(simplex_point<dim - 1>(q)), table[p]);
+                points.add(there.at(simplex_point<dim - 1>(beyond[q])),
+                           table[p]);
+                const auto a = diffusion.tensors_at(points.positions(), 0., 0.);
+                if (trace(a[0]) > 0. && trace(a[1]) > 0.)
+                  misfit = std::max(
+                    misfit, (a[0] / trace(a[0]) - a[1] / trace(a[1])).norm());
+              }
           }
       return share_for(misfit);
     }

@@ -64,8 +64,13 @@ namespace DDG::internal
         const std::vector<double> values = sample(u);
         const auto [least, most] =
           std::minmax_element(values.begin(), values.end());
-        const double allowed =
-          tolerance * (std::max(-*least, *most) + 1e-5 * largest);
+
+        // A short piece adds little to B, so a steep a, such as a root, needs
+        // few of them.
+        const double own = std::max(-*least, *most),
+                     allowed =
+                       tolerance * (own + 1e-5 * largest) +
+                       std::min(0.1 * own, largest * least_length / length);
 
         for (unsigned int size = 1;
              size <= (length > 1e3 * least_length ? n_terms : 1);
@@ -124,7 +129,7 @@ namespace DDG::internal
 
       const Antiderivative::Function &a;
       const std::vector<double>      &probes;
-      double least_length, tolerance = 2e-11, largest = 0.;
+      double least_length, tolerance = 1e-10, largest = 0.;
     };
 
     double

@@ -140,6 +140,7 @@ namespace DDG::internal
   bool
   lift_worst_point(Polynomial<dim> &u,
                    const Lift      &lift,
+                   const double     share,
                    const unsigned int /*degree*/)
   {
     double           need = -HUGE_VAL;
@@ -159,7 +160,8 @@ namespace DDG::internal
     Polynomial<dim> kernel = {u.measure, u.measure->apply_inverse_mass(basis)};
     for (unsigned int i = 0; i < basis.size(); ++i)
       kernel.unknowns[i] -= u.shape().one[i] / u.measure->total;
-    const double factor = quotient(lift.sign * need, kernel.value(basis));
+    const double factor =
+      quotient(lift.sign * share * need, kernel.value(basis));
     for (unsigned int i = 0; i < basis.size(); ++i)
       u.unknowns[i] += factor * kernel.unknowns[i];
     return true;

@@ -11,6 +11,7 @@
 #include "solve/results/start_report.h"
 #include "stage/stage_parts.h"
 #include "text_file.h"
+#include "time/steady_search.h"
 
 namespace DDG::internal
 {
@@ -70,6 +71,8 @@ namespace DDG::internal
         compute_difference(
           setup.mapping, setup.dof_handler, u, *setup.exact_solution);
 
+      if (parameters.is_steady)
+        check_can_settle(integrator().internal_parts());
       report_doubts();
 
       prepare_output_directory();

@@ -27,6 +27,20 @@ namespace DDG::internal
     std::uint64_t n_iterations = 0;
   };
 
+  /** A block of $I - \tau J$, from that of J. */
+  inline void
+  write_system_block(const std::size_t n,
+                     const double     *jacobian,
+                     const double      tau,
+                     const bool        is_diagonal,
+                     double           *block)
+  {
+    for (std::size_t k = 0; k < n * n; ++k)
+      block[k] = -tau * jacobian[k];
+    for (std::size_t i = 0; i < n && is_diagonal; ++i)
+      block[i * n + i] += 1.;
+  }
+
   /** Every rank factors the whole matrix, so this is for small meshes. */
   std::unique_ptr<LinearSolver>
   make_direct_solver(const CellGraph &graph);
@@ -36,29 +50,29 @@ namespace DDG::internal
 
   /**
    * Which solver a mesh takes, and what it costs for each cell, in units of a
-   * fused stage of the heat equation. All follows from the mesh's size, so that
-   * a run's choices depend on neither the machine nor the ranks.
+   * fused stage of the heat equation. The costs follow from the mesh's size, so
+   * that a run's choices depend on neither the machine nor the ranks.
    */
   struct SolverCosts
   {
     explicit SolverCosts(const CellGraph &graph)
-      : is_direct(graph.n_global_cells <=
-                  (graph.dimension == 2 ? 10000. : 800.))
     {
-      const double n = graph.n_global_cells, block = graph.n_unknowns / 6.;
-      if (!is_direct)
-        std::tie(solve, factorization) =
-          std::pair(250. * block * block, 500. * block * block);
+      const double n = graph.n_global_cells, block = graph.n_unknowns / 6.,
+                   most_cells = graph.dimension == 2 ? 70000. : 3000.;
+      is_direct = n <= (graph.comm.is_alone() ? most_cells : most_cells / 7.);
+      if (n > most_cells)
+        std::tie(solve, factorization) = std::pair(300., 600.);
       else if (graph.dimension == 2)
         std::tie(solve, factorization) =
-          std::pair(block * block * std::max(5. * std::log2(n) - 20., 10.),
-                    block * block * (500. + 25. * std::sqrt(n)));
+          std::pair(8. + 0.3 * std::sqrt(n), 80. + 4. * std::sqrt(n));
       else
-        std::tie(solve, factorization) = std::pair(
-          block * block * 12. * std::cbrt(n), block * block * (500. + 25. * n));
+        std::tie(solve, factorization) =
+          std::pair(6. * std::cbrt(n), 80. + 2. * n);
+      solve *= block * block;
+      factorization *= block * block * block;
     }
 
-    bool   is_direct;
+    bool   is_direct = false;
     double solve = 0., factorization = 0.;
   };
 } // namespace DDG::internal

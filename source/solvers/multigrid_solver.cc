@@ -1,6 +1,7 @@
-#include <deal.II/lac/full_matrix.h>
+
 #include <deal.II/lac/solver_gmres.h>
 
+#include "block_lu.h"
 #include "coarse_correction.h"
 #include "linear_solver.h"
 
@@ -41,19 +42,15 @@ namespace DDG::internal
         jacobian = &new_jacobian;
         tau      = new_tau;
 
-        bool                       is_singular = false;
-        dealii::FullMatrix<double> own(n, n);
+        bool is_singular = false;
+
         for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
           jacobian->for_each_block(
             cell, [&](const std::size_t other, const double *block) {
               if (other != cell)
                 return;
-              for (unsigned int k = 0; k < n * n; ++k)
-                own(k % n, k / n) = (k % n == k / n ? 1. : 0.) - tau * block[k];
-              own.gauss_jordan();
-              for (unsigned int k = 0; k < n * n; ++k)
-                is_singular |= !std::isfinite(inverses[cell * n * n + k] =
-                                                own(k % n, k / n));
+              write_system_block(n, block, tau, true, &inverses[cell * n * n]);
+              is_singular |= !invert_block(n, &inverses[cell * n * n]);
             });
         return !graph.comm.any(is_singular) && coarse.factor(*jacobian, tau);
       }

@@ -2,10 +2,6 @@
 
 namespace DDG::internal
 {
-  namespace
-  {
-    constexpr double least_share_of_error = 0.01;
-  } // namespace
 
   std::optional<double>
   ErrorControl::look_at(const unsigned int slot, const double time)
@@ -58,8 +54,10 @@ namespace DDG::internal
   double
   ErrorControl::allowance(const double time, const double step) const
   {
+    const double least_share =
+      size > 0. ? std::min(0.01, std::sqrt(total / size)) : 0.01;
     return total * std::max(step / (time + step - start_time.value_or(time)),
-                            least_share_of_error);
+                            least_share);
   }
 
   double

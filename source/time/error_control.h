@@ -15,8 +15,8 @@ namespace DDG::internal
    * largest L2 norm so far of u less its initial average, so that an offset
    * does not matter. Without a tolerance, E is a quarter of the solution's
    * jumps, which are about its error in space. A step gets the share of E that
-   * it has of the time so far, but at least a hundredth, or a front would stall
-   * the run.
+   * it has of the time so far, but at least the root of E / S or a hundredth,
+   * whichever is less. Otherwise a front would stall the run.
    *
    * The estimate is the third divided difference in time of the cell means. One
    * that used the right-hand side would mistake the limiter's changes for

@@ -23,20 +23,51 @@ namespace DDG::internal
   } // namespace
 
   void
+  close_budget(const CellGraph  &graph,
+               const CellVector &start,
+               const MassRates  &losses,
+               CellVector       &u,
+               MassRates        &added)
+  {
+    std::vector<double> changes = graph.means(u);
+    for (std::size_t cell = 0; cell < changes.size(); ++cell)
+      changes[cell] -= graph.mean(start, cell);
+    const double excess = graph.integral(changes) - added.total();
+    for (double &change : changes)
+      change = std::abs(change);
+
+    const double changed = graph.integral(changes),
+                 volume  = changed > 0. ? graph.total_volume : 0.,
+                 shift   = quotient(excess, volume + losses.total());
+    added.add(shift, losses);
+    for (std::size_t cell = 0; cell < changes.size(); ++cell)
+      graph.shift(u, cell, -shift * volume * quotient(changes[cell], changed));
+  }
+
+  void
   restore_bounds(Discretization    &space,
-                 const Enforcement &bounds,
+                 const StepRequest &request,
                  StepOutcome       &outcome)
   {
-    CellVector u;
+    const Interval   &range  = request.range;
+    const Enforcement bounds = space.enforcement(request.time_at(1.), range);
+    CellVector        u;
     space.read(outcome.slot, u);
 
     // A step may lead far beyond the range that it started from.
     Interval means = {0., 0.};
     for (const double mean : space.graph().means(u))
       means = hull(means, std::isfinite(mean) ? mean : 0.);
+    means                 = space.graph().comm.hull(means);
+    const Interval inside = confine(means, {bounds.lower, bounds.upper});
+    if (bounds.limit &&
+        magnitude(means) > 4. * std::max(magnitude(inside), magnitude(range)))
+      {
+        outcome.failure = "the solution lies far outside the bounds";
+        return;
+      }
     Enforcement widened = bounds;
-    widened.round_off =
-      std::max(bounds.round_off, round_off(space.graph().comm.hull(means)));
+    widened.round_off   = std::max(bounds.round_off, round_off(inside));
 
     if (bounds.limit)
       outcome.repair = repair_means(
@@ -55,8 +86,7 @@ namespace DDG::internal
   {
     StepOutcome outcome = take_free_step(space, request);
     if (outcome.failure.empty())
-      restore_bounds(
-        space, space.enforcement(request.time_at(1.), request.range), outcome);
+      restore_bounds(space, request, outcome);
     if (!outcome.report.finite)
       outcome.failure = "the solution is not finite (NaN or infinity)";
     return outcome;

@@ -29,11 +29,26 @@ namespace DDG::internal
     take_free_step(Discretization &space, const StepRequest &request) = 0;
   };
 
-  /** Bring the solution in an @p outcome's slot within the @p bounds. Mass that
-   * finds no room there is taken off the budget's open entries. */
+  /**
+   * A loose solve, or rounding over many stages, leaves the mass of @p u and
+   * what a step from @p start has @p added slightly apart. This is one Newton
+   * step for that difference alone. The budget's entries take a share, given
+   * what each @p loses in the step when u rises by one. The cells that have
+   * changed take the rest.
+   */
+  void
+  close_budget(const CellGraph  &graph,
+               const CellVector &start,
+               const MassRates  &losses,
+               CellVector       &u,
+               MassRates        &added);
+
+  /** Bring the solution in an @p outcome's slot within the bounds at the @p
+   * request's end. Mass that finds no room there is taken off the budget's open
+   * entries. */
   void
   restore_bounds(Discretization    &space,
-                 const Enforcement &bounds,
+                 const StepRequest &request,
                  StepOutcome       &outcome);
 } // namespace DDG::internal
 

@@ -44,8 +44,9 @@ namespace DDG::internal
 
     result.inflow = parts.table->by_boundary_id(outcome.added.inflow);
     result.source = outcome.added.source;
-    restore_bounds(
-      parts, parts.enforcement(request.end, request.range), outcome);
+    restore_bounds(parts, request, outcome);
+    if (!outcome.failure.empty())
+      return std::nullopt;
     if (outcome.repair.norm > 0.)
       {
         request.slot  = outcome.slot;

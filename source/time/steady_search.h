@@ -8,6 +8,19 @@
 
 namespace DDG::internal
 {
+  /** Throws if no steady state can be searched for. */
+  template <int dim>
+  void
+  check_can_settle(const StageParts<dim> &parts)
+  {
+    AssertThrow(!depends_on_time(parts.problem, *parts.table),
+                ExcInvalidInput("A steady state needs coefficients and "
+                                "boundary data that do not depend on time."));
+    AssertThrow(!parts.engine->drives_velocity(),
+                ExcInvalidInput("Steady states of the vorticity model cannot "
+                                "be searched for. Give an end time."));
+  }
+
   /**
    * Finds the steady state that a run tends to.
    *

@@ -74,8 +74,10 @@ namespace DDG::internal
     CellVector u, update;
     space.read(request.slot, u);
 
-    double tau = 1e9 * explicit_step, last_size = infinity;
-    bool   is_stale = true;
+    const double longest = 1e17 * explicit_step;
+    double       tau = 1e9 * explicit_step, last_size = infinity;
+    unsigned int n_quiet_stalls = 0;
+    bool         is_stale       = true;
     for (unsigned int iteration = 0, n_setbacks = 0;
          iteration < most_iterations && n_setbacks < most_setbacks;
          ++iteration)
@@ -95,12 +97,14 @@ namespace DDG::internal
         if (!std::isfinite(size))
           break;
 
-        // An iteration that stalls is done if the residual is round-off.
+        // A slow mode stalls the iteration as round-off does, but yields to a
+        // longer step.
         const bool has_stalled = size > 0.2 * last_size;
-        if (!(has_stalled && drift <= 1e-14 * scale))
-          for (std::size_t i = 0; i < system.size; ++i)
-            u[i] += update[i];
-        if (size <= 1e-13 * scale || (has_stalled && drift <= 1e-14 * scale))
+        n_quiet_stalls += has_stalled && drift <= 1e-14 * scale ? 1 : 0;
+        for (std::size_t i = 0; i < system.size; ++i)
+          u[i] += update[i];
+        if (size <= (has_stalled ? 1e-10 : 1e-13) * scale ||
+            n_quiet_stalls == 3)
           {
             outcome.added = system.evaluate(u, 0., update);
             space.write(outcome.slot, u);
@@ -109,8 +113,8 @@ namespace DDG::internal
 
         n_setbacks += size > 1.05 * last_size ? 1 : 0;
         is_stale = has_stalled;
-        if (has_stalled && size > 0.8 * last_size && size <= 1.05 * last_size)
-          tau *= 100.;
+        if (has_stalled && size <= 1.05 * last_size)
+          tau = std::min(100. * tau, longest);
         last_size = has_stalled ? infinity : size;
       }
     outcome.failure = "Newton's method does not converge";

@@ -66,13 +66,13 @@ namespace DDG::internal
                   terms.velocity_type == VelocityType::none;
     for (const Term term : {Term::diffusion, Term::flux, Term::velocity})
       coefficients_follow_time |= dependence_of(terms, term).on_time;
-    follows_time = any_term_depends(terms, &Dependence::on_time);
+    follows_time = depends_on_time(parts.problem, *parts.table);
 
     for (const auto id : parts.table->boundary_ids)
       {
         const BoundaryCondition<dim> &condition =
           conditions.internal_condition(id);
-        follows_time |= condition.depends_on_time;
+
         if (condition.kind == BoundaryKind::robin)
           {
             is_scalable = false;

@@ -47,6 +47,21 @@ namespace DDG::internal
     }
   };
 
+  /** Whether any of its coefficients or boundary data do. */
+  template <int dim>
+  bool
+  depends_on_time(const Problem<dim> &problem, const CellTable<dim> &table)
+  {
+    return any_term_depends(problem.equation().terms(), &Dependence::on_time) ||
+           std::any_of(table.boundary_ids.begin(),
+                       table.boundary_ids.end(),
+                       [&](const auto id) {
+                         return problem.boundary_conditions()
+                           .internal_condition(id)
+                           .depends_on_time;
+                       });
+  }
+
   /**
    * Finding a limit costs tens of stages, so this finds one for a range of
    * values and a window of time, and keeps it until the run leaves either.
@@ -76,12 +91,6 @@ namespace DDG::internal
      * of the flux. */
     double
     spectral_radius(const Variant variant);
-
-    bool
-    depends_on_time() const
-    {
-      return follows_time;
-    }
 
     /** Whether F or A depends on u. */
     bool

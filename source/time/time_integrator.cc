@@ -112,9 +112,10 @@ namespace DDG
       refresh_ghosts(parts.table->comm, u);
     }
 
-    /** Returns false if the caller has asked to stop. */
+    /** Returns false if the caller has asked to stop. Throws if u grows beyond
+     * the @p largest value. */
     bool
-    step_until(const double end)
+    step_until(const double end, const double largest = infinity)
     {
       if (long_steps && statistics.time < end)
         long_steps->begin(slot, statistics.time, end);
@@ -122,6 +123,10 @@ namespace DDG
       while (statistics.time < end && !must_stop)
         if (try_step(end))
           {
+            AssertThrow(magnitude(range) <= largest,
+                        ExcRunFailed("At t = ",
+                                     statistics.time,
+                                     " the solution grows without bound."));
             is_paused = statistics.time < end;
             if (settings.on_step)
               parts.table->comm.defer([&]() { settings.on_step(statistics); });
@@ -140,12 +145,7 @@ namespace DDG
     SteadyState
     settle()
     {
-      AssertThrow(!control.depends_on_time(),
-                  ExcInvalidInput("A steady state needs coefficients and "
-                                  "boundary data that do not depend on time."));
-      AssertThrow(!parts.engine->drives_velocity(),
-                  ExcInvalidInput("Steady states of the vorticity model cannot "
-                                  "be searched for. Give an end time."));
+      check_can_settle(parts);
       plan_step(statistics.time + 1.);
 
       SteadyState                      result;
@@ -153,7 +153,7 @@ namespace DDG
         SteadySearch<dim>(
           parts,
           control,
-          {[&](const double end) { return step_until(end); },
+          {[&](const double end) { return step_until(end, 1e100); },
            [&](const StepOutcome &tried) { ledger.add_work(tried); },
            slot,
            statistics})
@@ -164,6 +164,7 @@ namespace DDG
       statistics.worst_bound_violation =
         std::max(statistics.worst_bound_violation, outcome->report.violation);
       statistics.mass_repaired += outcome->repair.moved;
+      statistics.method = TimeMethod::implicit;
       result.is_reached = true;
       return result;
     }
@@ -388,6 +389,17 @@ namespace DDG
                                                     range,
                                                     outcome);
       ledger.add_work(outcome);
+      if (is_accepted && settings.fixed_step &&
+          outcome.repair.norm > 0.01 * width(outcome.report.range) *
+                                  std::sqrt(parts.graph().total_volume))
+        warn_once(Topic::fixed_step,
+                  Exception("At t = ",
+                            statistics.time,
+                            " the fixed step ",
+                            *settings.fixed_step,
+                            " needs a large repair to keep the bounds, so it "
+                            "is too long to be accurate.")
+                    .message());
       if (is_accepted)
         accept(outcome, method, next);
       else

@@ -179,7 +179,7 @@ namespace
     const double       bound = limit.bound_limit({0., 1.}, 0.);
 
     Stage<2>          stage(problem);
-    TimeIntegrator<2> integrator(stage);
+    TimeIntegrator<2> integrator(stage, explicit_steps());
     SolutionVector    u = space.project("sin(2*pi*x)");
     integrator.advance(u, 0., 0.1);
     equation.set_velocity(Point<2>(0., 0.));
@@ -236,7 +236,7 @@ namespace
     FusedOperator<2>      fused(problem);
     MatrixFreeOperator<2> matrix_free(problem);
     Stage<2>              stage(problem);
-    TimeIntegrator<2>     integrator(stage);
+    TimeIntegrator<2>     integrator(stage, explicit_steps());
 
     const ParsedEquation<2> formulas("3 + x - y", "(x*y + 2)*u; (x^2 - y^2)*u");
     const SolutionVector    u        = space.project("1 + sin(9*x + 3*y)");

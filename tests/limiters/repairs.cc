@@ -5,7 +5,6 @@
 
 namespace
 {
-  using namespace dealii;
   using namespace DDG;
   using namespace DDG::testing;
 
@@ -39,11 +38,12 @@ namespace
         const double moved = repair.apply(u, 0.);
 
         check_close("mass is conserved", shared->mass(u), mass, 1e-13);
-        check_close("any number of ranks moves as much",
-                    MeanRepair<2>(alone->mapping, alone->dof_handler, bounds)
-                      .apply(whole_u, 0.),
-                    moved,
-                    1e-12);
+        check_at_most(
+          "any number of ranks moves as much",
+          std::abs(MeanRepair<2>(alone->mapping, alone->dof_handler, bounds)
+                     .apply(whole_u, 0.) -
+                   moved),
+          1e-13 * mass);
         check_at_most(
           "to the same places", shared->difference(u, *alone, whole_u), 1e-13);
         check_at_most(
@@ -56,15 +56,22 @@ namespace
 
     const SharedSpace   space(Space("square", 1, false), 0, MPI_COMM_WORLD);
     const MeanRepair<2> repair(space.mapping, space.dof_handler, {0., 1.});
-    SolutionVector      u =
-      space.project("0.5 + 0.7*exp(-300*((x - 0.3)^2 + (y - 0.3)^2))");
-    const double far_before = compute_extrema(space.dof_handler, u).lower;
+    SolutionVector      u = space.project("0.5");
+    for (const auto &cell : space.dof_handler.active_cell_iterators())
+      for (unsigned int i = 0; i < 6 && cell->is_locally_owned() &&
+                               cell->center().distance({0.3, 0.3}) < 0.03;
+           ++i)
+        u(cell->dof_index(i)) = 1.2;
+    const SolutionVector before = u;
     check_at_least("a peak is moved", repair.apply(u, 0.), 1e-5);
 
-    check_close("only to the cells around it",
-                compute_extrema(space.dof_handler, u).lower,
-                far_before,
-                1e-5);
+    for (const auto &cell : space.dof_handler.active_cell_iterators())
+      if (cell->is_locally_owned() &&
+          cell->center().distance({0.3, 0.3}) > 0.25)
+        check_at_most(
+          "only to the cells around it",
+          std::abs(u(cell->dof_index(0)) - before(cell->dof_index(0))),
+          1e-15);
 
     u                 = space.project("1.1 + 0.3*sin(2*pi*x)");
     const double mass = space.mass(u);

@@ -183,9 +183,8 @@ namespace
           Stage<2> stage(
             {space.mapping, space.dof_handler, equation, walls, {0., 1.}},
             type);
-          TimeSettings settings;
-          settings.method    = TimeMethod::ssp_rk3;
-          settings.stop_when = [&](const TimeStatistics &now) {
+          TimeSettings settings = explicit_steps();
+          settings.stop_when    = [&](const TimeStatistics &now) {
             return now.steps == n_steps;
           };
           SolutionVector u = start;
@@ -269,9 +268,8 @@ namespace
                               {0., 1.},
                               scheme},
                          type);
-          TimeSettings settings;
-          settings.method    = TimeMethod::ssp_rk3;
-          settings.stop_when = [&](const TimeStatistics &now) {
+          TimeSettings settings = explicit_steps();
+          settings.stop_when    = [&](const TimeStatistics &now) {
             return now.steps == n_steps;
           };
           SolutionVector u = space.project("0.5 + 0.5*sin(6*x + 1)*cos(5*y)");

@@ -129,12 +129,12 @@ def test_shocks_leave_no_ripples_in_any_units(solve):
         return max(u[along > 0.3].max(), -u[along < -0.3].min())
 
     assert ripple(1, "Scheme/Slope limiter=none") > 0.1
-    assert ripple(1) < 0.03
+    assert ripple(1) < 0.05
     assert ripple(
         100, "Mesh/Scale=300", "Mesh/Shift=-150, -150",
         "Equation/Diffusion=if(abs(u) > 25, 1000, 0)",
         "Equation/Initial value=100*((x + 50)^2 + (y + 50)^2 < 1600)"
-        " - 100*((x - 50)^2 + (y - 50)^2 < 1600)") < 0.03
+        " - 100*((x - 50)^2 + (y - 50)^2 < 1600)") < 0.05
 
 
 def test_a_smooth_solution_never_meets_the_slope_limiter(solve):

@@ -88,7 +88,7 @@ def test_long_steps_are_as_accurate(solve, method, case, settings):
 def test_steps_land_on_switches_and_outputs(square, method):
     run = square(
         SMALL, "Equation/Diffusion=1", "Boundary/Wall=default",
-        "Boundary/Robin=right: 3, 0", "Output/Interval=0.7", "Time/End time=2",
+        "Boundary/Robin=right: 3; 0", "Output/Interval=0.7", "Time/End time=2",
         "Boundary/Neumann=left: t > 0.5 && t < 0.5001 || t > 1.5",
         f"Time/Method={method}").balanced()
     assert run.summary["inflow"]["left"] == pytest.approx(0.5001, rel=1e-11)

@@ -221,7 +221,7 @@ namespace DDG::testing
                                        ParsedFunction<2>("u", solution, start),
                                        conditions),
                              scheme});
-    TimeIntegrator<2> integrator(stage);
+    TimeIntegrator<2> integrator(stage, explicit_steps());
     SolutionVector    u = space.project(solution, start);
     integrator.advance(u, start, end);
 
@@ -240,6 +240,14 @@ namespace DDG::testing
     for (unsigned int level = 0; level < errors.size(); ++level)
       check_close(
         what, exact_case.solve(mesh, level).l2_error, errors[level], tolerance);
+  }
+
+  TimeSettings
+  explicit_steps()
+  {
+    TimeSettings settings;
+    settings.method = TimeMethod::ssp_rk3;
+    return settings;
   }
 
   Scheme

@@ -113,6 +113,10 @@ namespace DDG::testing
                const std::vector<double> &errors,
                const double               tolerance);
 
+  /** The paper's method, for tests of explicit steps. */
+  TimeSettings
+  explicit_steps();
+
   /** The direct form, with scaling in every stage. */
   Scheme
   paper_scheme();

@@ -77,7 +77,7 @@ namespace
     const ParsedEquation<2> equation("1e-4*(u - 300)/1200", "u; 0.7*u");
     Stage<2>                stage(
       {space.mapping, space.dof_handler, equation, {}, {300., 1500.}});
-    TimeIntegrator<2> integrator(stage);
+    TimeIntegrator<2> integrator(stage, explicit_steps());
 
     SolutionVector u =
       space.project("if(sin(2*pi*(0.7*x - y)) > 0, 300, 1500)");
@@ -148,7 +148,7 @@ namespace
                 const std::string &flux,
                 const std::string &initial,
                 const Bounds      &bounds,
-                TimeSettings       settings = {})
+                TimeSettings       settings = explicit_steps())
       : space("square", 0, true)
       , equation(diffusion, flux)
       , stage({space.mapping, space.dof_handler, equation, {}, bounds})

@@ -73,6 +73,8 @@ namespace
           // Where the equation is not linear, Newton's method shortens the
           // longest steps.
           RandomCase setup(seed);
+          set_context(
+            Exception("seed ", seed, ", method ", int(method)).message());
           check_long_steps(setup.problem(),
                            setup.bounds,
                            setup.u,

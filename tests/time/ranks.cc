@@ -38,7 +38,7 @@ namespace
                                given.bounds(),
                                given.scheme());
       Stage<2>          stage(problem, type);
-      TimeIntegrator<2> integrator(stage);
+      TimeIntegrator<2> integrator(stage, explicit_steps());
       integrator.advance(
         u,
         0.,
@@ -222,9 +222,9 @@ namespace
           {space.mapping, space.dof_handler, equation, {}, {0., 1.}, scheme},
           type);
 
-        SolutionVector u = space.rough_data({0., 1.});
-        TimeSettings   settings;
-        settings.on_step = [&](const TimeStatistics &now) {
+        SolutionVector u        = space.rough_data({0., 1.});
+        TimeSettings   settings = explicit_steps();
+        settings.on_step        = [&](const TimeStatistics &now) {
           is_armed = now.steps == 2;
         };
         TimeIntegrator<2> integrator(stage, settings);
@@ -284,8 +284,8 @@ namespace
                        type);
 
         std::vector<unsigned int> counts;
-        TimeSettings              settings;
-        settings.stop_when = [&](const TimeStatistics &now) {
+        TimeSettings              settings = explicit_steps();
+        settings.stop_when                 = [&](const TimeStatistics &now) {
           counts.push_back(std::exchange(n_reductions, 0));
           return now.steps == 5;
         };

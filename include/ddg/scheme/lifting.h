@@ -45,16 +45,33 @@ namespace DDG::internal
     return chosen;
   }
 
-  /** Lifts a triangle's worst point onto the bound. Returns false if no lane
-   * needs that. */
+  /**
+   * How much of the way to lift, given the @p need and the mean's @p room to
+   * the bound. At a front the two are alike. There a lift would move the worst
+   * point so far that repeated ones magnify round-off, and scaling alone costs
+   * no more.
+   */
+  template <typename Number>
+  Number
+  lifted_share(const Number &need, const Number &room)
+  {
+    const Number zero = 0., most = 0.1 * room;
+    return if_less(
+      need, most, smaller(2. * quotient(most - need, most), Number(1.)), zero);
+  }
+
+  /** Lifts a triangle's worst point a @p share of the way to the bound. Returns
+   * false if no lane needs that. */
   template <typename Number>
   bool
   lift_worst_point(Nodal<Number>     &u,
                    const Lift        &lift,
+                   const Number      &share,
                    const unsigned int degree)
   {
     const auto [value, l] = worst_point(to_bernstein(u), lift);
-    const Number need = larger(lift.sign * (lift.bound - value), Number(0.));
+    const Number need =
+      share * larger(lift.sign * (lift.bound - value), Number(0.));
     if (!any_less(Number(0.), need))
       return false;
 

@@ -124,6 +124,7 @@ namespace DDG::internal
   template <typename Polynomial, typename Number>
   bool
   lift_extrema(Polynomial          &u,
+               const Number        &m,
                const Range<Number> &extrema,
                const Enforcement   &bounds)
   {
@@ -135,15 +136,20 @@ namespace DDG::internal
                            sign > 0. ? bounds.lower : bounds.upper,
                            1e4 * bounds.round_off};
 
-        // Lifting a minimum may have raised the maximum.
-        bool goes_on =
-          sign > 0. ?
-            any_less(extrema.lowest, Number(lift.bound)) :
-            any_less(Number(lift.bound),
-                     has_changed ? enclosure(u).highest : extrema.highest);
+        if (sign * lift.bound == -HUGE_VAL)
+          continue;
+
+        const Number need  = sign * (lift.bound - (sign > 0. ? extrema.lowest :
+                                                               extrema.highest)),
+                     share = if_less(
+                       Number(0.),
+                       need,
+                       lifted_share<Number>(need, sign * (m - lift.bound)),
+                       Number(0.));
+        bool goes_on = any_less(Number(0.), share);
         for (unsigned int k = 0; k < n_lifts && goes_on; ++k)
           {
-            goes_on     = lift_worst_point(u, lift, bounds.degree);
+            goes_on     = lift_worst_point(u, lift, share, bounds.degree);
             has_changed = has_changed || goes_on;
           }
       }
@@ -177,7 +183,7 @@ namespace DDG::internal
         if (bounds.limit)
           {
             const Number m = mean(u);
-            if (bounds.is_gentle && lift_extrema(u, extrema, bounds))
+            if (bounds.is_gentle && lift_extrema(u, m, extrema, bounds))
               {
                 const Range<Number> before = extrema;
                 range                      = enclosure(u);

@@ -1,6 +1,6 @@
+#include "base/flush_denormals.h"
 #include "boundary_tables.h"
 #include "chunk_coefficients.h"
-#include "flush_denormals.h"
 #include "limiters/reporting.h"
 #include "mesh/cell_values.h"
 #include "potentials.h"

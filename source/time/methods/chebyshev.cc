@@ -1,5 +1,5 @@
+#include "base/flush_denormals.h"
 #include "scheme/recurrence.h"
-#include "stage/fused/flush_denormals.h"
 #include "time/chebyshev_stages.h"
 #include "time/long_stepper.h"
 
@@ -86,7 +86,7 @@ namespace DDG::internal
             next.added.add(step * own.rate, space.mass_rates());
             next.added.add(step * own.first_rate, first_rates);
 
-            [[maybe_unused]] const fused::FlushDenormals flush_denormals;
+            [[maybe_unused]] const FlushDenormals flush_denormals;
             recur({own.last,
                    own.before_last,
                    step * own.rate,
@@ -102,6 +102,16 @@ namespace DDG::internal
           }
         outcome.slot  = last.slot;
         outcome.added = last.added;
+
+        // Rounding grows with the square of the stages.
+        if (outcome.n_stages > 20)
+          {
+            CellVector start, u;
+            space.read(request.slot, start);
+            space.read(outcome.slot, u);
+            close_budget(space.graph(), start, {}, u, outcome.added);
+            space.write(outcome.slot, u);
+          }
         return outcome;
       }
     };

@@ -31,7 +31,7 @@ namespace DDG::internal
         space.read(request.slot, start);
         tau = Tableau::diagonal * step;
         tolerance =
-          std::max(0.05 * request.tolerance, 1e-14 * system->norm(start));
+          std::max(0.01 * request.tolerance, 1e-14 * system->norm(start));
         n_linearizations = 0;
 
         std::array<CellVector, Tableau::n_stages> rates;
@@ -69,9 +69,12 @@ namespace DDG::internal
             return outcome;
           }
 
-        outcome.error = estimate_error(step, rates);
+        // The embedded estimate takes the solution to be smooth, which one that
+        // moves its Jacobian may not be.
+        outcome.error =
+          (n_linearizations > 0 ? 10. : 1.) * estimate_error(step, rates);
         ++outcome.work.essential_solves;
-        close_budget(step, start, u, outcome.added);
+        close_budget(system->graph, start, losses_in(step), u, outcome.added);
         space.write(outcome.slot, u);
         return outcome;
       }
@@ -170,37 +173,14 @@ namespace DDG::internal
         return system->graph.norm(system->graph.means(error));
       }
 
-      /**
-       * A loose solve leaves the mass and the budget apart. This is one more
-       * Newton step for that difference alone: the fluxes that depend on u take
-       * their share of it, and the cells that have changed take the rest.
-       */
-      void
-      close_budget(const double      step,
-                   const CellVector &start,
-                   CellVector       &u,
-                   MassRates        &added) const
+      MassRates
+      losses_in(const double step) const
       {
-        const CellGraph    &graph   = system->graph;
-        std::vector<double> changes = graph.means(u);
-        for (std::size_t cell = 0; cell < changes.size(); ++cell)
-          changes[cell] -= graph.mean(start, cell);
-        const double excess = graph.integral(changes) - added.total();
-        for (double &change : changes)
-          change = std::abs(change);
-
         MassRates losses = system->sensitivity;
         for (double &loss : losses.inflow)
-          loss = std::max(-loss, 0.);
-        losses.source = std::max(-losses.source, 0.);
-
-        const double changed = graph.integral(changes),
-                     volume  = changed > 0. ? graph.total_volume : 0.,
-                     shift   = quotient(excess, volume + step * losses.total());
-        added.add(step * shift, losses);
-        for (std::size_t cell = 0; cell < changes.size(); ++cell)
-          graph.shift(
-            u, cell, -shift * volume * quotient(changes[cell], changed));
+          loss = std::max(-step * loss, 0.);
+        losses.source = std::max(-step * losses.source, 0.);
+        return losses;
       }
 
       std::optional<NewtonSystem> system;

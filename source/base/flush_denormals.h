@@ -1,11 +1,11 @@
-#ifndef ddg_stage_fused_flush_denormals_h
-#define ddg_stage_fused_flush_denormals_h
+#ifndef ddg_base_flush_denormals_h
+#define ddg_base_flush_denormals_h
 
 #ifdef __SSE2__
 #  include <xmmintrin.h>
 #endif
 
-namespace DDG::internal::fused
+namespace DDG::internal
 {
   /**
    * Treats denormal numbers as zero while it lives. The foot of a front is full
@@ -34,6 +34,6 @@ namespace DDG::internal::fused
     const unsigned int users_flags = _mm_getcsr() & flags;
 #endif
   };
-} // namespace DDG::internal::fused
+} // namespace DDG::internal
 
 #endif

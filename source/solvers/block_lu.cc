@@ -1,0 +1,249 @@
+#include "block_lu.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "base/simd_clones.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    /** result -= a b, where b and the result have @p m columns. */
+    template <unsigned int n, unsigned int m>
+    void
+    subtract_product(double *__restrict result,
+                     const double *__restrict a,
+                     const double *__restrict b)
+    {
+      for (unsigned int j = 0; j < m; ++j)
+        {
+          std::array<double, n> sum = {};
+#pragma GCC unroll 10
+          for (unsigned int k = 0; k < n; ++k)
+#pragma omp simd
+            for (unsigned int i = 0; i < n; ++i)
+              sum[i] += a[k * n + i] * b[j * n + k];
+#pragma omp simd
+          for (unsigned int i = 0; i < n; ++i)
+            result[j * n + i] -= sum[i];
+        }
+    }
+
+    /** The three kinds of blocks in Factors::values. */
+    template <unsigned int n, typename Number>
+    struct Blocks
+    {
+      template <typename Factors>
+      explicit Blocks(Factors &factors)
+        : size(factors.starts.size() - 1)
+        , first(factors.values.data())
+        , n_later(factors.later.size())
+      {
+      }
+
+      Number *
+      diagonal(const std::size_t row) const
+      {
+        return first + row * n * n;
+      }
+
+      Number *
+      lower(const std::size_t link) const
+      {
+        return diagonal(size + link);
+      }
+
+      Number *
+      upper(const std::size_t link) const
+      {
+        return diagonal(size + n_later + link);
+      }
+
+      const std::size_t size;
+      Number *const     first;
+      const std::size_t n_later;
+    };
+
+    template <unsigned int n>
+    bool
+    eliminate(BlockLU::Factors &f)
+    {
+      const Blocks<n, double> blocks(f);
+      for (std::size_t k = 0; k < blocks.size; ++k)
+        {
+          if (!invert_block(n, blocks.diagonal(k)))
+            return false;
+          const std::size_t end = f.starts[k + 1];
+          for (std::size_t a = f.starts[k]; a < end; ++a)
+            {
+              std::array<double, n *n> product = {};
+              subtract_product<n, n>(
+                product.data(), blocks.lower(a), blocks.diagonal(k));
+              std::transform(product.begin(),
+                             product.end(),
+                             blocks.lower(a),
+                             [](const double x) { return -x; });
+            }
+
+          // Of the rows that follow a later one in k's list, each is in that
+          // one's list too.
+          for (std::size_t a = f.starts[k]; a < end; ++a)
+            {
+              subtract_product<n, n>(
+                blocks.diagonal(f.later[a]), blocks.lower(a), blocks.upper(a));
+              for (std::size_t b = a + 1, link = f.starts[f.later[a]]; b < end;
+                   ++b)
+                {
+                  while (f.later[link] != f.later[b])
+                    ++link;
+                  subtract_product<n, n>(
+                    blocks.upper(link), blocks.lower(a), blocks.upper(b));
+                  subtract_product<n, n>(
+                    blocks.lower(link), blocks.lower(b), blocks.upper(a));
+                }
+            }
+        }
+      return true;
+    }
+
+    template <unsigned int n>
+    void
+    substitute(const BlockLU::Factors &f, double *x)
+    {
+      const Blocks<n, const double> blocks(f);
+      for (std::size_t k = 0; k < blocks.size; ++k)
+        for (std::size_t a = f.starts[k]; a < f.starts[k + 1]; ++a)
+          subtract_product<n, 1>(
+            x + f.later[a] * n, blocks.lower(a), x + k * n);
+
+      for (std::size_t k = blocks.size; k-- > 0;)
+        {
+          std::array<double, n> rest = {}, negative = {};
+          std::copy_n(x + k * n, n, rest.begin());
+          for (std::size_t a = f.starts[k]; a < f.starts[k + 1]; ++a)
+            subtract_product<n, 1>(
+              rest.data(), blocks.upper(a), x + f.later[a] * n);
+          subtract_product<n, 1>(
+            negative.data(), blocks.diagonal(k), rest.data());
+          std::transform(negative.begin(),
+                         negative.end(),
+                         x + k * n,
+                         [](const double value) { return -value; });
+        }
+    }
+
+    DDG_SIMD_CLONES bool
+    eliminate_any(BlockLU::Factors &f)
+    {
+      return f.n == 3 ? eliminate<3>(f) :
+             f.n == 4 ? eliminate<4>(f) :
+             f.n == 6 ? eliminate<6>(f) :
+                        eliminate<10>(f);
+    }
+
+    DDG_SIMD_CLONES void
+    substitute_any(const BlockLU::Factors &f, double *x)
+    {
+      f.n == 3 ? substitute<3>(f, x) :
+      f.n == 4 ? substitute<4>(f, x) :
+      f.n == 6 ? substitute<6>(f, x) :
+                 substitute<10>(f, x);
+    }
+  } // namespace
+
+  // Gauss and Jordan's method. It treats the columns as rows, which inverts the
+  // transpose alike.
+  bool
+  invert_block(const unsigned int n, double *block)
+  {
+    std::array<unsigned int, 10> pivots = {};
+    for (unsigned int k = 0; k < n; ++k)
+      {
+        pivots[k] = k;
+        for (unsigned int i = k + 1; i < n; ++i)
+          pivots[k] =
+            std::abs(block[i * n + k]) > std::abs(block[pivots[k] * n + k]) ?
+              i :
+              pivots[k];
+        double *const row = block + k * n;
+        if (pivots[k] != k)
+          std::swap_ranges(row, row + n, block + pivots[k] * n);
+
+        const double scale = 1. / row[k];
+        if (!std::isfinite(scale))
+          return false;
+        row[k] = 1.;
+        for (unsigned int j = 0; j < n; ++j)
+          row[j] *= scale;
+        for (unsigned int i = 0; i < n; ++i)
+          if (const double factor = block[i * n + k]; i != k)
+            {
+              block[i * n + k] = 0.;
+              for (unsigned int j = 0; j < n; ++j)
+                block[i * n + j] -= factor * row[j];
+            }
+      }
+    for (unsigned int k = n; k-- > 0;)
+      for (unsigned int i = 0; i < n; ++i)
+        std::swap(block[i * n + k], block[i * n + pivots[k]]);
+    return true;
+  }
+
+  BlockLU::BlockLU(const unsigned int        n,
+                   const std::size_t         size,
+                   const std::vector<Place> &places)
+    : factors{n}
+  {
+    // Eliminating a row couples all its later ones, and the first of them
+    // passes that on.
+    std::vector<std::vector<unsigned int>> lists(size);
+    for (const auto &[row, column] : places)
+      if (row < column)
+        lists[row].push_back(column);
+    for (std::vector<unsigned int> &own : lists)
+      {
+        std::sort(own.begin(), own.end());
+        own.erase(std::unique(own.begin(), own.end()), own.end());
+        if (!own.empty())
+          lists[own[0]].insert(lists[own[0]].end(), own.begin() + 1, own.end());
+        factors.later.insert(factors.later.end(), own.begin(), own.end());
+        factors.starts.push_back(factors.later.size());
+        own = {};
+      }
+
+    const auto &later = factors.later;
+    for (const auto &[row, column] : places)
+      {
+        const auto [first, second] = std::minmax(row, column);
+        const std::size_t link =
+          std::lower_bound(later.begin() + factors.starts[first],
+                           later.begin() + factors.starts[first + 1],
+                           second) -
+          later.begin();
+        slots.push_back(row == column ?
+                          row :
+                          size + link + (row < column ? later.size() : 0));
+      }
+  }
+
+  bool
+  BlockLU::factor(const std::vector<double> &blocks)
+  {
+    const std::size_t block_size = std::size_t(factors.n) * factors.n;
+    factors.values.assign(
+      (factors.starts.size() - 1 + 2 * factors.later.size()) * block_size, 0.);
+    for (std::size_t k = 0; k < slots.size(); ++k)
+      std::copy_n(&blocks[k * block_size],
+                  block_size,
+                  &factors.values[slots[k] * block_size]);
+    return eliminate_any(factors);
+  }
+
+  void
+  BlockLU::solve(double *values) const
+  {
+    substitute_any(factors, values);
+  }
+} // namespace DDG::internal
