@@ -138,33 +138,28 @@ namespace DDG::internal
   /** As for Nodal values. The shape knows the degree. */
   template <int dim>
   bool
-  lift_worst_point(Polynomial<dim> &u,
-                   const Lift      &lift,
-                   const double     share,
-                   const unsigned int /*degree*/)
+  lift_points(Polynomial<dim> &u,
+              const Lift      &lift,
+              const double     share,
+              const unsigned int /*degree*/)
   {
-    double           need = -HUGE_VAL;
-    Coordinates<dim> x    = {};
+    bool has_lifted = false;
     for (const auto &simplex : u.shape().cover)
-      if (const auto [value, l] =
-            worst_point(to_bernstein(u.on(simplex)), lift);
-          lift.sign * (lift.bound - value) > need + lift.tolerance)
-        {
-          need = lift.sign * (lift.bound - value);
-          x    = simplex.position(l);
-        }
-    if (!(need > 0.))
-      return false;
-
-    const Unknowns<dim> basis = u.shape().values_at(x);
-    Polynomial<dim> kernel = {u.measure, u.measure->apply_inverse_mass(basis)};
-    for (unsigned int i = 0; i < basis.size(); ++i)
-      kernel.unknowns[i] -= u.shape().one[i] / u.measure->total;
-    const double factor =
-      quotient(lift.sign * share * need, kernel.value(basis));
-    for (unsigned int i = 0; i < basis.size(); ++i)
-      u.unknowns[i] += factor * kernel.unknowns[i];
-    return true;
+      has_lifted |= lift_candidates(
+        to_bernstein(u.on(simplex)),
+        lift,
+        share,
+        [&](const double(&l)[dim + 1], const double change) {
+          const Unknowns<dim> basis  = u.shape().values_at(simplex.position(l));
+          Polynomial<dim>     kernel = {u.measure,
+                                        u.measure->apply_inverse_mass(basis)};
+          for (unsigned int i = 0; i < basis.size(); ++i)
+            kernel.unknowns[i] -= u.shape().one[i] / u.measure->total;
+          const double factor = quotient(change, kernel.value(basis));
+          for (unsigned int i = 0; i < basis.size(); ++i)
+            u.unknowns[i] += factor * kernel.unknowns[i];
+        });
+    return has_lifted;
   }
 
   /** The polynomial nearest to the given values at the points of the rule,

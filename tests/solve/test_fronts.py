@@ -5,6 +5,7 @@ import math
 import meshio
 import pytest
 
+from checkpoint_format import distance
 from conftest import release_only
 from meshes import grid
 
@@ -35,7 +36,7 @@ def test_a_front_converges_to_neumanns_solution(square, stefan, sign):
             f"Equation/Diffusion={sign} * (u - 273) > 1",
             "Equation/Initial value=273", "Boundary/Wall=default",
             f"Boundary/Dirichlet=left: {273 + sign * (1 + stefan)}",
-            f"Time/End time={end}", "Time/Method=ssp-rk43",
+            f"Time/End time={end}",
         ).succeeded().summary
         gain = summary["mass_final"] - summary["mass_initial"]
         return abs(sign * gain * n / heat - 1)
@@ -45,9 +46,9 @@ def test_a_front_converges_to_neumanns_solution(square, stefan, sign):
 
 
 @release_only
-def test_the_melting_case_on_half_its_cells(solve):
-    summary = solve("melting.prm", "Mesh/Subdivisions=20, 2").summary
-    assert summary["mass_final"] == pytest.approx(0.032145, rel=0.03)
+def test_the_melting_case(solve):
+    summary = solve("melting.prm").balanced().summary
+    assert summary["mass_final"] == pytest.approx(0.032145, rel=0.02)
 
 
 def test_a_tensor_that_follows_the_mesh_is_not_capped(solve):
@@ -145,3 +146,24 @@ def test_a_smooth_solution_never_meets_the_slope_limiter(solve):
               f"Scheme/Slope limiter={slopes}").balanced().summary["l2_norm"]
         for slopes in ("auto", "none"))
     assert auto == none
+
+
+@release_only
+@pytest.mark.parametrize("stages", ["auto", "all"])
+def test_a_front_does_not_magnify_round_off(solve, stages):
+    # The second formula takes another path through the kernel.
+    plain, varying = (
+        solve("heat.prm", "Mesh/Refinements=2", f"Equation/Diffusion={text}",
+              "Equation/Initial value=(x - 0.43)^2 + (y - 0.5)^2 < 0.02",
+              "Bounds/Lower=0", "Bounds/Upper=1", f"Bounds/Stages={stages}",
+              "Time/Step=1e-5", "Time/End time=4e-3",
+              "Output/Checkpoint interval=1", name=str(len(text))).balanced()
+        for text in ("0.1*u", "0.1*u*(1 + 0*x)"))
+    assert 0 < distance(plain, varying) < 1e-12
+
+
+def test_barenblatts_solution_with_the_defaults(solve):
+    for level, reference in enumerate([7.68e-2, 3.08e-2, 1.37e-2]):
+        summary = solve("barenblatt.prm", f"Mesh/Refinements={level}",
+                        "Time/End time=1.1", "Time/Method=auto").summary
+        assert summary["l2_error"] < reference

@@ -19,9 +19,9 @@ namespace DDG
 {
   /**
    * Brings each cell's polynomial within the bounds, and keeps its mean m. The
-   * gentle method first lifts its worst points onto the bounds. Both methods
-   * end by scaling, $u \leftarrow m + \theta (u - m)$, with the largest $\theta
-   * \le 1$ that puts the exact extrema within the bounds.
+   * gentle method first lifts its vertices and edges onto the bounds. Both
+   * methods end by scaling, $u \leftarrow m + \theta (u - m)$, with the largest
+   * $\theta \le 1$ that puts the exact extrema within the bounds.
    *
    * Afterwards the unknowns are within the bounds exactly, and the polynomials
    * to round-off.

@@ -206,6 +206,17 @@ namespace DDG::internal
     Number l[dim + 1];
   };
 
+  template <typename Number, int dim>
+  PointValue<Number, dim>
+  vertex_point(const Bernstein<Number, dim> &u, const unsigned int vertex)
+  {
+    PointValue<Number, dim> point;
+    point.value = u.vertex[vertex];
+    for (unsigned int i = 0; i <= dim; ++i)
+      point.l[i] = i == vertex ? 1. : 0.;
+    return point;
+  }
+
   /**
    * The stationary point of u within the edge, face or cell that
    * the @p vertices span. The point is moved inside before u is evaluated
@@ -278,13 +289,7 @@ namespace DDG::internal
   for_each_candidate(const Bernstein<Number, dim> &u, const Visitor &visit)
   {
     for (unsigned int i = 0; i <= dim; ++i)
-      {
-        PointValue<Number, dim> vertex;
-        vertex.value = u.vertex[i];
-        for (unsigned int j = 0; j <= dim; ++j)
-          vertex.l[j] = i == j ? 1. : 0.;
-        visit(vertex);
-      }
+      visit(vertex_point(u, i));
     for (unsigned int e = 0; e < n_edges<dim>; ++e)
       visit(stationary_point<2>(u, {{edge_end(e), edge_start(e)}}));
 

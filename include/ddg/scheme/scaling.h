@@ -124,34 +124,23 @@ namespace DDG::internal
   template <typename Polynomial, typename Number>
   bool
   lift_extrema(Polynomial          &u,
-               const Number        &m,
                const Range<Number> &extrema,
                const Enforcement   &bounds)
   {
-    constexpr unsigned int n_lifts     = 3;
+    constexpr unsigned int n_sweeps    = 3;
     bool                   has_changed = false;
     for (const double sign : {1., -1.})
       {
-        const Lift lift = {sign,
-                           sign > 0. ? bounds.lower : bounds.upper,
-                           1e4 * bounds.round_off};
-
-        if (sign * lift.bound == -HUGE_VAL)
-          continue;
-
-        const Number need  = sign * (lift.bound - (sign > 0. ? extrema.lowest :
-                                                               extrema.highest)),
-                     share = if_less(
-                       Number(0.),
-                       need,
-                       lifted_share<Number>(need, sign * (m - lift.bound)),
-                       Number(0.));
-        bool goes_on = any_less(Number(0.), share);
-        for (unsigned int k = 0; k < n_lifts && goes_on; ++k)
-          {
-            goes_on     = lift_worst_point(u, lift, share, bounds.degree);
-            has_changed = has_changed || goes_on;
-          }
+        const Lift   lift = {sign, sign > 0. ? bounds.lower : bounds.upper};
+        const Number share =
+          if_less(sign * (sign > 0. ? extrema.lowest : extrema.highest),
+                  Number(sign * lift.bound),
+                  Number(1.),
+                  Number(0.));
+        for (unsigned int k = 0; k < n_sweeps && any_less(Number(0.), share) &&
+                                 lift_points(u, lift, share, bounds.degree);
+             ++k)
+          has_changed = true;
       }
     return has_changed;
   }
@@ -183,11 +172,14 @@ namespace DDG::internal
         if (bounds.limit)
           {
             const Number m = mean(u);
-            if (bounds.is_gentle && lift_extrema(u, m, extrema, bounds))
+            if (bounds.is_gentle)
               {
                 const Range<Number> before = extrema;
-                range                      = enclosure(u);
-                extrema                    = extrema_of();
+                if (lift_extrema(u, before, bounds))
+                  {
+                    range   = enclosure(u);
+                    extrema = extrema_of();
+                  }
 
                 // A point that was lifted onto a bound of zero must not be
                 // rounded below it.

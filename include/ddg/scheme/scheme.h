@@ -53,7 +53,8 @@ namespace DDG
    */
   enum class LimiterMethod
   {
-    /** Its worst points are first lifted, each by the least change in L2. */
+    /** Its vertices and edges are first lifted, each by the least change in L2.
+     */
     gentle,
     /** The paper's: it is only scaled about its mean. */
     scaling
