@@ -28,11 +28,11 @@ namespace DDG::internal
     , cells(table->n_places())
     , normal_speeds(cells.size() * n_points_on_faces<dim>, {0., 0.})
   {
-    for (unsigned int place = 0; place < cells.size();
-         place              = table->cell_end(place))
+    for (unsigned int place = 0; place < cells.size();)
       {
-                     first_cell_point[place] = cell_points.size();
-                     add_cell_points(*table, (*table)[place], cell_points);
+        first_cell_point[place] = cell_points.size();
+        add_cell_points(*table, (*table)[place], cell_points);
+        place = table->cell_end(place);
       }
     if (!table->comm.is_alone())
       ghosted.reinit(make_vector(problem.dof_handler()));
@@ -136,7 +136,7 @@ namespace DDG::internal
     admissible            = is_free ? Interval() : bounds;
     continuation          = {bounds, range, is_free};
     velocity = given_velocity ? given_velocity : velocity_sampler.at(t);
-shares.update();
+    shares.update();
     if (!table->comm.is_alone())
       {
         ghosted.copy_locally_owned_data_from(solution);

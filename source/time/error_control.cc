@@ -52,10 +52,12 @@ namespace DDG::internal
   }
 
   double
-  ErrorControl::allowance(const double time, const double step) const
+  ErrorControl::allowance(const double       time,
+                          const double       step,
+                          const unsigned int power) const
   {
     const double least_share =
-      size > 0. ? std::min(0.01, std::sqrt(total / size)) : 0.01;
+      size > 0. && power <= 3 ? std::min(0.01, std::sqrt(total / size)) : 0.01;
     return total * std::max(step / (time + step - start_time.value_or(time)),
                             least_share);
   }
@@ -69,7 +71,7 @@ namespace DDG::internal
       return infinity;
     double step = std::pow(0.5 * total / factor, 1. / power);
     for (unsigned int k = 0; k < 4 && step > 0.; ++k)
-      step = std::pow(0.5 * allowance(time, step) / factor, 1. / power);
+      step = std::pow(0.5 * allowance(time, step, power) / factor, 1. / power);
     return step;
   }
 

@@ -15,8 +15,9 @@ namespace DDG::internal
    * largest L2 norm so far of u less its initial average, so that an offset
    * does not matter. Without a tolerance, E is a quarter of the solution's
    * jumps, which are about its error in space. A step gets the share of E that
-   * it has of the time so far, but at least the root of E / S or a hundredth,
-   * whichever is less. Otherwise a front would stall the run.
+   * it has of the time so far, but at least a hundredth, or a front would stall
+   * the run. A smooth solution takes so many second-order steps that those must
+   * make do with the root of E / S.
    *
    * The estimate is the third divided difference in time of the cell means. One
    * that used the right-hand side would mistake the limiter's changes for
@@ -53,9 +54,12 @@ namespace DDG::internal
       return !states.empty();
     }
 
-    /** For a step from @p time. */
+    /** For a step from @p time, whose error goes with that @p power of its
+     * length. */
     double
-    allowance(const double time, const double step) const;
+    allowance(const double       time,
+              const double       step,
+              const unsigned int power) const;
 
     /** The step from @p time whose error, @p factor times its length to the
      * given @p power, is half its allowance. */

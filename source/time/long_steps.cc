@@ -13,6 +13,9 @@ namespace DDG::internal
     constexpr double most_growth = 2.5, most_implicit_growth = 10.,
                      most_shrinkage = 0.2;
 
+    // The history is trusted with a step that is so much longer than its own.
+    constexpr double most_foresight = 32.;
+
     // While a run stays explicit, it is looked at after at most this many
     // steps.
     constexpr std::uint64_t most_steps_between_looks = 48;
@@ -265,7 +268,8 @@ namespace DDG::internal
   {
     const TimeMethod used = method;
     const double     step = request.end - request.begin;
-    request.tolerance     = errors.allowance(request.begin, step);
+    request.tolerance     = errors.allowance(
+      request.begin, step, used == TimeMethod::implicit ? 4 : 3);
     if (used == TimeMethod::chebyshev)
       {
         request.variant         = chebyshev_variant;
@@ -349,38 +353,38 @@ namespace DDG::internal
     const std::optional<double> factor =
       outcome.error ? *outcome.error / std::pow(step, power) : curvature;
     const bool is_accepted =
-      settings.fixed_step || step <= 1.01 * least ||
+      settings.fixed_step || step <= 1.2 * least ||
       (factor.value_or(0.) * std::pow(step, power) <= request.tolerance &&
        outcome.repair.norm <= errors.total);
     if (is_accepted)
       errors.keep();
 
-    const double next    = is_accepted ? request.end : time;
-    const auto   allowed = [&](const double       own_factor,
-                             const unsigned int own_power,
-                             const double       growth) {
-      return std::clamp(
-        std::min(errors.longest_step(next, own_factor, own_power),
-                 outcome.repair.norm > 0. ?
-                     0.7 * step * errors.total / outcome.repair.norm :
-                     infinity),
-        most_shrinkage * step,
-        is_accepted ? std::max(growth * step, wanted) : 0.8 * step);
+    const auto allowed = [&](const double       own_factor,
+                             const unsigned int own_power) {
+      return std::min(errors.longest_step(is_accepted ? request.end : time,
+                                          own_factor,
+                                          own_power),
+                      outcome.repair.norm > 0. ?
+                        0.7 * step * errors.total / outcome.repair.norm :
+                        infinity);
     };
     if (curvature)
-      second_order_step = std::max(allowed(*curvature, 3, most_growth), least);
+      second_order_step = std::max(
+        std::min(allowed(*curvature, 3), most_foresight * step), least);
+    const double growth = outcome.error ? most_implicit_growth : most_growth;
     if (settings.fixed_step)
       wanted = std::min(2. * wanted, *settings.fixed_step);
     else if (factor)
       wanted = std::max(
-        allowed(
-          *factor, power, outcome.error ? most_implicit_growth : most_growth),
+        std::clamp(allowed(*factor, power),
+                   most_shrinkage * step,
+                   is_accepted ? std::max(growth * step, wanted) : 0.8 * step),
         least);
     else if (!is_accepted)
       wanted = 0.5 * step;
     if (outcome.error && curvature && is_accepted)
       implicit_gain = std::clamp(
-        std::sqrt(implicit_gain * wanted / second_order_step), 1., 10.);
+        std::sqrt(implicit_gain * wanted / second_order_step), 1., 20.);
     return is_accepted;
   }
 

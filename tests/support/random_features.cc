@@ -42,7 +42,7 @@ namespace DDG::testing
                       along  = "(" + c + "*" + dx + " + " + s + "*" + dy + ")",
                       across = "((" + c + "*" + dy + " - " + s + "*" + dx +
                                ") / " + literal(thin) + ")";
-    const double                                 ring  = std::max(thin, 0.01);
+    const double                                 ring  = max_of(thin, 0.01);
     const std::array<KnownFeature, n_spot_kinds> kinds = {
       {{"if(" + r2 + " < 1, 1, 0)", M_PI},
        {"exp(-" + r2 + ")", M_PI},

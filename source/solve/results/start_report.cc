@@ -36,6 +36,21 @@ namespace DDG::internal
       return rate;
     }
 
+    std::string
+    describe_automatic_method(const Parameters &parameters)
+    {
+      if (parameters.time_settings.fixed_step)
+        return "ssp-rk3, since the step is fixed";
+      if (parameters.adaptive_levels > 0 || parameters.is_vorticity_model ||
+          parameters.scheme.slope_limiter)
+        return std::string("explicit, as ") +
+               (parameters.adaptive_levels > 0 ? "an adaptive mesh" :
+                parameters.is_vorticity_model  ? "the vorticity model" :
+                                                 "the slope limiter") +
+               " needs";
+      return "ssp-rk43, for as long as long steps would not save work";
+    }
+
     /** Of the whole cell that a simplex of the table is a part of. */
     struct CellOutline
     {
@@ -137,6 +152,8 @@ namespace DDG::internal
     for (const std::string &choice : setup.choices)
       text << choice << '\n';
 
+    if (parameters.time_settings.method == TimeMethod::automatic)
+      text << "Time method: " << describe_automatic_method(parameters) << ".\n";
     if (const double share = parts.velocity.correction_share; share > 1e-3)
       text << "The correction changes the velocity by " << std::setprecision(2)
            << 100. * share << std::setprecision(4) << "%.\n";
