@@ -57,7 +57,9 @@ namespace DDG::internal
                           const unsigned int power) const
   {
     const double least_share =
-      size > 0. && power <= 3 ? std::min(0.01, std::sqrt(total / size)) : 0.01;
+      size > 0. && power <= 3 ?
+        std::min(0.01, leniency * std::sqrt(total / size)) :
+        0.01;
     return total * std::max(step / (time + step - start_time.value_or(time)),
                             least_share);
   }
@@ -82,6 +84,7 @@ namespace DDG::internal
     state("initial average", initial_average);
     state("largest deviation", size);
     state("total error", total);
+    state("error leniency", leniency);
     if (state.direction != SavedState::saving)
       states.clear();
   }

@@ -42,6 +42,13 @@ namespace DDG::internal
     void
     keep();
 
+    /** For each second-order step. */
+    void
+    note_verdict(const bool is_accepted)
+    {
+      leniency = std::clamp(leniency * (is_accepted ? 0.9 : 1.5), 1., 100.);
+    }
+
     void
     forget_states()
     {
@@ -84,7 +91,7 @@ namespace DDG::internal
     Discretization             &space;
     const std::optional<double> tolerance;
     std::optional<double>       start_time;
-    double                      initial_average = 0.;
+    double                      initial_average = 0., leniency = 1.;
 
     std::deque<State> states;
     State             latest;

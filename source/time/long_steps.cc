@@ -358,6 +358,8 @@ namespace DDG::internal
        outcome.repair.norm <= errors.total);
     if (is_accepted)
       errors.keep();
+    if (!outcome.error)
+      errors.note_verdict(is_accepted);
 
     const auto allowed = [&](const double       own_factor,
                              const unsigned int own_power) {

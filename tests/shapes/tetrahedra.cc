@@ -48,7 +48,7 @@ namespace
         const auto error = [&](const Variant variant) {
           Stage<3>       stage(problem(variant));
           SolutionVector u = solid.project(mode);
-          TimeIntegrator<3>(stage).advance(u, 0., 0.01);
+          TimeIntegrator<3>(stage, explicit_steps()).advance(u, 0., 0.01);
           return solid.error(u, mode, 0.01);
         };
 
@@ -145,7 +145,7 @@ namespace
                      now;
       const double mass = solid.mass(u);
 
-      TimeSettings                     settings;
+      TimeSettings                     settings = explicit_steps();
       std::optional<TimeIntegrator<3>> integrator;
       settings.stop_when = [&](const TimeStatistics &so_far) {
         integrator->get_solution(now);

@@ -109,7 +109,8 @@ def test_data_that_the_coarsest_cells_miss(square, settings):
     adaptive, uniform = (
         square("Mesh/Subdivisions=4, 4", "Equation/Diffusion=0.001", level,
                "Boundary/Wall=default", "Mesh/Cells=quadrilaterals",
-               "Time/End time=0.05", *settings).balanced().summary
+               "Time/End time=0.05", "Time/Method=ssp-rk3",
+               *settings).balanced().summary
         for level in ("Adaptivity/Levels=4", "Mesh/Refinements=4"))
     assert adaptive["cells"] < uniform["cells"] / 2
     for key in "mass_final", "maximum", "upper_bound":

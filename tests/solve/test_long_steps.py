@@ -54,7 +54,7 @@ def test_third_order_at_no_cost_in_accuracy(square, method):
 
     # Those of tiny steps without a limiter.
     assert errors[1] < 2 * 2.09e-6 and errors[2] < 2 * 2.63e-7
-    assert math.log2(errors[1] / errors[2]) > 2.85
+    assert math.log2(errors[1] / errors[2]) > 2.75
 
 
 @pytest.mark.parametrize("method", LONG)

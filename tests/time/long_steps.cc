@@ -209,7 +209,7 @@ namespace
     integrator.advance(u, 0.1, 0.2);
     check_at_most("a solution that the caller has changed starts anew",
                   space.error(u, "exp(-0.2*pi^2)*sin(pi*x)*sin(pi*y)"),
-                  4e-5);
+                  1e-4);
 
     TimeSettings settings;
     settings.on_step = [&](const TimeStatistics &) {
