@@ -17,7 +17,8 @@ namespace DDG::internal
    * jumps, which are about its error in space. A step gets the share of E that
    * it has of the time so far, but at least a hundredth, or a front would stall
    * the run. A smooth solution takes so many second-order steps that those must
-   * make do with the root of E / S.
+   * make do with as little as the root of E / S, unless many are rejected: the
+   * estimate then sees only the limiter.
    *
    * The estimate is the third divided difference in time of the cell means. One
    * that used the right-hand side would mistake the limiter's changes for

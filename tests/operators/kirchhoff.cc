@@ -245,11 +245,14 @@ namespace
            "max(0, " + level + " - u)^2",
            "if(abs(u - " + level + ") < 0.05, 0, 1 + 9*u)",
            "(sin(20*u) > 0)*exp(5*u)"}};
-        const std::string a     = laws[seed % 5] + "*";
+        const std::string &a    = laws[seed % 5];
         const auto [xx, xy, yy] = rough_tensor(random, size);
         const std::string diffusion =
-          seed % 4 == 3 ? a + "1" :
-                          a + xx + ";" + a + xy + ";" + a + xy + ";" + a + yy;
+          seed % 4 == 3 ?
+            a :
+            Exception(
+              "", a, "*", xx, ";", a, "*", xy, ";", a, "*", xy, ";", a, "*", yy)
+              .message();
         set_context(diffusion + ", seed " + std::to_string(seed));
 
         const ParsedEquation<2> equation(diffusion);
