@@ -385,8 +385,8 @@ namespace DDG::internal
     else if (!is_accepted)
       wanted = 0.5 * step;
     if (outcome.error && curvature && is_accepted)
-      implicit_gain = std::clamp(
-        std::sqrt(implicit_gain * wanted / second_order_step), 1., 20.);
+      measured_gain = std::clamp(
+        std::sqrt(implicit_gain() * wanted / second_order_step), 1., 20.);
     return is_accepted;
   }
 
@@ -438,7 +438,7 @@ namespace DDG::internal
                longest_step(TimeMethod::chebyshev, radius)),
       std::min(method == TimeMethod::implicit ?
                  wanted :
-                 implicit_gain * second_order_step,
+                 implicit_gain() * second_order_step,
                longest_step(TimeMethod::implicit, radius)),
       radius,
       horizon(time)};
@@ -470,7 +470,7 @@ namespace DDG::internal
     state("wanted step", wanted);
     state("second-order step", second_order_step);
     state("last long step", last_step);
-    state("implicit gain", implicit_gain);
+    state("implicit gain", measured_gain);
     state("restart time", restart_time);
     state("widening", widening);
     if (state.direction == SavedState::saving)

@@ -90,6 +90,15 @@ namespace DDG::internal
     double
     explicit_step() const;
 
+    /** That, or a guess: the higher order gains more, the less error is
+     * allowed. */
+    double
+    implicit_gain() const
+    {
+      return measured_gain.value_or(std::clamp(
+        1.2 * std::pow(quotient(errors.size, errors.total), 1. / 6.), 3., 20.));
+    }
+
     /** For how long the run will probably go on as it is. */
     double
     horizon(const double time) const;
@@ -122,8 +131,8 @@ namespace DDG::internal
      * method. */
     double factored_step = 0., last_step = 0.;
 
-    /** How much longer an implicit step can be than one of order two. */
-    double implicit_gain = 3.;
+    /** How much longer an implicit step has been than one of order two. */
+    std::optional<double> measured_gain;
 
     /** Since the last restart: when that was, the explicit steps, and at which
      * of them to look next. */

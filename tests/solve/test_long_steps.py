@@ -167,7 +167,7 @@ def test_steady_states(square, exact, settings):
 @pytest.mark.parametrize("settings, status, message", [
     (["Equation/Source=1"], 1, "There is no steady state"),
     (["Equation/Source=1 + u^2"], 1, "No steady state"),
-    (["Equation/Source=u", "Equation/Initial value=1"], 1, "No steady state"),
+    (["Equation/Source=50*u", "Equation/Initial value=1"], 1, "without bound"),
     (["Boundary/Dirichlet=left: sin(t)"], 2, "do not depend on time"),
     (["Output/Interval=1"], 2, "Output/Interval"),
     (["Mesh/Cells=quadrilaterals", "Adaptivity/Levels=1"], 2, "Adaptivity")])
