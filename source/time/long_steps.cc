@@ -206,8 +206,10 @@ namespace DDG::internal
                           step_from_rate(plan.convective_share * plan.rate),
                           most_chebyshev_stiffness(chebyshev_variant) *
                             step_from_rate(spectral_radius)});
+
+    // A longer step would damp what should grow, and could pass a blow-up.
     if (settings.fixed_step)
-      return longest;
+      return std::min(longest, 0.5 * step_from_rate(plan.reaction.growth));
 
     // A window suits a method of order three or more. A seed may be too small
     // for the error to show, and must still grow at the right rate.
@@ -286,6 +288,17 @@ namespace DDG::internal
       outcome.failure = "a cell mean lies outside the bounds";
 
     const bool is_accepted = judge(request, outcome);
+    AssertThrow(
+      is_accepted || is_automatic || step > 1e-13 * std::abs(request.begin),
+      ExcRunFailed("At t = ",
+                   request.begin,
+                   " the time step has fallen to ",
+                   step,
+                   ", too short to advance the time. The solution lies in [",
+                   range.lower,
+                   ", ",
+                   range.upper,
+                   "]."));
     if (is_accepted && outcome.repair.norm > 0.)
       {
         request.slot  = outcome.slot;
