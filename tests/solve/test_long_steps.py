@@ -181,3 +181,13 @@ def test_a_problem_without_one_is_told_so(square, settings, status, message):
     ("adaptive-front.prm", "Adaptivity")])
 def test_what_needs_explicit_steps_says_so(solve, case, message):
     solve(case, "Time/Method=implicit").failed(2, message, "explicit")
+
+
+@pytest.mark.parametrize("step", ["auto", "1"])
+def test_implicit_steps_stop_at_a_blow_up(square, step):
+    # u is tan(t).
+    run = square("Mesh/Subdivisions=4, 4", "Equation/Diffusion=1",
+                 "Equation/Source=1 + u^2", "Boundary/Wall=default",
+                 "Time/End time=3", "Time/Method=implicit",
+                 f"Time/Step={step}").failed(1, "time step has fallen")
+    assert run.summary["time"] == pytest.approx(math.pi / 2, rel=1e-3)
