@@ -1,5 +1,5 @@
 set(formula_kernels array_program elementary_functions interval_program interval_run
-  line_cutter resolving_rule)
+  line_cutter resolving_rule table_rows)
 list(TRANSFORM formula_kernels REPLACE ".+" "formula/\\0.cc")
 
 # The folders of one group are compiled together, so that deal.II's headers are
@@ -34,6 +34,7 @@ add_library(ddg-kernels OBJECT
   scheme/array_range.cc
   scheme/mean_loss.cc
   scheme/measure.cc
+  scheme/monotone_inverse.cc
   scheme/recurrence.cc
   scheme/shape.cc
   solvers/block_lu.cc

@@ -1,6 +1,6 @@
 #include <ddg/adapt/adaptive_integrator.h>
 #include <ddg/adapt/bounded_transfer.h>
-#include <ddg/operators/solution_tools.h>
+#include <ddg/limiters/bounds_limiter.h>
 
 #include <set>
 
@@ -56,6 +56,19 @@ namespace DDG
                                                   problem.bounds(),
                                                   problem.scheme()),
                                      OperatorType::mesh_worker);
+      const StageParts<dim> &parts          = new_stage->internal_parts();
+      const auto             is_constant_in = [&](const Simplex<dim> &cell) {
+        const auto &c = parts.table->measure(cell).capacities;
+        return std::equal(
+          c.begin() + 1, c.begin() + parts.table->shape.rule.size(), c.begin());
+      };
+      AssertThrow(
+        !parts.content && !comm.any(!std::all_of(parts.table->simplices.begin(),
+                                                 parts.table->simplices.end(),
+                                                 is_constant_in)),
+        ExcInvalidInput(
+          "Adaptivity needs a capacity that is constant in each cell, and no "
+          "nonlinear content: a change of the mesh would change the mass."));
       integrator = std::make_unique<TimeIntegrator<dim>>(*new_stage, pausing);
       stage      = std::move(new_stage);
     }
@@ -132,7 +145,7 @@ namespace DDG
       // rounds, in case the plans go to and fro.
       for (unsigned int round = 0;; ++round)
         {
-          project(own.problem.mapping(), own.dof_handler, function, u);
+          own.stage->project(function, u);
 
           const RefinementPlan plan(
             own.stage->internal_parts(), u, time, own.adaptivity);
@@ -172,14 +185,19 @@ namespace DDG
           if (!plan.is_due)
             continue;
           plan.set_flags(true);
+          const bool limits    = own.problem.scheme().limiter,
+                     is_uneven = own.stage->internal_parts().table->is_uneven;
           own.change_mesh([&]() {
-            refine_and_transfer(
-              own.triangulation,
-              own.dof_handler,
-              u,
-              own.problem.scheme().limiter ? own.problem.bounds() : Bounds(),
-              time);
+            refine_and_transfer(own.triangulation,
+                                own.dof_handler,
+                                u,
+                                limits && !is_uneven ? own.problem.bounds() :
+                                                       Bounds(),
+                                time);
           });
+          if (limits && is_uneven)
+            BoundsLimiter<dim>(own.stage->internal_parts().problem)
+              .apply(u, time);
         }
       while (time < end && !own.must_stop);
     });

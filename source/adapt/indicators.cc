@@ -28,7 +28,8 @@ namespace DDG::internal
 
       const Simplex<2> &own     = table[place];
       double            largest = 0.;
-      for (unsigned int q = 0; q < rule.size(); ++q)
+      for (unsigned int q = 0; q < rule.size() && !table.is_contact(own, f);
+           ++q)
         {
           const Trace<double> inner = trace(face.sides[0], q);
           if (!face.at_boundary)

@@ -2,8 +2,11 @@
 
 #include <ddg/exceptions.h>
 
+#include "base/text.h"
+#include "capacities.h"
 #include "envelope.h"
 #include "equation/inflow_message.h"
+#include "equation/local_laws.h"
 
 namespace DDG::internal
 {
@@ -83,9 +86,11 @@ namespace DDG::internal
           {
             const Simplex<dim> &cell = table.simplices[face.place];
             const auto          id   = cell.boundary_id[face.face];
-            const BoundaryKind  kind =
-              problem.boundary_conditions().internal_condition(id).kind;
-            if (kind == BoundaryKind::dirichlet || kind == BoundaryKind::wall)
+            if (const auto &condition =
+                  problem.boundary_conditions().internal_condition(id);
+                condition.gives_outer_value() ||
+                condition.kind == BoundaryKind::wall ||
+                table.is_on_axis(cell.face(face.face)))
               continue;
 
             const dealii::Point<dim> x = cell.face(face.face).centre();
@@ -193,6 +198,50 @@ namespace DDG::internal
       const std::vector<double> values;
       const double              time;
     };
+
+    template <int dim>
+    Fault
+    find_law_fault(const Problem<dim>   &problem,
+                   const CellTable<dim> &table,
+                   const Interval       &range,
+                   const double          time)
+    {
+      Fault      fault;
+      const auto check = [&](const auto               &law,
+                             const dealii::Point<dim> &x,
+                             const char               *what,
+                             const std::string        &name) {
+        for (const double u :
+             {range.lower, 0.5 * (range.lower + range.upper), range.upper})
+          if (!fault && !std::isfinite(law(u, x, time)))
+            fault = Exception(what,
+                              name,
+                              " is not finite at u = ",
+                              u,
+                              ", ",
+                              to_string(x),
+                              " and t = ",
+                              time,
+                              ".")
+                      .message();
+      };
+      for (const auto &face : table.boundary_faces)
+        if (const auto &condition =
+              problem.boundary_conditions().internal_condition(
+                table.boundary_ids[face.boundary]);
+            condition.law)
+          check(condition.law,
+                table[face.place].face(face.face).centre(),
+                "The Neumann flux",
+                "");
+      for (const auto &source :
+           LocalLaws<dim>::of(problem.equation()).point_sources)
+        check(source.rate.value,
+              source.position,
+              "The rate of the point source ",
+              quote(source.rate.name));
+      return table.comm.choose(fault);
+    }
   } // namespace
 
   template <int dim>
@@ -204,6 +253,11 @@ namespace DDG::internal
                          const bool            varying_only)
   {
     const Terms terms = problem.equation().terms();
+    if (Fault fault = find_content_fault(problem.equation(), table, range))
+      return fault;
+    if (Fault fault = find_law_fault(problem, table, range, time))
+      return fault;
+
     for (const auto &[term, name] : {std::pair(Term::diffusion, "diffusion"),
                                      std::pair(Term::flux, "flux"),
                                      std::pair(Term::source, "source")})

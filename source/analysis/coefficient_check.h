@@ -12,9 +12,9 @@ namespace DDG::internal
 {
   /**
    * A sentence on where A is negative or indefinite, a coefficient is not
-   * finite, or F enters without an inflow value, for some u in @p range.
-   * Nothing if the samples show no such place. @p varying_only passes over the
-   * terms that depend on neither u nor t.
+   * finite, the content does not increase, or F enters without an inflow value,
+   * for some u in @p range. Nothing if the samples show no such place. @p
+   * varying_only passes over the terms that depend on neither u nor t.
    */
   template <int dim>
   std::optional<std::string>

@@ -3,7 +3,7 @@
 
 #include <ddg/operators/problem.h>
 
-#include "equation/outlines.h"
+#include "equation/local_laws.h"
 #include "equation/terms.h"
 #include "mesh/cell_table.h"
 
@@ -47,6 +47,10 @@ namespace DDG::internal
       add(problem.equation().internal_outlines(term));
     for (const auto id : table.boundary_ids)
       add(problem.boundary_conditions().internal_condition(id).outlines);
+
+    for (const LocalLaw<dim> *law :
+         LocalLaws<dim>::of(problem.equation()).all())
+      add(law->outlines);
 
     std::vector<std::string> messages;
     for (const auto &list : lists)

@@ -44,7 +44,8 @@ namespace DDG::internal
         // The cell may be faster than any of the scattered points.
         const double allowed =
           1e-7 *
-          std::max(speed * diameter(cell.corners),
+          std::max(speed * diameter(cell.corners) *
+                     table.density(centroid(cell.corners)),
                    std::abs(integrate(cell, edge_of(cell.corners, 0))) +
                      std::abs(integrate(cell, edge_of(cell.corners, 1))));
 
@@ -115,8 +116,8 @@ namespace DDG::internal
         const dealii::Tensor<1, 2> along = segment.end - segment.start;
         double                     sum   = 0.;
         for (unsigned int q = 0; q < rule.size(); ++q)
-          sum +=
-            rule.weight(q) * (b[q] * along[1] - b[rule.size() + q] * along[0]);
+          sum += rule.weight(q) * table.density(points.positions().point(q)) *
+                 (b[q] * along[1] - b[rule.size() + q] * along[0]);
         return sum;
       }
 
@@ -133,7 +134,8 @@ namespace DDG::internal
                    const double      start,
                    const double      end)
   {
-    const CellTable<2>       table(problem.mapping(), problem.dof_handler());
+    const CellTable<2> table(
+      problem.mapping(), problem.dof_handler(), &problem.equation());
     const ScatteredPoints<2> scattered(table, true, 4096.);
     const Enclosure<2>       velocity({problem.equation(), Term::velocity});
     const SharedOutlines    &outlines = velocity.datum.outlines;

@@ -1,5 +1,6 @@
 #include "data_signals.h"
 
+#include "equation/local_laws.h"
 #include "face_data.h"
 #include "resolved_source.h"
 #include "scattered_points.h"
@@ -9,6 +10,14 @@ namespace DDG::internal
   namespace
   {
     constexpr double most_coefficient_points = 256.;
+
+    /** The value at which a law in u is watched. No simple law vanishes there.
+     */
+    double
+    watched_value(const Interval &range)
+    {
+      return range.lower + 0.618033988749895 * width(range);
+    }
 
     /** The centres of the faces whose data must be scanned, with one signal for
      * each kind. */
@@ -23,6 +32,9 @@ namespace DDG::internal
         const typename BoundaryConditions<dim>::Value *function;
         dealii::Point<dim>                             x;
         double                                         factor;
+
+        /** If not null, it takes the function's place. */
+        const typename BoundaryConditions<dim>::Law *law = nullptr;
       };
       std::array<std::vector<std::pair<double, Probe>>, 3> probes;
 
@@ -43,7 +55,11 @@ namespace DDG::internal
               {share, {&condition.value, x, 1.}});
           else
             probes[Signal::supply].push_back(
-              {share, {&condition.value, x, face.size / volume(corners)}});
+              {share,
+               {&condition.value,
+                x,
+                face.size / volume(corners),
+                condition.law ? &condition.law : nullptr}});
           if (condition.kind == BoundaryKind::robin)
             probes[Signal::coefficient].push_back(
               {share, {&condition.kappa, x, 1.}});
@@ -57,13 +73,16 @@ namespace DDG::internal
               std::make_shared<const Scatter<Probe>>(table.comm, probes[kind]);
             const auto sample = [order](const std::size_t first,
                                         const std::size_t n,
-                                        const Interval &,
-                                        const double time) {
+                                        const Interval   &range,
+                                        const double      time) {
               const std::vector<Probe> &list = order->items;
               Signal::Samples           samples;
               for (std::size_t i = first; i < first + n; ++i)
-                samples.values.push_back(list[i].factor *
-                                         (*list[i].function)(list[i].x, time));
+                samples.values.push_back(
+                  list[i].factor *
+                  (list[i].law ?
+                     (*list[i].law)(watched_value(range), list[i].x, time) :
+                     (*list[i].function)(list[i].x, time)));
               return samples;
             };
             signals.push_back(
@@ -85,13 +104,21 @@ namespace DDG::internal
     {
       const auto sample = [kind, &condition, faces](std::size_t,
                                                     std::size_t,
-                                                    const Interval &,
-                                                    const double time) {
-        constexpr Rule<dim - 1> rule = rule_on_faces<dim>({});
-        Signal::Samples         samples;
+                                                    const Interval &range,
+                                                    const double    time) {
+        constexpr Rule<dim - 1> rule    = rule_on_faces<dim>({});
+        BoundaryCondition<dim>  watched = condition;
+        if (condition.law)
+          watched.value = [&, u = watched_value(range)](
+                            const dealii::Point<dim> &x, const double t) {
+            const double flux = condition.law(u, x, t);
+            return std::isfinite(flux) ? flux : 0.;
+          };
+
+        Signal::Samples samples;
         for (const Face<dim> &face : faces)
           {
-            const FaceData<dim> data(condition, face, rule, time);
+            const FaceData<dim> data(watched, face, rule, time);
             samples.has_feature |= data.has_feature;
             for (unsigned int q = 0; q < rule.size(); ++q)
               samples.values.push_back(
@@ -104,6 +131,59 @@ namespace DDG::internal
       };
       return {
         kind, faces.size(), sample, {}, breaks_in_space(condition.outlines)};
+    }
+
+    /** A point source's rate, or a conductance, at the given @p points. */
+    template <int dim>
+    Signal
+    signal_of_law(const Signal::Kind                     kind,
+                  const LocalLaw<dim>                   &law,
+                  const std::vector<dealii::Point<dim>> &points)
+    {
+      Signal signal = {kind,
+                       points.size(),
+                       [&law, points](const std::size_t first,
+                                      const std::size_t n,
+                                      const Interval   &range,
+                                      const double      time) {
+                         Signal::Samples samples;
+                         for (std::size_t i = first; i < first + n; ++i)
+                           samples.values.push_back(
+                             law.value(watched_value(range), points[i], time));
+                         return samples;
+                       }};
+      if (!is_complete(law.outlines))
+        signal.group = [n = points.size()](const std::size_t number, double) {
+          return std::pair<std::size_t, std::size_t>(n == 0 ? 0 : number % n,
+                                                     n == 0 ? 0 : 1);
+        };
+      return signal;
+    }
+
+    template <int dim>
+    void
+    add_local_laws(const LocalLaws<dim> &laws,
+                   const CellTable<dim> &table,
+                   std::vector<Signal>  &signals)
+    {
+      for (const auto &source : laws.point_sources)
+        if (source.rate.dependence.on_time)
+          signals.push_back(
+            signal_of_law<dim>(Signal::supply, source.rate, {source.position}));
+
+      for (const auto &contact : laws.contacts)
+        if (contact.conductance.dependence.on_time)
+          {
+            std::vector<dealii::Point<dim>> centres;
+            for (const Simplex<dim> &own : table.simplices)
+              for (unsigned int f = 0; f <= dim; ++f)
+                if (table.is_contact(own, f) &&
+                    contact.leads(table[own.neighbor[f]].material,
+                                  own.material))
+                  centres.push_back(own.face(f).centre());
+            signals.push_back(
+              signal_of_law(Signal::coefficient, contact.conductance, centres));
+          }
     }
 
     std::vector<double>
@@ -231,6 +311,7 @@ namespace DDG::internal
             signals.push_back(signal_of_boundary(
               Signal::coefficient, condition, faces_of(table, id)));
         }
+    add_local_laws(LocalLaws<dim>::of(equation), table, signals);
     return signals;
   }
 

@@ -47,18 +47,31 @@ namespace DDG::internal
 
   template <int dim>
   Datum<dim>::Datum(const BoundaryCondition<dim> &condition)
-    : dependence{false, true, condition.depends_on_time}
+    : dependence{bool(condition.law), true, condition.depends_on_time}
     , outlines(condition.outlines)
     , values([&condition](const Positions<dim> &positions,
-                          double,
-                          const double time) {
+                          const double          u,
+                          const double          time) {
       std::vector<double> result(positions.size);
       for (std::size_t i = 0; i < result.size(); ++i)
-        result[i] = condition.value(positions.point(i), time);
+        result[i] = condition.law ? condition.law(u, positions.point(i), time) :
+                                    condition.value(positions.point(i), time);
       return result;
     })
     , refuse([&condition](const dealii::Point<dim> &x, const double time) {
       condition.at(x, time);
+    })
+  {
+  }
+
+  template <int dim>
+  Datum<dim>::Datum(const LocalLaw<dim> &rate)
+    : dependence(rate.dependence)
+    , outlines(rate.outlines)
+    , values([&rate](const Positions<dim> &positions,
+                     const double          u,
+                     const double          time) {
+      return std::vector<double>(positions.size, rate.value(u, {}, time));
     })
   {
   }

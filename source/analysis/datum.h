@@ -5,7 +5,7 @@
 
 #include <deal.II/base/function.h>
 
-#include "equation/outlines.h"
+#include "equation/local_laws.h"
 #include "equation/sampling.h"
 
 namespace DDG::internal
@@ -22,6 +22,9 @@ namespace DDG::internal
 
     /** The condition's value, or its flux. */
     explicit Datum(const BoundaryCondition<dim> &condition);
+
+    /** A point source's rate. */
+    explicit Datum(const LocalLaw<dim> &rate);
 
     explicit Datum(const dealii::Function<dim> &initial_value);
 

@@ -1,5 +1,6 @@
 #include "drift.h"
 
+#include "base/text.h"
 #include "sign_search.h"
 
 namespace DDG::internal
@@ -22,12 +23,13 @@ namespace DDG::internal
           problem.equation().internal_outlines(Term::source), table));
       }
 
-    flux_can_move = dependence_of(terms, Term::flux).on_position;
+    flux_can_move = dependence_of(terms, Term::flux).on_position ||
+                    (terms.has_flux && terms.is_axisymmetric);
     for (const auto &face : table.boundary_faces)
       flux_can_move |= terms.has_flux && is_wall(table[face.place], face.face);
     flux_can_move = table.comm.any(flux_can_move);
 
-    scan_boundary_fluxes();
+    list_supplies();
   }
 
   template <int dim>
@@ -85,36 +87,54 @@ namespace DDG::internal
 
   template <int dim>
   void
-  Drift<dim>::scan_boundary_fluxes()
+  Drift<dim>::list_supplies()
   {
     for (const auto id : table.boundary_ids)
       if (const auto &condition =
             problem.boundary_conditions().internal_condition(id);
           condition.kind == BoundaryKind::neumann)
-        {
-          // Each face is looked at a thousand times.
-          const ScatteredPoints<dim> points(
-            table, rule_on_faces<dim>(problem.scheme()), id);
-          const Datum<dim> datum(condition);
-          const Survey     survey =
-            survey_faces(condition.outlines, faces_of(table, id));
-          const Extremes<dim> flux = Enclosure<dim>(datum).during(
-            span,
-            points,
-            0.,
-            std::max(8., points.order.n_global / (8. * rule_size<dim - 1>)));
-          for (const double sign : {-1., 1.})
-            if (Cause &cause = sign > 0. ? raising_boundary : lowering_boundary;
-                !cause)
-              cause = of_supply("the Neumann flux",
-                                datum,
-                                flux,
-                                survey,
-                                nullptr,
-                                0.,
-                                sign,
-                                false);
-        }
+        supplies.push_back(
+          {"the Neumann flux",
+           Datum<dim>(condition),
+           {table, rule_on_faces<dim>(problem.scheme()), id},
+           survey_faces(condition.outlines, faces_of(table, id))});
+
+    // A rate is the same everywhere, so any one face will do for its survey.
+    std::vector<Face<dim>> any_face;
+    if (!table.simplices.empty())
+      any_face.push_back(table[0].face(0));
+    for (const auto &source :
+         LocalLaws<dim>::of(problem.equation()).point_sources)
+      supplies.push_back({"the point source " + quote(source.rate.name),
+                          Datum<dim>(source.rate),
+                          ScatteredPoints<dim>(table, false),
+                          survey_faces(source.rate.outlines, any_face)});
+
+    for (Supply &supply : supplies)
+      if (!supply.datum.dependence.on_solution)
+        supply.causes = {{of_supply(supply, 0., -1., false),
+                          of_supply(supply, 0., 1., false)}};
+  }
+
+  template <int dim>
+  auto
+  Drift<dim>::of_supply(const Supply &supply,
+                        const double  c,
+                        const double  sign,
+                        const bool    quick) const -> Cause
+  {
+    // Each face is looked at a thousand times.
+    const double group_size =
+      std::max(8., supply.points.order.n_global / (8. * rule_size<dim - 1>));
+    return of_supply(supply.what.c_str(),
+                     supply.datum,
+                     Enclosure<dim>(supply.datum)
+                       .during(span, supply.points, c, quick ? 0. : group_size),
+                     supply.survey,
+                     nullptr,
+                     c,
+                     sign,
+                     quick);
   }
 
   template <int dim>
@@ -166,7 +186,8 @@ namespace DDG::internal
                 for (unsigned int q = 0; q < rule.size(); ++q, ++i)
                   {
                     const Velocity<dim> flow =
-                      rule[q].weight * table[place].face(f).size() * values[i];
+                      rule[q].weight * table[place].face(f).size() *
+                      table.density(faces.point(i)) * values[i];
                     largest = std::max(largest, l1_size(flow));
                     if (!is_wall(table[place], f))
                       inflow -= flow * faces.normal_at(i);
@@ -189,9 +210,11 @@ namespace DDG::internal
   Drift<dim>::find(const double c, const double sign, const bool quick) const
     -> Cause
   {
-    if (const Cause &boundary =
-          sign > 0. ? raising_boundary : lowering_boundary)
-      return boundary;
+    for (const Supply &supply : supplies)
+      if (Cause cause = supply.datum.dependence.on_solution ?
+                          of_supply(supply, c, sign, quick) :
+                          supply.causes[sign > 0. ? 1 : 0])
+        return cause;
     if (compression && c != 0.)
       return compression;
     if (Cause source = of_source(c, sign, quick))
@@ -203,8 +226,18 @@ namespace DDG::internal
   bool
   Drift<dim>::depends_on_value() const
   {
-    return compression || flux_can_move ||
-           dependence_of(terms, Term::source).on_solution;
+    return compression || flux_can_move || has_reaction();
+  }
+
+  template <int dim>
+  bool
+  Drift<dim>::has_reaction() const
+  {
+    return dependence_of(terms, Term::source).on_solution ||
+           std::any_of(
+             supplies.begin(), supplies.end(), [](const Supply &supply) {
+               return supply.datum.dependence.on_solution;
+             });
   }
 
   template class Drift<2>;

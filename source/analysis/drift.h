@@ -11,8 +11,8 @@ namespace DDG::internal
 {
   /**
    * Finds what would move a constant state u = c during a run: a source, a
-   * Neumann flux, or a flow that converges or meets a wall. A constant is a
-   * bound just if nothing moves it outwards.
+   * Neumann flux, a point source, or a flow that converges or meets a wall. A
+   * constant is a bound just if nothing moves it outwards.
    */
   template <int dim>
   class Drift
@@ -38,7 +38,30 @@ namespace DDG::internal
     bool
     depends_on_value() const;
 
+    /** Whether any supply depends on u, so that it may stop pushing at some
+     * value. */
+    bool
+    has_reaction() const;
+
   private:
+    /** A Neumann flux or a point source. */
+    struct Supply
+    {
+      std::string          what;
+      Datum<dim>           datum;
+      ScatteredPoints<dim> points;
+      Survey               survey;
+
+      /** What lowers u and what raises it, unless that depends on u. */
+      std::array<Cause, 2> causes = {};
+    };
+
+    Cause
+    of_supply(const Supply &supply,
+              const double  c,
+              const double  sign,
+              const bool    quick) const;
+
     Cause
     of_source(const double c, const double sign, const bool quick) const;
 
@@ -65,7 +88,7 @@ namespace DDG::internal
              const bool           with_place = true) const;
 
     void
-    scan_boundary_fluxes();
+    list_supplies();
 
     bool
     is_wall(const Simplex<dim> &simplex, const unsigned int face) const;
@@ -79,7 +102,7 @@ namespace DDG::internal
     std::optional<ScatteredPoints<dim>> source_points;
     std::optional<Survey>               source_survey;
     bool                                flux_can_move = false;
-    Cause                               lowering_boundary, raising_boundary;
+    std::vector<Supply>                 supplies;
   };
 } // namespace DDG::internal
 

@@ -2,7 +2,7 @@
 
 #include <ddg/exceptions.h>
 
-#include "enclosure.h"
+#include "capacities.h"
 
 namespace DDG::internal
 {
@@ -20,12 +20,10 @@ namespace DDG::internal
       return {};
 
     // Over a narrower range, a jump in s would ask for ever shorter steps.
-    const Interval bounds = admissible_values(problem, time);
-    const double   size   = magnitude(range) > 1e-290 ? magnitude(range) : 1.;
-    const double   margin = std::max(1e-2 * size - width(range), 0.);
-    const Interval sampled =
-      confine({range.lower - margin, range.upper + margin}, bounds);
-    std::vector<double> z = source.values_of_u(sampled);
+    const Interval bounds  = admissible_values(problem, time);
+    const double   size    = magnitude(range) > 1e-290 ? magnitude(range) : 1.;
+    const Interval sampled = widened(range, 1e-2, bounds);
+    std::vector<double> z  = source.values_of_u(sampled);
     if (!dependence.on_position)
       source.refine_inside(z);
     resolved.set_time(time);
@@ -37,6 +35,22 @@ namespace DDG::internal
                                 bounds.upper - std::ldexp(width(sampled), -k)})
         if (contains(sampled, {near, near}))
           z.push_back(near);
+
+    // A source that is the same everywhere acts fastest where the capacity is
+    // least.
+    const CapacitySampler<dim> content(problem.equation(), range, bounds);
+    const bool                 is_uniform =
+      !dependence.on_position && !content.sampler.dependence.on_position;
+    Capacities overall = {{infinity}, {infinity}};
+    if (!is_uniform && !dependence.on_position)
+      for_each_cell_block(
+        table, [&](const Positions<dim> &positions, unsigned int) {
+          const Capacities own = content.at(positions);
+          for (const auto list : {&Capacities::least, &Capacities::mean})
+            (overall.*list)[0] = std::min(
+              (overall.*list)[0],
+              *std::min_element((own.*list).begin(), (own.*list).end()));
+        });
 
     ReactionRates rates;
     double        closest_rate = 0.;
@@ -56,6 +70,8 @@ namespace DDG::internal
       // What pushes across a bound even there, no step can hold back.
       const auto at_lower = source_at(bounds.lower),
                  at_upper = source_at(bounds.upper);
+      const auto [least, mean] =
+        is_uniform || dependence.on_position ? content.at(positions) : overall;
       std::vector<double> before;
       for (std::size_t k = 0; k < z.size(); ++k)
         {
@@ -67,16 +83,21 @@ namespace DDG::internal
           for (std::size_t i = 0; i < s.size(); ++i)
             {
               if (bounds.upper - z[k] > 1e-9 * size)
-                include(
-                  rate, s[i] - std::max(at_upper[i], 0.), bounds.upper - z[k]);
+                include(rate,
+                        s[i] - std::max(at_upper[i], 0.),
+                        least[i] * (bounds.upper - z[k]));
               if (z[k] - bounds.lower > 1e-9 * size)
-                include(
-                  rate, std::min(at_lower[i], 0.) - s[i], z[k] - bounds.lower);
+                include(rate,
+                        std::min(at_lower[i], 0.) - s[i],
+                        least[i] * (z[k] - bounds.lower));
               if (k > 0 && k < n_even)
                 {
-                  include(
-                    rates.slope, std::abs(s[i] - before[i]), z[k] - z[k - 1]);
-                  include(rates.growth, s[i] - before[i], z[k] - z[k - 1]);
+                  include(rates.slope,
+                          std::abs(s[i] - before[i]),
+                          least[i] * (z[k] - z[k - 1]));
+                  include(rates.growth,
+                          s[i] - before[i],
+                          mean[i] * (z[k] - z[k - 1]));
                 }
             }
           before = std::move(s);
@@ -84,20 +105,11 @@ namespace DDG::internal
     };
 
     if (dependence.on_position)
-      for (unsigned int place = 0; place < table.simplices.size();)
-        {
-          const unsigned int first = place;
-          PointList<dim>     points;
-          for (; place < table.simplices.size() &&
-                 place < first + cells_per_block;
-               place = table.cell_end(place))
-            add_cell_points(table, table[place], points);
-          visit(points.positions(), first);
-        }
+      for_each_cell_block(table, visit);
     else
       visit(Positions<dim>::anywhere(), 0);
 
-    if (dependence.on_position)
+    if (!is_uniform)
       {
         std::vector<double> maxima = {rates.bound,
                                       rates.slope,

@@ -10,7 +10,8 @@
 namespace DDG::internal
 {
   /**
-   * What a source that depends on u adds to the rates that limit a step.
+   * What a source that depends on u adds to the rates that limit a step. All
+   * are over the capacity.
    */
   struct ReactionRates
   {

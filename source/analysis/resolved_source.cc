@@ -102,10 +102,9 @@ namespace DDG::internal
     for (std::size_t j = 0; j < fine.size(); ++j)
       for (unsigned int i = 0; i < moments.size(); ++i)
         moments[i] += cell.weights[j] * fine[j] * cell.basis[j][i];
-    const Polynomial<dim> projection = {&measure,
-                                        measure.apply_inverse_mass(moments)};
+    const auto projection = measure.source_with(moments);
     for (unsigned int q = 0; q < rule.size(); ++q)
-      s[q * stride] = projection.value(rule[q].values);
+      s[q * stride] = projection[q];
   }
 
   template <int dim>

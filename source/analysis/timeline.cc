@@ -1,5 +1,6 @@
 #include "timeline.h"
 
+#include "equation/local_laws.h"
 #include "equation/terms.h"
 
 namespace DDG::internal
@@ -38,6 +39,11 @@ namespace DDG::internal
           condition.depends_on_time && has_events(condition.outlines))
         surveys.push_back(
           survey_faces(condition.outlines, faces_of(table, id)));
+
+    for (const LocalLaw<dim> *law :
+         LocalLaws<dim>::of(problem.equation()).all())
+      if (law->dependence.on_time && has_events(law->outlines))
+        surveys.emplace_back(law->outlines);
   }
 
   template Timeline::Timeline(const Problem<2> &, const CellTable<2> &);

@@ -44,6 +44,7 @@ namespace DDG
                 ExcInvalidInput("The ",
                                 kind == BoundaryKind::dirichlet ? "Dirichlet" :
                                 kind == BoundaryKind::robin     ? "Robin" :
+                                kind == BoundaryKind::inflow    ? "inflow" :
                                                                   "Neumann",
                                 " value at ",
                                 to_string(x),
@@ -148,6 +149,37 @@ namespace DDG
                                      const double                     g)
   {
     add_robin(id, constant_value<dim>(kappa), constant_value<dim>(g), false);
+  }
+
+  template <int dim>
+  void
+  BoundaryConditions<dim>::add_law(const dealii::types::boundary_id id,
+                                   const Law                       &g,
+                                   const bool depends_on_time)
+  {
+    AssertThrow(
+      g, ExcInvalidInput("The function for boundary ", id, " is empty."));
+    const Value zero = constant_value<dim>(0.);
+    internal_add(
+      id, {BoundaryKind::neumann, zero, zero, depends_on_time, {}, {}, g});
+  }
+
+  template <int dim>
+  void
+  BoundaryConditions<dim>::add_inflow(const dealii::types::boundary_id id,
+                                      const Value                     &g,
+                                      const bool depends_on_time)
+  {
+    internal_add(
+      id, {BoundaryKind::inflow, g, constant_value<dim>(0.), depends_on_time});
+  }
+
+  template <int dim>
+  void
+  BoundaryConditions<dim>::add_inflow(const dealii::types::boundary_id id,
+                                      const double                     g)
+  {
+    add_inflow(id, constant_value<dim>(g), false);
   }
 
   template <int dim>

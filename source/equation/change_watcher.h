@@ -25,6 +25,7 @@ namespace DDG::internal
     explicit ChangeWatcher(const Equation<dim> &equation)
       : equation(equation)
       , terms(equation.terms())
+      , local_laws(equation.internal_local_laws())
       , seen(stamp())
     {
     }
@@ -40,12 +41,22 @@ namespace DDG::internal
       const Terms present = equation.terms();
       for (const Term term : all_terms)
         AssertThrow(
-          signature(present, term) == signature(terms, term),
+          signature(present, term) == signature(terms, term) &&
+            present.content_type == terms.content_type &&
+            present.is_axisymmetric == terms.is_axisymmetric &&
+            equation.internal_local_laws() == local_laws,
           ExcInvalidInput(
             "The equation has gained or lost a term, or one depends on other "
             "variables, since this object was set up. Create a new one."));
       seen = now;
       return true;
+    }
+
+    /** Have the next has_changed() say so. */
+    void
+    forget()
+    {
+      --seen.first;
     }
 
   private:
@@ -71,9 +82,10 @@ namespace DDG::internal
                 0};
     }
 
-    const Equation<dim> &equation;
-    const Terms          terms;
-    Stamp                seen;
+    const Equation<dim>                        &equation;
+    const Terms                                 terms;
+    const std::shared_ptr<const LocalLaws<dim>> local_laws;
+    Stamp                                       seen;
   };
 } // namespace DDG::internal
 

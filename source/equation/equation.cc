@@ -56,6 +56,13 @@ namespace DDG
   }
 
   template <int dim>
+  void
+  Equation<dim>::content_values(const PointArray<dim> &, double *) const
+  {
+    refuse_missing_override("capacity or content", "content_values");
+  }
+
+  template <int dim>
   Features
   Equation<dim>::named_features() const
   {

@@ -26,7 +26,10 @@ namespace DDG::internal
       piece.is_mirrored.push_back(parts[c] == parts[c % dim * dim + c / dim]);
     for (const std::string &part : parts)
       piece.components.emplace_back(
-        name, part, Dependence{term != Term::velocity, true, true}, context);
+        name,
+        part,
+        Dependence{term != Term::velocity, true, term != Term::content},
+        context);
 
     const bool is_vector =
       term == Term::flux || (term == Term::velocity &&
@@ -53,7 +56,8 @@ namespace DDG::internal
                                 is_vector ? " components, separated by \";\"." :
                                             " component."));
 
-    if (std::all_of(piece.components.begin(),
+    if ((term != Term::content || n == 0) &&
+        std::all_of(piece.components.begin(),
                     piece.components.end(),
                     [](const Expression &e) {
                       return is_constant(e.dependence()) &&
@@ -86,7 +90,7 @@ namespace DDG::internal
     Formula &a = formulas[static_cast<std::size_t>(Term::diffusion)];
     for (const Piece &piece : a.pieces)
       for (const Expression &component : piece.components)
-        if (component.dependence().on_position && component.has_comparison())
+        if (component.dependence().on_position && component.may_jump())
           {
             a.dependence.on_cell = true;
             cell_centres         = std::move(centres);
@@ -147,11 +151,46 @@ namespace DDG::internal
   }
 
   template <int dim>
+  void
+  FormulaEquation<dim>::simplify_content()
+  {
+    Formula &m = formulas[static_cast<std::size_t>(Term::content)];
+    if (content_type == ContentType::content)
+      {
+        Formula capacity                = m;
+        capacity.dependence.on_solution = false;
+        for (Piece &piece : capacity.pieces)
+          if (const auto factors = factorize(piece.components[0].program);
+              factors &&
+              are_equal(factors->of_u,
+                        {{ArrayProgram::Operation::scaled_variable}}))
+            piece.components[0] = piece.components[0].with(factors->of_place);
+          else
+            return;
+        m            = capacity;
+        content_type = ContentType::capacity;
+      }
+
+    if (m.n_entries > 0 && is_constant(m.dependence) &&
+        m.pieces[0].components[0].evaluate(0., 0., 0.) == 1.)
+      m = {};
+  }
+
+  template <int dim>
+  void
+  FormulaEquation<dim>::content_values(const PointArray<dim> &points,
+                                       double                *m) const
+  {
+    evaluate(Term::content, points, &m);
+  }
+
+  template <int dim>
   Terms
   FormulaEquation<dim>::terms() const
   {
     const Formula &a = formula(Term::diffusion), &f = formula(Term::flux),
-                  &b = formula(Term::velocity), &s = formula(Term::source);
+                  &b = formula(Term::velocity), &s = formula(Term::source),
+                  &m = formula(Term::content);
     return {a.n_entries == 0 ? DiffusionType::none :
             a.n_entries == 1 ? DiffusionType::scalar :
                                DiffusionType::tensor,
@@ -161,7 +200,10 @@ namespace DDG::internal
             b.n_entries > 0 ? velocity_type : VelocityType::none,
             b.dependence,
             s.n_entries > 0,
-            s.dependence};
+            s.dependence,
+            m.n_entries > 0 ? content_type : ContentType::none,
+            m.dependence,
+            is_axisymmetric};
   }
 
   template <int dim>

@@ -4,7 +4,7 @@
 #include <memory>
 #include <set>
 
-#include "outlines.h"
+#include "local_laws.h"
 #include "terms.h"
 
 namespace DDG::internal
@@ -61,6 +61,26 @@ namespace DDG::internal
     void
     source_values(const PointArray<dim> &points, double *s) const override;
 
+    void
+    content_values(const PointArray<dim> &points, double *m) const override;
+
+    double
+    content_origin() const override
+    {
+      return origin;
+    }
+
+    std::shared_ptr<const LocalLaws<dim>>
+    internal_local_laws() const override
+    {
+      return local_laws;
+    }
+
+    /** Turn a content that is a multiple of u into its capacity, and drop a
+     * capacity of one. Both then cost less. */
+    void
+    simplify_content();
+
     SharedOutlines
     internal_outlines(const Term term) const override
     {
@@ -73,6 +93,13 @@ namespace DDG::internal
 
     /** What the velocity's formulas mean. Set it before they are added. */
     VelocityType velocity_type = VelocityType::compressible;
+
+    /** The same for the content's. */
+    ContentType content_type = ContentType::capacity;
+
+    double                                origin          = 0.;
+    bool                                  is_axisymmetric = false;
+    std::shared_ptr<const LocalLaws<dim>> local_laws;
 
   private:
     struct Piece

@@ -3,6 +3,7 @@
 #include <boost/container_hash/hash.hpp>
 
 #include "diffusion_factors.h"
+#include "local_laws.h"
 
 namespace DDG
 {
@@ -16,6 +17,38 @@ namespace DDG
       AssertThrow(
         fits,
         ExcInvalidInput("The ", term, " cannot be a ", shapes.at(given), "."));
+    }
+
+    template <int dim>
+    internal::LocalLaw<dim>
+    law_of_coefficient(const std::string                &name,
+                       const internal::Coefficient<dim> &given,
+                       const Features                   &features)
+    {
+      const auto value = [fill = given.fill](const double              u,
+                                             const dealii::Point<dim> &x,
+                                             const double              time) {
+        const std::array<double, dim> coordinates = internal::as_array(x);
+        PointArray<dim>               point       = {1, &u, {}, time};
+        for (unsigned int d = 0; d < dim; ++d)
+          point.x[d] = &coordinates[d];
+
+        double result = 0., *const out = &result;
+        fill(point, &out);
+        return result;
+      };
+      return {name, value, given.dependence, features.internal_outlines};
+    }
+
+    /** A new list, so that a ChangeWatcher notices. */
+    template <int dim, typename Item>
+    auto
+    local_laws_with(const Equation<dim> &equation, const Item &item)
+    {
+      const auto laws = std::make_shared<internal::LocalLaws<dim>>(
+        internal::LocalLaws<dim>::of(equation));
+      laws->add(item);
+      return laws;
     }
   } // namespace
 
@@ -218,6 +251,68 @@ namespace DDG
 
   template <int dim>
   void
+  FunctionEquation<dim>::replace_content(const ContentType type, Coefficient m)
+  {
+    const char *const name =
+      type == ContentType::capacity ? "capacity" : "content";
+    check_rank(name, m.rank, m.rank == 0);
+    AssertThrow(
+      !m.dependence.on_time,
+      ExcInvalidInput(
+        "The ", name, " cannot depend on t. Pass a Function as const."));
+    own_content  = std::move(m);
+    content_type = type;
+    notify_change();
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::append_point_source(const std::string        &name,
+                                             const dealii::Point<dim> &position,
+                                             const Coefficient        &rate,
+                                             const Features           &features)
+  {
+    check_rank("rate of a point source", rate.rank, rate.rank == 0);
+    AssertThrow(
+      !rate.dependence.on_position,
+      ExcInvalidInput("The rate of a point source takes only u and t."));
+    local_laws =
+      local_laws_with(*this,
+                      typename internal::LocalLaws<dim>::PointSource{
+                        law_of_coefficient(name, rate, features), position});
+    notify_change();
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::append_contact(const unsigned int first,
+                                        const unsigned int second,
+                                        const Coefficient &conductance,
+                                        const Features    &features)
+  {
+    check_rank("conductance", conductance.rank, conductance.rank == 0);
+    AssertThrow(!conductance.dependence.on_solution &&
+                  !conductance.dependence.on_cell,
+                ExcInvalidInput("A conductance takes only a Point and t."));
+    const std::string name =
+      std::to_string(first) + " to " + std::to_string(second);
+    local_laws = local_laws_with(
+      *this,
+      typename internal::LocalLaws<dim>::Contact{
+        law_of_coefficient(name, conductance, features), {first}, {second}});
+    notify_change();
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::content_values(const PointArray<dim> &points,
+                                        double                *m) const
+  {
+    own_content.fill(points, &m);
+  }
+
+  template <int dim>
+  void
   FunctionEquation<dim>::notify_change()
   {
     ++n_changes;
@@ -236,7 +331,10 @@ namespace DDG
             velocity_type,
             own_velocity.dependence,
             bool(own_source.fill),
-            own_source.dependence};
+            own_source.dependence,
+            content_type,
+            own_content.dependence,
+            is_axisymmetric};
   }
 
   template <int dim>
@@ -287,7 +385,7 @@ namespace DDG
   {
     std::size_t stamp = n_changes;
     for (const Coefficient *term :
-         {&own_diffusion, &own_flux, &own_velocity, &own_source})
+         {&own_diffusion, &own_flux, &own_velocity, &own_source, &own_content})
       if (term->own_time)
         boost::hash_combine(stamp, term->own_time());
     return stamp;

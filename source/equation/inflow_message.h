@@ -23,8 +23,8 @@ namespace DDG::internal
                      time,
                      " the flow enters through boundary ",
                      name.empty() ? std::to_string(id) : name,
-                     ", which has no inflow value.\nGive it a Dirichlet "
-                     "condition, or make it a closed wall.")
+                     ", which has no inflow value.\nGive it an Inflow or a "
+                     "Dirichlet condition, or make it a closed wall.")
       .message();
   }
 } // namespace DDG::internal

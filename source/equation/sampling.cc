@@ -112,6 +112,8 @@ namespace DDG::internal
       equation.flux(points, vector);
     else if (term == Term::source)
       equation.source_values(points, out[0]);
+    else if (term == Term::content)
+      equation.content_values(points, out[0]);
     else if (n_entries == 1)
       equation.stream_function_values(points, out[0]);
     else

@@ -142,6 +142,23 @@ namespace DDG::internal
       material.push_back(owner.material);
     }
 
+    /** Those with the given @p numbers. They must have owners. */
+    PointList
+    select(const std::vector<unsigned int> &numbers) const
+    {
+      PointList  some;
+      const auto pick = [&](const auto &all, auto &chosen) {
+        chosen.resize(numbers.size());
+        for (std::size_t k = 0; k < numbers.size(); ++k)
+          chosen[k] = all[numbers[k]];
+      };
+      for (unsigned int d = 0; d < dim; ++d)
+        pick(x[d], some.x[d]);
+      pick(cell, some.cell);
+      pick(material, some.material);
+      return some;
+    }
+
     std::size_t
     size() const
     {

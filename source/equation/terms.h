@@ -8,17 +8,19 @@
 // For code that treats all of an equation's terms alike.
 namespace DDG::internal
 {
-  /** `velocity` stands for the stream function if there is one. */
+  /** `velocity` stands for the stream function if there is one, and `content`
+   * for the capacity. */
   enum class Term
   {
     diffusion,
     flux,
     velocity,
-    source
+    source,
+    content
   };
 
-  inline constexpr std::array<Term, 4> all_terms = {
-    {Term::diffusion, Term::flux, Term::velocity, Term::source}};
+  inline constexpr std::array<Term, 5> all_terms = {
+    {Term::diffusion, Term::flux, Term::velocity, Term::source, Term::content}};
 
   /** Those of a symmetric tensor, which has the most. */
   template <int dim>
@@ -43,6 +45,8 @@ namespace DDG::internal
           if (terms.velocity_type == VelocityType::stream_function)
             return 1;
           return terms.velocity_type == VelocityType::none ? 0 : dim;
+        case Term::content:
+          return terms.content_type == ContentType::none ? 0 : 1;
         default:
           return terms.has_source ? 1 : 0;
       }
@@ -64,9 +68,30 @@ namespace DDG::internal
     Dependence result  = term == Term::diffusion ? terms.diffusion :
                          term == Term::flux      ? terms.flux :
                          term == Term::velocity  ? terms.velocity :
-                                                   terms.source;
+                         term == Term::source    ? terms.source :
+                                                   terms.content;
     result.on_solution = result.on_solution && term != Term::velocity;
+    if (term == Term::content)
+      {
+        result.on_time = false;
+        result.on_solution |= terms.content_type == ContentType::content;
+      }
     return result;
+  }
+
+  /** Whether m is not a multiple of u. A run then advances m itself, and finds
+   * u from it. */
+  inline bool
+  has_nonlinear_content(const Terms &terms)
+  {
+    return dependence_of(terms, Term::content).on_solution;
+  }
+
+  /** Whether m = c(x) u, so that c is part of each cell's Measure. */
+  inline bool
+  has_linear_capacity(const Terms &terms)
+  {
+    return has_term(terms, Term::content) && !has_nonlinear_content(terms);
   }
 
   inline bool

@@ -5,7 +5,7 @@
 
 #include <vector>
 
-#include "doubts.h"
+#include "table_rows.h"
 
 namespace DDG::internal
 {
@@ -47,6 +47,7 @@ namespace DDG::internal
       cube,
       fourth_power,
       whole_power,
+      table,
       unary_function,
       add,
       subtract,
@@ -79,8 +80,9 @@ namespace DDG::internal
       double factor           = 1.;
       double constant         = 0.;
       double (*unary)(double) = nullptr;
-      /** That of `unary`, in formulas. */
-      std::string name = {};
+      /** That of `unary` or the `table`, in formulas. */
+      std::string                      name  = {};
+      std::shared_ptr<const TableRows> table = {};
     };
 
     static constexpr unsigned int max_depth = 64, max_whole_power = 32;

@@ -18,9 +18,16 @@ namespace DDG::internal
       {"u", "x", "y", "z", "t"}};
 
     bool
+    reads_variable(const Instruction &instruction)
+    {
+      return instruction.operation == Operation::variable ||
+             instruction.operation == Operation::scaled_variable;
+    }
+
+    bool
     has_z(const FormulaContext &context)
     {
-      return context.n_coordinates > 2 && context.constants.count("z") == 0;
+      return context.n_coordinates > 2 && !context.defines("z");
     }
 
     std::vector<std::string>
@@ -44,6 +51,10 @@ namespace DDG::internal
         names.emplace_back("z");
       for (const auto &constant : context.constants)
         names.push_back(constant.first);
+      for (const auto &definition : context.definitions)
+        names.push_back(definition.first);
+      for (const auto &table : context.tables)
+        names.push_back(table.first);
       return names;
     }
 
@@ -59,6 +70,51 @@ namespace DDG::internal
             names.push_back(name);
           }
       return names;
+    }
+
+    /** The @p parser gets a variable for each definition. */
+    Names
+    define_names(mu::Parser &parser, const FormulaContext &context)
+    {
+      Names names = {
+        std::vector<double>(Place().size() + context.definitions.size()),
+        {},
+        {context.tables.begin(), context.tables.end()}};
+      for (const auto &[name, value] : context.constants)
+        parser.DefineConst(name, value);
+      for (const auto &[name, program] : context.definitions)
+        {
+          parser.DefineVar(
+            name, &names.variables[Place().size() + names.definitions.size()]);
+          names.definitions.push_back(&program);
+        }
+      return names;
+    }
+
+    /** `rain(` becomes `_table(2,`, since muparser's functions cannot carry
+     * data. */
+    std::string
+    number_tables(const std::string &text, const FormulaContext &context)
+    {
+      std::string result;
+      for (auto begin = text.begin(); begin != text.end();)
+        {
+          auto end = std::max(
+            std::find_if_not(begin, text.end(), is_name_character), begin + 1);
+          if (const auto table = context.tables.find({begin, end});
+              table == context.tables.end())
+            result.append(begin, end);
+          else if (end == text.end() || *end++ != '(')
+            throw mu::ParserError("A table needs its argument, as in " +
+                                  table->first + "(t).");
+          else
+            result += table_function +
+                      ('(' + std::to_string(
+                               std::distance(context.tables.begin(), table))) +
+                      ',';
+          begin = end;
+        }
+      return result;
     }
 
     std::string
@@ -118,23 +174,25 @@ namespace DDG::internal
        allowed.on_position,
        allowed.on_position && has_z(context),
        allowed.on_time}};
-    Place                    variables = {};
+
     std::vector<std::string> names;
 
     try
       {
         mu::Parser parser;
         define_functions(parser);
-        for (unsigned int i = 0; i < variables.size(); ++i)
+        Names meanings = define_names(parser, context);
+        for (unsigned int i = 0; i < is_allowed.size(); ++i)
           if (is_allowed[i])
             {
-              parser.DefineVar(variable_names[i], &variables[i]);
+              parser.DefineVar(variable_names[i], &meanings.variables[i]);
               names.emplace_back(variable_names[i]);
             }
-        for (const auto &[constant, value] : context.constants)
-          parser.DefineConst(constant, value);
-        parser.SetExpr(normalize(match_case(
-          name, text, define_random_functions(parser, context), context)));
+
+        parser.SetExpr(number_tables(
+          normalize(match_case(
+            name, text, define_random_functions(parser, context), context)),
+          context));
 
         int n_results = 0;
         parser.Eval(n_results);
@@ -148,12 +206,18 @@ namespace DDG::internal
             "Comparisons cannot be chained. Write a < x && x < b.");
 
         const Translation translation = translate(
-          parser, variables, allowed.on_position ? context.n_coordinates : 0);
+          parser, meanings, allowed.on_position ? context.n_coordinates : 0);
         if (translation.has_long_list && has_comma_between_digits(text) &&
             context.warn)
           context.warn(name + ": a comma between digits separates two "
                               "arguments. Write decimals with a point.");
-        program                      = translation.program;
+        program = translation.program;
+        for (const Instruction &instruction : program.instructions)
+          if (const auto i = unsigned(instruction.variable);
+              reads_variable(instruction) && !is_allowed[i])
+            throw mu::ParserError(
+              std::string("It uses a definition that depends on ") +
+              variable_names[i] + ", which cannot stand here.");
         program.fractional_condition = std::make_shared<Doubt>(
           context.doubts,
           name +
@@ -193,8 +257,7 @@ namespace DDG::internal
   {
     used = {false, false, false};
     for (const Instruction &instruction : program.instructions)
-      if (instruction.operation == Operation::variable ||
-          instruction.operation == Operation::scaled_variable)
+      if (reads_variable(instruction))
         (instruction.variable == ArrayProgram::Variable::u ? used.on_solution :
          instruction.variable == ArrayProgram::Variable::t ? used.on_time :
                                                              used.on_position) =
@@ -202,13 +265,14 @@ namespace DDG::internal
   }
 
   bool
-  Expression::has_comparison() const
+  Expression::may_jump() const
   {
     return std::any_of(program.instructions.begin(),
                        program.instructions.end(),
                        [](const Instruction &i) {
-                         return i.operation >= Operation::less &&
-                                i.operation <= Operation::greater_equal;
+                         return (i.operation >= Operation::less &&
+                                 i.operation <= Operation::greater_equal) ||
+                                (i.table && i.table->has_jump());
                        });
   }
 

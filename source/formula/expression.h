@@ -25,6 +25,19 @@ namespace DDG::internal
 
     /** Gathers the warnings that arise later, while the formulas are used. */
     std::shared_ptr<Doubts> doubts = std::make_shared<Doubts>();
+
+    /** Names for formulas, and for functions of one argument. */
+    std::map<std::string, ArrayProgram>                     definitions = {};
+    std::map<std::string, std::shared_ptr<const TableRows>> tables      = {};
+
+    /** Whether a constant, a definition or a table has the name. */
+    bool
+    defines(const std::string &name) const
+    {
+      return constants.count(name) + definitions.count(name) +
+               tables.count(name) >
+             0;
+    }
   };
 
   /** At a point and a time, with no value of u. */
@@ -78,9 +91,9 @@ namespace DDG::internal
       return used;
     }
 
-    /** Whether it has <, <=, > or >=, and so may jump. */
+    /** Whether it has <, <=, > or >=, or a table that jumps. */
     bool
-    has_comparison() const;
+    may_jump() const;
 
     template <int dim>
     void
@@ -90,14 +103,17 @@ namespace DDG::internal
     }
 
     /**
-     * At one point, for a formula without u.
+     * At one point.
      */
     template <int dim>
     double
-    evaluate(const dealii::Point<dim> &x, const double time) const
+    evaluate(const dealii::Point<dim> &x,
+             const double              time,
+             const double              u = NAN) const
     {
-      return program.value_at(
-        place_of(x, time), 0, program.instructions.size() - 1);
+      Place place    = place_of(x, time);
+      place[u_index] = u;
+      return program.value_at(place, 0, program.instructions.size() - 1);
     }
 
     /** The same, in the plane. */

@@ -81,6 +81,10 @@ namespace DDG::internal
         case Operation::whole_power:
           return on.unary(
             [n = unsigned(constant)](double x) { return whole_power(x, n); });
+        case Operation::table:
+          return on.unary([table = instruction.table.get()](double x) {
+            return (*table)(x);
+          });
         case Operation::unary_function:
           return on.unary(instruction.unary);
         case Operation::add:

@@ -82,8 +82,9 @@ namespace DDG::internal
     const Operation operation = program.instructions[instruction].operation;
     const bool      may_break =
       nodes[instruction].function != nullptr ||
-      operation == Operation::absolute || operation == Operation::whole_power ||
-      operation == Operation::power || operation == Operation::angle ||
+      operation == Operation::absolute || operation == Operation::table ||
+      operation == Operation::whole_power || operation == Operation::power ||
+      operation == Operation::angle ||
       (operation >= Operation::divide && operation <= Operation::greater_equal);
     if (!may_break)
       return;

@@ -118,6 +118,8 @@ namespace DDG::internal
           case Operation::minimum:
           case Operation::maximum:
             return extremum(a, b);
+          case Operation::table:
+            return table(a);
           case Operation::square_root:
           case Operation::unary_function:
             return owner.nodes[number].function->nearest_jump ? steps(a) :
@@ -389,6 +391,28 @@ namespace DDG::internal
       // muparser's sign() of NaN is zero.
       if (a.may_be_nan)
         result.range = hull(range, 0.);
+      return result;
+    }
+
+    /** Each row is a switch. */
+    Value
+    table(const Value &a)
+    {
+      const TableRows &rows  = *instruction->table;
+      const double     level = rows.nearest_row(
+        std::isfinite(width(a.range)) ? 0.5 * (a.range.lower + a.range.upper) :
+                                        0.);
+      const Interval x = counted(a, level), slopes = rows.slopes(x);
+
+      reading.branches[number] = {double(rows.piece_at(x.lower)),
+                                  double(rows.piece_at(x.upper))};
+      if (!is_point(reading.branches[number]))
+        add_break(a, true, level, 0.);
+      if (std::isfinite(width(slopes)) && is_point(reading.branches[number]))
+        return smooth(rows.range(a.range), a, slopes);
+
+      Value result      = jumping(rows.range(x), a, a);
+      result.may_be_nan = a.may_be_nan;
       return result;
     }
 

@@ -39,10 +39,10 @@ namespace DDG::internal
     {
     public:
       Translator(const mu::Parser  &parser,
-                 const double      *variables,
+                 const Names       &names,
                  const unsigned int n_coordinates)
         : parser(parser)
-        , variables(variables)
+        , names(names)
         , n_coordinates(n_coordinates)
       {
         const mu::SToken *token = parser.GetByteCode().GetBase();
@@ -62,14 +62,60 @@ namespace DDG::internal
         program.instructions.push_back({operation});
       }
 
-      Instruction &
+      /** A definition's instructions take the place of its variable. */
+      void
       emit_variable(const mu::SToken &token)
       {
-        emit(Operation::variable);
-        Instruction &instruction = program.instructions.back();
-        instruction.variable =
-          ArrayProgram::Variable(token.Val.ptr - variables);
-        return instruction;
+        const std::size_t index        = token.Val.ptr - names.variables.data();
+        std::vector<Instruction> &list = program.instructions;
+        if (index < Place().size())
+          return list.push_back(
+            {Operation::variable, ArrayProgram::Variable(index)});
+
+        const auto &own =
+          names.definitions[index - Place().size()]->instructions;
+        if (list.size() + own.size() > 100000)
+          throw mu::ParserError(
+            "With its definitions written out it is too long.");
+        list.insert(list.end(), own.begin(), own.end());
+      }
+
+      void
+      emit_scaled_variable(const mu::SToken &token)
+      {
+        emit_variable(token);
+        if (Instruction &last = program.instructions.back();
+            last.operation == Operation::variable)
+          {
+            last = {Operation::scaled_variable,
+                    last.variable,
+                    token.Val.data,
+                    token.Val.data2};
+            return;
+          }
+
+        emit_constant(token.Val.data);
+        emit(Operation::multiply);
+        if (token.Val.data2 == 0.)
+          return;
+        emit_constant(token.Val.data2);
+        emit(Operation::add);
+      }
+
+      void
+      emit_table()
+      {
+        std::vector<Instruction> &list = program.instructions;
+        const auto                number =
+          list.begin() + program.first_of(list.size() - 1) - 1;
+        if (number->operation != Operation::constant ||
+            !(number->constant >= 0. &&
+              number->constant < double(names.tables.size())))
+          throw mu::ParserError("It uses an unsupported function.");
+
+        const auto &[name, rows] = names.tables[std::size_t(number->constant)];
+        list.erase(number);
+        list.push_back({Operation::table, {}, 1., 0., nullptr, name, rows});
       }
 
       void
@@ -177,6 +223,8 @@ namespace DDG::internal
           return emit_reduction(name, -n_arguments);
         if (n_arguments == 1)
           return emit_unary(name);
+        if (name == table_function)
+          return emit_table();
         if (name == "pow")
           return emit_power();
         if (name == "atan2")
@@ -244,13 +292,7 @@ namespace DDG::internal
               emit_variable(token);
               return;
             case mu::cmVARMUL:
-              {
-                Instruction &instruction = emit_variable(token);
-                instruction.operation    = Operation::scaled_variable;
-                instruction.factor       = token.Val.data;
-                instruction.constant     = token.Val.data2;
-                return;
-              }
+              return emit_scaled_variable(token);
             case mu::cmVARPOW2:
             case mu::cmVARPOW3:
             case mu::cmVARPOW4:
@@ -270,7 +312,7 @@ namespace DDG::internal
       }
 
       const mu::Parser  &parser;
-      const double      *variables;
+      const Names       &names;
       const unsigned int n_coordinates;
       unsigned int       n_random_calls = 0;
     };
@@ -295,6 +337,11 @@ namespace DDG::internal
       +[](double condition, double then, double otherwise) {
         return condition != 0. ? then : otherwise;
       },
+      false);
+
+    parser.DefineFun(
+      table_function,
+      +[](double number, double x) { return number - x; },
       false);
 
     const std::map<std::string, double (*)(double)> functions = {
@@ -324,10 +371,10 @@ namespace DDG::internal
 
   Translation
   translate(const mu::Parser  &parser,
-            const Place       &place,
+            const Names       &names,
             const unsigned int n_coordinates)
   {
-    const Translator translator(parser, place.data(), n_coordinates);
+    const Translator translator(parser, names, n_coordinates);
     return {translator.program, translator.has_long_list};
   }
 } // namespace DDG::internal

@@ -17,6 +17,23 @@ namespace DDG::internal
   void
   define_random_function(mu::Parser &parser, const std::string &name);
 
+  /** The name of the function that calls a table by its number. Users' names
+   * cannot start so. */
+  inline constexpr const char *table_function = "_table";
+
+  /** What a formula's own names stand for. */
+  struct Names
+  {
+    /** The parser's variables: those of a Place, and then one for each
+     * definition. */
+    std::vector<double>               variables;
+    std::vector<const ArrayProgram *> definitions;
+
+    /** With their names. */
+    std::vector<std::pair<std::string, std::shared_ptr<const TableRows>>>
+      tables;
+  };
+
   struct Translation
   {
     ArrayProgram program;
@@ -25,11 +42,11 @@ namespace DDG::internal
     bool has_long_list = false;
   };
 
-  /** The parser's variables are those of @p place. Random numbers follow the
+  /** Random numbers follow the
    * first @p n_coordinates. Throws mu::ParserError. */
   Translation
   translate(const mu::Parser  &parser,
-            const Place       &place,
+            const Names       &names,
             const unsigned int n_coordinates);
 } // namespace DDG::internal
 

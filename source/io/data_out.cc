@@ -31,7 +31,11 @@ namespace DDG
   {
     const StageParts<dim> &parts = stage.internal_parts();
     parts.table->check_unchanged();
-    add_to_data_out(data_out, parts.problem.dof_handler(), u, name);
+    add_to_data_out(
+      data_out, parts.problem.dof_handler(), stage.solution(u), name);
+    if (has_term(parts.problem.equation().terms(), Term::content))
+      data_out.add_data_vector(
+        parts.problem.dof_handler(), stage.content(u), name + "_content");
     data_out.add_data_vector(
       stage.limiter_changes(), name + "_limited", DataOut<dim>::type_cell_data);
   }

@@ -4,6 +4,7 @@
 
 #include "mesh/cell_values.h"
 #include "reporting.h"
+#include "weighted_table.h"
 
 namespace DDG
 {
@@ -40,10 +41,25 @@ namespace DDG
   }
 
   template <int dim>
+  BoundsLimiter<dim>::BoundsLimiter(const Problem<dim> &problem)
+    : BoundsLimiter(problem.dof_handler(),
+                    problem.bounds(),
+                    problem.scheme().limiter_method)
+  {
+    const Terms terms = problem.equation().terms();
+    if (terms.is_axisymmetric || has_term(terms, Term::content))
+      table = weighted_table(problem, "BoundsLimiter");
+    if (table && !table->is_uneven)
+      table.reset();
+  }
+
+  template <int dim>
   typename BoundsLimiter<dim>::ScratchData
   BoundsLimiter<dim>::prepare(const SolutionVector &u, const double time) const
   {
     check_element(dof_handler);
+    if (table)
+      table->check_mesh_unchanged();
     const Interval now = bounds.at(time);
 
     ScratchData scratch;
@@ -81,6 +97,9 @@ namespace DDG
     Tally<double> tally;
     copy.cell           = cell;
     Polynomial<dim> own = polynomial_on(cell, *scratch.u);
+    if (table)
+      own.measure =
+        &table->measure((*table)[table->places[cell->active_cell_index()]]);
     limit_cell(own, scratch.bounds, tally);
     copy.limited  = own.unknowns;
     copy.findings = make_report(tally, scratch.bounds);

@@ -24,6 +24,25 @@ namespace DDG
     check_field(data, dof_index, dof_handler, range.first, range.second);
     check_size(dof_handler, u);
 
+    if (table)
+      {
+        // Uneven weights have no closed forms for the lanes to share.
+        BoundsReport report;
+        ScratchData  in_place = scratch;
+        in_place.u            = &u;
+        for (unsigned int batch = range.first; batch < range.second; ++batch)
+          for (unsigned int lane = 0;
+               lane < data.n_active_entries_per_cell_batch(batch);
+               ++lane)
+            {
+              CopyData copy;
+              cell_worker(
+                data.get_cell_iterator(batch, lane, dof_index), in_place, copy);
+              copy.write_to(u, report);
+            }
+        return report;
+      }
+
     CellEvaluation<Lanes> cell(data, dof_index);
     const unsigned int    n_dofs = dof_handler.get_fe().n_dofs_per_cell();
 

@@ -58,7 +58,15 @@ namespace DDG
               const double middle = 0.5 * (pushed + held);
               (drift.find(middle, sign, true) ? pushed : held) = middle;
             }
-          return held;
+          // A closer look may find a peak in time that the quick ones have
+          // missed.
+          for (int doubling = -20; doubling <= 2; ++doubling)
+            if (const double c =
+                  held +
+                  (doubling == -20 ? 0. : sign * std::ldexp(scale, doubling));
+                !drift.find(c, sign))
+              return c;
+          break;
         }
       return std::nullopt;
     }
@@ -73,7 +81,6 @@ namespace DDG
     template <int dim>
     End
     check_end(const Drift<dim> &drift,
-              const bool        has_reaction,
               const double      now,
               const double      eventually,
               const double      sign,
@@ -97,7 +104,7 @@ namespace DDG
 
       // A flux such as u (1 - u) vanishes at a value without changing its sign.
       std::vector<double> candidates = {eventually, -1., 0., 1.};
-      if (has_reaction)
+      if (drift.has_reaction())
         if (const auto root = find_root(drift, eventually, sign, scale))
           candidates.push_back(*root);
       for (const double c : candidates)
@@ -105,6 +112,11 @@ namespace DDG
             sign * c < sign * result.substitute - 1e-15 * scale &&
             !drift.find(c, sign))
           result.substitute = c;
+
+      // A law that vanishes at the bound may do so only to round-off.
+      if (std::abs(result.substitute - eventually) <= 1e-14 * scale &&
+          now == eventually)
+        result.objection.clear();
       return result;
     }
 
@@ -116,7 +128,7 @@ namespace DDG
     {
       const Interval span  = {start, end};
       const auto     table = std::make_shared<const CellTable<dim>>(
-        problem.mapping(), problem.dof_handler());
+        problem.mapping(), problem.dof_handler(), &problem.equation());
       const Drift<dim> drift(
         problem, *table, span, why_compressible(problem, table, span));
 
@@ -133,12 +145,11 @@ namespace DDG
 
       const double size  = magnitude(eventually),
                    scale = size > 0. && std::isfinite(size) ? size : 1.;
-      const bool has_reaction =
-        dependence_of(problem.equation().terms(), Term::source).on_solution;
+
       const End lower =
-        check_end(drift, has_reaction, now.lower, eventually.lower, -1., scale);
+        check_end(drift, now.lower, eventually.lower, -1., scale);
       const End upper =
-        check_end(drift, has_reaction, now.upper, eventually.upper, 1., scale);
+        check_end(drift, now.upper, eventually.upper, 1., scale);
 
       const Interval substitutes = {lower.substitute, upper.substitute};
       return {

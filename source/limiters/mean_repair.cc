@@ -2,6 +2,7 @@
 
 #include "mesh/cell_values.h"
 #include "repair.h"
+#include "weighted_table.h"
 
 namespace DDG
 {
@@ -10,8 +11,8 @@ namespace DDG
   template <int dim>
   struct MeanRepair<dim>::Cells
   {
-    const CellTable<dim> table;
-    const CellGraph      graph{table};
+    const std::shared_ptr<const CellTable<dim>> table;
+    const CellGraph                             graph{*table};
   };
 
   template <int dim>
@@ -23,25 +24,31 @@ namespace DDG
   {
     communicator_of(dof_handler).together([&]() {
       check_element(dof_handler);
-      cells.reset(new Cells{{mapping, dof_handler}});
+      cells.reset(new Cells{
+        std::make_shared<const CellTable<dim>>(mapping, dof_handler)});
     });
+  }
+
+  template <int dim>
+  MeanRepair<dim>::MeanRepair(const Problem<dim> &problem)
+    : dof_handler(problem.dof_handler())
+    , bounds(problem.bounds())
+    , cells(new Cells{weighted_table(problem, "MeanRepair")})
+  {
   }
 
   template <int dim>
   double
   MeanRepair<dim>::apply(SolutionVector &u, const double time) const
   {
-    const CellTable<dim> &table = cells->table;
+    const CellTable<dim> &table = *cells->table;
     const CellGraph      &graph = cells->graph;
     return table.comm.together([&]() {
       table.check_unchanged();
       check_size(dof_handler, u);
 
-      CellVector values;
-      for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-        for (const auto dof : table[graph.places[cell]].dofs)
-          values.push_back(u(dof));
-      Interval range = {0., 0.};
+      CellVector values = cell_vector_of(table, u);
+      Interval   range  = {0., 0.};
       for (const double mean : graph.means(values))
         {
           AssertThrow(
@@ -66,9 +73,7 @@ namespace DDG
                      std::abs(repair.left_over),
                      ". The step was too long, or the bounds do not hold."));
 
-      for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-        table[graph.places[cell]].dofs.write(&values[cell * graph.n_unknowns],
-                                             u);
+      copy_cell_vector(table, values, u);
       refresh_ghosts(table.comm, u);
       return repair.moved;
     });

@@ -46,14 +46,13 @@ namespace DDG::internal
         // of its excess.
         std::vector<double> shares(graph.n_owned, 0.), next = values;
         for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-          if (const double mass = graph.volumes[cell] * excess(cell);
-              mass != 0.)
+          if (const double mass = weights[cell] * excess(cell); mass != 0.)
             {
               double all_room = 0.;
               for (const unsigned int other : graph.neighbors(cell))
-                all_room += graph.volumes[other] * room(other, mass);
+                all_room += weights[other] * room(other, mass);
               shares[cell] = mass / std::max(all_room, std::abs(mass));
-              next[cell] -= shares[cell] * all_room / graph.volumes[cell];
+              next[cell] -= shares[cell] * all_room / weights[cell];
             }
         graph.update_ghosts(shares);
 
@@ -62,6 +61,15 @@ namespace DDG::internal
             if (shares[other] != 0.)
               next[cell] += shares[other] * room(cell, shares[other]);
         values = std::move(next);
+      }
+
+      template <typename MeanOn>
+      std::vector<double>
+      masses_by_part(const MeanOn &mean_on) const
+      {
+        return graph.integrals_by_part([&](const std::size_t cell) {
+          return secants.slope(cell) * mean_on(cell);
+        });
       }
 
       /** Add as much of each part's mass as fits, in proportion to
@@ -73,7 +81,7 @@ namespace DDG::internal
         const auto own = [&](const std::size_t cell) {
           return capacity(cell, masses[graph.parts[cell]]);
         };
-        const std::vector<double> total = graph.integrals_by_part(own);
+        const std::vector<double> total = masses_by_part(own);
         for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
           if (const unsigned int part = graph.parts[cell]; masses[part] != 0.)
             values[cell] += masses[part] /
@@ -87,8 +95,8 @@ namespace DDG::internal
       std::vector<double>
       spread_over_parts()
       {
-        std::vector<double> masses = graph.integrals_by_part(
-          [&](const std::size_t cell) { return excess(cell); });
+        std::vector<double> masses =
+          masses_by_part([&](const std::size_t cell) { return excess(cell); });
         for (double &value : values)
           value = clamp(value, bounds.lower, bounds.upper);
 
@@ -105,8 +113,9 @@ namespace DDG::internal
       }
 
       const CellGraph    &graph;
+      const Secants      &secants;
       const Interval      bounds;
-      std::vector<double> values;
+      std::vector<double> values, weights;
     };
   } // namespace
 
@@ -114,12 +123,17 @@ namespace DDG::internal
   repair_means(const CellGraph &graph,
                const Interval  &bounds,
                const double     round_off,
-               CellVector      &u)
+               CellVector      &u,
+               const Secants   &secants)
   {
-    Means        means   = {graph, bounds, graph.means(u)};
+    Means means = {
+      graph, secants, bounds, secants.levels(graph.means(u)), graph.weights};
     const double largest = means.largest_excess();
     if (largest <= 0.5 * round_off || largest == infinity)
       return {};
+
+    for (std::size_t cell = 0; cell < graph.size(); ++cell)
+      means.weights[cell] *= secants.slope(cell);
 
     constexpr unsigned int most_sweeps = 8;
     std::vector<double>    changes     = means.values;
@@ -131,7 +145,7 @@ namespace DDG::internal
 
     Repair                    repair;
     const std::vector<double> left_over = means.spread_over_parts(),
-                              volumes   = graph.integrals_by_part(
+                              volumes   = means.masses_by_part(
                                 [](std::size_t) { return 1.; });
     for (std::size_t part = 0; part < left_over.size(); ++part)
       {
@@ -140,12 +154,14 @@ namespace DDG::internal
           std::abs(left_over[part]) > round_off * volumes[part];
       }
 
+    std::vector<double> moved(graph.n_owned);
     for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
       {
-        graph.shift(u, cell, means.values[cell] - changes[cell]);
-        changes[cell] = std::abs(means.values[cell] - changes[cell]);
+        changes[cell] = means.values[cell] - changes[cell];
+        graph.shift(u, cell, secants.slope(cell) * changes[cell]);
+        moved[cell] = secants.slope(cell) * std::abs(changes[cell]);
       }
-    repair.moved = 0.5 * (graph.integral(changes) + std::abs(repair.left_over));
+    repair.moved = 0.5 * (graph.integral(moved) + std::abs(repair.left_over));
     repair.norm  = graph.norm(changes);
     return repair;
   }

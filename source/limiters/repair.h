@@ -2,6 +2,7 @@
 #define ddg_limiters_repair_h
 
 #include "mesh/cell_graph.h"
+#include "secants.h"
 
 namespace DDG::internal
 {
@@ -22,12 +23,14 @@ namespace DDG::internal
   };
 
   /** See MeanRepair. Nothing is done if no mean strays by more than @p
-   * round_off, or one is not finite. */
+   * round_off, or one is not finite. The @p bounds and the norm are those of
+   * the means' levels. */
   Repair
   repair_means(const CellGraph &graph,
                const Interval  &bounds,
                const double     round_off,
-               CellVector      &u);
+               CellVector      &u,
+               const Secants   &secants = {});
 } // namespace DDG::internal
 
 #endif

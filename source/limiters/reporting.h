@@ -45,10 +45,17 @@ namespace DDG::internal
                                   own.finite ? 0. : 1.},
                         sums;
     if (rates != nullptr)
-      (sums = rates->inflow).push_back(rates->source);
+      {
+        (sums = rates->inflow).push_back(rates->source);
+        sums.insert(
+          sums.end(), rates->transfers.begin(), rates->transfers.end());
+      }
     comm.reduce(maxima, sums);
     if (rates != nullptr)
-      *rates = {{sums.begin(), sums.end() - 1}, sums.back()};
+      {
+        const auto source = sums.begin() + rates->inflow.size();
+        *rates = {{sums.begin(), source}, *source, {source + 1, sums.end()}};
+      }
     return {{-maxima[0], maxima[1]},
             maxima[2],
             maxima[3],

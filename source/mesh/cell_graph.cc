@@ -12,6 +12,7 @@ namespace DDG::internal
     , dimension(dim)
     , n_unknowns(table.shape.basis.size())
     , halo(table.halo)
+    , mean_stride(table.is_uneven ? n_unknowns : 0)
   {
     for (unsigned int place = 0; place < table.n_places();
          place              = cell_at.size())
@@ -20,10 +21,12 @@ namespace DDG::internal
                      places.push_back(place);
                      numbers.push_back(table[place].number);
                      volumes.push_back(table[place].cell_volume);
+                     weights.push_back(volumes.back() * table.measure(table[place]).total);
                      if (place >= table.simplices.size())
           continue;
         ++n_owned;
                      total_volume += volumes.back();
+                     total_weight += weights.back();
       }
 
     for (unsigned int cell = 0; cell < n_owned; ++cell)
@@ -40,19 +43,24 @@ namespace DDG::internal
         first_neighbors.push_back(all_neighbors.size());
       }
 
-    for (unsigned int i = 0; i < n_unknowns; ++i)
-      {
-        Unknowns<dim> function = {};
-        function[i]            = 1.;
-        one.push_back(table.shape.one[i]);
-        mean_weights.push_back(
-          Measure<dim>::uniform(table.shape).mean(function));
-      }
+    one.assign(table.shape.one.begin(), table.shape.one.begin() + n_unknowns);
+    for (std::size_t cell = 0; cell < (table.is_uneven ? n_owned : 1); ++cell)
+      for (unsigned int i = 0; i < n_unknowns; ++i)
+        {
+          Unknowns<dim> function = {};
+          function[i]            = 1.;
+          mean_weights.push_back((table.is_uneven ?
+                                    table.measure(table[places[cell]]) :
+                                    Measure<dim>::uniform(table.shape))
+                                   .mean(function));
+        }
 
-    std::vector<double> none, sums = {total_volume, double(n_owned)};
+    std::vector<double> none,
+      sums = {total_volume, double(n_owned), total_weight};
     comm.reduce(none, sums);
     total_volume   = sums[0];
     n_global_cells = sums[1];
+    total_weight   = sums[2];
     update_ghosts(numbers);
 
     const std::vector<std::uint64_t> labels = label_connected_parts(table);
@@ -95,7 +103,7 @@ namespace DDG::internal
   CellGraph::integral(const std::vector<double> &values) const
   {
     return comm.sum(double(std::inner_product(
-      volumes.begin(), volumes.begin() + n_owned, values.begin(), 0.L)));
+      weights.begin(), weights.begin() + n_owned, values.begin(), 0.L)));
   }
 
   void

@@ -10,6 +10,33 @@ namespace DDG::internal
   /** A solution's unknowns, cell after cell in the order of a CellGraph. */
   using CellVector = std::vector<double>;
 
+  /** The owned cells' part of one, from a deal.II vector. */
+  template <int dim, typename Vector>
+  CellVector
+  cell_vector_of(const CellTable<dim> &table, const Vector &u)
+  {
+    CellVector values;
+    for (unsigned int place = 0; place < table.simplices.size();
+         place              = table.cell_end(place))
+      for (const auto dof : table[place].dofs)
+        values.push_back(u(dof));
+    return values;
+  }
+
+  /** The converse. */
+  template <int dim, typename Vector>
+  void
+  copy_cell_vector(const CellTable<dim> &table,
+                   const CellVector     &values,
+                   Vector               &u)
+  {
+    auto value = values.begin();
+    for (unsigned int place = 0; place < table.simplices.size();
+         place              = table.cell_end(place))
+      for (const auto dof : table[place].dofs)
+        u(dof) = *value++;
+  }
+
   /**
    * The cells of a table and which of them share a face, with nothing that
    * depends on the dimension or the shape. A rank's own cells come first, in
@@ -44,7 +71,8 @@ namespace DDG::internal
       const double *own = &u[cell * n_unknowns];
       double        sum = 0.;
       for (unsigned int i = 1; i < n_unknowns; ++i)
-        sum += mean_weights[i] * (own[i] - own[0] * one[i]);
+        sum +=
+          mean_weights[cell * mean_stride + i] * (own[i] - own[0] * one[i]);
       return own[0] + sum;
     }
 
@@ -81,18 +109,18 @@ namespace DDG::internal
     double
     norm(const std::vector<double> &values, const unsigned int width = 1) const;
 
-    /** The same as an integral, of one number on each cell. */
+    /** The mass of a solution with the given mean on each cell. */
     double
     integral(const std::vector<double> &values) const;
 
-    /** For each connected part, the integral of `value_on(cell)` over it. */
+    /** For each connected part, the mass of the means `value_on(cell)`. */
     template <typename ValueOn>
     std::vector<double>
     integrals_by_part(const ValueOn &value_on) const
     {
       std::vector<double> none, sums(n_parts, 0.);
       for (std::size_t cell = 0; cell < n_owned; ++cell)
-        sums[parts[cell]] += volumes[cell] * value_on(cell);
+        sums[parts[cell]] += weights[cell] * value_on(cell);
       comm.reduce(none, sums);
       return sums;
     }
@@ -116,14 +144,16 @@ namespace DDG::internal
 
     /** See Simplex::number. */
     std::vector<std::uint64_t> numbers;
-    std::vector<double>        volumes;
+
+    /** A cell's plain volume, which norms use, and its mass where u is one. */
+    std::vector<double> volumes, weights;
 
     /** The connected part of each owned cell. All ranks number them alike. */
     std::vector<unsigned int> parts;
     unsigned int              n_parts = 0;
 
     /** Of all ranks. */
-    double total_volume = 0., n_global_cells = 0.;
+    double total_volume = 0., total_weight = 0., n_global_cells = 0.;
 
   private:
     template <typename T, typename Get, typename Set>
@@ -147,6 +177,9 @@ namespace DDG::internal
 
     /** The unknowns of the constant one, and each basis function's mean. */
     std::vector<double> one, mean_weights;
+
+    /** From one cell's means to the next one's. It is zero if all are alike. */
+    const std::size_t mean_stride;
   };
 } // namespace DDG::internal
 

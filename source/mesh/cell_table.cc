@@ -8,6 +8,8 @@
 #include <deal.II/fe/mapping.h>
 
 #include "cell_values.h"
+#include "cell_weights.h"
+#include "equation/local_laws.h"
 #include "table_cells.h"
 
 namespace DDG::internal
@@ -16,11 +18,13 @@ namespace DDG::internal
 
   template <int dim>
   CellTable<dim>::CellTable(const Mapping<dim>    &mapping,
-                            const DoFHandler<dim> &dof_handler)
+                            const DoFHandler<dim> &dof_handler,
+                            const Equation<dim>   *equation)
     : comm(dof_handler.get_triangulation())
     , shape(shape_of_element(dof_handler))
     , dof_handler(dof_handler)
     , uniform(Measure<dim>::uniform(shape))
+    , equation(equation)
     , vertices(dof_handler.get_triangulation().get_vertices())
     , listener(dof_handler.get_triangulation().signals.any_change.connect(
         [this]() { mesh_has_changed = true; }))
@@ -29,7 +33,42 @@ namespace DDG::internal
       list_cells(mapping, dof_handler, *this);
       list_boundary_faces();
       find_rotations();
+      if (equation != nullptr)
+        weigh_cells();
     });
+  }
+
+  template <int dim>
+  void
+  CellTable<dim>::weigh_cells()
+  {
+    for (const auto &contact : LocalLaws<dim>::of(*equation).contacts)
+      for (const unsigned int first : contact.first)
+        for (const unsigned int second : contact.second)
+          contacts.insert(std::minmax(first, second));
+
+    is_axisymmetric = equation->terms().is_axisymmetric;
+    is_weighted     = is_axisymmetric || has_linear_capacity(equation->terms());
+    if (!is_weighted)
+      return;
+
+    watcher.emplace(*equation);
+    measure_at.resize(n_places());
+    std::map<double, const Measure<dim> *> even;
+    for (unsigned int place = 0; place < n_places(); place = cell_end(place))
+      {
+        const std::vector<double> c =
+          capacities_of(*equation, *this, (*this)[place]);
+        const bool is_even =
+          !is_axisymmetric && std::equal(c.begin() + 1, c.end(), c.begin());
+        const Measure<dim> *&own = is_even ? even[c[0]] : measure_at[place];
+        if (own == nullptr)
+          own =
+            &measures.emplace_back(shape, density_on(*this, (*this)[place]), c);
+        measure_at[place] = own;
+        is_uneven |= !is_even;
+      }
+    is_uneven = comm.any(is_uneven);
   }
 
   template <int dim>
@@ -117,6 +156,19 @@ namespace DDG::internal
           is_as_listed),
       ExcInvalidInput("The mesh or its unknowns have changed since this object "
                       "was set up. Create a new one."));
+
+    if (watcher && watcher->has_changed())
+      for (const Simplex<dim> &simplex : simplices)
+        if (const std::vector<double> c =
+              capacities_of(*equation, *this, simplex);
+            !std::equal(
+              c.begin(), c.end(), measure(simplex).capacities.begin()))
+          {
+            watcher->forget();
+            throw ExcInvalidInput(
+              "The capacity has changed since this object was set up, which "
+              "would change the mass. Create a new one.");
+          }
   }
 
   template <int dim>

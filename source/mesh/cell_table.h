@@ -3,9 +3,12 @@
 
 #include <boost/signals2/connection.hpp>
 
+#include <deque>
 #include <map>
+#include <set>
 
 #include "cell_dofs.h"
+#include "equation/change_watcher.h"
 #include "halo.h"
 #include "scheme/polynomial.h"
 #include "simplex.h"
@@ -76,8 +79,11 @@ namespace DDG::internal
   class CellTable
   {
   public:
+    /** The @p equation, if there is one, weighs the cells, and must outlive the
+     * table. */
     CellTable(const dealii::Mapping<dim, dim>    &mapping,
-              const dealii::DoFHandler<dim, dim> &dof_handler);
+              const dealii::DoFHandler<dim, dim> &dof_handler,
+              const Equation<dim>                *equation = nullptr);
 
     /** The ghosts' places follow the owned cells'. */
     const Simplex<dim> &
@@ -105,9 +111,33 @@ namespace DDG::internal
 
     /** Of the cell that @p simplex is a part of. */
     const Measure<dim> &
-    measure(const Simplex<dim> & /*simplex*/) const
+    measure(const Simplex<dim> &simplex) const
     {
-      return uniform;
+      return is_weighted ? *measure_at[places[simplex.index]] : uniform;
+    }
+
+    /** The factor of every integral at @p x. */
+    double
+    density(const dealii::Point<dim> &x) const
+    {
+      return is_axisymmetric ? 2. * dealii::numbers::PI * x[0] : 1.;
+    }
+
+    /** Such a face has no area, so nothing crosses it. */
+    bool
+    is_on_axis(const Face<dim> &face) const
+    {
+      return is_axisymmetric && face.centre()[0] <= 1e-9 * face.size();
+    }
+
+    /** Whether a face lies between two regions in contact. No diffusion of the
+     * cells' own crosses it. */
+    bool
+    is_contact(const Simplex<dim> &simplex, const unsigned int face) const
+    {
+      return !contacts.empty() && !simplex.at_boundary(face) &&
+             contacts.count(std::minmax(
+               simplex.material, (*this)[simplex.neighbor[face]].material)) > 0;
     }
 
     template <typename Vector>
@@ -196,6 +226,16 @@ namespace DDG::internal
     /** Whether any rank has periodic faces that are paired by a rotation. */
     bool has_rotation = false;
 
+    bool is_axisymmetric = false;
+
+    /** Whether the cells have another Measure than the uniform one, and whether
+     * on any rank one is not even. */
+    bool is_weighted = false, is_uneven = false;
+
+    /** Pairs of materials, with the lesser first. */
+    std::set<std::pair<dealii::types::material_id, dealii::types::material_id>>
+      contacts;
+
     /** This rank's, without the periodic ones. */
     std::vector<BoundaryFace> boundary_faces;
 
@@ -210,10 +250,20 @@ namespace DDG::internal
     find_rotations();
 
     void
+    weigh_cells();
+
+    void
     check(const bool unknowns_too) const;
 
     const dealii::DoFHandler<dim, dim> &dof_handler;
     const Measure<dim>                 &uniform;
+
+    const Equation<dim>                      *equation;
+    mutable std::optional<ChangeWatcher<dim>> watcher;
+
+    /** Cells with the same even weights share one. */
+    std::deque<Measure<dim>>          measures;
+    std::vector<const Measure<dim> *> measure_at;
 
     /** As the triangulation has them, without the mapping. */
     std::vector<dealii::Point<dim>> vertices;

@@ -37,7 +37,8 @@ namespace DDG::internal
     for (unsigned int place = 0; place < table.simplices.size(); ++place)
       for (unsigned int f = 0; f < table.shape.n_outer_faces; ++f)
         if (const Simplex<dim> &own = table[place];
-            !own.at_boundary(f) && own.number <= table[own.neighbor[f]].number)
+            !own.at_boundary(f) && !table.is_contact(own, f) &&
+            own.number <= table[own.neighbor[f]].number)
           faces.push_back(
             {{{graph.cell_at[place], graph.cell_at[own.neighbor[f]]}},
              {{basis_on(own, f, in_order),

@@ -6,7 +6,7 @@
 namespace DDG::internal
 {
   /** Measures a solution's jumps between cells. They are about as large as its
-   * error in space. */
+   * error in space. Those at contacts are real, and are left out. */
   class JumpMeter
   {
   public:

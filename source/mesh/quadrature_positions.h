@@ -108,6 +108,24 @@ namespace DDG::internal
     for (const auto &point : table.shape.rule)
       points.add(map(point.x), simplex);
   }
+
+  /** Call `visit(positions, first place)` with those points of all owned cells,
+   * a few cells at a time. */
+  template <int dim, typename Visitor>
+  void
+  for_each_cell_block(const CellTable<dim> &table, const Visitor &visit)
+  {
+    for (unsigned int place = 0; place < table.simplices.size();)
+      {
+        const unsigned int first = place;
+        PointList<dim>     points;
+        for (;
+             place < table.simplices.size() && place < first + cells_per_block;
+             place = table.cell_end(place))
+          add_cell_points(table, table[place], points);
+        visit(points.positions(), first);
+      }
+  }
 } // namespace DDG::internal
 
 #endif

@@ -25,6 +25,14 @@ namespace DDG::internal
         return flux - a * gradient;
       }
 
+      void
+      scale(const Number &factor)
+      {
+        a *= factor;
+        flux *= factor;
+        source *= factor;
+      }
+
       dealii::Tensor<2, dim, Number> a;
       dealii::Tensor<1, dim, Number> flux;
       Number                         source;
@@ -68,7 +76,7 @@ namespace DDG::internal
     {
       const AtPoint &point = points[q];
       const Number   outer =
-        if_less(Number(0.), is_dirichlet, point.data.value, trace.value);
+        if_less(Number(0.), has_outer_value, point.data.value, trace.value);
       Trace<Number> factors = diffusive_flux(scheme,
                                              point.weights[0],
                                              diffused(q, 0, trace),
@@ -118,8 +126,9 @@ namespace DDG::internal
       Number                wave_speed, velocity;
       BoundaryData<Number>  data;
 
-      /** In an integral over the face. */
-      Number weight;
+      /** In an integral over the face, and the share of CellTable::density() in
+       * it. */
+      Number weight, density;
 
       std::array<Trace<Number>, 2> potentials;
     };
@@ -128,7 +137,7 @@ namespace DDG::internal
 
     /** What each side takes off u; see VelocityTable::is_solenoidal. */
     std::array<Number, 2> background;
-    Number                is_dirichlet, has_potentials;
+    Number                has_outer_value, has_potentials;
   };
 } // namespace DDG::internal
 

@@ -46,7 +46,7 @@ namespace DDG::internal
     for (unsigned int place = 0; place < table.simplices.size(); ++place)
       for (unsigned int f = 0; f < table.shape.n_outer_faces; ++f)
         if (const Simplex<dim> &own = table[place];
-            !own.at_boundary(f) &&
+            !own.at_boundary(f) && !table.is_contact(own, f) &&
             !form->have_one_law(own.material, table[own.neighbor[f]].material))
           cells[table.places[own.index]].push_back(
             {{{place, f}, {own.neighbor[f], own.neighbor_face[f]}}});
@@ -156,11 +156,11 @@ namespace DDG::internal
   }
 
   template <int dim>
-  Polynomial<dim>
-  InterfaceFluxes<dim>::rate(const unsigned int place,
-                             const PotentialAt &potential_at) const
+  Unknowns<dim>
+  InterfaceFluxes<dim>::moments(const unsigned int place,
+                                const PotentialAt &potential_at) const
   {
-    Unknowns<dim> moments = {};
+    Unknowns<dim> sums = {};
     for (const auto &sides : cells.at(place))
       {
         const std::array<Polynomial<dim>, 2> potentials = {
@@ -169,13 +169,12 @@ namespace DDG::internal
           {
             const auto         &point   = sides[0].points[q];
             const Trace<double> factors = flux(sides, potentials, q);
-            for (unsigned int i = 0; i < moments.size(); ++i)
-              moments[i] += point.weight / table[place].cell_volume *
-                            tested(factors, point.basis[i]);
+            for (unsigned int i = 0; i < sums.size(); ++i)
+              sums[i] += point.weight / table[place].cell_volume *
+                         tested(factors, point.basis[i]);
           }
       }
-    const Measure<dim> &measure = table.measure(table[place]);
-    return {&measure, measure.apply_inverse_mass(moments)};
+    return sums;
   }
 
   template class InterfaceFluxes<2>;

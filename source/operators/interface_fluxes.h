@@ -16,7 +16,7 @@ namespace DDG::internal
    * are flat z is not unique, but the fluxes are.
    *
    * Every operator leaves these faces out of its own diffusion, and adds
-   * rate().
+   * moments(). Faces at a contact belong to LocalTerms.
    */
   template <int dim>
   class InterfaceFluxes
@@ -40,9 +40,9 @@ namespace DDG::internal
       return !cells.empty() && cells.count(place) > 0;
     }
 
-    /** What they add to that cell's u in unit time. */
-    Polynomial<dim>
-    rate(const unsigned int place, const PotentialAt &potential_at) const;
+    /** Their products with that cell's basis, over its volume. */
+    Unknowns<dim>
+    moments(const unsigned int place, const PotentialAt &potential_at) const;
 
   private:
     struct Side

@@ -12,7 +12,8 @@ namespace DDG::internal
       AssertThrow(
         holds,
         ExcInvalidInput("Only a linear problem has a matrix: A must not depend "
-                        "on u, and F and s must be finite and linear in it."));
+                        "on u, and F, s, boundary laws and point sources must "
+                        "be finite and linear in it."));
     }
 
     template <std::size_t n>
@@ -70,8 +71,9 @@ namespace DDG::internal
     Polynomial<dim> function = {state[place].u.measure};
     function.unknowns[j]     = 1.;
     return {function,
-            state.velocity && state.velocity->is_solenoidal ? mean(function) :
-                                                              0.};
+            state.velocity && state.velocity->is_solenoidal ?
+              Measure<dim>::uniform(table.shape).mean(function.unknowns) :
+              0.};
   }
 
   template <int dim>
@@ -135,7 +137,7 @@ namespace DDG::internal
       }
 
     // Where no value is given, the one beyond the boundary is the cell's own.
-    const bool is_mirrored = face.at_boundary && flux.is_dirichlet == 0.;
+    const bool is_mirrored = face.at_boundary && flux.has_outer_value == 0.;
     for (unsigned int s = 0; s < face.n_sides(); ++s)
       {
         SmallMatrix<n_nodes<dim>> block = {};
@@ -164,6 +166,41 @@ namespace DDG::internal
 
   template <int dim>
   void
+  Jacobian<dim>::add_local_blocks(const unsigned int place,
+                                  const AddBlock    &add) const
+  {
+    for (const unsigned int other : state.local_terms.stencil(place))
+      {
+        const auto moments_for = [&](const unsigned int j, const double value) {
+          return state.local_terms.moments(place, [&](const unsigned int p) {
+            Polynomial<dim> u = {state[p].u.measure};
+            u.unknowns[j]     = p == other ? value : 0.;
+            return u;
+          });
+        };
+
+        SmallMatrix<n_nodes<dim>> block = {};
+        for (unsigned int j = 0; j < table.shape.basis.size(); ++j)
+          {
+            // The unit of u is unknown, and the terms' constant parts must not
+            // swamp it.
+            constexpr double    large = 0x1p60;
+            const Unknowns<dim> zero  = moments_for(j, 0.),
+                                one   = moments_for(j, 1.),
+                                far   = moments_for(j, -large);
+            const double size         = std::abs(zero[j]) + std::abs(one[j]);
+            require_linear(std::abs(one[j] - zero[j] -
+                                    (zero[j] - far[j]) / large) <= 1e-9 * size);
+            for (unsigned int i = 0; i < zero.size(); ++i)
+              block[j][i] =
+                table[place].cell_volume * (zero[i] - far[i]) / large;
+          }
+        add(state[place].dofs, state[other].dofs, if_finite(block));
+      }
+  }
+
+  template <int dim>
+  void
   Jacobian<dim>::for_each_block(const AddBlock &add) const
   {
     require_linear(!state.diffusion.dependence.on_solution && !state.kirchhoff);
@@ -171,6 +208,8 @@ namespace DDG::internal
       {
         if (place == table.places[table[place].index])
           add_cell_block(place, add);
+        if (state.local_terms.has(place))
+          add_local_blocks(place, add);
         for (unsigned int f = 0; f < table.shape.n_outer_faces; ++f)
           add_face_blocks(state.geometry(place, f), add);
       }
@@ -184,7 +223,7 @@ namespace DDG::internal
     const bool             has_flux = state.flux.n_entries > 0;
 
     Unknowns<dim> sum = {};
-    if (has_flux || state.source.n_entries > 0)
+    if (has_flux || state.source.n_entries > 0 || state.local_terms.has(place))
       sum = cell_integrals<dim>(
         table, place, state.cell_coefficients(place), nullptr, zero, 0.);
     for (unsigned int p = place, end = table.cell_end(place); p < end; ++p)

@@ -56,6 +56,9 @@ namespace DDG::internal
     add_cell_block(const unsigned int place, const AddBlock &add) const;
 
     void
+    add_local_blocks(const unsigned int place, const AddBlock &add) const;
+
+    void
     add_face_blocks(const FaceGeometry<dim> &face, const AddBlock &add) const;
 
     const OperatorState<dim> &state;

@@ -8,17 +8,34 @@
 namespace DDG::internal
 {
   /**
-   * What changes the integral of u: per unit time, or summed over a step.
+   * What changes the mass: per unit time, or summed over a step.
    */
   struct MassRates
   {
     void
     add(const double factor, const MassRates &other)
     {
-      inflow.resize(std::max(inflow.size(), other.inflow.size()), 0.);
-      for (std::size_t b = 0; b < other.inflow.size(); ++b)
-        inflow[b] += factor * other.inflow[b];
-      source += factor * other.source;
+      combine(other, [factor](const double own, const double more) {
+        return own + factor * more;
+      });
+    }
+
+    /** Replace each entry by `rule(entry, the other's)`. */
+    template <typename Rule>
+    void
+    combine(const MassRates &other, const Rule &rule)
+    {
+      for (const auto list : {&MassRates::inflow, &MassRates::transfers})
+        {
+          std::vector<double> &own = this->*list;
+          own.resize(std::max(own.size(), (other.*list).size()), 0.);
+          std::transform(own.begin(),
+                         own.begin() + (other.*list).size(),
+                         (other.*list).begin(),
+                         own.begin(),
+                         rule);
+        }
+      source = rule(source, other.source);
     }
 
     double
@@ -27,9 +44,13 @@ namespace DDG::internal
       return std::accumulate(inflow.begin(), inflow.end(), source);
     }
 
-    /** In the order of CellTable::boundary_ids. */
+    /** In the order of CellTable::boundary_ids, and then of the point sources.
+     */
     std::vector<double> inflow;
     double              source = 0.;
+
+    /** What crosses each contact. It is no part of the total. */
+    std::vector<double> transfers = {};
   };
 } // namespace DDG::internal
 

@@ -274,6 +274,11 @@ namespace DDG
               own.points[q].flux += ((*state)[place].u.value(rule[q].values) -
                                      (*state)[place].background) *
                                     state->velocity->cells[place].inside[q];
+            for (unsigned int q = 0;
+                 q < rule.size() && state->table->is_axisymmetric;
+                 ++q)
+              own.points[q].scale(
+                (*state)[place].u.measure->density(rule[q].x));
             return own;
           });
 
@@ -330,8 +335,10 @@ namespace DDG
               const std::array<Trace<Lanes>, 2> traces = {
                 {sides[0].trace(q, outward[0]), sides[1].trace(q, outward[1])}};
               for (const unsigned int s : {0U, 1U})
-                sides[s].test(
-                  q, outward[s], flux.interior(state->scheme, q, s, traces));
+                sides[s].test(q,
+                              outward[s],
+                              flux.points[q].density *
+                                flux.interior(state->scheme, q, s, traces));
             }
         for (EvaluatedSide<Lanes> &side : sides)
           side.add_to(dst);
@@ -364,7 +371,7 @@ namespace DDG
               const auto        &point   = flux.points[q];
               const Trace<Lanes> factors = flux.boundary(
                 state->scheme, q, side.trace(q, point.outward[0]));
-              side.test(q, point.outward[0], factors);
+              side.test(q, point.outward[0], point.density * factors);
               inflow += point.weight * flux.inflow(q, factors);
             }
         side.add_to(dst);

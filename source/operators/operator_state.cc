@@ -11,7 +11,8 @@ namespace DDG::internal
     : problem(problem)
     , rule(rule_on_faces<dim>(problem.scheme()))
     , table(std::make_shared<const CellTable<dim>>(problem.mapping(),
-                                                   problem.dof_handler()))
+                                                   problem.dof_handler(),
+                                                   &problem.equation()))
     , diffusion(kirchhoff ? kirchhoff->linear_part() : problem.equation(),
                 Term::diffusion)
     , flux(problem.equation(), Term::flux)
@@ -28,6 +29,10 @@ namespace DDG::internal
     , cells(table->n_places())
     , normal_speeds(cells.size() * n_points_on_faces<dim>, {0., 0.})
   {
+    AssertThrow(!has_nonlinear_content(problem.equation().terms()),
+                ExcInvalidInput(
+                  "An operator or a matrix on its own cannot take a nonlinear "
+                  "content. Use a Stage, which runs any of the operators."));
     for (unsigned int place = 0; place < cells.size();)
       {
         first_cell_point[place] = cell_points.size();
@@ -164,6 +169,8 @@ namespace DDG::internal
   OperatorState<dim>::prepare_coefficients(const Interval &range)
   {
     resolved_source.set_time(time);
+    local_terms.set_time(time, admissible, continuation);
+
     interfaces.set_time(time);
 
     if (flux.n_entries > 0)
@@ -192,11 +199,16 @@ namespace DDG::internal
                        {&table->measure((*table)[place]),
                         dofs.read(table->comm.is_alone() ? *u : ghosted)}};
     if (velocity != nullptr && velocity->is_solenoidal)
-      state.background = mean(state.u);
+      state.background =
+        Measure<dim>::uniform(table->shape).mean(state.u.unknowns);
 
     if (kirchhoff)
       {
         CellValues values = cell_values(state.u);
+        if (point_values != nullptr)
+          std::copy_n(point_values + first_cell_point[place],
+                      table->shape.rule.size(),
+                      values.begin());
         for (double &value : values)
           value = clamp(value, admissible.lower, admissible.upper);
         state.potential = kirchhoff->law_of((*table)[place].material)
@@ -289,14 +301,27 @@ namespace DDG::internal
             point.a.clear();
           }
       }
-    if (interfaces.has(place))
-      {
-        const Polynomial<dim> rate = interfaces.rate(
-          place, [&](const unsigned int p) { return cells[p].potential; });
-        for (unsigned int q = 0; q < positions.size; ++q)
-          result.points[q].source += rate.value(table->shape.rule[q].values);
-      }
+    if (interfaces.has(place) || local_terms.has(place))
+      add_side_terms(place, result);
     return result;
+  }
+
+  template <int dim>
+  void
+  OperatorState<dim>::add_side_terms(const unsigned int     place,
+                                     CellCoefficients<dim> &coefficients) const
+  {
+    const auto add = [&](const Unknowns<dim> &moments) {
+      const auto values = cells[place].u.measure->source_with(moments);
+      for (unsigned int q = 0; q < values.size(); ++q)
+        coefficients.points[q].source += values[q];
+    };
+    if (interfaces.has(place))
+      add(interfaces.moments(
+        place, [&](const unsigned int p) { return cells[p].potential; }));
+    if (local_terms.has(place))
+      add(local_terms.moments(
+        place, [&](const unsigned int p) { return cells[p].u; }));
   }
 
   template <int dim>
@@ -322,8 +347,9 @@ namespace DDG::internal
     const auto f_outer = sample_at(flux, positions, outer);
 
     const auto &[own, other] = face.sides;
-    if (kirchhoff &&
-        !kirchhoff->have_one_law(own.simplex.material, other.simplex.material))
+    if (table->is_contact(own.simplex, own.face) ||
+        (kirchhoff && !kirchhoff->have_one_law(own.simplex.material,
+                                               other.simplex.material)))
       a = {};
 
     FaceFlux<dim> result = {
@@ -356,6 +382,7 @@ namespace DDG::internal
           velocity ? velocity->cells[own.place].normal[own.face][q] : 0.,
           {},
           face.weight(q),
+          cells[own.place].u.measure->density(own.points[q]),
           {}};
         for (unsigned int s = 0; s < face.n_sides() && kirchhoff; ++s)
           result.points[q].potentials[s] =
@@ -384,10 +411,10 @@ namespace DDG::internal
     const FaceData<dim> data(condition, own.simplex.face(own.face), rule, time);
     FaceValues          beyond;
     for (unsigned int q = 0; q < rule.size(); ++q)
-      beyond[q] = is_dirichlet ? data[q].value : inner[q];
+      beyond[q] = condition.gives_outer_value() ? data[q].value : inner[q];
 
-    FaceFlux<dim> result = flux_between(face, inner, beyond);
-    result.is_dirichlet  = is_dirichlet ? 1. : 0.;
+    FaceFlux<dim> result   = flux_between(face, inner, beyond);
+    result.has_outer_value = condition.gives_outer_value() ? 1. : 0.;
     for (unsigned int q = 0; q < rule.size(); ++q)
       {
         result.points[q].data = data[q];
@@ -404,12 +431,13 @@ namespace DDG::internal
   MassRates
   OperatorState<dim>::mass_rates() const
   {
-    MassRates rates{std::vector<double>(table->boundary_ids.size(), 0.)};
+    MassRates sums{std::vector<double>(table->boundary_ids.size(), 0.)};
     for (const auto &face : table->boundary_faces)
-      rates.inflow[face.boundary] += cells[face.place].inflow[face.face];
+      sums.inflow[face.boundary] += cells[face.place].inflow[face.face];
     for (const CellState &cell : cells)
-      rates.source += cell.source;
-    return rates;
+      sums.source += cell.source;
+    local_terms.add_flows(sums.inflow, sums.transfers);
+    return sums;
   }
 
   template <int dim>

@@ -5,6 +5,7 @@
 
 #include "analysis/boundary_range.h"
 #include "analysis/kirchhoff_form.h"
+#include "analysis/local_terms.h"
 #include "analysis/resolved_source.h"
 #include "contrast_caps.h"
 #include "face_flux.h"
@@ -123,6 +124,11 @@ namespace DDG::internal
 
     ResolvedSource<dim> resolved_source{problem, *table};
 
+    LocalTerms<dim> local_terms{problem, *table};
+
+    /** See StageRequest::point_values. */
+    const double *point_values = nullptr;
+
     /** If set, it takes the place of the equation's velocity. */
     const VelocityTable<dim> *given_velocity = nullptr;
 
@@ -154,6 +160,11 @@ namespace DDG::internal
 
     void
     prepare_cell(const unsigned int place, const CellDofs<dim> &dofs);
+
+    /** Add the terms that are known by their moments to the cell's source. */
+    void
+    add_side_terms(const unsigned int     place,
+                   CellCoefficients<dim> &coefficients) const;
 
     void
     store_with_caps(const unsigned int place, CellState state);

@@ -49,6 +49,48 @@ namespace DDG
 
     template <int dim>
     void
+    check_revolution(const Problem<dim> &problem)
+    {
+      AssertThrow(dim == 2,
+                  ExcInvalidInput(
+                    "An axisymmetric problem needs a mesh in two dimensions."));
+      AssertThrow(
+        problem.equation().terms().velocity_type !=
+          VelocityType::stream_function,
+        ExcInvalidInput("An axisymmetric problem cannot take a stream "
+                        "function. Give the velocity itself."));
+
+      for (const auto &cell : owned_cells(problem.dof_handler()))
+        {
+          const MappedCell<dim> mapped(problem.mapping(), cell);
+          const double          slack = 1e-9 * cell->diameter();
+          for (const auto &x : mapped.vertices)
+            AssertThrow(x[0] >= -slack,
+                        ExcInvalidInput(
+                          "The axisymmetric mesh crosses the axis: it reaches ",
+                          to_string(x),
+                          ", but x is the radius."));
+          for (const unsigned int f : cell->face_indices())
+            if (cell->at_boundary(f) && cell->has_periodic_neighbor(f))
+              {
+                const Face<dim> face = mapped.face(f),
+                                other =
+                                  MappedCell<dim>(problem.mapping(),
+                                                  cell->periodic_neighbor(f))
+                                    .face(cell->periodic_neighbor_face_no(f));
+                AssertThrow(
+                  !rotation_between(face, other) &&
+                    std::abs(face.centre()[0] - other.centre()[0]) <=
+                      0.6 * std::abs(face.corners[0][0] - face.corners[1][0]) +
+                        slack,
+                  ExcInvalidInput("An axisymmetric mesh can be periodic only "
+                                  "along its axis, y."));
+              }
+        }
+    }
+
+    template <int dim>
+    void
     check_cells(const Problem<dim> &problem, const Shape<dim> &shape)
     {
       const auto &triangulation = problem.dof_handler().get_triangulation();
@@ -102,6 +144,8 @@ namespace DDG
                                   "dimensions. Give the velocity itself."));
       if (scheme.slope_limiter)
         check_tvb_cells(unknowns);
+      if (terms.is_axisymmetric)
+        check_revolution(*this);
       check_cells(*this, shape);
     });
   }

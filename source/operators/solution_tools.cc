@@ -1,7 +1,6 @@
 #include <ddg/operators/solution_tools.h>
 
-#include "analysis/enclosure.h"
-#include "equation/regional_function.h"
+#include "cell_samples.h"
 #include "mesh/cell_values.h"
 #include "mesh/fine_rule.h"
 
@@ -9,83 +8,6 @@ namespace DDG
 {
   using namespace dealii;
   using namespace DDG::internal;
-
-  namespace
-  {
-    /** Projects functions onto one cell after the other. */
-    template <int dim>
-    class Projector
-    {
-    public:
-      Projector(const Shape<dim> &shape, const Function<dim> &function)
-        : function(function)
-        , enclosure(Datum<dim>(function))
-      {
-        for (const auto &simplex : shape.cover)
-          for (const auto &point : sampler.points)
-            points.push_back(shape.point_at(simplex.position(point.barycentric),
-                                            point.weight / shape.cover.size()));
-      }
-
-      // Relative to a central sample, so that a constant comes out exactly.
-      Unknowns<dim>
-      project(const MappedCell<dim> &cell,
-              const unsigned int     material,
-              const Measure<dim>    &measure)
-      {
-        Unknowns<dim>         moments = {};
-        std::optional<double> base;
-        const auto            add = [&](const Coordinates<dim> &x,
-                             const double            weight,
-                             const Unknowns<dim>    &basis,
-                             const double            value) {
-          const double share = measure.weight(x, weight) * (value - *base);
-          for (unsigned int i = 0; i < moments.size(); ++i)
-            moments[i] += share * basis[i];
-        };
-
-        const auto &cover = cell.shape.cover;
-        for (std::size_t k = 0; k < cover.size(); ++k)
-          {
-            const Corners<dim> corners = cell.corners(cover[k]);
-            const auto         rule    = enclosure.resolve(corners, material);
-            const std::vector<double> &values =
-              rule ? enclosure.values_at(*rule, material, 0.) :
-                     sampler.sample(on_material(function, material),
-                                    corners,
-                                    "The initial value");
-            base = base.value_or(values[values.size() / 2]);
-            for (std::size_t q = 0; q < values.size(); ++q)
-              if (rule)
-                {
-                  double l[dim + 1];
-                  std::copy_n(rule->points[q].barycentric.begin(), dim + 1, l);
-                  const Coordinates<dim> x = cover[k].position(l);
-                  add(x,
-                      rule->points[q].weight / cover.size(),
-                      measure.shape.values_at(x),
-                      values[q]);
-                }
-              else
-                {
-                  const auto &point = points[k * values.size() + q];
-                  add(point.x, point.weight, point.values, values[q]);
-                }
-          }
-
-        Unknowns<dim> projection = measure.apply_inverse_mass(moments);
-        for (unsigned int i = 0; i < projection.size(); ++i)
-          projection[i] += *base * measure.shape.one[i];
-        return projection;
-      }
-
-    private:
-      const Function<dim>                    &function;
-      const Enclosure<dim>                    enclosure;
-      FineSampler<dim>                        sampler;
-      std::vector<typename Shape<dim>::Point> points;
-    };
-  } // namespace
 
   template <int dim>
   void
@@ -96,17 +18,17 @@ namespace DDG
   {
     const Communicator comm = communicator_of(dof_handler);
     comm.together([&]() {
-      Projector<dim> projector(shape_of_element(dof_handler), function);
+      CellSamples<dim> samples(shape_of_element(dof_handler), function);
       if (comm.any(u.size() != dof_handler.n_dofs() ||
                    u.locally_owned_size() !=
                      dof_handler.n_locally_owned_dofs()))
         u.reinit(make_vector(dof_handler));
 
       for (const auto &cell : owned_cells(dof_handler))
-        CellDofs<dim>(cell).write(projector.project({mapping, cell},
-                                                    cell->material_id(),
-                                                    measure_of(cell)),
-                                  u);
+        {
+          samples.sample({mapping, cell}, cell->material_id());
+          CellDofs<dim>(cell).write(samples.project(samples.values), u);
+        }
       refresh_ghosts(comm, u);
     });
   }

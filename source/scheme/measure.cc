@@ -1,5 +1,7 @@
 #include "measure.h"
 
+#include <numeric>
+
 namespace DDG::internal
 {
   namespace
@@ -25,10 +27,13 @@ namespace DDG::internal
     : shape(shape)
     , density(density)
   {
+    is_even = density.gradient == Coordinates<dim>();
     for (unsigned int q = 0; q < shape.rule.size(); ++q)
-      add_point(shape.rule[q],
-                weight(shape.rule[q].x, shape.rule[q].weight) *
-                  (capacity.empty() ? 1. : capacity[q]));
+      {
+        capacities[q] = capacity.empty() ? 1. : capacity[q];
+        is_even       = is_even && capacities[q] == capacities[0];
+        add_point(shape.rule[q], weight_of_u(q));
+      }
 
     // The weights sum to one only to round-off.
     double plain = 0.;
@@ -113,6 +118,19 @@ namespace DDG::internal
       for (unsigned int j = 0; j < u.size(); ++j)
         u[i] += inverse_mass[i][j] * moments[j];
     return u;
+  }
+
+  template <int dim>
+  std::array<double, most_cell_points<dim>>
+  Measure<dim>::source_with(const Unknowns<dim> &moments) const
+  {
+    const Unknowns<dim> rate = apply_inverse_mass(moments);
+    std::array<double, most_cell_points<dim>> values = {};
+    for (unsigned int q = 0; q < shape.rule.size(); ++q)
+      values[q] = capacities[q] *
+                  std::inner_product(
+                    rate.begin(), rate.end(), shape.rule[q].values.begin(), 0.);
+    return values;
   }
 
   template class Measure<2>;

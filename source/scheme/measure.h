@@ -14,8 +14,8 @@ namespace DDG::internal
    * radius is for a body of revolution. The integral of u itself also has a
    * `capacity`, which is given at the points of the shape's rule. All results
    * are per unit of the cell's plain volume, so cells with the same weights
-   * share one Measure. At present every cell has the uniform() one, and the
-   * SIMD kernels use its closed forms.
+   * share one Measure. Where the weights are even, the SIMD kernels use the
+   * closed forms of the uniform() one.
    */
   template <int dim>
   class Measure
@@ -36,6 +36,18 @@ namespace DDG::internal
       return in_rule * density(x);
     }
 
+    /** Of point @p q of the shape's rule, in the integral of u. */
+    double
+    weight_of_u(const unsigned int q) const
+    {
+      return weight(shape.rule[q].x, shape.rule[q].weight) * capacities[q];
+    }
+
+    /** The values at the rule's points of a source that has the given products
+     * with the basis. */
+    std::array<double, most_cell_points<dim>>
+    source_with(const Unknowns<dim> &moments) const;
+
     /** It is exact for a constant. */
     double
     mean(const Unknowns<dim> &u) const;
@@ -45,6 +57,12 @@ namespace DDG::internal
     apply_inverse_mass(const Unknowns<dim> &moments) const;
 
     const Shape<dim> &shape;
+
+    AffineFunction<dim>                       density;
+    std::array<double, most_cell_points<dim>> capacities = {};
+
+    /** Whether it is a multiple of the uniform() one. */
+    bool is_even = true;
 
     /** The integral of u = 1. */
     double total = 0.;
@@ -63,7 +81,6 @@ namespace DDG::internal
     void
     invert();
 
-    AffineFunction<dim>       density;
     SmallMatrix<n_nodes<dim>> inverse_mass = {};
 
     /** Each basis function's mean. */

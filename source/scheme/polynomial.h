@@ -162,6 +162,16 @@ namespace DDG::internal
     return has_lifted;
   }
 
+  /** Add the constant that gives @p u the mean @p m. */
+  template <int dim>
+  void
+  shift_mean(Polynomial<dim> &u, const double m)
+  {
+    const double shift = m - mean(u);
+    for (unsigned int i = 0; i < u.unknowns.size(); ++i)
+      u.unknowns[i] += shift * u.shape().one[i];
+  }
+
   /** The polynomial nearest to the given values at the points of the rule,
    * which lie @p stride apart. A constant stays exact. */
   template <int dim>
@@ -174,7 +184,7 @@ namespace DDG::internal
     Unknowns<dim>     moments = {};
     for (unsigned int q = 0; q < shape.rule.size(); ++q)
       for (unsigned int i = 0; i < moments.size(); ++i)
-        moments[i] += measure.weight(shape.rule[q].x, shape.rule[q].weight) *
+        moments[i] += measure.weight_of_u(q) *
                       (values[q * stride] - values[0]) *
                       shape.rule[q].values[i];
 

@@ -2,7 +2,8 @@
 
 #include "assignment.h"
 #include "base/text.h"
-#include "equation/outlines.h"
+#include "equation/local_laws.h"
+#include "mesh/owned_cells.h"
 #include "solve/parameters/named_values.h"
 
 namespace DDG::internal
@@ -38,12 +39,23 @@ namespace DDG::internal
 
       const Expression kappa(
         entry.name, parts[0], {false, true, true}, context),
-        g(entry.name, parts[1], {false, true, true}, context);
+        g(entry.name,
+          parts[1],
+          {kind == BoundaryKind::neumann, true, true},
+          context);
       const auto function_of = [](const Expression &formula) {
         return [formula](const dealii::Point<2> &x, const double time) {
           return formula.evaluate(x[0], x[1], time);
         };
       };
+      if (g.dependence().on_solution)
+        return {kind,
+                function_of(kappa),
+                function_of(kappa),
+                g.dependence().on_time,
+                {},
+                outlines_of(entry.name, {g}),
+                law_of_formula<2>({}, entry.name, g).value};
       return {kind,
               function_of(g),
               function_of(kappa),
@@ -51,15 +63,41 @@ namespace DDG::internal
               {},
               outlines_of(entry.name, {kappa, g})};
     }
+
+    /** Those that lie wholly on it. */
+    PartNames::Ids
+    boundaries_on_axis(const dealii::Triangulation<2> &triangulation)
+    {
+      std::set<unsigned int> off_axis;
+      for (const auto &cell : owned_cells(triangulation))
+        for (const unsigned int f : cell->face_indices())
+          if (is_open(cell, f) &&
+              cell->face(f)->center()[0] > 1e-9 * cell->diameter())
+            off_axis.insert(cell->face(f)->boundary_id());
+
+      const auto     all = open_boundary_ids(triangulation);
+      PartNames::Ids ids(all.begin(), all.end());
+      for (const unsigned int id :
+           Communicator(triangulation)
+             .join(std::vector(off_axis.begin(), off_axis.end())))
+        ids.erase(id);
+      return ids;
+    }
   } // namespace
 
   BoundaryConditions<2>
-  make_boundary_conditions(const Parameters &parameters,
-                           const PartNames  &boundaries)
+  make_boundary_conditions(const Parameters &parameters, const CaseMesh &mesh)
   {
+    const PartNames      &boundaries = mesh.boundaries;
+    const PartNames::Ids  axis       = parameters.is_axisymmetric ?
+                                         boundaries_on_axis(mesh.triangulation) :
+                                         PartNames::Ids();
     BoundaryConditions<2> conditions;
-    Assignment            assignment(boundaries, "conditions");
-    const auto            assign = [&](const std::string &name,
+    for (const unsigned int id : axis)
+      conditions.add_wall(id);
+
+    Assignment assignment(boundaries, "conditions");
+    const auto assign = [&](const std::string &name,
                             const BoundaryKind kind,
                             const Entry       &entry,
                             const std::string &value) {
@@ -67,13 +105,22 @@ namespace DDG::internal
         name,
         entry,
         [&,
-         condition = parse_condition(kind, entry, value, parameters.context)](
+         has_effect = kind != BoundaryKind::wall &&
+                      (kind == BoundaryKind::dirichlet || trim(value) != "0") &&
+                      !boundaries.is_default(name),
+         entry_name = entry.name,
+         condition  = parse_condition(kind, entry, value, parameters.context)](
           const PartNames::Ids &ids) {
           for (const unsigned int id : ids)
             {
               BoundaryCondition<2> named = condition;
               named.name                 = boundaries.describe({id});
-              conditions.internal_add(id, named);
+              if (axis.count(id) == 0)
+                conditions.internal_add(id, named);
+              else if (has_effect && parameters.context.warn)
+                parameters.context.warn(entry_name + ": " + named.name +
+                                        " is the axis, which has no area, so "
+                                        "its condition does nothing.");
             }
         });
     };
@@ -81,7 +128,8 @@ namespace DDG::internal
     for (const auto &[kind, entry] :
          {std::pair(BoundaryKind::dirichlet, parameters.dirichlet),
           std::pair(BoundaryKind::neumann, parameters.neumann),
-          std::pair(BoundaryKind::robin, parameters.robin)})
+          std::pair(BoundaryKind::robin, parameters.robin),
+          std::pair(BoundaryKind::inflow, parameters.inflow)})
       for (const auto &[name, value] :
            split_named_values(entry.text, boundaries.all()))
         {
@@ -99,14 +147,16 @@ namespace DDG::internal
     for (const std::string &name : split_list(parameters.wall.text, ';'))
       assign(name, BoundaryKind::wall, parameters.wall, "0");
 
-    const PartNames::Ids left = assignment.finish();
-    AssertThrow(
-      left.empty(),
-      ExcInvalidInput(
-        "These boundaries have no condition: ",
-        boundaries.describe(left),
-        ".\nName them in Boundary/Dirichlet, Neumann, Robin or Wall, or set "
-        "Mesh/Periodic. The name default stands for all others."));
+    PartNames::Ids left = assignment.finish();
+    for (const unsigned int id : axis)
+      left.erase(id);
+    AssertThrow(left.empty(),
+                ExcInvalidInput(
+                  "These boundaries have no condition: ",
+                  boundaries.describe(left),
+                  ".\nName them in Boundary/Dirichlet, Neumann, Robin, Inflow "
+                  "or Wall, or set "
+                  "Mesh/Periodic. The name default stands for all others."));
     return conditions;
   }
 } // namespace DDG::internal

@@ -3,18 +3,18 @@
 
 #include <ddg/equation/boundary_conditions.h>
 
-#include "part_names.h"
+#include "case_mesh.h"
 #include "solve/parameters/parameters.h"
 
 namespace DDG::internal
 {
   /**
    * The conditions of the Boundary section. Throws unless every boundary that
-   * is not periodic gets exactly one.
+   * is not periodic gets exactly one. The axis of a body of revolution needs
+   * none.
    */
   BoundaryConditions<2>
-  make_boundary_conditions(const Parameters &parameters,
-                           const PartNames  &boundaries);
+  make_boundary_conditions(const Parameters &parameters, const CaseMesh &mesh);
 } // namespace DDG::internal
 
 #endif

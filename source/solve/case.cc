@@ -7,6 +7,7 @@
 #include <deal.II/fe/fe_dgp.h>
 #include <deal.II/fe/fe_simplex_p.h>
 
+#include "analysis/capacities.h"
 #include "analysis/compressibility.h"
 #include "analysis/mesh_surveys.h"
 #include "base/text.h"
@@ -24,6 +25,12 @@ namespace DDG::internal
     viscosity_of(const Equation<2> &equation)
     {
       const Terms terms = equation.terms();
+      AssertThrow(
+        !has_term(terms, Term::content) && !terms.is_axisymmetric &&
+          !equation.internal_local_laws(),
+        ExcInvalidInput(
+          "The vorticity model cannot take Equation/Capacity, Content, Point "
+          "sources or Contact, or Mesh/Axisymmetric."));
       AssertThrow(
         !terms.has_flux && terms.velocity_type == VelocityType::none &&
           !terms.has_source,
@@ -95,6 +102,27 @@ namespace DDG::internal
               problem.scheme()};
     }
   } // namespace
+
+  void
+  Case::choose_origin(const Problem<2> &problem)
+  {
+    if (!has_nonlinear_content(equation.terms()) ||
+        equation.content_type != ContentType::capacity)
+      return;
+
+    const double least = Enclosure<2>(Datum<2>(initial_value))
+                           .on_cells(mapping, mesh.triangulation)
+                           .lower;
+    if (can_integrate_from_zero(
+          equation, CellTable<2>(mapping, problem.dof_handler()), least))
+      return;
+    equation.origin = least;
+    choices.push_back(
+      Exception("Content: the integral of the capacity from u = ",
+                least,
+                ", since that has no integral from 0.")
+        .message());
+  }
 
   void
   Case::choose_velocity_type(const Parameters &parameters,
@@ -220,8 +248,7 @@ namespace DDG::internal
     else
       dof_handler.distribute_dofs(dealii::FE_SimplexDGP<2>(parameters.degree));
 
-    const auto conditions =
-      make_boundary_conditions(parameters, mesh.boundaries);
+    const auto       conditions = make_boundary_conditions(parameters, mesh);
     const Problem<2> draft(
       mapping,
       dof_handler,
@@ -229,6 +256,7 @@ namespace DDG::internal
       conditions,
       automatic_bounds(mapping, mesh.triangulation, initial_value, conditions),
       parameters.scheme);
+    choose_origin(draft);
     choose_velocity_type(parameters, draft);
     choose_bounds(parameters, draft);
 

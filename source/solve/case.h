@@ -44,6 +44,9 @@ namespace DDG::internal
 
   private:
     void
+    choose_origin(const Problem<2> &problem);
+
+    void
     choose_velocity_type(const Parameters &parameters,
                          const Problem<2> &problem);
 

@@ -39,15 +39,16 @@ namespace DDG::internal
     using Solution = std::map<CellKey, CellSolution>;
 
     Solution
-    solution_of(const Simulation &simulation)
+    solution_of(Simulation &simulation)
     {
-      const Case &setup = simulation.get_case();
+      const SolutionVector values = simulation.solution();
+      const Case          &setup  = simulation.get_case();
 
       Solution solution;
       for (const auto &cell : owned_cells(setup.dof_handler))
         {
           const MappedCell<2> mapped(setup.mapping, cell);
-          const Polynomial<2> u = polynomial_on(cell, simulation.solution());
+          const Polynomial<2> u     = polynomial_on(cell, values);
           const auto         &cover = u.shape().cover;
           CellSolution        own   = {
                      CellKey(cell), CellKey(cell), unsigned(cover.size()), {}, {}};

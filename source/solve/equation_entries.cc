@@ -5,6 +5,7 @@
 #include "assignment.h"
 #include "base/text.h"
 #include "equation/parsed_function.h"
+#include "local_law_entries.h"
 #include "solve/parameters/named_values.h"
 
 namespace DDG::internal
@@ -65,13 +66,27 @@ namespace DDG::internal
         });
     };
 
-    const PartNames::Ids left = add(Term::diffusion, parameters.diffusion);
-    AssertThrow(left.empty(),
-                ExcInvalidInput("",
-                                parameters.diffusion.name,
-                                " has no value for these regions: ",
-                                regions.describe(left),
-                                ".\nName them, or add a default."));
+    const auto add_everywhere = [&](const Term term, const Entry &entry) {
+      const PartNames::Ids left = add(term, entry);
+      AssertThrow(left.empty(),
+                  ExcInvalidInput("",
+                                  entry.name,
+                                  " has no value for these regions: ",
+                                  regions.describe(left),
+                                  ".\nName them, or add a default."));
+    };
+    add_everywhere(Term::diffusion, parameters.diffusion);
+
+    const bool has_content = !parameters.content.text.empty() &&
+                             lower_case(parameters.content.text) != "u";
+    equation.content_type =
+      has_content ? ContentType::content : ContentType::capacity;
+    add_everywhere(Term::content,
+                   has_content ? parameters.content : parameters.capacity);
+    equation.simplify_content();
+
+    equation.is_axisymmetric = parameters.is_axisymmetric;
+    equation.local_laws      = make_local_laws(parameters, regions);
 
     const auto centres      = std::make_shared<FormulaEquation<2>::Centres>();
     const auto list_centres = [centres, &cells = mesh.triangulation]() {
@@ -86,10 +101,7 @@ namespace DDG::internal
       }
 
     add(Term::source, parameters.source);
-    equation.add(Term::flux,
-                 parameters.flux.name,
-                 parameters.flux.text,
-                 parameters.context);
+    add(Term::flux, parameters.flux);
 
     const bool   is_curl = !parameters.stream_function.text.empty();
     const Entry &velocity =

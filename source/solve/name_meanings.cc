@@ -4,6 +4,7 @@
 
 #include "assignment.h"
 #include "base/text.h"
+#include "local_law_entries.h"
 #include "mesh/cell_key.h"
 #include "solve/parameters/named_values.h"
 #include "solve/results/budget_log.h"
@@ -13,6 +14,7 @@ namespace DDG::internal
   namespace
   {
     const char *const periodic_note = "periodic partners";
+    const char *const contact_note  = "contacts by id";
     const char *const by_id_suffix  = " by id";
 
     /** The formula that an entry gives to each boundary, or to each region. */
@@ -119,6 +121,13 @@ namespace DDG::internal
     : entries(parameters.identity)
     , mesh(mesh)
   {
+    for (const auto &contact : read_contacts(parameters, mesh.regions))
+      for (const auto *ids : {&contact.first, &contact.second})
+        {
+          for (const unsigned int id : *ids)
+            contacts += std::to_string(id) + ' ';
+          contacts += ';';
+        }
   }
 
   CheckpointNotes
@@ -150,6 +159,7 @@ namespace DDG::internal
   {
     notes.merge(notes_for(mesh.boundaries));
     notes[periodic_note] = hash_of_periodic_partners(mesh.triangulation);
+    notes[contact_note]  = contacts;
   }
 
   std::optional<std::string>
@@ -171,6 +181,8 @@ namespace DDG::internal
         }
     else if (notes.at(periodic_note) != now.at(periodic_note))
       return "Mesh/Periodic pairs other faces than it did";
+    if (notes.count(contact_note) > 0 && notes.at(contact_note) != contacts)
+      return "the mesh's names have changed, and with them Equation/Contact";
 
     for (const auto &[name, entry] : entries)
       if (const auto saved = earlier.find(name + by_id_suffix);

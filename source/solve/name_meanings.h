@@ -39,6 +39,9 @@ namespace DDG::internal
 
     const std::map<std::string, FixedEntry> &entries;
     const CaseMesh                          &mesh;
+
+    /** The ids of the regions in contact. */
+    std::string contacts;
   };
 } // namespace DDG::internal
 

@@ -31,16 +31,16 @@ namespace DDG::internal
           ".\nSet it back, or start anew without --resume.");
     }
 
-    // An entry that came with a later release is not among the notes.
     std::optional<std::string>
     find_changed_text(const CheckpointNotes &notes,
                       const Parameters      &parameters)
     {
       for (const auto &[name, entry] : parameters.identity)
-        if (const auto saved = notes.find(name);
-            saved != notes.end() && entry.syntax != EntrySyntax::constants &&
-            without_blanks(saved->second) != without_blanks(entry.text))
-          return name + " was " + quote(saved->second) + ", and is now " +
+        if (const auto saved =
+              notes.count(name) > 0 ? notes.at(name) : entry.before_it_existed;
+            saved && entry.syntax != EntrySyntax::constants &&
+            without_blanks(*saved) != without_blanks(entry.text))
+          return name + " was " + quote(*saved) + ", and is now " +
                  quote(entry.text);
       return std::nullopt;
     }
@@ -49,7 +49,10 @@ namespace DDG::internal
     find_changed_constant(const std::string &earlier_constants,
                           const Parameters  &parameters)
     {
-      const ConstantsChange change(earlier_constants, parameters.context);
+      const ConstantsChange change(
+        earlier_constants,
+        parameters.identity.at("Equation/Definitions").text,
+        parameters.context);
       for (const auto &[name, entry] : parameters.identity)
         if (const auto effect = change.effect_on(entry))
           return name + " takes from Equation/Constants " + *effect;

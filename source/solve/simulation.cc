@@ -57,6 +57,8 @@ namespace DDG::internal
     , budget(setup.mapping,
              setup.dof_handler,
              setup.mesh.boundaries.labels(),
+             BudgetNames(setup.stage().internal_parts().problem,
+                         *setup.stage().internal_parts().table),
              parameters.probes,
              parameters.output_directory / "budget.csv")
   {
@@ -126,6 +128,12 @@ namespace DDG::internal
     return adaptive ? adaptive->integrator() : *plain;
   }
 
+  Stage<2> &
+  Simulation::stage()
+  {
+    return adaptive ? adaptive->stage() : setup.stage();
+  }
+
   void
   Simulation::advance(const double start, const double end)
   {
@@ -143,8 +151,14 @@ namespace DDG::internal
     if (adaptive)
       adaptive->set_initial_value(setup.initial_value, u, time);
     else
-      project(setup.mapping, setup.dof_handler, setup.initial_value, u);
-    record.initial_mass = compute_mass(setup.mapping, setup.dof_handler, u);
+      stage().project(setup.initial_value, u);
+    record.initial_mass = stage().mass(u);
+    if (TableRows::n_alive > 0)
+      {
+        const TableRows::Watch watch(*parameters.context.doubts);
+        SolutionVector         unused;
+        project(setup.mapping, setup.dof_handler, setup.initial_value, unused);
+      }
 
     advance(time, time);
     integrator().propose_step(
@@ -207,7 +221,7 @@ namespace DDG::internal
     const auto began = std::chrono::steady_clock::now();
     comm.together([&]() {
       integrator().get_solution(u);
-      budget.add_row(u, now, record.initial_mass);
+      budget.add_row(stage(), u, now, record.initial_mass);
     });
     record.stepping_seconds -= seconds_since(began);
   }
@@ -268,9 +282,11 @@ namespace DDG::internal
     comm.check();
     if (setup.flow)
       setup.flow->update(u);
-    output.write(
-      u, integrator().statistics().time, setup.flow ? &*setup.flow : nullptr);
-    budget.add_row(u, integrator().statistics(), record.initial_mass);
+    output.write(stage(),
+                 u,
+                 integrator().statistics().time,
+                 setup.flow ? &*setup.flow : nullptr);
+    budget.add_row(stage(), u, integrator().statistics(), record.initial_mass);
   }
 
   void
@@ -351,10 +367,9 @@ namespace DDG::internal
       }
 
     record.steady = state;
-    output.write(u, plain->statistics().time, nullptr);
-    budget.add_row(u,
-                   budget_of(plain->statistics(), record),
-                   compute_mass(setup.mapping, setup.dof_handler, u));
+    output.write(stage(), u, plain->statistics().time, nullptr);
+    budget.add_row(
+      stage(), u, budget_of(plain->statistics(), record), stage().mass(u));
     budget.write();
   }
 
@@ -389,7 +404,10 @@ namespace DDG::internal
             setup.flow->update(u);
 
           Summary summary = summarize(setup, integrator(), u, record);
-          add_final_results(setup, u, record, parameters.end_time, summary);
+          add_final_results(
+            setup, solution(), record, parameters.end_time, summary);
+          if (!parameters.probes.empty())
+            summary.add("probes", budget.probes_of(solution()));
           report_doubts();
           write(summary);
           run_began = std::chrono::steady_clock::now();
@@ -411,7 +429,8 @@ namespace DDG::internal
                                                                     "stopped");
               summary.add("error", error.message());
               write(summary);
-              budget.add_row(u, integrator().statistics(), record.initial_mass);
+              budget.add_row(
+                stage(), u, integrator().statistics(), record.initial_mass);
               budget.write();
             });
           }

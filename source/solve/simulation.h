@@ -44,10 +44,10 @@ namespace DDG::internal
       return setup;
     }
 
-    const SolutionVector &
-    solution() const
+    SolutionVector
+    solution()
     {
-      return u;
+      return stage().solution(u);
     }
 
   private:
@@ -56,6 +56,9 @@ namespace DDG::internal
 
     TimeIntegrator<2> &
     integrator();
+
+    Stage<2> &
+    stage();
 
     void
     advance(const double start, const double end);
@@ -108,7 +111,9 @@ namespace DDG::internal
     Case                                 setup;
     std::optional<TimeIntegrator<2>>     plain;
     std::optional<AdaptiveIntegrator<2>> adaptive;
-    SolutionVector                       u;
+
+    /** The state: see Stage::project(). */
+    SolutionVector u;
 
     Progress                    progress;
     OutputSeries                output;

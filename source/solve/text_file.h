@@ -8,13 +8,6 @@
 
 namespace DDG::internal
 {
-  /**
-   * A text file, through decode_text(). @p what names its role in error
-   * messages.
-   */
-  std::string
-  read_text_file(const std::filesystem::path &file, const std::string &what);
-
   /** Follows a file's name while write_file() works on it. */
   inline constexpr const char *draft_extension = ".part";
 

@@ -57,7 +57,7 @@ namespace DDG::internal
                 add_entry(
                   row,
                   column,
-                  graph.volumes[cell] *
+                  graph.weights[cell] *
                     std::inner_product(image.begin(),
                                        image.begin() + n,
                                        space.shapes[test].moments.begin(),
@@ -111,7 +111,7 @@ namespace DDG::internal
     for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
       for (const auto &[vertex, shape] : space.hats[cell])
         values.local_element(vertex) +=
-          graph.volumes[cell] / scale *
+          graph.weights[cell] / scale *
           std::inner_product(&residual[cell * n],
                              &residual[cell * n] + n,
                              space.shapes[shape].moments.begin(),

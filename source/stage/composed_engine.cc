@@ -27,7 +27,7 @@ namespace DDG::internal
         , dof_handler(problem.dof_handler())
         , comm(communicator_of(dof_handler))
         , op(problem)
-        , limiter(problem.dof_handler(), problem.bounds())
+        , limiter(problem)
         , zero(make_vector(dof_handler))
         , changes(dof_handler.get_triangulation().n_active_cells(), 0.)
       {
@@ -77,6 +77,7 @@ namespace DDG::internal
                              &u   = vector_in(request.source);
         SolutionVector &dst       = vector_in(request.destination);
 
+        op.internal_state().point_values = request.point_values;
         op.internal_state().prepare(
           u, request.time, request.range, request.is_free);
         op.internal_state().scheme.variant =
@@ -99,10 +100,14 @@ namespace DDG::internal
       }
 
       BoundsReport
-      limit(const unsigned int slot, const Enforcement &bounds) override
+      limit(const unsigned int                slot,
+            const Enforcement                &bounds,
+            const std::optional<TVBSettings> &slopes) override
       {
-        return merge_ranks(
-          comm, limit_own_cells(vector_in(slot), bounds, own_slopes));
+        return merge_ranks(comm,
+                           limit_own_cells(vector_in(slot),
+                                           bounds,
+                                           slopes ? slopes : own_slopes));
       }
 
       void
@@ -143,6 +148,21 @@ namespace DDG::internal
                         std::cref(visit));
       }
 
+      /** The slope limiter keeps only the plain ones. */
+      void
+      restore_means(const SolutionVector &before, SolutionVector &u)
+      {
+        const CellTable<dim> &table = *op.internal_state().table;
+        for (std::size_t place = 0;
+             place < table.simplices.size() && table.is_uneven;
+             ++place)
+          {
+            Polynomial<dim> own = table.polynomial(table[place], u);
+            shift_mean(own, mean(table.polynomial(table[place], before)));
+            table[place].dofs.write(own.unknowns, u);
+          }
+      }
+
       BoundsReport
       limit_own_cells(SolutionVector                                    &u,
                       const Enforcement                                 &bounds,
@@ -155,6 +175,7 @@ namespace DDG::internal
               if (!slope_limiter)
                 slope_limiter.emplace(problem.mapping(), dof_handler);
               slope_limiter->internal_apply(u, *slopes, bounds.round_off);
+              restore_means(before, u);
             }
         const BoundsReport report = limiter.internal_apply(u, bounds);
 

@@ -8,6 +8,7 @@
 
 #include <optional>
 
+#include "limiters/secants.h"
 #include "mesh/jump_meter.h"
 #include "mesh/linear_space.h"
 #include "operators/mass_rates.h"
@@ -40,6 +41,10 @@ namespace DDG::internal
 
     /** If set, it takes the place of the Scheme's. */
     std::optional<Variant> variant = {};
+
+    /** If set, u at the points of each cell's and ghost's rule, which the
+     * source's polynomials only approximate. */
+    const double *point_values = nullptr;
   };
 
   /** A slot's numbers in the engine's own layout, for sums of solutions. */
@@ -56,10 +61,47 @@ namespace DDG::internal
   };
 
   /**
-   * Space, as a time method sees it. Solutions lie in numbered slots, in
-   * whatever layout suits the operator. A slot is made when it is first used,
-   * so a method takes as many as it needs. Reports and rates are those of all
-   * ranks.
+   * The unknown z of Newton's method under a nonlinear content.
+   *
+   * Neither u nor the content will do: at latent heat u is flat in the content,
+   * and in saturated soil the content is flat in u. z is the sum of the
+   * content's level, the Kirchhoff potential and the variation of F, each
+   * scaled to the range of u. All of these have bounded slopes in z.
+   */
+  class NewtonVariable
+  {
+  public:
+    virtual ~NewtonVariable() = default;
+
+    /** On all ranks together. Returns whether z has a new meaning. */
+    virtual bool
+    fit(const Interval &range, const double time) = 0;
+
+    /** For the content in a slot. */
+    virtual CellVector
+    from_slot(const unsigned int slot) = 0;
+
+    /** Find the content's @p level for @p z. Returns
+     * StageRequest::point_values. */
+    virtual const double *
+    solve(const CellVector &z, const double time, CellVector &level) = 0;
+
+    /** Shorten an @p update of z where it is too long to be trusted. */
+    virtual void
+    damp(CellVector &update) const = 0;
+
+    Secants secants;
+
+    /** By columns: changes of a cell's unknowns that each move as few points as
+     * possible, and the inverse of that matrix. */
+    std::vector<double> directions, inverse_directions;
+  };
+
+  /**
+   * Space, as a time method sees it. Under a nonlinear content, a "solution" is
+   * that content. Solutions lie in numbered slots, in whatever layout suits the
+   * operator. A slot is made when it is first used, so a method takes as many
+   * as it needs. Reports and rates are those of all ranks.
    */
   class Discretization
   {
@@ -91,6 +133,22 @@ namespace DDG::internal
 
     virtual void
     write(const unsigned int slot, const CellVector &u) = 0;
+
+    /** The same as read(), but always of u itself. */
+    virtual void
+    read_u(const unsigned int slot, CellVector &u) = 0;
+
+    /** Those through the ends of the last range, and those in which all cells
+     * have the same @p bounds. */
+    virtual Secants
+    secants() = 0;
+
+    virtual Secants
+    secants(const Interval &bounds) = 0;
+
+    /** Null unless the content is nonlinear. */
+    virtual NewtonVariable *
+    newton_variable() = 0;
 
     /** It is made when it is first needed, by all ranks together. So are the
      * next three. */

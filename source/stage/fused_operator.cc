@@ -11,6 +11,9 @@ namespace DDG
   {
     internal::check_triangles(
       problem.dof_handler(), "FusedOperator", "its kernel is written for them");
+    AssertThrow(stage->internal_parts().content == nullptr,
+                ExcInvalidInput("An operator on its own cannot take a "
+                                "nonlinear content. Use a Stage."));
   }
 
   template <int dim>

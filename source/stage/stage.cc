@@ -1,3 +1,5 @@
+#include "analysis/local_terms.h"
+#include "initial_state.h"
 #include "mesh/cell_values.h"
 #include "stage_parts.h"
 
@@ -28,11 +30,17 @@ namespace DDG
                               const InstructionSet instruction_set)
     : problem(problem)
     , table(std::make_shared<const CellTable<dim>>(problem.mapping(),
-                                                   problem.dof_handler()))
+                                                   problem.dof_handler(),
+                                                   &problem.equation()))
     , boundary_range(problem.mapping(),
                      problem.dof_handler().get_triangulation(),
                      problem.boundary_conditions())
-    , engine(make_engine(problem, table, type, instruction_set))
+    , engine(has_nonlinear_content(problem.equation().terms()) ?
+               std::make_unique<ContentEngine<dim>>(problem,
+                                                    table,
+                                                    type,
+                                                    instruction_set) :
+               make_engine(problem, table, type, instruction_set))
   {
   }
 
@@ -41,9 +49,82 @@ namespace DDG
   StageParts<dim>::range_of(const SolutionVector &u, const double time) const
   {
     table->check_unchanged();
-    return confine(
-      hull(enclose(problem.dof_handler(), u), boundary_range.at(time)),
-      admissible_values(problem, time));
+    const Interval own =
+      content ? enclose(problem.dof_handler(), solution_of(u, time)) :
+                enclose(problem.dof_handler(), u);
+    return confine(hull(own, boundary_range.at(time)),
+                   admissible_values(problem, time));
+  }
+
+  template <int dim>
+  SolutionVector
+  StageParts<dim>::solution_of(const SolutionVector &state,
+                               const double          time) const
+  {
+    check_size(problem.dof_handler(), state);
+    SolutionVector u = state;
+    if (!content)
+      return u;
+
+    content->set_bounds(admissible_values(problem, time));
+    copy_cell_vector(
+      *table,
+      content->polynomials_of(
+        content->u_at_points(cell_vector_of(*table, state), false), false),
+      u);
+    refresh_ghosts(table->comm, u);
+    return u;
+  }
+
+  template <int dim>
+  double
+  StageParts<dim>::mass_of(const SolutionVector &state) const
+  {
+    check_size(problem.dof_handler(), state);
+    long double mass = 0.;
+    for (unsigned int place = 0; place < table->simplices.size();
+         place              = table->cell_end(place))
+      {
+                     const Polynomial<dim> own = table->polynomial((*table)[place], state);
+                     mass += (*table)[place].cell_volume * own.measure->total * mean(own);
+      }
+    return table->comm.sum(double(mass));
+  }
+
+  template <int dim>
+  void
+  StageParts<dim>::read_u(const unsigned int slot, CellVector &u)
+  {
+    read(slot, u);
+    if (content)
+      u = content->polynomials_of(content->u_at_points(u, false), false);
+  }
+
+  template <int dim>
+  Secants
+  StageParts<dim>::secants()
+  {
+    return content ? content->limiter.secants_through(content->typical()) :
+                     Secants();
+  }
+
+  template <int dim>
+  Secants
+  StageParts<dim>::secants(const Interval &bounds)
+  {
+    if (!content)
+      return {};
+    content->set_bounds(bounds);
+    return content->limiter.secants;
+  }
+
+  template <int dim>
+  NewtonVariable *
+  StageParts<dim>::newton_variable()
+  {
+    if (content && !own_variable)
+      own_variable.emplace(*content);
+    return content ? &*own_variable : nullptr;
   }
 
   template <int dim>
@@ -107,8 +188,9 @@ namespace DDG
         const auto &condition =
           problem.boundary_conditions().internal_condition(id);
         result.entries.inflow.push_back(
-          condition.pulls_to_value() ||
-              (flows && condition.kind != BoundaryKind::wall) ?
+          (condition.pulls_to_value() &&
+           condition.kind != BoundaryKind::inflow) ||
+              condition.law || (flows && condition.kind != BoundaryKind::wall) ?
             1. :
             0.);
       }
@@ -117,6 +199,15 @@ namespace DDG
     for (const auto &face : table->boundary_faces)
       is_open[graph().cell_at[face.place]] +=
         result.entries.inflow[face.boundary];
+
+    const LocalTerms<dim> local_terms(problem, *table);
+    for (const auto &source :
+         LocalLaws<dim>::of(problem.equation()).point_sources)
+      result.entries.inflow.push_back(source.rate.dependence.on_solution ? 1. :
+                                                                           0.);
+    for (std::size_t cell = 0; cell < is_open.size(); ++cell)
+      is_open[cell] += local_terms.reacts_in(graph().places[cell]) ? 1. : 0.;
+
     for (const double sum : graph().integrals_by_part(
            [&](const std::size_t cell) { return is_open[cell]; }))
       result.parts.push_back(sum > 0.);
@@ -166,8 +257,63 @@ namespace DDG
       if (dst.size() != u.size())
         dst.reinit(u);
       parts->engine->store(2, dst);
+      parts->present_time = stage_time;
       refresh_ghosts(comm, dst);
       return report;
+    });
+  }
+
+  template <int dim>
+  void
+  Stage<dim>::project(const dealii::Function<dim> &function,
+                      SolutionVector              &state)
+  {
+    parts->table->comm.together([&]() {
+      parts->table->check_unchanged();
+      project_initial_state(*parts, function, state);
+      parts->present_time = function.get_time();
+    });
+  }
+
+  template <int dim>
+  double
+  Stage<dim>::mass(const SolutionVector &state) const
+  {
+    return parts->table->comm.together([&]() { return parts->mass_of(state); });
+  }
+
+  template <int dim>
+  SolutionVector
+  Stage<dim>::solution(const SolutionVector &state) const
+  {
+    return parts->table->comm.together(
+      [&]() { return parts->solution_of(state, parts->present_time); });
+  }
+
+  template <int dim>
+  SolutionVector
+  Stage<dim>::content(const SolutionVector &state) const
+  {
+    const CellTable<dim> &table = *parts->table;
+    return table.comm.together([&]() {
+      check_size(parts->problem.dof_handler(), state);
+      SolutionVector m = state;
+      for (unsigned int place = 0;
+           place < table.simplices.size() && table.is_weighted;
+           place = table.cell_end(place))
+        {
+          const Polynomial<dim> u = table.polynomial(table[place], state);
+          std::array<double, most_cell_points<dim>> values = {};
+          for (unsigned int q = 0; q < table.shape.rule.size(); ++q)
+            values[q] =
+              u.measure->capacities[q] * u.value(table.shape.rule[q].values);
+          table[place].dofs.write(
+            project_values(Measure<dim>::uniform(table.shape), values.data())
+              .unknowns,
+            m);
+        }
+      refresh_ghosts(table.comm, m);
+      return m;
     });
   }
 

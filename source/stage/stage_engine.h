@@ -38,9 +38,11 @@ namespace DDG::internal
     virtual BoundsReport
     run(const StageRequest &request) = 0;
 
-    /** Only the limiters, in place. */
+    /** Only the limiters, in place. See StageRequest::slopes. */
     virtual BoundsReport
-    limit(const unsigned int slot, const Enforcement &bounds) = 0;
+    limit(const unsigned int                slot,
+          const Enforcement                &bounds,
+          const std::optional<TVBSettings> &slopes) = 0;
 
     /** Add the flux b u from now on. Call again when the table has changed. */
     virtual void

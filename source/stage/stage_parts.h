@@ -3,7 +3,7 @@
 
 #include "analysis/boundary_range.h"
 
-#include "stage_engine.h"
+#include "content_variable.h"
 #include "velocity/velocity_sampler.h"
 
 namespace DDG::internal
@@ -42,7 +42,7 @@ namespace DDG::internal
     BoundsReport
     limit(const unsigned int slot, const Enforcement &bounds) override
     {
-      return engine->limit(slot, bounds);
+      return engine->limit(slot, bounds, std::nullopt);
     }
 
     SlotValues
@@ -59,6 +59,26 @@ namespace DDG::internal
     {
       engine->write(slot, u.data());
     }
+
+    void
+    read_u(const unsigned int slot, CellVector &u) override;
+
+    Secants
+    secants() override;
+
+    Secants
+    secants(const Interval &bounds) override;
+
+    NewtonVariable *
+    newton_variable() override;
+
+    /** u, from a vector that may hold a content. */
+    SolutionVector
+    solution_of(const SolutionVector &state, const double time) const;
+
+    /** Of all ranks. */
+    double
+    mass_of(const SolutionVector &state) const;
 
     const CellGraph &
     graph() override;
@@ -79,12 +99,20 @@ namespace DDG::internal
     const std::shared_ptr<const CellTable<dim>> table;
     const BoundaryRange<dim>                    boundary_range;
     std::unique_ptr<StageEngine<dim>>           engine;
-    mutable VelocitySampler<dim>                velocity{problem, table};
+    /** The same, if the content is nonlinear. */
+    ContentEngine<dim> *const content =
+      dynamic_cast<ContentEngine<dim> *>(engine.get());
+
+    /** That of the last vector that was handed out. */
+    mutable double present_time = 0.;
+
+    mutable VelocitySampler<dim> velocity{problem, table};
 
   private:
-    std::uint64_t            engines_velocity_version = 0;
-    std::optional<CellGraph> own_graph;
-    std::optional<JumpMeter> own_jump_meter;
+    std::uint64_t                       engines_velocity_version = 0;
+    std::optional<CellGraph>            own_graph;
+    std::optional<JumpMeter>            own_jump_meter;
+    std::optional<ContentVariable<dim>> own_variable;
   };
 } // namespace DDG::internal
 

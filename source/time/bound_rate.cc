@@ -1,7 +1,9 @@
 #include <ddg/scheme/mean_loss.h>
 
+#include "analysis/capacities.h"
 #include "analysis/envelope.h"
 #include "analysis/face_data.h"
+#include "analysis/local_terms.h"
 #include "mesh/face_geometry.h"
 #include "step_rates.h"
 
@@ -30,11 +32,12 @@ namespace DDG::internal
         if (condition && condition->kind == BoundaryKind::wall)
           return;
 
-        const bool is_natural =
-          condition && condition->kind != BoundaryKind::dirichlet;
+        const bool              is_natural = condition ?
+                                               condition->kind != BoundaryKind::dirichlet :
+                                               table.is_contact(simplex, f);
         const FaceGeometry<dim> face(table, problem.scheme(), rule, place, f);
         std::optional<FaceData<dim>> data;
-        if (is_natural && condition->kind == BoundaryKind::robin)
+        if (condition && condition->kind == BoundaryKind::robin)
           data.emplace(*condition, simplex.face(f), rule, time);
         for (unsigned int q = 0; q < rule.size(); ++q)
           {
@@ -83,6 +86,13 @@ namespace DDG::internal
     const Envelope<dim>   envelope(problem.equation(), range, time);
     const FaceLosses<dim> losses = {problem, table, velocity, time};
 
+    const Interval  admissible = admissible_values(problem, time);
+    LocalTerms<dim> local_terms(problem, table);
+    local_terms.set_time(time, admissible);
+    std::optional<CapacitySampler<dim>> content;
+    if (has_nonlinear_content(problem.equation().terms()))
+      content.emplace(problem.equation(), range, admissible);
+
     double       rate       = 0.;
     unsigned int worst_cell = no_place;
     for_each_block(
@@ -93,12 +103,27 @@ namespace DDG::internal
         const Positions<dim>  positions = block.points.on_faces();
         std::vector<Interval> speeds(positions.size);
         envelope.normal_speeds(positions, speeds.data());
+        const std::vector<double> capacities =
+          content ? content->at(block.points.in_cells()).least :
+                    std::vector<double>();
 
         for (const auto &a : envelope.diffusions(positions))
           for (unsigned int place = block.first; place < block.last;)
             {
               const Simplex<dim> &cell = table[place];
               MeanLoss<dim>       loss;
+              if (local_terms.has(place))
+                local_terms.add_losses(place, range, loss);
+
+              const auto first =
+                capacities.begin() +
+                (content ? (place - block.first) * rule_size<dim> : 0);
+              const double capacity =
+                content ?
+                  *std::min_element(first,
+                                    first + (table.cell_end(place) - place) *
+                                              rule_size<dim>) :
+                  1.;
               for (const unsigned int end = table.cell_end(place); place < end;
                    ++place)
                 for (unsigned int f = 0; f < table.shape.n_outer_faces; ++f)
@@ -107,7 +132,8 @@ namespace DDG::internal
                       first_face_point<dim>(place - block.first, f);
                     losses.add(place, f, &a[i], &speeds[i], loss);
                   }
-              if (const double own = loss.rate(table.measure(cell)); own > rate)
+              if (const double own = loss.rate(table.measure(cell)) / capacity;
+                  own > rate)
                 std::tie(rate, worst_cell) = std::tie(own, cell.index);
             }
       });

@@ -7,7 +7,12 @@ namespace DDG::internal
   ErrorControl::look_at(const unsigned int slot, const double time)
   {
     space.read(slot, u);
-    latest = {time, space.graph().means(u)};
+    latest                = {time, space.graph().means(u)};
+    const Secants secants = space.secants();
+    if (!secants.slopes.empty())
+      space.read_u(slot, u);
+    latest_means =
+      secants.slopes.empty() ? latest.means : space.graph().means(u);
     if (states.size() < 3)
       return std::nullopt;
 
@@ -21,7 +26,8 @@ namespace DDG::internal
         for (const State &other : states)
           weight *= &other == &own ? 1. : unit / (own.time - other.time);
         for (std::size_t cell = 0; cell < difference.size(); ++cell)
-          difference[cell] += weight * (own.means[cell] - latest.means[cell]);
+          difference[cell] += weight * (own.means[cell] - latest.means[cell]) /
+                              secants.slope(cell);
       }
     return 0.4 * space.graph().norm(difference) / (unit * unit * unit);
   }
@@ -32,10 +38,10 @@ namespace DDG::internal
     const CellGraph &graph = space.graph();
     if (!start_time)
       std::tie(start_time, initial_average) = std::pair(
-        latest.time, graph.integral(latest.means) / graph.total_volume);
+        latest.time, graph.integral(latest_means) / graph.total_weight);
     start_time = std::min(*start_time, latest.time);
 
-    std::vector<double> deviations = latest.means;
+    std::vector<double> deviations = latest_means;
     for (double &deviation : deviations)
       deviation -= initial_average;
     size = std::max(size, graph.norm(deviations));
@@ -44,7 +50,7 @@ namespace DDG::internal
                            std::clamp(0.25 * space.jump_meter().measure(u).norm,
                                       1e-8 * size,
                                       1e-2 * size),
-               1e-12 * graph.norm(latest.means));
+               1e-12 * graph.norm(latest_means));
 
     if (states.size() == 3)
       states.pop_front();

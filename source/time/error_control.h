@@ -20,9 +20,9 @@ namespace DDG::internal
    * make do with as little as the root of E / S, unless many are rejected: the
    * estimate then sees only the limiter.
    *
-   * The estimate is the third divided difference in time of the cell means. One
-   * that used the right-hand side would mistake the limiter's changes for
-   * error.
+   * The estimate is the third divided difference in time of the cell means,
+   * over their Secants. One that used the right-hand side would mistake the
+   * limiter's changes for error.
    */
   class ErrorControl
   {
@@ -97,6 +97,9 @@ namespace DDG::internal
     std::deque<State> states;
     State             latest;
     CellVector        u;
+
+    /** Of u itself. */
+    std::vector<double> latest_means;
   };
 } // namespace DDG::internal
 

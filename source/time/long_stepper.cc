@@ -37,7 +37,7 @@ namespace DDG::internal
       change = std::abs(change);
 
     const double changed = graph.integral(changes),
-                 volume  = changed > 0. ? graph.total_volume : 0.,
+                 volume  = changed > 0. ? graph.total_weight : 0.,
                  shift   = quotient(excess, volume + losses.total());
     added.add(shift, losses);
     for (std::size_t cell = 0; cell < changes.size(); ++cell)
@@ -54,9 +54,12 @@ namespace DDG::internal
     CellVector        u;
     space.read(outcome.slot, u);
 
+    const Secants secants = space.secants(
+      bounds.limit ? Interval{bounds.lower, bounds.upper} : Interval());
+
     // A step may lead far beyond the range that it started from.
     Interval means = {0., 0.};
-    for (const double mean : space.graph().means(u))
+    for (const double mean : secants.levels(space.graph().means(u)))
       means = hull(means, std::isfinite(mean) ? mean : 0.);
     means                 = space.graph().comm.hull(means);
     const Interval inside = confine(means, {bounds.lower, bounds.upper});
@@ -70,8 +73,12 @@ namespace DDG::internal
     widened.round_off   = std::max(bounds.round_off, round_off(inside));
 
     if (bounds.limit)
-      outcome.repair = repair_means(
-        space.graph(), {bounds.lower, bounds.upper}, widened.round_off, u);
+      outcome.repair =
+        repair_means(space.graph(),
+                     {bounds.lower, bounds.upper},
+                     std::max(widened.round_off, secants.round_off),
+                     u,
+                     secants);
     if (outcome.repair.norm > 0.)
       space.write(outcome.slot, u);
     if (outcome.repair.has_left_over &&

@@ -1,7 +1,8 @@
 #include "long_steps.h"
 
+#include "bounds_check.h"
 #include "chebyshev_stages.h"
-#include "limiters/reporting.h"
+#include "content_stepper.h"
 #include "mesh/cell_values.h"
 
 namespace DDG::internal
@@ -16,6 +17,9 @@ namespace DDG::internal
     // The history is trusted with a step that is so much longer than its own.
     constexpr double most_foresight = 32.;
 
+    // Of the run, where there is no useful explicit step.
+    constexpr double least_content_step = 1e-10;
+
     // While a run stays explicit, it is looked at after at most this many
     // steps.
     constexpr std::uint64_t most_steps_between_looks = 48;
@@ -28,52 +32,14 @@ namespace DDG::internal
       const Dependence a     = dependence_of(terms, Term::diffusion);
       if (!has_triangles(problem.dof_handler()))
         return dim == 2 ? 150. : 400.;
-      return 1. + (a.on_solution || a.on_position ? 1.5 : 0.) +
+      return 1. + (has_nonlinear_content(terms) ? 40. : 0.) +
+             (terms.is_axisymmetric ? 2. : 0.) +
+             (a.on_solution || a.on_position ? 1.5 : 0.) +
              (terms.has_flux ? 1.5 : 0.) +
              (has_term(terms, Term::velocity) ? 0.7 : 0.) +
              (terms.has_source ? 0.7 : 0.);
     }
   } // namespace
-
-  unsigned int
-  check_bounds_hold(Discretization    &space,
-                    const StepRequest &request,
-                    const double       euler_step)
-  {
-    const double time        = request.time_at(1.);
-    const auto   stray_after = [&](const double step) {
-      // Bounds that move would have made that much room.
-      Enforcement       bounds = space.enforcement(time, request.range);
-      const Enforcement before = space.enforcement(
-        std::max(time - step, request.time_at(0.)), request.range);
-      bounds.lower -= bounds.lower == before.lower ?
-                          0. :
-                          2. * std::abs(bounds.lower - before.lower);
-      bounds.upper += bounds.upper == before.upper ?
-                          0. :
-                          2. * std::abs(bounds.upper - before.upper);
-      return space.run({request.slot,
-                        request.slot,
-                        request.spare_slot(4),
-                        1.,
-                        time,
-                        step,
-                        request.range,
-                        bounds});
-    };
-
-    const BoundsReport first = stray_after(euler_step);
-    if (first.succeeded())
-      return 1;
-    const BoundsReport second = stray_after(euler_step / 32.);
-    AssertThrow(second.succeeded() ||
-                  second.mean_stray < first.mean_stray / 64.,
-                ExcRunFailed("",
-                             describe_failure(first, time),
-                             "\nShorter steps do not help: ",
-                             false_bounds_advice));
-    return 2;
-  }
 
   template <int dim>
   std::unique_ptr<LongSteps<dim>>
@@ -114,8 +80,9 @@ namespace DDG::internal
     , errors(parts, settings.tolerance)
     , choice(parts.graph(),
              stage_cost_of(parts.problem),
-             !any_term_depends(parts.problem.equation().terms(),
-                               &Dependence::on_solution))
+             !control.depends_on_solution() &&
+               !any_term_depends(parts.problem.equation().terms(),
+                                 &Dependence::on_solution))
   {
     restart();
   }
@@ -185,6 +152,18 @@ namespace DDG::internal
       {control.plan().automatic_step(), settings.maximum_step, interval});
   }
 
+  template <int dim>
+  void
+  LongSteps<dim>::avoid_explicit_steps(const double time)
+  {
+    if (is_long() || !parts.content ||
+        settings.method == TimeMethod::chebyshev ||
+        step_safety * control.plan().limit > 1e-8 * span(time))
+      return;
+    method = TimeMethod::implicit;
+    wanted = second_order_step = least_content_step * span(time);
+  }
+
   // A caller who has come back for several intervals will probably go on.
   template <int dim>
   double
@@ -215,7 +194,7 @@ namespace DDG::internal
     // for the error to show, and must still grow at the right rate.
     return std::min(
       longest,
-      of == TimeMethod::chebyshev ?
+      of == TimeMethod::chebyshev || parts.content ?
         std::min(0.25 * plan.window,
                  0.05 * step_from_rate(plan.reaction.growth)) :
         std::min(plan.window, 0.5 * step_from_rate(plan.reaction.growth)));
@@ -270,8 +249,10 @@ namespace DDG::internal
   {
     const TimeMethod used = method;
     const double     step = request.end - request.begin;
-    request.tolerance     = errors.allowance(
-      request.begin, step, used == TimeMethod::implicit ? 4 : 3);
+    request.tolerance =
+      errors.allowance(request.begin,
+                       step,
+                       used == TimeMethod::implicit && !parts.content ? 4 : 3);
     if (used == TimeMethod::chebyshev)
       {
         request.variant         = chebyshev_variant;
@@ -282,7 +263,9 @@ namespace DDG::internal
 
     std::unique_ptr<Stepper> &stepper = steppers[used];
     if (!stepper)
-      stepper = make_stepper(used);
+      stepper = used == TimeMethod::implicit && parts.content ?
+                  std::make_unique<ContentStepper>() :
+                  make_stepper(used);
     outcome = stepper->try_step(parts, request);
     if (outcome.failure.empty() && !outcome.report.succeeded())
       outcome.failure = "a cell mean lies outside the bounds";
@@ -329,11 +312,14 @@ namespace DDG::internal
 
     // The limiter pollutes the estimates of steps as short as explicit ones,
     // which need none.
-    const double least = std::min(explicit_step(), 0.01 * plan.reaction_step);
+    const double least =
+      std::max(std::min(explicit_step(), 0.01 * plan.reaction_step),
+               parts.content ? least_content_step * span(time) : 0.);
     if (!outcome.failure.empty())
       {
         AssertThrow(
-          is_automatic || step > 1e-3 * least,
+          (is_automatic && step > explicit_step()) ||
+            (is_automatic && !parts.content) || step > 1e-3 * least,
           ExcRunFailed("At t = ",
                        time,
                        " ",

@@ -44,6 +44,11 @@ namespace DDG::internal
     void
     restart();
 
+    /** Once a plan is made. Where a content is so flat that explicit steps
+     * would be absurdly short, start implicitly. */
+    void
+    avoid_explicit_steps(const double time);
+
     /** The length that the next step should have, or zero if it is explicit. */
     double
     stride() const
@@ -90,11 +95,21 @@ namespace DDG::internal
     double
     explicit_step() const;
 
+    /** The time from the start of the run, to the end of the present advance().
+     */
+    double
+    span(const double time) const
+    {
+      return std::max(std::abs(time), interval);
+    }
+
     /** That, or a guess: the higher order gains more, the less error is
      * allowed. */
     double
     implicit_gain() const
     {
+      if (parts.content)
+        return 1.;
       return measured_gain.value_or(std::clamp(
         1.2 * std::pow(quotient(errors.size, errors.total), 1. / 6.), 3., 20.));
     }
@@ -152,21 +167,6 @@ namespace DDG::internal
     std::optional<std::pair<double, std::vector<double>>> left;
   };
 
-  /**
-   * A repair would hide a bound that does not hold. So this tries explicit
-   * steps from the solution in the @p request's slot at its end, and throws if
-   * a mean strays in proportion to their length. Returns the stages that it
-   * took.
-   */
-  unsigned int
-  check_bounds_hold(Discretization    &space,
-                    const StepRequest &request,
-                    const double       euler_step);
-
-  inline constexpr const char *false_bounds_advice =
-    "the bounds do not hold for this problem, or F' or s' is unbounded.\nA "
-    "source, a boundary flux, or a flow that converges or meets a wall can "
-    "each break a bound.";
 } // namespace DDG::internal
 
 #endif

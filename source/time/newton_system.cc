@@ -7,6 +7,7 @@ namespace DDG::internal
   NewtonSystem::NewtonSystem(Discretization &space)
     : graph(space.graph())
     , size(graph.n_owned * graph.n_unknowns)
+    , variable(space.newton_variable())
     , space(space)
     , colors(color_cells(graph))
     , n_colors(
@@ -32,10 +33,16 @@ namespace DDG::internal
                          const double      share,
                          CellVector       &rate)
   {
-    space.write(request->spare_slot(0), u);
-    space.run(
-      request->rate_of(request->spare_slot(0), request->spare_slot(1), share));
-    space.read(request->spare_slot(1), rate);
+    StageRequest stage =
+      request->rate_of(request->spare_slot(0), request->spare_slot(1), share);
+    if (variable)
+      stage.point_values = variable->solve(u, stage.time, level);
+    else
+      space.write(stage.source, u);
+    space.run(stage);
+    space.read(stage.destination, rate);
+    for (std::size_t i = 0; i < size && variable; ++i)
+      rate[i] /= variable->secants.slopes[i / graph.n_unknowns];
     ++outcome->n_stages;
     return space.mass_rates();
   }
@@ -45,8 +52,10 @@ namespace DDG::internal
                           const double      share,
                           const double      new_tau)
   {
-    CellVector      rate, moved = u, moved_rate;
-    const MassRates rates = evaluate(u, share, rate);
+    CellVector       rate, moved = u, moved_rate;
+    const MassRates  rates     = evaluate(u, share, rate);
+    const CellVector own_level = level;
+    level_blocks.resize(variable ? size * graph.n_unknowns : 0);
 
     // A power of two, so that adding it rounds least. A solution that is zero
     // has only its rate for a scale.
@@ -68,8 +77,16 @@ namespace DDG::internal
         {
           moved = u;
           for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-            moved[cell * n + j] += colors[cell] == color ? delta : 0.;
+            for (std::size_t i = 0; i < n && colors[cell] == color; ++i)
+              moved[cell * n + i] += variable ?
+                                       delta * variable->directions[j * n + i] :
+                                     i == j ? delta :
+                                              0.;
           evaluate(moved, share, moved_rate);
+          for (std::size_t i = 0; i < size && variable; ++i)
+            if (colors[i / n] == color)
+              level_blocks[(i / n * n + j) * n + i % n] =
+                (level[i] - own_level[i]) / delta;
           for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
             jacobian.for_each_block(
               cell, [&](const std::size_t other, double *block) {
@@ -86,12 +103,71 @@ namespace DDG::internal
     change.add(-1., rates);
     sensitivity = {};
     sensitivity.add(1. / delta, change);
+
+    if (variable)
+      {
+        std::vector<double> rises(graph.n_owned);
+        diagonal.clear();
+        for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+          {
+            rises[cell] =
+              variable->secants.slopes[cell] *
+              std::max(graph.mean(level, cell) - graph.mean(own_level, cell),
+                       0.) /
+              delta;
+            turn_block(&level_blocks[cell * n * n]);
+            jacobian.for_each_block(
+              cell, [&](const std::size_t other, double *block) {
+                turn_block(block);
+                if (other == cell)
+                  diagonal.insert(diagonal.end(), block, block + n * n);
+              });
+          }
+        storage = graph.integral(rises) / graph.total_weight;
+      }
     return std::isfinite(graph.comm.sum(sum)) && factor(new_tau);
+  }
+
+  void
+  NewtonSystem::turn_block(double *block) const
+  {
+    const std::size_t n = graph.n_unknowns;
+    std::array<double, std::size_t(n_nodes<3>) * n_nodes<3>> turned = {};
+    for (std::size_t j = 0; j < n; ++j)
+      for (std::size_t k = 0; k < n; ++k)
+        for (std::size_t i = 0; i < n; ++i)
+          turned[j * n + i] +=
+            block[k * n + i] * variable->inverse_directions[j * n + k];
+    std::copy_n(turned.begin(), n * n, block);
+  }
+
+  MassRates
+  NewtonSystem::losses_in(const double step) const
+  {
+    MassRates losses = {sensitivity.inflow};
+    losses.combine({sensitivity.inflow, sensitivity.source},
+                   [&](double, const double gain) {
+                     return std::max(-step * quotient(gain, storage), 0.);
+                   });
+    return losses;
   }
 
   bool
   NewtonSystem::factor(const double new_tau)
   {
+    // The solvers know only I - tau J, so the rest goes into J.
+    const std::size_t n = graph.n_unknowns;
+    for (std::size_t cell = 0; cell < graph.n_owned && variable; ++cell)
+      jacobian.for_each_block(
+        cell, [&](const std::size_t other, double *block) {
+          for (std::size_t k = 0, first = cell * n * n;
+               k < n * n && other == cell;
+               ++k)
+            block[k] = diagonal[first + k] + ((k % (n + 1) == 0 ? 1. : 0.) -
+                                              level_blocks[first + k]) /
+                                               new_tau;
+        });
+
     ++outcome->work.factorizations;
     tau = solver->factor(jacobian, new_tau) ? new_tau : 0.;
     return tau > 0.;

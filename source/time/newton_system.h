@@ -14,6 +14,10 @@ namespace DDG::internal
    * that one evaluation serves them all, so some fifty stages give the whole
    * matrix. That is faster than assembling it, and covers every term, form and
    * boundary condition that the operators have.
+   *
+   * Under a nonlinear content the unknown is the NewtonVariable z, and the
+   * equation is $E(z) - \tau L(z) = b$ for the content's level E. Solves are
+   * then with $E' - \tau J$.
    */
   class NewtonSystem
   {
@@ -55,10 +59,31 @@ namespace DDG::internal
     /** That of the factors, or zero if there are none. */
     double tau = 0.;
 
+    /** Null unless the content is nonlinear. */
+    NewtonVariable *const variable;
+
+    /** With that: E at the last evaluate(), and the mean rise of the content
+     * for a unit of z. */
+    CellVector level;
+    double     storage = 1.;
+
+    /** What each entry of the budget loses in a @p step, when the state rises
+     * by one. */
+    MassRates
+    losses_in(const double step) const;
+
+  private:
+    /** From columns along the variable's directions, to columns along the
+     * unknowns. */
+    void
+    turn_block(double *block) const;
+
     /** How each entry of the budget changes when a constant is added to u. */
     MassRates sensitivity;
 
-  private:
+    /** With a variable: the diagonal blocks of J, and those of E'. */
+    std::vector<double> diagonal, level_blocks;
+
     Discretization                 &space;
     const std::vector<unsigned int> colors;
     const unsigned int              n_colors;

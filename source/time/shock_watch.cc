@@ -74,7 +74,7 @@ namespace DDG::internal
     const CellGraph &graph        = parts.graph();
     const double     cells_across = std::sqrt(0.5 * graph.n_global_cells);
     CellVector       u;
-    parts.read(slot, u);
+    parts.read_u(slot, u);
     if (parts.jump_meter().measure(u).largest >
         (was_on ? 0.25 : 0.5) * width(range) / cells_across)
       m = 0.1 * width(range) * cells_across / graph.total_volume;

@@ -2,7 +2,8 @@
 
 #include <random>
 
-#include "analysis/envelope.h"
+#include "equation/equation_view.h"
+#include "frozen_equation.h"
 
 #include "mesh/cell_values.h"
 #include "mesh/quadrature_positions.h"
@@ -13,44 +14,6 @@ namespace DDG::internal
 {
   namespace
   {
-    /**
-     * The largest diffusion that another equation has in a range.
-     */
-    template <int dim>
-    class FrozenDiffusion : public Equation<dim>
-    {
-    public:
-      FrozenDiffusion(const Envelope<dim> &envelope, const Terms &terms)
-        : envelope(envelope)
-      {
-        frozen.diffusion_type        = terms.diffusion_type;
-        frozen.diffusion             = dependence_of(terms, Term::diffusion);
-        frozen.diffusion.on_solution = frozen.diffusion.on_time = false;
-      }
-
-      Terms
-      terms() const override
-      {
-        return frozen;
-      }
-
-      void
-      diffusion(const PointArray<dim>      &points,
-                const ComponentArrays<dim> &a) const override
-      {
-        const auto largest = envelope.largest_diffusion(
-          {points.size, points.x, points.cell, points.material});
-        for (unsigned int i = 0; i < points.size; ++i)
-          if (frozen.diffusion_type == DiffusionType::tensor)
-            write_tensor(largest[i], a, i);
-          else
-            a[0][i] = largest[i][0][0];
-      }
-
-    private:
-      const Envelope<dim> &envelope;
-      Terms                frozen;
-    };
 
     // The fastest F' at each point, on top of a given velocity.
     template <int dim>
@@ -94,23 +57,6 @@ namespace DDG::internal
       return frozen;
     }
 
-    template <int dim>
-    BoundaryConditions<dim>
-    homogeneous_conditions(const CellTable<dim>          &table,
-                           const BoundaryConditions<dim> &given)
-    {
-      BoundaryConditions<dim> conditions;
-      for (const auto id : table.boundary_ids)
-        {
-          BoundaryCondition<dim> condition = given.internal_condition(id);
-          condition.value = [](const dealii::Point<dim> &, double) {
-            return 0.;
-          };
-          conditions.internal_add(id, condition);
-        }
-      return conditions;
-    }
-
     // The share of the bound rate that convection accounts for.
     template <int dim>
     double
@@ -120,9 +66,8 @@ namespace DDG::internal
                      const VelocityTable<dim> &b,
                      const double              rate)
     {
-      const Envelope<dim>        unused(frozen.equation(), {}, time);
-      const FrozenDiffusion<dim> none(unused, {});
-      const Problem<dim>         convection(frozen.mapping(),
+      const EquationView<dim> none(frozen.equation(), {});
+      const Problem<dim>      convection(frozen.mapping(),
                                     frozen.dof_handler(),
                                     none,
                                     frozen.boundary_conditions(),
@@ -197,28 +142,32 @@ namespace DDG::internal
   template <int dim>
   double
   stiffness(const Problem<dim>                          &problem,
-            const std::shared_ptr<const CellTable<dim>> &table,
+            const std::shared_ptr<const CellTable<dim>> &own_table,
             const Reach                                 &reach,
             const Interval                              &range,
             const double                                 time,
             const VelocityTable<dim>                    *velocity,
             double                                      *share)
   {
-    const Envelope<dim>        envelope(problem.equation(), range, time);
-    const FrozenDiffusion<dim> equation(envelope, problem.equation().terms());
+    const Envelope<dim>       envelope(problem.equation(), range, time);
+    const FrozenEquation<dim> equation(problem, envelope, range, time);
+    const auto                table =
+      has_nonlinear_content(problem.equation().terms()) ?
+                       std::make_shared<const CellTable<dim>>(
+          problem.mapping(), problem.dof_handler(), &equation) :
+                       own_table;
     std::optional<VelocityTable<dim>> b;
     if (velocity != nullptr || problem.equation().terms().has_flux)
       b = frozen_velocity(*table, problem, envelope, velocity);
 
     Scheme scheme  = problem.scheme();
     scheme.limiter = scheme.slope_limiter = false;
-    const Problem<dim> frozen(
-      problem.mapping(),
-      problem.dof_handler(),
-      equation,
-      homogeneous_conditions(*table, problem.boundary_conditions()),
-      {},
-      scheme);
+    const Problem<dim> frozen(problem.mapping(),
+                              problem.dof_handler(),
+                              equation,
+                              equation.conditions(*table),
+                              {},
+                              scheme);
 
     const Interval any_range = {-1., 1.};
     const double   rate =

@@ -93,14 +93,10 @@ namespace DDG::internal
                are_free ? confine(outcome.report.range, admissible) :
                           outcome.report.range);
 
-        const MassRates &rates   = space.mass_rates();
-        const auto       advance = [&](double &sum, const double rate) {
-          sum = combine(0., sum, rate, stage.weight, euler_step);
-        };
-        outcome.added.inflow.resize(rates.inflow.size(), 0.);
-        for (std::size_t b = 0; b < rates.inflow.size(); ++b)
-          advance(outcome.added.inflow[b], rates.inflow[b]);
-        advance(outcome.added.source, rates.source);
+        outcome.added.combine(
+          space.mass_rates(), [&](const double sum, const double rate) {
+            return combine(0., sum, rate, stage.weight, euler_step);
+          });
       }
     return outcome;
   }

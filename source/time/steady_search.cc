@@ -1,7 +1,8 @@
 #include "steady_search.h"
 
+#include "bounds_check.h"
 #include "long_stepper.h"
-#include "long_steps.h"
+#include "time_ledger.h"
 
 namespace DDG::internal
 {
@@ -18,7 +19,7 @@ namespace DDG::internal
   SteadySearch<dim>::distance(const unsigned int slot, CellVector from)
   {
     CellVector u;
-    parts.read(slot, u);
+    parts.read_u(slot, u);
     for (std::size_t i = 0; i < u.size(); ++i)
       from[i] -= u[i];
     return parts.graph().norm(from, parts.graph().n_unknowns);
@@ -42,8 +43,10 @@ namespace DDG::internal
         reach + parts.jump_meter().measure(exact).norm)
       return std::nullopt;
 
-    result.inflow = parts.table->by_boundary_id(outcome.added.inflow);
-    result.source = outcome.added.source;
+    result.source =
+      outcome.added.source +
+      BudgetNames(parts.problem, *parts.table)
+        .publish(outcome.added.inflow, outcome.added.transfers, result);
     restore_bounds(parts, request, outcome);
     if (!outcome.failure.empty())
       return std::nullopt;
@@ -72,18 +75,26 @@ namespace DDG::internal
     };
 
     StepOutcome check{{}, 0, run.slot};
-    solver.check_supplies(request_now(), check);
+    if (!parts.content)
+      solver.check_supplies(request_now(), check);
     run.count(check);
 
     CellVector initial, before;
-    parts.read(run.slot, initial);
-    double moved = 0.;
+    parts.read_u(run.slot, initial);
+    double        moved      = 0.;
+    const Secants secants    = parts.secants();
+    const auto    levels_now = [&]() {
+      CellVector state;
+      parts.read(run.slot, state);
+      return secants.levels(parts.graph().means(state));
+    };
     for (unsigned int round = 0;
          round < most_rounds && now.steps - first_step < most_steps;
          ++round)
       {
-        parts.read(run.slot, before);
-        const TimeStatistics earlier = now;
+        parts.read_u(run.slot, before);
+        const std::vector<double> levels  = levels_now();
+        const TimeStatistics      earlier = now;
         try
           {
             if (!run.step_until(
@@ -96,11 +107,20 @@ namespace DDG::internal
                                error.message());
           }
 
-        const double change  = distance(run.slot, before),
+        // Latent heat changes while u does not.
+        std::vector<double> shifts = levels_now();
+        std::transform(shifts.begin(),
+                       shifts.end(),
+                       levels.begin(),
+                       shifts.begin(),
+                       std::minus<>());
+        const double change = std::max(
+                       distance(run.slot, before),
+                       parts.content ? parts.graph().norm(shifts) : 0.),
                      growth  = control.plan().reaction.growth;
         moved                = std::max(moved, distance(run.slot, initial));
         const bool is_unique = !control.depends_on_solution() && growth == 0.;
-        if (is_unique || (change <= 0.1 * moved &&
+        if (is_unique || (!parts.content && change <= 0.1 * moved &&
                           (growth == 0. || growth * (now.time - start) >= 1.)))
           if (auto outcome = try_newton(
                 explicit_step(), is_unique ? infinity : 3. * change, result))
@@ -110,9 +130,16 @@ namespace DDG::internal
         // round's budget then has its rates.
         if (round > 2 && change <= 1e-9 * moved)
           {
-            for (const auto &[id, total] : now.inflow)
-              result.inflow[id] =
-                (total - earlier.inflow.at(id)) / (now.time - earlier.time);
+            const auto rates_of =
+              [&](const auto &totals, const auto &earlier_totals, auto &rates) {
+                for (const auto &[key, total] : totals)
+                  rates[key] = (total - earlier_totals.at(key)) /
+                               (now.time - earlier.time);
+              };
+            rates_of(now.inflow, earlier.inflow, result.inflow);
+            rates_of(
+              now.point_sources, earlier.point_sources, result.point_sources);
+            rates_of(now.contacts, earlier.contacts, result.contacts);
             result.source = (now.source_mass - earlier.source_mass) /
                             (now.time - earlier.time);
             result.limiter_change = 0.;

@@ -27,7 +27,8 @@ namespace DDG::internal
    * If F and A do not depend on u and no source grows with it, there is only
    * one, and Newton's method starts at once. Otherwise the run goes on, four
    * times as far in each round, and Newton's result is taken only when it lies
-   * about as near as the last round has moved.
+   * about as near as the last round has moved. Under a nonlinear content the
+   * run goes on until nothing changes.
    */
   template <int dim>
   class SteadySearch

@@ -60,10 +60,12 @@ namespace DDG::internal
     const BoundaryConditions<dim> &conditions =
       parts.problem.boundary_conditions();
 
-    follows_solution = terms.has_flux || a.on_solution;
-    is_scalable      = terms.diffusion_type == DiffusionType::scalar &&
+    follows_solution =
+      terms.has_flux || a.on_solution || has_nonlinear_content(terms);
+    is_scalable = terms.diffusion_type == DiffusionType::scalar &&
                   !a.on_position && !terms.has_flux &&
-                  terms.velocity_type == VelocityType::none;
+                  terms.velocity_type == VelocityType::none &&
+                  !has_nonlinear_content(terms);
     for (const Term term : {Term::diffusion, Term::flux, Term::velocity})
       coefficients_follow_time |= dependence_of(terms, term).on_time;
     follows_time = depends_on_time(parts.problem, *parts.table);
@@ -73,12 +75,25 @@ namespace DDG::internal
         const BoundaryCondition<dim> &condition =
           conditions.internal_condition(id);
 
-        if (condition.kind == BoundaryKind::robin)
+        follows_solution |= bool(condition.law);
+        if (condition.kind == BoundaryKind::robin || condition.law)
           {
             is_scalable = false;
             coefficients_follow_time |= condition.depends_on_time;
           }
       }
+
+    const LocalLaws<dim> &laws   = LocalLaws<dim>::of(parts.problem.equation());
+    const auto            follow = [&](const Dependence &dependence) {
+      is_scalable = false;
+      follows_solution |= dependence.on_solution;
+      coefficients_follow_time |= dependence.on_time;
+    };
+    for (const auto &point : laws.point_sources)
+      if (point.rate.dependence.on_solution)
+        follow(point.rate.dependence);
+    for (const auto &contact : laws.contacts)
+      follow(contact.conductance.dependence);
   }
 
   template <int dim>

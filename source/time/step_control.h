@@ -52,7 +52,12 @@ namespace DDG::internal
   bool
   depends_on_time(const Problem<dim> &problem, const CellTable<dim> &table)
   {
+    const auto laws = LocalLaws<dim>::of(problem.equation()).all();
     return any_term_depends(problem.equation().terms(), &Dependence::on_time) ||
+           std::any_of(
+             laws.begin(),
+             laws.end(),
+             [](const auto *law) { return law->dependence.on_time; }) ||
            std::any_of(table.boundary_ids.begin(),
                        table.boundary_ids.end(),
                        [&](const auto id) {
@@ -92,7 +97,7 @@ namespace DDG::internal
     double
     spectral_radius(const Variant variant);
 
-    /** Whether F or A depends on u. */
+    /** Whether F, A, a capacity or a law depends on u. */
     bool
     depends_on_solution() const
     {

@@ -14,7 +14,8 @@ namespace DDG
       : problem(problem)
       , reach(make_stepper(method)->reach())
       , table(std::make_shared<const CellTable<dim>>(problem.mapping(),
-                                                     problem.dof_handler()))
+                                                     problem.dof_handler(),
+                                                     &problem.equation()))
       , sampler(problem, table)
       , source(this->problem, *table)
     {

@@ -9,11 +9,13 @@
 #include "limiters/reporting.h"
 #include "mesh/cell_values.h"
 
+#include "bounds_check.h"
 #include "long_steps.h"
 #include "shock_watch.h"
 #include "steady_search.h"
 #include "step_control.h"
 #include "step_rates.h"
+#include "table_check.h"
 #include "time_ledger.h"
 
 namespace DDG
@@ -31,6 +33,8 @@ namespace DDG
     // run.
     constexpr double slow_share = 1. / 16., least_share = 1. / 1024.,
                      least_share_of_run = 1e-9;
+
+    constexpr unsigned int steps_between_table_checks = 64;
 
     // A step stretches by this much before it leaves a sliver at the end.
     constexpr double landing_slack = 1e-6;
@@ -58,7 +62,7 @@ namespace DDG
       , stepper(make_stepper(explicit_method))
       , control(parts, stepper->reach(), this->settings.maximum_step)
       , shocks(parts)
-      , ledger(statistics, parts.table->boundary_ids)
+      , ledger(statistics, {parts.problem, *parts.table})
     {
       statistics.method  = this->settings.method == TimeMethod::automatic ?
                              explicit_method :
@@ -88,13 +92,19 @@ namespace DDG
       const Enforcement bounds =
         parts.enforcement(start, parts.range_of(u, start));
       parts.engine->load(slot, u);
+      parts.present_time = start;
       if (is_paused && resume(u, bounds))
         return;
 
-      const BoundsReport report = parts.engine->limit(slot, bounds);
-      AssertThrow(report.succeeded(),
-                  ExcInvalidInput("The starting value cannot be used. ",
-                                  describe_failure(report, start)));
+      const BoundsReport report = parts.limit(slot, bounds);
+      AssertThrow(
+        report.succeeded(),
+        ExcInvalidInput(
+          "The starting value cannot be used. ",
+          describe_failure(report, start),
+          parts.content ?
+            " Under a nonlinear content it must come from Stage::project()." :
+            ""));
       range = report.range;
       statistics.worst_bound_violation =
         std::max(statistics.worst_bound_violation, report.violation);
@@ -109,6 +119,7 @@ namespace DDG
       if (u.size() == 0)
         u.reinit(make_vector(parts.problem.dof_handler()));
       parts.engine->store(slot, u);
+      parts.present_time = statistics.time;
       refresh_ghosts(parts.table->comm, u);
     }
 
@@ -128,6 +139,9 @@ namespace DDG
                                      statistics.time,
                                      " the solution grows without bound."));
             is_paused = statistics.time < end;
+            if (statistics.steps % steps_between_table_checks == 1 ||
+                !is_paused)
+              watch_tables();
             if (settings.on_step)
               parts.table->comm.defer([&]() { settings.on_step(statistics); });
             must_stop = settings.stop_when && settings.stop_when(statistics);
@@ -201,6 +215,9 @@ namespace DDG
           parts.problem.bounds().at(time);
 
       state("data range", data_range);
+      if (parts.content)
+        state("typical range", parts.content->range);
+      parts.present_time = statistics.time;
       state("warnings given", warned_of);
       control.transfer(state);
       stepper->transfer(state);
@@ -250,6 +267,9 @@ namespace DDG
       if (long_steps && control.period().inside.lower > statistics.time &&
           std::exchange(last_switch, statistics.time) != statistics.time)
         long_steps->restart();
+
+      if (long_steps)
+        long_steps->avoid_explicit_steps(statistics.time);
 
       const StepPlan &plan = control.plan();
       planned_step =
@@ -434,12 +454,30 @@ namespace DDG
             .message());
     }
 
+    void
+    watch_tables()
+    {
+      if (!parts.table->comm.any(TableRows::n_alive > 0))
+        return;
+      SolutionVector state;
+      store(state);
+      for (const std::string &doubt :
+           check_tables(parts.problem,
+                        *parts.table,
+                        parts.solution_of(state, statistics.time),
+                        control.period().clamp(statistics.time),
+                        table_doubts))
+        if (settings.on_warning)
+          parts.table->comm.defer([&]() { settings.on_warning(doubt); });
+    }
+
     // A polynomial overshoots its data, but the means do not.
     void
-    widen_data_range(const SolutionVector &u)
+    widen_data_range(const SolutionVector &state)
     {
-      for (const auto &cell : owned_cells(parts.problem.dof_handler()))
-        data_range = hull(data_range, mean(polynomial_on(cell, u)));
+      const SolutionVector u = parts.solution_of(state, statistics.time);
+      for (const Simplex<dim> &cell : parts.table->simplices)
+        data_range = hull(data_range, mean(parts.table->polynomial(cell, u)));
       data_range = parts.table->comm.hull(data_range);
     }
 
@@ -448,6 +486,8 @@ namespace DDG
     bool
     resume(const SolutionVector &u, const Enforcement &bounds)
     {
+      if (parts.content)
+        return false;
       const Interval admissible =
         admissible_values(parts.problem, statistics.time);
       range = confine(enclose(parts.problem.dof_handler(), u), admissible);
@@ -462,6 +502,8 @@ namespace DDG
     {
       const auto &ids = parts.table->boundary_ids;
       return parts.problem.equation().terms().has_source ||
+             !LocalLaws<dim>::of(parts.problem.equation())
+                .point_sources.empty() ||
              std::any_of(ids.begin(), ids.end(), [&](const auto id) {
                return parts.problem.boundary_conditions()
                         .internal_condition(id)
@@ -564,6 +606,7 @@ namespace DDG
     ShockWatch<dim>                shocks;
 
     TimeLedger                      ledger;
+    Doubts                          table_doubts;
     std::unique_ptr<LongSteps<dim>> long_steps;
 
     /** When the data have last switched. */

@@ -2,11 +2,11 @@
 
 namespace DDG::internal
 {
-  TimeLedger::TimeLedger(TimeStatistics                         &statistics,
-                         std::vector<dealii::types::boundary_id> boundary_ids)
+  TimeLedger::TimeLedger(TimeStatistics &statistics, BudgetNames given)
     : statistics(statistics)
-    , boundary_ids(std::move(boundary_ids))
-    , inflow(this->boundary_ids.size(), 0.)
+    , names(std::move(given))
+    , inflow(names.boundary_ids.size() + names.point_sources.size(), 0.)
+    , transfers(names.contacts.size(), 0.)
   {
     publish();
   }
@@ -32,6 +32,8 @@ namespace DDG::internal
     statistics.mass_repaired += outcome.repair.moved;
     for (std::size_t b = 0; b < outcome.added.inflow.size(); ++b)
       inflow[b] += outcome.added.inflow[b];
+    for (std::size_t c = 0; c < outcome.added.transfers.size(); ++c)
+      transfers[c] += outcome.added.transfers[c];
     source_mass += outcome.added.source;
     publish();
   }
@@ -39,9 +41,8 @@ namespace DDG::internal
   void
   TimeLedger::publish()
   {
-    for (std::size_t b = 0; b < inflow.size(); ++b)
-      statistics.inflow[boundary_ids[b]] = double(inflow[b]);
-    statistics.source_mass = double(source_mass);
+    statistics.source_mass =
+      double(source_mass) + names.publish(inflow, transfers, statistics);
 
     double most = 0.;
     for (const auto &[method, time] : covered)
@@ -64,8 +65,13 @@ namespace DDG::internal
     state("linear iterations", statistics.linear_iterations);
     state("mass repaired", statistics.mass_repaired);
     state("source mass", source_mass);
+    const std::size_t n = names.boundary_ids.size();
     for (std::size_t b = 0; b < inflow.size(); ++b)
-      state("inflow " + std::to_string(boundary_ids[b]), inflow[b]);
+      state(b < n ? "inflow " + std::to_string(names.boundary_ids[b]) :
+                    "point source " + std::to_string(b - n),
+            inflow[b]);
+    for (std::size_t c = 0; c < transfers.size(); ++c)
+      state("contact " + std::to_string(c), transfers[c]);
     for (const TimeMethodEntry &entry : time_methods())
       state("time with " + entry.name, covered[entry.method]);
     publish();

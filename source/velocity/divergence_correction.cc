@@ -175,7 +175,20 @@ namespace DDG::internal
   {
     for (std::size_t c = 0; c < sizes.size(); ++c)
       for (unsigned int f = 0; f <= dim; ++f)
-        sizes[c][f] = table[c].face(f).size();
+        sizes[c][f] =
+          table[c].face(f).size() * table.density(table[c].face(f).centre());
+  }
+
+  template <int dim>
+  double
+  DivergenceCorrection<dim>::weight(const std::size_t  place,
+                                    const unsigned int f,
+                                    const unsigned int q) const
+  {
+    if (!table.is_axisymmetric)
+      return rule[q].weight;
+    const Face<dim> face = table[place].face(f);
+    return rule[q].weight * quotient(face.at(rule[q])[0], face.centre()[0]);
   }
 
   template <int dim>
@@ -193,7 +206,7 @@ namespace DDG::internal
         {
           double mean = 0.;
           for (unsigned int q = 0; q < rule.size(); ++q)
-            mean += rule[q].weight * velocity.cells[c].normal[f][q];
+            mean += weight(c, f, q) * velocity.cells[c].normal[f][q];
           const double flow = sizes[c][f] * mean;
           outflows[c] += flow;
           largest = std::max(largest, std::abs(flow));

@@ -30,11 +30,18 @@ namespace DDG::internal
     void
     apply(VelocityTable<dim> &velocity);
 
-    /** Of the faces, by place. */
+    /** Of the faces, by place. On a body of revolution they are those of the
+     * whole surface. */
     std::vector<std::array<double, dim + 1>> sizes;
 
   private:
     class Potential;
+
+    /** Of a point in the mean over its face. */
+    double
+    weight(const std::size_t  place,
+           const unsigned int f,
+           const unsigned int q) const;
 
     /** By place, and the largest flow through a face. */
     std::pair<std::vector<double>, double>

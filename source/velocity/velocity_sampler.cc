@@ -70,9 +70,9 @@ namespace DDG::internal
         for (const auto &[place, f, boundary, size] : table->boundary_faces)
           if (auto &normal = velocity.cells[place].normal[f];
               *std::min_element(normal.begin(), normal.end()) < 0. &&
-              problem.boundary_conditions()
-                  .internal_condition(table->boundary_ids[boundary])
-                  .kind != BoundaryKind::dirichlet)
+              !problem.boundary_conditions()
+                 .internal_condition(table->boundary_ids[boundary])
+                 .gives_outer_value())
             {
               normal.fill(0.);
               is_settled = false;
@@ -218,17 +218,17 @@ namespace DDG::internal
     for (const auto &[place, f, boundary, size] : table->boundary_faces)
       {
         const Simplex<dim> &cell = table->simplices[place];
-        const BoundaryKind  kind = problem.boundary_conditions()
-                                    .internal_condition(cell.boundary_id[f])
-                                    .kind;
+        const auto         &condition =
+          problem.boundary_conditions().internal_condition(cell.boundary_id[f]);
 
         for (unsigned int q = 0; q < rule.size(); ++q)
           {
             double &b = velocity.cells[place].normal[f][q];
-            if (kind == BoundaryKind::wall || std::abs(b) <= negligible)
+            if (condition.kind == BoundaryKind::wall ||
+                table->is_on_axis(cell.face(f)) || std::abs(b) <= negligible)
               b = 0.;
             AssertThrow(
-              b >= 0. || kind == BoundaryKind::dirichlet,
+              b >= 0. || condition.gives_outer_value(),
               ExcInvalidInput("",
                               describe_inflow(problem.boundary_conditions(),
                                               cell.boundary_id[f],

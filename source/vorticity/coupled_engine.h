@@ -65,10 +65,12 @@ namespace DDG::internal
     }
 
     BoundsReport
-    limit(const unsigned int slot, const Enforcement &bounds) override
+    limit(const unsigned int                slot,
+          const Enforcement                &bounds,
+          const std::optional<TVBSettings> &slopes) override
     {
       forget(slot);
-      return transport->limit(slot, bounds);
+      return transport->limit(slot, bounds, slopes);
     }
 
     void

@@ -28,7 +28,8 @@ namespace DDG
       dirichlet,
       neumann,
       robin,
-      wall
+      wall,
+      inflow
     };
 
     template <int dim>
@@ -42,7 +43,14 @@ namespace DDG
       bool
       pulls_to_value() const
       {
-        return kind == BoundaryKind::dirichlet || kind == BoundaryKind::robin;
+        return gives_outer_value() || kind == BoundaryKind::robin;
+      }
+
+      /** Whether `value` is what a flow carries in. */
+      bool
+      gives_outer_value() const
+      {
+        return kind == BoundaryKind::dirichlet || kind == BoundaryKind::inflow;
       }
 
       BoundaryKind                                              kind;
@@ -54,6 +62,11 @@ namespace DDG
 
       /** Of the value and kappa together, if they are known. */
       std::shared_ptr<const Outlines> outlines = {};
+
+      /** If set, a Neumann flux in u, x and t. `value` is then zero, and the
+       * outlines are the law's. */
+      std::function<double(double, const dealii::Point<dim> &, double)> law =
+        {};
     };
   } // namespace internal
 
@@ -67,6 +80,10 @@ namespace DDG
   public:
     /** A value for each point and time. */
     using Value = std::function<double(const dealii::Point<dim> &, double)>;
+
+    /** A value for each u, point and time. */
+    using Law =
+      std::function<double(double, const dealii::Point<dim> &, double)>;
 
     /**
      * Prescribe u = g(x, t) on the boundary @p id. If g never changes, saying
@@ -127,8 +144,27 @@ namespace DDG
               const double                     kappa,
               const double                     g);
 
+    /** Prescribe an inward diffusive flux that depends on u, $A \nabla u \cdot
+     * n = g(u, x, t)$, as radiation does. Flow must not enter here either. */
+    void
+    add_law(const dealii::types::boundary_id id,
+            const Law                       &g,
+            const bool                       depends_on_time = true);
+
+    /** Let the flow that enters carry the value g(x, t). Nothing diffuses
+     * across, and flow may also leave. */
+    void
+    add_inflow(const dealii::types::boundary_id id,
+               const Value                     &g,
+               const bool                       depends_on_time = true);
+
+    /** The same for a constant. */
+    void
+    add_inflow(const dealii::types::boundary_id id, const double g);
+
     /**
-     * A closed wall: nothing crosses it, by diffusion or by convection.
+     * A closed wall: nothing crosses it, by diffusion or by convection. Give it
+     * to the axis of a body of revolution too.
      */
     void
     add_wall(const dealii::types::boundary_id id);

@@ -15,6 +15,9 @@ namespace DDG
     struct Outlines;
     template <int dim>
     struct DiffusionFactors;
+
+    template <int dim>
+    struct LocalLaws;
   } // namespace internal
   /**
    * The points at which a coefficient is wanted, one array for each variable.
@@ -97,6 +100,19 @@ namespace DDG
     tensor
   };
 
+  /** How the content m is given. */
+  enum class ContentType
+  {
+    /** It is u. */
+    none,
+
+    /** By its derivative in u, the capacity c. */
+    capacity,
+
+    /** By itself. It must increase with u, and may jump. */
+    content
+  };
+
   /**
    * The terms that an Equation has.
    */
@@ -118,12 +134,22 @@ namespace DDG
     bool has_source = false;
     /** What s depends on. */
     Dependence source = {};
+
+    /** How m is given. */
+    ContentType content_type = ContentType::none;
+
+    /** What c or m depends on. It is never given t. */
+    Dependence content = {true, true, false};
+
+    /** Whether x is the radius, and y the axis, of a body of revolution. Only
+     * in two dimensions. */
+    bool is_axisymmetric = false;
   };
 
   /**
    * The coefficients of
    * @f[
-   *   u_t + \nabla \cdot (F(u, x, t) + b(x, t) u)
+   *   m(u, x)_t + \nabla \cdot (F(u, x, t) + b(x, t) u)
    *     = \nabla \cdot (A(u, x, t) \nabla u) + s(u, x, t),
    * @f]
    * with A symmetric and positive semi-definite. Wave speeds and the largest
@@ -186,6 +212,19 @@ namespace DDG
     virtual void
     source_values(const PointArray<dim> &points, double *s) const;
 
+    /** Write c or m at each point. Override this if terms() announces one of
+     * them. */
+    virtual void
+    content_values(const PointArray<dim> &points, double *m) const;
+
+    /** For a capacity that depends on u: the value from which the content is
+     * its integral. */
+    virtual double
+    content_origin() const
+    {
+      return 0.;
+    }
+
     /**
      * Samples of the coefficients are kept, and with them the time step. If
      * your coefficients change between two steps, return another number from
@@ -211,6 +250,13 @@ namespace DDG
       std::shared_ptr<const internal::DiffusionFactors<dim>>;
     virtual InternalFactors
     internal_factors() const
+    {
+      return {};
+    }
+
+    // Null if there are no point sources and no contacts.
+    virtual std::shared_ptr<const internal::LocalLaws<dim>>
+    internal_local_laws() const
     {
       return {};
     }

@@ -141,6 +141,80 @@ namespace DDG
       replace_source(internal::make_coefficient<dim>(std::forward<Given>(s)));
     }
 
+    /**
+     * The capacity c in $c\,u_t$: a positive scalar in u and x. If it depends
+     * on u, the content is its integral from the @p origin, and the vector of a
+     * run holds that content: see Stage::project().
+     */
+    template <typename Given>
+    void
+    set_capacity(Given &&c, const double origin = 0.)
+    {
+      replace_content(ContentType::capacity,
+                      internal::make_coefficient<dim>(std::forward<Given>(c)));
+      own_origin = origin;
+    }
+
+    /**
+     * In place of a capacity, the content m itself: a scalar in u and x that
+     * increases with u. A jump is latent heat. The vector of a run then holds
+     * the content: see Stage::project().
+     */
+    template <typename Given>
+    void
+    set_content(Given &&m)
+    {
+      replace_content(ContentType::content,
+                      internal::make_coefficient<dim>(std::forward<Given>(m)));
+    }
+
+    /** Make x the radius, and y the axis, of a body of revolution. Masses are
+     * then those of the whole body. */
+    void
+    set_axisymmetric()
+    {
+      is_axisymmetric = true;
+      notify_change();
+    }
+
+    /**
+     * Add the mass @p rate in unit time at one @p position. The rate is a
+     * scalar in u and t, and the @p features name the times at which it
+     * switches. The @p name is that in TimeStatistics.
+     */
+    template <typename Given>
+    void
+    add_point_source(const std::string        &name,
+                     const dealii::Point<dim> &position,
+                     Given                   &&rate,
+                     const Features           &features = {})
+    {
+      append_point_source(
+        name,
+        position,
+        internal::make_coefficient<dim>(std::forward<Given>(rate)),
+        features);
+    }
+
+    /**
+     * Let the diffusive flux between the materials @p first and @p second be
+     * the @p conductance, a scalar in x and t, times the jump in u. In
+     * TimeStatistics its name is the two ids, as in `1 to 2`.
+     */
+    template <typename Given>
+    void
+    add_contact(const unsigned int first,
+                const unsigned int second,
+                Given            &&conductance,
+                const Features    &features = {})
+    {
+      append_contact(
+        first,
+        second,
+        internal::make_coefficient<dim>(std::forward<Given>(conductance)),
+        features);
+    }
+
     /** Name what samples would miss. Do so before you build a Stage. */
     void
     set_features(const Features &features)
@@ -184,12 +258,27 @@ namespace DDG
     void
     source_values(const PointArray<dim> &points, double *s) const override;
 
+    void
+    content_values(const PointArray<dim> &points, double *m) const override;
+
+    double
+    content_origin() const override
+    {
+      return own_origin;
+    }
+
     std::uint64_t
     coefficient_revision() const override;
 
     /** @cond INTERNAL */
     typename Equation<dim>::InternalFactors
     internal_factors() const override;
+
+    std::shared_ptr<const internal::LocalLaws<dim>>
+    internal_local_laws() const override
+    {
+      return local_laws;
+    }
     /** @endcond */
 
   private:
@@ -226,12 +315,32 @@ namespace DDG
     void
     replace_source(Coefficient s);
 
-    Coefficient   own_diffusion, own_flux, own_velocity, own_source;
-    Materials     own_materials;
-    Coefficient   own_linear_part;
-    Features      own_features;
-    VelocityType  velocity_type = VelocityType::none;
-    std::uint64_t n_changes     = 0;
+    void
+    replace_content(const ContentType type, Coefficient m);
+
+    void
+    append_point_source(const std::string        &name,
+                        const dealii::Point<dim> &position,
+                        const Coefficient        &rate,
+                        const Features           &features);
+
+    void
+    append_contact(const unsigned int first,
+                   const unsigned int second,
+                   const Coefficient &conductance,
+                   const Features    &features);
+
+    std::shared_ptr<const internal::LocalLaws<dim>> local_laws;
+
+    Coefficient  own_diffusion, own_flux, own_velocity, own_source, own_content;
+    ContentType  content_type    = ContentType::none;
+    double       own_origin      = 0.;
+    bool         is_axisymmetric = false;
+    Materials    own_materials;
+    Coefficient  own_linear_part;
+    Features     own_features;
+    VelocityType velocity_type = VelocityType::none;
+    std::uint64_t n_changes    = 0;
   };
 } // namespace DDG
 

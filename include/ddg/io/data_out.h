@@ -20,7 +20,9 @@ namespace DDG
                   const std::string             &name = "u");
 
   /**
-   * The same, and Stage::limiter_changes() as `name_limited`.
+   * The same for a state of the @p stage, and Stage::limiter_changes() as
+   * `name_limited`. If the equation has a capacity or a content, that content
+   * is `name_content`.
    */
   template <int dim>
   void

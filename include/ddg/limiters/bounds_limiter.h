@@ -17,6 +17,15 @@ DEAL_II_NAMESPACE_CLOSE
 
 namespace DDG
 {
+  template <int dim>
+  class Problem;
+
+  namespace internal
+  {
+    template <int dim>
+    class CellTable;
+  }
+
   /**
    * Brings each cell's polynomial within the bounds, and keeps its mean m. The
    * gentle method first lifts its vertices and edges onto the bounds. Both
@@ -73,6 +82,11 @@ namespace DDG
                   Bounds                         bounds,
                   const LimiterMethod            method);
 
+    /** With the bounds and the method of a @p problem. Only this one keeps the
+     * mass under a capacity, or on a body of revolution. A nonlinear content
+     * needs a Stage. */
+    explicit BoundsLimiter(const Problem<dim> &problem);
+
     /**
      * Limit @p u to the bounds at @p time. Throws ExcRunFailed, leaving @p u as
      * it was, if a mean is outside them or a value is not finite.
@@ -124,6 +138,9 @@ namespace DDG
     const dealii::DoFHandler<dim> &dof_handler;
     Bounds                         bounds;
     LimiterMethod                  method;
+
+    /** Null if every point of a cell counts alike. */
+    std::shared_ptr<const internal::CellTable<dim>> table;
   };
 } // namespace DDG
 

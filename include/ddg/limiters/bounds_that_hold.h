@@ -23,9 +23,9 @@ namespace DDG
   /**
    * Keep those of the problem's bounds that hold from @p start to @p end. A
    * constant c is a bound if the data lie on one side of it, and nothing pushes
-   * the state u = c to the other: not the source, a Neumann flux, or a flow
-   * that converges or meets a wall. One that fails gives way to the nearest
-   * that holds, such as 0 or a root of a reaction, or is dropped.
+   * the state u = c to the other: not the source, a point source, a boundary
+   * flux, or a flow that converges or meets a wall. One that fails gives way to
+   * the nearest that holds, such as 0 or a root of a reaction, or is dropped.
    *
    * The terms are known only by samples, so a very short or small pulse can be
    * missed.

@@ -12,6 +12,9 @@
 
 namespace DDG
 {
+  template <int dim>
+  class Problem;
+
   /**
    * Moves mass between cells until every cell's mean is within the bounds. No
    * linear method above first order keeps them there at every step size, so
@@ -32,6 +35,11 @@ namespace DDG
     MeanRepair(const dealii::Mapping<dim>    &mapping,
                const dealii::DoFHandler<dim> &dof_handler,
                Bounds                         bounds);
+
+    /** With the bounds of a @p problem. Only this one keeps the mass under a
+     * capacity, or on a body of revolution. A nonlinear content needs a
+     * TimeIntegrator. */
+    explicit MeanRepair(const Problem<dim> &problem);
 
     /**
      * Repair @p u for the bounds at @p time, and return the mass that was

@@ -180,6 +180,13 @@ namespace DDG::internal
     Number value, first, second;
   };
 
+  template <typename Number>
+  Trace<Number>
+  operator*(const Number &factor, const Trace<Number> &trace)
+  {
+    return {factor * trace.value, factor * trace.first, factor * trace.second};
+  }
+
   /** A face term for one test function, given the @p factors of its Trace. */
   template <typename Number>
   Number
@@ -261,8 +268,22 @@ namespace DDG::internal
     return 0.5 * (inner_flux + outer_flux - wave_speed * jump);
   }
 
-  /**
-   * The same for F = b u, from $b \cdot n$: the upwind flux.
+  /** Harten, Lax and van Leer's flux, given the least and the greatest $F'
+   * \cdot n$. Where those have one sign it is the upwind flux, however large
+   * they are. */
+  inline double
+  hll_flux(const double inner_flux,
+           const double outer_flux,
+           const double slowest,
+           const double fastest,
+           const double jump)
+  {
+    const double back = smaller(slowest, 0.), forth = larger(fastest, 0.),
+                 share = forth > back ? back / (back - forth) : 0.5;
+    return inner_flux + share * (outer_flux - inner_flux - forth * jump);
+  }
+
+  /** The Lax-Friedrichs flux for F = b u, from $b \cdot n$: the upwind flux.
    */
   template <typename Number>
   Number

@@ -71,6 +71,16 @@ namespace DDG
       return std::max(std::abs(a.lower), std::abs(a.upper));
     }
 
+    /** A @p range that is too narrow to take slopes over, made about that @p
+     * share of its magnitude wide, within the @p limits. */
+    inline Interval
+    widened(const Interval &range, const double share, const Interval &limits)
+    {
+      const double size   = magnitude(range) > 1e-290 ? magnitude(range) : 1.,
+                   margin = std::max(share * size - width(range), 0.);
+      return confine({range.lower - margin, range.upper + margin}, limits);
+    }
+
     /**
      * How far a value may pass a bound by rounding alone, if the solution
      * lies in @p range.

@@ -55,13 +55,14 @@ namespace DDG::internal
     return has_lifted;
   }
 
-  /** That for a triangle, in the lanes whose @p share is one. */
-  template <typename Number>
+  /** That for a triangle, in the lanes whose @p share is one. @p inverse_mass
+   * is that of a measure whose total is one. */
+  template <typename Number, typename InverseMass>
   bool
-  lift_points(Nodal<Number>     &u,
-              const Lift        &lift,
-              const Number      &share,
-              const unsigned int degree)
+  lift_triangle(Nodal<Number>     &u,
+                const Lift        &lift,
+                const Number      &share,
+                const InverseMass &inverse_mass)
   {
     return lift_candidates(
       to_bernstein(u),
@@ -74,7 +75,7 @@ namespace DDG::internal
             basis.vertex[f] = l[f] * l[f];
             basis.edge[f]   = 2. * l[f] * l[next(f)];
           }
-        const Nodal<Number>     kernel = apply_inverse_mass(basis, degree);
+        const Nodal<Number>     kernel       = inverse_mass(basis);
         const Bernstein<Number> coefficients = to_bernstein(kernel);
         Number                  at_point     = -1.;
         for (unsigned int f = 0; f < 3; ++f)
@@ -88,6 +89,19 @@ namespace DDG::internal
             u.midpoint[f] = u.midpoint[f] + factor * (kernel.midpoint[f] - 1.);
           }
       });
+  }
+
+  /** The same for even weights. */
+  template <typename Number>
+  bool
+  lift_points(Nodal<Number>     &u,
+              const Lift        &lift,
+              const Number      &share,
+              const unsigned int degree)
+  {
+    return lift_triangle(u, lift, share, [degree](const Residual<Number> &r) {
+      return apply_inverse_mass(r, degree);
+    });
   }
 } // namespace DDG::internal
 

@@ -91,6 +91,31 @@ namespace DDG
           const double          stage_time);
 
     /**
+     * Size @p state, and set it to what a run starts from where u is the @p
+     * function.
+     *
+     * The *state* is the vector that a Stage and the integrators advance. It is
+     * u, unless the content is nonlinear: then it is that content, since latent
+     * heat cannot be told from u. With a capacity or on a body of revolution,
+     * this projection keeps the mass, which the plain one does not.
+     */
+    void
+    project(const dealii::Function<dim> &function, SolutionVector &state);
+
+    /** The integral of the content of a @p state. */
+    double
+    mass(const SolutionVector &state) const;
+
+    /** u, for the @p state that was last projected or advanced to. It lies
+     * within the bounds of that time. */
+    SolutionVector
+    solution(const SolutionVector &state) const;
+
+    /** The content, for a @p state. */
+    SolutionVector
+    content(const SolutionVector &state) const;
+
+    /**
      * The mass that enters through each boundary in unit time, in the last
      * L(u, t). TimeStatistics has the sums over whole steps.
      */

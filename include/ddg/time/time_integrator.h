@@ -38,7 +38,7 @@ namespace DDG
     /** The mass that has entered through each boundary. */
     BoundaryFluxes inflow = {};
 
-    /** The mass that the source has added. */
+    /** The mass that the source and the point sources have added. */
     double source_mass = 0.;
 
     /**
@@ -59,6 +59,13 @@ namespace DDG
 
     /** The mass that the repairs after long steps have moved. */
     double mass_repaired = 0.;
+
+    /** Each point source's share of `source_mass`. */
+    std::map<std::string, double> point_sources = {};
+
+    /** The mass that has crossed each contact, from its first region to its
+     * second. */
+    std::map<std::string, double> contacts = {};
   };
 
   /**
@@ -71,11 +78,17 @@ namespace DDG
     bool is_reached = false;
     /** The mass that enters through each boundary in unit time. */
     BoundaryFluxes inflow = {};
-    /** The mass that the source adds in unit time. */
+    /** The mass that the source and the point sources add in unit time. */
     double source = 0.;
     /** By how much, in L2, the repair and the limiter then changed the
      * solution. */
     double limiter_change = 0.;
+
+    /** As in TimeStatistics, in unit time. */
+    std::map<std::string, double> point_sources = {};
+
+    /** The same. */
+    std::map<std::string, double> contacts = {};
   };
 
   /**
@@ -136,7 +149,8 @@ namespace DDG
     ~TimeIntegrator();
 
     /**
-     * Limit @p u, then advance it from @p start to exactly @p end.
+     * Limit @p u, then advance it from @p start to exactly @p end. Under a
+     * nonlinear content, @p u is the state that Stage::project() makes.
      *
      * Throws ExcRunFailed if no step keeps the solution finite and within its
      * bounds, and ExcInvalidInput if the coefficients or the data turn out to

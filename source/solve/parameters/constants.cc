@@ -28,6 +28,21 @@ namespace DDG::internal
       return definitions;
     }
 
+    std::pair<std::string, std::string>
+    split_definition(const EntryValue     &value,
+                     const std::string    &definition,
+                     const FormulaContext &context)
+    {
+      const std::size_t equals = definition.find('=');
+      value.require(equals != std::string::npos,
+                    ": ",
+                    quote(definition),
+                    " does not have the form \"name = value\".");
+      const std::string name = trim(definition.substr(0, equals));
+      check_name_is_free(value, name, context);
+      return {name, trim(definition.substr(equals + 1))};
+    }
+
     /** Without the labels, since a boundary may share a constant's name. */
     std::vector<std::string>
     formulas_in(const FixedEntry &entry)
@@ -83,27 +98,49 @@ namespace DDG::internal
   } // namespace
 
   void
+  check_name_is_free(const EntryValue     &value,
+                     const std::string    &name,
+                     const FormulaContext &context)
+  {
+    value.require(
+      is_free_name(name) && !context.defines(name),
+      ": the name ",
+      quote(name),
+      " is taken, or is not a letter followed by letters, digits and _.");
+  }
+
+  void
   read_constants(const EntryValue &value, FormulaContext &context)
   {
     for (const std::string &definition : split_definitions(value.text))
       {
-        const std::size_t equals = definition.find('=');
-        const std::string name   = trim(definition.substr(0, equals));
-        value.require(equals != std::string::npos,
-                      ": ",
-                      quote(definition),
-                      " does not have the form \"name = value\".");
-        value.require(
-          is_free_name(name) && context.constants.count(name) == 0,
-          ": the name ",
-          quote(name),
-          " is taken, or is not a letter followed by letters, digits and _.");
-        context.constants[name] =
-          value.part(trim(definition.substr(equals + 1))).number();
+        const auto [name, formula] =
+          split_definition(value, definition, context);
+        context.constants[name] = value.part(formula).number();
+      }
+  }
+
+  void
+  read_definitions(const EntryValue &value, FormulaContext &context)
+  {
+    for (const std::string &definition : split_definitions(value.text))
+      {
+        const auto [name, formula] =
+          split_definition(value, definition, context);
+        const Expression expression(
+          value.name + ", " + name, formula, {}, context);
+
+        // A plain number is folded into the formulas that use it.
+        const Dependence &used = expression.dependence();
+        if (used.on_solution || used.on_position || used.on_time)
+          context.definitions[name] = expression.program;
+        else
+          context.constants[name] = expression.evaluate(0., 0., 0.);
       }
   }
 
   ConstantsChange::ConstantsChange(const std::string    &earlier_text,
+                                   const std::string    &definitions,
                                    const FormulaContext &now)
     : now(now)
   {
@@ -111,11 +148,15 @@ namespace DDG::internal
     this->now.warn = nullptr;
     earlier        = this->now;
     earlier.constants.clear();
+    earlier.definitions.clear();
 
     const ParameterFile      no_file;
     const EntryValue::Source source{no_file, earlier, {}};
     read_constants(
       {{earlier_text, "The checkpoint's Equation/Constants"}, source}, earlier);
+    read_definitions(
+      {{definitions, "The checkpoint's Equation/Definitions"}, source},
+      earlier);
   }
 
   std::optional<std::string>

@@ -13,6 +13,16 @@ namespace DDG::internal
   void
   read_constants(const EntryValue &value, FormulaContext &context);
 
+  /** The same for formulas. */
+  void
+  read_definitions(const EntryValue &value, FormulaContext &context);
+
+  /** Throws unless a new constant, definition or table may have the @p name. */
+  void
+  check_name_is_free(const EntryValue     &value,
+                     const std::string    &name,
+                     const FormulaContext &context);
+
   /**
    * Tells which entries two versions of Equation/Constants give different
    * meanings.
@@ -25,7 +35,10 @@ namespace DDG::internal
   class ConstantsChange
   {
   public:
-    ConstantsChange(const std::string &earlier_text, const FormulaContext &now);
+    /** The @p definitions are the same in both. */
+    ConstantsChange(const std::string    &earlier_text,
+                    const std::string    &definitions,
+                    const FormulaContext &now);
 
     /** A clause on a constant that changes @p entry, if there is one. */
     std::optional<std::string>

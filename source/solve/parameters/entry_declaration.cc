@@ -103,6 +103,20 @@ namespace DDG::internal
   }
 
   EntryDeclaration &
+  EntryDeclaration::extends_the_problem()
+  {
+    is_extension = true;
+    return *this;
+  }
+
+  EntryDeclaration &
+  EntryDeclaration::identified_by(std::function<std::string()> text)
+  {
+    identifying_text = std::move(text);
+    return *this;
+  }
+
+  EntryDeclaration &
   EntryDeclaration::written_as(const EntrySyntax form)
   {
     syntax = form;

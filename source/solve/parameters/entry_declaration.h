@@ -89,6 +89,15 @@ namespace DDG::internal
     EntryDeclaration &
     formerly(const std::string &earlier_default);
 
+    /** For a new entry that states the problem. An older checkpoint then stands
+     * for its default. */
+    EntryDeclaration &
+    extends_the_problem();
+
+    /** What a checkpoint notes in place of the user's text. */
+    EntryDeclaration &
+    identified_by(std::function<std::string()> text);
+
     /** For text that is not just formulas, above all if it names mesh parts. */
     EntryDeclaration &
     written_as(const EntrySyntax form);
@@ -107,9 +116,9 @@ namespace DDG::internal
     std::unique_ptr<dealii::Patterns::PatternBase> pattern;
 
     Reader                       read, finish;
-    std::function<std::string()> recorded_text;
-    EntrySyntax                  syntax               = EntrySyntax::formulas;
-    bool                         is_read_first        = false;
+    std::function<std::string()> recorded_text, identifying_text;
+    EntrySyntax                  syntax        = EntrySyntax::formulas;
+    bool                         is_read_first = false, is_extension = false;
     bool                         must_match_on_resume = true;
   };
 

@@ -54,12 +54,16 @@ namespace DDG::internal
     for (const EntryDeclaration &entry : entries)
       if (entry.must_match_on_resume)
         {
-          const std::string text = file(entry.section, entry.name).text;
+          const std::string text                  = entry.identifying_text ?
+                                                      entry.identifying_text() :
+                                                      file(entry.section, entry.name).text;
           fixed[entry.section + '/' + entry.name] = {
             text == entry.default_value && !entry.former_default.empty() ?
               entry.former_default :
               text,
-            entry.syntax};
+            entry.syntax,
+            entry.is_extension ? std::optional(entry.default_value) :
+                                 std::nullopt};
         }
     return fixed;
   }

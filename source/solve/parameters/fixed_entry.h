@@ -1,6 +1,7 @@
 #ifndef ddg_solve_parameters_fixed_entry_h
 #define ddg_solve_parameters_fixed_entry_h
 
+#include <optional>
 #include <string>
 
 namespace DDG::internal
@@ -32,6 +33,10 @@ namespace DDG::internal
   {
     std::string text;
     EntrySyntax syntax = EntrySyntax::formulas;
+
+    /** What a checkpoint stands for that is older than the entry. If it is not
+     * set, any text will do. */
+    std::optional<std::string> before_it_existed = {};
   };
 } // namespace DDG::internal
 

@@ -4,8 +4,8 @@
 
 #include <boost/algorithm/string/replace.hpp>
 
+#include "base/read_text_file.h"
 #include "base/text.h"
-#include "solve/text_file.h"
 
 namespace DDG::internal
 {

@@ -48,6 +48,20 @@ namespace DDG::internal
     return p;
   }
 
+  std::string
+  path_from_output(const Parameters &p, const std::filesystem::path &file)
+  {
+    namespace fs = std::filesystem;
+    if (file.empty())
+      return "";
+
+    // A path that cannot be resolved is reported where it is opened.
+    std::error_code unresolved;
+    return fs::proximate(
+             fs::absolute(file), fs::absolute(p.output_directory), unresolved)
+      .string();
+  }
+
   void
   print_default_parameters(std::ostream &out)
   {

@@ -35,16 +35,21 @@ namespace DDG::internal
     dealii::Point<2>                shift;
     unsigned int                    refinements = 0;
     Entry                           periodic;
+    bool                            is_axisymmetric    = false;
     bool                            has_quadrilaterals = false;
     unsigned int                    adaptive_levels    = 0;
     double                          adaptive_tolerance = 0.;
 
     bool  is_vorticity_model = false;
     Entry diffusion, flux, velocity, stream_function, source;
+    Entry capacity, content, point_sources, contact;
+
+    /** By name. */
+    std::map<std::string, std::filesystem::path> table_files;
     /** Not set for `auto`. */
     std::optional<bool> is_incompressible;
     Entry               initial_value, exact_solution;
-    Entry               dirichlet, neumann, robin, wall;
+    Entry               dirichlet, neumann, robin, inflow, wall;
     Entry               lower_bound, upper_bound;
 
     unsigned int degree = 2;
@@ -79,6 +84,10 @@ namespace DDG::internal
   read_parameters(const std::filesystem::path                    &file,
                   const std::vector<std::string>                 &overrides,
                   const std::function<void(const std::string &)> &warn = {});
+
+  /** How parameters-used.prm names a @p file. */
+  std::string
+  path_from_output(const Parameters &p, const std::filesystem::path &file);
 
   /**
    * Every entry, with its description and default.

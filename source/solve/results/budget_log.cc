@@ -16,10 +16,12 @@ namespace DDG::internal
   BudgetLog::BudgetLog(const dealii::Mapping<2>    &mapping,
                        const dealii::DoFHandler<2> &dof_handler,
                        const Labels                &boundaries,
+                       BudgetNames                  given_names,
                        std::vector<Probe>           probes,
                        std::filesystem::path        file)
     : mapping(mapping)
     , dof_handler(dof_handler)
+    , names(std::move(given_names))
     , probes(std::move(probes))
     , file(std::move(file))
     , listener(dof_handler.get_triangulation().signals.any_change.connect(
@@ -32,7 +34,12 @@ namespace DDG::internal
     };
     for (const auto &boundary : boundaries)
       add_column("inflow ", boundary.second);
-    text += ",source,imbalance,minimum,maximum";
+    text += ",source";
+    for (const std::string &name : names.point_sources)
+      add_column("source ", name);
+    text += ",imbalance,minimum,maximum";
+    for (const std::string &name : names.contacts)
+      add_column("contact ", name);
 
     for (const Probe &probe : this->probes)
       add_column("u at ", probe.name);
@@ -89,16 +96,32 @@ namespace DDG::internal
     return values;
   }
 
+  Summary
+  BudgetLog::probes_of(const SolutionVector &u)
+  {
+    const Interval            extrema = compute_extrema(dof_handler, u);
+    const std::vector<double> values  = probe_values(u);
+    Summary                   summary;
+    std::set<std::string>     taken;
+    for (std::size_t p = 0; p < probes.size(); ++p)
+      if (taken.insert(probes[p].name).second)
+        summary.add(probes[p].name,
+                    std::clamp(values[p], extrema.lower, extrema.upper));
+    return summary;
+  }
+
   void
-  BudgetLog::add_row(const SolutionVector &u,
+  BudgetLog::add_row(const Stage<2>       &stage,
+                     const SolutionVector &state,
                      const TimeStatistics &statistics,
                      const double          initial_mass)
   {
     if (std::exchange(last_time, statistics.time) == statistics.time)
       return;
 
-    const double   mass    = compute_mass(mapping, dof_handler, u);
-    const Interval extrema = compute_extrema(dof_handler, u);
+    const SolutionVector u       = stage.solution(state);
+    const double         mass    = stage.mass(state);
+    const Interval       extrema = compute_extrema(dof_handler, u);
 
     std::ostringstream row;
     row.imbue(std::locale::classic());
@@ -109,8 +132,15 @@ namespace DDG::internal
         row << ',' << entry.second;
         imbalance -= entry.second;
       }
-    row << ',' << statistics.source_mass << ',' << imbalance << ','
-        << extrema.lower << ',' << extrema.upper;
+    double of_points = 0.;
+    for (const std::string &name : names.point_sources)
+      of_points += statistics.point_sources.at(name);
+    row << ',' << statistics.source_mass - of_points;
+    for (const std::string &name : names.point_sources)
+      row << ',' << statistics.point_sources.at(name);
+    row << ',' << imbalance << ',' << extrema.lower << ',' << extrema.upper;
+    for (const std::string &name : names.contacts)
+      row << ',' << statistics.contacts.at(name);
 
     for (const double value : probe_values(u))
       row << ',' << std::clamp(value, extrema.lower, extrema.upper);

@@ -6,6 +6,8 @@
 #include <chrono>
 
 #include "solve/parameters/parameters.h"
+#include "summary.h"
+#include "time/time_ledger.h"
 
 namespace DDG::internal
 {
@@ -22,13 +24,19 @@ namespace DDG::internal
     BudgetLog(const dealii::Mapping<2>    &mapping,
               const dealii::DoFHandler<2> &dof_handler,
               const Labels                &boundaries,
+              BudgetNames                  names,
               std::vector<Probe>           probes,
               std::filesystem::path        file);
 
     void
-    add_row(const SolutionVector &u,
+    add_row(const Stage<2>       &stage,
+            const SolutionVector &state,
             const TimeStatistics &statistics,
             const double          initial_mass);
+
+    /** u at each probe. Of those that share a name, the first. */
+    Summary
+    probes_of(const SolutionVector &u);
 
     /** add_row() does so by itself every few seconds. */
     void
@@ -65,6 +73,7 @@ namespace DDG::internal
 
     const dealii::Mapping<2>    &mapping;
     const dealii::DoFHandler<2> &dof_handler;
+    const BudgetNames            names;
     const std::vector<Probe>     probes;
     const std::filesystem::path  file;
 

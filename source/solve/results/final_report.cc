@@ -31,8 +31,10 @@ namespace DDG::internal
   {
     if (record.steady)
       {
-        statistics.inflow      = record.steady->inflow;
-        statistics.source_mass = record.steady->source;
+        statistics.inflow        = record.steady->inflow;
+        statistics.source_mass   = record.steady->source;
+        statistics.point_sources = record.steady->point_sources;
+        statistics.contacts      = record.steady->contacts;
       }
     return statistics;
   }
@@ -40,14 +42,16 @@ namespace DDG::internal
   Summary
   summarize(const Case              &setup,
             const TimeIntegrator<2> &integrator,
-            const SolutionVector    &u,
+            const SolutionVector    &state,
             const RunRecord         &record)
   {
     const TimeStatistics statistics =
       budget_of(integrator.statistics(), record);
-    const CellTable<2> &table   = *integrator.internal_parts().table;
-    const Interval      extrema = compute_extrema(setup.dof_handler, u);
-    const Norms         norms =
+    const StageParts<2> &parts   = integrator.internal_parts();
+    const CellTable<2>  &table   = *parts.table;
+    const SolutionVector u       = parts.solution_of(state, statistics.time);
+    const Interval       extrema = compute_extrema(setup.dof_handler, u);
+    const Norms          norms =
       compute_difference(setup.mapping,
                          setup.dof_handler,
                          u,
@@ -72,8 +76,7 @@ namespace DDG::internal
     summary.add("maximum", extrema.upper);
     summary.add("worst_bound_violation", statistics.worst_bound_violation);
     summary.add("mass_initial", record.initial_mass);
-    summary.add("mass_final",
-                compute_mass(setup.mapping, setup.dof_handler, u));
+    summary.add("mass_final", parts.mass_of(state));
 
     Summary inflows;
     double  inflow = 0.;
@@ -85,6 +88,16 @@ namespace DDG::internal
     summary.add("inflow", inflows);
     summary.add("mass_inflow", inflow);
     summary.add("mass_source", statistics.source_mass);
+    for (const auto &[key, masses] :
+         {std::pair("point_sources", &statistics.point_sources),
+          std::pair("contacts", &statistics.contacts)})
+      if (!masses->empty())
+        {
+          Summary by_name;
+          for (const auto &[name, mass] : *masses)
+            by_name.add(name, mass);
+          summary.add(key, by_name);
+        }
     summary.add(
       "mass_imbalance",
       (record.steady ? 0. : summary["mass_final"] - record.initial_mass) -

@@ -15,7 +15,7 @@ namespace DDG::internal
   Summary
   summarize(const Case              &setup,
             const TimeIntegrator<2> &integrator,
-            const SolutionVector    &u,
+            const SolutionVector    &state,
             const RunRecord         &record);
 
   /** The others. */

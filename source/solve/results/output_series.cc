@@ -10,6 +10,7 @@
 #include "mesh/cell_values.h"
 #include "solve/exact_text.h"
 #include "solve/text_file.h"
+#include "stage/stage_parts.h"
 
 namespace DDG::internal
 {
@@ -96,7 +97,8 @@ namespace DDG::internal
   }
 
   void
-  OutputSeries::write(const SolutionVector   &u,
+  OutputSeries::write(Stage<2>               &stage,
+                      const SolutionVector   &state,
                       const double            time,
                       const VorticityFlow<2> *flow)
   {
@@ -109,7 +111,10 @@ namespace DDG::internal
 
     DataOut<2> data_out;
     data_out.set_flags(flags);
-    data_out.add_data_vector(dof_handler, u, "u");
+    data_out.add_data_vector(dof_handler, stage.solution(state), "u");
+    if (has_term(stage.internal_parts().problem.equation().terms(),
+                 Term::content))
+      data_out.add_data_vector(dof_handler, stage.content(state), "content");
     if (flow != nullptr)
       flow->add_to(data_out);
     data_out.build_patches(mapping, 2);

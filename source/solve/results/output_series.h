@@ -24,7 +24,8 @@ namespace DDG::internal
 
     /** With the fields of @p flow, unless it is null. */
     void
-    write(const SolutionVector   &u,
+    write(Stage<2>               &stage,
+          const SolutionVector   &state,
           const double            time,
           const VorticityFlow<2> *flow);
 

@@ -33,7 +33,7 @@ namespace DDG::internal
                   parts.problem.boundary_conditions()
                     .internal_condition(cell.boundary_id[f])
                     .kappa(cell.face(f).centre(), time);
-      return rate;
+      return rate / parts.table->measure(cell).capacities[0];
     }
 
     std::string
@@ -110,7 +110,7 @@ namespace DDG::internal
                " and smallest angle ",
                outline.angles.lower,
                '.',
-               robin * statistics.last_time_step > 0.1 ?
+               !parts.content && robin * statistics.last_time_step > 0.1 ?
                  "\nIts Robin coefficient is the cause. So large a kappa acts "
                  "as a Dirichlet condition, which allows longer steps." :
                  "")

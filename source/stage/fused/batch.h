@@ -22,8 +22,9 @@ namespace DDG::internal::fused
   /**
    * One batch's view of the solutions, the tables and its chunk's arrays.
    *
-   * An ordinary batch is off the boundary, under the default variant and face
-   * length. Knowing that when compiling removes a third of the work.
+   * An ordinary batch is off the boundary and in the plane, under the default
+   * variant and face length. Knowing that when compiling removes a third of the
+   * work.
    */
   template <typename V, bool ordinary>
   class Batch
@@ -216,6 +217,38 @@ namespace DDG::internal::fused
     }
 
     bool
+    has_density() const
+    {
+      return !is_ordinary && pass.tables.densities != nullptr;
+    }
+
+    /** A @p value at a cell's point, times the density there. */
+    template <typename Value>
+    Value
+    weigh(const unsigned int point, const Value &value) const
+    {
+      if (!has_density())
+        return value;
+      const SimplexPoint<2> at = cell_point(point);
+      return (at.barycentric[0] * density(0) + at.barycentric[1] * density(1) +
+              at.barycentric[2] * density(2)) *
+             value;
+    }
+
+    /** The same at a face's. */
+    template <typename Value>
+    Value
+    weigh(const unsigned int face,
+          const FacePoint   &point,
+          const Value       &value) const
+    {
+      return has_density() ?
+               (point.start * density(face) + point.end * density(next(face))) *
+                 value :
+               value;
+    }
+
+    bool
     touches_boundary() const
     {
       return !is_ordinary && pass.tables.boundary_batches[index] != no_boundary;
@@ -303,6 +336,12 @@ namespace DDG::internal::fused
     kept_at(const unsigned int face) const
     {
       return (3 * in_chunk + face) * values_per_cell;
+    }
+
+    V
+    density(const unsigned int vertex) const
+    {
+      return V::load(pass.tables.densities, 3 * index + vertex);
     }
 
     V

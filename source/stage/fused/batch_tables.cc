@@ -58,10 +58,16 @@ namespace DDG::internal::fused
     shapes.resize(shape::size * layout.n_cells);
     if (tensor || terms.has_flux)
       add_frames();
+    over_totals.resize(layout.table.is_weighted ? layout.n_cells : 0);
+    densities.resize(layout.table.is_axisymmetric ? 3 * layout.n_cells : 0);
+    measures.resize(layout.table.is_uneven ? measure::size * layout.n_cells :
+                                             0);
 
     for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
       {
         add_shape(cell);
+        if (layout.table.is_weighted)
+          add_measure(cell);
         for (unsigned int face = 0; face < 3; ++face)
           add_neighbor(cell, face, tensor);
       }
@@ -108,6 +114,47 @@ namespace DDG::internal::fused
           column << cotangent(other, shared) << cotangent(other, next(shared));
         }
     column << 1. / area(triangle.corners);
+  }
+
+  void
+  BatchTables::add_measure(const std::size_t cell)
+  {
+    const Simplex<2> &triangle = layout.triangle(cell);
+    const Measure<2> &own      = layout.table.measure(triangle);
+    over_totals[cell]          = 1. / own.total;
+    for (unsigned int v = 0; v < 3 && !densities.empty(); ++v)
+      densities[layout.place(cell, v, 3)] =
+        layout.table.density(triangle.corners[v]);
+    if (measures.empty())
+      return;
+
+    Column column(layout, measures, cell, measure::size);
+    for (unsigned int q = 0; q < n_cell_points; ++q)
+      column << own.weight_of_u(q) / own.total;
+
+    // A Residual holds products with Bernstein's polynomials, so each basis
+    // function is written in those.
+    const auto                              &whole   = own.shape.cover[0];
+    std::array<Unknowns<2>, values_per_cell> moments = {};
+    for (unsigned int i = 0; i < own.shape.basis.size(); ++i)
+      {
+        Polynomial<2> function    = {&own};
+        function.unknowns[i]      = own.total;
+        const Bernstein<double> b = to_bernstein(function.on(whole));
+        for (unsigned int f = 0; f < 3; ++f)
+          std::tie(moments[f][i], moments[3 + f][i]) =
+            std::tie(b.vertex[f], b.edge[f]);
+      }
+    for (unsigned int j = 0; j < values_per_cell; ++j)
+      {
+        const Nodal<double> rate =
+          Polynomial<2>{&own, own.apply_inverse_mass(moments[j])}.on(whole);
+        for (unsigned int i = 0; i < values_per_cell; ++i)
+          measures[layout.place(cell,
+                                measure::first_inverse + i * values_per_cell +
+                                  j,
+                                measure::size)] = rate[i];
+      }
   }
 
   void
@@ -170,12 +217,18 @@ namespace DDG::internal::fused
   Tables
   BatchTables::for_kernel() const
   {
+    const auto or_null = [](const Array<double> &table) {
+      return table.empty() ? nullptr : table.data();
+    };
     return {neighbor_pairs.data(),
             neighbor_caps.data(),
             shapes.data(),
             frames.data(),
             nullptr,
             nullptr,
-            nullptr};
+            nullptr,
+            or_null(over_totals),
+            or_null(densities),
+            or_null(measures)};
   }
 } // namespace DDG::internal::fused

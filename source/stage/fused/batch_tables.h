@@ -51,9 +51,12 @@ namespace DDG::internal::fused
     void
     add_frames();
 
+    void
+    add_measure(const std::size_t cell);
+
     const Layout        &layout;
     Array<std::uint32_t> neighbor_pairs, neighbor_caps;
-    Array<double>        shapes, frames;
+    Array<double>        shapes, frames, over_totals, densities, measures;
   };
 } // namespace DDG::internal::fused
 

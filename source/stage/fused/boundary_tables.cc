@@ -49,14 +49,14 @@ namespace DDG::internal::fused
     const auto       &condition =
       conditions.internal_condition(triangle.boundary_id[face]);
     values[place(boundary::length)] = triangle.face(face).size();
-    if (condition.kind == BoundaryKind::dirichlet)
+    if (condition.gives_outer_value())
       values[place(boundary::is_dirichlet)] = 1.;
-    else
+    if (condition.kind != BoundaryKind::dirichlet)
       values[place(boundary::is_natural)] = 1.;
 
     if (condition.kind == BoundaryKind::wall)
       values[place(boundary::is_wall)] = 1.;
-    else if (condition.kind != BoundaryKind::dirichlet)
+    else if (!condition.gives_outer_value() && !condition.law)
       has_natural_fluxes = true;
 
     const BoundaryFace own = {triangle.face(face),
@@ -65,6 +65,8 @@ namespace DDG::internal::fused
                               triangle.material};
     if (condition.kind == BoundaryKind::dirichlet)
       dirichlet_faces.push_back(own);
+    if (condition.law)
+      return;
     if (condition.depends_on_time)
       unsteady_faces.push_back(own);
     else

@@ -23,6 +23,13 @@ namespace DDG::internal::fused
   }
 
   template <typename V>
+  Components<V>
+  operator*(const V &factor, const Components<V> &v)
+  {
+    return {factor * v.c0, factor * v.c1};
+  }
+
+  template <typename V>
   V
   dot(const Components<V> &a, const Components<V> &b)
   {
@@ -191,7 +198,7 @@ namespace DDG::internal::fused
       {
         const V             a = V::load(batch.chunk.cell_a[0], batch.at(q));
         const Components<V> g = gradient.at(cell_point(q).barycentric);
-        test.add(cell_point(q), -0.5, {a * g.c0, a * g.c1});
+        test.add(cell_point(q), -0.5, batch.weigh(q, a) * g);
         least = smaller(absolute(a), least);
       }
 
@@ -265,7 +272,9 @@ namespace DDG::internal::fused
         const Components<V>      flux =
           a * Components<V>{g.c0 * g0.c0 + g.c1 * g1.c0,
                             g.c0 * g0.c1 + g.c1 * g1.c1};
-        test.add(cell_point(q), -1., {dot(flux, g0), dot(flux, g1)});
+        test.add(cell_point(q),
+                 -1.,
+                 batch.weigh(q, Components<V>{dot(flux, g0), dot(flux, g1)}));
 
         DDG_UNROLL
         for (unsigned int f = 0; f < 3; ++f)

@@ -13,10 +13,11 @@ namespace DDG::internal::fused
                             cells_per_chunk * n_points_on_faces;
 
     Diffusion
-    kind_of_diffusion(const Terms &terms)
+    kind_of_diffusion(const Terms &terms, const CellTable<2> &table)
     {
-      const bool varies =
-        terms.diffusion.on_solution || terms.diffusion.on_position;
+      const bool varies = terms.diffusion.on_solution ||
+                          terms.diffusion.on_position ||
+                          table.is_axisymmetric || !table.contacts.empty();
       switch (terms.diffusion_type)
         {
           case DiffusionType::scalar:
@@ -35,7 +36,7 @@ namespace DDG::internal::fused
                                        const Layout      &layout,
                                        const BatchTables &tables)
     : terms(problem.equation().terms())
-    , diffusion(kind_of_diffusion(diffusive.terms()))
+    , diffusion(kind_of_diffusion(diffusive.terms(), layout.table))
     , shares(problem.equation(), diffusive, layout.table, problem.scheme())
     , equation(problem.equation())
     , kernel(kernel)
@@ -54,7 +55,8 @@ namespace DDG::internal::fused
              layout,
              tables.points.on_faces(),
              n_points_on_faces,
-             3)
+             3,
+             !layout.table.contacts.empty())
     , cell_f(equation,
              Term::flux,
              layout,
@@ -122,17 +124,31 @@ namespace DDG::internal::fused
   }
 
   void
-  ChunkCoefficients::close_interfaces(const KirchhoffForm<2> &form)
+  ChunkCoefficients::close_faces(const KirchhoffForm<2> *form)
   {
-    face_a.correct = [this, &form](
+    std::vector<std::vector<unsigned int>> closed(layout.n_chunks);
+    for (std::size_t cell = 0; cell < layout.n_owned_cells; ++cell)
+      for (unsigned int f = 0; f < 3; ++f)
+        if (const Simplex<2> &own = layout.triangle(cell);
+            layout.table.is_contact(own, f) ||
+            (form != nullptr && !own.at_boundary(f) &&
+             !form->have_one_law(own.material,
+                                 layout.table[own.neighbor[f]].material)))
+          for (unsigned int q = 0; q < n_face_points; ++q)
+            closed[cell / cells_per_chunk].push_back(
+              layout.place(cell % cells_per_chunk,
+                           f * n_face_points + q,
+                           n_points_on_faces));
+
+    const std::size_t n_arrays = diffusion == Diffusion::none ?
+                                   0 :
+                                   (diffusion == Diffusion::tensor ? 3 : 1) *
+                                     (face_a.needs_solution() ? 3 : 1);
+    face_a.correct             = [closed = std::move(closed), n_arrays](
                        const std::size_t chunk, const double *, double *a) {
-      const Positions<2> points = tables.points.on_faces().part(
-        chunk * chunk_face_points, chunk_face_points);
-      for (std::size_t i = 0; i < points.size; ++i)
-        if (!form.have_one_law(points.material[i], points.other_material[i]))
-          for (unsigned int c = 0; c < (diffusion == Diffusion::tensor ? 3 : 1);
-               ++c)
-            a[c * points.size + i] = 0.;
+      for (const unsigned int i : closed[chunk])
+        for (std::size_t k = 0; k < n_arrays; ++k)
+          a[k * chunk_face_points + i] = 0.;
     };
   }
 
@@ -145,7 +161,9 @@ namespace DDG::internal::fused
     for (std::size_t c = 0; c < cells.size(); ++c)
       for (unsigned int q = 0; q < n_cell_points; ++q)
         point_weights[layout.place(layout.cells[c], q, n_cell_points)] =
-          cells[c].cell_volume * cell_point(q).weight;
+          cells[c].cell_volume *
+          layout.table.measure(cells[c]).weight(layout.table.shape.rule[q].x,
+                                                cell_point(q).weight);
   }
 
   void

@@ -24,9 +24,10 @@ namespace DDG::internal::fused
                       const Layout      &layout,
                       const BatchTables &tables);
 
-    /** Take the diffusion off the faces that InterfaceFluxes serves. */
+    /** Take the diffusion off contacts, and off the faces that InterfaceFluxes
+     * serves. The @p form may be null. */
     void
-    close_interfaces(const KirchhoffForm<2> &form);
+    close_faces(const KirchhoffForm<2> *form);
 
     /** The wave speeds will cover @p range. */
     void

@@ -117,9 +117,10 @@ namespace DDG::internal::fused
           {
             DDG_UNROLL
             for (unsigned int q = 0; q < n_cell_points; ++q)
-              r.add_point(cell_point(q).barycentric,
-                          cell_point(q).weight *
-                            V::load(chunk.cell_source, batch.at(q)));
+              r.add_point(
+                cell_point(q).barycentric,
+                cell_point(q).weight *
+                  batch.weigh(q, V::load(chunk.cell_source, batch.at(q))));
           }
         batch.add_parked(terms, r);
         batch.park(r, terms);
@@ -169,6 +170,9 @@ namespace DDG::internal::fused
     if (pass.has_flux || pass.velocity != nullptr || pass.has_source ||
         (pass.has_natural_fluxes && !Batch::is_ordinary))
       add_other_terms<Batch>(pass, chunk, terms);
+    if (chunk.side_terms != nullptr)
+      for (std::size_t i = 0; i < values_per_chunk; ++i)
+        terms[i] += chunk.side_terms[i];
   }
 } // namespace DDG::internal::fused
 

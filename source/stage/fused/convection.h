@@ -21,7 +21,8 @@ namespace DDG::internal::fused
 
   /**
    * (F, grad v) - <C, v>. A constant F contributes nothing, so one is taken
-   * off: a plateau then stays exactly level, and cannot creep past a bound.
+   * off: a plateau then stays exactly level, and cannot creep past a bound. On
+   * a body of revolution that holds only along the axis.
    */
   template <typename Batch, typename V = typename Batch::Number>
   void
@@ -31,8 +32,9 @@ namespace DDG::internal::fused
     batch.prefetch(batch.pass.tables.frames, 3 * frame::size);
     batch.prefetch(batch.pass.wave_speeds, 3 * n_face_points);
 
-    const Components<V> base{V::load(chunk.cell_f[0], batch.at(0)),
-                             V::load(chunk.cell_f[1], batch.at(0))};
+    const Components<V> base{
+      batch.has_density() ? V(0.) : V::load(chunk.cell_f[0], batch.at(0)),
+      V::load(chunk.cell_f[1], batch.at(0))};
     const auto flux = [&](const double *const(&f)[2], const std::size_t entry) {
       return Components<V>{V::load(f[0], entry) - base.c0,
                            V::load(f[1], entry) - base.c1};
@@ -40,8 +42,9 @@ namespace DDG::internal::fused
 
     GradientTest<V> cell_test;
     DDG_UNROLL
-    for (unsigned int q = 1; q < n_cell_points; ++q)
-      cell_test.add(cell_point(q), 1., flux(chunk.cell_f, batch.at(q)));
+    for (unsigned int q = Batch::is_ordinary ? 1 : 0; q < n_cell_points; ++q)
+      cell_test.add(
+        cell_point(q), 1., batch.weigh(q, flux(chunk.cell_f, batch.at(q))));
     add_cartesian(batch, cell_test, r);
 
     DDG_UNROLL
@@ -63,17 +66,21 @@ namespace DDG::internal::fused
             if (batch.touches_boundary())
               value = batch.if_boundary(
                 boundary::is_wall, face, -dot(base, n), value);
-            test.add_value(batch.face_point(q), value);
+            test.add_value(batch.face_point(q),
+                           batch.weigh(face, batch.face_point(q), value));
           }
         test.flush_values(face, -batch.frame(face, frame::measure), r);
         if (batch.touches_boundary())
           batch.note_inflow(
             face,
-            batch.if_boundary(boundary::is_wall,
-                              face,
-                              V(0.),
-                              -batch.boundary_length(face) *
-                                (test.mean_value() + dot(base, n))));
+            batch.if_boundary(
+              boundary::is_wall,
+              face,
+              V(0.),
+              -batch.boundary_length(face) *
+                (test.mean_value() + batch.weigh(face,
+                                                 batch.face_point(middle_point),
+                                                 dot(base, n)))));
       }
   }
 
@@ -99,8 +106,8 @@ namespace DDG::internal::fused
     DDG_UNROLL
     for (unsigned int q = 0; q < n_cell_points; ++q)
       {
-        const V value =
-          value_at(coefficients, cell_point(q).barycentric) - base;
+        const V value = batch.weigh(
+          q, value_at(coefficients, cell_point(q).barycentric) - base);
         cell_test.add(cell_point(q),
                       1.,
                       {velocity(2 * q) * value, velocity(2 * q + 1) * value});
@@ -121,11 +128,14 @@ namespace DDG::internal::fused
             const V inner = face_value(batch, own, q);
             test.add_value(
               point,
-              upwind_flux(b,
-                          inner - base,
-                          outer_face_value(batch, face, inner, neighbor, q) -
-                            base));
-            outflow = outflow + point.weight * b;
+              batch.weigh(
+                face,
+                point,
+                upwind_flux(b,
+                            inner - base,
+                            outer_face_value(batch, face, inner, neighbor, q) -
+                              base)));
+            outflow = outflow + point.weight * batch.weigh(face, point, b);
           }
         test.flush_values(face, -batch.frame(face, frame::measure), r);
         if (batch.touches_boundary())

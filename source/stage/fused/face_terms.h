@@ -177,11 +177,14 @@ namespace DDG::internal::fused
                                       jump);
           }
 
-        test.add(point,
-                 diffusive_flux(scheme,
-                                weights,
-                                inner_derivatives.trace(0., point),
-                                outer_derivatives.trace(jump, point)));
+        test.add(
+          point,
+          batch.weigh(face,
+                      point,
+                      diffusive_flux(scheme,
+                                     weights,
+                                     inner_derivatives.trace(0., point),
+                                     outer_derivatives.trace(jump, point))));
         if (turns || q + 1 == n_face_points)
           test.flush_derivatives(scheme, face, open, inner_slopes, r);
       }
@@ -206,9 +209,12 @@ namespace DDG::internal::fused
       {
         FaceTest<V> test;
         for (unsigned int q = 0; q < n_face_points; ++q)
-          test.add_value(batch.face_point(q),
-                         natural_flux(batch.boundary_data(face, q),
-                                      face_value(batch, turn_to(face, u), q)));
+          test.add_value(
+            batch.face_point(q),
+            batch.weigh(face,
+                        batch.face_point(q),
+                        natural_flux(batch.boundary_data(face, q),
+                                     face_value(batch, turn_to(face, u), q))));
         const V length = batch.boundary_length(face);
         test.flush_values(face, length * batch.over_area(), r);
         batch.note_inflow(face, length * test.mean_value());

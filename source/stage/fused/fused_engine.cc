@@ -4,7 +4,7 @@
 #include "limiters/reporting.h"
 #include "mesh/cell_values.h"
 #include "potentials.h"
-#include "solutions.h"
+#include "side_terms.h"
 #include "stage/stage_engine.h"
 
 namespace DDG::internal
@@ -46,11 +46,14 @@ namespace DDG::internal
 
     // Elsewhere a level region is rare, or does not stay level.
     bool
-    keeps_level_regions(const Terms &terms)
+    keeps_level_regions(const Equation<2> &equation)
     {
-      const Dependence a = dependence_of(terms, Term::diffusion);
+      const Terms      terms = equation.terms();
+      const Dependence a     = dependence_of(terms, Term::diffusion);
       return (a.on_solution || terms.has_flux) && !a.on_position &&
-             !dependence_of(terms, Term::flux).on_position && !terms.has_source;
+             !dependence_of(terms, Term::flux).on_position &&
+             !terms.has_source && !(terms.has_flux && terms.is_axisymmetric) &&
+             LocalLaws<2>::of(equation).point_sources.empty();
     }
 
     class FusedEngine : public StageEngine<2>
@@ -75,6 +78,7 @@ namespace DDG::internal
                        kernel,
                        layout,
                        tables)
+        , side_terms(this->problem, kirchhoff.get(), layout)
         , solutions(layout)
         , changes(layout.n_cells, 0.)
         , unused_cell_terms(values_per_chunk)
@@ -89,9 +93,10 @@ namespace DDG::internal
             !is_direct(problem.scheme()))
           lesser_caps.resize(caps.size());
         if (kirchhoff)
-          potentials.emplace(*kirchhoff, problem.scheme(), kernel, layout);
-        if (kirchhoff && kirchhoff->has_several_laws())
-          coefficients.close_interfaces(*kirchhoff);
+          potentials.emplace(*kirchhoff, kernel, layout);
+        if (!table->contacts.empty() ||
+            (kirchhoff && kirchhoff->has_several_laws()))
+          coefficients.close_faces(kirchhoff.get());
         if (problem.scheme().slope_limiter)
           prepare_slope_limiter();
       }
@@ -165,14 +170,16 @@ namespace DDG::internal
         rates.source = 0.;
         table->comm.defer([&]() {
           const Interval admissible = admissible_values(problem, request.time);
-          coefficients.start_stage(request.time,
-                                   request.range,
-                                   {admissible, request.range, request.is_free},
-                                   pass);
+          const Continuation beyond(admissible, request.range, request.is_free);
+          coefficients.start_stage(request.time, request.range, beyond, pass);
           boundary.set_time(request.time);
           if (potentials)
             potentials->start_stage(request, admissible, boundary, pass);
-          if (keeps_level_regions(terms) && !request.rate_only &&
+          side_terms.start_stage(request.time,
+                                 {pass.admissible_lower, pass.admissible_upper},
+                                 beyond);
+          if (skips_level_chunks && request.point_values == nullptr &&
+              !request.rate_only &&
               (pass.velocity == nullptr || velocity_is_solenoidal))
             finish_level_chunks(request, tally);
           sweep(pass, request.destination, {0, layout.n_inner_chunks}, tally);
@@ -190,13 +197,16 @@ namespace DDG::internal
         });
 
         boundary.sum_inflows(rates.inflow);
+        side_terms.local_terms.add_flows(rates.inflow, rates.transfers);
         return merge_ranks(table->comm, finish(pass, tally), &rates);
       }
 
       BoundsReport
-      limit(const unsigned int slot, const Enforcement &bounds) override
+      limit(const unsigned int                slot,
+            const Enforcement                &bounds,
+            const std::optional<TVBSettings> &slopes) override
       {
-        const Pass pass = make_limiting_pass(slot, bounds);
+        const Pass pass = make_limiting_pass(slot, bounds, slopes);
 
         LaneTallies tally;
         Chunk       chunk = {};
@@ -317,8 +327,7 @@ namespace DDG::internal
                                   nearby);
 
               move_to(pass, c, chunk);
-              if (potentials)
-                potentials->add_interfaces(c, chunk.cell_terms);
+              chunk.side_terms = side_terms.on_chunk(pass, c);
               if (coefficients.are_needed())
                 rates.source += coefficients.sample_for_update(pass, c, chunk);
               solutions.forget_level(destination, c);
@@ -390,10 +399,19 @@ namespace DDG::internal
 
       // A stage without an operator, in place.
       Pass
-      make_limiting_pass(const unsigned int slot, const Enforcement &bounds)
+      make_limiting_pass(const unsigned int                slot,
+                         const Enforcement                &bounds,
+                         const std::optional<TVBSettings> &slopes)
       {
+        if (slopes)
+          prepare_slope_limiter();
+
         Pass pass   = {};
         pass.scheme = problem.scheme();
+        pass.scheme.slope_limiter |= slopes.has_value();
+        pass.scheme.tvb = slopes.value_or(pass.scheme.tvb);
+        pass.tables     = tables.for_kernel();
+
         pass.degree = table->shape.degree;
         pass.old = pass.source = pass.destination = solutions.values(slot);
         pass.stencil_cells                        = tables.stencil_cells.data();
@@ -407,13 +425,9 @@ namespace DDG::internal
       Pass
       make_pass(const StageRequest &request)
       {
-        if (request.slopes)
-          prepare_slope_limiter();
-        Pass pass = make_limiting_pass(request.destination, request.bounds);
-        pass.scheme.slope_limiter |= request.slopes.has_value();
-        pass.scheme.tvb     = request.slopes.value_or(pass.scheme.tvb);
+        Pass pass = make_limiting_pass(
+          request.destination, request.bounds, request.slopes);
         pass.scheme.variant = request.variant.value_or(pass.scheme.variant);
-        pass.tables         = tables.for_kernel();
         pass.rule           = rule;
         boundary.start(pass);
         pass.diffusion   = coefficients.diffusion;
@@ -447,14 +461,16 @@ namespace DDG::internal
         chunk.first_batch = c * batches_per_chunk;
         chunk.is_ordinary = pass.scheme.variant == Scheme().variant &&
                             pass.scheme.face_length == Scheme().face_length &&
-                            !layout.is_on_boundary(c);
+                            !layout.is_on_boundary(c) &&
+                            !table->is_axisymmetric;
         chunk.cell_terms = is_level[c] ?
                              unused_cell_terms.data() :
                              pass.destination + c * values_per_chunk;
       }
 
-      const Problem<2>                          problem;
-      const Terms                               terms;
+      const Problem<2> problem;
+      const Terms      terms;
+      const bool skips_level_chunks = keeps_level_regions(problem.equation());
       const FaceRule                            rule;
       const std::shared_ptr<const CellTable<2>> table;
       const Kernel                             &kernel;
@@ -465,6 +481,7 @@ namespace DDG::internal
         KirchhoffForm<2>::of(problem);
       std::optional<Potentials> potentials;
       ChunkCoefficients         coefficients;
+      SideTerms                 side_terms;
       Solutions                 solutions;
       const std::size_t batches_per_chunk = cells_per_chunk / layout.width;
 

@@ -77,8 +77,11 @@ namespace DDG::internal::fused
   {
     enum : unsigned int
     {
+      /** Also at an inflow boundary, where `is_natural` then stops the
+         diffusion. */
       is_dirichlet,
-      /** Neumann, Robin or a wall. */
+
+      /** Any other than Dirichlet. */
       is_natural,
       is_wall,
       length,
@@ -86,6 +89,21 @@ namespace DDG::internal::fused
       first_kappa = first_value + n_face_points,
       first_flux  = first_kappa + n_face_points,
       size        = first_flux + n_face_points
+    };
+  }
+
+  /** A cell's entries in Tables::measures. They are scaled to a total of one.
+   */
+  namespace measure
+  {
+    enum : unsigned int
+    {
+      /** The weight of each point of the rule. */
+      first_share,
+
+      /** Row by row, from a Residual to Nodal values. */
+      first_inverse = first_share + n_cell_points,
+      size          = first_inverse + values_per_cell * values_per_cell
     };
   }
 
@@ -103,6 +121,12 @@ namespace DDG::internal::fused
     const double        *boundary;
     /** For each face of those batches; the integral of D - C is added to it. */
     double *inflows;
+
+    /** For each cell: one over its Measure's total, the density at its
+     * vertices, and the Measure itself. Each is null where the uniform one will
+     * do. */
+    const double *over_totals = nullptr, *densities = nullptr,
+                 *measures = nullptr;
   };
 
   enum class Diffusion
@@ -191,6 +215,10 @@ namespace DDG::internal::fused
     const double *cell_a[3], *average_a[3], *inner_a[3], *outer_a[3];
     const double *cell_f[2], *inner_f[2], *outer_f[2];
     const double *cell_source;
+
+    /** The terms that were found outside the kernel, laid out as `cell_terms`;
+     * or null. */
+    const double *side_terms;
 
     /** Whether a varying A is zero on all the faces. */
     bool faces_are_closed;

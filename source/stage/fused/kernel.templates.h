@@ -5,6 +5,7 @@
 #include <ddg/scheme/tvb.h>
 
 #include "chunk_terms.h"
+#include "weighted_cell.h"
 
 // The entry points of a Kernel. Each is flattened: that keeps a batch in
 // registers, and leaves no out-of-line helper for the linker to share between
@@ -30,12 +31,12 @@ namespace DDG::internal::fused
       }
   }
 
-  template <typename V>
-  [[gnu::flatten]] void
-  store_potential(const Pass &__restrict pass,
-                  const Chunk &__restrict chunk,
-                  const Enforcement &limits,
-                  double            *potential)
+  template <typename V, bool is_uneven>
+  [[gnu::flatten, gnu::noinline]] void
+  store_potential_of(const Pass &__restrict pass,
+                     const Chunk &__restrict chunk,
+                     const Enforcement &limits,
+                     double            *potential)
   {
     for (std::size_t b = 0; b < chunk.n_batches; ++b)
       {
@@ -47,9 +48,11 @@ namespace DDG::internal::fused
         DDG_UNROLL
         for (unsigned int q = 1; q < n_cell_points; ++q)
           r.add_point(cell_point(q).barycentric,
-                      cell_point(q).weight *
+                      (is_uneven ? WeightedNodal<V>(batch, {}).share(q) :
+                                   V(cell_point(q).weight)) *
                         (V::load(chunk.cell_u, batch.at(q)) - base));
-        Nodal<V> w = apply_inverse_mass(r, pass.degree);
+        Nodal<V> w = is_uneven ? WeightedNodal<V>(batch, {}).inverse_mass(r) :
+                                 apply_inverse_mass(r, pass.degree);
         DDG_UNROLL
         for (unsigned int f = 0; f < 3; ++f)
           {
@@ -58,20 +61,36 @@ namespace DDG::internal::fused
           }
 
         if (Tally<V> unused; limits.limit)
-          limit_cell(
-            w, {limits.lower, limits.upper, limits.round_off, true}, unused);
+          limit_batch<is_uneven>(
+            batch,
+            w,
+            {limits.lower, limits.upper, limits.round_off, true},
+            unused);
         batch.store(w, potential);
       }
   }
 
   template <typename V>
-  [[gnu::flatten]] void
-  diffuse_cells(const Pass &__restrict pass, const Chunk &__restrict chunk)
+  void
+  store_potential(const Pass        &pass,
+                  const Chunk       &chunk,
+                  const Enforcement &limits,
+                  double            *potential)
+  {
+    if (pass.tables.measures == nullptr)
+      store_potential_of<V, false>(pass, chunk, limits, potential);
+    else
+      store_potential_of<V, true>(pass, chunk, limits, potential);
+  }
+
+  template <typename Batch, typename V = typename Batch::Number>
+  [[gnu::flatten, gnu::noinline]] void
+  diffuse_cells_of(const Pass &__restrict pass, const Chunk &__restrict chunk)
   {
     for (std::size_t b = 0; b < chunk.n_batches; ++b)
       {
-        const AnyBatch<V> batch(pass, chunk, b);
-        const Nodal<V>    u = batch.load(pass.source);
+        const Batch    batch(pass, chunk, b);
+        const Nodal<V> u = batch.load(pass.source);
 
         Residual<V> r;
         if (pass.diffusion == Diffusion::scalar)
@@ -81,6 +100,16 @@ namespace DDG::internal::fused
 
         batch.park(r, chunk.cell_terms);
       }
+  }
+
+  template <typename V>
+  void
+  diffuse_cells(const Pass &pass, const Chunk &chunk)
+  {
+    if (pass.tables.densities == nullptr)
+      diffuse_cells_of<Batch<V, true>>(pass, chunk);
+    else
+      diffuse_cells_of<Batch<V, false>>(pass, chunk);
   }
 
   template <typename Batch, typename V = typename Batch::Number>
@@ -184,7 +213,7 @@ namespace DDG::internal::fused
    * Stores the new values. Returns whether they are still to be limited, and
    * tallies them if not.
    */
-  template <typename V>
+  template <typename V, bool is_weighted>
   [[gnu::flatten, gnu::noinline]] bool
   step_cells(const Pass &__restrict pass,
              const Chunk &__restrict chunk,
@@ -201,7 +230,8 @@ namespace DDG::internal::fused
 
         Residual<V> r;
         batch.add_parked(terms, r);
-        const Nodal<V> rate = apply_inverse_mass(r, pass.degree);
+        const Nodal<V> rate = is_weighted ? rate_from(batch, r) :
+                                            apply_inverse_mass(r, pass.degree);
         if (pass.rate_only)
           {
             batch.store(rate, pass.destination);
@@ -241,7 +271,7 @@ namespace DDG::internal::fused
     return false;
   }
 
-  template <typename V>
+  template <typename V, bool is_uneven>
   [[gnu::flatten, gnu::noinline]] void
   limit_cells(const Pass &__restrict pass,
               const Chunk &__restrict chunk,
@@ -252,7 +282,8 @@ namespace DDG::internal::fused
       {
         const AnyBatch<V> batch(pass, chunk, b);
         const Nodal<V>    before = batch.load(pass.destination);
-        if (Nodal<V> u = before; limit_cell(u, pass.bounds, tally))
+        if (Nodal<V> u = before;
+            limit_batch<is_uneven>(batch, u, pass.bounds, tally))
           {
             batch.note_limiting(before, u);
             batch.store(u, pass.destination);
@@ -272,15 +303,21 @@ namespace DDG::internal::fused
       find_terms<Batch<V, true>>(pass, chunk, terms);
     else
       find_terms<Batch<V, false>>(pass, chunk, terms);
-    if (step_cells<V>(pass, chunk, terms, total))
-      limit_cells<V>(pass, chunk, total);
+    if (!(pass.tables.over_totals == nullptr ?
+            step_cells<V, false> :
+            step_cells<V, true>)(pass, chunk, terms, total))
+      return;
+    if (pass.tables.measures == nullptr)
+      limit_cells<V, false>(pass, chunk, total);
+    else
+      limit_cells<V, true>(pass, chunk, total);
   }
 
-  template <typename V>
-  [[gnu::flatten]] void
-  limit_slopes(const Pass &__restrict pass,
-               const Chunk &__restrict chunk,
-               LaneTallies &total)
+  template <typename V, bool is_uneven>
+  [[gnu::flatten, gnu::noinline]] void
+  limit_slopes_of(const Pass &__restrict pass,
+                  const Chunk &__restrict chunk,
+                  LaneTallies &total)
   {
     Tally<V> tally = load_tally<V>(total);
     for (std::size_t b = 0; b < chunk.n_batches; ++b)
@@ -309,13 +346,32 @@ namespace DDG::internal::fused
         Nodal<V>       u            = before;
         const bool     is_flattened = limit_slope(
           u, stencil, means, pass.scheme.tvb, pass.bounds.round_off);
-        if (limit_cell(u, pass.bounds, tally) || is_flattened)
+        if (is_uneven && is_flattened)
+          {
+            // The slope limiter has kept only the plain mean.
+            const V lost = mean(WeightedNodal<V>(batch, before)) -
+                           mean(WeightedNodal<V>(batch, u));
+            for (unsigned int i = 0; i < values_per_cell; ++i)
+              u[i] = u[i] + lost;
+          }
+        if (limit_batch<is_uneven>(batch, u, pass.bounds, tally) ||
+            is_flattened)
           {
             batch.note_limiting(before, u);
             batch.store(u, pass.destination);
           }
       }
     store_tally(tally, total);
+  }
+
+  template <typename V>
+  void
+  limit_slopes(const Pass &pass, const Chunk &chunk, LaneTallies &total)
+  {
+    if (pass.tables.measures == nullptr)
+      limit_slopes_of<V, false>(pass, chunk, total);
+    else
+      limit_slopes_of<V, true>(pass, chunk, total);
   }
 
   template <typename Isa>

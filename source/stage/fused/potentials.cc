@@ -1,24 +1,22 @@
 #include "potentials.h"
 
-#include <ddg/scheme/residual.h>
-
 #include "solutions.h"
 
 namespace DDG::internal::fused
 {
   Potentials::Potentials(KirchhoffForm<2> &form,
-                         const Scheme     &scheme,
-                         const Kernel     &kernel,
-                         const Layout     &layout)
+
+                         const Kernel &kernel,
+                         const Layout &layout)
     : form(form)
     , kernel(kernel)
     , layout(layout)
-    , interfaces(&form, layout.table, scheme)
+
     , values(layout.n_cells * values_per_cell)
     , of_other_law(form.has_several_laws() ? values.size() : 0)
     , samples(cells_per_chunk * n_cell_points)
     , materials(layout.n_chunks)
-    , interface_cells(layout.n_chunks)
+
     , is_found(layout.n_chunks)
   {
     for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
@@ -29,8 +27,6 @@ namespace DDG::internal::fused
               return form.have_one_law(material, other);
             }))
           known.push_back(material);
-        if (interfaces.has(layout.places[cell]))
-          interface_cells[cell / cells_per_chunk].push_back(cell);
       }
   }
 
@@ -42,7 +38,7 @@ namespace DDG::internal::fused
   {
     const bool is_new =
       form.prepare(request.range, admissible, request.is_free);
-    interfaces.set_time(request.time);
+    point_values              = request.point_values;
     diffusive                 = pass;
     diffusive.source          = values.data();
     diffusive.tables.boundary = boundary.in_potential(form, is_new);
@@ -60,7 +56,18 @@ namespace DDG::internal::fused
       {
         const bool  is_first = material == materials[c][0];
         const auto &law      = form.law_of(material);
-        kernel.sample_cells(pass, chunk);
+        if (point_values == nullptr)
+          kernel.sample_cells(pass, chunk);
+        else
+          for (std::size_t cell = 0; cell < cells_per_chunk; ++cell)
+            for (std::size_t q     = 0,
+                             first = layout.place(cell, 0, n_cell_points);
+                 q < n_cell_points;
+                 ++q)
+              samples[first + q * layout.width] =
+                point_values[layout.places[c * cells_per_chunk + cell] *
+                               n_cell_points +
+                             q];
         law.potential.evaluate(samples.size(), samples.data(), samples.data());
         kernel.store_potential(
           pass, chunk, law.limits, (is_first ? values : of_other_law).data());
@@ -76,35 +83,4 @@ namespace DDG::internal::fused
       }
   }
 
-  void
-  Potentials::add_interfaces(const std::size_t c, double *terms) const
-  {
-    const CellTable<2> &table        = layout.table;
-    const auto          potential_at = [&](const unsigned int place) {
-      const Nodal<double> nodal =
-        read_cell(values.data(), layout.cells[place], layout.width);
-      Polynomial<2> w = {&table.measure(table[place])};
-      for (unsigned int i = 0; i < table.shape.basis.size(); ++i)
-        w.unknowns[i] = nodal[i];
-      return w;
-    };
-
-    for (const unsigned int cell : interface_cells[c])
-      {
-        const Polynomial<2> rate =
-          interfaces.rate(layout.places[cell], potential_at);
-        Residual<double> r;
-        for (unsigned int q = 0; q < n_cell_points; ++q)
-          r.add_point(cell_point(q).barycentric,
-                      cell_point(q).weight *
-                        rate.value(table.shape.rule[q].values));
-        for (unsigned int f = 0; f < 3; ++f)
-          {
-            terms[layout.place(cell % cells_per_chunk, f, values_per_cell)] +=
-              r.vertex[f];
-            terms[layout.place(
-              cell % cells_per_chunk, 3 + f, values_per_cell)] += r.edge[f];
-          }
-      }
-  }
 } // namespace DDG::internal::fused

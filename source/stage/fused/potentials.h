@@ -2,7 +2,7 @@
 #define ddg_stage_fused_potentials_h
 
 #include "boundary_tables.h"
-#include "operators/interface_fluxes.h"
+
 #include "stage/discretization.h"
 
 namespace DDG::internal::fused
@@ -16,9 +16,9 @@ namespace DDG::internal::fused
   {
   public:
     Potentials(KirchhoffForm<2> &form,
-               const Scheme     &scheme,
-               const Kernel     &kernel,
-               const Layout     &layout);
+
+               const Kernel &kernel,
+               const Layout &layout);
 
     /** Makes Pass::diffusive, from a @p pass that is otherwise complete. */
     void
@@ -35,24 +35,20 @@ namespace DDG::internal::fused
         compute(pass, c);
     }
 
-    /** Add InterfaceFluxes to a chunk's parked @p terms, once those around it
-     * are found. */
-    void
-    add_interfaces(const std::size_t c, double *terms) const;
-
   private:
     void
     compute(const Pass &pass, const std::size_t c);
 
-    KirchhoffForm<2>  &form;
-    const Kernel      &kernel;
-    const Layout      &layout;
-    InterfaceFluxes<2> interfaces;
-    Array<double>      values, of_other_law, samples;
+    KirchhoffForm<2> &form;
+    const Kernel     &kernel;
+    const Layout     &layout;
 
-    /** For each chunk, a material for each law in it, and its cells on
-     * interfaces. */
-    std::vector<std::vector<unsigned int>> materials, interface_cells;
+    /** See StageRequest::point_values. */
+    const double *point_values = nullptr;
+    Array<double> values, of_other_law, samples;
+
+    /** For each chunk, a material for each law in it. */
+    std::vector<std::vector<unsigned int>> materials;
     std::vector<char>                      is_found;
     Pass                                   diffusive = {};
     Chunk                                  chunk     = {};

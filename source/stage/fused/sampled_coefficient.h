@@ -15,21 +15,23 @@ namespace DDG::internal::fused
   class SampledCoefficient
   {
   public:
-    /** Each point has @p values_of_u, such as those on a face's two sides. */
+    /** Each point has @p values_of_u, such as those on a face's two sides. If
+     * the term @p is_corrected, each chunk has samples of its own. */
     SampledCoefficient(const Equation<2>  &equation,
                        const Term          term,
                        const Layout       &layout,
                        const Positions<2> &points,
                        const unsigned int  points_per_cell,
-                       const unsigned int  values_of_u = 1)
+                       const unsigned int  values_of_u  = 1,
+                       const bool          is_corrected = false)
       : sampler(equation, term)
       , dependence(sampler.dependence)
       , n_entries(sampler.n_entries)
       , n_sets(dependence.on_solution ? values_of_u : 1)
       , points(dependence.on_position ? points : Positions<2>())
       , chunk_size(cells_per_chunk * points_per_cell)
-      , tabulated(dependence.on_position && !dependence.on_solution &&
-                  !dependence.on_time)
+      , varies(dependence.on_position || is_corrected)
+      , tabulated(varies && !dependence.on_solution && !dependence.on_time)
       , n_kept_chunks(tabulated ? layout.n_chunks : 1)
       , values(n_kept_chunks * n_entries * n_sets * chunk_size)
     {
@@ -44,7 +46,7 @@ namespace DDG::internal::fused
     bool
     is_uniform() const
     {
-      return !dependence.on_solution && !dependence.on_position;
+      return !dependence.on_solution && !varies;
     }
 
     void
@@ -140,7 +142,7 @@ namespace DDG::internal::fused
     const unsigned int   n_entries, n_sets;
     const Positions<2>   points;
     const std::size_t    chunk_size;
-    const bool           tabulated;
+    const bool           varies, tabulated;
     const std::size_t    n_kept_chunks;
 
     Array<double> values;

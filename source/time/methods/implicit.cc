@@ -74,7 +74,8 @@ namespace DDG::internal
         outcome.error =
           (n_linearizations > 0 ? 10. : 1.) * estimate_error(step, rates);
         ++outcome.work.essential_solves;
-        close_budget(system->graph, start, losses_in(step), u, outcome.added);
+        close_budget(
+          system->graph, start, system->losses_in(step), u, outcome.added);
         space.write(outcome.slot, u);
         return outcome;
       }
@@ -171,16 +172,6 @@ namespace DDG::internal
         add_rates(weights, weights.size(), step, rates, error);
         system->solve(error, tolerance);
         return system->graph.norm(system->graph.means(error));
-      }
-
-      MassRates
-      losses_in(const double step) const
-      {
-        MassRates losses = system->sensitivity;
-        for (double &loss : losses.inflow)
-          loss = std::max(-step * loss, 0.);
-        losses.source = std::max(-step * losses.source, 0.);
-        return losses;
       }
 
       std::optional<NewtonSystem> system;

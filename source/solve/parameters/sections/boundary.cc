@@ -10,16 +10,17 @@ namespace DDG::internal
     entries
       .add("Dirichlet",
            "The value of u, in `x`, `y`, `t`, on boundaries by name or number, "
-           "such as `left: 1; default: 0`. Only here may flow enter. Each "
+           "such as `left: 1; default: 0`. Flow may enter here. Each "
            "boundary that is not periodic needs exactly one condition, and "
            "`default` stands for all that are not named.")
       .as_text(p.dirichlet)
       .written_as(EntrySyntax::by_boundary);
 
     entries
-      .add("Neumann",
-           "The inward diffusive flux A grad u . n, such as `outlet: 0`. Flow "
-           "leaves freely.")
+      .add(
+        "Neumann",
+        "The inward diffusive flux A grad u . n, in `u`, `x`, `y`, `t`, such "
+        "as `outlet: 0` or `top: 5e-8*(300^4 - u^4)`. Flow leaves freely.")
       .as_text(p.neumann)
       .written_as(EntrySyntax::by_boundary);
 
@@ -29,6 +30,14 @@ namespace DDG::internal
            "- u) with kappa >= 0, such as `top: 2; 20`.")
       .as_text(p.robin)
       .written_as(EntrySyntax::by_boundary);
+
+    entries
+      .add("Inflow",
+           "The value that entering flow carries, in `x`, `y`, `t`, such as "
+           "`feed: 1`. Nothing diffuses across, and flow may also leave.")
+      .as_text(p.inflow)
+      .written_as(EntrySyntax::by_boundary)
+      .extends_the_problem();
 
     entries.add("Wall", "Boundaries that nothing crosses: `top, bottom`.")
       .as_text(p.wall)

@@ -1,5 +1,6 @@
 #include "sections.h"
 #include "solve/parameters/constants.h"
+#include "solve/parameters/tables.h"
 
 namespace DDG::internal
 {
@@ -10,7 +11,7 @@ namespace DDG::internal
 
     entries
       .add("Model",
-           "`scalar` solves u_t + div(F + b u) = div(A grad u) + s. "
+           "`scalar` solves m_t + div(F + b u) = div(A grad u) + s. "
            "`vorticity` solves the incompressible Navier-Stokes equations for "
            "the vorticity u, with `Diffusion` = 1/Re, on a periodic mesh or "
            "between free-slip walls: see docs/parameters.md#navier-stokes.")
@@ -27,6 +28,52 @@ namespace DDG::internal
       .read_first();
 
     entries
+      .add("Tables",
+           "Measured data, such as `rain: rain.csv`, which makes `rain(t)` a "
+           "function of one argument. It is linear between the rows, and a "
+           "repeated argument is a jump. See docs/materials.md#tables.")
+      .as([&p](const EntryValue &value) { read_tables(value, p); })
+      .recorded_as([&p]() { return tables_from_output(p); })
+      .identified_by([&p]() { return identify_tables(p); })
+      .written_as(EntrySyntax::words)
+      .extends_the_problem()
+      .read_first();
+
+    entries
+      .add("Definitions",
+           "Names for formulas in `u`, `x`, `y`, `t`, the constants, the "
+           "tables and earlier names, such as `steel = x > 0.02; k = if(steel, "
+           "50, 0.2)`.")
+      .as([&p](const EntryValue &value) { read_definitions(value, p.context); })
+      .extends_the_problem()
+      .read_first();
+
+    entries
+      .add("Capacity",
+           "c, in `u`, `x`, `y`, for c u_t, such as a heat capacity or a "
+           "porosity. It must be positive. Given by region, it must cover them "
+           "all. See docs/materials.md#capacity-and-content.")
+      .as_text(p.capacity, "1")
+      .written_as(EntrySyntax::by_region)
+      .extends_the_problem();
+
+    entries
+      .add("Content",
+           "In place of `Capacity`: m itself, in `u`, `x`, `y`. It must "
+           "increase with u, and a jump is latent heat. Given by region, it "
+           "must cover them all.")
+      .as_text(p.content, "u")
+      .written_as(EntrySyntax::by_region)
+      .extends_the_problem()
+      .afterwards([&p](const EntryValue &value) {
+        AssertThrow(
+          value.text.empty() || value.is("u") || p.capacity.text.empty() ||
+            p.capacity.text == "1",
+          ExcInvalidInput(
+            "Set either Equation/Capacity or Equation/Content, not both."));
+      });
+
+    entries
       .add("Diffusion",
            "A, in `u`, `x`, `y`, `t`: a scalar, or a symmetric tensor `a11; "
            "a12; a21; a22`. It may vanish, but must not be negative or "
@@ -35,8 +82,12 @@ namespace DDG::internal
       .as_text(p.diffusion)
       .written_as(EntrySyntax::by_region);
 
-    entries.add("Flux", "F, in `u`, `x`, `y`, `t`, such as `u^2; u^2`.")
-      .as_text(p.flux);
+    entries
+      .add("Flux",
+           "F, in `u`, `x`, `y`, `t`, such as `u^2; u^2`. Given by region, it "
+           "is zero in those left out.")
+      .as_text(p.flux)
+      .written_as(EntrySyntax::by_region);
 
     entries.add("Velocity", "b, in `x`, `y`, `t`, such as `-y; x`.")
       .as_text(p.velocity);
@@ -72,6 +123,22 @@ namespace DDG::internal
         "out. It should span a few cells; a warning says if it does not.")
       .as_text(p.source, "0")
       .written_as(EntrySyntax::by_region);
+
+    entries
+      .add("Point sources",
+           "`name: x, y: rate`, such as `well: 3, 7: -0.01*u`, with `;` "
+           "between several. The rate, in `u` and `t`, is the mass that is "
+           "added in unit time.")
+      .as_text(p.point_sources)
+      .extends_the_problem();
+
+    entries
+      .add("Contact",
+           "`region, region: conductance`, such as `hot, cold: 5000`, with `;` "
+           "between several. The diffusive flux between the two is the "
+           "conductance, in `x`, `y`, `t`, times the jump in u.")
+      .as_text(p.contact)
+      .extends_the_problem();
 
     entries
       .add("Initial value",

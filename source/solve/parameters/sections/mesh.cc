@@ -18,21 +18,6 @@ namespace DDG::internal
         p.mesh_file = value.path();
     }
 
-    std::string
-    mesh_path_from_output(const Parameters &p)
-    {
-      namespace fs = std::filesystem;
-      if (p.mesh_file.empty())
-        return "";
-
-      // A path that cannot be resolved is reported where it is opened.
-      std::error_code unresolved;
-      return fs::proximate(fs::absolute(p.mesh_file),
-                           fs::absolute(p.output_directory),
-                           unresolved)
-        .string();
-    }
-
     double
     rectangle_aspect(const Parameters &p)
     {
@@ -101,7 +86,7 @@ namespace DDG::internal
            "docs/meshes.md. The path is relative to the parameter file. A "
            "checkpoint is tied to the cells and not to the path.")
       .as([&p](const EntryValue &value) { read_mesh_path(value, p); })
-      .recorded_as([&p]() { return mesh_path_from_output(p); })
+      .recorded_as([&p]() { return path_from_output(p, p.mesh_file); })
       .may_change_on_resume();
 
     entries
@@ -126,6 +111,15 @@ namespace DDG::internal
 
     entries.add("Refinements", "How often each cell is split into four.")
       .as_count(p.refinements, "0");
+
+    entries
+      .add("Axisymmetric",
+           "Whether the mesh is the section of a body of revolution, with x as "
+           "the radius and y as the axis. Masses are those of the whole body, "
+           "and the axis needs no condition.")
+      .as_bool(p.is_axisymmetric, "false")
+      .identified_by([&p]() { return p.is_axisymmetric ? "true" : "false"; })
+      .extends_the_problem();
 
     entries
       .add("Periodic",

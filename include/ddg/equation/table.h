@@ -1,0 +1,55 @@
+#ifndef ddg_equation_table_h
+#define ddg_equation_table_h
+
+#include <ddg/equation/features.h>
+
+#include <array>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace DDG
+{
+  namespace internal
+  {
+    class TableRows;
+  }
+
+  /**
+   * Measured data as a function of one argument, for use in any coefficient. It
+   * is linear between its rows, and a repeated argument is a jump. Outside its
+   * rows it keeps its end values, and TimeSettings::on_warning hears of that
+   * once. Copies share the rows.
+   *
+   * @code
+   * const DDG::Table rain = DDG::Table::read("rain.csv");
+   * equation.set_source([rain](DDG::Time t) { return rain(t); });
+   * equation.set_features(rain.switch_times());
+   * @endcode
+   */
+  class Table
+  {
+  public:
+    /** From rows of an argument and a value, in ascending order. The @p name is
+     * for messages. */
+    explicit Table(const std::vector<std::array<double, 2>> &rows,
+                   const std::string                        &name = "A table");
+
+    /** From a CSV file with two columns, as spreadsheets save it. */
+    static Table
+    read(const std::string &file);
+
+    /** The value at @p argument. */
+    double
+    operator()(const double argument) const;
+
+    /** For a table in time: its rows as the times on which steps must end. */
+    Features
+    switch_times() const;
+
+  private:
+    std::shared_ptr<const internal::TableRows> rows;
+  };
+} // namespace DDG
+
+#endif

@@ -1,0 +1,58 @@
+#include "spreadsheet_numbers.h"
+
+#include <boost/algorithm/string/replace.hpp>
+
+#include <algorithm>
+#include <sstream>
+
+namespace DDG::internal
+{
+  namespace
+  {
+    /** As in 12,345,678. */
+    bool
+    is_grouped(const std::string &digits, const char separator)
+    {
+      if (digits.size() % 4 == 0 || digits[0] == '0')
+        return false;
+      for (std::size_t i = 0; i < digits.size(); ++i)
+        if ((digits[i] == separator) != ((digits.size() - i) % 4 == 0))
+          return false;
+      return true;
+    }
+  } // namespace
+
+  std::optional<double>
+  read_number(const std::string &cell, const char decimal_mark)
+  {
+    std::string text = cell;
+    for (const auto &[typeset, plain] : {std::pair("\u2212", "-"),
+                                         std::pair("\u00A0", " "),
+                                         std::pair("\u202F", " "),
+                                         std::pair("\u2019", "'")})
+      boost::replace_all(text, typeset, plain);
+
+    const char        other_mark = decimal_mark == '.' ? ',' : '.';
+    const std::size_t start      = text.find_first_not_of("+-");
+    if (start > 1)
+      return std::nullopt;
+    const std::size_t size =
+      text.find_first_not_of(std::string("0123456789 '") + other_mark, start) -
+      start;
+    std::string whole = text.substr(start, size);
+    for (const char separator : {other_mark, ' ', '\''})
+      if (is_grouped(whole, separator))
+        whole.erase(std::remove(whole.begin(), whole.end(), separator),
+                    whole.end());
+    text.replace(start, size, whole);
+    if (text.find(other_mark) != std::string::npos)
+      return std::nullopt;
+
+    std::replace(text.begin(), text.end(), ',', '.');
+    std::istringstream stream(text);
+    stream.imbue(std::locale::classic());
+    double value = 0.;
+    return stream >> value && stream.eof() ? std::optional(value) :
+                                             std::nullopt;
+  }
+} // namespace DDG::internal

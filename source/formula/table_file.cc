@@ -1,0 +1,213 @@
+#include "table_file.h"
+
+#include <ddg/exceptions.h>
+
+#include "base/decode_text.h"
+#include "base/read_text_file.h"
+#include "base/text.h"
+#include "spreadsheet_numbers.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    /** Without their quotes. A run of blanks is one separator. */
+    std::vector<std::string>
+    cells_of(const std::string &line, const char separator)
+    {
+      std::vector<std::string> cells(1);
+      bool                     is_quoted = false;
+      for (const char c : separator == ' ' ? single_spaced(line) : line)
+        if (c == '"')
+          is_quoted = !is_quoted;
+        else if (c == separator && !is_quoted)
+          cells.emplace_back();
+        else
+          cells.back() += c;
+      std::transform(cells.begin(), cells.end(), cells.begin(), trim);
+      return cells;
+    }
+
+    class TableFile
+    {
+    public:
+      explicit TableFile(const std::filesystem::path &file)
+        : file(file)
+      {
+        std::istringstream text(to_utf8(read_text_file(file, "table")));
+        for (std::string line; std::getline(text, line);)
+          lines.push_back(trim(line).rfind('#', 0) == 0 ? "" : line);
+        separator = find_separator();
+        find_data();
+      }
+
+      std::vector<TableRows::Row>
+      rows() const
+      {
+        const char                  mark = find_decimal_mark();
+        std::vector<TableRows::Row> result;
+        for (const Record &record : data)
+          for (std::size_t c = 0; c < 2; ++c)
+            {
+              const auto number = read_number(record.cells[c], mark);
+              if (!number)
+                refuse(
+                  record.line,
+                  quote(record.cells[c]) +
+                    " has another decimal mark than the numbers before it");
+              (c == 0 ? result.emplace_back() : result.back())[c] = *number;
+            }
+
+        if (const Disorder disorder = find_disorder(result);
+            !disorder.what.empty())
+          refuse(data.empty() ? 0 : data[disorder.row].line, disorder.what);
+        return result;
+      }
+
+    private:
+      struct Record
+      {
+        std::size_t line;
+
+        /** Those that are not empty, and the column of the first. */
+        std::vector<std::string> cells  = {};
+        std::size_t              column = 0;
+
+        bool
+        is_row() const
+        {
+          return cells.size() == 2 && is_number(cells[0]) &&
+                 is_number(cells[1]);
+        }
+      };
+
+      [[noreturn]] void
+      refuse(const std::size_t line, const std::string &what) const
+      {
+        throw ExcInvalidInput(
+          "The table ", file, ", line ", line + 1, ": ", what, ".");
+      }
+
+      Record
+      record_of(const std::size_t line, const char between) const
+      {
+        Record record = {line};
+        for (const std::string &cell : cells_of(lines[line], between))
+          if (!cell.empty())
+            record.cells.push_back(cell);
+          else if (record.cells.empty())
+            ++record.column;
+        return record;
+      }
+
+      /** The one that makes the most lines start with two numbers. A comma
+       * comes last, since it may be a decimal mark. */
+      char
+      find_separator() const
+      {
+        char        best = ',';
+        std::size_t most = 0;
+        for (const char candidate : {';', '\t', '|', ' ', ','})
+          {
+            std::size_t count = 0;
+            for (std::size_t line = 0; line < lines.size(); ++line)
+              if (const auto cells = record_of(line, candidate).cells;
+                  cells.size() > 1 && is_number(cells[0]) &&
+                  is_number(cells[1]) && cells[0].back() != ',')
+                ++count;
+            if (count > most)
+              std::tie(best, most) = std::tie(candidate, count);
+          }
+        return best;
+      }
+
+      void
+      find_data()
+      {
+        Record header = {0};
+        for (std::size_t line = 0; line < lines.size(); ++line)
+          if (const Record record = record_of(line, separator);
+              record.cells.empty())
+            continue;
+          else if (data.empty() &&
+                   (!is_number(record.cells[0]) || is_title(record)))
+            header = record;
+          else
+            add_row(record);
+
+        // A slip in the first row must not make a header of it.
+        if (!data.empty() && header.cells.size() == 2 &&
+            is_number(header.cells[1]) && header.line + 1 == data[0].line &&
+            separator != ' ')
+          refuse(header.line,
+                 quote(lines[header.line]) +
+                   " could be a header or a row. Mend its first number, or "
+                   "start it with #");
+      }
+
+      /** Such as `2024 rainfall`, where blanks separate. */
+      bool
+      is_title(const Record &record) const
+      {
+        return separator == ' ' && record.cells.size() > 1 &&
+               record.cells[1].find_first_of("0123456789") ==
+                 std::string::npos &&
+               record.line == 0;
+      }
+
+      void
+      add_row(const Record &record)
+      {
+        if (record.cells.size() > 2)
+          refuse(record.line,
+                 quote(lines[record.line]) + " has " +
+                   std::to_string(record.cells.size()) +
+                   " columns, and a table has two" +
+                   (separator == ',' ?
+                      ". With decimal commas, separate the columns by \";\"" :
+                      ""));
+        if (!record.is_row() ||
+            (!data.empty() && record.column != data[0].column))
+          refuse(record.line,
+                 quote(lines[record.line]) +
+                   " is not an argument and a value, in the columns of the "
+                   "other rows");
+        data.push_back(record);
+      }
+
+      /** That of the first number which can be read with only one. */
+      char
+      find_decimal_mark() const
+      {
+        for (const Record &record : data)
+          for (const std::string &cell : record.cells)
+            if (const bool has_point = read_number(cell, '.').has_value();
+                has_point != read_number(cell, ',').has_value())
+              return has_point ? '.' : ',';
+
+        // Semicolons come from countries in which a point groups thousands.
+        for (const Record &record : data)
+          for (const std::string &cell : record.cells)
+            if (cell.find_first_of(separator == ';' ? ",." : ",") !=
+                std::string::npos)
+              refuse(record.line,
+                     quote(cell) +
+                       " could have decimals or thousands. Save the table "
+                       "without separators of thousands, and with another "
+                       "number of decimals than three");
+        return '.';
+      }
+
+      const std::filesystem::path file;
+      std::vector<std::string>    lines;
+      char                        separator;
+      std::vector<Record>         data;
+    };
+  } // namespace
+
+  std::vector<TableRows::Row>
+  read_table_file(const std::filesystem::path &file)
+  {
+    return TableFile(file).rows();
+  }
+} // namespace DDG::internal

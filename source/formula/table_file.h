@@ -1,0 +1,20 @@
+#ifndef ddg_formula_table_file_h
+#define ddg_formula_table_file_h
+
+#include <filesystem>
+
+#include "table_rows.h"
+
+namespace DDG::internal
+{
+  /**
+   * The two columns of a CSV file as spreadsheets save it: with any usual
+   * separator, decimal points or commas, quotes, titles and empty rows. Where
+   * it could be read in two ways, or its rows make no table, this throws and
+   * names the line.
+   */
+  std::vector<TableRows::Row>
+  read_table_file(const std::filesystem::path &file);
+} // namespace DDG::internal
+
+#endif

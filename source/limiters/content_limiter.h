@@ -1,0 +1,87 @@
+#ifndef ddg_limiters_content_limiter_h
+#define ddg_limiters_content_limiter_h
+
+#include "analysis/content_law.h"
+#include "mesh/rule_values.h"
+#include "secants.h"
+
+namespace DDG::internal
+{
+  /**
+   * Keeps a polynomial content e between the contents of the bounds L and U.
+   *
+   * Where m is the same throughout a cell, that is the usual limiter. Elsewhere
+   * it limits the *filling* $\phi = (e - m(L, x)) / d$ into [0, 1], under a
+   * Measure that has $d = m(U, x) - m(L, x)$ as its capacity. That keeps the
+   * mean of e. With only one bound, d is one.
+   */
+  template <int dim>
+  class ContentLimiter
+  {
+  public:
+    ContentLimiter(const RuleValues<dim> &rule, ContentLaw<dim> &law)
+      : rule(rule)
+      , law(law)
+    {
+    }
+
+    /** On all ranks together. The @p typical values of u stand in for a missing
+     * bound. */
+    void
+    set_bounds(const Interval &bounds, const Interval &typical);
+
+    void
+    forget()
+    {
+      bounds = empty_interval;
+    }
+
+    /** One cell's content at the points of its rule. The contents of L and U
+     * stay exact, even where a polynomial cannot hold them. */
+    void
+    evaluate(const Polynomial<dim> &e,
+             const std::size_t      cell,
+             double                *values) const;
+
+    /** Returns by how much the cell's level lies outside the bounds. Such a
+     * mean is kept. */
+    double
+    limit(Polynomial<dim>  &e,
+          const std::size_t cell,
+          const bool        is_gentle) const;
+
+    /** On all ranks together: through the contents of two @p values of u. */
+    Secants
+    secants_through(const Interval &values) const;
+
+    /** Those in which the bounds are the same for all cells. */
+    Secants secants;
+
+  private:
+    struct Varying
+    {
+      Measure<dim>        measure;
+      std::vector<double> base;
+    };
+
+    /** @p values are those of e, and are overwritten. */
+    Polynomial<dim>
+    filling(const Varying &varying, double *values) const;
+
+    void
+    content_of(const Varying         &varying,
+               const Polynomial<dim> &filling,
+               double                *values) const;
+
+    const RuleValues<dim> &rule;
+    ContentLaw<dim>       &law;
+    Interval               bounds = empty_interval, typical = empty_interval;
+
+    /** For each cell: those of e, or of the filling if the cell is `varying`.
+     */
+    std::vector<Interval>                       limits;
+    std::vector<std::unique_ptr<const Varying>> varying;
+  };
+} // namespace DDG::internal
+
+#endif

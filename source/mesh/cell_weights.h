@@ -1,0 +1,52 @@
+#ifndef ddg_mesh_cell_weights_h
+#define ddg_mesh_cell_weights_h
+
+#include "quadrature_positions.h"
+
+// What a cell's Measure is made of.
+namespace DDG::internal
+{
+  /** CellTable::density() on the reference cell. */
+  template <int dim>
+  AffineFunction<dim>
+  density_on(const CellTable<dim> &table, const Simplex<dim> &simplex)
+  {
+    const AffineMap<dim> map     = table.map(simplex);
+    AffineFunction<dim>  density = {table.density(map({}))};
+    for (unsigned int d = 0; d < dim; ++d)
+      {
+        Coordinates<dim> x  = {};
+        x[d]                = 1.;
+        density.gradient[d] = table.density(map(x)) - density.constant;
+      }
+    return density;
+  }
+
+  /** At the points of the shape's rule; ones unless the content is linear.
+   * Throws if one is not positive. */
+  template <int dim>
+  std::vector<double>
+  capacities_of(const Equation<dim>  &equation,
+                const CellTable<dim> &table,
+                const Simplex<dim>   &simplex)
+  {
+    std::vector<double> c(table.shape.rule.size(), 1.);
+    if (!has_linear_capacity(equation.terms()))
+      return c;
+
+    PointList<dim> points;
+    add_cell_points(table, table[table.places[simplex.index]], points);
+    c = TermSampler<dim>(equation, Term::content)
+          .values(points.positions(), nullptr, 0.);
+    for (std::size_t q = 0; q < c.size(); ++q)
+      AssertThrow(c[q] > 0. && std::isfinite(c[q]),
+                  ExcInvalidInput("The capacity is ",
+                                  c[q],
+                                  " at ",
+                                  to_string(points.positions().point(q)),
+                                  ". It must be positive and finite."));
+    return c;
+  }
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,117 @@
+#ifndef ddg_operators_cell_samples_h
+#define ddg_operators_cell_samples_h
+
+#include "analysis/enclosure.h"
+#include "equation/regional_function.h"
+#include "mesh/fine_rule.h"
+#include "mesh/owned_cells.h"
+
+namespace DDG::internal
+{
+  /** Samples a function on one cell after the other, closely enough for its
+   * jumps and small features. */
+  template <int dim>
+  class CellSamples
+  {
+  public:
+    /** The weights sum to one. */
+    struct Point
+    {
+      Coordinates<dim> x;
+      double           weight;
+      Unknowns<dim>    basis;
+    };
+
+    CellSamples(const Shape<dim> &shape, const dealii::Function<dim> &function)
+      : shape(shape)
+      , function(function)
+      , enclosure(Datum<dim>(function))
+    {
+      for (const auto &simplex : shape.cover)
+        for (const auto &point : sampler.points)
+          usual.push_back(point_in(simplex, point.barycentric, point.weight));
+    }
+
+    void
+    sample(const MappedCell<dim> &cell, const unsigned int material)
+    {
+      values.clear();
+      special.clear();
+      const std::size_t n = sampler.points.size();
+      for (std::size_t k = 0; k < shape.cover.size(); ++k)
+        {
+          const Corners<dim> corners = cell.corners(shape.cover[k]);
+          const auto         rule    = enclosure.resolve(corners, material);
+          if (rule && special.empty())
+            special.assign(usual.begin(), usual.begin() + k * n);
+          if (rule)
+            for (const auto &point : rule->points)
+              special.push_back(
+                point_in(shape.cover[k], point.barycentric, point.weight));
+          else if (!special.empty())
+            special.insert(special.end(),
+                           usual.begin() + k * n,
+                           usual.begin() + (k + 1) * n);
+
+          const std::vector<double> &own =
+            rule ? enclosure.values_at(*rule, material, 0.) :
+                   sampler.sample(on_material(function, material),
+                                  corners,
+                                  "The initial value");
+          if (k == 0)
+            central = own.size() / 2;
+          values.insert(values.end(), own.begin(), own.end());
+        }
+    }
+
+    /** The plain L2 projection of some values at the points. It is relative to
+     * a central one, so that a constant comes out exactly. */
+    Unknowns<dim>
+    project(const std::vector<double> &given) const
+    {
+      Unknowns<dim>             moments = {};
+      const std::vector<Point> &all     = points();
+      for (std::size_t q = 0; q < given.size(); ++q)
+        for (unsigned int i = 0; i < moments.size(); ++i)
+          moments[i] +=
+            all[q].weight * (given[q] - given[central]) * all[q].basis[i];
+
+      Unknowns<dim> projection =
+        Measure<dim>::uniform(shape).apply_inverse_mass(moments);
+      for (unsigned int i = 0; i < projection.size(); ++i)
+        projection[i] += given[central] * shape.one[i];
+      return projection;
+    }
+
+    const std::vector<Point> &
+    points() const
+    {
+      return special.empty() ? usual : special;
+    }
+
+    /** The function's, on the last cell. */
+    std::vector<double> values;
+
+  private:
+    template <typename Barycentric>
+    Point
+    point_in(const typename Shape<dim>::Subsimplex &simplex,
+             const Barycentric                     &barycentric,
+             const double                           weight) const
+    {
+      double l[dim + 1];
+      std::copy_n(std::begin(barycentric), dim + 1, l);
+      const Coordinates<dim> x = simplex.position(l);
+      return {x, weight / shape.cover.size(), shape.values_at(x)};
+    }
+
+    const Shape<dim>            &shape;
+    const dealii::Function<dim> &function;
+    const Enclosure<dim>         enclosure;
+    FineSampler<dim>             sampler;
+    std::vector<Point>           usual, special;
+    std::size_t                  central = 0;
+  };
+} // namespace DDG::internal
+
+#endif

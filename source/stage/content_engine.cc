@@ -1,0 +1,337 @@
+#include "content_engine.h"
+
+#include <ddg/scheme/stage_update.h>
+
+#include "limiters/reporting.h"
+#include "mesh/cell_values.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    Terms
+    without_content_and_flux(Terms terms)
+    {
+      terms.content_type = ContentType::none;
+      terms.has_flux     = false;
+      return terms;
+    }
+
+    Scheme
+    without_slope_limiter(Scheme scheme)
+    {
+      scheme.slope_limiter = false;
+      return scheme;
+    }
+  } // namespace
+
+  template <int dim>
+  ContentEngine<dim>::ContentEngine(
+    const Problem<dim>                          &given,
+    const std::shared_ptr<const CellTable<dim>> &table,
+    const OperatorType                           type,
+    const InstructionSet                         instruction_set)
+    : problem(given)
+    , graph(*table)
+    , rule(*table, graph)
+    , law(problem.equation(), *table)
+    , limiter(rule, law)
+    , without_content(problem.equation(),
+                      without_content_and_flux(problem.equation().terms()))
+    , transport(make_engine<dim>({problem.mapping(),
+                                  problem.dof_handler(),
+                                  without_content,
+                                  problem.boundary_conditions(),
+                                  problem.bounds(),
+                                  without_slope_limiter(problem.scheme())},
+                                 table,
+                                 type,
+                                 instruction_set))
+    , inverse(law.n_points(), std::ref(law))
+    , changes(graph.n_owned, 0.)
+  {
+    if (problem.equation().terms().has_flux)
+      convection.emplace(problem, rule);
+  }
+
+  template <int dim>
+  CellVector &
+  ContentEngine<dim>::vector_in(const unsigned int slot)
+  {
+    return slots.try_emplace(slot, graph.n_owned * graph.n_unknowns, 0.)
+      .first->second;
+  }
+
+  template <int dim>
+  void
+  ContentEngine<dim>::load(const unsigned int slot, const SolutionVector &e)
+  {
+    check_size(problem.dof_handler(), e);
+    vector_in(slot) = cell_vector_of(rule.table, e);
+    std::fill(changes.begin(), changes.end(), 0.);
+  }
+
+  template <int dim>
+  void
+  ContentEngine<dim>::store(const unsigned int slot, SolutionVector &e)
+  {
+    check_size(problem.dof_handler(), e);
+    copy_cell_vector(rule.table, vector_in(slot), e);
+  }
+
+  template <int dim>
+  void
+  ContentEngine<dim>::read(const unsigned int slot, double *unknowns)
+  {
+    std::copy(vector_in(slot).begin(), vector_in(slot).end(), unknowns);
+  }
+
+  template <int dim>
+  void
+  ContentEngine<dim>::write(const unsigned int slot, const double *unknowns)
+  {
+    std::copy_n(unknowns, vector_in(slot).size(), vector_in(slot).begin());
+  }
+
+  template <int dim>
+  SlotValues
+  ContentEngine<dim>::values(const unsigned int slot)
+  {
+    CellVector &e = vector_in(slot);
+    return {e.data(), e.data() + e.size()};
+  }
+
+  template <int dim>
+  std::vector<double>
+  ContentEngine<dim>::limiter_changes() const
+  {
+    std::vector<double> by_index;
+    for (const unsigned int place : rule.table.places)
+      by_index.push_back(place < rule.table.simplices.size() ?
+                           changes[graph.cell_at[place]] :
+                           0.);
+    return by_index;
+  }
+
+  template <int dim>
+  void
+  ContentEngine<dim>::set_range(const Interval &values)
+  {
+    if (!is_empty(values) && std::isfinite(width(values)))
+      range = values;
+  }
+
+  template <int dim>
+  Interval
+  ContentEngine<dim>::typical() const
+  {
+    const Interval known = !is_empty(range)             ? range :
+                           std::isfinite(width(bounds)) ? bounds :
+                                                          Interval{0., 0.};
+    return widened(confine(known, bounds), 1e-3, bounds);
+  }
+
+  template <int dim>
+  void
+  ContentEngine<dim>::set_bounds(const Interval &new_bounds)
+  {
+    if (law.has_changed())
+      {
+        ++revision;
+        inverse.forget();
+        limiter.forget();
+      }
+    bounds = new_bounds;
+    limiter.set_bounds(bounds, typical());
+  }
+
+  template <int dim>
+  std::vector<double>
+  ContentEngine<dim>::contents_at_points(const CellVector &e) const
+  {
+    std::vector<double> contents(law.n_points());
+    for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+      limiter.evaluate(
+        rule.polynomial(e.data(), cell), cell, &contents[cell * rule.n_points]);
+    return contents;
+  }
+
+  template <int dim>
+  std::vector<double>
+  ContentEngine<dim>::u_at_points(const CellVector &e, const bool is_free)
+  {
+    std::vector<double> u = contents_at_points(e);
+    graph.comm.defer([&]() {
+      inverse.set_domain(bounds, typical());
+      inverse.solve(u.data(), u.data());
+    });
+    for (double &value : u)
+      value = is_free ? value : clamp(value, bounds.lower, bounds.upper);
+    return u;
+  }
+
+  template <int dim>
+  CellVector
+  ContentEngine<dim>::polynomials_of(const std::vector<double> &u,
+                                     const bool                 is_free) const
+  {
+    const Enforcement within = {bounds.lower,
+                                bounds.upper,
+                                infinity,
+                                true,
+                                problem.scheme().limiter_method ==
+                                  LimiterMethod::gentle};
+    CellVector        result(graph.size() * graph.n_unknowns, 0.);
+    for (std::size_t cell = 0; cell * rule.n_points < u.size(); ++cell)
+      {
+        Polynomial<dim> own = rule.project(&u[cell * rule.n_points], cell);
+        if (Tally<double> unused; !is_free)
+          limit_cell(own, within, unused);
+        rule.store(own, cell, result.data());
+      }
+    return result;
+  }
+
+  template <int dim>
+  CellVector
+  ContentEngine<dim>::find_rate(const StageRequest &request)
+  {
+    set_bounds(admissible_values(problem, request.time));
+    std::vector<double> at_points =
+      request.point_values ?
+        std::vector<double>(request.point_values,
+                            request.point_values + law.n_points()) :
+        u_at_points(vector_in(request.source), request.is_free);
+    rule.update_ghosts(at_points);
+    const CellVector u = polynomials_of(at_points, request.is_free);
+
+    transport->write(0, u.data());
+    transport->run({0,
+                    0,
+                    1,
+                    1.,
+                    request.time,
+                    0.,
+                    request.range,
+                    {-infinity, infinity, 0., false},
+                    true,
+                    request.is_free,
+                    {},
+                    request.variant,
+                    at_points.data()});
+    CellVector rate(graph.n_owned * graph.n_unknowns);
+    transport->read(1, rate.data());
+    rates = transport->mass_rates();
+
+    if (convection)
+      {
+        std::vector<double> none, inflow(rule.table.boundary_ids.size(), 0.);
+        graph.comm.defer([&]() {
+          convection->add(
+            {at_points, u, request.time, request.range, request.is_free},
+            rate,
+            inflow);
+        });
+        graph.comm.reduce(none, inflow);
+        std::transform(inflow.begin(),
+                       inflow.end(),
+                       rates.inflow.begin(),
+                       rates.inflow.begin(),
+                       std::plus<>());
+      }
+    return rate;
+  }
+
+  template <int dim>
+  BoundsReport
+  ContentEngine<dim>::run(const StageRequest &request)
+  {
+    set_range(request.range);
+    CellVector result = find_rate(request);
+    if (!request.rate_only)
+      {
+        const CellVector &old = vector_in(request.old),
+                         &e   = vector_in(request.source);
+        for (std::size_t i = 0; i < result.size(); ++i)
+          result[i] =
+            combine(old[i], e[i], result[i], request.weight, request.step);
+      }
+    vector_in(request.destination) = std::move(result);
+    return request.rate_only ?
+             BoundsReport() :
+             limit(request.destination, request.bounds, request.slopes);
+  }
+
+  // The other engine limits the slopes of the levels, which have the units of
+  // u.
+  template <int dim>
+  void
+  ContentEngine<dim>::limit_slopes(CellVector &e, const TVBSettings &slopes)
+  {
+    const Secants &secants = limiter.secants;
+    CellVector     level   = e, limited(e.size());
+    for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+      {
+        graph.shift(level, cell, -secants.at_start[cell]);
+        for (std::size_t i = cell * graph.n_unknowns;
+             i < (cell + 1) * graph.n_unknowns;
+             ++i)
+          level[i] /= secants.slopes[cell];
+      }
+    transport->write(0, level.data());
+    transport->limit(
+      0, {-infinity, infinity, secants.round_off, false}, slopes);
+    transport->read(0, limited.data());
+    for (std::size_t i = 0; i < e.size(); ++i)
+      e[i] += secants.slopes[i / graph.n_unknowns] * (limited[i] - level[i]);
+  }
+
+  template <int dim>
+  BoundsReport
+  ContentEngine<dim>::limit(const unsigned int                slot,
+                            const Enforcement                &within,
+                            const std::optional<TVBSettings> &slopes)
+  {
+    // A free stage has no bounds of its own, and leaves those of the last.
+    const bool is_limited = within.limit && (std::isfinite(within.lower) ||
+                                             std::isfinite(within.upper));
+    set_bounds(is_limited ? Interval{within.lower, within.upper} : bounds);
+
+    CellVector      &e      = vector_in(slot);
+    const CellVector before = e;
+    if (slopes || problem.scheme().slope_limiter)
+      limit_slopes(e, slopes.value_or(problem.scheme().tvb));
+
+    double stray = 0.;
+    for (std::size_t cell = 0; cell < graph.n_owned && is_limited; ++cell)
+      {
+        Polynomial<dim> own = rule.polynomial(e.data(), cell);
+        stray = std::max(stray, limiter.limit(own, cell, within.is_gentle));
+        rule.store(own, cell, e.data());
+      }
+    for (std::size_t i = 0; i < e.size(); ++i)
+      if (double &change = changes[i / graph.n_unknowns]; e[i] != before[i])
+        change = std::max(change,
+                          std::abs(e[i] - before[i]) /
+                            limiter.secants.slopes[i / graph.n_unknowns]);
+
+    // The polynomials of u are limited wherever they are used.
+    const std::vector<double> u = u_at_points(e, !is_limited);
+    Tally<double>             tally;
+    for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+      {
+        Polynomial<dim> own = rule.project(&u[cell * rule.n_points], cell);
+        limit_cell(own,
+                   is_limited ? Enforcement{-infinity, infinity, 0., false} :
+                                within,
+                   tally);
+      }
+    tally.mean_stray =
+      stray > std::max(limiter.secants.round_off, within.round_off) ? stray :
+                                                                      0.;
+    return merge_ranks(graph.comm, make_report(tally, within));
+  }
+
+  template class ContentEngine<2>;
+  template class ContentEngine<3>;
+} // namespace DDG::internal

@@ -1,0 +1,132 @@
+#ifndef ddg_stage_content_engine_h
+#define ddg_stage_content_engine_h
+
+#include "equation/equation_view.h"
+#include "limiters/content_limiter.h"
+#include "operators/pointwise_convection.h"
+#include "scheme/monotone_inverse.h"
+#include "stage_engine.h"
+
+namespace DDG::internal
+{
+  /**
+   * The stages of an equation with a nonlinear content. Its slots hold
+   * polynomials e of the content, which is what is conserved.
+   *
+   * A stage finds $u = m^{-1}(e)$ at the points of each cell's rule. Another
+   * engine, which knows nothing of the content, gives the right-hand side for
+   * those values, and PointwiseConvection adds F. The ContentLimiter then
+   * brings the new e within the contents of the bounds.
+   *
+   * The polynomial of u is that nearest to its values at the points. Except in
+   * a free stage it is limited too, so the mean of u - L is at most that of e -
+   * m(L) over the least capacity. The bound limit is therefore that of a linear
+   * content with the least capacity.
+   */
+  template <int dim>
+  class ContentEngine : public StageEngine<dim>
+  {
+  public:
+    ContentEngine(const Problem<dim>                          &problem,
+                  const std::shared_ptr<const CellTable<dim>> &table,
+                  const OperatorType                           type,
+                  const InstructionSet                         instruction_set);
+
+    void
+    load(const unsigned int slot, const SolutionVector &e) override;
+
+    void
+    store(const unsigned int slot, SolutionVector &e) override;
+
+    void
+    read(const unsigned int slot, double *values) override;
+
+    void
+    write(const unsigned int slot, const double *values) override;
+
+    SlotValues
+    values(const unsigned int slot) override;
+
+    BoundsReport
+    run(const StageRequest &request) override;
+
+    BoundsReport
+    limit(const unsigned int                slot,
+          const Enforcement                &bounds,
+          const std::optional<TVBSettings> &slopes) override;
+
+    void
+    set_velocity(const VelocityTable<dim> &velocity) override
+    {
+      transport->set_velocity(velocity);
+    }
+
+    const MassRates &
+    mass_rates() const override
+    {
+      return rates;
+    }
+
+    std::vector<double>
+    limiter_changes() const override;
+
+    /** On all ranks together: for the following calls, u lies within the @p
+     * bounds or is continued beyond them. */
+    void
+    set_bounds(const Interval &bounds);
+
+    /** Say about which values u has. */
+    void
+    set_range(const Interval &range);
+
+    /** The content at the points. */
+    std::vector<double>
+    contents_at_points(const CellVector &e) const;
+
+    /** u at the points. Unless @p is_free, it is clamped into the bounds. */
+    std::vector<double>
+    u_at_points(const CellVector &e, const bool is_free);
+
+    /** The polynomials of u for those @p values, within the bounds unless @p
+     * is_free. */
+    CellVector
+    polynomials_of(const std::vector<double> &values, const bool is_free) const;
+
+    CellVector &
+    vector_in(const unsigned int slot);
+
+    const Problem<dim>    problem;
+    const CellGraph       graph;
+    const RuleValues<dim> rule;
+    ContentLaw<dim>       law;
+    ContentLimiter<dim>   limiter;
+
+    /** That of set_range(), or what stands in for it; and the bounds of
+     * set_bounds(). */
+    Interval
+             typical() const;
+    Interval range = empty_interval, bounds;
+
+    /** Counts the changes of the equation. */
+    std::uint64_t revision = 0;
+
+  private:
+    /** Of the content. */
+    CellVector
+    find_rate(const StageRequest &request);
+
+    void
+    limit_slopes(CellVector &e, const TVBSettings &slopes);
+
+    const EquationView<dim>                 without_content;
+    const std::unique_ptr<StageEngine<dim>> transport;
+    std::optional<PointwiseConvection<dim>> convection;
+    MonotoneInverse                         inverse;
+
+    std::map<unsigned int, CellVector> slots;
+    MassRates                          rates;
+    std::vector<double>                changes;
+  };
+} // namespace DDG::internal
+
+#endif

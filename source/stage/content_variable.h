@@ -1,0 +1,53 @@
+#ifndef ddg_stage_content_variable_h
+#define ddg_stage_content_variable_h
+
+#include "analysis/activity.h"
+#include "content_engine.h"
+
+namespace DDG::internal
+{
+  /** The NewtonVariable of a ContentEngine: a polynomial z whose values at the
+   * points are the content's level plus the Activity of their material. */
+  template <int dim>
+  class ContentVariable : public NewtonVariable
+  {
+  public:
+    explicit ContentVariable(ContentEngine<dim> &engine);
+
+    bool
+    fit(const Interval &range, const double time) override;
+
+    CellVector
+    from_slot(const unsigned int slot) override;
+
+    const double *
+    solve(const CellVector &z, const double time, CellVector &level) override;
+
+    void
+    damp(CellVector &update) const override;
+
+  private:
+    /** z at some points. */
+    std::vector<double>
+    variable_at(const std::vector<unsigned int> &points,
+                const std::vector<double>       &u) const;
+
+    /** Continued beyond the bounds as the MonotoneInverse does. */
+    double
+    activity_at(const std::size_t point, const double u) const;
+
+    ContentEngine<dim>    &engine;
+    const RuleValues<dim> &rule;
+    MonotoneInverse        inverse;
+
+    /** What z was made for. */
+    Interval      fitted   = empty_interval;
+    std::uint64_t revision = 0;
+
+    std::map<unsigned int, Activity> by_material;
+    std::vector<const Activity *>    by_cell;
+    std::vector<double>              values;
+  };
+} // namespace DDG::internal
+
+#endif

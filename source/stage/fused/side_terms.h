@@ -1,0 +1,49 @@
+#ifndef ddg_stage_fused_side_terms_h
+#define ddg_stage_fused_side_terms_h
+
+#include "analysis/local_terms.h"
+#include "operators/interface_fluxes.h"
+#include "solutions.h"
+
+namespace DDG::internal::fused
+{
+  /** Hands the kernel the terms that only a few cells have, and that are found
+   * one cell at a time: InterfaceFluxes and LocalTerms. */
+  class SideTerms
+  {
+  public:
+    /** The @p form may be null. */
+    SideTerms(const Problem<2>       &problem,
+              const KirchhoffForm<2> *form,
+              const Layout           &layout);
+
+    /** Call it after KirchhoffForm::prepare(). */
+    void
+    start_stage(const double        time,
+                const Interval     &admissible,
+                const Continuation &beyond);
+
+    /** Chunk::side_terms of chunk number @p c, once the potentials around it
+     * are found. */
+    const double *
+    on_chunk(const Pass &pass, const std::size_t c)
+    {
+      return cells[c].empty() ? nullptr : find(pass, c);
+    }
+
+    LocalTerms<2> local_terms;
+
+  private:
+    const double *
+    find(const Pass &pass, const std::size_t c);
+
+    const Layout      &layout;
+    InterfaceFluxes<2> interfaces;
+
+    /** For each chunk, those that have any such terms. */
+    std::vector<std::vector<unsigned int>> cells;
+    Array<double>                          terms;
+  };
+} // namespace DDG::internal::fused
+
+#endif

@@ -1,0 +1,137 @@
+#include "initial_state.h"
+
+#include <ddg/operators/solution_tools.h>
+
+#include "analysis/capacities.h"
+#include "mesh/cell_values.h"
+#include "operators/cell_samples.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    /** The plain projection of some @p values, with the mean that they have
+     * under the density. */
+    template <int dim>
+    Polynomial<dim>
+    project_with_density(const CellSamples<dim>    &samples,
+                         const std::vector<double> &values,
+                         const Measure<dim>        &measure)
+    {
+      Polynomial<dim> own = {&measure, samples.project(values)};
+      if (measure.is_even)
+        return own;
+
+      // The rule integrates a polynomial times the density exactly, so only the
+      // rest counts.
+      double rest = 0., total = 0.;
+      for (std::size_t q = 0; q < values.size(); ++q)
+        {
+          const auto &point = samples.points()[q];
+          rest += measure.weight(point.x, point.weight) *
+                  (values[q] - own.value(point.basis));
+          total += measure.weight(point.x, point.weight);
+        }
+      const auto [least, most] =
+        std::minmax_element(values.begin(), values.end());
+      shift_mean(own,
+                 std::clamp(mean(own) + (*least == *most ? 0. : rest / total),
+                            *least,
+                            *most));
+      return own;
+    }
+
+    template <int dim>
+    Polynomial<dim>
+    project_content(const CellSamples<dim> &samples,
+                    ContentEngine<dim>     &engine,
+                    const std::size_t       cell)
+    {
+      const RuleValues<dim>     &rule = engine.rule;
+      const std::vector<double> &u    = samples.values;
+      std::vector<unsigned int>  points(rule.n_points);
+      std::iota(points.begin(), points.end(), cell * rule.n_points);
+
+      const auto [least, most] = std::minmax_element(u.begin(), u.end());
+      const std::vector<double>
+        low  = engine.law(points, std::vector<double>(points.size(), *least)),
+        high = engine.law(points, std::vector<double>(points.size(), *most));
+      if (*least == *most)
+        return rule.project(low.data(), cell);
+
+      const auto under_law_of = [&](const unsigned int point) {
+        return project_with_density(
+          samples,
+          engine.law(std::vector<unsigned int>(u.size(), point), u),
+          rule.measure(cell));
+      };
+      if (std::equal(low.begin() + 1, low.end(), low.begin()) &&
+          std::equal(high.begin() + 1, high.end(), high.begin()))
+        return under_law_of(points[0]);
+
+      std::vector<double> values;
+      for (std::size_t q = 0; q < points.size(); ++q)
+        values.push_back(
+          under_law_of(points[q]).value(rule.table.shape.rule[q].values));
+      Polynomial<dim> own = rule.project(values.data(), cell);
+      shift_mean(own,
+                 clamp(mean(own),
+                       mean(rule.project(low.data(), cell)),
+                       mean(rule.project(high.data(), cell))));
+      return own;
+    }
+  } // namespace
+
+  template <int dim>
+  void
+  project_initial_state(StageParts<dim>             &parts,
+                        const dealii::Function<dim> &function,
+                        SolutionVector              &state)
+  {
+    const CellTable<dim> &table       = *parts.table;
+    const auto           &mapping     = parts.problem.mapping();
+    const auto           &dof_handler = parts.problem.dof_handler();
+    if (!table.is_uneven && !parts.content)
+      return project(mapping, dof_handler, function, state);
+
+    if (parts.content)
+      {
+        const Interval range =
+          Enclosure<dim>(Datum<dim>(function))
+            .on_cells(mapping, dof_handler.get_triangulation());
+        const auto fault =
+          find_content_fault(parts.problem.equation(), table, range);
+        AssertThrow(!fault, ExcInvalidInput("", *fault));
+        parts.content->set_range(
+          hull(range, parts.boundary_range.at(function.get_time())));
+        parts.content->set_bounds(
+          admissible_values(parts.problem, function.get_time()));
+      }
+
+    state.reinit(make_vector(dof_handler));
+    const CellGraph &graph = parts.graph();
+    CellSamples<dim> samples(table.shape, function);
+    for (const auto &cell : owned_cells(dof_handler))
+      {
+        const unsigned int place = table.places[cell->active_cell_index()];
+        samples.sample({mapping, cell}, cell->material_id());
+        table[place].dofs.write(
+          (parts.content ?
+             project_content(samples, *parts.content, graph.cell_at[place]) :
+             project_with_density(
+               samples, samples.values, table.measure(table[place])))
+            .unknowns,
+          state);
+      }
+    refresh_ghosts(table.comm, state);
+  }
+
+  template void
+  project_initial_state(StageParts<2> &,
+                        const dealii::Function<2> &,
+                        SolutionVector &);
+  template void
+  project_initial_state(StageParts<3> &,
+                        const dealii::Function<3> &,
+                        SolutionVector &);
+} // namespace DDG::internal

@@ -1,0 +1,38 @@
+#ifndef ddg_time_content_stepper_h
+#define ddg_time_content_stepper_h
+
+#include "long_stepper.h"
+#include "newton_system.h"
+
+namespace DDG::internal
+{
+  /**
+   * The implicit steps of a nonlinear content: Alexander's L-stable method of
+   * two stages and order two, with Newton's method in the NewtonVariable.
+   *
+   * A point that melts or saturates has a kink in time, so a higher order would
+   * gain nothing. And the method has no explicit stage: where the content is
+   * nearly flat, the limiter's small change of it is a large change of u, and
+   * that u's rate is no guide.
+   */
+  class ContentStepper : public LongStepper
+  {
+  private:
+    StepOutcome
+    take_free_step(Discretization &space, const StepRequest &request) override;
+
+    /** Solve $E(z) - \tau L(z) = b$. Its last evaluation is at the result. */
+    bool
+    solve_stage(const double      share,
+                const CellVector &b,
+                CellVector       &z,
+                SolverWork       &work);
+
+    std::optional<NewtonSystem> system;
+
+    /** Those of the present step. */
+    double tau = 0., tolerance = 0.;
+  };
+} // namespace DDG::internal
+
+#endif
