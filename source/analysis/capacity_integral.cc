@@ -109,7 +109,7 @@ namespace DDG::internal
                                     const std::vector<double>       &u)
   {
     // A failed trial step may ask for anything.
-    constexpr std::size_t most_segments = 48;
+    constexpr std::size_t most_segments = 64;
 
     std::vector<double> m(u.size());
     Interval            offsets = {0., 0.};
@@ -129,8 +129,8 @@ namespace DDG::internal
                side.size() < most_segments)
           add_segment(sign,
                       std::clamp(1.25 * needed,
-                                 2. * side.back().end,
-                                 8. * side.back().end),
+                                 4. * side.back().end,
+                                 16. * side.back().end),
                       side);
       }
 
@@ -146,9 +146,9 @@ namespace DDG::internal
         const double                sign = m[k] < 0. ? -1. : 1.;
         const std::vector<Segment> &side = sides[sign > 0. ? 1 : 0];
         m[k] *= sign;
-        const auto segment =
-          std::find_if(side.begin(), side.end(), [&](const Segment &own) {
-            return m[k] <= own.end;
+        const auto segment = std::partition_point(
+          side.begin(), side.end(), [&](const Segment &own) {
+            return !(m[k] <= own.end);
           });
         if (segment == side.end())
           places.push_back({nullptr, m[k] == 0. ? 0. : NAN, 0.});

@@ -43,8 +43,10 @@ namespace DDG
               const double      sign,
               const double      scale)
     {
+      // Data that are all zero say nothing of the unit of u.
       double pushed = from;
-      for (int k = -3; k <= 20; ++k)
+      for (int k = -3; k <= (from == 0. && scale == 1. ? 100 : 20);
+           k += k < 20 ? 1 : 4)
         {
           double held = from + sign * std::ldexp(scale, k);
           if (drift.find(held, sign, true))

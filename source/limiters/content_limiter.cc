@@ -128,34 +128,60 @@ namespace DDG::internal
   double
   ContentLimiter<dim>::limit(Polynomial<dim>  &e,
                              const std::size_t cell,
-                             const bool        is_gentle) const
+                             const bool        everywhere) const
   {
-    const auto [lower, upper] = limits[cell];
-    Tally<double>  tally;
-    const Varying *own = varying[cell].get();
+    const Varying                            *own    = varying[cell].get();
+    std::array<double, most_cell_points<dim>> values = {};
+    rule.evaluate(e, values.data());
+    Polynomial<dim> limited = own ? filling(*own, values.data()) : e;
+    if (own)
+      rule.evaluate(limited, values.data());
+
+    const auto [least, most] =
+      std::minmax_element(values.begin(), values.begin() + rule.n_points);
+    const Range<double> range =
+      everywhere ? exact_extrema(limited) : Range<double>{*least, *most};
+    if (contains(limits[cell], {range.lowest, range.highest}))
+      return 0.;
+
+    Tally<double>         tally;
+    const double          m = mean(limited);
+    const Scaling<double> scaling =
+      find_scaling(m,
+                   range,
+                   {limits[cell].lower,
+                    limits[cell].upper,
+                    own ? 0. : 1e-15 * std::abs(m),
+                    true},
+                   tally);
+    apply_scaling(limited,
+                  {scaling.centre, scaling.theta, -infinity, infinity});
     if (own == nullptr)
       {
-        limit_cell(
-          e,
-          {lower, upper, 1e-15 * std::abs(e.unknowns[0]), true, is_gentle},
-          tally);
+        e = limited;
         return tally.mean_stray / secants.slopes[cell];
       }
 
-    std::array<double, most_cell_points<dim>> values = {};
-    rule.evaluate(e, values.data());
-    Polynomial<dim> phi = filling(*own, values.data());
-    if (const Unknowns<dim> before = phi.unknowns;
-        limit_cell(phi, {lower, upper, 0., true, is_gentle}, tally) &&
-        phi.unknowns != before)
-      {
-        content_of(*own, phi, values.data());
-        const double kept = mean(e);
-        e                 = rule.project(values.data(), cell);
-        shift_mean(e, kept);
-      }
+    content_of(*own, limited, values.data());
+    const double kept = mean(e);
+    e                 = rule.project(values.data(), cell);
+    shift_mean(e, kept);
     return tally.mean_stray * own->measure.total / rule.measure(cell).total /
            secants.slopes[cell];
+  }
+
+  template <int dim>
+  double
+  ContentLimiter<dim>::limit(CellVector &e, const bool everywhere) const
+  {
+    double stray = 0.;
+    for (std::size_t cell = 0; cell < rule.graph.n_owned; ++cell)
+      {
+        Polynomial<dim> own = rule.polynomial(e.data(), cell);
+        stray               = std::max(stray, limit(own, cell, everywhere));
+        rule.store(own, cell, e.data());
+      }
+    return stray;
   }
 
   template class ContentLimiter<2>;

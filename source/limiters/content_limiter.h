@@ -8,12 +8,17 @@
 namespace DDG::internal
 {
   /**
-   * Keeps a polynomial content e between the contents of the bounds L and U.
+   * Keeps a polynomial content e between the contents of the bounds L and U, at
+   * the points of the rule.
    *
-   * Where m is the same throughout a cell, that is the usual limiter. Elsewhere
-   * it limits the *filling* $\phi = (e - m(L, x)) / d$ into [0, 1], under a
-   * Measure that has $d = m(U, x) - m(L, x)$ as its capacity. That keeps the
-   * mean of e. With only one bound, d is one.
+   * u is found from e only at those points, and is then limited itself, so the
+   * proof needs no more. Lifting e's vertices would do harm: in nearly
+   * saturated soil, a little more content at a point is a huge pressure.
+   * Scaling about the mean makes no new extremes.
+   *
+   * Where m varies within a cell, the *filling* $\phi = (e - m(L, x)) / d$ is
+   * scaled into [0, 1], under a Measure that has $d = m(U, x) - m(L, x)$ as its
+   * capacity. That keeps the mean of e. With only one bound, d is one.
    */
   template <int dim>
   class ContentLimiter
@@ -44,11 +49,15 @@ namespace DDG::internal
              double                *values) const;
 
     /** Returns by how much the cell's level lies outside the bounds. Such a
-     * mean is kept. */
+     * mean is kept. For output, the polynomial can be limited @p everywhere. */
     double
     limit(Polynomial<dim>  &e,
           const std::size_t cell,
-          const bool        is_gentle) const;
+          const bool        everywhere = false) const;
+
+    /** The same for all owned cells, and the largest of the results. */
+    double
+    limit(CellVector &e, const bool everywhere = false) const;
 
     /** On all ranks together: through the contents of two @p values of u. */
     Secants

@@ -125,7 +125,8 @@ namespace DDG::internal
   Interval
   ContentEngine<dim>::typical() const
   {
-    const Interval known = !is_empty(range)             ? range :
+    const Interval known = !is_empty(hull(range, history)) ?
+                             hull(range, history) :
                            std::isfinite(width(bounds)) ? bounds :
                                                           Interval{0., 0.};
     return widened(confine(known, bounds), 1e-3, bounds);
@@ -302,13 +303,7 @@ namespace DDG::internal
     if (slopes || problem.scheme().slope_limiter)
       limit_slopes(e, slopes.value_or(problem.scheme().tvb));
 
-    double stray = 0.;
-    for (std::size_t cell = 0; cell < graph.n_owned && is_limited; ++cell)
-      {
-        Polynomial<dim> own = rule.polynomial(e.data(), cell);
-        stray = std::max(stray, limiter.limit(own, cell, within.is_gentle));
-        rule.store(own, cell, e.data());
-      }
+    const double stray = is_limited ? limiter.limit(e) : 0.;
     for (std::size_t i = 0; i < e.size(); ++i)
       if (double &change = changes[i / graph.n_unknowns]; e[i] != before[i])
         change = std::max(change,

@@ -16,7 +16,7 @@ namespace DDG::internal
    * A stage finds $u = m^{-1}(e)$ at the points of each cell's rule. Another
    * engine, which knows nothing of the content, gives the right-hand side for
    * those values, and PointwiseConvection adds F. The ContentLimiter then
-   * brings the new e within the contents of the bounds.
+   * brings the new e within the contents of the bounds, at those points.
    *
    * The polynomial of u is that nearest to its values at the points. Except in
    * a free stage it is limited too, so the mean of u - L is at most that of e -
@@ -101,11 +101,13 @@ namespace DDG::internal
     ContentLaw<dim>       law;
     ContentLimiter<dim>   limiter;
 
-    /** That of set_range(), or what stands in for it; and the bounds of
-     * set_bounds(). */
+    /** The values of u that give the scales. They are never a single one. */
     Interval
-             typical() const;
-    Interval range = empty_interval, bounds;
+    typical() const;
+
+    /** That of set_range(), the values that u has had, and the bounds of
+     * set_bounds(). */
+    Interval range = empty_interval, history = empty_interval, bounds;
 
     /** Counts the changes of the equation. */
     std::uint64_t revision = 0;

@@ -6,9 +6,11 @@ namespace DDG::internal
   ContentVariable<dim>::ContentVariable(ContentEngine<dim> &engine)
     : engine(engine)
     , rule(engine.rule)
-    , inverse(engine.law.n_points(), [this](const auto &points, const auto &u) {
-      return variable_at(points, u);
-    })
+    , inverse(engine.law.n_points(),
+              [this](const auto &points, const auto &u) {
+                return variable_at(points, u);
+              })
+    , limiter(rule, engine.law)
   {
     // A point that sits on a kink must be moved only one way.
     const std::size_t n = rule.n_unknowns;
@@ -141,6 +143,28 @@ namespace DDG::internal
       at_points[i] -= activity_at(i, values[i]);
     level = rule.project(at_points);
     return values.data();
+  }
+
+  template <int dim>
+  void
+  ContentVariable<dim>::confine_to_last(CellVector &e)
+  {
+    Interval reached = empty_interval;
+    for (std::size_t i = 0; i < engine.law.n_points(); ++i)
+      reached = hull(reached, values[i]);
+    reached = rule.graph.comm.hull(reached);
+
+    // The margin takes in a jump at either end. The bounds are left to the
+    // repair.
+    const double   margin = 1e-9 * width(fitted);
+    const Interval within = {
+      reached.lower - margin > engine.bounds.lower ? reached.lower - margin :
+                                                     -infinity,
+      reached.upper + margin < engine.bounds.upper ? reached.upper + margin :
+                                                     infinity};
+    limiter.forget();
+    limiter.set_bounds(within, fitted);
+    limiter.limit(e);
   }
 
   template <int dim>

@@ -24,6 +24,9 @@ namespace DDG::internal
     solve(const CellVector &z, const double time, CellVector &level) override;
 
     void
+    confine_to_last(CellVector &e) override;
+
+    void
     damp(CellVector &update) const override;
 
   private:
@@ -39,14 +42,16 @@ namespace DDG::internal
     ContentEngine<dim>    &engine;
     const RuleValues<dim> &rule;
     MonotoneInverse        inverse;
+    ContentLimiter<dim>    limiter;
 
-    /** What z was made for. */
-    Interval      fitted   = empty_interval;
+    /** Of the equation that z is made for. */
     std::uint64_t revision = 0;
 
     std::map<unsigned int, Activity> by_material;
     std::vector<const Activity *>    by_cell;
-    std::vector<double>              values;
+
+    /** Of the last solve(): u at the points. */
+    std::vector<double> values;
   };
 } // namespace DDG::internal
 

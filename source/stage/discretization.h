@@ -86,11 +86,19 @@ namespace DDG::internal
     virtual const double *
     solve(const CellVector &z, const double time, CellVector &level) = 0;
 
+    /** Scale a content @p e that is nearly the last solve()'s, so that its u
+     * has no values beyond that one's. */
+    virtual void
+    confine_to_last(CellVector &e) = 0;
+
     /** Shorten an @p update of z where it is too long to be trusted. */
     virtual void
     damp(CellVector &update) const = 0;
 
-    Secants secants;
+    /** The values of u that z is made for, and the secants through their ends.
+     */
+    Interval fitted = empty_interval;
+    Secants  secants;
 
     /** By columns: changes of a cell's unknowns that each move as few points as
      * possible, and the inverse of that matrix. */

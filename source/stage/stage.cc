@@ -298,8 +298,16 @@ namespace DDG
     return table.comm.together([&]() {
       check_size(parts->problem.dof_handler(), state);
       SolutionVector m = state;
-      for (unsigned int place = 0;
-           place < table.simplices.size() && table.is_weighted;
+      if (parts->content)
+        {
+          CellVector e = cell_vector_of(table, state);
+          parts->content->set_bounds(
+            admissible_values(parts->problem, parts->present_time));
+          parts->content->limiter.limit(e, true);
+          copy_cell_vector(table, e, m);
+        }
+      for (unsigned int place = 0; place < table.simplices.size() &&
+                                   table.is_weighted && !parts->content;
            place = table.cell_end(place))
         {
           const Polynomial<dim> u = table.polynomial(table[place], state);

@@ -14,24 +14,38 @@ namespace DDG::internal
     system->serve(request, outcome);
     NewtonVariable &variable = *system->variable;
     if (variable.fit(request.range, request.time_at(1.)))
-      system->tau = 0.;
+      {
+        system->tau = 0.;
+        first_time = last_time = NAN;
+      }
 
     const CellGraph &graph   = system->graph;
     const Secants   &secants = variable.secants;
     const double     step    = request.end - request.begin;
-    CellVector       start, z = variable.from_slot(request.slot);
+    CellVector       start, z;
     space.read(request.slot, start);
+
+    // The last z is the better guess, unless the limiters have done much since.
+    if (request.begin != first_time || first_z.empty())
+      first_z =
+        request.begin == last_time ? last_z : variable.from_slot(request.slot);
+    first_time = request.begin;
+    z          = first_z;
+
     CellVector start_level = start;
     for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
       graph.shift(start_level, cell, -secants.at_start[cell]);
     for (std::size_t i = 0; i < system->size; ++i)
       start_level[i] /= secants.slopes[i / graph.n_unknowns];
 
-    tau       = gamma * step;
+    tau = gamma * step;
+    // Before the solution has moved, the request has no tolerance.
     tolerance = std::max(
       0.05 * request.tolerance,
-      1e-13 * std::max(width(request.range), magnitude(request.range)) *
-        std::sqrt(graph.total_volume));
+      std::sqrt(graph.total_volume) *
+        ((request.tolerance > 1e-11 * magnitude(request.range) ? 1e-11 : 1e-7) *
+           width(request.range) +
+         1e-13 * magnitude(request.range)));
 
     CellVector known     = start_level;
     bool       is_solved = solve_stage(gamma, known, z, outcome.work);
@@ -51,13 +65,25 @@ namespace DDG::internal
       }
 
     outcome.added.add(tau, space.mass_rates());
+    last_z       = z;
+    last_time    = request.end;
     CellVector e = start;
     for (std::size_t i = 0; i < system->size; ++i)
       e[i] += secants.slopes[i / graph.n_unknowns] *
               (system->level[i] - start_level[i]);
     close_budget(graph, start, system->losses_in(step), e, outcome.added);
+    variable.confine_to_last(e);
     space.write(outcome.slot, e);
     return outcome;
+  }
+
+  double
+  ContentStepper::damping_for(const CellVector &residual) const
+  {
+    double largest = 0.;
+    for (std::size_t i = 0; i < system->size; ++i)
+      largest = std::max(largest, std::abs(residual[i]));
+    return system->graph.comm.max(largest) / width(system->variable->fitted);
   }
 
   bool
@@ -66,45 +92,63 @@ namespace DDG::internal
                               CellVector       &z,
                               SolverWork       &work)
   {
-    constexpr unsigned int most_iterations = 40, most_linearizations = 10;
+    constexpr unsigned int most_iterations = 60, most_linearizations = 16;
 
-    CellVector update;
-    const auto find_residual = [&]() {
-      system->evaluate(z, share, update);
+    CellVector residual;
+    const auto find_residual = [&](const CellVector &at) {
+      system->evaluate(at, share, residual);
       for (std::size_t i = 0; i < system->size; ++i)
-        update[i] = (b[i] - system->level[i]) + tau * update[i];
-      return std::isfinite(system->norm(update));
+        residual[i] = (b[i] - system->level[i]) + tau * residual[i];
+      return system->norm(residual);
     };
 
-    bool is_stale =
-      system->tau == 0. ||
-      (std::abs(system->tau - tau) > 1e-6 * tau && !system->factor(tau));
-    double last_size = infinity;
+    const bool is_damped = std::exchange(system->damping, 0.) > 0.;
+    bool       is_fresh  = system->tau == 0. ||
+                    ((is_damped || std::abs(system->tau - tau) > 1e-6 * tau) &&
+                     !system->factor(tau));
+    double miss = find_residual(z), last_size = infinity;
     for (unsigned int iteration = 0, n_linearizations = 0;
-         iteration < most_iterations;
+         iteration < most_iterations && std::isfinite(miss);
          ++iteration)
       {
-        if (is_stale && (++n_linearizations > most_linearizations ||
+        CellVector update = residual, next = z;
+        if (is_fresh)
+          system->damping = n_linearizations == 0 ? 0. : damping_for(residual);
+        if (is_fresh && (++n_linearizations > most_linearizations ||
                          !system->linearize(z, share, tau)))
           return false;
-        if (!find_residual() || !system->solve(update, 0.3 * tolerance))
+        if (!system->solve(update, 0.3 * tolerance))
           return false;
         ++work.essential_solves;
 
         // An old Jacobian's update is dropped if it has grown.
-        const double size = system->norm(update);
-        if (is_stale || size < last_size)
+        const double size = system->norm(update), before = miss;
+        if (!is_fresh && !(size < last_size))
           {
-            system->variable->damp(update);
-            for (std::size_t i = 0; i < system->size; ++i)
-              z[i] += update[i];
-            if (size <= tolerance && (is_stale || iteration > 0))
-              return find_residual();
+            is_fresh = true;
+            continue;
           }
-        is_stale  = !is_stale && !(size <= 0.5 * last_size);
+
+        // At a kink the full update may overshoot.
+        system->variable->damp(update);
+        for (double length = 1.;; length *= 0.25)
+          {
+            for (std::size_t i = 0; i < system->size; ++i)
+              next[i] = z[i] + length * update[i];
+            miss = find_residual(next);
+            if (miss <= 2. * before || size <= tolerance || length < 0.1)
+              break;
+          }
+        z = std::move(next);
+
+        // Where the content is flat and the step short, z is hardly determined,
+        // and hardly matters.
+        if (size <= (is_fresh || iteration > 0 ? 1. : 1e-3) * tolerance ||
+            (iteration >= 4 &&
+             miss <= (n_linearizations > 1 ? 1. : 1e-3) * tolerance))
+          return std::isfinite(miss);
+        is_fresh  = !(size <= 0.5 * last_size) && !is_fresh;
         last_size = size;
-        if (size <= 1e-3 * tolerance)
-          return find_residual();
       }
     return false;
   }

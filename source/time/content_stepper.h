@@ -28,7 +28,16 @@ namespace DDG::internal
                 CellVector       &z,
                 SolverWork       &work);
 
+    /** As in Levenberg and Marquardt's method, it vanishes with the residual.
+     */
+    double
+    damping_for(const CellVector &residual) const;
+
     std::optional<NewtonSystem> system;
+
+    /** z at the start and at the end of the last step that was tried. */
+    CellVector first_z, last_z;
+    double     first_time = NAN, last_time = NAN;
 
     /** Those of the present step. */
     double tau = 0., tolerance = 0.;

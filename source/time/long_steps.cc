@@ -154,11 +154,10 @@ namespace DDG::internal
 
   template <int dim>
   void
-  LongSteps<dim>::avoid_explicit_steps(const double time)
+  LongSteps<dim>::avoid_explicit_steps(const double time, const double end)
   {
-    if (is_long() || !parts.content ||
-        settings.method == TimeMethod::chebyshev ||
-        step_safety * control.plan().limit > 1e-8 * span(time))
+    aim_at(time, end);
+    if (is_long() || !must_be_implicit(time))
       return;
     method = TimeMethod::implicit;
     wanted = second_order_step = least_content_step * span(time);
@@ -235,8 +234,10 @@ namespace DDG::internal
         std::abs(n_factored - std::round(n_factored)) <= 1e-6 * n_factored &&
         factored_step <=
           std::min(1.15 * wanted, (1. + 1e-6) * longest_step(method, radius)) &&
-        !choice.are_factors_worthwhile(step / factored_step,
-                                       horizon(time) / factored_step))
+        (parts.content ?
+           step < 1.3 * factored_step :
+           !choice.are_factors_worthwhile(step / factored_step,
+                                          horizon(time) / factored_step)))
       return remaining / std::round(n_factored);
     return remaining / std::ceil(remaining / step - 1e-6);
   }
@@ -318,8 +319,7 @@ namespace DDG::internal
     if (!outcome.failure.empty())
       {
         AssertThrow(
-          (is_automatic && step > explicit_step()) ||
-            (is_automatic && !parts.content) || step > 1e-3 * least,
+          (is_automatic && !must_be_implicit(time)) || step > 1e-3 * least,
           ExcRunFailed("At t = ",
                        time,
                        " ",
@@ -423,7 +423,8 @@ namespace DDG::internal
   void
   LongSteps<dim>::choose_method(const double time)
   {
-    if (!is_automatic)
+    if (!is_automatic ||
+        (method == TimeMethod::implicit && must_be_implicit(time)))
       return;
 
     // Before it is needed, the spectral radius is only guessed.

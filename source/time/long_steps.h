@@ -47,7 +47,7 @@ namespace DDG::internal
     /** Once a plan is made. Where a content is so flat that explicit steps
      * would be absurdly short, start implicitly. */
     void
-    avoid_explicit_steps(const double time);
+    avoid_explicit_steps(const double time, const double end);
 
     /** The length that the next step should have, or zero if it is explicit. */
     double
@@ -95,7 +95,14 @@ namespace DDG::internal
     double
     explicit_step() const;
 
-    /** The time from the start of the run, to the end of the present advance().
+    bool
+    must_be_implicit(const double time) const
+    {
+      return parts.content && settings.method != TimeMethod::chebyshev &&
+             control.plan().limit < 1e-8 * span(time);
+    }
+
+    /** About how long the run is.
      */
     double
     span(const double time) const

@@ -77,7 +77,8 @@ namespace DDG::internal
     return growth >= 1.5 &&
            work_on_factors * (growth - 1.) >= 0.5 * factorization_cost &&
            n_steps * (1. - 1. / growth) *
-               (implicit_cost - factorization_cost / 16.) >=
+               std::max(implicit_cost - factorization_cost / 16.,
+                        0.5 * implicit_cost) >=
              factorization_cost;
   }
 

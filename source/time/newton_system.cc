@@ -163,9 +163,10 @@ namespace DDG::internal
           for (std::size_t k = 0, first = cell * n * n;
                k < n * n && other == cell;
                ++k)
-            block[k] = diagonal[first + k] + ((k % (n + 1) == 0 ? 1. : 0.) -
-                                              level_blocks[first + k]) /
-                                               new_tau;
+            block[k] =
+              diagonal[first + k] + ((k % (n + 1) == 0 ? 1. - damping : 0.) -
+                                     level_blocks[first + k]) /
+                                      new_tau;
         });
 
     ++outcome->work.factorizations;

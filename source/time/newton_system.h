@@ -67,6 +67,10 @@ namespace DDG::internal
     CellVector level;
     double     storage = 1.;
 
+    /** It is added to E' in the next factors, which shortens the updates where
+     * the matrix is nearly singular. */
+    double damping = 0.;
+
     /** What each entry of the budget loses in a @p step, when the state rises
      * by one. */
     MassRates

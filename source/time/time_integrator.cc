@@ -216,7 +216,7 @@ namespace DDG
 
       state("data range", data_range);
       if (parts.content)
-        state("typical range", parts.content->range);
+        state("range so far", parts.content->history);
       parts.present_time = statistics.time;
       state("warnings given", warned_of);
       control.transfer(state);
@@ -269,7 +269,7 @@ namespace DDG
         long_steps->restart();
 
       if (long_steps)
-        long_steps->avoid_explicit_steps(statistics.time);
+        long_steps->avoid_explicit_steps(statistics.time, end);
 
       const StepPlan &plan = control.plan();
       planned_step =
@@ -434,6 +434,8 @@ namespace DDG
     {
       slot  = outcome.slot;
       range = outcome.report.range;
+      if (parts.content)
+        parts.content->history = hull(parts.content->history, range);
       ledger.add_step(outcome, method, next);
     }
 
