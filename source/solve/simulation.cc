@@ -204,6 +204,9 @@ namespace DDG::internal
   unsigned int
   Simulation::budget_row_at(const double time) const
   {
+    // A steady state has one row, of rates.
+    if (parameters.is_steady)
+      return 0;
     return static_cast<unsigned int>(
       quotient(time - parameters.start_time,
                parameters.end_time - parameters.start_time) *

@@ -6,6 +6,7 @@ import re
 import time
 from pathlib import Path
 
+import cases
 import long_steps
 import scaling
 import targets
@@ -44,6 +45,7 @@ def main() -> None:
         roofline(programs, baseline=rows[0].rate)
         draw(rows, time_to_error(programs), arguments.plot)
         long_steps.against_peer(programs)
+        cases.materials(programs)
     long_steps.multigrid(programs)
     scaling.largest_run(programs)
     scaling.many_ranks(programs)

@@ -131,3 +131,16 @@ def test_step_8(run):
     assert_within_unit_range(repaired)
     assert repaired["heat"] == free["heat"]
     assert steady["minimum"] == pytest.approx(1) == 5 * steady["heat"]
+
+
+def test_step_9(run):
+    result = figures(run("step-9"))
+    assert 293 < result["minimum"] < 318 < result["maximum"] <= 353
+    assert result["heat stored"] == pytest.approx(
+        result["heat from the heater"] - result["heat lost"], rel=1e-5)
+
+    # In the steady state all the wax is molten, and the layers are in series.
+    flux = result["steady flux"]
+    surface = 353 - flux * (0.005 / 45 + 1 / 500 + 0.03 / 0.15 + 0.015 / 0.04)
+    assert 5 * (surface - 293) + 5e-8 * (
+        surface**4 - 293**4) == pytest.approx(flux, rel=1e-3)

@@ -1,9 +1,8 @@
-#ifndef ddg_equation_table_h
-#define ddg_equation_table_h
+#ifndef ddg_equation_data_table_h
+#define ddg_equation_data_table_h
 
 #include <ddg/equation/features.h>
 
-#include <array>
 #include <memory>
 #include <string>
 #include <vector>
@@ -22,21 +21,22 @@ namespace DDG
    * once. Copies share the rows.
    *
    * @code
-   * const DDG::Table rain = DDG::Table::read("rain.csv");
+   * const DDG::DataTable rain = DDG::DataTable::read("rain.csv");
    * equation.set_source([rain](DDG::Time t) { return rain(t); });
    * equation.set_features(rain.switch_times());
    * @endcode
    */
-  class Table
+  class DataTable
   {
   public:
-    /** From rows of an argument and a value, in ascending order. The @p name is
+    /** From its two columns. The @p arguments must ascend. The @p name is
      * for messages. */
-    explicit Table(const std::vector<std::array<double, 2>> &rows,
-                   const std::string                        &name = "A table");
+    DataTable(const std::vector<double> &arguments,
+              const std::vector<double> &values,
+              const std::string         &name = "A table");
 
     /** From a CSV file with two columns, as spreadsheets save it. */
-    static Table
+    static DataTable
     read(const std::string &file);
 
     /** The value at @p argument. */
