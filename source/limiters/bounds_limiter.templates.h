@@ -43,8 +43,8 @@ namespace DDG
         return report;
       }
 
-    CellEvaluation<Lanes> cell(data, dof_index);
-    const unsigned int    n_dofs = dof_handler.get_fe().n_dofs_per_cell();
+    CellEvaluation<dim, Lanes> cell(data, dof_index);
+    const unsigned int         n_dofs = dof_handler.get_fe().n_dofs_per_cell();
 
     Tally<double> total;
     for (unsigned int batch = range.first; batch < range.second; ++batch)

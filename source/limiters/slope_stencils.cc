@@ -2,141 +2,165 @@
 
 #include <ddg/scheme/interval.h>
 
+#include <bitset>
+
 namespace DDG::internal
 {
   namespace
   {
-    using Offset = dealii::Tensor<1, 2>;
-
     // Regular meshes have ties, which rounding must not decide.
     constexpr double tie = 1e-9;
 
+    template <int dim>
     struct Member
     {
-      unsigned int place;
-      Offset       offset;
+      unsigned int           place;
+      dealii::Tensor<1, dim> offset;
     };
 
-    Offset
-    to_midpoint(const Simplex<2> &cell, const unsigned int face)
+    template <int dim>
+    dealii::Tensor<1, dim>
+    to_face_centre(const Simplex<dim> &cell, const unsigned int face)
     {
-      const Corners<2> &v = cell.corners;
-      return ((v[face] - v[previous(face)]) +
-              (v[next(face)] - v[previous(face)])) /
-             6.;
+      dealii::Tensor<1, dim> sum;
+      for (unsigned int k = 0; k < dim; ++k)
+        sum += cell.corners[face_vertex<dim>(face, k)] -
+               cell.corners[opposite_vertex<dim>(face)];
+      return sum / double(dim * (dim + 1));
     }
 
-    Offset
-    from_neighbor(const CellTable<2> &table,
-                  const Simplex<2>   &cell,
-                  const unsigned int  face,
-                  const Offset       &offset)
+    template <int dim>
+    dealii::Tensor<1, dim>
+    from_neighbor(const CellTable<dim>         &table,
+                  const Simplex<dim>           &cell,
+                  const unsigned int            face,
+                  const dealii::Tensor<1, dim> &offset)
     {
       const auto rotation = table.rotation_from_neighbor(cell, face);
       return rotation ? *rotation * offset : offset;
     }
 
     // By way of the face, so that a periodic neighbour lies next door.
-    Member
-    across(const CellTable<2> &table,
-           const Simplex<2>   &cell,
-           const unsigned int  face)
+    template <int dim>
+    Member<dim>
+    across(const CellTable<dim> &table,
+           const Simplex<dim>   &cell,
+           const unsigned int    face)
     {
       const unsigned int place = cell.neighbor[face];
-      return {
-        place,
-        to_midpoint(cell, face) -
-          from_neighbor(table,
-                        cell,
-                        face,
-                        to_midpoint(table[place], cell.neighbor_face[face]))};
+      return {place,
+              to_face_centre(cell, face) -
+                from_neighbor(
+                  table,
+                  cell,
+                  face,
+                  to_face_centre(table[place], cell.neighbor_face[face]))};
     }
 
+    /** How far an @p offset stands out of the line, or the plane, of the first
+     * @p members. */
+    template <int dim>
     double
-    cross(const Offset &a, const Offset &b)
+    sideways(const std::vector<Member<dim>> &members,
+             const dealii::Tensor<1, dim>   &offset)
     {
-      return a[0] * b[1] - a[1] * b[0];
+      if constexpr (dim == 2)
+        return std::abs(cross_product_2d(offset) * members[0].offset);
+      else if (members.size() == 1)
+        return cross_product_3d(members[0].offset, offset).norm();
+      else
+        return std::abs(cross_product_3d(members[0].offset, members[1].offset) *
+                        offset);
     }
 
-    std::vector<Member>
-    choose_members(const CellTable<2> &table, const Simplex<2> &cell)
+    template <int dim>
+    std::vector<Member<dim>>
+    choose_members(const CellTable<dim> &table, const Simplex<dim> &cell)
     {
-      std::vector<Member> members, second_ring;
-      for (unsigned int f = 0; f < 3; ++f)
+      std::vector<Member<dim>> members, second_ring;
+      for (unsigned int f = 0; f <= dim; ++f)
         if (!cell.at_boundary(f))
           {
-            const Member near = members.emplace_back(across(table, cell, f));
-            const Simplex<2> &other = table[near.place];
-            for (unsigned int g = 0; g < 3; ++g)
+            const Member<dim> near =
+              members.emplace_back(across(table, cell, f));
+            const Simplex<dim> &other = table[near.place];
+            for (unsigned int g = 0; g <= dim; ++g)
               if (g != cell.neighbor_face[f] && !other.at_boundary(g))
                 {
-                  const Member far = across(table, other, g);
+                  const Member<dim> far = across(table, other, g);
                   second_ring.push_back(
                     {far.place,
                      near.offset + from_neighbor(table, cell, f, far.offset)});
                 }
           }
 
-      // Take the cells that stand most across the first member's direction.
-      while (members.size() < 3 && !second_ring.empty())
+      while (members.size() <= dim && !second_ring.empty())
         {
-          const auto best = std::max_element(
-            second_ring.begin(),
-            second_ring.end(),
-            [&](const Member &a, const Member &b) {
-              return (1. + tie) * std::abs(cross(members[0].offset, a.offset)) <
-                     std::abs(cross(members[0].offset, b.offset));
-            });
+          const auto best =
+            std::max_element(second_ring.begin(),
+                             second_ring.end(),
+                             [&](const auto &a, const auto &b) {
+                               return (1. + tie) * sideways(members, a.offset) <
+                                      sideways(members, b.offset);
+                             });
           members.push_back(*best);
           second_ring.erase(best);
         }
       return members;
     }
 
+    template <int dim>
     void
-    choose_weights(const std::vector<Member> &members,
-                   const Offset              &target,
-                   const double               cell_area,
-                   double (&weights)[3])
+    choose_weights(const std::vector<Member<dim>> &members,
+                   const dealii::Tensor<1, dim>   &target,
+                   const double                    cell_volume,
+                   double (&weights)[dim + 1])
     {
       std::pair<bool, double> best = {true, infinity};
-      for (std::size_t i = 0; i < members.size(); ++i)
-        for (std::size_t j = 0; j < i; ++j)
+      for (unsigned int set = 0; set < 1U << members.size(); ++set)
+        if (const std::bitset<dim + 1> chosen = set; chosen.count() == dim)
           {
-            const double determinant =
-              cross(members[i].offset, members[j].offset);
-            if (std::abs(determinant) <= tie * cell_area)
+            dealii::Tensor<2, dim> offsets;
+            for (unsigned int i = 0, d = 0; i <= dim; ++i)
+              if (chosen[i])
+                offsets[d++] = members[i].offset;
+            if (std::abs(determinant(offsets)) <= tie * cell_volume)
               continue;
 
-            const double a = cross(target, members[j].offset) / determinant;
-            const double b = cross(members[i].offset, target) / determinant;
-            const std::pair<bool, double> cost = {std::min(a, b) < -tie,
-                                                  std::abs(a) + std::abs(b)};
-            if (cost < best)
-              {
-                best = {cost.first, (1. - tie) * cost.second};
-                std::fill_n(weights, 3, 0.);
-                weights[i] = a;
-                weights[j] = b;
-              }
+            const dealii::Tensor<1, dim> shares = target * invert(offsets);
+            std::pair<bool, double>      cost   = {false, l1_size(shares)};
+            for (unsigned int d = 0; d < dim; ++d)
+              cost.first |= shares[d] < -tie;
+            if (!(cost < best))
+              continue;
+
+            best = {cost.first, (1. - tie) * cost.second};
+            for (unsigned int i = 0, d = 0; i <= dim; ++i)
+              weights[i] = chosen[i] ? shares[d++] : 0.;
           }
     }
   } // namespace
 
-  CellStencil
-  make_slope_stencil(const CellTable<2> &table, const Simplex<2> &cell)
+  template <int dim>
+  CellStencil<dim>
+  make_slope_stencil(const CellTable<dim> &table, const Simplex<dim> &cell)
   {
-    const std::vector<Member> members = choose_members(table, cell);
+    const std::vector<Member<dim>> members = choose_members(table, cell);
 
-    CellStencil stencil = {};
+    CellStencil<dim> stencil = {};
     for (std::size_t k = 0; k < members.size(); ++k)
       stencil.cells[k] = members[k].place;
-    for (unsigned int f = 0; f < 3; ++f)
+    for (unsigned int f = 0; f <= dim; ++f)
       choose_weights(members,
-                     to_midpoint(cell, f),
+                     to_face_centre(cell, f),
                      cell.cell_volume,
                      stencil.shape.weight[f]);
     stencil.shape.diameter_squared = std::pow(diameter(cell.corners), 2);
     return stencil;
   }
+
+  template CellStencil<2>
+  make_slope_stencil(const CellTable<2> &, const Simplex<2> &);
+  template CellStencil<3>
+  make_slope_stencil(const CellTable<3> &, const Simplex<3> &);
 } // namespace DDG::internal

@@ -7,22 +7,24 @@
 
 namespace DDG::internal
 {
+  template <int dim>
   struct CellStencil
   {
     /** Places in the table. */
-    std::array<unsigned int, 3> cells;
-    SlopeStencil<double>        shape;
+    std::array<unsigned int, dim + 1> cells;
+    SlopeStencil<double, dim>         shape;
   };
 
   /**
    * The stencil is the cell's neighbours, and for each boundary face one of
-   * their neighbours. Each midpoint takes the pair that reaches it with
-   * non-negative weights. On obtuse meshes and at boundaries there may be none,
-   * and then it takes the pair with the smallest weights. Either way a linear
-   * function is never limited.
+   * their neighbours. Each face's centre takes the two, or in space the three,
+   * that reach it with non-negative weights. On obtuse meshes and at boundaries
+   * there may be none, and then it takes those with the smallest weights.
+   * Either way a linear function is never limited.
    */
-  CellStencil
-  make_slope_stencil(const CellTable<2> &table, const Simplex<2> &cell);
+  template <int dim>
+  CellStencil<dim>
+  make_slope_stencil(const CellTable<dim> &table, const Simplex<dim> &cell);
 } // namespace DDG::internal
 
 #endif

@@ -15,12 +15,12 @@ namespace DDG
              const dealii::DoFHandler<dim> &dof_handler)
       : table(mapping, dof_handler)
     {
-      for (const Simplex<2> &cell : table.simplices)
+      for (const Simplex<dim> &cell : table.simplices)
         of_cell.push_back(make_slope_stencil(table, cell));
     }
 
-    CellTable<2>             table;
-    std::vector<CellStencil> of_cell;
+    CellTable<dim>                table;
+    std::vector<CellStencil<dim>> of_cell;
   };
 
   template <int dim>
@@ -41,13 +41,13 @@ namespace DDG
   void
   TVBLimiter<dim>::apply(SolutionVector &u) const
   {
-    const CellTable<2> &table = stencils->table;
+    const CellTable<dim> &table = stencils->table;
     table.comm.together([&]() {
       table.check_unchanged();
       check_size(dof_handler, u);
 
       Interval range = {0., 0.};
-      for (const Simplex<2> &cell : table.simplices)
+      for (const Simplex<dim> &cell : table.simplices)
         range = hull(range, mean(cell.dofs.read_nodal(u)));
       internal_apply(u, settings, round_off(table.comm.hull(range)));
       refresh_ghosts(table.comm, u);
@@ -60,7 +60,7 @@ namespace DDG
                                   const TVBSettings &with,
                                   const double       round_off) const
   {
-    const CellTable<2> &table = stencils->table;
+    const CellTable<dim> &table = stencils->table;
 
     std::vector<double> means(table.n_places());
     for (std::size_t c = 0; c < table.simplices.size(); ++c)
@@ -71,15 +71,16 @@ namespace DDG
       {
         const auto &[cells, shape] = stencils->of_cell[c];
 
-        Nodal<double> own = table.simplices[c].dofs.read_nodal(u);
-        limit_slope(own,
-                    shape,
-                    {means[cells[0]], means[cells[1]], means[cells[2]]},
-                    with,
-                    round_off);
+        double around[dim + 1];
+        for (unsigned int k = 0; k <= dim; ++k)
+          around[k] = means[cells[k]];
+
+        Nodal<double, dim> own = table.simplices[c].dofs.read_nodal(u);
+        limit_slope(own, shape, around, with, round_off);
         table.simplices[c].dofs.write(own, u);
       }
   }
 
   template class TVBLimiter<2>;
+  template class TVBLimiter<3>;
 } // namespace DDG

@@ -26,23 +26,21 @@ namespace DDG::internal
     shape_of_element(dof_handler);
   }
 
-  /** Whether what is written for triangles alone can serve. */
   template <int dim>
   bool
-  has_triangles(const dealii::DoFHandler<dim> &dof_handler)
+  has_simplices(const dealii::DoFHandler<dim> &dof_handler)
   {
-    return dof_handler.get_fe().reference_cell() ==
-           dealii::ReferenceCells::Triangle;
+    return dof_handler.get_fe().reference_cell().is_simplex();
   }
 
-  /** Throws, saying that @p what needs triangles and @p why, on other cells. */
+  /** Throws, saying that @p what needs them and @p why, on other cells. */
   template <int dim>
   void
-  check_triangles(const dealii::DoFHandler<dim> &dof_handler,
+  check_simplices(const dealii::DoFHandler<dim> &dof_handler,
                   const char                    *what,
                   const char                    *why)
   {
-    AssertThrow(has_triangles(dof_handler),
+    AssertThrow(has_simplices(dof_handler),
                 ExcInvalidInput("",
                                 what,
                                 " needs triangles, not ",
@@ -56,10 +54,10 @@ namespace DDG::internal
   void
   check_tvb_cells(const dealii::DoFHandler<dim> &dof_handler)
   {
-    check_triangles(
+    check_simplices(
       dof_handler,
       "The TVB limiter",
-      "it compares slopes with three neighbours of the cell's own size");
+      "it compares slopes with neighbours of the cell's own size");
   }
 
   template <int dim>

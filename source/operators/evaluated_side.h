@@ -168,7 +168,7 @@ namespace DDG::internal
     const dealii::EvaluationFlags::EvaluationFlags flags =
       dealii::EvaluationFlags::values | dealii::EvaluationFlags::gradients;
 
-    FaceEvaluation<Lanes>                    face;
+    FaceEvaluation<2, Lanes>                 face;
     const std::vector<dealii::Tensor<2, 2>> &hessians;
 
     Lanes                       forward = 1., offset = 0.;

@@ -11,6 +11,7 @@
 #include "evaluated_side.h"
 #include "mesh/cell_values.h"
 #include "operator_state.h"
+#include "weak_form.h"
 
 namespace DDG
 {
@@ -43,7 +44,7 @@ namespace DDG
       const dealii::FiniteElement<dim> &fe =
         state.problem.dof_handler().get_fe();
       for (unsigned int i = 0; i < fe.n_dofs_per_cell(); ++i)
-        hessians.push_back(fe.shape_grad_grad(i, {0.25, 0.25}));
+        hessians.push_back(fe.shape_grad_grad(i, dealii::Point<dim>()));
 
       list_cells(*state.table);
       list_faces(*state.table);
@@ -87,8 +88,6 @@ namespace DDG
     void
     list_faces(const internal::CellTable<dim> &table)
     {
-      std::array<Side, 2> sides = {{side(0), side(1)}};
-
       faces.resize(data->n_inner_face_batches() +
                    data->n_boundary_face_batches());
       for (unsigned int batch = 0; batch < faces.size(); ++batch)
@@ -109,15 +108,18 @@ namespace DDG
             }
 
           // The inner face's end is the outer face's start.
-          faces[batch].sense[0] =
-            sides[0].runs_towards(batch, [&](const unsigned int lane) {
-              return internal::next(face_of(lane, true).second);
-            });
-          if (batch < data->n_inner_face_batches())
-            faces[batch].sense[1] =
-              sides[1].runs_towards(batch, [&](const unsigned int lane) {
-                return face_of(lane, false).second;
-              });
+          if constexpr (dim == 2)
+            {
+              faces[batch].sense[0] =
+                side(0).runs_towards(batch, [&](const unsigned int lane) {
+                  return internal::next(face_of(lane, true).second);
+                });
+              if (batch < data->n_inner_face_batches())
+                faces[batch].sense[1] =
+                  side(1).runs_towards(batch, [&](const unsigned int lane) {
+                    return face_of(lane, false).second;
+                  });
+            }
         }
     }
 
@@ -137,17 +139,74 @@ namespace DDG
                                   "operator was set up. Create a new one."));
     }
 
-    Side
+    template <typename OfTriangle = Side>
+    OfTriangle
     side(const unsigned int number) const
     {
       return {*data, number == 0, dof_index, quad_index, hessians};
     }
 
+    /**
+     * deal.II 9.4 pairs the points of a tetrahedron's face wrongly for some
+     * orientations, and has no rule of degree four there. So FEFaceEvaluation
+     * only moves the unknowns, and each lane is integrated as the mesh-worker
+     * operator does.
+     */
+    void
+    integrate_lanes(const internal::OperatorState<dim> &state,
+                    SolutionVector                     &dst,
+                    const SolutionVector               &src,
+                    const Range                        &range) const
+    {
+      using namespace internal;
+      const bool at_boundary = range.first >= data->n_inner_face_batches();
+      std::array<FaceEvaluation<dim, Lanes>, 2> sides = {
+        {{*data, true, dof_index, quad_index},
+         {*data, at_boundary, dof_index, quad_index}}};
+
+      for (unsigned int batch = range.first; batch < range.second; ++batch)
+        {
+          for (unsigned int s = 0; s < (at_boundary ? 1 : 2); ++s)
+            {
+              sides[s].reinit(batch);
+              sides[s].read_dof_values(src);
+            }
+          for (unsigned int lane = 0;
+               lane < data->n_active_entries_per_face_batch(batch);
+               ++lane)
+            {
+              const FaceGeometry<dim> face = state.geometry(
+                faces[batch].cell[lane], faces[batch].face[lane]);
+              std::array<Polynomial<dim>, 2> u = {
+                {state[face.sides[0].place].u, state[face.sides[1].place].u}};
+              for (unsigned int s = 0; s < face.n_sides(); ++s)
+                for (unsigned int i = 0; i < hessians.size(); ++i)
+                  u[s].unknowns[i] = sides[s].begin_dof_values()[i][lane];
+
+              const FaceFlux<dim> flux =
+                state.face_flux(face,
+                                values_on(face.sides[0], u[0]),
+                                values_on(face.sides[1], u[1]));
+              const auto integrals =
+                FaceIntegrals<dim>(state.table->shape, face, flux)
+                  .of(state.scheme, flux, u);
+              for (unsigned int s = 0; s < face.n_sides(); ++s)
+                for (unsigned int i = 0; i < hessians.size(); ++i)
+                  sides[s].begin_dof_values()[i][lane] = integrals.sides[s][i];
+              state[face.sides[0].place].inflow[face.sides[0].face] =
+                integrals.inflow;
+            }
+          for (unsigned int s = 0; s < (at_boundary ? 1 : 2); ++s)
+            sides[s].distribute_local_to_global(dst);
+        }
+    }
+
+    template <typename OfTriangle>
     internal::FaceFlux<dim, Lanes>
     gather_flux(const internal::OperatorState<dim> &state,
                 const unsigned int                  batch,
-                const Side                         &inner,
-                const Side                         &outer) const
+                const OfTriangle                   &inner,
+                const OfTriangle                   &outer) const
     {
       return internal::gather_lanes<internal::FaceFlux, dim, Lanes>(
         data->n_active_entries_per_face_batch(batch),
@@ -258,9 +317,10 @@ namespace DDG
     using namespace internal;
     batches->check_arguments(*state, data, dst, src);
 
-    CellEvaluation<Lanes> cell(data, batches->dof_index, batches->quad_index);
-    const unsigned int    n_dofs = batches->hessians.size();
-    const auto           &rule   = state->table->shape.rule;
+    CellEvaluation<dim, Lanes> cell(
+      data, batches->dof_index, batches->quad_index);
+    const unsigned int n_dofs = batches->hessians.size();
+    const auto        &rule   = state->table->shape.rule;
     for (unsigned int batch = range.first; batch < range.second; ++batch)
       {
         cell.reinit(batch);
@@ -282,9 +342,10 @@ namespace DDG
             return own;
           });
 
-        const auto   to_real = cell.inverse_jacobian(0);
-        const Lanes  size    = 0.5 / determinant(to_real);
-        Lanes *const u       = cell.begin_dof_values();
+        const auto  to_real = cell.inverse_jacobian(0);
+        const Lanes size =
+          (dim == 2 ? 1. / 2. : 1. / 6.) / determinant(to_real);
+        Lanes *const u = cell.begin_dof_values();
 
         std::array<Lanes, n_nodes<dim>> residual = {};
         for (unsigned int q = 0; q < rule.size(); ++q)
@@ -298,10 +359,12 @@ namespace DDG
             const auto &point = coefficients.points[q];
             const auto  flux  = point.total_flux(to_real * gradient) * to_real;
             for (unsigned int i = 0; i < n_dofs; ++i)
-              residual[i] +=
-                rule[q].weight * size *
-                (flux[0] * gradients[i][0] + flux[1] * gradients[i][1] +
-                 point.source * rule[q].values[i]);
+              {
+                Lanes integrand = point.source * rule[q].values[i];
+                for (unsigned int d = 0; d < dim; ++d)
+                  integrand += flux[d] * gradients[i][d];
+                residual[i] += rule[q].weight * size * integrand;
+              }
           }
 
         std::copy_n(residual.begin(), n_dofs, u);
@@ -319,29 +382,35 @@ namespace DDG
     using namespace internal;
     batches->check_arguments(*state, data, dst, src);
 
-    std::array<EvaluatedSide<Lanes>, 2> sides = {
-      {batches->side(0), batches->side(1)}};
-    for (unsigned int batch = range.first; batch < range.second; ++batch)
+    if constexpr (dim == 3)
+      batches->integrate_lanes(*state, dst, src, range);
+    else
       {
-        const auto &faces = batches->faces[batch];
-        for (const unsigned int s : {0U, 1U})
-          sides[s].read(batch, src, faces.sense[s]);
-        const FaceFlux<dim, Lanes> flux =
-          batches->gather_flux(*state, batch, sides[0], sides[1]);
-        for (unsigned int q = 0; q < state->rule.size(); ++q)
-          if (state->rule[q].weight > 0.)
-            {
-              const auto &outward                      = flux.points[q].outward;
-              const std::array<Trace<Lanes>, 2> traces = {
-                {sides[0].trace(q, outward[0]), sides[1].trace(q, outward[1])}};
-              for (const unsigned int s : {0U, 1U})
-                sides[s].test(q,
-                              outward[s],
-                              flux.points[q].density *
-                                flux.interior(state->scheme, q, s, traces));
-            }
-        for (EvaluatedSide<Lanes> &side : sides)
-          side.add_to(dst);
+        std::array<EvaluatedSide<Lanes>, 2> sides = {
+          {batches->side(0), batches->side(1)}};
+        for (unsigned int batch = range.first; batch < range.second; ++batch)
+          {
+            const auto &faces = batches->faces[batch];
+            for (const unsigned int s : {0U, 1U})
+              sides[s].read(batch, src, faces.sense[s]);
+            const FaceFlux<dim, Lanes> flux =
+              batches->gather_flux(*state, batch, sides[0], sides[1]);
+            for (unsigned int q = 0; q < state->rule.size(); ++q)
+              if (state->rule[q].weight > 0.)
+                {
+                  const auto &outward = flux.points[q].outward;
+                  const std::array<Trace<Lanes>, 2> traces = {
+                    {sides[0].trace(q, outward[0]),
+                     sides[1].trace(q, outward[1])}};
+                  for (const unsigned int s : {0U, 1U})
+                    sides[s].test(q,
+                                  outward[s],
+                                  flux.points[q].density *
+                                    flux.interior(state->scheme, q, s, traces));
+                }
+            for (EvaluatedSide<Lanes> &side : sides)
+              side.add_to(dst);
+          }
       }
   }
 
@@ -355,29 +424,35 @@ namespace DDG
     using namespace internal;
     batches->check_arguments(*state, data, dst, src);
 
-    EvaluatedSide<Lanes> side = batches->side(0);
-    for (unsigned int batch = range.first; batch < range.second; ++batch)
+    if constexpr (dim == 3)
+      batches->integrate_lanes(*state, dst, src, range);
+    else
       {
-        const auto        &faces = batches->faces[batch];
-        const unsigned int n_filled =
-          data.n_active_entries_per_face_batch(batch);
-        side.read(batch, src, faces.sense[0]);
-        const FaceFlux<dim, Lanes> flux =
-          batches->gather_flux(*state, batch, side, side);
-        Lanes inflow = 0.;
-        for (unsigned int q = 0; q < state->rule.size(); ++q)
-          if (state->rule[q].weight > 0.)
-            {
-              const auto        &point   = flux.points[q];
-              const Trace<Lanes> factors = flux.boundary(
-                state->scheme, q, side.trace(q, point.outward[0]));
-              side.test(q, point.outward[0], point.density * factors);
-              inflow += point.weight * flux.inflow(q, factors);
-            }
-        side.add_to(dst);
+        EvaluatedSide<Lanes> side = batches->side(0);
+        for (unsigned int batch = range.first; batch < range.second; ++batch)
+          {
+            const auto        &faces = batches->faces[batch];
+            const unsigned int n_filled =
+              data.n_active_entries_per_face_batch(batch);
+            side.read(batch, src, faces.sense[0]);
+            const FaceFlux<dim, Lanes> flux =
+              batches->gather_flux(*state, batch, side, side);
+            Lanes inflow = 0.;
+            for (unsigned int q = 0; q < state->rule.size(); ++q)
+              if (state->rule[q].weight > 0.)
+                {
+                  const auto        &point   = flux.points[q];
+                  const Trace<Lanes> factors = flux.boundary(
+                    state->scheme, q, side.trace(q, point.outward[0]));
+                  side.test(q, point.outward[0], point.density * factors);
+                  inflow += point.weight * flux.inflow(q, factors);
+                }
+            side.add_to(dst);
 
-        for (unsigned int lane = 0; lane < n_filled; ++lane)
-          (*state)[faces.cell[lane]].inflow[faces.face[lane]] = inflow[lane];
+            for (unsigned int lane = 0; lane < n_filled; ++lane)
+              (*state)[faces.cell[lane]].inflow[faces.face[lane]] =
+                inflow[lane];
+          }
       }
   }
 

@@ -13,17 +13,17 @@
 
 namespace DDG::internal
 {
-  template <typename Lanes>
-  using CellEvaluation = dealii::FEEvaluation<2, -1, 0, 1, double, Lanes>;
+  template <int dim, typename Lanes>
+  using CellEvaluation = dealii::FEEvaluation<dim, -1, 0, 1, double, Lanes>;
 
-  template <typename Lanes>
-  using FaceEvaluation = dealii::FEFaceEvaluation<2, -1, 0, 1, double, Lanes>;
+  template <int dim, typename Lanes>
+  using FaceEvaluation = dealii::FEFaceEvaluation<dim, -1, 0, 1, double, Lanes>;
 
   template <int dim>
   void
   check_matrix_free_cells(const dealii::DoFHandler<dim> &dof_handler)
   {
-    check_triangles(dof_handler,
+    check_simplices(dof_handler,
                     "MatrixFree",
                     "in deal.II 9.4 its face terms are wrong for FE_DGP");
   }
@@ -32,13 +32,13 @@ namespace DDG::internal
    * Throws unless field @p dof_index of @p data is @p dof_handler as it is now,
    * judging by the given cell batches.
    */
-  template <typename Lanes>
+  template <int dim, typename Lanes>
   void
-  check_field(const dealii::MatrixFree<2, double, Lanes> &data,
-              const unsigned int                          dof_index,
-              const dealii::DoFHandler<2>                &dof_handler,
-              const unsigned int                          first_batch,
-              const unsigned int                          end_batch)
+  check_field(const dealii::MatrixFree<dim, double, Lanes> &data,
+              const unsigned int                            dof_index,
+              const dealii::DoFHandler<dim>                &dof_handler,
+              const unsigned int                            first_batch,
+              const unsigned int                            end_batch)
   {
     check_matrix_free_cells(dof_handler);
     AssertThrow(data.indices_initialized() && dof_index < data.n_components() &&
@@ -66,7 +66,7 @@ namespace DDG::internal
              lane < data.n_active_entries_per_cell_batch(batch);
              ++lane)
           for (const auto dof :
-               CellDofs<2>(data.get_cell_iterator(batch, lane, dof_index)))
+               CellDofs<dim>(data.get_cell_iterator(batch, lane, dof_index)))
             present.push_back(
               data.get_vector_partitioner(dof_index)->in_local_range(dof) ?
                 data.get_vector_partitioner(dof_index)->global_to_local(dof) :

@@ -164,19 +164,18 @@ namespace DDG::internal
       }
 
       BoundsReport
-      limit_own_cells(SolutionVector                                    &u,
-                      const Enforcement                                 &bounds,
-                      [[maybe_unused]] const std::optional<TVBSettings> &slopes)
+      limit_own_cells(SolutionVector                   &u,
+                      const Enforcement                &bounds,
+                      const std::optional<TVBSettings> &slopes)
       {
         const SolutionVector before = u;
-        if constexpr (dim == 2)
-          if (slopes)
-            {
-              if (!slope_limiter)
-                slope_limiter.emplace(problem.mapping(), dof_handler);
-              slope_limiter->internal_apply(u, *slopes, bounds.round_off);
-              restore_means(before, u);
-            }
+        if (slopes)
+          {
+            if (!slope_limiter)
+              slope_limiter.emplace(problem.mapping(), dof_handler);
+            slope_limiter->internal_apply(u, *slopes, bounds.round_off);
+            restore_means(before, u);
+          }
         const BoundsReport report = limiter.internal_apply(u, bounds);
 
         for (const auto &cell : owned_cells(dof_handler))
@@ -196,7 +195,7 @@ namespace DDG::internal
       const Communicator                     comm;
       Operator                               op;
       BoundsLimiter<dim>                     limiter;
-      std::optional<TVBLimiter<2>>           slope_limiter;
+      std::optional<TVBLimiter<dim>>         slope_limiter;
       std::optional<TVBSettings>             own_slopes;
       const SolutionVector                   zero;
       std::map<unsigned int, SolutionVector> slots;
@@ -207,24 +206,16 @@ namespace DDG::internal
 
   template <int dim>
   std::unique_ptr<StageEngine<dim>>
-  make_engine(
-    const Problem<dim>                                           &problem,
-    [[maybe_unused]] const std::shared_ptr<const CellTable<dim>> &table,
-    const OperatorType                                            type,
-    [[maybe_unused]] const InstructionSet instruction_set)
+  make_engine(const Problem<dim>                          &problem,
+              const std::shared_ptr<const CellTable<dim>> &table,
+              const OperatorType                           type,
+              const InstructionSet                         instruction_set)
   {
-    if constexpr (dim == 2)
-      {
-        if (type == OperatorType::fused && has_triangles(problem.dof_handler()))
-          return make_fused_engine(problem, table, instruction_set);
-        if (type == OperatorType::matrix_free)
-          return std::make_unique<ComposedEngine<dim, MatrixFreeOperator<dim>>>(
-            problem);
-      }
-    else if (type == OperatorType::matrix_free)
-      check_triangles(problem.dof_handler(),
-                      "MatrixFreeOperator",
-                      "its face terms are written for them");
+    if (type == OperatorType::fused && has_simplices(problem.dof_handler()))
+      return make_fused_engine(problem, table, instruction_set);
+    if (type == OperatorType::matrix_free)
+      return std::make_unique<ComposedEngine<dim, MatrixFreeOperator<dim>>>(
+        problem);
     return std::make_unique<ComposedEngine<dim, MeshWorkerOperator<dim>>>(
       problem);
   }

@@ -9,7 +9,7 @@ namespace DDG
   FusedOperator<dim>::FusedOperator(const Problem<dim> &problem)
     : stage(std::make_shared<Stage<dim>>(problem))
   {
-    internal::check_triangles(
+    internal::check_simplices(
       problem.dof_handler(), "FusedOperator", "its kernel is written for them");
     AssertThrow(stage->internal_parts().content == nullptr,
                 ExcInvalidInput("An operator on its own cannot take a "
@@ -52,4 +52,5 @@ namespace DDG
   }
 
   template class FusedOperator<2>;
+  template class FusedOperator<3>;
 } // namespace DDG

@@ -4,16 +4,20 @@
 #include "limiters/bounds_limiter.templates.h"
 #include "operators/matrix_free_operator.templates.h"
 
-#define DDG_INSTANTIATE(width)                                                 \
-  template class MatrixFreeOperator<2,                                         \
+#define DDG_INSTANTIATE_IN(dim, width)                                         \
+  template class MatrixFreeOperator<(dim),                                     \
                                     dealii::VectorizedArray<double, (width)>>; \
-  template BoundsReport BoundsLimiter<2>::cell_operation(                      \
+  template BoundsReport BoundsLimiter<(dim)>::cell_operation(                  \
     const dealii::                                                             \
-      MatrixFree<2, double, dealii::VectorizedArray<double, (width)>> &,       \
+      MatrixFree<(dim), double, dealii::VectorizedArray<double, (width)>> &,   \
     SolutionVector &,                                                          \
     const std::pair<unsigned int, unsigned int> &,                             \
     const ScratchData &,                                                       \
     const unsigned int) const
+
+#define DDG_INSTANTIATE(width)                                                 \
+  DDG_INSTANTIATE_IN(2, width);                                                \
+  DDG_INSTANTIATE_IN(3, width)
 
 namespace DDG
 {

@@ -83,10 +83,11 @@ namespace DDG::internal
               const OperatorType   type            = OperatorType::fused,
               const InstructionSet instruction_set = InstructionSet::automatic);
 
-  std::unique_ptr<StageEngine<2>>
-  make_fused_engine(const Problem<2>                   &problem,
-                    std::shared_ptr<const CellTable<2>> table,
-                    const InstructionSet                instruction_set);
+  template <int dim>
+  std::unique_ptr<StageEngine<dim>>
+  make_fused_engine(const Problem<dim>                   &problem,
+                    std::shared_ptr<const CellTable<dim>> table,
+                    const InstructionSet                  instruction_set);
 } // namespace DDG::internal
 
 #endif

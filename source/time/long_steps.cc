@@ -30,14 +30,15 @@ namespace DDG::internal
     {
       const Terms      terms = problem.equation().terms();
       const Dependence a     = dependence_of(terms, Term::diffusion);
-      if (!has_triangles(problem.dof_handler()))
-        return dim == 2 ? 150. : 400.;
-      return 1. + (has_nonlinear_content(terms) ? 40. : 0.) +
-             (terms.is_axisymmetric ? 2. : 0.) +
-             (a.on_solution || a.on_position ? 1.5 : 0.) +
-             (terms.has_flux ? 1.5 : 0.) +
-             (has_term(terms, Term::velocity) ? 0.7 : 0.) +
-             (terms.has_source ? 0.7 : 0.);
+      if (!has_simplices(problem.dof_handler()))
+        return 150.;
+      return (dim == 2 ? 1. : 5.) *
+             (1. + (has_nonlinear_content(terms) ? 40. : 0.) +
+              (terms.is_axisymmetric ? 2. : 0.) +
+              (a.on_solution || a.on_position ? 1.5 : 0.) +
+              (terms.has_flux ? 1.5 : 0.) +
+              (has_term(terms, Term::velocity) ? 0.7 : 0.) +
+              (terms.has_source ? 0.7 : 0.));
     }
   } // namespace
 

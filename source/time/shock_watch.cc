@@ -13,7 +13,7 @@ namespace DDG::internal
         parts.problem.scheme().automatic_slope_limiter &&
         parts.problem.scheme().limiter &&
         !parts.problem.scheme().slope_limiter &&
-        has_triangles(parts.problem.dof_handler()) &&
+        has_simplices(parts.problem.dof_handler()) &&
         dependence_of(parts.problem.equation().terms(), Term::flux).on_solution)
   {
     const std::uint64_t stride =
@@ -72,12 +72,15 @@ namespace DDG::internal
       return;
 
     const CellGraph &graph        = parts.graph();
-    const double     cells_across = std::sqrt(0.5 * graph.n_global_cells);
+    const double     cells_across = dim == 2 ?
+                                      std::sqrt(0.5 * graph.n_global_cells) :
+                                      std::cbrt(graph.n_global_cells / 6.);
     CellVector       u;
     parts.read_u(slot, u);
     if (parts.jump_meter().measure(u).largest >
         (was_on ? 0.25 : 0.5) * width(range) / cells_across)
-      m = 0.1 * width(range) * cells_across / graph.total_volume;
+      m = 0.1 * width(range) * cells_across /
+          std::pow(graph.total_volume, 2. / dim);
   }
 
   template class ShockWatch<2>;

@@ -51,7 +51,7 @@ namespace DDG
     free_slip_walls(const DoFHandler<2> &dof_handler)
     {
       check_element(dof_handler);
-      check_triangles(dof_handler,
+      check_simplices(dof_handler,
                       "The vorticity model",
                       "its stream function must be continuous, and has no "
                       "constraints for hanging nodes");

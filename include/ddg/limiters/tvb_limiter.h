@@ -13,10 +13,11 @@
 namespace DDG
 {
   /**
-   * Cockburn and Shu's TVB slope limiter for triangles. Where a cell's slope is
-   * steeper than its neighbours' means support, the polynomial is replaced by a
-   * flatter linear one with the same mean. That removes oscillations inside the
-   * bounds, which BoundsLimiter does not see; use it before that one.
+   * Cockburn and Shu's TVB slope limiter for triangles and tetrahedra. Where a
+   * cell's slope is steeper than its neighbours' means support, the polynomial
+   * is replaced by a flatter linear one with the same mean. That removes
+   * oscillations inside the bounds, which BoundsLimiter does not see; use it
+   * before that one.
    *
    * Set Scheme::slope_limiter to have it in every Stage.
    */

@@ -32,7 +32,7 @@ namespace DDG
    * apply() does all the work. For a loop of your own, perhaps over other
    * fields too, call prepare(), run the three operations, and
    * apply_inverse_mass_matrix(). Do not use `loop_cell_centric()`, which
-   * deal.II 9.4 gets wrong on triangles.
+   * deal.II 9.4 gets wrong on simplices.
    *
    * Copies share one state, so do not use two at the same time.
    */

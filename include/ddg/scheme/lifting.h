@@ -55,53 +55,50 @@ namespace DDG::internal
     return has_lifted;
   }
 
-  /** That for a triangle, in the lanes whose @p share is one. @p inverse_mass
+  /** That for Nodal values, in the lanes whose @p share is one. @p inverse_mass
    * is that of a measure whose total is one. */
-  template <typename Number, typename InverseMass>
+  template <typename Number, int dim, typename InverseMass>
   bool
-  lift_triangle(Nodal<Number>     &u,
-                const Lift        &lift,
-                const Number      &share,
-                const InverseMass &inverse_mass)
+  lift_simplex(Nodal<Number, dim> &u,
+               const Lift         &lift,
+               const Number       &share,
+               const InverseMass  &inverse_mass)
   {
     return lift_candidates(
       to_bernstein(u),
       lift,
       share,
-      [&](const Number(&l)[3], const Number &change) {
-        Residual<Number> basis;
-        for (unsigned int f = 0; f < 3; ++f)
-          {
-            basis.vertex[f] = l[f] * l[f];
-            basis.edge[f]   = 2. * l[f] * l[next(f)];
-          }
-        const Nodal<Number>     kernel       = inverse_mass(basis);
-        const Bernstein<Number> coefficients = to_bernstein(kernel);
-        Number                  at_point     = -1.;
-        for (unsigned int f = 0; f < 3; ++f)
-          at_point = at_point + (coefficients.vertex[f] * basis.vertex[f] +
-                                 coefficients.edge[f] * basis.edge[f]);
+      [&](const Number(&l)[dim + 1], const Number &change) {
+        Residual<Number, dim> basis;
+        basis.add_point(l, 1.);
+
+        const Nodal<Number, dim>     kernel       = inverse_mass(basis);
+        const Bernstein<Number, dim> coefficients = to_bernstein(kernel);
+        Number                       at_point     = -1.;
+        for (unsigned int i = 0; i <= dim; ++i)
+          at_point = at_point + (coefficients.vertex[i] * basis.vertex[i] +
+                                 coefficients.edge[i] * basis.edge[i]);
+        for (unsigned int e = dim + 1; e < n_edges<dim>; ++e)
+          at_point = at_point + coefficients.edge[e] * basis.edge[e];
 
         const Number factor = quotient(change, at_point);
-        for (unsigned int f = 0; f < 3; ++f)
-          {
-            u.vertex[f]   = u.vertex[f] + factor * (kernel.vertex[f] - 1.);
-            u.midpoint[f] = u.midpoint[f] + factor * (kernel.midpoint[f] - 1.);
-          }
+        for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+          u[node] = u[node] + factor * (kernel[node] - 1.);
       });
   }
 
   /** The same for even weights. */
-  template <typename Number>
+  template <typename Number, int dim>
   bool
-  lift_points(Nodal<Number>     &u,
-              const Lift        &lift,
-              const Number      &share,
-              const unsigned int degree)
+  lift_points(Nodal<Number, dim> &u,
+              const Lift         &lift,
+              const Number       &share,
+              const unsigned int  degree)
   {
-    return lift_triangle(u, lift, share, [degree](const Residual<Number> &r) {
-      return apply_inverse_mass(r, degree);
-    });
+    return lift_simplex(
+      u, lift, share, [degree](const Residual<Number, dim> &r) {
+        return apply_inverse_mass(r, degree);
+      });
   }
 } // namespace DDG::internal
 

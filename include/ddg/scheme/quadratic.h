@@ -71,6 +71,14 @@ namespace DDG::internal
     return dim == 3 ? dim - face : previous(face);
   }
 
+  /** The node between two vertices, which may be the same. */
+  template <int dim>
+  constexpr unsigned int
+  node_between(const unsigned int a, const unsigned int b)
+  {
+    return a == b ? a : dim + 1 + edge_between(a, b);
+  }
+
   /**
    * Values at the vertices and at the midpoints of the edges: the unknowns of
    * FE_SimplexDGP(2).
@@ -148,13 +156,26 @@ namespace DDG::internal
       u.midpoint[e] = 0.5 * (u.vertex[edge_start(e)] + u.vertex[edge_end(e)]);
   }
 
-  /** The closed form of the uniform Measure's mean on a triangle, for SIMD. */
+  /** The closed form of the uniform Measure's mean on a simplex, for SIMD. */
   template <typename Number>
   Number
   mean(const Nodal<Number> &u)
   {
     const Number &m = u.midpoint[0];
     return m + ((u.midpoint[1] - m) + (u.midpoint[2] - m)) * (1. / 3.);
+  }
+
+  template <typename Number>
+  Number
+  mean(const Nodal<Number, 3> &u)
+  {
+    const Number &m        = u.midpoint[0];
+    Number        vertices = u.vertex[0] - m, midpoints = u.midpoint[1] - m;
+    for (unsigned int i = 1; i < 4; ++i)
+      vertices = vertices + (u.vertex[i] - m);
+    for (unsigned int e = 2; e < 6; ++e)
+      midpoints = midpoints + (u.midpoint[e] - m);
+    return m + (0.2 * midpoints - 0.05 * vertices);
   }
 
   /**

@@ -136,7 +136,7 @@ namespace DDG
     /** See LimitedStages. */
     LimitedStages limited_stages = LimitedStages::automatic;
 
-    /** Whether a TimeIntegrator on triangles applies the TVB limiter while a
+    /** Whether a TimeIntegrator on simplices applies the TVB limiter while a
      * nonlinear flux has made shocks, with an M of its own choice. It yields to
      * `slope_limiter`, and needs `limiter`. */
     bool automatic_slope_limiter = true;

@@ -24,7 +24,7 @@ namespace DDG
   {
     /**
      * One SIMD pass for the operator, the update and the limiter. On
-     * quadrilaterals and tetrahedra, `mesh_worker` takes its place.
+     * quadrilaterals, `mesh_worker` takes its place.
      */
     fused,
     /** MeshWorkerOperator followed by BoundsLimiter: readable, and slow. */

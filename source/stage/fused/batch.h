@@ -9,29 +9,46 @@
 
 namespace DDG::internal::fused
 {
-  /**
-   * A tensor from its components, in the order of Equation::DiffusionArrays.
-   */
-  template <typename V, typename Component>
-  SymmetricMatrix<V>
-  in_array_order(const Component &component)
+  /** A triangle's faces are unrolled, so that its values stay in registers. A
+   * tetrahedron's would not fit them anyway. */
+  template <int dim, typename Visitor>
+  void
+  for_each_face(const Visitor &visit)
   {
-    return {component(0), component(2), component(1)};
+    if constexpr (dim == 2)
+      {
+        DDG_UNROLL
+        for (unsigned int face = 0; face <= dim; ++face)
+          visit(face);
+      }
+    else
+      {
+#pragma GCC unroll 1
+        for (unsigned int face = 0; face <= dim; ++face)
+          visit(face);
+      }
   }
 
   /**
    * One batch's view of the solutions, the tables and its chunk's arrays.
    *
-   * An ordinary batch is off the boundary and in the plane, under the default
-   * variant and face length. Knowing that when compiling removes a third of the
-   * work.
+   * An ordinary batch is off the boundary and not around an axis, under the
+   * default variant and face length. Knowing that when compiling removes a
+   * third of the work.
    */
-  template <typename V, bool ordinary>
+  template <typename V, int dimension, bool ordinary>
   class Batch
   {
   public:
-    using Number                      = V;
+    static constexpr int  dim         = dimension;
     static constexpr bool is_ordinary = ordinary;
+
+    using Number   = V;
+    using Values   = Nodal<V, dim>;
+    using Terms    = Residual<V, dim>;
+    using Vector   = Components<V, dim>;
+    using Matrix   = SymmetricMatrix<V, dim>;
+    using Boundary = BoundaryEntries<dim>;
 
     Batch(const Pass &pass, const Chunk &chunk, const std::size_t in_chunk)
       : pass(pass)
@@ -45,33 +62,27 @@ namespace DDG::internal::fused
     Scheme
     scheme() const
     {
-      if constexpr (!is_ordinary)
-        return pass.scheme;
-
       Scheme known;
       known.beta0 = pass.scheme.beta0;
       known.beta1 = pass.scheme.beta1;
+      if constexpr (!is_ordinary)
+        known.variant = pass.scheme.variant;
+      if constexpr (!is_ordinary && dim == 2)
+        known.face_length = pass.scheme.face_length;
       return known;
     }
 
-    FacePoint
+    FacePoint<dim>
     face_point(const unsigned int q) const
     {
-      constexpr FaceRule rule = face_rule({});
-      return is_ordinary ? rule.points[q] : pass.rule.points[q];
+      if constexpr (!is_ordinary && dim == 2)
+        return pass.rule.points[q];
+      else
+        return usual_face_rule<dim>.points[q];
     }
 
-    template <typename Double>
-    Double *
-    own_part(Double *solution) const
-    {
-      return solution + index * V::width * values_per_cell;
-    }
-
-    /**
-     * Ask for a later batch's part of a table that has @p n_entries for each
-     * cell. A chunk's loops are too short for the processor to guess that.
-     */
+    /** Ask for a later batch's part of a table that has @p n_entries for each
+     * cell. A chunk's loops are too short for the processor to guess that. */
     template <typename Entry>
     void
     prefetch(const Entry      *table,
@@ -97,129 +108,153 @@ namespace DDG::internal::fused
 
     /** Into an array of the chunk. */
     void
-    park(const Residual<V> &r, double *terms) const
+    park(const Terms &r, double *terms) const
     {
       DDG_UNROLL
-      for (unsigned int f = 0; f < 3; ++f)
-        {
-          r.vertex[f].store(terms, in_chunk * values_per_cell + f);
-          r.edge[f].store(terms, in_chunk * values_per_cell + 3 + f);
-        }
+      for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+        r[node].store(terms, in_chunk * values_per_cell<dim> + node);
     }
 
     void
-    add_parked(const double *terms, Residual<V> &r) const
+    add_parked(const double *terms, Terms &r) const
     {
       DDG_UNROLL
-      for (unsigned int f = 0; f < 3; ++f)
-        {
-          r.vertex[f] =
-            r.vertex[f] + V::load(terms, in_chunk * values_per_cell + f);
-          r.edge[f] =
-            r.edge[f] + V::load(terms, in_chunk * values_per_cell + 3 + f);
-        }
+      for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+        r[node] =
+          r[node] + V::load(terms, in_chunk * values_per_cell<dim> + node);
     }
 
-    Nodal<V>
+    Values
     load(const double *solution) const
     {
-      Nodal<V> u;
+      Values u;
       DDG_UNROLL
-      for (std::size_t f = 0; f < 3; ++f)
-        V::load_pairs(
-          own_part(solution) + 2 * f * V::width, u.vertex[f], u.midpoint[f]);
+      for (std::size_t k = 0; k < n_gathers<dim>; ++k)
+        if constexpr (dim == 2)
+          V::load_pairs(
+            own_part(solution) + 2 * k * V::width, u.vertex[k], u.midpoint[k]);
+        else
+          u[k] = V::load(own_part(solution), k);
       return u;
     }
 
     void
-    store(const Nodal<V> &u, double *solution) const
+    store(const Values &u, double *solution) const
     {
       DDG_UNROLL
-      for (std::size_t f = 0; f < 3; ++f)
-        V::store_pairs(
-          u.vertex[f], u.midpoint[f], own_part(solution) + 2 * f * V::width);
+      for (std::size_t k = 0; k < n_gathers<dim>; ++k)
+        if constexpr (dim == 2)
+          V::store_pairs(
+            u.vertex[k], u.midpoint[k], own_part(solution) + 2 * k * V::width);
+        else
+          u[k].store(own_part(solution), k);
     }
 
-    /**
-     * The neighbour across @p face, mirrored so that its face 0 is the shared
-     * one and runs as the cell's does. A boundary face's neighbour is the cell.
-     */
-    Nodal<V>
+    /** The neighbour across @p face, in that face's frame. A boundary face's
+     * neighbour is the cell. */
+    Values
     load_neighbor(const unsigned int face) const
     {
       const std::uint32_t *places =
-        pass.tables.neighbor_pairs + (3 * index + face) * 3 * V::width;
-      const auto gather = [&](const std::size_t k, V &vertex, V &midpoint) {
-        V::gather_pairs(pass.source, places + k * V::width, vertex, midpoint);
-      };
-      Nodal<V> u;
-      gather(0, u.vertex[1], u.midpoint[0]);
-      gather(1, u.vertex[0], u.midpoint[2]);
-      gather(2, u.vertex[2], u.midpoint[1]);
+        pass.tables.neighbor_values +
+        face_index(face) * n_gathers<dim> * V::width;
+      Values u;
+      if constexpr (dim == 2)
+        {
+          V::gather_pairs(pass.source, places, u.vertex[1], u.midpoint[0]);
+          V::gather_pairs(
+            pass.source, places + V::width, u.vertex[0], u.midpoint[2]);
+          V::gather_pairs(
+            pass.source, places + 2 * V::width, u.vertex[2], u.midpoint[1]);
+        }
+      else
+        {
+          DDG_UNROLL
+          for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+            u[node] = V::gather(pass.source, places + node * V::width);
+        }
       return u;
     }
 
     void
-    keep_neighbor(const unsigned int face, const Nodal<V> &u) const
+    keep_neighbor(const unsigned int face, const Values &u) const
     {
       DDG_UNROLL
-      for (unsigned int i = 0; i < 3; ++i)
-        {
-          u.vertex[i].store(chunk.neighbors, kept_at(face) + i);
-          u.midpoint[i].store(chunk.neighbors, kept_at(face) + 3 + i);
-        }
+      for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+        u[node].store(chunk.neighbors, kept_at(face) + node);
     }
 
     /** As load_neighbor(), without gathering a second time. */
-    Nodal<V>
+    Values
     neighbor(const unsigned int face) const
     {
       if (chunk.neighbors == nullptr)
         return load_neighbor(face);
-
-      const auto kept = [&](const unsigned int i) {
-        return V::load(chunk.neighbors, kept_at(face) + i);
-      };
-      return {{kept(0), kept(1), kept(2)}, {kept(3), kept(4), kept(5)}};
+      Values u;
+      DDG_UNROLL
+      for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+        u[node] = V::load(chunk.neighbors, kept_at(face) + node);
+      return u;
     }
 
     V
-    cotangent(const unsigned int vertex) const
+    edge_weight(const unsigned int a, const unsigned int b) const
     {
-      return shape(shape::first_cotangent + vertex);
+      return shape(ShapeEntries<dim>::first_edge_weight + edge_between(a, b));
     }
 
-    /** Along the normal, times the face's length. */
-    Slopes<V>
+    /** Along the normal, times the face's size. */
+    Slopes<V, dim>
     inner_slopes(const unsigned int face) const
     {
-      return {cotangent(next(face)), cotangent(face)};
+      return components_from<V, dim>([&](const unsigned int k) {
+        return shape(ShapeEntries<dim>::first_edge_weight +
+                     face_nodes<dim>.nodes[face][node_between<dim>(k, dim)] -
+                     dim - 1);
+      });
     }
 
-    Slopes<V>
+    Slopes<V, dim>
     outer_slopes(const unsigned int face) const
     {
-      const unsigned int first = shape::first_outer_slope + 2 * face;
-      return {shape(first), shape(first + 1)};
+      return components_from<V, dim>([&](const unsigned int k) {
+        return shape(ShapeEntries<dim>::first_outer_slope + dim * face + k);
+      });
     }
 
     V
-    over_area() const
+    over_volume() const
     {
-      return shape(shape::over_area);
+      return shape(ShapeEntries<dim>::over_volume);
     }
 
-    V
-    frame(const unsigned int face, const unsigned int entry) const
+    Vector
+    normal(const unsigned int face) const
     {
-      return V::load(pass.tables.frames,
-                     (3 * index + face) * frame::size + entry);
+      return components_from<V, dim>([&](const unsigned int d) {
+        return frame(face, FrameEntries<dim>::first_normal + d);
+      });
+    }
+
+    /** The face's size over the cell's volume. */
+    V
+    measure(const unsigned int face) const
+    {
+      return frame(face, FrameEntries<dim>::measure);
+    }
+
+    /** Of l_i. It is normal to the opposite face. */
+    Vector
+    coordinate_gradient(const unsigned int i) const
+    {
+      const unsigned int face = dim == 2 ? next(i) : dim - i;
+      return ((-1. / dim) * measure(face)) * normal(face);
     }
 
     bool
     has_density() const
     {
-      return !is_ordinary && pass.tables.densities != nullptr;
+      return dim == 2 && !is_ordinary && pass.tables.densities != nullptr;
     }
 
     /** A @p value at a cell's point, times the density there. */
@@ -229,7 +264,7 @@ namespace DDG::internal::fused
     {
       if (!has_density())
         return value;
-      const SimplexPoint<2> at = cell_point(point);
+      const SimplexPoint<dim> at = simplex_point<dim>(point);
       return (at.barycentric[0] * density(0) + at.barycentric[1] * density(1) +
               at.barycentric[2] * density(2)) *
              value;
@@ -238,12 +273,12 @@ namespace DDG::internal::fused
     /** The same at a face's. */
     template <typename Value>
     Value
-    weigh(const unsigned int face,
-          const FacePoint   &point,
-          const Value       &value) const
+    weigh(const unsigned int    face,
+          const FacePoint<dim> &point,
+          const Value          &value) const
     {
       return has_density() ?
-               (point.start * density(face) + point.end * density(next(face))) *
+               (point.l[0] * density(face) + point.l[1] * density(next(face))) *
                  value :
                value;
     }
@@ -254,7 +289,7 @@ namespace DDG::internal::fused
       return !is_ordinary && pass.tables.boundary_batches[index] != no_boundary;
     }
 
-    /** Only if touches_boundary(). @p kind is a flag of fused::boundary. */
+    /** Only if touches_boundary(). @p kind is a flag of BoundaryEntries. */
     V
     if_boundary(const unsigned int kind,
                 const unsigned int face,
@@ -270,23 +305,23 @@ namespace DDG::internal::fused
                  const V           &then,
                  const V           &otherwise) const
     {
-      return if_boundary(boundary::is_dirichlet, face, then, otherwise);
+      return if_boundary(Boundary::is_dirichlet, face, then, otherwise);
     }
 
     /** Only if touches_boundary(). */
     BoundaryData<V>
     boundary_data(const unsigned int face, const unsigned int point) const
     {
-      return {boundary(face, boundary::first_value + point),
-              boundary(face, boundary::first_kappa + point),
-              boundary(face, boundary::first_flux + point)};
+      return {boundary(face, Boundary::first_value + point),
+              boundary(face, Boundary::first_kappa + point),
+              boundary(face, Boundary::first_flux + point)};
     }
 
     /** Only if touches_boundary(), and zero for an interior face. */
     V
-    boundary_length(const unsigned int face) const
+    boundary_size(const unsigned int face) const
     {
-      return boundary(face, boundary::length);
+      return boundary(face, Boundary::face_size);
     }
 
     /** Only if touches_boundary(). */
@@ -294,31 +329,38 @@ namespace DDG::internal::fused
     note_inflow(const unsigned int face, const V &inflow) const
     {
       const std::size_t entry =
-        3 * std::size_t(pass.tables.boundary_batches[index]) + face;
+        (dim + 1) * std::size_t(pass.tables.boundary_batches[index]) + face;
       (V::load(pass.tables.inflows, entry) + inflow)
         .store(pass.tables.inflows, entry);
     }
 
     void
-    note_limiting(const Nodal<V> &before, const Nodal<V> &after) const
+    note_limiting(const Values &before, const Values &after) const
     {
       larger(largest_difference(before, after),
              V::load(pass.limiter_changes, index))
         .store(pass.limiter_changes, index);
     }
 
+    /** A face's entry in a table that has one for each. */
+    std::size_t
+    face_index(const unsigned int face) const
+    {
+      return (dim + 1) * index + face;
+    }
+
     /** A cell point's entry in the chunk's arrays. */
     std::size_t
     at(const unsigned int point) const
     {
-      return in_chunk * n_cell_points + point;
+      return in_chunk * n_cell_points<dim> + point;
     }
 
     /** A face point's entry in the chunk's arrays. */
     std::size_t
     at(const unsigned int face, const unsigned int point) const
     {
-      return (3 * in_chunk + face) * n_face_points + point;
+      return ((dim + 1) * in_chunk + face) * n_face_points<dim> + point;
     }
 
     V
@@ -332,22 +374,37 @@ namespace DDG::internal::fused
     const std::size_t in_chunk, index;
 
   private:
+    template <typename Double>
+    Double *
+    own_part(Double *solution) const
+    {
+      return solution + index * V::width * values_per_cell<dim>;
+    }
+
     std::size_t
     kept_at(const unsigned int face) const
     {
-      return (3 * in_chunk + face) * values_per_cell;
+      return ((dim + 1) * in_chunk + face) * values_per_cell<dim>;
     }
 
     V
     density(const unsigned int vertex) const
     {
-      return V::load(pass.tables.densities, 3 * index + vertex);
+      return V::load(pass.tables.densities, (dim + 1) * index + vertex);
     }
 
     V
     shape(const unsigned int entry) const
     {
-      return V::load(pass.tables.shapes, index * shape::size + entry);
+      return V::load(pass.tables.shapes,
+                     index * ShapeEntries<dim>::size + entry);
+    }
+
+    V
+    frame(const unsigned int face, const unsigned int entry) const
+    {
+      return V::load(pass.tables.frames,
+                     face_index(face) * FrameEntries<dim>::size + entry);
     }
 
     V
@@ -355,7 +412,7 @@ namespace DDG::internal::fused
     {
       const std::size_t batch = pass.tables.boundary_batches[index];
       return V::load(pass.tables.boundary,
-                     (3 * batch + face) * boundary::size + entry);
+                     ((dim + 1) * batch + face) * Boundary::size + entry);
     }
   };
 } // namespace DDG::internal::fused

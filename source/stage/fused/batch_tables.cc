@@ -3,7 +3,6 @@
 #include <ddg/exceptions.h>
 
 #include "limiters/slope_stencils.h"
-#include "mesh/triangle.h"
 
 namespace DDG::internal::fused
 {
@@ -12,13 +11,14 @@ namespace DDG::internal::fused
     /**
      * Writes consecutive entries of one cell into a table.
      */
+    template <int dim>
     class Column
     {
     public:
-      Column(const Layout     &layout,
-             Array<double>    &table,
-             const std::size_t cell,
-             const std::size_t n_entries)
+      Column(const Layout<dim> &layout,
+             Array<double>     &table,
+             const std::size_t  cell,
+             const std::size_t  n_entries)
         : table(table)
         , place(layout.place(cell, 0, n_entries))
         , stride(layout.width)
@@ -37,38 +37,75 @@ namespace DDG::internal::fused
       Array<double> &table;
       std::size_t    place, stride;
     };
+
+    /** See ShapeEntries. */
+    template <int dim>
+    double
+    edge_weight(const Simplex<dim> &simplex,
+                const unsigned int  a,
+                const unsigned int  b)
+    {
+      const auto normal_opposite = [&](const unsigned int vertex) {
+        return simplex.face(dim == 2 ? next(vertex) : dim - vertex)
+          .scaled_normal();
+      };
+      return -(normal_opposite(a) * normal_opposite(b)) /
+             (dim * volume(simplex.corners));
+    }
+
+    /** The neighbour's numbers of the vertices in a face's frame. On the
+     * boundary they are the cell's own. */
+    template <int dim>
+    std::array<unsigned int, dim + 1>
+    vertices_beyond(const CellTable<dim> &table,
+                    const Simplex<dim>   &simplex,
+                    const unsigned int    face)
+    {
+      const bool         alone  = simplex.at_boundary(face);
+      const unsigned int shared = alone ? face : simplex.neighbor_face[face];
+      const auto         corners =
+        simplex.face(face).corners_in(table.face_beyond(simplex, face));
+
+      std::array<unsigned int, dim + 1> vertices = {};
+      for (unsigned int k = 0; k < dim; ++k)
+        vertices[k] = face_vertex<dim>(shared, alone ? k : corners[k]);
+      vertices[dim] = opposite_vertex<dim>(shared);
+      return vertices;
+    }
   } // namespace
 
-  BatchTables::BatchTables(const Layout &layout,
-                           const Scheme &scheme,
-                           const Terms  &terms)
+  template <int dim>
+  BatchTables<dim>::BatchTables(const Layout<dim> &layout,
+                                const Scheme      &scheme,
+                                const Terms       &terms)
     : layout(layout)
   {
     AssertThrow(
-      layout.n_cells * values_per_cell < UINT32_MAX,
+      layout.n_cells * values_per_cell<dim> < UINT32_MAX,
       ExcInvalidInput("The fused stage indexes with 32 bits, which is "
                       "too few for ",
                       layout.n_cells,
                       " cells."));
 
     const bool        tensor  = terms.diffusion_type == DiffusionType::tensor;
-    const std::size_t n_faces = 3 * layout.n_cells;
-    neighbor_pairs.resize(3 * n_faces);
+    const std::size_t n_faces = (dim + 1) * layout.n_cells;
+    neighbor_values.resize(n_gathers<dim> * n_faces);
     neighbor_caps.resize(n_faces);
-    shapes.resize(shape::size * layout.n_cells);
+    shapes.resize(ShapeEntries<dim>::size * layout.n_cells);
     if (tensor || terms.has_flux)
       add_frames();
     over_totals.resize(layout.table.is_weighted ? layout.n_cells : 0);
-    densities.resize(layout.table.is_axisymmetric ? 3 * layout.n_cells : 0);
-    measures.resize(layout.table.is_uneven ? measure::size * layout.n_cells :
-                                             0);
+    densities.resize(layout.table.is_axisymmetric ? (dim + 1) * layout.n_cells :
+                                                    0);
+    measures.resize(
+      layout.table.is_uneven ? MeasureEntries<dim>::size * layout.n_cells : 0);
 
     for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
       {
         add_shape(cell);
         if (layout.table.is_weighted)
           add_measure(cell);
-        for (unsigned int face = 0; face < 3; ++face)
+        for (unsigned int face = 0; face <= dim; ++face)
           add_neighbor(cell, face, tensor);
       }
 
@@ -77,135 +114,152 @@ namespace DDG::internal::fused
         points = {layout.table, scheme, terms, layout.places, layout.width};
   }
 
+  template <int dim>
   void
-  BatchTables::add_neighbor(const std::size_t  cell,
-                            const unsigned int face,
-                            const bool         caps_by_face)
+  BatchTables<dim>::add_neighbor(const std::size_t  cell,
+                                 const unsigned int face,
+                                 const bool         caps_by_face)
   {
-    const Simplex<2> &triangle = layout.triangle(cell);
-    const bool        alone    = triangle.at_boundary(face);
-    const std::size_t other =
-      alone ? cell : layout.cells[triangle.neighbor[face]];
-    const unsigned int shared = alone ? face : triangle.neighbor_face[face];
+    const Simplex<dim> &simplex = layout.simplex(cell);
+    const bool          alone   = simplex.at_boundary(face);
+    const std::size_t   other =
+      alone ? cell : layout.cells[simplex.neighbor[face]];
+    const unsigned int shared = alone ? face : simplex.neighbor_face[face];
 
-    for (unsigned int k = 0; k < 3; ++k)
-      neighbor_pairs[layout.place(cell, 3 * face + k, 9)] =
-        pair_place(other, (shared + k) % 3, layout.width);
-    neighbor_caps[layout.place(cell, face, 3)] =
-      caps_by_face ? layout.place(other, shared, 3) : other;
+    const auto v = vertices_beyond(layout.table, simplex, face);
+    for (unsigned int k = 0; k < n_gathers<dim>; ++k)
+      {
+        const unsigned int e    = k - dim - 1,
+                           node = dim == 2 ? (shared + k) % 3 :
+                                  k <= dim ? v[k] :
+                                             node_between<dim>(v[edge_start(e)],
+                                                               v[edge_end(e)]);
+        neighbor_values[layout.place(
+          cell, n_gathers<dim> * face + k, (dim + 1) * n_gathers<dim>)] =
+          node_place<dim>(other, node, layout.width);
+      }
+    neighbor_caps[layout.place(cell, face, dim + 1)] =
+      caps_by_face ? layout.place(other, shared, dim + 1) : other;
   }
 
+  template <int dim>
   void
-  BatchTables::add_shape(const std::size_t cell)
+  BatchTables<dim>::add_shape(const std::size_t cell)
   {
-    const Simplex<2> &triangle = layout.triangle(cell);
+    const Simplex<dim> &simplex = layout.simplex(cell);
 
-    Column column(layout, shapes, cell, shape::size);
-    for (unsigned int i = 0; i < 3; ++i)
-      column << cotangent(triangle.corners, i);
-    for (unsigned int f = 0; f < 3; ++f)
-      if (triangle.at_boundary(f))
-        column << cotangent(triangle.corners, next(f))
-               << cotangent(triangle.corners, f);
-      else
-        {
-          const Corners<2>  &other = layout.table[triangle.neighbor[f]].corners;
-          const unsigned int shared = triangle.neighbor_face[f];
-          column << cotangent(other, shared) << cotangent(other, next(shared));
-        }
-    column << 1. / area(triangle.corners);
+    Column column(layout, shapes, cell, ShapeEntries<dim>::size);
+    for (unsigned int e = 0; e < n_edges<dim>; ++e)
+      column << edge_weight(simplex, edge_start(e), edge_end(e));
+    for (unsigned int f = 0; f <= dim; ++f)
+      {
+        const auto v = vertices_beyond(layout.table, simplex, f);
+        for (unsigned int k = 0; k < dim; ++k)
+          column << edge_weight(simplex.at_boundary(f) ?
+                                  simplex :
+                                  layout.table[simplex.neighbor[f]],
+                                v[k],
+                                v[dim]);
+      }
+    column << 1. / volume(simplex.corners);
   }
 
+  template <int dim>
   void
-  BatchTables::add_measure(const std::size_t cell)
+  BatchTables<dim>::add_measure(const std::size_t cell)
   {
-    const Simplex<2> &triangle = layout.triangle(cell);
-    const Measure<2> &own      = layout.table.measure(triangle);
-    over_totals[cell]          = 1. / own.total;
-    for (unsigned int v = 0; v < 3 && !densities.empty(); ++v)
-      densities[layout.place(cell, v, 3)] =
-        layout.table.density(triangle.corners[v]);
+    const Simplex<dim> &simplex = layout.simplex(cell);
+    const Measure<dim> &own     = layout.table.measure(simplex);
+    over_totals[cell]           = 1. / own.total;
+    for (unsigned int v = 0; v <= dim && !densities.empty(); ++v)
+      densities[layout.place(cell, v, dim + 1)] =
+        layout.table.density(simplex.corners[v]);
     if (measures.empty())
       return;
 
-    Column column(layout, measures, cell, measure::size);
-    for (unsigned int q = 0; q < n_cell_points; ++q)
+    Column column(layout, measures, cell, MeasureEntries<dim>::size);
+    for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
       column << own.weight_of_u(q) / own.total;
 
     // A Residual holds products with Bernstein's polynomials, so each basis
     // function is written in those.
-    const auto                              &whole   = own.shape.cover[0];
-    std::array<Unknowns<2>, values_per_cell> moments = {};
+    const auto                                     &whole = own.shape.cover[0];
+    std::array<Unknowns<dim>, values_per_cell<dim>> moments = {};
     for (unsigned int i = 0; i < own.shape.basis.size(); ++i)
       {
-        Polynomial<2> function    = {&own};
-        function.unknowns[i]      = own.total;
-        const Bernstein<double> b = to_bernstein(function.on(whole));
-        for (unsigned int f = 0; f < 3; ++f)
-          std::tie(moments[f][i], moments[3 + f][i]) =
-            std::tie(b.vertex[f], b.edge[f]);
+        Polynomial<dim> function       = {&own};
+        function.unknowns[i]           = own.total;
+        const Bernstein<double, dim> b = to_bernstein(function.on(whole));
+        for (unsigned int j = 0; j < n_nodes<dim>; ++j)
+          moments[j][i] = j <= dim ? b.vertex[j] : b.edge[j - dim - 1];
       }
-    for (unsigned int j = 0; j < values_per_cell; ++j)
+    for (unsigned int j = 0; j < values_per_cell<dim>; ++j)
       {
-        const Nodal<double> rate =
-          Polynomial<2>{&own, own.apply_inverse_mass(moments[j])}.on(whole);
-        for (unsigned int i = 0; i < values_per_cell; ++i)
+        const Nodal<double, dim> rate =
+          Polynomial<dim>{&own, own.apply_inverse_mass(moments[j])}.on(whole);
+        for (unsigned int i = 0; i < values_per_cell<dim>; ++i)
           measures[layout.place(cell,
-                                measure::first_inverse + i * values_per_cell +
-                                  j,
-                                measure::size)] = rate[i];
+                                MeasureEntries<dim>::first_inverse +
+                                  i * values_per_cell<dim> + j,
+                                MeasureEntries<dim>::size)] = rate[i];
       }
   }
 
+  template <int dim>
   void
-  BatchTables::add_frames()
+  BatchTables<dim>::add_frames()
   {
-    frames.resize(3 * layout.n_cells * frame::size);
+    frames.resize((dim + 1) * layout.n_cells * FrameEntries<dim>::size);
     for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
       {
-        Column column(layout, frames, cell, std::size_t(3) * frame::size);
-        for (unsigned int face = 0; face < 3; ++face)
+        Column column(
+          layout, frames, cell, std::size_t(dim + 1) * FrameEntries<dim>::size);
+        for (unsigned int face = 0; face <= dim; ++face)
           {
-            const Simplex<2>          &triangle = layout.triangle(cell);
-            const dealii::Tensor<1, 2> normal   = triangle.face(face).normal();
-            column << normal[0] << normal[1]
-                   << triangle.face(face).size() / triangle.cell_volume;
+            const Simplex<dim>          &simplex = layout.simplex(cell);
+            const dealii::Tensor<1, dim> normal  = simplex.face(face).normal();
+            for (unsigned int d = 0; d < dim; ++d)
+              column << normal[d];
+            column << simplex.face(face).size() / simplex.cell_volume;
           }
       }
   }
 
+  template <int dim>
   void
-  BatchTables::set_velocity(const VelocityTable<2> &table)
+  BatchTables<dim>::set_velocity(const VelocityTable<dim> &table)
   {
     if (frames.empty())
       add_frames();
 
-    velocity.resize(layout.n_cells * velocity_size);
+    velocity.resize(layout.n_cells * velocity_size<dim>);
     for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
       {
-        const CellVelocity<2> &b = table.cells[layout.places[cell]];
-        Column                 column(layout, velocity, cell, velocity_size);
+        const CellVelocity<dim> &b = table.cells[layout.places[cell]];
+        Column column(layout, velocity, cell, velocity_size<dim>);
         for (const auto &at_point : b.inside)
-          column << at_point[0] << at_point[1];
+          for (unsigned int d = 0; d < dim; ++d)
+            column << at_point[d];
         for (const auto &on_face : b.normal)
           for (const double value : on_face)
             column << value;
       }
   }
 
+  template <int dim>
   void
-  BatchTables::add_slope_stencils()
+  BatchTables<dim>::add_slope_stencils()
   {
-    stencil_cells.resize(3 * layout.n_cells);
-    stencils.resize(layout.n_cells * stencil_size);
+    stencil_cells.resize((dim + 1) * layout.n_cells);
+    stencils.resize(layout.n_cells * stencil_size<dim>);
     for (std::size_t cell = 0; cell < layout.n_owned_cells; ++cell)
       {
-        const CellStencil stencil =
-          make_slope_stencil(layout.table, layout.triangle(cell));
-        Column column(layout, stencils, cell, stencil_size);
-        for (unsigned int k = 0; k < 3; ++k)
+        const CellStencil<dim> stencil =
+          make_slope_stencil(layout.table, layout.simplex(cell));
+        Column column(layout, stencils, cell, stencil_size<dim>);
+        for (unsigned int k = 0; k <= dim; ++k)
           {
-            stencil_cells[layout.place(cell, k, 3)] =
+            stencil_cells[layout.place(cell, k, dim + 1)] =
               layout.cells[stencil.cells[k]];
             for (const auto &weights : stencil.shape.weight)
               column << weights[k];
@@ -214,13 +268,14 @@ namespace DDG::internal::fused
       }
   }
 
+  template <int dim>
   Tables
-  BatchTables::for_kernel() const
+  BatchTables<dim>::for_kernel() const
   {
     const auto or_null = [](const Array<double> &table) {
       return table.empty() ? nullptr : table.data();
     };
-    return {neighbor_pairs.data(),
+    return {neighbor_values.data(),
             neighbor_caps.data(),
             shapes.data(),
             frames.data(),
@@ -231,4 +286,7 @@ namespace DDG::internal::fused
             or_null(densities),
             or_null(measures)};
   }
+
+  template class BatchTables<2>;
+  template class BatchTables<3>;
 } // namespace DDG::internal::fused

@@ -7,16 +7,17 @@
 
 namespace DDG::internal::fused
 {
-  inline constexpr unsigned int n_points_on_faces =
-    internal::n_points_on_faces<2>;
 
   /**
    * The mesh, as the kernel reads it. Only what the equation needs is stored.
    */
+  template <int dim>
   class BatchTables
   {
   public:
-    BatchTables(const Layout &layout, const Scheme &scheme, const Terms &terms);
+    BatchTables(const Layout<dim> &layout,
+                const Scheme      &scheme,
+                const Terms       &terms);
 
     /**
      * Without the boundary's tables.
@@ -25,11 +26,11 @@ namespace DDG::internal::fused
     for_kernel() const;
 
     /** Empty unless a coefficient depends on the position. */
-    QuadraturePositions<2> points;
+    QuadraturePositions<dim> points;
 
     /** Fills `velocity`. */
     void
-    set_velocity(const VelocityTable<2> &table);
+    set_velocity(const VelocityTable<dim> &table);
 
     /** Fills `stencil_cells` and `stencils`. */
     void
@@ -54,8 +55,8 @@ namespace DDG::internal::fused
     void
     add_measure(const std::size_t cell);
 
-    const Layout        &layout;
-    Array<std::uint32_t> neighbor_pairs, neighbor_caps;
+    const Layout<dim>   &layout;
+    Array<std::uint32_t> neighbor_values, neighbor_caps;
     Array<double>        shapes, frames, over_totals, densities, measures;
   };
 } // namespace DDG::internal::fused

@@ -11,12 +11,13 @@ namespace DDG::internal::fused
   /**
    * The boundary data as the kernel reads them, and the fluxes that it writes.
    */
+  template <int dim>
   class BoundaryTables
   {
   public:
-    BoundaryTables(const Layout                &layout,
-                   const Rule<1>               &rule,
-                   const BoundaryConditions<2> &conditions);
+    BoundaryTables(const Layout<dim>             &layout,
+                   const Rule<dim - 1>           &rule,
+                   const BoundaryConditions<dim> &conditions);
 
     void
     set_time(const double time);
@@ -28,7 +29,7 @@ namespace DDG::internal::fused
     /** The table with B(g) in place of each value g. It is made anew if they
      * depend on time, or if B @p is_new. */
     const double *
-    in_potential(const KirchhoffForm<2> &form, const bool is_new);
+    in_potential(const KirchhoffForm<dim> &form, const bool is_new);
 
     /** What the kernel has noted since, for each of the mesh's boundaries. */
     void
@@ -37,17 +38,17 @@ namespace DDG::internal::fused
   private:
     struct BoundaryFace
     {
-      Face<2>                     face;
-      const BoundaryCondition<2> *condition;
+      Face<dim>                     face;
+      const BoundaryCondition<dim> *condition;
       /** Of its first point's value in `values`. */
       std::size_t  place;
       unsigned int material;
     };
 
     void
-    add_face(const std::size_t            cell,
-             const unsigned int           face,
-             const BoundaryConditions<2> &conditions);
+    add_face(const std::size_t              cell,
+             const unsigned int             face,
+             const BoundaryConditions<dim> &conditions);
 
     /** The cell's number if only the boundary batches are counted. */
     std::size_t
@@ -56,8 +57,8 @@ namespace DDG::internal::fused
     void
     evaluate(const BoundaryFace &face, const double time);
 
-    const Layout             &layout;
-    const Rule<1>             rule;
+    const Layout<dim>        &layout;
+    const Rule<dim - 1>       rule;
     Array<std::uint32_t>      batches;
     Array<double>             values, potentials, inflows;
     std::vector<BoundaryFace> unsteady_faces, dirichlet_faces;

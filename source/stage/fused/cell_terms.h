@@ -5,231 +5,236 @@
 
 #include "batch.h"
 
-// (flux, grad v), in the coordinates (l_0, l_1). A gradient is linear, so its
-// values at the three vertices describe it.
+// (flux, grad v), in all barycentric coordinates but the last. A gradient is
+// linear, so its values at the vertices describe it.
 namespace DDG::internal::fused
 {
-  template <typename V>
-  struct Components
-  {
-    V c0, c1;
-  };
-
-  template <typename V>
-  Components<V>
-  operator*(const SymmetricMatrix<V> &m, const Components<V> &v)
-  {
-    return {m.xx * v.c0 + m.xy * v.c1, m.xy * v.c0 + m.yy * v.c1};
-  }
-
-  template <typename V>
-  Components<V>
-  operator*(const V &factor, const Components<V> &v)
-  {
-    return {factor * v.c0, factor * v.c1};
-  }
-
-  template <typename V>
-  V
-  dot(const Components<V> &a, const Components<V> &b)
-  {
-    return a.c0 * b.c0 + a.c1 * b.c1;
-  }
-
-  /**
-   * The coefficient of 2 l_f l_{f+1} in what @p u adds to its vertices' plane.
-   */
-  template <typename V>
-  V
-  bulge(const Nodal<V> &u, const unsigned int f)
-  {
-    return 2. * u.midpoint[f] - (u.vertex[f] + u.vertex[next(f)]);
-  }
-
-  /**
-   * The partial derivatives of a quadratic.
-   */
-  template <typename V>
+  /** The partial derivatives of a quadratic. */
+  template <typename V, int dim>
   struct Gradient
   {
-    explicit Gradient(const Nodal<V> &u)
+    explicit Gradient(const Nodal<V, dim> &u)
     {
-      // Twice the Bernstein coefficients of the edges.
-      V e[3];
+      // Twice the Bernstein coefficients.
+      Bernstein<V, dim> b;
       DDG_UNROLL
-      for (unsigned int f = 0; f < 3; ++f)
-        e[f] = 4. * u.midpoint[f] - (u.vertex[f] + u.vertex[next(f)]);
-      vertex[0] = {2. * u.vertex[0] - e[2], e[0] - e[2]};
-      vertex[1] = {e[0] - e[1], 2. * u.vertex[1] - e[1]};
-      vertex[2] = {e[2] - 2. * u.vertex[2], e[1] - 2. * u.vertex[2]};
+      for (unsigned int i = 0; i <= dim; ++i)
+        b.vertex[i] = 2. * u.vertex[i];
+      DDG_UNROLL
+      for (unsigned int e = 0; e < n_edges<dim>; ++e)
+        b.edge[e] = 4. * u.midpoint[e] -
+                    (u.vertex[edge_start(e)] + u.vertex[edge_end(e)]);
+      DDG_UNROLL
+      for (unsigned int i = 0; i <= dim; ++i)
+        vertex[i] = components_from<V, dim>(
+          [&](const unsigned int d) { return b(i, d) - b(i, dim); });
     }
 
-    Components<V>
-    at(const double (&l)[3]) const
+    /** The sum over the vertices, each with a weight. */
+    template <typename Weight>
+    Components<V, dim>
+    sum(const Weight &weight) const
     {
-      return {l[0] * vertex[0].c0 + l[1] * vertex[1].c0 + l[2] * vertex[2].c0,
-              l[0] * vertex[0].c1 + l[1] * vertex[1].c1 + l[2] * vertex[2].c1};
+      return components_from<V, dim>([&](const unsigned int d) {
+        V own = weight(0) * vertex[0][d];
+        for (unsigned int i = 1; i <= dim; ++i)
+          own = own + weight(i) * vertex[i][d];
+        return own;
+      });
     }
 
-    Components<V> vertex[3];
+    Components<V, dim>
+    at(const SimplexPoint<dim> &point) const
+    {
+      return sum([&](const unsigned int i) { return point.barycentric[i]; });
+    }
+
+    Components<V, dim> vertex[dim + 1];
   };
 
-  /**
-   * The factors of half a test function's Gradient.
-   */
-  template <typename V>
+  /** The factors of half a test function's Gradient. */
+  template <typename V, int dim>
   struct GradientTest
   {
     void
-    add(const SimplexPoint<2> &point,
-        const double           scale,
-        const Components<V>   &flux)
+    add(const SimplexPoint<dim>  &point,
+        const double              scale,
+        const Components<V, dim> &flux)
     {
       DDG_UNROLL
-      for (unsigned int i = 0; i < 3; ++i)
-        {
-          const double share = 2. * scale * point.weight * point.barycentric[i];
-          vertex[i].c0       = vertex[i].c0 + share * flux.c0;
-          vertex[i].c1       = vertex[i].c1 + share * flux.c1;
-        }
+      for (unsigned int i = 0; i <= dim; ++i)
+        for (unsigned int d = 0; d < dim; ++d)
+          vertex[i][d] =
+            vertex[i][d] +
+            (2. * scale * point.weight * point.barycentric[i]) * flux[d];
     }
 
     void
-    add_to(Residual<V> &r) const
+    add_to(Residual<V, dim> &r) const
     {
-      const auto third = [&](const unsigned int i) {
-        return vertex[i].c0 + vertex[i].c1;
-      };
-      r.vertex[0] = r.vertex[0] + vertex[0].c0;
-      r.vertex[1] = r.vertex[1] + vertex[1].c1;
-      r.vertex[2] = r.vertex[2] - third(2);
-      r.edge[0]   = r.edge[0] + (vertex[0].c1 + vertex[1].c0);
-      r.edge[1]   = r.edge[1] + (vertex[2].c1 - third(1));
-      r.edge[2]   = r.edge[2] + (vertex[2].c0 - third(0));
+      DDG_UNROLL
+      for (unsigned int i = 0; i <= dim; ++i)
+        {
+          DDG_UNROLL
+          for (unsigned int d = 0; d < dim; ++d)
+            r[node_between<dim>(i, d)] =
+              r[node_between<dim>(i, d)] + vertex[i][d];
+          r[node_between<dim>(i, dim)] =
+            r[node_between<dim>(i, dim)] - sum_of(vertex[i]);
+        }
     }
 
-    Components<V> vertex[3] = {{0., 0.}, {0., 0.}, {0., 0.}};
+    Components<V, dim> vertex[dim + 1] = {};
   };
 
-  /**
-   * The gradient of l_i, which is normal to the opposite face.
-   */
-  template <typename Batch, typename V = typename Batch::Number>
-  Components<V>
-  coordinate_gradient(const Batch &batch, const unsigned int i)
+  /** Goes between x, y and z and the barycentric coordinates. */
+  template <typename V, int dim>
+  struct CellFrame
   {
-    const V scale = -0.5 * batch.frame(next(i), frame::measure);
-    return {scale * batch.frame(next(i), frame::normal_x),
-            scale * batch.frame(next(i), frame::normal_y)};
-  }
+    template <typename Batch>
+    explicit CellFrame(const Batch &batch)
+    {
+      for (unsigned int d = 0; d < dim; ++d)
+        gradients[d] = batch.coordinate_gradient(d);
+    }
 
-  /**
-   * The products of the gradients of l_0 and l_1, times twice the area and
-   * @p scale.
-   */
+    Components<V, dim>
+    gradient_from(const Components<V, dim> &partial) const
+    {
+      return components_from<V, dim>([&](const unsigned int x) {
+        return dot(partial, components_from<V, dim>([&](const unsigned int d) {
+                     return gradients[d][x];
+                   }));
+      });
+    }
+
+    Components<V, dim>
+    coordinates_of(const Components<V, dim> &flux) const
+    {
+      return components_from<V, dim>(
+        [&](const unsigned int d) { return dot(flux, gradients[d]); });
+    }
+
+    /** Add a @p test whose fluxes were given in x, y and z. */
+    void
+    add(GradientTest<V, dim> test, Residual<V, dim> &r) const
+    {
+      for (Components<V, dim> &factors : test.vertex)
+        factors = coordinates_of(factors);
+      test.add_to(r);
+    }
+
+    Components<V, dim> gradients[dim];
+  };
+
+  /** The products of the coordinates' gradients, times `dim` times the volume,
+   * and times @p scale. */
   template <typename Batch, typename V = typename Batch::Number>
-  SymmetricMatrix<V>
+  typename Batch::Matrix
   metric(const Batch &batch, const V &scale)
   {
-    const V shared = scale * batch.cotangent(2);
-    return {scale * batch.cotangent(1) + shared,
-            -shared,
-            scale * batch.cotangent(0) + shared};
+    return Batch::Matrix::from([&](const unsigned int d, const unsigned int e) {
+      if (d != e)
+        return -(scale * batch.edge_weight(d, e));
+      V sum = 0.;
+      for (unsigned int i = 0; i <= Batch::dim; ++i)
+        if (i != d)
+          sum = sum + scale * batch.edge_weight(d, i);
+      return sum;
+    });
   }
 
-  /**
-   * For a uniform A. @p g is -1/6 of the products of the gradients of l_0 and
-   * l_1 under A: the mean of l_i l_j is (1 + delta_ij) / 12.
-   */
-  template <typename V>
-  void
-  add_uniform_cell_diffusion(const SymmetricMatrix<V> &g,
-                             const Nodal<V>           &u,
-                             Residual<V>              &r)
-  {
-    const Gradient<V>   gradient(u);
-    const Components<V> sum = gradient.at({1., 1., 1.});
+  /** The mean of l_i l_j is half of this, times 1 + delta_ij. */
+  template <int dim>
+  inline constexpr double mass_factor = 2. / ((dim + 1) * (dim + 2));
 
-    GradientTest<V> test;
+  /** For a uniform A. @p g holds the products of the coordinates' gradients
+   * under A, times minus the mass_factor. */
+  template <typename V, int dim>
+  void
+  add_uniform_cell_diffusion(const SymmetricMatrix<V, dim> &g,
+                             const Nodal<V, dim>           &u,
+                             Residual<V, dim>              &r)
+  {
+    const Gradient<V, dim>   gradient(u);
+    const Components<V, dim> sum =
+      gradient.sum([](unsigned int) { return 1.; });
+
+    GradientTest<V, dim> test;
     DDG_UNROLL
-    for (unsigned int i = 0; i < 3; ++i)
-      test.vertex[i] = g * Components<V>{gradient.vertex[i].c0 + sum.c0,
-                                         gradient.vertex[i].c1 + sum.c1};
+    for (unsigned int i = 0; i <= dim; ++i)
+      test.vertex[i] = g * components_from<V, dim>([&](const unsigned int d) {
+                         return gradient.vertex[i][d] + sum[d];
+                       });
     test.add_to(r);
   }
 
   template <typename Batch, typename V = typename Batch::Number>
-  SymmetricMatrix<V>
+  typename Batch::Matrix
   uniform_tensor(const Batch &batch)
   {
-    return in_array_order<V>(
-      [&](const unsigned int c) { return V(batch.pass.uniform_diffusion[c]); });
+    return Batch::Matrix::from([&](const unsigned int d, const unsigned int e) {
+      return V(batch.pass.uniform_diffusion[Batch::Matrix::index(d, e)]);
+    });
   }
 
-  template <typename Batch, typename V = typename Batch::Number>
+  template <typename Batch, typename V, int dim>
   void
-  add_uniform_tensor_cell_diffusion(const Batch    &batch,
-                                    const Nodal<V> &u,
-                                    Residual<V>    &r)
+  add_uniform_tensor_cell_diffusion(const Batch         &batch,
+                                    const Nodal<V, dim> &u,
+                                    Residual<V, dim>    &r)
   {
-    const SymmetricMatrix<V> a  = uniform_tensor(batch);
-    const Components<V>      g0 = coordinate_gradient(batch, 0),
-                        g1      = coordinate_gradient(batch, 1);
-    constexpr double scale      = -1. / 6.;
-    add_uniform_cell_diffusion<V>({scale * dot(a * g0, g0),
-                                   scale * dot(a * g0, g1),
-                                   scale * dot(a * g1, g1)},
-                                  u,
-                                  r);
+    const SymmetricMatrix<V, dim> a = uniform_tensor(batch);
+    const CellFrame<V, dim>       frame(batch);
+    add_uniform_cell_diffusion(
+      SymmetricMatrix<V, dim>::from(
+        [&](const unsigned int d, const unsigned int e) {
+          return -mass_factor<dim> *
+                 dot(a * frame.gradients[d], frame.gradients[e]);
+        }),
+      u,
+      r);
   }
 
-  template <typename Batch, typename V = typename Batch::Number>
+  template <typename Batch, typename V, int dim>
   void
-  add_scalar_cell_diffusion(const Batch    &batch,
-                            const Nodal<V> &u,
-                            Residual<V>    &r)
+  add_scalar_cell_diffusion(const Batch         &batch,
+                            const Nodal<V, dim> &u,
+                            Residual<V, dim>    &r)
   {
-    const Gradient<V> gradient(u);
-
-    GradientTest<V> test;
-    V               least = HUGE_VAL;
+    const Gradient<V, dim> gradient(u);
+    GradientTest<V, dim>   test;
+    V                      least = HUGE_VAL;
     DDG_UNROLL
-    for (unsigned int q = 0; q < n_cell_points; ++q)
+    for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
       {
-        const V             a = V::load(batch.chunk.cell_a[0], batch.at(q));
-        const Components<V> g = gradient.at(cell_point(q).barycentric);
-        test.add(cell_point(q), -0.5, batch.weigh(q, a) * g);
+        const V a = V::load(batch.chunk.cell_a[0], batch.at(q));
+        test.add(simplex_point<dim>(q),
+                 -1. / dim,
+                 batch.weigh(q, a) * gradient.at(simplex_point<dim>(q)));
         least = smaller(absolute(a), least);
       }
 
-    const SymmetricMatrix<V> g = metric(batch, batch.over_area());
-    for (Components<V> &factors : test.vertex)
+    const SymmetricMatrix<V, dim> g = metric(batch, batch.over_volume());
+    for (Components<V, dim> &factors : test.vertex)
       factors = g * factors;
     test.add_to(r);
     contrast_cap(batch.pass.scheme, least).store(batch.pass.caps, batch.index);
   }
 
-  template <typename Batch, typename V = typename Batch::Number>
-  SymmetricMatrix<V>
-  cell_tensor(const Batch &batch, const unsigned int q)
-  {
-    return in_array_order<V>([&](const unsigned int c) {
-      return V::load(batch.chunk.cell_a[c], batch.at(q));
-    });
-  }
-
-  /** In place of those of |A n|, unless the tensor turns too fast. */
+  /** On triangles: in place of those of |A n|, unless the tensor turns too
+   * fast. */
   template <typename Batch, typename V = typename Batch::Number>
   void
   store_eigenvalue_caps(const Batch &batch)
   {
     const Pass &pass = batch.pass;
-    Spectrum<V> spectra[n_cell_points];
+    Spectrum<V> spectra[n_cell_points<2>];
     V           least[2] = {HUGE_VAL, HUGE_VAL}, alignment = 0.;
-    for (unsigned int q = 0; q < n_cell_points; ++q)
+    for (unsigned int q = 0; q < n_cell_points<2>; ++q)
       {
         const Spectrum<V> &own = spectra[q] =
-          Spectrum<V>(cell_tensor(batch, q));
+          Spectrum<V>(Batch::Matrix::load(batch.chunk.cell_a, batch.at(q)));
         for (unsigned int p = 0; p < q; ++p)
           alignment =
             smaller(own.x * spectra[p].x + own.y * spectra[p].y -
@@ -239,57 +244,53 @@ namespace DDG::internal::fused
           least[i] = smaller(larger(own.eigenvalues()[i], V(0.)), least[i]);
       }
 
-    for (std::size_t entry = 3 * batch.index; entry < 3 * batch.index + 3;
-         ++entry)
-      {
-        if_less(alignment,
-                V(0.),
-                V::load(pass.caps, entry),
-                contrast_cap(pass.scheme, least[0]))
-          .store(pass.caps, entry);
-        if_less(alignment, V(0.), V(-1.), contrast_cap(pass.scheme, least[1]))
-          .store(pass.lesser_caps, entry);
-      }
+    for_each_face<2>([&](const unsigned int face) {
+      const std::size_t entry = batch.face_index(face);
+      if_less(alignment,
+              V(0.),
+              V::load(pass.caps, entry),
+              contrast_cap(pass.scheme, least[0]))
+        .store(pass.caps, entry);
+      if_less(alignment, V(0.), V(-1.), contrast_cap(pass.scheme, least[1]))
+        .store(pass.lesser_caps, entry);
+    });
   }
 
-  template <typename Batch, typename V = typename Batch::Number>
+  template <typename Batch, typename V, int dim>
   void
-  add_tensor_cell_diffusion(const Batch    &batch,
-                            const Nodal<V> &u,
-                            Residual<V>    &r)
+  add_tensor_cell_diffusion(const Batch         &batch,
+                            const Nodal<V, dim> &u,
+                            Residual<V, dim>    &r)
   {
-    const Gradient<V>   gradient(u);
-    const Components<V> g0 = coordinate_gradient(batch, 0),
-                        g1 = coordinate_gradient(batch, 1);
+    const Gradient<V, dim>  gradient(u);
+    const CellFrame<V, dim> frame(batch);
+    const auto              tensor = [&](const unsigned int q) {
+      return SymmetricMatrix<V, dim>::load(batch.chunk.cell_a, batch.at(q));
+    };
 
-    GradientTest<V> test;
-    V               least[3] = {HUGE_VAL, HUGE_VAL, HUGE_VAL};
+    GradientTest<V, dim> test;
     DDG_UNROLL
-    for (unsigned int q = 0; q < n_cell_points; ++q)
-      {
-        const SymmetricMatrix<V> a = cell_tensor(batch, q);
-        const Components<V>      g = gradient.at(cell_point(q).barycentric);
-        const Components<V>      flux =
-          a * Components<V>{g.c0 * g0.c0 + g.c1 * g1.c0,
-                            g.c0 * g0.c1 + g.c1 * g1.c1};
-        test.add(cell_point(q),
-                 -1.,
-                 batch.weigh(q, Components<V>{dot(flux, g0), dot(flux, g1)}));
+    for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
+      test.add(simplex_point<dim>(q),
+               -1.,
+               batch.weigh(q,
+                           tensor(q) * frame.gradient_from(
+                                         gradient.at(simplex_point<dim>(q)))));
+    frame.add(test, r);
 
-        DDG_UNROLL
-        for (unsigned int f = 0; f < 3; ++f)
-          least[f] =
-            smaller(conormal_size_squared(a,
-                                          batch.frame(f, frame::normal_x),
-                                          batch.frame(f, frame::normal_y)),
-                    least[f]);
-      }
-    test.add_to(r);
-    for (unsigned int f = 0; f < 3; ++f)
-      contrast_cap(batch.pass.scheme, square_root(least[f]))
-        .store(batch.pass.caps, 3 * batch.index + f);
-    if (batch.pass.lesser_caps != nullptr)
-      store_eigenvalue_caps(batch);
+    for_each_face<dim>([&](const unsigned int face) {
+      V least = HUGE_VAL;
+      for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
+        {
+          const Components<V, dim> gamma = tensor(q) * batch.normal(face);
+          least                          = smaller(dot(gamma, gamma), least);
+        }
+      contrast_cap(batch.pass.scheme, square_root(least))
+        .store(batch.pass.caps, batch.face_index(face));
+    });
+    if constexpr (dim == 2)
+      if (batch.pass.lesser_caps != nullptr)
+        store_eigenvalue_caps(batch);
   }
 } // namespace DDG::internal::fused
 

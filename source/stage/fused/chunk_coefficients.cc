@@ -3,17 +3,23 @@
 #include <numeric>
 
 #include "analysis/envelope.h"
+#include "operators/contrast_caps.h"
 
 namespace DDG::internal::fused
 {
   namespace
   {
-    constexpr std::size_t chunk_cell_points = cells_per_chunk * n_cell_points,
-                          chunk_face_points =
-                            cells_per_chunk * n_points_on_faces;
+    template <int dim>
+    constexpr std::size_t chunk_cell_points =
+      cells_per_chunk    *n_cell_points<dim>;
 
+    template <int dim>
+    constexpr std::size_t chunk_face_points =
+      cells_per_chunk    *n_points_on_faces<dim>;
+
+    template <int dim>
     Diffusion
-    kind_of_diffusion(const Terms &terms, const CellTable<2> &table)
+    kind_of_diffusion(const Terms &terms, const CellTable<dim> &table)
     {
       const bool varies = terms.diffusion.on_solution ||
                           terms.diffusion.on_position ||
@@ -30,14 +36,19 @@ namespace DDG::internal::fused
     }
   } // namespace
 
-  ChunkCoefficients::ChunkCoefficients(const Problem<2>  &problem,
-                                       const Equation<2> &diffusive,
-                                       const Kernel      &kernel,
-                                       const Layout      &layout,
-                                       const BatchTables &tables)
+  template <int dim>
+  ChunkCoefficients<dim>::ChunkCoefficients(const Problem<dim>     &problem,
+                                            const Equation<dim>    &diffusive,
+                                            const Kernel           &kernel,
+                                            const Layout<dim>      &layout,
+                                            const BatchTables<dim> &tables)
     : terms(problem.equation().terms())
     , diffusion(kind_of_diffusion(diffusive.terms(), layout.table))
     , shares(problem.equation(), diffusive, layout.table, problem.scheme())
+    , caps_by_eigenvalues(diffusion == Diffusion::tensor &&
+                          !diffusive.terms().diffusion.on_solution &&
+                          !is_direct(problem.scheme()))
+    , scheme(problem.scheme())
     , equation(problem.equation())
     , kernel(kernel)
     , layout(layout)
@@ -49,33 +60,33 @@ namespace DDG::internal::fused
              Term::diffusion,
              layout,
              tables.points.in_cells(),
-             n_cell_points)
+             n_cell_points<dim>)
     , face_a(diffusive,
              Term::diffusion,
              layout,
              tables.points.on_faces(),
-             n_points_on_faces,
+             n_points_on_faces<dim>,
              3,
              !layout.table.contacts.empty())
     , cell_f(equation,
              Term::flux,
              layout,
              tables.points.in_cells(),
-             n_cell_points)
+             n_cell_points<dim>)
     , face_f(equation,
              Term::flux,
              layout,
              tables.points.on_faces(),
-             n_points_on_faces,
+             n_points_on_faces<dim>,
              2)
     , cell_source(equation,
                   Term::source,
                   layout,
                   tables.points.in_cells(),
-                  n_cell_points)
-    , cell_u(chunk_cell_points)
-    , face_u(3 * chunk_face_points)
-    , neighbors(3 * cells_per_chunk * values_per_cell)
+                  n_cell_points<dim>)
+    , cell_u(chunk_cell_points<dim>)
+    , face_u(3 * chunk_face_points<dim>)
+    , neighbors((dim + 1) * cells_per_chunk * values_per_cell<dim>)
   {
     if (terms.has_source)
       weigh_cell_points();
@@ -87,35 +98,39 @@ namespace DDG::internal::fused
     };
   }
 
+  template <int dim>
   void
-  ChunkCoefficients::add_isotropic_shares(const std::size_t chunk,
-                                          double           *a) const
+  ChunkCoefficients<dim>::add_isotropic_shares(const std::size_t chunk,
+                                               double           *a) const
   {
     for (std::size_t cell = 0;
          cell < cells_per_chunk && !shares.by_place.empty();
          ++cell)
-      for (unsigned int q = 0; q < n_cell_points; ++q)
+      for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
         {
-          double &xx = a[layout.place(cell, q, n_cell_points)],
-                 &yy = (&xx)[chunk_cell_points];
-          const double added =
-            shares.by_place[layout.places[chunk * cells_per_chunk + cell]] *
-            (xx + yy);
-          xx += added;
-          yy += added;
+          double *const diagonal =
+            a + layout.place(cell, q, n_cell_points<dim>);
+          double trace = 0.;
+          for (unsigned int d = 0; d < dim; ++d)
+            trace += diagonal[d * chunk_cell_points<dim>];
+          for (unsigned int d = 0; d < dim; ++d)
+            diagonal[d * chunk_cell_points<dim>] +=
+              shares.by_place[layout.places[chunk * cells_per_chunk + cell]] *
+              trace;
         }
   }
 
+  template <int dim>
   void
-  ChunkCoefficients::resolve_source(const std::size_t chunk,
-                                    const double     *u,
-                                    double           *s) const
+  ChunkCoefficients<dim>::resolve_source(const std::size_t chunk,
+                                         const double     *u,
+                                         double           *s) const
   {
     for (std::size_t cell = 0;
          cell < cells_per_chunk && !resolved_source.is_empty();
          ++cell)
       {
-        const std::size_t first = layout.place(cell, 0, n_cell_points);
+        const std::size_t first = layout.place(cell, 0, n_cell_points<dim>);
         resolved_source.correct(layout.places[chunk * cells_per_chunk + cell],
                                 u == nullptr ? u : u + first,
                                 s + first,
@@ -123,80 +138,153 @@ namespace DDG::internal::fused
       }
   }
 
+  template <int dim>
   void
-  ChunkCoefficients::close_faces(const KirchhoffForm<2> *form)
+  ChunkCoefficients<dim>::close_faces(const KirchhoffForm<dim> *form)
   {
     std::vector<std::vector<unsigned int>> closed(layout.n_chunks);
     for (std::size_t cell = 0; cell < layout.n_owned_cells; ++cell)
-      for (unsigned int f = 0; f < 3; ++f)
-        if (const Simplex<2> &own = layout.triangle(cell);
+      for (unsigned int f = 0; f <= dim; ++f)
+        if (const Simplex<dim> &own = layout.simplex(cell);
             layout.table.is_contact(own, f) ||
             (form != nullptr && !own.at_boundary(f) &&
              !form->have_one_law(own.material,
                                  layout.table[own.neighbor[f]].material)))
-          for (unsigned int q = 0; q < n_face_points; ++q)
+          for (unsigned int q = 0; q < n_face_points<dim>; ++q)
             closed[cell / cells_per_chunk].push_back(
               layout.place(cell % cells_per_chunk,
-                           f * n_face_points + q,
-                           n_points_on_faces));
+                           f * n_face_points<dim> + q,
+                           n_points_on_faces<dim>));
 
-    const std::size_t n_arrays = diffusion == Diffusion::none ?
-                                   0 :
-                                   (diffusion == Diffusion::tensor ? 3 : 1) *
-                                     (face_a.needs_solution() ? 3 : 1);
-    face_a.correct             = [closed = std::move(closed), n_arrays](
+    const std::size_t n_arrays =
+      diffusion == Diffusion::none ?
+        0 :
+        (diffusion == Diffusion::tensor ? most_components<dim> : 1) *
+          (face_a.needs_solution() ? 3 : 1);
+    face_a.correct = [closed = std::move(closed), n_arrays](
                        const std::size_t chunk, const double *, double *a) {
       for (const unsigned int i : closed[chunk])
         for (std::size_t k = 0; k < n_arrays; ++k)
-          a[k * chunk_face_points + i] = 0.;
+          a[k * chunk_face_points<dim> + i] = 0.;
     };
   }
 
   // The copies that fill the gaps weigh nothing.
+  template <int dim>
   void
-  ChunkCoefficients::weigh_cell_points()
+  ChunkCoefficients<dim>::weigh_cell_points()
   {
-    const std::vector<Simplex<2>> &cells = layout.table.simplices;
-    point_weights.assign(layout.n_cells * n_cell_points, 0.);
+    const std::vector<Simplex<dim>> &cells = layout.table.simplices;
+    point_weights.assign(layout.n_cells * n_cell_points<dim>, 0.);
     for (std::size_t c = 0; c < cells.size(); ++c)
-      for (unsigned int q = 0; q < n_cell_points; ++q)
-        point_weights[layout.place(layout.cells[c], q, n_cell_points)] =
+      for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
+        point_weights[layout.place(layout.cells[c], q, n_cell_points<dim>)] =
           cells[c].cell_volume *
           layout.table.measure(cells[c]).weight(layout.table.shape.rule[q].x,
-                                                cell_point(q).weight);
+                                                simplex_point<dim>(q).weight);
   }
 
+  template <int dim>
   void
-  ChunkCoefficients::start_stage(const double        time,
-                                 const Interval     &range,
-                                 const Continuation &continuation,
-                                 Pass               &pass)
+  ChunkCoefficients<dim>::start_stage(const double        time,
+                                      const Interval     &range,
+                                      const Continuation &continuation,
+                                      Pass               &pass)
   {
     const bool has_changed = watcher.has_changed();
     if (has_changed)
       wave_speeds.clear();
     resolved_source.set_time(time);
 
-    for (SampledCoefficient *coefficient :
+    for (SampledCoefficient<dim> *coefficient :
          {&cell_a, &face_a, &cell_f, &face_f, &cell_source})
       coefficient->start_stage(time, has_changed, continuation);
     if (terms.has_flux)
       update_wave_speeds(range, time);
     pass.wave_speeds = wave_speeds.data();
 
+    if (has_point_caps && (point_caps.empty() || has_changed ||
+                           (terms.diffusion.on_time && time != caps_time)))
+      find_point_caps(time);
+    pass.point_caps = has_point_caps ? point_caps.data() : nullptr;
+
     if (is_uniform(diffusion))
       {
-        const double *a[3];
+        const double *a[most_components<dim>];
         cell_a.point_at(0, 0, a);
-        for (unsigned int c = 0; c < 3; ++c)
+        for (unsigned int c = 0; c < most_components<dim>; ++c)
           pass.uniform_diffusion[c] = a[c] == nullptr ? 0. : *a[c];
       }
   }
 
+  template <int dim>
+  void
+  ChunkCoefficients<dim>::find_point_caps(const double time)
+  {
+    using Tensors         = std::array<Diffusivity<dim>, n_cell_points<dim>>;
+    const auto tensors_in = [&](const std::size_t cell) {
+      const double *a[most_components<dim>];
+      cell_a.point_at(cell / cells_per_chunk, 0, a);
+      Tensors own;
+      for (unsigned int q = 0; q < own.size(); ++q)
+        own[q] = tensor_at<dim>(
+          a, false, layout.place(cell % cells_per_chunk, q, own.size()));
+      return own;
+    };
+
+    // A cell whose tensor turns too fast has the caps of |A n|.
+    std::vector<std::optional<EigenvalueCaps<dim>>> by_eigenvalues;
+    std::vector<std::array<double, dim + 1>>        by_conormal(layout.n_cells);
+    for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
+      {
+        if (cell % cells_per_chunk == 0)
+          cell_a.sample(cell / cells_per_chunk, nullptr);
+        const Tensors a = tensors_in(cell);
+        by_eigenvalues.push_back(
+          EigenvalueCaps<dim>::of(scheme, a.data(), a.size()));
+        for (unsigned int f = 0; f <= dim && !by_eigenvalues.back(); ++f)
+          by_conormal[cell][f] = conormal_cap(
+            scheme, a.data(), a.size(), layout.simplex(cell).face(f).normal());
+      }
+
+    point_caps.resize(2 * layout.n_owned_cells * n_points_on_faces<dim>);
+    for (std::size_t cell = 0; cell < layout.n_owned_cells; ++cell)
+      {
+        if (cell % cells_per_chunk == 0)
+          face_a.sample(cell / cells_per_chunk, nullptr);
+        const double *a[most_components<dim>];
+        face_a.point_at(cell / cells_per_chunk, 0, a);
+
+        const Simplex<dim> &own = layout.simplex(cell);
+        for (unsigned int i = 0; i < n_points_on_faces<dim>; ++i)
+          {
+            const unsigned int     f      = i / n_face_points<dim>;
+            const Diffusivity<dim> tensor = tensor_at<dim>(
+              a,
+              false,
+              layout.place(cell % cells_per_chunk, i, n_points_on_faces<dim>));
+            const double size = (tensor * own.face(f).normal()).norm();
+            for (const unsigned int side : {0, 1})
+              {
+                const bool        is_own = side == 0 || own.at_boundary(f);
+                const std::size_t other =
+                  is_own ? cell : layout.cells[own.neighbor[f]];
+                point_caps[layout.place(
+                  cell, 2 * i + side, 2 * n_points_on_faces<dim>)] =
+                  by_eigenvalues[other] ?
+                    size * by_eigenvalues[other]->share_of(tensor) :
+                    by_conormal[other][is_own ? f : own.neighbor_face[f]];
+              }
+          }
+      }
+    caps_time = time;
+  }
+
+  template <int dim>
   bool
-  ChunkCoefficients::sample_cell_diffusion(const Pass       &pass,
-                                           const std::size_t c,
-                                           Chunk            &chunk)
+  ChunkCoefficients<dim>::sample_cell_diffusion(const Pass       &pass,
+                                                const std::size_t c,
+                                                Chunk            &chunk)
   {
     chunk.cell_u = cell_u.data();
     if (cell_a.needs_solution())
@@ -206,16 +294,17 @@ namespace DDG::internal::fused
     return !cell_a.vanishes(c);
   }
 
+  template <int dim>
   double
-  ChunkCoefficients::sample_for_update(const Pass       &pass,
-                                       const std::size_t c,
-                                       Chunk            &chunk)
+  ChunkCoefficients<dim>::sample_for_update(const Pass       &pass,
+                                            const std::size_t c,
+                                            Chunk            &chunk)
   {
     if (face_a.needs_solution() || terms.has_flux)
       {
         chunk.average_u = face_u.data();
-        chunk.inner_u   = chunk.average_u + chunk_face_points;
-        chunk.outer_u   = chunk.inner_u + chunk_face_points;
+        chunk.inner_u   = chunk.average_u + chunk_face_points<dim>;
+        chunk.outer_u   = chunk.inner_u + chunk_face_points<dim>;
         chunk.neighbors = neighbors.data();
         kernel.sample_faces(pass, chunk);
       }
@@ -247,46 +336,53 @@ namespace DDG::internal::fused
     cell_source.point_at(c, 0, s);
     chunk.cell_source = s[0];
     return std::transform_reduce(s[0],
-                                 s[0] + chunk_cell_points,
-                                 &point_weights[c * chunk_cell_points],
+                                 s[0] + chunk_cell_points<dim>,
+                                 &point_weights[c * chunk_cell_points<dim>],
                                  0.);
   }
 
+  template <int dim>
   void
-  ChunkCoefficients::update_wave_speeds(const Interval &range,
-                                        const double    time)
+  ChunkCoefficients<dim>::update_wave_speeds(const Interval &range,
+                                             const double    time)
   {
     const std::array<double, 3> key = {
       {range.lower, range.upper, terms.flux.on_time ? time : 0.}};
     if (!wave_speeds.empty() && key == wave_speed_key)
       return;
     wave_speed_key = key;
-    wave_speeds.resize(layout.n_owned_cells * n_points_on_faces);
+    wave_speeds.resize(layout.n_owned_cells * n_points_on_faces<dim>);
 
-    const Envelope<2> envelope(equation, range, time);
-    const Tables      geometry = tables.for_kernel();
+    const Envelope<dim> envelope(equation, range, time);
+    const Tables        geometry = tables.for_kernel();
 
-    constexpr std::size_t   n = chunk_face_points;
-    std::array<double, n>   nx, ny;
-    std::array<Interval, n> speeds;
+    constexpr std::size_t                  n = chunk_face_points<dim>;
+    std::array<std::array<double, n>, dim> normals;
+    std::array<Interval, n>                speeds;
     for (std::size_t first = 0; first < wave_speeds.size(); first += n)
       {
         for (std::size_t i = 0; i < n; i += layout.width)
           {
-            const std::size_t face = (first + i) / layout.width / n_face_points;
-            const double     *normal =
-              geometry.frames + face * frame::size * layout.width;
-            std::copy_n(
-              normal + frame::normal_x * layout.width, layout.width, &nx[i]);
-            std::copy_n(
-              normal + frame::normal_y * layout.width, layout.width, &ny[i]);
+            const std::size_t face =
+              (first + i) / layout.width / n_face_points<dim>;
+            const double *normal =
+              geometry.frames + face * FrameEntries<dim>::size * layout.width;
+            for (unsigned int d = 0; d < dim; ++d)
+              std::copy_n(normal + (FrameEntries<dim>::first_normal + d) *
+                                     layout.width,
+                          layout.width,
+                          &normals[d][i]);
           }
-        Positions<2> positions =
+        Positions<dim> positions =
           tables.points.on_faces().part(terms.flux.on_position ? first : 0, n);
-        positions.normal = {{nx.data(), ny.data()}};
+        for (unsigned int d = 0; d < dim; ++d)
+          positions.normal[d] = normals[d].data();
         envelope.normal_speeds(positions, speeds.data());
         std::transform(
           speeds.begin(), speeds.end(), &wave_speeds[first], magnitude);
       }
   }
+
+  template class ChunkCoefficients<2>;
+  template class ChunkCoefficients<3>;
 } // namespace DDG::internal::fused

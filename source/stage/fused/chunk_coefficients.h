@@ -14,20 +14,21 @@ namespace DDG::internal::fused
    * Evaluates the equation for the kernel, one chunk at a time, into arrays
    * that stay in the first-level cache.
    */
+  template <int dim>
   class ChunkCoefficients
   {
   public:
     /** The diffusion is that of @p diffusive. */
-    ChunkCoefficients(const Problem<2>  &problem,
-                      const Equation<2> &diffusive,
-                      const Kernel      &kernel,
-                      const Layout      &layout,
-                      const BatchTables &tables);
+    ChunkCoefficients(const Problem<dim>     &problem,
+                      const Equation<dim>    &diffusive,
+                      const Kernel           &kernel,
+                      const Layout<dim>      &layout,
+                      const BatchTables<dim> &tables);
 
     /** Take the diffusion off contacts, and off the faces that InterfaceFluxes
      * serves. The @p form may be null. */
     void
-    close_faces(const KirchhoffForm<2> *form);
+    close_faces(const KirchhoffForm<dim> *form);
 
     /** The wave speeds will cover @p range. */
     void
@@ -64,7 +65,11 @@ namespace DDG::internal::fused
     const Diffusion diffusion;
 
     /** Update it before start_stage(). */
-    IsotropicShares<2> shares;
+    IsotropicShares<dim> shares;
+
+    /** On triangles the kernel finds those caps. On tetrahedra they are
+     * tabulated here. */
+    const bool caps_by_eigenvalues;
 
   private:
     void
@@ -79,18 +84,26 @@ namespace DDG::internal::fused
     void
     update_wave_speeds(const Interval &range, const double time);
 
-    const Equation<2> &equation;
-    const Kernel      &kernel;
-    const Layout      &layout;
-    const BatchTables &tables;
-    ChangeWatcher<2>   watcher;
+    void
+    find_point_caps(const double time);
 
-    ResolvedSource<2> resolved_source;
+    const Scheme  scheme;
+    const bool    has_point_caps = dim == 3 && caps_by_eigenvalues;
+    Array<double> point_caps;
+    double        caps_time = 0.;
 
-    SampledCoefficient    cell_a, face_a, cell_f, face_f, cell_source;
-    Array<double>         cell_u, face_u, neighbors;
-    Array<double>         wave_speeds, point_weights;
-    std::array<double, 3> wave_speed_key = {};
+    const Equation<dim>    &equation;
+    const Kernel           &kernel;
+    const Layout<dim>      &layout;
+    const BatchTables<dim> &tables;
+    ChangeWatcher<dim>      watcher;
+
+    ResolvedSource<dim> resolved_source;
+
+    SampledCoefficient<dim> cell_a, face_a, cell_f, face_f, cell_source;
+    Array<double>           cell_u, face_u, neighbors;
+    Array<double>           wave_speeds, point_weights;
+    std::array<double, 3>   wave_speed_key = {};
   };
 } // namespace DDG::internal::fused
 

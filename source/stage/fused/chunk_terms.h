@@ -8,55 +8,53 @@
 // The loops that sum a chunk's Residual into an array, `terms`.
 namespace DDG::internal::fused
 {
-  /** The face terms, and for a uniform scalar the cell term; times the area. */
-  template <Diffusion diffusion,
-            typename Batch,
-            typename V = typename Batch::Number>
-  Residual<V>
-  diffusive_integrals(const Batch &batch, const Nodal<V> &u)
+  /** The face terms, and for a uniform scalar the cell term; times the volume.
+   */
+  template <Diffusion diffusion, typename Batch, typename V, int dim>
+  Residual<V, dim>
+  diffusive_integrals(const Batch &batch, const Nodal<V, dim> &u)
   {
-    Residual<V> r;
-    if constexpr (diffusion == Diffusion::uniform_scalar && Batch::is_ordinary)
-      return laplacian(batch, u);
-    else if constexpr (diffusion == Diffusion::uniform_scalar)
-      add_uniform_cell_diffusion(metric(batch, V(-1. / 12.)), u, r);
+    Residual<V, dim> r;
+    if constexpr (diffusion == Diffusion::uniform_scalar)
+      add_uniform_cell_diffusion(
+        metric(batch, V(-mass_factor<dim> / dim)), u, r);
 
     if (!batch.touches_boundary())
-      {
-        DDG_UNROLL
-        for (unsigned int face = 0; face < 3; ++face)
-          add_face_diffusion<diffusion, false>(batch, face, u, r);
-      }
+      for_each_face<dim>([&](const unsigned int face) {
+        add_face_diffusion<diffusion, false>(batch, face, u, r);
+      });
     else if constexpr (!Batch::is_ordinary)
-      for (unsigned int face = 0; face < 3; ++face)
+      for (unsigned int face = 0; face <= dim; ++face)
         add_face_diffusion<diffusion, true>(batch, face, u, r);
     return r;
   }
 
-  template <Diffusion diffusion,
-            typename Batch,
-            typename V = typename Batch::Number>
-  Residual<V>
-  diffusive_residual(const Batch &batch, const Nodal<V> &u)
+  template <Diffusion diffusion, typename Batch, typename V, int dim>
+  Residual<V, dim>
+  diffusive_residual(const Batch &batch, const Nodal<V, dim> &u)
   {
-    const Residual<V> integrals = diffusive_integrals<diffusion>(batch, u);
-    V                 scale     = batch.over_area();
+    constexpr bool is_laplacian =
+      diffusion == Diffusion::uniform_scalar && Batch::is_ordinary && dim == 2;
+    Residual<V, dim> integrals;
+    if constexpr (is_laplacian)
+      integrals = laplacian(batch, u);
+    else
+      integrals = diffusive_integrals<diffusion>(batch, u);
+
+    V scale = batch.over_volume();
     if constexpr (diffusion == Diffusion::uniform_scalar)
       scale = scale * (batch.pass.uniform_diffusion[0] *
-                       (Batch::is_ordinary ? 1. / laplacian_scale : 1.));
+                       (is_laplacian ? 1. / laplacian_scale : 1.));
 
-    Residual<V> r;
+    Residual<V, dim> r;
     if constexpr (diffusion == Diffusion::uniform_tensor)
       add_uniform_tensor_cell_diffusion(batch, u, r);
     if constexpr (!is_uniform(diffusion))
       batch.add_parked(batch.chunk.cell_terms, r);
 
     DDG_UNROLL
-    for (unsigned int f = 0; f < 3; ++f)
-      {
-        r.vertex[f] = r.vertex[f] + scale * integrals.vertex[f];
-        r.edge[f]   = r.edge[f] + scale * integrals.edge[f];
-      }
+    for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+      r[node] = r[node] + scale * integrals[node];
     return r;
   }
 
@@ -68,8 +66,9 @@ namespace DDG::internal::fused
     constexpr std::size_t n_cells_ahead = 1024;
 
     const Pass &pass = batch.pass;
-    batch.prefetch(pass.source, values_per_cell, n_cells_ahead);
-    batch.prefetch(pass.tables.neighbor_pairs, 9);
+    batch.prefetch(pass.source, values_per_cell<Batch::dim>, n_cells_ahead);
+    batch.prefetch(pass.tables.neighbor_values,
+                   (Batch::dim + 1) * n_gathers<Batch::dim>);
   }
 
   template <Diffusion diffusion, typename Batch>
@@ -82,12 +81,13 @@ namespace DDG::internal::fused
       {
         const Batch batch(pass, chunk, b);
         prefetch_source(batch);
-        batch.prefetch(pass.tables.shapes, shape::size);
+        batch.prefetch(pass.tables.shapes, ShapeEntries<Batch::dim>::size);
         if (diffusion == Diffusion::tensor ||
             diffusion == Diffusion::uniform_tensor)
-          batch.prefetch(pass.tables.frames, 3 * frame::size);
+          batch.prefetch(pass.tables.frames,
+                         (Batch::dim + 1) * FrameEntries<Batch::dim>::size);
         if (!is_uniform(diffusion))
-          batch.prefetch(pass.tables.neighbor_caps, 3);
+          batch.prefetch(pass.tables.neighbor_caps, Batch::dim + 1);
         batch.park(
           diffusive_residual<diffusion>(batch, batch.load(pass.source)), terms);
       }
@@ -101,10 +101,9 @@ namespace DDG::internal::fused
   {
     for (std::size_t b = 0; b < chunk.n_batches; ++b)
       {
-        const Batch    batch(pass, chunk, b);
-        const Nodal<V> u = batch.load(pass.source);
-
-        Residual<V> r;
+        const Batch                  batch(pass, chunk, b);
+        const typename Batch::Values u = batch.load(pass.source);
+        typename Batch::Terms        r;
         if (pass.diffusion == Diffusion::none)
           prefetch_source(batch);
         if (pass.has_flux)
@@ -116,10 +115,10 @@ namespace DDG::internal::fused
         if (pass.has_source)
           {
             DDG_UNROLL
-            for (unsigned int q = 0; q < n_cell_points; ++q)
+            for (unsigned int q = 0; q < n_cell_points<Batch::dim>; ++q)
               r.add_point(
-                cell_point(q).barycentric,
-                cell_point(q).weight *
+                simplex_point<Batch::dim>(q).barycentric,
+                simplex_point<Batch::dim>(q).weight *
                   batch.weigh(q, V::load(chunk.cell_source, batch.at(q))));
           }
         batch.add_parked(terms, r);
@@ -134,7 +133,7 @@ namespace DDG::internal::fused
     switch (pass.diffusion)
       {
         case Diffusion::none:
-          std::memset(terms, 0, values_per_chunk * sizeof(double));
+          std::memset(terms, 0, values_per_chunk<Batch::dim> * sizeof(double));
           break;
         case Diffusion::uniform_scalar:
           find_diffusion<Diffusion::uniform_scalar, Batch>(pass, chunk, terms);
@@ -156,7 +155,8 @@ namespace DDG::internal::fused
   find_terms(const Pass &pass, const Chunk &chunk, double *terms)
   {
     if (chunk.faces_are_closed)
-      std::memcpy(terms, chunk.cell_terms, values_per_chunk * sizeof(double));
+      std::memcpy(
+        terms, chunk.cell_terms, values_per_chunk<Batch::dim> * sizeof(double));
     else if (pass.diffusive == nullptr)
       find_any_diffusion<Batch>(pass, chunk, terms);
     else
@@ -171,7 +171,7 @@ namespace DDG::internal::fused
         (pass.has_natural_fluxes && !Batch::is_ordinary))
       add_other_terms<Batch>(pass, chunk, terms);
     if (chunk.side_terms != nullptr)
-      for (std::size_t i = 0; i < values_per_chunk; ++i)
+      for (std::size_t i = 0; i < values_per_chunk<Batch::dim>; ++i)
         terms[i] += chunk.side_terms[i];
   }
 } // namespace DDG::internal::fused

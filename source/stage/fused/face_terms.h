@@ -4,67 +4,146 @@
 #include "face_traces.h"
 
 // The diffusive terms on one face. Each cell computes its faces from its own
-// side, so that nothing is scattered. Lengths are in units of the face's own.
+// side, so that nothing is scattered. Slopes are multiplied by the face's size.
 namespace DDG::internal::fused
 {
   template <Diffusion diffusion,
             typename Batch,
             typename V = typename Batch::Number>
-  Conormal<V, 2>
+  Conormal<V, Batch::dim>
   load_conormal(const Batch       &batch,
                 const unsigned int face,
                 const unsigned int point)
   {
     [[maybe_unused]] const auto a =
-      [&, entry = batch.at(face, point)](const unsigned int component) {
-        const Chunk &chunk  = batch.chunk;
-        const V      middle = V::load(chunk.average_a[component], entry);
+      [&, entry = batch.at(face, point)](const unsigned int d,
+                                         const unsigned int e) {
+        const Chunk       &chunk  = batch.chunk;
+        const unsigned int c      = Batch::Matrix::index(d, e);
+        const V            middle = V::load(chunk.average_a[c], entry);
         return chunk.inner_a[0] == nullptr ?
                  middle :
-                 mean_over_jump(V::load(chunk.inner_a[component], entry),
+                 mean_over_jump(V::load(chunk.inner_a[c], entry),
                                 middle,
-                                V::load(chunk.outer_a[component], entry));
+                                V::load(chunk.outer_a[c], entry));
       };
 
     if constexpr (diffusion == Diffusion::uniform_scalar)
-      return {1., 1., {{1., 0.}}};
+      return {1., 1., {}};
     else if constexpr (diffusion == Diffusion::scalar)
-      return conormal_of(a(0));
+      return conormal_of<Batch::dim>(a(0, 0));
     else if constexpr (diffusion == Diffusion::uniform_tensor)
-      return conormal_of(uniform_tensor(batch),
-                         batch.frame(face, frame::normal_x),
-                         batch.frame(face, frame::normal_y));
+      return conormal_of(uniform_tensor(batch), batch.normal(face));
     else
-      return conormal_of(in_array_order<V>(a),
-                         batch.frame(face, frame::normal_x),
-                         batch.frame(face, frame::normal_y));
+      return conormal_of(Batch::Matrix::from(a), batch.normal(face));
   }
 
-  /** The caps of a face's inner and outer cell at one point, given their
-   * entries in Pass::caps. */
-  template <typename Batch, typename V = typename Batch::Number>
-  std::array<V, 2>
-  eigenvalue_caps(const Batch            &batch,
-                  const unsigned int      face,
-                  const unsigned int      point,
-                  const std::array<V, 2> &caps,
-                  const std::array<V, 2> &lesser,
-                  const V                &size)
+  /** The Slopes of both cells along a conormal. Along the face they are
+   * opposite, since the two cells share its coordinates. */
+  template <bool touches_boundary,
+            typename Batch,
+            typename V,
+            std::size_t n,
+            int         dim = Batch::dim>
+  std::array<Slopes<V, dim>, 2>
+  turned_slopes(const Batch          &batch,
+                const unsigned int    face,
+                const Conormal<V, n> &gamma)
   {
-    const auto at_face =
-      Spectrum<V>(in_array_order<V>([&](const unsigned int c) {
-        return V::load(batch.chunk.average_a[c], batch.at(face, point));
-      }))
-        .eigenvalues();
-    const auto cap_of = [&](const unsigned int side) {
-      return if_less(
-        lesser[side],
-        V(0.),
-        caps[side],
-        size * eigenvalue_share<V, 2>({{caps[side], lesser[side]}}, at_face));
-    };
-    return {{cap_of(0), cap_of(1)}};
+    const Slopes<V, dim> inner = batch.inner_slopes(face),
+                         outer = batch.outer_slopes(face);
+    V              across;
+    Slopes<V, dim> along;
+    if constexpr (dim == 2)
+      {
+        across = gamma.direction[0];
+        along  = {{-gamma.direction[1], gamma.direction[1]}};
+      }
+    else
+      {
+        const auto e = components_from<V, dim>(
+          [&](const unsigned int d) { return gamma.direction[d]; });
+        const V size = batch.measure(face) / batch.over_volume();
+        across       = dot(e, batch.normal(face));
+        for (unsigned int k = 0; k < dim; ++k)
+          along[k] = dot(size * batch.coordinate_gradient(
+                                  face_nodes<dim>.nodes[face][k]),
+                         e) -
+                     across * inner[k];
+      }
+
+    std::array<Slopes<V, dim>, 2> slopes;
+    for (unsigned int k = 0; k < dim; ++k)
+      {
+        slopes[0][k] = across * inner[k] + along[k];
+        slopes[1][k] = across * outer[k] - along[k];
+        if constexpr (touches_boundary)
+          slopes[1][k] = batch.if_dirichlet(face, slopes[0][k], slopes[1][k]);
+      }
+    return slopes;
   }
+
+  /** The contrast caps of a face's inner and outer cell. */
+  template <Diffusion diffusion,
+            typename Batch,
+            typename V = typename Batch::Number>
+  class FaceCaps
+  {
+  public:
+    FaceCaps(const Batch &batch, const unsigned int face)
+      : batch(batch)
+      , face(face)
+    {
+      if (!is_uniform(diffusion))
+        caps = load(batch.pass.caps);
+      if (diffusion == Diffusion::tensor && batch.pass.lesser_caps != nullptr)
+        lesser = load(batch.pass.lesser_caps);
+    }
+
+    /** Where $|A n|$ has this @p size. */
+    std::array<V, 2>
+    at(const unsigned int point, [[maybe_unused]] const V &size) const
+    {
+      const Pass &pass = batch.pass;
+      if constexpr (diffusion == Diffusion::tensor && Batch::dim == 2)
+        if (pass.lesser_caps != nullptr)
+          {
+            const auto at_face =
+              Spectrum<V>(Batch::Matrix::load(batch.chunk.average_a,
+                                              batch.at(face, point)))
+                .eigenvalues();
+            const auto cap_of = [&](const unsigned int side) {
+              return if_less(lesser[side],
+                             V(0.),
+                             caps[side],
+                             size * eigenvalue_share<V, 2>(
+                                      {{caps[side], lesser[side]}}, at_face));
+            };
+            return {{cap_of(0), cap_of(1)}};
+          }
+      if (diffusion != Diffusion::tensor || Batch::dim == 2 ||
+          pass.point_caps == nullptr)
+        return caps;
+      const std::size_t entry =
+        2 * (batch.face_index(face) * n_face_points<Batch::dim> + point);
+      return {
+        {V::load(pass.point_caps, entry), V::load(pass.point_caps, entry + 1)}};
+    }
+
+  private:
+    std::array<V, 2>
+    load(const double *all) const
+    {
+      const std::size_t entry = batch.face_index(face);
+      return {
+        {V::load(all, diffusion == Diffusion::tensor ? entry : batch.index),
+         V::gather(all, batch.pass.tables.neighbor_caps + entry * V::width)}};
+    }
+
+    const Batch       &batch;
+    const unsigned int face;
+    std::array<V, 2>   caps = {{HUGE_VAL, HUGE_VAL}}, lesser = caps;
+  };
 
   template <typename Batch, typename V = typename Batch::Number>
   FluxWeights<V>
@@ -80,91 +159,60 @@ namespace DDG::internal::fused
             otherwise.sign};
   }
 
-  /**
-   * Adds to @p r times the cell's area, and for a uniform scalar over A.
-   */
+  /** Adds to @p r times the cell's volume, and for a uniform scalar over A. */
   template <Diffusion diffusion,
             bool      touches_boundary,
             typename Batch,
-            typename V = typename Batch::Number>
+            typename V,
+            int dim>
   void
-  add_face_diffusion(const Batch       &batch,
-                     const unsigned int face,
-                     const Nodal<V>    &u,
-                     Residual<V>       &r)
+  add_face_diffusion(const Batch         &batch,
+                     const unsigned int   face,
+                     const Nodal<V, dim> &u,
+                     Residual<V, dim>    &r)
   {
     constexpr bool uniform = is_uniform(diffusion);
     constexpr bool tensor =
       diffusion == Diffusion::tensor || diffusion == Diffusion::uniform_tensor;
+
     // Whether the direction differs from point to point.
-    constexpr bool turns  = tensor && !uniform;
-    const Pass    &pass   = batch.pass;
-    const Scheme   scheme = batch.scheme();
+    constexpr bool turns = tensor && !uniform;
 
-    const Nodal<V> inner = turn_to(face, u),
-                   outer =
-                     uniform ? batch.load_neighbor(face) : batch.neighbor(face);
+    const Scheme        scheme = batch.scheme();
+    const Nodal<V, dim> inner  = turn_to(face, u),
+                        outer  = uniform ? batch.load_neighbor(face) :
+                                           batch.neighbor(face),
+                        jumps  = outer - inner;
+    const Gradient<V, dim> inner_gradient(inner), outer_gradient(outer);
+    const FaceCaps<diffusion, Batch> caps(batch, face);
 
-    V open = 1.;
-    if constexpr (touches_boundary)
-      open = batch.if_boundary(boundary::is_natural, face, V(0.), open);
-
-    const bool by_eigenvalues = turns && pass.lesser_caps != nullptr;
-    const auto load_caps      = [&,
-                            entry = 3 * batch.index + face](const double *all) {
-      return std::array<V, 2>{
-        {V::load(all, tensor ? entry : batch.index),
-         V::gather(all, pass.tables.neighbor_caps + entry * V::width)}};
-    };
-    const std::array<V, 2> none        = {{HUGE_VAL, HUGE_VAL}},
-                           caps        = uniform ? none : load_caps(pass.caps),
-                           lesser_caps = by_eigenvalues ?
-                                           load_caps(pass.lesser_caps) :
-                                           none;
-
-    Slopes<V> inner_slopes = batch.inner_slopes(face),
-              outer_slopes = batch.outer_slopes(face);
-    Derivatives<V> inner_derivatives, outer_derivatives;
-    Conormal<V, 2> gamma = {};
-    FaceTest<V>    test;
+    std::array<Slopes<V, dim>, 2> slopes = {
+      {batch.inner_slopes(face), batch.outer_slopes(face)}};
+    Derivatives<V, dim> inner_derivatives, outer_derivatives;
+    Conormal<V, dim>    gamma = {};
+    FaceTest<V, dim>    test;
 
     DDG_UNROLL
-    for (unsigned int q = 0; q < n_face_points; ++q)
+    for (unsigned int q = 0; q < n_face_points<dim>; ++q)
       {
-        const FacePoint point = batch.face_point(q);
+        const FacePoint<dim> point = batch.face_point(q);
         if (!uniform || q == 0)
           gamma = load_conormal<diffusion>(batch, face, q);
-
         if (turns || q == 0)
           {
             if constexpr (tensor)
-              {
-                inner_slopes = turn(batch.inner_slopes(face),
-                                    gamma.direction[0],
-                                    gamma.direction[1]);
-                outer_slopes = turn(batch.outer_slopes(face),
-                                    gamma.direction[0],
-                                    -gamma.direction[1]);
-              }
-            if constexpr (tensor && touches_boundary)
-              outer_slopes = {
-                batch.if_dirichlet(
-                  face, inner_slopes.start, outer_slopes.start),
-                batch.if_dirichlet(face, inner_slopes.end, outer_slopes.end)};
-            inner_derivatives = {inner, inner_slopes};
-            outer_derivatives = {outer, outer_slopes};
+              slopes = turned_slopes<touches_boundary>(batch, face, gamma);
+            inner_derivatives = {inner_gradient, slopes[0]};
+            outer_derivatives = {outer_gradient, slopes[1]};
           }
 
         const FaceLengths<V> lengths =
-          face_lengths(scheme, inner_slopes, outer_slopes, point);
-        const auto [inner_cap, outer_cap] =
-          by_eigenvalues ?
-            eigenvalue_caps(batch, face, q, caps, lesser_caps, gamma.size) :
-            caps;
+          face_lengths(scheme, slopes[0], slopes[1], point);
+        const auto [inner_cap, outer_cap] = caps.at(q, gamma.size);
         FluxWeights<V> weights =
           uniform ? uniform_weights(gamma, lengths) :
                     interior_weights(gamma, lengths, inner_cap, outer_cap);
-        V jump = face_value(batch, outer - inner, q);
+        V jump = face_value(batch, jumps, q);
         if constexpr (touches_boundary)
           {
             weights = if_dirichlet(batch,
@@ -185,40 +233,46 @@ namespace DDG::internal::fused
                                      weights,
                                      inner_derivatives.trace(0., point),
                                      outer_derivatives.trace(jump, point))));
-        if (turns || q + 1 == n_face_points)
-          test.flush_derivatives(scheme, face, open, inner_slopes, r);
+        if (turns || q + 1 == n_face_points<dim>)
+          test.flush_derivatives(scheme, slopes[0]);
       }
-    test.flush_values(face, open, r);
+
+    V open = 1.;
     if constexpr (touches_boundary)
-      batch.note_inflow(face,
-                        (diffusion == Diffusion::uniform_scalar ?
-                           pass.uniform_diffusion[0] :
-                           1.) *
-                          open * test.mean_value());
+      {
+        open =
+          batch.if_boundary(Batch::Boundary::is_natural, face, V(0.), open);
+        batch.note_inflow(face,
+                          (diffusion == Diffusion::uniform_scalar ?
+                             batch.pass.uniform_diffusion[0] :
+                             1.) *
+                            open * test.mean);
+      }
+    add_turned(face, open, test.terms, r);
   }
 
-  /**
-   * The D of Neumann and Robin faces. Only if the batch touches_boundary().
-   */
-  template <typename Batch, typename V = typename Batch::Number>
+  /** The D of Neumann and Robin faces. Only if the batch touches_boundary(). */
+  template <typename Batch, typename V, int dim>
   void
-  add_natural_fluxes(const Batch &batch, const Nodal<V> &u, Residual<V> &r)
+  add_natural_fluxes(const Batch         &batch,
+                     const Nodal<V, dim> &u,
+                     Residual<V, dim>    &r)
   {
-    DDG_UNROLL
-    for (unsigned int face = 0; face < 3; ++face)
-      {
-        FaceTest<V> test;
-        for (unsigned int q = 0; q < n_face_points; ++q)
-          test.add_value(
-            batch.face_point(q),
-            batch.weigh(face,
-                        batch.face_point(q),
-                        natural_flux(batch.boundary_data(face, q),
-                                     face_value(batch, turn_to(face, u), q))));
-        const V length = batch.boundary_length(face);
-        test.flush_values(face, length * batch.over_area(), r);
-        batch.note_inflow(face, length * test.mean_value());
-      }
+    for_each_face<dim>([&](const unsigned int face) {
+      const Nodal<V, dim> own = turn_to(face, u);
+      FaceTest<V, dim>    test;
+      DDG_UNROLL
+      for (unsigned int q = 0; q < n_face_points<dim>; ++q)
+        test.add_value(batch.face_point(q),
+                       batch.weigh(face,
+                                   batch.face_point(q),
+                                   natural_flux(batch.boundary_data(face, q),
+                                                face_value(batch, own, q))));
+
+      const V size = batch.boundary_size(face);
+      add_turned(face, size * batch.over_volume(), test.terms, r);
+      batch.note_inflow(face, size * test.mean);
+    });
   }
 } // namespace DDG::internal::fused
 

@@ -3,63 +3,95 @@
 
 #include "cell_terms.h"
 
-// The solution and the test functions along one face.
+// The solution and the test functions along one face, in that face's frame.
 namespace DDG::internal::fused
 {
-  /**
-   * @p u renumbered so that @p face becomes face 0.
-   */
-  template <typename V>
-  Nodal<V>
-  turn_to(const unsigned int face, const Nodal<V> &u)
+  template <typename V, int dim>
+  Nodal<V, dim>
+  turn_to(const unsigned int face, const Nodal<V, dim> &u)
   {
-    return {
-      {u.vertex[face], u.vertex[next(face)], u.vertex[previous(face)]},
-      {u.midpoint[face], u.midpoint[next(face)], u.midpoint[previous(face)]}};
+    Nodal<V, dim> turned;
+    DDG_UNROLL
+    for (unsigned int i = 0; i <= dim; ++i)
+      turned.vertex[i] = u.vertex[face_nodes<dim>.nodes[face][i]];
+    DDG_UNROLL
+    for (unsigned int e = 0; e < n_edges<dim>; ++e)
+      turned.midpoint[e] =
+        u.midpoint[face_nodes<dim>.nodes[face][dim + 1 + e] - dim - 1];
+    return turned;
   }
 
-  inline constexpr unsigned int middle_point = n_face_points / 2;
-
-  /**
-   * The value at point @p q of face 0, in a form that gives the same bits from
-   * either end.
-   */
-  template <typename Batch, typename V = typename Batch::Number>
-  V
-  face_value(const Batch &batch, const Nodal<V> &u, const unsigned int q)
-  {
-    if (q == middle_point)
-      return u.midpoint[0];
-
-    const double offset = batch.face_point(q).offset;
-    const V      bulge  = (u.vertex[0] + u.vertex[1]) - 2. * u.midpoint[0];
-    return (u.midpoint[0] + (2. * offset * offset) * bulge) +
-           offset * (u.vertex[1] - u.vertex[0]);
-  }
-
-  template <typename V>
-  Nodal<V>
-  operator-(Nodal<V> a, const Nodal<V> &b)
+  /** Add @p factor times the terms that were found in a face's frame. */
+  template <typename V, int dim>
+  void
+  add_turned(const unsigned int      face,
+             const V                &factor,
+             const Residual<V, dim> &turned,
+             Residual<V, dim>       &r)
   {
     DDG_UNROLL
-    for (unsigned int i = 0; i < 3; ++i)
+    for (unsigned int i = 0; i < dim + 1; ++i)
       {
-        a.vertex[i]   = a.vertex[i] - b.vertex[i];
-        a.midpoint[i] = a.midpoint[i] - b.midpoint[i];
+        V &entry = r.vertex[face_nodes<dim>.nodes[face][i]];
+        entry    = entry + factor * turned.vertex[i];
       }
+    DDG_UNROLL
+    for (unsigned int e = 0; e < n_edges<dim>; ++e)
+      {
+        V &entry = r.edge[face_nodes<dim>.nodes[face][dim + 1 + e] - dim - 1];
+        entry    = entry + factor * turned.edge[e];
+      }
+  }
+
+  /** The value at the face's point @p q, in a form that gives both cells the
+   * same bits. */
+  template <typename Batch, typename V, int dim>
+  V
+  face_value(const Batch &batch, const Nodal<V, dim> &u, const unsigned int q)
+  {
+    const FacePoint<dim> point = batch.face_point(q);
+    if constexpr (dim == 2)
+      {
+        if (q == n_face_points<dim> / 2)
+          return u.midpoint[0];
+        const double offset = point.offset();
+        const V      bulge  = (u.vertex[0] + u.vertex[1]) - 2. * u.midpoint[0];
+        return (u.midpoint[0] + (2. * offset * offset) * bulge) +
+               offset * (u.vertex[1] - u.vertex[0]);
+      }
+    else
+      {
+        // The point lies on the median from corner k.
+        const unsigned int k   = q % 3;
+        const double       odd = point.l[k], near = point.l[next(k)];
+        const V           &base = u.vertex[k];
+        return base +
+               (near * (2. * near - 1.)) *
+                 ((u.vertex[next(k)] - base) + (u.vertex[previous(k)] - base)) +
+               (4. * odd * near) *
+                 ((u.midpoint[k] - base) + (u.midpoint[previous(k)] - base)) +
+               (4. * near * near) * (u.midpoint[next(k)] - base);
+      }
+  }
+
+  template <typename V, int dim>
+  Nodal<V, dim>
+  operator-(Nodal<V, dim> a, const Nodal<V, dim> &b)
+  {
+    DDG_UNROLL
+    for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+      a[node] = a[node] - b[node];
     return a;
   }
 
-  /**
-   * u' at a point: the neighbour's value, the Dirichlet value, or @p inner.
-   */
-  template <typename Batch, typename V = typename Batch::Number>
+  /** u' at a point: the neighbour's value, the Dirichlet value, or @p inner. */
+  template <typename Batch, typename V, int dim>
   V
-  outer_face_value(const Batch       &batch,
-                   const unsigned int face,
-                   const V           &inner,
-                   const Nodal<V>    &neighbor,
-                   const unsigned int point)
+  outer_face_value(const Batch         &batch,
+                   const unsigned int   face,
+                   const V             &inner,
+                   const Nodal<V, dim> &neighbor,
+                   const unsigned int   point)
   {
     const V value = face_value(batch, neighbor, point);
     if (!batch.touches_boundary())
@@ -67,162 +99,102 @@ namespace DDG::internal::fused
     return batch.if_dirichlet(
       face,
       batch.boundary_data(face, point).value,
-      batch.if_boundary(boundary::is_natural, face, inner, value));
+      batch.if_boundary(Batch::Boundary::is_natural, face, inner, value));
   }
 
-  /**
-   * A quadratic's derivatives along one direction, on face 0.
-   */
-  template <typename V>
-  class Derivatives
+  /** A quadratic's derivatives along one direction. */
+  template <typename V, int dim>
+  struct Derivatives
   {
-  public:
     Derivatives() = default;
 
-    /** Less those of the polynomial of @p inner, continued across the face. */
-    Derivatives(const Nodal<V>    &u,
-                const Slopes<V>   &slopes,
-                const Derivatives &inner = {})
+    Derivatives(const Gradient<V, dim> &gradient, const Slopes<V, dim> &slopes)
+      : first(components_from<V, dim>([&](const unsigned int k) {
+        return dot(gradient.vertex[k], slopes);
+      }))
     {
-      const V inward     = slopes.start + slopes.end,
-              beyond_end = inward * bulge(u, 1),
-              own_start  = slopes.end * bulge(u, 0) - inward * bulge(u, 2);
-      at_start           = inner.at_start + own_start;
-      at_end = slopes.start * bulge(u, 0) + (inner.at_end - beyond_end);
-      minus_quarter_second =
-        (slopes.end * beyond_end - inner.minus_quarter_second) -
-        slopes.start * own_start;
-      linear = (inner.linear + slopes.start * (u.vertex[0] - u.vertex[2])) +
-               slopes.end * (u.vertex[1] - u.vertex[2]);
-    }
-
-    /** The first at the face's midpoint. */
-    V
-    first() const
-    {
-      return linear + (at_start + at_end);
-    }
-
-    /** Half of what the first gains along the face. */
-    V
-    half_rise() const
-    {
-      return at_end - at_start;
-    }
-
-    V
-    second(const double scale = 1.) const
-    {
-      return (-4. * scale) * minus_quarter_second;
+      const V opposite = dot(gradient.vertex[dim], slopes);
+      second = dot(slopes, components_from<V, dim>([&](const unsigned int k) {
+                     return first[k] - opposite;
+                   }));
     }
 
     Trace<V>
-    trace(const V &value, const FacePoint &point) const
+    trace(const V &value, const FacePoint<dim> &point) const
     {
-      return {value, first() + (2. * point.offset) * half_rise(), second()};
+      return {value,
+              dot(first, components_from<V, dim>([&](const unsigned int k) {
+                    return V(point.l[k]);
+                  })),
+              second};
     }
 
-  private:
-    /** The first is linear + 2 (l_0 at_start + l_1 at_end). */
-    V linear = 0., at_start = 0., at_end = 0., minus_quarter_second = 0.;
+    /** At the face's corners. */
+    Components<V, dim> first;
+    V                  second;
   };
 
-  /**
-   * Add @p at_a and @p at_b times half of each test function's derivative at
-   * the face's two ends.
-   */
-  template <typename V>
-  void
-  add_derivative_tests(const unsigned int face,
-                       const V           &at_a,
-                       const V           &at_b,
-                       const Slopes<V>   &slopes,
-                       Residual<V>       &r)
-  {
-    const unsigned int a = face, b = next(face), c = previous(face);
-
-    const V inward = slopes.start + slopes.end;
-    r.vertex[a]    = r.vertex[a] + at_a * slopes.start;
-    r.vertex[b]    = r.vertex[b] + at_b * slopes.end;
-    r.edge[a]      = r.edge[a] + at_a * slopes.end + at_b * slopes.start;
-    r.edge[b]      = r.edge[b] - at_b * inward;
-    r.edge[c]      = r.edge[c] - at_a * inward;
-  }
-
-  /**
-   * Sums the factors of a test function's Trace over points of a face.
-   */
-  template <typename V>
+  /** Sums the factors of a test function's Trace over points of a face. */
+  template <typename V, int dim>
   class FaceTest
   {
   public:
     void
-    add_value(const FacePoint &point, const V &factor)
+    add_value(const FacePoint<dim> &point, const V &factor)
     {
-      start  = start + (point.weight * point.start * point.start) * factor;
-      end    = end + (point.weight * point.end * point.end) * factor;
-      middle = middle + (2. * point.weight * point.start * point.end) * factor;
+      DDG_UNROLL
+      for (unsigned int k = 0; k < dim; ++k)
+        terms.vertex[k] =
+          terms.vertex[k] + (point.weight * point.l[k] * point.l[k]) * factor;
+      DDG_UNROLL
+      for (unsigned int e = 0; e < n_edges<dim - 1>; ++e)
+        terms.edge[e] =
+          terms.edge[e] +
+          (2. * point.weight * point.l[edge_start(e)] * point.l[edge_end(e)]) *
+            factor;
+      mean = mean + point.weight * factor;
     }
 
     void
-    add(const FacePoint &point, const Trace<V> &factors)
+    add(const FacePoint<dim> &point, const Trace<V> &factors)
     {
       add_value(point, factors.value);
-      first_start =
-        first_start + (2. * point.weight * point.start) * factors.first;
-      first_end = first_end + (2. * point.weight * point.end) * factors.first;
-      second    = second + (2. * point.weight) * factors.second;
+      for (unsigned int k = 0; k < dim; ++k)
+        first[k] = first[k] + (2. * point.weight * point.l[k]) * factors.first;
+      second = second + (2. * point.weight) * factors.second;
     }
 
-    /** The mean over the face of the factors of the value. */
-    V
-    mean_value() const
-    {
-      return start + middle + end;
-    }
-
+    /** For the points added since the last call, which share @p slopes. */
     void
-    flush_values(const unsigned int face,
-                 const V           &measure,
-                 Residual<V>       &r) const
+    flush_derivatives(const Scheme &scheme, const Slopes<V, dim> &slopes)
     {
-      r.vertex[face]       = r.vertex[face] + measure * start;
-      r.vertex[next(face)] = r.vertex[next(face)] + measure * end;
-      r.edge[face]         = r.edge[face] + measure * middle;
-    }
+      V slope[dim + 1];
+      for (unsigned int k = 0; k < dim; ++k)
+        slope[k] = slopes[k];
+      slope[dim] = -sum_of(slopes);
 
-    /**
-     * For the points added since the last call, which share @p slopes.
-     */
-    void
-    flush_derivatives(const Scheme      &scheme,
-                      const unsigned int face,
-                      const V           &measure,
-                      const Slopes<V>   &slopes,
-                      Residual<V>       &r)
-    {
-      add_derivative_tests(
-        face, measure * first_start, measure * first_end, slopes, r);
-      if (tests_curvature(scheme))
+      DDG_UNROLL
+      for (unsigned int k = 0; k < dim; ++k)
         {
-          V slope[3];
-          slope[face]           = slopes.start;
-          slope[next(face)]     = slopes.end;
-          slope[previous(face)] = -(slopes.start + slopes.end);
           DDG_UNROLL
-          for (unsigned int i = 0; i < 3; ++i)
-            {
-              const V share = measure * second * slope[i];
-              r.vertex[i]   = r.vertex[i] + share * slope[i];
-              r.edge[i]     = r.edge[i] + 2. * share * slope[next(i)];
-            }
+          for (unsigned int i = 0; i <= dim; ++i)
+            terms[node_between<dim>(k, i)] =
+              terms[node_between<dim>(k, i)] + first[k] * slope[i];
         }
-      first_start = first_end = second = 0.;
+      if (tests_curvature(scheme))
+        terms.add_point(slope, second);
+      first  = {};
+      second = 0.;
     }
+
+    /** The test functions' terms, and the mean over the face of the factors of
+     * the value. */
+    Residual<V, dim> terms;
+    V                mean = 0.;
 
   private:
-    V start = 0., middle = 0., end = 0.;
-    V first_start = 0., first_end = 0., second = 0.;
+    Components<V, dim> first  = {};
+    V                  second = 0.;
   };
 } // namespace DDG::internal::fused
 

@@ -13,8 +13,8 @@ namespace DDG::internal
   {
     using namespace fused;
 
-    const Kernel &
-    choose_kernel(InstructionSet wanted)
+    const Kernels &
+    choose_kernels(InstructionSet wanted)
     {
       const std::vector<InstructionSet> available =
         available_instruction_sets();
@@ -32,45 +32,49 @@ namespace DDG::internal
     }
 
     // With denormals flushed, the limiter cannot see a dip of that size.
+    template <int dim>
     void
-    level_if_underflowing(Nodal<double> &u)
+    level_if_underflowing(Nodal<double, dim> &u)
     {
       const Range<double> range = enclosure(to_bernstein(u));
       if (range.highest - range.lowest <
           1e16 * std::numeric_limits<double>::min())
         {
           const double m = mean(u);
-          u              = {{m, m, m}, {m, m, m}};
+          for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+            u[node] = m;
         }
     }
 
     // Elsewhere a level region is rare, or does not stay level.
+    template <int dim>
     bool
-    keeps_level_regions(const Equation<2> &equation)
+    keeps_level_regions(const Equation<dim> &equation)
     {
       const Terms      terms = equation.terms();
       const Dependence a     = dependence_of(terms, Term::diffusion);
       return (a.on_solution || terms.has_flux) && !a.on_position &&
              !dependence_of(terms, Term::flux).on_position &&
              !terms.has_source && !(terms.has_flux && terms.is_axisymmetric) &&
-             LocalLaws<2>::of(equation).point_sources.empty();
+             LocalLaws<dim>::of(equation).point_sources.empty();
     }
 
-    class FusedEngine : public StageEngine<2>
+    template <int dim>
+    class FusedEngine : public StageEngine<dim>
     {
     public:
-      FusedEngine(const Problem<2>                   &problem,
-                  std::shared_ptr<const CellTable<2>> shared_table,
-                  const Kernel                       &kernel)
+      FusedEngine(const Problem<dim>                   &problem,
+                  std::shared_ptr<const CellTable<dim>> shared_table,
+                  const Kernel                         &kernel)
         : problem(problem)
         , terms(problem.equation().terms())
-        , rule(face_rule(problem.scheme()))
+        , rule(face_rule<2>(problem.scheme()))
         , table(std::move(shared_table))
         , kernel(kernel)
         , layout(*table, kernel.width)
         , tables(layout, problem.scheme(), terms)
         , boundary(layout,
-                   rule_on_faces<2>(problem.scheme()),
+                   rule_on_faces<dim>(problem.scheme()),
                    this->problem.boundary_conditions())
         , coefficients(this->problem,
                        kirchhoff ? kirchhoff->linear_part() :
@@ -81,16 +85,15 @@ namespace DDG::internal
         , side_terms(this->problem, kirchhoff.get(), layout)
         , solutions(layout)
         , changes(layout.n_cells, 0.)
-        , unused_cell_terms(values_per_chunk)
+        , unused_cell_terms(values_per_chunk<dim>)
         , ghost_values(table->halo)
         , ghost_means(table->halo)
       {
         if (coefficients.diffusion_varies())
-          caps.resize(layout.n_cells *
-                      (coefficients.diffusion == Diffusion::tensor ? 3 : 1));
-        if (coefficients.diffusion == Diffusion::tensor &&
-            (kirchhoff || !terms.diffusion.on_solution) &&
-            !is_direct(problem.scheme()))
+          caps.resize(
+            layout.n_cells *
+            (coefficients.diffusion == Diffusion::tensor ? dim + 1 : 1));
+        if (dim == 2 && coefficients.caps_by_eigenvalues)
           lesser_caps.resize(caps.size());
         if (kirchhoff)
           potentials.emplace(*kirchhoff, kernel, layout);
@@ -107,7 +110,7 @@ namespace DDG::internal
         check_size(problem.dof_handler(), u);
         std::fill(changes.begin(), changes.end(), 0.);
         for (std::size_t cell = 0; cell < layout.n_owned_cells; ++cell)
-          solutions.write(slot, cell, layout.triangle(cell).dofs.read_nodal(u));
+          solutions.write(slot, cell, layout.simplex(cell).dofs.read_nodal(u));
       }
 
       void
@@ -116,7 +119,7 @@ namespace DDG::internal
         check_size(problem.dof_handler(), u);
         for (std::size_t place = 0; place < table->simplices.size(); ++place)
           {
-            Nodal<double> own = solutions.read(slot, layout.cells[place]);
+            Nodal<double, dim> own = solutions.read(slot, layout.cells[place]);
             level_if_underflowing(own);
             table->simplices[place].dofs.write(own, u);
           }
@@ -128,7 +131,8 @@ namespace DDG::internal
         const std::size_t n = table->shape.basis.size();
         for (std::size_t place = 0; place < table->simplices.size(); ++place)
           {
-            const Nodal<double> own = solutions.read(slot, layout.cells[place]);
+            const Nodal<double, dim> own =
+              solutions.read(slot, layout.cells[place]);
             for (unsigned int i = 0; i < n; ++i)
               *values++ = own[i];
           }
@@ -141,7 +145,7 @@ namespace DDG::internal
         double *const     all = solutions.owned_values(slot).begin();
         for (std::size_t cell = 0; cell < layout.n_owned_cells; ++cell)
           {
-            Nodal<double> own = {};
+            Nodal<double, dim> own = {};
             for (unsigned int i = 0; i < n; ++i)
               own[i] = values[layout.places[cell] * n + i];
             if (table->shape.degree == 1)
@@ -185,7 +189,7 @@ namespace DDG::internal
           sweep(pass, request.destination, {0, layout.n_inner_chunks}, tally);
         });
 
-        const std::vector<Nodal<double>> &received = ghost_values.finish();
+        const std::vector<Nodal<double, dim>> &received = ghost_values.finish();
         for (std::size_t cell = layout.n_owned_cells; cell < layout.n_cells;
              ++cell)
           solutions.write(request.source, cell, received[ghost_number(cell)]);
@@ -221,7 +225,7 @@ namespace DDG::internal
       }
 
       void
-      set_velocity(const VelocityTable<2> &velocity) override
+      set_velocity(const VelocityTable<dim> &velocity) override
       {
         tables.set_velocity(velocity);
         velocity_is_solenoidal = velocity.is_solenoidal;
@@ -353,7 +357,7 @@ namespace DDG::internal
               if (!all->empty())
                 std::fill_n(
                   &(*all)[c * n_caps], n_caps, contrast_cap(pass.scheme, 0.));
-            std::fill_n(chunk.cell_terms, values_per_chunk, 0.);
+            std::fill_n(chunk.cell_terms, values_per_chunk<dim>, 0.);
           }
         has_caps[c] = true;
       }
@@ -465,43 +469,56 @@ namespace DDG::internal
                             !table->is_axisymmetric;
         chunk.cell_terms = is_level[c] ?
                              unused_cell_terms.data() :
-                             pass.destination + c * values_per_chunk;
+                             pass.destination + c * values_per_chunk<dim>;
       }
 
-      const Problem<2> problem;
-      const Terms      terms;
+      const Problem<dim> problem;
+      const Terms        terms;
       const bool skips_level_chunks = keeps_level_regions(problem.equation());
-      const FaceRule                            rule;
-      const std::shared_ptr<const CellTable<2>> table;
-      const Kernel                             &kernel;
-      const Layout                              layout;
-      BatchTables                               tables;
-      BoundaryTables                            boundary;
-      const std::unique_ptr<KirchhoffForm<2>>   kirchhoff =
-        KirchhoffForm<2>::of(problem);
-      std::optional<Potentials> potentials;
-      ChunkCoefficients         coefficients;
-      SideTerms                 side_terms;
-      Solutions                 solutions;
+      const FaceRule<2>                           rule;
+      const std::shared_ptr<const CellTable<dim>> table;
+      const Kernel                               &kernel;
+      const Layout<dim>                           layout;
+      BatchTables<dim>                            tables;
+      BoundaryTables<dim>                         boundary;
+      const std::unique_ptr<KirchhoffForm<dim>>   kirchhoff =
+        KirchhoffForm<dim>::of(problem);
+      std::optional<Potentials<dim>> potentials;
+      ChunkCoefficients<dim>         coefficients;
+      SideTerms<dim>                 side_terms;
+      Solutions<dim>                 solutions;
       const std::size_t batches_per_chunk = cells_per_chunk / layout.width;
 
       Array<double> changes, caps, lesser_caps, means, unused_cell_terms;
       /** For each chunk, in the present stage. */
       std::vector<bool> is_level, has_caps;
 
-      GhostExchange<Nodal<double>> ghost_values;
-      GhostExchange<double>        ghost_means;
-      MassRates                    rates;
-      bool                         velocity_is_solenoidal = false;
+      GhostExchange<Nodal<double, dim>> ghost_values;
+      GhostExchange<double>             ghost_means;
+      MassRates                         rates;
+      bool                              velocity_is_solenoidal = false;
     };
   } // namespace
 
-  std::unique_ptr<StageEngine<2>>
-  make_fused_engine(const Problem<2>                   &problem,
-                    std::shared_ptr<const CellTable<2>> table,
-                    const InstructionSet                instruction_set)
+  template <int dim>
+  std::unique_ptr<StageEngine<dim>>
+  make_fused_engine(const Problem<dim>                   &problem,
+                    std::shared_ptr<const CellTable<dim>> table,
+                    const InstructionSet                  instruction_set)
   {
-    return std::make_unique<FusedEngine>(
-      problem, std::move(table), choose_kernel(instruction_set));
+    const Kernels &kernels = choose_kernels(instruction_set);
+    return std::make_unique<FusedEngine<dim>>(
+      problem,
+      std::move(table),
+      dim == 2 ? kernels.for_triangles : kernels.for_tetrahedra);
   }
+
+  template std::unique_ptr<StageEngine<2>>
+  make_fused_engine(const Problem<2> &,
+                    std::shared_ptr<const CellTable<2>>,
+                    const InstructionSet);
+  template std::unique_ptr<StageEngine<3>>
+  make_fused_engine(const Problem<3> &,
+                    std::shared_ptr<const CellTable<3>>,
+                    const InstructionSet);
 } // namespace DDG::internal

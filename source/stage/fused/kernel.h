@@ -6,112 +6,113 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "triangle.h"
+#include "face_frame.h"
 
 // The interface to the SIMD code, which is compiled once for each instruction
 // set and sees no deal.II header.
 //
 // A batch has one cell in each lane, and a chunk is the batches whose
 // coefficients are evaluated in one call. Tables are laid out as
-// [batch][entry][lane], and solutions as pair_place() says.
+// [batch][entry][lane], and solutions as node_place() says.
 namespace DDG::internal::fused
 {
   inline constexpr std::size_t cells_per_chunk = 32;
-  inline constexpr std::size_t values_per_cell = 6;
+
+  template <int dim>
+  inline constexpr std::size_t values_per_cell = n_nodes<dim>;
+
+  template <int dim>
   inline constexpr std::size_t values_per_chunk =
-    cells_per_chunk * values_per_cell;
+    cells_per_chunk           *values_per_cell<dim>;
 
   /**
-   * Where a solution holds the value at the start of a cell's face. That at the
-   * face's midpoint follows. So a neighbour is three pairs whichever way it is
-   * turned, and two shuffles unpack a batch's own: even lanes, then odd ones.
+   * Where a solution holds a cell's value. On a triangle, that at the start of
+   * a face is followed by that at the face's midpoint. So a neighbour is three
+   * pairs whichever way it is turned, and two shuffles unpack a batch's own:
+   * even lanes, then odd ones.
    */
+  template <int dim>
   constexpr std::size_t
-  pair_place(const std::size_t  cell,
-             const unsigned int face,
+  node_place(const std::size_t  cell,
+             const unsigned int node,
              const std::size_t  width)
   {
-    const std::size_t lane = cell % width;
-    return (cell - lane) * values_per_cell + (2 * face + lane % 2) * width +
-           lane / 2 * 2;
+    const std::size_t lane  = cell % width,
+                      first = (cell - lane) * values_per_cell<dim>;
+    return dim == 2 ? first + (2 * (node % 3) + lane % 2) * width +
+                        lane / 2 * 2 + node / 3 :
+                      first + node * width + lane;
   }
 
+  /** How many loads fetch a neighbour. */
+  template <int dim>
+  inline constexpr std::size_t n_gathers = dim == 2 ? 3 : n_nodes<dim>;
+
   /** A cell's entries in Pass::velocity and in Pass::stencils. */
-  inline constexpr std::size_t velocity_size =
-    2 * n_cell_points + 3 * n_face_points;
-  inline constexpr std::size_t stencil_size = 10;
+  template <int dim>
+  inline constexpr std::size_t velocity_size = dim *n_cell_points<dim> +
+                                               (dim + 1) * n_face_points<dim>;
+
+  template <int dim>
+  inline constexpr std::size_t stencil_size = (dim + 1) * (dim + 1) + 1;
 
   inline constexpr std::uint32_t no_boundary = UINT32_MAX;
 
-  /**
-   * A cell's entries in Tables::shapes. A Slope times its face's length is the
-   * cotangent of an angle. The diffusive flux times that length needs no more.
-   */
-  namespace shape
+  /** A cell's entries in Tables::shapes. A Slope along a face's normal, times
+   * the face's size, is the weight of an edge: on a triangle, the cotangent of
+   * the opposite angle. The diffusive flux times that size needs no more. */
+  template <int dim>
+  struct ShapeEntries
   {
-    enum : unsigned int
-    {
-      first_cotangent,
-      /** For each face, the neighbour's two. */
-      first_outer_slope = first_cotangent + 3,
-      over_area         = first_outer_slope + 6,
-      size
-    };
-  }
+    static constexpr unsigned int first_edge_weight = 0;
 
-  /** A face's entries in Tables::frames. */
-  namespace frame
+    /** For each face, the neighbour's Slopes. */
+    static constexpr unsigned int first_outer_slope = n_edges<dim>;
+    static constexpr unsigned int over_volume =
+                                    first_outer_slope + (dim + 1) * dim,
+                                  size = over_volume + 1;
+  };
+
+  /** A face's entries in Tables::frames: the normal, and the face's size over
+   * the cell's volume. */
+  template <int dim>
+  struct FrameEntries
   {
-    enum : unsigned int
-    {
-      normal_x,
-      normal_y,
-      /** The face's length over the cell's area. */
-      measure,
-      size
-    };
-  }
+    static constexpr unsigned int first_normal = 0, measure = dim,
+                                  size = dim + 1;
+  };
 
   /** A face's entries in Tables::boundary. */
-  namespace boundary
+  template <int dim>
+  struct BoundaryEntries
   {
-    enum : unsigned int
-    {
-      /** Also at an inflow boundary, where `is_natural` then stops the
-         diffusion. */
-      is_dirichlet,
+    /** An inflow boundary is both Dirichlet and natural, which stops the
+     * diffusion. Neumann, Robin and walls are natural. */
+    static constexpr unsigned int is_dirichlet = 0, is_natural = 1, is_wall = 2,
+                                  face_size   = 3;
+    static constexpr unsigned int first_value = 4,
+                                  first_kappa =
+                                    first_value + n_face_points<dim>,
+                                  first_flux = first_kappa + n_face_points<dim>,
+                                  size       = first_flux + n_face_points<dim>;
+  };
 
-      /** Any other than Dirichlet. */
-      is_natural,
-      is_wall,
-      length,
-      first_value,
-      first_kappa = first_value + n_face_points,
-      first_flux  = first_kappa + n_face_points,
-      size        = first_flux + n_face_points
-    };
-  }
-
-  /** A cell's entries in Tables::measures. They are scaled to a total of one.
+  /** A cell's entries in Tables::measures, scaled to a total of one: the weight
+   * of each point of the rule, and the matrix from a Residual to Nodal values.
    */
-  namespace measure
+  template <int dim>
+  struct MeasureEntries
   {
-    enum : unsigned int
-    {
-      /** The weight of each point of the rule. */
-      first_share,
-
-      /** Row by row, from a Residual to Nodal values. */
-      first_inverse = first_share + n_cell_points,
-      size          = first_inverse + values_per_cell * values_per_cell
-    };
-  }
+    static constexpr unsigned int first_share   = 0,
+                                  first_inverse = n_cell_points<dim>,
+                                  size =
+                                    first_inverse + n_nodes<dim> * n_nodes<dim>;
+  };
 
   struct Tables
   {
-    /** For each face, where the neighbour's pairs lie, the shared face first.
-     */
-    const std::uint32_t *neighbor_pairs;
+    /** For each face, where the neighbour's values lie. */
+    const std::uint32_t *neighbor_values;
     /** For each face, where the neighbour's entry in Pass::caps lies. */
     const std::uint32_t *neighbor_caps;
     const double        *shapes;
@@ -150,12 +151,14 @@ namespace DDG::internal::fused
    */
   struct Pass
   {
-    Tables    tables;
-    Scheme    scheme;
-    FaceRule  rule;
-    Diffusion diffusion;
+    Tables tables;
+    Scheme scheme;
+
+    /** On triangles, where the Scheme may choose another. */
+    FaceRule<2> rule;
+    Diffusion   diffusion;
     /** In the order of Equation::DiffusionArrays. */
-    double       uniform_diffusion[3];
+    double       uniform_diffusion[n_edges<3>];
     bool         has_flux, has_source, has_natural_fluxes;
     unsigned int degree;
 
@@ -166,7 +169,7 @@ namespace DDG::internal::fused
     const double *velocity;
     bool          velocity_is_solenoidal;
 
-    /** For the slope limiter: three cells and a SlopeStencil for each cell. */
+    /** For the slope limiter: the cells and a SlopeStencil for each cell. */
     const std::uint32_t *stencil_cells;
     const double        *stencils;
     double              *means;
@@ -180,6 +183,10 @@ namespace DDG::internal::fused
      * the smaller. They are negative where `caps` are those of |A n| after all.
      */
     double *lesser_caps;
+
+    /** If not null, they take the place of both: the inner and the outer cap at
+     * each face point. */
+    const double *point_caps;
 
     /** In the Kirchhoff form: the pass whose source is the potential. */
     const Pass *diffusive;
@@ -212,8 +219,9 @@ namespace DDG::internal::fused
     double *cell_terms;
 
     /** inner_a and outer_a are null unless A depends on u. */
-    const double *cell_a[3], *average_a[3], *inner_a[3], *outer_a[3];
-    const double *cell_f[2], *inner_f[2], *outer_f[2];
+    const double *cell_a[n_edges<3>], *average_a[n_edges<3>],
+      *inner_a[n_edges<3>], *outer_a[n_edges<3>];
+    const double *cell_f[3], *inner_f[3], *outer_f[3];
     const double *cell_source;
 
     /** The terms that were found outside the kernel, laid out as `cell_terms`;
@@ -267,7 +275,13 @@ namespace DDG::internal::fused
     void (*limit_slopes)(const Pass &, const Chunk &, LaneTallies &);
   };
 
-  extern const Kernel plain_kernel, avx2_kernel, avx512_kernel;
+  /** Those of one instruction set. */
+  struct Kernels
+  {
+    Kernel for_triangles, for_tetrahedra;
+  };
+
+  extern const Kernels plain_kernel, avx2_kernel, avx512_kernel;
 } // namespace DDG::internal::fused
 
 #endif

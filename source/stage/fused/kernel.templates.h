@@ -12,26 +12,26 @@
 // instruction sets.
 namespace DDG::internal::fused
 {
-  // The cell terms are the same for every variant, and on the boundary.
-  template <typename V>
-  using AnyBatch = Batch<V, false>;
+  // Most steps are the same for every variant, and on the boundary.
+  template <typename V, int dim>
+  using AnyBatch = Batch<V, dim, false>;
 
-  template <typename V>
+  template <typename V, int dim>
   [[gnu::flatten]] void
   sample_cells(const Pass &__restrict pass, const Chunk &__restrict chunk)
   {
     for (std::size_t b = 0; b < chunk.n_batches; ++b)
       {
-        const AnyBatch<V>  batch(pass, chunk, b);
-        const Bernstein<V> u = to_bernstein(batch.load(pass.source));
+        const AnyBatch<V, dim>  batch(pass, chunk, b);
+        const Bernstein<V, dim> u = to_bernstein(batch.load(pass.source));
         DDG_UNROLL
-        for (unsigned int q = 0; q < n_cell_points; ++q)
-          batch.admissible(value_at(u, cell_point(q).barycentric))
+        for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
+          batch.admissible(value_at(u, simplex_point<dim>(q).barycentric))
             .store(chunk.cell_u, batch.at(q));
       }
   }
 
-  template <typename V, bool is_uneven>
+  template <typename V, int dim, bool is_uneven>
   [[gnu::flatten, gnu::noinline]] void
   store_potential_of(const Pass &__restrict pass,
                      const Chunk &__restrict chunk,
@@ -40,25 +40,23 @@ namespace DDG::internal::fused
   {
     for (std::size_t b = 0; b < chunk.n_batches; ++b)
       {
-        const AnyBatch<V> batch(pass, chunk, b);
+        const AnyBatch<V, dim> batch(pass, chunk, b);
 
         // Relative to one value, so that a constant stays exact.
-        const V     base = V::load(chunk.cell_u, batch.at(0));
-        Residual<V> r;
+        const V          base = V::load(chunk.cell_u, batch.at(0));
+        Residual<V, dim> r;
         DDG_UNROLL
-        for (unsigned int q = 1; q < n_cell_points; ++q)
-          r.add_point(cell_point(q).barycentric,
-                      (is_uneven ? WeightedNodal<V>(batch, {}).share(q) :
-                                   V(cell_point(q).weight)) *
+        for (unsigned int q = 1; q < n_cell_points<dim>; ++q)
+          r.add_point(simplex_point<dim>(q).barycentric,
+                      (is_uneven ? WeightedNodal<V, dim>(batch, {}).share(q) :
+                                   V(simplex_point<dim>(q).weight)) *
                         (V::load(chunk.cell_u, batch.at(q)) - base));
-        Nodal<V> w = is_uneven ? WeightedNodal<V>(batch, {}).inverse_mass(r) :
-                                 apply_inverse_mass(r, pass.degree);
+        Nodal<V, dim> w = is_uneven ?
+                            WeightedNodal<V, dim>(batch, {}).inverse_mass(r) :
+                            apply_inverse_mass(r, pass.degree);
         DDG_UNROLL
-        for (unsigned int f = 0; f < 3; ++f)
-          {
-            w.vertex[f]   = w.vertex[f] + base;
-            w.midpoint[f] = w.midpoint[f] + base;
-          }
+        for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+          w[node] = w[node] + base;
 
         if (Tally<V> unused; limits.limit)
           limit_batch<is_uneven>(
@@ -70,7 +68,7 @@ namespace DDG::internal::fused
       }
   }
 
-  template <typename V>
+  template <typename V, int dim>
   void
   store_potential(const Pass        &pass,
                   const Chunk       &chunk,
@@ -78,79 +76,75 @@ namespace DDG::internal::fused
                   double            *potential)
   {
     if (pass.tables.measures == nullptr)
-      store_potential_of<V, false>(pass, chunk, limits, potential);
+      store_potential_of<V, dim, false>(pass, chunk, limits, potential);
     else
-      store_potential_of<V, true>(pass, chunk, limits, potential);
+      store_potential_of<V, dim, true>(pass, chunk, limits, potential);
   }
 
-  template <typename Batch, typename V = typename Batch::Number>
+  template <typename Batch>
   [[gnu::flatten, gnu::noinline]] void
   diffuse_cells_of(const Pass &__restrict pass, const Chunk &__restrict chunk)
   {
     for (std::size_t b = 0; b < chunk.n_batches; ++b)
       {
-        const Batch    batch(pass, chunk, b);
-        const Nodal<V> u = batch.load(pass.source);
-
-        Residual<V> r;
+        const Batch                  batch(pass, chunk, b);
+        const typename Batch::Values u = batch.load(pass.source);
+        typename Batch::Terms        r;
         if (pass.diffusion == Diffusion::scalar)
           add_scalar_cell_diffusion(batch, u, r);
         else
           add_tensor_cell_diffusion(batch, u, r);
-
         batch.park(r, chunk.cell_terms);
       }
   }
 
-  template <typename V>
+  template <typename V, int dim>
   void
   diffuse_cells(const Pass &pass, const Chunk &chunk)
   {
-    if (pass.tables.densities == nullptr)
-      diffuse_cells_of<Batch<V, true>>(pass, chunk);
+    if (dim == 3 || pass.tables.densities == nullptr)
+      diffuse_cells_of<Batch<V, dim, true>>(pass, chunk);
     else
-      diffuse_cells_of<Batch<V, false>>(pass, chunk);
+      diffuse_cells_of<Batch<V, dim, dim == 3>>(pass, chunk);
   }
 
-  template <typename Batch, typename V = typename Batch::Number>
+  template <typename Batch,
+            typename V = typename Batch::Number,
+            int dim    = Batch::dim>
   [[gnu::flatten, gnu::noinline]] void
   sample_faces_of(const Pass &__restrict pass, const Chunk &__restrict chunk)
   {
     for (std::size_t b = 0; b < chunk.n_batches; ++b)
       {
-        const Batch    batch(pass, chunk, b);
-        const Nodal<V> u = batch.load(pass.source);
-        DDG_UNROLL
-        for (unsigned int face = 0; face < 3; ++face)
-          {
-            const Nodal<V> own      = turn_to(face, u),
-                           neighbor = batch.load_neighbor(face);
-            batch.keep_neighbor(face, neighbor);
-            DDG_UNROLL
-            for (unsigned int q = 0; q < n_face_points; ++q)
-              {
-                const V inner = face_value(batch, own, q);
-                const V outer =
-                  outer_face_value(batch, face, inner, neighbor, q);
-
-                const std::size_t entry = batch.at(face, q);
-                batch.admissible(0.5 * (inner + outer))
-                  .store(chunk.average_u, entry);
-                batch.admissible(inner).store(chunk.inner_u, entry);
-                batch.admissible(outer).store(chunk.outer_u, entry);
-              }
-          }
+        const Batch         batch(pass, chunk, b);
+        const Nodal<V, dim> u = batch.load(pass.source);
+        for_each_face<dim>([&](const unsigned int face) {
+          const Nodal<V, dim> own      = turn_to(face, u),
+                              neighbor = batch.load_neighbor(face);
+          batch.keep_neighbor(face, neighbor);
+          DDG_UNROLL
+          for (unsigned int q = 0; q < n_face_points<dim>; ++q)
+            {
+              const V inner = face_value(batch, own, q);
+              const V outer = outer_face_value(batch, face, inner, neighbor, q);
+              const std::size_t entry = batch.at(face, q);
+              batch.admissible(0.5 * (inner + outer))
+                .store(chunk.average_u, entry);
+              batch.admissible(inner).store(chunk.inner_u, entry);
+              batch.admissible(outer).store(chunk.outer_u, entry);
+            }
+        });
       }
   }
 
-  template <typename V>
+  template <typename V, int dim>
   void
   sample_faces(const Pass &pass, const Chunk &chunk)
   {
     if (chunk.is_ordinary)
-      sample_faces_of<Batch<V, true>>(pass, chunk);
+      sample_faces_of<Batch<V, dim, true>>(pass, chunk);
     else
-      sample_faces_of<Batch<V, false>>(pass, chunk);
+      sample_faces_of<Batch<V, dim, false>>(pass, chunk);
   }
 
   template <typename V>
@@ -177,43 +171,32 @@ namespace DDG::internal::fused
     tally.non_finite.store(lanes.non_finite.values, 0);
   }
 
-  template <typename V>
+  template <typename V, int dim>
   void
-  take_step(const AnyBatch<V> &batch, const Nodal<V> &rate, Nodal<V> &u)
+  take_step(const AnyBatch<V, dim> &batch,
+            const Nodal<V, dim>    &rate,
+            Nodal<V, dim>          &u)
   {
     const Pass &pass = batch.pass;
     if (pass.old == pass.source)
       {
         const double step = pass.weight * pass.step;
         DDG_UNROLL
-        for (unsigned int f = 0; f < 3; ++f)
-          {
-            u.vertex[f]   = u.vertex[f] + step * rate.vertex[f];
-            u.midpoint[f] = u.midpoint[f] + step * rate.midpoint[f];
-          }
+        for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+          u[node] = u[node] + step * rate[node];
         return;
       }
 
-    batch.prefetch(pass.old, values_per_cell);
-    const Nodal<V> old = batch.load(pass.old);
+    batch.prefetch(pass.old, values_per_cell<dim>);
+    const Nodal<V, dim> old = batch.load(pass.old);
     DDG_UNROLL
-    for (unsigned int f = 0; f < 3; ++f)
-      {
-        u.vertex[f] = combine(
-          old.vertex[f], u.vertex[f], rate.vertex[f], pass.weight, pass.step);
-        u.midpoint[f] = combine(old.midpoint[f],
-                                u.midpoint[f],
-                                rate.midpoint[f],
-                                pass.weight,
-                                pass.step);
-      }
+    for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+      u[node] = combine(old[node], u[node], rate[node], pass.weight, pass.step);
   }
 
-  /**
-   * Stores the new values. Returns whether they are still to be limited, and
-   * tallies them if not.
-   */
-  template <typename V, bool is_weighted>
+  /** Stores the new values. Returns whether they are still to be limited, and
+   * tallies them if not. */
+  template <typename V, int dim, bool is_weighted>
   [[gnu::flatten, gnu::noinline]] bool
   step_cells(const Pass &__restrict pass,
              const Chunk &__restrict chunk,
@@ -224,14 +207,15 @@ namespace DDG::internal::fused
     V        sum = 0.;
     for (std::size_t b = 0; b < chunk.n_batches; ++b)
       {
-        const AnyBatch<V> batch(pass, chunk, b);
-        batch.prefetch(pass.destination, values_per_cell);
-        Nodal<V> u = batch.load(pass.source);
-
-        Residual<V> r;
+        const AnyBatch<V, dim> batch(pass, chunk, b);
+        batch.prefetch(pass.destination, values_per_cell<dim>);
+        Nodal<V, dim>    u = batch.load(pass.source);
+        Residual<V, dim> r;
         batch.add_parked(terms, r);
-        const Nodal<V> rate = is_weighted ? rate_from(batch, r) :
-                                            apply_inverse_mass(r, pass.degree);
+
+        const Nodal<V, dim> rate = is_weighted ?
+                                     rate_from(batch, r) :
+                                     apply_inverse_mass(r, pass.degree);
         if (pass.rate_only)
           {
             batch.store(rate, pass.destination);
@@ -250,12 +234,14 @@ namespace DDG::internal::fused
             continue;
           }
 
-        const Bernstein<V> coefficients = to_bernstein(u);
-        const Range<V>     range        = enclosure(coefficients);
-        all                             = {smaller(range.lowest, all.lowest),
-                                           larger(range.highest, all.highest)};
-        sum = sum + (coefficients.edge[0] + coefficients.edge[1] +
-                     coefficients.edge[2]);
+        const Bernstein<V, dim> coefficients = to_bernstein(u);
+        const Range<V>          range        = enclosure(coefficients);
+        all   = {smaller(range.lowest, all.lowest),
+                 larger(range.highest, all.highest)};
+        V own = 0.;
+        for (const V &coefficient : coefficients.edge)
+          own = own + coefficient;
+        sum = sum + own;
       }
 
     // Minima and maxima drop NaN, and the sum does not.
@@ -271,18 +257,18 @@ namespace DDG::internal::fused
     return false;
   }
 
-  template <typename V, bool is_uneven>
+  template <typename V, int dim, bool is_uneven>
   [[gnu::flatten, gnu::noinline]] void
-  limit_cells(const Pass &__restrict pass,
-              const Chunk &__restrict chunk,
-              LaneTallies &total)
+  limit_cells_of(const Pass &__restrict pass,
+                 const Chunk &__restrict chunk,
+                 LaneTallies &total)
   {
     Tally<V> tally = load_tally<V>(total);
     for (std::size_t b = 0; b < chunk.n_batches; ++b)
       {
-        const AnyBatch<V> batch(pass, chunk, b);
-        const Nodal<V>    before = batch.load(pass.destination);
-        if (Nodal<V> u = before;
+        const AnyBatch<V, dim> batch(pass, chunk, b);
+        const Nodal<V, dim>    before = batch.load(pass.destination);
+        if (Nodal<V, dim> u = before;
             limit_batch<is_uneven>(batch, u, pass.bounds, tally))
           {
             batch.note_limiting(before, u);
@@ -292,100 +278,103 @@ namespace DDG::internal::fused
     store_tally(tally, total);
   }
 
+  template <typename V, int dim>
+  void
+  limit_cells(const Pass &pass, const Chunk &chunk, LaneTallies &total)
+  {
+    if (pass.tables.measures == nullptr)
+      limit_cells_of<V, dim, false>(pass, chunk, total);
+    else
+      limit_cells_of<V, dim, true>(pass, chunk, total);
+  }
+
   // Several short loops beat one long one: each fits the registers, and the
   // processor overlaps its batches.
-  template <typename V>
+  template <typename V, int dim>
   void
   update(const Pass &pass, const Chunk &chunk, LaneTallies &total)
   {
-    alignas(64) double terms[values_per_chunk];
+    alignas(64) double terms[values_per_chunk<dim>];
     if (chunk.is_ordinary)
-      find_terms<Batch<V, true>>(pass, chunk, terms);
+      find_terms<Batch<V, dim, true>>(pass, chunk, terms);
     else
-      find_terms<Batch<V, false>>(pass, chunk, terms);
-    if (!(pass.tables.over_totals == nullptr ?
-            step_cells<V, false> :
-            step_cells<V, true>)(pass, chunk, terms, total))
-      return;
-    if (pass.tables.measures == nullptr)
-      limit_cells<V, false>(pass, chunk, total);
-    else
-      limit_cells<V, true>(pass, chunk, total);
+      find_terms<Batch<V, dim, false>>(pass, chunk, terms);
+
+    if (pass.tables.over_totals == nullptr ?
+          step_cells<V, dim, false>(pass, chunk, terms, total) :
+          step_cells<V, dim, true>(pass, chunk, terms, total))
+      limit_cells<V, dim>(pass, chunk, total);
   }
 
-  template <typename V, bool is_uneven>
+  template <typename V, int dim>
   [[gnu::flatten, gnu::noinline]] void
-  limit_slopes_of(const Pass &__restrict pass,
-                  const Chunk &__restrict chunk,
-                  LaneTallies &total)
+  flatten_slopes(const Pass &__restrict pass, const Chunk &__restrict chunk)
   {
-    Tally<V> tally = load_tally<V>(total);
     for (std::size_t b = 0; b < chunk.n_batches; ++b)
       {
-        const AnyBatch<V> batch(pass, chunk, b);
+        const AnyBatch<V, dim> batch(pass, chunk, b);
+        batch.prefetch(pass.destination, values_per_cell<dim>);
+        batch.prefetch(pass.stencils, stencil_size<dim>);
+        batch.prefetch(pass.stencil_cells, dim + 1);
 
-        batch.prefetch(pass.destination, values_per_cell);
-        batch.prefetch(pass.stencils, stencil_size);
-        batch.prefetch(pass.stencil_cells, 3);
-
-        SlopeStencil<V> stencil;
-        V               means[3];
-        std::size_t     entry = batch.index * stencil_size;
+        SlopeStencil<V, dim> stencil;
+        V                    means[dim + 1];
+        std::size_t          entry = batch.index * stencil_size<dim>;
         DDG_UNROLL
-        for (unsigned int k = 0; k < 3; ++k)
+        for (unsigned int k = 0; k <= dim; ++k)
           {
-            means[k] =
-              V::gather(pass.means,
-                        pass.stencil_cells + (3 * batch.index + k) * V::width);
-            for (unsigned int f = 0; f < 3; ++f)
+            means[k] = V::gather(
+              pass.means, pass.stencil_cells + batch.face_index(k) * V::width);
+            for (unsigned int f = 0; f <= dim; ++f)
               stencil.weight[f][k] = V::load(pass.stencils, entry++);
           }
         stencil.diameter_squared = V::load(pass.stencils, entry);
 
-        const Nodal<V> before       = batch.load(pass.destination);
-        Nodal<V>       u            = before;
-        const bool     is_flattened = limit_slope(
-          u, stencil, means, pass.scheme.tvb, pass.bounds.round_off);
-        if (is_uneven && is_flattened)
+        const Nodal<V, dim> before = batch.load(pass.destination);
+        Nodal<V, dim>       u      = before;
+        if (!limit_slope(
+              u, stencil, means, pass.scheme.tvb, pass.bounds.round_off))
+          continue;
+
+        // The slope limiter has kept only the plain mean.
+        if (pass.tables.measures != nullptr)
           {
-            // The slope limiter has kept only the plain mean.
-            const V lost = mean(WeightedNodal<V>(batch, before)) -
-                           mean(WeightedNodal<V>(batch, u));
-            for (unsigned int i = 0; i < values_per_cell; ++i)
-              u[i] = u[i] + lost;
+            const V lost = mean(WeightedNodal<V, dim>(batch, before)) -
+                           mean(WeightedNodal<V, dim>(batch, u));
+            for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+              u[node] = u[node] + lost;
           }
-        if (limit_batch<is_uneven>(batch, u, pass.bounds, tally) ||
-            is_flattened)
-          {
-            batch.note_limiting(before, u);
-            batch.store(u, pass.destination);
-          }
+        batch.note_limiting(before, u);
+        batch.store(u, pass.destination);
       }
-    store_tally(tally, total);
   }
 
-  template <typename V>
+  template <typename V, int dim>
   void
   limit_slopes(const Pass &pass, const Chunk &chunk, LaneTallies &total)
   {
-    if (pass.tables.measures == nullptr)
-      limit_slopes_of<V, false>(pass, chunk, total);
-    else
-      limit_slopes_of<V, true>(pass, chunk, total);
+    flatten_slopes<V, dim>(pass, chunk);
+    limit_cells<V, dim>(pass, chunk, total);
   }
 
-  template <typename Isa>
+  template <typename V, int dim>
   constexpr Kernel
   make_kernel()
   {
-    using V = Pack<Isa>;
     return {V::width,
-            sample_cells<V>,
-            store_potential<V>,
-            diffuse_cells<V>,
-            sample_faces<V>,
-            update<V>,
-            limit_slopes<V>};
+            sample_cells<V, dim>,
+            store_potential<V, dim>,
+            diffuse_cells<V, dim>,
+            sample_faces<V, dim>,
+            update<V, dim>,
+            limit_slopes<V, dim>};
+  }
+
+  template <typename Isa>
+  constexpr Kernels
+  make_kernels()
+  {
+    return {make_kernel<Pack<Isa>, 2>(), make_kernel<Pack<Isa>, 3>()};
   }
 } // namespace DDG::internal::fused
 

@@ -54,5 +54,5 @@ namespace DDG::internal::fused
     };
   } // namespace
 
-  const Kernel avx2_kernel = make_kernel<Avx2>();
+  const Kernels avx2_kernel = make_kernels<Avx2>();
 } // namespace DDG::internal::fused

@@ -67,5 +67,5 @@ namespace DDG::internal::fused
     };
   } // namespace
 
-  const Kernel avx512_kernel = make_kernel<Avx512>();
+  const Kernels avx512_kernel = make_kernels<Avx512>();
 } // namespace DDG::internal::fused

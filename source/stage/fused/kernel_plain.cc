@@ -53,5 +53,5 @@ namespace DDG::internal::fused
     };
   } // namespace
 
-  const Kernel plain_kernel = make_kernel<Plain>();
+  const Kernels plain_kernel = make_kernels<Plain>();
 } // namespace DDG::internal::fused

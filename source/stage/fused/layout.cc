@@ -4,15 +4,17 @@ namespace DDG::internal::fused
 {
   namespace
   {
+    template <int dim>
     bool
-    touches_boundary(const Simplex<2> &cell)
+    touches_boundary(const Simplex<dim> &cell)
     {
       return std::count(cell.neighbor.begin(), cell.neighbor.end(), no_place) >
              0;
     }
 
+    template <int dim>
     bool
-    touches_ghost(const CellTable<2> &table, const Simplex<2> &cell)
+    touches_ghost(const CellTable<dim> &table, const Simplex<dim> &cell)
     {
       return std::any_of(cell.neighbor.begin(),
                          cell.neighbor.end(),
@@ -23,8 +25,9 @@ namespace DDG::internal::fused
     }
 
     // On the boundary, a slope stencil reaches the neighbours' neighbours.
+    template <int dim>
     bool
-    needs_ghosts(const CellTable<2> &table, const Simplex<2> &cell)
+    needs_ghosts(const CellTable<dim> &table, const Simplex<dim> &cell)
     {
       return touches_ghost(table, cell) ||
              (touches_boundary(cell) &&
@@ -37,7 +40,8 @@ namespace DDG::internal::fused
     }
   } // namespace
 
-  Layout::Layout(const CellTable<2> &table, const unsigned int width)
+  template <int dim>
+  Layout<dim>::Layout(const CellTable<dim> &table, const unsigned int width)
     : table(table)
     , width(width)
     , cells(table.n_places())
@@ -75,8 +79,9 @@ namespace DDG::internal::fused
     list_neighbors();
   }
 
+  template <int dim>
   void
-  Layout::list_neighbors()
+  Layout<dim>::list_neighbors()
   {
     first_neighbors = {0};
     for (unsigned int chunk = 0; chunk < n_owned_chunks; ++chunk)
@@ -84,7 +89,7 @@ namespace DDG::internal::fused
         neighbors.push_back(chunk);
         for (std::size_t i = 0; i < cells_per_chunk; ++i)
           for (const unsigned int place :
-               triangle(chunk * cells_per_chunk + i).neighbor)
+               simplex(chunk * cells_per_chunk + i).neighbor)
             if (place != no_place)
               if (const unsigned int other = cells[place] / cells_per_chunk;
                   std::find(neighbors.begin() + first_neighbors.back(),
@@ -94,4 +99,7 @@ namespace DDG::internal::fused
         first_neighbors.push_back(neighbors.size());
       }
   }
+
+  template struct Layout<2>;
+  template struct Layout<3>;
 } // namespace DDG::internal::fused

@@ -18,14 +18,15 @@ namespace DDG::internal::fused
    * does not depend on the partition. Gaps are filled with copies, which evolve
    * as their originals do, so no lane needs a mask.
    */
+  template <int dim>
   struct Layout
   {
-    Layout(const CellTable<2> &table, const unsigned int width);
+    Layout(const CellTable<dim> &table, const unsigned int width);
 
     Layout(const Layout &) = delete;
 
-    const Simplex<2> &
-    triangle(const std::size_t cell) const
+    const Simplex<dim> &
+    simplex(const std::size_t cell) const
     {
       return table[places[cell]];
     }
@@ -54,8 +55,8 @@ namespace DDG::internal::fused
               neighbors.data() + first_neighbors[chunk + 1]};
     }
 
-    const CellTable<2> &table;
-    const std::size_t   width;
+    const CellTable<dim> &table;
+    const std::size_t     width;
 
     /** The table's place for each cell here, and the first cell of each place.
      */

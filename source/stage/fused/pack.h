@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <cstring>
 
-#define DDG_UNROLL _Pragma("GCC unroll 8")
+#define DDG_UNROLL _Pragma("GCC unroll 16")
 
 namespace DDG::internal::fused
 {
@@ -60,7 +60,7 @@ namespace DDG::internal::fused
       return Pack(lanes);
     }
 
-    /** Two entries of a solution: see pair_place(). */
+    /** Two entries of a solution: see node_place(). */
     static void
     load_pairs(const double *pairs, Pack &first, Pack &second)
     {

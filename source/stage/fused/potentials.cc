@@ -4,24 +4,25 @@
 
 namespace DDG::internal::fused
 {
-  Potentials::Potentials(KirchhoffForm<2> &form,
+  template <int dim>
+  Potentials<dim>::Potentials(KirchhoffForm<dim> &form,
 
-                         const Kernel &kernel,
-                         const Layout &layout)
+                              const Kernel      &kernel,
+                              const Layout<dim> &layout)
     : form(form)
     , kernel(kernel)
     , layout(layout)
 
-    , values(layout.n_cells * values_per_cell)
+    , values(layout.n_cells * values_per_cell<dim>)
     , of_other_law(form.has_several_laws() ? values.size() : 0)
-    , samples(cells_per_chunk * n_cell_points)
+    , samples(cells_per_chunk * n_cell_points<dim>)
     , materials(layout.n_chunks)
 
     , is_found(layout.n_chunks)
   {
     for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
       {
-        const unsigned int material = layout.triangle(cell).material;
+        const unsigned int material = layout.simplex(cell).material;
         if (auto &known = materials[cell / cells_per_chunk];
             std::none_of(known.begin(), known.end(), [&](const auto other) {
               return form.have_one_law(material, other);
@@ -30,11 +31,12 @@ namespace DDG::internal::fused
       }
   }
 
+  template <int dim>
   void
-  Potentials::start_stage(const StageRequest &request,
-                          const Interval     &admissible,
-                          BoundaryTables     &boundary,
-                          Pass               &pass)
+  Potentials<dim>::start_stage(const StageRequest  &request,
+                               const Interval      &admissible,
+                               BoundaryTables<dim> &boundary,
+                               Pass                &pass)
   {
     const bool is_new =
       form.prepare(request.range, admissible, request.is_free);
@@ -46,8 +48,9 @@ namespace DDG::internal::fused
     std::fill(is_found.begin(), is_found.end(), 0);
   }
 
+  template <int dim>
   void
-  Potentials::compute(const Pass &pass, const std::size_t c)
+  Potentials<dim>::compute(const Pass &pass, const std::size_t c)
   {
     chunk.n_batches   = cells_per_chunk / kernel.width;
     chunk.first_batch = c * chunk.n_batches;
@@ -61,12 +64,12 @@ namespace DDG::internal::fused
         else
           for (std::size_t cell = 0; cell < cells_per_chunk; ++cell)
             for (std::size_t q     = 0,
-                             first = layout.place(cell, 0, n_cell_points);
-                 q < n_cell_points;
+                             first = layout.place(cell, 0, n_cell_points<dim>);
+                 q < n_cell_points<dim>;
                  ++q)
               samples[first + q * layout.width] =
                 point_values[layout.places[c * cells_per_chunk + cell] *
-                               n_cell_points +
+                               n_cell_points<dim> +
                              q];
         law.potential.evaluate(samples.size(), samples.data(), samples.data());
         kernel.store_potential(
@@ -75,12 +78,14 @@ namespace DDG::internal::fused
         for (std::size_t cell = c * cells_per_chunk;
              !is_first && cell < (c + 1) * cells_per_chunk;
              ++cell)
-          if (form.have_one_law(material, layout.triangle(cell).material))
-            write_cell(read_cell(of_other_law.data(), cell, layout.width),
+          if (form.have_one_law(material, layout.simplex(cell).material))
+            write_cell(read_cell<dim>(of_other_law.data(), cell, layout.width),
                        values.data(),
                        cell,
                        layout.width);
       }
   }
 
+  template class Potentials<2>;
+  template class Potentials<3>;
 } // namespace DDG::internal::fused

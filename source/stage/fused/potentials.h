@@ -12,20 +12,21 @@ namespace DDG::internal::fused
    * kernel's diffusion reads it through a Pass of its own. Each chunk is found
    * just before a neighbour needs it.
    */
+  template <int dim>
   class Potentials
   {
   public:
-    Potentials(KirchhoffForm<2> &form,
+    Potentials(KirchhoffForm<dim> &form,
 
-               const Kernel &kernel,
-               const Layout &layout);
+               const Kernel      &kernel,
+               const Layout<dim> &layout);
 
     /** Makes Pass::diffusive, from a @p pass that is otherwise complete. */
     void
-    start_stage(const StageRequest &request,
-                const Interval     &admissible,
-                BoundaryTables     &boundary,
-                Pass               &pass);
+    start_stage(const StageRequest  &request,
+                const Interval      &admissible,
+                BoundaryTables<dim> &boundary,
+                Pass                &pass);
 
     /** Unless chunk number @p c has it already. */
     void
@@ -39,9 +40,9 @@ namespace DDG::internal::fused
     void
     compute(const Pass &pass, const std::size_t c);
 
-    KirchhoffForm<2> &form;
-    const Kernel     &kernel;
-    const Layout     &layout;
+    KirchhoffForm<dim> &form;
+    const Kernel       &kernel;
+    const Layout<dim>  &layout;
 
     /** See StageRequest::point_values. */
     const double *point_values = nullptr;

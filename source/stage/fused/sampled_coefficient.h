@@ -12,23 +12,24 @@ namespace DDG::internal::fused
    * One term at one kind of quadrature point, evaluated no more often than its
    * Dependence requires: once, once for each stage, or for each chunk.
    */
+  template <int dim>
   class SampledCoefficient
   {
   public:
     /** Each point has @p values_of_u, such as those on a face's two sides. If
      * the term @p is_corrected, each chunk has samples of its own. */
-    SampledCoefficient(const Equation<2>  &equation,
-                       const Term          term,
-                       const Layout       &layout,
-                       const Positions<2> &points,
-                       const unsigned int  points_per_cell,
-                       const unsigned int  values_of_u  = 1,
-                       const bool          is_corrected = false)
+    SampledCoefficient(const Equation<dim>  &equation,
+                       const Term            term,
+                       const Layout<dim>    &layout,
+                       const Positions<dim> &points,
+                       const unsigned int    points_per_cell,
+                       const unsigned int    values_of_u  = 1,
+                       const bool            is_corrected = false)
       : sampler(equation, term)
       , dependence(sampler.dependence)
       , n_entries(sampler.n_entries)
       , n_sets(dependence.on_solution ? values_of_u : 1)
-      , points(dependence.on_position ? points : Positions<2>())
+      , points(dependence.on_position ? points : Positions<dim>())
       , chunk_size(cells_per_chunk * points_per_cell)
       , varies(dependence.on_position || is_corrected)
       , tabulated(varies && !dependence.on_solution && !dependence.on_time)
@@ -122,12 +123,12 @@ namespace DDG::internal::fused
       for (unsigned int set = 0; set < n_sets && n_entries > 0;
            set += sets_at_once)
         {
-          const std::array<double *, 3> out = {{storage(chunk, 0, set),
-                                                storage(chunk, 1, set),
-                                                storage(chunk, 2, set)}};
+          ComponentArrays<dim> out;
+          for (unsigned int c = 0; c < out.size(); ++c)
+            out[c] = storage(chunk, c, set);
           sampler.sample(dependence.on_position ?
                            points.part(chunk * chunk_size, chunk_size) :
-                           Positions<2>{n_sets * chunk_size},
+                           Positions<dim>{n_sets * chunk_size},
                          u == nullptr ? u : u + set * chunk_size,
                          time,
                          out,
@@ -137,13 +138,13 @@ namespace DDG::internal::fused
         correct(chunk, u, storage(chunk, 0, 0));
     }
 
-    const TermSampler<2> sampler;
-    const Dependence     dependence;
-    const unsigned int   n_entries, n_sets;
-    const Positions<2>   points;
-    const std::size_t    chunk_size;
-    const bool           varies, tabulated;
-    const std::size_t    n_kept_chunks;
+    const TermSampler<dim> sampler;
+    const Dependence       dependence;
+    const unsigned int     n_entries, n_sets;
+    const Positions<dim>   points;
+    const std::size_t      chunk_size;
+    const bool             varies, tabulated;
+    const std::size_t      n_kept_chunks;
 
     Array<double> values;
     Continuation  continuation;

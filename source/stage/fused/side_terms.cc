@@ -4,14 +4,15 @@
 
 namespace DDG::internal::fused
 {
-  SideTerms::SideTerms(const Problem<2>       &problem,
-                       const KirchhoffForm<2> *form,
-                       const Layout           &layout)
+  template <int dim>
+  SideTerms<dim>::SideTerms(const Problem<dim>       &problem,
+                            const KirchhoffForm<dim> *form,
+                            const Layout<dim>        &layout)
     : local_terms(problem, layout.table)
     , layout(layout)
     , interfaces(form, layout.table, problem.scheme())
     , cells(layout.n_chunks)
-    , terms(values_per_chunk)
+    , terms(values_per_chunk<dim>)
   {
     for (std::size_t cell = 0; cell < layout.n_owned_cells; ++cell)
       if (interfaces.has(layout.places[cell]) ||
@@ -19,24 +20,26 @@ namespace DDG::internal::fused
         cells[cell / cells_per_chunk].push_back(cell);
   }
 
+  template <int dim>
   void
-  SideTerms::start_stage(const double        time,
-                         const Interval     &admissible,
-                         const Continuation &beyond)
+  SideTerms<dim>::start_stage(const double        time,
+                              const Interval     &admissible,
+                              const Continuation &beyond)
   {
     interfaces.set_time(time);
     local_terms.set_time(time, admissible, beyond);
   }
 
+  template <int dim>
   const double *
-  SideTerms::find(const Pass &pass, const std::size_t c)
+  SideTerms<dim>::find(const Pass &pass, const std::size_t c)
   {
-    const CellTable<2> &table          = layout.table;
-    const auto          polynomials_in = [&](const double *values) {
+    const CellTable<dim> &table          = layout.table;
+    const auto            polynomials_in = [&](const double *values) {
       return [this, &table, values](const unsigned int place) {
-        const Nodal<double> nodal =
-          read_cell(values, layout.cells[place], layout.width);
-        Polynomial<2> own = {&table.measure(table[place])};
+        const Nodal<double, dim> nodal =
+          read_cell<dim>(values, layout.cells[place], layout.width);
+        Polynomial<dim> own = {&table.measure(table[place])};
         for (unsigned int i = 0; i < table.shape.basis.size(); ++i)
           own.unknowns[i] = nodal[i];
         return own;
@@ -46,17 +49,17 @@ namespace DDG::internal::fused
     std::fill(terms.begin(), terms.end(), 0.);
     for (const unsigned int cell : cells[c])
       {
-        const unsigned int place   = layout.places[cell];
-        const Measure<2>  &measure = table.measure(table[place]);
+        const unsigned int  place   = layout.places[cell];
+        const Measure<dim> &measure = table.measure(table[place]);
 
-        Residual<double> r;
-        const auto       add = [&](const Unknowns<2> &moments) {
+        Residual<double, dim> r;
+        const auto            add = [&](const Unknowns<dim> &moments) {
           const auto source = measure.source_with(moments);
-          for (unsigned int q = 0; q < n_cell_points; ++q)
-            r.add_point(
-              cell_point(q).barycentric,
-              measure.weight(table.shape.rule[q].x, cell_point(q).weight) *
-                source[q]);
+          for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
+            r.add_point(simplex_point<dim>(q).barycentric,
+                        measure.weight(table.shape.rule[q].x,
+                                       simplex_point<dim>(q).weight) *
+                          source[q]);
         };
         if (interfaces.has(place))
           add(
@@ -64,14 +67,13 @@ namespace DDG::internal::fused
         if (local_terms.has(place))
           add(local_terms.moments(place, polynomials_in(pass.source)));
 
-        for (unsigned int f = 0; f < 3; ++f)
-          {
-            terms[layout.place(cell % cells_per_chunk, f, values_per_cell)] =
-              r.vertex[f];
-            terms[layout.place(
-              cell % cells_per_chunk, 3 + f, values_per_cell)] = r.edge[f];
-          }
+        for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+          terms[layout.place(
+            cell % cells_per_chunk, node, values_per_cell<dim>)] = r[node];
       }
     return terms.data();
   }
+
+  template class SideTerms<2>;
+  template class SideTerms<3>;
 } // namespace DDG::internal::fused

@@ -9,13 +9,14 @@ namespace DDG::internal::fused
 {
   /** Hands the kernel the terms that only a few cells have, and that are found
    * one cell at a time: InterfaceFluxes and LocalTerms. */
+  template <int dim>
   class SideTerms
   {
   public:
     /** The @p form may be null. */
-    SideTerms(const Problem<2>       &problem,
-              const KirchhoffForm<2> *form,
-              const Layout           &layout);
+    SideTerms(const Problem<dim>       &problem,
+              const KirchhoffForm<dim> *form,
+              const Layout<dim>        &layout);
 
     /** Call it after KirchhoffForm::prepare(). */
     void
@@ -31,14 +32,14 @@ namespace DDG::internal::fused
       return cells[c].empty() ? nullptr : find(pass, c);
     }
 
-    LocalTerms<2> local_terms;
+    LocalTerms<dim> local_terms;
 
   private:
     const double *
     find(const Pass &pass, const std::size_t c);
 
-    const Layout      &layout;
-    InterfaceFluxes<2> interfaces;
+    const Layout<dim>   &layout;
+    InterfaceFluxes<dim> interfaces;
 
     /** For each chunk, those that have any such terms. */
     std::vector<std::vector<unsigned int>> cells;

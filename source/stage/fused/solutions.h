@@ -6,41 +6,36 @@
 namespace DDG::internal::fused
 {
   /** From @p all the values of a solution, in batches of the given @p width. */
-  inline Nodal<double>
+  template <int dim>
+  Nodal<double, dim>
   read_cell(const double *all, const std::size_t cell, const std::size_t width)
   {
-    Nodal<double> u;
-    for (unsigned int f = 0; f < 3; ++f)
-      {
-        const double *pair = all + pair_place(cell, f, width);
-        u.vertex[f]        = pair[0];
-        u.midpoint[f]      = pair[1];
-      }
+    Nodal<double, dim> u;
+    for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+      u[node] = all[node_place<dim>(cell, node, width)];
     return u;
   }
 
-  inline void
-  write_cell(const Nodal<double> &u,
-             double              *all,
-             const std::size_t    cell,
-             const std::size_t    width)
+  template <int dim>
+  void
+  write_cell(const Nodal<double, dim> &u,
+             double                   *all,
+             const std::size_t         cell,
+             const std::size_t         width)
   {
-    for (unsigned int f = 0; f < 3; ++f)
-      {
-        double *pair = all + pair_place(cell, f, width);
-        pair[0]      = u.vertex[f];
-        pair[1]      = u.midpoint[f];
-      }
+    for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+      all[node_place<dim>(cell, node, width)] = u[node];
   }
 
   /**
    * An engine's slots, laid out for the kernel. It remembers which chunks hold
    * one value throughout, as most do ahead of a front.
    */
+  template <int dim>
   class Solutions
   {
   public:
-    explicit Solutions(const Layout &layout)
+    explicit Solutions(const Layout<dim> &layout)
       : layout(layout)
     {
     }
@@ -54,7 +49,7 @@ namespace DDG::internal::fused
       Slot &own = slots[slot];
       if (own.values.empty())
         {
-          own.values.resize(layout.n_cells * values_per_cell);
+          own.values.resize(layout.n_cells * values_per_cell<dim>);
           own.levels.resize(layout.n_chunks, NAN);
         }
       return own.values.data();
@@ -66,19 +61,19 @@ namespace DDG::internal::fused
     {
       double *const all = values(slot);
       std::fill(slots[slot].levels.begin(), slots[slot].levels.end(), NAN);
-      return {all, all + layout.n_owned_cells * values_per_cell};
+      return {all, all + layout.n_owned_cells * values_per_cell<dim>};
     }
 
-    Nodal<double>
+    Nodal<double, dim>
     read(const unsigned int slot, const std::size_t cell)
     {
-      return read_cell(values(slot), cell, layout.width);
+      return read_cell<dim>(values(slot), cell, layout.width);
     }
 
     void
-    write(const unsigned int   slot,
-          const std::size_t    cell,
-          const Nodal<double> &u)
+    write(const unsigned int        slot,
+          const std::size_t         cell,
+          const Nodal<double, dim> &u)
     {
       write_cell(u, values(slot), cell, layout.width);
       forget_level(slot, cell / cells_per_chunk);
@@ -89,9 +84,10 @@ namespace DDG::internal::fused
     level(const unsigned int slot, const std::size_t chunk)
     {
       double &known = slots[slot].levels[chunk];
-      if (const double *first = &slots[slot].values[chunk * values_per_chunk];
+      if (const double *first =
+            &slots[slot].values[chunk * values_per_chunk<dim>];
           std::isnan(known) &&
-          std::equal(first + 1, first + values_per_chunk, first))
+          std::equal(first + 1, first + values_per_chunk<dim>, first))
         known = *first;
       return known;
     }
@@ -102,8 +98,8 @@ namespace DDG::internal::fused
               const double       value)
     {
       if (std::exchange(slots[slot].levels[chunk], value) != value)
-        std::fill_n(&slots[slot].values[chunk * values_per_chunk],
-                    values_per_chunk,
+        std::fill_n(&slots[slot].values[chunk * values_per_chunk<dim>],
+                    values_per_chunk<dim>,
                     value);
     }
 
@@ -120,8 +116,8 @@ namespace DDG::internal::fused
       std::vector<double> levels;
     };
 
-    const Layout     &layout;
-    std::vector<Slot> slots;
+    const Layout<dim> &layout;
+    std::vector<Slot>  slots;
   };
 } // namespace DDG::internal::fused
 

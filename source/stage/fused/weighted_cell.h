@@ -8,36 +8,35 @@
 namespace DDG::internal::fused
 {
   /** A batch's polynomials, as limit_cell() takes them. */
-  template <typename V>
-  struct WeightedNodal : Nodal<V>
+  template <typename V, int dim>
+  struct WeightedNodal : Nodal<V, dim>
   {
     template <typename Batch>
-    WeightedNodal(const Batch &batch, const Nodal<V> &u)
-      : Nodal<V>(u)
+    WeightedNodal(const Batch &batch, const Nodal<V, dim> &u)
+      : Nodal<V, dim>(u)
       , table(batch.pass.tables.measures +
-              batch.index * V::width * measure::size)
+              batch.index * V::width * MeasureEntries<dim>::size)
     {
     }
 
     V
     share(const unsigned int q) const
     {
-      return V::load(table, measure::first_share + q);
+      return V::load(table, MeasureEntries<dim>::first_share + q);
     }
 
-    Nodal<V>
-    inverse_mass(const Residual<V> &r) const
+    Nodal<V, dim>
+    inverse_mass(const Residual<V, dim> &r) const
     {
-      Nodal<V> u;
-      DDG_UNROLL
-      for (unsigned int i = 0; i < values_per_cell; ++i)
+      Nodal<V, dim> u;
+      for (unsigned int i = 0; i < values_per_cell<dim>; ++i)
         {
-          const std::size_t row = measure::first_inverse + i * values_per_cell;
-          V                 sum = 0.;
+          const std::size_t row =
+            MeasureEntries<dim>::first_inverse + i * values_per_cell<dim>;
+          V sum = 0.;
           DDG_UNROLL
-          for (unsigned int f = 0; f < 3; ++f)
-            sum = sum + V::load(table, row + f) * r.vertex[f] +
-                  V::load(table, row + 3 + f) * r.edge[f];
+          for (unsigned int j = 0; j < values_per_cell<dim>; ++j)
+            sum = sum + V::load(table, row + j) * r[j];
           u[i] = sum;
         }
       return u;
@@ -46,35 +45,36 @@ namespace DDG::internal::fused
     const double *table;
   };
 
-  template <typename V>
+  template <typename V, int dim>
   V
-  mean(const WeightedNodal<V> &u)
+  mean(const WeightedNodal<V, dim> &u)
   {
-    const Bernstein<V> b   = to_bernstein(u);
-    V                  sum = 0.;
+    const Bernstein<V, dim> b   = to_bernstein(u);
+    V                       sum = 0.;
     DDG_UNROLL
-    for (unsigned int q = 0; q < n_cell_points; ++q)
-      sum = sum +
-            u.share(q) * (value_at(b, cell_point(q).barycentric) - u.vertex[0]);
+    for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
+      sum = sum + u.share(q) * (value_at(b, simplex_point<dim>(q).barycentric) -
+                                u.vertex[0]);
     return u.vertex[0] + sum;
   }
 
-  template <typename V>
+  template <typename V, int dim>
   bool
-  lift_points(WeightedNodal<V> &u,
-              const Lift       &lift,
-              const V          &share,
+  lift_points(WeightedNodal<V, dim> &u,
+              const Lift            &lift,
+              const V               &share,
               unsigned int /*degree*/)
   {
-    return lift_triangle(
-      u, lift, share, [&u](const Residual<V> &r) { return u.inverse_mass(r); });
+    return lift_simplex(u, lift, share, [&u](const Residual<V, dim> &r) {
+      return u.inverse_mass(r);
+    });
   }
 
   /** limit_cell() under the batch's own Measure. */
-  template <bool is_uneven, typename Batch, typename V>
+  template <bool is_uneven, typename Batch, typename V, int dim>
   bool
   limit_batch(const Batch       &batch,
-              Nodal<V>          &u,
+              Nodal<V, dim>     &u,
               const Enforcement &bounds,
               Tally<V>          &tally)
   {
@@ -82,25 +82,25 @@ namespace DDG::internal::fused
       return limit_cell(u, bounds, tally);
     else
       {
-        WeightedNodal<V> weighted(batch, u);
-        const bool       has_changed = limit_cell(weighted, bounds, tally);
-        u                            = weighted;
+        WeightedNodal<V, dim> weighted(batch, u);
+        const bool            has_changed = limit_cell(weighted, bounds, tally);
+        u                                 = weighted;
         return has_changed;
       }
   }
 
   /** The rate of u that has the products @p r. */
-  template <typename Batch, typename V>
-  Nodal<V>
-  rate_from(const Batch &batch, const Residual<V> &r)
+  template <typename Batch, typename V, int dim>
+  Nodal<V, dim>
+  rate_from(const Batch &batch, const Residual<V, dim> &r)
   {
     const Tables &tables = batch.pass.tables;
-    Nodal<V>      rate   = tables.measures == nullptr ?
+    Nodal<V, dim> rate   = tables.measures == nullptr ?
                              apply_inverse_mass(r, batch.pass.degree) :
-                             WeightedNodal<V>(batch, {}).inverse_mass(r);
+                             WeightedNodal<V, dim>(batch, {}).inverse_mass(r);
     const V       factor = V::load(tables.over_totals, batch.index);
     DDG_UNROLL
-    for (unsigned int i = 0; i < values_per_cell; ++i)
+    for (unsigned int i = 0; i < values_per_cell<dim>; ++i)
       rate[i] = factor * rate[i];
     return rate;
   }
