@@ -3,22 +3,65 @@
 #include <deal.II/base/quadrature_lib.h>
 
 #include "enclosure.h"
-#include "mesh/triangle.h"
+#include "mesh/fine_rule.h"
 
 namespace DDG::internal
 {
   namespace
   {
     /**
-     * Line integrals of b.n at one time.
+     * A rule on faces that has the edges, so that no jump can hide beside one.
+     * On a triangle they are a hair inside, since a jump along an edge could
+     * not be resolved by splitting.
      */
+    template <int dim>
+    const std::vector<SimplexPoint<dim - 1>> &
+    closed_rule()
+    {
+      static const auto points = []() {
+        const dealii::QGaussLobatto<dim - 1> cube(dim == 2 ? 9 : 6);
+        const double                         inset = dim == 2 ? 0. : 1e-9;
+        std::vector<SimplexPoint<dim - 1>>   list;
+        for (unsigned int q = 0; q < cube.size(); ++q)
+          if (SimplexPoint<dim - 1> point = collapse(as_array(cube.point(q)));
+              point.weight > 0.)
+            {
+              point.weight *= cube.weight(q);
+              for (double &l : point.barycentric)
+                l += inset * (1. / dim - l);
+              list.push_back(point);
+            }
+        return list;
+      }();
+      return points;
+    }
+
+    /** The two halves of an edge, or the four quarters of a triangle. */
+    template <int dim>
+    std::array<Face<dim>, 2 * dim - 2>
+    pieces_of(const Face<dim> &face)
+    {
+      const auto                        &x = face.corners;
+      std::array<Face<dim>, 2 * dim - 2> pieces;
+      for (unsigned int k = 0; k < dim; ++k)
+        {
+          for (unsigned int j = 0; j < dim; ++j)
+            pieces[k].corners[j] = 0.5 * (x[k] + x[j]);
+          if constexpr (dim == 3)
+            pieces[3].corners[k] = 0.5 * (x[k] + x[next(k)]);
+        }
+      return pieces;
+    }
+
+    /** Integrals of b.n over faces, at one time. */
+    template <int dim>
     class FlowMeter
     {
     public:
-      FlowMeter(const Problem<2>   &problem,
-                const CellTable<2> &table,
-                const double        time,
-                const double        speed)
+      FlowMeter(const Problem<dim>   &problem,
+                const CellTable<dim> &table,
+                const double          time,
+                const double          speed)
         : problem(problem)
         , table(table)
         , time(time)
@@ -27,118 +70,136 @@ namespace DDG::internal
       }
 
       std::optional<std::string>
-      check(const Simplex<2> &cell) const
+      check(const Simplex<dim> &cell) const
       {
         // Most cells pass at once. One that a jump in b cuts needs a closer
         // look.
         if (!find_fault(cell, 0))
           return std::nullopt;
         n_splits = 0;
-        return find_fault(cell, 26);
+        return find_fault(cell, dim == 2 ? 26 : 4);
       }
 
     private:
       std::optional<std::string>
-      find_fault(const Simplex<2> &cell, const unsigned int depth) const
+      find_fault(const Simplex<dim> &cell, const unsigned int depth) const
       {
         // The cell may be faster than any of the scattered points.
+        std::array<double, dim + 1> plain;
+        double                      total = 0.;
+        for (unsigned int f = 0; f <= dim; ++f)
+          total += std::abs(plain[f] = integrate(cell, cell.face(f)));
         const double allowed =
-          1e-7 *
-          std::max(speed * diameter(cell.corners) *
-                     table.density(centroid(cell.corners)),
-                   std::abs(integrate(cell, edge_of(cell.corners, 0))) +
-                     std::abs(integrate(cell, edge_of(cell.corners, 1))));
+          1e-7 * std::max(speed * std::pow(diameter(cell.corners), dim - 1) *
+                            table.density(centroid(cell.corners)),
+                          total);
 
+        unresolved         = 0.;
+        const auto is_flow = [&](const double rate) {
+          return std::abs(rate) > allowed + unresolved;
+        };
         double outflow = 0.;
-        for (unsigned int f = 0; f < 3; ++f)
+        for (unsigned int f = 0; f <= dim; ++f)
           {
-            const Segment face = edge_of(cell.corners, f);
-            const double  own  = flow(cell, face, depth, allowed);
+            const Face<dim> face = cell.face(f);
+            const double    own  = flow(cell, face, plain[f], depth, allowed);
             outflow += own;
-
             if (cell.at_boundary(f))
               {
-                if (std::abs(own) > allowed &&
-                    problem.boundary_conditions()
-                        .internal_condition(cell.boundary_id[f])
-                        .kind == BoundaryKind::wall)
+                if (is_flow(own) && problem.boundary_conditions()
+                                        .internal_condition(cell.boundary_id[f])
+                                        .kind == BoundaryKind::wall)
                   return "the velocity crosses the wall at " +
-                         to_string(face.at(0.));
+                         to_string(face.centre());
               }
-            else if (const Simplex<2> &other = table[cell.neighbor[f]];
-                     other.corners[cell.neighbor_face[f]] != face.end &&
-                     std::abs(
-                       own + flow(other,
-                                  edge_of(other.corners, cell.neighbor_face[f]),
-                                  depth,
-                                  allowed)) > allowed)
-              return "the velocity is not periodic at " +
-                     to_string(face.at(0.));
+            else if (const Face<dim> beyond = table.face_beyond(cell, f);
+                     beyond.centre() != face.centre())
+              if (const Simplex<dim> &other = table[cell.neighbor[f]]; is_flow(
+                    own +
+                    flow(
+                      other, beyond, integrate(other, beyond), depth, allowed)))
+                return "the velocity is not periodic at " +
+                       to_string(face.centre());
           }
-
-        if (std::abs(outflow) > allowed)
+        if (is_flow(outflow))
           return "the velocity has a divergence at " +
                  to_string(centroid(cell.corners));
         return std::nullopt;
       }
 
+      /** Improves on the @p whole integral over a face. */
       double
-      flow(const Simplex<2>  &cell,
-           const Segment     &segment,
-           const unsigned int depth,
-           const double       allowed) const
+      flow(const Simplex<dim> &cell,
+           const Face<dim>    &face,
+           const double        whole,
+           const unsigned int  depth,
+           const double        allowed) const
       {
-        const double whole = integrate(cell, segment);
         if (depth == 0)
           return whole;
 
-        const Segment first{segment.start, segment.at(0.)},
-          second{segment.at(0.), segment.end};
-        const double halves = integrate(cell, first) + integrate(cell, second);
+        const auto                      pieces = pieces_of(face);
+        std::array<double, 2 * dim - 2> parts;
+        double                          sum = 0.;
+        for (unsigned int k = 0; k < pieces.size(); ++k)
+          sum += parts[k] = integrate(cell, pieces[k]);
+
         // A wild formula must not split a face without end.
-        if (!(std::abs(halves - whole) > 0.01 * allowed) || ++n_splits > 2000)
-          return halves;
-        return flow(cell, first, depth - 1, allowed) +
-               flow(cell, second, depth - 1, allowed);
-      }
+        if (!(std::abs(sum - whole) > 0.01 * allowed) || ++n_splits > 2000)
+          return sum;
+        if (depth == 1)
+          unresolved += 4. * std::abs(sum - whole);
 
-      // The rule has the ends, so no jump can hide beside one.
-      double
-      integrate(const Simplex<2> &cell, const Segment &segment) const
-      {
-        static const dealii::QGaussLobatto<1> rule(9);
-        PointList<2>                          points;
-        for (const auto &point : rule.get_points())
-          points.add(segment.at(point[0] - 0.5), cell);
-        const auto b = TermSampler<2>(problem.equation(), Term::velocity)
-                         .values(points.positions(), nullptr, time);
-
-        const dealii::Tensor<1, 2> along = segment.end - segment.start;
-        double                     sum   = 0.;
-        for (unsigned int q = 0; q < rule.size(); ++q)
-          sum += rule.weight(q) * table.density(points.positions().point(q)) *
-                 (b[q] * along[1] - b[rule.size() + q] * along[0]);
+        sum = 0.;
+        for (unsigned int k = 0; k < pieces.size(); ++k)
+          sum += flow(cell, pieces[k], parts[k], depth - 1, allowed);
         return sum;
       }
 
-      const Problem<2>    &problem;
-      const CellTable<2>  &table;
-      const double         time;
-      const double         speed;
-      mutable unsigned int n_splits = 0;
+      double
+      integrate(const Simplex<dim> &cell, const Face<dim> &face) const
+      {
+        const auto    &rule = closed_rule<dim>();
+        PointList<dim> points;
+        for (const auto &point : rule)
+          points.add(position(face.corners, point.barycentric), cell);
+        const auto b = TermSampler<dim>(problem.equation(), Term::velocity)
+                         .values(points.positions(), nullptr, time);
+
+        const dealii::Tensor<1, dim> normal = face.scaled_normal();
+        double                       sum    = 0.;
+        for (unsigned int q = 0; q < rule.size(); ++q)
+          {
+            const double weight =
+              rule[q].weight * table.density(points.positions().point(q));
+            for (unsigned int d = 0; d < dim; ++d)
+              sum += weight * b[d * rule.size() + q] * normal[d];
+          }
+        return sum;
+      }
+
+      const Problem<dim>   &problem;
+      const CellTable<dim> &table;
+      const double          time;
+      const double          speed;
+      mutable unsigned int  n_splits = 0;
+
+      /** The error that is left where the pieces could be split no further. */
+      mutable double unresolved = 0.;
     };
   } // namespace
 
+  template <int dim>
   std::optional<std::string>
-  find_compression(const Problem<2> &problem,
-                   const double      start,
-                   const double      end)
+  find_compression(const Problem<dim> &problem,
+                   const double        start,
+                   const double        end)
   {
-    const CellTable<2> table(
+    const CellTable<dim> table(
       problem.mapping(), problem.dof_handler(), &problem.equation());
-    const ScatteredPoints<2> scattered(table, true, 4096.);
-    const Enclosure<2>       velocity({problem.equation(), Term::velocity});
-    const SharedOutlines    &outlines = velocity.datum.outlines;
+    const ScatteredPoints<dim> scattered(table, true, 4096.);
+    const Enclosure<dim>       velocity({problem.equation(), Term::velocity});
+    const SharedOutlines      &outlines = velocity.datum.outlines;
 
     // All cells at a few times and in the first pulses, and a few cells at
     // many.
@@ -165,15 +226,15 @@ namespace DDG::internal
           speeds[k] = std::max(speeds[k], std::abs(b));
     table.comm.reduce(speeds, none);
 
-    std::vector<std::pair<double, const Simplex<2> *>> all;
-    for (const Simplex<2> &cell : table.simplices)
+    std::vector<std::pair<double, const Simplex<dim> *>> all;
+    for (const Simplex<dim> &cell : table.simplices)
       all.emplace_back(random_share(cell.number, 0), &cell);
-    const Scatter<const Simplex<2> *> cells(table.comm, std::move(all));
+    const Scatter<const Simplex<dim> *> cells(table.comm, std::move(all));
 
     std::optional<std::string> fault;
     for (std::size_t k = 0; k < times.size() && !fault; ++k)
       {
-        const FlowMeter meter(problem, table, times[k], speeds[k]);
+        const FlowMeter<dim> meter(problem, table, times[k], speeds[k]);
         const auto [first, n] =
           cells.group(k,
                       k < n_whole                      ? infinity :
@@ -184,4 +245,9 @@ namespace DDG::internal
       }
     return table.comm.choose(fault);
   }
+
+  template std::optional<std::string>
+  find_compression(const Problem<2> &, const double, const double);
+  template std::optional<std::string>
+  find_compression(const Problem<3> &, const double, const double);
 } // namespace DDG::internal

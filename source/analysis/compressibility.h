@@ -13,10 +13,11 @@ namespace DDG::internal
    * wall, between two times. Nothing if it is incompressible. This judges the
    * function itself, not the scheme's samples of it.
    */
+  template <int dim>
   std::optional<std::string>
-  find_compression(const Problem<2> &problem,
-                   const double      start,
-                   const double      end);
+  find_compression(const Problem<dim> &problem,
+                   const double        start,
+                   const double        end);
 } // namespace DDG::internal
 
 #endif

@@ -282,10 +282,15 @@ namespace DDG::internal
           else if (points[i].weight > 0.)
             datum.refuse(faces[f].at(points[i]), time);
 
-        lower.add(
-          surroundings(faces[f], points, lowest).corners, 0, values[lowest]);
-        upper.add(
-          surroundings(faces[f], points, highest).corners, 0, values[highest]);
+        const double margin = values[lowest] == values[highest] ? 0. : infinity;
+        lower.add(surroundings(faces[f], points, lowest).corners,
+                  0,
+                  values[lowest],
+                  margin);
+        upper.add(surroundings(faces[f], points, highest).corners,
+                  0,
+                  values[highest],
+                  margin);
       }
     return {lower.result({}), upper.result({})};
   }

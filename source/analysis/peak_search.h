@@ -156,9 +156,15 @@ namespace DDG::internal
             on_cube[d] = s;
             return -climb<d + 1>(candidate, on_cube);
           };
-          const double inside =
-            boost::math::tools::brent_find_minima(descent, 0., 1., 26).second;
-          return -std::min({inside, descent(0.), descent(1.)});
+          // Most data are best at an end, where a line search is slowest.
+          const double first = descent(0.), last = descent(1.),
+                       at_end = std::min(first, last);
+          if (at_end <= descent(first < last ? 1e-7 : 1. - 1e-7) &&
+              at_end <= descent(0.38) && at_end <= descent(0.62))
+            return -at_end;
+          return -std::min(
+            at_end,
+            boost::math::tools::brent_find_minima(descent, 0., 1., 26).second);
         }
     }
 

@@ -28,6 +28,17 @@ namespace DDG::internal
     return result;
   }
 
+  /** Without its last coordinates, or with zeros for more. */
+  template <int dim, int other_dim>
+  dealii::Point<dim>
+  resized(const dealii::Point<other_dim> &point)
+  {
+    dealii::Point<dim> result;
+    for (int d = 0; d < std::min(dim, other_dim); ++d)
+      result[d] = point[d];
+    return result;
+  }
+
   /** The sum of the components' sizes, which does not underflow as a norm may.
    */
   template <int dim>

@@ -13,12 +13,12 @@ namespace DDG
   namespace
   {
     /** Without its values. */
-    template <typename Cell>
-    CellRecord
-    record_of(const dealii::Mapping<2> &mapping, const Cell &cell)
+    template <int dim, typename Cell>
+    CellRecord<dim>
+    record_of(const dealii::Mapping<dim> &mapping, const Cell &cell)
     {
-      const auto       v = mapping.get_vertices(cell);
-      dealii::Point<2> x = v[0];
+      const auto         v = mapping.get_vertices(cell);
+      dealii::Point<dim> x = v[0];
       for (unsigned int i = 1; i < v.size(); ++i)
         x += std::ldexp(1., -int(i)) * (v[i] - v[0]);
 
@@ -29,11 +29,12 @@ namespace DDG
                                std::uint64_t(2) + cell->face(f)->boundary_id() :
                              cell->at_boundary(f) ? 1 :
                                                     0));
-      return {CellKey(cell), {{x[0], x[1]}}, labels, {}};
+      return {CellKey(cell), as_array(x), labels, {}};
     }
 
+    template <int dim>
     std::vector<CellKey>
-    owned_keys(const dealii::Triangulation<2> &triangulation)
+    owned_keys(const dealii::Triangulation<dim> &triangulation)
     {
       std::vector<CellKey> keys;
       for (const auto &cell : owned_cells(triangulation))
@@ -83,9 +84,9 @@ namespace DDG
                   const SolutionVector      &u,
                   const CheckpointNotes     &notes)
   {
-    const StageParts<2> &parts = integrator.internal_parts();
-    const Communicator  &comm  = parts.table->comm;
-    const fs::path       draft =
+    const StageParts<dim> &parts = integrator.internal_parts();
+    const Communicator    &comm  = parts.table->comm;
+    const fs::path         draft =
       fs::path(directory) / (newest_checkpoint + std::string(".part"));
 
     CheckpointHeader header{{{"degree", parts.table->shape.degree}}, notes};
@@ -98,13 +99,13 @@ namespace DDG
           parts.table->check_unchanged();
           check_size(parts.problem.dof_handler(), u);
 
-          std::vector<CellRecord> records;
+          std::vector<CellRecord<dim>> records;
           for (const auto &cell : owned_cells(parts.problem.dof_handler()))
             {
               double *value =
                 records.emplace_back(record_of(parts.problem.mapping(), cell))
                   .values.data();
-              for (const auto dof : CellDofs<2>(cell))
+              for (const auto dof : CellDofs<dim>(cell))
                 *value++ = u(dof);
             }
           write_checkpoint_file(comm, draft, header, std::move(records));
@@ -163,7 +164,7 @@ namespace DDG
               comm,
               file,
               faults.empty() ? "" : faults + "The one before it is used.");
-            return;
+            break;
           }
         catch (const ExcInvalidInput &fault)
           {
@@ -172,13 +173,17 @@ namespace DDG
                 .message();
           }
       }
-    throw ExcInvalidInput("",
-                          faults,
-                          "There is no ",
-                          faults.empty() ? "" : "intact ",
-                          "checkpoint in ",
-                          fs::path(directory),
-                          ".");
+    AssertThrow(content,
+                ExcInvalidInput("",
+                                faults,
+                                "There is no ",
+                                faults.empty() ? "" : "intact ",
+                                "checkpoint in ",
+                                fs::path(directory),
+                                "."));
+    AssertThrow(
+      content->dimension == dim,
+      content->other_mesh("it has ", content->dimension, " dimensions"));
   }
 
   template <int dim>
@@ -211,7 +216,7 @@ namespace DDG
       for (;;)
         {
           const std::vector<CellKey> keys  = owned_keys(triangulation);
-          const auto                 found = content->find(keys);
+          const auto                 found = content->template find<dim>(keys);
           if (!comm.any(found.size() < keys.size()))
             return;
           AssertThrow(
@@ -232,9 +237,9 @@ namespace DDG
   Checkpoint<dim>::restore(TimeIntegrator<dim> &integrator,
                            SolutionVector      &u) const
   {
-    const StageParts<2> &parts         = integrator.internal_parts();
-    const auto          &dof_handler   = parts.problem.dof_handler();
-    const auto          &triangulation = dof_handler.get_triangulation();
+    const StageParts<dim> &parts         = integrator.internal_parts();
+    const auto            &dof_handler   = parts.problem.dof_handler();
+    const auto            &triangulation = dof_handler.get_triangulation();
 
     SavedState::Numbers numbers  = content->header.numbers;
     SolutionVector      restored = make_vector(dof_handler);
@@ -254,16 +259,15 @@ namespace DDG
                                       " cells, not ",
                                       triangulation.n_global_active_cells()));
 
-      const auto found = content->find(owned_keys(triangulation));
+      const auto found = content->template find<dim>(owned_keys(triangulation));
       for (const auto &cell : owned_cells(dof_handler))
         {
-          const CellRecord       own = record_of(parts.problem.mapping(), cell);
-          const auto             saved = found.find(own.key);
-          const dealii::Point<2> x(own.landmark[0], own.landmark[1]);
+          const CellRecord<dim> own = record_of(parts.problem.mapping(), cell);
+          const auto            saved = found.find(own.key);
+          const dealii::Point<dim> x  = as_point(own.landmark);
           AssertThrow(
             saved != found.end() &&
-              x.distance(
-                {saved->second.landmark[0], saved->second.landmark[1]}) <=
+              x.distance(as_point(saved->second.landmark)) <=
                 1e-9 * cell->diameter() + 1e-14 * x.norm(),
             content->other_mesh("it lacks the cell at ", to_string(x)));
           AssertThrow(saved->second.labels == own.labels,
@@ -273,7 +277,7 @@ namespace DDG
                         " has another region, boundary or periodic side"));
 
           const double *value = saved->second.values.data();
-          for (const auto dof : CellDofs<2>(cell))
+          for (const auto dof : CellDofs<dim>(cell))
             restored(dof) = *value++;
         }
     });
@@ -289,6 +293,11 @@ namespace DDG
                   const TimeIntegrator<2> &,
                   const SolutionVector &,
                   const CheckpointNotes &);
-
+  template void
+  save_checkpoint(const std::string &,
+                  const TimeIntegrator<3> &,
+                  const SolutionVector &,
+                  const CheckpointNotes &);
   template class Checkpoint<2>;
+  template class Checkpoint<3>;
 } // namespace DDG

@@ -16,8 +16,8 @@ namespace DDG::internal
   {
     constexpr std::array<char, 8> signature = {
       {'D', 'D', 'G', 'C', 'H', 'K', 'P', 'T'}};
-    constexpr std::uint32_t format_version    = 1;
-    constexpr std::size_t   records_per_block = 4096;
+
+    constexpr std::size_t records_per_block = 4096;
 
     struct Preamble
     {
@@ -28,7 +28,8 @@ namespace DDG::internal
 
     // The file holds these as they lie in memory.
     static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ &&
-                  sizeof(Preamble) == 24 && sizeof(CellRecord) == 88 &&
+                  sizeof(Preamble) == 24 && sizeof(CellRecord<2>) == 88 &&
+                  sizeof(CellRecord<3>) == 128 &&
                   sizeof(CheckpointFile::Block) == 48);
 
     std::uint32_t
@@ -182,12 +183,14 @@ namespace DDG::internal
     }
   } // namespace
 
+  template <int dim>
   void
   write_checkpoint_file(const Communicator          &comm,
                         const std::filesystem::path &file,
                         const CheckpointHeader      &header,
-                        std::vector<CellRecord>      records)
+                        std::vector<CellRecord<dim>> records)
   {
+    constexpr std::uint32_t format_version = dim - 1;
     std::sort(records.begin(), records.end(), [](const auto &a, const auto &b) {
       return a.key < b.key;
     });
@@ -195,10 +198,11 @@ namespace DDG::internal
     if (comm.rank == 0)
       SharedFile(file, O_CREAT | O_TRUNC).flush();
     const std::uint64_t start =
-      sizeof(Preamble) + sizeof(CellRecord) * comm.offset(records.size());
+      sizeof(Preamble) + sizeof(CellRecord<dim>) * comm.offset(records.size());
 
     const SharedFile shared(file, 0);
-    shared.write(records.data(), sizeof(CellRecord) * records.size(), start);
+    shared.write(
+      records.data(), sizeof(CellRecord<dim>) * records.size(), start);
     shared.flush();
 
     std::vector<CheckpointFile::Block> blocks;
@@ -207,11 +211,12 @@ namespace DDG::internal
       {
         const std::size_t n =
           std::min(records_per_block, records.size() - first);
-        blocks.push_back({records[first].key,
-                          records[first + n - 1].key,
-                          start + sizeof(CellRecord) * first,
-                          std::uint32_t(n),
-                          checksum(&records[first], sizeof(CellRecord) * n)});
+        blocks.push_back(
+          {records[first].key,
+           records[first + n - 1].key,
+           start + sizeof(CellRecord<dim>) * first,
+           std::uint32_t(n),
+           checksum(&records[first], sizeof(CellRecord<dim>) * n)});
       }
     blocks = comm.join(blocks);
 
@@ -227,7 +232,8 @@ namespace DDG::internal
                                 format_version,
                                 checksum(trailer.data(), trailer.size()),
                                 blocks.back().offset +
-                                  sizeof(CellRecord) * blocks.back().n_records};
+                                  sizeof(CellRecord<dim>) *
+                                    blocks.back().n_records};
         shared.write(trailer.data(), trailer.size(), preamble.trailer_offset);
         shared.write(&preamble, sizeof(preamble), 0);
         shared.flush();
@@ -268,10 +274,11 @@ namespace DDG::internal
     Unpacker{read_bytes(file, 0, sizeof(preamble))}.read(preamble);
     AssertThrow(preamble.signature == signature,
                 ExcInvalidInput("is damaged, or is no checkpoint"));
-    AssertThrow(preamble.version == format_version,
+    AssertThrow(preamble.version == 1 || preamble.version == 2,
                 ExcInvalidInput("has format ",
                                 preamble.version,
                                 ", so it is damaged or from a later release"));
+    dimension = preamble.version + 1;
 
     const std::string trailer =
       read_bytes(file, preamble.trailer_offset, size - preamble.trailer_offset);
@@ -289,36 +296,41 @@ namespace DDG::internal
       }
   }
 
-  std::vector<CellRecord>
+  std::string
   CheckpointFile::read_block(const Block &block) const
   {
-    const std::string bytes =
-      read_bytes(file, block.offset, sizeof(CellRecord) * block.n_records);
+    std::string bytes =
+      read_bytes(file,
+                 block.offset,
+                 block.n_records * (dimension == 2 ? sizeof(CellRecord<2>) :
+                                                     sizeof(CellRecord<3>)));
     AssertThrow(checksum(bytes.data(), bytes.size()) == block.checksum,
                 ExcInvalidInput("is damaged: a checksum is wrong"));
-
-    std::vector<CellRecord> records(block.n_records);
-    Unpacker                unpacker{bytes};
-    for (CellRecord &record : records)
-      unpacker.read(record);
-    return records;
+    return bytes;
   }
 
-  std::map<CellKey, CellRecord>
+  template <int dim>
+  std::map<CellKey, CellRecord<dim>>
   CheckpointFile::find(std::vector<CellKey> keys) const
   {
     std::sort(keys.begin(), keys.end());
-
-    std::map<CellKey, CellRecord> found;
+    std::map<CellKey, CellRecord<dim>> found;
     try
       {
         for (const Block &block : blocks)
           if (const auto key =
                 std::lower_bound(keys.begin(), keys.end(), block.first);
               key != keys.end() && !(block.last < *key))
-            for (const CellRecord &record : read_block(block))
-              if (std::binary_search(key, keys.end(), record.key))
-                found[record.key] = record;
+            {
+              const std::string bytes = read_block(block);
+              for (Unpacker unpacker{bytes}; !unpacker.rest.empty();)
+                {
+                  CellRecord<dim> record;
+                  unpacker.read(record);
+                  if (std::binary_search(key, keys.end(), record.key))
+                    found[record.key] = record;
+                }
+            }
       }
     catch (const ExcInvalidInput &)
       {
@@ -329,4 +341,19 @@ namespace DDG::internal
       }
     return found;
   }
+
+  template void
+  write_checkpoint_file(const Communicator &,
+                        const std::filesystem::path &,
+                        const CheckpointHeader &,
+                        std::vector<CellRecord<2>>);
+  template void
+  write_checkpoint_file(const Communicator &,
+                        const std::filesystem::path &,
+                        const CheckpointHeader &,
+                        std::vector<CellRecord<3>>);
+  template std::map<CellKey, CellRecord<2>>
+    CheckpointFile::find(std::vector<CellKey>) const;
+  template std::map<CellKey, CellRecord<3>>
+    CheckpointFile::find(std::vector<CellKey>) const;
 } // namespace DDG::internal

@@ -14,15 +14,17 @@ namespace DDG::internal
   inline constexpr const char *newest_checkpoint   = "checkpoint.ddg",
                               *previous_checkpoint = "checkpoint.previous.ddg";
 
+  /** Format 1 has those of a plane mesh, and format 2 those of a solid one. */
+  template <int dim>
   struct CellRecord
   {
     CellKey key;
     /** A point that moves if any vertex does, or if they change places. */
-    std::array<double, 2> landmark;
+    std::array<double, dim> landmark;
     /** A hash of the material, the boundary ids and which faces are periodic.
      */
-    std::uint64_t         labels;
-    std::array<double, 6> values;
+    std::uint64_t                    labels;
+    std::array<double, n_nodes<dim>> values;
   };
 
   struct CheckpointHeader
@@ -35,11 +37,12 @@ namespace DDG::internal
    * Write every rank's @p records, and rank 0's @p header, and flush them to
    * the disk.
    */
+  template <int dim>
   void
   write_checkpoint_file(const Communicator          &comm,
                         const std::filesystem::path &file,
                         const CheckpointHeader      &header,
-                        std::vector<CellRecord>      records);
+                        std::vector<CellRecord<dim>> records);
 
   /** Make the renaming of a directory's files outlast a power cut. */
   void
@@ -61,19 +64,21 @@ namespace DDG::internal
      */
     CheckpointFile(const Communicator &comm, std::filesystem::path file);
 
-    /** The records that it has of the @p keys. */
-    std::map<CellKey, CellRecord>
+    /** The records that it has of the @p keys. `dim` must be its dimension. */
+    template <int dim>
+    std::map<CellKey, CellRecord<dim>>
     find(std::vector<CellKey> keys) const;
 
     const std::filesystem::path file;
     CheckpointHeader            header;
     std::uint64_t               n_records = 0;
+    unsigned int                dimension = 0;
 
   private:
     void
     read_trailer();
 
-    std::vector<CellRecord>
+    std::string
     read_block(const Block &block) const;
 
     std::vector<Block> blocks;

@@ -4,12 +4,12 @@
 #include <stdexcept>
 
 #include "mesh_description.h"
-#include "triangle.h"
 
 namespace DDG::internal
 {
-  inline std::runtime_error
-  fault_at(const dealii::Point<2> &point, const std::string &fault)
+  template <int dim>
+  std::runtime_error
+  fault_at(const dealii::Point<dim> &point, const std::string &fault)
   {
     return std::runtime_error("At " + to_string(point) + " " + fault);
   }
@@ -17,33 +17,30 @@ namespace DDG::internal
   /** In cell sizes. Mesh files round positions to far less than this. */
   constexpr double touching_distance = 1e-6;
 
-  inline Corners<2>
-  corners_of(const MeshDescription &mesh, const std::size_t cell)
+  /** A face that only one cell has, as that cell lists it. */
+  template <int dim>
+  struct BoundaryFace
   {
-    const auto &v = mesh.cells[cell].vertices;
-    return {{mesh.vertices[v[0]], mesh.vertices[v[1]], mesh.vertices[v[2]]}};
-  }
-
-  /** An edge that only one cell has. That cell lies to its left. */
-  struct BoundaryEdge
-  {
-    unsigned int start, end, cell;
+    FaceVertices<dim> vertices;
+    unsigned int      cell;
   };
 
   /**
-   * Throws std::runtime_error if two cells lie on the same side of an edge.
-   * They must run anticlockwise.
+   * Throws std::runtime_error if two cells lie on the same side of a face. They
+   * must be simplices with a positive volume().
    */
-  std::vector<BoundaryEdge>
-  find_boundary_edges(const MeshDescription &mesh);
+  template <int dim>
+  std::vector<BoundaryFace<dim>>
+  find_boundary_faces(const MeshDescription<dim> &mesh);
 
   /**
    * Throws std::runtime_error if cells overlap. Returns a note if cells touch
    * without sharing a face, and otherwise nothing.
    */
+  template <int dim>
   std::string
-  check_contacts(const MeshDescription           &mesh,
-                 const std::vector<BoundaryEdge> &edges);
+  check_contacts(const MeshDescription<dim>           &mesh,
+                 const std::vector<BoundaryFace<dim>> &faces);
 } // namespace DDG::internal
 
 #endif

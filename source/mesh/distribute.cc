@@ -2,6 +2,8 @@
 
 #include <deal.II/distributed/fully_distributed_tria.h>
 
+#include <numeric>
+
 #include "face_pairs.h"
 #include "local_refinement.h"
 
@@ -12,47 +14,54 @@ namespace DDG
 
   namespace
   {
-    MeshDescription
-    list_part(const LocalRefinement &part)
+    template <int dim>
+    MeshDescription<dim>
+    list_part(const LocalRefinement<dim> &part)
     {
-      MeshDescription mesh;
+      MeshDescription<dim> mesh;
       mesh.vertices = part.vertices;
       mesh.cells.reserve(part.cells.size());
-      for (const LocalRefinement::Cell &cell : part.cells)
+      for (const auto &cell : part.cells)
         mesh.add_cell(cell.vertices, cell.material);
       return mesh;
     }
 
-    TriangulationDescription::Description<2, 2>
-    describe_part(const LocalRefinement &part, const Communicator &comm)
+    template <int dim>
+    TriangulationDescription::Description<dim, dim>
+    describe_part(const LocalRefinement<dim> &part, const Communicator &comm)
     {
-      MeshDescription                             mesh = list_part(part);
-      TriangulationDescription::Description<2, 2> description;
+      MeshDescription<dim> mesh = list_part(part);
+
+      TriangulationDescription::Description<dim, dim> description;
       description.comm      = comm.mpi_comm;
       description.settings  = TriangulationDescription::default_setting;
-      description.smoothing = Triangulation<2>::none;
+      description.smoothing = Triangulation<dim>::none;
       description.cell_infos.resize(1);
 
       const auto add = [&](const types::coarse_cell_id id,
                            const types::subdomain_id   owner) {
         description.coarse_cell_index_to_coarse_cell_id.push_back(id);
         auto &info              = description.cell_infos[0].emplace_back();
-        info.id                 = CellId(id, {}).to_binary<2>();
+        info.id                 = CellId(id, {}).template to_binary<dim>();
         info.subdomain_id       = owner;
         info.level_subdomain_id = owner;
         info.manifold_id        = numbers::flat_manifold_id;
         info.manifold_line_ids.fill(numbers::flat_manifold_id);
+        info.manifold_quad_ids.fill(numbers::flat_manifold_id);
       };
       description.cell_infos[0].reserve(part.cells.size());
-      for (const LocalRefinement::Cell &cell : part.cells)
+      for (const auto &cell : part.cells)
         add(cell.number, part.owner(cell));
 
       // deal.II would stand in a square, and then take the mesh for a mixed
       // one.
       if (part.cells.empty())
         {
-          mesh.vertices = {{0., 0.}, {1., 0.}, {0., 1.}};
-          mesh.add_cell({{0, 1, 2}});
+          std::array<unsigned int, dim + 1> corners;
+          std::iota(corners.begin(), corners.end(), 0U);
+          for (const auto &x : Shape<dim>::find(dim + 1)->vertices)
+            mesh.vertices.push_back(as_point(x));
+          mesh.add_cell(corners);
           add(0, numbers::artificial_subdomain_id);
         }
 
@@ -61,32 +70,30 @@ namespace DDG
       return description;
     }
 
+    template <int dim>
     void
-    mark_boundaries(const LocalRefinement &part, Triangulation<2> &fine)
+    mark_boundaries(const LocalRefinement<dim> &part, Triangulation<dim> &fine)
     {
-      std::map<std::uint64_t,
-               std::pair<Triangulation<2>::cell_iterator, unsigned int>>
-        linked;
+      std::map<std::uint64_t, CellFace<dim>> linked;
 
       auto cell = fine.begin();
-      for (const LocalRefinement::Cell &listed : part.cells)
+      for (const auto &listed : part.cells)
         {
-          for (unsigned int f = 0; f < 3; ++f)
+          for (unsigned int f = 0; f <= dim; ++f)
             if (listed.boundary_ids[f] != numbers::internal_face_boundary_id)
               {
                 cell->face(f)->set_boundary_id(listed.boundary_ids[f]);
                 if (listed.links[f] != 0)
-                  linked[listed.links[f]] = {cell, f};
+                  linked[part.links[listed.links[f]].number] = {cell, f};
               }
           ++cell;
         }
 
-      std::vector<FacePair> pairs;
+      std::vector<FacePair<dim>> pairs;
       for (const auto &[link, a] : linked)
         if (const auto b = linked.find(link + 1);
             link % 2 == 0 && b != linked.end())
-          pairs.push_back(make_face_pair(
-            a.first, a.second, b->second.first, b->second.second));
+          pairs.push_back(make_face_pair(a, b->second));
       if (!pairs.empty())
         fine.add_periodicity(pairs);
     }
@@ -107,23 +114,24 @@ namespace DDG
         coarse.n_cells() > 0 && coarse.all_reference_cells_are_simplex() &&
           Communicator(coarse).is_alone() &&
           (coarse.n_levels() == 1 || coarse.get_periodic_face_map().empty()),
-        ExcInvalidInput(
-          "refine_and_distribute() takes a serial mesh of triangles, which has "
-          "not been refined since it was made periodic."));
+        ExcInvalidInput("refine_and_distribute() takes a serial mesh of "
+                        "triangles or tetrahedra, which has "
+                        "not been refined since it was made periodic."));
       AssertThrow(
         fine.n_levels() == 0 &&
           (is_distributed ||
            !dynamic_cast<parallel::TriangulationBase<dim> *>(&fine)),
         ExcInvalidInput("refine_and_distribute() fills an empty triangulation, "
                         "either a plain or a fully distributed one."));
-      AssertThrow(coarse.n_active_cells() * std::pow(4., refinements) <
+      AssertThrow(coarse.n_active_cells() *
+                      std::pow(2., dim * double(refinements)) <
                     numbers::invalid_coarse_cell_id,
                   ExcInvalidInput("After ",
                                   refinements,
                                   " refinements the mesh would have more cells "
                                   "than deal.II can number."));
 
-      const LocalRefinement part(coarse, refinements, comm);
+      const LocalRefinement<dim> part(coarse, refinements, comm);
       if (is_distributed)
         {
           const auto description = describe_part(part, comm);
@@ -140,4 +148,8 @@ namespace DDG
   refine_and_distribute(const Triangulation<2> &,
                         const unsigned int,
                         Triangulation<2> &);
+  template void
+  refine_and_distribute(const Triangulation<3> &,
+                        const unsigned int,
+                        Triangulation<3> &);
 } // namespace DDG

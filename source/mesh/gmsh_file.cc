@@ -80,10 +80,11 @@ namespace DDG::internal
         std::vector<double> coordinates;
         gmsh::model::mesh::getElementProperties(
           type, name, dim, order, n_nodes, coordinates, n_corners);
-        if (dim == 2 && n_corners != 3 && n_corners != 4)
+        if ((dim == 2 && n_corners != 3 && n_corners != 4) ||
+            (dim == 3 && (n_corners < 4 || n_corners == 7 || n_corners > 8)))
           throw std::runtime_error(
-            "It has cells of the type \"" + name +
-            "\". Mesh with triangles or quadrilaterals.");
+            "It has cells of the type \"" + name + "\". Mesh with " +
+            (dim == 2 ? "triangles or quadrilaterals." : "tetrahedra."));
       }
 
       std::string name;
@@ -99,7 +100,9 @@ namespace DDG::internal
       explicit GmshModel(const std::string &text)
       {
         add_nodes();
-        refuse_volumes();
+        std::vector<int> solid_types;
+        gmsh::model::mesh::getElementTypes(solid_types, 3);
+        file.dimension = solid_types.empty() ? 2 : 3;
         add_cells();
         if (is_gmsh2(text))
           try
@@ -114,9 +117,10 @@ namespace DDG::internal
             }
         else
           add_groups_of_entities();
-        name_groups(1, file.curves);
-        name_groups(2, file.surfaces);
-        add_periodic_curves();
+        for (const unsigned int dim : {file.dimension - 1, file.dimension})
+          for (MeshFile::Group &group : file.layer(dim)->groups)
+            gmsh::model::getPhysicalName(dim, group.number, group.name);
+        add_periodic_nodes();
       }
 
       MeshFile file;
@@ -147,103 +151,71 @@ namespace DDG::internal
           }
       }
 
-      static void
-      refuse_volumes()
+      MeshFile::Element
+      element_of(const std::size_t *tags, const GmshElementType &type) const
       {
-        std::vector<int> types;
-        gmsh::model::mesh::getElementTypes(types, 3);
-        if (!types.empty())
-          throw std::runtime_error(
-            "It is a 3D mesh. Mesh a plane surface, with gmsh -2.");
+        MeshFile::Element element;
+        for (int i = 0; i < type.n_corners; ++i)
+          element.push_back(node(tags[i]));
+        return element;
       }
 
-      /** Call `visit(corners, n_corners)` for each element of an entity. */
-      template <typename Visitor>
-      void
-      for_each_element(const int dim, const int entity, const Visitor &visit)
+      /** Returns the places that the elements of an entity get in their layer.
+       */
+      std::vector<unsigned int>
+      add_elements(const unsigned int dim, const int entity)
       {
         std::vector<int>                      types;
         std::vector<std::vector<std::size_t>> tags, nodes;
         gmsh::model::mesh::getElements(types, tags, nodes, dim, entity);
+
+        std::vector<unsigned int> places;
         for (std::size_t k = 0; k < types.size(); ++k)
           {
             const GmshElementType type(types[k]);
-            file.has_higher_order |= dim == 2 && type.order > 1;
+            file.has_higher_order |= dim == file.dimension && type.order > 1;
             for (std::size_t i = 0; i < tags[k].size(); ++i)
-              visit(&nodes[k].at(i * type.n_nodes), type.n_corners);
+              places.push_back(file.layer(dim)->add(
+                element_of(&nodes[k].at(i * type.n_nodes), type)));
           }
-      }
-
-      using Cell = std::array<unsigned int, 4>;
-
-      Cell
-      cell_of(const std::size_t *v, const int n_corners) const
-      {
-        return {{node(v[0]),
-                 node(v[1]),
-                 node(v[2]),
-                 n_corners == 4 ? node(v[3]) : MeshFile::no_corner}};
-      }
-
-      static Cell
-      sorted(Cell cell)
-      {
-        std::sort(cell.begin(), cell.end());
-        return cell;
+        return places;
       }
 
       void
       add_cells()
       {
         gmsh::vectorpair entities;
-        gmsh::model::getEntities(entities, 2);
-        for (const auto &entity : entities)
-          for_each_element(
-            2, entity.second, [&](const std::size_t *v, const int n_corners) {
-              cells_of_entity[entity.second].push_back(file.cells.size());
-              file.cells.push_back(cell_of(v, n_corners));
-            });
+        gmsh::model::getEntities(entities, file.dimension);
+        for (const auto &[dim, entity] : entities)
+          cells_of_entity[entity] = add_elements(dim, entity);
       }
 
       /** Throws std::out_of_range for an element that Gmsh has dropped. */
       void
       add_groups_of_elements(const std::string &text)
       {
-        std::map<Cell, unsigned int> places;
-        for (std::size_t c = 0; c < file.cells.size(); ++c)
-          places.emplace(sorted(file.cells[c]), c);
+        std::map<MeshFile::Element, unsigned int> places;
+        for (std::size_t c = 0; c < file.cells.elements.size(); ++c)
+          places.emplace(file.cells.elements[c].sorted(), c);
 
         std::map<int, GmshElementType> types;
         const auto type_of = [&](const int type) -> const GmshElementType & {
           return types.try_emplace(type, type).first->second;
         };
-
-        std::map<unsigned int, std::vector<MeshFile::NodePair>> curves;
-        std::map<unsigned int, std::vector<unsigned int>>       surfaces;
+        const auto add = [&](const Gmsh2Element &element) {
+          const GmshElementType &type  = type_of(element.type);
+          const MeshFile::Layer *layer = file.layer(type.dim);
+          if (layer == &file.faces && element.group != 0)
+            file.faces.add(element_of(element.nodes.data(), type),
+                           element.group);
+          else if (layer == &file.cells)
+            if (const unsigned int place =
+                  places.at(element_of(element.nodes.data(), type).sorted());
+                element.group != 0)
+              file.cells.group(element.group).members.push_back(place);
+        };
         for_each_gmsh2_element(
-          text,
-          [&](const int type) { return type_of(type).n_nodes; },
-          [&](const Gmsh2Element &element) {
-            const GmshElementType &type = type_of(element.type);
-            const auto            &v    = element.nodes;
-            if (element.group != 0 && type.dim == 1)
-              curves[element.group].push_back({{node(v.at(0)), node(v.at(1))}});
-            else if (type.dim == 2)
-              if (const unsigned int place =
-                    places.at(sorted(cell_of(v.data(), type.n_corners)));
-                  element.group != 0)
-                surfaces[element.group].push_back(place);
-          });
-        file.curves   = as_groups(std::move(curves));
-        file.surfaces = as_groups(std::move(surfaces));
-      }
-
-      template <typename Groups>
-      static void
-      name_groups(const int dim, Groups &groups)
-      {
-        for (auto &group : groups)
-          gmsh::model::getPhysicalName(dim, group.number, group.name);
+          text, [&](const int type) { return type_of(type).n_nodes; }, add);
       }
 
       void
@@ -252,45 +224,35 @@ namespace DDG::internal
         gmsh::vectorpair groups;
         gmsh::model::getPhysicalGroups(groups);
         for (const auto &[dim, number] : groups)
-          {
-            std::vector<int> entities;
-            gmsh::model::getEntitiesForPhysicalGroup(dim, number, entities);
-
-            if (dim == 1)
-              {
-                file.curves.push_back({unsigned(std::abs(number)), "", {}});
-                for (const int entity : entities)
-                  for_each_element(1, entity, [&](const std::size_t *v, int) {
-                    file.curves.back().members.push_back(
-                      {{node(v[0]), node(v[1])}});
-                  });
-              }
-            else if (dim == 2)
-              {
-                file.surfaces.push_back({unsigned(std::abs(number)), "", {}});
-                for (const int entity : entities)
-                  for (const unsigned int cell : cells_of_entity[entity])
-                    file.surfaces.back().members.push_back(cell);
-              }
-          }
+          if (MeshFile::Layer *layer = file.layer(dim))
+            {
+              std::vector<int> entities;
+              gmsh::model::getEntitiesForPhysicalGroup(dim, number, entities);
+              auto &members = layer->group(std::abs(number)).members;
+              for (const int entity : entities)
+                for (const unsigned int place : layer == &file.cells ?
+                                                  cells_of_entity[entity] :
+                                                  add_elements(dim, entity))
+                  members.push_back(place);
+            }
       }
 
       void
-      add_periodic_curves()
+      add_periodic_nodes()
       {
         gmsh::vectorpair entities;
-        gmsh::model::getEntities(entities, 1);
+        gmsh::model::getEntities(entities, file.dimension - 1);
         for (const auto &entity : entities)
           {
             int                      master = 0;
             std::vector<std::size_t> tags, images;
             std::vector<double>      transform;
             gmsh::model::mesh::getPeriodicNodes(
-              1, entity.second, master, tags, images, transform);
+              entity.first, entity.second, master, tags, images, transform);
             if (tags.empty())
               continue;
 
-            auto &pairs = file.periodic_curves.emplace_back();
+            auto &pairs = file.periodic_nodes.emplace_back();
             for (std::size_t i = 0; i < tags.size(); ++i)
               pairs.push_back({{node(tags[i]), node(images[i])}});
           }

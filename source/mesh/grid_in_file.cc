@@ -7,7 +7,7 @@
 
 #include "base/text.h"
 #include "mesh_file.h"
-#include "triangle.h"
+#include "simplex.h"
 
 namespace DDG::internal
 {
@@ -15,64 +15,66 @@ namespace DDG::internal
 
   namespace
   {
-    /** From deal.II's order of a cell's corners to that around it, or back. */
-    template <typename Vertices>
-    Vertices
-    other_corner_order(Vertices v)
+    template <typename Object>
+    MeshFile::Element
+    element_of(const Object &object, const unsigned int dim)
     {
-      if (v.size() == 4)
-        std::swap(v[2], v[3]);
-      return v;
+      MeshFile::Element corners;
+      for (const unsigned int v : object->vertex_indices())
+        corners.push_back(object->vertex_index(v));
+      return other_corner_order(corners, dim);
     }
 
-    /**
-     * Takes clockwise cells, which a plain triangulation refuses.
+    /** Takes cells of either orientation, which a plain triangulation refuses.
      */
-    class TurningTriangulation : public Triangulation<2>
+    template <int dim>
+    class TurningTriangulation : public Triangulation<dim>
     {
     public:
-      using Triangulation<2>::create_triangulation;
+      using Triangulation<dim>::create_triangulation;
 
       void
-      create_triangulation(const std::vector<Point<2>>    &x,
-                           const std::vector<CellData<2>> &given,
-                           const SubCellData              &faces) override
+      create_triangulation(const std::vector<Point<dim>>    &x,
+                           const std::vector<CellData<dim>> &given,
+                           const SubCellData                &faces) override
       {
-        std::vector<CellData<2>> cells = given;
-        for (CellData<2> &cell : cells)
-          if (auto &v = cell.vertices;
-              area({{x.at(v[0]), x.at(v[1]), x.at(v[2])}}) < 0.)
-            std::swap(v[1], v[2]);
-        Triangulation<2>::create_triangulation(x, cells, faces);
+        std::vector<CellData<dim>> cells = given;
+        for (CellData<dim> &cell : cells)
+          if (auto &v = cell.vertices; dim == 2 || v.size() == dim + 1)
+            {
+              Corners<dim> corners;
+              for (unsigned int k = 0; k <= dim; ++k)
+                corners[k] = x.at(v[k]);
+              if (volume(corners) < 0.)
+                std::swap(v[1], v[2]);
+            }
+        Triangulation<dim>::create_triangulation(x, cells, faces);
       }
 
       MeshFile
       as_file() const
       {
-        MeshFileBuilder builder;
-        for (const Point<2> &x : get_vertices())
-          builder.file.nodes.push_back({{x[0], x[1], 0.}});
-        for (const auto &cell : active_cell_iterators())
+        MeshFile file;
+        file.dimension = dim;
+        for (const Point<dim> &x : this->get_vertices())
+          file.nodes.push_back(as_array(resized<3>(x)));
+        for (const auto &cell : this->active_cell_iterators())
           {
-            std::vector<unsigned int> corners;
-            for (const unsigned int v : cell->vertex_indices())
-              corners.push_back(cell->vertex_index(v));
-            builder.add_cell(other_corner_order(corners), cell->material_id());
+            file.cells.add(element_of(cell, dim), cell->material_id());
             for (const auto &face : cell->face_iterators())
               if (face->boundary_id() != numbers::internal_face_boundary_id)
-                builder.add_edge(face->vertex_index(0),
-                                 face->vertex_index(1),
-                                 face->boundary_id());
+                file.faces.add(element_of(face, dim - 1), face->boundary_id());
           }
-        return builder.result();
+        return file;
       }
     };
 
+    template <int dim>
     MeshFile
     read_with_grid_in(const std::string &text, const std::string &extension)
     {
-      TurningTriangulation triangulation;
-      GridIn<2>            reader(triangulation);
+      TurningTriangulation<dim> triangulation;
+      GridIn<dim>               reader(triangulation);
       if (extension == ".vtu")
         {
           std::istringstream stream(text);
@@ -91,17 +93,38 @@ namespace DDG::internal
       reader.read_comsol_mphtxt(stream);
       return triangulation.as_file();
     }
+
+    template <typename Reader>
+    MeshFile
+    explain_faults(const Reader      &reader,
+                   const std::string &text,
+                   const std::string &extension)
+    {
+      try
+        {
+          return reader(text, extension);
+        }
+      catch (const ExceptionBase &error)
+        {
+          std::ostringstream reason;
+          if (dynamic_cast<const ExcIO *>(&error) == nullptr)
+            error.print_info(reason);
+          throw std::runtime_error(
+            "It is cut off, damaged, or not the kind of " + extension +
+            " file that deal.II reads. " + single_spaced(reason.str()));
+        }
+    }
   } // namespace
 
   void
   order_corners_as_grid_in(MeshFile &file)
   {
     std::vector<CellData<2>> cells;
-    for (const auto &corners : file.cells)
+    for (const auto &corners : file.cells.elements)
       {
-        if (corners[3] == MeshFile::no_corner)
+        if (file.dimension != 2 || corners.size() != 4)
           return;
-        const auto v = other_corner_order(corners);
+        const auto v = other_corner_order(corners, 2);
         cells.emplace_back(4).vertices.assign(v.begin(), v.end());
       }
     if (cells.empty())
@@ -109,30 +132,35 @@ namespace DDG::internal
 
     GridTools::consistently_order_cells(cells);
     for (std::size_t c = 0; c < cells.size(); ++c)
-      std::copy_n(other_corner_order(cells[c].vertices).begin(),
-                  4,
-                  file.cells[c].begin());
+      file.cells.elements[c] = other_corner_order(
+        {cells[c].vertices.begin(), cells[c].vertices.end()}, 2);
   }
 
   MeshFile
   load_grid_in_text(const std::string &text, const std::string &extension)
   {
-    return read_in_isolation(
-      [&]() {
+    const auto read_as = [&](const auto &reader) {
+      return read_in_isolation(
+        [&]() { return explain_faults(reader, text, extension); }, text.size());
+    };
+
+    // GridIn must be told the dimension, and fails if it is the wrong one.
+    try
+      {
+        return read_as(read_with_grid_in<2>);
+      }
+    catch (const std::runtime_error &fault)
+      {
         try
           {
-            return read_with_grid_in(text, extension);
+            return read_as(read_with_grid_in<3>);
           }
-        catch (const ExceptionBase &error)
+        catch (const std::runtime_error &)
           {
-            std::ostringstream reason;
-            if (dynamic_cast<const ExcIO *>(&error) == nullptr)
-              error.print_info(reason);
-            throw std::runtime_error(
-              "It is cut off, damaged, or not the kind of " + extension +
-              " file that deal.II reads. " + single_spaced(reason.str()));
+            if (text.find("3 # sdim") != std::string::npos)
+              throw;
+            throw std::runtime_error(fault.what());
           }
-      },
-      text.size());
+      }
   }
 } // namespace DDG::internal

@@ -15,13 +15,12 @@ namespace DDG::internal
    * not. Each combination of groups gets one id: a lone group's number, or one
    * past all numbers.
    */
-  template <typename Member>
   class GroupIds
   {
   public:
-    using Groups = std::set<const MeshFile::Group<Member> *>;
+    using Groups = std::set<const MeshFile::Group *>;
 
-    explicit GroupIds(const std::vector<MeshFile::Group<Member>> &all)
+    explicit GroupIds(const std::vector<MeshFile::Group> &all)
     {
       for (const auto &group : all)
         last_id = std::max(last_id, group.number);

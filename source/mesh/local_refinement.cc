@@ -6,17 +6,51 @@
 
 #include <unordered_map>
 
+#include <ddg/scheme/interval.h>
+
+#include "face_pairs.h"
 #include "hilbert_order.h"
-#include "mesh_description.h"
-#include "triangle.h"
 
 namespace DDG::internal
 {
-  LocalRefinement::LocalRefinement(const dealii::Triangulation<2> &coarse,
-                                   const unsigned int              refinements,
-                                   const Communicator             &comm)
+  namespace
+  {
+    /**
+     * The vertices a, b, c, d of a tetrahedron, in an even order, such that the
+     * line from the middle of ab to that of cd is the shortest such diagonal.
+     * Between equal ones the smaller faces decide, so that a sixth of a cube
+     * has children of its own shape.
+     */
+    std::array<unsigned int, 4>
+    best_diagonal(const Corners<3> &x)
+    {
+      std::array<unsigned int, 4> best  = {};
+      double                      least = infinity;
+      for (const unsigned int b : {1, 2, 3})
+        {
+          const unsigned int c = b % 3 + 1, d = c % 3 + 1;
+          const auto         diagonal = (x[c] - x[0]) + (x[d] - x[b]);
+          double             cost     = diagonal.norm_square();
+          for (const unsigned int end : {c, d})
+            cost += 1e-3 * (cross_product_3d(diagonal, x[end] - x[0]).norm() +
+                            cross_product_3d(diagonal, x[end] - x[b]).norm());
+          if (cost < (1. - 1e-9) * least)
+            {
+              least = cost;
+              best  = {{0, b, c, d}};
+            }
+        }
+      return best;
+    }
+  } // namespace
+
+  template <int dim>
+  LocalRefinement<dim>::LocalRefinement(
+    const dealii::Triangulation<dim> &coarse,
+    const unsigned int                refinements,
+    const Communicator               &comm)
     : comm(comm)
-    , n_fine_cells(std::uint64_t(coarse.n_active_cells()) << 2 * refinements)
+    , n_fine_cells(std::uint64_t(coarse.n_active_cells()) << dim * refinements)
   {
     read(coarse);
     drop_far_cells(refinements);
@@ -28,111 +62,200 @@ namespace DDG::internal
     drop_unused_vertices();
   }
 
+  template <int dim>
   void
-  LocalRefinement::read(const dealii::Triangulation<2> &coarse)
+  LocalRefinement<dim>::read(const dealii::Triangulation<dim> &coarse)
   {
     vertices = coarse.get_vertices();
-
     boost::disjoint_sets_with_storage<> images(vertices.size());
-    std::vector<dealii::Point<2>>       centres;
+    std::vector<dealii::Point<dim>>     centres;
     for (const auto &cell : coarse.active_cell_iterators())
       {
         Cell &own    = cells.emplace_back();
         own.material = cell->material_id();
         own.number   = cell->active_cell_index();
         centres.push_back(cell->center());
-        for (unsigned int f = 0; f < 3; ++f)
+        for (unsigned int f = 0; f <= dim; ++f)
           {
             own.vertices[f]     = cell->vertex_index(f);
             own.boundary_ids[f] = cell->face(f)->boundary_id();
             if (!cell->has_periodic_neighbor(f))
               continue;
 
-            const auto          other   = cell->periodic_neighbor(f);
-            const unsigned int  g       = cell->periodic_neighbor_face_no(f);
-            const std::uint64_t face    = cell->face_index(f),
-                                partner = other->face_index(g);
-            own.links[f] =
-              2 * (1 + std::min(face, partner)) + (face < partner ? 0 : 1);
-            images.union_set(cell->vertex_index(f),
-                             other->vertex_index(next(g)));
+            const CellFace<dim> face{cell, f},
+              partner{cell->periodic_neighbor(f),
+                      cell->periodic_neighbor_face_no(f)};
+            const bool leads = face.index() < partner.index();
+            const auto there = face.geometry().corners_in(partner.geometry());
+            own.links[f]     = links.size();
+            Link &link       = links.emplace_back();
+            link.number =
+              2 * (std::uint64_t(1) + std::min(face.index(), partner.index())) +
+              (leads ? 0 : 1);
+            for (unsigned int k = 0; k < dim; ++k)
+              {
+                link.labels[k] = leads ? k : there[k];
+                images.union_set(face.vertices()[k],
+                                 partner.vertices()[there[k]]);
+              }
           }
       }
 
     for (unsigned int v = 0; v < vertices.size(); ++v)
       classes.push_back(images.find_set(v));
+
     std::uint64_t turn = 0;
     for (const unsigned int c : hilbert_order(centres))
       cells[c].turn = turn++;
   }
 
-  // The children and their vertices are in the order of refine_global().
-  void
-  LocalRefinement::refine()
+  // A triangle's children and their vertices are in the order of
+  // refine_global().
+  template <int dim>
+  auto
+  LocalRefinement<dim>::children_of([[maybe_unused]] const Cell &cell) const
+    -> std::array<Child, n_children>
   {
-    std::unordered_map<std::uint64_t, unsigned int> by_edge, by_link;
+    std::array<Child, n_children> children;
+    for (unsigned int k = 0; k <= dim; ++k)
+      for (unsigned int j = 0; j <= dim; ++j)
+        children[k][j] = {{k, j}};
+
+    if constexpr (dim == 2)
+      children[3] = {{{{0, 1}}, {{1, 2}}, {{2, 0}}}};
+    else
+      {
+        const auto [a, b, c, d] =
+          best_diagonal(positions_of(vertices, cell.vertices));
+        const Child ring = {{{{a, c}}, {{a, d}}, {{b, d}}, {{b, c}}}};
+        for (unsigned int k = 0; k < 4; ++k)
+          children[4 + k] = {{{{a, b}}, {{c, d}}, ring[k], ring[(k + 1) % 4]}};
+      }
+    return children;
+  }
+
+  template <int dim>
+  void
+  LocalRefinement<dim>::inherit_faces(const Cell  &parent,
+                                      const Child &ends,
+                                      Cell        &child)
+  {
+    child.boundary_ids.fill(dealii::numbers::internal_face_boundary_id);
+    for (unsigned int f = 0; f <= dim; ++f)
+      {
+        if (parent.boundary_ids[f] ==
+            dealii::numbers::internal_face_boundary_id)
+          continue;
+
+        // The label of the vertex opposite is one that no other has.
+        const Link                        whole = links[parent.links[f]];
+        std::array<unsigned int, dim + 1> labels;
+        labels.fill(dim);
+        for (unsigned int k = 0; k < dim; ++k)
+          labels[face_vertex<dim>(f, k)] = whole.labels[k];
+
+        for (unsigned int g = 0; g <= dim; ++g)
+          {
+            // A corner's piece of the face takes that corner's label, and the
+            // middle piece the next number.
+            unsigned int piece        = dim;
+            bool         lies_on_face = true;
+            for (unsigned int k = 0; k < dim; ++k)
+              {
+                const auto [a, b] = ends[face_vertex<dim>(g, k)];
+                lies_on_face &= labels[a] < dim && labels[b] < dim;
+                if (a == b)
+                  piece = labels[a];
+              }
+            if (!lies_on_face)
+              continue;
+
+            child.boundary_ids[g] = parent.boundary_ids[f];
+            if (whole.number == 0)
+              continue;
+
+            child.links[g] = links.size();
+            Link &link     = links.emplace_back();
+            link.number =
+              2 * (whole.number / 2 * (dim + 1) + piece) + whole.number % 2;
+            for (unsigned int k = 0; k < dim; ++k)
+              {
+                const auto [a, b] = ends[face_vertex<dim>(g, k)];
+                link.labels[k] =
+                  labels[a] + labels[b] - (piece < dim ? piece : 1);
+              }
+          }
+      }
+  }
+
+  template <int dim>
+  void
+  LocalRefinement<dim>::refine()
+  {
+    const auto key = [](const std::uint64_t a, const std::uint64_t b) {
+      return std::min(a, b) << 32U | std::max(a, b);
+    };
+
+    // On a very coarse mesh, a class may take in more than the images. That
+    // only adds ghosts.
+    std::unordered_map<std::uint64_t, unsigned int> by_edge, by_classes;
     by_edge.reserve(2 * cells.size());
-    const auto midpoint = [&](const Cell &cell, const unsigned int f) {
-      const auto [a, b] = make_edge(cell.vertices[f], cell.vertices[next(f)]);
-      const auto [entry, is_new] =
-        by_edge.emplace(std::uint64_t(a) << 32U | b, vertices.size());
+    const auto midpoint = [&](const unsigned int a, const unsigned int b) {
+      const auto [entry, is_new] = by_edge.emplace(key(a, b), vertices.size());
       if (is_new)
         {
-          vertices.push_back(Segment{vertices[a], vertices[b]}.at(0.));
+          vertices.push_back(0.5 * (vertices[a] + vertices[b]));
           classes.push_back(
-            cell.links[f] == 0 ?
+            links.size() == 1 || comm.is_alone() ?
               entry->second :
-              by_link.emplace(cell.links[f] / 2, entry->second).first->second);
+              by_classes.emplace(key(classes[a], classes[b]), entry->second)
+                .first->second);
         }
       return entry->second;
     };
 
     std::vector<Cell> children;
-    children.reserve(4 * cells.size());
+    children.reserve(n_children * cells.size());
     for (const Cell &cell : cells)
       {
-        const std::array<unsigned int, 3> m = {
-          {midpoint(cell, 0), midpoint(cell, 1), midpoint(cell, 2)}};
-        for (unsigned int k = 0; k < 4; ++k)
+        std::array<unsigned int, n_nodes<dim>> nodes;
+        std::copy(cell.vertices.begin(), cell.vertices.end(), nodes.begin());
+        for (unsigned int e = 0; e < n_edges<dim>; ++e)
+          nodes[dim + 1 + e] =
+            midpoint(nodes[edge_start(e)], nodes[edge_end(e)]);
+
+        const auto ends = children_of(cell);
+        for (unsigned int k = 0; k < n_children; ++k)
           {
-            // On the curve, the middle child joins the first two.
-            constexpr unsigned int turns[4] = {0, 2, 3, 1};
-
-            Cell &child = children.emplace_back(Cell{m,
-                                                     {},
-                                                     {},
-                                                     cell.material,
-                                                     4 * cell.number + k,
-                                                     4 * cell.turn + turns[k]});
-            child.boundary_ids.fill(dealii::numbers::internal_face_boundary_id);
-            if (k == 3)
-              continue;
-
-            child.vertices[k]           = cell.vertices[k];
-            child.vertices[next(k)]     = m[k];
-            child.vertices[previous(k)] = m[previous(k)];
-            for (const unsigned int f : {k, previous(k)})
-              {
-                // A partner runs the other way.
-                const std::uint64_t side = cell.links[f] % 2,
-                                    half = (f == k ? 0 : 1) ^ side;
-                child.boundary_ids[f]    = cell.boundary_ids[f];
-                child.links[f]           = cell.links[f] == 0 ?
-                                             0 :
-                                             2 * (cell.links[f] - side + half) + side;
-              }
+            // On the curve, the middle children follow the first.
+            const unsigned int turn = k == 0  ? 0 :
+                                      k > dim ? k - dim :
+                                                k + n_children - dim - 1;
+            Cell              &child =
+              children.emplace_back(Cell{{},
+                                         {},
+                                         {},
+                                         cell.material,
+                                         n_children * cell.number + k,
+                                         n_children * cell.turn + turn});
+            for (unsigned int j = 0; j <= dim; ++j)
+              child.vertices[j] =
+                nodes[node_between<dim>(ends[k][j][0], ends[k][j][1])];
+            inherit_faces(cell, ends[k], child);
           }
       }
     cells = std::move(children);
   }
 
+  template <int dim>
   void
-  LocalRefinement::drop_far_cells(const unsigned int levels_left)
+  LocalRefinement<dim>::drop_far_cells(const unsigned int levels_left)
   {
     std::vector<bool> is_near(vertices.size(), false);
     for (const Cell &cell : cells)
-      if (owner_of_turn(cell.turn << 2 * levels_left) <= comm.rank &&
-          comm.rank <= owner_of_turn(((cell.turn + 1) << 2 * levels_left) - 1))
+      if (owner_of_turn(cell.turn << dim * levels_left) <= comm.rank &&
+          comm.rank <=
+            owner_of_turn(((cell.turn + 1) << dim * levels_left) - 1))
         for (const unsigned int v : cell.vertices)
           is_near[classes[v]] = true;
 
@@ -146,13 +269,14 @@ namespace DDG::internal
                 cells.end());
   }
 
+  template <int dim>
   void
-  LocalRefinement::drop_unused_vertices()
+  LocalRefinement<dim>::drop_unused_vertices()
   {
     constexpr unsigned int unused = -1;
 
-    std::vector<unsigned int>     numbers(vertices.size(), unused);
-    std::vector<dealii::Point<2>> used;
+    std::vector<unsigned int>       numbers(vertices.size(), unused);
+    std::vector<dealii::Point<dim>> used;
     for (Cell &cell : cells)
       for (unsigned int &v : cell.vertices)
         {
@@ -165,4 +289,7 @@ namespace DDG::internal
         }
     vertices = std::move(used);
   }
+
+  template class LocalRefinement<2>;
+  template class LocalRefinement<3>;
 } // namespace DDG::internal

@@ -8,27 +8,38 @@
 namespace DDG::internal
 {
   /**
-   * One rank's part of a uniformly refined triangle mesh: its own cells, and
-   * those that share a vertex with them, across periodic sides too.
+   * One rank's part of a uniformly refined mesh of simplices: its own cells,
+   * and those that share a vertex with them, across periodic sides too.
    */
+  template <int dim>
   class LocalRefinement
   {
   public:
+    /** What a periodic face shares with its partner. */
+    struct Link
+    {
+      /** Zero if there is none. The last bit tells the two apart. */
+      std::uint64_t number = 0;
+
+      /** For each corner of the face, a number that its image has too. */
+      std::array<std::uint8_t, dim> labels = {};
+    };
+
     struct Cell
     {
-      std::array<unsigned int, 3>               vertices;
-      std::array<dealii::types::boundary_id, 3> boundary_ids;
-      /** Zero, or for a periodic face a number whose last bit tells it from its
-       * partner. */
-      std::array<std::uint64_t, 3> links;
-      dealii::types::material_id   material;
+      std::array<unsigned int, dim + 1>               vertices;
+      std::array<dealii::types::boundary_id, dim + 1> boundary_ids;
+
+      /** Places in `links`, whose first is for faces that are not periodic. */
+      std::array<unsigned int, dim + 1> links;
+      dealii::types::material_id        material;
       /** Cells are in the order of their numbers. Ranks own ranges of turns. */
       std::uint64_t number, turn;
     };
 
-    LocalRefinement(const dealii::Triangulation<2> &coarse,
-                    const unsigned int              refinements,
-                    const Communicator             &comm);
+    LocalRefinement(const dealii::Triangulation<dim> &coarse,
+                    const unsigned int                refinements,
+                    const Communicator               &comm);
 
     unsigned int
     owner(const Cell &cell) const
@@ -36,8 +47,9 @@ namespace DDG::internal
       return owner_of_turn(cell.turn);
     }
 
-    std::vector<Cell>             cells;
-    std::vector<dealii::Point<2>> vertices;
+    std::vector<Cell>               cells;
+    std::vector<Link>               links = {Link()};
+    std::vector<dealii::Point<dim>> vertices;
 
   private:
     unsigned int
@@ -47,7 +59,18 @@ namespace DDG::internal
     }
 
     void
-    read(const dealii::Triangulation<2> &coarse);
+    read(const dealii::Triangulation<dim> &coarse);
+
+    /** A child's vertices, each as the middle of two of its parent's. */
+    using Child = std::array<std::array<unsigned int, 2>, dim + 1>;
+
+    static constexpr unsigned int n_children = 1U << dim;
+
+    std::array<Child, n_children>
+    children_of(const Cell &cell) const;
+
+    void
+    inherit_faces(const Cell &parent, const Child &ends, Cell &child);
 
     void
     refine();

@@ -4,34 +4,61 @@
 #include <deal.II/grid/tria.h>
 #include <deal.II/grid/tria_description.h>
 
-#include <algorithm>
 #include <map>
+
+#include "simplex.h"
 
 namespace DDG::internal
 {
-  /** Two vertex numbers, the smaller first. */
-  using Edge = std::pair<unsigned int, unsigned int>;
+  /** The numbers of a face's vertices. */
+  template <int dim>
+  using FaceVertices = std::array<unsigned int, dim>;
 
-  inline Edge
-  make_edge(const unsigned int a, const unsigned int b)
+  /** The same for all the ways to list one face. */
+  template <std::size_t n>
+  std::array<unsigned int, n>
+  face_key(std::array<unsigned int, n> v)
   {
-    return std::minmax(a, b);
+    for (unsigned int i = 1; i < n; ++i)
+      for (unsigned int k = i; k > 0 && v[k] < v[k - 1]; --k)
+        std::swap(v[k], v[k - 1]);
+    return v;
   }
 
-  /**
-   * A single-level mesh as plain lists.
-   */
+  /** A key that also tells apart the two cells which share a face. */
+  template <std::size_t n>
+  std::pair<std::array<unsigned int, n>, bool>
+  oriented_key(const std::array<unsigned int, n> &v)
+  {
+    bool is_odd = false;
+    for (unsigned int i = 0; i < n; ++i)
+      for (unsigned int k = 0; k < i; ++k)
+        is_odd ^= v[k] > v[i];
+    return {face_key(v), is_odd};
+  }
+
+  template <int dim, std::size_t n>
+  std::array<dealii::Point<dim>, n>
+  positions_of(const std::vector<dealii::Point<dim>> &vertices,
+               const std::array<unsigned int, n>     &numbers)
+  {
+    std::array<dealii::Point<dim>, n> x;
+    for (unsigned int k = 0; k < n; ++k)
+      x[k] = vertices[numbers[k]];
+    return x;
+  }
+
+  /** A single-level mesh as plain lists. */
+  template <int dim>
   struct MeshDescription
   {
-    std::vector<dealii::Point<2>>              vertices;
-    std::vector<dealii::CellData<2>>           cells;
-    std::map<Edge, dealii::types::boundary_id> boundary_ids;
+    using SimplexVertices = std::array<unsigned int, dim + 1>;
 
     void
-    add_cell(const std::array<unsigned int, 3> &corners,
-             const dealii::types::material_id   material_id = 0)
+    add_cell(const SimplexVertices           &corners,
+             const dealii::types::material_id material_id = 0)
     {
-      cells.emplace_back(3);
+      cells.emplace_back(dim + 1);
       cells.back().vertices.assign(corners.begin(), corners.end());
       cells.back().material_id = material_id;
     }
@@ -46,22 +73,47 @@ namespace DDG::internal
       cells.back().material_id = material_id;
     }
 
-    /**
-     * Ids of edges inside the domain are passed over.
-     */
+    /** Of a simplex. */
+    Corners<dim>
+    corners(const std::size_t cell) const
+    {
+      SimplexVertices v;
+      std::copy_n(cells[cell].vertices.begin(), dim + 1, v.begin());
+      return positions_of(vertices, v);
+    }
+
+    /** Of a simplex, in the order of face_vertex(). */
+    FaceVertices<dim>
+    face(const std::size_t cell, const unsigned int f) const
+    {
+      FaceVertices<dim> v;
+      for (unsigned int k = 0; k < dim; ++k)
+        v[k] = cells[cell].vertices[face_vertex<dim>(f, k)];
+      return v;
+    }
+
+    /** Ids of faces inside the domain are passed over. */
     void
-    create(dealii::Triangulation<2> &triangulation) const
+    create(dealii::Triangulation<dim> &triangulation) const
     {
       triangulation.create_triangulation(vertices, cells, {});
       for (const auto &face : triangulation.active_face_iterators())
         if (face->at_boundary())
           {
-            const auto entry = boundary_ids.find(
-              make_edge(face->vertex_index(0), face->vertex_index(1)));
-            if (entry != boundary_ids.end())
+            FaceVertices<dim> v;
+            for (unsigned int k = 0; k < dim; ++k)
+              v[k] = face->vertex_index(k);
+            if (const auto entry = boundary_ids.find(face_key(v));
+                entry != boundary_ids.end())
               face->set_boundary_id(entry->second);
           }
     }
+
+    std::vector<dealii::Point<dim>>    vertices;
+    std::vector<dealii::CellData<dim>> cells;
+
+    /** By face_key(). */
+    std::map<FaceVertices<dim>, dealii::types::boundary_id> boundary_ids;
   };
 } // namespace DDG::internal
 

@@ -52,33 +52,37 @@ namespace DDG::internal
     }
   } // namespace
 
-  void
-  MeshFileBuilder::add_cell(const std::vector<unsigned int>  &corners,
-                            const std::optional<unsigned int> group)
+  unsigned int
+  MeshFile::Layer::add(const Element                    &element,
+                       const std::optional<unsigned int> number)
   {
-    if (group)
-      surfaces[*group].push_back(file.cells.size());
-    file.cells.push_back(
-      {{corners.at(0),
-        corners.at(1),
-        corners.at(2),
-        corners.size() > 3 ? corners[3] : MeshFile::no_corner}});
+    if (number)
+      group(*number).members.push_back(elements.size());
+    elements.push_back(element);
+    return elements.size() - 1;
   }
 
-  void
-  MeshFileBuilder::add_edge(const unsigned int a,
-                            const unsigned int b,
-                            const unsigned int group)
+  MeshFile::Group &
+  MeshFile::Layer::group(const unsigned int number)
   {
-    curves[group].push_back({{a, b}});
+    const auto place = std::partition_point(
+      groups.begin(), groups.end(), [&](const Group &other) {
+        return other.number < number;
+      });
+    return place != groups.end() && place->number == number ?
+             *place :
+             *groups.insert(place, {number, "", {}});
   }
 
-  MeshFile
-  MeshFileBuilder::result()
+  MeshFile::Element
+  other_corner_order(MeshFile::Element v, const unsigned int dim)
   {
-    file.curves   = as_groups(std::move(curves));
-    file.surfaces = as_groups(std::move(surfaces));
-    return std::move(file);
+    const bool is_hexahedron = v.size() == 8;
+    if (is_hexahedron || v.size() == dim + 2)
+      std::swap(v[2], v[3]);
+    if (is_hexahedron)
+      std::swap(v[6], v[7]);
+    return v;
   }
 
   MeshFile

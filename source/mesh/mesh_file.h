@@ -1,10 +1,14 @@
 #ifndef ddg_mesh_mesh_file_h
 #define ddg_mesh_mesh_file_h
 
+#include <boost/container/static_vector.hpp>
+
+#include <algorithm>
 #include <array>
 #include <functional>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -13,21 +17,45 @@
 namespace DDG::internal
 {
   /**
-   * What a mesh file holds, before any check. Nodes are numbered from zero.
+   * What a mesh file holds, before any check. Nodes are numbered from zero. The
+   * elements of the highest dimension are the cells. Those of the next lower
+   * one only say which groups the faces are in.
    */
   struct MeshFile
   {
     using NodePair = std::array<unsigned int, 2>;
 
-    /** The fourth corner of a triangle. */
-    static constexpr unsigned int no_corner = -1;
+    /** The nodes at the corners, in the order that Gmsh and VTK share. */
+    struct Element : boost::container::static_vector<unsigned int, 8>
+    {
+      using static_vector::static_vector;
 
-    template <typename Member>
+      Element
+      sorted() const
+      {
+        const std::multiset<unsigned int> nodes(begin(), end());
+        return {nodes.begin(), nodes.end()};
+      }
+
+      template <typename Archive>
+      void
+      serialize(Archive &archive, unsigned int)
+      {
+        unsigned char n = size();
+        archive      &n;
+        resize(n);
+        for (unsigned int &node : *this)
+          archive &node;
+      }
+    };
+
     struct Group
     {
-      unsigned int        number = 0;
-      std::string         name;
-      std::vector<Member> members;
+      unsigned int number = 0;
+      std::string  name;
+
+      /** Places in the list of elements. */
+      std::vector<unsigned int> members;
 
       template <typename Archive>
       void
@@ -37,73 +65,63 @@ namespace DDG::internal
       }
     };
 
+    /** The cells, or the faces. */
+    struct Layer
+    {
+      /** Returns its place. */
+      unsigned int
+      add(const Element &element, const std::optional<unsigned int> group = {});
+
+      /** That of a number, which is added if need be. */
+      Group &
+      group(const unsigned int number);
+
+      template <typename Archive>
+      void
+      serialize(Archive &archive, unsigned int)
+      {
+        archive &elements &groups;
+      }
+
+      std::vector<Element> elements;
+
+      /** In the order of their numbers. */
+      std::vector<Group> groups;
+    };
+
     template <typename Archive>
     void
     serialize(Archive &archive, unsigned int)
     {
-      archive &nodes &cells &curves &surfaces &periodic_curves &has_higher_order
+      archive &dimension &nodes &cells &faces &periodic_nodes &has_higher_order
         &notes;
     }
 
+    /** Null for elements of a @p dim that is of no use. */
+    Layer *
+    layer(const unsigned int dim)
+    {
+      return dim == dimension     ? &cells :
+             dim + 1 == dimension ? &faces :
+                                    nullptr;
+    }
+
+    /** Two, unless there are solid elements. */
+    unsigned int dimension = 2;
+
     std::vector<std::array<double, 3>> nodes;
-    /** Corners, in order around the cell. */
-    std::vector<std::array<unsigned int, 4>> cells;
+    Layer                              cells, faces;
 
-    /** Of edges, and of places in `cells`. */
-    std::vector<Group<NodePair>>     curves;
-    std::vector<Group<unsigned int>> surfaces;
+    /** For each pair of periodic sides, the nodes of one with their images. */
+    std::vector<std::vector<NodePair>> periodic_nodes;
 
-    /** For each pair of curves, the nodes of one with their images. */
-    std::vector<std::vector<NodePair>> periodic_curves;
-    bool                               has_higher_order = false;
+    bool has_higher_order = false;
 
     /** Sentences for the user on what was passed over. */
     std::vector<std::string> notes;
   };
 
-  /** Groups without names, from the members under each number. */
-  template <typename Member>
-  std::vector<MeshFile::Group<Member>>
-  as_groups(std::map<unsigned int, std::vector<Member>> lists)
-  {
-    std::vector<MeshFile::Group<Member>> groups;
-    groups.reserve(lists.size());
-    for (auto &[number, members] : lists)
-      groups.push_back({number, "", std::move(members)});
-    return groups;
-  }
-
-  /**
-   * Fills a MeshFile from a format in which each cell and edge carries its
-   * group's number.
-   */
-  class MeshFileBuilder
-  {
-  public:
-    /** Three or four @p corners, in order around the cell. */
-    void
-    add_cell(const std::vector<unsigned int>  &corners,
-             const std::optional<unsigned int> group);
-
-    void
-    add_edge(const unsigned int a,
-             const unsigned int b,
-             const unsigned int group);
-
-    MeshFile
-    result();
-
-    /** The caller fills in all but the cells and the groups. */
-    MeshFile file;
-
-  private:
-    std::map<unsigned int, std::vector<MeshFile::NodePair>> curves;
-    std::map<unsigned int, std::vector<unsigned int>>       surfaces;
-  };
-
-  /**
-   * Choose the reader by the file's content, or failing that by its name.
-   */
+  /** Choose the reader by the file's content, or failing that by its name. */
   MeshFile
   load_mesh_file(const std::string &file_name);
 
@@ -119,6 +137,13 @@ namespace DDG::internal
   /** @p extension is ".mphtxt", or ".vtu" for a serialized triangulation. */
   MeshFile
   load_grid_in_text(const std::string &text, const std::string &extension);
+
+  /**
+   * Between the order of a MeshFile::Element of dimension @p dim and that of
+   * deal.II, which does not run around a quadrilateral but row by row.
+   */
+  MeshFile::Element
+  other_corner_order(MeshFile::Element v, const unsigned int dim);
 
   /**
    * GridIn turns the cells of a mesh of quadrilaterals so that their edges run

@@ -1,9 +1,6 @@
 #include <ddg/mesh/periodicity.h>
 
-#include <optional>
-
 #include "face_pairs.h"
-#include "segment_tree.h"
 
 namespace DDG
 {
@@ -12,59 +9,62 @@ namespace DDG
 
   namespace
   {
-    /** Edges by their vertex numbers, with the mesh on their left. */
-    using Side = std::vector<Edge>;
+    /** Faces by their vertex numbers, each as its cell lists them. */
+    template <int dim>
+    using Side = std::vector<FaceVertices<dim>>;
 
-    Side
-    fine_edges(const Triangulation<2>       &triangulation,
+    template <int dim>
+    Side<dim>
+    fine_faces(const Triangulation<dim>     &triangulation,
                const std::set<unsigned int> &coarse_faces)
     {
-      Side       side;
-      const auto add = [&](const auto         &recurse,
-                           const auto         &face,
-                           const Tensor<1, 2> &along) -> void {
-        if (face->has_children())
-          for (unsigned int child = 0; child < face->n_children(); ++child)
-            recurse(recurse, face->child(child), along);
-        else
-          {
-            const unsigned int start =
-              (face->vertex(1) - face->vertex(0)) * along > 0. ? 0 : 1;
-            side.emplace_back(face->vertex_index(start),
-                              face->vertex_index(1 - start));
-          }
+      std::set<unsigned int> fine;
+      const auto add = [&](const auto &recurse, const auto &face) -> void {
+        fine.insert(face->index());
+        for (unsigned int child = 0;
+             face->has_children() && child < face->n_children();
+             ++child)
+          recurse(recurse, face->child(child));
       };
-
       for (const auto &cell : triangulation.cell_iterators_on_level(0))
         for (const unsigned int f : cell->face_indices())
-          if (cell->at_boundary(f) &&
-              coarse_faces.count(cell->face_index(f)) > 0)
-            {
-              const auto [start, end] = shape_of(cell).facets[f].vertices;
-              add(add, cell->face(f), cell->vertex(end) - cell->vertex(start));
-            }
+          if (coarse_faces.count(cell->face_index(f)) > 0)
+            add(add, cell->face(f));
+
+      Side<dim> side;
+      for (const CellFace<dim> &face : BoundaryIndex<dim>(triangulation).all)
+        if (fine.count(face.index()) > 0)
+          side.push_back(face.vertices());
       return side;
     }
 
+    template <int dim>
     struct Motion
     {
-      Point<2>
-      operator()(const Point<2> &x) const
+      Point<dim>
+      operator()(const Point<dim> &x) const
       {
-        return turn == Turn(1.) ? x + (to - from) : to + turned(turn, x - from);
+        return rotation ? to + *rotation * (x - from) : x + (to - from);
       }
 
-      Point<2> from, to;
-      Turn     turn;
+      double
+      angle() const
+      {
+        return rotation ? std::atan2((*rotation)[1][0], (*rotation)[0][0]) : 0.;
+      }
+
+      Point<dim>                    from, to;
+      std::optional<Tensor<2, dim>> rotation;
     };
 
-    /**
-     * Two sides, and the rigid motion that pairs them.
-     */
+    /** Two sides, and the rigid motion that pairs them. */
+    template <int dim>
     class SidePair
     {
     public:
-      SidePair(const std::vector<Point<2>> &vertices, Side first, Side second)
+      SidePair(const std::vector<Point<dim>> &vertices,
+               Side<dim>                      first,
+               Side<dim>                      second)
         : vertices(vertices)
         , first(std::move(first))
         , second(std::move(second))
@@ -87,134 +87,195 @@ namespace DDG
                                     first.empty() ?
                                       "" :
                                       " The first is at " +
-                                        to_string(segment(first[0]).at(0.)) +
+                                        to_string(geometry(first[0]).centre()) +
                                         "."));
 
+        std::vector<Face<dim>> targets;
+        for (const auto &face : second)
+          targets.push_back(geometry(face));
+        const FaceMatcher<dim> matcher(std::move(targets));
+
         for (const SidePair &other : earlier)
-          if (!find_unmatched(other.motion))
+          if (!find_unmatched(matcher, other.motion))
             return;
-        const auto unmatched = find_unmatched(fit_motion());
+        const auto unmatched = find_unmatched(matcher, fit_motion());
         AssertThrow(
           !unmatched,
-          ExcInvalidInput("The periodic sides do not match: the face from ",
-                          to_string(unmatched->start),
-                          " to ",
-                          to_string(unmatched->end),
-                          " has no partner."));
+          ExcInvalidInput("The periodic sides do not match: the face ",
+                          to_string(*unmatched),
+                          " has no partner.",
+                          dim == 2 ? "" :
+                                     " In three dimensions sides are paired by "
+                                     "a translation, and not by a rotation."));
       }
 
-      /** Each vertex of the first side, and its image on the second. */
-      std::vector<std::pair<unsigned int, unsigned int>>
-      vertex_pairs() const
-      {
-        std::vector<std::pair<unsigned int, unsigned int>> pairs;
-        for (std::size_t i = 0; i < first.size(); ++i)
-          {
-            pairs.emplace_back(first[i].first, partners[i].second);
-            pairs.emplace_back(first[i].second, partners[i].first);
-          }
-        return pairs;
-      }
+      const std::vector<Point<dim>> &vertices;
+      Side<dim>                      first, second;
 
-      const std::vector<Point<2>> &vertices;
-      Side                         first, second;
-      /** `second`, in the order of `first`. */
-      Side   partners;
-      Motion motion;
+      /** The images on the second side of the vertices of `first`. */
+      Side<dim>   partners;
+      Motion<dim> motion;
 
     private:
-      Segment
-      segment(const Edge &edge) const
+      Face<dim>
+      geometry(const FaceVertices<dim> &face) const
       {
-        return {vertices[edge.first], vertices[edge.second]};
+        return {positions_of(vertices, face)};
       }
 
-      Motion
+      struct Moments
+      {
+        /** In the plane, the sum of the edges. */
+        Face<dim>  chord;
+        Point<dim> centre;
+        double     size = 0.;
+      };
+
+      Moments
+      moments_of(const Side<dim> &side) const
+      {
+        const Point<dim> &origin = vertices[side[0][0]];
+        Moments           moments;
+        Tensor<1, dim>    offset;
+        for (const auto &numbers : side)
+          {
+            const Face<dim> face = geometry(numbers);
+            moments.chord.corners[1] += face.corners[1] - face.corners[0];
+            offset += face.size() * (face.centre() - origin);
+            moments.size += face.size();
+          }
+        moments.centre = origin + offset / moments.size;
+        return moments;
+      }
+
+      Motion<dim>
       fit_motion() const
       {
-        // The sum of the edges, their centre and their length.
-        const auto moments = [&](const Side &side) {
-          const Point<2> &origin = vertices[side[0].first];
-          Tensor<1, 2>    chord, offset;
-          double          length = 0.;
-          for (const Edge &edge : side)
-            {
-              const Segment s = segment(edge);
-              chord += s.end - s.start;
-              offset += s.start.distance(s.end) * (s.at(0.) - origin);
-              length += s.start.distance(s.end);
-            }
-          return std::tuple(
-            Segment{{}, Point<2>(chord)}, origin + offset / length, length);
-        };
-        const auto [first_chord, first_centre, length] = moments(first);
-        const auto [second_chord, second_centre, second_length] =
-          moments(second);
-
-        const bool is_loop = std::min(first_chord.end.norm(),
-                                      second_chord.end.norm()) < 1e-3 * length;
-        Motion     fitted{first_centre,
-                      second_centre,
-                      is_loop ? Turn(1.) :
-                                    turn_between(second_chord, first_chord)};
+        const Moments from = moments_of(first), to = moments_of(second);
+        const double  slack = 1e-3 * std::pow(from.size, 1. / (dim - 1));
+        const bool    is_loop =
+          std::min(from.chord.diameter(), to.chord.diameter()) < slack;
+        Motion<dim> fitted{from.centre,
+                           to.centre,
+                           is_loop ? std::nullopt :
+                                     rotation_between(to.chord, from.chord)};
+        if (!fitted.rotation)
+          return fitted;
 
         // A vertex on both sides is the centre of a rotation, and must stay
         // put.
         std::set<unsigned int> ends;
-        for (const Edge &edge : first)
-          ends.insert({edge.first, edge.second});
-        for (const Edge &edge : second)
-          for (const unsigned int v : {edge.first, edge.second})
+        for (const auto &face : first)
+          ends.insert(face.begin(), face.end());
+        for (const auto &face : second)
+          for (const unsigned int v : face)
             if (ends.count(v) > 0 &&
-                fitted(vertices[v]).distance(vertices[v]) < 1e-3 * length)
+                fitted(vertices[v]).distance(vertices[v]) < slack)
               fitted.from = fitted.to = vertices[v];
         return fitted;
       }
 
-      std::optional<Segment>
-      find_unmatched(const Motion &trial)
+      std::optional<Face<dim>>
+      find_unmatched(const FaceMatcher<dim> &matcher, const Motion<dim> &trial)
       {
-        std::vector<Segment> segments;
-        for (const Edge &edge : second)
-          segments.push_back(segment(edge));
-        const SegmentTree tree(segments, 0.1);
-
         motion = trial;
         partners.clear();
-        for (const Edge &edge : first)
+        for (const auto &face : first)
           {
-            const Segment own = segment(edge),
-                          image{trial(own.end), trial(own.start)};
-            const auto near =
-              tree.near(std::array<Point<2>, 1>{{image.at(0.)}});
-            const auto found =
-              std::find_if(near.begin(), near.end(), [&](const std::size_t i) {
-                return segments[i].start.distance(image.start) +
-                         segments[i].end.distance(image.end) <=
-                       periodic_tolerance * own.start.distance(own.end);
-              });
-            if (found == near.end())
-              return own;
-            partners.push_back(second[*found]);
+            Face<dim> image = geometry(face);
+            for (Point<dim> &x : image.corners)
+              x = trial(x);
+            const auto found = matcher.find(image);
+            if (!found)
+              return geometry(face);
+
+            FaceVertices<dim> &partner = partners.emplace_back();
+            for (unsigned int k = 0; k < dim; ++k)
+              partner[k] = second[found->face][found->corners[k]];
           }
         return std::nullopt;
       }
     };
 
+    template <int dim>
     void
-    snap_sides(Triangulation<2>            &triangulation,
-               const std::vector<SidePair> &pairs)
+    snap_sides(const BoundaryIndex<dim>         &boundary,
+               const std::vector<SidePair<dim>> &pairs)
     {
-      std::vector<Point<2> *> vertices(triangulation.n_vertices());
-      for (const auto &cell : triangulation.active_cell_iterators())
-        for (const unsigned int v : cell->vertex_indices())
-          vertices[cell->vertex_index(v)] = &cell->vertex(v);
+      std::map<unsigned int, Point<dim> *> vertices;
+      for (const CellFace<dim> &face : boundary.all)
+        for (unsigned int k = 0; k < dim; ++k)
+          vertices[face.vertices()[k]] = &face.corner(k);
 
       // A corner's position may be passed on from pair to pair.
-      for (unsigned int sweep = 0; sweep < 3; ++sweep)
-        for (const SidePair &pair : pairs)
-          for (const auto &[vertex, image] : pair.vertex_pairs())
-            *vertices[image] = pair.motion(*vertices[vertex]);
+      for (unsigned int sweep = 0; sweep <= dim; ++sweep)
+        for (const SidePair<dim> &pair : pairs)
+          for (std::size_t i = 0; i < pair.first.size(); ++i)
+            for (unsigned int k = 0; k < dim; ++k)
+              *vertices.at(pair.partners[i][k]) =
+                pair.motion(*vertices.at(pair.first[i][k]));
+    }
+
+    template <int dim>
+    std::set<unsigned int>
+    coarse_faces_with(const Triangulation<dim>           &triangulation,
+                      const std::set<types::boundary_id> &ids)
+    {
+      std::set<unsigned int> faces;
+      for (const auto &cell : triangulation.cell_iterators_on_level(0))
+        for (const auto &face : cell->face_iterators())
+          if (face->at_boundary() && ids.count(face->boundary_id()) > 0)
+            faces.insert(face->index());
+      return faces;
+    }
+
+    template <int dim>
+    std::vector<double>
+    pair_given_sides(Triangulation<dim>               &triangulation,
+                     const std::vector<PeriodicSides> &given)
+    {
+      if (given.empty())
+        return {};
+      check_can_be_made_periodic(triangulation);
+
+      const std::vector<Point<dim>> vertices = triangulation.get_vertices();
+      std::vector<SidePair<dim>>    pairs;
+      std::set<FaceVertices<dim>>   taken;
+      for (const PeriodicSides &sides : given)
+        {
+          SidePair<dim> pair(vertices,
+                             fine_faces(triangulation, sides.first),
+                             fine_faces(triangulation, sides.second));
+          for (const Side<dim> *side : {&pair.first, &pair.second})
+            for (const FaceVertices<dim> &face : *side)
+              {
+                const bool is_new = taken.insert(face).second;
+                AssertThrow(is_new,
+                            ExcInvalidInput("The face ",
+                                            to_string(Face<dim>{
+                                              positions_of(vertices, face)}),
+                                            " is on two periodic sides."));
+              }
+          pair.match(pairs);
+          pairs.push_back(std::move(pair));
+        }
+
+      flatten(triangulation);
+      const BoundaryIndex<dim> boundary(triangulation);
+      snap_sides(boundary, pairs);
+
+      std::vector<FacePair<dim>> faces;
+      std::vector<double>        angles;
+      for (const SidePair<dim> &pair : pairs)
+        {
+          angles.push_back(pair.motion.angle());
+          for (std::size_t i = 0; i < pair.first.size(); ++i)
+            faces.push_back(
+              make_face_pair(boundary.by_key.at(face_key(pair.first[i])),
+                             boundary.by_key.at(face_key(pair.partners[i]))));
+        }
+      triangulation.add_periodicity(faces);
+      return angles;
     }
   } // namespace
 
@@ -222,69 +283,27 @@ namespace DDG
   boundary_faces(const Triangulation<2>             &triangulation,
                  const std::set<types::boundary_id> &ids)
   {
-    std::set<unsigned int> faces;
-    for (const auto &cell : triangulation.cell_iterators_on_level(0))
-      for (const auto &face : cell->face_iterators())
-        if (face->at_boundary() && ids.count(face->boundary_id()) > 0)
-          faces.insert(face->index());
-    return faces;
+    return coarse_faces_with(triangulation, ids);
+  }
+
+  std::set<unsigned int>
+  boundary_faces(const Triangulation<3>             &triangulation,
+                 const std::set<types::boundary_id> &ids)
+  {
+    return coarse_faces_with(triangulation, ids);
   }
 
   std::vector<double>
   make_sides_periodic(Triangulation<2>                 &triangulation,
-                      const std::vector<PeriodicSides> &given)
+                      const std::vector<PeriodicSides> &pairs)
   {
-    if (given.empty())
-      return {};
-    check_can_be_made_periodic(triangulation);
+    return pair_given_sides(triangulation, pairs);
+  }
 
-    const std::vector<Point<2>> vertices = triangulation.get_vertices();
-    std::vector<SidePair>       pairs;
-    std::set<Edge>              taken;
-    for (const PeriodicSides &sides : given)
-      {
-        SidePair pair(vertices,
-                      fine_edges(triangulation, sides.first),
-                      fine_edges(triangulation, sides.second));
-        for (const Side *side : {&pair.first, &pair.second})
-          for (const Edge &edge : *side)
-            {
-              const bool is_new = taken.insert(edge).second;
-              AssertThrow(is_new,
-                          ExcInvalidInput("The face from ",
-                                          to_string(vertices[edge.first]),
-                                          " to ",
-                                          to_string(vertices[edge.second]),
-                                          " is on two periodic sides."));
-            }
-        pair.match(pairs);
-        pairs.push_back(std::move(pair));
-      }
-
-    flatten(triangulation);
-    snap_sides(triangulation, pairs);
-
-    std::map<Edge, std::pair<Triangulation<2>::cell_iterator, unsigned int>>
-      owners;
-    for (const auto &cell : triangulation.active_cell_iterators())
-      for (const unsigned int f : cell->face_indices())
-        if (cell->at_boundary(f))
-          owners[directed_edge(cell, f)] = {cell, f};
-
-    std::vector<FacePair> faces;
-    std::vector<double>   angles;
-    for (const SidePair &pair : pairs)
-      {
-        angles.push_back(std::arg(pair.motion.turn));
-        for (std::size_t i = 0; i < pair.first.size(); ++i)
-          {
-            const auto &a = owners.at(pair.first[i]),
-                       &b = owners.at(pair.partners[i]);
-            faces.push_back(
-              make_face_pair(a.first, a.second, b.first, b.second));
-          }
-      }
-    triangulation.add_periodicity(faces);
-    return angles;
+  std::vector<double>
+  make_sides_periodic(Triangulation<3>                 &triangulation,
+                      const std::vector<PeriodicSides> &pairs)
+  {
+    return pair_given_sides(triangulation, pairs);
   }
 } // namespace DDG

@@ -12,54 +12,42 @@ namespace DDG
   namespace
   {
 
-    struct SideFace
+    // The faces on which coordinate `d` has the given value, snapped onto it.
+    template <int dim>
+    std::vector<CellFace<dim>>
+    snap_side(Triangulation<dim> &triangulation,
+              const unsigned int  d,
+              const double        value)
     {
-      Triangulation<2>::cell_iterator cell;
-      unsigned int                    face;
-      Point<2>                       *low, *high;
-    };
+      std::vector<CellFace<dim>> side;
+      for (const CellFace<dim> &face : BoundaryIndex<dim>(triangulation).all)
+        {
+          double misfit = 0.;
+          for (unsigned int k = 0; k < dim; ++k)
+            misfit += std::abs(face.corner(k)[d] - value);
+          if (misfit > periodic_tolerance * face.geometry().diameter())
+            continue;
 
-    // The faces on which coordinate `d` has the given value, in order along
-    // the side, snapped onto it.
-    std::vector<SideFace>
-    snap_side(Triangulation<2>  &triangulation,
-              const unsigned int d,
-              const double       value)
-    {
-      const unsigned int    along = 1 - d;
-      std::vector<SideFace> side;
-      for (const auto &cell : triangulation.active_cell_iterators())
-        for (const unsigned int f : cell->face_indices())
-          if (cell->at_boundary(f))
-            {
-              Point<2> *a = &cell->face(f)->vertex(0),
-                       *b = &cell->face(f)->vertex(1);
-              if (std::abs((*a)[d] - value) + std::abs((*b)[d] - value) >
-                  periodic_tolerance * a->distance(*b))
-                continue;
-              if ((*b)[along] < (*a)[along])
-                std::swap(a, b);
-              (*a)[d] = (*b)[d] = value;
-              side.push_back({cell, f, a, b});
-            }
-      std::sort(side.begin(), side.end(), [&](const auto &a, const auto &b) {
-        return (*a.low)[along] < (*b.low)[along];
-      });
+          for (unsigned int k = 0; k < dim; ++k)
+            face.corner(k)[d] = value;
+          side.push_back(face);
+        }
       return side;
     }
 
+    template <int dim>
     void
-    pair_sides(Triangulation<2>      &triangulation,
-               const unsigned int     d,
-               std::vector<FacePair> &pairs)
+    pair_sides(Triangulation<dim>         &triangulation,
+               const unsigned int          d,
+               std::vector<FacePair<dim>> &pairs)
     {
       Interval extent = empty_interval;
-      for (const Point<2> &vertex : triangulation.get_vertices())
+      for (const Point<dim> &vertex : triangulation.get_vertices())
         extent = hull(extent, vertex[d]);
 
       const auto first  = snap_side(triangulation, d, extent.lower);
       const auto second = snap_side(triangulation, d, extent.upper);
-      const char name   = d == 0 ? 'x' : 'y';
+      const char name   = "xyz"[d];
       AssertThrow(!first.empty() && first.size() == second.size(),
                   ExcInvalidInput("The mesh cannot be periodic in ",
                                   name,
@@ -77,24 +65,29 @@ namespace DDG
                                   extent.upper,
                                   "."));
 
-      const unsigned int along = 1 - d;
-      for (std::size_t i = 0; i < first.size(); ++i)
+      std::vector<Face<dim>> targets;
+      targets.reserve(second.size());
+      for (const CellFace<dim> &face : second)
+        targets.push_back(face.geometry());
+      const FaceMatcher<dim> matcher(std::move(targets));
+
+      for (const CellFace<dim> &face : first)
         {
-          const SideFace &a = first[i], &b = second[i];
-          AssertThrow(std::abs((*a.low)[along] - (*b.low)[along]) +
-                          std::abs((*a.high)[along] - (*b.high)[along]) <=
-                        periodic_tolerance * a.low->distance(*a.high),
+          Face<dim> image = face.geometry();
+          for (Point<dim> &x : image.corners)
+            x[d] = extent.upper;
+          const auto match = matcher.find(image);
+          AssertThrow(match,
                       ExcInvalidInput("The mesh cannot be periodic in ",
                                       name,
-                                      ": the face from ",
-                                      to_string(*a.low),
-                                      " to ",
-                                      to_string(*a.high),
+                                      ": the face ",
+                                      to_string(face.geometry()),
                                       " has no match on the opposite side."));
-          (*b.low)[along]  = (*a.low)[along];
-          (*b.high)[along] = (*a.high)[along];
 
-          pairs.push_back(make_face_pair(a.cell, a.face, b.cell, b.face));
+          const CellFace<dim> &partner = second[match->face];
+          for (unsigned int k = 0; k < dim; ++k)
+            partner.corner(match->corners[k]) = image.corners[k];
+          pairs.push_back(make_face_pair(face, partner));
         }
     }
   } // namespace
@@ -106,13 +99,13 @@ namespace DDG
   {
     if (directions.empty())
       return;
-    AssertThrow(
-      *directions.rbegin() < dim,
-      ExcInvalidInput("make_periodic() takes the directions 0 and 1."));
+    AssertThrow(*directions.rbegin() < dim,
+                ExcInvalidInput("make_periodic() takes the directions 0",
+                                dim == 2 ? " and 1." : ", 1 and 2."));
     check_can_be_made_periodic(triangulation);
     flatten(triangulation);
 
-    std::vector<FacePair> pairs;
+    std::vector<FacePair<dim>> pairs;
     for (const unsigned int d : directions)
       pair_sides(triangulation, d, pairs);
     triangulation.add_periodicity(pairs);
@@ -120,4 +113,6 @@ namespace DDG
 
   template void
   make_periodic(Triangulation<2> &, const std::set<unsigned int> &);
+  template void
+  make_periodic(Triangulation<3> &, const std::set<unsigned int> &);
 } // namespace DDG

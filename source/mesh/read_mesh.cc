@@ -2,14 +2,16 @@
 #include <ddg/mesh/read_mesh.h>
 #include <ddg/scheme/interval.h>
 
-#include <deal.II/grid/tria_iterator.h>
+#include <deal.II/grid/grid_tools.h>
+
+#include <numeric>
 
 #include "cell_checks.h"
 #include "face_pairs.h"
 #include "group_ids.h"
-#include "mesh_file.h"
+#include "import_mesh.h"
 #include "missing_cells.h"
-#include "read_quadrilaterals.h"
+#include "splitting.h"
 
 namespace DDG
 {
@@ -18,6 +20,12 @@ namespace DDG
 
   namespace
   {
+    const char *const forgotten_volume =
+      "If a solid is meant, mesh it with gmsh -3. If it has physical surfaces, "
+      "Gmsh needs a physical volume too before it saves the cells.";
+
+    /** Turns a MeshFile into checked simplices, with the ids of its groups. */
+    template <int dim>
     class MeshImport
     {
     public:
@@ -26,20 +34,24 @@ namespace DDG
         , keeps_quadrilaterals(keeps_quadrilaterals)
         , numbers(file.nodes.size(), unused)
       {
-        if (file.cells.empty())
+        if (file.dimension != dim)
+          throw std::runtime_error(
+            dim == 2 ?
+              "It is a 3D mesh, and needs a Triangulation<3>." :
+              std::string("It has no solid cells. ") + forgotten_volume);
+        if (file.cells.elements.empty())
           throw std::runtime_error(
             "It has no triangles. If it has physical curves, Gmsh needs a "
             "physical surface too before it saves the cells.");
+
         info.notes = file.notes;
         if (file.has_higher_order)
           info.notes.emplace_back("The cells of higher order are read by their "
                                   "corners, so their edges are straight.");
-
         add_vertices();
         add_cells();
         add_boundary_ids();
         check_cells();
-
         if (keeps_quadrilaterals)
           {
             mesh.cells = std::move(unsplit.cells);
@@ -49,15 +61,10 @@ namespace DDG
 
       /** Once the triangulation has been created. */
       void
-      add_periodic_sides(const Triangulation<2> &triangulation)
+      add_periodic_sides(const Triangulation<dim> &triangulation)
       {
-        std::map<Edge, unsigned int> faces;
-        for (const auto &cell : triangulation.active_cell_iterators())
-          for (const unsigned int f : cell->face_indices())
-            if (cell->at_boundary(f))
-              faces[directed_edge(cell, f)] = cell->face_index(f);
-
-        for (const auto &pairs : file.periodic_curves)
+        const BoundaryIndex<dim> faces(triangulation);
+        for (const auto &pairs : file.periodic_nodes)
           {
             std::map<unsigned int, unsigned int> images;
             for (const auto &[node, image] : pairs)
@@ -65,20 +72,20 @@ namespace DDG
 
             PeriodicSides sides;
             bool          is_mirrored = false;
-            for (const auto &[edge, face] : faces)
-              if (images.count(edge.first) > 0 && images.count(edge.second) > 0)
-                {
-                  const auto partner =
-                    faces.find({images[edge.second], images[edge.first]});
-                  is_mirrored =
-                    is_mirrored ||
-                    faces.count({images[edge.first], images[edge.second]}) > 0;
-                  if (partner != faces.end())
-                    {
-                      sides.first.insert(partner->second);
-                      sides.second.insert(face);
-                    }
-                }
+            for (const auto &[key, face] : faces.by_key)
+              {
+                FaceVertices<dim> image = face.vertices();
+                for (unsigned int &v : image)
+                  v = images.count(v) > 0 ? images[v] : unused;
+                const auto partner = faces.by_key.find(face_key(image));
+                if (partner == faces.by_key.end())
+                  continue;
+
+                is_mirrored |= oriented_key(image) ==
+                               oriented_key(partner->second.vertices());
+                sides.first.insert(partner->second.index());
+                sides.second.insert(face.index());
+              }
 
             if (is_mirrored)
               info.notes.emplace_back("The file pairs two sides as mirror "
@@ -88,8 +95,8 @@ namespace DDG
           }
       }
 
-      MeshDescription mesh;
-      MeshInfo        info;
+      MeshDescription<dim> mesh;
+      MeshInfo             info;
 
     private:
       static constexpr unsigned int unused = -1;
@@ -100,141 +107,137 @@ namespace DDG
         return node < numbers.size() ? numbers[node] : unused;
       }
 
+      MeshFile::Element
+      vertices_of(MeshFile::Element element) const
+      {
+        for (unsigned int &v : element)
+          v = vertex_of(v);
+        return element;
+      }
+
       // Nodes that are no corner of a cell are left out.
       void
       add_vertices()
       {
-        for (const auto &cell : file.cells)
-          for (unsigned int i = 0; i < 4; ++i)
-            if (cell[i] < numbers.size())
-              numbers[cell[i]] = 0;
-            else if (i < 3 || cell[i] != MeshFile::no_corner)
+        for (const auto &cell : file.cells.elements)
+          for (const unsigned int node : cell)
+            if (node < numbers.size())
+              numbers[node] = 0;
+            else
               throw std::runtime_error(
                 "A cell has a node that does not exist.");
 
         std::array<Interval, 3> box;
         box.fill(empty_interval);
         for (std::size_t node = 0; node < numbers.size(); ++node)
-          if (const auto &x = file.nodes[node]; numbers[node] != unused)
+          if (const Point<3> x = as_point(file.nodes[node]);
+              numbers[node] != unused)
             {
-              if (!(std::abs(x[0]) + std::abs(x[1]) + std::abs(x[2]) < 1e100))
-                throw fault_at({x[0], x[1]}, "a node has no finite position.");
+              if (!(l1_size(x) < 1e100))
+                throw fault_at(resized<dim>(x),
+                               "a node has no finite position.");
               numbers[node] = mesh.vertices.size();
-              mesh.vertices.emplace_back(x[0], x[1]);
+              mesh.vertices.push_back(resized<dim>(x));
               for (unsigned int d = 0; d < 3; ++d)
                 box[d] = hull(box[d], x[d]);
             }
 
-        if (width(box[2]) > 1e-10 * std::max(width(box[0]), width(box[1])))
+        if (dim == 2 &&
+            width(box[2]) > 1e-10 * std::max(width(box[0]), width(box[1])))
           throw std::runtime_error(
-            Exception("Its nodes differ in z, from ",
+            Exception("It is a surface mesh: its nodes differ in z, from ",
                       box[2].lower,
                       " to ",
                       box[2].upper,
-                      ". The mesh must lie in a plane of constant z.")
+                      ". A plane mesh must lie in a plane of constant z.\n",
+                      forgotten_volume)
               .message());
       }
 
-      Corners<2>
-      corners_at(const std::array<unsigned int, 3> &v) const
+      /** Format 2.2 repeats a cell for each physical group that it is in. */
+      std::vector<unsigned int>
+      first_copies() const
       {
-        return {
-          {mesh.vertices[v[0]], mesh.vertices[v[1]], mesh.vertices[v[2]]}};
+        std::vector<std::pair<MeshFile::Element, unsigned int>> cells;
+        cells.reserve(file.cells.elements.size());
+        for (const auto &cell : file.cells.elements)
+          cells.emplace_back(cell.sorted(), cells.size());
+        std::sort(cells.begin(), cells.end());
+
+        std::vector<unsigned int> first(cells.size());
+        for (std::size_t i = 0; i < cells.size(); ++i)
+          first[cells[i].second] =
+            i > 0 && cells[i].first == cells[i - 1].first ?
+              first[cells[i - 1].second] :
+              cells[i].second;
+        return first;
       }
 
       void
-      add_triangle(std::array<unsigned int, 3> v,
-                   const types::material_id    material)
+      add_cell(const MeshFile::Element &cell, const types::material_id material)
       {
-        const Corners<2> corners = corners_at(v);
-        if (is_flat(corners))
-          throw fault_at(centroid(corners), "a cell is flat.");
-        if (area(corners) < 0.)
-          std::swap(v[1], v[2]);
-        mesh.add_cell(v, material);
-      }
+        const auto simplices = split_cell(mesh.vertices, cell);
+        for (const auto &simplex : simplices)
+          mesh.add_cell(simplex, material);
 
-      // Along the diagonal that leaves the larger smaller half.
-      void
-      add_quadrilateral(std::array<unsigned int, 4> v,
-                        const types::material_id    material)
-      {
-        const auto balance = [&](const unsigned int i) {
-          return area(corners_at({{v[i], v[i + 1], v[i + 2]}})) *
-                 area(corners_at({{v[i], v[i + 2], v[(i + 3) % 4]}}));
-        };
-        if (std::max(balance(0), balance(1)) < 0.)
-          throw fault_at(mesh.vertices[v[0]],
-                         "a quadrilateral crosses itself.");
-        if (balance(1) > (1. + 1e-9) * balance(0))
-          std::rotate(v.begin(), v.begin() + 1, v.end());
+        if (!keeps_quadrilaterals)
+          return;
+        if (dim != 2 || cell.size() != 4)
+          throw std::runtime_error(
+            "It has triangles, and only quadrilaterals can be adapted or kept "
+            "unsplit: deal.II cannot coarsen triangles, and p4est does not "
+            "take them.");
 
-        add_triangle({{v[0], v[1], v[2]}}, material);
-        add_triangle({{v[0], v[2], v[3]}}, material);
-
-        if (area(corners_at({{v[0], v[1], v[2]}})) < 0.)
-          std::swap(v[1], v[3]);
-        if (keeps_quadrilaterals)
-          unsplit.add_quadrilateral(v, material);
+        // The halves share their first vertex and the diagonal from it.
+        const bool  was_turned = simplices[0][2] != simplices[1][1];
+        const auto &right      = simplices[was_turned ? 1 : 0],
+                   &left       = simplices[was_turned ? 0 : 1];
+        unsplit.add_quadrilateral({{right[0], right[1], right[2], left[2]}},
+                                  material);
       }
 
       void
       add_cells()
       {
-        // Format 2.2 repeats a cell for each physical group that it is in.
-        std::map<std::array<unsigned int, 4>, unsigned int> first_places;
-        std::vector<unsigned int>                           first_of;
-        for (auto sorted : file.cells)
-          {
-            std::sort(sorted.begin(), sorted.end());
-            first_of.push_back(
-              first_places.emplace(sorted, first_of.size()).first->second);
-          }
+        const auto                     &cells = file.cells.elements;
+        const std::vector<unsigned int> first = first_copies();
+        std::vector<GroupIds::Groups>   groups(cells.size());
+        for (const MeshFile::Group &group : file.cells.groups)
+          for (const unsigned int cell : group.members)
+            groups[first[cell]].insert(&group);
 
-        GroupIds<unsigned int>                      ids(file.surfaces);
-        std::vector<GroupIds<unsigned int>::Groups> groups(file.cells.size());
-        for (const auto &surface : file.surfaces)
-          for (const unsigned int cell : surface.members)
-            groups[first_of[cell]].insert(&surface);
-
+        GroupIds    ids(file.cells.groups);
         std::size_t n_split = 0;
-        for (std::size_t c = 0; c < file.cells.size(); ++c)
-          if (const auto &v = file.cells[c];
-              first_of[c] == c && v[3] == MeshFile::no_corner)
-            add_triangle({{numbers[v[0]], numbers[v[1]], numbers[v[2]]}},
-                         ids.id_of(groups[c]));
-          else if (first_of[c] == c)
+        for (std::size_t c = 0; c < cells.size(); ++c)
+          if (first[c] == c)
             {
-              add_quadrilateral(
-                {{numbers[v[0]], numbers[v[1]], numbers[v[2]], numbers[v[3]]}},
-                ids.id_of(groups[c]));
-              ++n_split;
+              add_cell(vertices_of(cells[c]), ids.id_of(groups[c]));
+              n_split += cells[c].size() > dim + 1 ? 1 : 0;
             }
-
         info.regions = ids.names("region", info.notes);
-        if (keeps_quadrilaterals && mesh.cells.size() > 2 * n_split)
-          throw std::runtime_error(
-            "It has triangles, and only quadrilaterals can be adapted or kept "
-            "unsplit: deal.II cannot coarsen triangles, and p4est does not "
-            "take them.");
+
         if (n_split > 0 && !keeps_quadrilaterals)
           info.notes.push_back(
-            "Quadrilaterals are split into two triangles each: " +
+            (dim == 2 ?
+               "Quadrilaterals are split into two triangles each: " :
+               "Hexahedra, prisms and pyramids are split into tetrahedra: ") +
             std::to_string(n_split) + " of them.");
       }
 
       void
       add_boundary_ids()
       {
-        GroupIds<MeshFile::NodePair>                         ids(file.curves);
-        std::map<Edge, GroupIds<MeshFile::NodePair>::Groups> groups;
-        for (const auto &curve : file.curves)
-          for (const auto &[a, b] : curve.members)
-            if (vertex_of(a) != unused && vertex_of(b) != unused)
-              groups[make_edge(vertex_of(a), vertex_of(b))].insert(&curve);
+        std::map<FaceVertices<dim>, GroupIds::Groups> groups;
+        for (const MeshFile::Group &group : file.faces.groups)
+          for (const unsigned int member : group.members)
+            if (const auto v = vertices_of(file.faces.elements[member]);
+                std::count(v.begin(), v.end(), unused) == 0)
+              for (const FaceVertices<dim> &face : split_face(mesh.vertices, v))
+                groups[face_key(face)].insert(&group);
 
-        for (const auto &[edge, own] : groups)
-          mesh.boundary_ids[edge] = ids.id_of(own);
+        GroupIds ids(file.faces.groups);
+        for (const auto &[face, own] : groups)
+          mesh.boundary_ids[face] = ids.id_of(own);
         info.boundaries = ids.names("boundary", info.notes);
       }
 
@@ -245,33 +248,29 @@ namespace DDG
           if (!text.empty())
             list.push_back(std::move(text));
         };
-        const std::vector<BoundaryEdge> boundary = find_boundary_edges(mesh);
+        const auto boundary = find_boundary_faces(mesh);
         keep(info.notes, check_contacts(mesh, boundary));
-        keep(info.warnings, find_curves_beyond_cells(file, mesh));
+        keep(info.warnings, find_faces_beyond_cells(file, mesh));
         keep(info.warnings, find_hole_without_group(mesh, boundary));
       }
 
       const MeshFile &file;
       const bool      keeps_quadrilaterals;
+
       /** The checks are made on the split cells. */
-      MeshDescription unsplit;
+      MeshDescription<dim> unsplit;
+
       /** Each node's vertex. */
       std::vector<unsigned int> numbers;
     };
 
-    MeshInfo
-    import_mesh(const std::string &file_name,
-                Triangulation<2>  &triangulation,
-                const bool         keeps_quadrilaterals)
+    template <typename Work>
+    auto
+    naming_the_file(const std::string &file_name, const Work &work)
     {
       try
         {
-          const MeshFile file = load_mesh_file(file_name);
-          MeshImport     import(file, keeps_quadrilaterals);
-          Communicator(triangulation).check();
-          import.mesh.create(triangulation);
-          import.add_periodic_sides(triangulation);
-          return import.info;
+          return work();
         }
       catch (const std::runtime_error &error)
         {
@@ -279,20 +278,44 @@ namespace DDG
             "Cannot read the mesh file \"", file_name, "\".\n", error.what());
         }
     }
-
   } // namespace
+
+  LoadedMesh::LoadedMesh(std::string name)
+    : file_name(std::move(name))
+    , file(
+        naming_the_file(file_name, [&]() { return load_mesh_file(file_name); }))
+  {
+  }
+
+  template <int dim>
+  MeshInfo
+  LoadedMesh::create(Triangulation<dim> &triangulation,
+                     const bool          keeps_quadrilaterals) const
+  {
+    return naming_the_file(file_name, [&]() {
+      MeshImport<dim> import(file, keeps_quadrilaterals);
+      Communicator(triangulation).check();
+      import.mesh.create(triangulation);
+      import.add_periodic_sides(triangulation);
+      return import.info;
+    });
+  }
+
+  template MeshInfo
+  LoadedMesh::create(Triangulation<2> &, const bool) const;
+  template MeshInfo
+  LoadedMesh::create(Triangulation<3> &, const bool) const;
 
   MeshInfo
   read_mesh(const std::string &file_name, Triangulation<2> &triangulation)
   {
-    return import_mesh(file_name, triangulation, false);
+    return LoadedMesh(file_name).create(triangulation);
   }
 
   MeshInfo
-  internal::read_quadrilaterals(const std::string &file_name,
-                                Triangulation<2>  &triangulation)
+  read_mesh(const std::string &file_name, Triangulation<3> &triangulation)
   {
-    return import_mesh(file_name, triangulation, true);
+    return LoadedMesh(file_name).create(triangulation);
   }
 
   BoundaryNames

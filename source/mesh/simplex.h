@@ -41,6 +41,48 @@ namespace DDG::internal
     return longest;
   }
 
+  template <int dim>
+  bool
+  is_flat(const Corners<dim> &v)
+  {
+    return !(std::abs(volume(v)) > 1e-12 * std::pow(diameter(v), dim));
+  }
+
+  /** The barycentric coordinate of corner @p i at @p x. */
+  template <int dim>
+  double
+  coordinate(const Corners<dim>       &v,
+             const unsigned int        i,
+             const dealii::Point<dim> &x)
+  {
+    Corners<dim> moved = v;
+    moved[i]           = x;
+    return volume(moved) / volume(v);
+  }
+
+  /** Up to a @p margin in the barycentric coordinates. */
+  template <int dim>
+  bool
+  holds(const Corners<dim> &v, const dealii::Point<dim> &x, const double margin)
+  {
+    for (unsigned int i = 0; i <= dim; ++i)
+      if (!(coordinate(v, i, x) >= -margin))
+        return false;
+    return true;
+  }
+
+  template <int dim>
+  double
+  value_at(const Bernstein<double, dim> &u,
+           const Corners<dim>           &v,
+           const dealii::Point<dim>     &x)
+  {
+    double l[dim + 1];
+    for (unsigned int i = 0; i <= dim; ++i)
+      l[i] = coordinate(v, i, x);
+    return value_at(u, l);
+  }
+
   /** At the barycentric coordinates @p l. It also takes a face's corners. */
   template <int dim, std::size_t n>
   inline dealii::Point<dim>
@@ -167,7 +209,20 @@ namespace DDG::internal
       return n;
     }
 
-    /** For each corner, its number in the neighbour's @p other view. */
+    double
+    diameter() const
+    {
+      double longest = 0.;
+      for (unsigned int k = 0; k < dim; ++k)
+        longest =
+          std::max(longest, corners[k].distance(corners[(k + 1) % dim]));
+      return longest;
+    }
+
+    /**
+     * For each corner, its number in the neighbour's @p other view, which
+     * beyond a periodic side is a translation of this one.
+     */
     std::array<unsigned int, dim>
     corners_in(const Face &other) const
     {
@@ -175,11 +230,16 @@ namespace DDG::internal
         return {{1, 0}};
       else
         {
-          std::array<unsigned int, dim> numbers = {};
-          const auto                    here = sorted(), there = other.sorted();
-          for (unsigned int k = 0; k < dim; ++k)
-            numbers[here[k]] = there[k];
-          return numbers;
+          // The neighbour runs around the face the other way, from some corner.
+          const auto misfit = [&](const unsigned int first) {
+            return l1_size(
+              (other.corners[previous(first)] - other.corners[first]) -
+              (corners[1] - corners[0]));
+          };
+          unsigned int first = misfit(1) < misfit(0) ? 1 : 0;
+          if (misfit(2) < misfit(first))
+            first = 2;
+          return {{first, previous(first), next(first)}};
         }
     }
 
@@ -208,6 +268,16 @@ namespace DDG::internal
     for (unsigned int k = 0; k < dim; ++k)
       result.corners[k] = v[face_vertex<dim>(face, k)];
     return result;
+  }
+
+  /** Where it is, for a message that goes on from "the face ". */
+  template <int dim>
+  std::string
+  to_string(const Face<dim> &face)
+  {
+    return dim == 2 ? "from " + to_string(face.corners[0]) + " to " +
+                        to_string(face.corners[1]) :
+                      "at " + to_string(face.centre());
   }
 
   /**

@@ -11,7 +11,7 @@ namespace DDG::internal
   {
     /** The numbers of VTK's cell types that need care of their own. */
     constexpr unsigned int vtk_vertex = 1, vtk_line = 3, vtk_polyline = 4,
-                           vtk_polygon = 7, vtk_pixel = 8;
+                           vtk_polygon = 7, vtk_pixel = 8, vtk_voxel = 11;
 
     /** The corners come first among a cell's points. */
     struct VtkCellType
@@ -26,44 +26,48 @@ namespace DDG::internal
     vtk_cell_type(const unsigned int type, const unsigned int n_points)
     {
       static const std::map<unsigned int, VtkCellType> known = {
-        {0, {0, 0, 0}}, // empty
-        {vtk_vertex, {0, 1, 1}},
-        {2, {0, 1, 0}}, // several vertices
-        {vtk_line, {1, 2, 2}},
-        {vtk_polyline, {1, 2, 0}},
-        {5, {2, 3, 3}}, // triangle
-        {vtk_pixel, {2, 4, 4}},
-        {9, {2, 4, 4}},   // quadrilateral
-        {21, {1, 2, 3}},  // quadratic line
-        {22, {2, 3, 6}},  // quadratic triangle
-        {23, {2, 4, 8}},  // quadratic quadrilateral
-        {28, {2, 4, 9}},  // biquadratic quadrilateral
-        {34, {2, 3, 7}},  // biquadratic triangle
-        {35, {1, 2, 4}},  // cubic line
-        {68, {1, 2, 0}},  // Lagrange line
-        {69, {2, 3, 0}},  // Lagrange triangle
-        {70, {2, 4, 0}}}; // Lagrange quadrilateral
+        {0, {0, 0, 0}},                          // empty
+        {vtk_vertex, {0, 1, 1}}, {2, {0, 1, 0}}, // several vertices
+        {vtk_line, {1, 2, 2}},   {vtk_polyline, {1, 2, 0}},
+        {5, {2, 3, 3}},                           // triangle
+        {vtk_pixel, {2, 4, 4}},  {9, {2, 4, 4}},  // quadrilateral
+        {10, {3, 4, 4}},                          // tetrahedron
+        {vtk_voxel, {3, 8, 8}},  {12, {3, 8, 8}}, // hexahedron
+        {13, {3, 6, 6}},                          // prism
+        {14, {3, 5, 5}},                          // pyramid
+        {21, {1, 2, 3}},                          // quadratic line
+        {22, {2, 3, 6}},                          // quadratic triangle
+        {23, {2, 4, 8}},                          // quadratic quadrilateral
+        {24, {3, 4, 10}},                         // quadratic tetrahedron
+        {25, {3, 8, 20}},                         // quadratic hexahedron
+        {26, {3, 6, 15}},                         // quadratic prism
+        {27, {3, 5, 13}},                         // quadratic pyramid
+        {28, {2, 4, 9}},                          // biquadratic quadrilateral
+        {29, {3, 8, 27}},                         // triquadratic hexahedron
+        {32, {3, 6, 18}},                         // biquadratic prism
+        {34, {2, 3, 7}},                          // biquadratic triangle
+        {35, {1, 2, 4}},                          // cubic line
+        {68, {1, 2, 0}},                          // Lagrange line
+        {69, {2, 3, 0}},                          // Lagrange triangle
+        {70, {2, 4, 0}},                          // Lagrange quadrilateral
+        {71, {3, 4, 0}},                          // Lagrange tetrahedron
+        {72, {3, 8, 0}},                          // Lagrange hexahedron
+        {73, {3, 6, 0}}};                         // Lagrange prism
 
       if (const auto found = known.find(type); found != known.end())
         return found->second;
       if (type == vtk_polygon && (n_points == 3 || n_points == 4))
         return {2, n_points, n_points};
 
-      for (const auto &[first, last] : {std::pair(10U, 16U),
-                                        std::pair(24U, 27U),
-                                        std::pair(31U, 33U),
-                                        std::pair(41U, 42U),
-                                        std::pair(71U, 74U)})
-        if (first <= type && type <= last)
-          throw std::runtime_error("It is a 3D mesh. Mesh a plane surface.");
-
       throw std::runtime_error(
         "It has " +
         (type == vtk_polygon ?
            "a polygon with " + std::to_string(n_points) + " corners" :
          type == 6 ? "triangle strips" :
+         type == 41 || type == 42 ?
+                     "general polyhedra" :
                      "cells of VTK's type " + std::to_string(type)) +
-        ". Mesh with triangles or quadrilaterals.");
+        ". Mesh with triangles or quadrilaterals, or with tetrahedra.");
     }
 
     /**
@@ -84,7 +88,7 @@ namespace DDG::internal
       }
 
       std::optional<unsigned int>
-      of(const std::size_t cell, const unsigned int dim) const
+      of(const std::size_t cell, const bool is_face) const
       {
         if (values == nullptr)
           return 0;
@@ -97,7 +101,7 @@ namespace DDG::internal
                    std::optional(as_index(std::abs(value), name));
 
         // This is deal.II's id for a face inside the domain.
-        if (dim == 1 && (value == -1. || value == 4294967295.))
+        if (is_face && (value == -1. || value == 4294967295.))
           return std::nullopt;
         return as_index(value, name);
       }
@@ -178,7 +182,7 @@ namespace DDG::internal
     }
 
     void
-    add_vtk_cell(MeshFileBuilder  &builder,
+    add_vtk_cell(MeshFile         &file,
                  const VtkGrid    &grid,
                  const VtkGroups  &groups,
                  const std::size_t cell)
@@ -192,19 +196,24 @@ namespace DDG::internal
                      std::to_string(v.size()) + " points, and VTK's type " +
                      std::to_string(number));
 
-      if (type.dim == 2)
+      MeshFile::Layer *layer = file.layer(type.dim);
+      if (layer == nullptr)
+        return;
+      const bool is_face = layer == &file.faces;
+      const auto group   = groups.of(cell, is_face);
+      if (is_face && !group)
+        return;
+
+      file.has_higher_order |= !is_face && v.size() > type.n_corners;
+      const std::size_t n_pieces = number == vtk_polyline ? v.size() - 1 : 1;
+      for (std::size_t i = 0; i < n_pieces; ++i)
         {
-          builder.file.has_higher_order |= v.size() > type.n_corners;
-          v.resize(type.n_corners);
-          if (number == vtk_pixel)
-            std::swap(v[2], v[3]);
-          builder.add_cell(v, groups.of(cell, 2));
+          const MeshFile::Element corners(&v[i], &v[i] + type.n_corners);
+          layer->add(number == vtk_pixel || number == vtk_voxel ?
+                       other_corner_order(corners, type.dim) :
+                       corners,
+                     group);
         }
-      else if (type.dim == 1)
-        if (const auto group = groups.of(cell, 1))
-          for (std::size_t i = 1; i < (number == vtk_polyline ? v.size() : 2);
-               ++i)
-            builder.add_edge(v[i - 1], v[i], *group);
     }
   } // namespace
 
@@ -219,15 +228,22 @@ namespace DDG::internal
         grid.offsets.back() != double(grid.connectivity.size()))
       throw damage("the offsets of its cells do not fit their points");
 
-    MeshFileBuilder builder;
-    const auto     &x = grid.points;
+    MeshFile file;
+    for (std::size_t cell = 0; cell < grid.types.size(); ++cell)
+      file.dimension =
+        std::max(file.dimension,
+                 vtk_cell_type(as_index(grid.types[cell], "the cell types"),
+                               vtk_cell_points(grid, cell).size())
+                   .dim);
+
+    const auto &x = grid.points;
     for (std::size_t i = 0; i + 2 < x.size(); i += 3)
-      builder.file.nodes.push_back({{x[i], x[i + 1], x[i + 2]}});
+      file.nodes.push_back({{x[i], x[i + 1], x[i + 2]}});
 
     const VtkGroups groups(grid);
-    groups.add_note(builder.file.notes);
+    groups.add_note(file.notes);
     for (std::size_t cell = 0; cell < grid.types.size(); ++cell)
-      add_vtk_cell(builder, grid, groups, cell);
-    return builder.result();
+      add_vtk_cell(file, grid, groups, cell);
+    return file;
   }
 } // namespace DDG::internal

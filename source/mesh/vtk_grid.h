@@ -28,8 +28,9 @@ namespace DDG::internal
   };
 
   /**
-   * Lines become the edges of curves. Their groups, and those of the cells,
-   * come from the first array of the cell data that is known to hold groups.
+   * Lines, or in a solid mesh polygons, are the faces. Their groups, and those
+   * of the cells, come from the first array of the cell data that is known to
+   * hold groups.
    */
   MeshFile
   to_mesh_file(const VtkGrid &grid);

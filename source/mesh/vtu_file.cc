@@ -139,11 +139,11 @@ namespace DDG::internal
     refuse_loose_cells(const MeshFile &file)
     {
       std::set<unsigned int> seen;
-      for (const auto &cell : file.cells)
+      for (const auto &cell : file.cells.elements)
         for (const unsigned int node : cell)
-          if (node != MeshFile::no_corner && !seen.insert(node).second)
+          if (!seen.insert(node).second)
             return;
-      if (file.cells.size() > 1)
+      if (file.cells.elements.size() > 1)
         throw std::runtime_error(
           "No two of its cells share a point, as in a file of results. Merge "
           "its points, or have GridOut serialize the triangulation.");

@@ -17,10 +17,6 @@ namespace DDG
                         const Cell         &cell,
                         const unsigned int  f)
     {
-      AssertThrow(
-        dim == 2,
-        ExcInvalidInput("Periodic faces need a mesh in two dimensions."));
-
       const auto      neighbor = cell->periodic_neighbor(f);
       const Face<dim> face  = MappedCell<dim>(problem.mapping(), cell).face(f),
                       other = MappedCell<dim>(problem.mapping(), neighbor)
@@ -36,7 +32,16 @@ namespace DDG
         std::abs(std::ldexp(other.size(), neighbor->level() - cell->level()) -
                  face.size()) <=
           1e-6 * face.size() + 1e-14 * face.centre().norm(),
-        fault(" differ in length."));
+        fault(dim == 2 ? " differ in length." : " differ in area."));
+
+      const auto images = face.corners_in(other);
+      for (unsigned int k = 0; k < dim && dim == 3; ++k)
+        AssertThrow(((other.corners[images[k]] - other.centre()) -
+                     (face.corners[k] - face.centre()))
+                        .norm() <=
+                      1e-6 * face.diameter() + 1e-14 * face.centre().norm(),
+                    fault(" are not paired by a translation, as they must be "
+                          "in three dimensions."));
 
       const Terms terms = problem.equation().terms();
       for (const Term term : {Term::diffusion, Term::flux, Term::velocity})
@@ -94,11 +99,13 @@ namespace DDG
     check_cells(const Problem<dim> &problem, const Shape<dim> &shape)
     {
       const auto &triangulation = problem.dof_handler().get_triangulation();
-      AssertThrow(shape.has_hanging_nodes || triangulation.n_levels() == 1 ||
-                    triangulation.get_periodic_face_map().empty(),
-                  ExcInvalidInput("Refining a periodic triangle mesh pairs the "
-                                  "wrong faces. Refine first, then call "
-                                  "make_periodic()."));
+      AssertThrow(
+        shape.has_hanging_nodes || triangulation.n_levels() == 1 ||
+          triangulation.get_periodic_face_map().empty(),
+        ExcInvalidInput("Refining a periodic mesh of ",
+                        shape.name,
+                        " pairs the wrong faces. Refine first, then call "
+                        "make_periodic()."));
 
       check_straight_cells(problem.mapping(), triangulation, shape);
       for (const auto &cell : owned_cells(triangulation))

@@ -3,6 +3,7 @@
 
 import argparse
 import math
+import re
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -28,11 +29,21 @@ DEFAULT_PANELS = 5
 PANELS_IN_ROW = 5
 TRIANGLES_TO_DRAW = 60_000
 
-# For each kind of cell: its corners' count, and its quadratic triangles.
+# For each kind of cell: its corners' count, and its quadratic simplices.
 CELL_KINDS = {
     "triangle6": (3, [[0, 1, 2, 3, 4, 5]]),
+    "tetra10": (4, [list(range(10))]),
     "VTK_LAGRANGE_QUADRILATERAL": (4, [[0, 1, 2, 4, 5, 8],
                                        [0, 2, 3, 8, 6, 7]])}
+
+# The vertices between which VTK's midpoints lie. A triangle has three.
+EDGES = np.array([[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]])
+
+# Where a plane cuts a tetrahedron with the first one, two or three vertices
+# below it: the edges at the corners of the polygon, the last maybe twice.
+SECTIONS = np.array([[[0, 1], [0, 2], [0, 3], [0, 3]],
+                     [[0, 2], [0, 3], [1, 3], [1, 2]],
+                     [[0, 3], [1, 3], [2, 3], [2, 3]]])
 
 
 class BadInput(Exception):
@@ -40,14 +51,63 @@ class BadInput(Exception):
 
 
 @dataclass
+class Plane:
+    """The points x with normal . x = offset."""
+
+    normal: Array
+    offset: float
+    text: str
+
+    @staticmethod
+    def parse(text: str) -> "Plane":
+        """From an equation such as z=0.5 or x-2*y=0."""
+        term = r"([+-]?)(?:([\d.]+(?:e[+-]?\d+)?)\*?)?([xyz])"
+        left, _, right = text.replace(" ", "").lower().partition("=")
+        normal = np.zeros(3)
+        try:
+            for sign, factor, name in re.findall(term, left):
+                normal["xyz".index(name)] += float(sign + (factor or "1"))
+            size = float(np.linalg.norm(normal))
+            if re.fullmatch(f"({term})+", left) and 0 < size < math.inf:
+                return Plane(normal / size, float(right) / size, text)
+        except ValueError:
+            pass
+        raise BadInput(f'--slice takes a plane such as z=0.5 or x+y=1, not '
+                       f'"{text}".')
+
+    @staticmethod
+    def through_middle(nodes: Array) -> "Plane":
+        """Across the last of the directions in which a mesh is thinnest."""
+        lowest, highest = nodes.min(axis=(0, 1)), nodes.max(axis=(0, 1))
+        axis = 2 - int(np.argmin((highest - lowest)[::-1]))
+        middle = (lowest[axis] + highest[axis]) / 2
+        return Plane(np.eye(3)[axis], middle, f"{'xyz'[axis]} = {middle:g}")
+
+    @property
+    def axes(self) -> Array:
+        """Two unit vectors in it, as near to coordinate axes as can be."""
+        first, second = np.delete(np.eye(3), abs(self.normal).argmax(), axis=0)
+        first -= (first @ self.normal) * self.normal
+        first /= np.linalg.norm(first)
+        across = np.cross(self.normal, first)
+        return np.array([first, across * np.sign(across @ second)])
+
+
+@dataclass
 class State:
-    """One output time: each triangle's six nodes, and the values there."""
+    """One output time: each quadratic simplex's nodes, and u there."""
 
     label: str
     time: float
     nodes: Array
     values: Array
     outlines: Array
+    axis_names: Sequence[str] = ("", "")
+
+    @property
+    def dimension(self) -> int:
+        """Two or three."""
+        return int(self.nodes.shape[2])
 
     @property
     def title(self) -> str:
@@ -61,14 +121,14 @@ class State:
         Each cell that the line crosses gives one row, so jumps stay jumps.
         """
         origin = self.nodes[:, 0]
-        edges = np.stack([self.nodes[:, 1] - origin,
-                          self.nodes[:, 2] - origin], axis=2)
+        edges = np.stack([self.nodes[:, k + 1] - origin
+                          for k in range(self.dimension)], axis=2)
         first, last = (np.linalg.solve(edges, (point - origin)[..., None])
                        [..., 0] for point in (start, end))
         first, last = (np.column_stack([1 - pair.sum(axis=1), pair])
                        for pair in (first, last))
 
-        # Clip to where all three barycentric coordinates are positive. The
+        # Clip to where all barycentric coordinates are positive. The
         # slack, for single precision, keeps a line that runs along a face.
         slope = last - first
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -80,10 +140,44 @@ class State:
             raise BadInput("The line does not cross the mesh.")
 
         shares = np.linspace(enter[hit], leave[hit], 9, axis=1)
-        l1, l2 = (first[hit, k, None] + shares * slope[hit, k, None]
-                  for k in (1, 2))
-        return shares, np.einsum("cn,ncs->cs", self.values[hit],
-                                 shape_values(l1, l2))
+        return shares, evaluate(self.values[hit], first[hit, None]
+                                + shares[..., None] * slope[hit, None])
+
+    def sliced(self, plane: Plane) -> "State":
+        """The triangles that a plane cuts out of tetrahedra, exactly."""
+        heights = self.nodes[:, :4] @ plane.normal - plane.offset
+
+        # A plane along faces takes the cells on one side, even on the
+        # boundary and in single precision.
+        heights[abs(heights) <= 1e-3 * np.ptp(heights, axis=1)[:, None]] = 0
+        if heights.min() >= 0:
+            heights = -heights
+        n_below = (heights < 0).sum(axis=1)
+        hit = (0 < n_below) & (n_below < 4) & (
+            (heights.max(axis=1) > 0) | (n_below == 1))
+        if not hit.any():
+            raise BadInput(f"The plane {plane.text} does not cross the mesh.")
+
+        heights, sections = heights[hit], SECTIONS[n_below[hit] - 1]
+        cells = np.arange(len(heights))[:, None, None]
+        ends = heights.argsort(axis=1)[cells, sections]
+        weights = heights[cells, ends][..., ::-1] * [1, -1]
+        polygons = np.einsum("cpe,cpev->cpv", weights, np.eye(4)[ends])
+        polygons /= polygons.sum(axis=2, keepdims=True)
+
+        has_two = np.flatnonzero(n_below[hit] == 2)
+        owners = np.concatenate([cells.ravel(), has_two])
+        corners = np.concatenate([polygons[:, :3],
+                                  polygons[has_two][:, [0, 2, 3]]])
+        places = np.hstack([corners, corners[:, EDGES[:3]].mean(axis=2)])
+        vertices = self.nodes[hit, :4] @ plane.axes.T
+        names = ["xyz"[axis.argmax()] if axis.max() == 1 else
+                 "along ({:.2g}, {:.2g}, {:.2g})".format(*axis + 0.0)
+                 for axis in plane.axes]
+        return State(", ".join(filter(None, [self.label, plane.text])),
+                     self.time, places @ vertices[owners],
+                     evaluate(self.values[hit][owners], places),
+                     polygons @ vertices, names)
 
     def subdivided(self) -> tuple[matplotlib.tri.Triangulation, Array]:
         """Flat triangles, small enough to show each cell's curvature."""
@@ -95,7 +189,8 @@ class State:
         pattern += [[place[i + 1, j], place[i + 1, j + 1], place[i, j + 1]]
                     for i, j in grid if i + j < n - 1]
 
-        shapes = shape_values(*np.transpose(grid) / n)
+        shapes = shape_values(np.array([(n - i - j, i, j)
+                                        for i, j in grid]) / n).T
         x, y = (self.nodes[:, :, d] @ shapes for d in range(2))
         firsts = len(grid) * np.arange(len(self.nodes))
         triangles = (firsts[:, None, None] + pattern).reshape(-1, 3)
@@ -103,11 +198,19 @@ class State:
                 (self.values @ shapes).ravel())
 
 
-def shape_values(l1: Array, l2: Array) -> Array:
-    """The shape functions of VTK's quadratic triangle."""
-    l0 = 1 - l1 - l2
-    return np.array([l0 * (2 * l0 - 1), l1 * (2 * l1 - 1), l2 * (2 * l2 - 1),
-                     4 * l0 * l1, 4 * l1 * l2, 4 * l2 * l0])
+def shape_values(places: Array) -> Array:
+    """The shape functions of VTK's quadratic simplex.
+
+    The last index of the places is that of their barycentric coordinates.
+    """
+    edges = EDGES[EDGES.max(axis=1) < places.shape[-1]]
+    return np.concatenate([places * (2 * places - 1),
+                           4 * places[..., edges].prod(axis=-1)], axis=-1)
+
+
+def evaluate(values: Array, places: Array) -> Array:
+    """Each cell's quadratic at its own row of places."""
+    return np.einsum("cn,csn->cs", values, shape_values(places))
 
 
 def is_vtu(path: Path) -> bool:
@@ -155,8 +258,8 @@ def read_piece(file: Path, field: str) -> tuple[Array, Array, Array]:
     try:
         mesh = meshio.vtu.read(str(file))
         (kind, cells), = mesh.cells_dict.items()
-        n_corners, triangles = CELL_KINDS[kind]
-        nodes = cells[:, triangles].reshape(-1, 6)
+        n_corners, simplices = CELL_KINDS[kind]
+        nodes = cells[:, simplices].reshape(-1, len(simplices[0]))
     except Exception as error:  # meshio passes on whatever its decoders raise.
         raise BadInput(f"Cannot read {file}. {error}") from error
     if field not in mesh.point_data:
@@ -169,7 +272,7 @@ def read_piece(file: Path, field: str) -> tuple[Array, Array, Array]:
     if not np.isfinite(values).all():
         raise BadInput(f"{file} has values beyond single precision. Choose "
                        "an earlier state with --time.")
-    points = mesh.points[:, :2].astype(float)
+    points = mesh.points[:, :3 if kind == "tetra10" else 2].astype(float)
     return points[nodes], values, points[cells[:, :n_corners]]
 
 
@@ -232,6 +335,7 @@ def draw_fields(states: Sequence[State], field: str, columns: int,
                 state.outlines, facecolors="none", linewidths=0.25,
                 edgecolors="grey" if contours or signed else "white"))
         axes.margins(0)
+        axes.set(xlabel=state.axis_names[0], ylabel=state.axis_names[1])
         axes.set_aspect("equal" if 0.1 < height / width < 10 else "auto")
         axes.tick_params(labelsize=8)
         axes.set_title(f"{state.title}\n{state.values.min():.4g} "
@@ -244,10 +348,13 @@ def draw_fields(states: Sequence[State], field: str, columns: int,
 def draw_cut(states: Sequence[State], field: str,
              line: Sequence[float]) -> matplotlib.figure.Figure:
     """One curve for each state, against the coordinate that changes most."""
-    start, end = np.reshape(line, (2, 2))
+    start, end = np.reshape(line, (2, -1))
+    if any(state.dimension != len(start) for state in states):
+        raise BadInput("--cut takes four numbers on a plane mesh, and six on "
+                       "a solid one.")
     if not np.isfinite(line).all() or (start == end).all():
         raise BadInput("--cut needs two different points.")
-    axis = int(abs(end - start)[1] > abs(end - start)[0])
+    axis = int(abs(end - start).argmax())
 
     figure = matplotlib.figure.Figure(figsize=(8, 4), constrained_layout=True)
     axes = figure.add_subplot()
@@ -259,8 +366,9 @@ def draw_cut(states: Sequence[State], field: str,
                   np.hstack([values, gaps]).ravel(), linewidth=1.3,
                   label=f"{state.title}: from {values.min():.3g} "
                   f"to {values.max():.3g}")
-    axes.set(xlabel="xy"[axis], ylabel=field,
-             title="From ({:g}, {:g}) to ({:g}, {:g})".format(*line))
+    ends = (", ".join(f"{x:g}" for x in point) for point in (start, end))
+    axes.set(xlabel="xyz"[axis], ylabel=field,
+             title="From ({}) to ({})".format(*ends))
     axes.grid(alpha=0.3)
     axes.legend(fontsize=8, loc="upper center", bbox_to_anchor=(0.5, -0.14),
                 ncol=2)
@@ -281,9 +389,25 @@ def draw(arguments: argparse.Namespace) -> matplotlib.figure.Figure:
     states = [state for run in runs for state in run]
     if arguments.cut:
         return draw_cut(states, arguments.field, arguments.cut)
+    if arguments.slice and any(state.dimension == 2 for state in states):
+        raise BadInput("--slice needs a solid mesh.")
+    states = [state if state.dimension == 2 else
+              state.sliced(Plane.parse(arguments.slice) if arguments.slice
+                           else Plane.through_middle(state.nodes))
+              for state in states]
     columns = len(runs[0]) if len(runs[0]) > 1 else len(states)
     return draw_fields(states, arguments.field, min(columns, PANELS_IN_ROW),
                        arguments.contours, arguments.mesh)
+
+
+def count_cut_numbers(words: Sequence[str]) -> int:
+    """Six if so many follow --cut, and else four: a directory may be next."""
+    try:
+        first = words.index("--cut") + 1
+        numbers = [float(word) for word in words[first:first + 6]]
+    except ValueError:
+        return 4
+    return 6 if len(numbers) == 6 else 4
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -303,17 +427,23 @@ def parse_arguments() -> argparse.Namespace:
                         "or velocity")
     parser.add_argument("--mesh", action="store_true",
                         help="draw the cells' outlines too")
+    parser.add_argument("--slice", metavar="PLANE",
+                        help="where to cut a solid mesh, such as z=0.5 or "
+                        "x+y=1; default: through the middle")
     kind = parser.add_mutually_exclusive_group()
     kind.add_argument("--contours", type=int, metavar="N",
                       help="draw N equally spaced contour lines")
-    kind.add_argument("--cut", type=float, nargs=4,
-                      metavar=("X0", "Y0", "X1", "Y1"),
-                      help="draw the values along a line")
+    kind.add_argument("--cut", type=float, metavar="X",
+                      nargs=count_cut_numbers(sys.argv),
+                      help="draw the values along a line: X0 Y0 X1 Y1, or on "
+                      "a solid mesh X0 Y0 Z0 X1 Y1 Z1")
     arguments = parser.parse_args()
     if arguments.contours is not None and not 1 <= arguments.contours <= 1000:
         parser.error("--contours takes a number from 1 to 1000")
     if arguments.mesh and arguments.cut:
         parser.error("a cut has no mesh to draw")
+    if arguments.slice and arguments.cut:
+        parser.error("give either --slice or --cut")
     return arguments
 
 

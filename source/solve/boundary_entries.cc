@@ -10,7 +10,8 @@ namespace DDG::internal
 {
   namespace
   {
-    BoundaryCondition<2>
+    template <int dim>
+    BoundaryCondition<dim>
     parse_condition(const BoundaryKind    kind,
                     const Entry          &entry,
                     const std::string    &value,
@@ -44,8 +45,8 @@ namespace DDG::internal
           {kind == BoundaryKind::neumann, true, true},
           context);
       const auto function_of = [](const Expression &formula) {
-        return [formula](const dealii::Point<2> &x, const double time) {
-          return formula.evaluate(x[0], x[1], time);
+        return [formula](const dealii::Point<dim> &x, const double time) {
+          return formula.evaluate(x, time);
         };
       };
       if (g.dependence().on_solution)
@@ -55,7 +56,7 @@ namespace DDG::internal
                 g.dependence().on_time,
                 {},
                 outlines_of(entry.name, {g}),
-                law_of_formula<2>({}, entry.name, g).value};
+                law_of_formula<dim>({}, entry.name, g).value};
       return {kind,
               function_of(g),
               function_of(kappa),
@@ -65,8 +66,9 @@ namespace DDG::internal
     }
 
     /** Those that lie wholly on it. */
+    template <int dim>
     PartNames::Ids
-    boundaries_on_axis(const dealii::Triangulation<2> &triangulation)
+    boundaries_on_axis(const dealii::Triangulation<dim> &triangulation)
     {
       std::set<unsigned int> off_axis;
       for (const auto &cell : owned_cells(triangulation))
@@ -85,14 +87,16 @@ namespace DDG::internal
     }
   } // namespace
 
-  BoundaryConditions<2>
-  make_boundary_conditions(const Parameters &parameters, const CaseMesh &mesh)
+  template <int dim>
+  BoundaryConditions<dim>
+  make_boundary_conditions(const Parameters    &parameters,
+                           const CaseMesh<dim> &mesh)
   {
-    const PartNames      &boundaries = mesh.boundaries;
-    const PartNames::Ids  axis       = parameters.is_axisymmetric ?
-                                         boundaries_on_axis(mesh.triangulation) :
-                                         PartNames::Ids();
-    BoundaryConditions<2> conditions;
+    const PartNames        &boundaries = mesh.boundaries;
+    const PartNames::Ids    axis       = parameters.is_axisymmetric ?
+                                           boundaries_on_axis(mesh.triangulation) :
+                                           PartNames::Ids();
+    BoundaryConditions<dim> conditions;
     for (const unsigned int id : axis)
       conditions.add_wall(id);
 
@@ -109,12 +113,12 @@ namespace DDG::internal
                       (kind == BoundaryKind::dirichlet || trim(value) != "0") &&
                       !boundaries.is_default(name),
          entry_name = entry.name,
-         condition  = parse_condition(kind, entry, value, parameters.context)](
-          const PartNames::Ids &ids) {
+         condition  = parse_condition<dim>(
+           kind, entry, value, parameters.context)](const PartNames::Ids &ids) {
           for (const unsigned int id : ids)
             {
-              BoundaryCondition<2> named = condition;
-              named.name                 = boundaries.describe({id});
+              BoundaryCondition<dim> named = condition;
+              named.name                   = boundaries.describe({id});
               if (axis.count(id) == 0)
                 conditions.internal_add(id, named);
               else if (has_effect && parameters.context.warn)
@@ -159,4 +163,9 @@ namespace DDG::internal
                   "Mesh/Periodic. The name default stands for all others."));
     return conditions;
   }
+
+  template BoundaryConditions<2>
+  make_boundary_conditions(const Parameters &, const CaseMesh<2> &);
+  template BoundaryConditions<3>
+  make_boundary_conditions(const Parameters &, const CaseMesh<3> &);
 } // namespace DDG::internal

@@ -13,8 +13,10 @@ namespace DDG::internal
    * is not periodic gets exactly one. The axis of a body of revolution needs
    * none.
    */
-  BoundaryConditions<2>
-  make_boundary_conditions(const Parameters &parameters, const CaseMesh &mesh);
+  template <int dim>
+  BoundaryConditions<dim>
+  make_boundary_conditions(const Parameters    &parameters,
+                           const CaseMesh<dim> &mesh);
 } // namespace DDG::internal
 
 #endif

@@ -21,8 +21,9 @@ namespace DDG::internal
 {
   namespace
   {
+    template <int dim>
     double
-    viscosity_of(const Equation<2> &equation)
+    viscosity_of(const Equation<dim> &equation)
     {
       const Terms terms = equation.terms();
       AssertThrow(
@@ -42,18 +43,19 @@ namespace DDG::internal
           is_constant(dependence_of(terms, Term::diffusion)),
         ExcInvalidInput(
           "In the vorticity model, Equation/Diffusion is the number 1/Re."));
-      return TermSampler<2>(equation, Term::diffusion)
-        .tensors_at(Positions<2>::anywhere(), 0., 0.)[0][0][0];
+      return TermSampler<dim>(equation, Term::diffusion)
+        .tensors_at(Positions<dim>::anywhere(), 0., 0.)[0][0][0];
     }
 
+    template <int dim>
     void
-    check_free_slip(const Problem<2> &problem, const PartNames &boundaries)
+    check_free_slip(const Problem<dim> &problem, const PartNames &boundaries)
     {
-      const BoundaryConditions<2> &conditions = problem.boundary_conditions();
-      const BoundaryRange<2>       walls(problem.mapping(),
-                                   problem.dof_handler().get_triangulation(),
-                                   conditions);
-      const auto                   is_dirichlet = [&](const unsigned int id) {
+      const BoundaryConditions<dim> &conditions = problem.boundary_conditions();
+      const BoundaryRange<dim>       walls(problem.mapping(),
+                                     problem.dof_handler().get_triangulation(),
+                                     conditions);
+      const auto                     is_dirichlet = [&](const unsigned int id) {
         return conditions.internal_condition(id).kind ==
                BoundaryKind::dirichlet;
       };
@@ -68,10 +70,12 @@ namespace DDG::internal
     }
 
     // A well that misses the mesh or the run is probably a slip.
+    template <int dim>
     void
-    check_source_acts(const Parameters &parameters, const StageParts<2> &parts)
+    check_source_acts(const Parameters      &parameters,
+                      const StageParts<dim> &parts)
     {
-      const Equation<2> &equation = parts.problem.equation();
+      const Equation<dim> &equation = parts.problem.equation();
       if (!equation.terms().has_source || !parameters.context.warn ||
           (parameters.end_time == parameters.start_time &&
            !parameters.is_steady))
@@ -91,8 +95,9 @@ namespace DDG::internal
           " is zero on the whole mesh, throughout the run.");
     }
 
-    Problem<2>
-    with_bounds(const Problem<2> &problem, const Bounds &bounds)
+    template <int dim>
+    Problem<dim>
+    with_bounds(const Problem<dim> &problem, const Bounds &bounds)
     {
       return {problem.mapping(),
               problem.dof_handler(),
@@ -103,18 +108,19 @@ namespace DDG::internal
     }
   } // namespace
 
+  template <int dim>
   void
-  Case::choose_origin(const Problem<2> &problem)
+  Case<dim>::choose_origin(const Problem<dim> &problem)
   {
     if (!has_nonlinear_content(equation.terms()) ||
         equation.content_type != ContentType::capacity)
       return;
 
-    const double least = Enclosure<2>(Datum<2>(initial_value))
+    const double least = Enclosure<dim>(Datum<dim>(initial_value))
                            .on_cells(mapping, mesh.triangulation)
                            .lower;
     if (can_integrate_from_zero(
-          equation, CellTable<2>(mapping, problem.dof_handler()), least))
+          equation, CellTable<dim>(mapping, problem.dof_handler()), least))
       return;
     equation.origin = least;
     choices.push_back(
@@ -124,9 +130,10 @@ namespace DDG::internal
         .message());
   }
 
+  template <int dim>
   void
-  Case::choose_velocity_type(const Parameters &parameters,
-                             const Problem<2> &problem)
+  Case<dim>::choose_velocity_type(const Parameters   &parameters,
+                                  const Problem<dim> &problem)
   {
     if (equation.terms().velocity_type != VelocityType::compressible)
       return;
@@ -147,9 +154,10 @@ namespace DDG::internal
       }
   }
 
+  template <int dim>
   void
-  Case::choose_bounds(const Parameters &parameters,
-                      const Problem<2> &with_data_bounds)
+  Case<dim>::choose_bounds(const Parameters   &parameters,
+                           const Problem<dim> &with_data_bounds)
   {
     const double start = parameters.start_time, end = parameters.end_time;
     const CheckedBounds found = bounds_that_hold(with_data_bounds, start, end);
@@ -230,26 +238,28 @@ namespace DDG::internal
     });
   }
 
-  Case::Case(const Parameters &parameters)
+  template <int dim>
+  Case<dim>::Case(const Parameters &parameters)
     : mesh(parameters)
     , equation(make_equation(parameters, mesh))
-    , initial_value(make_initial_value(parameters, mesh.regions))
+    , initial_value(make_initial_value<dim>(parameters, mesh.regions))
     , mapping(dealii::get_default_linear_mapping(mesh.triangulation))
     , dof_handler(mesh.triangulation)
   {
     if (const Entry &exact = parameters.exact_solution; !exact.text.empty())
       exact_solution.emplace(
         exact.name, exact.text, parameters.end_time, parameters.context);
-    const double viscosity =
+    [[maybe_unused]] const double viscosity =
       parameters.is_vorticity_model ? viscosity_of(equation) : 0.;
     Communicator(mesh.triangulation).check();
-    if (parameters.has_quadrilaterals)
-      dof_handler.distribute_dofs(dealii::FE_DGP<2>(parameters.degree));
+    if (dim == 2 && parameters.has_quadrilaterals)
+      dof_handler.distribute_dofs(dealii::FE_DGP<dim>(parameters.degree));
     else
-      dof_handler.distribute_dofs(dealii::FE_SimplexDGP<2>(parameters.degree));
+      dof_handler.distribute_dofs(
+        dealii::FE_SimplexDGP<dim>(parameters.degree));
 
-    const auto       conditions = make_boundary_conditions(parameters, mesh);
-    const Problem<2> draft(
+    const auto         conditions = make_boundary_conditions(parameters, mesh);
+    const Problem<dim> draft(
       mapping,
       dof_handler,
       equation,
@@ -260,25 +270,26 @@ namespace DDG::internal
     choose_velocity_type(parameters, draft);
     choose_bounds(parameters, draft);
 
-    if (parameters.is_vorticity_model)
-      {
-        flow.emplace(mapping,
-                     dof_handler,
-                     viscosity,
-                     bounds,
-                     parameters.scheme,
-                     parameters.operator_type,
-                     parameters.poisson_tolerance);
-        check_free_slip(draft, mesh.boundaries);
-      }
-    else
+    if constexpr (dim == 2)
+      if (parameters.is_vorticity_model)
+        {
+          flow.emplace(mapping,
+                       dof_handler,
+                       viscosity,
+                       bounds,
+                       parameters.scheme,
+                       parameters.operator_type,
+                       parameters.poisson_tolerance);
+          check_free_slip(draft, mesh.boundaries);
+        }
+    if (!flow)
       scalar_stage.emplace(with_bounds(draft, bounds),
                            parameters.operator_type);
 
-    const double         start = parameters.start_time;
-    const StageParts<2> &parts = stage().internal_parts();
-    const Interval       data  = draft.bounds().at(start),
-                   admissible  = admissible_values(parts.problem, start);
+    const double           start = parameters.start_time;
+    const StageParts<dim> &parts = stage().internal_parts();
+    const Interval         data  = draft.bounds().at(start),
+                   admissible    = admissible_values(parts.problem, start);
     check_data_within_bounds(
       "the initial and boundary data", data, admissible, start);
     const auto fault = find_coefficient_fault(
@@ -287,4 +298,7 @@ namespace DDG::internal
 
     check_source_acts(parameters, parts);
   }
+
+  template class Case<2>;
+  template class Case<3>;
 } // namespace DDG::internal

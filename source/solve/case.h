@@ -14,25 +14,29 @@ namespace DDG::internal
   /**
    * The deal.II objects and the Stage that a parameter file describes.
    */
+  template <int dim>
   class Case
   {
   public:
     explicit Case(const Parameters &parameters);
 
     /** On an adaptive mesh, only its problem outlasts the first change. */
-    Stage<2> &
+    Stage<dim> &
     stage()
     {
-      return flow ? flow->stage() : *scalar_stage;
+      if constexpr (dim == 2)
+        if (flow)
+          return flow->stage();
+      return *scalar_stage;
     }
 
-    const CaseMesh                   mesh;
-    FormulaEquation<2>               equation;
-    const RegionalFunction<2>        initial_value;
-    std::optional<ParsedFunction<2>> exact_solution;
+    const CaseMesh<dim>                mesh;
+    FormulaEquation<dim>               equation;
+    const RegionalFunction<dim>        initial_value;
+    std::optional<ParsedFunction<dim>> exact_solution;
 
-    const dealii::Mapping<2> &mapping;
-    dealii::DoFHandler<2>     dof_handler;
+    const dealii::Mapping<dim> &mapping;
+    dealii::DoFHandler<dim>     dof_handler;
 
     Bounds bounds;
 
@@ -44,17 +48,17 @@ namespace DDG::internal
 
   private:
     void
-    choose_origin(const Problem<2> &problem);
+    choose_origin(const Problem<dim> &problem);
 
     void
-    choose_velocity_type(const Parameters &parameters,
-                         const Problem<2> &problem);
+    choose_velocity_type(const Parameters   &parameters,
+                         const Problem<dim> &problem);
 
     void
-    choose_bounds(const Parameters &parameters,
-                  const Problem<2> &with_data_bounds);
+    choose_bounds(const Parameters   &parameters,
+                  const Problem<dim> &with_data_bounds);
 
-    std::optional<Stage<2>> scalar_stage;
+    std::optional<Stage<dim>> scalar_stage;
   };
 } // namespace DDG::internal
 

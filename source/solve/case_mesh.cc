@@ -13,10 +13,9 @@
 #include <fstream>
 
 #include "base/text.h"
-#include "mesh/mesh_description.h"
+#include "mesh/box_mesh.h"
 #include "mesh/owned_cells.h"
-#include "mesh/read_quadrilaterals.h"
-#include "mesh/triangle.h"
+
 #include "solve/parameters/named_values.h"
 
 namespace DDG::internal
@@ -42,9 +41,10 @@ namespace DDG::internal
                      const Parameters  &parameters,
                      const unsigned int refinements)
     {
-      constexpr double most_cells = 5e8;
-      const double     bytes_per_cell =
-        parameters.has_quadrilaterals ? 6000. : 1500.;
+      constexpr double most_cells     = 5e8;
+      const double     bytes_per_cell = parameters.has_quadrilaterals ? 6000. :
+                                        parameters.dimension() == 3   ? 3000. :
+                                                                        1500.;
 
       double memory =
         double(sysconf(_SC_PHYS_PAGES)) * double(sysconf(_SC_PAGE_SIZE));
@@ -54,7 +54,9 @@ namespace DDG::internal
 
       memory /= share_of_ranks_on_this_machine(Communicator(MPI_COMM_WORLD));
 
-      const double n_cells = n_coarse_cells * std::pow(4., refinements);
+      const double n_cells =
+        n_coarse_cells *
+        std::pow(2., double(parameters.dimension()) * refinements);
       AssertThrow(n_cells * bytes_per_cell <= memory && n_cells <= most_cells,
                   ExcInvalidInput("With Mesh/Refinements = ",
                                   refinements,
@@ -69,91 +71,46 @@ namespace DDG::internal
                                   " cells."));
     }
 
-    // The diagonals alternate, so that no direction is preferred.
+    template <int dim>
     MeshInfo
-    make_rectangle(const Parameters &parameters,
-                   Triangulation<2> &triangulation)
+    make_coarse_mesh(const Parameters   &parameters,
+                     Triangulation<dim> &triangulation)
     {
-      const auto [nx, ny]     = parameters.subdivisions;
-      const auto &[low, high] = parameters.rectangle;
-      check_cell_count((parameters.has_quadrilaterals ? 1. : 2.) * nx * ny,
-                       parameters,
-                       parameters.refinements);
+      if (parameters.loaded_mesh)
+        return parameters.loaded_mesh->create(triangulation,
+                                              parameters.has_quadrilaterals);
 
-      MeshDescription mesh;
-      for (unsigned int j = 0; j <= ny; ++j)
-        for (unsigned int i = 0; i <= nx; ++i)
-          mesh.vertices.emplace_back(
-            i == nx ? high[0] : low[0] + (high[0] - low[0]) * i / nx,
-            j == ny ? high[1] : low[1] + (high[1] - low[1]) * j / ny);
-
-      for (unsigned int j = 0; j < ny; ++j)
-        for (unsigned int i = 0; i < nx; ++i)
-          {
-            const unsigned int          a = j * (nx + 1) + i;
-            std::array<unsigned int, 4> v = {
-              {a, a + 1, a + nx + 2, a + nx + 1}};
-            for (const auto &[on_side, id, first] :
-                 {std::tuple(i == 0, 1, 3),
-                  std::tuple(i + 1 == nx, 2, 1),
-                  std::tuple(j == 0, 3, 0),
-                  std::tuple(j + 1 == ny, 4, 2)})
-              if (on_side)
-                mesh.boundary_ids[make_edge(v[first], v[(first + 1) % 4])] = id;
-
-            AssertThrow(!is_flat({{mesh.vertices[v[0]],
-                                   mesh.vertices[v[1]],
-                                   mesh.vertices[v[2]]}}),
-                        ExcInvalidInput("Mesh/Rectangle is so thin or so small "
-                                        "that its cells are flat."));
-            if (parameters.has_quadrilaterals)
-              {
-                mesh.add_quadrilateral(v);
-                continue;
-              }
-            std::rotate(v.begin(), v.begin() + (i + j) % 2, v.end());
-            mesh.add_cell({{v[0], v[1], v[2]}});
-            mesh.add_cell({{v[0], v[2], v[3]}});
-          }
-      Communicator(triangulation).check();
-      mesh.create(triangulation);
-
-      MeshInfo     info;
-      unsigned int id = 0;
-      for (const char *name : {"left", "right", "bottom", "top"})
-        {
-          ++id;
-          info.boundaries[name] = info.boundaries[std::to_string(id)] = {id};
-        }
-      return info;
+      std::array<unsigned int, dim> n;
+      double                        n_cells = 1.;
+      for (unsigned int d = 0; d < dim; ++d)
+        n_cells *= (parameters.has_quadrilaterals ? 1. : d + 1.) *
+                   (n[d] = parameters.subdivisions[d]);
+      check_cell_count(n_cells, parameters, parameters.refinements);
+      return make_box<dim>(
+        {{resized<dim>(parameters.box[0]), resized<dim>(parameters.box[1])}},
+        n,
+        parameters.has_quadrilaterals,
+        triangulation);
     }
 
-    MeshInfo
-    make_coarse_mesh(const Parameters &parameters,
-                     Triangulation<2> &triangulation)
-    {
-      if (parameters.mesh_file.empty())
-        return make_rectangle(parameters, triangulation);
-      return (parameters.has_quadrilaterals ? read_quadrilaterals : read_mesh)(
-        parameters.mesh_file.string(), triangulation);
-    }
-
+    template <int dim>
     void
-    scale_and_shift(const Parameters &parameters,
-                    Triangulation<2> &triangulation)
+    scale_and_shift(const Parameters   &parameters,
+                    Triangulation<dim> &triangulation)
     {
       for (auto vertex = triangulation.begin_active_vertex();
            vertex != triangulation.end_vertex();
            ++vertex)
         vertex->vertex() =
-          parameters.scale * vertex->vertex() + parameters.shift;
+          parameters.scale * vertex->vertex() + resized<dim>(parameters.shift);
 
       for (const auto &cell : triangulation.active_cell_iterators())
         {
-          const Corners<2> v = {
-            {cell->vertex(0), cell->vertex(1), cell->vertex(2)}};
+          Corners<dim> v;
+          for (unsigned int k = 0; k <= dim; ++k)
+            v[k] = cell->vertex(k);
           const double size = std::ldexp(
-            area(v) / diameter(v),
+            volume(v) / std::pow(diameter(v), dim - 1),
             -int(parameters.refinements + parameters.adaptive_levels));
           AssertThrow(size > 1e-13 * v[0].norm() && size > 1e-40 && size < 1e40,
                       ExcInvalidInput(
@@ -165,8 +122,9 @@ namespace DDG::internal
     }
 
     // Each rank has all coarse cells.
+    template <int dim>
     PartNames::Ids
-    open_boundaries(const Triangulation<2> &triangulation)
+    open_boundaries(const Triangulation<dim> &triangulation)
     {
       PartNames::Ids ids;
       for (const auto &cell : triangulation.active_cell_iterators())
@@ -176,19 +134,20 @@ namespace DDG::internal
       return ids;
     }
 
+    template <int dim>
     struct Periodicity
     {
-      Periodicity(const Entry            &entry,
-                  const Triangulation<2> &triangulation,
-                  const MeshInfo         &info)
+      Periodicity(const Entry              &entry,
+                  const Triangulation<dim> &triangulation,
+                  const MeshInfo           &info)
       {
         const PartNames names(
           "boundary", info.boundaries, open_boundaries(triangulation));
         for (const std::string &group : split_list(entry.text, ';'))
           for (const std::string &item : split_list(group, ','))
             if (const std::string word = lower_case(item);
-                word == "x" || word == "y")
-              directions.insert(word == "x" ? 0 : 1);
+                word == "x" || word == "y" || (dim == 3 && word == "z"))
+              directions.insert(word[0] - 'x');
             else if (word == "file")
               {
                 AssertThrow(!info.periodic_sides.empty(),
@@ -204,14 +163,14 @@ namespace DDG::internal
             else
               {
                 const auto [first, second] = split_name(item, names.all());
-                AssertThrow(
-                  first,
-                  ExcInvalidInput(
-                    "",
-                    entry.name,
-                    ": ",
-                    quote(item),
-                    " is not x, y, file, or a pair such as \"left: right\"."));
+                AssertThrow(first,
+                            ExcInvalidInput(
+                              "",
+                              entry.name,
+                              ": ",
+                              quote(item),
+                              dim == 2 ? " is not x, y" : " is not x, y, z",
+                              ", file, or a pair such as \"left: right\"."));
                 sides.push_back(
                   {boundary_faces(triangulation, names.resolve(*first, entry)),
                    boundary_faces(triangulation,
@@ -223,36 +182,39 @@ namespace DDG::internal
       std::vector<PeriodicSides> sides;
     };
 
-    std::unique_ptr<Triangulation<2>>
+    template <int dim>
+    std::unique_ptr<Triangulation<dim>>
     make_triangulation(const Parameters &parameters)
     {
       namespace parallel = dealii::parallel;
       if (parameters.has_quadrilaterals)
-        return std::make_unique<parallel::distributed::Triangulation<2>>(
+        return std::make_unique<parallel::distributed::Triangulation<dim>>(
           MPI_COMM_WORLD);
       if (Communicator(MPI_COMM_WORLD).is_alone())
-        return std::make_unique<Triangulation<2>>();
-      return std::make_unique<parallel::fullydistributed::Triangulation<2>>(
+        return std::make_unique<Triangulation<dim>>();
+      return std::make_unique<parallel::fullydistributed::Triangulation<dim>>(
         MPI_COMM_WORLD);
     }
   } // namespace
 
+  template <int dim>
   void
   check_memory(const Parameters &parameters, const unsigned int refinements)
   {
-    Triangulation<2> coarsest;
+    Triangulation<dim> coarsest;
     make_coarse_mesh(parameters, coarsest);
     check_cell_count(coarsest.n_active_cells(), parameters, refinements);
   }
 
-  CaseMesh::CaseMesh(const Parameters &parameters)
-    : storage(make_triangulation(parameters))
+  template <int dim>
+  CaseMesh<dim>::CaseMesh(const Parameters &parameters)
+    : storage(make_triangulation<dim>(parameters))
     , triangulation(*storage)
   {
     // p4est refines in place.
-    Triangulation<2>  triangles;
-    Triangulation<2> &coarse =
-      parameters.has_quadrilaterals ? triangulation : triangles;
+    Triangulation<dim>  simplices;
+    Triangulation<dim> &coarse =
+      parameters.has_quadrilaterals ? triangulation : simplices;
 
     const MeshInfo info = make_coarse_mesh(parameters, coarse);
     notes               = info.notes;
@@ -263,7 +225,7 @@ namespace DDG::internal
       coarse.n_active_cells(), parameters, parameters.refinements);
     scale_and_shift(parameters, coarse);
 
-    const Periodicity periodicity(parameters.periodic, coarse, info);
+    const Periodicity<dim> periodicity(parameters.periodic, coarse, info);
     if (!info.periodic_sides.empty() && parameters.periodic.text.empty())
       notes.emplace_back("The file's periodic sides are not used. "
                          "Mesh/Periodic = file would use them.");
@@ -297,6 +259,7 @@ namespace DDG::internal
       materials.insert(cell->material_id());
     boundaries = {"boundary", info.boundaries, open_boundaries(coarse)};
     regions    = {"region", info.regions, materials};
+    boundaries.is_solid = regions.is_solid = dim == 3;
 
     if (parameters.has_quadrilaterals)
       triangulation.refine_global(parameters.refinements);
@@ -309,4 +272,11 @@ namespace DDG::internal
          ++survey_levels)
       triangulation.refine_global(1);
   }
+
+  template struct CaseMesh<2>;
+  template struct CaseMesh<3>;
+  template void
+  check_memory<2>(const Parameters &, const unsigned int);
+  template void
+  check_memory<3>(const Parameters &, const unsigned int);
 } // namespace DDG::internal

@@ -12,13 +12,14 @@ namespace DDG::internal
    * The mesh of the Mesh section: read, moved, made periodic, and refined on
    * the ranks of MPI_COMM_WORLD.
    */
+  template <int dim>
   struct CaseMesh
   {
     explicit CaseMesh(const Parameters &parameters);
 
     /** Quadrilaterals are in a `parallel::distributed` one. */
-    const std::unique_ptr<dealii::Triangulation<2>> storage;
-    dealii::Triangulation<2>                       &triangulation;
+    const std::unique_ptr<dealii::Triangulation<dim>> storage;
+    dealii::Triangulation<dim>                       &triangulation;
 
     /** Periodic boundaries are not present. */
     PartNames boundaries, regions;
@@ -35,6 +36,7 @@ namespace DDG::internal
   /**
    * Throws if the mesh, refined that often, would not fit the ranks' machines.
    */
+  template <int dim>
   void
   check_memory(const Parameters &parameters, const unsigned int refinements);
 } // namespace DDG::internal

@@ -30,8 +30,8 @@ namespace DDG::internal
                           [--resume | --convergence N]
        ddg-solve --print-parameters | --help | --version
 
-Solves m(u)_t + div(F(u) + b u) = div(A grad u) + s on a triangle mesh, to
-third order and within the bounds that hold.
+Solves m(u)_t + div(F(u) + b u) = div(A grad u) + s on triangles or tetrahedra,
+to third order and within the bounds that hold.
 
   --set "Mesh/Refinements=2"  override an entry of CASE.prm; may be repeated
   --resume                    go on from the output directory's newest checkpoint

@@ -9,7 +9,7 @@
 #include "mesh/cell_key.h"
 #include "mesh/cell_values.h"
 #include "mesh/fine_rule.h"
-#include "mesh/triangle.h"
+
 #include "simulation.h"
 #include "solve/results/convergence_report.h"
 #include "text_file.h"
@@ -19,15 +19,16 @@ namespace DDG::internal
   namespace
   {
     /** A cell's solution, on each piece of its Shape::cover. */
+    template <int dim>
     struct CellSolution
     {
-      CellKey                          key, parent;
-      unsigned int                     n_pieces;
-      std::array<Corners<2>, 2>        corners;
-      std::array<Bernstein<double>, 2> u;
+      CellKey                               key, parent;
+      unsigned int                          n_pieces;
+      std::array<Corners<dim>, 2>           corners;
+      std::array<Bernstein<double, dim>, 2> u;
 
       double
-      at(const dealii::Point<2> &x) const
+      at(const dealii::Point<dim> &x) const
       {
         const unsigned int piece =
           n_pieces == 1 || holds(corners[0], x, 0.) ? 0 : 1;
@@ -36,22 +37,24 @@ namespace DDG::internal
       }
     };
 
-    using Solution = std::map<CellKey, CellSolution>;
+    template <int dim>
+    using Solution = std::map<CellKey, CellSolution<dim>>;
 
-    Solution
-    solution_of(Simulation &simulation)
+    template <int dim>
+    Solution<dim>
+    solution_of(Simulation<dim> &simulation)
     {
       const SolutionVector values = simulation.solution();
-      const Case          &setup  = simulation.get_case();
+      const Case<dim>     &setup  = simulation.get_case();
 
-      Solution solution;
+      Solution<dim> solution;
       for (const auto &cell : owned_cells(setup.dof_handler))
         {
-          const MappedCell<2> mapped(setup.mapping, cell);
-          const Polynomial<2> u     = polynomial_on(cell, values);
-          const auto         &cover = u.shape().cover;
-          CellSolution        own   = {
-                     CellKey(cell), CellKey(cell), unsigned(cover.size()), {}, {}};
+          const MappedCell<dim> mapped(setup.mapping, cell);
+          const Polynomial<dim> u     = polynomial_on(cell, values);
+          const auto           &cover = u.shape().cover;
+          CellSolution<dim>     own   = {
+                  CellKey(cell), CellKey(cell), unsigned(cover.size()), {}, {}};
           // Other meshes are refined as they are read, and have one level.
           if (!mapped.shape.has_hanging_nodes)
             own.parent.root /= mapped.shape.n_children;
@@ -68,40 +71,44 @@ namespace DDG::internal
     }
 
     // Both meshes are cut along one curve, so few parents are on other ranks.
+    template <int dim>
     void
-    fetch_parents(const Communicator &comm,
-                  const Solution     &fine,
-                  Solution           &coarse)
+    fetch_parents(const Communicator  &comm,
+                  const Solution<dim> &fine,
+                  Solution<dim>       &coarse)
     {
       std::vector<CellKey> missing;
       for (const auto &[key, cell] : fine)
         if (coarse.count(cell.parent) == 0)
           missing.push_back(cell.parent);
 
-      std::vector<CellSolution> offered;
+      std::vector<CellSolution<dim>> offered;
       for (const CellKey &key : comm.join(missing))
         if (coarse.count(key) > 0)
           offered.push_back(coarse[key]);
-      for (const CellSolution &cell : comm.join(offered))
+      for (const CellSolution<dim> &cell : comm.join(offered))
         coarse[cell.key] = cell;
     }
 
+    template <int dim>
     Norms
-    distance(const Communicator &comm, Solution coarse, const Solution &fine)
+    distance(const Communicator  &comm,
+             Solution<dim>        coarse,
+             const Solution<dim> &fine)
     {
       fetch_parents(comm, fine, coarse);
 
       Norms norms;
       for (const auto &[key, cell] : fine)
         {
-          const CellSolution &parent = coarse.at(cell.parent);
+          const CellSolution<dim> &parent = coarse.at(cell.parent);
           for (unsigned int piece = 0; piece < cell.n_pieces; ++piece)
-            for (const SimplexPoint<2> &point : fine_rule<2>())
+            for (const SimplexPoint<dim> &point : fine_rule<dim>())
               {
                 const double difference =
                   value_at(cell.u[piece], point.barycentric) -
                   parent.at(position(cell.corners[piece], point.barycentric));
-                norms.l2 += area(cell.corners[piece]) * point.weight *
+                norms.l2 += volume(cell.corners[piece]) * point.weight *
                             difference * difference;
                 norms.linfty = std::max(norms.linfty, std::abs(difference));
               }
@@ -109,10 +116,11 @@ namespace DDG::internal
       return {0., std::sqrt(comm.sum(norms.l2)), comm.max(norms.linfty)};
     }
 
+    template <int dim>
     ConvergenceLevel
-    describe(const Parameters &parameters,
-             const Simulation &simulation,
-             const Summary    &summary)
+    describe(const Parameters      &parameters,
+             const Simulation<dim> &simulation,
+             const Summary         &summary)
     {
       const auto &triangulation = simulation.get_case().mesh.triangulation;
 
@@ -133,21 +141,20 @@ namespace DDG::internal
     }
   } // namespace
 
+  template <int dim>
   void
-  run_convergence_study(const CommandLine &command_line)
+  run_convergence_study(const CommandLine &command_line, const Parameters &base)
   {
-    const Parameters base =
-      read_parameters(command_line.parameter_file, command_line.overrides);
     const Communicator comm(MPI_COMM_WORLD);
     AssertThrow(base.adaptive_levels == 0 || !base.exact_solution.text.empty(),
                 ExcInvalidInput("A convergence study on adaptive meshes needs "
                                 "Equation/Exact solution."));
 
     // The finest level should not be refused after the others have run.
-    check_memory(base, base.refinements + command_line.n_levels - 1);
+    check_memory<dim>(base, base.refinements + command_line.n_levels - 1);
 
     std::vector<ConvergenceLevel> levels;
-    Solution                      coarser;
+    Solution<dim>                 coarser;
     for (unsigned int k = 0; k < command_line.n_levels; ++k)
       {
         const std::string refinements = std::to_string(base.refinements + k);
@@ -164,9 +171,9 @@ namespace DDG::internal
                           overrides,
                           k == 0 ? print_warning : nullptr);
 
-        Simulation    simulation(parameters);
-        const Summary summary  = simulation.run();
-        Solution      solution = solution_of(simulation);
+        Simulation<dim> simulation(parameters);
+        const Summary   summary  = simulation.run();
+        Solution<dim>   solution = solution_of(simulation);
         if (k > 0 && base.exact_solution.text.empty())
           {
             const Norms change = distance(comm, std::move(coarser), solution);
@@ -191,4 +198,9 @@ namespace DDG::internal
               << (base.output_directory / "convergence.csv").string()
               << std::endl;
   }
+
+  template void
+  run_convergence_study<2>(const CommandLine &, const Parameters &);
+  template void
+  run_convergence_study<3>(const CommandLine &, const Parameters &);
 } // namespace DDG::internal

@@ -2,6 +2,7 @@
 #define ddg_solve_convergence_study_h
 
 #include "command_line.h"
+#include "solve/parameters/parameters.h"
 
 namespace DDG::internal
 {
@@ -11,8 +12,10 @@ namespace DDG::internal
    * convergence.csv. Without an exact solution, a level's error is its distance
    * from the next finer one.
    */
+  template <int dim>
   void
-  run_convergence_study(const CommandLine &command_line);
+  run_convergence_study(const CommandLine &command_line,
+                        const Parameters  &base);
 } // namespace DDG::internal
 
 #endif

@@ -51,12 +51,13 @@ namespace DDG::internal
     }
   } // namespace
 
-  FormulaEquation<2>
-  make_equation(const Parameters &parameters, const CaseMesh &mesh)
+  template <int dim>
+  FormulaEquation<dim>
+  make_equation(const Parameters &parameters, const CaseMesh<dim> &mesh)
   {
-    const PartNames   &regions = mesh.regions;
-    FormulaEquation<2> equation;
-    const auto         add = [&](const Term term, const Entry &entry) {
+    const PartNames     &regions = mesh.regions;
+    FormulaEquation<dim> equation;
+    const auto           add = [&](const Term term, const Entry &entry) {
       return by_region(
         entry,
         regions,
@@ -86,9 +87,10 @@ namespace DDG::internal
     equation.simplify_content();
 
     equation.is_axisymmetric = parameters.is_axisymmetric;
-    equation.local_laws      = make_local_laws(parameters, regions);
+    equation.local_laws      = make_local_laws<dim>(parameters, regions);
 
-    const auto centres      = std::make_shared<FormulaEquation<2>::Centres>();
+    const auto centres =
+      std::make_shared<typename FormulaEquation<dim>::Centres>();
     const auto list_centres = [centres, &cells = mesh.triangulation]() {
       centres->clear();
       for (const auto &cell : cells.active_cell_iterators())
@@ -113,15 +115,16 @@ namespace DDG::internal
     return equation;
   }
 
-  RegionalFunction<2>
+  template <int dim>
+  RegionalFunction<dim>
   make_initial_value(const Parameters &parameters, const PartNames &regions)
   {
-    RegionalFunction<2> function;
+    RegionalFunction<dim> function;
     function.set_time(parameters.start_time);
     by_region(parameters.initial_value,
               regions,
               [&](const std::string &formula, const PartNames::Ids &materials) {
-                const auto piece = std::make_shared<const ParsedFunction<2>>(
+                const auto piece = std::make_shared<const ParsedFunction<dim>>(
                   parameters.initial_value.name,
                   formula.empty() ? "0" : formula,
                   parameters.start_time,
@@ -132,4 +135,13 @@ namespace DDG::internal
               });
     return function;
   }
+
+  template FormulaEquation<2>
+  make_equation(const Parameters &, const CaseMesh<2> &);
+  template FormulaEquation<3>
+  make_equation(const Parameters &, const CaseMesh<3> &);
+  template RegionalFunction<2>
+  make_initial_value(const Parameters &, const PartNames &);
+  template RegionalFunction<3>
+  make_initial_value(const Parameters &, const PartNames &);
 } // namespace DDG::internal

@@ -9,10 +9,12 @@
 namespace DDG::internal
 {
   /** A velocity starts out as compressible. */
-  FormulaEquation<2>
-  make_equation(const Parameters &parameters, const CaseMesh &mesh);
+  template <int dim>
+  FormulaEquation<dim>
+  make_equation(const Parameters &parameters, const CaseMesh<dim> &mesh);
 
-  RegionalFunction<2>
+  template <int dim>
+  RegionalFunction<dim>
   make_initial_value(const Parameters &parameters, const PartNames &regions);
 } // namespace DDG::internal
 

@@ -8,7 +8,8 @@ namespace DDG::internal
 {
   namespace
   {
-    LocalLaws<2>::PointSource
+    template <int dim>
+    typename LocalLaws<dim>::PointSource
     read_point_source(const std::string &item, const Parameters &parameters)
     {
       const ParameterFile      no_file;
@@ -20,22 +21,23 @@ namespace DDG::internal
       entry.require(name && !unquote(*name).empty() && place && !rate.empty(),
                     ": ",
                     quote(item),
-                    " does not have the form \"name: x, y: rate\".");
-
-      const std::vector<double> x = entry.part(*place).numbers(2);
-      return {law_of_formula<2>(
+                    " does not have the form \"name: x, y",
+                    dim == 2 ? "" : ", z",
+                    ": rate\".");
+      return {law_of_formula<dim>(
                 unquote(*name),
                 entry.name,
                 {entry.name, rate, {true, false, true}, parameters.context}),
-              {x[0], x[1]}};
+              resized<dim>(entry.part(*place).point())};
     }
   } // namespace
 
-  std::vector<LocalLaws<2>::Contact>
+  template <int dim>
+  std::vector<typename LocalLaws<dim>::Contact>
   read_contacts(const Parameters &parameters, const PartNames &regions)
   {
-    const Entry                       &entry = parameters.contact;
-    std::vector<LocalLaws<2>::Contact> contacts;
+    const Entry                                  &entry = parameters.contact;
+    std::vector<typename LocalLaws<dim>::Contact> contacts;
     for (const std::string &item : split_list(entry.text, ';'))
       {
         const auto [names, conductance] = split_name(item);
@@ -50,27 +52,37 @@ namespace DDG::internal
                           " does not have the form \"region, region: "
                           "conductance\", with exactly two regions."));
         contacts.push_back(
-          {law_of_formula<2>(unquote(pair[0]) + " to " + unquote(pair[1]),
-                             entry.name,
-                             {entry.name,
-                              conductance,
-                              {false, true, true},
-                              parameters.context}),
+          {law_of_formula<dim>(unquote(pair[0]) + " to " + unquote(pair[1]),
+                               entry.name,
+                               {entry.name,
+                                conductance,
+                                {false, true, true},
+                                parameters.context}),
            regions.resolve(pair[0], entry),
            regions.resolve(pair[1], entry)});
       }
     return contacts;
   }
 
-  std::shared_ptr<const LocalLaws<2>>
+  template <int dim>
+  std::shared_ptr<const LocalLaws<dim>>
   make_local_laws(const Parameters &parameters, const PartNames &regions)
   {
-    const auto laws = std::make_shared<LocalLaws<2>>();
+    const auto laws = std::make_shared<LocalLaws<dim>>();
     for (const std::string &item :
          split_list(parameters.point_sources.text, ';'))
-      laws->add(read_point_source(item, parameters));
-    for (const auto &contact : read_contacts(parameters, regions))
+      laws->add(read_point_source<dim>(item, parameters));
+    for (const auto &contact : read_contacts<dim>(parameters, regions))
       laws->add(contact);
     return laws->all().empty() ? nullptr : laws;
   }
+
+  template std::vector<LocalLaws<2>::Contact>
+  read_contacts<2>(const Parameters &, const PartNames &);
+  template std::vector<LocalLaws<3>::Contact>
+  read_contacts<3>(const Parameters &, const PartNames &);
+  template std::shared_ptr<const LocalLaws<2>>
+  make_local_laws(const Parameters &, const PartNames &);
+  template std::shared_ptr<const LocalLaws<3>>
+  make_local_laws(const Parameters &, const PartNames &);
 } // namespace DDG::internal

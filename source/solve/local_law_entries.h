@@ -7,12 +7,14 @@
 
 namespace DDG::internal
 {
-  std::vector<LocalLaws<2>::Contact>
+  template <int dim>
+  std::vector<typename LocalLaws<dim>::Contact>
   read_contacts(const Parameters &parameters, const PartNames &regions);
 
   /** Those of Equation/Point sources and Equation/Contact, or null if there are
    * none. */
-  std::shared_ptr<const LocalLaws<2>>
+  template <int dim>
+  std::shared_ptr<const LocalLaws<dim>>
   make_local_laws(const Parameters &parameters, const PartNames &regions);
 } // namespace DDG::internal
 

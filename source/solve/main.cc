@@ -46,16 +46,26 @@ namespace
       }
   }
 
+  template <int dim>
+  void
+  run_in(const CommandLine &command_line, const Parameters &parameters)
+  {
+    if (command_line.n_levels > 0)
+      run_convergence_study<dim>(command_line, parameters);
+    else
+      Simulation<dim>(parameters, command_line.resumes).run();
+  }
+
   void
   run(const CommandLine &command_line)
   {
-    if (command_line.n_levels > 0)
-      return run_convergence_study(command_line);
-    Simulation(read_parameters(command_line.parameter_file,
-                               command_line.overrides,
-                               print_warning),
-               command_line.resumes)
-      .run();
+    // A study reads the file again for each level, and warns then.
+    const Parameters parameters =
+      read_parameters(command_line.parameter_file,
+                      command_line.overrides,
+                      command_line.n_levels > 0 ? nullptr : print_warning);
+    (parameters.dimension() == 2 ? run_in<2> : run_in<3>)(command_line,
+                                                          parameters);
   }
 
   // SuperLU_DIST, which deal.II links, turns this off when it is loaded. The

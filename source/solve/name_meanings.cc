@@ -80,8 +80,9 @@ namespace DDG::internal
     }
 
     // A sum, so that it is the same for any partition.
+    template <int dim>
     std::string
-    hash_of_periodic_partners(const dealii::Triangulation<2> &triangulation)
+    hash_of_periodic_partners(const dealii::Triangulation<dim> &triangulation)
     {
       std::uint64_t sum = 0;
       for (const auto &cell : owned_cells(triangulation))
@@ -117,11 +118,13 @@ namespace DDG::internal
     }
   } // namespace
 
-  NameMeanings::NameMeanings(const Parameters &parameters, const CaseMesh &mesh)
+  template <int dim>
+  NameMeanings<dim>::NameMeanings(const Parameters    &parameters,
+                                  const CaseMesh<dim> &mesh)
     : entries(parameters.identity)
     , mesh(mesh)
   {
-    for (const auto &contact : read_contacts(parameters, mesh.regions))
+    for (const auto &contact : read_contacts<dim>(parameters, mesh.regions))
       for (const auto *ids : {&contact.first, &contact.second})
         {
           for (const unsigned int id : *ids)
@@ -130,8 +133,9 @@ namespace DDG::internal
         }
   }
 
+  template <int dim>
   CheckpointNotes
-  NameMeanings::notes_for(const PartNames &boundaries) const
+  NameMeanings<dim>::notes_for(const PartNames &boundaries) const
   {
     std::map<std::string, FormulasById> formulas;
     Assignment                          conditions(boundaries, "conditions");
@@ -154,16 +158,18 @@ namespace DDG::internal
     return notes;
   }
 
+  template <int dim>
   void
-  NameMeanings::add_to(CheckpointNotes &notes) const
+  NameMeanings<dim>::add_to(CheckpointNotes &notes) const
   {
     notes.merge(notes_for(mesh.boundaries));
     notes[periodic_note] = hash_of_periodic_partners(mesh.triangulation);
     notes[contact_note]  = contacts;
   }
 
+  template <int dim>
   std::optional<std::string>
-  NameMeanings::difference_from(const CheckpointNotes &notes) const
+  NameMeanings<dim>::difference_from(const CheckpointNotes &notes) const
   {
     CheckpointNotes now, earlier = notes;
     add_to(now);
@@ -173,7 +179,7 @@ namespace DDG::internal
       try
         {
           earlier = notes_for(with_earlier_labels(
-            mesh.boundaries, BudgetLog::boundaries_in(notes.at("budget"))));
+            mesh.boundaries, boundaries_in_budget(notes.at("budget"))));
         }
       catch (const ExcInvalidInput &)
         {
@@ -192,4 +198,7 @@ namespace DDG::internal
                  .describe(ids_that_differ(saved->second, now[saved->first]));
     return std::nullopt;
   }
+
+  template class NameMeanings<2>;
+  template class NameMeanings<3>;
 } // namespace DDG::internal

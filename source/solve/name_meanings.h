@@ -18,10 +18,11 @@ namespace DDG::internal
    *
    * All ranks must call each function.
    */
+  template <int dim>
   class NameMeanings
   {
   public:
-    NameMeanings(const Parameters &parameters, const CaseMesh &mesh);
+    NameMeanings(const Parameters &parameters, const CaseMesh<dim> &mesh);
 
     void
     add_to(CheckpointNotes &notes) const;
@@ -38,7 +39,7 @@ namespace DDG::internal
     notes_for(const PartNames &boundaries) const;
 
     const std::map<std::string, FixedEntry> &entries;
-    const CaseMesh                          &mesh;
+    const CaseMesh<dim>                     &mesh;
 
     /** The ids of the regions in contact. */
     std::string contacts;

@@ -101,9 +101,12 @@ namespace DDG::internal
       if (descriptions.size() < most)
         descriptions.push_back(
           join(aliases(id), " = ") +
-          (id != 0          ? "" :
-           kind == "region" ? " (the cells in no physical surface)" :
-                              " (the faces in no physical curve)"));
+          (id != 0 ? "" :
+           kind == "region" ?
+                     (is_solid ? " (the cells in no physical volume)" :
+                                 " (the cells in no physical surface)") :
+                     (is_solid ? " (the faces in no physical surface)" :
+                                 " (the faces in no physical curve)")));
     return join(descriptions, ", ") + (ids.size() > most ? ", ..." : "");
   }
 

@@ -44,6 +44,9 @@ namespace DDG::internal
 
     Ids present;
 
+    /** Gmsh has other words for the groups of a solid mesh. */
+    bool is_solid = false;
+
   private:
     std::vector<std::string>
     aliases(const unsigned int id) const;

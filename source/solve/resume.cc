@@ -60,8 +60,9 @@ namespace DDG::internal
     }
   } // namespace
 
-  RunRecord::RunRecord(const Checkpoint<2> &checkpoint,
-                       const Parameters    &parameters)
+  template <int dim>
+  RunRecord::RunRecord(const Checkpoint<dim> &checkpoint,
+                       const Parameters      &parameters)
   {
     const CheckpointNotes &notes = checkpoint.notes();
     const auto             note  = [&](const std::string &name) {
@@ -88,25 +89,43 @@ namespace DDG::internal
                                 "."));
   }
 
+  template <int dim>
   CheckpointNotes
-  RunRecord::as_notes(const Parameters &parameters, const CaseMesh &mesh) const
+  RunRecord::as_notes(const Parameters    &parameters,
+                      const CaseMesh<dim> &mesh) const
   {
     CheckpointNotes notes = {{"outputs", outputs}, {"budget", budget}};
     for (const auto &[name, entry] : parameters.identity)
       notes[name] = entry.text;
-    NameMeanings(parameters, mesh).add_to(notes);
+    NameMeanings<dim>(parameters, mesh).add_to(notes);
     for (const auto &[name, member] : noted_numbers)
       notes[name] = exact_text(this->*member);
     return notes;
   }
 
+  template <int dim>
   void
-  check_mesh_names(const Checkpoint<2> &checkpoint,
-                   const Parameters    &parameters,
-                   const CaseMesh      &mesh)
+  check_mesh_names(const Checkpoint<dim> &checkpoint,
+                   const Parameters      &parameters,
+                   const CaseMesh<dim>   &mesh)
   {
     refuse_if(
       NameMeanings(parameters, mesh).difference_from(checkpoint.notes()),
       parameters);
   }
+
+  template RunRecord::RunRecord(const Checkpoint<2> &, const Parameters &);
+  template RunRecord::RunRecord(const Checkpoint<3> &, const Parameters &);
+  template CheckpointNotes
+  RunRecord::as_notes(const Parameters &, const CaseMesh<2> &) const;
+  template CheckpointNotes
+  RunRecord::as_notes(const Parameters &, const CaseMesh<3> &) const;
+  template void
+  check_mesh_names(const Checkpoint<2> &,
+                   const Parameters &,
+                   const CaseMesh<2> &);
+  template void
+  check_mesh_names(const Checkpoint<3> &,
+                   const Parameters &,
+                   const CaseMesh<3> &);
 } // namespace DDG::internal

@@ -16,11 +16,13 @@ namespace DDG::internal
     RunRecord() = default;
 
     /** Throws unless @p parameters continue the checkpoint's run. */
-    RunRecord(const Checkpoint<2> &checkpoint, const Parameters &parameters);
+    template <int dim>
+    RunRecord(const Checkpoint<dim> &checkpoint, const Parameters &parameters);
 
     /** All ranks must call it. */
+    template <int dim>
     CheckpointNotes
-    as_notes(const Parameters &parameters, const CaseMesh &mesh) const;
+    as_notes(const Parameters &parameters, const CaseMesh<dim> &mesh) const;
 
     double initial_mass = 0., initial_energy = 0., initial_enstrophy = 0.;
     double stepping_seconds = 0., setup_seconds = 0.;
@@ -35,10 +37,11 @@ namespace DDG::internal
    * Throws if the names of @p mesh, which has the checkpoint's cells, make
    * another problem of the same entries.
    */
+  template <int dim>
   void
-  check_mesh_names(const Checkpoint<2> &checkpoint,
-                   const Parameters    &parameters,
-                   const CaseMesh      &mesh);
+  check_mesh_names(const Checkpoint<dim> &checkpoint,
+                   const Parameters      &parameters,
+                   const CaseMesh<dim>   &mesh);
 } // namespace DDG::internal
 
 #endif

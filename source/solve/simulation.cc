@@ -48,7 +48,8 @@ namespace DDG::internal
       std::cerr << "ddg-solve: warning: " << warning << std::endl;
   }
 
-  Simulation::Simulation(const Parameters &parameters, const bool resumes)
+  template <int dim>
+  Simulation<dim>::Simulation(const Parameters &parameters, const bool resumes)
     : parameters(parameters)
     , resumes(resumes)
     , setup(parameters)
@@ -85,8 +86,9 @@ namespace DDG::internal
     });
   }
 
+  template <int dim>
   void
-  Simulation::set_up_integrator()
+  Simulation<dim>::set_up_integrator()
   {
     TimeSettings settings = parameters.time_settings;
     settings.on_step      = [this](const TimeStatistics &now) {
@@ -110,9 +112,9 @@ namespace DDG::internal
         "Time/End time = steady cannot be combined with Adaptivity/Levels."));
     if (parameters.adaptive_levels == 0)
       plain.emplace(setup.stage(), settings);
-    else
+    else if constexpr (dim == 2)
       adaptive.emplace(
-        dynamic_cast<dealii::parallel::distributed::Triangulation<2> &>(
+        dynamic_cast<dealii::parallel::distributed::Triangulation<dim> &>(
           setup.mesh.triangulation),
         setup.dof_handler,
         setup.stage().internal_parts().problem,
@@ -122,20 +124,29 @@ namespace DDG::internal
         settings);
   }
 
-  TimeIntegrator<2> &
-  Simulation::integrator()
+  template <int dim>
+  TimeIntegrator<dim> &
+  Simulation<dim>::integrator()
   {
-    return adaptive ? adaptive->integrator() : *plain;
+    if constexpr (dim == 2)
+      if (adaptive)
+        return adaptive->integrator();
+    return *plain;
   }
 
-  Stage<2> &
-  Simulation::stage()
+  template <int dim>
+  Stage<dim> &
+  Simulation<dim>::stage()
   {
-    return adaptive ? adaptive->stage() : setup.stage();
+    if constexpr (dim == 2)
+      if (adaptive)
+        return adaptive->stage();
+    return setup.stage();
   }
 
+  template <int dim>
   void
-  Simulation::advance(const double start, const double end)
+  Simulation<dim>::advance(const double start, const double end)
   {
     if (adaptive)
       adaptive->advance(u, start, end);
@@ -143,15 +154,16 @@ namespace DDG::internal
       plain->advance(u, start, end);
   }
 
+  template <int dim>
   void
-  Simulation::start()
+  Simulation<dim>::start()
   {
     const double time = parameters.start_time;
     set_up_integrator();
-    if (adaptive)
-      adaptive->set_initial_value(setup.initial_value, u, time);
-    else
+    if (!adaptive)
       stage().project(setup.initial_value, u);
+    else if constexpr (dim == 2)
+      adaptive->set_initial_value(setup.initial_value, u, time);
     record.initial_mass = stage().mass(u);
     if (TableRows::n_alive > 0)
       {
@@ -165,11 +177,12 @@ namespace DDG::internal
       u, time, parameters.is_steady ? time + 1. : parameters.end_time);
   }
 
+  template <int dim>
   void
-  Simulation::resume()
+  Simulation<dim>::resume()
   {
-    const Checkpoint<2> checkpoint(parameters.output_directory.string(),
-                                   setup.mesh.triangulation);
+    const Checkpoint<dim> checkpoint(parameters.output_directory.string(),
+                                     setup.mesh.triangulation);
     if (!checkpoint.warning().empty())
       warn(checkpoint.warning());
     record = {checkpoint, parameters};
@@ -186,23 +199,26 @@ namespace DDG::internal
     last_row = budget_row_at(checkpoint.time());
   }
 
+  template <int dim>
   void
-  Simulation::warn(const std::string &warning)
+  Simulation<dim>::warn(const std::string &warning)
   {
     progress.interrupt();
     print_warning(warning);
   }
 
+  template <int dim>
   void
-  Simulation::report_doubts()
+  Simulation<dim>::report_doubts()
   {
     for (const std::string &doubt :
          collect_doubts(comm, *parameters.context.doubts))
       warn(doubt);
   }
 
+  template <int dim>
   unsigned int
-  Simulation::budget_row_at(const double time) const
+  Simulation<dim>::budget_row_at(const double time) const
   {
     // A steady state has one row, of rates.
     if (parameters.is_steady)
@@ -214,8 +230,9 @@ namespace DDG::internal
   }
 
   // At the steps that come anyway, so that the rows do not change the run.
+  template <int dim>
   void
-  Simulation::log_step(const TimeStatistics &now)
+  Simulation<dim>::log_step(const TimeStatistics &now)
   {
     const unsigned int row = budget_row_at(now.time);
     if (row == std::exchange(last_row, row))
@@ -229,8 +246,9 @@ namespace DDG::internal
     record.stepping_seconds -= seconds_since(began);
   }
 
+  template <int dim>
   void
-  Simulation::prepare_output_directory()
+  Simulation<dim>::prepare_output_directory()
   {
     // Another rank may yet have found a fault.
     comm.check();
@@ -269,8 +287,9 @@ namespace DDG::internal
       resume_results(was_cut_short);
   }
 
+  template <int dim>
   void
-  Simulation::resume_results(const bool was_cut_short)
+  Simulation<dim>::resume_results(const bool was_cut_short)
   {
     output.resume(record.outputs, was_cut_short);
     budget.resume(record.budget);
@@ -279,8 +298,9 @@ namespace DDG::internal
            " of the checkpoint's outputs. solution.pvd still lists them.");
   }
 
+  template <int dim>
   void
-  Simulation::write_output()
+  Simulation<dim>::write_output()
   {
     comm.check();
     if (setup.flow)
@@ -292,8 +312,9 @@ namespace DDG::internal
     budget.add_row(stage(), u, integrator().statistics(), record.initial_mass);
   }
 
+  template <int dim>
   void
-  Simulation::write_checkpoint()
+  Simulation<dim>::write_checkpoint()
   {
     record.outputs = output.list();
     record.budget  = budget.content();
@@ -305,8 +326,9 @@ namespace DDG::internal
   }
 
   // Checkpoints are written after the steps that come anyway, too.
+  template <int dim>
   void
-  Simulation::step_to_end()
+  Simulation<dim>::step_to_end()
   {
     const double start = parameters.start_time, end = parameters.end_time;
     const double interval = parameters.output_interval;
@@ -355,8 +377,9 @@ namespace DDG::internal
       throw_stopped();
   }
 
+  template <int dim>
   void
-  Simulation::find_steady_state()
+  Simulation<dim>::find_steady_state()
   {
     const auto        began = std::chrono::steady_clock::now();
     const SteadyState state =
@@ -376,8 +399,9 @@ namespace DDG::internal
     budget.write();
   }
 
+  template <int dim>
   void
-  Simulation::throw_stopped()
+  Simulation<dim>::throw_stopped()
   {
     throw ExcRunFailed("Stopped by ",
                        stop_requests->signal_name(),
@@ -386,8 +410,9 @@ namespace DDG::internal
                        ", with a checkpoint. Go on with --resume.");
   }
 
+  template <int dim>
   Summary
-  Simulation::run()
+  Simulation<dim>::run()
   {
     const auto write = [&](const Summary &summary) {
       if (comm.rank == 0)
@@ -445,4 +470,7 @@ namespace DDG::internal
         throw ExcRunFailed("", error.message());
       }
   }
+
+  template class Simulation<2>;
+  template class Simulation<3>;
 } // namespace DDG::internal

@@ -17,9 +17,8 @@ namespace DDG::internal
   void
   print_warning(const std::string &warning);
 
-  /**
-   * One run of a parameter file.
-   */
+  /** One run of a parameter file. Adaptivity and vorticity need `dim` = 2. */
+  template <int dim>
   class Simulation
   {
   public:
@@ -38,7 +37,7 @@ namespace DDG::internal
     Summary
     run();
 
-    const Case &
+    const Case<dim> &
     get_case() const
     {
       return setup;
@@ -54,10 +53,10 @@ namespace DDG::internal
     void
     set_up_integrator();
 
-    TimeIntegrator<2> &
+    TimeIntegrator<dim> &
     integrator();
 
-    Stage<2> &
+    Stage<dim> &
     stage();
 
     void
@@ -108,16 +107,16 @@ namespace DDG::internal
     const Communicator comm{MPI_COMM_WORLD};
     const bool         resumes;
 
-    Case                                 setup;
-    std::optional<TimeIntegrator<2>>     plain;
+    Case<dim>                            setup;
+    std::optional<TimeIntegrator<dim>>   plain;
     std::optional<AdaptiveIntegrator<2>> adaptive;
 
     /** The state: see Stage::project(). */
     SolutionVector u;
 
     Progress                    progress;
-    OutputSeries                output;
-    BudgetLog                   budget;
+    OutputSeries<dim>           output;
+    BudgetLog<dim>              budget;
     RunRecord                   record;
     std::optional<StopRequests> stop_requests;
     unsigned int                last_row        = 0;

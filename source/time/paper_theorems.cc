@@ -4,7 +4,7 @@
 
 #include <deal.II/grid/tria_iterator.h>
 
-#include "mesh/triangle.h"
+#include "mesh/simplex.h"
 #include "operators/scheme_checks.h"
 
 namespace DDG
@@ -27,11 +27,11 @@ namespace DDG
           {
             const Corners<2> v = {
               {cell->vertex(0), cell->vertex(1), cell->vertex(2)}};
-            least_area = std::min(least_area, area(v));
+            least_area = std::min(least_area, volume(v));
             for (unsigned int i = 0; i < 3; ++i)
               cotangents = hull(cotangents,
                                 (v[next(i)] - v[i]) * (v[previous(i)] - v[i]) /
-                                  (2. * area(v)));
+                                  (2. * volume(v)));
           }
       }
 

@@ -314,7 +314,7 @@ namespace
     Scheme                  scheme;
     scheme.slope_limiter = true;
 
-    check_throws("TVB", "three neighbours", [&]() {
+    check_throws("TVB", "of the cell's own size", [&]() {
       Problem<2>(space.mapping, space.dof_handler, equation, {}, {}, scheme);
     });
     check_throws("the vorticity model", "hanging nodes", [&]() {

@@ -1,6 +1,9 @@
 // The yardstick for speed: one application of the interior-penalty Laplacian
 // with deal.II's MatrixFree.
 
+#include <ddg/mesh/distribute.h>
+#include <ddg/mesh/read_mesh.h>
+
 #include <deal.II/base/quadrature_lib.h>
 
 #include <deal.II/lac/affine_constraints.h>
@@ -17,12 +20,13 @@ namespace
   using namespace dealii;
   using DDG::SolutionVector;
 
+  template <int dim>
   class Laplacian
   {
   public:
-    Laplacian(const Mapping<2> &mapping, const DoFHandler<2> &dof_handler)
+    Laplacian(const Mapping<dim> &mapping, const DoFHandler<dim> &dof_handler)
     {
-      Data::AdditionalData options;
+      typename Data::AdditionalData options;
       options.tasks_parallel_scheme = Data::AdditionalData::none;
       options.mapping_update_flags  = update_gradients | update_JxW_values;
       options.mapping_update_flags_inner_faces =
@@ -31,7 +35,7 @@ namespace
       data.reinit(mapping,
                   dof_handler,
                   AffineConstraints<double>(),
-                  QGaussSimplex<2>(3),
+                  QGaussSimplex<dim>(3),
                   options);
 
       // The meshes are nearly uniform, and the value does not affect the time.
@@ -51,9 +55,9 @@ namespace
     }
 
   private:
-    using Data  = MatrixFree<2, double>;
+    using Data  = MatrixFree<dim, double>;
     using Range = std::pair<unsigned int, unsigned int>;
-    using Face  = FEFaceEvaluation<2, -1, 0, 1, double>;
+    using Face  = FEFaceEvaluation<dim, -1, 0, 1, double>;
 
     void
     cells(const Data &,
@@ -61,7 +65,7 @@ namespace
           const SolutionVector &src,
           const Range          &range) const
     {
-      FEEvaluation<2, -1, 0, 1, double> u(data);
+      FEEvaluation<dim, -1, 0, 1, double> u(data);
       for (unsigned int cell = range.first; cell < range.second; ++cell)
         {
           u.reinit(cell);
@@ -131,19 +135,38 @@ namespace
     double penalty;
   };
 
+  template <int dim>
+  void
+  time_laplacian(const DoFHandler<dim> &dof_handler)
+  {
+    const Laplacian<dim> laplacian(
+      get_default_linear_mapping(dof_handler.get_triangulation()), dof_handler);
+
+    SolutionVector src(dof_handler.n_dofs()), dst(src);
+    for (unsigned int i = 0; i < src.size(); ++i)
+      src(i) = std::sin(i);
+
+    const double seconds =
+      DDG::performance::best_seconds(20, [&]() { laplacian.vmult(dst, src); });
+    AssertThrow(dst * src > 0.,
+                ExcMessage("The Laplacian<dim> must be positive."));
+    DDG::performance::report("rate", src.size() / seconds);
+  }
 } // namespace
 
 void
 DDG::performance::measure_baseline(const unsigned int refinements)
 {
-  const Square    square(refinements, Square::open);
-  const Laplacian laplacian(square.mapping, square.dof_handler);
+  time_laplacian(Square(refinements, Square::open).dof_handler);
+}
 
-  SolutionVector src(square.dof_handler.n_dofs()), dst(src);
-  for (unsigned int i = 0; i < src.size(); ++i)
-    src(i) = std::sin(i);
-
-  const double seconds = best_seconds(20, [&]() { laplacian.vmult(dst, src); });
-  AssertThrow(dst * src > 0., ExcMessage("The Laplacian must be positive."));
-  report("rate", src.size() / seconds);
+void
+DDG::performance::measure_solid_baseline(const unsigned int refinements)
+{
+  Triangulation<3> coarse, fine;
+  read_mesh(DDG_CASES_DIR "/cube-2.msh", coarse);
+  refine_and_distribute(coarse, refinements, fine);
+  DoFHandler<3> dof_handler(fine);
+  dof_handler.distribute_dofs(FE_SimplexDGP<3>(2));
+  time_laplacian(dof_handler);
 }

@@ -9,6 +9,7 @@ from pathlib import Path
 import cases
 import long_steps
 import scaling
+import solids
 import targets
 from figure import draw
 from roofline import roofline
@@ -42,6 +43,7 @@ def main() -> None:
         rows = targets.rates(programs)
         targets.navier_stokes(programs)
         targets.sizes(programs)
+        solids.tetrahedra(programs)
         roofline(programs, baseline=rows[0].rate)
         draw(rows, time_to_error(programs), arguments.plot)
         long_steps.against_peer(programs)

@@ -20,7 +20,8 @@ try
       {"cold-solve", measure_cold_solve},
       {"kernels", measure_kernels},
       {"paper-step", measure_paper_step},
-      {"porous-medium", measure_porous_medium}};
+      {"porous-medium", measure_porous_medium},
+      {"solid-baseline", measure_solid_baseline}};
     if (argc == 3 && measurements.count(argv[1]) > 0)
       {
         measurements.at(argv[1])(std::stoi(argv[2]));

@@ -18,6 +18,9 @@ namespace DDG::performance
   /** One interior-penalty Laplacian with deal.II's MatrixFree. */
   Measurement measure_baseline;
 
+  /** The same on the tetrahedra of cube-2.msh. */
+  Measurement measure_solid_baseline;
+
   /** porous-medium.prm, with the coefficient in C++. */
   Measurement measure_porous_medium;
 

@@ -1,4 +1,5 @@
 #include <ddg/equation/function_equation.h>
+#include <ddg/mesh/distribute.h>
 #include <ddg/operators/mesh_worker_operator.h>
 #include <ddg/time/step_limit.h>
 
@@ -83,16 +84,24 @@ namespace
         const Solid solid(random);
         Scheme      scheme;
         scheme.variant = Variant(seed % 4);
-        MeshWorkerOperator<3> op({solid.mapping,
-                                  solid.dof_handler,
-                                  equation,
-                                  solid.dirichlet(u),
-                                  {},
-                                  scheme});
-        check_at_most(
-          "L is exact on quadratics, in every orientation",
-          relative_difference(op(0., solid.project(u)), solid.project(rate)),
-          1e-8);
+
+        for (const OperatorType type : {OperatorType::mesh_worker,
+                                        OperatorType::matrix_free,
+                                        OperatorType::fused})
+          {
+            Stage<3> stage({solid.mapping,
+                            solid.dof_handler,
+                            equation,
+                            solid.dirichlet(u),
+                            {},
+                            scheme},
+                           type);
+            check_at_most(
+              "L is exact on quadratics, in every orientation",
+              relative_difference(right_hand_side(stage, solid.project(u)),
+                                  solid.project(rate)),
+              1e-8);
+          }
       }
   }
 
@@ -110,9 +119,18 @@ namespace
         equation.set_diffusion(fibres);
       else if (seed % 3 == 1)
         equation.set_diffusion([](const double u) { return u - 1.; });
-      else
+      else if (seed % 2 == 0)
         equation.set_diffusion(
           [](const Point<3> &x) { return 1e-3 * (1. + x.square()); });
+      else
+        equation.set_diffusion([fibres](const Point<3> &x) {
+          return fibres * (x[0] > 0.5 ? 0.02 : 1.) +
+                 0.01 * x.square() * unit_symmetric_tensor<3>();
+        });
+      if (seed % 5 == 2)
+        equation.set_capacity(
+          [](const Point<3> &x) { return 1. + x[1] * x[1]; });
+      scheme.slope_limiter = seed % 8 == 5 || seed % 8 == 2;
 
       if (seed % 4 == 1)
         equation.set_flux(
@@ -136,14 +154,21 @@ namespace
 
     /** Takes twelve steps, and checks the state after each. */
     SolutionVector
-    run() const
+    run(const OperatorType   type = OperatorType::fused,
+        const InstructionSet set  = InstructionSet::automatic) const
     {
-      Stage<3> stage(
-        {solid.mapping, solid.dof_handler, equation, conditions, {1., 3.}});
+      Stage<3>       stage({solid.mapping,
+                            solid.dof_handler,
+                            equation,
+                            conditions,
+                            {1., 3.},
+                            scheme},
+                     type,
+                     set);
       SolutionVector u = solid.project(
                        "2 + max(-1, min(1, 3*sin(9*x + 7*y*y - 11*z)))"),
                      now;
-      const double mass = solid.mass(u);
+      const double mass = stage.mass(u);
 
       TimeSettings                     settings = explicit_steps();
       std::optional<TimeIntegrator<3>> integrator;
@@ -156,7 +181,7 @@ namespace
         double inflow = 0.;
         for (const auto &boundary : so_far.inflow)
           inflow += boundary.second;
-        check_close("the budget closes", solid.mass(now), mass + inflow, 1e-13);
+        check_close("the budget closes", stage.mass(now), mass + inflow, 1e-13);
         return so_far.steps == 12;
       };
       integrator.emplace(stage, settings).advance(u, 0., 100.);
@@ -171,7 +196,69 @@ namespace
     const Solid          &solid;
     FunctionEquation<3>   equation;
     BoundaryConditions<3> conditions;
+    Scheme                scheme;
   };
+
+  DDG_TEST(tetrahedra_operators_agree)
+  {
+    for (unsigned int seed = 0; seed < 24; seed += seed_stride)
+      {
+        set_context("seed " + std::to_string(seed));
+        Random               random(seed);
+        const Solid          solid(random, seed % 5 == 4 ? 1 : 2);
+        const SolidCase      setup(solid, seed);
+        const SolutionVector reference = setup.run(OperatorType::mesh_worker);
+        check_at_most(
+          "the matrix-free operator takes the mesh-worker's steps",
+          relative_difference(setup.run(OperatorType::matrix_free), reference),
+          1e-10);
+        for (const InstructionSet set : available_instruction_sets())
+          check_at_most(
+            "and so does every kernel",
+            relative_difference(setup.run(OperatorType::fused, set), reference),
+            1e-10);
+      }
+  }
+
+  DDG_TEST(tetrahedra_refinement)
+  {
+    // The volume over the cubed diameter, of the worst cell.
+    const auto quality = [](const Triangulation<3> &mesh) {
+      double least = 1.;
+      for (const auto &cell : mesh.active_cell_iterators())
+        least = min_of(least, cell->measure() / std::pow(cell->diameter(), 3));
+      return least;
+    };
+    const auto boundary_area = [](const Triangulation<3>  &mesh,
+                                  const types::boundary_id id) {
+      double area = 0.;
+      for (const auto &face : mesh.active_face_iterators())
+        if (face->boundary_id() == id)
+          area += cross_product_3d(face->vertex(1) - face->vertex(0),
+                                   face->vertex(2) - face->vertex(0))
+                    .norm();
+      return area;
+    };
+
+    for (unsigned int seed = 0; seed < 5; seed += seed_stride)
+      {
+        Random           random(seed);
+        const Solid      solid(random);
+        Triangulation<3> once, often;
+        refine_and_distribute(*solid.triangulation, 1, once);
+        refine_and_distribute(
+          *solid.triangulation, seed_stride > 1 ? 2 : 3, often);
+        check_at_least("further refinement keeps the worst cell's shape",
+                       quality(often),
+                       0.7 * quality(once));
+        for (const types::boundary_id id : {0, 1})
+          check_close(
+            "the cells meet face to face, and boundaries keep their ids",
+            boundary_area(often, id),
+            boundary_area(*solid.triangulation, id),
+            1e-12);
+      }
+  }
 
   DDG_TEST(tetrahedra_bounds_and_mass)
   {
@@ -210,18 +297,15 @@ namespace
         solid.mapping, solid.dof_handler, equation, conditions, {}, scheme);
     };
 
-    Scheme sloped, paper, own;
-    sloped.slope_limiter = true;
-    paper.face_length    = FaceLength::ray;
-    own.automatic_beta0  = false;
+    Scheme paper, own;
+    paper.face_length   = FaceLength::ray;
+    own.automatic_beta0 = false;
     check("beta0 is 8 by default", problem(heat, {}).scheme().beta0 == 8.);
     check("and can be 5", problem(heat, own).scheme().beta0 == 5.);
-    check_throws("TVB", "triangles", [&]() { problem(heat, sloped); });
+
     check_throws(
       "the paper's lengths", "two dimensions", [&]() { problem(heat, paper); });
-    check_throws("MatrixFree", "MatrixFreeOperator needs triangles", [&]() {
-      Stage<3>(problem(heat, {}), OperatorType::matrix_free);
-    });
+
     check_throws("a stream function", "stream function", [&]() {
       FunctionEquation<3> equation;
       equation.set_stream_function([](const Point<3> &x) { return x[0]; });

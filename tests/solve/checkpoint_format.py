@@ -8,15 +8,19 @@ import numpy as np
 # Makes a run end with a checkpoint, which has u in full precision.
 KEEP = "Output/Checkpoint interval=1e9"
 
-RECORD = np.dtype([("root", "<u8"), ("path", "<u8"), ("landmark", "<f8", 2),
-                   ("labels", "<u8"), ("values", "<f8", 6)])
+# By the format's version.
+RECORDS = {version: np.dtype([
+    ("root", "<u8"), ("path", "<u8"), ("landmark", "<f8", dimension),
+    ("labels", "<u8"), ("values", "<f8", n_values)])
+    for version, dimension, n_values in [(1, 2, 6), (2, 3, 10)]}
 
 
 def read_checkpoint(file):
     """The numbers, the notes, and the records in the order of their keys."""
     data = file.read_bytes()
     magic, version, checksum, at = struct.unpack_from("<8sIIQ", data)
-    assert (magic, version) == (b"DDGCHKPT", 1)
+    assert magic == b"DDGCHKPT"
+    record = RECORDS[version]
     assert zlib.crc32(data[at:]) == checksum
 
     def take(layout):
@@ -33,9 +37,9 @@ def read_checkpoint(file):
     blocks = []
     while at < len(data):
         *_, offset, count, checksum = take("5Q2I")
-        blocks.append(data[offset:offset + count * RECORD.itemsize])
+        blocks.append(data[offset:offset + count * record.itemsize])
         assert zlib.crc32(blocks[-1]) == checksum
-    records = np.frombuffer(b"".join(blocks), RECORD)
+    records = np.frombuffer(b"".join(blocks), record)
     return numbers, notes, np.sort(records, order=["root", "path"])
 
 

@@ -74,7 +74,7 @@ namespace DDG::testing
                                                             1.;
     const double       angle  = periodic ? 0. : random.uniform(0., M_PI);
 
-    DDG::internal::MeshDescription mesh;
+    DDG::internal::MeshDescription<2> mesh;
     for (unsigned int j = 0; j <= ny; ++j)
       for (unsigned int i = 0; i <= nx; ++i)
         {
@@ -173,8 +173,9 @@ namespace DDG::testing
     return difference / max_norm(reference);
   }
 
+  template <int dim>
   SolutionVector
-  right_hand_side(Stage<2> &stage, const SolutionVector &u, const double time)
+  right_hand_side(Stage<dim> &stage, const SolutionVector &u, const double time)
   {
     // So long a step that u itself drops out.
     constexpr double step = 0x1p80;
@@ -184,6 +185,11 @@ namespace DDG::testing
     result /= step;
     return result;
   }
+
+  template SolutionVector
+  right_hand_side(Stage<2> &, const SolutionVector &, const double);
+  template SolutionVector
+  right_hand_side(Stage<3> &, const SolutionVector &, const double);
 
   std::vector<SolutionVector>
   operator_columns(Stage<2> &stage, const unsigned int n_dofs)

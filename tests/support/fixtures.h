@@ -73,8 +73,9 @@ namespace DDG::testing
   relative_difference(const SolutionVector &u, const SolutionVector &reference);
 
   /** L(u), from a stage whose limiter is off. */
+  template <int dim>
   SolutionVector
-  right_hand_side(Stage<2>             &stage,
+  right_hand_side(Stage<dim>           &stage,
                   const SolutionVector &u,
                   const double          time = 0.);
 

@@ -70,7 +70,7 @@ namespace DDG::testing
     constexpr unsigned int          n  = 3;
     const std::array<double, n + 1> xs = {
       {0., random.uniform(0.2, 0.4), random.uniform(0.6, 0.8), 1.}};
-    DDG::internal::MeshDescription mesh;
+    DDG::internal::MeshDescription<2> mesh;
     for (unsigned int j = 0; j <= n; ++j)
       for (unsigned int i = 0; i <= n; ++i)
         {

@@ -258,7 +258,7 @@ namespace
                             const std::vector<unsigned int> &squares,
                             const std::set<unsigned int>    &periodic,
                             const char                      *message) {
-      DDG::internal::MeshDescription       mesh;
+      DDG::internal::MeshDescription<2>    mesh;
       std::map<unsigned int, unsigned int> numbers;
       const auto                           vertex = [&](const unsigned int i) {
         if (numbers.emplace(i, numbers.size()).second)

@@ -6,9 +6,11 @@
 namespace DDG
 {
   /**
-   * Fill the empty triangulation @p fine with the triangles of @p coarse, each
-   * split into four @p refinements times. Ids and periodic sides carry over, so
-   * make @p coarse periodic first.
+   * Fill the empty triangulation @p fine with the triangles or tetrahedra of @p
+   * coarse, each split into four or eight @p refinements times. A tetrahedron's
+   * inner octahedron is cut along its shortest diagonal, which keeps the cells
+   * from flattening. Ids and periodic sides carry over, so make @p coarse
+   * periodic first.
    *
    * @p fine is a `parallel::fullydistributed::Triangulation`, or a plain one.
    * Every rank passes the same coarse mesh, and refines only what becomes its

@@ -12,8 +12,8 @@ namespace DDG
    * mesh's two extremes by translation, and snap their vertices together.
    * Throws ExcInvalidInput if the two sides do not match.
    *
-   * Refine triangles first, or afterwards with refine_and_distribute(): deal.II
-   * cannot refine a periodic triangle mesh. A refined mesh is rebuilt as a
+   * Refine simplices first, or afterwards with refine_and_distribute(): deal.II
+   * cannot refine a periodic mesh of them. A refined mesh is rebuilt as a
    * single level, with its boundary and material ids. Refine quadrilaterals
    * afterwards.
    */
@@ -41,6 +41,11 @@ namespace DDG
   boundary_faces(const dealii::Triangulation<2>             &triangulation,
                  const std::set<dealii::types::boundary_id> &ids);
 
+  /** The same on a solid mesh. */
+  std::set<unsigned int>
+  boundary_faces(const dealii::Triangulation<3>             &triangulation,
+                 const std::set<dealii::types::boundary_id> &ids);
+
   /**
    * Pair each two sides by the translation or rotation that takes one to the
    * other, and return the angles of those, in radians. Throws ExcInvalidInput
@@ -50,6 +55,11 @@ namespace DDG
    */
   std::vector<double>
   make_sides_periodic(dealii::Triangulation<2>         &triangulation,
+                      const std::vector<PeriodicSides> &pairs);
+
+  /** The same on a solid mesh, whose sides are paired by translations only. */
+  std::vector<double>
+  make_sides_periodic(dealii::Triangulation<3>         &triangulation,
                       const std::vector<PeriodicSides> &pairs);
 } // namespace DDG
 

@@ -18,9 +18,9 @@ namespace DDG
    */
   struct MeshInfo
   {
-    /** The physical curves. */
+    /** The physical curves, or the physical surfaces of a solid. */
     BoundaryNames boundaries;
-    /** The physical surfaces. */
+    /** The physical surfaces, or the physical volumes of a solid. */
     RegionNames regions;
     /** The pairs of a periodic section, for make_sides_periodic(). */
     std::vector<PeriodicSides> periodic_sides;
@@ -41,6 +41,14 @@ namespace DDG
   MeshInfo
   read_mesh(const std::string        &file_name,
             dealii::Triangulation<2> &triangulation);
+
+  /**
+   * The same for a solid mesh. Hexahedra, prisms and pyramids are split into
+   * tetrahedra that meet face to face.
+   */
+  MeshInfo
+  read_mesh(const std::string        &file_name,
+            dealii::Triangulation<3> &triangulation);
 } // namespace DDG
 
 #endif

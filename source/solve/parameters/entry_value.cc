@@ -56,6 +56,14 @@ namespace DDG::internal
     return values;
   }
 
+  dealii::Point<3>
+  EntryValue::point() const
+  {
+    std::vector<double> x = numbers(source.context.n_coordinates);
+    x.resize(3);
+    return {x[0], x[1], x[2]};
+  }
+
   std::filesystem::path
   EntryValue::path() const
   {

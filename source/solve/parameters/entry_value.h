@@ -41,6 +41,10 @@ namespace DDG::internal
     std::vector<double>
     numbers(const std::size_t n) const;
 
+    /** A number for each of the mesh's coordinates. Any others are zero. */
+    dealii::Point<3>
+    point() const;
+
     std::filesystem::path
     path() const;
 

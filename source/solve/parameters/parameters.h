@@ -9,6 +9,7 @@
 
 #include "fixed_entry.h"
 #include "formula/expression.h"
+#include "mesh/import_mesh.h"
 #include "parameter_file.h"
 
 namespace DDG::internal
@@ -16,7 +17,7 @@ namespace DDG::internal
   struct Probe
   {
     std::string      name;
-    dealii::Point<2> x;
+    dealii::Point<3> x;
   };
 
   /**
@@ -27,12 +28,21 @@ namespace DDG::internal
   {
     FormulaContext context;
 
-    /** Empty for the rectangle. */
-    std::filesystem::path           mesh_file;
-    std::array<dealii::Point<2>, 2> rectangle;
-    std::array<unsigned int, 2>     subdivisions = {};
+    /** That of the mesh. In the plane, points end with a zero. */
+    unsigned int
+    dimension() const
+    {
+      return context.n_coordinates;
+    }
+
+    /** Both are empty for a rectangle or a box. */
+    std::filesystem::path             mesh_file;
+    std::shared_ptr<const LoadedMesh> loaded_mesh;
+
+    std::array<dealii::Point<3>, 2> box;
+    std::array<unsigned int, 3>     subdivisions = {};
     double                          scale        = 1.;
-    dealii::Point<2>                shift;
+    dealii::Point<3>                shift;
     unsigned int                    refinements = 0;
     Entry                           periodic;
     bool                            is_axisymmetric    = false;

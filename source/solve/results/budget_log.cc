@@ -7,18 +7,19 @@
 #include <iomanip>
 
 #include "mesh/cell_values.h"
-#include "mesh/triangle.h"
+
 #include "solve/parameters/named_values.h"
 #include "solve/text_file.h"
 
 namespace DDG::internal
 {
-  BudgetLog::BudgetLog(const dealii::Mapping<2>    &mapping,
-                       const dealii::DoFHandler<2> &dof_handler,
-                       const Labels                &boundaries,
-                       BudgetNames                  given_names,
-                       std::vector<Probe>           probes,
-                       std::filesystem::path        file)
+  template <int dim>
+  BudgetLog<dim>::BudgetLog(const dealii::Mapping<dim>    &mapping,
+                            const dealii::DoFHandler<dim> &dof_handler,
+                            const Labels                  &boundaries,
+                            BudgetNames                    given_names,
+                            std::vector<Probe>             probes,
+                            std::filesystem::path          file)
     : mapping(mapping)
     , dof_handler(dof_handler)
     , names(std::move(given_names))
@@ -48,17 +49,18 @@ namespace DDG::internal
     probe_values(make_vector(dof_handler));
   }
 
+  template <int dim>
   void
-  BudgetLog::find_sites()
+  BudgetLog<dim>::find_sites()
   {
     sites.emplace();
     for (std::size_t p = 0; p < probes.size(); ++p)
       for (const auto &cell : owned_cells(dof_handler))
         for (unsigned int piece = 0; piece < shape_of(cell).cover.size();
              ++piece)
-          if (holds(MappedCell<2>(mapping, cell)
+          if (holds(MappedCell<dim>(mapping, cell)
                       .corners(shape_of(cell).cover[piece]),
-                    probes[p].x,
+                    resized<dim>(probes[p].x),
                     1e-7))
             {
               sites->push_back({p, cell, piece});
@@ -66,8 +68,9 @@ namespace DDG::internal
             }
   }
 
+  template <int dim>
   std::vector<double>
-  BudgetLog::probe_values(const SolutionVector &u)
+  BudgetLog<dim>::probe_values(const SolutionVector &u)
   {
     if (!sites)
       find_sites();
@@ -75,11 +78,11 @@ namespace DDG::internal
     std::vector<double> none, sums(2 * probes.size(), 0.);
     for (const auto &[p, cell, piece] : *sites)
       {
-        const Polynomial<2> own     = polynomial_on(cell, u);
-        const auto         &simplex = own.shape().cover[piece];
+        const Polynomial<dim> own     = polynomial_on(cell, u);
+        const auto           &simplex = own.shape().cover[piece];
         sums[2 * p] += value_at(to_bernstein(own.on(simplex)),
-                                MappedCell<2>(mapping, cell).corners(simplex),
-                                probes[p].x);
+                                MappedCell<dim>(mapping, cell).corners(simplex),
+                                resized<dim>(probes[p].x));
         sums[2 * p + 1] += 1.;
       }
     communicator_of(dof_handler).reduce(none, sums);
@@ -89,15 +92,16 @@ namespace DDG::internal
       {
         AssertThrow(sums[2 * p + 1] > 0.,
                     ExcInvalidInput("Output/Probes: the point ",
-                                    to_string(probes[p].x),
+                                    to_string(resized<dim>(probes[p].x)),
                                     " lies outside the mesh."));
         values.push_back(sums[2 * p] / sums[2 * p + 1]);
       }
     return values;
   }
 
+  template <int dim>
   Summary
-  BudgetLog::probes_of(const SolutionVector &u)
+  BudgetLog<dim>::probes_of(const SolutionVector &u)
   {
     const Interval            extrema = compute_extrema(dof_handler, u);
     const std::vector<double> values  = probe_values(u);
@@ -110,11 +114,12 @@ namespace DDG::internal
     return summary;
   }
 
+  template <int dim>
   void
-  BudgetLog::add_row(const Stage<2>       &stage,
-                     const SolutionVector &state,
-                     const TimeStatistics &statistics,
-                     const double          initial_mass)
+  BudgetLog<dim>::add_row(const Stage<dim>     &stage,
+                          const SolutionVector &state,
+                          const TimeStatistics &statistics,
+                          const double          initial_mass)
   {
     if (std::exchange(last_time, statistics.time) == statistics.time)
       return;
@@ -151,16 +156,18 @@ namespace DDG::internal
       write();
   }
 
+  template <int dim>
   void
-  BudgetLog::write()
+  BudgetLog<dim>::write()
   {
     if (communicator_of(dof_handler).rank == 0)
       write_file(file, [&](std::ostream &out) { out << text; });
     last_written = std::chrono::steady_clock::now();
   }
 
+  template <int dim>
   void
-  BudgetLog::resume(const std::string &content)
+  BudgetLog<dim>::resume(const std::string &content)
   {
     text += content.substr(content.find('\n') + 1);
 
@@ -172,7 +179,7 @@ namespace DDG::internal
   }
 
   std::vector<std::string>
-  BudgetLog::boundaries_in(const std::string &content)
+  boundaries_in_budget(const std::string &content)
   {
     const std::string opening = "\"inflow ";
 
@@ -186,4 +193,7 @@ namespace DDG::internal
           "\""));
     return labels;
   }
+
+  template class BudgetLog<2>;
+  template class BudgetLog<3>;
 } // namespace DDG::internal

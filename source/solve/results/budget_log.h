@@ -15,21 +15,22 @@ namespace DDG::internal
    * budget.csv: the mass inside, what has entered and been made, the extrema,
    * and u at the probes.
    */
+  template <int dim>
   class BudgetLog
   {
   public:
     using Labels = std::map<dealii::types::boundary_id, std::string>;
 
     /** Throws if a probe lies outside the mesh. */
-    BudgetLog(const dealii::Mapping<2>    &mapping,
-              const dealii::DoFHandler<2> &dof_handler,
-              const Labels                &boundaries,
-              BudgetNames                  names,
-              std::vector<Probe>           probes,
-              std::filesystem::path        file);
+    BudgetLog(const dealii::Mapping<dim>    &mapping,
+              const dealii::DoFHandler<dim> &dof_handler,
+              const Labels                  &boundaries,
+              BudgetNames                    names,
+              std::vector<Probe>             probes,
+              std::filesystem::path          file);
 
     void
-    add_row(const Stage<2>       &stage,
+    add_row(const Stage<dim>     &stage,
             const SolutionVector &state,
             const TimeStatistics &statistics,
             const double          initial_mass);
@@ -52,17 +53,13 @@ namespace DDG::internal
     void
     resume(const std::string &content);
 
-    /** The boundaries' labels in an earlier content(), in the order of ids. */
-    static std::vector<std::string>
-    boundaries_in(const std::string &content);
-
   private:
-    /** On an edge or a vertex a probe lies in several, and u is their mean. */
+    /** On a face a probe lies in several, and u is their mean. */
     struct Site
     {
-      std::size_t                                 probe;
-      dealii::DoFHandler<2>::active_cell_iterator cell;
-      unsigned int                                piece;
+      std::size_t                                            probe;
+      typename dealii::DoFHandler<dim>::active_cell_iterator cell;
+      unsigned int                                           piece;
     };
 
     void
@@ -71,11 +68,11 @@ namespace DDG::internal
     std::vector<double>
     probe_values(const SolutionVector &u);
 
-    const dealii::Mapping<2>    &mapping;
-    const dealii::DoFHandler<2> &dof_handler;
-    const BudgetNames            names;
-    const std::vector<Probe>     probes;
-    const std::filesystem::path  file;
+    const dealii::Mapping<dim>    &mapping;
+    const dealii::DoFHandler<dim> &dof_handler;
+    const BudgetNames              names;
+    const std::vector<Probe>       probes;
+    const std::filesystem::path    file;
 
     std::optional<std::vector<Site>>   sites;
     boost::signals2::scoped_connection listener;
@@ -84,6 +81,10 @@ namespace DDG::internal
     std::optional<double>                 last_time;
     std::chrono::steady_clock::time_point last_written;
   };
+
+  /** The boundaries' labels in a BudgetLog::content(), in the order of ids. */
+  std::vector<std::string>
+  boundaries_in_budget(const std::string &content);
 } // namespace DDG::internal
 
 #endif

@@ -12,8 +12,9 @@ namespace DDG::internal
   namespace
   {
     /** Each is the most that any rank has. */
+    template <int dim>
     void
-    add_rank_loads(const CellTable<2> &table, Summary &summary)
+    add_rank_loads(const CellTable<dim> &table, Summary &summary)
     {
       rusage usage = {};
       getrusage(RUSAGE_SELF, &usage);
@@ -39,23 +40,24 @@ namespace DDG::internal
     return statistics;
   }
 
+  template <int dim>
   Summary
-  summarize(const Case              &setup,
-            const TimeIntegrator<2> &integrator,
-            const SolutionVector    &state,
-            const RunRecord         &record)
+  summarize(const Case<dim>           &setup,
+            const TimeIntegrator<dim> &integrator,
+            const SolutionVector      &state,
+            const RunRecord           &record)
   {
     const TimeStatistics statistics =
       budget_of(integrator.statistics(), record);
-    const StageParts<2> &parts   = integrator.internal_parts();
-    const CellTable<2>  &table   = *parts.table;
-    const SolutionVector u       = parts.solution_of(state, statistics.time);
-    const Interval       extrema = compute_extrema(setup.dof_handler, u);
-    const Norms          norms =
+    const StageParts<dim> &parts   = integrator.internal_parts();
+    const CellTable<dim>  &table   = *parts.table;
+    const SolutionVector   u       = parts.solution_of(state, statistics.time);
+    const Interval         extrema = compute_extrema(setup.dof_handler, u);
+    const Norms            norms =
       compute_difference(setup.mapping,
                          setup.dof_handler,
                          u,
-                         dealii::Functions::ZeroFunction<2>());
+                         dealii::Functions::ZeroFunction<dim>());
 
     Summary summary;
     summary.add("cells", setup.mesh.triangulation.n_global_active_cells());
@@ -112,8 +114,9 @@ namespace DDG::internal
     return summary;
   }
 
+  template <int dim>
   void
-  add_final_results(const Case           &setup,
+  add_final_results(const Case<dim>      &setup,
                     const SolutionVector &u,
                     const RunRecord      &record,
                     const double          time,
@@ -139,8 +142,9 @@ namespace DDG::internal
     summary.add("status", "done");
   }
 
+  template <int dim>
   void
-  print_results(const Case                  &setup,
+  print_results(const Case<dim>             &setup,
                 const Summary               &summary,
                 const RunRecord             &record,
                 const std::filesystem::path &directory,
@@ -161,4 +165,39 @@ namespace DDG::internal
           << summary["linf_error"] << '\n';
     out << "Results are in " << directory.string() << std::endl;
   }
+
+  template Summary
+  summarize(const Case<2> &,
+            const TimeIntegrator<2> &,
+            const SolutionVector &,
+            const RunRecord &);
+  template Summary
+  summarize(const Case<3> &,
+            const TimeIntegrator<3> &,
+            const SolutionVector &,
+            const RunRecord &);
+  template void
+  add_final_results(const Case<2> &,
+                    const SolutionVector &,
+                    const RunRecord &,
+                    const double,
+                    Summary &);
+  template void
+  add_final_results(const Case<3> &,
+                    const SolutionVector &,
+                    const RunRecord &,
+                    const double,
+                    Summary &);
+  template void
+  print_results(const Case<2> &,
+                const Summary &,
+                const RunRecord &,
+                const std::filesystem::path &,
+                std::ostream &);
+  template void
+  print_results(const Case<3> &,
+                const Summary &,
+                const RunRecord &,
+                const std::filesystem::path &,
+                std::ostream &);
 } // namespace DDG::internal

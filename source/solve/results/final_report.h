@@ -12,22 +12,25 @@ namespace DDG::internal
   budget_of(TimeStatistics statistics, const RunRecord &record);
 
   /** The keys of summary.json that a failed run has too. */
+  template <int dim>
   Summary
-  summarize(const Case              &setup,
-            const TimeIntegrator<2> &integrator,
-            const SolutionVector    &state,
-            const RunRecord         &record);
+  summarize(const Case<dim>           &setup,
+            const TimeIntegrator<dim> &integrator,
+            const SolutionVector      &state,
+            const RunRecord           &record);
 
   /** The others. */
+  template <int dim>
   void
-  add_final_results(const Case           &setup,
+  add_final_results(const Case<dim>      &setup,
                     const SolutionVector &u,
                     const RunRecord      &record,
                     const double          time,
                     Summary              &summary);
 
+  template <int dim>
   void
-  print_results(const Case                  &setup,
+  print_results(const Case<dim>             &setup,
                 const Summary               &summary,
                 const RunRecord             &record,
                 const std::filesystem::path &directory,

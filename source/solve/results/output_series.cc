@@ -19,24 +19,27 @@ namespace DDG::internal
   namespace
   {
     // Map coordinates are millions of cell sizes from the origin.
+    template <int dim>
     bool
-    single_precision_will_do(const Triangulation<2> &triangulation)
+    single_precision_will_do(const Triangulation<dim> &triangulation)
     {
       bool is_far = false;
       for (const auto &cell : owned_cells(triangulation))
-        is_far |=
-          cell->vertex(0).norm() >= 1e4 * cell->measure() / cell->diameter();
+        is_far |= cell->vertex(0).norm() >=
+                  1e4 * cell->measure() / std::pow(cell->diameter(), dim - 1);
       return !Communicator(triangulation).any(is_far);
     }
 
     // In the order of a patch with two subdivisions.
-    Point<2>
-    node_of(const Triangulation<2>::active_cell_iterator &cell,
-            const unsigned int                            i)
+    template <int dim>
+    Point<dim>
+    node_of(const typename Triangulation<dim>::active_cell_iterator &cell,
+            const unsigned int                                       i)
     {
-      if (cell->n_vertices() == 3)
-        return i < 3 ? cell->vertex(i) :
-                       0.5 * (cell->vertex(i - 3) + cell->vertex(next(i - 3)));
+      if (cell->n_vertices() == dim + 1)
+        return i <= dim ? cell->vertex(i) :
+                          0.5 * (cell->vertex(edge_start(i - dim - 1)) +
+                                 cell->vertex(edge_end(i - dim - 1)));
 
       const unsigned int row = i / 3, column = i % 3;
       return cell->vertex(0) +
@@ -44,8 +47,10 @@ namespace DDG::internal
              0.5 * row * (cell->vertex(2) - cell->vertex(0));
     }
 
+    template <int dim>
     void
-    write_exact_points(const Triangulation<2> &triangulation, std::ostream &out)
+    write_exact_points(const Triangulation<dim> &triangulation,
+                       std::ostream             &out)
     {
       out
         << "<Points>\n"
@@ -53,18 +58,21 @@ namespace DDG::internal
         << '\n'
         << std::setprecision(17);
       for (const auto &cell : owned_cells(triangulation))
-        for (unsigned int i = 0; i < 3 * (cell->n_vertices() - 1); ++i)
-          out << node_of(cell, i) << " 0\n";
+        for (unsigned int i = 0;
+             i < (cell->n_vertices() == dim + 1 ? n_nodes<dim> : 9);
+             ++i)
+          out << resized<3>(node_of<dim>(cell, i)) << '\n';
       out << "</DataArray>\n";
     }
 
     // deal.II writes the time with six digits, and points in single precision.
+    template <int dim>
     void
-    write_piece(const DataOut<2>       &data_out,
-                const Triangulation<2> &triangulation,
-                const double            time,
-                const bool              is_single,
-                std::ostream           &out)
+    write_piece(const DataOut<dim>       &data_out,
+                const Triangulation<dim> &triangulation,
+                const double              time,
+                const bool                is_single,
+                std::ostream             &out)
     {
       std::ostringstream plain;
       data_out.write_vtu(plain);
@@ -87,20 +95,22 @@ namespace DDG::internal
     }
   } // namespace
 
-  OutputSeries::OutputSeries(const Mapping<2>     &mapping,
-                             const DoFHandler<2>  &dof_handler,
-                             std::filesystem::path directory)
+  template <int dim>
+  OutputSeries<dim>::OutputSeries(const Mapping<dim>    &mapping,
+                                  const DoFHandler<dim> &dof_handler,
+                                  std::filesystem::path  directory)
     : mapping(mapping)
     , dof_handler(dof_handler)
     , directory(std::move(directory))
   {
   }
 
+  template <int dim>
   void
-  OutputSeries::write(Stage<2>               &stage,
-                      const SolutionVector   &state,
-                      const double            time,
-                      const VorticityFlow<2> *flow)
+  OutputSeries<dim>::write(Stage<dim>                              &stage,
+                           const SolutionVector                    &state,
+                           const double                             time,
+                           [[maybe_unused]] const VorticityFlow<2> *flow)
   {
     DataOutBase::VtkFlags flags;
     flags.print_date_and_time = false;
@@ -109,14 +119,15 @@ namespace DDG::internal
     flags.write_higher_order_cells =
       dof_handler.get_fe().reference_cell().is_hyper_cube();
 
-    DataOut<2> data_out;
+    DataOut<dim> data_out;
     data_out.set_flags(flags);
     data_out.add_data_vector(dof_handler, stage.solution(state), "u");
     if (has_term(stage.internal_parts().problem.equation().terms(),
                  Term::content))
       data_out.add_data_vector(dof_handler, stage.content(state), "content");
-    if (flow != nullptr)
-      flow->add_to(data_out);
+    if constexpr (dim == 2)
+      if (flow != nullptr)
+        flow->add_to(data_out);
     data_out.build_patches(mapping, 2);
 
     // Read before a new PVTU file hides which pieces the old one had.
@@ -133,12 +144,14 @@ namespace DDG::internal
     });
   }
 
+  template <int dim>
   std::string
-  OutputSeries::write_files(const DataOut<2> &data_out, const double time) const
+  OutputSeries<dim>::write_files(const DataOut<dim> &data_out,
+                                 const double        time) const
   {
-    const Triangulation<2> &triangulation = dof_handler.get_triangulation();
-    const Communicator      comm(triangulation);
-    const bool              is_single = single_precision_will_do(triangulation);
+    const Triangulation<dim> &triangulation = dof_handler.get_triangulation();
+    const Communicator        comm(triangulation);
+    const bool is_single = single_precision_will_do(triangulation);
     const std::vector<unsigned int> writers =
       comm.join(std::vector<unsigned int>(
         dof_handler.n_locally_owned_dofs() > 0 ? 1 : 0, comm.rank));
@@ -173,8 +186,9 @@ namespace DDG::internal
     return stem + ".pvtu";
   }
 
+  template <int dim>
   void
-  OutputSeries::remove_superseded(const FileNames &earlier) const
+  OutputSeries<dim>::remove_superseded(const FileNames &earlier) const
   {
     if (earlier.empty())
       return;
@@ -185,23 +199,26 @@ namespace DDG::internal
         std::filesystem::remove(directory / name, ignored);
   }
 
+  template <int dim>
   std::string
-  OutputSeries::list() const
+  OutputSeries<dim>::list() const
   {
     return write_output_list(files);
   }
 
   // write_file() has seen to the contents. Each rank has renamed its own, and
   // on a network only its machine may know of that so far.
+  template <int dim>
   void
-  OutputSeries::flush() const
+  OutputSeries<dim>::flush() const
   {
     flush_directory(directory);
     communicator_of(dof_handler).check();
   }
 
+  template <int dim>
   void
-  OutputSeries::resume(const std::string &list, const bool was_cut_short)
+  OutputSeries<dim>::resume(const std::string &list, const bool was_cut_short)
   {
     files = read_output_list(list);
     if (communicator_of(dof_handler).rank != 0)
@@ -214,12 +231,16 @@ namespace DDG::internal
     remove_superseded(earlier);
   }
 
+  template <int dim>
   std::size_t
-  OutputSeries::n_missing() const
+  OutputSeries<dim>::n_missing() const
   {
     return std::count_if(files.begin(), files.end(), [&](const auto &output) {
       std::error_code unknown;
       return !std::filesystem::exists(directory / output.second, unknown);
     });
   }
+
+  template class OutputSeries<2>;
+  template class OutputSeries<3>;
 } // namespace DDG::internal

@@ -15,16 +15,17 @@ namespace DDG::internal
    * The first write takes over from an earlier run in the directory: once it
    * has succeeded, the files that the earlier solution.pvd listed are removed.
    */
+  template <int dim>
   class OutputSeries
   {
   public:
-    OutputSeries(const dealii::Mapping<2>    &mapping,
-                 const dealii::DoFHandler<2> &dof_handler,
-                 std::filesystem::path        directory);
+    OutputSeries(const dealii::Mapping<dim>    &mapping,
+                 const dealii::DoFHandler<dim> &dof_handler,
+                 std::filesystem::path          directory);
 
     /** With the fields of @p flow, unless it is null. */
     void
-    write(Stage<2>               &stage,
+    write(Stage<dim>             &stage,
           const SolutionVector   &state,
           const double            time,
           const VorticityFlow<2> *flow);
@@ -61,16 +62,17 @@ namespace DDG::internal
   private:
     /** Returns the name by which the index knows the output. */
     std::string
-    write_files(const dealii::DataOut<2, 2> &data_out, const double time) const;
+    write_files(const dealii::DataOut<dim, dim> &data_out,
+                const double                     time) const;
 
     /** Remove the @p earlier files, except those that are ours now. */
     void
     remove_superseded(const FileNames &earlier) const;
 
-    const dealii::Mapping<2>    &mapping;
-    const dealii::DoFHandler<2> &dof_handler;
-    std::filesystem::path        directory;
-    OutputList                   files;
+    const dealii::Mapping<dim>    &mapping;
+    const dealii::DoFHandler<dim> &dof_handler;
+    std::filesystem::path          directory;
+    OutputList                     files;
   };
 } // namespace DDG::internal
 

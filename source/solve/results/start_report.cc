@@ -8,6 +8,9 @@ namespace DDG::internal
 {
   namespace
   {
+    /** In degrees. Mesh generators aim for ten or more. */
+    constexpr double sliver_angle = 3.;
+
     std::string
     describe_operator(const OperatorType type)
     {
@@ -21,10 +24,11 @@ namespace DDG::internal
                                                 "fused stage in plain code";
     }
 
+    template <int dim>
     double
-    robin_rate(const StageParts<2> &parts,
-               const Simplex<2>    &cell,
-               const double         time)
+    robin_rate(const StageParts<dim> &parts,
+               const Simplex<dim>    &cell,
+               const double           time)
     {
       double rate = 0.;
       for (unsigned int f = 0; f < cell.neighbor.size(); ++f)
@@ -52,12 +56,13 @@ namespace DDG::internal
     }
 
     /** Of the whole cell that a simplex of the table is a part of. */
+    template <int dim>
     struct CellOutline
     {
-      CellOutline(const CellTable<2> &table, const Simplex<2> &simplex)
+      CellOutline(const CellTable<dim> &table, const Simplex<dim> &simplex)
       {
-        const AffineMap<2> map      = table.map(simplex);
-        const auto        &vertices = table.shape.vertices;
+        const AffineMap<dim> map      = table.map(simplex);
+        const auto          &vertices = table.shape.vertices;
         for (const auto &a : vertices)
           {
             centre += map(a) / double(vertices.size());
@@ -65,37 +70,44 @@ namespace DDG::internal
               diameter = std::max(diameter, map(a).distance(map(b)));
           }
 
-        const auto along = [&](const auto &facet) {
-          return map(vertices[facet.vertices[1]]) -
-                 map(vertices[facet.vertices[0]]);
+        const auto normal = [&](const auto &facet) {
+          const auto gradient =
+            as_point(facet.function.gradient) * map.inverse_jacobian();
+          return gradient / gradient.norm();
         };
-        for (const auto &in : table.shape.facets)
-          for (const auto &out : table.shape.facets)
-            if (in.vertices[1] == out.vertices[0])
-              angles =
-                hull(angles,
-                     180. / dealii::numbers::PI *
-                       std::atan2(cross_product_2d(along(out)) * along(in),
-                                  -along(in) * along(out)));
+        for (const auto &a : table.shape.facets)
+          for (const auto &b : table.shape.facets)
+            if (&a < &b &&
+                std::find_first_of(a.vertices.begin(),
+                                   a.vertices.end(),
+                                   b.vertices.begin(),
+                                   b.vertices.end()) != a.vertices.end())
+              {
+                const auto m = normal(a), n = normal(b);
+                angles = hull(angles,
+                              360. / dealii::numbers::PI *
+                                std::atan2((m + n).norm(), (m - n).norm()));
+              }
       }
 
-      dealii::Point<2> centre;
-      double           diameter = 0.;
+      dealii::Point<dim> centre;
+      double             diameter = 0.;
 
-      /** In degrees. */
+      /** Between the faces, in degrees. */
       Interval angles = empty_interval;
     };
 
+    template <int dim>
     std::optional<std::string>
-    describe_limiting_cell(const StageParts<2>  &parts,
-                           const TimeStatistics &statistics)
+    describe_limiting_cell(const StageParts<dim> &parts,
+                           const TimeStatistics  &statistics)
     {
       if (!statistics.limiting_cell)
         return std::nullopt;
 
-      const CellTable<2> &table = *parts.table;
-      const unsigned int  first = table.places[*statistics.limiting_cell];
-      const CellOutline   outline(table, table[first]);
+      const CellTable<dim>  &table = *parts.table;
+      const unsigned int     first = table.places[*statistics.limiting_cell];
+      const CellOutline<dim> outline(table, table[first]);
 
       double robin = 0.;
       for (unsigned int place = first; place < table.cell_end(first); ++place)
@@ -118,28 +130,39 @@ namespace DDG::internal
     }
   } // namespace
 
+  template <int dim>
   void
-  write_start_report(const Parameters        &parameters,
-                     const Case              &setup,
-                     const TimeIntegrator<2> &integrator,
-                     std::ostream            &out)
+  write_start_report(const Parameters          &parameters,
+                     const Case<dim>           &setup,
+                     const TimeIntegrator<dim> &integrator,
+                     std::ostream              &out)
   {
-    const StageParts<2> &parts  = integrator.internal_parts();
-    const CellTable<2>  &table  = *parts.table;
-    Interval             angles = empty_interval, sizes = empty_interval;
-    for (const Simplex<2> &cell : table.simplices)
+    const StageParts<dim> &parts  = integrator.internal_parts();
+    const CellTable<dim>  &table  = *parts.table;
+    Interval               angles = empty_interval, sizes = empty_interval;
+    dealii::Point<dim>     flattest;
+    for (const Simplex<dim> &cell : table.simplices)
       {
-        const CellOutline outline(table, cell);
+        const CellOutline<dim> outline(table, cell);
+        if (outline.angles.lower < angles.lower)
+          flattest = outline.centre;
         sizes  = hull(sizes, outline.diameter);
         angles = hull(angles, outline.angles);
       }
-    sizes  = table.comm.hull(sizes);
-    angles = table.comm.hull(angles);
+    sizes                  = table.comm.hull(sizes);
+    const double own_least = angles.lower;
+    angles                 = table.comm.hull(angles);
+    const auto sliver      = table.comm.choose(angles.lower < sliver_angle &&
+                                              own_least == angles.lower ?
+                                            std::optional(to_string(flattest)) :
+                                            std::nullopt);
 
     std::ostringstream text;
     text << std::setprecision(4)
          << setup.mesh.triangulation.n_global_active_cells()
-         << (parameters.has_quadrilaterals ? " quadrilateral" : "")
+         << (parameters.has_quadrilaterals ? " quadrilateral" :
+             dim == 3                      ? " tetrahedral" :
+                                             "")
          << " cells, " << setup.dof_handler.n_dofs() << " unknowns, "
          << describe_operator(parameters.operator_type);
     if (!table.comm.is_alone())
@@ -147,6 +170,10 @@ namespace DDG::internal
     text << "\nDiameters from " << sizes.lower << " to " << sizes.upper
          << ", angles from " << angles.lower << " to " << angles.upper
          << " degrees\n";
+    if (sliver && dim == 3)
+      text << "Note: The cell at " << *sliver
+           << " is a sliver, with the smallest angle. It shortens explicit "
+              "steps.\n";
     for (const std::string &note : setup.mesh.notes)
       text << "Note: " << note << '\n';
     for (const std::string &choice : setup.choices)
@@ -168,4 +195,15 @@ namespace DDG::internal
                 .value_or("");
     out << text.str() << std::endl;
   }
+
+  template void
+  write_start_report(const Parameters &,
+                     const Case<2> &,
+                     const TimeIntegrator<2> &,
+                     std::ostream &);
+  template void
+  write_start_report(const Parameters &,
+                     const Case<3> &,
+                     const TimeIntegrator<3> &,
+                     std::ostream &);
 } // namespace DDG::internal

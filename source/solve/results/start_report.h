@@ -10,11 +10,12 @@ namespace DDG::internal
   /**
    * What a run is about to do: its mesh, its bounds and its first step.
    */
+  template <int dim>
   void
-  write_start_report(const Parameters        &parameters,
-                     const Case              &setup,
-                     const TimeIntegrator<2> &integrator,
-                     std::ostream            &out);
+  write_start_report(const Parameters          &parameters,
+                     const Case<dim>           &setup,
+                     const TimeIntegrator<dim> &integrator,
+                     std::ostream              &out);
 } // namespace DDG::internal
 
 #endif

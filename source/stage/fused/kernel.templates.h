@@ -257,35 +257,42 @@ namespace DDG::internal::fused
     return false;
   }
 
+  /** If slopes were limited, changes count from the values that were `steep`.
+   */
   template <typename V, int dim, bool is_uneven>
   [[gnu::flatten, gnu::noinline]] void
   limit_cells_of(const Pass &__restrict pass,
                  const Chunk &__restrict chunk,
-                 LaneTallies &total)
+                 const Nodal<V, dim> *steep,
+                 LaneTallies         &total)
   {
     Tally<V> tally = load_tally<V>(total);
     for (std::size_t b = 0; b < chunk.n_batches; ++b)
       {
         const AnyBatch<V, dim> batch(pass, chunk, b);
         const Nodal<V, dim>    before = batch.load(pass.destination);
-        if (Nodal<V, dim> u = before;
-            limit_batch<is_uneven>(batch, u, pass.bounds, tally))
-          {
-            batch.note_limiting(before, u);
-            batch.store(u, pass.destination);
-          }
+        Nodal<V, dim>          u      = before;
+        const bool             is_limited =
+          limit_batch<is_uneven>(batch, u, pass.bounds, tally);
+        if (is_limited)
+          batch.store(u, pass.destination);
+        if (is_limited || steep != nullptr)
+          batch.note_limiting(steep == nullptr ? before : steep[b], u);
       }
     store_tally(tally, total);
   }
 
   template <typename V, int dim>
   void
-  limit_cells(const Pass &pass, const Chunk &chunk, LaneTallies &total)
+  limit_cells(const Pass          &pass,
+              const Chunk         &chunk,
+              const Nodal<V, dim> *steep,
+              LaneTallies         &total)
   {
     if (pass.tables.measures == nullptr)
-      limit_cells_of<V, dim, false>(pass, chunk, total);
+      limit_cells_of<V, dim, false>(pass, chunk, steep, total);
     else
-      limit_cells_of<V, dim, true>(pass, chunk, total);
+      limit_cells_of<V, dim, true>(pass, chunk, steep, total);
   }
 
   // Several short loops beat one long one: each fits the registers, and the
@@ -303,12 +310,14 @@ namespace DDG::internal::fused
     if (pass.tables.over_totals == nullptr ?
           step_cells<V, dim, false>(pass, chunk, terms, total) :
           step_cells<V, dim, true>(pass, chunk, terms, total))
-      limit_cells<V, dim>(pass, chunk, total);
+      limit_cells<V, dim>(pass, chunk, nullptr, total);
   }
 
   template <typename V, int dim>
   [[gnu::flatten, gnu::noinline]] void
-  flatten_slopes(const Pass &__restrict pass, const Chunk &__restrict chunk)
+  flatten_slopes(const Pass &__restrict pass,
+                 const Chunk &__restrict chunk,
+                 Nodal<V, dim> *steep)
   {
     for (std::size_t b = 0; b < chunk.n_batches; ++b)
       {
@@ -331,7 +340,7 @@ namespace DDG::internal::fused
         stencil.diameter_squared = V::load(pass.stencils, entry);
 
         const Nodal<V, dim> before = batch.load(pass.destination);
-        Nodal<V, dim>       u      = before;
+        Nodal<V, dim>       u = steep[b] = before;
         if (!limit_slope(
               u, stencil, means, pass.scheme.tvb, pass.bounds.round_off))
           continue;
@@ -344,7 +353,6 @@ namespace DDG::internal::fused
             for (unsigned int node = 0; node < n_nodes<dim>; ++node)
               u[node] = u[node] + lost;
           }
-        batch.note_limiting(before, u);
         batch.store(u, pass.destination);
       }
   }
@@ -353,8 +361,9 @@ namespace DDG::internal::fused
   void
   limit_slopes(const Pass &pass, const Chunk &chunk, LaneTallies &total)
   {
-    flatten_slopes<V, dim>(pass, chunk);
-    limit_cells<V, dim>(pass, chunk, total);
+    Nodal<V, dim> steep[cells_per_chunk / V::width];
+    flatten_slopes<V, dim>(pass, chunk, steep);
+    limit_cells<V, dim>(pass, chunk, steep, total);
   }
 
   template <typename V, int dim>

@@ -15,8 +15,10 @@ namespace DDG::internal
            "`vorticity` solves the incompressible Navier-Stokes equations for "
            "the vorticity u, with `Diffusion` = 1/Re, on a periodic mesh or "
            "between free-slip walls: see docs/parameters.md#navier-stokes.")
-      .as_choice(p.is_vorticity_model,
-                 {{"scalar", false}, {"vorticity", true}});
+      .as_choice(p.is_vorticity_model, {{"scalar", false}, {"vorticity", true}})
+      .afterwards([&p](const EntryValue &value) {
+        require_plane(p, value, p.is_vorticity_model);
+      });
 
     entries
       .add("Constants",
@@ -76,7 +78,8 @@ namespace DDG::internal
     entries
       .add("Diffusion",
            "A, in `u`, `x`, `y`, `t`: a scalar, or a symmetric tensor `a11; "
-           "a12; a21; a22`. It may vanish, but must not be negative or "
+           "a12; a21; a22`, with nine entries in three dimensions. It may "
+           "vanish, but must not be negative or "
            "indefinite within the range of the data. Given by region, as in "
            "`sand: 1; default: 0.01`, it must cover them all.")
       .as_text(p.diffusion)
@@ -98,6 +101,7 @@ namespace DDG::internal
            "phi_x).")
       .as_text(p.stream_function)
       .afterwards([&p](const EntryValue &value) {
+        require_plane(p, value, !value.text.empty());
         AssertThrow(value.text.empty() || p.velocity.text.empty(),
                     ExcInvalidInput("Set either Equation/Velocity or "
                                     "Equation/Stream function, not both."));
@@ -126,7 +130,8 @@ namespace DDG::internal
 
     entries
       .add("Point sources",
-           "`name: x, y: rate`, such as `well: 3, 7: -0.01*u`, with `;` "
+           "`name: x, y: rate`, with z too in three dimensions, such as `well: "
+           "3, 7: -0.01*u`, with `;` "
            "between several. The rate, in `u` and `t`, is the mass that is "
            "added in unit time.")
       .as_text(p.point_sources)

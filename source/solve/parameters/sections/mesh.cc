@@ -4,44 +4,65 @@ namespace DDG::internal
 {
   namespace
   {
+    // Formulas can only be read once the dimension is known.
     void
     read_mesh_path(const EntryValue &value, Parameters &p)
     {
-      const bool has_rectangle = !value.other("Mesh", "Rectangle").text.empty();
+      const bool has_rectangle = !value.other("Mesh", "Rectangle").text.empty(),
+                 has_box       = !value.other("Mesh", "Box").text.empty();
+      AssertThrow(!has_box || (value.text.empty() && !has_rectangle),
+                  ExcInvalidInput("Set either Mesh/Box or Mesh/",
+                                  has_rectangle ? "Rectangle" : "File",
+                                  ", not both."));
       AssertThrow(
-        value.text.empty() == has_rectangle,
-        ExcInvalidInput(has_rectangle ?
-                          "Set either Mesh/File or Mesh/Rectangle, not both." :
-                          "Mesh/File is not set. Give a mesh file, or "
-                          "Mesh/Rectangle = 0, 0, 1, 1."));
-      if (!has_rectangle)
-        p.mesh_file = value.path();
-    }
+        has_box || value.text.empty() == has_rectangle,
+        ExcInvalidInput(
+          has_rectangle ?
+            "Set either Mesh/File or Mesh/Rectangle, not both." :
+            "Mesh/File is not set. Give a mesh file, or "
+            "Mesh/Rectangle = 0, 0, 1, 1, or Mesh/Box = 0, 0, 0, 1, 1, 1."));
 
-    double
-    rectangle_aspect(const Parameters &p)
-    {
-      const dealii::Tensor<1, 2> diagonal = p.rectangle[1] - p.rectangle[0];
-      return diagonal[0] / diagonal[1];
+      p.context.n_coordinates = has_box ? 3 : 2;
+      if (value.text.empty())
+        return;
+      p.mesh_file   = value.path();
+      p.loaded_mesh = std::make_shared<const LoadedMesh>(p.mesh_file.string());
+      p.context.n_coordinates = p.loaded_mesh->file.dimension;
     }
 
     void
-    read_rectangle(const EntryValue &value, Parameters &p)
+    read_corners(const EntryValue &value, Parameters &p)
     {
       if (value.text.empty())
         return;
-      const std::vector<double> x = value.numbers(4);
-      p.rectangle                 = {{{x[0], x[1]}, {x[2], x[3]}}};
-      value.require(x[0] < x[2] && x[1] < x[3] &&
-                      std::isfinite(rectangle_aspect(p)),
-                    " must be x0, y0, x1, y1, with x0 < x1 and y0 < y1.");
+      const std::size_t         dim = p.dimension();
+      const std::vector<double> x   = value.numbers(2 * dim);
+      for (unsigned int d = 0; d < dim; ++d)
+        {
+          p.box[0][d] = x[d];
+          p.box[1][d] = x[dim + d];
+          value.require(x[d] < x[dim + d] &&
+                          std::isfinite((x[dim] - x[0]) / (x[dim + d] - x[d])),
+                        dim == 2 ?
+                          " must be x0, y0, x1, y1, with x0 < x1 and y0 < y1." :
+                          " must be x0, y0, z0, x1, y1, z1, with x0 < x1, y0 < "
+                          "y1 and z0 < z1.");
+        }
     }
 
     std::vector<double>
-    automatic_subdivisions(const double aspect)
+    automatic_subdivisions(const Parameters &p)
     {
-      std::vector<double> n = {16. * std::sqrt(aspect),
-                               16. / std::sqrt(aspect)};
+      const dealii::Tensor<1, 3> l      = p.box[1] - p.box[0];
+      const double               aspect = l[0] / l[1];
+      std::vector<double>        n      = {16. * std::sqrt(aspect),
+                                           16. / std::sqrt(aspect)};
+      if (p.dimension() == 3)
+        {
+          const double edge =
+            std::cbrt(l[0]) * std::cbrt(l[1]) * std::cbrt(l[2]) / 8.;
+          n = {l[0] / edge, l[1] / edge, l[2] / edge};
+        }
       for (double &count : n)
         count = std::clamp(std::round(count), 2., 128.);
       return n;
@@ -51,14 +72,14 @@ namespace DDG::internal
     read_subdivisions(const EntryValue &value, Parameters &p)
     {
       if (!p.mesh_file.empty())
-        return value.require(
-          value.is("auto"),
-          " is for Mesh/Rectangle. For a file, use Mesh/Refinements.");
+        return value.require(value.is("auto"),
+                             " is for Mesh/Rectangle and Mesh/Box. For a file, "
+                             "use Mesh/Refinements.");
 
-      const std::vector<double> n =
-        value.is("auto") ? automatic_subdivisions(rectangle_aspect(p)) :
-                           value.numbers(2);
-      for (unsigned int d = 0; d < 2; ++d)
+      const std::vector<double> n = value.is("auto") ?
+                                      automatic_subdivisions(p) :
+                                      value.numbers(p.dimension());
+      for (unsigned int d = 0; d < p.dimension(); ++d)
         {
           value.require(n[d] >= 1. && n[d] <= 1e9 && n[d] == std::floor(n[d]),
                         " must be whole numbers from 1 to 1e9.");
@@ -69,8 +90,8 @@ namespace DDG::internal
     void
     read_shift(const EntryValue &value, Parameters &p)
     {
-      const std::vector<double> x = value.numbers(2);
-      p.shift                     = {x[0], x[1]};
+      if (value.text != "0, 0")
+        p.shift = value.point();
     }
   } // namespace
 
@@ -81,11 +102,13 @@ namespace DDG::internal
 
     entries
       .add("File",
-           "A plane mesh: Gmsh's `.msh`, VTK's `.vtk` or `.vtu`, or COMSOL's "
+           "A plane or solid mesh: Gmsh's `.msh`, VTK's `.vtk` or `.vtu`, or "
+           "COMSOL's "
            "`.mphtxt`. See "
            "docs/meshes.md. The path is relative to the parameter file. A "
            "checkpoint is tied to the cells and not to the path.")
       .as([&p](const EntryValue &value) { read_mesh_path(value, p); })
+      .read_first()
       .recorded_as([&p]() { return path_from_output(p, p.mesh_file); })
       .may_change_on_resume();
 
@@ -93,23 +116,36 @@ namespace DDG::internal
       .add("Rectangle",
            "The corners `x0, y0, x1, y1`, in place of a file. Its boundaries "
            "are `left`, `right`, `bottom` and `top`, or 1 to 4.")
-      .as([&p](const EntryValue &value) { read_rectangle(value, p); });
+      .as([&p](const EntryValue &value) { read_corners(value, p); });
+    entries
+      .add("Box",
+           "The corners `x0, y0, z0, x1, y1, z1`, in place of a file. Its "
+           "boundaries are `left` and `right` in x, `front` and `back` in y, "
+           "and `bottom` and `top` in z, or 1 to 6.")
+      .as([&p](const EntryValue &value) { read_corners(value, p); })
+      .extends_the_problem();
 
     entries
-      .add("Subdivisions",
-           "How often the rectangle is divided in x and in y, such as `32, "
-           "16`. Each piece is two triangles or one quadrilateral. `auto` "
-           "gives about 256 squares.")
+      .add(
+        "Subdivisions",
+        "How often the rectangle or the box is divided in each direction, "
+        "such as `32, 16`. Each piece is two triangles, one quadrilateral or "
+        "six tetrahedra. `auto` gives about 256 squares or 512 cubes.")
       .as([&p](const EntryValue &value) { read_subdivisions(value, p); },
           "auto");
 
     entries.add("Scale", "Each point x becomes `Scale` x + `Shift`.")
       .as_positive(p.scale, "1");
 
-    entries.add("Shift", "Two numbers that move the mesh after `Scale`.")
+    entries
+      .add("Shift",
+           "A number for each coordinate, to move the mesh after `Scale`.")
       .as([&p](const EntryValue &value) { read_shift(value, p); }, "0, 0");
 
-    entries.add("Refinements", "How often each cell is split into four.")
+    entries
+      .add(
+        "Refinements",
+        "How often each cell is split into four, or a tetrahedron into eight.")
       .as_count(p.refinements, "0");
 
     entries
@@ -118,15 +154,20 @@ namespace DDG::internal
            "the radius and y as the axis. Masses are those of the whole body, "
            "and the axis needs no condition.")
       .as_bool(p.is_axisymmetric, "false")
+      .afterwards([&p](const EntryValue &value) {
+        require_plane(p, value, p.is_axisymmetric);
+      })
       .identified_by([&p]() { return p.is_axisymmetric ? "true" : "false"; })
       .extends_the_problem();
 
     entries
-      .add("Periodic",
-           "A list, separated by commas. `x` or `y` pairs the faces at the "
-           "mesh's two extremes in that direction, `left: right` pairs two "
-           "boundaries by a translation or rotation, and `file` takes the "
-           "pairs from the mesh file. See docs/meshes.md#periodic-sides.")
+      .add(
+        "Periodic",
+        "A list, separated by commas. `x`, `y` or `z` pairs the faces at the "
+        "mesh's two extremes in that direction, `left: right` pairs two "
+        "boundaries by a translation, or in the plane a rotation, and `file` "
+        "takes the "
+        "pairs from the mesh file. See docs/meshes.md#periodic-sides.")
       .as_text(p.periodic)
       .written_as(EntrySyntax::words);
 
@@ -139,6 +180,7 @@ namespace DDG::internal
         p.has_quadrilaterals,
         {{"auto", false}, {"triangles", false}, {"quadrilaterals", true}})
       .afterwards([&p](const EntryValue &value) {
+        require_plane(p, value, !value.is("auto"));
         if (value.is("auto"))
           p.has_quadrilaterals = p.adaptive_levels > 0;
       });
@@ -156,6 +198,7 @@ namespace DDG::internal
         "solution needs it. This takes quadrilaterals: see docs/adaptivity.md.")
       .as_count(p.adaptive_levels, "0", 20)
       .afterwards([&p](const EntryValue &value) {
+        require_plane(p, value, p.adaptive_levels > 0);
         value.require(
           p.adaptive_levels == 0 || p.has_quadrilaterals,
           " needs quadrilaterals: deal.II cannot coarsen triangles, "

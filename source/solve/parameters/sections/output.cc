@@ -34,11 +34,12 @@ namespace DDG::internal
     {
       for (const std::string &item : split_list(value.text, ';'))
         {
-          const auto [name, place]    = split_name(item);
-          const std::vector<double> x = value.part(place).numbers(2);
-          p.probes.push_back(
-            {name ? unquote(*name) : to_string(dealii::Point<2>(x[0], x[1])),
-             {x[0], x[1]}});
+          const auto [name, place] = split_name(item);
+          const dealii::Point<3> x = value.part(place).point();
+          p.probes.push_back({name               ? unquote(*name) :
+                              p.dimension() == 2 ? to_string(resized<2>(x)) :
+                                                   to_string(x),
+                              x});
         }
     }
   } // namespace
@@ -86,7 +87,7 @@ namespace DDG::internal
       .add(
         "Probes",
         "Points at which `budget.csv` gives u, with or without a name, such as "
-        "`0.5, 0.5; well: 2, 1`. On a cell's edge u is the mean of the sides.")
+        "`0.5, 0.5; well: 2, 1`. On a face u is the mean of the sides.")
       .as([&p](const EntryValue &value) { read_probes(value, p); });
   }
 } // namespace DDG::internal

@@ -75,7 +75,8 @@ namespace DDG::internal
     entries
       .add("Beta0",
            "The weight of the jump in the diffusive flux. `auto` is 5 in two "
-           "dimensions. Below about 3 the scheme is unstable.")
+           "dimensions and 8 in three. Below about 3 and 7 the scheme is "
+           "unstable.")
       .as_positive_or_word(p.scheme.beta0, "auto")
       .formerly("5");
 
@@ -139,7 +140,7 @@ namespace DDG::internal
       .add("Slope limiter",
            "It removes oscillations that lie inside the bounds. `auto` acts "
            "only while a nonlinear flux has made shocks, and needs "
-           "`Bounds/Limiter` and triangles. `tvb` always acts, with `TVB M`.")
+           "`Bounds/Limiter` and simplices. `tvb` always acts, with `TVB M`.")
       .as_choice(p.scheme.slope_limiter,
                  {{"auto", false}, {"none", false}, {"tvb", true}})
       .afterwards([&p](const EntryValue &value) {

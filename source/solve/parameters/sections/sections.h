@@ -6,6 +6,19 @@
 
 namespace DDG::internal
 {
+  /** Throws if an entry that is only for plane meshes @p is_used on a solid
+   * one. */
+  inline void
+  require_plane(const Parameters &p,
+                const EntryValue &value,
+                const bool        is_used)
+  {
+    value.require(!is_used || p.dimension() == 2,
+                  " = ",
+                  value.text,
+                  " needs a mesh in two dimensions, and this one has three.");
+  }
+
   /**
    * A function that adds the entries of one subsection, and ties them to
    * members of @p p. Users' files depend on the names, so none may change.

@@ -1,26 +1,27 @@
-#ifndef ddg_mesh_segment_tree_h
-#define ddg_mesh_segment_tree_h
+#ifndef ddg_mesh_face_tree_h
+#define ddg_mesh_face_tree_h
+
+#include <deal.II/base/bounding_box.h>
 
 #include <deal.II/numerics/rtree.h>
 
-#include "triangle.h"
+#include "simplex.h"
 
 namespace DDG::internal
 {
-  /**
-   * Finds the segments that lie near a place.
-   */
-  class SegmentTree
+  /** Finds the faces that lie near a place. */
+  template <int dim>
+  class FaceTree
   {
   public:
-    /** Each counts as @p margin times its length thick. */
-    SegmentTree(const std::vector<Segment> &segments, const double margin)
+    /** Each counts as @p margin times its diameter thick. */
+    FaceTree(const std::vector<Face<dim>> &faces, const double margin)
     {
       std::vector<Leaf> leaves;
-      for (const Segment &segment : segments)
+      for (const Face<dim> &face : faces)
         {
-          Box box(std::vector<dealii::Point<2>>{segment.start, segment.end});
-          box.extend(margin * segment.start.distance(segment.end));
+          Box box(face.corners);
+          box.extend(margin * face.diameter());
           leaves.emplace_back(box, leaves.size());
         }
       tree = dealii::pack_rtree(leaves);
@@ -34,7 +35,6 @@ namespace DDG::internal
       std::vector<Leaf> leaves;
       tree.query(boost::geometry::index::intersects(Box(points)),
                  std::back_inserter(leaves));
-
       std::vector<std::size_t> numbers(leaves.size());
       for (std::size_t i = 0; i < leaves.size(); ++i)
         numbers[i] = leaves[i].second;
@@ -42,7 +42,7 @@ namespace DDG::internal
     }
 
   private:
-    using Box  = dealii::BoundingBox<2>;
+    using Box  = dealii::BoundingBox<dim>;
     using Leaf = std::pair<Box, std::size_t>;
 
     dealii::RTree<Leaf> tree;
