@@ -10,12 +10,12 @@
 namespace DDG::internal::fused
 {
   /** A triangle's faces are unrolled, so that its values stay in registers. A
-   * tetrahedron's would not fit them anyway. */
-  template <int dim, typename Visitor>
+   * tetrahedron's fit them only under the simplest diffusion. */
+  template <int dim, bool is_unrolled = dim == 2, typename Visitor>
   void
   for_each_face(const Visitor &visit)
   {
-    if constexpr (dim == 2)
+    if constexpr (is_unrolled)
       {
         DDG_UNROLL
         for (unsigned int face = 0; face <= dim; ++face)

@@ -20,9 +20,10 @@ namespace DDG::internal::fused
         metric(batch, V(-mass_factor<dim> / dim)), u, r);
 
     if (!batch.touches_boundary())
-      for_each_face<dim>([&](const unsigned int face) {
-        add_face_diffusion<diffusion, false>(batch, face, u, r);
-      });
+      for_each_face<dim, dim == 2 || diffusion == Diffusion::uniform_scalar>(
+        [&](const unsigned int face) {
+          add_face_diffusion<diffusion, false>(batch, face, u, r);
+        });
     else if constexpr (!Batch::is_ordinary)
       for (unsigned int face = 0; face <= dim; ++face)
         add_face_diffusion<diffusion, true>(batch, face, u, r);

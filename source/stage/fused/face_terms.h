@@ -178,6 +178,9 @@ namespace DDG::internal::fused
     // Whether the direction differs from point to point.
     constexpr bool turns = tensor && !uniform;
 
+    // Then the flux needs only the jumps of the derivatives.
+    constexpr bool has_equal_weights = uniform && !touches_boundary;
+
     const Scheme        scheme = batch.scheme();
     const Nodal<V, dim> inner  = turn_to(face, u),
                         outer  = uniform ? batch.load_neighbor(face) :
@@ -204,6 +207,8 @@ namespace DDG::internal::fused
               slopes = turned_slopes<touches_boundary>(batch, face, gamma);
             inner_derivatives = {inner_gradient, slopes[0]};
             outer_derivatives = {outer_gradient, slopes[1]};
+            if constexpr (has_equal_weights)
+              outer_derivatives.subtract(inner_derivatives);
           }
 
         const FaceLengths<V> lengths =
@@ -231,7 +236,9 @@ namespace DDG::internal::fused
                       point,
                       diffusive_flux(scheme,
                                      weights,
-                                     inner_derivatives.trace(0., point),
+                                     has_equal_weights ?
+                                       Trace<V>{0., 0., 0.} :
+                                       inner_derivatives.trace(0., point),
                                      outer_derivatives.trace(jump, point))));
         if (turns || q + 1 == n_face_points<dim>)
           test.flush_derivatives(scheme, slopes[0]);

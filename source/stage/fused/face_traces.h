@@ -119,6 +119,15 @@ namespace DDG::internal::fused
                    }));
     }
 
+    /** Leaves the differences from those of the @p other side. */
+    void
+    subtract(const Derivatives &other)
+    {
+      for (unsigned int k = 0; k < dim; ++k)
+        first[k] = first[k] - other.first[k];
+      second = second - other.second;
+    }
+
     Trace<V>
     trace(const V &value, const FacePoint<dim> &point) const
     {
