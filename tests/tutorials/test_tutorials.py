@@ -144,3 +144,16 @@ def test_step_9(run):
     surface = 353 - flux * (0.005 / 45 + 1 / 500 + 0.03 / 0.15 + 0.015 / 0.04)
     assert 5 * (surface - 293) + 5e-8 * (
         surface**4 - 293**4) == pytest.approx(flux, rel=1e-3)
+
+
+def test_step_10(run, tmp_path):
+    result = figures(run("step-10"))
+    assert result["heat lost to the air"] == pytest.approx(8, rel=1e-5)
+
+    # A sink at one temperature, with 69 square centimetres in the air, is
+    # the coldest possible. The paste adds 4 K.
+    lumped = 25 + 8 / (40 * 6.976e-3) + 4
+    assert lumped < result["hottest in the end"] < lumped + 4
+    assert (25 < result["coldest after a minute"]
+            < result["hottest after a minute"] < lumped)
+    assert "tetra10" in meshio.read(tmp_path / "heat-sink_0.0.vtu").cells_dict

@@ -69,7 +69,8 @@ namespace DDG::internal::fused
     const Pass &pass = batch.pass;
     batch.prefetch(pass.source, values_per_cell<Batch::dim>, n_cells_ahead);
     batch.prefetch(pass.tables.neighbor_values,
-                   (Batch::dim + 1) * n_gathers<Batch::dim>);
+                   (Batch::dim + 1) * n_gathers<Batch::dim>,
+                   32 * Batch::dim);
   }
 
   template <Diffusion diffusion, typename Batch>

@@ -53,10 +53,16 @@ namespace DDG::internal::fused
     static Pack
     gather(const double *values, const std::uint32_t *places)
     {
+      // Two places in one load, since loads are what limits this.
       Vector lanes = {};
       DDG_UNROLL
-      for (unsigned int lane = 0; lane < width; ++lane)
-        lanes[lane] = values[places[lane]];
+      for (unsigned int lane = 0; lane < width; lane += 2)
+        {
+          std::uint64_t pair = 0;
+          std::memcpy(&pair, places + lane, sizeof(pair));
+          lanes[lane]     = values[std::uint32_t(pair)];
+          lanes[lane + 1] = values[pair >> 32U];
+        }
       return Pack(lanes);
     }
 
