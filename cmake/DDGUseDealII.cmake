@@ -9,6 +9,16 @@ function(ddg_pass_on_deal_ii target flavour)
   separate_arguments(link_flags UNIX_COMMAND
     "${DEAL_II_LINKER_FLAGS} ${DEAL_II_LINKER_FLAGS_${flavour}}")
 
+  # A packaged deal.II may ask for a linker that only its packager had.
+  if(link_flags MATCHES "-fuse-ld=([a-z]+)")
+    find_program(DDG_LINKER_${CMAKE_MATCH_1} ld.${CMAKE_MATCH_1})
+    if(NOT DDG_LINKER_${CMAKE_MATCH_1})
+      list(FILTER link_flags EXCLUDE REGEX "^-fuse-ld=")
+    endif()
+  endif()
+
+  # From deal.II 9.5 on its target brings the headers and the definitions, and
+  # these variables are empty.
   target_include_directories(${target} SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
   target_compile_features(${target} INTERFACE cxx_std_17)
   target_compile_options(${target} INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:${compile_flags}>")

@@ -5,7 +5,7 @@ if(NOT deal.II_FOUND)
     "or set DEAL_II_DIR to its installation directory.")
 endif()
 
-foreach(feature MPI P4EST MUPARSER GMSH TRILINOS UMFPACK ZLIB)
+foreach(feature MPI UMFPACK ZLIB)
   if(NOT DEAL_II_WITH_${feature})
     message(FATAL_ERROR
       "The deal.II at ${DEAL_II_PATH} lacks ${feature}. "
@@ -13,11 +13,47 @@ foreach(feature MPI P4EST MUPARSER GMSH TRILINOS UMFPACK ZLIB)
   endif()
 endforeach()
 
-# Both are called directly, so the copy of muparser inside deal.II will not do.
-find_path(DDG_MUPARSER_INCLUDE_DIR muParser.h HINTS ${DEAL_II_INCLUDE_DIRS} REQUIRED)
-find_library(DDG_MUPARSER_LIBRARY muparser REQUIRED)
-find_path(DDG_GMSH_INCLUDE_DIR gmsh.h HINTS ${DEAL_II_INCLUDE_DIRS} REQUIRED)
-find_library(DDG_GMSH_LIBRARY gmsh HINTS ${DDG_GMSH_INCLUDE_DIR}/../lib REQUIRED)
+set(without_GMSH "reading .msh files")
+set(without_P4EST "adaptive meshes, and quadrilaterals in ddg-solve")
+set(without_TRILINOS "Trilinos matrices, and multigrid, whose place a slower factorisation takes")
+
+# DDG_FEATURES lists the macros of those that are in.
+set(DDG_FEATURES "")
+foreach(feature GMSH P4EST TRILINOS)
+  option(DDG_WITH_${feature} "Use ${feature}, if deal.II has it" ON)
+  if(DDG_WITH_${feature} AND DEAL_II_WITH_${feature})
+    list(APPEND DDG_FEATURES DDG_WITH_${feature})
+  elseif(DDG_BUILD_TESTS)
+    message(FATAL_ERROR "The tests need ${feature}. The library itself does not.")
+  else()
+    message(STATUS "Without ${feature}, deal.DDG leaves out ${without_${feature}}.")
+  endif()
+endforeach()
+
+# These are called directly, so the copy of muparser inside deal.II will not do.
+set(DDG_LIBRARIES muparser)
+set(header_of_muparser muParser.h)
+set(header_of_gmsh gmsh.h)
+if(DDG_WITH_GMSH IN_LIST DDG_FEATURES)
+  list(APPEND DDG_LIBRARIES gmsh)
+endif()
+
+# From 9.5 on, only deal.II's targets know where its libraries' headers are.
+set(hints ${DEAL_II_INCLUDE_DIRS})
+foreach(library IN LISTS DDG_LIBRARIES)
+  if(TARGET dealii::interface_${library})
+    get_property(directories TARGET dealii::interface_${library}
+      PROPERTY INTERFACE_INCLUDE_DIRECTORIES)
+    list(APPEND hints ${directories})
+  endif()
+  string(TOUPPER DDG_${library} name)
+  find_path(${name}_INCLUDE_DIR ${header_of_${library}} HINTS ${hints} REQUIRED)
+  find_library(${name}_LIBRARY ${library} HINTS ${${name}_INCLUDE_DIR}/../lib REQUIRED)
+  get_filename_component(directory ${${name}_LIBRARY} DIRECTORY)
+  list(APPEND DDG_LIBRARY_FILES ${${name}_LIBRARY})
+  list(APPEND DDG_LIBRARY_DIRECTORIES ${directory})
+  list(APPEND DDG_LIBRARY_INCLUDES ${${name}_INCLUDE_DIR})
+endforeach()
 
 # For ddg-plot and the tests.
 find_program(DDG_PYTHON NAMES python3 HINTS /usr/bin)

@@ -64,6 +64,7 @@ function(ddg_setup_target target flavour)
     PUBLIC ddg-deal-ii-${flavour} PRIVATE ddg-own-flags-${flavour})
   ddg_set_warnings(${target})
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/source)
+  target_compile_definitions(${target} PRIVATE ${DDG_FEATURES})
   set_target_properties(${target} PROPERTIES
     CXX_EXTENSIONS OFF UNITY_BUILD ${DDG_UNITY_BUILD} UNITY_BUILD_MODE GROUP)
 endfunction()

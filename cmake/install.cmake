@@ -22,8 +22,6 @@ foreach(flavour IN LISTS DDG_FLAVOURS)
 endforeach()
 
 file(RELATIVE_PATH config_to_prefix /prefix/${config_directory} /prefix)
-get_filename_component(muparser_directory ${DDG_MUPARSER_LIBRARY} DIRECTORY)
-get_filename_component(gmsh_directory ${DDG_GMSH_LIBRARY} DIRECTORY)
 configure_file(cmake/DDGConfig.cmake.in ${generated}/DDGConfig.cmake @ONLY)
 
 # No release breaks a program that was written for an earlier one.

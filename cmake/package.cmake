@@ -3,7 +3,7 @@ set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_NAME deal.ddg)
 set(CPACK_PACKAGE_CONTACT "The deal.DDG developers" CACHE STRING "The .deb's maintainer")
 set(CPACK_PACKAGE_DESCRIPTION
-  "Third-order convection-diffusion on triangles that stays within its bounds\n\
+  "Third-order convection-diffusion on simplices that stays within its bounds\n\
 and conserves mass: the library, its headers, ddg-solve and ddg-plot.")
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)

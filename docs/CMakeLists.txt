@@ -19,4 +19,8 @@ set(DOXYGEN_PREDEFINED "DEAL_II_NAMESPACE_OPEN=namespace dealii {" "DEAL_II_NAME
 # Headers write formulas between dollar signs, as deal.II's do.
 set(DOXYGEN_INPUT_FILTER "sed -f '${CMAKE_CURRENT_SOURCE_DIR}/formulas.sed'")
 
-doxygen_add_docs(doc ${PROJECT_SOURCE_DIR}/include reference.dox)
+# The other installed headers are internal.
+file(STRINGS ${PROJECT_SOURCE_DIR}/include/ddg/ddg.h headers REGEX "^#include")
+list(TRANSFORM headers REPLACE ".*<(.*)>" "${PROJECT_SOURCE_DIR}/include/\\1")
+
+doxygen_add_docs(doc ${PROJECT_SOURCE_DIR}/include/ddg/ddg.h ${headers} reference.dox)

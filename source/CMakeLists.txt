@@ -73,10 +73,9 @@ foreach(flavour IN LISTS DDG_FLAVOURS)
   target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR}/include
     PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
   set_target_properties(${target} PROPERTIES OUTPUT_NAME ${DDG_LIBRARY_NAME_${flavour}})
-  target_include_directories(${target} SYSTEM
-    PRIVATE ${DDG_MUPARSER_INCLUDE_DIR} ${DDG_GMSH_INCLUDE_DIR})
+  target_include_directories(${target} SYSTEM PRIVATE ${DDG_LIBRARY_INCLUDES})
   target_compile_definitions(${target} PRIVATE ${kernel_definitions})
-  target_link_libraries(${target} PRIVATE ${DDG_MUPARSER_LIBRARY} ${DDG_GMSH_LIBRARY})
+  target_link_libraries(${target} PRIVATE ${DDG_LIBRARY_FILES})
 endforeach()
 add_library(DDG::ddg ALIAS ddg)
 

@@ -1,8 +1,7 @@
 #include <ddg/adapt/bounded_transfer.h>
 #include <ddg/limiters/bounds_limiter.h>
 
-#include <deal.II/distributed/solution_transfer.h>
-
+#include "base/dealii_compatibility.h"
 #include "mesh/cell_values.h"
 
 namespace DDG
@@ -15,9 +14,10 @@ namespace DDG
     dealii::parallel::distributed::Triangulation<dim> &triangulation,
     dealii::DoFHandler<dim>                           &dof_handler,
     SolutionVector                                    &u,
-    const Bounds                                      &bounds,
-    const double                                       time)
+    [[maybe_unused]] const Bounds                     &bounds,
+    [[maybe_unused]] const double                      time)
   {
+    p4est_library.require("An adaptive mesh");
     Communicator(triangulation).together([&]() {
       AssertThrow(
         &dof_handler.get_triangulation() == &triangulation,
@@ -26,12 +26,12 @@ namespace DDG
       check_size(dof_handler, u);
     });
 
+#ifdef DDG_WITH_P4EST
     SolutionVector before = make_vector(dof_handler);
     before.copy_locally_owned_data_from(u);
     before.update_ghost_values();
 
-    dealii::parallel::distributed::SolutionTransfer<dim, SolutionVector>
-      transfer(dof_handler);
+    DistributedTransfer<dim, SolutionVector> transfer(dof_handler);
     triangulation.prepare_coarsening_and_refinement();
     transfer.prepare_for_coarsening_and_refinement(before);
     triangulation.execute_coarsening_and_refinement();
@@ -40,6 +40,7 @@ namespace DDG
     u.reinit(make_vector(dof_handler));
     transfer.interpolate(u);
     BoundsLimiter<dim>(dof_handler, bounds).apply(u, time);
+#endif
   }
 
   template void

@@ -7,6 +7,8 @@
 #include <numeric>
 #include <utility>
 
+#include "dealii_compatibility.h"
+
 namespace DDG::internal
 {
   namespace
@@ -96,7 +98,7 @@ namespace DDG::internal
   {
     if (dynamic_cast<const dealii::parallel::TriangulationBase<dim> *>(
           &triangulation))
-      *this = Communicator(triangulation.get_communicator());
+      *this = Communicator(mpi_communicator_of(triangulation));
   }
 
   template Communicator::Communicator(const dealii::Triangulation<2> &);

@@ -5,16 +5,13 @@
 
 #include <deal.II/base/mpi.h>
 
+#include <deal.II/grid/tria.h>
+
 #include <exception>
 #include <functional>
 #include <optional>
 #include <string>
 #include <vector>
-
-DEAL_II_NAMESPACE_OPEN
-template <int, int>
-class Triangulation;
-DEAL_II_NAMESPACE_CLOSE
 
 namespace DDG::internal
 {

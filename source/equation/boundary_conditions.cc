@@ -22,15 +22,6 @@ namespace DDG
       return [value](const dealii::Point<dim> &, double) { return value; };
     }
 
-    template <int dim>
-    auto
-    function_value(dealii::Function<dim> &function)
-    {
-      return [&function](const dealii::Point<dim> &x, const double time) {
-        const internal::FunctionInTime at_time(function, time);
-        return function.value(x);
-      };
-    }
   } // namespace
 
   template <int dim>
@@ -103,7 +94,7 @@ namespace DDG
   BoundaryConditions<dim>::add_dirichlet(const dealii::types::boundary_id id,
                                          dealii::Function<dim>           &g)
   {
-    add_dirichlet(id, function_value(g));
+    add_dirichlet(id, internal::boundary_value_of<dim>(g));
   }
 
   template <int dim>
@@ -129,7 +120,7 @@ namespace DDG
   BoundaryConditions<dim>::add_neumann(const dealii::types::boundary_id id,
                                        dealii::Function<dim>           &g)
   {
-    add_neumann(id, function_value(g));
+    add_neumann(id, internal::boundary_value_of<dim>(g));
   }
 
   template <int dim>

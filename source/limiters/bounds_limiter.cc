@@ -107,8 +107,8 @@ namespace DDG
 
   template <int dim>
   BoundsReport
-  BoundsLimiter<dim>::internal_apply(SolutionVector    &u,
-                                     const Enforcement &enforcement) const
+  BoundsLimiter<dim>::limit_own_cells(SolutionVector    &u,
+                                      const Enforcement &enforcement) const
   {
     ScratchData sample;
     sample.u      = &u;
@@ -134,7 +134,7 @@ namespace DDG
     SolutionVector     limited(u);
     const BoundsReport report =
       merge_ranks(communicator_of(dof_handler),
-                  internal_apply(limited, prepare(u, time).bounds));
+                  limit_own_cells(limited, prepare(u, time).bounds));
     AssertThrow(report.succeeded(),
                 ExcRunFailed("",
                              describe_failure(report, time),

@@ -7,18 +7,15 @@
 #include <map>
 #include <set>
 
+#include <deal.II/dofs/dof_handler.h>
+
+#include <deal.II/fe/mapping.h>
+
 #include "cell_dofs.h"
 #include "equation/change_watcher.h"
 #include "halo.h"
 #include "scheme/polynomial.h"
 #include "simplex.h"
-
-DEAL_II_NAMESPACE_OPEN
-template <int, int>
-class DoFHandler;
-template <int, int>
-class Mapping;
-DEAL_II_NAMESPACE_CLOSE
 
 namespace DDG::internal
 {

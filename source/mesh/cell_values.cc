@@ -4,6 +4,23 @@
 
 namespace DDG::internal
 {
+  namespace
+  {
+    template <int dim>
+    const char *
+    advice_on(const dealii::FiniteElement<dim> &fe)
+    {
+      if (fe.n_components() > 1)
+        return "To transport one component of a system, use "
+               "DDG::SystemComponent.";
+      if (dim == 3 && !fe.reference_cell().is_simplex())
+        return "GridGenerator::convert_hypercube_to_simplex_mesh() splits "
+               "hexahedra, and read_mesh() splits any solid cell.";
+      return "Give the solution a DoFHandler of its own. A DDG::Field lets the "
+             "coefficients read your other fields.";
+    }
+  } // namespace
+
   template <int dim>
   const Shape<dim> &
   shape_of_element(const dealii::DoFHandler<dim> &dof_handler)
@@ -27,7 +44,8 @@ namespace DDG::internal
                                            " on tetrahedra",
                                 ", not ",
                                 fe.get_name(),
-                                "."));
+                                ". ",
+                                advice_on(fe)));
     AssertThrow(
       dof_handler.locally_owned_dofs().is_contiguous(),
       ExcInvalidInput("Each rank's unknowns must be numbered without gaps."));

@@ -5,6 +5,7 @@
 
 #include <deal.II/grid/grid_tools.h>
 
+#include "base/dealii_compatibility.h"
 #include "face_tree.h"
 #include "mesh_description.h"
 #include "owned_cells.h"
@@ -134,7 +135,6 @@ namespace DDG::internal
     pair.cell[1]     = b.cell;
     pair.face_idx[0] = a.number;
     pair.face_idx[1] = b.number;
-    pair.orientation = 1;
 
     // deal.II runs along a quadrilateral's faces from the lower vertex,
     // whichever way that leads around the cell.
@@ -142,8 +142,9 @@ namespace DDG::internal
       const auto ends = shape_of(a.cell).facets[face].vertices;
       return ends[0] < ends[1];
     };
-    if (a.cell->reference_cell().is_hyper_cube())
-      pair.orientation[1] = ascends(a.number) == ascends(b.number);
+    pair.orientation =
+      periodic_orientation(a.cell->reference_cell().is_hyper_cube() &&
+                           ascends(a.number) == ascends(b.number));
     return pair;
   }
 

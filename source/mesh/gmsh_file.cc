@@ -1,4 +1,6 @@
-#include <gmsh.h>
+#ifdef DDG_WITH_GMSH
+#  include <gmsh.h>
+#endif
 
 #include <algorithm>
 #include <clocale>
@@ -8,11 +10,13 @@
 #include <map>
 #include <stdexcept>
 
+#include "base/dealii_compatibility.h"
 #include "gmsh2_elements.h"
 #include "mesh_file.h"
 
 namespace DDG::internal
 {
+#ifdef DDG_WITH_GMSH
   namespace
   {
     namespace fs = std::filesystem;
@@ -297,13 +301,13 @@ namespace DDG::internal
   } // namespace
 
   MeshFile
-  load_gmsh_text(const std::string &text)
+  load_gmsh_text(const std::string &text, const Sandbox &sandbox)
   {
     check_sections(text);
     const PrivateCopy copy(text);
 
     const auto read = [&](const bool with_periodicity) {
-      return read_in_isolation(
+      return sandbox.run(
         [&]() { return merge(copy.path(), text, with_periodicity); },
         text.size());
     };
@@ -320,4 +324,12 @@ namespace DDG::internal
       }
     return read(false);
   }
+#else
+  MeshFile
+  load_gmsh_text(const std::string &, const Sandbox &)
+  {
+    gmsh_library.require("Reading a .msh file");
+    return {};
+  }
+#endif
 } // namespace DDG::internal

@@ -137,10 +137,12 @@ namespace DDG::internal
   }
 
   MeshFile
-  load_grid_in_text(const std::string &text, const std::string &extension)
+  load_grid_in_text(const std::string &text,
+                    const std::string &extension,
+                    const Sandbox     &sandbox)
   {
     const auto read_as = [&](const auto &reader) {
-      return read_in_isolation(
+      return sandbox.run(
         [&]() { return explain_faults(reader, text, extension); }, text.size());
     };
 

@@ -13,7 +13,7 @@ namespace DDG::internal
    */
   struct LoadedMesh
   {
-    explicit LoadedMesh(std::string file_name);
+    LoadedMesh(std::string file_name, const MeshParsing parsing);
 
     /** To keep quadrilaterals whole is to refuse triangles. */
     template <int dim>

@@ -52,6 +52,23 @@ namespace DDG::internal
                       100 * file_size);
     }
 
+    MeshFile
+    read_here(const std::function<MeshFile()> &read)
+    {
+      try
+        {
+          return read();
+        }
+      catch (const std::runtime_error &)
+        {
+          throw;
+        }
+      catch (...)
+        {
+          throw std::runtime_error(damaged_file);
+        }
+    }
+
     // A reason, which is empty on success, and the mesh.
     std::string
     answer_of(const std::function<MeshFile()> &read)
@@ -60,15 +77,11 @@ namespace DDG::internal
       MeshFile    file;
       try
         {
-          file = read();
+          file = read_here(read);
         }
       catch (const std::runtime_error &error)
         {
           reason = error.what();
-        }
-      catch (...)
-        {
-          reason = damaged_file;
         }
 
       std::ostringstream stream;
@@ -106,12 +119,12 @@ namespace DDG::internal
   } // namespace
 
   MeshFile
-  read_in_isolation(const std::function<MeshFile()> &read,
-                    const std::size_t                file_size)
+  Sandbox::run(const std::function<MeshFile()> &read,
+               const std::size_t                file_size) const
   {
     std::array<int, 2> ends = {};
-    if (pipe(ends.data()) != 0)
-      return read();
+    if (!forks || pipe(ends.data()) != 0)
+      return read_here(read);
 
     const pid_t child = fork();
     if (child == 0)
@@ -124,7 +137,7 @@ namespace DDG::internal
     std::istringstream answer(receive(ends[0]));
     close(ends[0]);
     if (child < 0)
-      return read();
+      return read_here(read);
     while (waitpid(child, nullptr, 0) < 0 && errno == EINTR)
       ;
 

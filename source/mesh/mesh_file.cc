@@ -86,7 +86,7 @@ namespace DDG::internal
   }
 
   MeshFile
-  load_mesh_file(const std::string &file_name)
+  load_mesh_file(const std::string &file_name, const Sandbox &sandbox)
   {
     std::string text = decode_text(read_mesh_bytes(file_name));
     text.erase(0, text.find_first_not_of(" \t\n"));
@@ -99,16 +99,16 @@ namespace DDG::internal
 
     // Gmsh runs a file without this header as a script.
     if (starts_with("$MeshFormat"))
-      return load_gmsh_text(text);
+      return load_gmsh_text(text, sandbox);
     if (lower_case(text.substr(0, 5)) == "# vtk")
-      return load_legacy_vtk_text(text);
+      return load_legacy_vtk_text(text, sandbox);
     if (starts_with("<") && text.find("<VTKFile") != std::string::npos)
-      return load_vtu_text(text);
+      return load_vtu_text(text, sandbox);
 
     const std::string extension =
       lower_case(std::filesystem::path(file_name).extension().string());
     if (extension == ".mphtxt")
-      return load_grid_in_text(text, extension);
+      return load_grid_in_text(text, extension, sandbox);
     if (extension == ".vtk")
       throw std::runtime_error("It does not start with \"# vtk DataFile\".");
     if (extension == ".vtu")

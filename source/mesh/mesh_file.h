@@ -121,22 +121,46 @@ namespace DDG::internal
     std::vector<std::string> notes;
   };
 
+  /** Runs a parser, in a child process or in this one. */
+  class Sandbox
+  {
+  public:
+    explicit Sandbox(const bool forks)
+      : forks(forks)
+    {
+    }
+
+    /**
+     * A child has time and memory in proportion to @p file_size. Gmsh and
+     * GridIn trust the counts and indices in a file, and the XML parser its
+     * depth, so a damaged one can make them crash or loop.
+     */
+    MeshFile
+    run(const std::function<MeshFile()> &read,
+        const std::size_t                file_size) const;
+
+  private:
+    bool forks;
+  };
+
   /** Choose the reader by the file's content, or failing that by its name. */
   MeshFile
-  load_mesh_file(const std::string &file_name);
+  load_mesh_file(const std::string &file_name, const Sandbox &sandbox);
 
   MeshFile
-  load_gmsh_text(const std::string &text);
+  load_gmsh_text(const std::string &text, const Sandbox &sandbox);
 
   MeshFile
-  load_legacy_vtk_text(const std::string &text);
+  load_legacy_vtk_text(const std::string &text, const Sandbox &sandbox);
 
   MeshFile
-  load_vtu_text(const std::string &text);
+  load_vtu_text(const std::string &text, const Sandbox &sandbox);
 
   /** @p extension is ".mphtxt", or ".vtu" for a serialized triangulation. */
   MeshFile
-  load_grid_in_text(const std::string &text, const std::string &extension);
+  load_grid_in_text(const std::string &text,
+                    const std::string &extension,
+                    const Sandbox     &sandbox);
 
   /**
    * Between the order of a MeshFile::Element of dimension @p dim and that of
@@ -153,14 +177,6 @@ namespace DDG::internal
   void
   order_corners_as_grid_in(MeshFile &file);
 
-  /**
-   * Call @p read in a child process, with time and memory in proportion to
-   * @p file_size. Gmsh and GridIn trust the counts and indices in a file, and
-   * the XML parser its depth, so a damaged one can make them crash or loop.
-   */
-  MeshFile
-  read_in_isolation(const std::function<MeshFile()> &read,
-                    const std::size_t                file_size);
 } // namespace DDG::internal
 
 #endif

@@ -44,9 +44,12 @@ namespace DDG::internal
   {
     const Shape<dim> *shape = Shape<dim>::find(cell->n_vertices(), degree);
     AssertThrow(shape != nullptr,
-                ExcInvalidInput("The cell at ",
-                                to_string(cell->center()),
-                                " is no tetrahedron."));
+                ExcInvalidInput(
+                  "The cell at ",
+                  to_string(cell->center()),
+                  " is no tetrahedron. "
+                  "GridGenerator::convert_hypercube_to_simplex_mesh() splits "
+                  "hexahedra, and read_mesh() splits any solid cell."));
     return *shape;
   }
 

@@ -280,10 +280,15 @@ namespace DDG
     }
   } // namespace
 
-  LoadedMesh::LoadedMesh(std::string name)
+  LoadedMesh::LoadedMesh(std::string name, const MeshParsing parsing)
     : file_name(std::move(name))
-    , file(
-        naming_the_file(file_name, [&]() { return load_mesh_file(file_name); }))
+    , file(naming_the_file(file_name, [&]() {
+      return load_mesh_file(
+        file_name,
+        Sandbox(parsing == MeshParsing::automatic ?
+                  !Utilities::MPI::job_supports_mpi() :
+                  parsing == MeshParsing::in_child_process));
+    }))
   {
   }
 
@@ -309,14 +314,28 @@ namespace DDG
   MeshInfo
   read_mesh(const std::string &file_name, Triangulation<2> &triangulation)
   {
-    return LoadedMesh(file_name).create(triangulation);
+    return read_mesh(file_name, triangulation, MeshParsing::automatic);
   }
 
   MeshInfo
   read_mesh(const std::string &file_name, Triangulation<3> &triangulation)
   {
-    return LoadedMesh(file_name).create(triangulation);
+    return read_mesh(file_name, triangulation, MeshParsing::automatic);
   }
+
+  template <int dim>
+  MeshInfo
+  read_mesh(const std::string  &file_name,
+            Triangulation<dim> &triangulation,
+            const MeshParsing   parsing)
+  {
+    return LoadedMesh(file_name, parsing).create(triangulation);
+  }
+
+  template MeshInfo
+  read_mesh(const std::string &, Triangulation<2> &, const MeshParsing);
+  template MeshInfo
+  read_mesh(const std::string &, Triangulation<3> &, const MeshParsing);
 
   BoundaryNames
   read_gmsh(const std::string &file_name, Triangulation<2> &triangulation)

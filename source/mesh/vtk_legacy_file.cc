@@ -314,9 +314,9 @@ namespace DDG::internal
   } // namespace
 
   MeshFile
-  load_legacy_vtk_text(const std::string &text)
+  load_legacy_vtk_text(const std::string &text, const Sandbox &sandbox)
   {
-    return read_in_isolation(
+    return sandbox.run(
       [&]() {
         const LegacyVtkReader reader(text);
         MeshFile              file = to_mesh_file(reader.grid);

@@ -151,12 +151,12 @@ namespace DDG::internal
   } // namespace
 
   MeshFile
-  load_vtu_text(const std::string &text)
+  load_vtu_text(const std::string &text, const Sandbox &sandbox)
   {
     if (text.find("<dealiiData") != std::string::npos)
-      return load_grid_in_text(text, ".vtu");
+      return load_grid_in_text(text, ".vtu", sandbox);
 
-    MeshFile file = read_in_isolation(
+    MeshFile file = sandbox.run(
       [&]() { return to_mesh_file(read_vtu_grid(text)); }, text.size());
     refuse_loose_cells(file);
     return file;

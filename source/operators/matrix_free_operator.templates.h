@@ -175,18 +175,19 @@ namespace DDG
                lane < data->n_active_entries_per_face_batch(batch);
                ++lane)
             {
-              const FaceGeometry<dim> face = state.geometry(
-                faces[batch].cell[lane], faces[batch].face[lane]);
-              std::array<Polynomial<dim>, 2> u = {
-                {state[face.sides[0].place].u, state[face.sides[1].place].u}};
+              auto &kept =
+                state.face(faces[batch].cell[lane], faces[batch].face[lane]);
+              const FaceGeometry<dim>       &face = kept.geometry;
+              std::array<Polynomial<dim>, 2> u    = {
+                   {state[face.sides[0].place].u, state[face.sides[1].place].u}};
               for (unsigned int s = 0; s < face.n_sides(); ++s)
                 for (unsigned int i = 0; i < hessians.size(); ++i)
                   u[s].unknowns[i] = sides[s].begin_dof_values()[i][lane];
 
-              const FaceFlux<dim> flux =
-                state.face_flux(face,
-                                values_on(face.sides[0], u[0]),
-                                values_on(face.sides[1], u[1]));
+              const FaceFlux<dim> &flux =
+                state.flux_on(kept, [&](const unsigned int s) {
+                  return values_on(face.sides[s], u[s]);
+                });
               const auto integrals =
                 FaceIntegrals<dim>(state.table->shape, face, flux)
                   .of(state.scheme, flux, u);
@@ -210,11 +211,12 @@ namespace DDG
     {
       return internal::gather_lanes<internal::FaceFlux, dim, Lanes>(
         data->n_active_entries_per_face_batch(batch),
-        [&](const unsigned int lane) {
-          return state.face_flux(
-            state.geometry(faces[batch].cell[lane], faces[batch].face[lane]),
-            inner.values(lane),
-            outer.values(lane));
+        [&](const unsigned int lane) -> const auto & {
+          return state.flux_on(
+            state.face(faces[batch].cell[lane], faces[batch].face[lane]),
+            [&](const unsigned int s) {
+              return (s == 0 ? inner : outer).values(lane);
+            });
         });
     }
 
@@ -527,7 +529,7 @@ namespace DDG
         loop(batches->result, batches->source);
         dst.copy_locally_owned_data_from(batches->result);
       }
-    comm.defer([&]() { apply_inverse_mass_matrix(dst); });
+    comm.defer([&]() { state->divide_by_mass(dst); });
   }
 } // namespace DDG
 

@@ -89,21 +89,16 @@ namespace DDG::internal
     constexpr std::size_t n = sizeof(Struct<dim, double>) / sizeof(double);
     static_assert(sizeof(Struct<dim, Lanes>) == n * sizeof(Lanes));
 
-    std::array<double, n> numbers = {};
-    std::array<Lanes, n>  lanes;
+    Struct<dim, Lanes> result;
+    auto *const        lanes = reinterpret_cast<char *>(&result);
     for (unsigned int lane = 0; lane < Lanes::size(); ++lane)
       {
-        if (lane < n_filled)
-          {
-            const Struct<dim, double> one = of_lane(lane);
-            std::memcpy(numbers.data(), &one, sizeof(one));
-          }
+        const Struct<dim, double> &one = of_lane(std::min(lane, n_filled - 1));
         for (std::size_t i = 0; i < n; ++i)
-          lanes[i][lane] = numbers[i];
+          std::memcpy(lanes + i * sizeof(Lanes) + lane * sizeof(double),
+                      reinterpret_cast<const char *>(&one) + i * sizeof(double),
+                      sizeof(double));
       }
-
-    Struct<dim, Lanes> result;
-    std::memcpy(static_cast<void *>(&result), lanes.data(), sizeof(result));
     return result;
   }
 } // namespace DDG::internal

@@ -21,13 +21,15 @@ namespace DDG
            const unsigned int          term,
            const Unknowns<dim>        &integrals)
     {
+      // Enough for a cell and all its faces.
+      entries.reserve((2 * dim + 3) * n_nodes<dim>);
       for (unsigned int i = 0; i < dofs.size(); ++i)
         entries.push_back({dofs[i], term, integrals[i]});
     }
 
     /** The face of the table that is a whole @p facet of a cell. */
     template <int dim>
-    FaceGeometry<dim>
+    typename OperatorState<dim>::FaceState &
     find_face(const OperatorState<dim> &state,
               const unsigned int        cell_index,
               const unsigned int        facet)
@@ -42,21 +44,24 @@ namespace DDG
       const Simplex<dim> &own = table[place];
       if (!own.at_boundary(face) &&
           table[own.neighbor[face]].number < own.number)
-        return state.geometry(own.neighbor[face], own.neighbor_face[face]);
-      return state.geometry(place, face);
+        return state.face(own.neighbor[face], own.neighbor_face[face]);
+      return state.face(place, face);
     }
 
     template <int dim>
-    void
-    add_face_terms(const OperatorState<dim>   &state,
-                   const FaceGeometry<dim>    &face,
-                   std::vector<ResidualEntry> &entries)
+    [[gnu::flatten]] void
+    add_face_terms(const OperatorState<dim>               &state,
+                   typename OperatorState<dim>::FaceState &kept,
+                   std::vector<ResidualEntry>             &entries)
     {
+      const FaceGeometry<dim> &face          = kept.geometry;
       const auto &[inner, outer]             = face.sides;
       const std::array<Polynomial<dim>, 2> u = {
         {state[inner.place].u, state[outer.place].u}};
-      const FaceFlux<dim> flux =
-        state.face_flux(face, values_on(inner, u[0]), values_on(outer, u[1]));
+      const FaceFlux<dim> &flux =
+        state.flux_on(kept, [&](const unsigned int s) {
+          return values_on(face.sides[s], u[s]);
+        });
       const auto integrals = FaceIntegrals<dim>(state.table->shape, face, flux)
                                .of(state.scheme, flux, u);
 
@@ -227,7 +232,7 @@ namespace DDG
         std::transform(
           term.begin(), term.end(), dst.begin(), dst.begin(), std::plus<>());
       }
-    comm.defer([&]() { apply_inverse_mass_matrix(dst); });
+    comm.defer([&]() { state->divide_by_mass(dst); });
   }
 
   template class MeshWorkerOperator<2>;

@@ -27,6 +27,11 @@ namespace DDG::internal
     , velocity_sampler(problem, table)
     , first_cell_point(table->n_places())
     , cells(table->n_places())
+    , faces((dim + 1) * cells.size())
+    , diffusions(diffusion.dependence.on_solution ||
+                     diffusion.dependence.on_position ?
+                   cells.size() :
+                   1)
     , normal_speeds(cells.size() * n_points_on_faces<dim>, {0., 0.})
   {
     AssertThrow(!has_nonlinear_content(problem.equation().terms()),
@@ -38,6 +43,12 @@ namespace DDG::internal
         first_cell_point[place] = cell_points.size();
         add_cell_points(*table, (*table)[place], cell_points);
         place = table->cell_end(place);
+      }
+    for (unsigned int place = 0; place < cells.size(); ++place)
+      {
+        cells[place] = {(*table)[place].dofs,
+                        {&table->measure((*table)[place])}};
+        cells[place].caps.fill(infinity);
       }
     if (!table->comm.is_alone())
       ghosted.reinit(make_vector(problem.dof_handler()));
@@ -95,20 +106,39 @@ namespace DDG::internal
   }
 
   template <int dim>
-  auto
-  OperatorState<dim>::diffusion_in(const unsigned int place,
-                                   const CellValues  &values) const
-    -> std::array<Diffusivity<dim>, most_cell_points<dim>>
+  void
+  OperatorState<dim>::sample_diffusion(const unsigned int place)
   {
-    const auto samples = sample_at(diffusion, cell_positions(place), values);
-    std::array<Diffusivity<dim>, most_cell_points<dim>> a;
-    for (unsigned int q = 0; q < table->shape.rule.size(); ++q)
+    const auto samples =
+      sample_at(diffusion, cell_positions(place), cell_values(cells[place].u));
+    const unsigned int n_points = table->shape.rule.size();
+    auto              &a        = diffusions[place];
+    for (unsigned int q = 0; q < n_points; ++q)
       {
         a[q] = tensor_at<dim>(samples, diffusion.n_entries == 1, q);
         if (!shares.by_place.empty())
           a[q] += isotropic<dim>(shares.by_place[place] * trace(a[q]));
       }
-    return a;
+
+    // The cap never acts on a uniform diffusion.
+    if (!diffusion.dependence.on_solution && !diffusion.dependence.on_position)
+      return;
+
+    std::optional<EigenvalueCaps<dim>> by_eigenvalues;
+    if (diffusion.n_entries > 1 && !diffusion.dependence.on_solution &&
+        !is_direct(problem.scheme()))
+      by_eigenvalues =
+        EigenvalueCaps<dim>::of(problem.scheme(), a.data(), n_points);
+    for (unsigned int p = place, end = table->cell_end(place); p < end; ++p)
+      {
+        cells[p].eigenvalue_caps = by_eigenvalues;
+        for (unsigned int f = 0; f < table->shape.n_outer_faces; ++f)
+          cells[p].caps[f] = conormal_cap(
+            problem.scheme(),
+            a.data(),
+            n_points,
+            points.on_faces().normal_at(first_face_point<dim>(p, f)));
+      }
   }
 
   template <int dim>
@@ -120,6 +150,8 @@ namespace DDG::internal
       table->check_mesh_unchanged();
     else
       table->check_unchanged();
+    look_up_unknowns();
+
     prepare(solution,
             t,
             confine(hull(enclose(problem.dof_handler(), solution),
@@ -142,6 +174,7 @@ namespace DDG::internal
     continuation          = {bounds, range, is_free};
     velocity = given_velocity ? given_velocity : velocity_sampler.at(t);
     shares.update();
+    revision += watcher.has_changed() ? 1 : 0;
     if (!table->comm.is_alone())
       {
         ghosted.copy_locally_owned_data_from(solution);
@@ -184,20 +217,25 @@ namespace DDG::internal
             &normal_speeds[i]);
       }
 
-    for (const auto &cell : problem.dof_handler().active_cell_iterators())
-      if (const unsigned int place = table->places[cell->active_cell_index()];
-          place != no_place)
-        prepare_cell(place, CellDofs<dim>(cell));
+    for (unsigned int place = 0; place < cells.size();
+         place              = table->cell_end(place))
+      {
+                     prepare_cell(place);
+                     if (place < diffusions.size() &&
+            (diffusion_changes() || sampled != revision))
+          sample_diffusion(place);
+      }
+    sampled = revision;
   }
 
   template <int dim>
   void
-  OperatorState<dim>::prepare_cell(const unsigned int   place,
-                                   const CellDofs<dim> &dofs)
+  OperatorState<dim>::prepare_cell(const unsigned int place)
   {
-    CellState state = {dofs,
-                       {&table->measure((*table)[place]),
-                        dofs.read(table->comm.is_alone() ? *u : ghosted)}};
+    CellState &state = cells[place];
+    state.u.unknowns = state.dofs.read(table->comm.is_alone() ? *u : ghosted);
+    state.source = state.background = 0.;
+    state.inflow                    = {};
     if (velocity != nullptr && velocity->is_solenoidal)
       state.background =
         Measure<dim>::uniform(table->shape).mean(state.u.unknowns);
@@ -214,39 +252,12 @@ namespace DDG::internal
         state.potential = kirchhoff->law_of((*table)[place].material)
                             .potential_on(*state.u.measure, values.data());
       }
-    store_with_caps(place, state);
-  }
-
-  template <int dim>
-  void
-  OperatorState<dim>::store_with_caps(const unsigned int place, CellState state)
-  {
-    // The cap never acts on a uniform diffusion.
-    std::array<Diffusivity<dim>, most_cell_points<dim>> a;
-    const unsigned int                                  n_points =
-      diffusion.dependence.on_solution || diffusion.dependence.on_position ?
-                                         table->shape.rule.size() :
-                                         0;
-    if (n_points > 0)
+    for (unsigned int p = place + 1, end = table->cell_end(place); p < end; ++p)
       {
-        a = diffusion_in(place, cell_values(state.u));
-        if (diffusion.n_entries > 1 && !diffusion.dependence.on_solution &&
-            !is_direct(problem.scheme()))
-          state.eigenvalue_caps =
-            EigenvalueCaps<dim>::of(problem.scheme(), a.data(), n_points);
-      }
-
-    state.caps.fill(infinity);
-    for (unsigned int p = place, end = table->cell_end(place); p < end; ++p)
-      {
-        for (unsigned int f = 0; f < table->shape.n_outer_faces && n_points > 0;
-             ++f)
-          state.caps[f] = conormal_cap(
-            problem.scheme(),
-            a.data(),
-            n_points,
-            points.on_faces().normal_at(first_face_point<dim>(p, f)));
-        cells[p] = state;
+        CellState &part = cells[p];
+        std::tie(part.u, part.background, part.potential) =
+          std::tie(state.u, state.background, state.potential);
+        part.inflow = {};
       }
   }
 
@@ -263,36 +274,47 @@ namespace DDG::internal
   [[gnu::flatten]] CellCoefficients<dim>
   OperatorState<dim>::cell_coefficients(const unsigned int place) const
   {
-    const CellState     &state     = (*this)[place];
-    const Positions<dim> positions = cell_positions(place);
-    const CellValues     values    = cell_values(state.u);
-    const auto           a         = diffusion_in(place, values);
-    const auto           f         = sample_at(flux, positions, values);
-    auto                 s         = sample_at(source, positions, values);
-    if (resolved_source.has(place))
+    const CellState      &state    = (*this)[place];
+    const unsigned int    n_points = table->shape.rule.size();
+    const auto           &a = diffusions[diffusions.size() == 1 ? 0 : place];
+    CellCoefficients<dim> result = {};
+    for (unsigned int q = 0; q < n_points; ++q)
+      result.points[q].a = a[q];
+
+    if (flux.n_entries > 0)
       {
-        CellValues clamped = values;
-        for (double &value : clamped)
-          value = clamp(value, admissible.lower, admissible.upper);
-        resolved_source.correct(place, clamped.data(), s[0].data());
+        const auto f =
+          sample_at(flux, cell_positions(place), cell_values(state.u));
+        for (unsigned int q = 0; q < n_points; ++q)
+          result.points[q].flux = vector_at<dim>(f, q);
       }
 
-    CellCoefficients<dim> result = {};
-    state.source                 = 0.;
-    for (unsigned int q = 0; q < positions.size; ++q)
+    if (source.n_entries > 0)
       {
-        const auto &point = table->shape.rule[q];
-        result.points[q]  = {a[q], vector_at<dim>(f, q), s[0][q]};
-        state.source +=
-          state.u.measure->weight(point.x, point.weight) * s[0][q];
+        CellValues values = cell_values(state.u);
+        auto       s      = sample_at(source, cell_positions(place), values);
+        if (resolved_source.has(place))
+          {
+            for (double &value : values)
+              value = clamp(value, admissible.lower, admissible.upper);
+            resolved_source.correct(place, values.data(), s[0].data());
+          }
+        state.source = 0.;
+        for (unsigned int q = 0; q < n_points; ++q)
+          {
+            const auto &point       = table->shape.rule[q];
+            result.points[q].source = s[0][q];
+            state.source +=
+              state.u.measure->weight(point.x, point.weight) * s[0][q];
+          }
+        state.source *= (*table)[place].cell_volume;
       }
-    state.source *= (*table)[place].cell_volume;
 
     if (kirchhoff)
       {
         const dealii::Tensor<2, dim> to_reference =
           table->map((*table)[place]).inverse_jacobian();
-        for (unsigned int q = 0; q < positions.size; ++q)
+        for (unsigned int q = 0; q < n_points; ++q)
           {
             auto &point = result.points[q];
             point.flux  = point.total_flux(
@@ -325,10 +347,11 @@ namespace DDG::internal
   }
 
   template <int dim>
-  [[gnu::flatten]] FaceFlux<dim>
-  OperatorState<dim>::flux_between(const FaceGeometry<dim> &face,
+  [[gnu::flatten]] void
+  OperatorState<dim>::find_weights(const FaceGeometry<dim> &face,
                                    const FaceValues        &inner,
-                                   const FaceValues        &outer) const
+                                   const FaceValues        &outer,
+                                   FaceFlux<dim>           &result) const
   {
     const Positions<dim> positions = face_positions(face);
     FaceValues           average;
@@ -343,8 +366,6 @@ namespace DDG::internal
           for (unsigned int q = 0; q < rule.size(); ++q)
             a[c][q] = mean_over_jump(a_inner[c][q], a[c][q], a_outer[c][q]);
       }
-    const auto f_inner = sample_at(flux, positions, inner);
-    const auto f_outer = sample_at(flux, positions, outer);
 
     const auto &[own, other] = face.sides;
     if (table->is_contact(own.simplex, own.face) ||
@@ -352,11 +373,6 @@ namespace DDG::internal
                                                other.simplex.material)))
       a = {};
 
-    FaceFlux<dim> result = {
-      {},
-      {{cells[own.place].background, cells[other.place].background}},
-      0.,
-      kirchhoff ? 1. : 0.};
     for (unsigned int q = 0; q < rule.size(); ++q)
       {
         const Diffusivity<dim> tensor =
@@ -369,27 +385,100 @@ namespace DDG::internal
                     cell.caps[side.face];
         };
         const double cap = cap_of(own), other_cap = cap_of(other);
-        result.points[q] = {
-          stencil.outward,
-          {{face.at_boundary ?
-              dirichlet_weights(stencil.gamma, stencil.lengths, cap) :
-              interior_weights(stencil.gamma, stencil.lengths, cap, other_cap),
-            interior_weights(stencil.gamma, stencil.lengths, other_cap, cap)}},
-          {{vector_at<dim>(f_inner, q) * face.normal,
-            vector_at<dim>(f_outer, q) * face.normal}},
-          magnitude(
-            normal_speeds[first_face_point<dim>(own.place, own.face) + q]),
-          velocity ? velocity->cells[own.place].normal[own.face][q] : 0.,
-          {},
-          face.weight(q),
-          cells[own.place].u.measure->density(own.points[q]),
-          {}};
-        for (unsigned int s = 0; s < face.n_sides() && kirchhoff; ++s)
-          result.points[q].potentials[s] =
-            cells[face.sides[s].place].potential.trace(table->shape.traces(
-              face.sides[s].points[q], stencil.on_reference[s]));
+        auto        &point = result.points[q];
+        point.outward      = stencil.outward;
+        point.weights      = {
+               {face.at_boundary ?
+                  dirichlet_weights(stencil.gamma, stencil.lengths, cap) :
+                  interior_weights(stencil.gamma, stencil.lengths, cap, other_cap),
+                interior_weights(stencil.gamma, stencil.lengths, other_cap, cap)}};
+        point.weight  = face.weight(q);
+        point.density = cells[own.place].u.measure->density(own.points[q]);
       }
-    return result;
+  }
+
+  template <int dim>
+  [[gnu::flatten]] void
+  OperatorState<dim>::find_potentials(const FaceGeometry<dim> &face,
+                                      FaceFlux<dim>           &result) const
+  {
+    result.has_potentials = 1.;
+    for (unsigned int q = 0; q < rule.size(); ++q)
+      {
+        auto &point = result.points[q];
+        for (unsigned int s = 0; s < face.n_sides(); ++s)
+          point.potentials[s] =
+            cells[face.sides[s].place].potential.trace(table->shape.traces(
+              face.sides[s].points[q],
+              as_array(face.sides[s].to_reference * point.outward[s])));
+        if (face.at_boundary)
+          point.potentials[1].value =
+            kirchhoff->law_of(face.sides[0].simplex.material)
+              .potential(point.data.value);
+      }
+  }
+
+  template <int dim>
+  void
+  OperatorState<dim>::update_flux(const FaceGeometry<dim> &face,
+                                  const FaceValues        &inner,
+                                  FaceValues               outer,
+                                  const bool               is_known,
+                                  FaceFlux<dim>           &result) const
+  {
+    const auto &[own, other] = face.sides;
+    bool is_diffusive        = true;
+    if (face.at_boundary)
+      {
+        const auto &condition =
+          problem.boundary_conditions().internal_condition(
+            own.simplex.boundary_id[own.face]);
+        if (condition.kind == BoundaryKind::wall)
+          return;
+
+        if (!is_known || condition.depends_on_time)
+          {
+            const FaceData<dim> data(
+              condition, own.simplex.face(own.face), rule, time);
+            for (unsigned int q = 0; q < rule.size(); ++q)
+              result.points[q].data = data[q];
+          }
+        for (unsigned int q = 0; q < rule.size(); ++q)
+          outer[q] = condition.gives_outer_value() ?
+                       result.points[q].data.value :
+                       inner[q];
+        result.has_outer_value = condition.gives_outer_value() ? 1. : 0.;
+        is_diffusive           = condition.kind == BoundaryKind::dirichlet;
+      }
+
+    if (!is_known || diffusion_changes())
+      find_weights(face, inner, outer, result);
+    for (unsigned int q = 0; q < rule.size() && !is_diffusive; ++q)
+      result.points[q].weights = {};
+    if (kirchhoff)
+      find_potentials(face, result);
+
+    if (flux.n_entries > 0)
+      {
+        const auto f_inner = sample_at(flux, face_positions(face), inner),
+                   f_outer = sample_at(flux, face_positions(face), outer);
+        for (unsigned int q = 0; q < rule.size(); ++q)
+          {
+            result.points[q].flux = {
+              {vector_at<dim>(f_inner, q) * face.normal,
+               vector_at<dim>(f_outer, q) * face.normal}};
+            result.points[q].wave_speed = magnitude(
+              normal_speeds[first_face_point<dim>(own.place, own.face) + q]);
+          }
+      }
+
+    if (velocity == nullptr)
+      return;
+    result.background = {
+      {cells[own.place].background, cells[other.place].background}};
+    for (unsigned int q = 0; q < rule.size(); ++q)
+      result.points[q].velocity =
+        velocity->cells[own.place].normal[own.face][q];
   }
 
   template <int dim>
@@ -398,32 +487,8 @@ namespace DDG::internal
                                 const FaceValues        &inner,
                                 const FaceValues        &outer) const
   {
-    if (!face.at_boundary)
-      return flux_between(face, inner, outer);
-
-    const auto &own       = face.sides[0];
-    const auto &condition = problem.boundary_conditions().internal_condition(
-      own.simplex.boundary_id[own.face]);
-    if (condition.kind == BoundaryKind::wall)
-      return {};
-
-    const bool is_dirichlet = condition.kind == BoundaryKind::dirichlet;
-    const FaceData<dim> data(condition, own.simplex.face(own.face), rule, time);
-    FaceValues          beyond;
-    for (unsigned int q = 0; q < rule.size(); ++q)
-      beyond[q] = condition.gives_outer_value() ? data[q].value : inner[q];
-
-    FaceFlux<dim> result   = flux_between(face, inner, beyond);
-    result.has_outer_value = condition.gives_outer_value() ? 1. : 0.;
-    for (unsigned int q = 0; q < rule.size(); ++q)
-      {
-        result.points[q].data = data[q];
-        if (kirchhoff)
-          result.points[q].potentials[1].value =
-            kirchhoff->law_of(own.simplex.material).potential(data[q].value);
-        if (!is_dirichlet)
-          result.points[q].weights = {};
-      }
+    FaceFlux<dim> result = {};
+    update_flux(face, inner, outer, false, result);
     return result;
   }
 
@@ -455,15 +520,34 @@ namespace DDG::internal
   {
     table->check_mesh_unchanged();
     check_size(problem.dof_handler(), residual);
+    look_up_unknowns();
+    divide_by_mass(residual);
+  }
+
+  template <int dim>
+  void
+  OperatorState<dim>::look_up_unknowns() const
+  {
     for (const auto &cell : owned_cells(problem.dof_handler()))
+      for (unsigned int p   = table->places[cell->active_cell_index()],
+                        end = table->cell_end(p);
+           p < end;
+           ++p)
+        cells[p].dofs = CellDofs<dim>(cell);
+  }
+
+  template <int dim>
+  void
+  OperatorState<dim>::divide_by_mass(SolutionVector &residual) const
+  {
+    for (unsigned int place = 0; place < table->simplices.size();
+         place              = table->cell_end(place))
       {
-        const CellDofs<dim> dofs(cell);
-        const Simplex<dim> &first =
-          (*table)[table->places[cell->active_cell_index()]];
-        Unknowns<dim> moments = dofs.read(residual);
-        for (double &moment : moments)
-          moment /= first.cell_volume;
-        dofs.write(table->measure(first).apply_inverse_mass(moments), residual);
+                     const CellState &cell    = cells[place];
+                     Unknowns<dim>    moments = cell.dofs.read(residual);
+                     for (double &moment : moments)
+          moment /= table->simplices[place].cell_volume;
+        cell.dofs.write(cell.u.measure->apply_inverse_mass(moments), residual);
       }
   }
 

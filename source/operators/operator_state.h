@@ -24,7 +24,8 @@ namespace DDG::internal
    *
    * A face's flux needs the contrast caps of both its cells, so prepare()
    * visits all cells first. The terms can then be asked for in any order, and
-   * from several threads.
+   * from several threads. What depends on neither the solution nor the time is
+   * found once, and kept.
    */
   template <int dim>
   class OperatorState
@@ -35,7 +36,7 @@ namespace DDG::internal
     /** The same for all parts of a cell, but for the faces' entries. */
     struct CellState
     {
-      CellDofs<dim>               dofs;
+      mutable CellDofs<dim>       dofs;
       Polynomial<dim>             u;
       double                      background = 0.;
       std::array<double, dim + 1> caps       = {};
@@ -49,6 +50,16 @@ namespace DDG::internal
       /** The integrals of s and of D - C. */
       mutable double                      source = 0.;
       mutable std::array<double, dim + 1> inflow = {};
+    };
+
+    /** What is kept of a face from one loop to the next. */
+    struct FaceState
+    {
+      const FaceGeometry<dim> geometry;
+      FaceFlux<dim>           flux = {};
+
+      /** That of the equation, when `flux` was found. */
+      std::uint64_t revision = 0;
     };
 
     explicit OperatorState(const Problem<dim> &problem);
@@ -100,6 +111,34 @@ namespace DDG::internal
               const FaceValues        &inner,
               const FaceValues        &outer) const;
 
+    /** A face as its @p place sees it. Only one thread may use it at a time. */
+    FaceState &
+    face(const unsigned int place, const unsigned int face) const
+    {
+      std::unique_ptr<FaceState> &own = faces[(dim + 1) * place + face];
+      if (!own)
+        own = std::make_unique<FaceState>(FaceState{geometry(place, face)});
+      return *own;
+    }
+
+    /** The same as face_flux(). Only if it is needed, `values_on(side)` gives
+     * u. */
+    template <typename ValuesOn>
+    const FaceFlux<dim> &
+    flux_on(FaceState &face, const ValuesOn &values_on) const
+    {
+      solution();
+      const bool needs_values =
+        flux.n_entries > 0 || diffusion.dependence.on_solution;
+      update_flux(face.geometry,
+                  needs_values ? values_on(0) : FaceValues(),
+                  needs_values ? values_on(1) : FaceValues(),
+                  face.revision == revision,
+                  face.flux);
+      face.revision = revision;
+      return face.flux;
+    }
+
     /** Of this rank's cells and faces that were visited since prepare(). */
     MassRates
     mass_rates() const;
@@ -111,6 +150,10 @@ namespace DDG::internal
     /** Throws if @p residual or the mesh no longer fit. */
     void
     apply_inverse_mass_matrix(SolutionVector &residual) const;
+
+    /** The same without those checks, for the mesh of the last prepare(). */
+    void
+    divide_by_mass(SolutionVector &residual) const;
 
     const Problem<dim> problem;
     /** For the fluxes. A time method may change its variant. */
@@ -151,29 +194,48 @@ namespace DDG::internal
     CellValues
     cell_values(const Polynomial<dim> &polynomial) const;
 
-    /** As the cell term and the caps see it. */
-    std::array<Diffusivity<dim>, most_cell_points<dim>>
-    diffusion_in(const unsigned int place, const CellValues &values) const;
+    void
+    look_up_unknowns() const;
 
     void
     prepare_coefficients(const Interval &range);
 
     void
-    prepare_cell(const unsigned int place, const CellDofs<dim> &dofs);
+    prepare_cell(const unsigned int place);
+
+    /** Find the cell's entry in `diffusions`, and its caps. */
+    void
+    sample_diffusion(const unsigned int place);
 
     /** Add the terms that are known by their moments to the cell's source. */
     void
     add_side_terms(const unsigned int     place,
                    CellCoefficients<dim> &coefficients) const;
 
+    /** Unless the @p result is that of this face and revision, it is found
+     * anew. */
     void
-    store_with_caps(const unsigned int place, CellState state);
+    update_flux(const FaceGeometry<dim> &face,
+                const FaceValues        &inner,
+                FaceValues               outer,
+                const bool               is_known,
+                FaceFlux<dim>           &result) const;
 
     /** Between two values of u, as if no condition were given. */
-    FaceFlux<dim>
-    flux_between(const FaceGeometry<dim> &face,
+    void
+    find_weights(const FaceGeometry<dim> &face,
                  const FaceValues        &inner,
-                 const FaceValues        &outer) const;
+                 const FaceValues        &outer,
+                 FaceFlux<dim>           &result) const;
+
+    void
+    find_potentials(const FaceGeometry<dim> &face, FaceFlux<dim> &result) const;
+
+    bool
+    diffusion_changes() const
+    {
+      return diffusion.dependence.on_solution || diffusion.dependence.on_time;
+    }
 
     InterfaceFluxes<dim> interfaces{kirchhoff.get(), *table, problem.scheme()};
     IsotropicShares<dim> shares{problem.equation(),
@@ -192,9 +254,19 @@ namespace DDG::internal
     const SolutionVector *u    = nullptr;
     double                time = 0.;
     /** Values are clamped into the first, and continued beyond the second. */
-    Interval               admissible;
-    Continuation           continuation;
-    std::vector<CellState> cells;
+    Interval                                        admissible;
+    Continuation                                    continuation;
+    std::vector<CellState>                          cells;
+    mutable std::vector<std::unique_ptr<FaceState>> faces;
+
+    /** At the points of each cell's rule, by place; or just one if A is
+     * uniform. */
+    std::vector<std::array<Diffusivity<dim>, most_cell_points<dim>>> diffusions;
+
+    /** It grows when the equation changes. `sampled` is that of `diffusions`.
+     */
+    std::uint64_t      revision = 1, sampled = 0;
+    ChangeWatcher<dim> watcher{problem.equation()};
 
     /** In the order of `points`. */
     std::vector<Interval> normal_speeds;

@@ -15,7 +15,7 @@ namespace DDG::internal
    * velocity, which may be null, carries u less the @p background.
    */
   template <int dim>
-  Unknowns<dim>
+  [[gnu::flatten]] Unknowns<dim>
   cell_integrals(const CellTable<dim>        &table,
                  const unsigned int           place,
                  const CellCoefficients<dim> &coefficients,

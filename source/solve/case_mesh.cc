@@ -12,6 +12,7 @@
 
 #include <fstream>
 
+#include "base/dealii_compatibility.h"
 #include "base/text.h"
 #include "mesh/box_mesh.h"
 #include "mesh/owned_cells.h"
@@ -188,8 +189,11 @@ namespace DDG::internal
     {
       namespace parallel = dealii::parallel;
       if (parameters.has_quadrilaterals)
-        return std::make_unique<parallel::distributed::Triangulation<dim>>(
-          MPI_COMM_WORLD);
+        p4est_library.require("A mesh of quadrilaterals");
+      if constexpr (p4est_library.is_present)
+        if (parameters.has_quadrilaterals)
+          return std::make_unique<parallel::distributed::Triangulation<dim>>(
+            MPI_COMM_WORLD);
       if (Communicator(MPI_COMM_WORLD).is_alone())
         return std::make_unique<Triangulation<dim>>();
       return std::make_unique<parallel::fullydistributed::Triangulation<dim>>(

@@ -6,6 +6,7 @@
 #include <iostream>
 
 #include "analysis/collect_doubts.h"
+#include "base/dealii_compatibility.h"
 #include "solve/results/earlier_run.h"
 #include "solve/results/final_report.h"
 #include "solve/results/start_report.h"
@@ -112,7 +113,7 @@ namespace DDG::internal
         "Time/End time = steady cannot be combined with Adaptivity/Levels."));
     if (parameters.adaptive_levels == 0)
       plain.emplace(setup.stage(), settings);
-    else if constexpr (dim == 2)
+    else if constexpr (dim == 2 && p4est_library.is_present)
       adaptive.emplace(
         dynamic_cast<dealii::parallel::distributed::Triangulation<dim> &>(
           setup.mesh.triangulation),

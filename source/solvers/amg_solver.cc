@@ -11,10 +11,70 @@
 
 #include <deque>
 
+#include "sparse_lu.h"
+
 namespace DDG::internal
 {
   using namespace dealii;
 
+  class AmgSolver::Implementation
+  {
+  public:
+    virtual ~Implementation() = default;
+
+    virtual void
+    apply_cycle(double *values) = 0;
+
+    /** For a load whose largest entry is one. */
+    virtual unsigned int
+    solve(double *values, const double tolerance) = 0;
+  };
+
+  class AmgSolver::Factors : public Implementation
+  {
+  public:
+    Factors(const Communicator                     &comm,
+            const IndexSet                         &owned,
+            const std::function<void(const Add &)> &add_entries)
+      : comm(comm)
+      , n_owned(owned.n_elements())
+      , first(comm.offset(n_owned))
+    {
+      std::vector<std::int64_t> rows, columns;
+      std::vector<double>       entries;
+      add_entries([&](const Index i, const Index j, const double a) {
+        rows.push_back(i);
+        columns.push_back(j);
+        entries.push_back(a);
+      });
+      rows = comm.join(rows);
+      lu.emplace(owned.size(), rows, comm.join(columns));
+      lu->factor(comm.join(entries));
+    }
+
+    void
+    apply_cycle(double *values) override
+    {
+      std::vector<double> all =
+        comm.join(std::vector<double>(values, values + n_owned));
+      lu->solve(all.data());
+      std::copy_n(all.begin() + first, n_owned, values);
+    }
+
+    unsigned int
+    solve(double *values, double) override
+    {
+      apply_cycle(values);
+      return 1;
+    }
+
+  private:
+    const Communicator      comm;
+    const std::size_t       n_owned, first;
+    std::optional<SparseLU> lu;
+  };
+
+#ifdef DDG_WITH_TRILINOS
   namespace
   {
     using Matrix         = TrilinosWrappers::SparseMatrix;
@@ -89,14 +149,14 @@ namespace DDG::internal
     };
   } // namespace
 
-  class AmgSolver::Implementation
+  class AmgSolver::Multigrid : public Implementation
   {
   public:
-    Implementation(const Communicator                     &comm,
-                   const IndexSet                         &owned,
-                   const IndexSet                         &relevant,
-                   const std::function<void(const Add &)> &add_entries,
-                   const char                             *what)
+    Multigrid(const Communicator                     &comm,
+              const IndexSet                         &owned,
+              const IndexSet                         &relevant,
+              const std::function<void(const Add &)> &add_entries,
+              const char                             *what)
       : what(what)
       , load(owned, comm.mpi_comm)
       , start(load)
@@ -126,16 +186,15 @@ namespace DDG::internal
     }
 
     void
-    apply_cycle(double *values)
+    apply_cycle(double *values) override
     {
       std::copy_n(values, load.locally_owned_size(), load.begin());
       preconditioner.vmult(x, load);
       std::copy_n(x.begin(), x.locally_owned_size(), values);
     }
 
-    // For a load whose largest entry is one: AztecOO has absolute thresholds.
     unsigned int
-    solve(double *values, const double tolerance)
+    solve(double *values, const double tolerance) override
     {
       std::copy_n(values, load.locally_owned_size(), load.begin());
       earlier.guess(load, start);
@@ -172,23 +231,34 @@ namespace DDG::internal
     TrilinosVector                    load, start, x;
     EarlierSolutions                  earlier;
   };
+#endif
 
   AmgSolver::AmgSolver(const Communicator                     &comm,
                        const IndexSet                         &owned,
-                       const IndexSet                         &relevant,
+                       [[maybe_unused]] const IndexSet        &relevant,
                        const std::function<void(const Add &)> &add_entries,
                        const char                             *what)
     : comm(comm)
     , n_owned(owned.n_elements())
   {
+    const bool has_mpi = Utilities::MPI::job_supports_mpi();
     AssertThrow(
-      Utilities::MPI::job_supports_mpi(),
-      ExcInvalidInput("Trilinos needs MPI. Create a "
+      has_mpi || what == nullptr,
+      ExcInvalidInput("Finding ",
+                      what,
+                      " needs MPI. Create a "
                       "dealii::Utilities::MPI::MPI_InitFinalize first."));
     comm.check();
-    if (owned.size() > 0)
-      implementation = std::make_unique<Implementation>(
-        comm, owned, relevant, add_entries, what);
+    if (owned.size() == 0)
+      return;
+
+#ifdef DDG_WITH_TRILINOS
+    if (has_mpi)
+      implementation =
+        std::make_unique<Multigrid>(comm, owned, relevant, add_entries, what);
+#endif
+    if (!implementation)
+      implementation = std::make_unique<Factors>(comm, owned, add_entries);
   }
 
   AmgSolver::~AmgSolver() = default;
@@ -202,6 +272,7 @@ namespace DDG::internal
   unsigned int
   AmgSolver::solve(double *values, const double tolerance)
   {
+    // AztecOO has absolute thresholds.
     double *const end   = values + n_owned;
     double        scale = 0.;
     for (const double *value = values; value != end; ++value)

@@ -13,7 +13,8 @@ namespace DDG::internal
   /**
    * Solves a distributed, symmetric and positive definite system for one load
    * after another, by Trilinos' CG with an AMG preconditioner that is set up
-   * once.
+   * once. Without Trilinos, or in a program that has not started MPI, every
+   * rank factors the whole matrix instead.
    */
   class AmgSolver
   {
@@ -48,6 +49,8 @@ namespace DDG::internal
 
   private:
     class Implementation;
+    class Multigrid;
+    class Factors;
 
     const Communicator              comm;
     const std::size_t               n_owned;

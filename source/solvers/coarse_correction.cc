@@ -67,7 +67,7 @@ namespace DDG::internal
     return rows;
   }
 
-  bool
+  void
   CoarseCorrection::factor(const BlockMatrix &jacobian, const double tau)
   {
     const Rows rows = project(jacobian, tau);
@@ -85,22 +85,7 @@ namespace DDG::internal
                     indices.local_to_global(j),
                     value / scale);
     };
-    if (dealii::Utilities::MPI::job_supports_mpi())
-      {
-        multigrid.emplace(graph.comm, owned, relevant, add_entries, nullptr);
-        return true;
-      }
-
-    std::vector<std::int64_t> i, j;
-    std::vector<double>       entries;
-    add_entries([&](const auto row, const auto column, const double value) {
-      i.push_back(row);
-      j.push_back(column);
-      entries.push_back(value);
-    });
-    if (!lu)
-      lu.emplace(space.size, i, j);
-    return lu->factor(entries);
+    multigrid.emplace(graph.comm, owned, relevant, add_entries, nullptr);
   }
 
   void
@@ -118,10 +103,7 @@ namespace DDG::internal
                              0.);
     values.compress(dealii::VectorOperation::add);
 
-    if (multigrid)
-      multigrid->apply_cycle(values.begin());
-    else
-      lu->solve(values.begin());
+    multigrid->apply_cycle(values.begin());
 
     values.update_ghost_values();
     for (std::size_t cell = 0; cell < graph.size(); ++cell)

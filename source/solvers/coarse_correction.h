@@ -6,22 +6,19 @@
 #include "amg_solver.h"
 #include "block_matrix.h"
 #include "mesh/linear_space.h"
-#include "sparse_lu.h"
 
 namespace DDG::internal
 {
   /**
    * Galerkin's approximation of $(I - \tau J)^{-1}$ in a LinearSpace. One cycle
-   * of Trilinos' algebraic multigrid stands for the inverse there. A program
-   * that has not started MPI cannot use Trilinos, and factors that matrix
-   * instead.
+   * of Trilinos' algebraic multigrid stands for the inverse there.
    */
   class CoarseCorrection
   {
   public:
     CoarseCorrection(const CellGraph &graph, LinearSpace space);
 
-    bool
+    void
     factor(const BlockMatrix &jacobian, const double tau);
 
     /** Add the correction for a @p residual to @p x, on the ghosts too. */
@@ -45,7 +42,6 @@ namespace DDG::internal
     /** Trilinos has absolute thresholds, so it sees the matrix over this. */
     double                   scale = 1.;
     std::optional<AmgSolver> multigrid;
-    std::optional<SparseLU>  lu;
   };
 } // namespace DDG::internal
 

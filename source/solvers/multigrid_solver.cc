@@ -52,7 +52,10 @@ namespace DDG::internal
               write_system_block(n, block, tau, true, &inverses[cell * n * n]);
               is_singular |= !invert_block(n, &inverses[cell * n * n]);
             });
-        return !graph.comm.any(is_singular) && coarse.factor(*jacobian, tau);
+        if (graph.comm.any(is_singular))
+          return false;
+        coarse.factor(*jacobian, tau);
+        return true;
       }
 
       bool

@@ -8,9 +8,8 @@
 
 namespace DDG::internal
 {
-  /** UMFPACK's factorisation on one rank. It keeps the ordering for matrices of
-   * one pattern, and does not refine its solutions. deal.II's wrapper does
-   * neither. */
+  /** UMFPACK's factorisation on one rank. Unlike deal.II's wrapper, it does not
+   * refine its solutions. */
   class SparseLU
   {
   public:

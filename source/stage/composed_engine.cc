@@ -1,4 +1,4 @@
-#include <ddg/limiters/bounds_limiter.h>
+
 #include <ddg/limiters/tvb_limiter.h>
 #include <ddg/operators/matrix_free_operator.h>
 #include <ddg/operators/mesh_worker_operator.h>
@@ -16,7 +16,8 @@ namespace DDG::internal
   namespace
   {
     /**
-     * A stage made of the parts that users call.
+     * A stage made of the operators that users call, and the limiters on one
+     * cell at a time.
      */
     template <int dim, typename Operator>
     class ComposedEngine : public StageEngine<dim>
@@ -27,7 +28,7 @@ namespace DDG::internal
         , dof_handler(problem.dof_handler())
         , comm(communicator_of(dof_handler))
         , op(problem)
-        , limiter(problem)
+
         , zero(make_vector(dof_handler))
         , changes(dof_handler.get_triangulation().n_active_cells(), 0.)
       {
@@ -148,53 +149,49 @@ namespace DDG::internal
                         std::cref(visit));
       }
 
-      /** The slope limiter keeps only the plain ones. */
-      void
-      restore_means(const SolutionVector &before, SolutionVector &u)
-      {
-        const CellTable<dim> &table = *op.internal_state().table;
-        for (std::size_t place = 0;
-             place < table.simplices.size() && table.is_uneven;
-             ++place)
-          {
-            Polynomial<dim> own = table.polynomial(table[place], u);
-            shift_mean(own, mean(table.polynomial(table[place], before)));
-            table[place].dofs.write(own.unknowns, u);
-          }
-      }
-
       BoundsReport
       limit_own_cells(SolutionVector                   &u,
                       const Enforcement                &bounds,
                       const std::optional<TVBSettings> &slopes)
       {
-        const SolutionVector before = u;
+        SolutionVector steep;
         if (slopes)
           {
+            steep = u;
             if (!slope_limiter)
               slope_limiter.emplace(problem.mapping(), dof_handler);
             slope_limiter->internal_apply(u, *slopes, bounds.round_off);
-            restore_means(before, u);
           }
-        const BoundsReport report = limiter.internal_apply(u, bounds);
 
-        for (const auto &cell : owned_cells(dof_handler))
+        const CellTable<dim> &table = *op.internal_state().table;
+        Tally<double>         tally;
+        for (unsigned int place = 0; place < table.simplices.size();
+             place              = table.cell_end(place))
           {
-            const CellDofs<dim> dofs(cell);
-            double             &change = changes[cell->active_cell_index()];
-            if (std::any_of(dofs.begin(), dofs.end(), [&](const auto dof) {
-                  return u(dof) != before(dof);
-                }))
-              change = std::max(change, difference_on(cell, before, u));
+                         const Simplex<dim>   &cell = table.simplices[place];
+                         Polynomial<dim>       own  = table.polynomial(cell, u);
+                         const Polynomial<dim> before =
+              slopes ? table.polynomial(cell, steep) : own;
+
+                         // The slope limiter keeps only the plain mean.
+                         if (slopes && table.is_uneven)
+              shift_mean(own, mean(before));
+            limit_cell(own, bounds, tally);
+                         if (slopes || own.unknowns != before.unknowns)
+              {
+                             cell.dofs.write(own.unknowns, u);
+                             changes[cell.index] = std::max(changes[cell.index],
+                                               largest_difference(before, own));
+              }
           }
-        return report;
+        return make_report(tally, bounds);
       }
 
-      const Problem<dim>                     problem;
-      const dealii::DoFHandler<dim>         &dof_handler;
-      const Communicator                     comm;
-      Operator                               op;
-      BoundsLimiter<dim>                     limiter;
+      const Problem<dim>             problem;
+      const dealii::DoFHandler<dim> &dof_handler;
+      const Communicator             comm;
+      Operator                       op;
+
       std::optional<TVBLimiter<dim>>         slope_limiter;
       std::optional<TVBSettings>             own_slopes;
       const SolutionVector                   zero;

@@ -29,18 +29,10 @@ namespace DDG
               scheme};
     }
 
-    using TrilinosMatrix = dealii::TrilinosWrappers::SparseMatrix;
-
     bool
     has_size(const dealii::SparseMatrix<double> &matrix, const std::size_t n)
     {
       return !matrix.empty() && matrix.m() == n && matrix.n() == n;
-    }
-
-    bool
-    has_size(const TrilinosMatrix &matrix, const std::size_t n)
-    {
-      return matrix.m() == n && matrix.n() == n;
     }
 
     // Trilinos refuses a missing entry itself. A release build of SparseMatrix
@@ -53,11 +45,21 @@ namespace DDG
       return matrix.get_sparsity_pattern().exists(i, j);
     }
 
+#ifdef DDG_WITH_TRILINOS
+    using TrilinosMatrix = dealii::TrilinosWrappers::SparseMatrix;
+
+    bool
+    has_size(const TrilinosMatrix &matrix, const std::size_t n)
+    {
+      return matrix.m() == n && matrix.n() == n;
+    }
+
     bool
     has_entry(const TrilinosMatrix &, std::size_t, std::size_t)
     {
       return true;
     }
+#endif
 
     template <typename MatrixType>
     void
@@ -217,6 +219,8 @@ namespace DDG
   template void
   MatrixAssembler<3>::assemble_operator(dealii::SparseMatrix<double> &,
                                         const double);
+
+#ifdef DDG_WITH_TRILINOS
   template void
   MatrixAssembler<2>::assemble_mass_matrix(TrilinosMatrix &) const;
   template void
@@ -225,4 +229,5 @@ namespace DDG
   MatrixAssembler<2>::assemble_operator(TrilinosMatrix &, const double);
   template void
   MatrixAssembler<3>::assemble_operator(TrilinosMatrix &, const double);
+#endif
 } // namespace DDG

@@ -196,7 +196,8 @@ namespace DDG::testing
                                         reference(other->second.begin()[i]));
             largest = std::isnan(gap) ? HUGE_VAL : max_of(largest, gap);
           }
-    return Utilities::MPI::max(largest, triangulation->get_communicator()) /
+    return Utilities::MPI::max(
+             largest, DDG::internal::Communicator(*triangulation).mpi_comm) /
            max_norm(reference);
   }
 

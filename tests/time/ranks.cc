@@ -176,7 +176,7 @@ namespace
       TrilinosWrappers::SparseMatrix matrix;
       matrix.reinit(space.dof_handler.locally_owned_dofs(),
                     pattern,
-                    space.triangulation->get_communicator());
+                    DDG::internal::Communicator(*space.triangulation).mpi_comm);
       if (assembled)
         assembler.assemble_operator(matrix, 1.);
       else

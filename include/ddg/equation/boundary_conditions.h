@@ -1,8 +1,11 @@
 #ifndef ddg_equation_boundary_conditions_h
 #define ddg_equation_boundary_conditions_h
 
+#include <ddg/equation/function_in_time.h>
+
 #include <ddg/scheme/flux.h>
 
+#include <deal.II/base/function.h>
 #include <deal.II/base/point.h>
 #include <deal.II/base/types.h>
 
@@ -10,11 +13,6 @@
 #include <map>
 #include <memory>
 #include <string>
-
-DEAL_II_NAMESPACE_OPEN
-template <int, typename>
-class Function;
-DEAL_II_NAMESPACE_CLOSE
 
 namespace DDG
 {
@@ -68,6 +66,26 @@ namespace DDG
       std::function<double(double, const dealii::Point<dim> &, double)> law =
         {};
     };
+
+    /** Selects an overload for deal.II's functions. */
+    template <int dim, typename Function>
+    using IfFunction = std::enable_if_t<
+      std::is_base_of_v<dealii::Function<dim>, std::decay_t<Function>>,
+      int>;
+
+    /** A function's time is always set back, so a `const` one can serve too. */
+    template <int dim, typename Function>
+    auto
+    boundary_value_of(Function &&function)
+    {
+      const auto kept = std::const_pointer_cast<dealii::Function<dim>>(
+        std::shared_ptr<const dealii::Function<dim>>(
+          refer_or_keep(std::forward<Function>(function))));
+      return [kept](const dealii::Point<dim> &x, const double time) {
+        const FunctionInTime at_time(*kept, time);
+        return kept->value(x);
+      };
+    }
   } // namespace internal
 
   /**
@@ -108,6 +126,16 @@ namespace DDG
     add_dirichlet(const dealii::types::boundary_id id,
                   dealii::Function<dim, double>   &g);
 
+    /** The same for a `const` function, or for a temporary one, which is kept.
+     */
+    template <typename Function, internal::IfFunction<dim, Function> = 0>
+    void
+    add_dirichlet(const dealii::types::boundary_id id, Function &&g)
+    {
+      add_dirichlet(
+        id, internal::boundary_value_of<dim>(std::forward<Function>(g)));
+    }
+
     /**
      * Prescribe the inward diffusive flux, $A \nabla u \cdot n = g(x, t)$.
      * With g = 0 this is an outlet. Flow must not enter here, since nothing
@@ -127,6 +155,15 @@ namespace DDG
     add_neumann(const dealii::types::boundary_id id,
                 dealii::Function<dim, double>   &g);
 
+    /** The same for a `const` or temporary function. */
+    template <typename Function, internal::IfFunction<dim, Function> = 0>
+    void
+    add_neumann(const dealii::types::boundary_id id, Function &&g)
+    {
+      add_neumann(id,
+                  internal::boundary_value_of<dim>(std::forward<Function>(g)));
+    }
+
     /**
      * Exchange with surroundings at the value g:
      * $A \nabla u \cdot n = \kappa (g - u)$, with $\kappa \ge 0$. Flow must not
@@ -143,6 +180,20 @@ namespace DDG
     add_robin(const dealii::types::boundary_id id,
               const double                     kappa,
               const double                     g);
+
+    /** The same for a constant and a deal.II function, as in add_dirichlet().
+     */
+    template <typename Function, internal::IfFunction<dim, Function> = 0>
+    void
+    add_robin(const dealii::types::boundary_id id,
+              const double                     kappa,
+              Function                       &&g)
+    {
+      add_robin(
+        id,
+        [kappa](const dealii::Point<dim> &, double) { return kappa; },
+        internal::boundary_value_of<dim>(std::forward<Function>(g)));
+    }
 
     /** Prescribe an inward diffusive flux that depends on u, $A \nabla u \cdot
      * n = g(u, x, t)$, as radiation does. Flow must not enter here either. */
@@ -161,6 +212,15 @@ namespace DDG
     /** The same for a constant. */
     void
     add_inflow(const dealii::types::boundary_id id, const double g);
+
+    /** The same for a deal.II function, as in add_dirichlet(). */
+    template <typename Function, internal::IfFunction<dim, Function> = 0>
+    void
+    add_inflow(const dealii::types::boundary_id id, Function &&g)
+    {
+      add_inflow(id,
+                 internal::boundary_value_of<dim>(std::forward<Function>(g)));
+    }
 
     /**
      * A closed wall: nothing crosses it, by diffusion or by convection. Give it

@@ -2,6 +2,7 @@
 #define ddg_io_checkpoint_h
 
 #include <ddg/time/time_integrator.h>
+#include <ddg/vector_copy.h>
 
 #include <map>
 #include <string>
@@ -28,6 +29,19 @@ namespace DDG
                   const TimeIntegrator<dim> &integrator,
                   const SolutionVector      &u,
                   const CheckpointNotes     &notes = {});
+
+  /** The same for another of deal.II's vectors. */
+  template <int dim,
+            typename VectorType,
+            internal::IfOtherVector<VectorType> = 0>
+  void
+  save_checkpoint(const std::string         &directory,
+                  const TimeIntegrator<dim> &integrator,
+                  const VectorType          &u,
+                  const CheckpointNotes     &notes = {})
+  {
+    save_checkpoint(directory, integrator, internal::copy_of(u), notes);
+  }
 
   /**
    * The newest intact checkpoint in a directory. It may have been written by
@@ -72,6 +86,14 @@ namespace DDG
      */
     void
     restore(TimeIntegrator<dim> &integrator, SolutionVector &u) const;
+
+    /** The same for another of deal.II's vectors. */
+    template <typename VectorType, internal::IfOtherVector<VectorType> = 0>
+    void
+    restore(TimeIntegrator<dim> &integrator, VectorType &u) const
+    {
+      restore(integrator, internal::Borrowed(u).get());
+    }
 
   private:
     struct Content;

@@ -4,7 +4,7 @@
 #include <ddg/equation/bounds.h>
 #include <ddg/limiters/bounds_report.h>
 #include <ddg/scheme/modes.h>
-#include <ddg/types.h>
+#include <ddg/vector_copy.h>
 
 #include <deal.II/dofs/dof_handler.h>
 
@@ -94,6 +94,14 @@ namespace DDG
     BoundsReport
     apply(SolutionVector &u, const double time) const;
 
+    /** The same for another of deal.II's vectors. */
+    template <typename VectorType, internal::IfOtherVector<VectorType> = 0>
+    BoundsReport
+    apply(VectorType &u, const double time) const
+    {
+      return apply(internal::Borrowed(u).get(), time);
+    }
+
     /**
      * The scratch data for a loop of your own over cell_worker() or
      * cell_operation(). Check BoundsReport::succeeded() after it, on every
@@ -124,14 +132,13 @@ namespace DDG
       const ScratchData                                          &scratch,
       const unsigned int dof_index = 0) const;
 
-    /** @cond INTERNAL */
-    // This rank's loop of apply(), which reports a failure instead of throwing.
-    BoundsReport
-    internal_apply(SolutionVector              &u,
-                   const internal::Enforcement &enforcement) const;
-    /** @endcond */
-
   private:
+    /** This rank's loop of apply(), which reports a failure instead of
+     * throwing. */
+    BoundsReport
+    limit_own_cells(SolutionVector              &u,
+                    const internal::Enforcement &enforcement) const;
+
     static void
     check_prepared(const ScratchData &scratch);
 

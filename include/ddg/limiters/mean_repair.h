@@ -2,7 +2,7 @@
 #define ddg_limiters_mean_repair_h
 
 #include <ddg/equation/bounds.h>
-#include <ddg/types.h>
+#include <ddg/vector_copy.h>
 
 #include <deal.II/dofs/dof_handler.h>
 
@@ -50,6 +50,14 @@ namespace DDG
      */
     double
     apply(SolutionVector &u, const double time) const;
+
+    /** The same for another of deal.II's vectors. */
+    template <typename VectorType, internal::IfOtherVector<VectorType> = 0>
+    double
+    apply(VectorType &u, const double time) const
+    {
+      return apply(internal::Borrowed(u).get(), time);
+    }
 
   private:
     struct Cells;

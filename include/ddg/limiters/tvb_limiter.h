@@ -2,7 +2,7 @@
 #define ddg_limiters_tvb_limiter_h
 
 #include <ddg/scheme/scheme.h>
-#include <ddg/types.h>
+#include <ddg/vector_copy.h>
 
 #include <deal.II/dofs/dof_handler.h>
 
@@ -33,6 +33,14 @@ namespace DDG
     /** Limit @p u in place. */
     void
     apply(SolutionVector &u) const;
+
+    /** The same for another of deal.II's vectors. */
+    template <typename VectorType, internal::IfOtherVector<VectorType> = 0>
+    void
+    apply(VectorType &u) const
+    {
+      apply(internal::Borrowed(u).get());
+    }
 
     /** @cond INTERNAL */
     // Without a check or a reduction.

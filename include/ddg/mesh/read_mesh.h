@@ -31,12 +31,28 @@ namespace DDG
   };
 
   /**
+   * Where a mesh file is parsed. The libraries that do so trust the file, and a
+   * damaged one can crash them.
+   */
+  enum class MeshParsing
+  {
+    /** In a child process, unless MPI has been started: not every MPI survives
+       a `fork`. */
+    automatic,
+    /** In a child process with limits on time and memory, so that no file can
+       crash yours. */
+    in_child_process,
+    /** In the calling process. */
+    in_this_process
+  };
+
+  /**
    * Read a plane mesh into an empty triangulation: Gmsh's formats 2.2 and 4.1,
    * VTK's .vtk and .vtu, or COMSOL's .mphtxt.
    * Quadrilaterals are split, and cells of higher order are read by their
    * corners. Throws ExcInvalidInput if the file holds no such mesh.
    *
-   * The file is parsed in a child process, so a damaged one cannot crash yours.
+   * It is parsed as by MeshParsing::automatic.
    */
   MeshInfo
   read_mesh(const std::string        &file_name,
@@ -49,6 +65,13 @@ namespace DDG
   MeshInfo
   read_mesh(const std::string        &file_name,
             dealii::Triangulation<3> &triangulation);
+
+  /** Either of those, with a choice of where the file is parsed. */
+  template <int dim>
+  MeshInfo
+  read_mesh(const std::string          &file_name,
+            dealii::Triangulation<dim> &triangulation,
+            const MeshParsing           parsing);
 } // namespace DDG
 
 #endif

@@ -2,7 +2,7 @@
 #define ddg_operators_solution_tools_h
 
 #include <ddg/scheme/interval.h>
-#include <ddg/types.h>
+#include <ddg/vector_copy.h>
 
 #include <deal.II/base/function.h>
 
@@ -28,6 +28,19 @@ namespace DDG
           const dealii::Function<dim>   &function,
           SolutionVector                &u);
 
+  /** The same for another of deal.II's vectors. */
+  template <int dim,
+            typename VectorType,
+            internal::IfOtherVector<VectorType> = 0>
+  void
+  project(const dealii::Mapping<dim>    &mapping,
+          const dealii::DoFHandler<dim> &dof_handler,
+          const dealii::Function<dim>   &function,
+          VectorType                    &u)
+  {
+    project(mapping, dof_handler, function, internal::Borrowed(u).get());
+  }
+
   /**
    * The integral of @p u.
    */
@@ -37,6 +50,18 @@ namespace DDG
                const dealii::DoFHandler<dim> &dof_handler,
                const SolutionVector          &u);
 
+  /** The same for another of deal.II's vectors. */
+  template <int dim,
+            typename VectorType,
+            internal::IfOtherVector<VectorType> = 0>
+  double
+  compute_mass(const dealii::Mapping<dim>    &mapping,
+               const dealii::DoFHandler<dim> &dof_handler,
+               const VectorType              &u)
+  {
+    return compute_mass(mapping, dof_handler, internal::copy_of(u));
+  }
+
   /**
    * The mean of @p u on each active cell.
    */
@@ -45,6 +70,17 @@ namespace DDG
   compute_cell_means(const dealii::DoFHandler<dim> &dof_handler,
                      const SolutionVector          &u);
 
+  /** The same for another of deal.II's vectors. */
+  template <int dim,
+            typename VectorType,
+            internal::IfOtherVector<VectorType> = 0>
+  dealii::Vector<double>
+  compute_cell_means(const dealii::DoFHandler<dim> &dof_handler,
+                     const VectorType              &u)
+  {
+    return compute_cell_means(dof_handler, internal::copy_of(u));
+  }
+
   /**
    * The exact least and greatest value of the polynomials.
    */
@@ -52,6 +88,17 @@ namespace DDG
   Interval
   compute_extrema(const dealii::DoFHandler<dim> &dof_handler,
                   const SolutionVector          &u);
+
+  /** The same for another of deal.II's vectors. */
+  template <int dim,
+            typename VectorType,
+            internal::IfOtherVector<VectorType> = 0>
+  Interval
+  compute_extrema(const dealii::DoFHandler<dim> &dof_handler,
+                  const VectorType              &u)
+  {
+    return compute_extrema(dof_handler, internal::copy_of(u));
+  }
 
   /**
    * Norms of a function over the whole mesh.
@@ -76,6 +123,20 @@ namespace DDG
                      const dealii::DoFHandler<dim> &dof_handler,
                      const SolutionVector          &u,
                      const dealii::Function<dim>   &reference);
+
+  /** The same for another of deal.II's vectors. */
+  template <int dim,
+            typename VectorType,
+            internal::IfOtherVector<VectorType> = 0>
+  Norms
+  compute_difference(const dealii::Mapping<dim>    &mapping,
+                     const dealii::DoFHandler<dim> &dof_handler,
+                     const VectorType              &u,
+                     const dealii::Function<dim>   &reference)
+  {
+    return compute_difference(
+      mapping, dof_handler, internal::copy_of(u), reference);
+  }
 } // namespace DDG
 
 #endif

@@ -3,7 +3,7 @@
 
 #include <ddg/limiters/bounds_report.h>
 #include <ddg/operators/problem.h>
-#include <ddg/types.h>
+#include <ddg/vector_copy.h>
 
 #include <deal.II/lac/vector.h>
 
@@ -90,6 +90,26 @@ namespace DDG
           const double          delta_t,
           const double          stage_time);
 
+    /** The same for another of deal.II's vectors. */
+    template <typename VectorType, internal::IfOtherVector<VectorType> = 0>
+    BoundsReport
+    apply(VectorType       &dst,
+          const VectorType &u_old,
+          const VectorType &u,
+          const double      b,
+          const double      time,
+          const double      delta_t,
+          const double      stage_time)
+    {
+      return apply(internal::Borrowed(dst).get(),
+                   internal::copy_of(u_old),
+                   internal::copy_of(u),
+                   b,
+                   time,
+                   delta_t,
+                   stage_time);
+    }
+
     /**
      * Size @p state, and set it to what a run starts from where u is the @p
      * function.
@@ -102,18 +122,54 @@ namespace DDG
     void
     project(const dealii::Function<dim> &function, SolutionVector &state);
 
+    /** The same for another of deal.II's vectors. */
+    template <typename VectorType, internal::IfOtherVector<VectorType> = 0>
+    void
+    project(const dealii::Function<dim> &function, VectorType &state)
+    {
+      project(function, internal::Borrowed(state).get());
+    }
+
     /** The integral of the content of a @p state. */
     double
     mass(const SolutionVector &state) const;
+
+    /** The same for another of deal.II's vectors. */
+    template <typename VectorType, internal::IfOtherVector<VectorType> = 0>
+    double
+    mass(const VectorType &state) const
+    {
+      return mass(internal::copy_of(state));
+    }
 
     /** u, for the @p state that was last projected or advanced to. It lies
      * within the bounds of that time. */
     SolutionVector
     solution(const SolutionVector &state) const;
 
+    /** The same for another of deal.II's vectors. */
+    template <typename VectorType, internal::IfOtherVector<VectorType> = 0>
+    VectorType
+    solution(const VectorType &state) const
+    {
+      VectorType result;
+      internal::copy_into(solution(internal::copy_of(state)), result);
+      return result;
+    }
+
     /** The content, for a @p state. */
     SolutionVector
     content(const SolutionVector &state) const;
+
+    /** The same for another of deal.II's vectors. */
+    template <typename VectorType, internal::IfOtherVector<VectorType> = 0>
+    VectorType
+    content(const VectorType &state) const
+    {
+      VectorType result;
+      internal::copy_into(content(internal::copy_of(state)), result);
+      return result;
+    }
 
     /**
      * The mass that enters through each boundary in unit time, in the last

@@ -2,7 +2,7 @@
 #define ddg_time_matrix_assembler_h
 
 #include <ddg/operators/problem.h>
-#include <ddg/types.h>
+#include <ddg/vector_copy.h>
 
 #include <memory>
 
@@ -52,6 +52,14 @@ namespace DDG
     /** f, from the boundary data and the source. @p load is sized. */
     void
     assemble_load(SolutionVector &load, const double time = 0.);
+
+    /** The same for another of deal.II's vectors. */
+    template <typename VectorType, internal::IfOtherVector<VectorType> = 0>
+    void
+    assemble_load(VectorType &load, const double time = 0.)
+    {
+      assemble_load(internal::Borrowed(load).get(), time);
+    }
 
   private:
     class Blocks;

@@ -3,6 +3,7 @@
 
 #include <ddg/stage/stage.h>
 #include <ddg/time/time_method.h>
+#include <ddg/vector_copy.h>
 
 #include <deal.II/base/time_stepping.h>
 #include <deal.II/base/time_stepping.templates.h>
@@ -132,6 +133,21 @@ namespace DDG
                          double           delta_t,
                          SolutionVector  &y,
                          const TimeMethod method = TimeMethod::ssp_rk3);
+
+    /** The same for another of deal.II's vectors. */
+    template <int dim,
+              typename OtherVector,
+              internal::IfOtherVector<OtherVector> = 0>
+    static double
+    evolve_one_time_step(Stage<dim>      &stage,
+                         double           t,
+                         double           delta_t,
+                         OtherVector     &y,
+                         const TimeMethod method = TimeMethod::ssp_rk3)
+    {
+      return evolve_one_time_step(
+        stage, t, delta_t, internal::Borrowed(y).get(), method);
+    }
 
     /** See Status. */
     const Status &

@@ -3,6 +3,7 @@
 
 #include <ddg/stage/stage.h>
 #include <ddg/time/time_method.h>
+#include <ddg/vector_copy.h>
 
 #include <functional>
 #include <optional>
@@ -159,6 +160,14 @@ namespace DDG
     void
     advance(SolutionVector &u, const double start, const double end);
 
+    /** The same for another of deal.II's vectors. */
+    template <typename VectorType, internal::IfOtherVector<VectorType> = 0>
+    void
+    advance(VectorType &u, const double start, const double end)
+    {
+      advance(internal::Borrowed(u).get(), start, end);
+    }
+
     /**
      * Replace @p u by the steady state that it tends to from @p start on. The
      * data must not depend on time.
@@ -169,15 +178,39 @@ namespace DDG
     SteadyState
     find_steady_state(SolutionVector &u, const double start = 0.);
 
+    /** The same for another of deal.II's vectors. */
+    template <typename VectorType, internal::IfOtherVector<VectorType> = 0>
+    SteadyState
+    find_steady_state(VectorType &u, const double start = 0.)
+    {
+      return find_steady_state(internal::Borrowed(u).get(), start);
+    }
+
     /**
      * The step that advance() would start with. The work is not repeated there.
      */
     double
     propose_step(const SolutionVector &u, const double start, const double end);
 
+    /** The same for another of deal.II's vectors. */
+    template <typename VectorType, internal::IfOtherVector<VectorType> = 0>
+    double
+    propose_step(const VectorType &u, const double start, const double end)
+    {
+      return propose_step(internal::copy_of(u), start, end);
+    }
+
     /** From within TimeSettings::on_step: copy the present state into @p u. */
     void
     get_solution(SolutionVector &u) const;
+
+    /** The same for another of deal.II's vectors. */
+    template <typename VectorType, internal::IfOtherVector<VectorType> = 0>
+    void
+    get_solution(VectorType &u) const
+    {
+      get_solution(internal::Borrowed(u).get());
+    }
 
     /** The totals over all calls of advance(). */
     const TimeStatistics &

@@ -6,6 +6,7 @@
 
 #include <iomanip>
 
+#include "base/dealii_compatibility.h"
 #include "io/checkpoint_file.h"
 #include "mesh/cell_values.h"
 #include "solve/exact_text.h"
@@ -114,7 +115,7 @@ namespace DDG::internal
   {
     DataOutBase::VtkFlags flags;
     flags.print_date_and_time = false;
-    flags.compression_level   = DataOutBase::VtkFlags::best_speed;
+    flags.compression_level   = fastest_compression;
 
     flags.write_higher_order_cells =
       dof_handler.get_fe().reference_cell().is_hyper_cube();

@@ -26,7 +26,8 @@ namespace DDG::internal
       if (value.text.empty())
         return;
       p.mesh_file   = value.path();
-      p.loaded_mesh = std::make_shared<const LoadedMesh>(p.mesh_file.string());
+      p.loaded_mesh = std::make_shared<const LoadedMesh>(
+        p.mesh_file.string(), MeshParsing::in_child_process);
       p.context.n_coordinates = p.loaded_mesh->file.dimension;
     }
 

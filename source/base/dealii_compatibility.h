@@ -1,0 +1,104 @@
+#ifndef ddg_base_dealii_compatibility_h
+#define ddg_base_dealii_compatibility_h
+
+#include <ddg/exceptions.h>
+
+#include <deal.II/base/config.h>
+
+#include <deal.II/base/data_out_base.h>
+
+#include <deal.II/grid/reference_cell.h>
+
+#include <bitset>
+
+#ifdef DDG_WITH_P4EST
+#  if DEAL_II_VERSION_GTE(9, 7, 0)
+#    include <deal.II/numerics/solution_transfer.h>
+#  else
+#    include <deal.II/distributed/solution_transfer.h>
+#  endif
+#endif
+
+// The one file that knows how deal.II's releases differ, and which of its
+// optional libraries this build has. A fault of deal.II needs no entry here:
+// each workaround either looks at what deal.II does, or does without the
+// faulty function, so it stays right once the fault is mended.
+namespace DDG::internal
+{
+  /** One of the libraries that deal.II may lack. */
+  struct OptionalLibrary
+  {
+    /** Throws, saying that @p what needs it, if it is missing. */
+    void
+    require(const char *what) const
+    {
+      AssertThrow(is_present,
+                  ExcInvalidInput("",
+                                  what,
+                                  " needs ",
+                                  name,
+                                  ", and deal.DDG was built without it. Build "
+                                  "against a deal.II that has ",
+                                  name,
+                                  "."));
+    }
+
+    const char *name;
+    bool        is_present;
+  };
+
+#ifdef DDG_WITH_GMSH
+  inline constexpr OptionalLibrary gmsh_library = {"Gmsh", true};
+#else
+  inline constexpr OptionalLibrary gmsh_library  = {"Gmsh", false};
+#endif
+
+#ifdef DDG_WITH_P4EST
+  inline constexpr OptionalLibrary p4est_library = {"p4est", true};
+
+  template <int dim, typename VectorType>
+#  if DEAL_II_VERSION_GTE(9, 7, 0)
+  using DistributedTransfer = dealii::SolutionTransfer<dim, VectorType>;
+#  else
+  using DistributedTransfer =
+    dealii::parallel::distributed::SolutionTransfer<dim, VectorType>;
+#  endif
+#else
+  inline constexpr OptionalLibrary p4est_library = {"p4est", false};
+#endif
+
+  /** For a PeriodicFacePair. Only lines can be @p reversed. */
+  inline auto
+  periodic_orientation(const bool reversed)
+  {
+#if DEAL_II_VERSION_GTE(9, 7, 0)
+    return reversed ? dealii::numbers::reverse_line_orientation :
+                      dealii::numbers::default_geometric_orientation;
+#elif DEAL_II_VERSION_GTE(9, 6, 0)
+    return static_cast<unsigned char>(reversed ? 0 : 1);
+#else
+    return std::bitset<3>(reversed ? 3 : 1);
+#endif
+  }
+
+#if DEAL_II_VERSION_GTE(9, 5, 0)
+  inline constexpr auto fastest_compression =
+    dealii::DataOutBase::CompressionLevel::best_speed;
+#else
+  inline constexpr auto fastest_compression =
+    dealii::DataOutBase::VtkFlags::best_speed;
+#endif
+
+  template <typename Mesh>
+  MPI_Comm
+  mpi_communicator_of(const Mesh &triangulation)
+  {
+#if DEAL_II_VERSION_GTE(9, 7, 0)
+    return triangulation.get_mpi_communicator();
+#else
+    return triangulation.get_communicator();
+#endif
+  }
+} // namespace DDG::internal
+
+#endif
