@@ -1,19 +1,21 @@
 # shellcheck shell=bash disable=SC2034
-# What the project needs, by Debian's names, and how to get it.
+# What the project needs, and how to get it. The names are the same in Debian 12
+# and 13 and in Ubuntu 24.04.
 
 build_packages=(g++ cmake ninja-build ccache libmuparser-dev libgmsh-dev
   python3-meshio python3-matplotlib)
 [[ -n ${DEAL_II_DIR:-} ]] || build_packages+=(libdeal.ii-dev)
-test_packages=(git gmsh numdiff perl python3-pytest strace)
+test_packages=(git gmsh openmpi-bin numdiff perl python3-pytest strace)
 lint_packages=(git doxygen clang-format clang-tidy shellcheck flake8 mypy)
 
 # Installs those of the given packages that are missing.
 require() {
   if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
     cat >&2 <<'TEXT'
-This is not Debian, so nothing is installed for you. You need:
+This is not Debian or Ubuntu, so nothing is installed for you. You need:
   - a C++17 compiler (GCC or Clang) and CMake 3.18 or later
-  - deal.II 9.4 with MPI, p4est, Trilinos, zlib, Gmsh and an external muparser, in DEAL_II_DIR
+  - deal.II 9.4 or later with MPI, UMFPACK and zlib, in DEAL_II_DIR, and muparser
+  - for the examples and the tests, p4est, Trilinos and Gmsh in that deal.II
   - Python 3.9 or later with meshio and matplotlib, for ddg-plot
   - the program gmsh, numdiff, Perl and pytest, for the tests
 TEXT

@@ -6,9 +6,11 @@ if(NOT DDG_PYTHON)
   message(FATAL_ERROR "The tests need Python 3. Set DDG_PYTHON to it.")
 endif()
 
-# Open MPI would refuse to run as root, or with more ranks than cores.
+# Open MPI would refuse to run as root, or with more ranks than cores. Its
+# releases 4 and 5 have different names for that.
 set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
   OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
+  PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_hwloc_default_binding_policy=none
   OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
   OMPI_MCA_btl_vader_single_copy_mechanism=none)
 

@@ -57,7 +57,7 @@ namespace DDG::internal
     };
 
     const ptree &
-    xml_child(const ptree &parent, const std::string &name)
+    xml_child(const ptree &parent, const char *name)
     {
       const auto found = parent.find(name);
       if (found == parent.not_found())

@@ -26,9 +26,11 @@ namespace DDG::internal
                   const bool                                  interior,
                   const unsigned int                          dof_index,
                   const unsigned int                          quad_index,
-                  const std::vector<dealii::Tensor<2, 2>>    &hessians)
+                  const std::vector<dealii::Tensor<2, 2>>    &hessians,
+                  const bool                                  tests_curvature)
       : face(data, interior, dof_index, quad_index)
       , hessians(hessians)
+      , tests_curvature(tests_curvature)
     {
     }
 
@@ -57,23 +59,25 @@ namespace DDG::internal
 
       // Without its offset, a constant has derivatives of exactly zero.
       offset = face.get_dof_value(0);
-      hessian.clear();
-      curvature_factors.clear();
+      dealii::Tensor<2, 2, Lanes> sum;
       for (unsigned int i = 0; i < hessians.size(); ++i)
         {
-          Lanes &value = face.begin_dof_values()[i];
-          value -= offset;
-          for (unsigned int d = 0; d < 2; ++d)
-            for (unsigned int e = 0; e < 2; ++e)
-              hessian[d][e] += hessians[i][d][e] * value;
+          const Lanes value = face.begin_dof_values()[i] -= offset;
+          sum[0][0] += hessians[i][0][0] * value;
+          sum[0][1] += hessians[i][0][1] * value;
+          sum[1][1] += hessians[i][1][1] * value;
         }
+      sum[1][0]    = sum[0][1];
+      to_reference = face.inverse_jacobian(0);
+      hessian      = sum;
+      curvature_factors.clear();
+
       face.evaluate(flags);
 
       forward = sense;
       for (unsigned int q = 0; q < face.n_q_points; ++q)
         solution[q] = {face.get_value(q), face.get_gradient(q)};
       orient(solution);
-      factors = {};
     }
 
     std::array<double, rule_size<1>>
@@ -85,7 +89,7 @@ namespace DDG::internal
       return result;
     }
 
-    Trace<Lanes>
+    [[gnu::always_inline]] Trace<Lanes>
     trace(const unsigned int point, const Direction &outward) const
     {
       const AtPoint  &u = solution[index(point)];
@@ -97,13 +101,15 @@ namespace DDG::internal
      * Test with @p with times each test function's Trace, at a point that has
      * a weight.
      */
-    void
+    [[gnu::always_inline]] void
     test(const unsigned int  point,
          const Direction    &outward,
          const Trace<Lanes> &with)
     {
       factors[index(point)] = {with.value, with.first * outward};
 
+      if (!tests_curvature)
+        return;
       const Direction r = on_reference_cell(outward);
       curvature_factors +=
         dealii::outer_product(r, (with.second * face.JxW(index(point))) * r);
@@ -119,8 +125,7 @@ namespace DDG::internal
           face.submit_gradient(factors[q].gradient, q);
         }
       face.integrate(flags);
-
-      for (unsigned int i = 0; i < hessians.size(); ++i)
+      for (unsigned int i = 0; i < hessians.size() && tests_curvature; ++i)
         for (unsigned int d = 0; d < 2; ++d)
           for (unsigned int e = 0; e < 2; ++e)
             face.begin_dof_values()[i] +=
@@ -144,7 +149,7 @@ namespace DDG::internal
     }
 
     // The weights are symmetric, so only the two ends change places.
-    void
+    [[gnu::always_inline]] void
     orient(Points &points) const
     {
       const auto exchange = [&](Lanes &a, Lanes &b) {
@@ -162,7 +167,7 @@ namespace DDG::internal
     Direction
     on_reference_cell(const Direction &direction) const
     {
-      return direction * face.inverse_jacobian(0);
+      return direction * to_reference;
     }
 
     const dealii::EvaluationFlags::EvaluationFlags flags =
@@ -170,10 +175,11 @@ namespace DDG::internal
 
     FaceEvaluation<2, Lanes>                 face;
     const std::vector<dealii::Tensor<2, 2>> &hessians;
+    const bool                               tests_curvature;
 
     Lanes                       forward = 1., offset = 0.;
     Points                      solution = {}, factors = {};
-    dealii::Tensor<2, 2, Lanes> hessian, curvature_factors;
+    dealii::Tensor<2, 2, Lanes> to_reference, hessian, curvature_factors;
   };
 } // namespace DDG::internal
 

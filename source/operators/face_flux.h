@@ -50,7 +50,7 @@ namespace DDG::internal
   {
     /** The factors of the Trace of a test function on @p side, at point @p q.
      */
-    Trace<Number>
+    [[gnu::flatten, gnu::always_inline]] Trace<Number>
     interior(const Scheme                       &scheme,
              const unsigned int                  q,
              const unsigned int                  side,

@@ -141,9 +141,14 @@ namespace DDG
 
     template <typename OfTriangle = Side>
     OfTriangle
-    side(const unsigned int number) const
+    side(const unsigned int number, const Scheme &scheme = {}) const
     {
-      return {*data, number == 0, dof_index, quad_index, hessians};
+      return {*data,
+              number == 0,
+              dof_index,
+              quad_index,
+              hessians,
+              internal::tests_curvature(scheme)};
     }
 
     /**
@@ -202,6 +207,38 @@ namespace DDG
         }
     }
 
+    internal::CellCoefficients<dim, Lanes>
+    gather_coefficients(const internal::OperatorState<dim> &state,
+                        const unsigned int                  batch) const
+    {
+      const auto &rule    = state.table->shape.rule;
+      const auto  of_lane = [&](const unsigned int lane) {
+        const unsigned int              place = cells[batch][lane];
+        const auto                     &u     = state[place].u;
+        internal::CellCoefficients<dim> own   = state.cell_coefficients(place);
+        for (unsigned int q = 0; q < rule.size() && state.velocity; ++q)
+          own.points[q].flux +=
+            (u.value(rule[q].values) - state[place].background) *
+            state.velocity->cells[place].inside[q];
+        for (unsigned int q = 0;
+             q < rule.size() && state.table->is_axisymmetric;
+             ++q)
+          own.points[q].scale(u.measure->density(rule[q].x));
+        return own;
+      };
+      return internal::gather_lanes<internal::CellCoefficients, dim, Lanes>(
+        data->n_active_entries_per_cell_batch(batch), of_lane);
+    }
+
+    /** Once the @p state has been prepared. */
+    void
+    start_loop(const internal::OperatorState<dim> &state) const
+    {
+      cell_cache.start(cells.size(), state.cell_revision());
+      face_cache.start(dim == 2 ? data->n_inner_face_batches() : 0,
+                       state.face_revision());
+    }
+
     template <typename OfTriangle>
     internal::FaceFlux<dim, Lanes>
     gather_flux(const internal::OperatorState<dim> &state,
@@ -247,6 +284,10 @@ namespace DDG
     mutable SolutionVector source, result;
 
     std::vector<dealii::Tensor<2, dim>> hessians;
+
+    mutable internal::BatchCache<internal::CellCoefficients<dim, Lanes>>
+                                                                 cell_cache;
+    mutable internal::BatchCache<internal::FaceFlux<dim, Lanes>> face_cache;
   };
 
   template <int dim, typename Lanes>
@@ -303,6 +344,7 @@ namespace DDG
       state->table->check_unchanged();
       batches->check_lanes(*state->table);
       state->prepare(u, time);
+      batches->start_loop(*state);
     });
   }
 
@@ -321,55 +363,45 @@ namespace DDG
 
     CellEvaluation<dim, Lanes> cell(
       data, batches->dof_index, batches->quad_index);
-    const unsigned int n_dofs = batches->hessians.size();
-    const auto        &rule   = state->table->shape.rule;
+    const unsigned int           n_dofs = batches->hessians.size();
+    const auto                  &rule   = state->table->shape.rule;
+    CellCoefficients<dim, Lanes> scratch;
     for (unsigned int batch = range.first; batch < range.second; ++batch)
       {
         cell.reinit(batch);
         cell.read_dof_values(src);
-        const auto coefficients = gather_lanes<CellCoefficients, dim, Lanes>(
-          data.n_active_entries_per_cell_batch(batch),
-          [&](const unsigned int lane) {
-            const unsigned int    place = batches->cells[batch][lane];
-            CellCoefficients<dim> own   = state->cell_coefficients(place);
-            for (unsigned int q = 0; q < rule.size() && state->velocity; ++q)
-              own.points[q].flux += ((*state)[place].u.value(rule[q].values) -
-                                     (*state)[place].background) *
-                                    state->velocity->cells[place].inside[q];
-            for (unsigned int q = 0;
-                 q < rule.size() && state->table->is_axisymmetric;
-                 ++q)
-              own.points[q].scale(
-                (*state)[place].u.measure->density(rule[q].x));
-            return own;
+        const auto &coefficients =
+          batches->cell_cache.get(batch, scratch, [&]() {
+            return batches->gather_coefficients(*state, batch);
           });
 
         const auto  to_real = cell.inverse_jacobian(0);
         const Lanes size =
           (dim == 2 ? 1. / 2. : 1. / 6.) / determinant(to_real);
-        Lanes *const u = cell.begin_dof_values();
-
-        std::array<Lanes, n_nodes<dim>> residual = {};
-        for (unsigned int q = 0; q < rule.size(); ++q)
+        std::array<Lanes, n_nodes<dim>> u = {}, residual = {};
+        std::copy_n(cell.begin_dof_values(), n_dofs, u.begin());
+        for (unsigned int q = 0; q < rule_size<dim>; ++q)
           {
             const auto                   &gradients = rule[q].gradients;
             dealii::Tensor<1, dim, Lanes> gradient;
-            for (unsigned int i = 1; i < n_dofs; ++i)
+            for (unsigned int i = 1; i < u.size(); ++i)
               for (unsigned int d = 0; d < dim; ++d)
                 gradient[d] += gradients[i][d] * (u[i] - u[0]);
 
-            const auto &point = coefficients.points[q];
-            const auto  flux  = point.total_flux(to_real * gradient) * to_real;
-            for (unsigned int i = 0; i < n_dofs; ++i)
+            const auto &point  = coefficients.points[q];
+            const Lanes weight = rule[q].weight * size,
+                        source = weight * point.source;
+            const auto flux =
+              weight * (point.total_flux(to_real * gradient) * to_real);
+            for (unsigned int i = 0; i < u.size(); ++i)
               {
-                Lanes integrand = point.source * rule[q].values[i];
+                residual[i] += source * rule[q].values[i];
                 for (unsigned int d = 0; d < dim; ++d)
-                  integrand += flux[d] * gradients[i][d];
-                residual[i] += rule[q].weight * size * integrand;
+                  residual[i] += flux[d] * gradients[i][d];
               }
           }
 
-        std::copy_n(residual.begin(), n_dofs, u);
+        std::copy_n(residual.begin(), n_dofs, cell.begin_dof_values());
         cell.distribute_local_to_global(dst);
       }
   }
@@ -389,14 +421,17 @@ namespace DDG
     else
       {
         std::array<EvaluatedSide<Lanes>, 2> sides = {
-          {batches->side(0), batches->side(1)}};
+          {batches->side(0, state->scheme), batches->side(1, state->scheme)}};
+        FaceFlux<dim, Lanes> scratch;
+        const Scheme         scheme = state->scheme;
         for (unsigned int batch = range.first; batch < range.second; ++batch)
           {
             const auto &faces = batches->faces[batch];
             for (const unsigned int s : {0U, 1U})
               sides[s].read(batch, src, faces.sense[s]);
-            const FaceFlux<dim, Lanes> flux =
-              batches->gather_flux(*state, batch, sides[0], sides[1]);
+            const auto &flux = batches->face_cache.get(batch, scratch, [&]() {
+              return batches->gather_flux(*state, batch, sides[0], sides[1]);
+            });
             for (unsigned int q = 0; q < state->rule.size(); ++q)
               if (state->rule[q].weight > 0.)
                 {
@@ -408,7 +443,7 @@ namespace DDG
                     sides[s].test(q,
                                   outward[s],
                                   flux.points[q].density *
-                                    flux.interior(state->scheme, q, s, traces));
+                                    flux.interior(scheme, q, s, traces));
                 }
             for (EvaluatedSide<Lanes> &side : sides)
               side.add_to(dst);
@@ -430,7 +465,7 @@ namespace DDG
       batches->integrate_lanes(*state, dst, src, range);
     else
       {
-        EvaluatedSide<Lanes> side = batches->side(0);
+        EvaluatedSide<Lanes> side = batches->side(0, state->scheme);
         for (unsigned int batch = range.first; batch < range.second; ++batch)
           {
             const auto        &faces = batches->faces[batch];
@@ -499,8 +534,9 @@ namespace DDG
   void
   MatrixFreeOperator<dim, Lanes>::internal_loop(SolutionVector &dst) const
   {
-    const internal::Communicator &comm      = state->table->comm;
-    const auto                    deferring = [&](const auto operation) {
+    const internal::Communicator &comm = state->table->comm;
+    batches->start_loop(*state);
+    const auto deferring = [&](const auto operation) {
       return [&, operation](const Data           &data,
                             SolutionVector       &sum,
                             const SolutionVector &src,

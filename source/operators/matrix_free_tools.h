@@ -76,6 +76,45 @@ namespace DDG::internal
   }
 
   /**
+   * The coefficients of a MatrixFree's batches, which are kept if they do not
+   * change. Several threads may ask for different batches.
+   */
+  template <typename Coefficients>
+  class BatchCache
+  {
+  public:
+    /** Before each loop. A @p revision of zero says that nothing may be kept.
+     */
+    void
+    start(const std::size_t n_batches, const std::uint64_t revision)
+    {
+      if (std::exchange(known_revision, revision) == revision)
+        return;
+      values.resize(revision == 0 ? 0 : n_batches);
+      is_known.assign(values.size(), 0);
+    }
+
+    /** Those that `find()` gives. If they are not kept, they lie in @p scratch.
+     */
+    template <typename Find>
+    const Coefficients &
+    get(const unsigned int batch, Coefficients &scratch, const Find &find)
+    {
+      if (known_revision == 0)
+        return scratch = find();
+      if (is_known[batch] == 0)
+        values[batch] = find();
+      is_known[batch] = 1;
+      return values[batch];
+    }
+
+  private:
+    std::uint64_t                       known_revision = 0;
+    dealii::AlignedVector<Coefficients> values;
+    std::vector<char>                   is_known;
+  };
+
+  /**
    * A struct of SIMD numbers from `of_lane(lane)`, the same struct of doubles.
    * Empty lanes repeat the last that is filled.
    */

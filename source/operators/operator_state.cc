@@ -49,6 +49,8 @@ namespace DDG::internal
         cells[place] = {(*table)[place].dofs,
                         {&table->measure((*table)[place])}};
         cells[place].caps.fill(infinity);
+        has_side_terms |=
+          place < table->simplices.size() && local_terms.has(place);
       }
     if (!table->comm.is_alone())
       ghosted.reinit(make_vector(problem.dof_handler()));
@@ -537,16 +539,17 @@ namespace DDG::internal
   }
 
   template <int dim>
-  void
+  [[gnu::flatten]] void
   OperatorState<dim>::divide_by_mass(SolutionVector &residual) const
   {
     for (unsigned int place = 0; place < table->simplices.size();
          place              = table->cell_end(place))
       {
-                     const CellState &cell    = cells[place];
-                     Unknowns<dim>    moments = cell.dofs.read(residual);
+                     const CellState &cell        = cells[place];
+                     Unknowns<dim>    moments     = cell.dofs.read(residual);
+                     const double     over_volume = 1. / table->simplices[place].cell_volume;
                      for (double &moment : moments)
-          moment /= table->simplices[place].cell_volume;
+          moment *= over_volume;
         cell.dofs.write(cell.u.measure->apply_inverse_mass(moments), residual);
       }
   }

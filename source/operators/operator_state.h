@@ -139,6 +139,26 @@ namespace DDG::internal
       return face.flux;
     }
 
+    /**
+     * Zero if the coefficients of cells, or of interior faces, depend on the
+     * solution or the time. Otherwise they stay the same for as long as this
+     * does.
+     */
+    std::uint64_t
+    cell_revision() const
+    {
+      return source.n_entries > 0 || has_side_terms ? 0 : face_revision();
+    }
+
+    std::uint64_t
+    face_revision() const
+    {
+      return diffusion_changes() || kirchhoff || flux.n_entries > 0 ||
+                 velocity != nullptr ?
+               0 :
+               revision;
+    }
+
     /** Of this rank's cells and faces that were visited since prepare(). */
     MassRates
     mass_rates() const;
@@ -267,6 +287,7 @@ namespace DDG::internal
      */
     std::uint64_t      revision = 1, sampled = 0;
     ChangeWatcher<dim> watcher{problem.equation()};
+    bool               has_side_terms = false;
 
     /** In the order of `points`. */
     std::vector<Interval> normal_speeds;

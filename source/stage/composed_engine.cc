@@ -149,7 +149,7 @@ namespace DDG::internal
                         std::cref(visit));
       }
 
-      BoundsReport
+      [[gnu::flatten]] BoundsReport
       limit_own_cells(SolutionVector                   &u,
                       const Enforcement                &bounds,
                       const std::optional<TVBSettings> &slopes)

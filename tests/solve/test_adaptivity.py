@@ -70,7 +70,7 @@ def test_a_file_of_parallelograms_with_every_condition(square, tmp_path):
 
 
 @pytest.mark.parametrize("settings, message", [
-    (["Scheme/Slope limiter=tvb"], "three neighbours"),
+    (["Scheme/Slope limiter=tvb"], "neighbours of the cell"),
     (["Equation/Model=vorticity"], "hanging nodes"),
     (["Mesh/Cells=triangles"], "cannot coarsen triangles"),
     (["Mesh/Rectangle=", "Mesh/File={triangles}"], "It has triangles"),

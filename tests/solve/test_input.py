@@ -144,7 +144,7 @@ def test_a_file_is_whole_or_absent(tmp_path):
     result = subprocess.run(
         [PROGRAM, tmp_path / "case.prm", "--set", "Mesh/Refinements=3"],
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE,
-                                              (12000, 12000)),
+                                              (24000, 24000)),
         capture_output=True, text=True, timeout=300, check=False)
     assert result.returncode == 1
     assert "solution-0000.vtu" in result.stderr

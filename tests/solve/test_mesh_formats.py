@@ -224,7 +224,7 @@ def test_a_forgotten_inclusion(on_file, tmp_path):
     ("appended-base64-zlib.vtu", "ZLib", "LZ4", "vtkLZ4DataCompressor"),
     ("appended-base64-zlib.vtu", "eJ", "eK", "cannot be decompressed"),
     ("text-5.1.vtk", "UNSTRUCTURED_GRID", "STRUCTURED_GRID", "STRUCTURED_"),
-    ("text-5.1.vtk", "TYPES 16\n3", "TYPES 16\n10", "3D mesh"),
+    ("text-5.1.vtk", "TYPES 16\n3", "TYPES 16\n42", "polyhedra"),
     ("text-5.1.vtk", "TYPES 16\n3", "TYPES 16\n6", "triangle strips"),
     ("text-5.1.vtk", "TYPES 16\n3", "TYPES 16\n5", "cell 0 has 2 points"),
     ("text-5.1.vtk", "POINTS 9", "POINTS 8", "a section should start"),

@@ -220,7 +220,7 @@ def test_volumes_and_cut_off_files(square, tmp_path):
     settings = "Mesh/Rectangle=", f"Mesh/File={file}"
     file.write_text(grid().msh().replace("\n1 1 2 1 1 1 6\n",
                                          "\n1 4 2 1 1 1 2 6 7\n"))
-    square(*settings).failed(2, "3D mesh")
+    square(*settings).failed(2, "a cell is flat")
     file.write_text(sector().msh()[:-30])
     square(*settings).failed(2, "cut off")
 

@@ -40,6 +40,12 @@ namespace DDG::testing
   } // namespace
 
   std::string
+  case_file(const std::string &name)
+  {
+    return DDG_CASES_DIR "/" + name;
+  }
+
+  std::string
   literal(const double value)
   {
     return Exception("(", std::setprecision(17), value, ")").message();
@@ -52,7 +58,7 @@ namespace DDG::testing
                const double       shift)
     : mapping(straight_mapping())
   {
-    read_gmsh(DDG_CASES_DIR "/" + mesh + ".msh", triangulation);
+    read_gmsh(case_file(mesh + ".msh"), triangulation);
     for (auto v = triangulation.begin_active_vertex();
          v != triangulation.end_vertex();
          ++v)

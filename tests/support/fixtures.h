@@ -14,6 +14,10 @@ namespace DDG::testing
   std::string
   literal(const double value);
 
+  /** The path of a file in examples/cases. */
+  std::string
+  case_file(const std::string &name);
+
   /**
    * A mesh with its unknowns.
    */

@@ -157,3 +157,19 @@ def test_step_10(run, tmp_path):
     assert (25 < result["coldest after a minute"]
             < result["hottest after a minute"] < lumped)
     assert "tetra10" in meshio.read(tmp_path / "heat-sink_0.0.vtu").cells_dict
+
+
+def test_step_11(run):
+    rows = [tuple(map(float, row)) for row in
+            re.findall(r"t = (\S+): from (\S+) to (\S+)", run("step-11"))]
+    assert len(rows) == 10
+    assert all(0 <= lowest < highest <= 1 for _, lowest, highest in rows)
+    assert rows[3][2] > 0.99
+
+    # Far from the corners, the wall is that of a half-space.
+    peak = max(math.erfc(x / 200 / math.sqrt(0.4))
+               - math.erfc(x / 200 / math.sqrt(0.2)) for x in range(200))
+    assert rows[-1][2] == pytest.approx(peak, rel=0.05)
+
+    source = (ROOT / "examples/step-11/step-11.cc").read_text()
+    assert len(re.findall(r"// DDG$", source, re.MULTILINE)) == 9
