@@ -61,7 +61,7 @@ namespace DDG::internal
     {
       const auto found = parent.find(name);
       if (found == parent.not_found())
-        throw damage("it has no element " + name);
+        throw damage(std::string("it has no element ") + name);
       return found->second;
     }
 

@@ -6,6 +6,7 @@
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 
+#include "base/communicator.h"
 #include "equation/parsed_function.h"
 #include "support/coupled_case.h"
 #include "support/shared_space.h"
