@@ -84,9 +84,9 @@ namespace DDG::internal
     Values
     read_as(const Vector &vector) const
     {
-      Values u = {};
-      for (unsigned int i = 0; i < n_dofs; ++i)
-        u[i] = vector(indices[i]);
+      Values u;
+      for (unsigned int i = 0; i < n_nodes<dim>; ++i)
+        u[i] = i < n_dofs ? vector(indices[i]) : 0.;
       return u;
     }
 

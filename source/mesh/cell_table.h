@@ -100,6 +100,8 @@ namespace DDG::internal
     unsigned int
     cell_end(unsigned int place) const
     {
+      if (shape.n_outer_faces > dim)
+        return place + 1;
       for (const unsigned int index = (*this)[place].index;
            place < n_places() && (*this)[place].index == index;)
         ++place;

@@ -89,7 +89,7 @@ namespace DDG::internal
       return result;
     }
 
-    [[gnu::always_inline]] Trace<Lanes>
+    Trace<Lanes>
     trace(const unsigned int point, const Direction &outward) const
     {
       const AtPoint  &u = solution[index(point)];
@@ -101,7 +101,7 @@ namespace DDG::internal
      * Test with @p with times each test function's Trace, at a point that has
      * a weight.
      */
-    [[gnu::always_inline]] void
+    void
     test(const unsigned int  point,
          const Direction    &outward,
          const Trace<Lanes> &with)
@@ -149,7 +149,7 @@ namespace DDG::internal
     }
 
     // The weights are symmetric, so only the two ends change places.
-    [[gnu::always_inline]] void
+    void
     orient(Points &points) const
     {
       const auto exchange = [&](Lanes &a, Lanes &b) {

@@ -50,7 +50,7 @@ namespace DDG::internal
   {
     /** The factors of the Trace of a test function on @p side, at point @p q.
      */
-    [[gnu::flatten, gnu::always_inline]] Trace<Number>
+    Trace<Number>
     interior(const Scheme                       &scheme,
              const unsigned int                  q,
              const unsigned int                  side,
@@ -61,9 +61,10 @@ namespace DDG::internal
                        points[q].weights[side],
                        diffused(q, side, traces[side]),
                        diffused(q, 1 - side, traces[1 - side]));
-      factors.value -=
-        (side == 0 ? 1. : -1.) *
-        convection(q, traces[0].value, traces[1].value, background[side]);
+      if (any_less(Number(0.), has_convection))
+        factors.value -=
+          (side == 0 ? 1. : -1.) *
+          convection(q, traces[0].value, traces[1].value, background[side]);
       return factors;
     }
 
@@ -94,7 +95,7 @@ namespace DDG::internal
     }
 
     /** What diffuses on one side: u itself, or its Kirchhoff potential. */
-    Trace<Number>
+    const Trace<Number> &
     diffused(const unsigned int   q,
              const unsigned int   side,
              const Trace<Number> &u) const
@@ -137,7 +138,7 @@ namespace DDG::internal
 
     /** What each side takes off u; see VelocityTable::is_solenoidal. */
     std::array<Number, 2> background;
-    Number                has_outer_value, has_potentials;
+    Number                has_outer_value, has_potentials, has_convection;
   };
 } // namespace DDG::internal
 

@@ -13,6 +13,31 @@
 #include "operator_state.h"
 #include "weak_form.h"
 
+namespace DDG::internal
+{
+  /** The work at the points of a batch of interior faces. */
+  template <typename Lanes>
+  [[gnu::flatten, gnu::noinline]] void
+  submit_flux(const Scheme                        &scheme,
+              const Rule<1>                       &rule,
+              const FaceFlux<2, Lanes>            &flux,
+              std::array<EvaluatedSide<Lanes>, 2> &sides)
+  {
+    for (unsigned int q = 0; q < rule.size(); ++q)
+      if (rule[q].weight > 0.)
+        {
+          const auto                       &point  = flux.points[q];
+          const std::array<Trace<Lanes>, 2> traces = {
+            {sides[0].trace(q, point.outward[0]),
+             sides[1].trace(q, point.outward[1])}};
+          const auto inner = flux.interior(scheme, q, 0, traces),
+                     outer = flux.interior(scheme, q, 1, traces);
+          sides[0].test(q, point.outward[0], point.density * inner);
+          sides[1].test(q, point.outward[1], point.density * outer);
+        }
+  }
+} // namespace DDG::internal
+
 namespace DDG
 {
   /**
@@ -432,19 +457,7 @@ namespace DDG
             const auto &flux = batches->face_cache.get(batch, scratch, [&]() {
               return batches->gather_flux(*state, batch, sides[0], sides[1]);
             });
-            for (unsigned int q = 0; q < state->rule.size(); ++q)
-              if (state->rule[q].weight > 0.)
-                {
-                  const auto &outward = flux.points[q].outward;
-                  const std::array<Trace<Lanes>, 2> traces = {
-                    {sides[0].trace(q, outward[0]),
-                     sides[1].trace(q, outward[1])}};
-                  for (const unsigned int s : {0U, 1U})
-                    sides[s].test(q,
-                                  outward[s],
-                                  flux.points[q].density *
-                                    flux.interior(scheme, q, s, traces));
-                }
+            submit_flux(scheme, state->rule, flux, sides);
             for (EvaluatedSide<Lanes> &side : sides)
               side.add_to(dst);
           }

@@ -105,6 +105,12 @@ namespace DDG::internal
       if (is_known[batch] == 0)
         values[batch] = find();
       is_known[batch] = 1;
+
+      // They are read with gaps, which the processor does not see through.
+      const auto *later = reinterpret_cast<const char *>(
+        &values[std::min<std::size_t>(batch + 4, values.size() - 1)]);
+      for (std::size_t byte = 0; byte < sizeof(Coefficients); byte += 64)
+        __builtin_prefetch(later + byte);
       return values[batch];
     }
 

@@ -459,6 +459,7 @@ namespace DDG::internal
       result.points[q].weights = {};
     if (kirchhoff)
       find_potentials(face, result);
+    result.has_convection = flux.n_entries > 0 || velocity != nullptr ? 1. : 0.;
 
     if (flux.n_entries > 0)
       {

@@ -15,6 +15,24 @@ namespace DDG::internal
 {
   namespace
   {
+    /** limit_cell(), by the closed forms that a simplex with even weights has.
+     */
+    template <int dim>
+    void
+    limit_nodes(Polynomial<dim>   &u,
+                const Enforcement &bounds,
+                Tally<double>     &tally)
+    {
+      Nodal<double, dim> nodal;
+      for (unsigned int i = 0; i < n_nodes<dim>; ++i)
+        nodal[i] = u.unknowns[i];
+      if (u.shape().degree == 1)
+        make_linear(nodal);
+      limit_cell(nodal, bounds, tally);
+      for (unsigned int i = 0; i < u.shape().basis.size(); ++i)
+        u.unknowns[i] = nodal[i];
+    }
+
     /**
      * A stage made of the operators that users call, and the limiters on one
      * cell at a time.
@@ -176,8 +194,11 @@ namespace DDG::internal
                          // The slope limiter keeps only the plain mean.
                          if (slopes && table.is_uneven)
               shift_mean(own, mean(before));
-            limit_cell(own, bounds, tally);
-                         if (slopes || own.unknowns != before.unknowns)
+            if (table.shape.is_nodal && !table.is_uneven)
+              limit_nodes(own, bounds, tally);
+            else
+              limit_cell(own, bounds, tally);
+            if (slopes || own.unknowns != before.unknowns)
               {
                              cell.dofs.write(own.unknowns, u);
                              changes[cell.index] = std::max(changes[cell.index],
