@@ -43,8 +43,8 @@ def rates(programs: Path) -> list[Row]:
             Row("Degenerate, TVB",
                 case("degenerate", 0.003, "Scheme/Slope limiter=tvb"), 6),
             Row("Tensor and velocity", case("heat", 4e-5, *ROTATED), 6),
-            *(Row(f"Heat, {name}", repetitions=1,
-                  run=case("heat", 8e-7, f"Scheme/Operator={name}"))
+            *(Row(f"Heat, {name}", repetitions=3,
+                  run=case("heat", 4e-6, f"Scheme/Operator={name}"))
               for name in ("matrix-free", "mesh-worker"))]
 
     # In turns, so that a busy spell of the machine hits all alike.
