@@ -45,10 +45,11 @@ namespace DDG::internal
     return edge < 3 ? next(edge) : 3;
   }
 
+  template <int dim>
   constexpr unsigned int
-  edge_between(const unsigned int a, const unsigned int b)
+  edge_between<dim>(const unsigned int a, const unsigned int b)
   {
-    return a == 3 || b == 3 ? a + b : next(a) == b ? a : b;
+    return dim == 3 && (a == 3 || b == 3) ? a + b : next(a) == b ? a : b;
   }
 
   /**
@@ -76,7 +77,7 @@ namespace DDG::internal
   constexpr unsigned int
   node_between(const unsigned int a, const unsigned int b)
   {
-    return a == b ? a : dim + 1 + edge_between(a, b);
+    return a == b ? a : dim + 1 + edge_between<dim>(a, b);
   }
 
   /**
@@ -111,7 +112,7 @@ namespace DDG::internal
     const Number &
     operator()(const unsigned int i, const unsigned int j) const
     {
-      return i == j ? vertex[i] : edge[edge_between(i, j)];
+      return i == j ? vertex[i] : edge[edge_between<dim>(i, j)];
     }
 
     Number vertex[dim + 1];

@@ -200,7 +200,8 @@ namespace DDG::internal::fused
     V
     edge_weight(const unsigned int a, const unsigned int b) const
     {
-      return shape(ShapeEntries<dim>::first_edge_weight + edge_between(a, b));
+      return shape(ShapeEntries<dim>::first_edge_weight +
+                   edge_between<dim>(a, b));
     }
 
     /** Along the normal, times the face's size. */
