@@ -122,11 +122,10 @@ namespace DDG::internal
                 component.evaluate(0., 0., 0.) == 0.)
               continue;
             const std::optional<Factors> factors = factorize(component.program);
-            if (!factors ||
-                (a && !are_alike(*a, component.with(factors->of_u))))
+            if (!factors || (a && !are_alike(*a, component.with(factors->own))))
               return {};
-            a         = component.with(factors->of_u);
-            component = component.with(factors->of_place);
+            a         = component.with(factors->own);
+            component = component.with(factors->rest);
           }
 
         const auto known =
@@ -151,6 +150,31 @@ namespace DDG::internal
   }
 
   template <int dim>
+  std::function<double(double)>
+  FormulaEquation<dim>::internal_velocity_amplitude() const
+  {
+    std::optional<Expression> g;
+    for (const Piece &piece : formula(Term::velocity).pieces)
+      for (const Expression &component : piece.components)
+        {
+          if (is_constant(component.dependence()) &&
+              component.evaluate(0., 0., 0.) == 0.)
+            continue;
+          const auto factors =
+            factorize(component.program, ArrayProgram::Variable::t);
+          if (!factors ||
+              (g &&
+               !are_equal(g->program.instructions,
+                          component.with(factors->own).program.instructions)))
+            return {};
+          g = component.with(factors->own);
+        }
+    if (!g || !g->dependence().on_time)
+      return {};
+    return [g](const double time) { return g->evaluate(0., 0., time); };
+  }
+
+  template <int dim>
   void
   FormulaEquation<dim>::simplify_content()
   {
@@ -162,9 +186,9 @@ namespace DDG::internal
         for (Piece &piece : capacity.pieces)
           if (const auto factors = factorize(piece.components[0].program);
               factors &&
-              are_equal(factors->of_u,
+              are_equal(factors->own,
                         {{ArrayProgram::Operation::scaled_variable}}))
-            piece.components[0] = piece.components[0].with(factors->of_place);
+            piece.components[0] = piece.components[0].with(factors->rest);
           else
             return;
         m            = capacity;

@@ -91,6 +91,10 @@ namespace DDG::internal
     typename Equation<dim>::InternalFactors
     internal_factors() const override;
 
+    /** All components must have the same factor in t. */
+    std::function<double(double)>
+    internal_velocity_amplitude() const override;
+
     /** What the velocity's formulas mean. Set it before they are added. */
     VelocityType velocity_type = VelocityType::compressible;
 

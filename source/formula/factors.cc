@@ -12,6 +12,7 @@ namespace DDG::internal
     using Operation    = ArrayProgram::Operation;
     using Instruction  = ArrayProgram::Instruction;
     using Instructions = std::vector<Instruction>;
+    using Variable     = ArrayProgram::Variable;
 
     Instruction
     number(const double value)
@@ -40,13 +41,14 @@ namespace DDG::internal
       return a;
     }
 
+    /** Whether it has the @p variable, or if not @p itself, any other. */
     bool
-    uses(const Instructions &list, const bool u)
+    uses(const Instructions &list, const Variable variable, const bool itself)
     {
       return std::any_of(list.begin(), list.end(), [&](const Instruction &i) {
         return (i.operation == Operation::variable ||
                 i.operation == Operation::scaled_variable) &&
-               (i.variable == ArrayProgram::Variable::u) == u;
+               (i.variable == variable) == itself;
       });
     }
 
@@ -67,18 +69,19 @@ namespace DDG::internal
     }
 
     std::optional<Factors>
-    split(const Instructions &list);
+    split(const Instructions &list, const Variable variable);
 
     std::optional<Factors>
     split_product(const Instructions &a,
                   const Instructions &b,
-                  const Operation     operation)
+                  const Operation     operation,
+                  const Variable      variable)
     {
-      const auto first = split(a), second = split(b);
+      const auto first = split(a, variable), second = split(b, variable);
       if (!first || !second)
         return std::nullopt;
-      return Factors{joined(first->of_u, second->of_u, operation),
-                     joined(first->of_place, second->of_place, operation)};
+      return Factors{joined(first->own, second->own, operation),
+                     joined(first->rest, second->rest, operation)};
     }
 
     // The branch must be safe to evaluate everywhere, so each factor keeps the
@@ -86,14 +89,16 @@ namespace DDG::internal
     std::optional<Factors>
     split_choice(const Instructions &condition,
                  const Instructions &branch,
-                 const bool          is_then)
+                 const bool          is_then,
+                 const Variable      variable)
     {
-      std::optional<Factors> factors = split(branch);
-      if (!factors || (uses(condition, true) && uses(condition, false)))
+      std::optional<Factors> factors = split(branch, variable);
+      if (!factors ||
+          (uses(condition, variable, true) && uses(condition, variable, false)))
         return std::nullopt;
 
       Instructions &own =
-        uses(condition, true) ? factors->of_u : factors->of_place;
+        uses(condition, variable, true) ? factors->own : factors->rest;
       const Instructions value = own.empty() ? Instructions{number(1.)} : own,
                          zero  = {number(0.)};
       own                      = condition;
@@ -104,12 +109,12 @@ namespace DDG::internal
       return factors;
     }
 
-    // Numbers go to the factor without u, so that 2*u and 3*u share theirs.
+    // Numbers go to the other factor, so that 2*u and 3*u share theirs.
     std::optional<Factors>
-    split(const Instructions &list)
+    split(const Instructions &list, const Variable variable)
     {
       const Instruction &last = list.back();
-      if (!uses(list, true))
+      if (!uses(list, variable, true))
         return Factors{{}, list};
       if (last.operation == Operation::variable ||
           (last.operation == Operation::scaled_variable && last.factor != 0.))
@@ -123,25 +128,27 @@ namespace DDG::internal
       std::optional<Factors>          factors;
       if (last.operation == Operation::multiply ||
           last.operation == Operation::divide)
-        factors = split_product(arguments[0], arguments[1], last.operation);
-      else if (last.operation == Operation::negate)
         factors =
-          split_product({number(-1.)}, arguments[0], Operation::multiply);
+          split_product(arguments[0], arguments[1], last.operation, variable);
+      else if (last.operation == Operation::negate)
+        factors = split_product(
+          {number(-1.)}, arguments[0], Operation::multiply, variable);
       else if (last.operation == Operation::select &&
                (is_zero(arguments[1]) || is_zero(arguments[2])))
         factors = split_choice(arguments[0],
                                arguments[is_zero(arguments[2]) ? 1 : 2],
-                               is_zero(arguments[2]));
-      if (factors || uses(list, false))
+                               is_zero(arguments[2]),
+                               variable);
+      if (factors || uses(list, variable, false))
         return factors;
       return Factors{list, {}};
     }
   } // namespace
 
   std::optional<Factors>
-  factorize(const ArrayProgram &program)
+  factorize(const ArrayProgram &program, const Variable variable)
   {
-    return split(program.instructions);
+    return split(program.instructions, variable);
   }
 
   bool

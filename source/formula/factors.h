@@ -10,14 +10,15 @@ namespace DDG::internal
   /** A formula as a product. A factor without instructions is one. */
   struct Factors
   {
-    std::vector<ArrayProgram::Instruction> of_u, of_place;
+    std::vector<ArrayProgram::Instruction> own, rest;
   };
 
-  /** Splits a formula into a function of u alone and one without u, by
-   * following its products, quotients and signs, and an `if` with a zero
+  /** Splits a formula into a function of one @p variable alone and one without
+   * it, by following its products, quotients and signs, and an `if` with a zero
    * branch. */
   std::optional<Factors>
-  factorize(const ArrayProgram &program);
+  factorize(const ArrayProgram          &program,
+            const ArrayProgram::Variable variable = ArrayProgram::Variable::u);
 
   bool
   are_equal(const std::vector<ArrayProgram::Instruction> &a,

@@ -144,9 +144,12 @@ namespace DDG
   BoundsReport
   StageParts<dim>::run(const StageRequest &request)
   {
-    const VelocityTable<dim> *b = velocity.at(request.time);
-    if (b != nullptr && std::exchange(engines_velocity_version,
-                                      velocity.version()) != velocity.version())
+    const auto [b, factor] = velocity.scaled_at(request.time);
+    if (velocity.amplitude && !engine->scale_velocity(factor))
+      engine->set_velocity(*velocity.at(request.time));
+    else if (b != nullptr &&
+             std::exchange(engines_velocity_version, velocity.version()) !=
+               velocity.version())
       engine->set_velocity(*b);
     return engine->run(request);
   }

@@ -48,6 +48,13 @@ namespace DDG::internal
     virtual void
     set_velocity(const VelocityTable<dim> &velocity) = 0;
 
+    /** Multiply that by @p factor from now on. Returns false if it cannot. */
+    virtual bool
+    scale_velocity(const double /*factor*/)
+    {
+      return false;
+    }
+
     /** Of the last run(). */
     virtual const MassRates &
     mass_rates() const = 0;

@@ -66,7 +66,7 @@ namespace DDG::internal
                   !a.on_position && !terms.has_flux &&
                   terms.velocity_type == VelocityType::none &&
                   !has_nonlinear_content(terms);
-    for (const Term term : {Term::diffusion, Term::flux, Term::velocity})
+    for (const Term term : {Term::diffusion, Term::flux})
       coefficients_follow_time |= dependence_of(terms, term).on_time;
     follows_time = depends_on_time(parts.problem, *parts.table);
 
@@ -94,6 +94,10 @@ namespace DDG::internal
         follow(point.rate.dependence);
     for (const auto &contact : laws.contacts)
       follow(contact.conductance.dependence);
+
+    follows_amplitude_alone = parts.velocity.amplitude && !follows_solution &&
+                              !coefficients_follow_time;
+    coefficients_follow_time |= dependence_of(terms, Term::velocity).on_time;
   }
 
   template <int dim>
@@ -187,6 +191,29 @@ namespace DDG::internal
     return confine({values.lower - margin, values.upper + margin}, admissible);
   }
 
+  // The rate is convex in the amplitude, so it lies below any chord.
+  template <int dim>
+  double
+  StepControl<dim>::rate_for_amplitude(const Interval &range, const double time)
+  {
+    const double g        = parts.velocity.amplitude(time);
+    const auto   rate_for = [&](const double amplitude) {
+      if (rates_by_amplitude.count(amplitude) == 0)
+        {
+          VelocityTable<dim> b;
+          b.assign(quotient(amplitude, g), *velocity_at(time));
+          const double rate = bound_rate(
+            parts.problem, *parts.table, range, time, &b, &limiting_cell);
+          rates_by_amplitude[amplitude] = rate;
+        }
+      return rates_by_amplitude[amplitude];
+    };
+
+    const double at_rest = rate_for(0.);
+    const double far     = std::copysign(std::ldexp(2., std::ilogb(g)), g);
+    return at_rest + g / far * (rate_for(far) - at_rest);
+  }
+
   template <int dim>
   double
   StepControl<dim>::rate_at(const Interval &range, const double time)
@@ -207,6 +234,9 @@ namespace DDG::internal
         return a * unit_rate;
       }
 
+    if (follows_amplitude_alone && driven_velocity == nullptr &&
+        std::isnormal(parts.velocity.amplitude(time)))
+      return rate_for_amplitude(range, time);
     if (follows_solution || coefficients_follow_time)
       return full_rate();
     if (unit_rate == 0.)
@@ -407,6 +437,7 @@ namespace DDG::internal
       {
         uncalibrated_steps = uncalibrated_steps.value_or(0.);
         unit_rate          = 0.;
+        rates_by_amplitude.clear();
         timeline.emplace(parts.problem, *parts.table);
         period_span = empty_interval;
       }

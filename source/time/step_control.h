@@ -166,6 +166,10 @@ namespace DDG::internal
     double
     rate_at(const Interval &range, const double time);
 
+    /** At least the bound rate, where only the velocity's amplitude changes. */
+    double
+    rate_for_amplitude(const Interval &range, const double time);
+
     const VelocityTable<dim> *
     velocity_at(const double time) const;
 
@@ -193,9 +197,13 @@ namespace DDG::internal
     bool is_forgotten = false;
 
     /** Whether the whole operator is one factor times a fixed one. */
-    bool         is_scalable   = false;
-    double       unit_rate     = 0.;
-    unsigned int limiting_cell = no_place;
+    bool   is_scalable = false;
+    double unit_rate   = 0.;
+
+    /** Whether only that changes, and the rates for some of its values. */
+    bool                     follows_amplitude_alone = false;
+    std::map<double, double> rates_by_amplitude;
+    unsigned int             limiting_cell = no_place;
 
     /** It was found from the start of `period_span` on, for a run to its end.
      */

@@ -14,7 +14,8 @@ namespace DDG::internal
   VelocitySampler<dim>::VelocitySampler(
     const Problem<dim>                   &problem,
     std::shared_ptr<const CellTable<dim>> table)
-    : problem(problem)
+    : amplitude(problem.equation().internal_velocity_amplitude())
+    , problem(problem)
     , terms(problem.equation().terms())
     , rule(rule_on_faces<dim>(problem.scheme()))
     , table(std::move(table))
@@ -26,13 +27,40 @@ namespace DDG::internal
   const VelocityTable<dim> *
   VelocitySampler<dim>::at(const double time)
   {
+    const auto [sampled, factor] = scaled_at(time);
+    if (factor == 1.)
+      return sampled;
+    multiple.assign(factor, *sampled);
+    return &multiple;
+  }
+
+  template <int dim>
+  auto
+  VelocitySampler<dim>::scaled_at(const double time) -> Scaled
+  {
     if (watcher.has_changed())
       sampled_time.reset();
     if (terms.velocity_type == VelocityType::none)
-      return nullptr;
+      return {nullptr, 1.};
     if (sampled_time && (*sampled_time == time || !terms.velocity.on_time))
-      return &velocity;
+      return {&velocity, 1.};
 
+    // With the other sign, the flow enters where it left.
+    if (const double g =
+          amplitude && sampled_time ? amplitude(*sampled_time) : 0.;
+        std::abs(g) > 1e-100)
+      if (const double factor = amplitude(time) / g;
+          factor >= 0. && factor < 1e100)
+        return {&velocity, factor};
+
+    sample(time);
+    return {&velocity, 1.};
+  }
+
+  template <int dim>
+  void
+  VelocitySampler<dim>::sample(const double time)
+  {
     sampled_time.reset();
     ++n_samplings;
     if (!correction)
@@ -53,7 +81,6 @@ namespace DDG::internal
       correct(time);
     table->comm.check();
     sampled_time = time;
-    return &velocity;
   }
 
   template <int dim>

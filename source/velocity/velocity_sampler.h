@@ -13,6 +13,10 @@ namespace DDG::internal
 {
   /**
    * Keeps the VelocityTable of a problem's velocity up to date.
+   *
+   * Sampling and correcting a velocity costs a hundred stages. One that is a
+   * product b(x) g(t), as a tide's is, is only scaled for as long as g keeps
+   * its sign.
    */
   template <int dim>
   class VelocitySampler
@@ -28,7 +32,21 @@ namespace DDG::internal
     const VelocityTable<dim> *
     at(const double time);
 
-    /** Changes whenever the table does. */
+    /** A table, and what its velocities must be multiplied by. */
+    struct Scaled
+    {
+      const VelocityTable<dim> *table;
+      double                    factor;
+    };
+
+    /** The same as at(), without the work of multiplying. */
+    Scaled
+    scaled_at(const double time);
+
+    /** g, or null if the velocity is no such product. */
+    const std::function<double(double)> amplitude;
+
+    /** Changes whenever the table of scaled_at() does. */
     std::uint64_t
     version() const
     {
@@ -40,6 +58,9 @@ namespace DDG::internal
     double correction_share = 0.;
 
   private:
+    void
+    sample(const double time);
+
     void
     correct(const double time);
 
@@ -66,7 +87,7 @@ namespace DDG::internal
     std::vector<dealii::Tensor<1, dim>>      normals;
     std::optional<DivergenceCorrection<dim>> correction;
 
-    VelocityTable<dim>    velocity;
+    VelocityTable<dim>    velocity, multiple;
     std::optional<double> sampled_time;
     std::uint64_t         n_samplings = 0;
   };

@@ -31,6 +31,21 @@ namespace DDG::internal
      * keeps a constant exactly constant whatever the samples inside are.
      */
     bool is_solenoidal = false;
+
+    /** Become @p factor times an @p other. */
+    void
+    assign(const double factor, const VelocityTable &other)
+    {
+      *this = other;
+      for (CellVelocity<dim> &b : cells)
+        {
+          for (auto &at_point : b.inside)
+            at_point *= factor;
+          for (auto &on_face : b.normal)
+            for (double &value : on_face)
+              value *= factor;
+        }
+    }
   };
 
   /**

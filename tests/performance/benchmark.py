@@ -7,6 +7,7 @@ import time
 from pathlib import Path
 
 import cases
+import data_rates
 import long_steps
 import scaling
 import solids
@@ -41,6 +42,7 @@ def main() -> None:
     print(processor())
     with one_core():
         rows = targets.rates(programs)
+        data_rates.data_rates(programs)
         targets.navier_stokes(programs)
         targets.sizes(programs)
         solids.tetrahedra(programs)

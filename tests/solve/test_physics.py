@@ -216,3 +216,22 @@ def test_heat_follows_the_field_lines(solve):
     assert min(run.budget["minimum"]) >= 10 - 1e-13
     assert run.budget["u at on the ring"][-1] > 10.1
     assert run.budget["u at inside"][-1] < 10.002
+
+
+@pytest.mark.parametrize("operator", ["fused", "mesh-worker"])
+def test_a_tide_goes_out_and_back(square, operator):
+    """A product of a flow and an amplitude is scaled, and not sampled anew."""
+    def run(name, amplitude, end):
+        return square(
+            "Mesh/Subdivisions=8, 8", f"Scheme/Operator={operator}",
+            f"Equation/Velocity=(1 + y)*{amplitude}; 0", "Time/Step=0.004",
+            "Equation/Definitions=w = (x - (1 + y)*sin(9*t)/9)^2",
+            "Equation/Initial value=w", "Boundary/Dirichlet=default: w",
+            "Equation/Exact solution=w", "Bounds/Lower=0", "Bounds/Upper=2",
+            f"Time/End time={end}", name=name).balanced().summary
+
+    scaled = run("scaled", "cos(9*t)", 0.6)
+    sampled = run("sampled", "cos(9*t + 1e-300*x)", 0.6)
+    assert scaled["l2_error"] < 1e-4
+    assert scaled["l2_error"] == pytest.approx(sampled["l2_error"], rel=1e-6)
+    assert scaled["inflow"] == pytest.approx(sampled["inflow"], abs=1e-12)

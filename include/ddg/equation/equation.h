@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <memory>
 
 namespace DDG
@@ -250,6 +251,13 @@ namespace DDG
       std::shared_ptr<const internal::DiffusionFactors<dim>>;
     virtual InternalFactors
     internal_factors() const
+    {
+      return {};
+    }
+
+    // g, if the velocity is known to be a product b(x) g(t).
+    virtual std::function<double(double)>
+    internal_velocity_amplitude() const
     {
       return {};
     }

@@ -47,7 +47,7 @@ namespace DDG::internal
 
   template <int dim>
   constexpr unsigned int
-  edge_between<dim>(const unsigned int a, const unsigned int b)
+  edge_between(const unsigned int a, const unsigned int b)
   {
     return dim == 3 && (a == 3 || b == 3) ? a + b : next(a) == b ? a : b;
   }

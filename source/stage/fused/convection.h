@@ -91,13 +91,16 @@ namespace DDG::internal::fused
     GradientTest<V, dim>    cell_test;
     DDG_UNROLL
     for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
-      cell_test.add(
-        simplex_point<dim>(q),
-        1.,
-        batch.weigh(
-          q, value_at(coefficients, simplex_point<dim>(q).barycentric) - base) *
-          components_from<V, dim>(
-            [&](const unsigned int d) { return velocity(dim * q + d); }));
+      cell_test.add(simplex_point<dim>(q),
+                    1.,
+                    batch.weigh(q,
+                                pass.velocity_factor *
+                                  (value_at(coefficients,
+                                            simplex_point<dim>(q).barycentric) -
+                                   base)) *
+                      components_from<V, dim>([&](const unsigned int d) {
+                        return velocity(dim * q + d);
+                      }));
     CellFrame<V, dim>(batch).add(cell_test, r);
 
     for_each_face<dim>([&](const unsigned int face) {
@@ -123,10 +126,12 @@ namespace DDG::internal::fused
                             base)));
           outflow = outflow + point.weight * batch.weigh(face, point, b);
         }
-      add_turned(face, -batch.measure(face), test.terms, r);
+      add_turned(
+        face, -pass.velocity_factor * batch.measure(face), test.terms, r);
       if (batch.touches_boundary())
-        batch.note_inflow(
-          face, -batch.boundary_size(face) * (test.mean + base * outflow));
+        batch.note_inflow(face,
+                          -pass.velocity_factor * batch.boundary_size(face) *
+                            (test.mean + base * outflow));
     });
   }
 } // namespace DDG::internal::fused

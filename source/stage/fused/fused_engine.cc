@@ -231,6 +231,13 @@ namespace DDG::internal
         velocity_is_solenoidal = velocity.is_solenoidal;
       }
 
+      bool
+      scale_velocity(const double factor) override
+      {
+        velocity_factor = factor;
+        return true;
+      }
+
       const MassRates &
       mass_rates() const override
       {
@@ -448,6 +455,7 @@ namespace DDG::internal
         pass.velocity =
           tables.velocity.empty() ? nullptr : tables.velocity.data();
         pass.velocity_is_solenoidal = velocity_is_solenoidal;
+        pass.velocity_factor        = velocity_factor;
 
         const Interval admissible = request.is_free ?
                                       Interval() :
@@ -497,6 +505,7 @@ namespace DDG::internal
       GhostExchange<double>             ghost_means;
       MassRates                         rates;
       bool                              velocity_is_solenoidal = false;
+      double                            velocity_factor        = 1.;
     };
   } // namespace
 

@@ -169,6 +169,9 @@ namespace DDG::internal::fused
     const double *velocity;
     bool          velocity_is_solenoidal;
 
+    /** The velocity is this times that table. It is not negative. */
+    double velocity_factor;
+
     /** For the slope limiter: the cells and a SlopeStencil for each cell. */
     const std::uint32_t *stencil_cells;
     const double        *stencils;
