@@ -312,17 +312,20 @@ namespace DDG::internal
         text.size());
     };
 
-    // A faulty periodic section should not stop a run that does not use it.
+    // Gmsh 4.13 moves the nodes when it reads a periodic section, so only the
+    // pairs come from that reading.
+    MeshFile file = read(false);
     try
       {
-        return read(true);
+        if (text.find("$Periodic") != std::string::npos)
+          file.periodic_nodes = read(true).periodic_nodes;
       }
     catch (const std::runtime_error &)
       {
-        if (text.find("$Periodic") == std::string::npos)
-          throw;
+        // A faulty section should not stop a run that does not use it.
+        file.periodic_nodes.clear();
       }
-    return read(false);
+    return file;
   }
 #else
   MeshFile

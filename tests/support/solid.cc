@@ -35,7 +35,7 @@ namespace DDG::testing
     const double       stretch = std::pow(30., -random.uniform());
     const Tensor<2, 3> turn =
       Physics::Transformations::Rotations::rotation_matrix_3d(
-        Point<3>(2., 3., 6.) / 7., random.uniform(0., 6.));
+        Tensor<1, 3>({2., 3., 6.}) / 7., random.uniform(0., 6.));
     std::vector<Point<3>> vertices = cube.get_vertices();
     for (Point<3> &x : vertices)
       {

@@ -81,7 +81,12 @@ namespace DDG::internal
       const std::string_view text  = whole;
 
       const std::size_t piece = text.find("<Piece");
-      out << text.substr(0, piece) << "<FieldData>\n"
+      // From 9.5 on deal.II asks for a version that matters only to hexahedra,
+      // and
+      // that meshio refuses.
+      out << boost::replace_first_copy(
+               whole.substr(0, piece), R"(version="2.2")", R"(version="0.1")")
+          << "<FieldData>\n"
           << R"(<DataArray type="Float64" Name="TIME" NumberOfTuples="1" )"
           << R"(format="ascii">)" << exact_text(time)
           << "</DataArray>\n</FieldData>\n";
