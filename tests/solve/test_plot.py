@@ -3,8 +3,11 @@
 import runpy
 import sys
 
+import matplotlib.cm
 import matplotlib.image
 import numpy as np
+import PIL.Image
+import PIL.ImageSequence
 import pytest
 from conftest import PROGRAM, execute
 
@@ -122,3 +125,187 @@ def test_bad_input(solve, tmp_path):
         result = execute(PLOT, *arguments)
         assert result.returncode == 2
         assert message in result.stderr and "Traceback" not in result.stderr
+
+
+@pytest.fixture
+def plot(monkeypatch):
+    """Calls a function of ddg-plot with what a command line gives it."""
+    script = runpy.run_path(PLOT)
+
+    def call(function, *words):
+        monkeypatch.setattr(sys, "argv", ["ddg-plot", *map(str, words)])
+        if function == "main":
+            return script["main"]()
+        return script[function](script["parse_arguments"]())
+    return call
+
+
+def curves(axes):
+    """The points of each curve, by the text that the legend shows for it."""
+    texts = [text.get_text() for text in axes.get_legend().get_texts()]
+    assert not any("$" in text.replace(r"\$", "") for text in texts)
+    return {text.replace(r"\$", "$"): curve.get_xydata().T
+            for text, curve in zip(texts, axes.lines)}
+
+
+# u = x^2 + 3 t. In unit time 2 enters on the right, and 1 from the source.
+RISING = ["Mesh/Subdivisions=2, 2", "Equation/Diffusion=1",
+          "Equation/Source=1", "Equation/Initial value=x^2",
+          "Boundary/Neumann=right: 2", "Boundary/Wall=default",
+          "Bounds/Limiter=false", "Time/End time=0.5", "Output/Interval=0.25"]
+
+
+def test_probes_against_time(square, plot):
+    names = {"_first": 0.2, "$\\no such formula$": 0.9, '"a, b"': 0.6}
+    run = square(*RISING, "Output/Probes=" + "; ".join(
+        f"{name}: {x}, 0.3" for name, x in names.items())).succeeded()
+    assert plot("main", run.directory, "--probes") == 0
+    assert matplotlib.image.imread(run.directory / "probes.png").std() > 0.05
+
+    drawn = curves(plot("draw", run.directory, "--probes").axes[0])
+    assert list(drawn) == [name.strip('"') for name in names]
+    for (t, u), x in zip(drawn.values(), names.values()):
+        assert (t[0], t[-1]) == (0, 0.5)
+        assert u == pytest.approx(x**2 + 3 * t)
+
+
+def test_the_budgets_of_two_runs(square, plot):
+    wells = {"_first": [], "$second_$": [
+        "Equation/Point sources=$well_$: 0.4, 0.3: -5"]}
+    runs = [square(*RISING, *settings, name=name).succeeded()
+            for name, settings in wells.items()]
+    words = [*(run.directory for run in runs), "--budget"]
+    assert plot("main", *words) == 0
+    assert (runs[0].directory / "budget.png").exists()
+
+    above, below = map(curves, plot("draw", *words).axes)
+    rates = {"_first, change of mass": 3, "_first, inflow right": 2,
+             "_first, source": 1, "$second_$, change of mass": -2,
+             "$second_$, inflow right": 2, "$second_$, source": 1,
+             "$second_$, source $well_$": -5}
+    assert set(above) == set(rates)
+    for name, (t, mass) in above.items():
+        assert t[-1] == 0.5 and mass == pytest.approx(rates[name] * t)
+    for name, run in zip(wells, runs):
+        assert list(below[f"{name}, imbalance"][1]) == run.budget["imbalance"]
+
+
+def test_a_contact_is_in_the_budget(solve, plot):
+    run = solve("two-blocks.prm").succeeded()
+    drawn = curves(plot("draw", run.directory, "--budget").axes[0])
+    assert drawn["contact hot to cold"][1][-1] == (
+        run.summary["contacts"]["hot to cold"])
+
+
+@pytest.mark.parametrize("settings, errors", [
+    ([], [9.391e-4, 1.563e-4, 2.098e-5]),
+    (["Equation/Exact solution="], [9.391e-4, 1.563e-4])])
+def test_a_convergence_study(solve, plot, settings, errors):
+    run = solve("heat.prm", "Bounds/Limiter=false", *settings,
+                options=["--convergence", "3"]).succeeded()
+    assert plot("main", run.directory, "--convergence") == 0
+    assert (run.directory / "convergence.png").exists()
+
+    axes, = plot("draw", run.directory, "--convergence").axes
+    assert axes.get_xscale() == axes.get_yscale() == "log"
+    drawn = curves(axes)
+    h, l2 = drawn["L2 error"]
+    assert h == pytest.approx([0.116, 0.058, 0.029][:len(errors)], rel=0.01)
+    assert l2 == pytest.approx(errors, rel=0.2 if settings else 0.01)
+    assert (drawn["maximum error"][1] > 2 * l2).all()
+
+    ends, line = drawn["slope 3"]
+    assert ends == pytest.approx([h[0], h[-1]])
+    assert line[0] / line[1] == pytest.approx((h[0] / h[-1])**3)
+    assert 0.1 < line[1] / l2[-1] < 1
+
+
+def test_an_animation_has_one_colour_scale(square, plot):
+    # u = t, which is the same everywhere.
+    run = square("Mesh/Subdivisions=1, 1", "Equation/Source=1",
+                 "Boundary/Wall=default", "Time/End time=6",
+                 "Output/Interval=1").succeeded()
+    assert plot("main", run.directory, "--animate") == 0
+    with PIL.Image.open(run.directory / "solution.gif") as film:
+        middle = (film.width // 2, film.height // 2)
+        colours = [frame.convert("RGB").getpixel(middle)
+                   for frame in PIL.ImageSequence.Iterator(film)]
+    viridis = matplotlib.cm.viridis(np.linspace(0, 1, 7))[:, :3]
+    assert np.array(colours) / 255 == pytest.approx(viridis, abs=0.04)
+
+
+def test_an_animated_cut_of_two_runs_keeps_its_axes(square, plot):
+    runs = [square(*RISING, f"Equation/Initial value=x^2 + {shift}",
+                   name=f"_{shift}").succeeded().directory for shift in (0, 1)]
+    frames = plot("draw_frames", *runs, "--animate", "--cut", 0, 0.3, 0.5, 0.3)
+    panels = [figure.axes[0] for figure in frames]
+    assert len(panels) == 3
+    for t, axes in zip([0, 0.25, 0.5], panels):
+        assert axes.get_ylim() == pytest.approx((0, 2.75), abs=0.15)
+        assert len(curves(axes)) == 2
+        for shift, (x, u) in enumerate(curves(axes).values()):
+            assert np.nanmax(abs(u - x**2 - 3 * t - shift)) < 1e-5
+
+
+@pytest.mark.filterwarnings("error:No contour levels")
+def test_a_frame_without_contours_is_empty(square, plot):
+    # The only level is 1.25, and at first u is at most 1.
+    run = square(*RISING).succeeded()
+    first, second, _ = (figure.axes[0] for figure in plot(
+        "draw_frames", run.directory, "--animate", "--contours", 1))
+    assert second.collections and not first.collections
+    assert first.axis() == pytest.approx((0, 1, 0, 1))
+
+
+@pytest.mark.parametrize("option", ["--co", "--con", "--cont"])
+def test_contours_may_be_abbreviated(plot, option, square):
+    run = square(*RISING).succeeded()
+    panel = plot("draw", run.directory, option, 3, "--time", 0).axes[0]
+    x = np.concatenate([path.vertices[:, 0] for lines in panel.collections
+                        for path in lines.get_paths()])
+    assert set((4 * x**2).round(1)) == {1, 2, 3}
+
+
+@pytest.mark.parametrize("option, text, message", [
+    ("budget", None, "output directory of ddg-solve"),
+    ("convergence", None, "ddg-solve --convergence"),
+    ("budget", "", "no rows"),
+    ("budget", "time,mass,imbalance\n0,1,0\n1,1", "differ in length"),
+    ("budget", "time,mass,imbalance\n0,1,0\n1,one,0", "damaged"),
+    ("budget", "time,imbalance\n0,0\n1,0", 'no column "mass"'),
+    ("budget", "time,mass,imbalance\n1,1,0", "steady state"),
+    ("probes", "time,mass,imbalance\n0,1,0\n1,1,0", "Output/Probes"),
+    ("convergence", "h,l2_error,linf_error\n1,,", "two meshes"),
+    ("convergence", "h,l2_error,linf_error\n1,0,0", "above zero")])
+def test_bad_tables(plot, tmp_path, capsys, option, text, message):
+    if text is not None:
+        name = "budget" if option == "probes" else option
+        (tmp_path / f"{name}.csv").write_text(text)
+    assert plot("main", tmp_path, f"--{option}") == 2
+    assert message in capsys.readouterr().err
+    assert not list(tmp_path.glob("*.png"))
+
+
+def test_bad_animations(square, plot, tmp_path, capsys):
+    run = square(*RISING).succeeded()
+    other = square(*RISING, "Output/Interval=0", name="other").succeeded()
+    for words, message in [
+            ([run.directory, "--time", 0], "at least two"),
+            ([run.outputs[0], run.outputs[0.5]], "an output directory"),
+            ([run.directory, other.directory], "no output at t = 0.25"),
+            ([run.directory, "-o", tmp_path / "no/a.gif"], "Cannot write")]:
+        assert plot("main", *words, "--animate") == 2
+        assert message in capsys.readouterr().err
+    assert not list(tmp_path.rglob("*.gif"))
+
+
+@pytest.mark.parametrize("words, message", [
+    ("--probes --budget", "not allowed with"),
+    ("--probes --time 0", "--time does not go with --probes"),
+    ("--budget --animate", "--animate does not go with --budget"),
+    ("--animate -o film.png", ".gif")])
+def test_options_that_do_not_go_together(plot, tmp_path, capsys, words,
+                                         message):
+    with pytest.raises(SystemExit, match="2"):
+        plot("main", tmp_path, *words.split())
+    assert message in capsys.readouterr().err

@@ -1,0 +1,104 @@
+"""Reading the states that ddg-solve has written."""
+
+import math
+from pathlib import Path
+from typing import Optional, Sequence
+from xml.etree import ElementTree
+
+import meshio
+import numpy as np
+from plot_base import Array, BadInput
+from plot_state import State
+
+DEFAULT_PANELS = 5
+
+# For each kind of cell: its corners' count, and its quadratic simplices.
+CELL_KINDS = {
+    "triangle6": (3, [[0, 1, 2, 3, 4, 5]]),
+    "tetra10": (4, [list(range(10))]),
+    "VTK_LAGRANGE_QUADRILATERAL": (4, [[0, 1, 2, 4, 5, 8],
+                                       [0, 2, 3, 8, 6, 7]])}
+
+
+def is_vtu(path: Path) -> bool:
+    """Whether an argument names one file rather than a run."""
+    return path.suffix in (".vtu", ".pvtu") and not path.is_dir()
+
+
+def list_outputs(directory: Path) -> dict[float, Path]:
+    """The file of each output time. A lone VTU file has no time."""
+    if is_vtu(directory):
+        return {math.nan: directory}
+    index = directory / "solution.pvd"
+    try:
+        outputs = {float(entry.attrib["timestep"]):
+                   directory / entry.attrib["file"]
+                   for entry in ElementTree.parse(index).iter("DataSet")}
+    except OSError as error:
+        raise BadInput(f"Cannot read {index}: {error.strerror}. Give the "
+                       "output directory of ddg-solve.") from error
+    except (ElementTree.ParseError, KeyError, ValueError) as error:
+        raise BadInput(f"{index} is damaged: {error}") from error
+    if not outputs:
+        raise BadInput(f"{index} lists no files.")
+    return outputs
+
+
+def choose_times(available: Sequence[float],
+                 wanted: Optional[Sequence[float]]) -> list[float]:
+    """The wanted times, or a few from the first to the last."""
+    if wanted is None or math.isnan(available[0]):
+        count = min(len(available), DEFAULT_PANELS)
+        places = np.linspace(0, len(available) - 1, count)
+        return [available[round(place)] for place in places]
+
+    chosen = [min(available, key=lambda t: abs(t - time)) for time in wanted]
+    for time, nearest in zip(wanted, chosen):
+        if not abs(time - nearest) <= 1e-5 * abs(time):
+            raise BadInput(f"There is no output at t = {time:g}. The "
+                           f"nearest is at t = {nearest:g}.")
+    return chosen
+
+
+def read_piece(file: Path, field: str) -> tuple[Array, Array, Array]:
+    """The arrays of a State. A vector field is read as its length."""
+    try:
+        mesh = meshio.vtu.read(str(file))
+        (kind, cells), = mesh.cells_dict.items()
+        n_corners, simplices = CELL_KINDS[kind]
+        nodes = cells[:, simplices].reshape(-1, len(simplices[0]))
+    except Exception as error:  # meshio passes on whatever its decoders raise.
+        raise BadInput(f"Cannot read {file}. {error}") from error
+    if field not in mesh.point_data:
+        raise BadInput(f'{file} has no field "{field}". It has: '
+                       + ", ".join(mesh.point_data) + ".")
+
+    data = mesh.point_data[field].reshape(len(mesh.points), -1).astype(float)
+    values = (data[:, 0] if data.shape[1] == 1
+              else np.linalg.norm(data, axis=1))[nodes]
+    if not np.isfinite(values).all():
+        raise BadInput(f"{file} has values beyond single precision. Choose "
+                       "an earlier state with --time.")
+    points = mesh.points[:, :3 if kind == "tetra10" else 2].astype(float)
+    return points[nodes], values, points[cells[:, :n_corners]]
+
+
+def list_pieces(file: Path) -> list[Path]:
+    """A VTU file, or those that a PVTU file names."""
+    if file.suffix != ".pvtu":
+        return [file]
+    try:
+        pieces = [file.parent / piece.attrib["Source"]
+                  for piece in ElementTree.parse(file).iter("Piece")]
+    except (OSError, ElementTree.ParseError, KeyError) as error:
+        raise BadInput(f"Cannot read {file}. {error}") from error
+    if not pieces:
+        raise BadInput(f"{file} lists no files.")
+    return pieces
+
+
+def read_state(label: str, time: float, file: Path, field: str) -> State:
+    """One output, from all of its pieces."""
+    pieces = [read_piece(piece, field) for piece in list_pieces(file)]
+    nodes, values, outlines = (np.concatenate(part) for part in zip(*pieces))
+    return State(label, time, nodes, values, outlines)
