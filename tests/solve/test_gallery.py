@@ -1,0 +1,117 @@
+"""docs/gallery.md: its cases, its suggestions and its pictures."""
+
+import ast
+import math
+import re
+import runpy
+import shlex
+import sys
+from pathlib import Path
+
+import matplotlib.image
+import numpy as np
+import pytest
+from conftest import PROGRAM, ROOT, execute, release_only
+
+SCRIPT = ROOT / "examples" / "gallery" / "draw.py"
+IMAGES = ROOT / "docs" / "images"
+PAGE = (ROOT / "docs" / "gallery.md").read_text(encoding="utf-8")
+
+# Each entry of the page, by the first case that it links to.
+ENTRIES = {re.search(r"cases/([\w-]+)\.prm", entry)[1]: entry
+           for entry in PAGE.split("\n## ")[1:]}
+
+# A test that solves each case to which the page links.
+CHECKS = {
+    "adaptive-front": "test_materials.py::"
+    "test_an_adaptive_body_of_revolution_keeps_its_mass",
+    "battery-particle": "test_gallery.py::test_the_battery_particle",
+    "degenerate":
+    "test_paper_cases.py::test_degenerate_problem_is_free_of_noise",
+    "field-lines": "test_physics.py::test_heat_follows_the_field_lines",
+    "heat": "test_plot.py::test_a_convergence_study",
+    "heat-sink": "test_solids.py::test_the_heat_sink",
+    "layered-wall": "test_materials.py::test_known_answers",
+    "melting": "test_fronts.py::test_the_melting_case",
+    "plume": "test_physics.py::test_the_plume",
+    "ponded-loam": "test_materials.py::test_ponded_loam",
+    "porous-medium":
+    "test_results.py::test_porous_medium_reaches_the_converged_values",
+    "pumping-test": "test_materials.py::test_known_answers",
+    "reactor": "test_materials.py::test_reactor",
+    "ring":
+    "test_fronts.py::test_a_tensor_that_follows_the_mesh_is_not_capped",
+    "taylor-green":
+    "test_paper_cases.py::test_flow_between_walls_in_the_output",
+    "vortex-patch": "test_paper_cases.py::test_vortex_patches"}
+
+
+def test_a_test_solves_each_case():
+    assert set(re.findall(r"cases/([\w-]+)\.prm", PAGE)) == set(CHECKS)
+    for case, check in CHECKS.items():
+        file, name = check.split("::")
+        tree = ast.parse(Path(__file__).with_name(file).read_bytes())
+        test, = (ast.unparse(node) for node in tree.body
+                 if getattr(node, "name", "") == name)
+        assert re.search(rf"'{case}(\.prm)?'", test), check
+
+
+def test_the_script_draws_each_picture_of_the_page():
+    pictures = runpy.run_path(SCRIPT)["PICTURES"]
+    assert {name: picture.case for name, picture in pictures.items()} == {
+        name: case for case, entry in ENTRIES.items()
+        for name in re.findall(r"images/gallery/([\w-]+)\.png", entry)}
+    files = list((IMAGES / "gallery").iterdir())
+    assert {file.stem for file in files} == set(pictures)
+    assert max(file.stat().st_size for file in files) < 80_000
+
+
+def sphere(r, t):
+    """A unit flux enters the unit sphere, whose diffusivity is one."""
+    roots = math.pi * (np.arange(1, 200) + 0.5)  # Of tan(a) = a.
+    for _ in range(30):
+        roots = math.pi * np.arange(1, 200) + np.arctan(roots)
+    modes = np.sinc(roots * r / math.pi) / (roots * np.sin(roots))
+    return 3 * t + r**2 / 2 - 0.3 - 2 * np.exp(-np.outer(t, roots**2)) @ modes
+
+
+def test_the_battery_particle(solve):
+    run = solve("battery-particle.prm").balanced()
+    assert run.stderr == ""
+    radius, diffusivity, flux = 5e-6, 1e-14, 5 / (96485 * 30000)
+    times = np.array(run.budget["time"][1:])
+    for name, r in ("centre", 0), ("surface", 1):
+        exact = 0.05 + flux * radius / diffusivity * sphere(
+            r, times * diffusivity / radius**2)
+        assert run.budget[f"u at {name}"][1:] == pytest.approx(exact, abs=1e-3)
+    assert run.summary["mass_final"] / (2 / 3 * math.pi * radius**3) == (
+        pytest.approx(0.05 + 3 * flux * 720 / radius, rel=1e-3))
+
+
+@release_only
+@pytest.mark.parametrize("case, probe, value", [
+    ("layered-wall", "front", "365.06"), ("heat-sink", "chip", "46.3"),
+    ("battery-particle", "surface", "81.8%"), ("reactor", "outlet", "0.371")])
+def test_a_suggestion_gives_what_the_page_says(solve, case, probe, value):
+    suggestion = ENTRIES[case].partition("**Try next:**")[2]
+    options = shlex.split(suggestion.split("`")[1])
+    u = solve(f"{case}.prm", options=options).succeeded().summary["probes"]
+    digits = len(value.rstrip("%").partition(".")[2])
+    kind = "%" if "%" in value else "f"
+    assert f"{u[probe]:.{digits}{kind}}" == value and value in suggestion
+
+
+@release_only
+def test_only_the_run_without_the_limiter_is_drawn_out_of_bounds(tmp_path):
+    result = execute(sys.executable, "-B", SCRIPT, "bounds", "reactor",
+                     "--programs", PROGRAM.parent, "--images", tmp_path)
+    assert result.returncode == 0, result.stderr
+    assert matplotlib.image.imread(tmp_path / "gallery/reactor.png").std() > 0
+
+    image = matplotlib.image.imread(tmp_path / "bounds.png")
+    redness = image[..., 0] - image[..., 2]
+    width = image.shape[1]
+    left = redness[:, :int(0.45 * width)]
+    right = redness[:, int(0.5 * width):int(0.85 * width)]
+    assert min((left > 0.5).sum(), (left < -0.5).sum()) > 1000
+    assert abs(right).max() < 0.1
