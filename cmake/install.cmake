@@ -39,6 +39,6 @@ if(DDG_PYTHON)
   install(PROGRAMS ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/ddg-plot TYPE BIN)
 endif()
 
-install(FILES README.md TYPE DOC)
+install(FILES README.md CITATION.cff TYPE DOC)
 install(DIRECTORY docs examples TYPE DOC
   REGEX "/docs/CMakeLists.txt$|/examples/paper$|/output[^/]*$|/build[^/]*$" EXCLUDE)

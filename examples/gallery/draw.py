@@ -17,7 +17,7 @@ from typing import Sequence
 import matplotlib.colors
 import matplotlib.figure
 import numpy as np
-import PIL.Image  # type: ignore
+import PIL.Image
 
 ROOT = Path(__file__).resolve().parents[2]
 CASES = ROOT / "examples" / "cases"

@@ -274,17 +274,30 @@ namespace DDG::internal
       const GmshApi api;
       gmsh::option::setNumber("Mesh.IgnorePeriodicity",
                               with_periodicity ? 0 : 1);
+      const auto fault = [&](const std::string &reason) {
+        return std::runtime_error(
+          reason.find(path) == std::string::npos ?
+            "Gmsh reports: " + reason + "." :
+            "Gmsh finds its nodes or elements damaged.");
+      };
+
+      // Older releases of Gmsh throw strings.
+      bool is_merged = false;
       try
         {
           gmsh::merge(path);
+          is_merged = true;
           return GmshModel(text).file;
         }
       catch (const std::string &reason)
         {
-          throw std::runtime_error(
-            reason.find(path) == std::string::npos ?
-              "Gmsh reports: " + reason + "." :
-              "Gmsh finds its nodes or elements damaged.");
+          throw fault(reason);
+        }
+      catch (const std::runtime_error &error)
+        {
+          if (is_merged)
+            throw;
+          throw fault(error.what());
         }
     }
 

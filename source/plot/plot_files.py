@@ -1,6 +1,7 @@
 """Reading the states that ddg-solve has written."""
 
 import math
+import tempfile
 from pathlib import Path
 from typing import Optional, Sequence
 from xml.etree import ElementTree
@@ -60,10 +61,22 @@ def choose_times(available: Sequence[float],
     return chosen
 
 
+def read_vtu(file: Path) -> meshio.Mesh:
+    """meshio refuses deal.II's newer version, which differs in hexahedra."""
+    newer = b'version="2.2"'
+    with file.open("rb") as stream:
+        if newer not in stream.read(1000):
+            return meshio.vtu.read(str(file))
+    with tempfile.NamedTemporaryFile(suffix=".vtu") as copy:
+        copy.write(file.read_bytes().replace(newer, b'version="0.1"', 1))
+        copy.flush()
+        return meshio.vtu.read(copy.name)
+
+
 def read_piece(file: Path, field: str) -> tuple[Array, Array, Array]:
     """The arrays of a State. A vector field is read as its length."""
     try:
-        mesh = meshio.vtu.read(str(file))
+        mesh = read_vtu(file)
         (kind, cells), = mesh.cells_dict.items()
         n_corners, simplices = CELL_KINDS[kind]
         nodes = cells[:, simplices].reshape(-1, len(simplices[0]))

@@ -2,6 +2,7 @@ import csv
 import json
 import math
 import os
+import re
 import subprocess
 from pathlib import Path
 from xml.etree import ElementTree
@@ -36,13 +37,17 @@ def command_for(directory, case, settings, options=(), ranks=0):
     command = [PROGRAM, CASES / case, *options]
     for setting in [f"Output/Directory={directory}", *settings]:
         command += ["--set", setting]
-    launcher = ["mpirun", "--quiet", "-np", str(ranks)]
+    launcher = ["mpirun", "-np", str(ranks)]
     return launcher + command if ranks else command
 
 
 def execute(*command):
-    return subprocess.run(command, capture_output=True, text=True,
-                          errors="replace", timeout=300, check=False)
+    """Without mpirun's own remarks, which only Open MPI 4 can keep back."""
+    result = subprocess.run(
+        command, capture_output=True, text=True, errors="replace", timeout=300,
+        check=False, env={**os.environ, "OMPI_MCA_orte_execute_quiet": "1"})
+    result.stderr = re.sub(r"(?ms)^-{70,}$.*?^-{70,}\n", "", result.stderr)
+    return result
 
 
 def finite(text):
