@@ -15,7 +15,7 @@ def swirl(factor: str = "1", phase: str = "0") -> str:
 
 
 # The end time, and the settings that differ from those of heat.prm.
-ROWS = {
+ROWS: dict[str, tuple[float, list[str]]] = {
     "Heat": (1e-4, []),
     "2*u on a positive wave": (5e-5, ["Equation/Diffusion=2*u"]),
     "Heat and u*(1 - u)": (1e-4, ["Equation/Source=u*(1 - u)"]),
