@@ -172,10 +172,12 @@ namespace DDG::internal
                       const Enforcement                &bounds,
                       const std::optional<TVBSettings> &slopes)
       {
-        SolutionVector steep;
         if (slopes)
           {
-            steep = u;
+            // Assigning to a new vector would be a reduction over the ranks.
+            if (steep.size() == 0)
+              steep = zero;
+            steep.copy_locally_owned_data_from(u);
             if (!slope_limiter)
               slope_limiter.emplace(problem.mapping(), dof_handler);
             slope_limiter->internal_apply(u, *slopes, bounds.round_off);
@@ -216,6 +218,7 @@ namespace DDG::internal
       std::optional<TVBLimiter<dim>>         slope_limiter;
       std::optional<TVBSettings>             own_slopes;
       const SolutionVector                   zero;
+      SolutionVector                         steep;
       std::map<unsigned int, SolutionVector> slots;
       MassRates                              rates;
       std::vector<double>                    changes;
