@@ -45,7 +45,7 @@ namespace DDG
     auto
     local_laws_with(const Equation<dim> &equation, const Item &item)
     {
-      const auto laws = std::make_shared<internal::LocalLaws<dim>>(
+      auto laws = std::make_shared<internal::LocalLaws<dim>>(
         internal::LocalLaws<dim>::of(equation));
       laws->add(item);
       return laws;
