@@ -1,5 +1,5 @@
-set(formula_kernels array_program elementary_functions interval_program interval_run
-  line_cutter resolving_rule table_rows)
+set(formula_kernels array_functions array_program elementary_functions interval_program
+  interval_run line_cutter resolving_rule table_rows)
 list(TRANSFORM formula_kernels REPLACE ".+" "formula/\\0.cc")
 
 # The folders of one group are compiled together, so that deal.II's headers are
@@ -48,7 +48,8 @@ set_target_properties(ddg-kernels PROPERTIES
 
 # Without fused multiply-adds a formula gives the same bits on any processor.
 set_source_files_properties(${formula_kernels} PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
-set_source_files_properties(formula/array_program.cc scheme/antiderivative.cc PROPERTIES
+set_source_files_properties(formula/array_functions.cc formula/array_program.cc
+  scheme/antiderivative.cc PROPERTIES
   COMPILE_OPTIONS "-ffp-contract=off;-fno-trapping-math;-funroll-loops")
 
 # So that a sum may start from 0 at no cost.

@@ -209,7 +209,11 @@ namespace DDG::internal
               execute(instruction, 1, top, &top->value);
             else
               {
-                execute(instruction, size, top, result);
+                if (instruction.array_function != nullptr)
+                  instruction.array_function->on_array(
+                    size, top->array, result);
+                else
+                  execute(instruction, size, top, result);
                 top->array = result;
               }
           }

@@ -5,6 +5,7 @@
 
 #include <vector>
 
+#include "array_functions.h"
 #include "table_rows.h"
 
 namespace DDG::internal
@@ -83,6 +84,8 @@ namespace DDG::internal
       /** That of `unary` or the `table`, in formulas. */
       std::string                      name  = {};
       std::shared_ptr<const TableRows> table = {};
+      /** Null unless `unary` is one. */
+      const ArrayFunction *array_function = nullptr;
     };
 
     static constexpr unsigned int max_depth = 64, max_whole_power = 32;

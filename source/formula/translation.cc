@@ -206,10 +206,13 @@ namespace DDG::internal
         emit(name == "abs"  ? Operation::absolute :
              name == "sqrt" ? Operation::square_root :
                               Operation::unary_function);
-        program.instructions.back().name = name;
-        program.instructions.back().unary =
-          reinterpret_cast<double (*)(double)>(
-            parser.GetFunDef().at(name).GetAddr());
+        ArrayProgram::Instruction &added = program.instructions.back();
+        added.name                       = name;
+        added.array_function             = ArrayFunction::named(name);
+        added.unary                      = added.array_function != nullptr ?
+                                             added.array_function->at :
+                                             reinterpret_cast<double (*)(double)>(
+                          parser.GetFunDef().at(name).GetAddr());
       }
 
       void

@@ -33,8 +33,8 @@ namespace DDG::performance
   /** What a stage and its integrator hold, for the heat equation. */
   Measurement measure_bytes;
 
-  /** The time to a given error, beside that of a Peer. It takes no refinements.
-   */
+  /** The time to a given error, beside that of a Peer. It takes the number of a
+   * Race, and prints a line for each mesh and side. */
   Measurement measure_against_peer;
 
   /** The bound of the paper's Theorem 3.1. */

@@ -2,37 +2,34 @@
 
 #include <deal.II/dofs/dof_tools.h>
 
+#include <deal.II/fe/fe_values.h>
+
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
 
-#include <deal.II/numerics/matrix_tools.h>
 #include <deal.II/numerics/vector_tools.h>
 
+// deal.II's wrapper of UMFPACK refines each solution, which is slower.
 #include "solvers/sparse_lu.h"
 
 namespace DDG::performance
 {
   using namespace dealii;
 
-  Peer::Peer(const Triangulation<2>                     &triangulation,
-             const Function<2>                          &initial_value,
-             const std::map<types::boundary_id, double> &dirichlet)
+  Peer::Peer(const Race &race, const Triangulation<2> &triangulation)
     : dof_handler(triangulation)
+    , race(race)
   {
-    dof_handler.distribute_dofs(element);
-    DynamicSparsityPattern entries(dof_handler.n_dofs());
-    DoFTools::make_sparsity_pattern(dof_handler, entries);
-    pattern.copy_from(entries);
-    mass_matrix.reinit(pattern);
-    stiffness.reinit(pattern);
-    MatrixCreator::create_mass_matrix(
-      mapping, dof_handler, QGaussSimplex<2>(3), mass_matrix);
-    MatrixCreator::create_laplace_matrix(
-      mapping, dof_handler, QGaussSimplex<2>(3), stiffness);
+    dof_handler.distribute_dofs(FE_SimplexP<2>(2));
+    assemble();
 
     start.reinit(dof_handler.n_dofs());
     is_fixed.resize(start.size());
-    VectorTools::interpolate(mapping, dof_handler, initial_value, start);
-    for (const auto &[id, value] : dirichlet)
+    VectorTools::interpolate(
+      mapping,
+      dof_handler,
+      ScalarFunctionFromFunctionObject<2>(race.initial_value),
+      start);
+    for (const auto &[id, value] : race.dirichlet)
       for (const auto dof :
            DoFTools::extract_boundary_dofs(dof_handler, {}, {id}))
         {
@@ -42,13 +39,73 @@ namespace DDG::performance
   }
 
   void
-  Peer::solve(const double       end,
-              const unsigned int n_steps,
-              const bool         is_damped)
+  Peer::assemble()
   {
-    // It calls UMFPACK as we do, since deal.II's wrapper refines each solution,
-    // which is slower.
-    const double              step = end / n_steps;
+    DynamicSparsityPattern entries(dof_handler.n_dofs());
+    DoFTools::make_sparsity_pattern(dof_handler, entries);
+    pattern.copy_from(entries);
+    mass_matrix.reinit(pattern);
+    stiffness.reinit(pattern);
+
+    FEValues<2> fe(mapping,
+                   dof_handler.get_fe(),
+                   QGaussSimplex<2>(3),
+                   update_values | update_gradients | update_JxW_values |
+                     update_quadrature_points);
+    for (const auto &active : dof_handler.active_cell_iterators())
+      {
+        fe.reinit(active);
+        Cell &cell = cells.emplace_back();
+        cell.dofs.resize(n_local);
+        active->get_dof_indices(cell.dofs);
+
+        FullMatrix<double> m(n_local, n_local), k(n_local, n_local);
+        for (const unsigned int q : fe.quadrature_point_indices())
+          {
+            Cell::Point &at = cell.points.emplace_back();
+            at.weight       = fe.JxW(q);
+            for (unsigned int i = 0; i < n_local; ++i)
+              {
+                at.values[i]    = fe.shape_value(i, q);
+                at.gradients[i] = fe.shape_grad(i, q);
+              }
+            const Tensor<1, 2> b = Race::velocity(fe.quadrature_point(q));
+            for (unsigned int i = 0; i < n_local; ++i)
+              for (unsigned int j = 0; j < n_local; ++j)
+                {
+                  m(i, j) += at.weight * at.values[i] * at.values[j];
+                  k(i, j) += at.weight *
+                             (race.model == Race::rotation ? at.values[i] * b :
+                                                             at.gradients[i]) *
+                             at.gradients[j];
+                }
+          }
+        mass_matrix.add(cell.dofs, m);
+        stiffness.add(cell.dofs, k);
+      }
+  }
+
+  void
+  Peer::clear_fixed(Vector<double> &values) const
+  {
+    for (unsigned int i = 0; i < values.size(); ++i)
+      values[i] = is_fixed[i] ? 0. : values[i];
+  }
+
+  void
+  Peer::solve(const unsigned int n_steps)
+  {
+    u = start;
+    if (race.model == Race::porous_medium)
+      solve_porous_medium(n_steps);
+    else
+      solve_linear(n_steps);
+  }
+
+  void
+  Peer::solve_linear(const unsigned int n_steps)
+  {
+    const double              step = race.duration / n_steps;
     std::vector<std::int64_t> rows, columns;
     std::vector<double>       entries;
     for (auto m = mass_matrix.begin(), k = stiffness.begin();
@@ -64,37 +121,94 @@ namespace DDG::performance
     DDG::internal::SparseLU lu(start.size(), rows, columns);
     lu.factor(entries);
 
-    u = start;
+    // Boundary values that jump at the start need a damped first step: two of
+    // implicit Euler's, which have the same matrix.
+    const bool is_damped = !race.exact;
+
     Vector<double> change(u.size());
     for (unsigned int k = 0; k < n_steps + (is_damped ? 1 : 0); ++k)
       {
         stiffness.vmult(change, u);
-        for (unsigned int i = 0; i < u.size(); ++i)
-          change[i] = is_fixed[i] ? 0. : change[i];
+        clear_fixed(change);
         lu.solve(change.begin());
         u.add(is_damped && k < 2 ? -0.5 * step : -step, change);
       }
   }
 
-  double
-  Peer::l2_error(const Function<2> &exact) const
+  // The diffusion is 2 |u|, since 2 u would be ill-posed where u undershoots.
+  void
+  Peer::linearize(const double         factor,
+                  Vector<double>      &residual,
+                  std::vector<double> &entries) const
   {
-    Vector<double> by_cell;
-    VectorTools::integrate_difference(mapping,
-                                      dof_handler,
-                                      u,
-                                      exact,
-                                      by_cell,
-                                      QGaussSimplex<2>(4),
-                                      VectorTools::L2_norm);
-    return by_cell.l2_norm();
+    entries.assign(cells.size() * n_local * n_local, 0.);
+    double *block = entries.data();
+    for (const Cell &cell : cells)
+      {
+        for (const Cell::Point &at : cell.points)
+          {
+            double       value = 0.;
+            Tensor<1, 2> gradient;
+            for (unsigned int j = 0; j < n_local; ++j)
+              {
+                value += u[cell.dofs[j]] * at.values[j];
+                gradient += u[cell.dofs[j]] * at.gradients[j];
+              }
+            const double slope = std::copysign(2. * factor * at.weight, value);
+            for (unsigned int j = 0; j < n_local; ++j)
+              {
+                residual[cell.dofs[j]] +=
+                  slope * value * (gradient * at.gradients[j]);
+                const Tensor<1, 2> flux =
+                  slope * (value * at.gradients[j] + at.values[j] * gradient);
+                for (unsigned int i = 0; i < n_local; ++i)
+                  block[i * n_local + j] +=
+                    at.weight * at.values[i] * at.values[j] +
+                    flux * at.gradients[i];
+              }
+          }
+        for (const auto i : cell.dofs)
+          for (const auto j : cell.dofs)
+            *block++ *= i != j && (is_fixed[i] || is_fixed[j]) ? 0. : 1.;
+      }
   }
 
-  double
-  Peer::mass() const
+  void
+  Peer::solve_porous_medium(const unsigned int n_steps)
   {
-    Vector<double> moments(u.size());
-    mass_matrix.vmult(moments, u);
-    return moments.mean_value() * double(u.size());
+    constexpr unsigned int most_iterations = 20;
+    const double           tolerance       = 0.1 * race.given_errors.back(),
+                 half_step                 = 0.5 * race.duration / n_steps;
+
+    std::vector<std::int64_t> rows, columns;
+    for (const Cell &cell : cells)
+      for (const auto i : cell.dofs)
+        for (const auto j : cell.dofs)
+          {
+            rows.push_back(i);
+            columns.push_back(j);
+          }
+    DDG::internal::SparseLU lu(start.size(), rows, columns);
+
+    std::vector<double> entries;
+    Vector<double>      known(u.size()), residual(u.size());
+    for (unsigned int k = 0; k < n_steps; ++k)
+      {
+        mass_matrix.vmult(known, u);
+        linearize(-half_step, known, entries);
+        for (unsigned int iteration = 0; iteration < most_iterations;
+             ++iteration)
+          {
+            mass_matrix.vmult(residual, u);
+            residual -= known;
+            linearize(half_step, residual, entries);
+            clear_fixed(residual);
+            lu.factor(entries);
+            lu.solve(residual.begin());
+            u -= residual;
+            if (!(residual.linfty_norm() > tolerance))
+              break;
+          }
+      }
   }
 } // namespace DDG::performance

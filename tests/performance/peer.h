@@ -1,8 +1,6 @@
 #ifndef ddg_tests_performance_peer_h
 #define ddg_tests_performance_peer_h
 
-#include <deal.II/base/function.h>
-
 #include <deal.II/dofs/dof_handler.h>
 
 #include <deal.II/fe/fe_simplex_p.h>
@@ -10,42 +8,70 @@
 
 #include <deal.II/lac/sparse_matrix.h>
 
-#include <map>
+#include "race.h"
 
 namespace DDG::performance
 {
   /**
-   * What a deal.II user would write for the heat equation in our place:
-   * continuous quadratics, Crank and Nicolson's method, and one factorisation.
-   * It does not keep the bounds.
+   * What a deal.II user would write in our place: continuous quadratics, and
+   * Crank and Nicolson's method. A linear problem is factored once, and the
+   * porous medium takes Newton's method. It does not keep the bounds.
    */
   class Peer
   {
   public:
-    Peer(const dealii::Triangulation<2>                     &triangulation,
-         const dealii::Function<2>                          &initial_value,
-         const std::map<dealii::types::boundary_id, double> &dirichlet);
+    Peer(const Race &race, const dealii::Triangulation<2> &triangulation);
 
-    /** Factor and step, from the initial value. For rough data the first step
-     * @p is_damped: it is two of implicit Euler's, which have the same matrix.
-     */
+    /** Factor and step, from the initial value. */
     void
-    solve(const double end, const unsigned int n_steps, const bool is_damped);
+    solve(const unsigned int n_steps);
 
-    double
-    l2_error(const dealii::Function<2> &exact) const;
-
-    double
-    mass() const;
+    const dealii::MappingFE<2> mapping{dealii::FE_SimplexP<2>(1)};
+    dealii::DoFHandler<2>      dof_handler;
+    dealii::Vector<double>     u;
 
   private:
-    const dealii::FE_SimplexP<2> element{2};
-    const dealii::MappingFE<2>   mapping{dealii::FE_SimplexP<2>(1)};
-    dealii::DoFHandler<2>        dof_handler;
+    static constexpr unsigned int n_local = 6;
+
+    /** What FEValues gives on a cell, kept since it is slow on simplices. */
+    struct Cell
+    {
+      struct Point
+      {
+        double                                    weight;
+        std::array<double, n_local>               values;
+        std::array<dealii::Tensor<1, 2>, n_local> gradients;
+      };
+
+      std::vector<dealii::types::global_dof_index> dofs;
+      std::vector<Point>                           points;
+    };
+
+    void
+    assemble();
+
+    void
+    solve_linear(const unsigned int n_steps);
+
+    void
+    solve_porous_medium(const unsigned int n_steps);
+
+    /** Add @p factor times the porous medium's weak form at u to @p residual.
+     * The @p entries become those of M plus its derivative, cell by cell. */
+    void
+    linearize(const double            factor,
+              dealii::Vector<double> &residual,
+              std::vector<double>    &entries) const;
+
+    void
+    clear_fixed(dealii::Vector<double> &values) const;
+
+    const Race                  &race;
+    std::vector<Cell>            cells;
     dealii::SparsityPattern      pattern;
     dealii::SparseMatrix<double> mass_matrix, stiffness;
     std::vector<bool>            is_fixed;
-    dealii::Vector<double>       start, u;
+    dealii::Vector<double>       start;
   };
 } // namespace DDG::performance
 
