@@ -142,13 +142,16 @@ namespace DDG::internal
         if (!sampler.dependence.on_position)
           return at(Positions<dim>::anywhere());
 
+        if (sampler.term == Term::source)
+          return for_each_cell_block(table,
+                                     [&](const Positions<dim> &positions,
+                                         unsigned int) { at(positions); });
         for_each_block(table,
                        problem.scheme(),
                        problem.equation().terms(),
                        [&](const Block<dim> &block) {
                          at(block.points.in_cells());
-                         if (sampler.term != Term::source)
-                           at(block.points.on_faces());
+                         at(block.points.on_faces());
                        });
       }
 

@@ -1,6 +1,6 @@
 #include "sampling.h"
 
-#include "scheme/array_range.h"
+#include "scheme/array_reductions.h"
 
 namespace DDG::internal
 {

@@ -107,7 +107,7 @@ namespace DDG::internal
   }
 
   template <int dim>
-  std::array<unsigned int, rule_size<dim - 1>>
+  [[gnu::flatten]] std::array<unsigned int, rule_size<dim - 1>>
   CellTable<dim>::points_beyond(const Simplex<dim> &simplex,
                                 const unsigned int  face) const
   {

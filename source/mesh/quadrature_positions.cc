@@ -53,7 +53,7 @@ namespace DDG::internal
   };
 
   template <int dim>
-  QuadraturePositions<dim>::QuadraturePositions(
+  [[gnu::flatten]] QuadraturePositions<dim>::QuadraturePositions(
     const CellTable<dim>            &table,
     const Scheme                    &scheme,
     const Terms                     &terms,

@@ -99,7 +99,7 @@ namespace DDG::internal
   /** Add the points of the Shape::rule of the cell that @p simplex is a part
    * of. */
   template <int dim>
-  void
+  [[gnu::flatten]] void
   add_cell_points(const CellTable<dim> &table,
                   const Simplex<dim>   &simplex,
                   PointList<dim>       &points)

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstring>
 
 #include "base/simd_clones.h"
 
@@ -10,25 +11,49 @@ namespace DDG::internal
 {
   namespace
   {
-    /** result -= a b, where b and the result have @p m columns. */
-    template <unsigned int n, unsigned int m>
+    template <unsigned int width>
+    struct Lanes
+    {
+      using Type [[gnu::vector_size(width * sizeof(double))]] = double;
+    };
+
+    template <>
+    struct Lanes<1>
+    {
+      using Type = double;
+    };
+
+    /** The rows from @p first on of result -= a b, where b and the result have
+     * @p m columns. The compiler vectorises such short columns badly by itself.
+     */
+    template <unsigned int n, unsigned int m, unsigned int first = 0>
     void
     subtract_product(double *__restrict result,
                      const double *__restrict a,
                      const double *__restrict b)
     {
-      for (unsigned int j = 0; j < m; ++j)
-        {
-          std::array<double, n> sum = {};
+      constexpr unsigned int width = n - first >= 4 ? 4 :
+                                     n - first >= 2 ? 2 :
+                                                      1;
+      using Rows                   = typename Lanes<width>::Type;
+
+      Rows columns[n];
 #pragma GCC unroll 10
-          for (unsigned int k = 0; k < n; ++k)
-#pragma omp simd
-            for (unsigned int i = 0; i < n; ++i)
-              sum[i] += a[k * n + i] * b[j * n + k];
-#pragma omp simd
-          for (unsigned int i = 0; i < n; ++i)
-            result[j * n + i] -= sum[i];
+      for (std::size_t k = 0; k < n; ++k)
+        std::memcpy(&columns[k], a + k * n + first, sizeof(Rows));
+#pragma GCC unroll 10
+      for (std::size_t j = 0; j < m; ++j)
+        {
+          Rows sum = columns[0] * b[j * n], before;
+#pragma GCC unroll 10
+          for (std::size_t k = 1; k < n; ++k)
+            sum += columns[k] * b[j * n + k];
+          std::memcpy(&before, result + j * n + first, sizeof(Rows));
+          sum = before - sum;
+          std::memcpy(result + j * n + first, &sum, sizeof(Rows));
         }
+      if constexpr (first + width < n)
+        subtract_product<n, m, first + width>(result, a, b);
     }
 
     /** The three kinds of blocks in Factors::values. */
@@ -137,7 +162,8 @@ namespace DDG::internal
     DDG_SIMD_CLONES bool
     eliminate_any(BlockLU::Factors &f)
     {
-      return f.n == 3 ? eliminate<3>(f) :
+      return f.n == 1 ? eliminate<1>(f) :
+             f.n == 3 ? eliminate<3>(f) :
              f.n == 4 ? eliminate<4>(f) :
              f.n == 6 ? eliminate<6>(f) :
                         eliminate<10>(f);
@@ -146,6 +172,7 @@ namespace DDG::internal
     DDG_SIMD_CLONES void
     substitute_any(const BlockLU::Factors &f, double *x)
     {
+      f.n == 1 ? substitute<1>(f, x) :
       f.n == 3 ? substitute<3>(f, x) :
       f.n == 4 ? substitute<4>(f, x) :
       f.n == 6 ? substitute<6>(f, x) :
@@ -235,9 +262,8 @@ namespace DDG::internal
     factors.values.assign(
       (factors.starts.size() - 1 + 2 * factors.later.size()) * block_size, 0.);
     for (std::size_t k = 0; k < slots.size(); ++k)
-      std::copy_n(&blocks[k * block_size],
-                  block_size,
-                  &factors.values[slots[k] * block_size]);
+      for (std::size_t i = 0; i < block_size; ++i)
+        factors.values[slots[k] * block_size + i] += blocks[k * block_size + i];
     return eliminate_any(factors);
   }
 

@@ -27,13 +27,14 @@ namespace DDG::internal
       unsigned int row, column;
     };
 
-    /** For @p size by @p size blocks of @p n rows, which is 3, 4, 6 or 10. */
+    /** For @p size by @p size blocks of @p n rows, which is 1, 3, 4, 6 or 10.
+     */
     BlockLU(const unsigned int        n,
             const std::size_t         size,
             const std::vector<Place> &places);
 
-    /** Given a block for each of the places, column by column. Returns false if
-     * a pivot is singular. */
+    /** Given a block for each of the places, column by column. Those with the
+     * same place add up. Returns false if a pivot is singular. */
     bool
     factor(const std::vector<double> &blocks);
 

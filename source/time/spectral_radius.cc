@@ -147,7 +147,8 @@ namespace DDG::internal
             const Interval                              &range,
             const double                                 time,
             const VelocityTable<dim>                    *velocity,
-            double                                      *share)
+            double                                      *share,
+            const std::optional<double>                  known_rate)
   {
     const Envelope<dim>       envelope(problem.equation(), range, time);
     const FrozenEquation<dim> equation(problem, envelope, range, time);
@@ -171,7 +172,9 @@ namespace DDG::internal
 
     const Interval any_range = {-1., 1.};
     const double   rate =
-      bound_rate(frozen, *table, any_range, time, b ? &*b : nullptr);
+      known_rate ?
+          *known_rate :
+          bound_rate(frozen, *table, any_range, time, b ? &*b : nullptr);
     if (!(rate > 0. && std::isfinite(rate)))
       return 1.;
 
@@ -209,7 +212,8 @@ namespace DDG::internal
             const Interval &,
             const double,
             const VelocityTable<2> *,
-            double *);
+            double *,
+            const std::optional<double>);
   template double
   stiffness(const Problem<3> &,
             const std::shared_ptr<const CellTable<3>> &,
@@ -217,5 +221,6 @@ namespace DDG::internal
             const Interval &,
             const double,
             const VelocityTable<3> *,
-            double *);
+            double *,
+            const std::optional<double>);
 } // namespace DDG::internal

@@ -250,9 +250,9 @@ namespace DDG::internal
   {
     const bool never_changes =
       is_scalable || !(follows_solution || coefficients_follow_time);
-    const bool has_drifted = rate > 1.5 * calibrated_rate ||
-                             1.5 * rate < calibrated_rate ||
-                             ++plans_since_calibration >= 16;
+    const bool has_drifted =
+      rate > 1.5 * calibrated_rate || 1.5 * rate < calibrated_rate ||
+      (++plans_since_calibration >= 16 && !follows_amplitude_alone);
     // An equation that changes at every step is not calibrated at every step.
     if (uncalibrated_steps)
       *uncalibrated_steps += std::max(1., rate * (current.end - time));
@@ -272,7 +272,8 @@ namespace DDG::internal
                                          velocity_at(time),
                                          reach.diffusion == reach.convection ?
                                            nullptr :
-                                           &current.convective_share);
+                                           &current.convective_share,
+                                         as_frozen(rate));
         long_stiffness.reset();
         calibrated_rate         = rate;
         plans_since_calibration = 0;
@@ -300,7 +301,8 @@ namespace DDG::internal
                                         current.range,
                                         time,
                                         velocity_at(time),
-                                        &current.convective_share);
+                                        &current.convective_share,
+                                        as_frozen(current.rate));
       }
 
     // The power method approaches it from below.

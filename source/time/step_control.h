@@ -178,6 +178,15 @@ namespace DDG::internal
                            const double    length,
                            const double    run) const;
 
+    /** The @p rate, if the problem's FrozenEquation has the same. */
+    std::optional<double>
+    as_frozen(const double rate) const
+    {
+      if (coefficients_follow_time || (follows_solution && !is_scalable))
+        return std::nullopt;
+      return rate;
+    }
+
     void
     calibrate(const double rate, const double time);
 

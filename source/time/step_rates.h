@@ -36,7 +36,8 @@ namespace DDG::internal
    * A method's bound limit over its stability limit. It depends on the shapes
    * of the cells and on the balance of the terms, but not on their size, so it
    * changes far less than either limit does. Also finds the @p share of the
-   * bound rate that convection accounts for, unless that is null.
+   * bound rate that convection accounts for, unless that is null. A caller who
+   * knows the bound rate of the FrozenEquation gives it as @p known_rate.
    */
   template <int dim>
   double
@@ -46,7 +47,8 @@ namespace DDG::internal
             const Interval                              &range,
             const double                                 time,
             const VelocityTable<dim>                    *velocity,
-            double                                      *share = nullptr);
+            double                                      *share      = nullptr,
+            const std::optional<double>                  known_rate = {});
 } // namespace DDG::internal
 
 #endif

@@ -1,20 +1,16 @@
 #include "divergence_correction.h"
 
-#include <deal.II/lac/dynamic_sparsity_pattern.h>
-#include <deal.II/lac/sparse_direct.h>
-#include <deal.II/lac/sparse_matrix.h>
-#include <deal.II/lac/vector.h>
-
 #include <numeric>
 
 #include "mesh/connected_parts.h"
 #include "solvers/amg_solver.h"
+#include "solvers/ordered_lu.h"
 
 namespace DDG::internal
 {
   /**
-   * The graph Laplacian for one set of open boundary faces: factorised on one
-   * rank, and solved iteratively on several.
+   * The graph Laplacian for one set of open boundary faces: factorised if it is
+   * small and on one rank, and else solved iteratively.
    */
   template <int dim>
   class DivergenceCorrection<dim>::Potential
@@ -29,7 +25,7 @@ namespace DDG::internal
         leaks[table.boundary_faces[i].place] += open[i] ? 1. : 0.;
       find_closed_parts();
 
-      if (table.comm.is_alone())
+      if (table.comm.is_alone() && leaks.size() <= (dim == 2 ? 300000 : 20000))
         factorize();
       else
         set_up_iteration();
@@ -45,23 +41,20 @@ namespace DDG::internal
           totals[closed_part[c]] += outflows[c];
       table.comm.reduce(none, totals);
 
-      dealii::Vector<double> phi(table.n_places());
+      std::vector<double> phi(table.n_places());
       for (std::size_t c = 0; c < outflows.size(); ++c)
         {
           phi[c] = -outflows[c];
           if (const unsigned int part = closed_part[c]; part != no_place)
-            phi[c] += totals[part] * volume(table.simplices[c].corners) /
-                      closed_volumes[part];
+            phi[c] += totals[part] * volumes[c] / closed_volumes[part];
         }
 
       if (iteration)
         iteration->solve(phi.data(), 1e-7);
       else
-        factors.solve(phi);
-
-      std::vector<double> result(phi.begin(), phi.end());
-      update_ghosts(table.halo, result);
-      return result;
+        factors->solve(phi.data());
+      update_ghosts(table.halo, phi);
+      return phi;
     }
 
     /** For each of the table's boundary faces. */
@@ -84,7 +77,9 @@ namespace DDG::internal
 
       const std::vector<std::uint64_t> labels = label_connected_parts(table);
       for (std::size_t c = 0; c < leaks.size(); ++c)
-        add({labels[c], volume(table.simplices[c].corners), leaks[c]});
+        add({labels[c],
+             volumes.emplace_back(volume(table.simplices[c].corners)),
+             leaks[c]});
 
       std::vector<Part> own;
       for (const auto &entry : std::exchange(parts, {}))
@@ -126,12 +121,15 @@ namespace DDG::internal
     void
     factorize()
     {
-      dealii::SparsityPattern pattern(leaks.size(), leaks.size(), dim + 2);
-      for_each_entry([&](auto i, auto j, double) { pattern.add(i, j); });
-      pattern.compress();
-      dealii::SparseMatrix<double> matrix(pattern);
-      for_each_entry([&](auto i, auto j, double a) { matrix.add(i, j, a); });
-      factors.initialize(matrix);
+      std::vector<BlockLU::Place> places;
+      std::vector<double>         entries;
+      for_each_entry(
+        [&](const unsigned int i, const unsigned int j, const double a) {
+          places.push_back({i, j});
+          entries.push_back(a);
+        });
+      factors.emplace(1, leaks.size(), places);
+      AssertThrow(factors->factor(entries), dealii::ExcInternalError());
     }
 
     void
@@ -157,13 +155,13 @@ namespace DDG::internal
     }
 
     const CellTable<dim> &table;
-    std::vector<double>   leaks;
+    std::vector<double>   leaks, volumes;
     /** By place: the number of its part if nothing leaves that, or `none`. */
     std::vector<unsigned int> closed_part;
     std::vector<double>       closed_volumes;
 
-    dealii::SparseDirectUMFPACK factors;
-    std::optional<AmgSolver>    iteration;
+    std::optional<OrderedLU> factors;
+    std::optional<AmgSolver> iteration;
   };
 
   template <int dim>
@@ -195,35 +193,28 @@ namespace DDG::internal
   DivergenceCorrection<dim>::~DivergenceCorrection() = default;
 
   template <int dim>
-  std::pair<std::vector<double>, double>
+  [[gnu::flatten]] auto
   DivergenceCorrection<dim>::net_outflows(
-    const VelocityTable<dim> &velocity) const
+    const VelocityTable<dim> &velocity) const -> Outflows
   {
     std::vector<double> outflows(table.simplices.size(), 0.);
-    double              largest = 0.;
+    double              largest = 0., largest_net = 0.;
     for (std::size_t c = 0; c < outflows.size(); ++c)
-      for (unsigned int f = 0; f <= dim; ++f)
-        {
-          double mean = 0.;
-          for (unsigned int q = 0; q < rule.size(); ++q)
-            mean += weight(c, f, q) * velocity.cells[c].normal[f][q];
-          const double flow = sizes[c][f] * mean;
-          outflows[c] += flow;
-          largest = std::max(largest, std::abs(flow));
-        }
-    return {std::move(outflows), largest};
-  }
-
-  template <int dim>
-  double
-  DivergenceCorrection<dim>::imbalance(const VelocityTable<dim> &velocity) const
-  {
-    const auto [outflows, largest] = net_outflows(velocity);
-    std::vector<double> maxima     = {0., largest}, none;
-    for (const double outflow : outflows)
-      maxima[0] = std::max(maxima[0], std::abs(outflow));
+      {
+        for (unsigned int f = 0; f <= dim; ++f)
+          {
+            double mean = 0.;
+            for (unsigned int q = 0; q < rule.size(); ++q)
+              mean += weight(c, f, q) * velocity.cells[c].normal[f][q];
+            const double flow = sizes[c][f] * mean;
+            outflows[c] += flow;
+            largest = std::max(largest, std::abs(flow));
+          }
+        largest_net = std::max(largest_net, std::abs(outflows[c]));
+      }
+    std::vector<double> maxima = {largest_net, largest}, none;
     table.comm.reduce(maxima, none);
-    return quotient(maxima[0], maxima[1]);
+    return {std::move(outflows), quotient(maxima[0], maxima[1])};
   }
 
   template <int dim>
@@ -240,11 +231,14 @@ namespace DDG::internal
       }
 
     // A second pass removes what the first lost in differences of a large phi.
-    for (unsigned int pass = 0; pass < 4 && imbalance(velocity) > 2e-15; ++pass)
+    for (unsigned int pass = 0; pass < 4; ++pass)
       {
+        const Outflows outflows = net_outflows(velocity);
+        if (!(outflows.imbalance > 2e-15))
+          break;
         if (table.comm.any(!potential || potential->open != open))
           potential = std::make_unique<Potential>(table, open);
-        const auto phi = potential->solve(net_outflows(velocity).first);
+        const auto phi = potential->solve(outflows.by_place);
 
         const auto add =
           [&](const std::size_t c, const unsigned int f, const double flow) {

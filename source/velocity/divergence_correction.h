@@ -23,9 +23,16 @@ namespace DDG::internal
 
     ~DivergenceCorrection();
 
-    /** The largest net outflow, over the largest flow through a face. */
-    double
-    imbalance(const VelocityTable<dim> &velocity) const;
+    struct Outflows
+    {
+      std::vector<double> by_place;
+
+      /** The largest of any rank, over the largest flow through a face. */
+      double imbalance;
+    };
+
+    Outflows
+    net_outflows(const VelocityTable<dim> &velocity) const;
 
     void
     apply(VelocityTable<dim> &velocity);
@@ -42,10 +49,6 @@ namespace DDG::internal
     weight(const std::size_t  place,
            const unsigned int f,
            const unsigned int q) const;
-
-    /** By place, and the largest flow through a face. */
-    std::pair<std::vector<double>, double>
-    net_outflows(const VelocityTable<dim> &velocity) const;
 
     const CellTable<dim> &table;
     const Rule<dim - 1>   rule;

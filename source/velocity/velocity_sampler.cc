@@ -39,7 +39,7 @@ namespace DDG::internal
   VelocitySampler<dim>::scaled_at(const double time) -> Scaled
   {
     if (watcher.has_changed())
-      sampled_time.reset();
+      sampled_time = earlier_time = std::nullopt;
     if (terms.velocity_type == VelocityType::none)
       return {nullptr, 1.};
     if (sampled_time && (*sampled_time == time || !terms.velocity.on_time))
@@ -53,7 +53,15 @@ namespace DDG::internal
           factor >= 0. && factor < 1e100)
         return {&velocity, factor};
 
-    sample(time);
+    // A step comes back to its middle, and the next starts from its end.
+    ++n_changes;
+    if (!amplitude && terms.velocity.on_time)
+      {
+        std::swap(velocity, earlier);
+        std::swap(sampled_time, earlier_time);
+      }
+    if (sampled_time != time)
+      sample(time);
     return {&velocity, 1.};
   }
 
@@ -62,7 +70,7 @@ namespace DDG::internal
   VelocitySampler<dim>::sample(const double time)
   {
     sampled_time.reset();
-    ++n_samplings;
+
     if (!correction)
       {
         list_points();
@@ -77,7 +85,7 @@ namespace DDG::internal
     velocity.is_solenoidal  = false;
     if (type == VelocityType::incompressible ||
         (type == VelocityType::stream_function &&
-         correction->imbalance(velocity) < 1e-7))
+         correction->net_outflows(velocity).imbalance < 1e-7))
       correct(time);
     table->comm.check();
     sampled_time = time;
@@ -87,7 +95,10 @@ namespace DDG::internal
   void
   VelocitySampler<dim>::correct(const double time)
   {
-    const std::vector<CellVelocity<dim>> sampled = velocity.cells;
+    std::vector<std::array<double, dim + 1>> sampled(table->simplices.size());
+    for (std::size_t c = 0; c < sampled.size(); ++c)
+      for (unsigned int f = 0; f <= dim; ++f)
+        sampled[c][f] = velocity.cells[c].normal[f][0];
 
     // The correction must not draw flow in through a weak outlet.
     for (bool is_settled = false; table->comm.any(!is_settled);)
@@ -112,9 +123,8 @@ namespace DDG::internal
         {
           const double size = correction->sizes[c][f];
           change += std::pow(
-            size * (velocity.cells[c].normal[f][0] - sampled[c].normal[f][0]),
-            2);
-          flow += std::pow(size * sampled[c].normal[f][0], 2);
+            size * (velocity.cells[c].normal[f][0] - sampled[c][f]), 2);
+          flow += std::pow(size * sampled[c][f], 2);
         }
     correction_share =
       std::sqrt(quotient(table->comm.sum(change), table->comm.sum(flow)));
@@ -173,13 +183,17 @@ namespace DDG::internal
         const std::vector<double> values =
           TermSampler<dim>(problem.equation(), Term::velocity)
             .values(block, nullptr, time);
-        for (std::size_t i = 0; i < values.size(); ++i)
-          AssertThrow(std::isfinite(values[i]),
-                      ExcInvalidInput("The velocity is not finite at ",
-                                      to_string(block.point(i % block.size)),
-                                      " and t = ",
-                                      time,
-                                      "."));
+        if (const auto fault = std::find_if(
+              values.begin(),
+              values.end(),
+              [](const double value) { return !std::isfinite(value); });
+            fault != values.end())
+          throw ExcInvalidInput(
+            "The velocity is not finite at ",
+            to_string(block.point((fault - values.begin()) % block.size)),
+            " and t = ",
+            time,
+            ".");
 
         for (std::size_t c = first; c < last; ++c)
           {
@@ -235,12 +249,14 @@ namespace DDG::internal
   void
   VelocitySampler<dim>::close_boundaries(const double time)
   {
+    if (table->boundary_ids.empty())
+      return;
+
     // What a mesh file's rounding leaves of a flow along the boundary.
     double negligible = 0.;
     for (const CellVelocity<dim> &b : velocity.cells)
       negligible = std::max(negligible, 1e-9 * l1_size(b.inside[0]));
-    if (!table->boundary_ids.empty())
-      negligible = table->comm.max(negligible);
+    negligible = table->comm.max(negligible);
 
     for (const auto &[place, f, boundary, size] : table->boundary_faces)
       {

@@ -14,9 +14,9 @@ namespace DDG::internal
   /**
    * Keeps the VelocityTable of a problem's velocity up to date.
    *
-   * Sampling and correcting a velocity costs a hundred stages. One that is a
-   * product b(x) g(t), as a tide's is, is only scaled for as long as g keeps
-   * its sign.
+   * Sampling and correcting a velocity costs several stages, so the last two
+   * are kept. One that is a product b(x) g(t), as a tide's is, is only scaled
+   * for as long as g keeps its sign.
    */
   template <int dim>
   class VelocitySampler
@@ -50,7 +50,7 @@ namespace DDG::internal
     std::uint64_t
     version() const
     {
-      return n_samplings;
+      return n_changes;
     }
 
     /** Of the last velocity that was corrected, in the norm of its face flows.
@@ -87,9 +87,9 @@ namespace DDG::internal
     std::vector<dealii::Tensor<1, dim>>      normals;
     std::optional<DivergenceCorrection<dim>> correction;
 
-    VelocityTable<dim>    velocity, multiple;
-    std::optional<double> sampled_time;
-    std::uint64_t         n_samplings = 0;
+    VelocityTable<dim>    velocity, earlier, multiple;
+    std::optional<double> sampled_time, earlier_time;
+    std::uint64_t         n_changes = 0;
   };
 
 } // namespace DDG::internal

@@ -48,6 +48,58 @@ namespace
           used.on_solution && used.on_time && !used.on_position);
   }
 
+  DDG_TEST(array_functions)
+  {
+    constexpr double infinite = std::numeric_limits<double>::infinity();
+
+    Random              random(5);
+    std::vector<double> x = {0., 1e-300, 709.7, -708.};
+    for (unsigned int k = 0; k < 4000; ++k)
+      {
+        x.push_back(random.uniform(-1., 1.) *
+                    std::pow(10., random.uniform(-3., 2.8)));
+        x.push_back(0.5 * M_PI * (k % 400));
+      }
+
+    // The second time, some angles are too large for the short reduction.
+    for (const double stretch : {1., 1e4})
+      for (const auto &[name, exact] :
+           std::map<std::string, long double (*)(long double)>{
+             {"sin", sinl}, {"cos", cosl}, {"exp", expl}})
+        {
+          set_context(name);
+          const Expression    f("f", name + "(u)");
+          std::vector<double> u = x, values(x.size());
+          for (double &argument : u)
+            argument *= name == "exp" ? 1. : stretch;
+          f.evaluate<2>({unsigned(u.size()), u.data(), {}, 0.}, values.data());
+
+          double worst   = 0.;
+          bool   is_same = true;
+          for (std::size_t i = 0; i < u.size(); ++i)
+            {
+              const long double expected = exact(u[i]);
+              worst                      = max_of(worst,
+                             double(std::abs(values[i] - expected) /
+                                    (std::abs(expected) + 1e-320L)));
+              is_same &= values[i] == f.evaluate(dealii::Point<2>(), 0., u[i]);
+            }
+          check_at_most(
+            "sin, cos and exp are right to rounding", worst, 4.5e-16);
+          check("with the same bits alone as in an array", is_same);
+          check("NaN stays NaN",
+                std::isnan(f.evaluate(dealii::Point<2>(), 0., NAN)));
+        }
+
+    const auto exp_of = [](const double u) {
+      return Expression("f", "exp(u)").evaluate(dealii::Point<2>(), 0., u);
+    };
+    check("exp overflows and underflows",
+          exp_of(710.) == infinite && exp_of(infinite) == infinite &&
+            exp_of(-746.) == 0. && exp_of(-infinite) == 0. &&
+            exp_of(-740.) == std::exp(-740.) && exp_of(0.) == 1.);
+  }
+
   DDG_TEST(bad_expressions)
   {
     const auto refused = [](const char *what,

@@ -64,7 +64,7 @@ namespace DDG::performance
         return error_of(race, peer.mapping, peer.dof_handler, peer.u);
       };
 
-      unsigned int enough  = race.model == Race::rotation ? 128 : 2,
+      unsigned int enough  = race.model == Race::rotation ? 512 : 2,
                    too_few = enough / 2;
       double error         = error_with(enough);
       for (bool helps = true; helps && !(error <= given_error);)

@@ -12,6 +12,7 @@ import long_steps
 import scaling
 import solids
 import targets
+from against_peer import against_peer
 from figure import draw
 from roofline import roofline
 from runs import one_core
@@ -41,14 +42,15 @@ def main() -> None:
     start = time.perf_counter()
     print(processor())
     with one_core():
+        races = against_peer(programs)
         rows = targets.rates(programs)
         data_rates.data_rates(programs)
         targets.navier_stokes(programs)
         targets.sizes(programs)
+        targets.start(programs)
         solids.tetrahedra(programs)
         roofline(programs, baseline=rows[0].rate)
-        draw(rows, time_to_error(programs), arguments.plot)
-        long_steps.against_peer(programs)
+        draw(races, rows, time_to_error(programs), arguments.plot)
         cases.materials(programs)
     long_steps.multigrid(programs)
     scaling.largest_run(programs)

@@ -2,15 +2,38 @@
 
 from pathlib import Path
 
+from against_peer import Run
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
 from targets import Row
 from time_to_error import GIVEN_ERROR, Point
 
 
-def draw(rows: list[Row], curves: dict[str, list[Point]], file: Path) -> None:
-    """The ratios beside their targets, and the error against the time."""
-    figure = Figure(figsize=(10, 3.6), layout="constrained")
-    ratios, errors = figure.subplots(1, 2)
+def draw_race(axes: Axes, name: str, runs: list[Run]) -> None:
+    """The line joins the runs that no other is both faster and better than."""
+    for side, label, color in [("peer", "Continuous quadratics", "C1"),
+                               ("ours", "deal.DDG", "C0")]:
+        points = sorted((run.seconds, run.error)
+                        for run in runs if run.side == side)
+        best = [point for k, point in enumerate(points)
+                if all(point[1] < error for _, error in points[:k])]
+        axes.loglog(*zip(*best), "o-", color=color, label=label)
+    for given in {run.given_error for run in runs}:
+        axes.axhline(given, color="grey", linestyle=":")
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.set(title=name, xlabel="Seconds",
+             ylabel="Error of the mass" if name == "hot-wire" else "L2 error")
+
+
+def draw(races: dict[str, list[Run]], rows: list[Row],
+         curves: dict[str, list[Point]], file: Path) -> None:
+    """Errors against times, and the stages' ratios beside their targets."""
+    figure = Figure(figsize=(13, 7), layout="constrained")
+    *panels, ratios, errors = figure.subplots(2, 3).flat
+    for axes, (name, runs) in zip(panels, races.items()):
+        draw_race(axes, name, runs)
+    panels[0].legend(fontsize="small")
 
     aimed = [row for row in reversed(rows) if row.target]
     names = [row.name for row in aimed]

@@ -1,23 +1,8 @@
-"""Long steps: against continuous elements, and on large meshes."""
+"""Long steps on large meshes."""
 
 from pathlib import Path
 
-from runs import measure, solve
-
-
-def against_peer(programs: Path) -> None:
-    """The seconds of factoring and stepping, for a given error."""
-    figures = measure(programs, "against-peer", 0)
-    print(f"\n{'':16}{'cells':>7}{'steps':>7}{'error':>10}{'ms':>8}"
-          f"{'ratio':>8}")
-    for problem in "heat", "hot-wire":
-        for side in "peer", "ours":
-            cells, steps, error, seconds = (
-                figures[f"{problem} {side} {what}"]
-                for what in ("cells", "steps", "error", "seconds"))
-            print(f"{problem + ', ' + side:16}{cells:7.0f}{steps:7.0f}"
-                  f"{error:10.1e}{seconds * 1e3:8.1f}"
-                  f"{seconds / figures[f'{problem} peer seconds']:8.1f}")
+from runs import solve
 
 
 def multigrid(programs: Path) -> None:

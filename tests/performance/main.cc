@@ -4,6 +4,7 @@
 
 #include <map>
 
+#include "base/mpi_start.h"
 #include "measurements.h"
 
 int
@@ -11,6 +12,7 @@ main(int argc, char **argv)
 try
   {
     using namespace DDG::performance;
+    DDG::internal::start_mpi_quickly();
     const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
 
     const std::map<std::string, void (*)(unsigned int)> measurements = {
@@ -19,6 +21,7 @@ try
       {"bytes", measure_bytes},
       {"cold-solve", measure_cold_solve},
       {"kernels", measure_kernels},
+      {"nothing", [](unsigned int) {}},
       {"paper-step", measure_paper_step},
       {"porous-medium", measure_porous_medium},
       {"solid-baseline", measure_solid_baseline}};

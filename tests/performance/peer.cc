@@ -154,7 +154,7 @@ namespace DDG::performance
                 value += u[cell.dofs[j]] * at.values[j];
                 gradient += u[cell.dofs[j]] * at.gradients[j];
               }
-            const double slope = std::copysign(2. * factor * at.weight, value);
+            const double slope = factor * std::copysign(2. * at.weight, value);
             for (unsigned int j = 0; j < n_local; ++j)
               {
                 residual[cell.dofs[j]] +=

@@ -95,7 +95,7 @@ namespace DDG::performance
              1.,
              slotted_disc,
              0.,
-             {6e-2},
+             {7.5e-2},
              square_meshes(0., 1., 28),
              2}};
   }

@@ -4,6 +4,7 @@ The baseline applies the interior-penalty Laplacian once. Ours is a whole
 Runge-Kutta stage, with the limiter and the step control.
 """
 
+import time
 from dataclasses import dataclass
 from functools import partial
 from operator import ge, le
@@ -37,7 +38,7 @@ def rates(programs: Path) -> list[Row]:
         return partial(rate_until, programs, name, end, *settings)
 
     rows = [Row("MatrixFree Laplacian", partial(compiled, "baseline")),
-            Row("Heat", case("heat", 1e-4), 30),
+            Row("Heat", case("heat", 1e-4), 35),
             Row("Porous medium, C++", partial(compiled, "porous-medium"), 20),
             Row("Porous medium, 2*u", case("porous-medium", 0.04), 12),
             Row("Degenerate, TVB",
@@ -102,13 +103,28 @@ def sizes(programs: Path) -> None:
 
     rate, peak, set_up = runs[-1]
     held = measure(programs, "bytes", REFINEMENTS)["bytes"]
+    application = 6 / measure(programs, "baseline", 6)["rate"]
     print(f"\n{'':50}{'target':>8}")
     for name, value, holds, target in [
             ("Rate, largest over smallest", rate / runs[0][0], ge,
              0.5),
-            ("Peak memory, GB", peak / 1e9, le, 2.),
+            ("Peak memory, GB", peak / 1e9, le, 1.2),
+            ("Set-up, in applications of the baseline", set_up / application,
+             le, 20.),
             ("Set-up a cell, largest over smallest", set_up / runs[0][2],
              le, 1.5),
             ("Operator and vectors, bytes a cell", held, le, 700.)]:
         print(f"{name:42}{value:8.3g}{target:8g}"
               + verdict(holds(value, target)))
+
+
+def start(programs: Path) -> None:
+    """The smallest case, beside a deal.II program that only starts MPI."""
+    bare, ours = [], []
+    for _ in range(2 * REPETITIONS):
+        began = time.perf_counter()
+        measure(programs, "nothing", 0)
+        bare.append(time.perf_counter() - began)
+        ours.append(solve(programs, "heat.prm")["wall_seconds"])
+    print(f"\nLoading deal.II and starting MPI take {min(bare):.2f} s, and "
+          f"all of heat.prm takes {min(ours):.2f} s")

@@ -34,7 +34,7 @@ namespace DDG::internal::fused
    *
    * An ordinary batch is off the boundary and not around an axis, under the
    * default variant and face length. Knowing that when compiling removes a
-   * third of the work.
+   * third of the work. The laplacian() takes the symmetric variant too.
    */
   template <typename V, int dimension, bool ordinary>
   class Batch

@@ -1,9 +1,8 @@
 #include "chunk_coefficients.h"
 
-#include <numeric>
-
 #include "analysis/envelope.h"
 #include "operators/contrast_caps.h"
+#include "scheme/array_reductions.h"
 
 namespace DDG::internal::fused
 {
@@ -335,10 +334,8 @@ namespace DDG::internal::fused
     cell_source.sample(c, chunk.cell_u);
     cell_source.point_at(c, 0, s);
     chunk.cell_source = s[0];
-    return std::transform_reduce(s[0],
-                                 s[0] + chunk_cell_points<dim>,
-                                 &point_weights[c * chunk_cell_points<dim>],
-                                 0.);
+    return dot_product(
+      chunk_cell_points<dim>, s[0], &point_weights[c * chunk_cell_points<dim>]);
   }
 
   template <int dim>

@@ -30,7 +30,12 @@ namespace DDG::internal::fused
     return r;
   }
 
-  template <Diffusion diffusion, typename Batch, typename V, int dim>
+  /** The @p variant is that of the laplacian(). */
+  template <Diffusion diffusion,
+            Variant   variant,
+            typename Batch,
+            typename V,
+            int dim>
   Residual<V, dim>
   diffusive_residual(const Batch &batch, const Nodal<V, dim> &u)
   {
@@ -38,7 +43,7 @@ namespace DDG::internal::fused
       diffusion == Diffusion::uniform_scalar && Batch::is_ordinary && dim == 2;
     Residual<V, dim> integrals;
     if constexpr (is_laplacian)
-      integrals = laplacian(batch, u);
+      integrals = laplacian<variant>(batch, u);
     else
       integrals = diffusive_integrals<diffusion>(batch, u);
 
@@ -73,7 +78,9 @@ namespace DDG::internal::fused
                    32 * Batch::dim);
   }
 
-  template <Diffusion diffusion, typename Batch>
+  template <Diffusion diffusion,
+            typename Batch,
+            Variant variant = Variant::interface_correction>
   [[gnu::flatten, gnu::noinline]] void
   find_diffusion(const Pass &__restrict pass,
                  const Chunk &__restrict chunk,
@@ -90,8 +97,9 @@ namespace DDG::internal::fused
                          (Batch::dim + 1) * FrameEntries<Batch::dim>::size);
         if (!is_uniform(diffusion))
           batch.prefetch(pass.tables.neighbor_caps, Batch::dim + 1);
-        batch.park(
-          diffusive_residual<diffusion>(batch, batch.load(pass.source)), terms);
+        batch.park(diffusive_residual<diffusion, variant>(
+                     batch, batch.load(pass.source)),
+                   terms);
       }
   }
 
@@ -138,6 +146,11 @@ namespace DDG::internal::fused
           std::memset(terms, 0, values_per_chunk<Batch::dim> * sizeof(double));
           break;
         case Diffusion::uniform_scalar:
+          if constexpr (Batch::is_ordinary && Batch::dim == 2)
+            if (pass.scheme.variant == Variant::symmetric)
+              return find_diffusion<Diffusion::uniform_scalar,
+                                    Batch,
+                                    Variant::symmetric>(pass, chunk, terms);
           find_diffusion<Diffusion::uniform_scalar, Batch>(pass, chunk, terms);
           break;
         case Diffusion::uniform_tensor:

@@ -469,9 +469,13 @@ namespace DDG::internal
       void
       move_to(const Pass &pass, const std::size_t c, Chunk &chunk)
       {
+        const bool has_usual_variant =
+          pass.scheme.variant == Scheme().variant ||
+          (pass.scheme.variant == Variant::symmetric && dim == 2 &&
+           pass.diffusion == Diffusion::uniform_scalar);
         chunk.n_batches   = batches_per_chunk;
         chunk.first_batch = c * batches_per_chunk;
-        chunk.is_ordinary = pass.scheme.variant == Scheme().variant &&
+        chunk.is_ordinary = has_usual_variant &&
                             pass.scheme.face_length == Scheme().face_length &&
                             !layout.is_on_boundary(c) &&
                             !table->is_axisymmetric;

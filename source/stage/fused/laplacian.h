@@ -85,15 +85,18 @@ namespace DDG::internal::fused
     r.edge[c]                 = r.edge[c] - at_a * inward;
   }
 
-  template <typename Batch, typename V = typename Batch::Number>
+  template <Variant variant,
+            typename Batch,
+            typename V = typename Batch::Number>
   void
   add_face_jumps(const Batch       &batch,
                  const unsigned int face,
                  const Nodal<V>    &u,
                  Residual<V>       &r)
   {
-    const Scheme         scheme = batch.scheme();
-    const Conormal<V, 2> unit   = {1., 1., {{1., 0.}}};
+    Scheme scheme             = batch.scheme();
+    scheme.variant            = variant;
+    const Conormal<V, 2> unit = {1., 1., {{1., 0.}}};
 
     const Nodal<V> outer = batch.load_neighbor(face), inner = turn_to(face, u),
                    jump             = outer - inner;
@@ -123,12 +126,12 @@ namespace DDG::internal::fused
     const V    rise    = jump.vertex[1] - jump.vertex[0];
     const auto at_side = [&](const unsigned int q) {
       const double offset = batch.face_point(q).offset() / size;
-      return flux(q, {level + offset * rise, 0., derivatives.second(1. / size)})
-        .value;
+      return flux(q,
+                  {level + offset * rise, 0., derivatives.second(1. / size)});
     };
-    const V before = at_side(0), after = at_side(2);
-    const V centre =
-      flux(1, {jump.midpoint[0], 0., derivatives.second()}).value;
+    const Trace<V> before = at_side(0), after = at_side(2),
+                   centre =
+                     flux(1, {jump.midpoint[0], 0., derivatives.second()});
 
     // The first derivative's weight is constant, so it needs no rule.
     const FluxWeights<V> first_alone = {0., 1., 1., 0., 1.};
@@ -141,13 +144,13 @@ namespace DDG::internal::fused
                  middle_weight = laplacian_scale * middle.weight,
                  odd_weight    = side_weight * side.offset();
 
-    const V even = before + after;
-    const V odd  = (after - before) +
+    const V even = before.value + after.value;
+    const V odd  = (after.value - before.value) +
                   (per_first / (6. * odd_weight)) * derivatives.half_rise();
     const V shared =
-      (slope + (0.25 * middle_weight) * centre) +
+      (slope + (0.25 * middle_weight) * centre.value) +
       (side_weight * (0.25 + side.offset() * side.offset())) * even;
-    const V edge = (slope + (0.5 * middle_weight) * centre) +
+    const V edge = (slope + (0.5 * middle_weight) * centre.value) +
                    (2. * side_weight * side.l[0] * side.l[1]) * even;
 
     // So is that of the interface correction: Simpson's rule is exact.
@@ -157,13 +160,26 @@ namespace DDG::internal::fused
     };
     add_derivative_tests(face, correction(0), correction(1), inner_slopes, r);
 
+    if (tests_curvature(scheme))
+      {
+        V slopes[3];
+        slopes[face]           = inner_slopes[0];
+        slopes[next(face)]     = inner_slopes[1];
+        slopes[previous(face)] = -sum_of(inner_slopes);
+        r.add_point(slopes,
+                    (2. * side_weight) * (before.second + after.second) +
+                      (2. * middle_weight) * centre.second);
+      }
+
     r.vertex[face]       = r.vertex[face] + (shared - odd_weight * odd);
     r.vertex[next(face)] = r.vertex[next(face)] + (shared + odd_weight * odd);
     r.edge[face]         = r.edge[face] + edge;
   }
 
-  /** Times the cell's area. */
-  template <typename Batch, typename V = typename Batch::Number>
+  /** Times the cell's area, for the default or the symmetric @p variant. */
+  template <Variant variant,
+            typename Batch,
+            typename V = typename Batch::Number>
   Residual<V>
   laplacian(const Batch &batch, const Nodal<V> &u)
   {
@@ -181,7 +197,7 @@ namespace DDG::internal::fused
       r[node] = each;
     DDG_UNROLL
     for (unsigned int face = 0; face < 3; ++face)
-      add_face_jumps(batch, face, u, r);
+      add_face_jumps<variant>(batch, face, u, r);
     return r;
   }
 } // namespace DDG::internal::fused
