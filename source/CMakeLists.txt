@@ -52,6 +52,8 @@ set_source_files_properties(formula/array_functions.cc formula/array_program.cc
   scheme/antiderivative.cc PROPERTIES
   COMPILE_OPTIONS "-ffp-contract=off;-fno-trapping-math;-funroll-loops")
 
+set_source_files_properties(solvers/block_lu.cc PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+
 # So that a sum may start from 0 at no cost.
 set(kernel_options -fno-signed-zeros)
 set_source_files_properties(stage/fused/kernel_plain.cc PROPERTIES

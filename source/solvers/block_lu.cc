@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <cstring>
 
 #include "base/simd_clones.h"
 
@@ -11,49 +10,25 @@ namespace DDG::internal
 {
   namespace
   {
-    template <unsigned int width>
-    struct Lanes
-    {
-      using Type [[gnu::vector_size(width * sizeof(double))]] = double;
-    };
-
-    template <>
-    struct Lanes<1>
-    {
-      using Type = double;
-    };
-
-    /** The rows from @p first on of result -= a b, where b and the result have
-     * @p m columns. The compiler vectorises such short columns badly by itself.
-     */
-    template <unsigned int n, unsigned int m, unsigned int first = 0>
+    /** result -= a b, where b and the result have @p m columns. */
+    template <unsigned int n, unsigned int m>
     void
     subtract_product(double *__restrict result,
                      const double *__restrict a,
                      const double *__restrict b)
     {
-      constexpr unsigned int width = n - first >= 4 ? 4 :
-                                     n - first >= 2 ? 2 :
-                                                      1;
-      using Rows                   = typename Lanes<width>::Type;
-
-      Rows columns[n];
-#pragma GCC unroll 10
-      for (std::size_t k = 0; k < n; ++k)
-        std::memcpy(&columns[k], a + k * n + first, sizeof(Rows));
-#pragma GCC unroll 10
-      for (std::size_t j = 0; j < m; ++j)
+      for (unsigned int j = 0; j < m; ++j)
         {
-          Rows sum = columns[0] * b[j * n], before;
+          std::array<double, n> sum = {};
 #pragma GCC unroll 10
-          for (std::size_t k = 1; k < n; ++k)
-            sum += columns[k] * b[j * n + k];
-          std::memcpy(&before, result + j * n + first, sizeof(Rows));
-          sum = before - sum;
-          std::memcpy(result + j * n + first, &sum, sizeof(Rows));
+          for (unsigned int k = 0; k < n; ++k)
+#pragma omp simd
+            for (unsigned int i = 0; i < n; ++i)
+              sum[i] += a[k * n + i] * b[j * n + k];
+#pragma omp simd
+          for (unsigned int i = 0; i < n; ++i)
+            result[j * n + i] -= sum[i];
         }
-      if constexpr (first + width < n)
-        subtract_product<n, m, first + width>(result, a, b);
     }
 
     /** The three kinds of blocks in Factors::values. */

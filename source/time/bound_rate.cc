@@ -16,7 +16,7 @@ namespace DDG::internal
     struct FaceLosses
     {
       /** @p a and @p speeds are those of the face's points. */
-      void
+      [[gnu::flatten]] void
       add(const unsigned int      place,
           const unsigned int      f,
           const Diffusivity<dim> *a,

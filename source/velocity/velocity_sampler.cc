@@ -8,6 +8,10 @@ namespace DDG::internal
   {
     // Of the velocity's norm. No solver's error is that large.
     constexpr double most_correction = 0.6;
+
+    // Rounding leaves this much on a fine mesh. It adds up to a loss of mass
+    // only if the same samples serve step after step.
+    constexpr double rounding_imbalance = 1e-13;
   } // namespace
 
   template <int dim>
@@ -55,7 +59,7 @@ namespace DDG::internal
 
     // A step comes back to its middle, and the next starts from its end.
     ++n_changes;
-    if (!amplitude && terms.velocity.on_time)
+    if (is_sampled_anew())
       {
         std::swap(velocity, earlier);
         std::swap(sampled_time, earlier_time);
@@ -81,11 +85,14 @@ namespace DDG::internal
     close_boundaries(time);
 
     // A stream function that varies along a wall leads the flow into it.
-    const VelocityType type = problem.equation().terms().velocity_type;
-    velocity.is_solenoidal  = false;
-    if (type == VelocityType::incompressible ||
-        (type == VelocityType::stream_function &&
-         correction->net_outflows(velocity).imbalance < 1e-7))
+    const VelocityType type      = problem.equation().terms().velocity_type;
+    const double       imbalance = type == VelocityType::compressible ?
+                                     infinity :
+                                     correction->net_outflows(velocity).imbalance;
+    velocity.is_solenoidal =
+      is_sampled_anew() && imbalance < rounding_imbalance;
+    if (!velocity.is_solenoidal &&
+        (type == VelocityType::incompressible || imbalance < 1e-7))
       correct(time);
     table->comm.check();
     sampled_time = time;

@@ -58,6 +58,12 @@ namespace DDG::internal
     double correction_share = 0.;
 
   private:
+    bool
+    is_sampled_anew() const
+    {
+      return terms.velocity.on_time && !amplitude;
+    }
+
     void
     sample(const double time);
 

@@ -183,7 +183,6 @@ namespace DDG::internal
                                  {pass.admissible_lower, pass.admissible_upper},
                                  beyond);
           if (skips_level_chunks && request.point_values == nullptr &&
-              !request.rate_only &&
               (pass.velocity == nullptr || velocity_is_solenoidal))
             finish_level_chunks(request, tally);
           sweep(pass, request.destination, {0, layout.n_inner_chunks}, tally);
@@ -303,7 +302,10 @@ namespace DDG::internal
             if (!is_level[c])
               continue;
 
-            solutions.set_level(request.destination, c, level);
+            solutions.set_level(
+              request.destination, c, request.rate_only ? 0. : level);
+            if (request.rate_only)
+              continue;
             if (!means.empty())
               std::fill_n(&means[c * cells_per_chunk], cells_per_chunk, level);
             double &lowest  = tally.enclosure.lowest.values[0],
