@@ -134,6 +134,36 @@ namespace DDG::internal
         }
     }
 
+    // Numbers have no products to hide the latency of a sum behind.
+    template <>
+    void
+    substitute<1>(const BlockLU::Factors &f, double *x)
+    {
+      const Blocks<1, const double> blocks(f);
+      const double *const lower = blocks.lower(0), *const upper =
+                                                     blocks.upper(0);
+      const unsigned int *const later = f.later.data();
+      for (std::size_t k = 0; k < blocks.size; ++k)
+        {
+          const double own = x[k];
+          for (std::size_t a = f.starts[k], end = f.starts[k + 1]; a < end; ++a)
+            x[later[a]] -= lower[a] * own;
+        }
+      for (std::size_t k = blocks.size; k-- > 0;)
+        {
+          double      even = x[k], odd = 0.;
+          std::size_t a = f.starts[k + 1];
+          for (; a > f.starts[k] + 1; a -= 2)
+            {
+              even -= upper[a - 1] * x[later[a - 1]];
+              odd -= upper[a - 2] * x[later[a - 2]];
+            }
+          if (a > f.starts[k])
+            even -= upper[a - 1] * x[later[a - 1]];
+          x[k] = *blocks.diagonal(k) * (even + odd);
+        }
+    }
+
     DDG_SIMD_CLONES bool
     eliminate_any(BlockLU::Factors &f)
     {

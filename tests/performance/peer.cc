@@ -8,9 +8,6 @@
 
 #include <deal.II/numerics/vector_tools.h>
 
-// deal.II's wrapper of UMFPACK refines each solution, which is slower.
-#include "solvers/sparse_lu.h"
-
 namespace DDG::performance
 {
   using namespace dealii;
@@ -36,6 +33,10 @@ namespace DDG::performance
           start[dof]    = value;
           is_fixed[dof] = true;
         }
+    for (const auto &entry : pattern)
+      if (entry.row() != entry.column() &&
+          (is_fixed[entry.row()] || is_fixed[entry.column()]))
+        fixed_entries.push_back(entry.global_index());
   }
 
   void
@@ -58,6 +59,9 @@ namespace DDG::performance
         Cell &cell = cells.emplace_back();
         cell.dofs.resize(n_local);
         active->get_dof_indices(cell.dofs);
+        for (const auto i : cell.dofs)
+          for (const auto j : cell.dofs)
+            cell.entries.push_back(pattern(i, j));
 
         FullMatrix<double> m(n_local, n_local), k(n_local, n_local);
         for (const unsigned int q : fe.quadrature_point_indices())
@@ -92,6 +96,23 @@ namespace DDG::performance
       values[i] = is_fixed[i] ? 0. : values[i];
   }
 
+  DDG::internal::OrderedLU
+  Peer::make_solver() const
+  {
+    std::vector<DDG::internal::BlockLU::Place> places;
+    for (const auto &entry : pattern)
+      places.push_back({unsigned(entry.row()), unsigned(entry.column())});
+    return {1, start.size(), places};
+  }
+
+  void
+  Peer::factor(std::vector<double> &entries, DDG::internal::OrderedLU &lu) const
+  {
+    for (const std::size_t k : fixed_entries)
+      entries[k] = 0.;
+    lu.factor(entries);
+  }
+
   void
   Peer::solve(const unsigned int n_steps)
   {
@@ -105,21 +126,14 @@ namespace DDG::performance
   void
   Peer::solve_linear(const unsigned int n_steps)
   {
-    const double              step = race.duration / n_steps;
-    std::vector<std::int64_t> rows, columns;
-    std::vector<double>       entries;
+    const double        step = race.duration / n_steps;
+    std::vector<double> entries;
     for (auto m = mass_matrix.begin(), k = stiffness.begin();
          m != mass_matrix.end();
          ++m, ++k)
-      if (m->row() == m->column() ||
-          !(is_fixed[m->row()] || is_fixed[m->column()]))
-        {
-          rows.push_back(m->row());
-          columns.push_back(m->column());
-          entries.push_back(m->value() + 0.5 * step * k->value());
-        }
-    DDG::internal::SparseLU lu(start.size(), rows, columns);
-    lu.factor(entries);
+      entries.push_back(m->value() + 0.5 * step * k->value());
+    DDG::internal::OrderedLU lu = make_solver();
+    factor(entries, lu);
 
     // Boundary values that jump at the start need a damped first step: two of
     // implicit Euler's, which have the same matrix.
@@ -141,10 +155,10 @@ namespace DDG::performance
                   Vector<double>      &residual,
                   std::vector<double> &entries) const
   {
-    entries.assign(cells.size() * n_local * n_local, 0.);
-    double *block = entries.data();
+    entries.assign(pattern.n_nonzero_elements(), 0.);
     for (const Cell &cell : cells)
       {
+        std::array<double, std::size_t(n_local) *n_local> block = {};
         for (const Cell::Point &at : cell.points)
           {
             double       value = 0.;
@@ -167,9 +181,8 @@ namespace DDG::performance
                     flux * at.gradients[i];
               }
           }
-        for (const auto i : cell.dofs)
-          for (const auto j : cell.dofs)
-            *block++ *= i != j && (is_fixed[i] || is_fixed[j]) ? 0. : 1.;
+        for (std::size_t k = 0; k < block.size(); ++k)
+          entries[cell.entries[k]] += block[k];
       }
   }
 
@@ -180,15 +193,7 @@ namespace DDG::performance
     const double           tolerance       = 0.1 * race.given_errors.back(),
                  half_step                 = 0.5 * race.duration / n_steps;
 
-    std::vector<std::int64_t> rows, columns;
-    for (const Cell &cell : cells)
-      for (const auto i : cell.dofs)
-        for (const auto j : cell.dofs)
-          {
-            rows.push_back(i);
-            columns.push_back(j);
-          }
-    DDG::internal::SparseLU lu(start.size(), rows, columns);
+    DDG::internal::OrderedLU lu = make_solver();
 
     std::vector<double> entries;
     Vector<double>      known(u.size()), residual(u.size());
@@ -203,7 +208,7 @@ namespace DDG::performance
             residual -= known;
             linearize(half_step, residual, entries);
             clear_fixed(residual);
-            lu.factor(entries);
+            factor(entries, lu);
             lu.solve(residual.begin());
             u -= residual;
             if (!(residual.linfty_norm() > tolerance))

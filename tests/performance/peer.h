@@ -9,6 +9,7 @@
 #include <deal.II/lac/sparse_matrix.h>
 
 #include "race.h"
+#include "solvers/ordered_lu.h"
 
 namespace DDG::performance
 {
@@ -45,10 +46,22 @@ namespace DDG::performance
 
       std::vector<dealii::types::global_dof_index> dofs;
       std::vector<Point>                           points;
+
+      /** Where those of its matrix lie in the pattern. */
+      std::vector<std::size_t> entries;
     };
 
     void
     assemble();
+
+    /** On these matrices it is faster than UMFPACK. */
+    DDG::internal::OrderedLU
+    make_solver() const;
+
+    /** Of the @p entries, those that couple with a fixed unknown become zero.
+     */
+    void
+    factor(std::vector<double> &entries, DDG::internal::OrderedLU &lu) const;
 
     void
     solve_linear(const unsigned int n_steps);
@@ -57,7 +70,7 @@ namespace DDG::performance
     solve_porous_medium(const unsigned int n_steps);
 
     /** Add @p factor times the porous medium's weak form at u to @p residual.
-     * The @p entries become those of M plus its derivative, cell by cell. */
+     * The @p entries become those of M plus its derivative. */
     void
     linearize(const double            factor,
               dealii::Vector<double> &residual,
@@ -71,6 +84,7 @@ namespace DDG::performance
     dealii::SparsityPattern      pattern;
     dealii::SparseMatrix<double> mass_matrix, stiffness;
     std::vector<bool>            is_fixed;
+    std::vector<std::size_t>     fixed_entries;
     dealii::Vector<double>       start;
   };
 } // namespace DDG::performance
