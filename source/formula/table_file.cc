@@ -2,6 +2,8 @@
 
 #include <ddg/exceptions.h>
 
+#include <regex>
+
 #include "base/decode_text.h"
 #include "base/read_text_file.h"
 #include "base/text.h"
@@ -28,6 +30,19 @@ namespace DDG::internal
       return cells;
     }
 
+    /** A row whose first cell is a spreadsheet's error, such as #N/A, is none.
+     */
+    bool
+    is_comment(const std::string &line)
+    {
+      static const std::regex error(
+        R"(#((N/[AD]|NV|[A-Z/0]+[!?])[\s,;|]|##+[\t,;|])\s*[-+.\d])");
+      return line.rfind('#', 0) == 0 &&
+             !std::regex_search(line.substr(0, 64),
+                                error,
+                                std::regex_constants::match_continuous);
+    }
+
     class TableFile
     {
     public:
@@ -36,7 +51,7 @@ namespace DDG::internal
       {
         std::istringstream text(to_utf8(read_text_file(file, "table")));
         for (std::string line; std::getline(text, line);)
-          lines.push_back(trim(line).rfind('#', 0) == 0 ? "" : line);
+          lines.push_back(is_comment(trim(line)) ? "" : line);
         separator = find_separator();
         find_data();
       }
@@ -142,7 +157,7 @@ namespace DDG::internal
           refuse(header.line,
                  quote(lines[header.line]) +
                    " could be a header or a row. Mend its first number, or "
-                   "start it with #");
+                   "start it with \"# \"");
       }
 
       /** Such as `2024 rainfall`, where blanks separate. */
