@@ -82,8 +82,7 @@ namespace DDG::internal
 
       const std::size_t piece = text.find("<Piece");
       // From 9.5 on deal.II asks for a version that matters only to hexahedra,
-      // and
-      // that meshio refuses.
+      // and that meshio refuses.
       out << boost::replace_first_copy(
                whole.substr(0, piece), R"(version="2.2")", R"(version="0.1")")
           << "<FieldData>\n"
