@@ -31,7 +31,7 @@ file(GENERATE OUTPUT time_methods.inc CONTENT "${methods}")
 add_library(ddg-kernels OBJECT
   ${formula_kernels}
   scheme/antiderivative.cc
-  scheme/array_reductions.cc
+  scheme/array_operations.cc
   scheme/mean_loss.cc
   scheme/measure.cc
   scheme/monotone_inverse.cc

@@ -4,6 +4,7 @@
 
 #include "enclosure.h"
 #include "mesh/fine_rule.h"
+#include "mesh/problem_table.h"
 
 namespace DDG::internal
 {
@@ -195,8 +196,8 @@ namespace DDG::internal
                    const double        start,
                    const double        end)
   {
-    const CellTable<dim> table(
-      problem.mapping(), problem.dof_handler(), &problem.equation());
+    const auto                 shared_table = table_of(problem);
+    const CellTable<dim>      &table        = *shared_table;
     const ScatteredPoints<dim> scattered(table, true, 4096.);
     const Enclosure<dim>       velocity({problem.equation(), Term::velocity});
     const SharedOutlines      &outlines = velocity.datum.outlines;

@@ -82,12 +82,9 @@ namespace DDG::internal
     , outlines(outlines_of_function(initial_value))
     , own_time(initial_value.get_time())
     , values([&initial_value](const Positions<dim> &positions, double, double) {
-      std::vector<dealii::Point<dim>> points(positions.size);
-      for (std::size_t i = 0; i < points.size(); ++i)
-        points[i] = positions.point(i);
-      std::vector<double> result(points.size());
-      on_material(initial_value, *positions.material)
-        .value_list(points, result);
+      std::vector<double> result;
+      sample_function(
+        on_material(initial_value, *positions.material), positions, result);
       return result;
     })
     , refuse([](const dealii::Point<dim> &x, double) {

@@ -191,9 +191,7 @@ namespace DDG::internal
     PeakSearch<dim, dim>  lower(datum, 0., -1., n_refined),
       upper(datum, 0., 1., n_refined);
 
-    const auto                          &rule = fine_rule<dim>();
-    std::array<std::vector<double>, dim> x;
-    x.fill(std::vector<double>(rule.size()));
+    FineSampler<dim> sampler;
     for (const auto &cell : owned_cells(triangulation))
       {
         const MappedCell<dim> mapped(mapping, cell);
@@ -209,24 +207,15 @@ namespace DDG::internal
                   search->add(corners, material, *fine, values);
                 continue;
               }
-            Positions<dim> positions = {rule.size(), {}, nullptr, &material};
-            for (std::size_t q = 0; q < rule.size(); ++q)
-              {
-                const dealii::Point<dim> point =
-                  position(corners, rule[q].barycentric);
-                for (unsigned int d = 0; d < dim; ++d)
-                  x[d][q] = point[d];
-              }
-            for (unsigned int d = 0; d < dim; ++d)
-              positions.x[d] = x[d].data();
+            Positions<dim> positions = sampler.positions_on(corners);
+            positions.material       = &material;
 
-            const std::vector<double> values  = datum.values(positions, 0., 0.);
-            Interval                  samples = empty_interval;
-            for (std::size_t q = 0; q < rule.size(); ++q)
-              if (std::isfinite(values[q]))
-                samples = hull(samples, values[q]);
-              else
-                datum.refuse(positions.point(q), 0.);
+            const std::vector<double> values = datum.values(positions, 0., 0.);
+            if (const std::size_t q =
+                  first_not_finite(values.size(), values.data());
+                q < values.size())
+              datum.refuse(positions.point(q), 0.);
+            const Interval samples = extent_of(values.size(), values.data());
 
             // Between samples, a cell can hide only a small part of its
             // variation.

@@ -291,11 +291,8 @@ namespace DDG::internal
                   law.dependence.on_solution ?
                     steepness<dim>(law.value, site.x, time, range, admissible) :
                     0.;
-        loss.add(site.on_reference,
-                 {},
-                 site.weight / table[place].cell_volume,
-                 {},
-                 kappa);
+        loss.add_outflow(site.on_reference,
+                         kappa * site.weight / table[place].cell_volume);
       }
   }
 

@@ -5,8 +5,6 @@
 
 #include <deal.II/base/config.h>
 
-#include <deal.II/base/data_out_base.h>
-
 #include <deal.II/grid/reference_cell.h>
 
 #include <bitset>
@@ -80,14 +78,6 @@ namespace DDG::internal
     return std::bitset<3>(reversed ? 3 : 1);
 #endif
   }
-
-#if DEAL_II_VERSION_GTE(9, 5, 0)
-  inline constexpr auto fastest_compression =
-    dealii::DataOutBase::CompressionLevel::best_speed;
-#else
-  inline constexpr auto fastest_compression =
-    dealii::DataOutBase::VtkFlags::best_speed;
-#endif
 
   template <typename Mesh>
   MPI_Comm

@@ -3,7 +3,10 @@
 
 #include <deal.II/base/function.h>
 
+#include <typeinfo>
+
 #include "outlines.h"
+#include "sampling.h"
 
 namespace DDG::internal
 {
@@ -51,6 +54,30 @@ namespace DDG::internal
     Expression     expression;
     SharedOutlines outlines;
   };
+
+  /** Any of deal.II's functions. A formula needs no list of points. */
+  template <int dim>
+  void
+  sample_function(const dealii::Function<dim> &function,
+                  const Positions<dim>        &positions,
+                  std::vector<double>         &values)
+  {
+    values.resize(positions.size);
+    if (typeid(function) == typeid(ParsedFunction<dim>))
+      return static_cast<const ParsedFunction<dim> &>(function)
+        .expression.evaluate(PointArray<dim>{unsigned(positions.size),
+                                             nullptr,
+                                             positions.x,
+                                             function.get_time()},
+                             values.data());
+    if (typeid(function) == typeid(dealii::Functions::ZeroFunction<dim>))
+      return std::fill(values.begin(), values.end(), 0.);
+
+    std::vector<dealii::Point<dim>> points(positions.size);
+    for (std::size_t i = 0; i < points.size(); ++i)
+      points[i] = positions.point(i);
+    function.value_list(points, values);
+  }
 } // namespace DDG::internal
 
 #endif

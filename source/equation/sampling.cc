@@ -1,6 +1,6 @@
 #include "sampling.h"
 
-#include "scheme/array_reductions.h"
+#include "scheme/array_operations.h"
 
 namespace DDG::internal
 {

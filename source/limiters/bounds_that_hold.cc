@@ -3,6 +3,7 @@
 
 #include "analysis/boundary_range.h"
 #include "analysis/drift.h"
+#include "mesh/problem_table.h"
 #include "velocity/velocity_sampler.h"
 
 namespace DDG
@@ -128,9 +129,8 @@ namespace DDG
                  const double        start,
                  const double        end)
     {
-      const Interval span  = {start, end};
-      const auto     table = std::make_shared<const CellTable<dim>>(
-        problem.mapping(), problem.dof_handler(), &problem.equation());
+      const Interval   span  = {start, end};
+      const auto       table = table_of(problem);
       const Drift<dim> drift(
         problem, *table, span, why_compressible(problem, table, span));
 

@@ -3,7 +3,7 @@
 
 #include <ddg/operators/problem.h>
 
-#include "mesh/cell_table.h"
+#include "mesh/problem_table.h"
 
 namespace DDG::internal
 {
@@ -17,8 +17,7 @@ namespace DDG::internal
                   "A ",
                   user,
                   " on its own cannot take a nonlinear content. Use a Stage."));
-    return std::make_shared<const CellTable<dim>>(
-      problem.mapping(), problem.dof_handler(), &problem.equation());
+    return table_of(problem);
   }
 } // namespace DDG::internal
 

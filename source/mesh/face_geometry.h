@@ -25,10 +25,7 @@ namespace DDG::internal
       Coordinates<dim>
       position(const SimplexPoint<dim - 1> &point) const
       {
-        double l[dim + 1] = {};
-        for (unsigned int k = 0; k < dim; ++k)
-          l[face_vertex<dim>(face, k)] = point.barycentric[k];
-        return part.position(l);
+        return part.position_on(face, point);
       }
 
       const Simplex<dim>                              &simplex;

@@ -8,6 +8,8 @@
 
 #include <vector>
 
+#include "equation/parsed_function.h"
+#include "scheme/array_operations.h"
 #include "simplex.h"
 
 namespace DDG::internal
@@ -55,35 +57,63 @@ namespace DDG::internal
   }
 
   /**
-   * Samples deal.II's functions at the points of the fine_rule().
+   * Samples deal.II's functions at the points of the fine_rule(). All is in
+   * arrays over the points, so that the loops use SIMD.
    */
   template <int dim>
   class FineSampler
   {
   public:
+    FineSampler()
+    {
+      for (const SimplexPoint<dim> &point : points)
+        {
+          weights.push_back(point.weight);
+          for (unsigned int k = 0; k < dim; ++k)
+            barycentric[k].push_back(point.barycentric[k + 1]);
+        }
+    }
+
+    /** The points on a simplex. They are valid until the next call. */
+    Positions<dim>
+    positions_on(const Corners<dim> &corners)
+    {
+      Positions<dim> positions = {points.size()};
+      for (unsigned int d = 0; d < dim; ++d)
+        {
+          x[d].assign(points.size(), corners[0][d]);
+          for (unsigned int k = 0; k < dim; ++k)
+            add_multiple(points.size(),
+                         corners[k + 1][d] - corners[0][d],
+                         barycentric[k].data(),
+                         x[d].data());
+          positions.x[d] = x[d].data();
+        }
+      return positions;
+    }
+
     /** Throws, naming the function @p what, if it is not finite at a point. */
     const std::vector<double> &
     sample(const dealii::Function<dim> &function,
            const Corners<dim>          &corners,
            const char                  *what)
     {
-      for (std::size_t q = 0; q < points.size(); ++q)
-        positions[q] = position(corners, points[q].barycentric);
-      function.value_list(positions, values);
-
-      for (std::size_t q = 0; q < points.size(); ++q)
-        AssertThrow(
-          std::isfinite(values[q]),
-          ExcInvalidInput(
-            what, " is not finite at ", to_string(positions[q]), "."));
+      const Positions<dim> positions = positions_on(corners);
+      sample_function(function, positions, values);
+      const std::size_t q = first_not_finite(values.size(), values.data());
+      AssertThrow(
+        q == values.size(),
+        ExcInvalidInput(
+          what, " is not finite at ", to_string(positions.point(q)), "."));
       return values;
     }
 
     const std::vector<SimplexPoint<dim>> &points = fine_rule<dim>();
+    std::vector<double>                   weights;
 
   private:
-    std::vector<dealii::Point<dim>> positions{points.size()};
-    std::vector<double>             values = std::vector<double>(points.size());
+    std::array<std::vector<double>, dim> barycentric, x;
+    std::vector<double>                  values;
   };
 } // namespace DDG::internal
 

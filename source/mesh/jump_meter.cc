@@ -5,6 +5,9 @@ namespace DDG::internal
   template <int dim>
   JumpMeter::JumpMeter(const CellTable<dim> &table, const CellGraph &graph)
     : graph(graph)
+    , sum_own_faces(graph.n_unknowns == dim + 1 ?
+                      &JumpMeter::sum_faces<rule_size<dim - 1>, dim + 1> :
+                      &JumpMeter::sum_faces<rule_size<dim - 1>, n_nodes<dim>>)
   {
     using Order = std::array<unsigned int, rule_size<dim - 1>>;
     Order in_order;
@@ -47,29 +50,40 @@ namespace DDG::internal
                         table.points_beyond(own, f))}}});
   }
 
+  template <std::size_t n_points, std::size_t n>
   JumpMeter::Jumps
-  JumpMeter::measure(CellVector &u) const
+  JumpMeter::sum_faces(const CellVector &u) const
   {
-    graph.update_ghost_unknowns(u);
-
-    const std::size_t   n       = graph.n_unknowns;
-    std::vector<double> largest = {0.}, sum = {0.};
+    double sum = 0., largest = 0.;
     for (const auto &[cells, basis] : faces)
       {
         const double *inner = &u[cells[0] * n], *outer = &u[cells[1] * n];
         double        mean_square = 0.;
-        for (std::size_t q = 0; q < weights.size(); ++q)
+#pragma GCC unroll 6
+        for (std::size_t q = 0; q < n_points; ++q)
           {
-            double jump = 0.;
+            // Two sums, which the compiler takes as one pair.
+            double halves[2] = {};
+#pragma GCC unroll 10
             for (std::size_t i = 0; i < n; ++i)
-              jump += bases[basis[1] + q * n + i] * outer[i] -
-                      bases[basis[0] + q * n + i] * inner[i];
+              halves[i % 2] += bases[basis[1] + q * n + i] * outer[i] -
+                               bases[basis[0] + q * n + i] * inner[i];
+            const double jump = halves[0] + halves[1];
             mean_square += weights[q] * jump * jump;
-            largest[0] = std::max(largest[0], std::abs(jump));
+            largest = std::max(largest, std::abs(jump));
           }
-        sum[0] +=
+        sum +=
           (graph.volumes[cells[0]] + graph.volumes[cells[1]]) * mean_square;
       }
+    return {sum, largest};
+  }
+
+  JumpMeter::Jumps
+  JumpMeter::measure(CellVector &u) const
+  {
+    graph.update_ghost_unknowns(u);
+    const Jumps         own     = (this->*sum_own_faces)(u);
+    std::vector<double> largest = {own.largest}, sum = {own.norm};
     graph.comm.reduce(largest, sum);
     return {std::sqrt(sum[0]), largest[0]};
   }

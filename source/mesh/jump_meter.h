@@ -34,7 +34,14 @@ namespace DDG::internal
       std::array<unsigned int, 2> basis;
     };
 
-    const CellGraph        &graph;
+    /** This rank's, with the square of the norm. The sizes are those of a
+     * face's rule and of a cell's basis. */
+    template <std::size_t n_points, std::size_t n>
+    Jumps
+    sum_faces(const CellVector &u) const;
+
+    const CellGraph &graph;
+    Jumps (JumpMeter::*const sum_own_faces)(const CellVector &) const;
     std::vector<SharedFace> faces;
 
     /** A face's weights, and for each way that a face can lie in a cell, the

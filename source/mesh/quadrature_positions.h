@@ -78,21 +78,27 @@ namespace DDG::internal
     QuadraturePositions<dim> points;
   };
 
-  /** Call `visit(block)` for all owned cells, a few at a time. */
+  /** Call `visit(block)` for all owned cells, a few at a time. A block's points
+   * are left out unless it @p needs_points. */
   template <int dim, typename Visitor>
   void
   for_each_block(const CellTable<dim> &table,
                  const Scheme         &scheme,
                  const Terms          &terms,
-                 const Visitor        &visit)
+                 const Visitor        &visit,
+                 const bool            needs_points = true)
   {
     for (unsigned int first = 0, last = 0; first < table.simplices.size();
          first = last)
       {
         last = table.cell_end(
           std::min(first + cells_per_block, table.simplices.size()) - 1);
-        visit(Block<dim>{
-          first, last, {table, scheme, terms, places_between(first, last)}});
+        visit(Block<dim>{first,
+                         last,
+                         {table,
+                          scheme,
+                          terms,
+                          places_between(first, needs_points ? last : first)}});
       }
   }
 

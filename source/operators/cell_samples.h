@@ -30,6 +30,7 @@ namespace DDG::internal
       for (const auto &simplex : shape.cover)
         for (const auto &point : sampler.points)
           usual.push_back(point_in(simplex, point.barycentric, point.weight));
+      weigh_basis(usual, usual_tests);
     }
 
     void
@@ -62,6 +63,7 @@ namespace DDG::internal
             central = own.size() / 2;
           values.insert(values.end(), own.begin(), own.end());
         }
+      weigh_basis(special, special_tests);
     }
 
     /** The plain L2 projection of some values at the points. It is relative to
@@ -69,12 +71,14 @@ namespace DDG::internal
     Unknowns<dim>
     project(const std::vector<double> &given) const
     {
-      Unknowns<dim>             moments = {};
-      const std::vector<Point> &all     = points();
-      for (std::size_t q = 0; q < given.size(); ++q)
-        for (unsigned int i = 0; i < moments.size(); ++i)
-          moments[i] +=
-            all[q].weight * (given[q] - given[central]) * all[q].basis[i];
+      Unknowns<dim>              moments = {};
+      const std::size_t          n       = given.size();
+      const std::vector<double> &tests =
+        special.empty() ? usual_tests : special_tests;
+      std::vector<double> rest(n, -given[central]);
+      add_multiple(n, 1., given.data(), rest.data());
+      for (unsigned int i = 0; i < moments.size(); ++i)
+        moments[i] = dot_product(n, &tests[i * n], rest.data());
 
       Unknowns<dim> projection =
         Measure<dim>::uniform(shape).apply_inverse_mass(moments);
@@ -93,6 +97,16 @@ namespace DDG::internal
     std::vector<double> values;
 
   private:
+    /** One basis function after the other, times the weights. */
+    static void
+    weigh_basis(const std::vector<Point> &points, std::vector<double> &tests)
+    {
+      tests.clear();
+      for (unsigned int i = 0; i < n_nodes<dim>; ++i)
+        for (const Point &point : points)
+          tests.push_back(point.weight * point.basis[i]);
+    }
+
     template <typename Barycentric>
     Point
     point_in(const typename Shape<dim>::Subsimplex &simplex,
@@ -110,6 +124,7 @@ namespace DDG::internal
     const Enclosure<dim>         enclosure;
     FineSampler<dim>             sampler;
     std::vector<Point>           usual, special;
+    std::vector<double>          usual_tests, special_tests;
     std::size_t                  central = 0;
   };
 } // namespace DDG::internal

@@ -3,6 +3,7 @@
 #include "analysis/envelope.h"
 #include "analysis/face_data.h"
 #include "mesh/cell_values.h"
+#include "mesh/problem_table.h"
 
 namespace DDG::internal
 {
@@ -10,9 +11,7 @@ namespace DDG::internal
   OperatorState<dim>::OperatorState(const Problem<dim> &problem)
     : problem(problem)
     , rule(rule_on_faces<dim>(problem.scheme()))
-    , table(std::make_shared<const CellTable<dim>>(problem.mapping(),
-                                                   problem.dof_handler(),
-                                                   &problem.equation()))
+    , table(table_of(problem))
     , diffusion(kirchhoff ? kirchhoff->linear_part() : problem.equation(),
                 Term::diffusion)
     , flux(problem.equation(), Term::flux)

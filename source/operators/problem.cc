@@ -157,6 +157,22 @@ namespace DDG
     });
   }
 
+  template <int dim>
+  Problem<dim>
+  Problem<dim>::internal_with(const Equation<dim>    &equation,
+                              BoundaryConditions<dim> boundary_conditions,
+                              Bounds                  bounds,
+                              const Scheme           &scheme) const
+  {
+    Problem other = *this;
+    if (std::exchange(other.equation_pointer, &equation) != &equation)
+      other.internal_table.reset();
+    other.own_conditions = std::move(boundary_conditions);
+    other.own_bounds     = std::move(bounds);
+    other.own_scheme     = scheme;
+    return other;
+  }
+
   template class Problem<2>;
   template class Problem<3>;
 } // namespace DDG

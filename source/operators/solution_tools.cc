@@ -110,28 +110,47 @@ namespace DDG
       check_element(dof_handler);
       check_size(dof_handler, u);
 
-      FineSampler<dim> sampler;
-      Norms            norms;
+      FineSampler<dim>    sampler;
+      const std::size_t   n       = sampler.points.size();
+      const double *const weights = sampler.weights.data();
+
+      // At the points, the polynomial that is one at each node in turn.
+      std::vector<double> basis, errors(n);
+      for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+        {
+          Nodal<double, dim> unit = {};
+          unit[node]              = 1.;
+          for (const SimplexPoint<dim> &point : sampler.points)
+            basis.push_back(value_at(to_bernstein(unit), point.barycentric));
+        }
+
+      Norms norms;
       for (const auto &cell : owned_cells(dof_handler))
         {
           const MappedCell<dim> mapped(mapping, cell);
           const Polynomial<dim> own = polynomial_on(cell, u);
           for (const auto &simplex : own.shape().cover)
             {
-              const Corners<dim>         corners = mapped.corners(simplex);
-              const double               size    = volume(corners);
-              const auto                 b = to_bernstein(own.on(simplex));
-              const std::vector<double> &values =
-                sampler.sample(reference, corners, "The exact solution");
-              for (std::size_t q = 0; q < values.size(); ++q)
-                {
-                  const SimplexPoint<dim> &point = sampler.points[q];
-                  const double             error =
-                    std::abs(value_at(b, point.barycentric) - values[q]);
-                  norms.l1 += size * point.weight * error;
-                  norms.l2 += size * point.weight * error * error;
-                  norms.linfty = std::max(norms.linfty, error);
-                }
+              const Corners<dim>       corners = mapped.corners(simplex);
+              const Nodal<double, dim> nodal   = own.on(simplex);
+              std::fill(errors.begin(), errors.end(), nodal[0]);
+              for (unsigned int node = 1; node < n_nodes<dim>; ++node)
+                add_multiple(
+                  n, nodal[node] - nodal[0], &basis[node * n], errors.data());
+              add_multiple(
+                n,
+                -1.,
+                sampler.sample(reference, corners, "The exact solution").data(),
+                errors.data());
+              for (double &error : errors)
+                error = std::abs(error);
+
+              norms.l1 +=
+                volume(corners) * dot_product(n, weights, errors.data());
+              norms.l2 += volume(corners) *
+                          dot_product(n, weights, errors.data(), errors.data());
+              norms.linfty =
+                std::max(norms.linfty, extent_of(n, errors.data()).upper);
             }
         }
 

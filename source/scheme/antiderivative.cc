@@ -144,59 +144,75 @@ namespace DDG::internal
     }
 
     template <unsigned int size>
-    void
-    add_rises(const Piece      &piece,
-              const std::size_t n,
-              const double     *u,
-              double           *sums)
+    double
+    unrolled_rise(const Piece &piece, const double u)
     {
-      const Piece own = piece;
-#pragma omp simd
-      for (std::size_t i = 0; i < n; ++i)
-        {
-          const double above = u[i] < own.start ? own.start : u[i],
-                       s = ((above > own.end ? own.end : above) - own.start) *
-                           own.over_length;
-          double sum = own.coefficients[size - 1] * s;
+      const double above = u < piece.start ? piece.start : u,
+                   s = ((above > piece.end ? piece.end : above) - piece.start) *
+                       piece.over_length;
+      double sum = piece.coefficients[size - 1] * s;
 #pragma GCC unroll 8
-          for (unsigned int k = 2; k <= size; ++k)
-            sum = (sum + own.coefficients[size - k]) * s;
-          sums[i] += sum;
-        }
+      for (unsigned int k = 2; k <= size; ++k)
+        sum = (sum + piece.coefficients[size - k]) * s;
+      return sum;
+    }
+
+    /** Call `use(i, the piece's rise up to u[i])`. */
+    template <typename Use>
+    void
+    visit_rises(const Piece       piece,
+                const std::size_t n,
+                const double     *u,
+                const Use        &use)
+    {
+      const auto visit = [&](const auto size) {
+#pragma omp simd
+        for (std::size_t i = 0; i < n; ++i)
+          use(i, unrolled_rise<size>(piece, u[i]));
+      };
+      if (piece.size <= 2)
+        visit(std::integral_constant<unsigned int, 2>());
+      else if (piece.size <= 4)
+        visit(std::integral_constant<unsigned int, 4>());
+      else
+        visit(std::integral_constant<unsigned int, n_terms>());
     }
 
     /** Every piece adds to every value, which needs no search and so uses SIMD.
      */
     DDG_SIMD_CLONES void
-    add_all_rises(const std::vector<Piece> &pieces,
-                  const std::size_t         n,
-                  const double             *u,
-                  double                   *sums)
+    add_rises(const Piece      &piece,
+              const std::size_t n,
+              const double     *u,
+              double           *sums)
     {
-      for (const Piece &piece : pieces)
-        if (piece.size <= 2)
-          add_rises<2>(piece, n, u, sums);
-        else if (piece.size <= 4)
-          add_rises<4>(piece, n, u, sums);
-        else
-          add_rises<n_terms>(piece, n, u, sums);
+      visit_rises(piece, n, u, [=](const std::size_t i, const double own) {
+        sums[i] += own;
+      });
     }
 
+    /** Add a last piece to the @p sums of the others, which may be null, and
+     * continue linearly. */
     DDG_SIMD_CLONES void
-    continue_linearly(const Interval              domain,
-                      const std::array<double, 2> slopes,
-                      const std::size_t           n,
-                      const double               *u,
-                      const double               *sums,
-                      double                     *values)
+    finish_sums(const Piece                &piece,
+                const Interval              domain,
+                const std::array<double, 2> slopes,
+                const std::size_t           n,
+                const double               *u,
+                const double               *sums,
+                double                     *values)
     {
-#pragma omp simd
-      for (std::size_t i = 0; i < n; ++i)
-        {
-          const double below = u[i] - domain.lower, above = u[i] - domain.upper;
-          values[i] = sums[i] + slopes[0] * (below > 0. ? 0. : below) +
-                      slopes[1] * (above < 0. ? 0. : above);
-        }
+      const auto finish = [=](const std::size_t i, const double sum) {
+        const double below = u[i] - domain.lower, above = u[i] - domain.upper;
+        values[i] = sum + slopes[0] * (below > 0. ? 0. : below) +
+                    slopes[1] * (above < 0. ? 0. : above);
+      };
+      if (sums == nullptr)
+        visit_rises(piece, n, u, finish);
+      else
+        visit_rises(piece, n, u, [=](const std::size_t i, const double own) {
+          finish(i, sums[i] + own);
+        });
     }
   } // namespace
 
@@ -243,6 +259,9 @@ namespace DDG::internal
         return;
       }
 
+    if (pieces.size() == 1)
+      return finish_sums(pieces[0], domain, end_slopes, n, u, nullptr, values);
+
     constexpr std::size_t block = 192;
     for (std::size_t first = 0; first < n;
          first += block, u += block, values += block)
@@ -251,7 +270,8 @@ namespace DDG::internal
         double            sums[block];
         std::fill_n(sums, size, 0.);
         if (pieces.size() <= 8)
-          add_all_rises(pieces, size, u, sums);
+          for (const Piece &piece : pieces)
+            add_rises(piece, size, u, sums);
         else
           for (std::size_t i = 0; i < size; ++i)
             {
@@ -261,7 +281,7 @@ namespace DDG::internal
                 });
               sums[i] = piece.before + rise(piece, u[i]);
             }
-        continue_linearly(domain, end_slopes, size, u, sums, values);
+        finish_sums({}, domain, end_slopes, size, u, sums, values);
       }
   }
 } // namespace DDG::internal

@@ -9,13 +9,11 @@ namespace DDG::internal
   MeanLoss<dim>::add(const Coordinates<dim>    &x,
                      const Coordinates<dim>    &direction,
                      const double               weight,
-                     const FluxWeights<double> &diffusion,
-                     const double               outflow)
+                     const FluxWeights<double> &diffusion)
   {
     // The flux is linear in the trace.
     const auto factor = [&](const Trace<double> &unit) {
-      return weight * (outflow * unit.value -
-                       diffusive_flux({}, diffusion, unit, {}).value);
+      return -weight * diffusive_flux({}, diffusion, unit, {}).value;
     };
     const double of_value  = factor({1., 0., 0.}),
                  of_first  = factor({0., 1., 0.}),
@@ -31,6 +29,48 @@ namespace DDG::internal
         for (unsigned int j = i; j <= dim; ++j)
           loss[j][i] = loss[i][j] += with_l * l[j] + with_slope * slope[j];
       }
+  }
+
+  template <int dim>
+  void
+  MeanLoss<dim>::add_outflow(const Coordinates<dim> &x, const double weight)
+  {
+    for (unsigned int i = 0; i <= dim; ++i)
+      for (unsigned int j = 0; j <= dim; ++j)
+        loss[i][j] +=
+          weight * ((i == 0 ? 1. : x[i - 1]) * (j == 0 ? 1. : x[j - 1]));
+  }
+
+  template <int dim>
+  void
+  MeanLoss<dim>::add(const double factor, const MeanLoss &other)
+  {
+    for (unsigned int i = 0; i <= dim; ++i)
+      for (unsigned int j = 0; j <= dim; ++j)
+        loss[i][j] += factor * other.loss[i][j];
+  }
+
+  template <int dim>
+  bool
+  MeanLoss<dim>::rate_is_below(const Measure<dim> &measure,
+                               const double        limit) const
+  {
+    // What a step of one over the limit leaves must be positive.
+    SmallMatrix<dim + 1> left;
+    for (unsigned int i = 0; i <= dim; ++i)
+      for (unsigned int j = 0; j <= dim; ++j)
+        left[i][j] = limit * measure.linear_mass[i][j] - loss[i][j];
+
+    const auto &facets = measure.shape.facets;
+    for (std::size_t i = 0; i < facets.size(); ++i)
+      for (std::size_t j = 0; j < (measure.shape.degree == 1 ? 1 : i); ++j)
+        if (!(bilinear_form(left,
+                            facets[i].function,
+                            measure.shape.degree == 1 ?
+                              AffineFunction<dim>() :
+                              facets[j].function) > 0.))
+          return false;
+    return measure.shape.degree == 1 || is_positive_definite(left);
   }
 
   template <int dim>

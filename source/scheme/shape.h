@@ -77,6 +77,16 @@ namespace DDG::internal
         return x;
       }
 
+      Coordinates<dim>
+      position_on(const unsigned int           face,
+                  const SimplexPoint<dim - 1> &point) const
+      {
+        double l[dim + 1] = {};
+        for (unsigned int k = 0; k < dim; ++k)
+          l[face_vertex<dim>(face, k)] = point.barycentric[k];
+        return position(l);
+      }
+
       /** In the order of Nodal. */
       Coordinates<dim>
       node(const unsigned int number) const;

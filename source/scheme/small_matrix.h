@@ -65,6 +65,22 @@ namespace DDG::internal
     return rows;
   }
 
+  /** By Gauss's elimination. */
+  template <std::size_t n>
+  bool
+  is_positive_definite(SmallMatrix<n> a)
+  {
+    for (std::size_t k = 0; k < n; ++k)
+      {
+        if (!(a[k][k] > 0.))
+          return false;
+        for (std::size_t i = k + 1; i < n; ++i)
+          for (std::size_t j = k + 1; j <= i; ++j)
+            a[i][j] -= a[i][k] / a[k][k] * a[j][k];
+      }
+    return true;
+  }
+
   /** By Jacobi's rotations. */
   template <std::size_t n>
   double

@@ -13,6 +13,7 @@
 #include "base/text.h"
 #include "boundary_entries.h"
 #include "limiters/reporting.h"
+#include "mesh/problem_table.h"
 #include "stage/stage_parts.h"
 
 #include "analysis/coefficient_check.h"
@@ -99,12 +100,10 @@ namespace DDG::internal
     Problem<dim>
     with_bounds(const Problem<dim> &problem, const Bounds &bounds)
     {
-      return {problem.mapping(),
-              problem.dof_handler(),
-              problem.equation(),
-              problem.boundary_conditions(),
-              bounds,
-              problem.scheme()};
+      return problem.internal_with(problem.equation(),
+                                   problem.boundary_conditions(),
+                                   bounds,
+                                   problem.scheme());
     }
   } // namespace
 
@@ -119,8 +118,7 @@ namespace DDG::internal
     const double least = Enclosure<dim>(Datum<dim>(initial_value))
                            .on_cells(mapping, mesh.triangulation)
                            .lower;
-    if (can_integrate_from_zero(
-          equation, CellTable<dim>(mapping, problem.dof_handler()), least))
+    if (can_integrate_from_zero(equation, *table_of(problem), least))
       return;
     equation.origin = least;
     choices.push_back(
@@ -258,14 +256,16 @@ namespace DDG::internal
       dof_handler.distribute_dofs(
         dealii::FE_SimplexDGP<dim>(parameters.degree));
 
-    const auto         conditions = make_boundary_conditions(parameters, mesh);
-    const Problem<dim> draft(
+    const auto   conditions = make_boundary_conditions(parameters, mesh);
+    Problem<dim> draft(
       mapping,
       dof_handler,
       equation,
       conditions,
       automatic_bounds(mapping, mesh.triangulation, initial_value, conditions),
       parameters.scheme);
+    if (parameters.adaptive_levels == 0)
+      draft.internal_table = table_of(draft);
     choose_origin(draft);
     choose_velocity_type(parameters, draft);
     choose_bounds(parameters, draft);

@@ -55,7 +55,7 @@ namespace DDG::internal
     , resumes(resumes)
     , setup(parameters)
     , progress(parameters.start_time, parameters.end_time)
-    , output(setup.mapping, setup.dof_handler, parameters.output_directory)
+    , output(setup.dof_handler, parameters.output_directory)
     , budget(setup.mapping,
              setup.dof_handler,
              setup.mesh.boundaries.labels(),

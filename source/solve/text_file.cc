@@ -34,17 +34,8 @@ namespace DDG::internal
     const std::filesystem::path draft = file.string() + draft_extension;
 
     std::ofstream stream(draft, std::ios::binary);
-    try
-      {
-        if (stream)
-          write(stream);
-      }
-    catch (const dealii::ExceptionBase &)
-      {
-        // deal.II's writers throw on a full disk, without naming the file.
-        if (stream)
-          throw;
-      }
+    if (stream)
+      write(stream);
     stream.close();
 
     std::error_code error(errno, std::generic_category());

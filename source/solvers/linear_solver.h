@@ -70,10 +70,14 @@ namespace DDG::internal
           std::pair(6. * std::cbrt(n), 80. + 2. * n);
       solve *= block * block;
       factorization *= block * block * block;
+      exact_solve = n > most_cells ? 3. * solve : solve;
     }
 
     bool   is_direct = false;
     double solve = 0., factorization = 0.;
+
+    /** A solve nearly to round-off, which takes multigrid more iterations. */
+    double exact_solve = 0.;
   };
 } // namespace DDG::internal
 

@@ -67,7 +67,7 @@ namespace DDG::internal
         dealii::ReductionControl control(
           300,
           tolerance * std::sqrt(load.size() / graph.total_volume),
-          1e-8,
+          1e-10,
           false,
           false);
         solution           = 0.;

@@ -1,6 +1,7 @@
 #include "analysis/local_terms.h"
 #include "initial_state.h"
 #include "mesh/cell_values.h"
+#include "mesh/problem_table.h"
 #include "stage_parts.h"
 
 namespace DDG
@@ -29,9 +30,7 @@ namespace DDG
                               const OperatorType   type,
                               const InstructionSet instruction_set)
     : problem(problem)
-    , table(std::make_shared<const CellTable<dim>>(problem.mapping(),
-                                                   problem.dof_handler(),
-                                                   &problem.equation()))
+    , table(table_of(problem))
     , boundary_range(problem.mapping(),
                      problem.dof_handler().get_triangulation(),
                      problem.boundary_conditions())

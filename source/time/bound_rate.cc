@@ -1,161 +1,277 @@
-#include <ddg/scheme/mean_loss.h>
+#include "bound_rate.h"
 
 #include "analysis/capacities.h"
 #include "analysis/envelope.h"
 #include "analysis/face_data.h"
 #include "analysis/local_terms.h"
 #include "mesh/face_geometry.h"
-#include "step_rates.h"
+#include "scheme/array_operations.h"
 
 namespace DDG::internal
 {
-  namespace
+  template <int dim>
+  BoundRate<dim>::BoundRate(const Problem<dim>   &problem,
+                            const CellTable<dim> &table)
+    : problem(problem)
+    , table(table)
+    , terms(problem.equation().terms())
+    , rule(rule_on_faces<dim>(problem.scheme()))
   {
-    /** Adds up what leaves a cell's mean through its faces, at one time. */
-    template <int dim>
-    struct FaceLosses
-    {
-      /** @p a and @p speeds are those of the face's points. */
-      [[gnu::flatten]] void
-      add(const unsigned int      place,
-          const unsigned int      f,
-          const Diffusivity<dim> *a,
-          const Interval         *speeds,
-          MeanLoss<dim>          &loss) const
-      {
-        const Simplex<dim>           &simplex = table[place];
-        const BoundaryCondition<dim> *condition =
-          simplex.at_boundary(f) ?
-            &problem.boundary_conditions().internal_condition(
-              simplex.boundary_id[f]) :
-            nullptr;
-        if (condition && condition->kind == BoundaryKind::wall)
-          return;
+    for (const auto &part : table.shape.parts)
+      for (unsigned int f = 0; f <= dim; ++f)
+        for (const auto &point : rule)
+          face_points.push_back(part.position_on(f, point));
+  }
 
-        const bool              is_natural = condition ?
-                                               condition->kind != BoundaryKind::dirichlet :
-                                               table.is_contact(simplex, f);
-        const FaceGeometry<dim> face(table, problem.scheme(), rule, place, f);
-        std::optional<FaceData<dim>> data;
-        if (condition && condition->kind == BoundaryKind::robin)
-          data.emplace(*condition, simplex.face(f), rule, time);
-        for (unsigned int q = 0; q < rule.size(); ++q)
-          {
-            auto stencil       = face.stencil(a[q], q);
-            stencil.gamma.sign = 1.;
-            const FluxWeights<double> weights =
-              is_natural ?
-                FluxWeights<double>{} :
-              condition ?
-                dirichlet_weights(stencil.gamma, stencil.lengths, infinity) :
-                interior_weights(
-                  stencil.gamma, stencil.lengths, infinity, infinity);
+  template <int dim>
+  const BoundaryCondition<dim> *
+  BoundRate<dim>::condition_on(const Simplex<dim> &simplex,
+                               const unsigned int  face) const
+  {
+    return simplex.at_boundary(face) ?
+             &problem.boundary_conditions().internal_condition(
+               simplex.boundary_id[face]) :
+             nullptr;
+  }
 
-            // For F = b u this is max(b.n, 0), so the limit stays sharp.
-            double outflow = 0.5 * (magnitude(speeds[q]) + speeds[q].upper);
-            if (velocity != nullptr)
-              outflow += std::max(velocity->cells[place].normal[f][q], 0.);
-            if (data)
-              outflow += (*data)[q].kappa;
+  template <int dim>
+  template <typename DiffusionAt, typename LossOf>
+  [[gnu::flatten]] void
+  BoundRate<dim>::add_diffusion(const unsigned int first,
+                                const DiffusionAt &a,
+                                const LossOf      &loss_of) const
+  {
+    for (unsigned int place = first, end = table.cell_end(first); place < end;
+         ++place)
+      for (unsigned int f = 0; f < table.shape.n_outer_faces; ++f)
+        {
+          const Simplex<dim> &simplex   = table[place];
+          const auto *const   condition = condition_on(simplex, f);
+          if (condition ? condition->kind != BoundaryKind::dirichlet :
+                          table.is_contact(simplex, f))
+            continue;
 
-            loss.add(face.sides[0].points[q],
-                     stencil.on_reference[0],
-                     face.weight(q) / simplex.cell_volume,
-                     weights,
-                     outflow);
-          }
-      }
+          const FaceGeometry<dim> face(table, problem.scheme(), rule, place, f);
+          for (unsigned int q = 0; q < rule.size(); ++q)
+            {
+              const std::size_t i = first_face_point<dim>(place - first, f) + q;
+              auto              stencil = face.stencil(a(i), q);
+              stencil.gamma.sign        = 1.;
+              loss_of(i).add(
+                face.sides[0].points[q],
+                stencil.on_reference[0],
+                face.weight(q) / simplex.cell_volume,
+                condition ?
+                  dirichlet_weights(stencil.gamma, stencil.lengths, infinity) :
+                  interior_weights(
+                    stencil.gamma, stencil.lengths, infinity, infinity));
+            }
+        }
+  }
 
-      const Problem<dim>       &problem;
-      const CellTable<dim>     &table;
-      const VelocityTable<dim> *velocity;
-      const double              time;
-      const Rule<dim - 1>       rule = rule_on_faces<dim>(problem.scheme());
-    };
-  } // namespace
+  template <int dim>
+  auto
+  BoundRate<dim>::find_unit_loss(const unsigned int first,
+                                 const bool with_spread) const -> UnitLoss
+  {
+    const auto one = [](std::size_t) { return isotropic<dim>(1.); };
+
+    UnitLoss unit;
+    add_diffusion(
+      first, one, [&](std::size_t) -> MeanLoss<dim> & { return unit.loss; });
+    if (!with_spread)
+      return unit;
+
+    std::vector<MeanLoss<dim>> by_point((table.cell_end(first) - first) *
+                                        n_points_on_faces<dim>);
+    add_diffusion(first, one, [&](const std::size_t i) -> MeanLoss<dim> & {
+      return by_point[i];
+    });
+    for (const MeanLoss<dim> &loss : by_point)
+      unit.spread += loss.rate(table.measure(table[first]));
+    return unit;
+  }
+
+  template <int dim>
+  [[gnu::flatten]] void
+  BoundRate<dim>::add_outflows(const unsigned int        first,
+                               const Interval           *speeds,
+                               const VelocityTable<dim> *velocity,
+                               const double              time,
+                               MeanLoss<dim>            &loss) const
+  {
+    const Measure<dim> &measure = table.measure(table[first]);
+    for (unsigned int place = first, end = table.cell_end(first); place < end;
+         ++place)
+      for (unsigned int f = 0; f < table.shape.n_outer_faces; ++f)
+        {
+          const Simplex<dim> &simplex   = table[place];
+          const auto *const   condition = condition_on(simplex, f);
+          if (condition && condition->kind == BoundaryKind::wall)
+            continue;
+
+          // For F = b u this is max(b.n, 0), so the limit stays sharp.
+          std::array<double, rule_size<dim - 1>> outflows = {};
+          for (unsigned int q = 0; q < rule.size(); ++q)
+            {
+              if (speeds != nullptr)
+                {
+                  const Interval &speed =
+                    speeds[first_face_point<dim>(place - first, f) + q];
+                  outflows[q] = 0.5 * (magnitude(speed) + speed.upper);
+                }
+              if (velocity != nullptr)
+                outflows[q] +=
+                  std::max(velocity->cells[place].normal[f][q], 0.);
+            }
+          if (condition && condition->kind == BoundaryKind::robin)
+            {
+              const FaceData<dim> data(*condition, simplex.face(f), rule, time);
+              for (unsigned int q = 0; q < rule.size(); ++q)
+                outflows[q] += data[q].kappa;
+            }
+          if (outflows == decltype(outflows){})
+            continue;
+
+          const double share = simplex.face(f).size() / simplex.cell_volume;
+          for (unsigned int q = 0; q < rule.size(); ++q)
+            {
+              const Coordinates<dim> &x =
+                face_points[first_face_point<dim>(simplex.part, f) + q];
+              loss.add_outflow(
+                x, share * measure.weight(x, rule[q].weight) * outflows[q]);
+            }
+        }
+  }
 
   template <int dim>
   double
-  bound_rate(const Problem<dim>       &problem,
-             const CellTable<dim>     &table,
-             const Interval           &range,
-             const double              time,
-             const VelocityTable<dim> *velocity,
-             unsigned int             *limiting_cell)
+  BoundRate<dim>::rate_beyond(const double            known,
+                              const unsigned int      first,
+                              const Diffusivity<dim> *a,
+                              MeanLoss<dim>           loss) const
   {
-    const Envelope<dim>   envelope(problem.equation(), range, time);
-    const FaceLosses<dim> losses = {problem, table, velocity, time};
+    // With a margin, so that rounding cannot hide the worst cell.
+    const Measure<dim> &measure = table.measure(table[first]);
+    const double        limit   = (1. - 1e-9) * known;
 
-    const Interval  admissible = admissible_values(problem, time);
-    LocalTerms<dim> local_terms(problem, table);
+    Interval scalar;
+    if (terms.diffusion_type != DiffusionType::tensor)
+      {
+        scalar = empty_interval;
+        for (std::size_t
+               i = 0,
+               n = (table.cell_end(first) - first) * n_points_on_faces<dim>;
+             i < n;
+             ++i)
+          scalar = hull(scalar, a[i][0][0]);
+      }
+
+    if (width(scalar) > 0.)
+      {
+        if (!unit_losses.empty())
+          {
+            MeanLoss<dim> least = loss;
+            least.add(scalar.lower, unit_losses[first].loss);
+            if (least.rate_is_below(
+                  measure, limit - width(scalar) * unit_losses[first].spread))
+              return known;
+          }
+        add_diffusion(
+          first,
+          [&](const std::size_t i) { return a[i]; },
+          [&](std::size_t) -> MeanLoss<dim> & { return loss; });
+      }
+    else if (scalar.lower > 0.)
+      loss.add(scalar.lower,
+               unit_losses.empty() ? find_unit_loss(first, false).loss :
+                                     unit_losses[first].loss);
+    return loss.rate_is_below(measure, limit) ?
+             known :
+             std::max(known, loss.rate(measure));
+  }
+
+  template <int dim>
+  double
+  BoundRate<dim>::at(const Interval           &range,
+                     const double              time,
+                     const VelocityTable<dim> *velocity)
+  {
+    const bool a_varies = dependence_of(terms, Term::diffusion).on_position;
+    if (std::exchange(has_been_asked, true) && unit_losses.empty() &&
+        terms.diffusion_type == DiffusionType::scalar)
+      {
+        unit_losses.resize(table.simplices.size());
+        for (unsigned int place = 0; place < unit_losses.size();
+             place              = table.cell_end(place))
+          unit_losses[place] = find_unit_loss(place, a_varies);
+      }
+
+    const Envelope<dim> envelope(problem.equation(), range, time);
+    const Interval      admissible = admissible_values(problem, time);
+    LocalTerms<dim>     local_terms(problem, table);
     local_terms.set_time(time, admissible);
     std::optional<CapacitySampler<dim>> content;
-    if (has_nonlinear_content(problem.equation().terms()))
+    if (has_nonlinear_content(terms))
       content.emplace(problem.equation(), range, admissible);
 
     double       rate       = 0.;
     unsigned int worst_cell = no_place;
+
+    std::vector<std::vector<Diffusivity<dim>>> diffusions;
     for_each_block(
       table,
       problem.scheme(),
-      problem.equation().terms(),
+      terms,
       [&](const Block<dim> &block) {
-        const Positions<dim>  positions = block.points.on_faces();
-        std::vector<Interval> speeds(positions.size);
-        envelope.normal_speeds(positions, speeds.data());
+        Positions<dim> positions = block.points.on_faces();
+        positions.size = (block.last - block.first) * n_points_on_faces<dim>;
+        if (a_varies || diffusions.empty() ||
+            diffusions[0].size() < positions.size)
+          diffusions = envelope.diffusions(positions);
+        std::vector<Interval> speeds(terms.has_flux ? positions.size : 0);
+        if (terms.has_flux)
+          envelope.normal_speeds(positions, speeds.data());
         const std::vector<double> capacities =
           content ? content->at(block.points.in_cells()).least :
                     std::vector<double>();
 
-        for (const auto &a : envelope.diffusions(positions))
-          for (unsigned int place = block.first; place < block.last;)
-            {
-              const Simplex<dim> &cell = table[place];
-              MeanLoss<dim>       loss;
-              if (local_terms.has(place))
-                local_terms.add_losses(place, range, loss);
+        for (unsigned int place = block.first, end = 0; place < block.last;
+             place = end)
+          {
+            end                 = table.cell_end(place);
+            const std::size_t i = first_face_point<dim>(place - block.first, 0);
+            MeanLoss<dim>     loss;
+            if (local_terms.has(place))
+              local_terms.add_losses(place, range, loss);
+            add_outflows(place,
+                         speeds.empty() ? nullptr : &speeds[i],
+                         velocity,
+                         time,
+                         loss);
 
-              const auto first =
-                capacities.begin() +
-                (content ? (place - block.first) * rule_size<dim> : 0);
-              const double capacity =
-                content ?
-                  *std::min_element(first,
-                                    first + (table.cell_end(place) - place) *
-                                              rule_size<dim>) :
-                  1.;
-              for (const unsigned int end = table.cell_end(place); place < end;
-                   ++place)
-                for (unsigned int f = 0; f < table.shape.n_outer_faces; ++f)
-                  {
-                    const std::size_t i =
-                      first_face_point<dim>(place - block.first, f);
-                    losses.add(place, f, &a[i], &speeds[i], loss);
-                  }
-              if (const double own = loss.rate(table.measure(cell)) / capacity;
-                  own > rate)
-                std::tie(rate, worst_cell) = std::tie(own, cell.index);
-            }
-      });
+            const double capacity =
+              content ?
+                extent_of((end - place) * rule_size<dim>,
+                          &capacities[(place - block.first) * rule_size<dim>])
+                  .lower :
+                1.;
+            for (const auto &a : diffusions)
+              if (const double known = rate * capacity,
+                  own                = rate_beyond(known, place, &a[i], loss);
+                  own > known)
+                std::tie(rate, worst_cell) =
+                  std::pair(own / capacity, table[place].index);
+          }
+      },
+      a_varies || terms.has_flux || content);
 
     const double largest = table.comm.max(rate);
-    if (limiting_cell != nullptr && largest > 0.)
-      *limiting_cell = rate == largest ? worst_cell : no_place;
+    if (largest > 0.)
+      limiting_cell = rate == largest ? worst_cell : no_place;
     return largest;
   }
 
-  template double
-  bound_rate(const Problem<2> &,
-             const CellTable<2> &,
-             const Interval &,
-             const double,
-             const VelocityTable<2> *,
-             unsigned int *);
-  template double
-  bound_rate(const Problem<3> &,
-             const CellTable<3> &,
-             const Interval &,
-             const double,
-             const VelocityTable<3> *,
-             unsigned int *);
+  template class BoundRate<2>;
+  template class BoundRate<3>;
 } // namespace DDG::internal

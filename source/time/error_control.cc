@@ -32,6 +32,47 @@ namespace DDG::internal
     return 0.4 * space.graph().norm(difference) / (unit * unit * unit);
   }
 
+  double
+  ErrorControl::size_with(std::vector<double> means) const
+  {
+    for (double &mean : means)
+      mean -= initial_average;
+    return std::max(size, space.graph().norm(means));
+  }
+
+  double
+  ErrorControl::total_with(CellVector                &solution,
+                           const std::vector<double> &means,
+                           const double               new_size) const
+  {
+    return std::max(
+      tolerance ? *tolerance * new_size :
+                  std::clamp(0.25 * space.jump_meter().measure(solution).norm,
+                             1e-8 * new_size,
+                             1e-2 * new_size),
+      1e-12 * space.graph().norm(means));
+  }
+
+  double
+  ErrorControl::total_for(CellVector &solution) const
+  {
+    const std::vector<double> means = space.graph().means(solution);
+    return total_with(solution, means, size_with(means));
+  }
+
+  double
+  ErrorControl::share_of(const double       time,
+                         const double       step,
+                         const unsigned int power) const
+  {
+    const double least_share =
+      size > 0. && power <= 3 ?
+        std::min(0.01, leniency * std::sqrt(total / size)) :
+        0.01;
+    return std::max(step / (time + step - start_time.value_or(time)),
+                    least_share);
+  }
+
   void
   ErrorControl::keep()
   {
@@ -41,33 +82,12 @@ namespace DDG::internal
         latest.time, graph.integral(latest_means) / graph.total_weight);
     start_time = std::min(*start_time, latest.time);
 
-    std::vector<double> deviations = latest_means;
-    for (double &deviation : deviations)
-      deviation -= initial_average;
-    size = std::max(size, graph.norm(deviations));
-    total =
-      std::max(tolerance ? *tolerance * size :
-                           std::clamp(0.25 * space.jump_meter().measure(u).norm,
-                                      1e-8 * size,
-                                      1e-2 * size),
-               1e-12 * graph.norm(latest_means));
+    size  = size_with(latest_means);
+    total = total_with(u, latest_means, size);
 
     if (states.size() == 3)
       states.pop_front();
     states.push_back(std::move(latest));
-  }
-
-  double
-  ErrorControl::allowance(const double       time,
-                          const double       step,
-                          const unsigned int power) const
-  {
-    const double least_share =
-      size > 0. && power <= 3 ?
-        std::min(0.01, leniency * std::sqrt(total / size)) :
-        0.01;
-    return total * std::max(step / (time + step - start_time.value_or(time)),
-                            least_share);
   }
 
   double
@@ -79,7 +99,8 @@ namespace DDG::internal
       return infinity;
     double step = std::pow(0.5 * total / factor, 1. / power);
     for (unsigned int k = 0; k < 4 && step > 0.; ++k)
-      step = std::pow(0.5 * allowance(time, step, power) / factor, 1. / power);
+      step = std::pow(0.5 * total * share_of(time, step, power) / factor,
+                      1. / power);
     return step;
   }
 

@@ -62,15 +62,19 @@ namespace DDG::internal
       return !states.empty();
     }
 
-    /** For a step from @p time, whose error goes with that @p power of its
+    /** What E would be if that @p solution were kept. */
+    double
+    total_for(CellVector &solution) const;
+
+    /** Of E, for a step from @p time whose error goes with that @p power of its
      * length. */
     double
-    allowance(const double       time,
-              const double       step,
-              const unsigned int power) const;
+    share_of(const double       time,
+             const double       step,
+             const unsigned int power) const;
 
     /** The step from @p time whose error, @p factor times its length to the
-     * given @p power, is half its allowance. */
+     * given @p power, is half its share of E. */
     double
     longest_step(const double       time,
                  const double       factor,
@@ -88,6 +92,14 @@ namespace DDG::internal
       double              time = 0.;
       std::vector<double> means;
     };
+
+    double
+    size_with(std::vector<double> means) const;
+
+    double
+    total_with(CellVector                &solution,
+               const std::vector<double> &means,
+               const double               new_size) const;
 
     Discretization             &space;
     const std::optional<double> tolerance;

@@ -21,7 +21,7 @@ namespace DDG::internal
     }
 
     StepOutcome
-    try_step(Discretization &space, const StepRequest &request) final;
+    try_step(Discretization &space, const StepRequest &request) override;
 
   protected:
     /** Everything of the outcome but its report and its repair. */

@@ -3,6 +3,7 @@
 #include "bounds_check.h"
 #include "chebyshev_stages.h"
 #include "content_stepper.h"
+#include "exponential_stepper.h"
 #include "mesh/cell_values.h"
 
 namespace DDG::internal
@@ -39,6 +40,15 @@ namespace DDG::internal
               (terms.has_flux ? 1.5 : 0.) +
               (has_term(terms, Term::velocity) ? 0.7 : 0.) +
               (terms.has_source ? 0.7 : 0.));
+    }
+
+    template <int dim>
+    bool
+    is_linear(const Problem<dim> &problem, const StepControl<dim> &control)
+    {
+      return !control.depends_on_solution() &&
+             !any_term_depends(problem.equation().terms(),
+                               &Dependence::on_solution);
     }
   } // namespace
 
@@ -78,12 +88,13 @@ namespace DDG::internal
                             parts.problem.scheme().variant == Scheme().variant ?
                           Variant::symmetric :
                           parts.problem.scheme().variant)
+    , is_affine(is_linear(parts.problem, control) && !settings.fixed_step &&
+                !has_term(parts.problem.equation().terms(), Term::velocity) &&
+                !depends_on_time(parts.problem, *parts.table))
     , errors(parts, settings.tolerance)
     , choice(parts.graph(),
              stage_cost_of(parts.problem),
-             !control.depends_on_solution() &&
-               !any_term_depends(parts.problem.equation().terms(),
-                                 &Dependence::on_solution))
+             is_linear(parts.problem, control))
   {
     restart();
   }
@@ -214,11 +225,45 @@ namespace DDG::internal
                  range.upper + factor * widening.upper});
   }
 
+  // The error sets no limit, so these are just enough to show how a run goes.
+  template <int dim>
+  double
+  LongSteps<dim>::exponential_step(const double time) const
+  {
+    const double whole = control.period().end - restart_time;
+    return std::min({std::clamp(time - restart_time, whole / 32., whole / 12.),
+                     settings.maximum_step,
+                     interval});
+  }
+
+  template <int dim>
+  Stepper &
+  LongSteps<dim>::stepper_for(const double time)
+  {
+    std::unique_ptr<Stepper> &stepper = steppers[method];
+    if (stepper && is_exponential(time) == (dynamic_cast<ExponentialStepper *>(
+                                              stepper.get()) != nullptr))
+      return *stepper;
+
+    if (is_exponential(time))
+      stepper = std::make_unique<ExponentialStepper>();
+    else if (method == TimeMethod::implicit && parts.content)
+      stepper = std::make_unique<ContentStepper>();
+    else
+      stepper = make_stepper(method);
+    return *stepper;
+  }
+
   template <int dim>
   double
   LongSteps<dim>::fit_step(const double time, const double end)
   {
     aim_at(time, end);
+    if (is_exponential(time))
+      {
+        wanted        = exponential_step(time);
+        factored_step = 0.;
+      }
     const double radius    = method == TimeMethod::chebyshev ?
                                control.spectral_radius(chebyshev_variant) :
                                0.;
@@ -252,10 +297,21 @@ namespace DDG::internal
     const TimeMethod used = method;
     const double     step = request.end - request.begin;
     request.tolerance =
-      errors.allowance(request.begin,
-                       step,
-                       used == TimeMethod::implicit && !parts.content ? 4 : 3);
-    if (used == TimeMethod::chebyshev)
+      errors.total *
+      errors.share_of(request.begin,
+                      step,
+                      used == TimeMethod::implicit && !parts.content ? 4 : 3);
+    if (is_exponential(request.begin))
+      {
+        request.horizon = control.period().end;
+        const double share =
+          0.5 * errors.share_of(request.horizon - interval, interval, 4);
+        request.tolerance     = share * errors.total;
+        request.tolerance_for = [this, share](CellVector &u) {
+          return share * errors.total_for(u);
+        };
+      }
+    else if (used == TimeMethod::chebyshev)
       {
         request.variant         = chebyshev_variant;
         request.spectral_radius = control.spectral_radius(chebyshev_variant);
@@ -263,16 +319,13 @@ namespace DDG::internal
     else
       factored_step = step;
 
-    std::unique_ptr<Stepper> &stepper = steppers[used];
-    if (!stepper)
-      stepper = used == TimeMethod::implicit && parts.content ?
-                  std::make_unique<ContentStepper>() :
-                  make_stepper(used);
-    outcome = stepper->try_step(parts, request);
+    outcome = stepper_for(request.begin).try_step(parts, request);
     if (outcome.failure.empty() && !outcome.report.succeeded())
       outcome.failure = "a cell mean lies outside the bounds";
 
-    const bool is_accepted = judge(request, outcome);
+    const bool is_accepted = is_exponential(request.begin) ?
+                               judge_exponential(request, outcome) :
+                               judge(request, outcome);
     AssertThrow(
       is_accepted || is_automatic || step > 1e-13 * std::abs(request.begin),
       ExcRunFailed("At t = ",
@@ -301,8 +354,32 @@ namespace DDG::internal
         last_step = step;
         n_redone  = 0;
       }
-    choose_method(is_accepted ? request.end : request.begin);
+    // The work for the rest of an exponential's span is all but done.
+    if (!request.tolerance_for ||
+        (is_accepted && request.end == request.horizon))
+      choose_method(is_accepted ? request.end : request.begin);
     return is_accepted;
+  }
+
+  template <int dim>
+  bool
+  LongSteps<dim>::judge_exponential(const StepRequest &request,
+                                    const StepOutcome &outcome)
+  {
+    if (outcome.failure.empty())
+      {
+        const std::optional<double> curvature =
+          errors.look_at(outcome.slot, request.end);
+        errors.keep();
+        if (curvature)
+          second_order_step =
+            std::min(errors.longest_step(request.end, *curvature, 3), interval);
+        if (outcome.repair.norm <= errors.total)
+          return true;
+      }
+    exponential_from = request.horizon + 3. * (request.horizon - restart_time);
+    restart();
+    return false;
   }
 
   template <int dim>
@@ -433,7 +510,7 @@ namespace DDG::internal
       method == TimeMethod::chebyshev ?
         control.spectral_radius(chebyshev_variant) :
         2.6 * control.plan().rate + control.plan().reaction.slope;
-    const MethodChoice::Steps steps = {
+    MethodChoice::Steps steps = {
       explicit_step(),
       std::min(method == TimeMethod::chebyshev ? wanted : second_order_step,
                longest_step(TimeMethod::chebyshev, radius)),
@@ -442,7 +519,13 @@ namespace DDG::internal
                  implicit_gain() * second_order_step,
                longest_step(TimeMethod::implicit, radius)),
       radius,
-      horizon(time)};
+      horizon(time),
+      0.};
+    if (may_be_exponential(time))
+      std::tie(steps.implicit, steps.exponential_span) =
+        std::pair(std::min((control.period().end - restart_time) / 12.,
+                           longest_step(TimeMethod::implicit, radius)),
+                  interval);
 
     const TimeMethod                 before = method;
     const std::optional<std::string> reason = choice.choose(steps, method);
@@ -474,6 +557,7 @@ namespace DDG::internal
     state("implicit gain", measured_gain);
     state("restart time", restart_time);
     state("widening", widening);
+    state("exponential from", exponential_from);
     if (state.direction == SavedState::saving)
       return;
     method        = TimeMethod(present);

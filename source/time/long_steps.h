@@ -17,6 +17,9 @@ namespace DDG::internal
    * switches of the data. From then on the ErrorControl says how long a step
    * could be. A named method takes such steps. Otherwise the MethodChoice
    * decides after each, and now and then while the run stays explicit.
+   *
+   * For linear diffusion with constant data, implicit steps are those of the
+   * ExponentialStepper. If one fails, the usual ones take over for a while.
    */
   template <int dim>
   class LongSteps
@@ -39,6 +42,15 @@ namespace DDG::internal
     /** After it. */
     void
     end(const unsigned int slot, const double time);
+
+    /** After the equation has changed. Newton's method copes with an old
+     * Jacobian, and an exponential does not. */
+    void
+    forget_matrix()
+    {
+      if (is_affine)
+        steppers.erase(TimeMethod::implicit);
+    }
 
     /** Start anew, with explicit steps. */
     void
@@ -88,6 +100,27 @@ namespace DDG::internal
     {
       return method != TimeMethod::ssp_rk43;
     }
+
+    bool
+    may_be_exponential(const double time) const
+    {
+      return is_affine && time >= exponential_from;
+    }
+
+    bool
+    is_exponential(const double time) const
+    {
+      return method == TimeMethod::implicit && may_be_exponential(time);
+    }
+
+    double
+    exponential_step(const double time) const;
+
+    Stepper &
+    stepper_for(const double time);
+
+    bool
+    judge_exponential(const StepRequest &request, const StepOutcome &outcome);
 
     void
     aim_at(const double time, const double end);
@@ -140,6 +173,10 @@ namespace DDG::internal
     const TimeSettings &settings;
     const bool          is_automatic = settings.method == TimeMethod::automatic;
     const Variant       chebyshev_variant;
+
+    /** Whether exponential steps can serve, and from when on. */
+    const bool is_affine;
+    double     exponential_from = -infinity;
 
     ErrorControl                                   errors;
     MethodChoice                                   choice;

@@ -19,6 +19,9 @@ namespace DDG::internal
 
     // Copies, sums and norms.
     constexpr double newton_stage_overhead = 4.;
+
+    // What a whole run of linear diffusion seldom exceeds, or falls short of.
+    constexpr double n_exponential_solves = 12., n_chebyshev_steps = 48.;
   } // namespace
 
   MethodChoice::MethodChoice(const CellGraph &graph,
@@ -26,10 +29,9 @@ namespace DDG::internal
                              const bool       is_linear)
     : costs(graph)
     , stage_cost(stage_cost)
-    , factorization_cost(costs.factorization +
-                         (is_linear ? 0. :
-                                      8. * graph.n_unknowns *
-                                        (stage_cost + newton_stage_overhead)))
+    , jacobian_cost(8. * graph.n_unknowns *
+                    (stage_cost + newton_stage_overhead))
+    , factorization_cost(costs.factorization + (is_linear ? 0. : jacobian_cost))
     , expected_implicit_cost(
         (is_linear ? 6. : 14.) *
           (costs.solve + 2. * (stage_cost + newton_stage_overhead)) +
@@ -82,29 +84,51 @@ namespace DDG::internal
              factorization_cost;
   }
 
+  double
+  MethodChoice::chebyshev_rate(const double step,
+                               const double spectral_radius) const
+  {
+    return (chebyshev_stages(step * spectral_radius) *
+              (chebyshev_stage_factor * stage_cost + chebyshev_stage_overhead) +
+            long_step_overhead) /
+           step;
+  }
+
   std::optional<std::string>
   MethodChoice::choose(const Steps &steps, TimeMethod &present)
   {
     if (present != TimeMethod::implicit &&
         work >= trial_of(TimeMethod::implicit).ready)
       implicit_cost = std::min(implicit_cost, expected_implicit_cost);
-    const std::map<TimeMethod, double> rates = {
+    std::map<TimeMethod, double> rates = {
       {TimeMethod::ssp_rk43, 4. * stage_cost / steps.of_explicit},
       {TimeMethod::chebyshev,
-       (chebyshev_stages(steps.chebyshev * steps.spectral_radius) *
-          (chebyshev_stage_factor * stage_cost + chebyshev_stage_overhead) +
-        long_step_overhead) /
-         steps.chebyshev},
+       chebyshev_rate(steps.chebyshev, steps.spectral_radius)},
       {TimeMethod::implicit, implicit_cost / steps.implicit}};
 
+    // What stands against the price of entry.
+    double credit = std::min(
+      work, steps.horizon * (rates[present] - rates[TimeMethod::implicit]));
+    if (steps.exponential_span > 0. && present != TimeMethod::implicit)
+      {
+        rates[TimeMethod::implicit] =
+          n_exponential_solves * (costs.exact_solve + newton_stage_overhead) /
+            steps.exponential_span +
+          long_step_overhead / steps.implicit;
+        const double rival =
+          std::min({rates[TimeMethod::ssp_rk43],
+                    rates[TimeMethod::chebyshev],
+                    chebyshev_rate(std::min(steps.horizon / n_chebyshev_steps,
+                                            steps.exponential_span),
+                                   steps.spectral_radius)});
+        credit =
+          steps.horizon * (rival - rates[TimeMethod::implicit]) - jacobian_cost;
+      }
+
     const auto is_open = [&](const TimeMethod method) {
-      if (method == TimeMethod::ssp_rk43)
-        return true;
-      return work >= trial_of(method).ready &&
-             (method != TimeMethod::implicit ||
-              std::min(
-                work, steps.horizon * (rates.at(present) - rates.at(method))) >=
-                factorization_cost);
+      return method == TimeMethod::ssp_rk43 ||
+             (work >= trial_of(method).ready &&
+              (method != TimeMethod::implicit || credit >= factorization_cost));
     };
 
     // A change must gain a clear margin.

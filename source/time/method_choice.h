@@ -14,7 +14,8 @@ namespace DDG::internal
    *
    * An implicit step has a high price of entry. It is paid only once the run
    * has spent as much already, and stands to save more. A long method that is
-   * given up waits before it is tried again, and longer each time.
+   * given up waits before it is tried again, and longer each time. Exponential
+   * steps need not wait, since their whole cost is known beforehand.
    */
   class MethodChoice
   {
@@ -29,6 +30,10 @@ namespace DDG::internal
 
       /** For how long things will probably stay so. */
       double horizon;
+
+      /** If an implicit step would be an exponential one: for how long one
+       * KrylovSpace would serve. Otherwise zero. */
+      double exponential_span;
     };
 
     MethodChoice(const CellGraph &graph,
@@ -62,6 +67,9 @@ namespace DDG::internal
       bool   was_chosen = false;
     };
 
+    double
+    chebyshev_rate(const double step, const double spectral_radius) const;
+
     Trial &
     trial_of(const TimeMethod method)
     {
@@ -69,7 +77,8 @@ namespace DDG::internal
     }
 
     const SolverCosts costs;
-    const double      stage_cost, factorization_cost, expected_implicit_cost;
+    const double      stage_cost, jacobian_cost, factorization_cost,
+      expected_implicit_cost;
 
     /** In all, since the last factorisation, and since the last accepted step.
      */

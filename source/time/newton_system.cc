@@ -1,14 +1,16 @@
 #include "newton_system.h"
 
 #include "mesh/cell_colors.h"
+#include "scheme/array_operations.h"
 
 namespace DDG::internal
 {
-  NewtonSystem::NewtonSystem(Discretization &space)
+  NewtonSystem::NewtonSystem(Discretization &space, const bool is_affine)
     : graph(space.graph())
     , size(graph.n_owned * graph.n_unknowns)
     , variable(space.newton_variable())
     , space(space)
+    , is_affine(is_affine)
     , colors(color_cells(graph))
     , n_colors(
         1 + graph.comm.max(colors.empty() ?
@@ -68,33 +70,49 @@ namespace DDG::internal
     tau = 0.;
     if (!std::isfinite(scale))
       return false;
-    const double delta = std::ldexp(1., std::ilogb(scale) - 20);
+    const double delta =
+      std::ldexp(1., std::ilogb(scale) + (is_affine ? 40 : -20));
 
-    const std::size_t n   = graph.n_unknowns;
-    double            sum = 0.;
+    const std::size_t n          = graph.n_unknowns;
+    const double      over_delta = 1. / delta;
+    bool              is_finite  = first_not_finite(size, rate.data()) == size;
     for (unsigned int color = 0; color < n_colors; ++color)
-      for (std::size_t j = 0; j < n; ++j)
-        {
-          moved = u;
-          for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-            for (std::size_t i = 0; i < n && colors[cell] == color; ++i)
-              moved[cell * n + i] += variable ?
-                                       delta * variable->directions[j * n + i] :
-                                     i == j ? delta :
-                                              0.;
-          evaluate(moved, share, moved_rate);
-          for (std::size_t i = 0; i < size && variable; ++i)
-            if (colors[i / n] == color)
-              level_blocks[(i / n * n + j) * n + i % n] =
-                (level[i] - own_level[i]) / delta;
-          for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+      {
+        // The cells of this colour, and the blocks in their columns.
+        std::vector<std::size_t>                      cells;
+        std::vector<std::pair<std::size_t, double *>> blocks;
+        for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+          {
+            if (colors[cell] == color)
+              cells.push_back(cell);
             jacobian.for_each_block(
               cell, [&](const std::size_t other, double *block) {
-                for (std::size_t i = 0; i < n && colors[other] == color; ++i)
-                  sum += block[j * n + i] =
-                    (moved_rate[cell * n + i] - rate[cell * n + i]) / delta;
+                if (colors[other] == color)
+                  blocks.emplace_back(cell * n, block);
               });
-        }
+          }
+
+        moved = u;
+        for (std::size_t j = 0; j < n; ++j)
+          {
+            for (const std::size_t cell : cells)
+              for (std::size_t i = 0; i < n; ++i)
+                moved[cell * n + i] =
+                  u[cell * n + i] + delta * (variable ?
+                                               variable->directions[j * n + i] :
+                                               double(i == j));
+            evaluate(moved, share, moved_rate);
+            for (const std::size_t cell : cells)
+              for (std::size_t i = 0; i < n && variable; ++i)
+                level_blocks[(cell * n + j) * n + i] =
+                  (level[cell * n + i] - own_level[cell * n + i]) / delta;
+            for (const auto &[row, block] : blocks)
+              for (std::size_t i = 0; i < n; ++i)
+                block[j * n + i] =
+                  (moved_rate[row + i] - rate[row + i]) * over_delta;
+            is_finite &= first_not_finite(size, moved_rate.data()) == size;
+          }
+      }
 
     moved = u;
     for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
@@ -125,7 +143,7 @@ namespace DDG::internal
           }
         storage = graph.integral(rises) / graph.total_weight;
       }
-    return std::isfinite(graph.comm.sum(sum)) && factor(new_tau);
+    return !graph.comm.any(!is_finite) && factor(new_tau);
   }
 
   void

@@ -22,7 +22,8 @@ namespace DDG::internal
   class NewtonSystem
   {
   public:
-    explicit NewtonSystem(Discretization &space);
+    /** If L @p is_affine, J is exact to round-off. */
+    explicit NewtonSystem(Discretization &space, const bool is_affine = false);
 
     /** From now on evaluate as for this step, in its spare slots, and count the
      * work in @p outcome. */
@@ -89,6 +90,7 @@ namespace DDG::internal
     std::vector<double> diagonal, level_blocks;
 
     Discretization                 &space;
+    const bool                      is_affine;
     const std::vector<unsigned int> colors;
     const unsigned int              n_colors;
     BlockMatrix                     jacobian;

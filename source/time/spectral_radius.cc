@@ -67,13 +67,9 @@ namespace DDG::internal
                      const double              rate)
     {
       const EquationView<dim> none(frozen.equation(), {});
-      const Problem<dim>      convection(frozen.mapping(),
-                                    frozen.dof_handler(),
-                                    none,
-                                    frozen.boundary_conditions(),
-                                    {},
-                                    frozen.scheme());
-      return bound_rate(convection, table, {}, time, &b) / rate;
+      const Problem<dim>      convection = frozen.internal_with(
+        none, frozen.boundary_conditions(), {}, frozen.scheme());
+      return BoundRate<dim>(convection, table).at({}, time, &b) / rate;
     }
 
     template <int dim>
@@ -163,18 +159,14 @@ namespace DDG::internal
 
     Scheme scheme  = problem.scheme();
     scheme.limiter = scheme.slope_limiter = false;
-    const Problem<dim> frozen(problem.mapping(),
-                              problem.dof_handler(),
-                              equation,
-                              equation.conditions(*table),
-                              {},
-                              scheme);
+    const Problem<dim> frozen =
+      problem.internal_with(equation, equation.conditions(*table), {}, scheme);
 
     const Interval any_range = {-1., 1.};
     const double   rate =
       known_rate ?
           *known_rate :
-          bound_rate(frozen, *table, any_range, time, b ? &*b : nullptr);
+          BoundRate<dim>(frozen, *table).at(any_range, time, b ? &*b : nullptr);
     if (!(rate > 0. && std::isfinite(rate)))
       return 1.;
 

@@ -202,8 +202,7 @@ namespace DDG::internal
         {
           VelocityTable<dim> b;
           b.assign(quotient(amplitude, g), *velocity_at(time));
-          const double rate = bound_rate(
-            parts.problem, *parts.table, range, time, &b, &limiting_cell);
+          const double rate             = bound_rate.at(range, time, &b);
           rates_by_amplitude[amplitude] = rate;
         }
       return rates_by_amplitude[amplitude];
@@ -220,8 +219,7 @@ namespace DDG::internal
   {
     const Problem<dim> &problem   = parts.problem;
     const auto          full_rate = [&]() {
-      return bound_rate(
-        problem, *parts.table, range, time, velocity_at(time), &limiting_cell);
+      return bound_rate.at(range, time, velocity_at(time));
     };
 
     if (is_scalable)
@@ -290,19 +288,16 @@ namespace DDG::internal
         Scheme              scheme = given.scheme();
         scheme.variant             = variant;
         const double time          = present.clamp(current.begin);
-        long_stiffness             = stiffness<dim>({given.mapping(),
-                                                     given.dof_handler(),
-                                                     given.equation(),
-                                                     given.boundary_conditions(),
-                                                     {},
-                                                     scheme},
-                                        parts.table,
-                                        {1., 1.},
-                                        current.range,
-                                        time,
-                                        velocity_at(time),
-                                        &current.convective_share,
-                                        as_frozen(current.rate));
+        long_stiffness             = stiffness<dim>(
+          given.internal_with(
+            given.equation(), given.boundary_conditions(), {}, scheme),
+          parts.table,
+          {1., 1.},
+          current.range,
+          time,
+          velocity_at(time),
+          &current.convective_share,
+          as_frozen(current.rate));
       }
 
     // The power method approaches it from below.
@@ -485,7 +480,7 @@ namespace DDG::internal
       reach.diffusion *
       step_from_rate(fastest * std::max(1., calibrated_stiffness) +
                      std::max(reaction.bound, 0.5 * reaction.slope));
-    current.limiting_cell = limiting_cell;
+    current.limiting_cell = bound_rate.limiting_cell;
     current.rate          = fastest;
     current.reaction      = reaction;
     current.reaction_step =

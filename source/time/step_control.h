@@ -197,6 +197,7 @@ namespace DDG::internal
     DataProbes                probes;
     ResolvedSource<dim>       source;
     ChangeWatcher<dim>        watcher;
+    BoundRate<dim>            bound_rate{parts.problem, *parts.table};
     const VelocityTable<dim> *driven_velocity = nullptr;
 
     // Whether the bound rate does.
@@ -212,7 +213,6 @@ namespace DDG::internal
     /** Whether only that changes, and the rates for some of its values. */
     bool                     follows_amplitude_alone = false;
     std::map<double, double> rates_by_amplitude;
-    unsigned int             limiting_cell = no_place;
 
     /** It was found from the start of `period_span` on, for a run to its end.
      */

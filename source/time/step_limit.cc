@@ -1,5 +1,6 @@
 #include <ddg/time/step_limit.h>
 
+#include "mesh/problem_table.h"
 #include "step_rates.h"
 #include "velocity/velocity_sampler.h"
 
@@ -13,9 +14,7 @@ namespace DDG
     Rates(const Problem<dim> &problem, const TimeMethod method)
       : problem(problem)
       , reach(make_stepper(method)->reach())
-      , table(std::make_shared<const CellTable<dim>>(problem.mapping(),
-                                                     problem.dof_handler(),
-                                                     &problem.equation()))
+      , table(table_of(problem))
       , sampler(problem, table)
       , source(this->problem, *table)
     {
@@ -36,7 +35,7 @@ namespace DDG
 
       const std::lock_guard<std::mutex> lock(mutex);
       const VelocityTable<dim>         *velocity = sampler.at(time);
-      const double rate = bound_rate(problem, *table, range, time, velocity);
+      const double        rate = bound_rate.at(range, time, velocity);
       const ReactionRates reaction =
         reaction_rates(problem, *table, source, range, time);
       return {
@@ -60,6 +59,7 @@ namespace DDG
     const std::shared_ptr<const CellTable<dim>> table;
     VelocitySampler<dim>                        sampler;
     ResolvedSource<dim>                         source;
+    BoundRate<dim>                              bound_rate{problem, *table};
     std::mutex                                  mutex;
   };
 

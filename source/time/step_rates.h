@@ -4,6 +4,7 @@
 #include <ddg/operators/problem.h>
 
 #include "analysis/reaction_rates.h"
+#include "bound_rate.h"
 #include "stepper.h"
 #include "velocity/velocity_table.h"
 
@@ -17,20 +18,6 @@ namespace DDG::internal
   {
     return rate > 0. ? 1. / rate : infinity;
   }
-
-  /**
-   * One over StepLimit::bound_limit(), without the source. Also finds the
-   * active index of the @p limiting_cell, unless that is null. It is no_place
-   * on the ranks that own no such cell.
-   */
-  template <int dim>
-  double
-  bound_rate(const Problem<dim>       &problem,
-             const CellTable<dim>     &table,
-             const Interval           &range,
-             const double              time,
-             const VelocityTable<dim> *velocity,
-             unsigned int             *limiting_cell = nullptr);
 
   /**
    * A method's bound limit over its stability limit. It depends on the shapes

@@ -3,6 +3,7 @@
 
 #include <ddg/time/time_method.h>
 
+#include <functional>
 #include <memory>
 
 #include "base/saved_state.h"
@@ -46,6 +47,11 @@ namespace DDG::internal
      * it. */
     std::optional<Variant> variant         = {};
     double                 spectral_radius = 0.;
+
+    /** For a method that looks ahead: until when the run goes on undisturbed,
+     * and the error that a result may have. */
+    double                              horizon       = 0.;
+    std::function<double(CellVector &)> tolerance_for = {};
 
     /** The time at a @p share of the step, for the data. */
     double

@@ -248,7 +248,10 @@ namespace DDG
               // ones.
               if (long_steps && control.plan().is_for_new_equation &&
                   statistics.steps > 0)
-                long_steps->restart();
+                {
+                  long_steps->forget_matrix();
+                  long_steps->restart();
+                }
               check_plan();
             }
         }

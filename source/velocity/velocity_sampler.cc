@@ -1,6 +1,7 @@
 #include "velocity_sampler.h"
 
 #include "equation/inflow_message.h"
+#include "scheme/array_operations.h"
 
 namespace DDG::internal
 {
@@ -78,6 +79,7 @@ namespace DDG::internal
     if (!correction)
       {
         list_points();
+        list_inner_faces();
         correction.emplace(*table, rule);
       }
     sample_cells(time);
@@ -175,6 +177,22 @@ namespace DDG::internal
 
   template <int dim>
   void
+  VelocitySampler<dim>::list_inner_faces()
+  {
+    for (unsigned int c = 0; c < table->simplices.size(); ++c)
+      for (std::uint8_t f = 0; f <= dim; ++f)
+        if (const Simplex<dim> &cell = table->simplices[c];
+            !cell.at_boundary(f) && cell.neighbor[f] >= c)
+          {
+            InnerFace &face   = inner_faces.emplace_back(InnerFace{
+              {{c, cell.neighbor[f]}}, {{f, cell.neighbor_face[f]}}, {}});
+            const auto beyond = table->points_beyond(cell, f);
+            std::copy(beyond.begin(), beyond.end(), face.points_beyond.begin());
+          }
+  }
+
+  template <int dim>
+  [[gnu::flatten]] void
   VelocitySampler<dim>::sample_cells(const double time)
   {
     const std::size_t n_cells = table->n_places(),
@@ -182,25 +200,25 @@ namespace DDG::internal
                         points.size() / std::max<std::size_t>(n_cells, 1);
     velocity.cells.resize(n_cells);
 
+    const TermSampler<dim> sampler(problem.equation(), Term::velocity);
+    std::vector<double>    values(dim * cells_per_block * per_cell);
     for (std::size_t first = 0; first < n_cells; first += cells_per_block)
       {
         const std::size_t    last = std::min(first + cells_per_block, n_cells);
         const Positions<dim> block =
           points.positions().part(first * per_cell, (last - first) * per_cell);
-        const std::vector<double> values =
-          TermSampler<dim>(problem.equation(), Term::velocity)
-            .values(block, nullptr, time);
-        if (const auto fault = std::find_if(
-              values.begin(),
-              values.end(),
-              [](const double value) { return !std::isfinite(value); });
-            fault != values.end())
-          throw ExcInvalidInput(
-            "The velocity is not finite at ",
-            to_string(block.point((fault - values.begin()) % block.size)),
-            " and t = ",
-            time,
-            ".");
+        ComponentArrays<dim> components = {};
+        for (unsigned int d = 0; d < sampler.n_entries; ++d)
+          components[d] = &values[d * block.size];
+        sampler.sample(block, nullptr, time, components);
+        const std::size_t size = sampler.n_entries * block.size;
+        if (const std::size_t fault = first_not_finite(size, values.data());
+            fault < size)
+          throw ExcInvalidInput("The velocity is not finite at ",
+                                to_string(block.point(fault % block.size)),
+                                " and t = ",
+                                time,
+                                ".");
 
         for (std::size_t c = first; c < last; ++c)
           {
@@ -234,22 +252,16 @@ namespace DDG::internal
   void
   VelocitySampler<dim>::match_neighbors()
   {
-    for (std::size_t c = 0; c < table->simplices.size(); ++c)
-      for (unsigned int f = 0; f <= dim; ++f)
-        if (const Simplex<dim> &cell = table->simplices[c];
-            !cell.at_boundary(f) && cell.neighbor[f] >= c)
+    for (const auto &[places, faces, beyond] : inner_faces)
+      {
+        auto &own   = velocity.cells[places[0]].normal[faces[0]],
+             &other = velocity.cells[places[1]].normal[faces[1]];
+        for (unsigned int q = 0; q < own.size(); ++q)
           {
-            auto &own = velocity.cells[c].normal[f];
-            auto &other =
-              velocity.cells[cell.neighbor[f]].normal[cell.neighbor_face[f]];
-            const auto beyond = table->points_beyond(cell, f);
-            for (unsigned int q = 0; q < rule.size(); ++q)
-              {
-                double &opposite = other[beyond[q]];
-                own[q]           = 0.5 * (own[q] - opposite);
-                opposite         = -own[q];
-              }
+            own[q]           = 0.5 * (own[q] - other[beyond[q]]);
+            other[beyond[q]] = -own[q];
           }
+      }
   }
 
   template <int dim>

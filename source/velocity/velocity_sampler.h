@@ -58,6 +58,13 @@ namespace DDG::internal
     double correction_share = 0.;
 
   private:
+    struct InnerFace
+    {
+      std::array<unsigned int, 2>                  places;
+      std::array<std::uint8_t, 2>                  faces;
+      std::array<std::uint8_t, rule_size<dim - 1>> points_beyond;
+    };
+
     bool
     is_sampled_anew() const
     {
@@ -72,6 +79,9 @@ namespace DDG::internal
 
     void
     list_points();
+
+    void
+    list_inner_faces();
 
     void
     sample_cells(const double time);
@@ -91,6 +101,7 @@ namespace DDG::internal
     /** A stream function's nodes; or the simplex's points, then its faces'. */
     PointList<dim>                           points;
     std::vector<dealii::Tensor<1, dim>>      normals;
+    std::vector<InnerFace>                   inner_faces;
     std::optional<DivergenceCorrection<dim>> correction;
 
     VelocityTable<dim>    velocity, earlier, multiple;

@@ -2,18 +2,23 @@
 
 namespace DDG::internal
 {
-  CellVelocity<2>
-  curl(const Corners<2> &v, const Nodal<double> &phi, const Rule<1> &rule)
+  std::array<dealii::Tensor<1, 2>, 3>
+  curl_at_vertices(const Corners<2> &v, const Nodal<double> &phi)
   {
-    // A linear function, so the vertices determine it.
-    const Bernstein<double> c     = to_bernstein(phi);
-    const double            scale = 1. / volume(v);
-    dealii::Tensor<1, 2>    at_vertex[3];
+    const Bernstein<double>             c     = to_bernstein(phi);
+    const double                        scale = 1. / volume(v);
+    std::array<dealii::Tensor<1, 2>, 3> at_vertex;
     for (unsigned int i = 0; i < 3; ++i)
       at_vertex[i] =
         scale * ((c.edge[i] - c.vertex[i]) * (v[previous(i)] - v[i]) -
                  (c.edge[previous(i)] - c.vertex[i]) * (v[next(i)] - v[i]));
+    return at_vertex;
+  }
 
+  CellVelocity<2>
+  curl(const Corners<2> &v, const Nodal<double> &phi, const Rule<1> &rule)
+  {
+    const auto      at_vertex = curl_at_vertices(v, phi);
     CellVelocity<2> b;
     for (unsigned int q = 0; q < b.inside.size(); ++q)
       for (unsigned int i = 0; i < v.size(); ++i)

@@ -48,9 +48,12 @@ namespace DDG::internal
     }
   };
 
-  /**
-   * The velocity of a quadratic stream function.
-   */
+  /** The velocity of a quadratic stream function. It is linear, so these
+   * values determine it. */
+  std::array<dealii::Tensor<1, 2>, 3>
+  curl_at_vertices(const Corners<2> &v, const Nodal<double> &phi);
+
+  /** The same at the quadrature points. */
   CellVelocity<2>
   curl(const Corners<2> &v, const Nodal<double> &phi, const Rule<1> &rule);
 } // namespace DDG::internal

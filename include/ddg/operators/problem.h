@@ -14,6 +14,12 @@
 
 namespace DDG
 {
+  namespace internal
+  {
+    template <int dim>
+    class CellTable;
+  }
+
   /**
    * What is solved, where, and how. The mapping, the DoFHandler and the
    * equation stay the caller's, and must outlive everything built from the
@@ -77,6 +83,17 @@ namespace DDG
     {
       return own_scheme;
     }
+
+    /** The same mesh with other data. Nothing is checked again. */
+    Problem
+    internal_with(const Equation<dim>    &equation,
+                  BoundaryConditions<dim> boundary_conditions,
+                  Bounds                  bounds,
+                  const Scheme           &scheme) const;
+
+    /** If set, the classes that take this problem share it. The mesh must then
+     * stay as it is. */
+    std::shared_ptr<const internal::CellTable<dim>> internal_table;
 
   private:
     const dealii::Mapping<dim>    *mapping_pointer;

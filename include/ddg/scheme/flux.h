@@ -283,18 +283,23 @@ namespace DDG::internal
     return inner_flux + share * (outer_flux - inner_flux - forth * jump);
   }
 
-  /** The Lax-Friedrichs flux for F = b u, from $b \cdot n$: the upwind flux.
-   */
+  /** For F = b u, the Lax-Friedrichs flux is $b \cdot n$ times this. */
+  template <typename Number>
+  Number
+  upwind_value(const Number &normal_velocity,
+               const Number &inner,
+               const Number &outer)
+  {
+    return if_less(normal_velocity, Number(0.), outer, inner);
+  }
+
   template <typename Number>
   Number
   upwind_flux(const Number &normal_velocity,
               const Number &inner,
               const Number &outer)
   {
-    return convective_flux(normal_velocity * inner,
-                           normal_velocity * outer,
-                           absolute(normal_velocity),
-                           outer - inner);
+    return normal_velocity * upwind_value(normal_velocity, inner, outer);
   }
 } // namespace DDG::internal
 

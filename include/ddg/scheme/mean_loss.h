@@ -24,19 +24,30 @@ namespace DDG::internal
   public:
     /**
      * Add the loss through a face's point @p x, where the flux's @p direction
-     * leaves the cell. @p weight is the point's, over the cell's volume, and @p
-     * outflow the speed at which convection removes the cell's value.
+     * leaves the cell. @p weight is the point's, over the cell's volume.
      */
     void
     add(const Coordinates<dim>    &x,
         const Coordinates<dim>    &direction,
         const double               weight,
-        const FluxWeights<double> &diffusion,
-        const double               outflow);
+        const FluxWeights<double> &diffusion);
+
+    /** The same for a speed at which the value at @p x flows out. The @p weight
+     * includes it. */
+    void
+    add_outflow(const Coordinates<dim> &x, const double weight);
+
+    /** Add @p factor times an @p other loss. */
+    void
+    add(const double factor, const MeanLoss &other);
 
     /** One over the longest step that keeps the bounds. */
     double
     rate(const Measure<dim> &measure) const;
+
+    /** Whether that is less than a @p limit, which is far quicker to tell. */
+    bool
+    rate_is_below(const Measure<dim> &measure, const double limit) const;
 
   private:
     /** For the function 1, and then each coordinate. */

@@ -155,9 +155,12 @@ namespace DDG::internal
   {
     tally.non_finite = tally.non_finite + flag_non_finite(u);
 
+    const auto passes = [&](const Range<Number> &values) {
+      return any_less(values.lowest, Number(bounds.lower)) ||
+             any_less(Number(bounds.upper), values.highest);
+    };
     Range<Number> range      = enclosure(u);
-    const bool    is_suspect = any_less(range.lowest, Number(bounds.lower)) ||
-                            any_less(Number(bounds.upper), range.highest);
+    const bool    is_suspect = passes(range);
     if (is_suspect)
       {
         // Rounding must not pass the enclosure: a lane that is no suspect would
@@ -169,7 +172,7 @@ namespace DDG::internal
         };
 
         Range<Number> extrema = extrema_of();
-        if (bounds.limit)
+        if (bounds.limit && passes(extrema))
           {
             const Number m = mean(u);
             if (bounds.is_gentle)

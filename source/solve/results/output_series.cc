@@ -1,111 +1,48 @@
 #include "output_series.h"
 
-#include <deal.II/numerics/data_out.h>
-
-#include <boost/algorithm/string/replace.hpp>
-
-#include <iomanip>
-
-#include "base/dealii_compatibility.h"
 #include "io/checkpoint_file.h"
 #include "mesh/cell_values.h"
-#include "solve/exact_text.h"
 #include "solve/text_file.h"
 #include "stage/stage_parts.h"
 
 namespace DDG::internal
 {
-  using namespace dealii;
-
   namespace
   {
-    // Map coordinates are millions of cell sizes from the origin.
-    template <int dim>
-    bool
-    single_precision_will_do(const Triangulation<dim> &triangulation)
-    {
-      bool is_far = false;
-      for (const auto &cell : owned_cells(triangulation))
-        is_far |= cell->vertex(0).norm() >=
-                  1e4 * cell->measure() / std::pow(cell->diameter(), dim - 1);
-      return !Communicator(triangulation).any(is_far);
-    }
-
-    // In the order of a patch with two subdivisions.
-    template <int dim>
-    Point<dim>
-    node_of(const typename Triangulation<dim>::active_cell_iterator &cell,
-            const unsigned int                                       i)
-    {
-      if (cell->n_vertices() == dim + 1)
-        return i <= dim ? cell->vertex(i) :
-                          0.5 * (cell->vertex(edge_start(i - dim - 1)) +
-                                 cell->vertex(edge_end(i - dim - 1)));
-
-      const unsigned int row = i / 3, column = i % 3;
-      return cell->vertex(0) +
-             0.5 * column * (cell->vertex(1) - cell->vertex(0)) +
-             0.5 * row * (cell->vertex(2) - cell->vertex(0));
-    }
-
-    template <int dim>
     void
-    write_exact_points(const Triangulation<dim> &triangulation,
-                       std::ostream             &out)
+    add_flow(const VtuWriter<2>     &writer,
+             const VorticityFlow<2> &flow,
+             std::vector<NodeField> &fields)
     {
-      out
-        << "<Points>\n"
-        << R"(<DataArray type="Float64" NumberOfComponents="3" format="ascii">)"
-        << '\n'
-        << std::setprecision(17);
-      for (const auto &cell : owned_cells(triangulation))
-        for (unsigned int i = 0;
-             i < (cell->n_vertices() == dim + 1 ? n_nodes<dim> : 9);
-             ++i)
-          out << resized<3>(node_of<dim>(cell, i)) << '\n';
-      out << "</DataArray>\n";
-    }
+      std::vector<Nodal<double>> by_index(
+        flow.stream_dof_handler().get_triangulation().n_active_cells());
+      for (const auto &cell : owned_cells(flow.stream_dof_handler()))
+        by_index[cell->active_cell_index()] =
+          CellDofs<2>(cell).read_nodal(flow.stream_function());
 
-    // deal.II writes the time with six digits, and points in single precision.
-    template <int dim>
-    void
-    write_piece(const DataOut<dim>       &data_out,
-                const Triangulation<dim> &triangulation,
-                const double              time,
-                const bool                is_single,
-                std::ostream             &out)
-    {
-      std::ostringstream plain;
-      data_out.write_vtu(plain);
-      const std::string      whole = plain.str();
-      const std::string_view text  = whole;
-
-      const std::size_t piece = text.find("<Piece");
-      // From 9.5 on deal.II asks for a version that matters only to hexahedra,
-      // and that meshio refuses.
-      out << boost::replace_first_copy(
-               whole.substr(0, piece), R"(version="2.2")", R"(version="0.1")")
-          << "<FieldData>\n"
-          << R"(<DataArray type="Float64" Name="TIME" NumberOfTuples="1" )"
-          << R"(format="ascii">)" << exact_text(time)
-          << "</DataArray>\n</FieldData>\n";
-      if (is_single)
-        out << text.substr(piece);
-      else
-        {
-          out << text.substr(piece, text.find("<Points>") - piece);
-          write_exact_points(triangulation, out);
-          out << text.substr(text.find("</Points>"));
-        }
+      NodeField phi      = {"stream_function", 1, {}},
+                velocity = {"velocity", 3, {}};
+      writer.for_each_cell([&](const Simplex<2> &cell) {
+        const Nodal<double> &own = by_index[cell.index];
+        const auto           b   = curl_at_vertices(cell.corners, own);
+        for (unsigned int node = 0; node < n_nodes<2>; ++node)
+          {
+            const auto at_node =
+              node < 3 ? b[node] : 0.5 * (b[node - 3] + b[next(node - 3)]);
+            phi.values.push_back(own[node]);
+            velocity.values.insert(velocity.values.end(),
+                                   {float(at_node[0]), float(at_node[1]), 0.F});
+          }
+      });
+      fields.push_back(std::move(phi));
+      fields.push_back(std::move(velocity));
     }
   } // namespace
 
   template <int dim>
-  OutputSeries<dim>::OutputSeries(const Mapping<dim>    &mapping,
-                                  const DoFHandler<dim> &dof_handler,
-                                  std::filesystem::path  directory)
-    : mapping(mapping)
-    , dof_handler(dof_handler)
+  OutputSeries<dim>::OutputSeries(const dealii::DoFHandler<dim> &dof_handler,
+                                  std::filesystem::path          directory)
+    : dof_handler(dof_handler)
     , directory(std::move(directory))
   {
   }
@@ -117,23 +54,18 @@ namespace DDG::internal
                            const double                             time,
                            [[maybe_unused]] const VorticityFlow<2> *flow)
   {
-    DataOutBase::VtkFlags flags;
-    flags.print_date_and_time = false;
-    flags.compression_level   = fastest_compression;
+    const StageParts<dim> &parts = stage.internal_parts();
+    if (written_table.lock() != parts.table)
+      writer.emplace(*parts.table);
+    written_table = parts.table;
 
-    flags.write_higher_order_cells =
-      dof_handler.get_fe().reference_cell().is_hyper_cube();
-
-    DataOut<dim> data_out;
-    data_out.set_flags(flags);
-    data_out.add_data_vector(dof_handler, stage.solution(state), "u");
-    if (has_term(stage.internal_parts().problem.equation().terms(),
-                 Term::content))
-      data_out.add_data_vector(dof_handler, stage.content(state), "content");
+    std::vector<NodeField> fields;
+    fields.push_back(writer->field_of("u", stage.solution(state)));
+    if (has_term(parts.problem.equation().terms(), Term::content))
+      fields.push_back(writer->field_of("content", stage.content(state)));
     if constexpr (dim == 2)
       if (flow != nullptr)
-        flow->add_to(data_out);
-    data_out.build_patches(mapping, 2);
+        add_flow(*writer, *flow, fields);
 
     // Read before a new PVTU file hides which pieces the old one had.
     const Communicator comm    = communicator_of(dof_handler);
@@ -141,7 +73,7 @@ namespace DDG::internal
                                    files_in_output_index(directory) :
                                    FileNames();
 
-    files.emplace_back(time, write_files(data_out, time));
+    files.emplace_back(time, write_files(fields, time));
     comm.together([&]() {
       if (comm.rank == 0)
         write_output_index(directory, files);
@@ -151,12 +83,10 @@ namespace DDG::internal
 
   template <int dim>
   std::string
-  OutputSeries<dim>::write_files(const DataOut<dim> &data_out,
-                                 const double        time) const
+  OutputSeries<dim>::write_files(const std::vector<NodeField> &fields,
+                                 const double                  time) const
   {
-    const Triangulation<dim> &triangulation = dof_handler.get_triangulation();
-    const Communicator        comm(triangulation);
-    const bool is_single = single_precision_will_do(triangulation);
+    const Communicator              comm = communicator_of(dof_handler);
     const std::vector<unsigned int> writers =
       comm.join(std::vector<unsigned int>(
         dof_handler.n_locally_owned_dofs() > 0 ? 1 : 0, comm.rank));
@@ -169,7 +99,7 @@ namespace DDG::internal
     comm.together([&]() {
       if (dof_handler.n_locally_owned_dofs() > 0)
         write_file(directory / piece(comm.rank), [&](std::ostream &out) {
-          write_piece(data_out, triangulation, time, is_single, out);
+          writer->write_piece(fields, time, out);
         });
     });
 
@@ -181,11 +111,7 @@ namespace DDG::internal
         write_file(directory / (stem + ".pvtu"), [&](std::ostream &out) {
           std::vector<std::string> pieces(writers.size());
           std::transform(writers.begin(), writers.end(), pieces.begin(), piece);
-          std::ostringstream record;
-          data_out.write_pvtu_record(record, pieces);
-          out << (is_single ? record.str() :
-                              boost::replace_last_copy(
-                                record.str(), "Float32", "Float64"));
+          writer->write_list(fields, pieces, out);
         });
     });
     return stem + ".pvtu";

@@ -4,6 +4,7 @@
 #include <ddg/vorticity/vorticity_flow.h>
 
 #include "output_files.h"
+#include "vtu_writer.h"
 
 namespace DDG::internal
 {
@@ -19,8 +20,7 @@ namespace DDG::internal
   class OutputSeries
   {
   public:
-    OutputSeries(const dealii::Mapping<dim>    &mapping,
-                 const dealii::DoFHandler<dim> &dof_handler,
+    OutputSeries(const dealii::DoFHandler<dim> &dof_handler,
                  std::filesystem::path          directory);
 
     /** With the fields of @p flow, unless it is null. */
@@ -62,17 +62,19 @@ namespace DDG::internal
   private:
     /** Returns the name by which the index knows the output. */
     std::string
-    write_files(const dealii::DataOut<dim, dim> &data_out,
-                const double                     time) const;
+    write_files(const std::vector<NodeField> &fields, const double time) const;
 
     /** Remove the @p earlier files, except those that are ours now. */
     void
     remove_superseded(const FileNames &earlier) const;
 
-    const dealii::Mapping<dim>    &mapping;
     const dealii::DoFHandler<dim> &dof_handler;
     std::filesystem::path          directory;
     OutputList                     files;
+
+    /** An adaptive mesh needs a new one after each change. */
+    std::optional<VtuWriter<dim>>       writer;
+    std::weak_ptr<const CellTable<dim>> written_table;
   };
 } // namespace DDG::internal
 

@@ -248,7 +248,7 @@ namespace DDG::internal::fused
     Vector
     coordinate_gradient(const unsigned int i) const
     {
-      const unsigned int face = dim == 2 ? next(i) : dim - i;
+      const unsigned int face = opposite_face<dim>(i);
       return ((-1. / dim) * measure(face)) * normal(face);
     }
 

@@ -46,8 +46,7 @@ namespace DDG::internal::fused
                 const unsigned int  b)
     {
       const auto normal_opposite = [&](const unsigned int vertex) {
-        return simplex.face(dim == 2 ? next(vertex) : dim - vertex)
-          .scaled_normal();
+        return simplex.face(opposite_face<dim>(vertex)).scaled_normal();
       };
       return -(normal_opposite(a) * normal_opposite(b)) /
              (dim * volume(simplex.corners));
@@ -226,23 +225,36 @@ namespace DDG::internal::fused
   }
 
   template <int dim>
-  void
+  [[gnu::flatten]] void
   BatchTables<dim>::set_velocity(const VelocityTable<dim> &table)
   {
+    using Frame = FrameEntries<dim>;
     if (frames.empty())
       add_frames();
 
-    velocity.resize(layout.n_cells * velocity_size<dim>);
-    for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
+    velocity.resize(layout.n_owned_cells * velocity_size<dim>);
+    for (std::size_t cell = 0; cell < layout.n_owned_cells; ++cell)
       {
+        const double *const first =
+          &frames[layout.place(cell, 0, (dim + 1) * Frame::size)];
+        const auto frame = [&](const unsigned int face,
+                               const unsigned int entry) {
+          return first[(face * Frame::size + entry) * layout.width];
+        };
+        dealii::Tensor<2, dim> gradients;
+        for (unsigned int k = 0; k < dim; ++k)
+          for (unsigned int d = 0, face = opposite_face<dim>(k); d < dim; ++d)
+            gradients[k][d] = (-1. / dim) * frame(face, Frame::measure) *
+                              frame(face, Frame::first_normal + d);
+
         const CellVelocity<dim> &b = table.cells[layout.places[cell]];
         Column column(layout, velocity, cell, velocity_size<dim>);
         for (const auto &at_point : b.inside)
-          for (unsigned int d = 0; d < dim; ++d)
-            column << at_point[d];
-        for (const auto &on_face : b.normal)
-          for (const double value : on_face)
-            column << value;
+          for (unsigned int k = 0; k < dim; ++k)
+            column << gradients[k] * at_point;
+        for (unsigned int f = 0; f <= dim; ++f)
+          for (const double value : b.normal[f])
+            column << frame(f, Frame::measure) * value;
       }
   }
 

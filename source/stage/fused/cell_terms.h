@@ -52,6 +52,104 @@ namespace DDG::internal::fused
     Components<V, dim> vertex[dim + 1];
   };
 
+  /** A quadratic at the points of the cell's rule. It is exact for a constant.
+   */
+  template <typename V, int dim>
+  struct PointValues
+  {
+    explicit PointValues(const Nodal<V, dim> &u)
+    {
+      if constexpr (dim == 2)
+        {
+          // The points lie on the medians, three at each of two distances.
+          const V base        = u.midpoint[0];
+          const V vertex[3]   = {u.vertex[0] - base,
+                                 u.vertex[1] - base,
+                                 u.vertex[2] - base},
+                  opposite[3] = {u.midpoint[1] - base,
+                                 u.midpoint[2] - base,
+                                 0.},
+                  vertices    = vertex[0] + vertex[1] + vertex[2],
+                  midpoints   = opposite[0] + opposite[1];
+          DDG_UNROLL
+          for (unsigned int first = 0; first < n_cell_points<dim>; first += 3)
+            {
+              const double odd  = simplex_point<dim>(first).barycentric[0],
+                           near = simplex_point<dim>(first).barycentric[1];
+              const double of_vertices  = near * (2. * near - 1.),
+                           of_midpoints = 4. * odd * near;
+              const V shared =
+                base + of_vertices * vertices + of_midpoints * midpoints;
+              DDG_UNROLL
+              for (unsigned int i = 0; i < 3; ++i)
+                {
+                  at[first + i] =
+                    shared + (odd * (2. * odd - 1.) - of_vertices) * vertex[i];
+                  if (i < 2)
+                    at[first + i] =
+                      at[first + i] +
+                      (4. * near * near - of_midpoints) * opposite[i];
+                }
+            }
+        }
+      else
+        {
+          const Bernstein<V, dim> coefficients = to_bernstein(u);
+          DDG_UNROLL
+          for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
+            at[q] = value_at(coefficients, simplex_point<dim>(q).barycentric);
+        }
+    }
+
+    V at[n_cell_points<dim>];
+  };
+
+  /** Add the products with a function that has the values `value_at(q)`. */
+  template <typename V, int dim, typename ValueAt>
+  void
+  add_point_values(const ValueAt &value_at, Residual<V, dim> &r)
+  {
+    if constexpr (dim == 2)
+      {
+        V for_vertices = 0., for_edges = 0.;
+        DDG_UNROLL
+        for (unsigned int first = 0; first < n_cell_points<dim>; first += 3)
+          {
+            const SimplexPoint<dim> point = simplex_point<dim>(first);
+            const double            odd   = point.barycentric[0],
+                         near             = point.barycentric[1];
+            V sum                         = 0.;
+            DDG_UNROLL
+            for (unsigned int i = 0; i < 3; ++i)
+              {
+                const V value = value_at(first + i);
+                sum           = sum + value;
+                r.vertex[i] =
+                  r.vertex[i] +
+                  (point.weight * (odd * odd - near * near)) * value;
+                r.edge[next(i)] =
+                  r.edge[next(i)] +
+                  (2. * point.weight * near * (near - odd)) * value;
+              }
+            for_vertices = for_vertices + (point.weight * near * near) * sum;
+            for_edges    = for_edges + (2. * point.weight * near * odd) * sum;
+          }
+        DDG_UNROLL
+        for (unsigned int i = 0; i < 3; ++i)
+          {
+            r.vertex[i] = r.vertex[i] + for_vertices;
+            r.edge[i]   = r.edge[i] + for_edges;
+          }
+      }
+    else
+      {
+        DDG_UNROLL
+        for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
+          r.add_point(simplex_point<dim>(q).barycentric,
+                      simplex_point<dim>(q).weight * value_at(q));
+      }
+  }
+
   /** The factors of half a test function's Gradient. */
   template <typename V, int dim>
   struct GradientTest

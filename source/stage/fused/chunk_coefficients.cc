@@ -2,7 +2,7 @@
 
 #include "analysis/envelope.h"
 #include "operators/contrast_caps.h"
-#include "scheme/array_reductions.h"
+#include "scheme/array_operations.h"
 
 namespace DDG::internal::fused
 {

@@ -103,37 +103,57 @@ namespace DDG::internal::fused
       }
   }
 
-  template <typename Batch, typename V = typename Batch::Number>
+  /** One loop for each term, which `add(batch, r)` adds. */
+  template <typename Batch, typename Add>
   [[gnu::flatten, gnu::noinline]] void
-  add_other_terms(const Pass &__restrict pass,
-                  const Chunk &__restrict chunk,
-                  double *__restrict terms)
+  add_term(const Pass &__restrict pass,
+           const Chunk &__restrict chunk,
+           double *__restrict terms,
+           const Add add)
   {
     for (std::size_t b = 0; b < chunk.n_batches; ++b)
       {
-        const Batch                  batch(pass, chunk, b);
-        const typename Batch::Values u = batch.load(pass.source);
-        typename Batch::Terms        r;
-        if (pass.diffusion == Diffusion::none)
-          prefetch_source(batch);
-        if (pass.has_flux)
-          add_convection(batch, r);
-        if (pass.velocity != nullptr)
-          add_transport(batch, u, r);
-        if (pass.has_natural_fluxes && batch.touches_boundary())
-          add_natural_fluxes(batch, u, r);
-        if (pass.has_source)
-          {
-            DDG_UNROLL
-            for (unsigned int q = 0; q < n_cell_points<Batch::dim>; ++q)
-              r.add_point(
-                simplex_point<Batch::dim>(q).barycentric,
-                simplex_point<Batch::dim>(q).weight *
-                  batch.weigh(q, V::load(chunk.cell_source, batch.at(q))));
-          }
+        const Batch           batch(pass, chunk, b);
+        typename Batch::Terms r;
+        add(batch, r);
         batch.add_parked(terms, r);
         batch.park(r, terms);
       }
+  }
+
+  template <typename Batch>
+  void
+  add_other_terms(const Pass &pass, const Chunk &chunk, double *terms)
+  {
+    using V     = typename Batch::Number;
+    using Terms = typename Batch::Terms;
+    if (pass.has_flux)
+      add_term<Batch>(pass, chunk, terms, [](const Batch &batch, Terms &r) {
+        if (batch.pass.diffusion == Diffusion::none)
+          prefetch_source(batch);
+        add_convection(batch, r);
+      });
+    if (pass.velocity != nullptr)
+      add_term<Batch>(pass, chunk, terms, [](const Batch &batch, Terms &r) {
+        if (batch.pass.diffusion == Diffusion::none)
+          prefetch_source(batch);
+        add_transport(batch, batch.load(batch.pass.source), r);
+      });
+    if constexpr (!Batch::is_ordinary)
+      if (pass.has_natural_fluxes)
+        add_term<Batch>(pass, chunk, terms, [](const Batch &batch, Terms &r) {
+          if (batch.touches_boundary())
+            add_natural_fluxes(batch, batch.load(batch.pass.source), r);
+        });
+    if (pass.has_source)
+      add_term<Batch>(pass, chunk, terms, [](const Batch &batch, Terms &r) {
+        add_point_values(
+          [&](const unsigned int q) {
+            return batch.weigh(q,
+                               V::load(batch.chunk.cell_source, batch.at(q)));
+          },
+          r);
+      });
   }
 
   template <typename Batch>
@@ -182,9 +202,7 @@ namespace DDG::internal::fused
         find_any_diffusion<Batch>(*pass.diffusive, of_potential, terms);
       }
 
-    if (pass.has_flux || pass.velocity != nullptr || pass.has_source ||
-        (pass.has_natural_fluxes && !Batch::is_ordinary))
-      add_other_terms<Batch>(pass, chunk, terms);
+    add_other_terms<Batch>(pass, chunk, terms);
     if (chunk.side_terms != nullptr)
       for (std::size_t i = 0; i < values_per_chunk<Batch::dim>; ++i)
         terms[i] += chunk.side_terms[i];

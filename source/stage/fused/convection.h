@@ -73,8 +73,8 @@ namespace DDG::internal::fused
     });
   }
 
-  /** The same for F = b u. A constant u contributes nothing only if b has no
-   * divergence. */
+  /** The same for F = b u, into an @p r that is zero. A constant u contributes
+   * nothing only if b has no divergence. */
   template <typename Batch, typename V, int dim>
   void
   add_transport(const Batch &batch, const Nodal<V, dim> &u, Residual<V, dim> &r)
@@ -84,24 +84,19 @@ namespace DDG::internal::fused
     const auto  velocity = [&](const std::size_t entry) {
       return V::load(pass.velocity, batch.index * velocity_size<dim> + entry);
     };
-    batch.prefetch(pass.tables.frames, (dim + 1) * FrameEntries<dim>::size);
     batch.prefetch(pass.velocity, velocity_size<dim>);
 
-    const Bernstein<V, dim> coefficients = to_bernstein(u);
-    GradientTest<V, dim>    cell_test;
+    const PointValues<V, dim> values(u);
+    GradientTest<V, dim>      cell_test;
     DDG_UNROLL
     for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
       cell_test.add(simplex_point<dim>(q),
                     1.,
-                    batch.weigh(q,
-                                pass.velocity_factor *
-                                  (value_at(coefficients,
-                                            simplex_point<dim>(q).barycentric) -
-                                   base)) *
+                    batch.weigh(q, values.at[q] - base) *
                       components_from<V, dim>([&](const unsigned int d) {
                         return velocity(dim * q + d);
                       }));
-    CellFrame<V, dim>(batch).add(cell_test, r);
+    cell_test.add_to(r);
 
     for_each_face<dim>([&](const unsigned int face) {
       const Nodal<V, dim> own      = turn_to(face, u),
@@ -112,27 +107,29 @@ namespace DDG::internal::fused
       for (unsigned int q = 0; q < n_face_points<dim>; ++q)
         {
           const FacePoint<dim> point = batch.face_point(q);
-          const V              b =
-            velocity(dim * n_cell_points<dim> + face * n_face_points<dim> + q);
+          const V              b     = batch.weigh(
+            face,
+            point,
+            velocity(dim * n_cell_points<dim> + face * n_face_points<dim> + q));
           const V inner = face_value(batch, own, q);
           test.add_value(
             point,
-            batch.weigh(
-              face,
-              point,
-              upwind_flux(b,
-                          inner - base,
-                          outer_face_value(batch, face, inner, neighbor, q) -
-                            base)));
-          outflow = outflow + point.weight * batch.weigh(face, point, b);
+            b *
+              (upwind_value(
+                 b, inner, outer_face_value(batch, face, inner, neighbor, q)) -
+               base));
+          outflow = outflow + point.weight * b;
         }
-      add_turned(
-        face, -pass.velocity_factor * batch.measure(face), test.terms, r);
+      add_turned(face, V(-1.), test.terms, r);
       if (batch.touches_boundary())
         batch.note_inflow(face,
-                          -pass.velocity_factor * batch.boundary_size(face) *
-                            (test.mean + base * outflow));
+                          -pass.velocity_factor * batch.boundary_size(face) /
+                            batch.measure(face) * (test.mean + base * outflow));
     });
+
+    DDG_UNROLL
+    for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+      r[node] = pass.velocity_factor * r[node];
   }
 } // namespace DDG::internal::fused
 

@@ -14,6 +14,13 @@ namespace DDG::internal::fused
   template <int dim>
   inline constexpr unsigned int n_face_points = rule_size<dim - 1>;
 
+  template <int dim>
+  constexpr unsigned int
+  opposite_face(const unsigned int vertex)
+  {
+    return dim == 2 ? next(vertex) : dim - vertex;
+  }
+
   /** For each face, the cell's numbers of the nodes in that face's frame. */
   template <int dim>
   struct FaceNodes

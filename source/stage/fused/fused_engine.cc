@@ -125,30 +125,34 @@ namespace DDG::internal
           }
       }
 
-      void
+      [[gnu::flatten]] void
       read(const unsigned int slot, double *values) override
       {
-        const std::size_t n = table->shape.basis.size();
-        for (std::size_t place = 0; place < table->simplices.size(); ++place)
+        const std::size_t   n   = table->shape.basis.size();
+        const double *const all = solutions.values(slot);
+        for (std::size_t place = 0; place < table->simplices.size();
+             ++place, values += n)
           {
-            const Nodal<double, dim> own =
-              solutions.read(slot, layout.cells[place]);
-            for (unsigned int i = 0; i < n; ++i)
-              *values++ = own[i];
+            const std::size_t cell = layout.cells[place];
+#pragma GCC unroll 10
+            for (unsigned int i = 0; i < n_nodes<dim>; ++i)
+              if (i < n)
+                values[i] = all[node_place<dim>(cell, i, layout.width)];
           }
       }
 
-      void
+      [[gnu::flatten]] void
       write(const unsigned int slot, const double *values) override
       {
         const std::size_t n   = table->shape.basis.size();
         double *const     all = solutions.owned_values(slot).begin();
         for (std::size_t cell = 0; cell < layout.n_owned_cells; ++cell)
           {
-            Nodal<double, dim> own = {};
-            for (unsigned int i = 0; i < n; ++i)
-              own[i] = values[layout.places[cell] * n + i];
-            if (table->shape.degree == 1)
+            Nodal<double, dim> own;
+#pragma GCC unroll 10
+            for (unsigned int i = 0; i < n_nodes<dim>; ++i)
+              own[i] = i < n ? values[layout.places[cell] * n + i] : 0.;
+            if (n < n_nodes<dim>)
               make_linear(own);
             write_cell(own, all, cell, layout.width);
           }

@@ -29,7 +29,7 @@ namespace DDG::internal::fused
    * Where a solution holds a cell's value. On a triangle, that at the start of
    * a face is followed by that at the face's midpoint. So a neighbour is three
    * pairs whichever way it is turned, and two shuffles unpack a batch's own:
-   * even lanes, then odd ones.
+   * even lanes, then odd ones. The @p width is a power of two.
    */
   template <int dim>
   constexpr std::size_t
@@ -37,7 +37,7 @@ namespace DDG::internal::fused
              const unsigned int node,
              const std::size_t  width)
   {
-    const std::size_t lane  = cell % width,
+    const std::size_t lane  = cell & (width - 1),
                       first = (cell - lane) * values_per_cell<dim>;
     return dim == 2 ? first + (2 * (node % 3) + lane % 2) * width +
                         lane / 2 * 2 + node / 3 :
@@ -165,7 +165,9 @@ namespace DDG::internal::fused
     /** With a flux, one for each face point. */
     const double *wave_speeds;
 
-    /** b at the cell points, then b.n at the face points; or null. */
+    /** b.grad l at the cell points, for all barycentric coordinates but the
+     * last. Then b.n at the face points, times the face's size over the cell's
+     * volume. Or null. */
     const double *velocity;
     bool          velocity_is_solenoidal;
 

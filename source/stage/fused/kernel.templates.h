@@ -22,12 +22,12 @@ namespace DDG::internal::fused
   {
     for (std::size_t b = 0; b < chunk.n_batches; ++b)
       {
-        const AnyBatch<V, dim>  batch(pass, chunk, b);
-        const Bernstein<V, dim> u = to_bernstein(batch.load(pass.source));
+        const AnyBatch<V, dim> batch(pass, chunk, b);
+        batch.prefetch(pass.source, values_per_cell<dim>, 256);
+        const PointValues<V, dim> u(batch.load(pass.source));
         DDG_UNROLL
         for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
-          batch.admissible(value_at(u, simplex_point<dim>(q).barycentric))
-            .store(chunk.cell_u, batch.at(q));
+          batch.admissible(u.at[q]).store(chunk.cell_u, batch.at(q));
       }
   }
 
@@ -45,12 +45,16 @@ namespace DDG::internal::fused
         // Relative to one value, so that a constant stays exact.
         const V          base = V::load(chunk.cell_u, batch.at(0));
         Residual<V, dim> r;
-        DDG_UNROLL
-        for (unsigned int q = 1; q < n_cell_points<dim>; ++q)
-          r.add_point(simplex_point<dim>(q).barycentric,
-                      (is_uneven ? WeightedNodal<V, dim>(batch, {}).share(q) :
-                                   V(simplex_point<dim>(q).weight)) *
-                        (V::load(chunk.cell_u, batch.at(q)) - base));
+        add_point_values(
+          [&](const unsigned int q) {
+            const V rest =
+              q == 0 ? V(0.) : V::load(chunk.cell_u, batch.at(q)) - base;
+            return is_uneven ?
+                     (1. / simplex_point<dim>(q).weight) *
+                       WeightedNodal<V, dim>(batch, {}).share(q) * rest :
+                     rest;
+          },
+          r);
         Nodal<V, dim> w = is_uneven ?
                             WeightedNodal<V, dim>(batch, {}).inverse_mass(r) :
                             apply_inverse_mass(r, pass.degree);
@@ -64,6 +68,7 @@ namespace DDG::internal::fused
             w,
             {limits.lower, limits.upper, limits.round_off, true},
             unused);
+        batch.prefetch(potential, values_per_cell<dim>, 256);
         batch.store(w, potential);
       }
   }

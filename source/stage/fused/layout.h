@@ -37,7 +37,8 @@ namespace DDG::internal::fused
           const std::size_t entry,
           const std::size_t n_entries) const
     {
-      return (cell / width * n_entries + entry) * width + cell % width;
+      const std::size_t lane = cell & (width - 1);
+      return (cell - lane) * n_entries + entry * width + lane;
     }
 
     bool

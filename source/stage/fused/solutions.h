@@ -7,22 +7,24 @@ namespace DDG::internal::fused
 {
   /** From @p all the values of a solution, in batches of the given @p width. */
   template <int dim>
-  Nodal<double, dim>
+  inline Nodal<double, dim>
   read_cell(const double *all, const std::size_t cell, const std::size_t width)
   {
     Nodal<double, dim> u;
+#pragma GCC unroll 10
     for (unsigned int node = 0; node < n_nodes<dim>; ++node)
       u[node] = all[node_place<dim>(cell, node, width)];
     return u;
   }
 
   template <int dim>
-  void
+  inline void
   write_cell(const Nodal<double, dim> &u,
              double                   *all,
              const std::size_t         cell,
              const std::size_t         width)
   {
+#pragma GCC unroll 10
     for (unsigned int node = 0; node < n_nodes<dim>; ++node)
       all[node_place<dim>(cell, node, width)] = u[node];
   }

@@ -1,0 +1,40 @@
+#ifndef ddg_scheme_array_operations_h
+#define ddg_scheme_array_operations_h
+
+#include <ddg/scheme/interval.h>
+
+#include <cstddef>
+
+// Loops over arrays, with the widest SIMD that the processor has.
+namespace DDG::internal
+{
+  /** Whether any of @p n values lies outside the @p range. NaN does not. */
+  bool
+  any_outside(const Interval range, const std::size_t n, const double *values);
+
+  /** Its index, or @p n if all are finite. */
+  std::size_t
+  first_not_finite(const std::size_t n, const double *values);
+
+  /** The least and the greatest, without those that are NaN. */
+  Interval
+  extent_of(const std::size_t n, const double *values);
+
+  double
+  dot_product(const std::size_t n, const double *a, const double *b);
+
+  double
+  dot_product(const std::size_t n,
+              const double     *weights,
+              const double     *a,
+              const double     *b);
+
+  /** Add @p factor times the @p values to the @p sums. */
+  void
+  add_multiple(const std::size_t n,
+               const double      factor,
+               const double     *values,
+               double           *sums);
+} // namespace DDG::internal
+
+#endif
