@@ -78,12 +78,12 @@ namespace DDG::internal
     void
     fill_sines(const std::size_t size, const double *x, double *values)
     {
-      double n_large = 0.;
+      long n_large = 0;
 #pragma omp simd reduction(+ : n_large)
       for (std::size_t i = 0; i < size; ++i)
-        n_large += std::abs(x[i]) <= largest_angle ? 0. : 1.;
+        n_large += std::abs(x[i]) <= largest_angle ? 0 : 1;
 
-      if (n_large > 0.)
+      if (n_large > 0)
         for (std::size_t i = 0; i < size; ++i)
           values[i] = sine<quarters>(x[i]);
       else

@@ -4,6 +4,8 @@
 
 #include <numeric>
 
+#include "equation/parsed_function.h"
+#include "equation/regional_function.h"
 #include "face_pairs.h"
 #include "local_refinement.h"
 
@@ -97,12 +99,68 @@ namespace DDG
       if (!pairs.empty())
         fine.add_periodicity(pairs);
     }
+
+    /** By active index: whether a cell or a neighbour departs from the value
+     * that most cells have throughout. */
+    template <int dim>
+    std::vector<bool>
+    find_busy_cells(const Triangulation<dim> &coarse,
+                    const Function<dim>      &initial_value)
+    {
+      std::vector<double>           levels, values;
+      std::map<double, std::size_t> counts;
+      for (const auto &cell : coarse.active_cell_iterators())
+        {
+          Corners<dim> corners;
+          for (unsigned int k = 0; k <= dim; ++k)
+            corners[k] = cell->vertex(k);
+          PointList<dim> points;
+          for (unsigned int q = 0; q < rule_size<dim>; ++q)
+            points.add(position(corners, simplex_point<dim>(q).barycentric));
+          sample_function(on_material(initial_value, cell->material_id()),
+                          points.positions(),
+                          values);
+
+          const bool is_level =
+            std::equal(values.begin() + 1, values.end(), values.begin());
+          levels.push_back(is_level ? values[0] : NAN);
+          if (is_level)
+            ++counts[values[0]];
+        }
+
+      const auto background = std::max_element(
+        counts.begin(), counts.end(), [](const auto &a, const auto &b) {
+          return a.second < b.second;
+        });
+      std::vector<bool> is_busy(levels.size(), false);
+      for (const auto &cell : coarse.active_cell_iterators())
+        if (!counts.empty() &&
+            levels[cell->active_cell_index()] != background->first)
+          {
+            is_busy[cell->active_cell_index()] = true;
+            for (const unsigned int f : cell->face_indices())
+              if (!cell->at_boundary(f) && cell->neighbor(f)->is_active())
+                is_busy[cell->neighbor(f)->active_cell_index()] = true;
+          }
+      return is_busy;
+    }
   } // namespace
 
   template <int dim>
   void
   refine_and_distribute(const Triangulation<dim> &coarse,
                         const unsigned int        refinements,
+                        Triangulation<dim>       &fine)
+  {
+    refine_and_distribute(
+      coarse, refinements, Functions::ZeroFunction<dim>(), fine);
+  }
+
+  template <int dim>
+  void
+  refine_and_distribute(const Triangulation<dim> &coarse,
+                        const unsigned int        refinements,
+                        const Function<dim>      &initial_value,
                         Triangulation<dim>       &fine)
   {
     const Communicator comm(fine);
@@ -131,7 +189,12 @@ namespace DDG
                                   " refinements the mesh would have more cells "
                                   "than deal.II can number."));
 
-      const LocalRefinement<dim> part(coarse, refinements, comm);
+      const LocalRefinement<dim> part(
+        coarse,
+        refinements,
+        comm.is_alone() ? std::vector<bool>(coarse.n_active_cells()) :
+                          find_busy_cells(coarse, initial_value),
+        comm);
       if (is_distributed)
         {
           const auto description = describe_part(part, comm);
@@ -151,5 +214,15 @@ namespace DDG
   template void
   refine_and_distribute(const Triangulation<3> &,
                         const unsigned int,
+                        Triangulation<3> &);
+  template void
+  refine_and_distribute(const Triangulation<2> &,
+                        const unsigned int,
+                        const Function<2> &,
+                        Triangulation<2> &);
+  template void
+  refine_and_distribute(const Triangulation<3> &,
+                        const unsigned int,
+                        const Function<3> &,
                         Triangulation<3> &);
 } // namespace DDG

@@ -67,11 +67,10 @@ namespace DDG::internal
     FineSampler()
     {
       for (const SimplexPoint<dim> &point : points)
-        {
-          weights.push_back(point.weight);
-          for (unsigned int k = 0; k < dim; ++k)
-            barycentric[k].push_back(point.barycentric[k + 1]);
-        }
+        weights.push_back(point.weight);
+      for (unsigned int k = 1; k <= dim; ++k)
+        for (const SimplexPoint<dim> &point : points)
+          barycentric.push_back(point.barycentric[k]);
     }
 
     /** The points on a simplex. They are valid until the next call. */
@@ -81,11 +80,15 @@ namespace DDG::internal
       Positions<dim> positions = {points.size()};
       for (unsigned int d = 0; d < dim; ++d)
         {
-          x[d].assign(points.size(), corners[0][d]);
+          double edges[dim];
           for (unsigned int k = 0; k < dim; ++k)
-            add_multiple(points.size(),
-                         corners[k + 1][d] - corners[0][d],
-                         barycentric[k].data(),
+            edges[k] = corners[k + 1][d] - corners[0][d];
+          x[d].resize(points.size());
+          combine_arrays(points.size(),
+                         corners[0][d],
+                         dim,
+                         edges,
+                         barycentric.data(),
                          x[d].data());
           positions.x[d] = x[d].data();
         }
@@ -112,8 +115,8 @@ namespace DDG::internal
     std::vector<double>                   weights;
 
   private:
-    std::array<std::vector<double>, dim> barycentric, x;
-    std::vector<double>                  values;
+    std::array<std::vector<double>, dim> x;
+    std::vector<double>                  barycentric, values;
   };
 } // namespace DDG::internal
 

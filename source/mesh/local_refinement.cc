@@ -48,11 +48,21 @@ namespace DDG::internal
   LocalRefinement<dim>::LocalRefinement(
     const dealii::Triangulation<dim> &coarse,
     const unsigned int                refinements,
+    const std::vector<bool>          &is_busy,
     const Communicator               &comm)
     : comm(comm)
     , n_fine_cells(std::uint64_t(coarse.n_active_cells()) << dim * refinements)
+    , n_busy_cells(
+        std::uint64_t(std::count(is_busy.begin(), is_busy.end(), true))
+        << dim * refinements)
   {
-    read(coarse);
+    // Slivers of a few cells would cost more in ghosts than they save.
+    constexpr std::uint64_t least_share = 256;
+    if (std::min(n_busy_cells, n_fine_cells - n_busy_cells) <
+        least_share * comm.size)
+      n_busy_cells = 0;
+
+    read(coarse, is_busy);
     drop_far_cells(refinements);
     for (unsigned int level = 1; level <= refinements; ++level)
       {
@@ -64,7 +74,8 @@ namespace DDG::internal
 
   template <int dim>
   void
-  LocalRefinement<dim>::read(const dealii::Triangulation<dim> &coarse)
+  LocalRefinement<dim>::read(const dealii::Triangulation<dim> &coarse,
+                             const std::vector<bool>          &is_busy)
   {
     vertices = coarse.get_vertices();
     boost::disjoint_sets_with_storage<> images(vertices.size());
@@ -104,8 +115,13 @@ namespace DDG::internal
     for (unsigned int v = 0; v < vertices.size(); ++v)
       classes.push_back(images.find_set(v));
 
+    std::vector<unsigned int> order = hilbert_order(centres);
+    if (n_busy_cells > 0)
+      std::stable_partition(order.begin(),
+                            order.end(),
+                            [&](const unsigned int c) { return is_busy[c]; });
     std::uint64_t turn = 0;
-    for (const unsigned int c : hilbert_order(centres))
+    for (const unsigned int c : order)
       cells[c].turn = turn++;
   }
 

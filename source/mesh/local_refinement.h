@@ -10,6 +10,9 @@ namespace DDG::internal
   /**
    * One rank's part of a uniformly refined mesh of simplices: its own cells,
    * and those that share a vertex with them, across periodic sides too.
+   *
+   * The cells take turns along a space-filling curve, the busy ones first. Each
+   * rank owns one range of the busy turns, and one of the others.
    */
   template <int dim>
   class LocalRefinement
@@ -37,8 +40,10 @@ namespace DDG::internal
       std::uint64_t number, turn;
     };
 
+    /** @p is_busy has an entry for each active cell. */
     LocalRefinement(const dealii::Triangulation<dim> &coarse,
                     const unsigned int                refinements,
+                    const std::vector<bool>          &is_busy,
                     const Communicator               &comm);
 
     unsigned int
@@ -55,11 +60,14 @@ namespace DDG::internal
     unsigned int
     owner_of_turn(const std::uint64_t turn) const
     {
-      return ((turn + 1) * comm.size - 1) / n_fine_cells;
+      return turn < n_busy_cells ? ((turn + 1) * comm.size - 1) / n_busy_cells :
+                                   ((turn - n_busy_cells + 1) * comm.size - 1) /
+                                     (n_fine_cells - n_busy_cells);
     }
 
     void
-    read(const dealii::Triangulation<dim> &coarse);
+    read(const dealii::Triangulation<dim> &coarse,
+         const std::vector<bool>          &is_busy);
 
     /** A child's vertices, each as the middle of two of its parent's. */
     using Child = std::array<std::array<unsigned int, 2>, dim + 1>;
@@ -83,6 +91,7 @@ namespace DDG::internal
 
     const Communicator  comm;
     const std::uint64_t n_fine_cells;
+    std::uint64_t       n_busy_cells;
     /** For each vertex, a number that it shares with its periodic images. */
     std::vector<unsigned int> classes;
   };

@@ -75,10 +75,12 @@ namespace DDG::internal
       const std::size_t          n       = given.size();
       const std::vector<double> &tests =
         special.empty() ? usual_tests : special_tests;
-      std::vector<double> rest(n, -given[central]);
-      add_multiple(n, 1., given.data(), rest.data());
+      const double one = 1.;
+      variation.resize(n);
+      combine_arrays(
+        n, -given[central], 1, &one, given.data(), variation.data());
       for (unsigned int i = 0; i < moments.size(); ++i)
-        moments[i] = dot_product(n, &tests[i * n], rest.data());
+        moments[i] = dot_product(n, &tests[i * n], variation.data());
 
       Unknowns<dim> projection =
         Measure<dim>::uniform(shape).apply_inverse_mass(moments);
@@ -125,6 +127,7 @@ namespace DDG::internal
     FineSampler<dim>             sampler;
     std::vector<Point>           usual, special;
     std::vector<double>          usual_tests, special_tests;
+    mutable std::vector<double>  variation;
     std::size_t                  central = 0;
   };
 } // namespace DDG::internal

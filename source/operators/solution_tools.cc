@@ -114,9 +114,9 @@ namespace DDG
       const std::size_t   n       = sampler.points.size();
       const double *const weights = sampler.weights.data();
 
-      // At the points, the polynomial that is one at each node in turn.
+      // At the points, the polynomial that is one at each node but the first.
       std::vector<double> basis, errors(n);
-      for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+      for (unsigned int node = 1; node < n_nodes<dim>; ++node)
         {
           Nodal<double, dim> unit = {};
           unit[node]              = 1.;
@@ -133,17 +133,19 @@ namespace DDG
             {
               const Corners<dim>       corners = mapped.corners(simplex);
               const Nodal<double, dim> nodal   = own.on(simplex);
-              std::fill(errors.begin(), errors.end(), nodal[0]);
+              double                   rises[n_nodes<dim> - 1];
               for (unsigned int node = 1; node < n_nodes<dim>; ++node)
-                add_multiple(
-                  n, nodal[node] - nodal[0], &basis[node * n], errors.data());
-              add_multiple(
+                rises[node - 1] = nodal[node] - nodal[0];
+              combine_arrays(n,
+                             nodal[0],
+                             n_nodes<dim> - 1,
+                             rises,
+                             basis.data(),
+                             errors.data());
+              take_distances(
                 n,
-                -1.,
                 sampler.sample(reference, corners, "The exact solution").data(),
                 errors.data());
-              for (double &error : errors)
-                error = std::abs(error);
 
               norms.l1 +=
                 volume(corners) * dot_product(n, weights, errors.data());

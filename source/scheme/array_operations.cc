@@ -3,6 +3,7 @@
 #include <ddg/scheme/number.h>
 
 #include <algorithm>
+#include <array>
 
 #include "base/simd_clones.h"
 
@@ -71,6 +72,54 @@ namespace DDG::internal
 #pragma omp      simd
       for (std::size_t i = 0; i < n; ++i)
         sums[i] += factor * values[i];
+    }
+
+    /** With @p m known when compiling, each sum stays in a register. */
+    template <unsigned int most>
+    void
+    sum_some(const std::size_t  n,
+             const double       constant,
+             const unsigned int m,
+             const double      *factors,
+             const double      *arrays,
+             double            *sums)
+    {
+      if constexpr (most > 1)
+        if (m < most)
+          return sum_some<most - 1>(n, constant, m, factors, arrays, sums);
+
+      std::array<double, most> own;
+      std::copy_n(factors, most, own.begin());
+#pragma omp simd
+      for (std::size_t i = 0; i < n; ++i)
+        {
+          double sum = constant;
+#pragma GCC unroll 9
+          for (unsigned int j = 0; j < most; ++j)
+            sum += own[j] * arrays[j * n + i];
+          sums[i] = sum;
+        }
+    }
+
+    DDG_SIMD_CLONES void
+    sum_scaled(const std::size_t  n,
+               const double       constant,
+               const unsigned int m,
+               const double      *factors,
+               const double      *arrays,
+               double            *sums)
+    {
+      sum_some<9>(n, constant, m, factors, arrays, sums);
+    }
+
+    DDG_SIMD_CLONES void
+    subtract_absolutely(const std::size_t n,
+                        const double     *other,
+                        double           *values)
+    {
+#pragma omp simd
+      for (std::size_t i = 0; i < n; ++i)
+        values[i] = std::abs(values[i] - other[i]);
     }
 
     DDG_SIMD_CLONES Interval
@@ -147,6 +196,23 @@ namespace DDG::internal
               const double     *b)
   {
     return sum_weighted_products(n, weights, a, b);
+  }
+
+  void
+  combine_arrays(const std::size_t  n,
+                 const double       constant,
+                 const unsigned int m,
+                 const double      *factors,
+                 const double      *arrays,
+                 double            *sums)
+  {
+    sum_scaled(n, constant, m, factors, arrays, sums);
+  }
+
+  void
+  take_distances(const std::size_t n, const double *other, double *values)
+  {
+    subtract_absolutely(n, other, values);
   }
 
   void

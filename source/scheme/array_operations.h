@@ -29,6 +29,20 @@ namespace DDG::internal
               const double     *a,
               const double     *b);
 
+  /** A constant, plus multiples of @p m arrays that lie one after the other.
+   * There may be from one to nine. */
+  void
+  combine_arrays(const std::size_t  n,
+                 const double       constant,
+                 const unsigned int m,
+                 const double      *factors,
+                 const double      *arrays,
+                 double            *sums);
+
+  /** Replace each of the @p values by its distance from the @p other. */
+  void
+  take_distances(const std::size_t n, const double *other, double *values);
+
   /** Add @p factor times the @p values to the @p sums. */
   void
   add_multiple(const std::size_t n,

@@ -14,6 +14,7 @@
 
 #include "base/dealii_compatibility.h"
 #include "base/text.h"
+#include "equation_entries.h"
 #include "mesh/box_mesh.h"
 #include "mesh/owned_cells.h"
 
@@ -268,7 +269,10 @@ namespace DDG::internal
     if (parameters.has_quadrilaterals)
       triangulation.refine_global(parameters.refinements);
     else
-      refine_and_distribute(coarse, parameters.refinements, triangulation);
+      refine_and_distribute(coarse,
+                            parameters.refinements,
+                            make_initial_value<dim>(parameters, regions),
+                            triangulation);
 
     constexpr unsigned int most_survey_cells = 16384;
     for (; survey_levels < parameters.adaptive_levels &&

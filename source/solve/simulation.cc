@@ -7,6 +7,7 @@
 
 #include "analysis/collect_doubts.h"
 #include "base/dealii_compatibility.h"
+#include "mesh/fine_rule.h"
 #include "solve/results/earlier_run.h"
 #include "solve/results/final_report.h"
 #include "solve/results/start_report.h"
@@ -35,6 +36,18 @@ namespace DDG::internal
       const double k = std::floor((time - start) / interval + 1e-9) + 1.;
       return start + k * interval > time ? start + k * interval :
                                            start + (k + 1.) * interval;
+    }
+
+    template <int dim>
+    void
+    check_exact_solution(const CellTable<dim>        &table,
+                         const dealii::Function<dim> &exact)
+    {
+      table.comm.together([&]() {
+        FineSampler<dim> sampler;
+        for (const Simplex<dim> &simplex : table.simplices)
+          sampler.sample(exact, simplex.corners, "The exact solution");
+      });
     }
 
     /** A convergence study starts anew with each level. */
@@ -72,8 +85,8 @@ namespace DDG::internal
 
       // A fault in the exact solution should show now, not after a long run.
       if (setup.exact_solution)
-        compute_difference(
-          setup.mapping, setup.dof_handler, u, *setup.exact_solution);
+        check_exact_solution(*stage().internal_parts().table,
+                             *setup.exact_solution);
 
       if (parameters.is_steady)
         check_can_settle(integrator().internal_parts());

@@ -1,6 +1,8 @@
 #ifndef ddg_mesh_distribute_h
 #define ddg_mesh_distribute_h
 
+#include <deal.II/base/function.h>
+
 #include <deal.II/grid/tria.h>
 
 namespace DDG
@@ -22,6 +24,19 @@ namespace DDG
   void
   refine_and_distribute(const dealii::Triangulation<dim> &coarse,
                         const unsigned int                refinements,
+                        dealii::Triangulation<dim>       &fine);
+
+  /**
+   * The same for a problem with this @p initial_value. Ahead of a front the
+   * solution is often level, and a stage then has little to do there. So each
+   * rank gets an equal share of the coarse cells that start at the background
+   * value, and also of the others.
+   */
+  template <int dim>
+  void
+  refine_and_distribute(const dealii::Triangulation<dim> &coarse,
+                        const unsigned int                refinements,
+                        const dealii::Function<dim>      &initial_value,
                         dealii::Triangulation<dim>       &fine);
 } // namespace DDG
 

@@ -129,13 +129,20 @@ namespace DDG::internal
   {
     constexpr unsigned int n_sweeps    = 3;
     bool                   has_changed = false;
+
+    // The scaling will do for a variation that is all round-off, as most of
+    // those far ahead of a front are.
+    const Number is_visible = if_less(Number(bounds.round_off),
+                                      extrema.highest - extrema.lowest,
+                                      Number(1.),
+                                      Number(0.));
     for (const double sign : {1., -1.})
       {
         const Lift   lift = {sign, sign > 0. ? bounds.lower : bounds.upper};
         const Number share =
           if_less(sign * (sign > 0. ? extrema.lowest : extrema.highest),
                   Number(sign * lift.bound),
-                  Number(1.),
+                  is_visible,
                   Number(0.));
         for (unsigned int k = 0; k < n_sweeps && any_less(Number(0.), share) &&
                                  lift_points(u, lift, share, bounds.degree);

@@ -59,43 +59,48 @@ namespace DDG::internal
     template <int dim>
     struct CellOutline
     {
-      CellOutline(const CellTable<dim> &table, const Simplex<dim> &simplex)
+      [[gnu::flatten]] CellOutline(const CellTable<dim> &table,
+                                   const Simplex<dim>   &simplex)
       {
-        const AffineMap<dim> map      = table.map(simplex);
-        const auto          &vertices = table.shape.vertices;
-        for (const auto &a : vertices)
+        const AffineMap<dim>              map      = table.map(simplex);
+        const auto                       &vertices = table.shape.vertices;
+        std::array<dealii::Point<dim>, 4> x;
+        for (unsigned int v = 0; v < vertices.size(); ++v)
           {
-            centre += map(a) / double(vertices.size());
-            for (const auto &b : vertices)
-              diameter = std::max(diameter, map(a).distance(map(b)));
+            x[v] = map(vertices[v]);
+            centre += x[v] / double(vertices.size());
+            for (unsigned int w = 0; w < v; ++w)
+              diameter = std::max(diameter, x[v].distance(x[w]));
           }
 
-        const auto normal = [&](const auto &facet) {
-          const auto gradient =
-            as_point(facet.function.gradient) * map.inverse_jacobian();
-          return gradient / gradient.norm();
-        };
-        for (const auto &a : table.shape.facets)
-          for (const auto &b : table.shape.facets)
-            if (&a < &b &&
-                std::find_first_of(a.vertices.begin(),
-                                   a.vertices.end(),
-                                   b.vertices.begin(),
-                                   b.vertices.end()) != a.vertices.end())
-              {
-                const auto m = normal(a), n = normal(b);
-                angles = hull(angles,
-                              360. / dealii::numbers::PI *
-                                std::atan2((m + n).norm(), (m - n).norm()));
-              }
+        const auto &facets       = table.shape.facets;
+        const auto  to_reference = map.inverse_jacobian();
+        std::array<dealii::Tensor<1, dim>, 4> normals;
+        for (unsigned int f = 0; f < facets.size(); ++f)
+          {
+            normals[f] = as_point(facets[f].function.gradient) * to_reference;
+            normals[f] /= normals[f].norm();
+          }
+        for (unsigned int f = 0; f < facets.size(); ++f)
+          for (unsigned int g = 0; g < f; ++g)
+            if (const auto &a = facets[f].vertices, &b = facets[g].vertices;
+                std::find_first_of(a.begin(), a.end(), b.begin(), b.end()) !=
+                a.end())
+              chords = hull(chords, (normals[f] + normals[g]).norm());
       }
 
       dealii::Point<dim> centre;
       double             diameter = 0.;
 
-      /** Between the faces, in degrees. */
-      Interval angles = empty_interval;
+      /** Twice the sine of half the angle between two faces. */
+      Interval chords = empty_interval;
     };
+
+    double
+    degrees_from_chord(const double chord)
+    {
+      return 360. / dealii::numbers::PI * std::asin(std::min(0.5 * chord, 1.));
+    }
 
     template <int dim>
     std::optional<std::string>
@@ -120,7 +125,7 @@ namespace DDG::internal
                ", with diameter ",
                outline.diameter,
                " and smallest angle ",
-               outline.angles.lower,
+               degrees_from_chord(outline.chords.lower),
                '.',
                !parts.content && robin * statistics.last_time_step > 0.1 ?
                  "\nIts Robin coefficient is the cause. So large a kappa acts "
@@ -139,20 +144,21 @@ namespace DDG::internal
   {
     const StageParts<dim> &parts  = integrator.internal_parts();
     const CellTable<dim>  &table  = *parts.table;
-    Interval               angles = empty_interval, sizes = empty_interval;
+    Interval               chords = empty_interval, sizes = empty_interval;
     dealii::Point<dim>     flattest;
     for (const Simplex<dim> &cell : table.simplices)
       {
         const CellOutline<dim> outline(table, cell);
-        if (outline.angles.lower < angles.lower)
+        if (outline.chords.lower < chords.lower)
           flattest = outline.centre;
         sizes  = hull(sizes, outline.diameter);
-        angles = hull(angles, outline.angles);
+        chords = hull(chords, outline.chords);
       }
-    sizes                  = table.comm.hull(sizes);
-    const double own_least = angles.lower;
-    angles                 = table.comm.hull(angles);
-    const auto sliver      = table.comm.choose(angles.lower < sliver_angle &&
+    sizes                    = table.comm.hull(sizes);
+    const double   own_least = degrees_from_chord(chords.lower);
+    const Interval angles =
+      table.comm.hull({own_least, degrees_from_chord(chords.upper)});
+    const auto sliver = table.comm.choose(angles.lower < sliver_angle &&
                                               own_least == angles.lower ?
                                             std::optional(to_string(flattest)) :
                                             std::nullopt);

@@ -186,9 +186,7 @@ namespace DDG::internal
           side_terms.start_stage(request.time,
                                  {pass.admissible_lower, pass.admissible_upper},
                                  beyond);
-          if (skips_level_chunks && request.point_values == nullptr &&
-              (pass.velocity == nullptr || velocity_is_solenoidal))
-            finish_level_chunks(request, tally);
+          finish_level_chunks(request, {0, layout.n_free_chunks}, tally);
           sweep(pass, request.destination, {0, layout.n_inner_chunks}, tally);
         });
 
@@ -197,6 +195,10 @@ namespace DDG::internal
              ++cell)
           solutions.write(request.source, cell, received[ghost_number(cell)]);
         table->comm.defer([&]() {
+          finish_level_chunks(
+            request,
+            {layout.n_inner_chunks, layout.first_late_boundary_chunk},
+            tally);
           sweep(pass,
                 request.destination,
                 {layout.n_inner_chunks, layout.n_owned_chunks},
@@ -289,9 +291,14 @@ namespace DDG::internal
        * A chunk that has the one value of all around it keeps it, to the bit.
        */
       void
-      finish_level_chunks(const StageRequest &request, LaneTallies &tally)
+      finish_level_chunks(const StageRequest &request,
+                          const Chunks       &chunks,
+                          LaneTallies        &tally)
       {
-        for (std::size_t c = 0; c < layout.n_free_chunks; ++c)
+        if (!skips_level_chunks || request.point_values != nullptr ||
+            !(tables.velocity.empty() || velocity_is_solenoidal))
+          return;
+        for (std::size_t c = chunks.begin; c < chunks.end; ++c)
           {
             const double level  = solutions.level(request.source, c);
             const auto   around = layout.around(c);

@@ -68,12 +68,13 @@ namespace DDG::internal::fused
     std::size_t n_owned_cells, n_cells;
     /** The first chunks touch neither a ghost nor the boundary. */
     std::size_t n_free_chunks;
+    /** Of those that need a ghost, the first on the boundary. */
+    std::size_t first_late_boundary_chunk;
 
   private:
     void
     list_neighbors();
 
-    std::size_t               first_late_boundary_chunk;
     std::vector<unsigned int> neighbors, first_neighbors;
   };
 } // namespace DDG::internal::fused
