@@ -2,6 +2,8 @@
 
 #include <deal.II/base/symmetric_tensor.h>
 
+#include "scheme/array_operations.h"
+
 namespace DDG::internal
 {
   namespace
@@ -25,6 +27,15 @@ namespace DDG::internal
         else
           finite = finite && is_finite(tensor[d]);
       return finite;
+    }
+
+    /** From the slopes in three equal gaps. A convex flux is fastest there. */
+    template <typename Slope>
+    Slope
+    slope_at_end(const Slope &first, const Slope &second, const Slope &third)
+    {
+      return first +
+             (5. * (first - second) - 2. * (second - third)) * (1. / 6.);
     }
 
     // The iteration keeps its accuracy where two eigenvalues meet.
@@ -225,7 +236,6 @@ namespace DDG::internal
         slopes.push_back(std::exchange(below, std::move(above)));
       }
 
-    // Extrapolate to F' at the two ends, where a convex flux is fastest.
     const std::size_t last = slopes.size() - 1;
     for (const auto &[at_end, second, third] :
          {std::array<std::size_t, 3>{{0, 1, 2}},
@@ -233,9 +243,7 @@ namespace DDG::internal
       {
         Velocities end = slopes[at_end];
         for (std::size_t i = 0; i < positions.size; ++i)
-          end[i] += (5. * (slopes[at_end][i] - slopes[second][i]) -
-                     2. * (slopes[second][i] - slopes[third][i])) /
-                    6.;
+          end[i] = slope_at_end(end[i], slopes[second][i], slopes[third][i]);
         slopes.push_back(std::move(end));
       }
     return slopes;
@@ -286,15 +294,46 @@ namespace DDG::internal
         return;
       }
 
-    const auto samples = sample_velocity(positions);
-    for (std::size_t i = 0; i < positions.size; ++i)
+    // A flux that also depends on t comes here in every step.
+    const std::vector<double> &z = u_of_flux;
+    const std::size_t          n = positions.size, n_gaps = z.size() - 1;
+    std::fill_n(speeds, n, Interval{0., 0.});
+    if (z.front() == z.back())
+      return;
+
+    std::vector<double>  u(n), f(dim * n), falls(z.size() * n), over_gaps;
+    ComponentArrays<dim> components = {};
+    for (unsigned int d = 0; d < dim; ++d)
+      components[d] = &f[d * n];
+    for (std::size_t k = 0; k < z.size(); ++k)
       {
-        Interval speed = empty_interval;
-        for (const auto &sample : samples)
-          if (const double b = sample[i] * positions.normal_at(i);
-              std::isfinite(b))
+        std::fill(u.begin(), u.end(), z[k]);
+        flux.sample(positions, u.data(), time, components);
+        for (unsigned int d = 0; d < dim; ++d)
+          add_products(n, components[d], positions.normal[d], &falls[k * n]);
+        if (k == 0)
+          continue;
+        add_multiple(n, -1., &falls[k * n], &falls[(k - 1) * n]);
+        over_gaps.push_back(1. / (z[k - 1] - z[k]));
+      }
+
+    for (std::size_t i = 0; i < n; ++i)
+      {
+        Interval   speed   = empty_interval;
+        const auto include = [&](const double b) {
+          if (std::isfinite(b))
             speed = hull(speed, b);
-        speeds[i] = is_empty(speed) ? Interval{0., 0.} : speed;
+        };
+        const auto slope = [&](const std::size_t k) {
+          return falls[k * n + i] * over_gaps[k];
+        };
+        for (std::size_t k = 0; k < n_gaps; ++k)
+          include(slope(k));
+        include(slope_at_end(slope(0), slope(1), slope(2)));
+        include(slope_at_end(
+          slope(n_gaps - 1), slope(n_gaps - 2), slope(n_gaps - 3)));
+        if (!is_empty(speed))
+          speeds[i] = speed;
       }
   }
 

@@ -3,6 +3,7 @@
 #include <ddg/equation/function_in_time.h>
 
 #include "enclosure.h"
+#include "scheme/array_operations.h"
 
 namespace DDG::internal
 {
@@ -54,6 +55,9 @@ namespace DDG::internal
                 const ComponentArrays<dim> &a) const override
       {
         sampler.ask(points, a);
+        if (sampler.n_entries == 1 &&
+            !any_outside({0., infinity}, points.size, a[0]))
+          return;
         for (unsigned int i = 0; i < points.size; ++i)
           if (trace(tensor_at<dim>(a, sampler.n_entries == 1, i)) < 0.)
             for (unsigned int c = 0; c < sampler.n_entries; ++c)

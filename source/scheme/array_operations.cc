@@ -122,6 +122,17 @@ namespace DDG::internal
         values[i] = std::abs(values[i] - other[i]);
     }
 
+    DDG_SIMD_CLONES void
+    multiply_and_add(const std::size_t n,
+                     const double     *a,
+                     const double     *b,
+                     double           *sums)
+    {
+#pragma omp simd
+      for (std::size_t i = 0; i < n; ++i)
+        sums[i] += a[i] * b[i];
+    }
+
     DDG_SIMD_CLONES Interval
     hull_of(const std::size_t n, const double *values)
     {
@@ -213,6 +224,15 @@ namespace DDG::internal
   take_distances(const std::size_t n, const double *other, double *values)
   {
     subtract_absolutely(n, other, values);
+  }
+
+  void
+  add_products(const std::size_t n,
+               const double     *a,
+               const double     *b,
+               double           *sums)
+  {
+    multiply_and_add(n, a, b, sums);
   }
 
   void

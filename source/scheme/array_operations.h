@@ -20,6 +20,7 @@ namespace DDG::internal
   Interval
   extent_of(const std::size_t n, const double *values);
 
+  /** The last bits of these sums depend on the processor. */
   double
   dot_product(const std::size_t n, const double *a, const double *b);
 
@@ -42,6 +43,12 @@ namespace DDG::internal
   /** Replace each of the @p values by its distance from the @p other. */
   void
   take_distances(const std::size_t n, const double *other, double *values);
+
+  void
+  add_products(const std::size_t n,
+               const double     *a,
+               const double     *b,
+               double           *sums);
 
   /** Add @p factor times the @p values to the @p sums. */
   void

@@ -16,9 +16,7 @@ namespace DDG::internal
   {
 #pragma omp simd
     for (std::size_t i = 0; i < n; ++i)
-      next[i] = start[i] +
-                (weights.last * (last[i] - start[i]) +
-                 weights.before_last * (before_last[i] - start[i]) +
-                 weights.rate * rate[i] + weights.first_rate * first_rate[i]);
+      next[i] =
+        weights.next(start[i], last[i], before_last[i], rate[i], first_rate[i]);
   }
 } // namespace DDG::internal

@@ -10,11 +10,24 @@ namespace DDG::internal
    * members are those four factors. */
   struct Recurrence
   {
+    template <typename Number>
+    Number
+    next(const Number &u_start,
+         const Number &u_last,
+         const Number &u_before_last,
+         const Number &f_last,
+         const Number &f_first) const
+    {
+      return u_start + (last * (u_last - u_start) +
+                        before_last * (u_before_last - u_start) +
+                        rate * f_last + first_rate * f_first);
+    }
+
     double last, before_last, rate, first_rate;
   };
 
   /** For arrays of @p n numbers. @p next may be the same array as @p
-   * before_last. */
+   * rate. */
   void
   recur(const Recurrence  weights,
         const std::size_t n,

@@ -8,10 +8,12 @@
 
 #include <optional>
 
+#include "base/flush_denormals.h"
 #include "limiters/secants.h"
 #include "mesh/jump_meter.h"
 #include "mesh/linear_space.h"
 #include "operators/mass_rates.h"
+#include "scheme/recurrence.h"
 
 namespace DDG::internal
 {
@@ -45,6 +47,15 @@ namespace DDG::internal
     /** If set, u at the points of each cell's and ghost's rule, which the
      * source's polynomials only approximate. */
     const double *point_values = nullptr;
+
+    /** With `rate_only`, and if set: store the next term of a recurrence that
+     * has started from `old`, and whose last term is the source. */
+    struct Term
+    {
+      Recurrence   weights;
+      unsigned int before_last, first_rate;
+    };
+    std::optional<Term> recurrence = {};
   };
 
   /** A slot's numbers in the engine's own layout, for sums of solutions. */
@@ -134,6 +145,23 @@ namespace DDG::internal
     /** They may be changed. */
     virtual SlotValues
     values(const unsigned int slot) = 0;
+
+    /** Store the next term of the @p request's recurrence, given the slot with
+     * the source's @p rate. */
+    void
+    continue_recurrence(const StageRequest &request, const unsigned int rate)
+    {
+      [[maybe_unused]] const FlushDenormals flush_denormals;
+      const SlotValues                      next = values(request.destination);
+      recur(request.recurrence->weights,
+            next.size(),
+            values(request.old).begin(),
+            values(request.source).begin(),
+            values(request.recurrence->before_last).begin(),
+            values(rate).begin(),
+            values(request.recurrence->first_rate).begin(),
+            next.begin());
+    }
 
     /** The owned cells' unknowns. @p u gets room for the ghosts too. */
     virtual void

@@ -150,7 +150,11 @@ namespace DDG
              std::exchange(engines_velocity_version, velocity.version()) !=
                velocity.version())
       engine->set_velocity(*b);
-    return engine->run(request);
+
+    const BoundsReport report = engine->run(request);
+    if (request.recurrence && !engine->takes_recurrence())
+      continue_recurrence(request, request.destination);
+    return report;
   }
 
   template <int dim>

@@ -55,6 +55,13 @@ namespace DDG::internal
       return false;
     }
 
+    /** Whether run() heeds StageRequest::recurrence. */
+    virtual bool
+    takes_recurrence() const
+    {
+      return false;
+    }
+
     /** Of the last run(). */
     virtual const MassRates &
     mass_rates() const = 0;

@@ -37,6 +37,19 @@ def test_the_hot_wire(solve):
     assert solve("hot-wire.prm").summary["l2_norm"] == run.summary["l2_norm"]
 
 
+@release_only
+@pytest.mark.parametrize("ranks", [0, 2])
+def test_linear_diffusion_is_factored_once(square, ranks):
+    # On two ranks so many cells take multigrid.
+    summary = square(*HEAT, "Mesh/Refinements=3", "Output/Interval=0.025",
+                     ranks=ranks).balanced().summary
+    assert summary["factorizations"] == 1 and summary["linear_solves"] < 40
+    assert (summary["linear_iterations"] > 0) == (ranks > 0)
+
+    # An eighth of that of tiny steps, without a limiter, on the mesh before.
+    assert summary["l2_error"] < 1.5 * 2.63e-7 / 8
+
+
 def test_its_steady_state(solve):
     summary = rates_close(solve("hot-wire.prm", STEADY))
     assert summary["mass_final"] == pytest.approx(0.11570, rel=1e-3)

@@ -37,6 +37,16 @@ def assert_alike(run, alone, tolerance):
 
 
 @release_only
+def test_a_front_in_one_corner(square):
+    # The ranks share the cells around it, and pass over the level ones.
+    settings = ["Mesh/Subdivisions=12, 12", "Mesh/Refinements=2", KEEP,
+                "Equation/Diffusion=u", "Boundary/Wall=default",
+                "Equation/Initial value=x + y < 0.6", "Time/Method=ssp-rk43",
+                "Time/End time=1e-3"]
+    assert_alike(square(*settings, ranks=3), square(*settings, name="one"), 0)
+
+
+@release_only
 @pytest.mark.parametrize("ranks, flow, tolerance", [
     (2, "Equation/Flux=u^2; 0", 0),
     (5, "Equation/Velocity=(1 + x)*y; 0", 0),

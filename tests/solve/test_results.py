@@ -136,3 +136,27 @@ def test_every_entry_is_described_and_in_the_manual():
     for above, name in entries:
         assert above.strip().startswith("#")
         assert f"| `{name}` |" in manual
+
+
+@pytest.mark.parametrize("exact, settings", [
+    ("x^2 + 3*x*y", ["Mesh/Subdivisions=100, 100"]),
+    ("x^2 + 3*x*y", ["Mesh/Cells=quadrilaterals"]),
+    ("x^2 + 3*y*z", ["Mesh/Rectangle=", "Mesh/Box=0, 0, 0, 1, 2, 3",
+                     "Mesh/Subdivisions=2, 2, 2"])])
+def test_vtu_nodes_are_in_vtks_order(square, exact, settings):
+    # The first mesh is large enough for several compressed blocks.
+    run = square(*settings, f"Equation/Initial value={exact}",
+                 "Equation/Diffusion=1", "Boundary/Wall=default",
+                 "Bounds/Lower=none", "Bounds/Upper=none", "Time/End time=0")
+    mesh = meshio.read(run.succeeded().outputs[0])
+    x, y, z = mesh.points.T
+    assert mesh.point_data["u"] == pytest.approx(
+        x**2 + 3 * y * (z if "z" in exact else x), abs=1e-5)
+
+    nodes = mesh.points[mesh.cells[0].data]
+    assert len(nodes) == run.summary["cells"]
+    edges = {6: ["01", "12", "20"], 9: ["01", "12", "23", "30", "02"],
+             10: ["01", "12", "20", "03", "13", "23"]}[nodes.shape[1]]
+    for k, (a, b) in enumerate(edges, nodes.shape[1] - len(edges)):
+        assert nodes[:, k] == pytest.approx(
+            (nodes[:, int(a)] + nodes[:, int(b)]) / 2, abs=1e-6)

@@ -5,7 +5,7 @@
 #include <deal.II/lac/lapack_full_matrix.h>
 #include <deal.II/lac/vector.h>
 
-#include "support/fixtures.h"
+#include "support/coupled_case.h"
 
 namespace
 {
@@ -209,6 +209,26 @@ namespace
           }
         check_at_least(
           "whose step is longer", longer / step, seed < 6 ? 1.999 : 1.499);
+      }
+  }
+
+  // From the second call on, a StepLimit passes over most cells.
+  DDG_TEST(repeated_step_limits)
+  {
+    for (unsigned int seed = 0; seed < 30; seed += seed_stride)
+      {
+        set_context("seed " + std::to_string(seed));
+        CoupledCase setup(seed, false);
+        if (seed % 2 == 0)
+          setup.equation.set_diffusion([=](const Point<2> &x, const double t) {
+            return 1.01 + std::sin(seed * x[0] + 3. * x[1] + 9. * t);
+          });
+        const StepLimit<2> kept(setup.problem());
+        for (const double time : {0., 0.3, 0.7})
+          check_close("a limit is the same however often it was asked for",
+                      kept.bound_limit(setup.base.bounds, time),
+                      StepLimit<2>(setup.problem()).bound_limit(setup.base.bounds, time),
+                      1e-13);
       }
   }
 } // namespace

@@ -11,6 +11,7 @@ namespace DDG::internal::fused
     : layout(layout)
     , rule(rule)
     , batches(layout.n_cells / layout.width, no_boundary)
+    , drawn_to(layout.n_owned_chunks, empty_interval)
   {
     for (std::size_t cell = 0; cell < layout.n_owned_cells; ++cell)
       for (unsigned int face = 0; face <= dim; ++face)
@@ -68,12 +69,22 @@ namespace DDG::internal::fused
                               simplex.material};
     if (condition.kind == BoundaryKind::dirichlet)
       dirichlet_faces.push_back(own);
+
+    Interval &levels = drawn_to[cell / cells_per_chunk];
+    if (condition.law || condition.depends_on_time)
+      levels = {};
     if (condition.law)
       return;
     if (condition.depends_on_time)
-      unsteady_faces.push_back(own);
-    else
-      evaluate(own, 0.);
+      return unsteady_faces.push_back(own);
+
+    evaluate(own, 0.);
+    for (unsigned int q = 0; q < n_face_points<dim>; ++q)
+      if (values[place(BoundaryEntries<dim>::first_flux + q)] != 0.)
+        levels = {};
+      else if (condition.pulls_to_value())
+        levels =
+          hull(levels, values[place(BoundaryEntries<dim>::first_value + q)]);
   }
 
   template <int dim>

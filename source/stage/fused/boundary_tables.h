@@ -31,6 +31,13 @@ namespace DDG::internal::fused
     const double *
     in_potential(const KirchhoffForm<dim> &form, const bool is_new);
 
+    /** Whether nothing diffuses into a @p chunk that has this one @p level. */
+    bool
+    keeps_level(const std::size_t chunk, const double level) const
+    {
+      return contains({level, level}, drawn_to[chunk]);
+    }
+
     /** What the kernel has noted since, for each of the mesh's boundaries. */
     void
     sum_inflows(std::vector<double> &totals) const;
@@ -57,9 +64,11 @@ namespace DDG::internal::fused
     void
     evaluate(const BoundaryFace &face, const double time);
 
-    const Layout<dim>        &layout;
-    const Rule<dim - 1>       rule;
-    Array<std::uint32_t>      batches;
+    const Layout<dim>   &layout;
+    const Rule<dim - 1>  rule;
+    Array<std::uint32_t> batches;
+    /** For each chunk, the values that its faces pull u to. */
+    std::vector<Interval>     drawn_to;
     Array<double>             values, potentials, inflows;
     std::vector<BoundaryFace> unsteady_faces, dirichlet_faces;
     /** For each of the mesh's boundary faces, its place in `inflows`. */

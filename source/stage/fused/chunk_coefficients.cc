@@ -2,7 +2,6 @@
 
 #include "analysis/envelope.h"
 #include "operators/contrast_caps.h"
-#include "scheme/array_operations.h"
 
 namespace DDG::internal::fused
 {
@@ -87,8 +86,13 @@ namespace DDG::internal::fused
     , face_u(3 * chunk_face_points<dim>)
     , neighbors((dim + 1) * cells_per_chunk * values_per_cell<dim>)
   {
-    if (terms.has_source)
-      weigh_cell_points();
+    // The copies that fill the gaps weigh nothing.
+    volumes.resize(terms.has_source ? layout.n_owned_cells : 0, 0.);
+    for (std::size_t c = 0;
+         c < layout.table.simplices.size() && terms.has_source;
+         ++c)
+      volumes[layout.cells[c]] = layout.table[c].cell_volume;
+
     cell_source.correct = [this](std::size_t   chunk,
                                  const double *u,
                                  double *s) { resolve_source(chunk, u, s); };
@@ -168,21 +172,6 @@ namespace DDG::internal::fused
     };
   }
 
-  // The copies that fill the gaps weigh nothing.
-  template <int dim>
-  void
-  ChunkCoefficients<dim>::weigh_cell_points()
-  {
-    const std::vector<Simplex<dim>> &cells = layout.table.simplices;
-    point_weights.assign(layout.n_cells * n_cell_points<dim>, 0.);
-    for (std::size_t c = 0; c < cells.size(); ++c)
-      for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
-        point_weights[layout.place(layout.cells[c], q, n_cell_points<dim>)] =
-          cells[c].cell_volume *
-          layout.table.measure(cells[c]).weight(layout.table.shape.rule[q].x,
-                                                simplex_point<dim>(q).weight);
-  }
-
   template <int dim>
   void
   ChunkCoefficients<dim>::start_stage(const double        time,
@@ -192,7 +181,7 @@ namespace DDG::internal::fused
   {
     const bool has_changed = watcher.has_changed();
     if (has_changed)
-      wave_speeds.clear();
+      wave_speeds = earlier_speeds = {};
     resolved_source.set_time(time);
 
     for (SampledCoefficient<dim> *coefficient :
@@ -200,12 +189,15 @@ namespace DDG::internal::fused
       coefficient->start_stage(time, has_changed, continuation);
     if (terms.has_flux)
       update_wave_speeds(range, time);
-    pass.wave_speeds = wave_speeds.data();
+    pass.wave_speeds = wave_speeds.values.data();
 
     if (has_point_caps && (point_caps.empty() || has_changed ||
                            (terms.diffusion.on_time && time != caps_time)))
       find_point_caps(time);
-    pass.point_caps = has_point_caps ? point_caps.data() : nullptr;
+    source_sums      = 0.;
+    pass.volumes     = volumes.data();
+    pass.source_sums = source_sums.values;
+    pass.point_caps  = has_point_caps ? point_caps.data() : nullptr;
 
     if (is_uniform(diffusion))
       {
@@ -294,7 +286,7 @@ namespace DDG::internal::fused
   }
 
   template <int dim>
-  double
+  void
   ChunkCoefficients<dim>::sample_for_update(const Pass       &pass,
                                             const std::size_t c,
                                             Chunk            &chunk)
@@ -328,14 +320,12 @@ namespace DDG::internal::fused
         face_f.point_at(c, 1, chunk.outer_f);
       }
     if (!terms.has_source)
-      return 0.;
+      return;
 
     const double *s[1];
     cell_source.sample(c, chunk.cell_u);
     cell_source.point_at(c, 0, s);
     chunk.cell_source = s[0];
-    return dot_product(
-      chunk_cell_points<dim>, s[0], &point_weights[c * chunk_cell_points<dim>]);
   }
 
   template <int dim>
@@ -345,10 +335,15 @@ namespace DDG::internal::fused
   {
     const std::array<double, 3> key = {
       {range.lower, range.upper, terms.flux.on_time ? time : 0.}};
-    if (!wave_speeds.empty() && key == wave_speed_key)
+
+    // A step comes back to its middle, and the next starts from its end.
+    if (key != wave_speeds.key && terms.flux.on_time)
+      std::swap(wave_speeds, earlier_speeds);
+    if (key == wave_speeds.key)
       return;
-    wave_speed_key = key;
-    wave_speeds.resize(layout.n_owned_cells * n_points_on_faces<dim>);
+    wave_speeds.key.reset();
+    Array<double> &values = wave_speeds.values;
+    values.resize(layout.n_owned_cells * n_points_on_faces<dim>);
 
     const Envelope<dim> envelope(equation, range, time);
     const Tables        geometry = tables.for_kernel();
@@ -356,7 +351,7 @@ namespace DDG::internal::fused
     constexpr std::size_t                  n = chunk_face_points<dim>;
     std::array<std::array<double, n>, dim> normals;
     std::array<Interval, n>                speeds;
-    for (std::size_t first = 0; first < wave_speeds.size(); first += n)
+    for (std::size_t first = 0; first < values.size(); first += n)
       {
         for (std::size_t i = 0; i < n; i += layout.width)
           {
@@ -375,9 +370,12 @@ namespace DDG::internal::fused
         for (unsigned int d = 0; d < dim; ++d)
           positions.normal[d] = normals[d].data();
         envelope.normal_speeds(positions, speeds.data());
-        std::transform(
-          speeds.begin(), speeds.end(), &wave_speeds[first], magnitude);
+        std::transform(speeds.begin(),
+                       speeds.end(),
+                       &values[first],
+                       [](const Interval &speed) { return magnitude(speed); });
       }
+    wave_speeds.key = key;
   }
 
   template class ChunkCoefficients<2>;

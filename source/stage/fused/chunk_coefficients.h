@@ -44,9 +44,17 @@ namespace DDG::internal::fused
     bool
     sample_cell_diffusion(const Pass &pass, const std::size_t c, Chunk &chunk);
 
-    /** Give it what Kernel::update() needs. Returns the source's integral. */
-    double
+    /** Give it what Kernel::update() needs. */
+    void
     sample_for_update(const Pass &pass, const std::size_t c, Chunk &chunk);
+
+    /** Over the chunks that have been updated since start_stage(). */
+    double
+    source_integral() const
+    {
+      return std::accumulate(
+        source_sums.values, source_sums.values + most_lanes, 0.);
+    }
 
     /** Whether an update needs any samples. */
     bool
@@ -72,8 +80,12 @@ namespace DDG::internal::fused
     const bool caps_by_eigenvalues;
 
   private:
-    void
-    weigh_cell_points();
+    struct WaveSpeeds
+    {
+      /** The range and the time that they are for. */
+      std::optional<std::array<double, 3>> key;
+      Array<double>                        values;
+    };
 
     void
     resolve_source(const std::size_t chunk, const double *u, double *s) const;
@@ -102,8 +114,9 @@ namespace DDG::internal::fused
 
     SampledCoefficient<dim> cell_a, face_a, cell_f, face_f, cell_source;
     Array<double>           cell_u, face_u, neighbors;
-    Array<double>           wave_speeds, point_weights;
-    std::array<double, 3>   wave_speed_key = {};
+    WaveSpeeds              wave_speeds, earlier_speeds;
+    Array<double>           volumes;
+    Lanes                   source_sums = 0.;
   };
 } // namespace DDG::internal::fused
 

@@ -153,6 +153,13 @@ namespace DDG::internal::fused
                                V::load(batch.chunk.cell_source, batch.at(q)));
           },
           r);
+
+        // The test functions sum to one.
+        const V mean = sum_of(components_from<V, n_nodes<Batch::dim>>(
+          [&](const unsigned int node) { return r[node]; }));
+        (V::load(batch.pass.source_sums, 0) +
+         V::load(batch.pass.volumes, batch.index) * mean)
+          .store(batch.pass.source_sums, 0);
       });
   }
 

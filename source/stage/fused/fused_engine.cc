@@ -175,7 +175,6 @@ namespace DDG::internal
 
         LaneTallies tally;
         start_chunks();
-        rates.source = 0.;
         table->comm.defer([&]() {
           const Interval admissible = admissible_values(problem, request.time);
           const Continuation beyond(admissible, request.range, request.is_free);
@@ -186,7 +185,7 @@ namespace DDG::internal
           side_terms.start_stage(request.time,
                                  {pass.admissible_lower, pass.admissible_upper},
                                  beyond);
-          finish_level_chunks(request, {0, layout.n_free_chunks}, tally);
+          finish_level_chunks(request, {0, layout.n_inner_chunks}, tally);
           sweep(pass, request.destination, {0, layout.n_inner_chunks}, tally);
         });
 
@@ -196,15 +195,14 @@ namespace DDG::internal
           solutions.write(request.source, cell, received[ghost_number(cell)]);
         table->comm.defer([&]() {
           finish_level_chunks(
-            request,
-            {layout.n_inner_chunks, layout.first_late_boundary_chunk},
-            tally);
+            request, {layout.n_inner_chunks, layout.n_owned_chunks}, tally);
           sweep(pass,
                 request.destination,
                 {layout.n_inner_chunks, layout.n_owned_chunks},
                 tally);
         });
 
+        rates.source = coefficients.source_integral();
         boundary.sum_inflows(rates.inflow);
         side_terms.local_terms.add_flows(rates.inflow, rates.transfers);
         return merge_ranks(table->comm, finish(pass, tally), &rates);
@@ -240,6 +238,12 @@ namespace DDG::internal
       scale_velocity(const double factor) override
       {
         velocity_factor = factor;
+        return true;
+      }
+
+      bool
+      takes_recurrence() const override
+      {
         return true;
       }
 
@@ -298,6 +302,10 @@ namespace DDG::internal
         if (!skips_level_chunks || request.point_values != nullptr ||
             !(tables.velocity.empty() || velocity_is_solenoidal))
           return;
+
+        // A flow through the boundary must still enter the budget.
+        const bool  is_still = !terms.has_flux && tables.velocity.empty();
+        const auto &term     = request.recurrence;
         for (std::size_t c = chunks.begin; c < chunks.end; ++c)
           {
             const double level  = solutions.level(request.source, c);
@@ -307,6 +315,10 @@ namespace DDG::internal
               contains({request.bounds.lower, request.bounds.upper},
                        {level, level}) &&
               solutions.level(request.old, c) == level &&
+              (!layout.is_on_boundary(c) ||
+               (is_still && boundary.keeps_level(c, level))) &&
+              (!term || (solutions.level(term->before_last, c) == level &&
+                         solutions.level(term->first_rate, c) == 0.)) &&
               std::all_of(around.begin(), around.end(), [&](const auto other) {
                 return solutions.level(request.source, other) == level;
               });
@@ -314,7 +326,7 @@ namespace DDG::internal
               continue;
 
             solutions.set_level(
-              request.destination, c, request.rate_only ? 0. : level);
+              request.destination, c, request.rate_only && !term ? 0. : level);
             if (request.rate_only)
               continue;
             if (!means.empty())
@@ -353,7 +365,7 @@ namespace DDG::internal
               move_to(pass, c, chunk);
               chunk.side_terms = side_terms.on_chunk(pass, c);
               if (coefficients.are_needed())
-                rates.source += coefficients.sample_for_update(pass, c, chunk);
+                coefficients.sample_for_update(pass, c, chunk);
               solutions.forget_level(destination, c);
               kernel.update(pass, chunk, tally);
             }
@@ -464,6 +476,12 @@ namespace DDG::internal
         pass.lesser_caps = lesser_caps.empty() ? nullptr : lesser_caps.data();
         pass.weight      = request.weight;
         pass.step        = request.step;
+        if (const auto &term = request.recurrence)
+          {
+            pass.recurrence  = &term->weights;
+            pass.before_last = solutions.values(term->before_last);
+            pass.first_rate  = solutions.values(term->first_rate);
+          }
 
         pass.velocity =
           tables.velocity.empty() ? nullptr : tables.velocity.data();

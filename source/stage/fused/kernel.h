@@ -7,6 +7,7 @@
 #include <cstdint>
 
 #include "face_frame.h"
+#include "scheme/recurrence.h"
 
 // The interface to the SIMD code, which is compiled once for each instruction
 // set and sees no deal.II header.
@@ -165,6 +166,11 @@ namespace DDG::internal::fused
     /** With a flux, one for each face point. */
     const double *wave_speeds;
 
+    /** With a source: each cell's volume, and for each lane a sum that its
+     * integral is added to. */
+    const double *volumes;
+    double       *source_sums;
+
     /** b.grad l at the cell points, for all barycentric coordinates but the
      * last. Then b.n at the face points, times the face's size over the cell's
      * volume. Or null. */
@@ -202,6 +208,10 @@ namespace DDG::internal::fused
     double weight, step;
     /** Store L(source) itself, without limiting. */
     bool rate_only;
+    /** With that, and if not null: store the next term of this instead. It
+     * starts from `old`. */
+    const Recurrence *recurrence;
+    const double     *before_last, *first_rate;
     /** Coefficients only see values between these. */
     double      admissible_lower, admissible_upper;
     Enforcement bounds;

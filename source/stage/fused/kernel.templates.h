@@ -199,6 +199,25 @@ namespace DDG::internal::fused
       u[node] = combine(old[node], u[node], rate[node], pass.weight, pass.step);
   }
 
+  template <typename V, int dim>
+  Nodal<V, dim>
+  next_term(const AnyBatch<V, dim> &batch,
+            Nodal<V, dim>           u,
+            const Nodal<V, dim>    &rate)
+  {
+    const Pass &pass = batch.pass;
+    for (const double *solution : {pass.old, pass.before_last, pass.first_rate})
+      batch.prefetch(solution, values_per_cell<dim>);
+    const Nodal<V, dim> start       = batch.load(pass.old),
+                        before_last = batch.load(pass.before_last),
+                        first_rate  = batch.load(pass.first_rate);
+    DDG_UNROLL
+    for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+      u[node] = pass.recurrence->next(
+        start[node], u[node], before_last[node], rate[node], first_rate[node]);
+    return u;
+  }
+
   /** Stores the new values. Returns whether they are still to be limited, and
    * tallies them if not. */
   template <typename V, int dim, bool is_weighted>
@@ -223,7 +242,9 @@ namespace DDG::internal::fused
                                      apply_inverse_mass(r, pass.degree);
         if (pass.rate_only)
           {
-            batch.store(rate, pass.destination);
+            batch.store(pass.recurrence == nullptr ? rate :
+                                                     next_term(batch, u, rate),
+                        pass.destination);
             continue;
           }
 

@@ -64,7 +64,7 @@ namespace DDG::internal::fused
       return end_chunk();
     };
 
-    n_free_chunks             = append_group(false, false);
+    first_boundary_chunk      = append_group(false, false);
     n_inner_chunks            = append_group(false, true);
     first_late_boundary_chunk = append_group(true, false);
     n_owned_chunks            = append_group(true, true);

@@ -44,7 +44,7 @@ namespace DDG::internal::fused
     bool
     is_on_boundary(const std::size_t chunk) const
     {
-      return chunk >= (chunk < n_inner_chunks ? n_free_chunks :
+      return chunk >= (chunk < n_inner_chunks ? first_boundary_chunk :
                                                 first_late_boundary_chunk);
     }
 
@@ -66,15 +66,14 @@ namespace DDG::internal::fused
     /** The ends of the three ranges of chunks. */
     std::size_t n_inner_chunks, n_owned_chunks, n_chunks;
     std::size_t n_owned_cells, n_cells;
-    /** The first chunks touch neither a ghost nor the boundary. */
-    std::size_t n_free_chunks;
-    /** Of those that need a ghost, the first on the boundary. */
-    std::size_t first_late_boundary_chunk;
 
   private:
     void
     list_neighbors();
 
+    /** The first chunks on the boundary, among those without and with ghosts.
+     */
+    std::size_t               first_boundary_chunk, first_late_boundary_chunk;
     std::vector<unsigned int> neighbors, first_neighbors;
   };
 } // namespace DDG::internal::fused

@@ -1,5 +1,3 @@
-#include "base/flush_denormals.h"
-#include "scheme/recurrence.h"
 #include "time/chebyshev_stages.h"
 #include "time/long_stepper.h"
 
@@ -54,8 +52,7 @@ namespace DDG::internal
       take_free_step(Discretization &space, const StepRequest &request) override
       {
         const double       step       = request.end - request.begin;
-        const unsigned int first_rate = request.spare_slot(2),
-                           later_rate = request.spare_slot(3);
+        const unsigned int first_rate = request.spare_slot(3);
 
         // The time and the budget follow the same recurrence as the solution.
         struct State
@@ -64,40 +61,37 @@ namespace DDG::internal
           double       share = 0.;
           MassRates    added = {};
         };
-        State     last = {request.slot}, before_last = last;
-        MassRates first_rates;
+        State last = {request.slot}, before_last = last;
+
+        space.run(request.rate_of(request.slot, first_rate, 0.));
+        const MassRates first_rates = space.mass_rates();
 
         StepOutcome outcome{{}, 0, request.slot};
         for (const Recurrence &own :
              recurrences(chebyshev_stages(step * request.spectral_radius)))
           {
-            const unsigned int rate =
-              outcome.n_stages == 0 ? first_rate : later_rate;
-            space.run(request.rate_of(last.slot, rate, last.share));
-            if (outcome.n_stages == 0)
-              first_rates = space.mass_rates();
+            State        next = {request.spare_slot(outcome.n_stages % 3),
+                                 own.last * last.share +
+                                   own.before_last * before_last.share + own.rate +
+                                   own.first_rate};
+            StageRequest stage =
+              request.rate_of(last.slot, next.slot, last.share);
+            stage.old        = request.slot;
+            stage.recurrence = {{own.last,
+                                 own.before_last,
+                                 step * own.rate,
+                                 step * own.first_rate},
+                                before_last.slot,
+                                first_rate};
+            if (outcome.n_stages++ == 0)
+              space.continue_recurrence(stage, first_rate);
+            else
+              space.run(stage);
 
-            State next = {request.spare_slot(outcome.n_stages++ % 2),
-                          own.last * last.share +
-                            own.before_last * before_last.share + own.rate +
-                            own.first_rate};
             next.added.add(own.last, last.added);
             next.added.add(own.before_last, before_last.added);
             next.added.add(step * own.rate, space.mass_rates());
             next.added.add(step * own.first_rate, first_rates);
-
-            [[maybe_unused]] const FlushDenormals flush_denormals;
-            recur({own.last,
-                   own.before_last,
-                   step * own.rate,
-                   step * own.first_rate},
-                  space.values(request.slot).size(),
-                  space.values(request.slot).begin(),
-                  space.values(last.slot).begin(),
-                  space.values(before_last.slot).begin(),
-                  space.values(rate).begin(),
-                  space.values(first_rate).begin(),
-                  space.values(next.slot).begin());
             before_last = std::exchange(last, std::move(next));
           }
         outcome.slot  = last.slot;
