@@ -17,9 +17,12 @@ def two_ranks(programs: Path) -> float:
     """Returns the seconds that a stage of the heat equation takes a cell."""
     print("\n62,464 cells: million unknowns/s on one rank and on two\n")
     seconds = []
-    for name, case, end in [("Heat", "heat", 1e-4),
-                            ("Porous medium", "porous-medium", 0.04)]:
-        rounds = [[rate_until(programs, case, end, ranks=ranks)
+    one_disc = ["Equation/Initial value=(x + 5)^2 + (y + 5)^2 < 12"]
+    for name, case, end, settings in [
+            ("Heat", "heat", 1e-4, []),
+            ("Porous medium", "porous-medium", 0.04, []),
+            ("One disc, aside", "porous-medium", 0.04, one_disc)]:
+        rounds = [[rate_until(programs, case, end, *settings, ranks=ranks)
                    for ranks in (1, 2)] for _ in range(REPETITIONS)]
         one, two = (max(rates[k] for rates in rounds) for k in (0, 1))
         print(f"{name:16}{one / 1e6:8.1f}{two / 1e6:8.1f}{two / one:8.2f}"

@@ -171,18 +171,24 @@ namespace
   // Chunks on the boundary are passed over only while it holds them level.
   DDG_TEST(level_boundaries)
   {
-    const Space space("square", 1, false);
-    const SolutionVector start = space.project("(x - 0.5)^2 + (y - 0.5)^2 < 0.01 ? 1 : 0.25");
+    const Space          space("square", 1, false);
+    const SolutionVector start =
+      space.project("(x - 0.5)^2 + (y - 0.5)^2 < 0.01 ? 1 : 0.25");
     for (unsigned int kind = 0; kind < 6; ++kind)
-      for (const TimeMethod method : {TimeMethod::ssp_rk3, TimeMethod::chebyshev})
+      for (const TimeMethod method :
+           {TimeMethod::ssp_rk3, TimeMethod::chebyshev})
         {
-          set_context(Exception("kind ", kind, ", method ", int(method)).message());
+          set_context(
+            Exception("kind ", kind, ", method ", int(method)).message());
           BoundaryConditions<2> conditions;
           for (const auto id : space.triangulation.get_boundary_ids())
             if (kind < 2)
               conditions.add_dirichlet(id, id % 2 == kind ? 0.25 : 0.5);
             else if (kind == 2)
-              conditions.add_dirichlet(id, [](const Point<2> &, const double t) { return t > 1e-4 ? 0.5 : 0.25; });
+              conditions.add_dirichlet(
+                id, [](const dealii::Point<2> &, const double t) {
+                  return t > 1e-4 ? 0.5 : 0.25;
+                });
             else if (kind == 3)
               conditions.add_robin(id, 9., id % 2 == 0 ? 0.25 : 0.5);
             else if (kind == 4)
@@ -193,15 +199,21 @@ namespace
           TimeSettings settings;
           settings.method     = method;
           settings.fixed_step = method == TimeMethod::chebyshev ? 1e-4 : 2e-5;
-          const auto run = [&](const OperatorType type) {
+          const auto run      = [&](const OperatorType type) {
             const ParsedEquation<2> equation("0.1*u");
-            Stage<2> stage({space.mapping, space.dof_handler, equation, conditions, {0., 1.}}, type);
-            SolutionVector u = start;
+            Stage<2>                stage({space.mapping,
+                                           space.dof_handler,
+                                           equation,
+                                           conditions,
+                                           {0., 1.}},
+                           type);
+            SolutionVector          u = start;
             TimeIntegrator<2>(stage, settings).advance(u, 0., 3e-4);
             return u;
           };
           check_at_most("the result is that of an operator that skips nothing",
-                        relative_difference(run(OperatorType::fused), run(OperatorType::matrix_free)),
+                        relative_difference(run(OperatorType::fused),
+                                            run(OperatorType::matrix_free)),
                         1e-11);
         }
   }
