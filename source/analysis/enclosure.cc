@@ -10,6 +10,10 @@ namespace DDG::internal
 {
   namespace
   {
+    /** See Region::fineness. This is what the fine_rule() resolves. */
+    template <int dim>
+    constexpr double fineness_of_fine_rule = dim == 2 ? 4. : 2.;
+
     /** The corners, and the points of every face rule. A segment's are in
      * order. */
     template <int dim>
@@ -125,13 +129,43 @@ namespace DDG::internal
   }
 
   template <int dim>
+  bool
+  Enclosure<dim>::is_in_smooth_box(const Corners<dim> &corners,
+                                   const unsigned int  material) const
+  {
+    const auto is_in_box = [&](const dealii::Point<dim> &x) {
+      for (unsigned int d = 0; d < dim; ++d)
+        if (!(box->lower[x_index + d] < x[d] && x[d] < box->upper[x_index + d]))
+          return false;
+      return true;
+    };
+    if (!box || box->material != material ||
+        !std::all_of(corners.begin(), corners.end(), is_in_box))
+      {
+        dealii::Tensor<1, dim> reach;
+        for (unsigned int d = 0; d < dim; ++d)
+          reach[d] = 6. * diameter(corners);
+        box            = {place_of(corners[0] - reach, datum.own_time),
+                          place_of(corners[0] + reach, datum.own_time),
+                          material};
+        box->is_smooth = !rough_formula(datum.outlines,
+                                        material,
+                                        Region::box(box->lower, box->upper),
+                                        fineness_of_fine_rule<dim>);
+      }
+    return box->is_smooth;
+  }
+
+  template <int dim>
   std::optional<ResolvingRule>
   Enclosure<dim>::resolve(const Corners<dim> &corners,
                           const unsigned int  material) const
   {
+    if (!breaks_in_space(datum.outlines) || is_in_smooth_box(corners, material))
+      return std::nullopt;
     const Region region = region_of(corners, datum.own_time);
-    if (const IntervalProgram *formula =
-          rough_formula(datum.outlines, material, region, dim == 2 ? 4. : 2.))
+    if (const IntervalProgram *formula = rough_formula(
+          datum.outlines, material, region, fineness_of_fine_rule<dim>))
       return ResolvingRule(*formula, region);
     return std::nullopt;
   }

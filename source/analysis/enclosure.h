@@ -111,6 +111,22 @@ namespace DDG::internal
            const double                group_size) const;
 
     const Datum<dim> datum;
+
+  private:
+    /** Whether a box around the simplex is smooth. Reading a formula costs as
+     * much as sampling it, and the next simplices often lie in the same box. */
+    bool
+    is_in_smooth_box(const Corners<dim> &corners,
+                     const unsigned int  material) const;
+
+    /** The last that was read. */
+    struct Box
+    {
+      Place        lower = {}, upper = {};
+      unsigned int material  = 0;
+      bool         is_smooth = false;
+    };
+    mutable std::optional<Box> box;
   };
 } // namespace DDG::internal
 

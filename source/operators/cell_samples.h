@@ -30,7 +30,7 @@ namespace DDG::internal
       for (const auto &simplex : shape.cover)
         for (const auto &point : sampler.points)
           usual.push_back(point_in(simplex, point.barycentric, point.weight));
-      weigh_basis(usual, usual_tests);
+      usual_tests = Tests(usual);
     }
 
     void
@@ -59,33 +59,32 @@ namespace DDG::internal
                    sampler.sample(on_material(function, material),
                                   corners,
                                   "The initial value");
-          if (k == 0)
-            central = own.size() / 2;
           values.insert(values.end(), own.begin(), own.end());
         }
-      weigh_basis(special, special_tests);
+      if (!special.empty())
+        special_tests = Tests(special);
     }
 
     /** The plain L2 projection of some values at the points. It is relative to
-     * a central one, so that a constant comes out exactly. */
+     * the one that weighs most, so that a constant comes out exactly, and a
+     * tiny feature is not lost in the rounding of its surroundings. */
     Unknowns<dim>
     project(const std::vector<double> &given) const
     {
-      Unknowns<dim>              moments = {};
-      const std::size_t          n       = given.size();
-      const std::vector<double> &tests =
-        special.empty() ? usual_tests : special_tests;
-      const double one = 1.;
+      Unknowns<dim>     moments = {};
+      const std::size_t n       = given.size();
+      const Tests      &tests   = special.empty() ? usual_tests : special_tests;
+      const double      one     = 1.;
       variation.resize(n);
       combine_arrays(
-        n, -given[central], 1, &one, given.data(), variation.data());
+        n, -given[tests.heaviest], 1, &one, given.data(), variation.data());
       for (unsigned int i = 0; i < moments.size(); ++i)
-        moments[i] = dot_product(n, &tests[i * n], variation.data());
+        moments[i] = dot_product(n, &tests.values[i * n], variation.data());
 
       Unknowns<dim> projection =
         Measure<dim>::uniform(shape).apply_inverse_mass(moments);
       for (unsigned int i = 0; i < projection.size(); ++i)
-        projection[i] += given[central] * shape.one[i];
+        projection[i] += given[tests.heaviest] * shape.one[i];
       return projection;
     }
 
@@ -99,15 +98,21 @@ namespace DDG::internal
     std::vector<double> values;
 
   private:
-    /** One basis function after the other, times the weights. */
-    static void
-    weigh_basis(const std::vector<Point> &points, std::vector<double> &tests)
+    struct Tests
     {
-      tests.clear();
-      for (unsigned int i = 0; i < n_nodes<dim>; ++i)
-        for (const Point &point : points)
-          tests.push_back(point.weight * point.basis[i]);
-    }
+      explicit Tests(const std::vector<Point> &points = {})
+      {
+        for (unsigned int i = 0; i < n_nodes<dim>; ++i)
+          for (const Point &point : points)
+            values.push_back(point.weight * point.basis[i]);
+        for (std::size_t q = 0; q < points.size(); ++q)
+          heaviest = points[q].weight > points[heaviest].weight ? q : heaviest;
+      }
+
+      /** One basis function after the other, times the weights. */
+      std::vector<double> values;
+      std::size_t         heaviest = 0;
+    };
 
     template <typename Barycentric>
     Point
@@ -126,9 +131,8 @@ namespace DDG::internal
     const Enclosure<dim>         enclosure;
     FineSampler<dim>             sampler;
     std::vector<Point>           usual, special;
-    std::vector<double>          usual_tests, special_tests;
+    Tests                        usual_tests, special_tests;
     mutable std::vector<double>  variation;
-    std::size_t                  central = 0;
   };
 } // namespace DDG::internal
 

@@ -23,8 +23,8 @@ namespace DDG::internal
     horizon     = request.horizon;
     added       = {};
 
-    // The solves are fewest near this, and not many more far from it.
-    const double tau = (horizon - origin_time) / 20.;
+    // Factors for a somewhat different span need only a few more solves.
+    const double tau = (horizon - origin_time) / KrylovSpace::usual_span;
     if (!(system->tau > 0.5 * tau && system->tau < 16. * tau) &&
         !(system->tau > 0. ? system->factor(tau) :
                              system->linearize(u, 0., tau)))

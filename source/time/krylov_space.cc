@@ -157,13 +157,22 @@ namespace DDG::internal
     return {w, mean};
   }
 
+  // A vector matters as much as it adds to the change at the last time.
+  double
+  KrylovSpace::solver_error() const
+  {
+    const Coefficients last =
+      change_and_mean(usual_span * system.tau, columns.size() - 1).first;
+    return std::min(
+      1e-10 * quotient(distance_between(last, {}), std::abs(last.back())),
+      1e-4);
+  }
+
   bool
   KrylovSpace::resolve(const double time,
                        const double tolerance,
                        const double share)
   {
-    // An iterative solver must not spoil what later times will need.
-    constexpr double solver_error = 1e-9;
     if (columns.empty() && !extend(0.))
       return false;
 
@@ -183,7 +192,7 @@ namespace DDG::internal
         };
         if (n >= 2 && is_near(n - 2) && is_near(n - 1))
           return true;
-        if (!extend(solver_error))
+        if (!extend(solver_error()))
           return false;
       }
   }

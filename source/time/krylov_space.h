@@ -24,6 +24,9 @@ namespace DDG::internal
   class KrylovSpace
   {
   public:
+    /** The solves are fewest if the last time is about so many tau. */
+    static constexpr double usual_span = 20.;
+
     /** The @p system must be factored, and stay so. */
     KrylovSpace(NewtonSystem &system, CellVector rate);
 
@@ -46,6 +49,10 @@ namespace DDG::internal
 
     bool
     extend(const double relative_error);
+
+    /** What an iterative solver may leave in the next vector. */
+    double
+    solver_error() const;
 
     /** From the first @p n columns of H. */
     std::pair<Coefficients, Coefficients>

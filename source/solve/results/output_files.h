@@ -10,6 +10,9 @@
 // The names of the outputs, the lists of them, and which files those stand for.
 namespace DDG::internal
 {
+  /** A VTU or PVTU file starts with it, so that a later run may remove it. */
+  inline constexpr const char *output_mark = "<!-- Written by ddg-solve -->";
+
   inline constexpr const char *output_index = "solution.pvd";
 
   /** The time of each output, and the name of its VTU or PVTU file. */

@@ -16,9 +16,13 @@ namespace DDG::internal
     {
       std::vector<Nodal<double>> by_index(
         flow.stream_dof_handler().get_triangulation().n_active_cells());
+      dealii::Vector<double> values(n_nodes<2>);
       for (const auto &cell : owned_cells(flow.stream_dof_handler()))
-        by_index[cell->active_cell_index()] =
-          CellDofs<2>(cell).read_nodal(flow.stream_function());
+        {
+          cell->get_dof_values(flow.stream_function(), values);
+          for (unsigned int node = 0; node < n_nodes<2>; ++node)
+            by_index[cell->active_cell_index()][node] = values[node];
+        }
 
       NodeField phi      = {"stream_function", 1, {}},
                 velocity = {"velocity", 3, {}};

@@ -8,6 +8,7 @@
 
 #include <ostream>
 
+#include "output_files.h"
 #include "solve/exact_text.h"
 
 namespace DDG::internal
@@ -94,6 +95,7 @@ namespace DDG::internal
     start_vtk_file(const char *type, std::ostream &out)
     {
       out << R"(<?xml version="1.0" ?>)" << '\n'
+          << output_mark << '\n'
           << R"(<VTKFile type=")" << type
           << R"(" version="0.1" compressor="vtkZLibDataCompressor" )"
           << R"(byte_order=")"
