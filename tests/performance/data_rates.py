@@ -12,7 +12,7 @@ SLOW = "Equation/Diffusion=1e-3"
 def swirl(factor: str = "1", phase: str = "0") -> list[str]:
     """A velocity without divergence that varies in space."""
     return [SLOW, f"Equation/Velocity=sin(2*pi*y + {phase})*{factor}; "
-                  f"cos(2*pi*x + {phase})*{g}"]
+                  f"cos(2*pi*x + {phase})*{factor}"]
 
 
 def boundary(kind: str, value: str) -> list[str]:
