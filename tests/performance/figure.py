@@ -21,7 +21,9 @@ def draw_race(axes: Axes, name: str, runs: list[Run]) -> None:
         axes.loglog(*zip(*best), "o-", color=color, label=label)
     for given in {run.given_error for run in runs}:
         axes.axhline(given, color="grey", linestyle=":")
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    fastest, slowest = axes.get_xlim()
+    if slowest > 5 * fastest:
+        axes.xaxis.set_minor_formatter(NullFormatter())
     axes.set(title=name, xlabel="Seconds",
              ylabel="Error of the mass" if name == "hot-wire" else "L2 error")
 
