@@ -68,8 +68,8 @@ namespace
   DDG_TEST(shared_fronts)
   {
     const double n_ranks = Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD);
-    const Space coarse("square", 0, true);
-    const ScalarFunctionFromFunctionObject<2> spill([](const Point<2> &x) {
+    const Space  coarse("square", 0, true);
+    const ScalarFunctionFromFunctionObject<2>    spill([](const Point<2> &x) {
       return x.distance({0.25, 0.25}) < 0.2 ? 1. : 0.5;
     });
     parallel::fullydistributed::Triangulation<2> mesh(MPI_COMM_WORLD);
@@ -79,10 +79,14 @@ namespace
     for (const auto &cell : mesh.active_cell_iterators())
       if (cell->is_locally_owned())
         n_spilled += spill.value(cell->center()) == 1. ? 1. : 0.;
-    check_close("each rank has a part of the spill", n_spilled,
-                Utilities::MPI::sum(n_spilled, MPI_COMM_WORLD) / n_ranks, 0.4);
-    check_at_most("and still an equal share of the cells",
-                  std::abs(mesh.n_locally_owned_active_cells() - 244. * 64. / n_ranks), 2.);
+    check_close("each rank has a part of the spill",
+                n_spilled,
+                Utilities::MPI::sum(n_spilled, MPI_COMM_WORLD) / n_ranks,
+                0.4);
+    check_at_most(
+      "and still an equal share of the cells",
+      std::abs(mesh.n_locally_owned_active_cells() - 244. * 64. / n_ranks),
+      2.);
   }
 
   DDG_TEST(own_distributed_mesh)

@@ -55,12 +55,14 @@ namespace
         const Problem<2> problem(
           space.mapping, space.dof_handler, setup.equation, setup.conditions);
         Stage<2>             stage(problem);
-        const SolutionVector start = space.project("300 + (sin(7*x + 5*y) > 0)");
+        const SolutionVector start =
+          space.project("300 + (sin(7*x + 5*y) > 0)");
         const double limit = StepLimit<2>(problem).safe_step({299., 302.}, 0.),
                      end   = limit * std::pow(10., 2 + seed % 4);
 
         TimeSettings settings;
-        settings.method     = seed % 4 == 0 ? TimeMethod::ssp_rk3 : TimeMethod::implicit;
+        settings.method =
+          seed % 4 == 0 ? TimeMethod::ssp_rk3 : TimeMethod::implicit;
         settings.fixed_step = end / 1000.;
         TimeIntegrator<2> reference(stage, settings);
         SolutionVector    expected = start;
@@ -102,12 +104,13 @@ namespace
     {
       Terms result;
       result.diffusion_type = DiffusionType::scalar;
-      result.diffusion = {false, false, false};
+      result.diffusion      = {false, false, false};
       return result;
     }
 
     void
-    diffusion(const PointArray<2>   &points, const DiffusionArrays &values) const override
+    diffusion(const PointArray<2>   &points,
+              const DiffusionArrays &values) const override
     {
       std::fill_n(values[0], points.size, a);
     }
@@ -118,7 +121,7 @@ namespace
       return revision;
     }
 
-    double a = 1.;
+    double        a        = 1.;
     std::uint64_t revision = 0;
   };
 
@@ -130,12 +133,16 @@ namespace
     // The second time, nobody tells the integrator of the change.
     for (const bool is_announced : {true, false})
       {
-        UniformDiffusion equation;
-        Stage<2> stage({space.mapping, space.dof_handler, equation, space.dirichlet("0"), {0., 1.}});
+        UniformDiffusion  equation;
+        Stage<2>          stage({space.mapping,
+                                 space.dof_handler,
+                                 equation,
+                                 space.dirichlet("0"),
+                                 {0., 1.}});
         TimeIntegrator<2> integrator(stage);
         SolutionVector    u = space.project(bump);
         integrator.advance(u, 0., 0.1);
-equation.a = 0.5;
+        equation.a        = 0.5;
         equation.revision = is_announced ? 1 : 0;
         integrator.advance(u, 0.1, 0.2);
         check_at_most("a changed diffusion takes effect",
@@ -144,7 +151,8 @@ equation.a = 0.5;
       }
 
     const ParsedEquation<2> heat("1");
-    Stage<2> stage({space.mapping, space.dof_handler, heat, space.dirichlet("0"), {0., 1.}});
+    Stage<2>                stage(
+      {space.mapping, space.dof_handler, heat, space.dirichlet("0"), {0., 1.}});
     const auto run = [&](const bool pauses, const double factor) {
       TimeSettings settings;
       settings.stop_when = [&](const TimeStatistics &now) {
@@ -155,7 +163,9 @@ equation.a = 0.5;
       integrator.advance(u, 0., 0.1);
       u *= factor;
       integrator.advance(u, integrator.statistics().time, 0.1);
-      check("the default finds the exponential", integrator.statistics().method == TimeMethod::implicit && integrator.statistics().linear_solves < 30);
+      check("the default finds the exponential",
+            integrator.statistics().method == TimeMethod::implicit &&
+              integrator.statistics().linear_solves < 30);
       return u;
     };
     check_at_most("a pause changes nothing",

@@ -225,10 +225,11 @@ namespace
           });
         const StepLimit<2> kept(setup.problem());
         for (const double time : {0., 0.3, 0.7})
-          check_close("a limit is the same however often it was asked for",
-                      kept.bound_limit(setup.base.bounds, time),
-                      StepLimit<2>(setup.problem()).bound_limit(setup.base.bounds, time),
-                      1e-13);
+          check_close(
+            "a limit is the same however often it was asked for",
+            kept.bound_limit(setup.base.bounds, time),
+            StepLimit<2>(setup.problem()).bound_limit(setup.base.bounds, time),
+            1e-13);
       }
   }
 } // namespace
