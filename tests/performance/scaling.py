@@ -18,10 +18,11 @@ def two_ranks(programs: Path) -> float:
     print("\n62,464 cells: million unknowns/s on one rank and on two\n")
     seconds = []
     one_disc = ["Equation/Initial value=(x + 5)^2 + (y + 5)^2 < 12"]
-    for name, case, end, settings in [
-            ("Heat", "heat", 1e-4, []),
-            ("Porous medium", "porous-medium", 0.04, []),
-            ("One disc, aside", "porous-medium", 0.04, one_disc)]:
+    rows: list[tuple[str, str, float, list[str]]] = [
+        ("Heat", "heat", 1e-4, []),
+        ("Porous medium", "porous-medium", 0.04, []),
+        ("One disc, aside", "porous-medium", 0.04, one_disc)]
+    for name, case, end, settings in rows:
         rounds = [[rate_until(programs, case, end, *settings, ranks=ranks)
                    for ranks in (1, 2)] for _ in range(REPETITIONS)]
         one, two = (max(rates[k] for rates in rounds) for k in (0, 1))
