@@ -168,7 +168,7 @@ namespace DDG
     if (std::exchange(other.equation_pointer, &equation) != &equation)
       other.internal_table.reset();
     other.own_conditions = std::move(boundary_conditions);
-    other.own_bounds     = std::move(bounds);
+    other.own_bounds     = Bounds(std::move(bounds));
     other.own_scheme     = scheme;
     return other;
   }

@@ -180,12 +180,14 @@ namespace DDG::internal
   VelocitySampler<dim>::list_inner_faces()
   {
     for (unsigned int c = 0; c < table->simplices.size(); ++c)
-      for (std::uint8_t f = 0; f <= dim; ++f)
+      for (unsigned int f = 0; f <= dim; ++f)
         if (const Simplex<dim> &cell = table->simplices[c];
             !cell.at_boundary(f) && cell.neighbor[f] >= c)
           {
-            InnerFace &face   = inner_faces.emplace_back(InnerFace{
-              {{c, cell.neighbor[f]}}, {{f, cell.neighbor_face[f]}}, {}});
+            InnerFace &face = inner_faces.emplace_back(
+              InnerFace{{{c, cell.neighbor[f]}},
+                        {{std::uint8_t(f), cell.neighbor_face[f]}},
+                        {}});
             const auto beyond = table->points_beyond(cell, f);
             std::copy(beyond.begin(), beyond.end(), face.points_beyond.begin());
           }
