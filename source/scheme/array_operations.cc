@@ -21,9 +21,11 @@ namespace DDG::internal
 
       std::size_t first = 0;
       for (; first + width <= n; first += width)
+        {
 #pragma omp simd
-        for (std::size_t k = 0; k < width; ++k)
-          sums[k] += term(first + k);
+          for (std::size_t k = 0; k < width; ++k)
+            sums[k] += term(first + k);
+        }
 
 #pragma GCC unroll 4
       for (std::size_t half = width / 2; half > 0; half /= 2)
