@@ -5,4 +5,5 @@ ddg_add_pytest(compatibility/files compatibility/test_files.py
 
 if(DDG_INSTALL)
   ddg_add_pytest(compatibility/programs compatibility/test_programs.py ${user_environment})
+  set_property(TEST compatibility/programs PROPERTY RESOURCE_LOCK installation)
 endif()

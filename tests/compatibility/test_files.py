@@ -1,4 +1,4 @@
-"""Release 0.2's parameter files, command lines and checkpoints still work."""
+"""Earlier releases' parameter files, options and checkpoints still work."""
 
 import csv
 import hashlib
@@ -13,23 +13,35 @@ import pytest
 from checkpoint_format import read_checkpoint
 from conftest import PROGRAM, Run, execute
 
-FROZEN = Path(__file__).resolve().parent / "release-0.2"
+HERE = Path(__file__).resolve().parent
+FROZEN = HERE / "release-0.2"
 CASES = FROZEN / "cases"
 
-# Each has a case and its settings, and what release 0.2 wrote for them.
-RUNS = json.loads((FROZEN / "runs.json").read_text())
+# Of each whole folder. They never change: a new release gets a new folder.
+CHECKSUMS = {
+    "0.2": "0d564ad59ce48242c2a1247a1a9c202c2aa3ae09ed206173383eaea7a1c6a97a",
+    "0.3": "d6c26130eaa6175dd8ca8751b35c02beabf1c27a7e69f6f9be48ea23085cf81a"}
 
-# Of the whole folder. It never changes: a new release gets a new folder.
-CHECKSUM = "0d564ad59ce48242c2a1247a1a9c202c2aa3ae09ed206173383eaea7a1c6a97a"
+# Each run has a case and its settings, and what that release wrote for them.
+RUNS = {release: json.loads(
+    (HERE / f"release-{release}/runs.json").read_text())
+    for release in CHECKSUMS}
+
+# Those that ddg-solve wrote. Release 0.3's are from the middle of long steps.
+CHECKPOINTS = [("0.2", "coupled"), ("0.2", "taylor-green"), *(
+    ("0.3", folder.name)
+    for folder in sorted((HERE / "release-0.3/checkpoints").iterdir()))]
 
 
-def test_nobody_has_edited_the_frozen_files():
-    names = sorted(file.relative_to(FROZEN).as_posix()
-                   for file in FROZEN.rglob("*") if file.is_file())
+@pytest.mark.parametrize("release", CHECKSUMS)
+def test_nobody_has_edited_the_frozen_files(release):
+    folder = HERE / f"release-{release}"
+    names = sorted(file.relative_to(folder).as_posix()
+                   for file in folder.rglob("*") if file.is_file())
     checksum = hashlib.sha256()
     for name in names:
-        checksum.update(name.encode() + b"\0" + (FROZEN / name).read_bytes())
-    assert checksum.hexdigest() == CHECKSUM
+        checksum.update(name.encode() + b"\0" + (folder / name).read_bytes())
+    assert checksum.hexdigest() == CHECKSUMS[release]
 
 
 def entries_of(text):
@@ -45,10 +57,11 @@ def test_every_entry_is_listed_and_tried():
     defaults = entries_of((CASES / "defaults.prm").read_text())
     listing = execute(PROGRAM, "--print-parameters").stdout
     assert len(defaults) == 48
-    assert defaults.keys() <= entries_of(listing).keys()
+    later = entries_of((HERE / "release-0.3/cases/defaults.prm").read_text())
+    assert defaults.keys() < later.keys() <= entries_of(listing).keys()
 
     tried = set()
-    for stored in RUNS.values():
+    for stored in RUNS["0.2"].values():
         given = entries_of((CASES / stored["case"]).read_text())
         given.update(setting.split("=", 1) for setting in stored["settings"])
         tried |= {name for name in given if given[name] != defaults[name]}
@@ -57,10 +70,15 @@ def test_every_entry_is_listed_and_tried():
 
 def assert_as_good(run, stored):
     """The same problem was solved, if not to the same digits."""
-    then, now = stored["summary"], run.balanced().summary
+    then = stored["summary"]
+    is_steady = "limiter_change" in then
+    now = (run.succeeded() if is_steady else run.balanced()).summary
     assert then.keys() <= now.keys()
     assert then["inflow"].keys() == now["inflow"].keys()
-    assert (now["status"], now["time"]) == ("done", then["time"])
+    assert now["status"] == "done"
+    assert is_steady or now["time"] == then["time"]
+    assert now.get("probes", {}) == pytest.approx(
+        then.get("probes", now.get("probes", {})), rel=2e-3)
     if "adaptive" not in stored["case"]:
         assert (now["cells"], now["dofs"]) == (then["cells"], then["dofs"])
 
@@ -68,7 +86,8 @@ def assert_as_good(run, stored):
         if then[key] is not None:
             assert now[key] == pytest.approx(then[key], abs=1e-6), key
     for key in "mass_initial", "mass_final", "mass_inflow", "mass_source":
-        assert now[key] == pytest.approx(then[key],
+        # With a capacity, masses are far larger than the integral of u.
+        assert now[key] == pytest.approx(then[key], rel=1e-3,
                                          abs=0.02 * then["l1_norm"]), key
     for key in then.keys() & {"l1_norm", "l2_norm", "energy", "enstrophy"}:
         assert now[key] == pytest.approx(then[key], rel=0.1), key
@@ -76,10 +95,17 @@ def assert_as_good(run, stored):
         assert now["l2_error"] < 2 * then["l2_error"]
 
 
-@pytest.mark.parametrize("name", RUNS)
-def test_a_case_keeps_its_meaning(tmp_path, name):
-    stored = RUNS[name]
-    run = Run(tmp_path, CASES / stored["case"], stored["settings"])
+def run_again(directory, release, name, options=()):
+    stored = RUNS[release][name]
+    return Run(directory, HERE / f"release-{release}/cases" / stored["case"],
+               stored["settings"], options)
+
+
+@pytest.mark.parametrize("release, name", [
+    (release, name) for release in RUNS for name in RUNS[release]])
+def test_a_case_keeps_its_meaning(tmp_path, release, name):
+    stored = RUNS[release][name]
+    run = run_again(tmp_path, release, name)
     assert_as_good(run, stored)
     assert set(stored["files"]) <= {file.name for file in tmp_path.iterdir()}
 
@@ -107,12 +133,12 @@ def test_steps_outputs_and_probes(tmp_path):
         assert (summary["steps"], summary["stages"]) == (10, stages)
 
 
-@pytest.mark.parametrize("name", ["coupled", "taylor-green"])
-def test_a_checkpoint_resumes(tmp_path, name):
-    file = FROZEN / "checkpoints" / name / "checkpoint.ddg"
+@pytest.mark.parametrize("release, name", CHECKPOINTS)
+def test_a_checkpoint_resumes(tmp_path, release, name):
+    file = HERE / f"release-{release}/checkpoints/{name}/checkpoint.ddg"
     shutil.copy(file, tmp_path)
-    run = Run(tmp_path, CASES / f"{name}.prm", [], ["--resume"])
-    assert_as_good(run, RUNS[name])
+    run = run_again(tmp_path, release, name, ["--resume"])
+    assert_as_good(run, RUNS[release][name])
 
     numbers, notes, _ = read_checkpoint(file)
     assert run.summary["steps"] > numbers["steps"] > 0

@@ -1,7 +1,7 @@
-"""Release 0.2's programs build against today's package, and run.
+"""Earlier releases' programs build against today's package, and run.
 
 The checks are against exact solutions, bounds and conservation, and not
-against 0.2's digits, which a better default scheme may change.
+against their digits, which a better default scheme may change.
 """
 
 import math
@@ -20,7 +20,10 @@ BUILD = Path(os.environ.get("DDG_BUILD", ROOT / "build"))
 
 # Not a temporary directory, whose changing name would defeat a compiler cache.
 WORK = BUILD / "tests/compatibility/work"
-PREFIX, PROJECT = WORK / "prefix", WORK / "project"
+PREFIX = WORK / "prefix"
+
+# A program that a release left as it was is frozen only with the earlier one.
+RELEASES = ["0.2", "0.3"]
 
 
 def output_of(*command, cwd=None):
@@ -30,36 +33,42 @@ def output_of(*command, cwd=None):
     return result.stdout
 
 
-def is_built_already(name):
+def is_built_already(source):
     """Whether today's tutorial of that name is the frozen one to the byte."""
+    name = source.stem
     twin = (BUILD / "tests/tutorials/readme.cc" if name == "readme"
-            else ROOT / "examples" / name / f"{name}.cc")
+            else ROOT / "examples" / name / source.name)
     return ("DDG_BUILD_ALL_FROZEN" not in os.environ and twin.exists()
-            and (BUILD / "bin" / name).exists() and twin.read_bytes()
-            == (PROJECT / name / f"{name}.cc").read_bytes())
+            and (BUILD / "bin" / name).exists()
+            and twin.read_bytes() == source.read_bytes())
 
 
 @pytest.fixture(scope="module")
-def project():
+def projects():
     """Installs the package, thaws the programs, and configures them."""
     shutil.rmtree(WORK, ignore_errors=True)
     output_of("cmake", "--install", BUILD, "--prefix", PREFIX)
-    shutil.copytree(FROZEN / "programs", PROJECT)
-    for file in list(PROJECT.glob("*/*.frozen")):
-        file.rename(file.with_suffix(""))
-    shutil.copy(HERE / "user-project.cmake", PROJECT / "CMakeLists.txt")
-    output_of("cmake", "-S", PROJECT, "-B", PROJECT / "build",
-              f"-DCMAKE_PREFIX_PATH={PREFIX}")
-    return PROJECT / "build"
+    for release in RELEASES:
+        frozen, project = HERE / f"release-{release}", WORK / release
+        shutil.copytree(frozen / "programs", project)
+        shutil.copytree(frozen / "cases", project / "cases")
+        for file in list(project.glob("*/*.frozen")):
+            file.rename(file.with_suffix(""))
+        shutil.copy(HERE / "user-project.cmake", project / "CMakeLists.txt")
+        output_of("cmake", "-S", project, "-B", project / "build",
+                  f"-DCMAKE_PREFIX_PATH={PREFIX}", f"-DRELEASE={release}")
+    return WORK
 
 
 @pytest.fixture
-def run(project, tmp_path):
-    def build_and_run(name, *arguments):
-        if is_built_already(name):
+def run(projects, tmp_path):
+    def build_and_run(name, *arguments, release="0.2"):
+        project = projects / release
+        if is_built_already(project / name / f"{name}.cc"):
             return output_of(BUILD / "bin" / name, *arguments, cwd=tmp_path)
-        output_of("cmake", "--build", project, "--target", name)
-        return output_of(project / "bin" / name, *arguments, cwd=tmp_path)
+        output_of("cmake", "--build", project / "build", "--target", name)
+        return output_of(project / "build/bin" / name, *arguments,
+                         cwd=tmp_path)
     return build_and_run
 
 
@@ -82,9 +91,9 @@ def assert_bounded_and_conserved(text, *imbalances):
     return numbers
 
 
-def test_every_header_is_installed(project):
-    headers = [line.split()[0] for line in
-               (FROZEN / "headers.txt").read_text().splitlines()]
+def test_every_header_is_installed(projects):
+    headers = [line.split()[0] for file in HERE.glob("release-*/headers.txt")
+               for line in file.read_text().splitlines()]
     assert [header for header in headers
             if not (PREFIX / "include" / header).is_file()] == []
 
@@ -151,10 +160,45 @@ def test_step_6_dissipates_within_its_bounds(run):
     assert energy[2] == pytest.approx(energy[0], rel=0.02)
 
 
-def test_step_7_follows_its_front(run):
-    rows = rows_of(run("step-7"))
+@pytest.mark.parametrize("release", RELEASES)
+def test_step_7_follows_its_front(run, release):
+    rows = rows_of(run("step-7", release=release))
     assert [row[0] for row in rows] == [1, 2, 4]
     for _, cells, minimum, change_of_mass, error in rows:
         assert 16 < cells < 32**2
         assert minimum >= -1e-14 and abs(change_of_mass) < 1e-11
         assert error < 0.02
+
+
+def test_the_long_steps_of_release_0_3(run):
+    *methods, n_steps, y = run("interface", release="0.3").splitlines()
+    for line in methods:
+        assert list(map(float, line.split())) == pytest.approx(
+            [3 - 3 / math.e, 1, 1, 0, 1, 3, 0], abs=2e-5)
+    assert (len(methods), n_steps) == (2, "2000")
+    assert float(y) == pytest.approx(0.5, abs=2e-6)
+
+
+def test_step_8_heats_its_half_space(run):
+    first, _, last = run("step-8", release="0.3").partition("crank-nicolson")
+    assert assert_bounded_and_conserved(first)["heat"] == pytest.approx(
+        0.4 * (0.01 / math.pi)**0.5, rel=1e-3)
+    assert named_numbers(last)["heat"] == pytest.approx(0.2)
+
+
+def test_step_9_stores_its_heat(run):
+    numbers = named_numbers(run("step-9", release="0.3"))
+    assert 293 < numbers["minimum"] < 318 < numbers["maximum"] <= 353
+    assert numbers["heat stored"] == pytest.approx(
+        numbers["heat from the heater"] - numbers["heat lost"], rel=1e-5)
+
+
+def test_step_10_loses_its_power(run):
+    numbers = named_numbers(run("step-10", release="0.3"))
+    assert numbers["heat lost to the air"] == pytest.approx(8, rel=1e-5)
+
+
+def test_step_11_stays_within_its_bounds(run):
+    rows = re.findall(r"from (\S+) to (\S+)", run("step-11", release="0.3"))
+    assert len(rows) == 10
+    assert all(0 <= float(low) < float(high) <= 1 for low, high in rows)

@@ -1,15 +1,17 @@
-# The CMakeLists.txt of a user of release 0.2, above the thawed programs.
+# The CMakeLists.txt of a user of the given RELEASE, above the thawed programs.
 cmake_minimum_required(VERSION 3.18)
 project(programs CXX)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 # Each tutorial finds the package for itself.
-foreach(number RANGE 1 7)
-  add_subdirectory(step-${number})
+file(GLOB tutorials step-*)
+foreach(tutorial IN LISTS tutorials)
+  add_subdirectory(${tutorial})
 endforeach()
 
-find_package(DDG 0.2 REQUIRED)
-foreach(program readme interface)
+find_package(DDG ${RELEASE} REQUIRED)
+file(GLOB programs RELATIVE ${PROJECT_SOURCE_DIR} readme interface)
+foreach(program IN LISTS programs)
   add_executable(${program} ${program}/${program}.cc)
   target_link_libraries(${program} DDG::ddg)
 endforeach()
@@ -17,6 +19,5 @@ endforeach()
 # The work is the library's, so optimising these would only take time. Options of
 # a source file come after those that deal.II brings.
 file(GLOB sources */*.cc)
-file(GLOB tutorials step-*)
 set_source_files_properties(${sources} DIRECTORY . ${tutorials}
   PROPERTIES COMPILE_OPTIONS "-O0;-g0;-U_FORTIFY_SOURCE")
