@@ -1,6 +1,8 @@
 # One executable for each flavour holds all C++ tests. A test is a .prm file that
 # names it and an .output file that lists the checks it must have made.
-set(folders scheme equation mesh shapes operators limiters stage time adapt vorticity io)
+# The folders of a group are compiled together, so that deal.II is read less often.
+set(groups scheme+equation+mesh+shapes operators+limiters+stage time adapt+vorticity+io)
+string(REPLACE "+" ";" folders "${groups}")
 
 if(NOT DDG_PYTHON)
   message(FATAL_ERROR "The tests need Python 3. Set DDG_PYTHON to it.")
@@ -19,17 +21,22 @@ function(ddg_add_pytest name path)
   add_test(NAME ${name} COMMAND ${DDG_PYTHON} -B -m pytest -q -p no:cacheprovider
     ${PROJECT_SOURCE_DIR}/tests/${path})
 
-  # These run one at a time, beside the harness's tests, so that both cores are busy to the end. An
-  # mpirun that ends may remove the directory of one that starts, so the two queues do not share it.
-  set_tests_properties(${name} PROPERTIES TIMEOUT 1800 RESOURCE_LOCK pytest ENVIRONMENT
-    "${mpi_environment};OMPI_MCA_orte_tmpdir_base=${PROJECT_BINARY_DIR}/tests;${ARGN}")
+  # An mpirun that ends may remove the directory of one that starts, so each test has its own.
+  string(MAKE_C_IDENTIFIER ${name} scratch)
+  set(scratch ${PROJECT_BINARY_DIR}/tests/mpi/${scratch})
+  file(MAKE_DIRECTORY ${scratch})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 1800 ENVIRONMENT
+    "${mpi_environment};OMPI_MCA_orte_tmpdir_base=${scratch};${ARGN}")
 endfunction()
 
 file(GLOB files CONFIGURE_DEPENDS support/*.cc)
 ddg_group_sources(support_sources support ${files})
-foreach(folder IN LISTS folders)
-  file(GLOB files CONFIGURE_DEPENDS ${folder}/*.cc)
-  ddg_group_sources(test_sources ${folder} ${files})
+foreach(group IN LISTS groups)
+  string(REPLACE "+" ";" patterns ${group})
+  list(GET patterns 0 name)
+  list(TRANSFORM patterns APPEND /*.cc)
+  file(GLOB files CONFIGURE_DEPENDS ${patterns})
+  ddg_group_sources(test_sources ${name} ${files})
 endforeach()
 ddg_add_executable(ddg-tests ${test_sources})
 

@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -133,6 +134,12 @@ def test_fetch_content():
     project = copy_of_step_1("fetching", f"""include(FetchContent)
   FetchContent_Declare(DDG GIT_REPOSITORY {repository.as_uri()} GIT_TAG main)
   FetchContent_MakeAvailable(DDG)""")
-    configure(project)
+
+    # The library need not be compiled a second time in the very same way.
+    launcher = [sys.executable, "-B", ROOT / "tests/package/reuse_object.py",
+                ROOT, BUILD]
+    is_listed = (BUILD / "compile_commands.json").exists()
+    configure(project, "-DCMAKE_CXX_COMPILER_LAUNCHER="
+              + ";".join(map(str, launcher if is_listed else [])))
     assert build_and_run(project) == ["libdeal.ii"]
     assert not (project / "build/_deps/ddg-build/tests").exists()
