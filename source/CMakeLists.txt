@@ -17,11 +17,12 @@ ddg_group_folders(library_sources equation base formula equation)
 ddg_group_folders(library_sources mesh mesh)
 ddg_group_folders(library_sources analysis solvers analysis velocity)
 ddg_group_folders(library_sources operators operators limiters)
-ddg_group_folders(library_sources time stage time)
+ddg_group_folders(library_sources stage stage)
+ddg_group_folders(library_sources time time)
 ddg_group_folders(library_sources io adapt vorticity io)
 list(APPEND library_sources stage/matrix_free_instances.cc)
 
-# Each file in time/methods is a time method, named as its enumerator is.
+# Each file in time/methods is a time method, which make_<its name>() makes.
 file(GLOB methods CONFIGURE_DEPENDS time/methods/*.cc)
 list(TRANSFORM methods REPLACE ".*/([^/]*)[.]cc" "DDG_TIME_METHOD(\\1)\n")
 string(JOIN "" methods ${methods})

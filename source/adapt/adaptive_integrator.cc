@@ -7,6 +7,8 @@
 #include "base/saved_state.h"
 #include "mesh/cell_values.h"
 #include "refinement_plan.h"
+#include "time/progress_watch.h"
+#include "time/stepper.h"
 
 namespace DDG
 {
@@ -29,13 +31,14 @@ namespace DDG
     {
       // The mesh follows the solution only over a few explicit steps.
       TimeSettings pausing = settings;
-      AssertThrow(settings.method != TimeMethod::chebyshev &&
-                    settings.method != TimeMethod::implicit,
-                  ExcInvalidInput("Adaptivity needs an explicit method, not "
-                                  "\"chebyshev\" or \"implicit\"."));
-      if (settings.method == TimeMethod::automatic)
-        pausing.method = TimeMethod::ssp_rk3;
-      pausing.stop_when = [this](const TimeStatistics &now) {
+      AssertThrow(!make_stepper(settings.method)->is_long(),
+                  ExcInvalidInput("Adaptivity needs an explicit method, not \"",
+                                  name_of(settings.method),
+                                  "\"."));
+      pausing.method =
+        explicit_method_for(settings.method, bool(settings.fixed_step));
+      pausing.most_steps = ProgressWatch::most_steps_for(settings);
+      pausing.stop_when  = [this](const TimeStatistics &now) {
         must_plan = now.steps % steps_between_plans == 1;
         must_stop = settings.stop_when && settings.stop_when(now);
         return must_plan || must_stop;

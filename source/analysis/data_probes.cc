@@ -1,6 +1,7 @@
 #include "data_probes.h"
 
 #include "scattered_points.h"
+#include "scheme/array_operations.h"
 
 namespace DDG::internal
 {
@@ -252,18 +253,67 @@ namespace DDG::internal
             any[0] > 0.};
   }
 
+  bool
+  DataProbes::is_smooth(const Signal   &signal,
+                        const Interval &range,
+                        const Interval &window,
+                        const double    distance) const
+  {
+    // It falls eightfold, where that of a pulse or a kink at most halves.
+    constexpr double least_fall = 4.;
+    const double     middle     = window.lower + 0.5 * width(window);
+    return least_fall *
+             std::max(
+               fit_parabola(signal, range, {window.lower, middle}).distance,
+               fit_parabola(signal, range, {middle, window.upper}).distance) <=
+           distance;
+  }
+
+  bool
+  DataProbes::jump_between(const Interval &range,
+                           const double    before,
+                           const double    after) const
+  {
+    // Far above what a kink gives between such times.
+    constexpr double least_jump = 1e-9;
+    return std::any_of(
+      signals.begin(), signals.end(), [&](const Signal &signal) {
+        Signal::Values jumps =
+          signal.sample(0, signal.n_points, range, before).values;
+        const Signal::Values later =
+          signal.sample(0, signal.n_points, range, after).values;
+        take_distances(jumps.size(), later.data(), jumps.data());
+        Norms norms(signal);
+        norms.add(jumps);
+        norms.add(later);
+        const Signal::Values found = norms.finish(comm);
+        return found[0] >
+               least_jump *
+                 std::max(
+                   {found[1],
+                    signal.peak,
+                    signal.kind == Signal::value_of_u ? width(range) : 0.});
+      });
+  }
+
   double
   DataProbes::roughness(const Interval &range,
                         const Interval &window,
-                        const double    n_steps) const
+                        const double    n_steps,
+                        const bool      is_estimated) const
   {
     double worst = 0.;
     for (std::size_t i = 0; i < signals.size() && width(window) > 0.; ++i)
       {
+        // A formula hides nothing in a calm window.
         const Signal &signal = signals[i];
+        if (is_estimated && !signal.group && !signal.is_resolved)
+          continue;
+
         const auto [size, distance, net_distance, has_feature] =
           fit_parabola(signal, range, window);
-        if (distance <= 1e-12 * size)
+        if (distance <= 1e-12 * size ||
+            (is_estimated && is_smooth(signal, range, window, distance)))
           continue;
 
         if (signal.kind == Signal::supply)

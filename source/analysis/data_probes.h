@@ -36,11 +36,20 @@ namespace DDG::internal
 
     /** How far the data are from being quadratic in time over the @p window,
      * relative to their effect on a solution within @p range. That window holds
-     * @p n_steps stable steps. */
+     * @p n_steps stable steps. If the steps' error @p is_estimated, data that
+     * are smooth do not count. */
     double
     roughness(const Interval &range,
               const Interval &window,
-              const double    n_steps) const;
+              const double    n_steps,
+              const bool      is_estimated) const;
+
+    /** Whether any datum jumps between two times that differ only by rounding,
+     * and does not just have a kink. */
+    bool
+    jump_between(const Interval &range,
+                 const double    before,
+                 const double    after) const;
 
     bool
     has_scans() const
@@ -48,6 +57,15 @@ namespace DDG::internal
       return std::any_of(
         signals.begin(), signals.end(), [](const Signal &signal) {
           return bool(signal.group);
+        });
+    }
+
+    bool
+    has_supplies() const
+    {
+      return std::any_of(
+        signals.begin(), signals.end(), [](const Signal &signal) {
+          return signal.kind == Signal::supply;
         });
     }
 
@@ -68,6 +86,14 @@ namespace DDG::internal
     fit_parabola(const Signal   &signal,
                  const Interval &range,
                  const Interval &window) const;
+
+    /** Whether the @p distance from a parabola falls as that of a smooth
+     * function does, when the @p window is halved. */
+    bool
+    is_smooth(const Signal   &signal,
+              const Interval &range,
+              const Interval &window,
+              const double    distance) const;
 
     double
     norm_at(Signal &signal, const Interval &range, const double time) const;

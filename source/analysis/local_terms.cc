@@ -193,7 +193,7 @@ namespace DDG::internal
                             const Continuation &beyond)
   {
     admissible   = values;
-    continuation = beyond;
+    continuation = beyond.for_sinks();
     for (const auto &[place, sites] : cells)
       for (const Site &site : sites)
         site.flow = 0.;
@@ -232,14 +232,12 @@ namespace DDG::internal
         return h * (u_at(site.other).value(site.other_basis) - u);
       }
 
-    const auto [lower, upper] = continuation.admissible;
-    const double z            = clamp(u, admissible.lower, admissible.upper),
-                 inside       = clamp(z, lower, upper),
-                 g            = law.value(inside, site.x, time);
+    const double z      = clamp(u, admissible.lower, admissible.upper),
+                 inside = continuation.anchor(z),
+                 g      = law.value(inside, site.x, time);
     if (z == inside || !law.dependence.on_solution || !(continuation.step > 0.))
       return g;
-    const double further = clamp(
-      inside + std::copysign(continuation.step, inside - z), lower, upper);
+    const double further = continuation.beside_anchor(z);
     return g +
            quotient(law.value(further, site.x, time) - g, further - inside) *
              (z - inside);
@@ -294,6 +292,26 @@ namespace DDG::internal
         loss.add_outflow(site.on_reference,
                          kappa * site.weight / table[place].cell_volume);
       }
+  }
+
+  template <int dim>
+  void
+  LocalTerms<dim>::add_losses_at_bounds(const unsigned int place,
+                                        const Interval    &range,
+                                        const double       gap,
+                                        MeanLoss<dim>     &loss) const
+  {
+    for (const Site &site : cells.at(place))
+      for (const auto &[bound, near] :
+           {std::pair(admissible.lower, admissible.lower + gap),
+            std::pair(admissible.upper, admissible.upper - gap)})
+        if (site.other == no_place && contains(range, {bound, bound}))
+          if (const double slope = (site.law->value(near, site.x, time) -
+                                    site.law->value(bound, site.x, time)) /
+                                   (near - bound);
+              std::isfinite(slope) && slope < 0.)
+            loss.add_outflow(site.on_reference,
+                             -slope * site.weight / table[place].cell_volume);
   }
 
   template <int dim>

@@ -82,6 +82,14 @@ namespace DDG::internal
                const Interval    &range,
                MeanLoss<dim>     &loss) const;
 
+    /** The same for the laws' slopes within @p gap of those bounds that lie in
+     * the @p range. */
+    void
+    add_losses_at_bounds(const unsigned int place,
+                         const Interval    &range,
+                         const double       gap,
+                         MeanLoss<dim>     &loss) const;
+
     /** The first places of the cells whose u the terms of a cell read, with
      * that cell first. */
     std::vector<unsigned int>

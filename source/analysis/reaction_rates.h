@@ -24,15 +24,28 @@ namespace DDG::internal
     /** The largest s' itself, if that is positive: how fast a small seed grows.
      */
     double growth = 0.;
+
+    /** By how much s' varies with u. It is zero for a linear source. */
+    double bend = 0.;
+
+    /** If a sink jumps at a bound, or all but: the width of the ramp that
+     * stands in for it, and for which the rates hold. See Continuation. */
+    double ramp = 0.;
   };
 
+  /**
+   * A ramp shifts u by about its width. So it is made as narrow as the @p
+   * affordable rate permits, but between about 1e-9 and 1.5e-5 of the @p range.
+   * It serves wells and boundary laws too.
+   */
   template <int dim>
   ReactionRates
   reaction_rates(const Problem<dim>   &problem,
                  const CellTable<dim> &table,
                  ResolvedSource<dim>  &resolved,
                  const Interval       &range,
-                 const double          time);
+                 const double          time,
+                 const double          affordable = 0.);
 } // namespace DDG::internal
 
 #endif

@@ -13,8 +13,10 @@ namespace DDG::internal
 
   template <int dim>
   void
-  ResolvedSource<dim>::set_time(const double new_time)
+  ResolvedSource<dim>::set_time(const double        new_time,
+                                const Continuation &beyond)
   {
+    continuation = beyond;
     const SharedOutlines outlines =
       sampler.dependence.on_position ?
         problem.equation().internal_outlines(Term::source) :
@@ -91,13 +93,21 @@ namespace DDG::internal
     if (sampler.dependence.on_solution)
       {
         const Polynomial<dim> solution = project_values(measure, u, stride);
+        const Interval        limits   = continuation.plain.lower > -infinity ||
+                                    continuation.plain.upper < infinity ?
+                                           Interval() :
+                                           admissible;
         for (const Unknowns<dim> &basis : cell.basis)
-          fine_u.push_back(std::clamp(
-            solution.value(basis), admissible.lower, admissible.upper));
+          fine_u.push_back(
+            std::clamp(solution.value(basis), limits.lower, limits.upper));
       }
 
-    const std::vector<double> fine =
-      sampler.values(cell.points.positions(), fine_u.data(), time);
+    std::vector<double> fine(cell.points.size());
+    sampler.sample(cell.points.positions(),
+                   fine_u.data(),
+                   time,
+                   {{fine.data()}},
+                   continuation);
     Unknowns<dim> moments = {};
     for (std::size_t j = 0; j < fine.size(); ++j)
       for (unsigned int i = 0; i < moments.size(); ++i)

@@ -33,7 +33,7 @@ namespace DDG::internal
     }
 
     void
-    set_time(const double time);
+    set_time(const double time, const Continuation &beyond = {});
 
     bool
     is_empty() const
@@ -83,6 +83,7 @@ namespace DDG::internal
     std::optional<Survey>        survey;
     double                       time = NAN;
     Interval                     admissible;
+    Continuation                 continuation;
     std::map<unsigned int, Cell> cells;
   };
 } // namespace DDG::internal

@@ -177,8 +177,15 @@ namespace DDG::internal
                                      0.);
                          });
     };
-    return search(
-      piece, {over_time(window), matters, visit}, piece.program->moves);
+
+    // Around a kink, rounding makes a formula constant in so short a window.
+    constexpr double instant  = 1e-6;
+    const auto       complete = [&](const Region &space) {
+      Region region       = over_time(window)(space);
+      region.keeps_breaks = width(window) < instant * magnitude(window);
+      return region;
+    };
+    return search(piece, {complete, matters, visit}, piece.program->moves);
   }
 
   std::optional<Switch>

@@ -10,6 +10,9 @@ namespace DDG::internal
     // Simpson's rule then follows an exponential to 2e-5.
     constexpr double fineness_in_time = 0.25;
 
+    // An estimate of the error only needs the stages to notice each feature.
+    constexpr double fineness_with_estimate = 1.;
+
     /** Times that differ by less are one. */
     double
     slack_at(const double time, const double length)
@@ -88,8 +91,11 @@ namespace DDG::internal
   double
   Timeline::calm_length(const Period &period,
                         const double  time,
-                        double        length) const
+                        double        length,
+                        const bool    is_estimated) const
   {
+    const double fineness =
+      is_estimated ? fineness_with_estimate : fineness_in_time;
     const double least = 4. * slack_at(time, period.end - time);
     for (; !is_empty() && length > least; length *= 0.5)
       {
@@ -97,7 +103,7 @@ namespace DDG::internal
                                  period.clamp(time + length)};
         if (!comm.any(std::any_of(
               surveys.begin(), surveys.end(), [&](const Survey &survey) {
-                return survey.find_hiding(window, fineness_in_time) != nullptr;
+                return survey.find_hiding(window, fineness) != nullptr;
               })))
           break;
       }

@@ -57,9 +57,13 @@ namespace DDG::internal
     Period
     period_from(const double time, const double end) const;
 
-    /** The longest calm window from @p time that halving @p length gives. */
+    /** The longest calm window from @p time that halving @p length gives.
+     * It is longer for steps that estimate their own error. */
     double
-    calm_length(const Period &period, const double time, double length) const;
+    calm_length(const Period &period,
+                const double  time,
+                double        length,
+                const bool    is_estimated = false) const;
 
     /** The name of a formula that a step over the @p window would clearly miss.
      */

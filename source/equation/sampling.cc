@@ -160,24 +160,24 @@ namespace DDG::internal
                            const double               *u,
                            const double                time,
                            const ComponentArrays<dim> &out,
-                           const Continuation         &beyond) const
+                           const Continuation         &given) const
   {
-    const std::size_t n       = positions.size;
-    const auto [lower, upper] = beyond.admissible;
-    if (!dependence.on_solution || !any_outside(beyond.admissible, n, u))
+    const std::size_t  n = positions.size;
+    const Continuation beyond =
+      term == Term::source ? given.for_sinks() : given;
+    if (!dependence.on_solution || !any_outside(beyond.plain, n, u))
       return sample(positions, u, time, out);
 
     std::vector<double> inside(n);
     for (std::size_t i = 0; i < n; ++i)
-      inside[i] = clamp(u[i], lower, upper);
+      inside[i] = beyond.anchor(u[i]);
     sample(positions, inside.data(), time, out);
     if (term == Term::diffusion || !(beyond.step > 0.))
       return;
 
     std::vector<double> further(n);
     for (std::size_t i = 0; i < n; ++i)
-      further[i] = clamp(
-        inside[i] + (u[i] < lower ? beyond.step : -beyond.step), lower, upper);
+      further[i] = beyond.beside_anchor(u[i]);
     const std::vector<double> there = values(positions, further.data(), time);
     for (unsigned int c = 0; c < n_entries; ++c)
       for (std::size_t i = 0; i < n; ++i)

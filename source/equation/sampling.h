@@ -184,24 +184,60 @@ namespace DDG::internal
 
   /**
    * What becomes of values of u outside the bounds, where a user's function is
-   * never called.
+   * never called. There a law follows the line through its values at the bound
+   * and a `step` further in.
+   *
+   * A sink may jump at a bound, as one does that stops when nothing is left. No
+   * equation with such a jump can be solved for u. So it is taken for the limit
+   * of a *ramp*: the line then also stands in for the sink over that `step`.
    */
   struct Continuation
   {
     /** Unless @p is_free, the values are clamped before they get here. */
-    Continuation(const Interval &admissible = {},
-                 const Interval &range      = {},
-                 const bool      is_free    = false)
-      : admissible(is_free ? admissible : Interval())
+    Continuation(const Interval &bounds  = {},
+                 const Interval &range   = {},
+                 const bool      is_free = false,
+                 const double    ramp    = 0.)
+      : bounds(bounds)
+      , plain(is_free ? bounds : Interval())
       , step(std::min(1e-6 * std::max(width(range), 1e-3 * magnitude(range)),
-                      width(admissible)))
+                      width(bounds)))
+      , ramp(ramp)
     {
     }
 
-    Interval admissible;
+    /** The one for sources, wells and boundary laws. */
+    Continuation
+    for_sinks() const
+    {
+      Continuation own = *this;
+      if (ramp > 0.)
+        std::tie(own.plain, own.step) =
+          std::pair(Interval{bounds.lower + ramp, bounds.upper - ramp}, ramp);
+      return own;
+    }
 
-    /** For the slopes at the bounds. */
-    double step;
+    /** The value at which a law is called for @p u. */
+    double
+    anchor(const double u) const
+    {
+      return u < plain.lower ? bounds.lower :
+             u > plain.upper ? bounds.upper :
+                               u;
+    }
+
+    /** The other point of the line, for a @p u outside `plain`. */
+    double
+    beside_anchor(const double u) const
+    {
+      return clamp(anchor(u) + (u < plain.lower ? step : -step),
+                   bounds.lower,
+                   bounds.upper);
+    }
+
+    /** The bounds, and the values for which a law is taken as it is. */
+    Interval bounds, plain;
+    double   step, ramp;
   };
 
   /**
@@ -232,7 +268,7 @@ namespace DDG::internal
            const double               *u,
            const double                time,
            const ComponentArrays<dim> &out,
-           const Continuation         &beyond) const;
+           const Continuation         &given) const;
 
     /** The same, as one component after the other. */
     std::vector<double>

@@ -36,7 +36,8 @@ namespace DDG::internal
             {
               result = Value::constant(
                 result.is_constant() ? result.range.lower : NAN);
-              drop_breaks(number);
+              if (!region.keeps_breaks)
+                drop_breaks(number);
             }
           // So near to underflow, a rule could not be checked.
           if (!breaks.empty() && magnitude(result.range) < 1e-200)

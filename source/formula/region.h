@@ -101,6 +101,9 @@ namespace DDG::internal
 
     /** A multiple of ElementaryFunction::scale that still counts as smooth. */
     double fineness = 1.;
+
+    /** Whether to list a break even if the result is constant. */
+    bool keeps_breaks = false;
   };
 } // namespace DDG::internal
 

@@ -41,7 +41,8 @@ namespace DDG::internal
       for (unsigned int f = 0; f < table.shape.n_outer_faces; ++f)
         if (const Simplex<dim> &own = table[place];
             !own.at_boundary(f) && !table.is_contact(own, f) &&
-            own.number <= table[own.neighbor[f]].number)
+            (own.number <= table[own.neighbor[f]].number ||
+             own.neighbor[f] >= table.simplices.size()))
           faces.push_back(
             {{{graph.cell_at[place], graph.cell_at[own.neighbor[f]]}},
              {{basis_on(own, f, in_order),
@@ -54,7 +55,8 @@ namespace DDG::internal
   JumpMeter::Jumps
   JumpMeter::sum_faces(const CellVector &u) const
   {
-    double sum = 0., largest = 0.;
+    double              largest = 0.;
+    std::vector<double> squares(graph.size(), 0.);
     for (const auto &[cells, basis] : faces)
       {
         const double *inner = &u[cells[0] * n], *outer = &u[cells[1] * n];
@@ -72,20 +74,22 @@ namespace DDG::internal
             mean_square += weights[q] * jump * jump;
             largest = std::max(largest, std::abs(jump));
           }
-        sum +=
-          (graph.volumes[cells[0]] + graph.volumes[cells[1]]) * mean_square;
+        squares[cells[0]] += mean_square;
+        squares[cells[1]] += mean_square;
       }
-    return {sum, largest};
+    return {largest, std::move(squares)};
   }
 
   JumpMeter::Jumps
   JumpMeter::measure(CellVector &u) const
   {
     graph.update_ghost_unknowns(u);
-    const Jumps         own     = (this->*sum_own_faces)(u);
-    std::vector<double> largest = {own.largest}, sum = {own.norm};
-    graph.comm.reduce(largest, sum);
-    return {std::sqrt(sum[0]), largest[0]};
+    Jumps jumps   = (this->*sum_own_faces)(u);
+    jumps.largest = graph.comm.max(jumps.largest);
+    jumps.by_cell.resize(graph.n_owned);
+    for (double &jump : jumps.by_cell)
+      jump = std::sqrt(jump);
+    return jumps;
   }
 
   template JumpMeter::JumpMeter(const CellTable<2> &, const CellGraph &);

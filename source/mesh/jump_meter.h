@@ -12,16 +12,18 @@ namespace DDG::internal
   public:
     struct Jumps
     {
-      /** The root of the sum over the cells of the volume times each inner
-       * face's mean of $[u]^2$. */
-      double norm;
+      /** At any point, on any rank. */
       double largest;
+
+      /** For each owned cell, the root of the sum over its inner faces of the
+       * mean of $[u]^2$. */
+      std::vector<double> by_cell;
     };
 
     template <int dim>
     JumpMeter(const CellTable<dim> &table, const CellGraph &graph);
 
-    /** Of all ranks. This adds the ghosts to @p u. */
+    /** This adds the ghosts to @p u. */
     Jumps
     measure(CellVector &u) const;
 
@@ -34,7 +36,7 @@ namespace DDG::internal
       std::array<unsigned int, 2> basis;
     };
 
-    /** This rank's, with the square of the norm. The sizes are those of a
+    /** This rank's, with squares for the cells. The sizes are those of a
      * face's rule and of a cell's basis. */
     template <std::size_t n_points, std::size_t n>
     Jumps

@@ -2,6 +2,7 @@
 #define ddg_operators_mass_rates_h
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <vector>
 
@@ -42,6 +43,16 @@ namespace DDG::internal
     total() const
     {
       return std::accumulate(inflow.begin(), inflow.end(), source);
+    }
+
+    /** The same without their signs. */
+    double
+    gross() const
+    {
+      double sum = std::abs(source);
+      for (const double rate : inflow)
+        sum += std::abs(rate);
+      return sum;
     }
 
     /** In the order of CellTable::boundary_ids, and then of the point sources.

@@ -165,14 +165,15 @@ namespace DDG::internal
   OperatorState<dim>::prepare(const SolutionVector &solution,
                               const double          t,
                               const Interval       &range,
-                              const bool            is_free)
+                              const bool            is_free,
+                              const double          ramp)
   {
     check_size(problem.dof_handler(), solution);
     u                     = nullptr;
     time                  = t;
     const Interval bounds = admissible_values(problem, t);
     admissible            = is_free ? Interval() : bounds;
-    continuation          = {bounds, range, is_free};
+    continuation          = {bounds, range, is_free, ramp};
     velocity = given_velocity ? given_velocity : velocity_sampler.at(t);
     shares.update();
     revision += watcher.has_changed() ? 1 : 0;
@@ -202,7 +203,7 @@ namespace DDG::internal
   void
   OperatorState<dim>::prepare_coefficients(const Interval &range)
   {
-    resolved_source.set_time(time);
+    resolved_source.set_time(time, continuation);
     local_terms.set_time(time, admissible, continuation);
 
     interfaces.set_time(time);

@@ -76,7 +76,8 @@ namespace DDG::internal
     prepare(const SolutionVector &u,
             const double          time,
             const Interval       &range,
-            const bool            is_free = false);
+            const bool            is_free = false,
+            const double          ramp    = 0.);
 
     /** The vector given to prepare(). Throws if there is none. */
     const SolutionVector &

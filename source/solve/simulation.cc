@@ -89,7 +89,7 @@ namespace DDG::internal
                              *setup.exact_solution);
 
       if (parameters.is_steady)
-        check_can_settle(integrator().internal_parts());
+        check_can_settle(Operator(stage().internal_parts()).character);
       report_doubts();
 
       prepare_output_directory();
@@ -114,7 +114,8 @@ namespace DDG::internal
       progress.interrupt();
       std::cout << reason << std::endl;
     };
-    settings.stop_when = [this](const TimeStatistics &now) {
+    settings.most_steps = ProgressWatch::usual_most_steps;
+    settings.stop_when  = [this](const TimeStatistics &now) {
       stop_requests->poll();
       return now.time >= next_checkpoint ||
              stop_requests->signal_name() != nullptr;
@@ -474,6 +475,12 @@ namespace DDG::internal
               budget.add_row(
                 stage(), u, integrator().statistics(), record.initial_mass);
               budget.write();
+
+              // The last good state shows where a run has gone wrong.
+              if (const double time = integrator().statistics().time;
+                  stop_requests->signal_name() == nullptr && !setup.flow &&
+                  time > output.last_time())
+                output.write(stage(), u, time, nullptr);
             });
           }
         catch (const Exception &unwritten)

@@ -61,7 +61,7 @@ namespace DDG::internal
                    most_cells = graph.dimension == 2 ? 70000. : 3000.;
       is_direct = n <= (graph.comm.is_alone() ? most_cells : most_cells / 7.);
       if (n > most_cells)
-        std::tie(solve, factorization) = std::pair(300., 600.);
+        std::tie(solve, factorization) = std::pair(150., 250.);
       else if (graph.dimension == 2)
         std::tie(solve, factorization) =
           std::pair(8. + 0.3 * std::sqrt(n), 80. + 4. * std::sqrt(n));
@@ -70,7 +70,7 @@ namespace DDG::internal
           std::pair(6. * std::cbrt(n), 80. + 2. * n);
       solve *= block * block;
       factorization *= block * block * block;
-      exact_solve = n > most_cells ? 3. * solve : solve;
+      exact_solve = n > most_cells ? 4.5 * solve : solve;
     }
 
     bool   is_direct = false;

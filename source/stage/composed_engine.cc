@@ -98,7 +98,7 @@ namespace DDG::internal
 
         op.internal_state().point_values = request.point_values;
         op.internal_state().prepare(
-          u, request.time, request.range, request.is_free);
+          u, request.time, request.range, request.is_free, request.ramp);
         op.internal_state().scheme.variant =
           request.variant.value_or(problem.scheme().variant);
         op.internal_loop(dst);

@@ -207,19 +207,13 @@ namespace DDG::internal
     const CellVector u = polynomials_of(at_points, request.is_free);
 
     transport->write(0, u.data());
-    transport->run({0,
-                    0,
-                    1,
-                    1.,
-                    request.time,
-                    0.,
-                    request.range,
-                    {-infinity, infinity, 0., false},
-                    true,
-                    request.is_free,
-                    {},
-                    request.variant,
-                    at_points.data()});
+    StageRequest of_u =
+      StageRequest::for_rate(0, 1, request.time, request.range);
+    of_u.is_free      = request.is_free;
+    of_u.variant      = request.variant;
+    of_u.point_values = at_points.data();
+    of_u.ramp         = request.ramp;
+    transport->run(of_u);
     CellVector rate(graph.n_owned * graph.n_unknowns);
     transport->read(1, rate.data());
     rates = transport->mass_rates();

@@ -29,12 +29,15 @@ namespace DDG::internal
 
   template <int dim>
   bool
-  ContentVariable<dim>::fit(const Interval &range, const double time)
+  ContentVariable<dim>::fit(const Interval &range,
+                            const double    time,
+                            const bool      ignores)
   {
     engine.set_range(range);
     engine.set_bounds(admissible_values(engine.problem, time));
     const Interval wanted = engine.typical();
-    if (contains(fitted, wanted) && width(fitted) < 2. * width(wanted) &&
+    if (std::exchange(ignores_content, ignores) == ignores &&
+        contains(fitted, wanted) && width(fitted) < 2. * width(wanted) &&
         revision == engine.revision)
       return false;
 
@@ -43,6 +46,12 @@ namespace DDG::internal
       confine({wanted.lower - margin, wanted.upper + margin}, engine.bounds);
     revision = engine.revision;
     secants  = engine.limiter.secants_through(fitted);
+    if (ignores_content)
+      {
+        std::fill(
+          secants.at_start.begin(), secants.at_start.end(), secants.start);
+        std::fill(secants.slopes.begin(), secants.slopes.end(), 1.);
+      }
     inverse.forget();
 
     std::map<unsigned int, std::vector<unsigned int>> points;
@@ -81,7 +90,7 @@ namespace DDG::internal
   ContentVariable<dim>::variable_at(const std::vector<unsigned int> &points,
                                     const std::vector<double>       &u) const
   {
-    std::vector<double> z = engine.law(points, u);
+    std::vector<double> z = ignores_content ? u : engine.law(points, u);
     for (std::size_t k = 0; k < z.size(); ++k)
       {
         const std::size_t cell = points[k] / rule.n_points;
@@ -113,7 +122,7 @@ namespace DDG::internal
   {
     const CellVector         &e = engine.vector_in(slot);
     const std::vector<double> u = engine.u_at_points(e, false);
-    std::vector<double>       z = engine.contents_at_points(e);
+    std::vector<double> z = ignores_content ? u : engine.contents_at_points(e);
     for (std::size_t i = 0; i < z.size(); ++i)
       z[i] = (z[i] - secants.at_start[i / rule.n_points]) /
                secants.slopes[i / rule.n_points] +
@@ -143,6 +152,19 @@ namespace DDG::internal
       at_points[i] -= activity_at(i, values[i]);
     level = rule.project(at_points);
     return values.data();
+  }
+
+  template <int dim>
+  CellVector
+  ContentVariable<dim>::content_of_last()
+  {
+    std::vector<unsigned int> points(engine.law.n_points());
+    std::iota(points.begin(), points.end(), 0U);
+    std::vector<double> u;
+    for (const unsigned int point : points)
+      u.push_back(
+        clamp(values[point], engine.bounds.lower, engine.bounds.upper));
+    return rule.project(engine.law(points, u));
   }
 
   template <int dim>

@@ -15,13 +15,18 @@ namespace DDG::internal
     explicit ContentVariable(ContentEngine<dim> &engine);
 
     bool
-    fit(const Interval &range, const double time) override;
+    fit(const Interval &range,
+        const double    time,
+        const bool      ignores_content) override;
 
     CellVector
     from_slot(const unsigned int slot) override;
 
     const double *
     solve(const CellVector &z, const double time, CellVector &level) override;
+
+    CellVector
+    content_of_last() override;
 
     void
     confine_to_last(CellVector &e) override;
@@ -45,7 +50,8 @@ namespace DDG::internal
     ContentLimiter<dim>    limiter;
 
     /** Of the equation that z is made for. */
-    std::uint64_t revision = 0;
+    std::uint64_t revision        = 0;
+    bool          ignores_content = false;
 
     std::map<unsigned int, Activity> by_material;
     std::vector<const Activity *>    by_cell;

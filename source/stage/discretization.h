@@ -23,6 +23,25 @@ namespace DDG::internal
    */
   struct StageRequest
   {
+    /** For L(source, time), whatever the source's values. */
+    static StageRequest
+    for_rate(const unsigned int source,
+             const unsigned int destination,
+             const double       time,
+             const Interval    &range)
+    {
+      StageRequest request = {source,
+                              source,
+                              destination,
+                              1.,
+                              time,
+                              0.,
+                              range,
+                              {-infinity, infinity, 0., false}};
+      request.rate_only = request.is_free = true;
+      return request;
+    }
+
     unsigned int old, source, destination;
     double       weight, time, step;
 
@@ -56,6 +75,9 @@ namespace DDG::internal
       unsigned int before_last, first_rate;
     };
     std::optional<Term> recurrence = {};
+
+    /** See Continuation. */
+    double ramp = 0.;
   };
 
   /** A slot's numbers in the engine's own layout, for sums of solutions. */
@@ -84,9 +106,12 @@ namespace DDG::internal
   public:
     virtual ~NewtonVariable() = default;
 
-    /** On all ranks together. Returns whether z has a new meaning. */
+    /** On all ranks together. Returns whether z has a new meaning. If it @p
+     * ignores_content, as it may for a steady state, the level is u itself. */
     virtual bool
-    fit(const Interval &range, const double time) = 0;
+    fit(const Interval &range,
+        const double    time,
+        const bool      ignores_content) = 0;
 
     /** For the content in a slot. */
     virtual CellVector
@@ -96,6 +121,10 @@ namespace DDG::internal
      * StageRequest::point_values. */
     virtual const double *
     solve(const CellVector &z, const double time, CellVector &level) = 0;
+
+    /** The content of the last solve()'s u. */
+    virtual CellVector
+    content_of_last() = 0;
 
     /** Scale a content @p e that is nearly the last solve()'s, so that its u
      * has no values beyond that one's. */
@@ -117,10 +146,10 @@ namespace DDG::internal
   };
 
   /**
-   * Space, as a time method sees it. Under a nonlinear content, a "solution" is
+   * What an Operator is built on. Under a nonlinear content, a "solution" is
    * that content. Solutions lie in numbered slots, in whatever layout suits the
-   * operator. A slot is made when it is first used, so a method takes as many
-   * as it needs. Reports and rates are those of all ranks.
+   * engine, and a slot is made when it is first used. Reports and rates are
+   * those of all ranks.
    */
   class Discretization
   {
@@ -138,9 +167,11 @@ namespace DDG::internal
     virtual Enforcement
     enforcement(const double time, const Interval &range) const = 0;
 
-    /** Only the limiters, in place. */
+    /** Only the limiters, in place. See StageRequest::slopes. */
     virtual BoundsReport
-    limit(const unsigned int slot, const Enforcement &bounds) = 0;
+    limit(const unsigned int                slot,
+          const Enforcement                &bounds,
+          const std::optional<TVBSettings> &slopes) = 0;
 
     /** They may be changed. */
     virtual SlotValues
@@ -181,6 +212,9 @@ namespace DDG::internal
 
     virtual Secants
     secants(const Interval &bounds) = 0;
+
+    virtual void
+    note_values(const Interval &values) = 0;
 
     /** Null unless the content is nonlinear. */
     virtual NewtonVariable *

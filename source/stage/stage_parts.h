@@ -40,9 +40,11 @@ namespace DDG::internal
     }
 
     BoundsReport
-    limit(const unsigned int slot, const Enforcement &bounds) override
+    limit(const unsigned int                slot,
+          const Enforcement                &bounds,
+          const std::optional<TVBSettings> &slopes) override
     {
-      return engine->limit(slot, bounds, std::nullopt);
+      return engine->limit(slot, bounds, slopes);
     }
 
     SlotValues
@@ -68,6 +70,13 @@ namespace DDG::internal
 
     Secants
     secants(const Interval &bounds) override;
+
+    void
+    note_values(const Interval &values) override
+    {
+      if (content)
+        content->history = hull(content->history, values);
+    }
 
     NewtonVariable *
     newton_variable() override;

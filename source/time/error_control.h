@@ -3,57 +3,75 @@
 
 #include <deque>
 
-#include "base/saved_state.h"
-#include "stage/discretization.h"
+#include "stage/operator.h"
 
 namespace DDG::internal
 {
   /**
-   * How much error a long step may have, and how much a second-order one has.
+   * How a method's error depends on its step h: the estimate is about
+   * `constant` times $h^p$ times the p-th derivative of u, for the `power` p.
+   */
+  struct ErrorModel
+  {
+    /** Whether the estimate is that of a worse result than the method gives. */
+    bool
+    is_embedded() const
+    {
+      return power <= order;
+    }
+
+    unsigned int order, power;
+
+    /** Zero if the error does not limit the step. */
+    double constant;
+  };
+
+  /**
+   * How much error in time each cell may have, and how fast the solution
+   * varies.
    *
-   * The whole run may have the error E. That is the tolerance times S, the
-   * largest L2 norm so far of u less its initial average, so that an offset
-   * does not matter. Without a tolerance, E is a quarter of the solution's
-   * jumps, which are about its error in space. A step gets the share of E that
-   * it has of the time so far, but at least a hundredth, or a front would stall
-   * the run. A smooth solution takes so many second-order steps that those must
-   * make do with as little as the root of E / S, unless many are rejected: the
-   * estimate then sees only the limiter.
+   * Over the whole run, a cell K may have the error
    *
-   * The estimate is the third divided difference in time of the cell means,
-   * over their Secants. One that used the right-hand side would mistake the
+   *     allowed(K) = max(jumps around K / 4, rtol |mean(K) - reference|, atol),
+   *
+   * or a part of what a cell nearby may have. The jumps are about the error in
+   * space. The reference is the nearest value to which u may decay, so that a
+   * tail keeps its digits and an offset does not matter. rtol is no less than
+   * the mesh could give. Errors are *measured* by the root of the cells' mean
+   * of (error / allowed)^2, so one is the limit.
+   *
+   * A tolerance that the user gives is one for the L2 norm instead, relative to
+   * the largest L2 norm so far of u less its initial average.
+   *
+   * The variation in time comes from divided differences of the last four
+   * states' means. One that used the right-hand side would mistake the
    * limiter's changes for error.
    */
   class ErrorControl
   {
   public:
-    ErrorControl(Discretization &space, const std::optional<double> tolerance)
-      : space(space)
-      , tolerance(tolerance)
-    {
-    }
+    /** For each owned cell. */
+    using Allowance = std::vector<double>;
 
-    /** Take in the solution in @p slot. Returns the error of a second-order
-     * step that ends there, over the cube of its length; nothing until three
-     * states are kept. */
-    std::optional<double>
-    look_at(const unsigned int slot, const double time);
+    ErrorControl(Operator &op, const std::optional<double> tolerance);
 
-    /** Keep the state last looked at. */
+    /** Take in a @p state. The data are those of @p data_time, and all @p
+     * values of u so far lie in the interval. */
+    void
+    look_at(const State    &state,
+            const double    data_time,
+            const double    time,
+            const Interval &values);
+
+    /** Keep the state last looked at, as the start of the next step. */
     void
     keep();
-
-    /** For each second-order step. */
-    void
-    note_verdict(const bool is_accepted)
-    {
-      leniency = std::clamp(leniency * (is_accepted ? 0.9 : 1.5), 1., 100.);
-    }
 
     void
     forget_states()
     {
       states.clear();
+      derivatives.reset();
     }
 
     bool
@@ -62,56 +80,147 @@ namespace DDG::internal
       return !states.empty();
     }
 
-    /** What E would be if that @p solution were kept. */
-    double
-    total_for(CellVector &solution) const;
+    /** What a solution @p u at that @p time would allow. */
+    Allowance
+    allowance_for(CellVector &u, const double time) const;
 
-    /** Of E, for a step from @p time whose error goes with that @p power of its
-     * length. */
-    double
-    share_of(const double       time,
-             const double       step,
-             const unsigned int power) const;
+    /** For Newton's method in a step that @p changes the unknowns about so. */
+    Allowance
+    allowance_with(const CellVector &changes) const;
 
-    /** The step from @p time whose error, @p factor times its length to the
-     * given @p power, is half its share of E. */
+    /** Of @p errors with the same number of entries for each cell. */
     double
-    longest_step(const double       time,
-                 const double       factor,
-                 const unsigned int power) const;
+    measure(const std::vector<double> &errors,
+            const Allowance           &allowed,
+            const unsigned int         n_entries = 1) const;
+
+    /** Of errors of the means, in the step to the state last looked at. */
+    double
+    measure(const std::vector<double> &errors) const
+    {
+      return measure(errors, in_step);
+    }
+
+    /** The L2 norm of what is allowed there. */
+    double
+    allowed_in_l2() const
+    {
+      return graph.norm(in_step);
+    }
+
+    /** The L2 norm of the uniform error that has the measure one. */
+    double
+    least_in_l2(const Allowance &allowed) const;
+
+    /** The most that a mean has changed in that step. */
+    double
+    largest_change() const;
+
+    /** The measure that a step of that @p length should have, judged by the
+     * last four states. Nothing while there are fewer. */
+    std::optional<double>
+    foreseen_error(const ErrorModel &model, const double length) const;
+
+    /** The same for the step that has led to the last of them. A front that
+     * jerks from cell to cell makes errors that change their sign and do not
+     * add up, so those count less. */
+    std::optional<double>
+    last_error(const ErrorModel &model) const;
+
+    /** The time from the first of those to the last. */
+    double
+    time_seen() const
+    {
+      return derivatives ? derivatives->span : 0.;
+    }
+
+    /** The measure for a solution that is as easy as can be, since it varies
+     * only at the given @p rate. */
+    double
+    least_error(const ErrorModel &model,
+                const double      length,
+                const double      rate) const;
+
+    /** The share of the whole run's error that a step from @p time may have. */
+    double
+    share_of(const ErrorModel &model,
+             const double      time,
+             const double      length) const;
+
+    /** The step from @p time that would have a safe part of its share, if one
+     * of that @p length has had that @p error. */
+    double
+    step_for(const ErrorModel &model,
+             const double      time,
+             const double      length,
+             const double      error) const;
+
+    /** After each step that was judged by the last four states. */
+    void
+    note_verdict(const bool is_accepted);
 
     void
     transfer(SavedState &state);
 
-    /** E and S. */
-    double total = 0., size = 0.;
-
   private:
-    struct State
+    struct Snapshot
     {
       double              time = 0.;
       std::vector<double> means;
+
+      /** The third derivative from the states up to this one, in units of their
+       * span. */
+      std::vector<double> third = {};
+      double              span  = 0.;
     };
 
+    /** The measures of the first and the third, in units of the `span`, and of
+     * what the third has in common with the one before. */
+    struct Derivatives
+    {
+      double span, first, third, lasting_third;
+    };
+
+    /** The largest L2 norm of u less its initial average, with these @p means.
+     */
     double
     size_with(std::vector<double> means) const;
 
-    double
-    total_with(CellVector                &solution,
-               const std::vector<double> &means,
-               const double               new_size) const;
+    /** Raise each cell's @p allowed error to a part of those within a few
+     * faces. */
+    Allowance
+    spread(Allowance allowed) const;
 
-    Discretization             &space;
+    void
+    find_derivatives();
+
+    Operator                   &op;
+    const CellGraph            &graph;
     const std::optional<double> tolerance;
-    std::optional<double>       start_time;
-    double                      initial_average = 0., leniency = 1.;
 
-    std::deque<State> states;
-    State             latest;
-    CellVector        u;
+    /** That for a smooth solution. */
+    const double least_rtol;
 
-    /** Of u itself. */
+    /** The weight of each cell in a measure. */
+    std::vector<double> weights;
+
+    std::optional<double> start_time;
+    Interval              all_values      = {0., 0.};
+    double                initial_average = 0., size = 0., leniency = 1.;
+
+    /** The L2 norm of what is allowed, over `size`. */
+    double precision = 1.;
+
+    std::deque<Snapshot>       states;
+    Snapshot                   latest;
+    std::optional<Derivatives> derivatives;
+
+    /** Of the last state that was kept, of the latest, and the larger. */
+    Allowance kept, of_latest, in_step;
+
+    /** Of u itself, where a state is a content. */
     std::vector<double> latest_means;
+    CellVector          buffer;
   };
 } // namespace DDG::internal
 

@@ -1,5 +1,7 @@
 #include "krylov_space.h"
 
+#include <deal.II/lac/lapack_full_matrix.h>
+
 #include <complex>
 
 #include "scheme/array_operations.h"
@@ -10,6 +12,7 @@ namespace DDG::internal
   {
     using Complex = std::complex<double>;
 
+    // Each gains about a third of a digit, so more would meet only round-off.
     constexpr std::size_t most_krylov_vectors = 48;
 
     /** A function of time is the imaginary part of the sum of `weight` times
@@ -24,16 +27,20 @@ namespace DDG::internal
     std::vector<ContourPoint>
     talbot_contour()
     {
-      constexpr unsigned int    n = 28;
+      // So many points reach round-off.
+      constexpr unsigned int n     = 28;
+      constexpr double       shift = 0.6122, size = 0.5017, opening = 0.6407,
+                       height = 0.2645;
+
       std::vector<ContourPoint> contour;
       for (unsigned int k = 1; k < n; k += 2)
         {
           const double angle = dealii::numbers::PI * k / n,
-                       cot   = 1. / std::tan(0.6407 * angle);
+                       cot   = 1. / std::tan(opening * angle);
           const Complex point =
-            double(n) * Complex(0.5017 * angle * cot - 0.6122, 0.2645 * angle);
+            double(n) * Complex(size * angle * cot - shift, height * angle);
           const Complex tangent(
-            0.5017 * (cot - 0.6407 * angle * (1. + cot * cot)), 0.2645);
+            size * (cot - opening * angle * (1. + cot * cot)), height);
           contour.push_back({point, 2. * std::exp(point) * tangent});
         }
       return contour;
@@ -51,7 +58,7 @@ namespace DDG::internal
     }
   } // namespace
 
-  KrylovSpace::KrylovSpace(NewtonSystem &system, CellVector rate)
+  KrylovSpace::KrylovSpace(Linearization &system, CellVector rate)
     : system(system)
   {
     const CellGraph &graph = system.graph;
@@ -82,13 +89,15 @@ namespace DDG::internal
     CellVector next = basis.back();
     if (columns.empty())
       basis.clear();
+    system.apply_level_slope(next);
     if (basis.size() == most_krylov_vectors ||
         !system.solve(next, relative_error))
       return false;
 
     // Gram and Schmidt's method, twice if most of the vector has cancelled.
-    Coefficients column(basis.size(), 0.);
-    double       norm = std::sqrt(product(next, next));
+    constexpr double least_remainder = 1e-3;
+    Coefficients     column(basis.size(), 0.);
+    double           norm = std::sqrt(product(next, next));
     for (unsigned int pass = 0; pass < 2; ++pass)
       {
         for (std::size_t k = 0; k < basis.size(); ++k)
@@ -99,7 +108,7 @@ namespace DDG::internal
           }
         const double before =
           std::exchange(norm, std::sqrt(product(next, next)));
-        if (norm > 1e-3 * before)
+        if (norm > least_remainder * before)
           break;
       }
 
@@ -161,40 +170,91 @@ namespace DDG::internal
   double
   KrylovSpace::solver_error() const
   {
+    // Of the change, for ten digits; and of a vector, which must stay a useful
+    // direction.
+    constexpr double of_change = 1e-10, most = 1e-4;
+
     const Coefficients last =
       change_and_mean(usual_span * system.tau, columns.size() - 1).first;
     return std::min(
-      1e-10 * quotient(distance_between(last, {}), std::abs(last.back())),
-      1e-4);
+      of_change * quotient(distance_between(last, {}), std::abs(last.back())),
+      most);
   }
 
-  bool
+  double
   KrylovSpace::resolve(const double time,
                        const double tolerance,
                        const double share)
   {
     if (columns.empty() && !extend(0.))
-      return false;
+      return NAN;
 
     for (;;)
       {
         const std::size_t n           = columns.size() - 1;
         std::tie(change, mean_change) = change_and_mean(time, n);
+        coarser                       = change;
         if (columns.back().back() == 0.)
-          return true;
+          return 0.;
 
         // One vector may happen to add nothing, so look back by two.
-        const double allowed =
-          std::max(tolerance, share * distance_between(change, {}));
-        const auto is_near = [&](const std::size_t fewer) {
-          return distance_between(change, change_and_mean(time, fewer).first) <=
-                 allowed;
-        };
-        if (n >= 2 && is_near(n - 2) && is_near(n - 1))
-          return true;
+        if (n >= 2)
+          {
+            coarser = change_and_mean(time, n - 2).first;
+            const double allowed =
+              std::max(tolerance, share * distance_between(change, {}));
+            double error = distance_between(change, coarser);
+            if (error <= allowed)
+              error = std::max(
+                error,
+                distance_between(change, change_and_mean(time, n - 1).first));
+            if (error <= allowed)
+              return error;
+          }
         if (!extend(solver_error()))
-          return false;
+          return NAN;
       }
+  }
+
+  CellVector
+  KrylovSpace::uncertainty() const
+  {
+    CellVector error(basis[0].size(), 0.);
+    for (std::size_t k = 0; k < change.size(); ++k)
+      add_multiple(system.size,
+                   change[k] - (k < coarser.size() ? coarser[k] : 0.),
+                   basis[k].data(),
+                   error.data());
+    return error;
+  }
+
+  // The largest eigenvalue of Z, 1 / (1 - tau lambda), belongs to that lambda.
+  double
+  KrylovSpace::rightmost_rate()
+  {
+    // The search ends when a vector changes it by less than this.
+    constexpr double precision = 1e-7;
+
+    double largest = 0.;
+    for (double before = infinity; basis.size() < most_krylov_vectors &&
+                                   std::abs(largest - before) > precision;)
+      {
+        if (!extend(0.))
+          return NAN;
+        const std::size_t n = columns.size() - 1;
+        if (n == 0)
+          continue;
+
+        dealii::LAPACKFullMatrix<double> h(n, n);
+        for (std::size_t j = 0; j < n; ++j)
+          for (std::size_t i = 0; i < std::min(j + 2, n); ++i)
+            h(i, j) = columns[j + 1][i];
+        h.compute_eigenvalues();
+        before = std::exchange(largest, 0.);
+        for (std::size_t i = 0; i < n; ++i)
+          largest = std::max(largest, h.eigenvalue(i).real());
+      }
+    return (1. - 1. / largest) / system.tau;
   }
 
   void

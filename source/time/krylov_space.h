@@ -1,7 +1,7 @@
 #ifndef ddg_time_krylov_space_h
 #define ddg_time_krylov_space_h
 
-#include "newton_system.h"
+#include "stage/linearization.h"
 
 namespace DDG::internal
 {
@@ -28,16 +28,25 @@ namespace DDG::internal
     static constexpr double usual_span = 20.;
 
     /** The @p system must be factored, and stay so. */
-    KrylovSpace(NewtonSystem &system, CellVector rate);
+    KrylovSpace(Linearization &system, CellVector rate);
 
     /** Grow until the error at @p time is about @p tolerance in L2, or the
-     * @p share of the change if that is more. Returns false if that fails. */
-    bool
+     * @p share of the change if that is more. Returns the error, or NaN. */
+    double
     resolve(const double time, const double tolerance, const double share = 0.);
 
     /** Add w at that time to @p u, and its mean since the start to @p mean. */
     void
     add_to(CellVector &u, CellVector &mean) const;
+
+    /** About the error of that w. */
+    CellVector
+    uncertainty() const;
+
+    /** The largest real part of J's eigenvalues, which must lie below 1 / tau.
+     * It is NaN if a solve fails. */
+    double
+    rightmost_rate();
 
     /** The inner product in which diffusion is nearly symmetric. It is scaled
      * so that its norm is no less than that of L2. */
@@ -58,7 +67,7 @@ namespace DDG::internal
     std::pair<Coefficients, Coefficients>
     change_and_mean(const double time, const std::size_t n) const;
 
-    NewtonSystem       &system;
+    Linearization      &system;
     std::vector<double> weights;
 
     /** The last is f until the first solve. */
@@ -67,7 +76,8 @@ namespace DDG::internal
     /** The first holds the norm of $\tau Z f$, and the others are H's. */
     std::vector<Coefficients> columns;
 
-    Coefficients change, mean_change;
+    /** Of the last resolve(): w, its mean, and w with two vectors fewer. */
+    Coefficients change, mean_change, coarser;
   };
 } // namespace DDG::internal
 

@@ -1,101 +1,208 @@
 #include "long_stepper.h"
 
+#include "limiters/reporting.h"
+
 namespace DDG::internal
 {
   namespace
   {
-    /** In proportion to what each has added. Returns false if there are none.
-     */
+    /** In proportion to what each has added. Returns false if they have added
+     * far less than that, and so cannot be its origin. */
     bool
     take_off_open_entries(const double mass, MassRates shares, MassRates &added)
     {
-      const auto weigh = [](double &share, const double own) {
-        share *= std::abs(own);
-      };
-      for (std::size_t b = 0; b < added.inflow.size(); ++b)
-        weigh(shares.inflow[b], added.inflow[b]);
-      weigh(shares.source, added.source);
-      if (!(shares.total() >= 0.5 * std::abs(mass)))
+      constexpr double least_share = 0.5;
+      shares.combine(added, [](const double share, const double own) {
+        return share * std::abs(own);
+      });
+      if (!(shares.total() >= least_share * std::abs(mass)))
         return false;
       added.add(-mass / shares.total(), shares);
       return true;
     }
   } // namespace
 
-  void
-  close_budget(const CellGraph  &graph,
-               const CellVector &start,
-               const MassRates  &losses,
-               CellVector       &u,
-               MassRates        &added)
+  // This is one Newton step for the mass alone. The budget's entries take a
+  // share, given what each loses when u rises. The cells that have changed take
+  // the rest.
+  double
+  LongStepper::close_budget(Operator         &op,
+                            const Step       &step,
+                            const CellVector &start,
+                            FreeStep         &free)
   {
-    std::vector<double> changes = graph.means(u);
-    for (std::size_t cell = 0; cell < changes.size(); ++cell)
-      changes[cell] -= graph.mean(start, cell);
-    const double excess = graph.integral(changes) - added.total();
-    for (double &change : changes)
-      change = std::abs(change);
+    // Of all the mass that is held or moved: what a velocity's correction and
+    // rounding may leave.
+    constexpr double rounding = 1e-12;
 
-    const double changed = graph.integral(changes),
-                 volume  = changed > 0. ? graph.total_weight : 0.,
-                 shift   = quotient(excess, volume + losses.total());
-    added.add(shift, losses);
+    const CellGraph    &graph   = op.graph();
+    const Secants       secants = op.secants();
+    std::vector<double> changes(graph.n_owned), none;
+    long double         gain    = 0.;
+    double              changed = 0., held = 0., capacity = 0.;
+    for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+      {
+        const double mean   = graph.mean(free.values, cell),
+                     weight = graph.weights[cell];
+        changes[cell]       = mean - graph.mean(start, cell);
+        gain += weight * changes[cell];
+        changed += weight * std::abs(changes[cell]);
+        held += weight * std::abs(mean);
+        capacity += weight * secants.slope(cell);
+      }
+    std::vector<double> sums = {double(gain), changed, held, capacity};
+    graph.comm.reduce(none, sums);
+    std::tie(gain, changed, held, capacity) =
+      std::tuple(sums[0], sums[1], sums[2], sums[3]);
+
+    const StepPlan &plan   = step.outlook->plan();
+    const double    excess = double(gain) - free.added.total(),
+                 moved     = step.length() * (plan.rate + plan.reaction.slope) *
+                         magnitude(op.covered) * capacity;
+    const double underflow =
+      std::sqrt(std::numeric_limits<double>::min()) * capacity;
+    AssertThrow(
+      !(std::abs(excess - free.left_by_solver) >
+        underflow + rounding * (free.magnification *
+                                  (held + changed + free.added.gross()) +
+                                moved)),
+      ExcRunFailed(
+        "At t = ",
+        step.begin,
+        " the budget does not close: a step has changed the mass by ",
+        double(gain),
+        ", but the boundaries and sources account for ",
+        free.added.total(),
+        ", and the solver's tolerance for ",
+        free.left_by_solver,
+        ".\nThe operator does not conserve mass. That is a fault of the "
+        "library, so please report it."));
+    if (!(std::abs(excess) > std::numeric_limits<double>::epsilon() * held))
+      return 0.;
+
+    const double volume = changed > 0. ? graph.total_weight : 0.,
+                 shift  = quotient(excess, volume + free.losses.total());
+    free.added.add(shift, free.losses);
     for (std::size_t cell = 0; cell < changes.size(); ++cell)
-      graph.shift(u, cell, -shift * volume * quotient(changes[cell], changed));
+      graph.shift(free.values,
+                  cell,
+                  -shift * volume * quotient(std::abs(changes[cell]), changed));
+    free.state = {};
+    return std::abs(excess);
+  }
+
+  Attempt
+  LongStepper::try_step(Operator &op, const Step &step)
+  {
+    CellVector start;
+    op.read(step.start, start);
+    FreeStep free = take_free_step(op, step, start);
+
+    Attempt attempt;
+    attempt.failure = free.failure;
+    if (!attempt.failure.empty())
+      return attempt;
+
+    attempt.corrected = close_budget(op, step, start, free);
+    if (free.finish)
+      free.finish(free.values);
+    attempt.result = free.state;
+    attempt.added  = free.added;
+    restore_bounds(op, step.time_at(1.), free.values, attempt, step.slopes);
+    return attempt;
   }
 
   void
-  restore_bounds(Discretization    &space,
-                 const StepRequest &request,
-                 StepOutcome       &outcome)
+  restore_bounds(Operator                         &op,
+                 const double                      time,
+                 CellVector                       &values,
+                 Attempt                          &attempt,
+                 const std::optional<TVBSettings> &slopes)
   {
-    const Interval   &range  = request.range;
-    const Enforcement bounds = space.enforcement(request.time_at(1.), range);
-    CellVector        u;
-    space.read(outcome.slot, u);
+    // Means that are so many times too large would leave nothing but round-off.
+    constexpr double most_overshoot = 4.;
 
-    const Secants secants = space.secants(
-      bounds.limit ? Interval{bounds.lower, bounds.upper} : Interval());
+    const CellGraph &graph   = op.graph();
+    Enforcement      bounds  = op.bounds_at(time);
+    const Interval   limits  = {bounds.lower, bounds.upper};
+    const Secants    secants = op.secants(bounds.limit ? limits : Interval());
 
     // A step may lead far beyond the range that it started from.
     Interval means = {0., 0.};
-    for (const double mean : secants.levels(space.graph().means(u)))
-      means = hull(means, std::isfinite(mean) ? mean : 0.);
-    means                 = space.graph().comm.hull(means);
-    const Interval inside = confine(means, {bounds.lower, bounds.upper});
+    for (const double level : secants.levels(graph.means(values)))
+      means = hull(means, std::isfinite(level) ? level : 0.);
+    means                 = graph.comm.hull(means);
+    const Interval inside = confine(means, limits);
     if (bounds.limit &&
-        magnitude(means) > 4. * std::max(magnitude(inside), magnitude(range)))
+        magnitude(means) >
+          most_overshoot * std::max(magnitude(inside), magnitude(op.covered)))
       {
-        outcome.failure = "the solution lies far outside the bounds";
+        attempt.failure = "the solution lies far outside the bounds";
         return;
       }
-    Enforcement widened = bounds;
-    widened.round_off   = std::max(bounds.round_off, round_off(inside));
+    bounds.round_off = std::max(bounds.round_off, round_off(inside));
 
     if (bounds.limit)
-      outcome.repair =
-        repair_means(space.graph(),
-                     {bounds.lower, bounds.upper},
-                     std::max(widened.round_off, secants.round_off),
-                     u,
+      attempt.repair =
+        repair_means(graph,
+                     limits,
+                     std::max(bounds.round_off, secants.round_off),
+                     values,
                      secants);
-    if (outcome.repair.norm > 0.)
-      space.write(outcome.slot, u);
-    if (outcome.repair.has_left_over &&
-        !take_off_open_entries(
-          outcome.repair.left_over, space.openings().entries, outcome.added))
-      outcome.failure = "the mass does not fit within the bounds";
-    outcome.report = space.limit(outcome.slot, widened);
+    if (attempt.repair.norm > 0. || !attempt.result)
+      attempt.result = op.make_state(values);
+    attempt.report = op.limit(attempt.result, bounds, slopes);
+
+    if (!attempt.report.finite)
+      attempt.failure = "the solution is not finite (NaN or infinity)";
+    else if (attempt.repair.has_left_over &&
+             !take_off_open_entries(
+               attempt.repair.left_over, op.openings().entries, attempt.added))
+      attempt.failure = "the mass does not fit within the bounds";
+    else if (!attempt.report.succeeded())
+      attempt.failure = "a cell mean lies outside the bounds";
   }
 
-  StepOutcome
-  LongStepper::try_step(Discretization &space, const StepRequest &request)
+  void
+  check_bounds_hold(Operator      &op,
+                    const Step    &step,
+                    const Attempt &attempt,
+                    const double   length)
   {
-    StepOutcome outcome = take_free_step(space, request);
-    if (outcome.failure.empty())
-      restore_bounds(space, request, outcome);
-    if (!outcome.report.finite)
-      outcome.failure = "the solution is not finite (NaN or infinity)";
-    return outcome;
+    // The second trial is so much shorter. A stray that falls twice as much as
+    // that is of higher order in the step.
+    constexpr double shortening = 32., least_fall = 2. * shortening;
+
+    // Bounds that move would have made room, and they may be speeding up.
+    constexpr double room_per_motion = 2.;
+
+    const double time = step.time_at(1.);
+    op.cover(hull(op.covered, attempt.report.range), op.ramp_width);
+    const auto stray_after = [&](const double trial) {
+      Enforcement       bounds = op.bounds_at(time);
+      const Enforcement before =
+        op.bounds_at(std::max(time - trial, step.time_at(0.)));
+      const auto room = [&](const double now, const double earlier) {
+        return now == earlier ? 0. : room_per_motion * std::abs(now - earlier);
+      };
+      bounds.lower -= room(bounds.lower, before.lower);
+      bounds.upper += room(bounds.upper, before.upper);
+
+      BoundsReport report;
+      op.euler_stage(
+        attempt.result, attempt.result, {time, trial, bounds}, report);
+      return report;
+    };
+
+    const BoundsReport first = stray_after(length);
+    if (first.succeeded())
+      return;
+    const BoundsReport second = stray_after(length / shortening);
+    AssertThrow(second.succeeded() ||
+                  second.mean_stray < first.mean_stray / least_fall,
+                ExcRunFailed("",
+                             describe_failure(first, time),
+                             "\nShorter steps do not help: ",
+                             false_bounds_advice));
   }
 } // namespace DDG::internal

@@ -7,49 +7,82 @@ namespace DDG::internal
 {
   /**
    * A method whose steps are stable but far too long to keep the bounds. It
-   * takes a step without any limiter, in which the equation is continued
-   * linearly beyond the bounds. Then the means are repaired, and the result is
-   * limited once.
+   * takes a *free* step, without any limiter, in which the equation is
+   * continued linearly beyond the bounds. Then the budget is closed, the means
+   * are repaired, and the result is limited once.
    */
   class LongStepper : public Stepper
   {
   public:
-    Reach
-    reach() const override
-    {
-      return {infinity, infinity};
-    }
-
-    StepOutcome
-    try_step(Discretization &space, const StepRequest &request) override;
+    /** Throws if mass has appeared or vanished that nothing explains. */
+    Attempt
+    try_step(Operator &op, const Step &step) final;
 
   protected:
-    /** Everything of the outcome but its report and its repair. */
-    virtual StepOutcome
-    take_free_step(Discretization &space, const StepRequest &request) = 0;
+    struct FreeStep
+    {
+      /** The result. The `state` may be set too, to save a copy. */
+      CellVector values;
+      State      state;
+
+      /** The mass that the step has added, by the budget. */
+      MassRates added;
+
+      /** How much more than that the result has, because equations were solved
+       * only to a tolerance. */
+      double left_by_solver = 0.;
+
+      /** See Linearization::losses_in(). */
+      MassRates losses;
+
+      /** How many times the step may magnify round-off. */
+      double magnification = 1.;
+
+      /** If set, it is applied to the values once the budget is closed. */
+      std::function<void(CellVector &)> finish;
+
+      /** See Attempt::failure. */
+      std::string failure;
+    };
+
+    /** The @p start holds the values of the step's. */
+    virtual FreeStep
+    take_free_step(Operator &op, const Step &step, const CellVector &start) = 0;
+
+  private:
+    /** Returns the mass by which the budget was open. */
+    static double
+    close_budget(Operator         &op,
+                 const Step       &step,
+                 const CellVector &start,
+                 FreeStep         &free);
   };
 
+  /** Bring @p values within the bounds at that @p time, as the @p attempt's
+   * result, which may hold them already. Mass that finds no room is taken off
+   * the budget's open entries. */
+  void
+  restore_bounds(Operator                         &op,
+                 const double                      time,
+                 CellVector                       &values,
+                 Attempt                          &attempt,
+                 const std::optional<TVBSettings> &slopes = {});
+
   /**
-   * A loose solve, or rounding over many stages, leaves the mass of @p u and
-   * what a step from @p start has @p added slightly apart. This is one Newton
-   * step for that difference alone. The budget's entries take a share, given
-   * what each @p loses in the step when u rises by one. The cells that have
-   * changed take the rest.
+   * A repair would hide a bound that does not hold. So this tries explicit
+   * steps of up to that @p length from the @p attempt's result, at the end of
+   * the @p step, and throws if a mean strays in proportion to their length.
    */
   void
-  close_budget(const CellGraph  &graph,
-               const CellVector &start,
-               const MassRates  &losses,
-               CellVector       &u,
-               MassRates        &added);
+  check_bounds_hold(Operator      &op,
+                    const Step    &step,
+                    const Attempt &attempt,
+                    const double   length);
 
-  /** Bring the solution in an @p outcome's slot within the bounds at the @p
-   * request's end. Mass that finds no room there is taken off the budget's open
-   * entries. */
-  void
-  restore_bounds(Discretization    &space,
-                 const StepRequest &request,
-                 StepOutcome       &outcome);
+  inline constexpr const char *false_bounds_advice =
+    "the bounds do not hold for this problem, or F' or s' is unbounded.\nA "
+    "source, a boundary flux, or a flow that converges or meets a wall can "
+    "each break a bound.";
 } // namespace DDG::internal
 
 #endif

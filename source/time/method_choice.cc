@@ -1,191 +1,270 @@
 #include "method_choice.h"
 
-#include <ddg/exceptions.h>
-
 #include <iomanip>
-
-#include "chebyshev_stages.h"
 
 namespace DDG::internal
 {
-  namespace
+  MethodChoice::MethodChoice(const TimeSettings &settings,
+                             const Character    &problem)
+    : settings(settings)
   {
-    // The repair, the limiter and the error's estimate.
-    constexpr double long_step_overhead = 12.;
+    const TimeMethod own =
+      explicit_method_for(settings.method, bool(settings.fixed_step));
+    candidates.push_back({"explicit", own, make_stepper(own)});
 
-    // The symmetric flux and the recurrence.
-    constexpr double chebyshev_stage_factor   = 1.3,
-                     chebyshev_stage_overhead = 0.4;
-
-    // Copies, sums and norms.
-    constexpr double newton_stage_overhead = 4.;
-
-    // What a whole run of linear diffusion seldom exceeds, or falls short of.
-    constexpr double n_exponential_solves = 12., n_chebyshev_steps = 48.;
-  } // namespace
-
-  MethodChoice::MethodChoice(const CellGraph &graph,
-                             const double     stage_cost,
-                             const bool       is_linear)
-    : costs(graph)
-    , stage_cost(stage_cost)
-    , jacobian_cost(8. * graph.n_unknowns *
-                    (stage_cost + newton_stage_overhead))
-    , factorization_cost(costs.factorization + (is_linear ? 0. : jacobian_cost))
-    , expected_implicit_cost(
-        (is_linear ? 6. : 14.) *
-          (costs.solve + 2. * (stage_cost + newton_stage_overhead)) +
-        factorization_cost / 8.)
-    , implicit_cost(expected_implicit_cost)
-  {
-  }
-
-  void
-  MethodChoice::count(const TimeMethod   method,
-                      const StepOutcome &outcome,
-                      const bool         is_accepted)
-  {
-    double own = stage_cost * outcome.n_stages;
-    if (method == TimeMethod::chebyshev)
-      own = outcome.n_stages *
-              (chebyshev_stage_factor * stage_cost + chebyshev_stage_overhead) +
-            long_step_overhead;
-    else if (method == TimeMethod::implicit)
-      {
-        own = double(outcome.work.essential_solves) *
-                (costs.solve + 2. * (stage_cost + newton_stage_overhead)) +
-              long_step_overhead;
-        work_on_factors =
-          own + (outcome.work.factorizations > 0 ? 0. : work_on_factors);
-        own += double(outcome.work.factorizations) * factorization_cost;
-      }
-    work += own;
-    work_on_step += own;
-
-    if (method == TimeMethod::implicit &&
-        (is_accepted || work_on_step > 8. * implicit_cost))
-      implicit_cost += (std::exchange(work_on_step, 0.) - implicit_cost) / 8.;
-    if (is_accepted)
-      {
-        work_on_step = 0.;
-        ++n_steps_of_present;
-      }
+    const bool is_named = !is_automatic() && own != settings.method;
+    AssertThrow(
+      !is_named || !problem.drives_velocity,
+      ExcInvalidInput("The vorticity model needs an explicit method, not \"",
+                      name_of(settings.method),
+                      "\"."));
+    const bool is_free = is_automatic() && !settings.fixed_step &&
+                         !problem.scheme.slope_limiter &&
+                         !problem.drives_velocity;
+    if (is_named || is_free)
+      for (const StepperKind &kind : stepper_kinds())
+        if (std::unique_ptr<Stepper> stepper = kind.make(); stepper->is_long())
+          if (const TimeMethod method = method_named(stepper->name());
+              is_free || method == settings.method)
+            candidates.push_back({kind.file, method, std::move(stepper)});
+    present = candidates.data();
   }
 
   bool
-  MethodChoice::are_factors_worthwhile(const double growth,
-                                       const double n_steps) const
+  MethodChoice::can_do_without_explicit_steps() const
   {
-    return growth >= 1.5 &&
-           work_on_factors * (growth - 1.) >= 0.5 * factorization_cost &&
-           n_steps * (1. - 1. / growth) *
-               std::max(implicit_cost - factorization_cost / 16.,
-                        0.5 * implicit_cost) >=
-             factorization_cost;
-  }
-
-  double
-  MethodChoice::chebyshev_rate(const double step,
-                               const double spectral_radius) const
-  {
-    return (chebyshev_stages(step * spectral_radius) *
-              (chebyshev_stage_factor * stage_cost + chebyshev_stage_overhead) +
-            long_step_overhead) /
-           step;
-  }
-
-  std::optional<std::string>
-  MethodChoice::choose(const Steps &steps, TimeMethod &present)
-  {
-    if (present != TimeMethod::implicit &&
-        work >= trial_of(TimeMethod::implicit).ready)
-      implicit_cost = std::min(implicit_cost, expected_implicit_cost);
-    std::map<TimeMethod, double> rates = {
-      {TimeMethod::ssp_rk43, 4. * stage_cost / steps.of_explicit},
-      {TimeMethod::chebyshev,
-       chebyshev_rate(steps.chebyshev, steps.spectral_radius)},
-      {TimeMethod::implicit, implicit_cost / steps.implicit}};
-
-    // What stands against the price of entry.
-    double credit = std::min(
-      work, steps.horizon * (rates[present] - rates[TimeMethod::implicit]));
-    if (steps.exponential_span > 0. && present != TimeMethod::implicit)
-      {
-        rates[TimeMethod::implicit] =
-          n_exponential_solves * (costs.exact_solve + newton_stage_overhead) /
-            steps.exponential_span +
-          long_step_overhead / steps.implicit;
-        const double rival =
-          std::min({rates[TimeMethod::ssp_rk43],
-                    rates[TimeMethod::chebyshev],
-                    chebyshev_rate(std::min(steps.horizon / n_chebyshev_steps,
-                                            steps.exponential_span),
-                                   steps.spectral_radius)});
-        credit =
-          steps.horizon * (rival - rates[TimeMethod::implicit]) - jacobian_cost;
-      }
-
-    const auto is_open = [&](const TimeMethod method) {
-      return method == TimeMethod::ssp_rk43 ||
-             (work >= trial_of(method).ready &&
-              (method != TimeMethod::implicit || credit >= factorization_cost));
-    };
-
-    // A change must gain a clear margin.
-    TimeMethod best  = present;
-    double     least = 0.75 * rates.at(present);
-    for (const auto &[method, rate] : rates)
-      if (rate < least && is_open(method))
-        std::tie(best, least) = std::tie(method, rate);
-    if (best == present)
-      return std::nullopt;
-
-    if (best < present)
-      {
-        Trial &failed = trial_of(present);
-        failed.wait =
-          n_steps_of_present > 16 ?
-            0. :
-            2. * failed.wait + 4. * (present == TimeMethod::implicit ?
-                                       factorization_cost + implicit_cost :
-                                       10. * stage_cost + long_step_overhead);
-        failed.ready = work + failed.wait;
-      }
-    n_steps_of_present = 0;
-
-    const TimeMethod before = std::exchange(present, best);
-    if (best == TimeMethod::ssp_rk43 ||
-        std::exchange(trial_of(best).was_chosen, true))
-      return std::nullopt;
-    return Exception(
-             "the method becomes ",
-             entry_of(best).name,
-             std::setprecision(2),
-             ". Its steps can be ",
-             (best == TimeMethod::implicit ? steps.implicit : steps.chebyshev) /
-               steps.of_explicit,
-             " times as long as explicit ones, for ",
-             least / rates.at(before),
-             " of the work of ",
-             entry_of(before).name,
-             ".")
-      .message();
+    return std::any_of(
+      candidates.begin(), candidates.end(), [](const Candidate &own) {
+        return own.stepper->is_always_stable();
+      });
   }
 
   void
+  MethodChoice::restart()
+  {
+    present = candidates.data();
+    for (Candidate &candidate : candidates)
+      candidate.stepper->forget();
+  }
+
+  void
+  MethodChoice::count(const double more, const bool is_accepted)
+  {
+    work += more;
+    work_of_present += more;
+    n_steps_of_present += is_accepted ? 1 : 0;
+  }
+
+  double
+  MethodChoice::longest_step(const Stepper &stepper,
+                             const Outlook &outlook) const
+  {
+    // The most that a step times the rate of growth may be, for a method of
+    // order two and for a higher one. A seed may be too small for its error to
+    // show, and a longer step would damp what should grow, or pass a blow-up.
+    constexpr double growth_at_low_order = 0.05, growth_at_high_order = 0.5;
+
+    double longest = std::min(
+      {settings.maximum_step, outlook.interval, stepper.longest_step(outlook)});
+    if (!stepper.is_long())
+      return longest;
+
+    const bool is_low =
+      !settings.fixed_step && stepper.error_model(outlook).order <= 2;
+    longest = std::min(longest,
+                       (is_low ? growth_at_low_order : growth_at_high_order) *
+                         step_from_rate(outlook.plan().reaction.growth));
+    return settings.fixed_step ?
+             longest :
+             std::min(longest,
+                      outlook.planner.long_window(outlook.time, is_low));
+  }
+
+  std::optional<double>
+  MethodChoice::foreseen_step(const Stepper &stepper,
+                              const Outlook &outlook) const
+  {
+    const ErrorModel model = stepper.error_model(outlook);
+    if (model.constant == 0.)
+      return infinity;
+    const double                span = outlook.errors.time_seen();
+    const std::optional<double> error =
+      outlook.errors.foreseen_error(model, span);
+    if (!error)
+      return std::nullopt;
+
+    // The last states are trusted with a step that is so many times their span.
+    constexpr double most_foresight = 16.;
+    return std::min(outlook.errors.step_for(model, outlook.time, span, *error),
+                    most_foresight * span);
+  }
+
+  void
+  MethodChoice::calibrate(const Outlook &outlook, const double step)
+  {
+    // One odd step must not decide for long.
+    constexpr double most_gain = 8.;
+    if (const std::optional<double> foreseen =
+          foreseen_step(stepper(), outlook);
+        foreseen && std::isnormal(*foreseen) &&
+        stepper().error_model(outlook).is_embedded())
+      present->gain =
+        std::sqrt(present->gain *
+                  std::clamp(step / *foreseen, 1. / most_gain, most_gain));
+  }
+
+  auto
+  MethodChoice::offer_of(Candidate   &candidate,
+                         Outlook     &outlook,
+                         const double present_step) const -> Offer
+  {
+    // The easiest solution changes by so many factors of e in the rest of the
+    // run.
+    constexpr double least_changes = 1.5;
+
+    const Stepper &own = *candidate.stepper;
+    outlook.is_in_use  = &candidate == present;
+    Offer offer        = {&candidate,
+                          present_step,
+                          0.,
+                          0.,
+                          0.,
+                   outlook.is_in_use ? 0. : own.entry_cost(outlook)};
+    if (!outlook.is_in_use || !own.is_long())
+      if (const std::optional<double> foreseen = foreseen_step(own, outlook);
+          foreseen && !settings.fixed_step)
+        offer.wanted = candidate.gain * *foreseen;
+
+    const double longest     = longest_step(own, outlook),
+                 horizon     = outlook.horizon();
+    const ErrorModel model   = own.error_model(outlook);
+    const double     easiest = std::min(
+      longest,
+      outlook.errors.step_for(
+        model,
+        outlook.time + horizon,
+        horizon,
+        outlook.errors.least_error(model, horizon, least_changes / horizon)));
+    offer.step = std::min(offer.wanted, longest);
+    offer.rate = own.cost(outlook, offer.step) / offer.step;
+    offer.easiest_rate =
+      std::min(offer.rate, own.cost(outlook, easiest) / easiest);
+    outlook.is_in_use = true;
+    return offer;
+  }
+
+  std::optional<std::string>
+  MethodChoice::choose(Outlook &outlook, const Among among, double &step)
+  {
+    // A change must save a clear share of the work, since the rates are rough.
+    constexpr double most_share_of_work = 0.75;
+
+    // A method that is left after so few steps has failed, and waits for so
+    // many times the work that it has cost.
+    constexpr unsigned int least_steps = 32;
+    constexpr double       patience    = 4.;
+
+    // One poor step says little, so shorter steps must seem better so many
+    // times in a row.
+    constexpr unsigned int most_doubts = 4;
+
+    std::vector<Offer> offers;
+    for (Candidate &own : candidates)
+      if (const Stepper &stepper = *own.stepper;
+          stepper.suits(outlook) &&
+          (among != always_stable || stepper.is_always_stable()) &&
+          (stepper.is_long() || (among == all_permitted && is_automatic())))
+        offers.push_back(offer_of(own, outlook, step));
+
+    const auto now =
+      std::find_if(offers.begin(), offers.end(), [&](const Offer &offer) {
+        return offer.candidate == present;
+      });
+    const double horizon = outlook.horizon();
+    const auto   pays    = [&](const Offer &offer) {
+      double rival = infinity;
+      for (const Offer &other : offers)
+        if (&other != &offer && other.entry == 0.)
+          rival = std::min(rival, other.easiest_rate);
+      return offer.entry == 0. ||
+             std::max(std::min(work, horizon * (now->rate - offer.rate)),
+                      horizon * (rival - offer.rate)) >= offer.entry;
+    };
+
+    const Offer *best  = now == offers.end() ? nullptr : &*now;
+    double       least = best ? most_share_of_work * now->rate : infinity;
+    for (const Offer &offer : offers)
+      if (now == offers.end() ?
+            !best || offer.rate < least :
+            offer.rate < least && work >= offer.candidate->ready && pays(offer))
+        std::tie(best, least) = std::pair(&offer, offer.rate);
+    if (best == nullptr || best->candidate == present)
+      {
+        n_doubts = 0;
+        return std::nullopt;
+      }
+    if (now != offers.end() && best->step < now->step &&
+        ++n_doubts < most_doubts)
+      return std::nullopt;
+    n_doubts = 0;
+
+    if (now != offers.end() && best->step < now->step)
+      {
+        present->wait  = n_steps_of_present > least_steps ?
+                           0. :
+                           2. * present->wait + patience * work_of_present;
+        present->ready = work + present->wait;
+      }
+    stepper().forget();
+    n_steps_of_present      = 0;
+    work_of_present         = 0.;
+    step                    = best->wanted;
+    const TimeMethod before = std::exchange(present, best->candidate)->method;
+
+    const bool is_news = std::none_of(
+      candidates.begin(), candidates.end(), [&](const Candidate &own) {
+        return own.was_chosen && own.method == method();
+      });
+    present->was_chosen = true;
+    if (!is_news || !is_automatic() || !stepper().is_long() ||
+        now == offers.end())
+      return std::nullopt;
+    return Exception("the method becomes ",
+                     name_of(method()),
+                     std::setprecision(2),
+                     ". Its steps can be ",
+                     best->step / longest_step(*candidates[0].stepper, outlook),
+                     " times as long as explicit ones, for ",
+                     least / now->rate,
+                     " of the work of ",
+                     name_of(before),
+                     ".")
+      .message();
+  }
+
+  // A run may go on with other settings, and so with other candidates.
+  void
   MethodChoice::transfer(SavedState &state)
   {
+    candidates[0].stepper->transfer(state);
+    if (state.direction == SavedState::loading_on_new_mesh || !has_long_steps())
+      return;
+
     state("work", work);
-    state("work on factors", work_on_factors);
-    state("implicit cost", implicit_cost);
     state("steps of present method", n_steps_of_present);
-    for (const TimeMethod method :
-         {TimeMethod::chebyshev, TimeMethod::implicit})
+    if (state.direction == SavedState::loading)
+      present = candidates.data();
+    for (auto own = candidates.begin() + 1; own != candidates.end(); ++own)
       {
-        const std::string &name = entry_of(method).name;
-        state(name + " ready", trial_of(method).ready);
-        state(name + " wait", trial_of(method).wait);
-        state(name + " was chosen", trial_of(method).was_chosen);
+        bool is_present = &*own == present;
+        state(own->file + " is in use", is_present);
+        state(own->file + " gain", own->gain);
+        state(own->file + " ready", own->ready);
+        state(own->file + " wait", own->wait);
+        state(own->file + " was chosen", own->was_chosen);
+        own->stepper->transfer(state);
+        if (is_present)
+          present = &*own;
       }
   }
 } // namespace DDG::internal

@@ -1,93 +1,137 @@
 #ifndef ddg_time_method_choice_h
 #define ddg_time_method_choice_h
 
-#include "base/saved_state.h"
-#include "solvers/linear_solver.h"
+#include <ddg/time/time_integrator.h>
+
 #include "stepper.h"
 
 namespace DDG::internal
 {
   /**
-   * Chooses the method that covers the most time for its work. Work is counted,
-   * never timed, in units of one fused stage of the heat equation. So a run
-   * repeats on any machine.
+   * Chooses the Stepper that covers the most time for its work, among those
+   * that the settings permit. A named long method leaves explicit steps as soon
+   * as it can.
    *
-   * An implicit step has a high price of entry. It is paid only once the run
-   * has spent as much already, and stands to save more. A long method that is
-   * given up waits before it is tried again, and longer each time. Exponential
-   * steps need not wait, since their whole cost is known beforehand.
+   * Steps are short at a run's start, so the present rate of work says little
+   * about the rest. A price of entry is therefore paid only if the run has
+   * already spent as much, or if it pays even against rivals that have the
+   * easiest of runs. A method that is soon given up waits before it is tried
+   * again, and longer each time.
    */
   class MethodChoice
   {
   public:
-    /** The step that each method could take now. */
-    struct Steps
+    /** The @p settings must outlive it. */
+    MethodChoice(const TimeSettings &settings, const Character &problem);
+
+    Stepper &
+    stepper() const
     {
-      double of_explicit, chebyshev, implicit;
+      return *present->stepper;
+    }
 
-      /** For the Chebyshev step. */
-      double spectral_radius;
+    TimeMethod
+    method() const
+    {
+      return present->method;
+    }
 
-      /** For how long things will probably stay so. */
-      double horizon;
+    /** Whether there is anything to choose, and whether explicit steps are
+     * among it. */
+    bool
+    has_long_steps() const
+    {
+      return candidates.size() > 1;
+    }
 
-      /** If an implicit step would be an exponential one: for how long one
-       * KrylovSpace would serve. Otherwise zero. */
-      double exponential_span;
+    bool
+    is_automatic() const
+    {
+      return settings.method == TimeMethod::automatic;
+    }
+
+    /** Whether any method Stepper::is_always_stable(). */
+    bool
+    can_do_without_explicit_steps() const;
+
+    /** Go back to explicit steps. */
+    void
+    restart();
+
+    /** After each attempt. */
+    void
+    count(const double work, const bool is_accepted);
+
+    /** Learn from the @p step that the present method's own estimate allows. */
+    void
+    calibrate(const Outlook &outlook, const double step);
+
+    /** Which methods may be chosen. */
+    enum Among
+    {
+      all_permitted,
+      long_ones,
+      always_stable
     };
 
-    MethodChoice(const CellGraph &graph,
-                 const double     stage_cost,
-                 const bool       is_linear);
-
-    /** Count an attempt, whether it was accepted or not. */
-    void
-    count(const TimeMethod   method,
-          const StepOutcome &outcome,
-          const bool         is_accepted);
-
-    /** May change the @p present method. Returns a sentence that says why, the
-     * first time that a long one is chosen. */
+    /** May change the method, and then sets the @p step that it should try. For
+     * the present one that is given. Returns a sentence that says why, the
+     * first time that a long method is chosen. */
     std::optional<std::string>
-    choose(const Steps &steps, TimeMethod &present);
+    choose(Outlook &outlook, const Among among, double &step);
 
-    /** Whether new factors pay, for a step that is @p growth times as long as
-     * the present one, of which so many are to come. */
-    bool
-    are_factors_worthwhile(const double growth, const double n_steps) const;
+    /** What the @p stepper and the run allow, whatever the error is. */
+    double
+    longest_step(const Stepper &stepper, const Outlook &outlook) const;
 
     void
     transfer(SavedState &state);
 
   private:
-    struct Trial
+    struct Candidate
     {
+      std::string              file;
+      TimeMethod               method;
+      std::unique_ptr<Stepper> stepper;
+
+      /** The steps that it could take, over those that were foreseen. */
+      double gain = 1.;
+
       /** It is not tried again before `work` has reached `ready`. */
       double ready = 0., wait = 0.;
       bool   was_chosen = false;
     };
 
-    double
-    chebyshev_rate(const double step, const double spectral_radius) const;
-
-    Trial &
-    trial_of(const TimeMethod method)
+    /** What a Candidate would do now. The rates are work in unit time. */
+    struct Offer
     {
-      return trials[method == TimeMethod::implicit ? 1 : 0];
-    }
+      Candidate *candidate;
 
-    const SolverCosts costs;
-    const double      stage_cost, jacobian_cost, factorization_cost,
-      expected_implicit_cost;
+      /** That which the error allows, and that which it would take. */
+      double wanted, step;
+      double rate, easiest_rate, entry;
+    };
 
-    /** In all, since the last factorisation, and since the last accepted step.
+    std::optional<double>
+    foreseen_step(const Stepper &stepper, const Outlook &outlook) const;
+
+    Offer
+    offer_of(Candidate   &candidate,
+             Outlook     &outlook,
+             const double present_step) const;
+
+    const TimeSettings &settings;
+
+    /** The explicit one is the first. */
+    std::vector<Candidate> candidates;
+    Candidate             *present = nullptr;
+
+    /** In all, and since the last change. */
+    double work = 0., work_of_present = 0.;
+
+    /** Since then, and the looks in a row at which shorter steps seemed better.
      */
-    double work = 0., work_on_factors = 0., work_on_step = 0.;
-
-    /** Of an accepted implicit step, as a running average. */
-    double               implicit_cost;
-    unsigned int         n_steps_of_present = 0;
-    std::array<Trial, 2> trials             = {};
+    unsigned int n_steps_of_present = 0, n_doubts = 0;
   };
 } // namespace DDG::internal
 

@@ -1,14 +1,14 @@
 #ifndef ddg_time_shock_watch_h
 #define ddg_time_shock_watch_h
 
-#include "base/saved_state.h"
-#include "stage/stage_parts.h"
+#include "stage/operator.h"
 
 namespace DDG::internal
 {
   /**
    * Turns the slope limiter on while a nonlinear flux has made shocks. Their
-   * ripples lie inside the bounds, where the other limiter does not see them.
+   * ripples lie inside the bounds, where the other limiter does not see them,
+   * and can settle into a shock that violates the entropy condition.
    *
    * With h the cells' size and L the domain's, a smooth solution's jumps
    * between cells are of order $(h / L)^3$ times its range, and a shock's of
@@ -16,27 +16,26 @@ namespace DDG::internal
    * the limiter then leaves alone. Neither has units, and a smooth solution is
    * never touched.
    */
-  template <int dim>
   class ShockWatch
   {
   public:
-    explicit ShockWatch(StageParts<dim> &parts);
+    explicit ShockWatch(Operator &op)
+      : op(op)
+    {
+    }
 
-    /** Before step number @p step, from the solution in @p slot, which lies in
-     * @p range. */
-    void
-    look(const std::uint64_t step,
-         const unsigned int  slot,
-         const Interval     &range,
-         const double        time);
+    /** At a solution within the values that the Operator covers. Returns its
+     * largest jump if it has a shock, and otherwise zero. */
+    double
+    look(const State &state, const double time);
 
     /** Nothing while there is no shock. */
     std::optional<TVBSettings>
     settings() const
     {
-      if (!m || !is_active)
+      if (!m || !is_wanted())
         return std::nullopt;
-      return TVBSettings{parts.problem.scheme().tvb.gamma, *m};
+      return TVBSettings{op.character.scheme.tvb.gamma, *m};
     }
 
     void
@@ -47,14 +46,15 @@ namespace DDG::internal
 
   private:
     bool
-    is_flux_nonlinear(const Interval &range, const double time) const;
+    is_wanted() const
+    {
+      const Scheme &scheme = op.character.scheme;
+      return op.character.has_flux && scheme.automatic_slope_limiter &&
+             scheme.limiter && !scheme.slope_limiter;
+    }
 
-    StageParts<dim> &parts;
-    const bool       is_active;
-
-    /** Some of the cells, the same for any partition. */
-    std::vector<unsigned int> sampled_places;
-    std::optional<double>     m;
+    Operator             &op;
+    std::optional<double> m;
   };
 } // namespace DDG::internal
 

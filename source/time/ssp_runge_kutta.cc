@@ -1,4 +1,3 @@
-
 #include <ddg/time/ssp_runge_kutta.h>
 
 #include "limiters/reporting.h"
@@ -35,21 +34,22 @@ namespace DDG::internal
   {
     ssp_scheme(method);
     parts.table->comm.together([&]() {
-      const Interval range =
-        hull(parts.range_of(y, t), parts.boundary_range.at(t + delta_t));
-      parts.engine->load(0, y);
+      Operator op(parts);
+      op.cover(
+        hull(parts.range_of(y, t), parts.boundary_range.at(t + delta_t)));
+      const Step step = {op.make_state(), t, t + delta_t};
+      parts.engine->load(step.start.slot(), y);
 
-      const StepOutcome outcome =
-        make_stepper(method)->try_step(parts, {0, range, t, t + delta_t});
+      const Attempt attempt = make_stepper(method)->try_step(op, step);
       AssertThrow(
-        outcome.report.succeeded(),
+        attempt.report.succeeded(),
         ExcRunFailed(
           "",
-          describe_failure(outcome.report, t),
+          describe_failure(attempt.report, t),
           "\nThe step of ",
           delta_t,
           " is too long, or the bounds do not hold for this problem."));
-      parts.engine->store(outcome.slot, y);
+      parts.engine->store(attempt.result.slot(), y);
       refresh_ghosts(parts.table->comm, y);
     });
   }

@@ -24,80 +24,97 @@ namespace DDG::internal
     state("steps limited fully", last_wait);
   }
 
-  StepOutcome
-  SSPStepper::try_step(Discretization &space, const StepRequest &request)
+  Attempt
+  SSPStepper::try_step(Operator &op, const Step &step)
   {
-    constexpr unsigned int longest_wait = 256;
-    if (!request.may_limit_once || n_waiting > 0)
+    // The wait grows so fast that failed tries waste little, and stays short
+    // enough to notice when a front has become smooth.
+    constexpr unsigned int growth_of_wait = 4, longest_wait = 256;
+    if (!step.may_limit_once || n_waiting > 0)
       {
         n_waiting -= std::min(n_waiting, 1U);
-        return run_stages(space, request, false);
+        return run_stages(op, step, false);
       }
 
-    StepOutcome outcome = run_stages(space, request, true);
-    if (outcome.report.succeeded())
+    if (Attempt attempt = run_stages(op, step, true);
+        attempt.report.succeeded())
       {
         last_wait /= 2;
-        return outcome;
+        return attempt;
       }
-
-    n_waiting = last_wait       = std::clamp(4 * last_wait, 4U, longest_wait);
-    const unsigned int n_wasted = outcome.n_stages;
-    outcome                     = run_stages(space, request, false);
-    outcome.n_stages += n_wasted;
-    return outcome;
+    n_waiting = last_wait =
+      std::clamp(growth_of_wait * last_wait, growth_of_wait, longest_wait);
+    return run_stages(op, step, false);
   }
 
-  StepOutcome
-  SSPStepper::run_stages(Discretization    &space,
-                         const StepRequest &request,
-                         const bool         are_free) const
+  Attempt
+  SSPStepper::run_stages(Operator   &op,
+                         const Step &step,
+                         const bool  are_free) const
   {
-    const double euler_step = (request.end - request.begin) / scheme.reach;
+    const double   euler_step = step.length() / scheme.reach;
+    const Interval planned    = op.covered;
 
-    StepOutcome outcome{{}, 0, request.slot};
+    Attempt attempt{step.start};
     for (const SSPStage &stage : scheme.stages)
       {
-        const unsigned int source    = outcome.slot;
-        const double       violation = outcome.report.violation;
-
         // A source may lead out of the range within one step.
-        Enforcement bounds =
-          space.enforcement(request.time_at(stage.result_time), request.range);
-        const Interval values =
-          bounds.limit ? hull(request.range, outcome.reached) : request.range;
+        if (op.character.scheme.limiter)
+          op.cover(hull(planned, attempt.reached), op.ramp_width);
+        Enforcement    bounds = op.bounds_at(step.time_at(stage.result_time));
         const Interval admissible = {bounds.lower, bounds.upper};
         if (are_free && &stage != &scheme.stages.back())
           std::tie(bounds.lower, bounds.upper) = std::pair(-infinity, infinity);
-        bounds.round_off = request.leniency * round_off(values);
-        outcome.slot     = request.spare_slot(outcome.n_stages++ % 2);
+        bounds.round_off *= step.leniency;
 
-        // A plain Euler step need not read the old solution.
-        outcome.report = space.run({stage.weight == 1. ? source : request.slot,
-                                    source,
-                                    outcome.slot,
-                                    stage.weight,
-                                    request.time_at(stage.time),
-                                    euler_step,
-                                    values,
-                                    bounds,
-                                    false,
-                                    are_free,
-                                    request.slopes});
-        outcome.report.violation =
-          std::max(outcome.report.violation, violation);
-        if (!outcome.report.succeeded())
+        const double violation = attempt.report.violation;
+        attempt.result         = op.euler_stage(step.start,
+                                        attempt.result,
+                                        {step.time_at(stage.time),
+                                                 euler_step,
+                                                 bounds,
+                                                 stage.weight,
+                                                 are_free,
+                                                 step.slopes},
+                                        attempt.report);
+        attempt.report.violation =
+          std::max(attempt.report.violation, violation);
+        if (!attempt.report.succeeded())
           break;
-        outcome.reached =
-          hull(outcome.reached,
-               are_free ? confine(outcome.report.range, admissible) :
-                          outcome.report.range);
 
-        outcome.added.combine(
-          space.mass_rates(), [&](const double sum, const double rate) {
+        attempt.reached =
+          hull(attempt.reached,
+               are_free ? confine(attempt.report.range, admissible) :
+                          attempt.report.range);
+        attempt.added.combine(
+          op.mass_rates(), [&](const double sum, const double rate) {
             return combine(0., sum, rate, stage.weight, euler_step);
           });
       }
-    return outcome;
+    op.cover(planned, op.ramp_width);
+    return attempt;
+  }
+
+  CellVector
+  SSPStepper::interpolate(Operator    &op,
+                          const Step  &step,
+                          const State &result,
+                          const double share)
+  {
+    CellVector u, last, first_rate, last_rate;
+    op.read(step.start, u);
+    op.read(result, last);
+    op.read(op.residual(step.start, step.time_at(0.)), first_rate);
+    op.read(op.residual(result, step.time_at(1.)), last_rate);
+    for (std::size_t i = 0; i < u.size(); ++i)
+      {
+        const double change = last[i] - u[i];
+        u[i] +=
+          share *
+          (change + (1. - share) *
+                      ((1. - share) * (step.length() * first_rate[i] - change) -
+                       share * (step.length() * last_rate[i] - change)));
+      }
+    return u;
   }
 } // namespace DDG::internal

@@ -20,10 +20,19 @@ namespace DDG::internal
   class SSPStepper : public Stepper
   {
   public:
-    SSPStepper(SSPScheme scheme, const double reach_for_convection)
+    SSPStepper(std::string  name,
+               SSPScheme    scheme,
+               const double reach_for_convection)
       : scheme(std::move(scheme))
+      , own_name(std::move(name))
       , reach_for_convection(reach_for_convection)
     {
+    }
+
+    std::string
+    name() const override
+    {
+      return own_name;
     }
 
     Reach
@@ -32,8 +41,34 @@ namespace DDG::internal
       return {scheme.reach, reach_for_convection};
     }
 
-    StepOutcome
-    try_step(Discretization &space, const StepRequest &request) override;
+    /** A stable step of order three is far more accurate than the mesh. */
+    ErrorModel
+    error_model(const Outlook &) const override
+    {
+      return {3, 4, 0.};
+    }
+
+    double
+    longest_step(const Outlook &outlook) const override
+    {
+      return outlook.plan().explicit_step();
+    }
+
+    double
+    cost(const Outlook &outlook, const double) const override
+    {
+      return double(scheme.stages.size()) * outlook.prices.evaluation;
+    }
+
+    Attempt
+    try_step(Operator &op, const Step &step) override;
+
+    /** Hermite's cubic, which takes two more evaluations. */
+    CellVector
+    interpolate(Operator    &op,
+                const Step  &step,
+                const State &result,
+                const double share) override;
 
     void
     transfer(SavedState &state) override;
@@ -41,15 +76,15 @@ namespace DDG::internal
     const SSPScheme scheme;
 
   private:
-    StepOutcome
-    run_stages(Discretization    &space,
-               const StepRequest &request,
-               const bool         are_free) const;
+    Attempt
+    run_stages(Operator &op, const Step &step, const bool are_free) const;
+
+    const std::string own_name;
+    const double      reach_for_convection;
 
     /** How many steps still limit every stage, and how many did so last time.
      */
     unsigned int n_waiting = 0, last_wait = 0;
-    const double reach_for_convection;
   };
 } // namespace DDG::internal
 

@@ -1,83 +1,96 @@
 #ifndef ddg_time_steady_search_h
 #define ddg_time_steady_search_h
 
-#include <ddg/time/time_integrator.h>
-
 #include "steady_solver.h"
-#include "step_control.h"
 
 namespace DDG::internal
 {
   /** Throws if no steady state can be searched for. */
-  template <int dim>
   void
-  check_can_settle(const StageParts<dim> &parts)
-  {
-    AssertThrow(!depends_on_time(parts.problem, *parts.table),
-                ExcInvalidInput("A steady state needs coefficients and "
-                                "boundary data that do not depend on time."));
-    AssertThrow(!parts.engine->drives_velocity(),
-                ExcInvalidInput("Steady states of the vorticity model cannot "
-                                "be searched for. Give an end time."));
-  }
+  check_can_settle(const Character &problem);
 
   /**
-   * Finds the steady state that a run tends to.
+   * Finds the steady state that a run tends to. A state is accepted only if it
+   * has converged, its budget balances, and it is stable.
    *
-   * If F and A do not depend on u and no source grows with it, there is only
-   * one, and Newton's method starts at once. Otherwise the run goes on, four
-   * times as far in each round, and Newton's result is taken only when it lies
-   * about as near as the last round has moved. Under a nonlinear content the
-   * run goes on until nothing changes.
+   * If the problem can have only one, Newton's method starts at once.
+   * Otherwise, or if that fails, the run goes on in *rounds*, each to four
+   * times the time so far. Newton's result is then taken if it lies about as
+   * near as the last round has moved. Where Newton's method finds nothing, as
+   * at a shock, the run's own state is taken once it has come to rest.
    */
-  template <int dim>
   class SteadySearch
   {
   public:
-    /** What the search needs of a TimeIntegrator. */
-    struct Run
-    {
-      /** Returns false if the caller has asked to stop. */
-      std::function<bool(double end)> step_until;
+    /** @p goes_on is asked after each step. The @p run must have a plan. */
+    SteadySearch(Controller           &run,
+                 TimeLedger           &ledger,
+                 std::function<bool()> goes_on);
 
-      /** Count an outcome's work. */
-      std::function<void(const StepOutcome &)> count;
-      const unsigned int                      &slot;
-      const TimeStatistics                    &statistics;
-    };
-
-    SteadySearch(StageParts<dim>        &parts,
-                 const StepControl<dim> &control,
-                 Run                     run)
-      : parts(parts)
-      , control(control)
-      , run(std::move(run))
-      , solver(parts)
-    {
-    }
-
-    /** The steady state within its bounds, if the search was not stopped.
+    /** Makes the steady state the run's solution, unless the search is stopped.
      * Throws if there is none. */
-    std::optional<StepOutcome>
-    find(SteadyState &result);
+    SteadyState
+    find();
 
   private:
-    StepRequest
-    request_now() const;
+    /** What a round has done. */
+    struct Round
+    {
+      /** How far it has moved the solution in L2, and the furthest that the
+       * solution has been from the start. */
+      double change = infinity, moved = 0.;
 
-    /** Newton's result, if it lies within @p reach of the present solution. */
-    std::optional<StepOutcome>
-    try_newton(const double explicit_step,
-               const double reach,
-               SteadyState &result);
+      /** Of the solution's range. */
+      double width = 0.;
+
+      /** The budget in unit time. */
+      MassRates     rates   = {};
+      std::uint64_t n_steps = 0;
+    };
+
+    /** Nothing, if the caller has asked to stop. */
+    std::optional<Round>
+    run_round(const Round &last);
+
+    /** Whether the comparison principle leaves only one steady state among the
+     * values of the plan. */
+    bool
+    is_unique() const;
+
+    /** Take Newton's result if it is the only one, or lies within @p reach. */
+    bool
+    try_newton(const double reach);
+
+    /** Throws if the @p round and the @p last before it show that going on is
+     * useless. */
+    void
+    check_hope(const Round &round, const Round &last);
+
+    void
+    publish(const MassRates &rates);
 
     double
-    distance(const unsigned int slot, CellVector from);
+    distance(const CellVector &a, CellVector b) const;
 
-    StageParts<dim>        &parts;
-    const StepControl<dim> &control;
-    const Run               run;
-    SteadySolver            solver;
+    Controller                 &run;
+    Operator                   &op;
+    TimeLedger                 &ledger;
+    const TimeStatistics       &now;
+    const std::function<bool()> goes_on;
+    const double                start;
+    const std::uint64_t         first_step;
+    SteadySolver                solver;
+    SteadyState                 result;
+    CellVector                  initial;
+
+    /** Of the last try: whether there was a root, and how fast the solution
+     * leaves it. */
+    bool   has_root    = false;
+    double instability = 0.;
+
+    /** The least change of a round, and the rounds since that last counted. */
+    double       least_change  = infinity;
+    unsigned int n_idle_rounds = 0;
   };
 } // namespace DDG::internal
 

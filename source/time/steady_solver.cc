@@ -1,123 +1,308 @@
 #include "steady_solver.h"
 
-#include <ddg/exceptions.h>
+#include "implicit_equation.h"
+#include "krylov_space.h"
+#include "scheme/array_operations.h"
 
 namespace DDG::internal
 {
-  SteadySolver::SteadySolver(Discretization &space)
-    : space(space)
-    , system(space)
-    , is_open(space.openings().parts)
-    , volumes(space.graph().integrals_by_part([](std::size_t) { return 1.; }))
+  namespace
   {
-  }
+    // Flows balance if their sum is this share of their sizes. Supplies that
+    // are meant to cancel are integrated at least as well.
+    constexpr double balance = 1e-6;
 
-  void
-  SteadySolver::check_supplies(const StepRequest &request, StepOutcome &outcome)
+    // Newton's last update, as a share of the solution's variation. It is so
+    // small that a slow mode shows. Round-off may leave the second.
+    constexpr double last_update = 1e-11, noisy_update = 1e-6;
+
+    // Of u itself.
+    constexpr double steady_rounding = 1e-13;
+
+    ExcRunFailed
+    unchecked_supply(const char *place, const double rate)
+    {
+      return ExcRunFailed(
+        "There is no steady state: the mass of ",
+        place,
+        " changes by ",
+        rate,
+        " in unit time, and no boundary or reaction makes up for that.");
+    }
+  } // namespace
+
+  class SteadySolver::SteadyEquation : public ImplicitEquation
   {
-    // Under a constant nothing diffuses, so the supplies stand out.
-    const CellGraph &graph = system.graph;
+  public:
+    SteadyEquation(SteadySolver &solver, const double time)
+      : ImplicitEquation(
+          solver.run.system(),
+          solver.run.planner.plan(),
+          time,
+          solver.unit_of_time() *
+            (solver.has_closed_parts || !solver.op.character.is_linear ?
+               first_step :
+               open_step),
+          solver.z)
+      , solver(solver)
+      , volumes(system.graph.integrals_by_part([](std::size_t) { return 1.; }))
+      , longest(solver.unit_of_time() *
+                (solver.has_closed_parts ? last_closed_step : open_step))
+    {
+      // It starts far from the solution, and has no shorter step to fall back
+      // on.
+      constexpr unsigned int of_nonlinear = 30, of_linear = 6;
+      most_linearizations =
+        system.op.character.is_linear ? of_linear : of_nonlinear;
+      contracts_evenly = false;
+      small_residual   = 0.;
+      update.assign(z.size(), 0.);
+      note_update();
+    }
+
+    bool
+    linearize(const unsigned int n_earlier) override
+    {
+      // A slow mode stalls the iteration as round-off does, but yields to a
+      // longer step.
+      constexpr double lengthening = 100.;
+      if (n_earlier > 0)
+        {
+          if (quiet.empty() && measure(update) <= noisy_update / last_update)
+            quiet = z;
+          const double factor = std::min(lengthening, longest / tau);
+          tau *= factor;
+          for (double &value : residual)
+            value *= factor;
+        }
+      return system.linearize(z, time, tau);
+    }
+
+    /** The first iterate that has stalled with updates that may be round-off.
+     */
+    CellVector quiet;
+
+  private:
+    // In units of the fastest process. A closed part or a shock that may stand
+    // anywhere makes the Jacobian singular, so that round-off grows with the
+    // step. Such problems start with a shorter one.
+    static constexpr double open_step = 1e30, first_step = 1e9,
+                            last_closed_step = 1e17;
+
+    void
+    complete_residual() override
+    {
+      remove_closed_masses(residual);
+      for (double &value : residual)
+        value *= tau;
+    }
+
+    void
+    note_update() override
+    {
+      remove_closed_masses(update);
+      Interval values = solver.data;
+      for (std::size_t cell = 0; cell < system.graph.n_owned; ++cell)
+        values = hull(
+          values, system.graph.mean(z, cell) + system.graph.mean(update, cell));
+      values    = system.graph.comm.hull(values);
+      tolerance = std::sqrt(system.graph.total_volume) *
+                  std::max(last_update * width(values) +
+                             steady_rounding * magnitude(values),
+                           std::numeric_limits<double>::min());
+      set_tolerance(tolerance,
+                    tau == longest ? noisy_update / last_update : 1.);
+    }
+
+    double
+    measure(const CellVector &values) const override
+    {
+      return std::min(system.norm(values) / tolerance,
+                      std::numeric_limits<double>::max());
+    }
+
+    void
+    remove_closed_masses(CellVector &u) const
+    {
+      if (!solver.has_closed_parts)
+        return;
+      const CellGraph          &graph  = system.graph;
+      const std::vector<double> masses = graph.integrals_by_part(
+        [&](const std::size_t cell) { return graph.mean(u, cell); });
+      for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+        if (const unsigned int part = graph.parts[cell]; !solver.is_open[part])
+          graph.shift(u, cell, -masses[part] / volumes[part]);
+    }
+
+    const SteadySolver       &solver;
+    const std::vector<double> volumes;
+    const double              longest;
+    double                    tolerance = 0.;
+  };
+
+  SteadySolver::SteadySolver(Controller &run, const double time)
+    : run(run)
+    , op(run.op)
+    , is_open(op.openings().parts)
+    , data(op.covered)
+  {
+    // Under a constant nothing diffuses, so the supplies stand out. A closed
+    // part has the same under any other state, which is all that a content
+    // offers.
+    const CellGraph &graph = op.graph();
     CellVector       u(graph.size() * graph.n_unknowns, 0.), rate;
     for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-      graph.shift(u, cell, request.range.lower);
-    system.serve(request, outcome);
-    system.evaluate(u, 0., rate);
+      graph.shift(u, cell, data.lower);
+    op.read(op.residual(
+              op.character.has_content ? run.solution : op.make_state(u), time),
+            rate);
 
-    const std::vector<double>
-      net = graph.integrals_by_part(
-        [&](const std::size_t cell) { return graph.mean(rate, cell); }),
-      gross = graph.integrals_by_part([&](const std::size_t cell) {
-        const double *own = &rate[cell * graph.n_unknowns];
-        return std::sqrt(
-          std::inner_product(own, own + graph.n_unknowns, own, 0.) /
-          graph.n_unknowns);
-      });
-
-    // Supplies that are meant to cancel do so only as well as they are
-    // integrated.
-    const MassRates &rates = space.mass_rates();
-    const bool       is_supplied =
-      rates.source != 0. ||
-      std::any_of(rates.inflow.begin(),
-                  rates.inflow.end(),
-                  [](const double inflow) { return inflow != 0.; });
+    const std::vector<double> net = graph.integrals_by_part(
+                                [&](const std::size_t cell) {
+                                  return graph.mean(rate, cell);
+                                }),
+                              gross = graph.integrals_by_part(
+                                [&](const std::size_t cell) {
+                                  return magnitude(
+                                    extent_of(graph.n_unknowns,
+                                              &rate[cell * graph.n_unknowns]));
+                                });
     for (std::size_t part = 0; part < net.size(); ++part)
-      AssertThrow(
-        is_open[part] || !is_supplied ||
-          std::abs(net[part]) <= 1e-6 * gross[part],
-        ExcRunFailed(
-          "There is no steady state: the mass of ",
-          net.size() > 1 ? "a part of the mesh" : "the domain",
-          " changes by ",
-          net[part],
-          " in unit time, and no boundary or reaction makes up for that."));
-  }
-
-  void
-  SteadySolver::remove_closed_masses(CellVector &u) const
-  {
-    const CellGraph          &graph  = system.graph;
-    const std::vector<double> masses = graph.integrals_by_part(
-      [&](const std::size_t cell) { return graph.mean(u, cell); });
-    for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-      if (const unsigned int part = graph.parts[cell]; !is_open[part])
-        graph.shift(u, cell, -masses[part] / volumes[part]);
-  }
-
-  StepOutcome
-  SteadySolver::solve(const StepRequest &request, const double explicit_step)
-  {
-    constexpr unsigned int most_iterations = 60, most_setbacks = 4;
-
-    StepOutcome outcome{{}, 0, request.spare_slot(0)};
-    system.serve(request, outcome);
-    CellVector u, update;
-    space.read(request.slot, u);
-
-    const double longest = 1e17 * explicit_step;
-    double       tau = 1e9 * explicit_step, last_size = infinity;
-    unsigned int n_quiet_stalls = 0;
-    bool         is_stale       = true;
-    for (unsigned int iteration = 0, n_setbacks = 0;
-         iteration < most_iterations && n_setbacks < most_setbacks;
-         ++iteration)
       {
-        if (is_stale && !system.linearize(u, 0., tau))
-          break;
-        system.evaluate(u, 0., update);
-        remove_closed_masses(update);
-        const double scale = system.norm(u),
-                     drift = explicit_step * system.norm(update);
-        for (double &value : update)
-          value *= tau;
-        if (!system.solve(update, 1e-14 * scale))
-          break;
-        remove_closed_masses(update);
-        const double size = system.norm(update);
-        if (!std::isfinite(size))
-          break;
-
-        // A slow mode stalls the iteration as round-off does, but yields to a
-        // longer step.
-        const bool has_stalled = size > 0.2 * last_size;
-        n_quiet_stalls += has_stalled && drift <= 1e-14 * scale ? 1 : 0;
-        for (std::size_t i = 0; i < system.size; ++i)
-          u[i] += update[i];
-        if (size <= (has_stalled ? 1e-10 : 1e-13) * scale ||
-            n_quiet_stalls == 3)
-          {
-            outcome.added = system.evaluate(u, 0., update);
-            space.write(outcome.slot, u);
-            return outcome;
-          }
-
-        n_setbacks += size > 1.05 * last_size ? 1 : 0;
-        is_stale = has_stalled;
-        if (has_stalled && size <= 1.05 * last_size)
-          tau = std::min(100. * tau, longest);
-        last_size = has_stalled ? infinity : size;
+        gross_supply += gross[part];
+        if (is_open[part] || op.mass_rates().gross() == 0.)
+          continue;
+        if (!(std::abs(net[part]) <= balance * gross[part]))
+          throw unchecked_supply(
+            net.size() > 1 ? "a part of the mesh" : "the domain", net[part]);
+        net_supply += net[part];
       }
-    outcome.failure = "Newton's method does not converge";
-    return outcome;
+  }
+
+  double
+  SteadySolver::unit_of_time() const
+  {
+    const StepPlan &plan = run.planner.plan();
+    const double    rate = plan.rate > 0. ? plan.rate : plan.reaction.slope;
+    return rate > 0. ? 1. / rate : 1.;
+  }
+
+  bool
+  SteadySolver::is_balanced(const MassRates &rates) const
+  {
+    // Flows that cancel within one entry leave round-off, and so does u.
+    return std::abs(rates.total() - net_supply) <=
+           balance * rates.gross() + steady_rounding * gross_supply +
+             sensitivity * (last_update * width(data) +
+                            steady_rounding * magnitude(op.covered));
+  }
+
+  // From a wide ramp to the true one. Each moves the edge of the region in
+  // which u is at its bound by only a few rows of points.
+  bool
+  SteadySolver::iterate(const double time, MassRates &rates)
+  {
+    constexpr double widest_ramp = 0.1, narrowing = 8.;
+
+    const double ramp          = op.ramp_width;
+    bool         has_converged = true;
+    for (double wider = ramp > 0. ? widest_ramp * width(op.covered) : 0.;
+         has_converged;
+         wider /= narrowing)
+      {
+        op.cover(op.covered, std::max(wider, ramp));
+        run.system().tau = 0.;
+        SteadyEquation equation(*this, time);
+        has_converged = solve_by_newton(equation).has_converged;
+
+        // If longer steps have found no slow mode, round-off was all that was
+        // left.
+        if (!has_converged && !equation.quiet.empty())
+          {
+            z             = equation.quiet;
+            has_converged = std::isfinite(equation.find_residual());
+          }
+        rates = equation.rates;
+        if (wider <= ramp)
+          break;
+      }
+    op.cover(op.covered, ramp);
+    return has_converged;
+  }
+
+  auto
+  SteadySolver::solve(const double time) -> std::optional<Root>
+  {
+    // The plan is widened to the root's values at most so often.
+    constexpr unsigned int most_plans = 8;
+
+    if (op.character.has_content && has_closed_parts)
+      return std::nullopt;
+
+    Linearization &system = run.system();
+    Root           root;
+    State          state = run.solution;
+    for (unsigned int n_plans = 0;; ++n_plans)
+      {
+        system.fit(time, true);
+        z                        = system.unknown_of(state);
+        const bool has_converged = iterate(time, root.rates);
+        sensitivity              = system.sensitivity.gross();
+        if (op.character.is_linear && system.tau > 0. &&
+            !is_balanced(root.rates) &&
+            sensitivity * magnitude(op.covered) <=
+              steady_rounding * root.rates.gross())
+          throw unchecked_supply("the domain", root.rates.total());
+        if (!has_converged)
+          return std::nullopt;
+
+        root.state = system.variable ? system.variable->content_of_last() : z;
+        if (system.variable)
+          system.variable->confine_to_last(root.state);
+        state = op.make_state(root.state);
+        op.read_u(state, root.u);
+
+        const Interval values =
+          confine(op.comm.hull(extent_of(system.size, root.u.data())),
+                  op.analysis->admissible(time));
+        const bool is_covered = contains(op.covered, values);
+        if (!is_covered)
+          run.plan_for(hull(values, op.covered), time + unit_of_time());
+        if (is_covered || op.character.is_linear)
+          return is_balanced(root.rates) ? std::optional(root) : std::nullopt;
+        if (n_plans == most_plans)
+          return std::nullopt;
+      }
+  }
+
+  double
+  SteadySolver::instability(const double time)
+  {
+    // Of the fastest rate of growth. Anything slower cannot be told from a mode
+    // that neither grows nor decays.
+    constexpr double least_rate = 1e-6;
+
+    // No eigenvalue lies beyond that rate, so twice it is a safe shift. Without
+    // the content, rates are for a capacity of one.
+    Linearization &system  = run.system();
+    const Secants  secants = op.secants();
+    const double   capacity =
+      secants.slopes.empty() && !system.variable ?
+          1. :
+          op.comm.max(
+          extent_of(secants.slopes.size(), secants.slopes.data()).upper);
+    const double growth = run.planner.plan().reaction.growth * capacity;
+    if (growth == 0.)
+      return 0.;
+    if (!system.linearize(z, time, 1. / (2. * growth)))
+      return NAN;
+
+    // The fastest mode of a scalar equation has one sign, so a constant has a
+    // part in it.
+    CellVector constant(z.size(), 0.);
+    for (std::size_t cell = 0; cell < system.graph.n_owned; ++cell)
+      system.graph.shift(constant, cell, growth);
+    const double rate = KrylovSpace(system, constant).rightmost_rate();
+    return rate <= least_rate * growth ? 0. : rate / capacity;
   }
 } // namespace DDG::internal

@@ -1,7 +1,7 @@
 #include <ddg/time/step_limit.h>
 
 #include "mesh/problem_table.h"
-#include "step_rates.h"
+#include "stepper.h"
 #include "velocity/velocity_sampler.h"
 
 namespace DDG
@@ -38,11 +38,21 @@ namespace DDG
       const double        rate = bound_rate.at(range, time, velocity);
       const ReactionRates reaction =
         reaction_rates(problem, *table, source, range, time);
+      AssertThrow(
+        reaction.ramp == 0. ||
+          !dependence_of(problem.equation().terms(), Term::source).on_solution,
+        ExcInvalidInput(
+          "At t = ",
+          time,
+          " u is near a bound at which a sink jumps or is infinitely steep, "
+          "so no step keeps that bound.\nTimeIntegrator takes such a sink. In "
+          "a loop of your own, make it linear over the last thousandth of u's "
+          "range."));
       return {
         rate + reaction.bound,
         stability_too ?
           (rate * stiffness(problem, table, reach, range, time, velocity) +
-           0.5 * reaction.slope) /
+           reaction.slope / euler_stability) /
             reach.diffusion :
           0.};
     }

@@ -2,45 +2,71 @@
 
 #include <ddg/exceptions.h>
 
-#include <boost/algorithm/string/replace.hpp>
-
 namespace DDG::internal
 {
-#define DDG_TIME_METHOD(name) std::unique_ptr<Stepper> make_##name();
+#define DDG_TIME_METHOD(file) std::unique_ptr<Stepper> make_##file();
 #include "time_methods.inc"
 #undef DDG_TIME_METHOD
 
-  const std::vector<TimeMethodEntry> &
-  time_methods()
+  std::vector<StepperKind> &
+  stepper_kinds()
   {
-    static const std::vector<TimeMethodEntry> entries = []() {
-      std::vector<TimeMethodEntry> list;
-      const auto                   add =
-        [&](const TimeMethod method, const std::string &name, const auto make) {
-          list.push_back({method,
-                          method == TimeMethod::automatic ?
-                            "auto" :
-                            boost::replace_all_copy(name, "_", "-"),
-                          make});
-        };
-#define DDG_TIME_METHOD(name) add(TimeMethod::name, #name, make_##name);
+#define DDG_TIME_METHOD(file) {#file, make_##file},
+    static std::vector<StepperKind> kinds = {
 #include "time_methods.inc"
+    };
 #undef DDG_TIME_METHOD
-
-      std::sort(list.begin(), list.end(), [](const auto &a, const auto &b) {
-        return a.method < b.method;
-      });
-      return list;
-    }();
-    return entries;
+    return kinds;
   }
 
-  const TimeMethodEntry &
-  entry_of(const TimeMethod method)
+  std::vector<std::string>
+  method_names()
   {
-    for (const TimeMethodEntry &entry : time_methods())
-      if (entry.method == method)
-        return entry;
-    throw ExcInvalidInput("There is no time method number ", int(method), ".");
+    // In the order of TimeMethod.
+    std::vector<std::string> names = {
+      "ssp-rk3", "ssp-rk43", "chebyshev", "implicit", "auto"};
+    for (const StepperKind &kind : stepper_kinds())
+      if (const std::string name = kind.make()->name();
+          std::count(names.begin(), names.end(), name) == 0)
+        names.push_back(name);
+    return names;
+  }
+
+  std::string
+  name_of(const TimeMethod method)
+  {
+    const std::vector<std::string> names = method_names();
+    AssertThrow(
+      std::size_t(method) < names.size(),
+      ExcInvalidInput("There is no time method number ", int(method), "."));
+    return names[std::size_t(method)];
+  }
+
+  TimeMethod
+  method_named(const std::string &name)
+  {
+    const std::vector<std::string> names = method_names();
+    return TimeMethod(std::find(names.begin(), names.end(), name) -
+                      names.begin());
+  }
+
+  std::unique_ptr<Stepper>
+  make_stepper(const TimeMethod method)
+  {
+    const std::string name = name_of(method);
+    for (const StepperKind &kind : stepper_kinds())
+      if (std::unique_ptr<Stepper> stepper = kind.make();
+          stepper->name() == name)
+        return stepper;
+    return make_stepper(TimeMethod::ssp_rk3);
+  }
+
+  TimeMethod
+  explicit_method_for(const TimeMethod method, const bool is_step_fixed)
+  {
+    // Four stages reach further for their work, but a given step takes three.
+    if (method == TimeMethod::automatic)
+      return is_step_fixed ? TimeMethod::ssp_rk3 : TimeMethod::ssp_rk43;
+    return make_stepper(method)->is_long() ? TimeMethod::ssp_rk43 : method;
   }
 } // namespace DDG::internal

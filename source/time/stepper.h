@@ -3,106 +3,55 @@
 
 #include <ddg/time/time_method.h>
 
-#include <functional>
-#include <memory>
-
-#include "base/saved_state.h"
 #include "limiters/repair.h"
-#include "stage/discretization.h"
+#include "outlook.h"
 
 namespace DDG::internal
 {
-  /** One step from `begin` to `end` of the solution in `slot`. */
-  struct StepRequest
+  /** One step of a solution from `begin` to `end`. */
+  struct Step
   {
-    /** Slot number @p k of those that the step may overwrite. */
-    unsigned int
-    spare_slot(const unsigned int k) const
+    double
+    length() const
     {
-      return k < slot ? k : k + 1;
+      return end - begin;
     }
-
-    unsigned int slot;
-
-    /** Holds the solution and the boundary data. */
-    Interval range;
-    double   begin, end;
-
-    /** A mean may stray by this multiple of round-off. */
-    double leniency = 1.;
-
-    /** The data are evaluated within this; see Period::inside. */
-    Interval data_times = {};
-
-    /** Whether only the step's result must be limited. */
-    bool may_limit_once = false;
-
-    /** See StageRequest::slopes. */
-    std::optional<TVBSettings> slopes = {};
-
-    /** For long steps: the error in L2 that the step may have. */
-    double tolerance = 0.;
-
-    /** For stabilised methods: the flux to use, and the spectral radius with
-     * it. */
-    std::optional<Variant> variant         = {};
-    double                 spectral_radius = 0.;
-
-    /** For a method that looks ahead: until when the run goes on undisturbed,
-     * and the error that a result may have. */
-    double                              horizon       = 0.;
-    std::function<double(CellVector &)> tolerance_for = {};
 
     /** The time at a @p share of the step, for the data. */
     double
     time_at(const double share) const
     {
-      return std::clamp(share == 1. ? end : begin + share * (end - begin),
+      return std::clamp(share == 1. ? end : begin + share * length(),
                         data_times.lower,
                         data_times.upper);
     }
 
-    /** For the right-hand side of the solution in @p source, whatever its
-     * values. */
-    StageRequest
-    rate_of(const unsigned int source,
-            const unsigned int destination,
-            const double       share) const
-    {
-      return {source,
-              source,
-              destination,
-              1.,
-              time_at(share),
-              0.,
-              range,
-              {-infinity, infinity, 0., false},
-              true,
-              true,
-              {},
-              variant};
-    }
+    State  start;
+    double begin = 0., end = 0.;
+
+    /** The data are evaluated within this; see Period::inside. */
+    Interval data_times = {};
+
+    /** See StageRequest::slopes. */
+    std::optional<TVBSettings> slopes = {};
+
+    /** For explicit steps: a mean may stray by this multiple of round-off. */
+    double leniency = 1.;
+
+    /** For explicit steps: whether only the result must be limited. */
+    bool may_limit_once = false;
+
+    /** For long steps. */
+    const Outlook *outlook = nullptr;
   };
 
-  /** What a step has cost besides its stages. */
-  struct SolverWork
+  /** What has come of a Step. */
+  struct Attempt
   {
-    std::uint64_t solves = 0, factorizations = 0, iterations = 0;
+    State result;
 
-    /** The solves that an exact solver would have needed. */
-    std::uint64_t essential_solves = 0;
-  };
-
-  struct StepOutcome
-  {
     /** Of the last state that was limited, with the worst violation of any. */
-    BoundsReport report;
-
-    /** What the step has cost, in evaluations of the right-hand side. */
-    unsigned int n_stages;
-
-    /** Where the new solution is. */
-    unsigned int slot;
+    BoundsReport report = {};
 
     /** Holds the results of all stages that succeeded. */
     Interval reached = empty_interval;
@@ -110,77 +59,159 @@ namespace DDG::internal
     /** The mass that the step has added. */
     MassRates added = {};
 
-    /** Of a long step: the method's own estimate of its error in L2, if it has
-     * one. */
-    std::optional<double> error  = {};
-    Repair                repair = {};
-    SolverWork            work   = {};
+    /** Of a long step: what closing the budget has changed the mass by, and the
+     * repair. */
+    double corrected = 0.;
+    Repair repair    = {};
 
-    /** Why the step has no result, as the end of a sentence. */
+    /** Why a long step has no result, as the end of a sentence. */
     std::string failure = {};
   };
 
-  /** How much longer than an Euler step a method's step may be. */
-  struct Reach
-  {
-    /** For the bounds, and for the real spectrum of diffusion. */
-    double diffusion;
-    double convection;
-  };
-
   /**
-   * A time method: how to try one step, what that costs, and what it must save.
+   * A time method. It states what a step costs, how long it may be and how
+   * large its error is, tries steps, and interpolates within them.
    *
-   * TimeIntegrator does the rest. It chooses the step from the method's reach,
-   * lands on end times, keeps the budget, and accepts an outcome or tries again
-   * with a shorter step. A Stepper sees space only as a Discretization, so it
-   * serves every operator, shape and number of ranks.
-   *
-   * To add the method `name`, give TimeMethod that enumerator, and define
-   * `make_name()` in `methods/name.cc`. The build lists that folder's files.
+   * The Controller does the rest, and knows no method by name. To add one,
+   * define `make_name()` in `methods/name.cc`: the build lists that folder.
+   * Derive from SSPStepper for an explicit method that keeps the bounds, and
+   * from LongStepper for any other.
    */
   class Stepper
   {
   public:
     virtual ~Stepper() = default;
 
+    /** The value of `Time/Method` that selects it. Steppers may share one. */
+    virtual std::string
+    name() const = 0;
+
     /** Infinite for a method that takes long steps. */
     virtual Reach
-    reach() const = 0;
+    reach() const
+    {
+      return {infinity, infinity};
+    }
 
-    /** The request's slot stays intact, so that a failed step can be redone. */
-    virtual StepOutcome
-    try_step(Discretization &space, const StepRequest &request) = 0;
+    bool
+    is_long() const
+    {
+      return reach().diffusion == infinity;
+    }
+
+    virtual ErrorModel
+    error_model(const Outlook &) const = 0;
+
+    /** Whether steps of any length are stable, so that it can start a run where
+     * explicit steps would be absurdly short. */
+    virtual bool
+    is_always_stable() const
+    {
+      return false;
+    }
+
+    /** Whether it can take the next step. */
+    virtual bool
+    suits(const Outlook &) const
+    {
+      return true;
+    }
+
+    /** Whatever the error is. */
+    virtual double
+    longest_step(const Outlook &outlook) const = 0;
+
+    /** The work of a step of that @p length; see Prices. */
+    virtual double
+    cost(const Outlook &outlook, const double length) const = 0;
+
+    /** The further work before its first step. */
+    virtual double
+    entry_cost(const Outlook &) const
+    {
+      return 0.;
+    }
+
+    /** A step that is so much cheaper than the @p wanted one that it is the
+     * better choice, if there is one. */
+    virtual std::optional<double>
+    cheaper_step(const Outlook &, const double /*wanted*/) const
+    {
+      return std::nullopt;
+    }
+
+    /** The step's start stays intact, so that it can be redone. */
+    virtual Attempt
+    try_step(Operator &op, const Step &step) = 0;
+
+    /** That of the last step, over what the whole run may have. The
+     * ErrorControl has looked at the result. Nothing, if it cannot be told yet.
+     */
+    virtual std::optional<double>
+    estimate_error(const Step &step) const
+    {
+      return step.outlook->errors.last_error(error_model(*step.outlook));
+    }
+
+    /** After each attempt, with its @p work. */
+    virtual void
+    note_verdict(const Step &,
+                 const bool /*is_accepted*/,
+                 const double /*work*/)
+    {
+    }
+
+    /** The dense output: the solution at a @p share of the last step, which
+     * gave that @p result. It is neither repaired nor limited. */
+    virtual CellVector
+    interpolate(Operator    &op,
+                const Step  &step,
+                const State &result,
+                const double share) = 0;
+
+    /** The next step does not go on from the last. */
+    virtual void
+    forget()
+    {
+    }
 
     /** Save or restore whatever the method carries from step to step. */
     virtual void
-    transfer(SavedState & /*state*/)
+    transfer(SavedState &)
     {
     }
   };
 
-  struct TimeMethodEntry
+  /** A file of `methods`. */
+  struct StepperKind
   {
-    TimeMethod method;
-
-    /** In parameter files: the enumerator's, with hyphens. */
-    std::string name;
-    std::unique_ptr<Stepper> (*make)();
+    std::string                               file;
+    std::function<std::unique_ptr<Stepper>()> make;
   };
 
-  /** In the order of TimeMethod. */
-  const std::vector<TimeMethodEntry> &
-  time_methods();
+  std::vector<StepperKind> &
+  stepper_kinds();
+
+  /** The values of `Time/Method`. One that has no enumerator gets a number
+   * after theirs. */
+  std::vector<std::string>
+  method_names();
 
   /** Throws for a value that no method has. */
-  const TimeMethodEntry &
-  entry_of(const TimeMethod method);
+  std::string
+  name_of(const TimeMethod method);
 
-  inline std::unique_ptr<Stepper>
-  make_stepper(const TimeMethod method)
-  {
-    return entry_of(method).make();
-  }
+  TimeMethod
+  method_named(const std::string &name);
+
+  /** The first of that method. For `automatic` it is the paper's. */
+  std::unique_ptr<Stepper>
+  make_stepper(const TimeMethod method);
+
+  /** The method named if that is explicit, or else the one that takes the
+   * explicit steps beside it. */
+  TimeMethod
+  explicit_method_for(const TimeMethod method, const bool is_step_fixed);
 } // namespace DDG::internal
 
 #endif

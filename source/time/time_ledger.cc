@@ -12,29 +12,37 @@ namespace DDG::internal
   }
 
   void
-  TimeLedger::add_work(const StepOutcome &outcome)
+  TimeLedger::add_work(const Work &work)
   {
-    statistics.stages += outcome.n_stages;
-    statistics.linear_solves += outcome.work.solves;
-    statistics.factorizations += outcome.work.factorizations;
-    statistics.linear_iterations += outcome.work.iterations;
+    statistics.stages += work.evaluations - counted.evaluations;
+    statistics.linear_solves += work.solves - counted.solves;
+    statistics.factorizations += work.factorizations - counted.factorizations;
+    statistics.linear_iterations += work.iterations - counted.iterations;
+    counted = work;
   }
 
   void
-  TimeLedger::add_step(const StepOutcome &outcome,
-                       const TimeMethod   method,
-                       const double       time)
+  TimeLedger::add_limiting(const Attempt &attempt)
+  {
+    statistics.worst_bound_violation =
+      std::max(statistics.worst_bound_violation, attempt.report.violation);
+    statistics.mass_repaired += attempt.repair.moved;
+    statistics.mass_corrected += attempt.corrected;
+  }
+
+  void
+  TimeLedger::add_step(const Attempt   &attempt,
+                       const TimeMethod method,
+                       const double     time)
   {
     covered[method] += time - std::exchange(statistics.time, time);
     ++statistics.steps;
-    statistics.worst_bound_violation =
-      std::max(statistics.worst_bound_violation, outcome.report.violation);
-    statistics.mass_repaired += outcome.repair.moved;
-    for (std::size_t b = 0; b < outcome.added.inflow.size(); ++b)
-      inflow[b] += outcome.added.inflow[b];
-    for (std::size_t c = 0; c < outcome.added.transfers.size(); ++c)
-      transfers[c] += outcome.added.transfers[c];
-    source_mass += outcome.added.source;
+    add_limiting(attempt);
+    for (std::size_t b = 0; b < attempt.added.inflow.size(); ++b)
+      inflow[b] += attempt.added.inflow[b];
+    for (std::size_t c = 0; c < attempt.added.transfers.size(); ++c)
+      transfers[c] += attempt.added.transfers[c];
+    source_mass += attempt.added.source;
     publish();
   }
 
@@ -64,6 +72,7 @@ namespace DDG::internal
     state("factorizations", statistics.factorizations);
     state("linear iterations", statistics.linear_iterations);
     state("mass repaired", statistics.mass_repaired);
+    state("mass corrected", statistics.mass_corrected);
     state("source mass", source_mass);
     const std::size_t n = names.boundary_ids.size();
     for (std::size_t b = 0; b < inflow.size(); ++b)
@@ -72,8 +81,8 @@ namespace DDG::internal
             inflow[b]);
     for (std::size_t c = 0; c < transfers.size(); ++c)
       state("contact " + std::to_string(c), transfers[c]);
-    for (const TimeMethodEntry &entry : time_methods())
-      state("time with " + entry.name, covered[entry.method]);
+    for (const std::string &name : method_names())
+      state("time with " + name, covered[method_named(name)]);
     publish();
   }
 } // namespace DDG::internal

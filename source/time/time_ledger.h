@@ -4,49 +4,11 @@
 #include <ddg/time/time_integrator.h>
 
 #include "base/saved_state.h"
-#include "equation/local_laws.h"
+#include "stage/budget_names.h"
 #include "stepper.h"
 
 namespace DDG::internal
 {
-  /** The names of the entries of MassRates. */
-  struct BudgetNames
-  {
-    template <int dim>
-    BudgetNames(const Problem<dim> &problem, const CellTable<dim> &table)
-      : boundary_ids(table.boundary_ids)
-    {
-      const LocalLaws<dim> &laws = LocalLaws<dim>::of(problem.equation());
-      for (const auto &source : laws.point_sources)
-        point_sources.push_back(source.rate.name);
-      for (const auto &contact : laws.contacts)
-        contacts.push_back(contact.conductance.name);
-    }
-
-    /** Fill in a TimeStatistics or a SteadyState. Returns the sum of the point
-     * sources. */
-    template <typename Numbers, typename Budget>
-    double
-    publish(const Numbers &inflow,
-            const Numbers &transfers,
-            Budget        &budget) const
-    {
-      for (std::size_t b = 0; b < boundary_ids.size(); ++b)
-        budget.inflow[boundary_ids[b]] = double(inflow[b]);
-      for (std::size_t c = 0; c < contacts.size(); ++c)
-        budget.contacts[contacts[c]] = double(transfers[c]);
-
-      double sum = 0.;
-      for (std::size_t s = 0; s < point_sources.size(); ++s)
-        sum += budget.point_sources[point_sources[s]] =
-          double(inflow[boundary_ids.size() + s]);
-      return sum;
-    }
-
-    std::vector<dealii::types::boundary_id> boundary_ids;
-    std::vector<std::string>                point_sources, contacts;
-  };
-
   /** Keeps the sums of TimeStatistics: the budget, the work, and the time that
    * each method has covered. */
   class TimeLedger
@@ -54,25 +16,40 @@ namespace DDG::internal
   public:
     TimeLedger(TimeStatistics &statistics, BudgetNames names);
 
-    /** For every attempt. */
+    /** What has been done since the last call, given the Operator's count. */
     void
-    add_work(const StepOutcome &outcome);
+    add_work(const Work &work);
 
-    /** For one that was accepted, and ends at @p time. */
+    /** For a step that was accepted, and ends at @p time. */
     void
-    add_step(const StepOutcome &outcome,
-             const TimeMethod   method,
-             const double       time);
+    add_step(const Attempt   &attempt,
+             const TimeMethod method,
+             const double     time);
+
+    /** What the limiters have left and done, also to a steady state. */
+    void
+    add_limiting(const Attempt &attempt);
+
+    /** The budget so far. */
+    MassRates
+    totals() const
+    {
+      return {{inflow.begin(), inflow.end()},
+              double(source_mass),
+              {transfers.begin(), transfers.end()}};
+    }
 
     void
     transfer(SavedState &state);
+
+    TimeStatistics   &statistics;
+    const BudgetNames names;
 
   private:
     void
     publish();
 
-    TimeStatistics   &statistics;
-    const BudgetNames names;
+    Work counted;
 
     // In double, a million equal terms would not add up to 1e-12.
     std::vector<long double>     inflow, transfers;

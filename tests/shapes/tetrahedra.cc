@@ -273,14 +273,26 @@ namespace
 
   DDG_TEST(tetrahedra_on_ranks)
   {
-    for (unsigned int seed = 0; seed < 12; seed += seed_stride)
+    // The ranks take turns at the runs on one rank.
+    const unsigned int n_ranks =
+      Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD);
+    std::vector<double> alone(12, 0.);
+    for (unsigned int seed = 0; seed < alone.size(); seed += seed_stride)
+      if (seed % n_ranks == Utilities::MPI::this_mpi_process(MPI_COMM_WORLD))
+        {
+          Random      random(seed);
+          const Solid whole(random);
+          alone[seed] = whole.error(SolidCase(whole, seed).run(), "2 + x");
+        }
+
+    for (unsigned int seed = 0; seed < alone.size(); seed += seed_stride)
       {
         set_context("seed " + std::to_string(seed));
         Random      random(seed);
         const Solid whole(random), shared(whole, MPI_COMM_WORLD);
         check_close("the ranks agree with one",
                     shared.error(SolidCase(shared, seed).run(), "2 + x"),
-                    whole.error(SolidCase(whole, seed).run(), "2 + x"),
+                    Utilities::MPI::sum(alone[seed], MPI_COMM_WORLD),
                     1e-9);
       }
   }

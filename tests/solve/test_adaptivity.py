@@ -32,6 +32,7 @@ def test_an_inflow_is_refined_and_drawn(square):
         square("Mesh/Subdivisions=4, 4", "Mesh/Cells=quadrilaterals", level,
                "Equation/Velocity=1; 0", "Boundary/Dirichlet=left: 1",
                "Boundary/Neumann=default: 0", "Time/End time=0.1",
+               "Time/Maximum step=0.015",
                "Output/Probes=0.01, 0.5; 0.5, 0.5", name=level[:4]).balanced()
         for level in ("Adaptivity/Levels=2", "Mesh/Refinements=2"))
     assert "mesh-worker" in run.stdout
@@ -49,6 +50,17 @@ def test_an_inflow_is_refined_and_drawn(square):
                        *options).returncode == 0
         return matplotlib.image.imread(run.directory / "solution.png").mean()
     assert white("--mesh") > white() + 0.005
+
+
+def test_a_band_of_fine_cells_takes_no_unstable_steps(square):
+    run = square("Mesh/Subdivisions=4, 4", "Adaptivity/Levels=2",
+                 "Equation/Velocity=1; 0", "Boundary/Dirichlet=left: 1",
+                 "Boundary/Neumann=default: 0", "Time/End time=0.1").balanced()
+    assert run.summary["method"] == "ssp-rk43"
+
+    # Von Neumann's limit of the Courant number is 0.306, which gives six
+    # steps. The last of five is nearly there.
+    assert run.summary["steps"] >= 5
 
 
 @release_only

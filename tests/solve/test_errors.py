@@ -46,8 +46,6 @@ from conftest import PROGRAM, execute
     pytest.param("Equation/Diffusion=" + "1+" * 10000 + "1",
                  "The limit is 19998", id="long formula"),
     ("Equation/Initial value=if(1 < x < 2, 1, 0)", "a < x && x < b"),
-    ("Equation/Source=-sqrt(u)", "infinitely steep"),
-    ("Equation/Source=-(u > 0)", "the source jumps"),
     ("Equation/Diffusion=rock: 1", 'no region "rock"'),
     ("Equation/Velocity=1", "two components"),
     ("Equation/Velocity=u; 0", "The variables here are x, y, t"),

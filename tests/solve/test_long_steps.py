@@ -1,4 +1,4 @@
-"""Chebyshev and implicit steps, the choice of a method, and steady states."""
+"""Chebyshev and implicit steps, and the choice of a method."""
 
 import csv
 import math
@@ -14,17 +14,6 @@ HEAT = ["Mesh/Rectangle=", f"Mesh/File={CASES}/square.msh",
         f"Equation/Exact solution=exp(-2*pi^2*t)*{BUMP}",
         "Boundary/Dirichlet=default: 0", "Time/End time=0.1"]
 SMALL = "Mesh/Subdivisions=8, 8"
-STEADY = "Time/End time=steady"
-
-
-def rates_close(run):
-    summary = run.succeeded().summary
-    scale = sum(map(abs, [*summary["inflow"].values(),
-                          summary["mass_source"]]))
-    assert abs(summary["mass_imbalance"]) <= 1e-9 * scale + 1e-12
-    assert summary["worst_bound_violation"] <= 1e-14 * max(
-        1, summary["maximum"])
-    return summary
 
 
 @release_only
@@ -48,13 +37,6 @@ def test_linear_diffusion_is_factored_once(square, ranks):
 
     # An eighth of that of tiny steps, without a limiter, on the mesh before.
     assert summary["l2_error"] < 1.5 * 2.63e-7 / 8
-
-
-def test_its_steady_state(solve):
-    summary = rates_close(solve("hot-wire.prm", STEADY))
-    assert summary["mass_final"] == pytest.approx(0.11570, rel=1e-3)
-    assert summary["steps"] < 1000 and summary["inflow"]["wire"] > 1
-    assert 0 <= summary["minimum"] < summary["maximum"] <= 1
 
 
 @release_only
@@ -158,35 +140,6 @@ def test_ranks_and_resumed_runs_agree(square, method):
     resumed = square(*settings, name="broken", options=["--resume"], ranks=2)
     assert distance(resumed.balanced(), alone) < 2e-5
     assert resumed.summary["steps"] < 1.2 * alone.summary["steps"]
-
-
-@pytest.mark.parametrize("exact, settings", [
-    ("x*(1 - x)", ["Equation/Source=2", "Boundary/Dirichlet=left, right: 0"]),
-    ("sqrt(1 + 3*x)", ["Equation/Diffusion=u", "Equation/Initial value=1",
-                       "Boundary/Dirichlet=left: 1; right: 2"]),
-    ("(1 - exp(3*x))/(1 - exp(3))", [
-        "Equation/Velocity=3; 0", "Boundary/Dirichlet=left: 0; right: 1"]),
-    ("1", ["Equation/Source=5*u*(1 - u)", "Equation/Initial value=1e-6*x"]),
-    ("7 - x", ["Equation/Initial value=6.5",
-               "Boundary/Neumann=left: 1; right: -1"]),
-    ("0.25", ["Equation/Initial value=x*y", "Equation/Diffusion=1e-12"])])
-def test_steady_states(square, exact, settings):
-    summary = rates_close(square(
-        SMALL, STEADY, "Equation/Diffusion=1", "Boundary/Wall=default",
-        f"Equation/Exact solution={exact}", *settings))
-    assert summary["l2_error"] < 3e-4
-
-
-@pytest.mark.parametrize("settings, status, message", [
-    (["Equation/Source=1"], 1, "There is no steady state"),
-    (["Equation/Source=1 + u^2"], 1, "No steady state"),
-    (["Equation/Source=50*u", "Equation/Initial value=1"], 1, "without bound"),
-    (["Boundary/Dirichlet=left: sin(t)"], 2, "do not depend on time"),
-    (["Output/Interval=1"], 2, "Output/Interval"),
-    (["Mesh/Cells=quadrilaterals", "Adaptivity/Levels=1"], 2, "Adaptivity")])
-def test_a_problem_without_one_is_told_so(square, settings, status, message):
-    square("Mesh/Subdivisions=4, 4", STEADY, "Equation/Diffusion=1",
-           "Boundary/Wall=default", *settings).failed(status, message)
 
 
 @pytest.mark.parametrize("case, message", [

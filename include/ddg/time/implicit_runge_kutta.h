@@ -2,12 +2,14 @@
 #define ddg_time_implicit_runge_kutta_h
 
 #include <ddg/exceptions.h>
+#include <ddg/time/newton.h>
 
 #include <deal.II/base/time_stepping.h>
 #include <deal.II/base/time_stepping.templates.h>
 
 #include <array>
 #include <functional>
+#include <limits>
 
 namespace DDG
 {
@@ -126,7 +128,20 @@ namespace DDG
           VectorType known(y);
           for (unsigned int k = 0; k < stage; ++k)
             known.add(delta_t * Tableau::rows[stage][k], rates[k]);
-          iterate(f, solve, t + Tableau::times[stage] * delta_t, tau, known, u);
+
+          StageEquation equation(f,
+                                 solve,
+                                 t + Tableau::times[stage] * delta_t,
+                                 tau,
+                                 tolerance,
+                                 known,
+                                 u);
+          AssertThrow(
+            internal::solve_by_newton(equation).has_converged,
+            ExcRunFailed(
+              "At t = ",
+              equation.t,
+              " Newton's method does not converge. Take a shorter step."));
           known.sadd(-1. / tau, 1. / tau, u);
           rates.push_back(known);
         }
@@ -160,29 +175,78 @@ namespace DDG
   private:
     using Tableau = internal::ImplicitTableau;
 
-    void
-    iterate(const RightHandSide &f,
-            const ImplicitSolve &solve,
-            const double         t,
-            const double         tau,
-            const VectorType    &known,
-            VectorType          &u) const
+    /** $u - \tau f(t, u) = $ `known`. The Jacobian is the caller's affair. */
+    struct StageEquation : internal::NewtonProblem
     {
-      for (unsigned int iteration = 0; iteration < 50; ++iteration)
-        {
-          VectorType residual = f(t, u);
-          residual.sadd(tau, 1., known);
-          residual -= u;
-          const VectorType update = solve(t, tau, residual);
-          u += update;
-          if (update.l2_norm() <= tolerance * u.l2_norm())
-            return;
-        }
-      throw ExcRunFailed(
-        "At t = ",
-        t,
-        " Newton's method does not converge. Take a shorter step.");
-    }
+      StageEquation(const RightHandSide &f,
+                    const ImplicitSolve &solve,
+                    const double         t,
+                    const double         tau,
+                    const double         tolerance,
+                    const VectorType    &known,
+                    VectorType          &u)
+        : f(f)
+        , solve(solve)
+        , t(t)
+        , tau(tau)
+        , tolerance(tolerance)
+        , known(known)
+        , u(u)
+        , residual(u)
+        , before(u)
+        , update(u)
+      {
+        small_residual      = 0.;
+        has_jacobian        = false;
+        contracts_evenly    = false;
+        most_linearizations = std::numeric_limits<unsigned int>::max();
+      }
+
+      double
+      find_residual() override
+      {
+        residual = f(t, u);
+        residual.sadd(tau, 1., known);
+        residual -= u;
+        return residual.l2_norm();
+      }
+
+      bool
+      linearize(const unsigned int) override
+      {
+        return true;
+      }
+
+      double
+      find_update() override
+      {
+        update = solve(t, tau, residual);
+        before = u;
+        VectorType next(u);
+        next += update;
+
+        // An update that is finite must have a finite size.
+        const double size = update.l2_norm();
+        return size == 0. ?
+                 0. :
+                 size / std::max(tolerance * next.l2_norm(),
+                                 size * std::numeric_limits<double>::epsilon() *
+                                   tolerance);
+      }
+
+      void
+      move(const double share) override
+      {
+        u = before;
+        u.add(share, update);
+      }
+
+      const RightHandSide &f;
+      const ImplicitSolve &solve;
+      const double         t, tau, tolerance;
+      const VectorType    &known;
+      VectorType          &u, residual, before, update;
+    };
 
     Limiter limiter;
     double  tolerance;

@@ -67,6 +67,11 @@ namespace DDG
     /** The mass that has crossed each contact, from its first region to its
      * second. */
     std::map<std::string, double> contacts = {};
+
+    /** The mass by which long steps were corrected to close the budget. It is
+     * what their solvers and rounding have left, and a run fails if there is
+     * more. */
+    double mass_corrected = 0.;
   };
 
   /**
@@ -124,13 +129,18 @@ namespace DDG
     TimeMethod method = TimeMethod::automatic;
 
     /** The error in time that long steps may add up to, relative to the
-     * solution's variation. If it is not set, they stay below the error in
-     * space. */
+     * solution's variation. If it is not set, each cell's stays below its error
+     * in space. */
     std::optional<double> tolerance = {};
 
     /** If set, called with a sentence that says why, when TimeMethod::automatic
      * first takes a long method. */
     std::function<void(const std::string &)> on_method_change = {};
+
+    /** A run fails as soon as it is clear that it would need more steps than
+     * this. If it is not set, that is 1e10, or no limit if there is a
+     * `stop_when`. */
+    std::optional<double> most_steps = {};
   };
 
   /**
@@ -172,7 +182,8 @@ namespace DDG
      * Replace @p u by the steady state that it tends to from @p start on. The
      * data must not depend on time.
      *
-     * Throws ExcRunFailed if there is none, or none is reached. @p u then holds
+     * Throws ExcRunFailed if none is found that has converged, whose budget
+     * balances and that is stable. @p u then holds
      * the state at TimeStatistics::time.
      */
     SteadyState
@@ -210,6 +221,20 @@ namespace DDG
     get_solution(VectorType &u) const
     {
       get_solution(internal::Borrowed(u).get());
+    }
+
+    /** From within TimeSettings::on_step: set @p u to the state at any @p time
+     * of the step just taken. It is about as accurate as the step's result,
+     * lies within the bounds, and leaves the run as it is. */
+    void
+    get_solution_at(SolutionVector &u, const double time) const;
+
+    /** The same for another of deal.II's vectors. */
+    template <typename VectorType, internal::IfOtherVector<VectorType> = 0>
+    void
+    get_solution_at(VectorType &u, const double time) const
+    {
+      get_solution_at(internal::Borrowed(u).get(), time);
     }
 
     /** The totals over all calls of advance(). */

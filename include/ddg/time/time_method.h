@@ -29,7 +29,8 @@ namespace DDG
        stages reach $s^2 / 3$ times as far as an Euler step of diffusion. */
     chebyshev,
 
-    /** An L-stable Runge-Kutta method of order four, with Newton's method. */
+    /** An L-stable Runge-Kutta method that suits the problem, with Newton's
+ method, or for linear diffusion the exponential of the matrix. */
     implicit,
 
     /** Whichever is cheapest, as the run goes. For a given step it is

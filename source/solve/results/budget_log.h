@@ -6,8 +6,8 @@
 #include <chrono>
 
 #include "solve/parameters/parameters.h"
+#include "stage/budget_names.h"
 #include "summary.h"
-#include "time/time_ledger.h"
 
 namespace DDG::internal
 {

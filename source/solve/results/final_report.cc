@@ -66,11 +66,12 @@ namespace DDG::internal
     summary.add("time", statistics.time);
     summary.add("steps", double(statistics.steps));
     summary.add("stages", double(statistics.stages));
-    summary.add("method", entry_of(statistics.method).name);
+    summary.add("method", name_of(statistics.method));
     summary.add("linear_solves", double(statistics.linear_solves));
     summary.add("linear_iterations", double(statistics.linear_iterations));
     summary.add("factorizations", double(statistics.factorizations));
     summary.add("mass_repaired", statistics.mass_repaired);
+    summary.add("mass_corrected", statistics.mass_corrected);
     summary.add("rejected_steps", double(statistics.rejected_steps));
     summary.add("first_time_step", statistics.first_time_step);
     summary.add("last_time_step", statistics.last_time_step);

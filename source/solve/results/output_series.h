@@ -33,7 +33,7 @@ namespace DDG::internal
     double
     last_time() const
     {
-      return files.back().first;
+      return files.empty() ? -infinity : files.back().first;
     }
 
     /** A line with the time and the name of each output so far. */

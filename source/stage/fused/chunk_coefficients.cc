@@ -182,7 +182,7 @@ namespace DDG::internal::fused
     const bool has_changed = watcher.has_changed();
     if (has_changed)
       wave_speeds = earlier_speeds = {};
-    resolved_source.set_time(time);
+    resolved_source.set_time(time, continuation);
 
     for (SampledCoefficient<dim> *coefficient :
          {&cell_a, &face_a, &cell_f, &face_f, &cell_source})

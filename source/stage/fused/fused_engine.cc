@@ -177,7 +177,8 @@ namespace DDG::internal
         start_chunks();
         table->comm.defer([&]() {
           const Interval admissible = admissible_values(problem, request.time);
-          const Continuation beyond(admissible, request.range, request.is_free);
+          const Continuation beyond(
+            admissible, request.range, request.is_free, request.ramp);
           coefficients.start_stage(request.time, request.range, beyond, pass);
           boundary.set_time(request.time);
           if (potentials)

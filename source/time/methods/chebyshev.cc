@@ -1,15 +1,18 @@
-#include "time/chebyshev_stages.h"
 #include "time/long_stepper.h"
 
 namespace DDG::internal
 {
   namespace
   {
-    /** For a step of length one. */
+    /** s stages are stable up to this times s^2 - 1, over the spectral radius.
+     */
+    constexpr double reach_of_stages = 0.65;
 
+    /** For a step of length one. */
     std::vector<Recurrence>
     recurrences(const unsigned int n_stages)
     {
+      // Verwer's choice, which keeps the polynomial below 0.95.
       constexpr double damping = 2. / 13.;
       const double     w0      = 1. + damping / (double(n_stages) * n_stages);
 
@@ -44,70 +47,163 @@ namespace DDG::internal
      * Its stability polynomial is a shifted Chebyshev polynomial, which stays
      * below one for longest along the negative real axis. The stages follow
      * that polynomial's recurrence of three terms, so any number of them needs
-     * only five vectors.
+     * only a few vectors.
      */
     class ChebyshevStepper : public LongStepper
     {
-      StepOutcome
-      take_free_step(Discretization &space, const StepRequest &request) override
+      std::string
+      name() const override
       {
-        const double       step       = request.end - request.begin;
-        const unsigned int first_rate = request.spare_slot(3);
+        return "chebyshev";
+      }
 
+      ErrorModel
+      error_model(const Outlook &outlook) const override
+      {
+        // Sommeijer, Shampine and Verwer's constant, for many stages.
+        constexpr double constant = 1. / 15.;
+
+        // Diffusion damps the errors of earlier steps. Those that a flow
+        // carries or a source feeds count so many times, as measured on
+        // travelling waves.
+        constexpr double undamped = 6.;
+
+        const StepPlan &plan = outlook.plan();
+        const bool      is_damped =
+          plan.convective_share == 0. && plan.reaction.growth <= 0.;
+        return {2, 3, is_damped ? constant : undamped * constant};
+      }
+
+      // The recurrence bounces off a ramp, which costs steps and accuracy.
+      bool
+      suits(const Outlook &outlook) const override
+      {
+        return outlook.op.ramp_width == 0. || !outlook.is_automatic;
+      }
+
+      double
+      longest_step(const Outlook &outlook) const override
+      {
+        // Only the symmetric variant has a real spectrum, and even there
+        // round-off grows with the square of the stages.
+        constexpr double most_stages = 200., most_complex_stages = 20.;
+
+        // Convection has no real spectrum, so it keeps its explicit limit.
+        const StepPlan &plan = outlook.plan();
+        const double    n    = variant_for(outlook.op) == Variant::symmetric ?
+                                 most_stages :
+                                 most_complex_stages;
+        const double    stable =
+          reach_of_stages * (n * n - 2.) * step_from_rate(radius(outlook));
+        return std::min(stable,
+                        step_from_rate(plan.convective_share * plan.rate));
+      }
+
+      double
+      cost(const Outlook &outlook, const double length) const override
+      {
+        // Measured: what the symmetric flux and the recurrence add to a stage.
+        constexpr double factor = 1.3, overhead = 0.4;
+        return n_stages(outlook, length) *
+                 (factor * outlook.prices.evaluation + overhead) +
+               outlook.prices.long_step;
+      }
+
+      FreeStep
+      take_free_step(Operator   &op,
+                     const Step &step,
+                     const CellVector &) override
+      {
         // The time and the budget follow the same recurrence as the solution.
-        struct State
+        struct Term
         {
-          unsigned int slot;
-          double       share = 0.;
-          MassRates    added = {};
+          State     u;
+          double    share = 0.;
+          MassRates added = {};
         };
-        State last = {request.slot}, before_last = last;
+        Term last = {step.start}, before_last = last;
+        middle = {};
 
-        space.run(request.rate_of(request.slot, first_rate, 0.));
-        const MassRates first_rates = space.mass_rates();
-
-        StepOutcome outcome{{}, 0, request.slot};
-        for (const Recurrence &own :
-             recurrences(chebyshev_stages(step * request.spectral_radius)))
+        const Variant variant = variant_for(op);
+        const State   first_rate =
+          op.residual(step.start, step.time_at(0.), variant);
+        const MassRates first_rates = op.mass_rates();
+        const double    n           = n_stages(*step.outlook, step.length());
+        for (Recurrence own : recurrences(n))
           {
-            State        next = {request.spare_slot(outcome.n_stages % 3),
-                                 own.last * last.share +
-                                   own.before_last * before_last.share + own.rate +
-                                   own.first_rate};
-            StageRequest stage =
-              request.rate_of(last.slot, next.slot, last.share);
-            stage.old        = request.slot;
-            stage.recurrence = {{own.last,
-                                 own.before_last,
-                                 step * own.rate,
-                                 step * own.first_rate},
-                                before_last.slot,
-                                first_rate};
-            if (outcome.n_stages++ == 0)
-              space.continue_recurrence(stage, first_rate);
-            else
-              space.run(stage);
-
+            Term next;
+            next.share = own.last * last.share +
+                         own.before_last * before_last.share + own.rate +
+                         own.first_rate;
+            own.rate *= step.length();
+            own.first_rate *= step.length();
+            next.u =
+              op.next_term(own,
+                           {step.start, first_rate, last.u, before_last.u},
+                           step.time_at(last.share),
+                           variant);
             next.added.add(own.last, last.added);
             next.added.add(own.before_last, before_last.added);
-            next.added.add(step * own.rate, space.mass_rates());
-            next.added.add(step * own.first_rate, first_rates);
+            next.added.add(own.rate, op.mass_rates());
+            next.added.add(own.first_rate, first_rates);
+            if (!middle || next.share <= 0.5)
+              std::tie(middle, middle_share) = std::tie(next.u, next.share);
             before_last = std::exchange(last, std::move(next));
           }
-        outcome.slot  = last.slot;
-        outcome.added = last.added;
 
-        // Rounding grows with the square of the stages.
-        if (outcome.n_stages > 20)
-          {
-            CellVector start, u;
-            space.read(request.slot, start);
-            space.read(outcome.slot, u);
-            close_budget(space.graph(), start, {}, u, outcome.added);
-            space.write(outcome.slot, u);
-          }
-        return outcome;
+        FreeStep free;
+        free.state         = last.u;
+        free.added         = last.added;
+        free.magnification = n;
+        op.read(free.state, free.values);
+        return free;
       }
+
+      /** The parabola through an inner stage, which is of order two too. */
+      CellVector
+      interpolate(Operator    &op,
+                  const Step  &step,
+                  const State &result,
+                  const double share) override
+      {
+        CellVector u, inner, last;
+        op.read(step.start, u);
+        op.read(middle, inner);
+        op.read(result, last);
+        const double bulge =
+          share * (1. - share) / (middle_share * (1. - middle_share));
+        for (std::size_t i = 0; i < u.size(); ++i)
+          u[i] += share * (last[i] - u[i]) +
+                  bulge * (inner[i] - u[i] - middle_share * (last[i] - u[i]));
+        return u;
+      }
+
+      static Variant
+      variant_for(const Operator &op)
+      {
+        const Scheme &scheme = op.character.scheme;
+        return scheme.automatic_variant && scheme.variant == Scheme().variant ?
+                 Variant::symmetric :
+                 scheme.variant;
+      }
+
+      static double
+      radius(const Outlook &outlook)
+      {
+        return outlook.planner.spectral_radius(variant_for(outlook.op),
+                                               outlook.is_in_use);
+      }
+
+      static double
+      n_stages(const Outlook &outlook, const double length)
+      {
+        return 1. + std::floor(std::sqrt(1. + length * radius(outlook) /
+                                                reach_of_stages));
+      }
+
+      /** The last stage in the first half of the last step. */
+      State  middle;
+      double middle_share = 0.;
     };
   } // namespace
 

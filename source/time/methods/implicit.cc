@@ -1,187 +1,476 @@
-#include <ddg/time/implicit_runge_kutta.h>
-
+#include "scheme/array_operations.h"
+#include "time/implicit_equation.h"
 #include "time/long_stepper.h"
-#include "time/newton_system.h"
+#include "time/tableau.h"
 
 namespace DDG::internal
 {
   namespace
   {
-    /**
-     * The ImplicitTableau, with Newton's method in each stage.
-     *
-     * The Jacobian and its factors are kept for as long as the iteration
-     * contracts well. So a linear problem is linearised once, and factored once
-     * for each step size.
+    /** One stage. Each cell is solved to a share of the error that it may have.
      */
-    class ImplicitStepper : public LongStepper
+    class StageEquation : public ImplicitEquation
     {
-      using Tableau = ImplicitTableau;
-
-      StepOutcome
-      take_free_step(Discretization &space, const StepRequest &request) override
+    public:
+      /** The tolerance, which the stages of a step share. */
+      struct Tolerance
       {
-        StepOutcome outcome{{}, 0, request.spare_slot(0)};
-        if (!system)
-          system.emplace(space);
-        system->serve(request, outcome);
+        double                  share;
+        const CellVector       &first_z;
+        ErrorControl::Allowance allowed = {};
+        double                  in_l2   = 0.;
 
-        const double step = request.end - request.begin;
-        CellVector   start, known;
-        space.read(request.slot, start);
-        tau = Tableau::diagonal * step;
-        tolerance =
-          std::max(0.01 * request.tolerance, 1e-14 * system->norm(start));
-        n_linearizations = 0;
+        /** Whether an update has shown how much the step changes. */
+        bool is_settled = false;
+      };
 
-        std::array<CellVector, Tableau::n_stages> rates;
-        outcome.added.add(step * Tableau::rows.back()[0],
-                          system->evaluate(start, 0., rates[0]));
-        bool is_solved = prepare_factors(start);
+      StageEquation(const Outlook    &outlook,
+                    const double      time,
+                    const double      tau,
+                    const CellVector &known,
+                    CellVector       &z,
+                    Tolerance        &tolerance)
+        : ImplicitEquation(outlook.system(), outlook.plan(), time, tau, z)
+        , errors(outlook.errors)
+        , known(known)
+        , tolerance(tolerance)
+      {
+        if (tolerance.allowed.empty())
+          allow_for(CellVector(system.size, 0.));
+        set_tolerance(tolerance.in_l2);
+      }
 
-        CellVector u = start;
-        for (unsigned int stage = 1; stage < Tableau::n_stages && is_solved;
-             ++stage)
-          {
-            // The first guess lies on the line through the stage before.
-            known = start;
-            add_rates(Tableau::rows[stage], stage, step, rates, known);
-            const double stretch =
-              stage == 1 ? 0. :
-                           Tableau::times[stage] / Tableau::times[stage - 1];
-            for (std::size_t i = 0; i < system->size; ++i)
-              u[i] = start[i] + stretch * (u[i] - start[i]);
-
-            is_solved =
-              solve_stage(Tableau::times[stage], known, u, outcome.work);
-            outcome.added.add(step * Tableau::rows.back()[stage],
-                              space.mass_rates());
-
-            // L(u) itself would magnify what the iteration has left.
-            rates[stage] = known;
-            for (std::size_t i = 0; i < system->size; ++i)
-              rates[stage][i] = (u[i] - known[i]) / tau;
-          }
-        if (!is_solved)
-          {
-            outcome.failure = "Newton's method does not converge";
-            system->tau     = 0.;
-            return outcome;
-          }
-
-        // The embedded estimate takes the solution to be smooth, which one that
-        // moves its Jacobian may not be.
-        outcome.error =
-          (n_linearizations > 0 ? 10. : 1.) * estimate_error(step, rates);
-        ++outcome.work.essential_solves;
-        close_budget(
-          system->graph, start, system->losses_in(step), u, outcome.added);
-        space.write(outcome.slot, u);
-        return outcome;
+    private:
+      void
+      allow_for(const CellVector &changes)
+      {
+        tolerance.allowed = errors.allowance_with(changes);
+        tolerance.in_l2 =
+          tolerance.share * errors.least_in_l2(tolerance.allowed);
       }
 
       void
-      add_rates(const Tableau::Row                              &weights,
-                const unsigned int                               n,
-                const double                                     step,
-                const std::array<CellVector, Tableau::n_stages> &rates,
-                CellVector                                      &sum) const
+      complete_residual() override
       {
-        for (unsigned int k = 0; k < n; ++k)
-          for (std::size_t i = 0; i < system->size; ++i)
-            sum[i] += step * weights[k] * rates[k][i];
+        const CellVector &level = system.level(z);
+        for (std::size_t i = 0; i < system.size; ++i)
+          residual[i] = (known[i] - level[i]) + tau * residual[i];
       }
 
-      bool
-      prepare_factors(const CellVector &u)
+      void
+      note_update() override
       {
-        if (std::abs(system->tau - tau) <= 1e-6 * tau)
-          return true;
-        return system->tau > 0. && !std::exchange(has_drifted, false) ?
-                 system->factor(tau) :
-                 system->linearize(u, 0.5, tau);
+        if (std::exchange(tolerance.is_settled, true))
+          return;
+        CellVector changes = update;
+        for (std::size_t i = 0; i < system.size; ++i)
+          changes[i] += z[i] - tolerance.first_z[i];
+        allow_for(changes);
+        set_tolerance(tolerance.in_l2);
       }
 
-      /** Solve $u - \tau L(u) = b$. Its last evaluation of L is at the result.
-       */
-      bool
-      solve_stage(const double      share,
-                  const CellVector &b,
-                  CellVector       &u,
-                  SolverWork       &work)
-      {
-        constexpr unsigned int most_iterations = 40, most_linearizations = 6;
-
-        CellVector residual;
-        const auto find_residual = [&]() {
-          system->evaluate(u, share, residual);
-          for (std::size_t i = 0; i < system->size; ++i)
-            residual[i] = (b[i] - u[i]) + tau * residual[i];
-          return system->norm(residual);
-        };
-
-        double size = find_residual(), last_update = infinity;
-        for (unsigned int iteration = 0;
-             iteration < most_iterations && std::isfinite(size);
-             ++iteration)
-          {
-            if (!system->solve(residual, 0.3 * tolerance))
-              return false;
-            const double update      = system->norm(residual),
-                         contraction = update / last_update;
-            if (contraction < 1.)
-              for (std::size_t i = 0; i < system->size; ++i)
-                u[i] += residual[i];
-            tolerance =
-              std::max(tolerance, 1e-10 * std::min(update, last_update));
-            work.essential_solves +=
-              iteration == 0 || update > tolerance ? 1 : 0;
-
-            // If the residual all but vanishes, the problem is linear, and
-            // needs no further solve to show it.
-            const double before = std::exchange(size, find_residual());
-            if (update <= tolerance || size <= tolerance ||
-                (size <= 1e-6 * before &&
-                 size / before * update <= 0.1 * tolerance) ||
-                (iteration > 0 && contraction < 0.5 &&
-                 contraction / (1. - contraction) * update <= tolerance))
-              return std::isfinite(size);
-
-            has_drifted |= contraction > 1e-3;
-            last_update = update;
-            if (contraction < 0.4)
-              continue;
-            if (++n_linearizations > most_linearizations ||
-                !system->linearize(u, share, tau))
-              return false;
-            last_update = infinity;
-          }
-        return false;
-      }
-
-      /** Of the means. The solve keeps stiff parts, which the method damps,
-       * from counting as error. */
       double
-      estimate_error(const double                                     step,
-                     const std::array<CellVector, Tableau::n_stages> &rates)
+      measure(const CellVector &values) const override
       {
-        Tableau::Row weights = Tableau::rows.back();
-        for (unsigned int k = 0; k < weights.size(); ++k)
-          weights[k] -= Tableau::embedded[k];
-        CellVector error(rates[0].size(), 0.);
-        add_rates(weights, weights.size(), step, rates, error);
-        system->solve(error, tolerance);
-        return system->graph.norm(system->graph.means(error));
+        return errors.measure(
+                 values, tolerance.allowed, system.graph.n_unknowns) /
+               tolerance.share;
       }
 
-      std::optional<NewtonSystem> system;
+      const ErrorControl &errors;
+      const CellVector   &known;
+      Tolerance          &tolerance;
+    };
 
-      /** Whether the Jacobian has shown its age. */
-      bool has_drifted = false;
+    /**
+     * Runge-Kutta steps with the Tableau that suits the problem, and Newton's
+     * method in each implicit stage.
+     *
+     * The Jacobian and its factors are kept for as long as the iteration
+     * contracts well, and the step changes only when that pays for new factors.
+     * So a linear problem is linearised once, and factored a few times.
+     */
+    class ImplicitStepper : public LongStepper
+    {
+      std::string
+      name() const override
+      {
+        return "implicit";
+      }
 
-      // Those of the present step.
-      double       tau = 0., tolerance = 0.;
-      unsigned int n_linearizations = 0;
+      ErrorModel
+      error_model(const Outlook &outlook) const override
+      {
+        return has_kinks(outlook.op) ? Tableau::alexander().model :
+                                       tableau->model;
+      }
+
+      bool
+      is_always_stable() const override
+      {
+        return true;
+      }
+
+      double
+      longest_step(const Outlook &) const override
+      {
+        return infinity;
+      }
+
+      double
+      cost(const Outlook &outlook, const double) const override
+      {
+        return outlook.is_in_use && usual_work > 0. ? usual_work :
+                                                      expected_work(outlook);
+      }
+
+      double
+      entry_cost(const Outlook &outlook) const override
+      {
+        return outlook.has_factors() && outlook.op.character.is_linear ?
+                 0. :
+                 outlook.prices.jacobian + outlook.prices.factorization;
+      }
+
+      /** Whether points melt, saturate or run dry. */
+      static bool
+      has_kinks(const Operator &op)
+      {
+        return op.character.has_content || op.ramp_width > 0.;
+      }
+
+      static double
+      renewal_cost(const Outlook &outlook)
+      {
+        return outlook.prices.factorization +
+               (outlook.op.character.is_linear ? 0. : outlook.prices.jacobian);
+      }
+
+      static double
+      expected_work(const Outlook &outlook)
+      {
+        // Measured on the shipped cases.
+        constexpr double linear_solves = 6., nonlinear_solves = 14.,
+                         steps_with_factors = 8.;
+
+        const Prices &prices = outlook.prices;
+        return (outlook.op.character.is_linear ? linear_solves :
+                                                 nonlinear_solves) *
+                 (prices.solve + 2. * (prices.evaluation + prices.copy)) +
+               renewal_cost(outlook) / steps_with_factors + prices.long_step;
+      }
+
+      // New factors are worth it if the step grows clearly, the old ones have
+      // served for about as much as they cost, and the run can make up for
+      // them.
+      std::optional<double>
+      cheaper_step(const Outlook &outlook, const double wanted) const override
+      {
+        // A step aims below its share of the error, which leaves this much
+        // room.
+        constexpr double most_stretch = 1.15, least_growth = 1.5,
+                         least_use = 0.5;
+        if (!outlook.has_factors())
+          return std::nullopt;
+
+        const double kept   = outlook.system().tau / tableau->diagonal(),
+                     growth = wanted / kept, price = renewal_cost(outlook),
+                     savings = (outlook.planner.period().end < outlook.end ?
+                                  outlook.planner.period().end - outlook.time :
+                                  outlook.horizon()) /
+                               kept * (1. - 1. / growth) * cost(outlook, kept);
+        const bool pays =
+          growth >= least_growth &&
+          (n_linearizations > 0 ||
+           (work_on_factors * (growth - 1.) >= least_use * price &&
+            savings >= price));
+        return pays || kept > most_stretch * wanted ? std::nullopt :
+                                                      std::optional(kept);
+      }
+
+      void
+      note_verdict(const Step  &step,
+                   const bool   is_accepted,
+                   const double work) override
+      {
+        // The average is over about so many steps. One that has cost as much as
+        // all of them counts at once, even if it is still being redone.
+        constexpr double memory = 8.;
+
+        const Outlook &outlook = *step.outlook;
+        if (usual_work == 0.)
+          usual_work = expected_work(outlook);
+        work_on_step += work;
+        if (is_accepted || work_on_step > memory * usual_work)
+          usual_work += (std::exchange(work_on_step, 0.) - usual_work) / memory;
+
+        const bool is_renewed =
+          std::exchange(n_factorizations, outlook.op.work.factorizations) !=
+          outlook.op.work.factorizations;
+        work_on_factors = is_renewed ?
+                            std::max(work - renewal_cost(outlook), 0.) :
+                            work_on_factors + work;
+        if (is_accepted)
+          std::swap(earlier, nodes);
+      }
+
+      void
+      forget() override
+      {
+        earlier.clear();
+        usual_work = work_on_step = 0.;
+      }
+
+      void
+      transfer(SavedState &state) override
+      {
+        state("implicit cost", usual_work);
+        state("work on factors", work_on_factors);
+      }
+
+      /** The last stage's z. Where the solution is smooth, the parabola through
+       * the latest ones is better. */
+      CellVector
+      guess(const Step &step, const double time, const bool is_smooth) const
+      {
+        // Further than that many of its own lengths, the last step is no guide.
+        constexpr double most_foresight = 2.;
+
+        std::vector<const Node *> known = {&nodes.back()};
+        for (auto node = nodes.begin(); node + 1 < nodes.end() && is_smooth;
+             ++node)
+          known.push_back(&*node);
+        for (auto node = earlier.begin();
+             node + 1 < earlier.end() && known.size() < 3 && is_smooth;
+             ++node)
+          if (earlier.back().time == step.begin &&
+              step.length() <= most_foresight * (step.begin - earlier[0].time))
+            known.push_back(&*node);
+
+        CellVector z = known[0]->z;
+        for (const Node *own : known)
+          {
+            double weight = 1.;
+            for (const Node *other : known)
+              weight *= other == own ?
+                          1. :
+                          (time - other->time) / (own->time - other->time);
+            for (std::size_t i = 0;
+                 i < z.size() && own != known[0] && std::isfinite(weight);
+                 ++i)
+              z[i] += weight * (own->z[i] - known[0]->z[i]);
+          }
+        return z;
+      }
+
+      /** Choose the tableau, and find z at the step's start. Returns whether
+       * the solution can be taken for smooth. */
+      bool
+      prepare(const Step &step)
+      {
+        const Outlook &outlook = *step.outlook;
+        Linearization &system  = outlook.system();
+        const bool is_stiff = outlook.plan().reaction.bend * step.length() > 1.;
+        tableau             = has_kinks(outlook.op) ? &Tableau::alexander() :
+                              is_stiff ? &Tableau::hairer_wanner() :
+                                         &Tableau::kennedy_carpenter();
+
+        // A Jacobian that has shown its age is not worth new factors.
+        if (system.tau > 0. && !outlook.op.character.is_linear && has_aged &&
+            !system.has_factors_for(tableau->diagonal() * step.length()))
+          system.tau = 0.;
+
+        // At a kink, the last z is a better guess than that of the limited
+        // solution.
+        if (system.fit(step.time_at(1.)))
+          earlier.clear();
+        const bool goes_on = has_kinks(outlook.op) && !earlier.empty() &&
+                             earlier.back().time == step.begin;
+        nodes            = {{step.begin,
+                  goes_on ? earlier.back().z : system.unknown_of(step.start)}};
+        n_linearizations = 0;
+        return !has_kinks(outlook.op) && !is_stiff;
+      }
+
+      FreeStep
+      take_free_step(Operator &,
+                     const Step       &step,
+                     const CellVector &start) override
+      {
+        // What Newton's method leaves is no part of the estimate, and the
+        // weights magnify it.
+        constexpr double share_of_newton = 0.02;
+
+        // A Jacobian whose updates shrink less than this is not exact.
+        constexpr double exact_contraction = 1e-3;
+
+        const Outlook &outlook   = *step.outlook;
+        Linearization &system    = outlook.system();
+        const bool     is_smooth = prepare(step);
+        const double length = step.length(), tau = tableau->diagonal() * length;
+
+        const CellVector first_z           = nodes[0].z,
+                         first_level       = system.level_of(start);
+        StageEquation::Tolerance tolerance = {
+          share_of_newton *
+            outlook.errors.share_of(error_model(outlook), step.begin, length),
+          first_z};
+
+        FreeStep free;
+        rates.resize(tableau->rows.size());
+        for (std::size_t stage = 0; stage < rates.size(); ++stage)
+          {
+            const double share  = tableau->time_of(stage),
+                         weight = length * tableau->rows.back()[stage];
+            if (tableau->rows[stage].back() == 0.)
+              {
+                free.added.add(
+                  weight,
+                  system.evaluate(start, step.time_at(share), rates[stage]));
+                continue;
+              }
+
+            CellVector known = first_level;
+            add_rates(
+              {tableau->rows[stage].begin(), tableau->rows[stage].end() - 1},
+              length,
+              known);
+            Node own = {share == 1. ? step.end : step.begin + share * length,
+                        {}};
+            own.z = guess(step, own.time, is_smooth);
+
+            StageEquation equation(
+              outlook, step.time_at(share), tau, known, own.z, tolerance);
+            const NewtonResult newton = solve_by_newton(equation);
+            n_linearizations +=
+              newton.n_linearizations -
+              (equation.has_jacobian || newton.n_linearizations == 0 ? 0 : 1);
+            has_aged = (has_aged && newton.n_linearizations == 0) ||
+                       newton.contraction > exact_contraction;
+            if (!newton.has_converged)
+              {
+                free.failure = "Newton's method does not converge";
+                system.tau   = 0.;
+                return free;
+              }
+
+            // L(z) itself would magnify what the iteration has left.
+            rates[stage] = system.level(own.z);
+            for (std::size_t i = 0; i < system.size; ++i)
+              rates[stage][i] = (rates[stage][i] - known[i]) / tau;
+            free.added.add(weight, equation.rates);
+            free.left_by_solver -=
+              weight / tau * system.mass_of(equation.residual);
+            free.magnification += std::abs(weight / tau);
+
+            if (nodes.size() == 3)
+              nodes.erase(nodes.begin() + 1);
+            nodes.push_back(std::move(own));
+          }
+
+        // The cells take what their tolerance allows, and stiff entries of the
+        // budget more. A mean over the cells bounds no sum, hence the margin.
+        constexpr double margin_of_mass = 10.;
+        free.losses                     = system.losses_in(length);
+        if (!(std::abs(free.left_by_solver) <=
+              free.magnification * system.mass_of_means(tolerance.allowed) *
+                tolerance.share * margin_of_mass *
+                (1. + free.losses.total() / system.graph.total_weight)))
+          free.failure =
+            "Newton's method leaves more mass than its tolerance explains";
+
+        free.values = start;
+        system.move_level(
+          system.level(nodes.back().z), first_level, free.values);
+        if (system.variable)
+          free.finish = [&system](CellVector &content) {
+            system.variable->confine_to_last(content);
+          };
+        find_errors(system, length, tolerance.in_l2);
+        return free;
+      }
+
+      void
+      add_rates(const Tableau::Row &weights,
+                const double        length,
+                CellVector         &sum) const
+      {
+        for (std::size_t k = 0; k < weights.size(); ++k)
+          add_multiple(std::min(sum.size(), rates[k].size()),
+                       length * weights[k],
+                       rates[k].data(),
+                       sum.data());
+      }
+
+      // The solve keeps stiff parts, which the method damps and the embedded
+      // result may not, from counting as error.
+      void
+      find_errors(Linearization &system,
+                  const double   length,
+                  const double   tolerance)
+      {
+        if (tableau->embedded.empty())
+          return;
+        Tableau::Row weights = tableau->rows.back();
+        add_multiple(
+          weights.size(), -1., tableau->embedded.data(), weights.data());
+        CellVector error(rates[0].size(), 0.);
+        add_rates(weights, length, error);
+        system.solve(error, tolerance);
+        errors = system.graph.means(error);
+      }
+
+      std::optional<double>
+      estimate_error(const Step &step) const override
+      {
+        // The embedded estimate takes the solution to be smooth, which one that
+        // outruns two Jacobians within a step may not be.
+        constexpr double distrust = 10.;
+        if (tableau->embedded.empty())
+          return LongStepper::estimate_error(step);
+        return (n_linearizations > 1 ? distrust : 1.) *
+               step.outlook->errors.measure(errors);
+      }
+
+      CellVector
+      interpolate(Operator   &op,
+                  const Step &step,
+                  const State &,
+                  const double share) override
+      {
+        const Linearization &system = step.outlook->system();
+        CellVector           u;
+        op.read(step.start, u);
+        const CellVector first_level = system.level_of(u);
+        CellVector       level       = first_level;
+        add_rates(tableau->dense_weights(share), step.length(), level);
+        system.move_level(level, first_level, u);
+        return u;
+      }
+
+      struct Node
+      {
+        double     time;
+        CellVector z;
+      };
+
+      const Tableau *tableau = &Tableau::kennedy_carpenter();
+
+      /** The start and the two latest stages: of the last attempt, and of the
+       * last step that was accepted. */
+      std::vector<Node> nodes, earlier;
+
+      /** Of the last attempt: the rates of the level in each stage, the errors
+       * of the means, and the Jacobians that turned out to be needed. */
+      std::vector<CellVector> rates;
+      std::vector<double>     errors;
+      unsigned int            n_linearizations = 0;
+      bool                    has_aged         = false;
+
+      /** For each accepted step on average, since the last such step, and since
+       * the last factorisation. */
+      double        usual_work = 0., work_on_step = 0., work_on_factors = 0.;
+      std::uint64_t n_factorizations = 0;
     };
   } // namespace
 

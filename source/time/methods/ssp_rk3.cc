@@ -7,6 +7,7 @@ namespace DDG::internal
   make_ssp_rk3()
   {
     return std::make_unique<SSPStepper>(
+      "ssp-rk3",
       SSPScheme{1., {{1., 0., 1.}, {1. / 4., 1., 0.5}, {2. / 3., 0.5, 1.}}},
       1.);
   }

@@ -10,6 +10,7 @@ namespace DDG::internal
   make_ssp_rk43()
   {
     return std::make_unique<SSPStepper>(
+      "ssp-rk43",
       SSPScheme{
         2., {{1., 0., 0.5}, {1., 0.5, 1.}, {1. / 3., 1., 0.5}, {1., 0.5, 1.}}},
       1.5);

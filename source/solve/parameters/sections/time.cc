@@ -14,7 +14,7 @@ namespace DDG::internal
     entries
       .add("End time",
            "The time at which the run ends, or `steady` for the state that it "
-           "tends to. See docs/long-steps.md#steady-states.")
+           "tends to. See docs/steady-states.md.")
       .as(
         [&p](const EntryValue &value) {
           p.is_steady = value.is("steady");
@@ -32,11 +32,10 @@ namespace DDG::internal
       .may_change_on_resume();
 
     std::vector<std::pair<std::string, TimeMethod>> methods;
-    for (const TimeMethodEntry &entry : time_methods())
-      methods.emplace(entry.method == TimeMethod::automatic ? methods.begin() :
-                                                              methods.end(),
-                      entry.name,
-                      entry.method);
+    for (const std::string &name : method_names())
+      methods.emplace(name == "auto" ? methods.begin() : methods.end(),
+                      name,
+                      method_named(name));
     entries
       .add(
         "Method",
@@ -49,7 +48,8 @@ namespace DDG::internal
     entries
       .add("Tolerance",
            "The error in time that long steps may add up to, relative to the "
-           "solution's variation. `auto` keeps it below the error in space.")
+           "solution's variation. `auto` keeps each cell's below its error in "
+           "space.")
       .as_positive_or_word(p.time_settings.tolerance, "auto")
       .afterwards([&p](const EntryValue &value) {
         value.require(p.time_settings.tolerance.value_or(0.) < 1.,

@@ -1,5 +1,5 @@
-#ifndef ddg_time_table_check_h
-#define ddg_time_table_check_h
+#ifndef ddg_stage_table_check_h
+#define ddg_stage_table_check_h
 
 #include "analysis/collect_doubts.h"
 #include "analysis/local_terms.h"

@@ -1,17 +1,28 @@
-#ifndef ddg_time_step_rates_h
-#define ddg_time_step_rates_h
+#ifndef ddg_stage_limits_step_rates_h
+#define ddg_stage_limits_step_rates_h
 
 #include <ddg/operators/problem.h>
 
 #include "analysis/reaction_rates.h"
 #include "bound_rate.h"
-#include "stepper.h"
 #include "velocity/velocity_table.h"
 
 // Limits on the step are handled as their reciprocals, which may be zero.
 namespace DDG::internal
 {
+  /** The share of a limit that a step takes, since limits come from samples. */
   inline constexpr double step_safety = 0.9;
+
+  /** An Euler step is stable up to this product with the spectral radius. */
+  inline constexpr double euler_stability = 2.;
+
+  /** How much longer than an Euler step an explicit method's step may be. */
+  struct Reach
+  {
+    /** For the bounds, and for the real spectrum of diffusion. */
+    double diffusion;
+    double convection;
+  };
 
   inline double
   step_from_rate(const double rate)

@@ -193,7 +193,12 @@ namespace DDG::internal
         0.;
     if (share != nullptr)
       *share = convective;
-    return (std::isfinite(growth) ? 0.5 * (growth + 1.) / overstep : 1.) *
+
+    // The finest cells of an adaptive mesh form bands, which a wave leaves
+    // before the power method has seen it grow.
+    const double least = has_simplices(problem.dof_handler()) ? 0. : convective;
+    return std::max(std::isfinite(growth) ? 0.5 * (growth + 1.) / overstep : 1.,
+                    least) *
            (1. + (reach.diffusion / reach.convection - 1.) * convective);
   }
 

@@ -1,5 +1,5 @@
-#ifndef ddg_time_bound_rate_h
-#define ddg_time_bound_rate_h
+#ifndef ddg_stage_limits_bound_rate_h
+#define ddg_stage_limits_bound_rate_h
 
 #include <ddg/operators/problem.h>
 #include <ddg/scheme/mean_loss.h>

@@ -1,5 +1,5 @@
-#ifndef ddg_time_frozen_equation_h
-#define ddg_time_frozen_equation_h
+#ifndef ddg_stage_limits_frozen_equation_h
+#define ddg_stage_limits_frozen_equation_h
 
 #include "analysis/capacities.h"
 #include "analysis/envelope.h"

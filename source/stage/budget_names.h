@@ -1,0 +1,50 @@
+#ifndef ddg_stage_budget_names_h
+#define ddg_stage_budget_names_h
+
+#include <ddg/operators/problem.h>
+
+#include "equation/local_laws.h"
+#include "mesh/cell_table.h"
+
+namespace DDG::internal
+{
+  /** The names of the entries of MassRates. */
+  struct BudgetNames
+  {
+    template <int dim>
+    BudgetNames(const Problem<dim> &problem, const CellTable<dim> &table)
+      : boundary_ids(table.boundary_ids)
+    {
+      const LocalLaws<dim> &laws = LocalLaws<dim>::of(problem.equation());
+      for (const auto &source : laws.point_sources)
+        point_sources.push_back(source.rate.name);
+      for (const auto &contact : laws.contacts)
+        contacts.push_back(contact.conductance.name);
+    }
+
+    /** Fill in a TimeStatistics or a SteadyState. Returns the sum of the point
+     * sources. */
+    template <typename Numbers, typename Budget>
+    double
+    publish(const Numbers &inflow,
+            const Numbers &transfers,
+            Budget        &budget) const
+    {
+      for (std::size_t b = 0; b < boundary_ids.size(); ++b)
+        budget.inflow[boundary_ids[b]] = double(inflow[b]);
+      for (std::size_t c = 0; c < contacts.size(); ++c)
+        budget.contacts[contacts[c]] = double(transfers[c]);
+
+      double sum = 0.;
+      for (std::size_t s = 0; s < point_sources.size(); ++s)
+        sum += budget.point_sources[point_sources[s]] =
+          double(inflow[boundary_ids.size() + s]);
+      return sum;
+    }
+
+    std::vector<dealii::types::boundary_id> boundary_ids;
+    std::vector<std::string>                point_sources, contacts;
+  };
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,381 @@
+#include "controller.h"
+
+#include "limiters/reporting.h"
+#include "long_stepper.h"
+#include "scheme/array_operations.h"
+
+// What explicit and long steps share, and the explicit ones. The long ones are
+// in controller_long_steps.cc.
+namespace DDG::internal
+{
+  Controller::Controller(Operator             &op,
+                         const TimeSettings   &settings,
+                         TimeLedger           &ledger,
+                         Warnings             &warnings,
+                         std::function<void()> on_new_plan)
+    : op(op)
+    , choice(settings, op.character)
+    , planner(op, choice.stepper().reach(), settings.maximum_step)
+    , solution(op.make_state())
+    , settings(settings)
+    , ledger(ledger)
+    , statistics(ledger.statistics)
+    , warnings(warnings)
+    , on_new_plan(std::move(on_new_plan))
+    , shocks(op)
+    , progress(settings, op, planner)
+  {
+    AssertThrow(settings.fixed_step.value_or(1.) > 0. &&
+                  settings.maximum_step > 0.,
+                ExcInvalidInput("A time step must be positive."));
+    AssertThrow(!settings.tolerance ||
+                  (*settings.tolerance > 0. && *settings.tolerance < 1.),
+                ExcInvalidInput("The tolerance must lie between 0 and 1."));
+    statistics.method =
+      choice.is_automatic() ? choice.method() : settings.method;
+    if (choice.has_long_steps())
+      op.comm.together([&]() {
+        outlook.emplace(Outlook{op,
+                                planner,
+                                linearization,
+                                {op, settings.tolerance},
+                                Prices(op),
+                                bool(settings.fixed_step),
+                                choice.is_automatic()});
+      });
+  }
+
+  void
+  Controller::plan_for(const Interval &values, const double end)
+  {
+    try
+      {
+        if (planner.update(solution,
+                           hull(range, values),
+                           statistics.time,
+                           end,
+                           is_long() ? wanted : 0.))
+          {
+            const StepPlan &plan = planner.plan();
+
+            // A caller who changes the equation between steps counts on short
+            // ones. Only Newton's method copes with an old matrix.
+            if (plan.is_for_new_equation && statistics.steps > 0 && outlook)
+              {
+                if (linearization && !settings.fixed_step)
+                  linearization->tau = 0.;
+                restart();
+              }
+            on_new_plan();
+          }
+      }
+    catch (...)
+      {
+        // A second attempt must meet the same checks.
+        planner.forget();
+        throw;
+      }
+    op.cover(planner.plan().range, planner.plan().reaction.ramp);
+  }
+
+  double
+  Controller::choose_step(const double end)
+  {
+    const double time = statistics.time;
+    if (outlook)
+      {
+        outlook->time = time;
+        if (std::exchange(outlook->end, end) != end)
+          outlook->interval = end - time;
+      }
+
+    // The plan and the method depend on each other, but one round settles that.
+    const Stepper *planned_for = nullptr;
+    for (unsigned int round = 0; round < 2 && planned_for != &choice.stepper();
+         ++round)
+      {
+        planned_for = &choice.stepper();
+        plan_for(hull(reached, is_long() ? expected_range() : range), end);
+        if (!outlook)
+          break;
+        if (planner.have_data_jumped())
+          restart();
+        if (must_avoid_explicit_steps() && !choice.stepper().is_always_stable())
+          choose_method(MethodChoice::always_stable);
+        else if (settings.fixed_step && !is_long())
+          choose_method(MethodChoice::long_ones);
+      }
+
+    const StepPlan &plan = planner.plan();
+    planned_step = std::min(settings.fixed_step.value_or(plan.explicit_step()),
+                            settings.maximum_step);
+    double step  = is_long() ? fit_long_step() :
+                               std::min({planned_step, step_cap, retry_cap});
+    if (step > plan.limit && !is_long())
+      warnings.give_once(
+        Warnings::fixed_step,
+        Exception("The fixed step ",
+                  step,
+                  " may be unstable or break the bounds. At t = ",
+                  time,
+                  " the safe step is ",
+                  step_safety * plan.limit,
+                  ".")
+          .message());
+
+    if (!std::isfinite(step))
+      step = end - time;
+    statistics.last_time_step = step;
+    statistics.limiting_cell.reset();
+    if (op.analysis->limiting_cell != no_place)
+      statistics.limiting_cell = op.analysis->limiting_cell;
+    if (statistics.stages == 0)
+      statistics.first_time_step = step;
+    return step;
+  }
+
+  bool
+  Controller::step_until(const double end, const std::function<bool()> &goes_on)
+  {
+    if (outlook && statistics.time < end)
+      take_over();
+
+    bool must_stop = false;
+    while (statistics.time < end && !must_stop)
+      {
+        last_step.reset();
+        if (try_step(end))
+          must_stop = !goes_on();
+        else
+          ++statistics.rejected_steps;
+      }
+    last_step.reset();
+
+    if (outlook)
+      {
+        CellVector u;
+        op.read(solution, u);
+        left.emplace(statistics.time, op.graph().means(u));
+      }
+    return !must_stop;
+  }
+
+  bool
+  Controller::try_step(const double end)
+  {
+    // A step stretches by this much before it leaves a sliver at the end.
+    constexpr double landing_slack = 1e-6;
+
+    const double  time = statistics.time, length = choose_step(end);
+    const Period &period = planner.period();
+    const double  next   = period.end - time <= length * (1. + landing_slack) ?
+                             period.end :
+                             time + length;
+    progress.check(time, next == period.end ? next - time : length, end, range);
+
+    if (const auto name =
+          settings.fixed_step ? planner.missed_by(time, next) : std::nullopt)
+      warnings.give_once(
+        Warnings::missed_pulse,
+        Exception(
+          "",
+          *name,
+          ": at t = ",
+          time,
+          " it changes too fast for the fixed step ",
+          *settings.fixed_step,
+          ", so its effect may be missed. The automatic step follows it.")
+          .message());
+
+    const Step step = {solution, time, next, period.inside};
+    return is_long() ? try_long_step(step) : try_explicit_step(step, end);
+  }
+
+  void
+  Controller::accept(const Step &step, const Attempt &attempt)
+  {
+    const Interval &now = attempt.report.range;
+    widening            = {std::min(now.lower - range.lower, 0.),
+                           std::max(now.upper - range.upper, 0.)};
+    reached             = empty_interval;
+    n_redone            = 0;
+    last_length         = step.length();
+    last_step           = step;
+    last_stepper        = &choice.stepper();
+    solution            = attempt.result;
+    range               = now;
+    op.note_values(range);
+    ledger.add_step(attempt, choice.method(), step.end);
+    if (outlook)
+      outlook->time = step.end;
+  }
+
+  State
+  Controller::solution_at(const double time)
+  {
+    AssertThrow(
+      last_step && last_step->begin <= time && time <= last_step->end,
+      ExcInvalidInput(
+        "The solution at t = ",
+        time,
+        " is known only within on_step, after the step that holds that time."));
+    if (time == last_step->begin || time == last_step->end)
+      return time == last_step->end ? solution : last_step->start;
+
+    // The run's count of work, and so its choices, must stay as they are.
+    const Work   work  = op.work;
+    const double share = (time - last_step->begin) / last_step->length();
+    CellVector   u = last_stepper->interpolate(op, *last_step, solution, share);
+    Attempt      attempt;
+    restore_bounds(
+      op, last_step->time_at(share), u, attempt, last_step->slopes);
+    op.work = work;
+    AssertThrow(
+      attempt.result && attempt.report.succeeded(),
+      ExcRunFailed("Between steps, at t = ", time, ", ", attempt.failure, "."));
+    return attempt.result;
+  }
+
+  bool
+  Controller::try_explicit_step(Step step, const double end)
+  {
+    // A shock needs about as many steps to cross a cell.
+    constexpr unsigned int steps_between_looks = 16;
+
+    // A true violation shrinks with the step, and must not come to pass for
+    // round-off. But round-off does not shrink for ever.
+    constexpr double least_leniency = 0.125;
+
+    // A step that has led to unforeseen values was probably far too long.
+    constexpr double retry_share = 0.25;
+
+    // The cap lifts so slowly that a lasting cause wastes under 1% of the
+    // steps.
+    constexpr double recovery = 1.005;
+
+    const double  time = step.time_at(0.), length = step.length();
+    const Scheme &scheme = op.character.scheme;
+    if (statistics.steps % steps_between_looks == 0)
+      shocks.look(solution, time);
+    step.slopes         = shocks.settings();
+    step.may_limit_once = scheme.limiter && !scheme.slope_limiter &&
+                          !step.slopes &&
+                          scheme.limited_stages == LimitedStages::automatic;
+    if (std::isfinite(step_cap))
+      step.leniency = std::clamp(
+        statistics.last_time_step / planned_step, least_leniency, 1.);
+
+    const Work    before  = op.work;
+    const Attempt attempt = choice.stepper().try_step(op, step);
+    ledger.add_work(op.work);
+    if (!settings.fixed_step &&
+        length > planner.limit_in_hindsight(attempt.report.succeeded() ?
+                                              attempt.report.range :
+                                              attempt.reached,
+                                            time))
+      {
+        retry_cap = retry_share * length;
+        return false;
+      }
+    if (!attempt.report.succeeded())
+      {
+        shorten_explicit_steps(attempt.report, length, end - step.begin);
+        return false;
+      }
+
+    accept(step, attempt);
+    retry_cap = infinity;
+    step_cap  = step_cap < planned_step ? recovery * step_cap : infinity;
+
+    // Long steps would have to be as short to follow a shock.
+    if (outlook && !(step.slopes && choice.is_automatic()))
+      {
+        choice.count(outlook->prices.between(before, op.work), true);
+        look_up_from_explicit_steps();
+      }
+    return true;
+  }
+
+  void
+  Controller::shorten_explicit_steps(const BoundsReport &report,
+                                     const double        length,
+                                     const double        time_left)
+  {
+    // Shares of the planned step at which to warn, and to give up. If nothing
+    // was seen to limit the step, the plan is no guide, and the share is of the
+    // run.
+    constexpr double slow_share = 1. / 16., least_share = 1. / 1024.,
+                     least_share_of_run = 1e-9;
+
+    // Fewer rejections than these are over too soon to deserve a warning.
+    constexpr std::uint64_t few_rejections = 100;
+
+    const StepPlan   &plan    = planner.plan();
+    const std::string failure = describe_failure(report, statistics.time);
+    AssertThrow(!settings.fixed_step,
+                ExcRunFailed("",
+                             failure,
+                             "\nThe fixed step is ",
+                             statistics.last_time_step,
+                             ", and the safe step is ",
+                             step_safety * plan.limit,
+                             "."));
+
+    step_cap = infinity;
+    AssertThrow(
+      length > (std::isfinite(plan.limit) ? least_share * planned_step :
+                                            least_share_of_run * time_left),
+      ExcRunFailed("",
+                   failure,
+                   "\nShorter steps do not help: ",
+                   report.finite ? false_bounds_advice :
+                                   "check that the coefficients are defined "
+                                   "for every value that u takes."));
+
+    step_cap = 0.5 * length;
+    expect_bounds();
+    if (step_cap < slow_share * planned_step &&
+        statistics.rejected_steps >= few_rejections)
+      warnings.give_once(
+        Warnings::short_steps,
+        failure +
+          " Only far shorter steps than planned avoid that, so the run is "
+          "slow. Check that the bounds hold for this problem.");
+  }
+
+  void
+  Controller::expect_bounds()
+  {
+    const Interval bounds =
+      op.analysis->admissible(planner.period().clamp(statistics.time));
+    for (const double bound : {bounds.lower, bounds.upper})
+      if (std::isfinite(bound) &&
+          (op.character.has_reaction || op.analysis->follows_solution))
+        reached = hull(reached, bound);
+  }
+
+  void
+  Controller::transfer(SavedState &state)
+  {
+    planner.transfer(state);
+    choice.transfer(state);
+    shocks.transfer(state);
+    if (state.direction == SavedState::loading_on_new_mesh)
+      return;
+
+    state("step cap", step_cap);
+    if (!outlook)
+      return;
+    outlook->errors.transfer(state);
+    state("wanted step", wanted);
+    state("last long step", last_length);
+    state("restart time", outlook->restart_time);
+    state("widening", widening);
+    if (state.direction == SavedState::loading)
+      {
+        left.reset();
+        if (settings.fixed_step)
+          restart();
+      }
+  }
+} // namespace DDG::internal

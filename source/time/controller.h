@@ -1,0 +1,183 @@
+#ifndef ddg_time_controller_h
+#define ddg_time_controller_h
+
+#include "method_choice.h"
+#include "progress_watch.h"
+#include "shock_watch.h"
+#include "stage/warnings.h"
+#include "time_ledger.h"
+
+namespace DDG::internal
+{
+  /**
+   * Advances a solution: chooses each step, has a Stepper try it, and accepts
+   * the result or tries again. It knows no method by name.
+   *
+   * An explicit step is as long as the StepPlanner allows, and is accepted if
+   * its means stay within the bounds. A long step is as long as the
+   * ErrorControl allows, and is accepted if its error and its repair are small
+   * in each cell.
+   *
+   * A run starts with three explicit steps, and starts anew after each jump in
+   * the data. That shows how fast the solution varies. From then on the
+   * MethodChoice decides after each long step, and now and then while the run
+   * stays explicit.
+   */
+  class Controller
+  {
+  public:
+    /** All arguments must outlive it. @p on_new_plan may throw, to refuse the
+     * data for the plan's values. */
+    Controller(Operator             &op,
+               const TimeSettings   &settings,
+               TimeLedger           &ledger,
+               Warnings             &warnings,
+               std::function<void()> on_new_plan);
+
+    /** The next step towards the @p end. */
+    double
+    choose_step(const double end);
+
+    /** Go on to the @p end, for as long as @p goes_on says so after each step.
+     * Returns whether it always has. */
+    bool
+    step_until(const double end, const std::function<bool()> &goes_on);
+
+    /** From within `goes_on`: the state at a @p time of the last step. */
+    State
+    solution_at(const double time);
+
+    /** Make the plan hold for those @p values too, and have the Operator cover
+     * them. */
+    void
+    plan_for(const Interval &values, const double end);
+
+    /** The one that long steps use. */
+    Linearization &
+    system()
+    {
+      return linearization ? *linearization : linearization.emplace(op);
+    }
+
+    void
+    transfer(SavedState &state);
+
+    Operator    &op;
+    MethodChoice choice;
+    StepPlanner  planner;
+
+    /** The last one that was accepted, and the range of its u. */
+    State    solution;
+    Interval range;
+
+  private:
+    bool
+    is_long() const
+    {
+      return choice.stepper().is_long();
+    }
+
+    /** Each returns whether the step was accepted. */
+    bool
+    try_step(const double end);
+
+    bool
+    try_explicit_step(Step step, const double end);
+
+    bool
+    try_long_step(Step step);
+
+    void
+    accept(const Step &step, const Attempt &attempt);
+
+    /** After a mean has left the bounds in an explicit step. Throws if a
+     * shorter one cannot help. */
+    void
+    shorten_explicit_steps(const BoundsReport &report,
+                           const double        length,
+                           const double        time_left);
+
+    /** After a step has failed: have the next plan look at the bounds, where a
+     * sink may jump. */
+    void
+    expect_bounds();
+
+    /** Sets the `wanted` step too. */
+    bool
+    judge(const Step &step, const Attempt &attempt);
+
+    /** Now and then, see whether long steps would pay. */
+    void
+    look_up_from_explicit_steps();
+
+    void
+    choose_method(const MethodChoice::Among among);
+
+    /** The `wanted` one, within its limits and fitted into the period. */
+    double
+    fit_long_step() const;
+
+    /** The values that the next long step will probably reach. */
+    Interval
+    expected_range() const;
+
+    /** Whether explicit steps would be absurdly short, and can be avoided. */
+    bool
+    must_avoid_explicit_steps() const;
+
+    /** No long step needs to be shorter for its error. */
+    double
+    least_step() const;
+
+    /** Forget the earlier steps, and go on with explicit ones. */
+    void
+    restart();
+
+    /** Restart if the caller has changed the solution or the time. */
+    void
+    take_over();
+
+    void
+    look_at(const State &state, const double time);
+
+    const TimeSettings         &settings;
+    TimeLedger                 &ledger;
+    TimeStatistics             &statistics;
+    Warnings                   &warnings;
+    const std::function<void()> on_new_plan;
+    ShockWatch                  shocks;
+    ProgressWatch               progress;
+
+    /** For explicit steps: the one that was planned, a cap after a mean has
+     * strayed, which lifts slowly, and one for the next attempt only. */
+    double planned_step = 0., step_cap = infinity, retry_cap = infinity;
+
+    /** These are made only if there may be long steps. */
+    std::optional<Linearization> linearization;
+    std::optional<Outlook>       outlook;
+
+    /** The long step that the error allows, and the last step of any method. */
+    double wanted = 0., last_length = 0.;
+
+    /** After a long step has failed: a cap on the next, which lifts with each.
+     */
+    double ceiling = infinity;
+
+    /** By how much the last step has widened the range at each end, what steps
+     * that are redone have reached, and how many those are. */
+    Interval     widening = {0., 0.}, reached = empty_interval;
+    unsigned int n_redone = 0;
+
+    /** The explicit steps in a row, and at which of them to look up next. */
+    std::uint64_t n_explicit = 0, next_look = 0;
+
+    /** The time and the means with which step_until() has last returned. */
+    std::optional<std::pair<double, std::vector<double>>> left;
+
+    /** The last step and who took it, while it can be interpolated. */
+    std::optional<Step> last_step;
+    Stepper            *last_stepper = nullptr;
+  };
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,340 @@
+#include "controller.h"
+
+#include "long_stepper.h"
+#include "scheme/array_operations.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    // Explicit steps below this share of the run are of no use, and long ones
+    // then start with the second share.
+    constexpr double absurd_share = 1e-8, first_share = 1e-10;
+
+    // A step that has failed outright is redone with this share of its length.
+    // The next ones approach the failed length only slowly, or most would fail
+    // too.
+    constexpr double share_after_failure = 0.25, ceiling_after_failure = 0.5,
+                     lift_of_ceiling = 1.2;
+
+    /** About how long the run is. */
+    double
+    span_of(const Outlook &outlook)
+    {
+      return std::max(std::abs(outlook.time), outlook.interval);
+    }
+  } // namespace
+
+  void
+  Controller::restart()
+  {
+    choice.restart();
+    outlook->errors.forget_states();
+    outlook->restart_time = statistics.time;
+    n_explicit = next_look = 0;
+    widening               = {0., 0.};
+    ceiling                = infinity;
+  }
+
+  void
+  Controller::look_at(const State &state, const double time)
+  {
+    outlook->errors.look_at(state,
+                            planner.period().clamp(time),
+                            time,
+                            hull(planner.all_values, range));
+  }
+
+  void
+  Controller::take_over()
+  {
+    // What limiting the solution again may change.
+    constexpr double rounding = 1e-14;
+
+    if (const auto before = std::exchange(left, std::nullopt))
+      {
+        CellVector u;
+        op.read(solution, u);
+        std::vector<double> changes = op.graph().means(u);
+        take_distances(changes.size(), before->second.data(), changes.data());
+        if (statistics.time != before->first ||
+            op.graph().norm(changes) >
+              rounding * op.graph().norm(before->second))
+          restart();
+      }
+    if (statistics.steps == 0)
+      outlook->restart_time = statistics.time;
+  }
+
+  bool
+  Controller::must_avoid_explicit_steps() const
+  {
+    return choice.can_do_without_explicit_steps() &&
+           planner.plan().limit < absurd_share * span_of(*outlook);
+  }
+
+  // The limiter pollutes the estimates of steps as short as explicit ones,
+  // which need none unless they follow a reaction.
+  double
+  Controller::least_step() const
+  {
+    constexpr double share_of_reaction_step = 0.01;
+    const StepPlan  &plan                   = planner.plan();
+    return std::max(
+      std::min({plan.explicit_step(),
+                settings.maximum_step,
+                outlook->interval,
+                share_of_reaction_step * plan.reaction_step}),
+      must_avoid_explicit_steps() ? first_share * span_of(*outlook) : 0.);
+  }
+
+  Interval
+  Controller::expected_range() const
+  {
+    // The last step's widening is extrapolated with a margin, but not very far.
+    constexpr double margin = 1.5, most_factor = 16.;
+    if (op.character.is_linear)
+      return range;
+    const double factor =
+      last_length > 0. ? std::min(margin * wanted / last_length, most_factor) :
+                         0.;
+    return {range.lower + factor * widening.lower,
+            range.upper + factor * widening.upper};
+  }
+
+  void
+  Controller::choose_method(const MethodChoice::Among among)
+  {
+    const Stepper *const before = &choice.stepper();
+    if (!is_long())
+      wanted = settings.fixed_step.value_or(least_step());
+    const std::optional<std::string> reason =
+      choice.choose(*outlook, among, wanted);
+    if (before == &choice.stepper())
+      return;
+
+    wanted     = settings.fixed_step.value_or(std::max(wanted, least_step()));
+    ceiling    = infinity;
+    n_explicit = next_look = 0;
+    if (reason && settings.on_method_change)
+      op.comm.defer([&]() {
+        settings.on_method_change(
+          Exception("At t = ", statistics.time, " ", *reason).message());
+      });
+  }
+
+  void
+  Controller::look_up_from_explicit_steps()
+  {
+    // A look costs several steps. The gaps grow with the steps so far, so that
+    // looking costs little, and a change is not long missed.
+    constexpr std::uint64_t steps_per_gap = 8, longest_gap = 48;
+    if (++n_explicit < next_look)
+      return;
+    next_look = n_explicit + std::clamp<std::uint64_t>(
+                               n_explicit / steps_per_gap, 1, longest_gap);
+
+    look_at(solution, statistics.time);
+    outlook->errors.keep();
+    if (outlook->errors.time_seen() > 0.)
+      choose_method(MethodChoice::all_permitted);
+  }
+
+  // Equal steps up to the period's end, so that the last needs no factors of
+  // its own.
+  double
+  Controller::fit_long_step() const
+  {
+    // What rounding may do to a number of steps.
+    constexpr double slack = 1e-6;
+
+    const double longest   = choice.longest_step(choice.stepper(), *outlook),
+                 step      = std::min(wanted, longest),
+                 remaining = planner.period().end - statistics.time;
+    if (settings.fixed_step)
+      return step;
+
+    if (const std::optional<double> cheaper =
+          choice.stepper().cheaper_step(*outlook, step))
+      if (const double n = std::round(remaining / *cheaper);
+          *cheaper <= (1. + slack) * longest &&
+          std::abs(remaining / *cheaper - n) <= slack * n)
+        return remaining / n;
+    return remaining / std::max(std::ceil(remaining / step - slack), 1.);
+  }
+
+  bool
+  Controller::try_long_step(Step step)
+  {
+    // A trial step is clearly within the explicit limit.
+    constexpr double trial_share = 0.25;
+
+    // A repair of this share of the range shows in a picture.
+    constexpr double large_repair = 0.01;
+
+    ErrorControl &errors = outlook->errors;
+    if (!errors.has_states())
+      {
+        look_at(solution, step.begin);
+        errors.keep();
+      }
+    step.outlook = &*outlook;
+    if (!must_avoid_explicit_steps() || !op.character.has_content)
+      step.slopes = shocks.settings();
+
+    Stepper      &stepper = choice.stepper();
+    const Work    before  = op.work;
+    const Attempt attempt = stepper.try_step(op, step);
+    ledger.add_work(op.work);
+    const bool is_accepted = judge(step, attempt);
+    if (is_accepted && attempt.repair.norm > 0.)
+      check_bounds_hold(
+        op,
+        step,
+        attempt,
+        std::min(trial_share * planner.plan().limit, step.length()));
+    ledger.add_work(op.work);
+
+    const double work =
+      outlook->prices.between(before, op.work) + outlook->prices.long_step;
+    stepper.note_verdict(step, is_accepted, work);
+    choice.count(work, is_accepted);
+    if (is_accepted)
+      {
+        if (settings.fixed_step &&
+            attempt.repair.norm > large_repair * width(attempt.report.range) *
+                                    std::sqrt(op.graph().total_volume))
+          warnings.give_once(
+            Warnings::fixed_step,
+            Exception("At t = ",
+                      step.begin,
+                      " the fixed step ",
+                      *settings.fixed_step,
+                      " needs a large repair to keep the bounds, so it is too "
+                      "long to be accurate.")
+              .message());
+        errors.keep();
+        accept(step, attempt);
+      }
+
+    if (!stepper.suits(*outlook))
+      restart();
+    else if (!settings.fixed_step && errors.time_seen() > 0. &&
+             statistics.time < outlook->end)
+      choose_method(must_avoid_explicit_steps() ? MethodChoice::always_stable :
+                                                  MethodChoice::all_permitted);
+    else if (!is_accepted && choice.is_automatic() &&
+             !must_avoid_explicit_steps() &&
+             wanted < planner.plan().explicit_step())
+      restart();
+    return is_accepted;
+  }
+
+  bool
+  Controller::judge(const Step &step, const Attempt &attempt)
+  {
+    // From one step to the next. Differences of earlier states say less about a
+    // much longer step than an embedded estimate does.
+    constexpr double most_growth = 2.5, most_embedded_growth = 10.,
+                     most_shrinkage = 0.2, least_shrinkage = 0.8;
+
+    // Steps aim this far below the limits of the repair and of a shock's
+    // motion.
+    constexpr double safety = 0.7;
+
+    // In one step a shock changes no mean by more than this share of its jump,
+    // so that the slope limiter meets it several times in each cell.
+    constexpr double most_motion = 0.3;
+
+    // The plan's margins cover a range that is this much wider.
+    constexpr double most_widening = 1.1;
+
+    // Fitting a step into the period may stretch it by up to this.
+    constexpr double most_stretch = 1.2;
+
+    // If a method fails with this share of a step that needs no estimate, the
+    // step's length is not the cause.
+    constexpr double hopeless_share = 1e-3;
+
+    const double    length = step.length(), least = least_step();
+    const StepPlan &plan = planner.plan();
+    if (!attempt.failure.empty())
+      {
+        AssertThrow(
+          (choice.is_automatic() && !must_avoid_explicit_steps()) ||
+            length > hopeless_share * least,
+          ExcRunFailed("At t = ",
+                       step.begin,
+                       " ",
+                       attempt.failure,
+                       ", even with a step of ",
+                       length,
+                       ".\nCheck that the coefficients are defined for every "
+                       "value that u takes, and that the bounds hold."));
+        wanted  = share_after_failure * length;
+        ceiling = ceiling_after_failure * length;
+        expect_bounds();
+        return false;
+      }
+
+    // The plan, and with it the wave speeds and the Kirchhoff table, must have
+    // covered the values. If they outrun it twice, the step is to blame.
+    if (const Interval all = hull(plan.range, attempt.report.range);
+        !op.character.is_linear &&
+        width(all) > most_widening * width(plan.range) + round_off(all))
+      {
+        reached = all;
+        if (++n_redone > 2)
+          wanted = 0.5 * length;
+        return false;
+      }
+
+    ErrorControl    &errors = outlook->errors;
+    const ErrorModel model  = choice.stepper().error_model(*outlook);
+    look_at(attempt.result, step.end);
+    const std::optional<double> error = choice.stepper().estimate_error(step);
+    const double repair = quotient(attempt.repair.norm, errors.allowed_in_l2());
+    const double jump =
+      must_avoid_explicit_steps() && op.character.has_content ?
+        0. :
+        shocks.look(attempt.result, step.time_at(1.));
+    const double motion =
+      jump > 0. ? errors.largest_change() / (most_motion * jump) : 0.;
+
+    const bool is_accurate =
+      settings.fixed_step ||
+      (error.value_or(0.) <= errors.share_of(model, step.begin, length) &&
+       repair <= 1.);
+    const bool is_accepted =
+      length <= most_stretch * least || (is_accurate && motion <= 1.);
+    if (!model.is_embedded())
+      errors.note_verdict(is_accepted);
+
+    double allowed = safety * length * step_from_rate(motion);
+    if (settings.fixed_step)
+      allowed = std::min(allowed, *settings.fixed_step);
+    else
+      {
+        const double for_error =
+          error ?
+            errors.step_for(
+              model, is_accepted ? step.end : step.begin, length, *error) :
+            wanted;
+        choice.calibrate(*outlook, for_error);
+        allowed = std::min(
+          {allowed, for_error, safety * length * step_from_rate(repair)});
+      }
+    if (is_accepted)
+      ceiling *= lift_of_ceiling;
+    allowed = std::min(allowed, ceiling);
+    const double growth =
+      model.is_embedded() ? most_embedded_growth : most_growth;
+    wanted =
+      std::max(std::clamp(allowed,
+                          most_shrinkage * length,
+                          is_accepted ? std::max(growth * length, wanted) :
+                                        least_shrinkage * length),
+               std::min(least, settings.fixed_step.value_or(infinity)));
+    return is_accepted;
+  }
+} // namespace DDG::internal

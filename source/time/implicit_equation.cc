@@ -1,0 +1,124 @@
+#include "implicit_equation.h"
+
+#include "scheme/array_operations.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    // Round-off in a value, after the sums of an evaluation and of a solve.
+    constexpr double rounding_of_values = 1e-14;
+  } // namespace
+
+  ImplicitEquation::ImplicitEquation(Linearization  &system,
+                                     const StepPlan &plan,
+                                     const double    time,
+                                     const double    tau,
+                                     CellVector     &z)
+    : system(system)
+    , plan(plan)
+    , time(time)
+    , tau(tau)
+    , z(z)
+  {
+    // Where a content is flat, a small residual hides a far larger error in z.
+    constexpr double small_residual_of_content = 1e-3;
+
+    if (system.variable)
+      small_residual = small_residual_of_content;
+
+    // On a ramp, full updates approach the solution from one side, although the
+    // residual may soar.
+    searches_line = system.op.ramp_width == 0.;
+
+    const bool is_damped = std::exchange(system.damping, 0.) > 0.;
+    has_jacobian =
+      system.tau > 0. &&
+      ((!is_damped && system.has_factors_for(tau)) || system.factor(tau));
+  }
+
+  void
+  ImplicitEquation::set_tolerance(const double tolerance,
+                                  const double least_noise)
+  {
+    tolerance_in_l2 = is_stiff() ?
+                        tolerance / (1. + euler_stability * tau * plan.rate) :
+                        tolerance;
+    noise           = std::max(least_noise, rounding_of_values * measure(z));
+  }
+
+  // Where a reaction's slope changes sharply, as at the end of a ramp, a
+  // Jacobian may be far too stiff. Its updates are then small however wrong u
+  // is, so the residual itself must be small, as far as round-off lets it.
+  bool
+  ImplicitEquation::is_residual_plausible()
+  {
+    if (!is_stiff())
+      return true;
+    const std::size_t n = system.graph.n_unknowns;
+    const double      norm =
+      1. + tau * (euler_stability * plan.rate +
+                  std::max(plan.reaction.slope, plan.reaction.bound));
+
+    std::vector<double> sizes(system.graph.n_owned);
+    for (std::size_t cell = 0; cell < sizes.size(); ++cell)
+      sizes[cell] = magnitude(extent_of(n, &z[cell * n]));
+    system.graph.update_ghosts(sizes);
+
+    CellVector excess = residual;
+    for (std::size_t cell = 0; cell < system.graph.n_owned; ++cell)
+      {
+        double size = sizes[cell];
+        for (const unsigned int other : system.graph.neighbors(cell))
+          size = std::max(size, sizes[other]);
+        for (std::size_t i = cell * n; i < (cell + 1) * n; ++i)
+          excess[i] = std::max(
+            std::abs(excess[i]) - rounding_of_values * norm * size, 0.);
+      }
+    return measure(excess) <= 1.;
+  }
+
+  double
+  ImplicitEquation::find_residual()
+  {
+    rates = system.evaluate(z, time, residual);
+    complete_residual();
+    return measure(residual);
+  }
+
+  // As in Levenberg and Marquardt's method, the damping vanishes with the
+  // residual.
+  bool
+  ImplicitEquation::linearize(const unsigned int n_earlier)
+  {
+    if (system.variable && n_earlier > 0)
+      system.damping = system.graph.comm.max(magnitude(
+                         hull(extent_of(system.size, residual.data()), 0.))) /
+                       width(system.variable->fitted);
+    return system.linearize(z, time, tau);
+  }
+
+  double
+  ImplicitEquation::find_update()
+  {
+    // The linear solver's error should not decide whether Newton's method ends.
+    constexpr double share_of_solver = 0.3;
+
+    update = residual;
+    if (!system.solve(update, share_of_solver * tolerance_in_l2))
+      return NAN;
+    note_update();
+    const double size = measure(update);
+    if (system.variable)
+      system.variable->damp(update);
+    before = z;
+    return size;
+  }
+
+  void
+  ImplicitEquation::move(const double share)
+  {
+    for (std::size_t i = 0; i < system.size; ++i)
+      z[i] = before[i] + share * update[i];
+  }
+} // namespace DDG::internal

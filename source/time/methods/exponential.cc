@@ -1,0 +1,287 @@
+#include "scheme/array_operations.h"
+#include "time/krylov_space.h"
+#include "time/long_stepper.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    /**
+     * The implicit method for linear diffusion with data that are constant in
+     * time. Such a problem is solved by the exponential of its matrix, so the
+     * error does not limit a step.
+     *
+     * One factorisation and one KrylovSpace serve up to the end that the caller
+     * has asked for. The steps on the way only look at that solution, for the
+     * sake of whoever follows the run. Each is repaired and limited, but the
+     * next does not build on it, so errors do not add up.
+     */
+    class ExponentialStepper : public LongStepper
+    {
+      std::string
+      name() const override
+      {
+        return "implicit";
+      }
+
+      ErrorModel
+      error_model(const Outlook &) const override
+      {
+        return {4, 4, 0.};
+      }
+
+      bool
+      is_always_stable() const override
+      {
+        return true;
+      }
+
+      bool
+      suits(const Outlook &outlook) const override
+      {
+        const Character &problem = outlook.op.character;
+        return problem.is_linear && !problem.has_velocity &&
+               !problem.depends_on_time && !outlook.is_step_fixed &&
+               outlook.time >= next_try;
+      }
+
+      double
+      longest_step(const Outlook &outlook) const override
+      {
+        // Just enough to show how a run goes, and more closely at its start.
+        constexpr double least_steps = 12., most_steps = 32.;
+        const double     whole = outlook.end - outlook.restart_time;
+        return std::clamp(outlook.time - outlook.restart_time,
+                          whole / most_steps,
+                          whole / least_steps);
+      }
+
+      static double
+      cost_of_space(const Prices &prices)
+      {
+        // What an interval seldom exceeds.
+        constexpr double n_solves = 10.;
+        return n_solves * (prices.exact_solve + prices.copy);
+      }
+
+      // The present interval's space is paid for at its start.
+      double
+      cost(const Outlook &outlook, const double length) const override
+      {
+        const double later =
+          outlook.is_in_use && !has_space(outlook) ?
+            1. :
+            1. - (outlook.end - outlook.time) / outlook.horizon();
+        return outlook.prices.long_step + later *
+                                            cost_of_space(outlook.prices) *
+                                            length / outlook.interval;
+      }
+
+      double
+      entry_cost(const Outlook &outlook) const override
+      {
+        const Prices &prices = outlook.prices;
+        return cost_of_space(prices) +
+               (outlook.has_factors() ? 0. :
+                                        prices.jacobian + prices.factorization);
+      }
+
+      std::optional<double>
+      estimate_error(const Step &) const override
+      {
+        return 0.;
+      }
+
+      // A shorter step would fare no better, so other methods take over until
+      // the run has gone four times as far.
+      void
+      note_verdict(const Step &step,
+                   const bool  is_accepted,
+                   const double) override
+      {
+        constexpr double wait    = 3.;
+        const Outlook   &outlook = *step.outlook;
+        if (!is_accepted)
+          next_try = outlook.end + wait * (outlook.end - outlook.restart_time);
+      }
+
+      void
+      forget() override
+      {
+        krylov.reset();
+      }
+
+      void
+      transfer(SavedState &state) override
+      {
+        state("exponential from", next_try);
+      }
+
+      bool
+      has_space(const Outlook &outlook) const
+      {
+        return krylov && outlook.time == last_time && outlook.end == horizon &&
+               outlook.system().tau == tau;
+      }
+
+      /** Returns false if there are no factors. */
+      bool
+      start_space(const Outlook    &outlook,
+                  const CellVector &start,
+                  const double      time)
+      {
+        // Factors for a span within these ratios need only a few more solves.
+        constexpr double least_ratio = 0.5, most_ratio = 16.;
+
+        Linearization &system = outlook.system();
+        const double   best =
+          (outlook.end - outlook.time) / KrylovSpace::usual_span;
+        if (!(system.tau > least_ratio * best &&
+              system.tau < most_ratio * best) &&
+            !(system.tau > 0. ? system.factor(best) :
+                                system.linearize(start, time, best)))
+          return false;
+
+        std::tie(origin, origin_time, horizon, tau) =
+          std::tie(start, outlook.time, outlook.end, system.tau);
+        added = {};
+
+        CellVector rate;
+        system.evaluate(start, time, rate);
+        krylov.emplace(system, std::move(rate));
+        return true;
+      }
+
+      /** Set @p u and its @p mean since the origin. */
+      void
+      read(CellVector &u, CellVector &mean) const
+      {
+        u = mean = origin;
+        krylov->add_to(u, mean);
+      }
+
+      /** Grow the space until it is good enough at that @p time: in each cell
+       * if the run goes on from there, and otherwise in L2. Returns the
+       * tolerance in L2, or NaN. */
+      double
+      resolve(const Outlook &outlook, const double time)
+      {
+        // What is allowed depends on the result, so a rough one comes first.
+        constexpr double rough = 1e-3;
+
+        // Of its interval's share of the error, since the estimate is not
+        // sharp.
+        constexpr double safety = 0.5;
+
+        const ErrorControl &errors = outlook.errors;
+        const CellGraph    &graph  = outlook.op.graph();
+        const double        share =
+          safety * errors.share_of(error_model(outlook),
+                                   horizon - outlook.interval,
+                                   outlook.interval);
+
+        CellVector u, mean;
+        double     error = krylov->resolve(time - origin_time, 0., rough);
+        while (std::isfinite(error))
+          {
+            read(u, mean);
+            const ErrorControl::Allowance allowed =
+              errors.allowance_for(u, time);
+            const double in_l2  = share * graph.norm(allowed);
+            const double excess = std::max(
+              error / in_l2,
+              time < horizon ?
+                0. :
+                errors.measure(graph.means(krylov->uncertainty()), allowed) /
+                  share);
+            if (excess <= 1.)
+              return in_l2;
+            error = krylov->resolve(time - origin_time, error / excess);
+          }
+        return NAN;
+      }
+
+      FreeStep
+      take_free_step(Operator &,
+                     const Step       &step,
+                     const CellVector &start) override
+      {
+        const Outlook &outlook = *step.outlook;
+        Linearization &system  = outlook.system();
+        FreeStep       free;
+        free.failure = "the exponential of the matrix cannot be found";
+
+        // Later looks are easier than the first, and the end is already
+        // resolved.
+        if (!has_space(outlook))
+          tolerance = start_space(outlook, start, step.time_at(0.)) &&
+                          !std::isnan(resolve(outlook, horizon)) ?
+                        resolve(outlook, step.end) :
+                        NAN;
+        const double time = step.end - origin_time;
+        if (std::isnan(tolerance) ||
+            std::isnan(krylov->resolve(time, tolerance)))
+          return free;
+
+        // The operator is affine, so at the mean state it gives the whole
+        // budget, and the whole change unless the matrix is wrong.
+        CellVector mean, defect;
+        read(free.values, mean);
+        CellVector      change = free.values, earlier = start;
+        const MassRates before = std::exchange(added, {});
+        added.add(time, system.evaluate(mean, step.time_at(0.), defect));
+        add_multiple(system.size, -1., origin.data(), change.data());
+        add_multiple(system.size, -1., origin.data(), earlier.data());
+        add_multiple(system.size, -1. / time, change.data(), defect.data());
+        if (!(time * std::abs(krylov->product(defect, change)) <=
+              tolerance * std::sqrt(krylov->product(change, change))))
+          return free;
+
+        free.failure.clear();
+        free.added = added;
+        free.added.add(-1., before);
+        free.left_by_solver = before.total() - system.mass_of(earlier) -
+                              time * system.mass_of(defect);
+        free.losses        = system.losses_in(step.length());
+        free.magnification = time / step.length();
+        last_time          = step.end;
+        return free;
+      }
+
+      CellVector
+      interpolate(Operator &,
+                  const Step &step,
+                  const State &,
+                  const double share) override
+      {
+        // The contour has no scale for no time at all.
+        CellVector   u    = origin, mean;
+        const double time = step.begin + share * step.length() - origin_time;
+        if (time > 0.)
+          {
+            KrylovSpace own = *krylov;
+            if (std::isnan(own.resolve(time, tolerance)))
+              own.resolve(time, infinity);
+            own.add_to(u, mean = origin);
+          }
+        return u;
+      }
+
+      std::optional<KrylovSpace> krylov;
+
+      /** The solution at the space's start, and the budget since then. */
+      CellVector origin;
+      MassRates  added;
+
+      double origin_time = 0., last_time = 0., horizon = 0., tau = 0.,
+             tolerance = 0.;
+      double next_try  = -infinity;
+    };
+  } // namespace
+
+  std::unique_ptr<Stepper>
+  make_exponential()
+  {
+    return std::make_unique<ExponentialStepper>();
+  }
+} // namespace DDG::internal

@@ -1,0 +1,94 @@
+#ifndef ddg_time_outlook_h
+#define ddg_time_outlook_h
+
+#include "error_control.h"
+#include "stage/linearization.h"
+#include "step_planner.h"
+
+namespace DDG::internal
+{
+  /**
+   * What each kind of work costs, in units of one fused stage of the heat
+   * equation. Work is counted and never timed, so a run repeats on any machine.
+   */
+  struct Prices : SolverCosts
+  {
+    explicit Prices(Operator &op)
+      : SolverCosts(op.graph())
+      , evaluation(op.character.evaluation_cost)
+      , copy(copy_per_unknown * op.graph().n_unknowns)
+      , jacobian(usual_colors * op.graph().n_unknowns * (evaluation + copy))
+      , long_step(long_step_per_unknown * op.graph().n_unknowns)
+    {
+    }
+
+    /** Of what was done between two counts. */
+    double
+    between(const Work &before, const Work &now) const
+    {
+      return double(now.evaluations - before.evaluations) * evaluation +
+             double(now.copies - before.copies) * copy +
+             double(now.solves - before.solves) * solve +
+             double(now.factorizations - before.factorizations) * factorization;
+    }
+
+    /** Measured: the copies, sums and norms around an evaluation in Newton's
+     * method, and the budget, repair, limiter and error of a long step. */
+    static constexpr double copy_per_unknown = 0.7, long_step_per_unknown = 2.5;
+
+    /** Those that the differences of a Jacobian need on most meshes. */
+    static constexpr double usual_colors = 8.;
+
+    double evaluation, copy, jacobian, long_step;
+  };
+
+  /** What a long method may know of a run, to judge what it could do. */
+  struct Outlook
+  {
+    const StepPlan &
+    plan() const
+    {
+      return planner.plan();
+    }
+
+    /** All methods share it. It is made when it is first needed. */
+    Linearization &
+    system() const
+    {
+      return linearization ? *linearization : linearization.emplace(op);
+    }
+
+    /** Whether that has a Jacobian, and factors for some step. */
+    bool
+    has_factors() const
+    {
+      return linearization && linearization->tau > 0.;
+    }
+
+    /** For how long the run will probably go on as it is. A caller who has come
+     * back for several intervals is expected to go on. */
+    double
+    horizon() const
+    {
+      return std::max(end - time, time - restart_time - interval);
+    }
+
+    Operator                     &op;
+    StepPlanner                  &planner;
+    std::optional<Linearization> &linearization;
+    ErrorControl                  errors;
+    const Prices                  prices;
+    const bool                    is_step_fixed, is_automatic;
+
+    /** Now, and when the run last started anew. */
+    double time = 0., restart_time = 0.;
+
+    /** The end and the length of the stretch that the caller has asked for. */
+    double end = -infinity, interval = infinity;
+
+    /** Whether the method that is asked is the one in use. */
+    bool is_in_use = true;
+  };
+} // namespace DDG::internal
+
+#endif
