@@ -19,7 +19,8 @@ namespace DDG::internal
     constexpr double least_steepening = 4.;
 
     /** For the source with a @p ramp, which may be zero. @p closest_rate gets
-     * the bound rate very near the bounds. */
+     * the bound rate very near the bounds. A supply at a bound eases that rate,
+     * unless the sink @p is_ramped: its ramp is as stiff with it. */
     template <int dim>
     ReactionRates
     source_rates(const Problem<dim>   &problem,
@@ -28,6 +29,7 @@ namespace DDG::internal
                  const Interval       &range,
                  const double          time,
                  const double          ramp,
+                 const bool            is_ramped,
                  double               &closest_rate)
     {
       const Enclosure<dim> source({problem.equation(), Term::source});
@@ -105,12 +107,15 @@ namespace DDG::internal
               {
                 if (bounds.upper - z[k] > least_gap)
                   include(rate,
-                          s[i] - std::max(at_upper[i], 0.),
+                          s[i] - (is_ramped ? at_upper[i] :
+                                              std::max(at_upper[i], 0.)),
                           least[i] * (bounds.upper - z[k]));
                 if (z[k] - bounds.lower > least_gap)
-                  include(rate,
-                          std::min(at_lower[i], 0.) - s[i],
-                          least[i] * (z[k] - bounds.lower));
+                  include(
+                    rate,
+                    (is_ramped ? at_lower[i] : std::min(at_lower[i], 0.)) -
+                      s[i],
+                    least[i] * (z[k] - bounds.lower));
                 if (k > 0 && k < n_even)
                   {
                     include(rates.slope,
@@ -197,7 +202,8 @@ namespace DDG::internal
                  ResolvedSource<dim>  &resolved,
                  const Interval       &range,
                  const double          time,
-                 const double          affordable)
+                 const double          affordable,
+                 const bool            has_ramp)
   {
     const Interval bounds  = admissible_values(problem, time),
                    sampled = widened(range, least_sampled_share, bounds);
@@ -218,16 +224,16 @@ namespace DDG::internal
                    std::min(std::ldexp(size, -narrowest_ramp), widest);
 
     double        closest = 0.;
-    ReactionRates rates =
-      source_rates(problem, table, resolved, range, time, 0., closest);
+    ReactionRates rates   = source_rates(
+      problem, table, resolved, range, time, 0., has_ramp, closest);
     double of_sinks = closest;
     if (closest > least_steepening * std::max(rates.bound, rates.slope) ||
         of_laws(narrowest) > least_steepening * of_laws(widest))
       for (double ramp = narrowest; ramp > 0.;
            ramp        = std::min(least_steepening * ramp, widest))
         {
-                 rates =
-                   source_rates(problem, table, resolved, range, time, ramp, closest);
+                 rates = source_rates(
+            problem, table, resolved, range, time, ramp, true, closest);
                  rates.ramp = ramp;
                  of_sinks   = std::max(rates.bound, closest) + of_laws(ramp);
                  if (of_sinks <= affordable || ramp == widest)
@@ -244,12 +250,14 @@ namespace DDG::internal
                  ResolvedSource<2> &,
                  const Interval &,
                  const double,
-                 const double);
+                 const double,
+                 const bool);
   template ReactionRates
   reaction_rates(const Problem<3> &,
                  const CellTable<3> &,
                  ResolvedSource<3> &,
                  const Interval &,
                  const double,
-                 const double);
+                 const double,
+                 const bool);
 } // namespace DDG::internal

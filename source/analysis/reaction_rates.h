@@ -36,7 +36,8 @@ namespace DDG::internal
   /**
    * A ramp shifts u by about its width. So it is made as narrow as the @p
    * affordable rate permits, but between about 1e-9 and 1.5e-5 of the @p range.
-   * It serves wells and boundary laws too.
+   * It serves wells and boundary laws too. If the run @p has_ramp already, a
+   * source keeps it even while a supply outweighs the sink.
    */
   template <int dim>
   ReactionRates
@@ -45,7 +46,8 @@ namespace DDG::internal
                  ResolvedSource<dim>  &resolved,
                  const Interval       &range,
                  const double          time,
-                 const double          affordable = 0.);
+                 const double          affordable = 0.,
+                 const bool            has_ramp   = false);
 } // namespace DDG::internal
 
 #endif

@@ -67,6 +67,7 @@ namespace DDG::internal
                       std::isfinite(node.function->domain.lower));
         nodes.push_back(node);
         note_breaks(i);
+        mixes_u_and_time |= mixes(i);
       }
     uses_time = (nodes.back().uses >> t_index & 1U) != 0;
 
@@ -101,6 +102,24 @@ namespace DDG::internal
     breaks_in_u |= uses == 1U << u_index;
     moves |= is_known && on_space && on_time;
     hides_time |= !is_known && on_time;
+  }
+
+  bool
+  IntervalProgram::mixes(const unsigned int instruction) const
+  {
+    constexpr unsigned int both = 1U << u_index | 1U << t_index;
+    const Operation operation   = program.instructions[instruction].operation;
+    if ((nodes[instruction].uses & both) != both ||
+        operation == Operation::add || operation == Operation::subtract ||
+        operation == Operation::negate)
+      return false;
+    if (operation != Operation::multiply && operation != Operation::divide)
+      return true;
+
+    const Node &second = nodes[instruction - 1],
+               &first  = nodes[second.first - 1];
+    return (second.uses & both) != 0 &&
+           (operation == Operation::divide || (first.uses & both) != 0);
   }
 
   double

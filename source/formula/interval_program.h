@@ -114,6 +114,9 @@ namespace DDG::internal
     bool breaks_in_space = false, breaks_in_time = false, breaks_in_u = false,
          moves = false, hides_time = false, uses_time = false;
 
+    /** False if it is a part without t plus a part without u. */
+    bool mixes_u_and_time = false;
+
     /** Whether Reading::is_near_root can ever hold. */
     bool has_roots = false;
 
@@ -140,6 +143,11 @@ namespace DDG::internal
 
     void
     note_breaks(const unsigned int instruction);
+
+    /** Whether the instruction does more with u and t than to add them, or to
+     * scale their sum. */
+    bool
+    mixes(const unsigned int instruction) const;
 
     std::vector<Node> nodes;
   };

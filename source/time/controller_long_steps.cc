@@ -7,9 +7,11 @@ namespace DDG::internal
 {
   namespace
   {
-    // Explicit steps below this share of the run are of no use, and long ones
-    // then start with the second share.
-    constexpr double absurd_share = 1e-8, first_share = 1e-10;
+    // Explicit steps below this share of the span are of no use, and long ones
+    // then start with the second share. Late in time, rounding may ask for a
+    // longer start, which goes unchecked and so gets at most the third.
+    constexpr double absurd_share = 1e-8, first_share = 1e-16,
+                     most_first_share = 1e-4;
 
     // A step that has failed outright is redone with this share of its length.
     // The next ones approach the failed length only slowly, or most would fail
@@ -17,11 +19,13 @@ namespace DDG::internal
     constexpr double share_after_failure = 0.25, ceiling_after_failure = 0.5,
                      lift_of_ceiling = 1.2;
 
-    /** About how long the run is. */
+    /** From the last jump in the data to the next output or switch. What the
+     * clock shows says nothing: it may count the seconds since 1970. */
     double
     span_of(const Outlook &outlook)
     {
-      return std::max(std::abs(outlook.time), outlook.interval);
+      return outlook.planner.period().end -
+             std::min(outlook.restart_time, outlook.time);
     }
   } // namespace
 
@@ -39,6 +43,9 @@ namespace DDG::internal
   void
   Controller::look_at(const State &state, const double time)
   {
+    outlook->errors.may_regrow |=
+      op.analysis->reaction_follows_time ||
+      (op.character.depends_on_time && planner.plan().reaction.growth > 0.);
     outlook->errors.look_at(state,
                             planner.period().clamp(time),
                             time,
@@ -70,7 +77,9 @@ namespace DDG::internal
   Controller::must_avoid_explicit_steps() const
   {
     return choice.can_do_without_explicit_steps() &&
-           planner.plan().limit < absurd_share * span_of(*outlook);
+           planner.plan().limit <
+             std::max(absurd_share * span_of(*outlook),
+                      least_distinct_step(statistics.time));
   }
 
   // The limiter pollutes the estimates of steps as short as explicit ones,
@@ -80,12 +89,15 @@ namespace DDG::internal
   {
     constexpr double share_of_reaction_step = 0.01;
     const StepPlan  &plan                   = planner.plan();
-    return std::max(
-      std::min({plan.explicit_step(),
-                settings.maximum_step,
-                outlook->interval,
-                share_of_reaction_step * plan.reaction_step}),
-      must_avoid_explicit_steps() ? first_share * span_of(*outlook) : 0.);
+    const double     span                   = span_of(*outlook),
+                 first = std::clamp(least_distinct_step(statistics.time),
+                                    first_share * span,
+                                    most_first_share * span);
+    return std::max(std::min({plan.explicit_step(),
+                              settings.maximum_step,
+                              outlook->interval,
+                              share_of_reaction_step * plan.reaction_step}),
+                    must_avoid_explicit_steps() ? first : 0.);
   }
 
   Interval

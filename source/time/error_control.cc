@@ -109,21 +109,26 @@ namespace DDG::internal
       share_of_space_error * quotient(graph.norm(own), size_with(means)),
       least_rtol,
       largest_rough_rtol);
+    const auto distance = [&](const double mean) {
+      return std::min(
+        {std::abs(mean),
+         std::abs(mean - bounds.lower),
+         std::abs(mean - bounds.upper),
+         is_bounded ? infinity : std::abs(mean - initial_average)});
+    };
+
+    double remnant = 0.;
+    for (const double mean : means)
+      remnant = std::max(remnant, distance(mean));
+    const double atol =
+      std::max(atol_share * (may_regrow ? graph.comm.max(remnant) : range),
+               atol_of_ramp * op.ramp_width);
     for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-      {
-        const double mean = means[cell];
-        const double distance =
-          std::min({std::abs(mean),
-                    std::abs(mean - bounds.lower),
-                    std::abs(mean - bounds.upper),
-                    is_bounded ? infinity : std::abs(mean - initial_average)});
-        own[cell] = positive(std::max(
-          {std::min(share_of_space_error * own[cell], most_share * range),
-           rtol * distance,
-           atol_share * range,
-           atol_of_ramp * op.ramp_width,
-           noise_share * std::abs(mean)}));
-      }
+      own[cell] = positive(std::max(
+        {std::min(share_of_space_error * own[cell], most_share * range),
+         rtol * distance(means[cell]),
+         atol,
+         noise_share * std::abs(means[cell])}));
     return spread(std::move(own));
   }
 
@@ -388,6 +393,7 @@ namespace DDG::internal
     state("initial average", initial_average);
     state("largest deviation", size);
     state("error leniency", leniency);
+    state("may regrow", may_regrow);
     if (state.direction != SavedState::saving)
       forget_states();
   }

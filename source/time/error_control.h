@@ -162,6 +162,10 @@ namespace DDG::internal
     void
     transfer(SavedState &state);
 
+    /** Whether what is left after a decay may grow again. It then keeps its
+     * digits: atol follows the solution's present size. */
+    bool may_regrow = false;
+
   private:
     struct Snapshot
     {

@@ -76,6 +76,10 @@ namespace DDG::internal
     if (plan.reaction.growth * step > least_product &&
         !std::isfinite(width(op.analysis->admissible(time))))
       return "the solution blows up, since the source grows ever faster with u";
+    if (least_distinct_step(time) >
+        least_product * (planner.period().end - time))
+      return "times so large have too few digits. Count them from a later "
+             "origin";
     if (plan.window * least_product < step &&
         plan.window < step_from_rate(plan.rate))
       return "the data vary too fast";

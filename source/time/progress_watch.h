@@ -7,6 +7,16 @@
 
 namespace DDG::internal
 {
+  /** The shortest step from that @p time that rounding changes by no more than
+   * its margin of safety. */
+  inline double
+  least_distinct_step(const double time)
+  {
+    constexpr double n_roundings = 8.;
+    return n_roundings * std::numeric_limits<double>::epsilon() *
+           std::abs(time);
+  }
+
   /**
    * Ends a run that cannot reach its end, and names the cause.
    *

@@ -141,7 +141,12 @@ namespace DDG::internal
         values     = hull(values, analysis.boundary_values(time));
         admissible = hull(admissible, analysis.admissible(time));
       }
-    const double margin = padding * effective_width(values);
+
+    // A well-mixed solution has no width, and would outrun each plan in a step.
+    const double motion = is_empty(all_values) ?
+                            0. :
+                            std::min(width(all_values), magnitude(values));
+    const double margin = padding * std::max(effective_width(values), motion);
     return confine({values.lower - margin, values.upper + margin}, admissible);
   }
 
@@ -227,19 +232,37 @@ namespace DDG::internal
     // The margins of a step cover a range that is this much wider.
     constexpr double most_widening = 1.25;
 
-    const Interval all = hull(current.range, reached);
-    if (width(all) <= most_widening * width(current.range))
+    // A source may jump at the very value from which u starts. It then seems
+    // the steeper, the shorter the step, even one that is shorter by the first
+    // share. A step of the second share of the period passes it unharmed.
+    constexpr double shortening = 1e-6, harmless_share = 1e-7;
+
+    const Interval start = current.range, all = hull(start, reached);
+    if (width(all) <= most_widening * width(start))
       return current.limit;
+
+    const ReactionRates reaction = reaction_at(all, time);
+    const Interval near = {start.lower + shortening * (all.lower - start.lower),
+                           start.upper +
+                             shortening * (all.upper - start.upper)};
+    const bool     starts_on_jump =
+      reaction.slope > 0. &&
+      2. * shortening * reaction_at(near, time).slope > reaction.slope;
+
+    const double stable =
+      analysis.follows_solution ?
+        reach.diffusion *
+          step_from_rate(analysis.bound_rate(all, time) +
+                         (starts_on_jump ? current.reaction : reaction).bound) :
+        current.limit;
 
     // A step that has followed the reaction half as well as planned still
     // counts.
-    const ReactionRates reaction = analysis.reaction(all, time, 0.);
-    return std::min(
-      analysis.follows_solution ?
-        reach.diffusion *
-          step_from_rate(analysis.bound_rate(all, time) + reaction.bound) :
-        current.limit,
-      2. * most_reaction_in_step * step_from_rate(reaction.slope));
+    return std::min(stable,
+                    starts_on_jump ?
+                      harmless_share * (present.end - period_begin) :
+                      2. * most_reaction_in_step *
+                        step_from_rate(reaction.slope));
   }
 
   bool
@@ -370,21 +393,28 @@ namespace DDG::internal
 
   // A ramp keeps its width while the solution decays into it.
   ReactionRates
-  StepPlanner::reaction_in_window() const
+  StepPlanner::reaction_at(const Interval &range, const double time) const
   {
     // A ramp that is so much faster than the transport is far thinner than a
     // cell, so that its error is below the mesh's.
     constexpr double ramp_rate_share = 8.;
 
+    const bool has_ramp = current.reaction.ramp > 0.;
+    return analysis.reaction(
+      has_ramp ? confine(hull(all_values, range), analysis.admissible(time)) :
+                 range,
+      time,
+      ramp_rate_share * current.rate,
+      has_ramp);
+  }
+
+  ReactionRates
+  StepPlanner::reaction_in_window() const
+  {
     ReactionRates most;
     for (const double time : times_in_window())
       {
-        const ReactionRates now =
-          analysis.reaction(current.reaction.ramp > 0. ?
-                              confine(all_values, analysis.admissible(time)) :
-                              current.range,
-                            time,
-                            ramp_rate_share * current.rate);
+        const ReactionRates now = reaction_at(current.range, time);
         for (const auto rate : {&ReactionRates::bound,
                                 &ReactionRates::slope,
                                 &ReactionRates::growth,

@@ -160,6 +160,9 @@ namespace DDG::internal
     padded_range(const Interval &range, const std::vector<double> &times) const;
 
     ReactionRates
+    reaction_at(const Interval &range, const double time) const;
+
+    ReactionRates
     reaction_in_window() const;
 
     void

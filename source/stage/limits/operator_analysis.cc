@@ -22,7 +22,13 @@ namespace DDG::internal
         const Terms      terms = problem.equation().terms();
         const Dependence a     = dependence_of(terms, Term::diffusion);
 
+        const SharedOutlines source =
+          problem.equation().internal_outlines(Term::source);
         source_follows_time = terms.source.on_time;
+        reaction_follows_time =
+          terms.source.on_time && terms.source.on_solution &&
+          (!source || !source->are_formulas ||
+           source->any(&IntervalProgram::mixes_u_and_time));
         follows_solution =
           terms.has_flux || a.on_solution || has_nonlinear_content(terms);
         is_scalable = terms.diffusion_type == DiffusionType::scalar &&
@@ -132,9 +138,11 @@ namespace DDG::internal
       ReactionRates
       reaction(const Interval &range,
                const double    time,
-               const double    affordable) override
+               const double    affordable,
+               const bool      has_ramp) override
       {
-        return reaction_rates(problem, table, source, range, time, affordable);
+        return reaction_rates(
+          problem, table, source, range, time, affordable, has_ramp);
       }
 
       double

@@ -58,7 +58,8 @@ namespace DDG::internal
     virtual ReactionRates
     reaction(const Interval &range,
              const double    time,
-             const double    affordable) = 0;
+             const double    affordable,
+             const bool      has_ramp) = 0;
 
     /** See internal::stiffness(). The @p rate is the bound_rate(), and the @p
      * variant takes the place of the Scheme's. */
@@ -88,6 +89,9 @@ namespace DDG::internal
     /** Whether the bound rate depends on u, and on t; and the source on t. */
     bool follows_solution = false, follows_time = false,
          source_follows_time = false;
+
+    /** Whether the source's slope in u may depend on t. */
+    bool reaction_follows_time = false;
 
     /** Whether the operator without its source is one factor times a fixed one.
      */
