@@ -165,8 +165,10 @@ namespace DDG::internal
     constexpr double       patience    = 4.;
 
     // One poor step says little, so shorter steps must seem better so many
-    // times in a row.
-    constexpr unsigned int most_doubts = 4;
+    // times in a row. A method whose steps still grow by the factor in as many
+    // will soon be the cheaper one.
+    constexpr unsigned int most_doubts  = 4;
+    constexpr double       least_growth = 1.1;
 
     std::vector<Offer> offers;
     for (Candidate &own : candidates)
@@ -180,6 +182,9 @@ namespace DDG::internal
       std::find_if(offers.begin(), offers.end(), [&](const Offer &offer) {
         return offer.candidate == present;
       });
+    if (now != offers.end() && now->step > least_growth * longest_of_present)
+      std::tie(longest_of_present, n_doubts) = std::pair(now->step, 0);
+
     const double horizon = outlook.horizon();
     const auto   pays    = [&](const Offer &offer) {
       double rival = infinity;
@@ -216,9 +221,9 @@ namespace DDG::internal
         present->ready = work + present->wait;
       }
     stepper().forget();
-    n_steps_of_present      = 0;
-    work_of_present         = 0.;
-    step                    = best->wanted;
+    n_steps_of_present = 0;
+    work_of_present = longest_of_present = 0.;
+    step                                 = best->wanted;
     const TimeMethod before = std::exchange(present, best->candidate)->method;
 
     const bool is_news = std::none_of(

@@ -132,6 +132,9 @@ namespace DDG::internal
     /** Since then, and the looks in a row at which shorter steps seemed better.
      */
     unsigned int n_steps_of_present = 0, n_doubts = 0;
+
+    /** The step that it offered when that last grew clearly. */
+    double longest_of_present = 0.;
   };
 } // namespace DDG::internal
 

@@ -27,7 +27,9 @@ def test_uptake_leaves_a_dead_core(square, end, source, rest, inlet, value,
                  f"Boundary/Dirichlet=left: {inlet}", ranks=ranks)
     summary = (run.succeeded() if end == "steady" else run.balanced()).summary
     assert summary["probes"]["quarter"] == pytest.approx(value, abs=1e-4)
-    assert summary["steps"] < 5000
+
+    # Explicit steps alone would be half a million or more.
+    assert summary["steps"] < 25000
 
 
 @release_only
