@@ -148,6 +148,7 @@ namespace DDG::internal
                          const double    time,
                          const double    end)
   {
+    has_roots = timeline.has_roots();
     if (time >= horizon &&
         std::any_of(signals.begin(), signals.end(), needs_dose))
       {
@@ -305,9 +306,9 @@ namespace DDG::internal
     double worst = 0.;
     for (std::size_t i = 0; i < signals.size() && width(window) > 0.; ++i)
       {
-        // A formula hides nothing in a calm window.
+        // In a calm window, only a root can deceive an estimate of the error.
         const Signal &signal = signals[i];
-        if (is_estimated && !signal.group && !signal.is_resolved)
+        if (is_estimated && !has_roots && !signal.group && !signal.is_resolved)
           continue;
 
         const auto [size, distance, net_distance, has_feature] =

@@ -60,15 +60,6 @@ namespace DDG::internal
         });
     }
 
-    bool
-    has_supplies() const
-    {
-      return std::any_of(
-        signals.begin(), signals.end(), [](const Signal &signal) {
-          return signal.kind == Signal::supply;
-        });
-    }
-
     void
     transfer(SavedState &state);
 
@@ -123,6 +114,9 @@ namespace DDG::internal
 
     /** How far the scanned signals, and the others, were looked ahead. */
     double run_start = 0., run_end = 0., horizon = -infinity;
+
+    /** That of the Timeline. */
+    bool has_roots = false;
   };
 } // namespace DDG::internal
 

@@ -52,6 +52,16 @@ namespace DDG::internal
       return surveys.empty();
     }
 
+    /** Whether a formula may have an infinite slope in a calm window. */
+    bool
+    has_roots() const
+    {
+      return std::any_of(
+        surveys.begin(), surveys.end(), [](const Survey &survey) {
+          return survey.outlines->any(&IntervalProgram::has_roots);
+        });
+    }
+
     /** The one that starts at @p time, or holds it. It ends at @p end at the
      * latest. */
     Period

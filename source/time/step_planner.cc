@@ -210,8 +210,10 @@ namespace DDG::internal
                      std::max(current.reaction.slope, current.reaction.bound));
   }
 
-  // A supply's error stays in the mass, which the mesh gets right however rough
-  // the solution is. At a low order the estimate alone would allow too much.
+  // An error in what comes in stays in the mass, which the mesh gets right
+  // however rough the solution is. At a low order the estimate alone would
+  // allow too much, and one from far longer steps would not see a brief change
+  // at all.
   double
   StepPlanner::long_window(const double time, const bool low_order) const
   {
@@ -221,9 +223,7 @@ namespace DDG::internal
         std::max(current.window,
                  timeline.calm_length(
                    present, time, present.end - period_begin, true));
-    return low_order && probes.has_supplies() ?
-             window / StepPlan::gain_of_long_window :
-             window;
+    return low_order ? window / StepPlan::gain_of_long_window : window;
   }
 
   double
