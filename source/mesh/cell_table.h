@@ -177,6 +177,13 @@ namespace DDG::internal
       return rotation_between(simplex.face(face), face_beyond(simplex, face));
     }
 
+    /** Whether the mesh has been refined or coarsened since it was built. */
+    bool
+    is_outdated() const
+    {
+      return mesh_has_changed;
+    }
+
     /**
      * Throws if the mesh or the element has changed since the table was built.
      */

@@ -472,15 +472,17 @@ namespace DDG::internal
                                                                     "stopped");
               summary.add("error", error.message());
               write(summary);
-              budget.add_row(
-                stage(), u, integrator().statistics(), record.initial_mass);
+              if (stage().internal_parts().table->is_outdated())
+                return budget.write();
+
+              const TimeStatistics &now = integrator().statistics();
+              budget.add_row(stage(), u, now, record.initial_mass);
               budget.write();
 
               // The last good state shows where a run has gone wrong.
-              if (const double time = integrator().statistics().time;
-                  stop_requests->signal_name() == nullptr && !setup.flow &&
-                  time > output.last_time())
-                output.write(stage(), u, time, nullptr);
+              if (stop_requests->signal_name() == nullptr && !setup.flow &&
+                  now.steps > 0 && now.time > output.last_time())
+                output.write(stage(), u, now.time, nullptr);
             });
           }
         catch (const Exception &unwritten)

@@ -79,7 +79,9 @@ namespace DDG::internal
     summary.add("maximum", extrema.upper);
     summary.add("worst_bound_violation", statistics.worst_bound_violation);
     summary.add("mass_initial", record.initial_mass);
-    summary.add("mass_final", parts.mass_of(state));
+
+    // An adaptive run may have failed in setting up its new mesh.
+    summary.add("mass_final", table.is_outdated() ? NAN : parts.mass_of(state));
 
     Summary inflows;
     double  inflow = 0.;
