@@ -186,10 +186,10 @@ namespace
       };
       integrator.emplace(stage, settings).advance(u, 0., 100.);
       check("no step is redone", integrator->statistics().rejected_steps == 0);
-      check_at_least(
-        "the limiter had work to do",
-        Utilities::MPI::max(max_norm(stage.limiter_changes()), MPI_COMM_WORLD),
-        1e-6);
+      check_at_least("the limiter had work to do",
+                     Utilities::MPI::max(max_norm(stage.limiter_changes()),
+                                         solid.dof_handler.get_communicator()),
+                     1e-6);
       return u;
     }
 

@@ -83,32 +83,40 @@ namespace
                                                    OperatorType::fused;
         const double       step =
           min_of(1e-2, StepLimit<2>(setup.problem()).bound_limit(bounds, 0.));
-        TimeSettings settings;
-        if (type != OperatorType::fused)
-          settings.fixed_step = 0.3 * step;
 
-        Stage<2>          stage(setup.problem(), type);
-        TimeIntegrator<2> integrator(stage, settings);
-        SolutionVector    u = setup.base.u;
-        integrator.advance(
-          u, 0., (type == OperatorType::fused ? 50. : 1.) * step);
+        // A long step may be redone for its error, but no explicit one.
+        std::vector<TimeSettings> runs(type == OperatorType::fused ? 2 : 1);
+        if (type == OperatorType::fused)
+          runs[0].method = TimeMethod::ssp_rk43;
+        else
+          runs[0].fixed_step = 0.3 * step;
+        for (const TimeSettings &settings : runs)
+          {
+            Stage<2>          stage(setup.problem(), type);
+            TimeIntegrator<2> integrator(stage, settings);
+            SolutionVector    u = setup.base.u;
+            integrator.advance(
+              u, 0., (type == OperatorType::fused ? 50. : 1.) * step);
 
-        const TimeStatistics &totals  = integrator.statistics();
-        const Interval        extrema = compute_extrema(space.dof_handler, u);
-        check_at_most("the bounds hold",
-                      max_of(bounds.lower - extrema.lower,
-                             extrema.upper - bounds.upper,
-                             totals.worst_bound_violation) /
-                        max_of(-bounds.lower, bounds.upper),
-                      1e-14);
-        check_at_most("with no step redone", double(totals.rejected_steps), 0.);
-        check_at_most("the budget closes",
-                      std::abs(space.mass(u) - space.mass(setup.base.u) -
-                               total(totals.inflow) - totals.source_mass) /
-                        space.absolute_mass(setup.base.u),
-                      1e-12);
-        if (totals.inflow.count(1) > 0)
-          check("nothing crosses a wall", totals.inflow.at(1) == 0.);
+            const TimeStatistics &totals = integrator.statistics();
+            const Interval extrema = compute_extrema(space.dof_handler, u);
+            check_at_most("the bounds hold",
+                          max_of(bounds.lower - extrema.lower,
+                                 extrema.upper - bounds.upper,
+                                 totals.worst_bound_violation) /
+                            max_of(-bounds.lower, bounds.upper),
+                          1e-14);
+            if (&settings == runs.data())
+              check_at_most(
+                "with no step redone", double(totals.rejected_steps), 0.);
+            check_at_most("the budget closes",
+                          std::abs(space.mass(u) - space.mass(setup.base.u) -
+                                   total(totals.inflow) - totals.source_mass) /
+                            space.absolute_mass(setup.base.u),
+                          1e-12);
+            if (totals.inflow.count(1) > 0)
+              check("nothing crosses a wall", totals.inflow.at(1) == 0.);
+          }
       }
   }
 } // namespace
