@@ -55,9 +55,10 @@ def test_a_plume_ends_where_nothing_is_left(square):
 @pytest.mark.parametrize("method", ["auto", "ssp-rk3"])
 def test_a_sink_far_from_its_bound_stops_on_reaching_it(square, method):
     # u is max(0.5 + x - t, 0).
-    summary = square(*STRIP, "Equation/Diffusion=0", "Equation/Source=-(u > 0)",
-                     "Equation/Initial value=0.5 + x", "Mesh/Subdivisions=8, 1",
-                     f"Time/Method={method}").balanced().summary
+    summary = square(
+        *STRIP, "Equation/Diffusion=0", "Equation/Source=-(u > 0)",
+        "Equation/Initial value=0.5 + x", "Mesh/Subdivisions=8, 1",
+        f"Time/Method={method}").balanced().summary
     assert summary["mass_final"] == pytest.approx(0.05 / 8, rel=1e-3)
     assert summary["minimum"] >= 0
 
