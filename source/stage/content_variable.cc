@@ -161,6 +161,7 @@ namespace DDG::internal
     std::vector<unsigned int> points(engine.law.n_points());
     std::iota(points.begin(), points.end(), 0U);
     std::vector<double> u;
+    u.reserve(points.size());
     for (const unsigned int point : points)
       u.push_back(
         clamp(values[point], engine.bounds.lower, engine.bounds.upper));

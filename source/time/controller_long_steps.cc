@@ -229,16 +229,16 @@ namespace DDG::internal
         accept(step, attempt);
       }
 
-    if (!stepper.suits(*outlook))
+    const bool can_compare = !settings.fixed_step && errors.time_seen() > 0. &&
+                             statistics.time < outlook->end;
+    const bool is_no_gain = !is_accepted && choice.is_automatic() &&
+                            !must_avoid_explicit_steps() &&
+                            wanted < planner.plan().explicit_step();
+    if (!stepper.suits(*outlook) || (is_no_gain && !can_compare))
       restart();
-    else if (!settings.fixed_step && errors.time_seen() > 0. &&
-             statistics.time < outlook->end)
+    else if (can_compare)
       choose_method(must_avoid_explicit_steps() ? MethodChoice::always_stable :
                                                   MethodChoice::all_permitted);
-    else if (!is_accepted && choice.is_automatic() &&
-             !must_avoid_explicit_steps() &&
-             wanted < planner.plan().explicit_step())
-      restart();
     return is_accepted;
   }
 
