@@ -1,7 +1,7 @@
-#ifndef ddg_time_krylov_space_h
-#define ddg_time_krylov_space_h
+#ifndef ddg_stage_krylov_space_h
+#define ddg_stage_krylov_space_h
 
-#include "stage/linearization.h"
+#include "linearization.h"
 
 namespace DDG::internal
 {
