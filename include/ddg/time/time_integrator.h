@@ -183,8 +183,8 @@ namespace DDG
      * data must not depend on time.
      *
      * Throws ExcRunFailed if none is found that has converged, whose budget
-     * balances and that is stable. @p u then holds
-     * the state at TimeStatistics::time.
+     * balances and that is stable. @p u then holds the state at
+     * TimeStatistics::time.
      */
     SteadyState
     find_steady_state(SolutionVector &u, const double start = 0.);

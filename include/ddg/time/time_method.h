@@ -30,7 +30,7 @@ namespace DDG
     chebyshev,
 
     /** An L-stable Runge-Kutta method that suits the problem, with Newton's
- method, or for linear diffusion the exponential of the matrix. */
+       method, or for linear diffusion the exponential of the matrix. */
     implicit,
 
     /** Whichever is cheapest, as the run goes. For a given step it is
