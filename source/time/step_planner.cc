@@ -217,13 +217,23 @@ namespace DDG::internal
   double
   StepPlanner::long_window(const double time, const bool low_order) const
   {
-    const double window =
-      current.is_for_long_steps || !op.character.depends_on_time ?
-        current.window :
-        std::max(current.window,
-                 timeline.calm_length(
-                   present, time, present.end - period_begin, true));
-    return low_order ? window / StepPlan::gain_of_long_window : window;
+    if (!op.character.depends_on_time ||
+        (current.is_for_long_steps && !low_order))
+      return current.window;
+
+    const double calm =
+      timeline.calm_length(present, time, present.end - period_begin, true);
+    const double window = current.is_for_long_steps ?
+                            current.window :
+                            std::max(current.window, calm);
+    if (!low_order)
+      return window;
+
+    // A window that merely follows the steps says nothing of the data.
+    const bool is_cut =
+      least_windows * window < period_span.upper - *first_time;
+    return std::min(window,
+                    (is_cut ? window : calm) / StepPlan::gain_of_long_window);
   }
 
   double
