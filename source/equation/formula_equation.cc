@@ -29,7 +29,8 @@ namespace DDG::internal
         name,
         part,
         Dependence{term != Term::velocity, true, term != Term::content},
-        context);
+        context,
+        std::to_string(piece.components.size()));
 
     const bool is_vector =
       term == Term::flux || (term == Term::velocity &&
@@ -90,7 +91,7 @@ namespace DDG::internal
     Formula &a = formulas[static_cast<std::size_t>(Term::diffusion)];
     for (const Piece &piece : a.pieces)
       for (const Expression &component : piece.components)
-        if (component.dependence().on_position && component.may_jump())
+        if (component.may_jump_in_space())
           {
             a.dependence.on_cell = true;
             cell_centres         = std::move(centres);

@@ -46,7 +46,6 @@ namespace DDG::internal
       square_root,
       square,
       cube,
-      fourth_power,
       whole_power,
       table,
       unary_function,

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "formula_text.h"
+#include "interval_program.h"
 #include "translation.h"
 
 namespace DDG::internal
@@ -58,18 +59,20 @@ namespace DDG::internal
       return names;
     }
 
-    /** Returns the known_names() and these. */
-    std::vector<std::string>
-    define_random_functions(mu::Parser &parser, const FormulaContext &context)
+    /** The n-th formula that calls `rand()` has the seed n times this. It is
+     * no number that a user would give to `rand_seed`. */
+    constexpr double gap_between_seeds = -M_SQRT2;
+
+    /** Whether the result of instruction number @p last depends on x. */
+    bool
+    varies_in_space(const ArrayProgram &program, const unsigned int last)
     {
-      std::vector<std::string> names = known_names(context);
-      for (const std::string name : {"rand", "rand_seed"})
-        if (!find_name(name, names))
-          {
-            define_random_function(parser, name);
-            names.push_back(name);
-          }
-      return names;
+      const auto list = program.instructions.begin();
+      return std::any_of(
+        list + program.first_of(last), list + last + 1, [](const auto &i) {
+          return reads_variable(i) && i.variable != ArrayProgram::Variable::u &&
+                 i.variable != ArrayProgram::Variable::t;
+        });
     }
 
     /** The @p parser gets a variable for each definition. */
@@ -157,7 +160,8 @@ namespace DDG::internal
   Expression::Expression(const std::string    &name,
                          const std::string    &text,
                          const Dependence     &allowed,
-                         const FormulaContext &context)
+                         const FormulaContext &context,
+                         const std::string    &part)
   {
     AssertThrow(text.size() < mu::MaxLenExpression - 1,
                 ExcInvalidInput("",
@@ -189,10 +193,18 @@ namespace DDG::internal
               names.emplace_back(variable_names[i]);
             }
 
+        meanings.seed_of_rand = [&]() {
+          auto &numbers = *context.random_formulas;
+          return gap_between_seeds *
+                 numbers.try_emplace({{name, part, text}}, numbers.size())
+                   .first->second;
+        };
+
+        std::vector<std::string> words = known_names(context);
+        for (const std::string &word : define_later_functions(parser, words))
+          words.push_back(word);
         parser.SetExpr(number_tables(
-          normalize(match_case(
-            name, text, define_random_functions(parser, context), context)),
-          context));
+          normalize(match_case(name, text, words, context)), context));
 
         int n_results = 0;
         parser.Eval(n_results);
@@ -265,15 +277,45 @@ namespace DDG::internal
   }
 
   bool
-  Expression::may_jump() const
+  Expression::may_jump_in_space() const
   {
-    return std::any_of(program.instructions.begin(),
-                       program.instructions.end(),
-                       [](const Instruction &i) {
-                         return (i.operation >= Operation::less &&
-                                 i.operation <= Operation::greater_equal) ||
-                                (i.table && i.table->has_jump());
-                       });
+    const IntervalProgram intervals({&program}, "", nullptr);
+    const ArrayProgram   &plain = intervals.program;
+    Reading               anywhere;
+    intervals.read(Region::anywhere(), anywhere);
+    const auto may_vanish = [&](const unsigned int number) {
+      return varies_in_space(plain, number) &&
+             contains(anywhere.ranges[number], {0., 0.});
+    };
+
+    const auto may_jump = [&](const unsigned int number) {
+      const Instruction &own = plain.instructions[number];
+      switch (own.operation)
+        {
+          // As in x / abs(x).
+          case Operation::divide:
+            return may_vanish(number - 1);
+          case Operation::power:
+            return anywhere.ranges[number - 1].lower <= 0. &&
+                   may_vanish(plain.first_of(number - 1) - 1);
+          case Operation::unary_function:
+            return own.name == "tan" ||
+                   ElementaryFunction::named(own.name).nearest_jump != nullptr;
+
+          // A logger's table has a steep ramp where a jump is meant.
+          case Operation::table:
+          case Operation::angle:
+          case Operation::select:
+            return true;
+          default:
+            return own.operation >= Operation::less &&
+                   own.operation <= Operation::logical_or;
+        }
+    };
+    for (unsigned int number = 0; number < plain.instructions.size(); ++number)
+      if (may_jump(number) && varies_in_space(plain, number))
+        return true;
+    return false;
   }
 
   double

@@ -30,6 +30,12 @@ namespace DDG::internal
     std::map<std::string, ArrayProgram>                     definitions = {};
     std::map<std::string, std::shared_ptr<const TableRows>> tables      = {};
 
+    /** Numbers the formulas that call `rand()`, by their name, part and text.
+     * So they differ, and one that is read again stays the same. */
+    using RandomFormulas = std::map<std::array<std::string, 3>, unsigned int>;
+    std::shared_ptr<RandomFormulas> random_formulas =
+      std::make_shared<RandomFormulas>();
+
     /** Whether a constant, a definition or a table has the name. */
     bool
     defines(const std::string &name) const
@@ -74,12 +80,13 @@ namespace DDG::internal
   public:
     /**
      * @p name introduces the formula in error messages. Only the variables in
-     * @p allowed may appear.
+     * @p allowed may appear. The @p part tells apart the formulas of one name.
      */
     Expression(const std::string    &name,
                const std::string    &text,
                const Dependence     &allowed = {},
-               const FormulaContext &context = {});
+               const FormulaContext &context = {},
+               const std::string    &part    = {});
 
     /** With other @p instructions. None stand for the number one. */
     Expression
@@ -91,9 +98,9 @@ namespace DDG::internal
       return used;
     }
 
-    /** Whether it has <, <=, > or >=, or a table that jumps. */
+    /** False only if it is continuous in the position. */
     bool
-    may_jump() const;
+    may_jump_in_space() const;
 
     template <int dim>
     void

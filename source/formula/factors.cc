@@ -109,6 +109,39 @@ namespace DDG::internal
       return factors;
     }
 
+    /** Whether it is a number times the variable, plus a number. */
+    bool
+    is_line(const Instructions &list)
+    {
+      const Operation operation = list.back().operation;
+      if (n_arguments(operation) == 0)
+        return true;
+      const std::vector<Instructions> arguments = arguments_of(list);
+      const auto                      is_number = [](const Instructions &own) {
+        return own.back().operation == Operation::constant;
+      };
+      return (operation == Operation::add || operation == Operation::subtract ||
+              (operation == Operation::multiply && is_number(arguments[0])) ||
+              ((operation == Operation::multiply ||
+                operation == Operation::divide) &&
+               is_number(arguments[1]))) &&
+             is_line(arguments[0]) && is_line(arguments[1]);
+    }
+
+    /** A sum such as `2*u + 3*u`, as one `scaled_variable`. */
+    Instruction
+    collect_line(const ArrayProgram &program, const Variable variable)
+    {
+      const unsigned int last     = program.instructions.size() - 1;
+      const double       constant = program.value_at({}, 0, last);
+      Place              one      = {};
+      one[unsigned(variable)]     = 1.;
+      return {Operation::scaled_variable,
+              variable,
+              program.value_at(one, 0, last) - constant,
+              constant};
+    }
+
     // Numbers go to the other factor, so that 2*u and 3*u share theirs.
     std::optional<Factors>
     split(const Instructions &list, const Variable variable)
@@ -141,6 +174,10 @@ namespace DDG::internal
                                variable);
       if (factors || uses(list, variable, false))
         return factors;
+      if (n_arguments(last.operation) > 0 && is_line(list))
+        if (const Instruction line = collect_line({list}, variable);
+            line.constant == 0.)
+          return split({line}, variable);
       return Factors{list, {}};
     }
   } // namespace
@@ -158,7 +195,7 @@ namespace DDG::internal
       return std::tie(i.operation, i.variable, i.factor, i.name);
     };
 
-    // muparser multiplies numbers into a constant, which rounds it.
+    // A constant may be the quotient of two numbers, which rounds it.
     return std::equal(a.begin(),
                       a.end(),
                       b.begin(),

@@ -14,8 +14,8 @@ namespace DDG::internal
   };
 
   /** Splits a formula into a function of one @p variable alone and one without
-   * it, by following its products, quotients and signs, and an `if` with a zero
-   * branch. */
+   * it, by following its products, quotients and signs, an `if` with a zero
+   * branch, and a sum of multiples such as `2*u + 3*u`. */
   std::optional<Factors>
   factorize(const ArrayProgram          &program,
             const ArrayProgram::Variable variable = ArrayProgram::Variable::u);

@@ -64,8 +64,12 @@ namespace DDG::internal
         // These two are also the usual names of a temperature and a speed.
         if ((word == "T" || word == "U") && known != word && context.warn)
           context.warn(
-            Exception("", name, ": ", word, " is read as ", known, ".")
-              .message());
+            name + ": " + word + " is read as " + known +
+            (known == "t" ?
+               ", the time. A temperature that is solved for is u." :
+             known == "u" ?
+               ", the unknown. Declare a speed in Equation/Constants." :
+               "."));
         result += known;
         begin = end;
       }

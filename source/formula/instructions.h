@@ -76,8 +76,6 @@ namespace DDG::internal
           return on.unary([](double x) { return x * x; });
         case Operation::cube:
           return on.unary([](double x) { return x * x * x; });
-        case Operation::fourth_power:
-          return on.unary([](double x) { return x * x * x * x; });
         case Operation::whole_power:
           return on.unary(
             [n = unsigned(constant)](double x) { return whole_power(x, n); });

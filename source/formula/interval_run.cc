@@ -106,8 +106,6 @@ namespace DDG::internal
             return smooth(square(a.range), a, 2. * a.range);
           case Operation::cube:
             return whole_power(a, 3);
-          case Operation::fourth_power:
-            return whole_power(a, 4);
           case Operation::whole_power:
             return whole_power(a, unsigned(instruction->constant));
           case Operation::power:

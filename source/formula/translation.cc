@@ -3,6 +3,10 @@
 #include <cmath>
 #include <map>
 
+#include "base/text.h"
+#include "factors.h"
+#include "instructions.h"
+
 namespace DDG::internal
 {
   namespace
@@ -35,6 +39,55 @@ namespace DDG::internal
       return a != 0. || b != 0.;
     }
 
+    bool
+    is_number(const Instruction &instruction)
+    {
+      return instruction.operation == Operation::constant;
+    }
+
+    /** A variable, perhaps with a factor, as a `scaled_variable`. Adding minus
+     * zero changes no number, not even the sign of a zero. */
+    std::optional<Instruction>
+    as_multiple(const Instruction &instruction)
+    {
+      if (instruction.operation == Operation::variable)
+        return Instruction{
+          Operation::scaled_variable, instruction.variable, 1., -0.};
+      if (instruction.operation == Operation::scaled_variable &&
+          instruction.constant == 0.)
+        return instruction;
+      return std::nullopt;
+    }
+
+    /** One instruction for `a operation b`, if there is one that rounds just as
+     * the three do. */
+    std::optional<Instruction>
+    fuse(const Instruction &a, const Instruction &b, const Operation operation)
+    {
+      std::optional<Instruction> line = as_multiple(is_number(a) ? b : a);
+      if (!line || is_number(a) == is_number(b))
+        return std::nullopt;
+
+      const double number = (is_number(a) ? a : b).constant;
+      if (operation == Operation::multiply && std::abs(line->factor) == 1.)
+        line->factor *= number;
+      else if (operation == Operation::add)
+        line->constant = number;
+      else if (operation == Operation::subtract && is_number(b))
+        line->constant = -number;
+      else if (operation == Operation::subtract)
+        std::tie(line->factor, line->constant) =
+          std::pair(-line->factor, number);
+      else
+        return std::nullopt;
+      return line;
+    }
+
+    /**
+     * Follows muparser's bytecode, which is the formula as it was written, in
+     * postfix order. muparser's own optimiser is off, since it rearranges sums
+     * and products. The shortcuts here change no bit of a result.
+     */
     class Translator
     {
     public:
@@ -56,50 +109,106 @@ namespace DDG::internal
       bool has_long_list = false;
 
     private:
+      using Instructions = std::vector<Instruction>;
+
+      void
+      emit(const Instruction &instruction)
+      {
+        Instructions   &list      = program.instructions;
+        const Operation operation = instruction.operation;
+        const auto      first     = list.end() - n_arguments(operation);
+
+        std::optional<Instruction> shortcut;
+        if (first != list.end() && std::all_of(first, list.end(), is_number))
+          {
+            std::array<double, 3> x = {};
+            std::transform(first, list.end(), x.begin(), [](const auto &own) {
+              return own.constant;
+            });
+            shortcut = {Operation::constant,
+                        {},
+                        1.,
+                        result_of(instruction, x[0], x[1], x[2])};
+          }
+        else if (list.end() - first == 2 &&
+                 n_arguments(first[1].operation) == 0)
+          {
+            // An interval's square has no negative values, unlike its product
+            // with itself.
+            if (operation == Operation::multiply &&
+                first[1].operation == Operation::variable &&
+                are_equal({first[0]}, {first[1]}))
+              {
+                first[1] = {Operation::square};
+                return;
+              }
+            shortcut = fuse(first[0], first[1], operation);
+          }
+
+        if (shortcut)
+          list.erase(first, list.end());
+        list.push_back(shortcut.value_or(instruction));
+      }
+
       void
       emit(const Operation operation)
       {
-        program.instructions.push_back({operation});
+        emit(Instruction{operation});
+      }
+
+      void
+      append(const Instructions &more)
+      {
+        // Each is run for every point, and definitions can double them without
+        // end.
+        constexpr std::size_t most_instructions = 100000;
+
+        Instructions &list = program.instructions;
+        if (list.size() + more.size() > most_instructions)
+          throw mu::ParserError(
+            "With its definitions written out it is too long.");
+        list.insert(list.end(), more.begin(), more.end());
+      }
+
+      /** Removes the instructions of the last value, and returns them. */
+      Instructions
+      take_argument()
+      {
+        Instructions &list  = program.instructions;
+        const auto    first = list.begin() + program.first_of(list.size() - 1);
+        Instructions  argument(first, list.end());
+        list.erase(first, list.end());
+        return argument;
       }
 
       /** A definition's instructions take the place of its variable. */
       void
       emit_variable(const mu::SToken &token)
       {
-        const std::size_t index        = token.Val.ptr - names.variables.data();
-        std::vector<Instruction> &list = program.instructions;
+        const std::size_t index = token.Val.ptr - names.variables.data();
         if (index < Place().size())
-          return list.push_back(
-            {Operation::variable, ArrayProgram::Variable(index)});
-
-        const auto &own =
-          names.definitions[index - Place().size()]->instructions;
-        if (list.size() + own.size() > 100000)
-          throw mu::ParserError(
-            "With its definitions written out it is too long.");
-        list.insert(list.end(), own.begin(), own.end());
+          emit({Operation::variable, ArrayProgram::Variable(index)});
+        else
+          append(names.definitions[index - Place().size()]->instructions);
       }
 
+      /** a - b floor(a / b), whose jumps the analysis then finds in `floor`. */
       void
-      emit_scaled_variable(const mu::SToken &token)
+      emit_remainder()
       {
-        emit_variable(token);
-        if (Instruction &last = program.instructions.back();
-            last.operation == Operation::variable)
-          {
-            last = {Operation::scaled_variable,
-                    last.variable,
-                    token.Val.data,
-                    token.Val.data2};
-            return;
-          }
-
-        emit_constant(token.Val.data);
+        const Instructions b = take_argument(), a = take_argument();
+        for (const Instructions *argument : {&a, &b, &a, &b})
+          append(*argument);
+        emit(Operation::divide);
+        emit_unary("floor");
         emit(Operation::multiply);
-        if (token.Val.data2 == 0.)
+        emit(Operation::subtract);
+
+        // Just before a multiple of b, the quotient may round up to it.
+        if (!is_number(b.back()))
           return;
-        emit_constant(token.Val.data2);
-        emit(Operation::add);
+        emit_constant(0.);
+        emit(b.back().constant > 0. ? Operation::maximum : Operation::minimum);
       }
 
       void
@@ -121,27 +230,25 @@ namespace DDG::internal
       void
       emit_constant(const double value)
       {
-        emit(Operation::constant);
-        program.instructions.back().constant = value;
+        emit({Operation::constant, {}, 1., value});
       }
 
       void
       emit_power()
       {
-        Instruction &exponent = program.instructions.back();
-        const double n =
-          exponent.operation == Operation::constant ? exponent.constant : 0.;
-        if (n == 2.)
-          exponent = {Operation::square};
-        else if (n == 3.)
-          exponent = {Operation::cube};
-        else if (n == 0.5)
-          exponent = {Operation::square_root};
-        else if (n >= 1. && n <= ArrayProgram::max_whole_power &&
-                 n == std::floor(n))
-          exponent.operation = Operation::whole_power;
-        else
-          emit(Operation::power);
+        Instructions &list = program.instructions;
+        const double  n    = is_number(list.back()) ? list.back().constant : 0.;
+        const bool    is_whole =
+          n >= 1. && n <= ArrayProgram::max_whole_power && n == std::floor(n);
+        if (is_number(list.end()[-2]) || !(is_whole || n == 0.5))
+          return emit(Operation::power);
+
+        list.pop_back();
+        if (n != 1.)
+          emit(n == 0.5 ? Instruction{Operation::square_root} :
+               n == 2.  ? Instruction{Operation::square} :
+               n == 3.  ? Instruction{Operation::cube} :
+                          Instruction{Operation::whole_power, {}, 1., n});
       }
 
       // min, max, sum and avg take any number of arguments.
@@ -196,30 +303,31 @@ namespace DDG::internal
         if (const auto entry = reciprocals.find(name);
             entry != reciprocals.end())
           {
-            program.instructions.insert(
-              program.instructions.begin() +
-                program.first_of(program.instructions.size() - 1),
-              {Operation::constant, {}, 1., 1.});
+            const Instructions argument = take_argument();
+            emit_constant(1.);
+            append(argument);
             emit_unary(entry->second);
             return emit(Operation::divide);
           }
-        emit(name == "abs"  ? Operation::absolute :
-             name == "sqrt" ? Operation::square_root :
-                              Operation::unary_function);
-        ArrayProgram::Instruction &added = program.instructions.back();
-        added.name                       = name;
-        added.array_function             = ArrayFunction::named(name);
-        added.unary                      = added.array_function != nullptr ?
-                                             added.array_function->at :
-                                             reinterpret_cast<double (*)(double)>(
-                          parser.GetFunDef().at(name).GetAddr());
+
+        Instruction call = {name == "abs"  ? Operation::absolute :
+                            name == "sqrt" ? Operation::square_root :
+                                             Operation::unary_function};
+        call.name        = name;
+        if (!is_number(program.instructions.back()))
+          call.array_function = ArrayFunction::named(name);
+        call.unary = call.array_function != nullptr ?
+                       call.array_function->at :
+                       reinterpret_cast<double (*)(double)>(
+                         parser.GetFunDef().at(name).GetAddr());
+        emit(call);
       }
 
       void
       emit_named(const std::string &name, const int n_arguments)
       {
         if (name == "rand")
-          emit_constant(0.);
+          emit_constant(names.seed_of_rand());
         if (name == "rand" || name == "rand_seed")
           return emit_random();
         if (n_arguments < 0)
@@ -228,6 +336,8 @@ namespace DDG::internal
           return emit_unary(name);
         if (name == table_function)
           return emit_table();
+        if (name == "mod")
+          return emit_remainder();
         if (name == "pow")
           return emit_power();
         if (name == "atan2")
@@ -279,10 +389,7 @@ namespace DDG::internal
           {mu::cmDIV, Operation::divide},
           {mu::cmLAND, Operation::logical_and},
           {mu::cmLOR, Operation::logical_or},
-          {mu::cmENDIF, Operation::select},
-          {mu::cmVARPOW2, Operation::square},
-          {mu::cmVARPOW3, Operation::cube},
-          {mu::cmVARPOW4, Operation::fourth_power}};
+          {mu::cmENDIF, Operation::select}};
 
         switch (token.Cmd)
           {
@@ -294,13 +401,6 @@ namespace DDG::internal
             case mu::cmVAR:
               emit_variable(token);
               return;
-            case mu::cmVARMUL:
-              return emit_scaled_variable(token);
-            case mu::cmVARPOW2:
-            case mu::cmVARPOW3:
-            case mu::cmVARPOW4:
-              emit_variable(token);
-              return emit(operators.at(token.Cmd));
             case mu::cmPOW:
               return emit_power();
             case mu::cmFUNC:
@@ -324,6 +424,7 @@ namespace DDG::internal
   void
   define_functions(mu::Parser &parser)
   {
+    parser.EnableOptimizer(false);
     parser.DefineConst("pi", M_PI);
     parser.DefineConst("Pi", M_PI);
     parser.DefineConst("_pi", M_PI);
@@ -332,21 +433,16 @@ namespace DDG::internal
     parser.DefineFun(
       "pow", +[](double x, double y) { return std::pow(x, y); });
 
-    // These are not folded, so that a constant condition is checked too.
-    parser.DefineOprt("&", both, mu::prLAND, mu::oaLEFT, false);
-    parser.DefineOprt("|", either, mu::prLOR, mu::oaLEFT, false);
+    parser.DefineOprt("&", both, mu::prLAND);
+    parser.DefineOprt("|", either, mu::prLOR);
     parser.DefineFun(
-      "if",
-      +[](double condition, double then, double otherwise) {
+      "if", +[](double condition, double then, double otherwise) {
         return condition != 0. ? then : otherwise;
-      },
-      false);
-
+      });
     parser.DefineFun(
-      table_function,
-      +[](double number, double x) { return number - x; },
-      false);
+      table_function, +[](double number, double x) { return number - x; });
 
+    // muparser's own inverse hyperbolic functions lose digits.
     const std::map<std::string, double (*)(double)> functions = {
       {"int", [](double x) { return std::round(x); }},
       {"ceil", [](double x) { return std::ceil(x); }},
@@ -355,21 +451,32 @@ namespace DDG::internal
       {"csc", [](double x) { return 1. / std::sin(x); }},
       {"sec", [](double x) { return 1. / std::cos(x); }},
       {"log", [](double x) { return std::log(x); }},
+      {"asinh", [](double x) { return std::asinh(x); }},
+      {"acosh", [](double x) { return std::acosh(x); }},
+      {"atanh", [](double x) { return std::atanh(x); }},
       {"erf", [](double x) { return std::erf(x); }},
       {"erfc", [](double x) { return std::erfc(x); }}};
     for (const auto &[name, function] : functions)
       parser.DefineFun(name, function);
   }
 
-  void
-  define_random_function(mu::Parser &parser, const std::string &name)
+  std::vector<std::string>
+  define_later_functions(mu::Parser                     &parser,
+                         const std::vector<std::string> &taken)
   {
-    if (name == "rand")
-      parser.DefineFun(
-        name, +[]() { return 0.; }, false);
-    else
-      parser.DefineFun(
-        name, +[](double seed) { return 2. * seed; }, false);
+    // The Translator knows them by their addresses, and never calls them.
+    std::vector<std::string> names;
+    const auto define = [&](const std::string &name, const auto function) {
+      if (!find_name(name, taken))
+        parser.DefineFun(names.emplace_back(name), function);
+    };
+    define(
+      "rand", +[]() { return 0.; });
+    define(
+      "rand_seed", +[](double seed) { return 2. * seed; });
+    define(
+      "mod", +[](double a, double b) { return a / b; });
+    return names;
   }
 
   Translation

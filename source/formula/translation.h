@@ -3,19 +3,23 @@
 
 #include <muParser.h>
 
+#include <functional>
+
 #include "array_program.h"
 
 // From muparser's bytecode to an ArrayProgram.
 namespace DDG::internal
 {
   /** Those that dealii::FunctionParser adds to muparser's own, but for `rand`.
-   */
+   * A parser must have them before it reads a formula for translate(). */
   void
   define_functions(mu::Parser &parser);
 
-  /** `rand` or `rand_seed`. Release 0.2 left these names free for constants. */
-  void
-  define_random_function(mu::Parser &parser, const std::string &name);
+  /** Those whose names an earlier release left free for the user: `rand`,
+   * `rand_seed` and `mod`. Returns the ones that are not @p taken. */
+  std::vector<std::string>
+  define_later_functions(mu::Parser                     &parser,
+                         const std::vector<std::string> &taken);
 
   /** The name of the function that calls a table by its number. Users' names
    * cannot start so. */
@@ -32,6 +36,9 @@ namespace DDG::internal
     /** With their names. */
     std::vector<std::pair<std::string, std::shared_ptr<const TableRows>>>
       tables;
+
+    /** It is asked only if the formula calls `rand()`. */
+    std::function<double()> seed_of_rand = {};
   };
 
   struct Translation

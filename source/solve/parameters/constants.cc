@@ -116,7 +116,7 @@ namespace DDG::internal
       {
         const auto [name, formula] =
           split_definition(value, definition, context);
-        context.constants[name] = value.part(formula).number();
+        context.constants[name] = value.part(formula).number(name);
       }
   }
 
@@ -149,6 +149,7 @@ namespace DDG::internal
     earlier        = this->now;
     earlier.constants.clear();
     earlier.definitions.clear();
+    earlier.random_formulas = FormulaContext().random_formulas;
 
     const ParameterFile      no_file;
     const EntryValue::Source source{no_file, earlier, {}};

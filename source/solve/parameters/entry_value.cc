@@ -20,10 +20,10 @@ namespace DDG::internal
   }
 
   double
-  EntryValue::number() const
+  EntryValue::number(const std::string &part) const
   {
     const double value =
-      Expression(name, text, {false, false, false}, source.context)
+      Expression(name, text, {false, false, false}, source.context, part)
         .evaluate(0., 0., 0.);
     require(
       std::isfinite(value), ": ", quote(text), " is not a finite number.");

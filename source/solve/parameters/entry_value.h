@@ -30,9 +30,10 @@ namespace DDG::internal
     bool
     is(const std::string &word) const;
 
-    /** A number may be a formula without variables, such as 2*pi. */
+    /** A number may be a formula without variables, such as 2*pi. See
+     * Expression for the @p part. */
     double
-    number() const;
+    number(const std::string &part = {}) const;
 
     double
     positive() const;
