@@ -34,13 +34,14 @@ namespace DDG
   DataTable
   DataTable::read(const std::string &file)
   {
-    std::vector<double> arguments, values;
-    for (const auto &[argument, value] : internal::read_table_file(file))
-      {
-        arguments.push_back(argument);
-        values.push_back(value);
-      }
-    return {arguments, values, "The table " + internal::quote(file)};
+    const internal::TableContent content = internal::read_table_file(file);
+    return DataTable(std::make_shared<const internal::TableRows>(
+      "The table " + internal::quote(file), content.rows, content.warning));
+  }
+
+  DataTable::DataTable(std::shared_ptr<const internal::TableRows> rows)
+    : rows(std::move(rows))
+  {
   }
 
   double

@@ -43,6 +43,15 @@ namespace DDG::internal
                                 std::regex_constants::match_continuous);
     }
 
+    /** After any sign or decimal mark, as `5mm` does. */
+    bool
+    starts_with_digit(const std::string &cell)
+    {
+      const std::size_t first = cell.find_first_not_of("+-.,");
+      return first != std::string::npos && cell[first] >= '0' &&
+             cell[first] <= '9';
+    }
+
     class TableFile
     {
     public:
@@ -79,14 +88,17 @@ namespace DDG::internal
         return result;
       }
 
+      /** See TableContent. */
+      std::string warning;
+
     private:
       struct Record
       {
         std::size_t line;
 
-        /** Those that are not empty, and the column of the first. */
-        std::vector<std::string> cells  = {};
-        std::size_t              column = 0;
+        /** Those that are not empty, and their columns. */
+        std::vector<std::string> cells   = {};
+        std::vector<std::size_t> columns = {};
 
         bool
         is_row() const
@@ -96,22 +108,31 @@ namespace DDG::internal
         }
       };
 
+      std::string
+      sentence_on(const std::size_t line, const std::string &what) const
+      {
+        return Exception(
+                 "The table ", file, ", line ", line + 1, ": ", what, ".")
+          .message();
+      }
+
       [[noreturn]] void
       refuse(const std::size_t line, const std::string &what) const
       {
-        throw ExcInvalidInput(
-          "The table ", file, ", line ", line + 1, ": ", what, ".");
+        throw ExcInvalidInput("", sentence_on(line, what));
       }
 
       Record
       record_of(const std::size_t line, const char between) const
       {
-        Record record = {line};
-        for (const std::string &cell : cells_of(lines[line], between))
-          if (!cell.empty())
-            record.cells.push_back(cell);
-          else if (record.cells.empty())
-            ++record.column;
+        Record                         record = {line};
+        const std::vector<std::string> cells  = cells_of(lines[line], between);
+        for (std::size_t column = 0; column < cells.size(); ++column)
+          if (!cells[column].empty())
+            {
+              record.cells.push_back(cells[column]);
+              record.columns.push_back(column);
+            }
         return record;
       }
 
@@ -139,25 +160,51 @@ namespace DDG::internal
       void
       find_data()
       {
-        Record header = {0};
         for (std::size_t line = 0; line < lines.size(); ++line)
           if (const Record record = record_of(line, separator);
               record.cells.empty())
             continue;
           else if (data.empty() &&
                    (!is_number(record.cells[0]) || is_title(record)))
-            header = record;
+            headers.push_back(record);
           else
             add_row(record);
 
-        // A slip in the first row must not make a header of it.
-        if (!data.empty() && header.cells.size() == 2 &&
-            is_number(header.cells[1]) && header.line + 1 == data[0].line &&
-            separator != ' ')
-          refuse(header.line,
-                 quote(lines[header.line]) +
-                   " could be a header or a row. Mend its first number, or "
-                   "start it with \"# \"");
+        // A slip in the first rows must not make headers of them. Where blanks
+        // separate, such a line may well be a title, like `Station 12`.
+        for (const Record &header : headers)
+          {
+            const bool is_nearly_row =
+              !data.empty() && header.cells.size() == 2 &&
+              is_number(header.cells[1]) && header.line + 1 == data[0].line;
+            if (is_nearly_row && separator != ' ')
+              refuse(header.line,
+                     quote(lines[header.line]) +
+                       " could be a header or a row. Mend its first number, or "
+                       "start it with \"# \"");
+            if (warning.empty() &&
+                (is_nearly_row || (header.cells.size() > 1 &&
+                                   starts_with_digit(header.cells[0]) &&
+                                   starts_with_digit(header.cells[1]))))
+              warning = sentence_on(
+                header.line,
+                quote(lines[header.line]) +
+                  " is skipped as a header. If it is a row, write plain "
+                  "numbers. If not, start it with \"# \"");
+          }
+      }
+
+      /** A sentence with the names of the columns, if the header has many. */
+      std::string
+      list_columns() const
+      {
+        if (headers.empty() || headers.back().cells.size() <= 2)
+          return "";
+        std::vector<std::string> names = headers.back().cells;
+        for (std::string &name : names)
+          name = quote(name);
+        return ". Its columns are " + join(names, ", ") +
+               ". Save the two that you need in a file of their own";
       }
 
       /** Such as `2024 rainfall`, where blanks separate. */
@@ -170,6 +217,18 @@ namespace DDG::internal
                record.line == 0;
       }
 
+      /** Whether several tabs in a row may only line up two columns. */
+      bool
+      is_aligned_by_tabs(const Record &record) const
+      {
+        // A spreadsheet ends each row after the same number of cells.
+        const auto n_cells = [&](const Record &own) {
+          return cells_of(lines[own.line], separator).size();
+        };
+        return separator == '\t' && list_columns().empty() &&
+               n_cells(record) != n_cells(data[0]);
+      }
+
       void
       add_row(const Record &record)
       {
@@ -177,16 +236,24 @@ namespace DDG::internal
           refuse(record.line,
                  quote(lines[record.line]) + " has " +
                    std::to_string(record.cells.size()) +
-                   " columns, and a table has two" +
+                   " columns, and a table has two" + list_columns() +
                    (separator == ',' ?
                       ". With decimal commas, separate the columns by \";\"" :
                       ""));
         if (!record.is_row() ||
-            (!data.empty() && record.column != data[0].column))
+            (!data.empty() && record.columns[0] != data[0].columns[0]))
           refuse(record.line,
                  quote(lines[record.line]) +
                    " is not an argument and a value, in the columns of the "
                    "other rows");
+        if (!data.empty() && record.columns != data[0].columns &&
+            !is_aligned_by_tabs(record))
+          refuse(record.line,
+                 quote(lines[record.line]) + " has its value in column " +
+                   std::to_string(record.columns[1] + 1) +
+                   ", and the first row in column " +
+                   std::to_string(data[0].columns[1] + 1) +
+                   ". A table is one series" + list_columns());
         data.push_back(record);
       }
 
@@ -216,13 +283,14 @@ namespace DDG::internal
       const std::filesystem::path file;
       std::vector<std::string>    lines;
       char                        separator;
-      std::vector<Record>         data;
+      std::vector<Record>         headers, data;
     };
   } // namespace
 
-  std::vector<TableRows::Row>
+  TableContent
   read_table_file(const std::filesystem::path &file)
   {
-    return TableFile(file).rows();
+    const TableFile table(file);
+    return {table.rows(), table.warning};
   }
 } // namespace DDG::internal

@@ -37,7 +37,11 @@ namespace DDG::internal
     }
   } // namespace
 
-  TableRows::TableRows(const std::string &name, const std::vector<Row> &given)
+  TableRows::TableRows(const std::string      &name,
+                       const std::vector<Row> &given,
+                       std::string             doubt)
+    : n_given_rows(given.size())
+    , doubt(std::move(doubt))
   {
     for (std::size_t k = 0; k < given.size(); ++k)
       if (k == 0 || k + 1 == given.size() || given[k][1] != given[k - 1][1] ||
@@ -83,6 +87,10 @@ namespace DDG::internal
   double
   TableRows::operator()(const double x) const
   {
+    if (!doubt.empty() && watching_list != nullptr &&
+        !has_doubted.exchange(true))
+      watching_list->raised.insert(doubt);
+
     const std::size_t piece = piece_at(x);
     if (piece > 0 && piece < rows.size())
       {
@@ -123,12 +131,6 @@ namespace DDG::internal
       std::clamp<std::size_t>(piece_at(x), 1, rows.size() - 1);
     const double before = rows[piece - 1][0], after = rows[piece][0];
     return x - before < after - x ? before : after;
-  }
-
-  bool
-  TableRows::has_jump() const
-  {
-    return !std::isfinite(width(slope_tree[1]));
   }
 
   TableRows::Watch::Watch(Doubts &doubts)

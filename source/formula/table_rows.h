@@ -27,8 +27,11 @@ namespace DDG::internal
     using Row = std::array<double, 2>;
 
     /** The @p rows must have passed find_disorder(). @p name introduces the
-     * table in its warning. */
-    TableRows(const std::string &name, const std::vector<Row> &rows);
+     * table in its warning. A Watch hears of any @p doubt on the rows when they
+     * are first used. */
+    TableRows(const std::string      &name,
+              const std::vector<Row> &rows,
+              std::string             doubt = {});
 
     TableRows(const TableRows &) = delete;
 
@@ -52,11 +55,11 @@ namespace DDG::internal
     double
     nearest_row(const double x) const;
 
-    bool
-    has_jump() const;
-
     /** Without those that repeat the value of both their neighbours. */
     std::vector<Row> rows;
+
+    /** With those. */
+    const std::size_t n_given_rows;
 
     /**
      * While one lives, a table that this thread uses outside its rows raises
@@ -77,7 +80,8 @@ namespace DDG::internal
 
   private:
     std::string               warning;
-    mutable std::atomic<bool> has_warned{false};
+    const std::string         doubt;
+    mutable std::atomic<bool> has_warned{false}, has_doubted{false};
 
     /** Binary trees over the pieces. Node k has the children 2 k and 2 k + 1.
      */

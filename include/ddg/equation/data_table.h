@@ -35,7 +35,9 @@ namespace DDG
               const std::vector<double> &values,
               const std::string         &name = "A table");
 
-    /** From a CSV file with two columns, as spreadsheets save it. */
+    /** From a CSV file with two columns, as spreadsheets save it. If a line
+     * that looks like a row is skipped as a header, TimeSettings::on_warning
+     * hears of that too. */
     static DataTable
     read(const std::string &file);
 
@@ -48,6 +50,8 @@ namespace DDG
     switch_times() const;
 
   private:
+    explicit DataTable(std::shared_ptr<const internal::TableRows> rows);
+
     std::shared_ptr<const internal::TableRows> rows;
   };
 } // namespace DDG

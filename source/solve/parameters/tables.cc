@@ -22,8 +22,11 @@ namespace DDG::internal
 
         const std::filesystem::path path = value.part(unquote(file)).path();
         p.table_files[*name]             = path;
-        p.context.tables[*name]          = std::make_shared<const TableRows>(
-          "The table " + *name, read_table_file(path));
+        const TableContent content       = read_table_file(path);
+        if (!content.warning.empty() && p.context.warn)
+          p.context.warn(content.warning);
+        p.context.tables[*name] =
+          std::make_shared<const TableRows>("The table " + *name, content.rows);
       }
   }
 

@@ -182,6 +182,16 @@ namespace DDG::internal
               "steps.\n";
     for (const std::string &note : setup.mesh.notes)
       text << "Note: " << note << '\n';
+    for (const auto &[name, own] : parameters.context.tables)
+      {
+        const Interval span   = {own->rows.front()[0], own->rows.back()[0]},
+                       values = own->range(span);
+        text << std::setprecision(10) << "Table " << name << ": "
+             << own->n_given_rows << " rows from " << span.lower << " to "
+             << span.upper << ", with values from " << values.lower << " to "
+             << values.upper << ".\n"
+             << std::setprecision(4);
+      }
     for (const std::string &choice : setup.choices)
       text << choice << '\n';
 
