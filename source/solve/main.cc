@@ -88,6 +88,9 @@ namespace
     // A write past a file size limit then fails, as one to a full disk does.
     std::signal(SIGXFSZ, SIG_IGN);
 
+    // The results are in files, so the run goes on if nobody reads its reports.
+    std::signal(SIGPIPE, SIG_IGN);
+
     const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
 
     const Communicator world(MPI_COMM_WORLD);

@@ -106,11 +106,9 @@ namespace DDG::internal
     const Interval            extrema = compute_extrema(dof_handler, u);
     const std::vector<double> values  = probe_values(u);
     Summary                   summary;
-    std::set<std::string>     taken;
     for (std::size_t p = 0; p < probes.size(); ++p)
-      if (taken.insert(probes[p].name).second)
-        summary.add(probes[p].name,
-                    std::clamp(values[p], extrema.lower, extrema.upper));
+      summary.add(probes[p].name,
+                  std::clamp(values[p], extrema.lower, extrema.upper));
     return summary;
   }
 

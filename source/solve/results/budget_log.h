@@ -35,7 +35,7 @@ namespace DDG::internal
             const TimeStatistics &statistics,
             const double          initial_mass);
 
-    /** u at each probe. Of those that share a name, the first. */
+    /** u at each probe. */
     Summary
     probes_of(const SolutionVector &u);
 

@@ -35,7 +35,7 @@ namespace DDG::internal
               node < 3 ? b[node] : 0.5 * (b[node - 3] + b[next(node - 3)]);
             phi.values.push_back(own[node]);
             velocity.values.insert(velocity.values.end(),
-                                   {float(at_node[0]), float(at_node[1]), 0.F});
+                                   {at_node[0], at_node[1], 0.});
           }
       });
       fields.push_back(std::move(phi));
@@ -71,11 +71,14 @@ namespace DDG::internal
       if (flow != nullptr)
         add_flow(*writer, *flow, fields);
 
+    const Communicator comm = communicator_of(dof_handler);
+    for (NodeField &field : fields)
+      field.is_double = exceeds_single_precision(field.values, comm);
+
     // Read before a new PVTU file hides which pieces the old one had.
-    const Communicator comm    = communicator_of(dof_handler);
-    const FileNames    earlier = comm.rank == 0 && files.empty() ?
-                                   files_in_output_index(directory) :
-                                   FileNames();
+    const FileNames earlier = comm.rank == 0 && files.empty() ?
+                                files_in_output_index(directory) :
+                                FileNames();
 
     files.emplace_back(time, write_files(fields, time));
     comm.together([&]() {
@@ -115,7 +118,7 @@ namespace DDG::internal
         write_file(directory / (stem + ".pvtu"), [&](std::ostream &out) {
           std::vector<std::string> pieces(writers.size());
           std::transform(writers.begin(), writers.end(), pieces.begin(), piece);
-          writer->write_list(fields, pieces, out);
+          writer->write_list(fields, time, pieces, out);
         });
     });
     return stem + ".pvtu";

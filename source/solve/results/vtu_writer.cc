@@ -9,6 +9,7 @@
 #include <ostream>
 
 #include "output_files.h"
+#include "scheme/array_operations.h"
 #include "solve/exact_text.h"
 
 namespace DDG::internal
@@ -82,6 +83,14 @@ namespace DDG::internal
                                     std::to_string(n_components) + '"');
     }
 
+    std::string
+    attributes_of(const NodeField &field)
+    {
+      return array_attributes(field.is_double ? "Float64" : "Float32",
+                              field.name,
+                              field.n_components);
+    }
+
     void
     write_array(const std::string &attributes,
                 const std::string &content,
@@ -89,6 +98,18 @@ namespace DDG::internal
     {
       out << "<DataArray " << attributes << R"( format="binary">)" << '\n'
           << content << "\n</DataArray>\n";
+    }
+
+    // VisIt reads the first, and VTK itself the second.
+    void
+    write_time(const double time, std::ostream &out)
+    {
+      out << "<FieldData>\n";
+      for (const char *name : {"TIME", "TimeValue"})
+        out << "<DataArray " << array_attributes("Float64", name)
+            << R"( NumberOfTuples="1" format="ascii">)" << exact_text(time)
+            << "</DataArray>\n";
+      out << "</FieldData>\n";
     }
 
     void
@@ -102,6 +123,17 @@ namespace DDG::internal
           << (BOOST_ENDIAN_BIG_BYTE ? "BigEndian" : "LittleEndian") << "\">\n";
     }
   } // namespace
+
+  bool
+  exceeds_single_precision(const std::vector<double> &values,
+                           const Communicator        &comm)
+  {
+    using Single         = std::numeric_limits<float>;
+    const double largest = comm.max(
+      values.empty() ? 0. : magnitude(extent_of(values.size(), values.data())));
+    return largest > Single::max() ||
+           (largest > 0. && largest < Single::min() / Single::epsilon());
+  }
 
   template <int dim>
   VtuWriter<dim>::VtuWriter(const CellTable<dim> &table)
@@ -131,6 +163,8 @@ namespace DDG::internal
       is_far |=
         cell.corners[0].norm() * std::pow(diameter(cell.corners), dim - 1) >=
         1e4 * cell.cell_volume;
+      for (const auto &corner : cell.corners)
+        is_far |= corner.norm() > std::numeric_limits<float>::max();
     });
     is_far     = table.comm.any(is_far);
     point_type = is_far ? "Float64" : "Float32";
@@ -201,11 +235,9 @@ namespace DDG::internal
                               std::ostream                 &out) const
   {
     start_vtk_file("UnstructuredGrid", out);
-    out << "<UnstructuredGrid>\n<FieldData>\n"
-        << R"(<DataArray type="Float64" Name="TIME" NumberOfTuples="1" )"
-        << R"(format="ascii">)" << exact_text(time)
-        << "</DataArray>\n</FieldData>\n"
-        << R"(<Piece NumberOfPoints=")" << n_cells * nodes.size()
+    out << "<UnstructuredGrid>\n";
+    write_time(time, out);
+    out << R"(<Piece NumberOfPoints=")" << n_cells * nodes.size()
         << R"(" NumberOfCells=")" << n_cells << "\">\n<Points>\n";
     write_array(array_attributes(point_type, "", 3), points, out);
     out << "</Points>\n<Cells>\n";
@@ -215,8 +247,11 @@ namespace DDG::internal
     out << "</Cells>\n"
         << R"(<PointData Scalars="u">)" << '\n';
     for (const NodeField &field : fields)
-      write_array(array_attributes("Float32", field.name, field.n_components),
-                  encode_array(field.values),
+      write_array(attributes_of(field),
+                  field.is_double ?
+                    encode_array(field.values) :
+                    encode_array(std::vector<float>(field.values.begin(),
+                                                    field.values.end())),
                   out);
     out << "</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
   }
@@ -224,16 +259,16 @@ namespace DDG::internal
   template <int dim>
   void
   VtuWriter<dim>::write_list(const std::vector<NodeField>   &fields,
+                             const double                    time,
                              const std::vector<std::string> &pieces,
                              std::ostream                   &out) const
   {
     start_vtk_file("PUnstructuredGrid", out);
-    out << R"(<PUnstructuredGrid GhostLevel="0">)" << '\n'
-        << R"(<PPointData Scalars="u">)" << '\n';
+    out << R"(<PUnstructuredGrid GhostLevel="0">)" << '\n';
+    write_time(time, out);
+    out << R"(<PPointData Scalars="u">)" << '\n';
     for (const NodeField &field : fields)
-      out << "<PDataArray "
-          << array_attributes("Float32", field.name, field.n_components)
-          << "/>\n";
+      out << "<PDataArray " << attributes_of(field) << "/>\n";
     out << "</PPointData>\n<PPoints>\n<PDataArray "
         << array_attributes(point_type, "", 3) << "/>\n</PPoints>\n";
     for (const std::string &piece : pieces)

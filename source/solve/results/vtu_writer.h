@@ -12,10 +12,19 @@ namespace DDG::internal
   /** The same number of components at each node of each cell. */
   struct NodeField
   {
-    std::string        name;
-    unsigned int       n_components;
-    std::vector<float> values;
+    std::string         name;
+    unsigned int        n_components;
+    std::vector<double> values;
+
+    /** Whether it is written in double precision. */
+    bool is_double = false;
   };
+
+  /** On all ranks together: whether single precision would turn some of the @p
+   * values into infinity, or lose the digits of even the largest. */
+  bool
+  exceeds_single_precision(const std::vector<double> &values,
+                           const Communicator        &comm);
 
   /**
    * Writes a rank's cells to VTU files, as quadratic cells with nodes of their
@@ -53,6 +62,7 @@ namespace DDG::internal
     /** The PVTU file that lists the @p pieces of all ranks. */
     void
     write_list(const std::vector<NodeField>   &fields,
+               const double                    time,
                const std::vector<std::string> &pieces,
                std::ostream                   &out) const;
 

@@ -1,4 +1,5 @@
 #include "base/points.h"
+#include "base/text.h"
 #include "sections.h"
 #include "solve/parameters/named_values.h"
 
@@ -29,6 +30,25 @@ namespace DDG::internal
                         "most a million outputs."));
     }
 
+    /** The second probe with the name `a` becomes `a (2)`. */
+    void
+    rename_repeated_probes(const EntryValue &value, Parameters &p)
+    {
+      std::set<std::string> taken, seen;
+      for (const Probe &probe : p.probes)
+        taken.insert(probe.name);
+      for (Probe &probe : p.probes)
+        if (const std::string name = probe.name; !seen.insert(name).second)
+          {
+            for (unsigned int n = 2; !taken.insert(probe.name).second; ++n)
+              probe.name = name + " (" + std::to_string(n) + ")";
+            if (p.context.warn)
+              p.context.warn(value.name + ": two probes have the name " +
+                             quote(name) + ". The later one is reported as " +
+                             quote(probe.name) + ".");
+          }
+    }
+
     void
     read_probes(const EntryValue &value, Parameters &p)
     {
@@ -41,6 +61,7 @@ namespace DDG::internal
                                                    to_string(x),
                               x});
         }
+      rename_repeated_probes(value, p);
     }
   } // namespace
 
