@@ -12,6 +12,25 @@ namespace DDG
 
   namespace
   {
+    /** A hash of a cell's @p material, and of what lies beyond its faces. */
+    template <typename Cell>
+    std::uint64_t
+    labels_of(const Cell &cell, const unsigned int material)
+    {
+      std::uint64_t labels = scramble(material);
+      for (const unsigned int f : cell->face_indices())
+        labels =
+          scramble(labels + (is_open(cell, f) ?
+                               std::uint64_t(2) + cell->face(f)->boundary_id() :
+                             cell->at_boundary(f) ? 1 :
+                                                    0));
+      return labels;
+    }
+
+    /** Release 0.3 read no regions from some VTK files. A checkpoint without
+     * this number may therefore have the material 0 in place of any other. */
+    const char *const regions_mark = "has all regions";
+
     /** Without its values. */
     template <int dim, typename Cell>
     CellRecord<dim>
@@ -21,15 +40,8 @@ namespace DDG
       dealii::Point<dim> x = v[0];
       for (unsigned int i = 1; i < v.size(); ++i)
         x += std::ldexp(1., -int(i)) * (v[i] - v[0]);
-
-      std::uint64_t labels = scramble(cell->material_id());
-      for (const unsigned int f : cell->face_indices())
-        labels =
-          scramble(labels + (is_open(cell, f) ?
-                               std::uint64_t(2) + cell->face(f)->boundary_id() :
-                             cell->at_boundary(f) ? 1 :
-                                                    0));
-      return {CellKey(cell), as_array(x), labels, {}};
+      return {
+        CellKey(cell), as_array(x), labels_of(cell, cell->material_id()), {}};
     }
 
     template <int dim>
@@ -89,8 +101,9 @@ namespace DDG
     const fs::path         draft =
       fs::path(directory) / (newest_checkpoint + std::string(".part"));
 
-    CheckpointHeader header{{{"degree", parts.table->shape.degree}}, notes};
-    SavedState       saving(header.numbers, SavedState::saving);
+    CheckpointHeader header{
+      {{"degree", parts.table->shape.degree}, {regions_mark, 1.}}, notes};
+    SavedState saving(header.numbers, SavedState::saving);
     integrator.internal_transfer(saving);
 
     try
@@ -270,7 +283,9 @@ namespace DDG
               x.distance(as_point(saved->second.landmark)) <=
                 1e-9 * cell->diameter() + 1e-14 * x.norm(),
             content->other_mesh("it lacks the cell at ", to_string(x)));
-          AssertThrow(saved->second.labels == own.labels,
+          AssertThrow(saved->second.labels == own.labels ||
+                        (numbers.count(regions_mark) == 0 &&
+                         saved->second.labels == labels_of(cell, 0)),
                       content->other_mesh(
                         "the cell at ",
                         to_string(x),

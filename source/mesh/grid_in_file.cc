@@ -25,94 +25,38 @@ namespace DDG::internal
       return other_corner_order(corners, dim);
     }
 
-    /** Takes cells of either orientation, which a plain triangulation refuses.
-     */
-    template <int dim>
-    class TurningTriangulation : public Triangulation<dim>
-    {
-    public:
-      using Triangulation<dim>::create_triangulation;
-
-      void
-      create_triangulation(const std::vector<Point<dim>>    &x,
-                           const std::vector<CellData<dim>> &given,
-                           const SubCellData                &faces) override
-      {
-        std::vector<CellData<dim>> cells = given;
-        for (CellData<dim> &cell : cells)
-          if (auto &v = cell.vertices; dim == 2 || v.size() == dim + 1)
-            {
-              Corners<dim> corners;
-              for (unsigned int k = 0; k <= dim; ++k)
-                corners[k] = x.at(v[k]);
-              if (volume(corners) < 0.)
-                std::swap(v[1], v[2]);
-            }
-        Triangulation<dim>::create_triangulation(x, cells, faces);
-      }
-
-      MeshFile
-      as_file() const
-      {
-        MeshFile file;
-        file.dimension = dim;
-        for (const Point<dim> &x : this->get_vertices())
-          file.nodes.push_back(as_array(resized<3>(x)));
-        for (const auto &cell : this->active_cell_iterators())
-          {
-            file.cells.add(element_of(cell, dim), cell->material_id());
-            for (const auto &face : cell->face_iterators())
-              if (face->boundary_id() != numbers::internal_face_boundary_id)
-                file.faces.add(element_of(face, dim - 1), face->boundary_id());
-          }
-        return file;
-      }
-    };
-
     template <int dim>
     MeshFile
-    read_with_grid_in(const std::string &text, const std::string &extension)
+    read_with_grid_in(const std::string &text)
     {
-      TurningTriangulation<dim> triangulation;
-      GridIn<dim>               reader(triangulation);
-      if (extension == ".vtu")
-        {
-          std::istringstream stream(text);
-          reader.read_vtu(stream);
-          return triangulation.as_file();
-        }
-
-      // GridIn compares whole lines.
-      std::string trimmed;
-      for (const std::string &line : split(text, '\n'))
-        trimmed += line + '\n';
-
-      // It does not notice the end of a file within the ids. It then reads
-      // this one, which is refused.
-      std::istringstream stream(trimmed + "4000000000\n");
-      reader.read_comsol_mphtxt(stream);
-      return triangulation.as_file();
-    }
-
-    template <typename Reader>
-    MeshFile
-    explain_faults(const Reader      &reader,
-                   const std::string &text,
-                   const std::string &extension)
-    {
+      Triangulation<dim> triangulation;
       try
         {
-          return reader(text, extension);
+          std::istringstream stream(text);
+          GridIn<dim>(triangulation).read_vtu(stream);
         }
       catch (const ExceptionBase &error)
         {
           std::ostringstream reason;
           if (dynamic_cast<const ExcIO *>(&error) == nullptr)
             error.print_info(reason);
-          throw std::runtime_error(
-            "It is cut off, damaged, or not the kind of " + extension +
-            " file that deal.II reads. " + single_spaced(reason.str()));
+          throw std::runtime_error("It is cut off, damaged, or not the kind of "
+                                   ".vtu file that deal.II reads. " +
+                                   single_spaced(reason.str()));
         }
+
+      MeshFile file;
+      file.dimension = dim;
+      for (const Point<dim> &x : triangulation.get_vertices())
+        file.nodes.push_back(as_array(resized<3>(x)));
+      for (const auto &cell : triangulation.active_cell_iterators())
+        {
+          file.cells.add(element_of(cell, dim), cell->material_id());
+          for (const auto &face : cell->face_iterators())
+            if (face->boundary_id() != numbers::internal_face_boundary_id)
+              file.faces.add(element_of(face, dim - 1), face->boundary_id());
+        }
+      return file;
     }
   } // namespace
 
@@ -137,13 +81,10 @@ namespace DDG::internal
   }
 
   MeshFile
-  load_grid_in_text(const std::string &text,
-                    const std::string &extension,
-                    const Sandbox     &sandbox)
+  load_grid_in_text(const std::string &text, const Sandbox &sandbox)
   {
     const auto read_as = [&](const auto &reader) {
-      return sandbox.run(
-        [&]() { return explain_faults(reader, text, extension); }, text.size());
+      return sandbox.run([&]() { return reader(text); }, text.size());
     };
 
     // GridIn must be told the dimension, and fails if it is the wrong one.
@@ -159,8 +100,6 @@ namespace DDG::internal
           }
         catch (const std::runtime_error &)
           {
-            if (text.find("3 # sdim") != std::string::npos)
-              throw;
             throw std::runtime_error(fault.what());
           }
       }

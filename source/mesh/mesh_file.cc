@@ -107,8 +107,8 @@ namespace DDG::internal
 
     const std::string extension =
       lower_case(std::filesystem::path(file_name).extension().string());
-    if (extension == ".mphtxt")
-      return load_grid_in_text(text, extension, sandbox);
+    if (extension == ".mphtxt" || starts_with("# Created by COMSOL"))
+      return load_comsol_text(text);
     if (extension == ".vtk")
       throw std::runtime_error("It does not start with \"# vtk DataFile\".");
     if (extension == ".vtu")

@@ -80,13 +80,18 @@ namespace DDG::internal
       void
       serialize(Archive &archive, unsigned int)
       {
-        archive &elements &groups;
+        archive &elements &groups &later_names &are_groups_later;
       }
 
       std::vector<Element> elements;
 
       /** In the order of their numbers. */
       std::vector<Group> groups;
+
+      /** Names for sets of the groups' numbers, and whether the groups
+       * themselves are new. Release 0.3 knew neither: see NamesInUse. */
+      std::map<std::string, std::set<unsigned int>> later_names;
+      bool                                          are_groups_later = false;
     };
 
     template <typename Archive>
@@ -94,7 +99,7 @@ namespace DDG::internal
     serialize(Archive &archive, unsigned int)
     {
       archive &dimension &nodes &cells &faces &periodic_nodes &has_higher_order
-        &notes;
+        &notes &warnings;
     }
 
     /** Null for elements of a @p dim that is of no use. */
@@ -117,8 +122,9 @@ namespace DDG::internal
 
     bool has_higher_order = false;
 
-    /** Sentences for the user on what was passed over. */
-    std::vector<std::string> notes;
+    /** Sentences for the user on what was passed over, and on what makes the
+     * mesh incomplete. */
+    std::vector<std::string> notes, warnings;
   };
 
   /** Runs a parser, in a child process or in this one. */
@@ -156,11 +162,12 @@ namespace DDG::internal
   MeshFile
   load_vtu_text(const std::string &text, const Sandbox &sandbox);
 
-  /** @p extension is ".mphtxt", or ".vtu" for a serialized triangulation. */
+  /** A VTU file with a triangulation that deal.II has serialized. */
   MeshFile
-  load_grid_in_text(const std::string &text,
-                    const std::string &extension,
-                    const Sandbox     &sandbox);
+  load_grid_in_text(const std::string &text, const Sandbox &sandbox);
+
+  MeshFile
+  load_comsol_text(const std::string &text);
 
   /**
    * Between the order of a MeshFile::Element of dimension @p dim and that of

@@ -10,6 +10,7 @@
 #include "face_pairs.h"
 #include "group_ids.h"
 #include "import_mesh.h"
+#include "later_names.h"
 #include "missing_cells.h"
 #include "splitting.h"
 
@@ -29,9 +30,12 @@ namespace DDG
     class MeshImport
     {
     public:
-      MeshImport(const MeshFile &file, const bool keeps_quadrilaterals)
+      MeshImport(const MeshFile                  &file,
+                 const bool                       keeps_quadrilaterals,
+                 const std::optional<NamesInUse> &used)
         : file(file)
         , keeps_quadrilaterals(keeps_quadrilaterals)
+        , used(used)
         , numbers(file.nodes.size(), unused)
       {
         if (file.dimension != dim)
@@ -44,7 +48,8 @@ namespace DDG
             "It has no triangles. If it has physical curves, Gmsh needs a "
             "physical surface too before it saves the cells.");
 
-        info.notes = file.notes;
+        info.notes    = file.notes;
+        info.warnings = file.warnings;
         if (file.has_higher_order)
           info.notes.emplace_back("The cells of higher order are read by their "
                                   "corners, so their edges are straight.");
@@ -154,6 +159,55 @@ namespace DDG
               .message());
       }
 
+      using Kind = std::vector<std::string> NamesInUse::*;
+
+      /** Whether the members of a @p layer's groups get ids of their own. A
+       * program gives its conditions by id, so its boundaries keep the id 0. */
+      bool
+      takes_groups(const MeshFile::Layer &layer, const Kind kind) const
+      {
+        return !layer.are_groups_later ||
+               (used ? uses_later_groups(layer, *used.*kind) :
+                       kind == &NamesInUse::regions);
+      }
+
+      RegionNames
+      names_of(const MeshFile::Layer &layer,
+               const GroupIds        &ids,
+               const Kind             kind)
+      {
+        const std::string word =
+          kind == &NamesInUse::regions ? "region" : "boundary";
+        RegionNames names = ids.names(word, info.notes);
+        if (!used || uses_later_names(layer, *used.*kind))
+          add_later_names(layer, names);
+        if (!layer.are_groups_later || layer.elements.empty())
+          return names;
+
+        const bool has_zero = layer.groups[0].number == 0;
+        if (!takes_groups(layer, kind))
+          names["0"] = {0};
+        else if (!used)
+          {
+            if (has_zero)
+              names["number 0"] = {0};
+            for (const MeshFile::Group &group : layer.groups)
+              names["0"].insert(group.number);
+          }
+
+        if (used && !takes_groups(layer, kind) && has_zero &&
+            layer.groups.size() > 1 &&
+            std::count((*used.*kind).begin(), (*used.*kind).end(), "0") > 0)
+          info.warnings.push_back(
+            "The mesh has several numbers for its " +
+            std::string(kind == &NamesInUse::regions ? "regions" :
+                                                       "boundaries") +
+            ", but only 0 is named, so that stands for all of them. To tell "
+            "them apart, name another " +
+            word + " too.");
+        return names;
+      }
+
       /** Format 2.2 repeats a cell for each physical group that it is in. */
       std::vector<unsigned int>
       first_copies() const
@@ -202,9 +256,10 @@ namespace DDG
         const auto                     &cells = file.cells.elements;
         const std::vector<unsigned int> first = first_copies();
         std::vector<GroupIds::Groups>   groups(cells.size());
-        for (const MeshFile::Group &group : file.cells.groups)
-          for (const unsigned int cell : group.members)
-            groups[first[cell]].insert(&group);
+        if (takes_groups(file.cells, &NamesInUse::regions))
+          for (const MeshFile::Group &group : file.cells.groups)
+            for (const unsigned int cell : group.members)
+              groups[first[cell]].insert(&group);
 
         GroupIds    ids(file.cells.groups);
         std::size_t n_split = 0;
@@ -214,7 +269,7 @@ namespace DDG
               add_cell(vertices_of(cells[c]), ids.id_of(groups[c]));
               n_split += cells[c].size() > dim + 1 ? 1 : 0;
             }
-        info.regions = ids.names("region", info.notes);
+        info.regions = names_of(file.cells, ids, &NamesInUse::regions);
 
         if (n_split > 0 && !keeps_quadrilaterals)
           info.notes.push_back(
@@ -228,17 +283,19 @@ namespace DDG
       add_boundary_ids()
       {
         std::map<FaceVertices<dim>, GroupIds::Groups> groups;
-        for (const MeshFile::Group &group : file.faces.groups)
-          for (const unsigned int member : group.members)
-            if (const auto v = vertices_of(file.faces.elements[member]);
-                std::count(v.begin(), v.end(), unused) == 0)
-              for (const FaceVertices<dim> &face : split_face(mesh.vertices, v))
-                groups[face_key(face)].insert(&group);
+        if (takes_groups(file.faces, &NamesInUse::boundaries))
+          for (const MeshFile::Group &group : file.faces.groups)
+            for (const unsigned int member : group.members)
+              if (const auto v = vertices_of(file.faces.elements[member]);
+                  std::count(v.begin(), v.end(), unused) == 0)
+                for (const FaceVertices<dim> &face :
+                     split_face(mesh.vertices, v))
+                  groups[face_key(face)].insert(&group);
 
         GroupIds ids(file.faces.groups);
         for (const auto &[face, own] : groups)
           mesh.boundary_ids[face] = ids.id_of(own);
-        info.boundaries = ids.names("boundary", info.notes);
+        info.boundaries = names_of(file.faces, ids, &NamesInUse::boundaries);
       }
 
       void
@@ -254,8 +311,9 @@ namespace DDG
         keep(info.warnings, find_hole_without_group(mesh, boundary));
       }
 
-      const MeshFile &file;
-      const bool      keeps_quadrilaterals;
+      const MeshFile                  &file;
+      const bool                       keeps_quadrilaterals;
+      const std::optional<NamesInUse> &used;
 
       /** The checks are made on the split cells. */
       MeshDescription<dim> unsplit;
@@ -294,11 +352,12 @@ namespace DDG
 
   template <int dim>
   MeshInfo
-  LoadedMesh::create(Triangulation<dim> &triangulation,
-                     const bool          keeps_quadrilaterals) const
+  LoadedMesh::create(Triangulation<dim>              &triangulation,
+                     const bool                       keeps_quadrilaterals,
+                     const std::optional<NamesInUse> &names) const
   {
     return naming_the_file(file_name, [&]() {
-      MeshImport<dim> import(file, keeps_quadrilaterals);
+      MeshImport<dim> import(file, keeps_quadrilaterals, names);
       Communicator(triangulation).check();
       import.mesh.create(triangulation);
       import.add_periodic_sides(triangulation);
@@ -307,9 +366,13 @@ namespace DDG
   }
 
   template MeshInfo
-  LoadedMesh::create(Triangulation<2> &, const bool) const;
+  LoadedMesh::create(Triangulation<2> &,
+                     const bool,
+                     const std::optional<NamesInUse> &) const;
   template MeshInfo
-  LoadedMesh::create(Triangulation<3> &, const bool) const;
+  LoadedMesh::create(Triangulation<3> &,
+                     const bool,
+                     const std::optional<NamesInUse> &) const;
 
   MeshInfo
   read_mesh(const std::string &file_name, Triangulation<2> &triangulation)

@@ -1,5 +1,6 @@
 #include "vtk_grid.h"
 
+#include <climits>
 #include <cmath>
 
 #include "base/text.h"
@@ -129,6 +130,9 @@ namespace DDG::internal
                           advice);
       }
 
+      /** Whether the array is one that release 0.3 did not read. */
+      bool is_later = false;
+
     private:
       void
       find_array()
@@ -144,6 +148,18 @@ namespace DDG::internal
                 name   = known;
                 values = &array;
               }
+
+        // These may as well hold other data, which must not get a file refused.
+        const auto is_id = [](const double x) {
+          return x >= 0. && x < INT_MAX && x == std::floor(x);
+        };
+        for (const char *known : {"material", "attribute", "mat_id"})
+          for (const auto &[given, array] : grid.cell_data)
+            if (values == nullptr && lower_case(given) == known &&
+                array.size() == grid.types.size() &&
+                std::all_of(array.begin(), array.end(), is_id))
+              std::tie(name, values, is_later) =
+                std::tuple(known, &array, true);
       }
 
       // Gmsh writes -1 both for a reversed member of group 1 and for an element
@@ -242,6 +258,7 @@ namespace DDG::internal
 
     const VtkGroups groups(grid);
     groups.add_note(file.notes);
+    file.cells.are_groups_later = file.faces.are_groups_later = groups.is_later;
     for (std::size_t cell = 0; cell < grid.types.size(); ++cell)
       add_vtk_cell(file, grid, groups, cell);
     return file;

@@ -154,7 +154,7 @@ namespace DDG::internal
   load_vtu_text(const std::string &text, const Sandbox &sandbox)
   {
     if (text.find("<dealiiData") != std::string::npos)
-      return load_grid_in_text(text, ".vtu", sandbox);
+      return load_grid_in_text(text, sandbox);
 
     MeshFile file = sandbox.run(
       [&]() { return to_mesh_file(read_vtu_grid(text)); }, text.size());

@@ -8,17 +8,15 @@
 
 #include <deal.II/grid/tria_iterator.h>
 
-#include <unistd.h>
-
-#include <fstream>
-
 #include "base/dealii_compatibility.h"
+#include "base/memory.h"
 #include "base/text.h"
 #include "equation_entries.h"
 #include "mesh/box_mesh.h"
 #include "mesh/owned_cells.h"
-
+#include "mesh_names.h"
 #include "solve/parameters/named_values.h"
+#include "solvers/linear_solver.h"
 
 namespace DDG::internal
 {
@@ -26,51 +24,45 @@ namespace DDG::internal
 
   namespace
   {
-    double
-    share_of_ranks_on_this_machine(const Communicator &world)
-    {
-      MPI_Comm neighbors = MPI_COMM_NULL;
-      world.check();
-      MPI_Comm_split_type(
-        world.mpi_comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &neighbors);
-      const double share = double(Communicator(neighbors).size) / world.size;
-      MPI_Comm_free(&neighbors);
-      return share;
-    }
-
     void
     check_cell_count(const double       n_coarse_cells,
                      const Parameters  &parameters,
                      const unsigned int refinements)
     {
-      constexpr double most_cells     = 5e8;
-      const double     bytes_per_cell = parameters.has_quadrilaterals ? 6000. :
-                                        parameters.dimension() == 3   ? 3000. :
-                                                                        1500.;
+      constexpr double   most_cells = 5e8;
+      const unsigned int dim        = parameters.dimension();
+      const Communicator world(MPI_COMM_WORLD);
+      const double       n_cells =
+        n_coarse_cells * std::pow(2., double(dim) * refinements);
 
-      double memory =
-        double(sysconf(_SC_PHYS_PAGES)) * double(sysconf(_SC_PAGE_SIZE));
-      if (double allowed = 0.;
-          std::ifstream("/sys/fs/cgroup/memory.max") >> allowed)
-        memory = std::min(memory, allowed);
-
-      memory /= share_of_ranks_on_this_machine(Communicator(MPI_COMM_WORLD));
-
-      const double n_cells =
-        n_coarse_cells *
-        std::pow(2., double(parameters.dimension()) * refinements);
-      AssertThrow(n_cells * bytes_per_cell <= memory && n_cells <= most_cells,
-                  ExcInvalidInput("With Mesh/Refinements = ",
-                                  refinements,
-                                  " the mesh has ",
-                                  n_cells,
-                                  " cells, which need about ",
-                                  1e-9 * n_cells * bytes_per_cell,
-                                  " GB.\nThe run has ",
-                                  1e-9 * memory,
-                                  " GB, and the limit is ",
-                                  most_cells,
-                                  " cells."));
+      // `auto` keeps to other methods where the solver would not fit.
+      const bool must_solve =
+        parameters.is_steady ||
+        parameters.time_settings.method == TimeMethod::implicit;
+      const double for_stages =
+                     n_cells * (parameters.has_quadrilaterals ? 6000. :
+                                dim == 3                      ? 3000. :
+                                                                1500.),
+                   for_solves = must_solve ?
+                                  memory_with_solver(dim, n_cells, world.size) :
+                                  0.,
+                   needed     = std::max(for_stages, for_solves),
+                   memory     = available_memory(world);
+      AssertThrow(needed <= memory && n_cells <= most_cells,
+                  ExcInvalidInput(
+                    "With Mesh/Refinements = ",
+                    refinements,
+                    " the mesh has ",
+                    n_cells,
+                    " cells, which need about ",
+                    1e-9 * needed,
+                    " GB",
+                    for_solves > for_stages ? " with the linear solver" : "",
+                    ".\nThe run has ",
+                    1e-9 * memory,
+                    " GB, and the limit is ",
+                    most_cells,
+                    " cells."));
     }
 
     template <int dim>
@@ -80,7 +72,8 @@ namespace DDG::internal
     {
       if (parameters.loaded_mesh)
         return parameters.loaded_mesh->create(triangulation,
-                                              parameters.has_quadrilaterals);
+                                              parameters.has_quadrilaterals,
+                                              names_in_use(parameters));
 
       std::array<unsigned int, dim> n;
       double                        n_cells = 1.;

@@ -48,6 +48,31 @@ namespace DDG::internal
   std::unique_ptr<LinearSolver>
   make_multigrid_solver(const CellGraph &graph, LinearSpace coarse);
 
+  /** Beyond so many cells, multigrid is faster than a factorisation. */
+  inline double
+  most_cells_to_factor(const unsigned int dimension,
+                       const unsigned int n_ranks = 1)
+  {
+    // Each rank factors the whole matrix, but has only its share of multigrid.
+    constexpr double for_several_ranks = 1. / 7.;
+    return (dimension == 2 ? 70000. : 3000.) *
+           (n_ranks == 1 ? 1. : for_several_ranks);
+  }
+
+  /** The bytes that a run with linear solves needs on all ranks together. The
+   * figures are measured peaks, with a fifth to spare. */
+  inline double
+  memory_with_solver(const unsigned int dimension,
+                     const double       n_cells,
+                     const unsigned int n_ranks)
+  {
+    if (n_cells > most_cells_to_factor(dimension, n_ranks))
+      return n_cells * (dimension == 2 ? 4700. : 11500.);
+    return n_ranks * n_cells *
+           (dimension == 2 ? 1000. * std::log2(n_cells + 1.) :
+                             5000. * std::cbrt(n_cells));
+  }
+
   /**
    * Which solver a mesh takes, and what it costs for each cell, in units of a
    * fused stage of the heat equation. The costs follow from the mesh's size, so
@@ -58,8 +83,8 @@ namespace DDG::internal
     explicit SolverCosts(const CellGraph &graph)
     {
       const double n = graph.n_global_cells, block = graph.n_unknowns / 6.,
-                   most_cells = graph.dimension == 2 ? 70000. : 3000.;
-      is_direct = n <= (graph.comm.is_alone() ? most_cells : most_cells / 7.);
+                   most_cells = most_cells_to_factor(graph.dimension);
+      is_direct = n <= most_cells_to_factor(graph.dimension, graph.comm.size);
       if (n > most_cells)
         std::tie(solve, factorization) = std::pair(150., 250.);
       else if (graph.dimension == 2)

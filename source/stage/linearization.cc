@@ -1,13 +1,42 @@
 #include "linearization.h"
 
+#include "base/memory.h"
 #include "mesh/cell_colors.h"
 #include "scheme/array_operations.h"
 
 namespace DDG::internal
 {
+  namespace
+  {
+    double
+    memory_for(const CellGraph &graph)
+    {
+      return memory_with_solver(
+        graph.dimension, graph.n_global_cells, graph.comm.size);
+    }
+
+    const CellGraph &
+    if_it_fits(const CellGraph &graph)
+    {
+      AssertThrow(
+        Linearization::fits_in_memory(graph),
+        ExcRunFailed("This problem needs linear solves, and they need about ",
+                     1e-9 * memory_for(graph),
+                     " GB, which is more memory than the run has. Use "
+                     "a coarser mesh."));
+      return graph;
+    }
+  } // namespace
+
+  bool
+  Linearization::fits_in_memory(const CellGraph &graph)
+  {
+    return memory_for(graph) <= available_memory(graph.comm);
+  }
+
   Linearization::Linearization(Operator &op)
     : op(op)
-    , graph(op.graph())
+    , graph(if_it_fits(op.graph()))
     , size(graph.n_owned * graph.n_unknowns)
     , variable(op.space.newton_variable())
     , colors(color_cells(graph))

@@ -21,7 +21,12 @@ namespace DDG::internal
   class Linearization
   {
   public:
+    /** Throws unless it fits_in_memory(). */
     explicit Linearization(Operator &op);
+
+    /** On all ranks together. */
+    static bool
+    fits_in_memory(const CellGraph &graph);
 
     /** Make z suit the values that the Operator covers. Returns whether it has
      * a new meaning. See NewtonVariable::fit(). */

@@ -174,7 +174,10 @@ namespace DDG::internal
     for (Candidate &own : candidates)
       if (const Stepper &stepper = *own.stepper;
           stepper.suits(outlook) &&
-          (among != always_stable || stepper.is_always_stable()) &&
+          (among == always_stable ?
+             stepper.is_always_stable() :
+             !stepper.is_always_stable() || outlook.has_memory_for_solves ||
+               !is_automatic()) &&
           (stepper.is_long() || (among == all_permitted && is_automatic())))
         offers.push_back(offer_of(own, outlook, step));
 

@@ -80,6 +80,10 @@ namespace DDG::internal
     const Prices                  prices;
     const bool                    is_step_fixed, is_automatic;
 
+    /** If not, `auto` takes no method that solves, unless it must. */
+    const bool has_memory_for_solves =
+      Linearization::fits_in_memory(op.graph());
+
     /** Now, and when the run last started anew. */
     double time = 0., restart_time = 0.;
 
