@@ -43,6 +43,7 @@
 #include <ddg/time/implicit_runge_kutta.h>
 #include <ddg/time/matrix_assembler.h>
 #include <ddg/time/paper_theorems.h>
+#include <ddg/time/resolution.h>
 #include <ddg/time/ssp_runge_kutta.h>
 #include <ddg/time/step_limit.h>
 #include <ddg/time/time_integrator.h>

@@ -7,6 +7,7 @@
 #include "envelope.h"
 #include "equation/inflow_message.h"
 #include "equation/local_laws.h"
+#include "mesh/source_places.h"
 
 namespace DDG::internal
 {
@@ -212,13 +213,12 @@ namespace DDG::internal
       Fault      fault;
       const auto check = [&](const auto               &law,
                              const dealii::Point<dim> &x,
-                             const char               *what,
-                             const std::string        &name) {
+                             const std::string        &what) {
         for (const double u :
              {range.lower, 0.5 * (range.lower + range.upper), range.upper})
           if (!fault && !std::isfinite(law(u, x, time)))
-            fault = Exception(what,
-                              name,
+            fault = Exception("",
+                              what,
                               " is not finite at u = ",
                               u,
                               ", ",
@@ -235,14 +235,11 @@ namespace DDG::internal
             condition.law)
           check(condition.law,
                 table[face.place].face(face.face).centre(),
-                "The Neumann flux",
-                "");
-      for (const auto &source :
-           LocalLaws<dim>::of(problem.equation()).point_sources)
-        check(source.rate.value,
-              source.position,
-              "The rate of the point source ",
-              quote(source.rate.name));
+                condition.is_total_flux() ? "The total flux" :
+                                            "The Neumann flux");
+      for (const auto &source : LocalLaws<dim>::of(problem.equation()).sources)
+        for (const dealii::Point<dim> &x : points_of_source(table, source))
+          check(source.rate.value, x, "The rate of " + source.description());
       return table.comm.choose(fault);
     }
   } // namespace

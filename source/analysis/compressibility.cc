@@ -1,193 +1,73 @@
 #include "compressibility.h"
 
-#include <deal.II/base/quadrature_lib.h>
-
 #include "enclosure.h"
-#include "mesh/fine_rule.h"
+#include "flow_meter.h"
 #include "mesh/problem_table.h"
+#include "wells.h"
 
 namespace DDG::internal
 {
   namespace
   {
-    /**
-     * A rule on faces that has the edges, so that no jump can hide beside one.
-     * On a triangle they are a hair inside, since a jump along an edge could
-     * not be resolved by splitting.
-     */
+    /** In one @p cell, with its faces split up to @p depth times. The @p speed
+     * is the largest that is known. */
     template <int dim>
-    const std::vector<SimplexPoint<dim - 1>> &
-    closed_rule()
+    std::optional<std::string>
+    find_leak(const Problem<dim>   &problem,
+              const CellTable<dim> &table,
+              const Simplex<dim>   &cell,
+              const double          time,
+              const double          speed,
+              const unsigned int    depth)
     {
-      static const auto points = []() {
-        const dealii::QGaussLobatto<dim - 1> cube(dim == 2 ? 9 : 6);
-        const double                         inset = dim == 2 ? 0. : 1e-9;
-        std::vector<SimplexPoint<dim - 1>>   list;
-        for (unsigned int q = 0; q < cube.size(); ++q)
-          if (SimplexPoint<dim - 1> point = collapse(as_array(cube.point(q)));
-              point.weight > 0.)
-            {
-              point.weight *= cube.weight(q);
-              for (double &l : point.barycentric)
-                l += inset * (1. / dim - l);
-              list.push_back(point);
-            }
-        return list;
-      }();
-      return points;
-    }
+      // The cell may be faster than any of the scattered points.
+      FlowMeter<dim>              meter(problem.equation(), table, time);
+      std::array<double, dim + 1> plain;
+      double                      total = 0.;
+      for (unsigned int f = 0; f <= dim; ++f)
+        total += std::abs(plain[f] = meter.roughly(cell, cell.face(f)));
+      const double allowed =
+        1e-7 * std::max(speed * std::pow(diameter(cell.corners), dim - 1) *
+                          table.density(centroid(cell.corners)),
+                        total);
 
-    /** The two halves of an edge, or the four quarters of a triangle. */
-    template <int dim>
-    std::array<Face<dim>, 2 * dim - 2>
-    pieces_of(const Face<dim> &face)
-    {
-      const auto                        &x = face.corners;
-      std::array<Face<dim>, 2 * dim - 2> pieces;
-      for (unsigned int k = 0; k < dim; ++k)
+      const auto is_flow = [&](const double rate) {
+        return std::abs(rate) > allowed + meter.unresolved;
+      };
+      double outflow = 0.;
+      for (unsigned int f = 0; f <= dim; ++f)
         {
-          for (unsigned int j = 0; j < dim; ++j)
-            pieces[k].corners[j] = 0.5 * (x[k] + x[j]);
-          if constexpr (dim == 3)
-            pieces[3].corners[k] = 0.5 * (x[k] + x[next(k)]);
+          const Face<dim> face = cell.face(f);
+          const double    own =
+            meter.closely(cell, face, plain[f], allowed, depth);
+          outflow += own;
+          if (cell.at_boundary(f))
+            {
+              const auto &condition =
+                problem.boundary_conditions().internal_condition(
+                  cell.boundary_id[f]);
+              if (is_flow(own) && condition.kind == BoundaryKind::wall)
+                return std::string("the velocity crosses ") +
+                       (condition.law ? "a boundary with a total flux" :
+                                        "the wall") +
+                       " at " + to_string(face.centre());
+            }
+          else if (const Face<dim> beyond = table.face_beyond(cell, f);
+                   beyond.centre() != face.centre())
+            if (const Simplex<dim> &other = table[cell.neighbor[f]];
+                is_flow(own + meter.closely(other,
+                                            beyond,
+                                            meter.roughly(other, beyond),
+                                            allowed,
+                                            depth)))
+              return "the velocity is not periodic at " +
+                     to_string(face.centre());
         }
-      return pieces;
+      if (is_flow(outflow))
+        return "the velocity has a divergence at " +
+               to_string(centroid(cell.corners));
+      return std::nullopt;
     }
-
-    /** Integrals of b.n over faces, at one time. */
-    template <int dim>
-    class FlowMeter
-    {
-    public:
-      FlowMeter(const Problem<dim>   &problem,
-                const CellTable<dim> &table,
-                const double          time,
-                const double          speed)
-        : problem(problem)
-        , table(table)
-        , time(time)
-        , speed(speed)
-      {
-      }
-
-      std::optional<std::string>
-      check(const Simplex<dim> &cell) const
-      {
-        // Most cells pass at once. One that a jump in b cuts needs a closer
-        // look.
-        if (!find_fault(cell, 0))
-          return std::nullopt;
-        n_splits = 0;
-        return find_fault(cell, dim == 2 ? 26 : 4);
-      }
-
-    private:
-      std::optional<std::string>
-      find_fault(const Simplex<dim> &cell, const unsigned int depth) const
-      {
-        // The cell may be faster than any of the scattered points.
-        std::array<double, dim + 1> plain;
-        double                      total = 0.;
-        for (unsigned int f = 0; f <= dim; ++f)
-          total += std::abs(plain[f] = integrate(cell, cell.face(f)));
-        const double allowed =
-          1e-7 * std::max(speed * std::pow(diameter(cell.corners), dim - 1) *
-                            table.density(centroid(cell.corners)),
-                          total);
-
-        unresolved         = 0.;
-        const auto is_flow = [&](const double rate) {
-          return std::abs(rate) > allowed + unresolved;
-        };
-        double outflow = 0.;
-        for (unsigned int f = 0; f <= dim; ++f)
-          {
-            const Face<dim> face = cell.face(f);
-            const double    own  = flow(cell, face, plain[f], depth, allowed);
-            outflow += own;
-            if (cell.at_boundary(f))
-              {
-                if (is_flow(own) && problem.boundary_conditions()
-                                        .internal_condition(cell.boundary_id[f])
-                                        .kind == BoundaryKind::wall)
-                  return "the velocity crosses the wall at " +
-                         to_string(face.centre());
-              }
-            else if (const Face<dim> beyond = table.face_beyond(cell, f);
-                     beyond.centre() != face.centre())
-              if (const Simplex<dim> &other = table[cell.neighbor[f]]; is_flow(
-                    own +
-                    flow(
-                      other, beyond, integrate(other, beyond), depth, allowed)))
-                return "the velocity is not periodic at " +
-                       to_string(face.centre());
-          }
-        if (is_flow(outflow))
-          return "the velocity has a divergence at " +
-                 to_string(centroid(cell.corners));
-        return std::nullopt;
-      }
-
-      /** Improves on the @p whole integral over a face. */
-      double
-      flow(const Simplex<dim> &cell,
-           const Face<dim>    &face,
-           const double        whole,
-           const unsigned int  depth,
-           const double        allowed) const
-      {
-        if (depth == 0)
-          return whole;
-
-        const auto                      pieces = pieces_of(face);
-        std::array<double, 2 * dim - 2> parts;
-        double                          sum = 0.;
-        for (unsigned int k = 0; k < pieces.size(); ++k)
-          sum += parts[k] = integrate(cell, pieces[k]);
-
-        // A wild formula must not split a face without end.
-        if (!(std::abs(sum - whole) > 0.01 * allowed) || ++n_splits > 2000)
-          return sum;
-        if (depth == 1)
-          unresolved += 4. * std::abs(sum - whole);
-
-        sum = 0.;
-        for (unsigned int k = 0; k < pieces.size(); ++k)
-          sum += flow(cell, pieces[k], parts[k], depth - 1, allowed);
-        return sum;
-      }
-
-      double
-      integrate(const Simplex<dim> &cell, const Face<dim> &face) const
-      {
-        const auto    &rule = closed_rule<dim>();
-        PointList<dim> points;
-        for (const auto &point : rule)
-          points.add(position(face.corners, point.barycentric), cell);
-        const auto b = TermSampler<dim>(problem.equation(), Term::velocity)
-                         .values(points.positions(), nullptr, time);
-
-        const dealii::Tensor<1, dim> normal = face.scaled_normal();
-        double                       sum    = 0.;
-        for (unsigned int q = 0; q < rule.size(); ++q)
-          {
-            const double weight =
-              rule[q].weight * table.density(points.positions().point(q));
-            for (unsigned int d = 0; d < dim; ++d)
-              sum += weight * b[d * rule.size() + q] * normal[d];
-          }
-        return sum;
-      }
-
-      const Problem<dim>   &problem;
-      const CellTable<dim> &table;
-      const double          time;
-      const double          speed;
-      mutable unsigned int  n_splits = 0;
-
-      /** The error that is left where the pieces could be split no further. */
-      mutable double unresolved = 0.;
-    };
   } // namespace
 
   template <int dim>
@@ -228,21 +108,32 @@ namespace DDG::internal
     table.comm.reduce(speeds, none);
 
     std::vector<std::pair<double, const Simplex<dim> *>> all;
+    const Wells<dim> wells(problem.equation(), table);
     for (const Simplex<dim> &cell : table.simplices)
-      all.emplace_back(random_share(cell.number, 0), &cell);
+      if (!wells.is_in(table.places[cell.index]))
+        all.emplace_back(random_share(cell.number, 0), &cell);
     const Scatter<const Simplex<dim> *> cells(table.comm, std::move(all));
 
     std::optional<std::string> fault;
     for (std::size_t k = 0; k < times.size() && !fault; ++k)
       {
-        const FlowMeter<dim> meter(problem, table, times[k], speeds[k]);
         const auto [first, n] =
           cells.group(k,
                       k < n_whole                      ? infinity :
                       times.size() < n_scan_times / 16 ? 16 * few :
                                                          few);
+
+        // Most cells pass at once. One that a jump in b cuts needs a closer
+        // look.
         for (std::size_t i = first; i < first + n && !fault; ++i)
-          fault = meter.check(*cells.items[i]);
+          if (find_leak(
+                problem, table, *cells.items[i], times[k], speeds[k], 0))
+            fault = find_leak(problem,
+                              table,
+                              *cells.items[i],
+                              times[k],
+                              speeds[k],
+                              FlowMeter<dim>::usual_depth);
       }
     return table.comm.choose(fault);
   }

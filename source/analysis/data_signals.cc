@@ -2,6 +2,7 @@
 
 #include "equation/local_laws.h"
 #include "face_data.h"
+#include "mesh/source_places.h"
 #include "resolved_source.h"
 #include "scattered_points.h"
 
@@ -133,7 +134,7 @@ namespace DDG::internal
         kind, faces.size(), sample, {}, breaks_in_space(condition.outlines)};
     }
 
-    /** A point source's rate, or a conductance, at the given @p points. */
+    /** A source's rate, or a conductance, at the given @p points. */
     template <int dim>
     Signal
     signal_of_law(const Signal::Kind                     kind,
@@ -166,10 +167,10 @@ namespace DDG::internal
                    const CellTable<dim> &table,
                    std::vector<Signal>  &signals)
     {
-      for (const auto &source : laws.point_sources)
+      for (const auto &source : laws.sources)
         if (source.rate.dependence.on_time)
-          signals.push_back(
-            signal_of_law<dim>(Signal::supply, source.rate, {source.position}));
+          signals.push_back(signal_of_law<dim>(
+            Signal::supply, source.rate, points_of_source(table, source)));
 
       for (const auto &contact : laws.contacts)
         if (contact.conductance.dependence.on_time)
@@ -306,10 +307,12 @@ namespace DDG::internal
           signals.push_back(signal_of_boundary(
             condition.pulls_to_value() ? Signal::value_of_u : Signal::supply,
             condition,
-            faces_of(table, id)));
+            faces_of(table, sides_on(table, id))));
           if (condition.kind == BoundaryKind::robin)
-            signals.push_back(signal_of_boundary(
-              Signal::coefficient, condition, faces_of(table, id)));
+            signals.push_back(
+              signal_of_boundary(Signal::coefficient,
+                                 condition,
+                                 faces_of(table, sides_on(table, id))));
         }
     add_local_laws(LocalLaws<dim>::of(equation), table, signals);
     return signals;

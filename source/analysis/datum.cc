@@ -71,7 +71,10 @@ namespace DDG::internal
     , values([&rate](const Positions<dim> &positions,
                      const double          u,
                      const double          time) {
-      return std::vector<double>(positions.size, rate.value(u, {}, time));
+      std::vector<double> result(positions.size);
+      for (std::size_t i = 0; i < result.size(); ++i)
+        result[i] = rate.value(u, positions.point(i), time);
+      return result;
     })
   {
   }
@@ -92,6 +95,29 @@ namespace DDG::internal
         "The initial value is not finite at ", to_string(x), ".");
     })
   {
+  }
+
+  template <int dim>
+  Datum<dim>
+  Datum<dim>::plus(
+    const std::function<double(const dealii::Point<dim> &)> &more) const
+  {
+    Datum sum  = *this;
+    sum.values = [more, own = values](const Positions<dim> &positions,
+                                      const double          u,
+                                      const double          time) {
+      std::vector<double> result = own(positions, u, time);
+      for (std::size_t i = 0; i < result.size(); ++i)
+        result[i] += more(positions.point(i));
+      return result;
+    };
+    if (outlines)
+      {
+        const auto hints    = std::make_shared<Outlines>(*outlines);
+        hints->are_formulas = false;
+        sum.outlines        = hints;
+      }
+    return sum;
   }
 
   template struct Datum<2>;

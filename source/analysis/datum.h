@@ -23,10 +23,15 @@ namespace DDG::internal
     /** The condition's value, or its flux. */
     explicit Datum(const BoundaryCondition<dim> &condition);
 
-    /** A point source's rate. */
+    /** A point source's rate, or a surface source's. */
     explicit Datum(const LocalLaw<dim> &rate);
 
     explicit Datum(const dealii::Function<dim> &initial_value);
+
+    /** The same plus `more(x)`. Its outlines then show only where its
+     * features are. */
+    Datum
+    plus(const std::function<double(const dealii::Point<dim> &)> &more) const;
 
     Dependence dependence;
 

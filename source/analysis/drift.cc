@@ -2,9 +2,17 @@
 
 #include "base/text.h"
 #include "sign_search.h"
+#include "wells.h"
 
 namespace DDG::internal
 {
+  namespace
+  {
+    // A flow that changes is looked at so often, and in each of its pulses. A
+    // flux must be sampled in all cells, and a well only in its own.
+    constexpr std::size_t n_times_of_flow = 9, n_times_of_wells = 65;
+  } // namespace
+
   template <int dim>
   Drift<dim>::Drift(const Problem<dim>   &problem,
                     const CellTable<dim> &table,
@@ -29,7 +37,12 @@ namespace DDG::internal
       flux_can_move |= terms.has_flux && is_wall(table[face.place], face.face);
     flux_can_move = table.comm.any(flux_can_move);
 
-    list_supplies();
+    list_boundary_supplies();
+    list_sources();
+    for (Supply &supply : supplies)
+      if (!supply.depends_on_value())
+        supply.causes = {{of_supply(supply, 0., -1., false),
+                          of_supply(supply, 0., 1., false)}};
   }
 
   template <int dim>
@@ -37,10 +50,11 @@ namespace DDG::internal
   Drift<dim>::is_wall(const Simplex<dim> &simplex,
                       const unsigned int  face) const
   {
-    return simplex.at_boundary(face) &&
-           problem.boundary_conditions()
-               .internal_condition(simplex.boundary_id[face])
-               .kind == BoundaryKind::wall;
+    if (!simplex.at_boundary(face))
+      return false;
+    const auto &condition = problem.boundary_conditions().internal_condition(
+      simplex.boundary_id[face]);
+    return condition.kind == BoundaryKind::wall && !condition.is_total_flux();
   }
 
   template <int dim>
@@ -86,34 +100,111 @@ namespace DDG::internal
   }
 
   template <int dim>
+  Interval
+  Drift<dim>::outflows(const std::vector<FaceSide> &sides, const double c) const
+  {
+    PointList<dim> points;
+    for (const auto &[place, face] : sides)
+      for (const auto &point : rule_on_faces<dim>(problem.scheme()))
+        points.add(table[place].face(face).at(point), table[place]);
+
+    Interval range = empty_interval;
+    for (const double time : Enclosure<dim>({problem.equation(), Term::flux})
+                               .times(span, n_times_of_flow))
+      {
+        const auto f = TermSampler<dim>(problem.equation(), Term::flux)
+                         .vectors_at(points.positions(), c, time);
+        for (std::size_t i = 0; i < f.size(); ++i)
+          {
+            const auto [place, face] = sides[i / rule_size<dim - 1>];
+            const double flow        = f[i] * table[place].face(face).normal();
+            range                    = hull(
+              range, std::isfinite(flow) ? Interval{flow, flow} : Interval());
+          }
+      }
+    return table.comm.hull(range);
+  }
+
+  template <int dim>
   void
-  Drift<dim>::list_supplies()
+  Drift<dim>::list_boundary_supplies()
   {
     for (const auto id : table.boundary_ids)
       if (const auto &condition =
             problem.boundary_conditions().internal_condition(id);
-          condition.kind == BoundaryKind::neumann)
-        supplies.push_back(
-          {"the Neumann flux",
-           Datum<dim>(condition),
-           {table, rule_on_faces<dim>(problem.scheme()), id},
-           survey_faces(condition.outlines, faces_of(table, id))});
+          condition.kind == BoundaryKind::neumann || condition.law)
+        {
+          const std::vector<FaceSide> sides = sides_on(table, id);
+          supplies.push_back(
+            {condition.is_total_flux() ? "the total flux" : "the Neumann flux",
+             Datum<dim>(condition),
+             {table, rule_on_faces<dim>(problem.scheme()), sides},
+             survey_faces(condition.outlines, faces_of(table, sides))});
+          if (condition.is_total_flux() && terms.has_flux)
+            supplies.back().carried = [this, sides](const double c) {
+              return outflows(sides, c);
+            };
+        }
+  }
 
-    // A rate is the same everywhere, so any one face will do for its survey.
-    std::vector<Face<dim>> any_face;
-    if (!table.simplices.empty())
-      any_face.push_back(table[0].face(0));
-    for (const auto &source :
-         LocalLaws<dim>::of(problem.equation()).point_sources)
-      supplies.push_back({"the point source " + quote(source.rate.name),
-                          Datum<dim>(source.rate),
-                          ScatteredPoints<dim>(table, false),
-                          survey_faces(source.rate.outlines, any_face)});
+  template <int dim>
+  void
+  Drift<dim>::list_sources()
+  {
+    const auto &sources = LocalLaws<dim>::of(problem.equation()).sources;
+    std::map<double, std::vector<double>> fluid;
+    if (terms.velocity_type == VelocityType::incompressible && !sources.empty())
+      {
+        const Wells<dim> wells(problem.equation(), table);
+        const Interval   bounds = problem.bounds().at(span.lower);
+        for (const double time :
+             Enclosure<dim>({problem.equation(), Term::velocity})
+               .times(span, n_times_of_wells))
+          (fluid[time] = wells.rates(time, bounds)).resize(sources.size(), 0.);
+      }
 
-    for (Supply &supply : supplies)
-      if (!supply.datum.dependence.on_solution)
-        supply.causes = {{of_supply(supply, 0., -1., false),
-                          of_supply(supply, 0., 1., false)}};
+    // A point source's rate is the same everywhere, so any one face will do for
+    // its survey.
+    const std::vector<FaceSide> any_face(table.simplices.empty() ? 0 : 1,
+                                         {0, 0});
+    for (std::size_t s = 0; s < sources.size(); ++s)
+      {
+        const auto &source = sources[s];
+        const auto  sides =
+          source.surface ? sides_on(table, source.surface) : any_face;
+        Supply supply = {
+          source.description(),
+          Datum<dim>(source.rate),
+          source.surface ?
+            ScatteredPoints<dim>(
+              table, rule_on_faces<dim>(problem.scheme()), sides) :
+            ScatteredPoints<dim>(table, false),
+          survey_faces(source.rate.outlines, faces_of(table, sides))};
+
+        // A pump takes out just what its fluid holds, and so moves no constant.
+        Interval rates = empty_interval;
+        bool     is_pump =
+          source.rate.dependence.on_solution &&
+          (terms.velocity.on_time || !source.rate.dependence.on_time);
+        for (const auto &[time, all] : fluid)
+          {
+            rates = hull(rates, all[s]);
+            for (const double c : {-1., 1e-9, 1., 1e9})
+              is_pump &=
+                std::abs(source.rate.value(c, source.position, time) -
+                         all[s] * c) <= round_off({0., std::abs(all[s] * c)});
+          }
+        if (!fluid.empty() && magnitude(rates) > 0.)
+          {
+            if (is_pump)
+              continue;
+            supply.carried = [rates](const double c) {
+              return hull(Interval{-c * rates.lower, -c * rates.lower},
+                          -c * rates.upper);
+            };
+          }
+        supplies.push_back(std::move(supply));
+      }
   }
 
   template <int dim>
@@ -121,15 +212,22 @@ namespace DDG::internal
   Drift<dim>::of_supply(const Supply &supply,
                         const double  c,
                         const double  sign,
-                        const bool    quick) const -> Cause
+                        const bool    quick,
+                        const bool    with_flow) const -> Cause
   {
+    Datum<dim> datum = supply.datum;
+    if (supply.carried && with_flow)
+      if (const Interval flow = supply.carried(c); magnitude(flow) > 0.)
+        datum = datum.plus([most = sign > 0. ? flow.upper : flow.lower](
+                             const dealii::Point<dim> &) { return most; });
+
     // Each face is looked at a thousand times.
     const double group_size =
       std::max(8., supply.points.order.n_global / (8. * rule_size<dim - 1>));
     return of_supply(supply.what.c_str(),
-                     supply.datum,
-                     Enclosure<dim>(supply.datum)
-                       .during(span, supply.points, c, quick ? 0. : group_size),
+                     datum,
+                     Enclosure<dim>(datum).during(
+                       span, supply.points, c, quick ? 0. : group_size),
                      supply.survey,
                      nullptr,
                      c,
@@ -172,8 +270,8 @@ namespace DDG::internal
     const TermSampler<dim> flux(problem.equation(), Term::flux);
     Extremes<dim>          inflows;
     double                 largest = 0.;
-    for (const double time :
-         Enclosure<dim>({problem.equation(), Term::flux}).times(span, 9))
+    for (const double time : Enclosure<dim>({problem.equation(), Term::flux})
+                               .times(span, n_times_of_flow))
       for_each_block(
         table, problem.scheme(), terms, [&](const Block<dim> &block) {
           const Positions<dim> faces  = block.points.on_faces();
@@ -211,7 +309,7 @@ namespace DDG::internal
     -> Cause
   {
     for (const Supply &supply : supplies)
-      if (Cause cause = supply.datum.dependence.on_solution ?
+      if (Cause cause = supply.depends_on_value() ?
                           of_supply(supply, c, sign, quick) :
                           supply.causes[sign > 0. ? 1 : 0])
         return cause;
@@ -220,6 +318,16 @@ namespace DDG::internal
     if (Cause source = of_source(c, sign, quick))
       return source;
     return of_flux(c, sign);
+  }
+
+  template <int dim>
+  auto
+  Drift<dim>::find_supply(const double c, const double sign) const -> Cause
+  {
+    for (const Supply &supply : supplies)
+      if (Cause cause = of_supply(supply, c, sign, false, false))
+        return cause;
+    return of_source(c, sign, false);
   }
 
   template <int dim>
@@ -236,7 +344,7 @@ namespace DDG::internal
     return dependence_of(terms, Term::source).on_solution ||
            std::any_of(
              supplies.begin(), supplies.end(), [](const Supply &supply) {
-               return supply.datum.dependence.on_solution;
+               return supply.depends_on_value();
              });
   }
 

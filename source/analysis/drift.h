@@ -11,8 +11,8 @@ namespace DDG::internal
 {
   /**
    * Finds what would move a constant state u = c during a run: a source, a
-   * Neumann flux, a point source, or a flow that converges or meets a wall. A
-   * constant is a bound just if nothing moves it outwards.
+   * boundary flux, a point or surface source, or a flow that converges or meets
+   * a wall. A constant is a bound just if nothing moves it outwards.
    */
   template <int dim>
   class Drift
@@ -34,6 +34,11 @@ namespace DDG::internal
     Cause
     find(const double c, const double sign, const bool quick = false) const;
 
+    /** The same for the sources and the boundary fluxes as they are stated,
+     * without what flows. */
+    Cause
+    find_supply(const double c, const double sign) const;
+
     /** Whether find() may give different answers for different c. */
     bool
     depends_on_value() const;
@@ -44,13 +49,23 @@ namespace DDG::internal
     has_reaction() const;
 
   private:
-    /** A Neumann flux or a point source. */
+    /** A boundary flux, a point source or a surface source. */
     struct Supply
     {
+      bool
+      depends_on_value() const
+      {
+        return datum.dependence.on_solution || carried;
+      }
+
       std::string          what;
       Datum<dim>           datum;
       ScatteredPoints<dim> points;
       Survey               survey;
+
+      /** If set, the range of what a flow adds there when u = c. A total flux
+       * makes up for F, and a well's solute for its fluid. */
+      std::function<Interval(double c)> carried = {};
 
       /** What lowers u and what raises it, unless that depends on u. */
       std::array<Cause, 2> causes = {};
@@ -60,7 +75,8 @@ namespace DDG::internal
     of_supply(const Supply &supply,
               const double  c,
               const double  sign,
-              const bool    quick) const;
+              const bool    quick,
+              const bool    with_flow = true) const;
 
     Cause
     of_source(const double c, const double sign, const bool quick) const;
@@ -88,7 +104,14 @@ namespace DDG::internal
              const bool           with_place = true) const;
 
     void
-    list_supplies();
+    list_boundary_supplies();
+
+    void
+    list_sources();
+
+    /** On all ranks together: the range of $F(c) \cdot n$ on some faces. */
+    Interval
+    outflows(const std::vector<FaceSide> &sides, const double c) const;
 
     bool
     is_wall(const Simplex<dim> &simplex, const unsigned int face) const;

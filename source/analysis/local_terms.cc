@@ -27,15 +27,20 @@ namespace DDG::internal
                             {true, true, condition.depends_on_time},
                             condition.outlines};
 
-    // Their sites follow when the time is known.
     for (const auto &open : table.boundary_faces)
-      if (boundary_laws.count(open.boundary) > 0)
-        cells[table.places[table[open.place].index]] = {};
+      if (const auto law = boundary_laws.find(open.boundary);
+          law != boundary_laws.end())
+        face_laws.push_back(
+          {&law->second, open.boundary, {open.place, open.face}});
+    if (laws)
+      {
+        list_contacts();
+        list_sources();
+      }
 
-    if (!laws)
-      return;
-    list_contacts();
-    list_point_sources();
+    // Their sites follow when the time is known.
+    for (const FaceLaw &own : face_laws)
+      cells.try_emplace(table.places[table[own.side.place].index]);
   }
 
   template <int dim>
@@ -48,49 +53,67 @@ namespace DDG::internal
 
   template <int dim>
   void
-  LocalTerms<dim>::list_boundaries()
+  LocalTerms<dim>::list_faces()
   {
     for (auto &[place, sites] : cells)
-      sites.erase(std::remove_if(sites.begin(),
-                                 sites.end(),
-                                 [&](const Site &site) {
-                                   return site.other == no_place &&
-                                          site.entry <
-                                            table.boundary_ids.size();
-                                 }),
-                  sites.end());
+      sites.erase(
+        std::remove_if(sites.begin(),
+                       sites.end(),
+                       [](const Site &site) { return site.side.has_value(); }),
+        sites.end());
 
-    for (const auto &open : table.boundary_faces)
-      if (const auto law = boundary_laws.find(open.boundary);
-          law != boundary_laws.end())
-        {
-          const Face<dim> face   = table[open.place].face(open.face);
-          const Region    region = region_of(face.corners, time);
-          std::vector<SimplexPoint<dim - 1>> points(rule.begin(), rule.end());
-          if (const IntervalProgram *formula = rough_formula(
-                law->second.outlines, 0, region, fineness_of_faces))
-            {
-              points.clear();
-              for (const auto &fine : ResolvingRule(*formula, region).points)
-                {
-                  std::copy_n(fine.barycentric.begin(),
-                              dim,
-                              points.emplace_back().barycentric);
-                  points.back().weight = fine.weight;
-                }
-            }
+    for (const auto &[law, entry, side] : face_laws)
+      {
+        const Face<dim> face   = table[side.place].face(side.face);
+        const Region    region = region_of(face.corners, time);
+        std::vector<SimplexPoint<dim - 1>> points(rule.begin(), rule.end());
+        if (const IntervalProgram *formula =
+              rough_formula(law->outlines, 0, region, fineness_of_faces))
+          {
+            points.clear();
+            for (const auto &fine : ResolvingRule(*formula, region).points)
+              {
+                std::copy_n(fine.barycentric.begin(),
+                            dim,
+                            points.emplace_back().barycentric);
+                points.back().weight = fine.weight;
+              }
+          }
 
-          const FaceGeometry<dim> geometry(
-            table, problem.scheme(), rule, open.place, open.face);
-          for (const auto &point : points)
-            add_site(
-              open.place,
-              {&law->second,
-               open.boundary,
-               face.at(point),
-               geometry.sides[0].position(point),
-               open.size * point.weight * table.density(face.at(point))});
-        }
+        const FaceGeometry<dim> geometry(
+          table, problem.scheme(), rule, side.place, side.face);
+        for (const auto &point : points)
+          {
+            Site site  = {law,
+                          entry,
+                          face.at(point),
+                          geometry.sides[0].position(point),
+                          geometry.size * point.weight *
+                            table.density(face.at(point))};
+            site.side  = side;
+            site.share = geometry.at_boundary ? 1. : 0.5;
+            add_site(side.place, site);
+          }
+      }
+  }
+
+  template <int dim>
+  double
+  LocalTerms<dim>::share_of(const Site &site, const double u) const
+  {
+    const Simplex<dim> &own = table[site.side->place];
+    PointList<dim>      points;
+    points.add(site.x, own);
+    points.add(site.x, table[own.neighbor[site.side->face]]);
+    const auto a = diffusion.tensors_at(
+      points.positions(),
+      clamp(u, continuation.bounds.lower, continuation.bounds.upper),
+      time);
+
+    const dealii::Tensor<1, dim> n = own.face(site.side->face).normal();
+    const double                 k = std::abs(n * (a[0] * n)),
+                 other_k           = std::abs(n * (a[1] * n));
+    return k + other_k > 0. ? k / (k + other_k) : 0.5;
   }
 
   template <int dim>
@@ -141,49 +164,47 @@ namespace DDG::internal
 
   template <int dim>
   void
-  LocalTerms<dim>::list_point_sources()
+  LocalTerms<dim>::list_sources()
   {
-    const auto &sources = laws->point_sources;
-    std::vector<std::map<unsigned int, Coordinates<dim>>> holders(
-      sources.size());
-    for (unsigned int place = 0;
-         place < table.simplices.size() && !sources.empty();
-         place = table.cell_end(place))
+    for (std::size_t s = 0; s < laws->sources.size(); ++s)
       {
-        const AffineMap<dim>         map          = table.map(table[place]);
-        const dealii::Point<dim>     origin       = map({});
-        const dealii::Tensor<2, dim> to_reference = map.inverse_jacobian();
-        for (std::size_t s = 0; s < sources.size(); ++s)
-          if (const Coordinates<dim> x =
-                as_array(to_reference * (sources[s].position - origin));
-              std::all_of(
-                table.shape.facets.begin(),
-                table.shape.facets.end(),
-                [&](const auto &facet) { return facet.function(x) >= -1e-7; }))
-            holders[s][place] = x;
-      }
+        const auto       &source = laws->sources[s];
+        const std::size_t entry  = table.boundary_ids.size() + s;
+        if (source.surface)
+          {
+            const std::vector<FaceSide> sides = sides_on(table, source.surface);
+            AssertThrow(table.comm.any(!sides.empty()),
+                        ExcInvalidInput("No inner face of the mesh lies on ",
+                                        source.description(),
+                                        "."));
+            for (const FaceSide &side : sides)
+              face_laws.push_back({&source.rate, entry, side});
+            continue;
+          }
 
-    std::vector<double> none, counts;
-    for (const auto &own : holders)
-      counts.push_back(own.size());
-    table.comm.reduce(none, counts);
-
-    for (std::size_t s = 0; s < sources.size(); ++s)
-      {
-        AssertThrow(counts[s] > 0.,
+        const auto holders =
+          cells_at(table, source.position, table.simplices.size());
+        const double count = table.comm.sum(holders.size());
+        AssertThrow(count > 0.,
                     ExcInvalidInput("The point source ",
-                                    quote(sources[s].rate.name),
+                                    quote(source.rate.name),
                                     " at ",
-                                    to_string(sources[s].position),
+                                    to_string(source.position),
                                     " lies outside the mesh."));
-        for (const auto &[place, x] : holders[s])
+        for (const auto &[place, x] : holders)
           add_site(place,
-                   {&sources[s].rate,
-                    table.boundary_ids.size() + s,
-                    sources[s].position,
-                    x,
-                    1. / counts[s]});
+                   {&source.rate, entry, source.position, x, 1. / count});
       }
+  }
+
+  template <int dim>
+  void
+  LocalTerms<dim>::set_wells(const std::vector<double> &rates,
+                             const double               factor)
+  {
+    well_rates = rates;
+    for (double &rate : well_rates)
+      rate *= factor;
   }
 
   template <int dim>
@@ -200,13 +221,13 @@ namespace DDG::internal
 
     const double before = std::exchange(time, new_time);
     if (std::any_of(
-          boundary_laws.begin(), boundary_laws.end(), [&](const auto &entry) {
-            const LocalLaw<dim> &law = entry.second;
+          face_laws.begin(), face_laws.end(), [&](const FaceLaw &own) {
+            const LocalLaw<dim> &law = *own.law;
             return std::isnan(before) ||
                    (before != time && law.dependence.on_time &&
                     breaks_in_space(law.outlines));
           }))
-      list_boundaries();
+      list_faces();
   }
 
   template <int dim>
@@ -252,9 +273,21 @@ namespace DDG::internal
     Unknowns<dim>         sums = {};
     for (const Site &site : cells.at(place))
       {
-        site.flow = site.weight * flux_at(site, u.value(site.basis), u_at);
+        const double value = u.value(site.basis);
+        if (site.side && diffusion.dependence.on_cell &&
+            !table[site.side->place].at_boundary(site.side->face) &&
+            !table.is_contact(table[site.side->place], site.side->face))
+          site.share = share_of(site, value);
+        site.flow = site.share * site.weight * flux_at(site, value, u_at);
+
+        double added = site.flow;
+        if (const std::size_t first = table.boundary_ids.size();
+            !well_rates.empty() && site.other == no_place &&
+            site.entry >= first)
+          added -= site.weight * well_rates[site.entry - first] *
+                   Measure<dim>::uniform(table.shape).mean(u.unknowns);
         for (unsigned int i = 0; i < sums.size(); ++i)
-          sums[i] += site.flow / table[place].cell_volume * site.basis[i];
+          sums[i] += added / table[place].cell_volume * site.basis[i];
       }
     return sums;
   }
@@ -264,8 +297,8 @@ namespace DDG::internal
   LocalTerms<dim>::add_flows(std::vector<double> &inflow,
                              std::vector<double> &transfers) const
   {
-    inflow.resize(
-      table.boundary_ids.size() + (laws ? laws->point_sources.size() : 0), 0.);
+    inflow.resize(table.boundary_ids.size() + (laws ? laws->sources.size() : 0),
+                  0.);
     transfers.assign(laws ? laws->contacts.size() : 0, 0.);
     for (const auto &[place, sites] : cells)
       for (const Site &site : sites)

@@ -5,19 +5,20 @@
 #include <ddg/scheme/mean_loss.h>
 
 #include "equation/local_laws.h"
-#include "mesh/cell_table.h"
+#include "mesh/source_places.h"
 
 namespace DDG::internal
 {
   /**
    * The terms that act at only a few points of the mesh: boundary laws,
-   * contacts and point sources.
+   * contacts, point sources and surface sources.
    *
    * Each is a list of *sites*. A site is a point of a cell with a weight, at
    * which a flux enters: g(u) on the boundary, $h (u' - u)$ at a contact, or a
    * source's rate. A face has the points of its rule, or finer ones where a law
    * has a small feature. A point source is shared equally by the cells that
-   * meet at it.
+   * meet at it. A surface source is shared by the two sides of a face in
+   * proportion to their diffusivities, which makes a kink in u exact.
    *
    * Every operator leaves these terms out of its own loops, and adds moments().
    * Each flux falls as the cell's own u rises, by at most some $\kappa$, so a
@@ -29,7 +30,7 @@ namespace DDG::internal
   public:
     using PolynomialAt = std::function<Polynomial<dim>(unsigned int place)>;
 
-    /** On all ranks together. Both must outlive it. Throws if a point source or
+    /** On all ranks together. Both must outlive it. Throws if a source or
      * a contact has no place in the mesh. */
     LocalTerms(const Problem<dim> &problem, const CellTable<dim> &table);
 
@@ -39,6 +40,12 @@ namespace DDG::internal
     set_time(const double        time,
              const Interval     &admissible = {},
              const Continuation &beyond     = {});
+
+    /** VelocityTable::well_rates, to be multiplied by @p factor. The operators
+     * leave out what such a flow does to a cell's mean, and moments() then
+     * includes it, at the well. */
+    void
+    set_wells(const std::vector<double> &rates, const double factor = 1.);
 
     bool
     is_empty() const
@@ -53,7 +60,7 @@ namespace DDG::internal
       return !cells.empty() && cells.count(place) > 0;
     }
 
-    /** Whether it has a point source that depends on u. */
+    /** Whether it has a law that depends on u. */
     bool
     reacts_in(const unsigned int place) const
     {
@@ -113,6 +120,12 @@ namespace DDG::internal
       Unknowns<dim> other_basis = {};
       bool          is_counted  = true;
 
+      /** Of a boundary law or a surface source. */
+      std::optional<FaceSide> side = {};
+
+      /** That of a surface source's rate which this side takes. */
+      mutable double share = 1.;
+
       Unknowns<dim>  basis = {};
       mutable double flow  = 0.;
     };
@@ -120,14 +133,26 @@ namespace DDG::internal
     void
     add_site(const unsigned int place, Site site);
 
+    /** A law on one side of a face. */
+    struct FaceLaw
+    {
+      const LocalLaw<dim> *law;
+      std::size_t          entry;
+      FaceSide             side;
+    };
+
+    /** Find the sites of all `face_laws`, for the present time. */
     void
-    list_boundaries();
+    list_faces();
+
+    double
+    share_of(const Site &site, const double u) const;
 
     void
     list_contacts();
 
     void
-    list_point_sources();
+    list_sources();
 
     double
     flux_at(const Site &site, const double u, const PolynomialAt &u_at) const;
@@ -135,11 +160,16 @@ namespace DDG::internal
     const Problem<dim>                         &problem;
     const CellTable<dim>                       &table;
     const std::shared_ptr<const LocalLaws<dim>> laws;
-    const Rule<dim - 1> rule = rule_on_faces<dim>(problem.scheme());
+    const TermSampler<dim> diffusion{problem.equation(), Term::diffusion};
+    const Rule<dim - 1>    rule = rule_on_faces<dim>(problem.scheme());
 
     /** By the number of the boundary. */
     std::map<std::size_t, LocalLaw<dim>>      boundary_laws;
+    std::vector<FaceLaw>                      face_laws;
     std::map<unsigned int, std::vector<Site>> cells;
+
+    /** By the number of the source, or empty. */
+    std::vector<double> well_rates;
 
     double       time = NAN;
     Interval     admissible;

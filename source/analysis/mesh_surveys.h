@@ -1,7 +1,7 @@
 #ifndef ddg_analysis_mesh_surveys_h
 #define ddg_analysis_mesh_surveys_h
 
-#include "mesh/cell_table.h"
+#include "mesh/source_places.h"
 #include "survey.h"
 
 // Surveys of a table's simplices and faces. The table must outlive them.
@@ -29,18 +29,6 @@ namespace DDG::internal
         return Survey::Item{region_of(table[place].corners),
                             table[place].material};
       });
-  }
-
-  /** This rank's, on one boundary. */
-  template <int dim>
-  std::vector<Face<dim>>
-  faces_of(const CellTable<dim> &table, const dealii::types::boundary_id id)
-  {
-    std::vector<Face<dim>> faces;
-    for (const auto &face : table.boundary_faces)
-      if (table.boundary_ids[face.boundary] == id)
-        faces.push_back(table[face.place].face(face.face));
-    return faces;
   }
 
   template <int dim>

@@ -179,7 +179,7 @@ namespace DDG::internal
     bool
     has_laws_of_u(const Problem<dim> &problem, const CellTable<dim> &table)
     {
-      const auto &wells = LocalLaws<dim>::of(problem.equation()).point_sources;
+      const auto &wells = LocalLaws<dim>::of(problem.equation()).sources;
       return std::any_of(wells.begin(),
                          wells.end(),
                          [](const auto &well) {

@@ -3,6 +3,7 @@
 
 #include "mesh/cell_key.h"
 #include "mesh/quadrature_positions.h"
+#include "mesh/source_places.h"
 
 // For looking at data in many places, at many times, at a bounded cost: any few
 // consecutive points are spread over the whole mesh.
@@ -108,17 +109,15 @@ namespace DDG::internal
         }
     }
 
-    /** Those of the faces of one boundary. */
-    ScatteredPoints(const CellTable<dim>            &table,
-                    const Rule<dim - 1>             &rule,
-                    const dealii::types::boundary_id id)
+    /** Those of some faces. */
+    ScatteredPoints(const CellTable<dim>        &table,
+                    const Rule<dim - 1>         &rule,
+                    const std::vector<FaceSide> &sides)
     {
       Shares                          all;
       std::vector<dealii::Point<dim>> listed;
-      for (const auto &face : table.boundary_faces)
-        for (unsigned int q = 0;
-             q < rule.size() && table.boundary_ids[face.boundary] == id;
-             ++q)
+      for (const FaceSide &face : sides)
+        for (unsigned int q = 0; q < rule.size(); ++q)
           {
             const Simplex<dim> &simplex = table[face.place];
             all.emplace_back(

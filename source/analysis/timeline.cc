@@ -40,8 +40,8 @@ namespace DDG::internal
       if (const auto &condition =
             problem.boundary_conditions().internal_condition(id);
           condition.depends_on_time && has_events(condition.outlines))
-        surveys.push_back(
-          survey_faces(condition.outlines, faces_of(table, id)));
+        surveys.push_back(survey_faces(condition.outlines,
+                                       faces_of(table, sides_on(table, id))));
 
     for (const LocalLaw<dim> *law :
          LocalLaws<dim>::of(problem.equation()).all())

@@ -157,6 +157,25 @@ namespace DDG
 
   template <int dim>
   void
+  BoundaryConditions<dim>::add_total_flux(const dealii::types::boundary_id id,
+                                          const Law                       &g,
+                                          const bool depends_on_time)
+  {
+    add_law(id, g, depends_on_time);
+    conditions.at(id).kind = BoundaryKind::wall;
+  }
+
+  template <int dim>
+  void
+  BoundaryConditions<dim>::add_total_flux(const dealii::types::boundary_id id,
+                                          const double                     g)
+  {
+    add_total_flux(
+      id, [g](double, const dealii::Point<dim> &, double) { return g; }, false);
+  }
+
+  template <int dim>
+  void
   BoundaryConditions<dim>::add_inflow(const dealii::types::boundary_id id,
                                       const Value                     &g,
                                       const bool depends_on_time)

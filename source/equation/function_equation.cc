@@ -278,8 +278,27 @@ namespace DDG
       ExcInvalidInput("The rate of a point source takes only u and t."));
     local_laws =
       local_laws_with(*this,
-                      typename internal::LocalLaws<dim>::PointSource{
+                      typename internal::LocalLaws<dim>::Source{
                         law_of_coefficient(name, rate, features), position});
+    notify_change();
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::append_surface_source(
+    const std::string                              &name,
+    std::function<bool(const dealii::Point<dim> &)> surface,
+    const Coefficient                              &rate,
+    const Features                                 &features)
+  {
+    check_rank("rate of a surface source", rate.rank, rate.rank == 0);
+    AssertThrow(surface && !rate.dependence.on_cell,
+                ExcInvalidInput("A surface source needs a surface, and a rate "
+                                "that takes only u, a Point and t."));
+    local_laws = local_laws_with(
+      *this,
+      typename internal::LocalLaws<dim>::Source{
+        law_of_coefficient(name, rate, features), {}, std::move(surface)});
     notify_change();
   }
 

@@ -7,15 +7,25 @@
 namespace DDG::internal
 {
   template <int dim>
-  void
-  LocalLaws<dim>::add(const PointSource &source)
+  std::string
+  LocalLaws<dim>::Source::description() const
   {
-    for (const PointSource &other : point_sources)
+    return (surface ? "the surface source " : "the point source ") +
+           quote(rate.name);
+  }
+
+  template <int dim>
+  void
+  LocalLaws<dim>::add(const Source &source)
+  {
+    for (const Source &other : sources)
       AssertThrow(other.rate.name != source.rate.name,
-                  ExcInvalidInput("Two point sources have the name ",
+                  ExcInvalidInput(source.surface || other.surface ?
+                                    "Two sources have the name " :
+                                    "Two point sources have the name ",
                                   quote(source.rate.name),
                                   "."));
-    point_sources.push_back(source);
+    sources.push_back(source);
   }
 
   template <int dim>
@@ -42,7 +52,7 @@ namespace DDG::internal
   LocalLaws<dim>::all() const
   {
     std::vector<const LocalLaw<dim> *> laws;
-    for (const PointSource &source : point_sources)
+    for (const Source &source : sources)
       laws.push_back(&source.rate);
     for (const Contact &contact : contacts)
       laws.push_back(&contact.conductance);

@@ -15,7 +15,7 @@ namespace DDG::internal
   template <int dim>
   struct LocalLaw
   {
-    /** Of the point source or the contact, for the budget. */
+    /** Of the source or the contact, for the budget. */
     std::string                           name;
     typename BoundaryConditions<dim>::Law value;
     Dependence                            dependence;
@@ -37,14 +37,22 @@ namespace DDG::internal
             outlines_of(entry, {formula})};
   }
 
-  /** An equation's point sources and contacts. */
+  /** An equation's point sources, surface sources and contacts. */
   template <int dim>
   struct LocalLaws
   {
-    struct PointSource
+    struct Source
     {
+      /** As in `the point source "well"`. */
+      std::string
+      description() const;
+
       LocalLaw<dim>      rate;
       dealii::Point<dim> position;
+
+      /** If set, the source has no `position`, and its rate is that for a unit
+       * of the surface whose points this accepts. */
+      std::function<bool(const dealii::Point<dim> &)> surface = {};
     };
 
     /** Its flux counts from the first materials to the second. */
@@ -71,7 +79,7 @@ namespace DDG::internal
 
     /** Throws if the name is taken. */
     void
-    add(const PointSource &source);
+    add(const Source &source);
 
     /** Throws unless it is a new pair of different regions. */
     void
@@ -81,8 +89,8 @@ namespace DDG::internal
     std::vector<const LocalLaw<dim> *>
     all() const;
 
-    std::vector<PointSource> point_sources;
-    std::vector<Contact>     contacts;
+    std::vector<Source>  sources;
+    std::vector<Contact> contacts;
   };
 } // namespace DDG::internal
 

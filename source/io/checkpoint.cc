@@ -112,6 +112,9 @@ namespace DDG
           parts.table->check_unchanged();
           check_size(parts.problem.dof_handler(), u);
 
+          SolutionVector state = u;
+          integrator.internal_transfer_solution(saving, state);
+
           std::vector<CellRecord<dim>> records;
           for (const auto &cell : owned_cells(parts.problem.dof_handler()))
             {
@@ -119,7 +122,7 @@ namespace DDG
                 records.emplace_back(record_of(parts.problem.mapping(), cell))
                   .values.data();
               for (const auto dof : CellDofs<dim>(cell))
-                *value++ = u(dof);
+                *value++ = state(dof);
             }
           write_checkpoint_file(comm, draft, header, std::move(records));
           comm.check();
@@ -301,6 +304,7 @@ namespace DDG
     u.copy_locally_owned_data_from(restored);
     SavedState loading(numbers, SavedState::loading);
     integrator.internal_transfer(loading);
+    integrator.internal_transfer_solution(loading, u);
   }
 
   template void

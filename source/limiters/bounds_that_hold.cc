@@ -2,7 +2,7 @@
 #include <ddg/limiters/bounds_that_hold.h>
 
 #include "analysis/boundary_range.h"
-#include "analysis/drift.h"
+#include "analysis/gravity.h"
 #include "mesh/problem_table.h"
 #include "velocity/velocity_sampler.h"
 
@@ -125,9 +125,10 @@ namespace DDG
 
     template <int dim>
     CheckedBounds
-    check_bounds(const Problem<dim> &problem,
-                 const double        start,
-                 const double        end)
+    check_bounds(const Problem<dim>          &problem,
+                 const dealii::Function<dim> *initial_value,
+                 const double                 start,
+                 const double                 end)
     {
       const Interval   span  = {start, end};
       const auto       table = table_of(problem);
@@ -153,13 +154,19 @@ namespace DDG
       const End upper =
         check_end(drift, now.upper, eventually.upper, 1., scale);
 
-      const Interval substitutes = {lower.substitute, upper.substitute};
-      return {
-        Bounds([given = problem.bounds(), substitutes](const double time) {
-          return hull(given.at(time), substitutes);
-        }),
-        lower.objection,
-        upper.objection};
+      const HydrostaticBounds at_rest =
+        initial_value == nullptr ||
+            (lower.objection + upper.objection).empty() ?
+          HydrostaticBounds() :
+          hydrostatic_bounds(problem, *table, *initial_value, span, drift);
+      const Interval substitutes = {
+        std::max(lower.substitute, at_rest.bounds.lower),
+        std::min(upper.substitute, at_rest.bounds.upper)};
+      Bounds bounds([given = problem.bounds(), substitutes](const double time) {
+        return hull(given.at(time), substitutes);
+      });
+      bounds.internal_rest_state = at_rest.rest_state;
+      return {bounds, lower.objection, upper.objection};
     }
   } // namespace
 
@@ -170,11 +177,34 @@ namespace DDG
                    const double        end)
   {
     return Communicator(problem.dof_handler().get_triangulation())
-      .together([&]() { return check_bounds(problem, start, end); });
+      .together(
+        [&]() { return check_bounds<dim>(problem, nullptr, start, end); });
+  }
+
+  template <int dim>
+  CheckedBounds
+  bounds_that_hold(const Problem<dim>          &problem,
+                   const dealii::Function<dim> &initial_value,
+                   const double                 start,
+                   const double                 end)
+  {
+    return Communicator(problem.dof_handler().get_triangulation())
+      .together(
+        [&]() { return check_bounds(problem, &initial_value, start, end); });
   }
 
   template CheckedBounds
   bounds_that_hold(const Problem<2> &, const double, const double);
   template CheckedBounds
   bounds_that_hold(const Problem<3> &, const double, const double);
+  template CheckedBounds
+  bounds_that_hold(const Problem<2> &,
+                   const dealii::Function<2> &,
+                   const double,
+                   const double);
+  template CheckedBounds
+  bounds_that_hold(const Problem<3> &,
+                   const dealii::Function<3> &,
+                   const double,
+                   const double);
 } // namespace DDG

@@ -66,6 +66,17 @@ namespace DDG
 
       /** Once the triangulation has been created. */
       void
+      add_inner_faces(const Triangulation<dim> &triangulation)
+      {
+        const BoundaryIndex<dim> outer(triangulation);
+        for (const auto &[face, id] : mesh.boundary_ids)
+          if (outer.by_key.count(face) == 0)
+            for (const unsigned int v : face)
+              info.inner_faces[id].push_back(resized<3>(mesh.vertices[v]));
+      }
+
+      /** Likewise. */
+      void
       add_periodic_sides(const Triangulation<dim> &triangulation)
       {
         const BoundaryIndex<dim> faces(triangulation);
@@ -360,6 +371,7 @@ namespace DDG
       MeshImport<dim> import(file, keeps_quadrilaterals, names);
       Communicator(triangulation).check();
       import.mesh.create(triangulation);
+      import.add_inner_faces(triangulation);
       import.add_periodic_sides(triangulation);
       return import.info;
     });

@@ -2,8 +2,7 @@
 
 #include <boost/math/tools/toms748_solve.hpp>
 
-#include "contrast_caps.h"
-#include "mesh/quadrature_positions.h"
+#include "analysis/contrasts.h"
 
 namespace DDG::internal
 {
@@ -54,7 +53,7 @@ namespace DDG::internal
 
   template <int dim>
   void
-  InterfaceFluxes<dim>::set_time(const double time)
+  InterfaceFluxes<dim>::set_time(const double time, const double ceiling)
   {
     if (cells.empty())
       return;
@@ -66,13 +65,15 @@ namespace DDG::internal
     for (auto &cell : cells)
       for (auto &sides : cell.second)
         for (Side &side : sides)
-          weigh(side, time);
+          weigh(side, time, ceiling);
     weighed_for = now;
   }
 
   template <int dim>
   void
-  InterfaceFluxes<dim>::weigh(Side &side, const double time) const
+  InterfaceFluxes<dim>::weigh(Side        &side,
+                              const double time,
+                              const double ceiling) const
   {
     const Simplex<dim>     &simplex = table[side.place];
     const FaceGeometry<dim> face(table, scheme, rule, side.place, side.face);
@@ -84,20 +85,17 @@ namespace DDG::internal
       points.add(simplex.face(side.face).at(rule[q]), simplex);
     const auto d = TermSampler<dim>(form->linear_part(), Term::diffusion)
                      .tensors_at(points.positions(), 0., time);
-    const auto by_eigenvalues =
-      EigenvalueCaps<dim>::of(scheme, d.data(), n_inside);
+    const double least = least_conormal(d.data(), n_inside, face.normal);
 
     for (unsigned int q = 0; q < rule.size(); ++q)
       {
-        const auto   stencil = face.stencil(d[n_inside + q], q);
-        const double cap =
-          by_eigenvalues ?
-            stencil.gamma.size * by_eigenvalues->share_of(d[n_inside + q]) :
-            conormal_cap(scheme, d.data(), n_inside, face.normal);
+        const auto stencil = face.stencil(d[n_inside + q], q);
 
         // The face is half as far away as a neighbour would be.
-        const FluxWeights<double> w =
-          interior_weights(stencil.gamma, stencil.lengths, cap, 0.);
+        const FluxWeights<double> w = interior_weights(
+          stencil.gamma,
+          stencil.lengths,
+          face_diffusion(scheme, ceiling, stencil.gamma.size, least, least));
         side.points[q] = {
           {2. * w.jump, 2. * w.inner, 0., w.q, w.sign},
           table.shape.traces(face.sides[0].points[q], stencil.on_reference[0]),

@@ -29,9 +29,9 @@ namespace DDG::internal
                     const CellTable<dim>     &table,
                     const Scheme             &scheme);
 
-    /** Call it after KirchhoffForm::prepare(). */
+    /** Call it after KirchhoffForm::prepare(). See penalty_ceiling(). */
     void
-    set_time(const double time);
+    set_time(const double time, const double ceiling);
 
     /** Whether any of the faces belongs to the owned cell at @p place. */
     bool
@@ -59,7 +59,7 @@ namespace DDG::internal
     };
 
     void
-    weigh(Side &side, const double time) const;
+    weigh(Side &side, const double time, const double ceiling) const;
 
     /** The factors of a test function's Trace on the first side, at its point
      * @p q. */

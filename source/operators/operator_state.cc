@@ -2,6 +2,7 @@
 
 #include "analysis/envelope.h"
 #include "analysis/face_data.h"
+#include "coverage.h"
 #include "mesh/cell_values.h"
 #include "mesh/problem_table.h"
 
@@ -47,7 +48,6 @@ namespace DDG::internal
       {
         cells[place] = {(*table)[place].dofs,
                         {&table->measure((*table)[place])}};
-        cells[place].caps.fill(infinity);
         has_side_terms |=
           place < table->simplices.size() && local_terms.has(place);
       }
@@ -115,31 +115,16 @@ namespace DDG::internal
     const unsigned int n_points = table->shape.rule.size();
     auto              &a        = diffusions[place];
     for (unsigned int q = 0; q < n_points; ++q)
-      {
-        a[q] = tensor_at<dim>(samples, diffusion.n_entries == 1, q);
-        if (!shares.by_place.empty())
-          a[q] += isotropic<dim>(shares.by_place[place] * trace(a[q]));
-      }
+      a[q] = tensor_at<dim>(samples, diffusion.n_entries == 1, q);
 
-    // The cap never acts on a uniform diffusion.
     if (!diffusion.dependence.on_solution && !diffusion.dependence.on_position)
       return;
-
-    std::optional<EigenvalueCaps<dim>> by_eigenvalues;
-    if (diffusion.n_entries > 1 && !diffusion.dependence.on_solution &&
-        !is_direct(problem.scheme()))
-      by_eigenvalues =
-        EigenvalueCaps<dim>::of(problem.scheme(), a.data(), n_points);
     for (unsigned int p = place, end = table->cell_end(place); p < end; ++p)
-      {
-        cells[p].eigenvalue_caps = by_eigenvalues;
-        for (unsigned int f = 0; f < table->shape.n_outer_faces; ++f)
-          cells[p].caps[f] = conormal_cap(
-            problem.scheme(),
-            a.data(),
-            n_points,
-            points.on_faces().normal_at(first_face_point<dim>(p, f)));
-      }
+      for (unsigned int f = 0; f < table->shape.n_outer_faces; ++f)
+        cells[p].least[f] = least_conormal(
+          a.data(),
+          n_points,
+          points.on_faces().normal_at(first_face_point<dim>(p, f)));
   }
 
   template <int dim>
@@ -153,11 +138,8 @@ namespace DDG::internal
       table->check_unchanged();
     look_up_unknowns();
 
-    prepare(solution,
-            t,
-            confine(hull(enclose(problem.dof_handler(), solution),
-                         boundary_range.at(t)),
-                    admissible_values(problem, t)));
+    const Coverage coverage = coverage_of(problem, solution, boundary_range, t);
+    prepare(solution, t, coverage.range, coverage.is_free);
   }
 
   template <int dim>
@@ -175,7 +157,7 @@ namespace DDG::internal
     admissible            = is_free ? Interval() : bounds;
     continuation          = {bounds, range, is_free, ramp};
     velocity = given_velocity ? given_velocity : velocity_sampler.at(t);
-    shares.update();
+    contrasts.update(range, t);
     revision += watcher.has_changed() ? 1 : 0;
     if (!table->comm.is_alone())
       {
@@ -205,8 +187,10 @@ namespace DDG::internal
   {
     resolved_source.set_time(time, continuation);
     local_terms.set_time(time, admissible, continuation);
+    local_terms.set_wells(velocity ? velocity->well_rates :
+                                     std::vector<double>());
 
-    interfaces.set_time(time);
+    interfaces.set_time(time, contrasts.ceiling);
 
     if (flux.n_entries > 0)
       {
@@ -370,30 +354,38 @@ namespace DDG::internal
       }
 
     const auto &[own, other] = face.sides;
-    if (table->is_contact(own.simplex, own.face) ||
-        (kirchhoff && !kirchhoff->have_one_law(own.simplex.material,
-                                               other.simplex.material)))
+    const bool is_uniform =
+      !diffusion.dependence.on_solution && !diffusion.dependence.on_position;
+    const bool is_closed =
+      table->is_contact(own.simplex, own.face) ||
+      (kirchhoff &&
+       !kirchhoff->have_one_law(own.simplex.material, other.simplex.material));
+    if (is_closed)
       a = {};
 
     for (unsigned int q = 0; q < rule.size(); ++q)
       {
-        const Diffusivity<dim> tensor =
-          tensor_at<dim>(a, diffusion.n_entries == 1, q);
-        const auto stencil = face.stencil(tensor, q);
-        const auto cap_of  = [&](const auto &side) {
-          const CellState &cell = cells[side.place];
-          return cell.eigenvalue_caps ?
-                    stencil.gamma.size * cell.eigenvalue_caps->share_of(tensor) :
-                    cell.caps[side.face];
-        };
-        const double cap = cap_of(own), other_cap = cap_of(other);
-        auto        &point = result.points[q];
-        point.outward      = stencil.outward;
-        point.weights      = {
-               {face.at_boundary ?
-                  dirichlet_weights(stencil.gamma, stencil.lengths, cap) :
-                  interior_weights(stencil.gamma, stencil.lengths, cap, other_cap),
-                interior_weights(stencil.gamma, stencil.lengths, other_cap, cap)}};
+        const auto stencil =
+          face.stencil(tensor_at<dim>(a, diffusion.n_entries == 1, q), q);
+        using Pair        = std::array<double, 2>;
+        const double size = stencil.gamma.size;
+        const Pair   least =
+          is_uniform || is_closed ? Pair{{size, size}} :
+            contrasts.least ? contrasts.least->at(own.place, own.face, q) :
+                              Pair{{cells[own.place].least[own.face],
+                                    cells[other.place].least[other.face]}};
+        const FaceDiffusion<double> seen = face_diffusion(
+          problem.scheme(), contrasts.ceiling, size, least[0], least[1]);
+
+        auto &point   = result.points[q];
+        point.outward = stencil.outward;
+        point.weights = {
+          {face.at_boundary ?
+             dirichlet_weights(stencil.gamma, stencil.lengths, seen) :
+             interior_weights(stencil.gamma, stencil.lengths, seen),
+           interior_weights(stencil.gamma,
+                            stencil.lengths,
+                            {seen.penalty, seen.outer, seen.inner})}};
         point.weight  = face.weight(q);
         point.density = cells[own.place].u.measure->density(own.points[q]);
       }

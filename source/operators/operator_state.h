@@ -4,13 +4,12 @@
 #include <ddg/types.h>
 
 #include "analysis/boundary_range.h"
+#include "analysis/contrasts.h"
 #include "analysis/kirchhoff_form.h"
 #include "analysis/local_terms.h"
 #include "analysis/resolved_source.h"
-#include "contrast_caps.h"
 #include "face_flux.h"
 #include "interface_fluxes.h"
-#include "isotropic_shares.h"
 #include "mass_rates.h"
 #include "mesh/face_geometry.h"
 #include "velocity/velocity_sampler.h"
@@ -22,7 +21,7 @@ namespace DDG::internal
    * the coefficients of each cell and face for one solution and time, and the
    * mass that they move. Cells are named by their place in the table.
    *
-   * A face's flux needs the contrast caps of both its cells, so prepare()
+   * A face's flux needs the least diffusivity of both its cells, so prepare()
    * visits all cells first. The terms can then be asked for in any order, and
    * from several threads. What depends on neither the solution nor the time is
    * found once, and kept.
@@ -36,13 +35,12 @@ namespace DDG::internal
     /** The same for all parts of a cell, but for the faces' entries. */
     struct CellState
     {
-      mutable CellDofs<dim>       dofs;
-      Polynomial<dim>             u;
-      double                      background = 0.;
-      std::array<double, dim + 1> caps       = {};
+      mutable CellDofs<dim> dofs;
+      Polynomial<dim>       u;
+      double                background = 0.;
 
-      /** If they are set, they take the place of `caps`. */
-      std::optional<EigenvalueCaps<dim>> eigenvalue_caps = {};
+      /** See least_conormal(). It is zero if A is uniform. */
+      std::array<double, dim + 1> least = {};
 
       /** In the Kirchhoff form. */
       Polynomial<dim> potential = {};
@@ -64,7 +62,8 @@ namespace DDG::internal
 
     explicit OperatorState(const Problem<dim> &problem);
 
-    /** For any solution. Throws if it or the mesh no longer fit. */
+    /** For any solution. One that lies outside the bounds is that of a free
+     * stage. Throws if it or the mesh no longer fit. */
     void
     prepare(const SolutionVector &u, const double time);
 
@@ -224,7 +223,7 @@ namespace DDG::internal
     void
     prepare_cell(const unsigned int place);
 
-    /** Find the cell's entry in `diffusions`, and its caps. */
+    /** Find the cell's entry in `diffusions`, and its least values. */
     void
     sample_diffusion(const unsigned int place);
 
@@ -259,10 +258,10 @@ namespace DDG::internal
     }
 
     InterfaceFluxes<dim> interfaces{kirchhoff.get(), *table, problem.scheme()};
-    IsotropicShares<dim> shares{problem.equation(),
-                                diffusion.equation,
-                                *table,
-                                problem.scheme()};
+    Contrasts<dim>       contrasts{problem.equation(),
+                             diffusion.equation,
+                             *table,
+                             problem.scheme()};
 
     const BoundaryRange<dim>       boundary_range;
     const QuadraturePositions<dim> points;

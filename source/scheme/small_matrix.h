@@ -65,20 +65,46 @@ namespace DDG::internal
     return rows;
   }
 
-  /** By Gauss's elimination. */
+  /** Gauss's elimination in the lower triangle of the first @p size rows.
+   * Returns whether they are positive definite. */
   template <std::size_t n>
   bool
-  is_positive_definite(SmallMatrix<n> a)
+  eliminate(SmallMatrix<n> &a, const std::size_t size = n)
   {
-    for (std::size_t k = 0; k < n; ++k)
+    for (std::size_t k = 0; k < size; ++k)
       {
         if (!(a[k][k] > 0.))
           return false;
-        for (std::size_t i = k + 1; i < n; ++i)
+        for (std::size_t i = k + 1; i < size; ++i)
           for (std::size_t j = k + 1; j <= i; ++j)
             a[i][j] -= a[i][k] / a[k][k] * a[j][k];
       }
     return true;
+  }
+
+  template <std::size_t n>
+  bool
+  is_positive_definite(SmallMatrix<n> a)
+  {
+    return eliminate(a);
+  }
+
+  /** $f^T A^{-1} f$, given what eliminate() has made of A. */
+  template <std::size_t n>
+  double
+  inverse_form(const SmallMatrix<n> &eliminated,
+               std::array<double, n> f,
+               const std::size_t     size = n)
+  {
+    double sum = 0.;
+    for (std::size_t k = 0; k < size; ++k)
+      {
+        const double share = f[k] / eliminated[k][k];
+        sum += share * f[k];
+        for (std::size_t i = k + 1; i < size; ++i)
+          f[i] -= eliminated[i][k] * share;
+      }
+    return sum;
   }
 
   /** By Jacobi's rotations. */

@@ -42,14 +42,18 @@ namespace DDG::internal
         entry.name, parts[0], {false, true, true}, context),
         g(entry.name,
           parts[1],
-          {kind == BoundaryKind::neumann, true, true},
+          {kind == BoundaryKind::neumann || kind == BoundaryKind::wall,
+           true,
+           true},
           context);
       const auto function_of = [](const Expression &formula) {
         return [formula](const dealii::Point<dim> &x, const double time) {
           return formula.evaluate(x, time);
         };
       };
-      if (g.dependence().on_solution)
+      // A wall with a law is a total flux.
+      if (g.dependence().on_solution ||
+          (kind == BoundaryKind::wall && trim(value) != "0"))
         return {kind,
                 function_of(kappa),
                 function_of(kappa),
@@ -109,8 +113,7 @@ namespace DDG::internal
         name,
         entry,
         [&,
-         has_effect = kind != BoundaryKind::wall &&
-                      (kind == BoundaryKind::dirichlet || trim(value) != "0") &&
+         has_effect = (kind == BoundaryKind::dirichlet || trim(value) != "0") &&
                       !boundaries.is_default(name),
          entry_name = entry.name,
          condition  = parse_condition<dim>(
@@ -133,7 +136,8 @@ namespace DDG::internal
          {std::pair(BoundaryKind::dirichlet, parameters.dirichlet),
           std::pair(BoundaryKind::neumann, parameters.neumann),
           std::pair(BoundaryKind::robin, parameters.robin),
-          std::pair(BoundaryKind::inflow, parameters.inflow)})
+          std::pair(BoundaryKind::inflow, parameters.inflow),
+          std::pair(BoundaryKind::wall, parameters.total_flux)})
       for (const auto &[name, value] :
            split_named_values(entry.text, boundaries.all()))
         {
@@ -158,8 +162,8 @@ namespace DDG::internal
                 ExcInvalidInput(
                   "These boundaries have no condition: ",
                   boundaries.describe(left),
-                  ".\nName them in Boundary/Dirichlet, Neumann, Robin, Inflow "
-                  "or Wall, or set "
+                  ".\nName them in Boundary/Dirichlet, Neumann, Robin, Inflow, "
+                  "Total flux or Wall, or set "
                   "Mesh/Periodic. The name default stands for all others."));
     return conditions;
   }

@@ -32,7 +32,7 @@ namespace DDG::internal
           !equation.internal_local_laws(),
         ExcInvalidInput(
           "The vorticity model cannot take Equation/Capacity, Content, Point "
-          "sources or Contact, or Mesh/Axisymmetric."));
+          "sources, Surface sources or Contact, or Mesh/Axisymmetric."));
       AssertThrow(
         !terms.has_flux && terms.velocity_type == VelocityType::none &&
           !terms.has_source,
@@ -158,7 +158,8 @@ namespace DDG::internal
                            const Problem<dim> &with_data_bounds)
   {
     const double start = parameters.start_time, end = parameters.end_time;
-    const CheckedBounds found = bounds_that_hold(with_data_bounds, start, end);
+    const CheckedBounds found =
+      bounds_that_hold(with_data_bounds, initial_value, start, end);
 
     const auto choose =
       [&](const Entry &entry,
@@ -194,8 +195,10 @@ namespace DDG::internal
                           " ",
                           objection_of(found))
                   .message());
-          return [automatic = found.bounds, side](const double time) {
-            return automatic.at(time).*side;
+          return [automatic = found.bounds,
+                  side,
+                  are_dropped = are_bounds_dropped](const double time) {
+            return (*are_dropped ? Interval() : automatic.at(time)).*side;
           };
         }
       if (lower_case(entry.text) == "none")
@@ -234,6 +237,7 @@ namespace DDG::internal
     bounds           = Bounds([=](const double time) {
       return Interval{lower(time), upper(time)};
     });
+    bounds.internal_rest_state = found.bounds.internal_rest_state;
   }
 
   template <int dim>

@@ -40,6 +40,10 @@ namespace DDG::internal
 
     Bounds bounds;
 
+    /** If it is set, the automatic ones are infinite. */
+    const std::shared_ptr<bool> are_bounds_dropped =
+      std::make_shared<bool>(false);
+
     /** Sentences on the velocity and the bounds that were chosen. */
     std::vector<std::string> choices;
 

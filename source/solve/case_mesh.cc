@@ -214,8 +214,8 @@ namespace DDG::internal
     Triangulation<dim> &coarse =
       parameters.has_quadrilaterals ? triangulation : simplices;
 
-    const MeshInfo info = make_coarse_mesh(parameters, coarse);
-    notes               = info.notes;
+    info  = make_coarse_mesh(parameters, coarse);
+    notes = info.notes;
     if (parameters.context.warn)
       for (const std::string &warning : info.warnings)
         parameters.context.warn(warning);

@@ -31,6 +31,9 @@ namespace DDG::internal
     unsigned int survey_levels = 0;
     /** Sentences for the user. */
     std::vector<std::string> notes;
+
+    /** What the file says, before Mesh/Scale and Mesh/Shift. */
+    MeshInfo info;
   };
 
   /**

@@ -166,12 +166,19 @@ namespace DDG::internal
           std::filesystem::absolute(base.output_directory /
                                     ("refinements-" + refinements))
             .string());
+        WarningLog       log;
         const Parameters parameters =
           read_parameters(command_line.parameter_file,
                           overrides,
-                          k == 0 ? print_warning : nullptr);
+                          [&](const std::string &warning) {
+                            // The file is the same at every level.
+                            if (k == 0)
+                              log.add(warning);
+                            else
+                              log.warnings.push_back(warning);
+                          });
 
-        Simulation<dim> simulation(parameters);
+        Simulation<dim> simulation(parameters, log);
         const Summary   summary  = simulation.run();
         Solution<dim>   solution = solution_of(simulation);
         if (k > 0 && base.exact_solution.text.empty())

@@ -87,7 +87,7 @@ namespace DDG::internal
     equation.simplify_content();
 
     equation.is_axisymmetric = parameters.is_axisymmetric;
-    equation.local_laws      = make_local_laws<dim>(parameters, regions);
+    equation.local_laws      = make_local_laws(parameters, mesh);
 
     const auto centres =
       std::make_shared<typename FormulaEquation<dim>::Centres>();

@@ -9,7 +9,7 @@ namespace DDG::internal
   namespace
   {
     template <int dim>
-    typename LocalLaws<dim>::PointSource
+    typename LocalLaws<dim>::Source
     read_point_source(const std::string &item, const Parameters &parameters)
     {
       const ParameterFile      no_file;
@@ -29,6 +29,46 @@ namespace DDG::internal
                 entry.name,
                 {entry.name, rate, {true, false, true}, parameters.context}),
               resized<dim>(entry.part(*place).point())};
+    }
+
+    template <int dim>
+    typename LocalLaws<dim>::Source
+    read_surface_source(const NamedValue    &item,
+                        const Parameters    &parameters,
+                        const CaseMesh<dim> &mesh)
+    {
+      const Entry &entry = parameters.surface_sources;
+      AssertThrow(item.name && !item.value.empty(),
+                  ExcInvalidInput("",
+                                  entry.name,
+                                  ": ",
+                                  quote(item.name.value_or(item.value)),
+                                  " does not have the form \"group: rate\"."));
+
+      const PartNames::Ids ids     = mesh.boundaries.resolve(*item.name, entry);
+      const auto           in_file = inner_surface<dim>(mesh.info, ids);
+      AssertThrow(in_file &&
+                    std::none_of(ids.begin(),
+                                 ids.end(),
+                                 [&](const auto id) {
+                                   return mesh.boundaries.present.count(id) > 0;
+                                 }),
+                  ExcInvalidInput("",
+                                  entry.name,
+                                  ": ",
+                                  quote(*item.name),
+                                  " must lie inside the mesh. For a boundary, "
+                                  "give Boundary/Neumann or Total flux."));
+      return {
+        law_of_formula<dim>(unquote(*item.name),
+                            entry.name,
+                            {entry.name, item.value, {}, parameters.context}),
+        {},
+        [in_file,
+         scale = parameters.scale,
+         shift = resized<dim>(parameters.shift)](const dealii::Point<dim> &x) {
+          return in_file(dealii::Point<dim>((x - shift) / scale));
+        }};
     }
   } // namespace
 
@@ -66,13 +106,16 @@ namespace DDG::internal
 
   template <int dim>
   std::shared_ptr<const LocalLaws<dim>>
-  make_local_laws(const Parameters &parameters, const PartNames &regions)
+  make_local_laws(const Parameters &parameters, const CaseMesh<dim> &mesh)
   {
     const auto laws = std::make_shared<LocalLaws<dim>>();
     for (const std::string &item :
          split_list(parameters.point_sources.text, ';'))
       laws->add(read_point_source<dim>(item, parameters));
-    for (const auto &contact : read_contacts<dim>(parameters, regions))
+    for (const NamedValue &item : split_named_values(
+           parameters.surface_sources.text, mesh.boundaries.all()))
+      laws->add(read_surface_source(item, parameters, mesh));
+    for (const auto &contact : read_contacts<dim>(parameters, mesh.regions))
       laws->add(contact);
     return laws->all().empty() ? nullptr : laws;
   }
@@ -82,7 +125,7 @@ namespace DDG::internal
   template std::vector<LocalLaws<3>::Contact>
   read_contacts<3>(const Parameters &, const PartNames &);
   template std::shared_ptr<const LocalLaws<2>>
-  make_local_laws(const Parameters &, const PartNames &);
+  make_local_laws(const Parameters &, const CaseMesh<2> &);
   template std::shared_ptr<const LocalLaws<3>>
-  make_local_laws(const Parameters &, const PartNames &);
+  make_local_laws(const Parameters &, const CaseMesh<3> &);
 } // namespace DDG::internal

@@ -1,6 +1,7 @@
 #ifndef ddg_solve_local_law_entries_h
 #define ddg_solve_local_law_entries_h
 
+#include "case_mesh.h"
 #include "equation/local_laws.h"
 #include "part_names.h"
 #include "solve/parameters/parameters.h"
@@ -11,11 +12,11 @@ namespace DDG::internal
   std::vector<typename LocalLaws<dim>::Contact>
   read_contacts(const Parameters &parameters, const PartNames &regions);
 
-  /** Those of Equation/Point sources and Equation/Contact, or null if there are
-   * none. */
+  /** Those of Equation/Point sources, Surface sources and Contact, or null if
+   * there are none. */
   template <int dim>
   std::shared_ptr<const LocalLaws<dim>>
-  make_local_laws(const Parameters &parameters, const PartNames &regions);
+  make_local_laws(const Parameters &parameters, const CaseMesh<dim> &mesh);
 } // namespace DDG::internal
 
 #endif

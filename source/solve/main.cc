@@ -48,24 +48,30 @@ namespace
 
   template <int dim>
   void
-  run_in(const CommandLine &command_line, const Parameters &parameters)
+  run_in(const CommandLine &command_line,
+         const Parameters  &parameters,
+         WarningLog        &log)
   {
     if (command_line.n_levels > 0)
       run_convergence_study<dim>(command_line, parameters);
     else
-      Simulation<dim>(parameters, command_line.resumes).run();
+      Simulation<dim>(parameters, log, command_line.resumes).run();
   }
 
   void
   run(const CommandLine &command_line)
   {
     // A study reads the file again for each level, and warns then.
+    WarningLog       log;
     const Parameters parameters =
       read_parameters(command_line.parameter_file,
                       command_line.overrides,
-                      command_line.n_levels > 0 ? nullptr : print_warning);
-    (parameters.dimension() == 2 ? run_in<2> : run_in<3>)(command_line,
-                                                          parameters);
+                      [&](const std::string &warning) {
+                        if (command_line.n_levels == 0)
+                          log.add(warning);
+                      });
+    (parameters.dimension() == 2 ? run_in<2> :
+                                   run_in<3>)(command_line, parameters, log);
   }
 
   // SuperLU_DIST, which deal.II links, turns this off when it is loaded. The

@@ -28,6 +28,7 @@ namespace DDG::internal
           add(list, names.boundaries);
 
     add_labels(parameters.contact.text, names.regions);
+    add_labels(parameters.surface_sources.text, names.boundaries);
     for (const std::string &group : split_list(parameters.periodic.text, ';'))
       for (const std::string &item : split_list(group, ','))
         if (const auto [first, second] = split_name(item); first)

@@ -72,8 +72,9 @@ namespace DDG::internal
                                   " was not written by ddg-solve."));
       return notes.at(name);
     };
-    outputs = note("outputs");
-    budget  = note("budget");
+    outputs  = note("outputs");
+    budget   = note("budget");
+    warnings = notes.count("warnings") > 0 ? note("warnings") : "";
     for (const auto &[name, member] : noted_numbers)
       this->*member = std::strtod(note(name).c_str(), nullptr);
 
@@ -94,7 +95,8 @@ namespace DDG::internal
   RunRecord::as_notes(const Parameters    &parameters,
                       const CaseMesh<dim> &mesh) const
   {
-    CheckpointNotes notes = {{"outputs", outputs}, {"budget", budget}};
+    CheckpointNotes notes = {
+      {"outputs", outputs}, {"budget", budget}, {"warnings", warnings}};
     for (const auto &[name, entry] : parameters.identity)
       notes[name] = entry.text;
     NameMeanings<dim>(parameters, mesh).add_to(notes);

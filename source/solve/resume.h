@@ -29,8 +29,8 @@ namespace DDG::internal
 
     /** Once that has been reached. */
     std::optional<SteadyState> steady;
-    /** OutputSeries::list() and BudgetLog::content(). */
-    std::string outputs, budget;
+    /** OutputSeries::list(), BudgetLog::content() and WarningLog::as_note(). */
+    std::string outputs, budget, warnings;
   };
 
   /**

@@ -55,16 +55,12 @@ namespace DDG::internal
       std::chrono::steady_clock::now();
   } // namespace
 
-  void
-  print_warning(const std::string &warning)
-  {
-    if (Communicator(MPI_COMM_WORLD).rank == 0)
-      std::cerr << "ddg-solve: warning: " << warning << std::endl;
-  }
-
   template <int dim>
-  Simulation<dim>::Simulation(const Parameters &parameters, const bool resumes)
+  Simulation<dim>::Simulation(const Parameters &parameters,
+                              WarningLog       &log,
+                              const bool        resumes)
     : parameters(parameters)
+    , log(log)
     , resumes(resumes)
     , setup(parameters)
     , progress(parameters.start_time, parameters.end_time)
@@ -201,6 +197,7 @@ namespace DDG::internal
     if (!checkpoint.warning().empty())
       warn(checkpoint.warning());
     record = {checkpoint, parameters};
+    log.resume(record.warnings);
 
     if (parameters.adaptive_levels > 0)
       {
@@ -212,6 +209,21 @@ namespace DDG::internal
     checkpoint.restore(integrator(), u);
     check_mesh_names(checkpoint, parameters, setup.mesh);
     last_row = budget_row_at(checkpoint.time());
+
+    // An earlier release knew fewer bounds, and its run may have passed one.
+    if (setup.flow)
+      return;
+    StageParts<dim> &parts = stage().internal_parts();
+    parts.engine->load(0, u);
+    const double time = checkpoint.time();
+    if (parts.limit(0, parts.enforcement(time, parts.range_of(u, time)), {})
+          .succeeded())
+      return;
+    *setup.are_bounds_dropped = true;
+    warn(
+      "The checkpoint's solution lies outside the bounds of this problem, so "
+      "it is not right. The run goes on without its automatic bounds. For "
+      "the right result, start anew without --resume.");
   }
 
   template <int dim>
@@ -219,7 +231,7 @@ namespace DDG::internal
   Simulation<dim>::warn(const std::string &warning)
   {
     progress.interrupt();
-    print_warning(warning);
+    log.add(warning);
   }
 
   template <int dim>
@@ -331,8 +343,9 @@ namespace DDG::internal
   void
   Simulation<dim>::write_checkpoint()
   {
-    record.outputs = output.list();
-    record.budget  = budget.content();
+    record.outputs  = output.list();
+    record.budget   = budget.content();
+    record.warnings = log.as_note();
     output.flush();
     save_checkpoint(parameters.output_directory.string(),
                     integrator(),
@@ -429,7 +442,8 @@ namespace DDG::internal
   Summary
   Simulation<dim>::run()
   {
-    const auto write = [&](const Summary &summary) {
+    const auto write = [&](Summary summary) {
+      summary.add("warnings", log.warnings);
       if (comm.rank == 0)
         summary.write(parameters.output_directory / "summary.json");
     };
@@ -452,10 +466,17 @@ namespace DDG::internal
           if (!parameters.probes.empty())
             summary.add("probes", budget.probes_of(solution()));
           report_doubts();
+
+          const Resolution resolution = integrator().resolution(u);
+          summary.add("error_estimate", resolution.error_estimate);
+          summary.add_truth("resolved", resolution.is_resolved);
+          if (!resolution.is_resolved)
+            warn(resolution.warning);
           write(summary);
           run_began = std::chrono::steady_clock::now();
           print_results(
             setup, summary, record, parameters.output_directory, std::cout);
+          log.repeat(std::cout);
           return summary;
         });
       }
@@ -490,6 +511,7 @@ namespace DDG::internal
             if (unwritten.message() != error.message())
               warn(unwritten.message());
           }
+        log.repeat(std::cout);
         throw ExcRunFailed("", error.message());
       }
   }

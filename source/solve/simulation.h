@@ -10,13 +10,10 @@
 #include "solve/results/budget_log.h"
 #include "solve/results/output_series.h"
 #include "solve/results/summary.h"
+#include "warning_log.h"
 
 namespace DDG::internal
 {
-  /** On the first rank only. */
-  void
-  print_warning(const std::string &warning);
-
   /** One run of a parameter file. Adaptivity and vorticity need `dim` = 2. */
   template <int dim>
   class Simulation
@@ -24,10 +21,11 @@ namespace DDG::internal
   public:
     /**
      * Set up and check everything. Until that has succeeded, the output of an
-     * earlier run is left alone.
+     * earlier run is left alone. The @p log must outlive it.
      */
-    explicit Simulation(const Parameters &parameters,
-                        const bool        resumes = false);
+    Simulation(const Parameters &parameters,
+               WarningLog       &log,
+               const bool        resumes = false);
 
     /**
      * Step to the end and write the results. On failure or a signal the files
@@ -104,6 +102,7 @@ namespace DDG::internal
     throw_stopped();
 
     const Parameters   parameters;
+    WarningLog        &log;
     const Communicator comm{MPI_COMM_WORLD};
     const bool         resumes;
 

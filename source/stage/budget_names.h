@@ -16,13 +16,13 @@ namespace DDG::internal
       : boundary_ids(table.boundary_ids)
     {
       const LocalLaws<dim> &laws = LocalLaws<dim>::of(problem.equation());
-      for (const auto &source : laws.point_sources)
-        point_sources.push_back(source.rate.name);
+      for (const auto &source : laws.sources)
+        sources.push_back({source.rate.name, bool(source.surface)});
       for (const auto &contact : laws.contacts)
         contacts.push_back(contact.conductance.name);
     }
 
-    /** Fill in a TimeStatistics or a SteadyState. Returns the sum of the point
+    /** Fill in a TimeStatistics or a SteadyState. Returns the sum of the named
      * sources. */
     template <typename Numbers, typename Budget>
     double
@@ -36,14 +36,29 @@ namespace DDG::internal
         budget.contacts[contacts[c]] = double(transfers[c]);
 
       double sum = 0.;
-      for (std::size_t s = 0; s < point_sources.size(); ++s)
-        sum += budget.point_sources[point_sources[s]] =
+      for (std::size_t s = 0; s < sources.size(); ++s)
+        sum += sources[s].list_in(budget)[sources[s].name] =
           double(inflow[boundary_ids.size() + s]);
       return sum;
     }
 
+    struct Source
+    {
+      /** Where a TimeStatistics or a SteadyState has it. */
+      template <typename Budget>
+      auto &
+      list_in(Budget &budget) const
+      {
+        return is_on_surface ? budget.surface_sources : budget.point_sources;
+      }
+
+      std::string name;
+      bool        is_on_surface;
+    };
+
     std::vector<dealii::types::boundary_id> boundary_ids;
-    std::vector<std::string>                point_sources, contacts;
+    std::vector<Source>                     sources;
+    std::vector<std::string>                contacts;
   };
 } // namespace DDG::internal
 

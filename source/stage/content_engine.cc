@@ -48,6 +48,10 @@ namespace DDG::internal
                                  type,
                                  instruction_set))
     , inverse(law.n_points(), std::ref(law))
+    , find_defect([this, table, type, instruction_set](const bool is_free) {
+      return RestDefect<dim>(
+        problem, table, type, instruction_set, bounds, is_free);
+    })
     , changes(graph.n_owned, 0.)
   {
     if (problem.equation().terms().has_flux)
@@ -141,6 +145,7 @@ namespace DDG::internal
         ++revision;
         inverse.forget();
         limiter.forget();
+        defects.clear();
       }
     bounds = new_bounds;
     limiter.set_bounds(bounds, typical());
@@ -233,6 +238,16 @@ namespace DDG::internal
                        rates.inflow.begin(),
                        rates.inflow.begin(),
                        std::plus<>());
+      }
+
+    if (problem.bounds().internal_rest_state && std::isfinite(bounds.lower))
+      {
+        if (defects.count(request.is_free) == 0)
+          defects.emplace(request.is_free, find_defect(request.is_free));
+        const RestDefect<dim> &defect = defects.at(request.is_free);
+        for (std::size_t i = 0; i < rate.size(); ++i)
+          rate[i] -= defect.rate[i];
+        rates.add(-1., defect.rates);
       }
     return rate;
   }

@@ -4,8 +4,8 @@
 #include "equation/equation_view.h"
 #include "limiters/content_limiter.h"
 #include "operators/pointwise_convection.h"
+#include "rest_defect.h"
 #include "scheme/monotone_inverse.h"
-#include "stage_engine.h"
 
 namespace DDG::internal
 {
@@ -124,6 +124,10 @@ namespace DDG::internal
     const std::unique_ptr<StageEngine<dim>> transport;
     std::optional<PointwiseConvection<dim>> convection;
     MonotoneInverse                         inverse;
+
+    /** For a stage that is free, and for one that is not. */
+    std::map<bool, RestDefect<dim>>                  defects;
+    const std::function<RestDefect<dim>(const bool)> find_defect;
 
     std::map<unsigned int, CellVector> slots;
     MassRates                          rates;

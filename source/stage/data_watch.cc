@@ -47,12 +47,11 @@ namespace DDG::internal
   {
     const auto &ids = parts.table->boundary_ids;
     return parts.problem.equation().terms().has_source ||
-           !LocalLaws<dim>::of(parts.problem.equation())
-              .point_sources.empty() ||
+           !LocalLaws<dim>::of(parts.problem.equation()).sources.empty() ||
            std::any_of(ids.begin(), ids.end(), [&](const auto id) {
-             return parts.problem.boundary_conditions()
-                      .internal_condition(id)
-                      .kind == BoundaryKind::neumann;
+             const auto &condition =
+               parts.problem.boundary_conditions().internal_condition(id);
+             return condition.kind == BoundaryKind::neumann || condition.law;
            });
   }
 

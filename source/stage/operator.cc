@@ -48,6 +48,14 @@ namespace DDG::internal
       own.drives_velocity = parts.engine->drives_velocity();
       own.evaluation_cost = evaluation_cost_of(parts.problem);
       own.scheme          = parts.problem.scheme();
+      for (const auto id : parts.table->boundary_ids)
+        {
+          const auto &condition =
+            parts.problem.boundary_conditions().internal_condition(id);
+          own.has_exchange |= condition.kind == BoundaryKind::dirichlet ||
+                              condition.kind == BoundaryKind::robin ||
+                              condition.law;
+        }
       return own;
     }
   } // namespace
@@ -85,6 +93,16 @@ namespace DDG::internal
     State state = make_state();
     space.write(state.slot(), values);
     return state;
+  }
+
+  BoundsReport
+  Operator::measure(const State &u, const double time)
+  {
+    Enforcement bounds  = bounds_at(time);
+    bounds.limit        = false;
+    BoundsReport report = limit(u, bounds);
+    report.range        = confine(report.range, {bounds.lower, bounds.upper});
+    return report;
   }
 
   BoundsReport

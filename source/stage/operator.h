@@ -56,6 +56,9 @@ namespace DDG::internal
      */
     bool has_reaction = false, has_content = false;
 
+    /** Whether what crosses some boundary by diffusion depends on u there. */
+    bool has_exchange = false;
+
     /** Whether the velocity follows from u, as in the vorticity model. */
     bool drives_velocity = false;
 
@@ -147,6 +150,11 @@ namespace DDG::internal
     {
       return space.limit(u.slot(), bounds, slopes);
     }
+
+    /** How far @p u lies outside the bounds at a @p time, and its range within
+     * them. It stays as it is. */
+    BoundsReport
+    measure(const State &u, const double time);
 
     /** The run has reached these @p values of u. They give a content its scale.
      */

@@ -2,6 +2,7 @@
 #include "initial_state.h"
 #include "mesh/cell_values.h"
 #include "mesh/problem_table.h"
+#include "operators/coverage.h"
 #include "stage_parts.h"
 
 namespace DDG
@@ -207,8 +208,7 @@ namespace DDG
         result.entries.inflow[face.boundary];
 
     const LocalTerms<dim> local_terms(problem, *table);
-    for (const auto &source :
-         LocalLaws<dim>::of(problem.equation()).point_sources)
+    for (const auto &source : LocalLaws<dim>::of(problem.equation()).sources)
       result.entries.inflow.push_back(source.rate.dependence.on_solution ? 1. :
                                                                            0.);
     for (std::size_t cell = 0; cell < is_open.size(); ++cell)
@@ -246,19 +246,24 @@ namespace DDG
     const Communicator &comm = parts->table->comm;
     return comm.together([&]() {
       check_size(parts->problem.dof_handler(), u_old);
-      const Interval range = parts->range_of(u, time);
+      parts->table->check_unchanged();
+      const auto [range, is_free] =
+        parts->content ?
+          Coverage{parts->range_of(u, time), false} :
+          coverage_of(parts->problem, u, parts->boundary_range, time);
 
       parts->engine->load(0, u_old);
       parts->engine->load(1, u);
-      const BoundsReport report =
-        parts->run({0,
-                    1,
-                    2,
-                    b,
-                    time,
-                    delta_t,
-                    range,
-                    parts->enforcement(stage_time, range)});
+      StageRequest request      = {0,
+                                   1,
+                                   2,
+                                   b,
+                                   time,
+                                   delta_t,
+                                   range,
+                                   parts->enforcement(stage_time, range)};
+      request.is_free           = is_free;
+      const BoundsReport report = parts->run(request);
 
       if (dst.size() != u.size())
         dst.reinit(u);

@@ -203,7 +203,8 @@ namespace DDG::internal
     last_step           = step;
     last_stepper        = &choice.stepper();
     solution            = attempt.result;
-    range               = now;
+    limiter.note_step(attempt.is_unlimited());
+    range = now;
     op.note_values(range);
     ledger.add_step(attempt, choice.method(), step.end);
     if (outlook)
@@ -219,8 +220,10 @@ namespace DDG::internal
         "The solution at t = ",
         time,
         " is known only within on_step, after the step that holds that time."));
-    if (time == last_step->begin || time == last_step->end)
-      return time == last_step->end ? solution : last_step->start;
+    if (time == last_step->end)
+      return limiter.within_bounds(solution, last_step->time_at(1.));
+    if (time == last_step->begin && !last_step->keeps_unlimited)
+      return last_step->start;
 
     // The run's count of work, and so its choices, must stay as they are.
     const Work   work  = op.work;
@@ -234,6 +237,63 @@ namespace DDG::internal
       attempt.result && attempt.report.succeeded(),
       ExcRunFailed("Between steps, at t = ", time, ", ", attempt.failure, "."));
     return attempt.result;
+  }
+
+  Attempt
+  Controller::left_unlimited(Attempt attempt)
+  {
+    attempt.result           = attempt.unlimited;
+    attempt.report           = attempt.unlimited_report;
+    attempt.report.violation = attempt.repair.moved = 0.;
+    return attempt;
+  }
+
+  Attempt
+  Controller::attempt_explicit_step(Step &step)
+  {
+    step.keeps_unlimited = limiter.wants_unlimited(false);
+    const Attempt free   = choice.stepper().try_step(op, step);
+    if (!step.keeps_unlimited)
+      return free;
+
+    const bool defers = limiter.prefers_unlimited(free);
+    if (defers && !limiter.is_check_due())
+      return left_unlimited(free);
+
+    // An ordinary step that has found no layer ends as it would have.
+    Attempt limited   = free;
+    limited.unlimited = {};
+    if (!defers && !limiter.is_active)
+      {
+        Enforcement bounds = op.bounds_at(step.time_at(1.));
+        bounds.round_off *= step.leniency;
+        if (free.report.finite)
+          limited.report = op.limit(limited.result, bounds);
+      }
+    else
+      {
+        CellVector values;
+        op.read(free.result, values);
+        limited.result = {};
+        restore_bounds(op, step.time_at(1.), values, limited);
+        AssertThrow(limited.failure.empty() || !limiter.is_active,
+                    ExcRunFailed("At t = ",
+                                 step.end,
+                                 " ",
+                                 limited.failure,
+                                 ": ",
+                                 false_bounds_advice));
+        limited.report.finite &= limited.failure.empty();
+        if (limited.failure.empty() && limited.repair.norm > 0.)
+          check_bounds_hold(
+            op, step, limited, planner.plan().limit, step.length());
+      }
+
+    if (limited.report.succeeded())
+      return defers && !limited.repair.has_left_over ? left_unlimited(free) :
+                                                       limited;
+    step.keeps_unlimited = false;
+    return choice.stepper().try_step(op, step);
   }
 
   bool
@@ -266,7 +326,7 @@ namespace DDG::internal
         statistics.last_time_step / planned_step, least_leniency, 1.);
 
     const Work    before  = op.work;
-    const Attempt attempt = choice.stepper().try_step(op, step);
+    const Attempt attempt = attempt_explicit_step(step);
     ledger.add_work(op.work);
     if (!settings.fixed_step &&
         length > planner.limit_in_hindsight(attempt.report.succeeded() ?
@@ -287,8 +347,11 @@ namespace DDG::internal
     retry_cap = infinity;
     step_cap  = step_cap < planned_step ? recovery * step_cap : infinity;
 
-    // Long steps would have to be as short to follow a shock.
-    if (outlook && !(step.slopes && choice.is_automatic()))
+    // Long steps would have to be as short to follow a shock. But under a
+    // content explicit ones are those of the least capacity, and far shorter
+    // than that.
+    if (outlook &&
+        !(step.slopes && choice.is_automatic() && !op.character.has_content))
       {
         choice.count(outlook->prices.between(before, op.work), true);
         look_up_from_explicit_steps();
@@ -360,6 +423,7 @@ namespace DDG::internal
     planner.transfer(state);
     choice.transfer(state);
     shocks.transfer(state);
+    limiter.transfer(state);
     if (state.direction == SavedState::loading_on_new_mesh)
       return;
 

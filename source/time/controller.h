@@ -1,6 +1,7 @@
 #ifndef ddg_time_controller_h
 #define ddg_time_controller_h
 
+#include "deferred_limiter.h"
 #include "method_choice.h"
 #include "progress_watch.h"
 #include "shock_watch.h"
@@ -66,7 +67,10 @@ namespace DDG::internal
     MethodChoice choice;
     StepPlanner  planner;
 
-    /** The last one that was accepted, and the range of its u. */
+    DeferredLimiter limiter{op, planner};
+
+    /** The last one that was accepted, and the range of its u within the
+     * bounds. It is unlimited while the `limiter` is active. */
     State    solution;
     Interval range;
 
@@ -86,6 +90,14 @@ namespace DDG::internal
 
     bool
     try_long_step(Step step);
+
+    /** That of the Stepper, with a result that is limited or deferred. */
+    Attempt
+    attempt_explicit_step(Step &step);
+
+    /** The same @p attempt, with its unlimited state as the result. */
+    static Attempt
+    left_unlimited(Attempt attempt);
 
     void
     accept(const Step &step, const Attempt &attempt);
@@ -167,6 +179,9 @@ namespace DDG::internal
      * that are redone have reached, and how many those are. */
     Interval     widening = {0., 0.}, reached = empty_interval;
     unsigned int n_redone = 0;
+
+    /** The start of the last long step that was refused. */
+    double refused_at = NAN;
 
     /** The explicit steps in a row, and at which of them to look up next. */
     std::uint64_t n_explicit = 0, next_look = 0;

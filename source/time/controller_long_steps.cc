@@ -178,9 +178,6 @@ namespace DDG::internal
   bool
   Controller::try_long_step(Step step)
   {
-    // A trial step is clearly within the explicit limit.
-    constexpr double trial_share = 0.25;
-
     // A repair of this share of the range shows in a picture.
     constexpr double large_repair = 0.01;
 
@@ -190,21 +187,26 @@ namespace DDG::internal
         look_at(solution, step.begin);
         errors.keep();
       }
-    step.outlook = &*outlook;
+    step.outlook         = &*outlook;
+    step.keeps_unlimited = limiter.wants_unlimited(true);
     if (!must_avoid_explicit_steps() || !op.character.has_content)
       step.slopes = shocks.settings();
 
     Stepper      &stepper = choice.stepper();
     const Work    before  = op.work;
-    const Attempt attempt = stepper.try_step(op, step);
+    const Attempt limited = stepper.try_step(op, step);
     ledger.add_work(op.work);
+    Attempt attempt = limited.failure.empty() &&
+                          !limited.repair.has_left_over &&
+                          limiter.prefers_unlimited(limited) ?
+                        left_unlimited(limited) :
+                        limited;
+
+    // What earlier steps have left to repair says nothing of this one's length.
+    attempt.repair.norm    = limiter.is_active ? 0. : limited.repair.norm;
     const bool is_accepted = judge(step, attempt);
-    if (is_accepted && attempt.repair.norm > 0.)
-      check_bounds_hold(
-        op,
-        step,
-        attempt,
-        std::min(trial_share * planner.plan().limit, step.length()));
+    if (is_accepted && limited.repair.norm > 0.)
+      check_bounds_hold(op, step, limited, planner.plan().limit, step.length());
     ledger.add_work(op.work);
 
     const double work =
@@ -234,11 +236,17 @@ namespace DDG::internal
     const bool is_no_gain = !is_accepted && choice.is_automatic() &&
                             !must_avoid_explicit_steps() &&
                             wanted < planner.plan().explicit_step();
+    const double shortened = wanted;
     if (!stepper.suits(*outlook) || (is_no_gain && !can_compare))
       restart();
     else if (can_compare)
       choose_method(must_avoid_explicit_steps() ? MethodChoice::always_stable :
                                                   MethodChoice::all_permitted);
+
+    // A method's offer knows only its own error. If something else has refused
+    // the step, two methods would take turns at one length for ever.
+    if (!is_accepted && std::exchange(refused_at, step.begin) == step.begin)
+      wanted = std::min(wanted, shortened);
     return is_accepted;
   }
 

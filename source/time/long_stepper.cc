@@ -108,6 +108,12 @@ namespace DDG::internal
       free.finish(free.values);
     attempt.result = free.state;
     attempt.added  = free.added;
+    if (step.keeps_unlimited)
+      {
+        attempt.unlimited = op.make_state(free.values);
+        attempt.unlimited_report =
+          op.measure(attempt.unlimited, step.time_at(1.));
+      }
     restore_bounds(op, step.time_at(1.), free.values, attempt, step.slopes);
     return attempt;
   }
@@ -167,8 +173,13 @@ namespace DDG::internal
   check_bounds_hold(Operator      &op,
                     const Step    &step,
                     const Attempt &attempt,
-                    const double   length)
+                    const double   limit,
+                    const double   most)
   {
+    // A trial step is clearly within the explicit limit.
+    constexpr double trial_share = 0.25;
+    const double     length      = std::min(trial_share * limit, most);
+
     // The second trial is so much shorter. A stray that falls twice as much as
     // that is of higher order in the step.
     constexpr double shortening = 32., least_fall = 2. * shortening;

@@ -70,14 +70,16 @@ namespace DDG::internal
 
   /**
    * A repair would hide a bound that does not hold. So this tries explicit
-   * steps of up to that @p length from the @p attempt's result, at the end of
-   * the @p step, and throws if a mean strays in proportion to their length.
+   * steps, well within their @p limit and no longer than @p most, from the @p
+   * attempt's result, at the end of the @p step, and throws if a mean strays in
+   * proportion to their length.
    */
   void
   check_bounds_hold(Operator      &op,
                     const Step    &step,
                     const Attempt &attempt,
-                    const double   length);
+                    const double   limit,
+                    const double   most);
 
   inline constexpr const char *false_bounds_advice =
     "the bounds do not hold for this problem, or F' or s' is unbounded.\nA "

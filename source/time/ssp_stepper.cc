@@ -30,6 +30,8 @@ namespace DDG::internal
     // The wait grows so fast that failed tries waste little, and stays short
     // enough to notice when a front has become smooth.
     constexpr unsigned int growth_of_wait = 4, longest_wait = 256;
+    if (step.keeps_unlimited)
+      return run_stages(op, step, true);
     if (!step.may_limit_once || n_waiting > 0)
       {
         n_waiting -= std::min(n_waiting, 1U);
@@ -66,6 +68,7 @@ namespace DDG::internal
         if (are_free && &stage != &scheme.stages.back())
           std::tie(bounds.lower, bounds.upper) = std::pair(-infinity, infinity);
         bounds.round_off *= step.leniency;
+        bounds.limit &= !step.keeps_unlimited;
 
         const double violation = attempt.report.violation;
         attempt.result         = op.euler_stage(step.start,
@@ -92,6 +95,13 @@ namespace DDG::internal
           });
       }
     op.cover(planned, op.ramp_width);
+    if (step.keeps_unlimited)
+      {
+        attempt.unlimited              = attempt.result;
+        attempt.unlimited_report       = attempt.report;
+        attempt.unlimited_report.range = confine(
+          attempt.report.range, op.analysis->admissible(step.time_at(1.)));
+      }
     return attempt;
   }
 

@@ -89,9 +89,6 @@ namespace DDG::internal
   bool
   SteadySearch::try_newton(const double reach)
   {
-    // A trial step is clearly within the explicit limit.
-    constexpr double trial_share = 0.25;
-
     std::optional<SteadySolver::Root> root = solver.solve(now.time);
     has_root                               = root.has_value();
     instability                            = 0.;
@@ -124,14 +121,15 @@ namespace DDG::internal
       check_bounds_hold(op,
                         {run.solution, now.time, now.time},
                         attempt,
-                        std::min(trial_share * run.planner.plan().limit,
-                                 solver.unit_of_time()));
+                        run.planner.plan().limit,
+                        solver.unit_of_time());
 
     CellVector limited;
     op.read_u(attempt.result, limited);
     result.limiter_change = distance(root->u, limited);
     run.solution          = attempt.result;
     run.range             = attempt.report.range;
+    run.limiter.note_step(false);
     ledger.add_work(op.work);
     ledger.add_limiting(attempt);
     ledger.statistics.method = TimeMethod::implicit;

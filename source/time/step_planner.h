@@ -44,6 +44,12 @@ namespace DDG::internal
     double        rate = 0., convective_share = 0.;
     ReactionRates reaction = {};
 
+    bool
+    is_mostly_convection() const
+    {
+      return convective_share > 0.5;
+    }
+
     /** Whether the equation is new, or has changed since the last plan. */
     bool is_for_new_equation = true;
 

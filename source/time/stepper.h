@@ -41,6 +41,10 @@ namespace DDG::internal
     /** For explicit steps: whether only the result must be limited. */
     bool may_limit_once = false;
 
+    /** Whether to fill Attempt::unlimited. An explicit step then limits
+     * nothing at all, and has no other result. */
+    bool keeps_unlimited = false;
+
     /** For long steps. */
     const Outlook *outlook = nullptr;
   };
@@ -48,6 +52,12 @@ namespace DDG::internal
   /** What has come of a Step. */
   struct Attempt
   {
+    bool
+    is_unlimited() const
+    {
+      return unlimited && result && unlimited.slot() == result.slot();
+    }
+
     State result;
 
     /** Of the last state that was limited, with the worst violation of any. */
@@ -66,6 +76,11 @@ namespace DDG::internal
 
     /** Why a long step has no result, as the end of a sentence. */
     std::string failure = {};
+
+    /** The result before any repair or limiting, and what Operator::measure()
+     * says of it. See DeferredLimiter. */
+    State        unlimited        = {};
+    BoundsReport unlimited_report = {};
   };
 
   /**

@@ -4,6 +4,7 @@
 #include "limiters/reporting.h"
 #include "mesh/cell_values.h"
 #include "stage/data_watch.h"
+#include "stage/resolution/resolution_watch.h"
 #include "steady_search.h"
 
 namespace DDG
@@ -29,11 +30,17 @@ namespace DDG
                     "Cannot advance from t = ", start, " to t = ", end, "."));
       is_paused       = is_paused && statistics.time == start;
       statistics.time = start;
+      is_steady       = false;
 
       const Enforcement bounds =
         parts.enforcement(start, parts.range_of(u, start));
       parts.engine->load(run.solution.slot(), u);
       parts.present_time = start;
+      if (run.limiter.take_up(run.solution))
+        {
+          run.range = op.measure(run.solution, start).range;
+          return;
+        }
       if (is_paused && resume(u, bounds))
         return;
 
@@ -65,6 +72,11 @@ namespace DDG
     void
     step_until(const double end)
     {
+      if (statistics.steps == 0 && statistics.time < end)
+        {
+          run.choose_step(end);
+          watch_resolution();
+        }
       run.step_until(end, [&]() { return after_step(statistics.time < end); });
       data.report_doubts();
     }
@@ -77,6 +89,7 @@ namespace DDG
       SteadyState result =
         SteadySearch(run, ledger, [&]() { return after_step(true); }).find();
       is_paused = !result.is_reached;
+      is_steady = result.is_reached;
       if (result.is_reached)
         {
           op.note_values(run.range);
@@ -99,10 +112,34 @@ namespace DDG
         }
       catch (...)
         {
-          get_state(u);
+          hand_over(u);
           throw;
         }
-      get_state(u);
+      hand_over(u);
+    }
+
+    /** A checkpoint holds the state that the run goes on from. While that is
+     * unlimited, this swaps it with the caller's @p u. */
+    void
+    transfer_solution(SavedState &state, SolutionVector &u)
+    {
+      DeferredLimiter &limiter      = run.limiter;
+      bool             is_unlimited = state.direction == SavedState::saving &&
+                          limiter.are_as_shown(cell_vector_of(*parts.table, u));
+      state("solution is unlimited", is_unlimited);
+      if (state.direction == SavedState::saving)
+        {
+          if (is_unlimited)
+            copy_cell_vector(*parts.table, limiter.unlimited, u);
+          return;
+        }
+
+      limiter.is_active = is_unlimited;
+      if (!is_unlimited)
+        return limiter.set_aside({}, {});
+      parts.engine->load(run.solution.slot(), u);
+      op.cover(run.planner.plan().range);
+      hand_over(u);
     }
 
     void
@@ -123,6 +160,7 @@ namespace DDG
       parts.present_time = statistics.time;
       data.transfer(state);
       run.transfer(state);
+      resolution.transfer(state);
       if (state.direction != SavedState::loading_on_new_mesh)
         state("paused", is_paused);
     }
@@ -130,16 +168,43 @@ namespace DDG
     StageParts<dim>   &parts;
     const TimeSettings settings;
     TimeStatistics     statistics;
-    Operator           op{parts};
-    TimeLedger         ledger{statistics, {parts.problem, *parts.table}};
-    Warnings           warnings{op.comm, settings.on_warning};
+
+    /** Whether the last call has found a steady state. */
+    bool is_steady = false;
+
+    Operator   op{parts};
+    TimeLedger ledger{statistics, {parts.problem, *parts.table}};
+    Warnings   warnings{op.comm, settings.on_warning};
     Controller run{op, settings, ledger, warnings, [this]() { check_plan(); }};
-    DataWatch<dim> data{parts, warnings};
+    DataWatch<dim>       data{parts, warnings};
+    ResolutionWatch<dim> resolution{parts, op};
 
     const std::function<void(SolutionVector &)> get_state =
-      [this](SolutionVector &u) { store(run.solution, u); };
+      [this](SolutionVector &u) {
+        store(run.limiter.within_bounds(run.solution, statistics.time), u);
+      };
 
   private:
+    /** get_state(), at the end of a call. */
+    void
+    hand_over(SolutionVector &u)
+    {
+      const State shown =
+        run.limiter.within_bounds(run.solution, statistics.time);
+      run.limiter.set_aside(run.solution, shown);
+      store(shown, u);
+    }
+
+    void
+    watch_resolution()
+    {
+      const double time = run.planner.period().clamp(statistics.time);
+      resolution.follow(run.solution, run.range, time, statistics.steps, [&]() {
+        return op.character.scheme.limiter && !run.limiter.may_act() &&
+               !run.planner.plan().is_mostly_convection();
+      });
+    }
+
     /** Returns false if the caller asks to stop. */
     bool
     after_step(const bool is_midway)
@@ -148,6 +213,7 @@ namespace DDG
       constexpr unsigned int steps_between_table_checks = 64;
 
       is_paused = is_midway;
+      watch_resolution();
       if (statistics.steps % steps_between_table_checks == 1 || !is_paused)
         data.check_rows(run.planner.period().clamp(statistics.time), get_state);
       if (settings.on_step)
@@ -239,6 +305,24 @@ namespace DDG
   TimeIntegrator<dim>::internal_transfer(SavedState &state) const
   {
     implementation->transfer(state);
+  }
+
+  template <int dim>
+  void
+  TimeIntegrator<dim>::internal_transfer_solution(SavedState     &state,
+                                                  SolutionVector &u) const
+  {
+    implementation->transfer_solution(state, u);
+  }
+
+  template <int dim>
+  Resolution
+  TimeIntegrator<dim>::resolution(const SolutionVector &u)
+  {
+    return implementation->op.comm.together([&]() {
+      return implementation->resolution.assess(
+        u, implementation->statistics.time, implementation->is_steady);
+    });
   }
 
   template <int dim>

@@ -5,7 +5,7 @@ namespace DDG::internal
   TimeLedger::TimeLedger(TimeStatistics &statistics, BudgetNames given)
     : statistics(statistics)
     , names(std::move(given))
-    , inflow(names.boundary_ids.size() + names.point_sources.size(), 0.)
+    , inflow(names.boundary_ids.size() + names.sources.size(), 0.)
     , transfers(names.contacts.size(), 0.)
   {
     publish();

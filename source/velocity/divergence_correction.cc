@@ -198,7 +198,9 @@ namespace DDG::internal
     const VelocityTable<dim> &velocity) const -> Outflows
   {
     std::vector<double> outflows(table.simplices.size(), 0.);
-    double              largest = 0., largest_net = 0.;
+    for (const auto &[place, target] : targets)
+      outflows[place] = -target;
+    double largest = 0., largest_net = 0.;
     for (std::size_t c = 0; c < outflows.size(); ++c)
       {
         for (unsigned int f = 0; f <= dim; ++f)

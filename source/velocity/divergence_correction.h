@@ -9,7 +9,8 @@
 namespace DDG::internal
 {
   /**
-   * Makes each cell's net outflow r_K zero. It solves
+   * Makes each cell's net outflow r_K zero, after its `targets` are taken off.
+   * It solves
    * $\sum_f (\phi_K - \phi_{K'}) = -r_K$, and adds
    * $(\phi_K - \phi_{K'}) / |f|$ to b.n on each face f. A boundary face through
    * which something flows has $\phi_{K'} = 0$; the others stay closed.
@@ -36,6 +37,9 @@ namespace DDG::internal
 
     void
     apply(VelocityTable<dim> &velocity);
+
+    /** By place, the net outflows that are not to be zero. */
+    std::map<unsigned int, double> targets;
 
     /** Of the faces, by place. On a body of revolution they are those of the
      * whole surface. */

@@ -81,23 +81,45 @@ namespace DDG::internal
         list_points();
         list_inner_faces();
         correction.emplace(*table, rule);
+        wells.emplace(problem.equation(), *table);
       }
+    const VelocityType type = problem.equation().terms().velocity_type;
     sample_cells(time);
     match_neighbors();
+    velocity.well_rates.clear();
+    if (type == VelocityType::incompressible &&
+        problem.equation().internal_local_laws())
+      wells->replace_faces(time, problem.bounds().at(time), velocity);
     close_boundaries(time);
+    if (!velocity.well_rates.empty() && !is_open())
+      balance_wells(time, velocity.well_rates);
+    correction->targets = wells->outflows(velocity);
 
     // A stream function that varies along a wall leads the flow into it.
-    const VelocityType type      = problem.equation().terms().velocity_type;
-    const double       imbalance = type == VelocityType::compressible ?
-                                     infinity :
-                                     correction->net_outflows(velocity).imbalance;
+    const double imbalance = type == VelocityType::compressible ?
+                               infinity :
+                               correction->net_outflows(velocity).imbalance;
     velocity.is_solenoidal =
       is_sampled_anew() && imbalance < rounding_imbalance;
     if (!velocity.is_solenoidal &&
         (type == VelocityType::incompressible || imbalance < 1e-7))
       correct(time);
+    wells->replace_insides(velocity);
     table->comm.check();
     sampled_time = time;
+  }
+
+  template <int dim>
+  bool
+  VelocitySampler<dim>::is_open() const
+  {
+    const auto &faces = table->boundary_faces;
+    return table->comm.any(
+      std::any_of(faces.begin(), faces.end(), [&](const auto &face) {
+        const auto &normal = velocity.cells[face.place].normal[face.face];
+        return std::any_of(
+          normal.begin(), normal.end(), [](const double b) { return b != 0.; });
+      }));
   }
 
   template <int dim>
@@ -214,13 +236,17 @@ namespace DDG::internal
           components[d] = &values[d * block.size];
         sampler.sample(block, nullptr, time, components);
         const std::size_t size = sampler.n_entries * block.size;
-        if (const std::size_t fault = first_not_finite(size, values.data());
-            fault < size)
-          throw ExcInvalidInput("The velocity is not finite at ",
-                                to_string(block.point(fault % block.size)),
-                                " and t = ",
-                                time,
-                                ".");
+        for (std::size_t fault = first_not_finite(size, values.data());
+             fault < size;
+             fault = first_not_finite(size, values.data()))
+          if (wells->is_at(block.point(fault % block.size)))
+            values[fault] = 0.;
+          else
+            throw ExcInvalidInput("The velocity is not finite at ",
+                                  to_string(block.point(fault % block.size)),
+                                  " and t = ",
+                                  time,
+                                  ".");
 
         for (std::size_t c = first; c < last; ++c)
           {
@@ -273,11 +299,15 @@ namespace DDG::internal
     if (table->boundary_ids.empty())
       return;
 
-    // What a mesh file's rounding leaves of a flow along the boundary.
-    double negligible = 0.;
+    // Of the largest speed: what a mesh file's rounding leaves of a flow along
+    // the boundary, and what the polygon of a curved boundary does.
+    constexpr double rounding = 1e-9, most_slant = 0.1;
+
+    double fastest = 0.;
     for (const CellVelocity<dim> &b : velocity.cells)
-      negligible = std::max(negligible, 1e-9 * l1_size(b.inside[0]));
-    negligible = table->comm.max(negligible);
+      fastest = std::max(fastest, l1_size(b.inside[0]));
+    fastest                 = table->comm.max(fastest);
+    const double negligible = rounding * fastest;
 
     for (const auto &[place, f, boundary, size] : table->boundary_faces)
       {
@@ -288,6 +318,16 @@ namespace DDG::internal
         for (unsigned int q = 0; q < rule.size(); ++q)
           {
             double &b = velocity.cells[place].normal[f][q];
+            AssertThrow(
+              !condition.is_total_flux() ||
+                std::abs(b) <= most_slant * fastest ||
+                problem.equation().terms().velocity_type !=
+                  VelocityType::incompressible,
+              ExcInvalidInput(
+                "An incompressible velocity cannot cross a boundary with a "
+                "total flux, as it does at ",
+                to_string(cell.face(f).at(rule[q])),
+                ". Give the value that it carries, as an Inflow."));
             if (condition.kind == BoundaryKind::wall ||
                 table->is_on_axis(cell.face(f)) || std::abs(b) <= negligible)
               b = 0.;

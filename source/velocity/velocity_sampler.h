@@ -8,6 +8,7 @@
 #include "divergence_correction.h"
 #include "equation/change_watcher.h"
 #include "mesh/quadrature_positions.h"
+#include "well_flow.h"
 
 namespace DDG::internal
 {
@@ -77,6 +78,10 @@ namespace DDG::internal
     void
     correct(const double time);
 
+    /** Whether any flow crosses the boundary, on any rank. */
+    bool
+    is_open() const;
+
     void
     list_points();
 
@@ -103,6 +108,7 @@ namespace DDG::internal
     std::vector<dealii::Tensor<1, dim>>      normals;
     std::vector<InnerFace>                   inner_faces;
     std::optional<DivergenceCorrection<dim>> correction;
+    std::optional<WellFlow<dim>>             wells;
 
     VelocityTable<dim>    velocity, earlier, multiple;
     std::optional<double> sampled_time, earlier_time;

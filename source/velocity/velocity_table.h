@@ -26,17 +26,23 @@ namespace DDG::internal
     std::vector<CellVelocity<dim>> cells;
 
     /**
-     * Whether each cell's net outflow is zero. The operators then transport
-     * only u's difference from the cell's mean, which changes no mean, and
-     * keeps a constant exactly constant whatever the samples inside are.
+     * Whether each cell's net outflow is zero, or its share of a well's. The
+     * operators then transport only u's difference from the cell's mean, which
+     * changes no mean, and keeps a constant exactly constant whatever the
+     * samples inside are.
      */
     bool is_solenoidal = false;
+
+    /** See Wells::rates(). */
+    std::vector<double> well_rates = {};
 
     /** Become @p factor times an @p other. */
     void
     assign(const double factor, const VelocityTable &other)
     {
       *this = other;
+      for (double &rate : well_rates)
+        rate *= factor;
       for (CellVelocity<dim> &b : cells)
         {
           for (auto &at_point : b.inside)

@@ -51,6 +51,12 @@ namespace DDG
         return kind == BoundaryKind::dirichlet || kind == BoundaryKind::inflow;
       }
 
+      bool
+      is_total_flux() const
+      {
+        return kind == BoundaryKind::wall && law;
+      }
+
       BoundaryKind                                              kind;
       std::function<double(const dealii::Point<dim> &, double)> value, kappa;
       bool                                                      depends_on_time;
@@ -61,8 +67,8 @@ namespace DDG
       /** Of the value and kappa together, if they are known. */
       std::shared_ptr<const Outlines> outlines = {};
 
-      /** If set, a Neumann flux in u, x and t. `value` is then zero, and the
-       * outlines are the law's. */
+      /** If set, a Neumann flux in u, x and t, or on a wall the total flux.
+       * `value` is then zero, and the outlines are the law's. */
       std::function<double(double, const dealii::Point<dim> &, double)> law =
         {};
     };
@@ -201,6 +207,17 @@ namespace DDG
     add_law(const dealii::types::boundary_id id,
             const Law                       &g,
             const bool                       depends_on_time = true);
+
+    /** Prescribe the whole inward flux, $(A \nabla u - F - b u) \cdot n = g(u,
+     * x, t)$, as for rain on soil. */
+    void
+    add_total_flux(const dealii::types::boundary_id id,
+                   const Law                       &g,
+                   const bool                       depends_on_time = true);
+
+    /** The same for a constant. */
+    void
+    add_total_flux(const dealii::types::boundary_id id, const double g);
 
     /** Let the flow that enters carry the value g(x, t). Nothing diffuses
      * across, and flow may also leave. */

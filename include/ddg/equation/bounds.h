@@ -6,6 +6,7 @@
 #include <array>
 #include <functional>
 #include <memory>
+#include <optional>
 
 namespace DDG
 {
@@ -42,6 +43,10 @@ namespace DDG
     // Asking again brings bounds that widen back to where they were.
     std::array<double, 2>
     internal_extreme_times() const;
+
+    // If set: c and g of a state u = c + g.x that is at rest, and that the
+    // solution never falls below.
+    std::optional<std::array<double, 4>> internal_rest_state;
     /** @endcond */
 
   private:

@@ -197,6 +197,25 @@ namespace DDG
     }
 
     /**
+     * Add the mass @p rate in unit time and area, on the inner faces that lie
+     * on a @p surface. That says whether it holds a point; inner_surface()
+     * makes one from a mesh file's group. The rate is a scalar in u, x and t.
+     */
+    template <typename Given>
+    void
+    add_surface_source(const std::string                              &name,
+                       std::function<bool(const dealii::Point<dim> &)> surface,
+                       Given                                         &&rate,
+                       const Features &features = {})
+    {
+      append_surface_source(
+        name,
+        std::move(surface),
+        internal::make_coefficient<dim>(std::forward<Given>(rate)),
+        features);
+    }
+
+    /**
      * Let the diffusive flux between the materials @p first and @p second be
      * the @p conductance, a scalar in x and t, times the jump in u. In
      * TimeStatistics its name is the two ids, as in `1 to 2`.
@@ -323,6 +342,13 @@ namespace DDG
                         const dealii::Point<dim> &position,
                         const Coefficient        &rate,
                         const Features           &features);
+
+    void
+    append_surface_source(
+      const std::string                              &name,
+      std::function<bool(const dealii::Point<dim> &)> surface,
+      const Coefficient                              &rate,
+      const Features                                 &features);
 
     void
     append_contact(const unsigned int first,

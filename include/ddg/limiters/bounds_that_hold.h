@@ -35,6 +35,18 @@ namespace DDG
   bounds_that_hold(const Problem<dim> &problem,
                    const double        start,
                    const double        end);
+
+  /**
+   * The same, knowing the @p initial_value too. In soil, where F = A g with a
+   * constant g, a bound that fails may then give way to one that follows from
+   * the range of u - g.x in the data.
+   */
+  template <int dim>
+  CheckedBounds
+  bounds_that_hold(const Problem<dim>          &problem,
+                   const dealii::Function<dim> &initial_value,
+                   const double                 start,
+                   const double                 end);
 } // namespace DDG
 
 #endif

@@ -28,7 +28,21 @@ namespace DDG
     std::vector<std::string> notes;
     /** Sentences for the user on signs that cells are missing. */
     std::vector<std::string> warnings;
+    /** For inner_surface(): by id, the corners of those faces of the
+     * `boundaries` that lie inside the mesh, one face after the other. */
+    std::map<dealii::types::boundary_id, std::vector<dealii::Point<3>>>
+      inner_faces = {};
   };
+
+  /**
+   * Whether a point lies on those faces of a mesh file that have one of the @p
+   * ids and lie inside the mesh. It serves for the mesh's refinements too. The
+   * function is empty if there are no such faces.
+   */
+  template <int dim>
+  std::function<bool(const dealii::Point<dim> &)>
+  inner_surface(const MeshInfo                             &info,
+                const std::set<dealii::types::boundary_id> &ids);
 
   /**
    * Where a mesh file is parsed. The libraries that do so trust the file, and a

@@ -71,17 +71,6 @@ namespace DDG::internal
     return result;
   }
 
-  /**
-   * The most that a face may see of a cell in which $|A n|$ falls to @p least.
-   */
-  template <typename Number>
-  Number
-  contrast_cap(const Scheme &scheme, const Number &least)
-  {
-    return scheme.contrast_cap > 0. ? scheme.contrast_cap * least :
-                                      Number(HUGE_VAL);
-  }
-
   constexpr bool
   is_direct(const Scheme &scheme)
   {
@@ -90,34 +79,74 @@ namespace DDG::internal
             scheme.contrast_cap != Scheme().contrast_cap);
   }
 
-  /**
-   * The share of $|A n|$ that a face may see of a cell, by a rule that does not
-   * see direction. @p caps are the contrast_cap() of each eigenvalue in the
-   * cell, and @p at_face are A's eigenvalues, both from the largest down.
-   */
-  template <typename Number, std::size_t dim>
-  Number
-  eigenvalue_share(const std::array<Number, dim> &caps,
-                   const std::array<Number, dim> &at_face)
+  /** Whether a raised penalty takes the place of the contrast cap. */
+  constexpr bool
+  raises_penalty(const Scheme &scheme)
   {
-    Number share = 1.;
-    for (unsigned int i = 0; i < dim; ++i)
-      share = if_less(1e-10 * absolute(at_face[0]),
-                      at_face[i],
-                      smaller(quotient(caps[i], at_face[i]), share),
-                      share);
-    return share;
+    return !is_direct(scheme) && scheme.automatic_contrast_cap &&
+           scheme.contrast_cap == Scheme().contrast_cap;
+  }
+
+  /** The diffusivities of a face point: in the penalty, and as the weights w
+   * and w' of the two cells' derivatives. */
+  template <typename Number>
+  struct FaceDiffusion
+  {
+    Number penalty, inner, outer;
+  };
+
+  /**
+   * For a face point with $|A n|$ = @p a, between cells in which that falls to
+   * @p inner_least and @p outer_least.
+   *
+   * A cell's own diffusion must control its face terms, which needs $w^2 \le 2
+   * m a_p$ for its least value m and the penalty's diffusivity $a_p$. The flux
+   * is consistent only if w = a. So the penalty rises as far as that needs, but
+   * not beyond the @p ceiling, and only then does w fall. The penalty is also
+   * at least the cells' lesser m, so that a zero of A on a face is no wall.
+   *
+   * The contrast cap instead keeps the penalty, and lowers w at once.
+   */
+  template <typename Number>
+  FaceDiffusion<Number>
+  face_diffusion(const Scheme &scheme,
+                 const double  ceiling,
+                 const Number &a,
+                 const Number &inner_least,
+                 const Number &outer_least)
+  {
+    // Enough for a power of x beside its zero. Without a limit, an a that is
+    // only round-off would couple two cells as strongly as any.
+    constexpr double most_rise = 1e4;
+
+    if (!raises_penalty(scheme))
+      return scheme.contrast_cap > 0. ?
+               FaceDiffusion<Number>{
+                 a,
+                 smaller(scheme.contrast_cap * inner_least, a),
+                 smaller(scheme.contrast_cap * outer_least, a)} :
+               FaceDiffusion<Number>{a, a, a};
+
+    const Number least = smaller(inner_least, outer_least),
+                 plain = larger(least, a);
+    if (!any_less(2. * least, a))
+      return {plain, a, a};
+
+    const Number rise    = if_less(a,
+                                2. * most_rise * least,
+                                quotient(a, 2. * least),
+                                Number(most_rise)),
+                 penalty = larger(smaller(rise * a, Number(ceiling)), plain),
+                 root    = square_root(2. * penalty);
+    const auto weight    = [&](const Number &own) {
+      return if_less(2. * own, a, smaller(root * square_root(own), a), a);
+    };
+    return {penalty, weight(inner_least), weight(outer_least)};
   }
 
   /**
-   * A tensor turns too fast for that rule if, at two points of a cell, the
-   * cosine between its deviators is less than this: by half a radian.
-   */
-  inline constexpr double least_deviator_cosine = 0.54;
-
-  /**
    * The weights in
-   * $D = a p [u] + (w\,d_1 u + w' d_1 u') / 2 + q (w' d_2 u' - w\,d_2 u)$.
+   * $D = a_p p [u] + (w\,d_1 u + w' d_1 u') / 2 + q (w' d_2 u' - w\,d_2 u)$.
    */
   template <typename Number>
   struct FluxWeights
@@ -132,42 +161,21 @@ namespace DDG::internal
   FluxWeights<Number>
   interior_weights(const Conormal<Number, dim> &gamma,
                    const FaceLengths<Number>   &lengths,
-                   const Number                &inner_cap,
-                   const Number                &outer_cap)
+                   const FaceDiffusion<Number> &a)
   {
-    return {gamma.size * lengths.p,
-            smaller(inner_cap, gamma.size),
-            smaller(outer_cap, gamma.size),
-            lengths.q,
-            gamma.sign};
+    return {a.penalty * lengths.p, a.inner, a.outer, lengths.q, gamma.sign};
   }
 
   /**
-   * The same for a uniform A, where the cap never acts.
-   */
-  template <typename Number, std::size_t dim>
-  FluxWeights<Number>
-  uniform_weights(const Conormal<Number, dim> &gamma,
-                  const FaceLengths<Number>   &lengths)
-  {
-    return {
-      gamma.size * lengths.p, gamma.size, gamma.size, lengths.q, gamma.sign};
-  }
-
-  /**
-   * These turn the same formula into $D = 2 a p [u] + w\,d_1 u$.
+   * These turn the same formula into $D = 2 a_p p [u] + w\,d_1 u$.
    */
   template <typename Number, std::size_t dim>
   FluxWeights<Number>
   dirichlet_weights(const Conormal<Number, dim> &gamma,
                     const FaceLengths<Number>   &lengths,
-                    const Number                &inner_cap)
+                    const FaceDiffusion<Number> &a)
   {
-    return {2. * gamma.size * lengths.penalty,
-            2. * smaller(inner_cap, gamma.size),
-            0.,
-            0.,
-            gamma.sign};
+    return {2. * a.penalty * lengths.penalty, 2. * a.inner, 0., 0., gamma.sign};
   }
 
   /**

@@ -101,7 +101,7 @@ namespace DDG
 
     /**
      * A face sees at most this multiple of the least diffusivity inside each
-     * of its cells. Zero turns the cap off.
+     * of its cells. Zero turns the cap off. See `automatic_contrast_cap` too.
      */
     double contrast_cap = 2.;
 
@@ -144,6 +144,11 @@ namespace DDG
     /** Whether the default `variant` stands for what the time method needs:
      * TimeMethod::chebyshev then takes Variant::symmetric. */
     bool automatic_variant = true;
+
+    /** Whether a `contrast_cap` of 2 stands for a raised penalty, which keeps
+     * the order where the cap loses it. DiffusionForm::direct always has the
+     * cap. */
+    bool automatic_contrast_cap = true;
   };
 } // namespace DDG
 

@@ -2,6 +2,7 @@
 #define ddg_time_time_integrator_h
 
 #include <ddg/stage/stage.h>
+#include <ddg/time/resolution.h>
 #include <ddg/time/time_method.h>
 #include <ddg/vector_copy.h>
 
@@ -39,7 +40,7 @@ namespace DDG
     /** The mass that has entered through each boundary. */
     BoundaryFluxes inflow = {};
 
-    /** The mass that the source and the point sources have added. */
+    /** The mass that all sources have added. */
     double source_mass = 0.;
 
     /**
@@ -72,6 +73,9 @@ namespace DDG
      * what their solvers and rounding have left, and a run fails if there is
      * more. */
     double mass_corrected = 0.;
+
+    /** Each surface source's share of `source_mass`. */
+    std::map<std::string, double> surface_sources = {};
   };
 
   /**
@@ -84,7 +88,7 @@ namespace DDG
     bool is_reached = false;
     /** The mass that enters through each boundary in unit time. */
     BoundaryFluxes inflow = {};
-    /** The mass that the source and the point sources add in unit time. */
+    /** The mass that all sources add in unit time. */
     double source = 0.;
     /** By how much, in L2, the repair and the limiter then changed the
      * solution. */
@@ -95,6 +99,9 @@ namespace DDG
 
     /** The same. */
     std::map<std::string, double> contacts = {};
+
+    /** The same. */
+    std::map<std::string, double> surface_sources = {};
   };
 
   /**
@@ -148,7 +155,8 @@ namespace DDG
    * StepLimit::safe_step(), and follows the coefficients as the solution and
    * the time change. If a cell mean leaves the bounds, it is redone with a
    * shorter one. Where that is cheaper, long steps take its place, whose length
-   * follows from their error. Every accepted step is within the bounds.
+   * follows from their error. Every solution that it hands out is within the
+   * bounds.
    */
   template <int dim>
   class TimeIntegrator
@@ -237,6 +245,19 @@ namespace DDG
       get_solution_at(internal::Borrowed(u).get(), time);
     }
 
+    /** How well the mesh has resolved the run so far, which has ended with @p
+     * u. It costs about as much as ten steps. */
+    Resolution
+    resolution(const SolutionVector &u);
+
+    /** The same for another of deal.II's vectors. */
+    template <typename VectorType, internal::IfOtherVector<VectorType> = 0>
+    Resolution
+    resolution(const VectorType &u)
+    {
+      return resolution(internal::copy_of(u));
+    }
+
     /** The totals over all calls of advance(). */
     const TimeStatistics &
     statistics() const;
@@ -247,6 +268,10 @@ namespace DDG
 
     void
     internal_transfer(internal::SavedState &state) const;
+
+    void
+    internal_transfer_solution(internal::SavedState &state,
+                               SolutionVector       &u) const;
     /** @endcond */
 
   private:

@@ -52,14 +52,14 @@ namespace DDG::internal
 
     bool  is_vorticity_model = false;
     Entry diffusion, flux, velocity, stream_function, source;
-    Entry capacity, content, point_sources, contact;
+    Entry capacity, content, point_sources, surface_sources, contact;
 
     /** By name. */
     std::map<std::string, std::filesystem::path> table_files;
     /** Not set for `auto`. */
     std::optional<bool> is_incompressible;
     Entry               initial_value, exact_solution;
-    Entry               dirichlet, neumann, robin, inflow, wall;
+    Entry               dirichlet, neumann, robin, inflow, total_flux, wall;
     Entry               lower_bound, upper_bound;
 
     unsigned int degree = 2;

@@ -36,8 +36,8 @@ namespace DDG::internal
     for (const auto &boundary : boundaries)
       add_column("inflow ", boundary.second);
     text += ",source";
-    for (const std::string &name : names.point_sources)
-      add_column("source ", name);
+    for (const auto &source : names.sources)
+      add_column("source ", source.name);
     text += ",imbalance,minimum,maximum";
     for (const std::string &name : names.contacts)
       add_column("contact ", name);
@@ -135,12 +135,12 @@ namespace DDG::internal
         row << ',' << entry.second;
         imbalance -= entry.second;
       }
-    double of_points = 0.;
-    for (const std::string &name : names.point_sources)
-      of_points += statistics.point_sources.at(name);
-    row << ',' << statistics.source_mass - of_points;
-    for (const std::string &name : names.point_sources)
-      row << ',' << statistics.point_sources.at(name);
+    double named = 0.;
+    for (const auto &source : names.sources)
+      named += source.list_in(statistics).at(source.name);
+    row << ',' << statistics.source_mass - named;
+    for (const auto &source : names.sources)
+      row << ',' << source.list_in(statistics).at(source.name);
     row << ',' << imbalance << ',' << extrema.lower << ',' << extrema.upper;
     for (const std::string &name : names.contacts)
       row << ',' << statistics.contacts.at(name);

@@ -4,6 +4,8 @@
 
 #include <sys/resource.h>
 
+#include <iomanip>
+
 #include "stage/stage_parts.h"
 #include "time/stepper.h"
 
@@ -32,10 +34,11 @@ namespace DDG::internal
   {
     if (record.steady)
       {
-        statistics.inflow        = record.steady->inflow;
-        statistics.source_mass   = record.steady->source;
-        statistics.point_sources = record.steady->point_sources;
-        statistics.contacts      = record.steady->contacts;
+        statistics.inflow          = record.steady->inflow;
+        statistics.source_mass     = record.steady->source;
+        statistics.point_sources   = record.steady->point_sources;
+        statistics.surface_sources = record.steady->surface_sources;
+        statistics.contacts        = record.steady->contacts;
       }
     return statistics;
   }
@@ -95,6 +98,7 @@ namespace DDG::internal
     summary.add("mass_source", statistics.source_mass);
     for (const auto &[key, masses] :
          {std::pair("point_sources", &statistics.point_sources),
+          std::pair("surface_sources", &statistics.surface_sources),
           std::pair("contacts", &statistics.contacts)})
       if (!masses->empty())
         {
@@ -163,6 +167,9 @@ namespace DDG::internal
       out << "This is the steady state. The budget is one of rates, before the "
              "last limiting, which changed u by "
           << steady->limiter_change << " in L2.\n";
+    out << "The error in space is estimated at " << std::setprecision(2)
+        << summary["error_estimate"] << std::setprecision(6)
+        << " of the solution's variation.\n";
     if (setup.exact_solution)
       out << "L2 error " << summary["l2_error"] << ", maximum error "
           << summary["linf_error"] << '\n';

@@ -56,6 +56,20 @@ namespace DDG::internal
   }
 
   void
+  Summary::add(const std::string &key, const std::vector<std::string> &texts)
+  {
+    std::vector<std::string> items(texts.size());
+    std::transform(texts.begin(), texts.end(), items.begin(), json_string);
+    members.push_back(json_string(key) + ": [" + join(items, ", ") + "]");
+  }
+
+  void
+  Summary::add_truth(const std::string &key, const bool holds)
+  {
+    members.push_back(json_string(key) + (holds ? ": true" : ": false"));
+  }
+
+  void
   Summary::write(const std::filesystem::path &file) const
   {
     write_file(file, [&](std::ostream &out) {

@@ -24,6 +24,12 @@ namespace DDG::internal
     void
     add(const std::string &key, const Summary &object);
 
+    void
+    add(const std::string &key, const std::vector<std::string> &texts);
+
+    void
+    add_truth(const std::string &key, const bool holds);
+
     /** A number that was added. */
     double
     operator[](const std::string &key) const

@@ -89,7 +89,7 @@ namespace DDG::internal::fused
     const bool        tensor  = terms.diffusion_type == DiffusionType::tensor;
     const std::size_t n_faces = (dim + 1) * layout.n_cells;
     neighbor_values.resize(n_gathers<dim> * n_faces);
-    neighbor_caps.resize(n_faces);
+    neighbor_least.resize(n_faces);
     shapes.resize(ShapeEntries<dim>::size * layout.n_cells);
     if (tensor || terms.has_flux)
       add_frames();
@@ -117,7 +117,7 @@ namespace DDG::internal::fused
   void
   BatchTables<dim>::add_neighbor(const std::size_t  cell,
                                  const unsigned int face,
-                                 const bool         caps_by_face)
+                                 const bool         least_by_face)
   {
     const Simplex<dim> &simplex = layout.simplex(cell);
     const bool          alone   = simplex.at_boundary(face);
@@ -137,8 +137,8 @@ namespace DDG::internal::fused
           cell, n_gathers<dim> * face + k, (dim + 1) * n_gathers<dim>)] =
           node_place<dim>(other, node, layout.width);
       }
-    neighbor_caps[layout.place(cell, face, dim + 1)] =
-      caps_by_face ? layout.place(other, shared, dim + 1) : other;
+    neighbor_least[layout.place(cell, face, dim + 1)] =
+      least_by_face ? layout.place(other, shared, dim + 1) : other;
   }
 
   template <int dim>
@@ -288,7 +288,7 @@ namespace DDG::internal::fused
       return table.empty() ? nullptr : table.data();
     };
     return {neighbor_values.data(),
-            neighbor_caps.data(),
+            neighbor_least.data(),
             shapes.data(),
             frames.data(),
             nullptr,

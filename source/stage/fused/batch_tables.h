@@ -32,6 +32,15 @@ namespace DDG::internal::fused
     void
     set_velocity(const VelocityTable<dim> &table);
 
+    /** Let the neighbour across a face have this entry of Pass::least. */
+    void
+    set_neighbor_least(const std::size_t  cell,
+                       const unsigned int face,
+                       const std::size_t  entry)
+    {
+      neighbor_least[layout.place(cell, face, dim + 1)] = entry;
+    }
+
     /** Fills `stencil_cells` and `stencils`. */
     void
     add_slope_stencils();
@@ -44,7 +53,7 @@ namespace DDG::internal::fused
     void
     add_neighbor(const std::size_t  cell,
                  const unsigned int face,
-                 const bool         caps_by_face);
+                 const bool         least_by_face);
 
     void
     add_shape(const std::size_t cell);
@@ -56,7 +65,7 @@ namespace DDG::internal::fused
     add_measure(const std::size_t cell);
 
     const Layout<dim>   &layout;
-    Array<std::uint32_t> neighbor_values, neighbor_caps;
+    Array<std::uint32_t> neighbor_values, neighbor_least;
     Array<double>        shapes, frames, over_totals, densities, measures;
   };
 } // namespace DDG::internal::fused

@@ -317,41 +317,7 @@ namespace DDG::internal::fused
     for (Components<V, dim> &factors : test.vertex)
       factors = g * factors;
     test.add_to(r);
-    contrast_cap(batch.pass.scheme, least).store(batch.pass.caps, batch.index);
-  }
-
-  /** On triangles: in place of those of |A n|, unless the tensor turns too
-   * fast. */
-  template <typename Batch, typename V = typename Batch::Number>
-  void
-  store_eigenvalue_caps(const Batch &batch)
-  {
-    const Pass &pass = batch.pass;
-    Spectrum<V> spectra[n_cell_points<2>];
-    V           least[2] = {HUGE_VAL, HUGE_VAL}, alignment = 0.;
-    for (unsigned int q = 0; q < n_cell_points<2>; ++q)
-      {
-        const Spectrum<V> &own = spectra[q] =
-          Spectrum<V>(Batch::Matrix::load(batch.chunk.cell_a, batch.at(q)));
-        for (unsigned int p = 0; p < q; ++p)
-          alignment =
-            smaller(own.x * spectra[p].x + own.y * spectra[p].y -
-                      least_deviator_cosine * own.radius * spectra[p].radius,
-                    alignment);
-        for (unsigned int i = 0; i < 2; ++i)
-          least[i] = smaller(larger(own.eigenvalues()[i], V(0.)), least[i]);
-      }
-
-    for_each_face<2>([&](const unsigned int face) {
-      const std::size_t entry = batch.face_index(face);
-      if_less(alignment,
-              V(0.),
-              V::load(pass.caps, entry),
-              contrast_cap(pass.scheme, least[0]))
-        .store(pass.caps, entry);
-      if_less(alignment, V(0.), V(-1.), contrast_cap(pass.scheme, least[1]))
-        .store(pass.lesser_caps, entry);
-    });
+    least.store(batch.pass.least, batch.index);
   }
 
   template <typename Batch, typename V, int dim>
@@ -376,6 +342,8 @@ namespace DDG::internal::fused
                                          gradient.at(simplex_point<dim>(q)))));
     frame.add(test, r);
 
+    if (batch.pass.least_by_point != nullptr)
+      return;
     for_each_face<dim>([&](const unsigned int face) {
       V least = HUGE_VAL;
       for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
@@ -383,12 +351,8 @@ namespace DDG::internal::fused
           const Components<V, dim> gamma = tensor(q) * batch.normal(face);
           least                          = smaller(dot(gamma, gamma), least);
         }
-      contrast_cap(batch.pass.scheme, square_root(least))
-        .store(batch.pass.caps, batch.face_index(face));
+      square_root(least).store(batch.pass.least, batch.face_index(face));
     });
-    if constexpr (dim == 2)
-      if (batch.pass.lesser_caps != nullptr)
-        store_eigenvalue_caps(batch);
   }
 } // namespace DDG::internal::fused
 

@@ -1,7 +1,6 @@
 #include "chunk_coefficients.h"
 
 #include "analysis/envelope.h"
-#include "operators/contrast_caps.h"
 
 namespace DDG::internal::fused
 {
@@ -35,18 +34,15 @@ namespace DDG::internal::fused
   } // namespace
 
   template <int dim>
-  ChunkCoefficients<dim>::ChunkCoefficients(const Problem<dim>     &problem,
-                                            const Equation<dim>    &diffusive,
-                                            const Kernel           &kernel,
-                                            const Layout<dim>      &layout,
-                                            const BatchTables<dim> &tables)
+  ChunkCoefficients<dim>::ChunkCoefficients(const Problem<dim>  &problem,
+                                            const Equation<dim> &diffusive,
+                                            const Kernel        &kernel,
+                                            const Layout<dim>   &layout,
+                                            BatchTables<dim>    &tables)
     : terms(problem.equation().terms())
     , diffusion(kind_of_diffusion(diffusive.terms(), layout.table))
-    , shares(problem.equation(), diffusive, layout.table, problem.scheme())
-    , caps_by_eigenvalues(diffusion == Diffusion::tensor &&
-                          !diffusive.terms().diffusion.on_solution &&
-                          !is_direct(problem.scheme()))
-    , scheme(problem.scheme())
+    , contrasts(problem.equation(), diffusive, layout.table, problem.scheme())
+    , is_still(layout.n_chunks)
     , equation(problem.equation())
     , kernel(kernel)
     , layout(layout)
@@ -86,6 +82,9 @@ namespace DDG::internal::fused
     , face_u(3 * chunk_face_points<dim>)
     , neighbors((dim + 1) * cells_per_chunk * values_per_cell<dim>)
   {
+    least.resize(diffusion_varies() ? layout.n_cells * n_least_per_cell + 1 : 0,
+                 0.);
+
     // The copies that fill the gaps weigh nothing.
     volumes.resize(terms.has_source ? layout.n_owned_cells : 0, 0.);
     for (std::size_t c = 0;
@@ -96,31 +95,6 @@ namespace DDG::internal::fused
     cell_source.correct = [this](std::size_t   chunk,
                                  const double *u,
                                  double *s) { resolve_source(chunk, u, s); };
-    cell_a.correct      = [this](std::size_t chunk, const double *, double *a) {
-      add_isotropic_shares(chunk, a);
-    };
-  }
-
-  template <int dim>
-  void
-  ChunkCoefficients<dim>::add_isotropic_shares(const std::size_t chunk,
-                                               double           *a) const
-  {
-    for (std::size_t cell = 0;
-         cell < cells_per_chunk && !shares.by_place.empty();
-         ++cell)
-      for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
-        {
-          double *const diagonal =
-            a + layout.place(cell, q, n_cell_points<dim>);
-          double trace = 0.;
-          for (unsigned int d = 0; d < dim; ++d)
-            trace += diagonal[d * chunk_cell_points<dim>];
-          for (unsigned int d = 0; d < dim; ++d)
-            diagonal[d * chunk_cell_points<dim>] +=
-              shares.by_place[layout.places[chunk * cells_per_chunk + cell]] *
-              trace;
-        }
   }
 
   template <int dim>
@@ -153,11 +127,16 @@ namespace DDG::internal::fused
             (form != nullptr && !own.at_boundary(f) &&
              !form->have_one_law(own.material,
                                  layout.table[own.neighbor[f]].material)))
-          for (unsigned int q = 0; q < n_face_points<dim>; ++q)
-            closed[cell / cells_per_chunk].push_back(
-              layout.place(cell % cells_per_chunk,
-                           f * n_face_points<dim> + q,
-                           n_points_on_faces<dim>));
+          closed_faces.emplace_back(cell, f);
+    for (const auto &[cell, f] : closed_faces)
+      {
+        tables.set_neighbor_least(cell, f, layout.n_cells * n_least_per_cell);
+        for (unsigned int q = 0; q < n_face_points<dim>; ++q)
+          closed[cell / cells_per_chunk].push_back(
+            layout.place(cell % cells_per_chunk,
+                         f * n_face_points<dim> + q,
+                         n_points_on_faces<dim>));
+      }
 
     const std::size_t n_arrays =
       diffusion == Diffusion::none ?
@@ -191,13 +170,14 @@ namespace DDG::internal::fused
       update_wave_speeds(range, time);
     pass.wave_speeds = wave_speeds.values.data();
 
-    if (has_point_caps && (point_caps.empty() || has_changed ||
-                           (terms.diffusion.on_time && time != caps_time)))
-      find_point_caps(time);
-    source_sums      = 0.;
-    pass.volumes     = volumes.data();
-    pass.source_sums = source_sums.values;
-    pass.point_caps  = has_point_caps ? point_caps.data() : nullptr;
+    if (contrasts.least && (least_by_point.empty() || has_changed))
+      tabulate_least_diffusions();
+    source_sums         = 0.;
+    pass.volumes        = volumes.data();
+    pass.source_sums    = source_sums.values;
+    pass.least          = least.data();
+    pass.least_by_point = contrasts.least ? least_by_point.data() : nullptr;
+    pass.ceiling        = contrasts.ceiling;
 
     if (is_uniform(diffusion))
       {
@@ -210,65 +190,29 @@ namespace DDG::internal::fused
 
   template <int dim>
   void
-  ChunkCoefficients<dim>::find_point_caps(const double time)
+  ChunkCoefficients<dim>::tabulate_least_diffusions()
   {
-    using Tensors         = std::array<Diffusivity<dim>, n_cell_points<dim>>;
-    const auto tensors_in = [&](const std::size_t cell) {
-      const double *a[most_components<dim>];
-      cell_a.point_at(cell / cells_per_chunk, 0, a);
-      Tensors own;
-      for (unsigned int q = 0; q < own.size(); ++q)
-        own[q] = tensor_at<dim>(
-          a, false, layout.place(cell % cells_per_chunk, q, own.size()));
-      return own;
+    constexpr unsigned int n     = 2 * n_points_on_faces<dim>;
+    const auto             entry = [&](const std::size_t  cell,
+                           const unsigned int face,
+                           const unsigned int point,
+                           const unsigned int side) -> double             &{
+      return least_by_point[layout.place(
+        cell, 2 * (face * n_face_points<dim> + point) + side, n)];
     };
 
-    // A cell whose tensor turns too fast has the caps of |A n|.
-    std::vector<std::optional<EigenvalueCaps<dim>>> by_eigenvalues;
-    std::vector<std::array<double, dim + 1>>        by_conormal(layout.n_cells);
-    for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
-      {
-        if (cell % cells_per_chunk == 0)
-          cell_a.sample(cell / cells_per_chunk, nullptr);
-        const Tensors a = tensors_in(cell);
-        by_eigenvalues.push_back(
-          EigenvalueCaps<dim>::of(scheme, a.data(), a.size()));
-        for (unsigned int f = 0; f <= dim && !by_eigenvalues.back(); ++f)
-          by_conormal[cell][f] = conormal_cap(
-            scheme, a.data(), a.size(), layout.simplex(cell).face(f).normal());
-      }
-
-    point_caps.resize(2 * layout.n_owned_cells * n_points_on_faces<dim>);
+    least_by_point.resize(layout.n_owned_cells * n);
     for (std::size_t cell = 0; cell < layout.n_owned_cells; ++cell)
-      {
-        if (cell % cells_per_chunk == 0)
-          face_a.sample(cell / cells_per_chunk, nullptr);
-        const double *a[most_components<dim>];
-        face_a.point_at(cell / cells_per_chunk, 0, a);
-
-        const Simplex<dim> &own = layout.simplex(cell);
-        for (unsigned int i = 0; i < n_points_on_faces<dim>; ++i)
+      for (unsigned int f = 0; f <= dim; ++f)
+        for (unsigned int q = 0; q < n_face_points<dim>; ++q)
           {
-            const unsigned int     f      = i / n_face_points<dim>;
-            const Diffusivity<dim> tensor = tensor_at<dim>(
-              a,
-              false,
-              layout.place(cell % cells_per_chunk, i, n_points_on_faces<dim>));
-            const double size = (tensor * own.face(f).normal()).norm();
-            for (const unsigned int side : {0, 1})
-              {
-                const bool        is_own = side == 0 || own.at_boundary(f);
-                const std::size_t other =
-                  is_own ? cell : layout.cells[own.neighbor[f]];
-                point_caps[layout.place(
-                  cell, 2 * i + side, 2 * n_points_on_faces<dim>)] =
-                  by_eigenvalues[other] ?
-                    size * by_eigenvalues[other]->share_of(tensor) :
-                    by_conormal[other][is_own ? f : own.neighbor_face[f]];
-              }
+            const auto sides = contrasts.least->at(layout.places[cell], f, q);
+            entry(cell, f, q, 0) = sides[0];
+            entry(cell, f, q, 1) = sides[1];
           }
-      }
-    caps_time = time;
+    for (const auto &[cell, f] : closed_faces)
+      for (unsigned int q = 0; q < n_face_points<dim>; ++q)
+        entry(cell, f, q, 1) = 0.;
   }
 
   template <int dim>
@@ -282,7 +226,10 @@ namespace DDG::internal::fused
       kernel.sample_cells(pass, chunk);
     cell_a.sample(c, chunk.cell_u);
     cell_a.point_at(c, 0, chunk.cell_a);
-    return !cell_a.vanishes(c);
+    is_still[c] = cell_a.vanishes(c);
+    if (const std::size_t n = cells_per_chunk * n_least_per_cell; is_still[c])
+      std::fill_n(&least[c * n], n, 0.);
+    return !is_still[c];
   }
 
   template <int dim>
@@ -301,7 +248,7 @@ namespace DDG::internal::fused
       }
     face_a.sample(c, face_u.data());
     face_a.point_at(c, 0, chunk.average_a);
-    chunk.faces_are_closed = diffusion_varies() && face_a.vanishes(c);
+    chunk.faces_are_closed = is_still[c] && face_a.vanishes(c);
     if (face_a.needs_solution())
       {
         face_a.point_at(c, 1, chunk.inner_a);

@@ -1,11 +1,11 @@
 #ifndef ddg_stage_fused_chunk_coefficients_h
 #define ddg_stage_fused_chunk_coefficients_h
 
+#include "analysis/contrasts.h"
 #include "analysis/kirchhoff_form.h"
 #include "analysis/resolved_source.h"
 #include "batch_tables.h"
 #include "equation/change_watcher.h"
-#include "operators/isotropic_shares.h"
 #include "sampled_coefficient.h"
 
 namespace DDG::internal::fused
@@ -19,11 +19,11 @@ namespace DDG::internal::fused
   {
   public:
     /** The diffusion is that of @p diffusive. */
-    ChunkCoefficients(const Problem<dim>     &problem,
-                      const Equation<dim>    &diffusive,
-                      const Kernel           &kernel,
-                      const Layout<dim>      &layout,
-                      const BatchTables<dim> &tables);
+    ChunkCoefficients(const Problem<dim>  &problem,
+                      const Equation<dim> &diffusive,
+                      const Kernel        &kernel,
+                      const Layout<dim>   &layout,
+                      BatchTables<dim>    &tables);
 
     /** Take the diffusion off contacts, and off the faces that InterfaceFluxes
      * serves. The @p form may be null. */
@@ -38,8 +38,8 @@ namespace DDG::internal::fused
                 Pass               &pass);
 
     /**
-     * Give chunk number @p c what Kernel::diffuse_cells() needs. Returns false
-     * if A is zero throughout.
+     * Give chunk number @p c what Kernel::diffuse_cells() needs. If A is
+     * zero throughout, this stores its least values itself, and returns false.
      */
     bool
     sample_cell_diffusion(const Pass &pass, const std::size_t c, Chunk &chunk);
@@ -73,11 +73,7 @@ namespace DDG::internal::fused
     const Diffusion diffusion;
 
     /** Update it before start_stage(). */
-    IsotropicShares<dim> shares;
-
-    /** On triangles the kernel finds those caps. On tetrahedra they are
-     * tabulated here. */
-    const bool caps_by_eigenvalues;
+    Contrasts<dim> contrasts;
 
   private:
     struct WaveSpeeds
@@ -91,24 +87,26 @@ namespace DDG::internal::fused
     resolve_source(const std::size_t chunk, const double *u, double *s) const;
 
     void
-    add_isotropic_shares(const std::size_t chunk, double *a) const;
-
-    void
     update_wave_speeds(const Interval &range, const double time);
 
     void
-    find_point_caps(const double time);
+    tabulate_least_diffusions();
 
-    const Scheme  scheme;
-    const bool    has_point_caps = dim == 3 && caps_by_eigenvalues;
-    Array<double> point_caps;
-    double        caps_time = 0.;
+    /** As in Pass. */
+    const std::size_t n_least_per_cell =
+      diffusion == Diffusion::tensor ? dim + 1 : 1;
+    Array<double> least, least_by_point;
 
-    const Equation<dim>    &equation;
-    const Kernel           &kernel;
-    const Layout<dim>      &layout;
-    const BatchTables<dim> &tables;
-    ChangeWatcher<dim>      watcher;
+    /** The cells and faces of close_faces(), and by chunk whether A is zero in
+     * all its cells. */
+    std::vector<std::pair<std::size_t, unsigned int>> closed_faces;
+    std::vector<bool>                                 is_still;
+
+    const Equation<dim> &equation;
+    const Kernel        &kernel;
+    const Layout<dim>   &layout;
+    BatchTables<dim>    &tables;
+    ChangeWatcher<dim>   watcher;
 
     ResolvedSource<dim> resolved_source;
 

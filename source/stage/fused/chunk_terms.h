@@ -96,7 +96,7 @@ namespace DDG::internal::fused
           batch.prefetch(pass.tables.frames,
                          (Batch::dim + 1) * FrameEntries<Batch::dim>::size);
         if (!is_uniform(diffusion))
-          batch.prefetch(pass.tables.neighbor_caps, Batch::dim + 1);
+          batch.prefetch(pass.tables.neighbor_least, Batch::dim + 1);
         batch.park(diffusive_residual<diffusion, variant>(
                      batch, batch.load(pass.source)),
                    terms);

@@ -219,29 +219,6 @@ namespace DDG::internal::fused
     V entries[n_edges<dim>];
   };
 
-  /** A plane tensor's mean eigenvalue, and its deviator as a vector. */
-  template <typename V>
-  struct Spectrum
-  {
-    Spectrum() = default;
-
-    explicit Spectrum(const SymmetricMatrix<V, 2> &a)
-      : centre(0.5 * (a.entries[0] + a.entries[1]))
-      , x(0.5 * (a.entries[0] - a.entries[1]))
-      , y(a.entries[2])
-      , radius(square_root(x * x + y * y))
-    {
-    }
-
-    std::array<V, 2>
-    eigenvalues() const
-    {
-      return {{centre + radius, centre - radius}};
-    }
-
-    V centre, x, y, radius;
-  };
-
   /** In the plane its direction is in the frame of n and of n turned to the
    * left. In space it is in x, y and z. */
 

@@ -83,67 +83,36 @@ namespace DDG::internal::fused
     return slopes;
   }
 
-  /** The contrast caps of a face's inner and outer cell. */
-  template <Diffusion diffusion,
-            typename Batch,
-            typename V = typename Batch::Number>
-  class FaceCaps
+  /** The FaceDiffusion at a point where $|A n|$ has this @p size. */
+  template <Diffusion diffusion, typename Batch, typename V>
+  FaceDiffusion<V>
+  diffusion_on_face(const Batch       &batch,
+                    const unsigned int face,
+                    const unsigned int point,
+                    const V           &size)
   {
-  public:
-    FaceCaps(const Batch &batch, const unsigned int face)
-      : batch(batch)
-      , face(face)
-    {
-      if (!is_uniform(diffusion))
-        caps = load(batch.pass.caps);
-      if (diffusion == Diffusion::tensor && batch.pass.lesser_caps != nullptr)
-        lesser = load(batch.pass.lesser_caps);
-    }
+    if constexpr (is_uniform(diffusion))
+      return {size, size, size};
 
-    /** Where $|A n|$ has this @p size. */
-    std::array<V, 2>
-    at(const unsigned int point, [[maybe_unused]] const V &size) const
-    {
-      const Pass &pass = batch.pass;
-      if constexpr (diffusion == Diffusion::tensor && Batch::dim == 2)
-        if (pass.lesser_caps != nullptr)
-          {
-            const auto at_face =
-              Spectrum<V>(Batch::Matrix::load(batch.chunk.average_a,
-                                              batch.at(face, point)))
-                .eigenvalues();
-            const auto cap_of = [&](const unsigned int side) {
-              return if_less(lesser[side],
-                             V(0.),
-                             caps[side],
-                             size * eigenvalue_share<V, 2>(
-                                      {{caps[side], lesser[side]}}, at_face));
-            };
-            return {{cap_of(0), cap_of(1)}};
-          }
-      if (diffusion != Diffusion::tensor || Batch::dim == 2 ||
-          pass.point_caps == nullptr)
-        return caps;
-      const std::size_t entry =
-        2 * (batch.face_index(face) * n_face_points<Batch::dim> + point);
-      return {
-        {V::load(pass.point_caps, entry), V::load(pass.point_caps, entry + 1)}};
-    }
-
-  private:
-    std::array<V, 2>
-    load(const double *all) const
-    {
-      const std::size_t entry = batch.face_index(face);
-      return {
-        {V::load(all, diffusion == Diffusion::tensor ? entry : batch.index),
-         V::gather(all, batch.pass.tables.neighbor_caps + entry * V::width)}};
-    }
-
-    const Batch       &batch;
-    const unsigned int face;
-    std::array<V, 2>   caps = {{HUGE_VAL, HUGE_VAL}}, lesser = caps;
-  };
+    const Pass       &pass  = batch.pass;
+    const std::size_t entry = batch.face_index(face);
+    if (diffusion == Diffusion::tensor && pass.least_by_point != nullptr)
+      {
+        const std::size_t pair =
+          2 * (entry * n_face_points<Batch::dim> + point);
+        return face_diffusion(pass.scheme,
+                              pass.ceiling,
+                              size,
+                              V::load(pass.least_by_point, pair),
+                              V::load(pass.least_by_point, pair + 1));
+      }
+    return face_diffusion(
+      pass.scheme,
+      pass.ceiling,
+      size,
+      V::load(pass.least, diffusion == Diffusion::tensor ? entry : batch.index),
+      V::gather(pass.least, pass.tables.neighbor_least + entry * V::width));
+  }
 
   template <typename Batch, typename V = typename Batch::Number>
   FluxWeights<V>
@@ -187,7 +156,6 @@ namespace DDG::internal::fused
                                            batch.neighbor(face),
                         jumps  = outer - inner;
     const Gradient<V, dim> inner_gradient(inner), outer_gradient(outer);
-    const FaceCaps<diffusion, Batch> caps(batch, face);
 
     std::array<Slopes<V, dim>, 2> slopes = {
       {batch.inner_slopes(face), batch.outer_slopes(face)}};
@@ -213,18 +181,15 @@ namespace DDG::internal::fused
 
         const FaceLengths<V> lengths =
           face_lengths(scheme, slopes[0], slopes[1], point);
-        const auto [inner_cap, outer_cap] = caps.at(q, gamma.size);
-        FluxWeights<V> weights =
-          uniform ? uniform_weights(gamma, lengths) :
-                    interior_weights(gamma, lengths, inner_cap, outer_cap);
-        V jump = face_value(batch, jumps, q);
+        const FaceDiffusion<V> a =
+          diffusion_on_face<diffusion>(batch, face, q, gamma.size);
+        FluxWeights<V> weights = interior_weights(gamma, lengths, a);
+        V              jump    = face_value(batch, jumps, q);
         if constexpr (touches_boundary)
           {
-            weights = if_dirichlet(batch,
-                                   face,
-                                   dirichlet_weights(gamma, lengths, inner_cap),
-                                   weights);
-            jump    = batch.if_dirichlet(face,
+            weights = if_dirichlet(
+              batch, face, dirichlet_weights(gamma, lengths, a), weights);
+            jump = batch.if_dirichlet(face,
                                       batch.boundary_data(face, q).value -
                                         face_value(batch, inner, q),
                                       jump);

@@ -56,7 +56,7 @@ namespace DDG::internal
       return (a.on_solution || terms.has_flux) && !a.on_position &&
              !dependence_of(terms, Term::flux).on_position &&
              !terms.has_source && !(terms.has_flux && terms.is_axisymmetric) &&
-             LocalLaws<dim>::of(equation).point_sources.empty();
+             LocalLaws<dim>::of(equation).sources.empty();
     }
 
     template <int dim>
@@ -89,12 +89,6 @@ namespace DDG::internal
         , ghost_values(table->halo)
         , ghost_means(table->halo)
       {
-        if (coefficients.diffusion_varies())
-          caps.resize(
-            layout.n_cells *
-            (coefficients.diffusion == Diffusion::tensor ? dim + 1 : 1));
-        if (dim == 2 && coefficients.caps_by_eigenvalues)
-          lesser_caps.resize(caps.size());
         if (kirchhoff)
           potentials.emplace(*kirchhoff, kernel, layout);
         if (!table->contacts.empty() ||
@@ -167,7 +161,7 @@ namespace DDG::internal
       BoundsReport
       run(const StageRequest &request) override
       {
-        coefficients.shares.update();
+        coefficients.contrasts.update(request.range, request.time);
         Pass pass = make_pass(request);
         ghost_values.start([&](const unsigned int place) {
           return solutions.read(request.source, layout.cells[place]);
@@ -183,9 +177,8 @@ namespace DDG::internal
           boundary.set_time(request.time);
           if (potentials)
             potentials->start_stage(request, admissible, boundary, pass);
-          side_terms.start_stage(request.time,
-                                 {pass.admissible_lower, pass.admissible_upper},
-                                 beyond);
+          side_terms.start_stage(pass, request.time, beyond);
+          side_terms.local_terms.set_wells(well_rates, velocity_factor);
           finish_level_chunks(request, {0, layout.n_inner_chunks}, tally);
           sweep(pass, request.destination, {0, layout.n_inner_chunks}, tally);
         });
@@ -233,6 +226,7 @@ namespace DDG::internal
       {
         tables.set_velocity(velocity);
         velocity_is_solenoidal = velocity.is_solenoidal;
+        well_rates             = velocity.well_rates;
       }
 
       bool
@@ -289,7 +283,7 @@ namespace DDG::internal
       start_chunks()
       {
         is_level.assign(layout.n_chunks, false);
-        has_caps.assign(layout.n_chunks, false);
+        is_diffused.assign(layout.n_chunks, false);
       }
 
       /**
@@ -357,7 +351,7 @@ namespace DDG::internal
                   potentials->find(pass, other);
               if (coefficients.diffusion_varies())
                 for (const unsigned int other : layout.around(c))
-                  if (!has_caps[other])
+                  if (!is_diffused[other])
                     diffuse_cells(potentials ? *pass.diffusive : pass,
                                   destination,
                                   other,
@@ -384,15 +378,8 @@ namespace DDG::internal
         if (coefficients.sample_cell_diffusion(pass, c, chunk))
           kernel.diffuse_cells(pass, chunk);
         else
-          {
-            const std::size_t n_caps = caps.size() / layout.n_chunks;
-            for (Array<double> *all : {&caps, &lesser_caps})
-              if (!all->empty())
-                std::fill_n(
-                  &(*all)[c * n_caps], n_caps, contrast_cap(pass.scheme, 0.));
-            std::fill_n(chunk.cell_terms, values_per_chunk<dim>, 0.);
-          }
-        has_caps[c] = true;
+          std::fill_n(chunk.cell_terms, values_per_chunk<dim>, 0.);
+        is_diffused[c] = true;
       }
 
       BoundsReport
@@ -467,16 +454,14 @@ namespace DDG::internal
         pass.scheme.variant = request.variant.value_or(pass.scheme.variant);
         pass.rule           = rule;
         boundary.start(pass);
-        pass.diffusion   = coefficients.diffusion;
-        pass.has_flux    = terms.has_flux;
-        pass.has_source  = terms.has_source;
-        pass.rate_only   = request.rate_only;
-        pass.old         = solutions.values(request.old);
-        pass.source      = solutions.values(request.source);
-        pass.caps        = caps.data();
-        pass.lesser_caps = lesser_caps.empty() ? nullptr : lesser_caps.data();
-        pass.weight      = request.weight;
-        pass.step        = request.step;
+        pass.diffusion  = coefficients.diffusion;
+        pass.has_flux   = terms.has_flux;
+        pass.has_source = terms.has_source;
+        pass.rate_only  = request.rate_only;
+        pass.old        = solutions.values(request.old);
+        pass.source     = solutions.values(request.source);
+        pass.weight     = request.weight;
+        pass.step       = request.step;
         if (const auto &term = request.recurrence)
           {
             pass.recurrence  = &term->weights;
@@ -533,13 +518,14 @@ namespace DDG::internal
       Solutions<dim>                 solutions;
       const std::size_t batches_per_chunk = cells_per_chunk / layout.width;
 
-      Array<double> changes, caps, lesser_caps, means, unused_cell_terms;
+      Array<double> changes, means, unused_cell_terms;
       /** For each chunk, in the present stage. */
-      std::vector<bool> is_level, has_caps;
+      std::vector<bool> is_level, is_diffused;
 
       GhostExchange<Nodal<double, dim>> ghost_values;
       GhostExchange<double>             ghost_means;
       MassRates                         rates;
+      std::vector<double>               well_rates;
       bool                              velocity_is_solenoidal = false;
       double                            velocity_factor        = 1.;
     };

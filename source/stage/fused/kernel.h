@@ -114,8 +114,8 @@ namespace DDG::internal::fused
   {
     /** For each face, where the neighbour's values lie. */
     const std::uint32_t *neighbor_values;
-    /** For each face, where the neighbour's entry in Pass::caps lies. */
-    const std::uint32_t *neighbor_caps;
+    /** For each face, where the neighbour's entry in Pass::least lies. */
+    const std::uint32_t *neighbor_least;
     const double        *shapes;
     const double        *frames;
     /** For each batch, its batch in `boundary`, or no_boundary. */
@@ -187,17 +187,17 @@ namespace DDG::internal::fused
 
     const double *old, *source;
     double       *destination;
-    /** One for each cell, or for each face if A is a tensor. */
-    double *caps;
 
-    /** If not null, the caps are those of the larger eigenvalue, and these of
-     * the smaller. They are negative where `caps` are those of |A n| after all.
+    /** See least_conormal(): one for each cell, or for each face if A is a
+     * tensor. A zero follows them, which is what lies beyond a closed face. */
+    double *least;
+
+    /** If not null, they take its place: LeastDiffusions::at() each face point.
      */
-    double *lesser_caps;
+    const double *least_by_point;
 
-    /** If not null, they take the place of both: the inner and the outer cap at
-     * each face point. */
-    const double *point_caps;
+    /** See penalty_ceiling(). */
+    double ceiling;
 
     /** In the Kirchhoff form: the pass whose source is the potential. */
     const Pass *diffusive;
@@ -243,7 +243,7 @@ namespace DDG::internal::fused
      * or null. */
     const double *side_terms;
 
-    /** Whether a varying A is zero on all the faces. */
+    /** Whether a varying A is zero in the cells and on all their faces. */
     bool faces_are_closed;
   };
 
@@ -276,7 +276,7 @@ namespace DDG::internal::fused
                             const Enforcement &,
                             double *);
 
-    /** For a varying A, before a neighbour's update(): the caps and the cell
+    /** For a varying A, before a neighbour's update(): Pass::least and the cell
      * term. */
     void (*diffuse_cells)(const Pass &, const Chunk &);
 

@@ -109,9 +109,10 @@ namespace DDG::internal::fused
     FluxWeights<V> weights[n_face_points<2>];
     DDG_UNROLL
     for (unsigned int q = 0; q < n_face_points<2>; ++q)
-      weights[q] = uniform_weights(
+      weights[q] = interior_weights(
         unit,
-        face_lengths(scheme, inner_slopes, outer_slopes, batch.face_point(q)));
+        face_lengths(scheme, inner_slopes, outer_slopes, batch.face_point(q)),
+        FaceDiffusion<V>{1., 1., 1.});
     const auto flux = [&](const unsigned int q, const Trace<V> &jumps) {
       return diffusive_flux(scheme, weights[q], {0., 0., 0.}, jumps);
     };

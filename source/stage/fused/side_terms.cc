@@ -22,12 +22,13 @@ namespace DDG::internal::fused
 
   template <int dim>
   void
-  SideTerms<dim>::start_stage(const double        time,
-                              const Interval     &admissible,
+  SideTerms<dim>::start_stage(const Pass         &pass,
+                              const double        time,
                               const Continuation &beyond)
   {
-    interfaces.set_time(time);
-    local_terms.set_time(time, admissible, beyond);
+    interfaces.set_time(time, pass.ceiling);
+    local_terms.set_time(
+      time, {pass.admissible_lower, pass.admissible_upper}, beyond);
   }
 
   template <int dim>

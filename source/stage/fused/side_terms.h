@@ -20,8 +20,8 @@ namespace DDG::internal::fused
 
     /** Call it after KirchhoffForm::prepare(). */
     void
-    start_stage(const double        time,
-                const Interval     &admissible,
+    start_stage(const Pass         &pass,
+                const double        time,
                 const Continuation &beyond);
 
     /** Chunk::side_terms of chunk number @p c, once the potentials around it

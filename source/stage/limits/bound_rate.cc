@@ -1,6 +1,7 @@
 #include "bound_rate.h"
 
 #include "analysis/capacities.h"
+#include "analysis/contrasts.h"
 #include "analysis/envelope.h"
 #include "analysis/face_data.h"
 #include "analysis/local_terms.h"
@@ -9,6 +10,36 @@
 
 namespace DDG::internal
 {
+  namespace
+  {
+    /** Scale each diffusion on the faces of a @p block to its penalty's size.
+     */
+    template <int dim>
+    void
+    raise_to_penalties(const Scheme                  &scheme,
+                       const double                   ceiling,
+                       const LeastDiffusions<dim>    &least,
+                       const Block<dim>              &block,
+                       std::vector<Diffusivity<dim>> &a)
+    {
+      const Positions<dim> points = block.points.on_faces();
+      for (std::size_t i = 0; i < points.size; ++i)
+        {
+          const auto [inner, outer] =
+            least.at(block.first + i / n_points_on_faces<dim>,
+                     i % n_points_on_faces<dim> / rule_size<dim - 1>,
+                     i % rule_size<dim - 1>);
+          const double size = (a[i] * points.normal_at(i)).norm(),
+                       penalty =
+                         face_diffusion(scheme, ceiling, size, inner, outer)
+                           .penalty;
+          if (penalty > size)
+            a[i] =
+              size > 0. ? a[i] * (penalty / size) : isotropic<dim>(penalty);
+        }
+    }
+  } // namespace
+
   template <int dim>
   BoundRate<dim>::BoundRate(const Problem<dim>   &problem,
                             const CellTable<dim> &table)
@@ -57,14 +88,16 @@ namespace DDG::internal
               const std::size_t i = first_face_point<dim>(place - first, f) + q;
               auto              stencil = face.stencil(a(i), q);
               stencil.gamma.sign        = 1.;
-              loss_of(i).add(
-                face.sides[0].points[q],
-                stencil.on_reference[0],
-                face.weight(q) / simplex.cell_volume,
-                condition ?
-                  dirichlet_weights(stencil.gamma, stencil.lengths, infinity) :
-                  interior_weights(
-                    stencil.gamma, stencil.lengths, infinity, infinity));
+              const double size         = stencil.gamma.size;
+              loss_of(i).add(face.sides[0].points[q],
+                             stencil.on_reference[0],
+                             face.weight(q) / simplex.cell_volume,
+                             condition ? dirichlet_weights(stencil.gamma,
+                                                           stencil.lengths,
+                                                           {size, size, size}) :
+                                         interior_weights(stencil.gamma,
+                                                          stencil.lengths,
+                                                          {size, size, size}));
             }
         }
   }
@@ -215,6 +248,24 @@ namespace DDG::internal
     if (has_nonlinear_content(terms))
       content.emplace(problem.equation(), range, admissible);
 
+    // Those of the largest diffusion, as in the FrozenEquation.
+    std::optional<LeastDiffusions<dim>> least;
+    double                              ceiling = 0.;
+    if (a_varies && raises_penalty(problem.scheme()))
+      {
+        Terms frozen                 = terms;
+        frozen.diffusion.on_solution = false;
+        for (const double u : {range.lower, range.upper})
+          if (u == range.upper || terms.diffusion.on_solution)
+            ceiling = std::max(
+              ceiling,
+              penalty_ceiling(problem.equation(), table, {u, u}, time));
+        least.emplace(
+          table, problem.scheme(), frozen, [&](const Positions<dim> &points) {
+            return envelope.largest_diffusion(points);
+          });
+      }
+
     double       rate       = 0.;
     unsigned int worst_cell = no_place;
 
@@ -229,6 +280,9 @@ namespace DDG::internal
         if (a_varies || diffusions.empty() ||
             diffusions[0].size() < positions.size)
           diffusions = envelope.diffusions(positions);
+        for (std::size_t k = 0; k < diffusions.size() && least; ++k)
+          raise_to_penalties(
+            problem.scheme(), ceiling, *least, block, diffusions[k]);
         std::vector<Interval> speeds(terms.has_flux ? positions.size : 0);
         if (terms.has_flux)
           envelope.normal_speeds(positions, speeds.data());

@@ -44,11 +44,16 @@ namespace DDG::internal
         return;
       const auto own = std::make_shared<LocalLaws<dim>>(
         LocalLaws<dim>::of(problem.equation()));
-      for (auto &[rate, position] : own->point_sources)
-        rate.value =
-          [kappa =
-             steepness<dim>(rate.value, position, time, range, admissible)](
-            const double u, const auto &, double) { return -kappa * u; };
+      for (auto &source : own->sources)
+        source.rate.value = [this,
+                             given = source.rate](const double              u,
+                                                  const dealii::Point<dim> &x,
+                                                  double) {
+          return given.dependence.on_solution ?
+                   -u * steepness<dim>(
+                          given.value, x, this->time, this->range, admissible) :
+                   0.;
+        };
       laws = own;
     }
 

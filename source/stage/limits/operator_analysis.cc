@@ -50,7 +50,7 @@ namespace DDG::internal
             follow(bool(condition.law), condition.depends_on_time);
 
         const LocalLaws<dim> &laws = LocalLaws<dim>::of(problem.equation());
-        for (const auto &point : laws.point_sources)
+        for (const auto &point : laws.sources)
           if (point.rate.dependence.on_solution)
             follow(true, point.rate.dependence.on_time);
         for (const auto &contact : laws.contacts)

@@ -39,6 +39,14 @@ namespace DDG::internal
       .written_as(EntrySyntax::by_boundary)
       .extends_the_problem();
 
+    entries
+      .add("Total flux",
+           "The inward flux by convection and diffusion together, in `u`, `x`, "
+           "`y`, `t`, such as `top: 1e-6` for rain on soil.")
+      .as_text(p.total_flux)
+      .written_as(EntrySyntax::by_boundary)
+      .extends_the_problem();
+
     entries.add("Wall", "Boundaries that nothing crosses: `top, bottom`.")
       .as_text(p.wall)
       .written_as(EntrySyntax::boundary_list);

@@ -124,7 +124,7 @@ namespace DDG::internal
       .add(
         "Source",
         "s, in `u`, `x`, `y`, `t`. Given by region, it is zero in those left "
-        "out. It should span a few cells; a warning says if it does not.")
+        "out. It may be smaller than a cell: see docs/features.md.")
       .as_text(p.source, "0")
       .written_as(EntrySyntax::by_region);
 
@@ -135,6 +135,15 @@ namespace DDG::internal
            "between several. The rate, in `u` and `t`, is the mass that is "
            "added in unit time.")
       .as_text(p.point_sources)
+      .extends_the_problem();
+
+    entries
+      .add(
+        "Surface sources",
+        "`group: rate`, such as `foil: 3`, with `;` between several. The "
+        "rate, in `u`, `x`, `y`, `t`, is the mass that is added in unit time "
+        "and area, on a group of faces inside the mesh.")
+      .as_text(p.surface_sources)
       .extends_the_problem();
 
     entries

@@ -106,16 +106,19 @@ namespace DDG::internal
       .may_change_on_resume();
 
     entries
-      .add("Contrast cap",
-           "A face sees at most this multiple of the least diffusivity in each "
-           "of its cells. `auto` is 2. A number, which is 1 or more or `0` for "
-           "no cap, makes `Diffusion form = auto` mean `direct`. See "
-           "docs/method.md#the-contrast-cap.")
+      .add(
+        "Contrast cap",
+        "With a number, which is 1 or more or `0` for no cap, a face sees at "
+        "most that multiple of the least diffusivity in each of its cells, "
+        "and `Diffusion form = auto` means `direct`. `auto` raises the "
+        "penalty instead, and in the `direct` form is 2. See "
+        "docs/method.md#contrasts-within-a-cell.")
       .as(
         [&p](const EntryValue &value) {
           if (value.is("auto"))
             return;
-          p.scheme.contrast_cap = value.number();
+          p.scheme.contrast_cap           = value.number();
+          p.scheme.automatic_contrast_cap = false;
           if (p.scheme.diffusion_form == DiffusionForm::automatic)
             p.scheme.diffusion_form = DiffusionForm::direct;
         },

@@ -1,0 +1,164 @@
+#include "wells.h"
+
+#include "flow_meter.h"
+#include "mesh/source_places.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    template <int dim>
+    bool
+    passes_through(const Simplex<dim>       &simplex,
+                   const unsigned int        face,
+                   const dealii::Point<dim> &x)
+    {
+      return holds(simplex.corners, x, margin_of_faces) &&
+             coordinate(simplex.corners, opposite_vertex<dim>(face), x) <=
+               margin_of_faces;
+    }
+  } // namespace
+
+  template <int dim>
+  Wells<dim>::Wells(const Equation<dim> &equation, const CellTable<dim> &table)
+    : equation(equation)
+    , table(table)
+    , laws(equation.internal_local_laws())
+  {
+    for (std::size_t s = 0; laws && s < laws->sources.size(); ++s)
+      {
+        // A pump comes before a tracer that is added in the same well.
+        const auto &own      = laws->sources[s];
+        double      distance = infinity;
+        bool        is_first = !own.surface;
+        for (std::size_t k = 0; k < laws->sources.size(); ++k)
+          if (const auto &other = laws->sources[k]; other.surface)
+            continue;
+          else if (other.position != own.position)
+            distance =
+              std::min(distance, other.position.distance(own.position));
+          else if (std::pair(!other.rate.dependence.on_solution, k) <
+                   std::pair(!own.rate.dependence.on_solution, s))
+            is_first = false;
+        if (!is_first)
+          continue;
+
+        Well                well  = {s, {}, 0., 1.};
+        std::vector<double> reach = {0.}, count = {0.};
+        for (const auto &[place, x] :
+             cells_at(table, own.position, table.n_places()))
+          {
+            well.cells.push_back(place);
+            count[0] += place < table.simplices.size() ? 1. : 0.;
+            for (unsigned int p = place; p < table.cell_end(place); ++p)
+              for (const auto &corner : table[p].corners)
+                reach[0] = std::max(reach[0], corner.distance(own.position));
+          }
+        table.comm.reduce(reach, count);
+        well.n_cells   = count[0];
+        well.shrinkage = std::min(0.5 * distance / reach[0], 1.);
+        list.push_back(std::move(well));
+      }
+  }
+
+  template <int dim>
+  bool
+  Wells<dim>::is_in(const unsigned int place) const
+  {
+    return std::any_of(list.begin(), list.end(), [&](const Well &well) {
+      return std::binary_search(well.cells.begin(), well.cells.end(), place);
+    });
+  }
+
+  template <int dim>
+  bool
+  Wells<dim>::lies_on(const Simplex<dim> &simplex,
+                      const unsigned int  face) const
+  {
+    return std::any_of(list.begin(), list.end(), [&](const Well &well) {
+      return passes_through(simplex, face, laws->sources[well.number].position);
+    });
+  }
+
+  template <int dim>
+  std::array<double, 2>
+  Wells<dim>::measure(const Well &well, const double time) const
+  {
+    // A well may lie very near to a face, which then needs many splits.
+    constexpr double       accuracy = 1e-8;
+    constexpr unsigned int depth    = 26;
+
+    const dealii::Point<dim> &x     = laws->sources[well.number].position;
+    std::array<double, 2>     flows = {};
+    for (const unsigned int cell : well.cells)
+      for (unsigned int p = cell;
+           p < table.cell_end(cell) && p < table.simplices.size();
+           ++p)
+        for (unsigned int f = 0; f < table.shape.n_outer_faces; ++f)
+          if (!passes_through(table[p], f, x))
+            {
+              Face<dim> face = table[p].face(f);
+              for (dealii::Point<dim> &corner : face.corners)
+                corner = x + well.shrinkage * (corner - x);
+
+              FlowMeter<dim> meter(equation, table, time);
+              const double   rough = meter.roughly(table[p], face),
+                           flow    = meter.closely(table[p],
+                                                face,
+                                                rough,
+                                                accuracy * std::abs(rough),
+                                                depth);
+              flows[0] += flow;
+              flows[1] += std::abs(flow);
+            }
+    return flows;
+  }
+
+  template <int dim>
+  std::vector<double>
+  Wells<dim>::rates(const double time, const Interval &bounds) const
+  {
+    // Of the flow through the well's cells: the error of a formula with a few
+    // rounded numbers, and that of another solver's field.
+    constexpr double error_of_formula = 1e-5, error_of_field = 0.05;
+    if (list.empty())
+      return {};
+
+    std::vector<double> none, flows(2 * list.size());
+    table.comm.defer([&]() {
+      for (std::size_t w = 0; w < list.size(); ++w)
+        std::copy_n(measure(list[w], time).begin(), 2, &flows[2 * w]);
+    });
+    table.comm.reduce(none, flows);
+
+    const bool          is_formula = !equation.terms().velocity.on_cell;
+    std::vector<double> result;
+    for (std::size_t w = 0; w < list.size(); ++w)
+      {
+        const auto  &source = laws->sources[list[w].number];
+        const double error =
+          (is_formula ? error_of_formula : error_of_field) * flows[2 * w + 1];
+        double rate = flows[2 * w];
+        if (!(std::abs(rate) > error))
+          continue;
+
+        for (const double c : {bounds.upper,
+                               bounds.lower,
+                               clamp(1., bounds.lower, bounds.upper)})
+          if (std::isnormal(c))
+            if (const double fitting =
+                  source.rate.value(c, source.position, time) / c;
+                std::abs(fitting - rate) <= error)
+              {
+                rate = fitting;
+                break;
+              }
+        result.resize(laws->sources.size(), 0.);
+        result[list[w].number] = rate;
+      }
+    return result;
+  }
+
+  template class Wells<2>;
+  template class Wells<3>;
+} // namespace DDG::internal

@@ -1,0 +1,134 @@
+#include "deferred_limiter.h"
+
+#include "long_stepper.h"
+
+namespace DDG::internal
+{
+  bool
+  DeferredLimiter::may_act()
+  {
+    const Character &problem = op.character;
+    const StepPlan  &plan    = planner.plan();
+    if (!problem.scheme.limiter || problem.scheme.slope_limiter ||
+        problem.scheme.limited_stages != LimitedStages::automatic ||
+        !problem.has_exchange || problem.has_content || problem.has_flux ||
+        problem.drives_velocity || plan.reaction.growth > 0. ||
+        plan.reaction.ramp > 0. || plan.is_mostly_convection())
+      return false;
+
+    const bool                  varies = op.analysis->follows_solution;
+    const std::array<double, 3> key    = {
+         {varies ? plan.range.lower : 0.,
+       varies ? plan.range.upper : 0.,
+       op.analysis->follows_time ? plan.begin : 0.}};
+    if (std::exchange(examined, key) != key)
+      is_degenerate = op.analysis->is_degenerate(
+        plan.range, planner.period().clamp(plan.begin));
+    return !is_degenerate;
+  }
+
+  bool
+  DeferredLimiter::wants_unlimited(const bool is_long)
+  {
+    // A layer mostly forms at a switch of the data. Later, one that goes unseen
+    // for so many steps has not yet moved much mass.
+    constexpr std::uint64_t longest_gap = 64;
+
+    if (std::exchange(period_end, planner.period().end) != period_end)
+      n_steps = 0;
+    const bool is_due =
+      (n_steps & (n_steps - 1)) == 0 || n_steps % longest_gap == 0;
+    return is_active || ((is_long || is_due) && may_act());
+  }
+
+  bool
+  DeferredLimiter::prefers_unlimited(const Attempt &attempt)
+  {
+    // Of the solution's range. Limiting less than this hardly changes a flux.
+    constexpr double notable_overshoot = 1e-3;
+
+    const BoundsReport &report = attempt.unlimited_report;
+    return attempt.unlimited && report.finite &&
+           report.violation >
+             notable_overshoot * width(report.range) + report.round_off &&
+           may_act();
+  }
+
+  void
+  DeferredLimiter::note_step(const bool is_unlimited)
+  {
+    is_active = is_unlimited;
+    ++n_steps;
+  }
+
+  bool
+  DeferredLimiter::is_check_due() const
+  {
+    // A check costs about as much as four steps.
+    constexpr std::uint64_t steps_between_checks = 16;
+    return !is_active || n_steps % steps_between_checks == 0;
+  }
+
+  State
+  DeferredLimiter::within_bounds(const State &solution, const double time) const
+  {
+    if (!is_active)
+      return solution;
+
+    CellVector values;
+    op.read(solution, values);
+    Attempt attempt;
+    restore_bounds(op, time, values, attempt);
+    AssertThrow(
+      attempt.result && attempt.report.succeeded(),
+      ExcRunFailed(
+        "At t = ", time, " ", attempt.failure, ": ", false_bounds_advice));
+    return attempt.result;
+  }
+
+  void
+  DeferredLimiter::set_aside(const State &solution, const State &state)
+  {
+    unlimited = shown = {};
+    is_set_aside      = is_active;
+    if (!is_active)
+      return;
+    op.read(solution, unlimited);
+    op.read(state, shown);
+  }
+
+  bool
+  DeferredLimiter::are_as_shown(const CellVector &values) const
+  {
+    if (!is_set_aside)
+      return false;
+    const CellGraph &graph  = op.graph();
+    Interval         range  = {0., 0.};
+    double           change = 0.;
+    for (std::size_t i = 0; i < graph.n_owned * graph.n_unknowns; ++i)
+      {
+        range  = hull(range, shown[i]);
+        change = larger(change, std::abs(values[i] - shown[i]));
+      }
+    return !op.comm.any(!(change <= round_off(op.comm.hull(range))));
+  }
+
+  bool
+  DeferredLimiter::take_up(State &solution)
+  {
+    CellVector values;
+    if (is_set_aside)
+      op.read(solution, values);
+    is_active = are_as_shown(values);
+    if (is_active)
+      solution = op.make_state(unlimited);
+    return is_active;
+  }
+
+  void
+  DeferredLimiter::transfer(SavedState &state)
+  {
+    state("steps of period", n_steps);
+    state("end of those steps", period_end);
+  }
+} // namespace DDG::internal
