@@ -272,3 +272,13 @@ def test_damaged_vtk_files_never_crash(on_file, tmp_path):
         run = on_file(file, "Boundary/Wall=default", "Time/End time=0")
         if run.status:
             run.failed(2, "ddg-solve: ")
+
+
+@pytest.mark.parametrize("array", ["material", "attribute", "mat_id"])
+def test_regions_that_release_0_3_did_not_see(on_file, tmp_path, array):
+    """To it all cells were in region 0, and that stays so."""
+    meshio.write(tmp_path / "mesh.vtu", to_meshio(grid(), array))
+    for regions, mass in ("5: 2; 6: 40*x", 16), ("0: 3", 3):
+        run = on_file("mesh.vtu", "Boundary/Wall=default",
+                      f"Equation/Initial value={regions}").balanced()
+        assert run.summary["mass_initial"] == pytest.approx(mass)

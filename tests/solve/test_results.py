@@ -1,11 +1,12 @@
 """What a run computes and writes."""
 
 import math
+import subprocess
 
 import meshio
 import numpy as np
 import pytest
-from conftest import CASES, PAPER, PROGRAM, ROOT, execute
+from conftest import CASES, PAPER, PROGRAM, ROOT, command_for, execute
 
 
 @pytest.mark.parametrize("operator", ["fused", "mesh-worker"])
@@ -160,3 +161,35 @@ def test_vtu_nodes_are_in_vtks_order(square, exact, settings):
     for k, (a, b) in enumerate(edges, nodes.shape[1] - len(edges)):
         assert nodes[:, k] == pytest.approx(
             (nodes[:, int(a)] + nodes[:, int(b)]) / 2, abs=1e-6)
+
+
+@pytest.mark.parametrize("value", [1e60, 1e-60])
+def test_any_finite_value_is_written_as_it_is(square, value):
+    run = square(f"Equation/Initial value={value}", "Boundary/Wall=default",
+                 "Time/End time=0.1").succeeded()
+    file = run.outputs[0.1]
+    assert meshio.read(file).point_data["u"] == pytest.approx(value, abs=0)
+    assert meshio.read(file).field_data["TimeValue"] == [0.1]
+
+
+def test_two_probes_with_one_name(square):
+    run = square("Equation/Initial value=x", "Boundary/Wall=default",
+                 "Output/Probes=a: 0.2, 0.5; a: 0.7, 0.5").succeeded()
+    assert run.summary["probes"] == pytest.approx({"a": 0.2, "a (2)": 0.7})
+    assert "two probes" in run.stderr
+
+
+def test_a_closed_pipe_does_not_end_the_run(tmp_path):
+    with subprocess.Popen(command_for(tmp_path, "heat.prm", []),
+                          stdout=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert process.wait(timeout=300) == 0
+    assert '"done"' in (tmp_path / "summary.json").read_text()
+
+
+def test_the_memory_check_counts_the_solver(tmp_path):
+    """A million cells need 1.5 GB for explicit steps."""
+    result = execute("prlimit", "--as=4000000000", *command_for(
+        tmp_path, "heat.prm", ["Mesh/Refinements=6", "Time/Method=implicit"]))
+    assert result.returncode == 2
+    assert "GB with the linear solver" in result.stderr

@@ -94,3 +94,14 @@ def test_the_parameters_used_find_the_table(rain, solve):
     used = rain(PLAIN).succeeded().directory / "parameters-used.prm"
     assert solve(used, name="again").succeeded().summary[
         "mass_final"] == pytest.approx(TOTAL, rel=1e-11)
+
+
+def test_two_series_with_gaps_are_refused(rain):
+    rain("time,rain,snow\n0,1,\n1,,5\n2,3,\n5,,7\n").failed(
+        2, "time", "rain", "snow")
+
+
+def test_a_row_that_is_taken_for_a_header_draws_a_warning(rain):
+    run = rain("0s 1.5\n1 2\n5 2\n", "Time/Start time=1").balanced()
+    assert "0s" in run.stderr
+    assert "Table rain: 2 rows from 1 to 5, with values from 2" in run.stdout

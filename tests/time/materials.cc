@@ -7,6 +7,9 @@
 #include <ddg/time/matrix_assembler.h>
 #include <ddg/time/step_limit.h>
 
+#include <deal.II/fe/fe_simplex_p.h>
+#include <deal.II/fe/mapping_fe.h>
+#include <deal.II/grid/grid_generator.h>
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
 #include <deal.II/lac/sparse_matrix.h>
 
@@ -260,6 +263,50 @@ namespace
     check_throws("and so is a content without a Stage", "Use a Stage", [&]() {
       MeshWorkerOperator<2>{problem};
     });
+  }
+
+  DDG_TEST(foil_and_total_flux)
+  {
+    Triangulation<2> triangulation;
+    GridGenerator::subdivided_hyper_rectangle_with_simplices(
+      triangulation, {4, 2}, {0., 0.}, {1., 1.});
+    for (const auto &face : triangulation.active_face_iterators())
+      if (face->at_boundary())
+        face->set_boundary_id(face->center()[0] < 1e-9      ? 1 :
+                              face->center()[0] > 1. - 1e-9 ? 2 :
+                                                              0);
+    const MappingFE<2> mapping(FE_SimplexP<2>(1));
+    DoFHandler<2>      dof_handler(triangulation);
+    dof_handler.distribute_dofs(FE_SimplexDGP<2>(2));
+
+    // The flux is 1 up to the foil, and 4 beyond it.
+    FunctionEquation<2> equation;
+    equation.set_diffusion(1.);
+    equation.add_surface_source(
+      "foil",
+      [](const Point<2> &x) { return std::abs(x[0] - 0.5) < 1e-9; },
+      3.);
+    BoundaryConditions<2> conditions;
+    conditions.add_wall(0);
+    conditions.add_total_flux(1, 1.);
+    conditions.add_dirichlet(2, 0.);
+    Stage<2> stage(
+      {mapping, dof_handler, equation, conditions, {0., HUGE_VAL}});
+
+    SolutionVector    u(dof_handler.n_dofs());
+    TimeIntegrator<2> integrator(stage);
+    const SteadyState state = integrator.find_steady_state(u);
+    check_close("the hot side has both drops",
+                compute_extrema(dof_handler, u).upper,
+                2.5,
+                1e-9);
+    check_close("the foil has its own entry",
+                state.surface_sources.at("foil"),
+                3.,
+                1e-12);
+    const Resolution resolution = integrator.resolution(u);
+    check("and an exact solution is resolved",
+          resolution.is_resolved && resolution.error_estimate < 1e-8);
   }
 
   DDG_TEST(tables_in_cpp)

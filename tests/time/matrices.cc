@@ -1,6 +1,7 @@
 #include <ddg/operators/matrix_free_operator.h>
 #include <ddg/operators/mesh_worker_operator.h>
 #include <ddg/stage/fused_operator.h>
+#include <ddg/time/implicit_runge_kutta.h>
 #include <ddg/time/matrix_assembler.h>
 #include <ddg/time/ssp_runge_kutta.h>
 
@@ -273,6 +274,64 @@ namespace
         space.error(u, exact, 1e-4),
         9.391e-4,
         0.01);
+    };
+    check_with(FusedOperator<2>(problem));
+    check_with(MatrixFreeOperator<2>(problem));
+    check_with(MeshWorkerOperator<2>(problem));
+  }
+
+  DDG_TEST(operators_beyond_bounds)
+  {
+    const Space         space("square", 0, true);
+    FunctionEquation<2> equation;
+    equation.set_diffusion(1e-3);
+    equation.set_source([](const double u) { return -100. * u; });
+    const Problem<2> problem(
+      space.mapping, space.dof_handler, equation, {}, {0., 1.});
+    const Matrices<2> matrices(problem);
+
+    const auto check_with = [&](auto op) {
+      const SolutionVector wild = space.project("0.5 + 2*sin(2*pi*x)");
+      SolutionVector       expected(wild), found(wild);
+      matrices.stiffness.vmult(expected, wild);
+      matrices.mass.vmult(found, op(0., wild));
+      check_at_most("a linear equation stays linear beyond the bounds",
+                    relative_difference(found, expected),
+                    1e-9);
+
+      // The inner stages of such a long step are negative.
+      SolutionVector u = space.project("1");
+      ImplicitRungeKutta<SolutionVector>().evolve_one_time_step(
+        std::ref(op),
+        [](double, const double tau, SolutionVector y) {
+          return y /= 1. + 100. * tau;
+        },
+        0.,
+        0.2,
+        u);
+      Vector<double> y{1.};
+      ImplicitRungeKutta<Vector<double>>().evolve_one_time_step(
+        [](double, Vector<double> v) { return v *= -100.; },
+        [](double, const double tau, Vector<double> v) {
+          return v /= 1. + 100. * tau;
+        },
+        0.,
+        0.2,
+        y);
+      check_close("an implicit step is that of the plain decay",
+                  space.mass(u),
+                  y[0],
+                  1e-6);
+
+      u = space.project("1");
+      TimeStepping::ExplicitRungeKutta<SolutionVector>(
+        TimeStepping::RK_CLASSIC_FOURTH_ORDER)
+        .evolve_one_time_step(std::ref(op), 0., 0.025, u);
+      const double z = -2.5;
+      check_close("RK4 gives its Taylor polynomial",
+                  space.mass(u),
+                  1. + z * (1. + z / 2. * (1. + z / 3. * (1. + z / 4.))),
+                  1e-9);
     };
     check_with(FusedOperator<2>(problem));
     check_with(MatrixFreeOperator<2>(problem));
