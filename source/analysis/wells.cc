@@ -82,12 +82,14 @@ namespace DDG::internal
 
   template <int dim>
   std::array<double, 2>
-  Wells<dim>::measure(const Well &well, const double time) const
+  Wells<dim>::measure(const Well &well, const double factor, const double time) const
   {
     // A well may lie very near to a face, which then needs many splits.
     constexpr double       accuracy = 1e-8;
     constexpr unsigned int depth    = 26;
 
+    // A formula is infinite at the well, and a field is not.
+    const bool is_field = equation.terms().velocity.on_cell;
     const dealii::Point<dim> &x     = laws->sources[well.number].position;
     std::array<double, 2>     flows = {};
     for (const unsigned int cell : well.cells)
@@ -95,11 +97,11 @@ namespace DDG::internal
            p < table.cell_end(cell) && p < table.simplices.size();
            ++p)
         for (unsigned int f = 0; f < table.shape.n_outer_faces; ++f)
-          if (!passes_through(table[p], f, x))
+          if (!passes_through(table[p], f, x) || (is_field && table[p].at_boundary(f)))
             {
               Face<dim> face = table[p].face(f);
               for (dealii::Point<dim> &corner : face.corners)
-                corner = x + well.shrinkage * (corner - x);
+                corner = x + factor * well.shrinkage * (corner - x);
 
               FlowMeter<dim> meter(equation, table, time);
               const double   rough = meter.roughly(table[p], face),
@@ -124,35 +126,43 @@ namespace DDG::internal
     if (list.empty())
       return {};
 
-    std::vector<double> none, flows(2 * list.size());
+    // Through a surface of half the size, a smooth flow is at most half as large.
+    constexpr double least_share_kept = 0.75;
+
+    const bool          is_formula = !equation.terms().velocity.on_cell;
+    std::vector<double> none, flows(3 * list.size());
     table.comm.defer([&]() {
       for (std::size_t w = 0; w < list.size(); ++w)
-        std::copy_n(measure(list[w], time).begin(), 2, &flows[2 * w]);
+        {
+        std::copy_n(measure(list[w], 1., time).begin(), 2, &flows[3 * w]);
+        flows[3 * w + 2] = is_formula ? measure(list[w], 0.5, time)[0] : flows[3 * w];
+        }
     });
     table.comm.reduce(none, flows);
 
-    const bool          is_formula = !equation.terms().velocity.on_cell;
     std::vector<double> result;
     for (std::size_t w = 0; w < list.size(); ++w)
       {
         const auto  &source = laws->sources[list[w].number];
-        const double error =
-          (is_formula ? error_of_formula : error_of_field) * flows[2 * w + 1];
-        double rate = flows[2 * w];
-        if (!(std::abs(rate) > error))
+        const double net = flows[3 * w], nearer = flows[3 * w + 2], error =
+          (is_formula ? error_of_formula : error_of_field) * flows[3 * w + 1];
+        if (!(std::abs(net) > error))
           continue;
 
+        double rate = nearer / net > least_share_kept ? net : 0.;
         for (const double c : {bounds.upper,
                                bounds.lower,
                                clamp(1., bounds.lower, bounds.upper)})
           if (std::isnormal(c))
             if (const double fitting =
                   source.rate.value(c, source.position, time) / c;
-                std::abs(fitting - rate) <= error)
+                std::abs(fitting - net) <= error)
               {
                 rate = fitting;
                 break;
               }
+        if (rate == 0.)
+          continue;
         result.resize(laws->sources.size(), 0.);
         result[list[w].number] = rate;
       }

@@ -95,7 +95,11 @@ namespace
     std::signal(SIGXFSZ, SIG_IGN);
 
     // The results are in files, so the run goes on if nobody reads its reports.
-    std::signal(SIGPIPE, SIG_IGN);
+    // Ignoring the signal would not last, since PETSc resets it.
+    sigset_t closed_pipe;
+    sigemptyset(&closed_pipe);
+    sigaddset(&closed_pipe, SIGPIPE);
+    sigprocmask(SIG_BLOCK, &closed_pipe, nullptr);
 
     const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
 

@@ -1,6 +1,7 @@
 #include <ddg/stage/fused_operator.h>
 
 #include "mesh/cell_values.h"
+#include "operators/coverage.h"
 #include "stage_parts.h"
 
 namespace DDG
@@ -24,10 +25,12 @@ namespace DDG
   {
     internal::StageParts<dim> &parts = stage->internal_parts();
     parts.table->comm.together([&]() {
-      const Interval range = parts.range_of(u, time);
+      const auto [range, is_free] = internal::coverage_of(parts.problem, u, parts.boundary_range, time);
 
       parts.engine->load(0, u);
-      parts.run({0, 0, 1, 0., time, 0., range, {}, true});
+      internal::StageRequest request = {0, 0, 1, 0., time, 0., range, {}, true};
+      request.is_free = is_free;
+      parts.run(request);
       if (dst.size() != u.size())
         dst.reinit(u);
       parts.engine->store(1, dst);

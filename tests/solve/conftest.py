@@ -78,6 +78,12 @@ class Run:
         return summary
 
     @property
+    def other_warnings(self):
+        """For tests that use too coarse a mesh on purpose."""
+        return [line for line in self.stderr.splitlines()
+                if "The mesh is too coarse" not in line]
+
+    @property
     def outputs(self):
         index = ElementTree.parse(self.directory / "solution.pvd")
         return {finite(entry.get("timestep")):

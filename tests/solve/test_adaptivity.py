@@ -118,11 +118,12 @@ def test_a_jump_in_the_diffusion_stays_on_its_faces(square):
     ["Equation/Source=100*((x - 0.39)^2 + (y - 0.31)^2 < 0.012^2)",
      "Equation/Initial value=x < 0.4"]])
 def test_data_that_the_coarsest_cells_miss(square, settings):
+    """A new mesh starts from a limited state, so both runs always limit."""
     adaptive, uniform = (
         square("Mesh/Subdivisions=4, 4", "Equation/Diffusion=0.001", level,
                "Boundary/Wall=default", "Mesh/Cells=quadrilaterals",
                "Time/End time=0.05", "Time/Method=ssp-rk3",
-               *settings).balanced().summary
+               "Bounds/Stages=all", *settings).balanced().summary
         for level in ("Adaptivity/Levels=4", "Mesh/Refinements=4"))
     assert adaptive["cells"] < uniform["cells"] / 2
     for key in "mass_final", "maximum", "upper_bound":

@@ -39,7 +39,7 @@ def test_the_mass_is_right_on_any_ranks(square, name):
                   for ranks in (0, 3))
     assert one.summary["mass_final"] == pytest.approx(mass, rel=tolerance)
     assert one.summary["lower_bound"] == 0
-    assert not one.stderr
+    assert not one.other_warnings
     assert three.summary["steps"] == one.summary["steps"]
     assert three.summary["mass_final"] == pytest.approx(
         one.summary["mass_final"], rel=1e-12)
@@ -64,7 +64,7 @@ def test_a_supply_delivers_its_mass(square, supply, mass):
     run = square(supply, "Boundary/Wall=default",
                  "Mesh/Subdivisions=8, 8").balanced()
     assert run.summary["mass_final"] == pytest.approx(mass, rel=1e-4, abs=0)
-    assert not run.stderr
+    assert not run.other_warnings
 
 
 @pytest.mark.parametrize("step", ["Step=auto", "Step=0.01",

@@ -33,6 +33,15 @@ def test_a_well_keeps_a_uniform_concentration(square, x, y, rate, law, ranks):
     assert summary["maximum"] == pytest.approx(1, abs=1e-6)
 
 
+def test_a_source_on_an_inlet_is_no_well(square):
+    """The flow that enters beside it must not pass for its own."""
+    summary = square(
+        "Mesh/Subdivisions=8, 8", "Equation/Velocity=1; 0",
+        "Equation/Point sources=p: 0, 0.5: 1e-9", "Equation/Initial value=1",
+        "Boundary/Inflow=default: 1").balanced().summary
+    assert summary["minimum"] == pytest.approx(1, abs=1e-6)
+
+
 @release_only
 def test_a_well_captures_a_plume(square):
     """Its capture zone is over 80 wide at the inlet, so it gets all."""

@@ -41,7 +41,7 @@ Physical Curve("top") = {4, 5};
 Physical Curve("left") = {6}; Physical Curve("inlet") = {6};
 Physical Surface("steel") = {1}; Physical Surface("foam") = {2};
 Physical Surface("hot") = {1}; Physical Surface("cold") = {2};
-Physical Surface("sand") = {1};
+Physical Surface("sand") = {1}; Physical Curve("joint") = {7};
 """
 
 # An excerpt is laid over this case, and gets that mesh unless it has its own.

@@ -57,7 +57,7 @@ def check_groups(on_file):
         run = on_file(file, "Boundary/Neumann=1: 1; 2: 2; 3: 3; 4: 4",
                       "Equation/Initial value=5: 2; 6: 40*x",
                       **options).balanced()
-        assert not run.stderr
+        assert not run.other_warnings
         assert run.summary["mass_initial"] == pytest.approx(16, rel=1e-10)
         assert list(run.summary["inflow"].values()) == pytest.approx(
             [1e-3, 2e-3, 3e-3, 4e-3], rel=1e-10)

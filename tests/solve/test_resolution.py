@@ -126,3 +126,18 @@ def test_early_warnings_are_kept_and_repeated(square):
     assert "time" in warning and "is u" in warning
     assert run.summary["mass_final"] == pytest.approx(0.05 / 2)
     assert run.stdout.rstrip().endswith(warning)
+
+
+@pytest.mark.parametrize("name, half", [("source", 0.01), ("front", 1)])
+def test_a_resumed_run_goes_on_alike(square, name, half):
+    """The first is saved unlimited. The second has lost its front by then."""
+    settings = [*STRIP, *HOPELESS[name][2], "Time/Method=ssp-rk43",
+                f"Output/Interval={half}", "Output/Checkpoint interval=100"]
+    whole = square(*settings, f"Time/End time={2 * half}", name="whole")
+    square(*settings, f"Time/End time={half}").balanced()
+    resumed = square(*settings, f"Time/End time={2 * half}",
+                     options=["--resume"]).balanced()
+    for key in "mass_final", "l2_norm", "error_estimate":
+        assert resumed.summary[key] == pytest.approx(whole.summary[key],
+                                                     rel=1e-6)
+    assert resumed.summary["resolved"] is False
