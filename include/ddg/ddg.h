@@ -26,6 +26,7 @@
 #include <ddg/limiters/bounds_that_hold.h>
 #include <ddg/limiters/mean_repair.h>
 #include <ddg/limiters/tvb_limiter.h>
+#include <ddg/mesh/curved_mapping.h>
 #include <ddg/mesh/distribute.h>
 #include <ddg/mesh/periodicity.h>
 #include <ddg/mesh/read_gmsh.h>

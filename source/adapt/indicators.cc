@@ -20,8 +20,8 @@ namespace DDG::internal
       constexpr Rule<1>     rule  = rule_on_faces<2>({});
       const FaceGeometry<2> face(table, parts.problem.scheme(), rule, place, f);
       const auto trace = [&](const auto &side, const unsigned int q) {
-        const auto direction =
-          as_array(side.to_reference * side.simplex.face(side.face).normal());
+        const auto direction = as_array(side.straight_inverse *
+                                        side.simplex.face(side.face).normal());
         return table.polynomial(side.simplex, u)
           .trace(table.shape.traces(side.points[q], direction));
       };
@@ -110,10 +110,10 @@ namespace DDG::internal
         const Measure<2> &measure = table.measure(cell);
         auto              value   = values.begin();
         Unknowns<2>       moments = {};
-        for (const auto &point : table.shape.rule)
+        for (unsigned int q = 0; q < table.shape.rule.size(); ++q)
           {
-            const double share =
-              measure.weight(point.x, point.weight) * *value++;
+            const auto  &point = table.shape.rule[q];
+            const double share = measure.weight(q) * *value++;
             for (unsigned int i = 0; i < moments.size(); ++i)
               moments[i] += share * point.values[i];
           }

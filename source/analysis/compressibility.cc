@@ -46,7 +46,9 @@ namespace DDG::internal
               const auto &condition =
                 problem.boundary_conditions().internal_condition(
                   cell.boundary_id[f]);
-              if (is_flow(own) && condition.kind == BoundaryKind::wall)
+              if (is_flow(own) &&
+                  std::abs(own) > face.slant() * speed * table.area(face) &&
+                  condition.kind == BoundaryKind::wall)
                 return std::string("the velocity crosses ") +
                        (condition.law ? "a boundary with a total flux" :
                                         "the wall") +

@@ -67,14 +67,15 @@ namespace DDG::internal
     constexpr double least_isotropy = 1e-12;
 
     // The energy ignores constants, so the first basis function is left out.
-    using Moments                  = std::array<double, n_nodes<dim> - 1>;
-    const Shape<dim> &shape        = table.shape;
-    const std::size_t n            = shape.basis.size() - 1;
-    const auto        to_reference = table.map(table[first]).inverse_jacobian();
-    const auto        along = [&](const typename Shape<dim>::Point &point,
+    using Moments            = std::array<double, n_nodes<dim> - 1>;
+    const Shape<dim>  &shape = table.shape;
+    const std::size_t  n     = shape.basis.size() - 1;
+    const CellMap<dim> map   = table.map(table[first]);
+    const auto         along = [&](const typename Shape<dim>::Point &point,
                            const dealii::Tensor<1, dim>     &flux) {
-      const dealii::Tensor<1, dim> direction = to_reference * flux;
-      Moments                      slopes    = {};
+      const dealii::Tensor<1, dim> direction =
+        map.inverse_jacobian(point.x) * flux;
+      Moments slopes = {};
       for (std::size_t i = 0; i < n; ++i)
         slopes[i] = direction * as_point(point.gradients[i + 1]);
       return slopes;
@@ -88,8 +89,9 @@ namespace DDG::internal
           inside[q] + isotropic<dim>(least_isotropy * trace(inside[q]));
         for (std::size_t i = 0; i < n; ++i)
           {
-            const Moments row = along(
-              point, a * (as_point(point.gradients[i + 1]) * to_reference));
+            const Moments row = along(point,
+                                      a * (as_point(point.gradients[i + 1]) *
+                                           map.inverse_jacobian(point.x)));
             for (std::size_t j = 0; j <= i; ++j)
               energy[i][j] += point.weight * row[j];
           }
@@ -102,7 +104,7 @@ namespace DDG::internal
         for (unsigned int q = 0; q < rule.size(); ++q)
           {
             const dealii::Tensor<1, dim>
-              normal = table[p].face(f).normal(),
+              normal = table[p].face(f).tangent_at(rule[q]).normal(),
               gamma =
                 on_faces[first_face_point<dim>(p - first, f) + q] * normal;
             const Coordinates<dim> x =
@@ -168,7 +170,7 @@ namespace DDG::internal
           for (std::size_t p = first;
                p < std::min(first + cells_per_block, table.simplices.size());
                ++p)
-            centres.add(centroid(table[p].corners), table[p]);
+            centres.add(table[p].centre(), table[p]);
 
           std::vector<double> sizes(centres.size(), infinity);
           for (const double u : values)

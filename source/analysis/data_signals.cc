@@ -41,15 +41,15 @@ namespace DDG::internal
 
       for (const auto &face : table.boundary_faces)
         {
-          const Corners<dim> &corners = table.simplices[face.place].corners;
-          const auto         &condition =
+          const auto &condition =
             problem.boundary_conditions().internal_condition(
               table.boundary_ids[face.boundary]);
           if (!condition.depends_on_time || is_complete(condition.outlines))
             continue;
 
-          const dealii::Point<dim> x = face_of(corners, face.face).centre();
-          const double             share =
+          const dealii::Point<dim> x =
+            table[face.place].face(face.face).centre();
+          const double share =
             random_share(table.simplices[face.place].number, face.face);
           if (condition.pulls_to_value())
             probes[Signal::value_of_u].push_back(
@@ -59,7 +59,7 @@ namespace DDG::internal
               {share,
                {&condition.value,
                 x,
-                face.size / volume(corners),
+                face.size / volume(table[face.place].corners),
                 condition.law ? &condition.law : nullptr}});
           if (condition.kind == BoundaryKind::robin)
             probes[Signal::coefficient].push_back(

@@ -53,7 +53,7 @@ namespace DDG::internal
                   std::fill_n(l, dim + 1, 0.01 / (dim + 1));
                   l[a] += 0.99 * k / (n_on_edge - 1);
                   l[b] += 0.99 - 0.99 * k / (n_on_edge - 1);
-                  points.add(position(simplex.corners, l), simplex);
+                  points.add(simplex.at(l), simplex);
                 }
 
           const auto a = diffusion.tensors_at(points.positions(), u, time);
@@ -89,12 +89,10 @@ namespace DDG::internal
         {
           PointList<dim>               points;
           std::array<double, n_values> u;
-          double                       centre[dim + 1];
-          std::fill_n(centre, dim + 1, 1. / (dim + 1));
           for (unsigned int k = 0; k < n_values; ++k)
             {
               u[k] = range.lower + width(range) * (k + 0.5) / n_values;
-              points.add(position(simplex.corners, centre), simplex);
+              points.add(simplex.centre(), simplex);
             }
 
           // From nearly nothing to a good part of the most, between two

@@ -103,9 +103,10 @@ namespace DDG::internal
   Interval
   Drift<dim>::outflows(const std::vector<FaceSide> &sides, const double c) const
   {
-    PointList<dim> points;
+    const Rule<dim - 1> rule = rule_on_faces<dim>(problem.scheme());
+    PointList<dim>      points;
     for (const auto &[place, face] : sides)
-      for (const auto &point : rule_on_faces<dim>(problem.scheme()))
+      for (const auto &point : rule)
         points.add(table[place].face(face).at(point), table[place]);
 
     Interval range = empty_interval;
@@ -117,8 +118,11 @@ namespace DDG::internal
         for (std::size_t i = 0; i < f.size(); ++i)
           {
             const auto [place, face] = sides[i / rule_size<dim - 1>];
-            const double flow        = f[i] * table[place].face(face).normal();
-            range                    = hull(
+            const double flow        = f[i] * table[place]
+                                         .face(face)
+                                         .tangent_at(rule[i % rule.size()])
+                                         .normal();
+            range = hull(
               range, std::isfinite(flow) ? Interval{flow, flow} : Interval());
           }
       }
@@ -284,7 +288,8 @@ namespace DDG::internal
                 for (unsigned int q = 0; q < rule.size(); ++q, ++i)
                   {
                     const Velocity<dim> flow =
-                      rule[q].weight * table[place].face(f).size() *
+                      rule[q].weight *
+                      table[place].face(f).tangent_at(rule[q]).size() *
                       table.density(faces.point(i)) * values[i];
                     largest = std::max(largest, l1_size(flow));
                     if (!is_wall(table[place], f))

@@ -50,8 +50,8 @@ namespace DDG::internal
       [[maybe_unused]] const std::size_t                         i)
     {
       if constexpr (dim == 2)
-        return {{{face.at(points[i == 0 ? 0 : i - 1]),
-                  face.at(points[std::min(i + 1, points.size() - 1)])}}};
+        return face.piece({{points[i == 0 ? 0 : i - 1],
+                            points[std::min(i + 1, points.size() - 1)]}});
       else
         return face;
     }
@@ -158,12 +158,13 @@ namespace DDG::internal
 
   template <int dim>
   std::optional<ResolvingRule>
-  Enclosure<dim>::resolve(const Corners<dim> &corners,
-                          const unsigned int  material) const
+  Enclosure<dim>::resolve(const Patch<dim, dim> &simplex,
+                          const unsigned int     material) const
   {
-    if (!breaks_in_space(datum.outlines) || is_in_smooth_box(corners, material))
+    if (!breaks_in_space(datum.outlines) ||
+        (!simplex.is_curved && is_in_smooth_box(simplex.corners, material)))
       return std::nullopt;
-    const Region region = region_of(corners, datum.own_time);
+    const Region region = region_of(simplex, datum.own_time);
     if (const IntervalProgram *formula = rough_formula(
           datum.outlines, material, region, fineness_of_fine_rule<dim>))
       return ResolvingRule(*formula, region);
@@ -232,16 +233,16 @@ namespace DDG::internal
         const unsigned int    material = cell->material_id();
         for (const auto &simplex : mapped.shape.cover)
           {
-            const Corners<dim> corners = mapped.corners(simplex);
-            if (const auto fine = resolve(corners, material))
+            const Patch<dim, dim> patch = mapped.patch(simplex);
+            if (const auto fine = resolve(patch, material))
               {
                 const std::vector<double> values =
                   values_at(*fine, material, 0.);
                 for (auto *search : {&lower, &upper})
-                  search->add(corners, material, *fine, values);
+                  search->add(patch, material, *fine, values);
                 continue;
               }
-            Positions<dim> positions = sampler.positions_on(corners);
+            Positions<dim> positions = sampler.positions_on(patch);
             positions.material       = &material;
 
             const std::vector<double> values = datum.values(positions, 0., 0.);
@@ -253,8 +254,8 @@ namespace DDG::internal
 
             // Between samples, a cell can hide only a small part of its
             // variation.
-            lower.add(corners, material, samples.lower, 0.05 * width(samples));
-            upper.add(corners, material, samples.upper, 0.05 * width(samples));
+            lower.add(patch, material, samples.lower, 0.05 * width(samples));
+            upper.add(patch, material, samples.upper, 0.05 * width(samples));
           }
       }
 
@@ -282,14 +283,14 @@ namespace DDG::internal
     for (std::size_t f = 0; f < faces.size(); ++f)
       {
         if (breaks_in_space(datum.outlines))
-          if (const Region           region = region_of(faces[f].corners, time);
+          if (const Region           region = region_of(faces[f], time);
               const IntervalProgram *formula =
                 rough_formula(datum.outlines, 0, region, fineness_of_faces))
             {
               const ResolvingRule       fine(*formula, region);
               const std::vector<double> values = values_at(fine, 0, time);
               for (auto *search : {&lower, &upper})
-                search->add(faces[f].corners, 0, fine, values);
+                search->add(faces[f], 0, fine, values);
               continue;
             }
 
@@ -306,14 +307,10 @@ namespace DDG::internal
             datum.refuse(faces[f].at(points[i]), time);
 
         const double margin = values[lowest] == values[highest] ? 0. : infinity;
-        lower.add(surroundings(faces[f], points, lowest).corners,
-                  0,
-                  values[lowest],
-                  margin);
-        upper.add(surroundings(faces[f], points, highest).corners,
-                  0,
-                  values[highest],
-                  margin);
+        lower.add(
+          surroundings(faces[f], points, lowest), 0, values[lowest], margin);
+        upper.add(
+          surroundings(faces[f], points, highest), 0, values[highest], margin);
       }
     return {lower.result({}), upper.result({})};
   }

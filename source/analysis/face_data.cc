@@ -109,10 +109,8 @@ namespace DDG::internal
   {
     const IntervalProgram *formula =
       breaks_in_space(condition.outlines) ?
-        rough_formula(condition.outlines,
-                      0,
-                      region_of(face.corners, time),
-                      fineness_of_faces) :
+        rough_formula(
+          condition.outlines, 0, region_of(face, time), fineness_of_faces) :
         nullptr;
     has_feature = formula != nullptr;
     if (!has_feature)
@@ -122,7 +120,7 @@ namespace DDG::internal
         return;
       }
 
-    const ResolvingRule resolving(*formula, region_of(face.corners, time));
+    const ResolvingRule resolving(*formula, region_of(face, time));
     std::vector<BoundaryData<double>> fine;
     fine.reserve(resolving.points.size());
     for (const auto &point : resolving.points)

@@ -40,14 +40,19 @@ namespace DDG::internal
     std::array<Face<dim>, 2 * dim - 2>
     pieces_of(const Face<dim> &face)
     {
-      const auto                        &x = face.corners;
+      const auto between = [](const unsigned int a, const unsigned int b) {
+        SimplexPoint<dim - 1> point = {};
+        point.barycentric[a] += 0.5;
+        point.barycentric[b] += 0.5;
+        return point;
+      };
       std::array<Face<dim>, 2 * dim - 2> pieces;
-      for (unsigned int k = 0; k < dim; ++k)
+      for (unsigned int k = 0; k < pieces.size(); ++k)
         {
+          std::array<SimplexPoint<dim - 1>, dim> corners;
           for (unsigned int j = 0; j < dim; ++j)
-            pieces[k].corners[j] = 0.5 * (x[k] + x[j]);
-          if constexpr (dim == 3)
-            pieces[3].corners[k] = 0.5 * (x[k] + x[next(k)]);
+            corners[j] = k < dim ? between(k, j) : between(j, next(j));
+          pieces[k] = face.piece(corners);
         }
       return pieces;
     }
@@ -60,13 +65,16 @@ namespace DDG::internal
     const auto    &rule = closed_rule<dim>();
     PointList<dim> points;
     for (const auto &point : rule)
-      points.add(position(face.corners, point.barycentric), cell);
+      points.add(face.Face<dim>::Whole::at(point.barycentric), cell);
     const auto b = velocity.vectors_at(points.positions(), 0., time);
 
     const dealii::Tensor<1, dim> normal = face.scaled_normal();
     double                       sum    = 0.;
     for (unsigned int q = 0; q < rule.size(); ++q)
-      if (const double flow = b[q] * normal; std::isfinite(flow))
+      if (const double flow =
+            b[q] * (face.is_curved ? face.tangent_at(rule[q]).scaled_normal() :
+                                     normal);
+          std::isfinite(flow))
         sum +=
           rule[q].weight * table.density(points.positions().point(q)) * flow;
     return sum;

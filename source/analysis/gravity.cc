@@ -59,7 +59,10 @@ namespace DDG::internal
                 .internal_condition(table.boundary_ids[face.boundary])
                 .kind;
             kind != BoundaryKind::wall && kind != BoundaryKind::dirichlet)
-          range = hull(range, g * table[face.place].face(face.face).normal());
+          for (const auto &point : rule_on_faces<dim>({}))
+            range = hull(
+              range,
+              g * table[face.place].face(face.face).tangent_at(point).normal());
       return table.comm.hull(range);
     }
   } // namespace
@@ -150,8 +153,10 @@ namespace DDG::internal
 
     Interval heights = empty_interval;
     for (const Simplex<dim> &own : table.simplices)
-      for (const auto &corner : own.corners)
-        heights = hull(heights, *g * corner);
+      heights = hull(
+        heights, range_of_linear(own.patch(), [&](const dealii::Point<dim> &x) {
+          return *g * x;
+        }));
     heights              = table.comm.hull(heights);
     const Interval heads = hull(
       Enclosure<dim>(

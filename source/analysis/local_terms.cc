@@ -65,7 +65,7 @@ namespace DDG::internal
     for (const auto &[law, entry, side] : face_laws)
       {
         const Face<dim> face   = table[side.place].face(side.face);
-        const Region    region = region_of(face.corners, time);
+        const Region    region = region_of(face, time);
         std::vector<SimplexPoint<dim - 1>> points(rule.begin(), rule.end());
         if (const IntervalProgram *formula =
               rough_formula(law->outlines, 0, region, fineness_of_faces))
@@ -89,7 +89,7 @@ namespace DDG::internal
                           face.at(point),
                           geometry.sides[0].position(point),
                           geometry.size * point.weight *
-                            table.density(face.at(point))};
+                            table.density(face, point)};
             site.side  = side;
             site.share = geometry.at_boundary ? 1. : 0.5;
             add_site(side.place, site);
@@ -110,9 +110,11 @@ namespace DDG::internal
       clamp(u, continuation.bounds.lower, continuation.bounds.upper),
       time);
 
-    const dealii::Tensor<1, dim> n = own.face(site.side->face).normal();
-    const double                 k = std::abs(n * (a[0] * n)),
-                 other_k           = std::abs(n * (a[1] * n));
+    const Face<dim>              face = own.face(site.side->face);
+    const dealii::Tensor<1, dim> n =
+      (face.is_curved ? face.tangent_at(face.nearest(site.x)) : face).normal();
+    const double k       = std::abs(n * (a[0] * n)),
+                 other_k = std::abs(n * (a[1] * n));
     return k + other_k > 0. ? k / (k + other_k) : 0.5;
   }
 

@@ -7,16 +7,24 @@
 // Surveys of a table's simplices and faces. The table must outlive them.
 namespace DDG::internal
 {
-  /** The simplex with these @p corners, at one time and for any u. */
-  template <int dim, std::size_t n>
+  /** A @p simplex at one time, and for any u. */
+  template <int dim, int k>
   Region
-  region_of(const std::array<dealii::Point<dim>, n> &corners,
-            const double                             time = NAN)
+  region_of(const Patch<dim, k> &simplex, const double time = NAN)
   {
-    std::array<Place, n> places;
-    for (std::size_t i = 0; i < n; ++i)
-      places[i] = place_of(corners[i], time);
-    return Region::simplex(places.data(), n - 1);
+    std::array<Place, k + 1> places;
+    for (std::size_t i = 0; i < places.size(); ++i)
+      places[i] = place_of(simplex.corners[i], time);
+    Region region = Region::simplex(places.data(), k);
+    if (simplex.is_curved)
+      {
+        Region::Bulges bulges = {};
+        for (unsigned int e = 0; e < simplex.bulges.size(); ++e)
+          for (unsigned int d = 0; d < dim; ++d)
+            bulges[d][e] = simplex.bulges[e][d];
+        region.bulges = std::make_shared<const Region::Bulges>(bulges);
+      }
+    return region;
   }
 
   /** An item's number is its place. */
@@ -26,7 +34,7 @@ namespace DDG::internal
   {
     return Survey(
       outlines, table.simplices.size(), [&table](const std::size_t place) {
-        return Survey::Item{region_of(table[place].corners),
+        return Survey::Item{region_of(table[place].patch()),
                             table[place].material};
       });
   }
@@ -37,7 +45,7 @@ namespace DDG::internal
                const std::vector<Face<dim>> &faces)
   {
     return Survey(outlines, faces.size(), [faces](const std::size_t i) {
-      return Survey::Item{region_of(faces[i].corners), 0};
+      return Survey::Item{region_of(faces[i]), 0};
     });
   }
 

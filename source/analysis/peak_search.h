@@ -23,8 +23,6 @@ namespace DDG::internal
   class PeakSearch
   {
   public:
-    using Vertices = std::array<dealii::Point<dim>, k + 1>;
-
     /** The @p sign is 1 for the greatest value, and -1 for the least. */
     PeakSearch(const Datum<dim> &datum,
                const double      time,
@@ -40,22 +38,22 @@ namespace DDG::internal
     /** The simplex is thought to hide at most @p margin beyond its @p sample.
      */
     void
-    add(const Vertices    &corners,
-        const unsigned int material,
-        const double       sample,
-        const double       margin = infinity)
+    add(const Patch<dim, k> &simplex,
+        const unsigned int   material,
+        const double         sample,
+        const double         margin = infinity)
     {
       best = std::max(best, sign * sample);
       keep({sign * sample + (std::isfinite(margin) ? margin : 0.),
             sign * sample + margin,
-            corners,
+            simplex,
             material});
     }
 
     /** Add the surroundings of the best few points of a @p rule on the simplex,
      * which have these @p values. */
     void
-    add(const Vertices            &corners,
+    add(const Patch<dim, k>       &simplex,
         const unsigned int         material,
         const ResolvingRule       &rule,
         const std::vector<double> &values)
@@ -74,17 +72,19 @@ namespace DDG::internal
       for (auto i = order.begin(); i != last; ++i)
         {
           // The simplex in which no coordinate is less by more than the reach.
-          const ResolvingRule::Point &point = rule.points[*i];
-          Vertices                    around;
+          const ResolvingRule::Point        &point  = rule.points[*i];
+          std::array<SimplexPoint<k>, k + 1> around = {};
           for (unsigned int v = 0; v <= k; ++v)
             {
-              double l[k + 1], rest = 1.;
+              double(&l)[k + 1] = around[v].barycentric, rest = 1.;
               for (unsigned int j = 0; j <= k; ++j)
                 rest -= l[j] = std::max(point.barycentric[j] - point.reach, 0.);
               l[v] += rest;
-              around[v] = position(corners, l);
             }
-          add(around, material, values[*i], 0.1 * (*most - *least));
+          add(simplex.piece(around),
+              material,
+              values[*i],
+              0.1 * (*most - *least));
         }
     }
 
@@ -108,20 +108,20 @@ namespace DDG::internal
   private:
     struct Candidate
     {
-      double       rank, hope;
-      Vertices     corners;
-      unsigned int material;
+      double        rank, hope;
+      Patch<dim, k> simplex;
+      unsigned int  material;
 
       /** The worst is on top. Positions decide a tie on any partition. */
       bool
       operator<(const Candidate &other) const
       {
-        const auto centre = [](const Vertices &v) {
+        const auto centre = [](const Patch<dim, k> &own) {
           return as_array(
-            position(v, on_median<k>(0, 1. / (k + 1), 1.).barycentric));
+            own.at(on_median<k>(0, 1. / (k + 1), 1.).barycentric));
         };
         return rank != other.rank ? rank > other.rank :
-                                    centre(corners) < centre(other.corners);
+                                    centre(simplex) < centre(other.simplex);
       }
     };
 
@@ -142,8 +142,8 @@ namespace DDG::internal
     {
       if constexpr (d == k)
         {
-          const auto x = as_array(
-            position(candidate.corners, collapse(on_cube).barycentric));
+          const auto x =
+            as_array(candidate.simplex.at(collapse(on_cube).barycentric));
           Positions<dim> point = {1, {}, nullptr, &candidate.material};
           for (unsigned int i = 0; i < dim; ++i)
             point.x[i] = &x[i];

@@ -57,19 +57,20 @@ namespace DDG::internal
   {
     const Simplex<dim>    &first   = table[place];
     const IntervalProgram &formula = *survey->outlines->on(first.material);
+    const CellMap<dim>     map     = table.map(first);
     for (unsigned int p = place, end = table.cell_end(place); p < end; ++p)
       {
         const double share = volume(table[p].corners) / first.cell_volume;
         for (const auto &point :
-             ResolvingRule(formula, region_of(table[p].corners, time)).points)
+             ResolvingRule(formula, region_of(table[p].patch(), time)).points)
           {
             double l[dim + 1];
             std::copy_n(point.barycentric.begin(), dim + 1, l);
             const Coordinates<dim> x =
               table.shape.parts[table[p].part].position(l);
             cell.points.add(point_of<dim>(point.place), first);
-            cell.weights.push_back(
-              table.measure(first).weight(x, share * point.weight));
+            cell.weights.push_back(share * point.weight *
+                                   table.density(map, x));
             cell.basis.push_back(table.shape.values_at(x));
           }
       }

@@ -103,8 +103,7 @@ namespace DDG::internal
         {
           const Simplex<dim> &simplex = table.simplices[i / rule_size<dim>];
           points.add(
-            position(simplex.corners,
-                     simplex_point<dim>(i % rule_size<dim>).barycentric),
+            simplex.at(simplex_point<dim>(i % rule_size<dim>).barycentric),
             simplex);
         }
     }

@@ -87,10 +87,7 @@ namespace DDG::internal
         {
           const Region region = item(i).region;
           for (unsigned int d = 0; d < box.size(); ++d)
-            for (unsigned int e = 0; e <= region.n_edges; ++e)
-              box[d] = hull(
-                box[d],
-                (e == 0 ? region.origin : region.ends[e - 1])[x_index + d]);
+            box[d] = hull(box[d], region.range(x_index + d));
         }
     boxes.resize(std::max(boxes.size(), node + 1));
     boxes[node] = box;

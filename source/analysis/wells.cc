@@ -13,9 +13,13 @@ namespace DDG::internal
                    const unsigned int        face,
                    const dealii::Point<dim> &x)
     {
-      return holds(simplex.corners, x, margin_of_faces) &&
-             coordinate(simplex.corners, opposite_vertex<dim>(face), x) <=
-               margin_of_faces;
+      const Shape<dim> &shape = *Shape<dim>::find(dim + 1);
+      const auto        own =
+        find_in_cell<dim>(shape,
+                          {shape.cover[0], simplex.corners, simplex.bulges},
+                          x,
+                          margin_of_faces);
+      return own && shape.facets[face].function(*own) <= margin_of_faces;
     }
   } // namespace
 
@@ -82,26 +86,31 @@ namespace DDG::internal
 
   template <int dim>
   std::array<double, 2>
-  Wells<dim>::measure(const Well &well, const double factor, const double time) const
+  Wells<dim>::measure(const Well  &well,
+                      const double factor,
+                      const double time) const
   {
     // A well may lie very near to a face, which then needs many splits.
     constexpr double       accuracy = 1e-8;
     constexpr unsigned int depth    = 26;
 
     // A formula is infinite at the well, and a field is not.
-    const bool is_field = equation.terms().velocity.on_cell;
-    const dealii::Point<dim> &x     = laws->sources[well.number].position;
-    std::array<double, 2>     flows = {};
+    const bool                is_field = equation.terms().velocity.on_cell;
+    const dealii::Point<dim> &x        = laws->sources[well.number].position;
+    std::array<double, 2>     flows    = {};
     for (const unsigned int cell : well.cells)
       for (unsigned int p = cell;
            p < table.cell_end(cell) && p < table.simplices.size();
            ++p)
         for (unsigned int f = 0; f < table.shape.n_outer_faces; ++f)
-          if (!passes_through(table[p], f, x) || (is_field && table[p].at_boundary(f)))
+          if (!passes_through(table[p], f, x) ||
+              (is_field && table[p].at_boundary(f)))
             {
               Face<dim> face = table[p].face(f);
               for (dealii::Point<dim> &corner : face.corners)
                 corner = x + factor * well.shrinkage * (corner - x);
+              for (auto &bulge : face.bulges)
+                bulge *= factor * well.shrinkage;
 
               FlowMeter<dim> meter(equation, table, time);
               const double   rough = meter.roughly(table[p], face),
@@ -126,7 +135,8 @@ namespace DDG::internal
     if (list.empty())
       return {};
 
-    // Through a surface of half the size, a smooth flow is at most half as large.
+    // Through a surface of half the size, a smooth flow is at most half as
+    // large.
     constexpr double least_share_kept = 0.75;
 
     const bool          is_formula = !equation.terms().velocity.on_cell;
@@ -134,8 +144,9 @@ namespace DDG::internal
     table.comm.defer([&]() {
       for (std::size_t w = 0; w < list.size(); ++w)
         {
-        std::copy_n(measure(list[w], 1., time).begin(), 2, &flows[3 * w]);
-        flows[3 * w + 2] = is_formula ? measure(list[w], 0.5, time)[0] : flows[3 * w];
+          std::copy_n(measure(list[w], 1., time).begin(), 2, &flows[3 * w]);
+          flows[3 * w + 2] =
+            is_formula ? measure(list[w], 0.5, time)[0] : flows[3 * w];
         }
     });
     table.comm.reduce(none, flows);
@@ -144,8 +155,9 @@ namespace DDG::internal
     for (std::size_t w = 0; w < list.size(); ++w)
       {
         const auto  &source = laws->sources[list[w].number];
-        const double net = flows[3 * w], nearer = flows[3 * w + 2], error =
-          (is_formula ? error_of_formula : error_of_field) * flows[3 * w + 1];
+        const double net = flows[3 * w], nearer = flows[3 * w + 2],
+                     error = (is_formula ? error_of_formula : error_of_field) *
+                             flows[3 * w + 1];
         if (!(std::abs(net) > error))
           continue;
 

@@ -31,7 +31,7 @@ namespace DDG::internal
   /** Without its last coordinates, or with zeros for more. */
   template <int dim, int other_dim>
   dealii::Point<dim>
-  resized(const dealii::Point<other_dim> &point)
+  resized(const dealii::Tensor<1, other_dim> &point)
   {
     dealii::Point<dim> result;
     for (int d = 0; d < std::min(dim, other_dim); ++d)

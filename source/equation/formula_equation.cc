@@ -339,9 +339,11 @@ namespace DDG::internal
     for (unsigned int d = 0; d < dim; ++d)
       {
         for (unsigned int i = 0; i < points.size; ++i)
-          x[d].push_back(
-            points.x[d][i] +
-            1e-8 * ((*cell_centres)[points.cell[i]][d] - points.x[d][i]));
+          {
+            const Centre &centre = (*cell_centres)[points.cell[i]];
+            x[d].push_back(points.x[d][i] +
+                           centre.share * (centre.x[d] - points.x[d][i]));
+          }
         inside.x[d] = x[d].data();
       }
     evaluate(Term::diffusion, inside, a.data());

@@ -30,7 +30,13 @@ namespace DDG::internal
         const FormulaContext         &context   = {{}, {}, dim},
         const std::set<unsigned int> &materials = {});
 
-    using Centres = std::vector<dealii::Point<dim>>;
+    /** A cell's centre, and the share of the way there that is just inside. */
+    struct Centre
+    {
+      dealii::Point<dim> x;
+      double             share;
+    };
+    using Centres = std::vector<Centre>;
 
     /**
      * Let a diffusion such as `if(x < 0.5, 1, 10)` have two values on a face,

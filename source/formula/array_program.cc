@@ -132,7 +132,7 @@ namespace DDG::internal
                          const unsigned int first,
                          const unsigned int last) const
   {
-    double stack[max_depth + 4], *top = stack;
+    double stack[stack_size], *top = stack;
     stack[0] = stack[1] = stack[2] = 0.;
     for (unsigned int i = first; i <= last; ++i)
       {

@@ -89,6 +89,9 @@ namespace DDG::internal
 
     static constexpr unsigned int max_depth = 64, max_whole_power = 32;
 
+    /** With room for the sums and the compositions of such programs. */
+    static constexpr unsigned int stack_size = max_depth + 8;
+
     std::vector<Instruction> instructions;
 
     /** Raised by Operation::condition. */

@@ -24,8 +24,7 @@ namespace DDG::internal
     void
     run()
     {
-      // A sum of parts is one deeper than they are.
-      thread_local std::vector<Value> stack(ArrayProgram::max_depth + 2);
+      thread_local std::vector<Value> stack(ArrayProgram::stack_size);
       Value                          *top = stack.data();
       for (number = 0; number < owner.nodes.size(); ++number)
         {

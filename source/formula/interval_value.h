@@ -36,6 +36,15 @@ namespace DDG::internal::intervals
           value.range     = hull(value.range, region.ends[e][index]);
           value.slopes[e] = point(region.ends[e][index] - x);
         }
+      if (region.bends(index))
+        {
+          value.range = region.range(index);
+          for (unsigned int e = 0; e < region.n_simplex_edges; ++e)
+            for (unsigned int i = 0; i <= region.n_simplex_edges; ++i)
+              value.slopes[e] = hull(value.slopes[e],
+                                     2. * (region.coefficient(index, i, e + 1) -
+                                           region.coefficient(index, i, 0)));
+        }
       value.error =
         is_point(value.range) ? 0. : rounding * magnitude(value.range);
       return value;

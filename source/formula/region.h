@@ -2,6 +2,7 @@
 #define ddg_formula_region_h
 
 #include <ddg/scheme/interval.h>
+#include <ddg/scheme/quadratic.h>
 
 #include "array_program.h"
 
@@ -13,10 +14,15 @@ namespace DDG::internal
   /**
    * A set of places: a simplex or a box in space, perhaps over a span of time.
    * It is given by the edges that leave one corner. A variable that is NaN may
-   * have any value.
+   * have any value. The simplex may be curved, and an edge then stands for one
+   * of the coordinates on its reference simplex.
    */
   struct Region
   {
+    /** For x, y and z: how far the middle of each of a simplex's edges lies
+     * from that of its chord. */
+    using Bulges = std::array<std::array<double, internal::n_edges<3>>, 3>;
+
     /** A simplex of dimension @p k. A segment may run along any variable. */
     static Region
     simplex(const Place *corners, const unsigned int k)
@@ -75,6 +81,45 @@ namespace DDG::internal
       ends[n_edges++][variable] = end;
     }
 
+    /** A @p variable's Bernstein coefficient between two corners of the
+     * simplex, which may be the same. They enclose its values, and their
+     * differences its slopes. */
+    double
+    coefficient(const unsigned int variable,
+                const unsigned int i,
+                const unsigned int j) const
+    {
+      const auto at = [&](const unsigned int corner) {
+        return (corner == 0 ? origin : ends[corner - 1])[variable];
+      };
+      if (i == j)
+        return at(i);
+      return 0.5 * (at(i) + at(j)) +
+             (bends(variable) ?
+                2. * (*bulges)[variable - x_index][edge_between<3>(i, j)] :
+                0.);
+    }
+
+    /** Whether a @p variable is not linear on it. */
+    bool
+    bends(const unsigned int variable) const
+    {
+      return bulges && variable >= x_index && variable < t_index;
+    }
+
+    /** Of a @p variable that has a value. */
+    Interval
+    range(const unsigned int variable) const
+    {
+      Interval values = {origin[variable], origin[variable]};
+      for (unsigned int e = 0; e < n_edges; ++e)
+        values = hull(values, ends[e][variable]);
+      for (unsigned int i = 0; bends(variable) && i < n_simplex_edges; ++i)
+        for (unsigned int j = i + 1; j <= n_simplex_edges; ++j)
+          values = hull(values, coefficient(variable, i, j));
+      return values;
+    }
+
     /** What a function with these @p slopes can add to its value at the origin,
      * along the first @p n edges. */
     Interval
@@ -104,6 +149,9 @@ namespace DDG::internal
 
     /** Whether to list a break even if the result is constant. */
     bool keeps_breaks = false;
+
+    /** Null unless the simplex is curved. */
+    std::shared_ptr<const Bulges> bulges = {};
   };
 } // namespace DDG::internal
 

@@ -47,6 +47,93 @@ namespace DDG::internal
       return result;
     }
 
+    /** Push a @p variable of a curved @p simplex, as a polynomial in x, y and
+     * z, which stand for the coordinates on the reference simplex. */
+    void
+    push_coordinate(const Region                           &simplex,
+                    const unsigned int                      variable,
+                    std::vector<ArrayProgram::Instruction> &list)
+    {
+      using Operation = ArrayProgram::Operation;
+      const auto b    = [&](const unsigned int i, const unsigned int j) {
+        return simplex.coefficient(variable, i, j);
+      };
+      const auto coordinate = [](const unsigned int i) {
+        return ArrayProgram::Variable(x_index + i - 1);
+      };
+
+      list.push_back({Operation::constant, {}, 1., b(0, 0)});
+      for (unsigned int i = 1; i <= simplex.n_simplex_edges; ++i)
+        {
+          list.push_back(
+            {Operation::constant, {}, 1., 2. * (b(i, 0) - b(0, 0))});
+          for (unsigned int j = i; j <= simplex.n_simplex_edges; ++j)
+            list.insert(list.end(),
+                        {{Operation::scaled_variable,
+                          coordinate(j),
+                          (i == j ? 1. : 2.) *
+                            ((b(i, j) - b(0, j)) - (b(i, 0) - b(0, 0)))},
+                         {Operation::add}});
+          list.insert(list.end(),
+                      {{Operation::variable, coordinate(i)},
+                       {Operation::multiply},
+                       {Operation::add}});
+        }
+    }
+
+    /** The same formula on the reference simplex of a curved one. */
+    ArrayProgram
+    pulled_back(const ArrayProgram &program, const Region &simplex)
+    {
+      using Operation = ArrayProgram::Operation;
+      ArrayProgram                            result;
+      std::vector<ArrayProgram::Instruction> &list = result.instructions;
+      for (const ArrayProgram::Instruction &own : program.instructions)
+        if (const auto variable = unsigned(own.variable);
+            (own.operation != Operation::variable &&
+             own.operation != Operation::scaled_variable) ||
+            !simplex.bends(variable))
+          list.push_back(own);
+        else
+          {
+            push_coordinate(simplex, variable, list);
+            if (own.operation == Operation::scaled_variable)
+              list.insert(list.end(),
+                          {{Operation::constant, {}, 1., own.factor},
+                           {Operation::multiply},
+                           {Operation::constant, {}, 1., own.constant},
+                           {Operation::add}});
+          }
+      return result;
+    }
+
+    Region
+    reference_simplex(Region simplex)
+    {
+      simplex.bulges.reset();
+      for (unsigned int v = x_index; v < t_index; ++v)
+        {
+          simplex                      = simplex.with(v, 0.);
+          simplex.ends[v - x_index][v] = 1.;
+        }
+      return simplex;
+    }
+
+    /** Move a @p point from the reference simplex onto a curved one. */
+    void
+    push_forward(const Region &simplex, ResolvingRule::Point &point)
+    {
+      for (unsigned int v = x_index; v < t_index; ++v)
+        {
+          double offset = 0.;
+          for (unsigned int i = 0; i <= simplex.n_simplex_edges; ++i)
+            for (unsigned int j = 0; j <= simplex.n_simplex_edges; ++j)
+              offset += point.barycentric[i] * point.barycentric[j] *
+                        (simplex.coefficient(v, i, j) - simplex.origin[v]);
+          point.place[v] = simplex.origin[v] + offset;
+        }
+    }
+
     /** One part of the simplex. */
     struct Leaf
     {
@@ -370,18 +457,21 @@ namespace DDG::internal
                                const Region          &simplex)
   {
     const QuietArithmetic          quiet;
-    std::optional<IntervalProgram> frozen;
-    if (formula.moves)
+    std::optional<IntervalProgram> rewritten;
+    if (formula.moves || simplex.bulges)
       {
-        const ArrayProgram program =
-          at_one_time(formula.program, simplex.origin);
-        frozen.emplace(
+        const ArrayProgram program = pulled_back(
+          formula.moves ? at_one_time(formula.program, simplex.origin) :
+                          formula.program,
+          simplex);
+        rewritten.emplace(
           std::vector{&program}, formula.name, formula.exhaustion.list);
       }
-    for (const Leaf &leaf : Builder(frozen ? *frozen : formula,
-                                    simplex,
-                                    formula.exhaustion.is_raised)
-                              .build(formula.exhaustion))
+    for (const Leaf &leaf :
+         Builder(rewritten ? *rewritten : formula,
+                 simplex.bulges ? reference_simplex(simplex) : simplex,
+                 formula.exhaustion.is_raised)
+           .build(formula.exhaustion))
       points.insert(
         points.end(), leaf.rule.points.begin(), leaf.rule.points.end());
 
@@ -389,7 +479,11 @@ namespace DDG::internal
     for (const Point &point : points)
       total += point.weight;
     for (Point &point : points)
-      point.weight /= total;
+      {
+        point.weight /= total;
+        if (simplex.bulges)
+          push_forward(simplex, point);
+      }
   }
 
   std::vector<double>

@@ -40,6 +40,9 @@ namespace DDG
       dealii::Point<dim> x = v[0];
       for (unsigned int i = 1; i < v.size(); ++i)
         x += std::ldexp(1., -int(i)) * (v[i] - v[0]);
+      if (const auto bulges = bulges_of(mapping, cell))
+        for (unsigned int e = 0; e < bulges->size(); ++e)
+          x += std::ldexp(1., -int(e)) * (*bulges)[e];
       return {
         CellKey(cell), as_array(x), labels_of(cell, cell->material_id()), {}};
     }

@@ -47,7 +47,8 @@ namespace DDG
                     problem.scheme().limiter_method)
   {
     const Terms terms = problem.equation().terms();
-    if (terms.is_axisymmetric || has_term(terms, Term::content))
+    if (terms.is_axisymmetric || has_term(terms, Term::content) ||
+        may_bend(problem.mapping()))
       table = weighted_table(problem, "BoundsLimiter");
     if (table && !table->is_uneven)
       table.reset();

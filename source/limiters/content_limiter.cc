@@ -83,8 +83,9 @@ namespace DDG::internal
                           has_room  ? 1. :
                           has_upper ? 0. :
                                       infinity};
+          const auto density = rule.measure(cell).densities.begin();
           varying[cell].reset(new Varying{
-            Measure<dim>(rule.table.shape, rule.measure(cell).density, d),
+            Measure<dim>(rule.table.shape, {density, density + n}, d),
             {has_lower ? from : to, (has_lower ? from : to) + n}});
         }
     });

@@ -76,8 +76,19 @@ namespace DDG
           around[k] = means[cells[k]];
 
         Nodal<double, dim> own = table.simplices[c].dofs.read_nodal(u);
-        limit_slope(own, shape, around, with, round_off);
-        table.simplices[c].dofs.write(own, u);
+        if (!limit_slope(own, shape, around, with, round_off))
+          continue;
+
+        // That has kept the mean on the reference cell.
+        const Simplex<dim> &cell   = table.simplices[c];
+        const double        before = mean(table.polynomial(cell, u));
+        cell.dofs.write(own, u);
+        if (cell.bulges)
+          {
+            Polynomial<dim> limited = table.polynomial(cell, u);
+            shift_mean(limited, before);
+            cell.dofs.write(limited.unknowns, u);
+          }
       }
   }
 

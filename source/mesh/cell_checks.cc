@@ -117,7 +117,7 @@ namespace DDG::internal
     std::vector<Face<dim>> boundary;
     boundary.reserve(faces.size());
     for (const BoundaryFace<dim> &face : faces)
-      boundary.push_back({positions_of(mesh.vertices, face.vertices)});
+      boundary.emplace_back(positions_of(mesh.vertices, face.vertices));
 
     // Where the mesh does not fold, a doubly covered part ends at a boundary.
     const FaceTree<dim>   tree(boundary, touching_distance);

@@ -33,14 +33,16 @@ namespace DDG::internal
       list_cells(mapping, dof_handler, *this);
       list_boundary_faces();
       find_rotations();
+      is_curved = comm.any(!bulges.empty());
       if (equation != nullptr)
-        weigh_cells();
+        read_equation();
+      weigh_cells();
     });
   }
 
   template <int dim>
   void
-  CellTable<dim>::weigh_cells()
+  CellTable<dim>::read_equation()
   {
     for (const auto &contact : LocalLaws<dim>::of(*equation).contacts)
       for (const unsigned int first : contact.first)
@@ -48,27 +50,39 @@ namespace DDG::internal
           contacts.insert(std::minmax(first, second));
 
     is_axisymmetric = equation->terms().is_axisymmetric;
-    is_weighted     = is_axisymmetric || has_linear_capacity(equation->terms());
+    are_straight_weighted =
+      is_axisymmetric || has_linear_capacity(equation->terms());
+    if (are_straight_weighted)
+      watcher.emplace(*equation);
+  }
+
+  template <int dim>
+  void
+  CellTable<dim>::weigh_cells()
+  {
+    is_weighted = are_straight_weighted || is_curved;
     if (!is_weighted)
       return;
 
-    watcher.emplace(*equation);
     measure_at.resize(n_places());
     std::map<double, const Measure<dim> *> even;
     for (unsigned int place = 0; place < n_places(); place = cell_end(place))
       {
+        const Simplex<dim>       &cell = (*this)[place];
         const std::vector<double> c =
-          capacities_of(*equation, *this, (*this)[place]);
+          equation ? capacities_of(*equation, *this, cell) :
+                     std::vector<double>(shape.rule.size(), 1.);
         const bool is_even =
           !is_axisymmetric && std::equal(c.begin() + 1, c.end(), c.begin());
-        const Measure<dim> *&own = is_even ? even[c[0]] : measure_at[place];
+        const Measure<dim> *&own =
+          is_even && !cell.bulges ? even[c[0]] : measure_at[place];
         if (own == nullptr)
-          own =
-            &measures.emplace_back(shape, density_on(*this, (*this)[place]), c);
+          own = &measures.emplace_back(shape, densities_of(*this, cell), c);
         measure_at[place] = own;
-        is_uneven |= !is_even;
+        are_straight_uneven |= !is_even;
       }
-    is_uneven = comm.any(is_uneven);
+    are_straight_uneven = comm.any(are_straight_uneven);
+    is_uneven           = are_straight_uneven || is_curved;
   }
 
   template <int dim>

@@ -12,6 +12,7 @@
 #include <deal.II/fe/mapping.h>
 
 #include "cell_dofs.h"
+#include "cell_map.h"
 #include "equation/change_watcher.h"
 #include "halo.h"
 #include "scheme/polynomial.h"
@@ -35,13 +36,35 @@ namespace DDG::internal
       return neighbor[face] == no_place;
     }
 
+    Patch<dim, dim>
+    patch() const
+    {
+      return {corners, bulges ? *bulges : Bulges<dim>(), bulges != nullptr};
+    }
+
+    /** At the barycentric coordinates @p l. */
+    dealii::Point<dim>
+    at(const double (&l)[dim + 1]) const
+    {
+      return bulges ? patch().at(l) : position(corners, l);
+    }
+
+    dealii::Point<dim>
+    centre() const
+    {
+      return at(on_median<dim>(0, 1. / (dim + 1), 1.).barycentric);
+    }
+
     Face<dim>
     face(const unsigned int f) const
     {
-      return face_of(corners, f);
+      return bulges ? face_of(patch(), f) : face_of<dim>({corners}, f);
     }
 
     Corners<dim> corners;
+
+    /** Null unless it is curved. They lie in the table. */
+    const Bulges<dim> *bulges = nullptr;
 
     /** Unique, and the same for any scale and any partition. */
     std::uint64_t number = 0;
@@ -55,7 +78,8 @@ namespace DDG::internal
     std::array<std::uint8_t, dim + 1>               neighbor_face = {};
     std::uint8_t                                    part          = 0;
 
-    // Those of the whole cell. The index is deal.II's active one.
+    // Those of the whole cell. The index is deal.II's active one. The volume is
+    // that of the straight cell, which its Measure corrects.
     CellDofs<dim>              dofs;
     unsigned int               index       = 0;
     dealii::types::material_id material    = 0;
@@ -122,6 +146,35 @@ namespace DDG::internal
       return is_axisymmetric ? 2. * dealii::numbers::PI * x[0] : 1.;
     }
 
+    /** That, times the Jacobian's variation, at @p x on the reference cell. */
+    double
+    density(const CellMap<dim> &map, const Coordinates<dim> &x) const
+    {
+      return is_axisymmetric ? density(map(x)) * map.stretch(x) :
+                               map.stretch(x);
+    }
+
+    /** The same at a @p point of a face, relative to the flat face. */
+    double
+    density(const Face<dim> &face, const SimplexPoint<dim - 1> &point) const
+    {
+      return (is_axisymmetric ? density(face.at(point)) : 1.) *
+             (face.is_curved ? face.tangent_at(point).size() / face.size() :
+                               1.);
+    }
+
+    /** The integral of 1 over a @p face. */
+    double
+    area(const Face<dim> &face) const
+    {
+      if (!face.is_curved)
+        return face.size() * density(face.centre());
+      double sum = 0.;
+      for (const auto &point : rule_on_faces<dim>({}))
+        sum += point.weight * density(face, point);
+      return face.size() * sum;
+    }
+
     /** Such a face has no area, so nothing crosses it. */
     bool
     is_on_axis(const Face<dim> &face) const
@@ -146,10 +199,10 @@ namespace DDG::internal
       return {&measure(simplex), simplex.dofs.read(u)};
     }
 
-    AffineMap<dim>
+    CellMap<dim>
     map(const Simplex<dim> &simplex) const
     {
-      return {shape.parts[simplex.part], simplex.corners};
+      return {shape.parts[simplex.part], simplex.corners, simplex.bulges};
     }
 
     /** A face as the neighbour has it; on the boundary, the face itself. */
@@ -234,9 +287,19 @@ namespace DDG::internal
 
     bool is_axisymmetric = false;
 
+    /** Whether any rank has a curved cell. */
+    bool is_curved = false;
+
+    /** Those of the curved simplices. */
+    std::deque<Bulges<dim>> bulges;
+
     /** Whether the cells have another Measure than the uniform one, and whether
      * on any rank one is not even. */
     bool is_weighted = false, is_uneven = false;
+
+    /** The same for the radius and the capacity alone, and so for the straight
+     * cells. */
+    bool are_straight_weighted = false, are_straight_uneven = false;
 
     /** Pairs of materials, with the lesser first. */
     std::set<std::pair<dealii::types::material_id, dealii::types::material_id>>
@@ -254,6 +317,9 @@ namespace DDG::internal
 
     void
     find_rotations();
+
+    void
+    read_equation();
 
     void
     weigh_cells();

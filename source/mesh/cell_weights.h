@@ -6,20 +6,16 @@
 // What a cell's Measure is made of.
 namespace DDG::internal
 {
-  /** CellTable::density() on the reference cell. */
+  /** At the points of the shape's rule. */
   template <int dim>
-  AffineFunction<dim>
-  density_on(const CellTable<dim> &table, const Simplex<dim> &simplex)
+  std::vector<double>
+  densities_of(const CellTable<dim> &table, const Simplex<dim> &simplex)
   {
-    const AffineMap<dim> map     = table.map(simplex);
-    AffineFunction<dim>  density = {table.density(map({}))};
-    for (unsigned int d = 0; d < dim; ++d)
-      {
-        Coordinates<dim> x  = {};
-        x[d]                = 1.;
-        density.gradient[d] = table.density(map(x)) - density.constant;
-      }
-    return density;
+    const CellMap<dim>  map = table.map(simplex);
+    std::vector<double> densities;
+    for (const auto &point : table.shape.rule)
+      densities.push_back(table.density(map, point.x));
+    return densities;
   }
 
   /** At the points of the shape's rule; ones unless the content is linear.

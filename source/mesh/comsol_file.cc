@@ -1,7 +1,6 @@
 #include "base/text.h"
+#include "curved_edges.h"
 #include "file_scanner.h"
-#include "mesh_file.h"
-#include "simplex.h"
 
 namespace DDG::internal
 {
@@ -31,6 +30,29 @@ namespace DDG::internal
         throw std::runtime_error("It has elements of the unknown type " +
                                  excerpt(name) + ".");
       return found->second;
+    }
+
+    /**
+     * The nodes of a second-order element lie on a lattice. Those between the
+     * corners follow them, ordered by z, then y, then x. This gives the number
+     * among those of the node between two @p corners.
+     */
+    unsigned int
+    comsol_node_between(const ComsolElementType  &type,
+                        const MeshFile::NodePair &corners)
+    {
+      // As octal digits z, y and x. The sum of two is the place between them.
+      std::vector<unsigned int> places = {
+        00, 01, 010, 011, 0100, 0101, 0110, 0111};
+      if (type.n_corners == type.dim + 1 || type.n_corners == 6)
+        places = {00, 01, 010, 0100, 0101, 0110};
+
+      std::set<unsigned int> between;
+      for (unsigned int a = 0; a < type.n_corners; ++a)
+        for (unsigned int b = 0; b < a; ++b)
+          between.insert(places[a] + places[b]);
+      return std::distance(
+        between.begin(), between.find(places[corners[0]] + places[corners[1]]));
     }
 
     /** The same text, with blanks in place of its comments. */
@@ -98,9 +120,11 @@ namespace DDG::internal
     private:
       struct Block
       {
-        unsigned int                   dim;
-        bool                           has_higher_order;
+        ComsolElementType              type;
         std::vector<MeshFile::Element> elements = {};
+
+        /** The nodes that are no corners, for one element after the other. */
+        std::vector<unsigned int> inner_nodes = {};
 
         /** One for each element, or none. */
         std::vector<double> entities = {};
@@ -205,7 +229,7 @@ namespace DDG::internal
           if (const Block &block =
                 blocks.emplace_back(read_block(version, first_node));
               !block.elements.empty())
-            file.dimension = std::max(file.dimension, block.dim);
+            file.dimension = std::max(file.dimension, block.type.dim);
         for (const Block &block : blocks)
           add(block);
       }
@@ -221,7 +245,7 @@ namespace DDG::internal
         const unsigned int n_nodes = scanner.index();
         if (n_nodes < type.n_corners)
           throw damage(scanner.section + " has too few nodes for each element");
-        Block block = {type.dim, n_nodes > type.n_corners};
+        Block block = {type};
         for (unsigned int n = scanner.index(); n > 0; --n)
           {
             MeshFile::Element &corners = block.elements.emplace_back();
@@ -232,6 +256,8 @@ namespace DDG::internal
                   "A cell has a node that does not exist.");
               else if (k < type.n_corners)
                 corners.push_back(node);
+              else
+                block.inner_nodes.push_back(node);
           }
 
         if (version <= 2)
@@ -252,7 +278,7 @@ namespace DDG::internal
       void
       add(const Block &block)
       {
-        MeshFile::Layer *const layer = file.layer(block.dim);
+        MeshFile::Layer *const layer = file.layer(block.type.dim);
         for (std::size_t e = 0; e < block.elements.size() && layer; ++e)
           {
             // The order of the corners decides that of a quadrilateral's
@@ -269,13 +295,38 @@ namespace DDG::internal
 
             const double entity =
               block.entities.empty() ? 0. : block.entities[e];
-            layer->add(other_corner_order(v, block.dim),
+            layer->add(other_corner_order(v, block.type.dim),
                        entity < 0. ?
                          std::nullopt :
                          std::optional(as_index(entity, "the entity indices")));
-            file.has_higher_order |=
-              layer == &file.cells && block.has_higher_order;
           }
+        if (layer == &file.cells && !block.inner_nodes.empty())
+          add_inner_nodes(block);
+      }
+
+      void
+      add_inner_nodes(const Block &block)
+      {
+        file.has_higher_order        = true;
+        const auto &[dim, n_corners] = block.type;
+        const std::size_t n = block.inner_nodes.size() / block.elements.size();
+
+        MeshFile::Element own(n_corners);
+        std::iota(own.begin(), own.end(), 0U);
+        own = other_corner_order(own, dim);
+        std::vector<unsigned int> by_edge;
+        for (const auto &[a, b] : edges_of_element(dim, n_corners))
+          if (by_edge.emplace_back(
+                comsol_node_between(block.type, {{own[a], own[b]}})) >= n)
+            throw damage("its elements of second order have too few nodes");
+
+        for (std::size_t c = 0; c < block.elements.size(); ++c)
+          add_bulges(file,
+                     other_corner_order(block.elements[c], dim),
+                     [&](const unsigned int e) {
+                       return std::vector{
+                         block.inner_nodes[c * n + by_edge[e]]};
+                     });
       }
 
       void

@@ -144,6 +144,61 @@ namespace DDG
           }
       return is_busy;
     }
+
+    template <int dim>
+    std::vector<CurvedEdge>
+    distribute(const Mapping<dim>       *mapping,
+               const Triangulation<dim> &coarse,
+               const unsigned int        refinements,
+               const Function<dim>      &initial_value,
+               Triangulation<dim>       &fine)
+    {
+      const Communicator comm(fine);
+      return comm.together([&]() {
+        const bool is_distributed =
+          dynamic_cast<parallel::fullydistributed::Triangulation<dim> *>(
+            &fine) != nullptr;
+        AssertThrow(
+          coarse.n_cells() > 0 && coarse.all_reference_cells_are_simplex() &&
+            Communicator(coarse).is_alone() &&
+            (coarse.n_levels() == 1 || coarse.get_periodic_face_map().empty()),
+          ExcInvalidInput("refine_and_distribute() takes a serial mesh of "
+                          "triangles or tetrahedra, which has "
+                          "not been refined since it was made periodic."));
+        AssertThrow(
+          fine.n_levels() == 0 &&
+            (is_distributed ||
+             !dynamic_cast<parallel::TriangulationBase<dim> *>(&fine)),
+          ExcInvalidInput(
+            "refine_and_distribute() fills an empty triangulation, "
+            "either a plain or a fully distributed one."));
+        AssertThrow(
+          coarse.n_active_cells() * std::pow(2., dim * double(refinements)) <
+            numbers::invalid_coarse_cell_id,
+          ExcInvalidInput("After ",
+                          refinements,
+                          " refinements the mesh would have more cells "
+                          "than deal.II can number."));
+
+        const LocalRefinement<dim> part(
+          mapping,
+          coarse,
+          refinements,
+          comm.is_alone() ? std::vector<bool>(coarse.n_active_cells()) :
+                            find_busy_cells(coarse, initial_value),
+          comm);
+        if (is_distributed)
+          {
+            const auto description = describe_part(part, comm);
+            comm.check();
+            fine.create_triangulation(description);
+          }
+        else
+          list_part(part).create(fine);
+        mark_boundaries(part, fine);
+        return part.curved_edges;
+      });
+    }
   } // namespace
 
   template <int dim>
@@ -163,50 +218,33 @@ namespace DDG
                         const Function<dim>      &initial_value,
                         Triangulation<dim>       &fine)
   {
-    const Communicator comm(fine);
-    comm.together([&]() {
-      const bool is_distributed =
-        dynamic_cast<parallel::fullydistributed::Triangulation<dim> *>(&fine) !=
-        nullptr;
-      AssertThrow(
-        coarse.n_cells() > 0 && coarse.all_reference_cells_are_simplex() &&
-          Communicator(coarse).is_alone() &&
-          (coarse.n_levels() == 1 || coarse.get_periodic_face_map().empty()),
-        ExcInvalidInput("refine_and_distribute() takes a serial mesh of "
-                        "triangles or tetrahedra, which has "
-                        "not been refined since it was made periodic."));
-      AssertThrow(
-        fine.n_levels() == 0 &&
-          (is_distributed ||
-           !dynamic_cast<parallel::TriangulationBase<dim> *>(&fine)),
-        ExcInvalidInput("refine_and_distribute() fills an empty triangulation, "
-                        "either a plain or a fully distributed one."));
-      AssertThrow(coarse.n_active_cells() *
-                      std::pow(2., dim * double(refinements)) <
-                    numbers::invalid_coarse_cell_id,
-                  ExcInvalidInput("After ",
-                                  refinements,
-                                  " refinements the mesh would have more cells "
-                                  "than deal.II can number."));
-
-      const LocalRefinement<dim> part(
-        coarse,
-        refinements,
-        comm.is_alone() ? std::vector<bool>(coarse.n_active_cells()) :
-                          find_busy_cells(coarse, initial_value),
-        comm);
-      if (is_distributed)
-        {
-          const auto description = describe_part(part, comm);
-          comm.check();
-          fine.create_triangulation(description);
-        }
-      else
-        list_part(part).create(fine);
-      mark_boundaries(part, fine);
-    });
+    distribute<dim>(nullptr, coarse, refinements, initial_value, fine);
   }
 
+  template <int dim>
+  CurvedMapping<dim>
+  refine_and_distribute(const Mapping<dim>       &mapping,
+                        const Triangulation<dim> &coarse,
+                        const unsigned int        refinements,
+                        Triangulation<dim>       &fine,
+                        const Function<dim>      &initial_value)
+  {
+    return {fine,
+            distribute(&mapping, coarse, refinements, initial_value, fine)};
+  }
+
+  template CurvedMapping<2>
+  refine_and_distribute(const Mapping<2> &,
+                        const Triangulation<2> &,
+                        const unsigned int,
+                        Triangulation<2> &,
+                        const Function<2> &);
+  template CurvedMapping<3>
+  refine_and_distribute(const Mapping<3> &,
+                        const Triangulation<3> &,
+                        const unsigned int,
+                        Triangulation<3> &,
+                        const Function<3> &);
   template void
   refine_and_distribute(const Triangulation<2> &,
                         const unsigned int,

@@ -49,8 +49,8 @@ namespace DDG::internal
     Face<dim>
     geometry() const
     {
-      return {
-        positions_of(cell->get_triangulation().get_vertices(), vertices())};
+      return Face<dim>(
+        positions_of(cell->get_triangulation().get_vertices(), vertices()));
     }
 
     typename dealii::Triangulation<dim>::cell_iterator cell;

@@ -71,22 +71,29 @@ namespace DDG::internal
       for (unsigned int k = 1; k <= dim; ++k)
         for (const SimplexPoint<dim> &point : points)
           barycentric.push_back(point.barycentric[k]);
+      for (unsigned int e = 0; e < n_edges<dim>; ++e)
+        for (const SimplexPoint<dim> &point : points)
+          barycentric.push_back(4. * point.barycentric[edge_start(e)] *
+                                point.barycentric[edge_end(e)]);
     }
 
     /** The points on a simplex. They are valid until the next call. */
     Positions<dim>
-    positions_on(const Corners<dim> &corners)
+    positions_on(const Patch<dim, dim> &simplex)
     {
-      Positions<dim> positions = {points.size()};
+      const Corners<dim> &corners   = simplex.corners;
+      Positions<dim>      positions = {points.size()};
       for (unsigned int d = 0; d < dim; ++d)
         {
-          double edges[dim];
+          double edges[dim + n_edges<dim>];
           for (unsigned int k = 0; k < dim; ++k)
             edges[k] = corners[k + 1][d] - corners[0][d];
+          for (unsigned int e = 0; e < n_edges<dim>; ++e)
+            edges[dim + e] = simplex.bulges[e][d];
           x[d].resize(points.size());
           combine_arrays(points.size(),
                          corners[0][d],
-                         dim,
+                         simplex.is_curved ? dim + n_edges<dim> : dim,
                          edges,
                          barycentric.data(),
                          x[d].data());
@@ -98,10 +105,10 @@ namespace DDG::internal
     /** Throws, naming the function @p what, if it is not finite at a point. */
     const std::vector<double> &
     sample(const dealii::Function<dim> &function,
-           const Corners<dim>          &corners,
+           const Patch<dim, dim>       &simplex,
            const char                  *what)
     {
-      const Positions<dim> positions = positions_on(corners);
+      const Positions<dim> positions = positions_on(simplex);
       sample_function(function, positions, values);
       const std::size_t q = first_not_finite(values.size(), values.data());
       AssertThrow(
@@ -111,12 +118,28 @@ namespace DDG::internal
       return values;
     }
 
+    /** Over the volume of the straight simplex. They are valid until the next
+     * call. */
+    const std::vector<double> &
+    weights_on(const Patch<dim, dim> &simplex)
+    {
+      if (!simplex.is_curved)
+        return weights;
+      stretched.clear();
+      for (const SimplexPoint<dim> &point : points)
+        stretched.push_back(point.weight * stretch(simplex, point.barycentric));
+      return stretched;
+    }
+
     const std::vector<SimplexPoint<dim>> &points = fine_rule<dim>();
-    std::vector<double>                   weights;
 
   private:
+    std::vector<double> weights, stretched;
+
+    /** The coordinates from the second on, and then each edge's bubble. */
+    std::vector<double>                  barycentric;
     std::array<std::vector<double>, dim> x;
-    std::vector<double>                  barycentric, values;
+    std::vector<double>                  values;
   };
 } // namespace DDG::internal
 

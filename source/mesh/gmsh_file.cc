@@ -11,6 +11,7 @@
 #include <stdexcept>
 
 #include "base/dealii_compatibility.h"
+#include "curved_edges.h"
 #include "gmsh2_elements.h"
 #include "mesh_file.h"
 
@@ -81,7 +82,6 @@ namespace DDG::internal
     {
       explicit GmshElementType(const int type)
       {
-        std::vector<double> coordinates;
         gmsh::model::mesh::getElementProperties(
           type, name, dim, order, n_nodes, coordinates, n_corners);
         if ((dim == 2 && n_corners != 3 && n_corners != 4) ||
@@ -91,8 +91,30 @@ namespace DDG::internal
             (dim == 2 ? "triangles or quadrilaterals." : "tetrahedra."));
       }
 
-      std::string name;
-      int         dim = 0, order = 0, n_nodes = 0, n_corners = 0;
+      /** The nodes between two corners, from the first on. */
+      std::vector<unsigned int>
+      nodes_between(const CornerPair &ends) const
+      {
+        const auto at = [&](const std::size_t node) {
+          dealii::Point<3> x;
+          for (int d = 0; d < dim; ++d)
+            x[d] = coordinates[node * dim + d];
+          return x;
+        };
+        std::vector<unsigned int> nodes;
+        for (int k = 1; k < order; ++k)
+          for (int node = n_corners; node < n_nodes; ++node)
+            if (at(node).distance(at(ends.first) +
+                                  (at(ends.second) - at(ends.first)) * k /
+                                    order) < 1e-9)
+              nodes.push_back(node);
+        return nodes;
+      }
+
+      /** Those of the nodes on the reference cell. */
+      std::vector<double> coordinates;
+      std::string         name;
+      int                 dim = 0, order = 0, n_nodes = 0, n_corners = 0;
     };
 
     /**
@@ -164,6 +186,25 @@ namespace DDG::internal
         return element;
       }
 
+      void
+      add_inner_nodes(const GmshElementType          &type,
+                      const std::vector<std::size_t> &tags)
+      {
+        file.has_higher_order = true;
+        std::vector<std::vector<unsigned int>> by_edge;
+        for (const auto &ends : edges_of_element(type.dim, type.n_corners))
+          by_edge.push_back(type.nodes_between(ends));
+
+        for (std::size_t first = 0; first < tags.size(); first += type.n_nodes)
+          add_bulges(
+            file, element_of(&tags[first], type), [&](const unsigned int e) {
+              std::vector<unsigned int> inner = by_edge[e];
+              for (unsigned int &i : inner)
+                i = node(tags[first + i]);
+              return inner;
+            });
+      }
+
       /** Returns the places that the elements of an entity get in their layer.
        */
       std::vector<unsigned int>
@@ -177,7 +218,8 @@ namespace DDG::internal
         for (std::size_t k = 0; k < types.size(); ++k)
           {
             const GmshElementType type(types[k]);
-            file.has_higher_order |= dim == file.dimension && type.order > 1;
+            if (dim == file.dimension && type.order > 1)
+              add_inner_nodes(type, nodes[k]);
             for (std::size_t i = 0; i < tags[k].size(); ++i)
               places.push_back(file.layer(dim)->add(
                 element_of(&nodes[k].at(i * type.n_nodes), type)));

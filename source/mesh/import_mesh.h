@@ -3,7 +3,7 @@
 
 #include <ddg/mesh/read_mesh.h>
 
-#include "mesh_file.h"
+#include "curved_edges.h"
 
 namespace DDG::internal
 {
@@ -33,7 +33,8 @@ namespace DDG::internal
     MeshInfo
     create(dealii::Triangulation<dim>      &triangulation,
            const bool                       keeps_quadrilaterals = false,
-           const std::optional<NamesInUse> &names                = {}) const;
+           const std::optional<NamesInUse> &names                = {},
+           const Curves curves = Curves::straightened_if_tangled) const;
 
     const std::string file_name;
     const MeshFile    file;

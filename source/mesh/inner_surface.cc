@@ -16,12 +16,8 @@ namespace DDG
     bool
     lies_on(const Face<dim> &face, const dealii::Point<dim> &x)
     {
-      // In a simplex over the face, the last coordinate is the distance.
-      Corners<dim> over;
-      std::copy(face.corners.begin(), face.corners.end(), over.begin());
-      over[dim] = face.centre() + face.diameter() * face.normal();
-      return holds(over, x, thickness_of_surface) &&
-             coordinate(over, dim, x) <= thickness_of_surface;
+      return x.distance(face.at(face.nearest(x))) <=
+             thickness_of_surface * face.diameter();
     }
   } // namespace
 
@@ -31,14 +27,34 @@ namespace DDG
                 const std::set<dealii::types::boundary_id> &ids)
   {
     std::vector<Face<dim>> faces;
+    double                 reach = 0.;
     for (const auto &[id, corners] : info.inner_faces)
-      for (std::size_t k = 0; k < corners.size() && ids.count(id) > 0; ++k)
-        (k % dim == 0 ? faces.emplace_back() : faces.back()).corners[k % dim] =
-          resized<dim>(corners[k]);
+      for (std::size_t f = 0; f < corners.size() / dim && ids.count(id) > 0;
+           ++f)
+        {
+          Face<dim> face;
+          for (unsigned int k = 0; k < dim; ++k)
+            face.corners[k] = resized<dim>(corners[f * dim + k]);
+          faces.push_back(face);
+
+          // The mesh may be used with straight cells, or with curved ones.
+          for (unsigned int e = 0;
+               e < face.bulges.size() && info.inner_bulges.count(id) > 0;
+               ++e)
+            {
+              face.bend(e,
+                        resized<dim>(info.inner_bulges.at(id).at(
+                          f * face.bulges.size() + e)));
+              reach =
+                std::max(reach, 2. * face.bulges[e].norm() / face.diameter());
+            }
+          if (face.is_curved)
+            faces.push_back(face);
+        }
     if (faces.empty())
       return {};
 
-    return [faces, tree = FaceTree<dim>(faces, thickness_of_surface)](
+    return [faces, tree = FaceTree<dim>(faces, thickness_of_surface + reach)](
              const dealii::Point<dim> &x) {
       const std::vector<std::size_t> near =
         tree.near(std::array<dealii::Point<dim>, 1>{{x}});

@@ -8,6 +8,7 @@
 
 #include <ddg/scheme/interval.h>
 
+#include "edge_key.h"
 #include "face_pairs.h"
 #include "hilbert_order.h"
 
@@ -46,11 +47,13 @@ namespace DDG::internal
 
   template <int dim>
   LocalRefinement<dim>::LocalRefinement(
+    const dealii::Mapping<dim>       *mapping,
     const dealii::Triangulation<dim> &coarse,
     const unsigned int                refinements,
     const std::vector<bool>          &is_busy,
     const Communicator               &comm)
-    : comm(comm)
+    : curves(mapping, coarse)
+    , comm(comm)
     , n_fine_cells(std::uint64_t(coarse.n_active_cells()) << dim * refinements)
     , n_busy_cells(
         std::uint64_t(std::count(is_busy.begin(), is_busy.end(), true))
@@ -208,23 +211,22 @@ namespace DDG::internal
   void
   LocalRefinement<dim>::refine()
   {
-    const auto key = [](const std::uint64_t a, const std::uint64_t b) {
-      return std::min(a, b) << 32U | std::max(a, b);
-    };
-
     // On a very coarse mesh, a class may take in more than the images. That
     // only adds ghosts.
     std::unordered_map<std::uint64_t, unsigned int> by_edge, by_classes;
     by_edge.reserve(2 * cells.size());
     const auto midpoint = [&](const unsigned int a, const unsigned int b) {
-      const auto [entry, is_new] = by_edge.emplace(key(a, b), vertices.size());
+      const auto [entry, is_new] =
+        by_edge.emplace(edge_key(a, b), vertices.size());
       if (is_new)
         {
-          vertices.push_back(0.5 * (vertices[a] + vertices[b]));
+          vertices.push_back(0.5 * (vertices[a] + vertices[b]) +
+                             curves.bulge(a, b));
           classes.push_back(
             links.size() == 1 || comm.is_alone() ?
               entry->second :
-              by_classes.emplace(key(classes[a], classes[b]), entry->second)
+              by_classes
+                .emplace(edge_key(classes[a], classes[b]), entry->second)
                 .first->second);
         }
       return entry->second;
@@ -258,9 +260,11 @@ namespace DDG::internal
               child.vertices[j] =
                 nodes[node_between<dim>(ends[k][j][0], ends[k][j][1])];
             inherit_faces(cell, ends[k], child);
+            curves.add_child(vertices, cell.vertices, ends[k], child.vertices);
           }
       }
     cells = std::move(children);
+    curves.finish_level();
   }
 
   template <int dim>
@@ -294,15 +298,25 @@ namespace DDG::internal
     std::vector<unsigned int>       numbers(vertices.size(), unused);
     std::vector<dealii::Point<dim>> used;
     for (Cell &cell : cells)
-      for (unsigned int &v : cell.vertices)
-        {
-          if (numbers[v] == unused)
-            {
-              numbers[v] = used.size();
-              used.push_back(vertices[v]);
-            }
-          v = numbers[v];
-        }
+      {
+        const auto before = cell.vertices;
+        for (unsigned int &v : cell.vertices)
+          {
+            if (numbers[v] == unused)
+              {
+                numbers[v] = used.size();
+                used.push_back(vertices[v]);
+              }
+            v = numbers[v];
+          }
+        for (unsigned int e = 0; e < n_edges<dim>; ++e)
+          if (const unsigned int a = before[edge_start(e)],
+              b                    = before[edge_end(e)];
+              curves.bulge(a, b) != dealii::Tensor<1, dim>())
+            curved_edges.push_back({{{numbers[a], numbers[b]}},
+                                    resized<3>(vertices[b] - vertices[a]),
+                                    resized<3>(curves.bulge(a, b))});
+      }
     vertices = std::move(used);
   }
 

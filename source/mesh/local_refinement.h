@@ -1,9 +1,9 @@
 #ifndef ddg_mesh_local_refinement_h
 #define ddg_mesh_local_refinement_h
 
-#include <deal.II/grid/tria.h>
+#include <ddg/mesh/read_mesh.h>
 
-#include "base/communicator.h"
+#include "refined_curves.h"
 
 namespace DDG::internal
 {
@@ -40,8 +40,10 @@ namespace DDG::internal
       std::uint64_t number, turn;
     };
 
-    /** @p is_busy has an entry for each active cell. */
-    LocalRefinement(const dealii::Triangulation<dim> &coarse,
+    /** @p is_busy has an entry for each active cell. Without a @p mapping the
+     * edges are straight. */
+    LocalRefinement(const dealii::Mapping<dim>       *mapping,
+                    const dealii::Triangulation<dim> &coarse,
                     const unsigned int                refinements,
                     const std::vector<bool>          &is_busy,
                     const Communicator               &comm);
@@ -56,6 +58,9 @@ namespace DDG::internal
     std::vector<Link>               links = {Link()};
     std::vector<dealii::Point<dim>> vertices;
 
+    /** An edge is listed for each of its cells. */
+    std::vector<CurvedEdge> curved_edges;
+
   private:
     unsigned int
     owner_of_turn(const std::uint64_t turn) const
@@ -69,8 +74,7 @@ namespace DDG::internal
     read(const dealii::Triangulation<dim> &coarse,
          const std::vector<bool>          &is_busy);
 
-    /** A child's vertices, each as the middle of two of its parent's. */
-    using Child = std::array<std::array<unsigned int, 2>, dim + 1>;
+    using Child = typename RefinedCurves<dim>::Child;
 
     static constexpr unsigned int n_children = 1U << dim;
 
@@ -89,6 +93,7 @@ namespace DDG::internal
     void
     drop_unused_vertices();
 
+    RefinedCurves<dim>  curves;
     const Communicator  comm;
     const std::uint64_t n_fine_cells;
     std::uint64_t       n_busy_cells;

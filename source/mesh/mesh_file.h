@@ -99,7 +99,7 @@ namespace DDG::internal
     serialize(Archive &archive, unsigned int)
     {
       archive &dimension &nodes &cells &faces &periodic_nodes &has_higher_order
-        &notes &warnings;
+        &bulges &notes &warnings;
     }
 
     /** Null for elements of a @p dim that is of no use. */
@@ -121,6 +121,10 @@ namespace DDG::internal
     std::vector<std::vector<NodePair>> periodic_nodes;
 
     bool has_higher_order = false;
+
+    /** For each curved edge or diagonal of a cell, with the lesser node first:
+     * how far its middle lies from that of its chord. */
+    std::map<NodePair, std::array<double, 3>> bulges;
 
     /** Sentences for the user on what was passed over, and on what makes the
      * mesh incomplete. */

@@ -120,8 +120,8 @@ namespace DDG::internal
       std::map<std::size_t, BoundaryShell<dim>> shells;
       for (const auto &[v, cell] : boundary)
         {
-          const std::size_t   root  = parts.find_set(v[0]);
-          const Face<dim>     face  = {positions_of(mesh.vertices, v)};
+          const std::size_t   root = parts.find_set(v[0]);
+          const Face<dim>     face(positions_of(mesh.vertices, v));
           BoundaryShell<dim> &shell = shells[root];
           shell.start               = mesh.vertices[root];
           shell.volume +=

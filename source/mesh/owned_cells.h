@@ -11,6 +11,7 @@
 #include <set>
 
 #include "base/communicator.h"
+#include "cell_map.h"
 #include "simplex.h"
 
 // For loops over deal.II's cells, of any shape.
@@ -53,6 +54,17 @@ namespace DDG::internal
     return *shape;
   }
 
+  /** Whether a @p mapping is of a kind that can bend a cell. */
+  template <int dim>
+  bool
+  may_bend(const dealii::Mapping<dim> &mapping);
+
+  /** Nothing for a straight simplex, and for any other kind of cell. */
+  template <int dim>
+  std::optional<Bulges<dim>>
+  bulges_of(const dealii::Mapping<dim>                               &mapping,
+            const typename dealii::Triangulation<dim>::cell_iterator &cell);
+
   /**
    * Where a mapping puts one cell.
    */
@@ -64,9 +76,25 @@ namespace DDG::internal
                const typename dealii::Triangulation<dim>::cell_iterator &cell)
       : shape(shape_of(cell))
       , vertices(mapping.get_vertices(cell))
+      , bulges(bulges_of(mapping, cell))
       , mapping(mapping)
       , cell(cell)
     {
+    }
+
+    /** It must not outlive this. */
+    CellMap<dim>
+    map() const
+    {
+      return {
+        shape.cover[0], corners(shape.cover[0]), bulges ? &*bulges : nullptr};
+    }
+
+    Patch<dim, dim>
+    patch(const typename Shape<dim>::Subsimplex &simplex) const
+    {
+      return {
+        corners(simplex), bulges.value_or(Bulges<dim>()), bulges.has_value()};
     }
 
     Corners<dim>
@@ -90,6 +118,8 @@ namespace DDG::internal
     Face<dim>
     face(const unsigned int facet) const
     {
+      if (bulges)
+        return face_of(patch(shape.cover[0]), facet);
       Face<dim> result;
       for (unsigned int k = 0; k < dim; ++k)
         result.corners[k] = vertices[shape.facets[facet].vertices[k]];
@@ -97,9 +127,10 @@ namespace DDG::internal
     }
 
     /**
-     * Where cells are refined and coarsened, it comes from the coarsest
-     * ancestor. So children weigh exactly what their parent does, however the
-     * vertices were rounded, unless those have been moved since.
+     * That of the straight cell. Where cells are refined and coarsened, it
+     * comes from the coarsest ancestor. So children weigh exactly what their
+     * parent does, however the vertices were rounded, unless those have been
+     * moved since.
      */
     double
     volume() const
@@ -116,9 +147,10 @@ namespace DDG::internal
       return std::abs(share - own) > 1e-7 * own ? own : share;
     }
 
-    const Shape<dim> &shape;
+    const Shape<dim>                &shape;
     const decltype(std::declval<dealii::Mapping<dim> &>().get_vertices(
-      {}))            vertices;
+      {}))                           vertices;
+    const std::optional<Bulges<dim>> bulges;
 
   private:
     double

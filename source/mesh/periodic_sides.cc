@@ -120,7 +120,7 @@ namespace DDG
       Face<dim>
       geometry(const FaceVertices<dim> &face) const
       {
-        return {positions_of(vertices, face)};
+        return Face<dim>(positions_of(vertices, face));
       }
 
       struct Moments

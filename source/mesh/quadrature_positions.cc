@@ -74,7 +74,10 @@ namespace DDG::internal
     const auto add_face_point = [&](const SharedFace  &face,
                                     const unsigned int q) {
       const unsigned int first = face.first, second = 1 - first;
-      normals.add(face.normal);
+      normals.add(
+        face.faces[0].is_curved ?
+          dealii::Point<dim>(face.faces[0].tangent_at(rule[q]).normal()) :
+          face.normal);
       add(faces, face.at(first, rule, q), *face.owners[first]);
       if (by_cell || table.has_rotation)
         add(beyond_faces, face.at(second, rule, q), *face.owners[second]);
@@ -95,8 +98,7 @@ namespace DDG::internal
         for (unsigned int q = 0; q < rule_size<dim>; ++q)
           for (auto place = batch; place != batch + width; ++place)
             add(cells,
-                position(table[*place].corners,
-                         simplex_point<dim>(q).barycentric),
+                table[*place].at(simplex_point<dim>(q).barycentric),
                 table[*place]);
 
         for (unsigned int f = 0; f <= dim; ++f)

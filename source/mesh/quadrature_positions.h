@@ -110,7 +110,7 @@ namespace DDG::internal
                   const Simplex<dim>   &simplex,
                   PointList<dim>       &points)
   {
-    const AffineMap<dim> map = table.map(simplex);
+    const CellMap<dim> map = table.map(simplex);
     for (const auto &point : table.shape.rule)
       points.add(map(point.x), simplex);
   }

@@ -32,7 +32,8 @@ namespace DDG
     public:
       MeshImport(const MeshFile                  &file,
                  const bool                       keeps_quadrilaterals,
-                 const std::optional<NamesInUse> &used)
+                 const std::optional<NamesInUse> &used,
+                 const Curves                     curves)
         : file(file)
         , keeps_quadrilaterals(keeps_quadrilaterals)
         , used(used)
@@ -50,13 +51,15 @@ namespace DDG
 
         info.notes    = file.notes;
         info.warnings = file.warnings;
-        if (file.has_higher_order)
+        if (file.has_higher_order && curves == Curves::ignored)
           info.notes.emplace_back("The cells of higher order are read by their "
                                   "corners, so their edges are straight.");
         add_vertices();
         add_cells();
         add_boundary_ids();
         check_cells();
+        if (curves != Curves::ignored && !file.bulges.empty())
+          add_curved_edges(curves);
         if (keeps_quadrilaterals)
           {
             mesh.cells = std::move(unsplit.cells);
@@ -68,11 +71,21 @@ namespace DDG
       void
       add_inner_faces(const Triangulation<dim> &triangulation)
       {
+        std::map<std::array<unsigned int, 2>, Tensor<1, 3>> bulges;
+        for (const CurvedEdge &edge : info.curved_edges)
+          bulges[edge.vertices] = edge.bulge;
+
         const BoundaryIndex<dim> outer(triangulation);
         for (const auto &[face, id] : mesh.boundary_ids)
           if (outer.by_key.count(face) == 0)
-            for (const unsigned int v : face)
-              info.inner_faces[id].push_back(resized<3>(mesh.vertices[v]));
+            {
+              for (const unsigned int v : face)
+                info.inner_faces[id].push_back(resized<3>(mesh.vertices[v]));
+              for (unsigned int e = 0; e != n_edges<dim - 1> && !bulges.empty();
+                   ++e)
+                info.inner_bulges[id].push_back(bulges[face_key<2>(
+                  {{face[edge_start(e)], face[edge_end(e)]}})]);
+            }
       }
 
       /** Likewise. */
@@ -310,6 +323,20 @@ namespace DDG
       }
 
       void
+      add_curved_edges(const Curves curves)
+      {
+        std::vector<unsigned int> nodes;
+        for (unsigned int node = 0; node < numbers.size(); ++node)
+          if (numbers[node] != unused)
+            nodes.push_back(node);
+        list_curved_edges(file, nodes, mesh, curves, info);
+        if (!used)
+          info.notes.emplace_back(
+            "The cells of higher order are read by their corners, so their "
+            "edges are straight unless a CurvedMapping follows them.");
+      }
+
+      void
       check_cells()
       {
         const auto keep = [](std::vector<std::string> &list, std::string text) {
@@ -365,10 +392,11 @@ namespace DDG
   MeshInfo
   LoadedMesh::create(Triangulation<dim>              &triangulation,
                      const bool                       keeps_quadrilaterals,
-                     const std::optional<NamesInUse> &names) const
+                     const std::optional<NamesInUse> &names,
+                     const Curves                     curves) const
   {
     return naming_the_file(file_name, [&]() {
-      MeshImport<dim> import(file, keeps_quadrilaterals, names);
+      MeshImport<dim> import(file, keeps_quadrilaterals, names, curves);
       Communicator(triangulation).check();
       import.mesh.create(triangulation);
       import.add_inner_faces(triangulation);
@@ -380,11 +408,13 @@ namespace DDG
   template MeshInfo
   LoadedMesh::create(Triangulation<2> &,
                      const bool,
-                     const std::optional<NamesInUse> &) const;
+                     const std::optional<NamesInUse> &,
+                     const Curves) const;
   template MeshInfo
   LoadedMesh::create(Triangulation<3> &,
                      const bool,
-                     const std::optional<NamesInUse> &) const;
+                     const std::optional<NamesInUse> &,
+                     const Curves) const;
 
   MeshInfo
   read_mesh(const std::string &file_name, Triangulation<2> &triangulation)

@@ -1,173 +1,58 @@
 #ifndef ddg_mesh_simplex_h
 #define ddg_mesh_simplex_h
 
-#include <deal.II/base/point.h>
-
-#include <algorithm>
-#include <array>
 #include <optional>
 
-#include "base/points.h"
-#include "scheme/shape.h"
+#include "patch.h"
 
-// The geometry of one straight triangle or tetrahedron, and of its faces.
+// The geometry of a simplex's faces.
 namespace DDG::internal
 {
-  template <int dim>
-  using Corners = std::array<dealii::Point<dim>, dim + 1>;
-
-  /** Negative if the corners run clockwise. */
-  inline double
-  volume(const Corners<2> &v)
-  {
-    return 0.5 * ((v[1][0] - v[0][0]) * (v[2][1] - v[0][1]) -
-                  (v[1][1] - v[0][1]) * (v[2][0] - v[0][0]));
-  }
-
-  /** Negative if the edges from the first corner are left-handed. */
-  inline double
-  volume(const Corners<3> &v)
-  {
-    return cross_product_3d(v[1] - v[0], v[2] - v[0]) * (v[3] - v[0]) / 6.;
-  }
-
-  template <int dim>
-  double
-  diameter(const Corners<dim> &v)
-  {
-    double longest = 0.;
-    for (unsigned int e = 0; e < n_edges<dim>; ++e)
-      longest = std::max(longest, v[edge_start(e)].distance(v[edge_end(e)]));
-    return longest;
-  }
-
-  template <int dim>
-  bool
-  is_flat(const Corners<dim> &v)
-  {
-    return !(std::abs(volume(v)) > 1e-12 * std::pow(diameter(v), dim));
-  }
-
-  /** The barycentric coordinate of corner @p i at @p x. */
-  template <int dim>
-  double
-  coordinate(const Corners<dim>       &v,
-             const unsigned int        i,
-             const dealii::Point<dim> &x)
-  {
-    Corners<dim> moved = v;
-    moved[i]           = x;
-    return volume(moved) / volume(v);
-  }
-
-  /** Up to a @p margin in the barycentric coordinates. */
-  template <int dim>
-  bool
-  holds(const Corners<dim> &v, const dealii::Point<dim> &x, const double margin)
-  {
-    for (unsigned int i = 0; i <= dim; ++i)
-      if (!(coordinate(v, i, x) >= -margin))
-        return false;
-    return true;
-  }
-
-  template <int dim>
-  double
-  value_at(const Bernstein<double, dim> &u,
-           const Corners<dim>           &v,
-           const dealii::Point<dim>     &x)
-  {
-    double l[dim + 1];
-    for (unsigned int i = 0; i <= dim; ++i)
-      l[i] = coordinate(v, i, x);
-    return value_at(u, l);
-  }
-
-  /** At the barycentric coordinates @p l. It also takes a face's corners. */
-  template <int dim, std::size_t n>
-  inline dealii::Point<dim>
-  position(const std::array<dealii::Point<dim>, n> &v, const double (&l)[n])
-  {
-    dealii::Point<dim> x = v[0];
-    for (unsigned int k = 1; k < n; ++k)
-      x += l[k] * (v[k] - v[0]);
-    return x;
-  }
-
-  template <int dim>
-  dealii::Point<dim>
-  centroid(const Corners<dim> &v)
-  {
-    return position(v, on_median<dim>(0, 1. / (dim + 1), 1.).barycentric);
-  }
-
   /**
-   * The map from the reference cell onto a real one.
+   * A face, with its corners in the order of face_vertex(). Its two cells list
+   * them differently, and yet get the same bits for its points. So they agree
+   * even on a coefficient that jumps there.
+   *
+   * The functions that take no point describe the flat face through the
+   * corners.
    */
   template <int dim>
-  class AffineMap
+  struct Face : Patch<dim, dim - 1>
   {
-  public:
-    /** That which takes the @p reference simplex to the @p real one. */
-    AffineMap(const typename Shape<dim>::Subsimplex &reference,
-              const Corners<dim>                    &real)
-      : origin(real[0])
-      , reference_origin(as_point(reference.corners[0]))
+    using Whole = Patch<dim, dim - 1>;
+    using Whole::bulges;
+    using Whole::corners;
+    using Whole::is_curved;
+
+    Face() = default;
+
+    Face(const Whole &patch)
+      : Whole(patch)
     {
-      for (unsigned int k = 0; k < dim; ++k)
-        for (unsigned int d = 0; d < dim; ++d)
-          {
-            edges[d][k] = real[k + 1][d] - origin[d];
-            reference_edges[d][k] =
-              reference.corners[k + 1][d] - reference_origin[d];
-          }
     }
 
-    dealii::Point<dim>
-    operator()(const Coordinates<dim> &x) const
+    /** A flat one. */
+    explicit Face(const std::array<dealii::Point<dim>, dim> &corners)
+      : Whole{corners}
     {
-      const dealii::Tensor<1, dim> l =
-        invert(reference_edges) * (as_point(x) - reference_origin);
-      dealii::Point<dim> image = origin;
-      for (unsigned int k = 0; k < dim; ++k)
-        for (unsigned int d = 0; d < dim; ++d)
-          image[d] += l[k] * edges[d][k];
-      return image;
     }
 
-    /** Takes a real direction to the reference cell. */
-    dealii::Tensor<2, dim>
-    inverse_jacobian() const
-    {
-      return reference_edges * invert(edges);
-    }
-
-  private:
-    dealii::Point<dim>     origin, reference_origin;
-    dealii::Tensor<2, dim> edges, reference_edges;
-  };
-
-  /**
-   * A straight face, with its corners in the order of face_vertex(). Its two
-   * cells list them differently, and yet get the same bits for its points and
-   * its size. So they agree even on a coefficient that jumps there.
-   */
-  template <int dim>
-  struct Face
-  {
     dealii::Point<dim>
     at(const SimplexPoint<dim - 1> &point) const
     {
       const auto &l = point.barycentric;
       if constexpr (dim == 2)
-        return 0.5 * (corners[0] + corners[1]) +
-               0.5 * (l[1] - l[0]) * (corners[1] - corners[0]);
+        {
+          const dealii::Point<dim> x =
+            0.5 * (corners[0] + corners[1]) +
+            0.5 * (l[1] - l[0]) * (corners[1] - corners[0]);
+          return is_curved ? x + 4. * (l[0] * l[1]) * bulges[0] : x;
+        }
       else
         {
-          const auto [a, b, c] = sorted();
-          return position(
-            decltype(corners){{corners[a], corners[b], corners[c]}},
-            {l[a], l[b], l[c]});
+          const auto order = sorted();
+          return this->through(order).at(
+            {l[order[0]], l[order[1]], l[order[2]]});
         }
     }
 
@@ -209,6 +94,63 @@ namespace DDG::internal
       return n;
     }
 
+    /** The flat face that touches this one at a @p point, and has its size
+     * there. */
+    Face
+    tangent_at(const SimplexPoint<dim - 1> &point) const
+    {
+      return is_curved ? Face(this->linearized(point.barycentric)) : *this;
+    }
+
+    /** About how far the normal may be from that of the surface which a curved
+     * face stands for. */
+    double
+    slant() const
+    {
+      // The error is of third order. But it stays when a mesh is refined along
+      // its own curves, while the bulges shrink.
+      constexpr double share_of_bend = 0.25;
+
+      double most = 0.;
+      for (const auto &bulge : bulges)
+        most = std::max(most, bulge.norm());
+      return is_curved ? share_of_bend * most / diameter() : 0.;
+    }
+
+    /** The point of the face that is nearest to @p x, or almost so. */
+    SimplexPoint<dim - 1>
+    nearest(const dealii::Point<dim> &x) const
+    {
+      // Each gains the ratio of the distance to the radius of curvature.
+      constexpr unsigned int n_steps = 8;
+
+      SimplexPoint<dim - 1> point = on_median<dim - 1>(0, 1. / dim, 1.);
+      for (unsigned int step = 0; step < (is_curved ? n_steps : 1); ++step)
+        {
+          // In a simplex over the tangent, the last coordinate is the distance.
+          const Face   tangent = tangent_at(point);
+          Corners<dim> over;
+          for (unsigned int k = 0; k < dim; ++k)
+            over[k] += tangent.corners[k] - tangent.corners[0];
+          over[dim] += (dim > 1 ? tangent.diameter() : 1.) * tangent.normal();
+
+          const dealii::Point<dim> offset(x - at(point));
+          for (unsigned int k = 1; k < dim; ++k)
+            {
+              const double change = coordinate(over, k, offset);
+              point.barycentric[k] += change;
+              point.barycentric[0] -= change;
+            }
+
+          double sum = 0.;
+          for (double &l : point.barycentric)
+            sum += l = std::max(l, 0.);
+          for (double &l : point.barycentric)
+            l /= sum;
+        }
+      return point;
+    }
+
     double
     diameter() const
     {
@@ -243,8 +185,6 @@ namespace DDG::internal
         }
     }
 
-    std::array<dealii::Point<dim>, dim> corners;
-
   private:
     /** The corners' numbers, in an order that depends on their places alone. */
     std::array<unsigned int, dim>
@@ -262,12 +202,12 @@ namespace DDG::internal
 
   template <int dim>
   Face<dim>
-  face_of(const Corners<dim> &v, const unsigned int face)
+  face_of(const Patch<dim, dim> &simplex, const unsigned int face)
   {
-    Face<dim> result;
+    std::array<unsigned int, dim> vertices = {};
     for (unsigned int k = 0; k < dim; ++k)
-      result.corners[k] = v[face_vertex<dim>(face, k)];
-    return result;
+      vertices[k] = face_vertex<dim>(face, k);
+    return simplex.through(vertices);
   }
 
   /** Where it is, for a message that goes on from "the face ". */

@@ -20,17 +20,9 @@ namespace DDG::internal
   {
     std::map<unsigned int, Coordinates<dim>> holders;
     for (unsigned int place = 0; place < end; place = table.cell_end(place))
-      {
-        const AffineMap<dim>   map = table.map(table[place]);
-        const Coordinates<dim> own =
-          as_array(map.inverse_jacobian() * (x - map({})));
-        if (std::all_of(table.shape.facets.begin(),
-                        table.shape.facets.end(),
-                        [&](const auto &facet) {
-                          return facet.function(own) >= -margin_of_faces;
-                        }))
-          holders[place] = own;
-      }
+      if (const auto own = find_in_cell(
+            table.shape, table.map(table[place]), x, margin_of_faces))
+        holders[place] = *own;
     return holders;
   }
 

@@ -150,9 +150,35 @@ namespace DDG::internal
       return ghosts;
     }
 
+    /** Keeps the bulges of a table's cells. A mapping may round an edge
+     * differently for each of its cells, so the first speaks for all. */
+    template <int dim>
+    struct BulgeStore
+    {
+      const Bulges<dim> *
+      add(const Piece<dim> &piece, const Bulges<dim> &given)
+      {
+        Bulges<dim> &own = all.emplace_back();
+        for (unsigned int e = 0; e < own.size(); ++e)
+          own[e] =
+            by_edge
+              .try_emplace(std::minmax({piece.cell->vertex_index(edge_start(e)),
+                                        piece.cell->vertex_index(edge_end(e))}),
+                           given[e])
+              .first->second;
+        return &own;
+      }
+
+      std::deque<Bulges<dim>> &all;
+      std::map<std::pair<unsigned int, unsigned int>, dealii::Tensor<1, dim>>
+        by_edge = {};
+    };
+
     template <int dim>
     Simplex<dim>
-    describe(const dealii::Mapping<dim> &mapping, const Piece<dim> &piece)
+    describe(const dealii::Mapping<dim> &mapping,
+             const Piece<dim>           &piece,
+             BulgeStore<dim>            &bulges)
     {
       const auto           &cell = piece.cell;
       const MappedCell<dim> mapped(mapping, cell);
@@ -161,6 +187,8 @@ namespace DDG::internal
 
       Simplex<dim> simplex;
       simplex.corners = mapped.corners(part);
+      if (mapped.bulges)
+        simplex.bulges = bulges.add(piece, *mapped.bulges);
       simplex.number =
         mapped.shape.parts.size() == 1 ?
           key.root :
@@ -263,7 +291,8 @@ namespace DDG::internal
 
     table.places.assign(dof_handler.get_triangulation().n_active_cells(),
                         no_place);
-    const auto list = [&](const auto                &pieces,
+    BulgeStore<dim> bulges{table.bulges};
+    const auto      list = [&](const auto                &pieces,
                           std::vector<Simplex<dim>> &simplices) {
       simplices.reserve(pieces.size());
       for (const Piece<dim> &piece : pieces)
@@ -272,7 +301,7 @@ namespace DDG::internal
                 table.places[piece.cell->active_cell_index()];
               first == no_place)
             first = table.n_places();
-          simplices.push_back(describe(mapping, piece));
+          simplices.push_back(describe(mapping, piece, bulges));
         }
     };
     list(owned, table.simplices);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/text.h"
+#include "curved_edges.h"
 #include "file_scanner.h"
 
 namespace DDG::internal
@@ -197,6 +198,32 @@ namespace DDG::internal
       return points;
     }
 
+    /** How many of a cell's points lie within each edge. It is zero for the
+     * Lagrange cells whose order of points has changed between releases of VTK.
+     */
+    unsigned int
+    points_in_edge(const unsigned int number,
+                   const VtkCellType &type,
+                   const std::size_t  n_points)
+    {
+      constexpr unsigned int lagrange_triangle      = 69,
+                             lagrange_quadrilateral = 70,
+                             lagrange_tetrahedron   = 71;
+      if (type.n_points > 0 ||
+          (number == lagrange_quadrilateral && n_points == 9))
+        return 1;
+      if (number != lagrange_triangle && number != lagrange_tetrahedron)
+        return 0;
+
+      const auto size_of = [&](const std::size_t order) {
+        return (order + 1) * (order + 2) * (type.dim == 2 ? 3 : order + 3) / 6;
+      };
+      unsigned int order = 1;
+      while (size_of(order + 1) <= n_points)
+        ++order;
+      return order - 1;
+    }
+
     void
     add_vtk_cell(MeshFile         &file,
                  const VtkGrid    &grid,
@@ -220,7 +247,24 @@ namespace DDG::internal
       if (is_face && !group)
         return;
 
-      file.has_higher_order |= !is_face && v.size() > type.n_corners;
+      if (!is_face && v.size() > type.n_corners && type.dim > 1)
+        {
+          file.has_higher_order = true;
+          const std::size_t n   = points_in_edge(number, type, v.size());
+          const std::string note =
+            "VTK's Lagrange cells are read by their corners, unless they are "
+            "triangles, tetrahedra or quadrilaterals of second order. So their "
+            "edges are straight.";
+          if (n == 0 &&
+              std::count(file.notes.begin(), file.notes.end(), note) == 0)
+            file.notes.push_back(note);
+          add_bulges(file,
+                     {v.data(), v.data() + type.n_corners},
+                     [&](const unsigned int e) {
+                       const auto first = v.begin() + type.n_corners + e * n;
+                       return std::vector<unsigned int>(first, first + n);
+                     });
+        }
       const std::size_t n_pieces = number == vtk_polyline ? v.size() - 1 : 1;
       for (std::size_t i = 0; i < n_pieces; ++i)
         {

@@ -5,6 +5,7 @@
 #include "equation/regional_function.h"
 #include "mesh/fine_rule.h"
 #include "mesh/owned_cells.h"
+#include "scheme/polynomial.h"
 
 namespace DDG::internal
 {
@@ -41,8 +42,8 @@ namespace DDG::internal
       const std::size_t n = sampler.points.size();
       for (std::size_t k = 0; k < shape.cover.size(); ++k)
         {
-          const Corners<dim> corners = cell.corners(shape.cover[k]);
-          const auto         rule    = enclosure.resolve(corners, material);
+          const Patch<dim, dim> simplex = cell.patch(shape.cover[k]);
+          const auto            rule    = enclosure.resolve(simplex, material);
           if (rule && special.empty())
             special.assign(usual.begin(), usual.begin() + k * n);
           if (rule)
@@ -57,7 +58,7 @@ namespace DDG::internal
           const std::vector<double> &own =
             rule ? enclosure.values_at(*rule, material, 0.) :
                    sampler.sample(on_material(function, material),
-                                  corners,
+                                  simplex,
                                   "The initial value");
           values.insert(values.end(), own.begin(), own.end());
         }
@@ -86,6 +87,36 @@ namespace DDG::internal
       for (unsigned int i = 0; i < projection.size(); ++i)
         projection[i] += given[tests.heaviest] * shape.one[i];
       return projection;
+    }
+
+    /** The same, with the mean that they have under a @p measure, whose density
+     * is `density_at(x)`. */
+    template <typename DensityAt>
+    Polynomial<dim>
+    project(const std::vector<double> &given,
+            const Measure<dim>        &measure,
+            const DensityAt           &density_at) const
+    {
+      Polynomial<dim> own = {&measure, project(given)};
+      if (measure.is_even)
+        return own;
+
+      // The measure knows the mean of a polynomial, so only the rest is summed.
+      double rest = 0., total = 0.;
+      for (std::size_t q = 0; q < given.size(); ++q)
+        {
+          const Point &point  = points()[q];
+          const double weight = point.weight * density_at(point.x);
+          rest += weight * (given[q] - own.value(point.basis));
+          total += weight;
+        }
+      const auto [least, most] =
+        std::minmax_element(given.begin(), given.end());
+      shift_mean(own,
+                 std::clamp(mean(own) + (*least == *most ? 0. : rest / total),
+                            *least,
+                            *most));
+      return own;
     }
 
     const std::vector<Point> &

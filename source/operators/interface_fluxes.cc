@@ -98,7 +98,9 @@ namespace DDG::internal
           face_diffusion(scheme, ceiling, stencil.gamma.size, least, least));
         side.points[q] = {
           {2. * w.jump, 2. * w.inner, 0., w.q, w.sign},
-          table.shape.traces(face.sides[0].points[q], stencil.on_reference[0]),
+          {{table.shape.traces(face.sides[0].points[q], stencil.unfolded[0]),
+            table.shape.traces(face.sides[0].points[q],
+                               stencil.on_reference[0])}},
           face.weight(q)};
       }
   }
@@ -118,7 +120,7 @@ namespace DDG::internal
     std::array<FluxWeights<double>, 2>    weights;
     for (unsigned int s = 0; s < 2; ++s)
       {
-        traces[s]       = potentials[s].trace(points[s]->basis);
+        traces[s]       = potentials[s].trace(basis_at(sides[s], *points[s]));
         const auto &law = form->law_of(table[sides[s].place].material);
         b[s]            = &law.potential;
 
@@ -169,7 +171,7 @@ namespace DDG::internal
             const Trace<double> factors = flux(sides, potentials, q);
             for (unsigned int i = 0; i < sums.size(); ++i)
               sums[i] += point.weight / table[place].cell_volume *
-                         tested(factors, point.basis[i]);
+                         tested(factors, basis_at(sides[0], point)[i]);
           }
       }
     return sums;

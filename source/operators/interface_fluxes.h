@@ -45,18 +45,29 @@ namespace DDG::internal
     moments(const unsigned int place, const PotentialAt &potential_at) const;
 
   private:
+    using Traces = std::array<Trace<double>, n_nodes<dim>>;
+
     struct Side
     {
       struct AtPoint
       {
-        FluxWeights<double>                     weights;
-        std::array<Trace<double>, n_nodes<dim>> basis;
-        double                                  weight;
+        FluxWeights<double> weights;
+
+        /** For a flux without the second derivative, and for one with it. */
+        std::array<Traces, 2> bases;
+        double                weight;
       };
 
       unsigned int                            place, face;
       std::array<AtPoint, rule_size<dim - 1>> points = {};
     };
+
+    const Traces &
+    basis_at(const Side &side, const typename Side::AtPoint &point) const
+    {
+      return point
+        .bases[form->law_of(table[side.place].material).limits.limit ? 1 : 0];
+    }
 
     void
     weigh(Side &side, const double time, const double ceiling) const;

@@ -131,7 +131,7 @@ namespace DDG::internal
     for (unsigned int q = 0; q < speeds.size(); ++q)
       {
         for (unsigned int d = 0; d < dim; ++d)
-          speeds[q] += of_flux[d * speeds.size() + q] * face.normal[d];
+          speeds[q] += of_flux[d * speeds.size() + q] * face.normal_at(q)[d];
         flux.points[q].wave_speed = std::abs(speeds[q]);
         flux.points[q].data.value = flux.points[q].data.flux = 0.;
       }

@@ -178,9 +178,9 @@ namespace DDG
 
     /**
      * deal.II 9.4 pairs the points of a tetrahedron's face wrongly for some
-     * orientations, and has no rule of degree four there. So FEFaceEvaluation
-     * only moves the unknowns, and each lane is integrated as the mesh-worker
-     * operator does.
+     * orientations, and has no rule of degree four there. It has no Hessians on
+     * curved cells either. So FEFaceEvaluation only moves the unknowns, and
+     * each lane is integrated as the mesh-worker operator does.
      */
     void
     integrate_lanes(const internal::OperatorState<dim> &state,
@@ -232,6 +232,25 @@ namespace DDG
         }
     }
 
+    /** MatrixFree knows a curved cell's Jacobian only at the points of its own
+     * rule. So on such a mesh, the coefficients are taken to the reference
+     * cell. */
+    static void
+    pull_back(const internal::CellTable<dim>  &table,
+              const unsigned int               place,
+              internal::CellCoefficients<dim> &coefficients)
+    {
+      const internal::CellMap<dim> map = table.map(table[place]);
+      for (unsigned int q = 0; q < table.shape.rule.size(); ++q)
+        {
+          const auto to_reference = map.inverse_jacobian(table.shape.rule[q].x);
+          auto      &point        = coefficients.points[q];
+          point.a    = to_reference * point.a * transpose(to_reference);
+          point.flux = to_reference * point.flux;
+          point.scale(table[place].cell_volume);
+        }
+    }
+
     internal::CellCoefficients<dim, Lanes>
     gather_coefficients(const internal::OperatorState<dim> &state,
                         const unsigned int                  batch) const
@@ -245,10 +264,10 @@ namespace DDG
           own.points[q].flux +=
             (u.value(rule[q].values) - state[place].background) *
             state.velocity->cells[place].inside[q];
-        for (unsigned int q = 0;
-             q < rule.size() && state.table->is_axisymmetric;
-             ++q)
-          own.points[q].scale(u.measure->density(rule[q].x));
+        for (unsigned int q = 0; q < rule.size() && state.table->is_uneven; ++q)
+          own.points[q].scale(u.measure->densities[q]);
+        if (state.table->is_curved)
+          pull_back(*state.table, place, own);
         return own;
       };
       return internal::gather_lanes<internal::CellCoefficients, dim, Lanes>(
@@ -400,9 +419,13 @@ namespace DDG
             return batches->gather_coefficients(*state, batch);
           });
 
-        const auto  to_real = cell.inverse_jacobian(0);
-        const Lanes size =
-          (dim == 2 ? 1. / 2. : 1. / 6.) / determinant(to_real);
+        dealii::Tensor<2, dim, Lanes> to_real = cell.inverse_jacobian(0);
+        Lanes size = (dim == 2 ? 1. / 2. : 1. / 6.) / determinant(to_real);
+        if (state->table->is_curved)
+          {
+            to_real = isotropic<dim>(1.);
+            size    = 1.;
+          }
         std::array<Lanes, n_nodes<dim>> u = {}, residual = {};
         std::copy_n(cell.begin_dof_values(), n_dofs, u.begin());
         for (unsigned int q = 0; q < rule_size<dim>; ++q)
@@ -441,9 +464,9 @@ namespace DDG
     using namespace internal;
     batches->check_arguments(*state, data, dst, src);
 
-    if constexpr (dim == 3)
+    if (dim != 2 || state->table->is_curved)
       batches->integrate_lanes(*state, dst, src, range);
-    else
+    else if constexpr (dim == 2)
       {
         std::array<EvaluatedSide<Lanes>, 2> sides = {
           {batches->side(0, state->scheme), batches->side(1, state->scheme)}};
@@ -474,9 +497,9 @@ namespace DDG
     using namespace internal;
     batches->check_arguments(*state, data, dst, src);
 
-    if constexpr (dim == 3)
+    if (dim != 2 || state->table->is_curved)
       batches->integrate_lanes(*state, dst, src, range);
-    else
+    else if constexpr (dim == 2)
       {
         EvaluatedSide<Lanes> side = batches->side(0, state->scheme);
         for (unsigned int batch = range.first; batch < range.second; ++batch)

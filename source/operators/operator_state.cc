@@ -124,7 +124,9 @@ namespace DDG::internal
         cells[p].least[f] = least_conormal(
           a.data(),
           n_points,
-          points.on_faces().normal_at(first_face_point<dim>(p, f)));
+          (*table)[p].bulges ?
+            (*table)[p].face(f).normal() :
+            points.on_faces().normal_at(first_face_point<dim>(p, f)));
   }
 
   template <int dim>
@@ -288,24 +290,21 @@ namespace DDG::internal
         state.source = 0.;
         for (unsigned int q = 0; q < n_points; ++q)
           {
-            const auto &point       = table->shape.rule[q];
             result.points[q].source = s[0][q];
-            state.source +=
-              state.u.measure->weight(point.x, point.weight) * s[0][q];
+            state.source += state.u.measure->weight(q) * s[0][q];
           }
         state.source *= (*table)[place].cell_volume;
       }
 
     if (kirchhoff)
       {
-        const dealii::Tensor<2, dim> to_reference =
-          table->map((*table)[place]).inverse_jacobian();
+        const CellMap<dim> map = table->map((*table)[place]);
         for (unsigned int q = 0; q < n_points; ++q)
           {
             auto &point = result.points[q];
             point.flux  = point.total_flux(
               as_point(state.potential.gradient(table->shape.rule[q])) *
-              to_reference);
+              map.inverse_jacobian(table->shape.rule[q].x));
             point.a.clear();
           }
       }
@@ -387,7 +386,7 @@ namespace DDG::internal
                             stencil.lengths,
                             {seen.penalty, seen.outer, seen.inner})}};
         point.weight  = face.weight(q);
-        point.density = cells[own.place].u.measure->density(own.points[q]);
+        point.density = face.density(q);
       }
   }
 
@@ -404,7 +403,7 @@ namespace DDG::internal
           point.potentials[s] =
             cells[face.sides[s].place].potential.trace(table->shape.traces(
               face.sides[s].points[q],
-              as_array(face.sides[s].to_reference * point.outward[s])));
+              as_array(face.sides[s].to_reference(q) * point.outward[s])));
         if (face.at_boundary)
           point.potentials[1].value =
             kirchhoff->law_of(face.sides[0].simplex.material)
@@ -459,9 +458,9 @@ namespace DDG::internal
                    f_outer = sample_at(flux, face_positions(face), outer);
         for (unsigned int q = 0; q < rule.size(); ++q)
           {
-            result.points[q].flux = {
-              {vector_at<dim>(f_inner, q) * face.normal,
-               vector_at<dim>(f_outer, q) * face.normal}};
+            const dealii::Tensor<1, dim> n = face.normal_at(q);
+            result.points[q].flux          = {
+                       {vector_at<dim>(f_inner, q) * n, vector_at<dim>(f_outer, q) * n}};
             result.points[q].wave_speed = magnitude(
               normal_speeds[first_face_point<dim>(own.place, own.face) + q]);
           }

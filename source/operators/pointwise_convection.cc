@@ -54,12 +54,12 @@ namespace DDG::internal
                  place,
                  face,
                  boundary,
-                 condition,
-                 {{geometry.normal,
-                   rotation ? geometry.normal * *rotation : geometry.normal}}};
+                 condition};
     for (unsigned int q = 0; q < n_face_points; ++q)
       {
-        side.weights[q] = geometry.weight(q);
+        const dealii::Tensor<1, dim> n = geometry.normal_at(q);
+        side.normals[q]                = {{n, rotation ? n * *rotation : n}};
+        side.weights[q]                = geometry.weight(q);
         for (const unsigned int s : {0, 1})
           side.bases[s][q] = table.shape.values_at(geometry.sides[s].points[q]);
       }
@@ -86,7 +86,7 @@ namespace DDG::internal
 
     std::array<double, n_face_points> result = {};
     for (unsigned int q = 0; q < n_face_points; ++q)
-      result[q] = vector_at<dim>(f, q) * side.normals[0];
+      result[q] = vector_at<dim>(f, q) * side.normals[q][0];
     return result;
   }
 
@@ -149,15 +149,14 @@ namespace DDG::internal
     for (unsigned int d = 0; d < dim; ++d)
       own.polynomials[d] = rule.project(f[d] + first, cell);
 
-    const dealii::Tensor<2, dim> to_reference =
-      table.map(table[rule.graph.places[cell]]).inverse_jacobian();
-    own.moments = {};
+    const CellMap<dim> map = table.map(table[rule.graph.places[cell]]);
+    own.moments            = {};
     for (unsigned int q = 0; q < rule.n_points; ++q)
       {
         const auto                  &point = table.shape.rule[q];
         const dealii::Tensor<1, dim> along =
-          rule.measure(cell).weight(point.x, point.weight) *
-          (to_reference * vector_at<dim>(f, first + q));
+          rule.measure(cell).weight(q) *
+          (map.inverse_jacobian(point.x) * vector_at<dim>(f, first + q));
         for (unsigned int i = 0; i < own.moments.size(); ++i)
           own.moments[i] += along * as_point(point.gradients[i]);
       }
@@ -205,12 +204,17 @@ namespace DDG::internal
       {
         const double *own    = &state.u[side.cells[s] * rule.n_unknowns];
         Unknowns<dim> normal = {};
-        for (unsigned int d = 0; d < dim; ++d)
-          for (unsigned int i = 0; i < normal.size(); ++i)
-            normal[i] += side.normals[s][d] *
-                         cells[side.cells[s]].polynomials[d].unknowns[i];
         for (unsigned int q = 0; q < n_face_points; ++q)
           {
+            if (q == 0 || table[side.place].bulges)
+              {
+                normal = {};
+                for (unsigned int d = 0; d < dim; ++d)
+                  for (unsigned int i = 0; i < normal.size(); ++i)
+                    normal[i] +=
+                      side.normals[q][s][d] *
+                      cells[side.cells[s]].polynomials[d].unknowns[i];
+              }
             const Unknowns<dim> &basis = side.bases[s][q];
             u[s][q] =
               std::inner_product(own, own + rule.n_unknowns, basis.begin(), 0.);

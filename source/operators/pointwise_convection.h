@@ -58,7 +58,8 @@ namespace DDG::internal
       const BoundaryCondition<dim> *condition;
 
       /** The normal in each cell's frame. */
-      std::array<dealii::Tensor<1, dim>, 2>                   normals;
+      std::array<std::array<dealii::Tensor<1, dim>, 2>, n_face_points> normals =
+        {};
       std::array<std::array<Unknowns<dim>, n_face_points>, 2> bases   = {};
       std::array<double, n_face_points>                       weights = {};
       std::array<Interval, n_face_points>                     speeds  = {};

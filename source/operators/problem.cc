@@ -2,7 +2,7 @@
 
 #include "equation/terms.h"
 #include "mesh/cell_values.h"
-#include "mesh/straight_cells.h"
+#include "mesh/mapping_checks.h"
 #include "scheme_checks.h"
 
 namespace DDG
@@ -107,7 +107,12 @@ namespace DDG
                         " pairs the wrong faces. Refine first, then call "
                         "make_periodic()."));
 
-      check_straight_cells(problem.mapping(), triangulation, shape);
+      const bool is_curved =
+        check_mapped_cells(problem.mapping(), triangulation, shape);
+      AssertThrow(
+        !is_curved || problem.scheme().face_length == FaceLength::height,
+        ExcInvalidInput("The paper's face lengths \"midpoint\" and \"ray\" are "
+                        "for straight cells. Use \"height\"."));
       for (const auto &cell : owned_cells(triangulation))
         for (const unsigned int f : cell->face_indices())
           if (is_open(cell, f))

@@ -9,6 +9,20 @@ namespace DDG
   using namespace dealii;
   using namespace DDG::internal;
 
+  namespace
+  {
+    /** Of a curved cell, without a radius or a capacity. */
+    template <int dim>
+    Measure<dim>
+    curved_measure(const Shape<dim> &shape, const CellMap<dim> &map)
+    {
+      std::vector<double> densities;
+      for (const auto &point : shape.rule)
+        densities.push_back(map.stretch(point.x));
+      return Measure<dim>(shape, densities);
+    }
+  } // namespace
+
   template <int dim>
   void
   project(const Mapping<dim>    &mapping,
@@ -18,7 +32,8 @@ namespace DDG
   {
     const Communicator comm = communicator_of(dof_handler);
     comm.together([&]() {
-      CellSamples<dim> samples(shape_of_element(dof_handler), function);
+      const Shape<dim> &shape = shape_of_element(dof_handler);
+      CellSamples<dim>  samples(shape, function);
       if (comm.any(u.size() != dof_handler.n_dofs() ||
                    u.locally_owned_size() !=
                      dof_handler.n_locally_owned_dofs()))
@@ -26,8 +41,19 @@ namespace DDG
 
       for (const auto &cell : owned_cells(dof_handler))
         {
-          samples.sample({mapping, cell}, cell->material_id());
-          CellDofs<dim>(cell).write(samples.project(samples.values), u);
+          const MappedCell<dim> mapped(mapping, cell);
+          const auto            stretch_at = [&](const Coordinates<dim> &x) {
+            return mapped.map().stretch(x);
+          };
+          samples.sample(mapped, cell->material_id());
+          CellDofs<dim>(cell).write(
+            mapped.bulges ? samples
+                              .project(samples.values,
+                                       curved_measure(shape, mapped.map()),
+                                       stretch_at)
+                              .unknowns :
+                            samples.project(samples.values),
+            u);
         }
       refresh_ghosts(comm, u);
     });
@@ -49,8 +75,15 @@ namespace DDG
       for (const auto &cell : owned_cells(dof_handler))
         {
           const Polynomial<dim> own = polynomial_on(cell, u);
-          mass += MappedCell<dim>(mapping, cell).volume() * own.measure->total *
-                  mean(own);
+          const MappedCell<dim> mapped(mapping, cell);
+          const auto            add = [&](const Measure<dim> &measure) {
+            mass +=
+              mapped.volume() * measure.total * measure.mean(own.unknowns);
+          };
+          if (mapped.bulges)
+            add(curved_measure(own.shape(), mapped.map()));
+          else
+            add(*own.measure);
         }
       return comm.sum(static_cast<double>(mass));
     });
@@ -110,9 +143,8 @@ namespace DDG
       check_element(dof_handler);
       check_size(dof_handler, u);
 
-      FineSampler<dim>    sampler;
-      const std::size_t   n       = sampler.points.size();
-      const double *const weights = sampler.weights.data();
+      FineSampler<dim>  sampler;
+      const std::size_t n = sampler.points.size();
 
       // At the points, the polynomial that is one at each node but the first.
       std::vector<double> basis, errors(n);
@@ -131,8 +163,10 @@ namespace DDG
           const Polynomial<dim> own = polynomial_on(cell, u);
           for (const auto &simplex : own.shape().cover)
             {
-              const Corners<dim>       corners = mapped.corners(simplex);
-              const Nodal<double, dim> nodal   = own.on(simplex);
+              const Patch<dim, dim> patch    = mapped.patch(simplex);
+              const Corners<dim>   &corners  = patch.corners;
+              const double *const   weights  = sampler.weights_on(patch).data();
+              const Nodal<double, dim> nodal = own.on(simplex);
               double                   rises[n_nodes<dim> - 1];
               for (unsigned int node = 1; node < n_nodes<dim>; ++node)
                 rises[node - 1] = nodal[node] - nodal[0];
@@ -144,7 +178,7 @@ namespace DDG
                              errors.data());
               take_distances(
                 n,
-                sampler.sample(reference, corners, "The exact solution").data(),
+                sampler.sample(reference, patch, "The exact solution").data(),
                 errors.data());
 
               norms.l1 +=

@@ -23,17 +23,15 @@ namespace DDG::internal
                  const Polynomial<dim>       &u,
                  const double                 background)
   {
-    const dealii::Tensor<2, dim> to_reference =
-      table.map(table[place]).inverse_jacobian();
-    const unsigned int n = table.shape.basis.size();
+    const CellMap<dim> map = table.map(table[place]);
+    const unsigned int n   = table.shape.basis.size();
 
     Unknowns<dim> integrals = {};
     const auto    test      = [&](const auto                   &point,
-                          const double                  size,
+                          const double                  weight,
                           const dealii::Tensor<1, dim> &flux,
                           const double                  source) {
-      const double weight = size * u.measure->weight(point.x, point.weight);
-      const dealii::Tensor<1, dim> along = to_reference * flux;
+      const dealii::Tensor<1, dim> along = map.inverse_jacobian(point.x) * flux;
       for (unsigned int i = 0; i < n; ++i)
         integrals[i] += weight * (along * as_point(point.gradients[i]) +
                                   source * point.values[i]);
@@ -44,9 +42,9 @@ namespace DDG::internal
         const auto &point = table.shape.rule[q];
 
         test(point,
-             table[place].cell_volume,
+             table[place].cell_volume * u.measure->weight(q),
              coefficients.points[q].total_flux(as_point(u.gradient(point)) *
-                                               to_reference),
+                                               map.inverse_jacobian(point.x)),
              coefficients.points[q].source);
       }
 
@@ -58,7 +56,8 @@ namespace DDG::internal
         {
           const auto &point = table.shape.parts[table[p].part].points[q];
           test(point,
-               volume(table[p].corners),
+               volume(table[p].corners) *
+                 (point.weight * table.density(map, point.x)),
                (u.value(point.values) - background) *
                  velocity->cells[p].inside[q],
                0.);
@@ -101,9 +100,9 @@ namespace DDG::internal
     {
       for (unsigned int q = 0; q < basis.size(); ++q)
         for (unsigned int s = 0; s < n_sides; ++s)
-          basis[q][s] = shape.traces(
-            face.sides[s].points[q],
-            as_array(face.sides[s].to_reference * flux.points[q].outward[s]));
+          basis[q][s] = shape.traces(face.sides[s].points[q],
+                                     as_array(face.sides[s].to_reference(q) *
+                                              flux.points[q].outward[s]));
     }
 
     Result

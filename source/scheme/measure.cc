@@ -22,16 +22,16 @@ namespace DDG::internal
 
   template <int dim>
   Measure<dim>::Measure(const Shape<dim>          &shape,
-                        const AffineFunction<dim> &density,
+                        const std::vector<double> &density,
                         const std::vector<double> &capacity)
     : shape(shape)
-    , density(density)
   {
-    is_even = density.gradient == Coordinates<dim>();
     for (unsigned int q = 0; q < shape.rule.size(); ++q)
       {
         capacities[q] = capacity.empty() ? 1. : capacity[q];
-        is_even       = is_even && capacities[q] == capacities[0];
+        densities[q]  = density.empty() ? 1. : density[q];
+        is_even       = is_even && capacities[q] == capacities[0] &&
+                  densities[q] == densities[0];
         add_point(shape.rule[q], weight_of_u(q));
       }
 

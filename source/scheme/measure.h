@@ -10,37 +10,37 @@ namespace DDG::internal
    * How much each point of a cell counts: the one place that says what an
    * integral, a mean and the mass matrix are.
    *
-   * Every integral over the cell or its faces has the factor `density`, as the
-   * radius is for a body of revolution. The integral of u itself also has a
-   * `capacity`, which is given at the points of the shape's rule. All results
-   * are per unit of the cell's plain volume, so cells with the same weights
-   * share one Measure. Where the weights are even, the SIMD kernels use the
-   * closed forms of the uniform() one.
+   * Every integral over the cell has a `density`: the radius on a body of
+   * revolution, and the Jacobian's variation on a curved cell. The integral of
+   * u itself also has a `capacity`. Both are given at the points of the shape's
+   * rule. All results are per unit of the straight cell's plain volume, so
+   * cells with the same weights share one Measure. Where the weights are even,
+   * the SIMD kernels use the closed forms of the uniform() one.
    */
   template <int dim>
   class Measure
   {
   public:
-    /** No @p capacity stands for one. */
+    /** An empty list stands for ones. */
     explicit Measure(const Shape<dim>          &shape,
-                     const AffineFunction<dim> &density  = {},
+                     const std::vector<double> &density  = {},
                      const std::vector<double> &capacity = {});
 
     static const Measure &
     uniform(const Shape<dim> &shape);
 
-    /** Of a point of the cell or a face that has this weight in its rule. */
+    /** Of point @p q of the shape's rule. */
     double
-    weight(const Coordinates<dim> &x, const double in_rule) const
+    weight(const unsigned int q) const
     {
-      return in_rule * density(x);
+      return shape.rule[q].weight * densities[q];
     }
 
-    /** Of point @p q of the shape's rule, in the integral of u. */
+    /** The same in the integral of u. */
     double
     weight_of_u(const unsigned int q) const
     {
-      return weight(shape.rule[q].x, shape.rule[q].weight) * capacities[q];
+      return weight(q) * capacities[q];
     }
 
     /** The values at the rule's points of a source that has the given products
@@ -58,8 +58,7 @@ namespace DDG::internal
 
     const Shape<dim> &shape;
 
-    AffineFunction<dim>                       density;
-    std::array<double, most_cell_points<dim>> capacities = {};
+    std::array<double, most_cell_points<dim>> densities = {}, capacities = {};
 
     /** Whether it is a multiple of the uniform() one. */
     bool is_even = true;

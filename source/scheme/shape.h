@@ -17,9 +17,10 @@ namespace DDG::internal
    * All that the library knows of one kind of cell, with polynomials of one
    * degree on it. There are triangles, parallelograms and tetrahedra.
    *
-   * A cell is an affine image of its reference cell, so everything here is in
-   * reference coordinates and serves all cells. A shape is only data. The flux,
-   * the limiter and the step limit are written once in terms of those:
+   * A cell is the image of its reference cell under a CellMap, so everything
+   * here is in reference coordinates and serves all cells. A shape is only
+   * data. The flux, the limiter and the step limit are written once in terms of
+   * those:
    * - The `basis` gives a polynomial's values and derivatives anywhere, and the
    * `rule` integrates the cell term.
    * - Each of the `facets` has an affine function that vanishes on it, and

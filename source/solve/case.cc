@@ -245,7 +245,7 @@ namespace DDG::internal
     : mesh(parameters)
     , equation(make_equation(parameters, mesh))
     , initial_value(make_initial_value<dim>(parameters, mesh.regions))
-    , mapping(dealii::get_default_linear_mapping(mesh.triangulation))
+    , mapping(mesh.mapping())
     , dof_handler(mesh.triangulation)
   {
     if (const Entry &exact = parameters.exact_solution; !exact.text.empty())

@@ -73,7 +73,8 @@ namespace DDG::internal
       if (parameters.loaded_mesh)
         return parameters.loaded_mesh->create(triangulation,
                                               parameters.has_quadrilaterals,
-                                              names_in_use(parameters));
+                                              names_in_use(parameters),
+                                              parameters.curves);
 
       std::array<unsigned int, dim> n;
       double                        n_cells = 1.;
@@ -261,6 +262,22 @@ namespace DDG::internal
 
     if (parameters.has_quadrilaterals)
       triangulation.refine_global(parameters.refinements);
+    else if (std::vector<CurvedEdge> edges = info.curved_edges; !edges.empty())
+      {
+        for (CurvedEdge &edge : edges)
+          {
+            edge.chord *= parameters.scale;
+            edge.bulge *= parameters.scale;
+          }
+        curved_mapping.emplace(
+          refine_and_distribute(CurvedMapping<dim>(coarse, edges),
+                                coarse,
+                                parameters.refinements,
+                                triangulation,
+                                make_initial_value<dim>(parameters, regions)));
+        notes.push_back("The cells follow the file's " +
+                        std::to_string(edges.size()) + " curved edges.");
+      }
     else
       refine_and_distribute(coarse,
                             parameters.refinements,

@@ -1,7 +1,7 @@
 #ifndef ddg_solve_case_mesh_h
 #define ddg_solve_case_mesh_h
 
-#include <deal.II/grid/tria.h>
+#include <ddg/mesh/curved_mapping.h>
 
 #include "part_names.h"
 #include "solve/parameters/parameters.h"
@@ -17,9 +17,19 @@ namespace DDG::internal
   {
     explicit CaseMesh(const Parameters &parameters);
 
+    const dealii::Mapping<dim> &
+    mapping() const
+    {
+      return curved_mapping ? *curved_mapping :
+                              dealii::get_default_linear_mapping(triangulation);
+    }
+
     /** Quadrilaterals are in a `parallel::distributed` one. */
     const std::unique_ptr<dealii::Triangulation<dim>> storage;
     dealii::Triangulation<dim>                       &triangulation;
+
+    /** Empty if all cells are straight. */
+    std::optional<CurvedMapping<dim>> curved_mapping;
 
     /** Periodic boundaries are not present. */
     PartNames boundaries, regions;

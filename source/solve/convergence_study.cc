@@ -24,16 +24,26 @@ namespace DDG::internal
     {
       CellKey                               key, parent;
       unsigned int                          n_pieces;
-      std::array<Corners<dim>, 2>           corners;
+      std::array<Patch<dim, dim>, 2>        pieces;
       std::array<Bernstein<double, dim>, 2> u;
 
       double
       at(const dealii::Point<dim> &x) const
       {
-        const unsigned int piece =
-          n_pieces == 1 || holds(corners[0], x, 0.) ? 0 : 1;
-        Assert(holds(corners[piece], x, 1e-3), dealii::ExcInternalError());
-        return value_at(u[piece], corners[piece], x);
+        const unsigned int k =
+          n_pieces == 1 || holds(pieces[0].corners, x, 0.) ? 0 : 1;
+        const auto &unit = Shape<dim>::find(dim + 1)->cover[0];
+        const auto  own =
+          CellMap<dim>(unit,
+                       pieces[k].corners,
+                       pieces[k].is_curved ? &pieces[k].bulges : nullptr)
+            .locate(x);
+        AssertThrow(own, dealii::ExcInternalError());
+
+        double l[dim + 1] = {1.};
+        for (unsigned int d = 0; d < dim; ++d)
+          l[0] -= l[d + 1] = (*own)[d];
+        return value_at(u[k], l);
       }
     };
 
@@ -62,8 +72,8 @@ namespace DDG::internal
             own.parent = CellKey(cell->parent());
           for (unsigned int piece = 0; piece < own.n_pieces; ++piece)
             {
-              own.corners[piece] = mapped.corners(cover[piece]);
-              own.u[piece]       = to_bernstein(u.on(cover[piece]));
+              own.pieces[piece] = mapped.patch(cover[piece]);
+              own.u[piece]      = to_bernstein(u.on(cover[piece]));
             }
           solution[own.key] = own;
         }
@@ -107,9 +117,10 @@ namespace DDG::internal
               {
                 const double difference =
                   value_at(cell.u[piece], point.barycentric) -
-                  parent.at(position(cell.corners[piece], point.barycentric));
-                norms.l2 += volume(cell.corners[piece]) * point.weight *
-                            difference * difference;
+                  parent.at(cell.pieces[piece].at(point.barycentric));
+                norms.l2 += volume(cell.pieces[piece].corners) *
+                            stretch(cell.pieces[piece], point.barycentric) *
+                            point.weight * difference * difference;
                 norms.linfty = std::max(norms.linfty, std::abs(difference));
               }
         }

@@ -6,6 +6,7 @@
 #include "base/text.h"
 #include "equation/parsed_function.h"
 #include "local_law_entries.h"
+#include "mesh/owned_cells.h"
 #include "solve/parameters/named_values.h"
 
 namespace DDG::internal
@@ -51,6 +52,22 @@ namespace DDG::internal
     }
   } // namespace
 
+  namespace
+  {
+    /** Enough to clear the rounding of a face, and the gap between a parabola
+     * and the curve that it stands for. */
+    template <int dim, typename Cell>
+    double
+    share_just_inside(const dealii::Mapping<dim> &mapping, const Cell &cell)
+    {
+      double share = 1e-8;
+      if (const auto bulges = bulges_of(mapping, cell))
+        for (const auto &bulge : *bulges)
+          share = std::max(share, std::pow(bulge.norm() / cell->diameter(), 2));
+      return share;
+    }
+  } // namespace
+
   template <int dim>
   FormulaEquation<dim>
   make_equation(const Parameters &parameters, const CaseMesh<dim> &mesh)
@@ -91,10 +108,11 @@ namespace DDG::internal
 
     const auto centres =
       std::make_shared<typename FormulaEquation<dim>::Centres>();
-    const auto list_centres = [centres, &cells = mesh.triangulation]() {
+    const auto list_centres = [centres, &mesh]() {
       centres->clear();
-      for (const auto &cell : cells.active_cell_iterators())
-        centres->push_back(cell->center());
+      for (const auto &cell : mesh.triangulation.active_cell_iterators())
+        centres->push_back(
+          {cell->center(), share_just_inside(mesh.mapping(), cell)});
     };
     if (equation.allow_jumps_on_faces(centres))
       {

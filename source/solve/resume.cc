@@ -18,6 +18,8 @@ namespace DDG::internal
       {"initial enstrophy", &RunRecord::initial_enstrophy},
       {"stepping seconds", &RunRecord::stepping_seconds}};
 
+    const char *const curves_note = "has curved cells";
+
     void
     refuse_if(const std::optional<std::string> &difference,
               const Parameters                 &parameters)
@@ -100,9 +102,33 @@ namespace DDG::internal
     for (const auto &[name, entry] : parameters.identity)
       notes[name] = entry.text;
     NameMeanings<dim>(parameters, mesh).add_to(notes);
+    if (mesh.curved_mapping)
+      notes[curves_note] = "true";
     for (const auto &[name, member] : noted_numbers)
       notes[name] = exact_text(this->*member);
     return notes;
+  }
+
+  template <int dim>
+  Parameters
+  for_resuming(Parameters parameters)
+  {
+    if (!parameters.loaded_mesh || parameters.loaded_mesh->file.bulges.empty())
+      return parameters;
+
+    const bool was_curved =
+      Checkpoint<dim>(parameters.output_directory.string(),
+                      dealii::Triangulation<dim>())
+        .notes()
+        .count(curves_note) > 0;
+    if (parameters.curves == (was_curved ? Curves::ignored : Curves::required))
+      refuse_if(was_curved ?
+                  "its cells are curved, and Mesh/Curved is now false" :
+                  "its cells are straight, and Mesh/Curved is now true",
+                parameters);
+    if (!was_curved)
+      parameters.curves = Curves::ignored;
+    return parameters;
   }
 
   template <int dim>
@@ -116,6 +142,8 @@ namespace DDG::internal
       parameters);
   }
 
+  template Parameters for_resuming<2>(Parameters);
+  template Parameters for_resuming<3>(Parameters);
   template RunRecord::RunRecord(const Checkpoint<2> &, const Parameters &);
   template RunRecord::RunRecord(const Checkpoint<3> &, const Parameters &);
   template CheckpointNotes

@@ -34,6 +34,14 @@ namespace DDG::internal
   };
 
   /**
+   * The @p parameters for going on from the checkpoint in their directory. A
+   * run that began on straight cells stays on them, as all of release 0.3 did.
+   */
+  template <int dim>
+  Parameters
+  for_resuming(Parameters parameters);
+
+  /**
    * Throws if the names of @p mesh, which has the checkpoint's cells, make
    * another problem of the same entries.
    */

@@ -46,7 +46,7 @@ namespace DDG::internal
       table.comm.together([&]() {
         FineSampler<dim> sampler;
         for (const Simplex<dim> &simplex : table.simplices)
-          sampler.sample(exact, simplex.corners, "The exact solution");
+          sampler.sample(exact, simplex.patch(), "The exact solution");
       });
     }
 
@@ -56,10 +56,10 @@ namespace DDG::internal
   } // namespace
 
   template <int dim>
-  Simulation<dim>::Simulation(const Parameters &parameters,
+  Simulation<dim>::Simulation(const Parameters &given,
                               WarningLog       &log,
                               const bool        resumes)
-    : parameters(parameters)
+    : parameters(resumes ? for_resuming<dim>(given) : given)
     , log(log)
     , resumes(resumes)
     , setup(parameters)

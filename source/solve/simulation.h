@@ -23,7 +23,7 @@ namespace DDG::internal
      * Set up and check everything. Until that has succeeded, the output of an
      * earlier run is left alone. The @p log must outlive it.
      */
-    Simulation(const Parameters &parameters,
+    Simulation(const Parameters &given,
                WarningLog       &log,
                const bool        resumes = false);
 

@@ -10,35 +10,18 @@ namespace DDG::internal
 {
   namespace
   {
-    /** The plain projection of some @p values, with the mean that they have
-     * under the density. */
     template <int dim>
     Polynomial<dim>
     project_with_density(const CellSamples<dim>    &samples,
                          const std::vector<double> &values,
-                         const Measure<dim>        &measure)
+                         const CellTable<dim>      &table,
+                         const unsigned int         place)
     {
-      Polynomial<dim> own = {&measure, samples.project(values)};
-      if (measure.is_even)
-        return own;
-
-      // The rule integrates a polynomial times the density exactly, so only the
-      // rest counts.
-      double rest = 0., total = 0.;
-      for (std::size_t q = 0; q < values.size(); ++q)
-        {
-          const auto &point = samples.points()[q];
-          rest += measure.weight(point.x, point.weight) *
-                  (values[q] - own.value(point.basis));
-          total += measure.weight(point.x, point.weight);
-        }
-      const auto [least, most] =
-        std::minmax_element(values.begin(), values.end());
-      shift_mean(own,
-                 std::clamp(mean(own) + (*least == *most ? 0. : rest / total),
-                            *least,
-                            *most));
-      return own;
+      const CellMap<dim> map = table.map(table[place]);
+      return samples.project(
+        values, table.measure(table[place]), [&](const Coordinates<dim> &x) {
+          return table.density(map, x);
+        });
     }
 
     template <int dim>
@@ -63,7 +46,8 @@ namespace DDG::internal
         return project_with_density(
           samples,
           engine.law(std::vector<unsigned int>(u.size(), point), u),
-          rule.measure(cell));
+          rule.table,
+          rule.graph.places[cell]);
       };
       if (std::equal(low.begin() + 1, low.end(), low.begin()) &&
           std::equal(high.begin() + 1, high.end(), high.begin()))
@@ -118,8 +102,7 @@ namespace DDG::internal
         table[place].dofs.write(
           (parts.content ?
              project_content(samples, *parts.content, graph.cell_at[place]) :
-             project_with_density(
-               samples, samples.values, table.measure(table[place])))
+             project_with_density(samples, samples.values, table, place))
             .unknowns,
           state);
       }

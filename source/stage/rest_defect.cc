@@ -60,8 +60,7 @@ namespace DDG::internal
 
     Interval range = empty_interval;
     for (const Simplex<dim> &simplex : table->simplices)
-      for (const auto &corner : simplex.corners)
-        range = hull(range, at_rest(corner));
+      range = hull(range, range_of_linear(simplex.patch(), at_rest));
     range = table->comm.hull(range);
 
     const Unforced<dim> equation(problem.equation());

@@ -173,8 +173,7 @@ namespace DDG::internal
   {
     for (std::size_t c = 0; c < sizes.size(); ++c)
       for (unsigned int f = 0; f <= dim; ++f)
-        sizes[c][f] =
-          table[c].face(f).size() * table.density(table[c].face(f).centre());
+        sizes[c][f] = table.area(table[c].face(f));
   }
 
   template <int dim>
@@ -183,10 +182,11 @@ namespace DDG::internal
                                     const unsigned int f,
                                     const unsigned int q) const
   {
-    if (!table.is_axisymmetric)
+    if (!table.is_axisymmetric && !table[place].bulges)
       return rule[q].weight;
     const Face<dim> face = table[place].face(f);
-    return rule[q].weight * quotient(face.at(rule[q])[0], face.centre()[0]);
+    return rule[q].weight * quotient(face.size() * table.density(face, rule[q]),
+                                     sizes[place][f]);
   }
 
   template <int dim>

@@ -186,13 +186,15 @@ namespace DDG::internal
       else
         {
           for (unsigned int q = 0; q < rule_size<dim>; ++q)
-            points.add(
-              position(cell.corners, simplex_point<dim>(q).barycentric), cell);
+            points.add(cell.at(simplex_point<dim>(q).barycentric), cell);
           for (unsigned int f = 0; f <= dim; ++f)
             {
-              normals.push_back(cell.face(f).normal());
+              // A straight cell has one normal for each face.
+              const Face<dim> face = cell.face(f);
+              for (unsigned int q = 0; q < (cell.bulges ? rule.size() : 1); ++q)
+                normals.push_back(face.tangent_at(rule[q]).normal());
               for (const auto &point : rule)
-                points.add(cell.face(f).at(point), cell);
+                points.add(face.at(point), cell);
             }
         }
   }
@@ -226,6 +228,7 @@ namespace DDG::internal
 
     const TermSampler<dim> sampler(problem.equation(), Term::velocity);
     std::vector<double>    values(dim * cells_per_block * per_cell);
+    auto                   n = normals.begin();
     for (std::size_t first = 0; first < n_cells; first += cells_per_block)
       {
         const std::size_t    last = std::min(first + cells_per_block, n_cells);
@@ -255,7 +258,7 @@ namespace DDG::internal
             if constexpr (dim == 2)
               if (terms.velocity_type == VelocityType::stream_function)
                 {
-                  b = curl((*table)[c].corners,
+                  b = curl((*table)[c].patch(),
                            {{v[0], v[1], v[2]}, {v[3], v[4], v[5]}},
                            rule);
                   continue;
@@ -269,9 +272,14 @@ namespace DDG::internal
               return vector;
             };
             std::generate(b.inside.begin(), b.inside.end(), next_vector);
-            for (unsigned int f = 0; f <= dim; ++f)
-              for (double &normal : b.normal[f])
-                normal = next_vector() * normals[(dim + 1) * c + f];
+            if ((*table)[c].bulges)
+              for (auto &on_face : b.normal)
+                for (double &normal : on_face)
+                  normal = next_vector() * *n++;
+            else
+              for (unsigned int f = 0; f <= dim; ++f, ++n)
+                for (double &normal : b.normal[f])
+                  normal = next_vector() * *n;
           }
       }
   }
@@ -329,7 +337,9 @@ namespace DDG::internal
                 to_string(cell.face(f).at(rule[q])),
                 ". Give the value that it carries, as an Inflow."));
             if (condition.kind == BoundaryKind::wall ||
-                table->is_on_axis(cell.face(f)) || std::abs(b) <= negligible)
+                table->is_on_axis(cell.face(f)) || std::abs(b) <= negligible ||
+                (!condition.gives_outer_value() && b < 0. &&
+                 -b <= cell.face(f).slant() * fastest))
               b = 0.;
             AssertThrow(
               b >= 0. || condition.gives_outer_value(),

@@ -16,13 +16,22 @@ namespace DDG::internal
   }
 
   CellVelocity<2>
-  curl(const Corners<2> &v, const Nodal<double> &phi, const Rule<1> &rule)
+  curl(const Patch<2, 2> &cell, const Nodal<double> &phi, const Rule<1> &rule)
   {
-    const auto      at_vertex = curl_at_vertices(v, phi);
-    CellVelocity<2> b;
+    const Corners<2> &v         = cell.corners;
+    const auto        at_vertex = curl_at_vertices(v, phi);
+    CellVelocity<2>   b;
     for (unsigned int q = 0; q < b.inside.size(); ++q)
       for (unsigned int i = 0; i < v.size(); ++i)
-        b.inside[q] += simplex_point<2>(q).barycentric[i] * at_vertex[i];
+        {
+          // On a curved cell, that of the straight one with its Jacobian there.
+          const SimplexPoint<2> point = simplex_point<2>(q);
+          b.inside[q] +=
+            point.barycentric[i] *
+            (cell.is_curved ?
+               curl_at_vertices(cell.linearized(point.barycentric), phi) :
+               at_vertex)[i];
+        }
 
     // From the face's own three values, which the neighbour has too.
     for (unsigned int f = 0; f < 3; ++f)
@@ -34,7 +43,8 @@ namespace DDG::internal
           b.normal[f][q] =
             ((start - end) -
              2. * (rule[q].barycentric[1] - rule[q].barycentric[0]) * bulge) *
-            over_length;
+            (cell.is_curved ? 1. / face_of(cell, f).tangent_at(rule[q]).size() :
+                              over_length);
       }
     return b;
   }

@@ -59,9 +59,9 @@ namespace DDG::internal
   std::array<dealii::Tensor<1, 2>, 3>
   curl_at_vertices(const Corners<2> &v, const Nodal<double> &phi);
 
-  /** The same at the quadrature points. */
+  /** The same at the quadrature points of a @p cell, which may be curved. */
   CellVelocity<2>
-  curl(const Corners<2> &v, const Nodal<double> &phi, const Rule<1> &rule);
+  curl(const Patch<2, 2> &cell, const Nodal<double> &phi, const Rule<1> &rule);
 } // namespace DDG::internal
 
 #endif

@@ -67,7 +67,7 @@ namespace DDG::internal
                 FlowMeter<dim>(equation, table, time)
                   .closely(
                     own, face, infinity, accuracy * std::abs(rate), depth),
-                face.size() * table.density(face.centre())));
+                table.area(face)));
             if (!own.at_boundary(f))
               velocity.cells[own.neighbor[f]].normal[own.neighbor_face[f]].fill(
                 -normal[0]);

@@ -76,7 +76,7 @@ namespace DDG::internal
           {
             Nodal<double> shape = {};
             shape[i]            = 1.;
-            curls[i]            = curl(corners, shape, rule);
+            curls[i]            = curl({corners}, shape, rule);
           }
 
         const auto &rows = unknowns.cell_unknowns[c];
@@ -178,7 +178,7 @@ namespace DDG::internal
     velocity.is_solenoidal = true;
     velocity.cells.resize(table.n_places());
     for (std::size_t place = 0; place < table.n_places(); ++place)
-      velocity.cells[place] = curl(table[place].corners, on_cell(place), rule);
+      velocity.cells[place] = curl(table[place].patch(), on_cell(place), rule);
     return n_iterations;
   }
 

@@ -48,9 +48,15 @@ namespace DDG
     };
 
     BoundaryConditions<2>
-    free_slip_walls(const DoFHandler<2> &dof_handler)
+    free_slip_walls(const Mapping<2> &mapping, const DoFHandler<2> &dof_handler)
     {
       check_element(dof_handler);
+      bool is_curved = false;
+      for (const auto &cell : owned_cells(dof_handler))
+        is_curved |= bulges_of(mapping, cell).has_value();
+      AssertThrow(!communicator_of(dof_handler).any(is_curved),
+                  ExcInvalidInput("The vorticity model needs straight cells. "
+                                  "Use a mapping of degree one."));
       check_simplices(dof_handler,
                       "The vorticity model",
                       "its stream function must be continuous, and has no "
@@ -98,7 +104,7 @@ namespace DDG
       , stage({mapping,
                dof_handler,
                equation,
-               free_slip_walls(dof_handler),
+               free_slip_walls(mapping, dof_handler),
                bounds,
                scheme},
               type)

@@ -115,8 +115,11 @@ namespace
         set_context(shape.name);
         const auto                      element = element_of(shape);
         const core::AffineFunction<dim> radius  = {0.2, {{1., 0.5}}};
-        const core::Measure<dim>        measure(
-          shape, radius, std::vector(shape.rule.size(), 3.));
+        std::vector<double>             radii;
+        for (const auto &point : shape.rule)
+          radii.push_back(radius(point.x));
+        const core::Measure<dim> measure(
+          shape, radii, std::vector(shape.rule.size(), 3.));
 
         core::Unknowns<dim> u = {};
         for (unsigned int i = 0; i < shape.basis.size(); ++i)

@@ -1,6 +1,8 @@
 #ifndef ddg_mesh_distribute_h
 #define ddg_mesh_distribute_h
 
+#include <ddg/mesh/curved_mapping.h>
+
 #include <deal.II/base/function.h>
 
 #include <deal.II/grid/tria.h>
@@ -18,7 +20,7 @@ namespace DDG
    * Every rank passes the same coarse mesh, and refines only what becomes its
    * own cells or their ghosts. It gets an equal share, along a space-filling
    * curve. The result has one level. Its vertices and cell ids do not depend on
-   * the number of ranks.
+   * the number of ranks. The new vertices lie on straight edges.
    */
   template <int dim>
   void
@@ -38,6 +40,20 @@ namespace DDG
                         const unsigned int                refinements,
                         const dealii::Function<dim>      &initial_value,
                         dealii::Triangulation<dim>       &fine);
+
+  /**
+   * The same along the curves that a @p mapping gives the coarse cells. Returns
+   * the mapping for the fine ones. A new edge on one of the coarse mesh's
+   * manifolds follows that, and any other follows its parent.
+   */
+  template <int dim>
+  CurvedMapping<dim>
+  refine_and_distribute(const dealii::Mapping<dim>       &mapping,
+                        const dealii::Triangulation<dim> &coarse,
+                        const unsigned int                refinements,
+                        dealii::Triangulation<dim>       &fine,
+                        const dealii::Function<dim>      &initial_value =
+                          dealii::Functions::ZeroFunction<dim>());
 } // namespace DDG
 
 #endif

@@ -14,6 +14,20 @@ namespace DDG
     std::map<std::string, std::set<dealii::types::material_id>>;
 
   /**
+   * An edge that is a parabola, for a CurvedMapping. In the plane its vectors
+   * end with a zero.
+   */
+  struct CurvedEdge
+  {
+    /** The triangulation's numbers of its ends. */
+    std::array<unsigned int, 2> vertices;
+    /** From the first end to the second. */
+    dealii::Tensor<1, 3> chord;
+    /** From the middle of the chord to that of the edge. */
+    dealii::Tensor<1, 3> bulge;
+  };
+
+  /**
    * What a mesh file says besides its cells.
    */
   struct MeshInfo
@@ -32,6 +46,12 @@ namespace DDG
      * `boundaries` that lie inside the mesh, one face after the other. */
     std::map<dealii::types::boundary_id, std::vector<dealii::Point<3>>>
       inner_faces = {};
+    /** For a CurvedMapping, from a file of second or higher order. Those of
+     * tangled cells are left out, with a warning. */
+    std::vector<CurvedEdge> curved_edges = {};
+    /** For inner_surface(): the bulges of the edges of the `inner_faces`. */
+    std::map<dealii::types::boundary_id, std::vector<dealii::Tensor<1, 3>>>
+      inner_bulges = {};
   };
 
   /**
@@ -63,8 +83,9 @@ namespace DDG
   /**
    * Read a plane mesh into an empty triangulation: Gmsh's formats 2.2 and 4.1,
    * VTK's .vtk and .vtu, or COMSOL's .mphtxt.
-   * Quadrilaterals are split, and cells of higher order are read by their
-   * corners. Throws ExcInvalidInput if the file holds no such mesh.
+   * Quadrilaterals are split. Cells of higher order are straight unless a
+   * CurvedMapping is given their edges. Throws ExcInvalidInput if the file
+   * holds no such mesh.
    *
    * It is parsed as by MeshParsing::automatic.
    */

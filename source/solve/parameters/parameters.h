@@ -45,6 +45,7 @@ namespace DDG::internal
     dealii::Point<3>                shift;
     unsigned int                    refinements = 0;
     Entry                           periodic;
+    Curves                          curves = Curves::straightened_if_tangled;
     bool                            is_axisymmetric    = false;
     bool                            has_quadrilaterals = false;
     unsigned int                    adaptive_levels    = 0;

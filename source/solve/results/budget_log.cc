@@ -7,7 +7,7 @@
 #include <iomanip>
 
 #include "mesh/cell_values.h"
-
+#include "mesh/source_places.h"
 #include "solve/parameters/named_values.h"
 #include "solve/text_file.h"
 
@@ -54,18 +54,63 @@ namespace DDG::internal
   BudgetLog<dim>::find_sites()
   {
     sites.emplace();
+    std::vector<double> none, counts(probes.size(), 0.);
+    for (const auto &cell : owned_cells(dof_handler))
+      if (!probes.empty())
+        {
+          const MappedCell<dim> mapped(mapping, cell);
+          const CellMap<dim>    map = mapped.map();
+          for (std::size_t p = 0; p < probes.size(); ++p)
+            if (const auto x = find_in_cell(mapped.shape,
+                                            map,
+                                            resized<dim>(probes[p].x),
+                                            margin_of_faces))
+              {
+                sites->push_back({p, cell, *x});
+                ++counts[p];
+              }
+        }
+    communicator_of(dof_handler).reduce(none, counts);
     for (std::size_t p = 0; p < probes.size(); ++p)
-      for (const auto &cell : owned_cells(dof_handler))
-        for (unsigned int piece = 0; piece < shape_of(cell).cover.size();
-             ++piece)
-          if (holds(MappedCell<dim>(mapping, cell)
-                      .corners(shape_of(cell).cover[piece]),
-                    resized<dim>(probes[p].x),
-                    1e-7))
-            {
-              sites->push_back({p, cell, piece});
-              break;
-            }
+      if (counts[p] == 0.)
+        add_nearest_sites(p);
+  }
+
+  template <int dim>
+  void
+  BudgetLog<dim>::add_nearest_sites(const std::size_t probe)
+  {
+    // Of a face's diameter: how far an arc of one radian leaves its chord.
+    constexpr double reach = 0.125;
+
+    const dealii::Point<dim>             x = resized<dim>(probes[probe].x);
+    std::vector<std::pair<double, Site>> near;
+    double                               least = infinity;
+    for (const auto &cell : owned_cells(dof_handler))
+      for (const unsigned int f : cell->face_indices())
+        if (cell->at_boundary(f))
+          {
+            const MappedCell<dim>       mapped(mapping, cell);
+            const Face<dim>             face     = mapped.face(f);
+            const SimplexPoint<dim - 1> point    = face.nearest(x);
+            const double                distance = x.distance(face.at(point));
+            if (!(distance <= reach * face.diameter()))
+              continue;
+
+            dealii::Point<dim> own;
+            for (unsigned int k = 0; k < dim; ++k)
+              own +=
+                point.barycentric[k] *
+                as_point(
+                  mapped.shape.vertices[mapped.shape.facets[f].vertices[k]]);
+            near.push_back({distance, {probe, cell, as_array(own)}});
+            least = std::min(least, distance);
+          }
+
+    least = -communicator_of(dof_handler).max(-least);
+    for (const auto &[distance, site] : near)
+      if (distance <= (1. + margin_of_faces) * least)
+        sites->push_back(site);
   }
 
   template <int dim>
@@ -76,13 +121,10 @@ namespace DDG::internal
       find_sites();
 
     std::vector<double> none, sums(2 * probes.size(), 0.);
-    for (const auto &[p, cell, piece] : *sites)
+    for (const auto &[p, cell, x] : *sites)
       {
-        const Polynomial<dim> own     = polynomial_on(cell, u);
-        const auto           &simplex = own.shape().cover[piece];
-        sums[2 * p] += value_at(to_bernstein(own.on(simplex)),
-                                MappedCell<dim>(mapping, cell).corners(simplex),
-                                resized<dim>(probes[p].x));
+        const Polynomial<dim> own = polynomial_on(cell, u);
+        sums[2 * p] += own.value(own.shape().values_at(x));
         sums[2 * p + 1] += 1.;
       }
     communicator_of(dof_handler).reduce(none, sums);

@@ -59,11 +59,17 @@ namespace DDG::internal
     {
       std::size_t                                            probe;
       typename dealii::DoFHandler<dim>::active_cell_iterator cell;
-      unsigned int                                           piece;
+      /** On the reference cell. */
+      Coordinates<dim> x;
     };
 
     void
     find_sites();
+
+    /** For a probe outside the mesh: the nearest place on the boundary, if that
+     * is near. All ranks must call it. */
+    void
+    add_nearest_sites(const std::size_t probe);
 
     std::vector<double>
     probe_values(const SolutionVector &u);

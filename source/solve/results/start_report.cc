@@ -55,14 +55,16 @@ namespace DDG::internal
       return "ssp-rk43, for as long as long steps would not save work";
     }
 
-    /** Of the whole cell that a simplex of the table is a part of. */
+    /** Of the whole cell that a simplex of the table is a part of, as if it
+     * were straight. */
     template <int dim>
     struct CellOutline
     {
       [[gnu::flatten]] CellOutline(const CellTable<dim> &table,
                                    const Simplex<dim>   &simplex)
       {
-        const AffineMap<dim>              map      = table.map(simplex);
+        const CellMap<dim> map(
+          table.shape.parts[simplex.part], simplex.corners, nullptr);
         const auto                       &vertices = table.shape.vertices;
         std::array<dealii::Point<dim>, 4> x;
         for (unsigned int v = 0; v < vertices.size(); ++v)
@@ -74,7 +76,7 @@ namespace DDG::internal
           }
 
         const auto &facets       = table.shape.facets;
-        const auto  to_reference = map.inverse_jacobian();
+        const auto  to_reference = map.inverse_jacobian({});
         std::array<dealii::Tensor<1, dim>, 4> normals;
         for (unsigned int f = 0; f < facets.size(); ++f)
           {

@@ -200,7 +200,9 @@ namespace DDG::internal
             nodes.size() > n_nodes<dim> ? table.map(cell)(nodes[node]) :
             node <= dim                 ? v[node] :
                                           0.5 * (v[edge_start(node - dim - 1)] +
-                                 v[edge_end(node - dim - 1)]);
+                                 v[edge_end(node - dim - 1)]) +
+                            (cell.bulges ? (*cell.bulges)[node - dim - 1] :
+                                           dealii::Tensor<1, dim>());
           for (unsigned int d = 0; d < 3; ++d)
             x.push_back(d < dim ? point[d] : 0.);
         }

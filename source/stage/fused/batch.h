@@ -41,7 +41,7 @@ namespace DDG::internal::fused
   {
   public:
     static constexpr int  dim         = dimension;
-    static constexpr bool is_ordinary = ordinary;
+    static constexpr bool is_ordinary = ordinary, is_general = false;
 
     using Number   = V;
     using Values   = Nodal<V, dim>;
@@ -237,6 +237,12 @@ namespace DDG::internal::fused
       });
     }
 
+    Vector
+    normal_at(const unsigned int face, unsigned int /*point*/) const
+    {
+      return normal(face);
+    }
+
     /** The face's size over the cell's volume. */
     V
     measure(const unsigned int face) const
@@ -274,10 +280,11 @@ namespace DDG::internal::fused
     /** The same at a face's. */
     template <typename Value>
     Value
-    weigh(const unsigned int    face,
-          const FacePoint<dim> &point,
-          const Value          &value) const
+    weigh(const unsigned int face,
+          const unsigned int q,
+          const Value       &value) const
     {
+      const FacePoint<dim> point = face_point(q);
       return has_density() ?
                (point.l[0] * density(face) + point.l[1] * density(next(face))) *
                  value :

@@ -2,42 +2,13 @@
 
 #include <ddg/exceptions.h>
 
+#include "column.h"
 #include "limiters/slope_stencils.h"
 
 namespace DDG::internal::fused
 {
   namespace
   {
-    /**
-     * Writes consecutive entries of one cell into a table.
-     */
-    template <int dim>
-    class Column
-    {
-    public:
-      Column(const Layout<dim> &layout,
-             Array<double>     &table,
-             const std::size_t  cell,
-             const std::size_t  n_entries)
-        : table(table)
-        , place(layout.place(cell, 0, n_entries))
-        , stride(layout.width)
-      {
-      }
-
-      Column &
-      operator<<(const double value)
-      {
-        table[place] = value;
-        place += stride;
-        return *this;
-      }
-
-    private:
-      Array<double> &table;
-      std::size_t    place, stride;
-    };
-
     /** See ShapeEntries. */
     template <int dim>
     double
@@ -51,26 +22,6 @@ namespace DDG::internal::fused
       return -(normal_opposite(a) * normal_opposite(b)) /
              (dim * volume(simplex.corners));
     }
-
-    /** The neighbour's numbers of the vertices in a face's frame. On the
-     * boundary they are the cell's own. */
-    template <int dim>
-    std::array<unsigned int, dim + 1>
-    vertices_beyond(const CellTable<dim> &table,
-                    const Simplex<dim>   &simplex,
-                    const unsigned int    face)
-    {
-      const bool         alone  = simplex.at_boundary(face);
-      const unsigned int shared = alone ? face : simplex.neighbor_face[face];
-      const auto         corners =
-        simplex.face(face).corners_in(table.face_beyond(simplex, face));
-
-      std::array<unsigned int, dim + 1> vertices = {};
-      for (unsigned int k = 0; k < dim; ++k)
-        vertices[k] = face_vertex<dim>(shared, alone ? k : corners[k]);
-      vertices[dim] = opposite_vertex<dim>(shared);
-      return vertices;
-    }
   } // namespace
 
   template <int dim>
@@ -78,6 +29,8 @@ namespace DDG::internal::fused
                                 const Scheme      &scheme,
                                 const Terms       &terms)
     : layout(layout)
+    , general(layout, scheme, terms)
+    , first_weighted(layout.n_chunks)
   {
     AssertThrow(
       layout.n_cells * values_per_cell<dim> < UINT32_MAX,
@@ -93,17 +46,18 @@ namespace DDG::internal::fused
     shapes.resize(ShapeEntries<dim>::size * layout.n_cells);
     if (tensor || terms.has_flux)
       add_frames();
-    over_totals.resize(layout.table.is_weighted ? layout.n_cells : 0);
     densities.resize(layout.table.is_axisymmetric ? (dim + 1) * layout.n_cells :
                                                     0);
-    measures.resize(
-      layout.table.is_uneven ? MeasureEntries<dim>::size * layout.n_cells : 0);
+    for (std::size_t c = 0; c < layout.n_chunks; ++c)
+      if (layout.table.are_straight_weighted || layout.kinds[c].is_general)
+        add_measures(c);
 
     for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
       {
         add_shape(cell);
-        if (layout.table.is_weighted)
-          add_measure(cell);
+        for (unsigned int v = 0; v <= dim && !densities.empty(); ++v)
+          densities[layout.place(cell, v, dim + 1)] =
+            layout.table.density(layout.simplex(cell).corners[v]);
         for (unsigned int face = 0; face <= dim; ++face)
           add_neighbor(cell, face, tensor);
       }
@@ -165,17 +119,27 @@ namespace DDG::internal::fused
 
   template <int dim>
   void
-  BatchTables<dim>::add_measure(const std::size_t cell)
+  BatchTables<dim>::add_measures(const std::size_t c)
   {
-    const Simplex<dim> &simplex = layout.simplex(cell);
-    const Measure<dim> &own     = layout.table.measure(simplex);
-    over_totals[cell]           = 1. / own.total;
-    for (unsigned int v = 0; v <= dim && !densities.empty(); ++v)
-      densities[layout.place(cell, v, dim + 1)] =
-        layout.table.density(simplex.corners[v]);
-    if (measures.empty())
-      return;
+    const std::size_t first = measures.size() / MeasureEntries<dim>::size;
+    first_weighted[c]       = {over_totals.size(), measures.size()};
+    if (is_uneven(c))
+      measures.resize(measures.size() +
+                      cells_per_chunk * MeasureEntries<dim>::size);
+    for (std::size_t i = 0; i < cells_per_chunk; ++i)
+      {
+        const Measure<dim> &own =
+          layout.table.measure(layout.simplex(c * cells_per_chunk + i));
+        over_totals.push_back(1. / own.total);
+        if (is_uneven(c))
+          add_measure(own, first + i);
+      }
+  }
 
+  template <int dim>
+  void
+  BatchTables<dim>::add_measure(const Measure<dim> &own, const std::size_t cell)
+  {
     Column column(layout, measures, cell, MeasureEntries<dim>::size);
     for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
       column << own.weight_of_u(q) / own.total;
@@ -249,9 +213,13 @@ namespace DDG::internal::fused
 
         const CellVelocity<dim> &b = table.cells[layout.places[cell]];
         Column column(layout, velocity, cell, velocity_size<dim>);
-        for (const auto &at_point : b.inside)
-          for (unsigned int k = 0; k < dim; ++k)
-            column << gradients[k] * at_point;
+        for (unsigned int q = 0; q < b.inside.size(); ++q)
+          {
+            if (layout.simplex(cell).bulges)
+              gradients = general.gradients_at(cell, q);
+            for (unsigned int k = 0; k < dim; ++k)
+              column << gradients[k] * b.inside[q];
+          }
         for (unsigned int f = 0; f <= dim; ++f)
           for (const double value : b.normal[f])
             column << frame(f, Frame::measure) * value;
@@ -284,9 +252,6 @@ namespace DDG::internal::fused
   Tables
   BatchTables<dim>::for_kernel() const
   {
-    const auto or_null = [](const Array<double> &table) {
-      return table.empty() ? nullptr : table.data();
-    };
     return {neighbor_values.data(),
             neighbor_least.data(),
             shapes.data(),
@@ -294,9 +259,7 @@ namespace DDG::internal::fused
             nullptr,
             nullptr,
             nullptr,
-            or_null(over_totals),
-            or_null(densities),
-            or_null(measures)};
+            densities.empty() ? nullptr : densities.data()};
   }
 
   template class BatchTables<2>;

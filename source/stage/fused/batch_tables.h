@@ -1,7 +1,7 @@
 #ifndef ddg_stage_fused_batch_tables_h
 #define ddg_stage_fused_batch_tables_h
 
-#include "layout.h"
+#include "general_tables.h"
 #include "mesh/quadrature_positions.h"
 #include "velocity/velocity_table.h"
 
@@ -24,6 +24,21 @@ namespace DDG::internal::fused
      */
     Tables
     for_kernel() const;
+
+    /** Make a @p chunk number @p c, with its own tables. */
+    void
+    point_at(const std::size_t c, Chunk &chunk) const
+    {
+      chunk.n_batches   = cells_per_chunk / layout.width;
+      chunk.first_batch = c * chunk.n_batches;
+      chunk.is_general  = layout.kinds[c].is_general;
+
+      const auto &first        = first_weighted[c];
+      chunk.tables.over_totals = first ? &over_totals[first->first] : nullptr;
+      chunk.tables.measures = is_uneven(c) ? &measures[first->second] : nullptr;
+      if (chunk.is_general)
+        general.point_at(c, chunk.tables);
+    }
 
     /** Empty unless a coefficient depends on the position. */
     QuadraturePositions<dim> points;
@@ -61,10 +76,28 @@ namespace DDG::internal::fused
     void
     add_frames();
 
-    void
-    add_measure(const std::size_t cell);
+    bool
+    is_uneven(const std::size_t c) const
+    {
+      return layout.table.are_straight_uneven || layout.kinds[c].is_general;
+    }
 
-    const Layout<dim>   &layout;
+    /** Those of chunk number @p c. */
+    void
+    add_measures(const std::size_t c);
+
+    /** As number @p cell of `measures`. */
+    void
+    add_measure(const Measure<dim> &own, const std::size_t cell);
+
+    const Layout<dim>       &layout;
+    const GeneralTables<dim> general;
+
+    /** For each chunk that has them: where its `over_totals` and its `measures`
+     * start. */
+    std::vector<std::optional<std::pair<std::size_t, std::size_t>>>
+      first_weighted;
+
     Array<std::uint32_t> neighbor_values, neighbor_least;
     Array<double>        shapes, frames, over_totals, densities, measures;
   };

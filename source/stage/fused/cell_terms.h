@@ -3,7 +3,7 @@
 
 #include <ddg/scheme/residual.h>
 
-#include "batch.h"
+#include "general_batch.h"
 
 // (flux, grad v), in all barycentric coordinates but the last. A gradient is
 // linear, so its values at the vertices describe it.
@@ -196,6 +196,13 @@ namespace DDG::internal::fused
         gradients[d] = batch.coordinate_gradient(d);
     }
 
+    /** At one @p point of a general batch. */
+    CellFrame(const GeneralBatch<V, dim> &batch, const unsigned int point)
+    {
+      for (unsigned int d = 0; d < dim; ++d)
+        gradients[d] = batch.coordinate_gradient(d, point);
+    }
+
     Components<V, dim>
     gradient_from(const Components<V, dim> &partial) const
     {
@@ -320,6 +327,28 @@ namespace DDG::internal::fused
     least.store(batch.pass.least, batch.index);
   }
 
+  /** A tensor's entries in Pass::least. */
+  template <typename Batch,
+            typename V = typename Batch::Number,
+            int dim    = Batch::dim>
+  void
+  store_least_conormals(const Batch &batch)
+  {
+    if (batch.pass.least_by_point != nullptr)
+      return;
+    for_each_face<dim>([&](const unsigned int face) {
+      V least = HUGE_VAL;
+      for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
+        {
+          const Components<V, dim> gamma =
+            Batch::Matrix::load(batch.chunk.cell_a, batch.at(q)) *
+            batch.normal(face);
+          least = smaller(dot(gamma, gamma), least);
+        }
+      square_root(least).store(batch.pass.least, batch.face_index(face));
+    });
+  }
+
   template <typename Batch, typename V, int dim>
   void
   add_tensor_cell_diffusion(const Batch         &batch,
@@ -341,18 +370,49 @@ namespace DDG::internal::fused
                            tensor(q) * frame.gradient_from(
                                          gradient.at(simplex_point<dim>(q)))));
     frame.add(test, r);
+    store_least_conormals(batch);
+  }
 
-    if (batch.pass.least_by_point != nullptr)
-      return;
-    for_each_face<dim>([&](const unsigned int face) {
-      V least = HUGE_VAL;
-      for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
-        {
-          const Components<V, dim> gamma = tensor(q) * batch.normal(face);
-          least                          = smaller(dot(gamma, gamma), least);
-        }
-      square_root(least).store(batch.pass.least, batch.face_index(face));
-    });
+  /** For any diffusion. One that varies also stores its least values. */
+  template <Diffusion diffusion, typename V, int dim>
+  void
+  add_general_cell_diffusion(const GeneralBatch<V, dim> &batch,
+                             const Nodal<V, dim>        &u,
+                             Residual<V, dim>           &r)
+  {
+    const Gradient<V, dim> gradient(u);
+    GradientTest<V, dim>   test;
+    [[maybe_unused]] V     least = HUGE_VAL;
+    DDG_UNROLL
+    for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
+      {
+        const CellFrame<V, dim> frame(batch, q);
+        Components<V, dim>      flux =
+          frame.gradient_from(gradient.at(simplex_point<dim>(q)));
+        V factor = diffusion == Diffusion::uniform_scalar ?
+                     batch.pass.uniform_diffusion[0] :
+                     1.;
+        if constexpr (diffusion == Diffusion::scalar)
+          {
+            factor = V::load(batch.chunk.cell_a[0], batch.at(q));
+            least  = smaller(absolute(factor), least);
+          }
+        if constexpr (diffusion == Diffusion::uniform_tensor)
+          flux = uniform_tensor(batch) * flux;
+        if constexpr (diffusion == Diffusion::tensor)
+          flux =
+            SymmetricMatrix<V, dim>::load(batch.chunk.cell_a, batch.at(q)) *
+            flux;
+        test.add(simplex_point<dim>(q),
+                 -1.,
+                 batch.weigh(q, factor) * frame.coordinates_of(flux));
+      }
+    test.add_to(r);
+
+    if constexpr (diffusion == Diffusion::scalar)
+      least.store(batch.pass.least, batch.index);
+    if constexpr (diffusion == Diffusion::tensor)
+      store_least_conormals(batch);
   }
 } // namespace DDG::internal::fused
 

@@ -293,24 +293,27 @@ namespace DDG::internal::fused
     values.resize(layout.n_owned_cells * n_points_on_faces<dim>);
 
     const Envelope<dim> envelope(equation, range, time);
-    const Tables        geometry = tables.for_kernel();
+    const double *const frames = tables.for_kernel().frames;
+    Chunk               chunk  = {};
 
     constexpr std::size_t                  n = chunk_face_points<dim>;
     std::array<std::array<double, n>, dim> normals;
     std::array<Interval, n>                speeds;
     for (std::size_t first = 0; first < values.size(); first += n)
       {
+        tables.point_at(first / n, chunk);
         for (std::size_t i = 0; i < n; i += layout.width)
           {
             const std::size_t face =
               (first + i) / layout.width / n_face_points<dim>;
             const double *normal =
-              geometry.frames + face * FrameEntries<dim>::size * layout.width;
+              chunk.is_general ? chunk.tables.normals + i * dim :
+                                 frames + (face * FrameEntries<dim>::size +
+                                           FrameEntries<dim>::first_normal) *
+                                            layout.width;
             for (unsigned int d = 0; d < dim; ++d)
-              std::copy_n(normal + (FrameEntries<dim>::first_normal + d) *
-                                     layout.width,
-                          layout.width,
-                          &normals[d][i]);
+              std::copy_n(
+                normal + d * layout.width, layout.width, &normals[d][i]);
           }
         Positions<dim> positions =
           tables.points.on_faces().part(terms.flux.on_position ? first : 0, n);

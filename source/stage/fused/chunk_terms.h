@@ -8,22 +8,25 @@
 // The loops that sum a chunk's Residual into an array, `terms`.
 namespace DDG::internal::fused
 {
-  /** The face terms, and for a uniform scalar the cell term; times the volume.
+  /** The face terms, and for a uniform scalar on straight cells the cell term;
+   * times the volume.
    */
   template <Diffusion diffusion, typename Batch, typename V, int dim>
   Residual<V, dim>
   diffusive_integrals(const Batch &batch, const Nodal<V, dim> &u)
   {
     Residual<V, dim> r;
-    if constexpr (diffusion == Diffusion::uniform_scalar)
+    if constexpr (diffusion == Diffusion::uniform_scalar && !Batch::is_general)
       add_uniform_cell_diffusion(
         metric(batch, V(-mass_factor<dim> / dim)), u, r);
 
     if (!batch.touches_boundary())
-      for_each_face<dim, dim == 2 || diffusion == Diffusion::uniform_scalar>(
-        [&](const unsigned int face) {
-          add_face_diffusion<diffusion, false>(batch, face, u, r);
-        });
+      for_each_face < dim, Batch::is_general ?
+        dim<3 && diffusion == Diffusion::uniform_scalar : dim == 2 ||
+            diffusion == Diffusion::uniform_scalar>(
+          [&](const unsigned int face) {
+            add_face_diffusion<diffusion, false>(batch, face, u, r);
+          });
     else if constexpr (!Batch::is_ordinary)
       for (unsigned int face = 0; face <= dim; ++face)
         add_face_diffusion<diffusion, true>(batch, face, u, r);
@@ -53,7 +56,9 @@ namespace DDG::internal::fused
                        (is_laplacian ? 1. / laplacian_scale : 1.));
 
     Residual<V, dim> r;
-    if constexpr (diffusion == Diffusion::uniform_tensor)
+    if constexpr (Batch::is_general && is_uniform(diffusion))
+      add_general_cell_diffusion<diffusion>(batch, u, r);
+    else if constexpr (diffusion == Diffusion::uniform_tensor)
       add_uniform_tensor_cell_diffusion(batch, u, r);
     if constexpr (!is_uniform(diffusion))
       batch.add_parked(batch.chunk.cell_terms, r);

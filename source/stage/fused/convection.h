@@ -33,43 +33,50 @@ namespace DDG::internal::fused
     DDG_UNROLL
     for (unsigned int q = Batch::is_ordinary ? 1 : 0; q < n_cell_points<dim>;
          ++q)
-      cell_test.add(simplex_point<dim>(q),
-                    1.,
-                    batch.weigh(q, flux(chunk.cell_f, batch.at(q))));
-    CellFrame<V, dim>(batch).add(cell_test, r);
+      {
+        Components<V, dim> own =
+          batch.weigh(q, flux(chunk.cell_f, batch.at(q)));
+        if constexpr (Batch::is_general)
+          own = CellFrame<V, dim>(batch, q).coordinates_of(own);
+        cell_test.add(simplex_point<dim>(q), 1., own);
+      }
+    if constexpr (Batch::is_general)
+      cell_test.add_to(r);
+    else
+      CellFrame<V, dim>(batch).add(cell_test, r);
 
     for_each_face<dim>([&](const unsigned int face) {
-      const Components<V, dim> n = batch.normal(face);
-      FaceTest<V, dim>         test;
+      FaceTest<V, dim> test;
+      V                taken_off = 0.;
       DDG_UNROLL
       for (unsigned int q = 0; q < n_face_points<dim>; ++q)
         {
-          const std::size_t entry = batch.at(face, q);
-          V                 value = convective_flux(
+          const Components<V, dim> n     = batch.normal_at(face, q);
+          const std::size_t        entry = batch.at(face, q);
+          V                        value = convective_flux(
             dot(flux(chunk.inner_f, entry), n),
             dot(flux(chunk.outer_f, entry), n),
             V::load(batch.pass.wave_speeds,
                     batch.face_index(face) * n_face_points<dim> + q),
             V::load(chunk.outer_u, entry) - V::load(chunk.inner_u, entry));
           if (batch.touches_boundary())
-            value = batch.if_boundary(
-              Batch::Boundary::is_wall, face, -dot(base, n), value);
-          test.add_value(batch.face_point(q),
-                         batch.weigh(face, batch.face_point(q), value));
+            {
+              value = batch.if_boundary(
+                Batch::Boundary::is_wall, face, -dot(base, n), value);
+              taken_off = taken_off + batch.face_point(q).weight *
+                                        batch.weigh(face, q, dot(base, n));
+            }
+          test.add_value(batch.face_point(q), batch.weigh(face, q, value));
         }
       add_turned(face, -batch.measure(face), test.terms, r);
 
-      // Only a segment has a density, and its second point is its middle.
       if (batch.touches_boundary())
-        batch.note_inflow(
-          face,
-          batch.if_boundary(
-            Batch::Boundary::is_wall,
-            face,
-            V(0.),
-            -batch.boundary_size(face) *
-              (test.mean +
-               batch.weigh(face, batch.face_point(1), dot(base, n)))));
+        batch.note_inflow(face,
+                          batch.if_boundary(Batch::Boundary::is_wall,
+                                            face,
+                                            V(0.),
+                                            -batch.boundary_size(face) *
+                                              (test.mean + taken_off)));
     });
   }
 
@@ -109,7 +116,7 @@ namespace DDG::internal::fused
           const FacePoint<dim> point = batch.face_point(q);
           const V              b     = batch.weigh(
             face,
-            point,
+            q,
             velocity(dim * n_cell_points<dim> + face * n_face_points<dim> + q));
           const V inner = face_value(batch, own, q);
           test.add_value(

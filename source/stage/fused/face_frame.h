@@ -2,6 +2,7 @@
 #define ddg_stage_fused_face_frame_h
 
 #include <ddg/scheme/flux.h>
+#include <ddg/scheme/quadratic.h>
 
 // A simplex as the kernel sees it: its rules as constants, and each face in a
 // frame of its own. There the face's corners come first, and then the opposite
@@ -219,21 +220,37 @@ namespace DDG::internal::fused
     V entries[n_edges<dim>];
   };
 
-  /** In the plane its direction is in the frame of n and of n turned to the
-   * left. In space it is in x, y and z. */
+  /** Its direction is in x, y and z. */
+  template <typename V, int dim>
+  Conormal<V, dim>
+  conormal_in_space(const SymmetricMatrix<V, dim> &a,
+                    const Components<V, dim>      &n)
+  {
+    const Components<V, dim> gamma = a * n;
+    std::array<V, dim>       own, normal;
+    for (unsigned int d = 0; d < dim; ++d)
+      {
+        own[d]    = gamma[d];
+        normal[d] = n[d];
+      }
+    return conormal<V, dim>(own, normal, dot(gamma, n));
+  }
 
+  /** The same, but in the plane it is in the frame of n and of n turned to the
+   * left. */
   template <typename V, int dim>
   Conormal<V, dim>
   conormal_of(const SymmetricMatrix<V, dim> &a, const Components<V, dim> &n)
   {
-    const Components<V, dim> gamma  = a * n;
-    const V                  normal = dot(gamma, n);
     if constexpr (dim == 2)
-      return conormal<V, 2>(
-        {{normal, gamma[1] * n[0] - gamma[0] * n[1]}}, {{1., 0.}}, normal);
+      {
+        const Components<V, dim> gamma  = a * n;
+        const V                  normal = dot(gamma, n);
+        return conormal<V, 2>(
+          {{normal, gamma[1] * n[0] - gamma[0] * n[1]}}, {{1., 0.}}, normal);
+      }
     else
-      return conormal<V, 3>(
-        {{gamma[0], gamma[1], gamma[2]}}, {{n[0], n[1], n[2]}}, normal);
+      return conormal_in_space(a, n);
   }
 
   /** A scalar's is the normal, and has no direction of its own. */

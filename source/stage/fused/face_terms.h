@@ -28,14 +28,22 @@ namespace DDG::internal::fused
                                 V::load(chunk.outer_a[c], entry));
       };
 
+    [[maybe_unused]] const auto of_tensor =
+      [&](const typename Batch::Matrix &tensor) {
+        if constexpr (Batch::is_general)
+          return conormal_in_space(tensor, batch.normal_at(face, point));
+        else
+          return conormal_of(tensor, batch.normal(face));
+      };
+
     if constexpr (diffusion == Diffusion::uniform_scalar)
       return {1., 1., {}};
     else if constexpr (diffusion == Diffusion::scalar)
       return conormal_of<Batch::dim>(a(0, 0));
     else if constexpr (diffusion == Diffusion::uniform_tensor)
-      return conormal_of(uniform_tensor(batch), batch.normal(face));
+      return of_tensor(uniform_tensor(batch));
     else
-      return conormal_of(Batch::Matrix::from(a), batch.normal(face));
+      return of_tensor(Batch::Matrix::from(a));
   }
 
   /** The Slopes of both cells along a conormal. Along the face they are
@@ -145,7 +153,7 @@ namespace DDG::internal::fused
       diffusion == Diffusion::tensor || diffusion == Diffusion::uniform_tensor;
 
     // Whether the direction differs from point to point.
-    constexpr bool turns = tensor && !uniform;
+    constexpr bool turns = (tensor && !uniform) || Batch::is_general;
 
     // Then the flux needs only the jumps of the derivatives.
     constexpr bool has_equal_weights = uniform && !touches_boundary;
@@ -157,21 +165,30 @@ namespace DDG::internal::fused
                         jumps  = outer - inner;
     const Gradient<V, dim> inner_gradient(inner), outer_gradient(outer);
 
-    std::array<Slopes<V, dim>, 2> slopes = {
-      {batch.inner_slopes(face), batch.outer_slopes(face)}};
-    Derivatives<V, dim> inner_derivatives, outer_derivatives;
-    Conormal<V, dim>    gamma = {};
-    FaceTest<V, dim>    test;
+    FaceStencil<V, dim> stencil = {
+      {{batch.inner_slopes(face), batch.outer_slopes(face)}}, {}};
+    std::array<Slopes<V, dim>, 2> &slopes  = stencil.slopes;
+    FaceLengths<V>                &lengths = stencil.lengths;
+    Derivatives<V, dim>            inner_derivatives, outer_derivatives;
+    Conormal<V, dim>               gamma = {};
+    FaceTest<V, dim>               test;
 
     DDG_UNROLL
     for (unsigned int q = 0; q < n_face_points<dim>; ++q)
       {
         const FacePoint<dim> point = batch.face_point(q);
-        if (!uniform || q == 0)
+        if (!uniform || turns || q == 0)
           gamma = load_conormal<diffusion>(batch, face, q);
         if (turns || q == 0)
           {
-            if constexpr (tensor)
+            if constexpr (Batch::is_general && tensor)
+              stencil = batch.stencil(
+                face, q, components_from<V, dim>([&](const unsigned int d) {
+                  return gamma.direction[d];
+                }));
+            else if constexpr (Batch::is_general)
+              stencil = batch.stencil(face, q);
+            else if constexpr (tensor)
               slopes = turned_slopes<touches_boundary>(batch, face, gamma);
             inner_derivatives = {inner_gradient, slopes[0]};
             outer_derivatives = {outer_gradient, slopes[1]};
@@ -179,8 +196,8 @@ namespace DDG::internal::fused
               outer_derivatives.subtract(inner_derivatives);
           }
 
-        const FaceLengths<V> lengths =
-          face_lengths(scheme, slopes[0], slopes[1], point);
+        if constexpr (!Batch::is_general)
+          lengths = face_lengths(scheme, slopes[0], slopes[1], point);
         const FaceDiffusion<V> a =
           diffusion_on_face<diffusion>(batch, face, q, gamma.size);
         FluxWeights<V> weights = interior_weights(gamma, lengths, a);
@@ -198,7 +215,7 @@ namespace DDG::internal::fused
         test.add(
           point,
           batch.weigh(face,
-                      point,
+                      q,
                       diffusive_flux(scheme,
                                      weights,
                                      has_equal_weights ?
@@ -237,7 +254,7 @@ namespace DDG::internal::fused
       for (unsigned int q = 0; q < n_face_points<dim>; ++q)
         test.add_value(batch.face_point(q),
                        batch.weigh(face,
-                                   batch.face_point(q),
+                                   q,
                                    natural_flux(batch.boundary_data(face, q),
                                                 face_value(batch, own, q))));
 

@@ -90,7 +90,7 @@ namespace DDG::internal
         , ghost_means(table->halo)
       {
         if (kirchhoff)
-          potentials.emplace(*kirchhoff, kernel, layout);
+          potentials.emplace(*kirchhoff, kernel, layout, tables);
         if (!table->contacts.empty() ||
             (kirchhoff && kirchhoff->has_several_laws()))
           coefficients.close_faces(kirchhoff.get());
@@ -310,7 +310,7 @@ namespace DDG::internal
               contains({request.bounds.lower, request.bounds.upper},
                        {level, level}) &&
               solutions.level(request.old, c) == level &&
-              (!layout.is_on_boundary(c) ||
+              (!layout.kinds[c].is_on_boundary ||
                (is_still && boundary.keeps_level(c, level))) &&
               (!term || (solutions.level(term->before_last, c) == level &&
                          solutions.level(term->first_rate, c) == 0.)) &&
@@ -490,12 +490,11 @@ namespace DDG::internal
           pass.scheme.variant == Scheme().variant ||
           (pass.scheme.variant == Variant::symmetric && dim == 2 &&
            pass.diffusion == Diffusion::uniform_scalar);
-        chunk.n_batches   = batches_per_chunk;
-        chunk.first_batch = c * batches_per_chunk;
+        tables.point_at(c, chunk);
         chunk.is_ordinary = has_usual_variant &&
                             pass.scheme.face_length == Scheme().face_length &&
-                            !layout.is_on_boundary(c) &&
-                            !table->is_axisymmetric;
+                            !layout.kinds[c].is_on_boundary &&
+                            !chunk.is_general && !table->is_axisymmetric;
         chunk.cell_terms = is_level[c] ?
                              unused_cell_terms.data() :
                              pass.destination + c * values_per_chunk<dim>;
@@ -516,7 +515,6 @@ namespace DDG::internal
       ChunkCoefficients<dim>         coefficients;
       SideTerms<dim>                 side_terms;
       Solutions<dim>                 solutions;
-      const std::size_t batches_per_chunk = cells_per_chunk / layout.width;
 
       Array<double> changes, means, unused_cell_terms;
       /** For each chunk, in the present stage. */

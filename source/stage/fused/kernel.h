@@ -98,8 +98,9 @@ namespace DDG::internal::fused
                                   size       = first_flux + n_face_points<dim>;
   };
 
-  /** A cell's entries in Tables::measures, scaled to a total of one: the weight
-   * of each point of the rule, and the matrix from a Residual to Nodal values.
+  /** A cell's entries in ChunkTables::measures, scaled to a total of one: the
+   * weight of each point of the rule, and the matrix from a Residual to Nodal
+   * values.
    */
   template <int dim>
   struct MeasureEntries
@@ -108,6 +109,40 @@ namespace DDG::internal::fused
                                   first_inverse = n_cell_points<dim>,
                                   size =
                                     first_inverse + n_nodes<dim> * n_nodes<dim>;
+  };
+
+  /** A general cell's entries in the ChunkTables. */
+  template <int dim>
+  struct GeneralEntries
+  {
+    static constexpr unsigned int n_on_faces = (dim + 1) * n_face_points<dim>;
+
+    /** CellTable::density() at the cell's points, and then at the faces'. */
+    static constexpr unsigned int n_densities = n_cell_points<dim> + n_on_faces;
+
+    /** At each of the cell's points, those of all barycentric coordinates but
+     * the last. */
+    static constexpr unsigned int n_gradients = n_cell_points<dim> * dim * dim;
+
+    static constexpr unsigned int n_normals = n_on_faces * dim;
+
+    /** For a scalar diffusion, each face point's FaceStencil. For a tensor,
+     * each face's two sides: the bulges of their SideFrames, and then the
+     * gradients at each point. */
+    static constexpr unsigned int stencil_size = 2 * dim + 3,
+                                  side_size    = n_edges<dim> * dim +
+                                              n_face_points<dim> * dim * dim;
+  };
+
+  /** The tables that only some chunks have, from the chunk's first batch on.
+   * Each is null where it is not needed. */
+  struct ChunkTables
+  {
+    /** One over the total of each cell's Measure, and the Measure itself. */
+    const double *over_totals, *measures;
+
+    /** See GeneralEntries. */
+    const double *densities, *gradients, *normals, *stencils;
   };
 
   struct Tables
@@ -124,11 +159,8 @@ namespace DDG::internal::fused
     /** For each face of those batches; the integral of D - C is added to it. */
     double *inflows;
 
-    /** For each cell: one over its Measure's total, the density at its
-     * vertices, and the Measure itself. Each is null where the uniform one will
-     * do. */
-    const double *over_totals = nullptr, *densities = nullptr,
-                 *measures = nullptr;
+    /** The density at each cell's vertices. Null unless x is a radius. */
+    const double *densities = nullptr;
   };
 
   enum class Diffusion
@@ -223,8 +255,9 @@ namespace DDG::internal::fused
   struct Chunk
   {
     std::size_t first_batch, n_batches;
-    /** See Batch. */
-    bool is_ordinary;
+    /** See Batch and GeneralBatch. */
+    bool        is_ordinary, is_general;
+    ChunkTables tables;
 
     double *cell_u, *inner_u, *outer_u, *average_u;
     /** Each face's neighbour, if sample_faces() has run; or null. */

@@ -80,7 +80,7 @@ namespace DDG::internal::fused
                   const Enforcement &limits,
                   double            *potential)
   {
-    if (pass.tables.measures == nullptr)
+    if (chunk.tables.measures == nullptr)
       store_potential_of<V, dim, false>(pass, chunk, limits, potential);
     else
       store_potential_of<V, dim, true>(pass, chunk, limits, potential);
@@ -95,7 +95,11 @@ namespace DDG::internal::fused
         const Batch                  batch(pass, chunk, b);
         const typename Batch::Values u = batch.load(pass.source);
         typename Batch::Terms        r;
-        if (pass.diffusion == Diffusion::scalar)
+        if constexpr (Batch::is_general)
+          (pass.diffusion == Diffusion::scalar ?
+             add_general_cell_diffusion<Diffusion::scalar>(batch, u, r) :
+             add_general_cell_diffusion<Diffusion::tensor>(batch, u, r));
+        else if (pass.diffusion == Diffusion::scalar)
           add_scalar_cell_diffusion(batch, u, r);
         else
           add_tensor_cell_diffusion(batch, u, r);
@@ -107,7 +111,9 @@ namespace DDG::internal::fused
   void
   diffuse_cells(const Pass &pass, const Chunk &chunk)
   {
-    if (dim == 3 || pass.tables.densities == nullptr)
+    if (chunk.is_general)
+      diffuse_cells_of<GeneralBatch<V, dim>>(pass, chunk);
+    else if (dim == 3 || pass.tables.densities == nullptr)
       diffuse_cells_of<Batch<V, dim, true>>(pass, chunk);
     else
       diffuse_cells_of<Batch<V, dim, dim == 3>>(pass, chunk);
@@ -315,7 +321,7 @@ namespace DDG::internal::fused
               const Nodal<V, dim> *steep,
               LaneTallies         &total)
   {
-    if (pass.tables.measures == nullptr)
+    if (chunk.tables.measures == nullptr)
       limit_cells_of<V, dim, false>(pass, chunk, steep, total);
     else
       limit_cells_of<V, dim, true>(pass, chunk, steep, total);
@@ -328,12 +334,14 @@ namespace DDG::internal::fused
   update(const Pass &pass, const Chunk &chunk, LaneTallies &total)
   {
     alignas(64) double terms[values_per_chunk<dim>];
-    if (chunk.is_ordinary)
+    if (chunk.is_general)
+      find_terms<GeneralBatch<V, dim>>(pass, chunk, terms);
+    else if (chunk.is_ordinary)
       find_terms<Batch<V, dim, true>>(pass, chunk, terms);
     else
       find_terms<Batch<V, dim, false>>(pass, chunk, terms);
 
-    if (pass.tables.over_totals == nullptr ?
+    if (chunk.tables.over_totals == nullptr ?
           step_cells<V, dim, false>(pass, chunk, terms, total) :
           step_cells<V, dim, true>(pass, chunk, terms, total))
       limit_cells<V, dim>(pass, chunk, nullptr, total);
@@ -372,7 +380,7 @@ namespace DDG::internal::fused
           continue;
 
         // The slope limiter has kept only the plain mean.
-        if (pass.tables.measures != nullptr)
+        if (chunk.tables.measures != nullptr)
           {
             const V lost = mean(WeightedNodal<V, dim>(batch, before)) -
                            mean(WeightedNodal<V, dim>(batch, u));

@@ -24,6 +24,19 @@ namespace DDG::internal::fused
                          });
     }
 
+    template <int dim>
+    bool
+    touches_curved(const CellTable<dim> &table, const Simplex<dim> &cell)
+    {
+      return table.is_curved &&
+             (cell.bulges || std::any_of(cell.neighbor.begin(),
+                                         cell.neighbor.end(),
+                                         [&](const unsigned int place) {
+                                           return place != no_place &&
+                                                  table[place].bulges;
+                                         }));
+    }
+
     // On the boundary, a slope stencil reaches the neighbours' neighbours.
     template <int dim>
     bool
@@ -46,35 +59,42 @@ namespace DDG::internal::fused
     , width(width)
     , cells(table.n_places())
   {
-    const auto append = [&](const unsigned int place) {
-      cells[place] = places.size();
-      places.push_back(place);
-    };
-    const auto end_chunk = [&]() {
+    const auto append_group = [&](const std::vector<unsigned int> &group,
+                                  const Kind                      &kind) {
+      for (const unsigned int place : group)
+        {
+          cells[place] = places.size();
+          places.push_back(place);
+        }
       while (places.size() % cells_per_chunk != 0)
         places.push_back(places.back());
-      return places.size() / cells_per_chunk;
-    };
-    const auto append_group = [&](const bool ghosts_needed,
-                                  const bool boundary) {
-      for (unsigned int place = 0; place < table.simplices.size(); ++place)
-        if (touches_boundary(table.simplices[place]) == boundary &&
-            needs_ghosts(table, table.simplices[place]) == ghosts_needed)
-          append(place);
-      return end_chunk();
+      kinds.resize(places.size() / cells_per_chunk, kind);
     };
 
-    first_boundary_chunk      = append_group(false, false);
-    n_inner_chunks            = append_group(false, true);
-    first_late_boundary_chunk = append_group(true, false);
-    n_owned_chunks            = append_group(true, true);
-    n_owned_cells             = places.size();
+    // By range, and then by whether they are general and on the boundary.
+    std::vector<unsigned int> groups[3][2][2];
+    for (unsigned int place = 0; place < table.n_places(); ++place)
+      if (const Simplex<dim> &cell = table[place];
+          place < table.simplices.size())
+        groups[needs_ghosts(table, cell) ? 1 : 0]
+              [touches_curved(table, cell) ? 1 : 0]
+              [touches_boundary(cell) ? 1 : 0]
+                .push_back(place);
+      else
+        groups[2][cell.bulges ? 1 : 0][0].push_back(place);
 
-    for (std::size_t place = table.simplices.size(); place < table.n_places();
-         ++place)
-      append(place);
-    n_chunks = end_chunk();
-    n_cells  = places.size();
+    const auto append_range = [&](const unsigned int range) {
+      for (const unsigned int general : {0, 1})
+        for (const unsigned int boundary : {0, 1})
+          append_group(groups[range][general][boundary],
+                       {boundary == 1, general == 1});
+      return kinds.size();
+    };
+    n_inner_chunks = append_range(0);
+    n_owned_chunks = append_range(1);
+    n_owned_cells  = places.size();
+    n_chunks       = append_range(2);
+    n_cells        = places.size();
 
     list_neighbors();
   }

@@ -14,7 +14,8 @@ namespace DDG::internal::fused
    * those that do, then the ghosts.
    *
    * The kernel takes another path, which rounds differently, for a chunk on the
-   * boundary. So no chunk mixes those cells with others, and a cell's result
+   * boundary, and for a *general* one, whose cells are curved or have a curved
+   * neighbour. So no chunk mixes those cells with others, and a cell's result
    * does not depend on the partition. Gaps are filled with copies, which evolve
    * as their originals do, so no lane needs a mask.
    */
@@ -41,12 +42,13 @@ namespace DDG::internal::fused
       return (cell - lane) * n_entries + entry * width + lane;
     }
 
-    bool
-    is_on_boundary(const std::size_t chunk) const
+    struct Kind
     {
-      return chunk >= (chunk < n_inner_chunks ? first_boundary_chunk :
-                                                first_late_boundary_chunk);
-    }
+      bool is_on_boundary, is_general;
+    };
+
+    /** By chunk. Ghosts are general if they are curved. */
+    std::vector<Kind> kinds;
 
     /** An owned chunk, and those with a cell that shares a face with it. */
     boost::iterator_range<const unsigned int *>
@@ -71,9 +73,6 @@ namespace DDG::internal::fused
     void
     list_neighbors();
 
-    /** The first chunks on the boundary, among those without and with ghosts.
-     */
-    std::size_t               first_boundary_chunk, first_late_boundary_chunk;
     std::vector<unsigned int> neighbors, first_neighbors;
   };
 } // namespace DDG::internal::fused

@@ -5,14 +5,14 @@
 namespace DDG::internal::fused
 {
   template <int dim>
-  Potentials<dim>::Potentials(KirchhoffForm<dim> &form,
-
-                              const Kernel      &kernel,
-                              const Layout<dim> &layout)
+  Potentials<dim>::Potentials(KirchhoffForm<dim>     &form,
+                              const Kernel           &kernel,
+                              const Layout<dim>      &layout,
+                              const BatchTables<dim> &tables)
     : form(form)
     , kernel(kernel)
     , layout(layout)
-
+    , tables(tables)
     , values(layout.n_cells * values_per_cell<dim>)
     , of_other_law(form.has_several_laws() ? values.size() : 0)
     , samples(cells_per_chunk * n_cell_points<dim>)
@@ -52,9 +52,8 @@ namespace DDG::internal::fused
   void
   Potentials<dim>::compute(const Pass &pass, const std::size_t c)
   {
-    chunk.n_batches   = cells_per_chunk / kernel.width;
-    chunk.first_batch = c * chunk.n_batches;
-    chunk.cell_u      = samples.data();
+    tables.point_at(c, chunk);
+    chunk.cell_u = samples.data();
     for (const unsigned int material : materials[c])
       {
         const bool  is_first = material == materials[c][0];

@@ -1,6 +1,7 @@
 #ifndef ddg_stage_fused_potentials_h
 #define ddg_stage_fused_potentials_h
 
+#include "batch_tables.h"
 #include "boundary_tables.h"
 
 #include "stage/discretization.h"
@@ -16,10 +17,10 @@ namespace DDG::internal::fused
   class Potentials
   {
   public:
-    Potentials(KirchhoffForm<dim> &form,
-
-               const Kernel      &kernel,
-               const Layout<dim> &layout);
+    Potentials(KirchhoffForm<dim>     &form,
+               const Kernel           &kernel,
+               const Layout<dim>      &layout,
+               const BatchTables<dim> &tables);
 
     /** Makes Pass::diffusive, from a @p pass that is otherwise complete. */
     void
@@ -40,9 +41,10 @@ namespace DDG::internal::fused
     void
     compute(const Pass &pass, const std::size_t c);
 
-    KirchhoffForm<dim> &form;
-    const Kernel       &kernel;
-    const Layout<dim>  &layout;
+    KirchhoffForm<dim>     &form;
+    const Kernel           &kernel;
+    const Layout<dim>      &layout;
+    const BatchTables<dim> &tables;
 
     /** See StageRequest::point_values. */
     const double *point_values = nullptr;

@@ -58,9 +58,7 @@ namespace DDG::internal::fused
           const auto source = measure.source_with(moments);
           for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
             r.add_point(simplex_point<dim>(q).barycentric,
-                        measure.weight(table.shape.rule[q].x,
-                                       simplex_point<dim>(q).weight) *
-                          source[q]);
+                        measure.weight(q) * source[q]);
         };
         if (interfaces.has(place))
           add(

@@ -14,8 +14,8 @@ namespace DDG::internal::fused
     template <typename Batch>
     WeightedNodal(const Batch &batch, const Nodal<V, dim> &u)
       : Nodal<V, dim>(u)
-      , table(batch.pass.tables.measures +
-              batch.index * V::width * MeasureEntries<dim>::size)
+      , table(batch.chunk.tables.measures +
+              batch.in_chunk * V::width * MeasureEntries<dim>::size)
     {
     }
 
@@ -94,11 +94,11 @@ namespace DDG::internal::fused
   Nodal<V, dim>
   rate_from(const Batch &batch, const Residual<V, dim> &r)
   {
-    const Tables &tables = batch.pass.tables;
-    Nodal<V, dim> rate   = tables.measures == nullptr ?
-                             apply_inverse_mass(r, batch.pass.degree) :
-                             WeightedNodal<V, dim>(batch, {}).inverse_mass(r);
-    const V       factor = V::load(tables.over_totals, batch.index);
+    const ChunkTables &tables = batch.chunk.tables;
+    Nodal<V, dim>      rate   = tables.measures == nullptr ?
+                                  apply_inverse_mass(r, batch.pass.degree) :
+                                  WeightedNodal<V, dim>(batch, {}).inverse_mass(r);
+    const V            factor = V::load(tables.over_totals, batch.in_chunk);
     DDG_UNROLL
     for (unsigned int i = 0; i < values_per_cell<dim>; ++i)
       rate[i] = factor * rate[i];

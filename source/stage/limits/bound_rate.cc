@@ -133,7 +133,6 @@ namespace DDG::internal
                                const double              time,
                                MeanLoss<dim>            &loss) const
   {
-    const Measure<dim> &measure = table.measure(table[first]);
     for (unsigned int place = first, end = table.cell_end(first); place < end;
          ++place)
       for (unsigned int f = 0; f < table.shape.n_outer_faces; ++f)
@@ -166,13 +165,16 @@ namespace DDG::internal
           if (outflows == decltype(outflows){})
             continue;
 
-          const double share = simplex.face(f).size() / simplex.cell_volume;
+          const Face<dim> face  = simplex.face(f);
+          const double    share = face.size() / simplex.cell_volume;
           for (unsigned int q = 0; q < rule.size(); ++q)
             {
               const Coordinates<dim> &x =
                 face_points[first_face_point<dim>(simplex.part, f) + q];
               loss.add_outflow(
-                x, share * measure.weight(x, rule[q].weight) * outflows[q]);
+                x,
+                share * (rule[q].weight * table.density(face, rule[q])) *
+                  outflows[q]);
             }
         }
   }

@@ -191,9 +191,8 @@ namespace DDG::internal
               for (unsigned int k = 0;
                    k < n && scramble(cell.number) % stride == 0;
                    ++k)
-                flux_points->add(
-                  position(cell.corners, simplex_point<dim>(0).barycentric),
-                  cell);
+                flux_points->add(cell.at(simplex_point<dim>(0).barycentric),
+                                 cell);
           }
         std::vector<double> u(flux_points->size());
         for (std::size_t i = 0; i < u.size(); ++i)

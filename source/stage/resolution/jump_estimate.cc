@@ -100,7 +100,7 @@ namespace DDG::internal
     {
       return rough_formula(equation.internal_outlines(term),
                            simplex.material,
-                           region_of(simplex.corners, time),
+                           region_of(simplex.patch(), time),
                            1.) != nullptr;
     }
 

@@ -89,7 +89,7 @@ namespace DDG::internal
           scramble(simplex.number) % stride == 0)
         {
           const ResolvingRule rule(*outlines->on(simplex.material),
-                                   region_of(simplex.corners, time));
+                                   region_of(simplex.patch(), time));
           PointList<dim>      points;
           for (const auto &point : rule.points)
             points.add(point_of<dim>(point.place), simplex);
@@ -176,7 +176,7 @@ namespace DDG::internal
         std::array<double, n_values> values;
         for (unsigned int k = 0; k < n_values; ++k)
           {
-            points.add(centroid(simplex.corners), simplex);
+            points.add(simplex.centre(), simplex);
             values[k] = std::min(near.lower + width(near) * k / (n_values - 1),
                                  near.upper);
           }
@@ -195,12 +195,12 @@ namespace DDG::internal
           continue;
 
         // The cell's extent across the front.
+        const Coordinates<dim> centre =
+          table.shape.parts[simplex.part].position(
+            on_median<dim>(0, 1. / (dim + 1), 1.).barycentric);
         dealii::Tensor<1, dim> across =
-          as_point(own.gradient(table.shape.point_at(
-            table.shape.parts[simplex.part].position(
-              on_median<dim>(0, 1. / (dim + 1), 1.).barycentric),
-            0.))) *
-          table.map(simplex).inverse_jacobian();
+          as_point(own.gradient(table.shape.point_at(centre, 0.))) *
+          table.map(simplex).inverse_jacobian(centre);
         if (!std::isnormal(across.norm()))
           continue;
         across /= across.norm();

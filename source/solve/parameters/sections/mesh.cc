@@ -94,6 +94,30 @@ namespace DDG::internal
       if (value.text != "0, 0")
         p.shift = value.point();
     }
+
+    void
+    check_curves(const EntryValue &value, Parameters &p)
+    {
+      const char *const obstacle =
+        p.has_quadrilaterals ? "quadrilaterals" :
+        p.is_vorticity_model ? "the vorticity model" :
+        p.scheme.face_length != FaceLength::height ?
+                               "the paper's face lengths" :
+                               nullptr;
+      if (obstacle == nullptr || !p.loaded_mesh ||
+          p.loaded_mesh->file.bulges.empty())
+        return;
+      value.require(p.curves != Curves::required,
+                    " = true cannot be combined with ",
+                    obstacle,
+                    ".");
+      if (std::exchange(p.curves, Curves::ignored) != Curves::ignored &&
+          p.context.warn)
+        p.context.warn(std::string("The mesh has curved cells, but with ") +
+                       obstacle +
+                       " they are straightened, so a curved boundary has only "
+                       "second order. Set Mesh/Curved = false to accept that.");
+    }
   } // namespace
 
   void
@@ -185,6 +209,19 @@ namespace DDG::internal
         if (value.is("auto"))
           p.has_quadrilaterals = p.adaptive_levels > 0;
       });
+
+    entries
+      .add("Curved",
+           "`auto` follows the curved cells of a file of second or higher "
+           "order, and straightens any that are tangled, with a warning. "
+           "`true` refuses those. `false` reads all cells by their corners. "
+           "See docs/meshes.md#curved-cells.")
+      .as_choice(p.curves,
+                 {{"auto", Curves::straightened_if_tangled},
+                  {"true", Curves::required},
+                  {"false", Curves::ignored}})
+      .afterwards([&p](const EntryValue &value) { check_curves(value, p); })
+      .may_change_on_resume();
   }
 
   void

@@ -5,9 +5,10 @@
 
 #include <deal.II/fe/fe.h>
 
-#include "base/points.h"
-#include "change_watcher.h"
-#include "scheme/shape.h"
+#include <deque>
+
+#include "equation/change_watcher.h"
+#include "owned_cells.h"
 
 namespace DDG
 {
@@ -17,18 +18,12 @@ namespace DDG
   template <int dim>
   struct Field<dim>::Polynomials
   {
-    struct Frame
-    {
-      Point<dim> origin;
-      /** Those of the barycentric coordinates, from the second on. */
-      Tensor<2, dim> gradients;
-    };
-
     /** One polynomial, and a point in its cell's coordinates. */
     struct Place
     {
       const Bernstein<double, dim> &u;
-      const Frame                  &frame;
+      const CellMap<dim>           &map;
+      Coordinates<dim>              x;
       double                        l[dim + 1];
     };
 
@@ -41,13 +36,15 @@ namespace DDG
 
       const std::size_t cell =
         std::min<std::size_t>(location.cell, frames.size() - 1);
-      const Frame         &frame = frames[cell];
-      const Tensor<1, dim> l = frame.gradients * (location.x - frame.origin);
-      Place place = {values[cell * components.size() + component], frame, {1.}};
+      const auto x     = frames[cell].locate(location.x);
+      Place      place = {values[cell * components.size() + component],
+                          frames[cell],
+                          x.value_or(Coordinates<dim>()),
+                          {1.}};
       for (unsigned int d = 0; d < dim; ++d)
-        place.l[0] -= place.l[d + 1] = l[d];
+        place.l[0] -= place.l[d + 1] = place.x[d];
       AssertThrow(
-        cell == location.cell &&
+        cell == location.cell && x &&
           *std::min_element(place.l, place.l + dim + 1) > -1e-3,
         ExcInvalidInput("The Field's cell ",
                         location.cell,
@@ -59,7 +56,8 @@ namespace DDG
 
     const DoFHandler<dim>              *dof_handler;
     std::vector<unsigned int>           components;
-    std::vector<Frame>                  frames;
+    std::vector<CellMap<dim>>           frames;
+    std::deque<Bulges<dim>>             bulges;
     std::vector<Bernstein<double, dim>> values;
   };
 
@@ -95,11 +93,13 @@ namespace DDG
 
     for (const auto &cell : dof_handler.active_cell_iterators())
       {
-        const auto     v = mapping.get_vertices(cell);
-        Tensor<2, dim> edges;
-        for (unsigned int d = 0; d < dim; ++d)
-          edges[d] = v[d + 1] - v[0];
-        polynomials->frames.push_back({v[0], invert(transpose(edges))});
+        const MappedCell<dim> mapped(mapping, cell);
+        const auto           &whole = mapped.shape.cover[0];
+        polynomials->frames.emplace_back(
+          whole,
+          mapped.corners(whole),
+          mapped.bulges ? &polynomials->bulges.emplace_back(*mapped.bulges) :
+                          nullptr);
       }
   }
 
@@ -181,13 +181,13 @@ namespace DDG
   Field<dim>::gradient(const Location<dim> &location,
                        const unsigned int   component) const
   {
-    const auto [u, frame, l] = polynomials->find(location, component);
+    const auto [u, map, x, l] = polynomials->find(location, component);
 
     Tensor<1, dim> result;
     for (unsigned int d = 0; d < dim; ++d)
       for (unsigned int j = 0; j <= dim; ++j)
-        result += 2. * l[j] * (u(d + 1, j) - u(0, j)) * frame.gradients[d];
-    return result;
+        result[d] += 2. * l[j] * (u(d + 1, j) - u(0, j));
+    return result * map.inverse_jacobian(x);
   }
 
   template <int dim>

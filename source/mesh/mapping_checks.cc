@@ -1,30 +1,15 @@
-#include "straight_cells.h"
+#include "mapping_checks.h"
 
-#include <deal.II/fe/mapping_fe.h>
-#include <deal.II/fe/mapping_q.h>
+#include <ddg/mesh/curved_mapping.h>
 
 namespace DDG::internal
 {
   namespace
   {
-    /** Asking a mapping for a point is slow, so spare those that cannot bend.
-     */
-    template <int dim>
-    bool
-    may_bend(const dealii::Mapping<dim> &mapping)
-    {
-      if (const auto *on_simplices =
-            dynamic_cast<const dealii::MappingFE<dim> *>(&mapping))
-        return on_simplices->get_degree() > 1;
-      const auto *on_cubes =
-        dynamic_cast<const dealii::MappingQ<dim> *>(&mapping);
-      return on_cubes == nullptr || on_cubes->get_degree() > 1;
-    }
-
     template <int dim, typename Cell>
     void
     check_vertices(const MappedCell<dim> &mapped,
-                   const AffineMap<dim>  &map,
+                   const CellMap<dim>    &map,
                    const Cell            &cell)
     {
       for (unsigned int v = 0; v < mapped.vertices.size(); ++v)
@@ -43,10 +28,10 @@ namespace DDG::internal
 
     template <int dim, typename Cell>
     void
-    check_not_bent(const dealii::Mapping<dim> &mapping,
-                   const MappedCell<dim>      &mapped,
-                   const AffineMap<dim>       &map,
-                   const Cell                 &cell)
+    check_degree(const dealii::Mapping<dim> &mapping,
+                 const MappedCell<dim>      &mapped,
+                 const CellMap<dim>         &map,
+                 const Cell                 &cell)
     {
       const auto check = [&](const Coordinates<dim>   &x,
                              const double              length,
@@ -54,13 +39,17 @@ namespace DDG::internal
                              const dealii::Point<dim> &centre) {
         AssertThrow(
           mapping.transform_unit_to_real_cell(cell, as_point(x))
-              .distance(map(x)) <= 1e-6 * length + 1e-14 * centre.norm(),
+              .distance(map(x)) <=
+            dim * (1e-6 * length + 1e-14 * centre.norm()),
           ExcInvalidInput(
             "The mapping bends the ",
             what,
             " at ",
             to_string(centre),
-            ". Cells must be straight: use a mapping of degree one."));
+            mapped.shape.cover.size() > 1 ?
+              ". Quadrilaterals must be straight: use a mapping of degree "
+              "one." :
+              " more than a quadratic can. Use a mapping of degree two."));
       };
 
       for (const unsigned int f : cell->face_indices())
@@ -72,12 +61,51 @@ namespace DDG::internal
           const Face<dim> face = mapped.face(f);
           for (const auto &point : rule_on_faces<dim>({}))
             check(as_array(unit.at(point)),
-                  face.corners[0].distance(face.corners[1]),
+                  cell->diameter(),
                   "face",
                   face.centre());
         }
       for (const auto &point : mapped.shape.rule)
         check(point.x, cell->diameter(), "inside of the cell", cell->center());
+    }
+
+    /** Any gap between two cells' faces would lose mass. */
+    template <int dim, typename Cell>
+    void
+    check_curves(const dealii::Mapping<dim> &mapping,
+                 const MappedCell<dim>      &mapped,
+                 const Cell                 &cell)
+    {
+      AssertThrow(!is_tangled(mapped.patch(mapped.shape.cover[0])),
+                  ExcInvalidInput("The curved cell at ",
+                                  to_string(cell->center()),
+                                  " is tangled: its edges bend so far that it "
+                                  "folds over. Refine the mesh there."));
+
+      for (const unsigned int f : cell->face_indices())
+        if (!is_open(cell, f))
+          {
+            const Face<dim> own = mapped.face(f),
+                            other =
+                              MappedCell<dim>(
+                                mapping, cell->neighbor_or_periodic_neighbor(f))
+                                .face(cell->at_boundary(f) ?
+                                        cell->periodic_neighbor_face_no(f) :
+                                        cell->neighbor_face_no(f));
+            const Bulges<dim, dim - 1> beyond =
+              other.through(own.corners_in(other)).bulges;
+            const auto rotation = rotation_between(own, other);
+            for (unsigned int e = 0; e < beyond.size(); ++e)
+              AssertThrow(
+                (own.bulges[e] - (rotation ? *rotation * beyond[e] : beyond[e]))
+                    .norm() <=
+                  1e-10 * own.diameter() + 1e-14 * own.centre().norm(),
+                ExcInvalidInput(
+                  "The mapping bends the face at ",
+                  to_string(own.centre()),
+                  " differently for its two cells. DDG::CurvedMapping bends "
+                  "each edge alike for all cells."));
+          }
     }
 
     template <int dim, typename Cell>
@@ -102,12 +130,17 @@ namespace DDG::internal
   } // namespace
 
   template <int dim>
-  void
-  check_straight_cells(const dealii::Mapping<dim>       &mapping,
-                       const dealii::Triangulation<dim> &triangulation,
-                       const Shape<dim>                 &shape)
+  bool
+  check_mapped_cells(const dealii::Mapping<dim>       &mapping,
+                     const dealii::Triangulation<dim> &triangulation,
+                     const Shape<dim>                 &shape)
   {
-    const bool is_curvable = may_bend(mapping);
+    // Asking a mapping for a point is slow, so spare those of a known degree.
+    const bool may_be_cubic =
+      may_bend(mapping) &&
+      !(shape.cover.size() == 1 &&
+        dynamic_cast<const CurvedMapping<dim> *>(&mapping));
+    bool is_curved = false;
     for (const auto &cell : owned_cells(triangulation))
       {
         AssertThrow(
@@ -124,22 +157,25 @@ namespace DDG::internal
                                     to_string(cell->center()),
                                     " is flat or inside out."));
 
-        const AffineMap<dim> map(shape.cover[0],
-                                 mapped.corners(shape.cover[0]));
+        const CellMap<dim> map = mapped.map();
         if (shape.cover.size() > 1)
           check_vertices(mapped, map, cell);
         check_refinement(shape, cell);
-        if (is_curvable)
-          check_not_bent(mapping, mapped, map, cell);
+        if (mapped.bulges)
+          check_curves(mapping, mapped, cell);
+        if (may_be_cubic)
+          check_degree(mapping, mapped, map, cell);
+        is_curved |= mapped.bulges.has_value();
       }
+    return is_curved;
   }
 
-  template void
-  check_straight_cells(const dealii::Mapping<2> &,
-                       const dealii::Triangulation<2> &,
-                       const Shape<2> &);
-  template void
-  check_straight_cells(const dealii::Mapping<3> &,
-                       const dealii::Triangulation<3> &,
-                       const Shape<3> &);
+  template bool
+  check_mapped_cells(const dealii::Mapping<2> &,
+                     const dealii::Triangulation<2> &,
+                     const Shape<2> &);
+  template bool
+  check_mapped_cells(const dealii::Mapping<3> &,
+                     const dealii::Triangulation<3> &,
+                     const Shape<3> &);
 } // namespace DDG::internal
