@@ -82,6 +82,10 @@ namespace DDG::internal
       }
   }
 
+  template Activity::Activity(const Equation<1> &,
+                              const Positions<1> &,
+                              const Interval &,
+                              const double);
   template Activity::Activity(const Equation<2> &,
                               const Positions<2> &,
                               const Interval &,

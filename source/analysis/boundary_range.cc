@@ -69,6 +69,7 @@ namespace DDG::internal
     return range;
   }
 
+  template class BoundaryRange<1>;
   template class BoundaryRange<2>;
   template class BoundaryRange<3>;
 } // namespace DDG::internal

@@ -180,9 +180,14 @@ namespace DDG::internal
     return !table.comm.any(fails);
   }
 
+  template class CapacitySampler<1>;
   template class CapacitySampler<2>;
   template class CapacitySampler<3>;
 
+  template std::optional<std::string>
+  find_content_fault(const Equation<1> &,
+                     const CellTable<1> &,
+                     const Interval &);
   template std::optional<std::string>
   find_content_fault(const Equation<2> &,
                      const CellTable<2> &,
@@ -191,6 +196,10 @@ namespace DDG::internal
   find_content_fault(const Equation<3> &,
                      const CellTable<3> &,
                      const Interval &);
+  template bool
+  can_integrate_from_zero(const Equation<1> &,
+                          const CellTable<1> &,
+                          const double);
   template bool
   can_integrate_from_zero(const Equation<2> &,
                           const CellTable<2> &,

@@ -172,6 +172,7 @@ namespace DDG::internal
     return m;
   }
 
+  template class CapacityIntegral<1>;
   template class CapacityIntegral<2>;
   template class CapacityIntegral<3>;
 } // namespace DDG::internal

@@ -167,7 +167,8 @@ namespace DDG::internal
         if (dependence.on_solution)
           text << lead() << "u = " << u;
         if (dependence.on_position)
-          text << lead() << (dim == 2 ? "(x, y) = " : "(x, y, z) = ")
+          text << lead()
+               << in_dimension(dim, "x = ", "(x, y) = ", "(x, y, z) = ")
                << to_string(positions.point(i));
         if (dependence.on_time)
           text << lead() << "t = " << time;
@@ -279,6 +280,12 @@ namespace DDG::internal
     return std::nullopt;
   }
 
+  template std::optional<std::string>
+  find_coefficient_fault(const Problem<1> &,
+                         const CellTable<1> &,
+                         const Interval &,
+                         const double,
+                         const bool);
   template std::optional<std::string>
   find_coefficient_fault(const Problem<2> &,
                          const CellTable<2> &,

@@ -141,6 +141,8 @@ namespace DDG::internal
   }
 
   template std::optional<std::string>
+  find_compression(const Problem<1> &, const double, const double);
+  template std::optional<std::string>
   find_compression(const Problem<2> &, const double, const double);
   template std::optional<std::string>
   find_compression(const Problem<3> &, const double, const double);

@@ -53,6 +53,7 @@ namespace DDG::internal
     return m;
   }
 
+  template class ContentLaw<1>;
   template class ContentLaw<2>;
   template class ContentLaw<3>;
 } // namespace DDG::internal

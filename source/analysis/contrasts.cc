@@ -230,10 +230,17 @@ namespace DDG::internal
     found_for = key;
   }
 
+  template class LeastDiffusions<1>;
   template class LeastDiffusions<2>;
   template class LeastDiffusions<3>;
+  template class Contrasts<1>;
   template class Contrasts<2>;
   template class Contrasts<3>;
+  template double
+  penalty_ceiling(const Equation<1> &,
+                  const CellTable<1> &,
+                  const Interval &,
+                  const double);
   template double
   penalty_ceiling(const Equation<2> &,
                   const CellTable<2> &,

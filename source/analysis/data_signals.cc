@@ -319,6 +319,8 @@ namespace DDG::internal
   }
 
   template std::vector<Signal>
+  signals_of(const Problem<1> &, const CellTable<1> &);
+  template std::vector<Signal>
   signals_of(const Problem<2> &, const CellTable<2> &);
   template std::vector<Signal>
   signals_of(const Problem<3> &, const CellTable<3> &);

@@ -120,6 +120,7 @@ namespace DDG::internal
     return sum;
   }
 
+  template struct Datum<1>;
   template struct Datum<2>;
   template struct Datum<3>;
 } // namespace DDG::internal

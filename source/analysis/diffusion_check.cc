@@ -138,6 +138,11 @@ namespace DDG::internal
   }
 
   template std::optional<std::string>
+  doubt_diffusion(const Problem<1> &,
+                  const CellTable<1> &,
+                  const Interval &,
+                  const double);
+  template std::optional<std::string>
   doubt_diffusion(const Problem<2> &,
                   const CellTable<2> &,
                   const Interval &,

@@ -353,6 +353,7 @@ namespace DDG::internal
              });
   }
 
+  template class Drift<1>;
   template class Drift<2>;
   template class Drift<3>;
 } // namespace DDG::internal

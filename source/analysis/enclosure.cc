@@ -12,7 +12,7 @@ namespace DDG::internal
   {
     /** See Region::fineness. This is what the fine_rule() resolves. */
     template <int dim>
-    constexpr double fineness_of_fine_rule = dim == 2 ? 4. : 2.;
+    constexpr double fineness_of_fine_rule = dim < 3 ? 4. : 2.;
 
     /** The corners, and the points of every face rule. A segment's are in
      * order. */
@@ -345,6 +345,7 @@ namespace DDG::internal
     return extremes;
   }
 
+  template class Enclosure<1>;
   template class Enclosure<2>;
   template class Enclosure<3>;
 } // namespace DDG::internal

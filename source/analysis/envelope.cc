@@ -352,9 +352,12 @@ namespace DDG::internal
   }
 
   template Interval
+  eigenvalues(const Diffusivity<1> &);
+  template Interval
   eigenvalues(const Diffusivity<2> &);
   template Interval
   eigenvalues(const Diffusivity<3> &);
+  template class Envelope<1>;
   template class Envelope<2>;
   template class Envelope<3>;
 } // namespace DDG::internal

@@ -136,6 +136,7 @@ namespace DDG::internal
                        is_robin);
   }
 
+  template struct FaceData<1>;
   template struct FaceData<2>;
   template struct FaceData<3>;
 } // namespace DDG::internal

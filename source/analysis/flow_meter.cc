@@ -18,18 +18,24 @@ namespace DDG::internal
     closed_rule()
     {
       static const auto points = []() {
-        const dealii::QGaussLobatto<dim - 1> cube(dim == 2 ? 9 : 6);
-        const double                         inset = dim == 2 ? 0. : 1e-9;
-        std::vector<SimplexPoint<dim - 1>>   list;
-        for (unsigned int q = 0; q < cube.size(); ++q)
-          if (SimplexPoint<dim - 1> point = collapse(as_array(cube.point(q)));
-              point.weight > 0.)
-            {
-              point.weight *= cube.weight(q);
-              for (double &l : point.barycentric)
-                l += inset * (1. / dim - l);
-              list.push_back(point);
-            }
+        std::vector<SimplexPoint<dim - 1>> list;
+        if constexpr (dim == 1)
+          list.push_back(simplex_point<0>(0));
+        else
+          {
+            const dealii::QGaussLobatto<dim - 1> cube(dim == 2 ? 9 : 6);
+            const double                         inset = dim == 2 ? 0. : 1e-9;
+            for (unsigned int q = 0; q < cube.size(); ++q)
+              if (SimplexPoint<dim - 1> point =
+                    collapse(as_array(cube.point(q)));
+                  point.weight > 0.)
+                {
+                  point.weight *= cube.weight(q);
+                  for (double &l : point.barycentric)
+                    l += inset * (1. / dim - l);
+                  list.push_back(point);
+                }
+          }
         return list;
       }();
       return points;
@@ -92,6 +98,8 @@ namespace DDG::internal
     // face without end.
     constexpr double       share_of_piece = 0.01;
     constexpr unsigned int most_splits    = 2000;
+    if (dim == 1)
+      return roughly(cell, face);
     if (depth == 0)
       return rough;
 
@@ -112,6 +120,7 @@ namespace DDG::internal
     return sum;
   }
 
+  template class FlowMeter<1>;
   template class FlowMeter<2>;
   template class FlowMeter<3>;
 } // namespace DDG::internal

@@ -193,10 +193,18 @@ namespace DDG::internal
     return result;
   }
 
+  template std::optional<dealii::Tensor<1, 1>>
+  find_gravity(const Equation<1> &, const CellTable<1> &, const Interval &);
   template std::optional<dealii::Tensor<1, 2>>
   find_gravity(const Equation<2> &, const CellTable<2> &, const Interval &);
   template std::optional<dealii::Tensor<1, 3>>
   find_gravity(const Equation<3> &, const CellTable<3> &, const Interval &);
+  template HydrostaticBounds
+  hydrostatic_bounds(const Problem<1> &,
+                     const CellTable<1> &,
+                     const dealii::Function<1> &,
+                     const Interval &,
+                     const Drift<1> &);
   template HydrostaticBounds
   hydrostatic_bounds(const Problem<2> &,
                      const CellTable<2> &,

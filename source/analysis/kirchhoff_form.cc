@@ -187,6 +187,7 @@ namespace DDG::internal
     return w;
   }
 
+  template class KirchhoffForm<1>;
   template class KirchhoffForm<2>;
   template class KirchhoffForm<3>;
 } // namespace DDG::internal

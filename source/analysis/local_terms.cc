@@ -393,9 +393,16 @@ namespace DDG::internal
     return most;
   }
 
+  template class LocalTerms<1>;
   template class LocalTerms<2>;
   template class LocalTerms<3>;
 
+  template double
+  steepness<1>(const BoundaryConditions<1>::Law &,
+               const dealii::Point<1> &,
+               const double,
+               const Interval &,
+               const Interval &);
   template double
   steepness<2>(const BoundaryConditions<2>::Law &,
                const dealii::Point<2> &,

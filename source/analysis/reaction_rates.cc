@@ -245,6 +245,14 @@ namespace DDG::internal
   }
 
   template ReactionRates
+  reaction_rates(const Problem<1> &,
+                 const CellTable<1> &,
+                 ResolvedSource<1> &,
+                 const Interval &,
+                 const double,
+                 const double,
+                 const bool);
+  template ReactionRates
   reaction_rates(const Problem<2> &,
                  const CellTable<2> &,
                  ResolvedSource<2> &,

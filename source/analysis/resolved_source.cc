@@ -132,6 +132,7 @@ namespace DDG::internal
     return s;
   }
 
+  template class ResolvedSource<1>;
   template class ResolvedSource<2>;
   template class ResolvedSource<3>;
 } // namespace DDG::internal

@@ -103,6 +103,7 @@ namespace DDG::internal
            !datum.outlines->are_formulas;
   }
 
+  template class SignSearch<1>;
   template class SignSearch<2>;
   template class SignSearch<3>;
 } // namespace DDG::internal

@@ -49,6 +49,7 @@ namespace DDG::internal
         surveys.emplace_back(law->outlines);
   }
 
+  template Timeline::Timeline(const Problem<1> &, const CellTable<1> &);
   template Timeline::Timeline(const Problem<2> &, const CellTable<2> &);
   template Timeline::Timeline(const Problem<3> &, const CellTable<3> &);
 

@@ -181,6 +181,7 @@ namespace DDG::internal
     return result;
   }
 
+  template class Wells<1>;
   template class Wells<2>;
   template class Wells<3>;
 } // namespace DDG::internal

@@ -101,6 +101,7 @@ namespace DDG::internal
       *this = Communicator(mpi_communicator_of(triangulation));
   }
 
+  template Communicator::Communicator(const dealii::Triangulation<1> &);
   template Communicator::Communicator(const dealii::Triangulation<2> &);
   template Communicator::Communicator(const dealii::Triangulation<3> &);
 

@@ -6,6 +6,8 @@
 #include <array>
 #include <sstream>
 
+#include "dimension.h"
+
 namespace DDG::internal
 {
   template <int dim>

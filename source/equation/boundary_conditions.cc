@@ -233,8 +233,10 @@ namespace DDG
     return entry->second;
   }
 
+  template struct internal::BoundaryCondition<1>;
   template struct internal::BoundaryCondition<2>;
   template struct internal::BoundaryCondition<3>;
+  template class BoundaryConditions<1>;
   template class BoundaryConditions<2>;
   template class BoundaryConditions<3>;
 } // namespace DDG

@@ -44,6 +44,7 @@ namespace DDG::internal
           signature(present, term) == signature(terms, term) &&
             present.content_type == terms.content_type &&
             present.is_axisymmetric == terms.is_axisymmetric &&
+            present.is_spherical == terms.is_spherical &&
             equation.internal_local_laws() == local_laws,
           ExcInvalidInput(
             "The equation has gained or lost a term, or one depends on other "

@@ -76,6 +76,7 @@ namespace DDG
     return named_features().internal_outlines;
   }
 
+  template class Equation<1>;
   template class Equation<2>;
   template class Equation<3>;
 } // namespace DDG

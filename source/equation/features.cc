@@ -99,9 +99,13 @@ namespace DDG
   }
 
   template Features &
+  Features::add_ball(const dealii::Point<1> &, const double);
+  template Features &
   Features::add_ball(const dealii::Point<2> &, const double);
   template Features &
   Features::add_ball(const dealii::Point<3> &, const double);
+  template Features &
+  Features::add_box(const dealii::Point<1> &, const dealii::Point<1> &);
   template Features &
   Features::add_box(const dealii::Point<2> &, const dealii::Point<2> &);
   template Features &

@@ -1,5 +1,7 @@
 #include "formula_equation.h"
 
+#include "base/dimension.h"
+
 #include <ddg/exceptions.h>
 
 #include <cmath>
@@ -35,27 +37,29 @@ namespace DDG::internal
     const bool is_vector =
       term == Term::flux || (term == Term::velocity &&
                              velocity_type != VelocityType::stream_function);
-    AssertThrow(term != Term::diffusion || n <= 1 || n == n_in_tensor,
-                ExcInvalidInput("",
-                                name,
-                                ": ",
-                                quote(text),
-                                " has ",
-                                n,
-                                " components. Give one, or a tensor's ",
-                                dim == 2 ? "four: a11; a12; a21; a22." :
-                                           "nine, row by row."));
+    AssertThrow(
+      term != Term::diffusion || n <= 1 || n == n_in_tensor,
+      ExcInvalidInput("",
+                      name,
+                      ": ",
+                      quote(text),
+                      " has ",
+                      n,
+                      " components. Give one",
+                      in_dimension(dim,
+                                   ".",
+                                   ", or a tensor's four: a11; a12; a21; a22.",
+                                   ", or a tensor's nine, row by row.")));
     AssertThrow(term == Term::diffusion || n == 0 || n == (is_vector ? dim : 1),
                 ExcInvalidInput("",
                                 name,
                                 ": ",
                                 quote(text),
                                 " must have ",
-                                !is_vector ? "one" :
-                                dim == 2   ? "two" :
-                                             "three",
-                                is_vector ? " components, separated by \";\"." :
-                                            " component."));
+                                dimension_in_words(is_vector ? dim : 1),
+                                is_vector && dim > 1 ?
+                                  " components, separated by \";\"." :
+                                  " component."));
 
     if ((term != Term::content || n == 0) &&
         std::all_of(piece.components.begin(),
@@ -228,7 +232,8 @@ namespace DDG::internal
             s.dependence,
             m.n_entries > 0 ? content_type : ContentType::none,
             m.dependence,
-            is_axisymmetric};
+            is_axisymmetric,
+            is_spherical};
   }
 
   template <int dim>
@@ -381,6 +386,7 @@ namespace DDG::internal
     evaluate(Term::source, points, &s);
   }
 
+  template class FormulaEquation<1>;
   template class FormulaEquation<2>;
   template class FormulaEquation<3>;
 } // namespace DDG::internal

@@ -107,8 +107,8 @@ namespace DDG::internal
     /** The same for the content's. */
     ContentType content_type = ContentType::capacity;
 
-    double                                origin          = 0.;
-    bool                                  is_axisymmetric = false;
+    double origin          = 0.;
+    bool   is_axisymmetric = false, is_spherical = false;
     std::shared_ptr<const LocalLaws<dim>> local_laws;
 
   private:

@@ -353,7 +353,8 @@ namespace DDG
             own_source.dependence,
             content_type,
             own_content.dependence,
-            is_axisymmetric};
+            is_axisymmetric,
+            is_spherical};
   }
 
   template <int dim>
@@ -410,6 +411,7 @@ namespace DDG
     return stamp;
   }
 
+  template class FunctionEquation<1>;
   template class FunctionEquation<2>;
   template class FunctionEquation<3>;
 } // namespace DDG

@@ -59,6 +59,7 @@ namespace DDG::internal
     return laws;
   }
 
+  template struct LocalLaws<1>;
   template struct LocalLaws<2>;
   template struct LocalLaws<3>;
 } // namespace DDG::internal

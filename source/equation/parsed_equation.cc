@@ -57,6 +57,7 @@ namespace DDG
     return expressions->internal_factors();
   }
 
+  template class ParsedEquation<1>;
   template class ParsedEquation<2>;
   template class ParsedEquation<3>;
 } // namespace DDG

@@ -235,8 +235,10 @@ namespace DDG::internal
     return result;
   }
 
+  template struct Positions<1>;
   template struct Positions<2>;
   template struct Positions<3>;
+  template class TermSampler<1>;
   template class TermSampler<2>;
   template class TermSampler<3>;
 } // namespace DDG::internal

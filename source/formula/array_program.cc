@@ -226,6 +226,8 @@ namespace DDG::internal
   }
 
   template void
+  ArrayProgram::run(const PointArray<1> &, double *) const;
+  template void
   ArrayProgram::run(const PointArray<2> &, double *) const;
   template void
   ArrayProgram::run(const PointArray<3> &, double *) const;

@@ -175,7 +175,7 @@ namespace DDG::internal
     const std::array<bool, variable_names.size()> is_allowed = {
       {allowed.on_solution,
        allowed.on_position,
-       allowed.on_position,
+       allowed.on_position && context.n_coordinates > 1,
        allowed.on_position && has_z(context),
        allowed.on_time}};
 

@@ -456,6 +456,12 @@ namespace DDG::internal
   ResolvingRule::ResolvingRule(const IntervalProgram &formula,
                                const Region          &simplex)
   {
+    if (simplex.n_edges == 0)
+      {
+        points.push_back({simplex.origin, {{1.}}, 1., 0.});
+        return;
+      }
+
     const QuietArithmetic          quiet;
     std::optional<IntervalProgram> rewritten;
     if (formula.moves || simplex.bulges)

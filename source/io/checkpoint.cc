@@ -312,6 +312,11 @@ namespace DDG
 
   template void
   save_checkpoint(const std::string &,
+                  const TimeIntegrator<1> &,
+                  const SolutionVector &,
+                  const CheckpointNotes &);
+  template void
+  save_checkpoint(const std::string &,
                   const TimeIntegrator<2> &,
                   const SolutionVector &,
                   const CheckpointNotes &);
@@ -320,6 +325,7 @@ namespace DDG
                   const TimeIntegrator<3> &,
                   const SolutionVector &,
                   const CheckpointNotes &);
+  template class Checkpoint<1>;
   template class Checkpoint<2>;
   template class Checkpoint<3>;
 } // namespace DDG

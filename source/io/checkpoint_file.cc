@@ -28,8 +28,8 @@ namespace DDG::internal
 
     // The file holds these as they lie in memory.
     static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ &&
-                  sizeof(Preamble) == 24 && sizeof(CellRecord<2>) == 88 &&
-                  sizeof(CellRecord<3>) == 128 &&
+                  sizeof(Preamble) == 24 && sizeof(CellRecord<1>) == 56 &&
+                  sizeof(CellRecord<2>) == 88 && sizeof(CellRecord<3>) == 128 &&
                   sizeof(CheckpointFile::Block) == 48);
 
     std::uint32_t
@@ -190,7 +190,7 @@ namespace DDG::internal
                         const CheckpointHeader      &header,
                         std::vector<CellRecord<dim>> records)
   {
-    constexpr std::uint32_t format_version = dim - 1;
+    constexpr std::uint32_t format_version = dim == 1 ? 3 : dim - 1;
     std::sort(records.begin(), records.end(), [](const auto &a, const auto &b) {
       return a.key < b.key;
     });
@@ -274,11 +274,11 @@ namespace DDG::internal
     Unpacker{read_bytes(file, 0, sizeof(preamble))}.read(preamble);
     AssertThrow(preamble.signature == signature,
                 ExcInvalidInput("is damaged, or is no checkpoint"));
-    AssertThrow(preamble.version == 1 || preamble.version == 2,
+    AssertThrow(preamble.version >= 1 && preamble.version <= 3,
                 ExcInvalidInput("has format ",
                                 preamble.version,
                                 ", so it is damaged or from a later release"));
-    dimension = preamble.version + 1;
+    dimension = preamble.version % 3 + 1;
 
     const std::string trailer =
       read_bytes(file, preamble.trailer_offset, size - preamble.trailer_offset);
@@ -302,7 +302,8 @@ namespace DDG::internal
     std::string bytes =
       read_bytes(file,
                  block.offset,
-                 block.n_records * (dimension == 2 ? sizeof(CellRecord<2>) :
+                 block.n_records * (dimension == 1 ? sizeof(CellRecord<1>) :
+                                    dimension == 2 ? sizeof(CellRecord<2>) :
                                                      sizeof(CellRecord<3>)));
     AssertThrow(checksum(bytes.data(), bytes.size()) == block.checksum,
                 ExcInvalidInput("is damaged: a checksum is wrong"));
@@ -346,12 +347,19 @@ namespace DDG::internal
   write_checkpoint_file(const Communicator &,
                         const std::filesystem::path &,
                         const CheckpointHeader &,
+                        std::vector<CellRecord<1>>);
+  template void
+  write_checkpoint_file(const Communicator &,
+                        const std::filesystem::path &,
+                        const CheckpointHeader &,
                         std::vector<CellRecord<2>>);
   template void
   write_checkpoint_file(const Communicator &,
                         const std::filesystem::path &,
                         const CheckpointHeader &,
                         std::vector<CellRecord<3>>);
+  template std::map<CellKey, CellRecord<1>>
+    CheckpointFile::find(std::vector<CellKey>) const;
   template std::map<CellKey, CellRecord<2>>
     CheckpointFile::find(std::vector<CellKey>) const;
   template std::map<CellKey, CellRecord<3>>

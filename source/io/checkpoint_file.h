@@ -14,7 +14,8 @@ namespace DDG::internal
   inline constexpr const char *newest_checkpoint   = "checkpoint.ddg",
                               *previous_checkpoint = "checkpoint.previous.ddg";
 
-  /** Format 1 has those of a plane mesh, and format 2 those of a solid one. */
+  /** Format 1 has those of a plane mesh, format 2 those of a solid one, and
+   * format 3 those of a line. */
   template <int dim>
   struct CellRecord
   {

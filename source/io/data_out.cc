@@ -59,6 +59,11 @@ namespace DDG
   }
 
   template void
+  add_to_data_out(DataOut<1> &,
+                  const DoFHandler<1> &,
+                  const SolutionVector &,
+                  const std::string &);
+  template void
   add_to_data_out(DataOut<2> &,
                   const DoFHandler<2> &,
                   const SolutionVector &,
@@ -69,6 +74,11 @@ namespace DDG
                   const SolutionVector &,
                   const std::string &);
   template void
+  add_to_data_out(DataOut<1> &,
+                  Stage<1> &,
+                  const SolutionVector &,
+                  const std::string &);
+  template void
   add_to_data_out(DataOut<2> &,
                   Stage<2> &,
                   const SolutionVector &,
@@ -76,6 +86,12 @@ namespace DDG
   template void
   add_to_data_out(DataOut<3> &,
                   Stage<3> &,
+                  const SolutionVector &,
+                  const std::string &);
+  template void
+  add_to_data_out(DataOut<1> &,
+                  const DoFHandler<1> &,
+                  const SolutionVector &,
                   const SolutionVector &,
                   const std::string &);
   template void

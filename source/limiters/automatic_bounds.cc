@@ -65,6 +65,11 @@ namespace DDG
   }
 
   template Bounds
+  automatic_bounds(const Mapping<1> &,
+                   const Triangulation<1> &,
+                   const Function<1> &,
+                   const BoundaryConditions<1> &);
+  template Bounds
   automatic_bounds(const Mapping<2> &,
                    const Triangulation<2> &,
                    const Function<2> &,

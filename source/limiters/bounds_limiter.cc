@@ -146,6 +146,7 @@ namespace DDG
     return report;
   }
 
+  template class BoundsLimiter<1>;
   template class BoundsLimiter<2>;
   template class BoundsLimiter<3>;
 } // namespace DDG

@@ -194,9 +194,16 @@ namespace DDG
   }
 
   template CheckedBounds
+  bounds_that_hold(const Problem<1> &, const double, const double);
+  template CheckedBounds
   bounds_that_hold(const Problem<2> &, const double, const double);
   template CheckedBounds
   bounds_that_hold(const Problem<3> &, const double, const double);
+  template CheckedBounds
+  bounds_that_hold(const Problem<1> &,
+                   const dealii::Function<1> &,
+                   const double,
+                   const double);
   template CheckedBounds
   bounds_that_hold(const Problem<2> &,
                    const dealii::Function<2> &,

@@ -185,6 +185,7 @@ namespace DDG::internal
     return stray;
   }
 
+  template class ContentLimiter<1>;
   template class ContentLimiter<2>;
   template class ContentLimiter<3>;
 } // namespace DDG::internal

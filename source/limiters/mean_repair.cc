@@ -79,6 +79,7 @@ namespace DDG
     });
   }
 
+  template class MeanRepair<1>;
   template class MeanRepair<2>;
   template class MeanRepair<3>;
 } // namespace DDG

@@ -61,10 +61,12 @@ namespace DDG::internal
      * @p members. */
     template <int dim>
     double
-    sideways(const std::vector<Member<dim>> &members,
-             const dealii::Tensor<1, dim>   &offset)
+    sideways([[maybe_unused]] const std::vector<Member<dim>> &members,
+             const dealii::Tensor<1, dim>                    &offset)
     {
-      if constexpr (dim == 2)
+      if constexpr (dim == 1)
+        return offset.norm();
+      else if constexpr (dim == 2)
         return std::abs(cross_product_2d(offset) * members[0].offset);
       else if (members.size() == 1)
         return cross_product_3d(members[0].offset, offset).norm();
@@ -159,6 +161,8 @@ namespace DDG::internal
     return stencil;
   }
 
+  template CellStencil<1>
+  make_slope_stencil(const CellTable<1> &, const Simplex<1> &);
   template CellStencil<2>
   make_slope_stencil(const CellTable<2> &, const Simplex<2> &);
   template CellStencil<3>

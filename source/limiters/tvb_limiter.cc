@@ -92,6 +92,7 @@ namespace DDG
       }
   }
 
+  template class TVBLimiter<1>;
   template class TVBLimiter<2>;
   template class TVBLimiter<3>;
 } // namespace DDG

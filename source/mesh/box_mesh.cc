@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "base/communicator.h"
-#include "mesh_description.h"
+#include "face_pairs.h"
 
 namespace DDG::internal
 {
@@ -44,6 +44,15 @@ namespace DDG::internal
 
       GridIndex<dim> n;
     };
+
+    void
+    add_piece(const Grid<1> &,
+              const GridIndex<1> &i,
+              bool,
+              MeshDescription<1> &mesh)
+    {
+      mesh.add_cell({{i[0], i[0] + 1}});
+    }
 
     void
     add_piece(const Grid<2>      &points,
@@ -87,70 +96,97 @@ namespace DDG::internal
     }
   } // namespace
 
+  std::vector<std::string>
+  names_of_sides(const unsigned int dim)
+  {
+    std::vector<std::string> names = {"left", "right"};
+    if (dim == 3)
+      names.insert(names.end(), {"front", "back"});
+    if (dim > 1)
+      names.insert(names.end(), {"bottom", "top"});
+    return names;
+  }
+
   template <int dim>
   MeshInfo
-  make_box(const std::array<dealii::Point<dim>, 2> &corners,
-           const std::array<unsigned int, dim>     &n,
-           const bool                               keeps_quadrilaterals,
-           dealii::Triangulation<dim>              &triangulation)
+  make_box(const std::array<AxisDivision, 3> &axes,
+           const bool                         keeps_quadrilaterals,
+           dealii::Triangulation<dim>        &triangulation)
   {
-    const auto &[low, high] = corners;
-    const Grid<dim> pieces{n};
-    Grid<dim>       points{n};
-    for (unsigned int &count : points.n)
-      ++count;
+    std::array<std::vector<double>, dim> nodes;
+    Grid<dim>                            pieces = {}, points = {};
+    for (unsigned int d = 0; d < dim; ++d)
+      {
+        nodes[d]    = axes[d].nodes();
+        points.n[d] = nodes[d].size();
+        pieces.n[d] = nodes[d].size() - 1;
+      }
 
     MeshDescription<dim> mesh;
     mesh.vertices.resize(points.size());
     for (unsigned int v = 0; v < points.size(); ++v)
       for (unsigned int d = 0; d < dim; ++d)
-        {
-          const unsigned int i = points.index(v)[d];
-          mesh.vertices[v][d] =
-            i == n[d] ? high[d] : low[d] + (high[d] - low[d]) * i / n[d];
-        }
+        mesh.vertices[v][d] = nodes[d][points.index(v)[d]];
     for (unsigned int p = 0; p < pieces.size(); ++p)
       {
         add_piece(points, pieces.index(p), keeps_quadrilaterals, mesh);
         AssertThrow(
           !is_flat(mesh.corners(mesh.cells.size() - 1)),
-          ExcInvalidInput(dim == 2 ? "Mesh/Rectangle" : "Mesh/Box",
-                          " is so thin or so small that its cells are flat."));
+          ExcInvalidInput(
+            in_dimension(dim, "Mesh/Line", "Mesh/Rectangle", "Mesh/Box"),
+            std::any_of(axes.begin(),
+                        axes.end(),
+                        [](const AxisDivision &axis) {
+                          return axis.first_cells[0] + axis.first_cells[1] > 0.;
+                        }) ?
+              ", or one of its Mesh/Boundary layers," :
+              "",
+            " is so thin or so small that its cells are flat."));
+      }
+
+    MeshInfo info;
+    for (unsigned int piece = 0, c = 0;
+         dim == 1 && piece < axes[0].n_even.size();
+         ++piece)
+      {
+        info.regions[std::to_string(piece + 1)] = {piece + 1};
+        for (const double end = c + axes[0].count(piece); c < end; ++c)
+          mesh.cells[c].material_id = piece + 1;
       }
 
     Communicator(triangulation).check();
     mesh.create(triangulation);
-    for (const auto &face : triangulation.active_face_iterators())
-      for (unsigned int side = 0; side < 2 * dim && face->at_boundary(); ++side)
+    for (const auto &[cell, f] : BoundaryIndex<dim>(triangulation).all)
+      for (unsigned int side = 0; side < 2 * dim; ++side)
         {
-          bool lies_on_side = true;
+          const std::vector<double> &x            = nodes[side / 2];
+          bool                       lies_on_side = true;
           for (unsigned int k = 0; k < dim; ++k)
-            lies_on_side &=
-              face->vertex(k)[side / 2] == corners[side % 2][side / 2];
+            lies_on_side &= cell->face(f)->vertex(k)[side / 2] ==
+                            (side % 2 == 0 ? x.front() : x.back());
           if (lies_on_side)
-            face->set_boundary_id(side + 1);
+            cell->face(f)->set_boundary_id(side + 1);
         }
 
-    MeshInfo     info;
     unsigned int id = 0;
-    for (const std::string name :
-         {"left", "right", "front", "back", "bottom", "top"})
-      if (dim == 3 || (name != "front" && name != "back"))
-        {
-          ++id;
-          info.boundaries[name] = info.boundaries[std::to_string(id)] = {id};
-        }
+    for (const std::string &name : names_of_sides(dim))
+      {
+        ++id;
+        info.boundaries[name] = info.boundaries[std::to_string(id)] = {id};
+      }
     return info;
   }
 
   template MeshInfo
-  make_box<2>(const std::array<dealii::Point<2>, 2> &,
-              const std::array<unsigned int, 2> &,
-              const bool,
-              dealii::Triangulation<2> &);
+  make_box(const std::array<AxisDivision, 3> &,
+           const bool,
+           dealii::Triangulation<1> &);
   template MeshInfo
-  make_box<3>(const std::array<dealii::Point<3>, 2> &,
-              const std::array<unsigned int, 3> &,
-              const bool,
-              dealii::Triangulation<3> &);
+  make_box(const std::array<AxisDivision, 3> &,
+           const bool,
+           dealii::Triangulation<2> &);
+  template MeshInfo
+  make_box(const std::array<AxisDivision, 3> &,
+           const bool,
+           dealii::Triangulation<3> &);
 } // namespace DDG::internal

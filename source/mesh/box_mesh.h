@@ -3,20 +3,27 @@
 
 #include <ddg/mesh/read_mesh.h>
 
+#include "axis_division.h"
+
 namespace DDG::internal
 {
+  /** Those of a line, a rectangle or a box. Their ids are 1, 2, ... in this
+   * order. */
+  std::vector<std::string>
+  names_of_sides(const unsigned int dim);
+
   /**
-   * Fill an empty triangulation with a rectangle or a box, divided @p n times
-   * in each direction. Each piece is two triangles or six tetrahedra around a
-   * diagonal, and the mirror image of its neighbours, so that no direction is
-   * preferred. The sides have the ids 1, 2, ..., the lower x first.
+   * Fill an empty triangulation with a line, a rectangle or a box, divided
+   * along the first of the @p axes. Each square is two triangles, and each cube
+   * six tetrahedra around a diagonal. They are the mirror images of their
+   * neighbours, so that no direction is preferred. The pieces of a line are the
+   * regions 1, 2, ...
    */
   template <int dim>
   MeshInfo
-  make_box(const std::array<dealii::Point<dim>, 2> &corners,
-           const std::array<unsigned int, dim>     &n,
-           const bool                               keeps_quadrilaterals,
-           dealii::Triangulation<dim>              &triangulation);
+  make_box(const std::array<AxisDivision, 3> &axes,
+           const bool                         keeps_quadrilaterals,
+           dealii::Triangulation<dim>        &triangulation);
 } // namespace DDG::internal
 
 #endif

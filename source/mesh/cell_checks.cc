@@ -84,7 +84,11 @@ namespace DDG::internal
     all.reserve((dim + 1) * mesh.cells.size());
     for (unsigned int c = 0; c < mesh.cells.size(); ++c)
       for (unsigned int f = 0; f <= dim; ++f)
-        all.emplace_back(oriented_key(mesh.face(c, f)), all.size());
+        {
+          Key key = oriented_key(mesh.face(c, f));
+          key.second |= dim == 1 && f == 0;
+          all.emplace_back(key, all.size());
+        }
     std::sort(all.begin(), all.end());
 
     std::vector<BoundaryFace<dim>>       faces;
@@ -146,10 +150,15 @@ namespace DDG::internal
       .message();
   }
 
+  template std::vector<BoundaryFace<1>>
+  find_boundary_faces(const MeshDescription<1> &);
   template std::vector<BoundaryFace<2>>
   find_boundary_faces(const MeshDescription<2> &);
   template std::vector<BoundaryFace<3>>
   find_boundary_faces(const MeshDescription<3> &);
+  template std::string
+  check_contacts(const MeshDescription<1> &,
+                 const std::vector<BoundaryFace<1>> &);
   template std::string
   check_contacts(const MeshDescription<2> &,
                  const std::vector<BoundaryFace<2>> &);

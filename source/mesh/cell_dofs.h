@@ -26,6 +26,10 @@ namespace DDG::internal
     {
       for (unsigned int i = 0; i < n_dofs; ++i)
         indices[i] = cell->dof_index(i);
+
+      // FE_DGQ counts from left to right, and a Shape the vertices first.
+      if (dim == 1 && n_dofs == n_nodes<dim>)
+        std::swap(indices[1], indices[2]);
     }
 
     template <typename Vector>

@@ -121,6 +121,7 @@ namespace DDG::internal
       });
   }
 
+  template CellGraph::CellGraph(const CellTable<1> &);
   template CellGraph::CellGraph(const CellTable<2> &);
   template CellGraph::CellGraph(const CellTable<3> &);
 } // namespace DDG::internal

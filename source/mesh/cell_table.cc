@@ -50,6 +50,7 @@ namespace DDG::internal
           contacts.insert(std::minmax(first, second));
 
     is_axisymmetric = equation->terms().is_axisymmetric;
+    is_spherical    = equation->terms().is_spherical;
     are_straight_weighted =
       is_axisymmetric || has_linear_capacity(equation->terms());
     if (are_straight_weighted)
@@ -199,6 +200,7 @@ namespace DDG::internal
     check(true);
   }
 
+  template class CellTable<1>;
   template class CellTable<2>;
   template class CellTable<3>;
 } // namespace DDG::internal

@@ -25,7 +25,7 @@ namespace DDG::internal
 
   /**
    * One of a cell's Shape::parts, and its neighbours, periodic ones included. A
-   * triangle or a tetrahedron has one part, itself.
+   * cell that is a simplex has one part, itself.
    */
   template <int dim>
   struct Simplex
@@ -143,7 +143,9 @@ namespace DDG::internal
     double
     density(const dealii::Point<dim> &x) const
     {
-      return is_axisymmetric ? 2. * dealii::numbers::PI * x[0] : 1.;
+      return is_axisymmetric ? 2. * dealii::numbers::PI * x[0] *
+                                 (is_spherical ? 2. * x[0] : 1.) :
+                               1.;
     }
 
     /** That, times the Jacobian's variation, at @p x on the reference cell. */
@@ -179,7 +181,7 @@ namespace DDG::internal
     bool
     is_on_axis(const Face<dim> &face) const
     {
-      return is_axisymmetric && face.centre()[0] <= 1e-9 * face.size();
+      return is_axisymmetric && face.centre()[0] <= 1e-9 * face.diameter();
     }
 
     /** Whether a face lies between two regions in contact. No diffusion of the
@@ -285,7 +287,8 @@ namespace DDG::internal
     /** Whether any rank has periodic faces that are paired by a rotation. */
     bool has_rotation = false;
 
-    bool is_axisymmetric = false;
+    /** As in Terms. */
+    bool is_axisymmetric = false, is_spherical = false;
 
     /** Whether any rank has a curved cell. */
     bool is_curved = false;

@@ -33,19 +33,21 @@ namespace DDG::internal
     const Shape<dim>                 *shape =
       Shape<dim>::find(fe.reference_cell().n_vertices(), fe.degree);
     const std::string arguments = '<' + std::to_string(dim) + '>';
-    AssertThrow(dof_handler.get_fe_collection().size() == 1 &&
-                  shape != nullptr &&
-                  fe.get_name() == shape->element + arguments + '(' +
-                                     std::to_string(fe.degree) + ')',
-                ExcInvalidInput("The element must be FE_SimplexDGP",
-                                arguments,
-                                " of degree 1 or 2",
-                                dim == 2 ? ", or on quadrilaterals FE_DGP<2>" :
-                                           " on tetrahedra",
-                                ", not ",
-                                fe.get_name(),
-                                ". ",
-                                advice_on(fe)));
+    AssertThrow(
+      dof_handler.get_fe_collection().size() == 1 && shape != nullptr &&
+        fe.get_name() ==
+          shape->element + arguments + '(' + std::to_string(fe.degree) + ')',
+      ExcInvalidInput(
+        "The element must be ",
+        dim == 1 ? "FE_DGQ" : "FE_SimplexDGP",
+        arguments,
+        " of degree 1 or 2",
+        in_dimension(
+          dim, "", ", or on quadrilaterals FE_DGP<2>", " on tetrahedra"),
+        ", not ",
+        fe.get_name(),
+        ". ",
+        advice_on(fe)));
     AssertThrow(
       dof_handler.locally_owned_dofs().is_contiguous(),
       ExcInvalidInput("Each rank's unknowns must be numbered without gaps."));
@@ -109,18 +111,26 @@ namespace DDG::internal
     return communicator_of(dof_handler).hull(range);
   }
 
+  template const Shape<1> &
+  shape_of_element(const dealii::DoFHandler<1> &);
   template const Shape<2> &
   shape_of_element(const dealii::DoFHandler<2> &);
   template const Shape<3> &
   shape_of_element(const dealii::DoFHandler<3> &);
   template void
+  check_size(const dealii::DoFHandler<1> &, const SolutionVector &);
+  template void
   check_size(const dealii::DoFHandler<2> &, const SolutionVector &);
   template void
   check_size(const dealii::DoFHandler<3> &, const SolutionVector &);
   template SolutionVector
+  make_vector(const dealii::DoFHandler<1> &);
+  template SolutionVector
   make_vector(const dealii::DoFHandler<2> &);
   template SolutionVector
   make_vector(const dealii::DoFHandler<3> &);
+  template Interval
+  enclose(const dealii::DoFHandler<1> &, const SolutionVector &);
   template Interval
   enclose(const dealii::DoFHandler<2> &, const SolutionVector &);
   template Interval

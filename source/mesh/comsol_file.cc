@@ -209,10 +209,10 @@ namespace DDG::internal
             "It has version " + std::to_string(version) +
             " of COMSOL's Mesh class. Versions 1, 2, 4 and 8 can be read.");
         const unsigned int space_dim = scanner.index();
-        if (space_dim != 2 && space_dim != 3)
+        if (space_dim < 1 || space_dim > 3)
           throw std::runtime_error("Its space has " +
                                    std::to_string(space_dim) +
-                                   " dimensions, and not two or three.");
+                                   " dimensions, and not one, two or three.");
         if (version == 8)
           skip_geometric_model(space_dim);
 
@@ -224,6 +224,7 @@ namespace DDG::internal
             return scanner.number();
           });
 
+        file.dimension = std::min(space_dim, file.dimension);
         std::vector<Block> blocks;
         for (unsigned int n = scanner.index(); n > 0; --n)
           if (const Block &block =
@@ -300,7 +301,8 @@ namespace DDG::internal
                          std::nullopt :
                          std::optional(as_index(entity, "the entity indices")));
           }
-        if (layer == &file.cells && !block.inner_nodes.empty())
+        if (layer == &file.cells && file.dimension > 1 &&
+            !block.inner_nodes.empty())
           add_inner_nodes(block);
       }
 

@@ -9,11 +9,17 @@
 #include "base/points.h"
 #include "scheme/shape.h"
 
-// The geometry of one straight triangle or tetrahedron.
+// The geometry of one straight simplex.
 namespace DDG::internal
 {
   template <int dim>
   using Corners = std::array<dealii::Point<dim>, dim + 1>;
+
+  inline double
+  volume(const Corners<1> &v)
+  {
+    return v[1][0] - v[0][0];
+  }
 
   /** Negative if the corners run clockwise. */
   inline double

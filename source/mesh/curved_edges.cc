@@ -91,7 +91,7 @@ namespace DDG::internal
     static const std::map<std::pair<unsigned int, unsigned int>,
                           std::vector<CornerPair>>
       known = {
-        {{1, 2}, {}},
+
         {{2, 3}, {{0, 1}, {1, 2}, {2, 0}}},
         {{2, 4}, {{0, 1}, {1, 2}, {2, 3}, {3, 0}}},
         {{3, 4}, {{0, 1}, {1, 2}, {2, 0}, {0, 3}, {1, 3}, {2, 3}}},
@@ -215,6 +215,12 @@ namespace DDG::internal
          resized<3>(bulge)});
   }
 
+  template void
+  list_curved_edges(const MeshFile &,
+                    const std::vector<unsigned int> &,
+                    const MeshDescription<1> &,
+                    const Curves,
+                    MeshInfo &);
   template void
   list_curved_edges(const MeshFile &,
                     const std::vector<unsigned int> &,

@@ -200,12 +200,18 @@ namespace DDG
     return bulges == Bulges<dim>() ? std::nullopt : std::optional(bulges);
   }
 
+  template class CurvedMapping<1>;
   template class CurvedMapping<2>;
   template class CurvedMapping<3>;
+  template bool
+  internal::may_bend(const Mapping<1> &);
   template bool
   internal::may_bend(const Mapping<2> &);
   template bool
   internal::may_bend(const Mapping<3> &);
+  template std::optional<Bulges<1>>
+  internal::bulges_of(const Mapping<1> &,
+                      const Triangulation<1>::cell_iterator &);
   template std::optional<Bulges<2>>
   internal::bulges_of(const Mapping<2> &,
                       const Triangulation<2>::cell_iterator &);

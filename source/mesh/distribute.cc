@@ -233,6 +233,12 @@ namespace DDG
             distribute(&mapping, coarse, refinements, initial_value, fine)};
   }
 
+  template CurvedMapping<1>
+  refine_and_distribute(const Mapping<1> &,
+                        const Triangulation<1> &,
+                        const unsigned int,
+                        Triangulation<1> &,
+                        const Function<1> &);
   template CurvedMapping<2>
   refine_and_distribute(const Mapping<2> &,
                         const Triangulation<2> &,
@@ -246,6 +252,10 @@ namespace DDG
                         Triangulation<3> &,
                         const Function<3> &);
   template void
+  refine_and_distribute(const Triangulation<1> &,
+                        const unsigned int,
+                        Triangulation<1> &);
+  template void
   refine_and_distribute(const Triangulation<2> &,
                         const unsigned int,
                         Triangulation<2> &);
@@ -253,6 +263,11 @@ namespace DDG
   refine_and_distribute(const Triangulation<3> &,
                         const unsigned int,
                         Triangulation<3> &);
+  template void
+  refine_and_distribute(const Triangulation<1> &,
+                        const unsigned int,
+                        const Function<1> &,
+                        Triangulation<1> &);
   template void
   refine_and_distribute(const Triangulation<2> &,
                         const unsigned int,

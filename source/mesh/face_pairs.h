@@ -140,10 +140,10 @@ namespace DDG::internal
     // whichever way that leads around the cell.
     const auto ascends = [&](const unsigned int face) {
       const auto ends = shape_of(a.cell).facets[face].vertices;
-      return ends[0] < ends[1];
+      return ends.front() < ends.back();
     };
     pair.orientation =
-      periodic_orientation(a.cell->reference_cell().is_hyper_cube() &&
+      periodic_orientation(!a.cell->reference_cell().is_simplex() &&
                            ascends(a.number) == ascends(b.number));
     return pair;
   }

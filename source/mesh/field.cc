@@ -196,7 +196,7 @@ namespace DDG
   {
     AssertThrow(n_components() == dim,
                 ExcInvalidInput("A vector needs a Field with ",
-                                dim == 2 ? "two" : "three",
+                                dimension_in_words(dim),
                                 " components, not ",
                                 n_components(),
                                 ". Select them with a ComponentMask."));
@@ -206,6 +206,7 @@ namespace DDG
     return result;
   }
 
+  template class Field<1>;
   template class Field<2>;
   template class Field<3>;
 } // namespace DDG

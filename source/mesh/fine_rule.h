@@ -34,15 +34,15 @@ namespace DDG::internal
   }
 
   /**
-   * A collapsed Gauss rule with 12 x 12 or 7 x 7 x 7 points, fine enough for
-   * data that jump inside a cell.
+   * A collapsed Gauss rule with 12, 12 x 12 or 7 x 7 x 7 points, fine enough
+   * for data that jump inside a cell.
    */
   template <int dim>
   const std::vector<SimplexPoint<dim>> &
   fine_rule()
   {
     static const std::vector<SimplexPoint<dim>> points = []() {
-      const dealii::QGauss<dim>      cube(dim == 2 ? 12 : 7);
+      const dealii::QGauss<dim>      cube(dim < 3 ? 12 : 7);
       std::vector<SimplexPoint<dim>> list;
       for (unsigned int q = 0; q < cube.size(); ++q)
         {

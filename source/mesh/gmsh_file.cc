@@ -84,6 +84,7 @@ namespace DDG::internal
       {
         gmsh::model::mesh::getElementProperties(
           type, name, dim, order, n_nodes, coordinates, n_corners);
+        n_corners = std::max(n_corners, 1);
         if ((dim == 2 && n_corners != 3 && n_corners != 4) ||
             (dim == 3 && (n_corners < 4 || n_corners == 7 || n_corners > 8)))
           throw std::runtime_error(
@@ -126,9 +127,16 @@ namespace DDG::internal
       explicit GmshModel(const std::string &text)
       {
         add_nodes();
-        std::vector<int> solid_types;
-        gmsh::model::mesh::getElementTypes(solid_types, 3);
-        file.dimension = solid_types.empty() ? 2 : 3;
+        const auto has_elements = [](const int dim) {
+          std::vector<int> types;
+          gmsh::model::mesh::getElementTypes(types, dim);
+          return !types.empty();
+        };
+        gmsh::vectorpair surfaces;
+        gmsh::model::getEntities(surfaces, 2);
+        file.dimension = has_elements(3)                     ? 3 :
+                         has_elements(1) && surfaces.empty() ? 1 :
+                                                               2;
         add_cells();
         if (is_gmsh2(text))
           try
@@ -218,7 +226,7 @@ namespace DDG::internal
         for (std::size_t k = 0; k < types.size(); ++k)
           {
             const GmshElementType type(types[k]);
-            if (dim == file.dimension && type.order > 1)
+            if (dim == file.dimension && dim > 1 && type.order > 1)
               add_inner_nodes(type, nodes[k]);
             for (std::size_t i = 0; i < tags[k].size(); ++i)
               places.push_back(file.layer(dim)->add(

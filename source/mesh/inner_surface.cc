@@ -17,7 +17,7 @@ namespace DDG
     lies_on(const Face<dim> &face, const dealii::Point<dim> &x)
     {
       return x.distance(face.at(face.nearest(x))) <=
-             thickness_of_surface * face.diameter();
+             thickness_of_surface * face.diameter() + round_off({0., x.norm()});
     }
   } // namespace
 
@@ -64,6 +64,9 @@ namespace DDG
     };
   }
 
+  template std::function<bool(const dealii::Point<1> &)>
+  inner_surface<1>(const MeshInfo &,
+                   const std::set<dealii::types::boundary_id> &);
   template std::function<bool(const dealii::Point<2> &)>
   inner_surface<2>(const MeshInfo &,
                    const std::set<dealii::types::boundary_id> &);

@@ -92,6 +92,7 @@ namespace DDG::internal
     return jumps;
   }
 
+  template JumpMeter::JumpMeter(const CellTable<1> &, const CellGraph &);
   template JumpMeter::JumpMeter(const CellTable<2> &, const CellGraph &);
   template JumpMeter::JumpMeter(const CellTable<3> &, const CellGraph &);
 } // namespace DDG::internal

@@ -121,6 +121,7 @@ namespace DDG::internal
                         messages[cell].hats.begin() + messages[cell].size);
   }
 
+  template LinearSpace::LinearSpace(const CellTable<1> &, const CellGraph &);
   template LinearSpace::LinearSpace(const CellTable<2> &, const CellGraph &);
   template LinearSpace::LinearSpace(const CellTable<3> &, const CellGraph &);
 } // namespace DDG::internal

@@ -142,7 +142,7 @@ namespace DDG::internal
 
     if constexpr (dim == 2)
       children[3] = {{{{0, 1}}, {{1, 2}}, {{2, 0}}}};
-    else
+    else if constexpr (dim == 3)
       {
         const auto [a, b, c, d] =
           best_diagonal(positions_of(vertices, cell.vertices));
@@ -320,6 +320,7 @@ namespace DDG::internal
     vertices = std::move(used);
   }
 
+  template class LocalRefinement<1>;
   template class LocalRefinement<2>;
   template class LocalRefinement<3>;
 } // namespace DDG::internal

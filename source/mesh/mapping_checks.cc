@@ -171,6 +171,10 @@ namespace DDG::internal
   }
 
   template bool
+  check_mapped_cells(const dealii::Mapping<1> &,
+                     const dealii::Triangulation<1> &,
+                     const Shape<1> &);
+  template bool
   check_mapped_cells(const dealii::Mapping<2> &,
                      const dealii::Triangulation<2> &,
                      const Shape<2> &);

@@ -97,16 +97,17 @@ namespace DDG::internal
     create(dealii::Triangulation<dim> &triangulation) const
     {
       triangulation.create_triangulation(vertices, cells, {});
-      for (const auto &face : triangulation.active_face_iterators())
-        if (face->at_boundary())
-          {
-            FaceVertices<dim> v;
-            for (unsigned int k = 0; k < dim; ++k)
-              v[k] = face->vertex_index(k);
-            if (const auto entry = boundary_ids.find(face_key(v));
-                entry != boundary_ids.end())
-              face->set_boundary_id(entry->second);
-          }
+      for (const auto &cell : triangulation.active_cell_iterators())
+        for (const unsigned int f : cell->face_indices())
+          if (const auto face = cell->face(f); face->at_boundary())
+            {
+              FaceVertices<dim> v;
+              for (unsigned int k = 0; k < dim; ++k)
+                v[k] = face->vertex_index(k);
+              const auto entry = boundary_ids.find(face_key(v));
+              face->set_boundary_id(
+                entry == boundary_ids.end() ? 0 : entry->second);
+            }
     }
 
     std::vector<dealii::Point<dim>>    vertices;

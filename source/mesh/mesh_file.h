@@ -111,7 +111,7 @@ namespace DDG::internal
                                     nullptr;
     }
 
-    /** Two, unless there are solid elements. */
+    /** That of the cells, or two if there are none. */
     unsigned int dimension = 2;
 
     std::vector<std::array<double, 3>> nodes;

@@ -19,7 +19,8 @@ namespace DDG::internal
     {
       return std::string("The mesh's boundary groups enclose more than its "
                          "cells cover, as when a physical ") +
-             (dim == 2 ? "surface" : "volume") + " was forgotten: ";
+             in_dimension(dim, "curve", "surface", "volume") +
+             " was forgotten: ";
     }
 
     template <int dim>
@@ -27,8 +28,9 @@ namespace DDG::internal
     node_position(const MeshFile &file, const unsigned int node)
     {
       if (node >= file.nodes.size())
-        throw std::runtime_error(std::string(dim == 2 ? "An edge" : "A face") +
-                                 " has a node that does not exist.");
+        throw std::runtime_error(
+          std::string(in_dimension(dim, "A point", "An edge", "A face")) +
+          " has a node that does not exist.");
       const auto x = resized<dim>(as_point(file.nodes[node]));
       if (!(l1_size(x) < 1e100))
         throw fault_at(x, "a node has no finite position.");
@@ -162,7 +164,7 @@ namespace DDG::internal
     const MeshFile::Group &group = *loose.groups[first];
     return Exception("",
                      forgotten_group(dim),
-                     dim == 2 ? "edges" : "faces",
+                     in_dimension(dim, "points", "edges", "faces"),
                      " lie outside all cells, ",
                      std::count(is_covered.begin(), is_covered.end(), false),
                      " of them, as that of ",
@@ -180,6 +182,10 @@ namespace DDG::internal
   find_hole_without_group(const MeshDescription<dim>           &mesh,
                           const std::vector<BoundaryFace<dim>> &boundary)
   {
+    // A gap in a line parts it, which its ends' conditions will show.
+    if (dim == 1)
+      return "";
+
     std::optional<BoundaryShell<dim>> hole;
     for (const auto &[vertex, shell] : boundary_shells(mesh, boundary))
       {
@@ -207,9 +213,14 @@ namespace DDG::internal
   }
 
   template std::string
+  find_faces_beyond_cells(const MeshFile &, const MeshDescription<1> &);
+  template std::string
   find_faces_beyond_cells(const MeshFile &, const MeshDescription<2> &);
   template std::string
   find_faces_beyond_cells(const MeshFile &, const MeshDescription<3> &);
+  template std::string
+  find_hole_without_group(const MeshDescription<1> &,
+                          const std::vector<BoundaryFace<1>> &);
   template std::string
   find_hole_without_group(const MeshDescription<2> &,
                           const std::vector<BoundaryFace<2>> &);

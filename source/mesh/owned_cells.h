@@ -118,7 +118,7 @@ namespace DDG::internal
     Face<dim>
     face(const unsigned int facet) const
     {
-      if (bulges)
+      if (shape.cover.size() == 1)
         return face_of(patch(shape.cover[0]), facet);
       Face<dim> result;
       for (unsigned int k = 0; k < dim; ++k)

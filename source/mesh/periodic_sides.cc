@@ -50,7 +50,9 @@ namespace DDG
       double
       angle() const
       {
-        return rotation ? std::atan2((*rotation)[1][0], (*rotation)[0][0]) : 0.;
+        return rotation ?
+                 std::atan2((*rotation)[dim - 1][0], (*rotation)[0][0]) :
+                 0.;
       }
 
       Point<dim>                    from, to;
@@ -104,9 +106,9 @@ namespace DDG
           ExcInvalidInput("The periodic sides do not match: the face ",
                           to_string(*unmatched),
                           " has no partner.",
-                          dim == 2 ? "" :
-                                     " In three dimensions sides are paired by "
-                                     "a translation, and not by a rotation."));
+                          dim < 3 ? "" :
+                                    " In three dimensions sides are paired by "
+                                    "a translation, and not by a rotation."));
       }
 
       const std::vector<Point<dim>> &vertices;
@@ -140,7 +142,8 @@ namespace DDG
         for (const auto &numbers : side)
           {
             const Face<dim> face = geometry(numbers);
-            moments.chord.corners[1] += face.corners[1] - face.corners[0];
+            moments.chord.corners.back() +=
+              face.corners.back() - face.corners[0];
             offset += face.size() * (face.centre() - origin);
             moments.size += face.size();
           }
@@ -152,8 +155,9 @@ namespace DDG
       fit_motion() const
       {
         const Moments from = moments_of(first), to = moments_of(second);
-        const double  slack = 1e-3 * std::pow(from.size, 1. / (dim - 1));
-        const bool    is_loop =
+        const double  slack =
+          1e-3 * std::pow(from.size, 1. / std::max(dim - 1, 1));
+        const bool is_loop =
           std::min(from.chord.diameter(), to.chord.diameter()) < slack;
         Motion<dim> fitted{from.centre,
                            to.centre,
@@ -280,6 +284,13 @@ namespace DDG
   } // namespace
 
   std::set<unsigned int>
+  boundary_faces(const Triangulation<1>             &triangulation,
+                 const std::set<types::boundary_id> &ids)
+  {
+    return coarse_faces_with(triangulation, ids);
+  }
+
+  std::set<unsigned int>
   boundary_faces(const Triangulation<2>             &triangulation,
                  const std::set<types::boundary_id> &ids)
   {
@@ -291,6 +302,13 @@ namespace DDG
                  const std::set<types::boundary_id> &ids)
   {
     return coarse_faces_with(triangulation, ids);
+  }
+
+  std::vector<double>
+  make_sides_periodic(Triangulation<1>                 &triangulation,
+                      const std::vector<PeriodicSides> &pairs)
+  {
+    return pair_given_sides(triangulation, pairs);
   }
 
   std::vector<double>

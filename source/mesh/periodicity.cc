@@ -99,9 +99,10 @@ namespace DDG
   {
     if (directions.empty())
       return;
-    AssertThrow(*directions.rbegin() < dim,
-                ExcInvalidInput("make_periodic() takes the directions 0",
-                                dim == 2 ? " and 1." : ", 1 and 2."));
+    AssertThrow(
+      *directions.rbegin() < dim,
+      ExcInvalidInput("make_periodic() takes the directions 0",
+                      in_dimension(dim, " alone.", " and 1.", ", 1 and 2.")));
     check_can_be_made_periodic(triangulation);
     flatten(triangulation);
 
@@ -111,6 +112,8 @@ namespace DDG
     triangulation.add_periodicity(pairs);
   }
 
+  template void
+  make_periodic(Triangulation<1> &, const std::set<unsigned int> &);
   template void
   make_periodic(Triangulation<2> &, const std::set<unsigned int> &);
   template void

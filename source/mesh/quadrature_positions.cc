@@ -132,6 +132,7 @@ namespace DDG::internal
     return result;
   }
 
+  template class QuadraturePositions<1>;
   template class QuadraturePositions<2>;
   template class QuadraturePositions<3>;
 } // namespace DDG::internal

@@ -25,6 +25,32 @@ namespace DDG
       "If a solid is meant, mesh it with gmsh -3. If it has physical surfaces, "
       "Gmsh needs a physical volume too before it saves the cells.";
 
+    const char *const forgotten_surface =
+      "It has no triangles. If it has physical curves, Gmsh needs a physical "
+      "surface too before it saves the cells.";
+
+    /** Lines that leave the x axis are more likely the boundary of a plane
+     * mesh. */
+    MeshFile
+    if_straight_line(MeshFile file)
+    {
+      std::array<Interval, 3> box;
+      box.fill(empty_interval);
+      for (std::size_t c = 0;
+           file.dimension == 1 && c < file.cells.elements.size();
+           ++c)
+        for (const unsigned int node : file.cells.elements[c])
+          for (unsigned int d = 0; d < box.size() && node < file.nodes.size();
+               ++d)
+            box[d] = hull(box[d], file.nodes[node][d]);
+      if (file.dimension == 1 &&
+          !(std::max(width(box[1]), width(box[2])) <= 1e-10 * width(box[0])))
+        throw std::runtime_error(
+          forgotten_surface +
+          std::string(" A mesh in one dimension must run along x."));
+      return file;
+    }
+
     /** Turns a MeshFile into checked simplices, with the ids of its groups. */
     template <int dim>
     class MeshImport
@@ -39,15 +65,19 @@ namespace DDG
         , used(used)
         , numbers(file.nodes.size(), unused)
       {
-        if (file.dimension != dim)
+        if (file.dimension > dim)
           throw std::runtime_error(
-            dim == 2 ?
-              "It is a 3D mesh, and needs a Triangulation<3>." :
-              std::string("It has no solid cells. ") + forgotten_volume);
-        if (file.cells.elements.empty())
-          throw std::runtime_error(
-            "It has no triangles. If it has physical curves, Gmsh needs a "
-            "physical surface too before it saves the cells.");
+            Exception("It is a ",
+                      file.dimension,
+                      "D mesh, and needs a Triangulation<",
+                      file.dimension,
+                      ">.")
+              .message());
+        if (file.dimension < dim && dim == 3)
+          throw std::runtime_error(std::string("It has no solid cells. ") +
+                                   forgotten_volume);
+        if (file.dimension < dim || file.cells.elements.empty())
+          throw std::runtime_error(forgotten_surface);
 
         info.notes    = file.notes;
         info.warnings = file.warnings;
@@ -60,11 +90,12 @@ namespace DDG
         check_cells();
         if (curves != Curves::ignored && !file.bulges.empty())
           add_curved_edges(curves);
-        if (keeps_quadrilaterals)
-          {
-            mesh.cells = std::move(unsplit.cells);
-            GridTools::consistently_order_cells(mesh.cells);
-          }
+        if constexpr (dim == 2)
+          if (keeps_quadrilaterals)
+            {
+              mesh.cells = std::move(unsplit.cells);
+              GridTools::consistently_order_cells(mesh.cells);
+            }
       }
 
       /** Once the triangulation has been created. */
@@ -110,7 +141,8 @@ namespace DDG
                 if (partner == faces.by_key.end())
                   continue;
 
-                is_mirrored |= oriented_key(image) ==
+                is_mirrored |=
+                  dim > 1 && oriented_key(image) ==
                                oriented_key(partner->second.vertices());
                 sides.first.insert(partner->second.index());
                 sides.second.insert(face.index());
@@ -267,11 +299,14 @@ namespace DDG
             "take them.");
 
         // The halves share their first vertex and the diagonal from it.
-        const bool  was_turned = simplices[0][2] != simplices[1][1];
-        const auto &right      = simplices[was_turned ? 1 : 0],
-                   &left       = simplices[was_turned ? 0 : 1];
-        unsplit.add_quadrilateral({{right[0], right[1], right[2], left[2]}},
-                                  material);
+        if constexpr (dim == 2)
+          {
+            const bool  was_turned = simplices[0][2] != simplices[1][1];
+            const auto &right      = simplices[was_turned ? 1 : 0],
+                       &left       = simplices[was_turned ? 0 : 1];
+            unsplit.add_quadrilateral({{right[0], right[1], right[2], left[2]}},
+                                      material);
+          }
       }
 
       void
@@ -379,11 +414,11 @@ namespace DDG
   LoadedMesh::LoadedMesh(std::string name, const MeshParsing parsing)
     : file_name(std::move(name))
     , file(naming_the_file(file_name, [&]() {
-      return load_mesh_file(
-        file_name,
-        Sandbox(parsing == MeshParsing::automatic ?
-                  !Utilities::MPI::job_supports_mpi() :
-                  parsing == MeshParsing::in_child_process));
+      return if_straight_line(
+        load_mesh_file(file_name,
+                       Sandbox(parsing == MeshParsing::automatic ?
+                                 !Utilities::MPI::job_supports_mpi() :
+                                 parsing == MeshParsing::in_child_process)));
     }))
   {
   }
@@ -406,6 +441,11 @@ namespace DDG
   }
 
   template MeshInfo
+  LoadedMesh::create(Triangulation<1> &,
+                     const bool,
+                     const std::optional<NamesInUse> &,
+                     const Curves) const;
+  template MeshInfo
   LoadedMesh::create(Triangulation<2> &,
                      const bool,
                      const std::optional<NamesInUse> &,
@@ -415,6 +455,12 @@ namespace DDG
                      const bool,
                      const std::optional<NamesInUse> &,
                      const Curves) const;
+
+  MeshInfo
+  read_mesh(const std::string &file_name, Triangulation<1> &triangulation)
+  {
+    return read_mesh(file_name, triangulation, MeshParsing::automatic);
+  }
 
   MeshInfo
   read_mesh(const std::string &file_name, Triangulation<2> &triangulation)
@@ -437,6 +483,8 @@ namespace DDG
     return LoadedMesh(file_name, parsing).create(triangulation);
   }
 
+  template MeshInfo
+  read_mesh(const std::string &, Triangulation<1> &, const MeshParsing);
   template MeshInfo
   read_mesh(const std::string &, Triangulation<2> &, const MeshParsing);
   template MeshInfo

@@ -109,6 +109,7 @@ namespace DDG::internal
     level = std::exchange(children, {});
   }
 
+  template class RefinedCurves<1>;
   template class RefinedCurves<2>;
   template class RefinedCurves<3>;
 } // namespace DDG::internal

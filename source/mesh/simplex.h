@@ -41,7 +41,9 @@ namespace DDG::internal
     at(const SimplexPoint<dim - 1> &point) const
     {
       const auto &l = point.barycentric;
-      if constexpr (dim == 2)
+      if constexpr (dim == 1)
+        return position(corners, l);
+      else if constexpr (dim == 2)
         {
           const dealii::Point<dim> x =
             0.5 * (corners[0] + corners[1]) +
@@ -66,7 +68,9 @@ namespace DDG::internal
     dealii::Tensor<1, dim>
     scaled_normal() const
     {
-      if constexpr (dim == 2)
+      if constexpr (dim == 1)
+        return dealii::Point<dim>(is_left_end ? -1. : 1.);
+      else if constexpr (dim == 2)
         return cross_product_2d(corners[1] - corners[0]);
       else
         {
@@ -77,7 +81,7 @@ namespace DDG::internal
         }
     }
 
-    /** The length or the area. */
+    /** The length or the area. That of a point is one. */
     double
     size() const
     {
@@ -166,9 +170,11 @@ namespace DDG::internal
      * beyond a periodic side is a translation of this one.
      */
     std::array<unsigned int, dim>
-    corners_in(const Face &other) const
+    corners_in([[maybe_unused]] const Face &other) const
     {
-      if constexpr (dim == 2)
+      if constexpr (dim == 1)
+        return {{0}};
+      else if constexpr (dim == 2)
         return {{1, 0}};
       else
         {
@@ -184,6 +190,9 @@ namespace DDG::internal
           return {{first, previous(first), next(first)}};
         }
     }
+
+    /** The end of a segment has no order of corners that could tell. */
+    bool is_left_end = false;
 
   private:
     /** The corners' numbers, in an order that depends on their places alone. */
@@ -207,7 +216,9 @@ namespace DDG::internal
     std::array<unsigned int, dim> vertices = {};
     for (unsigned int k = 0; k < dim; ++k)
       vertices[k] = face_vertex<dim>(face, k);
-    return simplex.through(vertices);
+    Face<dim> result   = simplex.through(vertices);
+    result.is_left_end = dim == 1 && face == 0;
+    return result;
   }
 
   /** Where it is, for a message that goes on from "the face ". */
@@ -216,7 +227,7 @@ namespace DDG::internal
   to_string(const Face<dim> &face)
   {
     return dim == 2 ? "from " + to_string(face.corners[0]) + " to " +
-                        to_string(face.corners[1]) :
+                        to_string(face.corners.back()) :
                       "at " + to_string(face.centre());
   }
 

@@ -17,7 +17,7 @@ namespace DDG::internal
         throw fault_at(centroid(corners), "a cell is flat.");
       if (volume(corners) > 0.)
         return false;
-      std::swap(v[1], v[2]);
+      std::swap(v[std::min(1, dim - 1)], v[std::min(2, dim)]);
       return true;
     }
 
@@ -64,6 +64,15 @@ namespace DDG::internal
       return known.at(n_corners);
     }
   } // namespace
+
+  std::vector<std::array<unsigned int, 2>>
+  split_cell(const std::vector<dealii::Point<1>> &vertices,
+             const MeshFile::Element             &cell)
+  {
+    std::array<unsigned int, 2> segment = {{cell[0], cell[1]}};
+    make_positive(vertices, segment);
+    return {segment};
+  }
 
   std::vector<std::array<unsigned int, 3>>
   split_cell(const std::vector<dealii::Point<2>> &vertices, MeshFile::Element v)
@@ -128,7 +137,9 @@ namespace DDG::internal
   split_face(const std::vector<dealii::Point<dim>> &vertices,
              MeshFile::Element                      v)
   {
-    if constexpr (dim == 2)
+    if constexpr (dim == 1)
+      return {FaceVertices<dim>{{v[0]}}};
+    else if constexpr (dim == 2)
       return {{{v[0], v[1]}}};
     else if (v.size() == 3)
       return {{{v[0], v[1], v[2]}}};
@@ -141,6 +152,8 @@ namespace DDG::internal
       }
   }
 
+  template std::vector<FaceVertices<1>>
+  split_face<1>(const std::vector<dealii::Point<1>> &, MeshFile::Element);
   template std::vector<FaceVertices<2>>
   split_face<2>(const std::vector<dealii::Point<2>> &, MeshFile::Element);
   template std::vector<FaceVertices<3>>

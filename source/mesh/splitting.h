@@ -22,6 +22,10 @@ namespace DDG::internal
   split_cell(const std::vector<dealii::Point<2>> &vertices,
              MeshFile::Element                    cell);
 
+  std::vector<std::array<unsigned int, 2>>
+  split_cell(const std::vector<dealii::Point<1>> &vertices,
+             const MeshFile::Element             &cell);
+
   std::vector<std::array<unsigned int, 4>>
   split_cell(const std::vector<dealii::Point<3>> &vertices,
              const MeshFile::Element             &cell);

@@ -324,6 +324,10 @@ namespace DDG::internal
   }
 
   template void
+  list_cells(const dealii::Mapping<1> &,
+             const dealii::DoFHandler<1> &,
+             CellTable<1> &);
+  template void
   list_cells(const dealii::Mapping<2> &,
              const dealii::DoFHandler<2> &,
              CellTable<2> &);

@@ -288,13 +288,16 @@ namespace DDG::internal
         grid.offsets.back() != double(grid.connectivity.size()))
       throw damage("the offsets of its cells do not fit their points");
 
-    MeshFile file;
+    unsigned int highest = 0;
     for (std::size_t cell = 0; cell < grid.types.size(); ++cell)
-      file.dimension =
-        std::max(file.dimension,
+      highest =
+        std::max(highest,
                  vtk_cell_type(as_index(grid.types[cell], "the cell types"),
                                vtk_cell_points(grid, cell).size())
                    .dim);
+
+    MeshFile file;
+    file.dimension = highest > 0 ? highest : file.dimension;
 
     const auto &x = grid.points;
     for (std::size_t i = 0; i + 2 < x.size(); i += 3)

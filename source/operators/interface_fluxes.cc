@@ -177,6 +177,7 @@ namespace DDG::internal
     return sums;
   }
 
+  template class InterfaceFluxes<1>;
   template class InterfaceFluxes<2>;
   template class InterfaceFluxes<3>;
 } // namespace DDG::internal

@@ -242,6 +242,7 @@ namespace DDG::internal
     return sum;
   }
 
+  template class Jacobian<1>;
   template class Jacobian<2>;
   template class Jacobian<3>;
 } // namespace DDG::internal

@@ -205,14 +205,21 @@ namespace DDG
     });
   }
 
+  template class MatrixAssembler<1>;
   template class MatrixAssembler<2>;
   template class MatrixAssembler<3>;
+  template void
+  MatrixAssembler<1>::assemble_mass_matrix(
+    dealii::SparseMatrix<double> &) const;
   template void
   MatrixAssembler<2>::assemble_mass_matrix(
     dealii::SparseMatrix<double> &) const;
   template void
   MatrixAssembler<3>::assemble_mass_matrix(
     dealii::SparseMatrix<double> &) const;
+  template void
+  MatrixAssembler<1>::assemble_operator(dealii::SparseMatrix<double> &,
+                                        const double);
   template void
   MatrixAssembler<2>::assemble_operator(dealii::SparseMatrix<double> &,
                                         const double);
@@ -222,9 +229,13 @@ namespace DDG
 
 #ifdef DDG_WITH_TRILINOS
   template void
+  MatrixAssembler<1>::assemble_mass_matrix(TrilinosMatrix &) const;
+  template void
   MatrixAssembler<2>::assemble_mass_matrix(TrilinosMatrix &) const;
   template void
   MatrixAssembler<3>::assemble_mass_matrix(TrilinosMatrix &) const;
+  template void
+  MatrixAssembler<1>::assemble_operator(TrilinosMatrix &, const double);
   template void
   MatrixAssembler<2>::assemble_operator(TrilinosMatrix &, const double);
   template void

@@ -235,6 +235,7 @@ namespace DDG
     comm.defer([&]() { state->divide_by_mass(dst); });
   }
 
+  template class MeshWorkerOperator<1>;
   template class MeshWorkerOperator<2>;
   template class MeshWorkerOperator<3>;
 } // namespace DDG

@@ -546,6 +546,7 @@ namespace DDG::internal
       }
   }
 
+  template class OperatorState<1>;
   template class OperatorState<2>;
   template class OperatorState<3>;
 } // namespace DDG::internal

@@ -271,6 +271,7 @@ namespace DDG::internal
       }
   }
 
+  template class PointwiseConvection<1>;
   template class PointwiseConvection<2>;
   template class PointwiseConvection<3>;
 } // namespace DDG::internal

@@ -56,9 +56,9 @@ namespace DDG
     void
     check_revolution(const Problem<dim> &problem)
     {
-      AssertThrow(dim == 2,
-                  ExcInvalidInput(
-                    "An axisymmetric problem needs a mesh in two dimensions."));
+      AssertThrow(dim < 3,
+                  ExcInvalidInput("An axisymmetric problem needs a mesh in two "
+                                  "dimensions, or in one."));
       AssertThrow(
         problem.equation().terms().velocity_type !=
           VelocityType::stream_function,
@@ -83,13 +83,16 @@ namespace DDG
                                   MappedCell<dim>(problem.mapping(),
                                                   cell->periodic_neighbor(f))
                                     .face(cell->periodic_neighbor_face_no(f));
-                AssertThrow(
-                  !rotation_between(face, other) &&
-                    std::abs(face.centre()[0] - other.centre()[0]) <=
-                      0.6 * std::abs(face.corners[0][0] - face.corners[1][0]) +
-                        slack,
-                  ExcInvalidInput("An axisymmetric mesh can be periodic only "
-                                  "along its axis, y."));
+                AssertThrow(dim == 2 && !rotation_between(face, other) &&
+                              std::abs(face.centre()[0] - other.centre()[0]) <=
+                                0.6 * std::abs(face.corners[0][0] -
+                                               face.corners.back()[0]) +
+                                  slack,
+                            ExcInvalidInput(
+                              dim == 1 ? "A cylinder or a sphere cannot be "
+                                         "periodic in its radius." :
+                                         "An axisymmetric mesh can be periodic "
+                                         "only along its axis, y."));
               }
         }
     }
@@ -156,6 +159,10 @@ namespace DDG
                                   "dimensions. Give the velocity itself."));
       if (scheme.slope_limiter)
         check_tvb_cells(unknowns);
+      AssertThrow(
+        !terms.is_spherical || (dim == 1 && terms.is_axisymmetric),
+        ExcInvalidInput("A spherical problem needs a mesh in one dimension, "
+                        "and Terms::is_axisymmetric too."));
       if (terms.is_axisymmetric)
         check_revolution(*this);
       check_cells(*this, shape);
@@ -178,6 +185,7 @@ namespace DDG
     return other;
   }
 
+  template class Problem<1>;
   template class Problem<2>;
   template class Problem<3>;
 } // namespace DDG

@@ -198,6 +198,11 @@ namespace DDG
   }
 
   template void
+  project(const Mapping<1> &,
+          const DoFHandler<1> &,
+          const Function<1> &,
+          SolutionVector &);
+  template void
   project(const Mapping<2> &,
           const DoFHandler<2> &,
           const Function<2> &,
@@ -208,6 +213,10 @@ namespace DDG
           const Function<3> &,
           SolutionVector &);
   template double
+  compute_mass(const Mapping<1> &,
+               const DoFHandler<1> &,
+               const SolutionVector &);
+  template double
   compute_mass(const Mapping<2> &,
                const DoFHandler<2> &,
                const SolutionVector &);
@@ -216,13 +225,22 @@ namespace DDG
                const DoFHandler<3> &,
                const SolutionVector &);
   template Vector<double>
+  compute_cell_means(const DoFHandler<1> &, const SolutionVector &);
+  template Vector<double>
   compute_cell_means(const DoFHandler<2> &, const SolutionVector &);
   template Vector<double>
   compute_cell_means(const DoFHandler<3> &, const SolutionVector &);
   template Interval
+  compute_extrema(const DoFHandler<1> &, const SolutionVector &);
+  template Interval
   compute_extrema(const DoFHandler<2> &, const SolutionVector &);
   template Interval
   compute_extrema(const DoFHandler<3> &, const SolutionVector &);
+  template Norms
+  compute_difference(const Mapping<1> &,
+                     const DoFHandler<1> &,
+                     const SolutionVector &,
+                     const Function<1> &);
   template Norms
   compute_difference(const Mapping<2> &,
                      const DoFHandler<2> &,

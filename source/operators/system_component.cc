@@ -67,6 +67,7 @@ namespace DDG
                                 " unknowns."));
   }
 
+  template class SystemComponent<1>;
   template class SystemComponent<2>;
   template class SystemComponent<3>;
 } // namespace DDG

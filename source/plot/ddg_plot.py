@@ -8,7 +8,8 @@ from typing import Iterator, Optional, Sequence
 import matplotlib.animation
 import matplotlib.figure
 from plot_base import BadInput, literal
-from plot_fields import Limits, draw_cut, draw_fields, ends_of, limits_of
+from plot_fields import (Limits, draw_curves, draw_cut, draw_fields, ends_of,
+                         limits_of)
 from plot_files import (DEFAULT_PANELS, choose_times, is_vtu, list_outputs,
                         read_state)
 from plot_state import Plane, State
@@ -27,9 +28,9 @@ def label_runs(directories: Sequence[Path]) -> list[tuple[str, Path]]:
 
 def flatten(states: Sequence[State], plane: Optional[str]) -> list[State]:
     """The states, with a slice in place of each solid one."""
-    if plane and any(state.dimension == 2 for state in states):
+    if plane and any(state.dimension < 3 for state in states):
         raise BadInput("--slice needs a solid mesh.")
-    return [state if state.dimension == 2 else
+    return [state if state.dimension < 3 else
             state.sliced(Plane.parse(plane) if plane
                          else Plane.through_middle(state.nodes))
             for state in states]
@@ -38,13 +39,18 @@ def flatten(states: Sequence[State], plane: Optional[str]) -> list[State]:
 def draw_states(states: Sequence[State], columns: int,
                 arguments: argparse.Namespace,
                 limits: Optional[Limits] = None) -> matplotlib.figure.Figure:
-    """A cut through some states, or a panel for each."""
+    """Curves of some states, or a panel for each."""
     field = literal(arguments.field)
     if arguments.cut:
         return draw_cut(states, field, arguments.cut, limits)
-    return draw_fields(flatten(states, arguments.slice), field,
-                       min(columns, PANELS_IN_ROW), arguments.contours,
-                       arguments.mesh, limits)
+    states = flatten(states, arguments.slice)
+    if any(state.dimension == 1 for state in states):
+        if arguments.contours or any(state.dimension > 1 for state in states):
+            raise BadInput("A line is drawn as curves, so it goes neither "
+                           "with --contours nor with other kinds of mesh.")
+        return draw_curves(states, field, arguments.mesh, limits)
+    return draw_fields(states, field, min(columns, PANELS_IN_ROW),
+                       arguments.contours, arguments.mesh, limits)
 
 
 def draw(arguments: argparse.Namespace) -> matplotlib.figure.Figure:

@@ -77,13 +77,39 @@ def draw_fields(states: Sequence[State], field: str, columns: int,
     return figure
 
 
+def draw_curves(states: Sequence[State], field: str, mesh: bool = False,
+                limits: Optional[Limits] = None) -> matplotlib.figure.Figure:
+    """One curve for each state of a line."""
+    figure = matplotlib.figure.Figure(figsize=(8, 4), constrained_layout=True)
+    axes = figure.add_subplot()
+    for state in states:
+        line, = axes.plot(*state.curve(), linewidth=1.3,
+                          label=f"{state.title}: from {state.values.min():.3g}"
+                          f" to {state.values.max():.3g}")
+        if mesh:
+            axes.plot(state.nodes[:, :2].ravel(), state.values[:, :2].ravel(),
+                      "|", color=line.get_color())
+    axes.set(xlabel="x", ylabel=field)
+    finish_curves(axes, states[0].nodes[0, 0, 0], limits)
+    return figure
+
+
+def finish_curves(axes: Any, x: float, limits: Optional[Limits]) -> None:
+    """Adds a grid and a legend, and makes room for the limits at x."""
+    axes.grid(alpha=0.3)
+    if limits:
+        axes.update_datalim([(x, value) for value in limits])
+        axes.autoscale_view()
+    add_legend(axes, loc="upper center", bbox_to_anchor=(0.5, -0.14), ncol=2)
+
+
 def ends_of(line: Sequence[float],
             states: Sequence[State]) -> tuple[Array, Array]:
     """The two points that --cut gives."""
     start, end = np.reshape(line, (2, -1))
     if any(state.dimension != len(start) for state in states):
         raise BadInput("--cut takes four numbers on a plane mesh, and six on "
-                       "a solid one.")
+                       "a solid one. A line needs no cut.")
     if not np.isfinite(line).all() or (start == end).all():
         raise BadInput("--cut needs two different points.")
     return start, end
@@ -108,9 +134,5 @@ def draw_cut(states: Sequence[State], field: str, line: Sequence[float],
     ends = (", ".join(f"{x:g}" for x in point) for point in (start, end))
     axes.set(xlabel="xyz"[axis], ylabel=field,
              title="From ({}) to ({})".format(*ends))
-    axes.grid(alpha=0.3)
-    if limits:
-        axes.update_datalim([(start[axis], value) for value in limits])
-        axes.autoscale_view()
-    add_legend(axes, loc="upper center", bbox_to_anchor=(0.5, -0.14), ncol=2)
+    finish_curves(axes, start[axis], limits)
     return figure

@@ -15,6 +15,7 @@ DEFAULT_PANELS = 5
 
 # For each kind of cell: its corners' count, and its quadratic simplices.
 CELL_KINDS = {
+    "line3": (2, [[0, 1, 2]]),
     "triangle6": (3, [[0, 1, 2, 3, 4, 5]]),
     "tetra10": (4, [list(range(10))]),
     "VTK_LAGRANGE_QUADRILATERAL": (4, [[0, 1, 2, 4, 5, 8],
@@ -92,8 +93,10 @@ def read_piece(file: Path, field: str) -> tuple[Array, Array, Array]:
     if not np.isfinite(values).all():
         raise BadInput(f"{file} has values beyond single precision. Choose "
                        "an earlier state with --time.")
-    points = mesh.points[:, :3 if kind == "tetra10" else 2].astype(float)
-    return points[nodes], values, points[cells[:, :n_corners]]
+    dimension = {"line3": 1, "tetra10": 3}.get(kind, 2)
+    points = mesh.points[:, :dimension].astype(float)
+    outline = [0, 3, 1, 4, 2, 5] if kind == "triangle6" else range(n_corners)
+    return points[nodes], values, points[cells[:, outline]]
 
 
 def list_pieces(file: Path) -> list[Path]:

@@ -77,7 +77,7 @@ class State:
 
     @property
     def dimension(self) -> int:
-        """Two or three."""
+        """One, two or three."""
         return int(self.nodes.shape[2])
 
     @property
@@ -111,11 +111,27 @@ class State:
             raise BadInput("The line does not cross the mesh.")
 
         shares = np.linspace(enter[hit], leave[hit], 9, axis=1)
-        return shares, evaluate(self.values[hit], first[hit, None]
-                                + shares[..., None] * slope[hit, None])
+        places = first[hit, None] + shares[..., None] * slope[hit, None]
+
+        # A curved cell has those places a little off the straight line.
+        points = shape_values(places) @ self.nodes[hit]
+        way = end - start
+        return (points - start) @ way / (way @ way), evaluate(
+            self.values[hit], places)
+
+    def curve(self) -> tuple[Array, Array]:
+        """In one dimension: points from left to right, and the values."""
+        order = self.nodes[:, 0, 0].argsort()
+        shares = np.linspace(0, 1, 9)
+        shapes = shape_values(np.column_stack([1 - shares, shares])).T
+        return ((self.nodes[order, :, 0] @ shapes).ravel(),
+                (self.values[order] @ shapes).ravel())
 
     def sliced(self, plane: Plane) -> "State":
-        """The triangles that a plane cuts out of tetrahedra, exactly."""
+        """The triangles that a plane cuts out of tetrahedra.
+
+        Curved ones are cut where the straight ones would be.
+        """
         heights = self.nodes[:, :4] @ plane.normal - plane.offset
 
         # A plane along faces takes the cells on one side, even on the
@@ -141,14 +157,14 @@ class State:
         corners = np.concatenate([polygons[:, :3],
                                   polygons[has_two][:, [0, 2, 3]]])
         places = np.hstack([corners, corners[:, EDGES[:3]].mean(axis=2)])
-        vertices = self.nodes[hit, :4] @ plane.axes.T
+        nodes = self.nodes[hit] @ plane.axes.T
         names = ["xyz"[axis.argmax()] if axis.max() == 1 else
                  "along ({:.2g}, {:.2g}, {:.2g})".format(*axis + 0.0)
                  for axis in plane.axes]
         return State(", ".join(filter(None, [self.label, plane.text])),
-                     self.time, places @ vertices[owners],
+                     self.time, shape_values(places) @ nodes[owners],
                      evaluate(self.values[hit][owners], places),
-                     polygons @ vertices, names)
+                     shape_values(polygons) @ nodes, names)
 
     def subdivided(self) -> tuple[matplotlib.tri.Triangulation, Array]:
         """Flat triangles, small enough to show each cell's curvature."""

@@ -104,6 +104,7 @@ namespace DDG::internal
     return std::max(largest_eigenvalue(reduced), rate);
   }
 
+  template class MeanLoss<1>;
   template class MeanLoss<2>;
   template class MeanLoss<3>;
 } // namespace DDG::internal

@@ -133,6 +133,7 @@ namespace DDG::internal
     return values;
   }
 
+  template class Measure<1>;
   template class Measure<2>;
   template class Measure<3>;
 } // namespace DDG::internal

@@ -4,6 +4,8 @@
 #include <bitset>
 #include <cmath>
 
+#include "base/dimension.h"
+
 namespace DDG::internal
 {
   namespace
@@ -41,15 +43,18 @@ namespace DDG::internal
       return l;
     }
 
-    /** With the Lagrange basis of FE_SimplexDGP. */
+    /** With the Lagrange basis of FE_SimplexDGP. CellDofs puts that of FE_DGQ
+     * in the same order. */
     template <int dim>
     Shape<dim>
     make_simplex(const unsigned int degree)
     {
       Shape<dim> shape = {
-        dim == 2 ? "triangles" : "tetrahedra", "FE_SimplexDGP", degree};
-      shape.beta0       = dim == 2 ? 5. : 8.;
-      shape.least_beta0 = dim == 2 ? 3. : 7.;
+        in_dimension(dim, "segments", "triangles", "tetrahedra"),
+        dim == 1 ? "FE_DGQ" : "FE_SimplexDGP",
+        degree};
+      shape.beta0       = dim < 3 ? 5. : 8.;
+      shape.least_beta0 = dim < 3 ? 3. : 7.;
 
       const auto                l      = barycentric_coordinate<dim>;
       typename Shape<dim>::Part itself = {};
@@ -230,6 +235,7 @@ namespace DDG::internal
     return {};
   }
 
+  template class Shape<1>;
   template class Shape<2>;
   template class Shape<3>;
 } // namespace DDG::internal

@@ -15,7 +15,7 @@ namespace DDG::internal
 
   /**
    * All that the library knows of one kind of cell, with polynomials of one
-   * degree on it. There are triangles, parallelograms and tetrahedra.
+   * degree on it. There are segments, triangles, parallelograms and tetrahedra.
    *
    * A cell is the image of its reference cell under a CellMap, so everything
    * here is in reference coordinates and serves all cells. A shape is only

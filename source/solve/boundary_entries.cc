@@ -168,6 +168,8 @@ namespace DDG::internal
     return conditions;
   }
 
+  template BoundaryConditions<1>
+  make_boundary_conditions(const Parameters &, const CaseMesh<1> &);
   template BoundaryConditions<2>
   make_boundary_conditions(const Parameters &, const CaseMesh<2> &);
   template BoundaryConditions<3>

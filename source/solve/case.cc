@@ -5,6 +5,7 @@
 #include <ddg/limiters/bounds_that_hold.h>
 
 #include <deal.II/fe/fe_dgp.h>
+#include <deal.II/fe/fe_dgq.h>
 #include <deal.II/fe/fe_simplex_p.h>
 
 #include "analysis/capacities.h"
@@ -254,7 +255,9 @@ namespace DDG::internal
     [[maybe_unused]] const double viscosity =
       parameters.is_vorticity_model ? viscosity_of(equation) : 0.;
     Communicator(mesh.triangulation).check();
-    if (dim == 2 && parameters.has_quadrilaterals)
+    if (dim == 1)
+      dof_handler.distribute_dofs(dealii::FE_DGQ<dim>(parameters.degree));
+    else if (parameters.has_quadrilaterals)
       dof_handler.distribute_dofs(dealii::FE_DGP<dim>(parameters.degree));
     else
       dof_handler.distribute_dofs(
@@ -303,6 +306,7 @@ namespace DDG::internal
     check_source_acts(parameters, parts);
   }
 
+  template class Case<1>;
   template class Case<2>;
   template class Case<3>;
 } // namespace DDG::internal

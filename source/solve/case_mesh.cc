@@ -76,17 +76,13 @@ namespace DDG::internal
                                               names_in_use(parameters),
                                               parameters.curves);
 
-      std::array<unsigned int, dim> n;
-      double                        n_cells = 1.;
+      double n_cells =
+        parameters.has_quadrilaterals ? 1. : simplices_in_cube(dim);
       for (unsigned int d = 0; d < dim; ++d)
-        n_cells *= (parameters.has_quadrilaterals ? 1. : d + 1.) *
-                   (n[d] = parameters.subdivisions[d]);
+        n_cells *= parameters.axes[d].count();
       check_cell_count(n_cells, parameters, parameters.refinements);
-      return make_box<dim>(
-        {{resized<dim>(parameters.box[0]), resized<dim>(parameters.box[1])}},
-        n,
-        parameters.has_quadrilaterals,
-        triangulation);
+      return make_box(
+        parameters.axes, parameters.has_quadrilaterals, triangulation);
     }
 
     template <int dim>
@@ -94,11 +90,15 @@ namespace DDG::internal
     scale_and_shift(const Parameters   &parameters,
                     Triangulation<dim> &triangulation)
     {
-      for (auto vertex = triangulation.begin_active_vertex();
-           vertex != triangulation.end_vertex();
-           ++vertex)
-        vertex->vertex() =
-          parameters.scale * vertex->vertex() + resized<dim>(parameters.shift);
+      std::vector<bool> is_moved(triangulation.n_vertices(), false);
+      for (const auto &cell : triangulation.active_cell_iterators())
+        for (const unsigned int v : cell->vertex_indices())
+          if (!is_moved[cell->vertex_index(v)])
+            {
+              is_moved[cell->vertex_index(v)] = true;
+              cell->vertex(v) = parameters.scale * cell->vertex(v) +
+                                resized<dim>(parameters.shift);
+            }
 
       for (const auto &cell : triangulation.active_cell_iterators())
         {
@@ -108,12 +108,13 @@ namespace DDG::internal
           const double size = std::ldexp(
             volume(v) / std::pow(diameter(v), dim - 1),
             -int(parameters.refinements + parameters.adaptive_levels));
-          AssertThrow(size > 1e-13 * v[0].norm() && size > 1e-40 && size < 1e40,
-                      ExcInvalidInput(
-                        "The cell at ",
-                        to_string(centroid(v)),
-                        " is too small for its position, or too large, for "
-                        "double precision. Check Mesh/Scale and Mesh/Shift."));
+          AssertThrow(
+            size > 1e-13 * v[0].norm() && size > 1e-40 && size < 1e40,
+            ExcInvalidInput("The cell at ",
+                            to_string(centroid(v)),
+                            " is too small for its position, or too large, for "
+                            "double precision. Check Mesh/Scale, Mesh/Shift "
+                            "and Mesh/Boundary layers."));
         }
     }
 
@@ -142,7 +143,8 @@ namespace DDG::internal
         for (const std::string &group : split_list(entry.text, ';'))
           for (const std::string &item : split_list(group, ','))
             if (const std::string word = lower_case(item);
-                word == "x" || word == "y" || (dim == 3 && word == "z"))
+                word == "x" || (dim > 1 && word == "y") ||
+                (dim == 3 && word == "z"))
               directions.insert(word[0] - 'x');
             else if (word == "file")
               {
@@ -159,14 +161,16 @@ namespace DDG::internal
             else
               {
                 const auto [first, second] = split_name(item, names.all());
-                AssertThrow(first,
-                            ExcInvalidInput(
-                              "",
-                              entry.name,
-                              ": ",
-                              quote(item),
-                              dim == 2 ? " is not x, y" : " is not x, y, z",
-                              ", file, or a pair such as \"left: right\"."));
+                AssertThrow(
+                  first,
+                  ExcInvalidInput(
+                    "",
+                    entry.name,
+                    ": ",
+                    quote(item),
+                    in_dimension(
+                      dim, " is not x", " is not x, y", " is not x, y, z"),
+                    ", file, or a pair such as \"left: right\"."));
                 sides.push_back(
                   {boundary_faces(triangulation, names.resolve(*first, entry)),
                    boundary_faces(triangulation,
@@ -185,7 +189,7 @@ namespace DDG::internal
       namespace parallel = dealii::parallel;
       if (parameters.has_quadrilaterals)
         p4est_library.require("A mesh of quadrilaterals");
-      if constexpr (p4est_library.is_present)
+      if constexpr (dim == 2 && p4est_library.is_present)
         if (parameters.has_quadrilaterals)
           return std::make_unique<parallel::distributed::Triangulation<dim>>(
             MPI_COMM_WORLD);
@@ -258,7 +262,7 @@ namespace DDG::internal
       materials.insert(cell->material_id());
     boundaries = {"boundary", info.boundaries, open_boundaries(coarse)};
     regions    = {"region", info.regions, materials};
-    boundaries.is_solid = regions.is_solid = dim == 3;
+    boundaries.dimension = regions.dimension = dim;
 
     if (parameters.has_quadrilaterals)
       triangulation.refine_global(parameters.refinements);
@@ -291,8 +295,11 @@ namespace DDG::internal
       triangulation.refine_global(1);
   }
 
+  template struct CaseMesh<1>;
   template struct CaseMesh<2>;
   template struct CaseMesh<3>;
+  template void
+  check_memory<1>(const Parameters &, const unsigned int);
   template void
   check_memory<2>(const Parameters &, const unsigned int);
   template void

@@ -218,6 +218,8 @@ namespace DDG::internal
   }
 
   template void
+  run_convergence_study<1>(const CommandLine &, const Parameters &);
+  template void
   run_convergence_study<2>(const CommandLine &, const Parameters &);
   template void
   run_convergence_study<3>(const CommandLine &, const Parameters &);

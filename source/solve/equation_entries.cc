@@ -104,6 +104,7 @@ namespace DDG::internal
     equation.simplify_content();
 
     equation.is_axisymmetric = parameters.is_axisymmetric;
+    equation.is_spherical    = parameters.is_spherical;
     equation.local_laws      = make_local_laws(parameters, mesh);
 
     const auto centres =
@@ -154,10 +155,14 @@ namespace DDG::internal
     return function;
   }
 
+  template FormulaEquation<1>
+  make_equation(const Parameters &, const CaseMesh<1> &);
   template FormulaEquation<2>
   make_equation(const Parameters &, const CaseMesh<2> &);
   template FormulaEquation<3>
   make_equation(const Parameters &, const CaseMesh<3> &);
+  template RegionalFunction<1>
+  make_initial_value(const Parameters &, const PartNames &);
   template RegionalFunction<2>
   make_initial_value(const Parameters &, const PartNames &);
   template RegionalFunction<3>

@@ -21,8 +21,8 @@ namespace DDG::internal
       entry.require(name && !unquote(*name).empty() && place && !rate.empty(),
                     ": ",
                     quote(item),
-                    " does not have the form \"name: x, y",
-                    dim == 2 ? "" : ", z",
+                    " does not have the form \"name: x",
+                    in_dimension(dim, "", ", y", ", y, z"),
                     ": rate\".");
       return {law_of_formula<dim>(
                 unquote(*name),
@@ -120,10 +120,14 @@ namespace DDG::internal
     return laws->all().empty() ? nullptr : laws;
   }
 
+  template std::vector<LocalLaws<1>::Contact>
+  read_contacts<1>(const Parameters &, const PartNames &);
   template std::vector<LocalLaws<2>::Contact>
   read_contacts<2>(const Parameters &, const PartNames &);
   template std::vector<LocalLaws<3>::Contact>
   read_contacts<3>(const Parameters &, const PartNames &);
+  template std::shared_ptr<const LocalLaws<1>>
+  make_local_laws(const Parameters &, const CaseMesh<1> &);
   template std::shared_ptr<const LocalLaws<2>>
   make_local_laws(const Parameters &, const CaseMesh<2> &);
   template std::shared_ptr<const LocalLaws<3>>

@@ -70,7 +70,8 @@ namespace
                         if (command_line.n_levels == 0)
                           log.add(warning);
                       });
-    (parameters.dimension() == 2 ? run_in<2> :
+    (parameters.dimension() == 1 ? run_in<1> :
+     parameters.dimension() == 2 ? run_in<2> :
                                    run_in<3>)(command_line, parameters, log);
   }
 

@@ -199,6 +199,7 @@ namespace DDG::internal
     return std::nullopt;
   }
 
+  template class NameMeanings<1>;
   template class NameMeanings<2>;
   template class NameMeanings<3>;
 } // namespace DDG::internal

@@ -2,6 +2,7 @@
 
 #include <ddg/exceptions.h>
 
+#include "base/dimension.h"
 #include "base/text.h"
 #include "solve/parameters/named_values.h"
 
@@ -101,12 +102,13 @@ namespace DDG::internal
       if (descriptions.size() < most)
         descriptions.push_back(
           join(aliases(id), " = ") +
-          (id != 0 ? "" :
+          (id != 0 ?
+             "" :
            kind == "region" ?
-                     (is_solid ? " (the cells in no physical volume)" :
-                                 " (the cells in no physical surface)") :
-                     (is_solid ? " (the faces in no physical surface)" :
-                                 " (the faces in no physical curve)")));
+             std::string(" (the cells in no physical ") +
+               in_dimension(dimension, "curve", "surface", "volume") + ")" :
+             std::string(" (the faces in no physical ") +
+               in_dimension(dimension, "point", "curve", "surface") + ")"));
     return join(descriptions, ", ") + (ids.size() > most ? ", ..." : "");
   }
 

@@ -44,8 +44,8 @@ namespace DDG::internal
 
     Ids present;
 
-    /** Gmsh has other words for the groups of a solid mesh. */
-    bool is_solid = false;
+    /** The mesh's, by which Gmsh names its groups. */
+    unsigned int dimension = 2;
 
   private:
     std::vector<std::string>

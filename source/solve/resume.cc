@@ -142,14 +142,22 @@ namespace DDG::internal
       parameters);
   }
 
+  template Parameters for_resuming<1>(Parameters);
   template Parameters for_resuming<2>(Parameters);
   template Parameters for_resuming<3>(Parameters);
+  template RunRecord::RunRecord(const Checkpoint<1> &, const Parameters &);
   template RunRecord::RunRecord(const Checkpoint<2> &, const Parameters &);
   template RunRecord::RunRecord(const Checkpoint<3> &, const Parameters &);
+  template CheckpointNotes
+  RunRecord::as_notes(const Parameters &, const CaseMesh<1> &) const;
   template CheckpointNotes
   RunRecord::as_notes(const Parameters &, const CaseMesh<2> &) const;
   template CheckpointNotes
   RunRecord::as_notes(const Parameters &, const CaseMesh<3> &) const;
+  template void
+  check_mesh_names(const Checkpoint<1> &,
+                   const Parameters &,
+                   const CaseMesh<1> &);
   template void
   check_mesh_names(const Checkpoint<2> &,
                    const Parameters &,

@@ -516,6 +516,7 @@ namespace DDG::internal
       }
   }
 
+  template class Simulation<1>;
   template class Simulation<2>;
   template class Simulation<3>;
 } // namespace DDG::internal

@@ -168,6 +168,7 @@ namespace DDG::internal
     eliminate_any(BlockLU::Factors &f)
     {
       return f.n == 1 ? eliminate<1>(f) :
+             f.n == 2 ? eliminate<2>(f) :
              f.n == 3 ? eliminate<3>(f) :
              f.n == 4 ? eliminate<4>(f) :
              f.n == 6 ? eliminate<6>(f) :
@@ -178,6 +179,7 @@ namespace DDG::internal
     substitute_any(const BlockLU::Factors &f, double *x)
     {
       f.n == 1 ? substitute<1>(f, x) :
+      f.n == 2 ? substitute<2>(f, x) :
       f.n == 3 ? substitute<3>(f, x) :
       f.n == 4 ? substitute<4>(f, x) :
       f.n == 6 ? substitute<6>(f, x) :

@@ -55,6 +55,9 @@ namespace DDG::internal
   {
     // Each rank factors the whole matrix, but has only its share of multigrid.
     constexpr double for_several_ranks = 1. / 7.;
+    // The factors of a line have no more entries than its matrix.
+    if (dimension == 1)
+      return HUGE_VAL;
     return (dimension == 2 ? 70000. : 3000.) *
            (n_ranks == 1 ? 1. : for_several_ranks);
   }
@@ -69,7 +72,8 @@ namespace DDG::internal
     if (n_cells > most_cells_to_factor(dimension, n_ranks))
       return n_cells * (dimension == 2 ? 4700. : 11500.);
     return n_ranks * n_cells *
-           (dimension == 2 ? 1000. * std::log2(n_cells + 1.) :
+           (dimension == 1 ? 3000. :
+            dimension == 2 ? 1000. * std::log2(n_cells + 1.) :
                              5000. * std::cbrt(n_cells));
   }
 
@@ -87,6 +91,8 @@ namespace DDG::internal
       is_direct = n <= most_cells_to_factor(graph.dimension, graph.comm.size);
       if (n > most_cells)
         std::tie(solve, factorization) = std::pair(150., 250.);
+      else if (graph.dimension == 1)
+        std::tie(solve, factorization) = std::pair(8., 80.);
       else if (graph.dimension == 2)
         std::tie(solve, factorization) =
           std::pair(8. + 0.3 * std::sqrt(n), 80. + 4. * std::sqrt(n));

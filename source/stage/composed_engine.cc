@@ -234,13 +234,22 @@ namespace DDG::internal
   {
     if (type == OperatorType::fused && has_simplices(problem.dof_handler()))
       return make_fused_engine(problem, table, instruction_set);
-    if (type == OperatorType::matrix_free)
-      return std::make_unique<ComposedEngine<dim, MatrixFreeOperator<dim>>>(
-        problem);
+    AssertThrow(dim > 1 || type != OperatorType::matrix_free,
+                ExcInvalidInput("The matrix-free operator needs triangles or "
+                                "tetrahedra, not segments."));
+    if constexpr (dim > 1)
+      if (type == OperatorType::matrix_free)
+        return std::make_unique<ComposedEngine<dim, MatrixFreeOperator<dim>>>(
+          problem);
     return std::make_unique<ComposedEngine<dim, MeshWorkerOperator<dim>>>(
       problem);
   }
 
+  template std::unique_ptr<StageEngine<1>>
+  make_engine(const Problem<1> &,
+              const std::shared_ptr<const CellTable<1>> &,
+              const OperatorType,
+              const InstructionSet);
   template std::unique_ptr<StageEngine<2>>
   make_engine(const Problem<2> &,
               const std::shared_ptr<const CellTable<2>> &,

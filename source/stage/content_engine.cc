@@ -336,6 +336,7 @@ namespace DDG::internal
     return merge_ranks(graph.comm, make_report(tally, within));
   }
 
+  template class ContentEngine<1>;
   template class ContentEngine<2>;
   template class ContentEngine<3>;
 } // namespace DDG::internal

@@ -209,6 +209,7 @@ namespace DDG::internal
       }
   }
 
+  template class ContentVariable<1>;
   template class ContentVariable<2>;
   template class ContentVariable<3>;
 } // namespace DDG::internal

@@ -138,6 +138,7 @@ namespace DDG::internal
       state("checked range", checked_range);
   }
 
+  template class DataWatch<1>;
   template class DataWatch<2>;
   template class DataWatch<3>;
 } // namespace DDG::internal

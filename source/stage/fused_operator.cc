@@ -25,11 +25,12 @@ namespace DDG
   {
     internal::StageParts<dim> &parts = stage->internal_parts();
     parts.table->comm.together([&]() {
-      const auto [range, is_free] = internal::coverage_of(parts.problem, u, parts.boundary_range, time);
+      const auto [range, is_free] =
+        internal::coverage_of(parts.problem, u, parts.boundary_range, time);
 
       parts.engine->load(0, u);
       internal::StageRequest request = {0, 0, 1, 0., time, 0., range, {}, true};
-      request.is_free = is_free;
+      request.is_free                = is_free;
       parts.run(request);
       if (dst.size() != u.size())
         dst.reinit(u);
@@ -54,6 +55,7 @@ namespace DDG
     return stage->boundary_fluxes();
   }
 
+  template class FusedOperator<1>;
   template class FusedOperator<2>;
   template class FusedOperator<3>;
 } // namespace DDG

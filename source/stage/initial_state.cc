@@ -110,6 +110,10 @@ namespace DDG::internal
   }
 
   template void
+  project_initial_state(StageParts<1> &,
+                        const dealii::Function<1> &,
+                        SolutionVector &);
+  template void
   project_initial_state(StageParts<2> &,
                         const dealii::Function<2> &,
                         SolutionVector &);

@@ -355,7 +355,7 @@ namespace DDG::internal
     // Multigrid can fail where convection dominates. Factors are then worth
     // their price, as long as they fit.
     if (has_converged ||
-        graph.n_global_cells > (graph.dimension == 2 ? 2e5 : 1e4))
+        graph.n_global_cells > (graph.dimension < 3 ? 2e5 : 1e4))
       return has_converged;
     solver    = make_direct_solver(graph);
     is_direct = true;

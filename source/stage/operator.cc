@@ -22,7 +22,7 @@ namespace DDG::internal
       const Dependence a     = dependence_of(terms, Term::diffusion);
       if (!has_simplices(problem.dof_handler()))
         return without_kernel;
-      return (dim == 2 ? 1. : of_tetrahedra) *
+      return (dim < 3 ? 1. : of_tetrahedra) *
              (1. + (has_nonlinear_content(terms) ? of_content : 0.) +
               (terms.is_axisymmetric ? of_radius : 0.) +
               (a.on_solution || a.on_position ? of_coefficient : 0.) +
@@ -69,6 +69,7 @@ namespace DDG::internal
   {
   }
 
+  template Operator::Operator(StageParts<1> &);
   template Operator::Operator(StageParts<2> &);
   template Operator::Operator(StageParts<3> &);
 

@@ -89,6 +89,7 @@ namespace DDG::internal
     rates = engine.mass_rates();
   }
 
+  template struct RestDefect<1>;
   template struct RestDefect<2>;
   template struct RestDefect<3>;
 } // namespace DDG::internal

@@ -351,8 +351,10 @@ namespace DDG
     return dealii::Vector<double>(changes.begin(), changes.end());
   }
 
+  template class internal::StageParts<1>;
   template class internal::StageParts<2>;
   template class internal::StageParts<3>;
+  template class Stage<1>;
   template class Stage<2>;
   template class Stage<3>;
 } // namespace DDG

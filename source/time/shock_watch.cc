@@ -1,5 +1,7 @@
 #include "shock_watch.h"
 
+#include "base/dimension.h"
+
 namespace DDG::internal
 {
   double
@@ -10,18 +12,15 @@ namespace DDG::internal
     // alone.
     constexpr double to_start = 0.5, to_go_on = 0.25, spared = 0.1;
 
-    // The simplices that a square or a cube is cut into.
-    constexpr double in_square = 2., in_cube = 6.;
-
     const bool was_on = std::exchange(m, std::nullopt).has_value();
     if (!is_wanted() || !op.analysis->is_flux_bent(op.covered, time))
       return 0.;
 
-    const CellGraph &graph        = op.graph();
-    const double     cells_across = graph.dimension == 2 ?
-                                      std::sqrt(graph.n_global_cells / in_square) :
-                                      std::cbrt(graph.n_global_cells / in_cube);
-    CellVector       u;
+    const CellGraph &graph = op.graph();
+    const double     cells_across =
+      std::pow(graph.n_global_cells / simplices_in_cube(graph.dimension),
+               1. / graph.dimension);
+    CellVector u;
     op.read_u(state, u);
     const double jump = op.jumps_of(u).largest;
     if (!(jump >

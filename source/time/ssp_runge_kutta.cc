@@ -55,6 +55,12 @@ namespace DDG::internal
   }
 
   template void
+  take_one_step(StageParts<1> &,
+                const double,
+                const double,
+                SolutionVector &,
+                const TimeMethod);
+  template void
   take_one_step(StageParts<2> &,
                 const double,
                 const double,

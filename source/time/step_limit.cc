@@ -104,6 +104,7 @@ namespace DDG
            step_from_rate(std::max(bound / rates->reach.diffusion, stability));
   }
 
+  template class StepLimit<1>;
   template class StepLimit<2>;
   template class StepLimit<3>;
 } // namespace DDG

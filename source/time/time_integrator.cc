@@ -350,6 +350,7 @@ namespace DDG
     return implementation->statistics;
   }
 
+  template class TimeIntegrator<1>;
   template class TimeIntegrator<2>;
   template class TimeIntegrator<3>;
 } // namespace DDG

@@ -25,7 +25,7 @@ namespace DDG::internal
         leaks[table.boundary_faces[i].place] += open[i] ? 1. : 0.;
       find_closed_parts();
 
-      if (table.comm.is_alone() && leaks.size() <= (dim == 2 ? 300000 : 20000))
+      if (table.comm.is_alone() && leaks.size() <= (dim < 3 ? 300000 : 20000))
         factorize();
       else
         set_up_iteration();
@@ -266,6 +266,7 @@ namespace DDG::internal
     velocity.is_solenoidal = true;
   }
 
+  template class DivergenceCorrection<1>;
   template class DivergenceCorrection<2>;
   template class DivergenceCorrection<3>;
 } // namespace DDG::internal

@@ -352,6 +352,7 @@ namespace DDG::internal
       }
   }
 
+  template class VelocitySampler<1>;
   template class VelocitySampler<2>;
   template class VelocitySampler<3>;
 } // namespace DDG::internal

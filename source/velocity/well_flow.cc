@@ -129,6 +129,7 @@ namespace DDG::internal
       rate *= rate > 0. ? pumped / injected : 1.;
   }
 
+  template class WellFlow<1>;
   template class WellFlow<2>;
   template class WellFlow<3>;
 } // namespace DDG::internal

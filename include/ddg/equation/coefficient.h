@@ -329,9 +329,11 @@ namespace DDG::internal
         function, [&f](const dealii::Point<dim> &x) { return f.value(x); });
 
     AssertThrow(f.n_components == dim,
-                ExcInvalidInput("A Function must have one or ",
-                                dim == 2 ? "two" : "three",
-                                " components, not ",
+                ExcInvalidInput("A Function must have one",
+                                dim == 1 ? " component" :
+                                dim == 2 ? " or two components" :
+                                           " or three components",
+                                ", not ",
                                 f.n_components,
                                 "."));
     return from_function<dim>(function, [&f](const dealii::Point<dim> &x) {

@@ -142,9 +142,13 @@ namespace DDG
     /** What c or m depends on. It is never given t. */
     Dependence content = {true, true, false};
 
-    /** Whether x is the radius, and y the axis, of a body of revolution. Only
-     * in two dimensions. */
+    /** Whether x is the radius, and y the axis, of a body of revolution. In one
+     * dimension the body is a cylinder of unit length. */
     bool is_axisymmetric = false;
+
+    /** With that, and in one dimension: whether the body is a sphere instead.
+     */
+    bool is_spherical = false;
   };
 
   /**

@@ -169,11 +169,21 @@ namespace DDG
     }
 
     /** Make x the radius, and y the axis, of a body of revolution. Masses are
-     * then those of the whole body. */
+     * then those of the whole body. In one dimension that is a cylinder of unit
+     * length. */
     void
     set_axisymmetric()
     {
       is_axisymmetric = true;
+      is_spherical    = false;
+      notify_change();
+    }
+
+    /** In one dimension: make x the radius of a sphere. */
+    void
+    set_spherical()
+    {
+      is_axisymmetric = is_spherical = true;
       notify_change();
     }
 
@@ -361,7 +371,7 @@ namespace DDG
     Coefficient  own_diffusion, own_flux, own_velocity, own_source, own_content;
     ContentType  content_type    = ContentType::none;
     double       own_origin      = 0.;
-    bool         is_axisymmetric = false;
+    bool         is_axisymmetric = false, is_spherical = false;
     Materials    own_materials;
     Coefficient  own_linear_part;
     Features     own_features;

@@ -46,6 +46,11 @@ namespace DDG
   boundary_faces(const dealii::Triangulation<3>             &triangulation,
                  const std::set<dealii::types::boundary_id> &ids);
 
+  /** The same for a line. */
+  std::set<unsigned int>
+  boundary_faces(const dealii::Triangulation<1>             &triangulation,
+                 const std::set<dealii::types::boundary_id> &ids);
+
   /**
    * Pair each two sides by the translation or rotation that takes one to the
    * other, and return the angles of those, in radians. Throws ExcInvalidInput
@@ -60,6 +65,11 @@ namespace DDG
   /** The same on a solid mesh, whose sides are paired by translations only. */
   std::vector<double>
   make_sides_periodic(dealii::Triangulation<3>         &triangulation,
+                      const std::vector<PeriodicSides> &pairs);
+
+  /** The same for a line. */
+  std::vector<double>
+  make_sides_periodic(dealii::Triangulation<1>         &triangulation,
                       const std::vector<PeriodicSides> &pairs);
 } // namespace DDG
 

@@ -101,7 +101,12 @@ namespace DDG
   read_mesh(const std::string        &file_name,
             dealii::Triangulation<3> &triangulation);
 
-  /** Either of those, with a choice of where the file is parsed. */
+  /** The same for a mesh of lines along x. */
+  MeshInfo
+  read_mesh(const std::string        &file_name,
+            dealii::Triangulation<1> &triangulation);
+
+  /** Any of those, with a choice of where the file is parsed. */
   template <int dim>
   MeshInfo
   read_mesh(const std::string          &file_name,

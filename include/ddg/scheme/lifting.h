@@ -76,9 +76,8 @@ namespace DDG::internal
         const Bernstein<Number, dim> coefficients = to_bernstein(kernel);
         Number                       at_point     = -1.;
         for (unsigned int i = 0; i <= dim; ++i)
-          at_point = at_point + (coefficients.vertex[i] * basis.vertex[i] +
-                                 coefficients.edge[i] * basis.edge[i]);
-        for (unsigned int e = dim + 1; e < n_edges<dim>; ++e)
+          at_point = at_point + coefficients.vertex[i] * basis.vertex[i];
+        for (unsigned int e = 0; e < n_edges<dim>; ++e)
           at_point = at_point + coefficients.edge[e] * basis.edge[e];
 
         const Number factor = quotient(change, at_point);

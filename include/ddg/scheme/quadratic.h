@@ -5,9 +5,9 @@
 
 #include <array>
 
-// Quadratics on a triangle or a tetrahedron with barycentric coordinates l, for
-// any number type. Formulas are written in differences, so that a constant
-// gives exact results however large it is.
+// Quadratics on a segment, a triangle or a tetrahedron with barycentric
+// coordinates l, for any number type. Formulas are written in differences, so
+// that a constant gives exact results however large it is.
 namespace DDG::internal
 {
   /** Around a triangle. */
@@ -49,7 +49,10 @@ namespace DDG::internal
   constexpr unsigned int
   edge_between(const unsigned int a, const unsigned int b)
   {
-    return dim == 3 && (a == 3 || b == 3) ? a + b : next(a) == b ? a : b;
+    return dim == 1                       ? 0 :
+           dim == 3 && (a == 3 || b == 3) ? a + b :
+           next(a) == b                   ? a :
+                                            b;
   }
 
   /**
@@ -69,7 +72,7 @@ namespace DDG::internal
   constexpr unsigned int
   opposite_vertex(const unsigned int face)
   {
-    return dim == 3 ? dim - face : previous(face);
+    return dim == 2 ? previous(face) : dim - face;
   }
 
   /** The node between two vertices, which may be the same. */
@@ -164,6 +167,14 @@ namespace DDG::internal
   {
     const Number &m = u.midpoint[0];
     return m + ((u.midpoint[1] - m) + (u.midpoint[2] - m)) * (1. / 3.);
+  }
+
+  template <typename Number>
+  Number
+  mean(const Nodal<Number, 1> &u)
+  {
+    const Number &m = u.midpoint[0];
+    return m + ((u.vertex[0] - m) + (u.vertex[1] - m)) * (1. / 6.);
   }
 
   template <typename Number>
@@ -317,7 +328,7 @@ namespace DDG::internal
 
     if constexpr (dim == 2)
       visit(stationary_point<3>(u, {{0, 1, 2}}));
-    else
+    else if constexpr (dim == 3)
       {
         for (unsigned int f = 0; f <= dim; ++f)
           visit(stationary_point<3>(u,

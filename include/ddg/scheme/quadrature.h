@@ -17,7 +17,8 @@ namespace DDG::internal
   };
 
   template <int dim>
-  inline constexpr unsigned int rule_size = dim == 1 ? 3 :
+  inline constexpr unsigned int rule_size = dim == 0 ? 1 :
+                                            dim == 1 ? 3 :
                                             dim == 2 ? 6 :
                                                        14;
 
@@ -51,7 +52,9 @@ namespace DDG::internal
   constexpr SimplexPoint<dim>
   simplex_point(const unsigned int q)
   {
-    if constexpr (dim == 1)
+    if constexpr (dim == 0)
+      return {{1.}, 1.};
+    else if constexpr (dim == 1)
       return on_segment((q - 1.) * gauss_offset_3,
                         q == 1 ? 1. - 2. * (5. / 18.) : 5. / 18.);
     else if constexpr (dim == 2)

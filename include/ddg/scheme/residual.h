@@ -81,6 +81,21 @@ namespace DDG::internal
   }
 
   template <typename Number>
+  Nodal<Number, 1>
+  apply_inverse_mass(const Residual<Number, 1> &r, const unsigned int degree)
+  {
+    Nodal<Number, 1> u;
+    for (unsigned int i = 0; i < 2; ++i)
+      u.vertex[i] = degree == 1 ?
+                      4. * r.vertex[i] + r.edge[0] - 2. * r.vertex[1 - i] :
+                      9. * (r.vertex[i] - r.edge[0]) + 3. * r.vertex[1 - i];
+    u.midpoint[0] = 6. * r.edge[0] - 1.5 * (r.vertex[0] + r.vertex[1]);
+    if (degree == 1)
+      make_linear(u);
+    return u;
+  }
+
+  template <typename Number>
   Nodal<Number, 3>
   apply_inverse_mass(const Residual<Number, 3> &r, const unsigned int degree)
   {

@@ -32,7 +32,9 @@ namespace DDG::internal
     for (unsigned int e = 0; e < n_edges<dim>; ++e)
       if (edge_start(e) != far && edge_end(e) != far)
         midpoints = midpoints + (u.midpoint[e] - m);
-    if constexpr (dim == 2)
+    if constexpr (dim == 1)
+      return 0.5 * vertices;
+    else if constexpr (dim == 2)
       return 0.4 * midpoints + 0.1 * vertices;
     else
       return (2. * midpoints - (u.vertex[far] - m)) * (1. / 9.);

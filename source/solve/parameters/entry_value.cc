@@ -52,7 +52,8 @@ namespace DDG::internal
             quote(text),
             " must be ",
             in_words.at(n),
-            " numbers, separated by commas. Write decimals with a point.");
+            n == 1 ? " number" : " numbers, separated by commas",
+            ". Write decimals with a point.");
     return values;
   }
 

@@ -9,6 +9,7 @@
 
 #include "fixed_entry.h"
 #include "formula/expression.h"
+#include "mesh/axis_division.h"
 #include "mesh/import_mesh.h"
 #include "parameter_file.h"
 
@@ -28,28 +29,28 @@ namespace DDG::internal
   {
     FormulaContext context;
 
-    /** That of the mesh. In the plane, points end with a zero. */
+    /** That of the mesh. Points end with zeros for the coordinates that it
+     * lacks. */
     unsigned int
     dimension() const
     {
       return context.n_coordinates;
     }
 
-    /** Both are empty for a rectangle or a box. */
+    /** Both are empty for a line, a rectangle or a box. */
     std::filesystem::path             mesh_file;
     std::shared_ptr<const LoadedMesh> loaded_mesh;
 
-    std::array<dealii::Point<3>, 2> box;
-    std::array<unsigned int, 3>     subdivisions = {};
-    double                          scale        = 1.;
-    dealii::Point<3>                shift;
-    unsigned int                    refinements = 0;
-    Entry                           periodic;
-    Curves                          curves = Curves::straightened_if_tangled;
-    bool                            is_axisymmetric    = false;
-    bool                            has_quadrilaterals = false;
-    unsigned int                    adaptive_levels    = 0;
-    double                          adaptive_tolerance = 0.;
+    std::array<AxisDivision, 3> axes;
+    double                      scale = 1.;
+    dealii::Point<3>            shift;
+    unsigned int                refinements = 0;
+    Entry                       periodic;
+    Curves                      curves = Curves::straightened_if_tangled;
+    bool                        is_axisymmetric = false, is_spherical = false;
+    bool                        has_quadrilaterals = false;
+    unsigned int                adaptive_levels    = 0;
+    double                      adaptive_tolerance = 0.;
 
     bool  is_vorticity_model = false;
     Entry diffusion, flux, velocity, stream_function, source;

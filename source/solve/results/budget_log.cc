@@ -234,6 +234,7 @@ namespace DDG::internal
     return labels;
   }
 
+  template class BudgetLog<1>;
   template class BudgetLog<2>;
   template class BudgetLog<3>;
 } // namespace DDG::internal

@@ -177,6 +177,11 @@ namespace DDG::internal
   }
 
   template Summary
+  summarize(const Case<1> &,
+            const TimeIntegrator<1> &,
+            const SolutionVector &,
+            const RunRecord &);
+  template Summary
   summarize(const Case<2> &,
             const TimeIntegrator<2> &,
             const SolutionVector &,
@@ -186,6 +191,12 @@ namespace DDG::internal
             const TimeIntegrator<3> &,
             const SolutionVector &,
             const RunRecord &);
+  template void
+  add_final_results(const Case<1> &,
+                    const SolutionVector &,
+                    const RunRecord &,
+                    const double,
+                    Summary &);
   template void
   add_final_results(const Case<2> &,
                     const SolutionVector &,
@@ -198,6 +209,12 @@ namespace DDG::internal
                     const RunRecord &,
                     const double,
                     Summary &);
+  template void
+  print_results(const Case<1> &,
+                const Summary &,
+                const RunRecord &,
+                const std::filesystem::path &,
+                std::ostream &);
   template void
   print_results(const Case<2> &,
                 const Summary &,

@@ -179,6 +179,7 @@ namespace DDG::internal
     });
   }
 
+  template class OutputSeries<1>;
   template class OutputSeries<2>;
   template class OutputSeries<3>;
 } // namespace DDG::internal

@@ -124,10 +124,14 @@ namespace DDG::internal
                ". The cell that limits it is at ",
                to_string(outline.centre),
                std::setprecision(4),
-               ", with diameter ",
+               dim == 1 ? ", with length " : ", with diameter ",
                outline.diameter,
-               " and smallest angle ",
-               degrees_from_chord(outline.chords.lower),
+               dim == 1 ? "" :
+                          Exception("",
+                                    std::setprecision(4),
+                                    " and smallest angle ",
+                                    degrees_from_chord(outline.chords.lower))
+                            .message(),
                '.',
                !parts.content && robin * statistics.last_time_step > 0.1 ?
                  "\nIts Robin coefficient is the cause. So large a kappa acts "
@@ -168,16 +172,19 @@ namespace DDG::internal
     std::ostringstream text;
     text << std::setprecision(4)
          << setup.mesh.triangulation.n_global_active_cells()
-         << (parameters.has_quadrilaterals ? " quadrilateral" :
-             dim == 3                      ? " tetrahedral" :
-                                             "")
+         << (parameters.has_quadrilaterals ?
+               " quadrilateral" :
+               in_dimension(dim, " line", "", " tetrahedral"))
          << " cells, " << setup.dof_handler.n_dofs() << " unknowns, "
          << describe_operator(parameters.operator_type);
     if (!table.comm.is_alone())
       text << ", " << table.comm.size << " ranks";
-    text << "\nDiameters from " << sizes.lower << " to " << sizes.upper
-         << ", angles from " << angles.lower << " to " << angles.upper
-         << " degrees\n";
+    text << (dim == 1 ? "\nLengths" : "\nDiameters") << " from " << sizes.lower
+         << " to " << sizes.upper;
+    if (dim > 1)
+      text << ", angles from " << angles.lower << " to " << angles.upper
+           << " degrees";
+    text << '\n';
     if (sliver && dim == 3)
       text << "Note: The cell at " << *sliver
            << " is a sliver, with the smallest angle. It shortens explicit "
@@ -214,6 +221,11 @@ namespace DDG::internal
     out << text.str() << std::endl;
   }
 
+  template void
+  write_start_report(const Parameters &,
+                     const Case<1> &,
+                     const TimeIntegrator<1> &,
+                     std::ostream &);
   template void
   write_start_report(const Parameters &,
                      const Case<2> &,

@@ -139,13 +139,15 @@ namespace DDG::internal
   VtuWriter<dim>::VtuWriter(const CellTable<dim> &table)
     : table(table)
   {
-    constexpr std::uint8_t quadratic_simplex      = dim == 2 ? 22 : 24,
+    constexpr std::uint8_t quadratic_simplex      = dim == 1 ? 21 :
+                                                    dim == 2 ? 22 :
+                                                               24,
                            lagrange_quadrilateral = 70;
     const bool is_simplex = table.shape.vertices.size() == dim + 1;
     if (is_simplex)
       for (unsigned int node = 0; node < n_nodes<dim>; ++node)
         nodes.push_back(table.shape.cover[0].node(node));
-    else
+    else if constexpr (dim == 2)
       nodes = {{{0., 0.}},
                {{1., 0.}},
                {{1., 1.}},
@@ -278,6 +280,7 @@ namespace DDG::internal
     out << "</PUnstructuredGrid>\n</VTKFile>\n";
   }
 
+  template class VtuWriter<1>;
   template class VtuWriter<2>;
   template class VtuWriter<3>;
 } // namespace DDG::internal

@@ -262,6 +262,7 @@ namespace DDG::internal::fused
             densities.empty() ? nullptr : densities.data()};
   }
 
+  template class BatchTables<1>;
   template class BatchTables<2>;
   template class BatchTables<3>;
 } // namespace DDG::internal::fused

@@ -152,6 +152,7 @@ namespace DDG::internal::fused
         inflows[inflow_places[i]];
   }
 
+  template class BoundaryTables<1>;
   template class BoundaryTables<2>;
   template class BoundaryTables<3>;
 } // namespace DDG::internal::fused

@@ -328,6 +328,7 @@ namespace DDG::internal::fused
     wave_speeds.key = key;
   }
 
+  template class ChunkCoefficients<1>;
   template class ChunkCoefficients<2>;
   template class ChunkCoefficients<3>;
 } // namespace DDG::internal::fused

@@ -49,8 +49,10 @@ namespace DDG::internal::fused
   V
   face_value(const Batch &batch, const Nodal<V, dim> &u, const unsigned int q)
   {
-    const FacePoint<dim> point = batch.face_point(q);
-    if constexpr (dim == 2)
+    [[maybe_unused]] const FacePoint<dim> point = batch.face_point(q);
+    if constexpr (dim == 1)
+      return u.vertex[0];
+    else if constexpr (dim == 2)
       {
         if (q == n_face_points<dim> / 2)
           return u.midpoint[0];
@@ -156,7 +158,7 @@ namespace DDG::internal::fused
         terms.vertex[k] =
           terms.vertex[k] + (point.weight * point.l[k] * point.l[k]) * factor;
       DDG_UNROLL
-      for (unsigned int e = 0; e < n_edges<dim - 1>; ++e)
+      for (unsigned int e = 0; e != n_edges<dim - 1>; ++e)
         terms.edge[e] =
           terms.edge[e] +
           (2. * point.weight * point.l[edge_start(e)] * point.l[edge_end(e)]) *

@@ -537,11 +537,13 @@ namespace DDG::internal
   {
     const Kernels &kernels = choose_kernels(instruction_set);
     return std::make_unique<FusedEngine<dim>>(
-      problem,
-      std::move(table),
-      dim == 2 ? kernels.for_triangles : kernels.for_tetrahedra);
+      problem, std::move(table), kernels.by_dimension[dim - 1]);
   }
 
+  template std::unique_ptr<StageEngine<1>>
+  make_fused_engine(const Problem<1> &,
+                    std::shared_ptr<const CellTable<1>>,
+                    const InstructionSet);
   template std::unique_ptr<StageEngine<2>>
   make_fused_engine(const Problem<2> &,
                     std::shared_ptr<const CellTable<2>>,

@@ -8,7 +8,7 @@ namespace DDG::internal::fused
 {
   /**
    * A batch whose geometry is given at each point, in the ChunkTables. It
-   * serves curved cells and their neighbours.
+   * serves segments, and curved cells and their neighbours.
    *
    * The terms are written once, for either kind of batch. They take volumes and
    * sizes from the straight cell. This class hides those functions of a Batch

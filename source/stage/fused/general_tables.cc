@@ -178,6 +178,7 @@ namespace DDG::internal::fused
     return result;
   }
 
+  template class GeneralTables<1>;
   template class GeneralTables<2>;
   template class GeneralTables<3>;
 } // namespace DDG::internal::fused

@@ -326,7 +326,8 @@ namespace DDG::internal::fused
   /** Those of one instruction set. */
   struct Kernels
   {
-    Kernel for_triangles, for_tetrahedra;
+    /** For segments, triangles and tetrahedra. */
+    Kernel by_dimension[3];
   };
 
   extern const Kernels plain_kernel, avx2_kernel, avx512_kernel;

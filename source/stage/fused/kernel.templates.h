@@ -112,11 +112,14 @@ namespace DDG::internal::fused
   diffuse_cells(const Pass &pass, const Chunk &chunk)
   {
     if (chunk.is_general)
-      diffuse_cells_of<GeneralBatch<V, dim>>(pass, chunk);
-    else if (dim == 3 || pass.tables.densities == nullptr)
-      diffuse_cells_of<Batch<V, dim, true>>(pass, chunk);
-    else
-      diffuse_cells_of<Batch<V, dim, dim == 3>>(pass, chunk);
+      return diffuse_cells_of<GeneralBatch<V, dim>>(pass, chunk);
+    if constexpr (dim > 1)
+      {
+        if (dim == 3 || pass.tables.densities == nullptr)
+          diffuse_cells_of<Batch<V, dim, true>>(pass, chunk);
+        else
+          diffuse_cells_of<Batch<V, dim, dim == 3>>(pass, chunk);
+      }
   }
 
   template <typename Batch,
@@ -336,10 +339,10 @@ namespace DDG::internal::fused
     alignas(64) double terms[values_per_chunk<dim>];
     if (chunk.is_general)
       find_terms<GeneralBatch<V, dim>>(pass, chunk, terms);
-    else if (chunk.is_ordinary)
-      find_terms<Batch<V, dim, true>>(pass, chunk, terms);
-    else
-      find_terms<Batch<V, dim, false>>(pass, chunk, terms);
+    else if constexpr (dim > 1)
+      (chunk.is_ordinary ?
+         find_terms<Batch<V, dim, true>> :
+         find_terms<Batch<V, dim, false>>)(pass, chunk, terms);
 
     if (chunk.tables.over_totals == nullptr ?
           step_cells<V, dim, false>(pass, chunk, terms, total) :
@@ -417,7 +420,9 @@ namespace DDG::internal::fused
   constexpr Kernels
   make_kernels()
   {
-    return {make_kernel<Pack<Isa>, 2>(), make_kernel<Pack<Isa>, 3>()};
+    return {{make_kernel<Pack<Isa>, 1>(),
+             make_kernel<Pack<Isa>, 2>(),
+             make_kernel<Pack<Isa>, 3>()}};
   }
 } // namespace DDG::internal::fused
 

@@ -77,11 +77,11 @@ namespace DDG::internal::fused
       if (const Simplex<dim> &cell = table[place];
           place < table.simplices.size())
         groups[needs_ghosts(table, cell) ? 1 : 0]
-              [touches_curved(table, cell) ? 1 : 0]
+              [dim == 1 || touches_curved(table, cell) ? 1 : 0]
               [touches_boundary(cell) ? 1 : 0]
                 .push_back(place);
       else
-        groups[2][cell.bulges ? 1 : 0][0].push_back(place);
+        groups[2][dim == 1 || cell.bulges ? 1 : 0][0].push_back(place);
 
     const auto append_range = [&](const unsigned int range) {
       for (const unsigned int general : {0, 1})
@@ -120,6 +120,7 @@ namespace DDG::internal::fused
       }
   }
 
+  template struct Layout<1>;
   template struct Layout<2>;
   template struct Layout<3>;
 } // namespace DDG::internal::fused

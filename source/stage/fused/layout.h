@@ -14,10 +14,10 @@ namespace DDG::internal::fused
    * those that do, then the ghosts.
    *
    * The kernel takes another path, which rounds differently, for a chunk on the
-   * boundary, and for a *general* one, whose cells are curved or have a curved
-   * neighbour. So no chunk mixes those cells with others, and a cell's result
-   * does not depend on the partition. Gaps are filled with copies, which evolve
-   * as their originals do, so no lane needs a mask.
+   * boundary, and for a *general* one, whose cells are segments, are curved or
+   * have a curved neighbour. So no chunk mixes those cells with others, and a
+   * cell's result does not depend on the partition. Gaps are filled with
+   * copies, which evolve as their originals do, so no lane needs a mask.
    */
   template <int dim>
   struct Layout

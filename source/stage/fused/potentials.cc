@@ -85,6 +85,7 @@ namespace DDG::internal::fused
       }
   }
 
+  template class Potentials<1>;
   template class Potentials<2>;
   template class Potentials<3>;
 } // namespace DDG::internal::fused

@@ -73,6 +73,7 @@ namespace DDG::internal::fused
     return terms.data();
   }
 
+  template class SideTerms<1>;
   template class SideTerms<2>;
   template class SideTerms<3>;
 } // namespace DDG::internal::fused

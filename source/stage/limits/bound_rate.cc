@@ -328,6 +328,7 @@ namespace DDG::internal
     return largest;
   }
 
+  template class BoundRate<1>;
   template class BoundRate<2>;
   template class BoundRate<3>;
 } // namespace DDG::internal

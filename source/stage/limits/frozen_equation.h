@@ -39,6 +39,7 @@ namespace DDG::internal
       frozen.diffusion.on_solution = frozen.diffusion.on_time =
         frozen.content.on_solution = false;
       frozen.is_axisymmetric       = given.is_axisymmetric;
+      frozen.is_spherical          = given.is_spherical;
 
       if (!problem.equation().internal_local_laws())
         return;

@@ -324,6 +324,8 @@ namespace DDG::internal
   }
 
   template std::unique_ptr<OperatorAnalysis>
+  make_analysis(const StageParts<1> &);
+  template std::unique_ptr<OperatorAnalysis>
   make_analysis(const StageParts<2> &);
   template std::unique_ptr<OperatorAnalysis>
   make_analysis(const StageParts<3> &);

@@ -103,8 +103,8 @@ namespace DDG::internal
     {
       // On tetrahedra the top of the spectrum is more crowded, and may be a
       // complex pair, whose growth oscillates.
-      constexpr unsigned int n_settling = dim == 2 ? 32 : 144,
-                             n_measured = dim == 2 ? 16 : 144, n_in_round = 48;
+      constexpr unsigned int n_settling = dim < 3 ? 32 : 144,
+                             n_measured = dim < 3 ? 16 : 144, n_in_round = 48;
 
       engine.load(request.source, u);
       double growth = 1., first = 0., latest = 0.;
@@ -202,6 +202,15 @@ namespace DDG::internal
            (1. + (reach.diffusion / reach.convection - 1.) * convective);
   }
 
+  template double
+  stiffness(const Problem<1> &,
+            const std::shared_ptr<const CellTable<1>> &,
+            const Reach &,
+            const Interval &,
+            const double,
+            const VelocityTable<1> *,
+            double *,
+            const std::optional<double>);
   template double
   stiffness(const Problem<2> &,
             const std::shared_ptr<const CellTable<2>> &,

@@ -248,7 +248,7 @@ namespace DDG::internal
     decay_rate = table.comm.max(most == table.comm.max(most) ? decay_rate : 0.);
     worst.agree(table.comm, most);
     worst.error =
-      (dim - 1) * error_per_jump[table.shape.degree - 1] *
+      (dim == 3 ? 2. : 1.) * error_per_jump[table.shape.degree - 1] *
       std::sqrt(sums[0] / (table.shape.facets.size() * graph.total_volume));
     worst.spread = quotient(sums[4], std::sqrt(sums[0] * graph.total_volume));
     lack         = sums[3] / graph.total_volume;
@@ -256,6 +256,7 @@ namespace DDG::internal
     lead         = lead_per_lag * quotient(sums[1], sums[2] * width(range));
   }
 
+  template struct JumpEstimate<1>;
   template struct JumpEstimate<2>;
   template struct JumpEstimate<3>;
 } // namespace DDG::internal

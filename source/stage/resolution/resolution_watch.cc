@@ -258,6 +258,7 @@ namespace DDG::internal
       .message();
   }
 
+  template class ResolutionWatch<1>;
   template class ResolutionWatch<2>;
   template class ResolutionWatch<3>;
 } // namespace DDG::internal

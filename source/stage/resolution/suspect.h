@@ -81,7 +81,7 @@ namespace DDG::internal
   double
   width_of(const Simplex<dim> &simplex)
   {
-    return std::pow((dim == 2 ? 2. : 6.) * simplex.cell_volume, 1. / dim);
+    return std::pow(simplices_in_cube(dim) * simplex.cell_volume, 1. / dim);
   }
 } // namespace DDG::internal
 

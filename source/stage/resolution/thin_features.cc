@@ -226,6 +226,11 @@ namespace DDG::internal
     return suspect;
   }
 
+  template Suspect<1>
+  find_thin_layers(StageParts<1> &,
+                   const Interval &,
+                   const double,
+                   const double);
   template Suspect<2>
   find_thin_layers(StageParts<2> &,
                    const Interval &,
@@ -233,6 +238,12 @@ namespace DDG::internal
                    const double);
   template Suspect<3>
   find_thin_layers(StageParts<3> &,
+                   const Interval &,
+                   const double,
+                   const double);
+  template Suspect<1>
+  find_thin_fronts(StageParts<1> &,
+                   CellVector &,
                    const Interval &,
                    const double,
                    const double);

@@ -57,6 +57,7 @@ namespace DDG::internal
           const auto [name, place] = split_name(item);
           const dealii::Point<3> x = value.part(place).point();
           p.probes.push_back({name               ? unquote(*name) :
+                              p.dimension() == 1 ? to_string(resized<1>(x)) :
                               p.dimension() == 2 ? to_string(resized<2>(x)) :
                                                    to_string(x),
                               x});

@@ -6,8 +6,7 @@
 
 namespace DDG::internal
 {
-  /** Throws if an entry that is only for plane meshes @p is_used on a solid
-   * one. */
+  /** Throws if an entry that is only for plane meshes @p is_used on another. */
   inline void
   require_plane(const Parameters &p,
                 const EntryValue &value,
@@ -16,7 +15,9 @@ namespace DDG::internal
     value.require(!is_used || p.dimension() == 2,
                   " = ",
                   value.text,
-                  " needs a mesh in two dimensions, and this one has three.");
+                  " needs a mesh in two dimensions, and this one has ",
+                  dimension_in_words(p.dimension()),
+                  ".");
   }
 
   /**
