@@ -14,7 +14,7 @@ function(ddg_group_folders list group)
 endfunction()
 
 ddg_group_folders(library_sources equation base formula equation)
-ddg_group_folders(library_sources mesh mesh)
+ddg_group_folders(library_sources mesh mesh model)
 ddg_group_folders(library_sources analysis solvers analysis velocity)
 ddg_group_folders(library_sources operators operators limiters)
 ddg_group_folders(library_sources stage stage)
@@ -83,7 +83,7 @@ foreach(flavour IN LISTS DDG_FLAVOURS)
 endforeach()
 add_library(DDG::ddg ALIAS ddg)
 
-ddg_group_folders(program_sources solve solve)
+ddg_group_folders(program_sources solve run apps/solve)
 ddg_add_executable(ddg-solve ${program_sources})
 
-add_subdirectory(plot)
+add_subdirectory(apps/plot)

@@ -2,7 +2,7 @@
 
 #include "enclosure.h"
 #include "flow_meter.h"
-#include "mesh/problem_table.h"
+#include "model/problem_table.h"
 #include "wells.h"
 
 namespace DDG::internal

@@ -13,7 +13,8 @@ namespace DDG::internal
    * source's own rate is that of the solute, and does not reveal the fluid's.
    * So that is measured, as the velocity's net outflow from the cells that hold
    * the well. Where two wells are close, those cells are first shrunk towards
-   * the one that is measured. A well's flow stays the same as they shrink further, which tells it from a smooth flow through a boundary beside it.
+   * the one that is measured. A well's flow stays the same as they shrink
+   * further, which tells it from a smooth flow through a boundary beside it.
    */
   template <int dim>
   class Wells
@@ -60,7 +61,8 @@ namespace DDG::internal
     std::vector<Well> list;
 
   private:
-    /** The net and the gross flow out of this rank's share of its cells, when those are scaled about it by a @p factor. */
+    /** The net and the gross flow out of this rank's share of its cells, when
+     * those are scaled about it by a @p factor. */
     std::array<double, 2>
     measure(const Well &well, const double factor, const double time) const;
 

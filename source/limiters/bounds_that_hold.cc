@@ -3,7 +3,7 @@
 
 #include "analysis/boundary_range.h"
 #include "analysis/gravity.h"
-#include "mesh/problem_table.h"
+#include "model/problem_table.h"
 #include "velocity/velocity_sampler.h"
 
 namespace DDG

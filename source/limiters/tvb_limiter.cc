@@ -1,7 +1,7 @@
 #include <ddg/limiters/tvb_limiter.h>
 
 #include "mesh/cell_values.h"
-#include "operators/scheme_checks.h"
+#include "model/scheme_checks.h"
 #include "slope_stencils.h"
 
 namespace DDG

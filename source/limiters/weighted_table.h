@@ -3,7 +3,7 @@
 
 #include <ddg/operators/problem.h>
 
-#include "mesh/problem_table.h"
+#include "model/problem_table.h"
 
 namespace DDG::internal
 {

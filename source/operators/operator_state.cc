@@ -4,7 +4,7 @@
 #include "analysis/face_data.h"
 #include "coverage.h"
 #include "mesh/cell_values.h"
-#include "mesh/problem_table.h"
+#include "model/problem_table.h"
 
 namespace DDG::internal
 {

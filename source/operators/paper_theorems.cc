@@ -5,7 +5,7 @@
 #include <deal.II/grid/tria_iterator.h>
 
 #include "mesh/simplex.h"
-#include "operators/scheme_checks.h"
+#include "model/scheme_checks.h"
 
 namespace DDG
 {

@@ -1,7 +1,7 @@
 #include "analysis/local_terms.h"
 #include "initial_state.h"
 #include "mesh/cell_values.h"
-#include "mesh/problem_table.h"
+#include "model/problem_table.h"
 #include "operators/coverage.h"
 #include "stage_parts.h"
 

@@ -1,6 +1,6 @@
 #include <ddg/time/step_limit.h>
 
-#include "mesh/problem_table.h"
+#include "model/problem_table.h"
 #include "stepper.h"
 #include "velocity/velocity_sampler.h"
 

@@ -3,18 +3,49 @@ import pathlib
 import re
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
+SOURCE, PUBLIC = ROOT / "source", ROOT / "include/ddg"
+
+# Public headers that belong above the folder that implements or names them.
+DECLARED_EARLY = {
+    "scheme/interval.h": "base", "equation/equation.h": "formula",
+    "equation/field.h": "equation", "time/resolution.h": "stage"}
+
+
+def files_in(folder):
+    return [*folder.glob("**/*.h"), *folder.glob("**/*.cc")]
+
+
+def home_of(header):
+    """A public header belongs to the folder that implements it."""
+    path = pathlib.PurePath(header)
+    homes = [file.relative_to(SOURCE).parts[0]
+             for file in SOURCE.glob(f"*/{path.stem}.cc")]
+    if header in DECLARED_EARLY:
+        return DECLARED_EARLY[header]
+    return homes[0] if len(homes) == 1 else path.parts[0]
 
 
 def test_a_folder_includes_only_from_those_above_it():
     manual = (ROOT / "docs/architecture.md").read_text().split("\n## ")[0]
     order = [name for row in re.findall(r"^\| (`.*?) \|", manual, re.M)
              for name in re.findall(r"`(\w+)`", row)]
-    source = ROOT / "source"
     assert sorted(order) == sorted(
-        path.name for path in source.iterdir() if path.is_dir())
+        path.name for path in SOURCE.iterdir() if path.is_dir())
 
-    for file in [*source.glob("*/**/*.h"), *source.glob("*/**/*.cc")]:
-        own = file.relative_to(source).parts[0]
-        for folder in re.findall(r'#include "(\w+)/', file.read_text()):
-            if not (file.parent / folder).is_dir():
-                assert order.index(folder) <= order.index(own), file
+    homes = {file: file.relative_to(SOURCE).parts[0]
+             for file in files_in(SOURCE)}
+    homes |= {file: home_of(str(file.relative_to(PUBLIC)))
+              for file in PUBLIC.glob("*/*.h")}
+    for file, own in homes.items():
+        text = file.read_text()
+        used = [folder for folder in re.findall(r'#include "(\w+)/', text)
+                if not (file.parent / folder).is_dir()]
+        used += map(home_of, re.findall(r"#include <ddg/(\w+/.*)>", text))
+        for folder in used:
+            assert order.index(folder) <= order.index(own), (file, folder)
+
+
+def test_a_run_neither_prints_nor_handles_signals():
+    for file in files_in(SOURCE / "run"):
+        assert not re.search(r"std::c(out|err)|printf|<csignal>",
+                             file.read_text()), file

@@ -30,10 +30,11 @@ namespace DDG
   {
   public:
     /**
-     * The element must be FE_SimplexDGP of degree one or two, on straight
-     * triangles or tetrahedra, or FE_DGP on parallelograms. Throws
-     * ExcInvalidInput if the arguments do not fit together. The first three are
-     * passed as plain references; their type only keeps temporaries out.
+     * The element must be FE_SimplexDGP of degree one or two, on triangles or
+     * tetrahedra, which the mapping may curve by parabolas. On a line it is
+     * FE_DGQ, and on parallelograms FE_DGP. Throws ExcInvalidInput if the
+     * arguments do not fit together. The first three are passed as plain
+     * references; their type only keeps temporaries out.
      */
     Problem(std::reference_wrapper<const dealii::Mapping<dim>>    mapping,
             std::reference_wrapper<const dealii::DoFHandler<dim>> dof_handler,

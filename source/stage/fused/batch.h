@@ -9,6 +9,28 @@
 
 namespace DDG::internal::fused
 {
+  /** Where a prefetch puts its line of the cache. */
+  inline constexpr int into_second_level = 2;
+
+  /** Load an @p entry of a table that has @p n_entries for each cell, and ask
+   * for the same of a later batch. In a wide table that spreads the requests
+   * evenly. */
+  template <typename V>
+  V
+  load_and_prefetch(const double     *table,
+                    const std::size_t entry,
+                    const std::size_t n_entries)
+  {
+    // An integer, since it may lie past the table's end.
+    const std::uintptr_t later =
+      reinterpret_cast<std::uintptr_t>(table) +
+      (entry * V::width + cells_per_chunk * n_entries) * sizeof(double);
+    // NOLINTNEXTLINE(performance-no-int-to-ptr)
+    __builtin_prefetch(
+      reinterpret_cast<const void *>(later), 0, into_second_level);
+    return V::load(table, entry);
+  }
+
   /** A triangle's faces are unrolled, so that its values stay in registers. A
    * tetrahedron's fit them only under the simplest diffusion. */
   template <int dim, bool is_unrolled = dim == 2, typename Visitor>
@@ -89,8 +111,7 @@ namespace DDG::internal::fused
              const std::size_t n_entries,
              const std::size_t n_cells_ahead = 64) const
     {
-      constexpr std::size_t cache_line        = 64;
-      constexpr int         into_second_level = 2;
+      constexpr std::size_t cache_line = 64;
 
       // An integer, since it may lie past the table's end.
       const std::uintptr_t first =

@@ -20,13 +20,14 @@ namespace DDG::internal::fused
       add_uniform_cell_diffusion(
         metric(batch, V(-mass_factor<dim> / dim)), u, r);
 
+    // Unrolling pays only where the code stays short.
+    constexpr bool is_plain = diffusion == Diffusion::uniform_scalar,
+                   unrolls  = Batch::is_general ? is_plain && dim != 3 :
+                                                  is_plain || dim == 2;
     if (!batch.touches_boundary())
-      for_each_face < dim, Batch::is_general ?
-        dim<3 && diffusion == Diffusion::uniform_scalar : dim == 2 ||
-            diffusion == Diffusion::uniform_scalar>(
-          [&](const unsigned int face) {
-            add_face_diffusion<diffusion, false>(batch, face, u, r);
-          });
+      for_each_face<dim, unrolls>([&](const unsigned int face) {
+        add_face_diffusion<diffusion, false>(batch, face, u, r);
+      });
     else if constexpr (!Batch::is_ordinary)
       for (unsigned int face = 0; face <= dim; ++face)
         add_face_diffusion<diffusion, true>(batch, face, u, r);

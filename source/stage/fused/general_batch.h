@@ -117,7 +117,7 @@ namespace DDG::internal::fused
           const std::size_t  size,
           const unsigned int k) const
     {
-      return V::load(table, this->in_chunk * size + k);
+      return load_and_prefetch<V>(table, this->in_chunk * size + k, size);
     }
 
     Vector

@@ -36,7 +36,9 @@ namespace DDG::internal::fused
           V sum = 0.;
           DDG_UNROLL
           for (unsigned int j = 0; j < values_per_cell<dim>; ++j)
-            sum = sum + V::load(table, row + j) * r[j];
+            sum = sum + load_and_prefetch<V>(
+                          table, row + j, MeasureEntries<dim>::size) *
+                          r[j];
           u[i] = sum;
         }
       return u;

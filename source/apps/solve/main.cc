@@ -1,0 +1,151 @@
+#include <ddg/exceptions.h>
+
+#include <deal.II/base/mpi.h>
+
+#include <fcntl.h>
+#include <unistd.h>
+#ifdef __GLIBC__
+#  include <malloc.h>
+#endif
+
+#include <csignal>
+#include <iostream>
+
+#include "base/mpi_start.h"
+#include "command_line.h"
+#include "console.h"
+#include "convergence_study.h"
+#include "run/simulation.h"
+
+namespace
+{
+  using namespace DDG;
+  using namespace DDG::internal;
+
+  enum ExitStatus
+  {
+    done       = 0,
+    run_failed = 1,
+    bad_input  = 2
+  };
+
+  template <typename Work>
+  ExitStatus
+  report_errors(const bool speaks, const Work &work)
+  {
+    try
+      {
+        return work();
+      }
+    catch (...)
+      {
+        const Failure failure(std::current_exception());
+        if (speaks)
+          std::cerr << "ddg-solve: " << failure.message << std::endl;
+        return failure.is_bad_input ? bad_input : run_failed;
+      }
+  }
+
+  template <int dim>
+  void
+  run_in(const CommandLine &command_line,
+         const Parameters  &parameters,
+         WarningLog        &log)
+  {
+    if (command_line.n_levels > 0)
+      run_convergence_study<dim>(command_line, parameters);
+    else
+      Simulation<dim>(parameters, log, command_line.resumes).run();
+  }
+
+  void
+  run(const CommandLine &command_line)
+  {
+    // A study reads the file again for each level, and warns then.
+    Console          console;
+    WarningLog       log(console);
+    const Parameters parameters =
+      read_parameters(command_line.parameter_file,
+                      command_line.overrides,
+                      [&](const std::string &warning) {
+                        if (command_line.n_levels == 0)
+                          log.add(warning);
+                      });
+    (parameters.dimension() == 1 ? run_in<1> :
+     parameters.dimension() == 2 ? run_in<2> :
+                                   run_in<3>)(command_line, parameters, log);
+  }
+
+  // SuperLU_DIST, which deal.II links, turns this off when it is loaded. The
+  // holes that large arrays then leave in the heap add a fifth to the peak.
+  void
+  return_large_arrays_to_system()
+  {
+#ifdef __GLIBC__
+    mallopt(M_MMAP_MAX, 65536);
+    mallopt(M_MMAP_THRESHOLD, 16 << 20);
+#endif
+  }
+
+  ExitStatus
+  solve(const CommandLine &command_line, int argc, char **argv)
+  {
+    return_large_arrays_to_system();
+    start_mpi_quickly();
+
+    // A write past a file size limit then fails, as one to a full disk does.
+    std::signal(SIGXFSZ, SIG_IGN);
+
+    // The results are in files, so the run goes on if nobody reads its reports.
+    // Ignoring the signal would not last, since PETSc resets it.
+    sigset_t closed_pipe;
+    sigemptyset(&closed_pipe);
+    sigaddset(&closed_pipe, SIGPIPE);
+    sigprocmask(SIG_BLOCK, &closed_pipe, nullptr);
+
+    const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
+
+    const Communicator world(MPI_COMM_WORLD);
+    exit_if_failure_goes_unheard(world);
+    if (world.rank > 0)
+      dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO);
+
+    // Caught here, because deal.II does not finalise MPI during an exception.
+    return report_errors(world.rank == 0, [&]() {
+      world.together([&]() { run(command_line); });
+      return done;
+    });
+  }
+} // namespace
+
+int
+main(int argc, char **argv)
+{
+  // mpirun would end the first rank before it has spoken if another failed.
+  const bool speaks    = launched_rank() <= 0;
+  bool       has_begun = false;
+
+  const ExitStatus status = report_errors(speaks, [&]() {
+    const CommandLine command_line(argc, argv);
+    has_begun = true;
+    if (!speaks && command_line.action != CommandLine::Action::solve)
+      return done;
+    switch (command_line.action)
+      {
+        case CommandLine::Action::solve:
+          return solve(command_line, argc, argv);
+        case CommandLine::Action::help:
+          std::cout << CommandLine::usage;
+          break;
+        case CommandLine::Action::version:
+          std::cout << "ddg-solve " DDG_VERSION
+                       " (deal.II " DEAL_II_PACKAGE_VERSION ")\n";
+          break;
+        case CommandLine::Action::print_parameters:
+          print_default_parameters(std::cout);
+          break;
+      }
+    return done;
+  });
+  return speaks || has_begun ? status : done;
+}

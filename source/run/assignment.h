@@ -1,0 +1,86 @@
+#ifndef ddg_run_assignment_h
+#define ddg_run_assignment_h
+
+#include <ddg/exceptions.h>
+
+#include <functional>
+
+#include "part_names.h"
+
+namespace DDG::internal
+{
+  /**
+   * Gives each of a mesh's boundaries, or regions, at most one of the things
+   * that entries name for them.
+   */
+  class Assignment
+  {
+  public:
+    using Give = std::function<void(const PartNames::Ids &)>;
+
+    /** @p things is a plural, for messages. */
+    Assignment(const PartNames &names, std::string things)
+      : names(names)
+      , things(std::move(things))
+      , unassigned(names.present)
+    {
+    }
+
+    /** Call @p give with the parts that @p name selects; for `default`, later.
+     */
+    void
+    assign(const std::string &name, const Entry &entry, const Give &give)
+    {
+      if (names.is_default(name))
+        {
+          AssertThrow(
+            !give_rest,
+            ExcInvalidInput("", entry.name, ": there are two defaults."));
+          give_rest = give;
+          return;
+        }
+
+      PartNames::Ids ids;
+      for (const unsigned int id : names.resolve(name, entry))
+        if (names.present.count(id) > 0)
+          {
+            const bool is_free = unassigned.erase(id) > 0;
+            AssertThrow(is_free,
+                        ExcInvalidInput("",
+                                        entry.name,
+                                        ": ",
+                                        names.describe({id}),
+                                        " has two ",
+                                        things,
+                                        "."));
+            ids.insert(id);
+          }
+      AssertThrow(
+        !ids.empty(),
+        ExcInvalidInput(
+          "",
+          entry.name,
+          ": \"",
+          name,
+          "\" is periodic or lies inside the mesh, so it takes no condition."));
+      give(ids);
+    }
+
+    /** Serve the default, and return the parts that are left. */
+    PartNames::Ids
+    finish()
+    {
+      if (give_rest && !unassigned.empty())
+        give_rest(std::exchange(unassigned, {}));
+      return unassigned;
+    }
+
+  private:
+    const PartNames &names;
+    std::string      things;
+    PartNames::Ids   unassigned;
+    Give             give_rest;
+  };
+} // namespace DDG::internal
+
+#endif

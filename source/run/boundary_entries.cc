@@ -1,0 +1,177 @@
+#include "boundary_entries.h"
+
+#include "assignment.h"
+#include "base/text.h"
+#include "equation/local_laws.h"
+#include "mesh/owned_cells.h"
+#include "run/parameters/named_values.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    template <int dim>
+    BoundaryCondition<dim>
+    parse_condition(const BoundaryKind    kind,
+                    const Entry          &entry,
+                    const std::string    &value,
+                    const FormulaContext &context)
+    {
+      std::vector<std::string> parts = split(value, ';');
+      AssertThrow(
+        kind != BoundaryKind::robin || parts.size() == 2,
+        ExcInvalidInput(
+          "",
+          entry.name,
+          ": ",
+          quote(value),
+          " must be two formulas, kappa; g, for the flux kappa (g - u)."));
+      if (kind != BoundaryKind::robin)
+        {
+          AssertThrow(parts.size() == 1,
+                      ExcInvalidInput("",
+                                      entry.name,
+                                      ": ",
+                                      quote(value),
+                                      " must be one formula. Each boundary's "
+                                      "has the form \"name: value\"."));
+          parts.insert(parts.begin(), "0");
+        }
+
+      const Expression kappa(
+        entry.name, parts[0], {false, true, true}, context),
+        g(entry.name,
+          parts[1],
+          {kind == BoundaryKind::neumann || kind == BoundaryKind::wall,
+           true,
+           true},
+          context);
+      const auto function_of = [](const Expression &formula) {
+        return [formula](const dealii::Point<dim> &x, const double time) {
+          return formula.evaluate(x, time);
+        };
+      };
+      // A wall with a law is a total flux.
+      if (g.dependence().on_solution ||
+          (kind == BoundaryKind::wall && trim(value) != "0"))
+        return {kind,
+                function_of(kappa),
+                function_of(kappa),
+                g.dependence().on_time,
+                {},
+                outlines_of(entry.name, {g}),
+                law_of_formula<dim>({}, entry.name, g).value};
+      return {kind,
+              function_of(g),
+              function_of(kappa),
+              kappa.dependence().on_time || g.dependence().on_time,
+              {},
+              outlines_of(entry.name, {kappa, g})};
+    }
+
+    /** Those that lie wholly on it. */
+    template <int dim>
+    PartNames::Ids
+    boundaries_on_axis(const dealii::Triangulation<dim> &triangulation)
+    {
+      std::set<unsigned int> off_axis;
+      for (const auto &cell : owned_cells(triangulation))
+        for (const unsigned int f : cell->face_indices())
+          if (is_open(cell, f) &&
+              cell->face(f)->center()[0] > 1e-9 * cell->diameter())
+            off_axis.insert(cell->face(f)->boundary_id());
+
+      const auto     all = open_boundary_ids(triangulation);
+      PartNames::Ids ids(all.begin(), all.end());
+      for (const unsigned int id :
+           Communicator(triangulation)
+             .join(std::vector(off_axis.begin(), off_axis.end())))
+        ids.erase(id);
+      return ids;
+    }
+  } // namespace
+
+  template <int dim>
+  BoundaryConditions<dim>
+  make_boundary_conditions(const Parameters    &parameters,
+                           const CaseMesh<dim> &mesh)
+  {
+    const PartNames        &boundaries = mesh.boundaries;
+    const PartNames::Ids    axis       = parameters.is_axisymmetric ?
+                                           boundaries_on_axis(mesh.triangulation) :
+                                           PartNames::Ids();
+    BoundaryConditions<dim> conditions;
+    for (const unsigned int id : axis)
+      conditions.add_wall(id);
+
+    Assignment assignment(boundaries, "conditions");
+    const auto assign = [&](const std::string &name,
+                            const BoundaryKind kind,
+                            const Entry       &entry,
+                            const std::string &value) {
+      assignment.assign(
+        name,
+        entry,
+        [&,
+         has_effect = (kind == BoundaryKind::dirichlet || trim(value) != "0") &&
+                      !boundaries.is_default(name),
+         entry_name = entry.name,
+         condition  = parse_condition<dim>(
+           kind, entry, value, parameters.context)](const PartNames::Ids &ids) {
+          for (const unsigned int id : ids)
+            {
+              BoundaryCondition<dim> named = condition;
+              named.name                   = boundaries.describe({id});
+              if (axis.count(id) == 0)
+                conditions.internal_add(id, named);
+              else if (has_effect && parameters.context.warn)
+                parameters.context.warn(entry_name + ": " + named.name +
+                                        " is the axis, which has no area, so "
+                                        "its condition does nothing.");
+            }
+        });
+    };
+
+    for (const auto &[kind, entry] :
+         {std::pair(BoundaryKind::dirichlet, parameters.dirichlet),
+          std::pair(BoundaryKind::neumann, parameters.neumann),
+          std::pair(BoundaryKind::robin, parameters.robin),
+          std::pair(BoundaryKind::inflow, parameters.inflow),
+          std::pair(BoundaryKind::wall, parameters.total_flux)})
+      for (const auto &[name, value] :
+           split_named_values(entry.text, boundaries.all()))
+        {
+          AssertThrow(name,
+                      ExcInvalidInput("",
+                                      entry.name,
+                                      ": ",
+                                      quote(value),
+                                      " does not have the form \"name: "
+                                      "value\". For all boundaries, write ",
+                                      quote("default: " + value),
+                                      "."));
+          assign(*name, kind, entry, value);
+        }
+    for (const std::string &name : split_list(parameters.wall.text, ';'))
+      assign(name, BoundaryKind::wall, parameters.wall, "0");
+
+    PartNames::Ids left = assignment.finish();
+    for (const unsigned int id : axis)
+      left.erase(id);
+    AssertThrow(left.empty(),
+                ExcInvalidInput(
+                  "These boundaries have no condition: ",
+                  boundaries.describe(left),
+                  ".\nName them in Boundary/Dirichlet, Neumann, Robin, Inflow, "
+                  "Total flux or Wall, or set "
+                  "Mesh/Periodic. The name default stands for all others."));
+    return conditions;
+  }
+
+  template BoundaryConditions<1>
+  make_boundary_conditions(const Parameters &, const CaseMesh<1> &);
+  template BoundaryConditions<2>
+  make_boundary_conditions(const Parameters &, const CaseMesh<2> &);
+  template BoundaryConditions<3>
+  make_boundary_conditions(const Parameters &, const CaseMesh<3> &);
+} // namespace DDG::internal

@@ -1,0 +1,312 @@
+#include "case.h"
+
+#include <ddg/exceptions.h>
+#include <ddg/limiters/automatic_bounds.h>
+#include <ddg/limiters/bounds_that_hold.h>
+
+#include <deal.II/fe/fe_dgp.h>
+#include <deal.II/fe/fe_dgq.h>
+#include <deal.II/fe/fe_simplex_p.h>
+
+#include "analysis/capacities.h"
+#include "analysis/compressibility.h"
+#include "analysis/mesh_surveys.h"
+#include "base/text.h"
+#include "boundary_entries.h"
+#include "limiters/reporting.h"
+#include "model/problem_table.h"
+#include "stage/stage_parts.h"
+
+#include "analysis/coefficient_check.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    template <int dim>
+    double
+    viscosity_of(const Equation<dim> &equation)
+    {
+      const Terms terms = equation.terms();
+      AssertThrow(
+        !has_term(terms, Term::content) && !terms.is_axisymmetric &&
+          !equation.internal_local_laws(),
+        ExcInvalidInput(
+          "The vorticity model cannot take Equation/Capacity, Content, Point "
+          "sources, Surface sources or Contact, or Mesh/Axisymmetric."));
+      AssertThrow(
+        !terms.has_flux && terms.velocity_type == VelocityType::none &&
+          !terms.has_source,
+        ExcInvalidInput(
+          "The vorticity model finds its own flux, and has no source. Leave "
+          "Equation/Flux, Velocity, Stream function and Source empty."));
+      AssertThrow(
+        terms.diffusion_type != DiffusionType::tensor &&
+          is_constant(dependence_of(terms, Term::diffusion)),
+        ExcInvalidInput(
+          "In the vorticity model, Equation/Diffusion is the number 1/Re."));
+      return TermSampler<dim>(equation, Term::diffusion)
+        .tensors_at(Positions<dim>::anywhere(), 0., 0.)[0][0][0];
+    }
+
+    template <int dim>
+    void
+    check_free_slip(const Problem<dim> &problem, const PartNames &boundaries)
+    {
+      const BoundaryConditions<dim> &conditions = problem.boundary_conditions();
+      const BoundaryRange<dim>       walls(problem.mapping(),
+                                     problem.dof_handler().get_triangulation(),
+                                     conditions);
+      const auto                     is_dirichlet = [&](const unsigned int id) {
+        return conditions.internal_condition(id).kind ==
+               BoundaryKind::dirichlet;
+      };
+
+      AssertThrow(
+        std::all_of(
+          boundaries.present.begin(), boundaries.present.end(), is_dirichlet) &&
+          !walls.depends_on_time() && contains({0., 0.}, walls.at(0.)),
+        ExcInvalidInput(
+          "The vorticity model has only free-slip walls, on which the "
+          "vorticity is zero.\nSet Boundary/Dirichlet to \"default: 0\"."));
+    }
+
+    // A well that misses the mesh or the run is probably a slip.
+    template <int dim>
+    void
+    check_source_acts(const Parameters      &parameters,
+                      const StageParts<dim> &parts)
+    {
+      const Equation<dim> &equation = parts.problem.equation();
+      if (!equation.terms().has_source || !parameters.context.warn ||
+          (parameters.end_time == parameters.start_time &&
+           !parameters.is_steady))
+        return;
+      const Survey survey =
+        survey_cells(equation.internal_outlines(Term::source), *parts.table);
+      const auto may_have = [&](const double sign) {
+        return survey.any_with_sign(
+          sign,
+          NAN,
+          {parameters.start_time, parameters.end_time},
+          [](const auto &) { return true; });
+      };
+      if (!parts.table->comm.any(may_have(1.) || may_have(-1.)))
+        parameters.context.warn(
+          parameters.source.name +
+          " is zero on the whole mesh, throughout the run.");
+    }
+
+    template <int dim>
+    Problem<dim>
+    with_bounds(const Problem<dim> &problem, const Bounds &bounds)
+    {
+      return problem.internal_with(problem.equation(),
+                                   problem.boundary_conditions(),
+                                   bounds,
+                                   problem.scheme());
+    }
+  } // namespace
+
+  template <int dim>
+  void
+  Case<dim>::choose_origin(const Problem<dim> &problem)
+  {
+    if (!has_nonlinear_content(equation.terms()) ||
+        equation.content_type != ContentType::capacity)
+      return;
+
+    const double least = Enclosure<dim>(Datum<dim>(initial_value))
+                           .on_cells(mapping, mesh.triangulation)
+                           .lower;
+    if (can_integrate_from_zero(equation, *table_of(problem), least))
+      return;
+    equation.origin = least;
+    choices.push_back(
+      Exception("Content: the integral of the capacity from u = ",
+                least,
+                ", since that has no integral from 0.")
+        .message());
+  }
+
+  template <int dim>
+  void
+  Case<dim>::choose_velocity_type(const Parameters   &parameters,
+                                  const Problem<dim> &problem)
+  {
+    if (equation.terms().velocity_type != VelocityType::compressible)
+      return;
+
+    const auto compression =
+      parameters.is_incompressible ?
+        std::nullopt :
+        find_compression(problem, parameters.start_time, parameters.end_time);
+    if (compression)
+      choices.push_back(
+        "Velocity: used as it is, since " + *compression +
+        ". If that is not meant, set Equation/Incompressible = true.");
+    else if (parameters.is_incompressible.value_or(true))
+      {
+        equation.velocity_type = VelocityType::incompressible;
+        choices.emplace_back("Velocity: incompressible, and its samples are "
+                             "corrected to be so too.");
+      }
+  }
+
+  template <int dim>
+  void
+  Case<dim>::choose_bounds(const Parameters   &parameters,
+                           const Problem<dim> &with_data_bounds)
+  {
+    const double start = parameters.start_time, end = parameters.end_time;
+    const CheckedBounds found =
+      bounds_that_hold(with_data_bounds, initial_value, start, end);
+
+    const auto choose =
+      [&](const Entry &entry,
+          double Interval::*side) -> std::function<double(double)> {
+      const bool is_lower     = side == &Interval::lower;
+      const auto objection_of = [&](const CheckedBounds &checked) {
+        return is_lower ? checked.lower_objection : checked.upper_objection;
+      };
+      const auto say = [&](const double value, const std::string &reason) {
+        choices.push_back(
+          Exception(is_lower ? "Lower bound: " : "Upper bound: ",
+                    std::isfinite(value) ? Exception("", value).message() :
+                                           "none",
+                    ", ",
+                    reason,
+                    ".")
+            .message());
+      };
+
+      if (lower_case(entry.text) == "auto")
+        {
+          const double value = found.bounds.at(start).*side;
+          if (objection_of(found).empty())
+            say(value,
+                is_lower ? "the least initial or boundary value" :
+                           "the greatest initial or boundary value");
+          else
+            say(value,
+                Exception(std::isfinite(value) ?
+                            "the nearest that holds. At u = " :
+                            "since at u = ",
+                          with_data_bounds.bounds().at(start).*side,
+                          " ",
+                          objection_of(found))
+                  .message());
+          return [automatic = found.bounds,
+                  side,
+                  are_dropped = are_bounds_dropped](const double time) {
+            return (*are_dropped ? Interval() : automatic.at(time)).*side;
+          };
+        }
+      if (lower_case(entry.text) == "none")
+        {
+          say(infinity, "as given");
+          return [side](double) { return Interval().*side; };
+        }
+
+      const Expression bound(
+        entry.name, entry.text, {false, false, true}, parameters.context);
+      Interval given;
+      given.*side = bound.evaluate(0., 0., start);
+      say(given.*side, "as given");
+      if (!bound.dependence().on_time && parameters.scheme.limiter &&
+          parameters.context.warn)
+        if (const std::string objection = objection_of(bounds_that_hold(
+              with_bounds(with_data_bounds, {given.lower, given.upper}),
+              start,
+              end));
+            !objection.empty())
+          parameters.context.warn(
+            Exception("",
+                      entry.name,
+                      " = ",
+                      given.*side,
+                      " may not hold: there ",
+                      objection,
+                      ". The run stops if a cell mean passes it.")
+              .message());
+      return
+        [bound](const double time) { return bound.evaluate(0., 0., time); };
+    };
+
+    const auto lower = choose(parameters.lower_bound, &Interval::lower);
+    const auto upper = choose(parameters.upper_bound, &Interval::upper);
+    bounds           = Bounds([=](const double time) {
+      return Interval{lower(time), upper(time)};
+    });
+    bounds.internal_rest_state = found.bounds.internal_rest_state;
+  }
+
+  template <int dim>
+  Case<dim>::Case(const Parameters &parameters)
+    : mesh(parameters)
+    , equation(make_equation(parameters, mesh))
+    , initial_value(make_initial_value<dim>(parameters, mesh.regions))
+    , mapping(mesh.mapping())
+    , dof_handler(mesh.triangulation)
+  {
+    if (const Entry &exact = parameters.exact_solution; !exact.text.empty())
+      exact_solution.emplace(
+        exact.name, exact.text, parameters.end_time, parameters.context);
+    [[maybe_unused]] const double viscosity =
+      parameters.is_vorticity_model ? viscosity_of(equation) : 0.;
+    Communicator(mesh.triangulation).check();
+    if (dim == 1)
+      dof_handler.distribute_dofs(dealii::FE_DGQ<dim>(parameters.degree));
+    else if (parameters.has_quadrilaterals)
+      dof_handler.distribute_dofs(dealii::FE_DGP<dim>(parameters.degree));
+    else
+      dof_handler.distribute_dofs(
+        dealii::FE_SimplexDGP<dim>(parameters.degree));
+
+    const auto   conditions = make_boundary_conditions(parameters, mesh);
+    Problem<dim> draft(
+      mapping,
+      dof_handler,
+      equation,
+      conditions,
+      automatic_bounds(mapping, mesh.triangulation, initial_value, conditions),
+      parameters.scheme);
+    if (parameters.adaptive_levels == 0)
+      draft.internal_table = table_of(draft);
+    choose_origin(draft);
+    choose_velocity_type(parameters, draft);
+    choose_bounds(parameters, draft);
+
+    if constexpr (dim == 2)
+      if (parameters.is_vorticity_model)
+        {
+          flow.emplace(mapping,
+                       dof_handler,
+                       viscosity,
+                       bounds,
+                       parameters.scheme,
+                       parameters.operator_type,
+                       parameters.poisson_tolerance);
+          check_free_slip(draft, mesh.boundaries);
+        }
+    if (!flow)
+      scalar_stage.emplace(with_bounds(draft, bounds),
+                           parameters.operator_type);
+
+    const double           start = parameters.start_time;
+    const StageParts<dim> &parts = stage().internal_parts();
+    const Interval         data  = draft.bounds().at(start),
+                   admissible    = admissible_values(parts.problem, start);
+    check_data_within_bounds(
+      "the initial and boundary data", data, admissible, start);
+    const auto fault = find_coefficient_fault(
+      parts.problem, *parts.table, confine(data, admissible), start);
+    AssertThrow(!fault, ExcInvalidInput("", *fault));
+
+    check_source_acts(parameters, parts);
+  }
+
+  template class Case<1>;
+  template class Case<2>;
+  template class Case<3>;
+} // namespace DDG::internal

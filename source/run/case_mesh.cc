@@ -1,0 +1,307 @@
+#include "case_mesh.h"
+
+#include <ddg/exceptions.h>
+#include <ddg/mesh/distribute.h>
+
+#include <deal.II/distributed/fully_distributed_tria.h>
+#include <deal.II/distributed/tria.h>
+
+#include <deal.II/grid/tria_iterator.h>
+
+#include "base/dealii_compatibility.h"
+#include "base/memory.h"
+#include "base/text.h"
+#include "equation_entries.h"
+#include "mesh/box_mesh.h"
+#include "mesh/owned_cells.h"
+#include "mesh_names.h"
+#include "run/parameters/named_values.h"
+#include "solvers/linear_solver.h"
+
+namespace DDG::internal
+{
+  using dealii::Triangulation;
+
+  namespace
+  {
+    void
+    check_cell_count(const double       n_coarse_cells,
+                     const Parameters  &parameters,
+                     const unsigned int refinements)
+    {
+      constexpr double   most_cells = 5e8;
+      const unsigned int dim        = parameters.dimension();
+      const Communicator world(MPI_COMM_WORLD);
+      const double       n_cells =
+        n_coarse_cells * std::pow(2., double(dim) * refinements);
+
+      // `auto` keeps to other methods where the solver would not fit.
+      const bool must_solve =
+        parameters.is_steady ||
+        parameters.time_settings.method == TimeMethod::implicit;
+      const double for_stages =
+                     n_cells * (parameters.has_quadrilaterals ? 6000. :
+                                dim == 3                      ? 3000. :
+                                                                1500.),
+                   for_solves = must_solve ?
+                                  memory_with_solver(dim, n_cells, world.size) :
+                                  0.,
+                   needed     = std::max(for_stages, for_solves),
+                   memory     = available_memory(world);
+      AssertThrow(needed <= memory && n_cells <= most_cells,
+                  ExcInvalidInput(
+                    "With Mesh/Refinements = ",
+                    refinements,
+                    " the mesh has ",
+                    n_cells,
+                    " cells, which need about ",
+                    1e-9 * needed,
+                    " GB",
+                    for_solves > for_stages ? " with the linear solver" : "",
+                    ".\nThe run has ",
+                    1e-9 * memory,
+                    " GB, and the limit is ",
+                    most_cells,
+                    " cells."));
+    }
+
+    template <int dim>
+    MeshInfo
+    make_coarse_mesh(const Parameters   &parameters,
+                     Triangulation<dim> &triangulation)
+    {
+      if (parameters.loaded_mesh)
+        return parameters.loaded_mesh->create(triangulation,
+                                              parameters.has_quadrilaterals,
+                                              names_in_use(parameters),
+                                              parameters.curves);
+
+      double n_cells =
+        parameters.has_quadrilaterals ? 1. : simplices_in_cube(dim);
+      for (unsigned int d = 0; d < dim; ++d)
+        n_cells *= parameters.axes[d].count();
+      check_cell_count(n_cells, parameters, parameters.refinements);
+      return make_box(
+        parameters.axes, parameters.has_quadrilaterals, triangulation);
+    }
+
+    template <int dim>
+    void
+    scale_and_shift(const Parameters   &parameters,
+                    Triangulation<dim> &triangulation)
+    {
+      std::vector<bool> is_moved(triangulation.n_vertices(), false);
+      for (const auto &cell : triangulation.active_cell_iterators())
+        for (const unsigned int v : cell->vertex_indices())
+          if (!is_moved[cell->vertex_index(v)])
+            {
+              is_moved[cell->vertex_index(v)] = true;
+              cell->vertex(v) = parameters.scale * cell->vertex(v) +
+                                resized<dim>(parameters.shift);
+            }
+
+      for (const auto &cell : triangulation.active_cell_iterators())
+        {
+          Corners<dim> v;
+          for (unsigned int k = 0; k <= dim; ++k)
+            v[k] = cell->vertex(k);
+          const double size = std::ldexp(
+            volume(v) / std::pow(diameter(v), dim - 1),
+            -int(parameters.refinements + parameters.adaptive_levels));
+          AssertThrow(
+            size > 1e-13 * v[0].norm() && size > 1e-40 && size < 1e40,
+            ExcInvalidInput("The cell at ",
+                            to_string(centroid(v)),
+                            " is too small for its position, or too large, for "
+                            "double precision. Check Mesh/Scale, Mesh/Shift "
+                            "and Mesh/Boundary layers."));
+        }
+    }
+
+    // Each rank has all coarse cells.
+    template <int dim>
+    PartNames::Ids
+    open_boundaries(const Triangulation<dim> &triangulation)
+    {
+      PartNames::Ids ids;
+      for (const auto &cell : triangulation.active_cell_iterators())
+        for (const unsigned int f : cell->face_indices())
+          if (is_open(cell, f))
+            ids.insert(cell->face(f)->boundary_id());
+      return ids;
+    }
+
+    template <int dim>
+    struct Periodicity
+    {
+      Periodicity(const Entry              &entry,
+                  const Triangulation<dim> &triangulation,
+                  const MeshInfo           &info)
+      {
+        const PartNames names(
+          "boundary", info.boundaries, open_boundaries(triangulation));
+        for (const std::string &group : split_list(entry.text, ';'))
+          for (const std::string &item : split_list(group, ','))
+            if (const std::string word = lower_case(item);
+                word == "x" || (dim > 1 && word == "y") ||
+                (dim == 3 && word == "z"))
+              directions.insert(word[0] - 'x');
+            else if (word == "file")
+              {
+                AssertThrow(!info.periodic_sides.empty(),
+                            ExcInvalidInput(
+                              "",
+                              entry.name,
+                              ": the mesh has no $Periodic section that pairs "
+                              "two sides by a translation or rotation."));
+                sides.insert(sides.end(),
+                             info.periodic_sides.begin(),
+                             info.periodic_sides.end());
+              }
+            else
+              {
+                const auto [first, second] = split_name(item, names.all());
+                AssertThrow(
+                  first,
+                  ExcInvalidInput(
+                    "",
+                    entry.name,
+                    ": ",
+                    quote(item),
+                    in_dimension(
+                      dim, " is not x", " is not x, y", " is not x, y, z"),
+                    ", file, or a pair such as \"left: right\"."));
+                sides.push_back(
+                  {boundary_faces(triangulation, names.resolve(*first, entry)),
+                   boundary_faces(triangulation,
+                                  names.resolve(second, entry))});
+              }
+      }
+
+      std::set<unsigned int>     directions;
+      std::vector<PeriodicSides> sides;
+    };
+
+    template <int dim>
+    std::unique_ptr<Triangulation<dim>>
+    make_triangulation(const Parameters &parameters)
+    {
+      namespace parallel = dealii::parallel;
+      if (parameters.has_quadrilaterals)
+        p4est_library.require("A mesh of quadrilaterals");
+      if constexpr (dim == 2 && p4est_library.is_present)
+        if (parameters.has_quadrilaterals)
+          return std::make_unique<parallel::distributed::Triangulation<dim>>(
+            MPI_COMM_WORLD);
+      if (Communicator(MPI_COMM_WORLD).is_alone())
+        return std::make_unique<Triangulation<dim>>();
+      return std::make_unique<parallel::fullydistributed::Triangulation<dim>>(
+        MPI_COMM_WORLD);
+    }
+  } // namespace
+
+  template <int dim>
+  void
+  check_memory(const Parameters &parameters, const unsigned int refinements)
+  {
+    Triangulation<dim> coarsest;
+    make_coarse_mesh(parameters, coarsest);
+    check_cell_count(coarsest.n_active_cells(), parameters, refinements);
+  }
+
+  template <int dim>
+  CaseMesh<dim>::CaseMesh(const Parameters &parameters)
+    : storage(make_triangulation<dim>(parameters))
+    , triangulation(*storage)
+  {
+    // p4est refines in place.
+    Triangulation<dim>  simplices;
+    Triangulation<dim> &coarse =
+      parameters.has_quadrilaterals ? triangulation : simplices;
+
+    info  = make_coarse_mesh(parameters, coarse);
+    notes = info.notes;
+    if (parameters.context.warn)
+      for (const std::string &warning : info.warnings)
+        parameters.context.warn(warning);
+    check_cell_count(
+      coarse.n_active_cells(), parameters, parameters.refinements);
+    scale_and_shift(parameters, coarse);
+
+    const Periodicity<dim> periodicity(parameters.periodic, coarse, info);
+    if (!info.periodic_sides.empty() && parameters.periodic.text.empty())
+      notes.emplace_back("The file's periodic sides are not used. "
+                         "Mesh/Periodic = file would use them.");
+
+    try
+      {
+        for (const double angle :
+             make_sides_periodic(coarse, periodicity.sides))
+          if (angle != 0.)
+            notes.push_back(
+              Exception("Two sides are paired by a rotation of ",
+                        std::abs(angle) * 180. / dealii::numbers::PI,
+                        " degrees.")
+                .message());
+        make_periodic(coarse, periodicity.directions);
+      }
+    catch (const ExcInvalidInput &error)
+      {
+        throw ExcInvalidInput("",
+                              parameters.periodic.name,
+                              parameters.mesh_file.empty() ?
+                                "" :
+                                " does not fit the mesh file " +
+                                  quote(parameters.mesh_file.string()),
+                              ".\n",
+                              error.message());
+      }
+
+    PartNames::Ids materials;
+    for (const auto &cell : coarse.active_cell_iterators())
+      materials.insert(cell->material_id());
+    boundaries = {"boundary", info.boundaries, open_boundaries(coarse)};
+    regions    = {"region", info.regions, materials};
+    boundaries.dimension = regions.dimension = dim;
+
+    if (parameters.has_quadrilaterals)
+      triangulation.refine_global(parameters.refinements);
+    else if (std::vector<CurvedEdge> edges = info.curved_edges; !edges.empty())
+      {
+        for (CurvedEdge &edge : edges)
+          {
+            edge.chord *= parameters.scale;
+            edge.bulge *= parameters.scale;
+          }
+        curved_mapping.emplace(
+          refine_and_distribute(CurvedMapping<dim>(coarse, edges),
+                                coarse,
+                                parameters.refinements,
+                                triangulation,
+                                make_initial_value<dim>(parameters, regions)));
+        notes.push_back("The cells follow the file's " +
+                        std::to_string(edges.size()) + " curved edges.");
+      }
+    else
+      refine_and_distribute(coarse,
+                            parameters.refinements,
+                            make_initial_value<dim>(parameters, regions),
+                            triangulation);
+
+    constexpr unsigned int most_survey_cells = 16384;
+    for (; survey_levels < parameters.adaptive_levels &&
+           4 * triangulation.n_global_active_cells() <= most_survey_cells;
+         ++survey_levels)
+      triangulation.refine_global(1);
+  }
+
+  template struct CaseMesh<1>;
+  template struct CaseMesh<2>;
+  template struct CaseMesh<3>;
+  template void
+  check_memory<1>(const Parameters &, const unsigned int);
+  template void
+  check_memory<2>(const Parameters &, const unsigned int);
+  template void
+  check_memory<3>(const Parameters &, const unsigned int);
+} // namespace DDG::internal

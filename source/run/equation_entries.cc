@@ -1,0 +1,170 @@
+#include "equation_entries.h"
+
+#include <deal.II/grid/tria_iterator.h>
+
+#include "assignment.h"
+#include "base/text.h"
+#include "equation/parsed_function.h"
+#include "local_law_entries.h"
+#include "mesh/owned_cells.h"
+#include "run/parameters/named_values.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    /**
+     * Call `give(formula, materials)` for each part of an entry, and return the
+     * regions that it leaves out. No materials stand for all.
+     */
+    template <typename Give>
+    PartNames::Ids
+    by_region(const Entry &entry, const PartNames &regions, const Give &give)
+    {
+      const auto values = split_named_values(entry.text, regions.all());
+      if (values.empty() || (values.size() == 1 && !values[0].name))
+        {
+          give(entry.text, PartNames::Ids());
+          return {};
+        }
+
+      Assignment assignment(regions, "values");
+      for (const NamedValue &value : values)
+        {
+          AssertThrow(
+            value.name,
+            ExcInvalidInput("",
+                            entry.name,
+                            ": ",
+                            quote(value.value),
+                            " names no region. For all others, write ",
+                            quote("default: " + value.value),
+                            "."));
+          AssertThrow(
+            !value.value.empty(),
+            ExcInvalidInput(
+              "", entry.name, ": ", quote(*value.name), " has no value."));
+          assignment.assign(*value.name, entry, [&](const PartNames::Ids &ids) {
+            give(value.value, ids == regions.present ? PartNames::Ids() : ids);
+          });
+        }
+      return assignment.finish();
+    }
+  } // namespace
+
+  namespace
+  {
+    /** Enough to clear the rounding of a face, and the gap between a parabola
+     * and the curve that it stands for. */
+    template <int dim, typename Cell>
+    double
+    share_just_inside(const dealii::Mapping<dim> &mapping, const Cell &cell)
+    {
+      double share = 1e-8;
+      if (const auto bulges = bulges_of(mapping, cell))
+        for (const auto &bulge : *bulges)
+          share = std::max(share, std::pow(bulge.norm() / cell->diameter(), 2));
+      return share;
+    }
+  } // namespace
+
+  template <int dim>
+  FormulaEquation<dim>
+  make_equation(const Parameters &parameters, const CaseMesh<dim> &mesh)
+  {
+    const PartNames     &regions = mesh.regions;
+    FormulaEquation<dim> equation;
+    const auto           add = [&](const Term term, const Entry &entry) {
+      return by_region(
+        entry,
+        regions,
+        [&](const std::string &formula, const PartNames::Ids &materials) {
+          equation.add(
+            term, entry.name, formula, parameters.context, materials);
+        });
+    };
+
+    const auto add_everywhere = [&](const Term term, const Entry &entry) {
+      const PartNames::Ids left = add(term, entry);
+      AssertThrow(left.empty(),
+                  ExcInvalidInput("",
+                                  entry.name,
+                                  " has no value for these regions: ",
+                                  regions.describe(left),
+                                  ".\nName them, or add a default."));
+    };
+    add_everywhere(Term::diffusion, parameters.diffusion);
+
+    const bool has_content = !parameters.content.text.empty() &&
+                             lower_case(parameters.content.text) != "u";
+    equation.content_type =
+      has_content ? ContentType::content : ContentType::capacity;
+    add_everywhere(Term::content,
+                   has_content ? parameters.content : parameters.capacity);
+    equation.simplify_content();
+
+    equation.is_axisymmetric = parameters.is_axisymmetric;
+    equation.is_spherical    = parameters.is_spherical;
+    equation.local_laws      = make_local_laws(parameters, mesh);
+
+    const auto centres =
+      std::make_shared<typename FormulaEquation<dim>::Centres>();
+    const auto list_centres = [centres, &mesh]() {
+      centres->clear();
+      for (const auto &cell : mesh.triangulation.active_cell_iterators())
+        centres->push_back(
+          {cell->center(), share_just_inside(mesh.mapping(), cell)});
+    };
+    if (equation.allow_jumps_on_faces(centres))
+      {
+        list_centres();
+        mesh.triangulation.signals.post_refinement.connect(list_centres);
+      }
+
+    add(Term::source, parameters.source);
+    add(Term::flux, parameters.flux);
+
+    const bool   is_curl = !parameters.stream_function.text.empty();
+    const Entry &velocity =
+      is_curl ? parameters.stream_function : parameters.velocity;
+    equation.velocity_type =
+      is_curl ? VelocityType::stream_function : VelocityType::compressible;
+    equation.add(
+      Term::velocity, velocity.name, velocity.text, parameters.context);
+    return equation;
+  }
+
+  template <int dim>
+  RegionalFunction<dim>
+  make_initial_value(const Parameters &parameters, const PartNames &regions)
+  {
+    RegionalFunction<dim> function;
+    function.set_time(parameters.start_time);
+    by_region(parameters.initial_value,
+              regions,
+              [&](const std::string &formula, const PartNames::Ids &materials) {
+                const auto piece = std::make_shared<const ParsedFunction<dim>>(
+                  parameters.initial_value.name,
+                  formula.empty() ? "0" : formula,
+                  parameters.start_time,
+                  parameters.context);
+                for (const unsigned int id :
+                     materials.empty() ? regions.present : materials)
+                  function.pieces[id] = piece;
+              });
+    return function;
+  }
+
+  template FormulaEquation<1>
+  make_equation(const Parameters &, const CaseMesh<1> &);
+  template FormulaEquation<2>
+  make_equation(const Parameters &, const CaseMesh<2> &);
+  template FormulaEquation<3>
+  make_equation(const Parameters &, const CaseMesh<3> &);
+  template RegionalFunction<1>
+  make_initial_value(const Parameters &, const PartNames &);
+  template RegionalFunction<2>
+  make_initial_value(const Parameters &, const PartNames &);
+  template RegionalFunction<3>
+  make_initial_value(const Parameters &, const PartNames &);
+} // namespace DDG::internal

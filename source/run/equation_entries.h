@@ -1,0 +1,21 @@
+#ifndef ddg_run_equation_entries_h
+#define ddg_run_equation_entries_h
+
+#include "case_mesh.h"
+#include "equation/formula_equation.h"
+#include "equation/regional_function.h"
+#include "run/parameters/parameters.h"
+
+namespace DDG::internal
+{
+  /** A velocity starts out as compressible. */
+  template <int dim>
+  FormulaEquation<dim>
+  make_equation(const Parameters &parameters, const CaseMesh<dim> &mesh);
+
+  template <int dim>
+  RegionalFunction<dim>
+  make_initial_value(const Parameters &parameters, const PartNames &regions);
+} // namespace DDG::internal
+
+#endif

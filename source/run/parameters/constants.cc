@@ -1,0 +1,192 @@
+#include "constants.h"
+
+#include "base/text.h"
+#include "formula/formula_text.h"
+#include "named_values.h"
+#include "run/exact_text.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    // They are separated by semicolons, or as in deal.II by commas.
+    std::vector<std::string>
+    split_definitions(const std::string &text)
+    {
+      std::vector<std::string> definitions;
+      for (const std::string &item : split_list(text, ';'))
+        {
+          definitions.emplace_back();
+          for (const std::string &part : split_list(item, ',', true))
+            if (definitions.back().empty())
+              definitions.back() = part;
+            else if (part.find('=') == std::string::npos)
+              definitions.back() += ',' + part;
+            else
+              definitions.push_back(part);
+        }
+      return definitions;
+    }
+
+    std::pair<std::string, std::string>
+    split_definition(const EntryValue     &value,
+                     const std::string    &definition,
+                     const FormulaContext &context)
+    {
+      const std::size_t equals = definition.find('=');
+      value.require(equals != std::string::npos,
+                    ": ",
+                    quote(definition),
+                    " does not have the form \"name = value\".");
+      const std::string name = trim(definition.substr(0, equals));
+      check_name_is_free(value, name, context);
+      return {name, trim(definition.substr(equals + 1))};
+    }
+
+    /** Without the labels, since a boundary may share a constant's name. */
+    std::vector<std::string>
+    formulas_in(const FixedEntry &entry)
+    {
+      std::vector<std::string> formulas;
+      if (entry.syntax == EntrySyntax::formulas ||
+          entry.syntax == EntrySyntax::by_region ||
+          entry.syntax == EntrySyntax::by_boundary)
+        for (const std::string &item : split_list(entry.text, ';'))
+          for (const std::string &part :
+               split_list(split_name(item).value, ','))
+            formulas.push_back(part);
+      return formulas;
+    }
+
+    std::vector<std::string>
+    words_in(std::string formula)
+    {
+      std::replace_if(
+        formula.begin(), formula.end(), std::not_fn(is_name_character), ' ');
+      return split_list(formula, ' ');
+    }
+
+    /** Not set unless a formula would read @p word as a constant. */
+    std::optional<double>
+    constant_called(const std::string &word, const FormulaContext &context)
+    {
+      std::vector<std::string> names;
+      for (const auto &constant : context.constants)
+        names.push_back(constant.first);
+
+      // Another letter case will do, but `t` is the time even beside a `T`.
+      const auto name = find_name(word, names);
+      if (!name || (*name != word && !is_free_name(word)))
+        return std::nullopt;
+      return context.constants.at(*name);
+    }
+
+    /** Not set if the formula has a variable. */
+    std::optional<double>
+    plain_number(const std::string &formula, const FormulaContext &context)
+    {
+      try
+        {
+          return Expression("", formula, {false, false, false}, context)
+            .evaluate(0., 0., 0.);
+        }
+      catch (const ExcInvalidInput &)
+        {
+          return std::nullopt;
+        }
+    }
+  } // namespace
+
+  void
+  check_name_is_free(const EntryValue     &value,
+                     const std::string    &name,
+                     const FormulaContext &context)
+  {
+    value.require(
+      is_free_name(name) && !context.defines(name),
+      ": the name ",
+      quote(name),
+      " is taken, or is not a letter followed by letters, digits and _.");
+  }
+
+  void
+  read_constants(const EntryValue &value, FormulaContext &context)
+  {
+    for (const std::string &definition : split_definitions(value.text))
+      {
+        const auto [name, formula] =
+          split_definition(value, definition, context);
+        context.constants[name] = value.part(formula).number(name);
+      }
+  }
+
+  void
+  read_definitions(const EntryValue &value, FormulaContext &context)
+  {
+    for (const std::string &definition : split_definitions(value.text))
+      {
+        const auto [name, formula] =
+          split_definition(value, definition, context);
+        const Expression expression(
+          value.name + ", " + name, formula, {}, context);
+
+        // A plain number is folded into the formulas that use it.
+        const Dependence &used = expression.dependence();
+        if (used.on_solution || used.on_position || used.on_time)
+          context.definitions[name] = expression.program;
+        else
+          context.constants[name] = expression.evaluate(0., 0., 0.);
+      }
+  }
+
+  ConstantsChange::ConstantsChange(const std::string    &earlier_text,
+                                   const std::string    &definitions,
+                                   const FormulaContext &now)
+    : now(now)
+  {
+    // The user has had the warnings on these formulas.
+    this->now.warn = nullptr;
+    earlier        = this->now;
+    earlier.constants.clear();
+    earlier.definitions.clear();
+    earlier.random_formulas = FormulaContext().random_formulas;
+
+    const ParameterFile      no_file;
+    const EntryValue::Source source{no_file, earlier, {}};
+    read_constants(
+      {{earlier_text, "The checkpoint's Equation/Constants"}, source}, earlier);
+    read_definitions(
+      {{definitions, "The checkpoint's Equation/Definitions"}, source},
+      earlier);
+  }
+
+  std::optional<std::string>
+  ConstantsChange::effect_on(const FixedEntry &entry) const
+  {
+    for (const std::string &formula : formulas_in(entry))
+      if (auto effect = effect_on_formula(formula))
+        return effect;
+    return std::nullopt;
+  }
+
+  std::optional<std::string>
+  ConstantsChange::effect_on_formula(const std::string &formula) const
+  {
+    const auto describe = [](const std::optional<double> &value) {
+      return value ? exact_text(*value) : "not defined";
+    };
+
+    for (const std::string &word : words_in(formula))
+      if (const auto was = constant_called(word, earlier),
+          is             = constant_called(word, now);
+          was != is)
+        {
+          if (const auto number = plain_number(formula, now);
+              number && number == plain_number(formula, earlier))
+            break;
+          return word + ", which was " + describe(was) + ", and is now " +
+                 describe(is);
+        }
+    return std::nullopt;
+  }
+} // namespace DDG::internal

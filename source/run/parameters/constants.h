@@ -1,0 +1,55 @@
+#ifndef ddg_run_parameters_constants_h
+#define ddg_run_parameters_constants_h
+
+#include "entry_value.h"
+#include "fixed_entry.h"
+
+namespace DDG::internal
+{
+  /**
+   * Add the definitions in @p value to @p context. That must be the one against
+   * which @p value is read, so that each may use those before it.
+   */
+  void
+  read_constants(const EntryValue &value, FormulaContext &context);
+
+  /** The same for formulas. */
+  void
+  read_definitions(const EntryValue &value, FormulaContext &context);
+
+  /** Throws unless a new constant, definition or table may have the @p name. */
+  void
+  check_name_is_free(const EntryValue     &value,
+                     const std::string    &name,
+                     const FormulaContext &context);
+
+  /**
+   * Tells which entries two versions of Equation/Constants give different
+   * meanings.
+   *
+   * Both are evaluated, so their order and spelling do not count, and a
+   * constant changes with those that it is made of. A formula is affected if
+   * one of its names has another value, unless it is a plain number that comes
+   * out the same.
+   */
+  class ConstantsChange
+  {
+  public:
+    /** The @p definitions are the same in both. */
+    ConstantsChange(const std::string    &earlier_text,
+                    const std::string    &definitions,
+                    const FormulaContext &now);
+
+    /** A clause on a constant that changes @p entry, if there is one. */
+    std::optional<std::string>
+    effect_on(const FixedEntry &entry) const;
+
+  private:
+    std::optional<std::string>
+    effect_on_formula(const std::string &formula) const;
+
+    FormulaContext earlier, now;
+  };
+} // namespace DDG::internal
+
+#endif

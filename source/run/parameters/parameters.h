@@ -1,0 +1,116 @@
+#ifndef ddg_run_parameters_parameters_h
+#define ddg_run_parameters_parameters_h
+
+#include <ddg/stage/stage.h>
+#include <ddg/time/time_integrator.h>
+
+#include <chrono>
+#include <filesystem>
+#include <optional>
+
+#include "fixed_entry.h"
+#include "formula/expression.h"
+#include "mesh/axis_division.h"
+#include "mesh/import_mesh.h"
+#include "parameter_file.h"
+
+namespace DDG::internal
+{
+  struct Probe
+  {
+    std::string      name;
+    dealii::Point<3> x;
+  };
+
+  /**
+   * A parameter file's content. Formulas stay text until the mesh is known.
+   * The files in sections/ say which entry fills each member.
+   */
+  struct Parameters
+  {
+    FormulaContext context;
+
+    /** When the reading began, and with it the set-up. */
+    std::chrono::steady_clock::time_point began =
+      std::chrono::steady_clock::now();
+
+    /** That of the mesh. Points end with zeros for the coordinates that it
+     * lacks. */
+    unsigned int
+    dimension() const
+    {
+      return context.n_coordinates;
+    }
+
+    /** Both are empty for a line, a rectangle or a box. */
+    std::filesystem::path             mesh_file;
+    std::shared_ptr<const LoadedMesh> loaded_mesh;
+
+    std::array<AxisDivision, 3> axes;
+    double                      scale = 1.;
+    dealii::Point<3>            shift;
+    unsigned int                refinements = 0;
+    Entry                       periodic;
+    Curves                      curves = Curves::straightened_if_tangled;
+    bool                        is_axisymmetric = false, is_spherical = false;
+    bool                        has_quadrilaterals = false;
+    unsigned int                adaptive_levels    = 0;
+    double                      adaptive_tolerance = 0.;
+
+    bool  is_vorticity_model = false;
+    Entry diffusion, flux, velocity, stream_function, source;
+    Entry capacity, content, point_sources, surface_sources, contact;
+
+    /** By name. */
+    std::map<std::string, std::filesystem::path> table_files;
+    /** Not set for `auto`. */
+    std::optional<bool> is_incompressible;
+    Entry               initial_value, exact_solution;
+    Entry               dirichlet, neumann, robin, inflow, total_flux, wall;
+    Entry               lower_bound, upper_bound;
+
+    unsigned int degree = 2;
+    Scheme       scheme;
+    /** Not set for `auto`. */
+    std::optional<double> poisson_tolerance;
+    OperatorType          operator_type = OperatorType::fused;
+
+    /** For a steady state, the end is the start. */
+    double       start_time = 0., end_time = 0.;
+    bool         is_steady = false;
+    TimeSettings time_settings;
+
+    std::filesystem::path output_directory;
+    double                output_interval = 0., checkpoint_interval = 0.;
+    unsigned int          budget_rows = 0;
+    std::vector<Probe>    probes;
+
+    /** A parameter file that repeats the run from the output directory. */
+    std::string as_used;
+
+    /** The entries that a resumed run must share with the one it continues. */
+    std::map<std::string, FixedEntry> identity;
+  };
+
+  /**
+   * Read a file, then apply @p overrides of the form `Section/Entry=value`.
+   * @p warn hears of what is accepted but may be a slip, now or when a formula
+   * is read later.
+   */
+  Parameters
+  read_parameters(const std::filesystem::path                    &file,
+                  const std::vector<std::string>                 &overrides,
+                  const std::function<void(const std::string &)> &warn = {});
+
+  /** How parameters-used.prm names a @p file. */
+  std::string
+  path_from_output(const Parameters &p, const std::filesystem::path &file);
+
+  /**
+   * Every entry, with its description and default.
+   */
+  void
+  print_default_parameters(std::ostream &out);
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,171 @@
+#include "run/parameters/constants.h"
+#include "run/parameters/tables.h"
+#include "sections.h"
+
+namespace DDG::internal
+{
+  void
+  declare_equation_section(EntryList &entries, Parameters &p)
+  {
+    entries.start_section("Equation");
+
+    entries
+      .add("Model",
+           "`scalar` solves m_t + div(F + b u) = div(A grad u) + s. "
+           "`vorticity` solves the incompressible Navier-Stokes equations for "
+           "the vorticity u, with `Diffusion` = 1/Re, on a periodic mesh or "
+           "between free-slip walls: see docs/parameters.md#navier-stokes.")
+      .as_choice(p.is_vorticity_model, {{"scalar", false}, {"vorticity", true}})
+      .afterwards([&p](const EntryValue &value) {
+        require_plane(p, value, p.is_vorticity_model);
+      });
+
+    entries
+      .add("Constants",
+           "Names for every formula and number of the file, such as `k = 0.1; "
+           "c = 2*k`. On `--resume` a constant may change if it alters only "
+           "entries that may change.")
+      .as([&p](const EntryValue &value) { read_constants(value, p.context); })
+      .written_as(EntrySyntax::constants)
+      .read_first();
+
+    entries
+      .add("Tables",
+           "Measured data, such as `rain: rain.csv`, which makes `rain(t)` a "
+           "function of one argument. It is linear between the rows, and a "
+           "repeated argument is a jump. See docs/materials.md#tables.")
+      .as([&p](const EntryValue &value) { read_tables(value, p); })
+      .recorded_as([&p]() { return tables_from_output(p); })
+      .identified_by([&p]() { return identify_tables(p); })
+      .written_as(EntrySyntax::words)
+      .extends_the_problem()
+      .read_first();
+
+    entries
+      .add("Definitions",
+           "Names for formulas in `u`, `x`, `y`, `t`, the constants, the "
+           "tables and earlier names, such as `steel = x > 0.02; k = if(steel, "
+           "50, 0.2)`.")
+      .as([&p](const EntryValue &value) { read_definitions(value, p.context); })
+      .extends_the_problem()
+      .read_first();
+
+    entries
+      .add("Capacity",
+           "c, in `u`, `x`, `y`, for c u_t, such as a heat capacity or a "
+           "porosity. It must be positive. Given by region, it must cover them "
+           "all. See docs/materials.md#capacity-and-content.")
+      .as_text(p.capacity, "1")
+      .written_as(EntrySyntax::by_region)
+      .extends_the_problem();
+
+    entries
+      .add("Content",
+           "In place of `Capacity`: m itself, in `u`, `x`, `y`. It must "
+           "increase with u, and a jump is latent heat. Given by region, it "
+           "must cover them all.")
+      .as_text(p.content, "u")
+      .written_as(EntrySyntax::by_region)
+      .extends_the_problem()
+      .afterwards([&p](const EntryValue &value) {
+        AssertThrow(
+          value.text.empty() || value.is("u") || p.capacity.text.empty() ||
+            p.capacity.text == "1",
+          ExcInvalidInput(
+            "Set either Equation/Capacity or Equation/Content, not both."));
+      });
+
+    entries
+      .add("Diffusion",
+           "A, in `u`, `x`, `y`, `t`: a scalar, or a symmetric tensor `a11; "
+           "a12; a21; a22`, with nine entries in three dimensions. It may "
+           "vanish, but must not be negative or "
+           "indefinite within the range of the data. Given by region, as in "
+           "`sand: 1; default: 0.01`, it must cover them all.")
+      .as_text(p.diffusion)
+      .written_as(EntrySyntax::by_region);
+
+    entries
+      .add("Flux",
+           "F, in `u`, `x`, `y`, `t`, such as `u^2; u^2`. Given by region, it "
+           "is zero in those left out.")
+      .as_text(p.flux)
+      .written_as(EntrySyntax::by_region);
+
+    entries.add("Velocity", "b, in `x`, `y`, `t`, such as `-y; x`.")
+      .as_text(p.velocity);
+
+    entries
+      .add("Stream function",
+           "In place of `Velocity`: phi, in `x`, `y`, `t`, for b = (-phi_y, "
+           "phi_x).")
+      .as_text(p.stream_function)
+      .afterwards([&p](const EntryValue &value) {
+        require_plane(p, value, !value.text.empty());
+        AssertThrow(value.text.empty() || p.velocity.text.empty(),
+                    ExcInvalidInput("Set either Equation/Velocity or "
+                                    "Equation/Stream function, not both."));
+      });
+
+    entries
+      .add("Incompressible",
+           "Whether `Velocity` is corrected to have no divergence, so that "
+           "both bounds hold. `auto` does so if the formula has none and "
+           "crosses no wall. Set `true` if it follows a curve that the mesh's "
+           "wall only approximates. See docs/method.md#velocities.")
+      .as_choice(p.is_incompressible,
+                 {{"auto", std::nullopt}, {"true", true}, {"false", false}})
+      .afterwards([&p](const EntryValue &value) {
+        value.require(value.is("auto") || !p.velocity.text.empty(),
+                      " is for Equation/Velocity, which is not set.");
+      });
+
+    entries
+      .add(
+        "Source",
+        "s, in `u`, `x`, `y`, `t`. Given by region, it is zero in those left "
+        "out. It may be smaller than a cell: see docs/features.md.")
+      .as_text(p.source, "0")
+      .written_as(EntrySyntax::by_region);
+
+    entries
+      .add("Point sources",
+           "`name: x, y: rate`, with z too in three dimensions, such as `well: "
+           "3, 7: -0.01*u`, with `;` "
+           "between several. The rate, in `u` and `t`, is the mass that is "
+           "added in unit time.")
+      .as_text(p.point_sources)
+      .extends_the_problem();
+
+    entries
+      .add(
+        "Surface sources",
+        "`group: rate`, such as `foil: 3`, with `;` between several. The "
+        "rate, in `u`, `x`, `y`, `t`, is the mass that is added in unit time "
+        "and area, on a group of faces inside the mesh.")
+      .as_text(p.surface_sources)
+      .extends_the_problem();
+
+    entries
+      .add("Contact",
+           "`region, region: conductance`, such as `hot, cold: 5000`, with `;` "
+           "between several. The diffusive flux between the two is the "
+           "conductance, in `x`, `y`, `t`, times the jump in u.")
+      .as_text(p.contact)
+      .extends_the_problem();
+
+    entries
+      .add("Initial value",
+           "u, in `x`, `y`, `t`, taken at the start time. Given by region, it "
+           "is zero in those left out.")
+      .as_text(p.initial_value, "0")
+      .written_as(EntrySyntax::by_region);
+
+    entries
+      .add("Exact solution",
+           "u, in `x`, `y`, `t`. If it is given, the error at the end is "
+           "reported.")
+      .as_text(p.exact_solution)
+      .may_change_on_resume();
+  }
+} // namespace DDG::internal

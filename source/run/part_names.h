@@ -1,0 +1,59 @@
+#ifndef ddg_run_part_names_h
+#define ddg_run_part_names_h
+
+#include <map>
+#include <set>
+
+#include "run/parameters/parameter_file.h"
+
+namespace DDG::internal
+{
+  /**
+   * The names by which a user refers to a mesh's boundaries, or to its regions.
+   */
+  class PartNames
+  {
+  public:
+    using Ids = std::set<unsigned int>;
+
+    PartNames() = default;
+
+    /** @p kind is "boundary" or "region". The mesh has the ids @p present. */
+    PartNames(std::string kind, std::map<std::string, Ids> names, Ids present);
+
+    std::vector<std::string>
+    all() const;
+
+    bool
+    is_default(const std::string &name) const;
+
+    /**
+     * The ids of a name, or of several with commas between them. They need not
+     * be present.
+     */
+    Ids
+    resolve(const std::string &name, const Entry &entry) const;
+
+    /** Each with all its names. */
+    std::string
+    describe(const Ids &ids) const;
+
+    /** One name for each id that is present, no two alike. */
+    std::map<unsigned int, std::string>
+    labels() const;
+
+    Ids present;
+
+    /** The mesh's, by which Gmsh names its groups. */
+    unsigned int dimension = 2;
+
+  private:
+    std::vector<std::string>
+    aliases(const unsigned int id) const;
+
+    std::string                kind;
+    std::map<std::string, Ids> names;
+  };
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,286 @@
+#include "vtu_writer.h"
+
+#include <ddg/exceptions.h>
+
+#include <boost/predef/other/endian.h>
+
+#include <zlib.h>
+
+#include <ostream>
+
+#include "output_files.h"
+#include "run/exact_text.h"
+#include "scheme/array_operations.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    // deal.II's encode_base64() takes as long as the compression does.
+    std::string
+    in_base64(const void *data, const std::size_t size)
+    {
+      constexpr std::string_view digits =
+        "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+      const auto *const bytes = static_cast<const unsigned char *>(data);
+
+      std::string text((size + 2) / 3 * 4, '=');
+      char       *next = text.data();
+      for (std::size_t i = 0; i < size; i += 3, next += 4)
+        {
+          const bool has_second = i + 1 < size, has_third = i + 2 < size;
+          const unsigned int bits = bytes[i] << 16U |
+                                    (has_second ? bytes[i + 1] << 8U : 0) |
+                                    (has_third ? bytes[i + 2] : 0);
+          next[0] = digits[bits >> 18U];
+          next[1] = digits[bits >> 12U & 63U];
+          next[2] = has_second ? digits[bits >> 6U & 63U] : '=';
+          next[3] = has_third ? digits[bits & 63U] : '=';
+        }
+      return text;
+    }
+
+    /** VTK's compressed form: the number of blocks, the sizes of a whole one
+     * and of the last, each one's size in the file, and then the blocks. */
+    template <typename Number>
+    std::string
+    encode_array(const std::vector<Number> &values)
+    {
+      constexpr std::size_t block = 1 << 20;
+      const std::size_t     size  = values.size() * sizeof(Number);
+
+      std::vector<std::uint32_t> header = {
+        std::uint32_t((size + block - 1) / block),
+        std::uint32_t(std::min(size, block)),
+        std::uint32_t((size + block - 1) % block + 1)};
+      std::vector<Bytef> blocks, packed(compressBound(std::min(size, block)));
+      for (std::size_t first = 0; first < size; first += block)
+        {
+          uLongf length = packed.size();
+          AssertThrow(
+            compress2(packed.data(),
+                      &length,
+                      reinterpret_cast<const Bytef *>(values.data()) + first,
+                      std::min(size - first, block),
+                      Z_BEST_SPEED) == Z_OK,
+            ExcRunFailed("There is not enough memory to write the output."));
+          blocks.insert(blocks.end(), packed.data(), packed.data() + length);
+          header.push_back(length);
+        }
+      return in_base64(header.data(), header.size() * sizeof(header[0])) +
+             in_base64(blocks.data(), blocks.size());
+    }
+
+    std::string
+    array_attributes(const char        *type,
+                     const std::string &name,
+                     const unsigned int n_components = 1)
+    {
+      return std::string(R"(type=")") + type + '"' +
+             (name.empty() ? "" : R"( Name=")" + name + '"') +
+             (n_components == 1 ? "" :
+                                  R"( NumberOfComponents=")" +
+                                    std::to_string(n_components) + '"');
+    }
+
+    std::string
+    attributes_of(const NodeField &field)
+    {
+      return array_attributes(field.is_double ? "Float64" : "Float32",
+                              field.name,
+                              field.n_components);
+    }
+
+    void
+    write_array(const std::string &attributes,
+                const std::string &content,
+                std::ostream      &out)
+    {
+      out << "<DataArray " << attributes << R"( format="binary">)" << '\n'
+          << content << "\n</DataArray>\n";
+    }
+
+    // VisIt reads the first, and VTK itself the second.
+    void
+    write_time(const double time, std::ostream &out)
+    {
+      out << "<FieldData>\n";
+      for (const char *name : {"TIME", "TimeValue"})
+        out << "<DataArray " << array_attributes("Float64", name)
+            << R"( NumberOfTuples="1" format="ascii">)" << exact_text(time)
+            << "</DataArray>\n";
+      out << "</FieldData>\n";
+    }
+
+    void
+    start_vtk_file(const char *type, std::ostream &out)
+    {
+      out << R"(<?xml version="1.0" ?>)" << '\n'
+          << output_mark << '\n'
+          << R"(<VTKFile type=")" << type
+          << R"(" version="0.1" compressor="vtkZLibDataCompressor" )"
+          << R"(byte_order=")"
+          << (BOOST_ENDIAN_BIG_BYTE ? "BigEndian" : "LittleEndian") << "\">\n";
+    }
+  } // namespace
+
+  bool
+  exceeds_single_precision(const std::vector<double> &values,
+                           const Communicator        &comm)
+  {
+    using Single         = std::numeric_limits<float>;
+    const double largest = comm.max(
+      values.empty() ? 0. : magnitude(extent_of(values.size(), values.data())));
+    return largest > Single::max() ||
+           (largest > 0. && largest < Single::min() / Single::epsilon());
+  }
+
+  template <int dim>
+  VtuWriter<dim>::VtuWriter(const CellTable<dim> &table)
+    : table(table)
+  {
+    constexpr std::uint8_t quadratic_simplex      = dim == 1 ? 21 :
+                                                    dim == 2 ? 22 :
+                                                               24,
+                           lagrange_quadrilateral = 70;
+    const bool is_simplex = table.shape.vertices.size() == dim + 1;
+    if (is_simplex)
+      for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+        nodes.push_back(table.shape.cover[0].node(node));
+    else if constexpr (dim == 2)
+      nodes = {{{0., 0.}},
+               {{1., 0.}},
+               {{1., 1.}},
+               {{0., 1.}},
+               {{0.5, 0.}},
+               {{1., 0.5}},
+               {{0.5, 1.}},
+               {{0., 0.5}},
+               {{0.5, 0.5}}};
+
+    // Map coordinates are millions of cell sizes from the origin.
+    bool is_far = false;
+    for_each_cell([&](const Simplex<dim> &cell) {
+      ++n_cells;
+      is_far |=
+        cell.corners[0].norm() * std::pow(diameter(cell.corners), dim - 1) >=
+        1e4 * cell.cell_volume;
+      for (const auto &corner : cell.corners)
+        is_far |= corner.norm() > std::numeric_limits<float>::max();
+    });
+    is_far     = table.comm.any(is_far);
+    point_type = is_far ? "Float64" : "Float32";
+    points     = is_far ? encode_points<double>() : encode_points<float>();
+
+    std::vector<std::int32_t> numbers(n_cells * nodes.size());
+    AssertThrow(numbers.size() < INT32_MAX,
+                ExcRunFailed("A rank has too many cells for one VTU file."));
+    std::iota(numbers.begin(), numbers.end(), 0);
+    connectivity = encode_array(numbers);
+
+    numbers.resize(n_cells);
+    for (std::int32_t &number : numbers)
+      number = (number + 1) * nodes.size();
+    offsets = encode_array(numbers);
+    types   = encode_array(std::vector<std::uint8_t>(
+      n_cells, is_simplex ? quadratic_simplex : lagrange_quadrilateral));
+  }
+
+  template <int dim>
+  template <typename Number>
+  std::string
+  VtuWriter<dim>::encode_points() const
+  {
+    std::vector<Number> x;
+    x.reserve(3 * n_cells * nodes.size());
+    for_each_cell([&](const Simplex<dim> &cell) {
+      const auto &v = cell.corners;
+      for (unsigned int node = 0; node < nodes.size(); ++node)
+        {
+          // Neighbours must give a node of both the same bits.
+          const dealii::Point<dim> point =
+            nodes.size() > n_nodes<dim> ? table.map(cell)(nodes[node]) :
+            node <= dim                 ? v[node] :
+                                          0.5 * (v[edge_start(node - dim - 1)] +
+                                 v[edge_end(node - dim - 1)]) +
+                            (cell.bulges ? (*cell.bulges)[node - dim - 1] :
+                                           dealii::Tensor<1, dim>());
+          for (unsigned int d = 0; d < 3; ++d)
+            x.push_back(d < dim ? point[d] : 0.);
+        }
+    });
+    return encode_array(x);
+  }
+
+  template <int dim>
+  NodeField
+  VtuWriter<dim>::field_of(const std::string    &name,
+                           const SolutionVector &u) const
+  {
+    std::vector<Unknowns<dim>> basis;
+    for (const Coordinates<dim> &x : nodes)
+      basis.push_back(table.shape.values_at(x));
+
+    NodeField field = {name, 1, {}};
+    field.values.reserve(n_cells * nodes.size());
+    for_each_cell([&](const Simplex<dim> &cell) {
+      const Unknowns<dim> own = cell.dofs.read(u);
+      for (const Unknowns<dim> &values : basis)
+        field.values.push_back(
+          std::inner_product(own.begin(), own.end(), values.begin(), 0.));
+    });
+    return field;
+  }
+
+  template <int dim>
+  void
+  VtuWriter<dim>::write_piece(const std::vector<NodeField> &fields,
+                              const double                  time,
+                              std::ostream                 &out) const
+  {
+    start_vtk_file("UnstructuredGrid", out);
+    out << "<UnstructuredGrid>\n";
+    write_time(time, out);
+    out << R"(<Piece NumberOfPoints=")" << n_cells * nodes.size()
+        << R"(" NumberOfCells=")" << n_cells << "\">\n<Points>\n";
+    write_array(array_attributes(point_type, "", 3), points, out);
+    out << "</Points>\n<Cells>\n";
+    write_array(array_attributes("Int32", "connectivity"), connectivity, out);
+    write_array(array_attributes("Int32", "offsets"), offsets, out);
+    write_array(array_attributes("UInt8", "types"), types, out);
+    out << "</Cells>\n"
+        << R"(<PointData Scalars="u">)" << '\n';
+    for (const NodeField &field : fields)
+      write_array(attributes_of(field),
+                  field.is_double ?
+                    encode_array(field.values) :
+                    encode_array(std::vector<float>(field.values.begin(),
+                                                    field.values.end())),
+                  out);
+    out << "</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
+  }
+
+  template <int dim>
+  void
+  VtuWriter<dim>::write_list(const std::vector<NodeField>   &fields,
+                             const double                    time,
+                             const std::vector<std::string> &pieces,
+                             std::ostream                   &out) const
+  {
+    start_vtk_file("PUnstructuredGrid", out);
+    out << R"(<PUnstructuredGrid GhostLevel="0">)" << '\n';
+    write_time(time, out);
+    out << R"(<PPointData Scalars="u">)" << '\n';
+    for (const NodeField &field : fields)
+      out << "<PDataArray " << attributes_of(field) << "/>\n";
+    out << "</PPointData>\n<PPoints>\n<PDataArray "
+        << array_attributes(point_type, "", 3) << "/>\n</PPoints>\n";
+    for (const std::string &piece : pieces)
+      out << R"(<Piece Source=")" << piece << "\"/>\n";
+    out << "</PUnstructuredGrid>\n</VTKFile>\n";
+  }
+
+  template class VtuWriter<1>;
+  template class VtuWriter<2>;
+  template class VtuWriter<3>;
+} // namespace DDG::internal

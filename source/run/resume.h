@@ -1,0 +1,55 @@
+#ifndef ddg_run_resume_h
+#define ddg_run_resume_h
+
+#include <ddg/io/checkpoint.h>
+
+#include "case_mesh.h"
+
+namespace DDG::internal
+{
+  /**
+   * What ddg-solve keeps in a checkpoint's notes, besides what identifies the
+   * problem: Parameters::identity and the NameMeanings.
+   */
+  struct RunRecord
+  {
+    RunRecord() = default;
+
+    /** Throws unless @p parameters continue the checkpoint's run. */
+    template <int dim>
+    RunRecord(const Checkpoint<dim> &checkpoint, const Parameters &parameters);
+
+    /** All ranks must call it. */
+    template <int dim>
+    CheckpointNotes
+    as_notes(const Parameters &parameters, const CaseMesh<dim> &mesh) const;
+
+    double initial_mass = 0., initial_energy = 0., initial_enstrophy = 0.;
+    double stepping_seconds = 0., setup_seconds = 0.;
+
+    /** Once that has been reached. */
+    std::optional<SteadyState> steady;
+    /** OutputSeries::list(), BudgetLog::content() and WarningLog::as_note(). */
+    std::string outputs, budget, warnings;
+  };
+
+  /**
+   * The @p parameters for going on from the checkpoint in their directory. A
+   * run that began on straight cells stays on them, as all of release 0.3 did.
+   */
+  template <int dim>
+  Parameters
+  for_resuming(Parameters parameters);
+
+  /**
+   * Throws if the names of @p mesh, which has the checkpoint's cells, make
+   * another problem of the same entries.
+   */
+  template <int dim>
+  void
+  check_mesh_names(const Checkpoint<dim> &checkpoint,
+                   const Parameters      &parameters,
+                   const CaseMesh<dim>   &mesh);
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,519 @@
+#include "simulation.h"
+
+#include <ddg/exceptions.h>
+#include <ddg/operators/solution_tools.h>
+
+#include <sstream>
+
+#include "analysis/collect_doubts.h"
+#include "base/dealii_compatibility.h"
+#include "mesh/fine_rule.h"
+#include "run/results/earlier_run.h"
+#include "run/results/final_report.h"
+#include "run/results/start_report.h"
+#include "stage/stage_parts.h"
+#include "text_file.h"
+#include "time/steady_search.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    double
+    seconds_since(const std::chrono::steady_clock::time_point began)
+    {
+      return std::chrono::duration<double>(std::chrono::steady_clock::now() -
+                                           began)
+        .count();
+    }
+
+    /** The first of start + k interval after @p time, by more than rounding. */
+    double
+    next_multiple(const double start, const double interval, const double time)
+    {
+      if (interval == 0.)
+        return infinity;
+      const double k = std::floor((time - start) / interval + 1e-9) + 1.;
+      return start + k * interval > time ? start + k * interval :
+                                           start + (k + 1.) * interval;
+    }
+
+    template <int dim>
+    void
+    check_exact_solution(const CellTable<dim>        &table,
+                         const dealii::Function<dim> &exact)
+    {
+      table.comm.together([&]() {
+        FineSampler<dim> sampler;
+        for (const Simplex<dim> &simplex : table.simplices)
+          sampler.sample(exact, simplex.patch(), "The exact solution");
+      });
+    }
+  } // namespace
+
+  template <int dim>
+  Simulation<dim>::Simulation(const Parameters &given,
+                              WarningLog       &log,
+                              const bool        resumes)
+    : parameters(resumes ? for_resuming<dim>(given) : given)
+    , log(log)
+    , resumes(resumes)
+    , setup(parameters)
+    , output(setup.dof_handler, parameters.output_directory)
+    , budget(setup.mapping,
+             setup.dof_handler,
+             setup.mesh.boundaries.labels(),
+             BudgetNames(setup.stage().internal_parts().problem,
+                         *setup.stage().internal_parts().table),
+             parameters.probes,
+             parameters.output_directory / "budget.csv")
+  {
+    comm.together([&]() {
+      if (resumes)
+        resume();
+      else
+        start();
+
+      // A fault in the exact solution should show now, not after a long run.
+      if (setup.exact_solution)
+        check_exact_solution(*stage().internal_parts().table,
+                             *setup.exact_solution);
+
+      if (parameters.is_steady)
+        check_can_settle(Operator(stage().internal_parts()).character);
+      report_doubts();
+
+      prepare_output_directory();
+      report([&](std::ostream &out) {
+        write_start_report(parameters, setup, integrator(), out);
+      });
+      if (!parameters.scheme.limiter)
+        log.add(
+          "The limiter is off, so u may leave its bounds. summary.json will "
+          "say how far.");
+    });
+  }
+
+  template <int dim>
+  void
+  Simulation<dim>::set_up_integrator()
+  {
+    TimeSettings settings = parameters.time_settings;
+    settings.on_step      = [this](const TimeStatistics &now) {
+      log.observer.note_step(now);
+      log_step(now);
+    };
+    settings.on_warning = [this](const std::string &warning) {
+      log.add(warning);
+    };
+    settings.on_method_change = [this](const std::string &reason) {
+      log.observer.report(reason + '\n');
+    };
+    settings.most_steps = ProgressWatch::usual_most_steps;
+    settings.stop_when  = [this](const TimeStatistics &now) {
+      stopped_by = log.observer.cause_to_stop();
+      return now.time >= next_checkpoint || stopped_by != nullptr;
+    };
+
+    AssertThrow(
+      !parameters.is_steady || parameters.adaptive_levels == 0,
+      ExcInvalidInput(
+        "Time/End time = steady cannot be combined with Adaptivity/Levels."));
+    if (parameters.adaptive_levels == 0)
+      plain.emplace(setup.stage(), settings);
+    else if constexpr (dim == 2 && p4est_library.is_present)
+      adaptive.emplace(
+        dynamic_cast<dealii::parallel::distributed::Triangulation<dim> &>(
+          setup.mesh.triangulation),
+        setup.dof_handler,
+        setup.stage().internal_parts().problem,
+        AdaptivitySettings{parameters.refinements,
+                           parameters.refinements + parameters.adaptive_levels,
+                           parameters.adaptive_tolerance},
+        settings);
+  }
+
+  template <int dim>
+  TimeIntegrator<dim> &
+  Simulation<dim>::integrator()
+  {
+    if constexpr (dim == 2)
+      if (adaptive)
+        return adaptive->integrator();
+    return *plain;
+  }
+
+  template <int dim>
+  Stage<dim> &
+  Simulation<dim>::stage()
+  {
+    if constexpr (dim == 2)
+      if (adaptive)
+        return adaptive->stage();
+    return setup.stage();
+  }
+
+  template <int dim>
+  void
+  Simulation<dim>::advance(const double start, const double end)
+  {
+    if (adaptive)
+      adaptive->advance(u, start, end);
+    else
+      plain->advance(u, start, end);
+  }
+
+  template <int dim>
+  void
+  Simulation<dim>::start()
+  {
+    const double time = parameters.start_time;
+    set_up_integrator();
+    if (!adaptive)
+      stage().project(setup.initial_value, u);
+    else if constexpr (dim == 2)
+      adaptive->set_initial_value(setup.initial_value, u, time);
+    record.initial_mass = stage().mass(u);
+    if (TableRows::n_alive > 0)
+      {
+        const TableRows::Watch watch(*parameters.context.doubts);
+        SolutionVector         unused;
+        project(setup.mapping, setup.dof_handler, setup.initial_value, unused);
+      }
+
+    advance(time, time);
+    integrator().propose_step(
+      u, time, parameters.is_steady ? time + 1. : parameters.end_time);
+  }
+
+  template <int dim>
+  void
+  Simulation<dim>::resume()
+  {
+    const Checkpoint<dim> checkpoint(parameters.output_directory.string(),
+                                     setup.mesh.triangulation);
+    if (!checkpoint.warning().empty())
+      log.add(checkpoint.warning());
+    record = {checkpoint, parameters};
+    log.resume(record.warnings);
+
+    if (parameters.adaptive_levels > 0)
+      {
+        setup.mesh.triangulation.coarsen_global(setup.mesh.survey_levels);
+        checkpoint.restore_mesh(setup.mesh.triangulation);
+        setup.dof_handler.distribute_dofs(setup.dof_handler.get_fe());
+      }
+    set_up_integrator();
+    checkpoint.restore(integrator(), u);
+    check_mesh_names(checkpoint, parameters, setup.mesh);
+    last_row = budget_row_at(checkpoint.time());
+
+    // An earlier release knew fewer bounds, and its run may have passed one.
+    if (setup.flow)
+      return;
+    StageParts<dim> &parts = stage().internal_parts();
+    parts.engine->load(0, u);
+    const double time = checkpoint.time();
+    if (parts.limit(0, parts.enforcement(time, parts.range_of(u, time)), {})
+          .succeeded())
+      return;
+    *setup.are_bounds_dropped = true;
+    log.add(
+      "The checkpoint's solution lies outside the bounds of this problem, so "
+      "it is not right. The run goes on without its automatic bounds. For "
+      "the right result, start anew without --resume.");
+  }
+
+  template <int dim>
+  template <typename Write>
+  void
+  Simulation<dim>::report(const Write &write)
+  {
+    std::ostringstream text;
+    write(text);
+    log.observer.report(text.str());
+  }
+
+  template <int dim>
+  void
+  Simulation<dim>::report_doubts()
+  {
+    for (const std::string &doubt :
+         collect_doubts(comm, *parameters.context.doubts))
+      log.add(doubt);
+  }
+
+  template <int dim>
+  unsigned int
+  Simulation<dim>::budget_row_at(const double time) const
+  {
+    // A steady state has one row, of rates.
+    if (parameters.is_steady)
+      return 0;
+    return static_cast<unsigned int>(
+      quotient(time - parameters.start_time,
+               parameters.end_time - parameters.start_time) *
+      parameters.budget_rows);
+  }
+
+  // At the steps that come anyway, so that the rows do not change the run.
+  template <int dim>
+  void
+  Simulation<dim>::log_step(const TimeStatistics &now)
+  {
+    const unsigned int row = budget_row_at(now.time);
+    if (row == std::exchange(last_row, row))
+      return;
+
+    const auto began = std::chrono::steady_clock::now();
+    comm.together([&]() {
+      integrator().get_solution(u);
+      budget.add_row(stage(), u, now, record.initial_mass);
+    });
+    record.stepping_seconds -= seconds_since(began);
+  }
+
+  template <int dim>
+  void
+  Simulation<dim>::prepare_output_directory()
+  {
+    // Another rank may yet have found a fault.
+    comm.check();
+
+    const std::filesystem::path &directory = parameters.output_directory;
+    std::error_code              error;
+    const auto                   check_error = [&]() {
+      AssertThrow(!error,
+                  ExcInvalidInput("Cannot use the output directory ",
+                                  directory,
+                                  ".\n",
+                                  error.message(),
+                                  "."));
+    };
+
+    const bool was_cut_short =
+      comm.rank == 0 && earlier_run_was_cut_short(directory);
+    if (comm.rank == 0)
+      {
+        std::filesystem::create_directories(directory, error);
+        check_error();
+        if (const std::string moved =
+              resumes ? "" : set_earlier_run_aside(directory);
+            !moved.empty())
+          log.add(moved);
+
+        // An earlier summary must not pass for this run's if this run is
+        // killed.
+        std::filesystem::remove(directory / "summary.json", error);
+        check_error();
+        write_file(directory / "parameters-used.prm",
+                   [&](std::ostream &out) { out << parameters.as_used; });
+      }
+
+    if (resumes)
+      resume_results(was_cut_short);
+  }
+
+  template <int dim>
+  void
+  Simulation<dim>::resume_results(const bool was_cut_short)
+  {
+    output.resume(record.outputs, was_cut_short);
+    budget.resume(record.budget);
+    if (const std::size_t n = comm.rank == 0 ? output.n_missing() : 0; n > 0)
+      log.add("The output directory lacks " + std::to_string(n) +
+              " of the checkpoint's outputs. solution.pvd still lists them.");
+  }
+
+  template <int dim>
+  void
+  Simulation<dim>::write_output()
+  {
+    comm.check();
+    if (setup.flow)
+      setup.flow->update(u);
+    output.write(stage(),
+                 u,
+                 integrator().statistics().time,
+                 setup.flow ? &*setup.flow : nullptr);
+    budget.add_row(stage(), u, integrator().statistics(), record.initial_mass);
+  }
+
+  template <int dim>
+  void
+  Simulation<dim>::write_checkpoint()
+  {
+    record.outputs  = output.list();
+    record.budget   = budget.content();
+    record.warnings = log.as_note();
+    output.flush();
+    save_checkpoint(parameters.output_directory.string(),
+                    integrator(),
+                    u,
+                    record.as_notes(parameters, setup.mesh));
+  }
+
+  // Checkpoints are written after the steps that come anyway, too.
+  template <int dim>
+  void
+  Simulation<dim>::step_to_end()
+  {
+    const double start = parameters.start_time, end = parameters.end_time;
+    const double interval = parameters.output_interval;
+    const auto   now      = [&]() { return integrator().statistics().time; };
+
+    if (!resumes)
+      {
+        write_output();
+        if (setup.flow)
+          {
+            record.initial_energy    = setup.flow->energy();
+            record.initial_enstrophy = setup.flow->enstrophy();
+          }
+        if (parameters.checkpoint_interval > 0.)
+          write_checkpoint();
+      }
+    else if (now() == end && output.last_time() < end)
+      write_output();
+
+    while (now() < end && stopped_by == nullptr)
+      {
+        // Rounding must not leave a second output a hair before the end.
+        const double scheduled = next_multiple(start, interval, now());
+        const double next =
+          end - scheduled <= 1e-9 * interval ? end : scheduled;
+        next_checkpoint =
+          next_multiple(start, parameters.checkpoint_interval, now()) -
+          1e-9 * parameters.checkpoint_interval;
+
+        const auto began = std::chrono::steady_clock::now();
+        advance(now(), next);
+        record.stepping_seconds += seconds_since(began);
+
+        if (now() == next)
+          write_output();
+        if (now() >= next_checkpoint || stopped_by != nullptr ||
+            (now() == end && (resumes || parameters.checkpoint_interval > 0.)))
+          write_checkpoint();
+      }
+    budget.write();
+
+    if (now() != end)
+      throw_stopped();
+  }
+
+  template <int dim>
+  void
+  Simulation<dim>::find_steady_state()
+  {
+    const auto        began = std::chrono::steady_clock::now();
+    const SteadyState state =
+      plain->find_steady_state(u, plain->statistics().time);
+    record.stepping_seconds += seconds_since(began);
+    if (!state.is_reached)
+      {
+        write_checkpoint();
+        throw_stopped();
+      }
+
+    record.steady = state;
+    output.write(stage(), u, plain->statistics().time, nullptr);
+    budget.add_row(
+      stage(), u, budget_of(plain->statistics(), record), stage().mass(u));
+    budget.write();
+  }
+
+  template <int dim>
+  void
+  Simulation<dim>::throw_stopped()
+  {
+    throw ExcRunFailed("Stopped by ",
+                       stopped_by,
+                       " at t = ",
+                       integrator().statistics().time,
+                       ", with a checkpoint. Go on with --resume.");
+  }
+
+  template <int dim>
+  Summary
+  Simulation<dim>::run()
+  {
+    const auto write = [&](Summary summary) {
+      summary.add("warnings", log.warnings);
+      if (comm.rank == 0)
+        summary.write(parameters.output_directory / "summary.json");
+    };
+
+    try
+      {
+        return comm.together([&]() {
+          log.observer.start_steps(parameters.start_time,
+                                   parameters.end_time,
+                                   integrator().statistics().steps);
+          record.setup_seconds = seconds_since(parameters.began);
+          if (parameters.is_steady)
+            find_steady_state();
+          else
+            step_to_end();
+          if (setup.flow && resumes)
+            setup.flow->update(u);
+
+          Summary summary = summarize(setup, integrator(), u, record);
+          add_final_results(
+            setup, solution(), record, parameters.end_time, summary);
+          if (!parameters.probes.empty())
+            summary.add("probes", budget.probes_of(solution()));
+          report_doubts();
+
+          const Resolution resolution = integrator().resolution(u);
+          summary.add("error_estimate", resolution.error_estimate);
+          summary.add_truth("resolved", resolution.is_resolved);
+          if (!resolution.is_resolved)
+            log.add(resolution.warning);
+          write(summary);
+          report([&](std::ostream &out) {
+            print_results(
+              setup, summary, record, parameters.output_directory, out);
+          });
+          log.repeat();
+          return summary;
+        });
+      }
+    catch (const Exception &error)
+      {
+        record.stepping_seconds = std::max(record.stepping_seconds, 0.);
+        try
+          {
+            comm.together([&]() {
+              Summary summary = summarize(setup, integrator(), u, record);
+              summary.add("status",
+                          stopped_by == nullptr ? "failed" : "stopped");
+              summary.add("error", error.message());
+              write(summary);
+              if (stage().internal_parts().table->is_outdated())
+                return budget.write();
+
+              const TimeStatistics &now = integrator().statistics();
+              budget.add_row(stage(), u, now, record.initial_mass);
+              budget.write();
+
+              // The last good state shows where a run has gone wrong.
+              if (stopped_by == nullptr && !setup.flow && now.steps > 0 &&
+                  now.time > output.last_time())
+                output.write(stage(), u, now.time, nullptr);
+            });
+          }
+        catch (const Exception &unwritten)
+          {
+            if (unwritten.message() != error.message())
+              log.add(unwritten.message());
+          }
+        log.repeat();
+        throw ExcRunFailed("", error.message());
+      }
+  }
+
+  template class Simulation<1>;
+  template class Simulation<2>;
+  template class Simulation<3>;
+} // namespace DDG::internal
