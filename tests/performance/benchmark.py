@@ -7,6 +7,7 @@ import time
 from pathlib import Path
 
 import cases
+import curved
 import data_rates
 import long_steps
 import scaling
@@ -49,6 +50,7 @@ def main() -> None:
         targets.sizes(programs)
         targets.start(programs)
         solids.tetrahedra(programs)
+        curved.curved_cells(programs)
         roofline(programs, baseline=rows[0].rate)
         draw(races, rows, time_to_error(programs), arguments.plot)
         cases.materials(programs)
