@@ -11,7 +11,7 @@
 
 #include <deque>
 
-#include "sparse_lu.h"
+#include "ordered_lu.h"
 
 namespace DDG::internal
 {
@@ -40,15 +40,14 @@ namespace DDG::internal
       , n_owned(owned.n_elements())
       , first(comm.offset(n_owned))
     {
-      std::vector<std::int64_t> rows, columns;
-      std::vector<double>       entries;
+      std::vector<BlockLU::Place> places;
+      std::vector<double>         entries;
       add_entries([&](const Index i, const Index j, const double a) {
-        rows.push_back(i);
-        columns.push_back(j);
+        places.push_back(
+          {static_cast<unsigned int>(i), static_cast<unsigned int>(j)});
         entries.push_back(a);
       });
-      rows = comm.join(rows);
-      lu.emplace(owned.size(), rows, comm.join(columns));
+      lu.emplace(1, owned.size(), comm.join(places));
       lu->factor(comm.join(entries));
     }
 
@@ -69,9 +68,9 @@ namespace DDG::internal
     }
 
   private:
-    const Communicator      comm;
-    const std::size_t       n_owned, first;
-    std::optional<SparseLU> lu;
+    const Communicator       comm;
+    const std::size_t        n_owned, first;
+    std::optional<OrderedLU> lu;
   };
 
 #ifdef DDG_WITH_TRILINOS

@@ -27,7 +27,8 @@ namespace DDG::internal
       unsigned int row, column;
     };
 
-    /** For @p size by @p size blocks of @p n rows, which is 1, 3, 4, 6 or 10.
+    /** For @p size by @p size blocks of @p n rows, which is 1, 2, 3, 4, 6
+     * or 10.
      */
     BlockLU(const unsigned int        n,
             const std::size_t         size,

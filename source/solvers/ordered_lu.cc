@@ -4,6 +4,8 @@
 
 #include <amd.h>
 
+#include <numeric>
+
 #include "base/flush_denormals.h"
 
 namespace DDG::internal
@@ -14,12 +16,14 @@ namespace DDG::internal
     elimination_times(const std::size_t                  size,
                       const std::vector<BlockLU::Place> &places)
     {
-      std::vector<int> starts(size + 1, 0), columns, order(size);
+      std::vector<int> starts(size + 1, 0), columns(places.size()), order(size);
+      for (const BlockLU::Place &place : places)
+        ++starts[place.row + 1];
+      std::partial_sum(starts.begin(), starts.end(), starts.begin());
+      std::vector<int> next = starts;
       for (const auto &[row, column] : places)
-        {
-          columns.push_back(column);
-          starts[row + 1] = columns.size();
-        }
+        columns[next[row]++] = column;
+
       AssertThrow(
         amd_order(size,
                   starts.data(),

@@ -10,7 +10,7 @@ namespace DDG::internal
   class OrderedLU
   {
   public:
-    /** As for BlockLU. The @p places come row after row. */
+    /** As for BlockLU. */
     OrderedLU(const unsigned int                 n,
               const std::size_t                  size,
               const std::vector<BlockLU::Place> &places);
