@@ -213,16 +213,26 @@ namespace DDG::internal
           lack += face.size * jump.lack;
         }
 
-    double      most       = -1.;
-    std::size_t worst_cell = 0;
+    double most = 0.;
     for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
       {
         const double own = graph.volumes[cell] * squares[cell];
         all_squares += own;
         all_sizes += graph.volumes[cell] * std::sqrt(squares[cell]);
-        if (own > most)
-          std::tie(most, worst_cell) = std::pair(own, cell);
+        most = std::max(most, own);
       }
+
+    // Of the cells that are worst but for round-off, take the one with the
+    // least number. It is the same on any partition.
+    constexpr double nearly_all = 1. - 1e-6;
+    const double     enough     = nearly_all * table.comm.max(most);
+    double           score      = -infinity;
+    std::size_t      worst_cell = 0;
+    for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+      if (const double own = -double(graph.numbers[cell]);
+          own > score && graph.volumes[cell] * squares[cell] >= enough)
+        std::tie(score, worst_cell) = std::pair(own, cell);
+
     std::vector<double> none, sums = {all_squares, lag, area, lack, all_sizes};
     table.comm.reduce(none, sums);
 
@@ -245,8 +255,9 @@ namespace DDG::internal
           eigenvalues(envelope.largest_diffusion(centre.positions())[0]).lower /
           (capacity_of(worst_cell) * worst.width * worst.width);
       }
-    decay_rate = table.comm.max(most == table.comm.max(most) ? decay_rate : 0.);
-    worst.agree(table.comm, most);
+    decay_rate =
+      table.comm.max(score == table.comm.max(score) ? decay_rate : 0.);
+    worst.agree(table.comm, score);
     worst.error =
       (dim == 3 ? 2. : 1.) * error_per_jump[table.shape.degree - 1] *
       std::sqrt(sums[0] / (table.shape.facets.size() * graph.total_volume));
