@@ -350,18 +350,6 @@ namespace DDG::internal
   }
 
   template <int dim>
-  std::vector<unsigned int>
-  LocalTerms<dim>::stencil(const unsigned int place) const
-  {
-    std::vector<unsigned int> places = {place};
-    for (const Site &site : cells.at(place))
-      if (site.other != no_place &&
-          std::count(places.begin(), places.end(), site.other) == 0)
-        places.push_back(site.other);
-    return places;
-  }
-
-  template <int dim>
   double
   steepness(const typename BoundaryConditions<dim>::Law &g,
             const dealii::Point<dim>                    &x,

@@ -97,11 +97,6 @@ namespace DDG::internal
                          const double       gap,
                          MeanLoss<dim>     &loss) const;
 
-    /** The first places of the cells whose u the terms of a cell read, with
-     * that cell first. */
-    std::vector<unsigned int>
-    stencil(const unsigned int place) const;
-
   private:
     struct Site
     {

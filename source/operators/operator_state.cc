@@ -36,7 +36,7 @@ namespace DDG::internal
   {
     AssertThrow(!has_nonlinear_content(problem.equation().terms()),
                 ExcInvalidInput(
-                  "An operator or a matrix on its own cannot take a nonlinear "
+                  "An operator on its own cannot take a nonlinear "
                   "content. Use a Stage, which runs any of the operators."));
     for (unsigned int place = 0; place < cells.size();)
       {

@@ -17,7 +17,7 @@
 namespace DDG::internal
 {
   /**
-   * What the mesh-worker operator, the matrix-free one and the matrix share:
+   * What the mesh-worker operator and the matrix-free one share:
    * the coefficients of each cell and face for one solution and time, and the
    * mass that they move. Cells are named by their place in the table.
    *

@@ -5,9 +5,8 @@
 #include "mesh/face_geometry.h"
 #include "velocity/velocity_table.h"
 
-// The integrals of the weak form on one cell or face of any shape. The
-// mesh-worker operator applies them to the solution, and the matrix to each
-// basis function.
+// The integrals of the weak form on one cell or face of any shape. They are the
+// mesh-worker operator's.
 namespace DDG::internal
 {
   /**

@@ -212,9 +212,10 @@ namespace DDG::internal
     if (setup.flow)
       return;
     StageParts<dim> &parts = stage().internal_parts();
-    parts.engine->load(0, u);
-    const double time = checkpoint.time();
-    if (parts.limit(0, parts.enforcement(time, parts.range_of(u, time)), {})
+    const double     time  = checkpoint.time();
+    if (parts
+          .limit(
+            parts.load(u), parts.enforcement(time, parts.range_of(u, time)), {})
           .succeeded())
       return;
     *setup.are_bounds_dropped = true;

@@ -46,7 +46,6 @@ namespace DDG::internal
         , dof_handler(problem.dof_handler())
         , comm(communicator_of(dof_handler))
         , op(problem)
-
         , zero(make_vector(dof_handler))
         , changes(dof_handler.get_triangulation().n_active_cells(), 0.)
       {
@@ -55,78 +54,80 @@ namespace DDG::internal
       }
 
       void
-      load(const unsigned int slot, const SolutionVector &u) override
+      load(const State &state, const SolutionVector &u) override
       {
         check_size(dof_handler, u);
-        vector_in(slot).copy_locally_owned_data_from(u);
+        take(u, state);
         std::fill(changes.begin(), changes.end(), 0.);
       }
 
       void
-      store(const unsigned int slot, SolutionVector &u) override
+      store(const State &state, SolutionVector &u) override
       {
         check_size(dof_handler, u);
-        u.copy_locally_owned_data_from(vector_in(slot));
+        give(state, u);
       }
 
       void
-      read(const unsigned int slot, double *values) override
+      read(const State &state, double *values) override
       {
-        const SolutionVector &u = vector_in(slot);
-        for_each_unknown([&](const auto dof) { *values++ = u(dof); });
+        for_each_unknown(
+          [&](const std::size_t i) { *values++ = state->values[i]; });
       }
 
       void
-      write(const unsigned int slot, const double *values) override
+      write(const State &state, const double *values) override
       {
-        SolutionVector &u = vector_in(slot);
-        for_each_unknown([&](const auto dof) { u(dof) = *values++; });
+        double *const own = state.overwrite();
+        for_each_unknown([&](const std::size_t i) { own[i] = *values++; });
       }
 
-      SlotValues
-      values(const unsigned int slot) override
+      State
+      make_state() override
       {
-        return {vector_in(slot).begin(), vector_in(slot).end()};
+        return states.make();
       }
 
       BoundsReport
       run(const StageRequest &request) override
       {
-        const SolutionVector &old = vector_in(request.old),
-                             &u   = vector_in(request.source);
-        SolutionVector &dst       = vector_in(request.destination);
-
+        give(request.source, source);
         op.internal_state().point_values = request.point_values;
         op.internal_state().prepare(
-          u, request.time, request.range, request.is_free, request.ramp);
+          source, request.time, request.range, request.is_free, request.ramp);
         op.internal_state().scheme.variant =
           request.variant.value_or(problem.scheme().variant);
-        op.internal_loop(dst);
+        op.internal_loop(result);
         rates = op.internal_state().mass_rates();
-        if (request.rate_only)
-          return merge_ranks(comm, {}, &rates);
-        for (unsigned int i = 0; i < dst.locally_owned_size(); ++i)
-          dst.local_element(i) = combine(old.local_element(i),
-                                         u.local_element(i),
-                                         dst.local_element(i),
-                                         request.weight,
-                                         request.step);
-        return merge_ranks(
-          comm,
-          limit_own_cells(
-            dst, request.bounds, request.slopes ? request.slopes : own_slopes),
-          &rates);
+
+        BoundsReport report;
+        if (!request.rate_only)
+          {
+            for (unsigned int i = 0; i < result.locally_owned_size(); ++i)
+              result.local_element(i) = combine(request.old->values[i],
+                                                source.local_element(i),
+                                                result.local_element(i),
+                                                request.weight,
+                                                request.step);
+            report =
+              limit_own_cells(result,
+                              request.bounds,
+                              request.slopes ? request.slopes : own_slopes);
+          }
+        take(result, request.destination);
+        return merge_ranks(comm, report, &rates);
       }
 
       BoundsReport
-      limit(const unsigned int                slot,
+      limit(const State                      &state,
             const Enforcement                &bounds,
             const std::optional<TVBSettings> &slopes) override
       {
-        return merge_ranks(comm,
-                           limit_own_cells(vector_in(slot),
-                                           bounds,
-                                           slopes ? slopes : own_slopes));
+        give(state, result);
+        const BoundsReport report =
+          limit_own_cells(result, bounds, slopes ? slopes : own_slopes);
+        take(result, state);
+        return merge_ranks(comm, report);
       }
 
       void
@@ -148,13 +149,20 @@ namespace DDG::internal
       }
 
     private:
-      SolutionVector &
-      vector_in(const unsigned int slot)
+      // A State has the order of a deal.II vector's own entries.
+      static void
+      give(const State &state, SolutionVector &u)
       {
-        return slots.try_emplace(slot, zero).first->second;
+        std::copy_n(state.owned().begin(), state->n_owned, u.begin());
       }
 
-      /** In the order of a CellVector. */
+      static void
+      take(const SolutionVector &u, const State &state)
+      {
+        std::copy_n(u.begin(), state->n_owned, state.overwrite());
+      }
+
+      /** Visit each one's place in a State, in the order of a CellVector. */
       template <typename Visitor>
       void
       for_each_unknown(const Visitor &visit)
@@ -162,9 +170,8 @@ namespace DDG::internal
         const CellTable<dim> &table = *op.internal_state().table;
         for (unsigned int place = 0; place < table.simplices.size();
              place              = table.cell_end(place))
-          std::for_each(table[place].dofs.begin(),
-                        table[place].dofs.end(),
-                        std::cref(visit));
+          for (const auto dof : table[place].dofs)
+            visit(zero.get_partitioner()->global_to_local(dof));
       }
 
       [[gnu::flatten]] BoundsReport
@@ -215,13 +222,13 @@ namespace DDG::internal
       const Communicator             comm;
       Operator                       op;
 
-      std::optional<TVBLimiter<dim>>         slope_limiter;
-      std::optional<TVBSettings>             own_slopes;
-      const SolutionVector                   zero;
-      SolutionVector                         steep;
-      std::map<unsigned int, SolutionVector> slots;
-      MassRates                              rates;
-      std::vector<double>                    changes;
+      std::optional<TVBLimiter<dim>> slope_limiter;
+      std::optional<TVBSettings>     own_slopes;
+      const SolutionVector           zero;
+      SolutionVector                 source{zero}, result{zero}, steep;
+      StatePool                      states{zero.locally_owned_size()};
+      MassRates                      rates;
+      std::vector<double>            changes;
     };
   } // namespace
 

@@ -59,50 +59,34 @@ namespace DDG::internal
   }
 
   template <int dim>
-  CellVector &
-  ContentEngine<dim>::vector_in(const unsigned int slot)
-  {
-    return slots.try_emplace(slot, graph.n_owned * graph.n_unknowns, 0.)
-      .first->second;
-  }
-
-  template <int dim>
   void
-  ContentEngine<dim>::load(const unsigned int slot, const SolutionVector &e)
+  ContentEngine<dim>::load(const State &state, const SolutionVector &e)
   {
     check_size(problem.dof_handler(), e);
-    vector_in(slot) = cell_vector_of(rule.table, e);
+    write(state, cell_vector_of(rule.table, e).data());
     std::fill(changes.begin(), changes.end(), 0.);
   }
 
   template <int dim>
   void
-  ContentEngine<dim>::store(const unsigned int slot, SolutionVector &e)
+  ContentEngine<dim>::store(const State &state, SolutionVector &e)
   {
     check_size(problem.dof_handler(), e);
-    copy_cell_vector(rule.table, vector_in(slot), e);
+    copy_cell_vector(rule.table, contents_in(state), e);
   }
 
   template <int dim>
   void
-  ContentEngine<dim>::read(const unsigned int slot, double *unknowns)
+  ContentEngine<dim>::read(const State &state, double *unknowns)
   {
-    std::copy(vector_in(slot).begin(), vector_in(slot).end(), unknowns);
+    std::copy_n(state.owned().begin(), state->n_owned, unknowns);
   }
 
   template <int dim>
   void
-  ContentEngine<dim>::write(const unsigned int slot, const double *unknowns)
+  ContentEngine<dim>::write(const State &state, const double *unknowns)
   {
-    std::copy_n(unknowns, vector_in(slot).size(), vector_in(slot).begin());
-  }
-
-  template <int dim>
-  SlotValues
-  ContentEngine<dim>::values(const unsigned int slot)
-  {
-    CellVector &e = vector_in(slot);
-    return {e.data(), e.data() + e.size()};
+    std::copy_n(unknowns, state->n_owned, state.overwrite());
   }
 
   template <int dim>
@@ -207,20 +191,22 @@ namespace DDG::internal
       request.point_values ?
         std::vector<double>(request.point_values,
                             request.point_values + law.n_points()) :
-        u_at_points(vector_in(request.source), request.is_free);
+        u_at_points(contents_in(request.source), request.is_free);
     rule.update_ghosts(at_points);
     const CellVector u = polynomials_of(at_points, request.is_free);
 
-    transport->write(0, u.data());
-    StageRequest of_u =
-      StageRequest::for_rate(0, 1, request.time, request.range);
+    StageRequest of_u = StageRequest::for_rate(transport->make_state(),
+                                               transport->make_state(),
+                                               request.time,
+                                               request.range);
+    transport->write(of_u.source, u.data());
     of_u.is_free      = request.is_free;
     of_u.variant      = request.variant;
     of_u.point_values = at_points.data();
     of_u.ramp         = request.ramp;
     transport->run(of_u);
     CellVector rate(graph.n_owned * graph.n_unknowns);
-    transport->read(1, rate.data());
+    transport->read(of_u.destination, rate.data());
     rates = transport->mass_rates();
 
     if (convection)
@@ -260,13 +246,13 @@ namespace DDG::internal
     CellVector result = find_rate(request);
     if (!request.rate_only)
       {
-        const CellVector &old = vector_in(request.old),
-                         &e   = vector_in(request.source);
+        const Array<double> &old = request.old->values,
+                            &e   = request.source->values;
         for (std::size_t i = 0; i < result.size(); ++i)
           result[i] =
             combine(old[i], e[i], result[i], request.weight, request.step);
       }
-    vector_in(request.destination) = std::move(result);
+    write(request.destination, result.data());
     return request.rate_only ?
              BoundsReport() :
              limit(request.destination, request.bounds, request.slopes);
@@ -288,17 +274,18 @@ namespace DDG::internal
              ++i)
           level[i] /= secants.slopes[cell];
       }
-    transport->write(0, level.data());
+    const State state = transport->make_state();
+    transport->write(state, level.data());
     transport->limit(
-      0, {-infinity, infinity, secants.round_off, false}, slopes);
-    transport->read(0, limited.data());
+      state, {-infinity, infinity, secants.round_off, false}, slopes);
+    transport->read(state, limited.data());
     for (std::size_t i = 0; i < e.size(); ++i)
       e[i] += secants.slopes[i / graph.n_unknowns] * (limited[i] - level[i]);
   }
 
   template <int dim>
   BoundsReport
-  ContentEngine<dim>::limit(const unsigned int                slot,
+  ContentEngine<dim>::limit(const State                      &state,
                             const Enforcement                &within,
                             const std::optional<TVBSettings> &slopes)
   {
@@ -307,12 +294,13 @@ namespace DDG::internal
                                              std::isfinite(within.upper));
     set_bounds(is_limited ? Interval{within.lower, within.upper} : bounds);
 
-    CellVector      &e      = vector_in(slot);
+    CellVector       e      = contents_in(state);
     const CellVector before = e;
     if (slopes || problem.scheme().slope_limiter)
       limit_slopes(e, slopes.value_or(problem.scheme().tvb));
 
     const double stray = is_limited ? limiter.limit(e) : 0.;
+    write(state, e.data());
     for (std::size_t i = 0; i < e.size(); ++i)
       if (double &change = changes[i / graph.n_unknowns]; e[i] != before[i])
         change = std::max(change,

@@ -10,7 +10,7 @@
 namespace DDG::internal
 {
   /**
-   * The stages of an equation with a nonlinear content. Its slots hold
+   * The stages of an equation with a nonlinear content. Its states hold
    * polynomials e of the content, which is what is conserved.
    *
    * A stage finds $u = m^{-1}(e)$ at the points of each cell's rule. Another
@@ -33,25 +33,28 @@ namespace DDG::internal
                   const InstructionSet                         instruction_set);
 
     void
-    load(const unsigned int slot, const SolutionVector &e) override;
+    load(const State &state, const SolutionVector &e) override;
 
     void
-    store(const unsigned int slot, SolutionVector &e) override;
+    store(const State &state, SolutionVector &e) override;
 
     void
-    read(const unsigned int slot, double *values) override;
+    read(const State &state, double *values) override;
 
     void
-    write(const unsigned int slot, const double *values) override;
+    write(const State &state, const double *values) override;
 
-    SlotValues
-    values(const unsigned int slot) override;
+    State
+    make_state() override
+    {
+      return states.make();
+    }
 
     BoundsReport
     run(const StageRequest &request) override;
 
     BoundsReport
-    limit(const unsigned int                slot,
+    limit(const State                      &state,
           const Enforcement                &bounds,
           const std::optional<TVBSettings> &slopes) override;
 
@@ -92,8 +95,11 @@ namespace DDG::internal
     CellVector
     polynomials_of(const std::vector<double> &values, const bool is_free) const;
 
-    CellVector &
-    vector_in(const unsigned int slot);
+    static CellVector
+    contents_in(const State &state)
+    {
+      return {state.owned().begin(), state.owned().end()};
+    }
 
     const Problem<dim>    problem;
     const CellGraph       graph;
@@ -129,9 +135,9 @@ namespace DDG::internal
     std::map<bool, RestDefect<dim>>                  defects;
     const std::function<RestDefect<dim>(const bool)> find_defect;
 
-    std::map<unsigned int, CellVector> slots;
-    MassRates                          rates;
-    std::vector<double>                changes;
+    StatePool           states{graph.n_owned * graph.n_unknowns};
+    MassRates           rates;
+    std::vector<double> changes;
   };
 } // namespace DDG::internal
 

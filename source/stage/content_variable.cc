@@ -118,9 +118,9 @@ namespace DDG::internal
 
   template <int dim>
   CellVector
-  ContentVariable<dim>::from_slot(const unsigned int slot)
+  ContentVariable<dim>::from_state(const State &state)
   {
-    const CellVector         &e = engine.vector_in(slot);
+    const CellVector          e = engine.contents_in(state);
     const std::vector<double> u = engine.u_at_points(e, false);
     std::vector<double> z = ignores_content ? u : engine.contents_at_points(e);
     for (std::size_t i = 0; i < z.size(); ++i)

@@ -20,7 +20,7 @@ namespace DDG::internal
         const bool      ignores_content) override;
 
     CellVector
-    from_slot(const unsigned int slot) override;
+    from_state(const State &state) override;
 
     const double *
     solve(const CellVector &z, const double time, CellVector &level) override;

@@ -14,21 +14,22 @@
 #include "mesh/linear_space.h"
 #include "operators/mass_rates.h"
 #include "scheme/recurrence.h"
+#include "state.h"
 
 namespace DDG::internal
 {
   /**
-   * destination = limit(old + weight (source + step L(source, time) - old)),
-   * between slots. The destination differs from the other two.
+   * destination = limit(old + weight (source + step L(source, time) - old)).
+   * The destination differs from the other two.
    */
   struct StageRequest
   {
     /** For L(source, time), whatever the source's values. */
     static StageRequest
-    for_rate(const unsigned int source,
-             const unsigned int destination,
-             const double       time,
-             const Interval    &range)
+    for_rate(const State    &source,
+             const State    &destination,
+             const double    time,
+             const Interval &range)
     {
       StageRequest request = {source,
                               source,
@@ -42,8 +43,8 @@ namespace DDG::internal
       return request;
     }
 
-    unsigned int old, source, destination;
-    double       weight, time, step;
+    State  old, source, destination;
+    double weight, time, step;
 
     /** The values that the wave speeds must cover. */
     Interval    range;
@@ -71,17 +72,29 @@ namespace DDG::internal
      * has started from `old`, and whose last term is the source. */
     struct Term
     {
-      Recurrence   weights;
-      unsigned int before_last, first_rate;
+      Recurrence weights;
+      State      before_last, first_rate;
     };
     std::optional<Term> recurrence = {};
 
     /** See Continuation. */
     double ramp = 0.;
-  };
 
-  /** A slot's numbers in the engine's own layout, for sums of solutions. */
-  using SlotValues = boost::iterator_range<double *>;
+    /** Store the recurrence's next term, given the source's @p rate. */
+    void
+    continue_recurrence(const State &rate) const
+    {
+      [[maybe_unused]] const FlushDenormals flush_denormals;
+      recur(recurrence->weights,
+            destination->n_owned,
+            old.owned().begin(),
+            source.owned().begin(),
+            recurrence->before_last.owned().begin(),
+            rate.owned().begin(),
+            recurrence->first_rate.owned().begin(),
+            destination.overwrite());
+    }
+  };
 
   /** Where mass comes and goes in a way that depends on the solution. */
   struct Openings
@@ -113,9 +126,9 @@ namespace DDG::internal
         const double    time,
         const bool      ignores_content) = 0;
 
-    /** For the content in a slot. */
+    /** For the content in a @p state. */
     virtual CellVector
-    from_slot(const unsigned int slot) = 0;
+    from_state(const State &state) = 0;
 
     /** Find the content's @p level for @p z. Returns
      * StageRequest::point_values. */
@@ -147,8 +160,7 @@ namespace DDG::internal
 
   /**
    * What an Operator is built on. Under a nonlinear content, a "solution" is
-   * that content. Solutions lie in numbered slots, in whatever layout suits the
-   * engine, and a slot is made when it is first used. Reports and rates are
+   * that content. Reports and rates are
    * those of all ranks.
    */
   class Discretization
@@ -169,41 +181,24 @@ namespace DDG::internal
 
     /** Only the limiters, in place. See StageRequest::slopes. */
     virtual BoundsReport
-    limit(const unsigned int                slot,
+    limit(const State                      &state,
           const Enforcement                &bounds,
           const std::optional<TVBSettings> &slopes) = 0;
 
-    /** They may be changed. */
-    virtual SlotValues
-    values(const unsigned int slot) = 0;
-
-    /** Store the next term of the @p request's recurrence, given the slot with
-     * the source's @p rate. */
-    void
-    continue_recurrence(const StageRequest &request, const unsigned int rate)
-    {
-      [[maybe_unused]] const FlushDenormals flush_denormals;
-      const SlotValues                      next = values(request.destination);
-      recur(request.recurrence->weights,
-            next.size(),
-            values(request.old).begin(),
-            values(request.source).begin(),
-            values(request.recurrence->before_last).begin(),
-            values(rate).begin(),
-            values(request.recurrence->first_rate).begin(),
-            next.begin());
-    }
+    /** Its numbers are still to be set. */
+    virtual State
+    make_state() = 0;
 
     /** The owned cells' unknowns. @p u gets room for the ghosts too. */
     virtual void
-    read(const unsigned int slot, CellVector &u) = 0;
+    read(const State &state, CellVector &u) = 0;
 
     virtual void
-    write(const unsigned int slot, const CellVector &u) = 0;
+    write(const State &state, const CellVector &u) = 0;
 
     /** The same as read(), but always of u itself. */
     virtual void
-    read_u(const unsigned int slot, CellVector &u) = 0;
+    read_u(const State &state, CellVector &u) = 0;
 
     /** Those through the ends of the last range, and those in which all cells
      * have the same @p bounds. */

@@ -25,16 +25,17 @@ namespace DDG
   {
     internal::StageParts<dim> &parts = stage->internal_parts();
     parts.table->comm.together([&]() {
+      parts.table->check_unchanged();
       const auto [range, is_free] =
         internal::coverage_of(parts.problem, u, parts.boundary_range, time);
 
-      parts.engine->load(0, u);
-      internal::StageRequest request = {0, 0, 1, 0., time, 0., range, {}, true};
-      request.is_free                = is_free;
+      auto request = internal::StageRequest::for_rate(
+        parts.load(u), parts.make_state(), time, range);
+      request.is_free = is_free;
       parts.run(request);
       if (dst.size() != u.size())
         dst.reinit(u);
-      parts.engine->store(1, dst);
+      parts.engine->store(request.destination, dst);
       internal::refresh_ghosts(parts.table->comm, dst);
     });
   }

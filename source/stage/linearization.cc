@@ -1,7 +1,6 @@
 #include "linearization.h"
 
 #include "base/memory.h"
-#include "mesh/cell_colors.h"
 #include "scheme/array_operations.h"
 
 namespace DDG::internal
@@ -39,11 +38,6 @@ namespace DDG::internal
     , graph(if_it_fits(op.graph()))
     , size(graph.n_owned * graph.n_unknowns)
     , variable(op.space.newton_variable())
-    , colors(color_cells(graph))
-    , n_colors(
-        1 + graph.comm.max(colors.empty() ?
-                             0 :
-                             *std::max_element(colors.begin(), colors.end())))
     , jacobian(graph)
     , is_direct(SolverCosts(graph).is_direct)
   {
@@ -64,7 +58,7 @@ namespace DDG::internal
   Linearization::unknown_of(const State &state)
   {
     if (variable)
-      return variable->from_slot(state.slot());
+      return variable->from_state(state);
     CellVector z;
     op.read(state, z);
     return z;
@@ -178,59 +172,6 @@ namespace DDG::internal
   }
 
   bool
-  Linearization::find_columns(const unsigned int         color,
-                              const CellVector          &z,
-                              const double               time,
-                              const CellVector          &rate,
-                              const CellVector          &own_level,
-                              const std::vector<double> &deltas)
-  {
-    struct Block
-    {
-      std::size_t first_row;
-      double     *entries, over_delta;
-    };
-
-    const std::size_t        n = graph.n_unknowns;
-    std::vector<std::size_t> cells;
-    std::vector<Block>       blocks;
-    for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-      {
-        if (colors[cell] == color)
-          cells.push_back(cell);
-        jacobian.for_each_block(
-          cell, [&](const std::size_t other, double *block) {
-            if (colors[other] == color)
-              blocks.push_back({cell * n, block, 1. / deltas[other]});
-          });
-      }
-
-    bool       is_finite = true;
-    CellVector moved     = z, moved_rate;
-    for (std::size_t j = 0; j < n; ++j)
-      {
-        for (const std::size_t cell : cells)
-          for (std::size_t i = 0; i < n; ++i)
-            moved[cell * n + i] =
-              z[cell * n + i] +
-              deltas[cell] *
-                (variable ? variable->directions[j * n + i] : double(i == j));
-        evaluate(moved, time, moved_rate);
-        for (const std::size_t cell : cells)
-          for (std::size_t i = 0; i < n && variable; ++i)
-            level_blocks[(cell * n + j) * n + i] =
-              (last_level[cell * n + i] - own_level[cell * n + i]) /
-              deltas[cell];
-        for (const auto &[row, entries, over_delta] : blocks)
-          for (std::size_t i = 0; i < n; ++i)
-            entries[j * n + i] =
-              (moved_rate[row + i] - rate[row + i]) * over_delta;
-        is_finite &= first_not_finite(size, moved_rate.data()) == size;
-      }
-    return is_finite;
-  }
-
-  bool
   Linearization::linearize(const CellVector &z,
                            const double      time,
                            const double      new_tau)
@@ -245,10 +186,20 @@ namespace DDG::internal
     if (std::isnan(delta))
       return false;
 
-    const std::vector<double> deltas = increments(z, time, delta);
-    bool is_finite = first_not_finite(size, rate.data()) == size;
-    for (unsigned int color = 0; color < n_colors; ++color)
-      is_finite &= find_columns(color, z, time, rate, own_level, deltas);
+    const std::vector<double> deltas    = increments(z, time, delta);
+    const bool                is_finite = jacobian.find(
+      [&](const Jacobian::Probe &probe, CellVector &moved_rate) {
+        evaluate(probe.z, time, moved_rate);
+        for (const std::size_t cell : probe.cells)
+          for (std::size_t i = 0; i < n && variable; ++i)
+            level_blocks[(cell * n + probe.direction) * n + i] =
+              (last_level[cell * n + i] - own_level[cell * n + i]) /
+              deltas[cell];
+      },
+      z,
+      rate,
+      deltas,
+      variable ? variable->directions.data() : nullptr);
 
     CellVector moved = z;
     for (std::size_t cell = 0; cell < graph.n_owned; ++cell)

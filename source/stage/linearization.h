@@ -2,6 +2,7 @@
 #define ddg_stage_linearization_h
 
 #include "operator.h"
+#include "solvers/jacobian.h"
 #include "solvers/linear_solver.h"
 
 namespace DDG::internal
@@ -12,11 +13,6 @@ namespace DDG::internal
    *
    * The unknown z and its *level* E are both just u, unless the content is
    * nonlinear. Then z is the NewtonVariable, and E the content in units of u.
-   *
-   * J is found by differences of L itself. Cells of one colour are so far apart
-   * that one evaluation serves them all, so some fifty give the whole matrix.
-   * That is faster than assembling it, and covers every term, form and boundary
-   * condition that the operators have.
    */
   class Linearization
   {
@@ -135,16 +131,6 @@ namespace DDG::internal
                const double      time,
                const double      usual) const;
 
-    /** Fill in the columns of J for the cells of one @p color. Returns whether
-     * they are finite. */
-    bool
-    find_columns(const unsigned int         color,
-                 const CellVector          &z,
-                 const double               time,
-                 const CellVector          &rate,
-                 const CellVector          &own_level,
-                 const std::vector<double> &deltas);
-
     /** From columns along the variable's directions, to columns along the
      * unknowns. */
     void
@@ -156,11 +142,9 @@ namespace DDG::internal
     std::vector<double> diagonal, level_blocks;
     double              storage = 1.;
 
-    const std::vector<unsigned int> colors;
-    const unsigned int              n_colors;
-    BlockMatrix                     jacobian;
-    std::unique_ptr<LinearSolver>   solver;
-    bool                            is_direct;
+    Jacobian                      jacobian;
+    std::unique_ptr<LinearSolver> solver;
+    bool                          is_direct;
   };
 } // namespace DDG::internal
 

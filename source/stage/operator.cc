@@ -74,25 +74,10 @@ namespace DDG::internal
   template Operator::Operator(StageParts<3> &);
 
   State
-  Operator::make_state()
-  {
-    auto free =
-      std::find_if(handles.begin(), handles.end(), [](const auto &handle) {
-        return handle.use_count() == 1;
-      });
-    if (free == handles.end())
-      free = handles.insert(
-        free, std::make_shared<const unsigned int>(handles.size()));
-    State state;
-    state.handle = *free;
-    return state;
-  }
-
-  State
   Operator::make_state(const CellVector &values)
   {
     State state = make_state();
-    space.write(state.slot(), values);
+    space.write(state, values);
     return state;
   }
 
@@ -120,9 +105,8 @@ namespace DDG::internal
                      const std::optional<Variant> &variant,
                      const double                 *point_values)
   {
-    State        rate = make_state();
-    StageRequest request =
-      StageRequest::for_rate(u.slot(), rate.slot(), time, covered);
+    State        rate    = make_state();
+    StageRequest request = StageRequest::for_rate(u, rate, time, covered);
     request.variant      = variant;
     request.point_values = point_values;
     run(request);
@@ -137,13 +121,12 @@ namespace DDG::internal
   {
     State        next = make_state();
     StageRequest request =
-      StageRequest::for_rate(terms.last.slot(), next.slot(), time, covered);
-    request.old        = terms.start.slot();
+      StageRequest::for_rate(terms.last, next, time, covered);
+    request.old        = terms.start;
     request.variant    = variant;
-    request.recurrence = {
-      weights, terms.before_last.slot(), terms.first_rate.slot()};
-    if (terms.last.slot() == terms.start.slot())
-      space.continue_recurrence(request, terms.first_rate.slot());
+    request.recurrence = {weights, terms.before_last, terms.first_rate};
+    if (terms.last == terms.start)
+      request.continue_recurrence(terms.first_rate);
     else
       run(request);
     return next;
@@ -157,17 +140,17 @@ namespace DDG::internal
   {
     // A plain Euler step need not read the old solution.
     State        result  = make_state();
-    StageRequest request = {(stage.weight == 1. ? u : old).slot(),
-                            u.slot(),
-                            result.slot(),
+    StageRequest request = {stage.weight == 1. ? u : old,
+                            u,
+                            result,
                             stage.weight,
                             stage.time,
                             stage.step,
                             covered,
                             stage.bounds};
-    request.is_free      = stage.is_free;
-    request.slopes       = stage.slopes;
-    report               = run(request);
+    request.is_free = stage.is_free;
+    request.slopes  = stage.slopes;
+    report          = run(request);
     return result;
   }
 } // namespace DDG::internal

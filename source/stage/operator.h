@@ -6,34 +6,6 @@
 
 namespace DDG::internal
 {
-  /**
-   * A solution, or a rate of change of one, in the layout that suits an
-   * Operator. Under a nonlinear content it is that content.
-   *
-   * A copy shares the numbers of the original, and their memory serves another
-   * State once no copy is left. They last only until the Stage is next used for
-   * something else, so keep a CellVector between calls of the library.
-   */
-  class State
-  {
-  public:
-    explicit operator bool() const
-    {
-      return bool(handle);
-    }
-
-    /** Where the Discretization has it. */
-    unsigned int
-    slot() const
-    {
-      return *handle;
-    }
-
-  private:
-    friend class Operator;
-    std::shared_ptr<const unsigned int> handle;
-  };
-
   /** What has been computed so far. */
   struct Work
   {
@@ -148,7 +120,7 @@ namespace DDG::internal
           const Enforcement                &bounds,
           const std::optional<TVBSettings> &slopes = {})
     {
-      return space.limit(u.slot(), bounds, slopes);
+      return space.limit(u, bounds, slopes);
     }
 
     /** How far @p u lies outside the bounds at a @p time, and its range within
@@ -166,7 +138,10 @@ namespace DDG::internal
 
     /** One whose numbers are still to be set. */
     State
-    make_state();
+    make_state()
+    {
+      return space.make_state();
+    }
 
     State
     make_state(const CellVector &values);
@@ -175,14 +150,14 @@ namespace DDG::internal
     void
     read(const State &state, CellVector &values)
     {
-      space.read(state.slot(), values);
+      space.read(state, values);
     }
 
     /** The same, but of u itself where the state is a content. */
     void
     read_u(const State &state, CellVector &values)
     {
-      space.read_u(state.slot(), values);
+      space.read_u(state, values);
     }
 
     /** See the Discretization for these. */
@@ -232,9 +207,6 @@ namespace DDG::internal
     run(StageRequest request);
 
     Discretization &space;
-
-    /** A slot is free if only this list has its handle. */
-    std::vector<std::shared_ptr<const unsigned int>> handles;
   };
 } // namespace DDG::internal
 

@@ -81,11 +81,12 @@ namespace DDG::internal
         u.push_back(
           at_rest(table->map((*table)[engine.graph.places[cell]])(point.x)));
 
-    StageRequest request = StageRequest::for_rate(0, 0, 0., range);
+    StageRequest request = StageRequest::for_rate(
+      engine.make_state(), engine.make_state(), 0., range);
     request.is_free      = is_free;
     request.point_values = u.data();
     engine.run(request);
-    rate  = engine.vector_in(0);
+    rate  = engine.contents_in(request.destination);
     rates = engine.mass_rates();
   }
 

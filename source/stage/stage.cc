@@ -93,9 +93,9 @@ namespace DDG
 
   template <int dim>
   void
-  StageParts<dim>::read_u(const unsigned int slot, CellVector &u)
+  StageParts<dim>::read_u(const State &state, CellVector &u)
   {
-    read(slot, u);
+    read(state, u);
     if (content)
       u = content->polynomials_of(content->u_at_points(u, false), false);
   }
@@ -154,7 +154,7 @@ namespace DDG
 
     const BoundsReport report = engine->run(request);
     if (request.recurrence && !engine->takes_recurrence())
-      continue_recurrence(request, request.destination);
+      request.continue_recurrence(request.destination);
     return report;
   }
 
@@ -175,10 +175,10 @@ namespace DDG
 
   template <int dim>
   void
-  StageParts<dim>::read(const unsigned int slot, CellVector &u)
+  StageParts<dim>::read(const State &state, CellVector &u)
   {
     u.resize(graph().size() * graph().n_unknowns);
-    engine->read(slot, u.data());
+    engine->read(state, u.data());
   }
 
   template <int dim>
@@ -252,11 +252,9 @@ namespace DDG
           Coverage{parts->range_of(u, time), false} :
           coverage_of(parts->problem, u, parts->boundary_range, time);
 
-      parts->engine->load(0, u_old);
-      parts->engine->load(1, u);
-      StageRequest request      = {0,
-                                   1,
-                                   2,
+      StageRequest request      = {parts->load(u_old),
+                                   parts->load(u),
+                                   parts->make_state(),
                                    b,
                                    time,
                                    delta_t,
@@ -267,7 +265,7 @@ namespace DDG
 
       if (dst.size() != u.size())
         dst.reinit(u);
-      parts->engine->store(2, dst);
+      parts->engine->store(request.destination, dst);
       parts->present_time = stage_time;
       refresh_ghosts(comm, dst);
       return report;

@@ -20,27 +20,28 @@ namespace DDG::internal
     virtual ~StageEngine() = default;
 
     virtual void
-    load(const unsigned int slot, const SolutionVector &u) = 0;
+    load(const State &state, const SolutionVector &u) = 0;
 
     virtual void
-    store(const unsigned int slot, SolutionVector &u) = 0;
+    store(const State &state, SolutionVector &u) = 0;
 
     /** The owned cells' part of a CellVector. */
     virtual void
-    read(const unsigned int slot, double *values) = 0;
+    read(const State &state, double *values) = 0;
 
     virtual void
-    write(const unsigned int slot, const double *values) = 0;
+    write(const State &state, const double *values) = 0;
 
-    virtual SlotValues
-    values(const unsigned int slot) = 0;
+    /** Its numbers are still to be set. */
+    virtual State
+    make_state() = 0;
 
     virtual BoundsReport
     run(const StageRequest &request) = 0;
 
     /** Only the limiters, in place. See StageRequest::slopes. */
     virtual BoundsReport
-    limit(const unsigned int                slot,
+    limit(const State                      &state,
           const Enforcement                &bounds,
           const std::optional<TVBSettings> &slopes) = 0;
 
@@ -78,11 +79,11 @@ namespace DDG::internal
     }
 
     /**
-     * The velocity that a stage from @p slot would use, if the engine derives
+     * The velocity that a stage from @p state would use, if the engine derives
      * one from the solution.
      */
     virtual const VelocityTable<dim> *
-    velocity_of(const unsigned int /*slot*/)
+    velocity_of(const State & /*state*/)
     {
       return nullptr;
     }

@@ -40,30 +40,39 @@ namespace DDG::internal
     }
 
     BoundsReport
-    limit(const unsigned int                slot,
+    limit(const State                      &state,
           const Enforcement                &bounds,
           const std::optional<TVBSettings> &slopes) override
     {
-      return engine->limit(slot, bounds, slopes);
+      return engine->limit(state, bounds, slopes);
     }
 
-    SlotValues
-    values(const unsigned int slot) override
+    State
+    make_state() override
     {
-      return engine->values(slot);
+      return engine->make_state();
     }
 
-    void
-    read(const unsigned int slot, CellVector &u) override;
-
-    void
-    write(const unsigned int slot, const CellVector &u) override
+    /** One with the numbers of @p u. The limiter's changes count from here. */
+    State
+    load(const SolutionVector &u)
     {
-      engine->write(slot, u.data());
+      State state = make_state();
+      engine->load(state, u);
+      return state;
     }
 
     void
-    read_u(const unsigned int slot, CellVector &u) override;
+    read(const State &state, CellVector &u) override;
+
+    void
+    write(const State &state, const CellVector &u) override
+    {
+      engine->write(state, u.data());
+    }
+
+    void
+    read_u(const State &state, CellVector &u) override;
 
     Secants
     secants() override;

@@ -37,8 +37,7 @@ namespace DDG::internal
       Operator op(parts);
       op.cover(
         hull(parts.range_of(y, t), parts.boundary_range.at(t + delta_t)));
-      const Step step = {op.make_state(), t, t + delta_t};
-      parts.engine->load(step.start.slot(), y);
+      const Step step = {parts.load(y), t, t + delta_t};
 
       const Attempt attempt = make_stepper(method)->try_step(op, step);
       AssertThrow(
@@ -49,7 +48,7 @@ namespace DDG::internal
           "\nThe step of ",
           delta_t,
           " is too long, or the bounds do not hold for this problem."));
-      parts.engine->store(attempt.result.slot(), y);
+      parts.engine->store(attempt.result, y);
       refresh_ghosts(parts.table->comm, y);
     });
   }

@@ -55,7 +55,7 @@ namespace DDG::internal
     bool
     is_unlimited() const
     {
-      return unlimited && result && unlimited.slot() == result.slot();
+      return unlimited && unlimited == result;
     }
 
     State result;

@@ -34,7 +34,7 @@ namespace DDG
 
       const Enforcement bounds =
         parts.enforcement(start, parts.range_of(u, start));
-      parts.engine->load(run.solution.slot(), u);
+      parts.engine->load(run.solution, u);
       parts.present_time = start;
       if (run.limiter.take_up(run.solution))
         {
@@ -64,7 +64,7 @@ namespace DDG
     {
       if (u.size() == 0)
         u.reinit(make_vector(parts.problem.dof_handler()));
-      parts.engine->store(state.slot(), u);
+      parts.engine->store(state, u);
       parts.present_time = statistics.time;
       refresh_ghosts(op.comm, u);
     }
@@ -137,7 +137,7 @@ namespace DDG
       limiter.is_active = is_unlimited;
       if (!is_unlimited)
         return limiter.set_aside({}, {});
-      parts.engine->load(run.solution.slot(), u);
+      parts.engine->load(run.solution, u);
       op.cover(run.planner.plan().range);
       hand_over(u);
     }

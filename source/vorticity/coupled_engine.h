@@ -1,8 +1,6 @@
 #ifndef ddg_vorticity_coupled_engine_h
 #define ddg_vorticity_coupled_engine_h
 
-#include <optional>
-
 #include "stage/stage_engine.h"
 #include "stream_function.h"
 
@@ -24,36 +22,35 @@ namespace DDG::internal
     }
 
     void
-    load(const unsigned int slot, const SolutionVector &u) override
+    load(const State &state, const SolutionVector &u) override
     {
-      forget(slot);
-      transport->load(slot, u);
+      forget(state);
+      transport->load(state, u);
     }
 
     void
-    store(const unsigned int slot, SolutionVector &u) override
+    store(const State &state, SolutionVector &u) override
     {
-      transport->store(slot, u);
+      transport->store(state, u);
     }
 
     void
-    read(const unsigned int slot, double *values) override
+    read(const State &state, double *values) override
     {
-      transport->read(slot, values);
+      transport->read(state, values);
     }
 
     void
-    write(const unsigned int slot, const double *unknowns) override
+    write(const State &state, const double *unknowns) override
     {
-      forget(slot);
-      transport->write(slot, unknowns);
+      forget(state);
+      transport->write(state, unknowns);
     }
 
-    SlotValues
-    values(const unsigned int slot) override
+    State
+    make_state() override
     {
-      forget(slot);
-      return transport->values(slot);
+      return transport->make_state();
     }
 
     BoundsReport
@@ -65,12 +62,12 @@ namespace DDG::internal
     }
 
     BoundsReport
-    limit(const unsigned int                slot,
+    limit(const State                      &state,
           const Enforcement                &bounds,
           const std::optional<TVBSettings> &slopes) override
     {
-      forget(slot);
-      return transport->limit(slot, bounds, slopes);
+      forget(state);
+      return transport->limit(state, bounds, slopes);
     }
 
     void
@@ -99,32 +96,34 @@ namespace DDG::internal
 
     // Choosing a step and its first stage share one Poisson solve.
     const VelocityTable<2> *
-    velocity_of(const unsigned int slot) override
+    velocity_of(const State &state) override
     {
-      if (solved_slot != slot)
+      if (!(solved == state))
         {
-          solved_slot.reset();
-          transport->store(slot, vorticity);
+          solved = {};
+          transport->store(state, vorticity);
           stream_function.solve(vorticity, velocity);
           set_velocity(velocity);
-          solved_slot = slot;
+          solved = state;
         }
       return &velocity;
     }
 
   private:
     void
-    forget(const unsigned int slot)
+    forget(const State &state)
     {
-      if (solved_slot == slot)
-        solved_slot.reset();
+      if (solved == state)
+        solved = {};
     }
 
     std::unique_ptr<StageEngine<2>> transport;
     StreamFunction                 &stream_function;
     SolutionVector                  vorticity;
     VelocityTable<2>                velocity;
-    std::optional<unsigned int>     solved_slot;
+
+    /** The state whose velocity that is, if it has not changed since. */
+    State solved;
   };
 } // namespace DDG::internal
 

@@ -1,6 +1,6 @@
 #include "hardware.h"
 
-#include "stage/fused/array.h"
+#include "base/array.h"
 #include "timing.h"
 
 #ifdef __GLIBC__
@@ -93,8 +93,8 @@ namespace DDG::performance
   double
   bandwidth(const std::size_t bytes)
   {
-    internal::fused::Array<double> values(bytes / sizeof(double), 1.);
-    const InstructionSet           widest = available_instruction_sets().back();
+    internal::Array<double> values(bytes / sizeof(double), 1.);
+    const InstructionSet    widest = available_instruction_sets().back();
     return double(bytes) / best_seconds(20, [&]() {
              run_with(widest,
                       [&](auto loops) { loops.triad(values.data(), bytes); });

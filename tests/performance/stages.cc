@@ -55,8 +55,8 @@ namespace DDG::performance
                 set)
       {
         const SolutionVector u = square.projected(wave);
-        for (const unsigned int slot : {0, 1, 2})
-          stage.internal_parts().engine->load(slot, u);
+        for (internal::State *state : {&old, &source, &latest})
+          *state = stage.internal_parts().load(u);
         run();
       }
 
@@ -65,11 +65,11 @@ namespace DDG::performance
       {
         internal::StageParts<2> &parts = stage.internal_parts();
 
-        const unsigned int source      = std::exchange(latest, 3 - latest);
-        const Interval     range       = {0., 1.};
-        const double       stable_step = 1e-12;
+        std::swap(source, latest);
+        const Interval range       = {0., 1.};
+        const double   stable_step = 1e-12;
         AssertThrow(parts
-                      .run({0,
+                      .run({old,
                             source,
                             latest,
                             0.25,
@@ -87,6 +87,7 @@ namespace DDG::performance
       {
         const double before = allocated_bytes();
         stage.internal_parts().engine.reset();
+        old = source = latest = {};
         return before - allocated_bytes();
       }
 
@@ -99,8 +100,8 @@ namespace DDG::performance
         return scheme;
       }
 
-      Stage<2>     stage;
-      unsigned int latest = 1;
+      Stage<2>        stage;
+      internal::State old, source, latest;
     };
 
     void

@@ -17,6 +17,7 @@ namespace
   {
   public:
     using Request = DDG::internal::StageRequest;
+    using State   = DDG::internal::State;
 
     LeakingEngine(std::unique_ptr<StageEngine<2>> tight, const double share)
       : tight(std::move(tight))
@@ -46,41 +47,41 @@ namespace
     }
 
     void
-    load(const unsigned int slot, const SolutionVector &u) override
+    load(const State &state, const SolutionVector &u) override
     {
-      tight->load(slot, u);
+      tight->load(state, u);
     }
 
     void
-    store(const unsigned int slot, SolutionVector &u) override
+    store(const State &state, SolutionVector &u) override
     {
-      tight->store(slot, u);
+      tight->store(state, u);
     }
 
     void
-    read(const unsigned int slot, double *unknowns) override
+    read(const State &state, double *unknowns) override
     {
-      tight->read(slot, unknowns);
+      tight->read(state, unknowns);
     }
 
     void
-    write(const unsigned int slot, const double *unknowns) override
+    write(const State &state, const double *unknowns) override
     {
-      tight->write(slot, unknowns);
+      tight->write(state, unknowns);
     }
 
-    DDG::internal::SlotValues
-    values(const unsigned int slot) override
+    State
+    make_state() override
     {
-      return tight->values(slot);
+      return tight->make_state();
     }
 
     BoundsReport
-    limit(const unsigned int                slot,
+    limit(const State                      &state,
           const DDG::internal::Enforcement &bounds,
           const std::optional<TVBSettings> &slopes) override
     {
-      return tight->limit(slot, bounds, slopes);
+      return tight->limit(state, bounds, slopes);
     }
 
     void

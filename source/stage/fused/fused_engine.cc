@@ -99,31 +99,31 @@ namespace DDG::internal
       }
 
       void
-      load(const unsigned int slot, const SolutionVector &u) override
+      load(const State &state, const SolutionVector &u) override
       {
         check_size(problem.dof_handler(), u);
         std::fill(changes.begin(), changes.end(), 0.);
         for (std::size_t cell = 0; cell < layout.n_owned_cells; ++cell)
-          solutions.write(slot, cell, layout.simplex(cell).dofs.read_nodal(u));
+          solutions.write(state, cell, layout.simplex(cell).dofs.read_nodal(u));
       }
 
       void
-      store(const unsigned int slot, SolutionVector &u) override
+      store(const State &state, SolutionVector &u) override
       {
         check_size(problem.dof_handler(), u);
         for (std::size_t place = 0; place < table->simplices.size(); ++place)
           {
-            Nodal<double, dim> own = solutions.read(slot, layout.cells[place]);
+            Nodal<double, dim> own = solutions.read(state, layout.cells[place]);
             level_if_underflowing(own);
             table->simplices[place].dofs.write(own, u);
           }
       }
 
       [[gnu::flatten]] void
-      read(const unsigned int slot, double *values) override
+      read(const State &state, double *values) override
       {
         const std::size_t   n   = table->shape.basis.size();
-        const double *const all = solutions.values(slot);
+        const double *const all = solutions.values(state);
         for (std::size_t place = 0; place < table->simplices.size();
              ++place, values += n)
           {
@@ -136,10 +136,10 @@ namespace DDG::internal
       }
 
       [[gnu::flatten]] void
-      write(const unsigned int slot, const double *values) override
+      write(const State &state, const double *values) override
       {
         const std::size_t n   = table->shape.basis.size();
-        double *const     all = solutions.owned_values(slot).begin();
+        double *const     all = state.overwrite();
         for (std::size_t cell = 0; cell < layout.n_owned_cells; ++cell)
           {
             Nodal<double, dim> own;
@@ -152,10 +152,10 @@ namespace DDG::internal
           }
       }
 
-      SlotValues
-      values(const unsigned int slot) override
+      State
+      make_state() override
       {
-        return solutions.owned_values(slot);
+        return solutions.make();
       }
 
       BoundsReport
@@ -203,11 +203,11 @@ namespace DDG::internal
       }
 
       BoundsReport
-      limit(const unsigned int                slot,
+      limit(const State                      &state,
             const Enforcement                &bounds,
             const std::optional<TVBSettings> &slopes) override
       {
-        const Pass pass = make_limiting_pass(slot, bounds, slopes);
+        const Pass pass = make_limiting_pass(state, bounds, slopes);
 
         LaneTallies tally;
         Chunk       chunk = {};
@@ -215,7 +215,7 @@ namespace DDG::internal
         for (std::size_t c = 0; c < layout.n_owned_chunks; ++c)
           {
             move_to(pass, c, chunk);
-            solutions.forget_level(slot, c);
+            solutions.forget_level(state, c);
             kernel.update(pass, chunk, tally);
           }
         return merge_ranks(table->comm, finish(pass, tally));
@@ -334,10 +334,10 @@ namespace DDG::internal
       }
 
       void
-      sweep(const Pass        &pass,
-            const unsigned int destination,
-            const Chunks      &chunks,
-            LaneTallies       &tally)
+      sweep(const Pass   &pass,
+            const State  &destination,
+            const Chunks &chunks,
+            LaneTallies  &tally)
       {
         [[maybe_unused]] const FlushDenormals flush_denormals;
 
@@ -367,10 +367,10 @@ namespace DDG::internal
       }
 
       void
-      diffuse_cells(const Pass        &pass,
-                    const unsigned int destination,
-                    const std::size_t  c,
-                    Chunk             &chunk)
+      diffuse_cells(const Pass       &pass,
+                    const State      &destination,
+                    const std::size_t c,
+                    Chunk            &chunk)
       {
         move_to(pass, c, chunk);
         if (!is_level[c])
@@ -423,7 +423,7 @@ namespace DDG::internal
 
       // A stage without an operator, in place.
       Pass
-      make_limiting_pass(const unsigned int                slot,
+      make_limiting_pass(const State                      &state,
                          const Enforcement                &bounds,
                          const std::optional<TVBSettings> &slopes)
       {
@@ -437,7 +437,7 @@ namespace DDG::internal
         pass.tables     = tables.for_kernel();
 
         pass.degree = table->shape.degree;
-        pass.old = pass.source = pass.destination = solutions.values(slot);
+        pass.old = pass.source = pass.destination = solutions.values(state);
         pass.stencil_cells                        = tables.stencil_cells.data();
         pass.stencils                             = tables.stencils.data();
         pass.means                                = means.data();

@@ -3,7 +3,7 @@
 
 #include <boost/range/iterator_range_core.hpp>
 
-#include "array.h"
+#include "base/array.h"
 #include "kernel.h"
 #include "mesh/cell_table.h"
 

@@ -2,6 +2,7 @@
 #define ddg_stage_fused_solutions_h
 
 #include "layout.h"
+#include "stage/state.h"
 
 namespace DDG::internal::fused
 {
@@ -30,8 +31,9 @@ namespace DDG::internal::fused
   }
 
   /**
-   * An engine's slots, laid out for the kernel. It remembers which chunks hold
-   * one value throughout, as most do ahead of a front.
+   * Makes States that are laid out for the kernel, and reaches their cells. It
+   * keeps track of the chunks that hold one value throughout, as most do ahead
+   * of a front.
    */
   template <int dim>
   class Solutions
@@ -39,55 +41,46 @@ namespace DDG::internal::fused
   public:
     explicit Solutions(const Layout<dim> &layout)
       : layout(layout)
+      , pool(layout.n_owned_cells * values_per_cell<dim>,
+             (layout.n_cells - layout.n_owned_cells) * values_per_cell<dim>,
+             layout.n_chunks)
     {
+    }
+
+    State
+    make()
+    {
+      return pool.make();
     }
 
     /** Call forget_level() for each chunk that is changed through this. */
     double *
-    values(const unsigned int slot)
+    values(const State &state) const
     {
-      if (slot >= slots.size())
-        slots.resize(slot + 1);
-      Slot &own = slots[slot];
-      if (own.values.empty())
-        {
-          own.values.resize(layout.n_cells * values_per_cell<dim>);
-          own.levels.resize(layout.n_chunks, NAN);
-        }
-      return own.values.data();
-    }
-
-    /** Those of the owned chunks, which may all be changed. */
-    boost::iterator_range<double *>
-    owned_values(const unsigned int slot)
-    {
-      double *const all = values(slot);
-      std::fill(slots[slot].levels.begin(), slots[slot].levels.end(), NAN);
-      return {all, all + layout.n_owned_cells * values_per_cell<dim>};
+      return state->values.data();
     }
 
     Nodal<double, dim>
-    read(const unsigned int slot, const std::size_t cell)
+    read(const State &state, const std::size_t cell) const
     {
-      return read_cell<dim>(values(slot), cell, layout.width);
+      return read_cell<dim>(values(state), cell, layout.width);
     }
 
     void
-    write(const unsigned int        slot,
+    write(const State              &state,
           const std::size_t         cell,
-          const Nodal<double, dim> &u)
+          const Nodal<double, dim> &u) const
     {
-      write_cell(u, values(slot), cell, layout.width);
-      forget_level(slot, cell / cells_per_chunk);
+      write_cell(u, values(state), cell, layout.width);
+      forget_level(state, cell / cells_per_chunk);
     }
 
     /** The chunk's one value, or NaN if it has several. */
     double
-    level(const unsigned int slot, const std::size_t chunk)
+    level(const State &state, const std::size_t chunk) const
     {
-      double &known = slots[slot].levels[chunk];
-      if (const double *first =
-            &slots[slot].values[chunk * values_per_chunk<dim>];
+      double &known = state->levels[chunk];
+      if (const double *first = values(state) + chunk * values_per_chunk<dim>;
           std::isnan(known) &&
           std::equal(first + 1, first + values_per_chunk<dim>, first))
         known = *first;
@@ -95,31 +88,25 @@ namespace DDG::internal::fused
     }
 
     void
-    set_level(const unsigned int slot,
-              const std::size_t  chunk,
-              const double       value)
+    set_level(const State      &state,
+              const std::size_t chunk,
+              const double      value) const
     {
-      if (std::exchange(slots[slot].levels[chunk], value) != value)
-        std::fill_n(&slots[slot].values[chunk * values_per_chunk<dim>],
+      if (std::exchange(state->levels[chunk], value) != value)
+        std::fill_n(values(state) + chunk * values_per_chunk<dim>,
                     values_per_chunk<dim>,
                     value);
     }
 
     void
-    forget_level(const unsigned int slot, const std::size_t chunk)
+    forget_level(const State &state, const std::size_t chunk) const
     {
-      slots[slot].levels[chunk] = NAN;
+      state->levels[chunk] = NAN;
     }
 
   private:
-    struct Slot
-    {
-      Array<double>       values;
-      std::vector<double> levels;
-    };
-
     const Layout<dim> &layout;
-    std::vector<Slot>  slots;
+    StatePool          pool;
   };
 } // namespace DDG::internal::fused
 

@@ -78,7 +78,7 @@ namespace DDG::internal
       bool
       follow_velocity(const State &u) override
       {
-        driven_velocity = parts.engine->velocity_of(u.slot());
+        driven_velocity = parts.engine->velocity_of(u);
         follows_solution |= driven_velocity != nullptr;
         is_scalable &= driven_velocity == nullptr;
         return driven_velocity != nullptr;

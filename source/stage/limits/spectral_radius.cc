@@ -176,12 +176,13 @@ namespace DDG::internal
 
     // An Euler step this long is dominated by L.
     constexpr double overstep = 100.;
+    const State      start    = engine->make_state();
     const double     growth =
       growth_in_one_step(*engine,
                          noise(*table, problem.dof_handler(), start_size),
-                         {0,
-                          0,
-                          1,
+                         {start,
+                          start,
+                          engine->make_state(),
                           1.,
                           time,
                           overstep / rate,

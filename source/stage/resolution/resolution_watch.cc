@@ -109,9 +109,8 @@ namespace DDG::internal
     constexpr double share_of_largest = 1e-3, share_of_size = 1e-8;
 
     const Interval range = parts.range_of(state, time);
-    const State    last  = op.make_state();
-    parts.engine->load(last.slot(), state);
-    CellVector u;
+    const State    last  = parts.load(state);
+    CellVector     u;
     op.read_u(last, u);
 
     const JumpEstimate<dim> now(parts, u, range, time);

@@ -1,5 +1,5 @@
-#ifndef ddg_stage_fused_array_h
-#define ddg_stage_fused_array_h
+#ifndef ddg_base_array_h
+#define ddg_base_array_h
 
 #include <boost/align/aligned_allocator.hpp>
 
@@ -10,7 +10,7 @@
 #  include <sys/mman.h>
 #endif
 
-namespace DDG::internal::fused
+namespace DDG::internal
 {
   /**
    * Aligns to a cache line, and asks for huge pages: prefetchers stop at the
@@ -50,6 +50,6 @@ namespace DDG::internal::fused
 
   template <typename T>
   using Array = std::vector<T, StreamAllocator<T>>;
-} // namespace DDG::internal::fused
+} // namespace DDG::internal
 
 #endif

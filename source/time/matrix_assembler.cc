@@ -4,10 +4,9 @@
 #include <deal.II/lac/sparse_matrix.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 
-#include <set>
-
 #include "mesh/cell_values.h"
-#include "operators/jacobian.h"
+#include "solvers/jacobian.h"
+#include "stage/stage_parts.h"
 
 namespace DDG
 {
@@ -19,6 +18,10 @@ namespace DDG
     Problem<dim>
     without_limiters(const Problem<dim> &problem)
     {
+      AssertThrow(
+        !has_nonlinear_content(problem.equation().terms()),
+        ExcInvalidInput(
+          "A matrix on its own cannot take a nonlinear content. Use a Stage."));
       Scheme scheme  = problem.scheme();
       scheme.limiter = scheme.slope_limiter = false;
       return {problem.mapping(),
@@ -96,31 +99,161 @@ namespace DDG
     }
   } // namespace
 
-  /** The state of the operator at u = 0, which a Jacobian works on. */
+  /** K is M times the Jacobian of a stage's right-hand side L, and f is M L(0).
+   * So neither can differ from the operators. */
   template <int dim>
   class MatrixAssembler<dim>::Blocks
   {
   public:
     explicit Blocks(const Problem<dim> &problem)
-      : state(without_limiters(problem))
-      , table(*state.table)
+      : stage(without_limiters(problem))
+      , parts(stage.internal_parts())
+      , table(*parts.table)
       , zero(make_vector(problem.dof_handler()))
     {
     }
 
-    Jacobian<dim>
-    at(const double time)
+    CellVector
+    rate_at_zero(const double time)
     {
       table.check_unchanged();
-      table.comm.check();
-      state.prepare(zero, time, {-1., 1.});
-      table.comm.check();
-      return {state, time};
+      return rate_at(constant(0.), time);
     }
 
-    OperatorState<dim>    state;
+    /** Throws unless L is linear. */
+    Jacobian
+    jacobian_at(const double time)
+    {
+      const Terms terms = parts.problem.equation().terms();
+      require_linear(!dependence_of(terms, Term::diffusion).on_solution);
+
+      const CellVector at_zero = rate_at_zero(time);
+      Jacobian         jacobian(parts.graph());
+      require_linear(
+        jacobian.find([&](const Jacobian::Probe &probe,
+                          CellVector &rate) { rate = rate_at(probe.z, time); },
+                      constant(0.),
+                      at_zero,
+                      std::vector<double>(parts.graph().size(), large)));
+
+      // A constant shows a weak reaction beside a strong diffusion. Only a
+      // rough state shows a flux.
+      for (const double size : {1., -0.375, 1e6, -1e12, 1e18})
+        for (const CellVector &u : {constant(size), rough(size)})
+          require_linear(predicts(jacobian, at_zero, u, rate_at(u, time)));
+      return jacobian;
+    }
+
+    /** M times one @p cell's part of a rate. */
+    Unknowns<dim>
+    times_mass(const std::size_t cell, const double *rate)
+    {
+      const Simplex<dim> &own     = simplex(cell);
+      Unknowns<dim>       product = {};
+      for (unsigned int i = 0; i < own.dofs.size(); ++i)
+        product[i] = own.cell_volume *
+                     std::inner_product(rate,
+                                        rate + own.dofs.size(),
+                                        table.measure(own).mass[i].begin(),
+                                        0.);
+      return product;
+    }
+
+    const Simplex<dim> &
+    simplex(const std::size_t cell)
+    {
+      return table[parts.graph().places[cell]];
+    }
+
+    Stage<dim>            stage;
+    StageParts<dim>      &parts;
     const CellTable<dim> &table;
     const SolutionVector  zero;
+
+  private:
+    /** The unit of u is unknown, and the terms' constant parts must not swamp
+     * an increment. */
+    static constexpr double large = 0x1p100;
+
+    void
+    require_linear(const bool holds) const
+    {
+      AssertThrow(
+        !table.comm.any(!holds),
+        ExcInvalidInput("Only a linear problem has a matrix: A must not depend "
+                        "on u, and F, s, boundary laws and point sources must "
+                        "be finite and linear in it."));
+    }
+
+    CellVector
+    constant(const double value)
+    {
+      const CellGraph &graph = parts.graph();
+      CellVector       u(graph.size() * graph.n_unknowns, 0.);
+      for (std::size_t cell = 0; cell < graph.size(); ++cell)
+        graph.shift(u, cell, value);
+      return u;
+    }
+
+    /** The same on any partition. */
+    CellVector
+    rough(const double size)
+    {
+      const CellGraph &graph = parts.graph();
+      CellVector       u;
+      for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+        for (unsigned int i = 0; i < graph.n_unknowns; ++i)
+          u.push_back(size * std::sin(double(
+                               graph.numbers[cell] * graph.n_unknowns + i)));
+      graph.update_ghost_unknowns(u);
+      return u;
+    }
+
+    CellVector
+    rate_at(const CellVector &u, const double time)
+    {
+      const auto request = StageRequest::for_rate(
+        parts.make_state(), parts.make_state(), time, {-large, large});
+      parts.write(request.source, u);
+      parts.run(request);
+      CellVector rate;
+      parts.read(request.destination, rate);
+      return rate;
+    }
+
+    /** Whether the @p rate of @p u is `at_zero + jacobian u`, up to round-off.
+     */
+    static bool
+    predicts(const Jacobian   &jacobian,
+             const CellVector &at_zero,
+             const CellVector &u,
+             const CellVector &rate)
+    {
+      constexpr double round_off_of_terms = 1e-9;
+
+      const std::size_t n = jacobian.graph.n_unknowns;
+      for (std::size_t cell = 0; cell < jacobian.graph.n_owned; ++cell)
+        {
+          double misses = 0., sizes = 0.;
+          for (std::size_t i = 0; i < n; ++i)
+            {
+              double miss = at_zero[cell * n + i] - rate[cell * n + i];
+              sizes += std::abs(at_zero[cell * n + i]);
+              jacobian.for_each_block(
+                cell, [&](const std::size_t other, const double *block) {
+                  for (std::size_t j = 0; j < n; ++j)
+                    {
+                      miss += block[j * n + i] * u[other * n + j];
+                      sizes += std::abs(block[j * n + i] * u[other * n + j]);
+                    }
+                });
+              misses += std::abs(miss);
+            }
+          if (!(misses <= round_off_of_terms * sizes))
+            return false;
+        }
+      return true;
+    }
   };
 
   template <int dim>
@@ -182,10 +315,19 @@ namespace DDG
   {
     blocks->table.comm.together([&]() {
       clear_matrix(matrix, blocks->zero.size());
-      blocks->at(time).for_each_block(
-        [&](const auto &rows, const auto &columns, const auto &block) {
-          add_block(matrix, rows, columns, block);
-        });
+      const Jacobian    jacobian = blocks->jacobian_at(time);
+      const std::size_t n        = jacobian.graph.n_unknowns;
+      for (std::size_t cell = 0; cell < jacobian.graph.n_owned; ++cell)
+        jacobian.for_each_block(
+          cell, [&](const std::size_t other, const double *of_rate) {
+            SmallMatrix<n_nodes<dim>> block = {};
+            for (std::size_t j = 0; j < n; ++j)
+              block[j] = blocks->times_mass(cell, of_rate + j * n);
+            add_block(matrix,
+                      blocks->simplex(cell).dofs,
+                      blocks->simplex(other).dofs,
+                      block);
+          });
     });
     matrix.compress(dealii::VectorOperation::add);
   }
@@ -196,11 +338,12 @@ namespace DDG
   {
     const CellTable<dim> &table = blocks->table;
     load                        = table.comm.together([&]() {
-      const Jacobian<dim> jacobian = blocks->at(time);
-      SolutionVector      result   = blocks->zero;
-      for (unsigned int place = 0; place < table.simplices.size();
-           place              = table.cell_end(place))
-        table[place].dofs.write(jacobian.load(place), result);
+      const CellVector rate   = blocks->rate_at_zero(time);
+      const CellGraph &graph  = blocks->parts.graph();
+      SolutionVector   result = blocks->zero;
+      for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+        blocks->simplex(cell).dofs.write(
+          blocks->times_mass(cell, &rate[cell * graph.n_unknowns]), result);
       return result;
     });
   }
