@@ -168,14 +168,13 @@ namespace
 
   DDG_TEST(curved_order)
   {
-    const unsigned int level = seed_stride > 1 ? 2 : 4;
     check_at_least("a disc has third order",
-                   std::log2(robin_error<2>(level) / robin_error<2>(level + 1)),
+                   std::log2(robin_error<2>(4) / robin_error<2>(5)),
                    2.85);
-    check_at_least(
-      "and so has a ball",
-      std::log2(robin_error<3>(level / 2) / robin_error<3>(level / 2 + 1)),
-      2.7);
+    const unsigned int level = seed_stride > 1 ? 1 : 2;
+    check_at_least("and so has a ball",
+                   std::log2(robin_error<3>(level) / robin_error<3>(level + 1)),
+                   2.7);
   }
 
   /** deal.II's own integral, through the mapping's support points. */
@@ -265,6 +264,33 @@ namespace
     check_curved_tools(random, *solid.triangulation, solid.dof_handler);
   }
 
+  /** Bends a cell's edges by the cell's own manifold, as MappingFE does in a
+   * release build. In a debug build that aborts if its neighbours have another.
+   */
+  template <int dim>
+  class ByCells : public MappingFE<dim>
+  {
+  public:
+    ByCells()
+      : MappingFE<dim>(FE_SimplexP<dim>(2))
+    {
+    }
+
+  private:
+    std::vector<Point<dim>>
+    compute_mapping_support_points(
+      const typename Triangulation<dim>::cell_iterator &cell) const override
+    {
+      std::vector<Point<dim>> nodes;
+      for (const unsigned int v : cell->vertex_indices())
+        nodes.push_back(cell->vertex(v));
+      for (const unsigned int e : cell->line_indices())
+        nodes.push_back(cell->get_manifold().get_intermediate_point(
+          cell->line(e)->vertex(0), cell->line(e)->vertex(1), 0.5));
+      return nodes;
+    }
+  };
+
   template <int dim>
   void
   check_curved_faces(Triangulation<dim>            &triangulation,
@@ -291,7 +317,6 @@ namespace
                  "scaled or turned",
                  [&]() { build(curved); });
 
-    // MappingFE takes a cell's own manifold for its edges.
     for (const auto &cell : triangulation.active_cell_iterators())
       if (!cell->at_boundary())
         {
@@ -302,7 +327,7 @@ namespace
       1, SphericalManifold<dim>(-6. * Point<dim>::unit_vector(0)));
     check_throws("and a gap between two cells",
                  "differently for its two cells",
-                 [&]() { build(quadratic); });
+                 [&]() { build(ByCells<dim>()); });
     const CurvedMapping<dim> by_edges;
     check("which CurvedMapping does not leave",
           &build(by_edges).mapping() == &by_edges);

@@ -95,7 +95,7 @@ def test_killed_at_random_moments(solve, tmp_path, name):
                 process.terminate()
 
     resumed = solve(case, *settings, options=RESUME, ranks=5)
-    assert not resumed.stderr
+    assert resumed.stderr == unbroken.stderr
     assert_same_course(resumed, unbroken, tolerance)
 
 

@@ -102,10 +102,13 @@ def test_third_order_along_the_curves(square, mesh_of):
 
 @release_only
 def test_third_order_on_a_ball(square, mesh_of):
-    """Each mesh is new, since refining keeps the file's error of shape."""
+    """Each mesh is new, since refining keeps the file's error of shape.
+
+    Coarser ones have more cells at the surface than their size suggests.
+    """
     coarse, fine = (
         square(*mesh_of("ball", size), *IN_SPACE, *ROBIN).succeeded().summary
-        for size in (0.4, 0.2))
+        for size in (0.15, 0.1))
     assert (3 * math.log(coarse["l2_error"] / fine["l2_error"])
             > 2.7 * math.log(fine["cells"] / coarse["cells"]))
 

@@ -20,12 +20,12 @@ def on_mesh(square, tmp_path):
     return run
 
 
-def hold_layers(on_mesh, mesh, **options):
+def hold_layers(on_mesh, mesh, *settings, **options):
     run = on_mesh(mesh, "Equation/Diffusion=5: 1; 6: 1000",
                   f"Equation/Initial value={LAYERED}",
                   f"Equation/Exact solution={LAYERED}",
                   "Boundary/Dirichlet=1: 0; 2: 1", "Boundary/Wall=3; 4",
-                  "Time/End time=1e-4", **options).balanced()
+                  "Time/End time=1e-4", *settings, **options).balanced()
     assert run.summary["linf_error"] < 1e-11
     assert run.summary["mass_final"] == pytest.approx(375.125 / 500.5)
     return run
@@ -61,9 +61,8 @@ def test_a_dart_is_split_through_its_notch(on_mesh):
         assert run.summary["mass_final"] == pytest.approx(0.3)
 
 
-def test_higher_order_cells_are_read_by_their_corners(on_mesh):
-    assert "by their corners" in hold_layers(on_mesh,
-                                             with_midpoints(grid())).stdout
+def test_higher_order_cells_may_be_read_by_their_corners(on_mesh):
+    hold_layers(on_mesh, with_midpoints(grid()), "Mesh/Curved=false")
 
 
 @pytest.mark.parametrize("version", ["2.2", "4.1"])

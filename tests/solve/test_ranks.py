@@ -92,7 +92,8 @@ def test_the_pieces_make_up_the_solution(square, cells, shift):
                  "Bounds/Lower=none", "Bounds/Upper=none",
                  "Boundary/Wall=default", ranks=3).succeeded()
     assert run.outputs[0].suffix == ".pvtu"
-    assert ("Float64" in run.outputs[0].read_text()) == (shift > 0)
+    points = run.outputs[0].read_text().partition("<PPoints>")[2]
+    assert ("Float64" if shift > 0 else "Float32") in points
 
     state = runpy.run_path(PLOT)["read_state"]("", 0, run.outputs[0], "u")
     x, y = np.moveaxis(state.nodes, 2, 0)
