@@ -49,7 +49,7 @@ namespace DDG::internal::fused
     densities.resize(layout.table.is_axisymmetric ? (dim + 1) * layout.n_cells :
                                                     0);
     for (std::size_t c = 0; c < layout.n_chunks; ++c)
-      if (layout.table.are_straight_weighted || layout.kinds[c].is_general)
+      if (layout.table.are_straight_weighted || layout.kinds[c].is_curved)
         add_measures(c);
 
     for (std::size_t cell = 0; cell < layout.n_cells; ++cell)

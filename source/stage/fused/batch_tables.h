@@ -79,7 +79,7 @@ namespace DDG::internal::fused
     bool
     is_uneven(const std::size_t c) const
     {
-      return layout.table.are_straight_uneven || layout.kinds[c].is_general;
+      return layout.table.are_straight_uneven || layout.kinds[c].is_curved;
     }
 
     /** Those of chunk number @p c. */

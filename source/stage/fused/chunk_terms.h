@@ -58,7 +58,15 @@ namespace DDG::internal::fused
 
     Residual<V, dim> r;
     if constexpr (Batch::is_general && is_uniform(diffusion))
-      add_general_cell_diffusion<diffusion>(batch, u, r);
+      {
+        // Cells without a measure of their own are straight.
+        if (diffusion == Diffusion::uniform_tensor ||
+            batch.chunk.tables.measures != nullptr)
+          add_general_cell_diffusion<diffusion>(batch, u, r);
+        else if constexpr (dim > 1)
+          add_uniform_cell_diffusion(
+            metric(batch, (-mass_factor<dim> / dim) * scale), u, r);
+      }
     else if constexpr (diffusion == Diffusion::uniform_tensor)
       add_uniform_tensor_cell_diffusion(batch, u, r);
     if constexpr (!is_uniform(diffusion))

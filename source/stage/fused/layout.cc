@@ -71,23 +71,34 @@ namespace DDG::internal::fused
       kinds.resize(places.size() / cells_per_chunk, kind);
     };
 
-    // By range, and then by whether they are general and on the boundary.
-    std::vector<unsigned int> groups[3][2][2];
+    // By range, by geometry, and by whether they are on the boundary.
+    enum Geometry
+    {
+      straight,
+      beside_curved,
+      curved
+    };
+    std::vector<unsigned int> groups[3][3][2];
     for (unsigned int place = 0; place < table.n_places(); ++place)
-      if (const Simplex<dim> &cell = table[place];
-          place < table.simplices.size())
-        groups[needs_ghosts(table, cell) ? 1 : 0]
-              [dim == 1 || touches_curved(table, cell) ? 1 : 0]
-              [touches_boundary(cell) ? 1 : 0]
+      {
+        const Simplex<dim> &cell     = table[place];
+        const bool          is_owned = place < table.simplices.size();
+        groups[!is_owned                 ? 2 :
+               needs_ghosts(table, cell) ? 1 :
+                                           0]
+              [dim == 1 || cell.bulges                 ? curved :
+               is_owned && touches_curved(table, cell) ? beside_curved :
+                                                         straight]
+              [is_owned && touches_boundary(cell) ? 1 : 0]
                 .push_back(place);
-      else
-        groups[2][dim == 1 || cell.bulges ? 1 : 0][0].push_back(place);
+      }
 
     const auto append_range = [&](const unsigned int range) {
-      for (const unsigned int general : {0, 1})
+      for (const Geometry geometry : {straight, beside_curved, curved})
         for (const unsigned int boundary : {0, 1})
-          append_group(groups[range][general][boundary],
-                       {boundary == 1, general == 1});
+          append_group(
+            groups[range][geometry][boundary],
+            {boundary == 1, geometry != straight, geometry == curved});
       return kinds.size();
     };
     n_inner_chunks = append_range(0);

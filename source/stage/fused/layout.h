@@ -45,6 +45,10 @@ namespace DDG::internal::fused
     struct Kind
     {
       bool is_on_boundary, is_general;
+
+      /** A general chunk may instead be of straight cells beside curved ones.
+       * Only their faces need tables. Segments count as curved. */
+      bool is_curved;
     };
 
     /** By chunk. Ghosts are general if they are curved. */
