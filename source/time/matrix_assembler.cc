@@ -136,11 +136,14 @@ namespace DDG
                       at_zero,
                       std::vector<double>(parts.graph().size(), large)));
 
+      const std::vector<double> hidden = cancelled_fluxes(time);
+
       // A constant shows a weak reaction beside a strong diffusion. Only a
       // rough state shows a flux.
       for (const double size : {1., -0.375, 1e6, -1e12, 1e18})
         for (const CellVector &u : {constant(size), rough(size)})
-          require_linear(predicts(jacobian, at_zero, u, rate_at(u, time)));
+          require_linear(
+            predicts(jacobian, at_zero, hidden, u, rate_at(u, time)));
       return jacobian;
     }
 
@@ -221,20 +224,43 @@ namespace DDG
       return rate;
     }
 
-    /** Whether the @p rate of @p u is `at_zero + jacobian u`, up to round-off.
-     */
+    /** For each cell, about what F(0) adds to the rate through one face. That
+     * cancels, but for its round-off. */
+    std::vector<double>
+    cancelled_fluxes(const double time)
+    {
+      std::vector<double> rates(parts.graph().n_owned, 0.);
+      if (!parts.problem.equation().terms().has_flux)
+        return rates;
+
+      PointList<dim> centres;
+      for (std::size_t cell = 0; cell < rates.size(); ++cell)
+        centres.add(centroid(simplex(cell).corners), simplex(cell));
+      const auto fluxes = TermSampler<dim>(parts.problem.equation(), Term::flux)
+                            .values_at(centres.positions(), 0., time);
+      for (std::size_t cell = 0; cell < rates.size(); ++cell)
+        for (unsigned int d = 0; d < dim; ++d)
+          rates[cell] += std::abs(fluxes[d * rates.size() + cell]) *
+                         std::pow(diameter(simplex(cell).corners), dim - 1) /
+                         parts.graph().weights[cell];
+      return rates;
+    }
+
+    /** Whether the @p rate of @p u is `at_zero + jacobian u`, up to the
+     * round-off of those terms and of the @p hidden ones. */
     static bool
-    predicts(const Jacobian   &jacobian,
-             const CellVector &at_zero,
-             const CellVector &u,
-             const CellVector &rate)
+    predicts(const Jacobian            &jacobian,
+             const CellVector          &at_zero,
+             const std::vector<double> &hidden,
+             const CellVector          &u,
+             const CellVector          &rate)
     {
       constexpr double round_off_of_terms = 1e-9;
 
       const std::size_t n = jacobian.graph.n_unknowns;
       for (std::size_t cell = 0; cell < jacobian.graph.n_owned; ++cell)
         {
-          double misses = 0., sizes = 0.;
+          double misses = 0., sizes = hidden[cell];
           for (std::size_t i = 0; i < n; ++i)
             {
               double miss = at_zero[cell * n + i] - rate[cell * n + i];

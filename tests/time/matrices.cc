@@ -159,6 +159,34 @@ namespace
     });
   }
 
+  DDG_TEST(matrices_in_any_units)
+  {
+    const Space space("square", 0, true);
+    const auto  entries = [&](const double flux_offset,
+                             const double source_offset,
+                             const double bend) {
+      FunctionEquation<2> equation;
+      equation.set_diffusion(1.);
+      equation.set_flux(
+        [=](const double u) { return Point<2>(flux_offset + u, 0.); });
+      equation.set_source([=](const double u) {
+        return source_offset - u + bend * std::tanh(u);
+      });
+      const Matrices<2> matrices({space.mapping, space.dof_handler, equation});
+      std::vector<double> values;
+      for (const auto &entry : matrices.stiffness)
+        values.push_back(entry.value());
+      return as_solution(Vector<double>(values.begin(), values.end()));
+    };
+    check_at_most(
+      "huge constant terms leave K as it is",
+      relative_difference(entries(1e12, 1e14, 0.), entries(0., 0., 0.)),
+      1e-13);
+    check_throws("a weak and bounded nonlinearity is refused",
+                 "Only a linear problem",
+                 [&]() { entries(0., 0., 0.01); });
+  }
+
   DDG_TEST(implicit_heat)
   {
     const std::string exact = "exp(-13*t) * sin(2*x + 3*y)";
