@@ -34,7 +34,8 @@ namespace DDG::internal
         context,
         std::to_string(piece.components.size()));
 
-    const bool is_vector =
+    constexpr unsigned int n_in_vector = dim;
+    const bool             is_vector =
       term == Term::flux || (term == Term::velocity &&
                              velocity_type != VelocityType::stream_function);
     AssertThrow(
@@ -50,14 +51,15 @@ namespace DDG::internal
                                    ".",
                                    ", or a tensor's four: a11; a12; a21; a22.",
                                    ", or a tensor's nine, row by row.")));
-    AssertThrow(term == Term::diffusion || n == 0 || n == (is_vector ? dim : 1),
+    const unsigned int n_wanted = is_vector ? n_in_vector : 1;
+    AssertThrow(term == Term::diffusion || n == 0 || n == n_wanted,
                 ExcInvalidInput("",
                                 name,
                                 ": ",
                                 quote(text),
                                 " must have ",
-                                dimension_in_words(is_vector ? dim : 1),
-                                is_vector && dim > 1 ?
+                                dimension_in_words(n_wanted),
+                                n_wanted > 1 ?
                                   " components, separated by \";\"." :
                                   " component."));
 

@@ -64,12 +64,19 @@ namespace DDG::internal
         // These two are also the usual names of a temperature and a speed.
         if ((word == "T" || word == "U") && known != word && context.warn)
           context.warn(
-            name + ": " + word + " is read as " + known +
-            (known == "t" ?
-               ", the time. A temperature that is solved for is u." :
-             known == "u" ?
-               ", the unknown. Declare a speed in Equation/Constants." :
-               "."));
+            Exception(
+              "",
+              name,
+              ": ",
+              word,
+              " is read as ",
+              known,
+              known == "t" ?
+                ", the time. A temperature that is solved for is u." :
+              known == "u" ?
+                ", the unknown. Declare a speed in Equation/Constants." :
+                ".")
+              .message());
         result += known;
         begin = end;
       }

@@ -51,7 +51,7 @@ namespace DDG::internal
   {
     // Rounding must not add a cell to a piece that no layer reaches.
     constexpr double slack = 1e-6;
-    return first_cells == std::array<double, 2>() ?
+    return !has_layers() ?
              n_even[piece] :
              std::max(
                std::ceil((1. - slack) * cells_up_to(piece, ends[piece + 1])),
@@ -79,7 +79,7 @@ namespace DDG::internal
         for (unsigned int i = 0; i < n; ++i)
           {
             double node = start + (end - start) * i / n;
-            if (i > 0 && first_cells != std::array<double, 2>())
+            if (i > 0 && has_layers())
               for (double below = x.back(), above = end;
                    node = 0.5 * (below + above), below < node && node < above;)
                 (cells_up_to(piece, node) < total * i / n ? below : above) =

@@ -39,6 +39,12 @@ namespace DDG::internal
     std::array<double, 2> first_cells = {};
 
   private:
+    bool
+    has_layers() const
+    {
+      return first_cells[0] > 0. || first_cells[1] > 0.;
+    }
+
     /** How many cells of the wanted sizes lie between a @p piece's start and @p
      * x. */
     double

@@ -252,7 +252,7 @@ namespace DDG::internal
   Controller::attempt_explicit_step(Step &step)
   {
     step.keeps_unlimited = limiter.wants_unlimited(false);
-    const Attempt free   = choice.stepper().try_step(op, step);
+    Attempt free         = choice.stepper().try_step(op, step);
     if (!step.keeps_unlimited)
       return free;
 

@@ -26,8 +26,8 @@ namespace DDG::internal::fused
       reinterpret_cast<std::uintptr_t>(table) +
       (entry * V::width + cells_per_chunk * n_entries) * sizeof(double);
     // NOLINTNEXTLINE(performance-no-int-to-ptr)
-    __builtin_prefetch(
-      reinterpret_cast<const void *>(later), 0, into_second_level);
+    const void *const line = reinterpret_cast<const void *>(later);
+    __builtin_prefetch(line, 0, into_second_level);
     return V::load(table, entry);
   }
 
