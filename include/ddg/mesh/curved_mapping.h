@@ -26,6 +26,7 @@ namespace DDG
   class CurvedMapping : public dealii::MappingFE<dim>
   {
   public:
+    /** A cell of the mesh. */
     using Cell = typename dealii::Triangulation<dim>::cell_iterator;
 
     /** Follows the manifolds, on any mesh. */
@@ -39,6 +40,7 @@ namespace DDG
     CurvedMapping(const dealii::Triangulation<dim> &triangulation,
                   const std::vector<CurvedEdge>    &edges);
 
+    /** A copy, which shares the edges. */
     std::unique_ptr<dealii::Mapping<dim>>
     clone() const override;
 
@@ -48,6 +50,7 @@ namespace DDG
     bulges(const Cell &cell) const;
 
   protected:
+    /** The vertices of a @p cell, and then the middles of its edges. */
     std::vector<dealii::Point<dim>>
     compute_mapping_support_points(const Cell &cell) const override;
 
