@@ -2,25 +2,38 @@ set(formula_kernels array_functions array_program elementary_functions interval_
   interval_run line_cutter resolving_rule table_rows)
 list(TRANSFORM formula_kernels REPLACE ".+" "formula/\\0.cc")
 
+# These include no deal.II header, so one optimised copy serves both flavours.
+set(kernel_sources
+  ${formula_kernels}
+  base/algebra/block_lu.cc
+  base/array_operations.cc
+  element/element.cc
+  element/mean_loss.cc
+  element/measure.cc
+  model/antiderivative.cc
+  model/monotone_inverse.cc
+  operator/fused/kernel_plain.cc
+  operator/recurrence.cc
+  )
+
 # The folders of one group are compiled together, so that deal.II's headers are
 # read once for all their files.
 function(ddg_group_folders list group)
   list(TRANSFORM ARGN APPEND /*.cc OUTPUT_VARIABLE patterns)
   file(GLOB_RECURSE files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${patterns})
-  list(FILTER files EXCLUDE REGEX "fused/kernel_|matrix_free_instances|block_lu")
-  list(REMOVE_ITEM files ${formula_kernels})
+  list(FILTER files EXCLUDE REGEX "fused/kernel_|matrix_free_instances")
+  list(REMOVE_ITEM files ${kernel_sources})
   ddg_group_sources(${list} ${group} ${files})
   set(${list} ${${list}} PARENT_SCOPE)
 endfunction()
 
-ddg_group_folders(library_sources equation base formula equation)
-ddg_group_folders(library_sources mesh mesh model)
-ddg_group_folders(library_sources analysis solvers analysis velocity)
-ddg_group_folders(library_sources operators operators limiters)
-ddg_group_folders(library_sources stage stage)
-ddg_group_folders(library_sources time time)
-ddg_group_folders(library_sources io adapt vorticity io)
-list(APPEND library_sources stage/matrix_free_instances.cc)
+ddg_group_folders(library_sources base base formula data)
+ddg_group_folders(library_sources grid grid)
+ddg_group_folders(library_sources model model)
+ddg_group_folders(library_sources operator operator)
+ddg_group_folders(library_sources time solvers time adapt)
+ddg_group_folders(library_sources dealii dealii)
+list(APPEND library_sources dealii/operators/matrix_free_instances.cc)
 
 # Each file in time/methods is a time method, which make_<its name>() makes.
 file(GLOB methods CONFIGURE_DEPENDS time/methods/*.cc)
@@ -28,19 +41,7 @@ list(TRANSFORM methods REPLACE ".*/([^/]*)[.]cc" "DDG_TIME_METHOD(\\1)\n")
 string(JOIN "" methods ${methods})
 file(GENERATE OUTPUT time_methods.inc CONTENT "${methods}")
 
-# These include no deal.II header, so one optimised copy serves both flavours.
-add_library(ddg-kernels OBJECT
-  ${formula_kernels}
-  scheme/antiderivative.cc
-  scheme/array_operations.cc
-  scheme/mean_loss.cc
-  scheme/measure.cc
-  scheme/monotone_inverse.cc
-  scheme/recurrence.cc
-  scheme/shape.cc
-  solvers/block_lu.cc
-  stage/fused/kernel_plain.cc
-  )
+add_library(ddg-kernels OBJECT ${kernel_sources})
 ddg_set_warnings(ddg-kernels)
 target_compile_options(ddg-kernels PRIVATE -O3 -fno-math-errno -fopenmp-simd)
 target_include_directories(ddg-kernels PRIVATE ${PROJECT_SOURCE_DIR}/include .)
@@ -50,23 +51,23 @@ set_target_properties(ddg-kernels PROPERTIES
 # Without fused multiply-adds a formula gives the same bits on any processor.
 set_source_files_properties(${formula_kernels} PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
 set_source_files_properties(formula/array_functions.cc formula/array_program.cc
-  scheme/antiderivative.cc PROPERTIES
+  model/antiderivative.cc PROPERTIES
   COMPILE_OPTIONS "-ffp-contract=off;-fno-trapping-math;-funroll-loops")
 
-set_source_files_properties(solvers/block_lu.cc PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+set_source_files_properties(base/algebra/block_lu.cc PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 
 # So that a sum may start from 0 at no cost.
 set(kernel_options -fno-signed-zeros)
-set_source_files_properties(stage/fused/kernel_plain.cc PROPERTIES
+set_source_files_properties(operator/fused/kernel_plain.cc PROPERTIES
   COMPILE_OPTIONS "${kernel_options}")
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set(kernel_definitions DDG_WITH_X86_KERNELS)
   target_sources(ddg-kernels PRIVATE
-    stage/fused/kernel_avx2.cc stage/fused/kernel_avx512.cc)
-  set_source_files_properties(stage/fused/kernel_avx2.cc PROPERTIES
+    operator/fused/kernel_avx2.cc operator/fused/kernel_avx512.cc)
+  set_source_files_properties(operator/fused/kernel_avx2.cc PROPERTIES
     COMPILE_OPTIONS "${kernel_options};-mavx2;-mfma;-ffp-contract=fast")
-  set_source_files_properties(stage/fused/kernel_avx512.cc PROPERTIES
+  set_source_files_properties(operator/fused/kernel_avx512.cc PROPERTIES
     COMPILE_OPTIONS "${kernel_options};-mavx512f;-mavx512dq;-mavx512vl;-mfma;-ffp-contract=fast")
 endif()
 

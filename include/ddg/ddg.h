@@ -7,6 +7,7 @@
  */
 
 #include <ddg/adapt/adaptive_integrator.h>
+#include <ddg/adapt/adaptivity_settings.h>
 #include <ddg/adapt/bounded_transfer.h>
 #include <ddg/equation/boundary_conditions.h>
 #include <ddg/equation/bounds.h>
@@ -17,6 +18,7 @@
 #include <ddg/equation/field.h>
 #include <ddg/equation/function_equation.h>
 #include <ddg/equation/parsed_equation.h>
+#include <ddg/equation/point_array.h>
 #include <ddg/exceptions.h>
 #include <ddg/io/checkpoint.h>
 #include <ddg/io/data_out.h>
@@ -40,6 +42,7 @@
 #include <ddg/scheme/interval.h>
 #include <ddg/scheme/scheme.h>
 #include <ddg/stage/fused_operator.h>
+#include <ddg/stage/operator_type.h>
 #include <ddg/stage/stage.h>
 #include <ddg/time/implicit_runge_kutta.h>
 #include <ddg/time/matrix_assembler.h>
@@ -49,6 +52,7 @@
 #include <ddg/time/step_limit.h>
 #include <ddg/time/time_integrator.h>
 #include <ddg/time/time_method.h>
+#include <ddg/time/time_settings.h>
 #include <ddg/types.h>
 #include <ddg/vorticity/vorticity_flow.h>
 

@@ -1,8 +1,8 @@
 #include "indicators.h"
 
-#include "analysis/face_data.h"
-#include "mesh/cell_values.h"
-#include "mesh/face_geometry.h"
+#include "grid/cell_values.h"
+#include "grid/face_geometry.h"
+#include "model/analysis/face_data.h"
 
 namespace DDG::internal
 {
@@ -16,20 +16,19 @@ namespace DDG::internal
                 const SolutionVector &u,
                 const double          time)
     {
-      const CellTable<2>   &table = *parts.table;
-      constexpr Rule<1>     rule  = rule_on_faces<2>({});
-      const FaceGeometry<2> face(table, parts.problem.scheme(), rule, place, f);
+      const Grid<2>        &grid = *parts.grid;
+      constexpr Rule<1>     rule = rule_on_faces<2>({});
+      const FaceGeometry<2> face(grid, parts.problem.scheme(), rule, place, f);
       const auto trace = [&](const auto &side, const unsigned int q) {
         const auto direction = as_array(side.straight_inverse *
                                         side.simplex.face(side.face).normal());
-        return table.polynomial(side.simplex, u)
-          .trace(table.shape.traces(side.points[q], direction));
+        return grid.polynomial(side.simplex, u)
+          .trace(grid.element.traces(side.points[q], direction));
       };
 
-      const Simplex<2> &own     = table[place];
+      const Simplex<2> &own     = grid[place];
       double            largest = 0.;
-      for (unsigned int q = 0; q < rule.size() && !table.is_contact(own, f);
-           ++q)
+      for (unsigned int q = 0; q < rule.size() && !grid.is_contact(own, f); ++q)
         {
           const Trace<double> inner = trace(face.sides[0], q);
           if (!face.at_boundary)
@@ -41,8 +40,7 @@ namespace DDG::internal
                                      std::abs(outer.first + inner.first));
             }
           else if (const auto &condition =
-                     parts.problem.boundary_conditions().internal_condition(
-                       own.boundary_id[f]);
+                     condition_on(parts.problem, own.boundary_id[f]);
                    condition.kind == BoundaryKind::dirichlet)
             largest = std::max(
               largest,
@@ -63,12 +61,12 @@ namespace DDG::internal
     ghosted.copy_locally_owned_data_from(u);
     ghosted.update_ghost_values();
 
-    std::vector<double> jumps(parts.table->places.size(), 0.);
-    const CellTable<2> &table = *parts.table;
-    for (unsigned int place = 0; place < table.simplices.size(); ++place)
-      for (unsigned int f = 0; f < table.shape.n_outer_faces; ++f)
-        jumps[table[place].index] =
-          std::max(jumps[table[place].index],
+    std::vector<double> jumps(parts.grid->places.size(), 0.);
+    const Grid<2>      &grid = *parts.grid;
+    for (unsigned int place = 0; place < grid.simplices.size(); ++place)
+      for (unsigned int f = 0; f < grid.element.n_outer_faces; ++f)
+        jumps[grid[place].index] =
+          std::max(jumps[grid[place].index],
                    jump_across(parts, place, f, ghosted, time));
     return jumps;
   }
@@ -78,41 +76,41 @@ namespace DDG::internal
                         const SolutionVector &u,
                         const double          time)
   {
-    const CellTable<2>  &table = *parts.table;
+    const Grid<2>       &grid = *parts.grid;
     const TermSampler<2> source(parts.problem.equation(), Term::source);
 
-    std::vector<double> roughness(table.places.size(), 0.);
+    std::vector<double> roughness(grid.places.size(), 0.);
     if (!source.dependence.on_position)
       return roughness;
 
     double largest = 0.;
-    for (unsigned int first = 0, end = 0; first < table.simplices.size();
+    for (unsigned int first = 0, end = 0; first < grid.simplices.size();
          first = end)
       {
-        end                    = table.cell_end(first);
-        const Simplex<2> &cell = table.simplices[first];
+        end                    = grid.cell_end(first);
+        const Simplex<2> &cell = grid.simplices[first];
 
         PointList<2> points;
-        add_cell_points(table, cell, points);
+        add_cell_points(grid, cell, points);
         for (unsigned int place = first; place < end; ++place)
           for (unsigned int q = 0; q < rule_size<2>; ++q)
             points.add(
-              position(table[place].corners, simplex_point<2>(q).barycentric),
+              position(grid[place].corners, simplex_point<2>(q).barycentric),
               cell);
 
         // What depends on u is as rough as u, which the jumps show.
         const auto values = source.values_at(
-          points.positions(), mean(table.polynomial(cell, u)), time);
+          points.positions(), mean(grid.polynomial(cell, u)), time);
         for (const double value : values)
           largest = std::max(largest, std::abs(value));
 
         // Fit at the cell's own points, and compare at those of its parts.
-        const Measure<2> &measure = table.measure(cell);
+        const Measure<2> &measure = grid.measure(cell);
         auto              value   = values.begin();
         Unknowns<2>       moments = {};
-        for (unsigned int q = 0; q < table.shape.rule.size(); ++q)
+        for (unsigned int q = 0; q < grid.element.rule.size(); ++q)
           {
-            const auto  &point = table.shape.rule[q];
+            const auto  &point = grid.element.rule[q];
             const double share = measure.weight(q) * *value++;
             for (unsigned int i = 0; i < moments.size(); ++i)
               moments[i] += share * point.values[i];
@@ -120,13 +118,13 @@ namespace DDG::internal
         const Polynomial<2> fit = {&measure,
                                    measure.apply_inverse_mass(moments)};
         for (unsigned int place = first; place < end; ++place)
-          for (const auto &point : table.shape.parts[table[place].part].points)
+          for (const auto &point : grid.element.parts[grid[place].part].points)
             roughness[cell.index] =
               std::max(roughness[cell.index],
                        std::abs(*value++ - fit.value(point.values)));
       }
 
-    largest = table.comm.max(largest);
+    largest = grid.comm.max(largest);
     for (double &share : roughness)
       share = quotient(share, largest);
     return roughness;

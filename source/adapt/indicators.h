@@ -1,7 +1,7 @@
 #ifndef ddg_adapt_indicators_h
 #define ddg_adapt_indicators_h
 
-#include "stage/stage_parts.h"
+#include "operator/stage_parts.h"
 
 // Both are by active cell index, for a mesh of parallelograms.
 namespace DDG::internal

@@ -1,7 +1,7 @@
 #include "refinement_plan.h"
 
+#include "grid/owned_cells.h"
 #include "indicators.h"
-#include "mesh/owned_cells.h"
 
 namespace DDG::internal
 {
@@ -21,11 +21,11 @@ namespace DDG::internal
                                  const double              time,
                                  const AdaptivitySettings &settings)
     : triangulation(parts.problem.dof_handler().get_triangulation())
-    , table(*parts.table)
-    , present(table.n_places(), 0)
+    , grid(*parts.grid)
+    , present(grid.n_places(), 0)
     , wanted(present)
   {
-    const Communicator       &comm      = table.comm;
+    const Communicator       &comm      = grid.comm;
     const std::vector<double> jumps     = find_jumps(parts, u, time),
                               roughness = find_source_roughness(parts, u, time);
 
@@ -49,8 +49,8 @@ namespace DDG::internal
                                                                 0 :
                                                                 -1;
 
-        const unsigned int first = table.places[cell->active_cell_index()];
-        for (unsigned int place = first, end = table.cell_end(first);
+        const unsigned int first = grid.places[cell->active_cell_index()];
+        for (unsigned int place = first, end = grid.cell_end(first);
              place < end;
              ++place)
           {
@@ -64,7 +64,7 @@ namespace DDG::internal
     const Levels needed_soon  = spread(needed),
                  needed_later = spread(needed_soon);
     Levels finest             = present;
-    for (std::size_t place = 0; place < table.simplices.size(); ++place)
+    for (std::size_t place = 0; place < grid.simplices.size(); ++place)
       {
         wanted[place] = std::max(wanted[place], needed_later[place]);
         finest[place] = std::max(finest[place], wanted[place]);
@@ -75,7 +75,7 @@ namespace DDG::internal
     // Whether deal.II coarsens a cell that has finer ones around it depends on
     // the partition, since it does not see the flags of ghosts.
     finest = spread(spread(finest));
-    for (std::size_t place = 0; place < table.simplices.size(); ++place)
+    for (std::size_t place = 0; place < grid.simplices.size(); ++place)
       if (finest[place] > present[place])
         wanted[place] = std::max(wanted[place], present[place]);
 
@@ -94,17 +94,17 @@ namespace DDG::internal
   RefinementPlan::Levels
   RefinementPlan::spread(Levels levels) const
   {
-    table.comm.check();
-    update_ghosts(table.halo, levels);
+    grid.comm.check();
+    update_ghosts(grid.halo, levels);
 
     Levels result = levels;
-    for (unsigned int first = 0, end = 0; first < table.simplices.size();
+    for (unsigned int first = 0, end = 0; first < grid.simplices.size();
          first = end)
       {
-        end          = table.cell_end(first);
+        end          = grid.cell_end(first);
         int greatest = levels[first];
         for (unsigned int place = first; place < end; ++place)
-          for (const unsigned int neighbor : table[place].neighbor)
+          for (const unsigned int neighbor : grid[place].neighbor)
             if (neighbor != no_place)
               greatest = std::max(greatest, levels[neighbor]);
         std::fill(result.begin() + first, result.begin() + end, greatest);
@@ -121,7 +121,7 @@ namespace DDG::internal
       return false;
     for (const auto &sibling : cell->parent()->child_iterators())
       if (!sibling->is_active() || !sibling->is_locally_owned() ||
-          wanted[table.places[sibling->active_cell_index()]] >= cell->level())
+          wanted[grid.places[sibling->active_cell_index()]] >= cell->level())
         return false;
     return true;
   }
@@ -130,7 +130,7 @@ namespace DDG::internal
   RefinementPlan::set_flags(const bool coarsen_too) const
   {
     for (const auto &cell : owned_cells(triangulation))
-      if (wanted[table.places[cell->active_cell_index()]] > cell->level())
+      if (wanted[grid.places[cell->active_cell_index()]] > cell->level())
         cell->set_refine_flag();
       else if (coarsen_too && family_can_merge(cell))
         cell->set_coarsen_flag();

@@ -1,9 +1,11 @@
 #ifndef ddg_adapt_refinement_plan_h
 #define ddg_adapt_refinement_plan_h
 
-#include <ddg/adapt/adaptive_integrator.h>
+#include <ddg/adapt/adaptivity_settings.h>
 
-#include "stage/stage_parts.h"
+#include <deal.II/distributed/tria.h>
+
+#include "operator/stage_parts.h"
 
 namespace DDG::internal
 {
@@ -38,7 +40,7 @@ namespace DDG::internal
       const dealii::Triangulation<2>::active_cell_iterator &cell) const;
 
     const dealii::Triangulation<2> &triangulation;
-    const CellTable<2>             &table;
+    const Grid<2>                  &grid;
     /** By place. */
     Levels present, wanted;
   };

@@ -1,12 +1,15 @@
 #ifndef ddg_formula_array_program_h
 #define ddg_formula_array_program_h
 
-#include <ddg/equation/equation.h>
+#include <ddg/equation/point_array.h>
 
 #include <vector>
 
 #include "array_functions.h"
 #include "table_rows.h"
+#include <cstdint>
+#include <functional>
+#include <memory>
 
 namespace DDG::internal
 {

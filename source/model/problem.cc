@@ -1,9 +1,9 @@
 #include <ddg/operators/problem.h>
 
-#include "equation/terms.h"
-#include "mesh/cell_values.h"
-#include "mesh/mapping_checks.h"
+#include "grid/cell_values.h"
+#include "grid/mapping_checks.h"
 #include "scheme_checks.h"
+#include "terms.h"
 
 namespace DDG
 {
@@ -99,19 +99,19 @@ namespace DDG
 
     template <int dim>
     void
-    check_cells(const Problem<dim> &problem, const Shape<dim> &shape)
+    check_cells(const Problem<dim> &problem, const Element<dim> &element)
     {
       const auto &triangulation = problem.dof_handler().get_triangulation();
       AssertThrow(
-        shape.has_hanging_nodes || triangulation.n_levels() == 1 ||
+        element.has_hanging_nodes || triangulation.n_levels() == 1 ||
           triangulation.get_periodic_face_map().empty(),
         ExcInvalidInput("Refining a periodic mesh of ",
-                        shape.name,
+                        element.name,
                         " pairs the wrong faces. Refine first, then call "
                         "make_periodic()."));
 
       const bool is_curved =
-        check_mapped_cells(problem.mapping(), triangulation, shape);
+        check_mapped_cells(problem.mapping(), triangulation, element);
       AssertThrow(
         !is_curved || problem.scheme().face_length == FaceLength::height,
         ExcInvalidInput("The paper's face lengths \"midpoint\" and \"ray\" are "
@@ -119,8 +119,7 @@ namespace DDG
       for (const auto &cell : owned_cells(triangulation))
         for (const unsigned int f : cell->face_indices())
           if (is_open(cell, f))
-            problem.boundary_conditions().internal_condition(
-              cell->face(f)->boundary_id());
+            condition_on(problem, cell->face(f)->boundary_id());
           else if (cell->at_boundary(f))
             check_periodic_face(problem, cell, f);
     }
@@ -134,21 +133,21 @@ namespace DDG
     BoundaryConditions<dim>                               boundary_conditions,
     Bounds                                                bounds,
     const Scheme                                         &scheme)
-    : mapping_pointer(&mapping.get())
-    , dof_handler_pointer(&dof_handler.get())
-    , equation_pointer(&equation.get())
-    , own_conditions(std::move(boundary_conditions))
-    , own_bounds(std::move(bounds))
-    , own_scheme(scheme)
+    : core{&mapping.get(),
+           &dof_handler.get(),
+           &equation.get(),
+           std::move(boundary_conditions),
+           std::move(bounds),
+           scheme}
   {
     const dealii::DoFHandler<dim> &unknowns = dof_handler;
     communicator_of(unknowns).together([&]() {
-      const Shape<dim> &shape = shape_of_element(unknowns);
+      const Element<dim> &element = element_of(unknowns);
       if (scheme.automatic_beta0 && scheme.beta0 == Scheme().beta0)
-        own_scheme.beta0 = shape.beta0;
+        core.scheme.beta0 = element.beta0;
 
-      const Terms terms = equation_pointer->terms();
-      check_scheme(own_scheme, terms);
+      const Terms terms = core.equation->terms();
+      check_scheme(core.scheme, terms);
       AssertThrow(
         dim == 2 || scheme.face_length == FaceLength::height,
         ExcInvalidInput("The paper's face lengths \"midpoint\" and \"ray\" are "
@@ -165,24 +164,8 @@ namespace DDG
                         "and Terms::is_axisymmetric too."));
       if (terms.is_axisymmetric)
         check_revolution(*this);
-      check_cells(*this, shape);
+      check_cells(*this, element);
     });
-  }
-
-  template <int dim>
-  Problem<dim>
-  Problem<dim>::internal_with(const Equation<dim>    &equation,
-                              BoundaryConditions<dim> boundary_conditions,
-                              Bounds                  bounds,
-                              const Scheme           &scheme) const
-  {
-    Problem other = *this;
-    if (std::exchange(other.equation_pointer, &equation) != &equation)
-      other.internal_table.reset();
-    other.own_conditions = std::move(boundary_conditions);
-    other.own_bounds     = Bounds(std::move(bounds));
-    other.own_scheme     = scheme;
-    return other;
   }
 
   template class Problem<1>;

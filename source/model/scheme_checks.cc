@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "equation/terms.h"
+#include "terms.h"
 
 namespace DDG::internal
 {

@@ -2,8 +2,8 @@
 
 #include "assignment.h"
 #include "base/text.h"
-#include "equation/local_laws.h"
-#include "mesh/owned_cells.h"
+#include "grid/owned_cells.h"
+#include "model/local_laws.h"
 #include "run/parameters/named_values.h"
 
 namespace DDG::internal
@@ -123,7 +123,7 @@ namespace DDG::internal
               BoundaryCondition<dim> named = condition;
               named.name                   = boundaries.describe({id});
               if (axis.count(id) == 0)
-                conditions.internal_add(id, named);
+                core_of(conditions).add(id, named);
               else if (has_effect && parameters.context.warn)
                 parameters.context.warn(entry_name + ": " + named.name +
                                         " is the axis, which has no area, so "

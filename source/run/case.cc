@@ -8,16 +8,16 @@
 #include <deal.II/fe/fe_dgq.h>
 #include <deal.II/fe/fe_simplex_p.h>
 
-#include "analysis/capacities.h"
-#include "analysis/compressibility.h"
-#include "analysis/mesh_surveys.h"
 #include "base/text.h"
 #include "boundary_entries.h"
-#include "limiters/reporting.h"
-#include "model/problem_table.h"
-#include "stage/stage_parts.h"
+#include "model/analysis/capacities.h"
+#include "model/analysis/compressibility.h"
+#include "model/analysis/mesh_surveys.h"
+#include "model/problem_grid.h"
+#include "operator/limiters/reporting.h"
+#include "operator/stage_parts.h"
 
-#include "analysis/coefficient_check.h"
+#include "model/analysis/coefficient_check.h"
 
 namespace DDG::internal
 {
@@ -30,7 +30,7 @@ namespace DDG::internal
       const Terms terms = equation.terms();
       AssertThrow(
         !has_term(terms, Term::content) && !terms.is_axisymmetric &&
-          !equation.internal_local_laws(),
+          !DescribedEquation<dim>::local_laws_of(equation),
         ExcInvalidInput(
           "The vorticity model cannot take Equation/Capacity, Content, Point "
           "sources, Surface sources or Contact, or Mesh/Axisymmetric."));
@@ -58,8 +58,7 @@ namespace DDG::internal
                                      problem.dof_handler().get_triangulation(),
                                      conditions);
       const auto                     is_dirichlet = [&](const unsigned int id) {
-        return conditions.internal_condition(id).kind ==
-               BoundaryKind::dirichlet;
+        return core_of(conditions)[id].kind == BoundaryKind::dirichlet;
       };
 
       AssertThrow(
@@ -82,8 +81,9 @@ namespace DDG::internal
           (parameters.end_time == parameters.start_time &&
            !parameters.is_steady))
         return;
-      const Survey survey =
-        survey_cells(equation.internal_outlines(Term::source), *parts.table);
+      const Survey survey = survey_cells(
+        DescribedEquation<dim>::outlines_of(equation, Term::source),
+        *parts.grid);
       const auto may_have = [&](const double sign) {
         return survey.any_with_sign(
           sign,
@@ -91,7 +91,7 @@ namespace DDG::internal
           {parameters.start_time, parameters.end_time},
           [](const auto &) { return true; });
       };
-      if (!parts.table->comm.any(may_have(1.) || may_have(-1.)))
+      if (!parts.grid->comm.any(may_have(1.) || may_have(-1.)))
         parameters.context.warn(
           parameters.source.name +
           " is zero on the whole mesh, throughout the run.");
@@ -101,10 +101,11 @@ namespace DDG::internal
     Problem<dim>
     with_bounds(const Problem<dim> &problem, const Bounds &bounds)
     {
-      return problem.internal_with(problem.equation(),
-                                   problem.boundary_conditions(),
-                                   bounds,
-                                   problem.scheme());
+      return with_data<dim>(problem,
+                            problem.equation(),
+                            problem.boundary_conditions(),
+                            bounds,
+                            problem.scheme());
     }
   } // namespace
 
@@ -119,7 +120,7 @@ namespace DDG::internal
     const double least = Enclosure<dim>(Datum<dim>(initial_value))
                            .on_cells(mapping, mesh.triangulation)
                            .lower;
-    if (can_integrate_from_zero(equation, *table_of(problem), least))
+    if (can_integrate_from_zero(equation, *grid_of(problem), least))
       return;
     equation.origin = least;
     choices.push_back(
@@ -238,7 +239,7 @@ namespace DDG::internal
     bounds           = Bounds([=](const double time) {
       return Interval{lower(time), upper(time)};
     });
-    bounds.internal_rest_state = found.bounds.internal_rest_state;
+    core_of(bounds).rest_state = core_of(found.bounds).rest_state;
   }
 
   template <int dim>
@@ -272,7 +273,7 @@ namespace DDG::internal
       automatic_bounds(mapping, mesh.triangulation, initial_value, conditions),
       parameters.scheme);
     if (parameters.adaptive_levels == 0)
-      draft.internal_table = table_of(draft);
+      core_of(draft).grid = grid_of(draft);
     choose_origin(draft);
     choose_velocity_type(parameters, draft);
     choose_bounds(parameters, draft);
@@ -294,13 +295,13 @@ namespace DDG::internal
                            parameters.operator_type);
 
     const double           start = parameters.start_time;
-    const StageParts<dim> &parts = stage().internal_parts();
+    const StageParts<dim> &parts = *core_of(stage());
     const Interval         data  = draft.bounds().at(start),
                    admissible    = admissible_values(parts.problem, start);
     check_data_within_bounds(
       "the initial and boundary data", data, admissible, start);
     const auto fault = find_coefficient_fault(
-      parts.problem, *parts.table, confine(data, admissible), start);
+      parts.problem, *parts.grid, confine(data, admissible), start);
     AssertThrow(!fault, ExcInvalidInput("", *fault));
 
     check_source_acts(parameters, parts);

@@ -6,8 +6,8 @@
 #include <deal.II/fe/mapping.h>
 
 #include "case_mesh.h"
-#include "equation/parsed_function.h"
 #include "equation_entries.h"
+#include "grid/parsed_function.h"
 
 namespace DDG::internal
 {

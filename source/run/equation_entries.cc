@@ -4,9 +4,9 @@
 
 #include "assignment.h"
 #include "base/text.h"
-#include "equation/parsed_function.h"
+#include "grid/owned_cells.h"
+#include "grid/parsed_function.h"
 #include "local_law_entries.h"
-#include "mesh/owned_cells.h"
 #include "run/parameters/named_values.h"
 
 namespace DDG::internal

@@ -2,8 +2,8 @@
 #define ddg_run_equation_entries_h
 
 #include "case_mesh.h"
-#include "equation/formula_equation.h"
-#include "equation/regional_function.h"
+#include "grid/regional_function.h"
+#include "model/formula_equation.h"
 #include "run/parameters/parameters.h"
 
 namespace DDG::internal

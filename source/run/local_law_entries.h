@@ -2,7 +2,7 @@
 #define ddg_run_local_law_entries_h
 
 #include "case_mesh.h"
-#include "equation/local_laws.h"
+#include "model/local_laws.h"
 #include "part_names.h"
 #include "run/parameters/parameters.h"
 

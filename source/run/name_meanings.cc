@@ -4,8 +4,8 @@
 
 #include "assignment.h"
 #include "base/text.h"
+#include "grid/cell_key.h"
 #include "local_law_entries.h"
-#include "mesh/cell_key.h"
 #include "run/parameters/named_values.h"
 #include "run/results/budget_log.h"
 

@@ -5,13 +5,13 @@
 
 #include <sstream>
 
-#include "analysis/collect_doubts.h"
 #include "base/dealii_compatibility.h"
-#include "mesh/fine_rule.h"
+#include "grid/fine_rule.h"
+#include "model/analysis/collect_doubts.h"
+#include "operator/stage_parts.h"
 #include "run/results/earlier_run.h"
 #include "run/results/final_report.h"
 #include "run/results/start_report.h"
-#include "stage/stage_parts.h"
 #include "text_file.h"
 #include "time/steady_search.h"
 
@@ -40,12 +40,12 @@ namespace DDG::internal
 
     template <int dim>
     void
-    check_exact_solution(const CellTable<dim>        &table,
+    check_exact_solution(const Grid<dim>             &grid,
                          const dealii::Function<dim> &exact)
     {
-      table.comm.together([&]() {
+      grid.comm.together([&]() {
         FineSampler<dim> sampler;
-        for (const Simplex<dim> &simplex : table.simplices)
+        for (const Simplex<dim> &simplex : grid.simplices)
           sampler.sample(exact, simplex.patch(), "The exact solution");
       });
     }
@@ -63,8 +63,8 @@ namespace DDG::internal
     , budget(setup.mapping,
              setup.dof_handler,
              setup.mesh.boundaries.labels(),
-             BudgetNames(setup.stage().internal_parts().problem,
-                         *setup.stage().internal_parts().table),
+             BudgetNames(core_of(setup.stage())->problem,
+                         *core_of(setup.stage())->grid),
              parameters.probes,
              parameters.output_directory / "budget.csv")
   {
@@ -76,11 +76,10 @@ namespace DDG::internal
 
       // A fault in the exact solution should show now, not after a long run.
       if (setup.exact_solution)
-        check_exact_solution(*stage().internal_parts().table,
-                             *setup.exact_solution);
+        check_exact_solution(*core_of(stage())->grid, *setup.exact_solution);
 
       if (parameters.is_steady)
-        check_can_settle(Operator(stage().internal_parts()).character);
+        check_can_settle(Operator(*core_of(stage())).character);
       report_doubts();
 
       prepare_output_directory();
@@ -126,7 +125,7 @@ namespace DDG::internal
         dynamic_cast<dealii::parallel::distributed::Triangulation<dim> &>(
           setup.mesh.triangulation),
         setup.dof_handler,
-        setup.stage().internal_parts().problem,
+        core_of(setup.stage())->problem,
         AdaptivitySettings{parameters.refinements,
                            parameters.refinements + parameters.adaptive_levels,
                            parameters.adaptive_tolerance},
@@ -211,7 +210,7 @@ namespace DDG::internal
     // An earlier release knew fewer bounds, and its run may have passed one.
     if (setup.flow)
       return;
-    StageParts<dim> &parts = stage().internal_parts();
+    StageParts<dim> &parts = *core_of(stage());
     const double     time  = checkpoint.time();
     if (parts
           .limit(
@@ -491,7 +490,7 @@ namespace DDG::internal
                           stopped_by == nullptr ? "failed" : "stopped");
               summary.add("error", error.message());
               write(summary);
-              if (stage().internal_parts().table->is_outdated())
+              if (core_of(stage())->grid->is_outdated())
                 return budget.write();
 
               const TimeStatistics &now = integrator().statistics();

@@ -1,7 +1,7 @@
 #ifndef ddg_solvers_block_matrix_h
 #define ddg_solvers_block_matrix_h
 
-#include "mesh/cell_graph.h"
+#include "grid/cell_graph.h"
 
 namespace DDG::internal
 {

@@ -3,9 +3,9 @@
 
 #include <deal.II/lac/la_parallel_vector.h>
 
-#include "amg_solver.h"
+#include "base/algebra/amg_solver.h"
 #include "block_matrix.h"
-#include "mesh/linear_space.h"
+#include "grid/linear_space.h"
 
 namespace DDG::internal
 {

@@ -1,5 +1,5 @@
+#include "base/algebra/ordered_lu.h"
 #include "linear_solver.h"
-#include "ordered_lu.h"
 
 namespace DDG::internal
 {

@@ -1,7 +1,7 @@
 #include "jacobian.h"
 
-#include "mesh/cell_colors.h"
-#include "scheme/array_operations.h"
+#include "base/array_operations.h"
+#include "grid/cell_colors.h"
 
 namespace DDG::internal
 {

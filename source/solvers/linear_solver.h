@@ -2,7 +2,7 @@
 #define ddg_solvers_linear_solver_h
 
 #include "block_matrix.h"
-#include "mesh/linear_space.h"
+#include "grid/linear_space.h"
 
 namespace DDG::internal
 {

@@ -1,7 +1,7 @@
 
 #include <deal.II/lac/solver_gmres.h>
 
-#include "block_lu.h"
+#include "base/algebra/block_lu.h"
 #include "coarse_correction.h"
 #include "linear_solver.h"
 

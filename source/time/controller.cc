@@ -1,8 +1,8 @@
 #include "controller.h"
 
-#include "limiters/reporting.h"
+#include "base/array_operations.h"
 #include "long_stepper.h"
-#include "scheme/array_operations.h"
+#include "operator/limiters/reporting.h"
 
 // What explicit and long steps share, and the explicit ones. The long ones are
 // in controller_long_steps.cc.

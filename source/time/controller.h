@@ -3,9 +3,9 @@
 
 #include "deferred_limiter.h"
 #include "method_choice.h"
+#include "operator/warnings.h"
 #include "progress_watch.h"
 #include "shock_watch.h"
-#include "stage/warnings.h"
 #include "time_ledger.h"
 
 namespace DDG::internal

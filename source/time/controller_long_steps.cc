@@ -1,7 +1,7 @@
 #include "controller.h"
 
+#include "base/array_operations.h"
 #include "long_stepper.h"
-#include "scheme/array_operations.h"
 
 namespace DDG::internal
 {

@@ -1,6 +1,6 @@
 #include "error_control.h"
 
-#include "scheme/array_operations.h"
+#include "base/array_operations.h"
 
 namespace DDG::internal
 {

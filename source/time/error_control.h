@@ -3,7 +3,7 @@
 
 #include <deque>
 
-#include "stage/operator.h"
+#include "operator/operator.h"
 
 namespace DDG::internal
 {

@@ -1,6 +1,6 @@
 #include "implicit_equation.h"
 
-#include "scheme/array_operations.h"
+#include "base/array_operations.h"
 
 namespace DDG::internal
 {

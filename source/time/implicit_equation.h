@@ -3,7 +3,7 @@
 
 #include <ddg/time/newton.h>
 
-#include "stage/linearization.h"
+#include "solvers/linearization.h"
 #include "step_planner.h"
 
 namespace DDG::internal

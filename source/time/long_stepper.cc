@@ -1,6 +1,6 @@
 #include "long_stepper.h"
 
-#include "limiters/reporting.h"
+#include "operator/limiters/reporting.h"
 
 namespace DDG::internal
 {

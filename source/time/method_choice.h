@@ -1,7 +1,7 @@
 #ifndef ddg_time_method_choice_h
 #define ddg_time_method_choice_h
 
-#include <ddg/time/time_integrator.h>
+#include <ddg/time/time_settings.h>
 
 #include "stepper.h"
 

@@ -2,7 +2,7 @@
 #define ddg_time_outlook_h
 
 #include "error_control.h"
-#include "stage/linearization.h"
+#include "solvers/linearization.h"
 #include "step_planner.h"
 
 namespace DDG::internal

@@ -1,7 +1,7 @@
 #ifndef ddg_time_progress_watch_h
 #define ddg_time_progress_watch_h
 
-#include <ddg/time/time_integrator.h>
+#include <ddg/time/time_settings.h>
 
 #include "step_planner.h"
 

@@ -1,8 +1,8 @@
 #include "steady_solver.h"
 
+#include "base/array_operations.h"
 #include "implicit_equation.h"
-#include "scheme/array_operations.h"
-#include "stage/krylov_space.h"
+#include "solvers/krylov_space.h"
 
 namespace DDG::internal
 {

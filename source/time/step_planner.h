@@ -1,7 +1,7 @@
 #ifndef ddg_time_step_planner_h
 #define ddg_time_step_planner_h
 
-#include "stage/operator.h"
+#include "operator/operator.h"
 
 namespace DDG::internal
 {

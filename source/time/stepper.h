@@ -3,7 +3,7 @@
 
 #include <ddg/time/time_method.h>
 
-#include "limiters/repair.h"
+#include "operator/limiters/repair.h"
 #include "outlook.h"
 
 namespace DDG::internal

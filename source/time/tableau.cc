@@ -1,8 +1,8 @@
 #include "tableau.h"
 
-#include <ddg/time/implicit_runge_kutta.h>
+#include <ddg/time/implicit_tableau.h>
 
-#include "scheme/array_operations.h"
+#include "base/array_operations.h"
 
 namespace DDG::internal
 {

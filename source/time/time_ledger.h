@@ -1,10 +1,10 @@
 #ifndef ddg_time_time_ledger_h
 #define ddg_time_time_ledger_h
 
-#include <ddg/time/time_integrator.h>
+#include <ddg/time/time_settings.h>
 
 #include "base/saved_state.h"
-#include "stage/budget_names.h"
+#include "operator/budget_names.h"
 #include "stepper.h"
 
 namespace DDG::internal

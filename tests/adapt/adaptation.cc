@@ -2,7 +2,7 @@
 #include <ddg/adapt/bounded_transfer.h>
 #include <ddg/equation/function_equation.h>
 
-#include "equation/parsed_function.h"
+#include "grid/parsed_function.h"
 #include "support/shared_space.h"
 
 namespace

@@ -2,8 +2,8 @@
 
 #include <deal.II/base/function_parser.h>
 
-#include "analysis/envelope.h"
 #include "formula/expression.h"
+#include "model/analysis/envelope.h"
 #include "support/checks.h"
 #include "support/random_formula.h"
 

@@ -1,6 +1,6 @@
 #include <deal.II/base/function_parser.h>
 
-#include "analysis/envelope.h"
+#include "model/analysis/envelope.h"
 #include "support/fixtures.h"
 #include "support/random_formula.h"
 

@@ -3,7 +3,7 @@
 
 #include <deal.II/meshworker/mesh_loop.h>
 
-#include "equation/parsed_function.h"
+#include "grid/parsed_function.h"
 #include "support/fixtures.h"
 
 namespace

@@ -3,7 +3,7 @@
 
 #include <deal.II/dofs/dof_accessor.h>
 
-#include "mesh/cell_dofs.h"
+#include "grid/cell_dofs.h"
 #include "support/fixtures.h"
 
 namespace

@@ -9,7 +9,7 @@
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/grid_tools.h>
 
-#include "mesh/cell_key.h"
+#include "grid/cell_key.h"
 #include "support/shared_space.h"
 
 namespace

@@ -1,6 +1,6 @@
 #include <ddg/equation/function_equation.h>
 
-#include "scheme/antiderivative.h"
+#include "model/antiderivative.h"
 #include "support/shared_space.h"
 #include "support/solid.h"
 

@@ -17,7 +17,7 @@
 
 #include <sys/resource.h>
 
-#include "equation/parsed_function.h"
+#include "grid/parsed_function.h"
 #include "support/fixtures.h"
 
 namespace
@@ -179,7 +179,7 @@ namespace
     conditions.add_neumann(4, fixed);
     for (const types::boundary_id id : {0, 1, 2, 3, 4})
       check("const and temporary functions follow the time",
-            conditions.internal_condition(id).value({1., 0.}, 2.) == 3.);
+            DDG::internal::core_of(conditions)[id].value({1., 0.}, 2.) == 3.);
     check("and keep their own", fixed.get_time() == 0.);
   }
 

@@ -5,10 +5,15 @@ import re
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 SOURCE, PUBLIC = ROOT / "source", ROOT / "include/ddg"
 
-# Public headers that belong above the folder that implements or names them.
-DECLARED_EARLY = {
-    "scheme/interval.h": "base", "equation/equation.h": "formula",
-    "equation/field.h": "equation", "time/resolution.h": "stage"}
+# Public headers keep the paths of earlier releases. One that no file of its
+# name implements belongs to the folder that is given here for it, or for its
+# own folder.
+HOMES = {
+    "adapt": "adapt", "equation": "model", "limiters": "operator",
+    "mesh": "grid", "operators": "dealii", "scheme": "element", "time": "time",
+    "equation/function_in_time.h": "base", "equation/point_array.h": "base",
+    "scheme/interval.h": "base", "scheme/number.h": "base",
+    "time/resolution.h": "operator"}
 
 
 def files_in(folder):
@@ -19,10 +24,11 @@ def home_of(header):
     """A public header belongs to the folder that implements it."""
     path = pathlib.PurePath(header)
     homes = [file.relative_to(SOURCE).parts[0]
-             for file in SOURCE.glob(f"*/{path.stem}.cc")]
-    if header in DECLARED_EARLY:
-        return DECLARED_EARLY[header]
-    return homes[0] if len(homes) == 1 else path.parts[0]
+             for file in SOURCE.glob(f"**/{path.stem}.cc")
+             if f"<ddg/{header}>" in file.read_text()]
+    if len(homes) == 1:
+        return homes[0]
+    return HOMES.get(header) or HOMES[path.parts[0]]
 
 
 def test_a_folder_includes_only_from_those_above_it():
@@ -36,13 +42,15 @@ def test_a_folder_includes_only_from_those_above_it():
              for file in files_in(SOURCE)}
     homes |= {file: home_of(str(file.relative_to(PUBLIC)))
               for file in PUBLIC.glob("*/*.h")}
+    upwards = []
     for file, own in homes.items():
         text = file.read_text()
         used = [folder for folder in re.findall(r'#include "(\w+)/', text)
                 if not (file.parent / folder).is_dir()]
         used += map(home_of, re.findall(r"#include <ddg/(\w+/.*)>", text))
-        for folder in used:
-            assert order.index(folder) <= order.index(own), (file, folder)
+        upwards += [(file.name, folder) for folder in used
+                    if order.index(folder) > order.index(own)]
+    assert upwards == []
 
 
 def test_a_run_neither_prints_nor_handles_signals():

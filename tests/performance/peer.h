@@ -8,8 +8,8 @@
 
 #include <deal.II/lac/sparse_matrix.h>
 
+#include "base/algebra/ordered_lu.h"
 #include "race.h"
-#include "solvers/ordered_lu.h"
 
 namespace DDG::performance
 {

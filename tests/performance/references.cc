@@ -1,9 +1,9 @@
 #include <ddg/time/paper_theorems.h>
 
+#include "dealii/vorticity/stream_function.h"
 #include "measurements.h"
 #include "square.h"
 #include "timing.h"
-#include "vorticity/stream_function.h"
 
 namespace DDG::performance
 {
@@ -20,14 +20,14 @@ namespace DDG::performance
         };
         return patch(1.5 * pi) ? 1. : patch(0.5 * pi) ? -1. : 0.;
       });
-    const internal::CellTable<2> table(square.mapping, square.dof_handler);
+    const internal::Grid<2> grid(square.mapping, square.dof_handler);
 
     const auto solve = [&](const std::string          &name,
                            const std::optional<double> tolerance) {
       internal::StreamFunction stream_function(
-        square.triangulation, table, internal::rule_on_faces<2>({}), tolerance);
+        square.triangulation, grid, internal::rule_on_faces<2>({}), tolerance);
       internal::VelocityTable<2> velocity;
-      velocity.cells.resize(table.n_places());
+      velocity.cells.resize(grid.n_places());
 
       const auto seconds = [&](unsigned int &n_iterations) {
         return best_seconds(1, [&]() {

@@ -5,9 +5,9 @@
 #include "hardware.h"
 #include "measurements.h"
 #include "operation_count.h"
+#include "operator/fused/kernel.h"
+#include "operator/stage_parts.h"
 #include "square.h"
-#include "stage/fused/kernel.h"
-#include "stage/stage_parts.h"
 #include "timing.h"
 
 namespace DDG::performance
@@ -56,14 +56,14 @@ namespace DDG::performance
       {
         const SolutionVector u = square.projected(wave);
         for (internal::State *state : {&old, &source, &latest})
-          *state = stage.internal_parts().load(u);
+          *state = internal::core_of(stage)->load(u);
         run();
       }
 
       void
       run()
       {
-        internal::StageParts<2> &parts = stage.internal_parts();
+        internal::StageParts<2> &parts = *internal::core_of(stage);
 
         std::swap(source, latest);
         const Interval range       = {0., 1.};
@@ -86,7 +86,7 @@ namespace DDG::performance
       discard()
       {
         const double before = allocated_bytes();
-        stage.internal_parts().engine.reset();
+        internal::core_of(stage)->engine.reset();
         old = source = latest = {};
         return before - allocated_bytes();
       }

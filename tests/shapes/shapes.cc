@@ -4,7 +4,7 @@
 #include <deal.II/fe/fe_simplex_p.h>
 
 #include "base/points.h"
-#include "scheme/polynomial.h"
+#include "element/polynomial.h"
 #include "support/checks.h"
 #include "support/random.h"
 
@@ -16,29 +16,29 @@ namespace
 
   template <int dim>
   bool
-  is_simplex(const core::Shape<dim> &shape)
+  is_simplex(const core::Element<dim> &element)
   {
-    return shape.vertices.size() == dim + 1;
+    return element.vertices.size() == dim + 1;
   }
 
   template <int dim>
   std::unique_ptr<FiniteElement<dim>>
-  element_of(const core::Shape<dim> &shape)
+  element_of(const core::Element<dim> &element)
   {
-    if (is_simplex(shape))
-      return std::make_unique<FE_SimplexDGP<dim>>(shape.degree);
-    return std::make_unique<FE_DGP<dim>>(shape.degree);
+    if (is_simplex(element))
+      return std::make_unique<FE_SimplexDGP<dim>>(element.degree);
+    return std::make_unique<FE_DGP<dim>>(element.degree);
   }
 
   /** deal.II's integral of @p f over the reference cell, per unit of its
    * volume. */
   template <int dim, typename F>
   double
-  reference_mean(const core::Shape<dim> &shape, const F &f)
+  reference_mean(const core::Element<dim> &element, const F &f)
   {
     const Quadrature<dim> rule =
-      is_simplex(shape) ? Quadrature<dim>(QWitherdenVincentSimplex<dim>(3)) :
-                          QGauss<dim>(3);
+      is_simplex(element) ? Quadrature<dim>(QWitherdenVincentSimplex<dim>(3)) :
+                            QGauss<dim>(3);
     double sum = 0., volume = 0.;
     for (unsigned int q = 0; q < rule.size(); ++q)
       {
@@ -53,34 +53,33 @@ namespace
   check_shapes()
   {
     Random random(dim);
-    for (const auto &shape : core::Shape<dim>::all())
+    for (const auto &element : core::Element<dim>::all())
       {
-        set_context(shape.name);
-        const auto element = element_of(shape);
+        set_context(element.name);
+        const auto fe = element_of(element);
         check("the basis has the element's size",
-              shape.basis.size() == element->n_dofs_per_cell());
-        for (const auto &point : shape.rule)
-          for (unsigned int i = 0; i < shape.basis.size(); ++i)
+              element.basis.size() == fe->n_dofs_per_cell());
+        for (const auto &point : element.rule)
+          for (unsigned int i = 0; i < element.basis.size(); ++i)
             {
               const Point<dim> x = core::as_point(point.x);
-              check_at_most(
-                "and its values",
-                std::abs(point.values[i] - element->shape_value(i, x)),
-                1e-14);
+              check_at_most("and its values",
+                            std::abs(point.values[i] - fe->shape_value(i, x)),
+                            1e-14);
               check_at_most(
                 "and its gradients",
-                (core::as_point(point.gradients[i]) - element->shape_grad(i, x))
+                (core::as_point(point.gradients[i]) - fe->shape_grad(i, x))
                   .norm(),
                 1e-13);
             }
 
-        const ReferenceCell cell = element->reference_cell();
+        const ReferenceCell cell = fe->reference_cell();
         for (const unsigned int f : cell.face_indices())
           for (unsigned int k = 0; k < dim; ++k)
             check_at_most(
               "a facet's function vanishes on deal.II's face",
-              std::abs(shape.facets[f].function(
-                shape.vertices[cell.face_to_cell_vertices(f, k, 1)])),
+              std::abs(element.facets[f].function(
+                element.vertices[cell.face_to_cell_vertices(f, k, 1)])),
               0.);
 
         Tensor<1, dim> slope;
@@ -90,11 +89,11 @@ namespace
           return std::pow(0.3 + slope * x, 4);
         };
         double sum = 0.;
-        for (const auto &point : shape.rule)
+        for (const auto &point : element.rule)
           sum += point.weight * quartic(core::as_point(point.x));
         check_close("the rule has degree four",
                     sum,
-                    reference_mean(shape, quartic),
+                    reference_mean(element, quartic),
                     1e-13);
       }
   }
@@ -110,31 +109,32 @@ namespace
   check_measures()
   {
     Random random(dim);
-    for (const auto &shape : core::Shape<dim>::all())
+    for (const auto &element : core::Element<dim>::all())
       {
-        set_context(shape.name);
-        const auto                      element = element_of(shape);
-        const core::AffineFunction<dim> radius  = {0.2, {{1., 0.5}}};
+        set_context(element.name);
+        const auto                      fe     = element_of(element);
+        const core::AffineFunction<dim> radius = {0.2, {{1., 0.5}}};
         std::vector<double>             radii;
-        for (const auto &point : shape.rule)
+        for (const auto &point : element.rule)
           radii.push_back(radius(point.x));
         const core::Measure<dim> measure(
-          shape, radii, std::vector(shape.rule.size(), 3.));
+          element, radii, std::vector(element.rule.size(), 3.));
 
         core::Unknowns<dim> u = {};
-        for (unsigned int i = 0; i < shape.basis.size(); ++i)
+        for (unsigned int i = 0; i < element.basis.size(); ++i)
           u[i] = random.uniform(1., 2.);
         const double total =
-                       reference_mean(shape,
+                       reference_mean(element,
                                       [&](const Point<dim> &x) {
                                         return 3. * radius(core::as_array(x));
                                       }),
-                     content = reference_mean(shape, [&](const Point<dim> &x) {
-                       double value = 0.;
-                       for (unsigned int i = 0; i < shape.basis.size(); ++i)
-                         value += u[i] * element->shape_value(i, x);
-                       return 3. * radius(core::as_array(x)) * value;
-                     });
+                     content =
+                       reference_mean(element, [&](const Point<dim> &x) {
+                         double value = 0.;
+                         for (unsigned int i = 0; i < element.basis.size(); ++i)
+                           value += u[i] * fe->shape_value(i, x);
+                         return 3. * radius(core::as_array(x)) * value;
+                       });
         check_close("the total has both weights", measure.total, total, 1e-13);
         check_close("so has the mean", measure.mean(u), content / total, 1e-13);
 
@@ -144,11 +144,11 @@ namespace
             std::inner_product(u.begin(), u.end(), measure.mass[i].begin(), 0.);
         check_close("and the mass matrix",
                     std::inner_product(
-                      moments.begin(), moments.end(), shape.one.begin(), 0.),
+                      moments.begin(), moments.end(), element.one.begin(), 0.),
                     content,
                     1e-13);
         const auto recovered = measure.apply_inverse_mass(moments);
-        for (unsigned int i = 0; i < shape.basis.size(); ++i)
+        for (unsigned int i = 0; i < element.basis.size(); ++i)
           check_close("whose inverse undoes it", recovered[i], u[i], 1e-12);
       }
   }
@@ -161,21 +161,22 @@ namespace
 
   DDG_TEST(tetrahedron_extrema)
   {
-    constexpr int                  n     = 24;
-    const core::Shape<3>          &shape = *core::Shape<3>::find(4);
+    constexpr int                  n       = 24;
+    const core::Element<3>        &element = *core::Element<3>::find(4);
     std::vector<core::Unknowns<3>> grid;
     for (int i = 0; i <= n; ++i)
       for (int j = 0; i + j <= n; ++j)
         for (int k = 0; i + j + k <= n; ++k)
           grid.push_back(
-            shape.point_at({{1. * i / n, 1. * j / n, 1. * k / n}}, 0.).values);
+            element.point_at({{1. * i / n, 1. * j / n, 1. * k / n}}, 0.)
+              .values);
 
     Random random(5);
     for (unsigned int trial = 0; trial < 600; trial += seed_stride)
       {
         // Raised edges put the peak on a face or inside, and equal values make
         // ridges.
-        core::Polynomial<3> u = {&core::Measure<3>::uniform(shape)};
+        core::Polynomial<3> u = {&core::Measure<3>::uniform(element)};
         for (unsigned int i = 0; i < u.unknowns.size(); ++i)
           u.unknowns[i] =
             trial % 3 == 0 ? random.below(3) / 2. :

@@ -3,7 +3,7 @@
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/fe_system.h>
 
-#include "mesh/owned_cells.h"
+#include "grid/owned_cells.h"
 
 namespace DDG::testing
 {

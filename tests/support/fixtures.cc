@@ -12,8 +12,8 @@
 #include <iomanip>
 #include <numeric>
 
-#include "equation/parsed_function.h"
-#include "mesh/mesh_description.h"
+#include "grid/mesh_description.h"
+#include "grid/parsed_function.h"
 
 namespace DDG::testing
 {

@@ -2,7 +2,7 @@
 
 #include <deal.II/grid/grid_tools.h>
 
-#include "mesh/owned_cells.h"
+#include "grid/owned_cells.h"
 
 namespace DDG::testing
 {

@@ -10,10 +10,10 @@
 #include <deal.II/fe/fe_dgp.h>
 #include <deal.II/fe/mapping_q.h>
 
-#include "equation/parsed_function.h"
-#include "mesh/cell_key.h"
-#include "mesh/cell_values.h"
-#include "mesh/mesh_description.h"
+#include "grid/cell_key.h"
+#include "grid/cell_values.h"
+#include "grid/mesh_description.h"
+#include "grid/parsed_function.h"
 
 namespace DDG::testing
 {

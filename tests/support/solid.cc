@@ -13,8 +13,8 @@
 
 #include <fstream>
 
-#include "equation/parsed_function.h"
-#include "mesh/owned_cells.h"
+#include "grid/owned_cells.h"
+#include "grid/parsed_function.h"
 
 namespace DDG::testing
 {

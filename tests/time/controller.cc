@@ -1,6 +1,6 @@
 #include <ddg/equation/function_equation.h>
 
-#include "stage/stage_parts.h"
+#include "operator/stage_parts.h"
 #include "support/coupled_case.h"
 #include "support/fixtures.h"
 #include "time/long_stepper.h"
@@ -122,7 +122,7 @@ namespace
         settings.method = method;
         const auto run  = [&](const double share) {
           Stage<2> stage({space.mapping, space.dof_handler, equation, {}});
-          auto    &engine = stage.internal_parts().engine;
+          auto    &engine = DDG::internal::core_of(stage)->engine;
           engine = std::make_unique<LeakingEngine>(std::move(engine), share);
 
           TimeIntegrator<2> integrator(stage, settings);

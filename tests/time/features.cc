@@ -9,8 +9,8 @@
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
 #include <deal.II/lac/sparse_matrix.h>
 
-#include "equation/formula_equation.h"
-#include "equation/parsed_function.h"
+#include "grid/parsed_function.h"
+#include "model/formula_equation.h"
 #include "support/random_features.h"
 #include "support/shared_space.h"
 #include "support/solid.h"
@@ -53,14 +53,15 @@ namespace
              const std::string       &kappa = "0")
     {
       const core::Expression g("g", value), rate("kappa", kappa);
-      conditions.internal_add(
-        1,
-        {kind,
-         [g](const Point<2> &x, double t) { return g.evaluate(x, t); },
-         [rate](const Point<2> &x, double t) { return rate.evaluate(x, t); },
-         g.dependence().on_time,
-         {},
-         core::outlines_of("g", {rate, g})});
+      core::core_of(conditions)
+        .add(
+          1,
+          {kind,
+           [g](const Point<2> &x, double t) { return g.evaluate(x, t); },
+           [rate](const Point<2> &x, double t) { return rate.evaluate(x, t); },
+           g.dependence().on_time,
+           {},
+           core::outlines_of("g", {rate, g})});
       has_left = true;
     }
 

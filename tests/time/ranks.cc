@@ -7,7 +7,7 @@
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 
 #include "base/communicator.h"
-#include "equation/parsed_function.h"
+#include "grid/parsed_function.h"
 #include "support/coupled_case.h"
 #include "support/shared_space.h"
 

@@ -7,10 +7,10 @@
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/mapping_fe.h>
 
-#include "equation/parsed_function.h"
-#include "mesh/mesh_description.h"
+#include "dealii/vorticity/stream_function.h"
+#include "grid/mesh_description.h"
+#include "grid/parsed_function.h"
 #include "support/fixtures.h"
-#include "vorticity/stream_function.h"
 
 namespace
 {
@@ -182,10 +182,10 @@ namespace
   {
     using namespace DDG::internal;
 
-    const Space        space("square", 2, true, 2. * M_PI);
-    const CellTable<2> table(space.mapping, space.dof_handler);
-    StreamFunction     stream_function(
-      space.triangulation, table, rule_on_faces<2>({}), 1e-8);
+    const Space    space("square", 2, true, 2. * M_PI);
+    const Grid<2>  grid(space.mapping, space.dof_handler);
+    StreamFunction stream_function(
+      space.triangulation, grid, rule_on_faces<2>({}), 1e-8);
 
     VelocityTable<2>          velocity;
     std::vector<unsigned int> iterations;
@@ -237,12 +237,12 @@ namespace
                         relative_difference(run(start, 1e-12, 10.), tight));
       }
 
-    const Space        fine("square", 3, true, 2. * M_PI);
-    const CellTable<2> table(fine.mapping, fine.dof_handler);
-    const auto         iterations = [&](const std::string &vorticity) {
+    const Space   fine("square", 3, true, 2. * M_PI);
+    const Grid<2> grid(fine.mapping, fine.dof_handler);
+    const auto    iterations = [&](const std::string &vorticity) {
       VelocityTable<2> velocity;
       return StreamFunction(
-               fine.triangulation, table, rule_on_faces<2>({}), std::nullopt)
+               fine.triangulation, grid, rule_on_faces<2>({}), std::nullopt)
         .solve(fine.project(vorticity), velocity);
     };
     check("jumps loosen the tolerance",

@@ -1,6 +1,7 @@
 #ifndef ddg_adapt_adaptive_integrator_h
 #define ddg_adapt_adaptive_integrator_h
 
+#include <ddg/adapt/adaptivity_settings.h>
 #include <ddg/time/time_integrator.h>
 
 #include <deal.II/base/function.h>
@@ -9,21 +10,6 @@
 
 namespace DDG
 {
-  /**
-   * The settings of an AdaptiveIntegrator.
-   */
-  struct AdaptivitySettings
-  {
-    /** No cell is coarsened below this level. */
-    unsigned int coarsest_level = 0;
-    /** No cell is refined beyond this one. */
-    unsigned int finest_level = 0;
-    /**
-     * A cell is refined where the jumps on its faces pass this share of the
-     * solution's range, or a twentieth of the largest jump.
-     */
-    double tolerance = 1e-3;
-  };
 
   /**
    * A TimeIntegrator on a mesh of parallelograms that follows the solution.

@@ -1,6 +1,7 @@
 #ifndef ddg_equation_boundary_conditions_h
 #define ddg_equation_boundary_conditions_h
 
+#include <ddg/adapter.h>
 #include <ddg/equation/function_in_time.h>
 
 #include <ddg/scheme/flux.h>
@@ -71,6 +72,22 @@ namespace DDG
        * `value` is then zero, and the outlines are the law's. */
       std::function<double(double, const dealii::Point<dim> &, double)> law =
         {};
+    };
+
+    /** The conditions by their boundaries' ids. */
+    template <int dim>
+    struct BoundaryTable
+    {
+      /** Throws if the boundary has none. */
+      const BoundaryCondition<dim> &
+      operator[](const dealii::types::boundary_id id) const;
+
+      /** Throws if it has one already. */
+      void
+      add(const dealii::types::boundary_id id,
+          const BoundaryCondition<dim>    &condition);
+
+      std::map<dealii::types::boundary_id, BoundaryCondition<dim>> conditions;
     };
 
     /** Selects an overload for deal.II's functions. */
@@ -259,18 +276,10 @@ namespace DDG
     bool
     depends_on_time() const;
 
-    /** @cond INTERNAL */
-    const internal::BoundaryCondition<dim> &
-    internal_condition(const dealii::types::boundary_id id) const;
-
-    void
-    internal_add(const dealii::types::boundary_id        id,
-                 const internal::BoundaryCondition<dim> &condition);
-    /** @endcond */
-
   private:
-    std::map<dealii::types::boundary_id, internal::BoundaryCondition<dim>>
-      conditions;
+    friend internal::Adapter;
+
+    internal::BoundaryTable<dim> core;
   };
 
   /**

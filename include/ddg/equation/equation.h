@@ -1,6 +1,8 @@
 #ifndef ddg_equation_equation_h
 #define ddg_equation_equation_h
 
+#include <ddg/equation/point_array.h>
+
 #include <array>
 #include <cstdint>
 #include <functional>
@@ -20,47 +22,6 @@ namespace DDG
     template <int dim>
     struct LocalLaws;
   } // namespace internal
-  /**
-   * The points at which a coefficient is wanted, one array for each variable.
-   * An array that the coefficient does not depend on may be null.
-   */
-  template <int dim>
-  struct PointArray
-  {
-    /** The number of points. */
-    unsigned int size = 0;
-    /** The solution; within the bounds while the limiter is on. */
-    const double *u = nullptr;
-    /** The coordinates. */
-    std::array<const double *, dim> x = {};
-    /** The time, the same at every point. */
-    double time = 0.;
-
-    /** Each point's active cell index. See Dependence::on_cell. */
-    const unsigned int *cell = nullptr;
-
-    /** The material id of each point's cell. */
-    const unsigned int *material = nullptr;
-  };
-
-  /**
-   * What a coefficient depends on. Ruling a variable out saves evaluations.
-   */
-  struct Dependence
-  {
-    /** On u. */
-    bool on_solution = true;
-    /** On x. */
-    bool on_position = true;
-    /** On t. */
-    bool on_time = true;
-
-    /**
-     * On the cell or its material id; this needs on_position too. Such a
-     * coefficient may have two values on a face, and is asked for both.
-     */
-    bool on_cell = false;
-  };
 
   /**
    * How a velocity b is given, and what is known of it.
@@ -245,35 +206,58 @@ namespace DDG
      * are smaller than a cell. By default there are none. */
     virtual Features
     named_features() const;
-
-    /** @cond INTERNAL */
-    virtual std::shared_ptr<const internal::Outlines>
-    internal_outlines(const internal::Term term) const;
-
-    // Null unless A is known to be a product a(u) D(x, t).
-    using InternalFactors =
-      std::shared_ptr<const internal::DiffusionFactors<dim>>;
-    virtual InternalFactors
-    internal_factors() const
-    {
-      return {};
-    }
-
-    // g, if the velocity is known to be a product b(x) g(t).
-    virtual std::function<double(double)>
-    internal_velocity_amplitude() const
-    {
-      return {};
-    }
-
-    // Null if there are no point sources and no contacts.
-    virtual std::shared_ptr<const internal::LocalLaws<dim>>
-    internal_local_laws() const
-    {
-      return {};
-    }
-    /** @endcond */
   };
+
+  namespace internal
+  {
+    /**
+     * One of the library's own equations, which knows more of its terms than
+     * their values. The static functions take any Equation, and give what is
+     * known of it.
+     */
+    template <int dim>
+    class DescribedEquation : public Equation<dim>
+    {
+    public:
+      /** Where a term jumps or peaks. Null if that is unknown. */
+      static std::shared_ptr<const Outlines>
+      outlines_of(const Equation<dim> &equation, const Term term);
+
+      /** Null unless A is known to be a product a(u) D(x, t). */
+      static std::shared_ptr<const DiffusionFactors<dim>>
+      factors_of(const Equation<dim> &equation);
+
+      /** g, if the velocity is known to be a product b(x) g(t). */
+      static std::function<double(double)>
+      amplitude_of(const Equation<dim> &equation);
+
+      /** Null if there are no point sources and no contacts. */
+      static std::shared_ptr<const LocalLaws<dim>>
+      local_laws_of(const Equation<dim> &equation);
+
+    private:
+      virtual std::shared_ptr<const Outlines>
+      known_outlines(const Term term) const;
+
+      virtual std::shared_ptr<const DiffusionFactors<dim>>
+      known_factors() const
+      {
+        return {};
+      }
+
+      virtual std::function<double(double)>
+      known_amplitude() const
+      {
+        return {};
+      }
+
+      virtual std::shared_ptr<const LocalLaws<dim>>
+      known_local_laws() const
+      {
+        return {};
+      }
+    };
+  } // namespace internal
 } // namespace DDG
 
 #endif

@@ -1,6 +1,8 @@
 #ifndef ddg_equation_features_h
 #define ddg_equation_features_h
 
+#include <ddg/adapter.h>
+
 #include <deal.II/base/function.h>
 
 #include <memory>
@@ -57,10 +59,11 @@ namespace DDG
     Features &
     add_outline(const std::string &formula);
 
-    /** @cond INTERNAL */
-    // Null if there are none.
-    std::shared_ptr<const internal::Outlines> internal_outlines;
-    /** @endcond */
+  private:
+    friend internal::Adapter;
+
+    /** Null if there are none. */
+    std::shared_ptr<const internal::Outlines> core;
   };
 
   /**

@@ -44,7 +44,7 @@ namespace DDG
    * changed that a lambda refers to.
    */
   template <int dim>
-  class FunctionEquation : public Equation<dim>
+  class FunctionEquation : public internal::DescribedEquation<dim>
   {
   public:
     /** A: a scalar, or a symmetric tensor of rank two. */
@@ -299,18 +299,16 @@ namespace DDG
     std::uint64_t
     coefficient_revision() const override;
 
-    /** @cond INTERNAL */
-    typename Equation<dim>::InternalFactors
-    internal_factors() const override;
+  private:
+    std::shared_ptr<const internal::DiffusionFactors<dim>>
+    known_factors() const override;
 
     std::shared_ptr<const internal::LocalLaws<dim>>
-    internal_local_laws() const override
+    known_local_laws() const override
     {
       return local_laws;
     }
-    /** @endcond */
 
-  private:
     class Factor;
     using Coefficient = internal::Coefficient<dim>;
 

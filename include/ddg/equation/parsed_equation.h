@@ -13,7 +13,7 @@ namespace DDG
    * `z` and `t`, with components separated by semicolons.
    */
   template <int dim>
-  class ParsedEquation : public Equation<dim>
+  class ParsedEquation : public internal::DescribedEquation<dim>
   {
   public:
     /**
@@ -39,15 +39,13 @@ namespace DDG
     flux(const PointArray<dim>                    &points,
          const typename Equation<dim>::FluxArrays &f) const override;
 
-    /** @cond INTERNAL */
-    std::shared_ptr<const internal::Outlines>
-    internal_outlines(const internal::Term term) const override;
-
-    typename Equation<dim>::InternalFactors
-    internal_factors() const override;
-    /** @endcond */
-
   private:
+    std::shared_ptr<const internal::Outlines>
+    known_outlines(const internal::Term term) const override;
+
+    std::shared_ptr<const internal::DiffusionFactors<dim>>
+    known_factors() const override;
+
     struct Expressions;
     std::shared_ptr<const Expressions> expressions;
   };

@@ -23,7 +23,7 @@ namespace DDG
   namespace internal
   {
     template <int dim>
-    class CellTable;
+    class Grid;
   }
 
   /**
@@ -147,7 +147,7 @@ namespace DDG
     LimiterMethod                  method;
 
     /** Null if every point of a cell counts alike. */
-    std::shared_ptr<const internal::CellTable<dim>> table;
+    std::shared_ptr<const internal::Grid<dim>> grid;
   };
 } // namespace DDG
 

@@ -12,6 +12,12 @@
 
 namespace DDG
 {
+  namespace internal
+  {
+    template <int dim>
+    class SlopeLimiter;
+  }
+
   /**
    * Cockburn and Shu's TVB slope limiter for triangles and tetrahedra. Where a
    * cell's slope is steeper than its neighbours' means support, the polynomial
@@ -42,20 +48,10 @@ namespace DDG
       apply(internal::Borrowed(u).get());
     }
 
-    /** @cond INTERNAL */
-    // Without a check or a reduction.
-    void
-    internal_apply(SolutionVector    &u,
-                   const TVBSettings &with,
-                   const double       round_off) const;
-    /** @endcond */
-
   private:
-    struct Stencils;
-
-    const dealii::DoFHandler<dim>  &dof_handler;
-    TVBSettings                     settings;
-    std::shared_ptr<const Stencils> stencils;
+    const dealii::DoFHandler<dim>                     &dof_handler;
+    TVBSettings                                        settings;
+    std::shared_ptr<const internal::SlopeLimiter<dim>> core;
   };
 } // namespace DDG
 

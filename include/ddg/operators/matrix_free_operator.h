@@ -156,23 +156,16 @@ namespace DDG
     BoundaryFluxes
     boundary_fluxes() const;
 
-    /** @cond INTERNAL */
-    // apply(), for the solution that the state has been prepared for.
-    void
-    internal_loop(SolutionVector &dst) const;
-
-    internal::OperatorState<dim> &
-    internal_state()
-    {
-      return *state;
-    }
-    /** @endcond */
-
   private:
+    friend internal::Adapter;
+
     struct Batches;
 
-    std::shared_ptr<internal::OperatorState<dim>> state;
-    std::shared_ptr<const Batches>                batches;
+    struct
+    {
+      std::shared_ptr<internal::OperatorState<dim>> state;
+      std::shared_ptr<const Batches>                batches;
+    } core;
   };
 } // namespace DDG
 

@@ -83,8 +83,9 @@ namespace DDG
 
     private:
       friend MeshWorkerOperator;
+      friend internal::Adapter;
 
-      std::vector<internal::ResidualEntry> entries;
+      std::vector<internal::ResidualEntry> core;
     };
 
     /** The operator of @p problem. */
@@ -163,20 +164,13 @@ namespace DDG
     BoundaryFluxes
     boundary_fluxes() const;
 
-    /** @cond INTERNAL */
-    // apply(), for the solution that the state has been prepared for.
-    void
-    internal_loop(SolutionVector &dst) const;
-
-    internal::OperatorState<dim> &
-    internal_state()
-    {
-      return *state;
-    }
-    /** @endcond */
-
   private:
-    std::shared_ptr<internal::OperatorState<dim>> state;
+    friend internal::Adapter;
+
+    struct
+    {
+      std::shared_ptr<internal::OperatorState<dim>> state;
+    } core;
   };
 } // namespace DDG
 

@@ -1,6 +1,7 @@
 #ifndef ddg_operators_problem_h
 #define ddg_operators_problem_h
 
+#include <ddg/adapter.h>
 #include <ddg/equation/boundary_conditions.h>
 #include <ddg/equation/bounds.h>
 #include <ddg/equation/equation.h>
@@ -17,8 +18,24 @@ namespace DDG
   namespace internal
   {
     template <int dim>
-    class CellTable;
-  }
+    class Grid;
+
+    /** The core of a Problem. */
+    template <int dim>
+    struct ProblemData
+    {
+      const dealii::Mapping<dim>    *mapping;
+      const dealii::DoFHandler<dim> *dof_handler;
+      const Equation<dim>           *equation;
+      BoundaryConditions<dim>        conditions;
+      Bounds                         bounds;
+      Scheme                         scheme;
+
+      /** If set, the classes that take the problem share it. The mesh must then
+       * stay as it is. */
+      std::shared_ptr<const Grid<dim>> grid = {};
+    };
+  } // namespace internal
 
   /**
    * What is solved, where, and how. The mapping, the DoFHandler and the
@@ -47,62 +64,48 @@ namespace DDG
     const dealii::Mapping<dim> &
     mapping() const
     {
-      return *mapping_pointer;
+      return *core.mapping;
     }
 
     /** The constructor's argument. */
     const dealii::DoFHandler<dim> &
     dof_handler() const
     {
-      return *dof_handler_pointer;
+      return *core.dof_handler;
     }
 
     /** The constructor's argument. */
     const Equation<dim> &
     equation() const
     {
-      return *equation_pointer;
+      return *core.equation;
     }
 
     /** The constructor's argument. */
     const BoundaryConditions<dim> &
     boundary_conditions() const
     {
-      return own_conditions;
+      return core.conditions;
     }
 
     /** The constructor's argument. */
     const Bounds &
     bounds() const
     {
-      return own_bounds;
+      return core.bounds;
     }
 
     /** The constructor's argument, with Scheme::automatic_beta0 applied. */
     const Scheme &
     scheme() const
     {
-      return own_scheme;
+      return core.scheme;
     }
 
-    /** The same mesh with other data. Nothing is checked again. */
-    Problem
-    internal_with(const Equation<dim>    &equation,
-                  BoundaryConditions<dim> boundary_conditions,
-                  Bounds                  bounds,
-                  const Scheme           &scheme) const;
-
-    /** If set, the classes that take this problem share it. The mesh must then
-     * stay as it is. */
-    std::shared_ptr<const internal::CellTable<dim>> internal_table;
-
   private:
-    const dealii::Mapping<dim>    *mapping_pointer;
-    const dealii::DoFHandler<dim> *dof_handler_pointer;
-    const Equation<dim>           *equation_pointer;
-    BoundaryConditions<dim>        own_conditions;
-    Bounds                         own_bounds;
-    Scheme                         own_scheme;
+    friend internal::Adapter;
+
+    internal::ProblemData<dim> core;
   };
 
   namespace internal
@@ -115,6 +118,15 @@ namespace DDG
     admissible_values(const Problem<dim> &problem, const double time)
     {
       return problem.scheme().limiter ? problem.bounds().at(time) : Interval();
+    }
+
+    /** Throws if the boundary has none. */
+    template <int dim>
+    const BoundaryCondition<dim> &
+    condition_on(const Problem<dim>              &problem,
+                 const dealii::types::boundary_id id)
+    {
+      return core_of(problem.boundary_conditions())[id];
     }
   } // namespace internal
 } // namespace DDG

@@ -1,8 +1,10 @@
 #ifndef ddg_stage_stage_h
 #define ddg_stage_stage_h
 
+#include <ddg/adapter.h>
 #include <ddg/limiters/bounds_report.h>
 #include <ddg/operators/problem.h>
+#include <ddg/stage/operator_type.h>
 #include <ddg/vector_copy.h>
 
 #include <deal.II/lac/vector.h>
@@ -16,43 +18,6 @@ namespace DDG
     template <int dim>
     class StageParts;
   }
-
-  /**
-   * How a Stage walks the mesh. All give the same result up to round-off.
-   */
-  enum class OperatorType
-  {
-    /**
-     * One SIMD pass for the operator, the update and the limiter. On
-     * quadrilaterals, `mesh_worker` takes its place.
-     */
-    fused,
-    /** MeshWorkerOperator followed by BoundsLimiter: readable, and slow. */
-    mesh_worker,
-    /** MatrixFreeOperator followed by BoundsLimiter. */
-    matrix_free
-  };
-
-  /**
-   * The SIMD instructions of the fused stage.
-   */
-  enum class InstructionSet
-  {
-    /** The widest that the processor has. */
-    automatic,
-    /** None that the compiler does not assume. */
-    plain,
-    /** Four lanes. */
-    avx2,
-    /** Eight lanes. */
-    avx512
-  };
-
-  /**
-   * What this processor can run, from the narrowest to the widest.
-   */
-  std::vector<InstructionSet>
-  available_instruction_sets();
 
   /**
    * One stage of a strong-stability-preserving Runge-Kutta method,
@@ -187,16 +152,10 @@ namespace DDG
     dealii::Vector<double>
     limiter_changes() const;
 
-    /** @cond INTERNAL */
-    internal::StageParts<dim> &
-    internal_parts()
-    {
-      return *parts;
-    }
-    /** @endcond */
-
   private:
-    std::unique_ptr<internal::StageParts<dim>> parts;
+    friend internal::Adapter;
+
+    std::unique_ptr<internal::StageParts<dim>> core;
   };
 } // namespace DDG
 

@@ -182,7 +182,7 @@ namespace DDG
                                                   SolutionVector  &y,
                                                   const TimeMethod method)
   {
-    internal::take_one_step(stage.internal_parts(), t, delta_t, y, method);
+    internal::take_one_step(*internal::core_of(stage), t, delta_t, y, method);
     return t + delta_t;
   }
 } // namespace DDG

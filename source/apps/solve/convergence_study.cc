@@ -7,9 +7,9 @@
 #include <iostream>
 
 #include "console.h"
-#include "mesh/cell_key.h"
-#include "mesh/cell_values.h"
-#include "mesh/fine_rule.h"
+#include "grid/cell_key.h"
+#include "grid/cell_values.h"
+#include "grid/fine_rule.h"
 #include "run/results/convergence_report.h"
 #include "run/simulation.h"
 #include "run/text_file.h"
@@ -18,7 +18,7 @@ namespace DDG::internal
 {
   namespace
   {
-    /** A cell's solution, on each piece of its Shape::cover. */
+    /** A cell's solution, on each piece of its Element::cover. */
     template <int dim>
     struct CellSolution
     {
@@ -32,7 +32,7 @@ namespace DDG::internal
       {
         const unsigned int k =
           n_pieces == 1 || holds(pieces[0].corners, x, 0.) ? 0 : 1;
-        const auto &unit = Shape<dim>::find(dim + 1)->cover[0];
+        const auto &unit = Element<dim>::find(dim + 1)->cover[0];
         const auto  own =
           CellMap<dim>(unit,
                        pieces[k].corners,
@@ -62,12 +62,12 @@ namespace DDG::internal
         {
           const MappedCell<dim> mapped(setup.mapping, cell);
           const Polynomial<dim> u     = polynomial_on(cell, values);
-          const auto           &cover = u.shape().cover;
+          const auto           &cover = u.element().cover;
           CellSolution<dim>     own   = {
                   CellKey(cell), CellKey(cell), unsigned(cover.size()), {}, {}};
           // Other meshes are refined as they are read, and have one level.
-          if (!mapped.shape.has_hanging_nodes)
-            own.parent.root /= mapped.shape.n_children;
+          if (!mapped.element.has_hanging_nodes)
+            own.parent.root /= mapped.element.n_children;
           else if (cell->level() > 0)
             own.parent = CellKey(cell->parent());
           for (unsigned int piece = 0; piece < own.n_pieces; ++piece)

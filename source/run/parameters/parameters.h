@@ -10,8 +10,8 @@
 
 #include "fixed_entry.h"
 #include "formula/expression.h"
-#include "mesh/axis_division.h"
-#include "mesh/import_mesh.h"
+#include "grid/axis_division.h"
+#include "grid/read/import_mesh.h"
 #include "parameter_file.h"
 
 namespace DDG::internal

@@ -2,8 +2,8 @@
 
 #include "base/text.h"
 #include "constants.h"
+#include "data/table_file.h"
 #include "formula/instructions.h"
-#include "formula/table_file.h"
 #include "named_values.h"
 
 namespace DDG::internal

@@ -6,8 +6,8 @@
 
 #include <iomanip>
 
-#include "mesh/cell_values.h"
-#include "mesh/source_places.h"
+#include "grid/cell_values.h"
+#include "grid/source_places.h"
 #include "run/parameters/named_values.h"
 #include "run/text_file.h"
 
@@ -61,7 +61,7 @@ namespace DDG::internal
           const MappedCell<dim> mapped(mapping, cell);
           const CellMap<dim>    map = mapped.map();
           for (std::size_t p = 0; p < probes.size(); ++p)
-            if (const auto x = find_in_cell(mapped.shape,
+            if (const auto x = find_in_cell(mapped.element,
                                             map,
                                             resized<dim>(probes[p].x),
                                             margin_of_faces))
@@ -101,8 +101,8 @@ namespace DDG::internal
             for (unsigned int k = 0; k < dim; ++k)
               own +=
                 point.barycentric[k] *
-                as_point(
-                  mapped.shape.vertices[mapped.shape.facets[f].vertices[k]]);
+                as_point(mapped.element
+                           .vertices[mapped.element.facets[f].vertices[k]]);
             near.push_back({distance, {probe, cell, as_array(own)}});
             least = std::min(least, distance);
           }
@@ -124,7 +124,7 @@ namespace DDG::internal
     for (const auto &[p, cell, x] : *sites)
       {
         const Polynomial<dim> own = polynomial_on(cell, u);
-        sums[2 * p] += own.value(own.shape().values_at(x));
+        sums[2 * p] += own.value(own.element().values_at(x));
         sums[2 * p + 1] += 1.;
       }
     communicator_of(dof_handler).reduce(none, sums);

@@ -5,8 +5,8 @@
 
 #include <chrono>
 
+#include "operator/budget_names.h"
 #include "run/parameters/parameters.h"
-#include "stage/budget_names.h"
 #include "summary.h"
 
 namespace DDG::internal

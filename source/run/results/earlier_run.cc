@@ -4,7 +4,7 @@
 
 #include <fstream>
 
-#include "io/checkpoint_file.h"
+#include "dealii/io/checkpoint_file.h"
 #include "output_files.h"
 
 namespace DDG::internal

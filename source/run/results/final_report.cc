@@ -6,7 +6,8 @@
 
 #include <iomanip>
 
-#include "stage/stage_parts.h"
+#include "operator/stage_parts.h"
+#include "time/integration.h"
 #include "time/stepper.h"
 
 namespace DDG::internal
@@ -16,16 +17,16 @@ namespace DDG::internal
     /** Each is the most that any rank has. */
     template <int dim>
     void
-    add_rank_loads(const CellTable<dim> &table, Summary &summary)
+    add_rank_loads(const Grid<dim> &grid, Summary &summary)
     {
       rusage usage = {};
       getrusage(RUSAGE_SELF, &usage);
       summary.add("rank_memory_bytes",
-                  table.comm.max(1024. * double(usage.ru_maxrss)));
+                  grid.comm.max(1024. * double(usage.ru_maxrss)));
       summary.add("rank_ghost_cells",
-                  table.comm.max(double(table.ghosts.size())));
+                  grid.comm.max(double(grid.ghosts.size())));
       summary.add("rank_neighbors",
-                  table.comm.max(double(table.halo.links.size())));
+                  grid.comm.max(double(grid.halo.links.size())));
     }
   } // namespace
 
@@ -52,8 +53,8 @@ namespace DDG::internal
   {
     const TimeStatistics statistics =
       budget_of(integrator.statistics(), record);
-    const StageParts<dim> &parts   = integrator.internal_parts();
-    const CellTable<dim>  &table   = *parts.table;
+    const StageParts<dim> &parts   = core_of(integrator)->parts;
+    const Grid<dim>       &grid    = *parts.grid;
     const SolutionVector   u       = parts.solution_of(state, statistics.time);
     const Interval         extrema = compute_extrema(setup.dof_handler, u);
     const Norms            norms =
@@ -65,7 +66,7 @@ namespace DDG::internal
     Summary summary;
     summary.add("cells", setup.mesh.triangulation.n_global_active_cells());
     summary.add("dofs", u.size());
-    summary.add("ranks", table.comm.size);
+    summary.add("ranks", grid.comm.size);
     summary.add("time", statistics.time);
     summary.add("steps", double(statistics.steps));
     summary.add("stages", double(statistics.stages));
@@ -84,7 +85,7 @@ namespace DDG::internal
     summary.add("mass_initial", record.initial_mass);
 
     // An adaptive run may have failed in setting up its new mesh.
-    summary.add("mass_final", table.is_outdated() ? NAN : parts.mass_of(state));
+    summary.add("mass_final", grid.is_outdated() ? NAN : parts.mass_of(state));
 
     Summary inflows;
     double  inflow = 0.;
@@ -117,7 +118,7 @@ namespace DDG::internal
       summary.add("limiter_change", record.steady->limiter_change);
     summary.add("setup_seconds", record.setup_seconds);
     summary.add("stepping_seconds", record.stepping_seconds);
-    add_rank_loads(table, summary);
+    add_rank_loads(grid, summary);
     return summary;
   }
 

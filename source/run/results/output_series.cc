@@ -1,9 +1,9 @@
 #include "output_series.h"
 
-#include "io/checkpoint_file.h"
-#include "mesh/cell_values.h"
+#include "dealii/io/checkpoint_file.h"
+#include "grid/cell_values.h"
+#include "operator/stage_parts.h"
 #include "run/text_file.h"
-#include "stage/stage_parts.h"
 
 namespace DDG::internal
 {
@@ -58,10 +58,10 @@ namespace DDG::internal
                            const double                             time,
                            [[maybe_unused]] const VorticityFlow<2> *flow)
   {
-    const StageParts<dim> &parts = stage.internal_parts();
-    if (written_table.lock() != parts.table)
-      writer.emplace(*parts.table);
-    written_table = parts.table;
+    const StageParts<dim> &parts = *core_of(stage);
+    if (written_table.lock() != parts.grid)
+      writer.emplace(*parts.grid);
+    written_table = parts.grid;
 
     std::vector<NodeField> fields;
     fields.push_back(writer->field_of("u", stage.solution(state)));

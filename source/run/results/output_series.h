@@ -73,8 +73,8 @@ namespace DDG::internal
     OutputList                     files;
 
     /** An adaptive mesh needs a new one after each change. */
-    std::optional<VtuWriter<dim>>       writer;
-    std::weak_ptr<const CellTable<dim>> written_table;
+    std::optional<VtuWriter<dim>>  writer;
+    std::weak_ptr<const Grid<dim>> written_table;
   };
 } // namespace DDG::internal
 

@@ -2,7 +2,8 @@
 
 #include <iomanip>
 
-#include "stage/stage_parts.h"
+#include "operator/stage_parts.h"
+#include "time/integration.h"
 
 namespace DDG::internal
 {
@@ -34,10 +35,9 @@ namespace DDG::internal
       for (unsigned int f = 0; f < cell.neighbor.size(); ++f)
         if (cell.at_boundary(f))
           rate += cell.face(f).size() / cell.cell_volume *
-                  parts.problem.boundary_conditions()
-                    .internal_condition(cell.boundary_id[f])
+                  condition_on(parts.problem, cell.boundary_id[f])
                     .kappa(cell.face(f).centre(), time);
-      return rate / parts.table->measure(cell).capacities[0];
+      return rate / parts.grid->measure(cell).capacities[0];
     }
 
     std::string
@@ -55,17 +55,17 @@ namespace DDG::internal
       return "ssp-rk43, for as long as long steps would not save work";
     }
 
-    /** Of the whole cell that a simplex of the table is a part of, as if it
+    /** Of the whole cell that a simplex of the grid is a part of, as if it
      * were straight. */
     template <int dim>
     struct CellOutline
     {
-      [[gnu::flatten]] CellOutline(const CellTable<dim> &table,
-                                   const Simplex<dim>   &simplex)
+      [[gnu::flatten]] CellOutline(const Grid<dim>    &grid,
+                                   const Simplex<dim> &simplex)
       {
         const CellMap<dim> map(
-          table.shape.parts[simplex.part], simplex.corners, nullptr);
-        const auto                       &vertices = table.shape.vertices;
+          grid.element.parts[simplex.part], simplex.corners, nullptr);
+        const auto                       &vertices = grid.element.vertices;
         std::array<dealii::Point<dim>, 4> x;
         for (unsigned int v = 0; v < vertices.size(); ++v)
           {
@@ -75,7 +75,7 @@ namespace DDG::internal
               diameter = std::max(diameter, x[v].distance(x[w]));
           }
 
-        const auto &facets       = table.shape.facets;
+        const auto &facets       = grid.element.facets;
         const auto  to_reference = map.inverse_jacobian({});
         std::array<dealii::Tensor<1, dim>, 4> normals;
         for (unsigned int f = 0; f < facets.size(); ++f)
@@ -112,13 +112,13 @@ namespace DDG::internal
       if (!statistics.limiting_cell)
         return std::nullopt;
 
-      const CellTable<dim>  &table = *parts.table;
-      const unsigned int     first = table.places[*statistics.limiting_cell];
-      const CellOutline<dim> outline(table, table[first]);
+      const Grid<dim>       &grid  = *parts.grid;
+      const unsigned int     first = grid.places[*statistics.limiting_cell];
+      const CellOutline<dim> outline(grid, grid[first]);
 
       double robin = 0.;
-      for (unsigned int place = first; place < table.cell_end(first); ++place)
-        robin += robin_rate(parts, table.simplices[place], statistics.time);
+      for (unsigned int place = first; place < grid.cell_end(first); ++place)
+        robin += robin_rate(parts, grid.simplices[place], statistics.time);
 
       return Exception(
                ". The cell that limits it is at ",
@@ -148,26 +148,26 @@ namespace DDG::internal
                      const TimeIntegrator<dim> &integrator,
                      std::ostream              &out)
   {
-    const StageParts<dim> &parts  = integrator.internal_parts();
-    const CellTable<dim>  &table  = *parts.table;
+    const StageParts<dim> &parts  = core_of(integrator)->parts;
+    const Grid<dim>       &grid   = *parts.grid;
     Interval               chords = empty_interval, sizes = empty_interval;
     dealii::Point<dim>     flattest;
-    for (const Simplex<dim> &cell : table.simplices)
+    for (const Simplex<dim> &cell : grid.simplices)
       {
-        const CellOutline<dim> outline(table, cell);
+        const CellOutline<dim> outline(grid, cell);
         if (outline.chords.lower < chords.lower)
           flattest = outline.centre;
         sizes  = hull(sizes, outline.diameter);
         chords = hull(chords, outline.chords);
       }
-    sizes                    = table.comm.hull(sizes);
+    sizes                    = grid.comm.hull(sizes);
     const double   own_least = degrees_from_chord(chords.lower);
     const Interval angles =
-      table.comm.hull({own_least, degrees_from_chord(chords.upper)});
-    const auto sliver = table.comm.choose(angles.lower < sliver_angle &&
-                                              own_least == angles.lower ?
-                                            std::optional(to_string(flattest)) :
-                                            std::nullopt);
+      grid.comm.hull({own_least, degrees_from_chord(chords.upper)});
+    const auto sliver = grid.comm.choose(angles.lower < sliver_angle &&
+                                             own_least == angles.lower ?
+                                           std::optional(to_string(flattest)) :
+                                           std::nullopt);
 
     std::ostringstream text;
     text << std::setprecision(4)
@@ -177,8 +177,8 @@ namespace DDG::internal
                in_dimension(dim, " line", "", " tetrahedral"))
          << " cells, " << setup.dof_handler.n_dofs() << " unknowns, "
          << describe_operator(parameters.operator_type);
-    if (!table.comm.is_alone())
-      text << ", " << table.comm.size << " ranks";
+    if (!grid.comm.is_alone())
+      text << ", " << grid.comm.size << " ranks";
     text << (dim == 1 ? "\nLengths" : "\nDiameters") << " from " << sizes.lower
          << " to " << sizes.upper;
     if (dim > 1)
@@ -216,7 +216,7 @@ namespace DDG::internal
            << statistics.steps << " steps.";
     else
       text << "First step " << statistics.last_time_step
-           << table.comm.choose(describe_limiting_cell(parts, statistics))
+           << grid.comm.choose(describe_limiting_cell(parts, statistics))
                 .value_or("");
     out << text.str() << std::endl;
   }

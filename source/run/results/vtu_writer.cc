@@ -8,9 +8,9 @@
 
 #include <ostream>
 
+#include "base/array_operations.h"
 #include "output_files.h"
 #include "run/exact_text.h"
-#include "scheme/array_operations.h"
 
 namespace DDG::internal
 {
@@ -136,17 +136,17 @@ namespace DDG::internal
   }
 
   template <int dim>
-  VtuWriter<dim>::VtuWriter(const CellTable<dim> &table)
-    : table(table)
+  VtuWriter<dim>::VtuWriter(const Grid<dim> &grid)
+    : grid(grid)
   {
     constexpr std::uint8_t quadratic_simplex      = dim == 1 ? 21 :
                                                     dim == 2 ? 22 :
                                                                24,
                            lagrange_quadrilateral = 70;
-    const bool is_simplex = table.shape.vertices.size() == dim + 1;
+    const bool is_simplex = grid.element.vertices.size() == dim + 1;
     if (is_simplex)
       for (unsigned int node = 0; node < n_nodes<dim>; ++node)
-        nodes.push_back(table.shape.cover[0].node(node));
+        nodes.push_back(grid.element.cover[0].node(node));
     else if constexpr (dim == 2)
       nodes = {{{0., 0.}},
                {{1., 0.}},
@@ -168,7 +168,7 @@ namespace DDG::internal
       for (const auto &corner : cell.corners)
         is_far |= corner.norm() > std::numeric_limits<float>::max();
     });
-    is_far     = table.comm.any(is_far);
+    is_far     = grid.comm.any(is_far);
     point_type = is_far ? "Float64" : "Float32";
     points     = is_far ? encode_points<double>() : encode_points<float>();
 
@@ -199,7 +199,7 @@ namespace DDG::internal
         {
           // Neighbours must give a node of both the same bits.
           const dealii::Point<dim> point =
-            nodes.size() > n_nodes<dim> ? table.map(cell)(nodes[node]) :
+            nodes.size() > n_nodes<dim> ? grid.map(cell)(nodes[node]) :
             node <= dim                 ? v[node] :
                                           0.5 * (v[edge_start(node - dim - 1)] +
                                  v[edge_end(node - dim - 1)]) +
@@ -219,7 +219,7 @@ namespace DDG::internal
   {
     std::vector<Unknowns<dim>> basis;
     for (const Coordinates<dim> &x : nodes)
-      basis.push_back(table.shape.values_at(x));
+      basis.push_back(grid.element.values_at(x));
 
     NodeField field = {name, 1, {}};
     field.values.reserve(n_cells * nodes.size());

@@ -5,7 +5,7 @@
 
 #include <iosfwd>
 
-#include "mesh/cell_table.h"
+#include "grid/grid.h"
 
 namespace DDG::internal
 {
@@ -31,15 +31,15 @@ namespace DDG::internal
    * own.
    *
    * deal.II's DataOut would hold as much memory as all the rest of a run, and
-   * round the time and the points. This works from the CellTable, and
+   * round the time and the points. This works from the Grid, and
    * compresses the mesh once for all the files.
    */
   template <int dim>
   class VtuWriter
   {
   public:
-    /** On all ranks together. The @p table must outlive it. */
-    explicit VtuWriter(const CellTable<dim> &table);
+    /** On all ranks together. The @p grid must outlive it. */
+    explicit VtuWriter(const Grid<dim> &grid);
 
     NodeField
     field_of(const std::string &name, const SolutionVector &u) const;
@@ -49,9 +49,9 @@ namespace DDG::internal
     void
     for_each_cell(const Visitor &visit) const
     {
-      for (const unsigned int place : table.places)
-        if (place < table.simplices.size())
-          visit(table.simplices[place]);
+      for (const unsigned int place : grid.places)
+        if (place < grid.simplices.size())
+          visit(grid.simplices[place]);
     }
 
     void
@@ -71,7 +71,7 @@ namespace DDG::internal
     std::string
     encode_points() const;
 
-    const CellTable<dim> &table;
+    const Grid<dim> &grid;
 
     /** On the reference cell, in VTK's order. */
     std::vector<Coordinates<dim>> nodes;

@@ -1,5 +1,5 @@
-#include "scheme/array_operations.h"
-#include "stage/krylov_space.h"
+#include "base/array_operations.h"
+#include "solvers/krylov_space.h"
 #include "time/long_stepper.h"
 
 namespace DDG::internal

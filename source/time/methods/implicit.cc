@@ -1,4 +1,4 @@
-#include "scheme/array_operations.h"
+#include "base/array_operations.h"
 #include "time/implicit_equation.h"
 #include "time/long_stepper.h"
 #include "time/tableau.h"

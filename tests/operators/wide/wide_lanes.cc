@@ -27,8 +27,8 @@
 
 #include <ddg/stage/fused_operator.h>
 
-#include "limiters/bounds_limiter.templates.h"
-#include "operators/matrix_free_operator.templates.h"
+#include "dealii/limiters/bounds_limiter.templates.h"
+#include "dealii/operators/matrix_free_operator.templates.h"
 #include "support/coupled_case.h"
 
 namespace

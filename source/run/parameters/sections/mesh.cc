@@ -1,5 +1,5 @@
 #include "base/text.h"
-#include "mesh/box_mesh.h"
+#include "grid/box_mesh.h"
 #include "run/parameters/named_values.h"
 #include "sections.h"
 

@@ -1,0 +1,31 @@
+#ifndef ddg_adapter_h
+#define ddg_adapter_h
+
+namespace DDG::internal
+{
+  /**
+   * A public class is an adapter. It checks and converts its arguments, and
+   * hands them to its private member `core`, which does the work. The library's
+   * functions that are given such a class find that member with core_of().
+   */
+  struct Adapter
+  {
+    /** See core_of(). */
+    template <typename Public>
+    static auto &
+    core(Public &adapter)
+    {
+      return adapter.core;
+    }
+  };
+
+  /** It is as constant as the @p adapter. */
+  template <typename Public>
+  auto &
+  core_of(Public &adapter)
+  {
+    return Adapter::core(adapter);
+  }
+} // namespace DDG::internal
+
+#endif

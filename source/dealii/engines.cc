@@ -1,0 +1,273 @@
+
+
+#include <ddg/operators/matrix_free_operator.h>
+#include <ddg/operators/mesh_worker_operator.h>
+#include <ddg/scheme/stage_update.h>
+
+#include <optional>
+
+#include "dealii/limiters/slope_limiter.h"
+#include "dealii/operators/loops.h"
+#include "dealii/operators/operator_state.h"
+#include "engines.h"
+#include "grid/cell_values.h"
+#include "model/scheme_checks.h"
+#include "operator/limiters/reporting.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    /** limit_cell(), by the closed forms that a simplex with even weights has.
+     */
+    template <int dim>
+    void
+    limit_nodes(Polynomial<dim>   &u,
+                const Enforcement &bounds,
+                Tally<double>     &tally)
+    {
+      Nodal<double, dim> nodal;
+      for (unsigned int i = 0; i < n_nodes<dim>; ++i)
+        nodal[i] = u.unknowns[i];
+      if (u.element().degree == 1)
+        make_linear(nodal);
+      limit_cell(nodal, bounds, tally);
+      for (unsigned int i = 0; i < u.element().basis.size(); ++i)
+        u.unknowns[i] = nodal[i];
+    }
+
+    /**
+     * A stage made of the operators that users call, and the limiters on one
+     * cell at a time.
+     */
+    template <int dim, typename Operator>
+    class ComposedEngine : public StageEngine<dim>
+    {
+    public:
+      explicit ComposedEngine(const Problem<dim> &problem)
+        : problem(problem)
+        , dof_handler(problem.dof_handler())
+        , comm(communicator_of(dof_handler))
+        , op(problem)
+        , zero(make_vector(dof_handler))
+        , changes(dof_handler.get_triangulation().n_active_cells(), 0.)
+      {
+        if (problem.scheme().slope_limiter)
+          own_slopes = problem.scheme().tvb;
+      }
+
+      void
+      load(const State &state, const SolutionVector &u) override
+      {
+        check_size(dof_handler, u);
+        take(u, state);
+        std::fill(changes.begin(), changes.end(), 0.);
+      }
+
+      void
+      store(const State &state, SolutionVector &u) override
+      {
+        check_size(dof_handler, u);
+        give(state, u);
+      }
+
+      void
+      read(const State &state, double *values) override
+      {
+        for_each_unknown(
+          [&](const std::size_t i) { *values++ = state->values[i]; });
+      }
+
+      void
+      write(const State &state, const double *values) override
+      {
+        double *const own = state.overwrite();
+        for_each_unknown([&](const std::size_t i) { own[i] = *values++; });
+      }
+
+      State
+      make_state() override
+      {
+        return states.make();
+      }
+
+      BoundsReport
+      run(const StageRequest &request) override
+      {
+        give(request.source, source);
+        op_state.point_values = request.point_values;
+        op_state.prepare(
+          source, request.time, request.range, request.is_free, request.ramp);
+        op_state.scheme.variant =
+          request.variant.value_or(problem.scheme().variant);
+        run_loop(op, result);
+        rates = op_state.mass_rates();
+
+        BoundsReport report;
+        if (!request.rate_only)
+          {
+            for (unsigned int i = 0; i < result.locally_owned_size(); ++i)
+              result.local_element(i) = combine(request.old->values[i],
+                                                source.local_element(i),
+                                                result.local_element(i),
+                                                request.weight,
+                                                request.step);
+            report =
+              limit_own_cells(result,
+                              request.bounds,
+                              request.slopes ? request.slopes : own_slopes);
+          }
+        take(result, request.destination);
+        return merge_ranks(comm, report, &rates);
+      }
+
+      BoundsReport
+      limit(const State                      &state,
+            const Enforcement                &bounds,
+            const std::optional<TVBSettings> &slopes) override
+      {
+        give(state, result);
+        const BoundsReport report =
+          limit_own_cells(result, bounds, slopes ? slopes : own_slopes);
+        take(result, state);
+        return merge_ranks(comm, report);
+      }
+
+      void
+      set_velocity(const VelocityTable<dim> &velocity) override
+      {
+        op_state.given_velocity = &velocity;
+      }
+
+      const MassRates &
+      mass_rates() const override
+      {
+        return rates;
+      }
+
+      std::vector<double>
+      limiter_changes() const override
+      {
+        return changes;
+      }
+
+    private:
+      // A State has the order of a deal.II vector's own entries.
+      static void
+      give(const State &state, SolutionVector &u)
+      {
+        std::copy_n(state.owned().begin(), state->n_owned, u.begin());
+      }
+
+      static void
+      take(const SolutionVector &u, const State &state)
+      {
+        std::copy_n(u.begin(), state->n_owned, state.overwrite());
+      }
+
+      /** Visit each one's place in a State, in the order of a CellVector. */
+      template <typename Visitor>
+      void
+      for_each_unknown(const Visitor &visit)
+      {
+        const Grid<dim> &grid = *op_state.grid;
+        for (unsigned int place = 0; place < grid.simplices.size();
+             place              = grid.cell_end(place))
+          for (const auto dof : grid[place].dofs)
+            visit(zero.get_partitioner()->global_to_local(dof));
+      }
+
+      [[gnu::flatten]] BoundsReport
+      limit_own_cells(SolutionVector                   &u,
+                      const Enforcement                &bounds,
+                      const std::optional<TVBSettings> &slopes)
+      {
+        if (slopes)
+          {
+            // Assigning to a new vector would be a reduction over the ranks.
+            if (steep.size() == 0)
+              steep = zero;
+            steep.copy_locally_owned_data_from(u);
+            if (!slope_limiter)
+              {
+                check_tvb_cells(dof_handler);
+                slope_limiter.emplace(problem.mapping(), dof_handler);
+              }
+            slope_limiter->apply(u, *slopes, bounds.round_off);
+          }
+
+        const Grid<dim> &grid = *op_state.grid;
+        Tally<double>    tally;
+        for (unsigned int place = 0; place < grid.simplices.size();
+             place              = grid.cell_end(place))
+          {
+                         const Simplex<dim>   &cell = grid.simplices[place];
+                         Polynomial<dim>       own  = grid.polynomial(cell, u);
+                         const Polynomial<dim> before =
+              slopes ? grid.polynomial(cell, steep) : own;
+
+                         // The slope limiter keeps only the plain mean.
+                         if (slopes && grid.is_uneven)
+              shift_mean(own, mean(before));
+            if (grid.element.is_nodal && !grid.is_uneven)
+              limit_nodes(own, bounds, tally);
+            else
+              limit_cell(own, bounds, tally);
+            if (slopes || own.unknowns != before.unknowns)
+              {
+                             cell.dofs.write(own.unknowns, u);
+                             changes[cell.index] = std::max(changes[cell.index],
+                                               largest_difference(before, own));
+              }
+          }
+        return make_report(tally, bounds);
+      }
+
+      const Problem<dim>             problem;
+      const dealii::DoFHandler<dim> &dof_handler;
+      const Communicator             comm;
+      Operator                       op;
+      OperatorState<dim>            &op_state = *core_of(op).state;
+
+      std::optional<SlopeLimiter<dim>> slope_limiter;
+      std::optional<TVBSettings>       own_slopes;
+      const SolutionVector             zero;
+      SolutionVector                   source{zero}, result{zero}, steep;
+      StatePool                        states{zero.locally_owned_size()};
+      MassRates                        rates;
+      std::vector<double>              changes;
+    };
+  } // namespace
+
+  template <int dim>
+  EngineFactory<dim>
+  engine_factory(const OperatorType type, const InstructionSet instruction_set)
+  {
+    return [=](const Problem<dim>                     &problem,
+               const std::shared_ptr<const Grid<dim>> &grid)
+             -> std::unique_ptr<StageEngine<dim>> {
+      if (type == OperatorType::fused && has_simplices(problem.dof_handler()))
+        return make_fused_engine(problem, grid, instruction_set);
+      AssertThrow(dim > 1 || type != OperatorType::matrix_free,
+                  ExcInvalidInput("The matrix-free operator needs triangles or "
+                                  "tetrahedra, not segments."));
+
+      // The operator shares the cells.
+      Problem<dim> own  = problem;
+      core_of(own).grid = grid;
+      if constexpr (dim > 1)
+        if (type == OperatorType::matrix_free)
+          return std::make_unique<ComposedEngine<dim, MatrixFreeOperator<dim>>>(
+            own);
+      return std::make_unique<ComposedEngine<dim, MeshWorkerOperator<dim>>>(
+        own);
+    };
+  }
+
+  template EngineFactory<1>
+  engine_factory(const OperatorType, const InstructionSet);
+  template EngineFactory<2>
+  engine_factory(const OperatorType, const InstructionSet);
+  template EngineFactory<3>
+  engine_factory(const OperatorType, const InstructionSet);
+} // namespace DDG::internal

@@ -1,0 +1,332 @@
+#include <ddg/io/checkpoint.h>
+
+#include "base/saved_state.h"
+#include "checkpoint_file.h"
+#include "grid/cell_values.h"
+#include "operator/stage_parts.h"
+#include "time/integration.h"
+
+namespace DDG
+{
+  using namespace DDG::internal;
+  namespace fs = std::filesystem;
+
+  namespace
+  {
+    /** A hash of a cell's @p material, and of what lies beyond its faces. */
+    template <typename Cell>
+    std::uint64_t
+    labels_of(const Cell &cell, const unsigned int material)
+    {
+      std::uint64_t labels = scramble(material);
+      for (const unsigned int f : cell->face_indices())
+        labels =
+          scramble(labels + (is_open(cell, f) ?
+                               std::uint64_t(2) + cell->face(f)->boundary_id() :
+                             cell->at_boundary(f) ? 1 :
+                                                    0));
+      return labels;
+    }
+
+    /** Release 0.3 read no regions from some VTK files. A checkpoint without
+     * this number may therefore have the material 0 in place of any other. */
+    const char *const regions_mark = "has all regions";
+
+    /** Without its values. */
+    template <int dim, typename Cell>
+    CellRecord<dim>
+    record_of(const dealii::Mapping<dim> &mapping, const Cell &cell)
+    {
+      const auto         v = mapping.get_vertices(cell);
+      dealii::Point<dim> x = v[0];
+      for (unsigned int i = 1; i < v.size(); ++i)
+        x += std::ldexp(1., -int(i)) * (v[i] - v[0]);
+      if (const auto bulges = bulges_of(mapping, cell))
+        for (unsigned int e = 0; e < bulges->size(); ++e)
+          x += std::ldexp(1., -int(e)) * (*bulges)[e];
+      return {
+        CellKey(cell), as_array(x), labels_of(cell, cell->material_id()), {}};
+    }
+
+    template <int dim>
+    std::vector<CellKey>
+    owned_keys(const dealii::Triangulation<dim> &triangulation)
+    {
+      std::vector<CellKey> keys;
+      for (const auto &cell : owned_cells(triangulation))
+        keys.emplace_back(cell);
+      return keys;
+    }
+
+    bool
+    is_intact(const Communicator &comm, const fs::path &file)
+    {
+      try
+        {
+          return CheckpointFile(comm, file).n_records > 0;
+        }
+      catch (const ExcInvalidInput &)
+        {
+          return false;
+        }
+    }
+
+    // At any moment, one of the two names has an intact file if one did before.
+    void
+    put_in_place(const fs::path &draft, const bool newest_is_intact)
+    {
+      const fs::path directory = draft.parent_path(),
+                     newest    = directory / newest_checkpoint;
+
+      std::error_code error;
+      if (fs::exists(newest, error))
+        fs::rename(newest,
+                   directory / (newest_is_intact ? previous_checkpoint :
+                                                   "checkpoint.damaged.ddg"),
+                   error);
+      if (!error)
+        fs::rename(draft, newest, error);
+      AssertThrow(
+        !error,
+        ExcRunFailed("Cannot write ", newest, ".\n", error.message(), "."));
+      flush_directory(directory);
+    }
+  } // namespace
+
+  template <int dim>
+  void
+  save_checkpoint(const std::string         &directory,
+                  const TimeIntegrator<dim> &integrator,
+                  const SolutionVector      &u,
+                  const CheckpointNotes     &notes)
+  {
+    const StageParts<dim> &parts = core_of(integrator)->parts;
+    const Communicator    &comm  = parts.grid->comm;
+    const fs::path         draft =
+      fs::path(directory) / (newest_checkpoint + std::string(".part"));
+
+    CheckpointHeader header{
+      {{"degree", parts.grid->element.degree}, {regions_mark, 1.}}, notes};
+    SavedState saving(header.numbers, SavedState::saving);
+    core_of(integrator)->transfer(saving);
+
+    try
+      {
+        comm.together([&]() {
+          parts.grid->check_unchanged();
+          check_size(parts.problem.dof_handler(), u);
+
+          SolutionVector state = u;
+          core_of(integrator)->transfer_solution(saving, state);
+
+          std::vector<CellRecord<dim>> records;
+          for (const auto &cell : owned_cells(parts.problem.dof_handler()))
+            {
+              double *value =
+                records.emplace_back(record_of(parts.problem.mapping(), cell))
+                  .values.data();
+              for (const auto dof : CellDofs<dim>(cell))
+                *value++ = state(dof);
+            }
+          write_checkpoint_file(comm, draft, header, std::move(records));
+          comm.check();
+          const bool newest_is_intact =
+            is_intact(comm, fs::path(directory) / newest_checkpoint);
+          if (comm.rank == 0)
+            put_in_place(draft, newest_is_intact);
+        });
+      }
+    catch (const ExcRunFailed &)
+      {
+        std::error_code ignored;
+        fs::remove(draft, ignored);
+        throw;
+      }
+  }
+
+  template <int dim>
+  struct Checkpoint<dim>::Content : CheckpointFile
+  {
+    Content(const Communicator &comm, const fs::path &file, std::string warning)
+      : CheckpointFile(comm, file)
+      , warning(std::move(warning))
+    {
+      AssertThrow(header.numbers.count("time") > 0 &&
+                    header.numbers.count("degree") > 0,
+                  ExcInvalidInput("is incomplete"));
+    }
+
+    template <typename... Parts>
+    ExcInvalidInput
+    other_mesh(const Parts &...parts) const
+    {
+      return ExcInvalidInput(
+        "The checkpoint ", file, " belongs to another mesh: ", parts..., ".");
+    }
+
+    const std::string warning;
+  };
+
+  template <int dim>
+  Checkpoint<dim>::Checkpoint(const std::string                &directory,
+                              const dealii::Triangulation<dim> &triangulation)
+  {
+    const Communicator comm(triangulation);
+    std::string        faults;
+    for (const char *name : {newest_checkpoint, previous_checkpoint})
+      {
+        const fs::path file = fs::path(directory) / name;
+        if (std::error_code unknown; !comm.any(fs::exists(file, unknown)))
+          continue;
+        try
+          {
+            content = std::make_shared<const Content>(
+              comm,
+              file,
+              faults.empty() ? "" : faults + "The one before it is used.");
+            break;
+          }
+        catch (const ExcInvalidInput &fault)
+          {
+            faults +=
+              Exception("The checkpoint ", file, " ", fault.message(), ". ")
+                .message();
+          }
+      }
+    AssertThrow(content,
+                ExcInvalidInput("",
+                                faults,
+                                "There is no ",
+                                faults.empty() ? "" : "intact ",
+                                "checkpoint in ",
+                                fs::path(directory),
+                                "."));
+    AssertThrow(
+      content->dimension == dim,
+      content->other_mesh("it has ", content->dimension, " dimensions"));
+  }
+
+  template <int dim>
+  const std::string &
+  Checkpoint<dim>::warning() const
+  {
+    return content->warning;
+  }
+
+  template <int dim>
+  double
+  Checkpoint<dim>::time() const
+  {
+    return content->header.numbers.at("time");
+  }
+
+  template <int dim>
+  const CheckpointNotes &
+  Checkpoint<dim>::notes() const
+  {
+    return content->header.notes;
+  }
+
+  template <int dim>
+  void
+  Checkpoint<dim>::restore_mesh(dealii::Triangulation<dim> &triangulation) const
+  {
+    const Communicator comm(triangulation);
+    comm.together([&]() {
+      for (;;)
+        {
+          const std::vector<CellKey> keys  = owned_keys(triangulation);
+          const auto                 found = content->template find<dim>(keys);
+          if (!comm.any(found.size() < keys.size()))
+            return;
+          AssertThrow(
+            triangulation.all_reference_cells_are_hyper_cube() &&
+              triangulation.n_global_active_cells() < content->n_records,
+            content->other_mesh("refining this one does not lead to it"));
+
+          for (const auto &cell : owned_cells(triangulation))
+            if (found.count(CellKey(cell)) == 0)
+              cell->set_refine_flag();
+          triangulation.execute_coarsening_and_refinement();
+        }
+    });
+  }
+
+  template <int dim>
+  void
+  Checkpoint<dim>::restore(TimeIntegrator<dim> &integrator,
+                           SolutionVector      &u) const
+  {
+    const StageParts<dim> &parts         = core_of(integrator)->parts;
+    const auto            &dof_handler   = parts.problem.dof_handler();
+    const auto            &triangulation = dof_handler.get_triangulation();
+
+    SavedState::Numbers numbers  = content->header.numbers;
+    SolutionVector      restored = make_vector(dof_handler);
+    parts.grid->comm.together([&]() {
+      parts.grid->check_unchanged();
+      AssertThrow(numbers["degree"] == parts.grid->element.degree,
+                  ExcInvalidInput("The checkpoint ",
+                                  content->file,
+                                  " has degree ",
+                                  numbers["degree"],
+                                  ", not ",
+                                  parts.grid->element.degree,
+                                  "."));
+      AssertThrow(triangulation.n_global_active_cells() == content->n_records,
+                  content->other_mesh("it has ",
+                                      content->n_records,
+                                      " cells, not ",
+                                      triangulation.n_global_active_cells()));
+
+      const auto found = content->template find<dim>(owned_keys(triangulation));
+      for (const auto &cell : owned_cells(dof_handler))
+        {
+          const CellRecord<dim> own = record_of(parts.problem.mapping(), cell);
+          const auto            saved = found.find(own.key);
+          const dealii::Point<dim> x  = as_point(own.landmark);
+          AssertThrow(
+            saved != found.end() &&
+              x.distance(as_point(saved->second.landmark)) <=
+                1e-9 * cell->diameter() + 1e-14 * x.norm(),
+            content->other_mesh("it lacks the cell at ", to_string(x)));
+          AssertThrow(saved->second.labels == own.labels ||
+                        (numbers.count(regions_mark) == 0 &&
+                         saved->second.labels == labels_of(cell, 0)),
+                      content->other_mesh(
+                        "the cell at ",
+                        to_string(x),
+                        " has another region, boundary or periodic side"));
+
+          const double *value = saved->second.values.data();
+          for (const auto dof : CellDofs<dim>(cell))
+            restored(dof) = *value++;
+        }
+    });
+
+    u.reinit(restored);
+    u.copy_locally_owned_data_from(restored);
+    SavedState loading(numbers, SavedState::loading);
+    core_of(integrator)->transfer(loading);
+    core_of(integrator)->transfer_solution(loading, u);
+  }
+
+  template void
+  save_checkpoint(const std::string &,
+                  const TimeIntegrator<1> &,
+                  const SolutionVector &,
+                  const CheckpointNotes &);
+  template void
+  save_checkpoint(const std::string &,
+                  const TimeIntegrator<2> &,
+                  const SolutionVector &,
+                  const CheckpointNotes &);
+  template void
+  save_checkpoint(const std::string &,
+                  const TimeIntegrator<3> &,
+                  const SolutionVector &,
+                  const CheckpointNotes &);
+  template class Checkpoint<1>;
+  template class Checkpoint<2>;
+  template class Checkpoint<3>;
+} // namespace DDG

@@ -1,0 +1,109 @@
+#include <ddg/io/data_out.h>
+#include <ddg/operators/solution_tools.h>
+
+#include "grid/cell_values.h"
+#include "operator/stage_parts.h"
+
+namespace DDG
+{
+  using namespace dealii;
+  using namespace DDG::internal;
+
+  template <int dim>
+  void
+  add_to_data_out(DataOut<dim>          &data_out,
+                  const DoFHandler<dim> &dof_handler,
+                  const SolutionVector  &u,
+                  const std::string     &name)
+  {
+    const Vector<double> means = compute_cell_means(dof_handler, u);
+    data_out.add_data_vector(dof_handler, u, name);
+    data_out.add_data_vector(
+      means, name + "_mean", DataOut<dim>::type_cell_data);
+  }
+
+  template <int dim>
+  void
+  add_to_data_out(DataOut<dim>         &data_out,
+                  Stage<dim>           &stage,
+                  const SolutionVector &u,
+                  const std::string    &name)
+  {
+    const StageParts<dim> &parts = *core_of(stage);
+    parts.grid->check_unchanged();
+    add_to_data_out(
+      data_out, parts.problem.dof_handler(), stage.solution(u), name);
+    if (has_term(parts.problem.equation().terms(), Term::content))
+      data_out.add_data_vector(
+        parts.problem.dof_handler(), stage.content(u), name + "_content");
+    data_out.add_data_vector(
+      stage.limiter_changes(), name + "_limited", DataOut<dim>::type_cell_data);
+  }
+
+  template <int dim>
+  void
+  add_to_data_out(DataOut<dim>          &data_out,
+                  const DoFHandler<dim> &dof_handler,
+                  const SolutionVector  &u,
+                  const SolutionVector  &unlimited,
+                  const std::string     &name)
+  {
+    check_size(dof_handler, unlimited);
+    add_to_data_out(data_out, dof_handler, u, name);
+
+    Vector<double> changes(dof_handler.get_triangulation().n_active_cells());
+    for (const auto &cell : owned_cells(dof_handler))
+      changes[cell->active_cell_index()] = difference_on(cell, u, unlimited);
+    data_out.add_data_vector(
+      changes, name + "_limited", DataOut<dim>::type_cell_data);
+  }
+
+  template void
+  add_to_data_out(DataOut<1> &,
+                  const DoFHandler<1> &,
+                  const SolutionVector &,
+                  const std::string &);
+  template void
+  add_to_data_out(DataOut<2> &,
+                  const DoFHandler<2> &,
+                  const SolutionVector &,
+                  const std::string &);
+  template void
+  add_to_data_out(DataOut<3> &,
+                  const DoFHandler<3> &,
+                  const SolutionVector &,
+                  const std::string &);
+  template void
+  add_to_data_out(DataOut<1> &,
+                  Stage<1> &,
+                  const SolutionVector &,
+                  const std::string &);
+  template void
+  add_to_data_out(DataOut<2> &,
+                  Stage<2> &,
+                  const SolutionVector &,
+                  const std::string &);
+  template void
+  add_to_data_out(DataOut<3> &,
+                  Stage<3> &,
+                  const SolutionVector &,
+                  const std::string &);
+  template void
+  add_to_data_out(DataOut<1> &,
+                  const DoFHandler<1> &,
+                  const SolutionVector &,
+                  const SolutionVector &,
+                  const std::string &);
+  template void
+  add_to_data_out(DataOut<2> &,
+                  const DoFHandler<2> &,
+                  const SolutionVector &,
+                  const SolutionVector &,
+                  const std::string &);
+  template void
+  add_to_data_out(DataOut<3> &,
+                  const DoFHandler<3> &,
+                  const SolutionVector &,
+                  const SolutionVector &,
+                  const std::string &);
+} // namespace DDG

@@ -1,0 +1,616 @@
+#ifndef ddg_dealii_operators_matrix_free_operator_templates_h
+#define ddg_dealii_operators_matrix_free_operator_templates_h
+
+#include <ddg/equation/function_in_time.h>
+#include <ddg/operators/matrix_free_operator.h>
+
+#include <deal.II/base/quadrature_lib.h>
+
+#include <deal.II/lac/affine_constraints.h>
+
+#include "evaluated_side.h"
+#include "grid/cell_values.h"
+#include "loops.h"
+#include "operator_state.h"
+#include "weak_form.h"
+
+namespace DDG::internal
+{
+  /** The work at the points of a batch of interior faces. */
+  template <typename Lanes>
+  [[gnu::flatten, gnu::noinline]] void
+  submit_flux(const Scheme                        &scheme,
+              const Rule<1>                       &rule,
+              const FaceFlux<2, Lanes>            &flux,
+              std::array<EvaluatedSide<Lanes>, 2> &sides)
+  {
+    for (unsigned int q = 0; q < rule.size(); ++q)
+      if (rule[q].weight > 0.)
+        {
+          const auto                       &point  = flux.points[q];
+          const std::array<Trace<Lanes>, 2> traces = {
+            {sides[0].trace(q, point.outward[0]),
+             sides[1].trace(q, point.outward[1])}};
+          const auto inner = flux.interior(scheme, q, 0, traces),
+                     outer = flux.interior(scheme, q, 1, traces);
+          sides[0].test(q, point.outward[0], point.density * inner);
+          sides[1].test(q, point.outward[1], point.density * outer);
+        }
+  }
+} // namespace DDG::internal
+
+namespace DDG
+{
+  /**
+   * Which cells and faces a MatrixFree has put in its lanes.
+   */
+  template <int dim, typename Lanes>
+  struct MatrixFreeOperator<dim, Lanes>::Batches
+  {
+    using Side = internal::EvaluatedSide<Lanes>;
+
+    struct Faces
+    {
+      /** The inner side's, in each lane. */
+      std::array<unsigned int, Lanes::size()> cell, face;
+      /** For EvaluatedSide::read(). */
+      std::array<Lanes, 2> sense;
+    };
+
+    Batches(const internal::OperatorState<dim> &state,
+            std::shared_ptr<const Data>         shared_data,
+            const unsigned int                  dof_index,
+            const unsigned int                  quad_index)
+      : data(std::move(shared_data))
+      , dof_index(dof_index)
+      , quad_index(quad_index)
+    {
+      state.grid->comm.together([&]() { check_data(state); });
+
+      const dealii::FiniteElement<dim> &fe =
+        state.problem.dof_handler().get_fe();
+      for (unsigned int i = 0; i < fe.n_dofs_per_cell(); ++i)
+        hessians.push_back(fe.shape_grad_grad(i, dealii::Point<dim>()));
+
+      list_cells(*state.grid);
+      list_faces(*state.grid);
+    }
+
+    void
+    check_data(const internal::OperatorState<dim> &state) const
+    {
+      const Problem<dim> &problem = state.problem;
+      internal::check_field(
+        *data, dof_index, problem.dof_handler(), 0, data->n_cell_batches());
+      AssertThrow(
+        data->mapping_initialized() &&
+          quad_index < data->get_mapping_info().cell_data.size() &&
+          data->get_quadrature(quad_index) == quadrature(problem.scheme()),
+        ExcInvalidInput(
+          "Rule number ",
+          quad_index,
+          " of the MatrixFree must be MatrixFreeOperator::quadrature()."));
+
+      AssertThrow(
+        state.grid->comm.any(
+          data->n_inner_face_batches() + data->n_boundary_face_batches() > 0),
+        ExcInvalidInput("The MatrixFree has no faces. Pass its AdditionalData "
+                        "to MatrixFreeOperator::add_update_flags()."));
+    }
+
+    void
+    list_cells(const internal::Grid<dim> &grid)
+    {
+      cells.resize(data->n_cell_batches());
+      for (unsigned int batch = 0; batch < cells.size(); ++batch)
+        for (unsigned int lane = 0;
+             lane < data->n_active_entries_per_cell_batch(batch);
+             ++lane)
+          cells[batch][lane] =
+            grid.places[data->get_cell_iterator(batch, lane, dof_index)
+                          ->active_cell_index()];
+    }
+
+    void
+    list_faces(const internal::Grid<dim> &grid)
+    {
+      faces.resize(data->n_inner_face_batches() +
+                   data->n_boundary_face_batches());
+      for (unsigned int batch = 0; batch < faces.size(); ++batch)
+        {
+          const unsigned int last =
+            data->n_active_entries_per_face_batch(batch) - 1;
+          const auto face_of = [&](const unsigned int lane,
+                                   const bool         interior) {
+            return data->get_face_iterator(
+              batch, std::min(lane, last), interior, dof_index);
+          };
+
+          for (unsigned int lane = 0; lane <= last; ++lane)
+            {
+              faces[batch].cell[lane] =
+                grid.places[face_of(lane, true).first->active_cell_index()];
+              faces[batch].face[lane] = face_of(lane, true).second;
+            }
+
+          // The inner face's end is the outer face's start.
+          if constexpr (dim == 2)
+            {
+              faces[batch].sense[0] =
+                side(0).runs_towards(batch, [&](const unsigned int lane) {
+                  return internal::next(face_of(lane, true).second);
+                });
+              if (batch < data->n_inner_face_batches())
+                faces[batch].sense[1] =
+                  side(1).runs_towards(batch, [&](const unsigned int lane) {
+                    return face_of(lane, false).second;
+                  });
+            }
+        }
+    }
+
+    /** That reinit() has not put other cells in the lanes. */
+    void
+    check_lanes(const internal::Grid<dim> &grid) const
+    {
+      bool same =
+        data->n_cell_batches() == cells.size() &&
+        data->n_inner_face_batches() + data->n_boundary_face_batches() ==
+          faces.size();
+      for (unsigned int batch = 0; same && batch < cells.size(); ++batch)
+        same = grid.places[data->get_cell_iterator(batch, 0, dof_index)
+                             ->active_cell_index()] == cells[batch][0];
+      AssertThrow(same,
+                  ExcInvalidInput("The MatrixFree has changed since this "
+                                  "operator was set up. Create a new one."));
+    }
+
+    template <typename OfTriangle = Side>
+    OfTriangle
+    side(const unsigned int number, const Scheme &scheme = {}) const
+    {
+      return {*data,
+              number == 0,
+              dof_index,
+              quad_index,
+              hessians,
+              internal::tests_curvature(scheme)};
+    }
+
+    /**
+     * deal.II 9.4 pairs the points of a tetrahedron's face wrongly for some
+     * orientations, and has no rule of degree four there. It has no Hessians on
+     * curved cells either. So FEFaceEvaluation only moves the unknowns, and
+     * each lane is integrated as the mesh-worker operator does.
+     */
+    void
+    integrate_lanes(const internal::OperatorState<dim> &state,
+                    SolutionVector                     &dst,
+                    const SolutionVector               &src,
+                    const Range                        &range) const
+    {
+      using namespace internal;
+      const bool at_boundary = range.first >= data->n_inner_face_batches();
+      std::array<FaceEvaluation<dim, Lanes>, 2> sides = {
+        {{*data, true, dof_index, quad_index},
+         {*data, at_boundary, dof_index, quad_index}}};
+
+      for (unsigned int batch = range.first; batch < range.second; ++batch)
+        {
+          for (unsigned int s = 0; s < (at_boundary ? 1 : 2); ++s)
+            {
+              sides[s].reinit(batch);
+              sides[s].read_dof_values(src);
+            }
+          for (unsigned int lane = 0;
+               lane < data->n_active_entries_per_face_batch(batch);
+               ++lane)
+            {
+              auto &kept =
+                state.face(faces[batch].cell[lane], faces[batch].face[lane]);
+              const FaceGeometry<dim>       &face = kept.geometry;
+              std::array<Polynomial<dim>, 2> u    = {
+                   {state[face.sides[0].place].u, state[face.sides[1].place].u}};
+              for (unsigned int s = 0; s < face.n_sides(); ++s)
+                for (unsigned int i = 0; i < hessians.size(); ++i)
+                  u[s].unknowns[i] = sides[s].begin_dof_values()[i][lane];
+
+              const FaceFlux<dim> &flux =
+                state.flux_on(kept, [&](const unsigned int s) {
+                  return values_on(face.sides[s], u[s]);
+                });
+              const auto integrals =
+                FaceIntegrals<dim>(state.grid->element, face, flux)
+                  .of(state.scheme, flux, u);
+              for (unsigned int s = 0; s < face.n_sides(); ++s)
+                for (unsigned int i = 0; i < hessians.size(); ++i)
+                  sides[s].begin_dof_values()[i][lane] = integrals.sides[s][i];
+              state[face.sides[0].place].inflow[face.sides[0].face] =
+                integrals.inflow;
+            }
+          for (unsigned int s = 0; s < (at_boundary ? 1 : 2); ++s)
+            sides[s].distribute_local_to_global(dst);
+        }
+    }
+
+    /** MatrixFree knows a curved cell's Jacobian only at the points of its own
+     * rule. So on such a mesh, the coefficients are taken to the reference
+     * cell. */
+    static void
+    pull_back(const internal::Grid<dim>       &grid,
+              const unsigned int               place,
+              internal::CellCoefficients<dim> &coefficients)
+    {
+      const internal::CellMap<dim> map = grid.map(grid[place]);
+      for (unsigned int q = 0; q < grid.element.rule.size(); ++q)
+        {
+          const auto to_reference =
+            map.inverse_jacobian(grid.element.rule[q].x);
+          auto &point = coefficients.points[q];
+          point.a     = to_reference * point.a * transpose(to_reference);
+          point.flux  = to_reference * point.flux;
+          point.scale(grid[place].cell_volume);
+        }
+    }
+
+    internal::CellCoefficients<dim, Lanes>
+    gather_coefficients(const internal::OperatorState<dim> &state,
+                        const unsigned int                  batch) const
+    {
+      const auto &rule    = state.grid->element.rule;
+      const auto  of_lane = [&](const unsigned int lane) {
+        const unsigned int              place = cells[batch][lane];
+        const auto                     &u     = state[place].u;
+        internal::CellCoefficients<dim> own   = state.cell_coefficients(place);
+        for (unsigned int q = 0; q < rule.size() && state.velocity; ++q)
+          own.points[q].flux +=
+            (u.value(rule[q].values) - state[place].background) *
+            state.velocity->cells[place].inside[q];
+        for (unsigned int q = 0; q < rule.size() && state.grid->is_uneven; ++q)
+          own.points[q].scale(u.measure->densities[q]);
+        if (state.grid->is_curved)
+          pull_back(*state.grid, place, own);
+        return own;
+      };
+      return internal::gather_lanes<internal::CellCoefficients, dim, Lanes>(
+        data->n_active_entries_per_cell_batch(batch), of_lane);
+    }
+
+    /** Once the @p state has been prepared. */
+    void
+    start_loop(const internal::OperatorState<dim> &state) const
+    {
+      cell_cache.start(cells.size(), state.cell_revision());
+      face_cache.start(dim == 2 ? data->n_inner_face_batches() : 0,
+                       state.face_revision());
+    }
+
+    template <typename OfTriangle>
+    internal::FaceFlux<dim, Lanes>
+    gather_flux(const internal::OperatorState<dim> &state,
+                const unsigned int                  batch,
+                const OfTriangle                   &inner,
+                const OfTriangle                   &outer) const
+    {
+      return internal::gather_lanes<internal::FaceFlux, dim, Lanes>(
+        data->n_active_entries_per_face_batch(batch),
+        [&](const unsigned int lane) -> const auto & {
+          return state.flux_on(
+            state.face(faces[batch].cell[lane], faces[batch].face[lane]),
+            [&](const unsigned int s) {
+              return (s == 0 ? inner : outer).values(lane);
+            });
+        });
+    }
+
+    void
+    check_arguments(const internal::OperatorState<dim> &state,
+                    const Data                         &given,
+                    const SolutionVector               &dst,
+                    const SolutionVector               &src) const
+    {
+      AssertThrow(
+        &given == data.get(),
+        ExcInvalidInput("The operator was set up with another MatrixFree."));
+      AssertThrow(
+        &src == &state.solution() || &src == &source,
+        ExcInvalidInput(
+          "The operations must act on the vector given to prepare()."));
+      internal::check_size(state.problem.dof_handler(), dst);
+      internal::check_not_in_place(dst, src);
+    }
+
+    const std::shared_ptr<const Data> data;
+    const unsigned int                dof_index, quad_index;
+
+    std::vector<std::array<unsigned int, Lanes::size()>> cells;
+    dealii::AlignedVector<Faces>                         faces;
+
+    /** For apply(), since a caller's vectors may have other ghosts. */
+    mutable SolutionVector source, result;
+
+    std::vector<dealii::Tensor<2, dim>> hessians;
+
+    mutable internal::BatchCache<internal::CellCoefficients<dim, Lanes>>
+                                                                 cell_cache;
+    mutable internal::BatchCache<internal::FaceFlux<dim, Lanes>> face_cache;
+  };
+
+  template <int dim, typename Lanes>
+  dealii::Quadrature<dim>
+  MatrixFreeOperator<dim, Lanes>::quadrature(const Scheme &scheme)
+  {
+    return dealii::QGaussSimplex<dim>(
+      scheme.face_length == FaceLength::ray ? 2 : 3);
+  }
+
+  template <int dim, typename Lanes>
+  MatrixFreeOperator<dim, Lanes>::MatrixFreeOperator(
+    const Problem<dim> &problem)
+    : core{std::make_shared<internal::OperatorState<dim>>(problem), nullptr}
+  {
+    internal::check_matrix_free_cells(problem.dof_handler());
+
+    typename Data::AdditionalData options;
+    options.tasks_parallel_scheme = Data::AdditionalData::none;
+    add_update_flags(options);
+
+    dealii::AffineConstraints<double> no_constraints;
+    no_constraints.close();
+
+    const auto data = std::make_shared<Data>();
+    data->reinit(problem.mapping(),
+                 problem.dof_handler(),
+                 no_constraints,
+                 quadrature(problem.scheme()),
+                 options);
+    core.batches = std::make_shared<const Batches>(*core.state, data, 0, 0);
+  }
+
+  template <int dim, typename Lanes>
+  MatrixFreeOperator<dim, Lanes>::MatrixFreeOperator(
+    const Problem<dim> &problem,
+    const Data         &data,
+    const unsigned int  dof_index,
+    const unsigned int  quad_index)
+    : core{std::make_shared<internal::OperatorState<dim>>(problem), nullptr}
+  {
+    core.batches = std::make_shared<const Batches>(
+      *core.state, internal::refer_or_keep(data), dof_index, quad_index);
+  }
+
+  template <int dim, typename Lanes>
+  void
+  MatrixFreeOperator<dim, Lanes>::prepare(const SolutionVector &u,
+                                          const double          time)
+  {
+    core.state->grid->comm.together([&]() {
+      core.state->grid->check_unchanged();
+      core.batches->check_lanes(*core.state->grid);
+      core.state->prepare(u, time);
+      core.batches->start_loop(*core.state);
+    });
+  }
+
+  // MatrixFree takes no rule of degree four on triangles, and another rule
+  // would be another scheme where a coefficient is not linear. So the unknowns
+  // are taken to the scheme's own points here.
+  template <int dim, typename Lanes>
+  void
+  MatrixFreeOperator<dim, Lanes>::cell_operation(const Data           &data,
+                                                 SolutionVector       &dst,
+                                                 const SolutionVector &src,
+                                                 const Range &range) const
+  {
+    using namespace internal;
+    core.batches->check_arguments(*core.state, data, dst, src);
+
+    CellEvaluation<dim, Lanes> cell(
+      data, core.batches->dof_index, core.batches->quad_index);
+    const unsigned int           n_dofs = core.batches->hessians.size();
+    const auto                  &rule   = core.state->grid->element.rule;
+    CellCoefficients<dim, Lanes> scratch;
+    for (unsigned int batch = range.first; batch < range.second; ++batch)
+      {
+        cell.reinit(batch);
+        cell.read_dof_values(src);
+        const auto &coefficients =
+          core.batches->cell_cache.get(batch, scratch, [&]() {
+            return core.batches->gather_coefficients(*core.state, batch);
+          });
+
+        dealii::Tensor<2, dim, Lanes> to_real = cell.inverse_jacobian(0);
+        Lanes size = (dim == 2 ? 1. / 2. : 1. / 6.) / determinant(to_real);
+        if (core.state->grid->is_curved)
+          {
+            to_real = isotropic<dim>(1.);
+            size    = 1.;
+          }
+        std::array<Lanes, n_nodes<dim>> u = {}, residual = {};
+        std::copy_n(cell.begin_dof_values(), n_dofs, u.begin());
+        for (unsigned int q = 0; q < rule_size<dim>; ++q)
+          {
+            const auto                   &gradients = rule[q].gradients;
+            dealii::Tensor<1, dim, Lanes> gradient;
+            for (unsigned int i = 1; i < u.size(); ++i)
+              for (unsigned int d = 0; d < dim; ++d)
+                gradient[d] += gradients[i][d] * (u[i] - u[0]);
+
+            const auto &point  = coefficients.points[q];
+            const Lanes weight = rule[q].weight * size,
+                        source = weight * point.source;
+            const auto flux =
+              weight * (point.total_flux(to_real * gradient) * to_real);
+            for (unsigned int i = 0; i < u.size(); ++i)
+              {
+                residual[i] += source * rule[q].values[i];
+                for (unsigned int d = 0; d < dim; ++d)
+                  residual[i] += flux[d] * gradients[i][d];
+              }
+          }
+
+        std::copy_n(residual.begin(), n_dofs, cell.begin_dof_values());
+        cell.distribute_local_to_global(dst);
+      }
+  }
+
+  template <int dim, typename Lanes>
+  void
+  MatrixFreeOperator<dim, Lanes>::face_operation(const Data           &data,
+                                                 SolutionVector       &dst,
+                                                 const SolutionVector &src,
+                                                 const Range &range) const
+  {
+    using namespace internal;
+    core.batches->check_arguments(*core.state, data, dst, src);
+
+    if (dim != 2 || core.state->grid->is_curved)
+      core.batches->integrate_lanes(*core.state, dst, src, range);
+    else if constexpr (dim == 2)
+      {
+        std::array<EvaluatedSide<Lanes>, 2> sides = {
+          {core.batches->side(0, core.state->scheme),
+           core.batches->side(1, core.state->scheme)}};
+        FaceFlux<dim, Lanes> scratch;
+        const Scheme         scheme = core.state->scheme;
+        for (unsigned int batch = range.first; batch < range.second; ++batch)
+          {
+            const auto &faces = core.batches->faces[batch];
+            for (const unsigned int s : {0U, 1U})
+              sides[s].read(batch, src, faces.sense[s]);
+            const auto &flux =
+              core.batches->face_cache.get(batch, scratch, [&]() {
+                return core.batches->gather_flux(
+                  *core.state, batch, sides[0], sides[1]);
+              });
+            submit_flux(scheme, core.state->rule, flux, sides);
+            for (EvaluatedSide<Lanes> &side : sides)
+              side.add_to(dst);
+          }
+      }
+  }
+
+  template <int dim, typename Lanes>
+  void
+  MatrixFreeOperator<dim, Lanes>::boundary_operation(const Data           &data,
+                                                     SolutionVector       &dst,
+                                                     const SolutionVector &src,
+                                                     const Range &range) const
+  {
+    using namespace internal;
+    core.batches->check_arguments(*core.state, data, dst, src);
+
+    if (dim != 2 || core.state->grid->is_curved)
+      core.batches->integrate_lanes(*core.state, dst, src, range);
+    else if constexpr (dim == 2)
+      {
+        EvaluatedSide<Lanes> side = core.batches->side(0, core.state->scheme);
+        for (unsigned int batch = range.first; batch < range.second; ++batch)
+          {
+            const auto        &faces = core.batches->faces[batch];
+            const unsigned int n_filled =
+              data.n_active_entries_per_face_batch(batch);
+            side.read(batch, src, faces.sense[0]);
+            const FaceFlux<dim, Lanes> flux =
+              core.batches->gather_flux(*core.state, batch, side, side);
+            Lanes inflow = 0.;
+            for (unsigned int q = 0; q < core.state->rule.size(); ++q)
+              if (core.state->rule[q].weight > 0.)
+                {
+                  const auto        &point   = flux.points[q];
+                  const Trace<Lanes> factors = flux.boundary(
+                    core.state->scheme, q, side.trace(q, point.outward[0]));
+                  side.test(q, point.outward[0], point.density * factors);
+                  inflow += point.weight * flux.inflow(q, factors);
+                }
+            side.add_to(dst);
+
+            for (unsigned int lane = 0; lane < n_filled; ++lane)
+              (*core.state)[faces.cell[lane]].inflow[faces.face[lane]] =
+                inflow[lane];
+          }
+      }
+  }
+
+  template <int dim, typename Lanes>
+  void
+  MatrixFreeOperator<dim, Lanes>::apply_inverse_mass_matrix(
+    SolutionVector &residual) const
+  {
+    core.state->apply_inverse_mass_matrix(residual);
+  }
+
+  template <int dim, typename Lanes>
+  BoundaryFluxes
+  MatrixFreeOperator<dim, Lanes>::boundary_fluxes() const
+  {
+    return core.state->boundary_fluxes();
+  }
+
+  template <int dim, typename Lanes>
+  void
+  MatrixFreeOperator<dim, Lanes>::apply(SolutionVector       &dst,
+                                        const SolutionVector &u,
+                                        const double          time)
+  {
+    internal::check_not_in_place(dst, u);
+    prepare(u, time);
+    dst.reinit(u);
+    core.state->grid->comm.together([&]() { internal::run_loop(*this, dst); });
+  }
+
+  template <int dim, typename Lanes>
+  SolutionVector
+  MatrixFreeOperator<dim, Lanes>::operator()(const double          time,
+                                             const SolutionVector &u)
+  {
+    SolutionVector rate;
+    apply(rate, u, time);
+    return rate;
+  }
+
+  template <int dim, typename Lanes>
+  void
+  internal::run_loop(const MatrixFreeOperator<dim, Lanes> &op,
+                     SolutionVector                       &dst)
+  {
+    using Public        = MatrixFreeOperator<dim, Lanes>;
+    const auto &state   = core_of(op).state;
+    const auto &batches = core_of(op).batches;
+
+    const Communicator &comm = state->grid->comm;
+    batches->start_loop(*state);
+    const auto deferring = [&](const auto operation) {
+      return [&, operation](const typename Public::Data  &data,
+                            SolutionVector               &sum,
+                            const SolutionVector         &src,
+                            const typename Public::Range &range) {
+        comm.defer([&]() { (op.*operation)(data, sum, src, range); });
+      };
+    };
+    const auto loop = [&](SolutionVector &sum, const SolutionVector &src) {
+      std::fill(sum.begin(), sum.end(), 0.);
+      batches->data->template loop<SolutionVector, SolutionVector>(
+        deferring(&Public::cell_operation),
+        deferring(&Public::face_operation),
+        deferring(&Public::boundary_operation),
+        sum,
+        src);
+    };
+
+    if (comm.is_alone())
+      loop(dst, state->solution());
+    else
+      {
+        for (SolutionVector *vector : {&batches->source, &batches->result})
+          if (vector->size() == 0)
+            batches->data->initialize_dof_vector(*vector, batches->dof_index);
+        batches->source.copy_locally_owned_data_from(state->ghosted);
+        loop(batches->result, batches->source);
+        dst.copy_locally_owned_data_from(batches->result);
+      }
+    comm.defer([&]() { state->divide_by_mass(dst); });
+  }
+} // namespace DDG
+
+#endif

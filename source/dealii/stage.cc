@@ -1,0 +1,148 @@
+#include <ddg/stage/stage.h>
+
+#include "engines.h"
+#include "grid/cell_values.h"
+#include "operator/coverage.h"
+#include "operator/initial_state.h"
+#include "operator/stage_parts.h"
+
+namespace DDG
+{
+  using namespace DDG::internal;
+
+  template <int dim>
+  Stage<dim>::Stage(const Problem<dim>  &problem,
+                    const OperatorType   type,
+                    const InstructionSet instruction_set)
+  {
+    communicator_of(problem.dof_handler()).together([&]() {
+      core = std::make_unique<StageParts<dim>>(
+        problem,
+        engine_factory<dim>(type, instruction_set),
+        engine_factory<dim>());
+    });
+  }
+
+  template <int dim>
+  Stage<dim>::~Stage() = default;
+
+  template <int dim>
+  BoundsReport
+  Stage<dim>::apply(SolutionVector       &dst,
+                    const SolutionVector &u_old,
+                    const SolutionVector &u,
+                    const double          b,
+                    const double          time,
+                    const double          delta_t,
+                    const double          stage_time)
+  {
+    const Communicator &comm = core->grid->comm;
+    return comm.together([&]() {
+      check_size(core->problem.dof_handler(), u_old);
+      core->grid->check_unchanged();
+      const auto [range, is_free] =
+        core->content ?
+          Coverage{core->range_of(u, time), false} :
+          coverage_of(core->problem, u, core->boundary_range, time);
+
+      StageRequest request      = {core->load(u_old),
+                                   core->load(u),
+                                   core->make_state(),
+                                   b,
+                                   time,
+                                   delta_t,
+                                   range,
+                                   core->enforcement(stage_time, range)};
+      request.is_free           = is_free;
+      const BoundsReport report = core->run(request);
+
+      if (dst.size() != u.size())
+        dst.reinit(u);
+      core->engine->store(request.destination, dst);
+      core->present_time = stage_time;
+      refresh_ghosts(comm, dst);
+      return report;
+    });
+  }
+
+  template <int dim>
+  void
+  Stage<dim>::project(const dealii::Function<dim> &function,
+                      SolutionVector              &state)
+  {
+    core->grid->comm.together([&]() {
+      core->grid->check_unchanged();
+      project_initial_state(*core, function, state);
+      core->present_time = function.get_time();
+    });
+  }
+
+  template <int dim>
+  double
+  Stage<dim>::mass(const SolutionVector &state) const
+  {
+    return core->grid->comm.together([&]() { return core->mass_of(state); });
+  }
+
+  template <int dim>
+  SolutionVector
+  Stage<dim>::solution(const SolutionVector &state) const
+  {
+    return core->grid->comm.together(
+      [&]() { return core->solution_of(state, core->present_time); });
+  }
+
+  template <int dim>
+  SolutionVector
+  Stage<dim>::content(const SolutionVector &state) const
+  {
+    const Grid<dim> &grid = *core->grid;
+    return grid.comm.together([&]() {
+      check_size(core->problem.dof_handler(), state);
+      SolutionVector m = state;
+      if (core->content)
+        {
+          CellVector e = cell_vector_of(grid, state);
+          core->content->set_bounds(
+            admissible_values(core->problem, core->present_time));
+          core->content->limiter.limit(e, true);
+          copy_cell_vector(grid, e, m);
+        }
+      for (unsigned int place = 0;
+           place < grid.simplices.size() && grid.is_weighted && !core->content;
+           place = grid.cell_end(place))
+        {
+          const Polynomial<dim> u = grid.polynomial(grid[place], state);
+          std::array<double, most_cell_points<dim>> values = {};
+          for (unsigned int q = 0; q < grid.element.rule.size(); ++q)
+            values[q] =
+              u.measure->capacities[q] * u.value(grid.element.rule[q].values);
+          grid[place].dofs.write(
+            project_values(Measure<dim>::uniform(grid.element), values.data())
+              .unknowns,
+            m);
+        }
+      refresh_ghosts(grid.comm, m);
+      return m;
+    });
+  }
+
+  template <int dim>
+  BoundaryFluxes
+  Stage<dim>::boundary_fluxes() const
+  {
+    return core->grid->by_boundary_id(core->engine->mass_rates().inflow);
+  }
+
+  template <int dim>
+  dealii::Vector<double>
+  Stage<dim>::limiter_changes() const
+  {
+    const std::vector<double> changes = core->engine->limiter_changes();
+    return dealii::Vector<double>(changes.begin(), changes.end());
+  }
+
+  template class Stage<1>;
+  template class Stage<2>;
+  template class Stage<3>;
+} // namespace DDG

@@ -1,0 +1,413 @@
+#include <ddg/time/matrix_assembler.h>
+
+#include <deal.II/lac/dynamic_sparsity_pattern.h>
+#include <deal.II/lac/sparse_matrix.h>
+#include <deal.II/lac/trilinos_sparse_matrix.h>
+
+#include "grid/cell_values.h"
+#include "operator/stage_parts.h"
+#include "solvers/jacobian.h"
+
+namespace DDG
+{
+  using namespace DDG::internal;
+
+  namespace
+  {
+    template <int dim>
+    Problem<dim>
+    without_limiters(const Problem<dim> &problem)
+    {
+      AssertThrow(
+        !has_nonlinear_content(problem.equation().terms()),
+        ExcInvalidInput(
+          "A matrix on its own cannot take a nonlinear content. Use a Stage."));
+      Scheme scheme  = problem.scheme();
+      scheme.limiter = scheme.slope_limiter = false;
+      return {problem.mapping(),
+              problem.dof_handler(),
+              problem.equation(),
+              problem.boundary_conditions(),
+              {},
+              scheme};
+    }
+
+    bool
+    has_size(const dealii::SparseMatrix<double> &matrix, const std::size_t n)
+    {
+      return !matrix.empty() && matrix.m() == n && matrix.n() == n;
+    }
+
+    // Trilinos refuses a missing entry itself. A release build of SparseMatrix
+    // would add to another.
+    bool
+    has_entry(const dealii::SparseMatrix<double> &matrix,
+              const std::size_t                   i,
+              const std::size_t                   j)
+    {
+      return matrix.get_sparsity_pattern().exists(i, j);
+    }
+
+#ifdef DDG_WITH_TRILINOS
+    using TrilinosMatrix = dealii::TrilinosWrappers::SparseMatrix;
+
+    bool
+    has_size(const TrilinosMatrix &matrix, const std::size_t n)
+    {
+      return matrix.m() == n && matrix.n() == n;
+    }
+
+    bool
+    has_entry(const TrilinosMatrix &, std::size_t, std::size_t)
+    {
+      return true;
+    }
+#endif
+
+    template <typename MatrixType>
+    void
+    clear_matrix(MatrixType &matrix, const std::size_t n_dofs)
+    {
+      AssertThrow(
+        has_size(matrix, n_dofs),
+        ExcInvalidInput("The matrix must have ", n_dofs, " rows and columns."));
+      matrix = 0.;
+    }
+
+    /** @p block is by columns. */
+    template <int dim, typename MatrixType>
+    void
+    add_block(MatrixType                      &matrix,
+              const CellDofs<dim>             &rows,
+              const CellDofs<dim>             &columns,
+              const SmallMatrix<n_nodes<dim>> &block,
+              const double                     factor = 1.)
+    {
+      for (unsigned int i = 0; i < rows.size(); ++i)
+        for (unsigned int j = 0; j < columns.size(); ++j)
+          {
+            AssertThrow(
+              has_entry(matrix, rows[i], columns[j]),
+              ExcInvalidInput(
+                "The matrix has no entry (",
+                rows[i],
+                ", ",
+                columns[j],
+                "). Give it the pattern of make_sparsity_pattern()."));
+            matrix.add(rows[i], columns[j], factor * block[j][i]);
+          }
+    }
+  } // namespace
+
+  /** K is M times the Jacobian of a stage's right-hand side L, and f is M L(0).
+   * So neither can differ from the operators. */
+  template <int dim>
+  class MatrixAssembler<dim>::Blocks
+  {
+  public:
+    explicit Blocks(const Problem<dim> &problem)
+      : stage(without_limiters(problem))
+      , parts(*core_of(stage))
+      , grid(*parts.grid)
+      , zero(make_vector(problem.dof_handler()))
+    {
+    }
+
+    CellVector
+    rate_at_zero(const double time)
+    {
+      grid.check_unchanged();
+      return rate_at(constant(0.), time);
+    }
+
+    /** Throws unless L is linear. */
+    Jacobian
+    jacobian_at(const double time)
+    {
+      const Terms terms = parts.problem.equation().terms();
+      require_linear(!dependence_of(terms, Term::diffusion).on_solution);
+
+      const CellVector at_zero = rate_at_zero(time);
+      Jacobian         jacobian(parts.graph());
+      require_linear(
+        jacobian.find([&](const Jacobian::Probe &probe,
+                          CellVector &rate) { rate = rate_at(probe.z, time); },
+                      constant(0.),
+                      at_zero,
+                      std::vector<double>(parts.graph().size(), large)));
+
+      const std::vector<double> hidden = cancelled_fluxes(time);
+
+      // A constant shows a weak reaction beside a strong diffusion. Only a
+      // rough state shows a flux.
+      for (const double size : {1., -0.375, 1e6, -1e12, 1e18})
+        for (const CellVector &u : {constant(size), rough(size)})
+          require_linear(
+            predicts(jacobian, at_zero, hidden, u, rate_at(u, time)));
+      return jacobian;
+    }
+
+    /** M times one @p cell's part of a rate. */
+    Unknowns<dim>
+    times_mass(const std::size_t cell, const double *rate)
+    {
+      const Simplex<dim> &own     = simplex(cell);
+      Unknowns<dim>       product = {};
+      for (unsigned int i = 0; i < own.dofs.size(); ++i)
+        product[i] = own.cell_volume *
+                     std::inner_product(rate,
+                                        rate + own.dofs.size(),
+                                        grid.measure(own).mass[i].begin(),
+                                        0.);
+      return product;
+    }
+
+    const Simplex<dim> &
+    simplex(const std::size_t cell)
+    {
+      return grid[parts.graph().places[cell]];
+    }
+
+    Stage<dim>           stage;
+    StageParts<dim>     &parts;
+    const Grid<dim>     &grid;
+    const SolutionVector zero;
+
+  private:
+    /** The unit of u is unknown, and the terms' constant parts must not swamp
+     * an increment. */
+    static constexpr double large = 0x1p100;
+
+    void
+    require_linear(const bool holds) const
+    {
+      AssertThrow(
+        !grid.comm.any(!holds),
+        ExcInvalidInput("Only a linear problem has a matrix: A must not depend "
+                        "on u, and F, s, boundary laws and point sources must "
+                        "be finite and linear in it."));
+    }
+
+    CellVector
+    constant(const double value)
+    {
+      const CellGraph &graph = parts.graph();
+      CellVector       u(graph.size() * graph.n_unknowns, 0.);
+      for (std::size_t cell = 0; cell < graph.size(); ++cell)
+        graph.shift(u, cell, value);
+      return u;
+    }
+
+    /** The same on any partition. */
+    CellVector
+    rough(const double size)
+    {
+      const CellGraph &graph = parts.graph();
+      CellVector       u;
+      for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+        for (unsigned int i = 0; i < graph.n_unknowns; ++i)
+          u.push_back(size * std::sin(double(
+                               graph.numbers[cell] * graph.n_unknowns + i)));
+      graph.update_ghost_unknowns(u);
+      return u;
+    }
+
+    CellVector
+    rate_at(const CellVector &u, const double time)
+    {
+      const auto request = StageRequest::for_rate(
+        parts.make_state(), parts.make_state(), time, {-large, large});
+      parts.write(request.source, u);
+      parts.run(request);
+      CellVector rate;
+      parts.read(request.destination, rate);
+      return rate;
+    }
+
+    /** For each cell, about what F(0) adds to the rate through one face. That
+     * cancels, but for its round-off. */
+    std::vector<double>
+    cancelled_fluxes(const double time)
+    {
+      std::vector<double> rates(parts.graph().n_owned, 0.);
+      if (!parts.problem.equation().terms().has_flux)
+        return rates;
+
+      PointList<dim> centres;
+      for (std::size_t cell = 0; cell < rates.size(); ++cell)
+        centres.add(centroid(simplex(cell).corners), simplex(cell));
+      const auto fluxes = TermSampler<dim>(parts.problem.equation(), Term::flux)
+                            .values_at(centres.positions(), 0., time);
+      for (std::size_t cell = 0; cell < rates.size(); ++cell)
+        for (unsigned int d = 0; d < dim; ++d)
+          rates[cell] += std::abs(fluxes[d * rates.size() + cell]) *
+                         std::pow(diameter(simplex(cell).corners), dim - 1) /
+                         parts.graph().weights[cell];
+      return rates;
+    }
+
+    /** Whether the @p rate of @p u is `at_zero + jacobian u`, up to the
+     * round-off of those terms and of the @p hidden ones. */
+    static bool
+    predicts(const Jacobian            &jacobian,
+             const CellVector          &at_zero,
+             const std::vector<double> &hidden,
+             const CellVector          &u,
+             const CellVector          &rate)
+    {
+      constexpr double round_off_of_terms = 1e-9;
+
+      const std::size_t n = jacobian.graph.n_unknowns;
+      for (std::size_t cell = 0; cell < jacobian.graph.n_owned; ++cell)
+        {
+          double misses = 0., sizes = hidden[cell];
+          for (std::size_t i = 0; i < n; ++i)
+            {
+              double miss = at_zero[cell * n + i] - rate[cell * n + i];
+              sizes += std::abs(at_zero[cell * n + i]);
+              jacobian.for_each_block(
+                cell, [&](const std::size_t other, const double *block) {
+                  for (std::size_t j = 0; j < n; ++j)
+                    {
+                      miss += block[j * n + i] * u[other * n + j];
+                      sizes += std::abs(block[j * n + i] * u[other * n + j]);
+                    }
+                });
+              misses += std::abs(miss);
+            }
+          if (!(misses <= round_off_of_terms * sizes))
+            return false;
+        }
+      return true;
+    }
+  };
+
+  template <int dim>
+  MatrixAssembler<dim>::MatrixAssembler(const Problem<dim> &problem)
+    : blocks(std::make_shared<Blocks>(problem))
+  {
+  }
+
+  template <int dim>
+  void
+  MatrixAssembler<dim>::make_sparsity_pattern(
+    dealii::DynamicSparsityPattern &pattern) const
+  {
+    const Grid<dim> &grid = blocks->grid;
+    grid.check_unchanged();
+    pattern.reinit(blocks->zero.size(),
+                   blocks->zero.size(),
+                   grid.comm.is_alone() ?
+                     dealii::IndexSet() :
+                     blocks->zero.locally_owned_elements());
+    for (const Simplex<dim> &simplex : grid.simplices)
+      for (const auto row : simplex.dofs)
+        {
+          pattern.add_entries(row, simplex.dofs.begin(), simplex.dofs.end());
+          for (const unsigned int place : simplex.neighbor)
+            if (place != no_place)
+              pattern.add_entries(
+                row, grid[place].dofs.begin(), grid[place].dofs.end());
+        }
+  }
+
+  template <int dim>
+  template <typename MatrixType>
+  void
+  MatrixAssembler<dim>::assemble_mass_matrix(MatrixType &matrix) const
+  {
+    const Grid<dim> &grid = blocks->grid;
+    grid.comm.together([&]() {
+      grid.check_unchanged();
+      clear_matrix(matrix, blocks->zero.size());
+      for (unsigned int place = 0; place < grid.simplices.size();
+           place              = grid.cell_end(place))
+        {
+                       const Simplex<dim> &cell = grid[place];
+                       add_block(matrix,
+                    cell.dofs,
+                    cell.dofs,
+                    grid.measure(cell).mass,
+                    cell.cell_volume);
+        }
+    });
+    matrix.compress(dealii::VectorOperation::add);
+  }
+
+  template <int dim>
+  template <typename MatrixType>
+  void
+  MatrixAssembler<dim>::assemble_operator(MatrixType &matrix, const double time)
+  {
+    blocks->grid.comm.together([&]() {
+      clear_matrix(matrix, blocks->zero.size());
+      const Jacobian    jacobian = blocks->jacobian_at(time);
+      const std::size_t n        = jacobian.graph.n_unknowns;
+      for (std::size_t cell = 0; cell < jacobian.graph.n_owned; ++cell)
+        jacobian.for_each_block(
+          cell, [&](const std::size_t other, const double *of_rate) {
+            SmallMatrix<n_nodes<dim>> block = {};
+            for (std::size_t j = 0; j < n; ++j)
+              block[j] = blocks->times_mass(cell, of_rate + j * n);
+            add_block(matrix,
+                      blocks->simplex(cell).dofs,
+                      blocks->simplex(other).dofs,
+                      block);
+          });
+    });
+    matrix.compress(dealii::VectorOperation::add);
+  }
+
+  template <int dim>
+  void
+  MatrixAssembler<dim>::assemble_load(SolutionVector &load, const double time)
+  {
+    const Grid<dim> &grid = blocks->grid;
+    load                  = grid.comm.together([&]() {
+      const CellVector rate   = blocks->rate_at_zero(time);
+      const CellGraph &graph  = blocks->parts.graph();
+      SolutionVector   result = blocks->zero;
+      for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+        blocks->simplex(cell).dofs.write(
+          blocks->times_mass(cell, &rate[cell * graph.n_unknowns]), result);
+      return result;
+    });
+  }
+
+  template class MatrixAssembler<1>;
+  template class MatrixAssembler<2>;
+  template class MatrixAssembler<3>;
+  template void
+  MatrixAssembler<1>::assemble_mass_matrix(
+    dealii::SparseMatrix<double> &) const;
+  template void
+  MatrixAssembler<2>::assemble_mass_matrix(
+    dealii::SparseMatrix<double> &) const;
+  template void
+  MatrixAssembler<3>::assemble_mass_matrix(
+    dealii::SparseMatrix<double> &) const;
+  template void
+  MatrixAssembler<1>::assemble_operator(dealii::SparseMatrix<double> &,
+                                        const double);
+  template void
+  MatrixAssembler<2>::assemble_operator(dealii::SparseMatrix<double> &,
+                                        const double);
+  template void
+  MatrixAssembler<3>::assemble_operator(dealii::SparseMatrix<double> &,
+                                        const double);
+
+#ifdef DDG_WITH_TRILINOS
+  template void
+  MatrixAssembler<1>::assemble_mass_matrix(TrilinosMatrix &) const;
+  template void
+  MatrixAssembler<2>::assemble_mass_matrix(TrilinosMatrix &) const;
+  template void
+  MatrixAssembler<3>::assemble_mass_matrix(TrilinosMatrix &) const;
+  template void
+  MatrixAssembler<1>::assemble_operator(TrilinosMatrix &, const double);
+  template void
+  MatrixAssembler<2>::assemble_operator(TrilinosMatrix &, const double);
+  template void
+  MatrixAssembler<3>::assemble_operator(TrilinosMatrix &, const double);
+#endif
+} // namespace DDG

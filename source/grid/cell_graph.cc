@@ -1,0 +1,127 @@
+#include "cell_graph.h"
+
+#include <set>
+
+#include "connected_parts.h"
+
+namespace DDG::internal
+{
+  template <int dim>
+  CellGraph::CellGraph(const Grid<dim> &grid)
+    : comm(grid.comm)
+    , dimension(dim)
+    , n_unknowns(grid.element.basis.size())
+    , halo(grid.halo)
+    , mean_stride(grid.is_uneven ? n_unknowns : 0)
+  {
+    for (unsigned int place = 0; place < grid.n_places();
+         place              = cell_at.size())
+      {
+                     cell_at.resize(grid.cell_end(place), places.size());
+                     places.push_back(place);
+                     numbers.push_back(grid[place].number);
+                     volumes.push_back(grid[place].cell_volume);
+                     weights.push_back(volumes.back() * grid.measure(grid[place]).total);
+                     if (place >= grid.simplices.size())
+          continue;
+        ++n_owned;
+                     total_volume += volumes.back();
+                     total_weight += weights.back();
+      }
+
+    for (unsigned int cell = 0; cell < n_owned; ++cell)
+      {
+        for (unsigned int place = places[cell];
+             place < grid.cell_end(places[cell]);
+             ++place)
+          for (const unsigned int other : grid[place].neighbor)
+            if (other != no_place && cell_at[other] != cell &&
+                std::count(all_neighbors.begin() + first_neighbors.back(),
+                           all_neighbors.end(),
+                           cell_at[other]) == 0)
+              all_neighbors.push_back(cell_at[other]);
+        first_neighbors.push_back(all_neighbors.size());
+      }
+
+    one.assign(grid.element.one.begin(), grid.element.one.begin() + n_unknowns);
+    for (std::size_t cell = 0; cell < (grid.is_uneven ? n_owned : 1); ++cell)
+      for (unsigned int i = 0; i < n_unknowns; ++i)
+        {
+          Unknowns<dim> function = {};
+          function[i]            = 1.;
+          mean_weights.push_back((grid.is_uneven ?
+                                    grid.measure(grid[places[cell]]) :
+                                    Measure<dim>::uniform(grid.element))
+                                   .mean(function));
+        }
+
+    std::vector<double> none,
+      sums = {total_volume, double(n_owned), total_weight};
+    comm.reduce(none, sums);
+    total_volume   = sums[0];
+    n_global_cells = sums[1];
+    total_weight   = sums[2];
+    update_ghosts(numbers);
+
+    const std::vector<std::uint64_t> labels = label_connected_parts(grid);
+    const std::set<std::uint64_t>    own(labels.begin(),
+                                      labels.begin() + grid.simplices.size());
+    std::vector<std::uint64_t>       all =
+      comm.join(std::vector(own.begin(), own.end()));
+    std::sort(all.begin(), all.end());
+    all.erase(std::unique(all.begin(), all.end()), all.end());
+    n_parts = all.size();
+    for (std::size_t cell = 0; cell < n_owned; ++cell)
+      parts.push_back(
+        std::lower_bound(all.begin(), all.end(), labels[places[cell]]) -
+        all.begin());
+  }
+
+  std::vector<double>
+  CellGraph::means(const CellVector &u) const
+  {
+    std::vector<double> result(n_owned);
+    for (std::size_t cell = 0; cell < n_owned; ++cell)
+      result[cell] = mean(u, cell);
+    return result;
+  }
+
+  double
+  CellGraph::norm(const std::vector<double> &values,
+                  const unsigned int         width) const
+  {
+    double sum = 0.;
+    for (std::size_t cell = 0; cell < n_owned; ++cell)
+      {
+        const double *own = &values[cell * width];
+        sum += volumes[cell] * std::inner_product(own, own + width, own, 0.);
+      }
+    return std::sqrt(comm.sum(sum) / width);
+  }
+
+  double
+  CellGraph::integral(const std::vector<double> &values) const
+  {
+    return comm.sum(double(std::inner_product(
+      weights.begin(), weights.begin() + n_owned, values.begin(), 0.L)));
+  }
+
+  void
+  CellGraph::update_ghost_unknowns(CellVector &u) const
+  {
+    u.resize(size() * n_unknowns);
+    exchange<Unknowns<3>>(
+      [&](const std::size_t cell) {
+        Unknowns<3> own = {};
+        std::copy_n(&u[cell * n_unknowns], n_unknowns, own.begin());
+        return own;
+      },
+      [&](const std::size_t cell, const Unknowns<3> &received) {
+        std::copy_n(received.begin(), n_unknowns, &u[cell * n_unknowns]);
+      });
+  }
+
+  template CellGraph::CellGraph(const Grid<1> &);
+  template CellGraph::CellGraph(const Grid<2> &);
+  template CellGraph::CellGraph(const Grid<3> &);
+} // namespace DDG::internal

@@ -1,0 +1,184 @@
+#ifndef ddg_grid_cell_graph_h
+#define ddg_grid_cell_graph_h
+
+#include <boost/range/iterator_range_core.hpp>
+
+#include "grid.h"
+
+namespace DDG::internal
+{
+  /** A solution's unknowns, cell after cell in the order of a CellGraph. */
+  using CellVector = std::vector<double>;
+
+  /** The owned cells' part of one, from a deal.II vector. */
+  template <int dim, typename Vector>
+  CellVector
+  cell_vector_of(const Grid<dim> &grid, const Vector &u)
+  {
+    CellVector values;
+    for (unsigned int place = 0; place < grid.simplices.size();
+         place              = grid.cell_end(place))
+      for (const auto dof : grid[place].dofs)
+        values.push_back(u(dof));
+    return values;
+  }
+
+  /** The converse. */
+  template <int dim, typename Vector>
+  void
+  copy_cell_vector(const Grid<dim> &grid, const CellVector &values, Vector &u)
+  {
+    auto value = values.begin();
+    for (unsigned int place = 0; place < grid.simplices.size();
+         place              = grid.cell_end(place))
+      for (const auto dof : grid[place].dofs)
+        u(dof) = *value++;
+  }
+
+  /**
+   * The cells of a grid and which of them share a face, with nothing that
+   * depends on the dimension or the shape. A rank's own cells come first, in
+   * the grid's order, and then its ghosts.
+   */
+  class CellGraph
+  {
+  public:
+    /** The @p grid must outlive the graph. */
+    template <int dim>
+    explicit CellGraph(const Grid<dim> &grid);
+
+    std::size_t
+    size() const
+    {
+      return places.size();
+    }
+
+    /** Of an owned cell. Each is listed once, in an order that does not depend
+     * on the partition. */
+    boost::iterator_range<const unsigned int *>
+    neighbors(const std::size_t cell) const
+    {
+      return {all_neighbors.data() + first_neighbors[cell],
+              all_neighbors.data() + first_neighbors[cell + 1]};
+    }
+
+    /** It is exact for a constant. */
+    double
+    mean(const CellVector &u, const std::size_t cell) const
+    {
+      const double *own = &u[cell * n_unknowns];
+      double        sum = 0.;
+      for (unsigned int i = 1; i < n_unknowns; ++i)
+        sum +=
+          mean_weights[cell * mean_stride + i] * (own[i] - own[0] * one[i]);
+      return own[0] + sum;
+    }
+
+    /** Add a constant to a cell's polynomial. */
+    void
+    shift(CellVector &u, const std::size_t cell, const double amount) const
+    {
+      for (unsigned int i = 0; i < n_unknowns; ++i)
+        u[cell * n_unknowns + i] += amount * one[i];
+    }
+
+    /** Give @p by_cell an entry for each ghost, from its owner. */
+    template <typename T>
+    void
+    update_ghosts(std::vector<T> &by_cell) const
+    {
+      by_cell.resize(size());
+      exchange<T>([&](const unsigned int cell) { return by_cell[cell]; },
+                  [&](const unsigned int cell, const T &value) {
+                    by_cell[cell] = value;
+                  });
+    }
+
+    /** The same for a solution. */
+    void
+    update_ghost_unknowns(CellVector &u) const;
+
+    /** The owned cells' means. */
+    std::vector<double>
+    means(const CellVector &u) const;
+
+    /** The L2 norm over all ranks of a function with the given @p width numbers
+     * on each cell, taken as equally weighted values. */
+    double
+    norm(const std::vector<double> &values, const unsigned int width = 1) const;
+
+    /** The mass of a solution with the given mean on each cell. */
+    double
+    integral(const std::vector<double> &values) const;
+
+    /** For each connected part, the mass of the means `value_on(cell)`. */
+    template <typename ValueOn>
+    std::vector<double>
+    integrals_by_part(const ValueOn &value_on) const
+    {
+      std::vector<double> none, sums(n_parts, 0.);
+      for (std::size_t cell = 0; cell < n_owned; ++cell)
+        sums[parts[cell]] += weights[cell] * value_on(cell);
+      comm.reduce(none, sums);
+      return sums;
+    }
+
+    /** The place of an owned cell's first neighbour among those of all. */
+    std::size_t
+    first_link(const std::size_t cell) const
+    {
+      return first_neighbors[cell];
+    }
+
+    const Communicator comm;
+    const unsigned int dimension;
+
+    /** Of one cell. */
+    const unsigned int n_unknowns;
+    std::size_t        n_owned = 0;
+
+    /** Each cell's first place in the grid, and the cell at each place. */
+    std::vector<unsigned int> places, cell_at;
+
+    /** See Simplex::number. */
+    std::vector<std::uint64_t> numbers;
+
+    /** A cell's plain volume, which norms use, and its mass where u is one. */
+    std::vector<double> volumes, weights;
+
+    /** The connected part of each owned cell. All ranks number them alike. */
+    std::vector<unsigned int> parts;
+    unsigned int              n_parts = 0;
+
+    /** Of all ranks. */
+    double total_volume = 0., total_weight = 0., n_global_cells = 0.;
+
+  private:
+    template <typename T, typename Get, typename Set>
+    void
+    exchange(const Get &get, const Set &set) const
+    {
+      if (comm.is_alone())
+        return;
+      GhostExchange<T> messages(halo);
+      messages.start(
+        [&](const unsigned int place) { return get(cell_at[place]); });
+      const std::vector<T> &received = messages.finish();
+      for (std::size_t k = 0, first = cell_at.size() - received.size();
+           k < received.size();
+           ++k)
+        set(cell_at[first + k], received[k]);
+    }
+
+    const Halo               &halo;
+    std::vector<unsigned int> all_neighbors, first_neighbors = {0};
+
+    /** The unknowns of the constant one, and each basis function's mean. */
+    std::vector<double> one, mean_weights;
+
+    /** From one cell's means to the next one's. It is zero if all are alike. */
+    const std::size_t mean_stride;
+  };
+} // namespace DDG::internal
+
+#endif

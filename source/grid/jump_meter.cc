@@ -1,0 +1,98 @@
+#include "jump_meter.h"
+
+namespace DDG::internal
+{
+  template <int dim>
+  JumpMeter::JumpMeter(const Grid<dim> &grid, const CellGraph &graph)
+    : graph(graph)
+    , sum_own_faces(graph.n_unknowns == dim + 1 ?
+                      &JumpMeter::sum_faces<rule_size<dim - 1>, dim + 1> :
+                      &JumpMeter::sum_faces<rule_size<dim - 1>, n_nodes<dim>>)
+  {
+    using Order = std::array<unsigned int, rule_size<dim - 1>>;
+    Order in_order;
+    for (unsigned int q = 0; q < in_order.size(); ++q)
+      {
+        in_order[q] = q;
+        weights.push_back(simplex_point<dim - 1>(q).weight);
+      }
+
+    std::map<std::tuple<unsigned int, unsigned int, Order>, unsigned int> known;
+    const auto basis_on = [&](const Simplex<dim> &simplex,
+                              const unsigned int  face,
+                              const Order        &order) {
+      const auto [entry, is_new] =
+        known.try_emplace({simplex.part, face, order}, bases.size());
+      for (unsigned int q = 0; q < order.size() && is_new; ++q)
+        {
+          double l[dim + 1] = {};
+          for (unsigned int k = 0; k < dim; ++k)
+            l[face_vertex<dim>(face, k)] =
+              simplex_point<dim - 1>(order[q]).barycentric[k];
+          const Unknowns<dim> values = grid.element.values_at(
+            grid.element.parts[simplex.part].position(l));
+          bases.insert(
+            bases.end(), values.begin(), values.begin() + graph.n_unknowns);
+        }
+      return entry->second;
+    };
+
+    for (unsigned int place = 0; place < grid.simplices.size(); ++place)
+      for (unsigned int f = 0; f < grid.element.n_outer_faces; ++f)
+        if (const Simplex<dim> &own = grid[place];
+            !own.at_boundary(f) && !grid.is_contact(own, f) &&
+            (own.number <= grid[own.neighbor[f]].number ||
+             own.neighbor[f] >= grid.simplices.size()))
+          faces.push_back(
+            {{{graph.cell_at[place], graph.cell_at[own.neighbor[f]]}},
+             {{basis_on(own, f, in_order),
+               basis_on(grid[own.neighbor[f]],
+                        own.neighbor_face[f],
+                        grid.points_beyond(own, f))}}});
+  }
+
+  template <std::size_t n_points, std::size_t n>
+  JumpMeter::Jumps
+  JumpMeter::sum_faces(const CellVector &u) const
+  {
+    double              largest = 0.;
+    std::vector<double> squares(graph.size(), 0.);
+    for (const auto &[cells, basis] : faces)
+      {
+        const double *inner = &u[cells[0] * n], *outer = &u[cells[1] * n];
+        double        mean_square = 0.;
+#pragma GCC unroll 6
+        for (std::size_t q = 0; q < n_points; ++q)
+          {
+            // Two sums, which the compiler takes as one pair.
+            double halves[2] = {};
+#pragma GCC unroll 10
+            for (std::size_t i = 0; i < n; ++i)
+              halves[i % 2] += bases[basis[1] + q * n + i] * outer[i] -
+                               bases[basis[0] + q * n + i] * inner[i];
+            const double jump = halves[0] + halves[1];
+            mean_square += weights[q] * jump * jump;
+            largest = std::max(largest, std::abs(jump));
+          }
+        squares[cells[0]] += mean_square;
+        squares[cells[1]] += mean_square;
+      }
+    return {largest, std::move(squares)};
+  }
+
+  JumpMeter::Jumps
+  JumpMeter::measure(CellVector &u) const
+  {
+    graph.update_ghost_unknowns(u);
+    Jumps jumps   = (this->*sum_own_faces)(u);
+    jumps.largest = graph.comm.max(jumps.largest);
+    jumps.by_cell.resize(graph.n_owned);
+    for (double &jump : jumps.by_cell)
+      jump = std::sqrt(jump);
+    return jumps;
+  }
+
+  template JumpMeter::JumpMeter(const Grid<1> &, const CellGraph &);
+  template JumpMeter::JumpMeter(const Grid<2> &, const CellGraph &);
+  template JumpMeter::JumpMeter(const Grid<3> &, const CellGraph &);
+} // namespace DDG::internal

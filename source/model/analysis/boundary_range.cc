@@ -1,0 +1,75 @@
+#include "boundary_range.h"
+
+#include "grid/owned_cells.h"
+
+namespace DDG::internal
+{
+  template <int dim>
+  BoundaryRange<dim>::BoundaryRange(
+    const dealii::Mapping<dim>       &mapping,
+    const dealii::Triangulation<dim> &triangulation,
+    const BoundaryConditions<dim>    &conditions)
+    : conditions(std::make_shared<const BoundaryConditions<dim>>(conditions))
+  {
+    struct OpenFace
+    {
+      Face<dim>                  face;
+      dealii::types::boundary_id id;
+    };
+    std::vector<OpenFace> own;
+    for (const auto &cell : owned_cells(triangulation))
+      for (const unsigned int f : cell->face_indices())
+        if (is_open(cell, f))
+          own.push_back({MappedCell<dim>(mapping, cell).face(f),
+                         cell->face(f)->boundary_id()});
+
+    std::map<dealii::types::boundary_id, std::vector<Face<dim>>> by_id;
+    for (const auto &[face, id] : Communicator(triangulation).join(own))
+      by_id[id].push_back(face);
+
+    for (auto &[id, faces] : by_id)
+      if (const auto &condition = core_of(*this->conditions)[id];
+          condition.pulls_to_value())
+        {
+          Part part = {Enclosure<dim>(Datum<dim>(condition)), std::move(faces)};
+          if (condition.depends_on_time)
+            unsteady_parts.push_back(std::move(part));
+          else
+            steady_range =
+              hull(steady_range, part.enclosure.on_faces(part.faces, 0.));
+        }
+  }
+
+  template <int dim>
+  Interval
+  BoundaryRange<dim>::at(const double time) const
+  {
+    Interval range = steady_range;
+    for (const auto &[enclosure, faces] : unsteady_parts)
+      range = hull(range, enclosure.on_faces(faces, time));
+    return range;
+  }
+
+  template <int dim>
+  Interval
+  BoundaryRange<dim>::during(const Interval &span) const
+  {
+    Interval range = steady_range;
+    for (const auto &[enclosure, faces] : unsteady_parts)
+      for (const double time : enclosure.times(span, 65))
+        try
+          {
+            range = hull(range, enclosure.on_faces(faces, time));
+          }
+        catch (const ExcInvalidInput &)
+          {
+            // The run will stop there, and say so.
+            continue;
+          }
+    return range;
+  }
+
+  template class BoundaryRange<1>;
+  template class BoundaryRange<2>;
+  template class BoundaryRange<3>;
+} // namespace DDG::internal

@@ -1,0 +1,28 @@
+#ifndef ddg_model_analysis_coefficient_check_h
+#define ddg_model_analysis_coefficient_check_h
+
+#include <ddg/operators/problem.h>
+
+#include <optional>
+#include <string>
+
+#include "grid/grid.h"
+
+namespace DDG::internal
+{
+  /**
+   * A sentence on where A is negative or indefinite, a coefficient is not
+   * finite, the content does not increase, or F enters without an inflow value,
+   * for some u in @p range. Nothing if the samples show no such place. @p
+   * varying_only passes over the terms that depend on neither u nor t.
+   */
+  template <int dim>
+  std::optional<std::string>
+  find_coefficient_fault(const Problem<dim> &problem,
+                         const Grid<dim>    &grid,
+                         const Interval     &range,
+                         const double        time,
+                         const bool          varying_only = false);
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,357 @@
+#include "drift.h"
+
+#include "base/text.h"
+#include "sign_search.h"
+#include "wells.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    // A flow that changes is looked at so often, and in each of its pulses. A
+    // flux must be sampled in all cells, and a well only in its own.
+    constexpr std::size_t n_times_of_flow = 9, n_times_of_wells = 65;
+  } // namespace
+
+  template <int dim>
+  Drift<dim>::Drift(const Problem<dim> &problem,
+                    const Grid<dim>    &grid,
+                    const Interval     &span,
+                    Cause               compression)
+    : problem(problem)
+    , terms(problem.equation().terms())
+    , grid(grid)
+    , span(span)
+    , compression(std::move(compression))
+  {
+    if (terms.has_source)
+      {
+        source_points.emplace(grid, terms.source.on_position);
+        source_survey.emplace(survey_cells(
+          DescribedEquation<dim>::outlines_of(problem.equation(), Term::source),
+          grid));
+      }
+
+    flux_can_move = dependence_of(terms, Term::flux).on_position ||
+                    (terms.has_flux && terms.is_axisymmetric);
+    for (const auto &face : grid.boundary_faces)
+      flux_can_move |= terms.has_flux && is_wall(grid[face.place], face.face);
+    flux_can_move = grid.comm.any(flux_can_move);
+
+    list_boundary_supplies();
+    list_sources();
+    for (Supply &supply : supplies)
+      if (!supply.depends_on_value())
+        supply.causes = {{of_supply(supply, 0., -1., false),
+                          of_supply(supply, 0., 1., false)}};
+  }
+
+  template <int dim>
+  bool
+  Drift<dim>::is_wall(const Simplex<dim> &simplex,
+                      const unsigned int  face) const
+  {
+    if (!simplex.at_boundary(face))
+      return false;
+    const auto &condition = condition_on(problem, simplex.boundary_id[face]);
+    return condition.kind == BoundaryKind::wall && !condition.is_total_flux();
+  }
+
+  template <int dim>
+  auto
+  Drift<dim>::describe(const char          *what,
+                       const Extremes<dim> &values,
+                       const double         sign,
+                       const bool           with_place) const -> Cause
+  {
+    const double most = sign > 0. ? values.range.upper : -values.range.lower;
+    Cause        cause;
+    if (most > 0.)
+      cause = what + std::string(sign > 0. ? " raises u" : " lowers u") +
+              (with_place ? " at " + to_string(sign > 0. ? values.highest_at :
+                                                           values.lowest_at) :
+                            "");
+    return grid.comm.choose(cause, most);
+  }
+
+  template <int dim>
+  auto
+  Drift<dim>::of_supply(const char       *what,
+                        const Datum<dim> &datum,
+                        Extremes<dim>     samples,
+                        const Survey     &survey,
+                        const Grid<dim>  *cells,
+                        const double      c,
+                        const double      sign,
+                        const bool        quick) const -> Cause
+  {
+    const bool with_place = datum.dependence.on_position;
+    if (Cause cause = describe(what, samples, sign, with_place);
+        cause || !datum.outlines)
+      return cause;
+
+    const bool is_sure =
+      SignSearch<dim>(datum, survey, cells, c, sign).run(span, quick, samples);
+    if (Cause cause = describe(what, samples, sign, with_place))
+      return cause;
+    if (grid.comm.any(!is_sure))
+      return what + std::string(" has too many pulses to tell its sign");
+    return std::nullopt;
+  }
+
+  template <int dim>
+  Interval
+  Drift<dim>::outflows(const std::vector<FaceSide> &sides, const double c) const
+  {
+    const Rule<dim - 1> rule = rule_on_faces<dim>(problem.scheme());
+    PointList<dim>      points;
+    for (const auto &[place, face] : sides)
+      for (const auto &point : rule)
+        points.add(grid[place].face(face).at(point), grid[place]);
+
+    Interval range = empty_interval;
+    for (const double time : Enclosure<dim>({problem.equation(), Term::flux})
+                               .times(span, n_times_of_flow))
+      {
+        const auto f = TermSampler<dim>(problem.equation(), Term::flux)
+                         .vectors_at(points.positions(), c, time);
+        for (std::size_t i = 0; i < f.size(); ++i)
+          {
+            const auto [place, face] = sides[i / rule_size<dim - 1>];
+            const double flow =
+              f[i] *
+              grid[place].face(face).tangent_at(rule[i % rule.size()]).normal();
+            range = hull(
+              range, std::isfinite(flow) ? Interval{flow, flow} : Interval());
+          }
+      }
+    return grid.comm.hull(range);
+  }
+
+  template <int dim>
+  void
+  Drift<dim>::list_boundary_supplies()
+  {
+    for (const auto id : grid.boundary_ids)
+      if (const auto &condition = condition_on(problem, id);
+          condition.kind == BoundaryKind::neumann || condition.law)
+        {
+          const std::vector<FaceSide> sides = sides_on(grid, id);
+          supplies.push_back(
+            {condition.is_total_flux() ? "the total flux" : "the Neumann flux",
+             Datum<dim>(condition),
+             {grid, rule_on_faces<dim>(problem.scheme()), sides},
+             survey_faces(condition.outlines, faces_of(grid, sides))});
+          if (condition.is_total_flux() && terms.has_flux)
+            supplies.back().carried = [this, sides](const double c) {
+              return outflows(sides, c);
+            };
+        }
+  }
+
+  template <int dim>
+  void
+  Drift<dim>::list_sources()
+  {
+    const auto &sources = LocalLaws<dim>::of(problem.equation()).sources;
+    std::map<double, std::vector<double>> fluid;
+    if (terms.velocity_type == VelocityType::incompressible && !sources.empty())
+      {
+        const Wells<dim> wells(problem.equation(), grid);
+        const Interval   bounds = problem.bounds().at(span.lower);
+        for (const double time :
+             Enclosure<dim>({problem.equation(), Term::velocity})
+               .times(span, n_times_of_wells))
+          (fluid[time] = wells.rates(time, bounds)).resize(sources.size(), 0.);
+      }
+
+    // A point source's rate is the same everywhere, so any one face will do for
+    // its survey.
+    const std::vector<FaceSide> any_face(grid.simplices.empty() ? 0 : 1,
+                                         {0, 0});
+    for (std::size_t s = 0; s < sources.size(); ++s)
+      {
+        const auto &source = sources[s];
+        const auto  sides =
+          source.surface ? sides_on(grid, source.surface) : any_face;
+        Supply supply = {
+          source.description(),
+          Datum<dim>(source.rate),
+          source.surface ?
+            ScatteredPoints<dim>(
+              grid, rule_on_faces<dim>(problem.scheme()), sides) :
+            ScatteredPoints<dim>(grid, false),
+          survey_faces(source.rate.outlines, faces_of(grid, sides))};
+
+        // A pump takes out just what its fluid holds, and so moves no constant.
+        Interval rates = empty_interval;
+        bool     is_pump =
+          source.rate.dependence.on_solution &&
+          (terms.velocity.on_time || !source.rate.dependence.on_time);
+        for (const auto &[time, all] : fluid)
+          {
+            rates = hull(rates, all[s]);
+            for (const double c : {-1., 1e-9, 1., 1e9})
+              is_pump &=
+                std::abs(source.rate.value(c, source.position, time) -
+                         all[s] * c) <= round_off({0., std::abs(all[s] * c)});
+          }
+        if (!fluid.empty() && magnitude(rates) > 0.)
+          {
+            if (is_pump)
+              continue;
+            supply.carried = [rates](const double c) {
+              return hull(Interval{-c * rates.lower, -c * rates.lower},
+                          -c * rates.upper);
+            };
+          }
+        supplies.push_back(std::move(supply));
+      }
+  }
+
+  template <int dim>
+  auto
+  Drift<dim>::of_supply(const Supply &supply,
+                        const double  c,
+                        const double  sign,
+                        const bool    quick,
+                        const bool    with_flow) const -> Cause
+  {
+    Datum<dim> datum = supply.datum;
+    if (supply.carried && with_flow)
+      if (const Interval flow = supply.carried(c); magnitude(flow) > 0.)
+        datum = datum.plus([most = sign > 0. ? flow.upper : flow.lower](
+                             const dealii::Point<dim> &) { return most; });
+
+    // Each face is looked at a thousand times.
+    const double group_size =
+      std::max(8., supply.points.order.n_global / (8. * rule_size<dim - 1>));
+    return of_supply(supply.what.c_str(),
+                     datum,
+                     Enclosure<dim>(datum).during(
+                       span, supply.points, c, quick ? 0. : group_size),
+                     supply.survey,
+                     nullptr,
+                     c,
+                     sign,
+                     quick);
+  }
+
+  template <int dim>
+  auto
+  Drift<dim>::of_source(const double c,
+                        const double sign,
+                        const bool   quick) const -> Cause
+  {
+    if (!terms.has_source)
+      return std::nullopt;
+
+    const Datum<dim>    datum(problem.equation(), Term::source);
+    const Extremes<dim> source = Enclosure<dim>(datum).during(
+      span, *source_points, c, quick ? 0 : n_scan_points);
+    if (Cause cause = of_supply(
+          "the source", datum, source, *source_survey, &grid, c, sign, quick))
+      return cause;
+
+    const bool is_seen = magnitude(grid.comm.hull(source.range)) > 0.;
+    if (!is_seen && !datum.outlines && !quick && terms.source.on_time &&
+        !terms.source.on_solution && width(span) > 0.)
+      return "the source was zero wherever it was sampled, so its sign is "
+             "unknown";
+    return std::nullopt;
+  }
+
+  template <int dim>
+  auto
+  Drift<dim>::of_flux(const double c, const double sign) const -> Cause
+  {
+    if (!flux_can_move)
+      return std::nullopt;
+
+    const Rule<dim - 1>    rule = rule_on_faces<dim>(problem.scheme());
+    const TermSampler<dim> flux(problem.equation(), Term::flux);
+    Extremes<dim>          inflows;
+    double                 largest = 0.;
+    for (const double time : Enclosure<dim>({problem.equation(), Term::flux})
+                               .times(span, n_times_of_flow))
+      for_each_block(
+        grid, problem.scheme(), terms, [&](const Block<dim> &block) {
+          const Positions<dim> faces  = block.points.on_faces();
+          const auto           values = flux.vectors_at(faces, c, time);
+          for (std::size_t place = block.first, i = 0; place < block.last;
+               ++place)
+            {
+              double inflow = 0.;
+              for (unsigned int f = 0; f <= dim; ++f)
+                for (unsigned int q = 0; q < rule.size(); ++q, ++i)
+                  {
+                    const Velocity<dim> flow =
+                      rule[q].weight *
+                      grid[place].face(f).tangent_at(rule[q]).size() *
+                      grid.density(faces.point(i)) * values[i];
+                    largest = std::max(largest, l1_size(flow));
+                    if (!is_wall(grid[place], f))
+                      inflow -= flow * faces.normal_at(i);
+                  }
+              inflows.include(std::isfinite(inflow) ? inflow : NAN,
+                              centroid(grid[place].corners));
+            }
+        });
+
+    const double most =
+      grid.comm.max(sign > 0. ? inflows.range.upper : -inflows.range.lower);
+    largest = grid.comm.max(largest);
+    if (most < infinity && most <= 3e-13 * largest)
+      return std::nullopt;
+    return describe("the flux's divergence", inflows, sign);
+  }
+
+  template <int dim>
+  auto
+  Drift<dim>::find(const double c, const double sign, const bool quick) const
+    -> Cause
+  {
+    for (const Supply &supply : supplies)
+      if (Cause cause = supply.depends_on_value() ?
+                          of_supply(supply, c, sign, quick) :
+                          supply.causes[sign > 0. ? 1 : 0])
+        return cause;
+    if (compression && c != 0.)
+      return compression;
+    if (Cause source = of_source(c, sign, quick))
+      return source;
+    return of_flux(c, sign);
+  }
+
+  template <int dim>
+  auto
+  Drift<dim>::find_supply(const double c, const double sign) const -> Cause
+  {
+    for (const Supply &supply : supplies)
+      if (Cause cause = of_supply(supply, c, sign, false, false))
+        return cause;
+    return of_source(c, sign, false);
+  }
+
+  template <int dim>
+  bool
+  Drift<dim>::depends_on_value() const
+  {
+    return compression || flux_can_move || has_reaction();
+  }
+
+  template <int dim>
+  bool
+  Drift<dim>::has_reaction() const
+  {
+    return dependence_of(terms, Term::source).on_solution ||
+           std::any_of(
+             supplies.begin(), supplies.end(), [](const Supply &supply) {
+               return supply.depends_on_value();
+             });
+  }
+
+  template class Drift<1>;
+  template class Drift<2>;
+  template class Drift<3>;
+} // namespace DDG::internal

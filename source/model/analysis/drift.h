@@ -1,0 +1,132 @@
+#ifndef ddg_model_analysis_drift_h
+#define ddg_model_analysis_drift_h
+
+#include <ddg/operators/problem.h>
+
+#include <optional>
+
+#include "enclosure.h"
+
+namespace DDG::internal
+{
+  /**
+   * Finds what would move a constant state u = c during a run: a source, a
+   * boundary flux, a point or surface source, or a flow that converges or meets
+   * a wall. A constant is a bound just if nothing moves it outwards.
+   */
+  template <int dim>
+  class Drift
+  {
+  public:
+    /** A clause that names what moves u, or nothing. */
+    using Cause = std::optional<std::string>;
+
+    /** @p compression says why the velocity is compressible, if it is. */
+    Drift(const Problem<dim> &problem,
+          const Grid<dim>    &grid,
+          const Interval     &span,
+          Cause               compression);
+
+    /**
+     * What moves u = @p c in the direction of @p sign. A @p quick look skips
+     * the search for short pulses.
+     */
+    Cause
+    find(const double c, const double sign, const bool quick = false) const;
+
+    /** The same for the sources and the boundary fluxes as they are stated,
+     * without what flows. */
+    Cause
+    find_supply(const double c, const double sign) const;
+
+    /** Whether find() may give different answers for different c. */
+    bool
+    depends_on_value() const;
+
+    /** Whether any supply depends on u, so that it may stop pushing at some
+     * value. */
+    bool
+    has_reaction() const;
+
+  private:
+    /** A boundary flux, a point source or a surface source. */
+    struct Supply
+    {
+      bool
+      depends_on_value() const
+      {
+        return datum.dependence.on_solution || carried;
+      }
+
+      std::string          what;
+      Datum<dim>           datum;
+      ScatteredPoints<dim> points;
+      Survey               survey;
+
+      /** If set, the range of what a flow adds there when u = c. A total flux
+       * makes up for F, and a well's solute for its fluid. */
+      std::function<Interval(double c)> carried = {};
+
+      /** What lowers u and what raises it, unless that depends on u. */
+      std::array<Cause, 2> causes = {};
+    };
+
+    Cause
+    of_supply(const Supply &supply,
+              const double  c,
+              const double  sign,
+              const bool    quick,
+              const bool    with_flow = true) const;
+
+    Cause
+    of_source(const double c, const double sign, const bool quick) const;
+
+    Cause
+    of_flux(const double c, const double sign) const;
+
+    /** Whether a supply has the @p sign: in its @p samples, or anywhere in its
+     * @p survey. */
+    Cause
+    of_supply(const char       *what,
+              const Datum<dim> &datum,
+              Extremes<dim>     samples,
+              const Survey     &survey,
+              const Grid<dim>  *cells,
+              const double      c,
+              const double      sign,
+              const bool        quick) const;
+
+    /** Where any rank's @p values have the given sign. */
+    Cause
+    describe(const char          *what,
+             const Extremes<dim> &values,
+             const double         sign,
+             const bool           with_place = true) const;
+
+    void
+    list_boundary_supplies();
+
+    void
+    list_sources();
+
+    /** On all ranks together: the range of $F(c) \cdot n$ on some faces. */
+    Interval
+    outflows(const std::vector<FaceSide> &sides, const double c) const;
+
+    bool
+    is_wall(const Simplex<dim> &simplex, const unsigned int face) const;
+
+    const Problem<dim> &problem;
+    const Terms         terms;
+    const Grid<dim>    &grid;
+    const Interval      span;
+    const Cause         compression;
+
+    std::optional<ScatteredPoints<dim>> source_points;
+    std::optional<Survey>               source_survey;
+    bool                                flux_can_move = false;
+    std::vector<Supply>                 supplies;
+  };
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,171 @@
+#ifndef ddg_model_cell_samples_h
+#define ddg_model_cell_samples_h
+
+#include "element/polynomial.h"
+#include "grid/fine_rule.h"
+#include "grid/owned_cells.h"
+#include "grid/regional_function.h"
+#include "model/analysis/enclosure.h"
+
+namespace DDG::internal
+{
+  /** Samples a function on one cell after the other, closely enough for its
+   * jumps and small features. */
+  template <int dim>
+  class CellSamples
+  {
+  public:
+    /** The weights sum to one. */
+    struct Point
+    {
+      Coordinates<dim> x;
+      double           weight;
+      Unknowns<dim>    basis;
+    };
+
+    CellSamples(const Element<dim>          &element,
+                const dealii::Function<dim> &function)
+      : element(element)
+      , function(function)
+      , enclosure(Datum<dim>(function))
+    {
+      for (const auto &simplex : element.cover)
+        for (const auto &point : sampler.points)
+          usual.push_back(point_in(simplex, point.barycentric, point.weight));
+      usual_tests = Tests(usual);
+    }
+
+    void
+    sample(const MappedCell<dim> &cell, const unsigned int material)
+    {
+      values.clear();
+      special.clear();
+      const std::size_t n = sampler.points.size();
+      for (std::size_t k = 0; k < element.cover.size(); ++k)
+        {
+          const Patch<dim, dim> simplex = cell.patch(element.cover[k]);
+          const auto            rule    = enclosure.resolve(simplex, material);
+          if (rule && special.empty())
+            special.assign(usual.begin(), usual.begin() + k * n);
+          if (rule)
+            for (const auto &point : rule->points)
+              special.push_back(
+                point_in(element.cover[k], point.barycentric, point.weight));
+          else if (!special.empty())
+            special.insert(special.end(),
+                           usual.begin() + k * n,
+                           usual.begin() + (k + 1) * n);
+
+          const std::vector<double> &own =
+            rule ? enclosure.values_at(*rule, material, 0.) :
+                   sampler.sample(on_material(function, material),
+                                  simplex,
+                                  "The initial value");
+          values.insert(values.end(), own.begin(), own.end());
+        }
+      if (!special.empty())
+        special_tests = Tests(special);
+    }
+
+    /** The plain L2 projection of some values at the points. It is relative to
+     * the one that weighs most, so that a constant comes out exactly, and a
+     * tiny feature is not lost in the rounding of its surroundings. */
+    Unknowns<dim>
+    project(const std::vector<double> &given) const
+    {
+      Unknowns<dim>     moments = {};
+      const std::size_t n       = given.size();
+      const Tests      &tests   = special.empty() ? usual_tests : special_tests;
+      const double      one     = 1.;
+      variation.resize(n);
+      combine_arrays(
+        n, -given[tests.heaviest], 1, &one, given.data(), variation.data());
+      for (unsigned int i = 0; i < moments.size(); ++i)
+        moments[i] = dot_product(n, &tests.values[i * n], variation.data());
+
+      Unknowns<dim> projection =
+        Measure<dim>::uniform(element).apply_inverse_mass(moments);
+      for (unsigned int i = 0; i < projection.size(); ++i)
+        projection[i] += given[tests.heaviest] * element.one[i];
+      return projection;
+    }
+
+    /** The same, with the mean that they have under a @p measure, whose density
+     * is `density_at(x)`. */
+    template <typename DensityAt>
+    Polynomial<dim>
+    project(const std::vector<double> &given,
+            const Measure<dim>        &measure,
+            const DensityAt           &density_at) const
+    {
+      Polynomial<dim> own = {&measure, project(given)};
+      if (measure.is_even)
+        return own;
+
+      // The measure knows the mean of a polynomial, so only the rest is summed.
+      double rest = 0., total = 0.;
+      for (std::size_t q = 0; q < given.size(); ++q)
+        {
+          const Point &point  = points()[q];
+          const double weight = point.weight * density_at(point.x);
+          rest += weight * (given[q] - own.value(point.basis));
+          total += weight;
+        }
+      const auto [least, most] =
+        std::minmax_element(given.begin(), given.end());
+      shift_mean(own,
+                 std::clamp(mean(own) + (*least == *most ? 0. : rest / total),
+                            *least,
+                            *most));
+      return own;
+    }
+
+    const std::vector<Point> &
+    points() const
+    {
+      return special.empty() ? usual : special;
+    }
+
+    /** The function's, on the last cell. */
+    std::vector<double> values;
+
+  private:
+    struct Tests
+    {
+      explicit Tests(const std::vector<Point> &points = {})
+      {
+        for (unsigned int i = 0; i < n_nodes<dim>; ++i)
+          for (const Point &point : points)
+            values.push_back(point.weight * point.basis[i]);
+        for (std::size_t q = 0; q < points.size(); ++q)
+          heaviest = points[q].weight > points[heaviest].weight ? q : heaviest;
+      }
+
+      /** One basis function after the other, times the weights. */
+      std::vector<double> values;
+      std::size_t         heaviest = 0;
+    };
+
+    template <typename Barycentric>
+    Point
+    point_in(const typename Element<dim>::Subsimplex &simplex,
+             const Barycentric                       &barycentric,
+             const double                             weight) const
+    {
+      double l[dim + 1];
+      std::copy_n(std::begin(barycentric), dim + 1, l);
+      const Coordinates<dim> x = simplex.position(l);
+      return {x, weight / element.cover.size(), element.values_at(x)};
+    }
+
+    const Element<dim>          &element;
+    const dealii::Function<dim> &function;
+    const Enclosure<dim>         enclosure;
+    FineSampler<dim>             sampler;
+    std::vector<Point>           usual, special;
+    Tests                        usual_tests, special_tests;
+    mutable std::vector<double>  variation;
+  };
+} // namespace DDG::internal
+
+#endif

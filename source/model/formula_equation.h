@@ -1,0 +1,155 @@
+#ifndef ddg_model_formula_equation_h
+#define ddg_model_formula_equation_h
+
+#include <memory>
+#include <set>
+
+#include "local_laws.h"
+#include "terms.h"
+
+namespace DDG::internal
+{
+  /**
+   * An equation whose terms are formulas, which may differ by material.
+   */
+  template <int dim>
+  class FormulaEquation : public DescribedEquation<dim>
+  {
+  public:
+    using typename Equation<dim>::DiffusionArrays;
+    using typename Equation<dim>::FluxArrays;
+    /**
+     * Give @p term the components in @p text, on the given materials, or with
+     * none on all. Where a term is not given, it is zero. @p name introduces it
+     * in messages.
+     */
+    void
+    add(const Term                    term,
+        const std::string            &name,
+        const std::string            &text,
+        const FormulaContext         &context   = {{}, {}, dim},
+        const std::set<unsigned int> &materials = {});
+
+    /** A cell's centre, and the share of the way there that is just inside. */
+    struct Centre
+    {
+      dealii::Point<dim> x;
+      double             share;
+    };
+    using Centres = std::vector<Centre>;
+
+    /**
+     * Let a diffusion such as `if(x < 0.5, 1, 10)` have two values on a face,
+     * by asking it just inside each cell. @p centres are by active cell index.
+     * Returns whether it needs them.
+     */
+    bool
+    allow_jumps_on_faces(std::shared_ptr<const Centres> centres);
+
+    Terms
+    terms() const override;
+
+    void
+    diffusion(const PointArray<dim> &points,
+              const DiffusionArrays &a) const override;
+
+    void
+    flux(const PointArray<dim> &points, const FluxArrays &f) const override;
+
+    void
+    velocity_values(const PointArray<dim> &points,
+                    const FluxArrays      &b) const override;
+
+    void
+    stream_function_values(const PointArray<dim> &points,
+                           double                *phi) const override;
+
+    void
+    source_values(const PointArray<dim> &points, double *s) const override;
+
+    void
+    content_values(const PointArray<dim> &points, double *m) const override;
+
+    double
+    content_origin() const override
+    {
+      return origin;
+    }
+
+    std::shared_ptr<const LocalLaws<dim>>
+    known_local_laws() const override
+    {
+      return local_laws;
+    }
+
+    /** Turn a content that is a multiple of u into its capacity, and drop a
+     * capacity of one. Both then cost less. */
+    void
+    simplify_content();
+
+    SharedOutlines
+    known_outlines(const Term term) const override
+    {
+      return formula(term).outlines;
+    }
+
+    /** Within a region, all components must have the same factor in u. */
+    std::shared_ptr<const DiffusionFactors<dim>>
+    known_factors() const override;
+
+    /** All components must have the same factor in t. */
+    std::function<double(double)>
+    known_amplitude() const override;
+
+    /** What the velocity's formulas mean. Set it before they are added. */
+    VelocityType velocity_type = VelocityType::compressible;
+
+    /** The same for the content's. */
+    ContentType content_type = ContentType::capacity;
+
+    double origin          = 0.;
+    bool   is_axisymmetric = false, is_spherical = false;
+    std::shared_ptr<const LocalLaws<dim>> local_laws;
+
+  private:
+    struct Piece
+    {
+      /** Write @p n_entries arrays. */
+      void
+      evaluate(const PointArray<dim> &points,
+               double *const         *out,
+               const unsigned int     n_entries) const;
+
+      std::string             name;
+      std::set<unsigned int>  materials;
+      std::vector<Expression> components;
+
+      /** By component: whether its text is that of its mirror image. */
+      std::vector<bool> is_mirrored;
+    };
+
+    struct Formula
+    {
+      std::vector<Piece> pieces;
+      unsigned int       n_entries  = 0;
+      Dependence         dependence = {false, false, false};
+      SharedOutlines     outlines   = std::make_shared<const Outlines>();
+    };
+
+    const Formula &
+    formula(const Term term) const
+    {
+      return formulas[static_cast<std::size_t>(term)];
+    }
+
+    void
+    evaluate(const Term             term,
+             const PointArray<dim> &points,
+             double *const         *out) const;
+
+    std::array<Formula, all_terms.size()> formulas;
+    std::shared_ptr<const Centres>        cell_centres;
+  };
+} // namespace DDG::internal
+
+#endif

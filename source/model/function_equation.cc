@@ -1,0 +1,417 @@
+#include <ddg/equation/function_equation.h>
+
+#include <boost/container_hash/hash.hpp>
+
+#include "diffusion_factors.h"
+#include "local_laws.h"
+
+namespace DDG
+{
+  namespace
+  {
+    void
+    check_rank(const char *term, const int given, const bool fits)
+    {
+      const std::array<const char *, 3> shapes = {
+        {"scalar", "vector", "tensor"}};
+      AssertThrow(
+        fits,
+        ExcInvalidInput("The ", term, " cannot be a ", shapes.at(given), "."));
+    }
+
+    template <int dim>
+    internal::LocalLaw<dim>
+    law_of_coefficient(const std::string                &name,
+                       const internal::Coefficient<dim> &given,
+                       const Features                   &features)
+    {
+      const auto value = [fill = given.fill](const double              u,
+                                             const dealii::Point<dim> &x,
+                                             const double              time) {
+        const std::array<double, dim> coordinates = internal::as_array(x);
+        PointArray<dim>               point       = {1, &u, {}, time};
+        for (unsigned int d = 0; d < dim; ++d)
+          point.x[d] = &coordinates[d];
+
+        double result = 0., *const out = &result;
+        fill(point, &out);
+        return result;
+      };
+      return {name, value, given.dependence, internal::core_of(features)};
+    }
+
+    /** A new list, so that a ChangeWatcher notices. */
+    template <int dim, typename Item>
+    auto
+    local_laws_with(const Equation<dim> &equation, const Item &item)
+    {
+      auto laws = std::make_shared<internal::LocalLaws<dim>>(
+        internal::LocalLaws<dim>::of(equation));
+      laws->add(item);
+      return laws;
+    }
+  } // namespace
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::replace_diffusion(Coefficient a)
+  {
+    check_rank("diffusion", a.rank, a.rank != 1);
+    own_diffusion = std::move(a);
+    own_materials.clear();
+    notify_change();
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::replace_diffusion(const Materials   &materials,
+                                           const Coefficient &d)
+  {
+    AssertThrow(!materials.empty(),
+                ExcInvalidInput("No material has a diffusion."));
+    Coefficient product = d;
+    for (const auto &[id, material] : materials)
+      {
+        const Dependence &of_a = material.a.dependence;
+        AssertThrow(
+          material.a.rank == 0 && !of_a.on_position && !of_a.on_time &&
+            !d.dependence.on_solution,
+          ExcInvalidInput("Of a diffusion's two factors, the first must be a "
+                          "scalar that depends "
+                          "on u alone, and the second must not depend on u."));
+        product.dependence.on_solution |= of_a.on_solution;
+      }
+    if (materials.size() > 1)
+      product.dependence.on_position = product.dependence.on_cell = true;
+
+    product.fill = [materials, d](const PointArray<dim> &points,
+                                  double *const         *out) {
+      std::vector<double> factors(points.size);
+      if (double *const all = factors.data(); materials.size() == 1)
+        materials.begin()->second.a.fill(points, &all);
+      else
+        for (unsigned int i = 0; i < points.size; ++i)
+          {
+            const auto    own = materials.find(points.material[i]);
+            double *const one = all + i;
+            (own == materials.end() ? materials.begin() : own)
+              ->second.a.fill({1, points.u + i}, &one);
+          }
+
+      d.fill(points, out);
+      for (unsigned int c = 0; c < (d.rank == 0 ? 1 : dim * (dim + 1) / 2); ++c)
+        for (unsigned int i = 0; i < points.size; ++i)
+          out[c][i] *= factors[i];
+    };
+    replace_diffusion(product);
+    own_materials   = materials;
+    own_linear_part = d;
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::replace_laws(const std::map<unsigned int, Law> &a,
+                                      const Coefficient                 &d)
+  {
+    Materials materials;
+    for (const auto &[id, law] : a)
+      materials[id].a = internal::make_coefficient<dim>(
+        [law = law](const double u) { return law(u); });
+    replace_diffusion(materials, d);
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::replace_potential(const Law         &potential,
+                                           const Interval    &values,
+                                           const Coefficient &d)
+  {
+    const double step = 1e-6 * (values.upper - values.lower);
+    AssertThrow(step > 0. && std::isfinite(step),
+                ExcInvalidInput(
+                  "A Kirchhoff potential needs a finite interval of values."));
+
+    // Only the step limit and the direct form use it.
+    const auto slope = [=](const double u) {
+      const double from = std::clamp(
+                     u - 0.5 * step, values.lower, values.upper - step),
+                   to = std::min(from + step, values.upper);
+      return (potential(to) - potential(from)) / (to - from);
+    };
+    const auto continued = [=](const double u) {
+      const double inside = std::clamp(u, values.lower, values.upper);
+      return potential(inside) + (u == inside ? 0. : (u - inside) * slope(u));
+    };
+    replace_diffusion(
+      {{0, {internal::make_coefficient<dim>(slope), continued}}}, d);
+  }
+
+  /** Follows one of an equation's factors, also when that is set again. */
+  template <int dim>
+  class FunctionEquation<dim>::Factor : public Equation<dim>
+  {
+  public:
+    explicit Factor(std::function<const Coefficient &()> present)
+      : present(std::move(present))
+    {
+      const Coefficient &factor = this->present();
+      own_terms.diffusion_type =
+        factor.rank == 0 ? DiffusionType::scalar : DiffusionType::tensor;
+      own_terms.diffusion = factor.dependence;
+    }
+
+    Terms
+    terms() const override
+    {
+      return own_terms;
+    }
+
+    void
+    diffusion(const PointArray<dim>                         &points,
+              const typename Equation<dim>::DiffusionArrays &a) const override
+    {
+      present().fill(points, a.data());
+    }
+
+  private:
+    const std::function<const Coefficient &()> present;
+    Terms                                      own_terms;
+  };
+
+  template <int dim>
+  std::shared_ptr<const internal::DiffusionFactors<dim>>
+  FunctionEquation<dim>::known_factors() const
+  {
+    if (own_materials.empty())
+      return {};
+
+    const auto factors = std::make_shared<internal::DiffusionFactors<dim>>();
+    for (const auto &[id, given] : own_materials)
+      {
+        const auto material = [this,
+                               id = id,
+                               has_potential =
+                                 bool(given.potential)]() -> const Material & {
+          const auto own = own_materials.find(id);
+          AssertThrow(
+            own != own_materials.end() &&
+              bool(own->second.potential) == has_potential,
+            ExcInvalidInput("The diffusion had other factors when this object "
+                            "was set up. Create a new one."));
+          return own->second;
+        };
+        factors->by_material[id] = factors->laws.size();
+        factors->laws.push_back({std::make_shared<const Factor>(
+          [material]() -> const Coefficient & { return material().a; })});
+        if (given.potential)
+          factors->laws.back().potential = [material](const double u) {
+            return material().potential(u);
+          };
+      }
+    factors->linear = std::make_shared<const Factor>(
+      [this]() -> const Coefficient & { return own_linear_part; });
+    return factors;
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::replace_flux(Coefficient f)
+  {
+    check_rank("flux", f.rank, f.rank == 1);
+    own_flux = std::move(f);
+    notify_change();
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::replace_velocity(const VelocityType type,
+                                          Coefficient        b)
+  {
+    if (type == VelocityType::stream_function)
+      check_rank("stream function", b.rank, b.rank == 0);
+    else
+      check_rank("velocity", b.rank, b.rank == 1);
+    AssertThrow(!b.dependence.on_solution,
+                ExcInvalidInput(
+                  "A velocity cannot depend on u. Give b(u) u to set_flux()."));
+
+    own_velocity  = std::move(b);
+    velocity_type = type;
+    notify_change();
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::replace_source(Coefficient s)
+  {
+    check_rank("source", s.rank, s.rank == 0);
+    own_source = std::move(s);
+    notify_change();
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::replace_content(const ContentType type, Coefficient m)
+  {
+    const char *const name =
+      type == ContentType::capacity ? "capacity" : "content";
+    check_rank(name, m.rank, m.rank == 0);
+    AssertThrow(
+      !m.dependence.on_time,
+      ExcInvalidInput(
+        "The ", name, " cannot depend on t. Pass a Function as const."));
+    own_content  = std::move(m);
+    content_type = type;
+    notify_change();
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::append_point_source(const std::string        &name,
+                                             const dealii::Point<dim> &position,
+                                             const Coefficient        &rate,
+                                             const Features           &features)
+  {
+    check_rank("rate of a point source", rate.rank, rate.rank == 0);
+    AssertThrow(
+      !rate.dependence.on_position,
+      ExcInvalidInput("The rate of a point source takes only u and t."));
+    local_laws =
+      local_laws_with(*this,
+                      typename internal::LocalLaws<dim>::Source{
+                        law_of_coefficient(name, rate, features), position});
+    notify_change();
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::append_surface_source(
+    const std::string                              &name,
+    std::function<bool(const dealii::Point<dim> &)> surface,
+    const Coefficient                              &rate,
+    const Features                                 &features)
+  {
+    check_rank("rate of a surface source", rate.rank, rate.rank == 0);
+    AssertThrow(surface && !rate.dependence.on_cell,
+                ExcInvalidInput("A surface source needs a surface, and a rate "
+                                "that takes only u, a Point and t."));
+    local_laws = local_laws_with(
+      *this,
+      typename internal::LocalLaws<dim>::Source{
+        law_of_coefficient(name, rate, features), {}, std::move(surface)});
+    notify_change();
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::append_contact(const unsigned int first,
+                                        const unsigned int second,
+                                        const Coefficient &conductance,
+                                        const Features    &features)
+  {
+    check_rank("conductance", conductance.rank, conductance.rank == 0);
+    AssertThrow(!conductance.dependence.on_solution &&
+                  !conductance.dependence.on_cell,
+                ExcInvalidInput("A conductance takes only a Point and t."));
+    const std::string name =
+      std::to_string(first) + " to " + std::to_string(second);
+    local_laws = local_laws_with(
+      *this,
+      typename internal::LocalLaws<dim>::Contact{
+        law_of_coefficient(name, conductance, features), {first}, {second}});
+    notify_change();
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::content_values(const PointArray<dim> &points,
+                                        double                *m) const
+  {
+    own_content.fill(points, &m);
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::notify_change()
+  {
+    ++n_changes;
+  }
+
+  template <int dim>
+  Terms
+  FunctionEquation<dim>::terms() const
+  {
+    return {!own_diffusion.fill     ? DiffusionType::none :
+            own_diffusion.rank == 0 ? DiffusionType::scalar :
+                                      DiffusionType::tensor,
+            own_diffusion.dependence,
+            bool(own_flux.fill),
+            own_flux.dependence,
+            velocity_type,
+            own_velocity.dependence,
+            bool(own_source.fill),
+            own_source.dependence,
+            content_type,
+            own_content.dependence,
+            is_axisymmetric,
+            is_spherical};
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::diffusion(
+    const PointArray<dim>                         &points,
+    const typename Equation<dim>::DiffusionArrays &a) const
+  {
+    own_diffusion.fill(points, a.data());
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::flux(const PointArray<dim>                    &points,
+                              const typename Equation<dim>::FluxArrays &f) const
+  {
+    own_flux.fill(points, f.data());
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::velocity_values(
+    const PointArray<dim>                    &points,
+    const typename Equation<dim>::FluxArrays &b) const
+  {
+    own_velocity.fill(points, b.data());
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::stream_function_values(const PointArray<dim> &points,
+                                                double *phi) const
+  {
+    own_velocity.fill(points, &phi);
+  }
+
+  template <int dim>
+  void
+  FunctionEquation<dim>::source_values(const PointArray<dim> &points,
+                                       double                *s) const
+  {
+    own_source.fill(points, &s);
+  }
+
+  template <int dim>
+  std::uint64_t
+  FunctionEquation<dim>::coefficient_revision() const
+  {
+    std::size_t stamp = n_changes;
+    for (const Coefficient *term :
+         {&own_diffusion, &own_flux, &own_velocity, &own_source, &own_content})
+      if (term->own_time)
+        boost::hash_combine(stamp, term->own_time());
+    return stamp;
+  }
+
+  template class FunctionEquation<1>;
+  template class FunctionEquation<2>;
+  template class FunctionEquation<3>;
+} // namespace DDG

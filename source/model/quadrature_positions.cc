@@ -1,0 +1,138 @@
+#include "quadrature_positions.h"
+
+namespace DDG::internal
+{
+  /**
+   * A face as both its cells sample it. A periodic face has two places, and one
+   * must serve both, or mass would be lost: the lower comes first.
+   */
+  template <int dim>
+  class QuadraturePositions<dim>::SharedFace
+  {
+  public:
+    SharedFace(const Grid<dim>    &grid,
+               const Simplex<dim> &own,
+               const unsigned int  f)
+      : owners{{&own, own.at_boundary(f) ? &own : &grid[own.neighbor[f]]}}
+      , faces{{own.face(f), grid.face_beyond(own, f)}}
+      , beyond(grid.points_beyond(own, f))
+      , normal(faces[0].normal())
+      , rotation(grid.rotation_from_neighbor(own, f))
+    {
+      const dealii::Tensor<1, dim> shift =
+        faces[1].centre() - faces[0].centre();
+      double lead = shift[0];
+      for (unsigned int d = 1; d < dim; ++d)
+        lead = std::abs(lead) > 0.7 * std::abs(shift[d]) ? lead : shift[d];
+      first = lead < 0. ? 1 : 0;
+    }
+
+    dealii::Point<dim>
+    at(const unsigned int   side,
+       const Rule<dim - 1> &rule,
+       const unsigned int   q) const
+    {
+      return faces[side].at(rule[side == 0 ? q : beyond[q]]);
+    }
+
+    /** Takes a side's vectors into the normal's frame. */
+    dealii::Tensor<2, dim>
+    rotation_of(const unsigned int side) const
+    {
+      return side == 1 && rotation ? *rotation : isotropic<dim>(1.);
+    }
+
+    std::array<const Simplex<dim> *, 2>          owners;
+    std::array<Face<dim>, 2>                     faces;
+    std::array<unsigned int, rule_size<dim - 1>> beyond;
+    dealii::Point<dim>                           normal;
+    std::optional<dealii::Tensor<2, dim>>        rotation;
+
+    /** A coefficient with one value is asked on this side only. */
+    unsigned int first;
+  };
+
+  template <int dim>
+  [[gnu::flatten]] QuadraturePositions<dim>::QuadraturePositions(
+    const Grid<dim>                 &grid,
+    const Scheme                    &scheme,
+    const Terms                     &terms,
+    const std::vector<unsigned int> &places,
+    const std::size_t                width)
+  {
+    const Rule<dim - 1> rule    = rule_on_faces<dim>(scheme);
+    const bool          by_cell = any_term_depends(terms, &Dependence::on_cell);
+    const auto          add = [&, with_owners = by_cell || grid.has_rotation](
+                       PointList<dim>           &list,
+                       const dealii::Point<dim> &x,
+                       const Simplex<dim>       &owner) {
+      if (with_owners)
+        list.add(x, owner);
+      else
+        list.add(x);
+    };
+    const auto add_face_point = [&](const SharedFace  &face,
+                                    const unsigned int q) {
+      const unsigned int first = face.first, second = 1 - first;
+      normals.add(
+        face.faces[0].is_curved ?
+          dealii::Point<dim>(face.faces[0].tangent_at(rule[q]).normal()) :
+          face.normal);
+      add(faces, face.at(first, rule, q), *face.owners[first]);
+      if (by_cell || grid.has_rotation)
+        add(beyond_faces, face.at(second, rule, q), *face.owners[second]);
+      if (grid.has_rotation)
+        {
+          rotations.push_back(face.rotation_of(first));
+          beyond_rotations.push_back(face.rotation_of(second));
+        }
+    };
+
+    cells.reserve(places.size() * rule_size<dim>);
+    faces.reserve(places.size() * n_points_on_faces<dim>);
+    normals.reserve(places.size() * n_points_on_faces<dim>);
+
+    std::vector<SharedFace> lanes;
+    for (auto batch = places.begin(); batch != places.end(); batch += width)
+      {
+        for (unsigned int q = 0; q < rule_size<dim>; ++q)
+          for (auto place = batch; place != batch + width; ++place)
+            add(cells,
+                grid[*place].at(simplex_point<dim>(q).barycentric),
+                grid[*place]);
+
+        for (unsigned int f = 0; f <= dim; ++f)
+          {
+            lanes.clear();
+            for (auto place = batch; place != batch + width; ++place)
+              lanes.emplace_back(grid, grid[*place], f);
+            for (unsigned int q = 0; q < rule.size(); ++q)
+              for (const SharedFace &face : lanes)
+                add_face_point(face, q);
+          }
+      }
+  }
+
+  template <int dim>
+  Positions<dim>
+  QuadraturePositions<dim>::on_faces() const
+  {
+    const Positions<dim> beyond = beyond_faces.positions();
+
+    Positions<dim> result = faces.positions();
+    result.normal         = normals.positions().x;
+    result.other_x        = beyond.x;
+    result.other_cell     = beyond.cell;
+    result.other_material = beyond.material;
+    if (!rotations.empty())
+      {
+        result.rotation       = rotations.data();
+        result.other_rotation = beyond_rotations.data();
+      }
+    return result;
+  }
+
+  template class QuadraturePositions<1>;
+  template class QuadraturePositions<2>;
+  template class QuadraturePositions<3>;
+} // namespace DDG::internal

@@ -1,0 +1,178 @@
+#ifndef ddg_model_sampling_h
+#define ddg_model_sampling_h
+
+#include <ddg/scheme/flux.h>
+#include <ddg/scheme/interval.h>
+
+#include <deal.II/base/point.h>
+
+#include <vector>
+
+#include "grid/positions.h"
+#include "terms.h"
+
+namespace DDG::internal
+{
+
+  template <int dim>
+  using Diffusivity = dealii::Tensor<2, dim>;
+
+  template <int dim>
+  using Velocity = dealii::Tensor<1, dim>;
+
+  /** An array for each component of a term. */
+  template <int dim>
+  using ComponentArrays = std::array<double *, most_components<dim>>;
+
+  /** Entry @p i of Equation::DiffusionArrays, which may hold a scalar. */
+  template <int dim, typename Arrays>
+  Diffusivity<dim>
+  tensor_at(const Arrays &a, const bool is_scalar, const std::size_t i)
+  {
+    if (is_scalar)
+      return isotropic<dim>(a[0][i]);
+
+    Diffusivity<dim> tensor;
+    for (unsigned int d = 0, c = dim; d < dim; ++d)
+      {
+        tensor[d][d] = a[d][i];
+        for (unsigned int e = d + 1; e < dim; ++e)
+          tensor[d][e] = tensor[e][d] = a[c++][i];
+      }
+    return tensor;
+  }
+
+  /** The converse of tensor_at(). */
+  template <int dim>
+  void
+  write_tensor(const Diffusivity<dim>     &tensor,
+               const ComponentArrays<dim> &a,
+               const std::size_t           i)
+  {
+    for (unsigned int d = 0, c = dim; d < dim; ++d)
+      for (unsigned int e = d; e < dim; ++e)
+        a[e == d ? d : c++][i] = tensor[d][e];
+  }
+
+  /**
+   * What becomes of values of u outside the bounds, where a user's function is
+   * never called. There a law follows the line through its values at the bound
+   * and a `step` further in.
+   *
+   * A sink may jump at a bound, as one does that stops when nothing is left. No
+   * equation with such a jump can be solved for u. So it is taken for the limit
+   * of a *ramp*: the line then also stands in for the sink over that `step`.
+   */
+  struct Continuation
+  {
+    /** Unless @p is_free, the values are clamped before they get here. */
+    Continuation(const Interval &bounds  = {},
+                 const Interval &range   = {},
+                 const bool      is_free = false,
+                 const double    ramp    = 0.)
+      : bounds(bounds)
+      , plain(is_free ? bounds : Interval())
+      , step(std::min(1e-6 * std::max(width(range), 1e-3 * magnitude(range)),
+                      width(bounds)))
+      , ramp(ramp)
+    {
+    }
+
+    /** The one for sources, wells and boundary laws. */
+    Continuation
+    for_sinks() const
+    {
+      Continuation own = *this;
+      if (ramp > 0.)
+        std::tie(own.plain, own.step) =
+          std::pair(Interval{bounds.lower + ramp, bounds.upper - ramp}, ramp);
+      return own;
+    }
+
+    /** The value at which a law is called for @p u. */
+    double
+    anchor(const double u) const
+    {
+      return u < plain.lower ? bounds.lower :
+             u > plain.upper ? bounds.upper :
+                               u;
+    }
+
+    /** The other point of the line, for a @p u outside `plain`. */
+    double
+    beside_anchor(const double u) const
+    {
+      return clamp(anchor(u) + (u < plain.lower ? step : -step),
+                   bounds.lower,
+                   bounds.upper);
+    }
+
+    /** The bounds, and the values for which a law is taken as it is. */
+    Interval bounds, plain;
+    double   step, ramp;
+  };
+
+  /**
+   * Evaluates one term of an equation. Where a coefficient has two values on a
+   * face, the result is the one that both cells must use.
+   */
+  template <int dim>
+  class TermSampler
+  {
+  public:
+    TermSampler(const Equation<dim> &equation, const Term term);
+
+    /** Call the equation's function, for one side. */
+    void
+    ask(const PointArray<dim> &points, const ComponentArrays<dim> &out) const;
+
+    /** Write each component at each position. */
+    void
+    sample(const Positions<dim>       &positions,
+           const double               *u,
+           const double                time,
+           const ComponentArrays<dim> &out) const;
+
+    /** The same for any u. Beyond the bounds a diffusion is constant, and other
+     * terms are linear. */
+    void
+    sample(const Positions<dim>       &positions,
+           const double               *u,
+           const double                time,
+           const ComponentArrays<dim> &out,
+           const Continuation         &given) const;
+
+    /** The same, as one component after the other. */
+    std::vector<double>
+    values(const Positions<dim> &positions,
+           const double         *u,
+           const double          time) const;
+
+    /** The same, where u has one value everywhere. */
+    std::vector<double>
+    values_at(const Positions<dim> &positions,
+              const double          u,
+              const double          time) const;
+
+    /** That, for a diffusion. A scalar is a multiple of the identity. */
+    std::vector<Diffusivity<dim>>
+    tensors_at(const Positions<dim> &positions,
+               const double          u,
+               const double          time) const;
+
+    /** That, for a flux or a velocity. */
+    std::vector<Velocity<dim>>
+    vectors_at(const Positions<dim> &positions,
+               const double          u,
+               const double          time) const;
+
+    const Equation<dim> &equation;
+    const Term           term;
+    const Dependence     dependence;
+
+    /** Zero if the equation lacks the term. */
+    const unsigned int n_entries;
+  };
+} // namespace DDG::internal
+
+#endif

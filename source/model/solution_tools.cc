@@ -1,0 +1,254 @@
+#include <ddg/operators/solution_tools.h>
+
+#include "cell_samples.h"
+#include "grid/cell_values.h"
+#include "grid/fine_rule.h"
+
+namespace DDG
+{
+  using namespace dealii;
+  using namespace DDG::internal;
+
+  namespace
+  {
+    /** Of a curved cell, without a radius or a capacity. */
+    template <int dim>
+    Measure<dim>
+    curved_measure(const Element<dim> &element, const CellMap<dim> &map)
+    {
+      std::vector<double> densities;
+      for (const auto &point : element.rule)
+        densities.push_back(map.stretch(point.x));
+      return Measure<dim>(element, densities);
+    }
+  } // namespace
+
+  template <int dim>
+  void
+  project(const Mapping<dim>    &mapping,
+          const DoFHandler<dim> &dof_handler,
+          const Function<dim>   &function,
+          SolutionVector        &u)
+  {
+    const Communicator comm = communicator_of(dof_handler);
+    comm.together([&]() {
+      const Element<dim> &element = element_of(dof_handler);
+      CellSamples<dim>    samples(element, function);
+      if (comm.any(u.size() != dof_handler.n_dofs() ||
+                   u.locally_owned_size() !=
+                     dof_handler.n_locally_owned_dofs()))
+        u.reinit(make_vector(dof_handler));
+
+      for (const auto &cell : owned_cells(dof_handler))
+        {
+          const MappedCell<dim> mapped(mapping, cell);
+          const auto            stretch_at = [&](const Coordinates<dim> &x) {
+            return mapped.map().stretch(x);
+          };
+          samples.sample(mapped, cell->material_id());
+          CellDofs<dim>(cell).write(
+            mapped.bulges ? samples
+                              .project(samples.values,
+                                       curved_measure(element, mapped.map()),
+                                       stretch_at)
+                              .unknowns :
+                            samples.project(samples.values),
+            u);
+        }
+      refresh_ghosts(comm, u);
+    });
+  }
+
+  template <int dim>
+  double
+  compute_mass(const Mapping<dim>    &mapping,
+               const DoFHandler<dim> &dof_handler,
+               const SolutionVector  &u)
+  {
+    const Communicator comm = communicator_of(dof_handler);
+    return comm.together([&]() {
+      check_element(dof_handler);
+      check_size(dof_handler, u);
+
+      // Summing a million cells in double would lose more than the scheme does.
+      long double mass = 0.;
+      for (const auto &cell : owned_cells(dof_handler))
+        {
+          const Polynomial<dim> own = polynomial_on(cell, u);
+          const MappedCell<dim> mapped(mapping, cell);
+          const auto            add = [&](const Measure<dim> &measure) {
+            mass +=
+              mapped.volume() * measure.total * measure.mean(own.unknowns);
+          };
+          if (mapped.bulges)
+            add(curved_measure(own.element(), mapped.map()));
+          else
+            add(*own.measure);
+        }
+      return comm.sum(static_cast<double>(mass));
+    });
+  }
+
+  template <int dim>
+  Vector<double>
+  compute_cell_means(const DoFHandler<dim> &dof_handler,
+                     const SolutionVector  &u)
+  {
+    check_element(dof_handler);
+    check_size(dof_handler, u);
+
+    Vector<double> means(dof_handler.get_triangulation().n_active_cells());
+    for (const auto &cell : owned_cells(dof_handler))
+      means[cell->active_cell_index()] = mean(polynomial_on(cell, u));
+    return means;
+  }
+
+  template <int dim>
+  Interval
+  compute_extrema(const DoFHandler<dim> &dof_handler, const SolutionVector &u)
+  {
+    const Communicator comm = communicator_of(dof_handler);
+    return comm.together([&]() {
+      check_element(dof_handler);
+      check_size(dof_handler, u);
+
+      Interval range   = empty_interval;
+      bool     has_nan = false;
+      for (const auto &cell : owned_cells(dof_handler))
+        {
+          const Polynomial<dim> b = polynomial_on(cell, u);
+          has_nan |= flag_non_finite(b) != 0.;
+          if (const Range<double> outer = enclosure(b);
+              !contains(range, {outer.lowest, outer.highest}))
+            {
+              const Range<double> own = exact_extrema(b);
+              range                   = hull(range,
+                           confine({own.lowest, own.highest},
+                                   {outer.lowest, outer.highest}));
+            }
+        }
+      return comm.any(has_nan) ? Interval{NAN, NAN} : comm.hull(range);
+    });
+  }
+
+  template <int dim>
+  Norms
+  compute_difference(const Mapping<dim>    &mapping,
+                     const DoFHandler<dim> &dof_handler,
+                     const SolutionVector  &u,
+                     const Function<dim>   &reference)
+  {
+    const Communicator comm = communicator_of(dof_handler);
+    return comm.together([&]() {
+      check_element(dof_handler);
+      check_size(dof_handler, u);
+
+      FineSampler<dim>  sampler;
+      const std::size_t n = sampler.points.size();
+
+      // At the points, the polynomial that is one at each node but the first.
+      std::vector<double> basis, errors(n);
+      for (unsigned int node = 1; node < n_nodes<dim>; ++node)
+        {
+          Nodal<double, dim> unit = {};
+          unit[node]              = 1.;
+          for (const SimplexPoint<dim> &point : sampler.points)
+            basis.push_back(value_at(to_bernstein(unit), point.barycentric));
+        }
+
+      Norms norms;
+      for (const auto &cell : owned_cells(dof_handler))
+        {
+          const MappedCell<dim> mapped(mapping, cell);
+          const Polynomial<dim> own = polynomial_on(cell, u);
+          for (const auto &simplex : own.element().cover)
+            {
+              const Patch<dim, dim> patch    = mapped.patch(simplex);
+              const Corners<dim>   &corners  = patch.corners;
+              const double *const   weights  = sampler.weights_on(patch).data();
+              const Nodal<double, dim> nodal = own.on(simplex);
+              double                   rises[n_nodes<dim> - 1];
+              for (unsigned int node = 1; node < n_nodes<dim>; ++node)
+                rises[node - 1] = nodal[node] - nodal[0];
+              combine_arrays(n,
+                             nodal[0],
+                             n_nodes<dim> - 1,
+                             rises,
+                             basis.data(),
+                             errors.data());
+              take_distances(
+                n,
+                sampler.sample(reference, patch, "The exact solution").data(),
+                errors.data());
+
+              norms.l1 +=
+                volume(corners) * dot_product(n, weights, errors.data());
+              norms.l2 += volume(corners) *
+                          dot_product(n, weights, errors.data(), errors.data());
+              norms.linfty =
+                std::max(norms.linfty, extent_of(n, errors.data()).upper);
+            }
+        }
+
+      // A maximum drops NaN, and a sum does not.
+      const double l1 = comm.sum(norms.l1), largest = comm.max(norms.linfty);
+      return Norms{
+        l1, std::sqrt(comm.sum(norms.l2)), std::isnan(l1) ? l1 : largest};
+    });
+  }
+
+  template void
+  project(const Mapping<1> &,
+          const DoFHandler<1> &,
+          const Function<1> &,
+          SolutionVector &);
+  template void
+  project(const Mapping<2> &,
+          const DoFHandler<2> &,
+          const Function<2> &,
+          SolutionVector &);
+  template void
+  project(const Mapping<3> &,
+          const DoFHandler<3> &,
+          const Function<3> &,
+          SolutionVector &);
+  template double
+  compute_mass(const Mapping<1> &,
+               const DoFHandler<1> &,
+               const SolutionVector &);
+  template double
+  compute_mass(const Mapping<2> &,
+               const DoFHandler<2> &,
+               const SolutionVector &);
+  template double
+  compute_mass(const Mapping<3> &,
+               const DoFHandler<3> &,
+               const SolutionVector &);
+  template Vector<double>
+  compute_cell_means(const DoFHandler<1> &, const SolutionVector &);
+  template Vector<double>
+  compute_cell_means(const DoFHandler<2> &, const SolutionVector &);
+  template Vector<double>
+  compute_cell_means(const DoFHandler<3> &, const SolutionVector &);
+  template Interval
+  compute_extrema(const DoFHandler<1> &, const SolutionVector &);
+  template Interval
+  compute_extrema(const DoFHandler<2> &, const SolutionVector &);
+  template Interval
+  compute_extrema(const DoFHandler<3> &, const SolutionVector &);
+  template Norms
+  compute_difference(const Mapping<1> &,
+                     const DoFHandler<1> &,
+                     const SolutionVector &,
+                     const Function<1> &);
+  template Norms
+  compute_difference(const Mapping<2> &,
+                     const DoFHandler<2> &,
+                     const SolutionVector &,
+                     const Function<2> &);
+  template Norms
+  compute_difference(const Mapping<3> &,
+                     const DoFHandler<3> &,
+                     const SolutionVector &,
+                     const Function<3> &);
+} // namespace DDG

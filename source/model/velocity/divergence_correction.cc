@@ -1,0 +1,272 @@
+#include "divergence_correction.h"
+
+#include <numeric>
+
+#include "base/algebra/amg_solver.h"
+#include "base/algebra/ordered_lu.h"
+#include "grid/connected_parts.h"
+
+namespace DDG::internal
+{
+  /**
+   * The graph Laplacian for one set of open boundary faces: factorised if it is
+   * small and on one rank, and else solved iteratively.
+   */
+  template <int dim>
+  class DivergenceCorrection<dim>::Potential
+  {
+  public:
+    Potential(const Grid<dim> &grid, std::vector<bool> open_faces)
+      : open(std::move(open_faces))
+      , grid(grid)
+      , leaks(grid.simplices.size(), 0.)
+    {
+      for (std::size_t i = 0; i < open.size(); ++i)
+        leaks[grid.boundary_faces[i].place] += open[i] ? 1. : 0.;
+      find_closed_parts();
+
+      if (grid.comm.is_alone() && leaks.size() <= (dim < 3 ? 300000 : 20000))
+        factorize();
+      else
+        set_up_iteration();
+    }
+
+    /** By place, for the ghosts too. */
+    std::vector<double>
+    solve(const std::vector<double> &outflows)
+    {
+      std::vector<double> none, totals(closed_volumes.size(), 0.);
+      for (std::size_t c = 0; c < outflows.size(); ++c)
+        if (closed_part[c] != no_place)
+          totals[closed_part[c]] += outflows[c];
+      grid.comm.reduce(none, totals);
+
+      std::vector<double> phi(grid.n_places());
+      for (std::size_t c = 0; c < outflows.size(); ++c)
+        {
+          phi[c] = -outflows[c];
+          if (const unsigned int part = closed_part[c]; part != no_place)
+            phi[c] += totals[part] * volumes[c] / closed_volumes[part];
+        }
+
+      if (iteration)
+        iteration->solve(phi.data(), 1e-7);
+      else
+        factors->solve(phi.data());
+      update_ghosts(grid.halo, phi);
+      return phi;
+    }
+
+    /** For each of the grid's boundary faces. */
+    const std::vector<bool> open;
+
+  private:
+    void
+    find_closed_parts()
+    {
+      struct Part
+      {
+        std::uint64_t label;
+        double        volume, leaks;
+      };
+      std::map<std::uint64_t, Part> parts;
+      const auto                    add = [&](const Part &more) {
+        Part &part = parts[more.label];
+        part = {more.label, part.volume + more.volume, part.leaks + more.leaks};
+      };
+
+      const std::vector<std::uint64_t> labels = label_connected_parts(grid);
+      for (std::size_t c = 0; c < leaks.size(); ++c)
+        add({labels[c],
+             volumes.emplace_back(volume(grid.simplices[c].corners)),
+             leaks[c]});
+
+      std::vector<Part> own;
+      for (const auto &entry : std::exchange(parts, {}))
+        own.push_back(entry.second);
+      for (const Part &part : grid.comm.join(own))
+        add(part);
+
+      std::map<std::uint64_t, unsigned int> numbers;
+      for (const auto &[label, part] : parts)
+        {
+          numbers[label] = part.leaks > 0. ? no_place : closed_volumes.size();
+          if (part.leaks == 0.)
+            closed_volumes.push_back(part.volume);
+        }
+
+      // A leak that nothing will flow through fixes the free constant.
+      for (std::size_t c = 0; c < leaks.size(); ++c)
+        if (closed_part.emplace_back(numbers[labels[c]]) != no_place &&
+            grid.simplices[c].number == labels[c])
+          leaks[c] = 1.;
+    }
+
+    template <typename Add>
+    void
+    for_each_entry(const Add &add) const
+    {
+      for (unsigned int c = 0; c < leaks.size(); ++c)
+        {
+          add(c, c, leaks[c]);
+          for (const unsigned int neighbor : grid.simplices[c].neighbor)
+            if (neighbor != no_place)
+              {
+                add(c, c, 1.);
+                add(c, neighbor, -1.);
+              }
+        }
+    }
+
+    void
+    factorize()
+    {
+      std::vector<BlockLU::Place> places;
+      std::vector<double>         entries;
+      for_each_entry(
+        [&](const unsigned int i, const unsigned int j, const double a) {
+          places.push_back({i, j});
+          entries.push_back(a);
+        });
+      factors.emplace(1, leaks.size(), places);
+      AssertThrow(factors->factor(entries), dealii::ExcInternalError());
+    }
+
+    void
+    set_up_iteration()
+    {
+      const AmgSolver::Index first = grid.comm.offset(leaks.size());
+      dealii::IndexSet       owned(std::llround(grid.comm.sum(leaks.size())));
+      owned.add_range(first, first + leaks.size());
+
+      std::vector<AmgSolver::Index> rows(grid.n_places());
+      std::iota(rows.begin(), rows.end(), first);
+      update_ghosts(grid.halo, rows);
+
+      iteration.emplace(
+        grid.comm,
+        owned,
+        owned,
+        [&](const AmgSolver::Add &add) {
+          for_each_entry(
+            [&](auto i, auto j, double a) { add(rows[i], rows[j], a); });
+        },
+        "the velocity's correction");
+    }
+
+    const Grid<dim>    &grid;
+    std::vector<double> leaks, volumes;
+    /** By place: the number of its part if nothing leaves that, or `none`. */
+    std::vector<unsigned int> closed_part;
+    std::vector<double>       closed_volumes;
+
+    std::optional<OrderedLU> factors;
+    std::optional<AmgSolver> iteration;
+  };
+
+  template <int dim>
+  DivergenceCorrection<dim>::DivergenceCorrection(const Grid<dim>     &grid,
+                                                  const Rule<dim - 1> &rule)
+    : sizes(grid.simplices.size())
+    , grid(grid)
+    , rule(rule)
+  {
+    for (std::size_t c = 0; c < sizes.size(); ++c)
+      for (unsigned int f = 0; f <= dim; ++f)
+        sizes[c][f] = grid.area(grid[c].face(f));
+  }
+
+  template <int dim>
+  double
+  DivergenceCorrection<dim>::weight(const std::size_t  place,
+                                    const unsigned int f,
+                                    const unsigned int q) const
+  {
+    if (!grid.is_axisymmetric && !grid[place].bulges)
+      return rule[q].weight;
+    const Face<dim> face = grid[place].face(f);
+    return rule[q].weight *
+           quotient(face.size() * grid.density(face, rule[q]), sizes[place][f]);
+  }
+
+  template <int dim>
+  DivergenceCorrection<dim>::~DivergenceCorrection() = default;
+
+  template <int dim>
+  [[gnu::flatten]] auto
+  DivergenceCorrection<dim>::net_outflows(
+    const VelocityTable<dim> &velocity) const -> Outflows
+  {
+    std::vector<double> outflows(grid.simplices.size(), 0.);
+    for (const auto &[place, target] : targets)
+      outflows[place] = -target;
+    double largest = 0., largest_net = 0.;
+    for (std::size_t c = 0; c < outflows.size(); ++c)
+      {
+        for (unsigned int f = 0; f <= dim; ++f)
+          {
+            double mean = 0.;
+            for (unsigned int q = 0; q < rule.size(); ++q)
+              mean += weight(c, f, q) * velocity.cells[c].normal[f][q];
+            const double flow = sizes[c][f] * mean;
+            outflows[c] += flow;
+            largest = std::max(largest, std::abs(flow));
+          }
+        largest_net = std::max(largest_net, std::abs(outflows[c]));
+      }
+    std::vector<double> maxima = {largest_net, largest}, none;
+    grid.comm.reduce(maxima, none);
+    return {std::move(outflows), quotient(maxima[0], maxima[1])};
+  }
+
+  template <int dim>
+  void
+  DivergenceCorrection<dim>::apply(VelocityTable<dim> &velocity)
+  {
+    std::vector<bool> open;
+    for (const auto &face : grid.boundary_faces)
+      {
+        const auto &normal = velocity.cells[face.place].normal[face.face];
+        open.push_back(std::any_of(std::begin(normal),
+                                   std::end(normal),
+                                   [](const double b) { return b != 0.; }));
+      }
+
+    // A second pass removes what the first lost in differences of a large phi.
+    for (unsigned int pass = 0; pass < 4; ++pass)
+      {
+        const Outflows outflows = net_outflows(velocity);
+        if (!(outflows.imbalance > 2e-15))
+          break;
+        if (grid.comm.any(!potential || potential->open != open))
+          potential = std::make_unique<Potential>(grid, open);
+        const auto phi = potential->solve(outflows.by_place);
+
+        const auto add =
+          [&](const std::size_t c, const unsigned int f, const double flow) {
+            for (double &b : velocity.cells[c].normal[f])
+              b += flow / sizes[c][f];
+          };
+        for (std::size_t c = 0; c < grid.simplices.size(); ++c)
+          for (unsigned int f = 0; f <= dim; ++f)
+            if (!grid.simplices[c].at_boundary(f))
+              {
+                const unsigned int other = grid.simplices[c].neighbor[f];
+                add(c, f, phi[c] - phi[other]);
+                if (other >= grid.simplices.size())
+                  for (double &b :
+                       velocity.cells[other]
+                         .normal[grid.simplices[c].neighbor_face[f]])
+                    b -= (phi[c] - phi[other]) / sizes[c][f];
+              }
+        for (std::size_t i = 0; i < open.size(); ++i)
+          if (const auto &face = grid.boundary_faces[i]; open[i])
+            add(face.place, face.face, phi[face.place]);
+      }
+    velocity.is_solenoidal = true;
+  }
+
+  template class DivergenceCorrection<1>;
+  template class DivergenceCorrection<2>;
+  template class DivergenceCorrection<3>;
+} // namespace DDG::internal

@@ -1,0 +1,326 @@
+#include "content_engine.h"
+
+#include <ddg/scheme/stage_update.h>
+
+#include "grid/cell_values.h"
+#include "operator/limiters/reporting.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    Terms
+    without_content_and_flux(Terms terms)
+    {
+      terms.content_type = ContentType::none;
+      terms.has_flux     = false;
+      return terms;
+    }
+
+    Scheme
+    without_slope_limiter(Scheme scheme)
+    {
+      scheme.slope_limiter = false;
+      return scheme;
+    }
+  } // namespace
+
+  template <int dim>
+  ContentEngine<dim>::ContentEngine(
+    const Problem<dim>                     &given,
+    const std::shared_ptr<const Grid<dim>> &grid,
+    const EngineFactory<dim>               &make_engine)
+    : problem(given)
+    , graph(*grid)
+    , rule(*grid, graph)
+    , law(problem.equation(), *grid)
+    , limiter(rule, law)
+    , without_content(problem.equation(),
+                      without_content_and_flux(problem.equation().terms()))
+    , transport(make_engine({problem.mapping(),
+                             problem.dof_handler(),
+                             without_content,
+                             problem.boundary_conditions(),
+                             problem.bounds(),
+                             without_slope_limiter(problem.scheme())},
+                            grid))
+    , inverse(law.n_points(), std::ref(law))
+    , find_defect([this, grid, make_engine](const bool is_free) {
+      return RestDefect<dim>(problem, grid, make_engine, bounds, is_free);
+    })
+    , changes(graph.n_owned, 0.)
+  {
+    if (problem.equation().terms().has_flux)
+      convection.emplace(problem, rule);
+  }
+
+  template <int dim>
+  void
+  ContentEngine<dim>::load(const State &state, const SolutionVector &e)
+  {
+    check_size(problem.dof_handler(), e);
+    write(state, cell_vector_of(rule.grid, e).data());
+    std::fill(changes.begin(), changes.end(), 0.);
+  }
+
+  template <int dim>
+  void
+  ContentEngine<dim>::store(const State &state, SolutionVector &e)
+  {
+    check_size(problem.dof_handler(), e);
+    copy_cell_vector(rule.grid, contents_in(state), e);
+  }
+
+  template <int dim>
+  void
+  ContentEngine<dim>::read(const State &state, double *unknowns)
+  {
+    std::copy_n(state.owned().begin(), state->n_owned, unknowns);
+  }
+
+  template <int dim>
+  void
+  ContentEngine<dim>::write(const State &state, const double *unknowns)
+  {
+    std::copy_n(unknowns, state->n_owned, state.overwrite());
+  }
+
+  template <int dim>
+  std::vector<double>
+  ContentEngine<dim>::limiter_changes() const
+  {
+    std::vector<double> by_index;
+    for (const unsigned int place : rule.grid.places)
+      by_index.push_back(place < rule.grid.simplices.size() ?
+                           changes[graph.cell_at[place]] :
+                           0.);
+    return by_index;
+  }
+
+  template <int dim>
+  void
+  ContentEngine<dim>::set_range(const Interval &values)
+  {
+    if (!is_empty(values) && std::isfinite(width(values)))
+      range = values;
+  }
+
+  template <int dim>
+  Interval
+  ContentEngine<dim>::typical() const
+  {
+    const Interval known = !is_empty(hull(range, history)) ?
+                             hull(range, history) :
+                           std::isfinite(width(bounds)) ? bounds :
+                                                          Interval{0., 0.};
+    return widened(confine(known, bounds), 1e-3, bounds);
+  }
+
+  template <int dim>
+  void
+  ContentEngine<dim>::set_bounds(const Interval &new_bounds)
+  {
+    if (law.has_changed())
+      {
+        ++revision;
+        inverse.forget();
+        limiter.forget();
+        defects.clear();
+      }
+    bounds = new_bounds;
+    limiter.set_bounds(bounds, typical());
+  }
+
+  template <int dim>
+  std::vector<double>
+  ContentEngine<dim>::contents_at_points(const CellVector &e) const
+  {
+    std::vector<double> contents(law.n_points());
+    for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+      limiter.evaluate(
+        rule.polynomial(e.data(), cell), cell, &contents[cell * rule.n_points]);
+    return contents;
+  }
+
+  template <int dim>
+  std::vector<double>
+  ContentEngine<dim>::u_at_points(const CellVector &e, const bool is_free)
+  {
+    std::vector<double> u = contents_at_points(e);
+    graph.comm.defer([&]() {
+      inverse.set_domain(bounds, typical());
+      inverse.solve(u.data(), u.data());
+    });
+    for (double &value : u)
+      value = is_free ? value : clamp(value, bounds.lower, bounds.upper);
+    return u;
+  }
+
+  template <int dim>
+  CellVector
+  ContentEngine<dim>::polynomials_of(const std::vector<double> &u,
+                                     const bool                 is_free) const
+  {
+    const Enforcement within = {bounds.lower,
+                                bounds.upper,
+                                infinity,
+                                true,
+                                problem.scheme().limiter_method ==
+                                  LimiterMethod::gentle};
+    CellVector        result(graph.size() * graph.n_unknowns, 0.);
+    for (std::size_t cell = 0; cell * rule.n_points < u.size(); ++cell)
+      {
+        Polynomial<dim> own = rule.project(&u[cell * rule.n_points], cell);
+        if (Tally<double> unused; !is_free)
+          limit_cell(own, within, unused);
+        rule.store(own, cell, result.data());
+      }
+    return result;
+  }
+
+  template <int dim>
+  CellVector
+  ContentEngine<dim>::find_rate(const StageRequest &request)
+  {
+    set_bounds(admissible_values(problem, request.time));
+    std::vector<double> at_points =
+      request.point_values ?
+        std::vector<double>(request.point_values,
+                            request.point_values + law.n_points()) :
+        u_at_points(contents_in(request.source), request.is_free);
+    rule.update_ghosts(at_points);
+    const CellVector u = polynomials_of(at_points, request.is_free);
+
+    StageRequest of_u = StageRequest::for_rate(transport->make_state(),
+                                               transport->make_state(),
+                                               request.time,
+                                               request.range);
+    transport->write(of_u.source, u.data());
+    of_u.is_free      = request.is_free;
+    of_u.variant      = request.variant;
+    of_u.point_values = at_points.data();
+    of_u.ramp         = request.ramp;
+    transport->run(of_u);
+    CellVector rate(graph.n_owned * graph.n_unknowns);
+    transport->read(of_u.destination, rate.data());
+    rates = transport->mass_rates();
+
+    if (convection)
+      {
+        std::vector<double> none, inflow(rule.grid.boundary_ids.size(), 0.);
+        graph.comm.defer([&]() {
+          convection->add(
+            {at_points, u, request.time, request.range, request.is_free},
+            rate,
+            inflow);
+        });
+        graph.comm.reduce(none, inflow);
+        std::transform(inflow.begin(),
+                       inflow.end(),
+                       rates.inflow.begin(),
+                       rates.inflow.begin(),
+                       std::plus<>());
+      }
+
+    if (core_of(problem.bounds()).rest_state && std::isfinite(bounds.lower))
+      {
+        if (defects.count(request.is_free) == 0)
+          defects.emplace(request.is_free, find_defect(request.is_free));
+        const RestDefect<dim> &defect = defects.at(request.is_free);
+        for (std::size_t i = 0; i < rate.size(); ++i)
+          rate[i] -= defect.rate[i];
+        rates.add(-1., defect.rates);
+      }
+    return rate;
+  }
+
+  template <int dim>
+  BoundsReport
+  ContentEngine<dim>::run(const StageRequest &request)
+  {
+    set_range(request.range);
+    CellVector result = find_rate(request);
+    if (!request.rate_only)
+      {
+        const Array<double> &old = request.old->values,
+                            &e   = request.source->values;
+        for (std::size_t i = 0; i < result.size(); ++i)
+          result[i] =
+            combine(old[i], e[i], result[i], request.weight, request.step);
+      }
+    write(request.destination, result.data());
+    return request.rate_only ?
+             BoundsReport() :
+             limit(request.destination, request.bounds, request.slopes);
+  }
+
+  // The other engine limits the slopes of the levels, which have the units of
+  // u.
+  template <int dim>
+  void
+  ContentEngine<dim>::limit_slopes(CellVector &e, const TVBSettings &slopes)
+  {
+    const Secants &secants = limiter.secants;
+    CellVector     level   = e, limited(e.size());
+    for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+      {
+        graph.shift(level, cell, -secants.at_start[cell]);
+        for (std::size_t i = cell * graph.n_unknowns;
+             i < (cell + 1) * graph.n_unknowns;
+             ++i)
+          level[i] /= secants.slopes[cell];
+      }
+    const State state = transport->make_state();
+    transport->write(state, level.data());
+    transport->limit(
+      state, {-infinity, infinity, secants.round_off, false}, slopes);
+    transport->read(state, limited.data());
+    for (std::size_t i = 0; i < e.size(); ++i)
+      e[i] += secants.slopes[i / graph.n_unknowns] * (limited[i] - level[i]);
+  }
+
+  template <int dim>
+  BoundsReport
+  ContentEngine<dim>::limit(const State                      &state,
+                            const Enforcement                &within,
+                            const std::optional<TVBSettings> &slopes)
+  {
+    // A free stage has no bounds of its own, and leaves those of the last.
+    const bool is_limited = within.limit && (std::isfinite(within.lower) ||
+                                             std::isfinite(within.upper));
+    set_bounds(is_limited ? Interval{within.lower, within.upper} : bounds);
+
+    CellVector       e      = contents_in(state);
+    const CellVector before = e;
+    if (slopes || problem.scheme().slope_limiter)
+      limit_slopes(e, slopes.value_or(problem.scheme().tvb));
+
+    const double stray = is_limited ? limiter.limit(e) : 0.;
+    write(state, e.data());
+    for (std::size_t i = 0; i < e.size(); ++i)
+      if (double &change = changes[i / graph.n_unknowns]; e[i] != before[i])
+        change = std::max(change,
+                          std::abs(e[i] - before[i]) /
+                            limiter.secants.slopes[i / graph.n_unknowns]);
+
+    // The polynomials of u are limited wherever they are used.
+    const std::vector<double> u = u_at_points(e, !is_limited);
+    Tally<double>             tally;
+    for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+      {
+        Polynomial<dim> own = rule.project(&u[cell * rule.n_points], cell);
+        limit_cell(own,
+                   is_limited ? Enforcement{-infinity, infinity, 0., false} :
+                                within,
+                   tally);
+      }
+    tally.mean_stray =
+      stray > std::max(limiter.secants.round_off, within.round_off) ? stray :
+                                                                      0.;
+    return merge_ranks(graph.comm, make_report(tally, within));
+  }
+
+  template class ContentEngine<1>;
+  template class ContentEngine<2>;
+  template class ContentEngine<3>;
+} // namespace DDG::internal

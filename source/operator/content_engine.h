@@ -1,0 +1,143 @@
+#ifndef ddg_operator_content_engine_h
+#define ddg_operator_content_engine_h
+
+#include "model/equation_view.h"
+#include "model/monotone_inverse.h"
+#include "operator/limiters/content_limiter.h"
+#include "pointwise_convection.h"
+#include "rest_defect.h"
+
+namespace DDG::internal
+{
+  /**
+   * The stages of an equation with a nonlinear content. Its states hold
+   * polynomials e of the content, which is what is conserved.
+   *
+   * A stage finds $u = m^{-1}(e)$ at the points of each cell's rule. Another
+   * engine, which knows nothing of the content, gives the right-hand side for
+   * those values, and PointwiseConvection adds F. The ContentLimiter then
+   * brings the new e within the contents of the bounds, at those points.
+   *
+   * The polynomial of u is that nearest to its values at the points. Except in
+   * a free stage it is limited too, so the mean of u - L is at most that of e -
+   * m(L) over the least capacity. The bound limit is therefore that of a linear
+   * content with the least capacity.
+   */
+  template <int dim>
+  class ContentEngine : public StageEngine<dim>
+  {
+  public:
+    ContentEngine(const Problem<dim>                     &problem,
+                  const std::shared_ptr<const Grid<dim>> &grid,
+                  const EngineFactory<dim>               &make_engine);
+
+    void
+    load(const State &state, const SolutionVector &e) override;
+
+    void
+    store(const State &state, SolutionVector &e) override;
+
+    void
+    read(const State &state, double *values) override;
+
+    void
+    write(const State &state, const double *values) override;
+
+    State
+    make_state() override
+    {
+      return states.make();
+    }
+
+    BoundsReport
+    run(const StageRequest &request) override;
+
+    BoundsReport
+    limit(const State                      &state,
+          const Enforcement                &bounds,
+          const std::optional<TVBSettings> &slopes) override;
+
+    void
+    set_velocity(const VelocityTable<dim> &velocity) override
+    {
+      transport->set_velocity(velocity);
+    }
+
+    const MassRates &
+    mass_rates() const override
+    {
+      return rates;
+    }
+
+    std::vector<double>
+    limiter_changes() const override;
+
+    /** On all ranks together: for the following calls, u lies within the @p
+     * bounds or is continued beyond them. */
+    void
+    set_bounds(const Interval &bounds);
+
+    /** Say about which values u has. */
+    void
+    set_range(const Interval &range);
+
+    /** The content at the points. */
+    std::vector<double>
+    contents_at_points(const CellVector &e) const;
+
+    /** u at the points. Unless @p is_free, it is clamped into the bounds. */
+    std::vector<double>
+    u_at_points(const CellVector &e, const bool is_free);
+
+    /** The polynomials of u for those @p values, within the bounds unless @p
+     * is_free. */
+    CellVector
+    polynomials_of(const std::vector<double> &values, const bool is_free) const;
+
+    static CellVector
+    contents_in(const State &state)
+    {
+      return {state.owned().begin(), state.owned().end()};
+    }
+
+    const Problem<dim>    problem;
+    const CellGraph       graph;
+    const RuleValues<dim> rule;
+    ContentLaw<dim>       law;
+    ContentLimiter<dim>   limiter;
+
+    /** The values of u that give the scales. They are never a single one. */
+    Interval
+    typical() const;
+
+    /** That of set_range(), the values that u has had, and the bounds of
+     * set_bounds(). */
+    Interval range = empty_interval, history = empty_interval, bounds;
+
+    /** Counts the changes of the equation. */
+    std::uint64_t revision = 0;
+
+  private:
+    /** Of the content. */
+    CellVector
+    find_rate(const StageRequest &request);
+
+    void
+    limit_slopes(CellVector &e, const TVBSettings &slopes);
+
+    const EquationView<dim>                 without_content;
+    const std::unique_ptr<StageEngine<dim>> transport;
+    std::optional<PointwiseConvection<dim>> convection;
+    MonotoneInverse                         inverse;
+
+    /** For a stage that is free, and for one that is not. */
+    std::map<bool, RestDefect<dim>>                  defects;
+    const std::function<RestDefect<dim>(const bool)> find_defect;
+
+    StatePool           states{graph.n_owned * graph.n_unknowns};
+    MassRates           rates;
+    std::vector<double> changes;
+  };
+} // namespace DDG::internal
+
+#endif

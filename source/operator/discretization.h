@@ -1,0 +1,234 @@
+#ifndef ddg_operator_discretization_h
+#define ddg_operator_discretization_h
+
+#include <ddg/limiters/bounds_report.h>
+#include <ddg/scheme/scaling.h>
+
+#include <ddg/scheme/scheme.h>
+
+#include <optional>
+
+#include "base/flush_denormals.h"
+#include "grid/jump_meter.h"
+#include "grid/linear_space.h"
+#include "mass_rates.h"
+#include "operator/limiters/secants.h"
+#include "recurrence.h"
+#include "state.h"
+
+namespace DDG::internal
+{
+  /**
+   * destination = limit(old + weight (source + step L(source, time) - old)).
+   * The destination differs from the other two.
+   */
+  struct StageRequest
+  {
+    /** For L(source, time), whatever the source's values. */
+    static StageRequest
+    for_rate(const State    &source,
+             const State    &destination,
+             const double    time,
+             const Interval &range)
+    {
+      StageRequest request = {source,
+                              source,
+                              destination,
+                              1.,
+                              time,
+                              0.,
+                              range,
+                              {-infinity, infinity, 0., false}};
+      request.rate_only = request.is_free = true;
+      return request;
+    }
+
+    State  old, source, destination;
+    double weight, time, step;
+
+    /** The values that the wave speeds must cover. */
+    Interval    range;
+    Enforcement bounds;
+
+    /** Store L(source, time) instead. */
+    bool rate_only = false;
+
+    /** Whether the source may lie outside the bounds. The equation is then
+     * continued linearly beyond them, and the proof does not cover the stage.
+     */
+    bool is_free = false;
+
+    /** If set, the slope limiter acts with these, whatever the Scheme says. */
+    std::optional<TVBSettings> slopes = {};
+
+    /** If set, it takes the place of the Scheme's. */
+    std::optional<Variant> variant = {};
+
+    /** If set, u at the points of each cell's and ghost's rule, which the
+     * source's polynomials only approximate. */
+    const double *point_values = nullptr;
+
+    /** With `rate_only`, and if set: store the next term of a recurrence that
+     * has started from `old`, and whose last term is the source. */
+    struct Term
+    {
+      Recurrence weights;
+      State      before_last, first_rate;
+    };
+    std::optional<Term> recurrence = {};
+
+    /** See Continuation. */
+    double ramp = 0.;
+
+    /** Store the recurrence's next term, given the source's @p rate. */
+    void
+    continue_recurrence(const State &rate) const
+    {
+      [[maybe_unused]] const FlushDenormals flush_denormals;
+      recur(recurrence->weights,
+            destination->n_owned,
+            old.owned().begin(),
+            source.owned().begin(),
+            recurrence->before_last.owned().begin(),
+            rate.owned().begin(),
+            recurrence->first_rate.owned().begin(),
+            destination.overwrite());
+    }
+  };
+
+  /** Where mass comes and goes in a way that depends on the solution. */
+  struct Openings
+  {
+    /** One for each such entry of the budget, and zero for the others. */
+    MassRates entries;
+
+    /** For each of CellGraph::parts, whether it has any. */
+    std::vector<bool> parts;
+  };
+
+  /**
+   * The unknown z of Newton's method under a nonlinear content.
+   *
+   * Neither u nor the content will do: at latent heat u is flat in the content,
+   * and in saturated soil the content is flat in u. z is the sum of the
+   * content's level, the Kirchhoff potential and the variation of F, each
+   * scaled to the range of u. All of these have bounded slopes in z.
+   */
+  class NewtonVariable
+  {
+  public:
+    virtual ~NewtonVariable() = default;
+
+    /** On all ranks together. Returns whether z has a new meaning. If it @p
+     * ignores_content, as it may for a steady state, the level is u itself. */
+    virtual bool
+    fit(const Interval &range,
+        const double    time,
+        const bool      ignores_content) = 0;
+
+    /** For the content in a @p state. */
+    virtual CellVector
+    from_state(const State &state) = 0;
+
+    /** Find the content's @p level for @p z. Returns
+     * StageRequest::point_values. */
+    virtual const double *
+    solve(const CellVector &z, const double time, CellVector &level) = 0;
+
+    /** The content of the last solve()'s u. */
+    virtual CellVector
+    content_of_last() = 0;
+
+    /** Scale a content @p e that is nearly the last solve()'s, so that its u
+     * has no values beyond that one's. */
+    virtual void
+    confine_to_last(CellVector &e) = 0;
+
+    /** Shorten an @p update of z where it is too long to be trusted. */
+    virtual void
+    damp(CellVector &update) const = 0;
+
+    /** The values of u that z is made for, and the secants through their ends.
+     */
+    Interval fitted = empty_interval;
+    Secants  secants;
+
+    /** By columns: changes of a cell's unknowns that each move as few points as
+     * possible, and the inverse of that matrix. */
+    std::vector<double> directions, inverse_directions;
+  };
+
+  /**
+   * What an Operator is built on. Under a nonlinear content, a "solution" is
+   * that content. Reports and rates are
+   * those of all ranks.
+   */
+  class Discretization
+  {
+  public:
+    virtual ~Discretization() = default;
+
+    virtual BoundsReport
+    run(const StageRequest &request) = 0;
+
+    /** Of the last run(). */
+    virtual const MassRates &
+    mass_rates() const = 0;
+
+    /** For a solution within @p range. */
+    virtual Enforcement
+    enforcement(const double time, const Interval &range) const = 0;
+
+    /** Only the limiters, in place. See StageRequest::slopes. */
+    virtual BoundsReport
+    limit(const State                      &state,
+          const Enforcement                &bounds,
+          const std::optional<TVBSettings> &slopes) = 0;
+
+    /** Its numbers are still to be set. */
+    virtual State
+    make_state() = 0;
+
+    /** The owned cells' unknowns. @p u gets room for the ghosts too. */
+    virtual void
+    read(const State &state, CellVector &u) = 0;
+
+    virtual void
+    write(const State &state, const CellVector &u) = 0;
+
+    /** The same as read(), but always of u itself. */
+    virtual void
+    read_u(const State &state, CellVector &u) = 0;
+
+    /** Those through the ends of the last range, and those in which all cells
+     * have the same @p bounds. */
+    virtual Secants
+    secants() = 0;
+
+    virtual Secants
+    secants(const Interval &bounds) = 0;
+
+    virtual void
+    note_values(const Interval &values) = 0;
+
+    /** Null unless the content is nonlinear. */
+    virtual NewtonVariable *
+    newton_variable() = 0;
+
+    /** It is made when it is first needed, by all ranks together. So are the
+     * next three. */
+    virtual const CellGraph &
+    graph() = 0;
+
+    virtual const JumpMeter &
+    jump_meter() = 0;
+
+    virtual LinearSpace
+    linear_space() = 0;
+
+    virtual Openings
+    openings() = 0;
+  };
+} // namespace DDG::internal
+
+#endif

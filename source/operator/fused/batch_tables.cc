@@ -1,0 +1,267 @@
+#include "batch_tables.h"
+
+#include <ddg/exceptions.h>
+
+#include "column.h"
+#include "operator/limiters/slope_stencils.h"
+
+namespace DDG::internal::fused
+{
+  namespace
+  {
+    /** See ShapeEntries. */
+    template <int dim>
+    double
+    edge_weight(const Simplex<dim> &simplex,
+                const unsigned int  a,
+                const unsigned int  b)
+    {
+      const auto normal_opposite = [&](const unsigned int vertex) {
+        return simplex.face(opposite_face<dim>(vertex)).scaled_normal();
+      };
+      return -(normal_opposite(a) * normal_opposite(b)) /
+             (dim * volume(simplex.corners));
+    }
+  } // namespace
+
+  template <int dim>
+  BatchTables<dim>::BatchTables(const Layout<dim> &layout,
+                                const Scheme      &scheme,
+                                const Terms       &terms)
+    : layout(layout)
+    , general(layout, scheme, terms)
+    , first_weighted(layout.n_chunks)
+  {
+    AssertThrow(
+      layout.n_cells * values_per_cell<dim> < UINT32_MAX,
+      ExcInvalidInput("The fused stage indexes with 32 bits, which is "
+                      "too few for ",
+                      layout.n_cells,
+                      " cells."));
+
+    const bool        tensor  = terms.diffusion_type == DiffusionType::tensor;
+    const std::size_t n_faces = (dim + 1) * layout.n_cells;
+    neighbor_values.resize(n_gathers<dim> * n_faces);
+    neighbor_least.resize(n_faces);
+    shapes.resize(ShapeEntries<dim>::size * layout.n_cells);
+    if (tensor || terms.has_flux)
+      add_frames();
+    densities.resize(layout.grid.is_axisymmetric ? (dim + 1) * layout.n_cells :
+                                                   0);
+    for (std::size_t c = 0; c < layout.n_chunks; ++c)
+      if (layout.grid.are_straight_weighted || layout.kinds[c].is_curved)
+        add_measures(c);
+
+    for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
+      {
+        add_shape(cell);
+        for (unsigned int v = 0; v <= dim && !densities.empty(); ++v)
+          densities[layout.place(cell, v, dim + 1)] =
+            layout.grid.density(layout.simplex(cell).corners[v]);
+        for (unsigned int face = 0; face <= dim; ++face)
+          add_neighbor(cell, face, tensor);
+      }
+
+    for (const Term term : {Term::diffusion, Term::flux, Term::source})
+      if (dependence_of(terms, term).on_position && points.in_cells().size == 0)
+        points = {layout.grid, scheme, terms, layout.places, layout.width};
+  }
+
+  template <int dim>
+  void
+  BatchTables<dim>::add_neighbor(const std::size_t  cell,
+                                 const unsigned int face,
+                                 const bool         least_by_face)
+  {
+    const Simplex<dim> &simplex = layout.simplex(cell);
+    const bool          alone   = simplex.at_boundary(face);
+    const std::size_t   other =
+      alone ? cell : layout.cells[simplex.neighbor[face]];
+    const unsigned int shared = alone ? face : simplex.neighbor_face[face];
+
+    const auto v = vertices_beyond(layout.grid, simplex, face);
+    for (unsigned int k = 0; k < n_gathers<dim>; ++k)
+      {
+        const unsigned int e    = k - dim - 1,
+                           node = dim == 2 ? (shared + k) % 3 :
+                                  k <= dim ? v[k] :
+                                             node_between<dim>(v[edge_start(e)],
+                                                               v[edge_end(e)]);
+        neighbor_values[layout.place(
+          cell, n_gathers<dim> * face + k, (dim + 1) * n_gathers<dim>)] =
+          node_place<dim>(other, node, layout.width);
+      }
+    neighbor_least[layout.place(cell, face, dim + 1)] =
+      least_by_face ? layout.place(other, shared, dim + 1) : other;
+  }
+
+  template <int dim>
+  void
+  BatchTables<dim>::add_shape(const std::size_t cell)
+  {
+    const Simplex<dim> &simplex = layout.simplex(cell);
+
+    Column column(layout, shapes, cell, ShapeEntries<dim>::size);
+    for (unsigned int e = 0; e < n_edges<dim>; ++e)
+      column << edge_weight(simplex, edge_start(e), edge_end(e));
+    for (unsigned int f = 0; f <= dim; ++f)
+      {
+        const auto v = vertices_beyond(layout.grid, simplex, f);
+        for (unsigned int k = 0; k < dim; ++k)
+          column << edge_weight(
+            simplex.at_boundary(f) ? simplex : layout.grid[simplex.neighbor[f]],
+            v[k],
+            v[dim]);
+      }
+    column << 1. / volume(simplex.corners);
+  }
+
+  template <int dim>
+  void
+  BatchTables<dim>::add_measures(const std::size_t c)
+  {
+    const std::size_t first = measures.size() / MeasureEntries<dim>::size;
+    first_weighted[c]       = {over_totals.size(), measures.size()};
+    if (is_uneven(c))
+      measures.resize(measures.size() +
+                      cells_per_chunk * MeasureEntries<dim>::size);
+    for (std::size_t i = 0; i < cells_per_chunk; ++i)
+      {
+        const Measure<dim> &own =
+          layout.grid.measure(layout.simplex(c * cells_per_chunk + i));
+        over_totals.push_back(1. / own.total);
+        if (is_uneven(c))
+          add_measure(own, first + i);
+      }
+  }
+
+  template <int dim>
+  void
+  BatchTables<dim>::add_measure(const Measure<dim> &own, const std::size_t cell)
+  {
+    Column column(layout, measures, cell, MeasureEntries<dim>::size);
+    for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
+      column << own.weight_of_u(q) / own.total;
+
+    // A Residual holds products with Bernstein's polynomials, so each basis
+    // function is written in those.
+    const auto &whole = own.element.cover[0];
+    std::array<Unknowns<dim>, values_per_cell<dim>> moments = {};
+    for (unsigned int i = 0; i < own.element.basis.size(); ++i)
+      {
+        Polynomial<dim> function       = {&own};
+        function.unknowns[i]           = own.total;
+        const Bernstein<double, dim> b = to_bernstein(function.on(whole));
+        for (unsigned int j = 0; j < n_nodes<dim>; ++j)
+          moments[j][i] = j <= dim ? b.vertex[j] : b.edge[j - dim - 1];
+      }
+    for (unsigned int j = 0; j < values_per_cell<dim>; ++j)
+      {
+        const Nodal<double, dim> rate =
+          Polynomial<dim>{&own, own.apply_inverse_mass(moments[j])}.on(whole);
+        for (unsigned int i = 0; i < values_per_cell<dim>; ++i)
+          measures[layout.place(cell,
+                                MeasureEntries<dim>::first_inverse +
+                                  i * values_per_cell<dim> + j,
+                                MeasureEntries<dim>::size)] = rate[i];
+      }
+  }
+
+  template <int dim>
+  void
+  BatchTables<dim>::add_frames()
+  {
+    frames.resize((dim + 1) * layout.n_cells * FrameEntries<dim>::size);
+    for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
+      {
+        Column column(
+          layout, frames, cell, std::size_t(dim + 1) * FrameEntries<dim>::size);
+        for (unsigned int face = 0; face <= dim; ++face)
+          {
+            const Simplex<dim>          &simplex = layout.simplex(cell);
+            const dealii::Tensor<1, dim> normal  = simplex.face(face).normal();
+            for (unsigned int d = 0; d < dim; ++d)
+              column << normal[d];
+            column << simplex.face(face).size() / simplex.cell_volume;
+          }
+      }
+  }
+
+  template <int dim>
+  [[gnu::flatten]] void
+  BatchTables<dim>::set_velocity(const VelocityTable<dim> &table)
+  {
+    using Frame = FrameEntries<dim>;
+    if (frames.empty())
+      add_frames();
+
+    velocity.resize(layout.n_owned_cells * velocity_size<dim>);
+    for (std::size_t cell = 0; cell < layout.n_owned_cells; ++cell)
+      {
+        const double *const first =
+          &frames[layout.place(cell, 0, (dim + 1) * Frame::size)];
+        const auto frame = [&](const unsigned int face,
+                               const unsigned int entry) {
+          return first[(face * Frame::size + entry) * layout.width];
+        };
+        dealii::Tensor<2, dim> gradients;
+        for (unsigned int k = 0; k < dim; ++k)
+          for (unsigned int d = 0, face = opposite_face<dim>(k); d < dim; ++d)
+            gradients[k][d] = (-1. / dim) * frame(face, Frame::measure) *
+                              frame(face, Frame::first_normal + d);
+
+        const CellVelocity<dim> &b = table.cells[layout.places[cell]];
+        Column column(layout, velocity, cell, velocity_size<dim>);
+        for (unsigned int q = 0; q < b.inside.size(); ++q)
+          {
+            if (layout.simplex(cell).bulges)
+              gradients = general.gradients_at(cell, q);
+            for (unsigned int k = 0; k < dim; ++k)
+              column << gradients[k] * b.inside[q];
+          }
+        for (unsigned int f = 0; f <= dim; ++f)
+          for (const double value : b.normal[f])
+            column << frame(f, Frame::measure) * value;
+      }
+  }
+
+  template <int dim>
+  void
+  BatchTables<dim>::add_slope_stencils()
+  {
+    stencil_cells.resize((dim + 1) * layout.n_cells);
+    stencils.resize(layout.n_cells * stencil_size<dim>);
+    for (std::size_t cell = 0; cell < layout.n_owned_cells; ++cell)
+      {
+        const CellStencil<dim> stencil =
+          make_slope_stencil(layout.grid, layout.simplex(cell));
+        Column column(layout, stencils, cell, stencil_size<dim>);
+        for (unsigned int k = 0; k <= dim; ++k)
+          {
+            stencil_cells[layout.place(cell, k, dim + 1)] =
+              layout.cells[stencil.cells[k]];
+            for (const auto &weights : stencil.shape.weight)
+              column << weights[k];
+          }
+        column << stencil.shape.diameter_squared;
+      }
+  }
+
+  template <int dim>
+  Tables
+  BatchTables<dim>::for_kernel() const
+  {
+    return {neighbor_values.data(),
+            neighbor_least.data(),
+            shapes.data(),
+            frames.data(),
+            nullptr,
+            nullptr,
+            nullptr,
+            densities.empty() ? nullptr : densities.data()};
+  }
+
+  template class BatchTables<1>;
+  template class BatchTables<2>;
+  template class BatchTables<3>;
+} // namespace DDG::internal::fused

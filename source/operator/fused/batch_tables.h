@@ -1,0 +1,106 @@
+#ifndef ddg_operator_fused_batch_tables_h
+#define ddg_operator_fused_batch_tables_h
+
+#include "general_tables.h"
+#include "model/quadrature_positions.h"
+#include "model/velocity/velocity_table.h"
+
+namespace DDG::internal::fused
+{
+
+  /**
+   * The mesh, as the kernel reads it. Only what the equation needs is stored.
+   */
+  template <int dim>
+  class BatchTables
+  {
+  public:
+    BatchTables(const Layout<dim> &layout,
+                const Scheme      &scheme,
+                const Terms       &terms);
+
+    /**
+     * Without the boundary's tables.
+     */
+    Tables
+    for_kernel() const;
+
+    /** Make a @p chunk number @p c, with its own tables. */
+    void
+    point_at(const std::size_t c, Chunk &chunk) const
+    {
+      chunk.n_batches   = cells_per_chunk / layout.width;
+      chunk.first_batch = c * chunk.n_batches;
+      chunk.is_general  = layout.kinds[c].is_general;
+
+      const auto &first        = first_weighted[c];
+      chunk.tables.over_totals = first ? &over_totals[first->first] : nullptr;
+      chunk.tables.measures = is_uneven(c) ? &measures[first->second] : nullptr;
+      if (chunk.is_general)
+        general.point_at(c, chunk.tables);
+    }
+
+    /** Empty unless a coefficient depends on the position. */
+    QuadraturePositions<dim> points;
+
+    /** Fills `velocity`. */
+    void
+    set_velocity(const VelocityTable<dim> &table);
+
+    /** Let the neighbour across a face have this entry of Pass::least. */
+    void
+    set_neighbor_least(const std::size_t  cell,
+                       const unsigned int face,
+                       const std::size_t  entry)
+    {
+      neighbor_least[layout.place(cell, face, dim + 1)] = entry;
+    }
+
+    /** Fills `stencil_cells` and `stencils`. */
+    void
+    add_slope_stencils();
+
+    // As in Pass.
+    Array<double>        velocity, stencils;
+    Array<std::uint32_t> stencil_cells;
+
+  private:
+    void
+    add_neighbor(const std::size_t  cell,
+                 const unsigned int face,
+                 const bool         least_by_face);
+
+    void
+    add_shape(const std::size_t cell);
+
+    void
+    add_frames();
+
+    bool
+    is_uneven(const std::size_t c) const
+    {
+      return layout.grid.are_straight_uneven || layout.kinds[c].is_curved;
+    }
+
+    /** Those of chunk number @p c. */
+    void
+    add_measures(const std::size_t c);
+
+    /** As number @p cell of `measures`. */
+    void
+    add_measure(const Measure<dim> &own, const std::size_t cell);
+
+    const Layout<dim>       &layout;
+    const GeneralTables<dim> general;
+
+    /** For each chunk that has them: where its `over_totals` and its `measures`
+     * start. */
+    std::vector<std::optional<std::pair<std::size_t, std::size_t>>>
+      first_weighted;
+
+    Array<std::uint32_t> neighbor_values, neighbor_least;
+    Array<double>        shapes, frames, over_totals, densities, measures;
+  };
+} // namespace DDG::internal::fused
+
+#endif

@@ -1,0 +1,419 @@
+#ifndef ddg_operator_fused_cell_terms_h
+#define ddg_operator_fused_cell_terms_h
+
+#include <ddg/scheme/residual.h>
+
+#include "general_batch.h"
+
+// (flux, grad v), in all barycentric coordinates but the last. A gradient is
+// linear, so its values at the vertices describe it.
+namespace DDG::internal::fused
+{
+  /** The partial derivatives of a quadratic. */
+  template <typename V, int dim>
+  struct Gradient
+  {
+    explicit Gradient(const Nodal<V, dim> &u)
+    {
+      // Twice the Bernstein coefficients.
+      Bernstein<V, dim> b;
+      DDG_UNROLL
+      for (unsigned int i = 0; i <= dim; ++i)
+        b.vertex[i] = 2. * u.vertex[i];
+      DDG_UNROLL
+      for (unsigned int e = 0; e < n_edges<dim>; ++e)
+        b.edge[e] = 4. * u.midpoint[e] -
+                    (u.vertex[edge_start(e)] + u.vertex[edge_end(e)]);
+      DDG_UNROLL
+      for (unsigned int i = 0; i <= dim; ++i)
+        vertex[i] = components_from<V, dim>(
+          [&](const unsigned int d) { return b(i, d) - b(i, dim); });
+    }
+
+    /** The sum over the vertices, each with a weight. */
+    template <typename Weight>
+    Components<V, dim>
+    sum(const Weight &weight) const
+    {
+      return components_from<V, dim>([&](const unsigned int d) {
+        V own = weight(0) * vertex[0][d];
+        for (unsigned int i = 1; i <= dim; ++i)
+          own = own + weight(i) * vertex[i][d];
+        return own;
+      });
+    }
+
+    Components<V, dim>
+    at(const SimplexPoint<dim> &point) const
+    {
+      return sum([&](const unsigned int i) { return point.barycentric[i]; });
+    }
+
+    Components<V, dim> vertex[dim + 1];
+  };
+
+  /** A quadratic at the points of the cell's rule. It is exact for a constant.
+   */
+  template <typename V, int dim>
+  struct PointValues
+  {
+    explicit PointValues(const Nodal<V, dim> &u)
+    {
+      if constexpr (dim == 2)
+        {
+          // The points lie on the medians, three at each of two distances.
+          const V base        = u.midpoint[0];
+          const V vertex[3]   = {u.vertex[0] - base,
+                                 u.vertex[1] - base,
+                                 u.vertex[2] - base},
+                  opposite[3] = {u.midpoint[1] - base,
+                                 u.midpoint[2] - base,
+                                 0.},
+                  vertices    = vertex[0] + vertex[1] + vertex[2],
+                  midpoints   = opposite[0] + opposite[1];
+          DDG_UNROLL
+          for (unsigned int first = 0; first < n_cell_points<dim>; first += 3)
+            {
+              const double odd  = simplex_point<dim>(first).barycentric[0],
+                           near = simplex_point<dim>(first).barycentric[1];
+              const double of_vertices  = near * (2. * near - 1.),
+                           of_midpoints = 4. * odd * near;
+              const V shared =
+                base + of_vertices * vertices + of_midpoints * midpoints;
+              DDG_UNROLL
+              for (unsigned int i = 0; i < 3; ++i)
+                {
+                  at[first + i] =
+                    shared + (odd * (2. * odd - 1.) - of_vertices) * vertex[i];
+                  if (i < 2)
+                    at[first + i] =
+                      at[first + i] +
+                      (4. * near * near - of_midpoints) * opposite[i];
+                }
+            }
+        }
+      else
+        {
+          const Bernstein<V, dim> coefficients = to_bernstein(u);
+          DDG_UNROLL
+          for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
+            at[q] = value_at(coefficients, simplex_point<dim>(q).barycentric);
+        }
+    }
+
+    V at[n_cell_points<dim>];
+  };
+
+  /** Add the products with a function that has the values `value_at(q)`. */
+  template <typename V, int dim, typename ValueAt>
+  void
+  add_point_values(const ValueAt &value_at, Residual<V, dim> &r)
+  {
+    if constexpr (dim == 2)
+      {
+        V for_vertices = 0., for_edges = 0.;
+        DDG_UNROLL
+        for (unsigned int first = 0; first < n_cell_points<dim>; first += 3)
+          {
+            const SimplexPoint<dim> point = simplex_point<dim>(first);
+            const double            odd   = point.barycentric[0],
+                         near             = point.barycentric[1];
+            V sum                         = 0.;
+            DDG_UNROLL
+            for (unsigned int i = 0; i < 3; ++i)
+              {
+                const V value = value_at(first + i);
+                sum           = sum + value;
+                r.vertex[i] =
+                  r.vertex[i] +
+                  (point.weight * (odd * odd - near * near)) * value;
+                r.edge[next(i)] =
+                  r.edge[next(i)] +
+                  (2. * point.weight * near * (near - odd)) * value;
+              }
+            for_vertices = for_vertices + (point.weight * near * near) * sum;
+            for_edges    = for_edges + (2. * point.weight * near * odd) * sum;
+          }
+        DDG_UNROLL
+        for (unsigned int i = 0; i < 3; ++i)
+          {
+            r.vertex[i] = r.vertex[i] + for_vertices;
+            r.edge[i]   = r.edge[i] + for_edges;
+          }
+      }
+    else
+      {
+        DDG_UNROLL
+        for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
+          r.add_point(simplex_point<dim>(q).barycentric,
+                      simplex_point<dim>(q).weight * value_at(q));
+      }
+  }
+
+  /** The factors of half a test function's Gradient. */
+  template <typename V, int dim>
+  struct GradientTest
+  {
+    void
+    add(const SimplexPoint<dim>  &point,
+        const double              scale,
+        const Components<V, dim> &flux)
+    {
+      DDG_UNROLL
+      for (unsigned int i = 0; i <= dim; ++i)
+        for (unsigned int d = 0; d < dim; ++d)
+          vertex[i][d] =
+            vertex[i][d] +
+            (2. * scale * point.weight * point.barycentric[i]) * flux[d];
+    }
+
+    void
+    add_to(Residual<V, dim> &r) const
+    {
+      DDG_UNROLL
+      for (unsigned int i = 0; i <= dim; ++i)
+        {
+          DDG_UNROLL
+          for (unsigned int d = 0; d < dim; ++d)
+            r[node_between<dim>(i, d)] =
+              r[node_between<dim>(i, d)] + vertex[i][d];
+          r[node_between<dim>(i, dim)] =
+            r[node_between<dim>(i, dim)] - sum_of(vertex[i]);
+        }
+    }
+
+    Components<V, dim> vertex[dim + 1] = {};
+  };
+
+  /** Goes between x, y and z and the barycentric coordinates. */
+  template <typename V, int dim>
+  struct CellFrame
+  {
+    template <typename Batch>
+    explicit CellFrame(const Batch &batch)
+    {
+      for (unsigned int d = 0; d < dim; ++d)
+        gradients[d] = batch.coordinate_gradient(d);
+    }
+
+    /** At one @p point of a general batch. */
+    CellFrame(const GeneralBatch<V, dim> &batch, const unsigned int point)
+    {
+      for (unsigned int d = 0; d < dim; ++d)
+        gradients[d] = batch.coordinate_gradient(d, point);
+    }
+
+    Components<V, dim>
+    gradient_from(const Components<V, dim> &partial) const
+    {
+      return components_from<V, dim>([&](const unsigned int x) {
+        return dot(partial, components_from<V, dim>([&](const unsigned int d) {
+                     return gradients[d][x];
+                   }));
+      });
+    }
+
+    Components<V, dim>
+    coordinates_of(const Components<V, dim> &flux) const
+    {
+      return components_from<V, dim>(
+        [&](const unsigned int d) { return dot(flux, gradients[d]); });
+    }
+
+    /** Add a @p test whose fluxes were given in x, y and z. */
+    void
+    add(GradientTest<V, dim> test, Residual<V, dim> &r) const
+    {
+      for (Components<V, dim> &factors : test.vertex)
+        factors = coordinates_of(factors);
+      test.add_to(r);
+    }
+
+    Components<V, dim> gradients[dim];
+  };
+
+  /** The products of the coordinates' gradients, times `dim` times the volume,
+   * and times @p scale. */
+  template <typename Batch, typename V = typename Batch::Number>
+  typename Batch::Matrix
+  metric(const Batch &batch, const V &scale)
+  {
+    return Batch::Matrix::from([&](const unsigned int d, const unsigned int e) {
+      if (d != e)
+        return -(scale * batch.edge_weight(d, e));
+      V sum = 0.;
+      for (unsigned int i = 0; i <= Batch::dim; ++i)
+        if (i != d)
+          sum = sum + scale * batch.edge_weight(d, i);
+      return sum;
+    });
+  }
+
+  /** The mean of l_i l_j is half of this, times 1 + delta_ij. */
+  template <int dim>
+  inline constexpr double mass_factor = 2. / ((dim + 1) * (dim + 2));
+
+  /** For a uniform A. @p g holds the products of the coordinates' gradients
+   * under A, times minus the mass_factor. */
+  template <typename V, int dim>
+  void
+  add_uniform_cell_diffusion(const SymmetricMatrix<V, dim> &g,
+                             const Nodal<V, dim>           &u,
+                             Residual<V, dim>              &r)
+  {
+    const Gradient<V, dim>   gradient(u);
+    const Components<V, dim> sum =
+      gradient.sum([](unsigned int) { return 1.; });
+
+    GradientTest<V, dim> test;
+    DDG_UNROLL
+    for (unsigned int i = 0; i <= dim; ++i)
+      test.vertex[i] = g * components_from<V, dim>([&](const unsigned int d) {
+                         return gradient.vertex[i][d] + sum[d];
+                       });
+    test.add_to(r);
+  }
+
+  template <typename Batch, typename V = typename Batch::Number>
+  typename Batch::Matrix
+  uniform_tensor(const Batch &batch)
+  {
+    return Batch::Matrix::from([&](const unsigned int d, const unsigned int e) {
+      return V(batch.pass.uniform_diffusion[Batch::Matrix::index(d, e)]);
+    });
+  }
+
+  template <typename Batch, typename V, int dim>
+  void
+  add_uniform_tensor_cell_diffusion(const Batch         &batch,
+                                    const Nodal<V, dim> &u,
+                                    Residual<V, dim>    &r)
+  {
+    const SymmetricMatrix<V, dim> a = uniform_tensor(batch);
+    const CellFrame<V, dim>       frame(batch);
+    add_uniform_cell_diffusion(
+      SymmetricMatrix<V, dim>::from(
+        [&](const unsigned int d, const unsigned int e) {
+          return -mass_factor<dim> *
+                 dot(a * frame.gradients[d], frame.gradients[e]);
+        }),
+      u,
+      r);
+  }
+
+  template <typename Batch, typename V, int dim>
+  void
+  add_scalar_cell_diffusion(const Batch         &batch,
+                            const Nodal<V, dim> &u,
+                            Residual<V, dim>    &r)
+  {
+    const Gradient<V, dim> gradient(u);
+    GradientTest<V, dim>   test;
+    V                      least = HUGE_VAL;
+    DDG_UNROLL
+    for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
+      {
+        const V a = V::load(batch.chunk.cell_a[0], batch.at(q));
+        test.add(simplex_point<dim>(q),
+                 -1. / dim,
+                 batch.weigh(q, a) * gradient.at(simplex_point<dim>(q)));
+        least = smaller(absolute(a), least);
+      }
+
+    const SymmetricMatrix<V, dim> g = metric(batch, batch.over_volume());
+    for (Components<V, dim> &factors : test.vertex)
+      factors = g * factors;
+    test.add_to(r);
+    least.store(batch.pass.least, batch.index);
+  }
+
+  /** A tensor's entries in Pass::least. */
+  template <typename Batch,
+            typename V = typename Batch::Number,
+            int dim    = Batch::dim>
+  void
+  store_least_conormals(const Batch &batch)
+  {
+    if (batch.pass.least_by_point != nullptr)
+      return;
+    for_each_face<dim>([&](const unsigned int face) {
+      V least = HUGE_VAL;
+      for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
+        {
+          const Components<V, dim> gamma =
+            Batch::Matrix::load(batch.chunk.cell_a, batch.at(q)) *
+            batch.normal(face);
+          least = smaller(dot(gamma, gamma), least);
+        }
+      square_root(least).store(batch.pass.least, batch.face_index(face));
+    });
+  }
+
+  template <typename Batch, typename V, int dim>
+  void
+  add_tensor_cell_diffusion(const Batch         &batch,
+                            const Nodal<V, dim> &u,
+                            Residual<V, dim>    &r)
+  {
+    const Gradient<V, dim>  gradient(u);
+    const CellFrame<V, dim> frame(batch);
+    const auto              tensor = [&](const unsigned int q) {
+      return SymmetricMatrix<V, dim>::load(batch.chunk.cell_a, batch.at(q));
+    };
+
+    GradientTest<V, dim> test;
+    DDG_UNROLL
+    for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
+      test.add(simplex_point<dim>(q),
+               -1.,
+               batch.weigh(q,
+                           tensor(q) * frame.gradient_from(
+                                         gradient.at(simplex_point<dim>(q)))));
+    frame.add(test, r);
+    store_least_conormals(batch);
+  }
+
+  /** For any diffusion. One that varies also stores its least values. */
+  template <Diffusion diffusion, typename V, int dim>
+  void
+  add_general_cell_diffusion(const GeneralBatch<V, dim> &batch,
+                             const Nodal<V, dim>        &u,
+                             Residual<V, dim>           &r)
+  {
+    const Gradient<V, dim> gradient(u);
+    GradientTest<V, dim>   test;
+    [[maybe_unused]] V     least = HUGE_VAL;
+    DDG_UNROLL
+    for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
+      {
+        const CellFrame<V, dim> frame(batch, q);
+        Components<V, dim>      flux =
+          frame.gradient_from(gradient.at(simplex_point<dim>(q)));
+        V factor = diffusion == Diffusion::uniform_scalar ?
+                     batch.pass.uniform_diffusion[0] :
+                     1.;
+        if constexpr (diffusion == Diffusion::scalar)
+          {
+            factor = V::load(batch.chunk.cell_a[0], batch.at(q));
+            least  = smaller(absolute(factor), least);
+          }
+        if constexpr (diffusion == Diffusion::uniform_tensor)
+          flux = uniform_tensor(batch) * flux;
+        if constexpr (diffusion == Diffusion::tensor)
+          flux =
+            SymmetricMatrix<V, dim>::load(batch.chunk.cell_a, batch.at(q)) *
+            flux;
+        test.add(simplex_point<dim>(q),
+                 -1.,
+                 batch.weigh(q, factor) * frame.coordinates_of(flux));
+      }
+    test.add_to(r);
+
+    if constexpr (diffusion == Diffusion::scalar)
+      least.store(batch.pass.least, batch.index);
+    if constexpr (diffusion == Diffusion::tensor)
+      store_least_conormals(batch);
+  }
+} // namespace DDG::internal::fused
+
+#endif

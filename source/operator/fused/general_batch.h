@@ -1,0 +1,134 @@
+#ifndef ddg_operator_fused_general_batch_h
+#define ddg_operator_fused_general_batch_h
+
+#include "batch.h"
+#include "face_stencil.h"
+
+namespace DDG::internal::fused
+{
+  /**
+   * A batch whose geometry is given at each point, in the ChunkTables. It
+   * serves segments, and curved cells and their neighbours.
+   *
+   * The terms are written once, for either kind of batch. They take volumes and
+   * sizes from the straight cell. This class hides those functions of a Batch
+   * that tell how a point differs from that.
+   */
+  template <typename V, int dim>
+  class GeneralBatch : public Batch<V, dim, false>
+  {
+  public:
+    using Base    = Batch<V, dim, false>;
+    using Entries = GeneralEntries<dim>;
+    using Vector  = typename Base::Vector;
+
+    static constexpr bool is_general = true;
+
+    using Base::Base;
+
+    bool
+    has_density() const
+    {
+      return this->pass.tables.densities != nullptr;
+    }
+
+    template <typename Value>
+    Value
+    weigh(const unsigned int point, const Value &value) const
+    {
+      return entry(tables().densities, Entries::n_densities, point) * value;
+    }
+
+    template <typename Value>
+    Value
+    weigh(const unsigned int face,
+          const unsigned int point,
+          const Value       &value) const
+    {
+      return weigh(n_cell_points<dim> + on_faces(face, point), value);
+    }
+
+    Vector
+    normal_at(const unsigned int face, const unsigned int point) const
+    {
+      return vector(
+        tables().normals, Entries::n_normals, on_faces(face, point) * dim);
+    }
+
+    /** Of l_i, at one of the cell's points. */
+    Vector
+    coordinate_gradient(const unsigned int i, const unsigned int point) const
+    {
+      return vector(
+        tables().gradients, Entries::n_gradients, (point * dim + i) * dim);
+    }
+
+    /** For a scalar diffusion. */
+    FaceStencil<V, dim>
+    stencil(const unsigned int face, const unsigned int point) const
+    {
+      constexpr unsigned int size = Entries::n_on_faces * Entries::stencil_size;
+      const unsigned int first  = on_faces(face, point) * Entries::stencil_size;
+      const auto         length = [&](const unsigned int k) {
+        return entry(tables().stencils, size, first + 2 * dim + k);
+      };
+      return {{{vector(tables().stencils, size, first),
+                vector(tables().stencils, size, first + dim)}},
+              {length(0), length(1), length(2)}};
+    }
+
+    /** For a tensor, whose conormal has the direction @p e. */
+    FaceStencil<V, dim>
+    stencil(const unsigned int face,
+            const unsigned int point,
+            const Vector      &e) const
+    {
+      std::array<SideFrame<V, dim>, 2> sides;
+      for (unsigned int s = 0; s < sides.size(); ++s)
+        {
+          const auto row = [&](const unsigned int k) {
+            return vector(tables().stencils,
+                          2 * (dim + 1) * Entries::side_size,
+                          (2 * face + s) * Entries::side_size + k * dim);
+          };
+          for (unsigned int k = 0; k < n_edges<dim>; ++k)
+            sides[s].bulges[k] = row(k);
+          for (unsigned int k = 0; k < dim; ++k)
+            sides[s].gradients[k] = row(n_edges<dim> + point * dim + k);
+        }
+      return folded_stencil(this->scheme(), sides, e, this->face_point(point));
+    }
+
+  private:
+    const ChunkTables &
+    tables() const
+    {
+      return this->chunk.tables;
+    }
+
+    static unsigned int
+    on_faces(const unsigned int face, const unsigned int point)
+    {
+      return face * n_face_points<dim> + point;
+    }
+
+    V
+    entry(const double      *table,
+          const std::size_t  size,
+          const unsigned int k) const
+    {
+      return load_and_prefetch<V>(table, this->in_chunk * size + k, size);
+    }
+
+    Vector
+    vector(const double      *table,
+           const std::size_t  size,
+           const unsigned int first) const
+    {
+      return components_from<V, dim>(
+        [&](const unsigned int d) { return entry(table, size, first + d); });
+    }
+  };
+} // namespace DDG::internal::fused
+
+#endif

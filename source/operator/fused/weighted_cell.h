@@ -1,0 +1,111 @@
+#ifndef ddg_operator_fused_weighted_cell_h
+#define ddg_operator_fused_weighted_cell_h
+
+#include "batch.h"
+
+// Cells whose Measure is not even. The closed forms of the mean and of the
+// inverse mass matrix give way to a table.
+namespace DDG::internal::fused
+{
+  /** A batch's polynomials, as limit_cell() takes them. */
+  template <typename V, int dim>
+  struct WeightedNodal : Nodal<V, dim>
+  {
+    template <typename Batch>
+    WeightedNodal(const Batch &batch, const Nodal<V, dim> &u)
+      : Nodal<V, dim>(u)
+      , table(batch.chunk.tables.measures +
+              batch.in_chunk * V::width * MeasureEntries<dim>::size)
+    {
+    }
+
+    V
+    share(const unsigned int q) const
+    {
+      return V::load(table, MeasureEntries<dim>::first_share + q);
+    }
+
+    Nodal<V, dim>
+    inverse_mass(const Residual<V, dim> &r) const
+    {
+      Nodal<V, dim> u;
+      for (unsigned int i = 0; i < values_per_cell<dim>; ++i)
+        {
+          const std::size_t row =
+            MeasureEntries<dim>::first_inverse + i * values_per_cell<dim>;
+          V sum = 0.;
+          DDG_UNROLL
+          for (unsigned int j = 0; j < values_per_cell<dim>; ++j)
+            sum = sum + load_and_prefetch<V>(
+                          table, row + j, MeasureEntries<dim>::size) *
+                          r[j];
+          u[i] = sum;
+        }
+      return u;
+    }
+
+    const double *table;
+  };
+
+  template <typename V, int dim>
+  V
+  mean(const WeightedNodal<V, dim> &u)
+  {
+    const Bernstein<V, dim> b   = to_bernstein(u);
+    V                       sum = 0.;
+    DDG_UNROLL
+    for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
+      sum = sum + u.share(q) * (value_at(b, simplex_point<dim>(q).barycentric) -
+                                u.vertex[0]);
+    return u.vertex[0] + sum;
+  }
+
+  template <typename V, int dim>
+  bool
+  lift_points(WeightedNodal<V, dim> &u,
+              const Lift            &lift,
+              const V               &share,
+              unsigned int /*degree*/)
+  {
+    return lift_simplex(u, lift, share, [&u](const Residual<V, dim> &r) {
+      return u.inverse_mass(r);
+    });
+  }
+
+  /** limit_cell() under the batch's own Measure. */
+  template <bool is_uneven, typename Batch, typename V, int dim>
+  bool
+  limit_batch(const Batch       &batch,
+              Nodal<V, dim>     &u,
+              const Enforcement &bounds,
+              Tally<V>          &tally)
+  {
+    if constexpr (!is_uneven)
+      return limit_cell(u, bounds, tally);
+    else
+      {
+        WeightedNodal<V, dim> weighted(batch, u);
+        const bool            has_changed = limit_cell(weighted, bounds, tally);
+        u                                 = weighted;
+        return has_changed;
+      }
+  }
+
+  /** The rate of u that has the products @p r. */
+  template <typename Batch, typename V, int dim>
+  Nodal<V, dim>
+  rate_from(const Batch &batch, const Residual<V, dim> &r)
+  {
+    const ChunkTables &tables = batch.chunk.tables;
+    Nodal<V, dim>      rate   = tables.measures == nullptr ?
+                                  apply_inverse_mass(r, batch.pass.degree) :
+                                  WeightedNodal<V, dim>(batch, {}).inverse_mass(r);
+    const V            factor = V::load(tables.over_totals, batch.in_chunk);
+    DDG_UNROLL
+    for (unsigned int i = 0; i < values_per_cell<dim>; ++i)
+      rate[i] = factor * rate[i];
+    return rate;
+  }
+} // namespace DDG::internal::fused
+
+#endif

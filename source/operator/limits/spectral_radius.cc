@@ -1,0 +1,236 @@
+#include <optional>
+
+#include <random>
+
+#include "frozen_equation.h"
+#include "model/equation_view.h"
+
+#include "grid/cell_values.h"
+#include "model/problem_grid.h"
+#include "model/quadrature_positions.h"
+#include "operator/stage_engine.h"
+#include "step_rates.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+
+    // The fastest F' at each point, on top of a given velocity.
+    template <int dim>
+    VelocityTable<dim>
+    frozen_velocity(const Grid<dim>          &grid,
+                    const Problem<dim>       &problem,
+                    const Envelope<dim>      &envelope,
+                    const VelocityTable<dim> *given)
+    {
+      VelocityTable<dim> frozen = given ? *given : VelocityTable<dim>();
+      frozen.cells.resize(grid.n_places());
+      frozen.is_solenoidal = false;
+
+      for_each_block(
+        grid,
+        problem.scheme(),
+        problem.equation().terms(),
+        [&](const Block<dim> &block) {
+          const Positions<dim> faces = block.points.on_faces();
+          const auto           inside =
+            envelope.fastest_velocity(block.points.in_cells());
+          const auto on_faces = envelope.fastest_velocity(faces);
+          for (std::size_t c = block.first, i = 0, j = 0; c < block.last; ++c)
+            {
+              for (Velocity<dim> &b : frozen.cells[c].inside)
+                b += inside[i++];
+              for (auto &on_face : frozen.cells[c].normal)
+                for (unsigned int q = 0; q < on_face.size(); ++q, ++j)
+                  on_face[q] += on_faces[j] * faces.normal_at(j);
+            }
+        });
+
+      for (const auto &face : grid.boundary_faces)
+        if (condition_on(problem, grid.boundary_ids[face.boundary]).kind ==
+            BoundaryKind::wall)
+          frozen.cells[face.place].normal[face.face].fill(0.);
+
+      grid.comm.check();
+      update_ghosts(grid.halo, frozen.cells);
+      return frozen;
+    }
+
+    // The share of the bound rate that convection accounts for.
+    template <int dim>
+    double
+    convective_share(const Problem<dim>       &frozen,
+                     const Grid<dim>          &grid,
+                     const double              time,
+                     const VelocityTable<dim> &b,
+                     const double              rate)
+    {
+      const EquationView<dim> none(frozen.equation(), {});
+      const Problem<dim>      convection = with_data<dim>(
+        frozen, none, frozen.boundary_conditions(), {}, frozen.scheme());
+      return BoundRate<dim>(convection, grid).at({}, time, &b) / rate;
+    }
+
+    template <int dim>
+    SolutionVector
+    noise(const Grid<dim>               &grid,
+          const dealii::DoFHandler<dim> &dof_handler,
+          const double                   amplitude)
+    {
+      SolutionVector u = make_vector(dof_handler);
+      for (const Simplex<dim> &cell : grid.simplices)
+        {
+          // One round of FNV-1a.
+          std::minstd_rand generator(
+            (2166136261U ^ std::uint32_t(cell.number)) * 16777619U);
+          for (const auto dof : cell.dofs)
+            u(dof) =
+              amplitude * (double(generator()) / std::minstd_rand::max() - 0.5);
+        }
+      return u;
+    }
+
+    // The iterates of one round grow by 1e100 or more.
+    constexpr double start_size = 1e-60;
+
+    /** By how much the Euler step of @p request multiplies its fastest mode. */
+    template <int dim>
+    double
+    growth_in_one_step(StageEngine<dim> &engine,
+                       SolutionVector    u,
+                       StageRequest      request)
+    {
+      // On tetrahedra the top of the spectrum is more crowded, and may be a
+      // complex pair, whose growth oscillates.
+      constexpr unsigned int n_settling = dim < 3 ? 32 : 144,
+                             n_measured = dim < 3 ? 16 : 144, n_in_round = 48;
+
+      engine.load(request.source, u);
+      double growth = 1., first = 0., latest = 0.;
+      for (unsigned int k = 1; k <= n_settling + n_measured; ++k)
+        {
+          latest = magnitude(engine.run(request).range);
+          first  = k == n_settling ? latest : first;
+          std::swap(request.source, request.destination);
+          request.old = request.source;
+          if (k % n_in_round != 0)
+            continue;
+
+          if (k > n_settling)
+            growth *= std::pow(quotient(latest, first), 1. / n_measured);
+          if (!(latest > 0. && std::isfinite(latest)))
+            return latest;
+          if (k < n_settling + n_measured)
+            {
+              engine.store(request.source, u);
+              u *= start_size / latest;
+              engine.load(request.source, u);
+              first = start_size;
+            }
+        }
+      return growth;
+    }
+  } // namespace
+
+  // The power method, in the maximum norm: that sees a single stiff cell among
+  // a million at once, and involves no sum whose order could matter.
+  template <int dim>
+  double
+  stiffness(const Problem<dim>                     &problem,
+            const std::shared_ptr<const Grid<dim>> &own_grid,
+            const EngineFactory<dim>               &make_engine,
+            const Reach                            &reach,
+            const Interval                         &range,
+            const double                            time,
+            const VelocityTable<dim>               *velocity,
+            double                                 *share,
+            const std::optional<double>             known_rate)
+  {
+    const Envelope<dim>       envelope(problem.equation(), range, time);
+    const FrozenEquation<dim> equation(problem, envelope, range, time);
+    const auto                grid =
+      has_nonlinear_content(problem.equation().terms()) ?
+                       grid_of(with_data<dim>(problem, equation, {}, {}, problem.scheme())) :
+                       own_grid;
+    std::optional<VelocityTable<dim>> b;
+    if (velocity != nullptr || problem.equation().terms().has_flux)
+      b = frozen_velocity(*grid, problem, envelope, velocity);
+
+    Scheme scheme  = problem.scheme();
+    scheme.limiter = scheme.slope_limiter = false;
+    const Problem<dim> frozen =
+      with_data<dim>(problem, equation, equation.conditions(*grid), {}, scheme);
+
+    const Interval any_range = {-1., 1.};
+    const double   rate =
+      known_rate ?
+          *known_rate :
+          BoundRate<dim>(frozen, *grid).at(any_range, time, b ? &*b : nullptr);
+    if (!(rate > 0. && std::isfinite(rate)))
+      return 1.;
+
+    const auto engine = make_engine(frozen, grid);
+    if (b)
+      engine->set_velocity(*b);
+
+    // An Euler step this long is dominated by L.
+    constexpr double overstep = 100.;
+    const State      start    = engine->make_state();
+    const double     growth =
+      growth_in_one_step(*engine,
+                         noise(*grid, problem.dof_handler(), start_size),
+                         {start,
+                          start,
+                          engine->make_state(),
+                          1.,
+                          time,
+                          overstep / rate,
+                          any_range,
+                          {-infinity, infinity, 0., false}});
+    const double convective =
+      b && (share != nullptr || reach.convection != reach.diffusion) ?
+        convective_share(frozen, *grid, time, *b, rate) :
+        0.;
+    if (share != nullptr)
+      *share = convective;
+
+    // The finest cells of an adaptive mesh form bands, which a wave leaves
+    // before the power method has seen it grow.
+    const double least = has_simplices(problem.dof_handler()) ? 0. : convective;
+    return std::max(std::isfinite(growth) ? 0.5 * (growth + 1.) / overstep : 1.,
+                    least) *
+           (1. + (reach.diffusion / reach.convection - 1.) * convective);
+  }
+
+  template double
+  stiffness(const Problem<1> &,
+            const std::shared_ptr<const Grid<1>> &,
+            const EngineFactory<1> &,
+            const Reach &,
+            const Interval &,
+            const double,
+            const VelocityTable<1> *,
+            double *,
+            const std::optional<double>);
+  template double
+  stiffness(const Problem<2> &,
+            const std::shared_ptr<const Grid<2>> &,
+            const EngineFactory<2> &,
+            const Reach &,
+            const Interval &,
+            const double,
+            const VelocityTable<2> *,
+            double *,
+            const std::optional<double>);
+  template double
+  stiffness(const Problem<3> &,
+            const std::shared_ptr<const Grid<3>> &,
+            const EngineFactory<3> &,
+            const Reach &,
+            const Interval &,
+            const double,
+            const VelocityTable<3> *,
+            double *,
+            const std::optional<double>);
+} // namespace DDG::internal

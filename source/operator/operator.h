@@ -1,0 +1,213 @@
+#ifndef ddg_operator_operator_h
+#define ddg_operator_operator_h
+
+#include "discretization.h"
+#include "operator/limits/operator_analysis.h"
+
+namespace DDG::internal
+{
+  /** What has been computed so far. */
+  struct Work
+  {
+    /** Of the right-hand side. */
+    std::uint64_t evaluations = 0;
+
+    /** Those that were copied from and to a CellVector. */
+    std::uint64_t copies = 0;
+    std::uint64_t solves = 0, factorizations = 0, iterations = 0;
+  };
+
+  /** What a time method may ask about the problem. */
+  struct Character
+  {
+    /** Whether L(u) is a matrix times u, plus a vector. */
+    bool is_linear       = false;
+    bool depends_on_time = false, has_velocity = false, has_flux = false;
+
+    /** Whether the source depends on u, and whether the content is nonlinear.
+     */
+    bool has_reaction = false, has_content = false;
+
+    /** Whether what crosses some boundary by diffusion depends on u there. */
+    bool has_exchange = false;
+
+    /** Whether the velocity follows from u, as in the vorticity model. */
+    bool drives_velocity = false;
+
+    /** Of one evaluation, in units of a fused stage of the heat equation on as
+     * many triangles. */
+    double evaluation_cost = 1.;
+
+    Scheme scheme = {};
+  };
+
+  /**
+   * The right-hand side L of $u' = L(u, t)$ and the limiters, on States. This
+   * is all that time stepping sees of space, so a time method serves every
+   * engine, shape and number of ranks.
+   */
+  class Operator
+  {
+  public:
+    /** The @p parts must outlive it. */
+    template <int dim>
+    explicit Operator(StageParts<dim> &parts);
+
+    /** From now on, wave speeds and tables must serve for the @p values of u.
+     * See Continuation for the @p ramp. */
+    void
+    cover(const Interval &values, const double ramp = 0.)
+    {
+      covered    = values;
+      ramp_width = ramp;
+    }
+
+    /** L(u, time), with the equation continued beyond the bounds. See
+     * StageRequest for the last two. */
+    State
+    residual(const State                  &u,
+             const double                  time,
+             const std::optional<Variant> &variant      = {},
+             const double                 *point_values = nullptr);
+
+    /** What a Recurrence has so far. */
+    struct Terms
+    {
+      State start, first_rate, last, before_last;
+    };
+
+    /** Its next term, where the last one belongs to @p time. */
+    State
+    next_term(const Recurrence &weights,
+              const Terms      &terms,
+              const double      time,
+              const Variant     variant);
+
+    /** limit(old + weight (u + step L(u, time) - old)). See StageRequest. */
+    struct EulerStage
+    {
+      double                     time, step;
+      Enforcement                bounds;
+      double                     weight  = 1.;
+      bool                       is_free = false;
+      std::optional<TVBSettings> slopes  = {};
+    };
+
+    /** The result is of use only if the @p report has succeeded. */
+    State
+    euler_stage(const State      &old,
+                const State      &u,
+                const EulerStage &stage,
+                BoundsReport     &report);
+
+    /** What the last evaluation of L does to the mass. */
+    const MassRates &
+    mass_rates() const
+    {
+      return space.mass_rates();
+    }
+
+    /** The bounds at a @p time, for a solution within the covered values. */
+    Enforcement
+    bounds_at(const double time) const
+    {
+      return space.enforcement(time, covered);
+    }
+
+    /** In place, so @p u must have no copy that is still needed. */
+    BoundsReport
+    limit(const State                      &u,
+          const Enforcement                &bounds,
+          const std::optional<TVBSettings> &slopes = {})
+    {
+      return space.limit(u, bounds, slopes);
+    }
+
+    /** How far @p u lies outside the bounds at a @p time, and its range within
+     * them. It stays as it is. */
+    BoundsReport
+    measure(const State &u, const double time);
+
+    /** The run has reached these @p values of u. They give a content its scale.
+     */
+    void
+    note_values(const Interval &values)
+    {
+      space.note_values(values);
+    }
+
+    /** One whose numbers are still to be set. */
+    State
+    make_state()
+    {
+      return space.make_state();
+    }
+
+    State
+    make_state(const CellVector &values);
+
+    /** The @p values get room for the ghosts too. */
+    void
+    read(const State &state, CellVector &values)
+    {
+      space.read(state, values);
+    }
+
+    /** The same, but of u itself where the state is a content. */
+    void
+    read_u(const State &state, CellVector &values)
+    {
+      space.read_u(state, values);
+    }
+
+    /** See the Discretization for these. */
+    const CellGraph &
+    graph()
+    {
+      return space.graph();
+    }
+
+    JumpMeter::Jumps
+    jumps_of(CellVector &u)
+    {
+      return space.jump_meter().measure(u);
+    }
+
+    Secants
+    secants()
+    {
+      return space.secants();
+    }
+
+    Secants
+    secants(const Interval &bounds)
+    {
+      return space.secants(bounds);
+    }
+
+    Openings
+    openings()
+    {
+      return space.openings();
+    }
+
+    const Communicator                      comm;
+    const std::unique_ptr<OperatorAnalysis> analysis;
+    const Character                         character;
+
+    /** Those of cover(). */
+    Interval covered;
+    double   ramp_width = 0.;
+    Work     work;
+
+  private:
+    friend class Linearization;
+
+    BoundsReport
+    run(StageRequest request);
+
+    Discretization &space;
+  };
+} // namespace DDG::internal
+
+#endif

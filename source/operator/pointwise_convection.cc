@@ -1,0 +1,278 @@
+#include "pointwise_convection.h"
+
+#include "grid/face_geometry.h"
+#include "model/analysis/envelope.h"
+#include "model/analysis/face_data.h"
+
+namespace DDG::internal
+{
+  template <int dim>
+  PointwiseConvection<dim>::PointwiseConvection(const Problem<dim>    &problem,
+                                                const RuleValues<dim> &rule)
+    : problem(problem)
+    , rule(rule)
+    , grid(rule.grid)
+    , flux(problem.equation(), Term::flux)
+    , face_points(grid,
+                  problem.scheme(),
+                  problem.equation().terms(),
+                  places_between(0, grid.simplices.size()))
+    , watcher(problem.equation())
+    , cells(rule.graph.size())
+  {
+    for (const unsigned int place : rule.graph.places)
+      add_cell_points(grid, grid[place], cell_points);
+
+    for (unsigned int place = 0; place < grid.simplices.size(); ++place)
+      for (unsigned int f = 0; f < grid.element.n_outer_faces; ++f)
+        if (!grid[place].at_boundary(f))
+          add_side(place, f, no_place);
+    for (const auto &face : grid.boundary_faces)
+      add_side(face.place, face.face, face.boundary);
+  }
+
+  template <int dim>
+  void
+  PointwiseConvection<dim>::add_side(const unsigned int place,
+                                     const unsigned int face,
+                                     const unsigned int boundary)
+  {
+    const BoundaryCondition<dim> *condition =
+      boundary == no_place ?
+        nullptr :
+        &condition_on(problem, grid.boundary_ids[boundary]);
+    if (condition && condition->kind == BoundaryKind::wall)
+      return;
+
+    const Rule<dim - 1>     face_rule = rule_on_faces<dim>(problem.scheme());
+    const FaceGeometry<dim> geometry(
+      grid, problem.scheme(), face_rule, place, face);
+    const auto rotation = grid.rotation_from_neighbor(grid[place], face);
+
+    Side side = {{{rule.graph.cell_at[place],
+                   rule.graph.cell_at[geometry.sides[1].place]}},
+                 place,
+                 face,
+                 boundary,
+                 condition};
+    for (unsigned int q = 0; q < n_face_points; ++q)
+      {
+        const dealii::Tensor<1, dim> n = geometry.normal_at(q);
+        side.normals[q]                = {{n, rotation ? n * *rotation : n}};
+        side.weights[q]                = geometry.weight(q);
+        for (const unsigned int s : {0, 1})
+          side.bases[s][q] =
+            grid.element.values_at(geometry.sides[s].points[q]);
+      }
+    sides.push_back(side);
+  }
+
+  template <int dim>
+  auto
+  PointwiseConvection<dim>::normal_flux(
+    const Side                              &side,
+    const std::array<double, n_face_points> &u,
+    const double time) const -> std::array<double, n_face_points>
+  {
+    std::array<std::array<double, n_face_points>, most_components<dim>> f = {};
+    ComponentArrays<dim>                                                arrays;
+    for (unsigned int c = 0; c < arrays.size(); ++c)
+      arrays[c] = f[c].data();
+    flux.sample(face_points.on_faces().part(
+                  first_face_point<dim>(side.place, side.face), n_face_points),
+                u.data(),
+                time,
+                arrays,
+                continuation);
+
+    std::array<double, n_face_points> result = {};
+    for (unsigned int q = 0; q < n_face_points; ++q)
+      result[q] = vector_at<dim>(f, q) * side.normals[q][0];
+    return result;
+  }
+
+  template <int dim>
+  void
+  PointwiseConvection<dim>::prepare(const State &state)
+  {
+    const Interval admissible       = admissible_values(problem, state.time);
+    const std::array<double, 5> key = {
+      {state.range.lower,
+       state.range.upper,
+       admissible.lower,
+       admissible.upper,
+       flux.dependence.on_time ? state.time : 0.}};
+    const bool is_new = watcher.has_changed() || key != sampled_for;
+    if (is_new)
+      {
+        sampled_for  = {{NAN}};
+        continuation = {admissible, state.range, true};
+        sampled_values.assign(cell_points.size(), NAN);
+
+        const Envelope<dim> envelope(
+          problem.equation(), state.range, state.time);
+        std::vector<Interval> speeds(face_points.on_faces().size);
+        constexpr std::size_t block = cells_per_block * n_points_on_faces<dim>;
+        for (std::size_t i = 0; i < speeds.size(); i += block)
+          envelope.normal_speeds(
+            face_points.on_faces().part(i, std::min(block, speeds.size() - i)),
+            &speeds[i]);
+        for (Side &side : sides)
+          std::copy_n(&speeds[first_face_point<dim>(side.place, side.face)],
+                      n_face_points,
+                      side.speeds.begin());
+      }
+
+    for (Side &side : sides)
+      if (side.condition && side.condition->gives_outer_value() &&
+          (is_new ||
+           (side.condition->depends_on_time && state.time != data_time)))
+        {
+          const FaceData<dim> data(*side.condition,
+                                   grid[side.place].face(side.face),
+                                   rule_on_faces<dim>(problem.scheme()),
+                                   state.time);
+          for (unsigned int q = 0; q < n_face_points; ++q)
+            side.given[q] = data[q].value;
+          side.given_flux = normal_flux(side, side.given, state.time);
+        }
+    data_time   = state.time;
+    sampled_for = key;
+  }
+
+  template <int dim>
+  void
+  PointwiseConvection<dim>::store_cell(const std::size_t           cell,
+                                       const ComponentArrays<dim> &f,
+                                       const std::size_t           first)
+  {
+    CellFlux &own = cells[cell];
+    for (unsigned int d = 0; d < dim; ++d)
+      own.polynomials[d] = rule.project(f[d] + first, cell);
+
+    const CellMap<dim> map = grid.map(grid[rule.graph.places[cell]]);
+    own.moments            = {};
+    for (unsigned int q = 0; q < rule.n_points; ++q)
+      {
+        const auto                  &point = grid.element.rule[q];
+        const dealii::Tensor<1, dim> along =
+          rule.measure(cell).weight(q) *
+          (map.inverse_jacobian(point.x) * vector_at<dim>(f, first + q));
+        for (unsigned int i = 0; i < own.moments.size(); ++i)
+          own.moments[i] += along * as_point(point.gradients[i]);
+      }
+  }
+
+  template <int dim>
+  void
+  PointwiseConvection<dim>::sample_cells(const State &state)
+  {
+    const std::size_t         n = rule.n_points;
+    std::vector<unsigned int> numbers;
+    std::vector<double>       u;
+    for (std::size_t first = 0; first < sampled_values.size(); first += n)
+      if (!std::equal(&state.values[first],
+                      &state.values[first] + n,
+                      &sampled_values[first]))
+        for (std::size_t i = first; i < first + n; ++i)
+          {
+            numbers.push_back(i);
+            u.push_back(state.values[i]);
+          }
+
+    std::vector<double>  f(dim * u.size());
+    ComponentArrays<dim> arrays = {};
+    for (unsigned int d = 0; d < dim; ++d)
+      arrays[d] = f.data() + d * u.size();
+    flux.sample(cell_points.select(numbers).positions(),
+                u.data(),
+                state.time,
+                arrays,
+                continuation);
+    for (std::size_t first = 0; first < u.size(); first += n)
+      store_cell(numbers[first] / n, arrays, first);
+    sampled_values = state.values;
+  }
+
+  template <int dim>
+  double
+  PointwiseConvection<dim>::add_face(const Side    &side,
+                                     const State   &state,
+                                     Unknowns<dim> &moments) const
+  {
+    std::array<std::array<double, n_face_points>, 2> u = {}, f = {};
+    for (unsigned int s = 0; s < (side.condition ? 1 : 2); ++s)
+      {
+        const double *own    = &state.u[side.cells[s] * rule.n_unknowns];
+        Unknowns<dim> normal = {};
+        for (unsigned int q = 0; q < n_face_points; ++q)
+          {
+            if (q == 0 || grid[side.place].bulges)
+              {
+                normal = {};
+                for (unsigned int d = 0; d < dim; ++d)
+                  for (unsigned int i = 0; i < normal.size(); ++i)
+                    normal[i] +=
+                      side.normals[q][s][d] *
+                      cells[side.cells[s]].polynomials[d].unknowns[i];
+              }
+            const Unknowns<dim> &basis = side.bases[s][q];
+            u[s][q] =
+              std::inner_product(own, own + rule.n_unknowns, basis.begin(), 0.);
+            f[s][q] = std::inner_product(
+              normal.begin(), normal.end(), basis.begin(), 0.);
+          }
+        if (!state.is_free)
+          f[s] = normal_flux(side, u[s], state.time);
+      }
+    if (side.condition)
+      std::tie(u[1], f[1]) = side.condition->gives_outer_value() ?
+                               std::pair(side.given, side.given_flux) :
+                               std::pair(u[0], f[0]);
+
+    double sum = 0.;
+    for (unsigned int q = 0; q < n_face_points; ++q)
+      {
+        const double flow = side.weights[q] * hll_flux(f[0][q],
+                                                       f[1][q],
+                                                       side.speeds[q].lower,
+                                                       side.speeds[q].upper,
+                                                       u[1][q] - u[0][q]);
+        for (unsigned int i = 0; i < moments.size(); ++i)
+          moments[i] -=
+            flow / rule.graph.volumes[side.cells[0]] * side.bases[0][q][i];
+        sum += flow;
+      }
+    return sum;
+  }
+
+  template <int dim>
+  void
+  PointwiseConvection<dim>::add(const State         &state,
+                                CellVector          &rate,
+                                std::vector<double> &inflow)
+  {
+    prepare(state);
+    sample_cells(state);
+
+    std::vector<Unknowns<dim>> moments(rule.graph.n_owned);
+    for (std::size_t cell = 0; cell < moments.size(); ++cell)
+      moments[cell] = cells[cell].moments;
+    for (const Side &side : sides)
+      if (const double flow = add_face(side, state, moments[side.cells[0]]);
+          side.condition)
+        inflow[side.boundary] -= flow;
+
+    for (std::size_t cell = 0; cell < moments.size(); ++cell)
+      {
+        const Unknowns<dim> own =
+          rule.measure(cell).apply_inverse_mass(moments[cell]);
+        for (std::size_t i = 0; i < rule.n_unknowns; ++i)
+          rate[cell * rule.n_unknowns + i] += own[i];
+      }
+  }
+
+  template class PointwiseConvection<1>;
+  template class PointwiseConvection<2>;
+  template class PointwiseConvection<3>;
+} // namespace DDG::internal

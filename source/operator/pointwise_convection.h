@@ -1,0 +1,128 @@
+#ifndef ddg_operator_pointwise_convection_h
+#define ddg_operator_pointwise_convection_h
+
+#include <ddg/operators/problem.h>
+
+#include "grid/rule_values.h"
+#include "mass_rates.h"
+#include "model/quadrature_positions.h"
+
+namespace DDG::internal
+{
+  /**
+   * The flux F under a nonlinear content, where u is known only at the points
+   * of the cells' rules.
+   *
+   * In soil F' is unbounded near saturation, and u jumps at a wetting front.
+   * One Lax-Friedrichs speed would then smear the front, so the faces take
+   * hll_flux(), which upwinds wherever $F \cdot n$ is monotone. A free stage
+   * gives it the polynomial through the values of F, since the polynomial of u
+   * overshoots there. A stage that the proof must cover evaluates F on the
+   * faces.
+   */
+  template <int dim>
+  class PointwiseConvection
+  {
+  public:
+    /** The solution of one stage, with the ghosts'. */
+    struct State
+    {
+      /** At the points, and as polynomials. */
+      const std::vector<double> &values;
+      const CellVector          &u;
+
+      double   time;
+      Interval range;
+      bool     is_free;
+    };
+
+    PointwiseConvection(const Problem<dim>    &problem,
+                        const RuleValues<dim> &rule);
+
+    /** Add the term to the owned cells' @p rate of the content, and this rank's
+     * share to the @p inflow. */
+    void
+    add(const State &state, CellVector &rate, std::vector<double> &inflow);
+
+  private:
+    static constexpr unsigned int n_face_points = rule_size<dim - 1>;
+
+    /** One simplex's view of a face. */
+    struct Side
+    {
+      std::array<std::size_t, 2> cells;
+      unsigned int               place, face;
+
+      /** On the boundary: its number, and its condition. */
+      unsigned int                  boundary;
+      const BoundaryCondition<dim> *condition;
+
+      /** The normal in each cell's frame. */
+      std::array<std::array<dealii::Tensor<1, dim>, 2>, n_face_points> normals =
+        {};
+      std::array<std::array<Unknowns<dim>, n_face_points>, 2> bases   = {};
+      std::array<double, n_face_points>                       weights = {};
+      std::array<Interval, n_face_points>                     speeds  = {};
+
+      /** Where the condition gives u: that, and its flux. */
+      std::array<double, n_face_points> given = {}, given_flux = {};
+    };
+
+    struct CellFlux
+    {
+      std::array<Polynomial<dim>, dim> polynomials;
+
+      /** The cell term's products with the basis, over the volume. */
+      Unknowns<dim> moments;
+    };
+
+    void
+    add_side(const unsigned int place,
+             const unsigned int face,
+             const unsigned int boundary);
+
+    /** What follows from the range and the time. */
+    void
+    prepare(const State &state);
+
+    /** In the cells whose values have changed. */
+    void
+    sample_cells(const State &state);
+
+    void
+    store_cell(const std::size_t           cell,
+               const ComponentArrays<dim> &f,
+               const std::size_t           first);
+
+    /** $F \cdot n$ at the points of a face. */
+    std::array<double, n_face_points>
+    normal_flux(const Side                              &side,
+                const std::array<double, n_face_points> &u,
+                const double                             time) const;
+
+    /** Returns the integral of C. */
+    double
+    add_face(const Side    &side,
+             const State   &state,
+             Unknowns<dim> &moments) const;
+
+    const Problem<dim>            &problem;
+    const RuleValues<dim>         &rule;
+    const Grid<dim>               &grid;
+    const TermSampler<dim>         flux;
+    const QuadraturePositions<dim> face_points;
+    PointList<dim>                 cell_points;
+    ChangeWatcher<dim>             watcher;
+
+    std::vector<Side>     sides;
+    std::vector<CellFlux> cells;
+
+    /** What `cells` and `sides` hold for. */
+    std::vector<double>   sampled_values;
+    std::array<double, 5> sampled_for = {{NAN}};
+    double                data_time   = NAN;
+    Continuation          continuation;
+  };
+} // namespace DDG::internal
+
+#endif

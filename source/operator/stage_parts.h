@@ -1,0 +1,139 @@
+#ifndef ddg_operator_stage_parts_h
+#define ddg_operator_stage_parts_h
+
+#include "model/analysis/boundary_range.h"
+
+#include "content_variable.h"
+#include "model/velocity/velocity_sampler.h"
+
+namespace DDG::internal
+{
+  /**
+   * What a Stage shares with the integrators: its problem, its grid,
+   * and an engine that it keeps supplied with the equation's velocity.
+   */
+  template <int dim>
+  class StageParts final : public Discretization
+  {
+  public:
+    /** The second factory is for the experiments that find the step limit. */
+    StageParts(const Problem<dim>       &problem,
+               const EngineFactory<dim> &make_engine,
+               EngineFactory<dim>        make_fastest);
+
+    /**
+     * The values that a stage from @p u at @p time will meet. Throws if @p u or
+     * the mesh no longer fit.
+     */
+    Interval
+    range_of(const SolutionVector &u, const double time) const;
+
+    Enforcement
+    enforcement(const double time, const Interval &range) const override;
+
+    BoundsReport
+    run(const StageRequest &request) override;
+
+    const MassRates &
+    mass_rates() const override
+    {
+      return engine->mass_rates();
+    }
+
+    BoundsReport
+    limit(const State                      &state,
+          const Enforcement                &bounds,
+          const std::optional<TVBSettings> &slopes) override
+    {
+      return engine->limit(state, bounds, slopes);
+    }
+
+    State
+    make_state() override
+    {
+      return engine->make_state();
+    }
+
+    /** One with the numbers of @p u. The limiter's changes count from here. */
+    State
+    load(const SolutionVector &u)
+    {
+      State state = make_state();
+      engine->load(state, u);
+      return state;
+    }
+
+    void
+    read(const State &state, CellVector &u) override;
+
+    void
+    write(const State &state, const CellVector &u) override
+    {
+      engine->write(state, u.data());
+    }
+
+    void
+    read_u(const State &state, CellVector &u) override;
+
+    Secants
+    secants() override;
+
+    Secants
+    secants(const Interval &bounds) override;
+
+    void
+    note_values(const Interval &values) override
+    {
+      if (content)
+        content->history = hull(content->history, values);
+    }
+
+    NewtonVariable *
+    newton_variable() override;
+
+    /** u, from a vector that may hold a content. */
+    SolutionVector
+    solution_of(const SolutionVector &state, const double time) const;
+
+    /** Of all ranks. */
+    double
+    mass_of(const SolutionVector &state) const;
+
+    const CellGraph &
+    graph() override;
+
+    const JumpMeter &
+    jump_meter() override;
+
+    LinearSpace
+    linear_space() override
+    {
+      return {*grid, graph()};
+    }
+
+    Openings
+    openings() override;
+
+    const Problem<dim>                     problem;
+    const std::shared_ptr<const Grid<dim>> grid;
+    const BoundaryRange<dim>               boundary_range;
+    const EngineFactory<dim>               make_fastest;
+    std::unique_ptr<StageEngine<dim>>      engine;
+    /** The same, if the content is nonlinear. */
+    ContentEngine<dim> *const content =
+      dynamic_cast<ContentEngine<dim> *>(engine.get());
+
+    /** That of the last vector that was handed out. */
+    mutable double present_time = 0.;
+
+    mutable VelocitySampler<dim> velocity{problem, grid};
+
+  private:
+    std::uint64_t                       engines_velocity_version = 0;
+    std::optional<CellGraph>            own_graph;
+    std::optional<JumpMeter>            own_jump_meter;
+    std::optional<ContentVariable<dim>> own_variable;
+  };
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,269 @@
+#include "krylov_space.h"
+
+#include <deal.II/lac/lapack_full_matrix.h>
+
+#include <complex>
+
+#include "base/array_operations.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    using Complex = std::complex<double>;
+
+    // Each gains about a third of a digit, so more would meet only round-off.
+    constexpr std::size_t most_krylov_vectors = 48;
+
+    /** A function of time is the imaginary part of the sum of `weight` times
+     * its Laplace transform at `point` over the time, divided by the time. */
+    struct ContourPoint
+    {
+      Complex point, weight;
+    };
+
+    /** The upper half of Talbot's contour, with the parameters of Trefethen,
+     * Weideman and Schmelzer. */
+    std::vector<ContourPoint>
+    talbot_contour()
+    {
+      // So many points reach round-off.
+      constexpr unsigned int n     = 28;
+      constexpr double       shift = 0.6122, size = 0.5017, opening = 0.6407,
+                       height = 0.2645;
+
+      std::vector<ContourPoint> contour;
+      for (unsigned int k = 1; k < n; k += 2)
+        {
+          const double angle = dealii::numbers::PI * k / n,
+                       cot   = 1. / std::tan(opening * angle);
+          const Complex point =
+            double(n) * Complex(size * angle * cot - shift, height * angle);
+          const Complex tangent(
+            size * (cot - opening * angle * (1. + cot * cot)), height);
+          contour.push_back({point, 2. * std::exp(point) * tangent});
+        }
+      return contour;
+    }
+
+    double
+    distance_between(const std::vector<double> &longer,
+                     const std::vector<double> &shorter)
+    {
+      double distance = 0.;
+      for (std::size_t k = 0; k < longer.size(); ++k)
+        distance = std::hypot(
+          distance, longer[k] - (k < shorter.size() ? shorter[k] : 0.));
+      return distance;
+    }
+  } // namespace
+
+  KrylovSpace::KrylovSpace(Linearization &system, CellVector rate)
+    : system(system)
+  {
+    const CellGraph &graph = system.graph;
+    double           most  = 0.;
+    for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+      most = std::max(most, graph.volumes[cell] / graph.weights[cell]);
+    most = graph.comm.max(most);
+    for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+      weights.insert(weights.end(),
+                     graph.n_unknowns,
+                     most * graph.weights[cell] / graph.n_unknowns);
+
+    for (double &entry : rate)
+      entry *= system.tau;
+    basis.push_back(std::move(rate));
+  }
+
+  double
+  KrylovSpace::product(const CellVector &a, const CellVector &b) const
+  {
+    return system.graph.comm.sum(
+      dot_product(system.size, weights.data(), a.data(), b.data()));
+  }
+
+  bool
+  KrylovSpace::extend(const double relative_error)
+  {
+    CellVector next = basis.back();
+    if (columns.empty())
+      basis.clear();
+    system.apply_level_slope(next);
+    if (basis.size() == most_krylov_vectors ||
+        !system.solve(next, relative_error))
+      return false;
+
+    // Gram and Schmidt's method, twice if most of the vector has cancelled.
+    constexpr double least_remainder = 1e-3;
+    Coefficients     column(basis.size(), 0.);
+    double           norm = std::sqrt(product(next, next));
+    for (unsigned int pass = 0; pass < 2; ++pass)
+      {
+        for (std::size_t k = 0; k < basis.size(); ++k)
+          {
+            const double part = product(next, basis[k]);
+            column[k] += part;
+            add_multiple(system.size, -part, basis[k].data(), next.data());
+          }
+        const double before =
+          std::exchange(norm, std::sqrt(product(next, next)));
+        if (norm > least_remainder * before)
+          break;
+      }
+
+    for (double &entry : next)
+      entry = quotient(entry, norm);
+    column.push_back(norm);
+    columns.push_back(std::move(column));
+    basis.push_back(std::move(next));
+    return std::isfinite(norm);
+  }
+
+  // In units of tau, with b the first vector, W = t b + Z V c and w = t b +
+  // (Z - I) V c. The Laplace transform of c is (1 - s) / s^2 times the inverse
+  // of I + (s - 1) H, applied to b.
+  auto
+  KrylovSpace::change_and_mean(const double time, const std::size_t n) const
+    -> std::pair<Coefficients, Coefficients>
+  {
+    static const std::vector<ContourPoint> contour = talbot_contour();
+    const double t = time / system.tau, first = columns[0][0];
+
+    Coefficients         c(n, 0.);
+    std::vector<Complex> x(n);
+    for (std::size_t k = 0; k < contour.size() && n > 0; ++k)
+      {
+        // Hyman's method: each row but the first gives the unknown before it.
+        const Complex s = contour[k].point / t, diagonal = 1. / (s - 1.);
+        Complex       row = 0.;
+        x[n - 1]          = 1.;
+        for (std::size_t i = n; i-- > 0;)
+          {
+            row = diagonal * x[i];
+            for (std::size_t j = i; j < n; ++j)
+              row += columns[j + 1][i] * x[j];
+            if (i > 0)
+              x[i - 1] = -row / columns[i][i];
+          }
+        const Complex scale = -first * contour[k].weight / (t * s * s * row);
+        for (std::size_t i = 0; i < n; ++i)
+          c[i] += (scale * x[i]).imag();
+      }
+
+    Coefficients w(n + 1, 0.), mean(n + 1, 0.);
+    w[0]    = t * first;
+    mean[0] = first;
+    for (std::size_t j = 0; j < n; ++j)
+      {
+        w[j] -= c[j];
+        for (std::size_t i = 0; i <= j + 1; ++i)
+          {
+            w[i] += columns[j + 1][i] * c[j];
+            mean[i] += columns[j + 1][i] * c[j] / t;
+          }
+      }
+    return {w, mean};
+  }
+
+  // A vector matters as much as it adds to the change at the last time.
+  double
+  KrylovSpace::solver_error() const
+  {
+    // Of the change, for ten digits; and of a vector, which must stay a useful
+    // direction.
+    constexpr double of_change = 1e-10, most = 1e-4;
+
+    const Coefficients last =
+      change_and_mean(usual_span * system.tau, columns.size() - 1).first;
+    return std::min(
+      of_change * quotient(distance_between(last, {}), std::abs(last.back())),
+      most);
+  }
+
+  double
+  KrylovSpace::resolve(const double time,
+                       const double tolerance,
+                       const double share)
+  {
+    if (columns.empty() && !extend(0.))
+      return NAN;
+
+    for (;;)
+      {
+        const std::size_t n           = columns.size() - 1;
+        std::tie(change, mean_change) = change_and_mean(time, n);
+        coarser                       = change;
+        if (columns.back().back() == 0.)
+          return 0.;
+
+        // One vector may happen to add nothing, so look back by two.
+        if (n >= 2)
+          {
+            coarser = change_and_mean(time, n - 2).first;
+            const double allowed =
+              std::max(tolerance, share * distance_between(change, {}));
+            double error = distance_between(change, coarser);
+            if (error <= allowed)
+              error = std::max(
+                error,
+                distance_between(change, change_and_mean(time, n - 1).first));
+            if (error <= allowed)
+              return error;
+          }
+        if (!extend(solver_error()))
+          return NAN;
+      }
+  }
+
+  CellVector
+  KrylovSpace::uncertainty() const
+  {
+    CellVector error(basis[0].size(), 0.);
+    for (std::size_t k = 0; k < change.size(); ++k)
+      add_multiple(system.size,
+                   change[k] - (k < coarser.size() ? coarser[k] : 0.),
+                   basis[k].data(),
+                   error.data());
+    return error;
+  }
+
+  // The largest eigenvalue of Z, 1 / (1 - tau lambda), belongs to that lambda.
+  double
+  KrylovSpace::rightmost_rate()
+  {
+    // The search ends when a vector changes it by less than this.
+    constexpr double precision = 1e-7;
+
+    double largest = 0.;
+    for (double before = infinity; basis.size() < most_krylov_vectors &&
+                                   std::abs(largest - before) > precision;)
+      {
+        if (!extend(0.))
+          return NAN;
+        const std::size_t n = columns.size() - 1;
+        if (n == 0)
+          continue;
+
+        dealii::LAPACKFullMatrix<double> h(n, n);
+        for (std::size_t j = 0; j < n; ++j)
+          for (std::size_t i = 0; i < std::min(j + 2, n); ++i)
+            h(i, j) = columns[j + 1][i];
+        h.compute_eigenvalues();
+        before = std::exchange(largest, 0.);
+        for (std::size_t i = 0; i < n; ++i)
+          largest = std::max(largest, h.eigenvalue(i).real());
+      }
+    return (1. - 1. / largest) / system.tau;
+  }
+
+  void
+  KrylovSpace::add_to(CellVector &u, CellVector &mean) const
+  {
+    for (std::size_t k = 0; k < change.size(); ++k)
+      {
+        add_multiple(system.size, change[k], basis[k].data(), u.data());
+        add_multiple(system.size, mean_change[k], basis[k].data(), mean.data());
+      }
+  }
+} // namespace DDG::internal
