@@ -11,6 +11,7 @@
 #include "dealii/operators/operator_state.h"
 #include "engines.h"
 #include "grid/cell_values.h"
+#include "grid/state_vectors.h"
 #include "model/scheme_checks.h"
 #include "operator/limiters/reporting.h"
 
@@ -54,41 +55,17 @@ namespace DDG::internal
       {
         if (problem.scheme().slope_limiter)
           own_slopes = problem.scheme().tvb;
+        const Grid<dim> &grid = *op_state.grid;
+        for (unsigned int place = 0; place < grid.simplices.size();
+             place              = grid.cell_end(place))
+          for (const auto dof : grid[place].dofs)
+            indices.push_back(zero.get_partitioner()->global_to_local(dof));
       }
 
-      void
-      load(const State &state, const SolutionVector &u) override
+      const std::shared_ptr<const StateLayout> &
+      state_layout() const override
       {
-        check_size(dof_handler, u);
-        take(u, state);
-        std::fill(changes.begin(), changes.end(), 0.);
-      }
-
-      void
-      store(const State &state, SolutionVector &u) override
-      {
-        check_size(dof_handler, u);
-        give(state, u);
-      }
-
-      void
-      read(const State &state, double *values) override
-      {
-        for_each_unknown(
-          [&](const std::size_t i) { *values++ = state->values[i]; });
-      }
-
-      void
-      write(const State &state, const double *values) override
-      {
-        double *const own = state.overwrite();
-        for_each_unknown([&](const std::size_t i) { own[i] = *values++; });
-      }
-
-      State
-      make_state() override
-      {
-        return states.make();
+        return layout;
       }
 
       BoundsReport
@@ -104,20 +81,18 @@ namespace DDG::internal
         rates = op_state.mass_rates();
 
         BoundsReport report;
+        take(result, request.destination);
         if (!request.rate_only)
           {
-            for (unsigned int i = 0; i < result.locally_owned_size(); ++i)
-              result.local_element(i) = combine(request.old->values[i],
-                                                source.local_element(i),
-                                                result.local_element(i),
-                                                request.weight,
-                                                request.step);
-            report =
-              limit_own_cells(result,
-                              request.bounds,
-                              request.slopes ? request.slopes : own_slopes);
+            const double *old  = request.old.values(),
+                         *u    = request.source.values();
+            double *const next = request.destination.values();
+            for (std::size_t i = 0; i < indices.size(); ++i)
+              next[i] =
+                combine(old[i], u[i], next[i], request.weight, request.step);
+            report = limit_own_cells(
+              request.destination, request.bounds, request.slopes);
           }
-        take(result, request.destination);
         return merge_ranks(comm, report, &rates);
       }
 
@@ -126,11 +101,7 @@ namespace DDG::internal
             const Enforcement                &bounds,
             const std::optional<TVBSettings> &slopes) override
       {
-        give(state, result);
-        const BoundsReport report =
-          limit_own_cells(result, bounds, slopes ? slopes : own_slopes);
-        take(result, state);
-        return merge_ranks(comm, report);
+        return merge_ranks(comm, limit_own_cells(state, bounds, slopes));
       }
 
       void
@@ -151,30 +122,39 @@ namespace DDG::internal
         return changes;
       }
 
-    private:
-      // A State has the order of a deal.II vector's own entries.
-      static void
-      give(const State &state, SolutionVector &u)
-      {
-        std::copy_n(state.owned().begin(), state->n_owned, u.begin());
-      }
-
-      static void
-      take(const SolutionVector &u, const State &state)
-      {
-        std::copy_n(u.begin(), state->n_owned, state.overwrite());
-      }
-
-      /** Visit each one's place in a State, in the order of a CellVector. */
-      template <typename Visitor>
       void
-      for_each_unknown(const Visitor &visit)
+      forget_limiter_changes() override
       {
-        const Grid<dim> &grid = *op_state.grid;
-        for (unsigned int place = 0; place < grid.simplices.size();
-             place              = grid.cell_end(place))
-          for (const auto dof : grid[place].dofs)
-            visit(zero.get_partitioner()->global_to_local(dof));
+        std::fill(changes.begin(), changes.end(), 0.);
+      }
+
+    private:
+      void
+      give(const State &state, SolutionVector &u) const
+      {
+        const double *const values = state.values();
+        for (std::size_t i = 0; i < indices.size(); ++i)
+          u.local_element(indices[i]) = values[i];
+      }
+
+      void
+      take(const SolutionVector &u, const State &state) const
+      {
+        double *const values = state.values_to_fill();
+        for (std::size_t i = 0; i < indices.size(); ++i)
+          values[i] = u.local_element(indices[i]);
+      }
+
+      BoundsReport
+      limit_own_cells(const State                      &state,
+                      const Enforcement                &bounds,
+                      const std::optional<TVBSettings> &slopes)
+      {
+        give(state, result);
+        const BoundsReport report =
+          limit_own_cells(result, bounds, slopes ? slopes : own_slopes);
+        take(result, state);
+        return report;
       }
 
       [[gnu::flatten]] BoundsReport
@@ -233,9 +213,15 @@ namespace DDG::internal
       std::optional<TVBSettings>       own_slopes;
       const SolutionVector             zero;
       SolutionVector                   source{zero}, result{zero}, steep;
-      StatePool                        states{zero.locally_owned_size()};
-      MassRates                        rates;
-      std::vector<double>              changes;
+
+      const std::shared_ptr<const StateLayout> layout =
+        layout_by_cells(*op_state.grid);
+
+      /** For each entry of a State, its local index in a vector. */
+      std::vector<unsigned int> indices;
+
+      MassRates           rates;
+      std::vector<double> changes;
     };
   } // namespace
 

@@ -2,6 +2,7 @@
 
 #include "engines.h"
 #include "grid/cell_values.h"
+#include "grid/state_vectors.h"
 #include "operator/coverage.h"
 #include "operator/initial_state.h"
 #include "operator/stage_parts.h"
@@ -47,7 +48,7 @@ namespace DDG
 
       StageRequest request      = {core->load(u_old),
                                    core->load(u),
-                                   core->make_state(),
+                                   State(core->state_layout()),
                                    b,
                                    time,
                                    delta_t,
@@ -58,7 +59,7 @@ namespace DDG
 
       if (dst.size() != u.size())
         dst.reinit(u);
-      core->engine->store(request.destination, dst);
+      core->store(request.destination, dst);
       core->present_time = stage_time;
       refresh_ghosts(comm, dst);
       return report;
@@ -102,11 +103,11 @@ namespace DDG
       SolutionVector m = state;
       if (core->content)
         {
-          CellVector e = cell_vector_of(grid, state);
+          State e = state_of(grid, core->state_layout(), state);
           core->content->set_bounds(
             admissible_values(core->problem, core->present_time));
           core->content->limiter.limit(e, true);
-          copy_cell_vector(grid, e, m);
+          copy_state(grid, e, m);
         }
       for (unsigned int place = 0;
            place < grid.simplices.size() && grid.is_weighted && !core->content;

@@ -44,7 +44,7 @@ namespace DDG::internal
       }
 
     one.assign(grid.element.one.begin(), grid.element.one.begin() + n_unknowns);
-    for (std::size_t cell = 0; cell < (grid.is_uneven ? n_owned : 1); ++cell)
+    for (std::size_t cell = 0; cell < (grid.is_uneven ? size() : 1); ++cell)
       for (unsigned int i = 0; i < n_unknowns; ++i)
         {
           Unknowns<dim> function = {};
@@ -78,8 +78,9 @@ namespace DDG::internal
   }
 
   std::vector<double>
-  CellGraph::means(const CellVector &u) const
+  CellGraph::means(const State &u) const
   {
+    AssertDimension(u.n_components(), 1);
     std::vector<double> result(n_owned);
     for (std::size_t cell = 0; cell < n_owned; ++cell)
       result[cell] = mean(u, cell);
@@ -87,16 +88,28 @@ namespace DDG::internal
   }
 
   double
-  CellGraph::norm(const std::vector<double> &values,
-                  const unsigned int         width) const
+  CellGraph::norm(const std::vector<double> &values) const
   {
     double sum = 0.;
     for (std::size_t cell = 0; cell < n_owned; ++cell)
-      {
-        const double *own = &values[cell * width];
-        sum += volumes[cell] * std::inner_product(own, own + width, own, 0.);
-      }
-    return std::sqrt(comm.sum(sum) / width);
+      sum += volumes[cell] * (values[cell] * values[cell]);
+    return std::sqrt(comm.sum(sum));
+  }
+
+  double
+  CellGraph::norm(const State &u) const
+  {
+    double sum = 0.;
+    for (unsigned int c = 0; c < u.n_components(); ++c)
+      for (std::size_t cell = 0; cell < n_owned; ++cell)
+        {
+          const auto own     = u.on(cell, c);
+          double     squares = 0.;
+          for (unsigned int i = 0; i < n_unknowns; ++i)
+            squares += own[i] * own[i];
+          sum += volumes[cell] * squares;
+        }
+    return std::sqrt(comm.sum(sum) / n_unknowns);
   }
 
   double
@@ -107,7 +120,20 @@ namespace DDG::internal
   }
 
   void
-  CellGraph::update_ghost_unknowns(CellVector &u) const
+  CellGraph::update_ghosts(const State &u) const
+  {
+    const StateLayout &layout = u.layout();
+    for (unsigned int c = 0; c < u.n_components(); ++c)
+      exchange<Unknowns<3>>(
+        [&](const std::size_t cell) { return u.on(cell, c).as<Unknowns<3>>(); },
+        [&](const std::size_t cell, const Unknowns<3> &received) {
+          for (unsigned int i = 0; i < n_unknowns; ++i)
+            u.values(c)[layout.firsts[cell] + layout.offsets[i]] = received[i];
+        });
+  }
+
+  void
+  CellGraph::update_ghost_rows(std::vector<double> &u) const
   {
     u.resize(size() * n_unknowns);
     exchange<Unknowns<3>>(

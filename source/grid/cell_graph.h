@@ -4,36 +4,10 @@
 #include <boost/range/iterator_range_core.hpp>
 
 #include "grid.h"
+#include "state.h"
 
 namespace DDG::internal
 {
-  /** A solution's unknowns, cell after cell in the order of a CellGraph. */
-  using CellVector = std::vector<double>;
-
-  /** The owned cells' part of one, from a deal.II vector. */
-  template <int dim, typename Vector>
-  CellVector
-  cell_vector_of(const Grid<dim> &grid, const Vector &u)
-  {
-    CellVector values;
-    for (unsigned int place = 0; place < grid.simplices.size();
-         place              = grid.cell_end(place))
-      for (const auto dof : grid[place].dofs)
-        values.push_back(u(dof));
-    return values;
-  }
-
-  /** The converse. */
-  template <int dim, typename Vector>
-  void
-  copy_cell_vector(const Grid<dim> &grid, const CellVector &values, Vector &u)
-  {
-    auto value = values.begin();
-    for (unsigned int place = 0; place < grid.simplices.size();
-         place              = grid.cell_end(place))
-      for (const auto dof : grid[place].dofs)
-        u(dof) = *value++;
-  }
 
   /**
    * The cells of a grid and which of them share a face, with nothing that
@@ -62,24 +36,40 @@ namespace DDG::internal
               all_neighbors.data() + first_neighbors[cell + 1]};
     }
 
-    /** It is exact for a constant. */
+    /** Of a State of one component. It is exact for a constant. */
     double
-    mean(const CellVector &u, const std::size_t cell) const
+    mean(const State &u, const std::size_t cell) const
     {
-      const double *own = &u[cell * n_unknowns];
-      double        sum = 0.;
+      const auto own = u.on(cell);
+      double     sum = 0.;
       for (unsigned int i = 1; i < n_unknowns; ++i)
         sum +=
           mean_weights[cell * mean_stride + i] * (own[i] - own[0] * one[i]);
       return own[0] + sum;
     }
 
-    /** Add a constant to a cell's polynomial. */
+    /** Add the constant `amount(cell)` to each owned cell's polynomials. */
+    template <typename Amount>
     void
-    shift(CellVector &u, const std::size_t cell, const double amount) const
+    shift(State &u, const Amount &amount) const
     {
-      for (unsigned int i = 0; i < n_unknowns; ++i)
-        u[cell * n_unknowns + i] += amount * one[i];
+      for (unsigned int c = 0; c < u.n_components(); ++c)
+        u.change_cells(
+          [&](const std::size_t cell, const auto &own) {
+            const double added = amount(cell);
+            for (unsigned int i = 0; i < n_unknowns; ++i)
+              own[i] += added * one[i];
+          },
+          c);
+    }
+
+    /** A State like an @p other that has one @p value everywhere. */
+    State
+    constant(const State &other, const double value) const
+    {
+      State u = other.zeros();
+      shift(u, [value](std::size_t) { return value; });
+      return u;
     }
 
     /** Give @p by_cell an entry for each ghost, from its owner. */
@@ -96,16 +86,25 @@ namespace DDG::internal
 
     /** The same for a solution. */
     void
-    update_ghost_unknowns(CellVector &u) const;
+    update_ghosts(const State &u) const;
+
+    /** The same for a linear solver's vector, of one component. */
+    void
+    update_ghost_rows(std::vector<double> &rows) const;
 
     /** The owned cells' means. */
     std::vector<double>
-    means(const CellVector &u) const;
+    means(const State &u) const;
 
-    /** The L2 norm over all ranks of a function with the given @p width numbers
-     * on each cell, taken as equally weighted values. */
+    /** The L2 norm over all ranks of a function with the given value on each
+     * cell. */
     double
-    norm(const std::vector<double> &values, const unsigned int width = 1) const;
+    norm(const std::vector<double> &values) const;
+
+    /** The same for a State, whose unknowns are taken as equally weighted
+     * values. */
+    double
+    norm(const State &u) const;
 
     /** The mass of a solution with the given mean on each cell. */
     double

@@ -53,14 +53,21 @@ namespace DDG::internal
 
   template <std::size_t n_points, std::size_t n>
   JumpMeter::Jumps
-  JumpMeter::sum_faces(const CellVector &u) const
+  JumpMeter::sum_faces(const State &u) const
   {
     double              largest = 0.;
     std::vector<double> squares(graph.size(), 0.);
     for (const auto &[cells, basis] : faces)
       {
-        const double *inner = &u[cells[0] * n], *outer = &u[cells[1] * n];
-        double        mean_square = 0.;
+        std::array<double, n> inner, outer;
+#pragma GCC unroll 10
+        for (std::size_t i = 0; i < n; ++i)
+          {
+            inner[i] = u.on(cells[0])[i];
+            outer[i] = u.on(cells[1])[i];
+          }
+
+        double mean_square = 0.;
 #pragma GCC unroll 6
         for (std::size_t q = 0; q < n_points; ++q)
           {
@@ -81,9 +88,9 @@ namespace DDG::internal
   }
 
   JumpMeter::Jumps
-  JumpMeter::measure(CellVector &u) const
+  JumpMeter::measure(const State &u) const
   {
-    graph.update_ghost_unknowns(u);
+    graph.update_ghosts(u);
     Jumps jumps   = (this->*sum_own_faces)(u);
     jumps.largest = graph.comm.max(jumps.largest);
     jumps.by_cell.resize(graph.n_owned);

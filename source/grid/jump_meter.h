@@ -23,9 +23,9 @@ namespace DDG::internal
     template <int dim>
     JumpMeter(const Grid<dim> &grid, const CellGraph &graph);
 
-    /** This adds the ghosts to @p u. */
+    /** On all ranks together. */
     Jumps
-    measure(CellVector &u) const;
+    measure(const State &u) const;
 
   private:
     struct SharedFace
@@ -40,10 +40,10 @@ namespace DDG::internal
      * face's rule and of a cell's basis. */
     template <std::size_t n_points, std::size_t n>
     Jumps
-    sum_faces(const CellVector &u) const;
+    sum_faces(const State &u) const;
 
     const CellGraph &graph;
-    Jumps (JumpMeter::*const sum_own_faces)(const CellVector &) const;
+    Jumps (JumpMeter::*const sum_own_faces)(const State &) const;
     std::vector<SharedFace> faces;
 
     /** A face's weights, and for each way that a face can lie in a cell, the

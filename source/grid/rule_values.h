@@ -40,21 +40,9 @@ namespace DDG::internal
     }
 
     Polynomial<dim>
-    polynomial(const double *unknowns, const std::size_t cell) const
+    polynomial(const State &u, const std::size_t cell) const
     {
-      Polynomial<dim> own = {&measure(cell)};
-      std::copy_n(
-        unknowns + cell * n_unknowns, n_unknowns, own.unknowns.begin());
-      return own;
-    }
-
-    void
-    store(const Polynomial<dim> &own,
-          const std::size_t      cell,
-          double                *unknowns) const
-    {
-      std::copy_n(
-        own.unknowns.begin(), n_unknowns, unknowns + cell * n_unknowns);
+      return {&measure(cell), u.on(cell).as<Unknowns<dim>>()};
     }
 
     void
@@ -84,14 +72,16 @@ namespace DDG::internal
       return own;
     }
 
-    /** For all owned cells. The result has room for the ghosts. */
-    CellVector
-    project(const std::vector<double> &values) const
+    /** For all owned cells, as a State of the given @p layout. */
+    State
+    project(const std::vector<double>                &values,
+            const std::shared_ptr<const StateLayout> &layout) const
     {
-      CellVector unknowns(graph.size() * n_unknowns, 0.);
-      for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-        store(project(&values[cell * n_points], cell), cell, unknowns.data());
-      return unknowns;
+      State u(layout);
+      u.change_cells([&](const std::size_t cell, const auto &own) {
+        own.assign(project(&values[cell * n_points], cell).unknowns);
+      });
+      return u;
     }
 
     /** Give @p values those of the ghosts, from their owners. */

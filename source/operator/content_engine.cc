@@ -55,37 +55,6 @@ namespace DDG::internal
   }
 
   template <int dim>
-  void
-  ContentEngine<dim>::load(const State &state, const SolutionVector &e)
-  {
-    check_size(problem.dof_handler(), e);
-    write(state, cell_vector_of(rule.grid, e).data());
-    std::fill(changes.begin(), changes.end(), 0.);
-  }
-
-  template <int dim>
-  void
-  ContentEngine<dim>::store(const State &state, SolutionVector &e)
-  {
-    check_size(problem.dof_handler(), e);
-    copy_cell_vector(rule.grid, contents_in(state), e);
-  }
-
-  template <int dim>
-  void
-  ContentEngine<dim>::read(const State &state, double *unknowns)
-  {
-    std::copy_n(state.owned().begin(), state->n_owned, unknowns);
-  }
-
-  template <int dim>
-  void
-  ContentEngine<dim>::write(const State &state, const double *unknowns)
-  {
-    std::copy_n(unknowns, state->n_owned, state.overwrite());
-  }
-
-  template <int dim>
   std::vector<double>
   ContentEngine<dim>::limiter_changes() const
   {
@@ -133,18 +102,18 @@ namespace DDG::internal
 
   template <int dim>
   std::vector<double>
-  ContentEngine<dim>::contents_at_points(const CellVector &e) const
+  ContentEngine<dim>::contents_at_points(const State &e) const
   {
     std::vector<double> contents(law.n_points());
     for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
       limiter.evaluate(
-        rule.polynomial(e.data(), cell), cell, &contents[cell * rule.n_points]);
+        rule.polynomial(e, cell), cell, &contents[cell * rule.n_points]);
     return contents;
   }
 
   template <int dim>
   std::vector<double>
-  ContentEngine<dim>::u_at_points(const CellVector &e, const bool is_free)
+  ContentEngine<dim>::u_at_points(const State &e, const bool is_free)
   {
     std::vector<double> u = contents_at_points(e);
     graph.comm.defer([&]() {
@@ -157,7 +126,7 @@ namespace DDG::internal
   }
 
   template <int dim>
-  CellVector
+  State
   ContentEngine<dim>::polynomials_of(const std::vector<double> &u,
                                      const bool                 is_free) const
   {
@@ -167,19 +136,18 @@ namespace DDG::internal
                                 true,
                                 problem.scheme().limiter_method ==
                                   LimiterMethod::gentle};
-    CellVector        result(graph.size() * graph.n_unknowns, 0.);
-    for (std::size_t cell = 0; cell * rule.n_points < u.size(); ++cell)
-      {
-        Polynomial<dim> own = rule.project(&u[cell * rule.n_points], cell);
-        if (Tally<double> unused; !is_free)
-          limit_cell(own, within, unused);
-        rule.store(own, cell, result.data());
-      }
+    State             result(state_layout());
+    result.change_cells([&](const std::size_t cell, const auto &unknowns) {
+      Polynomial<dim> own = rule.project(&u[cell * rule.n_points], cell);
+      if (Tally<double> unused; !is_free)
+        limit_cell(own, within, unused);
+      unknowns.assign(own.unknowns);
+    });
     return result;
   }
 
   template <int dim>
-  CellVector
+  State
   ContentEngine<dim>::find_rate(const StageRequest &request)
   {
     set_bounds(admissible_values(problem, request.time));
@@ -187,26 +155,24 @@ namespace DDG::internal
       request.point_values ?
         std::vector<double>(request.point_values,
                             request.point_values + law.n_points()) :
-        u_at_points(contents_in(request.source), request.is_free);
+        u_at_points(request.source, request.is_free);
     rule.update_ghosts(at_points);
-    const CellVector u = polynomials_of(at_points, request.is_free);
+    const State u = polynomials_of(at_points, request.is_free);
 
-    StageRequest of_u = StageRequest::for_rate(transport->make_state(),
-                                               transport->make_state(),
-                                               request.time,
-                                               request.range);
-    transport->write(of_u.source, u.data());
+    State        rate = u.blank();
+    StageRequest of_u =
+      StageRequest::for_rate(u, rate, request.time, request.range);
     of_u.is_free      = request.is_free;
     of_u.variant      = request.variant;
     of_u.point_values = at_points.data();
     of_u.ramp         = request.ramp;
     transport->run(of_u);
-    CellVector rate(graph.n_owned * graph.n_unknowns);
-    transport->read(of_u.destination, rate.data());
-    rates = transport->mass_rates();
+    of_u.destination = {};
+    rates            = transport->mass_rates();
 
     if (convection)
       {
+        graph.update_ghosts(u);
         std::vector<double> none, inflow(rule.grid.boundary_ids.size(), 0.);
         graph.comm.defer([&]() {
           convection->add(
@@ -227,8 +193,7 @@ namespace DDG::internal
         if (defects.count(request.is_free) == 0)
           defects.emplace(request.is_free, find_defect(request.is_free));
         const RestDefect<dim> &defect = defects.at(request.is_free);
-        for (std::size_t i = 0; i < rate.size(); ++i)
-          rate[i] -= defect.rate[i];
+        rate.add(-1., defect.rate);
         rates.add(-1., defect.rates);
       }
     return rate;
@@ -239,16 +204,15 @@ namespace DDG::internal
   ContentEngine<dim>::run(const StageRequest &request)
   {
     set_range(request.range);
-    CellVector result = find_rate(request);
+    State result = find_rate(request);
     if (!request.rate_only)
-      {
-        const Array<double> &old = request.old->values,
-                            &e   = request.source->values;
-        for (std::size_t i = 0; i < result.size(); ++i)
-          result[i] =
-            combine(old[i], e[i], result[i], request.weight, request.step);
-      }
-    write(request.destination, result.data());
+      result.combine(
+        [&](const double rate, const double old, const double e) {
+          return combine(old, e, rate, request.weight, request.step);
+        },
+        request.old,
+        request.source);
+    request.destination.fill_with(result);
     return request.rate_only ?
              BoundsReport() :
              limit(request.destination, request.bounds, request.slopes);
@@ -258,25 +222,21 @@ namespace DDG::internal
   // u.
   template <int dim>
   void
-  ContentEngine<dim>::limit_slopes(CellVector &e, const TVBSettings &slopes)
+  ContentEngine<dim>::limit_slopes(State &e, const TVBSettings &slopes)
   {
     const Secants &secants = limiter.secants;
-    CellVector     level   = e, limited(e.size());
-    for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-      {
-        graph.shift(level, cell, -secants.at_start[cell]);
-        for (std::size_t i = cell * graph.n_unknowns;
-             i < (cell + 1) * graph.n_unknowns;
-             ++i)
-          level[i] /= secants.slopes[cell];
-      }
-    const State state = transport->make_state();
-    transport->write(state, level.data());
+    State          level   = e;
+    graph.shift(
+      level, [&](const std::size_t cell) { return -secants.at_start[cell]; });
+    secants.divide(level);
+
+    State change = level;
+    change.unshare();
     transport->limit(
-      state, {-infinity, infinity, secants.round_off, false}, slopes);
-    transport->read(state, limited.data());
-    for (std::size_t i = 0; i < e.size(); ++i)
-      e[i] += secants.slopes[i / graph.n_unknowns] * (limited[i] - level[i]);
+      change, {-infinity, infinity, secants.round_off, false}, slopes);
+    change.add(-1., level);
+    secants.multiply(change);
+    e.add(1., change);
   }
 
   template <int dim>
@@ -290,18 +250,24 @@ namespace DDG::internal
                                              std::isfinite(within.upper));
     set_bounds(is_limited ? Interval{within.lower, within.upper} : bounds);
 
-    CellVector       e      = contents_in(state);
-    const CellVector before = e;
+    State e = state;
     if (slopes || problem.scheme().slope_limiter)
       limit_slopes(e, slopes.value_or(problem.scheme().tvb));
 
     const double stray = is_limited ? limiter.limit(e) : 0.;
-    write(state, e.data());
-    for (std::size_t i = 0; i < e.size(); ++i)
-      if (double &change = changes[i / graph.n_unknowns]; e[i] != before[i])
-        change = std::max(change,
-                          std::abs(e[i] - before[i]) /
-                            limiter.secants.slopes[i / graph.n_unknowns]);
+    for (std::size_t cell = 0;
+         cell < graph.n_owned && !e.shares_numbers_with(state);
+         ++cell)
+      {
+        const auto now = e.on(cell), before = state.on(cell);
+        for (std::size_t i = 0; i < now.size; ++i)
+          if (now[i] != before[i])
+            changes[cell] = std::max(changes[cell],
+                                     std::abs(now[i] - before[i]) /
+                                       limiter.secants.slopes[cell]);
+      }
+    if (!e.shares_numbers_with(state))
+      state.fill_with(e);
 
     // The polynomials of u are limited wherever they are used.
     const std::vector<double> u = u_at_points(e, !is_limited);

@@ -31,22 +31,10 @@ namespace DDG::internal
                   const std::shared_ptr<const Grid<dim>> &grid,
                   const EngineFactory<dim>               &make_engine);
 
-    void
-    load(const State &state, const SolutionVector &e) override;
-
-    void
-    store(const State &state, SolutionVector &e) override;
-
-    void
-    read(const State &state, double *values) override;
-
-    void
-    write(const State &state, const double *values) override;
-
-    State
-    make_state() override
+    const std::shared_ptr<const StateLayout> &
+    state_layout() const override
     {
-      return states.make();
+      return transport->state_layout();
     }
 
     BoundsReport
@@ -72,6 +60,12 @@ namespace DDG::internal
     std::vector<double>
     limiter_changes() const override;
 
+    void
+    forget_limiter_changes() override
+    {
+      std::fill(changes.begin(), changes.end(), 0.);
+    }
+
     /** On all ranks together: for the following calls, u lies within the @p
      * bounds or is continued beyond them. */
     void
@@ -83,22 +77,16 @@ namespace DDG::internal
 
     /** The content at the points. */
     std::vector<double>
-    contents_at_points(const CellVector &e) const;
+    contents_at_points(const State &e) const;
 
     /** u at the points. Unless @p is_free, it is clamped into the bounds. */
     std::vector<double>
-    u_at_points(const CellVector &e, const bool is_free);
+    u_at_points(const State &e, const bool is_free);
 
     /** The polynomials of u for those @p values, within the bounds unless @p
      * is_free. */
-    CellVector
+    State
     polynomials_of(const std::vector<double> &values, const bool is_free) const;
-
-    static CellVector
-    contents_in(const State &state)
-    {
-      return {state.owned().begin(), state.owned().end()};
-    }
 
     const Problem<dim>    problem;
     const CellGraph       graph;
@@ -119,11 +107,11 @@ namespace DDG::internal
 
   private:
     /** Of the content. */
-    CellVector
+    State
     find_rate(const StageRequest &request);
 
     void
-    limit_slopes(CellVector &e, const TVBSettings &slopes);
+    limit_slopes(State &e, const TVBSettings &slopes);
 
     const EquationView<dim>                 without_content;
     const std::unique_ptr<StageEngine<dim>> transport;
@@ -134,7 +122,6 @@ namespace DDG::internal
     std::map<bool, RestDefect<dim>>                  defects;
     const std::function<RestDefect<dim>(const bool)> find_defect;
 
-    StatePool           states{graph.n_owned * graph.n_unknowns};
     MassRates           rates;
     std::vector<double> changes;
   };

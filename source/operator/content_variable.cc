@@ -117,30 +117,26 @@ namespace DDG::internal
   }
 
   template <int dim>
-  CellVector
-  ContentVariable<dim>::from_state(const State &state)
+  State
+  ContentVariable<dim>::from_state(const State &e)
   {
-    const CellVector          e = engine.contents_in(state);
     const std::vector<double> u = engine.u_at_points(e, false);
     std::vector<double> z = ignores_content ? u : engine.contents_at_points(e);
     for (std::size_t i = 0; i < z.size(); ++i)
       z[i] = (z[i] - secants.at_start[i / rule.n_points]) /
                secants.slopes[i / rule.n_points] +
              activity_at(i, u[i]);
-    return rule.project(z);
+    return rule.project(z, engine.state_layout());
   }
 
   template <int dim>
   const double *
-  ContentVariable<dim>::solve(const CellVector &z,
-                              const double      time,
-                              CellVector       &level)
+  ContentVariable<dim>::solve(const State &z, const double time, State &level)
   {
     engine.set_bounds(admissible_values(engine.problem, time));
     std::vector<double> at_points(engine.law.n_points());
     for (std::size_t cell = 0; cell < rule.graph.n_owned; ++cell)
-      rule.evaluate(rule.polynomial(z.data(), cell),
-                    &at_points[cell * rule.n_points]);
+      rule.evaluate(rule.polynomial(z, cell), &at_points[cell * rule.n_points]);
 
     // Never empty, since null would stand for no values.
     values.resize(at_points.size() + 1);
@@ -150,12 +146,12 @@ namespace DDG::internal
     });
     for (std::size_t i = 0; i < at_points.size(); ++i)
       at_points[i] -= activity_at(i, values[i]);
-    level = rule.project(at_points);
+    level = rule.project(at_points, engine.state_layout());
     return values.data();
   }
 
   template <int dim>
-  CellVector
+  State
   ContentVariable<dim>::content_of_last()
   {
     std::vector<unsigned int> points(engine.law.n_points());
@@ -165,12 +161,12 @@ namespace DDG::internal
     for (const unsigned int point : points)
       u.push_back(
         clamp(values[point], engine.bounds.lower, engine.bounds.upper));
-    return rule.project(engine.law(points, u));
+    return rule.project(engine.law(points, u), engine.state_layout());
   }
 
   template <int dim>
   void
-  ContentVariable<dim>::confine_to_last(CellVector &e)
+  ContentVariable<dim>::confine_to_last(State &e)
   {
     Interval reached = empty_interval;
     for (std::size_t i = 0; i < engine.law.n_points(); ++i)
@@ -192,21 +188,20 @@ namespace DDG::internal
 
   template <int dim>
   void
-  ContentVariable<dim>::damp(CellVector &update) const
+  ContentVariable<dim>::damp(State &update) const
   {
     const double most = 0.3 * width(fitted);
-    for (std::size_t cell = 0; cell < rule.graph.n_owned; ++cell)
-      {
-        std::array<double, most_cell_points<dim>> own = {};
-        rule.evaluate(rule.polynomial(update.data(), cell), own.data());
-        if (std::all_of(own.begin(), own.end(), [&](const double change) {
-              return std::abs(change) <= most;
-            }))
-          continue;
-        for (double &change : own)
-          change = clamp(change, -most, most);
-        rule.store(rule.project(own.data(), cell), cell, update.data());
-      }
+    update.change_cells([&](const std::size_t cell, const auto &unknowns) {
+      std::array<double, most_cell_points<dim>> own = {};
+      rule.evaluate(rule.polynomial(update, cell), own.data());
+      if (std::all_of(own.begin(), own.end(), [&](const double change) {
+            return std::abs(change) <= most;
+          }))
+        return;
+      for (double &change : own)
+        change = clamp(change, -most, most);
+      unknowns.assign(rule.project(own.data(), cell).unknowns);
+    });
   }
 
   template class ContentVariable<1>;

@@ -19,20 +19,20 @@ namespace DDG::internal
         const double    time,
         const bool      ignores_content) override;
 
-    CellVector
-    from_state(const State &state) override;
+    State
+    from_state(const State &e) override;
 
     const double *
-    solve(const CellVector &z, const double time, CellVector &level) override;
+    solve(const State &z, const double time, State &level) override;
 
-    CellVector
+    State
     content_of_last() override;
 
     void
-    confine_to_last(CellVector &e) override;
+    confine_to_last(State &e) override;
 
     void
-    damp(CellVector &update) const override;
+    damp(State &update) const override;
 
   private:
     /** z at some points. */

@@ -11,10 +11,10 @@
 #include "base/flush_denormals.h"
 #include "grid/jump_meter.h"
 #include "grid/linear_space.h"
+#include "grid/state.h"
 #include "mass_rates.h"
 #include "operator/limiters/secants.h"
 #include "recurrence.h"
-#include "state.h"
 
 namespace DDG::internal
 {
@@ -86,13 +86,13 @@ namespace DDG::internal
     {
       [[maybe_unused]] const FlushDenormals flush_denormals;
       recur(recurrence->weights,
-            destination->n_owned,
-            old.owned().begin(),
-            source.owned().begin(),
-            recurrence->before_last.owned().begin(),
-            rate.owned().begin(),
-            recurrence->first_rate.owned().begin(),
-            destination.overwrite());
+            destination.layout().n_owned_values,
+            old.values(),
+            source.values(),
+            recurrence->before_last.values(),
+            rate.values(),
+            recurrence->first_rate.values(),
+            destination.values_to_fill());
     }
   };
 
@@ -127,26 +127,26 @@ namespace DDG::internal
         const bool      ignores_content) = 0;
 
     /** For the content in a @p state. */
-    virtual CellVector
+    virtual State
     from_state(const State &state) = 0;
 
     /** Find the content's @p level for @p z. Returns
      * StageRequest::point_values. */
     virtual const double *
-    solve(const CellVector &z, const double time, CellVector &level) = 0;
+    solve(const State &z, const double time, State &level) = 0;
 
     /** The content of the last solve()'s u. */
-    virtual CellVector
+    virtual State
     content_of_last() = 0;
 
     /** Scale a content @p e that is nearly the last solve()'s, so that its u
      * has no values beyond that one's. */
     virtual void
-    confine_to_last(CellVector &e) = 0;
+    confine_to_last(State &e) = 0;
 
     /** Shorten an @p update of z where it is too long to be trusted. */
     virtual void
-    damp(CellVector &update) const = 0;
+    damp(State &update) const = 0;
 
     /** The values of u that z is made for, and the secants through their ends.
      */
@@ -185,20 +185,12 @@ namespace DDG::internal
           const Enforcement                &bounds,
           const std::optional<TVBSettings> &slopes) = 0;
 
-    /** Its numbers are still to be set. */
+    virtual const std::shared_ptr<const StateLayout> &
+    state_layout() const = 0;
+
+    /** u itself, where the @p state may be a content. */
     virtual State
-    make_state() = 0;
-
-    /** The owned cells' unknowns. @p u gets room for the ghosts too. */
-    virtual void
-    read(const State &state, CellVector &u) = 0;
-
-    virtual void
-    write(const State &state, const CellVector &u) = 0;
-
-    /** The same as read(), but always of u itself. */
-    virtual void
-    read_u(const State &state, CellVector &u) = 0;
+    u_of(const State &state) = 0;
 
     /** Those through the ends of the last range, and those in which all cells
      * have the same @p bounds. */

@@ -72,20 +72,12 @@ namespace DDG::internal
   template Operator::Operator(StageParts<2> &);
   template Operator::Operator(StageParts<3> &);
 
-  State
-  Operator::make_state(const CellVector &values)
-  {
-    State state = make_state();
-    space.write(state, values);
-    return state;
-  }
-
   BoundsReport
   Operator::measure(const State &u, const double time)
   {
     Enforcement bounds  = bounds_at(time);
     bounds.limit        = false;
-    BoundsReport report = limit(u, bounds);
+    BoundsReport report = space.limit(u, bounds, {});
     report.range        = confine(report.range, {bounds.lower, bounds.upper});
     return report;
   }
@@ -124,7 +116,7 @@ namespace DDG::internal
     request.old        = terms.start;
     request.variant    = variant;
     request.recurrence = {weights, terms.before_last, terms.first_rate};
-    if (terms.last == terms.start)
+    if (terms.last.shares_numbers_with(terms.start))
       request.continue_recurrence(terms.first_rate);
     else
       run(request);

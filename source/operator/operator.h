@@ -12,8 +12,9 @@ namespace DDG::internal
     /** Of the right-hand side. */
     std::uint64_t evaluations = 0;
 
-    /** Those that were copied from and to a CellVector. */
-    std::uint64_t copies = 0;
+    /** Those for Newton's method, which come with sums and norms. */
+    std::uint64_t for_newton = 0;
+
     std::uint64_t solves = 0, factorizations = 0, iterations = 0;
   };
 
@@ -114,12 +115,12 @@ namespace DDG::internal
       return space.enforcement(time, covered);
     }
 
-    /** In place, so @p u must have no copy that is still needed. */
     BoundsReport
-    limit(const State                      &u,
+    limit(State                            &u,
           const Enforcement                &bounds,
           const std::optional<TVBSettings> &slopes = {})
     {
+      u.unshare();
       return space.limit(u, bounds, slopes);
     }
 
@@ -140,24 +141,14 @@ namespace DDG::internal
     State
     make_state()
     {
-      return space.make_state();
+      return State(space.state_layout());
     }
 
+    /** u itself, where the @p state may be a content. */
     State
-    make_state(const CellVector &values);
-
-    /** The @p values get room for the ghosts too. */
-    void
-    read(const State &state, CellVector &values)
+    u_of(const State &state)
     {
-      space.read(state, values);
-    }
-
-    /** The same, but of u itself where the state is a content. */
-    void
-    read_u(const State &state, CellVector &values)
-    {
-      space.read_u(state, values);
+      return space.u_of(state);
     }
 
     /** See the Discretization for these. */
@@ -168,7 +159,7 @@ namespace DDG::internal
     }
 
     JumpMeter::Jumps
-    jumps_of(CellVector &u)
+    jumps_of(const State &u)
     {
       return space.jump_meter().measure(u);
     }

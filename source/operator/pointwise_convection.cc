@@ -93,24 +93,24 @@ namespace DDG::internal
 
   template <int dim>
   void
-  PointwiseConvection<dim>::prepare(const State &state)
+  PointwiseConvection<dim>::prepare(const Input &input)
   {
-    const Interval admissible       = admissible_values(problem, state.time);
+    const Interval admissible       = admissible_values(problem, input.time);
     const std::array<double, 5> key = {
-      {state.range.lower,
-       state.range.upper,
+      {input.range.lower,
+       input.range.upper,
        admissible.lower,
        admissible.upper,
-       flux.dependence.on_time ? state.time : 0.}};
+       flux.dependence.on_time ? input.time : 0.}};
     const bool is_new = watcher.has_changed() || key != sampled_for;
     if (is_new)
       {
         sampled_for  = {{NAN}};
-        continuation = {admissible, state.range, true};
+        continuation = {admissible, input.range, true};
         sampled_values.assign(cell_points.size(), NAN);
 
         const Envelope<dim> envelope(
-          problem.equation(), state.range, state.time);
+          problem.equation(), input.range, input.time);
         std::vector<Interval> speeds(face_points.on_faces().size);
         constexpr std::size_t block = cells_per_block * n_points_on_faces<dim>;
         for (std::size_t i = 0; i < speeds.size(); i += block)
@@ -126,17 +126,17 @@ namespace DDG::internal
     for (Side &side : sides)
       if (side.condition && side.condition->gives_outer_value() &&
           (is_new ||
-           (side.condition->depends_on_time && state.time != data_time)))
+           (side.condition->depends_on_time && input.time != data_time)))
         {
           const FaceData<dim> data(*side.condition,
                                    grid[side.place].face(side.face),
                                    rule_on_faces<dim>(problem.scheme()),
-                                   state.time);
+                                   input.time);
           for (unsigned int q = 0; q < n_face_points; ++q)
             side.given[q] = data[q].value;
-          side.given_flux = normal_flux(side, side.given, state.time);
+          side.given_flux = normal_flux(side, side.given, input.time);
         }
-    data_time   = state.time;
+    data_time   = input.time;
     sampled_for = key;
   }
 
@@ -165,19 +165,19 @@ namespace DDG::internal
 
   template <int dim>
   void
-  PointwiseConvection<dim>::sample_cells(const State &state)
+  PointwiseConvection<dim>::sample_cells(const Input &input)
   {
     const std::size_t         n = rule.n_points;
     std::vector<unsigned int> numbers;
     std::vector<double>       u;
     for (std::size_t first = 0; first < sampled_values.size(); first += n)
-      if (!std::equal(&state.values[first],
-                      &state.values[first] + n,
+      if (!std::equal(&input.values[first],
+                      &input.values[first] + n,
                       &sampled_values[first]))
         for (std::size_t i = first; i < first + n; ++i)
           {
             numbers.push_back(i);
-            u.push_back(state.values[i]);
+            u.push_back(input.values[i]);
           }
 
     std::vector<double>  f(dim * u.size());
@@ -186,24 +186,24 @@ namespace DDG::internal
       arrays[d] = f.data() + d * u.size();
     flux.sample(cell_points.select(numbers).positions(),
                 u.data(),
-                state.time,
+                input.time,
                 arrays,
                 continuation);
     for (std::size_t first = 0; first < u.size(); first += n)
       store_cell(numbers[first] / n, arrays, first);
-    sampled_values = state.values;
+    sampled_values = input.values;
   }
 
   template <int dim>
   double
   PointwiseConvection<dim>::add_face(const Side    &side,
-                                     const State   &state,
+                                     const Input   &input,
                                      Unknowns<dim> &moments) const
   {
     std::array<std::array<double, n_face_points>, 2> u = {}, f = {};
     for (unsigned int s = 0; s < (side.condition ? 1 : 2); ++s)
       {
-        const double *own    = &state.u[side.cells[s] * rule.n_unknowns];
+        const auto own = input.u.on(side.cells[s]).template as<Unknowns<dim>>();
         Unknowns<dim> normal = {};
         for (unsigned int q = 0; q < n_face_points; ++q)
           {
@@ -217,13 +217,13 @@ namespace DDG::internal
                       cells[side.cells[s]].polynomials[d].unknowns[i];
               }
             const Unknowns<dim> &basis = side.bases[s][q];
-            u[s][q] =
-              std::inner_product(own, own + rule.n_unknowns, basis.begin(), 0.);
+            u[s][q]                    = std::inner_product(
+              own.begin(), own.begin() + rule.n_unknowns, basis.begin(), 0.);
             f[s][q] = std::inner_product(
               normal.begin(), normal.end(), basis.begin(), 0.);
           }
-        if (!state.is_free)
-          f[s] = normal_flux(side, u[s], state.time);
+        if (!input.is_free)
+          f[s] = normal_flux(side, u[s], input.time);
       }
     if (side.condition)
       std::tie(u[1], f[1]) = side.condition->gives_outer_value() ?
@@ -248,28 +248,27 @@ namespace DDG::internal
 
   template <int dim>
   void
-  PointwiseConvection<dim>::add(const State         &state,
-                                CellVector          &rate,
+  PointwiseConvection<dim>::add(const Input         &input,
+                                State               &rate,
                                 std::vector<double> &inflow)
   {
-    prepare(state);
-    sample_cells(state);
+    prepare(input);
+    sample_cells(input);
 
     std::vector<Unknowns<dim>> moments(rule.graph.n_owned);
     for (std::size_t cell = 0; cell < moments.size(); ++cell)
       moments[cell] = cells[cell].moments;
     for (const Side &side : sides)
-      if (const double flow = add_face(side, state, moments[side.cells[0]]);
+      if (const double flow = add_face(side, input, moments[side.cells[0]]);
           side.condition)
         inflow[side.boundary] -= flow;
 
-    for (std::size_t cell = 0; cell < moments.size(); ++cell)
-      {
-        const Unknowns<dim> own =
-          rule.measure(cell).apply_inverse_mass(moments[cell]);
-        for (std::size_t i = 0; i < rule.n_unknowns; ++i)
-          rate[cell * rule.n_unknowns + i] += own[i];
-      }
+    rate.change_cells([&](const std::size_t cell, const auto &unknowns) {
+      const Unknowns<dim> own =
+        rule.measure(cell).apply_inverse_mass(moments[cell]);
+      for (std::size_t i = 0; i < unknowns.size; ++i)
+        unknowns[i] += own[i];
+    });
   }
 
   template class PointwiseConvection<1>;

@@ -25,11 +25,11 @@ namespace DDG::internal
   {
   public:
     /** The solution of one stage, with the ghosts'. */
-    struct State
+    struct Input
     {
       /** At the points, and as polynomials. */
       const std::vector<double> &values;
-      const CellVector          &u;
+      const State               &u;
 
       double   time;
       Interval range;
@@ -42,7 +42,7 @@ namespace DDG::internal
     /** Add the term to the owned cells' @p rate of the content, and this rank's
      * share to the @p inflow. */
     void
-    add(const State &state, CellVector &rate, std::vector<double> &inflow);
+    add(const Input &input, State &rate, std::vector<double> &inflow);
 
   private:
     static constexpr unsigned int n_face_points = rule_size<dim - 1>;
@@ -83,11 +83,11 @@ namespace DDG::internal
 
     /** What follows from the range and the time. */
     void
-    prepare(const State &state);
+    prepare(const Input &input);
 
     /** In the cells whose values have changed. */
     void
-    sample_cells(const State &state);
+    sample_cells(const Input &input);
 
     void
     store_cell(const std::size_t           cell,
@@ -103,7 +103,7 @@ namespace DDG::internal
     /** Returns the integral of C. */
     double
     add_face(const Side    &side,
-             const State   &state,
+             const Input   &input,
              Unknowns<dim> &moments) const;
 
     const Problem<dim>            &problem;

@@ -78,12 +78,13 @@ namespace DDG::internal
         u.push_back(
           at_rest(grid->map((*grid)[engine.graph.places[cell]])(point.x)));
 
-    StageRequest request = StageRequest::for_rate(
-      engine.make_state(), engine.make_state(), 0., range);
+    rate = State(engine.state_layout());
+    StageRequest request =
+      StageRequest::for_rate(rate.blank(), rate, 0., range);
     request.is_free      = is_free;
     request.point_values = u.data();
     engine.run(request);
-    rate  = engine.contents_in(request.destination);
+
     rates = engine.mass_rates();
   }
 

@@ -29,8 +29,8 @@ namespace DDG::internal
                const bool                              is_free);
 
     /** Of the content, and of the mass. */
-    CellVector rate;
-    MassRates  rates;
+    State     rate;
+    MassRates rates;
   };
 } // namespace DDG::internal
 

@@ -21,22 +21,9 @@ namespace DDG::internal
   public:
     virtual ~StageEngine() = default;
 
-    virtual void
-    load(const State &state, const SolutionVector &u) = 0;
-
-    virtual void
-    store(const State &state, SolutionVector &u) = 0;
-
-    /** The owned cells' part of a CellVector. */
-    virtual void
-    read(const State &state, double *values) = 0;
-
-    virtual void
-    write(const State &state, const double *values) = 0;
-
-    /** Its numbers are still to be set. */
-    virtual State
-    make_state() = 0;
+    /** That of the States which it works on. */
+    virtual const std::shared_ptr<const StateLayout> &
+    state_layout() const = 0;
 
     virtual BoundsReport
     run(const StageRequest &request) = 0;
@@ -69,9 +56,12 @@ namespace DDG::internal
     virtual const MassRates &
     mass_rates() const = 0;
 
-    /** See Stage::limiter_changes(). They count from the last load(). */
+    /** See Stage::limiter_changes(). */
     virtual std::vector<double>
     limiter_changes() const = 0;
+
+    virtual void
+    forget_limiter_changes() = 0;
 
     /** Whether it derives a velocity from the solution. */
     virtual bool

@@ -3,6 +3,7 @@
 #include <ddg/operators/solution_tools.h>
 
 #include "grid/cell_values.h"
+#include "grid/state_vectors.h"
 #include "model/analysis/local_terms.h"
 #include "model/problem_grid.h"
 
@@ -48,10 +49,11 @@ namespace DDG::internal
       return u;
 
     content->set_bounds(admissible_values(problem, time));
-    copy_cell_vector(
+    copy_state(
       *grid,
       content->polynomials_of(
-        content->u_at_points(cell_vector_of(*grid, state), false), false),
+        content->u_at_points(state_of(*grid, state_layout(), state), false),
+        false),
       u);
     refresh_ghosts(grid->comm, u);
     return u;
@@ -73,12 +75,12 @@ namespace DDG::internal
   }
 
   template <int dim>
-  void
-  StageParts<dim>::read_u(const State &state, CellVector &u)
+  State
+  StageParts<dim>::u_of(const State &state)
   {
-    read(state, u);
-    if (content)
-      u = content->polynomials_of(content->u_at_points(u, false), false);
+    return content ? content->polynomials_of(content->u_at_points(state, false),
+                                             false) :
+                     state;
   }
 
   template <int dim>
@@ -155,11 +157,20 @@ namespace DDG::internal
   }
 
   template <int dim>
-  void
-  StageParts<dim>::read(const State &state, CellVector &u)
+  State
+  StageParts<dim>::load(const SolutionVector &u)
   {
-    u.resize(graph().size() * graph().n_unknowns);
-    engine->read(state, u.data());
+    check_size(problem.dof_handler(), u);
+    engine->forget_limiter_changes();
+    return state_of(*grid, state_layout(), u);
+  }
+
+  template <int dim>
+  void
+  StageParts<dim>::store(const State &state, SolutionVector &u) const
+  {
+    check_size(problem.dof_handler(), u);
+    copy_state(*grid, state, u);
   }
 
   template <int dim>

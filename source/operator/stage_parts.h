@@ -48,32 +48,22 @@ namespace DDG::internal
       return engine->limit(state, bounds, slopes);
     }
 
-    State
-    make_state() override
+    const std::shared_ptr<const StateLayout> &
+    state_layout() const override
     {
-      return engine->make_state();
+      return engine->state_layout();
     }
 
     /** One with the numbers of @p u. The limiter's changes count from here. */
     State
-    load(const SolutionVector &u)
-    {
-      State state = make_state();
-      engine->load(state, u);
-      return state;
-    }
+    load(const SolutionVector &u);
 
+    /** The converse, into a vector that has its size. */
     void
-    read(const State &state, CellVector &u) override;
+    store(const State &state, SolutionVector &u) const;
 
-    void
-    write(const State &state, const CellVector &u) override
-    {
-      engine->write(state, u.data());
-    }
-
-    void
-    read_u(const State &state, CellVector &u) override;
+    State
+    u_of(const State &state) override;
 
     Secants
     secants() override;

@@ -6,16 +6,18 @@
 namespace DDG::internal
 {
   /**
-   * A matrix on CellVectors that couples each cell with itself and its
+   * A matrix on States that couples each cell with itself and its
    * neighbours. A rank has the rows of its own cells. Each block is dense, and
-   * lies column by column.
+   * lies column by column. Within it, one component's unknowns follow
+   * another's.
    */
   class BlockMatrix
   {
   public:
-    explicit BlockMatrix(const CellGraph &graph)
+    BlockMatrix(const CellGraph &graph, const unsigned int n_components)
       : graph(graph)
-      , block_size(std::size_t(graph.n_unknowns) * graph.n_unknowns)
+      , n_rows(n_components * graph.n_unknowns)
+      , block_size(n_rows * n_rows)
       , values((graph.n_owned + graph.first_link(graph.n_owned)) * block_size)
     {
     }
@@ -37,6 +39,9 @@ namespace DDG::internal
     }
 
     const CellGraph &graph;
+
+    /** Of a block. */
+    const std::size_t n_rows;
 
   private:
     double *

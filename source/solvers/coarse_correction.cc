@@ -89,7 +89,8 @@ namespace DDG::internal
   }
 
   void
-  CoarseCorrection::add(const CellVector &residual, CellVector &x)
+  CoarseCorrection::add(const std::vector<double> &residual,
+                        std::vector<double>       &x)
   {
     const std::size_t n = graph.n_unknowns;
     values              = 0.;

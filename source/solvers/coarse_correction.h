@@ -23,7 +23,7 @@ namespace DDG::internal
 
     /** Add the correction for a @p residual to @p x, on the ghosts too. */
     void
-    add(const CellVector &residual, CellVector &x);
+    add(const std::vector<double> &residual, std::vector<double> &x);
 
   private:
     /** By the local index of the row. */

@@ -8,9 +8,9 @@ namespace DDG::internal
     class DirectSolver : public LinearSolver
     {
     public:
-      explicit DirectSolver(const CellGraph &graph)
+      DirectSolver(const CellGraph &graph, const unsigned int n_components)
         : graph(graph)
-        , n(graph.n_unknowns)
+        , n(n_components * graph.n_unknowns)
         , first_cell(graph.comm.offset(graph.n_owned))
       {
         std::vector<unsigned int> numbers(graph.n_owned);
@@ -45,7 +45,7 @@ namespace DDG::internal
       }
 
       bool
-      solve(CellVector &values, const double) override
+      solve(std::vector<double> &values, const double) override
       {
         if (graph.comm.is_alone())
           {
@@ -68,8 +68,8 @@ namespace DDG::internal
   } // namespace
 
   std::unique_ptr<LinearSolver>
-  make_direct_solver(const CellGraph &graph)
+  make_direct_solver(const CellGraph &graph, const unsigned int n_components)
   {
-    return std::make_unique<DirectSolver>(graph);
+    return std::make_unique<DirectSolver>(graph, n_components);
   }
 } // namespace DDG::internal

@@ -1,12 +1,11 @@
 #include "jacobian.h"
 
-#include "base/array_operations.h"
 #include "grid/cell_colors.h"
 
 namespace DDG::internal
 {
-  Jacobian::Jacobian(const CellGraph &graph)
-    : BlockMatrix(graph)
+  Jacobian::Jacobian(const CellGraph &graph, const unsigned int n_components)
+    : BlockMatrix(graph, n_components)
     , colors(color_cells(graph))
     , n_colors(
         1 + graph.comm.max(colors.empty() ?
@@ -17,20 +16,19 @@ namespace DDG::internal
 
   bool
   Jacobian::find(const Evaluate            &evaluate,
-                 const CellVector          &z,
-                 const CellVector          &rate,
+                 const State               &z,
+                 const State               &rate,
                  const std::vector<double> &deltas,
                  const double              *directions)
   {
     struct Block
     {
-      std::size_t first_row;
+      std::size_t cell;
       double     *entries, over_delta;
     };
 
-    const std::size_t n = graph.n_unknowns, size = n * graph.n_owned;
-    bool              is_finite = first_not_finite(size, rate.data()) == size;
-    CellVector        moved_rate;
+    const std::size_t n         = graph.n_unknowns;
+    bool              is_finite = rate.is_finite();
     for (unsigned int color = 0; color < n_colors; ++color)
       {
         Probe              probe = {z, {}, 0};
@@ -41,25 +39,37 @@ namespace DDG::internal
               probe.cells.push_back(cell);
             for_each_block(cell, [&](const std::size_t other, double *block) {
               if (colors[other] == color)
-                blocks.push_back({cell * n, block, 1. / deltas[other]});
+                blocks.push_back({cell, block, 1. / deltas[other]});
             });
           }
 
-        for (std::size_t j = 0; j < n; ++j)
+        for (std::size_t j = 0; j < n_rows; ++j)
           {
+            const unsigned int moved = j / n;
+            if (j % n == 0)
+              probe.z = z;
             probe.direction = j;
-            for (const std::size_t cell : probe.cells)
-              for (std::size_t i = 0; i < n; ++i)
-                probe.z[cell * n + i] =
-                  z[cell * n + i] +
-                  deltas[cell] *
-                    (directions ? directions[j * n + i] : double(i == j));
-            evaluate(probe, moved_rate);
-            for (const auto &[row, entries, over_delta] : blocks)
-              for (std::size_t i = 0; i < n; ++i)
-                entries[j * n + i] =
-                  (moved_rate[row + i] - rate[row + i]) * over_delta;
-            is_finite &= first_not_finite(size, moved_rate.data()) == size;
+            probe.z.change_cells(
+              probe.cells,
+              [&](const std::size_t cell, const auto &own) {
+                for (std::size_t i = 0; i < n; ++i)
+                  own[i] = z.on(cell, moved)[i] +
+                           deltas[cell] * (directions ? directions[j * n + i] :
+                                                        double(i == j % n));
+              },
+              moved);
+
+            const State moved_rate = evaluate(probe);
+            for (const auto &[cell, entries, over_delta] : blocks)
+              for (unsigned int c = 0; c < z.n_components(); ++c)
+                {
+                  const auto now    = moved_rate.on(cell, c),
+                             before = rate.on(cell, c);
+                  for (std::size_t i = 0; i < n; ++i)
+                    entries[j * n_rows + c * n + i] =
+                      (now[i] - before[i]) * over_delta;
+                }
+            is_finite &= moved_rate.is_finite();
           }
       }
     return is_finite;

@@ -8,7 +8,7 @@
 namespace DDG::internal
 {
   /**
-   * The derivative of a function L of CellVectors, in which each cell depends
+   * The derivative of a function L of States, in which each cell depends
    * only on itself and its neighbours.
    *
    * It is found by differences of L itself. Cells of one colour are so far
@@ -20,16 +20,17 @@ namespace DDG::internal
   {
   public:
     /** On all ranks together. */
-    explicit Jacobian(const CellGraph &graph);
+    explicit Jacobian(const CellGraph   &graph,
+                      const unsigned int n_components = 1);
 
     /** A vector whose `cells` have moved along one of their directions. */
     struct Probe
     {
-      CellVector               z;
+      State                    z;
       std::vector<std::size_t> cells;
       std::size_t              direction;
     };
-    using Evaluate = std::function<void(const Probe &, CellVector &rate)>;
+    using Evaluate = std::function<State(const Probe &)>;
 
     /**
      * Find it at @p z, where L is the @p rate. Each cell and ghost has its
@@ -39,8 +40,8 @@ namespace DDG::internal
      */
     bool
     find(const Evaluate            &evaluate,
-         const CellVector          &z,
-         const CellVector          &rate,
+         const State               &z,
+         const State               &rate,
          const std::vector<double> &deltas,
          const double              *directions = nullptr);
 

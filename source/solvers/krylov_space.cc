@@ -58,7 +58,7 @@ namespace DDG::internal
     }
   } // namespace
 
-  KrylovSpace::KrylovSpace(Linearization &system, CellVector rate)
+  KrylovSpace::KrylovSpace(Linearization &system, State rate)
     : system(system)
   {
     const CellGraph &graph = system.graph;
@@ -66,27 +66,33 @@ namespace DDG::internal
     for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
       most = std::max(most, graph.volumes[cell] / graph.weights[cell]);
     most = graph.comm.max(most);
-    for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-      weights.insert(weights.end(),
-                     graph.n_unknowns,
-                     most * graph.weights[cell] / graph.n_unknowns);
 
-    for (double &entry : rate)
-      entry *= system.tau;
+    // The numbers that only follow from the unknowns weigh nothing.
+    const StateLayout &layout = rate.layout();
+    weights.assign(layout.n_owned_values, 0.);
+    for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+      for (const std::size_t offset : layout.offsets)
+        weights[layout.firsts[cell] + offset] =
+          most * graph.weights[cell] / graph.n_unknowns;
+
+    rate.scale(system.tau);
     basis.push_back(std::move(rate));
   }
 
   double
-  KrylovSpace::product(const CellVector &a, const CellVector &b) const
+  KrylovSpace::product(const State &a, const State &b) const
   {
-    return system.graph.comm.sum(
-      dot_product(system.size, weights.data(), a.data(), b.data()));
+    double sum = 0.;
+    for (unsigned int c = 0; c < a.n_components(); ++c)
+      sum +=
+        dot_product(weights.size(), weights.data(), a.values(c), b.values(c));
+    return system.graph.comm.sum(sum);
   }
 
   bool
   KrylovSpace::extend(const double relative_error)
   {
-    CellVector next = basis.back();
+    State next = basis.back();
     if (columns.empty())
       basis.clear();
     system.apply_level_slope(next);
@@ -104,7 +110,7 @@ namespace DDG::internal
           {
             const double part = product(next, basis[k]);
             column[k] += part;
-            add_multiple(system.size, -part, basis[k].data(), next.data());
+            next.add(-part, basis[k]);
           }
         const double before =
           std::exchange(norm, std::sqrt(product(next, next)));
@@ -112,8 +118,9 @@ namespace DDG::internal
           break;
       }
 
-    for (double &entry : next)
-      entry = quotient(entry, norm);
+    next.combine([divisor = norm > 0. ? norm : 1.](const double entry) {
+      return entry / divisor;
+    });
     column.push_back(norm);
     columns.push_back(std::move(column));
     basis.push_back(std::move(next));
@@ -216,15 +223,12 @@ namespace DDG::internal
       }
   }
 
-  CellVector
+  State
   KrylovSpace::uncertainty() const
   {
-    CellVector error(basis[0].size(), 0.);
+    State error = basis[0].zeros();
     for (std::size_t k = 0; k < change.size(); ++k)
-      add_multiple(system.size,
-                   change[k] - (k < coarser.size() ? coarser[k] : 0.),
-                   basis[k].data(),
-                   error.data());
+      error.add(change[k] - (k < coarser.size() ? coarser[k] : 0.), basis[k]);
     return error;
   }
 
@@ -258,12 +262,12 @@ namespace DDG::internal
   }
 
   void
-  KrylovSpace::add_to(CellVector &u, CellVector &mean) const
+  KrylovSpace::add_to(State &u, State &mean) const
   {
     for (std::size_t k = 0; k < change.size(); ++k)
       {
-        add_multiple(system.size, change[k], basis[k].data(), u.data());
-        add_multiple(system.size, mean_change[k], basis[k].data(), mean.data());
+        u.add(change[k], basis[k]);
+        mean.add(mean_change[k], basis[k]);
       }
   }
 } // namespace DDG::internal

@@ -28,7 +28,7 @@ namespace DDG::internal
     static constexpr double usual_span = 20.;
 
     /** The @p system must be factored, and stay so. */
-    KrylovSpace(Linearization &system, CellVector rate);
+    KrylovSpace(Linearization &system, State rate);
 
     /** Grow until the error at @p time is about @p tolerance in L2, or the
      * @p share of the change if that is more. Returns the error, or NaN. */
@@ -37,10 +37,10 @@ namespace DDG::internal
 
     /** Add w at that time to @p u, and its mean since the start to @p mean. */
     void
-    add_to(CellVector &u, CellVector &mean) const;
+    add_to(State &u, State &mean) const;
 
     /** About the error of that w. */
-    CellVector
+    State
     uncertainty() const;
 
     /** The largest real part of J's eigenvalues, which must lie below 1 / tau.
@@ -51,7 +51,7 @@ namespace DDG::internal
     /** The inner product in which diffusion is nearly symmetric. It is scaled
      * so that its norm is no less than that of L2. */
     double
-    product(const CellVector &a, const CellVector &b) const;
+    product(const State &a, const State &b) const;
 
   private:
     using Coefficients = std::vector<double>;
@@ -71,7 +71,7 @@ namespace DDG::internal
     std::vector<double> weights;
 
     /** The last is f until the first solve. */
-    std::vector<CellVector> basis;
+    std::vector<State> basis;
 
     /** The first holds the norm of $\tau Z f$, and the others are H's. */
     std::vector<Coefficients> columns;

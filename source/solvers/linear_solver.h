@@ -18,10 +18,10 @@ namespace DDG::internal
     virtual bool
     factor(const BlockMatrix &jacobian, const double tau) = 0;
 
-    /** Replace b by x, with an error of about @p tolerance in L2. Returns
-     * whether that was reached. */
+    /** Replace b by x, both as State::write_rows() gives them, with an error of
+     * about @p tolerance in L2. Returns whether that was reached. */
     virtual bool
-    solve(CellVector &values, const double tolerance) = 0;
+    solve(std::vector<double> &values, const double tolerance) = 0;
 
     /** Of a Krylov method, in all solves. */
     std::uint64_t n_iterations = 0;
@@ -43,7 +43,7 @@ namespace DDG::internal
 
   /** Every rank factors the whole matrix, so this is for small meshes. */
   std::unique_ptr<LinearSolver>
-  make_direct_solver(const CellGraph &graph);
+  make_direct_solver(const CellGraph &graph, const unsigned int n_components);
 
   std::unique_ptr<LinearSolver>
   make_multigrid_solver(const CellGraph &graph, LinearSpace coarse);

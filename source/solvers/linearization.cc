@@ -14,6 +14,13 @@ namespace DDG::internal
         graph.dimension, graph.n_global_cells, graph.comm.size);
     }
 
+    /** The factors of so many cells take a few gigabytes. */
+    double
+    most_cells_to_rescue(const unsigned int dimension)
+    {
+      return dimension < 3 ? 2e5 : 1e4;
+    }
+
     const CellGraph &
     if_it_fits(const CellGraph &graph)
     {
@@ -36,12 +43,12 @@ namespace DDG::internal
   Linearization::Linearization(Operator &op)
     : op(op)
     , graph(if_it_fits(op.graph()))
-    , size(graph.n_owned * graph.n_unknowns)
+
     , variable(op.space.newton_variable())
     , jacobian(graph)
     , is_direct(SolverCosts(graph).is_direct)
   {
-    solver = is_direct ? make_direct_solver(graph) :
+    solver = is_direct ? make_direct_solver(graph, 1) :
                          make_multigrid_solver(graph, op.space.linear_space());
   }
 
@@ -54,40 +61,43 @@ namespace DDG::internal
     return true;
   }
 
-  CellVector
+  State
   Linearization::unknown_of(const State &state)
   {
-    if (variable)
-      return variable->from_state(state);
-    CellVector z;
-    op.read(state, z);
-    return z;
+    return variable ? variable->from_state(state) : state;
   }
 
-  CellVector
-  Linearization::level_of(CellVector values) const
+  State
+  Linearization::level_of(State values) const
   {
-    for (std::size_t cell = 0; cell < graph.n_owned && variable; ++cell)
-      graph.shift(values, cell, -variable->secants.at_start[cell]);
-    for (std::size_t i = 0; i < size && variable; ++i)
-      values[i] /= variable->secants.slopes[i / graph.n_unknowns];
+    if (variable)
+      {
+        graph.shift(values, [&](const std::size_t cell) {
+          return -variable->secants.at_start[cell];
+        });
+        variable->secants.divide(values);
+      }
     return values;
   }
 
   void
-  Linearization::move_level(const CellVector &to,
-                            const CellVector &from,
-                            CellVector       &values) const
+  Linearization::move_level(const State &to,
+                            const State &from,
+                            State       &values) const
   {
-    if (!variable)
-      std::copy_n(to.begin(), size, values.begin());
-    for (std::size_t i = 0; i < size && variable; ++i)
-      values[i] +=
-        variable->secants.slopes[i / graph.n_unknowns] * (to[i] - from[i]);
+    State change = to;
+    if (variable)
+      {
+        change.add(-1., from);
+        variable->secants.multiply(change);
+        values.add(1., change);
+      }
+    else
+      values = to;
   }
 
   double
-  Linearization::mass_of(const CellVector &change) const
+  Linearization::mass_of(const State &change) const
   {
     return mass_of_means(graph.means(change));
   }
@@ -100,27 +110,23 @@ namespace DDG::internal
     return graph.integral(means);
   }
 
-  const MassRates &
-  Linearization::evaluate(const CellVector &z,
-                          const double      time,
-                          CellVector       &rate)
+  State
+  Linearization::evaluate(const State &z, const double time)
   {
-    ++op.work.copies;
-    op.read(variable ? op.residual(op.make_state(),
-                                   time,
-                                   {},
-                                   variable->solve(z, time, last_level)) :
-                       op.residual(op.make_state(z), time),
-            rate);
-    for (std::size_t i = 0; i < size && variable; ++i)
-      rate[i] /= variable->secants.slopes[i / graph.n_unknowns];
-    return op.mass_rates();
+    ++op.work.for_newton;
+    if (!variable)
+      return op.residual(z, time);
+
+    // The values at the points stand for the state.
+    State rate = op.residual(z, time, {}, variable->solve(z, time, last_level));
+    variable->secants.divide(rate);
+    return rate;
   }
 
   double
-  Linearization::usual_increment(const CellVector &z,
-                                 const CellVector &rate,
-                                 const double      new_tau) const
+  Linearization::usual_increment(const State &z,
+                                 const State &rate,
+                                 const double new_tau) const
   {
     // A power of two rounds least. A millionth of the values keeps both the
     // curvature and round-off out of a difference, and a linear L has only
@@ -144,9 +150,9 @@ namespace DDG::internal
   // A difference must not straddle the end of a ramp, so it is shorter in the
   // cells that come near one.
   std::vector<double>
-  Linearization::increments(const CellVector &z,
-                            const double      time,
-                            const double      usual) const
+  Linearization::increments(const State &z,
+                            const double time,
+                            const double usual) const
   {
     constexpr int       of_gap = -7;
     std::vector<double> deltas(graph.size(), usual);
@@ -156,10 +162,9 @@ namespace DDG::internal
     const Interval bounds = op.analysis->admissible(time);
     for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
       {
-        const Interval own =
-          extent_of(graph.n_unknowns, &z[cell * graph.n_unknowns]);
-        const double gap = variable ? 0. :
-                                      std::min(own.lower - bounds.lower,
+        const Interval own = z.on(cell).extent();
+        const double   gap = variable ? 0. :
+                                        std::min(own.lower - bounds.lower,
                                                bounds.upper - own.upper) -
                                         width(own);
         if (gap < infinity)
@@ -172,39 +177,39 @@ namespace DDG::internal
   }
 
   bool
-  Linearization::linearize(const CellVector &z,
-                           const double      time,
-                           const double      new_tau)
+  Linearization::linearize(const State &z,
+                           const double time,
+                           const double new_tau)
   {
-    const std::size_t n = graph.n_unknowns;
-    CellVector        rate;
-    const MassRates   rates     = evaluate(z, time, rate);
-    const CellVector  own_level = last_level;
+    const std::size_t n         = graph.n_unknowns;
+    const State       rate      = evaluate(z, time);
+    const MassRates   rates     = op.mass_rates();
+    const State       own_level = last_level;
     const double      delta     = usual_increment(z, rate, new_tau);
-    level_blocks.resize(variable ? size * n : 0);
+    level_blocks.resize(variable ? graph.n_owned * n * n : 0);
     tau = 0.;
     if (std::isnan(delta))
       return false;
 
     const std::vector<double> deltas    = increments(z, time, delta);
     const bool                is_finite = jacobian.find(
-      [&](const Jacobian::Probe &probe, CellVector &moved_rate) {
-        evaluate(probe.z, time, moved_rate);
+      [&](const Jacobian::Probe &probe) {
+        State moved_rate = evaluate(probe.z, time);
         for (const std::size_t cell : probe.cells)
           for (std::size_t i = 0; i < n && variable; ++i)
             level_blocks[(cell * n + probe.direction) * n + i] =
-              (last_level[cell * n + i] - own_level[cell * n + i]) /
-              deltas[cell];
+              (last_level.on(cell)[i] - own_level.on(cell)[i]) / deltas[cell];
+        return moved_rate;
       },
       z,
       rate,
       deltas,
       variable ? variable->directions.data() : nullptr);
 
-    CellVector moved = z;
-    for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-      graph.shift(moved, cell, delta);
-    MassRates change = evaluate(moved, time, rate);
+    State moved = z;
+    graph.shift(moved, [delta](std::size_t) { return delta; });
+    evaluate(moved, time);
+    MassRates change = op.mass_rates();
     change.add(-1., rates);
     sensitivity = {};
     sensitivity.add(1. / delta, change);
@@ -247,18 +252,18 @@ namespace DDG::internal
   }
 
   void
-  Linearization::apply_level_slope(CellVector &values) const
+  Linearization::apply_level_slope(State &values) const
   {
     if (!variable)
       return;
     const std::size_t n = graph.n_unknowns;
-    CellVector        product(values.size(), 0.);
-    for (std::size_t column = 0; column < size; ++column)
-      add_multiple(n,
-                   values[column],
-                   &level_blocks[column * n],
-                   &product[column - column % n]);
-    values = std::move(product);
+    values.change_cells([&](const std::size_t cell, const auto &own) {
+      Unknowns<3> product = {};
+      for (std::size_t j = 0; j < n; ++j)
+        add_multiple(
+          n, own[j], &level_blocks[(cell * n + j) * n], product.data());
+      own.assign(product);
+    });
   }
 
   MassRates
@@ -295,22 +300,25 @@ namespace DDG::internal
   }
 
   bool
-  Linearization::solve(CellVector &values, const double tolerance)
+  Linearization::solve(State &values, const double tolerance)
   {
-    const CellVector    load          = is_direct ? CellVector() : values;
-    const std::uint64_t before        = solver->n_iterations;
-    const bool          has_converged = solver->solve(values, tolerance);
+    const std::uint64_t before = solver->n_iterations;
+    values.write_rows(rows);
+    bool has_converged = solver->solve(rows, tolerance);
     ++op.work.solves;
     op.work.iterations += solver->n_iterations - before;
 
     // Multigrid can fail where convection dominates. Factors are then worth
     // their price, as long as they fit.
-    if (has_converged ||
-        graph.n_global_cells > (graph.dimension < 3 ? 2e5 : 1e4))
-      return has_converged;
-    solver    = make_direct_solver(graph);
-    is_direct = true;
-    values    = load;
-    return factor(tau) && solver->solve(values, tolerance);
+    if (!has_converged &&
+        graph.n_global_cells <= most_cells_to_rescue(graph.dimension))
+      {
+        solver    = make_direct_solver(graph, values.n_components());
+        is_direct = true;
+        values.write_rows(rows);
+        has_converged = factor(tau) && solver->solve(rows, tolerance);
+      }
+    values.read_rows(rows);
+    return has_converged;
   }
 } // namespace DDG::internal

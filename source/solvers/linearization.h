@@ -30,34 +30,32 @@ namespace DDG::internal
     fit(const double time, const bool ignores_content = false);
 
     /** z for a @p state. */
-    CellVector
+    State
     unknown_of(const State &state);
 
     /** E for the @p values of a state. */
-    CellVector
-    level_of(CellVector values) const;
+    State
+    level_of(State values) const;
 
     /** Change the @p values of a state from those with one E to those with
      * another. */
     void
-    move_level(const CellVector &to,
-               const CellVector &from,
-               CellVector       &values) const;
+    move_level(const State &to, const State &from, State &values) const;
 
-    /** L(z), in the units of E. Returns what it does to the mass. */
-    const MassRates &
-    evaluate(const CellVector &z, const double time, CellVector &rate);
+    /** L(z), in the units of E. The Operator then has its mass_rates(). */
+    State
+    evaluate(const State &z, const double time);
 
     /** E(z), given the @p z of the last evaluate(). */
-    const CellVector &
-    level(const CellVector &z) const
+    const State &
+    level(const State &z) const
     {
       return variable ? last_level : z;
     }
 
     /** The mass of a change of E. */
     double
-    mass_of(const CellVector &change) const;
+    mass_of(const State &change) const;
 
     /** The same, given only its @p means. */
     double
@@ -65,7 +63,7 @@ namespace DDG::internal
 
     /** Find J at @p z, and factor. Returns false if that fails. */
     bool
-    linearize(const CellVector &z, const double time, const double tau);
+    linearize(const State &z, const double time, const double tau);
 
     /** Steps that divide an interval evenly differ by round-off. */
     bool
@@ -80,11 +78,11 @@ namespace DDG::internal
 
     /** See LinearSolver::solve(). */
     bool
-    solve(CellVector &values, const double tolerance);
+    solve(State &values, const double tolerance);
 
     /** Multiply by E'. */
     void
-    apply_level_slope(CellVector &values) const;
+    apply_level_slope(State &values) const;
 
     /** What each entry of the budget loses in a @p step, when the state rises
      * by one. */
@@ -93,16 +91,13 @@ namespace DDG::internal
 
     /** In L2. */
     double
-    norm(const CellVector &u) const
+    norm(const State &u) const
     {
-      return graph.norm(u, graph.n_unknowns);
+      return graph.norm(u);
     }
 
     Operator        &op;
     const CellGraph &graph;
-
-    /** The number of this rank's own unknowns. */
-    const std::size_t size;
 
     /** That of the factors. If it is zero there are none, and no J. */
     double tau = 0.;
@@ -121,15 +116,11 @@ namespace DDG::internal
     /** The increment of the differences, for a solution @p z with that @p rate.
      */
     double
-    usual_increment(const CellVector &z,
-                    const CellVector &rate,
-                    const double      tau) const;
+    usual_increment(const State &z, const State &rate, const double tau) const;
 
     /** That, for each cell and ghost. */
     std::vector<double>
-    increments(const CellVector &z,
-               const double      time,
-               const double      usual) const;
+    increments(const State &z, const double time, const double usual) const;
 
     /** From columns along the variable's directions, to columns along the
      * unknowns. */
@@ -138,13 +129,16 @@ namespace DDG::internal
 
     /** With a variable: E at the last evaluate(), the diagonal blocks of J,
      * those of E', and the mean rise of the content for a unit of z. */
-    CellVector          last_level;
+    State               last_level;
     std::vector<double> diagonal, level_blocks;
     double              storage = 1.;
 
     Jacobian                      jacobian;
     std::unique_ptr<LinearSolver> solver;
     bool                          is_direct;
+
+    /** The solver's vector. */
+    std::vector<double> rows;
   };
 } // namespace DDG::internal
 

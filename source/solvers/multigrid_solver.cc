@@ -59,7 +59,7 @@ namespace DDG::internal
       }
 
       bool
-      solve(CellVector &values, const double tolerance) override
+      solve(std::vector<double> &values, const double tolerance) override
       {
         // The preconditioned residual is about the error, but GMRES does not
         // weigh it by the volumes.
@@ -144,7 +144,7 @@ namespace DDG::internal
       multiply(double *result, const double *source)
       {
         std::copy_n(source, residual.size(), x.begin());
-        graph.update_ghost_unknowns(x);
+        graph.update_ghost_rows(x);
         for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
           {
             const Local sum = coupling(cell, [](std::size_t) { return true; });
@@ -161,7 +161,7 @@ namespace DDG::internal
         for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
           relax(
             cell, b, [cell](const std::size_t other) { return other < cell; });
-        graph.update_ghost_unknowns(x);
+        graph.update_ghost_rows(x);
         for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
           {
             const Local sum = coupling(
@@ -184,7 +184,7 @@ namespace DDG::internal
 
       /** Of the diagonal blocks. */
       std::vector<double> inverses;
-      CellVector          x, residual;
+      std::vector<double> x, residual;
       Vector              load, solution;
     };
 

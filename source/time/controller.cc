@@ -152,11 +152,8 @@ namespace DDG::internal
     last_step.reset();
 
     if (outlook)
-      {
-        CellVector u;
-        op.read(solution, u);
-        left.emplace(statistics.time, op.graph().means(u));
-      }
+
+      left.emplace(statistics.time, op.graph().means(solution));
     return !must_stop;
   }
 
@@ -226,12 +223,11 @@ namespace DDG::internal
       return last_step->start;
 
     // The run's count of work, and so its choices, must stay as they are.
-    const Work   work  = op.work;
-    const double share = (time - last_step->begin) / last_step->length();
-    CellVector   u = last_stepper->interpolate(op, *last_step, solution, share);
-    Attempt      attempt;
-    restore_bounds(
-      op, last_step->time_at(share), u, attempt, last_step->slopes);
+    const Work   work    = op.work;
+    const double share   = (time - last_step->begin) / last_step->length();
+    Attempt      attempt = {
+           last_stepper->interpolate(op, *last_step, solution, share)};
+    restore_bounds(op, last_step->time_at(share), attempt, last_step->slopes);
     op.work = work;
     AssertThrow(
       attempt.result && attempt.report.succeeded(),
@@ -272,10 +268,7 @@ namespace DDG::internal
       }
     else
       {
-        CellVector values;
-        op.read(free.result, values);
-        limited.result = {};
-        restore_bounds(op, step.time_at(1.), values, limited);
+        restore_bounds(op, step.time_at(1.), limited);
         AssertThrow(limited.failure.empty() || !limiter.is_active,
                     ExcRunFailed("At t = ",
                                  step.end,

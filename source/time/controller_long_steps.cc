@@ -60,9 +60,7 @@ namespace DDG::internal
 
     if (const auto before = std::exchange(left, std::nullopt))
       {
-        CellVector u;
-        op.read(solution, u);
-        std::vector<double> changes = op.graph().means(u);
+        std::vector<double> changes = op.graph().means(solution);
         take_distances(changes.size(), before->second.data(), changes.data());
         if (statistics.time != before->first ||
             op.graph().norm(changes) >

@@ -75,10 +75,8 @@ namespace DDG::internal
     if (!is_active)
       return solution;
 
-    CellVector values;
-    op.read(solution, values);
-    Attempt attempt;
-    restore_bounds(op, time, values, attempt);
+    Attempt attempt = {solution};
+    restore_bounds(op, time, attempt);
     AssertThrow(
       attempt.result && attempt.report.succeeded(),
       ExcRunFailed(
@@ -89,39 +87,29 @@ namespace DDG::internal
   void
   DeferredLimiter::set_aside(const State &solution, const State &state)
   {
-    unlimited = shown = {};
-    is_set_aside      = is_active;
-    if (!is_active)
-      return;
-    op.read(solution, unlimited);
-    op.read(state, shown);
+    unlimited = is_active ? solution : State();
+    shown     = is_active ? state : State();
   }
 
   bool
-  DeferredLimiter::are_as_shown(const CellVector &values) const
+  DeferredLimiter::are_as_shown(const State &values) const
   {
-    if (!is_set_aside)
+    if (!shown)
       return false;
-    const CellGraph &graph  = op.graph();
-    Interval         range  = {0., 0.};
-    double           change = 0.;
-    for (std::size_t i = 0; i < graph.n_owned * graph.n_unknowns; ++i)
-      {
-        range  = hull(range, shown[i]);
-        change = larger(change, std::abs(values[i] - shown[i]));
-      }
+    State changes = values;
+    changes.add(-1., shown);
+    const Interval range = hull(shown.extent(), 0.);
+    const double   change =
+      changes.is_finite() ? magnitude(hull(changes.extent(), 0.)) : infinity;
     return !op.comm.any(!(change <= round_off(op.comm.hull(range))));
   }
 
   bool
   DeferredLimiter::take_up(State &solution)
   {
-    CellVector values;
-    if (is_set_aside)
-      op.read(solution, values);
-    is_active = are_as_shown(values);
+    is_active = are_as_shown(solution);
     if (is_active)
-      solution = op.make_state(unlimited);
+      solution = unlimited;
     return is_active;
   }
 

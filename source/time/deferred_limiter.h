@@ -58,7 +58,7 @@ namespace DDG::internal
     State
     within_bounds(const State &solution, const double time) const;
 
-    /** At the end of a call, since States do not last: note the @p solution,
+    /** At the end of a call: note the @p solution,
      * and the state that is @p shown to the caller. */
     void
     set_aside(const State &solution, const State &shown);
@@ -76,18 +76,17 @@ namespace DDG::internal
     bool is_active = false;
 
     /** The solution of set_aside(), if it was active. */
-    CellVector unlimited;
+    State unlimited;
 
     /** Whether it was, and has shown these @p values, up to round-off. */
     bool
-    are_as_shown(const CellVector &values) const;
+    are_as_shown(const State &values) const;
 
   private:
     Operator          &op;
     const StepPlanner &planner;
 
-    bool       is_set_aside = false;
-    CellVector shown;
+    State shown;
 
     /** The steps since the data last switched, and when they do so next. */
     std::uint64_t n_steps    = 0;

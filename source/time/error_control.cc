@@ -83,7 +83,7 @@ namespace DDG::internal
   }
 
   auto
-  ErrorControl::allowance_for(CellVector &u, const double time) const
+  ErrorControl::allowance_for(const State &u, const double time) const
     -> Allowance
   {
     const std::vector<double> means = graph.means(u);
@@ -151,14 +151,14 @@ namespace DDG::internal
   }
 
   auto
-  ErrorControl::allowance_with(const CellVector &changes) const -> Allowance
+  ErrorControl::allowance_with(const State &changes) const -> Allowance
   {
     Allowance allowed = kept;
     double    largest = 0.;
     for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
       for (std::size_t i = 0; i < graph.n_unknowns; ++i)
         {
-          const double change = std::abs(changes[cell * graph.n_unknowns + i]);
+          const double change = std::abs(changes.on(cell)[i]);
           allowed[cell]       = std::max(allowed[cell], least_rtol * change);
           largest             = std::max(largest, change);
         }
@@ -176,18 +176,28 @@ namespace DDG::internal
 
   double
   ErrorControl::measure(const std::vector<double> &errors,
-                        const Allowance           &allowed,
-                        const unsigned int         n_entries) const
+                        const Allowance           &allowed) const
+  {
+    double sum = 0.;
+    for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+      sum += weights[cell] * (errors[cell] * errors[cell]) /
+             (allowed[cell] * allowed[cell]);
+    return std::sqrt(graph.comm.sum(sum));
+  }
+
+  double
+  ErrorControl::measure(const State &errors, const Allowance &allowed) const
   {
     double sum = 0.;
     for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
       {
-        const double *own = &errors[cell * n_entries];
-        sum += weights[cell] *
-               std::inner_product(own, own + n_entries, own, 0.) /
-               (allowed[cell] * allowed[cell]);
+        const auto own     = errors.on(cell);
+        double     squares = 0.;
+        for (std::size_t i = 0; i < own.size; ++i)
+          squares += own[i] * own[i];
+        sum += weights[cell] * squares / (allowed[cell] * allowed[cell]);
       }
-    return std::sqrt(graph.comm.sum(sum) / n_entries);
+    return std::sqrt(graph.comm.sum(sum) / graph.n_unknowns);
   }
 
   double
@@ -203,18 +213,15 @@ namespace DDG::internal
                         const double    time,
                         const Interval &values)
   {
-    op.read(state, buffer);
-    latest = {time, graph.means(buffer)};
-    if (op.character.has_content)
-      op.read_u(state, buffer);
-    latest_means =
-      op.character.has_content ? graph.means(buffer) : latest.means;
+    const State u = op.u_of(state);
+    latest        = {time, graph.means(state)};
+    latest_means  = op.character.has_content ? graph.means(u) : latest.means;
 
     if (!start_time)
       std::tie(start_time, initial_average) =
         std::pair(time, graph.integral(latest_means) / graph.total_weight);
     all_values = values;
-    in_step = of_latest = allowance_for(buffer, data_time);
+    in_step = of_latest = allowance_for(u, data_time);
 
     // A step must not excuse its error by the jumps that this has made.
     constexpr double most_roughening = 2.;

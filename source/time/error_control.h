@@ -82,17 +82,19 @@ namespace DDG::internal
 
     /** What a solution @p u at that @p time would allow. */
     Allowance
-    allowance_for(CellVector &u, const double time) const;
+    allowance_for(const State &u, const double time) const;
 
     /** For Newton's method in a step that @p changes the unknowns about so. */
     Allowance
-    allowance_with(const CellVector &changes) const;
+    allowance_with(const State &changes) const;
 
-    /** Of @p errors with the same number of entries for each cell. */
+    /** Of @p errors of the means. */
     double
-    measure(const std::vector<double> &errors,
-            const Allowance           &allowed,
-            const unsigned int         n_entries = 1) const;
+    measure(const std::vector<double> &errors, const Allowance &allowed) const;
+
+    /** The same for errors of all unknowns. */
+    double
+    measure(const State &errors, const Allowance &allowed) const;
 
     /** Of errors of the means, in the step to the state last looked at. */
     double
@@ -224,7 +226,6 @@ namespace DDG::internal
 
     /** Of u itself, where a state is a content. */
     std::vector<double> latest_means;
-    CellVector          buffer;
   };
 } // namespace DDG::internal
 

@@ -14,7 +14,7 @@ namespace DDG::internal
                                      const StepPlan &plan,
                                      const double    time,
                                      const double    tau,
-                                     CellVector     &z)
+                                     State          &z)
     : system(system)
     , plan(plan)
     , time(time)
@@ -55,33 +55,33 @@ namespace DDG::internal
   {
     if (!is_stiff())
       return true;
-    const std::size_t n = system.graph.n_unknowns;
-    const double      norm =
+
+    const double norm =
       1. + tau * (euler_stability * plan.rate +
                   std::max(plan.reaction.slope, plan.reaction.bound));
 
     std::vector<double> sizes(system.graph.n_owned);
     for (std::size_t cell = 0; cell < sizes.size(); ++cell)
-      sizes[cell] = magnitude(extent_of(n, &z[cell * n]));
+      sizes[cell] = magnitude(z.on(cell).extent());
     system.graph.update_ghosts(sizes);
 
-    CellVector excess = residual;
-    for (std::size_t cell = 0; cell < system.graph.n_owned; ++cell)
-      {
-        double size = sizes[cell];
-        for (const unsigned int other : system.graph.neighbors(cell))
-          size = std::max(size, sizes[other]);
-        for (std::size_t i = cell * n; i < (cell + 1) * n; ++i)
-          excess[i] = std::max(
-            std::abs(excess[i]) - rounding_of_values * norm * size, 0.);
-      }
+    State excess = residual;
+    excess.change_cells([&](const std::size_t cell, const auto &own) {
+      double size = sizes[cell];
+      for (const unsigned int other : system.graph.neighbors(cell))
+        size = std::max(size, sizes[other]);
+      for (std::size_t i = 0; i < own.size; ++i)
+        own[i] =
+          std::max(std::abs(own[i]) - rounding_of_values * norm * size, 0.);
+    });
     return measure(excess) <= 1.;
   }
 
   double
   ImplicitEquation::find_residual()
   {
-    rates = system.evaluate(z, time, residual);
+    residual = system.evaluate(z, time);
+    rates    = system.op.mass_rates();
     complete_residual();
     return measure(residual);
   }
@@ -92,9 +92,9 @@ namespace DDG::internal
   ImplicitEquation::linearize(const unsigned int n_earlier)
   {
     if (system.variable && n_earlier > 0)
-      system.damping = system.graph.comm.max(magnitude(
-                         hull(extent_of(system.size, residual.data()), 0.))) /
-                       width(system.variable->fitted);
+      system.damping =
+        system.graph.comm.max(magnitude(hull(residual.extent(), 0.))) /
+        width(system.variable->fitted);
     return system.linearize(z, time, tau);
   }
 
@@ -118,7 +118,9 @@ namespace DDG::internal
   void
   ImplicitEquation::move(const double share)
   {
-    for (std::size_t i = 0; i < system.size; ++i)
-      z[i] = before[i] + share * update[i];
+    z = before;
+    z.combine([share](const double own,
+                      const double change) { return own + share * change; },
+              update);
   }
 } // namespace DDG::internal

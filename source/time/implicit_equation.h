@@ -21,7 +21,7 @@ namespace DDG::internal
                      const StepPlan &plan,
                      const double    time,
                      const double    tau,
-                     CellVector     &z);
+                     State          &z);
 
     double
     find_residual() override;
@@ -39,8 +39,8 @@ namespace DDG::internal
     is_residual_plausible() override;
 
     /** b - E(z) + tau L(z), and what L does to the mass, at the iterate. */
-    CellVector residual;
-    MassRates  rates;
+    State     residual;
+    MassRates rates;
 
   protected:
     /** Turn L(z), in `residual`, into the residual. */
@@ -53,7 +53,7 @@ namespace DDG::internal
 
     /** Of an update or a residual, over the tolerance. */
     virtual double
-    measure(const CellVector &values) const = 0;
+    measure(const State &values) const = 0;
 
     /** Set the limits that follow from the @p tolerance, a norm in L2 of which
      * the measure is one. */
@@ -64,7 +64,7 @@ namespace DDG::internal
     const StepPlan &plan;
     const double    time;
     double          tau;
-    CellVector     &z, before, update;
+    State          &z, before, update;
 
   private:
     /** Whether a reaction's slope varies by more than a step can follow. */

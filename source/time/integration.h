@@ -4,6 +4,7 @@
 #include <ddg/operators/solution_tools.h>
 
 #include "grid/cell_values.h"
+#include "grid/state_vectors.h"
 #include "operator/data_watch.h"
 #include "operator/limiters/reporting.h"
 #include "operator/resolution/resolution_watch.h"
@@ -36,7 +37,7 @@ namespace DDG::internal
 
       const Enforcement bounds =
         parts.enforcement(start, parts.range_of(u, start));
-      parts.engine->load(run.solution, u);
+      run.solution       = parts.load(u);
       parts.present_time = start;
       if (run.limiter.take_up(run.solution))
         {
@@ -66,7 +67,7 @@ namespace DDG::internal
     {
       if (u.size() == 0)
         u.reinit(make_vector(parts.problem.dof_handler()));
-      parts.engine->store(state, u);
+      parts.store(state, u);
       parts.present_time = statistics.time;
       refresh_ghosts(op.comm, u);
     }
@@ -125,21 +126,22 @@ namespace DDG::internal
     void
     transfer_solution(SavedState &state, SolutionVector &u)
     {
-      DeferredLimiter &limiter      = run.limiter;
-      bool             is_unlimited = state.direction == SavedState::saving &&
-                          limiter.are_as_shown(cell_vector_of(*parts.grid, u));
+      DeferredLimiter &limiter = run.limiter;
+      bool             is_unlimited =
+        state.direction == SavedState::saving &&
+        limiter.are_as_shown(state_of(*parts.grid, parts.state_layout(), u));
       state("solution is unlimited", is_unlimited);
       if (state.direction == SavedState::saving)
         {
           if (is_unlimited)
-            copy_cell_vector(*parts.grid, limiter.unlimited, u);
+            copy_state(*parts.grid, limiter.unlimited, u);
           return;
         }
 
       limiter.is_active = is_unlimited;
       if (!is_unlimited)
         return limiter.set_aside({}, {});
-      parts.engine->load(run.solution, u);
+      run.solution = parts.load(u);
       op.cover(run.planner.plan().range);
       hand_over(u);
     }

@@ -26,10 +26,7 @@ namespace DDG::internal
   // share, given what each loses when u rises. The cells that have changed take
   // the rest.
   double
-  LongStepper::close_budget(Operator         &op,
-                            const Step       &step,
-                            const CellVector &start,
-                            FreeStep         &free)
+  LongStepper::close_budget(Operator &op, const Step &step, FreeStep &free)
   {
     // Of all the mass that is held or moved: what a velocity's correction and
     // rounding may leave.
@@ -42,9 +39,9 @@ namespace DDG::internal
     double              changed = 0., held = 0., capacity = 0.;
     for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
       {
-        const double mean   = graph.mean(free.values, cell),
+        const double mean   = graph.mean(free.result, cell),
                      weight = graph.weights[cell];
-        changes[cell]       = mean - graph.mean(start, cell);
+        changes[cell]       = mean - graph.mean(step.start, cell);
         gain += weight * changes[cell];
         changed += weight * std::abs(changes[cell]);
         held += weight * std::abs(mean);
@@ -83,45 +80,40 @@ namespace DDG::internal
     const double volume = changed > 0. ? graph.total_weight : 0.,
                  shift  = quotient(excess, volume + free.losses.total());
     free.added.add(shift, free.losses);
-    for (std::size_t cell = 0; cell < changes.size(); ++cell)
-      graph.shift(free.values,
-                  cell,
-                  -shift * volume * quotient(std::abs(changes[cell]), changed));
-    free.state = {};
+    graph.shift(free.result, [&](const std::size_t cell) {
+      return -shift * volume * quotient(std::abs(changes[cell]), changed);
+    });
     return std::abs(excess);
   }
 
   Attempt
   LongStepper::try_step(Operator &op, const Step &step)
   {
-    CellVector start;
-    op.read(step.start, start);
-    FreeStep free = take_free_step(op, step, start);
+    FreeStep free = take_free_step(op, step);
 
     Attempt attempt;
     attempt.failure = free.failure;
     if (!attempt.failure.empty())
       return attempt;
 
-    attempt.corrected = close_budget(op, step, start, free);
+    attempt.corrected = close_budget(op, step, free);
     if (free.finish)
-      free.finish(free.values);
-    attempt.result = free.state;
+      free.finish(free.result);
+    attempt.result = std::move(free.result);
     attempt.added  = free.added;
     if (step.keeps_unlimited)
       {
-        attempt.unlimited = op.make_state(free.values);
+        attempt.unlimited = attempt.result;
         attempt.unlimited_report =
           op.measure(attempt.unlimited, step.time_at(1.));
       }
-    restore_bounds(op, step.time_at(1.), free.values, attempt, step.slopes);
+    restore_bounds(op, step.time_at(1.), attempt, step.slopes);
     return attempt;
   }
 
   void
   restore_bounds(Operator                         &op,
                  const double                      time,
-                 CellVector                       &values,
                  Attempt                          &attempt,
                  const std::optional<TVBSettings> &slopes)
   {
@@ -135,7 +127,7 @@ namespace DDG::internal
 
     // A step may lead far beyond the range that it started from.
     Interval means = {0., 0.};
-    for (const double level : secants.levels(graph.means(values)))
+    for (const double level : secants.levels(graph.means(attempt.result)))
       means = hull(means, std::isfinite(level) ? level : 0.);
     means                 = graph.comm.hull(means);
     const Interval inside = confine(means, limits);
@@ -144,6 +136,7 @@ namespace DDG::internal
           most_overshoot * std::max(magnitude(inside), magnitude(op.covered)))
       {
         attempt.failure = "the solution lies far outside the bounds";
+        attempt.result  = {};
         return;
       }
     bounds.round_off = std::max(bounds.round_off, round_off(inside));
@@ -153,10 +146,9 @@ namespace DDG::internal
         repair_means(graph,
                      limits,
                      std::max(bounds.round_off, secants.round_off),
-                     values,
+                     attempt.result,
                      secants);
-    if (attempt.repair.norm > 0. || !attempt.result)
-      attempt.result = op.make_state(values);
+
     attempt.report = op.limit(attempt.result, bounds, slopes);
 
     if (!attempt.report.finite)

@@ -21,9 +21,7 @@ namespace DDG::internal
   protected:
     struct FreeStep
     {
-      /** The result. The `state` may be set too, to save a copy. */
-      CellVector values;
-      State      state;
+      State result;
 
       /** The mass that the step has added, by the budget. */
       MassRates added;
@@ -38,33 +36,27 @@ namespace DDG::internal
       /** How many times the step may magnify round-off. */
       double magnification = 1.;
 
-      /** If set, it is applied to the values once the budget is closed. */
-      std::function<void(CellVector &)> finish;
+      /** If set, it is applied to the result once the budget is closed. */
+      std::function<void(State &)> finish;
 
       /** See Attempt::failure. */
       std::string failure;
     };
 
-    /** The @p start holds the values of the step's. */
     virtual FreeStep
-    take_free_step(Operator &op, const Step &step, const CellVector &start) = 0;
+    take_free_step(Operator &op, const Step &step) = 0;
 
   private:
     /** Returns the mass by which the budget was open. */
     static double
-    close_budget(Operator         &op,
-                 const Step       &step,
-                 const CellVector &start,
-                 FreeStep         &free);
+    close_budget(Operator &op, const Step &step, FreeStep &free);
   };
 
-  /** Bring @p values within the bounds at that @p time, as the @p attempt's
-   * result, which may hold them already. Mass that finds no room is taken off
-   * the budget's open entries. */
+  /** Bring the @p attempt's result within the bounds at that @p time. Mass that
+   * finds no room is taken off the budget's open entries. */
   void
   restore_bounds(Operator                         &op,
                  const double                      time,
-                 CellVector                       &values,
                  Attempt                          &attempt,
                  const std::optional<TVBSettings> &slopes = {});
 

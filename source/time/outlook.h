@@ -16,8 +16,8 @@ namespace DDG::internal
     explicit Prices(Operator &op)
       : SolverCosts(op.graph())
       , evaluation(op.character.evaluation_cost)
-      , copy(copy_per_unknown * op.graph().n_unknowns)
-      , jacobian(usual_colors * op.graph().n_unknowns * (evaluation + copy))
+      , sums(sums_per_unknown * op.graph().n_unknowns)
+      , jacobian(usual_colors * op.graph().n_unknowns * (evaluation + sums))
       , long_step(long_step_per_unknown * op.graph().n_unknowns)
     {
     }
@@ -27,19 +27,19 @@ namespace DDG::internal
     between(const Work &before, const Work &now) const
     {
       return double(now.evaluations - before.evaluations) * evaluation +
-             double(now.copies - before.copies) * copy +
+             double(now.for_newton - before.for_newton) * sums +
              double(now.solves - before.solves) * solve +
              double(now.factorizations - before.factorizations) * factorization;
     }
 
-    /** Measured: the copies, sums and norms around an evaluation in Newton's
+    /** Measured: the sums and norms around an evaluation in Newton's
      * method, and the budget, repair, limiter and error of a long step. */
-    static constexpr double copy_per_unknown = 0.7, long_step_per_unknown = 2.5;
+    static constexpr double sums_per_unknown = 0.7, long_step_per_unknown = 2.5;
 
     /** Those that the differences of a Jacobian need on most meshes. */
     static constexpr double usual_colors = 8.;
 
-    double evaluation, copy, jacobian, long_step;
+    double evaluation, sums, jacobian, long_step;
   };
 
   /** What a long method may know of a run, to judge what it could do. */

@@ -20,8 +20,7 @@ namespace DDG::internal
     const double     cells_across =
       std::pow(graph.n_global_cells / simplices_in_cube(graph.dimension),
                1. / graph.dimension);
-    CellVector u;
-    op.read_u(state, u);
+    const State  u    = op.u_of(state);
     const double jump = op.jumps_of(u).largest;
     if (!(jump >
           (was_on ? to_go_on : to_start) * width(op.covered) / cells_across))

@@ -105,26 +105,31 @@ namespace DDG::internal
     return attempt;
   }
 
-  CellVector
+  State
   SSPStepper::interpolate(Operator    &op,
                           const Step  &step,
                           const State &result,
                           const double share)
   {
-    CellVector u, last, first_rate, last_rate;
-    op.read(step.start, u);
-    op.read(result, last);
-    op.read(op.residual(step.start, step.time_at(0.)), first_rate);
-    op.read(op.residual(result, step.time_at(1.)), last_rate);
-    for (std::size_t i = 0; i < u.size(); ++i)
-      {
-        const double change = last[i] - u[i];
-        u[i] +=
-          share *
-          (change + (1. - share) *
-                      ((1. - share) * (step.length() * first_rate[i] - change) -
-                       share * (step.length() * last_rate[i] - change)));
-      }
+    const double length      = step.length();
+    const State  first_rates = op.residual(step.start, step.time_at(0.)),
+                last_rates   = op.residual(result, step.time_at(1.));
+    State u                  = step.start;
+    u.combine(
+      [&](const double first,
+          const double last,
+          const double first_rate,
+          const double last_rate) {
+        const double change = last - first;
+        return first +
+               share *
+                 (change + (1. - share) *
+                             ((1. - share) * (length * first_rate - change) -
+                              share * (length * last_rate - change)));
+      },
+      result,
+      first_rates,
+      last_rates);
     return u;
   }
 } // namespace DDG::internal

@@ -64,7 +64,7 @@ namespace DDG::internal
     try_step(Operator &op, const Step &step) override;
 
     /** Hermite's cubic, which takes two more evaluations. */
-    CellVector
+    State
     interpolate(Operator    &op,
                 const Step  &step,
                 const State &result,

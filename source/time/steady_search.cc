@@ -58,15 +58,14 @@ namespace DDG::internal
     , first_step(now.steps)
     , solver(run, start)
   {
-    op.read_u(run.solution, initial);
+    initial = op.u_of(run.solution);
   }
 
   double
-  SteadySearch::distance(const CellVector &a, CellVector b) const
+  SteadySearch::distance(const State &a, State b) const
   {
-    const CellGraph &graph = op.graph();
-    take_distances(graph.n_owned * graph.n_unknowns, a.data(), b.data());
-    return graph.norm(b, graph.n_unknowns);
+    b.add(-1., a);
+    return op.graph().norm(b);
   }
 
   bool
@@ -95,8 +94,7 @@ namespace DDG::internal
     if (root && !is_unique())
       {
         // The limiter keeps the run about the jumps away from any root.
-        CellVector u;
-        op.read_u(run.solution, u);
+        const State u = op.u_of(run.solution);
         if (distance(root->u, u) >
             reach + op.graph().norm(op.jumps_of(root->u).by_cell))
           root.reset();
@@ -111,9 +109,9 @@ namespace DDG::internal
     if (!root || instability != 0.)
       return false;
 
-    Attempt attempt;
-    attempt.added = root->rates;
-    restore_bounds(op, now.time, root->state, attempt);
+    Attempt attempt = {root->state};
+    attempt.added   = root->rates;
+    restore_bounds(op, now.time, attempt);
     has_root = attempt.failure.empty();
     if (!has_root)
       return false;
@@ -124,9 +122,7 @@ namespace DDG::internal
                         run.planner.plan().limit,
                         solver.unit_of_time());
 
-    CellVector limited;
-    op.read_u(attempt.result, limited);
-    result.limiter_change = distance(root->u, limited);
+    result.limiter_change = distance(root->u, op.u_of(attempt.result));
     run.solution          = attempt.result;
     run.range             = attempt.report.range;
     run.limiter.note_step(false);
@@ -142,14 +138,12 @@ namespace DDG::internal
   {
     // Latent heat changes while u does not, so the levels count too.
     const Secants secants = op.secants();
-    const auto    look    = [&](CellVector &u) {
-      op.read(run.solution, u);
-      std::vector<double> levels = secants.levels(op.graph().means(u));
-      op.read_u(run.solution, u);
-      return levels;
+    const auto    look    = [&](State &u) {
+      u = op.u_of(run.solution);
+      return secants.levels(op.graph().means(run.solution));
     };
 
-    CellVector                before, after;
+    State                     before, after;
     const std::vector<double> levels     = look(before);
     const MassRates           budget     = ledger.totals();
     const double              begin      = now.time;

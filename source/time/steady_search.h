@@ -70,7 +70,7 @@ namespace DDG::internal
     publish(const MassRates &rates);
 
     double
-    distance(const CellVector &a, CellVector b) const;
+    distance(const State &a, State b) const;
 
     Controller                 &run;
     Operator                   &op;
@@ -81,7 +81,7 @@ namespace DDG::internal
     const std::uint64_t         first_step;
     SteadySolver                solver;
     SteadyState                 result;
-    CellVector                  initial;
+    State                       initial;
 
     /** Of the last try: whether there was a root, and how fast the solution
      * leaves it. */

@@ -56,7 +56,7 @@ namespace DDG::internal
         system.op.character.is_linear ? of_linear : of_nonlinear;
       contracts_evenly = false;
       small_residual   = 0.;
-      update.assign(z.size(), 0.);
+      update           = z.zeros();
       note_update();
     }
 
@@ -68,19 +68,18 @@ namespace DDG::internal
       constexpr double lengthening = 100.;
       if (n_earlier > 0)
         {
-          if (quiet.empty() && measure(update) <= noisy_update / last_update)
+          if (!quiet && measure(update) <= noisy_update / last_update)
             quiet = z;
           const double factor = std::min(lengthening, longest / tau);
           tau *= factor;
-          for (double &value : residual)
-            value *= factor;
+          residual.scale(factor);
         }
       return system.linearize(z, time, tau);
     }
 
     /** The first iterate that has stalled with updates that may be round-off.
      */
-    CellVector quiet;
+    State quiet;
 
   private:
     // In units of the fastest process. A closed part or a shock that may stand
@@ -93,8 +92,7 @@ namespace DDG::internal
     complete_residual() override
     {
       remove_closed_masses(residual);
-      for (double &value : residual)
-        value *= tau;
+      residual.scale(tau);
     }
 
     void
@@ -115,23 +113,24 @@ namespace DDG::internal
     }
 
     double
-    measure(const CellVector &values) const override
+    measure(const State &values) const override
     {
       return std::min(system.norm(values) / tolerance,
                       std::numeric_limits<double>::max());
     }
 
     void
-    remove_closed_masses(CellVector &u) const
+    remove_closed_masses(State &u) const
     {
       if (!solver.has_closed_parts)
         return;
       const CellGraph          &graph  = system.graph;
       const std::vector<double> masses = graph.integrals_by_part(
         [&](const std::size_t cell) { return graph.mean(u, cell); });
-      for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-        if (const unsigned int part = graph.parts[cell]; !solver.is_open[part])
-          graph.shift(u, cell, -masses[part] / volumes[part]);
+      graph.shift(u, [&](const std::size_t cell) {
+        const unsigned int part = graph.parts[cell];
+        return solver.is_open[part] ? 0. : -masses[part] / volumes[part];
+      });
     }
 
     const SteadySolver       &solver;
@@ -150,12 +149,10 @@ namespace DDG::internal
     // part has the same under any other state, which is all that a content
     // offers.
     const CellGraph &graph = op.graph();
-    CellVector       u(graph.size() * graph.n_unknowns, 0.), rate;
-    for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-      graph.shift(u, cell, data.lower);
-    op.read(op.residual(
-              op.character.has_content ? run.solution : op.make_state(u), time),
-            rate);
+    const State      rate  = op.residual(op.character.has_content ?
+                                     run.solution :
+                                     graph.constant(run.solution, data.lower),
+                                   time);
 
     const std::vector<double> net = graph.integrals_by_part(
                                 [&](const std::size_t cell) {
@@ -163,9 +160,7 @@ namespace DDG::internal
                                 }),
                               gross = graph.integrals_by_part(
                                 [&](const std::size_t cell) {
-                                  return magnitude(
-                                    extent_of(graph.n_unknowns,
-                                              &rate[cell * graph.n_unknowns]));
+                                  return magnitude(rate.on(cell).extent());
                                 });
     for (std::size_t part = 0; part < net.size(); ++part)
       {
@@ -217,7 +212,7 @@ namespace DDG::internal
 
         // If longer steps have found no slow mode, round-off was all that was
         // left.
-        if (!has_converged && !equation.quiet.empty())
+        if (!has_converged && equation.quiet)
           {
             z             = equation.quiet;
             has_converged = std::isfinite(equation.find_residual());
@@ -259,12 +254,11 @@ namespace DDG::internal
         root.state = system.variable ? system.variable->content_of_last() : z;
         if (system.variable)
           system.variable->confine_to_last(root.state);
-        state = op.make_state(root.state);
-        op.read_u(state, root.u);
+        state  = root.state;
+        root.u = op.u_of(state);
 
         const Interval values =
-          confine(op.comm.hull(extent_of(system.size, root.u.data())),
-                  op.analysis->admissible(time));
+          confine(op.comm.hull(root.u.extent()), op.analysis->admissible(time));
         const bool is_covered = contains(op.covered, values);
         if (!is_covered)
           run.plan_for(hull(values, op.covered), time + unit_of_time());
@@ -299,10 +293,8 @@ namespace DDG::internal
 
     // The fastest mode of a scalar equation has one sign, so a constant has a
     // part in it.
-    CellVector constant(z.size(), 0.);
-    for (std::size_t cell = 0; cell < system.graph.n_owned; ++cell)
-      system.graph.shift(constant, cell, growth);
-    const double rate = KrylovSpace(system, constant).rightmost_rate();
+    const double rate =
+      KrylovSpace(system, system.graph.constant(z, growth)).rightmost_rate();
     return rate <= least_rate * growth ? 0. : rate / capacity;
   }
 } // namespace DDG::internal

@@ -23,8 +23,8 @@ namespace DDG::internal
     /** A solution of L(u) = 0, neither repaired nor limited. */
     struct Root
     {
-      CellVector state, u;
-      MassRates  rates;
+      State     state, u;
+      MassRates rates;
     };
 
     /** From the run's solution. Nothing, unless Newton's method converges and
@@ -69,8 +69,8 @@ namespace DDG::internal
     double gross_supply = 0., net_supply = 0.;
 
     /** Newton's unknown, and how much the budget's entries change with it. */
-    CellVector z;
-    double     sensitivity = 0.;
+    State  z;
+    double sensitivity = 0.;
   };
 } // namespace DDG::internal
 

@@ -55,7 +55,7 @@ namespace DDG::internal
     bool
     is_unlimited() const
     {
-      return unlimited && unlimited == result;
+      return unlimited && unlimited.shares_numbers_with(result);
     }
 
     State result;
@@ -178,7 +178,7 @@ namespace DDG::internal
 
     /** The dense output: the solution at a @p share of the last step, which
      * gave that @p result. It is neither repaired nor limited. */
-    virtual CellVector
+    virtual State
     interpolate(Operator    &op,
                 const Step  &step,
                 const State &result,

@@ -46,34 +46,10 @@ namespace
       return tight->takes_recurrence();
     }
 
-    void
-    load(const State &state, const SolutionVector &u) override
+    const std::shared_ptr<const DDG::internal::StateLayout> &
+    state_layout() const override
     {
-      tight->load(state, u);
-    }
-
-    void
-    store(const State &state, SolutionVector &u) override
-    {
-      tight->store(state, u);
-    }
-
-    void
-    read(const State &state, double *unknowns) override
-    {
-      tight->read(state, unknowns);
-    }
-
-    void
-    write(const State &state, const double *unknowns) override
-    {
-      tight->write(state, unknowns);
-    }
-
-    State
-    make_state() override
-    {
-      return tight->make_state();
+      return tight->state_layout();
     }
 
     BoundsReport
@@ -94,6 +70,12 @@ namespace
     limiter_changes() const override
     {
       return tight->limiter_changes();
+    }
+
+    void
+    forget_limiter_changes() override
+    {
+      tight->forget_limiter_changes();
     }
 
   private:
@@ -142,10 +124,10 @@ namespace
   /** The trapezoidal rule, by one solve. It is for linear problems. */
   class Trapezoids : public DDG::internal::LongStepper
   {
-    using Outlook    = DDG::internal::Outlook;
-    using Operator   = DDG::internal::Operator;
-    using Step       = DDG::internal::Step;
-    using CellVector = DDG::internal::CellVector;
+    using Outlook  = DDG::internal::Outlook;
+    using Operator = DDG::internal::Operator;
+    using Step     = DDG::internal::Step;
+    using State    = DDG::internal::State;
 
     std::string
     name() const override
@@ -172,32 +154,24 @@ namespace
     }
 
     FreeStep
-    take_free_step(Operator &,
-                   const Step       &step,
-                   const CellVector &start) override
+    take_free_step(Operator &op, const Step &step) override
     {
       DDG::internal::Linearization &system = step.outlook->system();
-      FreeStep                      free;
-      system.linearize(start, step.begin, 0.5 * step.length());
-      system.evaluate(start, step.time_at(0.5), free.values);
-      system.solve(free.values, 0.);
+      system.linearize(step.start, step.begin, 0.5 * step.length());
+      State slope = system.evaluate(step.start, step.time_at(0.5));
+      system.solve(slope, 0.);
 
-      CellVector middle = start, unused;
-      for (std::size_t i = 0; i < system.size; ++i)
-        {
-          middle[i] += 0.5 * step.length() * free.values[i];
-          free.values[i] = start[i] + step.length() * free.values[i];
-        }
-      free.added.add(step.length(),
-                     system.evaluate(middle, step.time_at(0.5), unused));
+      FreeStep free;
+      State    middle = free.result = step.start;
+      middle.add(0.5 * step.length(), slope);
+      free.result.add(step.length(), slope);
+      system.evaluate(middle, step.time_at(0.5));
+      free.added.add(step.length(), op.mass_rates());
       return free;
     }
 
-    CellVector
-    interpolate(Operator &,
-                const Step &,
-                const DDG::internal::State &,
-                const double) override
+    State
+    interpolate(Operator &, const Step &, const State &, const double) override
     {
       throw ExcRunFailed("The test asks for no dense output.");
     }

@@ -1,6 +1,7 @@
 #include <ddg/limiters/mean_repair.h>
 
 #include "grid/cell_values.h"
+#include "grid/state_vectors.h"
 #include "operator/limiters/repair.h"
 #include "weighted_grid.h"
 
@@ -11,8 +12,9 @@ namespace DDG
   template <int dim>
   struct MeanRepair<dim>::Cells
   {
-    const std::shared_ptr<const Grid<dim>> grid;
-    const CellGraph                        graph{*grid};
+    const std::shared_ptr<const Grid<dim>>   grid;
+    const CellGraph                          graph{*grid};
+    const std::shared_ptr<const StateLayout> layout = layout_by_cells(*grid);
   };
 
   template <int dim>
@@ -47,8 +49,8 @@ namespace DDG
       grid.check_unchanged();
       check_size(dof_handler, u);
 
-      CellVector values = cell_vector_of(grid, u);
-      Interval   range  = {0., 0.};
+      State    values = state_of(grid, cells->layout, u);
+      Interval range  = {0., 0.};
       for (const double mean : graph.means(values))
         {
           AssertThrow(
@@ -73,7 +75,7 @@ namespace DDG
                      std::abs(repair.left_over),
                      ". The step was too long, or the bounds do not hold."));
 
-      copy_cell_vector(grid, values, u);
+      copy_state(grid, values, u);
       refresh_ghosts(grid.comm, u);
       return repair.moved;
     });

@@ -30,12 +30,12 @@ namespace DDG
         internal::coverage_of(parts.problem, u, parts.boundary_range, time);
 
       auto request = internal::StageRequest::for_rate(
-        parts.load(u), parts.make_state(), time, range);
+        parts.load(u), internal::State(parts.state_layout()), time, range);
       request.is_free = is_free;
       parts.run(request);
       if (dst.size() != u.size())
         dst.reinit(u);
-      parts.engine->store(request.destination, dst);
+      parts.store(request.destination, dst);
       internal::refresh_ghosts(parts.grid->comm, dst);
     });
   }

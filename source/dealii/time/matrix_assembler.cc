@@ -113,7 +113,7 @@ namespace DDG
     {
     }
 
-    CellVector
+    State
     rate_at_zero(const double time)
     {
       grid.check_unchanged();
@@ -127,21 +127,20 @@ namespace DDG
       const Terms terms = parts.problem.equation().terms();
       require_linear(!dependence_of(terms, Term::diffusion).on_solution);
 
-      const CellVector at_zero = rate_at_zero(time);
-      Jacobian         jacobian(parts.graph());
-      require_linear(
-        jacobian.find([&](const Jacobian::Probe &probe,
-                          CellVector &rate) { rate = rate_at(probe.z, time); },
-                      constant(0.),
-                      at_zero,
-                      std::vector<double>(parts.graph().size(), large)));
+      const State at_zero = rate_at_zero(time);
+      Jacobian    jacobian(parts.graph());
+      require_linear(jacobian.find(
+        [&](const Jacobian::Probe &probe) { return rate_at(probe.z, time); },
+        constant(0.),
+        at_zero,
+        std::vector<double>(parts.graph().size(), large)));
 
       const std::vector<double> hidden = cancelled_fluxes(time);
 
       // A constant shows a weak reaction beside a strong diffusion. Only a
       // rough state shows a flux.
       for (const double size : {1., -0.375, 1e6, -1e12, 1e18})
-        for (const CellVector &u : {constant(size), rough(size)})
+        for (const State &u : {constant(size), rough(size)})
           require_linear(
             predicts(jacobian, at_zero, hidden, u, rate_at(u, time)));
       return jacobian;
@@ -188,39 +187,33 @@ namespace DDG
                         "be finite and linear in it."));
     }
 
-    CellVector
+    State
     constant(const double value)
     {
-      const CellGraph &graph = parts.graph();
-      CellVector       u(graph.size() * graph.n_unknowns, 0.);
-      for (std::size_t cell = 0; cell < graph.size(); ++cell)
-        graph.shift(u, cell, value);
+      State u = parts.graph().constant(State(parts.state_layout()), value);
+      parts.graph().update_ghosts(u);
       return u;
     }
 
     /** The same on any partition. */
-    CellVector
+    State
     rough(const double size)
     {
       const CellGraph &graph = parts.graph();
-      CellVector       u;
-      for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-        for (unsigned int i = 0; i < graph.n_unknowns; ++i)
-          u.push_back(size * std::sin(double(
-                               graph.numbers[cell] * graph.n_unknowns + i)));
-      graph.update_ghost_unknowns(u);
+      State            u(parts.state_layout());
+      u.change_cells([&](const std::size_t cell, const auto &own) {
+        for (unsigned int i = 0; i < own.size; ++i)
+          own[i] = size * std::sin(double(graph.numbers[cell] * own.size + i));
+      });
+      graph.update_ghosts(u);
       return u;
     }
 
-    CellVector
-    rate_at(const CellVector &u, const double time)
+    State
+    rate_at(const State &u, const double time)
     {
-      const auto request = StageRequest::for_rate(
-        parts.make_state(), parts.make_state(), time, {-large, large});
-      parts.write(request.source, u);
-      parts.run(request);
-      CellVector rate;
-      parts.read(request.destination, rate);
+      State rate = u.blank();
+      parts.run(StageRequest::for_rate(u, rate, time, {-large, large}));
       return rate;
     }
 
@@ -250,10 +243,10 @@ namespace DDG
      * round-off of those terms and of the @p hidden ones. */
     static bool
     predicts(const Jacobian            &jacobian,
-             const CellVector          &at_zero,
+             const State               &at_zero,
              const std::vector<double> &hidden,
-             const CellVector          &u,
-             const CellVector          &rate)
+             const State               &u,
+             const State               &rate)
     {
       constexpr double round_off_of_terms = 1e-9;
 
@@ -263,14 +256,14 @@ namespace DDG
           double misses = 0., sizes = hidden[cell];
           for (std::size_t i = 0; i < n; ++i)
             {
-              double miss = at_zero[cell * n + i] - rate[cell * n + i];
-              sizes += std::abs(at_zero[cell * n + i]);
+              double miss = at_zero.on(cell)[i] - rate.on(cell)[i];
+              sizes += std::abs(at_zero.on(cell)[i]);
               jacobian.for_each_block(
                 cell, [&](const std::size_t other, const double *block) {
                   for (std::size_t j = 0; j < n; ++j)
                     {
-                      miss += block[j * n + i] * u[other * n + j];
-                      sizes += std::abs(block[j * n + i] * u[other * n + j]);
+                      miss += block[j * n + i] * u.on(other)[j];
+                      sizes += std::abs(block[j * n + i] * u.on(other)[j]);
                     }
                 });
               misses += std::abs(miss);
@@ -364,12 +357,13 @@ namespace DDG
   {
     const Grid<dim> &grid = blocks->grid;
     load                  = grid.comm.together([&]() {
-      const CellVector rate   = blocks->rate_at_zero(time);
+      const State      rate   = blocks->rate_at_zero(time);
       const CellGraph &graph  = blocks->parts.graph();
       SolutionVector   result = blocks->zero;
       for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
         blocks->simplex(cell).dofs.write(
-          blocks->times_mass(cell, &rate[cell * graph.n_unknowns]), result);
+          blocks->times_mass(cell, rate.on(cell).as<Unknowns<dim>>().data()),
+          result);
       return result;
     });
   }

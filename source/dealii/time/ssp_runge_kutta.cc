@@ -48,7 +48,7 @@ namespace DDG::internal
           "\nThe step of ",
           delta_t,
           " is too long, or the bounds do not hold for this problem."));
-      parts.engine->store(attempt.result, y);
+      parts.store(attempt.result, y);
       refresh_ghosts(parts.grid->comm, y);
     });
   }

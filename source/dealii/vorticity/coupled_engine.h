@@ -1,6 +1,7 @@
 #ifndef ddg_dealii_vorticity_coupled_engine_h
 #define ddg_dealii_vorticity_coupled_engine_h
 
+#include "grid/state_vectors.h"
 #include "operator/stage_engine.h"
 #include "stream_function.h"
 
@@ -13,51 +14,27 @@ namespace DDG::internal
   {
   public:
     CoupledEngine(std::unique_ptr<StageEngine<2>> transport,
+                  const Grid<2>                  &grid,
                   StreamFunction                 &stream_function,
                   SolutionVector                  zero)
       : transport(std::move(transport))
+      , grid(grid)
       , stream_function(stream_function)
       , vorticity(std::move(zero))
     {
     }
 
-    void
-    load(const State &state, const SolutionVector &u) override
+    const std::shared_ptr<const StateLayout> &
+    state_layout() const override
     {
-      forget(state);
-      transport->load(state, u);
-    }
-
-    void
-    store(const State &state, SolutionVector &u) override
-    {
-      transport->store(state, u);
-    }
-
-    void
-    read(const State &state, double *values) override
-    {
-      transport->read(state, values);
-    }
-
-    void
-    write(const State &state, const double *unknowns) override
-    {
-      forget(state);
-      transport->write(state, unknowns);
-    }
-
-    State
-    make_state() override
-    {
-      return transport->make_state();
+      return transport->state_layout();
     }
 
     BoundsReport
     run(const StageRequest &request) override
     {
       velocity_of(request.source);
-      forget(request.destination);
+
       return transport->run(request);
     }
 
@@ -66,7 +43,6 @@ namespace DDG::internal
           const Enforcement                &bounds,
           const std::optional<TVBSettings> &slopes) override
     {
-      forget(state);
       return transport->limit(state, bounds, slopes);
     }
 
@@ -88,6 +64,12 @@ namespace DDG::internal
       return transport->limiter_changes();
     }
 
+    void
+    forget_limiter_changes() override
+    {
+      transport->forget_limiter_changes();
+    }
+
     bool
     drives_velocity() const override
     {
@@ -98,10 +80,10 @@ namespace DDG::internal
     const VelocityTable<2> *
     velocity_of(const State &state) override
     {
-      if (!(solved == state))
+      if (!solved.shares_numbers_with(state))
         {
           solved = {};
-          transport->store(state, vorticity);
+          copy_state(grid, state, vorticity);
           stream_function.solve(vorticity, velocity);
           set_velocity(velocity);
           solved = state;
@@ -110,19 +92,13 @@ namespace DDG::internal
     }
 
   private:
-    void
-    forget(const State &state)
-    {
-      if (solved == state)
-        solved = {};
-    }
-
     std::unique_ptr<StageEngine<2>> transport;
+    const Grid<2>                  &grid;
     StreamFunction                 &stream_function;
     SolutionVector                  vorticity;
     VelocityTable<2>                velocity;
 
-    /** The state whose velocity that is, if it has not changed since. */
+    /** The state whose velocity that is. */
     State solved;
   };
 } // namespace DDG::internal

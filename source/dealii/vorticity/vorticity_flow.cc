@@ -115,8 +115,10 @@ namespace DDG
                         tolerance)
       , phi(stream_function.unknowns.dof_vector)
     {
-      parts.engine = std::make_unique<CoupledEngine>(
-        std::move(parts.engine), stream_function, make_vector(dof_handler));
+      parts.engine = std::make_unique<CoupledEngine>(std::move(parts.engine),
+                                                     *parts.grid,
+                                                     stream_function,
+                                                     make_vector(dof_handler));
     }
 
     Viscosity      equation;

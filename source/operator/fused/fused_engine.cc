@@ -31,21 +31,6 @@ namespace DDG::internal
       return plain_kernel;
     }
 
-    // With denormals flushed, the limiter cannot see a dip of that size.
-    template <int dim>
-    void
-    level_if_underflowing(Nodal<double, dim> &u)
-    {
-      const Range<double> range = enclosure(to_bernstein(u));
-      if (range.highest - range.lowest <
-          1e16 * std::numeric_limits<double>::min())
-        {
-          const double m = mean(u);
-          for (unsigned int node = 0; node < n_nodes<dim>; ++node)
-            u[node] = m;
-        }
-    }
-
     // Elsewhere a level region is rare, or does not stay level.
     template <int dim>
     bool
@@ -98,64 +83,10 @@ namespace DDG::internal
           prepare_slope_limiter();
       }
 
-      void
-      load(const State &state, const SolutionVector &u) override
+      const std::shared_ptr<const StateLayout> &
+      state_layout() const override
       {
-        check_size(problem.dof_handler(), u);
-        std::fill(changes.begin(), changes.end(), 0.);
-        for (std::size_t cell = 0; cell < layout.n_owned_cells; ++cell)
-          solutions.write(state, cell, layout.simplex(cell).dofs.read_nodal(u));
-      }
-
-      void
-      store(const State &state, SolutionVector &u) override
-      {
-        check_size(problem.dof_handler(), u);
-        for (std::size_t place = 0; place < grid->simplices.size(); ++place)
-          {
-            Nodal<double, dim> own = solutions.read(state, layout.cells[place]);
-            level_if_underflowing(own);
-            grid->simplices[place].dofs.write(own, u);
-          }
-      }
-
-      [[gnu::flatten]] void
-      read(const State &state, double *values) override
-      {
-        const std::size_t   n   = grid->element.basis.size();
-        const double *const all = solutions.values(state);
-        for (std::size_t place = 0; place < grid->simplices.size();
-             ++place, values += n)
-          {
-            const std::size_t cell = layout.cells[place];
-#pragma GCC unroll 10
-            for (unsigned int i = 0; i < n_nodes<dim>; ++i)
-              if (i < n)
-                values[i] = all[node_place<dim>(cell, i, layout.width)];
-          }
-      }
-
-      [[gnu::flatten]] void
-      write(const State &state, const double *values) override
-      {
-        const std::size_t n   = grid->element.basis.size();
-        double *const     all = state.overwrite();
-        for (std::size_t cell = 0; cell < layout.n_owned_cells; ++cell)
-          {
-            Nodal<double, dim> own;
-#pragma GCC unroll 10
-            for (unsigned int i = 0; i < n_nodes<dim>; ++i)
-              own[i] = i < n ? values[layout.places[cell] * n + i] : 0.;
-            if (n < n_nodes<dim>)
-              make_linear(own);
-            write_cell(own, all, cell, layout.width);
-          }
-      }
-
-      State
-      make_state() override
-      {
-        return solutions.make();
+        return solutions.state_layout;
       }
 
       BoundsReport
@@ -256,6 +187,12 @@ namespace DDG::internal
           by_index.push_back(place == no_place ? 0. :
                                                  changes[layout.cells[place]]);
         return by_index;
+      }
+
+      void
+      forget_limiter_changes() override
+      {
+        std::fill(changes.begin(), changes.end(), 0.);
       }
 
     private:

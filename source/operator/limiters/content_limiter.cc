@@ -173,15 +173,14 @@ namespace DDG::internal
 
   template <int dim>
   double
-  ContentLimiter<dim>::limit(CellVector &e, const bool everywhere) const
+  ContentLimiter<dim>::limit(State &e, const bool everywhere) const
   {
     double stray = 0.;
-    for (std::size_t cell = 0; cell < rule.graph.n_owned; ++cell)
-      {
-        Polynomial<dim> own = rule.polynomial(e.data(), cell);
-        stray               = std::max(stray, limit(own, cell, everywhere));
-        rule.store(own, cell, e.data());
-      }
+    e.change_cells([&](const std::size_t cell, const auto &unknowns) {
+      Polynomial<dim> own = rule.polynomial(e, cell);
+      stray               = std::max(stray, limit(own, cell, everywhere));
+      unknowns.assign(own.unknowns);
+    });
     return stray;
   }
 

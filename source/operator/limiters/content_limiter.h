@@ -57,7 +57,7 @@ namespace DDG::internal
 
     /** The same for all owned cells, and the largest of the results. */
     double
-    limit(CellVector &e, const bool everywhere = false) const;
+    limit(State &e, const bool everywhere = false) const;
 
     /** On all ranks together: through the contents of two @p values of u. */
     Secants

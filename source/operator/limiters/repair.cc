@@ -123,7 +123,7 @@ namespace DDG::internal
   repair_means(const CellGraph &graph,
                const Interval  &bounds,
                const double     round_off,
-               CellVector      &u,
+               State           &u,
                const Secants   &secants)
   {
     Means means = {
@@ -158,9 +158,12 @@ namespace DDG::internal
     for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
       {
         changes[cell] = means.values[cell] - changes[cell];
-        graph.shift(u, cell, secants.slope(cell) * changes[cell]);
+
         moved[cell] = secants.slope(cell) * std::abs(changes[cell]);
       }
+    graph.shift(u, [&](const std::size_t cell) {
+      return secants.slope(cell) * changes[cell];
+    });
     repair.moved = 0.5 * (graph.integral(moved) + std::abs(repair.left_over));
     repair.norm  = graph.norm(changes);
     return repair;

@@ -29,7 +29,7 @@ namespace DDG::internal
   repair_means(const CellGraph &graph,
                const Interval  &bounds,
                const double     round_off,
-               CellVector      &u,
+               State           &u,
                const Secants   &secants = {});
 } // namespace DDG::internal
 

@@ -1,6 +1,7 @@
 #ifndef ddg_operator_limiters_secants_h
 #define ddg_operator_limiters_secants_h
 
+#include "grid/state.h"
 #include <vector>
 
 namespace DDG::internal
@@ -26,6 +27,26 @@ namespace DDG::internal
       for (std::size_t cell = 0; cell < means.size() && !slopes.empty(); ++cell)
         means[cell] = start + (means[cell] - at_start[cell]) / slopes[cell];
       return means;
+    }
+
+    /** From a change of the levels to one of the content. */
+    void
+    multiply(State &change) const
+    {
+      change.change_cells([&](const std::size_t cell, const auto &own) {
+        for (std::size_t i = 0; i < own.size; ++i)
+          own[i] *= slopes[cell];
+      });
+    }
+
+    /** The converse. */
+    void
+    divide(State &change) const
+    {
+      change.change_cells([&](const std::size_t cell, const auto &own) {
+        for (std::size_t i = 0; i < own.size; ++i)
+          own[i] /= slopes[cell];
+      });
     }
 
     /** The lesser value of u. */

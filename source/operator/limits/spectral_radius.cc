@@ -6,6 +6,7 @@
 #include "model/equation_view.h"
 
 #include "grid/cell_values.h"
+#include "grid/state_vectors.h"
 #include "model/problem_grid.h"
 #include "model/quadrature_positions.h"
 #include "operator/stage_engine.h"
@@ -97,16 +98,13 @@ namespace DDG::internal
     /** By how much the Euler step of @p request multiplies its fastest mode. */
     template <int dim>
     double
-    growth_in_one_step(StageEngine<dim> &engine,
-                       SolutionVector    u,
-                       StageRequest      request)
+    growth_in_one_step(StageEngine<dim> &engine, StageRequest request)
     {
       // On tetrahedra the top of the spectrum is more crowded, and may be a
       // complex pair, whose growth oscillates.
       constexpr unsigned int n_settling = dim < 3 ? 32 : 144,
                              n_measured = dim < 3 ? 16 : 144, n_in_round = 48;
 
-      engine.load(request.source, u);
       double growth = 1., first = 0., latest = 0.;
       for (unsigned int k = 1; k <= n_settling + n_measured; ++k)
         {
@@ -123,10 +121,9 @@ namespace DDG::internal
             return latest;
           if (k < n_settling + n_measured)
             {
-              engine.store(request.source, u);
-              u *= start_size / latest;
-              engine.load(request.source, u);
-              first = start_size;
+              request.source.scale(start_size / latest);
+              request.old = request.source;
+              first       = start_size;
             }
         }
       return growth;
@@ -176,13 +173,15 @@ namespace DDG::internal
 
     // An Euler step this long is dominated by L.
     constexpr double overstep = 100.;
-    const State      start    = engine->make_state();
-    const double     growth =
+    const State      start =
+      state_of(*grid,
+               engine->state_layout(),
+               noise(*grid, problem.dof_handler(), start_size));
+    const double growth =
       growth_in_one_step(*engine,
-                         noise(*grid, problem.dof_handler(), start_size),
                          {start,
                           start,
-                          engine->make_state(),
+                          start.blank(),
                           1.,
                           time,
                           overstep / rate,

@@ -11,13 +11,11 @@ namespace DDG::internal
     template <int dim>
     Polynomial<dim>
     plain_polynomial(const Grid<dim>  &grid,
-                     const CellVector &u,
+                     const State      &u,
                      const std::size_t cell)
     {
-      Polynomial<dim>   own = {&Measure<dim>::uniform(grid.element)};
-      const std::size_t n   = grid.element.basis.size();
-      std::copy_n(&u[cell * n], n, own.unknowns.begin());
-      return own;
+      return {&Measure<dim>::uniform(grid.element),
+              u.on(cell).as<Unknowns<dim>>()};
     }
 
     /** How u meets its given value on one boundary face. */
@@ -128,9 +126,7 @@ namespace DDG::internal
 
     template <int dim>
     double
-    variation_of(const Grid<dim>  &grid,
-                 const CellGraph  &graph,
-                 const CellVector &u)
+    variation_of(const Grid<dim> &grid, const CellGraph &graph, const State &u)
     {
       double sum = 0.;
       for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
@@ -156,7 +152,7 @@ namespace DDG::internal
 
   template <int dim>
   JumpEstimate<dim>::JumpEstimate(StageParts<dim> &parts,
-                                  CellVector      &u,
+                                  const State     &u,
                                   const Interval  &range,
                                   const double     time)
   {

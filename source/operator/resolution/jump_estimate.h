@@ -11,10 +11,9 @@ namespace DDG::internal
   template <int dim>
   struct JumpEstimate
   {
-    /** On all ranks together, for a @p u within the @p range. This adds the
-     * ghosts to it. */
+    /** On all ranks together, for a @p u within the @p range.  */
     JumpEstimate(StageParts<dim> &parts,
-                 CellVector      &u,
+                 const State     &u,
                  const Interval  &range,
                  const double     time);
 

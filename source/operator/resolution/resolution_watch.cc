@@ -49,8 +49,7 @@ namespace DDG::internal
     if (!looks && !looks_for_fronts)
       return;
 
-    CellVector u;
-    op.read_u(solution, u);
+    const State    u      = op.u_of(solution);
     const Interval values = confine(hull(range, parts.boundary_range.at(time)),
                                     op.analysis->admissible(time));
     if (looks_for_fronts)
@@ -81,10 +80,10 @@ namespace DDG::internal
   {
     // The run's count of work, and so its choices, must stay as they are.
     const Work work = op.work;
-    CellVector rate;
+
     op.cover(hull(op.covered, range), op.ramp_width);
-    op.read(op.residual(u, time), rate);
-    op.work = work;
+    const State rate = op.residual(u, time);
+    op.work          = work;
 
     const Secants       secants = op.secants();
     std::vector<double> speeds  = op.graph().means(rate);
@@ -110,8 +109,7 @@ namespace DDG::internal
 
     const Interval range = parts.range_of(state, time);
     const State    last  = parts.load(state);
-    CellVector     u;
-    op.read_u(last, u);
+    const State    u     = op.u_of(last);
 
     const JumpEstimate<dim> now(parts, u, range, time);
     const double largest  = std::max(largest_variation, now.variation),

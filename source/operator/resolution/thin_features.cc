@@ -133,7 +133,7 @@ namespace DDG::internal
   template <int dim>
   Suspect<dim>
   find_thin_fronts(StageParts<dim> &parts,
-                   CellVector      &u,
+                   const State     &u,
                    const Interval  &range,
                    const double     time,
                    const double     duration)
@@ -155,17 +155,16 @@ namespace DDG::internal
     const Envelope<dim>  envelope(equation, range, time);
     const bool           flows =
       equation.terms().has_flux || has_term(equation.terms(), Term::velocity);
-    graph.update_ghost_unknowns(u);
+    graph.update_ghosts(u);
 
     Suspect<dim> suspect = {0., {}, Suspect<dim>::thin_front};
     for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
       {
         const Simplex<dim> &simplex = grid[graph.places[cell]];
-        Polynomial<dim>     own     = {&grid.measure(simplex)};
-        std::copy_n(
-          &u[cell * graph.n_unknowns], graph.n_unknowns, own.unknowns.begin());
-        const Range<double> inside = enclosure(own);
-        Interval            near   = {inside.lowest, inside.highest};
+        Polynomial<dim>     own     = {&grid.measure(simplex),
+                                       u.on(cell).as<Unknowns<dim>>()};
+        const Range<double> inside  = enclosure(own);
+        Interval            near    = {inside.lowest, inside.highest};
         for (const unsigned int other : graph.neighbors(cell))
           near = hull(near, graph.mean(u, other));
         near = confine(near, range);
@@ -243,19 +242,19 @@ namespace DDG::internal
                    const double);
   template Suspect<1>
   find_thin_fronts(StageParts<1> &,
-                   CellVector &,
+                   const State &,
                    const Interval &,
                    const double,
                    const double);
   template Suspect<2>
   find_thin_fronts(StageParts<2> &,
-                   CellVector &,
+                   const State &,
                    const Interval &,
                    const double,
                    const double);
   template Suspect<3>
   find_thin_fronts(StageParts<3> &,
-                   CellVector &,
+                   const State &,
                    const Interval &,
                    const double,
                    const double);

@@ -29,13 +29,12 @@ namespace DDG::internal
    * That of a front which a reaction drives, and which is thinner than a cell.
    * Its width is $\sqrt{A / s'}$. The mesh smears it, and the reaction then
    * grows from what has leaked ahead, so that the front runs far too fast or
-   * sticks. It counts only once the run's @p duration has let that happen. This
-   * adds the ghosts to @p u.
+   * sticks. It counts only once the run's @p duration has let that happen.
    */
   template <int dim>
   Suspect<dim>
   find_thin_fronts(StageParts<dim> &parts,
-                   CellVector      &u,
+                   const State     &u,
                    const Interval  &range,
                    const double     time,
                    const double     duration);

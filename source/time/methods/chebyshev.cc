@@ -110,9 +110,7 @@ namespace DDG::internal
       }
 
       FreeStep
-      take_free_step(Operator   &op,
-                     const Step &step,
-                     const CellVector &) override
+      take_free_step(Operator &op, const Step &step) override
       {
         // The time and the budget follow the same recurrence as the solution.
         struct Term
@@ -152,29 +150,31 @@ namespace DDG::internal
           }
 
         FreeStep free;
-        free.state         = last.u;
+        free.result        = last.u;
         free.added         = last.added;
         free.magnification = n;
-        op.read(free.state, free.values);
+
         return free;
       }
 
       /** The parabola through an inner stage, which is of order two too. */
-      CellVector
-      interpolate(Operator    &op,
+      State
+      interpolate(Operator &,
                   const Step  &step,
                   const State &result,
                   const double share) override
       {
-        CellVector u, inner, last;
-        op.read(step.start, u);
-        op.read(middle, inner);
-        op.read(result, last);
         const double bulge =
           share * (1. - share) / (middle_share * (1. - middle_share));
-        for (std::size_t i = 0; i < u.size(); ++i)
-          u[i] += share * (last[i] - u[i]) +
-                  bulge * (inner[i] - u[i] - middle_share * (last[i] - u[i]));
+        State u = step.start;
+        u.combine(
+          [&](const double first, const double inner, const double last) {
+            return first +
+                   (share * (last - first) +
+                    bulge * (inner - first - middle_share * (last - first)));
+          },
+          middle,
+          result);
         return u;
       }
 

@@ -1,4 +1,4 @@
-#include "base/array_operations.h"
+
 #include "solvers/krylov_space.h"
 #include "time/long_stepper.h"
 
@@ -61,7 +61,7 @@ namespace DDG::internal
       {
         // What an interval seldom exceeds.
         constexpr double n_solves = 10.;
-        return n_solves * (prices.exact_solve + prices.copy);
+        return n_solves * (prices.exact_solve + prices.sums);
       }
 
       // The present interval's space is paid for at its start.
@@ -126,9 +126,7 @@ namespace DDG::internal
 
       /** Returns false if there are no factors. */
       bool
-      start_space(const Outlook    &outlook,
-                  const CellVector &start,
-                  const double      time)
+      start_space(const Outlook &outlook, const State &start, const double time)
       {
         // Factors for a span within these ratios need only a few more solves.
         constexpr double least_ratio = 0.5, most_ratio = 16.;
@@ -146,15 +144,13 @@ namespace DDG::internal
           std::tie(start, outlook.time, outlook.end, system.tau);
         added = {};
 
-        CellVector rate;
-        system.evaluate(start, time, rate);
-        krylov.emplace(system, std::move(rate));
+        krylov.emplace(system, system.evaluate(start, time));
         return true;
       }
 
       /** Set @p u and its @p mean since the origin. */
       void
-      read(CellVector &u, CellVector &mean) const
+      read(State &u, State &mean) const
       {
         u = mean = origin;
         krylov->add_to(u, mean);
@@ -180,8 +176,8 @@ namespace DDG::internal
                                    horizon - outlook.interval,
                                    outlook.interval);
 
-        CellVector u, mean;
-        double     error = krylov->resolve(time - origin_time, 0., rough);
+        State  u, mean;
+        double error = krylov->resolve(time - origin_time, 0., rough);
         while (std::isfinite(error))
           {
             read(u, mean);
@@ -202,9 +198,7 @@ namespace DDG::internal
       }
 
       FreeStep
-      take_free_step(Operator &,
-                     const Step       &step,
-                     const CellVector &start) override
+      take_free_step(Operator &op, const Step &step) override
       {
         const Outlook &outlook = *step.outlook;
         Linearization &system  = outlook.system();
@@ -214,7 +208,7 @@ namespace DDG::internal
         // Later looks are easier than the first, and the end is already
         // resolved.
         if (!has_space(outlook))
-          tolerance = start_space(outlook, start, step.time_at(0.)) &&
+          tolerance = start_space(outlook, step.start, step.time_at(0.)) &&
                           !std::isnan(resolve(outlook, horizon)) ?
                         resolve(outlook, step.end) :
                         NAN;
@@ -225,14 +219,15 @@ namespace DDG::internal
 
         // The operator is affine, so at the mean state it gives the whole
         // budget, and the whole change unless the matrix is wrong.
-        CellVector mean, defect;
-        read(free.values, mean);
-        CellVector      change = free.values, earlier = start;
+        State mean;
+        read(free.result, mean);
+        State           change = free.result, earlier = step.start;
         const MassRates before = std::exchange(added, {});
-        added.add(time, system.evaluate(mean, step.time_at(0.), defect));
-        add_multiple(system.size, -1., origin.data(), change.data());
-        add_multiple(system.size, -1., origin.data(), earlier.data());
-        add_multiple(system.size, -1. / time, change.data(), defect.data());
+        State           defect = system.evaluate(mean, step.time_at(0.));
+        added.add(time, op.mass_rates());
+        change.add(-1., origin);
+        earlier.add(-1., origin);
+        defect.add(-1. / time, change);
         if (!(time * std::abs(krylov->product(defect, change)) <=
               tolerance * std::sqrt(krylov->product(change, change))))
           return free;
@@ -248,14 +243,14 @@ namespace DDG::internal
         return free;
       }
 
-      CellVector
+      State
       interpolate(Operator &,
                   const Step &step,
                   const State &,
                   const double share) override
       {
         // The contour has no scale for no time at all.
-        CellVector   u    = origin, mean;
+        State        u    = origin, mean;
         const double time = step.begin + share * step.length() - origin_time;
         if (time > 0.)
           {
@@ -270,8 +265,8 @@ namespace DDG::internal
       std::optional<KrylovSpace> krylov;
 
       /** The solution at the space's start, and the budget since then. */
-      CellVector origin;
-      MassRates  added;
+      State     origin;
+      MassRates added;
 
       double origin_time = 0., last_time = 0., horizon = 0., tau = 0.,
              tolerance = 0.;

@@ -16,7 +16,7 @@ namespace DDG::internal
       struct Tolerance
       {
         double                  share;
-        const CellVector       &first_z;
+        const State            &first_z;
         ErrorControl::Allowance allowed = {};
         double                  in_l2   = 0.;
 
@@ -24,25 +24,25 @@ namespace DDG::internal
         bool is_settled = false;
       };
 
-      StageEquation(const Outlook    &outlook,
-                    const double      time,
-                    const double      tau,
-                    const CellVector &known,
-                    CellVector       &z,
-                    Tolerance        &tolerance)
+      StageEquation(const Outlook &outlook,
+                    const double   time,
+                    const double   tau,
+                    const State   &known,
+                    State         &z,
+                    Tolerance     &tolerance)
         : ImplicitEquation(outlook.system(), outlook.plan(), time, tau, z)
         , errors(outlook.errors)
         , known(known)
         , tolerance(tolerance)
       {
         if (tolerance.allowed.empty())
-          allow_for(CellVector(system.size, 0.));
+          allow_for(z.zeros());
         set_tolerance(tolerance.in_l2);
       }
 
     private:
       void
-      allow_for(const CellVector &changes)
+      allow_for(const State &changes)
       {
         tolerance.allowed = errors.allowance_with(changes);
         tolerance.in_l2 =
@@ -52,9 +52,12 @@ namespace DDG::internal
       void
       complete_residual() override
       {
-        const CellVector &level = system.level(z);
-        for (std::size_t i = 0; i < system.size; ++i)
-          residual[i] = (known[i] - level[i]) + tau * residual[i];
+        residual.combine(
+          [tau = tau](const double rate, const double b, const double level) {
+            return (b - level) + tau * rate;
+          },
+          known,
+          system.level(z));
       }
 
       void
@@ -62,23 +65,24 @@ namespace DDG::internal
       {
         if (std::exchange(tolerance.is_settled, true))
           return;
-        CellVector changes = update;
-        for (std::size_t i = 0; i < system.size; ++i)
-          changes[i] += z[i] - tolerance.first_z[i];
+        State changes = update;
+        changes.combine([](const double own,
+                           const double now,
+                           const double first) { return own + (now - first); },
+                        z,
+                        tolerance.first_z);
         allow_for(changes);
         set_tolerance(tolerance.in_l2);
       }
 
       double
-      measure(const CellVector &values) const override
+      measure(const State &values) const override
       {
-        return errors.measure(
-                 values, tolerance.allowed, system.graph.n_unknowns) /
-               tolerance.share;
+        return errors.measure(values, tolerance.allowed) / tolerance.share;
       }
 
       const ErrorControl &errors;
-      const CellVector   &known;
+      const State        &known;
       Tolerance          &tolerance;
     };
 
@@ -156,7 +160,7 @@ namespace DDG::internal
         const Prices &prices = outlook.prices;
         return (outlook.op.character.is_linear ? linear_solves :
                                                  nonlinear_solves) *
-                 (prices.solve + 2. * (prices.evaluation + prices.copy)) +
+                 (prices.solve + 2. * (prices.evaluation + prices.sums)) +
                renewal_cost(outlook) / steps_with_factors + prices.long_step;
       }
 
@@ -230,7 +234,7 @@ namespace DDG::internal
 
       /** The last stage's z. Where the solution is smooth, the parabola through
        * the latest ones is better. */
-      CellVector
+      State
       guess(const Step &step, const double time, const bool is_smooth) const
       {
         // Further than that many of its own lengths, the last step is no guide.
@@ -247,7 +251,7 @@ namespace DDG::internal
               step.length() <= most_foresight * (step.begin - earlier[0].time))
             known.push_back(&*node);
 
-        CellVector z = known[0]->z;
+        State z = known[0]->z;
         for (const Node *own : known)
           {
             double weight = 1.;
@@ -255,10 +259,14 @@ namespace DDG::internal
               weight *= other == own ?
                           1. :
                           (time - other->time) / (own->time - other->time);
-            for (std::size_t i = 0;
-                 i < z.size() && own != known[0] && std::isfinite(weight);
-                 ++i)
-              z[i] += weight * (own->z[i] - known[0]->z[i]);
+            if (own != known[0] && std::isfinite(weight))
+              z.combine(
+                [weight](
+                  const double sum, const double value, const double last) {
+                  return sum + weight * (value - last);
+                },
+                own->z,
+                known[0]->z);
           }
         return z;
       }
@@ -293,9 +301,7 @@ namespace DDG::internal
       }
 
       FreeStep
-      take_free_step(Operator &,
-                     const Step       &step,
-                     const CellVector &start) override
+      take_free_step(Operator &op, const Step &step) override
       {
         // What Newton's method leaves is no part of the estimate, and the
         // weights magnify it.
@@ -309,8 +315,8 @@ namespace DDG::internal
         const bool     is_smooth = prepare(step);
         const double length = step.length(), tau = tableau->diagonal() * length;
 
-        const CellVector first_z           = nodes[0].z,
-                         first_level       = system.level_of(start);
+        const State first_z                = nodes[0].z,
+                    first_level            = system.level_of(step.start);
         StageEquation::Tolerance tolerance = {
           share_of_newton *
             outlook.errors.share_of(error_model(outlook), step.begin, length),
@@ -324,13 +330,12 @@ namespace DDG::internal
                          weight = length * tableau->rows.back()[stage];
             if (tableau->rows[stage].back() == 0.)
               {
-                free.added.add(
-                  weight,
-                  system.evaluate(start, step.time_at(share), rates[stage]));
+                rates[stage] = system.evaluate(step.start, step.time_at(share));
+                free.added.add(weight, op.mass_rates());
                 continue;
               }
 
-            CellVector known = first_level;
+            State known = first_level;
             add_rates(
               {tableau->rows[stage].begin(), tableau->rows[stage].end() - 1},
               length,
@@ -356,8 +361,11 @@ namespace DDG::internal
 
             // L(z) itself would magnify what the iteration has left.
             rates[stage] = system.level(own.z);
-            for (std::size_t i = 0; i < system.size; ++i)
-              rates[stage][i] = (rates[stage][i] - known[i]) / tau;
+            rates[stage].combine(
+              [tau](const double level, const double b) {
+                return (level - b) / tau;
+              },
+              known);
             free.added.add(weight, equation.rates);
             free.left_by_solver -=
               weight / tau * system.mass_of(equation.residual);
@@ -379,11 +387,11 @@ namespace DDG::internal
           free.failure =
             "Newton's method leaves more mass than its tolerance explains";
 
-        free.values = start;
+        free.result = step.start;
         system.move_level(
-          system.level(nodes.back().z), first_level, free.values);
+          system.level(nodes.back().z), first_level, free.result);
         if (system.variable)
-          free.finish = [&system](CellVector &content) {
+          free.finish = [&system](State &content) {
             system.variable->confine_to_last(content);
           };
         find_errors(system, length, tolerance.in_l2);
@@ -393,13 +401,10 @@ namespace DDG::internal
       void
       add_rates(const Tableau::Row &weights,
                 const double        length,
-                CellVector         &sum) const
+                State              &sum) const
       {
         for (std::size_t k = 0; k < weights.size(); ++k)
-          add_multiple(std::min(sum.size(), rates[k].size()),
-                       length * weights[k],
-                       rates[k].data(),
-                       sum.data());
+          sum.add(length * weights[k], rates[k]);
       }
 
       // The solve keeps stiff parts, which the method damps and the embedded
@@ -414,7 +419,7 @@ namespace DDG::internal
         Tableau::Row weights = tableau->rows.back();
         add_multiple(
           weights.size(), -1., tableau->embedded.data(), weights.data());
-        CellVector error(rates[0].size(), 0.);
+        State error = rates[0].zeros();
         add_rates(weights, length, error);
         system.solve(error, tolerance);
         errors = system.graph.means(error);
@@ -432,17 +437,16 @@ namespace DDG::internal
                step.outlook->errors.measure(errors);
       }
 
-      CellVector
-      interpolate(Operator   &op,
+      State
+      interpolate(Operator &,
                   const Step &step,
                   const State &,
                   const double share) override
       {
-        const Linearization &system = step.outlook->system();
-        CellVector           u;
-        op.read(step.start, u);
-        const CellVector first_level = system.level_of(u);
-        CellVector       level       = first_level;
+        const Linearization &system      = step.outlook->system();
+        State                u           = step.start;
+        const State          first_level = system.level_of(u);
+        State                level       = first_level;
         add_rates(tableau->dense_weights(share), step.length(), level);
         system.move_level(level, first_level, u);
         return u;
@@ -450,8 +454,8 @@ namespace DDG::internal
 
       struct Node
       {
-        double     time;
-        CellVector z;
+        double time;
+        State  z;
       };
 
       const Tableau *tableau = &Tableau::kennedy_carpenter();
@@ -462,10 +466,10 @@ namespace DDG::internal
 
       /** Of the last attempt: the rates of the level in each stage, the errors
        * of the means, and the Jacobians that turned out to be needed. */
-      std::vector<CellVector> rates;
-      std::vector<double>     errors;
-      unsigned int            n_linearizations = 0;
-      bool                    has_aged         = false;
+      std::vector<State>  rates;
+      std::vector<double> errors;
+      unsigned int        n_linearizations = 0;
+      bool                has_aged         = false;
 
       /** For each accepted step on average, since the last such step, and since
        * the last factorisation. */
