@@ -65,6 +65,9 @@ namespace DDG::internal
 
     /** With periodic rotations: from each side into the normal's frame. */
     const dealii::Tensor<2, dim> *rotation = nullptr, *other_rotation = nullptr;
+
+    /** See PointArray::unknowns. They are not those of a part(). */
+    const double *const *unknowns = nullptr;
   };
 
   /**

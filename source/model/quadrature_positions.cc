@@ -57,21 +57,54 @@ namespace DDG::internal
     const Grid<dim>                 &grid,
     const Scheme                    &scheme,
     const Terms                     &terms,
-    const std::vector<unsigned int> &places,
-    const std::size_t                width)
+    const std::vector<unsigned int> &places)
+    : has_owners(grid.has_rotation ||
+                 any_term_depends(terms, &Dependence::on_cell))
   {
-    const Rule<dim - 1> rule    = rule_on_faces<dim>(scheme);
-    const bool          by_cell = any_term_depends(terms, &Dependence::on_cell);
-    const auto          add = [&, with_owners = by_cell || grid.has_rotation](
-                       PointList<dim>           &list,
-                       const dealii::Point<dim> &x,
-                       const Simplex<dim>       &owner) {
-      if (with_owners)
-        list.add(x, owner);
-      else
-        list.add(x);
-    };
-    const auto add_face_point = [&](const SharedFace  &face,
+    cells.reserve(places.size() * rule_size<dim>);
+    for (const unsigned int place : places)
+      for (unsigned int q = 0; q < rule_size<dim>; ++q)
+        add(cells,
+            grid[place].at(simplex_point<dim>(q).barycentric),
+            grid[place]);
+    add_faces(grid, scheme, places, 1, dim + 1);
+  }
+
+  template <int dim>
+  [[gnu::flatten]] QuadraturePositions<dim>::QuadraturePositions(
+    const Grid<dim> &grid,
+    const Scheme    &scheme,
+    const Terms     &terms,
+    const Blocks    &blocks)
+    : has_owners(grid.has_rotation ||
+                 any_term_depends(terms, &Dependence::on_cell))
+  {
+    cells.reserve(blocks.cells.size() * grid.element.rule.size());
+    std::vector<CellMap<dim>> maps;
+    for (std::size_t first = 0; first < blocks.cells.size();
+         first += blocks.width)
+      {
+        maps.clear();
+        for (std::size_t lane = 0; lane < blocks.width; ++lane)
+          maps.push_back(grid.map(grid[blocks.cells[first + lane]]));
+        for (const auto &point : grid.element.rule)
+          for (std::size_t lane = 0; lane < blocks.width; ++lane)
+            add(cells, maps[lane](point.x), grid[blocks.cells[first + lane]]);
+      }
+    add_faces(
+      grid, scheme, blocks.parts, blocks.width, grid.element.n_outer_faces);
+  }
+
+  template <int dim>
+  [[gnu::flatten, gnu::noinline]] void
+  QuadraturePositions<dim>::add_faces(const Grid<dim>                 &grid,
+                                      const Scheme                    &scheme,
+                                      const std::vector<unsigned int> &places,
+                                      const std::size_t                width,
+                                      const unsigned int               n_faces)
+  {
+    const Rule<dim - 1> rule           = rule_on_faces<dim>(scheme);
+    const auto          add_face_point = [&](const SharedFace  &face,
                                     const unsigned int q) {
       const unsigned int first = face.first, second = 1 - first;
       normals.add(
@@ -79,7 +112,7 @@ namespace DDG::internal
           dealii::Point<dim>(face.faces[0].tangent_at(rule[q]).normal()) :
           face.normal);
       add(faces, face.at(first, rule, q), *face.owners[first]);
-      if (by_cell || grid.has_rotation)
+      if (has_owners)
         add(beyond_faces, face.at(second, rule, q), *face.owners[second]);
       if (grid.has_rotation)
         {
@@ -88,29 +121,19 @@ namespace DDG::internal
         }
     };
 
-    cells.reserve(places.size() * rule_size<dim>);
-    faces.reserve(places.size() * n_points_on_faces<dim>);
-    normals.reserve(places.size() * n_points_on_faces<dim>);
-
+    faces.reserve(places.size() * n_faces * rule.size());
+    normals.reserve(places.size() * n_faces * rule.size());
     std::vector<SharedFace> lanes;
     for (auto batch = places.begin(); batch != places.end(); batch += width)
-      {
-        for (unsigned int q = 0; q < rule_size<dim>; ++q)
+      for (unsigned int f = 0; f < n_faces; ++f)
+        {
+          lanes.clear();
           for (auto place = batch; place != batch + width; ++place)
-            add(cells,
-                grid[*place].at(simplex_point<dim>(q).barycentric),
-                grid[*place]);
-
-        for (unsigned int f = 0; f <= dim; ++f)
-          {
-            lanes.clear();
-            for (auto place = batch; place != batch + width; ++place)
-              lanes.emplace_back(grid, grid[*place], f);
-            for (unsigned int q = 0; q < rule.size(); ++q)
-              for (const SharedFace &face : lanes)
-                add_face_point(face, q);
-          }
-      }
+            lanes.emplace_back(grid, grid[*place], f);
+          for (unsigned int q = 0; q < rule.size(); ++q)
+            for (const SharedFace &face : lanes)
+              add_face_point(face, q);
+        }
   }
 
   template <int dim>

@@ -3,6 +3,7 @@
 
 #include <numeric>
 
+#include "blocks.h"
 #include "grid/grid.h"
 #include "sampling.h"
 
@@ -34,15 +35,17 @@ namespace DDG::internal
   public:
     QuadraturePositions() = default;
 
-    /**
-     * Of the simplices at the given places, laid out as [simplex /
-     * width][point][simplex % width].
-     */
+    /** Of the simplices at the given places, one after the other. */
     QuadraturePositions(const Grid<dim>                 &grid,
                         const Scheme                    &scheme,
                         const Terms                     &terms,
-                        const std::vector<unsigned int> &places,
-                        const std::size_t                width = 1);
+                        const std::vector<unsigned int> &places);
+
+    /** Of the rules of whole cells, and of their parts' outer faces. */
+    QuadraturePositions(const Grid<dim> &grid,
+                        const Scheme    &scheme,
+                        const Terms     &terms,
+                        const Blocks    &blocks);
 
     Positions<dim>
     in_cells() const
@@ -55,6 +58,28 @@ namespace DDG::internal
 
   private:
     class SharedFace;
+
+    /** The first @p n_faces of each simplex, in batches of the @p width. */
+    void
+    add_faces(const Grid<dim>                 &grid,
+              const Scheme                    &scheme,
+              const std::vector<unsigned int> &places,
+              const std::size_t                width,
+              const unsigned int               n_faces);
+
+    void
+    add(PointList<dim>           &list,
+        const dealii::Point<dim> &x,
+        const Simplex<dim>       &owner) const
+    {
+      if (has_owners)
+        list.add(x, owner);
+      else
+        list.add(x);
+    }
+
+    /** Whether a term may differ between the two cells of a face. */
+    bool has_owners = false;
 
     PointList<dim>                      cells, faces, beyond_faces, normals;
     std::vector<dealii::Tensor<2, dim>> rotations, beyond_rotations;

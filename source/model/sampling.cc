@@ -102,7 +102,7 @@ namespace DDG::internal
       return;
 
     const Positions<dim> &p = positions;
-    ask({n, u, p.x, time, p.cell, p.material}, out);
+    ask({n, u, p.x, time, p.cell, p.material, p.unknowns}, out);
 
     const bool rotates = p.rotation != nullptr && n_entries > 1;
     if (p.other_cell == nullptr || !(rotates || dependence.on_cell))

@@ -13,6 +13,7 @@
 #include "grid/linear_space.h"
 #include "grid/state.h"
 #include "mass_rates.h"
+#include "model/system_state.h"
 #include "operator/limiters/secants.h"
 #include "recurrence.h"
 
@@ -79,6 +80,9 @@ namespace DDG::internal
 
     /** See Continuation. */
     double ramp = 0.;
+
+    /** If set, the source is one of its components. */
+    const SystemState *system = nullptr;
 
     /** Store the recurrence's next term, given the source's @p rate. */
     void

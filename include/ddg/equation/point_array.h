@@ -26,6 +26,10 @@ namespace DDG
 
     /** The material id of each point's cell. */
     const unsigned int *material = nullptr;
+
+    /** For the source in a system of several unknowns: the array of each,
+     * within its bounds. Otherwise it is null. */
+    const double *const *unknowns = nullptr;
   };
 
   /**

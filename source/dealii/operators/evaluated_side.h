@@ -80,15 +80,6 @@ namespace DDG::internal
       orient(solution);
     }
 
-    std::array<double, rule_size<1>>
-    values(const unsigned int lane) const
-    {
-      std::array<double, rule_size<1>> result;
-      for (unsigned int q = 0; q < rule_size<1>; ++q)
-        result[q] = offset[lane] + solution[index(q)].value[lane];
-      return result;
-    }
-
     Trace<Lanes>
     trace(const unsigned int point, const Direction &outward) const
     {

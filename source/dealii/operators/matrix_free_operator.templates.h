@@ -215,11 +215,8 @@ namespace DDG
                 for (unsigned int i = 0; i < hessians.size(); ++i)
                   u[s].unknowns[i] = sides[s].begin_dof_values()[i][lane];
 
-              const FaceFlux<dim> &flux =
-                state.flux_on(kept, [&](const unsigned int s) {
-                  return values_on(face.sides[s], u[s]);
-                });
-              const auto integrals =
+              const FaceFlux<dim> &flux = state.flux_on(kept);
+              const auto           integrals =
                 FaceIntegrals<dim>(state.grid->element, face, flux)
                   .of(state.scheme, flux, u);
               for (unsigned int s = 0; s < face.n_sides(); ++s)
@@ -285,21 +282,15 @@ namespace DDG
                        state.face_revision());
     }
 
-    template <typename OfTriangle>
     internal::FaceFlux<dim, Lanes>
     gather_flux(const internal::OperatorState<dim> &state,
-                const unsigned int                  batch,
-                const OfTriangle                   &inner,
-                const OfTriangle                   &outer) const
+                const unsigned int                  batch) const
     {
       return internal::gather_lanes<internal::FaceFlux, dim, Lanes>(
         data->n_active_entries_per_face_batch(batch),
         [&](const unsigned int lane) -> const auto & {
           return state.flux_on(
-            state.face(faces[batch].cell[lane], faces[batch].face[lane]),
-            [&](const unsigned int s) {
-              return (s == 0 ? inner : outer).values(lane);
-            });
+            state.face(faces[batch].cell[lane], faces[batch].face[lane]));
         });
     }
 
@@ -480,8 +471,7 @@ namespace DDG
               sides[s].read(batch, src, faces.sense[s]);
             const auto &flux =
               core.batches->face_cache.get(batch, scratch, [&]() {
-                return core.batches->gather_flux(
-                  *core.state, batch, sides[0], sides[1]);
+                return core.batches->gather_flux(*core.state, batch);
               });
             submit_flux(scheme, core.state->rule, flux, sides);
             for (EvaluatedSide<Lanes> &side : sides)
@@ -512,7 +502,7 @@ namespace DDG
               data.n_active_entries_per_face_batch(batch);
             side.read(batch, src, faces.sense[0]);
             const FaceFlux<dim, Lanes> flux =
-              core.batches->gather_flux(*core.state, batch, side, side);
+              core.batches->gather_flux(*core.state, batch);
             Lanes inflow = 0.;
             for (unsigned int q = 0; q < core.state->rule.size(); ++q)
               if (core.state->rule[q].weight > 0.)

@@ -59,10 +59,7 @@ namespace DDG
       const auto &[inner, outer]             = face.sides;
       const std::array<Polynomial<dim>, 2> u = {
         {state[inner.place].u, state[outer.place].u}};
-      const FaceFlux<dim> &flux =
-        state.flux_on(kept, [&](const unsigned int s) {
-          return values_on(face.sides[s], u[s]);
-        });
+      const FaceFlux<dim> &flux = state.flux_on(kept);
       const auto integrals = FaceIntegrals<dim>(state.grid->element, face, flux)
                                .of(state.scheme, flux, u);
 

@@ -1,136 +1,76 @@
 #include "operator_state.h"
 
 #include "grid/cell_values.h"
-#include "model/analysis/envelope.h"
-#include "model/analysis/face_data.h"
 #include "model/problem_grid.h"
 #include "operator/coverage.h"
 
 namespace DDG::internal
 {
+  namespace
+  {
+    /** All cells and ghosts, one after the other. */
+    template <int dim>
+    Blocks
+    blocks_in_order(const Grid<dim> &grid)
+    {
+      Blocks blocks = {{}, places_between(0, grid.n_places())};
+      for (unsigned int place = 0; place < grid.n_places();
+           place              = grid.cell_end(place))
+        blocks.cells.push_back(place);
+      for (std::vector<unsigned int> *places : {&blocks.cells, &blocks.parts})
+        while (places->size() % Blocks::size != 0)
+          places->push_back(places->back());
+      blocks.n_used_parts = blocks.parts.size();
+      blocks.are_all_kept = true;
+      return blocks;
+    }
+  } // namespace
+
   template <int dim>
   OperatorState<dim>::OperatorState(const Problem<dim> &problem)
     : problem(problem)
     , rule(rule_on_faces<dim>(problem.scheme()))
     , grid(grid_of(problem))
-    , diffusion(kirchhoff ? kirchhoff->linear_part() : problem.equation(),
-                Term::diffusion)
-    , flux(problem.equation(), Term::flux)
-    , source(problem.equation(), Term::source)
+    , model(this->problem, *grid, blocks_in_order(*grid))
     , boundary_range(problem.mapping(),
                      problem.dof_handler().get_triangulation(),
                      problem.boundary_conditions())
-    , points(*grid,
-             problem.scheme(),
-             problem.equation().terms(),
-             places_between(0, grid->n_places()))
     , velocity_sampler(problem, grid)
-    , first_cell_point(grid->n_places())
     , cells(grid->n_places())
     , faces((dim + 1) * cells.size())
-    , diffusions(diffusion.dependence.on_solution ||
-                     diffusion.dependence.on_position ?
-                   cells.size() :
-                   1)
-    , normal_speeds(cells.size() * n_points_on_faces<dim>, {0., 0.})
   {
     AssertThrow(!has_nonlinear_content(problem.equation().terms()),
                 ExcInvalidInput(
                   "An operator on its own cannot take a nonlinear "
                   "content. Use a Stage, which runs any of the operators."));
-    for (unsigned int place = 0; place < cells.size();)
-      {
-        first_cell_point[place] = cell_points.size();
-        add_cell_points(*grid, (*grid)[place], cell_points);
-        place = grid->cell_end(place);
-      }
+    for (unsigned int slot = 0; slots.size() < cells.size(); ++slot)
+      slots.resize(grid->cell_end(slots.size()), slot);
     for (unsigned int place = 0; place < cells.size(); ++place)
       {
         cells[place] = {(*grid)[place].dofs, {&grid->measure((*grid)[place])}};
-        has_side_terms |=
-          place < grid->simplices.size() && local_terms.has(place);
+        has_side_terms |= model.has_side_terms(place);
       }
     if (!grid->comm.is_alone())
       ghosted.reinit(make_vector(problem.dof_handler()));
   }
 
   template <int dim>
-  template <std::size_t n>
-  std::array<std::array<double, n>, most_components<dim>>
-  OperatorState<dim>::sample_at(const TermSampler<dim> &term,
-                                const Positions<dim>   &positions,
-                                std::array<double, n>   values) const
-  {
-    std::array<std::array<double, n>, most_components<dim>> result = {};
-    if (term.n_entries == 0)
-      return result;
-
-    for (double &value : values)
-      value = clamp(value, admissible.lower, admissible.upper);
-    ComponentArrays<dim> arrays;
-    for (unsigned int c = 0; c < arrays.size(); ++c)
-      arrays[c] = result[c].data();
-    term.sample(positions, values.data(), time, arrays, continuation);
-    return result;
-  }
-
-  template <int dim>
-  Positions<dim>
-  OperatorState<dim>::cell_positions(const unsigned int place) const
-  {
-    return cell_points.positions().part(first_cell_point[place],
-                                        grid->element.rule.size());
-  }
-
-  template <int dim>
-  Positions<dim>
-  OperatorState<dim>::face_positions(const FaceGeometry<dim> &face) const
-  {
-    return points.on_faces().part(
-      first_face_point<dim>(face.sides[0].place, face.sides[0].face),
-      rule.size());
-  }
-
-  template <int dim>
   auto
-  OperatorState<dim>::cell_values(const Polynomial<dim> &polynomial) const
-    -> CellValues
+  OperatorState<dim>::samples_of(const SampledTerm<dim> &term,
+                                 const std::size_t       point,
+                                 const unsigned int      set) -> Samples
   {
-    CellValues values    = {};
-    const bool is_needed = kirchhoff || diffusion.dependence.on_solution ||
-                           flux.dependence.on_solution ||
-                           source.dependence.on_solution;
-    for (unsigned int q = 0; q < grid->element.rule.size() && is_needed; ++q)
-      values[q] = polynomial.value(grid->element.rule[q].values);
-    return values;
+    const std::size_t block = point / term.block_size,
+                      i     = point - block * term.block_size;
+    Samples samples         = {};
+    for (unsigned int c = 0; c < term.n_entries; ++c)
+      samples[c][0] = term.samples(block, c, set)[i];
+    return samples;
   }
 
   template <int dim>
   void
-  OperatorState<dim>::sample_diffusion(const unsigned int place)
-  {
-    const auto samples =
-      sample_at(diffusion, cell_positions(place), cell_values(cells[place].u));
-    const unsigned int n_points = grid->element.rule.size();
-    auto              &a        = diffusions[place];
-    for (unsigned int q = 0; q < n_points; ++q)
-      a[q] = tensor_at<dim>(samples, diffusion.n_entries == 1, q);
-
-    if (!diffusion.dependence.on_solution && !diffusion.dependence.on_position)
-      return;
-    for (unsigned int p = place, end = grid->cell_end(place); p < end; ++p)
-      for (unsigned int f = 0; f < grid->element.n_outer_faces; ++f)
-        cells[p].least[f] = least_conormal(
-          a.data(),
-          n_points,
-          (*grid)[p].bulges ?
-            (*grid)[p].face(f).normal() :
-            points.on_faces().normal_at(first_face_point<dim>(p, f)));
-  }
-
-  template <int dim>
-  void
-  OperatorState<dim>::prepare(const SolutionVector &solution, const double t)
+  OperatorState<dim>::prepare(const SolutionVector &solution, const double time)
   {
     // Alone, the unknowns may be renumbered: they are looked up anew.
     if (grid->comm.is_alone())
@@ -138,28 +78,21 @@ namespace DDG::internal
     else
       grid->check_unchanged();
     look_up_unknowns();
-
-    const Coverage coverage = coverage_of(problem, solution, boundary_range, t);
-    prepare(solution, t, coverage.range, coverage.is_free);
+    const Coverage coverage =
+      coverage_of(problem, solution, boundary_range, time);
+    prepare(solution, {time, coverage.range, coverage.is_free});
   }
 
   template <int dim>
   void
-  OperatorState<dim>::prepare(const SolutionVector &solution,
-                              const double          t,
-                              const Interval       &range,
-                              const bool            is_free,
-                              const double          ramp)
+  OperatorState<dim>::prepare(const SolutionVector               &solution,
+                              const typename Model<dim>::Instant &instant)
   {
     check_size(problem.dof_handler(), solution);
-    u                     = nullptr;
-    time                  = t;
-    const Interval bounds = admissible_values(problem, t);
-    admissible            = is_free ? Interval() : bounds;
-    continuation          = {bounds, range, is_free, ramp};
-    velocity = given_velocity ? given_velocity : velocity_sampler.at(t);
-    contrasts.update(range, t);
-    revision += watcher.has_changed() ? 1 : 0;
+    u = nullptr;
+    velocity =
+      given_velocity ? given_velocity : velocity_sampler.at(instant.time);
+    model.look_at_range(instant);
     if (!grid->comm.is_alone())
       {
         ghosted.copy_locally_owned_data_from(solution);
@@ -167,52 +100,20 @@ namespace DDG::internal
       }
 
     grid->comm.defer([&]() {
+      model.set_instant(instant);
+      model.local_terms.set_wells(velocity ? velocity->well_rates :
+                                             std::vector<double>());
+      for (unsigned int place = 0; place < cells.size();
+           place              = grid->cell_end(place))
+        {
+                       cells[place].u.unknowns =
+                         cells[place].dofs.read(grid->comm.is_alone() ? solution : ghosted);
+                       prepare_cell(place);
+        }
+      sample_cells();
+      sample_faces();
       u = &solution;
-      try
-        {
-          if (kirchhoff)
-            kirchhoff->prepare(range, bounds, is_free);
-          prepare_coefficients(range);
-        }
-      catch (...)
-        {
-          u = nullptr;
-          throw;
-        }
     });
-  }
-
-  template <int dim>
-  void
-  OperatorState<dim>::prepare_coefficients(const Interval &range)
-  {
-    resolved_source.set_time(time, continuation);
-    local_terms.set_time(time, admissible, continuation);
-    local_terms.set_wells(velocity ? velocity->well_rates :
-                                     std::vector<double>());
-
-    interfaces.set_time(time, contrasts.ceiling);
-
-    if (flux.n_entries > 0)
-      {
-        const Envelope<dim>   envelope(problem.equation(), range, time);
-        constexpr std::size_t block = cells_per_block * n_points_on_faces<dim>;
-        for (std::size_t i = 0; i < normal_speeds.size(); i += block)
-          envelope.normal_speeds(
-            points.on_faces().part(i,
-                                   std::min(block, normal_speeds.size() - i)),
-            &normal_speeds[i]);
-      }
-
-    for (unsigned int place = 0; place < cells.size();
-         place              = grid->cell_end(place))
-      {
-                     prepare_cell(place);
-                     if (place < diffusions.size() &&
-            (diffusion_changes() || sampled != revision))
-          sample_diffusion(place);
-      }
-    sampled = revision;
   }
 
   template <int dim>
@@ -220,31 +121,159 @@ namespace DDG::internal
   OperatorState<dim>::prepare_cell(const unsigned int place)
   {
     CellState &state = cells[place];
-    state.u.unknowns = state.dofs.read(grid->comm.is_alone() ? *u : ghosted);
     state.source = state.background = 0.;
     state.inflow                    = {};
     if (velocity != nullptr && velocity->is_solenoidal)
       state.background =
         Measure<dim>::uniform(grid->element).mean(state.u.unknowns);
-
-    if (kirchhoff)
+    if (model.kirchhoff)
       {
-        CellValues values = cell_values(state.u);
-        if (point_values != nullptr)
-          std::copy_n(point_values + first_cell_point[place],
-                      grid->element.rule.size(),
-                      values.begin());
-        for (double &value : values)
-          value = clamp(value, admissible.lower, admissible.upper);
-        state.potential = kirchhoff->law_of((*grid)[place].material)
+        std::array<double, most_cell_points<dim>> values = {};
+        for (unsigned int q = 0; q < grid->element.rule.size(); ++q)
+          values[q] = clamp(point_values != nullptr ?
+                              point_values[cell_point(place, q)] :
+                              state.u.value(grid->element.rule[q].values),
+                            model.admissible.lower,
+                            model.admissible.upper);
+        state.potential = model.kirchhoff->law_of((*grid)[place].material)
                             .potential_on(*state.u.measure, values.data());
       }
+
     for (unsigned int p = place + 1, end = grid->cell_end(place); p < end; ++p)
       {
         CellState &part = cells[p];
         std::tie(part.u, part.background, part.potential) =
           std::tie(state.u, state.background, state.potential);
         part.inflow = {};
+      }
+  }
+
+  template <int dim>
+  void
+  OperatorState<dim>::sample_cells()
+  {
+    const auto &places  = model.blocks.cells;
+    const bool  needs_u = model.cell_diffusion.needs_solution() ||
+                         model.cell_flux.needs_solution() ||
+                         model.source.needs_solution();
+    std::vector<double> values;
+    for (std::size_t first = 0; first < places.size(); first += Blocks::size)
+      {
+        values.clear();
+        for (std::size_t slot = first; slot < first + Blocks::size && needs_u;
+             ++slot)
+          for (const auto &point : grid->element.rule)
+            values.push_back(clamp(cells[places[slot]].u.value(point.values),
+                                   model.admissible.lower,
+                                   model.admissible.upper));
+        model.sample_cell_diffusion(first / Blocks::size,
+                                    needs_u ? values.data() : nullptr);
+        model.sample_cell_flux_and_source(first / Blocks::size,
+                                          needs_u ? values.data() : nullptr);
+      }
+
+    if (!model.cell_diffusion.is_uniform() &&
+        (diffusion_changes() || sampled != model.revision))
+      for (unsigned int place = 0; place < cells.size();
+           place              = grid->cell_end(place))
+        find_least_diffusions(place);
+    sampled = model.revision;
+  }
+
+  template <int dim>
+  void
+  OperatorState<dim>::find_least_diffusions(const unsigned int place)
+  {
+    const SampledTerm<dim> &term     = model.cell_diffusion;
+    const unsigned int      n_points = grid->element.rule.size();
+    std::array<Diffusivity<dim>, most_cell_points<dim>> a;
+    for (unsigned int q = 0; q < n_points; ++q)
+      a[q] = tensor_at<dim>(
+        samples_of(term, cell_point(place, q)), term.n_entries == 1, 0);
+    for (unsigned int p = place, end = grid->cell_end(place); p < end; ++p)
+      for (unsigned int f = 0; f < grid->element.n_outer_faces; ++f)
+        cells[p].least[f] =
+          least_conormal(a.data(), n_points, (*grid)[p].face(f).normal());
+  }
+
+  template <int dim>
+  [[gnu::flatten]] void
+  OperatorState<dim>::find_traces()
+  {
+    const Element<dim> &element = grid->element;
+    const unsigned int  n_faces = element.n_outer_faces;
+    if (points_beyond.empty())
+      for (unsigned int place = 0; place < cells.size(); ++place)
+        for (unsigned int f = 0; f < n_faces; ++f)
+          {
+            const Simplex<dim> &own = (*grid)[place];
+            for (const unsigned int q : grid->points_beyond(own, f))
+              points_beyond.push_back(
+                own.at_boundary(f) ?
+                  face_point(place, f, q) :
+                  face_point(own.neighbor[f], own.neighbor_face[f], q));
+          }
+
+    // The basis at the face points of each kind of part.
+    std::vector<Unknowns<dim>> bases;
+    for (const auto &part : element.parts)
+      for (unsigned int f = 0; f < n_faces; ++f)
+        for (const auto &point : rule)
+          bases.push_back(element.values_at(part.position_on(f, point)));
+
+    traces.clear();
+    for (unsigned int place = 0; place < cells.size(); ++place)
+      for (std::size_t i   = face_point((*grid)[place].part, 0, 0),
+                       end = i + n_faces * rule.size();
+           i < end;
+           ++i)
+        traces.push_back(cells[place].u.value(bases[i]));
+  }
+
+  template <int dim>
+  void
+  OperatorState<dim>::sample_faces()
+  {
+    const auto       &places = model.blocks.parts;
+    const std::size_t n      = model.face_diffusion.block_size;
+    const bool        needs_u =
+      model.face_diffusion.needs_solution() || model.face_flux.needs_solution();
+    if (needs_u)
+      find_traces();
+
+    const auto admit = [&](const double value) {
+      return clamp(value, model.admissible.lower, model.admissible.upper);
+    };
+    std::vector<double> values(3 * n);
+    for (std::size_t first = 0; first < places.size(); first += Blocks::size)
+      {
+        for (std::size_t slot = first, i = 0;
+             slot < first + Blocks::size && needs_u;
+             ++slot)
+          for (unsigned int f = 0, place = places[slot];
+               f < grid->element.n_outer_faces;
+               ++f)
+            {
+              const auto *given = place < grid->simplices.size() &&
+                                      (*grid)[place].at_boundary(f) ?
+                                    &model.boundary.on(place, f) :
+                                    nullptr;
+              for (unsigned int q = 0; q < rule.size(); ++q, ++i)
+                {
+                  const std::size_t point = face_point(place, f, q);
+                  const double      inner = traces[point],
+                               outer =
+                                 given != nullptr &&
+                                     given->condition->gives_outer_value() ?
+                                   given->data[q].value :
+                                   traces[points_beyond[point]];
+                  values[i]         = admit(0.5 * (inner + outer));
+                  values[n + i]     = admit(inner);
+                  values[2 * n + i] = admit(outer);
+                }
+            }
+        model.sample_faces(first / Blocks::size,
+                           needs_u ? values.data() : nullptr);
       }
   }
 
@@ -261,119 +290,84 @@ namespace DDG::internal
   [[gnu::flatten]] CellCoefficients<dim>
   OperatorState<dim>::cell_coefficients(const unsigned int place) const
   {
-    const CellState      &state    = (*this)[place];
-    const unsigned int    n_points = grid->element.rule.size();
-    const auto           &a = diffusions[diffusions.size() == 1 ? 0 : place];
+    const CellState &state        = (*this)[place];
+    const auto      &rule_of_cell = grid->element.rule;
+
     CellCoefficients<dim> result = {};
-    for (unsigned int q = 0; q < n_points; ++q)
-      result.points[q].a = a[q];
-
-    if (flux.n_entries > 0)
+    state.source                 = 0.;
+    for (unsigned int q = 0; q < rule_of_cell.size(); ++q)
       {
-        const auto f =
-          sample_at(flux, cell_positions(place), cell_values(state.u));
-        for (unsigned int q = 0; q < n_points; ++q)
-          result.points[q].flux = vector_at<dim>(f, q);
+        const std::size_t i     = cell_point(place, q);
+        auto             &point = result.points[q];
+        point.a = tensor_at<dim>(samples_of(model.cell_diffusion, i),
+                                 model.cell_diffusion.n_entries == 1,
+                                 0);
+        if (model.terms.has_flux)
+          point.flux = vector_at<dim>(samples_of(model.cell_flux, i), 0);
+        if (model.terms.has_source)
+          point.source = samples_of(model.source, i)[0][0];
+        state.source += state.u.measure->weight(q) * point.source;
       }
+    state.source *= (*grid)[place].cell_volume;
 
-    if (source.n_entries > 0)
-      {
-        CellValues values = cell_values(state.u);
-        auto       s      = sample_at(source, cell_positions(place), values);
-        if (resolved_source.has(place))
-          {
-            for (double &value : values)
-              value = clamp(value, admissible.lower, admissible.upper);
-            resolved_source.correct(place, values.data(), s[0].data());
-          }
-        state.source = 0.;
-        for (unsigned int q = 0; q < n_points; ++q)
-          {
-            result.points[q].source = s[0][q];
-            state.source += state.u.measure->weight(q) * s[0][q];
-          }
-        state.source *= (*grid)[place].cell_volume;
-      }
-
-    if (kirchhoff)
+    if (model.kirchhoff)
       {
         const CellMap<dim> map = grid->map((*grid)[place]);
-        for (unsigned int q = 0; q < n_points; ++q)
+        for (unsigned int q = 0; q < rule_of_cell.size(); ++q)
           {
             auto &point = result.points[q];
             point.flux  = point.total_flux(
-              as_point(state.potential.gradient(grid->element.rule[q])) *
-              map.inverse_jacobian(grid->element.rule[q].x));
+              as_point(state.potential.gradient(rule_of_cell[q])) *
+              map.inverse_jacobian(rule_of_cell[q].x));
             point.a.clear();
           }
       }
-    if (interfaces.has(place) || local_terms.has(place))
-      add_side_terms(place, result);
-    return result;
-  }
 
-  template <int dim>
-  void
-  OperatorState<dim>::add_side_terms(const unsigned int     place,
-                                     CellCoefficients<dim> &coefficients) const
-  {
-    const auto add = [&](const Unknowns<dim> &moments) {
-      const auto values = cells[place].u.measure->source_with(moments);
-      for (unsigned int q = 0; q < values.size(); ++q)
-        coefficients.points[q].source += values[q];
-    };
-    if (interfaces.has(place))
-      add(interfaces.moments(
-        place, [&](const unsigned int p) { return cells[p].potential; }));
-    if (local_terms.has(place))
-      add(local_terms.moments(
-        place, [&](const unsigned int p) { return cells[p].u; }));
+    if (model.has_side_terms(place))
+      {
+        const auto more = model.side_source(
+          place,
+          [&](const unsigned int p) { return cells[p].u; },
+          [&](const unsigned int p) { return cells[p].potential; });
+        for (unsigned int q = 0; q < more.size(); ++q)
+          result.points[q].source += more[q];
+      }
+    return result;
   }
 
   template <int dim>
   [[gnu::flatten]] void
   OperatorState<dim>::find_weights(const FaceGeometry<dim> &face,
-                                   const FaceValues        &inner,
-                                   const FaceValues        &outer,
                                    FaceFlux<dim>           &result) const
   {
-    const Positions<dim> positions = face_positions(face);
-    FaceValues           average;
-    for (unsigned int q = 0; q < rule.size(); ++q)
-      average[q] = 0.5 * (inner[q] + outer[q]);
-    auto a = sample_at(diffusion, positions, average);
-    if (diffusion.dependence.on_solution)
-      {
-        const auto a_inner = sample_at(diffusion, positions, inner);
-        const auto a_outer = sample_at(diffusion, positions, outer);
-        for (unsigned int c = 0; c < diffusion.n_entries; ++c)
-          for (unsigned int q = 0; q < rule.size(); ++q)
-            a[c][q] = mean_over_jump(a_inner[c][q], a[c][q], a_outer[c][q]);
-      }
-
-    const auto &[own, other] = face.sides;
-    const bool is_uniform =
-      !diffusion.dependence.on_solution && !diffusion.dependence.on_position;
-    const bool is_closed =
-      grid->is_contact(own.simplex, own.face) ||
-      (kirchhoff &&
-       !kirchhoff->have_one_law(own.simplex.material, other.simplex.material));
-    if (is_closed)
-      a = {};
-
+    const auto &[own, other]     = face.sides;
+    const SampledTerm<dim> &term = model.face_diffusion;
+    const bool              has_no_contrast =
+      model.cell_diffusion.is_uniform() || model.is_closed(own.place, own.face);
     for (unsigned int q = 0; q < rule.size(); ++q)
       {
+        const std::size_t i = face_point(own.place, own.face, q);
+        Samples           a = samples_of(term, i);
+        if (term.needs_solution())
+          {
+            const Samples inner = samples_of(term, i, 1),
+                          outer = samples_of(term, i, 2);
+            for (unsigned int c = 0; c < term.n_entries; ++c)
+              a[c][0] = mean_over_jump(inner[c][0], a[c][0], outer[c][0]);
+          }
+
         const auto stencil =
-          face.stencil(tensor_at<dim>(a, diffusion.n_entries == 1, q), q);
-        using Pair        = std::array<double, 2>;
-        const double size = stencil.gamma.size;
-        const Pair   least =
-          is_uniform || is_closed ? Pair{{size, size}} :
-            contrasts.least ? contrasts.least->at(own.place, own.face, q) :
-                              Pair{{cells[own.place].least[own.face],
-                                    cells[other.place].least[other.face]}};
-        const FaceDiffusion<double> seen = face_diffusion(
-          problem.scheme(), contrasts.ceiling, size, least[0], least[1]);
+          face.stencil(tensor_at<dim>(a, term.n_entries == 1, 0), q);
+        using Pair                        = std::array<double, 2>;
+        const double                size  = stencil.gamma.size;
+        const Pair                  least = has_no_contrast ?
+                                              Pair{{size, size}} :
+                                            model.contrasts.least ?
+                                              model.contrasts.least->at(own.place, own.face, q) :
+                                              Pair{{cells[own.place].least[own.face],
+                                                    cells[other.place].least[other.face]}};
+        const FaceDiffusion<double> seen  = face_diffusion(
+          problem.scheme(), model.contrasts.ceiling, size, least[0], least[1]);
 
         auto &point   = result.points[q];
         point.outward = stencil.outward;
@@ -403,84 +397,65 @@ namespace DDG::internal
             cells[face.sides[s].place].potential.trace(grid->element.traces(
               face.sides[s].points[q],
               as_array(face.sides[s].to_reference(q) * point.outward[s])));
-        if (face.at_boundary)
-          point.potentials[1].value =
-            kirchhoff->law_of(face.sides[0].simplex.material)
-              .potential(point.data.value);
       }
   }
 
   template <int dim>
   void
-  OperatorState<dim>::update_flux(const FaceGeometry<dim> &face,
-                                  const FaceValues        &inner,
-                                  FaceValues               outer,
-                                  const bool               is_known,
-                                  FaceFlux<dim>           &result) const
+  OperatorState<dim>::find_convection(const FaceGeometry<dim> &face,
+                                      FaceFlux<dim>           &result) const
   {
     const auto &[own, other] = face.sides;
-    bool is_diffusive        = true;
-    if (face.at_boundary)
-      {
-        const auto &condition =
-          condition_on(problem, own.simplex.boundary_id[own.face]);
-        if (condition.kind == BoundaryKind::wall)
-          return;
-
-        if (!is_known || condition.depends_on_time)
-          {
-            const FaceData<dim> data(
-              condition, own.simplex.face(own.face), rule, time);
-            for (unsigned int q = 0; q < rule.size(); ++q)
-              result.points[q].data = data[q];
-          }
-        for (unsigned int q = 0; q < rule.size(); ++q)
-          outer[q] = condition.gives_outer_value() ?
-                       result.points[q].data.value :
-                       inner[q];
-        result.has_outer_value = condition.gives_outer_value() ? 1. : 0.;
-        is_diffusive           = condition.kind == BoundaryKind::dirichlet;
-      }
-
-    if (!is_known || diffusion_changes())
-      find_weights(face, inner, outer, result);
-    for (unsigned int q = 0; q < rule.size() && !is_diffusive; ++q)
-      result.points[q].weights = {};
-    if (kirchhoff)
-      find_potentials(face, result);
-    result.has_convection = flux.n_entries > 0 || velocity != nullptr ? 1. : 0.;
-
-    if (flux.n_entries > 0)
-      {
-        const auto f_inner = sample_at(flux, face_positions(face), inner),
-                   f_outer = sample_at(flux, face_positions(face), outer);
-        for (unsigned int q = 0; q < rule.size(); ++q)
-          {
-            const dealii::Tensor<1, dim> n = face.normal_at(q);
-            result.points[q].flux          = {
-                       {vector_at<dim>(f_inner, q) * n, vector_at<dim>(f_outer, q) * n}};
-            result.points[q].wave_speed = magnitude(
-              normal_speeds[first_face_point<dim>(own.place, own.face) + q]);
-          }
-      }
-
-    if (velocity == nullptr)
-      return;
-    result.background = {
-      {cells[own.place].background, cells[other.place].background}};
+    result.has_convection    = 1.;
+    result.background        = {
+             {cells[own.place].background, cells[other.place].background}};
     for (unsigned int q = 0; q < rule.size(); ++q)
-      result.points[q].velocity =
-        velocity->cells[own.place].normal[own.face][q];
+      {
+        auto &point = result.points[q];
+        if (velocity != nullptr)
+          point.velocity = velocity->cells[own.place].normal[own.face][q];
+        if (!model.wave_speeds)
+          continue;
+        const std::size_t i = face_point(own.place, own.face, q);
+        for (unsigned int s = 0; s < point.flux.size(); ++s)
+          point.flux[s] = vector_at<dim>(samples_of(model.face_flux, i, s), 0) *
+                          face.normal_at(q);
+        point.wave_speed = model.wave_speeds->values()[i];
+      }
   }
 
   template <int dim>
-  FaceFlux<dim>
-  OperatorState<dim>::face_flux(const FaceGeometry<dim> &face,
-                                const FaceValues        &inner,
-                                const FaceValues        &outer) const
+  const FaceFlux<dim> &
+  OperatorState<dim>::flux_on(FaceState &kept) const
   {
-    FaceFlux<dim> result = {};
-    update_flux(face, inner, outer, false, result);
+    solution();
+    const FaceGeometry<dim> &face   = kept.geometry;
+    FaceFlux<dim>           &result = kept.flux;
+    const auto              *given =
+      face.at_boundary ?
+                     &model.boundary.on(face.sides[0].place, face.sides[0].face) :
+                     nullptr;
+    if (given != nullptr && given->condition->kind == BoundaryKind::wall)
+      return result;
+
+    if (kept.revision != model.revision || diffusion_changes())
+      find_weights(face, result);
+    kept.revision = model.revision;
+    if (model.kirchhoff)
+      find_potentials(face, result);
+    if (model.terms.has_flux || velocity != nullptr)
+      find_convection(face, result);
+    if (given == nullptr)
+      return result;
+
+    result.has_outer_value = given->condition->gives_outer_value() ? 1. : 0.;
+    for (unsigned int q = 0; q < rule.size(); ++q)
+      {
+        result.points[q].data                = given->data[q];
+        result.points[q].potentials[1].value = given->potentials[q];
+        if (given->condition->kind != BoundaryKind::dirichlet)
+          result.points[q].weights = {};
+      }
     return result;
   }
 
@@ -493,7 +468,7 @@ namespace DDG::internal
       sums.inflow[face.boundary] += cells[face.place].inflow[face.face];
     for (const CellState &cell : cells)
       sums.source += cell.source;
-    local_terms.add_flows(sums.inflow, sums.transfers);
+    model.local_terms.add_flows(sums.inflow, sums.transfers);
     return sums;
   }
 

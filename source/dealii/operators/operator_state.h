@@ -6,32 +6,24 @@
 #include "face_flux.h"
 #include "grid/face_geometry.h"
 #include "model/analysis/boundary_range.h"
-#include "model/analysis/contrasts.h"
-#include "model/analysis/kirchhoff_form.h"
-#include "model/analysis/local_terms.h"
-#include "model/analysis/resolved_source.h"
-#include "model/interface_fluxes.h"
+#include "model/model.h"
 #include "model/velocity/velocity_sampler.h"
 #include "operator/mass_rates.h"
 
 namespace DDG::internal
 {
-  /**
-   * What the mesh-worker operator and the matrix-free one share:
-   * the coefficients of each cell and face for one solution and time, and the
-   * mass that they move. Cells are named by their place in the grid.
+  /** What the mesh-worker operator and the matrix-free one share: the terms of
+   * each cell and face for one solution and time, and the mass that they move.
+   * Cells are named by their place in the grid.
    *
-   * A face's flux needs the least diffusivity of both its cells, so prepare()
-   * visits all cells first. The terms can then be asked for in any order, and
-   * from several threads. What depends on neither the solution nor the time is
-   * found once, and kept.
+   * prepare() has the Model sample its terms at all points. The workers then
+   * only read, so they may run in any order and on several threads. What they
+   * make of a face is kept for as long as it holds.
    */
   template <int dim>
   class OperatorState
   {
   public:
-    using FaceValues = std::array<double, rule_size<dim - 1>>;
-
     /** The same for all parts of a cell, but for the faces' entries. */
     struct CellState
     {
@@ -67,16 +59,11 @@ namespace DDG::internal
     void
     prepare(const SolutionVector &u, const double time);
 
-    /**
-     * For one whose wave speeds must cover @p range. A failure on one rank
-     * shows at the next reduction.
-     */
+    /** For a given @p instant. A failure on one rank shows at the next
+     * reduction. */
     void
-    prepare(const SolutionVector &u,
-            const double          time,
-            const Interval       &range,
-            const bool            is_free = false,
-            const double          ramp    = 0.);
+    prepare(const SolutionVector               &u,
+            const typename Model<dim>::Instant &instant);
 
     /** The vector given to prepare(). Throws if there is none. */
     const SolutionVector &
@@ -89,12 +76,6 @@ namespace DDG::internal
       return cells[place];
     }
 
-    Positions<dim>
-    cell_positions(const unsigned int place) const;
-
-    Positions<dim>
-    face_positions(const FaceGeometry<dim> &face) const;
-
     FaceGeometry<dim>
     geometry(const unsigned int place, const unsigned int face) const
     {
@@ -104,12 +85,6 @@ namespace DDG::internal
     /** Also notes the cell's source. */
     CellCoefficients<dim>
     cell_coefficients(const unsigned int place) const;
-
-    /** Given u on both sides. On the boundary, @p outer is not used. */
-    FaceFlux<dim>
-    face_flux(const FaceGeometry<dim> &face,
-              const FaceValues        &inner,
-              const FaceValues        &outer) const;
 
     /** A face as its @p place sees it. Only one thread may use it at a time. */
     FaceState &
@@ -121,23 +96,9 @@ namespace DDG::internal
       return *own;
     }
 
-    /** The same as face_flux(). Only if it is needed, `values_on(side)` gives
-     * u. */
-    template <typename ValuesOn>
+    /** The fluxes on it, for the solution of prepare(). */
     const FaceFlux<dim> &
-    flux_on(FaceState &face, const ValuesOn &values_on) const
-    {
-      solution();
-      const bool needs_values =
-        flux.n_entries > 0 || diffusion.dependence.on_solution;
-      update_flux(face.geometry,
-                  needs_values ? values_on(0) : FaceValues(),
-                  needs_values ? values_on(1) : FaceValues(),
-                  face.revision == revision,
-                  face.flux);
-      face.revision = revision;
-      return face.flux;
-    }
+    flux_on(FaceState &face) const;
 
     /**
      * Zero if the coefficients of cells, or of interior faces, depend on the
@@ -147,16 +108,16 @@ namespace DDG::internal
     std::uint64_t
     cell_revision() const
     {
-      return source.n_entries > 0 || has_side_terms ? 0 : face_revision();
+      return model.terms.has_source || has_side_terms ? 0 : face_revision();
     }
 
     std::uint64_t
     face_revision() const
     {
-      return diffusion_changes() || kirchhoff || flux.n_entries > 0 ||
+      return diffusion_changes() || model.kirchhoff || model.terms.has_flux ||
                  velocity != nullptr ?
                0 :
-               revision;
+               model.revision;
     }
 
     /** Of this rank's cells and faces that were visited since prepare(). */
@@ -180,14 +141,6 @@ namespace DDG::internal
     Scheme                                 scheme = problem.scheme();
     const Rule<dim - 1>                    rule;
     const std::shared_ptr<const Grid<dim>> grid;
-    /** If it is not null, `diffusion` is its linear part. */
-    const std::unique_ptr<KirchhoffForm<dim>> kirchhoff =
-      KirchhoffForm<dim>::of(problem);
-    const TermSampler<dim> diffusion, flux, source;
-
-    ResolvedSource<dim> resolved_source{problem, *grid};
-
-    LocalTerms<dim> local_terms{problem, *grid};
 
     /** See StageRequest::point_values. */
     const double *point_values = nullptr;
@@ -202,95 +155,85 @@ namespace DDG::internal
     SolutionVector ghosted;
 
   private:
-    using CellValues = std::array<double, most_cell_points<dim>>;
+    /** A term's components at one point. */
+    using Samples = std::array<std::array<double, 1>, most_components<dim>>;
 
-    /** Each component of a term, where u has the given values. */
-    template <std::size_t n>
-    std::array<std::array<double, n>, most_components<dim>>
-    sample_at(const TermSampler<dim> &term,
-              const Positions<dim>   &positions,
-              std::array<double, n>   values) const;
+    static Samples
+    samples_of(const SampledTerm<dim> &term,
+               const std::size_t       point,
+               const unsigned int      set = 0);
 
-    CellValues
-    cell_values(const Polynomial<dim> &polynomial) const;
+    /** The number of a point among the Model's. */
+    std::size_t
+    cell_point(const unsigned int place, const unsigned int q) const
+    {
+      return slots[place] * grid->element.rule.size() + q;
+    }
+
+    std::size_t
+    face_point(const unsigned int place,
+               const unsigned int face,
+               const unsigned int q) const
+    {
+      return (place * grid->element.n_outer_faces + face) * rule.size() + q;
+    }
 
     void
     look_up_unknowns() const;
 
     void
-    prepare_coefficients(const Interval &range);
-
-    void
     prepare_cell(const unsigned int place);
 
-    /** Find the cell's entry in `diffusions`, and its least values. */
+    /** Each hands the Model u at its points. */
     void
-    sample_diffusion(const unsigned int place);
+    sample_cells();
 
-    /** Add the terms that are known by their moments to the cell's source. */
     void
-    add_side_terms(const unsigned int     place,
-                   CellCoefficients<dim> &coefficients) const;
+    sample_faces();
 
-    /** Unless the @p result is that of this face and revision, it is found
-     * anew. */
+    /** Fills `traces`. */
     void
-    update_flux(const FaceGeometry<dim> &face,
-                const FaceValues        &inner,
-                FaceValues               outer,
-                const bool               is_known,
-                FaceFlux<dim>           &result) const;
+    find_traces();
 
-    /** Between two values of u, as if no condition were given. */
     void
-    find_weights(const FaceGeometry<dim> &face,
-                 const FaceValues        &inner,
-                 const FaceValues        &outer,
-                 FaceFlux<dim>           &result) const;
+    find_least_diffusions(const unsigned int place);
+
+    /** As if no condition were given. */
+    void
+    find_weights(const FaceGeometry<dim> &face, FaceFlux<dim> &result) const;
 
     void
     find_potentials(const FaceGeometry<dim> &face, FaceFlux<dim> &result) const;
 
+    void
+    find_convection(const FaceGeometry<dim> &face, FaceFlux<dim> &result) const;
+
     bool
     diffusion_changes() const
     {
-      return diffusion.dependence.on_solution || diffusion.dependence.on_time;
+      const Dependence &a = model.cell_diffusion.dependence;
+      return a.on_solution || a.on_time;
     }
 
-    InterfaceFluxes<dim> interfaces{kirchhoff.get(), *grid, problem.scheme()};
-    Contrasts<dim>       contrasts{problem.equation(),
-                             diffusion.equation,
-                             *grid,
-                             problem.scheme()};
+    Model<dim>               model;
+    const BoundaryRange<dim> boundary_range;
+    VelocitySampler<dim>     velocity_sampler;
 
-    const BoundaryRange<dim>       boundary_range;
-    const QuadraturePositions<dim> points;
-    VelocitySampler<dim>           velocity_sampler;
-
-    /** The points of each cell's rule, and by place where those start. */
-    PointList<dim>            cell_points;
-    std::vector<unsigned int> first_cell_point;
-
-    const SolutionVector *u    = nullptr;
-    double                time = 0.;
-    /** Values are clamped into the first, and continued beyond the second. */
-    Interval                                        admissible;
-    Continuation                                    continuation;
+    const SolutionVector                           *u = nullptr;
     std::vector<CellState>                          cells;
     mutable std::vector<std::unique_ptr<FaceState>> faces;
 
-    /** At the points of each cell's rule, by place; or just one if A is
-     * uniform. */
-    std::vector<std::array<Diffusivity<dim>, most_cell_points<dim>>> diffusions;
+    /** By place, the cell's slot in the Model's blocks. */
+    std::vector<unsigned int> slots;
 
-    /** It grows when the equation changes. `sampled` is that of `diffusions`.
-     */
-    std::uint64_t      revision = 1, sampled = 0;
-    ChangeWatcher<dim> watcher{problem.equation()};
-    bool               has_side_terms = false;
+    /** For each face point: u there, and the number of the same point in the
+     * neighbour, or its own on the boundary. */
+    std::vector<double>      traces;
+    std::vector<std::size_t> points_beyond;
 
-    /** In the order of `points`. */
-    std::vector<Interval> normal_speeds;
+    /** The Model's revision that the least diffusions are for. */
+    std::uint64_t sampled        = 0;
+    bool          has_side_terms = false;
   };
 } // namespace DDG::internal
 

@@ -64,18 +64,6 @@ namespace DDG::internal
     return integrals;
   }
 
-  /** A polynomial's values at the points of one @p side of a face. */
-  template <int dim>
-  std::array<double, rule_size<dim - 1>>
-  values_on(const typename FaceGeometry<dim>::Side &side,
-            const Polynomial<dim>                  &u)
-  {
-    std::array<double, rule_size<dim - 1>> values;
-    for (unsigned int q = 0; q < values.size(); ++q)
-      values[q] = u.trace(u.element().traces(side.points[q], {})).value;
-    return values;
-  }
-
   /**
    * The face terms' products with the basis on each side. It keeps the basis
    * functions' traces, which depend on a flux only through its directions.

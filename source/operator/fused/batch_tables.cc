@@ -61,10 +61,6 @@ namespace DDG::internal::fused
         for (unsigned int face = 0; face <= dim; ++face)
           add_neighbor(cell, face, tensor);
       }
-
-    for (const Term term : {Term::diffusion, Term::flux, Term::source})
-      if (dependence_of(terms, term).on_position && points.in_cells().size == 0)
-        points = {layout.grid, scheme, terms, layout.places, layout.width};
   }
 
   template <int dim>

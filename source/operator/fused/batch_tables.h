@@ -2,7 +2,6 @@
 #define ddg_operator_fused_batch_tables_h
 
 #include "general_tables.h"
-#include "model/quadrature_positions.h"
 #include "model/velocity/velocity_table.h"
 
 namespace DDG::internal::fused
@@ -39,9 +38,6 @@ namespace DDG::internal::fused
       if (chunk.is_general)
         general.point_at(c, chunk.tables);
     }
-
-    /** Empty unless a coefficient depends on the position. */
-    QuadraturePositions<dim> points;
 
     /** Fills `velocity`. */
     void

@@ -1,22 +1,22 @@
 #include "boundary_tables.h"
 
-#include "model/analysis/face_data.h"
-
 namespace DDG::internal::fused
 {
   template <int dim>
-  BoundaryTables<dim>::BoundaryTables(const Layout<dim>             &layout,
-                                      const Rule<dim - 1>           &rule,
-                                      const BoundaryConditions<dim> &conditions)
+  BoundaryTables<dim>::BoundaryTables(const Layout<dim>          &layout,
+                                      const BoundarySamples<dim> &samples,
+                                      const bool has_potentials)
     : layout(layout)
-    , rule(rule)
+    , samples(samples)
     , batches(layout.n_cells / layout.width, no_boundary)
     , drawn_to(layout.n_owned_chunks, empty_interval)
   {
     for (std::size_t cell = 0; cell < layout.n_owned_cells; ++cell)
       for (unsigned int face = 0; face <= dim; ++face)
         if (layout.simplex(cell).at_boundary(face))
-          add_face(cell, face, conditions);
+          add_face(cell, face);
+    if (has_potentials)
+      potentials = values;
 
     for (const auto &face : layout.grid.boundary_faces)
       inflow_places.push_back(layout.place(
@@ -32,101 +32,60 @@ namespace DDG::internal::fused
 
   template <int dim>
   void
-  BoundaryTables<dim>::add_face(const std::size_t              cell,
-                                const unsigned int             face,
-                                const BoundaryConditions<dim> &conditions)
+  BoundaryTables<dim>::add_face(const std::size_t cell, const unsigned int face)
   {
     if (std::uint32_t &batch = batches[cell / layout.width];
         batch == no_boundary)
       {
         batch = inflows.size() / ((dim + 1) * layout.width);
         inflows.resize(inflows.size() + (dim + 1) * layout.width);
-        values.resize(inflows.size() * BoundaryEntries<dim>::size, 0.);
+        values.resize(inflows.size() * Entries::size, 0.);
       }
-    const auto place = [&](const unsigned int entry) {
-      return layout.place(among_boundary_cells(cell),
-                          face * BoundaryEntries<dim>::size + entry,
-                          (dim + 1) * BoundaryEntries<dim>::size);
+    const BoundaryFace &own =
+      faces.emplace_back(BoundaryFace{samples.on(layout.places[cell], face),
+                                      layout.place(among_boundary_cells(cell),
+                                                   face * Entries::size,
+                                                   (dim + 1) * Entries::size),
+                                      cell / cells_per_chunk});
+    const auto set = [&](const unsigned int entry, const double value) {
+      values[own.place + entry * layout.width] = value;
     };
 
-    const Simplex<dim> &simplex = layout.simplex(cell);
-    const auto &condition = core_of(conditions)[simplex.boundary_id[face]];
-    values[place(BoundaryEntries<dim>::face_size)] = simplex.face(face).size();
-    if (condition.gives_outer_value())
-      values[place(BoundaryEntries<dim>::is_dirichlet)] = 1.;
-    if (condition.kind != BoundaryKind::dirichlet)
-      values[place(BoundaryEntries<dim>::is_natural)] = 1.;
+    const BoundaryCondition<dim> &condition = *own.samples.condition;
+    set(Entries::face_size, layout.simplex(cell).face(face).size());
+    set(Entries::is_dirichlet, condition.gives_outer_value() ? 1. : 0.);
+    set(Entries::is_natural,
+        condition.kind != BoundaryKind::dirichlet ? 1. : 0.);
+    set(Entries::is_wall, condition.kind == BoundaryKind::wall ? 1. : 0.);
+    has_natural_fluxes |= condition.kind != BoundaryKind::wall &&
+                          !condition.gives_outer_value() && !condition.law;
+  }
 
-    if (condition.kind == BoundaryKind::wall)
-      values[place(BoundaryEntries<dim>::is_wall)] = 1.;
-    else if (!condition.gives_outer_value() && !condition.law)
-      has_natural_fluxes = true;
-
-    const BoundaryFace own = {simplex.face(face),
-                              &condition,
-                              place(BoundaryEntries<dim>::first_value),
-                              simplex.material};
-    if (condition.kind == BoundaryKind::dirichlet)
-      dirichlet_faces.push_back(own);
-
-    Interval &levels = drawn_to[cell / cells_per_chunk];
-    if (condition.law || condition.depends_on_time)
-      levels = {};
-    if (condition.law)
+  template <int dim>
+  void
+  BoundaryTables<dim>::update()
+  {
+    if (std::exchange(revision, samples.revision) == samples.revision)
       return;
-    if (condition.depends_on_time)
-      return unsteady_faces.push_back(own);
-
-    evaluate(own, 0.);
-    for (unsigned int q = 0; q < n_face_points<dim>; ++q)
-      if (values[place(BoundaryEntries<dim>::first_flux + q)] != 0.)
-        levels = {};
-      else if (condition.pulls_to_value())
-        levels =
-          hull(levels, values[place(BoundaryEntries<dim>::first_value + q)]);
-  }
-
-  template <int dim>
-  void
-  BoundaryTables<dim>::evaluate(const BoundaryFace &face, const double time)
-  {
-    const FaceData<dim> data(*face.condition, face.face, rule, time);
-    for (unsigned int q = 0; q < n_face_points<dim>; ++q)
-      {
-        const auto entry = [&](const unsigned int first) -> double & {
-          return values[face.place +
-                        (first + q - BoundaryEntries<dim>::first_value) *
-                          layout.width];
-        };
-        entry(BoundaryEntries<dim>::first_value) = data[q].value;
-        entry(BoundaryEntries<dim>::first_kappa) = data[q].kappa;
-        entry(BoundaryEntries<dim>::first_flux)  = data[q].flux;
-      }
-  }
-
-  template <int dim>
-  void
-  BoundaryTables<dim>::set_time(const double time)
-  {
-    for (const BoundaryFace &face : unsteady_faces)
-      evaluate(face, time);
-  }
-
-  template <int dim>
-  const double *
-  BoundaryTables<dim>::in_potential(const KirchhoffForm<dim> &form,
-                                    const bool                is_new)
-  {
-    if (!is_new && unsteady_faces.empty())
-      return potentials.data();
-    potentials = values;
-    for (const BoundaryFace &face : dirichlet_faces)
-      for (std::size_t q = 0; q < n_face_points<dim>; ++q)
+    std::fill(drawn_to.begin(), drawn_to.end(), empty_interval);
+    for (const auto &[own, place, chunk] : faces)
+      for (unsigned int q = 0; q < n_face_points<dim>; ++q)
         {
-          double &value = potentials[face.place + q * layout.width];
-          value         = form.law_of(face.material).potential(value);
+          const BoundaryData<double> &data  = own.data[q];
+          const std::size_t           first = place + q * layout.width;
+          values[first + Entries::first_value * layout.width] = data.value;
+          values[first + Entries::first_kappa * layout.width] = data.kappa;
+          values[first + Entries::first_flux * layout.width]  = data.flux;
+          if (!potentials.empty())
+            potentials[first + Entries::first_value * layout.width] =
+              own.potentials[q];
+
+          if (own.condition->law || own.condition->depends_on_time ||
+              data.flux != 0.)
+            drawn_to[chunk] = {};
+          else if (own.condition->pulls_to_value())
+            drawn_to[chunk] = hull(drawn_to[chunk], data.value);
         }
-    return potentials.data();
   }
 
   template <int dim>

@@ -1,35 +1,37 @@
 #ifndef ddg_operator_fused_boundary_tables_h
 #define ddg_operator_fused_boundary_tables_h
 
-#include <ddg/equation/boundary_conditions.h>
-
 #include "layout.h"
-#include "model/analysis/kirchhoff_form.h"
+#include "model/boundary_samples.h"
 
 namespace DDG::internal::fused
 {
   /**
-   * The boundary data as the kernel reads them, and the fluxes that it writes.
+   * The BoundarySamples in the kernel's lanes, and the fluxes that it writes.
    */
   template <int dim>
   class BoundaryTables
   {
   public:
-    BoundaryTables(const Layout<dim>             &layout,
-                   const Rule<dim - 1>           &rule,
-                   const BoundaryConditions<dim> &conditions);
+    /** Both must outlive it. */
+    BoundaryTables(const Layout<dim>          &layout,
+                   const BoundarySamples<dim> &samples,
+                   const bool                  has_potentials);
 
-    void
-    set_time(const double time);
-
-    /** Point @p pass at the data, with no inflow noted yet. */
+    /** Point @p pass at the tables, with no inflow noted yet. */
     void
     start(Pass &pass);
 
-    /** The table with B(g) in place of each value g. It is made anew if they
-     * depend on time, or if B @p is_new. */
+    /** Copy the samples, if they have changed. */
+    void
+    update();
+
+    /** The table with B(g) in place of each Dirichlet value g. */
     const double *
-    in_potential(const KirchhoffForm<dim> &form, const bool is_new);
+    in_potential() const
+    {
+      return potentials.data();
+    }
 
     /** Whether nothing diffuses into a @p chunk that has this one @p level. */
     bool
@@ -38,39 +40,40 @@ namespace DDG::internal::fused
       return contains({level, level}, drawn_to[chunk]);
     }
 
-    /** What the kernel has noted since, for each of the mesh's boundaries. */
+    /** What the kernel has noted, for each of the mesh's boundaries. */
     void
     sum_inflows(std::vector<double> &totals) const;
 
   private:
+    using Entries = BoundaryEntries<dim>;
+
     struct BoundaryFace
     {
-      Face<dim>                     face;
-      const BoundaryCondition<dim> *condition;
-      /** Of its first point's value in `values`. */
-      std::size_t  place;
-      unsigned int material;
+      const typename BoundarySamples<dim>::OnFace &samples;
+
+      /** Of its first entry in `values`. */
+      std::size_t place, chunk;
     };
 
     void
-    add_face(const std::size_t              cell,
-             const unsigned int             face,
-             const BoundaryConditions<dim> &conditions);
+    add_face(const std::size_t cell, const unsigned int face);
 
     /** The cell's number if only the boundary batches are counted. */
     std::size_t
     among_boundary_cells(const std::size_t cell) const;
 
-    void
-    evaluate(const BoundaryFace &face, const double time);
+    const Layout<dim>          &layout;
+    const BoundarySamples<dim> &samples;
 
-    const Layout<dim>   &layout;
-    const Rule<dim - 1>  rule;
-    Array<std::uint32_t> batches;
-    /** For each chunk, the values that its faces pull u to. */
-    std::vector<Interval>     drawn_to;
+    /** That of the samples which the tables hold. */
+    std::uint64_t             revision = 0;
+    std::vector<BoundaryFace> faces;
+    Array<std::uint32_t>      batches;
     Array<double>             values, potentials, inflows;
-    std::vector<BoundaryFace> unsteady_faces, dirichlet_faces;
+
+    /** For each chunk, the values that its faces pull u to. */
+    std::vector<Interval> drawn_to;
+
     /** For each of the mesh's boundary faces, its place in `inflows`. */
     std::vector<std::size_t> inflow_places;
     bool                     has_natural_fluxes = false;

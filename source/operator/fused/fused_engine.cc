@@ -1,11 +1,11 @@
 #include "base/flush_denormals.h"
 #include "boundary_tables.h"
-#include "chunk_coefficients.h"
+#include "chunk_inputs.h"
 #include "grid/cell_values.h"
 #include "operator/limiters/reporting.h"
 #include "operator/stage_engine.h"
 #include "potentials.h"
-#include "side_terms.h"
+#include "solutions.h"
 
 namespace DDG::internal
 {
@@ -58,27 +58,20 @@ namespace DDG::internal
         , kernel(kernel)
         , layout(*grid, kernel.width)
         , tables(layout, problem.scheme(), terms)
-        , boundary(layout,
-                   rule_on_faces<dim>(problem.scheme()),
-                   this->problem.boundary_conditions())
-        , coefficients(this->problem,
-                       kirchhoff ? kirchhoff->linear_part() :
-                                   problem.equation(),
-                       kernel,
-                       layout,
-                       tables)
-        , side_terms(this->problem, kirchhoff.get(), layout)
+        , model(
+            this->problem,
+            *grid,
+            {layout.places, layout.places, layout.width, layout.n_owned_cells})
+        , boundary(layout, model.boundary, model.kirchhoff != nullptr)
+        , inputs(model, kernel, layout, tables)
         , solutions(layout)
         , changes(layout.n_cells, 0.)
         , unused_cell_terms(values_per_chunk<dim>)
         , ghost_values(grid->halo)
         , ghost_means(grid->halo)
       {
-        if (kirchhoff)
-          potentials.emplace(*kirchhoff, kernel, layout, tables);
-        if (!grid->contacts.empty() ||
-            (kirchhoff && kirchhoff->has_several_laws()))
-          coefficients.close_faces(kirchhoff.get());
+        if (model.kirchhoff)
+          potentials.emplace(*model.kirchhoff, kernel, layout, tables);
         if (problem.scheme().slope_limiter)
           prepare_slope_limiter();
       }
@@ -92,7 +85,12 @@ namespace DDG::internal
       BoundsReport
       run(const StageRequest &request) override
       {
-        coefficients.contrasts.update(request.range, request.time);
+        const typename Model<dim>::Instant now = {request.time,
+                                                  request.range,
+                                                  request.is_free,
+                                                  request.ramp,
+                                                  request.system};
+        model.look_at_range(now);
         Pass pass = make_pass(request);
         ghost_values.start([&](const unsigned int place) {
           return solutions.read(request.source, layout.cells[place]);
@@ -101,15 +99,13 @@ namespace DDG::internal
         LaneTallies tally;
         start_chunks();
         grid->comm.defer([&]() {
-          const Interval admissible = admissible_values(problem, request.time);
-          const Continuation beyond(
-            admissible, request.range, request.is_free, request.ramp);
-          coefficients.start_stage(request.time, request.range, beyond, pass);
-          boundary.set_time(request.time);
+          model.set_instant(now);
+          model.local_terms.set_wells(well_rates, velocity_factor);
+          boundary.update();
+          inputs.start_stage(pass);
           if (potentials)
-            potentials->start_stage(request, admissible, boundary, pass);
-          side_terms.start_stage(pass, request.time, beyond);
-          side_terms.local_terms.set_wells(well_rates, velocity_factor);
+            potentials->start_stage(request, boundary, pass);
+
           finish_level_chunks(request, {0, layout.n_inner_chunks}, tally);
           sweep(pass, request.destination, {0, layout.n_inner_chunks}, tally);
         });
@@ -127,9 +123,9 @@ namespace DDG::internal
                 tally);
         });
 
-        rates.source = coefficients.source_integral();
+        rates.source = inputs.source_integral();
         boundary.sum_inflows(rates.inflow);
-        side_terms.local_terms.add_flows(rates.inflow, rates.transfers);
+        model.local_terms.add_flows(rates.inflow, rates.transfers);
         return merge_ranks(grid->comm, finish(pass, tally), &rates);
       }
 
@@ -286,7 +282,7 @@ namespace DDG::internal
               if (potentials)
                 for (const unsigned int other : layout.around(c))
                   potentials->find(pass, other);
-              if (coefficients.diffusion_varies())
+              if (inputs.diffusion_varies())
                 for (const unsigned int other : layout.around(c))
                   if (!is_diffused[other])
                     diffuse_cells(potentials ? *pass.diffusive : pass,
@@ -295,9 +291,8 @@ namespace DDG::internal
                                   nearby);
 
               move_to(pass, c, chunk);
-              chunk.side_terms = side_terms.on_chunk(pass, c);
-              if (coefficients.are_needed())
-                coefficients.sample_for_update(pass, c, chunk);
+
+              inputs.sample_for_update(pass, c, chunk);
               solutions.forget_level(destination, c);
               kernel.update(pass, chunk, tally);
             }
@@ -312,7 +307,7 @@ namespace DDG::internal
         move_to(pass, c, chunk);
         if (!is_level[c])
           solutions.forget_level(destination, c);
-        if (coefficients.sample_cell_diffusion(pass, c, chunk))
+        if (inputs.sample_cell_diffusion(pass, c, chunk))
           kernel.diffuse_cells(pass, chunk);
         else
           std::fill_n(chunk.cell_terms, values_per_chunk<dim>, 0.);
@@ -391,7 +386,7 @@ namespace DDG::internal
         pass.scheme.variant = request.variant.value_or(pass.scheme.variant);
         pass.rule           = rule;
         boundary.start(pass);
-        pass.diffusion  = coefficients.diffusion;
+        pass.diffusion  = inputs.diffusion;
         pass.has_flux   = terms.has_flux;
         pass.has_source = terms.has_source;
         pass.rate_only  = request.rate_only;
@@ -411,11 +406,6 @@ namespace DDG::internal
         pass.velocity_is_solenoidal = velocity_is_solenoidal;
         pass.velocity_factor        = velocity_factor;
 
-        const Interval admissible = request.is_free ?
-                                      Interval() :
-                                      admissible_values(problem, request.time);
-        pass.admissible_lower     = admissible.lower;
-        pass.admissible_upper     = admissible.upper;
         return pass;
       }
 
@@ -440,18 +430,16 @@ namespace DDG::internal
       const Problem<dim> problem;
       const Terms        terms;
       const bool skips_level_chunks = keeps_level_regions(problem.equation());
-      const FaceRule<2>                         rule;
-      const std::shared_ptr<const Grid<dim>>    grid;
-      const Kernel                             &kernel;
-      const Layout<dim>                         layout;
-      BatchTables<dim>                          tables;
-      BoundaryTables<dim>                       boundary;
-      const std::unique_ptr<KirchhoffForm<dim>> kirchhoff =
-        KirchhoffForm<dim>::of(problem);
-      std::optional<Potentials<dim>> potentials;
-      ChunkCoefficients<dim>         coefficients;
-      SideTerms<dim>                 side_terms;
-      Solutions<dim>                 solutions;
+      const FaceRule<2>                      rule;
+      const std::shared_ptr<const Grid<dim>> grid;
+      const Kernel                          &kernel;
+      const Layout<dim>                      layout;
+      BatchTables<dim>                       tables;
+      Model<dim>                             model;
+      BoundaryTables<dim>                    boundary;
+      ChunkInputs<dim>                       inputs;
+      std::optional<Potentials<dim>>         potentials;
+      Solutions<dim>                         solutions;
 
       Array<double> changes, means, unused_cell_terms;
       /** For each chunk, in the present stage. */

@@ -5,10 +5,10 @@
 namespace DDG::internal::fused
 {
   template <int dim>
-  Potentials<dim>::Potentials(KirchhoffForm<dim>     &form,
-                              const Kernel           &kernel,
-                              const Layout<dim>      &layout,
-                              const BatchTables<dim> &tables)
+  Potentials<dim>::Potentials(const KirchhoffForm<dim> &form,
+                              const Kernel             &kernel,
+                              const Layout<dim>        &layout,
+                              const BatchTables<dim>   &tables)
     : form(form)
     , kernel(kernel)
     , layout(layout)
@@ -33,17 +33,14 @@ namespace DDG::internal::fused
 
   template <int dim>
   void
-  Potentials<dim>::start_stage(const StageRequest  &request,
-                               const Interval      &admissible,
-                               BoundaryTables<dim> &boundary,
-                               Pass                &pass)
+  Potentials<dim>::start_stage(const StageRequest        &request,
+                               const BoundaryTables<dim> &boundary,
+                               Pass                      &pass)
   {
-    const bool is_new =
-      form.prepare(request.range, admissible, request.is_free);
     point_values              = request.point_values;
     diffusive                 = pass;
     diffusive.source          = values.data();
-    diffusive.tables.boundary = boundary.in_potential(form, is_new);
+    diffusive.tables.boundary = boundary.in_potential();
     pass.diffusive            = &diffusive;
     std::fill(is_found.begin(), is_found.end(), 0);
   }

@@ -17,17 +17,16 @@ namespace DDG::internal::fused
   class Potentials
   {
   public:
-    Potentials(KirchhoffForm<dim>     &form,
-               const Kernel           &kernel,
-               const Layout<dim>      &layout,
-               const BatchTables<dim> &tables);
+    Potentials(const KirchhoffForm<dim> &form,
+               const Kernel             &kernel,
+               const Layout<dim>        &layout,
+               const BatchTables<dim>   &tables);
 
     /** Makes Pass::diffusive, from a @p pass that is otherwise complete. */
     void
-    start_stage(const StageRequest  &request,
-                const Interval      &admissible,
-                BoundaryTables<dim> &boundary,
-                Pass                &pass);
+    start_stage(const StageRequest        &request,
+                const BoundaryTables<dim> &boundary,
+                Pass                      &pass);
 
     /** Unless chunk number @p c has it already. */
     void
@@ -41,10 +40,10 @@ namespace DDG::internal::fused
     void
     compute(const Pass &pass, const std::size_t c);
 
-    KirchhoffForm<dim>     &form;
-    const Kernel           &kernel;
-    const Layout<dim>      &layout;
-    const BatchTables<dim> &tables;
+    const KirchhoffForm<dim> &form;
+    const Kernel             &kernel;
+    const Layout<dim>        &layout;
+    const BatchTables<dim>   &tables;
 
     /** See StageRequest::point_values. */
     const double *point_values = nullptr;

@@ -1,0 +1,52 @@
+#ifndef ddg_model_boundary_samples_h
+#define ddg_model_boundary_samples_h
+
+#include "grid/grid.h"
+#include "model/analysis/kirchhoff_form.h"
+
+namespace DDG::internal
+{
+  /** The conditions' data at the points of a rank's boundary faces. Walls have
+   * none, and boundary laws belong to LocalTerms. */
+  template <int dim>
+  class BoundarySamples
+  {
+  public:
+    struct OnFace
+    {
+      const BoundaryCondition<dim>                        *condition;
+      std::array<BoundaryData<double>, rule_size<dim - 1>> data = {};
+
+      /** In the Kirchhoff form, B of a Dirichlet value. */
+      std::array<double, rule_size<dim - 1>> potentials = {};
+    };
+
+    /** Both must outlive it. */
+    BoundarySamples(const Problem<dim> &problem, const Grid<dim> &grid);
+
+    /** Evaluate the data that depend on time, or all if they @p are_new. The @p
+     * form may be null, and must be prepared otherwise. */
+    void
+    set_time(const double              time,
+             const bool                are_new,
+             const KirchhoffForm<dim> *form,
+             const bool                is_form_new);
+
+    /** For an owned simplex. */
+    const OnFace &
+    on(const unsigned int place, const unsigned int face) const;
+
+    /** It grows whenever the samples change. */
+    std::uint64_t revision = 0;
+
+  private:
+    const Grid<dim>    &grid;
+    const Rule<dim - 1> rule;
+
+    /** In the order of Grid::boundary_faces. */
+    std::vector<OnFace> faces;
+    bool                depends_on_time = false, are_complete = false;
+  };
+} // namespace DDG::internal
+
+#endif

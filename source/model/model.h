@@ -1,0 +1,159 @@
+#ifndef ddg_model_model_h
+#define ddg_model_model_h
+
+#include "boundary_samples.h"
+#include "interface_fluxes.h"
+#include "model/analysis/contrasts.h"
+#include "model/analysis/local_terms.h"
+#include "model/analysis/resolved_source.h"
+#include "sampled_term.h"
+#include "system_state.h"
+#include "wave_speeds.h"
+
+namespace DDG::internal
+{
+  /**
+   * The terms of one unknown's equation, and its boundary data, at the
+   * quadrature points of a Grid. Every operator takes them from here, so all
+   * see the same equation.
+   *
+   * An operator says in which Blocks it wants the samples. For each evaluation
+   * it calls look_at_range() and set_instant(). Then, block by block, it hands
+   * over u at the points and reads the terms there. What depends on neither u
+   * nor the time is evaluated once.
+   *
+   * The samples are final: a source is resolved where it has a small feature,
+   * a law is continued beyond the bounds, and the diffusion is zero on a face
+   * that is_closed().
+   */
+  template <int dim>
+  class Model
+  {
+  public:
+    /** What the terms are wanted for. See StageRequest. */
+    struct Instant
+    {
+      double             time;
+      Interval           range;
+      bool               is_free = false;
+      double             ramp    = 0.;
+      const SystemState *system  = nullptr;
+    };
+
+    /** On all ranks together. The first two must outlive it. */
+    Model(const Problem<dim> &problem, const Grid<dim> &grid, Blocks blocks);
+
+    Model(const Model &) = delete;
+
+    /** On all ranks together. */
+    void
+    look_at_range(const Instant &instant)
+    {
+      contrasts.update(instant.range, instant.time);
+    }
+
+    /** It may throw on one rank alone. */
+    void
+    set_instant(const Instant &instant);
+
+    // These take u at a block's points, clamped into `admissible`. It may be
+    // null if none of the terms needs_solution().
+
+    void
+    sample_cell_diffusion(const std::size_t block, const double *u)
+    {
+      cell_diffusion.sample(block, u);
+    }
+
+    void
+    sample_cell_flux_and_source(const std::size_t block, const double *u);
+
+    /** There are three sets of @p u: the average of the two sides, the inner
+     * value, and the outer one. The flux has only the last two. */
+    void
+    sample_faces(const std::size_t block, const double *u)
+    {
+      face_diffusion.sample(block, u);
+      if (terms.has_flux)
+        face_flux.sample(block, u == nullptr ? u : u + face_flux.block_size);
+    }
+
+    /** Whether the cells' own diffusion stops at a face, because a side term
+     * takes its place. */
+    bool
+    is_closed(const unsigned int place, const unsigned int face) const;
+
+    /** Whether an owned cell has InterfaceFluxes or LocalTerms. */
+    bool
+    has_side_terms(const unsigned int place) const
+    {
+      return interfaces.has(place) || local_terms.has(place);
+    }
+
+    /** The source that stands for those, at the points of the cell's rule. Each
+     * function gives the polynomial at a place. */
+    using PolynomialAt = typename LocalTerms<dim>::PolynomialAt;
+    std::array<double, most_cell_points<dim>>
+    side_source(const unsigned int  place,
+                const PolynomialAt &u_at,
+                const PolynomialAt &potential_at) const;
+
+    const Problem<dim> &problem;
+    const Grid<dim>    &grid;
+    const Blocks        blocks;
+    const Terms         terms;
+
+    /** If it is not null, the diffusion is its linear part. */
+    const std::unique_ptr<KirchhoffForm<dim>> kirchhoff;
+
+  private:
+    const QuadraturePositions<dim> points;
+
+  public:
+    SampledTerm<dim> cell_diffusion, face_diffusion, cell_flux, face_flux,
+      source;
+
+    /** Only with a flux. */
+    std::optional<WaveSpeeds<dim>> wave_speeds;
+    BoundarySamples<dim>           boundary;
+    Contrasts<dim>                 contrasts;
+    LocalTerms<dim>                local_terms;
+
+    /** Of the present instant. A free one admits any value. */
+    Interval admissible;
+
+    /** It grows when the equation changes. */
+    std::uint64_t revision = 1;
+
+  private:
+    typename SampledTerm<dim>::Points
+    in_cells() const;
+
+    typename SampledTerm<dim>::Points
+    on_faces(const unsigned int n_sets) const;
+
+    void
+    close_faces();
+
+    void
+    resolve_source(const std::size_t block, const double *u, double *s) const;
+
+    /** PointArray::unknowns for a block. */
+    const double *const *
+    sample_unknowns(const std::size_t block);
+
+    ResolvedSource<dim>  resolved_source;
+    InterfaceFluxes<dim> interfaces;
+    ChangeWatcher<dim>   watcher;
+
+    /** That of the last set_instant() that has succeeded. */
+    std::uint64_t sampled_revision = 0;
+
+    const SystemState          *system = nullptr;
+    std::vector<unsigned int>   cell_at;
+    std::vector<double>         unknown_values;
+    std::vector<const double *> unknown_arrays;
+  };
+} // namespace DDG::internal
+
+#endif
