@@ -63,7 +63,7 @@ namespace DDG::internal::fused
   {
   public:
     static constexpr int  dim         = dimension;
-    static constexpr bool is_ordinary = ordinary, is_general = false;
+    static constexpr bool is_ordinary = ordinary;
 
     using Number   = V;
     using Values   = Nodal<V, dim>;
@@ -258,12 +258,6 @@ namespace DDG::internal::fused
       });
     }
 
-    Vector
-    normal_at(const unsigned int face, unsigned int /*point*/) const
-    {
-      return normal(face);
-    }
-
     /** The face's size over the cell's volume. */
     V
     measure(const unsigned int face) const
@@ -369,6 +363,25 @@ namespace DDG::internal::fused
       larger(largest_difference(before, after),
              V::load(pass.limiter_changes, index))
         .store(pass.limiter_changes, index);
+    }
+
+    /** Given the @p mean of the source over each cell. */
+    void
+    note_source(const V &mean) const
+    {
+      (V::load(pass.source_sums, 0) + V::load(pass.volumes, index) * mean)
+        .store(pass.source_sums, 0);
+    }
+
+    /** Of the solution and the table of neighbours, for the face terms. */
+    void
+    prefetch_neighbors() const
+    {
+      // Far enough for most neighbours.
+      constexpr std::size_t n_cells_ahead = 1024;
+      prefetch(pass.source, values_per_cell<dim>, n_cells_ahead);
+      prefetch(
+        pass.tables.neighbor_values, (dim + 1) * n_gathers<dim>, 32 * dim);
     }
 
     /** A face's entry in a table that has one for each. */

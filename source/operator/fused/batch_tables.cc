@@ -153,13 +153,10 @@ namespace DDG::internal::fused
       }
     for (unsigned int j = 0; j < values_per_cell<dim>; ++j)
       {
-        const Nodal<double, dim> rate =
-          Polynomial<dim>{&own, own.apply_inverse_mass(moments[j])}.on(whole);
-        for (unsigned int i = 0; i < values_per_cell<dim>; ++i)
-          measures[layout.place(cell,
-                                MeasureEntries<dim>::first_inverse +
-                                  i * values_per_cell<dim> + j,
-                                MeasureEntries<dim>::size)] = rate[i];
+        const Bernstein<double, dim> rate = to_bernstein(
+          Polynomial<dim>{&own, own.apply_inverse_mass(moments[j])}.on(whole));
+        for (unsigned int i = j; i < values_per_cell<dim>; ++i)
+          column << (i <= dim ? rate.vertex[i] : rate.edge[i - dim - 1]);
       }
   }
 

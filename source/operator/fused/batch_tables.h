@@ -31,6 +31,7 @@ namespace DDG::internal::fused
       chunk.n_batches   = cells_per_chunk / layout.width;
       chunk.first_batch = c * chunk.n_batches;
       chunk.is_general  = layout.kinds[c].is_general;
+      chunk.is_affine   = !layout.kinds[c].is_curved;
 
       const auto &first        = first_weighted[c];
       chunk.tables.over_totals = first ? &over_totals[first->first] : nullptr;

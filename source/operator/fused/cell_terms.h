@@ -3,7 +3,8 @@
 
 #include <ddg/scheme/residual.h>
 
-#include "general_batch.h"
+#include "cell_frame.h"
+#include "diffusion_weights.h"
 
 // (flux, grad v), in all barycentric coordinates but the last. A gradient is
 // linear, so its values at the vertices describe it.
@@ -182,55 +183,27 @@ namespace DDG::internal::fused
         }
     }
 
+    /** The same if the fluxes were given in x, y and z. */
+    void
+    add_to(const CellFrame<V, dim> &frame, Residual<V, dim> &r)
+    {
+      for (Components<V, dim> &factors : vertex)
+        factors = frame.coordinates_of(factors);
+      add_to(r);
+    }
+
     Components<V, dim> vertex[dim + 1] = {};
   };
 
-  /** Goes between x, y and z and the barycentric coordinates. */
-  template <typename V, int dim>
-  struct CellFrame
+  template <typename Batch>
+  CellFrame<typename Batch::Number, Batch::dim>
+  frame_of(const Batch &batch)
   {
-    template <typename Batch>
-    explicit CellFrame(const Batch &batch)
-    {
-      for (unsigned int d = 0; d < dim; ++d)
-        gradients[d] = batch.coordinate_gradient(d);
-    }
-
-    /** At one @p point of a general batch. */
-    CellFrame(const GeneralBatch<V, dim> &batch, const unsigned int point)
-    {
-      for (unsigned int d = 0; d < dim; ++d)
-        gradients[d] = batch.coordinate_gradient(d, point);
-    }
-
-    Components<V, dim>
-    gradient_from(const Components<V, dim> &partial) const
-    {
-      return components_from<V, dim>([&](const unsigned int x) {
-        return dot(partial, components_from<V, dim>([&](const unsigned int d) {
-                     return gradients[d][x];
-                   }));
-      });
-    }
-
-    Components<V, dim>
-    coordinates_of(const Components<V, dim> &flux) const
-    {
-      return components_from<V, dim>(
-        [&](const unsigned int d) { return dot(flux, gradients[d]); });
-    }
-
-    /** Add a @p test whose fluxes were given in x, y and z. */
-    void
-    add(GradientTest<V, dim> test, Residual<V, dim> &r) const
-    {
-      for (Components<V, dim> &factors : test.vertex)
-        factors = coordinates_of(factors);
-      test.add_to(r);
-    }
-
-    Components<V, dim> gradients[dim];
-  };
+    CellFrame<typename Batch::Number, Batch::dim> frame;
+    for (unsigned int d = 0; d < Batch::dim; ++d)
+      frame.gradients[d] = batch.coordinate_gradient(d);
+    return frame;
+  }
 
   /** The products of the coordinates' gradients, times `dim` times the volume,
    * and times @p scale. */
@@ -274,23 +247,14 @@ namespace DDG::internal::fused
     test.add_to(r);
   }
 
-  template <typename Batch, typename V = typename Batch::Number>
-  typename Batch::Matrix
-  uniform_tensor(const Batch &batch)
-  {
-    return Batch::Matrix::from([&](const unsigned int d, const unsigned int e) {
-      return V(batch.pass.uniform_diffusion[Batch::Matrix::index(d, e)]);
-    });
-  }
-
   template <typename Batch, typename V, int dim>
   void
   add_uniform_tensor_cell_diffusion(const Batch         &batch,
                                     const Nodal<V, dim> &u,
                                     Residual<V, dim>    &r)
   {
-    const SymmetricMatrix<V, dim> a = uniform_tensor(batch);
-    const CellFrame<V, dim>       frame(batch);
+    const SymmetricMatrix<V, dim> a     = uniform_tensor(batch);
+    const CellFrame<V, dim>       frame = frame_of(batch);
     add_uniform_cell_diffusion(
       SymmetricMatrix<V, dim>::from(
         [&](const unsigned int d, const unsigned int e) {
@@ -327,28 +291,6 @@ namespace DDG::internal::fused
     least.store(batch.pass.least, batch.index);
   }
 
-  /** A tensor's entries in Pass::least. */
-  template <typename Batch,
-            typename V = typename Batch::Number,
-            int dim    = Batch::dim>
-  void
-  store_least_conormals(const Batch &batch)
-  {
-    if (batch.pass.least_by_point != nullptr)
-      return;
-    for_each_face<dim>([&](const unsigned int face) {
-      V least = HUGE_VAL;
-      for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
-        {
-          const Components<V, dim> gamma =
-            Batch::Matrix::load(batch.chunk.cell_a, batch.at(q)) *
-            batch.normal(face);
-          least = smaller(dot(gamma, gamma), least);
-        }
-      square_root(least).store(batch.pass.least, batch.face_index(face));
-    });
-  }
-
   template <typename Batch, typename V, int dim>
   void
   add_tensor_cell_diffusion(const Batch         &batch,
@@ -356,7 +298,7 @@ namespace DDG::internal::fused
                             Residual<V, dim>    &r)
   {
     const Gradient<V, dim>  gradient(u);
-    const CellFrame<V, dim> frame(batch);
+    const CellFrame<V, dim> frame  = frame_of(batch);
     const auto              tensor = [&](const unsigned int q) {
       return SymmetricMatrix<V, dim>::load(batch.chunk.cell_a, batch.at(q));
     };
@@ -369,51 +311,10 @@ namespace DDG::internal::fused
                batch.weigh(q,
                            tensor(q) * frame.gradient_from(
                                          gradient.at(simplex_point<dim>(q)))));
-    frame.add(test, r);
+    test.add_to(frame, r);
     store_least_conormals(batch);
   }
 
-  /** For any diffusion. One that varies also stores its least values. */
-  template <Diffusion diffusion, typename V, int dim>
-  void
-  add_general_cell_diffusion(const GeneralBatch<V, dim> &batch,
-                             const Nodal<V, dim>        &u,
-                             Residual<V, dim>           &r)
-  {
-    const Gradient<V, dim> gradient(u);
-    GradientTest<V, dim>   test;
-    [[maybe_unused]] V     least = HUGE_VAL;
-    DDG_UNROLL
-    for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
-      {
-        const CellFrame<V, dim> frame(batch, q);
-        Components<V, dim>      flux =
-          frame.gradient_from(gradient.at(simplex_point<dim>(q)));
-        V factor = diffusion == Diffusion::uniform_scalar ?
-                     batch.pass.uniform_diffusion[0] :
-                     1.;
-        if constexpr (diffusion == Diffusion::scalar)
-          {
-            factor = V::load(batch.chunk.cell_a[0], batch.at(q));
-            least  = smaller(absolute(factor), least);
-          }
-        if constexpr (diffusion == Diffusion::uniform_tensor)
-          flux = uniform_tensor(batch) * flux;
-        if constexpr (diffusion == Diffusion::tensor)
-          flux =
-            SymmetricMatrix<V, dim>::load(batch.chunk.cell_a, batch.at(q)) *
-            flux;
-        test.add(simplex_point<dim>(q),
-                 -1.,
-                 batch.weigh(q, factor) * frame.coordinates_of(flux));
-      }
-    test.add_to(r);
-
-    if constexpr (diffusion == Diffusion::scalar)
-      least.store(batch.pass.least, batch.index);
-    if constexpr (diffusion == Diffusion::tensor)
-      store_least_conormals(batch);
-  }
 } // namespace DDG::internal::fused
 
 #endif

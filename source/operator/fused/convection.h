@@ -33,17 +33,11 @@ namespace DDG::internal::fused
     DDG_UNROLL
     for (unsigned int q = Batch::is_ordinary ? 1 : 0; q < n_cell_points<dim>;
          ++q)
-      {
-        Components<V, dim> own =
-          batch.weigh(q, flux(chunk.cell_f, batch.at(q)));
-        if constexpr (Batch::is_general)
-          own = CellFrame<V, dim>(batch, q).coordinates_of(own);
-        cell_test.add(simplex_point<dim>(q), 1., own);
-      }
-    if constexpr (Batch::is_general)
-      cell_test.add_to(r);
-    else
-      CellFrame<V, dim>(batch).add(cell_test, r);
+
+      cell_test.add(simplex_point<dim>(q),
+                    1.,
+                    batch.weigh(q, flux(chunk.cell_f, batch.at(q))));
+    cell_test.add_to(frame_of(batch), r);
 
     for_each_face<dim>([&](const unsigned int face) {
       FaceTest<V, dim> test;
@@ -51,7 +45,7 @@ namespace DDG::internal::fused
       DDG_UNROLL
       for (unsigned int q = 0; q < n_face_points<dim>; ++q)
         {
-          const Components<V, dim> n     = batch.normal_at(face, q);
+          const Components<V, dim> n     = batch.normal(face);
           const std::size_t        entry = batch.at(face, q);
           V                        value = convective_flux(
             dot(flux(chunk.inner_f, entry), n),

@@ -7,44 +7,6 @@
 // side, so that nothing is scattered. Slopes are multiplied by the face's size.
 namespace DDG::internal::fused
 {
-  template <Diffusion diffusion,
-            typename Batch,
-            typename V = typename Batch::Number>
-  Conormal<V, Batch::dim>
-  load_conormal(const Batch       &batch,
-                const unsigned int face,
-                const unsigned int point)
-  {
-    [[maybe_unused]] const auto a =
-      [&, entry = batch.at(face, point)](const unsigned int d,
-                                         const unsigned int e) {
-        const Chunk       &chunk  = batch.chunk;
-        const unsigned int c      = Batch::Matrix::index(d, e);
-        const V            middle = V::load(chunk.average_a[c], entry);
-        return chunk.inner_a[0] == nullptr ?
-                 middle :
-                 mean_over_jump(V::load(chunk.inner_a[c], entry),
-                                middle,
-                                V::load(chunk.outer_a[c], entry));
-      };
-
-    [[maybe_unused]] const auto of_tensor =
-      [&](const typename Batch::Matrix &tensor) {
-        if constexpr (Batch::is_general)
-          return conormal_in_space(tensor, batch.normal_at(face, point));
-        else
-          return conormal_of(tensor, batch.normal(face));
-      };
-
-    if constexpr (diffusion == Diffusion::uniform_scalar)
-      return {1., 1., {}};
-    else if constexpr (diffusion == Diffusion::scalar)
-      return conormal_of<Batch::dim>(a(0, 0));
-    else if constexpr (diffusion == Diffusion::uniform_tensor)
-      return of_tensor(uniform_tensor(batch));
-    else
-      return of_tensor(Batch::Matrix::from(a));
-  }
 
   /** The Slopes of both cells along a conormal. Along the face they are
    * opposite, since the two cells share its coordinates. */
@@ -91,51 +53,6 @@ namespace DDG::internal::fused
     return slopes;
   }
 
-  /** The FaceDiffusion at a point where $|A n|$ has this @p size. */
-  template <Diffusion diffusion, typename Batch, typename V>
-  FaceDiffusion<V>
-  diffusion_on_face(const Batch       &batch,
-                    const unsigned int face,
-                    const unsigned int point,
-                    const V           &size)
-  {
-    if constexpr (is_uniform(diffusion))
-      return {size, size, size};
-
-    const Pass       &pass  = batch.pass;
-    const std::size_t entry = batch.face_index(face);
-    if (diffusion == Diffusion::tensor && pass.least_by_point != nullptr)
-      {
-        const std::size_t pair =
-          2 * (entry * n_face_points<Batch::dim> + point);
-        return face_diffusion(pass.scheme,
-                              pass.ceiling,
-                              size,
-                              V::load(pass.least_by_point, pair),
-                              V::load(pass.least_by_point, pair + 1));
-      }
-    return face_diffusion(
-      pass.scheme,
-      pass.ceiling,
-      size,
-      V::load(pass.least, diffusion == Diffusion::tensor ? entry : batch.index),
-      V::gather(pass.least, pass.tables.neighbor_least + entry * V::width));
-  }
-
-  template <typename Batch, typename V = typename Batch::Number>
-  FluxWeights<V>
-  if_dirichlet(const Batch          &batch,
-               const unsigned int    face,
-               const FluxWeights<V> &then,
-               const FluxWeights<V> &otherwise)
-  {
-    return {batch.if_dirichlet(face, then.jump, otherwise.jump),
-            batch.if_dirichlet(face, then.inner, otherwise.inner),
-            batch.if_dirichlet(face, then.outer, otherwise.outer),
-            batch.if_dirichlet(face, then.q, otherwise.q),
-            otherwise.sign};
-  }
-
   /** Adds to @p r times the cell's volume, and for a uniform scalar over A. */
   template <Diffusion diffusion,
             bool      touches_boundary,
@@ -149,11 +66,10 @@ namespace DDG::internal::fused
                      Residual<V, dim>    &r)
   {
     constexpr bool uniform = is_uniform(diffusion);
-    constexpr bool tensor =
-      diffusion == Diffusion::tensor || diffusion == Diffusion::uniform_tensor;
+    constexpr bool tensor  = is_tensor(diffusion);
 
     // Whether the direction differs from point to point.
-    constexpr bool turns = (tensor && !uniform) || Batch::is_general;
+    constexpr bool turns = tensor && !uniform;
 
     // Then the flux needs only the jumps of the derivatives.
     constexpr bool has_equal_weights = uniform && !touches_boundary;
@@ -165,30 +81,23 @@ namespace DDG::internal::fused
                         jumps  = outer - inner;
     const Gradient<V, dim> inner_gradient(inner), outer_gradient(outer);
 
-    FaceStencil<V, dim> stencil = {
-      {{batch.inner_slopes(face), batch.outer_slopes(face)}}, {}};
-    std::array<Slopes<V, dim>, 2> &slopes  = stencil.slopes;
-    FaceLengths<V>                &lengths = stencil.lengths;
-    Derivatives<V, dim>            inner_derivatives, outer_derivatives;
-    Conormal<V, dim>               gamma = {};
-    FaceTest<V, dim>               test;
+    std::array<Slopes<V, dim>, 2> slopes = {
+      {batch.inner_slopes(face), batch.outer_slopes(face)}};
+    Derivatives<V, dim> inner_derivatives, outer_derivatives;
+    Conormal<V, dim>    gamma = {};
+    FaceTest<V, dim>    test;
 
     DDG_UNROLL
     for (unsigned int q = 0; q < n_face_points<dim>; ++q)
       {
         const FacePoint<dim> point = batch.face_point(q);
-        if (!uniform || turns || q == 0)
-          gamma = load_conormal<diffusion>(batch, face, q);
+        if (!uniform || q == 0)
+          gamma = load_conormal<diffusion>(batch, face, q, [&](const auto &a) {
+            return conormal_of(a, batch.normal(face));
+          });
         if (turns || q == 0)
           {
-            if constexpr (Batch::is_general && tensor)
-              stencil = batch.stencil(
-                face, q, components_from<V, dim>([&](const unsigned int d) {
-                  return gamma.direction[d];
-                }));
-            else if constexpr (Batch::is_general)
-              stencil = batch.stencil(face, q);
-            else if constexpr (tensor)
+            if constexpr (tensor)
               slopes = turned_slopes<touches_boundary>(batch, face, gamma);
             inner_derivatives = {inner_gradient, slopes[0]};
             outer_derivatives = {outer_gradient, slopes[1]};
@@ -196,8 +105,8 @@ namespace DDG::internal::fused
               outer_derivatives.subtract(inner_derivatives);
           }
 
-        if constexpr (!Batch::is_general)
-          lengths = face_lengths(scheme, slopes[0], slopes[1], point);
+        const FaceLengths<V> lengths =
+          face_lengths(scheme, slopes[0], slopes[1], point);
         const FaceDiffusion<V> a =
           diffusion_on_face<diffusion>(batch, face, q, gamma.size);
         FluxWeights<V> weights = interior_weights(gamma, lengths, a);
@@ -228,15 +137,8 @@ namespace DDG::internal::fused
 
     V open = 1.;
     if constexpr (touches_boundary)
-      {
-        open =
-          batch.if_boundary(Batch::Boundary::is_natural, face, V(0.), open);
-        batch.note_inflow(face,
-                          (diffusion == Diffusion::uniform_scalar ?
-                             batch.pass.uniform_diffusion[0] :
-                             1.) *
-                            open * test.mean);
-      }
+
+      open = note_diffusive_inflow<diffusion>(batch, face, test.mean);
     add_turned(face, open, test.terms, r);
   }
 

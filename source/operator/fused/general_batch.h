@@ -2,6 +2,7 @@
 #define ddg_operator_fused_general_batch_h
 
 #include "batch.h"
+#include "cell_frame.h"
 #include "face_stencil.h"
 
 namespace DDG::internal::fused
@@ -9,11 +10,8 @@ namespace DDG::internal::fused
   /**
    * A batch whose geometry is given at each point, in the ChunkTables. It
    * serves segments, and curved cells and their neighbours.
-   *
-   * The terms are written once, for either kind of batch. They take volumes and
-   * sizes from the straight cell. This class hides those functions of a Batch
-   * that tell how a point differs from that.
-   */
+   * Volumes and sizes are those of the straight cell, and each point has a
+   * density that corrects them. */
   template <typename V, int dim>
   class GeneralBatch : public Batch<V, dim, false>
   {
@@ -22,30 +20,43 @@ namespace DDG::internal::fused
     using Entries = GeneralEntries<dim>;
     using Vector  = typename Base::Vector;
 
-    static constexpr bool is_general = true;
-
     using Base::Base;
 
     bool
-    has_density() const
+    is_around_axis() const
     {
       return this->pass.tables.densities != nullptr;
     }
 
-    template <typename Value>
-    Value
-    weigh(const unsigned int point, const Value &value) const
+    V
+    density(const unsigned int point) const
     {
-      return entry(tables().densities, Entries::n_densities, point) * value;
+      return entry(tables().densities, Entries::n_densities, point);
     }
 
-    template <typename Value>
-    Value
-    weigh(const unsigned int face,
-          const unsigned int point,
-          const Value       &value) const
+    V
+    density(const unsigned int face, const unsigned int point) const
     {
-      return weigh(n_cell_points<dim> + on_faces(face, point), value);
+      return density(n_cell_points<dim> + on_faces(face, point));
+    }
+
+    /** Whether the cells' first point serves for all. */
+    bool
+    is_affine() const
+    {
+      return this->chunk.is_affine && !is_around_axis();
+    }
+
+    /** See GeneralEntries::n_metrics. */
+    SymmetricMatrix<V, dim>
+    metric(const unsigned int point) const
+    {
+      return SymmetricMatrix<V, dim>::from(
+        [&](const unsigned int d, const unsigned int e) {
+          return entry(tables().metrics,
+                       Entries::n_metrics,
+                       point * n_edges<dim> + Base::Matrix::index(d, e));
+        });
     }
 
     Vector
@@ -55,15 +66,18 @@ namespace DDG::internal::fused
         tables().normals, Entries::n_normals, on_faces(face, point) * dim);
     }
 
-    /** Of l_i, at one of the cell's points. */
-    Vector
-    coordinate_gradient(const unsigned int i, const unsigned int point) const
+    /** At one of the cell's points. */
+    CellFrame<V, dim>
+    frame_at(const unsigned int point) const
     {
-      return vector(
-        tables().gradients, Entries::n_gradients, (point * dim + i) * dim);
+      CellFrame<V, dim> frame;
+      for (unsigned int d = 0; d < dim; ++d)
+        frame.gradients[d] = vector(
+          tables().gradients, Entries::n_gradients, (point * dim + d) * dim);
+      return frame;
     }
 
-    /** For a scalar diffusion. */
+    /** For a scalar diffusion. It includes the density. */
     FaceStencil<V, dim>
     stencil(const unsigned int face, const unsigned int point) const
     {
@@ -74,7 +88,7 @@ namespace DDG::internal::fused
       };
       return {{{vector(tables().stencils, size, first),
                 vector(tables().stencils, size, first + dim)}},
-              {length(0), length(1), length(2)}};
+              {length(0), length(1), length(0)}};
     }
 
     /** For a tensor, whose conormal has the direction @p e. */

@@ -77,6 +77,8 @@ namespace DDG::internal::fused
     : layout(layout)
     , scheme(scheme)
     , has_tensor(terms.diffusion_type == DiffusionType::tensor)
+    , n_metrics(
+        terms.diffusion_type == DiffusionType::scalar ? Entries::n_metrics : 0)
     , n_normals(has_tensor || terms.has_flux ? Entries::n_normals : 0)
     , n_stencils(terms.diffusion_type == DiffusionType::none ? 0 :
                  has_tensor ? 2 * (dim + 1) * Entries::side_size :
@@ -88,6 +90,7 @@ namespace DDG::internal::fused
         std::exchange(n, n + (kind.is_general ? cells_per_chunk : 0)));
     densities.resize(n * Entries::n_densities);
     gradients.resize(n * Entries::n_gradients);
+    metrics.resize(n * n_metrics);
     normals.resize(n * n_normals);
     stencils.resize(n * n_stencils);
 
@@ -109,6 +112,7 @@ namespace DDG::internal::fused
 
     Column of_densities(layout, densities, number, Entries::n_densities),
       of_gradients(layout, gradients, number, Entries::n_gradients),
+      of_metrics(layout, metrics, number, n_metrics),
       of_normals(layout, normals, number, n_normals);
     for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
       {
@@ -117,6 +121,13 @@ namespace DDG::internal::fused
           simplex.patch(), simplex_point<dim>(q).barycentric);
         for (unsigned int k = 0; k < dim; ++k)
           of_gradients << components_of(own[k]);
+        const auto metric = SymmetricMatrix<double, dim>::from(
+          [&](const unsigned int d, const unsigned int e) {
+            return layout.grid.measure(simplex).densities[q] *
+                   (own[d] * own[e]);
+          });
+        for (unsigned int k = 0; k < n_edges<dim> && n_metrics > 0; ++k)
+          of_metrics << metric.entries[k];
       }
     for (unsigned int f = 0; f <= dim; ++f)
       for (const auto &point : rule_on_faces<dim>(scheme))
@@ -159,8 +170,14 @@ namespace DDG::internal::fused
               frames[q],
               components_of(simplex.face(f).tangent_at(rule[q]).normal()),
               points.points[q]);
-            column << slopes[0] << slopes[1] << lengths.p << lengths.q
-                   << lengths.penalty;
+
+            // The second derivative has the slopes twice.
+            const double density =
+              layout.grid.density(simplex.face(f), rule[q]);
+            column << density * slopes[0] << density * slopes[1]
+                   << density *
+                        (simplex.at_boundary(f) ? lengths.penalty : lengths.p)
+                   << quotient(lengths.q, density);
           }
       }
   }

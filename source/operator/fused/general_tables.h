@@ -27,6 +27,7 @@ namespace DDG::internal::fused
       const std::size_t first = first_cells[c];
       tables.densities        = densities.data() + first * Entries::n_densities;
       tables.gradients        = gradients.data() + first * Entries::n_gradients;
+      tables.metrics          = metrics.data() + first * n_metrics;
       tables.normals          = normals.data() + first * n_normals;
       tables.stencils         = stencils.data() + first * n_stencils;
     }
@@ -57,10 +58,10 @@ namespace DDG::internal::fused
     const bool         has_tensor;
 
     /** A cell's entries in the tables that may be empty. */
-    const std::size_t n_normals, n_stencils;
+    const std::size_t n_metrics, n_normals, n_stencils;
 
     std::vector<std::size_t> first_cells;
-    Array<double>            densities, gradients, normals, stencils;
+    Array<double>            densities, gradients, metrics, normals, stencils;
   };
 } // namespace DDG::internal::fused
 

@@ -99,16 +99,16 @@ namespace DDG::internal::fused
   };
 
   /** A cell's entries in ChunkTables::measures, scaled to a total of one: the
-   * weight of each point of the rule, and the matrix from a Residual to Nodal
-   * values.
-   */
+   * weight of each point of the rule, and the matrix from a Residual to
+   * Bernstein coefficients. That is symmetric, so only its upper triangle is
+   * kept, row by row. */
   template <int dim>
   struct MeasureEntries
   {
     static constexpr unsigned int first_share   = 0,
                                   first_inverse = n_cell_points<dim>,
-                                  size =
-                                    first_inverse + n_nodes<dim> * n_nodes<dim>;
+                                  size          = first_inverse +
+                                         n_nodes<dim> * (n_nodes<dim> + 1) / 2;
   };
 
   /** A general cell's entries in the ChunkTables. */
@@ -124,12 +124,17 @@ namespace DDG::internal::fused
      * the last. */
     static constexpr unsigned int n_gradients = n_cell_points<dim> * dim * dim;
 
+    /** The products of those gradients, times the density: a SymmetricMatrix at
+     * each of the cell's points. */
+    static constexpr unsigned int n_metrics = n_cell_points<dim> * n_edges<dim>;
+
     static constexpr unsigned int n_normals = n_on_faces * dim;
 
-    /** For a scalar diffusion, each face point's FaceStencil. For a tensor,
+    /** For a scalar diffusion, each face point's FaceStencil, times the density
+     * there: both Slopes, the weight of the jump, and q. For a tensor,
      * each face's two sides: the bulges of their SideFrames, and then the
      * gradients at each point. */
-    static constexpr unsigned int stencil_size = 2 * dim + 3,
+    static constexpr unsigned int stencil_size = 2 * dim + 2,
                                   side_size    = n_edges<dim> * dim +
                                               n_face_points<dim> * dim * dim;
   };
@@ -142,7 +147,7 @@ namespace DDG::internal::fused
     const double *over_totals, *measures;
 
     /** See GeneralEntries. */
-    const double *densities, *gradients, *normals, *stencils;
+    const double *densities, *gradients, *metrics, *normals, *stencils;
   };
 
   struct Tables
@@ -256,7 +261,10 @@ namespace DDG::internal::fused
   {
     std::size_t first_batch, n_batches;
     /** See Batch and GeneralBatch. */
-    bool        is_ordinary, is_general;
+    bool is_ordinary, is_general;
+
+    /** Whether a general chunk's cells are straight, beside curved ones. */
+    bool        is_affine;
     ChunkTables tables;
 
     double *cell_u, *inner_u, *outer_u, *average_u;

@@ -86,39 +86,18 @@ namespace DDG::internal::fused
       store_potential_of<V, dim, true>(pass, chunk, limits, potential);
   }
 
-  template <typename Batch>
-  [[gnu::flatten, gnu::noinline]] void
-  diffuse_cells_of(const Pass &__restrict pass, const Chunk &__restrict chunk)
-  {
-    for (std::size_t b = 0; b < chunk.n_batches; ++b)
-      {
-        const Batch                  batch(pass, chunk, b);
-        const typename Batch::Values u = batch.load(pass.source);
-        typename Batch::Terms        r;
-        if constexpr (Batch::is_general)
-          (pass.diffusion == Diffusion::scalar ?
-             add_general_cell_diffusion<Diffusion::scalar>(batch, u, r) :
-             add_general_cell_diffusion<Diffusion::tensor>(batch, u, r));
-        else if (pass.diffusion == Diffusion::scalar)
-          add_scalar_cell_diffusion(batch, u, r);
-        else
-          add_tensor_cell_diffusion(batch, u, r);
-        batch.park(r, chunk.cell_terms);
-      }
-  }
-
   template <typename V, int dim>
   void
   diffuse_cells(const Pass &pass, const Chunk &chunk)
   {
     if (chunk.is_general)
-      return diffuse_cells_of<GeneralBatch<V, dim>>(pass, chunk);
+      return find_cell_diffusion<GeneralQuadratics<V, dim>>(pass, chunk);
     if constexpr (dim > 1)
       {
         if (dim == 3 || pass.tables.densities == nullptr)
-          diffuse_cells_of<Batch<V, dim, true>>(pass, chunk);
+          find_cell_diffusion<StraightKernel<V, dim, true>>(pass, chunk);
         else
-          diffuse_cells_of<Batch<V, dim, dim == 3>>(pass, chunk);
+          find_cell_diffusion<StraightKernel<V, dim, dim == 3>>(pass, chunk);
       }
   }
 
@@ -338,11 +317,11 @@ namespace DDG::internal::fused
   {
     alignas(64) double terms[values_per_chunk<dim>];
     if (chunk.is_general)
-      find_terms<GeneralBatch<V, dim>>(pass, chunk, terms);
+      find_terms<GeneralQuadratics<V, dim>>(pass, chunk, terms);
     else if constexpr (dim > 1)
       (chunk.is_ordinary ?
-         find_terms<Batch<V, dim, true>> :
-         find_terms<Batch<V, dim, false>>)(pass, chunk, terms);
+         find_terms<StraightKernel<V, dim, true>> :
+         find_terms<StraightKernel<V, dim, false>>)(pass, chunk, terms);
 
     if (chunk.tables.over_totals == nullptr ?
           step_cells<V, dim, false>(pass, chunk, terms, total) :

@@ -28,19 +28,31 @@ namespace DDG::internal::fused
     Nodal<V, dim>
     inverse_mass(const Residual<V, dim> &r) const
     {
-      Nodal<V, dim> u;
+      // First the Bernstein coefficients, in the same places.
+      Residual<V, dim> b;
+      std::size_t      entry = MeasureEntries<dim>::first_inverse;
+      DDG_UNROLL
       for (unsigned int i = 0; i < values_per_cell<dim>; ++i)
         {
-          const std::size_t row =
-            MeasureEntries<dim>::first_inverse + i * values_per_cell<dim>;
-          V sum = 0.;
           DDG_UNROLL
-          for (unsigned int j = 0; j < values_per_cell<dim>; ++j)
-            sum = sum + load_and_prefetch<V>(
-                          table, row + j, MeasureEntries<dim>::size) *
-                          r[j];
-          u[i] = sum;
+          for (unsigned int j = i; j < values_per_cell<dim>; ++j)
+            {
+              const V factor =
+                load_and_prefetch<V>(table, entry++, MeasureEntries<dim>::size);
+              b[i] = b[i] + factor * r[j];
+              if (j != i)
+                b[j] = b[j] + factor * r[i];
+            }
         }
+
+      Nodal<V, dim> u;
+      DDG_UNROLL
+      for (unsigned int i = 0; i <= dim; ++i)
+        u.vertex[i] = b.vertex[i];
+      DDG_UNROLL
+      for (unsigned int e = 0; e < n_edges<dim>; ++e)
+        u.midpoint[e] = 0.5 * b.edge[e] + 0.25 * (b.vertex[edge_start(e)] +
+                                                  b.vertex[edge_end(e)]);
       return u;
     }
 
