@@ -44,6 +44,20 @@ namespace DDG::internal
       return request;
     }
 
+    /** The same for one component of each State. */
+    StageRequest
+    for_component(const unsigned int c) const
+    {
+      StageRequest own = *this;
+      for (State *state : {&own.old, &own.source, &own.destination})
+        *state = state->component(c);
+      if (recurrence)
+        own.recurrence = {recurrence->weights,
+                          recurrence->before_last.component(c),
+                          recurrence->first_rate.component(c)};
+      return own;
+    }
+
     State  old, source, destination;
     double weight, time, step;
 
@@ -89,14 +103,15 @@ namespace DDG::internal
     continue_recurrence(const State &rate) const
     {
       [[maybe_unused]] const FlushDenormals flush_denormals;
-      recur(recurrence->weights,
-            destination.layout().n_owned_values,
-            old.values(),
-            source.values(),
-            recurrence->before_last.values(),
-            rate.values(),
-            recurrence->first_rate.values(),
-            destination.values_to_fill());
+      for (unsigned int c = 0; c < rate.n_components(); ++c)
+        recur(recurrence->weights,
+              destination.layout().n_owned_values,
+              old.values(c),
+              source.values(c),
+              recurrence->before_last.values(c),
+              rate.values(c),
+              recurrence->first_rate.values(c),
+              destination.values_to_fill(c));
     }
   };
 

@@ -57,20 +57,57 @@ namespace DDG::internal
         }
       return own;
     }
+
+    template <int dim>
+    Character
+    character_of(const std::vector<StageParts<dim> *> &unknowns,
+                 const OperatorAnalysis               &of_first)
+    {
+      Character all = character_of(*unknowns[0], of_first);
+      for (std::size_t c = 1; c < unknowns.size(); ++c)
+        {
+          const Character own =
+            character_of(*unknowns[c], *make_analysis(*unknowns[c]));
+          all.is_linear &= own.is_linear;
+          all.evaluation_cost += own.evaluation_cost;
+          for (const auto trait : {&Character::depends_on_time,
+                                   &Character::has_velocity,
+                                   &Character::has_flux,
+                                   &Character::has_reaction,
+                                   &Character::has_content,
+                                   &Character::has_exchange,
+                                   &Character::drives_velocity})
+            all.*trait |= own.*trait;
+        }
+      return all;
+    }
   } // namespace
 
   template <int dim>
-  Operator::Operator(StageParts<dim> &parts)
-    : comm(parts.grid->comm)
-    , analysis(make_analysis(parts))
-    , character(character_of(parts, *analysis))
-    , space(parts)
+  Operator::Operator(const std::vector<StageParts<dim> *> &unknowns)
+    : comm(unknowns.at(0)->grid->comm)
+    , analysis(make_analysis(*unknowns[0]))
+    , character(character_of(unknowns, *analysis))
+    , spaces(unknowns.begin(), unknowns.end())
   {
+    if (n_components() == 1)
+      return;
+    AssertThrow(!character.has_content,
+                ExcInvalidInput(
+                  "One of several unknowns cannot have a nonlinear content."));
+    for (const StageParts<dim> *other : unknowns)
+      AssertThrow(
+        !comm.any(&other->problem.dof_handler() !=
+                    &unknowns[0]->problem.dof_handler() ||
+                  other->state_layout()->firsts !=
+                    space.state_layout()->firsts),
+        ExcInvalidInput(
+          "Several unknowns need one DoFHandler, and one kind of operator."));
   }
 
-  template Operator::Operator(StageParts<1> &);
-  template Operator::Operator(StageParts<2> &);
-  template Operator::Operator(StageParts<3> &);
+  template Operator::Operator(const std::vector<StageParts<1> *> &);
+  template Operator::Operator(const std::vector<StageParts<2> *> &);
+  template Operator::Operator(const std::vector<StageParts<3> *> &);
 
   BoundsReport
   Operator::measure(const State &u, const double time)
@@ -83,11 +120,36 @@ namespace DDG::internal
   }
 
   BoundsReport
-  Operator::run(StageRequest request)
+  Operator::run(StageRequest request, const std::vector<Enforcement> &bounds)
   {
     ++work.evaluations;
     request.ramp = ramp_width;
-    return space.run(request);
+    if (n_components() == 1)
+      return space.run(request);
+
+    SystemState system = {request.source, {}};
+    for (unsigned int c = 0; c < n_components(); ++c)
+      {
+        const Enforcement own = bounds_at(request.time, c);
+        system.admissible.push_back(own.limit ? Interval{own.lower, own.upper} :
+                                                Interval());
+      }
+
+    BoundsReport all;
+    for (unsigned int c = 0; c < n_components(); ++c)
+      {
+        StageRequest own = request.for_component(c);
+        own.system       = &system;
+        own.range        = confine(request.range, system.admissible[c]);
+        own.bounds       = bounds.empty() ? request.bounds : bounds[c];
+
+        // Another's round-off must not excuse a stray mean.
+        const BoundsReport report = spaces[c]->run(own);
+        if (!report.succeeded() && !request.rate_only)
+          return report;
+        all.merge(report);
+      }
+    return all;
   }
 
   State
@@ -129,6 +191,8 @@ namespace DDG::internal
                         const EulerStage &stage,
                         BoundsReport     &report)
   {
+    AssertDimension(stage.bounds.size(), n_components());
+
     // A plain Euler step need not read the old solution.
     State        result  = make_state();
     StageRequest request = {stage.weight == 1. ? u : old,
@@ -138,10 +202,10 @@ namespace DDG::internal
                             stage.time,
                             stage.step,
                             covered,
-                            stage.bounds};
+                            stage.bounds.front()};
     request.is_free = stage.is_free;
     request.slopes  = stage.slopes;
-    report          = run(request);
+    report          = run(request, stage.bounds);
     return result;
   }
 } // namespace DDG::internal

@@ -46,13 +46,31 @@ namespace DDG::internal
    * The right-hand side L of $u' = L(u, t)$ and the limiters, on States. This
    * is all that time stepping sees of space, so a time method serves every
    * engine, shape and number of ranks.
+   *
+   * A State has a component for each unknown. Each has its own Discretization,
+   * with its own terms, conditions, bounds and budget, and its source sees all
+   * the others.
    */
   class Operator
   {
   public:
     /** The @p parts must outlive it. */
     template <int dim>
-    explicit Operator(StageParts<dim> &parts);
+    explicit Operator(StageParts<dim> &parts)
+      : Operator(std::vector<StageParts<dim> *>{&parts})
+    {
+    }
+
+    /** For several @p unknowns on the same cells, with the same kind of engine.
+     * Throws if one of several has a nonlinear content. */
+    template <int dim>
+    explicit Operator(const std::vector<StageParts<dim> *> &unknowns);
+
+    unsigned int
+    n_components() const
+    {
+      return spaces.size();
+    }
 
     /** From now on, wave speeds and tables must serve for the @p values of u.
      * See Continuation for the @p ramp. */
@@ -87,8 +105,10 @@ namespace DDG::internal
     /** limit(old + weight (u + step L(u, time) - old)). See StageRequest. */
     struct EulerStage
     {
-      double                     time, step;
-      Enforcement                bounds;
+      double time, step;
+
+      /** For each component. */
+      std::vector<Enforcement>   bounds;
       double                     weight  = 1.;
       bool                       is_free = false;
       std::optional<TVBSettings> slopes  = {};
@@ -103,25 +123,27 @@ namespace DDG::internal
 
     /** What the last evaluation of L does to the mass. */
     const MassRates &
-    mass_rates() const
+    mass_rates(const unsigned int component = 0) const
     {
-      return space.mass_rates();
+      return spaces[component]->mass_rates();
     }
 
     /** The bounds at a @p time, for a solution within the covered values. */
     Enforcement
-    bounds_at(const double time) const
+    bounds_at(const double time, const unsigned int component = 0) const
     {
-      return space.enforcement(time, covered);
+      return spaces[component]->enforcement(time, covered);
     }
 
+    /** One @p component of @p u. */
     BoundsReport
     limit(State                            &u,
           const Enforcement                &bounds,
-          const std::optional<TVBSettings> &slopes = {})
+          const std::optional<TVBSettings> &slopes    = {},
+          const unsigned int                component = 0)
     {
       u.unshare();
-      return space.limit(u, bounds, slopes);
+      return spaces[component]->limit(u.component(component), bounds, slopes);
     }
 
     /** How far @p u lies outside the bounds at a @p time, and its range within
@@ -141,7 +163,7 @@ namespace DDG::internal
     State
     make_state()
     {
-      return State(space.state_layout());
+      return State(space.state_layout(), n_components());
     }
 
     /** u itself, where the @p state may be a content. */
@@ -182,9 +204,13 @@ namespace DDG::internal
       return space.openings();
     }
 
-    const Communicator                      comm;
+    const Communicator comm;
+
+    /** That of the first unknown. */
     const std::unique_ptr<OperatorAnalysis> analysis;
-    const Character                         character;
+
+    /** Of all together. */
+    const Character character;
 
     /** Those of cover(). */
     Interval covered;
@@ -195,9 +221,11 @@ namespace DDG::internal
     friend class Linearization;
 
     BoundsReport
-    run(StageRequest request);
+    run(StageRequest request, const std::vector<Enforcement> &bounds = {});
 
-    Discretization &space;
+    /** For each component, and the first of them. */
+    const std::vector<Discretization *> spaces;
+    Discretization                     &space = *spaces.front();
   };
 } // namespace DDG::internal
 

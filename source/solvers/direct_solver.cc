@@ -5,11 +5,13 @@ namespace DDG::internal
 {
   namespace
   {
+    /** The factors have a block for each pair of components. */
     class DirectSolver : public LinearSolver
     {
     public:
       DirectSolver(const CellGraph &graph, const unsigned int n_components)
         : graph(graph)
+        , n_components(n_components)
         , n(n_components * graph.n_unknowns)
         , first_cell(graph.comm.offset(graph.n_owned))
       {
@@ -17,14 +19,22 @@ namespace DDG::internal
         std::iota(numbers.begin(), numbers.end(), first_cell);
         graph.update_ghosts(numbers);
         std::vector<BlockLU::Place> places;
+        const auto                  couple = [&](const std::size_t cell,
+                                const std::size_t other) {
+          for (unsigned int j = 0; j < n_components; ++j)
+            for (unsigned int i = 0; i < n_components; ++i)
+              places.push_back({numbers[cell] * n_components + i,
+                                numbers[other] * n_components + j});
+        };
         for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
           {
-            places.push_back({numbers[cell], numbers[cell]});
+            couple(cell, cell);
             for (const unsigned int other : graph.neighbors(cell))
-              places.push_back({numbers[cell], numbers[other]});
+              couple(cell, other);
           }
-
-        lu.emplace(n, graph.n_global_cells, graph.comm.join(places));
+        lu.emplace(graph.n_unknowns,
+                   graph.n_global_cells * n_components,
+                   graph.comm.join(places));
       }
 
       bool
@@ -32,12 +42,17 @@ namespace DDG::internal
       {
         std::vector<double> blocks(
           (graph.n_owned + graph.first_link(graph.n_owned)) * n * n);
-        double *next = blocks.data();
+        double             *next = blocks.data();
+        std::vector<double> whole(n * n);
+        const std::size_t   m = graph.n_unknowns;
         for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
           jacobian.for_each_block(
             cell, [&](const std::size_t other, const double *block) {
-              write_system_block(n, block, tau, other == cell, next);
-              next += n * n;
+              write_system_block(n, block, tau, other == cell, whole.data());
+              for (std::size_t column = 0; column < n; column += m)
+                for (std::size_t row = 0; row < n; row += m)
+                  for (std::size_t j = column; j < column + m; ++j)
+                    next = std::copy_n(&whole[j * n + row], m, next);
             });
         if (!graph.comm.is_alone())
           blocks = graph.comm.join(blocks);
@@ -61,7 +76,10 @@ namespace DDG::internal
       }
 
     private:
-      const CellGraph         &graph;
+      const CellGraph   &graph;
+      const unsigned int n_components;
+
+      /** The rows of one cell. */
       const std::size_t        n, first_cell;
       std::optional<OrderedLU> lu;
     };

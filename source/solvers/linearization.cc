@@ -45,10 +45,11 @@ namespace DDG::internal
     , graph(if_it_fits(op.graph()))
 
     , variable(op.space.newton_variable())
-    , jacobian(graph)
-    , is_direct(SolverCosts(graph).is_direct)
+    , jacobian(graph, op.n_components())
+    , is_direct(op.n_components() > 1 || SolverCosts(graph).is_direct)
   {
-    solver = is_direct ? make_direct_solver(graph, 1) :
+    // The coarse space of multigrid is for one unknown.
+    solver = is_direct ? make_direct_solver(graph, op.n_components()) :
                          make_multigrid_solver(graph, op.space.linear_space());
   }
 

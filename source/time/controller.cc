@@ -25,6 +25,7 @@ namespace DDG::internal
     , shocks(op)
     , progress(settings, op, planner)
   {
+    AssertDimension(op.n_components(), 1);
     AssertThrow(settings.fixed_step.value_or(1.) > 0. &&
                   settings.maximum_step > 0.,
                 ExcInvalidInput("A time step must be positive."));

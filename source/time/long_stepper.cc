@@ -193,7 +193,7 @@ namespace DDG::internal
 
       BoundsReport report;
       op.euler_stage(
-        attempt.result, attempt.result, {time, trial, bounds}, report);
+        attempt.result, attempt.result, {time, trial, {bounds}}, report);
       return report;
     };
 

@@ -75,7 +75,7 @@ namespace DDG::internal
                                         attempt.result,
                                         {step.time_at(stage.time),
                                                  euler_step,
-                                                 bounds,
+                                                 {bounds},
                                                  stage.weight,
                                                  are_free,
                                                  step.slopes},

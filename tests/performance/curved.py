@@ -6,17 +6,29 @@ from pathlib import Path
 
 import meshio
 import numpy as np
-from runs import REPETITIONS, rate_of, solve, verdict
+from runs import rate_of, solve, verdict
 
 HEAT = ["Equation/Exact solution=", "Time/Method=ssp-rk43",
         "Equation/Definitions=", "Boundary/Dirichlet=default: 2",
         "Equation/Initial value=2 + sin(3*x)*cos(2*y)"]
 
-# The shape, its cells' size, the end time, and whether every edge is bent.
-MESHES = {"Disc": ("Disk(1) = {0, 0, 0, 1};", 0.015, 1e-4, False),
-          "Ball": ("Sphere(1) = {0, 0, 0, 1};", 0.08, 2e-4, False),
-          "Square": ("Rectangle(1) = {0, 0, 0, 2, 2};", 0.017, 1e-4, True),
-          "Cube": ("Box(1) = {0, 0, 0, 1.6, 1.6, 1.6};", 0.08, 2e-4, True)}
+BALL = "Sphere(1) = {0, 0, 0, 1};"
+SQUARE = "Rectangle(1) = {0, 0, 0, 2, 2};"
+
+# The name, the shape, its cells' size, the end time, and whether every edge is
+# bent. The cost depends on whether the tables fit into the cache, so some
+# shapes come in several sizes.
+MESHES = [("Disc", "Disk(1) = {0, 0, 0, 1};", 0.015, 5e-4, False),
+          ("Ball", BALL, 0.2, 2e-2, False),
+          ("Ball", BALL, 0.08, 4e-4, False),
+          ("Ball", BALL, 0.045, 8e-5, False),
+          ("Square", SQUARE, 0.12, 0.5, True),
+          ("Square", SQUARE, 0.017, 5e-4, True),
+          ("Square", SQUARE, 0.006, 2e-5, True),
+          ("Cube", "Box(1) = {0, 0, 0, 1.6, 1.6, 1.6};", 0.08, 4e-4, True)]
+
+# The large meshes take long to read.
+REPETITIONS = 2
 
 
 def make_mesh(path: Path, shape: str, size: float, is_bent: bool) -> None:
@@ -35,7 +47,7 @@ def make_mesh(path: Path, shape: str, size: float, is_bent: bool) -> None:
 def curved_cells(programs: Path) -> None:
     """Beside the same cells, read by their corners."""
     print("\n| Mesh | Cells | Curved | Time of a stage, over straight |")
-    for name, (shape, size, end, is_bent) in MESHES.items():
+    for name, shape, size, end, is_bent in MESHES:
         rates = {"true": 0., "false": 0.}
         with tempfile.TemporaryDirectory() as directory:
             path = Path(directory, "mesh.vtk")

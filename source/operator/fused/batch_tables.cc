@@ -116,11 +116,12 @@ namespace DDG::internal::fused
   void
   BatchTables<dim>::add_measures(const std::size_t c)
   {
-    const std::size_t first = measures.size() / MeasureEntries<dim>::size;
-    first_weighted[c]       = {over_totals.size(), measures.size()};
+    const std::size_t first = measures.size() / n_cell_points<dim>;
+    first_weighted[c]       = {over_totals.size(), first};
     if (is_uneven(c))
-      measures.resize(measures.size() +
-                      cells_per_chunk * MeasureEntries<dim>::size);
+      measures.resize((first + cells_per_chunk) * n_cell_points<dim>);
+    if (is_uneven(c) && layout.grid.element.basis.size() != n_cell_points<dim>)
+      inverses.resize((first + cells_per_chunk) * inverse_size<dim>);
     for (std::size_t i = 0; i < cells_per_chunk; ++i)
       {
         const Measure<dim> &own =
@@ -135,9 +136,12 @@ namespace DDG::internal::fused
   void
   BatchTables<dim>::add_measure(const Measure<dim> &own, const std::size_t cell)
   {
-    Column column(layout, measures, cell, MeasureEntries<dim>::size);
+    Column shares(layout, measures, cell, n_cell_points<dim>);
     for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
-      column << own.weight_of_u(q) / own.total;
+      shares << own.weight_of_u(q) / own.total;
+    if (inverses.empty())
+      return;
+    Column column(layout, inverses, cell, inverse_size<dim>);
 
     // A Residual holds products with Bernstein's polynomials, so each basis
     // function is written in those.

@@ -35,7 +35,11 @@ namespace DDG::internal::fused
 
       const auto &first        = first_weighted[c];
       chunk.tables.over_totals = first ? &over_totals[first->first] : nullptr;
-      chunk.tables.measures = is_uneven(c) ? &measures[first->second] : nullptr;
+      chunk.tables.measures =
+        is_uneven(c) ? &measures[first->second * n_cell_points<dim>] : nullptr;
+      chunk.tables.inverses = is_uneven(c) && !inverses.empty() ?
+                                &inverses[first->second * inverse_size<dim>] :
+                                nullptr;
       if (chunk.is_general)
         general.point_at(c, chunk.tables);
     }
@@ -90,13 +94,13 @@ namespace DDG::internal::fused
     const Layout<dim>       &layout;
     const GeneralTables<dim> general;
 
-    /** For each chunk that has them: where its `over_totals` and its `measures`
-     * start. */
+    /** For each chunk that has them: the numbers of its first cell in
+     * `over_totals`, and in `measures` and `inverses`. */
     std::vector<std::optional<std::pair<std::size_t, std::size_t>>>
       first_weighted;
 
     Array<std::uint32_t> neighbor_values, neighbor_least;
-    Array<double>        shapes, frames, over_totals, densities, measures;
+    Array<double> shapes, frames, over_totals, densities, measures, inverses;
   };
 } // namespace DDG::internal::fused
 

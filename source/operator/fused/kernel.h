@@ -98,18 +98,11 @@ namespace DDG::internal::fused
                                   size       = first_flux + n_face_points<dim>;
   };
 
-  /** A cell's entries in ChunkTables::measures, scaled to a total of one: the
-   * weight of each point of the rule, and the matrix from a Residual to
-   * Bernstein coefficients. That is symmetric, so only its upper triangle is
-   * kept, row by row. */
+  /** A cell's entries in ChunkTables::inverses: the upper triangle, row by row.
+   */
   template <int dim>
-  struct MeasureEntries
-  {
-    static constexpr unsigned int first_share   = 0,
-                                  first_inverse = n_cell_points<dim>,
-                                  size          = first_inverse +
-                                         n_nodes<dim> * (n_nodes<dim> + 1) / 2;
-  };
+  inline constexpr std::size_t
+    inverse_size = (n_nodes<dim> + 1) * n_nodes<dim> / 2;
 
   /** A general cell's entries in the ChunkTables. */
   template <int dim>
@@ -143,8 +136,14 @@ namespace DDG::internal::fused
    * Each is null where it is not needed. */
   struct ChunkTables
   {
-    /** One over the total of each cell's Measure, and the Measure itself. */
+    /** One over the total of each cell's Measure, and each point's share of
+     * that. */
     const double *over_totals, *measures;
+
+    /** For a total of one, the matrix from a Residual to Bernstein
+     * coefficients. It is null where the rule has as many points as there are
+     * unknowns. */
+    const double *inverses;
 
     /** See GeneralEntries. */
     const double *densities, *gradients, *metrics, *normals, *stencils;

@@ -1,7 +1,7 @@
 #ifndef ddg_operator_fused_weighted_cell_h
 #define ddg_operator_fused_weighted_cell_h
 
-#include "batch.h"
+#include "cell_terms.h"
 
 // Cells whose Measure is not even. The closed forms of the mean and of the
 // inverse mass matrix give way to a table.
@@ -14,31 +14,37 @@ namespace DDG::internal::fused
     template <typename Batch>
     WeightedNodal(const Batch &batch, const Nodal<V, dim> &u)
       : Nodal<V, dim>(u)
-      , table(batch.chunk.tables.measures +
-              batch.in_chunk * V::width * MeasureEntries<dim>::size)
+      , tables(batch.chunk.tables)
+      , batch_number(batch.in_chunk)
     {
     }
 
     V
     share(const unsigned int q) const
     {
-      return V::load(table, MeasureEntries<dim>::first_share + q);
+      return load_and_prefetch<V>(tables.measures,
+                                  batch_number * n_cell_points<dim> + q,
+                                  n_cell_points<dim>);
     }
 
     Nodal<V, dim>
     inverse_mass(const Residual<V, dim> &r) const
     {
+      if constexpr (n_cell_points<dim> == n_nodes<dim>)
+        if (tables.inverses == nullptr)
+          return by_collocation(r);
+
       // First the Bernstein coefficients, in the same places.
       Residual<V, dim> b;
-      std::size_t      entry = MeasureEntries<dim>::first_inverse;
+      std::size_t      entry = batch_number * inverse_size<dim>;
       DDG_UNROLL
       for (unsigned int i = 0; i < values_per_cell<dim>; ++i)
         {
           DDG_UNROLL
           for (unsigned int j = i; j < values_per_cell<dim>; ++j)
             {
-              const V factor =
-                load_and_prefetch<V>(table, entry++, MeasureEntries<dim>::size);
+              const V factor = load_and_prefetch<V>(
+                tables.inverses, entry++, inverse_size<dim>);
               b[i] = b[i] + factor * r[j];
               if (j != i)
                 b[j] = b[j] + factor * r[i];
@@ -56,7 +62,25 @@ namespace DDG::internal::fused
       return u;
     }
 
-    const double *table;
+  private:
+    /** In the basis of the values at the points, every mass matrix is diagonal.
+     * So the even one's result need only be scaled there. */
+    Nodal<V, dim>
+    by_collocation(const Residual<V, dim> &r) const
+    {
+      constexpr unsigned int    degree = 2;
+      const PointValues<V, dim> even(apply_inverse_mass(r, degree));
+      Residual<V, dim>          scaled;
+      add_point_values(
+        [&](const unsigned int q) {
+          return simplex_point<dim>(q).weight * even.at[q] / share(q);
+        },
+        scaled);
+      return apply_inverse_mass(scaled, degree);
+    }
+
+    const ChunkTables &tables;
+    std::size_t        batch_number;
   };
 
   template <typename V, int dim>
