@@ -17,6 +17,25 @@ namespace DDG::internal
         depends_on_time |= faces.back().condition->depends_on_time &&
                            !faces.back().condition->law;
       }
+
+    // A fault in steady data should show before a run begins.
+    for (std::size_t i = 0; i < faces.size(); ++i)
+      if (!faces[i].condition->depends_on_time)
+        sample(i, 0.);
+  }
+
+  template <int dim>
+  void
+  BoundarySamples<dim>::sample(const std::size_t i, const double time)
+  {
+    const BoundaryCondition<dim> &condition = *faces[i].condition;
+    const auto                   &face      = grid.boundary_faces[i];
+    if (condition.kind != BoundaryKind::wall && !condition.law)
+      faces[i].data = FaceData<dim>(condition,
+                                    grid[face.place].face(face.face),
+                                    rule,
+                                    condition.depends_on_time ? time : 0.)
+                        .at_points;
   }
 
   template <int dim>
@@ -34,15 +53,15 @@ namespace DDG::internal
     for (std::size_t i = 0; i < faces.size(); ++i)
       {
         auto &[condition, data, potentials] = faces[i];
-        const Simplex<dim> &simplex  = grid[grid.boundary_faces[i].place];
-        const bool          is_stale = needs_all || condition->depends_on_time;
-        if (is_stale && condition->kind != BoundaryKind::wall &&
-            !condition->law)
-          data = FaceData<dim>(*condition,
-                               simplex.face(grid.boundary_faces[i].face),
-                               rule,
-                               condition->depends_on_time ? time : 0.)
-                   .at_points;
+        const Simplex<dim> &simplex = grid[grid.boundary_faces[i].place];
+
+        // A C++ function may give another value for the same time.
+        const bool is_stale =
+          needs_all ||
+          (condition->depends_on_time &&
+           (time != sampled_time || !is_complete(condition->outlines)));
+        if (is_stale)
+          sample(i, time);
         if (form != nullptr && condition->kind == BoundaryKind::dirichlet &&
             (is_stale || is_form_new))
           for (unsigned int q = 0; q < rule.size(); ++q)
@@ -50,6 +69,7 @@ namespace DDG::internal
               form->law_of(simplex.material).potential(data[q].value);
       }
     are_complete = true;
+    sampled_time = time;
     ++revision;
   }
 

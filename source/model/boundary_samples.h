@@ -40,11 +40,15 @@ namespace DDG::internal
     std::uint64_t revision = 0;
 
   private:
+    void
+    sample(const std::size_t face, const double time);
+
     const Grid<dim>    &grid;
     const Rule<dim - 1> rule;
 
     /** In the order of Grid::boundary_faces. */
     std::vector<OnFace> faces;
+    double              sampled_time    = NAN;
     bool                depends_on_time = false, are_complete = false;
   };
 } // namespace DDG::internal
