@@ -1,5 +1,6 @@
-set(formula_kernels array_functions array_program elementary_functions interval_program
-  interval_run line_cutter resolving_rule table_rows)
+set(formula_kernels array_functions array_program convex_part elementary_functions
+  field_component field_pieces field_reading interval_program interval_run line_cutter piecewise
+  resolving_rule table_rows)
 list(TRANSFORM formula_kernels REPLACE ".+" "formula/\\0.cc")
 
 # These include no deal.II header, so one optimised copy serves both flavours.

@@ -46,8 +46,11 @@ namespace DDG::internal
 
     if (bytes.rfind("\xEF\xBB\xBF", 0) == 0)
       bytes.erase(0, 3);
-    boost::replace_all(bytes, "\r\n", "\n");
-    boost::replace_all(bytes, "\r", "\n");
+    std::size_t size = std::min(bytes.find('\r'), bytes.size());
+    for (std::size_t i = size; i < bytes.size(); ++i)
+      if (bytes[i] != '\r' || bytes[i + 1] != '\n')
+        bytes[size++] = bytes[i] == '\r' ? '\n' : bytes[i];
+    bytes.resize(size);
     return bytes;
   }
 } // namespace DDG::internal

@@ -11,7 +11,15 @@ namespace DDG::internal
    * messages.
    */
   std::string
-  read_text_file(const std::filesystem::path &file, const std::string &what);
+  read_text_file(const std::filesystem::path &file,
+                 const std::string           &what,
+                 const std::size_t            most_mebibytes = 16);
+
+  /** The same without decoding. */
+  std::string
+  read_bytes(const std::filesystem::path &file,
+             const std::string           &what,
+             const std::size_t            most_mebibytes);
 
 } // namespace DDG::internal
 

@@ -34,9 +34,22 @@ namespace DDG
   DataTable
   DataTable::read(const std::string &file)
   {
-    const internal::TableContent content = internal::read_table_file(file);
-    return DataTable(std::make_shared<const internal::TableRows>(
-      "The table " + internal::quote(file), content.rows, content.warning));
+    return read(file, "");
+  }
+
+  DataTable
+  DataTable::read(const std::string &file,
+                  const std::string &column,
+                  const Between      between,
+                  const std::string &origin)
+  {
+    return DataTable(
+      internal::read_table_file(file, column)
+        .to_table("The table " + internal::quote(file),
+                  origin.empty() ?
+                    std::nullopt :
+                    std::optional(internal::read_origin("The origin", origin)),
+                  between == Between::held));
   }
 
   DataTable::DataTable(std::shared_ptr<const internal::TableRows> rows)

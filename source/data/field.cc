@@ -10,12 +10,50 @@
 #include <ddg/exceptions.h>
 
 #include "field_updates.h"
+#include "formula/outlines.h"
 #include "grid/owned_cells.h"
+#include "loaded_field.h"
+#include "mesh_field.h"
 
 namespace DDG
 {
   using namespace dealii;
   using namespace DDG::internal;
+
+  namespace
+  {
+    /** By central differences of the function of one piece. */
+    Point<3>
+    gradient_of(const FieldComponent &field,
+                const Position       &x,
+                const double          state)
+    {
+      // Of the field's extent. It balances rounding and the error of third
+      // order.
+      constexpr double relative_step = 1e-7;
+
+      const std::array<std::size_t, 2> around = field.states_around(state);
+      Point<3>                         result;
+      for (const unsigned int k : {0U, 1U})
+        {
+          const auto        own   = field.state(around[k]);
+          const std::size_t piece = own->piece_of(&x, 1).number;
+          const double      share = state - double(around[0]);
+          for (unsigned int d = 0; d < x.size(); ++d)
+            {
+              Position before = x, after = x;
+              before[d] -= relative_step * width(own->box[d]);
+              after[d] += relative_step * width(own->box[d]);
+              if (after[d] > before[d])
+                result[d] +=
+                  (k == 0 ? 1. - share : share) *
+                  (own->value_in(piece, after) - own->value_in(piece, before)) /
+                  (after[d] - before[d]);
+            }
+        }
+      return result;
+    }
+  } // namespace
 
   template <int dim>
   struct Field<dim>::Polynomials
@@ -36,25 +74,63 @@ namespace DDG
         component < components.size(),
         ExcInvalidInput("The Field has no component ", component, "."));
 
-      const std::size_t cell =
-        std::min<std::size_t>(location.cell, frames.size() - 1);
-      const auto x     = frames[cell].locate(location.x);
-      Place      place = {values[cell * components.size() + component],
-                          frames[cell],
-                          x.value_or(Coordinates<dim>()),
-                          {1.}};
+      // The problem's cell is ours too, if the mesh is the same.
+      if (location.cell < frames.size() && is_known[location.cell])
+        if (const auto x = frames[location.cell].locate(location.x))
+          if (const Place place = place_in(location.cell, *x, component);
+              *std::min_element(place.l, place.l + dim + 1) > -most_excess)
+            return place;
+
+      const auto [piece, xi, is_covered] =
+        mesh()->locate(position_of(location.x));
+      AssertThrow(is_covered,
+                  ExcInvalidInput("The Field's mesh does not cover the point ",
+                                  to_string(location.x),
+                                  "."));
+      Coordinates<dim> x;
+      std::copy_n(xi.begin(), dim, x.begin());
+      return place_in(known[piece], x, component);
+    }
+
+    /** In reference coordinates. A face's points are moved off it by less. */
+    static constexpr double most_excess = 1e-3;
+
+    Place
+    place_in(const std::size_t       cell,
+             const Coordinates<dim> &x,
+             const unsigned int      component) const
+    {
+      Place place = {
+        values[cell * components.size() + component], frames[cell], x, {1.}};
       for (unsigned int d = 0; d < dim; ++d)
-        place.l[0] -= place.l[d + 1] = place.x[d];
-      AssertThrow(
-        cell == location.cell && x &&
-          *std::min_element(place.l, place.l + dim + 1) > -1e-3,
-        ExcInvalidInput("The Field's cell ",
-                        location.cell,
-                        " does not hold the point ",
-                        to_string(location.x),
-                        ". A Field must be on the same mesh as the problem."));
+        place.l[0] -= place.l[d + 1] = x[d];
       return place;
     }
+
+    /** Of the `known` cells. It is made when a point is first searched for. */
+    const std::shared_ptr<const ForeignMesh> &
+    mesh() const
+    {
+      std::call_once(has_mesh, [&]() {
+        AssertThrow(
+          !known.empty(),
+          ExcInvalidInput("This rank has none of the Field's cells."));
+        std::vector<Position> nodes;
+        for (const std::size_t cell : known)
+          for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+            nodes.push_back(position_of(
+              frames[cell](Element<dim>::find(dim + 1)->cover[0].node(node))));
+        searchable = mesh_of_quadratics(dim, std::move(nodes));
+      });
+      return searchable;
+    }
+
+    mutable std::once_flag                     has_mesh;
+    mutable std::shared_ptr<const ForeignMesh> searchable;
+
+    /** The cells that are not artificial. */
+    std::vector<std::size_t> known;
+    std::vector<bool>        is_known;
 
     const DoFHandler<dim>              *dof_handler;
     std::vector<unsigned int>           components;
@@ -62,6 +138,16 @@ namespace DDG
     std::deque<Bulges<dim>>             bulges;
     std::vector<Bernstein<double, dim>> values;
   };
+
+  template <int dim>
+  Field<dim>::Field(const std::string &file,
+                    const std::string &array,
+                    const std::string &option)
+    : loaded(std::make_shared<const LoadedField>(
+        "The field",
+        FieldRequest{file, array, dim, option}))
+  {
+  }
 
   template <int dim>
   void
@@ -95,6 +181,9 @@ namespace DDG
 
     for (const auto &cell : dof_handler.active_cell_iterators())
       {
+        polynomials->is_known.push_back(!cell->is_artificial());
+        if (!cell->is_artificial())
+          polynomials->known.push_back(cell->active_cell_index());
         const MappedCell<dim> mapped(mapping, cell);
         const auto           &whole = mapped.element.cover[0];
         polynomials->frames.emplace_back(
@@ -110,6 +199,8 @@ namespace DDG
   Field<dim>::read(const std::size_t                   size,
                    const std::function<double(Index)> &entry)
   {
+    AssertThrow(!loaded,
+                ExcInvalidInput("A Field from a file cannot be updated."));
     const DoFHandler<dim> &dof_handler = *polynomials->dof_handler;
     AssertThrow(
       dof_handler.get_triangulation().n_active_cells() ==
@@ -163,7 +254,7 @@ namespace DDG
   unsigned int
   Field<dim>::n_components() const
   {
-    return polynomials->components.size();
+    return loaded ? loaded->components.size() : polynomials->components.size();
   }
 
   template <int dim>
@@ -171,11 +262,75 @@ namespace DDG
   Field<dim>::value(const Location<dim> &location,
                     const unsigned int   component) const
   {
+    if (loaded)
+      {
+        AssertThrow(
+          !loaded->clock,
+          ExcInvalidInput("This Field is a series in time. Call value_at()."));
+        return value_at(location.x, 0., component);
+      }
+
     // Rounding must not make a coefficient that touches zero negative.
     const auto          place = polynomials->find(location, component);
     const Range<double> range = enclosure(place.u);
     return internal::clamp(
-      value_at(place.u, place.l), range.lowest, range.highest);
+      internal::value_at(place.u, place.l), range.lowest, range.highest);
+  }
+
+  template <int dim>
+  double
+  Field<dim>::value_at(const Point<dim>  &x,
+                       const double       time,
+                       const unsigned int component) const
+  {
+    if (!loaded)
+      return value({x, numbers::invalid_unsigned_int}, component);
+
+    AssertThrow(component < n_components(),
+                ExcInvalidInput("The Field has no component ", component, "."));
+    const FieldComponent &own   = *loaded->components[component];
+    const double          state = loaded->state_at(time),
+                 result         = own.value(position_of(x), state);
+    if (std::isnan(result))
+      own.refuse(position_of(x), state);
+    return result;
+  }
+
+  template <int dim>
+  Features
+  Field<dim>::features() const
+  {
+    std::shared_ptr<const LoadedField> field = loaded;
+    if (!field)
+      {
+        const auto         &simplex = Element<dim>::find(dim + 1)->cover[0];
+        std::vector<double> values;
+        for (const std::size_t cell : polynomials->known)
+          for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+            {
+              const auto place =
+                polynomials->place_in(cell, simplex.node(node), 0);
+              values.push_back(internal::value_at(place.u, place.l));
+            }
+        field = std::make_shared<const LoadedField>(
+          "The Field",
+          dim,
+          FieldState{{std::make_shared<const MeshField>(
+            polynomials->mesh(), std::move(values), false)}});
+      }
+
+    FormulaContext context = {{}, {}, dim};
+    field->define_in(context, "field");
+    Outlines outlines{false};
+    outlines.add("A Field",
+                 {Expression("A Field",
+                             field->component_names("field")[0],
+                             {false, true, true},
+                             context)});
+
+    Features result;
+    core_of(result) = std::make_shared<const Outlines>(std::move(outlines));
+    return result;
   }
 
   template <int dim>
@@ -183,6 +338,14 @@ namespace DDG
   Field<dim>::gradient(const Location<dim> &location,
                        const unsigned int   component) const
   {
+    if (loaded)
+      {
+        // This throws where there is no value.
+        value(location, component);
+        return resized<dim>(gradient_of(*loaded->components[component],
+                                        position_of(location.x),
+                                        loaded->state_at(0.)));
+      }
     const auto [u, map, x, l] = polynomials->find(location, component);
 
     Tensor<1, dim> result;
@@ -196,7 +359,7 @@ namespace DDG
   Tensor<1, dim>
   Field<dim>::vector_value(const Location<dim> &location) const
   {
-    AssertThrow(n_components() == dim,
+    AssertThrow(n_components() == dim || (loaded && n_components() == 3),
                 ExcInvalidInput("A vector needs a Field with ",
                                 dimension_in_words(dim),
                                 " components, not ",

@@ -3,6 +3,7 @@
 #include <boost/algorithm/string/replace.hpp>
 
 #include <algorithm>
+#include <charconv>
 #include <sstream>
 
 namespace DDG::internal
@@ -25,6 +26,16 @@ namespace DDG::internal
   std::optional<double>
   read_number(const std::string &cell, const char decimal_mark)
   {
+    // Most cells of a long file are plain.
+    double value = 0.;
+    if (const char *const last = cell.data() + cell.size();
+        cell.find_first_not_of(decimal_mark == '.' ?
+                                 "0123456789eE+-." :
+                                 "0123456789eE+-") == std::string::npos)
+      if (const auto [end, error] = std::from_chars(cell.data(), last, value);
+          end == last && error == std::errc())
+        return value;
+
     std::string text = cell;
     for (const auto &[typeset, plain] : {std::pair("\u2212", "-"),
                                          std::pair("\u00A0", " "),
@@ -49,9 +60,14 @@ namespace DDG::internal
       return std::nullopt;
 
     std::replace(text.begin(), text.end(), ',', '.');
+
+    // Fortran writes 1.5D+00. Without a sign or a point it could be a name.
+    if (const std::size_t d = text.find_first_of("dD");
+        d != std::string::npos &&
+        (text[d + 1] == '+' || text[d + 1] == '-' || text.find('.') < d))
+      text[d] = 'e';
     std::istringstream stream(text);
     stream.imbue(std::locale::classic());
-    double value = 0.;
     return stream >> value && stream.eof() ? std::optional(value) :
                                              std::nullopt;
   }

@@ -2,295 +2,133 @@
 
 #include <ddg/exceptions.h>
 
-#include <regex>
-
-#include "base/decode_text.h"
-#include "base/read_text_file.h"
 #include "base/text.h"
-#include "spreadsheet_numbers.h"
+#include "column_file.h"
+#include "csv_text.h"
+#include "two_column_file.h"
 
 namespace DDG::internal
 {
   namespace
   {
-    /** Without their quotes. A run of blanks is one separator. */
-    std::vector<std::string>
-    cells_of(const std::string &line, const char separator)
+    /** Text before a column of numbers may name a station. If it changes, it
+     * may be dates of an unknown form. */
+    void
+    check_leading_text(const ColumnFile &file)
     {
-      std::vector<std::string> cells(1);
-      bool                     is_quoted = false;
-      for (const char c : separator == ' ' ? single_spaced(line) : line)
-        if (c == '"')
-          is_quoted = !is_quoted;
-        else if (c == separator && !is_quoted)
-          cells.emplace_back();
-        else
-          cells.back() += c;
-      std::transform(cells.begin(), cells.end(), cells.begin(), trim);
-      return cells;
+      for (std::size_t column = 0;
+           column < file.key && !file.has_moments(file.key);
+           ++column)
+        for (std::size_t row = 1; row < file.rows.size(); ++row)
+          if (file.cell(row, column) != file.cell(0, column))
+            file.refuse(row,
+                        quote(file.cell(row, column)) +
+                          " is no number or date. A date is written as "
+                          "2024-02-29 or 29.02.2024");
     }
 
-    /** A row whose first cell is a spreadsheet's error, such as #N/A, is none.
+    TableContent
+    series_of(const ColumnFile &file, const std::string &name)
+    {
+      check_leading_text(file);
+      const std::size_t first = file.key + (file.has_index() ? 1 : 0);
+      const bool        has_clock =
+        file.has_moments(first) &&
+        is_moment(file.cell(0, first) + ' ' + file.cell(0, first + 1)) &&
+        file.has_moments(first + 1);
+      const std::size_t last   = first + (has_clock ? 1 : 0);
+      const std::size_t column = name.empty() ?
+                                   file.only_other({file.key, first, last}) :
+                                   file.find(name);
+      if (column >= file.key && column <= last)
+        file.refuse(
+          "column " + std::to_string(column + 1) +
+          (column < first ? " counts the rows. " : " is the argument. ") +
+          file.list_columns());
+
+      TableContent        content;
+      std::vector<double> arguments;
+      if (file.has_moments(first))
+        for (const Moment &moment : file.moments(first, has_clock))
+          {
+            content.start = content.start.value_or(moment);
+            arguments.push_back(moment.seconds_since(*content.start));
+          }
+      else
+        arguments = file.numbers(first);
+
+      const std::vector<double> values = file.numbers(column);
+      std::vector<std::size_t>  kept;
+      for (std::size_t row = 0; row < values.size(); ++row)
+        if (!std::isnan(values[row]))
+          {
+            if (std::isnan(arguments[row]))
+              file.refuse(row, "it has a value, but no argument");
+            kept.push_back(row);
+            content.rows.push_back({{arguments[row], values[row]}});
+          }
+      if (const Disorder disorder = find_disorder(content.rows);
+          !disorder.what.empty())
+        file.refuse(kept.empty() ? 0 : kept[disorder.row], disorder.what);
+      return content;
+    }
+
+    /** Whether a refusal by read_two_columns() says all that there is to say.
      */
     bool
-    is_comment(const std::string &line)
+    is_two_plain_columns(const ColumnFile &file)
     {
-      static const std::regex error(
-        R"(#((N/[AD]|NV|[A-Z/0]+[!?])[\s,;|]|##+[\t,;|])\s*[-+.\d])");
-      return line.rfind('#', 0) == 0 &&
-             !std::regex_search(line.substr(0, 64),
-                                error,
-                                std::regex_constants::match_continuous);
+      for (std::size_t row = 0; row < file.rows.size(); ++row)
+        if (is_gap(file.cell(row, file.key + 1)) ||
+            (file.key > 0 && !file.cell(row, 0).empty()))
+          return false;
+      return file.key + 2 >= file.n_columns && !file.has_moments(file.key);
     }
-
-    /** After any sign or decimal mark, as `5mm` does. */
-    bool
-    starts_with_digit(const std::string &cell)
-    {
-      const std::size_t first = cell.find_first_not_of("+-.,");
-      return first != std::string::npos && cell[first] >= '0' &&
-             cell[first] <= '9';
-    }
-
-    class TableFile
-    {
-    public:
-      explicit TableFile(const std::filesystem::path &file)
-        : file(file)
-      {
-        std::istringstream text(to_utf8(read_text_file(file, "table")));
-        for (std::string line; std::getline(text, line);)
-          lines.push_back(is_comment(trim(line)) ? "" : line);
-        separator = find_separator();
-        find_data();
-      }
-
-      std::vector<TableRows::Row>
-      rows() const
-      {
-        const char                  mark = find_decimal_mark();
-        std::vector<TableRows::Row> result;
-        for (const Record &record : data)
-          for (std::size_t c = 0; c < 2; ++c)
-            {
-              const auto number = read_number(record.cells[c], mark);
-              if (!number)
-                refuse(
-                  record.line,
-                  quote(record.cells[c]) +
-                    " has another decimal mark than the numbers before it");
-              (c == 0 ? result.emplace_back() : result.back())[c] = *number;
-            }
-
-        if (const Disorder disorder = find_disorder(result);
-            !disorder.what.empty())
-          refuse(data.empty() ? 0 : data[disorder.row].line, disorder.what);
-        return result;
-      }
-
-      /** See TableContent. */
-      std::string warning;
-
-    private:
-      struct Record
-      {
-        std::size_t line;
-
-        /** Those that are not empty, and their columns. */
-        std::vector<std::string> cells   = {};
-        std::vector<std::size_t> columns = {};
-
-        bool
-        is_row() const
-        {
-          return cells.size() == 2 && is_number(cells[0]) &&
-                 is_number(cells[1]);
-        }
-      };
-
-      std::string
-      sentence_on(const std::size_t line, const std::string &what) const
-      {
-        return Exception(
-                 "The table ", file, ", line ", line + 1, ": ", what, ".")
-          .message();
-      }
-
-      [[noreturn]] void
-      refuse(const std::size_t line, const std::string &what) const
-      {
-        throw ExcInvalidInput("", sentence_on(line, what));
-      }
-
-      Record
-      record_of(const std::size_t line, const char between) const
-      {
-        Record                         record = {line};
-        const std::vector<std::string> cells  = cells_of(lines[line], between);
-        for (std::size_t column = 0; column < cells.size(); ++column)
-          if (!cells[column].empty())
-            {
-              record.cells.push_back(cells[column]);
-              record.columns.push_back(column);
-            }
-        return record;
-      }
-
-      /** The one that makes the most lines start with two numbers. A comma
-       * comes last, since it may be a decimal mark. */
-      char
-      find_separator() const
-      {
-        char        best = ',';
-        std::size_t most = 0;
-        for (const char candidate : {';', '\t', '|', ' ', ','})
-          {
-            std::size_t count = 0;
-            for (std::size_t line = 0; line < lines.size(); ++line)
-              if (const auto cells = record_of(line, candidate).cells;
-                  cells.size() > 1 && is_number(cells[0]) &&
-                  is_number(cells[1]) && cells[0].back() != ',')
-                ++count;
-            if (count > most)
-              std::tie(best, most) = std::tie(candidate, count);
-          }
-        return best;
-      }
-
-      void
-      find_data()
-      {
-        for (std::size_t line = 0; line < lines.size(); ++line)
-          if (const Record record = record_of(line, separator);
-              record.cells.empty())
-            continue;
-          else if (data.empty() &&
-                   (!is_number(record.cells[0]) || is_title(record)))
-            headers.push_back(record);
-          else
-            add_row(record);
-
-        // A slip in the first rows must not make headers of them. Where blanks
-        // separate, such a line may well be a title, like `Station 12`.
-        for (const Record &header : headers)
-          {
-            const bool is_nearly_row =
-              !data.empty() && header.cells.size() == 2 &&
-              is_number(header.cells[1]) && header.line + 1 == data[0].line;
-            if (is_nearly_row && separator != ' ')
-              refuse(header.line,
-                     quote(lines[header.line]) +
-                       " could be a header or a row. Mend its first number, or "
-                       "start it with \"# \"");
-            if (warning.empty() &&
-                (is_nearly_row || (header.cells.size() > 1 &&
-                                   starts_with_digit(header.cells[0]) &&
-                                   starts_with_digit(header.cells[1]))))
-              warning = sentence_on(
-                header.line,
-                quote(lines[header.line]) +
-                  " is skipped as a header. If it is a row, write plain "
-                  "numbers. If not, start it with \"# \"");
-          }
-      }
-
-      /** A sentence with the names of the columns, if the header has many. */
-      std::string
-      list_columns() const
-      {
-        if (headers.empty() || headers.back().cells.size() <= 2)
-          return "";
-        std::vector<std::string> names = headers.back().cells;
-        for (std::string &name : names)
-          name = quote(name);
-        return ". Its columns are " + join(names, ", ") +
-               ". Save the two that you need in a file of their own";
-      }
-
-      /** Such as `2024 rainfall`, where blanks separate. */
-      bool
-      is_title(const Record &record) const
-      {
-        return separator == ' ' && record.cells.size() > 1 &&
-               record.cells[1].find_first_of("0123456789") ==
-                 std::string::npos &&
-               record.line == 0;
-      }
-
-      /** Whether several tabs in a row may only line up two columns. */
-      bool
-      is_aligned_by_tabs(const Record &record) const
-      {
-        // A spreadsheet ends each row after the same number of cells.
-        const auto n_cells = [&](const Record &own) {
-          return cells_of(lines[own.line], separator).size();
-        };
-        return separator == '\t' && list_columns().empty() &&
-               n_cells(record) != n_cells(data[0]);
-      }
-
-      void
-      add_row(const Record &record)
-      {
-        if (record.cells.size() > 2)
-          refuse(record.line,
-                 quote(lines[record.line]) + " has " +
-                   std::to_string(record.cells.size()) +
-                   " columns, and a table has two" + list_columns() +
-                   (separator == ',' ?
-                      ". With decimal commas, separate the columns by \";\"" :
-                      ""));
-        if (!record.is_row() ||
-            (!data.empty() && record.columns[0] != data[0].columns[0]))
-          refuse(record.line,
-                 quote(lines[record.line]) +
-                   " is not an argument and a value, in the columns of the "
-                   "other rows");
-        if (!data.empty() && record.columns != data[0].columns &&
-            !is_aligned_by_tabs(record))
-          refuse(record.line,
-                 quote(lines[record.line]) + " has its value in column " +
-                   std::to_string(record.columns[1] + 1) +
-                   ", and the first row in column " +
-                   std::to_string(data[0].columns[1] + 1) +
-                   ". A table is one series" + list_columns());
-        data.push_back(record);
-      }
-
-      /** That of the first number which can be read with only one. */
-      char
-      find_decimal_mark() const
-      {
-        for (const Record &record : data)
-          for (const std::string &cell : record.cells)
-            if (const bool has_point = read_number(cell, '.').has_value();
-                has_point != read_number(cell, ',').has_value())
-              return has_point ? '.' : ',';
-
-        // Semicolons come from countries in which a point groups thousands.
-        for (const Record &record : data)
-          for (const std::string &cell : record.cells)
-            if (cell.find_first_of(separator == ';' ? ",." : ",") !=
-                std::string::npos)
-              refuse(record.line,
-                     quote(cell) +
-                       " could have decimals or thousands. Save the table "
-                       "without separators of thousands, and with another "
-                       "number of decimals than three");
-        return '.';
-      }
-
-      const std::filesystem::path file;
-      std::vector<std::string>    lines;
-      char                        separator;
-      std::vector<Record>         headers, data;
-    };
   } // namespace
 
   TableContent
-  read_table_file(const std::filesystem::path &file)
+  read_table_file(const std::filesystem::path &path, const std::string &column)
   {
-    const TableFile table(file);
-    return {table.rows(), table.warning};
+    // A file that has always been a table keeps its meaning.
+    std::exception_ptr refusal;
+    try
+      {
+        if (column.empty())
+          return read_two_columns(path);
+      }
+    catch (const ExcInvalidInput &)
+      {
+        refusal = std::current_exception();
+      }
+
+    const ColumnFile file(path, "table");
+    if (refusal && is_two_plain_columns(file))
+      std::rethrow_exception(refusal);
+    return series_of(file, column);
+  }
+
+  std::shared_ptr<const TableRows>
+  TableContent::to_table(const std::string           &name,
+                         const std::optional<Moment> &origin,
+                         const bool                   is_held) const
+  {
+    std::vector<TableRows::Row> shifted = rows;
+    if (start && origin)
+      {
+        AssertThrow(start->has_zone == origin->has_zone,
+                    ExcInvalidInput("",
+                                    name,
+                                    start->has_zone ? " has" : " lacks",
+                                    " a time zone, and the origin of time ",
+                                    start->has_zone ? "lacks" : "has",
+                                    " one. Give one in all dates or in none."));
+        AssertThrow(
+          !start->day || origin->day,
+          ExcInvalidInput(
+            "", name, " has dates, so the origin of time needs one too."));
+        for (TableRows::Row &row : shifted)
+          row[0] += start->seconds_since(*origin);
+      }
+    return std::make_shared<const TableRows>(name, shifted, warning, is_held);
   }
 } // namespace DDG::internal

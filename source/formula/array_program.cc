@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/array_operations.h"
 #include "base/simd_clones.h"
 #include "instructions.h"
 
@@ -95,6 +96,17 @@ namespace DDG::internal
       }
     };
 
+    template <int dim>
+    Place
+    place_in(const PointArray<dim> &points, const std::size_t i)
+    {
+      Place place = {
+        {points.u == nullptr ? NAN : points.u[i], 0., 0., 0., points.time}};
+      for (unsigned int d = 0; d < dim; ++d)
+        place[x_index + d] = points.x[d][i];
+      return place;
+    }
+
     // Operands would be passed through memory, which stalls a short call.
     DDG_SIMD_CLONES void
     execute(const Instruction &instruction,
@@ -146,11 +158,57 @@ namespace DDG::internal
         if (instruction.operation == Operation::condition &&
             rounds_to_false(*top))
           fractional_condition->raise();
-        *top = result_of(
-          instruction, top[0], n > 1 ? top[1] : 0., n > 2 ? top[2] : 0.);
+        *top =
+          instruction.field ?
+            instruction.field->value({{top[0], top[1], top[2]}}, top[3]) :
+            result_of(
+              instruction, top[0], n > 1 ? top[1] : 0., n > 2 ? top[2] : 0.);
         ++top;
       }
     return stack[0];
+  }
+
+  bool
+  ArrayProgram::has_fields() const
+  {
+    return std::any_of(instructions.begin(),
+                       instructions.end(),
+                       [](const Instruction &own) { return bool(own.field); });
+  }
+
+  void
+  ArrayProgram::check_fields(const Place &place) const
+  {
+    // From the result down to the arguments that it needs.
+    for (std::vector<unsigned int> needed = {unsigned(instructions.size() - 1)};
+         !needed.empty();)
+      {
+        const unsigned int last = needed.back();
+        needed.pop_back();
+        const Instruction          &instruction = instructions[last];
+        std::array<unsigned int, 4> arguments   = {};
+        const unsigned int          n = n_arguments(instruction.operation);
+        for (unsigned int k = n, end = last; k-- > 0; end = first_of(end - 1))
+          arguments[k] = end - 1;
+        const auto argument = [&](const unsigned int k) {
+          return value_at(place, first_of(arguments[k]), arguments[k]);
+        };
+
+        if (instruction.field &&
+            std::isnan(value_at(place, first_of(last), last)))
+          instruction.field->refuse({{argument(0), argument(1), argument(2)}},
+                                    argument(3));
+        else if (instruction.operation == Operation::select)
+          needed.insert(needed.end(),
+                        {arguments[argument(0) != 0. ? 1 : 2], arguments[0]});
+        else if ((instruction.operation == Operation::logical_and &&
+                  argument(0) == 0.) ||
+                 (instruction.operation == Operation::logical_or &&
+                  argument(0) != 0.))
+          needed.push_back(arguments[0]);
+        else
+          needed.insert(needed.end(), arguments.begin(), arguments.begin() + n);
+      }
   }
 
   template <int dim>
@@ -203,9 +261,23 @@ namespace DDG::internal
                 operation == Operation::variable)
               continue;
 
-            if (std::all_of(top, top + std::max(n, 1U), [](const Operand &o) {
-                  return o.array == nullptr;
-                }))
+            if (instruction.field)
+              {
+                instruction.field->values(
+                  size,
+                  {{top[0].array, top[1].array, top[2].array}},
+                  top[3].value,
+                  result);
+                top->array = result;
+                for (std::size_t i = first_not_finite(size, result); i < size;
+                     ++i)
+                  if (std::isnan(result[i]))
+                    check_fields(place_in(points, first + i));
+              }
+            else if (std::all_of(
+                       top, top + std::max(n, 1U), [](const Operand &o) {
+                         return o.array == nullptr;
+                       }))
               execute(instruction, 1, top, &top->value);
             else
               {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "array_functions.h"
+#include "field_component.h"
 #include "table_rows.h"
 #include <cstdint>
 #include <functional>
@@ -69,7 +70,9 @@ namespace DDG::internal
       power,
       angle,
       random,
-      select
+      select,
+      /** Of x, y, z and the number of a state. */
+      field
     };
 
     struct Instruction
@@ -83,11 +86,13 @@ namespace DDG::internal
       double factor           = 1.;
       double constant         = 0.;
       double (*unary)(double) = nullptr;
-      /** That of `unary` or the `table`, in formulas. */
+      /** That of `unary`, the `table` or the `field`, in formulas. */
       std::string                      name  = {};
       std::shared_ptr<const TableRows> table = {};
       /** Null unless `unary` is one. */
       const ArrayFunction *array_function = nullptr;
+
+      std::shared_ptr<const FieldComponent> field = {};
     };
 
     static constexpr unsigned int max_depth = 64, max_whole_power = 32;
@@ -112,6 +117,14 @@ namespace DDG::internal
              const unsigned int first,
              const unsigned int last) const;
 
+    bool
+    has_fields() const;
+
+    /** Throws if the result at a @p place needs a value that a field lacks. A
+     * branch that is not taken needs none. */
+    void
+    check_fields(const Place &place) const;
+
     /**
      * The most values that the stack holds at once.
      */
@@ -119,7 +132,8 @@ namespace DDG::internal
     depth() const;
 
     /**
-     * @p values must not overlap the arrays of @p points.
+     * @p values must not overlap the arrays of @p points. It does
+     * check_fields().
      */
     template <int dim>
     void

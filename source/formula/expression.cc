@@ -5,8 +5,10 @@
 #include <cmath>
 
 #include "formula_text.h"
+#include "instructions.h"
 #include "interval_program.h"
 #include "translation.h"
+#include "vector_text.h"
 
 namespace DDG::internal
 {
@@ -204,7 +206,9 @@ namespace DDG::internal
         for (const std::string &word : define_later_functions(parser, words))
           words.push_back(word);
         parser.SetExpr(number_tables(
-          normalize(match_case(name, text, words, context)), context));
+          normalize(
+            match_case(name, as_scalar(name, text, context), words, context)),
+          context));
 
         int n_results = 0;
         parser.Eval(n_results);
@@ -230,6 +234,14 @@ namespace DDG::internal
             throw mu::ParserError(
               std::string("It uses a definition that depends on ") +
               variable_names[i] + ", which cannot stand here.");
+        if (context.frozen_time)
+          for (Instruction &instruction : program.instructions)
+            if (reads_variable(instruction) &&
+                instruction.variable == ArrayProgram::Variable::t)
+              instruction = {Operation::constant,
+                             {},
+                             1.,
+                             result_of(instruction, *context.frozen_time)};
         program.fractional_condition = std::make_shared<Doubt>(
           context.doubts,
           name +
@@ -267,7 +279,8 @@ namespace DDG::internal
   void
   Expression::find_dependence()
   {
-    used = {false, false, false};
+    used       = {false, false, false};
+    has_fields = program.has_fields();
     for (const Instruction &instruction : program.instructions)
       if (reads_variable(instruction))
         (instruction.variable == ArrayProgram::Variable::u ? used.on_solution :
@@ -304,6 +317,7 @@ namespace DDG::internal
 
           // A logger's table has a steep ramp where a jump is meant.
           case Operation::table:
+          case Operation::field:
           case Operation::angle:
           case Operation::select:
             return true;

@@ -6,6 +6,7 @@
 
 #include <functional>
 #include <map>
+#include <optional>
 #include <string>
 
 namespace DDG::internal
@@ -30,18 +31,25 @@ namespace DDG::internal
     std::map<std::string, ArrayProgram>                     definitions = {};
     std::map<std::string, std::shared_ptr<const TableRows>> tables      = {};
 
+    /** The fields with several components. Each of those is a definition, such
+     * as `U_x`. Only a vector's first ends so. */
+    std::map<std::string, std::vector<std::string>> compounds = {};
+
+    /** If set, it takes the place of t. */
+    std::optional<double> frozen_time = {};
+
     /** Numbers the formulas that call `rand()`, by their name, part and text.
      * So they differ, and one that is read again stays the same. */
     using RandomFormulas = std::map<std::array<std::string, 3>, unsigned int>;
     std::shared_ptr<RandomFormulas> random_formulas =
       std::make_shared<RandomFormulas>();
 
-    /** Whether a constant, a definition or a table has the name. */
+    /** Whether a constant, a definition, a table or a field has the name. */
     bool
     defines(const std::string &name) const
     {
       return constants.count(name) + definitions.count(name) +
-               tables.count(name) >
+               tables.count(name) + compounds.count(name) >
              0;
     }
   };
@@ -55,6 +63,14 @@ namespace DDG::internal
     for (unsigned int d = 0; d < dim; ++d)
       place[x_index + d] = x[d];
     return place;
+  }
+
+  template <int dim>
+  Position
+  position_of(const dealii::Point<dim> &x)
+  {
+    const dealii::Point<3> whole = resized<3>(x);
+    return {{whole[0], whole[1], whole[2]}};
   }
 
   template <int dim>
@@ -120,6 +136,8 @@ namespace DDG::internal
     {
       Place place    = place_of(x, time);
       place[u_index] = u;
+      if (has_fields)
+        program.check_fields(place);
       return program.value_at(place, 0, program.instructions.size() - 1);
     }
 
@@ -133,7 +151,8 @@ namespace DDG::internal
     void
     find_dependence();
 
-    Dependence used = {false, false, false};
+    Dependence used       = {false, false, false};
+    bool       has_fields = false;
   };
 } // namespace DDG::internal
 

@@ -18,7 +18,9 @@ namespace DDG::internal
       return 0;
     if (operation <= Operation::unary_function)
       return 1;
-    return operation == Operation::select ? 3 : 2;
+    return operation == Operation::field  ? 4 :
+           operation == Operation::select ? 3 :
+                                            2;
   }
 
   /** By squaring, from the exponent's highest bit down. */
@@ -121,6 +123,9 @@ namespace DDG::internal
           return on.binary([](double x, double y) { return noise_from(x, y); });
         case Operation::select:
           return on.select();
+        case Operation::field:
+          // It is no arithmetic, and each caller evaluates it in its own way.
+          return;
       }
   }
 

@@ -81,7 +81,8 @@ namespace DDG::internal
   IntervalProgram::note_breaks(const unsigned int instruction)
   {
     const Operation operation = program.instructions[instruction].operation;
-    const bool      may_break =
+    breaks_in_space |= operation == Operation::field;
+    const bool may_break =
       nodes[instruction].function != nullptr ||
       operation == Operation::absolute || operation == Operation::table ||
       operation == Operation::whole_power || operation == Operation::power ||
@@ -128,6 +129,8 @@ namespace DDG::internal
   {
     const Operation    operation = program.instructions[instruction].operation;
     const unsigned int last      = instruction - 1;
+    if (operation == Operation::field)
+      return place[x_index];
     if (n_arguments(operation) == 1 || operation == Operation::divide)
       return value_at(place, last);
     const double first = value_at(place, nodes[last].first - 1);

@@ -26,6 +26,10 @@ namespace DDG::internal
 
     /** On a segment, the argument at both ends. */
     double at_origin, at_end;
+
+    /** Whether it is the border of a field's piece. Its argument is then the
+     * distance from a plane. */
+    bool is_border = false;
   };
 
   /** How much a value with this @p range varies, given the estimate @p

@@ -1,3 +1,4 @@
+#include "field_reading.h"
 #include "instructions.h"
 #include "interval_program.h"
 #include "interval_value.h"
@@ -65,6 +66,9 @@ namespace DDG::internal
                         x,
                         point(instruction->factor));
         }
+
+      if (operation == Operation::field)
+        return field(arguments);
 
       const Value &a = arguments[0],
                   &b = arguments[n_arguments(operation) > 1 ? 1 : 0];
@@ -412,6 +416,25 @@ namespace DDG::internal
       Value result      = jumping(rows.range(x), a, a);
       result.may_be_nan = a.may_be_nan;
       return result;
+    }
+
+    /** Each border of a piece is a switch. */
+    Value
+    field(const Value *arguments)
+    {
+      const FieldReading own(*instruction->field, arguments, region);
+      reading.branches[number] = {0., own.border ? 1. : 0.};
+      if (const auto &x = own.border)
+        breaks.push_back({number,
+                          true,
+                          0.,
+                          0.,
+                          x->range,
+                          x->slopes,
+                          x->at_origin,
+                          x->at_end,
+                          true});
+      return own.value;
     }
 
     /** The part of @p a in a function's @p domain, whose border is a switch. */

@@ -23,7 +23,8 @@ namespace DDG::internal
   LineCutter::read(Region region)
   {
     --budget;
-    region.fineness = fineness;
+    region.fineness        = fineness;
+    region.is_in_one_piece = is_in_one_piece;
     formula.read(region, reading);
     return reading;
   }
@@ -93,6 +94,13 @@ namespace DDG::internal
         !(std::min(before, after) < 0. && std::max(before, after) > 0.) ||
         !std::isfinite(before - after))
       return std::nullopt;
+
+    if (flip.is_border)
+      {
+        const double root =
+          part.lower + width(part) * before / (before - after);
+        return confine({root - least, root + least}, part);
+      }
 
     std::uintmax_t n_steps    = 100;
     const auto [lower, upper] = boost::math::tools::toms748_solve(

@@ -66,6 +66,9 @@ namespace DDG::internal
     const IntervalProgram &formula;
     long                   budget;
 
+    /** For the regions that it reads. */
+    bool is_in_one_piece = false;
+
     /** By instruction. They are kept only if this is not empty. */
     std::vector<Sighting> sightings;
 

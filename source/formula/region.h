@@ -152,6 +152,10 @@ namespace DDG::internal
 
     /** Null unless the simplex is curved. */
     std::shared_ptr<const Bulges> bulges = {};
+
+    /** Whether it is known to lie in one piece of each field, but for slivers.
+     */
+    bool is_in_one_piece = false;
   };
 } // namespace DDG::internal
 

@@ -3,6 +3,7 @@
 #include <numeric>
 #include <utility>
 
+#include "field_pieces.h"
 #include "instructions.h"
 #include "quiet_arithmetic.h"
 #include "simplex_sweep.h"
@@ -107,18 +108,6 @@ namespace DDG::internal
       return result;
     }
 
-    Region
-    reference_simplex(Region simplex)
-    {
-      simplex.bulges.reset();
-      for (unsigned int v = x_index; v < t_index; ++v)
-        {
-          simplex                      = simplex.with(v, 0.);
-          simplex.ends[v - x_index][v] = 1.;
-        }
-      return simplex;
-    }
-
     /** Move a @p point from the reference simplex onto a curved one. */
     void
     push_forward(const Region &simplex, ResolvingRule::Point &point)
@@ -157,20 +146,18 @@ namespace DDG::internal
     public:
       /** One that @p is_hasty has a small budget. */
       Builder(const IntervalProgram &formula,
-              const Region          &simplex,
+              const Sweep::Corners  &corners,
+              const unsigned int     k,
               const bool             is_hasty)
         : formula(formula)
-        , k(simplex.n_edges)
+        , k(k)
         , cutter(formula,
                  is_hasty ? 2000 :
                  k < 3    ? 300000 :
                             3000000)
+        , root(corners)
       {
-        for (unsigned int i = 0; i <= k; ++i)
-          {
-            root[i].place = i == 0 ? simplex.origin : simplex.ends[i - 1];
-            root[i].barycentric[i] = 1.;
-          }
+        cutter.is_in_one_piece = true;
         track_terms(read(root).breaks);
       }
 
@@ -445,12 +432,91 @@ namespace DDG::internal
       const IntervalProgram &formula;
       const unsigned int     k;
       LineCutter             cutter;
-      Sweep::Corners         root = {};
+      const Sweep::Corners   root;
 
       /** The instructions whose integrals must converge, and their values. */
       std::vector<unsigned int>          terms;
       std::vector<std::array<double, 4>> at_corners;
     };
+
+    /** The centres of the many pieces of fine fields, with their weights. That
+     * is exact for the mass, and their moments hardly matter. */
+    class PieceCentres
+    {
+    public:
+      void
+      add(const FieldPiece &piece, const unsigned int k)
+      {
+        // A large piece has a centre in each of so many layers.
+        const double n_layers = k < 3 ? 16. : 4.;
+
+        Sweep::Point centre = piece.corners[0];
+        for (unsigned int i = 1; i <= k; ++i)
+          centre =
+            Sweep::along(centre, piece.corners[i], 1. / (i + 1), piece.share);
+        std::uint64_t key = piece.key;
+        for (unsigned int i = 0; i < k; ++i)
+          key = scramble(key + std::uint64_t(n_layers * centre.barycentric[i]));
+
+        const auto [entry, is_new] = numbers.try_emplace(key, points.size());
+        if (is_new)
+          return points.push_back(centre);
+        Sweep::Point &known  = points[entry->second];
+        const double  weight = known.weight + centre.weight;
+        known = Sweep::along(known, centre, centre.weight / weight, weight);
+      }
+
+      std::vector<Sweep::Point> points;
+
+    private:
+      std::unordered_map<std::uint64_t, std::size_t> numbers;
+    };
+
+    void
+    add_outposts(const FieldPiece          &piece,
+                 const unsigned int         k,
+                 std::vector<Sweep::Point> &points)
+    {
+      // Of the way to the centre. It clears the rounding of a border.
+      constexpr double inset = 1e-6;
+
+      Sweep::Point centre = piece.corners[0];
+      for (unsigned int i = 1; i <= k; ++i)
+        centre = Sweep::along(centre, piece.corners[i], 1. / (i + 1));
+      for (unsigned int i = 0; i <= k; ++i)
+        {
+          Sweep::Point &point =
+            points.emplace_back(Sweep::along(piece.corners[i], centre, inset));
+          point.weight = point.reach = 0.;
+          for (unsigned int j = 0; j <= k; ++j)
+            point.reach =
+              std::max(point.reach,
+                       std::abs(centre.barycentric[j] - point.barycentric[j]));
+        }
+    }
+
+    /** Add the rule of one @p piece of the @p simplex. */
+    void
+    add_piece(const IntervalProgram     &formula,
+              const Region              &simplex,
+              FieldPiece                 piece,
+              std::vector<Sweep::Point> &points)
+    {
+      for (unsigned int i = 0; i <= simplex.n_edges && simplex.bulges; ++i)
+        std::copy_n(&piece.corners[i].barycentric[1],
+                    t_index - x_index,
+                    &piece.corners[i].place[x_index]);
+      for (const Leaf &leaf : Builder(formula,
+                                      piece.corners,
+                                      simplex.n_edges,
+                                      formula.exhaustion.is_raised)
+                                .build(formula.exhaustion))
+        for (Sweep::Point point : leaf.rule.points)
+          {
+            point.weight *= piece.share;
+            points.push_back(point);
+          }
+    }
   } // namespace
 
   ResolvingRule::ResolvingRule(const IntervalProgram &formula,
@@ -473,13 +539,57 @@ namespace DDG::internal
         rewritten.emplace(
           std::vector{&program}, formula.name, formula.exhaustion.list);
       }
-    for (const Leaf &leaf :
-         Builder(rewritten ? *rewritten : formula,
-                 simplex.bulges ? reference_simplex(simplex) : simplex,
-                 formula.exhaustion.is_raised)
-           .build(formula.exhaustion))
-      points.insert(
-        points.end(), leaf.rule.points.begin(), leaf.rule.points.end());
+
+    // Beyond so many pieces, a rule on each would be a waste.
+    const unsigned int           k           = simplex.n_edges;
+    const std::size_t            most_pieces = k == 2 ? 256 : 2048;
+    std::vector<FieldPiece>      pieces;
+    PieceCentres                 centres;
+    std::function<void(Point &)> bend;
+    if (simplex.bulges)
+      bend = [&](Point &point) { push_forward(simplex, point); };
+    for_each_field_piece(
+      formula.program, simplex, bend, [&](const FieldPiece &piece) {
+        if (pieces.size() < most_pieces)
+          pieces.push_back(piece);
+        else
+          centres.add(piece, k);
+      });
+
+    for (const FieldPiece &piece : pieces)
+      if (pieces.size() > 1 && centres.points.empty())
+        add_outposts(piece, k, outposts);
+    if (!centres.points.empty())
+      add_outposts(FieldPiece::whole(simplex), k, outposts);
+
+    // Where only fields break, the scheme's own rule is enough on each piece.
+    Reading reading;
+    if (pieces.size() > 1)
+      formula.read(simplex, reading);
+    const bool are_smooth =
+      pieces.size() > 1 && k > 1 &&
+      std::all_of(reading.breaks.begin(),
+                  reading.breaks.end(),
+                  [](const Break &b) { return b.is_border; });
+
+    Sweep plain;
+    if (rewritten && formula.exhaustion.is_raised)
+      rewritten->exhaustion.raise();
+    for (const FieldPiece &piece : pieces)
+      if (!centres.points.empty())
+        centres.add(piece, k);
+      else if (!are_smooth)
+        add_piece(
+          rewritten ? *rewritten : formula, simplex, piece, plain.points);
+      else if (k == 2)
+        plain.add_few<2>(piece.corners, piece.share);
+      else
+        plain.add_few<3>(piece.corners, piece.share);
+    if (rewritten && rewritten->exhaustion.is_raised)
+      formula.exhaustion.raise();
+    for (Point &centre : centres.points)
+      centre.reach = std::pow(centre.weight, 1. / k);
+    points = std::move(centres.points.empty() ? plain.points : centres.points);
 
     double total = 0.;
     for (const Point &point : points)

@@ -15,6 +15,8 @@ namespace DDG::internal
    * costs no more than a wide one. A second sweep with Lobatto's lines
    * estimates the error. A break that no edge has met may be a small feature
    * inside, so that part is halved in any case.
+   * A simplex that reaches over several pieces of a field is first cut along
+   * their borders.
    *
    * The rule follows the formula's geometry rather than its values. It
    * therefore serves for any u, and at all times at which that geometry is the
@@ -39,6 +41,10 @@ namespace DDG::internal
     };
 
     std::vector<Point> points;
+
+    /** Without weights, just inside the corners of a field's pieces. Those are
+     * where it has its extremes. */
+    std::vector<Point> outposts;
   };
 
   /** It is the same for two readings on one region if the same rule serves

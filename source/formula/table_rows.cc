@@ -9,6 +9,21 @@ namespace DDG::internal
   {
     thread_local Doubts *watching_list = nullptr;
 
+    std::vector<TableRows::Row>
+    as_steps(const std::vector<TableRows::Row> &rows)
+    {
+      std::vector<TableRows::Row> steps = {rows[0]};
+      for (std::size_t k = 1; k < rows.size(); ++k)
+        {
+          if (rows[k][0] > rows[k - 1][0])
+            steps.push_back({{rows[k][0], rows[k - 1][1]}});
+          else if (k > 1)
+            steps.pop_back();
+          steps.push_back(rows[k]);
+        }
+      return steps;
+    }
+
     std::vector<Interval>
     tree_over(const std::vector<Interval> &leaves)
     {
@@ -38,11 +53,13 @@ namespace DDG::internal
   } // namespace
 
   TableRows::TableRows(const std::string      &name,
-                       const std::vector<Row> &given,
-                       std::string             doubt)
-    : n_given_rows(given.size())
+                       const std::vector<Row> &listed,
+                       std::string             doubt,
+                       const bool              is_held)
+    : n_given_rows(listed.size())
     , doubt(std::move(doubt))
   {
+    const std::vector<Row> given = is_held ? as_steps(listed) : listed;
     for (std::size_t k = 0; k < given.size(); ++k)
       if (k == 0 || k + 1 == given.size() || given[k][1] != given[k - 1][1] ||
           given[k][1] != given[k + 1][1])

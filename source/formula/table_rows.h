@@ -28,10 +28,11 @@ namespace DDG::internal
 
     /** The @p rows must have passed find_disorder(). @p name introduces the
      * table in its warning. A Watch hears of any @p doubt on the rows when they
-     * are first used. */
+     * are first used. A value that @p is_held lasts until the next row. */
     TableRows(const std::string      &name,
               const std::vector<Row> &rows,
-              std::string             doubt = {});
+              std::string             doubt   = {},
+              const bool              is_held = false);
 
     TableRows(const TableRows &) = delete;
 

@@ -9,9 +9,33 @@
 #include "base/text.h"
 #include "diffusion_factors.h"
 #include "formula/factors.h"
+#include "formula/vector_text.h"
 
 namespace DDG::internal
 {
+  namespace
+  {
+    /** A field need not cover other @p materials. So their points are moved
+     * onto number @p inside, with their coordinates in @p x. */
+    template <int dim>
+    PointArray<dim>
+    moved_into(const std::set<unsigned int>                      &materials,
+               PointArray<dim>                                    points,
+               const unsigned int                                 inside,
+               std::array<std::vector<double>, std::size_t(dim)> &x)
+    {
+      for (unsigned int d = 0; d < dim; ++d)
+        {
+          for (unsigned int i = 0; i < points.size; ++i)
+            x[d].push_back(
+              points
+                .x[d][materials.count(points.material[i]) > 0 ? i : inside]);
+          points.x[d] = x[d].data();
+        }
+      return points;
+    }
+  } // namespace
+
   template <int dim>
   void
   FormulaEquation<dim>::add(const Term                    term,
@@ -20,10 +44,18 @@ namespace DDG::internal
                             const FormulaContext         &context,
                             const std::set<unsigned int> &materials)
   {
-    const std::vector<std::string> parts       = split(text, ';');
-    const std::size_t              n           = parts.size();
-    constexpr std::size_t          n_in_tensor = std::size_t(dim) * dim;
-    Piece                          piece{name, materials, {}, {}};
+    constexpr unsigned int n_in_vector = dim;
+    const bool             is_vector =
+      term == Term::flux || (term == Term::velocity &&
+                             velocity_type != VelocityType::stream_function);
+    std::vector<std::string> parts = split(text, ';');
+    if (const auto components = components_of_vector(text, context);
+        is_vector && parts.size() == 1 && !components.empty())
+      parts = components;
+
+    const std::size_t     n           = parts.size();
+    constexpr std::size_t n_in_tensor = std::size_t(dim) * dim;
+    Piece                 piece{name, materials, {}, {}};
     for (std::size_t c = 0; c < n && n == n_in_tensor; ++c)
       piece.is_mirrored.push_back(parts[c] == parts[c % dim * dim + c / dim]);
     for (const std::string &part : parts)
@@ -34,10 +66,6 @@ namespace DDG::internal
         context,
         std::to_string(piece.components.size()));
 
-    constexpr unsigned int n_in_vector = dim;
-    const bool             is_vector =
-      term == Term::flux || (term == Term::velocity &&
-                             velocity_type != VelocityType::stream_function);
     AssertThrow(
       term != Term::diffusion || n <= 1 || n == n_in_tensor,
       ExcInvalidInput("",
@@ -82,6 +110,7 @@ namespace DDG::internal
         own.dependence.on_position |=
           component.dependence().on_position || own.dependence.on_cell;
         own.dependence.on_time |= component.dependence().on_time;
+        piece.has_fields |= component.program.has_fields();
       }
     const auto outlines = std::make_shared<Outlines>(*own.outlines);
     outlines->add(name, piece.components, materials);
@@ -179,6 +208,20 @@ namespace DDG::internal
     if (!g || !g->dependence().on_time)
       return {};
     return [g](const double time) { return g->evaluate(0., 0., time); };
+  }
+
+  template <int dim>
+  std::optional<double>
+  FormulaEquation<dim>::inaccuracy_of(const Term term) const
+  {
+    std::optional<double> largest;
+    for (const Piece &piece : formula(term).pieces)
+      for (const Expression &component : piece.components)
+        for (const auto &instruction : component.program.instructions)
+          if (instruction.field)
+            largest =
+              std::max(largest.value_or(0.), instruction.field->inaccuracy);
+    return largest;
   }
 
   template <int dim>
@@ -321,12 +364,17 @@ namespace DDG::internal
       scratch[c] = values.data() + c * n;
     for (const Piece &piece : own.pieces)
       {
-        bool is_evaluated = false;
+        bool                                 is_evaluated = false;
+        std::array<std::vector<double>, dim> x;
         for (unsigned int i = 0; i < n; ++i)
           if (piece.materials.count(points.material[i]) > 0)
             {
               if (!std::exchange(is_evaluated, true))
-                piece.evaluate(points, scratch.data(), own.n_entries);
+                piece.evaluate(piece.has_fields ?
+                                 moved_into(piece.materials, points, i, x) :
+                                 points,
+                               scratch.data(),
+                               own.n_entries);
               for (unsigned int c = 0; c < own.n_entries; ++c)
                 out[c][i] = scratch[c][i];
             }

@@ -82,6 +82,11 @@ namespace DDG::internal
       return local_laws;
     }
 
+    /** The largest FieldComponent::inaccuracy in a @p term, if it has a field.
+     */
+    std::optional<double>
+    inaccuracy_of(const Term term) const;
+
     /** Turn a content that is a multiple of u into its capacity, and drop a
      * capacity of one. Both then cost less. */
     void
@@ -126,6 +131,7 @@ namespace DDG::internal
 
       /** By component: whether its text is that of its mirror image. */
       std::vector<bool> is_mirrored;
+      bool              has_fields = false;
     };
 
     struct Formula

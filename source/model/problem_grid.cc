@@ -1,7 +1,9 @@
 #include "problem_grid.h"
 
 #include "change_watcher.h"
+#include "formula/resolving_rule.h"
 #include "local_laws.h"
+#include "model/analysis/mesh_surveys.h"
 #include "quadrature_positions.h"
 
 namespace DDG::internal
@@ -42,6 +44,7 @@ namespace DDG::internal
                                       " at ",
                                       to_string(points.positions().point(q)),
                                       ". It must be positive and finite."));
+        follow_fields(grid, grid.places[simplex.index], c);
         return c;
       }
 
@@ -58,6 +61,80 @@ namespace DDG::internal
       }
 
     private:
+      /** Where a field has several pieces in the cell at @p place, replace the
+       * samples @p c by the capacity's projection. That is drawn towards its
+       * mean until it lies within the capacity's range. */
+      void
+      follow_fields(const Grid<dim>     &grid,
+                    const unsigned int   place,
+                    std::vector<double> &c) const
+      {
+        const SharedOutlines outlines =
+          DescribedEquation<dim>::outlines_of(equation, Term::content);
+        const IntervalProgram *formula =
+          outlines ? outlines->on(grid[place].material) : nullptr;
+        if (formula == nullptr || !formula->program.has_fields())
+          return;
+
+        const Element<dim> &element = grid.element;
+        const CellMap<dim>  map     = grid.map(grid[place]);
+        Unknowns<dim>       moments = {};
+        Interval            range   = empty_interval;
+        bool                is_cut  = false;
+        for (unsigned int p = place; p < grid.cell_end(place); ++p)
+          {
+            const ResolvingRule rule(*formula, region_of(grid[p].patch(), 0.));
+            is_cut |= !rule.outposts.empty();
+            for (const auto &point : rule.points)
+              {
+                double l[dim + 1];
+                std::copy_n(point.barycentric.begin(), dim + 1, l);
+                const Coordinates<dim> x =
+                  element.parts[grid[p].part].position(l);
+                const Unknowns<dim> basis = element.values_at(x);
+                const double        value = formula->program.value_at(
+                               point.place,
+                               0,
+                               formula->program.instructions.size() - 1),
+                             weight = volume(grid[p].corners) /
+                                      grid[place].cell_volume * point.weight *
+                                      grid.density(map, x);
+                if (!(value > 0.))
+                  formula->program.check_fields(point.place);
+                AssertThrow(
+                  value > 0. && std::isfinite(value),
+                  ExcInvalidInput("The capacity is ",
+                                  value,
+                                  " at ",
+                                  to_string(point_of<dim>(point.place)),
+                                  ". It must be positive and finite."));
+                range = hull(range, value);
+                for (unsigned int i = 0; i < basis.size(); ++i)
+                  moments[i] += weight * value * basis[i];
+              }
+          }
+        if (!is_cut)
+          return;
+
+        std::vector<double> densities;
+        for (const auto &point : element.rule)
+          densities.push_back(grid.density(map, point.x));
+        const Measure<dim> measure(element, densities);
+        const auto         projection = measure.source_with(moments);
+        const double       mean =
+          std::clamp(measure.mean(measure.apply_inverse_mass(moments)),
+                     range.lower,
+                     range.upper);
+        double theta = 1.;
+        for (std::size_t q = 0; q < c.size(); ++q)
+          if (const double offset = projection[q] - mean; offset != 0.)
+            theta = std::min(
+              theta,
+              ((offset > 0. ? range.upper : range.lower) - mean) / offset);
+        for (std::size_t q = 0; q < c.size(); ++q)
+          c[q] = mean + theta * (projection[q] - mean);
+      }
+
       const Equation<dim> &equation;
       ChangeWatcher<dim>   watcher;
     };

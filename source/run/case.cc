@@ -18,6 +18,8 @@
 #include "operator/stage_parts.h"
 
 #include "model/analysis/coefficient_check.h"
+#include "model/velocity/velocity_sampler.h"
+#include "steady_start.h"
 
 namespace DDG::internal
 {
@@ -97,6 +99,43 @@ namespace DDG::internal
           " is zero on the whole mesh, throughout the run.");
     }
 
+    /** Of VelocitySampler::correction_share at some times. It is infinite if
+     * the velocity cannot be corrected. */
+    template <int dim>
+    double
+    largest_correction(const Problem<dim> &problem,
+                       const double        start,
+                       const double        end)
+    {
+      const auto           grid = grid_of(problem);
+      const Enclosure<dim> velocity({problem.equation(), Term::velocity});
+
+      // In order, so that a series is read once.
+      constexpr unsigned int n_times = 16;
+      std::vector<double>    times =
+        scattered_times(velocity.datum.dependence.on_time, start, end, n_times);
+      for (const double time : velocity.pulse_times({start, end}, n_times))
+        times.push_back(time);
+      std::sort(times.begin(), times.end());
+      try
+        {
+          return grid->comm.together([&]() {
+            VelocitySampler<dim> sampler(problem, grid);
+            double               largest = 0.;
+            for (const double time : times)
+              {
+                sampler.at(time);
+                largest = std::max(largest, sampler.correction_share);
+              }
+            return largest;
+          });
+        }
+      catch (const ExcInvalidInput &)
+        {
+          return infinity;
+        }
+    }
+
     template <int dim>
     Problem<dim>
     with_bounds(const Problem<dim> &problem, const Bounds &bounds)
@@ -138,10 +177,25 @@ namespace DDG::internal
     if (equation.terms().velocity_type != VelocityType::compressible)
       return;
 
-    const auto compression =
+    std::optional<std::string> compression =
       parameters.is_incompressible ?
         std::nullopt :
         find_compression(problem, parameters.start_time, parameters.end_time);
+    if (const auto inaccuracy = equation.inaccuracy_of(Term::velocity);
+        compression && inaccuracy)
+      {
+        // The second differences that measure it are a few times the error.
+        // Text with five digits has the least.
+        constexpr double share_of_inaccuracy = 0.5, least = 1e-4;
+        equation.velocity_type = VelocityType::incompressible;
+        if (largest_correction(
+              problem, parameters.start_time, parameters.end_time) <=
+            std::max(share_of_inaccuracy * *inaccuracy, least))
+          compression.reset();
+        else
+          *compression += ", by more than the accuracy of its data explains";
+        equation.velocity_type = VelocityType::compressible;
+      }
     if (compression)
       choices.push_back(
         "Velocity: used as it is, since " + *compression +
@@ -243,10 +297,15 @@ namespace DDG::internal
   }
 
   template <int dim>
-  Case<dim>::Case(const Parameters &parameters)
-    : mesh(parameters)
+  Case<dim>::Case(const Parameters                    &parameters,
+                  std::shared_ptr<const CaseMesh<dim>> given_mesh)
+    : shared_mesh(std::move(given_mesh))
+    , mesh(*shared_mesh)
     , equation(make_equation(parameters, mesh))
-    , initial_value(make_initial_value<dim>(parameters, mesh.regions))
+    , initial_value(make_initial_value<dim>(
+        parameters,
+        mesh.regions,
+        with_steady_state(parameters, shared_mesh, choices)))
     , mapping(mesh.mapping())
     , dof_handler(mesh.triangulation)
   {

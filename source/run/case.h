@@ -18,7 +18,14 @@ namespace DDG::internal
   class Case
   {
   public:
-    explicit Case(const Parameters &parameters);
+    explicit Case(const Parameters &parameters)
+      : Case(parameters, std::make_shared<const CaseMesh<dim>>(parameters))
+    {
+    }
+
+    /** On a mesh that another case has too. */
+    Case(const Parameters                    &parameters,
+         std::shared_ptr<const CaseMesh<dim>> given_mesh);
 
     /** On an adaptive mesh, only its problem outlasts the first change. */
     Stage<dim> &
@@ -30,10 +37,14 @@ namespace DDG::internal
       return *scalar_stage;
     }
 
-    const CaseMesh<dim>                mesh;
-    FormulaEquation<dim>               equation;
-    const RegionalFunction<dim>        initial_value;
-    std::optional<ParsedFunction<dim>> exact_solution;
+    /** Sentences on the velocity and the bounds that were chosen. */
+    std::vector<std::string> choices;
+
+    const std::shared_ptr<const CaseMesh<dim>> shared_mesh;
+    const CaseMesh<dim>                       &mesh;
+    FormulaEquation<dim>                       equation;
+    const RegionalFunction<dim>                initial_value;
+    std::optional<ParsedFunction<dim>>         exact_solution;
 
     const dealii::Mapping<dim> &mapping;
     dealii::DoFHandler<dim>     dof_handler;
@@ -43,9 +54,6 @@ namespace DDG::internal
     /** If it is set, the automatic ones are infinite. */
     const std::shared_ptr<bool> are_bounds_dropped =
       std::make_shared<bool>(false);
-
-    /** Sentences on the velocity and the bounds that were chosen. */
-    std::vector<std::string> choices;
 
     /** Only for the vorticity model. */
     std::optional<VorticityFlow<2>> flow;

@@ -15,8 +15,10 @@
 #include "grid/box_mesh.h"
 #include "grid/owned_cells.h"
 #include "mesh_names.h"
+#include "placed_parts.h"
 #include "run/parameters/named_values.h"
 #include "solvers/linear_solver.h"
+#include "steady_start.h"
 
 namespace DDG::internal
 {
@@ -182,6 +184,49 @@ namespace DDG::internal
       std::vector<PeriodicSides> sides;
     };
 
+    /** On the cells of the @p level, which are the active ones. */
+    template <int dim>
+    void
+    place_parts(const PlacedParts &boundaries,
+                const PlacedParts &regions,
+                const int          level,
+                CaseMesh<dim>     &mesh)
+    {
+      const dealii::Mapping<dim> *const mapping =
+        mesh.curved_mapping ? &*mesh.curved_mapping : nullptr;
+      const auto mark = [=, &triangulation = mesh.triangulation]() {
+        mark_parts(boundaries, regions, level, mapping, triangulation);
+      };
+      mark();
+
+      // p4est makes the cells that a rank takes over anew from the coarse ones.
+      mesh.triangulation.signals.post_refinement.connect(mark);
+
+      std::vector<dealii::Point<3>> faces, cells;
+      PartNames::Ids                boundary_ids, materials;
+      for (const auto &cell : owned_cells(mesh.triangulation))
+        {
+          cells.push_back(centre_of_part<dim>(cell, {}, mapping));
+          materials.insert(cell->material_id());
+          for (const unsigned int f : cell->face_indices())
+            if (is_open(cell, f))
+              {
+                faces.push_back(centre_of_part<dim>(cell, f, mapping));
+                boundary_ids.insert(cell->face(f)->boundary_id());
+              }
+        }
+
+      const Communicator comm(mesh.triangulation);
+      boundaries.check_all_match(faces, comm);
+      regions.check_all_match(cells, comm);
+      const auto of_all_ranks = [&](const PartNames::Ids &own) {
+        const auto all = comm.join(std::vector(own.begin(), own.end()));
+        return PartNames::Ids(all.begin(), all.end());
+      };
+      mesh.boundaries.present = of_all_ranks(boundary_ids);
+      mesh.regions.present    = of_all_ranks(materials);
+    }
+
     template <int dim>
     std::unique_ptr<Triangulation<dim>>
     make_triangulation(const Parameters &parameters)
@@ -263,7 +308,15 @@ namespace DDG::internal
     boundaries = {"boundary", info.boundaries, open_boundaries(coarse)};
     regions    = {"region", info.regions, materials};
     boundaries.dimension = regions.dimension = dim;
+    const PlacedParts placed_boundaries(
+      parameters.named_boundaries, parameters.context, boundaries),
+      placed_regions(parameters.named_regions, parameters.context, regions);
 
+    // It only balances the ranks. A field need not cover the coarse cells.
+    const RegionalFunction<dim> initial_value =
+      starts_from_steady_state(parameters) || !parameters.fields.empty() ?
+        RegionalFunction<dim>() :
+        make_initial_value<dim>(parameters, regions, parameters.context);
     if (parameters.has_quadrilaterals)
       triangulation.refine_global(parameters.refinements);
     else if (std::vector<CurvedEdge> edges = info.curved_edges; !edges.empty())
@@ -278,15 +331,19 @@ namespace DDG::internal
                                 coarse,
                                 parameters.refinements,
                                 triangulation,
-                                make_initial_value<dim>(parameters, regions)));
+                                initial_value));
         notes.push_back("The cells follow the file's " +
                         std::to_string(edges.size()) + " curved edges.");
       }
     else
-      refine_and_distribute(coarse,
-                            parameters.refinements,
-                            make_initial_value<dim>(parameters, regions),
-                            triangulation);
+      refine_and_distribute(
+        coarse, parameters.refinements, initial_value, triangulation);
+
+    if (!placed_boundaries.empty() || !placed_regions.empty())
+      place_parts(placed_boundaries,
+                  placed_regions,
+                  parameters.has_quadrilaterals ? parameters.refinements : 0,
+                  *this);
 
     constexpr unsigned int most_survey_cells = 16384;
     for (; survey_levels < parameters.adaptive_levels &&

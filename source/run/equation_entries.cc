@@ -109,11 +109,19 @@ namespace DDG::internal
 
     const auto centres =
       std::make_shared<typename FormulaEquation<dim>::Centres>();
-    const auto list_centres = [centres, &mesh]() {
+
+    // A field's cells may be the mesh's own, rounded to single precision.
+    constexpr double share_for_fields = 1e-4;
+    const double     least        = equation.inaccuracy_of(Term::diffusion) ||
+                             equation.inaccuracy_of(Term::content) ?
+                                      share_for_fields :
+                                      0.;
+    const auto       list_centres = [centres, least, &mesh]() {
       centres->clear();
       for (const auto &cell : mesh.triangulation.active_cell_iterators())
         centres->push_back(
-          {cell->center(), share_just_inside(mesh.mapping(), cell)});
+          {cell->center(),
+           std::max(least, share_just_inside(mesh.mapping(), cell))});
     };
     if (equation.allow_jumps_on_faces(centres))
       {
@@ -136,7 +144,9 @@ namespace DDG::internal
 
   template <int dim>
   RegionalFunction<dim>
-  make_initial_value(const Parameters &parameters, const PartNames &regions)
+  make_initial_value(const Parameters     &parameters,
+                     const PartNames      &regions,
+                     const FormulaContext &context)
   {
     RegionalFunction<dim> function;
     function.set_time(parameters.start_time);
@@ -147,7 +157,7 @@ namespace DDG::internal
                   parameters.initial_value.name,
                   formula.empty() ? "0" : formula,
                   parameters.start_time,
-                  parameters.context);
+                  context);
                 for (const unsigned int id :
                      materials.empty() ? regions.present : materials)
                   function.pieces[id] = piece;
@@ -162,9 +172,15 @@ namespace DDG::internal
   template FormulaEquation<3>
   make_equation(const Parameters &, const CaseMesh<3> &);
   template RegionalFunction<1>
-  make_initial_value(const Parameters &, const PartNames &);
+  make_initial_value(const Parameters &,
+                     const PartNames &,
+                     const FormulaContext &);
   template RegionalFunction<2>
-  make_initial_value(const Parameters &, const PartNames &);
+  make_initial_value(const Parameters &,
+                     const PartNames &,
+                     const FormulaContext &);
   template RegionalFunction<3>
-  make_initial_value(const Parameters &, const PartNames &);
+  make_initial_value(const Parameters &,
+                     const PartNames &,
+                     const FormulaContext &);
 } // namespace DDG::internal

@@ -13,9 +13,12 @@ namespace DDG::internal
   FormulaEquation<dim>
   make_equation(const Parameters &parameters, const CaseMesh<dim> &mesh);
 
+  /** The @p context may know more names than that of the @p parameters. */
   template <int dim>
   RegionalFunction<dim>
-  make_initial_value(const Parameters &parameters, const PartNames &regions);
+  make_initial_value(const Parameters     &parameters,
+                     const PartNames      &regions,
+                     const FormulaContext &context);
 } // namespace DDG::internal
 
 #endif

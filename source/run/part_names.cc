@@ -69,6 +69,20 @@ namespace DDG::internal
         "");
   }
 
+  unsigned int
+  PartNames::id_for(const std::string &name)
+  {
+    unsigned int unused = present.empty() ? 1 : *present.rbegin() + 1;
+    for (const auto &[other, ids] : names)
+      unused = std::max(unused, ids.empty() ? 0 : *ids.rbegin() + 1);
+
+    Ids               &own = names[find_name(name, all()).value_or(name)];
+    const unsigned int id  = own.size() == 1 ? *own.begin() : unused;
+    own.insert(id);
+    present.insert(id);
+    return id;
+  }
+
   std::vector<std::string>
   PartNames::aliases(const unsigned int id) const
   {

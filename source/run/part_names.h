@@ -34,6 +34,11 @@ namespace DDG::internal
     Ids
     resolve(const std::string &name, const Entry &entry) const;
 
+    /** That which stands for this @p name alone. A new one is added, as
+     * present, if need be. */
+    unsigned int
+    id_for(const std::string &name);
+
     /** Each with all its names. */
     std::string
     describe(const Ids &ids) const;

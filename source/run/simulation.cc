@@ -59,7 +59,9 @@ namespace DDG::internal
     , log(log)
     , resumes(resumes)
     , setup(parameters)
-    , output(setup.dof_handler, parameters.output_directory)
+    , output(setup.dof_handler,
+             parameters.output_directory,
+             parameters.writes_double)
     , budget(setup.mapping,
              setup.dof_handler,
              setup.mesh.boundaries.labels(),
@@ -416,8 +418,20 @@ namespace DDG::internal
         throw_stopped();
       }
 
+    const TimeStatistics &now = plain->statistics();
+    if (now.time > output.last_time())
+      output.write(stage(), u, now.time, nullptr);
+    if (parameters.checkpoint_interval > 0.)
+      {
+        // Newton's method has no budget. A run that goes on from here has one.
+        double balanced = stage().mass(u) - now.source_mass;
+        for (const auto &[id, mass] : now.inflow)
+          balanced -= mass;
+        std::swap(record.initial_mass, balanced);
+        write_checkpoint();
+        record.initial_mass = balanced;
+      }
     record.steady = state;
-    output.write(stage(), u, plain->statistics().time, nullptr);
     budget.add_row(
       stage(), u, budget_of(plain->statistics(), record), stage().mass(u));
     budget.write();
@@ -509,6 +523,11 @@ namespace DDG::internal
               log.add(unwritten.message());
           }
         log.repeat();
+        if (!parameters.fields.empty() &&
+            comm.any(std::any_of(parameters.fields.begin(),
+                                 parameters.fields.end(),
+                                 std::mem_fn(&LoadedField::has_failed))))
+          throw ExcInvalidInput("", error.message());
         throw ExcRunFailed("", error.message());
       }
   }

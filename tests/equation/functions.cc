@@ -276,11 +276,5 @@ namespace
     check_throws("a vector with three components", "not 3", [&]() {
       all.vector_value({});
     });
-
-    const Space other("square", 0, true);
-    check_throws("a field on another mesh", "same mesh", [&]() {
-      FusedOperator<2>({other.mapping, other.dof_handler, equation})(
-        0., other.project("1"));
-    });
   }
 } // namespace

@@ -9,6 +9,7 @@ from pathlib import Path
 import cases
 import curved
 import data_rates
+import field_loading
 import long_steps
 import scaling
 import solids
@@ -51,6 +52,7 @@ def main() -> None:
         targets.start(programs)
         solids.tetrahedra(programs)
         curved.curved_cells(programs)
+        field_loading.loading_fields(programs)
         roofline(programs, baseline=rows[0].rate)
         draw(races, rows, time_to_error(programs), arguments.plot)
         cases.materials(programs)

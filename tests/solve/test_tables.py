@@ -54,7 +54,12 @@ def test_utf_16(rain):
     ("t,r\n#DIV/0!,1\n1,2\n2,3\n", 2, "header or a row"),
     ("0;1\n#N/A;2\n2;3\n", 2, "an argument and a value"),
     ("0,1\n###,2\n2,3\n", 2, "an argument and a value"),
-    ("0,1\n1,\n2,3\n", 2, "an argument and a value"),
+    ("t,r\n01/02/2024,1\n01/03/2024,2\n", 2, "day or the month first"),
+    ("t,r\n2023-02-28,1\n2023-02-29,2\n", 3, "no date"),
+    ("2024-01-01 00:00Z,1\n2024-01-01 01:00,2\n", 2, "no date"),
+    ("23:00,1\n00:00,2\n", 2, "ascending"),
+    ("t,a,r\n1 Feb 2024,1,5\n2 Feb 2024,2,6\n", 3, "no number or date"),
+    ("t,a,r\n,1,5\n1,2,6\n2,2,6\n", 2, "header or a row"),
     ("0,1\n1,2 mm\n", 2, "an argument and a value"),
     ("0,1\n1,2\ntotal,3\n", 3, "an argument and a value"),
     ("t,r\n0,1\n", 2, "two rows")])
@@ -105,3 +110,53 @@ def test_a_row_that_is_taken_for_a_header_draws_a_warning(rain):
     run = rain("0s 1.5\n1 2\n5 2\n", "Time/Start time=1").balanced()
     assert "0s" in run.stderr
     assert "Table rain: 2 rows from 1 to 5, with values from 2" in run.stdout
+
+
+# The rain is 1, 3 and 2 at 0, 1 and 3 hours, whatever else the file holds.
+LOGS = {
+    "gaps": ("s,snow,r\n0,,1\n3600,1,3\n4000,2,NA\n5000,,#N/A\n6000,3,\n"
+             "10800,x,2\n", "r"),
+    "pandas": (",s,r\n0,0.0,1.0\n1,3600.0,3.0\n2,10800.0,2.0\n", ""),
+    "fortran": (" 0.0D+00 9 1.0D+00\n 3.6D+03 9 3.0D0\n 1.08D+04 9 2.0d+00\n",
+                "3"),
+    "numpy": ("# s a r\n0 9 1\n3600 9 3\n10800 9 2\n", "r"),
+    "leap day": ("t,r\n2024-02-29T22:00,1\n2024-02-29 23:00:00.0,3\n"
+                 "2024-03-01 01:00,2\n", ""),
+    "summer time": ("2024-03-31T00:30+01:00,1\n2024-03-31T01:30+01:00,3\n"
+                    "2024-03-31T04:30+02:00,2\n", ""),
+    "day first": ("Day;Time;Rain [mm]\n31.12.2023;23:00;1,0\n"
+                  "01.01.2024;00:00;3,0\n01.01.2024;02:00;2,0\n", "rain"),
+    "month first": ('"#","Date","r, mm"\n1,12/31/2023 11:00 PM,1\n'
+                    "2,01/01/2024 12:00 AM,3\n3,01/01/2024 2:00 AM,2\n",
+                    '"r, mm"'),
+    "date last": ("r,t\n1,2024-01-01 00:00\n3,2024-01-01 01:00\n"
+                  "2,2024-01-01 03:00\n", ""),
+    "clock": ("8:00\t1\n9:00\t3\n11:00\t2\n", ""),
+    "units": ('"TOA5","hill","CR1000","1234","x"\n"TIME","RECORD","r"\n'
+              '"TS","RN","mm"\n"2024-05-01 00:00:00",0,1\n'
+              '"2024-05-01 01:00:00",1,3\n"2024-05-01 03:00:00",2,2\n', "r")}
+HOURS = ["Time/End time=10800", "Equation/Source=rain(t)/3600"]
+
+
+@pytest.mark.parametrize("log", LOGS)
+def test_files_of_loggers(rain, log):
+    text, column = LOGS[log]
+    table = "Equation/Tables=rain: rain.csv" + (column and f", {column}")
+    for option, total in [("", 2 + 5), (", held", 1 + 2 * 3)]:
+        run = rain(text, table + option, *HOURS).balanced()
+        assert run.stderr == ""
+        assert run.summary["mass_final"] == pytest.approx(total, rel=1e-11)
+
+
+def test_all_tables_share_one_origin(rain, tmp_path):
+    (tmp_path / "b.csv").write_text("2024-02-29 21:00,0\n2024-03-02,0\n")
+    for setting in ["Equation/Tables=rain: rain.csv; b: b.csv",
+                    "Time/Origin=29.02.2024 21:00"]:
+        run = rain(LOGS["leap day"][0], *HOURS, setting).balanced()
+        assert run.summary["mass_final"] == pytest.approx(1 + 2 + 2.75)
+    rain(PLAIN, "Time/Origin=2024-01-01").failed(2, "there are none")
+
+
+def test_a_missing_column_names_the_others(rain):
+    rain(LOGS["gaps"][0], "Equation/Tables=rain: rain.csv, hail").failed(
+        2, "rain.csv", '"hail"', '2 "snow", 3 "r"')

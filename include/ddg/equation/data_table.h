@@ -41,6 +41,24 @@ namespace DDG
     static DataTable
     read(const std::string &file);
 
+    /** What a table is between two rows. */
+    enum class Between
+    {
+      /** It goes straight from one to the next. */
+      linear,
+      /** A value lasts until the next row. */
+      held
+    };
+
+    /** One @p column of a file with several, by its name or its number from 1.
+     * Gaps are skipped. Dates become seconds since the @p origin, such as
+     * `2024-02-29 13:05`, or without one since the first row. */
+    static DataTable
+    read(const std::string &file,
+         const std::string &column,
+         const Between      between = Between::linear,
+         const std::string &origin  = "");
+
     /** The value at @p argument. */
     double
     operator()(const double argument) const;

@@ -1,6 +1,8 @@
 #ifndef ddg_equation_field_h
 #define ddg_equation_field_h
 
+#include <ddg/equation/features.h>
+
 #include <deal.II/base/point.h>
 
 #include <deal.II/dofs/dof_handler.h>
@@ -13,6 +15,11 @@
 
 namespace DDG
 {
+  namespace internal
+  {
+    class LoadedField;
+  }
+
   /**
    * A point and the cell that it is seen from. A coefficient that takes a
    * Location may differ between the two sides of a face.
@@ -29,10 +36,13 @@ namespace DDG
   };
 
   /**
-   * Another finite element field on the same triangulation, for use as a
-   * coefficient or within one. Its element is any Lagrange element on triangles
-   * or tetrahedra of degree two or less, continuous or not, or an FESystem of
-   * those.
+   * Data that vary in space, for use as a coefficient or within one. They come
+   * from a file, or from a finite element vector on the problem's triangulation
+   * or on another. The element is any Lagrange element on simplices of degree
+   * two or less, continuous or not, or an FESystem of those. A point just
+   * outside the data takes the nearest value, and one far outside is an error.
+   * Of another mesh that is distributed, a rank knows only its own and its
+   * ghost cells.
    *
    * A Field holds a copy of the values. Call update() between two steps, and
    * the next step uses the new ones, with a time step to suit them. Every
@@ -56,6 +66,24 @@ namespace DDG
       set_up(mapping, dof_handler, mask);
       update(vector);
     }
+
+    /**
+     * From a @p file, as `Equation/Fields` reads it: VTK's `.vtu`, `.pvtu`,
+     * `.vtk` or `.pvd`, an ESRI grid `.asc`, or scattered points in a `.csv`.
+     * The @p array may be empty if there is only one. The @p option is `smooth`
+     * for a grid, and `last` or a time for a `.pvd`.
+     *
+     * @code
+     * const DDG::Field<2> recharge("recharge.asc");
+     * equation.set_source([&](const DDG::Location<2> &p) {
+     *   return recharge.value(p);
+     * });
+     * equation.set_features(recharge.features());
+     * @endcode
+     */
+    explicit Field(const std::string &file,
+                   const std::string &array  = "",
+                   const std::string &option = "");
 
     /** A copy would not see later updates: capture a Field by reference. */
     Field(const Field &) = delete;
@@ -85,9 +113,22 @@ namespace DDG
     gradient(const Location<dim> &location,
              const unsigned int   component = 0) const;
 
-    /** The value of a field with `dim` components. */
+    /** The value of a field with `dim` components, or of a file's vector. */
     dealii::Tensor<1, dim>
     vector_value(const Location<dim> &location) const;
+
+    /** One component at a point @p x of any cell. Only a series from a `.pvd`
+     * file depends on the @p time, and that must be read through this. */
+    double
+    value_at(const dealii::Point<dim> &x,
+             const double              time      = 0.,
+             const unsigned int        component = 0) const;
+
+    /** The borders of its pixels or cells, and the times of a series. With
+     * these, a source, an initial value or a boundary value has the right mass
+     * on a mesh that does not follow them. */
+    Features
+    features() const;
 
   private:
     using Index = dealii::types::global_dof_index;
@@ -100,8 +141,10 @@ namespace DDG
     void
     read(const std::size_t size, const std::function<double(Index)> &entry);
 
+    /** One of the two is null. */
     struct Polynomials;
-    std::shared_ptr<Polynomials> polynomials;
+    std::shared_ptr<Polynomials>                 polynomials;
+    std::shared_ptr<const internal::LoadedField> loaded;
   };
 } // namespace DDG
 

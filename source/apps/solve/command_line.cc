@@ -27,13 +27,14 @@ namespace DDG::internal
 
   const char *const CommandLine::usage =
     R"(Usage: ddg-solve CASE.prm [--set "Section/Entry=value"]...
-                          [--resume | --convergence N]
+                          [--constant name=value]... [--resume | --convergence N]
        ddg-solve --print-parameters | --help | --version
 
 Solves m(u)_t + div(F(u) + b u) = div(A grad u) + s on triangles or tetrahedra,
 to third order and within the bounds that hold.
 
   --set "Mesh/Refinements=2"  override an entry of CASE.prm; may be repeated
+  --constant D=2              override one of its constants; may be repeated
   --resume                    go on from the output directory's newest checkpoint
   --convergence N             run N meshes, each refined once more than the last,
                               and print errors, orders and overshoots
@@ -49,7 +50,12 @@ Exit status: 0 done, 1 the run failed or was stopped, 2 bad input.
   CommandLine::CommandLine(const int argc, char **argv)
   {
     const option      options[] = {{"set", required_argument, nullptr, 's'},
+                                   {"constant", required_argument, nullptr, 'k'},
                                    {"convergence", required_argument, nullptr, 'c'},
+                                   // These have always been short for it.
+                                   {"c", required_argument, nullptr, 'c'},
+                                   {"co", required_argument, nullptr, 'c'},
+                                   {"con", required_argument, nullptr, 'c'},
                                    {"resume", no_argument, nullptr, 'r'},
                                    {"print-parameters", no_argument, nullptr, 'p'},
                                    {"help", no_argument, nullptr, 'h'},
@@ -76,6 +82,9 @@ Exit status: 0 done, 1 the run failed or was stopped, 2 bad input.
             break;
           case 's':
             overrides.emplace_back(optarg);
+            break;
+          case 'k':
+            constants.emplace_back(optarg);
             break;
           case 'c':
             n_levels = to_level_count(optarg);

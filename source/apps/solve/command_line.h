@@ -23,7 +23,7 @@ namespace DDG::internal
 
     Action                   action = Action::solve;
     std::string              parameter_file;
-    std::vector<std::string> overrides;
+    std::vector<std::string> overrides, constants;
 
     bool resumes = false;
     /** Of a convergence study; zero for a single run. */

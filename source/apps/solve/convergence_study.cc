@@ -179,16 +179,17 @@ namespace DDG::internal
             .string());
         Console          console;
         WarningLog       log(console);
-        const Parameters parameters =
-          read_parameters(command_line.parameter_file,
-                          overrides,
-                          [&](const std::string &warning) {
-                            // The file is the same at every level.
-                            if (k == 0)
-                              log.add(warning);
-                            else
-                              log.warnings.push_back(warning);
-                          });
+        const Parameters parameters = read_parameters(
+          command_line.parameter_file,
+          overrides,
+          [&](const std::string &warning) {
+            // The file is the same at every level.
+            if (k == 0)
+              log.add(warning);
+            else
+              log.warnings.push_back(warning);
+          },
+          command_line.constants);
 
         Simulation<dim> simulation(parameters, log);
         const Summary   summary  = simulation.run();

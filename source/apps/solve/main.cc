@@ -64,13 +64,14 @@ namespace
     // A study reads the file again for each level, and warns then.
     Console          console;
     WarningLog       log(console);
-    const Parameters parameters =
-      read_parameters(command_line.parameter_file,
-                      command_line.overrides,
-                      [&](const std::string &warning) {
-                        if (command_line.n_levels == 0)
-                          log.add(warning);
-                      });
+    const Parameters parameters = read_parameters(
+      command_line.parameter_file,
+      command_line.overrides,
+      [&](const std::string &warning) {
+        if (command_line.n_levels == 0)
+          log.add(warning);
+      },
+      command_line.constants);
     (parameters.dimension() == 1 ? run_in<1> :
      parameters.dimension() == 2 ? run_in<2> :
                                    run_in<3>)(command_line, parameters, log);

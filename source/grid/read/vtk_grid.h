@@ -25,7 +25,38 @@ namespace DDG::internal
     std::map<std::string, Array> cell_data;
 
     bool is_written_by_gmsh = false;
+
+    /** An array of any kind, as a field needs it. */
+    struct Attribute
+    {
+      std::string name;
+      bool        is_cell_data;
+      std::size_t n_components;
+
+      /** Empty unless it was asked for. */
+      Array values;
+    };
+    std::vector<Attribute> attributes;
   };
+
+  /** The pieces of a .vtu or .vtk file, with the values of one @p array, or
+   * without a name of all. Throws std::runtime_error. */
+  std::vector<VtkGrid>
+  read_vtu_pieces(const std::string &text, const std::string &array);
+
+  VtkGrid
+  read_legacy_vtk(const std::string &text, const std::string &array);
+
+  /** A file that a .pvtu or a .pvd file refers to. */
+  struct VtkSource
+  {
+    std::string file;
+    double      time;
+  };
+
+  /** Nothing, if the XML @p text is not such a list. */
+  std::optional<std::vector<VtkSource>>
+  list_vtk_sources(const std::string &text);
 
   /**
    * Lines, or in a solid mesh polygons, are the faces. Their groups, and those

@@ -1,6 +1,7 @@
 #include "base/text.h"
 #include "file_scanner.h"
 #include "vtk_grid.h"
+#include <boost/algorithm/string/replace.hpp>
 
 namespace DDG::internal
 {
@@ -15,8 +16,11 @@ namespace DDG::internal
     class LegacyVtkReader
     {
     public:
-      explicit LegacyVtkReader(const std::string &text)
+      /** See read_legacy_vtk() for the @p wanted array. A mesh needs none. */
+      explicit LegacyVtkReader(const std::string         &text,
+                               std::optional<std::string> wanted = {})
         : scanner(text, "the header")
+        , wanted(std::move(wanted))
       {
         read_header();
         while (!scanner.peek().empty())
@@ -80,7 +84,7 @@ namespace DDG::internal
           read_scalars();
         else if (keyword == "field")
           read_field();
-        else if (!skip_attribute(keyword))
+        else if (!read_other_attribute(keyword))
           throw damage(excerpt(given) + " follows " + last_section +
                        ", where a section should start");
       }
@@ -232,7 +236,15 @@ namespace DDG::internal
         scanner.section = "the array " + excerpt(name);
         n_components    = components;
         Array values    = read_array(components * tuples, type);
-        if (is_cell_data && components == 1 && !values.empty())
+        if (const std::string plain = boost::replace_all_copy(name, "%20", " ");
+            wanted && n_tuples > 0 && !values.empty())
+          grid.attributes.push_back({plain,
+                                     is_cell_data,
+                                     components,
+                                     wanted->empty() || plain == *wanted ?
+                                       std::move(values) :
+                                       Array()});
+        else if (is_cell_data && components == 1 && !values.empty())
           grid.cell_data[name] = std::move(values);
       }
 
@@ -266,7 +278,7 @@ namespace DDG::internal
 
       /** Returns whether @p keyword starts one. */
       bool
-      skip_attribute(const std::string &keyword)
+      read_other_attribute(const std::string &keyword)
       {
         // Zero stands for a count that follows the name.
         static const std::map<std::string, unsigned int> components = {
@@ -284,10 +296,12 @@ namespace DDG::internal
         if (found == components.end())
           return false;
 
-        scanner.word();
+        const std::string name = scanner.word();
         n_components = found->second > 0 ? found->second : scanner.index();
         if (keyword == "lookup_table")
           read_array(n_components * scanner.index(), "unsigned_char");
+        else if (wanted && keyword != "color_scalars")
+          read_attribute(name, n_components, n_tuples, scanner.word());
         else
           read_array(n_components * n_tuples,
                      keyword == "color_scalars" ? "unsigned_char" :
@@ -302,16 +316,23 @@ namespace DDG::internal
         {"polygons", 7},
         {"triangle_strips", 6}};
 
-      FileScanner                     scanner;
-      std::map<std::string, CellList> cell_lists;
-      bool                            is_binary    = false;
-      bool                            is_cell_data = false;
+      FileScanner                      scanner;
+      const std::optional<std::string> wanted;
+      std::map<std::string, CellList>  cell_lists;
+      bool                             is_binary    = false;
+      bool                             is_cell_data = false;
       /** The count of cells or points that the attributes describe. */
       std::size_t n_tuples = 0;
       /** Of the array that is being read. */
       std::size_t n_components = 1;
     };
   } // namespace
+
+  VtkGrid
+  read_legacy_vtk(const std::string &text, const std::string &array)
+  {
+    return std::move(LegacyVtkReader(text, array).grid);
+  }
 
   MeshFile
   load_legacy_vtk_text(const std::string &text, const Sandbox &sandbox)

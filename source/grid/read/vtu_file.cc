@@ -40,6 +40,18 @@ namespace DDG::internal
       void
       parse(const std::string &xml)
       {
+        // The parser recurses, and VTK's files have a handful of levels.
+        constexpr long deepest = 64;
+        long           depth   = 0;
+        for (std::size_t i = xml.find_first_of("<>"); i < xml.size() - 1;
+             i             = xml.find_first_of("<>", i + 1))
+          if (xml[i] == '>')
+            depth -= i > 0 && xml[i - 1] == '/' && depth > 0 ? 1 : 0;
+          else if (xml[i + 1] == '/')
+            depth -= depth > 0 ? 1 : 0;
+          else if (xml[i + 1] != '!' && xml[i + 1] != '?' && ++depth > deepest)
+            throw damage("its elements are nested too deeply");
+
         try
           {
             std::istringstream stream(xml);
@@ -66,7 +78,7 @@ namespace DDG::internal
     }
 
     const ptree &
-    only_piece(const ptree &root)
+    unstructured_grid(const ptree &root)
     {
       if (const std::string type = xml_attribute(root, "type");
           type != "UnstructuredGrid")
@@ -74,7 +86,13 @@ namespace DDG::internal
           "It is a VTK file of the type " + excerpt(type) +
           ". Save it as one UnstructuredGrid, in a .vtu file.");
 
-      const ptree &grid = xml_child(root, "UnstructuredGrid");
+      return xml_child(root, "UnstructuredGrid");
+    }
+
+    const ptree &
+    only_piece(const ptree &root)
+    {
+      const ptree &grid = unstructured_grid(root);
       if (const std::size_t n = grid.count("Piece"); n > 1)
         throw std::runtime_error("It has " + std::to_string(n) +
                                  " pieces. Merge them, and their points.");
@@ -111,13 +129,8 @@ namespace DDG::internal
     }
 
     VtkGrid
-    read_vtu_grid(const std::string &text)
+    read_cells(const ptree &piece, const VtuArrays &arrays)
     {
-      const VtuDocument document(text);
-      const ptree      &root  = xml_child(document.tree, "VTKFile");
-      const ptree      &piece = only_piece(root);
-      const VtuArrays   arrays(root, document.appended);
-
       VtkGrid grid;
       grid.points =
         arrays.read(xml_child(xml_child(piece, "Points"), "DataArray"));
@@ -129,6 +142,41 @@ namespace DDG::internal
       grid.types        = std::move(cells["types"]);
       check_piece_count(piece, "NumberOfCells", grid.offsets.size());
 
+      return grid;
+    }
+
+    void
+    read_attributes(const ptree       &piece,
+                    const VtuArrays   &arrays,
+                    const std::string &wanted,
+                    VtkGrid           &grid)
+    {
+      for (const auto &[kind, data] : piece)
+        for (const auto &[tag, array] : data)
+          if (const std::string type = xml_attribute(array, "type");
+              (kind == "PointData" || kind == "CellData") &&
+              tag == "DataArray" && type != "String" && type != "Bit")
+            {
+              const std::string name  = xml_attribute(array, "Name"),
+                                count = xml_attribute(
+                                  array, "NumberOfComponents", "1");
+              grid.attributes.push_back(
+                {name,
+                 kind == "CellData",
+                 FileScanner(count, "NumberOfComponents").index(),
+                 wanted.empty() || name == wanted ? arrays.read(array) :
+                                                    VtkGrid::Array()});
+            }
+    }
+
+    VtkGrid
+    read_vtu_grid(const std::string &text)
+    {
+      const VtuDocument document(text);
+      const ptree      &root  = xml_child(document.tree, "VTKFile");
+      const ptree      &piece = only_piece(root);
+      const VtuArrays   arrays(root, document.appended);
+      VtkGrid           grid = read_cells(piece, arrays);
       if (const auto data = piece.get_child_optional("CellData"))
         grid.cell_data = scalar_arrays(*data, arrays);
       return grid;
@@ -149,6 +197,43 @@ namespace DDG::internal
           "its points, or have GridOut serialize the triangulation.");
     }
   } // namespace
+
+  std::vector<VtkGrid>
+  read_vtu_pieces(const std::string &text, const std::string &array)
+  {
+    const VtuDocument    document(text);
+    const ptree         &root = xml_child(document.tree, "VTKFile");
+    const VtuArrays      arrays(root, document.appended);
+    std::vector<VtkGrid> pieces;
+    for (const auto &[tag, piece] : unstructured_grid(root))
+      if (tag == "Piece" && xml_attribute(piece, "NumberOfCells") != "0")
+        read_attributes(
+          piece, arrays, array, pieces.emplace_back(read_cells(piece, arrays)));
+    return pieces;
+  }
+
+  std::optional<std::vector<VtkSource>>
+  list_vtk_sources(const std::string &text)
+  {
+    // A list says so at its start, and is not worth parsing a mesh for.
+    const std::string start = text.substr(0, 4096);
+    if (start.find("<Collection") == std::string::npos &&
+        start.find("<PUnstructuredGrid") == std::string::npos)
+      return std::nullopt;
+
+    const VtuDocument      document(text);
+    std::vector<VtkSource> sources;
+    for (const auto &[kind, list] : xml_child(document.tree, "VTKFile"))
+      for (const auto &[tag, item] : list)
+        if (tag == "Piece" || tag == "DataSet")
+          {
+            const std::string time = xml_attribute(item, "timestep", "0");
+            sources.push_back(
+              {xml_attribute(item, tag == "Piece" ? "Source" : "file"),
+               FileScanner(time, "a timestep").number()});
+          }
+    return sources;
+  }
 
   MeshFile
   load_vtu_text(const std::string &text, const Sandbox &sandbox)

@@ -41,6 +41,13 @@ namespace DDG::internal
       return points;
     }
 
+    void
+    add_outposts_to_points(ResolvingRule &rule)
+    {
+      rule.points.insert(
+        rule.points.end(), rule.outposts.begin(), rule.outposts.end());
+    }
+
     /** The part of a face in which to look for a peak near one of those. */
     template <int dim>
     Face<dim>
@@ -234,8 +241,9 @@ namespace DDG::internal
         for (const auto &simplex : mapped.element.cover)
           {
             const Patch<dim, dim> patch = mapped.patch(simplex);
-            if (const auto fine = resolve(patch, material))
+            if (auto fine = resolve(patch, material))
               {
+                add_outposts_to_points(*fine);
                 const std::vector<double> values =
                   values_at(*fine, material, 0.);
                 for (auto *search : {&lower, &upper})
@@ -287,7 +295,8 @@ namespace DDG::internal
               const IntervalProgram *formula =
                 rough_formula(datum.outlines, 0, region, fineness_of_faces))
             {
-              const ResolvingRule       fine(*formula, region);
+              ResolvingRule fine(*formula, region);
+              add_outposts_to_points(fine);
               const std::vector<double> values = values_at(fine, 0, time);
               for (auto *search : {&lower, &upper})
                 search->add(faces[f], 0, fine, values);

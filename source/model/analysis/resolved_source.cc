@@ -73,6 +73,23 @@ namespace DDG::internal
             cell.basis.push_back(grid.element.values_at(x));
           }
       }
+    if (survey->outlines->are_formulas && !sampler.dependence.on_solution &&
+        !sampler.dependence.on_time)
+      cell = {cell.geometry, {}, {}, {}, moments_on(cell, nullptr)};
+  }
+
+  template <int dim>
+  Unknowns<dim>
+  ResolvedSource<dim>::moments_on(const Cell &cell, const double *u) const
+  {
+    std::vector<double> fine(cell.points.size());
+    sampler.sample(
+      cell.points.positions(), u, time, {{fine.data()}}, continuation);
+    Unknowns<dim> moments = {};
+    for (std::size_t j = 0; j < fine.size(); ++j)
+      for (unsigned int i = 0; i < moments.size(); ++i)
+        moments[i] += cell.weights[j] * fine[j] * cell.basis[j][i];
+    return moments;
   }
 
   template <int dim>
@@ -102,17 +119,8 @@ namespace DDG::internal
             std::clamp(solution.value(basis), limits.lower, limits.upper));
       }
 
-    std::vector<double> fine(cell.points.size());
-    sampler.sample(cell.points.positions(),
-                   fine_u.data(),
-                   time,
-                   {{fine.data()}},
-                   continuation);
-    Unknowns<dim> moments = {};
-    for (std::size_t j = 0; j < fine.size(); ++j)
-      for (unsigned int i = 0; i < moments.size(); ++i)
-        moments[i] += cell.weights[j] * fine[j] * cell.basis[j][i];
-    const auto projection = measure.source_with(moments);
+    const auto projection = measure.source_with(
+      cell.moments ? *cell.moments : moments_on(cell, fine_u.data()));
     for (unsigned int q = 0; q < rule.size(); ++q)
       s[q * stride] = projection[q];
   }

@@ -71,7 +71,14 @@ namespace DDG::internal
       PointList<dim>                              points;
       std::vector<double>                         weights;
       std::vector<Unknowns<dim>>                  basis;
+
+      /** A formula in the position alone keeps these, and no rule. */
+      std::optional<Unknowns<dim>> moments;
     };
+
+    /** Of the source with the basis, given u at the rule's points. */
+    Unknowns<dim>
+    moments_on(const Cell &cell, const double *u) const;
 
     void
     build_rule(const unsigned int place, Cell &cell) const;

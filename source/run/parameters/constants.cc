@@ -120,6 +120,41 @@ namespace DDG::internal
       }
   }
 
+  std::string
+  with_constant(const std::string &text, const std::string &assignment)
+  {
+    const auto name_in = [](const std::string &definition) {
+      return trim(definition.substr(0, definition.find('=')));
+    };
+    AssertThrow(
+      assignment.find('=') != std::string::npos &&
+        split_definitions(assignment).size() == 1 &&
+        assignment.find_first_of(";\r\n") == std::string::npos,
+      ExcInvalidInput(
+        "--constant ",
+        quote(assignment),
+        " does not have the form name=value. Repeat it for several."));
+
+    std::vector<std::string> definitions = split_definitions(text),
+                             names(definitions.size());
+    std::transform(
+      definitions.begin(), definitions.end(), names.begin(), name_in);
+    const std::optional<std::string> name =
+      find_name(name_in(assignment), names);
+    AssertThrow(name,
+                ExcInvalidInput(
+                  "--constant: Equation/Constants has no ",
+                  quote(name_in(assignment)),
+                  ".",
+                  names.empty() ?
+                    "" :
+                    " The nearest is " +
+                      quote(nearest_name(name_in(assignment), names)) + "."));
+    definitions[std::find(names.begin(), names.end(), *name) - names.begin()] =
+      *name + " = " + trim(assignment.substr(assignment.find('=') + 1));
+    return join(definitions, "; ");
+  }
+
   void
   read_definitions(const EntryValue &value, FormulaContext &context)
   {
@@ -149,6 +184,11 @@ namespace DDG::internal
     earlier        = this->now;
     earlier.constants.clear();
     earlier.definitions.clear();
+
+    // A field's program ends with its own name.
+    for (const auto &[name, program] : now.definitions)
+      if (program.instructions.back().name == name)
+        earlier.definitions[name] = program;
     earlier.random_formulas = FormulaContext().random_formulas;
 
     const ParameterFile      no_file;

@@ -13,7 +13,12 @@ namespace DDG::internal
   void
   read_constants(const EntryValue &value, FormulaContext &context);
 
-  /** The same for formulas. */
+  /** The @p text of Equation/Constants, with one `name=value` changed in its
+   * place. So the constants that are made of it follow. */
+  std::string
+  with_constant(const std::string &text, const std::string &assignment);
+
+  /** As read_constants(), for formulas. */
   void
   read_definitions(const EntryValue &value, FormulaContext &context);
 

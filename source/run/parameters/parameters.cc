@@ -1,5 +1,6 @@
 #include "parameters.h"
 
+#include "constants.h"
 #include "sections/sections.h"
 
 namespace DDG::internal
@@ -25,7 +26,8 @@ namespace DDG::internal
   Parameters
   read_parameters(const std::filesystem::path                    &file,
                   const std::vector<std::string>                 &overrides,
-                  const std::function<void(const std::string &)> &warn)
+                  const std::function<void(const std::string &)> &warn,
+                  const std::vector<std::string>                 &constants)
   {
     Parameters      p;
     const EntryList entries = entries_that_fill(p);
@@ -35,6 +37,10 @@ namespace DDG::internal
     content.parse(file);
     for (const std::string &assignment : overrides)
       content.override_with(assignment);
+    for (const std::string &assignment : constants)
+      content.override_with(
+        "Equation/Constants=" +
+        with_constant(content("Equation", "Constants").text, assignment));
 
     if (warn)
       for (const std::string &warning : content.warnings)

@@ -8,6 +8,8 @@
 #include <filesystem>
 #include <optional>
 
+#include "data/loaded_field.h"
+#include "data_source.h"
 #include "fixed_entry.h"
 #include "formula/expression.h"
 #include "grid/axis_division.h"
@@ -50,7 +52,7 @@ namespace DDG::internal
     double                      scale = 1.;
     dealii::Point<3>            shift;
     unsigned int                refinements = 0;
-    Entry                       periodic;
+    Entry                       periodic, named_boundaries, named_regions;
     Curves                      curves = Curves::straightened_if_tangled;
     bool                        is_axisymmetric = false, is_spherical = false;
     bool                        has_quadrilaterals = false;
@@ -61,8 +63,11 @@ namespace DDG::internal
     Entry diffusion, flux, velocity, stream_function, source;
     Entry capacity, content, point_sources, surface_sources, contact;
 
-    /** By name. */
-    std::map<std::string, std::filesystem::path> table_files;
+    std::vector<DataSource> table_sources, field_sources;
+
+    /** In the order of their sources. */
+    std::vector<LoadedField> fields;
+
     /** Not set for `auto`. */
     std::optional<bool> is_incompressible;
     Entry               initial_value, exact_solution;
@@ -82,7 +87,8 @@ namespace DDG::internal
 
     std::filesystem::path output_directory;
     double                output_interval = 0., checkpoint_interval = 0.;
-    unsigned int          budget_rows = 0;
+    unsigned int          budget_rows   = 0;
+    bool                  writes_double = false;
     std::vector<Probe>    probes;
 
     /** A parameter file that repeats the run from the output directory. */
@@ -92,15 +98,16 @@ namespace DDG::internal
     std::map<std::string, FixedEntry> identity;
   };
 
-  /**
-   * Read a file, then apply @p overrides of the form `Section/Entry=value`.
+  /** Read a file, then apply @p overrides of the form `Section/Entry=value`,
+   * and new values of @p constants of the form `name=value`.
    * @p warn hears of what is accepted but may be a slip, now or when a formula
    * is read later.
    */
   Parameters
   read_parameters(const std::filesystem::path                    &file,
                   const std::vector<std::string>                 &overrides,
-                  const std::function<void(const std::string &)> &warn = {});
+                  const std::function<void(const std::string &)> &warn = {},
+                  const std::vector<std::string> &constants            = {});
 
   /** How parameters-used.prm names a @p file. */
   std::string

@@ -11,10 +11,6 @@ namespace DDG::internal
   void
   read_tables(const EntryValue &value, Parameters &p);
 
-  /** The entry, with paths that start at the output directory. */
-  std::string
-  tables_from_output(const Parameters &p);
-
   /** Each name with a hash of its rows, so that a table may be moved or saved
    * in another way. */
   std::string

@@ -45,9 +45,11 @@ namespace DDG::internal
 
   template <int dim>
   OutputSeries<dim>::OutputSeries(const dealii::DoFHandler<dim> &dof_handler,
-                                  std::filesystem::path          directory)
+                                  std::filesystem::path          directory,
+                                  const bool                     is_double)
     : dof_handler(dof_handler)
     , directory(std::move(directory))
+    , is_double(is_double)
   {
   }
 
@@ -60,7 +62,7 @@ namespace DDG::internal
   {
     const StageParts<dim> &parts = *core_of(stage);
     if (written_table.lock() != parts.grid)
-      writer.emplace(*parts.grid);
+      writer.emplace(*parts.grid, is_double);
     written_table = parts.grid;
 
     std::vector<NodeField> fields;
@@ -73,7 +75,8 @@ namespace DDG::internal
 
     const Communicator comm = communicator_of(dof_handler);
     for (NodeField &field : fields)
-      field.is_double = exceeds_single_precision(field.values, comm);
+      field.is_double =
+        is_double || exceeds_single_precision(field.values, comm);
 
     // Read before a new PVTU file hides which pieces the old one had.
     const FileNames earlier = comm.rank == 0 && files.empty() ?

@@ -21,7 +21,8 @@ namespace DDG::internal
   {
   public:
     OutputSeries(const dealii::DoFHandler<dim> &dof_handler,
-                 std::filesystem::path          directory);
+                 std::filesystem::path          directory,
+                 const bool                     is_double);
 
     /** With the fields of @p flow, unless it is null. */
     void
@@ -70,6 +71,7 @@ namespace DDG::internal
 
     const dealii::DoFHandler<dim> &dof_handler;
     std::filesystem::path          directory;
+    const bool                     is_double;
     OutputList                     files;
 
     /** An adaptive mesh needs a new one after each change. */

@@ -201,6 +201,9 @@ namespace DDG::internal
              << values.upper << ".\n"
              << std::setprecision(4);
       }
+    for (std::size_t k = 0; k < parameters.fields.size(); ++k)
+      text << "Field " << parameters.field_sources[k].name << ": "
+           << parameters.fields[k].describe() << ".\n";
     for (const std::string &choice : setup.choices)
       text << choice << '\n';
 

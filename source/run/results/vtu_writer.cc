@@ -136,7 +136,7 @@ namespace DDG::internal
   }
 
   template <int dim>
-  VtuWriter<dim>::VtuWriter(const Grid<dim> &grid)
+  VtuWriter<dim>::VtuWriter(const Grid<dim> &grid, const bool has_double_points)
     : grid(grid)
   {
     constexpr std::uint8_t quadratic_simplex      = dim == 1 ? 21 :
@@ -168,7 +168,7 @@ namespace DDG::internal
       for (const auto &corner : cell.corners)
         is_far |= corner.norm() > std::numeric_limits<float>::max();
     });
-    is_far     = grid.comm.any(is_far);
+    is_far     = grid.comm.any(is_far) || has_double_points;
     point_type = is_far ? "Float64" : "Float32";
     points     = is_far ? encode_points<double>() : encode_points<float>();
 

@@ -39,7 +39,7 @@ namespace DDG::internal
   {
   public:
     /** On all ranks together. The @p grid must outlive it. */
-    explicit VtuWriter(const Grid<dim> &grid);
+    VtuWriter(const Grid<dim> &grid, const bool has_double_points);
 
     NodeField
     field_of(const std::string &name, const SolutionVector &u) const;

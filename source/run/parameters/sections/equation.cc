@@ -1,4 +1,5 @@
 #include "run/parameters/constants.h"
+#include "run/parameters/fields.h"
 #include "run/parameters/tables.h"
 #include "sections.h"
 
@@ -33,10 +34,27 @@ namespace DDG::internal
       .add("Tables",
            "Measured data, such as `rain: rain.csv`, which makes `rain(t)` a "
            "function of one argument. It is linear between the rows, and a "
-           "repeated argument is a jump. See docs/materials.md#tables.")
+           "repeated argument is a jump. A column's name or number may follow "
+           "the file, and then `held` for values that last until the next row. "
+           "See docs/data.md#tables.")
       .as([&p](const EntryValue &value) { read_tables(value, p); })
-      .recorded_as([&p]() { return tables_from_output(p); })
+      .recorded_as([&p]() { return sources_from_output(p, p.table_sources); })
       .identified_by([&p]() { return identify_tables(p); })
+      .written_as(EntrySyntax::words)
+      .extends_the_problem()
+      .read_first();
+
+    entries
+      .add("Fields",
+           "Data in space, such as `K: conductivity.asc; U: flow.vtu, "
+           "velocity`, which any formula may use. Each is `name: file, array, "
+           "option`, from a `.vtu`, `.pvtu`, `.vtk`, `.pvd`, `.asc` or `.csv` "
+           "file. See docs/data.md#fields.")
+      .as([&p](const EntryValue &value) { read_fields(value, p); })
+      .afterwards(
+        [&p](const EntryValue &value) { check_fields_are_kept(value, p); })
+      .recorded_as([&p]() { return sources_from_output(p, p.field_sources); })
+      .identified_by([&p]() { return identify_fields(p); })
       .written_as(EntrySyntax::words)
       .extends_the_problem()
       .read_first();
@@ -44,7 +62,8 @@ namespace DDG::internal
     entries
       .add("Definitions",
            "Names for formulas in `u`, `x`, `y`, `t`, the constants, the "
-           "tables and earlier names, such as `steel = x > 0.02; k = if(steel, "
+           "tables, the fields and earlier names, such as `steel = x > 0.02; k "
+           "= if(steel, "
            "50, 0.2)`.")
       .as([&p](const EntryValue &value) { read_definitions(value, p.context); })
       .extends_the_problem()
@@ -111,7 +130,8 @@ namespace DDG::internal
       .add("Incompressible",
            "Whether `Velocity` is corrected to have no divergence, so that "
            "both bounds hold. `auto` does so if the formula has none and "
-           "crosses no wall. Set `true` if it follows a curve that the mesh's "
+           "crosses no wall, or if a field is so to the accuracy of its data. "
+           "Set `true` if it follows a curve that the mesh's "
            "wall only approximates. See docs/method.md#velocities.")
       .as_choice(p.is_incompressible,
                  {{"auto", std::nullopt}, {"true", true}, {"false", false}})
@@ -157,7 +177,8 @@ namespace DDG::internal
     entries
       .add("Initial value",
            "u, in `x`, `y`, `t`, taken at the start time. Given by region, it "
-           "is zero in those left out.")
+           "is zero in those left out. `steady` is the steady state of the "
+           "data at the start time.")
       .as_text(p.initial_value, "0")
       .written_as(EntrySyntax::by_region);
 

@@ -296,6 +296,21 @@ namespace DDG::internal
       .as_count(p.refinements, "0");
 
     entries
+      .add(
+        "Boundaries",
+        "Names for boundary faces, such as `inlet: x < 1e-9 && y < 0.25`, with "
+        "`;` between several. A face moves to the first name whose condition "
+        "its centre meets. See docs/meshes.md#naming-parts-by-position.")
+      .as_text(p.named_boundaries)
+      .extends_the_problem();
+
+    entries
+      .add("Regions",
+           "The same for cells, such as `heater: x > 0.5 && y > 0.5`.")
+      .as_text(p.named_regions)
+      .extends_the_problem();
+
+    entries
       .add("Axisymmetric",
            "Whether the mesh is the section of a body of revolution, with x as "
            "the radius and y as the axis. Masses are those of the whole body, "

@@ -89,9 +89,17 @@ namespace DDG::internal
       .may_change_on_resume();
 
     entries
+      .add("Precision",
+           "Of the numbers in the VTU files. With `double`, a run that starts "
+           "from them on the same mesh loses nothing.")
+      .as_choice(p.writes_double, {{"single", false}, {"double", true}})
+      .may_change_on_resume();
+
+    entries
       .add("Checkpoint interval",
            "The simulated time between two checkpoints. `0` writes one only on "
-           "SIGTERM or SIGINT. See docs/checkpoints.md.")
+           "SIGTERM or SIGINT. With any other, a steady run writes one of its "
+           "result. See docs/checkpoints.md.")
       .as_number(p.checkpoint_interval, "0")
       .afterwards([&p](const EntryValue &value) {
         value.require(p.checkpoint_interval >= 0., " must be 0 or positive.");

@@ -11,6 +11,16 @@ namespace DDG::internal
     entries.add("Start time", "The time of the initial value.")
       .as_number(p.start_time, "0");
 
+    // Equation/Tables reads it.
+    entries
+      .add("Origin",
+           "The date at which t is 0, such as `2024-02-29 13:05`, for tables "
+           "with dates. They become seconds since then. `auto` is the earliest "
+           "first row of all tables.")
+      .as([](const EntryValue &) {}, "auto")
+      .written_as(EntrySyntax::words)
+      .extends_the_problem();
+
     entries
       .add("End time",
            "The time at which the run ends, or `steady` for the state that it "

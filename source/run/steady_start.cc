@@ -1,0 +1,194 @@
+#include "steady_start.h"
+
+#include <ddg/exceptions.h>
+
+#include "base/text.h"
+#include "boundary_entries.h"
+#include "case.h"
+#include "data/mesh_field.h"
+#include "exact_text.h"
+#include "formula/vector_text.h"
+#include "model/analysis/boundary_range.h"
+#include "operator/stage_parts.h"
+#include "run/parameters/named_values.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    /** On all ranks, as that of any other file is. */
+    template <int dim>
+    FieldState
+    as_field(const Grid<dim> &grid, const SolutionVector &u)
+    {
+      std::vector<double> coordinates, values;
+      for (const unsigned int place : grid.places)
+        if (place < grid.simplices.size())
+          {
+            const Simplex<dim> &cell = grid.simplices[place];
+            const Unknowns<dim> own  = cell.dofs.read(u);
+            for (const auto &part : grid.element.cover)
+              for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+                {
+                  const Position x =
+                    position_of(grid.map(cell)(part.node(node)));
+                  coordinates.insert(coordinates.end(), x.begin(), x.end());
+                  values.push_back(std::inner_product(
+                    own.begin(),
+                    own.end(),
+                    grid.element.values_at(part.node(node)).begin(),
+                    0.));
+                }
+          }
+
+      coordinates = grid.comm.join(coordinates);
+      std::vector<Position> nodes(coordinates.size() / Position().size());
+      for (std::size_t k = 0; k < coordinates.size(); ++k)
+        nodes[k / Position().size()][k % Position().size()] = coordinates[k];
+      return {{std::make_shared<const MeshField>(
+        mesh_of_quadratics(dim, std::move(nodes)),
+        grid.comm.join(values),
+        false)}};
+    }
+
+    /** Whether anything but the mass sets the level of u. */
+    template <int dim>
+    bool
+    has_level(const Problem<dim> &problem, const PartNames &boundaries)
+    {
+      const Equation<dim> &equation = problem.equation();
+      return dependence_of(equation.terms(), Term::source).on_solution ||
+             DescribedEquation<dim>::local_laws_of(equation) ||
+             std::any_of(boundaries.present.begin(),
+                         boundaries.present.end(),
+                         [&](const unsigned int id) {
+                           const auto &condition =
+                             core_of(problem.boundary_conditions())[id];
+                           return condition.law ||
+                                  (condition.kind != BoundaryKind::wall &&
+                                   condition.kind != BoundaryKind::neumann);
+                         });
+    }
+
+    /** The middle of the boundary values, or else the value nearest to zero
+     * that the given bounds allow. */
+    template <int dim>
+    double
+    guess_of(const Parameters &frozen, const CaseMesh<dim> &mesh)
+    {
+      const Interval values =
+        BoundaryRange<dim>(mesh.mapping(),
+                           mesh.triangulation,
+                           make_boundary_conditions(frozen, mesh))
+          .at(frozen.start_time);
+      const auto bound = [&](const Entry &entry, const double none) {
+        const std::string word = lower_case(entry.text);
+        return word == "auto" || word == "none" ?
+                 none :
+                 Expression(
+                   entry.name, entry.text, {false, false, true}, frozen.context)
+                   .evaluate(0., 0., 0.);
+      };
+      return std::min(std::max(values.lower <= values.upper ?
+                                 0.5 * (values.lower + values.upper) :
+                                 0.,
+                               bound(frozen.lower_bound, -infinity)),
+                      bound(frozen.upper_bound, infinity));
+    }
+  } // namespace
+
+  bool
+  starts_from_steady_state(const Parameters &parameters)
+  {
+    for (const char *word : {"steady", "Steady", "STEADY"})
+      if (parameters.context.defines(word))
+        return false;
+    const std::vector<NamedValue> values =
+      split_named_values(parameters.initial_value.text, {});
+    return std::any_of(values.begin(), values.end(), [](const NamedValue &own) {
+      return uses_name(lower_case(own.value), "steady");
+    });
+  }
+
+  template <int dim>
+  FormulaContext
+  with_steady_state(const Parameters                           &parameters,
+                    const std::shared_ptr<const CaseMesh<dim>> &mesh,
+                    std::vector<std::string>                   &choices)
+  {
+    FormulaContext context = parameters.context;
+    if (!starts_from_steady_state(parameters))
+      return context;
+    const std::string name = parameters.initial_value.name + " = steady";
+    AssertThrow(
+      parameters.adaptive_levels == 0 && !parameters.is_vorticity_model,
+      ExcInvalidInput("",
+                      name,
+                      " cannot be combined with ",
+                      parameters.is_vorticity_model ? "the vorticity model." :
+                                                      "Adaptivity/Levels."));
+
+    Parameters frozen          = parameters;
+    frozen.context.frozen_time = frozen.end_time = parameters.start_time;
+    frozen.context.warn                          = nullptr;
+    frozen.is_steady                             = true;
+    frozen.exact_solution.text.clear();
+    const double guess        = guess_of(frozen, *mesh);
+    frozen.initial_value.text = exact_text(guess);
+
+    Case<dim>              setup(frozen, mesh);
+    const StageParts<dim> &parts = *core_of(setup.stage());
+    AssertThrow(
+      has_level(parts.problem, mesh->boundaries),
+      ExcInvalidInput(
+        "",
+        name,
+        ": no boundary value or reaction sets the level of u, so each mass has "
+        "a steady state of its own. Run to the one that you mean, and start "
+        "from its output through Equation/Fields."));
+
+    TimeSettings settings;
+    settings.on_warning = [&](const std::string &warning) {
+      if (context.warn)
+        context.warn(name + ": " + warning);
+    };
+    TimeIntegrator<dim> integrator(setup.stage(), settings);
+    SolutionVector      state;
+    setup.stage().project(setup.initial_value, state);
+    try
+      {
+        integrator.find_steady_state(state, parameters.start_time);
+      }
+    catch (const ExcRunFailed &error)
+      {
+        throw ExcRunFailed(
+          "", name, ", from u = ", guess, ": ", error.message());
+      }
+    if (const Resolution resolution = integrator.resolution(state);
+        !resolution.is_resolved)
+      settings.on_warning(resolution.warning);
+
+    choices.push_back(
+      Exception(
+        "Initial value: the steady state that u = ", guess, " tends to.")
+        .message());
+    LoadedField("The steady state",
+                dim,
+                as_field(*parts.grid, setup.stage().solution(state)))
+      .define_in(context, "steady");
+    return context;
+  }
+
+  template FormulaContext
+  with_steady_state(const Parameters &,
+                    const std::shared_ptr<const CaseMesh<1>> &,
+                    std::vector<std::string> &);
+  template FormulaContext
+  with_steady_state(const Parameters &,
+                    const std::shared_ptr<const CaseMesh<2>> &,
+                    std::vector<std::string> &);
+  template FormulaContext
+  with_steady_state(const Parameters &,
+                    const std::shared_ptr<const CaseMesh<3>> &,
+                    std::vector<std::string> &);
+} // namespace DDG::internal
