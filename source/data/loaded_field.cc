@@ -248,7 +248,7 @@ namespace DDG::internal
                                read_vtk_state(files[number], request, earlier);
     };
     make_components(
-      name + (request.array.empty() ? "" : ", from " + request.array) + " in ");
+      name + (request.array.empty() ? "" : " from " + request.array) + " in ");
   }
 
   LoadedField::LoadedField(const std::string &name,
@@ -300,7 +300,7 @@ namespace DDG::internal
           throw ExcInvalidInput(
             "",
             name,
-            all->files.empty() ? "" : quote(all->files[number].string()) + ',',
+            all->files.empty() ? "" : quote(all->files[number].string()),
             state->covers(x) ? " has a missing value at " :
                                " does not cover the point ",
             describe_point(x, dim),

@@ -22,7 +22,7 @@ namespace DDG::internal::intervals
             Position edge = {};
             for (unsigned int d = 0; d < edge.size(); ++d)
               edge[d] = 0.5 * (x[d].slopes[e].lower + x[d].slopes[e].upper);
-            if (edge != Position())
+            if (std::hypot(edge[0], edge[1], edge[2]) != 0.)
               for (unsigned int i = 0,
                                 n = e < region.n_simplex_edges ? 1 : n_corners;
                    i < n;

@@ -92,15 +92,17 @@ namespace DDG::internal
                 const Coordinates<dim> x =
                   element.parts[grid[p].part].position(l);
                 const Unknowns<dim> basis = element.values_at(x);
-                const double        value = formula->program.value_at(
-                               point.place,
-                               0,
-                               formula->program.instructions.size() - 1),
+
+                // A content that is a multiple of u keeps its own outlines.
+                Place at           = point.place;
+                at[u_index]        = 1.;
+                const double value = formula->program.value_at(
+                               at, 0, formula->program.instructions.size() - 1),
                              weight = volume(grid[p].corners) /
                                       grid[place].cell_volume * point.weight *
                                       grid.density(map, x);
                 if (!(value > 0.))
-                  formula->program.check_fields(point.place);
+                  formula->program.check_fields(at);
                 AssertThrow(
                   value > 0. && std::isfinite(value),
                   ExcInvalidInput("The capacity is ",

@@ -18,14 +18,14 @@ namespace DDG::internal
   with_data(Problem<dim>            problem,
             const Equation<dim>    &equation,
             BoundaryConditions<dim> conditions,
-            Bounds                  bounds,
+            const Bounds           &bounds,
             const Scheme           &scheme)
   {
     ProblemData<dim> &data = core_of(problem);
     if (std::exchange(data.equation, &equation) != &equation)
       data.grid.reset();
     data.conditions = std::move(conditions);
-    data.bounds     = std::move(bounds);
+    data.bounds     = bounds;
     data.scheme     = scheme;
     return problem;
   }

@@ -55,14 +55,14 @@ namespace DDG::internal
                                         "."));
             ids.insert(id);
           }
-      AssertThrow(
-        !ids.empty(),
-        ExcInvalidInput(
-          "",
-          entry.name,
-          ": \"",
-          name,
-          "\" is periodic or lies inside the mesh, so it takes no condition."));
+      AssertThrow(!ids.empty(),
+                  ExcInvalidInput("",
+                                  entry.name,
+                                  ": \"",
+                                  name,
+                                  "\" is periodic or lies inside the mesh, or "
+                                  "Mesh/Boundaries or Regions has given all of "
+                                  "it other names. So it takes no condition."));
       give(ids);
     }
 

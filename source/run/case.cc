@@ -99,6 +99,39 @@ namespace DDG::internal
           " is zero on the whole mesh, throughout the run.");
     }
 
+    /** A linear capacity is projected onto the cells. Any other is only
+     * sampled. */
+    template <int dim>
+    void
+    check_content_is_followed(const Parameters      &parameters,
+                              const StageParts<dim> &parts,
+                              const Interval        &data)
+    {
+      // The errors of the cells mostly cancel, so the mass is far nearer than
+      // this.
+      constexpr double most_missed = 0.01;
+
+      const Equation<dim> &equation = parts.problem.equation();
+      if (!has_nonlinear_content(equation.terms()) || !parameters.context.warn)
+        return;
+
+      // Most contents vanish at zero.
+      const double u = data.upper != 0. ? data.upper :
+                       data.lower != 0. ? data.lower :
+                                          1.;
+      if (const double share =
+            missed_share_of_content(equation, *parts.grid, u);
+          share > most_missed)
+        parameters.context.warn(
+          Exception(
+            "The mesh is too coarse for the field in Equation/Capacity or "
+            "Content. Since that depends on u, it is only sampled, and a "
+            "cell's mass is about ",
+            std::round(100. * share),
+            "% off. Let the mesh follow the field, or raise Mesh/Refinements.")
+            .message());
+    }
+
     /** Of VelocitySampler::correction_share at some times. It is infinite if
      * the velocity cannot be corrected. */
     template <int dim>
@@ -364,6 +397,8 @@ namespace DDG::internal
     AssertThrow(!fault, ExcInvalidInput("", *fault));
 
     check_source_acts(parameters, parts);
+    if (equation.inaccuracy_of(Term::content))
+      check_content_is_followed(parameters, parts, confine(data, admissible));
   }
 
   template class Case<1>;

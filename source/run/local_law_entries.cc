@@ -24,10 +24,9 @@ namespace DDG::internal
                     " does not have the form \"name: x",
                     in_dimension(dim, "", ", y", ", y, z"),
                     ": rate\".");
-      return {law_of_formula<dim>(
-                unquote(*name),
-                entry.name,
-                {entry.name, rate, {true, false, true}, parameters.context}),
+      return {law_of_formula<dim>(unquote(*name),
+                                  entry.name,
+                                  {entry.name, rate, {}, parameters.context}),
               resized<dim>(entry.part(*place).point())};
     }
 

@@ -33,12 +33,27 @@ def test_a_raster_has_its_mass_and_its_range(raster, seed, ranks):
     assert summary["upper_bound"] == approx(pixels.max(), rel=1e-12)
 
 
-@pytest.mark.parametrize("mesh", [[], BOX])
-def test_a_raster_of_porosities_has_its_volume(raster, mesh):
+@pytest.mark.parametrize("settings", [
+    ["Equation/Capacity=f"], ["Equation/Content=f*u", *BOX]])
+def test_a_raster_of_porosities_has_its_volume(raster, settings):
     pixels = np.random.default_rng(8).uniform(0.05, 0.5, (23, 19))
-    run = raster(pixels, *CLOSED, *mesh, "Equation/Capacity=f",
+    run = raster(pixels, *CLOSED, *settings,
                  "Equation/Initial value=1").balanced()
     assert run.summary["mass_final"] == approx(pixels.mean(), rel=1e-9)
+
+
+def test_a_nonlinear_content_must_be_followed(raster):
+    case = [*AS_START, "Equation/Content=f*(u + u^3)",
+            "Equation/Initial value=1"]
+    run = raster([[1, 2, 6]], *case).succeeded()
+    assert (run.stderr, run.summary["mass_final"]) == ("", approx(6))
+    assert "only sampled" in raster([[1, 6] * 9], *case).succeeded().stderr
+
+
+def test_a_point_source_reads_the_field_where_it_lies(raster):
+    run = raster([[1, 2], [3, 4]], *CLOSED, "Equation/Diffusion=1",
+                 "Equation/Point sources=well: 0.6, 0.7: f*t").balanced()
+    assert run.summary["mass_source"] == approx(1)
 
 
 def test_one_small_pixel_is_not_missed(raster):

@@ -1,4 +1,6 @@
 #include "capacities.h"
+#include "formula/resolving_rule.h"
+#include "mesh_surveys.h"
 
 namespace DDG::internal
 {
@@ -163,6 +165,44 @@ namespace DDG::internal
   }
 
   template <int dim>
+  double
+  missed_share_of_content(const Equation<dim> &equation,
+                          const Grid<dim>     &grid,
+                          const double         u)
+  {
+    const SharedOutlines outlines =
+      DescribedEquation<dim>::outlines_of(equation, Term::content);
+    double missed = 0., total = 0.;
+    for (const Simplex<dim> &cell : grid.simplices)
+      if (const IntervalProgram *formula =
+            outlines ? outlines->on(cell.material) : nullptr;
+          formula != nullptr && formula->program.has_fields())
+        {
+          const auto value_at = [&](Place place) {
+            place[u_index] = u;
+            return formula->program.value_at(
+              place, 0, formula->program.instructions.size() - 1);
+          };
+          double mean = 0., sampled = 0.;
+          for (const auto &point :
+               ResolvingRule(*formula,
+                             region_of(cell.patch(), 0.).with(u_index, u))
+                 .points)
+            mean += point.weight * value_at(point.place);
+          for (unsigned int q = 0; q < rule_size<dim>; ++q)
+            sampled += simplex_point<dim>(q).weight *
+                       value_at(place_of(
+                         cell.at(simplex_point<dim>(q).barycentric), 0.));
+          if (std::isfinite(mean - sampled))
+            {
+              missed += volume(cell.corners) * std::abs(mean - sampled);
+              total += volume(cell.corners) * std::abs(mean);
+            }
+        }
+    return quotient(grid.comm.sum(missed), grid.comm.sum(total));
+  }
+
+  template <int dim>
   bool
   can_integrate_from_zero(const Equation<dim> &equation,
                           const Grid<dim>     &grid,
@@ -183,6 +223,13 @@ namespace DDG::internal
   template class CapacitySampler<1>;
   template class CapacitySampler<2>;
   template class CapacitySampler<3>;
+
+  template double
+  missed_share_of_content(const Equation<1> &, const Grid<1> &, const double);
+  template double
+  missed_share_of_content(const Equation<2> &, const Grid<2> &, const double);
+  template double
+  missed_share_of_content(const Equation<3> &, const Grid<3> &, const double);
 
   template std::optional<std::string>
   find_content_fault(const Equation<1> &, const Grid<1> &, const Interval &);

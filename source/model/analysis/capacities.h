@@ -56,6 +56,14 @@ namespace DDG::internal
                      const Grid<dim>     &grid,
                      const Interval      &range);
 
+  /** The share of a nonlinear content that the cells' points miss at one value
+   * of @p u, because it has a field that the cells do not follow. */
+  template <int dim>
+  double
+  missed_share_of_content(const Equation<dim> &equation,
+                          const Grid<dim>     &grid,
+                          const double         u);
+
   /** Whether a capacity is finite and not negative from u = 0 to @p end, so
    * that the content can be its integral from there. */
   template <int dim>

@@ -63,15 +63,16 @@ namespace DDG::internal
         FieldRequest request = request_of(source, value, p);
 
         // The mesh's own arrays move with it.
-        const double     scale = value.other("Mesh", "Scale").positive();
-        const EntryValue shift = value.other("Mesh", "Shift");
-        const Position   offset =
-          shift.text == "0, 0" ? Position() : position_of(shift.point());
+        const double           scale = value.other("Mesh", "Scale").positive();
+        const EntryValue       shift = value.other("Mesh", "Shift");
+        const dealii::Point<3> offset =
+          shift.text == "0, 0" ? dealii::Point<3>() : shift.point();
         std::error_code unknown;
         const bool      is_mesh_file =
           std::filesystem::equivalent(source.file, p.mesh_file, unknown);
         if (is_mesh_file)
-          std::tie(request.scale, request.shift) = std::tie(scale, offset);
+          std::tie(request.scale, request.shift) =
+            std::pair(scale, position_of(offset));
 
         const LoadedField &field =
           p.fields.emplace_back("The field " + source.name, request);
@@ -79,7 +80,7 @@ namespace DDG::internal
           check_name_is_free(value, name, p.context);
         field.define_in(p.context, source.name);
 
-        if (!is_mesh_file && (scale != 1. || offset != Position()) &&
+        if (!is_mesh_file && (scale != 1. || offset.norm() > 0.) &&
             p.loaded_mesh && p.context.warn &&
             is_extent_of(p.loaded_mesh->file, field.box))
           p.context.warn(

@@ -149,11 +149,12 @@ namespace DDG::internal
       .written_as(EntrySyntax::by_region);
 
     entries
-      .add("Point sources",
-           "`name: x, y: rate`, with z too in three dimensions, such as `well: "
-           "3, 7: -0.01*u`, with `;` "
-           "between several. The rate, in `u` and `t`, is the mass that is "
-           "added in unit time.")
+      .add(
+        "Point sources",
+        "`name: x, y: rate`, with z too in three dimensions, such as `well: "
+        "3, 7: -0.01*u`, with `;` "
+        "between several. The rate, in `u`, `x`, `y`, `t`, is the mass that is "
+        "added in unit time.")
       .as_text(p.point_sources)
       .extends_the_problem();
 
