@@ -6,7 +6,7 @@ from pathlib import Path
 
 import meshio
 import numpy as np
-from runs import rate_of, solve, verdict
+from runs import solve, verdict
 
 SQUARE = ["Mesh/File=", "Mesh/Rectangle=0, 0, 1, 1", "Boundary/Dirichlet=",
           "Boundary/Wall=default", "Equation/Exact solution=",
@@ -29,6 +29,18 @@ def write_mesh(path: Path, n: int) -> None:
                 point_data={"f": 1 + x * y}).write(path)
 
 
+def stage_seconds(programs: Path, *settings: str) -> float:
+    """From two runs of different lengths, so that sampling once drops out."""
+    short, long = (
+        min((solve(programs, "cube.prm", *SQUARE, *settings,
+                   "Mesh/Subdivisions=64, 64", f"Time/End time={end}",
+                   "Time/Method=ssp-rk43") for _ in range(2)),
+            key=lambda run: float(run["stepping_seconds"]))
+        for end in (1e-3, 5e-3))
+    return float((long["stepping_seconds"] - short["stepping_seconds"])
+                 / (long["stages"] - short["stages"]))
+
+
 def loading_fields(programs: Path) -> None:
     """A run of no length does little else than read its field."""
     print("\n| Field | Pieces | Seconds | Microseconds for each |")
@@ -45,12 +57,8 @@ def loading_fields(programs: Path) -> None:
                 print(f"| {path.suffix} | {n * n:,} | {seconds:.2f} | "
                       f"{1e6 * seconds / n**2:.2f} |" + verdict(seconds < 10))
 
-        field, formula = (
-            max(rate_of(solve(programs, "cube.prm", *SQUARE, *settings,
-                              "Mesh/Subdivisions=64, 64", "Time/End time=4e-3",
-                              "Time/Method=ssp-rk43")) for _ in range(2))
-            for settings in ([f"Equation/Fields=f: {path}",
-                              "Equation/Diffusion=f"],
-                             ["Equation/Diffusion=1 + x*y"]))
-        print(f"A stage with a field takes {formula / field:.2f} of the time "
-              "with a formula." + verdict(formula <= 1.1 * field))
+        ratio = (stage_seconds(programs, f"Equation/Fields=f: {path}",
+                               "Equation/Diffusion=f")
+                 / stage_seconds(programs, "Equation/Diffusion=1 + x*y"))
+        print(f"A stage with a field takes {ratio:.2f} of the time with a "
+              "formula." + verdict(ratio <= 1.1))

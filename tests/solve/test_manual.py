@@ -13,6 +13,7 @@ import textwrap
 
 import pytest
 from conftest import CASES, PROGRAM, ROOT, execute, release_only
+from field_files import lattice, write_points, write_series
 
 GUIDES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 PAGES = GUIDES + sorted(ROOT.glob("examples/**/*.md"))
@@ -181,7 +182,16 @@ def fixture_squares(tmp_path_factory):
     folder = tmp_path_factory.mktemp("excerpts")
     (folder / "squares.geo").write_text(DRAWING)
     assert execute("gmsh", "-2", folder / "squares.geo").returncode == 0
-    (folder / "rain.csv").write_text("0, 0\n1, 2\n")
+    (folder / "station.csv").write_text(
+        "Time,Air,Rain [mm/h]\n00:00,3,0\n01:00,4,2\n")
+    (folder / "conductivity.asc").write_text(
+        "ncols 2 nrows 1 xllcorner 0 yllcorner 0 cellsize 1\n1 3\n")
+    mesh = lattice("quad", 2)
+    mesh.points *= 2
+    write_points(folder / "flow.vtu", mesh, u=lambda x, y, z: x,
+                 velocity=lambda x, y, z: [x * (2 - x), z, z])
+    (folder / "first").mkdir()
+    write_series(folder / "first/solution.pvd", {0: "../flow.vtu"})
     return folder
 
 
