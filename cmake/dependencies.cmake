@@ -55,5 +55,19 @@ foreach(library IN LISTS DDG_LIBRARIES)
   list(APPEND DDG_LIBRARY_INCLUDES ${${name}_INCLUDE_DIR})
 endforeach()
 
-# For ddg-plot and the tests.
+# For ddg-plot, the module and the tests.
 find_program(DDG_PYTHON NAMES python3 HINTS /usr/bin)
+
+option(DDG_WITH_PYTHON "Build the Python module, if Python's headers and pybind11 are there" ${DDG_IS_TOP_LEVEL})
+set(DDG_HAS_PYTHON_MODULE OFF)
+if(DDG_WITH_PYTHON AND DDG_PYTHON)
+  set(Python3_EXECUTABLE ${DDG_PYTHON})
+  set(PYBIND11_NOPYTHON ON)
+  find_package(Python3 3.9 QUIET COMPONENTS Interpreter Development.Module)
+  find_package(pybind11 2.10 QUIET CONFIG)
+  if(Python3_Development.Module_FOUND AND pybind11_FOUND)
+    set(DDG_HAS_PYTHON_MODULE ON)
+  else()
+    message(STATUS "Without Python's headers and pybind11, deal.DDG leaves out the Python module.")
+  endif()
+endif()

@@ -39,6 +39,32 @@ if(DDG_PYTHON)
   install(PROGRAMS ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/ddg-plot TYPE BIN)
 endif()
 
+# The folder is one that Python searches, if the prefix is a system's, a user's
+# or a virtual environment's. Only the installing knows the prefix.
+if(DDG_HAS_PYTHON_MODULE)
+  set(DDG_INSTALL_PYTHONDIR "" CACHE STRING "Where the Python module goes, within the prefix")
+  set(versioned lib/python${Python3_VERSION_MAJOR}.${Python3_VERSION_MINOR})
+  set(on_system ${versioned}/site-packages)
+  set(on_local_system ${on_system})
+  if(Python3_SITELIB MATCHES "dist-packages$")
+    set(on_system lib/python3/dist-packages)
+    set(on_local_system ${versioned}/dist-packages)
+  endif()
+  install(CODE "
+    if(NOT \"${DDG_INSTALL_PYTHONDIR}\" STREQUAL \"\")
+      set(python_folder \"${DDG_INSTALL_PYTHONDIR}\")
+    elseif(CMAKE_INSTALL_PREFIX MATCHES \"/usr/?$\")
+      set(python_folder ${on_system})
+    elseif(CMAKE_INSTALL_PREFIX MATCHES \"/usr/local/?$\")
+      set(python_folder ${on_local_system})
+    else()
+      set(python_folder ${versioned}/site-packages)
+    endif()")
+  install(TARGETS ddg-python LIBRARY DESTINATION "\${python_folder}/ddg")
+  install(DIRECTORY source/apps/python/ddg DESTINATION "\${python_folder}"
+    PATTERN __pycache__ EXCLUDE)
+endif()
+
 install(FILES README.md CITATION.cff TYPE DOC)
 install(DIRECTORY docs examples TYPE DOC
   REGEX "/docs/CMakeLists.txt$|/examples/paper$|/output[^/]*$|/build[^/]*$" EXCLUDE)

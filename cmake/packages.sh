@@ -3,9 +3,9 @@
 # and 13 and in Ubuntu 24.04.
 
 build_packages=(g++ cmake ninja-build ccache libmuparser-dev libgmsh-dev
-  python3-meshio python3-matplotlib)
+  python3-meshio python3-matplotlib python3-dev pybind11-dev)
 [[ -n ${DEAL_II_DIR:-} ]] || build_packages+=(libdeal.ii-dev)
-test_packages=(git gmsh openmpi-bin numdiff perl python3-pytest strace)
+test_packages=(git gmsh openmpi-bin numdiff perl python3-pytest python3-scipy strace)
 lint_packages=(git doxygen clang-format clang-tidy shellcheck flake8 mypy)
 
 # Installs those of the given packages that are missing.
@@ -17,7 +17,8 @@ This is not Debian or Ubuntu, so nothing is installed for you. You need:
   - deal.II 9.4 or later with MPI, UMFPACK and zlib, in DEAL_II_DIR, and muparser
   - for the examples and the tests, p4est, Trilinos and Gmsh in that deal.II
   - Python 3.9 or later with meshio and matplotlib, for ddg-plot
-  - the program gmsh, numdiff, Perl and pytest, for the tests
+  - its headers and pybind11, for the Python module
+  - the program gmsh, numdiff, Perl, pytest and SciPy, for the tests
 TEXT
     return
   fi

@@ -9,6 +9,7 @@
 #include <ddg/adapt/adaptive_integrator.h>
 #include <ddg/adapt/adaptivity_settings.h>
 #include <ddg/adapt/bounded_transfer.h>
+#include <ddg/equation/at.h>
 #include <ddg/equation/boundary_conditions.h>
 #include <ddg/equation/bounds.h>
 #include <ddg/equation/coefficient.h>
@@ -37,6 +38,7 @@
 #include <ddg/operators/mesh_worker_operator.h>
 #include <ddg/operators/periodic_mesh_loop.h>
 #include <ddg/operators/problem.h>
+#include <ddg/operators/quantities.h>
 #include <ddg/operators/solution_tools.h>
 #include <ddg/operators/system_component.h>
 #include <ddg/scheme/interval.h>

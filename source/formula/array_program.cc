@@ -1,6 +1,7 @@
 #include "array_program.h"
 
 #include <algorithm>
+#include <set>
 
 #include "base/array_operations.h"
 #include "base/simd_clones.h"
@@ -168,6 +169,28 @@ namespace DDG::internal
     return stack[0];
   }
 
+  std::vector<unsigned int>
+  ArrayProgram::inputs() const
+  {
+    std::set<unsigned int> numbers;
+    for (const Instruction &own : instructions)
+      if (own.operation == Operation::input)
+        numbers.insert(unsigned(own.constant));
+    return {numbers.begin(), numbers.end()};
+  }
+
+  ArrayProgram
+  ArrayProgram::with_values(
+    const unsigned int                         first,
+    const std::function<double(unsigned int)> &value) const
+  {
+    ArrayProgram result = *this;
+    for (Instruction &own : result.instructions)
+      if (own.operation == Operation::input && own.constant >= first)
+        own = {Operation::constant, {}, 1., value(unsigned(own.constant))};
+    return result;
+  }
+
   bool
   ArrayProgram::has_fields() const
   {
@@ -248,6 +271,10 @@ namespace DDG::internal
             if (n == 0)
               *top = operation == Operation::constant ?
                        Operand{nullptr, instruction.constant} :
+                     operation == Operation::input ?
+                       Operand{points.unknowns[unsigned(instruction.constant)] +
+                                 first,
+                               0.} :
                        variable(instruction.variable);
             if (operation == Operation::condition)
               top->visit([&](const auto value) {
@@ -258,7 +285,8 @@ namespace DDG::internal
                     fractional_condition->raise();
               });
             if (operation == Operation::constant ||
-                operation == Operation::variable)
+                operation == Operation::variable ||
+                operation == Operation::input)
               continue;
 
             if (instruction.field)

@@ -41,6 +41,9 @@ namespace DDG::internal
       // These push a value.
       constant,
       variable,
+      /** The array of PointArray::unknowns whose number is the `constant`. It
+         counts as a value of u. */
+      input,
       scaled_variable,
       // These replace their arguments by the result.
       /** Leaves it alone, but notes one that deal.II would take for false. */
@@ -104,6 +107,22 @@ namespace DDG::internal
 
     /** Raised by Operation::condition. */
     std::shared_ptr<Doubt> fractional_condition = {};
+
+    /** That of one `input`. */
+    static ArrayProgram
+    of_input(const unsigned int number)
+    {
+      return {{{Operation::input, Variable::u, 1., double(number)}}};
+    }
+
+    /** The numbers of the inputs that it reads, in order. */
+    std::vector<unsigned int>
+    inputs() const;
+
+    /** With `value(number)` in place of each input from number @p first on. */
+    ArrayProgram
+    with_values(const unsigned int                         first,
+                const std::function<double(unsigned int)> &value) const;
 
     /** The first of the instructions that compute the result of number @p last.
      */

@@ -136,8 +136,12 @@ namespace DDG::internal
       if (error.GetCode() != mu::ecUNASSIGNABLE_TOKEN)
         return "";
 
+      std::vector<std::string> names = context.functions;
+      for (const std::string &name : known_names(context))
+        if (name[0] != '_')
+          names.push_back(name);
       const std::string &token   = error.GetToken();
-      const std::string  nearest = nearest_name(token, known_names(context));
+      const std::string  nearest = nearest_name(token, names);
       return (variables.empty() ?
                 "\nA number is expected here." :
                 "\nThe variables here are " + join(variables, ", ") + ".") +
@@ -160,11 +164,12 @@ namespace DDG::internal
   }
 
   Expression::Expression(const std::string    &name,
-                         const std::string    &text,
+                         const std::string    &given,
                          const Dependence     &allowed,
                          const FormulaContext &context,
                          const std::string    &part)
   {
+    const std::string text = context.rewrite ? context.rewrite(given) : given;
     AssertThrow(text.size() < mu::MaxLenExpression - 1,
                 ExcInvalidInput("",
                                 name,
@@ -256,7 +261,7 @@ namespace DDG::internal
         throw ExcInvalidInput("",
                               name,
                               ": cannot read the expression ",
-                              quote(text),
+                              quote(given),
                               ".\n",
                               error.GetMsg().substr(0, 300),
                               hint_for(error, text, names, context));
@@ -282,7 +287,8 @@ namespace DDG::internal
     used       = {false, false, false};
     has_fields = program.has_fields();
     for (const Instruction &instruction : program.instructions)
-      if (reads_variable(instruction))
+      if (reads_variable(instruction) ||
+          instruction.operation == Operation::input)
         (instruction.variable == ArrayProgram::Variable::u ? used.on_solution :
          instruction.variable == ArrayProgram::Variable::t ? used.on_time :
                                                              used.on_position) =

@@ -44,6 +44,15 @@ namespace DDG::internal
     std::shared_ptr<RandomFormulas> random_formulas =
       std::make_shared<RandomFormulas>();
 
+    /** The unknowns h for which `grad(h)` and `flux(h)` may be written. Each
+     * component is a definition; see derivative_name(). */
+    std::vector<std::string> differentiable = {};
+
+    /** If set, each formula's text passes through it first. It knows the
+     * further `functions`. */
+    std::function<std::string(const std::string &)> rewrite   = {};
+    std::vector<std::string>                        functions = {};
+
     /** Whether a constant, a definition, a table or a field has the name. */
     bool
     defines(const std::string &name) const

@@ -64,6 +64,7 @@ namespace DDG::internal
       {
         case Operation::constant:
         case Operation::variable:
+        case Operation::input:
         case Operation::condition:
           return on.unary([](double x) { return x; });
         case Operation::scaled_variable:

@@ -45,8 +45,7 @@ namespace DDG::internal
             node.uses |= argument.uses;
             node.is_exponential |= argument.is_exponential;
           }
-        if (operation == Operation::variable ||
-            operation == Operation::scaled_variable)
+        if (operation != Operation::constant && n_arguments(operation) == 0)
           node.uses = 1U << unsigned(list[i].variable);
         if (operation == Operation::random && node.uses != 0)
           node.uses |= noise;
@@ -82,6 +81,7 @@ namespace DDG::internal
   {
     const Operation operation = program.instructions[instruction].operation;
     breaks_in_space |= operation == Operation::field;
+    has_breaks |= operation == Operation::field;
     const bool may_break =
       nodes[instruction].function != nullptr ||
       operation == Operation::absolute || operation == Operation::table ||
@@ -98,6 +98,7 @@ namespace DDG::internal
                on_space = (uses >> x_index & 7U) != 0,
                on_time  = (uses >> t_index & 1U) != 0,
                is_known = !on_u && (uses & noise) == 0;
+    has_breaks |= on_u || on_space;
     breaks_in_space |= is_known && on_space;
     breaks_in_time |= is_known && on_time;
     breaks_in_u |= uses == 1U << u_index;

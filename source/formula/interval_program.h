@@ -118,6 +118,9 @@ namespace DDG::internal
     bool breaks_in_space = false, breaks_in_time = false, breaks_in_u = false,
          moves = false, hides_time = false, uses_time = false;
 
+    /** Whether it may break in space, or with u or an input. */
+    bool has_breaks = false;
+
     /** False if it is a part without t plus a part without u. */
     bool mixes_u_and_time = false;
 

@@ -20,6 +20,8 @@ namespace DDG::internal
     {
       for (unsigned int v = 0; v < region.origin.size(); ++v)
         unknown |= std::isnan(region.origin[v]) ? 1U << v : 0;
+      if (region.inputs != nullptr)
+        unknown &= ~(1U << u_index);
     }
 
     void
@@ -56,6 +58,8 @@ namespace DDG::internal
       const Operation operation = instruction->operation;
       if (operation == Operation::constant)
         return Value::constant(instruction->constant);
+      if (operation == Operation::input)
+        return Value::input(region, unsigned(instruction->constant));
       if (n_arguments(operation) == 0)
         {
           const Value x =

@@ -50,6 +50,30 @@ namespace DDG::internal::intervals
       return value;
     }
 
+    static Value
+    input(const Region &region, const unsigned int number)
+    {
+      if (region.inputs == nullptr)
+        return {{}, NAN, NAN, zero_slopes, infinity, false};
+
+      const Region::Quadratic &b     = region.inputs[number];
+      Value                    value = constant(b[0][0]);
+      value.at_end                   = b[1][1];
+      for (unsigned int e = 0; e < region.n_simplex_edges; ++e)
+        {
+          value.slopes[e] = empty_interval;
+          for (unsigned int i = 0; i <= region.n_simplex_edges; ++i)
+            {
+              value.range = hull(value.range, b[i][e + 1]);
+              value.slopes[e] =
+                hull(value.slopes[e], 2. * (b[i][e + 1] - b[i][0]));
+            }
+        }
+      value.error =
+        is_point(value.range) ? 0. : rounding * magnitude(value.range);
+      return value;
+    }
+
     bool
     is_constant() const
     {

@@ -23,6 +23,14 @@ namespace DDG::internal
      * from that of its chord. */
     using Bulges = std::array<std::array<double, internal::n_edges<3>>, 3>;
 
+    /** The Bernstein coefficients of a function on the simplex, by the two
+     * corners that each lies between. */
+    using Quadratic = std::array<std::array<double, 4>, 4>;
+
+    /** Where a variable's number is asked for, the inputs follow those of a
+     * Place. */
+    static constexpr unsigned int first_input = std::tuple_size_v<Place>;
+
     /** A simplex of dimension @p k. A segment may run along any variable. */
     static Region
     simplex(const Place *corners, const unsigned int k)
@@ -89,6 +97,8 @@ namespace DDG::internal
                 const unsigned int i,
                 const unsigned int j) const
     {
+      if (variable >= first_input)
+        return inputs[variable - first_input][i][j];
       const auto at = [&](const unsigned int corner) {
         return (corner == 0 ? origin : ends[corner - 1])[variable];
       };
@@ -156,6 +166,10 @@ namespace DDG::internal
     /** Whether it is known to lie in one piece of each field, but for slivers.
      */
     bool is_in_one_piece = false;
+
+    /** For each of a formula's inputs. Without them, an input may have any
+     * value. */
+    const Quadratic *inputs = nullptr;
   };
 } // namespace DDG::internal
 

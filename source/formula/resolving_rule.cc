@@ -82,7 +82,15 @@ namespace DDG::internal
         }
     }
 
-    /** The same formula on the reference simplex of a curved one. */
+    /** Whether the rule is found on the reference simplex. */
+    bool
+    is_pulled_back(const Region &simplex)
+    {
+      return simplex.bulges || simplex.inputs != nullptr;
+    }
+
+    /** The same formula on the reference simplex, with polynomials for its
+     * inputs. */
     ArrayProgram
     pulled_back(const ArrayProgram &program, const Region &simplex)
     {
@@ -91,9 +99,13 @@ namespace DDG::internal
       std::vector<ArrayProgram::Instruction> &list = result.instructions;
       for (const ArrayProgram::Instruction &own : program.instructions)
         if (const auto variable = unsigned(own.variable);
-            (own.operation != Operation::variable &&
-             own.operation != Operation::scaled_variable) ||
-            !simplex.bends(variable))
+            own.operation == Operation::input && simplex.inputs != nullptr)
+          push_coordinate(
+            simplex, Region::first_input + unsigned(own.constant), list);
+        else if ((own.operation != Operation::variable &&
+                  own.operation != Operation::scaled_variable) ||
+                 variable < x_index || variable == t_index ||
+                 !is_pulled_back(simplex))
           list.push_back(own);
         else
           {
@@ -502,7 +514,8 @@ namespace DDG::internal
               FieldPiece                 piece,
               std::vector<Sweep::Point> &points)
     {
-      for (unsigned int i = 0; i <= simplex.n_edges && simplex.bulges; ++i)
+      for (unsigned int i = 0; i <= simplex.n_edges && is_pulled_back(simplex);
+           ++i)
         std::copy_n(&piece.corners[i].barycentric[1],
                     t_index - x_index,
                     &piece.corners[i].place[x_index]);
@@ -530,7 +543,7 @@ namespace DDG::internal
 
     const QuietArithmetic          quiet;
     std::optional<IntervalProgram> rewritten;
-    if (formula.moves || simplex.bulges)
+    if (formula.moves || is_pulled_back(simplex))
       {
         const ArrayProgram program = pulled_back(
           formula.moves ? at_one_time(formula.program, simplex.origin) :
@@ -597,7 +610,7 @@ namespace DDG::internal
     for (Point &point : points)
       {
         point.weight /= total;
-        if (simplex.bulges)
+        if (is_pulled_back(simplex))
           push_forward(simplex, point);
       }
   }

@@ -21,7 +21,8 @@ namespace DDG::internal
    * The rule follows the formula's geometry rather than its values. It
    * therefore serves for any u, and at all times at which that geometry is the
    * same. On a curved simplex the formula is composed with the map, and the
-   * weights are those on the reference simplex.
+   * weights are those on the reference simplex. Where the simplex gives the
+   * formula's inputs, the rule follows those too.
    */
   struct ResolvingRule
   {

@@ -77,6 +77,7 @@ namespace DDG::internal
     outputs  = note("outputs");
     budget   = note("budget");
     warnings = notes.count("warnings") > 0 ? note("warnings") : "";
+    events   = notes.count("events") > 0 ? note("events") : "";
     for (const auto &[name, member] : noted_numbers)
       this->*member = std::strtod(note(name).c_str(), nullptr);
 
@@ -97,8 +98,12 @@ namespace DDG::internal
   RunRecord::as_notes(const Parameters    &parameters,
                       const CaseMesh<dim> &mesh) const
   {
-    CheckpointNotes notes = {
-      {"outputs", outputs}, {"budget", budget}, {"warnings", warnings}};
+    CheckpointNotes notes = {{"outputs", outputs},
+                             {"budget", budget},
+                             {"warnings", warnings},
+                             {"events", events}};
+    for (const OutputLine &line : parameters.lines)
+      notes["lines"] += line.name + '\n';
     for (const auto &[name, entry] : parameters.identity)
       notes[name] = entry.text;
     NameMeanings<dim>(parameters, mesh).add_to(notes);

@@ -29,8 +29,9 @@ namespace DDG::internal
 
     /** Once that has been reached. */
     std::optional<SteadyState> steady;
-    /** OutputSeries::list(), BudgetLog::content() and WarningLog::as_note(). */
-    std::string outputs, budget, warnings;
+    /** OutputSeries::list(), BudgetLog::content(), and as_note() of the
+     * WarningLog and the EventLog. */
+    std::string outputs, budget, warnings, events;
   };
 
   /**

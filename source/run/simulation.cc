@@ -59,16 +59,7 @@ namespace DDG::internal
     , log(log)
     , resumes(resumes)
     , setup(parameters)
-    , output(setup.dof_handler,
-             parameters.output_directory,
-             parameters.writes_double)
-    , budget(setup.mapping,
-             setup.dof_handler,
-             setup.mesh.boundaries.labels(),
-             BudgetNames(core_of(setup.stage())->problem,
-                         *core_of(setup.stage())->grid),
-             parameters.probes,
-             parameters.output_directory / "budget.csv")
+    , results(parameters, setup, record, log)
   {
     comm.together([&]() {
       if (resumes)
@@ -82,9 +73,11 @@ namespace DDG::internal
 
       if (parameters.is_steady)
         check_can_settle(Operator(*core_of(stage())).character);
+      results.start(present());
       report_doubts();
 
-      prepare_output_directory();
+      if (parameters.writes_files)
+        prepare_output_directory();
       report([&](std::ostream &out) {
         write_start_report(parameters, setup, integrator(), out);
       });
@@ -102,7 +95,8 @@ namespace DDG::internal
     TimeSettings settings = parameters.time_settings;
     settings.on_step      = [this](const TimeStatistics &now) {
       log.observer.note_step(now);
-      log_step(now);
+      if (!parameters.is_steady)
+        follow_step();
     };
     settings.on_warning = [this](const std::string &warning) {
       log.add(warning);
@@ -207,7 +201,7 @@ namespace DDG::internal
     set_up_integrator();
     checkpoint.restore(integrator(), u);
     check_mesh_names(checkpoint, parameters, setup.mesh);
-    last_row = budget_row_at(checkpoint.time());
+    results.resume_events(checkpoint.time());
 
     // An earlier release knew fewer bounds, and its run may have passed one.
     if (setup.flow)
@@ -246,32 +240,19 @@ namespace DDG::internal
   }
 
   template <int dim>
-  unsigned int
-  Simulation<dim>::budget_row_at(const double time) const
+  RunMoment<dim>
+  Simulation<dim>::present()
   {
-    // A steady state has one row, of rates.
-    if (parameters.is_steady)
-      return 0;
-    return static_cast<unsigned int>(
-      quotient(time - parameters.start_time,
-               parameters.end_time - parameters.start_time) *
-      parameters.budget_rows);
+    return results.present(*core_of(integrator()), u);
   }
 
-  // At the steps that come anyway, so that the rows do not change the run.
   template <int dim>
   void
-  Simulation<dim>::log_step(const TimeStatistics &now)
+  Simulation<dim>::follow_step()
   {
-    const unsigned int row = budget_row_at(now.time);
-    if (row == std::exchange(last_row, row))
-      return;
-
     const auto began = std::chrono::steady_clock::now();
-    comm.together([&]() {
-      integrator().get_solution(u);
-      budget.add_row(stage(), u, now, record.initial_mass);
-    });
+    comm.together(
+      [&]() { results.follow_step(*core_of(integrator()), next_output); });
     record.stepping_seconds -= seconds_since(began);
   }
 
@@ -313,18 +294,7 @@ namespace DDG::internal
       }
 
     if (resumes)
-      resume_results(was_cut_short);
-  }
-
-  template <int dim>
-  void
-  Simulation<dim>::resume_results(const bool was_cut_short)
-  {
-    output.resume(record.outputs, was_cut_short);
-    budget.resume(record.budget);
-    if (const std::size_t n = comm.rank == 0 ? output.n_missing() : 0; n > 0)
-      log.add("The output directory lacks " + std::to_string(n) +
-              " of the checkpoint's outputs. solution.pvd still lists them.");
+      results.resume_files(integrator().statistics().time, was_cut_short);
   }
 
   template <int dim>
@@ -334,35 +304,52 @@ namespace DDG::internal
     comm.check();
     if (setup.flow)
       setup.flow->update(u);
-    output.write(stage(),
-                 u,
-                 integrator().statistics().time,
-                 setup.flow ? &*setup.flow : nullptr);
-    budget.add_row(stage(), u, integrator().statistics(), record.initial_mass);
+    const RunMoment<dim> moment = present();
+    results.add_output(stage(), moment);
+    results.add_row(moment);
   }
 
   template <int dim>
   void
   Simulation<dim>::write_checkpoint()
   {
-    record.outputs  = output.list();
-    record.budget   = budget.content();
+    if (!parameters.writes_files)
+      return;
+    results.save(record);
     record.warnings = log.as_note();
-    output.flush();
     save_checkpoint(parameters.output_directory.string(),
                     integrator(),
                     u,
                     record.as_notes(parameters, setup.mesh));
   }
 
-  // Checkpoints are written after the steps that come anyway, too.
+  template <int dim>
+  double
+  Simulation<dim>::find_next_output()
+  {
+    const double now      = integrator().statistics().time,
+                 interval = parameters.output_interval;
+    const auto listed     = std::upper_bound(
+      parameters.output_times.begin(), parameters.output_times.end(), now);
+    const double fixed = listed == parameters.output_times.end() ?
+                           parameters.end_time :
+                           *listed,
+                 scheduled =
+                   next_multiple(parameters.start_time, interval, now);
+
+    // Rounding must not leave a second output a hair before another.
+    return fixed - scheduled <= 1e-9 * interval ? fixed : scheduled;
+  }
+
+  // Checkpoints are written after the steps that come anyway.
   template <int dim>
   void
   Simulation<dim>::step_to_end()
   {
-    const double start = parameters.start_time, end = parameters.end_time;
-    const double interval = parameters.output_interval;
-    const auto   now      = [&]() { return integrator().statistics().time; };
+    const auto now     = [&]() { return integrator().statistics().time; };
+    const auto is_over = [&]() {
+      return now() == parameters.end_time || results.events.end();
+    };
 
     if (!resumes)
       {
@@ -375,32 +362,31 @@ namespace DDG::internal
         if (parameters.checkpoint_interval > 0.)
           write_checkpoint();
       }
-    else if (now() == end && output.last_time() < end)
+    else if (is_over() && results.output_time < now())
       write_output();
 
-    while (now() < end && stopped_by == nullptr)
+    while (!is_over() && stopped_by == nullptr)
       {
-        // Rounding must not leave a second output a hair before the end.
-        const double scheduled = next_multiple(start, interval, now());
-        const double next =
-          end - scheduled <= 1e-9 * interval ? end : scheduled;
-        next_checkpoint =
-          next_multiple(start, parameters.checkpoint_interval, now()) -
-          1e-9 * parameters.checkpoint_interval;
+        next_output     = find_next_output();
+        next_checkpoint = next_multiple(parameters.start_time,
+                                        parameters.checkpoint_interval,
+                                        now()) -
+                          1e-9 * parameters.checkpoint_interval;
 
         const auto began = std::chrono::steady_clock::now();
-        advance(now(), next);
+        advance(now(), next_output);
         record.stepping_seconds += seconds_since(began);
 
-        if (now() == next)
+        // An event may come just where the last output was.
+        if (now() == next_output || (is_over() && results.output_time < now()))
           write_output();
         if (now() >= next_checkpoint || stopped_by != nullptr ||
-            (now() == end && (resumes || parameters.checkpoint_interval > 0.)))
+            (is_over() && (resumes || parameters.checkpoint_interval > 0.)))
           write_checkpoint();
       }
-    budget.write();
+    results.write();
 
-    if (now() != end)
+    if (!is_over())
       throw_stopped();
   }
 
@@ -419,8 +405,8 @@ namespace DDG::internal
       }
 
     const TimeStatistics &now = plain->statistics();
-    if (now.time > output.last_time())
-      output.write(stage(), u, now.time, nullptr);
+    if (now.time > results.output_time)
+      results.add_output(stage(), present());
     if (parameters.checkpoint_interval > 0.)
       {
         // Newton's method has no budget. A run that goes on from here has one.
@@ -432,9 +418,8 @@ namespace DDG::internal
         record.initial_mass = balanced;
       }
     record.steady = state;
-    budget.add_row(
-      stage(), u, budget_of(plain->statistics(), record), stage().mass(u));
-    budget.write();
+    results.add_row(present());
+    results.write();
   }
 
   template <int dim>
@@ -449,15 +434,85 @@ namespace DDG::internal
   }
 
   template <int dim>
+  void
+  Simulation<dim>::write_summary(Summary &summary) const
+  {
+    summary.add("warnings", log.warnings);
+    if (comm.rank == 0 && parameters.writes_files)
+      summary.write(parameters.output_directory / "summary.json");
+  }
+
+  template <int dim>
+  Summary
+  Simulation<dim>::finish()
+  {
+    if (setup.flow && resumes)
+      setup.flow->update(u);
+
+    const RunMoment<dim> moment = present();
+    const double         end =
+      parameters.is_steady ? parameters.end_time : moment.view.time;
+    if (setup.exact_solution)
+      setup.exact_solution->set_time(end);
+    Summary summary = summarize(setup, integrator(), u, record);
+    add_final_results(setup, moment.view.unknowns[0].u, record, end, summary);
+    results.summarize(moment, summary);
+    report_doubts();
+
+    const Resolution resolution = integrator().resolution(u);
+    summary.add("error_estimate", resolution.error_estimate);
+    summary.add_truth("resolved", resolution.is_resolved);
+    if (!resolution.is_resolved)
+      log.add(resolution.warning);
+    if (results.events.can_end_run() && !results.events.end())
+      log.add(
+        "The run has reached its end time before the event of Time/Stop at.");
+
+    report([&](std::ostream &out) {
+      print_results(summary, record, bool(setup.exact_solution), out);
+      print_answers(results.answers, results.events.times(), out);
+      if (parameters.writes_files)
+        out << "Results are in " << parameters.output_directory.string()
+            << '\n';
+    });
+    for (const auto &[name, value] : results.answers)
+      AssertThrow(std::isfinite(value),
+                  ExcRunFailed(
+                    "At the end, the quantity ",
+                    name,
+                    " is not a finite number. Check its formula for a division "
+                    "by zero, or a root or logarithm of a negative value."));
+    write_summary(summary);
+    return summary;
+  }
+
+  template <int dim>
+  void
+  Simulation<dim>::record_failure(const Exception &error)
+  {
+    record.stepping_seconds = std::max(record.stepping_seconds, 0.);
+    Summary summary         = summarize(setup, integrator(), u, record);
+    summary.add("status", stopped_by == nullptr ? "failed" : "stopped");
+    summary.add("error", error.message());
+    write_summary(summary);
+    results.write();
+    if (core_of(stage())->grid->is_outdated())
+      return;
+
+    const RunMoment<dim> moment = present();
+    results.add_row(moment);
+
+    // The last good state shows where a run has gone wrong.
+    if (stopped_by == nullptr && !setup.flow && moment.statistics.steps > 0 &&
+        moment.view.time > results.output_time)
+      results.add_output(stage(), moment);
+    results.write();
+  }
+
+  template <int dim>
   Summary
   Simulation<dim>::run()
   {
-    const auto write = [&](Summary summary) {
-      summary.add("warnings", log.warnings);
-      if (comm.rank == 0)
-        summary.write(parameters.output_directory / "summary.json");
-    };
-
     try
       {
         return comm.together([&]() {
@@ -469,53 +524,16 @@ namespace DDG::internal
             find_steady_state();
           else
             step_to_end();
-          if (setup.flow && resumes)
-            setup.flow->update(u);
-
-          Summary summary = summarize(setup, integrator(), u, record);
-          add_final_results(
-            setup, solution(), record, parameters.end_time, summary);
-          if (!parameters.probes.empty())
-            summary.add("probes", budget.probes_of(solution()));
-          report_doubts();
-
-          const Resolution resolution = integrator().resolution(u);
-          summary.add("error_estimate", resolution.error_estimate);
-          summary.add_truth("resolved", resolution.is_resolved);
-          if (!resolution.is_resolved)
-            log.add(resolution.warning);
-          write(summary);
-          report([&](std::ostream &out) {
-            print_results(
-              setup, summary, record, parameters.output_directory, out);
-          });
+          Summary summary = finish();
           log.repeat();
           return summary;
         });
       }
     catch (const Exception &error)
       {
-        record.stepping_seconds = std::max(record.stepping_seconds, 0.);
         try
           {
-            comm.together([&]() {
-              Summary summary = summarize(setup, integrator(), u, record);
-              summary.add("status",
-                          stopped_by == nullptr ? "failed" : "stopped");
-              summary.add("error", error.message());
-              write(summary);
-              if (core_of(stage())->grid->is_outdated())
-                return budget.write();
-
-              const TimeStatistics &now = integrator().statistics();
-              budget.add_row(stage(), u, now, record.initial_mass);
-              budget.write();
-
-              // The last good state shows where a run has gone wrong.
-              if (stopped_by == nullptr && !setup.flow && now.steps > 0 &&
-                  now.time > output.last_time())
-                output.write(stage(), u, now.time, nullptr);
-            });
+            comm.together([&]() { record_failure(error); });
           }
         catch (const Exception &unwritten)
           {
@@ -530,6 +548,45 @@ namespace DDG::internal
           throw ExcInvalidInput("", error.message());
         throw ExcRunFailed("", error.message());
       }
+  }
+
+  template <int dim>
+  Run::Answers
+  Simulation<dim>::answers() const
+  {
+    Answers all = {
+      results.answers, results.events.times(), results.budget.content(), {}};
+    for (const LineLog<dim> &line : results.lines)
+      all.lines[line.name] = line.content();
+    return all;
+  }
+
+  template <int dim>
+  std::vector<double>
+  Simulation<dim>::values_at(const std::vector<double> &coordinates,
+                             const std::string         &formula)
+  {
+    std::vector<dealii::Point<dim>> points(coordinates.size() / dim);
+    for (std::size_t k = 0; k < coordinates.size(); ++k)
+      points[k / dim][k % dim] = coordinates[k];
+
+    const char *const name = "at()";
+    return comm.together([&]() {
+      return LocatedPoints<dim>(points).all_values(
+        present().view,
+        results.derived.read(name, formula, results.derived.context),
+        name);
+    });
+  }
+
+  std::unique_ptr<Run>
+  make_run(const Parameters &parameters, WarningLog &log, const bool resumes)
+  {
+    if (parameters.dimension() == 1)
+      return std::make_unique<Simulation<1>>(parameters, log, resumes);
+    if (parameters.dimension() == 2)
+      return std::make_unique<Simulation<2>>(parameters, log, resumes);
+    return std::make_unique<Simulation<3>>(parameters, log, resumes);
   }
 
   template class Simulation<1>;

@@ -3,18 +3,14 @@
 
 #include <ddg/adapt/adaptive_integrator.h>
 
-#include "case.h"
-#include "resume.h"
-#include "run/results/budget_log.h"
-#include "run/results/output_series.h"
-#include "run/results/summary.h"
-#include "warning_log.h"
+#include "run.h"
+#include "run/results/run_results.h"
 
 namespace DDG::internal
 {
   /** One run of a parameter file. Adaptivity and vorticity need `dim` = 2. */
   template <int dim>
-  class Simulation
+  class Simulation : public Run
   {
   public:
     /**
@@ -25,13 +21,15 @@ namespace DDG::internal
                WarningLog       &log,
                const bool        resumes = false);
 
-    /**
-     * Step to the end and write the results. On failure, or if the observer
-     * stops it, the files written so far stay, summary.json gives the reason,
-     * and ExcRunFailed is thrown.
-     */
     Summary
-    run();
+    run() override;
+
+    Answers
+    answers() const override;
+
+    std::vector<double>
+    values_at(const std::vector<double> &coordinates,
+              const std::string         &formula) override;
 
     const Case<dim> &
     get_case() const
@@ -73,18 +71,18 @@ namespace DDG::internal
     void
     report_doubts();
 
-    unsigned int
-    budget_row_at(const double time) const;
+    RunMoment<dim>
+    present();
 
     void
-    log_step(const TimeStatistics &now);
+    follow_step();
+
+    /** The time of the next output, which may be the last. */
+    double
+    find_next_output();
 
     void
     prepare_output_directory();
-
-    /** @p was_cut_short counts on the first rank only. */
-    void
-    resume_results(const bool was_cut_short);
 
     void
     write_output();
@@ -101,6 +99,16 @@ namespace DDG::internal
     [[noreturn]] void
     throw_stopped();
 
+    Summary
+    finish();
+
+    /** As far as that can be done. */
+    void
+    record_failure(const Exception &error);
+
+    void
+    write_summary(Summary &summary) const;
+
     const Parameters   parameters;
     WarningLog        &log;
     const Communicator comm{MPI_COMM_WORLD};
@@ -113,11 +121,9 @@ namespace DDG::internal
     /** The state: see Stage::project(). */
     SolutionVector u;
 
-    OutputSeries<dim> output;
-    BudgetLog<dim>    budget;
-    RunRecord         record;
-    unsigned int      last_row        = 0;
-    double            next_checkpoint = infinity;
+    RunRecord       record;
+    RunResults<dim> results;
+    double          next_output = infinity, next_checkpoint = infinity;
 
     /** See RunObserver::cause_to_stop(). */
     const char *stopped_by = nullptr;

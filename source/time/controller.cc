@@ -5,7 +5,8 @@
 #include "operator/limiters/reporting.h"
 
 // What explicit and long steps share, and the explicit ones. The long ones are
-// in controller_long_steps.cc.
+// in controller_long_steps.cc, and what lies between steps in
+// controller_moments.cc.
 namespace DDG::internal
 {
   Controller::Controller(Operator             &op,
@@ -153,7 +154,6 @@ namespace DDG::internal
     last_step.reset();
 
     if (outlook)
-
       left.emplace(statistics.time, op.graph().means(solution));
     return !must_stop;
   }
@@ -201,39 +201,14 @@ namespace DDG::internal
     last_step           = step;
     last_stepper        = &choice.stepper();
     solution            = attempt.result;
+    unlimited           = attempt.unlimited;
+    last_added          = attempt.added;
     limiter.note_step(attempt.is_unlimited());
     range = now;
     op.note_values(range);
     ledger.add_step(attempt, choice.method(), step.end);
     if (outlook)
       outlook->time = step.end;
-  }
-
-  State
-  Controller::solution_at(const double time)
-  {
-    AssertThrow(
-      last_step && last_step->begin <= time && time <= last_step->end,
-      ExcInvalidInput(
-        "The solution at t = ",
-        time,
-        " is known only within on_step, after the step that holds that time."));
-    if (time == last_step->end)
-      return limiter.within_bounds(solution, last_step->time_at(1.));
-    if (time == last_step->begin && !last_step->keeps_unlimited)
-      return last_step->start;
-
-    // The run's count of work, and so its choices, must stay as they are.
-    const Work   work    = op.work;
-    const double share   = (time - last_step->begin) / last_step->length();
-    Attempt      attempt = {
-           last_stepper->interpolate(op, *last_step, solution, share)};
-    restore_bounds(op, last_step->time_at(share), attempt, last_step->slopes);
-    op.work = work;
-    AssertThrow(
-      attempt.result && attempt.report.succeeded(),
-      ExcRunFailed("Between steps, at t = ", time, ", ", attempt.failure, "."));
-    return attempt.result;
   }
 
   Attempt

@@ -44,9 +44,40 @@ namespace DDG::internal
     bool
     step_until(const double end, const std::function<bool()> &goes_on);
 
-    /** From within `goes_on`: the state at a @p time of the last step. */
-    State
-    solution_at(const double time);
+    /** The run at one time of the last step. */
+    struct Moment
+    {
+      /** Within the bounds. */
+      State solution;
+
+      /** The same before the repair and the limiter, as far as that is known.
+       * It has the better fluxes through a boundary. */
+      State unlimited;
+
+      /** What the rest of the step adds to the budget. */
+      MassRates to_come = {};
+    };
+
+    /** From within `goes_on`. It leaves the run as it is. */
+    Moment
+    moment_at(const double time);
+
+    /** From within `goes_on`: times from the last step's start to its end, so
+     * near that the solution is about a parabola from one to the next. */
+    std::vector<double>
+    times_of_last_step() const;
+
+    /** Whether that step was a long one. */
+    bool
+    was_long() const
+    {
+      return last_stepper->is_long();
+    }
+
+    /** From within `goes_on`: take back what the last step has done after a @p
+     * time. */
+    void
+    end_step_at(const double time);
 
     /** Make the plan hold for those @p values too, and have the Operator cover
      * them. */
@@ -74,7 +105,12 @@ namespace DDG::internal
     State    solution;
     Interval range;
 
+    /** See Moment::unlimited. It may be empty. */
+    State unlimited;
+
   private:
+    void
+    check_is_in_last_step(const double time) const;
     bool
     is_long() const
     {
@@ -189,8 +225,10 @@ namespace DDG::internal
     /** The time and the means with which step_until() has last returned. */
     std::optional<std::pair<double, std::vector<double>>> left;
 
-    /** The last step and who took it, while it can be interpolated. */
+    /** The last step, what it has added and who took it, while it can be
+     * interpolated. */
     std::optional<Step> last_step;
+    MassRates           last_added;
     Stepper            *last_stepper = nullptr;
   };
 } // namespace DDG::internal

@@ -34,6 +34,7 @@ namespace DDG::internal
       is_paused       = is_paused && statistics.time == start;
       statistics.time = start;
       is_steady       = false;
+      run.unlimited   = {};
 
       const Enforcement bounds =
         parts.enforcement(start, parts.range_of(u, start));
@@ -101,6 +102,38 @@ namespace DDG::internal
         }
       data.report_doubts();
       return result;
+    }
+
+    /** From within on_step. The call then returns at that @p time. */
+    void
+    stop_at(const double time)
+    {
+      run.end_step_at(time);
+      must_stop = true;
+    }
+
+    bool
+    is_stopping() const
+    {
+      return must_stop;
+    }
+
+    /** What changes the mass in unit time, at a @p state that the run has met.
+     * It leaves the run as it is. */
+    SteadyState
+    rates_at(const State &state, const double time)
+    {
+      const Work work = op.work;
+      op.residual(state, run.planner.period().clamp(time));
+      op.work = work;
+
+      MassRates rates = ledger.totals();
+      rates.add(-1., rates);
+      rates.add(1., op.mass_rates());
+      SteadyState named;
+      named.source = rates.source +
+                     ledger.names.publish(rates.inflow, rates.transfers, named);
+      return named;
     }
 
     /** Do the @p work on all ranks. Even if it throws, @p u gets the last state
@@ -222,7 +255,9 @@ namespace DDG::internal
         data.check_rows(run.planner.period().clamp(statistics.time), get_state);
       if (settings.on_step)
         op.comm.defer([&]() { settings.on_step(statistics); });
-      return !(settings.stop_when && settings.stop_when(statistics));
+      const bool is_asked_to_stop =
+        settings.stop_when && settings.stop_when(statistics);
+      return !(std::exchange(must_stop, false) || is_asked_to_stop);
     }
 
     void
@@ -251,6 +286,8 @@ namespace DDG::internal
 
     /** Whether the last step was not the last of its advance(). */
     bool is_paused = false;
+
+    bool must_stop = false;
   };
 } // namespace DDG::internal
 

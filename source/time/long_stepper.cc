@@ -111,6 +111,24 @@ namespace DDG::internal
     return attempt;
   }
 
+  Attempt
+  LongStepper::interpolate(Operator      &op,
+                           const Step    &step,
+                           const Attempt &whole,
+                           const double   share)
+  {
+    FreeStep free       = part_of_step(op, step, whole, share);
+    free.left_by_solver = NAN;
+
+    Attempt part;
+    part.failure = free.failure;
+    if (!part.failure.empty())
+      return part;
+    close_budget(op, step, free);
+    std::tie(part.result, part.added) = std::tie(free.result, free.added);
+    return part;
+  }
+
   void
   restore_bounds(Operator                         &op,
                  const double                      time,

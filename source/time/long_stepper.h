@@ -18,6 +18,12 @@ namespace DDG::internal
     Attempt
     try_step(Operator &op, const Step &step) final;
 
+    Attempt
+    interpolate(Operator      &op,
+                const Step    &step,
+                const Attempt &whole,
+                const double   share) final;
+
   protected:
     struct FreeStep
     {
@@ -27,7 +33,7 @@ namespace DDG::internal
       MassRates added;
 
       /** How much more than that the result has, because equations were solved
-       * only to a tolerance. */
+       * only to a tolerance. It is NaN if that is not known. */
       double left_by_solver = 0.;
 
       /** See Linearization::losses_in(). */
@@ -45,6 +51,13 @@ namespace DDG::internal
 
     virtual FreeStep
     take_free_step(Operator &op, const Step &step) = 0;
+
+    /** The same up to a @p share of the last step, from what that has found. */
+    virtual FreeStep
+    part_of_step(Operator      &op,
+                 const Step    &step,
+                 const Attempt &whole,
+                 const double   share) = 0;
 
   private:
     /** Returns the mass by which the budget was open. */

@@ -105,31 +105,34 @@ namespace DDG::internal
     return attempt;
   }
 
-  State
-  SSPStepper::interpolate(Operator    &op,
-                          const Step  &step,
-                          const State &result,
-                          const double share)
+  Attempt
+  SSPStepper::interpolate(Operator      &op,
+                          const Step    &step,
+                          const Attempt &whole,
+                          const double   share)
   {
-    const double length      = step.length();
-    const State  first_rates = op.residual(step.start, step.time_at(0.)),
-                last_rates   = op.residual(result, step.time_at(1.));
-    State u                  = step.start;
-    u.combine(
+    const double rest      = 1. - share,
+                 of_change = share * share * (1. + 2. * rest),
+                 of_first  = step.length() * share * rest * rest,
+                 of_last   = -step.length() * share * share * rest;
+
+    Attempt part = {step.start};
+    part.added.add(of_change, whole.added);
+    const State first_rates = op.residual(step.start, step.time_at(0.));
+    part.added.add(of_first, op.mass_rates());
+    const State last_rates = op.residual(whole.result, step.time_at(1.));
+    part.added.add(of_last, op.mass_rates());
+    part.result.combine(
       [&](const double first,
           const double last,
           const double first_rate,
           const double last_rate) {
-        const double change = last - first;
-        return first +
-               share *
-                 (change + (1. - share) *
-                             ((1. - share) * (length * first_rate - change) -
-                              share * (length * last_rate - change)));
+        return first + (of_change * (last - first) + of_first * first_rate +
+                        of_last * last_rate);
       },
-      result,
+      whole.result,
       first_rates,
       last_rates);
-    return u;
+    return part;
   }
 } // namespace DDG::internal

@@ -64,11 +64,11 @@ namespace DDG::internal
     try_step(Operator &op, const Step &step) override;
 
     /** Hermite's cubic, which takes two more evaluations. */
-    State
-    interpolate(Operator    &op,
-                const Step  &step,
-                const State &result,
-                const double share) override;
+    Attempt
+    interpolate(Operator      &op,
+                const Step    &step,
+                const Attempt &whole,
+                const double   share) override;
 
     void
     transfer(SavedState &state) override;

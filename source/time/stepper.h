@@ -176,13 +176,14 @@ namespace DDG::internal
     {
     }
 
-    /** The dense output: the solution at a @p share of the last step, which
-     * gave that @p result. It is neither repaired nor limited. */
-    virtual State
-    interpolate(Operator    &op,
-                const Step  &step,
-                const State &result,
-                const double share) = 0;
+    /** The dense output: the `result` at a @p share of the last step, and what
+     * has been `added` until then, so that the budget closes. The @p whole step
+     * has given the other. The result is neither repaired nor limited. */
+    virtual Attempt
+    interpolate(Operator      &op,
+                const Step    &step,
+                const Attempt &whole,
+                const double   share) = 0;
 
     /** The next step does not go on from the last. */
     virtual void

@@ -38,11 +38,36 @@ namespace DDG::internal
     covered[method] += time - std::exchange(statistics.time, time);
     ++statistics.steps;
     add_limiting(attempt);
-    for (std::size_t b = 0; b < attempt.added.inflow.size(); ++b)
-      inflow[b] += attempt.added.inflow[b];
-    for (std::size_t c = 0; c < attempt.added.transfers.size(); ++c)
-      transfers[c] += attempt.added.transfers[c];
-    source_mass += attempt.added.source;
+    add(1., attempt.added);
+  }
+
+  TimeStatistics
+  TimeLedger::before(const MassRates &added, const double time) const
+  {
+    MassRates sums = totals();
+    sums.add(-1., added);
+    TimeStatistics earlier = statistics;
+    earlier.time           = time;
+    earlier.source_mass =
+      sums.source + names.publish(sums.inflow, sums.transfers, earlier);
+    return earlier;
+  }
+
+  void
+  TimeLedger::take_back(const MassRates &added, const double time)
+  {
+    statistics.time = time;
+    add(-1., added);
+  }
+
+  void
+  TimeLedger::add(const double factor, const MassRates &added)
+  {
+    for (std::size_t b = 0; b < added.inflow.size(); ++b)
+      inflow[b] += factor * added.inflow[b];
+    for (std::size_t c = 0; c < added.transfers.size(); ++c)
+      transfers[c] += factor * added.transfers[c];
+    source_mass += factor * added.source;
     publish();
   }
 

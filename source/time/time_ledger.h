@@ -30,6 +30,15 @@ namespace DDG::internal
     void
     add_limiting(const Attempt &attempt);
 
+    /** The statistics at an earlier @p time, after which the steps have @p
+     * added so much. */
+    TimeStatistics
+    before(const MassRates &added, const double time) const;
+
+    /** Make those the present ones. */
+    void
+    take_back(const MassRates &added, const double time);
+
     /** The budget so far. */
     MassRates
     totals() const
@@ -46,6 +55,9 @@ namespace DDG::internal
     const BudgetNames names;
 
   private:
+    void
+    add(const double factor, const MassRates &added);
+
     void
     publish();
 

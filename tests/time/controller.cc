@@ -170,8 +170,11 @@ namespace
       return free;
     }
 
-    State
-    interpolate(Operator &, const Step &, const State &, const double) override
+    FreeStep
+    part_of_step(Operator &,
+                 const Step &,
+                 const DDG::internal::Attempt &,
+                 const double) override
     {
       throw ExcRunFailed("The test asks for no dense output.");
     }

@@ -113,6 +113,20 @@ namespace DDG
       get_solution_at(internal::Borrowed(u).get(), time);
     }
 
+    /** From within TimeSettings::on_step: the first time of the step just taken
+     * at which `margin(state, time)` is positive, if there is one. The margin
+     * must be the same on all ranks, as that of compute_mean() less a limit is.
+     * It leaves the run as it is. */
+    std::optional<double>
+    find_event(const std::function<double(const SolutionVector &, double)>
+                 &margin) const;
+
+    /** From within TimeSettings::on_step: end the step just taken at a @p time
+     * within it, and have advance() return there. The statistics are then those
+     * of that time. */
+    void
+    stop_at(const double time);
+
     /** How well the mesh has resolved the run so far, which has ended with @p
      * u. It costs about as much as ten steps. */
     Resolution

@@ -10,24 +10,26 @@ namespace DDG::internal
 {
   namespace
   {
+    /** @p meaning says what the option takes. */
     unsigned int
-    to_level_count(const std::string &text)
+    to_count(const std::string &text,
+             const char        *meaning,
+             const unsigned int most)
     {
       const char *const end = text.data() + text.size();
       unsigned int      n   = 0;
-      AssertThrow(
-        std::from_chars(text.data(), end, n).ptr == end && n >= 1 && n <= 30,
-        ExcInvalidInput(
-          "--convergence takes the number of meshes, from 1 to 30, not \"",
-          text,
-          "\"."));
+      AssertThrow(std::from_chars(text.data(), end, n).ptr == end && n >= 1 &&
+                    n <= most,
+                  ExcInvalidInput(
+                    meaning, ", from 1 to ", most, ", not \"", text, "\"."));
       return n;
     }
   } // namespace
 
   const char *const CommandLine::usage =
     R"(Usage: ddg-solve CASE.prm [--set "Section/Entry=value"]...
-                          [--constant name=value]... [--resume | --convergence N]
+                          [--constant name=value]... [--sweep name=values]...
+                          [--resume | --convergence N] [-j N]
        ddg-solve --print-parameters | --help | --version
 
 Solves m(u)_t + div(F(u) + b u) = div(A grad u) + s on triangles or tetrahedra,
@@ -35,6 +37,9 @@ to third order and within the bounds that hold.
 
   --set "Mesh/Refinements=2"  override an entry of CASE.prm; may be repeated
   --constant D=2              override one of its constants; may be repeated
+  --sweep D=1,2,5             one run for each value, or each combination if it
+                              is repeated, and their results in sweep.csv
+  -j N, --jobs N              use N cores
   --resume                    go on from the output directory's newest checkpoint
   --convergence N             run N meshes, each refined once more than the last,
                               and print errors, orders and overshoots
@@ -42,14 +47,18 @@ to third order and within the bounds that hold.
   --help                      show this text
   --version                   show the version
 
-Paths are relative to CASE.prm, those in --set too. Start it with mpirun to use
-several cores. SIGTERM and SIGINT write a checkpoint and stop the run.
+Paths are relative to CASE.prm, those in --set too. On a cluster, start it with
+mpirun. SIGTERM and SIGINT write a checkpoint and stop the run.
 Exit status: 0 done, 1 the run failed or was stopped, 2 bad input.
 )";
 
   CommandLine::CommandLine(const int argc, char **argv)
   {
     const option      options[] = {{"set", required_argument, nullptr, 's'},
+                                   // This has always been short for it.
+                                   {"s", required_argument, nullptr, 's'},
+                                   {"sweep", required_argument, nullptr, 'w'},
+                                   {"jobs", required_argument, nullptr, 'j'},
                                    {"constant", required_argument, nullptr, 'k'},
                                    {"convergence", required_argument, nullptr, 'c'},
                                    // These have always been short for it.
@@ -66,7 +75,7 @@ Exit status: 0 done, 1 the run failed or was stopped, 2 bad input.
     // The leading "-" keeps the arguments in order, and returns a file as 1.
     int current = optind;
     for (int code = 0;
-         (code = getopt_long(argc, argv, "-:h", options, nullptr)) != -1;
+         (code = getopt_long(argc, argv, "-:hj:", options, nullptr)) != -1;
          current = optind)
       switch (code)
         {
@@ -87,7 +96,14 @@ Exit status: 0 done, 1 the run failed or was stopped, 2 bad input.
             constants.emplace_back(optarg);
             break;
           case 'c':
-            n_levels = to_level_count(optarg);
+            n_levels =
+              to_count(optarg, "--convergence takes the number of meshes", 30);
+            break;
+          case 'j':
+            n_jobs = to_count(optarg, "-j takes the number of cores", 1024);
+            break;
+          case 'w':
+            sweeps.emplace_back(optarg);
             break;
           case 'r':
             resumes = true;
@@ -114,6 +130,8 @@ Exit status: 0 done, 1 the run failed or was stopped, 2 bad input.
                 ExcInvalidInput("A convergence study cannot be resumed. Resume "
                                 "one of its levels with --set.",
                                 hint));
+    AssertThrow(sweeps.empty() || n_levels == 0,
+                ExcInvalidInput("Give either --sweep or --convergence.", hint));
     AssertThrow(optind == argc,
                 ExcInvalidInput("Nothing may follow \"--\".", hint));
     AssertThrow(action != Action::solve || !parameter_file.empty(),

@@ -23,11 +23,14 @@ namespace DDG::internal
 
     Action                   action = Action::solve;
     std::string              parameter_file;
-    std::vector<std::string> overrides, constants;
+    std::vector<std::string> overrides, constants, sweeps;
 
     bool resumes = false;
     /** Of a convergence study; zero for a single run. */
     unsigned int n_levels = 0;
+
+    /** The ranks that it is to start. */
+    unsigned int n_jobs = 1;
   };
 } // namespace DDG::internal
 

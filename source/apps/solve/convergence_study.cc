@@ -142,7 +142,12 @@ namespace DDG::internal
         level.h = std::max(level.h, cell->diameter());
       level.h       = Communicator(triangulation).max(level.h);
       level.extrema = {summary["minimum"], summary["maximum"]};
-      level.bounds  = simulation.get_case().bounds.at(parameters.end_time);
+      level.bounds  = simulation.get_case().bounds.at(
+        parameters.is_steady ? parameters.end_time : summary["time"]);
+      const Run::Answers answers = simulation.answers();
+      level.answers              = answers.quantities;
+      for (const auto &[name, time] : answers.events)
+        level.answers.emplace_back("time of " + name, time);
       if (!parameters.exact_solution.text.empty())
         {
           level.l2_error   = summary["l2_error"];
@@ -214,6 +219,7 @@ namespace DDG::internal
       std::cout << "With no exact solution, an error is the distance from the "
                    "next finer level.\n";
     write_convergence_table(levels, std::cout);
+    write_answer_table(levels, std::cout);
     std::cout << "The table is in "
               << (base.output_directory / "convergence.csv").string()
               << std::endl;

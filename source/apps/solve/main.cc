@@ -15,7 +15,9 @@
 #include "command_line.h"
 #include "console.h"
 #include "convergence_study.h"
-#include "run/simulation.h"
+#include "launcher.h"
+#include "run/run.h"
+#include "sweep.h"
 
 namespace
 {
@@ -46,35 +48,29 @@ namespace
       }
   }
 
-  template <int dim>
-  void
-  run_in(const CommandLine &command_line,
-         const Parameters  &parameters,
-         WarningLog        &log)
-  {
-    if (command_line.n_levels > 0)
-      run_convergence_study<dim>(command_line, parameters);
-    else
-      Simulation<dim>(parameters, log, command_line.resumes).run();
-  }
-
   void
   run(const CommandLine &command_line)
   {
-    // A study reads the file again for each level, and warns then.
+    // A study or a sweep reads the file again for each run, and warns then.
     Console          console;
     WarningLog       log(console);
     const Parameters parameters = read_parameters(
       command_line.parameter_file,
       command_line.overrides,
       [&](const std::string &warning) {
-        if (command_line.n_levels == 0)
+        if (command_line.n_levels == 0 && command_line.sweeps.empty())
           log.add(warning);
       },
       command_line.constants);
-    (parameters.dimension() == 1 ? run_in<1> :
-     parameters.dimension() == 2 ? run_in<2> :
-                                   run_in<3>)(command_line, parameters, log);
+    if (!command_line.sweeps.empty())
+      run_sweep(command_line, parameters);
+    else if (command_line.n_levels == 0)
+      make_run(parameters, log, command_line.resumes)->run();
+    else
+      (parameters.dimension() == 1 ? run_convergence_study<1> :
+       parameters.dimension() == 2 ? run_convergence_study<2> :
+                                     run_convergence_study<3>)(command_line,
+                                                               parameters);
   }
 
   // SuperLU_DIST, which deal.II links, turns this off when it is loaded. The
@@ -134,7 +130,9 @@ main(int argc, char **argv)
     switch (command_line.action)
       {
         case CommandLine::Action::solve:
-          return solve(command_line, argc, argv);
+          return command_line.n_jobs > 1 && !is_launched_rank() ?
+                   ExitStatus(launch_ranks(command_line.n_jobs, argv)) :
+                   solve(command_line, argc, argv);
         case CommandLine::Action::help:
           std::cout << CommandLine::usage;
           break;

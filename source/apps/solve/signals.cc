@@ -4,6 +4,8 @@
 
 #include <csignal>
 
+#include "launcher.h"
+
 namespace DDG::internal
 {
   namespace
@@ -13,7 +15,9 @@ namespace DDG::internal
     void
     note_signal(const int number)
     {
-      received_signal = number;
+      received_signal = number == SIGUSR1 ? SIGINT :
+                        number == SIGUSR2 ? SIGTERM :
+                                            number;
     }
 
     std::string last_words;
@@ -36,6 +40,9 @@ namespace DDG::internal
     action.sa_handler       = note_signal;
     action.sa_flags         = SA_RESTART;
     sigaction(SIGTERM, &action, nullptr);
+    for (const int stand_in : {SIGUSR1, SIGUSR2})
+      if (is_launched_rank())
+        sigaction(stand_in, &action, nullptr);
     action.sa_flags = SA_RESTART | SA_RESETHAND;
     sigaction(SIGINT, &action, nullptr);
   }
@@ -46,6 +53,9 @@ namespace DDG::internal
       return;
     std::signal(SIGTERM, SIG_DFL);
     std::signal(SIGINT, SIG_DFL);
+    for (const int stand_in : {SIGUSR1, SIGUSR2})
+      if (is_launched_rank())
+        std::signal(stand_in, SIG_DFL);
   }
 
   void

@@ -41,7 +41,8 @@ namespace DDG
       pausing.most_steps = ProgressWatch::most_steps_for(settings);
       pausing.stop_when  = [this](const TimeStatistics &now) {
         must_plan = now.steps % steps_between_plans == 1;
-        must_stop = settings.stop_when && settings.stop_when(now);
+        must_stop = (settings.stop_when && settings.stop_when(now)) ||
+                    core_of(*integrator)->is_stopping();
         return must_plan || must_stop;
       };
 

@@ -1,5 +1,6 @@
 #include <ddg/time/time_integrator.h>
 
+#include "time/event_search.h"
 #include "time/integration.h"
 
 namespace DDG
@@ -70,9 +71,38 @@ namespace DDG
                                        const double    time) const
   {
     core->op.comm.together([&]() {
-      core->store(core->run.solution_at(time), u);
+      core->store(core->run.moment_at(time).solution, u);
       core->parts.present_time = time;
     });
+  }
+
+  template <int dim>
+  std::optional<double>
+  TimeIntegrator<dim>::find_event(
+    const std::function<double(const SolutionVector &, double)> &margin) const
+  {
+    return core->op.comm.together([&]() {
+      std::map<double, double> known;
+      SolutionVector           u;
+      return find_first_time(
+        [&](const double time) {
+          if (known.count(time) == 0)
+            {
+              get_solution_at(u, time);
+              known[time] = margin(u, time);
+            }
+          return known[time];
+        },
+        core->run.times_of_last_step(),
+        core->run.was_long());
+    });
+  }
+
+  template <int dim>
+  void
+  TimeIntegrator<dim>::stop_at(const double time)
+  {
+    core->op.comm.together([&]() { core->stop_at(time); });
   }
 
   template <int dim>

@@ -28,19 +28,10 @@ namespace DDG::internal
       return definitions;
     }
 
-    std::pair<std::string, std::string>
-    split_definition(const EntryValue     &value,
-                     const std::string    &definition,
-                     const FormulaContext &context)
+    std::string
+    name_in(const std::string &definition)
     {
-      const std::size_t equals = definition.find('=');
-      value.require(equals != std::string::npos,
-                    ": ",
-                    quote(definition),
-                    " does not have the form \"name = value\".");
-      const std::string name = trim(definition.substr(0, equals));
-      check_name_is_free(value, name, context);
-      return {name, trim(definition.substr(equals + 1))};
+      return trim(definition.substr(0, definition.find('=')));
     }
 
     /** Without the labels, since a boundary may share a constant's name. */
@@ -97,35 +88,74 @@ namespace DDG::internal
     }
   } // namespace
 
+  std::vector<std::pair<std::string, std::string>>
+  list_definitions(const Entry &entry)
+  {
+    std::vector<std::pair<std::string, std::string>> list;
+    for (const std::string &definition : split_definitions(entry.text))
+      {
+        const std::size_t equals = definition.find('=');
+        AssertThrow(
+          equals != std::string::npos,
+          ExcInvalidInput("",
+                          entry.name,
+                          ": ",
+                          quote(definition),
+                          " does not have the form \"name = value\"."));
+        list.emplace_back(trim(definition.substr(0, equals)),
+                          trim(definition.substr(equals + 1)));
+      }
+    return list;
+  }
+
   void
-  check_name_is_free(const EntryValue     &value,
+  check_name_is_free(const Entry          &entry,
                      const std::string    &name,
                      const FormulaContext &context)
   {
-    value.require(
+    AssertThrow(
       is_free_name(name) && !context.defines(name),
-      ": the name ",
-      quote(name),
-      " is taken, or is not a letter followed by letters, digits and _.");
+      ExcInvalidInput(
+        "",
+        entry.name,
+        ": the name ",
+        quote(name),
+        " is taken, or is not a letter followed by letters, digits and _."));
   }
 
   void
   read_constants(const EntryValue &value, FormulaContext &context)
   {
-    for (const std::string &definition : split_definitions(value.text))
+    for (const auto &[name, formula] : list_definitions(value))
       {
-        const auto [name, formula] =
-          split_definition(value, definition, context);
+        check_name_is_free(value, name, context);
         context.constants[name] = value.part(formula).number(name);
       }
   }
 
   std::string
+  find_constant(const std::string &text,
+                const std::string &given,
+                const char        *option)
+  {
+    std::vector<std::string> names = split_definitions(text);
+    std::transform(names.begin(), names.end(), names.begin(), name_in);
+    const std::optional<std::string> name = find_name(given, names);
+    AssertThrow(name,
+                ExcInvalidInput(option,
+                                ": Equation/Constants has no ",
+                                quote(given),
+                                ".",
+                                names.empty() ?
+                                  "" :
+                                  " The nearest is " +
+                                    quote(nearest_name(given, names)) + "."));
+    return *name;
+  }
+
+  std::string
   with_constant(const std::string &text, const std::string &assignment)
   {
-    const auto name_in = [](const std::string &definition) {
-      return trim(definition.substr(0, definition.find('=')));
-    };
     AssertThrow(
       assignment.find('=') != std::string::npos &&
         split_definitions(assignment).size() == 1 &&
@@ -135,33 +165,22 @@ namespace DDG::internal
         quote(assignment),
         " does not have the form name=value. Repeat it for several."));
 
-    std::vector<std::string> definitions = split_definitions(text),
-                             names(definitions.size());
-    std::transform(
-      definitions.begin(), definitions.end(), names.begin(), name_in);
-    const std::optional<std::string> name =
-      find_name(name_in(assignment), names);
-    AssertThrow(name,
-                ExcInvalidInput(
-                  "--constant: Equation/Constants has no ",
-                  quote(name_in(assignment)),
-                  ".",
-                  names.empty() ?
-                    "" :
-                    " The nearest is " +
-                      quote(nearest_name(name_in(assignment), names)) + "."));
-    definitions[std::find(names.begin(), names.end(), *name) - names.begin()] =
-      *name + " = " + trim(assignment.substr(assignment.find('=') + 1));
+    const std::string name =
+      find_constant(text, name_in(assignment), "--constant");
+    std::vector<std::string> definitions = split_definitions(text);
+    for (std::string &definition : definitions)
+      if (name_in(definition) == name)
+        definition =
+          name + " = " + trim(assignment.substr(assignment.find('=') + 1));
     return join(definitions, "; ");
   }
 
   void
   read_definitions(const EntryValue &value, FormulaContext &context)
   {
-    for (const std::string &definition : split_definitions(value.text))
+    for (const auto &[name, formula] : list_definitions(value))
       {
-        const auto [name, formula] =
-          split_definition(value, definition, context);
+        check_name_is_free(value, name, context);
         const Expression expression(
           value.name + ", " + name, formula, {}, context);
 

@@ -13,6 +13,13 @@ namespace DDG::internal
   void
   read_constants(const EntryValue &value, FormulaContext &context);
 
+  /** The name in the @p text of Equation/Constants that the @p given one stands
+   * for. Throws, after the name of the @p option, if there is none. */
+  std::string
+  find_constant(const std::string &text,
+                const std::string &given,
+                const char        *option);
+
   /** The @p text of Equation/Constants, with one `name=value` changed in its
    * place. So the constants that are made of it follow. */
   std::string
@@ -22,9 +29,13 @@ namespace DDG::internal
   void
   read_definitions(const EntryValue &value, FormulaContext &context);
 
+  /** The name and the formula of each item of `name = formula; ...`. */
+  std::vector<std::pair<std::string, std::string>>
+  list_definitions(const Entry &entry);
+
   /** Throws unless a new constant, definition or table may have the @p name. */
   void
-  check_name_is_free(const EntryValue     &value,
+  check_name_is_free(const Entry          &entry,
                      const std::string    &name,
                      const FormulaContext &context);
 

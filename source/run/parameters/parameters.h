@@ -24,6 +24,13 @@ namespace DDG::internal
     dealii::Point<3> x;
   };
 
+  /** One of Output/Lines. */
+  struct OutputLine
+  {
+    std::string      name;
+    dealii::Point<3> start, end;
+  };
+
   /**
    * A parameter file's content. Formulas stay text until the mesh is known.
    * The files in sections/ say which entry fills each member.
@@ -85,11 +92,19 @@ namespace DDG::internal
     bool         is_steady = false;
     TimeSettings time_settings;
 
-    std::filesystem::path output_directory;
-    double                output_interval = 0., checkpoint_interval = 0.;
-    unsigned int          budget_rows   = 0;
-    bool                  writes_double = false;
-    std::vector<Probe>    probes;
+    std::filesystem::path   output_directory;
+    double                  output_interval = 0., checkpoint_interval = 0.;
+    unsigned int            budget_rows   = 0;
+    bool                    writes_double = false;
+    std::vector<Probe>      probes;
+    std::vector<OutputLine> lines;
+    Entry                   quantities, events, derived, stop_at;
+
+    /** In order, and within the run. */
+    std::vector<double> output_times;
+
+    /** If not, the results are kept in memory alone. */
+    bool writes_files = true;
 
     /** A parameter file that repeats the run from the output directory. */
     std::string as_used;

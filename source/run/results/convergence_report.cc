@@ -6,6 +6,7 @@
 #include <sstream>
 
 #include "base/text.h"
+#include "csv_log.h"
 
 namespace DDG::internal
 {
@@ -13,7 +14,7 @@ namespace DDG::internal
   {
     struct TableCell
     {
-      const char *column;
+      std::string column;
       double      value;
 
       /** For the printed table. */
@@ -50,6 +51,37 @@ namespace DDG::internal
          2}};
     }
 
+    std::vector<TableCell>
+    answer_cells(const std::vector<ConvergenceLevel> &levels,
+                 const std::size_t                    k)
+    {
+      // Smaller changes are round-off, and have no order.
+      constexpr double least_change = 1e-13;
+
+      std::vector<std::string> taken;
+      for (const TableCell &own : row(levels, k))
+        taken.push_back(own.column);
+
+      std::vector<TableCell> cells;
+      for (std::size_t a = 0; a < levels[k].answers.size(); ++a)
+        {
+          const auto &[name, value] = levels[k].answers[a];
+          const auto change         = [&](const std::size_t level) {
+            return std::abs(levels[level].answers[a].second -
+                            levels[level - 1].answers[a].second);
+          };
+          const std::string column = column_for(name, "quantity", taken);
+          cells.push_back({column, value, std::defaultfloat, 9});
+          cells.push_back({column_for(column + "_order", "quantity", taken),
+                           k > 1 && change(k) > least_change * std::abs(value) ?
+                             std::log2(change(k - 1) / change(k)) :
+                             NAN,
+                           std::fixed,
+                           2});
+        }
+      return cells;
+    }
+
     std::string
     format(const TableCell &entry, const char *if_unknown)
     {
@@ -72,6 +104,23 @@ namespace DDG::internal
   }
 
   void
+  write_answer_table(const std::vector<ConvergenceLevel> &levels,
+                     std::ostream                        &out)
+  {
+    if (levels.front().answers.empty())
+      return;
+    dealii::ConvergenceTable table;
+    for (std::size_t k = 0; k < levels.size(); ++k)
+      {
+        table.add_value("refinements", levels[k].refinements);
+        for (const TableCell &entry : answer_cells(levels, k))
+          table.add_value(entry.column, format(entry, "-"));
+      }
+    out << '\n';
+    table.write_text(out, dealii::TableHandler::org_mode_table);
+  }
+
+  void
   write_convergence_csv(const std::vector<ConvergenceLevel> &levels,
                         std::ostream                        &out)
   {
@@ -81,6 +130,12 @@ namespace DDG::internal
         for (const TableCell &entry : row(levels, k))
           {
             columns.emplace_back(entry.column);
+            fields.push_back(
+              format({entry.column, entry.value, std::defaultfloat, 17}, ""));
+          }
+        for (const TableCell &entry : answer_cells(levels, k))
+          {
+            columns.push_back(csv_cell(entry.column));
             fields.push_back(
               format({entry.column, entry.value, std::defaultfloat, 17}, ""));
           }

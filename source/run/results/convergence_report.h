@@ -6,6 +6,8 @@
 #include <iosfwd>
 #include <vector>
 
+#include "run_moment.h"
+
 namespace DDG::internal
 {
   /**
@@ -19,14 +21,23 @@ namespace DDG::internal
     /** NaN where unknown. */
     double   l2_error = NAN, linf_error = NAN;
     Interval extrema, bounds;
+
+    /** The quantities and the events, under the names of their columns. */
+    NamedNumbers answers;
   };
 
   void
   write_convergence_table(const std::vector<ConvergenceLevel> &levels,
                           std::ostream                        &out);
 
+  /** For each answer, its values and orders. An order needs three meshes, since
+   * it is that of the changes from one to the next. */
+  void
+  write_answer_table(const std::vector<ConvergenceLevel> &levels,
+                     std::ostream                        &out);
+
   /**
-   * The same columns in full precision, with empty fields for what is unknown.
+   * All those columns in full precision, with empty fields for what is unknown.
    */
   void
   write_convergence_csv(const std::vector<ConvergenceLevel> &levels,

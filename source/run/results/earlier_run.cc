@@ -4,6 +4,7 @@
 
 #include <fstream>
 
+#include "base/text.h"
 #include "dealii/io/checkpoint_file.h"
 #include "output_files.h"
 
@@ -23,13 +24,12 @@ namespace DDG::internal
       return present;
     }
 
-    OutputList
-    outputs_noted_in(const fs::path &checkpoint)
+    CheckpointNotes
+    notes_of(const fs::path &checkpoint)
     {
       try
         {
-          return read_output_list(
-            CheckpointFile({}, checkpoint).header.notes["outputs"]);
+          return CheckpointFile({}, checkpoint).header.notes;
         }
       catch (const ExcInvalidInput &)
         {
@@ -47,8 +47,13 @@ namespace DDG::internal
 
       // The index may be damaged or gone.
       for (const std::string &name : checkpoints)
-        files.merge(
-          files_of_outputs(directory, outputs_noted_in(directory / name)));
+        {
+          CheckpointNotes notes = notes_of(directory / name);
+          files.merge(
+            files_of_outputs(directory, read_output_list(notes["outputs"])));
+          for (const std::string &line : split(trim(notes["lines"]), '\n'))
+            files.insert(fs::path(line + ".csv").filename());
+        }
       return files;
     }
 

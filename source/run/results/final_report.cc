@@ -150,13 +150,11 @@ namespace DDG::internal
     summary.add("status", "done");
   }
 
-  template <int dim>
   void
-  print_results(const Case<dim>             &setup,
-                const Summary               &summary,
-                const RunRecord             &record,
-                const std::filesystem::path &directory,
-                std::ostream                &out)
+  print_results(const Summary   &summary,
+                const RunRecord &record,
+                const bool       has_exact_solution,
+                std::ostream    &out)
   {
     out << "Done: " << summary["steps"] << " steps ("
         << summary["rejected_steps"] << " redone) in "
@@ -171,10 +169,23 @@ namespace DDG::internal
     out << "The error in space is estimated at " << std::setprecision(2)
         << summary["error_estimate"] << std::setprecision(6)
         << " of the solution's variation.\n";
-    if (setup.exact_solution)
+    if (has_exact_solution)
       out << "L2 error " << summary["l2_error"] << ", maximum error "
           << summary["linf_error"] << '\n';
-    out << "Results are in " << directory.string() << std::endl;
+  }
+
+  void
+  print_answers(const NamedNumbers &quantities,
+                const NamedNumbers &events,
+                std::ostream       &out)
+  {
+    for (const auto &[name, value] : quantities)
+      out << name << " = " << value << '\n';
+    for (const auto &[name, time] : events)
+      if (std::isnan(time))
+        out << name << ": it has not come\n";
+      else
+        out << name << ": at t = " << time << '\n';
   }
 
   template Summary
@@ -210,22 +221,4 @@ namespace DDG::internal
                     const RunRecord &,
                     const double,
                     Summary &);
-  template void
-  print_results(const Case<1> &,
-                const Summary &,
-                const RunRecord &,
-                const std::filesystem::path &,
-                std::ostream &);
-  template void
-  print_results(const Case<2> &,
-                const Summary &,
-                const RunRecord &,
-                const std::filesystem::path &,
-                std::ostream &);
-  template void
-  print_results(const Case<3> &,
-                const Summary &,
-                const RunRecord &,
-                const std::filesystem::path &,
-                std::ostream &);
 } // namespace DDG::internal

@@ -3,6 +3,7 @@
 
 #include "run/case.h"
 #include "run/resume.h"
+#include "run_moment.h"
 #include "summary.h"
 
 namespace DDG::internal
@@ -28,13 +29,17 @@ namespace DDG::internal
                     const double          time,
                     Summary              &summary);
 
-  template <int dim>
   void
-  print_results(const Case<dim>             &setup,
-                const Summary               &summary,
-                const RunRecord             &record,
-                const std::filesystem::path &directory,
-                std::ostream                &out);
+  print_results(const Summary   &summary,
+                const RunRecord &record,
+                const bool       has_exact_solution,
+                std::ostream    &out);
+
+  /** An event that has not come is NaN. */
+  void
+  print_answers(const NamedNumbers &quantities,
+                const NamedNumbers &events,
+                std::ostream       &out);
 } // namespace DDG::internal
 
 #endif

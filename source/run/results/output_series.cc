@@ -1,5 +1,6 @@
 #include "output_series.h"
 
+#include "base/array_operations.h"
 #include "dealii/io/checkpoint_file.h"
 #include "grid/cell_values.h"
 #include "operator/stage_parts.h"
@@ -54,26 +55,38 @@ namespace DDG::internal
   }
 
   template <int dim>
-  void
+  std::vector<std::string>
   OutputSeries<dim>::write(Stage<dim>                              &stage,
-                           const SolutionVector                    &state,
-                           const double                             time,
+                           const RunMoment<dim>                    &moment,
+                           const DerivedFields<dim>                &derived,
                            [[maybe_unused]] const VorticityFlow<2> *flow)
   {
+    const double           time  = moment.view.time;
     const StageParts<dim> &parts = *core_of(stage);
     if (written_table.lock() != parts.grid)
       writer.emplace(*parts.grid, is_double);
     written_table = parts.grid;
 
     std::vector<NodeField> fields;
-    fields.push_back(writer->field_of("u", stage.solution(state)));
+    fields.push_back(writer->field_of("u", moment.view.unknowns[0].u));
     if (has_term(parts.problem.equation().terms(), Term::content))
-      fields.push_back(writer->field_of("content", stage.content(state)));
+      fields.push_back(
+        writer->field_of("content", stage.content(moment.state)));
     if constexpr (dim == 2)
       if (flow != nullptr)
         add_flow(*writer, *flow, fields);
 
-    const Communicator comm = communicator_of(dof_handler);
+    const Communicator       comm = communicator_of(dof_handler);
+    std::vector<std::string> undefined;
+    for (const auto &field : derived.fields)
+      {
+        fields.push_back(writer->field_of(
+          field.name, moment.view, field.components, field.is_vector));
+        const std::vector<double> &values = fields.back().values;
+        if (comm.any(first_not_finite(values.size(), values.data()) <
+                     values.size()))
+          undefined.push_back(field.name);
+      }
     for (NodeField &field : fields)
       field.is_double =
         is_double || exceeds_single_precision(field.values, comm);
@@ -89,6 +102,7 @@ namespace DDG::internal
         write_output_index(directory, files);
       remove_superseded(earlier);
     });
+    return undefined;
   }
 
   template <int dim>

@@ -3,7 +3,9 @@
 
 #include <ddg/vorticity/vorticity_flow.h>
 
+#include "derived_fields.h"
 #include "output_files.h"
+#include "run_moment.h"
 #include "vtu_writer.h"
 
 namespace DDG::internal
@@ -24,12 +26,13 @@ namespace DDG::internal
                  std::filesystem::path          directory,
                  const bool                     is_double);
 
-    /** With the fields of @p flow, unless it is null. */
-    void
-    write(Stage<dim>             &stage,
-          const SolutionVector   &state,
-          const double            time,
-          const VorticityFlow<2> *flow);
+    /** With the fields of @p flow, unless it is null. Returns the names of the
+     * @p derived ones that are not finite. */
+    std::vector<std::string>
+    write(Stage<dim>               &stage,
+          const RunMoment<dim>     &moment,
+          const DerivedFields<dim> &derived,
+          const VorticityFlow<2>   *flow);
 
     double
     last_time() const

@@ -69,11 +69,15 @@ namespace DDG::internal
     members.push_back(json_string(key) + (holds ? ": true" : ": false"));
   }
 
+  std::string
+  Summary::json() const
+  {
+    return "{\n  " + join(members, ",\n  ") + "\n}\n";
+  }
+
   void
   Summary::write(const std::filesystem::path &file) const
   {
-    write_file(file, [&](std::ostream &out) {
-      out << "{\n  " << join(members, ",\n  ") << "\n}\n";
-    });
+    write_file(file, [&](std::ostream &out) { out << json(); });
   }
 } // namespace DDG::internal

@@ -37,6 +37,9 @@ namespace DDG::internal
       return numbers.at(key);
     }
 
+    std::string
+    json() const;
+
     void
     write(const std::filesystem::path &file) const;
 

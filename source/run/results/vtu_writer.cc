@@ -184,6 +184,11 @@ namespace DDG::internal
     offsets = encode_array(numbers);
     types   = encode_array(std::vector<std::uint8_t>(
       n_cells, is_simplex ? quadratic_simplex : lagrange_quadrilateral));
+
+    numbers.clear();
+    for_each_cell(
+      [&](const Simplex<dim> &cell) { numbers.push_back(cell.material); });
+    regions = encode_array(numbers);
   }
 
   template <int dim>
@@ -233,6 +238,43 @@ namespace DDG::internal
   }
 
   template <int dim>
+  NodeField
+  VtuWriter<dim>::field_of(const std::string                  &name,
+                           const SolutionView<dim>            &view,
+                           const std::vector<Observable<dim>> &components,
+                           const bool                          is_vector) const
+  {
+    // So that the inputs of a large mesh take little memory.
+    constexpr std::size_t sites_per_block = 4096;
+
+    std::vector<typename Element<dim>::Point> basis;
+    for (const Coordinates<dim> &x : nodes)
+      basis.push_back(grid.element.point_at(x, 0.));
+
+    NodeField  field = {name, is_vector ? 3U : 1U, {}};
+    Sites<dim> sites(grid.element);
+    const auto evaluate = [&]() {
+      const std::size_t first = field.values.size();
+      field.values.resize(first + field.n_components * sites.list.size());
+      for (std::size_t c = 0; c < components.size(); ++c)
+        {
+          const std::vector<double> values = components[c].values(view, sites);
+          for (std::size_t i = 0; i < values.size(); ++i)
+            field.values[first + field.n_components * i + c] = values[i];
+        }
+      sites.clear();
+    };
+    for_each_cell([&](const Simplex<dim> &cell) {
+      for (const auto &point : basis)
+        sites.add(grid.places[cell.index], point);
+      if (sites.list.size() >= sites_per_block)
+        evaluate();
+    });
+    evaluate();
+    return field;
+  }
+
+  template <int dim>
   void
   VtuWriter<dim>::write_piece(const std::vector<NodeField> &fields,
                               const double                  time,
@@ -257,7 +299,9 @@ namespace DDG::internal
                     encode_array(std::vector<float>(field.values.begin(),
                                                     field.values.end())),
                   out);
-    out << "</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
+    out << "</PointData>\n<CellData>\n";
+    write_array(array_attributes("Int32", "region"), regions, out);
+    out << "</CellData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
   }
 
   template <int dim>
@@ -273,7 +317,9 @@ namespace DDG::internal
     out << R"(<PPointData Scalars="u">)" << '\n';
     for (const NodeField &field : fields)
       out << "<PDataArray " << attributes_of(field) << "/>\n";
-    out << "</PPointData>\n<PPoints>\n<PDataArray "
+    out << "</PPointData>\n<PCellData>\n<PDataArray "
+        << array_attributes("Int32", "region")
+        << "/>\n</PCellData>\n<PPoints>\n<PDataArray "
         << array_attributes(point_type, "", 3) << "/>\n</PPoints>\n";
     for (const std::string &piece : pieces)
       out << R"(<Piece Source=")" << piece << "\"/>\n";

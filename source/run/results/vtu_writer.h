@@ -5,7 +5,7 @@
 
 #include <iosfwd>
 
-#include "grid/grid.h"
+#include "quantities/observable.h"
 
 namespace DDG::internal
 {
@@ -44,6 +44,13 @@ namespace DDG::internal
     NodeField
     field_of(const std::string &name, const SolutionVector &u) const;
 
+    /** A vector gets three components, whatever the dimension is. */
+    NodeField
+    field_of(const std::string                  &name,
+             const SolutionView<dim>            &view,
+             const std::vector<Observable<dim>> &components,
+             const bool                          is_vector) const;
+
     /** Call `visit(cell)` for the owned cells, in the order of the fields. */
     template <typename Visitor>
     void
@@ -79,7 +86,7 @@ namespace DDG::internal
     const char                   *point_type;
 
     /** The contents of the mesh's arrays. */
-    std::string points, connectivity, offsets, types;
+    std::string points, connectivity, offsets, types, regions;
   };
 } // namespace DDG::internal
 

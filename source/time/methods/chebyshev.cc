@@ -145,7 +145,8 @@ namespace DDG::internal
             next.added.add(own.rate, op.mass_rates());
             next.added.add(own.first_rate, first_rates);
             if (!middle || next.share <= 0.5)
-              std::tie(middle, middle_share) = std::tie(next.u, next.share);
+              std::tie(middle, middle_share, middle_added) =
+                std::tie(next.u, next.share, next.added);
             before_last = std::exchange(last, std::move(next));
           }
 
@@ -158,24 +159,27 @@ namespace DDG::internal
       }
 
       /** The parabola through an inner stage, which is of order two too. */
-      State
-      interpolate(Operator &,
-                  const Step  &step,
-                  const State &result,
-                  const double share) override
+      FreeStep
+      part_of_step(Operator &,
+                   const Step    &step,
+                   const Attempt &whole,
+                   const double   share) override
       {
-        const double bulge =
-          share * (1. - share) / (middle_share * (1. - middle_share));
-        State u = step.start;
-        u.combine(
+        const double of_inner = share * (1. - share) /
+                                (middle_share * (1. - middle_share)),
+                     of_last = share - of_inner * middle_share;
+        FreeStep part;
+        part.result = step.start;
+        part.result.combine(
           [&](const double first, const double inner, const double last) {
             return first +
-                   (share * (last - first) +
-                    bulge * (inner - first - middle_share * (last - first)));
+                   (of_last * (last - first) + of_inner * (inner - first));
           },
           middle,
-          result);
-        return u;
+          whole.result);
+        part.added.add(of_inner, middle_added);
+        part.added.add(of_last, whole.added);
+        return part;
       }
 
       static Variant
@@ -202,8 +206,9 @@ namespace DDG::internal
       }
 
       /** The last stage in the first half of the last step. */
-      State  middle;
-      double middle_share = 0.;
+      State     middle;
+      double    middle_share = 0.;
+      MassRates middle_added;
     };
   } // namespace
 

@@ -15,6 +15,10 @@ namespace DDG::internal
      * has asked for. The steps on the way only look at that solution, for the
      * sake of whoever follows the run. Each is repaired and limited, but the
      * next does not build on it, so errors do not add up.
+     *
+     * Just after a jump in the data, the solution changes far faster than that
+     * space can follow. If anyone asks for such a time, it gets a space and
+     * factors of its own.
      */
     class ExponentialStepper : public LongStepper
     {
@@ -109,6 +113,8 @@ namespace DDG::internal
       forget() override
       {
         krylov.reset();
+        for_looks.reset();
+        early.reset();
       }
 
       void
@@ -145,6 +151,7 @@ namespace DDG::internal
         added = {};
 
         krylov.emplace(system, system.evaluate(start, time));
+        for_looks.reset();
         return true;
       }
 
@@ -203,7 +210,8 @@ namespace DDG::internal
         const Outlook &outlook = *step.outlook;
         Linearization &system  = outlook.system();
         FreeStep       free;
-        free.failure = "the exponential of the matrix cannot be found";
+        free.failure = not_found;
+        early.reset();
 
         // Later looks are easier than the first, and the end is already
         // resolved.
@@ -221,9 +229,9 @@ namespace DDG::internal
         // budget, and the whole change unless the matrix is wrong.
         State mean;
         read(free.result, mean);
-        State           change = free.result, earlier = step.start;
-        const MassRates before = std::exchange(added, {});
-        State           defect = system.evaluate(mean, step.time_at(0.));
+        State change = free.result, earlier = step.start;
+        before       = std::exchange(added, {});
+        State defect = system.evaluate(mean, step.time_at(0.));
         added.add(time, op.mass_rates());
         change.add(-1., origin);
         earlier.add(-1., origin);
@@ -243,30 +251,99 @@ namespace DDG::internal
         return free;
       }
 
-      State
-      interpolate(Operator &,
-                  const Step &step,
-                  const State &,
-                  const double share) override
+      /** One that is resolved at that @p time since the origin, or null. */
+      const KrylovSpace *
+      space_for(Operator &op, const Step &step, const double time)
       {
-        // The contour has no scale for no time at all.
-        State        u    = origin, mean;
-        const double time = step.begin + share * step.length() - origin_time;
-        if (time > 0.)
+        // Factors serve for the times within this ratio of their tau.
+        constexpr double reach = 32.;
+
+        // Of the change so far. The run's tolerance knows nothing of an early
+        // one's size.
+        constexpr double share_of_change = 1e-5;
+
+        // Looks come in order, so new factors are made for later ones too.
+        constexpr double foresight = 8.;
+
+        // The run's own space must stay as it is.
+        if (!for_looks)
+          for_looks.emplace(*krylov);
+        const double age = origin_time - step.outlook->restart_time + time;
+        if (reach * age >= tau &&
+            !std::isnan(for_looks->resolve(time, tolerance)))
+          return &*for_looks;
+
+        if (early && reach * time >= early->system.tau &&
+            time <= reach * early->system.tau &&
+            !std::isnan(early->space->resolve(time, 0., share_of_change)))
+          return &*early->space;
+        for (const double ratio : {foresight, 1. / KrylovSpace::usual_span})
           {
-            KrylovSpace own = *krylov;
-            if (std::isnan(own.resolve(time, tolerance)))
-              own.resolve(time, infinity);
-            own.add_to(u, mean = origin);
+            const bool is_factored =
+              early ? early->system.factor(ratio * time) :
+                      early.emplace(op).system.linearize(
+                        origin, step.time_at(0.), ratio * time);
+            if (is_factored &&
+                !std::isnan(
+                  early->space
+                    .emplace(early->system,
+                             early->system.evaluate(origin, step.time_at(0.)))
+                    .resolve(time, 0., share_of_change)))
+              return &*early->space;
+            if (!is_factored)
+              break;
           }
-        return u;
+        early.reset();
+        return nullptr;
       }
 
-      std::optional<KrylovSpace> krylov;
+      FreeStep
+      part_of_step(Operator   &op,
+                   const Step &step,
+                   const Attempt &,
+                   const double share) override
+      {
+        Linearization &system = step.outlook->system();
+        const double time = (step.begin - origin_time) + share * step.length();
 
-      /** The solution at the space's start, and the budget since then. */
+        FreeStep           part;
+        const KrylovSpace *space = space_for(op, step, time);
+        if (space == nullptr)
+          {
+            part.failure = not_found;
+            return part;
+          }
+
+        State mean = part.result = origin;
+        space->add_to(part.result, mean);
+        system.evaluate(mean, step.time_at(0.));
+        part.added.add(time, op.mass_rates());
+        part.added.add(-1., before);
+        part.losses = system.losses_in(share * step.length());
+        return part;
+      }
+
+      static constexpr const char *not_found =
+        "the exponential of the matrix cannot be found";
+
+      struct EarlySpace
+      {
+        explicit EarlySpace(Operator &op)
+          : system(op)
+        {
+        }
+
+        Linearization              system;
+        std::optional<KrylovSpace> space;
+      };
+
+      std::optional<KrylovSpace> krylov, for_looks;
+      std::optional<EarlySpace>  early;
+
+      /** The solution at the space's start, and the budget from then to the end
+       * and to the start of the last step. */
       State     origin;
-      MassRates added;
+      MassRates added, before;
 
       double origin_time = 0., last_time = 0., horizon = 0., tau = 0.,
              tolerance = 0.;

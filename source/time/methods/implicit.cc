@@ -324,6 +324,7 @@ namespace DDG::internal
 
         FreeStep free;
         rates.resize(tableau->rows.size());
+        budgets.resize(rates.size());
         for (std::size_t stage = 0; stage < rates.size(); ++stage)
           {
             const double share  = tableau->time_of(stage),
@@ -331,7 +332,7 @@ namespace DDG::internal
             if (tableau->rows[stage].back() == 0.)
               {
                 rates[stage] = system.evaluate(step.start, step.time_at(share));
-                free.added.add(weight, op.mass_rates());
+                free.added.add(weight, budgets[stage] = op.mass_rates());
                 continue;
               }
 
@@ -366,7 +367,7 @@ namespace DDG::internal
                 return (level - b) / tau;
               },
               known);
-            free.added.add(weight, equation.rates);
+            free.added.add(weight, budgets[stage] = equation.rates);
             free.left_by_solver -=
               weight / tau * system.mass_of(equation.residual);
             free.magnification += std::abs(weight / tau);
@@ -437,19 +438,25 @@ namespace DDG::internal
                step.outlook->errors.measure(errors);
       }
 
-      State
-      interpolate(Operator &,
-                  const Step &step,
-                  const State &,
-                  const double share) override
+      FreeStep
+      part_of_step(Operator &,
+                   const Step &step,
+                   const Attempt &,
+                   const double share) override
       {
         const Linearization &system      = step.outlook->system();
-        State                u           = step.start;
-        const State          first_level = system.level_of(u);
+        const Tableau::Row   weights     = tableau->dense_weights(share);
+        const State          first_level = system.level_of(step.start);
         State                level       = first_level;
-        add_rates(tableau->dense_weights(share), step.length(), level);
-        system.move_level(level, first_level, u);
-        return u;
+        add_rates(weights, step.length(), level);
+
+        FreeStep part;
+        part.result = step.start;
+        system.move_level(level, first_level, part.result);
+        for (std::size_t k = 0; k < weights.size(); ++k)
+          part.added.add(step.length() * weights[k], budgets[k]);
+        part.losses = system.losses_in(share * step.length());
+        return part;
       }
 
       struct Node
@@ -464,12 +471,14 @@ namespace DDG::internal
        * last step that was accepted. */
       std::vector<Node> nodes, earlier;
 
-      /** Of the last attempt: the rates of the level in each stage, the errors
-       * of the means, and the Jacobians that turned out to be needed. */
-      std::vector<State>  rates;
-      std::vector<double> errors;
-      unsigned int        n_linearizations = 0;
-      bool                has_aged         = false;
+      /** Of the last attempt: the rates of the level and of the budget in each
+       * stage, the errors of the means, and the Jacobians that turned out to be
+       * needed. */
+      std::vector<State>     rates;
+      std::vector<MassRates> budgets;
+      std::vector<double>    errors;
+      unsigned int           n_linearizations = 0;
+      bool                   has_aged         = false;
 
       /** For each accepted step on average, since the last such step, and since
        * the last factorisation. */

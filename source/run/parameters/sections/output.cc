@@ -64,6 +64,71 @@ namespace DDG::internal
         }
       rename_repeated_probes(value, p);
     }
+
+    void
+    read_times(const EntryValue &value, Parameters &p)
+    {
+      std::set<double> times;
+      for (const std::string &list : split_list(value.text, ';'))
+        for (const std::string &item : split_list(list, ','))
+          times.insert(value.part(item).number());
+      value.require(times.empty() || !p.is_steady,
+                    " must be empty, since with Time/End time = steady there "
+                    "is one result.");
+
+      for (const double time : times)
+        if (p.start_time <= time && time <= p.end_time)
+          p.output_times.push_back(time);
+      if (p.output_times.size() < times.size() && p.context.warn)
+        p.context.warn(
+          Exception("",
+                    value.name,
+                    ": the times outside the run, which goes from ",
+                    p.start_time,
+                    " to ",
+                    p.end_time,
+                    ", get no output.")
+            .message());
+    }
+
+    /** It names a file, on any system, that is no other result's. */
+    bool
+    suits_a_line(const std::string &name, const Parameters &p)
+    {
+      std::set<std::string> taken = {"budget", "convergence", "sweep"};
+      for (const OutputLine &line : p.lines)
+        taken.insert(lower_case(line.name));
+      return !name.empty() && name[0] != '.' &&
+             name.find_first_of("/\\:*?\"<>|") == std::string::npos &&
+             taken.count(lower_case(name)) == 0;
+    }
+
+    void
+    read_lines(const EntryValue &value, Parameters &p)
+    {
+      for (const std::string &item : split_list(value.text, ';'))
+        {
+          const std::vector<std::string> parts = split_list(item, ':', true);
+          value.require(parts.size() == 3,
+                        ": ",
+                        quote(item),
+                        " does not have the form \"name: start: end\", as "
+                        "\"axis: 0, 0.5: 1, 0.5\" has.");
+          const OutputLine line = {unquote(parts[0]),
+                                   value.part(parts[1]).point(),
+                                   value.part(parts[2]).point()};
+          value.require(suits_a_line(line.name, p),
+                        ": the name ",
+                        quote(line.name),
+                        " is taken, or cannot be that of a file.");
+          value.require(
+            line.start != line.end,
+            ": the line ",
+            quote(line.name),
+            " ends where it starts. For one point, use Output/Probes.");
+          p.lines.push_back(line);
+        }
+    }
   } // namespace
 
   void
@@ -89,6 +154,14 @@ namespace DDG::internal
       .may_change_on_resume();
 
     entries
+      .add("Times",
+           "Further times for an output and a row of the budget, such as `0.1, "
+           "0.3`.")
+      .as([](const EntryValue &) {})
+      .afterwards([&p](const EntryValue &value) { read_times(value, p); })
+      .may_change_on_resume();
+
+    entries
       .add("Precision",
            "Of the numbers in the VTU files. With `double`, a run that starts "
            "from them on the same mesh loses nothing.")
@@ -108,8 +181,9 @@ namespace DDG::internal
 
     entries
       .add("Budget rows",
-           "How many rows `budget.csv` may have between those at the outputs. "
-           "They do not change the steps.")
+           "Into how many equal parts the rows of `budget.csv` divide the run, "
+           "however long the steps are. "
+           "They do not change the steps. Each output has a row too.")
       .as_count(p.budget_rows, "100", 1000000)
       .may_change_on_resume();
 
@@ -119,5 +193,40 @@ namespace DDG::internal
         "Points at which `budget.csv` gives u, with or without a name, such as "
         "`0.5, 0.5; well: 2, 1`. On a face u is the mean of the sides.")
       .as([&p](const EntryValue &value) { read_probes(value, p); });
+
+    entries
+      .add("Quantities",
+           "Numbers to report, such as `average = mean(u, steel); power = "
+           "inflow(left)`. "
+           "They may use `integral`, `mean`, `maximum`, `minimum`, `at` and "
+           "`inflow`. See docs/answers.md.")
+      .as_text(p.quantities)
+      .extends_the_problem();
+
+    entries
+      .add("Events",
+           "Conditions in the same terms, such as `warm: at(u, rear) > 0.25`. "
+           "The run reports the first time at which each holds.")
+      .as_text(p.events)
+      .afterwards([&p](const EntryValue &value) {
+        value.require(value.text.empty() || !p.is_steady,
+                      " must be empty, since with Time/End time = steady there "
+                      "is no time at which one could come.");
+      })
+      .extends_the_problem();
+
+    entries
+      .add("Lines",
+           "Each `name: x0, y0: x1, y1` writes the solution along that line to "
+           "`name.csv`, at each output.")
+      .as([&p](const EntryValue &value) { read_lines(value, p); })
+      .may_change_on_resume();
+
+    entries
+      .add("Derived",
+           "Further fields for the VTU files, such as `q = flux(u); speed = "
+           "norm(q)`. Quantities and events may use them.")
+      .as_text(p.derived)
+      .may_change_on_resume();
   }
 } // namespace DDG::internal

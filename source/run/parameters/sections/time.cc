@@ -41,6 +41,13 @@ namespace DDG::internal
       })
       .may_change_on_resume();
 
+    entries
+      .add("Stop at",
+           "One of Output/Events, or several with commas between them. The run "
+           "ends when the first of them comes, if that is before the end time.")
+      .as_text(p.stop_at)
+      .may_change_on_resume();
+
     std::vector<std::pair<std::string, TimeMethod>> methods;
     for (const std::string &name : method_names())
       methods.emplace(name == "auto" ? methods.begin() : methods.end(),

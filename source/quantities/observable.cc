@@ -1,0 +1,336 @@
+#include "observable.h"
+
+#include "formula/vector_text.h"
+#include "model/sampling.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    // These clear the rounding of a face, and of a field's points in single
+    // precision.
+    constexpr double inset_for_formulas = 1e-8, inset_for_fields = 1e-4;
+
+    /** That of the stream function's quadratic interpolant, which is the
+     * scheme's velocity. */
+    template <int dim>
+    dealii::Tensor<1, dim>
+    curl_at([[maybe_unused]] const SolutionView<dim>         &view,
+            [[maybe_unused]] const TermSampler<dim>          &stream_function,
+            [[maybe_unused]] const typename Sites<dim>::Site &site)
+    {
+      if constexpr (dim == 2)
+        {
+          const Simplex<dim> &simplex = (*view.grid)[site.place];
+          const auto         &part    = view.grid->element.parts[simplex.part];
+          const CellMap<dim>  map     = view.grid->map(simplex);
+          PointList<dim>      nodes;
+          for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+            nodes.add(map(part.node(node)), simplex);
+          const std::vector<double> phi =
+            stream_function.values(nodes.positions(), nullptr, view.time);
+
+          // The curl on the reference cell is linear.
+          Corners<dim> reference;
+          std::transform(part.corners.begin(),
+                         part.corners.end(),
+                         reference.begin(),
+                         [](const auto &x) { return as_point(x); });
+          const auto at_vertices = curl_at_vertices(
+            reference, {{phi[0], phi[1], phi[2]}, {phi[3], phi[4], phi[5]}});
+          dealii::Tensor<1, dim> curl;
+          for (unsigned int k = 0; k <= dim; ++k)
+            curl += coordinate(reference, k, as_point(site.point->x)) *
+                    at_vertices[k];
+          const dealii::Tensor<2, dim> inverse =
+            map.inverse_jacobian(site.point->x);
+          return determinant(inverse) * (invert(inverse) * curl);
+        }
+      else
+        return {};
+    }
+
+    /** F + b u - A grad u. The last two arguments hold an array for each axis.
+     */
+    template <int dim>
+    void
+    find_fluxes(const SolutionView<dim>   &view,
+                const StageParts<dim>     &parts,
+                const Sites<dim>          &sites,
+                const Positions<dim>      &positions,
+                const std::vector<double> &u,
+                const std::vector<double> *gradient,
+                std::vector<double>       *flux)
+    {
+      const Equation<dim>   &equation = parts.problem.equation();
+      const TermSampler<dim> velocity(equation, Term::velocity),
+        diffusion(equation, Term::diffusion);
+      const bool is_curl =
+        equation.terms().velocity_type == VelocityType::stream_function;
+      const std::vector<double> a = diffusion.values(
+                                  positions, u.data(), view.time),
+                                f = TermSampler<dim>(equation, Term::flux)
+                                      .values(positions, u.data(), view.time),
+                                b = is_curl ? std::vector<double>() :
+                                              velocity.values(
+                                                positions, nullptr, view.time);
+
+      const std::size_t n         = u.size();
+      const auto        arrays_of = [n](const std::vector<double> &values) {
+        std::array<const double *, most_components<dim>> arrays = {};
+        for (std::size_t c = 0; c * n < values.size(); ++c)
+          arrays[c] = &values[c * n];
+        return arrays;
+      };
+      for (unsigned int d = 0; d < dim; ++d)
+        flux[d].resize(n);
+      for (std::size_t i = 0; i < n; ++i)
+        {
+          dealii::Tensor<1, dim> sum;
+          if (!a.empty())
+            sum -= tensor_at<dim>(arrays_of(a), diffusion.n_entries == 1, i) *
+                   vector_at<dim>(gradient, i);
+          if (!f.empty())
+            sum += vector_at<dim>(arrays_of(f), i);
+          if (!b.empty())
+            sum += u[i] * vector_at<dim>(arrays_of(b), i);
+          if (is_curl)
+            sum += u[i] * curl_at(view, velocity, sites.list[i]);
+          for (unsigned int d = 0; d < dim; ++d)
+            flux[d][i] = parts.engine->drives_velocity() ? NAN : sum[d];
+        }
+    }
+  } // namespace
+
+  FormulaContext
+  with_derivatives(FormulaContext                  context,
+                   const std::vector<std::string> &unknowns)
+  {
+    const SolutionInputs layout = {unsigned(unknowns.size())};
+    context.differentiable      = unknowns;
+    context.functions           = {"norm", "grad", "flux"};
+    for (unsigned int d = 0; d < context.n_coordinates; ++d)
+      {
+        context.functions.insert(context.functions.end(),
+                                 {std::string("grad_") + char('x' + d),
+                                  std::string("flux_") + char('x' + d)});
+        for (unsigned int c = 0; c < unknowns.size(); ++c)
+          {
+            context.definitions[derivative_name("grad", d, unknowns[c])] =
+              ArrayProgram::of_input(layout.gradient(c, d));
+            context.definitions[derivative_name("flux", d, unknowns[c])] =
+              ArrayProgram::of_input(layout.flux(c, d));
+          }
+      }
+    return context;
+  }
+
+  template <int dim>
+  Observable<dim>::Observable(const std::string    &name,
+                              const Expression     &expression,
+                              const FormulaContext &context)
+    : layout{unsigned(context.differentiable.size())}
+  {
+    // As an input, u can be given on a whole simplex.
+    using Operation              = ArrayProgram::Operation;
+    program.fractional_condition = expression.program.fractional_condition;
+    for (const ArrayProgram::Instruction &own : expression.program.instructions)
+      if ((own.operation != Operation::variable &&
+           own.operation != Operation::scaled_variable) ||
+          own.variable != ArrayProgram::Variable::u)
+        program.instructions.push_back(own);
+      else
+        {
+          program.instructions.push_back({Operation::input});
+          if (own.operation == Operation::scaled_variable)
+            program.instructions.insert(
+              program.instructions.end(),
+              {{Operation::constant, {}, 1., own.factor},
+               {Operation::multiply},
+               {Operation::constant, {}, 1., own.constant},
+               {Operation::add}});
+        }
+
+    used      = program.inputs();
+    intervals = std::make_shared<IntervalProgram>(
+      std::vector{&std::as_const(program)}, name, context.doubts);
+
+    bool has_flux = false;
+    for (unsigned int c = 0; c < layout.n_unknowns; ++c)
+      has_flux |= needs(layout.flux(c, 0), dim);
+    needs_positions = has_flux || expression.dependence().on_position;
+    inset           = program.has_fields() ? inset_for_fields :
+                      has_flux || expression.may_jump_in_space() ? inset_for_formulas :
+                                                                   0.;
+  }
+
+  template <int dim>
+  Observable<dim>::Observable(Function function)
+    : function(std::move(function))
+    , used(layout.size())
+    , inset(inset_for_formulas)
+  {
+    std::iota(used.begin(), used.end(), 0U);
+  }
+
+  template <int dim>
+  Observable<dim>
+  Observable<dim>::with_numbers(
+    const std::function<double(unsigned int)> &value) const
+  {
+    Observable result = *this;
+    if (!used.empty() && used.back() >= layout.size())
+      {
+        result.program   = program.with_values(layout.size(), value);
+        result.intervals = std::make_shared<IntervalProgram>(
+          std::vector{&std::as_const(result.program)},
+          intervals->name,
+          intervals->exhaustion.list);
+      }
+    return result;
+  }
+
+  template <int dim>
+  bool
+  Observable<dim>::needs(const unsigned int first, const unsigned int n) const
+  {
+    const auto next = std::lower_bound(used.begin(), used.end(), first);
+    return next != used.end() && *next < first + n;
+  }
+
+  template <int dim>
+  PointList<dim>
+  Observable<dim>::positions_of(const Grid<dim>  &grid,
+                                const Sites<dim> &sites) const
+  {
+    PointList<dim> positions;
+    if (!needs_positions)
+      return positions;
+
+    dealii::Point<dim> centre;
+    for (const Coordinates<dim> &vertex : grid.element.vertices)
+      centre += as_point(vertex) / double(grid.element.vertices.size());
+
+    positions.reserve(sites.list.size());
+    std::optional<CellMap<dim>> map;
+    unsigned int                mapped = no_place;
+    for (const auto &[place, point] : sites.list)
+      {
+        if (std::exchange(mapped, place) != place)
+          map.emplace(grid.map(grid[place]));
+        dealii::Point<dim> x           = as_point(point->x);
+        bool               is_on_facet = false;
+        for (const auto &facet : grid.element.facets)
+          is_on_facet |= facet.function(point->x) < inset_for_formulas;
+        if (is_on_facet)
+          x += inset * (centre - x);
+        positions.add((*map)(as_array(x)), grid[place]);
+      }
+    return positions;
+  }
+
+  template <int dim>
+  std::vector<std::vector<double>>
+  Observable<dim>::inputs(const SolutionView<dim> &view,
+                          const Sites<dim>        &sites) const
+  {
+    return inputs(view, sites, positions_of(*view.grid, sites).positions());
+  }
+
+  template <int dim>
+  std::vector<std::vector<double>>
+  Observable<dim>::inputs(const SolutionView<dim> &view,
+                          const Sites<dim>        &sites,
+                          const Positions<dim>    &positions) const
+  {
+    const Grid<dim>  &grid = *view.grid;
+    const std::size_t n    = sites.list.size();
+
+    std::vector<std::vector<double>> arrays(layout.size());
+    for (unsigned int c = 0; c < layout.n_unknowns; ++c)
+      {
+        const bool has_flux     = needs(layout.flux(c, 0), dim),
+                   has_gradient = has_flux || needs(layout.gradient(c, 0), dim);
+        if (!has_gradient && !needs(c, 1))
+          continue;
+
+        // Rounding must not take u out of the domain of a root.
+        const auto &[parts, u] = view.unknowns[c];
+        const Interval bounds  = admissible_values(parts->problem, view.time);
+        std::vector<double>       &values   = arrays[c],
+                            *const gradient = &arrays[layout.gradient(c, 0)];
+        values.resize(n);
+        for (unsigned int d = 0; d < dim && has_gradient; ++d)
+          gradient[d].resize(n);
+
+        Polynomial<dim>             own;
+        std::optional<CellMap<dim>> map;
+        for (std::size_t i = 0; i < n; ++i)
+          {
+            const auto &[place, point] = sites.list[i];
+            if (i == 0 || sites.list[i - 1].place != place)
+              {
+                own = grid.polynomial(grid[place], u);
+                if (has_gradient)
+                  map.emplace(grid.map(grid[place]));
+              }
+            values[i] =
+              std::clamp(own.value(point->values), bounds.lower, bounds.upper);
+            if (!has_gradient)
+              continue;
+            const dealii::Tensor<1, dim> slope =
+              as_point(own.gradient(*point)) * map->inverse_jacobian(point->x);
+            for (unsigned int d = 0; d < dim; ++d)
+              gradient[d][i] = slope[d];
+          }
+        if (has_flux && n > 0)
+          find_fluxes(view,
+                      *parts,
+                      sites,
+                      positions,
+                      values,
+                      gradient,
+                      &arrays[layout.flux(c, 0)]);
+      }
+    return arrays;
+  }
+
+  template <int dim>
+  std::vector<double>
+  Observable<dim>::values(const SolutionView<dim> &view,
+                          const Sites<dim>        &sites) const
+  {
+    const PointList<dim> list      = positions_of(*view.grid, sites);
+    const Positions<dim> positions = list.positions();
+    const std::vector<std::vector<double>> arrays =
+      inputs(view, sites, positions);
+
+    std::vector<const double *> pointers(arrays.size());
+    std::transform(arrays.begin(),
+                   arrays.end(),
+                   pointers.begin(),
+                   [](const auto &array) { return array.data(); });
+    std::vector<double> result(sites.list.size());
+    if (!function)
+      program.run(PointArray<dim>{unsigned(result.size()),
+                                  nullptr,
+                                  positions.x,
+                                  view.time,
+                                  nullptr,
+                                  nullptr,
+                                  pointers.data()},
+                  result.data());
+    for (std::size_t i = 0; i < result.size() && function; ++i)
+      result[i] = function({positions.point(i),
+                            view.time,
+                            positions.material[i],
+                            pointers[0][i],
+                            vector_at<dim>(&pointers[layout.gradient(0, 0)], i),
+                            vector_at<dim>(&pointers[layout.flux(0, 0)], i)});
+    return result;
+  }
+
+  template class Observable<1>;
+  template class Observable<2>;
+  template class Observable<3>;
+} // namespace DDG::internal

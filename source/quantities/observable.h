@@ -1,0 +1,105 @@
+#ifndef ddg_quantities_observable_h
+#define ddg_quantities_observable_h
+
+#include <ddg/equation/at.h>
+
+#include "formula/expression.h"
+#include "formula/interval_program.h"
+#include "solution_view.h"
+
+namespace DDG::internal
+{
+  /** How formulas of the solution number their inputs: first each unknown's
+   * value, then each one's gradient and flux. */
+  struct SolutionInputs
+  {
+    static constexpr unsigned int n_axes = 3;
+
+    unsigned int
+    gradient(const unsigned int unknown, const unsigned int axis) const
+    {
+      return n_unknowns + 2 * n_axes * unknown + axis;
+    }
+
+    unsigned int
+    flux(const unsigned int unknown, const unsigned int axis) const
+    {
+      return gradient(unknown, n_axes + axis);
+    }
+
+    /** Any further ones stand for plain numbers. */
+    unsigned int
+    size() const
+    {
+      return gradient(n_unknowns, 0);
+    }
+
+    unsigned int n_unknowns;
+  };
+
+  /** The @p context, in which the gradients and fluxes of the @p unknowns may
+   * be used too. */
+  FormulaContext
+  with_derivatives(FormulaContext                  context,
+                   const std::vector<std::string> &unknowns);
+
+  /**
+   * A function of the solution, its gradient and flux, the position and the
+   * time: a formula, or a function in C++.
+   *
+   * It is evaluated on many Sites at once, and finds only the inputs that it
+   * needs. Where it may jump, it is asked just inside a site's cell, so that a
+   * coefficient on a face is that of the side whose gradient it meets.
+   */
+  template <int dim>
+  class Observable
+  {
+  public:
+    using Function = std::function<double(const At<dim> &)>;
+
+    /** The @p expression must be read in a context with_derivatives(). */
+    Observable(const std::string    &name,
+               const Expression     &expression,
+               const FormulaContext &context);
+
+    explicit Observable(Function function);
+
+    /** With `value(number)` for each input that is a plain number. */
+    Observable
+    with_numbers(const std::function<double(unsigned int)> &value) const;
+
+    std::vector<double>
+    values(const SolutionView<dim> &view, const Sites<dim> &sites) const;
+
+    /** An array for each of the SolutionInputs. Those that it does not need are
+     * empty. */
+    std::vector<std::vector<double>>
+    inputs(const SolutionView<dim> &view, const Sites<dim> &sites) const;
+
+    /** Null for a function in C++. */
+    std::shared_ptr<const IntervalProgram> intervals;
+
+  private:
+    PointList<dim>
+    positions_of(const Grid<dim> &grid, const Sites<dim> &sites) const;
+
+    std::vector<std::vector<double>>
+    inputs(const SolutionView<dim> &view,
+           const Sites<dim>        &sites,
+           const Positions<dim>    &positions) const;
+
+    bool
+    needs(const unsigned int first, const unsigned int n) const;
+
+    SolutionInputs            layout = {1};
+    ArrayProgram              program;
+    Function                  function;
+    std::vector<unsigned int> used;
+    bool                      needs_positions = true;
+
+    /** The share of the way to a cell's centre that is just inside. */
+    double inset = 0.;
+  };
+} // namespace DDG::internal
+
+#endif

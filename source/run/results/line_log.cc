@@ -1,0 +1,90 @@
+#include "line_log.h"
+
+#include <fstream>
+
+#include "base/dimension.h"
+#include "base/text.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    template <int dim>
+    std::string
+    line_header()
+    {
+      return std::string("time,distance,") +
+             in_dimension(dim, "x", "x,y", "x,y,z") + ",u";
+    }
+  } // namespace
+
+  template <int dim>
+  LineLog<dim>::LineLog(const OutputLine                       &line,
+                        const std::filesystem::path            &file,
+                        const std::shared_ptr<const Grid<dim>> &grid)
+    : CsvLog(file, line_header<dim>())
+    , name(line.name)
+  {
+    // Enough for a smooth picture, and for the parabola in each cell.
+    constexpr unsigned int least_gaps = 200, most_gaps = 51200;
+    constexpr double       gaps_per_cell = 2.;
+
+    const dealii::Point<dim> start = resized<dim>(line.start),
+                             end   = resized<dim>(line.end);
+    for (unsigned int n = least_gaps; n <= most_gaps; n *= 2)
+      {
+        std::vector<dealii::Point<dim>> list;
+        list.reserve(n + 1);
+        for (unsigned int k = 0; k < n; ++k)
+          list.push_back(start + (end - start) * double(k) / double(n));
+        list.push_back(end);
+        if (gaps_per_cell * points.emplace(std::move(list)).n_cells(grid) <= n)
+          break;
+      }
+    AssertThrow(points->n_cells(grid) > 0.,
+                ExcInvalidInput("Output/Lines: the line ",
+                                quote(name),
+                                " lies outside the mesh."));
+
+    std::ifstream stream(file, std::ios::binary);
+    std::getline(stream, earlier, '\0');
+    AssertThrow(
+      earlier.empty() || earlier.rfind("time,distance,x,", 0) == 0,
+      ExcInvalidInput("Output/Lines: the line ",
+                      quote(name),
+                      " would replace ",
+                      file,
+                      ", which is no such result. Give it another name."));
+  }
+
+  template <int dim>
+  void
+  LineLog<dim>::add_rows(const SolutionView<dim> &view,
+                         const Observable<dim>   &u)
+  {
+    earlier = {};
+
+    const std::vector<std::optional<double>> values = points->values(view, u);
+    for (std::size_t k = 0; k < values.size(); ++k)
+      if (values[k])
+        {
+          const dealii::Point<dim> &x = points->points[k];
+          std::vector<double> row = {view.time, x.distance(points->points[0])};
+          for (unsigned int d = 0; d < dim; ++d)
+            row.push_back(x[d]);
+          row.push_back(*values[k]);
+          add_row(row);
+        }
+  }
+
+  template <int dim>
+  void
+  LineLog<dim>::resume(const double time)
+  {
+    CsvLog::resume(std::exchange(earlier, {}), time);
+  }
+
+  template class LineLog<1>;
+  template class LineLog<2>;
+  template class LineLog<3>;
+} // namespace DDG::internal
