@@ -68,6 +68,12 @@ foreach(flavour IN LISTS DDG_FLAVOURS)
   endforeach()
 endforeach()
 
+if(NOT DDG_HAS_PYTHON_MODULE)
+  message(FATAL_ERROR "The tests need Python's headers and pybind11. The library itself does not.")
+endif()
+add_dependencies(build-tests ddg-python)
+ddg_add_pytest(python python "PYTHONPATH=${PROJECT_BINARY_DIR}/python")
+
 add_test(NAME stage/kernel_symbols
   COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM} "-DOBJECTS=$<TARGET_OBJECTS:ddg-kernels>"
     -P ${CMAKE_CURRENT_SOURCE_DIR}/stage/kernel_symbols.cmake)

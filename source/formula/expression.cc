@@ -136,12 +136,25 @@ namespace DDG::internal
       if (error.GetCode() != mu::ecUNASSIGNABLE_TOKEN)
         return "";
 
-      std::vector<std::string> names = context.functions;
-      for (const std::string &name : known_names(context))
-        if (name[0] != '_')
-          names.push_back(name);
+      // The user's own names come first, and so win a tie.
+      std::vector<std::string> names = known_names(context);
+      std::stable_partition(
+        names.begin(), names.end(), [&](const std::string &name) {
+          return context.defines(name);
+        });
+      names.erase(
+        std::remove_if(names.begin(),
+                       names.end(),
+                       [](const std::string &name) { return name[0] == '_'; }),
+        names.end());
+      names.insert(
+        names.end(), context.functions.begin(), context.functions.end());
       const std::string &token   = error.GetToken();
       const std::string  nearest = nearest_name(token, names);
+      if (nearest == token && std::count(context.functions.begin(),
+                                         context.functions.end(),
+                                         token) > 0)
+        return "\nIt is a function, so check its brackets.";
       return (variables.empty() ?
                 "\nA number is expected here." :
                 "\nThe variables here are " + join(variables, ", ") + ".") +

@@ -146,10 +146,14 @@ namespace DDG::internal
     while (statistics.time < end && !must_stop)
       {
         last_step.reset();
-        if (try_step(end))
-          must_stop = !goes_on();
-        else
-          ++statistics.rejected_steps;
+        if (!try_step(end))
+          {
+            ++statistics.rejected_steps;
+            continue;
+          }
+        must_stop = !goes_on();
+        if (was_long())
+          choose_after_long_step(true);
       }
     last_step.reset();
 

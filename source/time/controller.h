@@ -127,6 +127,11 @@ namespace DDG::internal
     bool
     try_long_step(Step step);
 
+    /** A method that is left forgets its last step, so for an accepted one this
+     * waits until the caller has looked at it. */
+    void
+    choose_after_long_step(const bool is_accepted);
+
     /** That of the Stepper, with a result that is limited or deferred. */
     Attempt
     attempt_explicit_step(Step &step);

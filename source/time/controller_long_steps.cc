@@ -228,14 +228,22 @@ namespace DDG::internal
         errors.keep();
         accept(step, attempt);
       }
+    else
+      choose_after_long_step(false);
+    return is_accepted;
+  }
 
-    const bool can_compare = !settings.fixed_step && errors.time_seen() > 0. &&
+  void
+  Controller::choose_after_long_step(const bool is_accepted)
+  {
+    const bool can_compare = !settings.fixed_step &&
+                             outlook->errors.time_seen() > 0. &&
                              statistics.time < outlook->end;
     const bool is_no_gain = !is_accepted && choice.is_automatic() &&
                             !must_avoid_explicit_steps() &&
                             wanted < planner.plan().explicit_step();
     const double shortened = wanted;
-    if (!stepper.suits(*outlook) || (is_no_gain && !can_compare))
+    if (!choice.stepper().suits(*outlook) || (is_no_gain && !can_compare))
       restart();
     else if (can_compare)
       choose_method(must_avoid_explicit_steps() ? MethodChoice::always_stable :
@@ -243,9 +251,9 @@ namespace DDG::internal
 
     // A method's offer knows only its own error. If something else has refused
     // the step, two methods would take turns at one length for ever.
-    if (!is_accepted && std::exchange(refused_at, step.begin) == step.begin)
+    if (!is_accepted &&
+        std::exchange(refused_at, statistics.time) == statistics.time)
       wanted = std::min(wanted, shortened);
-    return is_accepted;
   }
 
   bool

@@ -37,6 +37,21 @@ namespace DDG::internal
     Moment moment = {{}, part.result, last_added};
     if (part.result)
       restore_bounds(op, step.time_at(share), part, step.slopes);
+
+    // Before a pulse rises from nothing, a cubic lies wholly outside the
+    // bounds. The chord cannot.
+    if (moment.unlimited && !part.failure.empty())
+      {
+        part = {step.start};
+        part.result.combine(
+          [share](const double first, const double last) {
+            return first + share * (last - first);
+          },
+          solution);
+        part.added.add(share, last_added);
+        moment.unlimited = part.result;
+        restore_bounds(op, step.time_at(share), part, step.slopes);
+      }
     op.work = work;
     AssertThrow(
       part.result && part.report.succeeded(),

@@ -84,6 +84,34 @@ def test_the_installed_programs_run_a_case(prefix, tmp_path):
     assert (tmp_path / "solution.png").stat().st_size > 10_000
 
 
+def solve_in_python(root, folder):
+    """With the module under that root, and none from the checkout."""
+    module, = root.glob("**/ddg/_core.*.so")
+    case, = root.glob("**/examples/cases/heat.prm")
+    assert (module.parent / "py.typed").exists()
+    assert str(ROOT) not in execute("ldd", module).replace(str(root), "")
+    error = execute(sys.executable, "-BI", "-c", f"""
+import sys
+sys.path.insert(0, {str(module.parents[1])!r})
+import ddg
+print(ddg.solve({str(case)!r}).summary["l2_error"])""", cwd=folder)
+    assert float(error) < 2e-3
+    return module.parents[1].relative_to(root)
+
+
+def test_the_installed_module_solves_a_case(prefix, tmp_path):
+    assert solve_in_python(prefix, tmp_path).name == "site-packages"
+
+
+def test_the_deb_has_the_module_where_python_looks(tmp_path):
+    execute("cpack", "-B", tmp_path,
+            "-D", "CPACK_DEBIAN_PACKAGE_SHLIBDEPS=OFF",
+            "-D", "CPACK_DEBIAN_COMPRESSION_TYPE=none", cwd=BUILD)
+    package, = tmp_path.glob("*.deb")
+    execute("dpkg-deb", "--extract", package, tmp_path / "root")
+    assert f"/{solve_in_python(tmp_path / 'root', tmp_path)}" in sys.path
+
+
 def test_the_package_names_neither_checkout_nor_prefix(prefix):
     files = list(prefix.glob("**/cmake/DDG/*"))
     assert len(files) == 5

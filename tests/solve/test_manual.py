@@ -67,9 +67,9 @@ def prose(page):
 
 
 def blocks(page):
-    """The blocks of code in order, without C++ and printed output."""
+    """The blocks of code in order, without programs and printed output."""
     text = FENCED.sub(
-        lambda block: "" if block[1] in ("cpp", "text")
+        lambda block: "" if block[1] in ("cpp", "python", "text")
         else "\n" + textwrap.indent(block[2], 4 * " "),
         page.read_text("utf-8"))
     return [textwrap.dedent(block) for block in INDENTED.findall(text)]

@@ -169,6 +169,20 @@ def test_probes_against_time(square, plot):
         assert u == pytest.approx(x**2 + 3 * t)
 
 
+def test_quantities_against_time(square, plot):
+    run = square(*RISING, "Mesh/Regions=far: x > 0.5", "Output/Probes=p: 0, 0",
+                 "Output/Quantities=mass = integral(u); top = maximum(u)",
+                 "Output/Events=$high$: top > 2; never: top > 9").succeeded()
+    assert plot("main", run.directory, "--quantities") == 0
+    assert plot("main", run.directory, "--field", "region") == 0
+
+    panels = plot("draw", run.directory, "--quantities").axes
+    assert [axes.get_ylabel() for axes in panels] == ["mass", "top"]
+    t, top = panels[1].lines[0].get_data()
+    assert top == pytest.approx(1 + 3 * t)
+    assert [text.xy[0] for text in panels[0].texts] == [pytest.approx(1 / 3)]
+
+
 def test_the_budgets_of_two_runs(square, plot):
     wells = {"_first": [], "$second_$": [
         "Equation/Point sources=$well_$: 0.4, 0.3: -5"]}

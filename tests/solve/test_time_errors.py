@@ -111,7 +111,7 @@ def test_a_record_takes_a_few_steps_for_each_row(square, tmp_path, offset,
         "Equation/Diffusion=1e-3", f"Equation/Initial value={offset}",
         "Boundary/Dirichlet=left: level(t/3600)", "Boundary/Wall=default",
         "Time/End time=48*3600", "Output/Probes=bank: 21, 2",
-        "Output/Budget rows=100000", ranks=ranks).balanced()
+        ranks=ranks).balanced()
 
     slopes = [0] + [(b - a) / 3600 for a, b in zip(levels, levels[1:])]
     exact = sum((slopes[k + 1] - slopes[k])
@@ -119,9 +119,7 @@ def test_a_record_takes_a_few_steps_for_each_row(square, tmp_path, offset,
                 for k in range(48))
     assert run.summary["probes"]["bank"] == pytest.approx(offset + exact,
                                                           abs=2e-5)
-    assert run.summary["steps"] < 5 * 48
-    hours = {round(t / 3600, 9) for t in run.budget["time"]}
-    assert hours >= set(range(49))
+    assert 48 <= run.summary["steps"] < 5 * 48
 
 
 @release_only

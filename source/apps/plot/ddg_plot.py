@@ -132,14 +132,14 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("-o", "--output", type=Path, metavar="FILE",
                         help="default: solution.png in the first directory, "
                         "or the first file's name with .png; for the last "
-                        "four options probes.png, budget.png, convergence.png "
-                        "and solution.gif")
+                        "five options probes.png, quantities.png, budget.png, "
+                        "convergence.png and solution.gif")
     parser.add_argument("--time", type=float, nargs="+", metavar="T",
                         help="the output times to draw; default: up to "
                         f"{DEFAULT_PANELS}, from the first to the last")
     parser.add_argument("--field", default="u",
-                        help="u, or in the vorticity model stream_function "
-                        "or velocity")
+                        help="u, region, one of Output/Derived, or in the "
+                        "vorticity model stream_function or velocity")
     parser.add_argument("--mesh", action="store_true",
                         help="draw the cells' outlines too")
     parser.add_argument("--slice", metavar="PLANE",

@@ -83,6 +83,9 @@ def read_piece(file: Path, field: str) -> tuple[Array, Array, Array]:
         nodes = cells[:, simplices].reshape(-1, len(simplices[0]))
     except Exception as error:  # meshio passes on whatever its decoders raise.
         raise BadInput(f"Cannot read {file}. {error}") from error
+    if field == "region" and field in mesh.cell_data:
+        mesh.point_data[field] = np.zeros(len(mesh.points))
+        mesh.point_data[field][cells] = mesh.cell_data[field][0].reshape(-1, 1)
     if field not in mesh.point_data:
         raise BadInput(f'{file} has no field "{field}". It has: '
                        + ", ".join(mesh.point_data) + ".")

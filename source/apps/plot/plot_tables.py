@@ -1,6 +1,7 @@
 """Pictures of the tables budget.csv and convergence.csv."""
 
 import csv
+import json
 from pathlib import Path
 from typing import Any, Sequence
 
@@ -90,6 +91,63 @@ def draw_probes(runs: Runs) -> matplotlib.figure.Figure:
     return figure
 
 
+def quantities_in(budget: dict[str, Array]) -> dict[str, Array]:
+    """They follow the budget's own columns, and their names are one word."""
+    names = list(budget)
+    later = names[names.index("maximum") + 1:] if "maximum" in names else []
+    return {name.removeprefix("quantity "): budget[name] for name in later
+            if " " not in name.removeprefix("quantity ")}
+
+
+def events_in(directory: Path) -> dict[str, float]:
+    """Those that have come. A run that goes on has no summary yet."""
+    try:
+        summary = json.loads((directory / "summary.json").read_text("utf-8"))
+        return {name: float(time)
+                for name, time in summary.get("events", {}).items()
+                if time is not None}
+    except (OSError, ValueError, TypeError, AttributeError):
+        return {}
+
+
+def panels_for(names: Sequence[str]) -> tuple[matplotlib.figure.Figure, Any]:
+    """One above the other, since quantities have units of their own."""
+    figure = matplotlib.figure.Figure(figsize=(8, 1.5 + 1.6 * len(names)),
+                                      constrained_layout=True)
+    panels = figure.subplots(len(names), sharex=True, squeeze=False)[:, 0]
+    for axes, name in zip(panels, names):
+        axes.set_ylabel(literal(name))
+        axes.grid(alpha=0.3)
+    return figure, panels
+
+
+def draw_quantities(runs: Runs) -> matplotlib.figure.Figure:
+    """Each of Output/Quantities against time, with a line at each event."""
+    budgets = [read_budget(directory) for _, directory in runs]
+    for (_, directory), budget in zip(runs, budgets):
+        if not quantities_in(budget):
+            raise BadInput(f"{directory} has no quantities. Set "
+                           "Output/Quantities, and run the case again.")
+
+    names = list({name: 0 for own in budgets for name in quantities_in(own)})
+    figure, panels = panels_for(names)
+    for k, ((label, directory), budget) in enumerate(zip(runs, budgets)):
+        colour = f"C{k % 10}"
+        for name, values in quantities_in(budget).items():
+            panels[names.index(name)].plot(budget["time"], values,
+                                           color=colour, label=label)
+        for event, time in events_in(directory).items():
+            for axes in panels:
+                axes.vlines(time, 0, 1, colour, "dotted",
+                            transform=axes.get_xaxis_transform())
+            panels[0].annotate(literal(event), (time, 1.02), color=colour,
+                               xycoords=("data", "axes fraction"), ha="center")
+    panels[-1].set_xlabel("t")
+    if len(runs) > 1:
+        add_legend(panels[0], **BESIDE_AXES)
+    return figure
+
+
 def draw_budget(runs: Runs) -> matplotlib.figure.Figure:
     """The change of mass and its causes, and below what is left over."""
     causes, rests = [], []
@@ -156,6 +214,8 @@ def draw_convergence(runs: Runs) -> matplotlib.figure.Figure:
 # For each option: what draws it, and its help.
 TABLES = {
     "probes": (draw_probes, "draw u at the probes against time"),
+    "quantities": (draw_quantities, "draw the quantities against time, with "
+                   "the events"),
     "budget": (draw_budget, "draw the change of mass and its causes against "
                "time"),
     "convergence": (draw_convergence, "draw the errors of ddg-solve "

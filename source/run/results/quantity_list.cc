@@ -81,7 +81,19 @@ namespace DDG::internal
   ArrayProgram
   QuantityList<dim>::read(const std::string &name, const std::string &text)
   {
-    reading = name;
+    reading                 = name;
+    const std::string outer = context.rewrite(text);
+    for (const Probe &probe : parameters.probes)
+      AssertThrow(
+        !is_free_name(probe.name) || context.defines(probe.name) ||
+          !uses_name(outer, probe.name),
+        ExcInvalidInput("",
+                        name,
+                        ": ",
+                        probe.name,
+                        " is a probe. For the value there, write at(u, ",
+                        probe.name,
+                        ")."));
     const Expression expression(name, text, {}, context);
     const Dependence used =
       expression
