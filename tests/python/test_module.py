@@ -67,10 +67,11 @@ def test_the_manual_shows_what_comes_out(slab):
 
 def test_points_of_a_plane_mesh():
     result = ddg.solve(ROOT / "examples/cases/heat.prm", entries={
-        "Equation/Initial value": "x + 2*y", "Time/End time": 0,
-        "Mesh/Periodic": "", "Boundary/Wall": "default"})
+        "Equation/Initial value": "0.1*x + 0.2*y", "Time/End time": 0,
+        "Mesh/Periodic": "", "Boundary/Wall": "default",
+        "Bounds/Lower": "auto", "Bounds/Upper": "auto"})
     points = np.random.default_rng(1).random((20, 30, 2))
-    assert result.at(points) == approx(points @ [1, 2])
+    assert result.at(points) == approx(points @ [0.1, 0.2])
     assert result.at(np.empty((0, 2))).shape == (0,)
     for wrong, words in ([5, 5], "outside"), ([1, 1, 1], "needs 2"):
         with pytest.raises(ddg.BadInput, match=words):

@@ -49,8 +49,9 @@ def test_a_brief_crest_early_in_a_long_step(solve, tmp_path, end):
     (tmp_path / "empty.prm").write_text("")
     run = solve(tmp_path / "empty.prm", "Mesh/Line=-1, 1",
                 "Mesh/Subdivisions=400", "Equation/Diffusion=1",
-                "Equation/Initial value=exp(-x^2/4e-4)", f"Time/End time={end}",
-                "Boundary/Wall=default", "Output/Probes=p: 0.1",
+                "Equation/Initial value=exp(-x^2/4e-4)",
+                f"Time/End time={end}", "Boundary/Wall=default",
+                "Output/Probes=p: 0.1",
                 "Output/Events=a: at(u, p) > 0.0857; b: at(u, p) > 0.0858")
     assert run.succeeded().summary["events"] == approx(
         {"a": brentq(lambda t: bell(t) - 0.0857, 1e-4, 0.0049), "b": None},

@@ -23,10 +23,10 @@ def test_a_heated_slab_follows_its_series(square, method, tolerance):
     run = square(*SLAB, f"Time/Method={method}", "Time/End time=0.1",
                  "Output/Quantities=average = mean(u); coldest = minimum(u);"
                  "back = mean(u, right); power = inflow(u, left)/0.05;"
-                 "ratio = at(u, rear)/average").balanced()
+                 "ratio = at(u, rear)/(1 + average)").balanced()
     assert quantities(run) == approx({
         "average": mean(0.1), "coldest": value(1, 0.1), "back": value(1, 0.1),
-        "power": inflow(0.1), "ratio": value(1, 0.1) / mean(0.1),
+        "power": inflow(0.1), "ratio": value(1, 0.1) / (1 + mean(0.1)),
     }, rel=10 * tolerance)
     assert "average = 0.3568" in run.stdout
 
@@ -94,10 +94,10 @@ def test_a_steady_sphere_with_two_layers(solve, tmp_path):
                 "Time/End time=steady",
                 "Output/Quantities=loss = -inflow(right); mass = integral(u);"
                 "core = integral(1, region 1); centre = mean(u, left);"
-                "peak = maximum(flux(u)); shell = maximum(u, region 2)")
+                "out = mean(flux(u), right); shell = maximum(u, region 2)")
     assert quantities(run) == approx({
         "loss": 4 * math.pi / 3, "mass": run.summary["mass_final"],
-        "core": 4 * math.pi / 3, "centre": 1 / 6 + 1 / 60, "peak": 1 / 3,
+        "core": 4 * math.pi / 3, "centre": 1 / 6 + 1 / 60, "out": 1 / 12,
         "shell": 1 / 6}, rel=5e-4)
     assert run.budget["quantity mass"] == approx(run.budget["mass"])
 

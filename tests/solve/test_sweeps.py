@@ -102,8 +102,8 @@ def test_a_signal_gives_the_jobs_time_for_a_checkpoint(tmp_path, sent):
                 assert process.poll() is None
                 time.sleep(0.05)
             process.send_signal(sent)
-            assert f"Stopped by {sent.name}" in process.communicate(None, 60)[1]
+            _, message = process.communicate(None, 60)
         finally:
             process.kill()
-    assert process.returncode == 1
+    assert process.returncode == 1 and f"Stopped by {sent.name}" in message
     assert '"status": "stopped"' in (tmp_path / "summary.json").read_text()
