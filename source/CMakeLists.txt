@@ -12,6 +12,7 @@ set(kernel_sources
   element/mean_loss.cc
   element/measure.cc
   model/antiderivative.cc
+  model/continuation.cc
   model/monotone_inverse.cc
   operator/fused/kernel_plain.cc
   operator/recurrence.cc

@@ -1,6 +1,8 @@
 #ifndef ddg_adapter_h
 #define ddg_adapter_h
 
+#include <memory>
+
 namespace DDG::internal
 {
   /**
@@ -16,6 +18,14 @@ namespace DDG::internal
     core(Public &adapter)
     {
       return adapter.core;
+    }
+
+    /** A new adapter for that @p core. */
+    template <typename Public, typename Core>
+    static std::unique_ptr<Public>
+    around(std::unique_ptr<Core> core)
+    {
+      return std::unique_ptr<Public>(new Public(std::move(core)));
     }
   };
 

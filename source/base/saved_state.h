@@ -39,8 +39,9 @@ namespace DDG::internal
     operator()(const std::string &name, Number &variable)
     {
       if (direction == saving)
-        numbers[name] = double(variable);
-      else if (const auto entry = numbers.find(name); entry != numbers.end())
+        numbers[prefix + name] = double(variable);
+      else if (const auto entry = numbers.find(prefix + name);
+               entry != numbers.end())
         variable = Number(entry->second);
     }
 
@@ -59,10 +60,21 @@ namespace DDG::internal
       variable = std::isnan(value) ? std::nullopt : std::optional(value);
     }
 
+    /** For the variables of unknown number @p c. Those of the first have the
+     * names of a lone one. */
+    SavedState
+    of_unknown(const unsigned int c) const
+    {
+      SavedState own = *this;
+      own.prefix     = c == 0 ? "" : "unknown " + std::to_string(c) + ": ";
+      return own;
+    }
+
     const Direction direction;
 
   private:
-    Numbers &numbers;
+    Numbers    &numbers;
+    std::string prefix;
   };
 } // namespace DDG::internal
 

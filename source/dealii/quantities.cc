@@ -21,7 +21,8 @@ namespace DDG
       const StageParts<dim> &parts = *core_of(stage);
       return parts.grid->comm.together([&]() {
         parts.grid->check_unchanged();
-        const SolutionView<dim> view(parts, state, parts.present_time);
+        const SolutionView<dim> view(
+          SystemParts<dim>({core_of(stage).get()}), state, parts.present_time);
         if (f.function)
           return measure(view, Observable<dim>(f.function));
 

@@ -97,35 +97,7 @@ namespace DDG
   SolutionVector
   Stage<dim>::content(const SolutionVector &state) const
   {
-    const Grid<dim> &grid = *core->grid;
-    return grid.comm.together([&]() {
-      check_size(core->problem.dof_handler(), state);
-      SolutionVector m = state;
-      if (core->content)
-        {
-          State e = state_of(grid, core->state_layout(), state);
-          core->content->set_bounds(
-            admissible_values(core->problem, core->present_time));
-          core->content->limiter.limit(e, true);
-          copy_state(grid, e, m);
-        }
-      for (unsigned int place = 0;
-           place < grid.simplices.size() && grid.is_weighted && !core->content;
-           place = grid.cell_end(place))
-        {
-          const Polynomial<dim> u = grid.polynomial(grid[place], state);
-          std::array<double, most_cell_points<dim>> values = {};
-          for (unsigned int q = 0; q < grid.element.rule.size(); ++q)
-            values[q] =
-              u.measure->capacities[q] * u.value(grid.element.rule[q].values);
-          grid[place].dofs.write(
-            project_values(Measure<dim>::uniform(grid.element), values.data())
-              .unknowns,
-            m);
-        }
-      refresh_ghosts(grid.comm, m);
-      return m;
-    });
+    return core->grid->comm.together([&]() { return core->content_of(state); });
   }
 
   template <int dim>

@@ -155,6 +155,8 @@ namespace DDG::internal
         if (n == 0)
           *top = instruction.operation == Operation::constant ?
                    instruction.constant :
+                 instruction.operation == Operation::input ?
+                   instruction.input_value() :
                    place[unsigned(instruction.variable)];
         if (instruction.operation == Operation::condition &&
             rounds_to_false(*top))
@@ -271,11 +273,13 @@ namespace DDG::internal
             if (n == 0)
               *top = operation == Operation::constant ?
                        Operand{nullptr, instruction.constant} :
-                     operation == Operation::input ?
+                     operation != Operation::input ?
+                       variable(instruction.variable) :
+                     points.unknowns == nullptr ?
+                       Operand{nullptr, instruction.input_value()} :
                        Operand{points.unknowns[unsigned(instruction.constant)] +
                                  first,
-                               0.} :
-                       variable(instruction.variable);
+                               0.};
             if (operation == Operation::condition)
               top->visit([&](const auto value) {
                 for (std::size_t i = 0;

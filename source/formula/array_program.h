@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "array_functions.h"
+#include "companions.h"
 #include "field_component.h"
 #include "table_rows.h"
 #include <cstdint>
@@ -42,7 +43,8 @@ namespace DDG::internal
       constant,
       variable,
       /** The array of PointArray::unknowns whose number is the `constant`. It
-         counts as a value of u. */
+         counts as a value of u. Without those arrays, it is one of the
+         `companions`' values. */
       input,
       scaled_variable,
       // These replace their arguments by the result.
@@ -95,7 +97,15 @@ namespace DDG::internal
       /** Null unless `unary` is one. */
       const ArrayFunction *array_function = nullptr;
 
-      std::shared_ptr<const FieldComponent> field = {};
+      std::shared_ptr<const FieldComponent> field      = {};
+      std::shared_ptr<const Companions>     companions = {};
+
+      /** Of an `input`, where there is no array. */
+      double
+      input_value() const
+      {
+        return companions ? companions->values[std::size_t(constant)] : NAN;
+      }
     };
 
     static constexpr unsigned int max_depth = 64, max_whole_power = 32;
@@ -110,9 +120,12 @@ namespace DDG::internal
 
     /** That of one `input`. */
     static ArrayProgram
-    of_input(const unsigned int number)
+    of_input(const unsigned int                number,
+             std::shared_ptr<const Companions> companions = {})
     {
-      return {{{Operation::input, Variable::u, 1., double(number)}}};
+      Instruction own = {Operation::input, Variable::u, 1., double(number)};
+      own.companions  = std::move(companions);
+      return {{own}};
     }
 
     /** The numbers of the inputs that it reads, in order. */

@@ -33,6 +33,34 @@ namespace DDG::internal
       return context.n_coordinates > 2 && !context.defines("z");
     }
 
+    /** Whether the name u is that of the variable. */
+    bool
+    has_u(const FormulaContext &context)
+    {
+      return !context.companions ||
+             (context.own_unknown && !context.defines("u"));
+    }
+
+    /** Make the formula's own unknown its u, and check and note the others. */
+    void
+    bind_companions(ArrayProgram         &program,
+                    const bool            are_allowed,
+                    const FormulaContext &context)
+    {
+      for (Instruction &own : program.instructions)
+        if (const auto number = unsigned(own.constant); own.companions)
+          {
+            if (!are_allowed)
+              throw mu::ParserError("It depends on the unknown " +
+                                    own.companions->names[number] +
+                                    ", which cannot stand here.");
+            if (number == context.own_unknown)
+              own = {Operation::variable};
+            else if (context.used_companions)
+              context.used_companions->insert(number);
+          }
+    }
+
     std::vector<std::string>
     built_in_names()
     {
@@ -50,6 +78,10 @@ namespace DDG::internal
     {
       static const std::vector<std::string> built_in = built_in_names();
       std::vector<std::string>              names    = built_in;
+      if (context.companions)
+        names.erase(
+          std::remove(names.begin(), names.end(), has_u(context) ? "" : "u"),
+          names.end());
       if (has_z(context))
         names.emplace_back("z");
       for (const auto &constant : context.constants)
@@ -207,7 +239,7 @@ namespace DDG::internal
         define_functions(parser);
         Names meanings = define_names(parser, context);
         for (unsigned int i = 0; i < is_allowed.size(); ++i)
-          if (is_allowed[i])
+          if (is_allowed[i] && (i != u_index || has_u(context)))
             {
               parser.DefineVar(variable_names[i], &meanings.variables[i]);
               names.emplace_back(variable_names[i]);
@@ -219,6 +251,11 @@ namespace DDG::internal
                  numbers.try_emplace({{name, part, text}}, numbers.size())
                    .first->second;
         };
+
+        if (context.companions && allowed.on_solution)
+          names.insert(names.begin(),
+                       context.companions->names.begin(),
+                       context.companions->names.end());
 
         std::vector<std::string> words = known_names(context);
         for (const std::string &word : define_later_functions(parser, words))
@@ -246,6 +283,7 @@ namespace DDG::internal
           context.warn(name + ": a comma between digits separates two "
                               "arguments. Write decimals with a point.");
         program = translation.program;
+        bind_companions(program, allowed.on_solution, context);
         for (const Instruction &instruction : program.instructions)
           if (const auto i = unsigned(instruction.variable);
               reads_variable(instruction) && !is_allowed[i])

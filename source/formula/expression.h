@@ -7,6 +7,7 @@
 #include <functional>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 
 namespace DDG::internal
@@ -53,6 +54,14 @@ namespace DDG::internal
     std::function<std::string(const std::string &)> rewrite   = {};
     std::vector<std::string>                        functions = {};
 
+    /** In a system: its unknowns, each of which is a definition. A formula of
+     * one unknown's equation has that one as its u. */
+    std::shared_ptr<Companions> companions  = {};
+    std::optional<unsigned int> own_unknown = {};
+
+    /** If set, it gets the number of each companion that a formula uses. */
+    std::shared_ptr<std::set<unsigned int>> used_companions = {};
+
     /** Whether a constant, a definition, a table or a field has the name. */
     bool
     defines(const std::string &name) const
@@ -60,6 +69,22 @@ namespace DDG::internal
       return constants.count(name) + definitions.count(name) +
                tables.count(name) + compounds.count(name) >
              0;
+    }
+  };
+
+  /** A context that notes which companions its formulas use. */
+  struct NotingContext : FormulaContext
+  {
+    explicit NotingContext(const FormulaContext &context)
+      : FormulaContext(context)
+    {
+      used_companions = std::make_shared<std::set<unsigned int>>();
+    }
+
+    std::vector<unsigned int>
+    used() const
+    {
+      return {used_companions->begin(), used_companions->end()};
     }
   };
 

@@ -185,6 +185,8 @@ namespace DDG::internal
   std::optional<Factors>
   factorize(const ArrayProgram &program, const Variable variable)
   {
+    if (!program.inputs().empty())
+      return std::nullopt;
     return split(program.instructions, variable);
   }
 

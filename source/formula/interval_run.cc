@@ -59,7 +59,9 @@ namespace DDG::internal
       if (operation == Operation::constant)
         return Value::constant(instruction->constant);
       if (operation == Operation::input)
-        return Value::input(region, unsigned(instruction->constant));
+        return instruction->companions && !std::isnan(region.origin[u_index]) ?
+                 Value::constant(instruction->input_value()) :
+                 Value::input(region, unsigned(instruction->constant));
       if (n_arguments(operation) == 0)
         {
           const Value x =

@@ -41,4 +41,27 @@ namespace DDG::internal
     outlines->add(name, components);
     return outlines;
   }
+
+  SharedOutlines
+  join_outlines(const std::vector<SharedOutlines> &all,
+                const std::set<unsigned int>      &materials)
+  {
+    const auto joined    = std::make_shared<Outlines>();
+    joined->are_formulas = false;
+    for (const unsigned int material : materials)
+      {
+        std::vector<const ArrayProgram *> parts;
+        const IntervalProgram            *last = nullptr;
+        for (const SharedOutlines &own : all)
+          if (const IntervalProgram *program =
+                own ? own->on(material) : nullptr;
+              program != nullptr && program->breaks_in_space)
+            parts.push_back(&(last = program)->program);
+        if (last != nullptr)
+          joined->pieces.push_back({std::make_shared<const IntervalProgram>(
+                                      parts, last->name, last->exhaustion.list),
+                                    {material}});
+      }
+    return joined->pieces.empty() ? nullptr : joined;
+  }
 } // namespace DDG::internal

@@ -60,6 +60,12 @@ namespace DDG::internal
   outlines_of(const std::string             &name,
               const std::vector<Expression> &components);
 
+  /** Those that have the breaks in space of @p all, on each of the @p
+   * materials. Null if there are none. */
+  SharedOutlines
+  join_outlines(const std::vector<SharedOutlines> &all,
+                const std::set<unsigned int>      &materials);
+
   inline bool
   breaks_in_space(const SharedOutlines &outlines)
   {

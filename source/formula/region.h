@@ -167,8 +167,8 @@ namespace DDG::internal
      */
     bool is_in_one_piece = false;
 
-    /** For each of a formula's inputs. Without them, an input may have any
-     * value. */
+    /** For each of a formula's inputs. Without them, a companion has its value
+     * if u has one, and any other input may have any. */
     const Quadratic *inputs = nullptr;
   };
 } // namespace DDG::internal

@@ -52,15 +52,21 @@ namespace DDG::internal
 
     using Numbers = StateLayout::Numbers;
     std::unique_ptr<Numbers> own;
-    if (auto &spare = layout->spare;
-        !spare.empty() && spare.back()->n_components == count)
+    auto                    &spare = layout->spare;
+    if (const auto fit = std::find_if(
+          spare.rbegin(),
+          spare.rend(),
+          [&](const auto &kept) { return kept->n_components == count; });
+        fit != spare.rend())
       {
-        own = std::move(spare.back());
-        spare.pop_back();
+        own = std::move(*fit);
+        spare.erase(std::prev(fit.base()));
       }
     else
       {
-        spare.clear();
+        // Those of other sizes must not take all the room.
+        if (spare.size() == most_spare)
+          spare.erase(spare.begin());
         spare.reserve(most_spare);
         own = std::make_unique<Numbers>(
           Numbers{count,
@@ -96,6 +102,19 @@ namespace DDG::internal
     AssertDimension(count, other.count);
     for (unsigned int c = 0; c < count; ++c)
       std::copy_n(other.values(c), layout().n_owned_values, values_to_fill(c));
+  }
+
+  void
+  State::put(const unsigned int c, const State &part)
+  {
+    AssertIndexRange(c, count);
+    if (count == 1)
+      {
+        *this = part;
+        return;
+      }
+    unshare();
+    std::copy_n(part.values(), layout().n_owned_values, values_to_fill(c));
   }
 
   void

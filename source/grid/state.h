@@ -112,6 +112,23 @@ namespace DDG::internal
       return part;
     }
 
+    /** Replace component @p c by a @p part. */
+    void
+    put(const unsigned int c, const State &part);
+
+    /** Call `change(part)` for component @p c, as a State of its own. */
+    template <typename Change>
+    void
+    change_component(const unsigned int c, const Change &change)
+    {
+      if (count == 1)
+        return void(change(*this));
+      State part = component(c);
+      change(part);
+      if (!part.shares_numbers_with(component(c)))
+        put(c, part);
+    }
+
     const StateLayout &
     layout() const
     {

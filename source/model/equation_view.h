@@ -90,6 +90,12 @@ namespace DDG::internal
       return DescribedEquation<dim>::local_laws_of(whole);
     }
 
+    const Coupling *
+    known_coupling() const override
+    {
+      return DescribedEquation<dim>::coupling_of(whole);
+    }
+
   private:
     const Equation<dim> &whole;
     const Terms          shown;

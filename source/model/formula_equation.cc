@@ -62,7 +62,10 @@ namespace DDG::internal
       piece.components.emplace_back(
         name,
         part,
-        Dependence{term != Term::velocity, true, term != Term::content},
+        Dependence{term != Term::velocity,
+                   true,
+                   term != Term::content ||
+                     content_type == ContentType::content},
         context,
         std::to_string(piece.components.size()));
 
@@ -229,7 +232,7 @@ namespace DDG::internal
   FormulaEquation<dim>::simplify_content()
   {
     Formula &m = formulas[static_cast<std::size_t>(Term::content)];
-    if (content_type == ContentType::content)
+    if (content_type == ContentType::content && !m.dependence.on_time)
       {
         Formula capacity                = m;
         capacity.dependence.on_solution = false;
@@ -278,7 +281,8 @@ namespace DDG::internal
             m.n_entries > 0 ? content_type : ContentType::none,
             m.dependence,
             is_axisymmetric,
-            is_spherical};
+            is_spherical,
+            true};
   }
 
   template <int dim>

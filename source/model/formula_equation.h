@@ -4,6 +4,7 @@
 #include <memory>
 #include <set>
 
+#include "coupling.h"
 #include "local_laws.h"
 #include "terms.h"
 
@@ -82,6 +83,12 @@ namespace DDG::internal
       return local_laws;
     }
 
+    const Coupling *
+    known_coupling() const override
+    {
+      return coupling.get();
+    }
+
     /** The largest FieldComponent::inaccuracy in a @p term, if it has a field.
      */
     std::optional<double>
@@ -115,6 +122,7 @@ namespace DDG::internal
     double origin          = 0.;
     bool   is_axisymmetric = false, is_spherical = false;
     std::shared_ptr<const LocalLaws<dim>> local_laws;
+    std::shared_ptr<Coupling>             coupling;
 
   private:
     struct Piece

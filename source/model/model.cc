@@ -46,6 +46,10 @@ namespace DDG::internal
                 grid,
                 problem.scheme())
     , local_terms(problem, grid)
+    , companions(problem.equation(),
+                 grid,
+                 blocks,
+                 rule_on_faces<dim>(problem.scheme()))
     , resolved_source(problem, grid)
     , interfaces(kirchhoff.get(), grid, problem.scheme())
     , watcher(problem.equation())
@@ -120,10 +124,14 @@ namespace DDG::internal
   void
   Model<dim>::set_instant(const Instant &now)
   {
-    const Interval     bounds = admissible_values(problem, now.time);
-    const Continuation beyond(bounds, now.range, now.is_free, now.ramp);
-    admissible = now.is_free ? Interval() : bounds;
-    system     = now.system;
+    const Interval bounds = admissible_values(problem, now.time);
+    Continuation   beyond(bounds, now.range, now.is_free, now.ramp);
+    admissible        = now.is_free ? Interval() : bounds;
+    companions.system = companions.coupling == nullptr ? nullptr : now.system;
+    const CompanionSamples<dim> *others = nullptr;
+    if (companions.system != nullptr)
+      std::tie(others, beyond.of_system) =
+        std::pair(&companions, &now.system->continuations);
 
     revision += watcher.has_changed() ? 1 : 0;
     const bool is_new = std::exchange(sampled_revision, 0) != revision;
@@ -131,14 +139,14 @@ namespace DDG::internal
     const bool is_form_new =
       kirchhoff && kirchhoff->prepare(now.range, bounds, now.is_free);
     boundary.set_time(now.time, is_new, kirchhoff.get(), is_form_new);
-    resolved_source.set_time(now.time, beyond);
+    resolved_source.set_time(now.time, beyond, others);
     for (SampledTerm<dim> *term :
          {&cell_diffusion, &face_diffusion, &cell_flux, &face_flux, &source})
       term->set_time(now.time, is_new, beyond);
     if (wave_speeds)
       wave_speeds->update(now.range, now.time, is_new);
     interfaces.set_time(now.time, contrasts.ceiling);
-    local_terms.set_time(now.time, admissible, beyond);
+    local_terms.set_time(now.time, admissible, beyond, others);
     sampled_revision = revision;
   }
 
@@ -148,13 +156,9 @@ namespace DDG::internal
                                           const double     *u)
   {
     if (terms.has_flux)
-      cell_flux.sample(block, u);
+      cell_flux.sample(block, u, companions_in_cells(block, cell_flux));
     if (terms.has_source)
-      source.sample(block,
-                    u,
-                    system != nullptr && source.needs_solution() ?
-                      sample_unknowns(block) :
-                      nullptr);
+      source.sample(block, u, companions_in_cells(block, source));
   }
 
   template <int dim>
@@ -174,36 +178,6 @@ namespace DDG::internal
                                 s + first,
                                 blocks.width);
       }
-  }
-
-  template <int dim>
-  const double *const *
-  Model<dim>::sample_unknowns(const std::size_t block)
-  {
-    for (unsigned int cell = 0; cell_at.size() < grid.n_places(); ++cell)
-      cell_at.resize(grid.cell_end(cell_at.size()), cell);
-
-    const auto &rule = grid.element.rule;
-    unknown_arrays.resize(system->unknowns.n_components());
-    unknown_values.resize(unknown_arrays.size() * source.block_size);
-    for (unsigned int c = 0; c < unknown_arrays.size(); ++c)
-      {
-        double *const   values = &unknown_values[c * source.block_size];
-        const Interval &bounds = system->admissible[c];
-        unknown_arrays[c]      = values;
-        for (std::size_t slot = 0; slot < Blocks::size; ++slot)
-          {
-            const unsigned int place =
-              blocks.cells[block * Blocks::size + slot];
-            const Polynomial<dim> own = {&grid.measure(grid[place]),
-                                         system->unknowns.on(cell_at[place], c)
-                                           .template as<Unknowns<dim>>()};
-            for (unsigned int q = 0; q < rule.size(); ++q)
-              values[blocks.index(slot, q, rule.size())] =
-                clamp(own.value(rule[q].values), bounds.lower, bounds.upper);
-          }
-      }
-    return unknown_arrays.data();
   }
 
   template <int dim>

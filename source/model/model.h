@@ -2,12 +2,12 @@
 #define ddg_model_model_h
 
 #include "boundary_samples.h"
+#include "companion_samples.h"
 #include "interface_fluxes.h"
 #include "model/analysis/contrasts.h"
 #include "model/analysis/local_terms.h"
 #include "model/analysis/resolved_source.h"
 #include "sampled_term.h"
-#include "system_state.h"
 #include "wave_speeds.h"
 
 namespace DDG::internal
@@ -62,7 +62,8 @@ namespace DDG::internal
     void
     sample_cell_diffusion(const std::size_t block, const double *u)
     {
-      cell_diffusion.sample(block, u);
+      cell_diffusion.sample(
+        block, u, companions_in_cells(block, cell_diffusion));
     }
 
     void
@@ -73,9 +74,12 @@ namespace DDG::internal
     void
     sample_faces(const std::size_t block, const double *u)
     {
-      face_diffusion.sample(block, u);
+      face_diffusion.sample(
+        block, u, companions_on_faces(block, face_diffusion));
       if (terms.has_flux)
-        face_flux.sample(block, u == nullptr ? u : u + face_flux.block_size);
+        face_flux.sample(block,
+                         u == nullptr ? u : u + face_flux.block_size,
+                         companions_on_faces(block, face_flux));
     }
 
     /** Whether the cells' own diffusion stops at a face, because a side term
@@ -118,6 +122,7 @@ namespace DDG::internal
     BoundarySamples<dim>           boundary;
     Contrasts<dim>                 contrasts;
     LocalTerms<dim>                local_terms;
+    CompanionSamples<dim>          companions;
 
     /** Of the present instant. A free one admits any value. */
     Interval admissible;
@@ -138,9 +143,21 @@ namespace DDG::internal
     void
     resolve_source(const std::size_t block, const double *u, double *s) const;
 
-    /** PointArray::unknowns for a block. */
     const double *const *
-    sample_unknowns(const std::size_t block);
+    companions_in_cells(const std::size_t block, const SampledTerm<dim> &term)
+    {
+      return companions.system != nullptr && term.needs_solution() ?
+               companions.in_cells(block, term.sampler.term) :
+               nullptr;
+    }
+
+    const double *const *
+    companions_on_faces(const std::size_t block, const SampledTerm<dim> &term)
+    {
+      return companions.system != nullptr && term.needs_solution() ?
+               companions.on_faces(block, term.sampler.term) :
+               nullptr;
+    }
 
     ResolvedSource<dim>  resolved_source;
     InterfaceFluxes<dim> interfaces;
@@ -148,11 +165,6 @@ namespace DDG::internal
 
     /** That of the last set_instant() that has succeeded. */
     std::uint64_t sampled_revision = 0;
-
-    const SystemState          *system = nullptr;
-    std::vector<unsigned int>   cell_at;
-    std::vector<double>         unknown_values;
-    std::vector<const double *> unknown_arrays;
   };
 } // namespace DDG::internal
 

@@ -4,6 +4,8 @@
 #include <ddg/operators/problem.h>
 
 #include "grid/grid.h"
+#include "model/local_laws.h"
+#include "model/terms.h"
 
 namespace DDG::internal
 {
@@ -11,6 +13,20 @@ namespace DDG::internal
   template <int dim>
   std::shared_ptr<const Grid<dim>>
   grid_of(const Problem<dim> &problem);
+
+  /** Give the @p problem a grid to keep. All unknowns that have no capacity and
+   * no contact share the @p plain one, which the first of them makes. */
+  template <int dim>
+  void
+  share_grid(Problem<dim> &problem, std::shared_ptr<const Grid<dim>> &plain)
+  {
+    const bool is_plain =
+      !has_linear_capacity(problem.equation().terms()) &&
+      LocalLaws<dim>::of(problem.equation()).contacts.empty();
+    core_of(problem).grid = is_plain && plain ? plain : grid_of(problem);
+    if (is_plain)
+      plain = core_of(problem).grid;
+  }
 
   /** The same mesh with other data. Nothing is checked again. */
   template <int dim>

@@ -163,6 +163,14 @@ namespace DDG::internal
               positions.part(block * block_size, block_size) :
               Positions<dim>{n_sets * block_size};
           own.unknowns = unknowns;
+          if (unknowns != nullptr && set > 0)
+            {
+              shifted.assign(unknowns,
+                             unknowns + continuation.of_system->size());
+              for (const double *&array : shifted)
+                array += array == nullptr ? 0 : set * block_size;
+              own.unknowns = shifted.data();
+            }
           sampler.sample(own,
                          u == nullptr ? u : u + set * block_size,
                          time,
@@ -180,6 +188,7 @@ namespace DDG::internal
 
     Array<double> values;
     Continuation  continuation;
+    UnknownArrays shifted;
     double        time       = 0.;
     bool          is_current = false;
   };

@@ -110,7 +110,8 @@ namespace DDG::internal
 
     std::vector<double> storage(n_entries * n);
     const auto          other = split_components<dim>(storage, n);
-    ask({n, u, p.other_x, time, p.other_cell, p.other_material}, other);
+    ask({n, u, p.other_x, time, p.other_cell, p.other_material, p.unknowns},
+        other);
     if (rotates)
       {
         rotate_components(p.rotation, n, term == Term::diffusion, out);
@@ -132,6 +133,9 @@ namespace DDG::internal
                            const ComponentArrays<dim> &out,
                            const Continuation         &given) const
   {
+    if (given.of_system != nullptr && positions.unknowns != nullptr)
+      return sample_in_system(positions, u, time, out, *given.of_system);
+
     const std::size_t  n = positions.size;
     const Continuation beyond =
       term == Term::source ? given.for_sinks() : given;
@@ -154,6 +158,43 @@ namespace DDG::internal
         if (u[i] != inside[i] && further[i] != inside[i])
           out[c][i] += (there[c * n + i] - out[c][i]) /
                        (further[i] - inside[i]) * (u[i] - inside[i]);
+  }
+
+  template <int dim>
+  void
+  TermSampler<dim>::sample_in_system(const Positions<dim>            &positions,
+                                     const double                    *u,
+                                     const double                     time,
+                                     const ComponentArrays<dim>      &out,
+                                     const std::vector<Continuation> &all) const
+  {
+    const std::size_t n         = positions.size;
+    ContinuedLaw      continued = {all,
+                                   used,
+                              term == Term::diffusion ?
+                                     ContinuedLaw::constant_beyond :
+                                   term == Term::flux ? ContinuedLaw::flux :
+                                                        ContinuedLaw::sink,
+                                   n};
+
+    thread_local UnknownArrays arrays;
+    arrays.assign(positions.unknowns, positions.unknowns + all.size());
+    arrays[coupling->own] = u;
+    Positions<dim> own    = positions;
+    own.unknowns          = arrays.data();
+    if (!continued.is_needed(arrays))
+      return sample(own, u, time, out);
+
+    continued.law = [&](const UnknownArrays &inside,
+                        std::vector<double> &values) {
+      own.unknowns = inside.data();
+      sample(
+        own, inside[coupling->own], time, split_components<dim>(values, n));
+    };
+    std::vector<double> values(n_entries * n);
+    continued.evaluate(arrays, values);
+    for (unsigned int c = 0; c < n_entries; ++c)
+      std::copy_n(&values[c * n], n, out[c]);
   }
 
   template <int dim>

@@ -8,6 +8,8 @@
 
 #include <vector>
 
+#include "continuation.h"
+#include "coupling.h"
 #include "grid/positions.h"
 #include "terms.h"
 
@@ -53,64 +55,6 @@ namespace DDG::internal
       for (unsigned int e = d; e < dim; ++e)
         a[e == d ? d : c++][i] = tensor[d][e];
   }
-
-  /**
-   * What becomes of values of u outside the bounds, where a user's function is
-   * never called. There a law follows the line through its values at the bound
-   * and a `step` further in.
-   *
-   * A sink may jump at a bound, as one does that stops when nothing is left. No
-   * equation with such a jump can be solved for u. So it is taken for the limit
-   * of a *ramp*: the line then also stands in for the sink over that `step`.
-   */
-  struct Continuation
-  {
-    /** Unless @p is_free, the values are clamped before they get here. */
-    Continuation(const Interval &bounds  = {},
-                 const Interval &range   = {},
-                 const bool      is_free = false,
-                 const double    ramp    = 0.)
-      : bounds(bounds)
-      , plain(is_free ? bounds : Interval())
-      , step(std::min(1e-6 * std::max(width(range), 1e-3 * magnitude(range)),
-                      width(bounds)))
-      , ramp(ramp)
-    {
-    }
-
-    /** The one for sources, wells and boundary laws. */
-    Continuation
-    for_sinks() const
-    {
-      Continuation own = *this;
-      if (ramp > 0.)
-        std::tie(own.plain, own.step) =
-          std::pair(Interval{bounds.lower + ramp, bounds.upper - ramp}, ramp);
-      return own;
-    }
-
-    /** The value at which a law is called for @p u. */
-    double
-    anchor(const double u) const
-    {
-      return u < plain.lower ? bounds.lower :
-             u > plain.upper ? bounds.upper :
-                               u;
-    }
-
-    /** The other point of the line, for a @p u outside `plain`. */
-    double
-    beside_anchor(const double u) const
-    {
-      return clamp(anchor(u) + (u < plain.lower ? step : -step),
-                   bounds.lower,
-                   bounds.upper);
-    }
-
-    /** The bounds, and the values for which a law is taken as it is. */
-    Interval bounds, plain;
-    double   step, ramp;
-  };
 
   /**
    * Evaluates one term of an equation. Where a coefficient has two values on a
@@ -172,6 +116,22 @@ namespace DDG::internal
 
     /** Zero if the equation lacks the term. */
     const unsigned int n_entries;
+
+  private:
+    void
+    sample_in_system(const Positions<dim>            &positions,
+                     const double                    *u,
+                     const double                     time,
+                     const ComponentArrays<dim>      &out,
+                     const std::vector<Continuation> &all) const;
+
+    const Coupling *const coupling = Coupling::of(equation);
+
+    /** The companions that the term has, and its own unknown. */
+    const Coupling::Numbers used =
+      coupling == nullptr ?
+        Coupling::Numbers() :
+        Coupling::united({coupling->in(term), {coupling->own}});
   };
 } // namespace DDG::internal
 

@@ -1,19 +1,21 @@
 #ifndef ddg_model_system_state_h
 #define ddg_model_system_state_h
 
+#include "continuation.h"
 #include "grid/state.h"
 
 namespace DDG::internal
 {
-  /** What the terms of one unknown see of a system of several. */
+  /** All unknowns of a system, for the evaluation of one's equation. */
   struct SystemState
   {
-    /** With a component for each unknown. */
+    /** Polynomials of u, and not of a content. Their ghosts are up to date if
+     * any equation needs that. */
     State unknowns;
 
-    /** Each is clamped into its own interval. All equations then see the same
-     * values, so a reaction takes from one unknown what it gives to another. */
-    std::vector<Interval> admissible;
+    /** What their values are clamped into. */
+    std::vector<Interval>     admissible;
+    std::vector<Continuation> continuations;
   };
 } // namespace DDG::internal
 

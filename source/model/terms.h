@@ -73,7 +73,8 @@ namespace DDG::internal
     result.on_solution = result.on_solution && term != Term::velocity;
     if (term == Term::content)
       {
-        result.on_time = false;
+        result.on_time &= terms.content_type == ContentType::content &&
+                          terms.content_follows_time;
         result.on_solution |= terms.content_type == ContentType::content;
       }
     return result;

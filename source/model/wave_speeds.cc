@@ -43,8 +43,11 @@ namespace DDG::internal
       latest.key = earlier.key = std::nullopt;
 
     // A step comes back to its middle, and the next starts from its end.
-    const std::array<double, 3> key = {
-      {range.lower, range.upper, dependence.on_time ? time : 0.}};
+    const std::array<double, 4> key = {
+      {range.lower,
+       range.upper,
+       dependence.on_time ? time : 0.,
+       revision_of_cases(equation, Term::flux)}};
     if (key != latest.key && dependence.on_time)
       std::swap(latest, earlier);
     if (key == latest.key)

@@ -101,6 +101,32 @@ namespace DDG::internal
   }
 
   template <int dim>
+  void
+  ContentEngine<dim>::follow(const State &unknowns, const double time)
+  {
+    bool has_moved = law.set_time(time);
+    for (std::size_t j = 0; j < law.companions.size() && unknowns; ++j)
+      {
+        const State     other = unknowns.component(law.companions[j]);
+        const Interval &box   = Coupling::of(problem.equation())
+                                ->companions->bounds[law.companions[j]];
+        std::vector<double> &values = law.companion_values[j];
+        values.resize(law.n_points());
+        for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+          rule.evaluate(rule.polynomial(other, cell),
+                        &values[cell * rule.n_points]);
+        for (double &value : values)
+          value = clamp(value, box.lower, box.upper);
+        has_moved = true;
+      }
+    if (!has_moved)
+      return;
+    ++n_moves;
+    inverse.forget();
+    limiter.forget();
+  }
+
+  template <int dim>
   std::vector<double>
   ContentEngine<dim>::contents_at_points(const State &e) const
   {
@@ -150,6 +176,7 @@ namespace DDG::internal
   State
   ContentEngine<dim>::find_rate(const StageRequest &request)
   {
+    follow({}, request.time);
     set_bounds(admissible_values(problem, request.time));
     std::vector<double> at_points =
       request.point_values ?
@@ -166,6 +193,7 @@ namespace DDG::internal
     of_u.variant      = request.variant;
     of_u.point_values = at_points.data();
     of_u.ramp         = request.ramp;
+    of_u.system       = request.system;
     transport->run(of_u);
     of_u.destination = {};
     rates            = transport->mass_rates();
@@ -248,6 +276,8 @@ namespace DDG::internal
     // A free stage has no bounds of its own, and leaves those of the last.
     const bool is_limited = within.limit && (std::isfinite(within.lower) ||
                                              std::isfinite(within.upper));
+    if (!std::isnan(within.time))
+      follow({}, within.time);
     set_bounds(is_limited ? Interval{within.lower, within.upper} : bounds);
 
     State e = state;

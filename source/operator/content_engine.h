@@ -24,7 +24,7 @@ namespace DDG::internal
    * content with the least capacity.
    */
   template <int dim>
-  class ContentEngine : public StageEngine<dim>
+  class ContentEngine : public StageEngine<dim>, public ContentInverse
   {
   public:
     ContentEngine(const Problem<dim>                     &problem,
@@ -83,10 +83,26 @@ namespace DDG::internal
     std::vector<double>
     u_at_points(const State &e, const bool is_free);
 
-    /** The polynomials of u for those @p values, within the bounds unless @p
-     * is_free. */
+    std::vector<double>
+    u_at_points(const State &e, const double time, const bool is_free) override
+    {
+      set_bounds(admissible_values(problem, time));
+      return u_at_points(e, is_free);
+    }
+
     State
-    polynomials_of(const std::vector<double> &values, const bool is_free) const;
+    polynomials_of(const std::vector<double> &values,
+                   const bool                 is_free) const override;
+
+    std::vector<unsigned int>
+    companions() const override
+    {
+      return law.companions;
+    }
+
+    /** Without @p unknowns, they stay as they were. */
+    void
+    follow(const State &unknowns, const double time) override;
 
     const Problem<dim>    problem;
     const CellGraph       graph;
@@ -102,8 +118,9 @@ namespace DDG::internal
      * set_bounds(). */
     Interval range = empty_interval, history = empty_interval, bounds;
 
-    /** Counts the changes of the equation. */
-    std::uint64_t revision = 0;
+    /** These count the changes of the equation, and those of the content by
+     * follow(). */
+    std::uint64_t revision = 0, n_moves = 0;
 
   private:
     /** Of the content. */

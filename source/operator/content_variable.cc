@@ -130,9 +130,11 @@ namespace DDG::internal
   }
 
   template <int dim>
-  const double *
+  std::vector<double>
   ContentVariable<dim>::solve(const State &z, const double time, State &level)
   {
+    if (std::exchange(n_moves, engine.n_moves) != engine.n_moves)
+      inverse.forget();
     engine.set_bounds(admissible_values(engine.problem, time));
     std::vector<double> at_points(engine.law.n_points());
     for (std::size_t cell = 0; cell < rule.graph.n_owned; ++cell)
@@ -147,7 +149,7 @@ namespace DDG::internal
     for (std::size_t i = 0; i < at_points.size(); ++i)
       at_points[i] -= activity_at(i, values[i]);
     level = rule.project(at_points, engine.state_layout());
-    return values.data();
+    return values;
   }
 
   template <int dim>

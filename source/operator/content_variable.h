@@ -22,7 +22,7 @@ namespace DDG::internal
     State
     from_state(const State &e) override;
 
-    const double *
+    std::vector<double>
     solve(const State &z, const double time, State &level) override;
 
     State
@@ -50,7 +50,7 @@ namespace DDG::internal
     ContentLimiter<dim>    limiter;
 
     /** Of the equation that z is made for. */
-    std::uint64_t revision        = 0;
+    std::uint64_t revision = 0, n_moves = 0;
     bool          ignores_content = false;
 
     std::map<unsigned int, Activity> by_material;

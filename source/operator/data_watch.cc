@@ -2,6 +2,7 @@
 
 #include "model/analysis/coefficient_check.h"
 #include "model/analysis/diffusion_check.h"
+#include "model/coupling.h"
 #include "operator/limiters/reporting.h"
 #include "table_check.h"
 
@@ -95,10 +96,14 @@ namespace DDG::internal
       }
     const auto in_data = find_coefficient_fault(
       parts.problem, *parts.grid, confine(data_range, bounds), time);
-    AssertThrow(!in_data, ExcInvalidInput("", *in_data));
+    AssertThrow(
+      !in_data,
+      ExcInvalidInput("", *in_data, concern_of(parts.problem.equation())));
     warnings.give_once(Warnings::coefficient,
-                       *fault + " That is outside the range of the data, so "
-                                "the run goes on while it is finite.");
+                       *fault +
+                         " That is outside the range of the data, so "
+                         "the run goes on while it is finite." +
+                         concern_of(parts.problem.equation()));
   }
 
   template <int dim>

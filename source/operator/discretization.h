@@ -149,9 +149,8 @@ namespace DDG::internal
     virtual State
     from_state(const State &state) = 0;
 
-    /** Find the content's @p level for @p z. Returns
-     * StageRequest::point_values. */
-    virtual const double *
+    /** Find the content's @p level for @p z. Returns u at the points. */
+    virtual std::vector<double>
     solve(const State &z, const double time, State &level) = 0;
 
     /** The content of the last solve()'s u. */
@@ -175,6 +174,36 @@ namespace DDG::internal
     /** By columns: changes of a cell's unknowns that each move as few points as
      * possible, and the inverse of that matrix. */
     std::vector<double> directions, inverse_directions;
+  };
+
+  /** Finds u from a nonlinear content. See find_solution(). */
+  class ContentInverse
+  {
+  public:
+    virtual ~ContentInverse() = default;
+
+    /** The other unknowns that the content depends on. */
+    virtual std::vector<unsigned int>
+    companions() const = 0;
+
+    /** From now on the content is that at a @p time, and beside those @p
+     * unknowns. */
+    virtual void
+    follow(const State &unknowns, const double time) = 0;
+
+    /** At the points of each cell's rule. Unless @p is_free, it is clamped into
+     * the bounds. */
+    virtual std::vector<double>
+    u_at_points(const State &e, const double time, const bool is_free) = 0;
+
+    /** The polynomials of u for those @p values, within the bounds unless @p
+     * is_free. */
+    virtual State
+    polynomials_of(const std::vector<double> &values,
+                   const bool                 is_free) const = 0;
+
+    /** The first guess, where contents depend on each other. */
+    State last_solution;
   };
 
   /**
@@ -207,9 +236,9 @@ namespace DDG::internal
     virtual const std::shared_ptr<const StateLayout> &
     state_layout() const = 0;
 
-    /** u itself, where the @p state may be a content. */
-    virtual State
-    u_of(const State &state) = 0;
+    /** Null unless the content is nonlinear. */
+    virtual ContentInverse *
+    content_inverse() = 0;
 
     /** Those through the ends of the last range, and those in which all cells
      * have the same @p bounds. */
@@ -237,8 +266,9 @@ namespace DDG::internal
     virtual LinearSpace
     linear_space() = 0;
 
+    /** A source that depends on u counts only if @p with_source. */
     virtual Openings
-    openings() = 0;
+    openings(const bool with_source = true) = 0;
   };
 } // namespace DDG::internal
 

@@ -83,9 +83,10 @@ namespace DDG::internal
         const Interval range =
           Enclosure<dim>(Datum<dim>(function))
             .on_cells(mapping, dof_handler.get_triangulation());
-        const auto fault =
-          find_content_fault(parts.problem.equation(), grid, range);
+        const auto fault = find_content_fault(
+          parts.problem.equation(), grid, range, function.get_time());
         AssertThrow(!fault, ExcInvalidInput("", *fault));
+        parts.content->follow({}, function.get_time());
         parts.content->set_range(
           hull(range, parts.boundary_range.at(function.get_time())));
         parts.content->set_bounds(

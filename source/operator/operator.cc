@@ -1,73 +1,38 @@
 #include "operator.h"
 
-#include "grid/cell_values.h"
+#include "operator/limiters/reporting.h"
 #include "stage_parts.h"
 
 namespace DDG::internal
 {
   namespace
   {
-    /** See Character::evaluation_cost. The figures are from the benchmark. */
     template <int dim>
-    double
-    evaluation_cost_of(const Problem<dim> &problem)
+    std::deque<Component>
+    components_of(const std::vector<StageParts<dim> *> &unknowns)
     {
-      constexpr double without_kernel = 150., of_tetrahedra = 5.;
-
-      // What each term adds to the Laplacian's one.
-      constexpr double of_content = 40., of_radius = 2., of_coefficient = 1.5,
-                       of_other_term = 0.7;
-
-      const Terms      terms = problem.equation().terms();
-      const Dependence a     = dependence_of(terms, Term::diffusion);
-      if (!has_simplices(problem.dof_handler()))
-        return without_kernel;
-      return (dim < 3 ? 1. : of_tetrahedra) *
-             (1. + (has_nonlinear_content(terms) ? of_content : 0.) +
-              (terms.is_axisymmetric ? of_radius : 0.) +
-              (a.on_solution || a.on_position ? of_coefficient : 0.) +
-              (terms.has_flux ? of_coefficient : 0.) +
-              (has_term(terms, Term::velocity) ? of_other_term : 0.) +
-              (terms.has_source ? of_other_term : 0.));
-    }
-
-    template <int dim>
-    Character
-    character_of(const StageParts<dim> &parts, const OperatorAnalysis &analysis)
-    {
-      const Terms terms = parts.problem.equation().terms();
-
-      Character own;
-      own.is_linear = !analysis.follows_solution &&
-                      !any_term_depends(terms, &Dependence::on_solution);
-      own.depends_on_time = depends_on_time(parts.problem, *parts.grid);
-      own.has_velocity    = has_term(terms, Term::velocity);
-      own.has_flux        = terms.has_flux;
-      own.has_reaction    = dependence_of(terms, Term::source).on_solution;
-      own.has_content     = parts.content != nullptr;
-      own.drives_velocity = parts.engine->drives_velocity();
-      own.evaluation_cost = evaluation_cost_of(parts.problem);
-      own.scheme          = parts.problem.scheme();
-      for (const auto id : parts.grid->boundary_ids)
+      std::deque<Component> components;
+      for (StageParts<dim> *own : unknowns)
         {
-          const auto &condition = condition_on(parts.problem, id);
-          own.has_exchange |= condition.kind == BoundaryKind::dirichlet ||
-                              condition.kind == BoundaryKind::robin ||
-                              condition.law;
+          components.emplace_back(*own);
+          AssertThrow(
+            unknowns.size() == 1 ||
+              !own->grid->comm.any(own->state_layout()->firsts !=
+                                   unknowns[0]->state_layout()->firsts),
+            ExcInvalidInput("Several unknowns need the same cells, and one "
+                            "kind of operator."));
         }
-      return own;
+      return components;
     }
 
-    template <int dim>
     Character
-    character_of(const std::vector<StageParts<dim> *> &unknowns,
-                 const OperatorAnalysis               &of_first)
+    character_of(const std::deque<Component> &components)
     {
-      Character all = character_of(*unknowns[0], of_first);
-      for (std::size_t c = 1; c < unknowns.size(); ++c)
+      Character all = components[0].character;
+      for (auto other = components.begin() + 1; other != components.end();
+           ++other)
         {
-          const Character own =
-            character_of(*unknowns[c], *make_analysis(*unknowns[c]));
+          const Character &own = other->character;
           all.is_linear &= own.is_linear;
           all.evaluation_cost += own.evaluation_cost;
           for (const auto trait : {&Character::depends_on_time,
@@ -76,7 +41,8 @@ namespace DDG::internal
                                    &Character::has_reaction,
                                    &Character::has_content,
                                    &Character::has_exchange,
-                                   &Character::drives_velocity})
+                                   &Character::drives_velocity,
+                                   &Character::has_transport})
             all.*trait |= own.*trait;
         }
       return all;
@@ -85,84 +51,115 @@ namespace DDG::internal
 
   template <int dim>
   Operator::Operator(const std::vector<StageParts<dim> *> &unknowns)
-    : comm(unknowns.at(0)->grid->comm)
-    , analysis(make_analysis(*unknowns[0]))
-    , character(character_of(unknowns, *analysis))
+    : components(components_of(unknowns))
     , spaces(unknowns.begin(), unknowns.end())
+    , comm(components[0].comm)
+    , character(character_of(components))
+    , companions(components[0].coupling ? components[0].coupling->companions :
+                                          nullptr)
   {
-    if (n_components() == 1)
-      return;
-    AssertThrow(!character.has_content,
-                ExcInvalidInput(
-                  "One of several unknowns cannot have a nonlinear content."));
-    for (const StageParts<dim> *other : unknowns)
-      AssertThrow(
-        !comm.any(&other->problem.dof_handler() !=
-                    &unknowns[0]->problem.dof_handler() ||
-                  other->state_layout()->firsts !=
-                    space.state_layout()->firsts),
-        ExcInvalidInput(
-          "Several unknowns need one DoFHandler, and one kind of operator."));
+    for (const Component &own : components)
+      {
+        dependencies.push_back(own.coupling ? own.coupling->all() :
+                                              Coupling::Numbers());
+        needs_ghosts |= own.coupling && !own.coupling->across_faces().empty();
+      }
   }
 
   template Operator::Operator(const std::vector<StageParts<1> *> &);
   template Operator::Operator(const std::vector<StageParts<2> *> &);
   template Operator::Operator(const std::vector<StageParts<3> *> &);
 
-  BoundsReport
-  Operator::measure(const State &u, const double time)
+  template <typename Adapt>
+  void
+  Operator::run(const StageRequest               &request,
+                Reports                          &reports,
+                const Adapt                      &adapt,
+                const std::optional<unsigned int> only,
+                std::vector<State>               *levels)
   {
-    Enforcement bounds  = bounds_at(time);
-    bounds.limit        = false;
-    BoundsReport report = space.limit(u, bounds, {});
-    report.range        = confine(report.range, {bounds.lower, bounds.upper});
-    return report;
-  }
+    // The columns of a Jacobian are found for one equation at a time, and the
+    // first stands for all.
+    work.evaluations += only.value_or(0) == 0 ? 1 : 0;
 
-  BoundsReport
-  Operator::run(StageRequest request, const std::vector<Enforcement> &bounds)
-  {
-    ++work.evaluations;
-    request.ramp = ramp_width;
-    if (n_components() == 1)
-      return space.run(request);
-
-    SystemState system = {request.source, {}};
-    for (unsigned int c = 0; c < n_components(); ++c)
+    if (companions)
       {
-        const Enforcement own = bounds_at(request.time, c);
-        system.admissible.push_back(own.limit ? Interval{own.lower, own.upper} :
-                                                Interval());
+        system.admissible.clear();
+        system.continuations.clear();
+        for (unsigned int c = 0; c < size(); ++c)
+          {
+            const Component &own    = components[c];
+            const Interval   bounds = companions->bounds[c] =
+              own.analysis->admissible(request.time);
+            system.admissible.push_back(request.is_free ? Interval() : bounds);
+            system.continuations.emplace_back(
+              bounds, own.covered, request.is_free, own.ramp_width);
+          }
       }
 
-    BoundsReport all;
-    for (unsigned int c = 0; c < n_components(); ++c)
+    PointValues at_points;
+    system.unknowns =
+      character.has_content && (companions || levels != nullptr) ?
+        find_solution(spaces,
+                      request.source,
+                      request.time,
+                      request.is_free,
+                      at_points,
+                      levels) :
+        request.source;
+    if (needs_ghosts)
+      graph().update_ghosts(system.unknowns);
+
+    for (unsigned int c = only.value_or(0);
+         c < (only ? *only + 1 : size()) &&
+         (request.rate_only || reports.succeeded());
+         ++c)
       {
         StageRequest own = request.for_component(c);
-        own.system       = &system;
-        own.range        = confine(request.range, system.admissible[c]);
-        own.bounds       = bounds.empty() ? request.bounds : bounds[c];
-
-        // Another's round-off must not excuse a stray mean.
-        const BoundsReport report = spaces[c]->run(own);
-        if (!report.succeeded() && !request.rate_only)
-          return report;
-        all.merge(report);
+        own.range        = components[c].covered;
+        own.ramp         = components[c].ramp_width;
+        own.system       = companions ? &system : nullptr;
+        if (!at_points.empty() && components[c].character.has_content)
+          {
+            // A rank may have no cells, and null would stand for no values.
+            at_points[c].push_back(0.);
+            own.point_values = at_points[c].data();
+          }
+        adapt(own, c);
+        reports[c] = spaces[c]->run(own);
+        rates[c]   = spaces[c]->mass_rates();
       }
-    return all;
+    system.unknowns = {};
   }
 
   State
   Operator::residual(const State                  &u,
                      const double                  time,
-                     const std::optional<Variant> &variant,
-                     const double                 *point_values)
+                     const std::optional<Variant> &variant)
   {
-    State        rate    = make_state();
-    StageRequest request = StageRequest::for_rate(u, rate, time, covered);
-    request.variant      = variant;
-    request.point_values = point_values;
-    run(request);
+    State   rate = make_state();
+    Reports unused;
+    run(StageRequest::for_rate(u, rate, time, {}),
+        unused,
+        [&](StageRequest &own, unsigned int) { own.variant = variant; });
+    return rate;
+  }
+
+  State
+  Operator::residual_of_variable(const State                      &z,
+                                 const double                      time,
+                                 std::vector<State>               &levels,
+                                 const std::optional<unsigned int> only)
+  {
+    State   rate = make_state();
+    Reports unused;
+    levels.resize(size());
+    run(
+      StageRequest::for_rate(z, rate, time, {}),
+      unused,
+      [](StageRequest &, unsigned int) {},
+      only,
+      &levels);
     return rate;
   }
 
@@ -172,16 +169,15 @@ namespace DDG::internal
                       const double      time,
                       const Variant     variant)
   {
-    State        next = make_state();
-    StageRequest request =
-      StageRequest::for_rate(terms.last, next, time, covered);
-    request.old        = terms.start;
-    request.variant    = variant;
-    request.recurrence = {weights, terms.before_last, terms.first_rate};
-    if (terms.last.shares_numbers_with(terms.start))
+    State        next    = make_state();
+    StageRequest request = StageRequest::for_rate(terms.last, next, time, {});
+    request.old          = terms.start;
+    request.variant      = variant;
+    request.recurrence   = {weights, terms.before_last, terms.first_rate};
+    if (Reports unused; terms.last.shares_numbers_with(terms.start))
       request.continue_recurrence(terms.first_rate);
     else
-      run(request);
+      run(request, unused, [](StageRequest &, unsigned int) {});
     return next;
   }
 
@@ -189,9 +185,9 @@ namespace DDG::internal
   Operator::euler_stage(const State      &old,
                         const State      &u,
                         const EulerStage &stage,
-                        BoundsReport     &report)
+                        Reports          &reports)
   {
-    AssertDimension(stage.bounds.size(), n_components());
+    AssertDimension(stage.bounds.size(), size());
 
     // A plain Euler step need not read the old solution.
     State        result  = make_state();
@@ -201,11 +197,81 @@ namespace DDG::internal
                             stage.weight,
                             stage.time,
                             stage.step,
-                            covered,
-                            stage.bounds.front()};
+                            {},
+                            {}};
     request.is_free = stage.is_free;
-    request.slopes  = stage.slopes;
-    report          = run(request, stage.bounds);
+    for (unsigned int c = 0; c < size(); ++c)
+      reports[c] = {};
+    run(request, reports, [&](StageRequest &own, const unsigned int c) {
+      std::tie(own.bounds, own.slopes) =
+        std::tie(stage.bounds[c], stage.slopes[c]);
+    });
     return result;
+  }
+
+  std::vector<Enforcement>
+  Operator::bounds_at(const double time) const
+  {
+    std::vector<Enforcement> all;
+    all.reserve(size());
+    for (const Component &own : components)
+      all.push_back(own.bounds_at(time));
+    return all;
+  }
+
+  Reports
+  Operator::limit(State &u, const std::vector<Enforcement> &bounds)
+  {
+    u.unshare();
+    Reports reports;
+    for (unsigned int c = 0; c < size(); ++c)
+      reports[c] = spaces[c]->limit(u.component(c), bounds[c], {});
+    return reports;
+  }
+
+  Reports
+  Operator::measure(const State &u, const double time)
+  {
+    Reports reports;
+    for (unsigned int c = 0; c < size(); ++c)
+      reports[c] = components[c].measure(u.component(c), time);
+    return reports;
+  }
+
+  Ranges
+  Operator::covered() const
+  {
+    Ranges all(size());
+    std::transform(components.begin(),
+                   components.end(),
+                   all.begin(),
+                   std::mem_fn(&Component::covered));
+    return all;
+  }
+
+  void
+  Operator::cover(const Ranges &values)
+  {
+    for (unsigned int c = 0; c < size(); ++c)
+      components[c].covered = values[c];
+  }
+
+  bool
+  Operator::has_ramp() const
+  {
+    return std::any_of(
+      components.begin(), components.end(), [](const Component &own) {
+        return own.ramp_width > 0.;
+      });
+  }
+
+  std::string
+  Operator::describe_failure(const Reports &reports, const double time) const
+  {
+    unsigned int c = 0;
+    while (c + 1 < size() && reports[c].succeeded())
+      ++c;
+    return internal::describe_failure(reports[c], time) +
+           components[c].concern();
   }
 } // namespace DDG::internal

@@ -1,8 +1,11 @@
 #ifndef ddg_operator_operator_h
 #define ddg_operator_operator_h
 
-#include "discretization.h"
-#include "operator/limits/operator_analysis.h"
+#include <deque>
+
+#include "by_unknown.h"
+#include "component.h"
+#include "content_values.h"
 
 namespace DDG::internal
 {
@@ -18,38 +21,19 @@ namespace DDG::internal
     std::uint64_t solves = 0, factorizations = 0, iterations = 0;
   };
 
-  /** What a time method may ask about the problem. */
-  struct Character
-  {
-    /** Whether L(u) is a matrix times u, plus a vector. */
-    bool is_linear       = false;
-    bool depends_on_time = false, has_velocity = false, has_flux = false;
-
-    /** Whether the source depends on u, and whether the content is nonlinear.
-     */
-    bool has_reaction = false, has_content = false;
-
-    /** Whether what crosses some boundary by diffusion depends on u there. */
-    bool has_exchange = false;
-
-    /** Whether the velocity follows from u, as in the vorticity model. */
-    bool drives_velocity = false;
-
-    /** Of one evaluation, in units of a fused stage of the heat equation on as
-     * many triangles. */
-    double evaluation_cost = 1.;
-
-    Scheme scheme = {};
-  };
+  /** For each unknown, the settings with which the slope limiter acts whatever
+   * the Scheme says. */
+  using SlopeSettings = ByUnknown<std::optional<TVBSettings>>;
 
   /**
    * The right-hand side L of $u' = L(u, t)$ and the limiters, on States. This
    * is all that time stepping sees of space, so a time method serves every
    * engine, shape and number of ranks.
    *
-   * A State has a component for each unknown. Each has its own Discretization,
-   * with its own terms, conditions, bounds and budget, and its source sees all
-   * the others.
+   * A State has a component for each unknown, and so has this: a Component,
+   * with its own terms, conditions, bounds and budget. They are evaluated one
+   * after the other, and each sees the same SystemState. A scalar equation is a
+   * system of one.
    */
   class Operator
   {
@@ -62,32 +46,45 @@ namespace DDG::internal
     }
 
     /** For several @p unknowns on the same cells, with the same kind of engine.
-     * Throws if one of several has a nonlinear content. */
+     */
     template <int dim>
     explicit Operator(const std::vector<StageParts<dim> *> &unknowns);
 
     unsigned int
-    n_components() const
+    size() const
     {
-      return spaces.size();
+      return components.size();
     }
 
-    /** From now on, wave speeds and tables must serve for the @p values of u.
-     * See Continuation for the @p ramp. */
-    void
-    cover(const Interval &values, const double ramp = 0.)
+    Component &
+    operator[](const unsigned int c)
     {
-      covered    = values;
-      ramp_width = ramp;
+      return components[c];
     }
 
-    /** L(u, time), with the equation continued beyond the bounds. See
-     * StageRequest for the last two. */
+    const Component &
+    operator[](const unsigned int c) const
+    {
+      return components[c];
+    }
+
+    /** L(u, time), with the equation continued beyond the bounds. The @p
+     * variant takes the place of the Scheme's. */
     State
     residual(const State                  &u,
              const double                  time,
-             const std::optional<Variant> &variant      = {},
-             const double                 *point_values = nullptr);
+             const std::optional<Variant> &variant = {});
+
+    /**
+     * The same for Newton's unknown @p z. Each nonlinear content's level goes
+     * to @p levels: see NewtonVariable. If @p only is set, the other components
+     * of the result are not.
+     */
+    State
+    residual_of_variable(const State                      &z,
+                         const double                      time,
+                         std::vector<State>               &levels,
+                         const std::optional<unsigned int> only = {});
 
     /** What a Recurrence has so far. */
     struct Terms
@@ -105,127 +102,104 @@ namespace DDG::internal
     /** limit(old + weight (u + step L(u, time) - old)). See StageRequest. */
     struct EulerStage
     {
-      double time, step;
-
-      /** For each component. */
-      std::vector<Enforcement>   bounds;
-      double                     weight  = 1.;
-      bool                       is_free = false;
-      std::optional<TVBSettings> slopes  = {};
+      double                   time, step;
+      std::vector<Enforcement> bounds;
+      double                   weight  = 1.;
+      bool                     is_free = false;
+      SlopeSettings            slopes  = {};
     };
 
-    /** The result is of use only if the @p report has succeeded. */
+    /** The result is of use only if the @p reports have succeeded. */
     State
     euler_stage(const State      &old,
                 const State      &u,
                 const EulerStage &stage,
-                BoundsReport     &report);
+                Reports          &reports);
 
-    /** What the last evaluation of L does to the mass. */
-    const MassRates &
-    mass_rates(const unsigned int component = 0) const
+    /** What the last evaluation of L does to the masses. */
+    const Budgets &
+    mass_rates() const
     {
-      return spaces[component]->mass_rates();
+      return rates;
     }
 
-    /** The bounds at a @p time, for a solution within the covered values. */
-    Enforcement
-    bounds_at(const double time, const unsigned int component = 0) const
-    {
-      return spaces[component]->enforcement(time, covered);
-    }
+    /** These do what a Component does, for each. */
+    std::vector<Enforcement>
+    bounds_at(const double time) const;
 
-    /** One @p component of @p u. */
-    BoundsReport
-    limit(State                            &u,
-          const Enforcement                &bounds,
-          const std::optional<TVBSettings> &slopes    = {},
-          const unsigned int                component = 0)
-    {
-      u.unshare();
-      return spaces[component]->limit(u.component(component), bounds, slopes);
-    }
+    Reports
+    limit(State &u, const std::vector<Enforcement> &bounds);
 
-    /** How far @p u lies outside the bounds at a @p time, and its range within
-     * them. It stays as it is. */
-    BoundsReport
+    Reports
     measure(const State &u, const double time);
 
-    /** The run has reached these @p values of u. They give a content its scale.
-     */
+    Ranges
+    covered() const;
+
+    /** The ramps stay as they are. */
     void
-    note_values(const Interval &values)
+    cover(const Ranges &values);
+
+    bool
+    has_ramp() const;
+
+    /** u itself, where the @p state may hold contents. */
+    State
+    u_of(const State &state, const double time)
     {
-      space.note_values(values);
+      return solution_in(spaces, state, time);
     }
 
     /** One whose numbers are still to be set. */
     State
-    make_state()
+    make_state() const
     {
-      return State(space.state_layout(), n_components());
+      return State(spaces[0]->state_layout(), size());
     }
 
-    /** u itself, where the @p state may be a content. */
-    State
-    u_of(const State &state)
-    {
-      return space.u_of(state);
-    }
-
-    /** See the Discretization for these. */
+    /** That of the first unknown. All have the same cells, but each has its own
+     * weights. */
     const CellGraph &
     graph()
     {
-      return space.graph();
+      return components[0].graph();
     }
 
-    JumpMeter::Jumps
-    jumps_of(const State &u)
-    {
-      return space.jump_meter().measure(u);
-    }
+    /** Why the first of the @p reports that has failed has done so. */
+    std::string
+    describe_failure(const Reports &reports, const double time) const;
 
-    Secants
-    secants()
-    {
-      return space.secants();
-    }
+  private:
+    std::deque<Component>               components;
+    const std::vector<Discretization *> spaces;
 
-    Secants
-    secants(const Interval &bounds)
-    {
-      return space.secants(bounds);
-    }
-
-    Openings
-    openings()
-    {
-      return space.openings();
-    }
-
+  public:
     const Communicator comm;
-
-    /** That of the first unknown. */
-    const std::unique_ptr<OperatorAnalysis> analysis;
 
     /** Of all together. */
     const Character character;
 
-    /** Those of cover(). */
-    Interval covered;
-    double   ramp_width = 0.;
-    Work     work;
+    /** Null for a lone unknown. */
+    const std::shared_ptr<Companions> companions;
+
+    /** Whom each unknown's equation reads, besides itself. */
+    Dependencies dependencies;
+
+    Work work;
 
   private:
-    friend class Linearization;
+    /** With `adapt(request, c)` for each component's own. */
+    template <typename Adapt>
+    void
+    run(const StageRequest               &request,
+        Reports                          &reports,
+        const Adapt                      &adapt,
+        const std::optional<unsigned int> only   = {},
+        std::vector<State>               *levels = nullptr);
 
-    BoundsReport
-    run(StageRequest request, const std::vector<Enforcement> &bounds = {});
-
-    /** For each component, and the first of them. */
-    const std::vector<Discretization *> spaces;
-    Discretization                     &space = *spaces.front();
+    SystemState system;
+    Budgets     rates;
+    bool        needs_ghosts = false;
   };
 } // namespace DDG::internal
 

@@ -48,6 +48,7 @@ namespace DDG::internal
     if (!content)
       return u;
 
+    content->follow({}, time);
     content->set_bounds(admissible_values(problem, time));
     copy_state(
       *grid,
@@ -57,6 +58,37 @@ namespace DDG::internal
       u);
     refresh_ghosts(grid->comm, u);
     return u;
+  }
+
+  template <int dim>
+  SolutionVector
+  StageParts<dim>::content_of(const SolutionVector &state) const
+  {
+    check_size(problem.dof_handler(), state);
+    SolutionVector m = state;
+    if (content)
+      {
+        State e = state_of(*grid, state_layout(), state);
+        content->set_bounds(admissible_values(problem, present_time));
+        content->limiter.limit(e, true);
+        copy_state(*grid, e, m);
+      }
+    for (unsigned int place = 0;
+         place < grid->simplices.size() && grid->is_weighted && !content;
+         place = grid->cell_end(place))
+      {
+        const Polynomial<dim> u = grid->polynomial((*grid)[place], state);
+        std::array<double, most_cell_points<dim>> values = {};
+        for (unsigned int q = 0; q < grid->element.rule.size(); ++q)
+          values[q] =
+            u.measure->capacities[q] * u.value(grid->element.rule[q].values);
+        (*grid)[place].dofs.write(
+          project_values(Measure<dim>::uniform(grid->element), values.data())
+            .unknowns,
+          m);
+      }
+    refresh_ghosts(grid->comm, m);
+    return m;
   }
 
   template <int dim>
@@ -72,15 +104,6 @@ namespace DDG::internal
                      mass += (*grid)[place].cell_volume * own.measure->total * mean(own);
       }
     return grid->comm.sum(double(mass));
-  }
-
-  template <int dim>
-  State
-  StageParts<dim>::u_of(const State &state)
-  {
-    return content ? content->polynomials_of(content->u_at_points(state, false),
-                                             false) :
-                     state;
   }
 
   template <int dim>
@@ -120,7 +143,8 @@ namespace DDG::internal
             round_off(range),
             problem.scheme().limiter,
             problem.scheme().limiter_method == LimiterMethod::gentle,
-            grid->element.degree};
+            grid->element.degree,
+            time};
   }
 
   template <int dim>
@@ -175,11 +199,12 @@ namespace DDG::internal
 
   template <int dim>
   Openings
-  StageParts<dim>::openings()
+  StageParts<dim>::openings(const bool with_source)
   {
-    const Terms terms  = problem.equation().terms();
-    const bool  reacts = dependence_of(terms, Term::source).on_solution,
-               flows   = terms.has_flux || has_term(terms, Term::velocity);
+    const Terms terms = problem.equation().terms();
+    const bool  reacts =
+                 with_source && dependence_of(terms, Term::source).on_solution,
+               flows = terms.has_flux || has_term(terms, Term::velocity);
 
     Openings result = {{{}, reacts ? 1. : 0.}, {}};
     for (const auto id : grid->boundary_ids)

@@ -62,8 +62,11 @@ namespace DDG::internal
     void
     store(const State &state, SolutionVector &u) const;
 
-    State
-    u_of(const State &state) override;
+    ContentInverse *
+    content_inverse() override
+    {
+      return content;
+    }
 
     Secants
     secants() override;
@@ -85,6 +88,10 @@ namespace DDG::internal
     SolutionVector
     solution_of(const SolutionVector &state, const double time) const;
 
+    /** See Stage::content(). */
+    SolutionVector
+    content_of(const SolutionVector &state) const;
+
     /** Of all ranks. */
     double
     mass_of(const SolutionVector &state) const;
@@ -102,7 +109,7 @@ namespace DDG::internal
     }
 
     Openings
-    openings() override;
+    openings(const bool with_source = true) override;
 
     const Problem<dim>                     problem;
     const std::shared_ptr<const Grid<dim>> grid;

@@ -247,16 +247,25 @@ namespace DDG::internal
     const std::size_t n    = sites.list.size();
 
     std::vector<std::vector<double>> arrays(layout.size());
+
+    // A flux may depend on every unknown.
+    std::vector<unsigned int> with_flux;
+    for (unsigned int c = 0; c < layout.n_unknowns && n > 0; ++c)
+      if (needs(layout.flux(c, 0), dim))
+        with_flux.push_back(c);
+    UnknownArrays of_unknowns(layout.n_unknowns);
+
     for (unsigned int c = 0; c < layout.n_unknowns; ++c)
       {
-        const bool has_flux     = needs(layout.flux(c, 0), dim),
-                   has_gradient = has_flux || needs(layout.gradient(c, 0), dim);
-        if (!has_gradient && !needs(c, 1))
+        const bool has_gradient =
+          needs(layout.flux(c, 0), dim) || needs(layout.gradient(c, 0), dim);
+        if (!has_gradient && !needs(c, 1) && with_flux.empty())
           continue;
 
         // Rounding must not take u out of the domain of a root.
-        const auto &[parts, u] = view.unknowns[c];
-        const Interval bounds  = admissible_values(parts->problem, view.time);
+        const SolutionVector &u = view.unknowns[c].u;
+        const Interval        bounds =
+          admissible_values(view.unknowns[c].parts->problem, view.time);
         std::vector<double>       &values   = arrays[c],
                             *const gradient = &arrays[layout.gradient(c, 0)];
         values.resize(n);
@@ -283,15 +292,19 @@ namespace DDG::internal
             for (unsigned int d = 0; d < dim; ++d)
               gradient[d][i] = slope[d];
           }
-        if (has_flux && n > 0)
-          find_fluxes(view,
-                      *parts,
-                      sites,
-                      positions,
-                      values,
-                      gradient,
-                      &arrays[layout.flux(c, 0)]);
+        of_unknowns[c] = values.data();
       }
+
+    Positions<dim> with_unknowns = positions;
+    with_unknowns.unknowns       = of_unknowns.data();
+    for (const unsigned int c : with_flux)
+      find_fluxes(view,
+                  *view.unknowns[c].parts,
+                  sites,
+                  with_unknowns,
+                  arrays[c],
+                  &arrays[layout.gradient(c, 0)],
+                  &arrays[layout.flux(c, 0)]);
     return arrays;
   }
 

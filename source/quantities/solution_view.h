@@ -3,7 +3,7 @@
 
 #include <deque>
 
-#include "operator/stage_parts.h"
+#include "operator/system_parts.h"
 
 namespace DDG::internal
 {
@@ -15,16 +15,25 @@ namespace DDG::internal
     {
       const StageParts<dim> *parts;
       SolutionVector         u;
+      double                 mass;
     };
 
     /** For a @p state that may hold a content. */
-    SolutionView(const StageParts<dim> &parts,
-                 const SolutionVector  &state,
-                 const double           time)
-      : grid(parts.grid)
-      , unknowns{{&parts, parts.solution_of(state, time)}}
+    SolutionView(const SystemParts<dim> &system,
+                 const SolutionVector   &state,
+                 const double            time)
+      : grid(system[0].grid)
       , time(time)
     {
+      system.settle_contents(state, time);
+      unknowns.reserve(system.size());
+      for (unsigned int c = 0; c < system.size(); ++c)
+        {
+          const SolutionVector own = system.part_of(state, c);
+          unknowns.push_back({&system[c],
+                              system[c].solution_of(own, time),
+                              system[c].mass_of(own)});
+        }
     }
 
     std::shared_ptr<const Grid<dim>> grid;

@@ -38,6 +38,20 @@ namespace DDG::internal
           parts.insert(parts.begin(), "0");
         }
 
+      // An exchange that depends on an unknown is a law like any other.
+      const auto uses_unknown = [&](const std::string &part) {
+        return Expression(entry.name, part, {}, context)
+          .dependence()
+          .on_solution;
+      };
+      if (kind == BoundaryKind::robin && context.companions &&
+          std::any_of(parts.begin(), parts.end(), uses_unknown))
+        return parse_condition<dim>(
+          BoundaryKind::neumann,
+          entry,
+          '(' + parts[0] + ")*((" + parts[1] + ") - " +
+            context.companions->names[*context.own_unknown] + ')',
+          context);
       const Expression kappa(
         entry.name, parts[0], {false, true, true}, context),
         g(entry.name,
@@ -93,11 +107,14 @@ namespace DDG::internal
 
   template <int dim>
   BoundaryConditions<dim>
-  make_boundary_conditions(const Parameters    &parameters,
-                           const CaseMesh<dim> &mesh)
+  make_boundary_conditions(const UnknownEntries &unknown,
+                           const CaseMesh<dim>  &mesh,
+                           FormulaEquation<dim> &equation)
   {
+    const NotingContext     context(unknown.context);
+    const Terms             terms      = equation.terms();
     const PartNames        &boundaries = mesh.boundaries;
-    const PartNames::Ids    axis       = parameters.is_axisymmetric ?
+    const PartNames::Ids    axis       = terms.is_axisymmetric ?
                                            boundaries_on_axis(mesh.triangulation) :
                                            PartNames::Ids();
     BoundaryConditions<dim> conditions;
@@ -116,28 +133,28 @@ namespace DDG::internal
          has_effect = (kind == BoundaryKind::dirichlet || trim(value) != "0") &&
                       !boundaries.is_default(name),
          entry_name = entry.name,
-         condition  = parse_condition<dim>(
-           kind, entry, value, parameters.context)](const PartNames::Ids &ids) {
+         condition  = parse_condition<dim>(kind, entry, value, context)](
+          const PartNames::Ids &ids) {
           for (const unsigned int id : ids)
             {
               BoundaryCondition<dim> named = condition;
               named.name                   = boundaries.describe({id});
               if (axis.count(id) == 0)
                 core_of(conditions).add(id, named);
-              else if (has_effect && parameters.context.warn)
-                parameters.context.warn(entry_name + ": " + named.name +
-                                        " is the axis, which has no area, so "
-                                        "its condition does nothing.");
+              else if (has_effect && context.warn)
+                context.warn(entry_name + ": " + named.name +
+                             " is the axis, which has no area, so "
+                             "its condition does nothing.");
             }
         });
     };
 
     for (const auto &[kind, entry] :
-         {std::pair(BoundaryKind::dirichlet, parameters.dirichlet),
-          std::pair(BoundaryKind::neumann, parameters.neumann),
-          std::pair(BoundaryKind::robin, parameters.robin),
-          std::pair(BoundaryKind::inflow, parameters.inflow),
-          std::pair(BoundaryKind::wall, parameters.total_flux)})
+         {std::pair(BoundaryKind::dirichlet, unknown.dirichlet),
+          std::pair(BoundaryKind::neumann, unknown.neumann),
+          std::pair(BoundaryKind::robin, unknown.robin),
+          std::pair(BoundaryKind::inflow, unknown.inflow),
+          std::pair(BoundaryKind::wall, unknown.total_flux)})
       for (const auto &[name, value] :
            split_named_values(entry.text, boundaries.all()))
         {
@@ -152,26 +169,43 @@ namespace DDG::internal
                                       "."));
           assign(*name, kind, entry, value);
         }
-    for (const std::string &name : split_list(parameters.wall.text, ';'))
-      assign(name, BoundaryKind::wall, parameters.wall, "0");
+    for (const std::string &name : split_list(unknown.wall.text, ';'))
+      assign(name, BoundaryKind::wall, unknown.wall, "0");
 
     PartNames::Ids left = assignment.finish();
     for (const unsigned int id : axis)
       left.erase(id);
-    AssertThrow(left.empty(),
-                ExcInvalidInput(
-                  "These boundaries have no condition: ",
-                  boundaries.describe(left),
-                  ".\nName them in Boundary/Dirichlet, Neumann, Robin, Inflow, "
-                  "Total flux or Wall, or set "
-                  "Mesh/Periodic. The name default stands for all others."));
+    if (unknown.is_declared && !terms.has_flux &&
+        !has_term(terms, Term::diffusion) && !has_term(terms, Term::velocity))
+      for (const unsigned int id : std::exchange(left, {}))
+        conditions.add_wall(id);
+    if (equation.coupling)
+      equation.coupling->in_laws =
+        Coupling::united({equation.coupling->in_laws, context.used()});
+    AssertThrow(
+      left.empty(),
+      ExcInvalidInput(
+        "These boundaries have no condition",
+        unknown.is_declared ? " for " + unknown.name + ", which moves: " : ": ",
+        boundaries.describe(left),
+        ".\nName them in ",
+        unknown.path_of("Boundary", "Dirichlet"),
+        ", Neumann, Robin, Inflow, "
+        "Total flux or Wall, or set "
+        "Mesh/Periodic. The name default stands for all others."));
     return conditions;
   }
 
   template BoundaryConditions<1>
-  make_boundary_conditions(const Parameters &, const CaseMesh<1> &);
+  make_boundary_conditions(const UnknownEntries &,
+                           const CaseMesh<1> &,
+                           FormulaEquation<1> &);
   template BoundaryConditions<2>
-  make_boundary_conditions(const Parameters &, const CaseMesh<2> &);
+  make_boundary_conditions(const UnknownEntries &,
+                           const CaseMesh<2> &,
+                           FormulaEquation<2> &);
   template BoundaryConditions<3>
-  make_boundary_conditions(const Parameters &, const CaseMesh<3> &);
+  make_boundary_conditions(const UnknownEntries &,
+                           const CaseMesh<3> &,
+                           FormulaEquation<3> &);
 } // namespace DDG::internal

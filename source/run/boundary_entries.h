@@ -4,6 +4,7 @@
 #include <ddg/equation/boundary_conditions.h>
 
 #include "case_mesh.h"
+#include "model/formula_equation.h"
 #include "run/parameters/parameters.h"
 
 namespace DDG::internal
@@ -15,8 +16,9 @@ namespace DDG::internal
    */
   template <int dim>
   BoundaryConditions<dim>
-  make_boundary_conditions(const Parameters    &parameters,
-                           const CaseMesh<dim> &mesh);
+  make_boundary_conditions(const UnknownEntries &unknown,
+                           const CaseMesh<dim>  &mesh,
+                           FormulaEquation<dim> &equation);
 } // namespace DDG::internal
 
 #endif

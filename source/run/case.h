@@ -1,23 +1,24 @@
 #ifndef ddg_run_case_h
 #define ddg_run_case_h
 
+#include <ddg/time/time_integrator.h>
 #include <ddg/vorticity/vorticity_flow.h>
 
-#include <deal.II/fe/mapping.h>
+#include "operator/system_parts.h"
+#include "run/case_unknown.h"
 
-#include "case_mesh.h"
-#include "equation_entries.h"
-#include "grid/parsed_function.h"
+#include <deque>
 
 namespace DDG::internal
 {
-  /**
-   * The deal.II objects and the Stage that a parameter file describes.
-   */
+  /** The deal.II objects and the Stages that a parameter file describes. All
+   * unknowns share one scalar DoFHandler, and a run's vector holds them one
+   * after the other. */
   template <int dim>
   class Case
   {
   public:
+    /** The @p parameters must outlive it. */
     explicit Case(const Parameters &parameters)
       : Case(parameters, std::make_shared<const CaseMesh<dim>>(parameters))
     {
@@ -27,50 +28,35 @@ namespace DDG::internal
     Case(const Parameters                    &parameters,
          std::shared_ptr<const CaseMesh<dim>> given_mesh);
 
-    /** On an adaptive mesh, only its problem outlasts the first change. */
+    /** That of unknown @p c. On an adaptive mesh, only its problem outlasts the
+     * first change. */
     Stage<dim> &
-    stage()
+    stage(const unsigned int c = 0)
     {
       if constexpr (dim == 2)
         if (flow)
           return flow->stage();
-      return *scalar_stage;
+      return *unknowns[c].stage;
     }
 
-    /** Sentences on the velocity and the bounds that were chosen. */
-    std::vector<std::string> choices;
+    /** Of all stages. */
+    SystemParts<dim>
+    system();
+
+    std::unique_ptr<TimeIntegrator<dim>>
+    make_integrator(const TimeSettings &settings);
+
+    SolutionVector
+    initial_state();
 
     const std::shared_ptr<const CaseMesh<dim>> shared_mesh;
     const CaseMesh<dim>                       &mesh;
-    FormulaEquation<dim>                       equation;
-    const RegionalFunction<dim>                initial_value;
-    std::optional<ParsedFunction<dim>>         exact_solution;
-
-    const dealii::Mapping<dim> &mapping;
-    dealii::DoFHandler<dim>     dof_handler;
-
-    Bounds bounds;
-
-    /** If it is set, the automatic ones are infinite. */
-    const std::shared_ptr<bool> are_bounds_dropped =
-      std::make_shared<bool>(false);
+    const dealii::Mapping<dim>                &mapping;
+    dealii::DoFHandler<dim>                    dof_handler;
+    std::deque<CaseUnknown<dim>>               unknowns;
 
     /** Only for the vorticity model. */
     std::optional<VorticityFlow<2>> flow;
-
-  private:
-    void
-    choose_origin(const Problem<dim> &problem);
-
-    void
-    choose_velocity_type(const Parameters   &parameters,
-                         const Problem<dim> &problem);
-
-    void
-    choose_bounds(const Parameters   &parameters,
-                  const Problem<dim> &with_data_bounds);
-
-    std::optional<Stage<dim>> scalar_stage;
   };
 } // namespace DDG::internal
 

@@ -41,12 +41,14 @@ namespace DDG::internal
       const bool must_solve =
         parameters.is_steady ||
         parameters.time_settings.method == TimeMethod::implicit;
-      const double for_stages =
-                     n_cells * (parameters.has_quadrilaterals ? 6000. :
-                                dim == 3                      ? 3000. :
-                                                                1500.),
+      const double n_unknowns = parameters.unknowns.size(),
+                   for_stages = n_unknowns * n_cells *
+                                (parameters.has_quadrilaterals ? 6000. :
+                                 dim == 3                      ? 3000. :
+                                                                 1500.),
                    for_solves = must_solve ?
-                                  memory_with_solver(dim, n_cells, world.size) :
+                                  n_unknowns * memory_with_solver(
+                                                 dim, n_cells, world.size) :
                                   0.,
                    needed     = std::max(for_stages, for_solves),
                    memory     = available_memory(world);
@@ -314,9 +316,13 @@ namespace DDG::internal
 
     // It only balances the ranks. A field need not cover the coarse cells.
     const RegionalFunction<dim> initial_value =
-      starts_from_steady_state(parameters) || !parameters.fields.empty() ?
+      starts_from_steady_state(parameters.unknowns[0]) ||
+          !parameters.fields.empty() ?
         RegionalFunction<dim>() :
-        make_initial_value<dim>(parameters, regions, parameters.context);
+        make_initial_value<dim>(parameters,
+                                parameters.unknowns[0],
+                                regions,
+                                parameters.unknowns[0].context);
     if (parameters.has_quadrilaterals)
       triangulation.refine_global(parameters.refinements);
     else if (std::vector<CurvedEdge> edges = info.curved_edges; !edges.empty())

@@ -7,6 +7,7 @@
 #include "grid/owned_cells.h"
 #include "grid/parsed_function.h"
 #include "local_law_entries.h"
+#include "run/exact_text.h"
 #include "run/parameters/named_values.h"
 
 namespace DDG::internal
@@ -70,20 +71,34 @@ namespace DDG::internal
 
   template <int dim>
   FormulaEquation<dim>
-  make_equation(const Parameters &parameters, const CaseMesh<dim> &mesh)
+  make_equation(const Parameters    &parameters,
+                const unsigned int   c,
+                const CaseMesh<dim> &mesh)
   {
-    const PartNames     &regions = mesh.regions;
-    FormulaEquation<dim> equation;
-    const auto           add = [&](const Term term, const Entry &entry) {
+    const UnknownEntries &unknown = parameters.unknowns[c];
+    const PartNames      &regions = mesh.regions;
+    FormulaEquation<dim>  equation;
+    if (parameters.unknowns.size() > 1)
+      equation.coupling =
+        std::make_shared<Coupling>(Coupling{parameters.context.companions, c});
+
+    const auto add_piece = [&](const Term            term,
+                               const Entry          &entry,
+                               const std::string    &formula,
+                               const PartNames::Ids &materials) {
+      const NotingContext context(unknown.context);
+      equation.add(term, entry.name, formula, context, materials);
+      if (equation.coupling)
+        equation.coupling->note(term, context.used());
+    };
+    const auto add = [&](const Term term, const Entry &entry) {
       return by_region(
         entry,
         regions,
         [&](const std::string &formula, const PartNames::Ids &materials) {
-          equation.add(
-            term, entry.name, formula, parameters.context, materials);
+          add_piece(term, entry, formula, materials);
         });
     };
-
     const auto add_everywhere = [&](const Term term, const Entry &entry) {
       const PartNames::Ids left = add(term, entry);
       AssertThrow(left.empty(),
@@ -93,19 +108,20 @@ namespace DDG::internal
                                   regions.describe(left),
                                   ".\nName them, or add a default."));
     };
-    add_everywhere(Term::diffusion, parameters.diffusion);
+    add_everywhere(Term::diffusion, unknown.diffusion);
 
-    const bool has_content = !parameters.content.text.empty() &&
-                             lower_case(parameters.content.text) != "u";
+    const bool has_content =
+      !unknown.content.text.empty() && unknown.content.text != "u" &&
+      (unknown.is_declared || unknown.content.text != "U");
     equation.content_type =
       has_content ? ContentType::content : ContentType::capacity;
     add_everywhere(Term::content,
-                   has_content ? parameters.content : parameters.capacity);
+                   has_content ? unknown.content : unknown.capacity);
     equation.simplify_content();
 
     equation.is_axisymmetric = parameters.is_axisymmetric;
     equation.is_spherical    = parameters.is_spherical;
-    equation.local_laws      = make_local_laws(parameters, mesh);
+    add_local_laws(parameters, unknown, mesh, equation);
 
     const auto centres =
       std::make_shared<typename FormulaEquation<dim>::Centres>();
@@ -129,32 +145,55 @@ namespace DDG::internal
         mesh.triangulation.signals.post_refinement.connect(list_centres);
       }
 
-    add(Term::source, parameters.source);
-    add(Term::flux, parameters.flux);
+    std::string gains;
+    for (const Reaction &reaction : parameters.reactions)
+      if (reaction.gains.count(c) > 0)
+        gains +=
+          " + (" + exact_text(reaction.gains.at(c)) + ")*" + reaction.rate;
+    const auto add_source = [&](const std::string    &formula,
+                                const PartNames::Ids &materials) {
+      // A slip in the formula should be reported in the user's own text.
+      if (!gains.empty())
+        FormulaEquation<dim>().add(
+          Term::source, unknown.source.name, formula, unknown.context);
+      add_piece(Term::source,
+                unknown.source,
+                gains.empty() ?
+                  formula :
+                  '(' + (formula.empty() ? "0" : formula) + ')' + gains,
+                materials);
+    };
+    if (const PartNames::Ids left =
+          by_region(unknown.source, regions, add_source);
+        !left.empty())
+      add_source("", left);
+    add(Term::flux, unknown.flux);
 
-    const bool   is_curl = !parameters.stream_function.text.empty();
+    const bool   is_curl = !unknown.stream_function.text.empty();
     const Entry &velocity =
-      is_curl ? parameters.stream_function : parameters.velocity;
+      is_curl ? unknown.stream_function : unknown.velocity;
     equation.velocity_type =
       is_curl ? VelocityType::stream_function : VelocityType::compressible;
-    equation.add(
-      Term::velocity, velocity.name, velocity.text, parameters.context);
+    equation.add(Term::velocity, velocity.name, velocity.text, unknown.context);
+    if (equation.coupling)
+      equation.coupling->check(equation.terms());
     return equation;
   }
 
   template <int dim>
   RegionalFunction<dim>
   make_initial_value(const Parameters     &parameters,
+                     const UnknownEntries &unknown,
                      const PartNames      &regions,
                      const FormulaContext &context)
   {
     RegionalFunction<dim> function;
     function.set_time(parameters.start_time);
-    by_region(parameters.initial_value,
+    by_region(unknown.initial_value,
               regions,
               [&](const std::string &formula, const PartNames::Ids &materials) {
                 const auto piece = std::make_shared<const ParsedFunction<dim>>(
-                  parameters.initial_value.name,
+                  unknown.initial_value.name,
                   formula.empty() ? "0" : formula,
                   parameters.start_time,
                   context);
@@ -166,21 +205,24 @@ namespace DDG::internal
   }
 
   template FormulaEquation<1>
-  make_equation(const Parameters &, const CaseMesh<1> &);
+  make_equation(const Parameters &, const unsigned int, const CaseMesh<1> &);
   template FormulaEquation<2>
-  make_equation(const Parameters &, const CaseMesh<2> &);
+  make_equation(const Parameters &, const unsigned int, const CaseMesh<2> &);
   template FormulaEquation<3>
-  make_equation(const Parameters &, const CaseMesh<3> &);
+  make_equation(const Parameters &, const unsigned int, const CaseMesh<3> &);
   template RegionalFunction<1>
   make_initial_value(const Parameters &,
+                     const UnknownEntries &,
                      const PartNames &,
                      const FormulaContext &);
   template RegionalFunction<2>
   make_initial_value(const Parameters &,
+                     const UnknownEntries &,
                      const PartNames &,
                      const FormulaContext &);
   template RegionalFunction<3>
   make_initial_value(const Parameters &,
+                     const UnknownEntries &,
                      const PartNames &,
                      const FormulaContext &);
 } // namespace DDG::internal

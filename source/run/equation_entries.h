@@ -8,15 +8,18 @@
 
 namespace DDG::internal
 {
-  /** A velocity starts out as compressible. */
+  /** That of unknown number @p c. A velocity starts out as compressible. */
   template <int dim>
   FormulaEquation<dim>
-  make_equation(const Parameters &parameters, const CaseMesh<dim> &mesh);
+  make_equation(const Parameters    &parameters,
+                const unsigned int   c,
+                const CaseMesh<dim> &mesh);
 
-  /** The @p context may know more names than that of the @p parameters. */
+  /** The @p context may know more names than that of the @p unknown. */
   template <int dim>
   RegionalFunction<dim>
   make_initial_value(const Parameters     &parameters,
+                     const UnknownEntries &unknown,
                      const PartNames      &regions,
                      const FormulaContext &context);
 } // namespace DDG::internal

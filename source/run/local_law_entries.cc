@@ -10,11 +10,13 @@ namespace DDG::internal
   {
     template <int dim>
     typename LocalLaws<dim>::Source
-    read_point_source(const std::string &item, const Parameters &parameters)
+    read_point_source(const std::string    &item,
+                      const UnknownEntries &unknown,
+                      const FormulaContext &context)
     {
       const ParameterFile      no_file;
-      const EntryValue::Source source{no_file, parameters.context, {}};
-      const EntryValue         entry(parameters.point_sources, source);
+      const EntryValue::Source source{no_file, context, {}};
+      const EntryValue         entry(unknown.point_sources, source);
 
       const auto [name, rest]  = split_name(item);
       const auto [place, rate] = split_name(rest);
@@ -24,19 +26,20 @@ namespace DDG::internal
                     " does not have the form \"name: x",
                     in_dimension(dim, "", ", y", ", y, z"),
                     ": rate\".");
-      return {law_of_formula<dim>(unquote(*name),
-                                  entry.name,
-                                  {entry.name, rate, {}, parameters.context}),
+      return {law_of_formula<dim>(
+                unquote(*name), entry.name, {entry.name, rate, {}, context}),
               resized<dim>(entry.part(*place).point())};
     }
 
     template <int dim>
     typename LocalLaws<dim>::Source
-    read_surface_source(const NamedValue    &item,
-                        const Parameters    &parameters,
-                        const CaseMesh<dim> &mesh)
+    read_surface_source(const NamedValue     &item,
+                        const Parameters     &parameters,
+                        const UnknownEntries &unknown,
+                        const FormulaContext &context,
+                        const CaseMesh<dim>  &mesh)
     {
-      const Entry &entry = parameters.surface_sources;
+      const Entry &entry = unknown.surface_sources;
       AssertThrow(item.name && !item.value.empty(),
                   ExcInvalidInput("",
                                   entry.name,
@@ -61,7 +64,7 @@ namespace DDG::internal
       return {
         law_of_formula<dim>(unquote(*item.name),
                             entry.name,
-                            {entry.name, item.value, {}, parameters.context}),
+                            {entry.name, item.value, {}, context}),
         {},
         [in_file,
          scale = parameters.scale,
@@ -73,9 +76,10 @@ namespace DDG::internal
 
   template <int dim>
   std::vector<typename LocalLaws<dim>::Contact>
-  read_contacts(const Parameters &parameters, const PartNames &regions)
+  read_contacts(const Entry          &entry,
+                const FormulaContext &context,
+                const PartNames      &regions)
   {
-    const Entry                                  &entry = parameters.contact;
     std::vector<typename LocalLaws<dim>::Contact> contacts;
     for (const std::string &item : split_list(entry.text, ';'))
       {
@@ -93,10 +97,7 @@ namespace DDG::internal
         contacts.push_back(
           {law_of_formula<dim>(unquote(pair[0]) + " to " + unquote(pair[1]),
                                entry.name,
-                               {entry.name,
-                                conductance,
-                                {false, true, true},
-                                parameters.context}),
+                               {entry.name, conductance, {}, context}),
            regions.resolve(pair[0], entry),
            regions.resolve(pair[1], entry)});
       }
@@ -104,31 +105,49 @@ namespace DDG::internal
   }
 
   template <int dim>
-  std::shared_ptr<const LocalLaws<dim>>
-  make_local_laws(const Parameters &parameters, const CaseMesh<dim> &mesh)
+  void
+  add_local_laws(const Parameters     &parameters,
+                 const UnknownEntries &unknown,
+                 const CaseMesh<dim>  &mesh,
+                 FormulaEquation<dim> &equation)
   {
+    const NotingContext of_sources(unknown.context),
+      of_contacts(unknown.context);
     const auto laws = std::make_shared<LocalLaws<dim>>();
-    for (const std::string &item :
-         split_list(parameters.point_sources.text, ';'))
-      laws->add(read_point_source<dim>(item, parameters));
+    for (const std::string &item : split_list(unknown.point_sources.text, ';'))
+      laws->add(read_point_source<dim>(item, unknown, of_sources));
     for (const NamedValue &item : split_named_values(
-           parameters.surface_sources.text, mesh.boundaries.all()))
-      laws->add(read_surface_source(item, parameters, mesh));
-    for (const auto &contact : read_contacts<dim>(parameters, mesh.regions))
+           unknown.surface_sources.text, mesh.boundaries.all()))
+      laws->add(
+        read_surface_source(item, parameters, unknown, of_sources, mesh));
+    for (const auto &contact :
+         read_contacts<dim>(unknown.contact, of_contacts, mesh.regions))
       laws->add(contact);
-    return laws->all().empty() ? nullptr : laws;
+    equation.local_laws = laws->all().empty() ? nullptr : laws;
+    if (equation.coupling)
+      std::tie(equation.coupling->in_laws, equation.coupling->in_contacts) =
+        std::pair(of_sources.used(), of_contacts.used());
   }
 
   template std::vector<LocalLaws<1>::Contact>
-  read_contacts<1>(const Parameters &, const PartNames &);
+  read_contacts<1>(const Entry &, const FormulaContext &, const PartNames &);
   template std::vector<LocalLaws<2>::Contact>
-  read_contacts<2>(const Parameters &, const PartNames &);
+  read_contacts<2>(const Entry &, const FormulaContext &, const PartNames &);
   template std::vector<LocalLaws<3>::Contact>
-  read_contacts<3>(const Parameters &, const PartNames &);
-  template std::shared_ptr<const LocalLaws<1>>
-  make_local_laws(const Parameters &, const CaseMesh<1> &);
-  template std::shared_ptr<const LocalLaws<2>>
-  make_local_laws(const Parameters &, const CaseMesh<2> &);
-  template std::shared_ptr<const LocalLaws<3>>
-  make_local_laws(const Parameters &, const CaseMesh<3> &);
+  read_contacts<3>(const Entry &, const FormulaContext &, const PartNames &);
+  template void
+  add_local_laws(const Parameters &,
+                 const UnknownEntries &,
+                 const CaseMesh<1> &,
+                 FormulaEquation<1> &);
+  template void
+  add_local_laws(const Parameters &,
+                 const UnknownEntries &,
+                 const CaseMesh<2> &,
+                 FormulaEquation<2> &);
+  template void
+  add_local_laws(const Parameters &,
+                 const UnknownEntries &,
+                 const CaseMesh<3> &,
+                 FormulaEquation<3> &);
 } // namespace DDG::internal

@@ -2,6 +2,7 @@
 #define ddg_run_local_law_entries_h
 
 #include "case_mesh.h"
+#include "model/formula_equation.h"
 #include "model/local_laws.h"
 #include "part_names.h"
 #include "run/parameters/parameters.h"
@@ -10,13 +11,17 @@ namespace DDG::internal
 {
   template <int dim>
   std::vector<typename LocalLaws<dim>::Contact>
-  read_contacts(const Parameters &parameters, const PartNames &regions);
+  read_contacts(const Entry          &entry,
+                const FormulaContext &context,
+                const PartNames      &regions);
 
-  /** Those of Equation/Point sources, Surface sources and Contact, or null if
-   * there are none. */
+  /** Give the @p equation its point sources, surface sources and contacts. */
   template <int dim>
-  std::shared_ptr<const LocalLaws<dim>>
-  make_local_laws(const Parameters &parameters, const CaseMesh<dim> &mesh);
+  void
+  add_local_laws(const Parameters     &parameters,
+                 const UnknownEntries &unknown,
+                 const CaseMesh<dim>  &mesh,
+                 FormulaEquation<dim> &equation);
 } // namespace DDG::internal
 
 #endif

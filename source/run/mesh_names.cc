@@ -27,8 +27,11 @@ namespace DDG::internal
         for (const std::string &list : split_list(entry.text, ';'))
           add(list, names.boundaries);
 
-    add_labels(parameters.contact.text, names.regions);
-    add_labels(parameters.surface_sources.text, names.boundaries);
+    for (const UnknownEntries &unknown : parameters.unknowns)
+      {
+        add_labels(unknown.contact.text, names.regions);
+        add_labels(unknown.surface_sources.text, names.boundaries);
+      }
     for (const std::string &group : split_list(parameters.periodic.text, ';'))
       for (const std::string &item : split_list(group, ','))
         if (const auto [first, second] = split_name(item); first)

@@ -124,13 +124,15 @@ namespace DDG::internal
     : entries(parameters.identity)
     , mesh(mesh)
   {
-    for (const auto &contact : read_contacts<dim>(parameters, mesh.regions))
-      for (const auto *ids : {&contact.first, &contact.second})
-        {
-          for (const unsigned int id : *ids)
-            contacts += std::to_string(id) + ' ';
-          contacts += ';';
-        }
+    for (const UnknownEntries &unknown : parameters.unknowns)
+      for (const auto &contact :
+           read_contacts<dim>(unknown.contact, unknown.context, mesh.regions))
+        for (const auto *ids : {&contact.first, &contact.second})
+          {
+            for (const unsigned int id : *ids)
+              contacts += std::to_string(id) + ' ';
+            contacts += ';';
+          }
   }
 
   template <int dim>
@@ -138,11 +140,17 @@ namespace DDG::internal
   NameMeanings<dim>::notes_for(const PartNames &boundaries) const
   {
     std::map<std::string, FormulasById> formulas;
-    Assignment                          conditions(boundaries, "conditions");
+    // Each unknown has its conditions in one subsection.
+    std::map<std::string, Assignment> conditions;
     for (const auto &[name, entry] : entries)
       if (names_boundaries(entry))
-        assign_formulas(
-          named_values_of(entry, boundaries), conditions, formulas[name]);
+        assign_formulas(named_values_of(entry, boundaries),
+                        conditions
+                          .try_emplace(name.substr(0, name.find('/')),
+                                       boundaries,
+                                       "conditions")
+                          .first->second,
+                        formulas[name]);
       else if (entry.syntax == EntrySyntax::by_region)
         {
           Assignment values(mesh.regions, "values");
@@ -150,7 +158,8 @@ namespace DDG::internal
             named_values_of(entry, mesh.regions), values, formulas[name]);
           values.finish();
         }
-    conditions.finish();
+    for (auto &own : conditions)
+      own.second.finish();
 
     CheckpointNotes notes;
     for (const auto &[name, by_id] : formulas)

@@ -13,12 +13,27 @@ namespace DDG::internal
   namespace
   {
     const std::pair<const char *, double RunRecord::*> noted_numbers[] = {
-      {"initial mass", &RunRecord::initial_mass},
+
       {"initial energy", &RunRecord::initial_energy},
       {"initial enstrophy", &RunRecord::initial_enstrophy},
       {"stepping seconds", &RunRecord::stepping_seconds}};
 
     const char *const curves_note = "has curved cells";
+
+    std::string
+    mass_note(const UnknownEntries &unknown)
+    {
+      return "initial mass" +
+             (unknown.is_declared ? " of " + unknown.name : "");
+    }
+
+    /** Their order counts, since the records have only their numbers. */
+    std::string
+    unknowns_note(const Parameters &parameters)
+    {
+      return parameters.is_system() ? join(parameters.unknown_names(), ", ") :
+                                      "";
+    }
 
     void
     refuse_if(const std::optional<std::string> &difference,
@@ -81,6 +96,16 @@ namespace DDG::internal
     for (const auto &[name, member] : noted_numbers)
       this->*member = std::strtod(note(name).c_str(), nullptr);
 
+    if (const std::string earlier =
+          notes.count("unknowns") > 0 ? note("unknowns") : "";
+        earlier != unknowns_note(parameters))
+      refuse_if("its unknowns were " + quote(earlier.empty() ? "u" : earlier) +
+                  ", and are now " +
+                  quote(join(parameters.unknown_names(), ", ")),
+                parameters);
+    for (unsigned int c = 0; c < parameters.unknowns.size(); ++c)
+      initial_masses[c] =
+        std::strtod(note(mass_note(parameters.unknowns[c])).c_str(), nullptr);
     refuse_if(find_changed_text(notes, parameters), parameters);
     refuse_if(find_changed_constant(note("Equation/Constants"), parameters),
               parameters);
@@ -107,6 +132,10 @@ namespace DDG::internal
     for (const auto &[name, entry] : parameters.identity)
       notes[name] = entry.text;
     NameMeanings<dim>(parameters, mesh).add_to(notes);
+    if (parameters.is_system())
+      notes["unknowns"] = unknowns_note(parameters);
+    for (unsigned int c = 0; c < parameters.unknowns.size(); ++c)
+      notes[mass_note(parameters.unknowns[c])] = exact_text(initial_masses[c]);
     if (mesh.curved_mapping)
       notes[curves_note] = "true";
     for (const auto &[name, member] : noted_numbers)

@@ -4,6 +4,7 @@
 #include <ddg/io/checkpoint.h>
 
 #include "case_mesh.h"
+#include "operator/by_unknown.h"
 
 namespace DDG::internal
 {
@@ -24,11 +25,12 @@ namespace DDG::internal
     CheckpointNotes
     as_notes(const Parameters &parameters, const CaseMesh<dim> &mesh) const;
 
-    double initial_mass = 0., initial_energy = 0., initial_enstrophy = 0.;
-    double stepping_seconds = 0., setup_seconds = 0.;
+    ByUnknown<double> initial_masses;
+    double            initial_energy = 0., initial_enstrophy = 0.;
+    double            stepping_seconds = 0., setup_seconds = 0.;
 
-    /** Once that has been reached. */
-    std::optional<SteadyState> steady;
+    /** That of each unknown, once it has been reached. */
+    std::vector<SteadyState> steady;
     /** OutputSeries::list(), BudgetLog::content(), and as_note() of the
      * WarningLog and the EventLog. */
     std::string outputs, budget, warnings, events;

@@ -68,11 +68,12 @@ namespace DDG::internal
         start();
 
       // A fault in the exact solution should show now, not after a long run.
-      if (setup.exact_solution)
-        check_exact_solution(*core_of(stage())->grid, *setup.exact_solution);
+      for (const CaseUnknown<dim> &own : setup.unknowns)
+        if (own.exact_solution)
+          check_exact_solution(*system()[0].grid, *own.exact_solution);
 
       if (parameters.is_steady)
-        check_can_settle(Operator(*core_of(stage())).character);
+        check_can_settle(core_of(integrator())->op.character);
       results.start(present());
       report_doubts();
 
@@ -115,7 +116,7 @@ namespace DDG::internal
       ExcInvalidInput(
         "Time/End time = steady cannot be combined with Adaptivity/Levels."));
     if (parameters.adaptive_levels == 0)
-      plain.emplace(setup.stage(), settings);
+      plain = setup.make_integrator(settings);
     else if constexpr (dim == 2 && p4est_library.is_present)
       adaptive.emplace(
         dynamic_cast<dealii::parallel::distributed::Triangulation<dim> &>(
@@ -139,13 +140,10 @@ namespace DDG::internal
   }
 
   template <int dim>
-  Stage<dim> &
-  Simulation<dim>::stage()
+  const SystemParts<dim> &
+  Simulation<dim>::system()
   {
-    if constexpr (dim == 2)
-      if (adaptive)
-        return adaptive->stage();
-    return setup.stage();
+    return core_of(integrator())->system;
   }
 
   template <int dim>
@@ -165,15 +163,17 @@ namespace DDG::internal
     const double time = parameters.start_time;
     set_up_integrator();
     if (!adaptive)
-      stage().project(setup.initial_value, u);
+      u = setup.initial_state();
     else if constexpr (dim == 2)
-      adaptive->set_initial_value(setup.initial_value, u, time);
-    record.initial_mass = stage().mass(u);
+      adaptive->set_initial_value(setup.unknowns[0].initial_value, u, time);
+    for (unsigned int c = 0; c < system().size(); ++c)
+      record.initial_masses[c] = system()[c].mass_of(system().part_of(u, c));
     if (TableRows::n_alive > 0)
       {
         const TableRows::Watch watch(*parameters.context.doubts);
         SolutionVector         unused;
-        project(setup.mapping, setup.dof_handler, setup.initial_value, unused);
+        for (const CaseUnknown<dim> &own : setup.unknowns)
+          project(setup.mapping, setup.dof_handler, own.initial_value, unused);
       }
 
     advance(time, time);
@@ -204,16 +204,16 @@ namespace DDG::internal
     results.resume_events(checkpoint.time());
 
     // An earlier release knew fewer bounds, and its run may have passed one.
-    if (setup.flow)
+    if (setup.flow || system().size() > 1)
       return;
-    StageParts<dim> &parts = *core_of(stage());
+    StageParts<dim> &parts = system()[0];
     const double     time  = checkpoint.time();
     if (parts
           .limit(
             parts.load(u), parts.enforcement(time, parts.range_of(u, time)), {})
           .succeeded())
       return;
-    *setup.are_bounds_dropped = true;
+    *setup.unknowns[0].are_bounds_dropped = true;
     log.add(
       "The checkpoint's solution lies outside the bounds of this problem, so "
       "it is not right. The run goes on without its automatic bounds. For "
@@ -305,7 +305,7 @@ namespace DDG::internal
     if (setup.flow)
       setup.flow->update(u);
     const RunMoment<dim> moment = present();
-    results.add_output(stage(), moment);
+    results.add_output(system(), moment);
     results.add_row(moment);
   }
 
@@ -406,18 +406,23 @@ namespace DDG::internal
 
     const TimeStatistics &now = plain->statistics();
     if (now.time > results.output_time)
-      results.add_output(stage(), present());
+      results.add_output(system(), present());
     if (parameters.checkpoint_interval > 0.)
       {
         // Newton's method has no budget. A run that goes on from here has one.
-        double balanced = stage().mass(u) - now.source_mass;
-        for (const auto &[id, mass] : now.inflow)
-          balanced -= mass;
-        std::swap(record.initial_mass, balanced);
+        const ByUnknown<double> initial = record.initial_masses;
+        const RunMoment<dim>    moment  = present();
+        for (unsigned int c = 0; c < system().size(); ++c)
+          {
+            record.initial_masses[c] =
+              moment.view.unknowns[c].mass - moment.statistics[c].source_mass;
+            for (const auto &[id, mass] : moment.statistics[c].inflow)
+              record.initial_masses[c] -= mass;
+          }
         write_checkpoint();
-        record.initial_mass = balanced;
+        record.initial_masses = initial;
       }
-    record.steady = state;
+    record.steady = core_of(*plain)->steady_states;
     results.add_row(present());
     results.write();
   }
@@ -434,12 +439,14 @@ namespace DDG::internal
   }
 
   template <int dim>
-  void
-  Simulation<dim>::write_summary(Summary &summary) const
+  Summary
+  Simulation<dim>::write_summary() const
   {
-    summary.add("warnings", log.warnings);
+    Summary whole = summary.whole(parameters);
+    whole.add("warnings", log.warnings);
     if (comm.rank == 0 && parameters.writes_files)
-      summary.write(parameters.output_directory / "summary.json");
+      whole.write(parameters.output_directory / "summary.json");
+    return whole;
   }
 
   template <int dim>
@@ -452,24 +459,39 @@ namespace DDG::internal
     const RunMoment<dim> moment = present();
     const double         end =
       parameters.is_steady ? parameters.end_time : moment.view.time;
-    if (setup.exact_solution)
-      setup.exact_solution->set_time(end);
-    Summary summary = summarize(setup, integrator(), u, record);
-    add_final_results(setup, moment.view.unknowns[0].u, record, end, summary);
+    for (CaseUnknown<dim> &own : setup.unknowns)
+      if (own.exact_solution)
+        own.exact_solution->set_time(end);
+    summary = summarize(setup, integrator(), u, record);
+    add_final_results(setup, moment.view, record, end, summary);
     results.summarize(moment, summary);
     report_doubts();
 
-    const Resolution resolution = integrator().resolution(u);
-    summary.add("error_estimate", resolution.error_estimate);
-    summary.add_truth("resolved", resolution.is_resolved);
-    if (!resolution.is_resolved)
-      log.add(resolution.warning);
+    double largest_estimate = 0.;
+    bool   are_resolved     = true;
+    for (unsigned int c = 0; c < system().size(); ++c)
+      {
+        const Resolution resolution =
+          comm.together([&]() { return core_of(integrator())->assess(u, c); });
+        summary.unknowns[c].add("error_estimate", resolution.error_estimate);
+        summary.unknowns[c].add_truth("resolved", resolution.is_resolved);
+        largest_estimate =
+          std::max(largest_estimate, resolution.error_estimate);
+        are_resolved &= resolution.is_resolved;
+        if (!resolution.is_resolved)
+          log.add(resolution.warning);
+      }
+    if (system().size() > 1)
+      {
+        summary.run.add("error_estimate", largest_estimate);
+        summary.run.add_truth("resolved", are_resolved);
+      }
     if (results.events.can_end_run() && !results.events.end())
       log.add(
         "The run has reached its end time before the event of Time/Stop at.");
 
     report([&](std::ostream &out) {
-      print_results(summary, record, bool(setup.exact_solution), out);
+      print_results(parameters, summary, record, out);
       print_answers(results.answers, results.events.times(), out);
       if (parameters.writes_files)
         out << "Results are in " << parameters.output_directory.string()
@@ -482,8 +504,7 @@ namespace DDG::internal
                     name,
                     " is not a finite number. Check its formula for a division "
                     "by zero, or a root or logarithm of a negative value."));
-    write_summary(summary);
-    return summary;
+    return write_summary();
   }
 
   template <int dim>
@@ -491,21 +512,22 @@ namespace DDG::internal
   Simulation<dim>::record_failure(const Exception &error)
   {
     record.stepping_seconds = std::max(record.stepping_seconds, 0.);
-    Summary summary         = summarize(setup, integrator(), u, record);
-    summary.add("status", stopped_by == nullptr ? "failed" : "stopped");
-    summary.add("error", error.message());
-    write_summary(summary);
+    summary                 = summarize(setup, integrator(), u, record);
+    summary.run.add("status", stopped_by == nullptr ? "failed" : "stopped");
+    summary.run.add("error", error.message());
+    write_summary();
     results.write();
-    if (core_of(stage())->grid->is_outdated())
+    if (system()[0].grid->is_outdated())
       return;
 
     const RunMoment<dim> moment = present();
     results.add_row(moment);
 
     // The last good state shows where a run has gone wrong.
-    if (stopped_by == nullptr && !setup.flow && moment.statistics.steps > 0 &&
+    if (stopped_by == nullptr && !setup.flow &&
+        moment.statistics[0].steps > 0 &&
         moment.view.time > results.output_time)
-      results.add_output(stage(), moment);
+      results.add_output(system(), moment);
     results.write();
   }
 
@@ -524,9 +546,9 @@ namespace DDG::internal
             find_steady_state();
           else
             step_to_end();
-          Summary summary = finish();
+          Summary whole = finish();
           log.repeat();
-          return summary;
+          return whole;
         });
       }
     catch (const Exception &error)
@@ -571,10 +593,17 @@ namespace DDG::internal
       points[k / dim][k % dim] = coordinates[k];
 
     const char *const name = "at()";
+    AssertThrow(!formula.empty() || system().size() == 1,
+                ExcInvalidInput("at() needs one of the unknowns ",
+                                join(parameters.unknown_names(), ", "),
+                                ", or a formula of them."));
     return comm.together([&]() {
       return LocatedPoints<dim>(points).all_values(
         present().view,
-        results.derived.read(name, formula, results.derived.context),
+        results.derived.read(name,
+                             formula.empty() ? parameters.unknowns[0].name :
+                                               formula,
+                             results.derived.context),
         name);
     });
   }

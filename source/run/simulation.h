@@ -37,11 +37,15 @@ namespace DDG::internal
       return setup;
     }
 
-    SolutionVector
+    /** The present one. */
+    SolutionView<dim>
     solution()
     {
-      return stage().solution(u);
+      return present().view;
     }
+
+    /** That of run(). */
+    RunSummary summary;
 
   private:
     void
@@ -50,8 +54,8 @@ namespace DDG::internal
     TimeIntegrator<dim> &
     integrator();
 
-    Stage<dim> &
-    stage();
+    const SystemParts<dim> &
+    system();
 
     void
     advance(const double start, const double end);
@@ -106,8 +110,8 @@ namespace DDG::internal
     void
     record_failure(const Exception &error);
 
-    void
-    write_summary(Summary &summary) const;
+    Summary
+    write_summary() const;
 
     const Parameters   parameters;
     WarningLog        &log;
@@ -115,7 +119,7 @@ namespace DDG::internal
     const bool         resumes;
 
     Case<dim>                            setup;
-    std::optional<TimeIntegrator<dim>>   plain;
+    std::unique_ptr<TimeIntegrator<dim>> plain;
     std::optional<AdaptiveIntegrator<2>> adaptive;
 
     /** The state: see Stage::project(). */

@@ -10,6 +10,8 @@
 #include "formula/vector_text.h"
 #include "model/analysis/boundary_range.h"
 #include "operator/stage_parts.h"
+#include "quantities/solution_view.h"
+#include "run/equation_entries.h"
 #include "run/parameters/named_values.h"
 
 namespace DDG::internal
@@ -74,12 +76,16 @@ namespace DDG::internal
      * that the given bounds allow. */
     template <int dim>
     double
-    guess_of(const Parameters &frozen, const CaseMesh<dim> &mesh)
+    guess_of(const Parameters    &frozen,
+             const unsigned int   c,
+             const CaseMesh<dim> &mesh)
     {
-      const Interval values =
+      const UnknownEntries &unknown  = frozen.unknowns[c];
+      FormulaEquation<dim>  equation = make_equation(frozen, c, mesh);
+      const Interval        values =
         BoundaryRange<dim>(mesh.mapping(),
                            mesh.triangulation,
-                           make_boundary_conditions(frozen, mesh))
+                           make_boundary_conditions(unknown, mesh, equation))
           .at(frozen.start_time);
       const auto bound = [&](const Entry &entry, const double none) {
         const std::string word = lower_case(entry.text);
@@ -92,34 +98,43 @@ namespace DDG::internal
       return std::min(std::max(values.lower <= values.upper ?
                                  0.5 * (values.lower + values.upper) :
                                  0.,
-                               bound(frozen.lower_bound, -infinity)),
-                      bound(frozen.upper_bound, infinity));
+                               bound(unknown.lower_bound, -infinity)),
+                      bound(unknown.upper_bound, infinity));
     }
   } // namespace
 
   bool
-  starts_from_steady_state(const Parameters &parameters)
+  starts_from_steady_state(const UnknownEntries &unknown)
   {
     for (const char *word : {"steady", "Steady", "STEADY"})
-      if (parameters.context.defines(word))
+      if (unknown.context.defines(word))
         return false;
     const std::vector<NamedValue> values =
-      split_named_values(parameters.initial_value.text, {});
+      split_named_values(unknown.initial_value.text, {});
     return std::any_of(values.begin(), values.end(), [](const NamedValue &own) {
       return uses_name(lower_case(own.value), "steady");
     });
   }
 
   template <int dim>
-  FormulaContext
+  std::vector<StartContext>
   with_steady_state(const Parameters                           &parameters,
-                    const std::shared_ptr<const CaseMesh<dim>> &mesh,
-                    std::vector<std::string>                   &choices)
+                    const std::shared_ptr<const CaseMesh<dim>> &mesh)
   {
-    FormulaContext context = parameters.context;
-    if (!starts_from_steady_state(parameters))
-      return context;
-    const std::string name = parameters.initial_value.name + " = steady";
+    std::vector<StartContext>      starts;
+    std::map<unsigned int, double> guesses;
+    for (const UnknownEntries &unknown : parameters.unknowns)
+      {
+        if (starts_from_steady_state(unknown))
+          guesses[starts.size()] = 0.;
+        starts.push_back({unknown.context});
+      }
+    if (guesses.empty())
+      return starts;
+
+    const std::string name =
+      parameters.unknowns[guesses.begin()->first].initial_value.name +
+      " = steady";
     AssertThrow(
       parameters.adaptive_levels == 0 && !parameters.is_vorticity_model,
       ExcInvalidInput("",
@@ -132,63 +147,73 @@ namespace DDG::internal
     frozen.context.frozen_time = frozen.end_time = parameters.start_time;
     frozen.context.warn                          = nullptr;
     frozen.is_steady                             = true;
-    frozen.exact_solution.text.clear();
-    const double guess        = guess_of(frozen, *mesh);
-    frozen.initial_value.text = exact_text(guess);
+    for (UnknownEntries &unknown : frozen.unknowns)
+      {
+        unknown.context.frozen_time = parameters.start_time;
+        unknown.context.warn        = nullptr;
+        unknown.exact_solution.text.clear();
+      }
+    std::vector<std::string> guessed;
+    for (auto &[c, guess] : guesses)
+      {
+        guess                                 = guess_of(frozen, c, *mesh);
+        frozen.unknowns[c].initial_value.text = exact_text(guess);
+        guessed.push_back(
+          Exception("", frozen.unknowns[c].name, " = ", guess).message());
+      }
 
     Case<dim>              setup(frozen, mesh);
-    const StageParts<dim> &parts = *core_of(setup.stage());
-    AssertThrow(
-      has_level(parts.problem, mesh->boundaries),
-      ExcInvalidInput(
-        "",
-        name,
-        ": no boundary value or reaction sets the level of u, so each mass has "
-        "a steady state of its own. Run to the one that you mean, and start "
-        "from its output through Equation/Fields."));
+    const SystemParts<dim> system = setup.system();
+    for (const auto &[c, guess] : guesses)
+      AssertThrow(
+        has_level(system[c].problem, mesh->boundaries),
+        ExcInvalidInput(
+          "",
+          parameters.unknowns[c].initial_value.name,
+          " = steady: no boundary value or reaction sets the level of u, so "
+          "each mass has "
+          "a steady state of its own. Run to the one that you mean, and start "
+          "from its output through Equation/Fields."));
 
     TimeSettings settings;
     settings.on_warning = [&](const std::string &warning) {
-      if (context.warn)
-        context.warn(name + ": " + warning);
+      if (parameters.context.warn)
+        parameters.context.warn(name + ": " + warning);
     };
-    TimeIntegrator<dim> integrator(setup.stage(), settings);
-    SolutionVector      state;
-    setup.stage().project(setup.initial_value, state);
+    const auto     integrator = setup.make_integrator(settings);
+    SolutionVector state      = setup.initial_state();
     try
       {
-        integrator.find_steady_state(state, parameters.start_time);
+        integrator->find_steady_state(state, parameters.start_time);
       }
     catch (const ExcRunFailed &error)
       {
         throw ExcRunFailed(
-          "", name, ", from u = ", guess, ": ", error.message());
+          "", name, ", from ", join(guessed, ", "), ": ", error.message());
       }
-    if (const Resolution resolution = integrator.resolution(state);
+    if (const Resolution resolution = integrator->resolution(state);
         !resolution.is_resolved)
       settings.on_warning(resolution.warning);
 
-    choices.push_back(
-      Exception(
-        "Initial value: the steady state that u = ", guess, " tends to.")
-        .message());
-    LoadedField("The steady state",
-                dim,
-                as_field(*parts.grid, setup.stage().solution(state)))
-      .define_in(context, "steady");
-    return context;
+    const SolutionView<dim> view(system, state, parameters.start_time);
+    for (const auto &[c, guess] : guesses)
+      {
+        starts[c].choices.push_back("Initial value: the steady state that " +
+                                    join(guessed, ", ") + " tends to.");
+        LoadedField(
+          "The steady state", dim, as_field(*view.grid, view.unknowns[c].u))
+          .define_in(starts[c].context, "steady");
+      }
+    return starts;
   }
 
-  template FormulaContext
+  template std::vector<StartContext>
   with_steady_state(const Parameters &,
-                    const std::shared_ptr<const CaseMesh<1>> &,
-                    std::vector<std::string> &);
-  template FormulaContext
+                    const std::shared_ptr<const CaseMesh<1>> &);
+  template std::vector<StartContext>
   with_steady_state(const Parameters &,
-                    const std::shared_ptr<const CaseMesh<2>> &,
-                    std::vector<std::string> &);
-  template FormulaContext
+                    const std::shared_ptr<const CaseMesh<2>> &);
+  template std::vector<StartContext>
   with_steady_state(const Parameters &,
-                    const std::shared_ptr<const CaseMesh<3>> &,
-                    std::vector<std::string> &);
+                    const std::shared_ptr<const CaseMesh<3>> &);
 } // namespace DDG::internal

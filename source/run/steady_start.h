@@ -9,18 +9,21 @@ namespace DDG::internal
   /** Whether the initial value uses that word, and the file has not given it a
    * meaning. */
   bool
-  starts_from_steady_state(const Parameters &parameters);
+  starts_from_steady_state(const UnknownEntries &unknown);
 
-  /**
-   * The context for the initial value. In it, `steady` is a field: the steady
-   * state on the @p mesh of the data at the start time. A sentence on it is
-   * added to the @p choices.
-   */
+  /** What an initial value is read in, and any sentence on it for the user. */
+  struct StartContext
+  {
+    FormulaContext           context;
+    std::vector<std::string> choices = {};
+  };
+
+  /** One for each unknown. In it, `steady` is a field: the unknown's part of
+   * the steady state on the @p mesh of the data at the start time. */
   template <int dim>
-  FormulaContext
+  std::vector<StartContext>
   with_steady_state(const Parameters                           &parameters,
-                    const std::shared_ptr<const CaseMesh<dim>> &mesh,
-                    std::vector<std::string>                   &choices);
+                    const std::shared_ptr<const CaseMesh<dim>> &mesh);
 } // namespace DDG::internal
 
 #endif

@@ -6,19 +6,19 @@
 namespace DDG::internal
 {
   /**
-   * A matrix on States that couples each cell with itself and its
-   * neighbours. A rank has the rows of its own cells. Each block is dense, and
-   * lies column by column. Within it, one component's unknowns follow
-   * another's.
+   * A matrix from one unknown to another, or to itself, that couples each cell
+   * with itself and, unless it is *local*, with its neighbours. A rank has the
+   * rows of its own cells. Each block is dense, and lies column by column.
    */
   class BlockMatrix
   {
   public:
-    BlockMatrix(const CellGraph &graph, const unsigned int n_components)
+    BlockMatrix(const CellGraph &graph, const bool is_local)
       : graph(graph)
-      , n_rows(n_components * graph.n_unknowns)
+      , n_rows(graph.n_unknowns)
+      , is_local(is_local)
       , block_size(n_rows * n_rows)
-      , values((graph.n_owned + graph.first_link(graph.n_owned)) * block_size)
+      , values(first_block(graph.n_owned) * block_size)
     {
     }
 
@@ -42,18 +42,24 @@ namespace DDG::internal
 
     /** Of a block. */
     const std::size_t n_rows;
+    const bool        is_local;
 
   private:
+    std::size_t
+    first_block(const std::size_t cell) const
+    {
+      return is_local ? cell : cell + graph.first_link(cell);
+    }
     double *
     diagonal(const std::size_t cell)
     {
-      return &values[(cell + graph.first_link(cell)) * block_size];
+      return &values[first_block(cell) * block_size];
     }
 
     const double *
     diagonal(const std::size_t cell) const
     {
-      return &values[(cell + graph.first_link(cell)) * block_size];
+      return &values[first_block(cell) * block_size];
     }
 
     template <typename Pointer, typename Visitor>
@@ -61,8 +67,9 @@ namespace DDG::internal
     visit_row(Pointer block, const std::size_t cell, const Visitor &visit) const
     {
       visit(cell, block);
-      for (const std::size_t other : graph.neighbors(cell))
-        visit(other, block += block_size);
+      if (!is_local)
+        for (const std::size_t other : graph.neighbors(cell))
+          visit(other, block += block_size);
     }
 
     const std::size_t   block_size;

@@ -9,8 +9,10 @@ namespace DDG::internal
     class DirectSolver : public LinearSolver
     {
     public:
-      DirectSolver(const CellGraph &graph, const unsigned int n_components)
-        : graph(graph)
+      DirectSolver(std::vector<JacobianPart> given,
+                   const unsigned int        n_components)
+        : parts(std::move(given))
+        , graph(parts[0].matrix->graph)
         , n_components(n_components)
         , n(n_components * graph.n_unknowns)
         , first_cell(graph.comm.offset(graph.n_owned))
@@ -19,41 +21,36 @@ namespace DDG::internal
         std::iota(numbers.begin(), numbers.end(), first_cell);
         graph.update_ghosts(numbers);
         std::vector<BlockLU::Place> places;
-        const auto                  couple = [&](const std::size_t cell,
-                                const std::size_t other) {
-          for (unsigned int j = 0; j < n_components; ++j)
-            for (unsigned int i = 0; i < n_components; ++i)
-              places.push_back({numbers[cell] * n_components + i,
-                                numbers[other] * n_components + j});
-        };
         for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-          {
-            couple(cell, cell);
-            for (const unsigned int other : graph.neighbors(cell))
-              couple(cell, other);
-          }
+          for (const JacobianPart &part : parts)
+            part.matrix->for_each_block(
+              cell, [&](const std::size_t other, const double *) {
+                places.push_back({numbers[cell] * n_components + part.row,
+                                  numbers[other] * n_components + part.column});
+              });
+        n_blocks = places.size();
         lu.emplace(graph.n_unknowns,
                    graph.n_global_cells * n_components,
                    graph.comm.join(places));
       }
 
       bool
-      factor(const BlockMatrix &jacobian, const double tau) override
+      factor(const double tau) override
       {
-        std::vector<double> blocks(
-          (graph.n_owned + graph.first_link(graph.n_owned)) * n * n);
-        double             *next = blocks.data();
-        std::vector<double> whole(n * n);
         const std::size_t   m = graph.n_unknowns;
+        std::vector<double> blocks(n_blocks * m * m);
+        double             *next = blocks.data();
         for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-          jacobian.for_each_block(
-            cell, [&](const std::size_t other, const double *block) {
-              write_system_block(n, block, tau, other == cell, whole.data());
-              for (std::size_t column = 0; column < n; column += m)
-                for (std::size_t row = 0; row < n; row += m)
-                  for (std::size_t j = column; j < column + m; ++j)
-                    next = std::copy_n(&whole[j * n + row], m, next);
-            });
+          for (const JacobianPart &part : parts)
+            part.matrix->for_each_block(
+              cell, [&](const std::size_t other, const double *block) {
+                write_system_block(m,
+                                   block,
+                                   tau,
+                                   other == cell && part.row == part.column,
+                                   next);
+                next += m * m;
+              });
         if (!graph.comm.is_alone())
           blocks = graph.comm.join(blocks);
         return lu->factor(blocks);
@@ -76,18 +73,66 @@ namespace DDG::internal
       }
 
     private:
-      const CellGraph   &graph;
-      const unsigned int n_components;
+      const std::vector<JacobianPart> parts;
+      const CellGraph                &graph;
+      const unsigned int              n_components;
 
       /** The rows of one cell. */
       const std::size_t        n, first_cell;
       std::optional<OrderedLU> lu;
+      std::size_t              n_blocks = 0;
+    };
+
+    class LocalSolver : public LinearSolver
+    {
+    public:
+      explicit LocalSolver(const BlockMatrix &jacobian)
+        : jacobian(jacobian)
+        , n(jacobian.n_rows)
+        , inverses(jacobian.graph.n_owned * n * n)
+      {
+      }
+
+      bool
+      factor(const double tau) override
+      {
+        bool is_singular = false;
+        for (std::size_t cell = 0; cell < jacobian.graph.n_owned; ++cell)
+          jacobian.for_each_block(cell, [&](std::size_t, const double *block) {
+            write_system_block(n, block, tau, true, &inverses[cell * n * n]);
+            is_singular |= !invert_block(n, &inverses[cell * n * n]);
+          });
+        return !jacobian.graph.comm.any(is_singular);
+      }
+
+      bool
+      solve(std::vector<double> &values, const double) override
+      {
+        std::vector<double> result(values.size(), 0.);
+        for (std::size_t k = 0; k < jacobian.graph.n_owned * n; ++k)
+          for (std::size_t i = 0; i < n; ++i)
+            result[k - k % n + i] += inverses[k * n + i] * values[k];
+        values.swap(result);
+        return true;
+      }
+
+    private:
+      const BlockMatrix  &jacobian;
+      const std::size_t   n;
+      std::vector<double> inverses;
     };
   } // namespace
 
   std::unique_ptr<LinearSolver>
-  make_direct_solver(const CellGraph &graph, const unsigned int n_components)
+  make_direct_solver(std::vector<JacobianPart> parts,
+                     const unsigned int        n_components)
   {
-    return std::make_unique<DirectSolver>(graph, n_components);
+    return std::make_unique<DirectSolver>(std::move(parts), n_components);
+  }
+
+  std::unique_ptr<LinearSolver>
+  make_local_solver(const BlockMatrix &jacobian)
+  {
+    return std::make_unique<LocalSolver>(jacobian);
   }
 } // namespace DDG::internal

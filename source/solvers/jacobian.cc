@@ -4,9 +4,10 @@
 
 namespace DDG::internal
 {
-  Jacobian::Jacobian(const CellGraph &graph, const unsigned int n_components)
-    : BlockMatrix(graph, n_components)
-    , colors(color_cells(graph))
+  Jacobian::Jacobian(const CellGraph &graph, const bool is_local)
+    : BlockMatrix(graph, is_local)
+    , colors(is_local ? std::vector<unsigned int>(graph.size(), 0) :
+                        color_cells(graph))
     , n_colors(
         1 + graph.comm.max(colors.empty() ?
                              0 :
@@ -43,32 +44,24 @@ namespace DDG::internal
             });
           }
 
-        for (std::size_t j = 0; j < n_rows; ++j)
+        for (std::size_t j = 0; j < n; ++j)
           {
-            const unsigned int moved = j / n;
-            if (j % n == 0)
-              probe.z = z;
             probe.direction = j;
             probe.z.change_cells(
-              probe.cells,
-              [&](const std::size_t cell, const auto &own) {
+              probe.cells, [&](const std::size_t cell, const auto &own) {
                 for (std::size_t i = 0; i < n; ++i)
-                  own[i] = z.on(cell, moved)[i] +
+                  own[i] = z.on(cell)[i] +
                            deltas[cell] * (directions ? directions[j * n + i] :
-                                                        double(i == j % n));
-              },
-              moved);
+                                                        double(i == j));
+              });
 
             const State moved_rate = evaluate(probe);
             for (const auto &[cell, entries, over_delta] : blocks)
-              for (unsigned int c = 0; c < z.n_components(); ++c)
-                {
-                  const auto now    = moved_rate.on(cell, c),
-                             before = rate.on(cell, c);
-                  for (std::size_t i = 0; i < n; ++i)
-                    entries[j * n_rows + c * n + i] =
-                      (now[i] - before[i]) * over_delta;
-                }
+              {
+                const auto now = moved_rate.on(cell), before = rate.on(cell);
+                for (std::size_t i = 0; i < n; ++i)
+                  entries[j * n + i] = (now[i] - before[i]) * over_delta;
+              }
             is_finite &= moved_rate.is_finite();
           }
       }

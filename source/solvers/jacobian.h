@@ -8,8 +8,8 @@
 namespace DDG::internal
 {
   /**
-   * The derivative of a function L of States, in which each cell depends
-   * only on itself and its neighbours.
+   * The derivative of one component of a function L by one of its unknowns, in
+   * which each cell depends only on itself and its neighbours.
    *
    * It is found by differences of L itself. Cells of one colour are so far
    * apart that one evaluation serves them all, so some fifty give the whole
@@ -20,8 +20,7 @@ namespace DDG::internal
   {
   public:
     /** On all ranks together. */
-    explicit Jacobian(const CellGraph   &graph,
-                      const unsigned int n_components = 1);
+    explicit Jacobian(const CellGraph &graph, const bool is_local = false);
 
     /** A vector whose `cells` have moved along one of their directions. */
     struct Probe

@@ -13,10 +13,10 @@ namespace DDG::internal
   public:
     virtual ~LinearSolver() = default;
 
-    /** The @p jacobian must stay as it is until the next call. Returns false if
-     * the system is singular. */
+    /** For J as it is now, which must stay so until the next call. Returns
+     * false if the system is singular. */
     virtual bool
-    factor(const BlockMatrix &jacobian, const double tau) = 0;
+    factor(const double tau) = 0;
 
     /** Replace b by x, both as State::write_rows() gives them, with an error of
      * about @p tolerance in L2. Returns whether that was reached. */
@@ -41,12 +41,26 @@ namespace DDG::internal
       block[i * n + i] += 1.;
   }
 
-  /** Every rank factors the whole matrix, so this is for small meshes. */
+  /** The part of a system's J that gives the rate of one unknown from another.
+   */
+  struct JacobianPart
+  {
+    unsigned int       row, column;
+    const BlockMatrix *matrix;
+  };
+
+  /** Every rank factors the whole matrix, so this is for small meshes. Each of
+   * the unknowns must have its own among the @p parts. */
   std::unique_ptr<LinearSolver>
-  make_direct_solver(const CellGraph &graph, const unsigned int n_components);
+  make_direct_solver(std::vector<JacobianPart> parts,
+                     const unsigned int        n_components);
 
   std::unique_ptr<LinearSolver>
-  make_multigrid_solver(const CellGraph &graph, LinearSpace coarse);
+  make_multigrid_solver(const BlockMatrix &jacobian, LinearSpace coarse);
+
+  /** For one unknown whose matrix is local. */
+  std::unique_ptr<LinearSolver>
+  make_local_solver(const BlockMatrix &jacobian);
 
   /** Beyond so many cells, multigrid is faster than a factorisation. */
   inline double

@@ -8,76 +8,114 @@ namespace DDG::internal
   namespace
   {
     double
-    memory_for(const CellGraph &graph)
+    memory_for(Operator &op)
     {
-      return memory_with_solver(
-        graph.dimension, graph.n_global_cells, graph.comm.size);
-    }
-
-    /** The factors of so many cells take a few gigabytes. */
-    double
-    most_cells_to_rescue(const unsigned int dimension)
-    {
-      return dimension < 3 ? 2e5 : 1e4;
+      const CellGraph &graph = op.graph();
+      return op.size() * memory_with_solver(graph.dimension,
+                                            graph.n_global_cells,
+                                            graph.comm.size);
     }
 
     const CellGraph &
-    if_it_fits(const CellGraph &graph)
+    if_it_fits(Operator &op)
     {
       AssertThrow(
-        Linearization::fits_in_memory(graph),
-        ExcRunFailed("This problem needs linear solves, and they need about ",
-                     1e-9 * memory_for(graph),
-                     " GB, which is more memory than the run has. Use "
-                     "a coarser mesh."));
-      return graph;
+        Linearization::fits_in_memory(op),
+        ExcRunFailed(
+          "This problem needs linear solves, and they need about ",
+          1e-9 * memory_for(op),
+          " GB, which is more memory than the run has. Use a coarser mesh."));
+      return op.graph();
     }
   } // namespace
 
   bool
-  Linearization::fits_in_memory(const CellGraph &graph)
+  Linearization::fits_in_memory(Operator &op)
   {
-    return memory_for(graph) <= available_memory(graph.comm);
+    return memory_for(op) <= available_memory(op.comm);
   }
 
   Linearization::Linearization(Operator &op)
     : op(op)
-    , graph(if_it_fits(op.graph()))
-
-    , variable(op.space.newton_variable())
-    , jacobian(graph, op.n_components())
-    , is_direct(op.n_components() > 1 || SolverCosts(graph).is_direct)
+    , graph(if_it_fits(op))
+    , storages(op.size(), 1.)
   {
-    // The coarse space of multigrid is for one unknown.
-    solver = is_direct ? make_direct_solver(graph, op.n_components()) :
-                         make_multigrid_solver(graph, op.space.linear_space());
+    std::vector<JacobianPart> all;
+    for (unsigned int row = 0; row < op.size(); ++row)
+      {
+        const Component &own = op[row];
+        variables.push_back(own.space.newton_variable());
+
+        // What a content reads, the unknown's u does, and so its neighbours
+        // feel it.
+        const auto with_contents = [&](Coupling::Numbers numbers) {
+          for (std::size_t n = 0; n < numbers.size();)
+            {
+              n = numbers.size();
+              for (const unsigned int c : Coupling::Numbers(numbers))
+                if (op[c].coupling != nullptr)
+                  numbers = Coupling::united(
+                    {numbers, op[c].coupling->in(Term::content)});
+            }
+          return numbers;
+        };
+        const Coupling::Numbers across = with_contents(Coupling::united(
+          {own.coupling ? own.coupling->across_faces() : Coupling::Numbers(),
+           own.character.has_transport || op.size() == 1 ?
+             Coupling::Numbers{row} :
+             Coupling::Numbers()}));
+        for (const unsigned int column :
+             with_contents(Coupling::united({op.dependencies[row], {row}})))
+          {
+            parts.push_back(
+              {row,
+               column,
+               Jacobian(
+                 op[row].graph(),
+                 !std::binary_search(across.begin(), across.end(), column))});
+            all.push_back({row, column, &parts.back().jacobian});
+          }
+      }
+    solver.emplace(op, std::move(all));
   }
 
   bool
   Linearization::fit(const double time, const bool ignores_content)
   {
-    if (!variable || !variable->fit(op.covered, time, ignores_content))
-      return false;
-    tau = 0.;
-    return true;
+    bool is_new = false;
+    for_each_variable([&](const unsigned int c, NewtonVariable &variable) {
+      is_new |= variable.fit(op[c].covered, time, ignores_content);
+    });
+    if (is_new)
+      tau = 0.;
+    return is_new;
   }
 
   State
-  Linearization::unknown_of(const State &state)
+  Linearization::unknown_of(const State &state, const double time)
   {
-    return variable ? variable->from_state(state) : state;
+    State z = state;
+    if (op.companions && op.character.has_content)
+      op.u_of(state, time);
+    for_each_variable([&](const unsigned int c, NewtonVariable &variable) {
+      op[c].space.content_inverse()->follow({}, time);
+      z.put(c, variable.from_state(state.component(c)));
+    });
+    return z;
   }
 
   State
   Linearization::level_of(State values) const
   {
-    if (variable)
-      {
-        graph.shift(values, [&](const std::size_t cell) {
-          return -variable->secants.at_start[cell];
+    for_each_variable(
+      [&](const unsigned int c, const NewtonVariable &variable) {
+        values.change_component(c, [&](State &own) {
+          graph.shift(own, [&](const std::size_t cell) {
+            return -variable.secants.at_start[cell];
+          });
+          variable.secants.divide(own);
         });
-        variable->secants.divide(values);
-      }
+      });
     return values;
   }
 
@@ -86,48 +124,63 @@ namespace DDG::internal
                             const State &from,
                             State       &values) const
   {
-    State change = to;
-    if (variable)
-      {
-        change.add(-1., from);
-        variable->secants.multiply(change);
-        values.add(1., change);
-      }
-    else
-      values = to;
-  }
-
-  double
-  Linearization::mass_of(const State &change) const
-  {
-    return mass_of_means(graph.means(change));
-  }
-
-  double
-  Linearization::mass_of_means(std::vector<double> means) const
-  {
-    for (std::size_t cell = 0; cell < means.size() && variable; ++cell)
-      means[cell] *= variable->secants.slopes[cell];
-    return graph.integral(means);
+    State result = to;
+    for_each_variable(
+      [&](const unsigned int c, const NewtonVariable &variable) {
+        State change = to.component(c), own = values.component(c);
+        change.add(-1., from.component(c));
+        variable.secants.multiply(change);
+        own.add(1., change);
+        result.put(c, own);
+      });
+    values = result;
   }
 
   State
-  Linearization::evaluate(const State &z, const double time)
+  Linearization::level(State z) const
   {
-    ++op.work.for_newton;
-    if (!variable)
-      return op.residual(z, time);
+    for_each_variable([&](const unsigned int c, const NewtonVariable &) {
+      z.put(c, last_levels[c]);
+    });
+    return z;
+  }
 
-    // The values at the points stand for the state.
-    State rate = op.residual(z, time, {}, variable->solve(z, time, last_level));
-    variable->secants.divide(rate);
+  double
+  Linearization::mass_of(const State &change, const unsigned int c) const
+  {
+    return mass_of_means(op[c].graph().means(change.component(c)), c);
+  }
+
+  double
+  Linearization::mass_of_means(std::vector<double> means,
+                               const unsigned int  c) const
+  {
+    for (std::size_t cell = 0; cell < means.size() && variables[c]; ++cell)
+      means[cell] *= variables[c]->secants.slopes[cell];
+    return op[c].graph().integral(means);
+  }
+
+  State
+  Linearization::evaluate(const State                      &z,
+                          const double                      time,
+                          const std::optional<unsigned int> only)
+  {
+    op.work.for_newton += only.value_or(0) == 0 ? 1 : 0;
+    State rate = op.residual_of_variable(z, time, last_levels, only);
+    for_each_variable(
+      [&](const unsigned int c, const NewtonVariable &variable) {
+        if (only.value_or(c) == c)
+          rate.change_component(
+            c, [&](State &own) { variable.secants.divide(own); });
+      });
     return rate;
   }
 
   double
-  Linearization::usual_increment(const State &z,
-                                 const State &rate,
-                                 const double new_tau) const
+  Linearization::usual_increment(const unsigned int c,
+                                 const State       &z,
+                                 const State       &rate,
+                                 const double       new_tau) const
   {
     // A power of two rounds least. A millionth of the values keeps both the
     // curvature and round-off out of a difference, and a linear L has only
@@ -136,45 +189,144 @@ namespace DDG::internal
 
     // A solution that is zero has only its rate for a scale.
     const double root_volume = std::sqrt(graph.total_volume);
-    double       scale       = std::max({width(op.covered),
-                                         1e-3 * magnitude(op.covered),
-                                         1e-3 * norm(z) / root_volume});
+    double       scale       = std::max({width(op[c].covered),
+                                         1e-3 * magnitude(op[c].covered),
+                                         1e-3 * graph.norm(z) / root_volume});
+
+    // A product that has only begun to form is tiny beside its rate, whose
+    // round-off would swamp the difference.
+    constexpr double share_of_change = 1e-6;
+    if (op.size() > 1)
+      scale = std::max(scale,
+                       share_of_change * std::min(new_tau, longest_change) *
+                         graph.norm(rate) / root_volume);
     if (!(scale > 1e-250))
-      scale = std::max(new_tau * norm(rate) / root_volume, 1e-100);
+      scale = std::max((op.size() > 1 ? 0. : new_tau) * graph.norm(rate) /
+                         root_volume,
+                       1e-100);
     return std::isfinite(scale) ?
              std::ldexp(1.,
                         std::ilogb(scale) +
-                          (op.character.is_linear ? of_linear : of_nonlinear)) :
+                          (op[c].character.is_linear && op.size() == 1 ?
+                             of_linear :
+                             of_nonlinear)) :
              NAN;
   }
 
   // A difference must not straddle the end of a ramp, so it is shorter in the
   // cells that come near one.
   std::vector<double>
-  Linearization::increments(const State &z,
-                            const double time,
-                            const double usual) const
+  Linearization::increments(const unsigned int c,
+                            const State       &z,
+                            const double       time,
+                            const double       usual) const
   {
     constexpr int       of_gap = -7;
     std::vector<double> deltas(graph.size(), usual);
-    if (op.ramp_width == 0.)
+    if (op[c].ramp_width == 0.)
       return deltas;
 
-    const Interval bounds = op.analysis->admissible(time);
+    const Interval bounds = op[c].analysis->admissible(time);
     for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
       {
         const Interval own = z.on(cell).extent();
-        const double   gap = variable ? 0. :
-                                        std::min(own.lower - bounds.lower,
-                                               bounds.upper - own.upper) -
-                                        width(own);
+        const double   gap = variables[c] ? 0. :
+                                            std::min(own.lower - bounds.lower,
+                                                   bounds.upper - own.upper) -
+                                            width(own);
         if (gap < infinity)
           deltas[cell] = std::min(
             usual,
-            std::ldexp(1., std::ilogb(std::max(gap, op.ramp_width)) + of_gap));
+            std::ldexp(1.,
+                       std::ilogb(std::max(gap, op[c].ramp_width)) + of_gap));
       }
     graph.update_ghosts(deltas);
     return deltas;
+  }
+
+  bool
+  Linearization::find_part(Part                     &part,
+                           const State              &z,
+                           const State              &rate,
+                           const std::vector<State> &levels,
+                           const double              time,
+                           const double              delta)
+  {
+    const std::size_t           n         = graph.n_unknowns;
+    const NewtonVariable *const of_column = variables[part.column];
+    const bool                  has_level = variables[part.row] != nullptr;
+    const std::vector<double>   deltas =
+      increments(part.column, z.component(part.column), time, delta);
+    part.level_blocks.resize(has_level ? graph.n_owned * n * n : 0);
+
+    State      moved     = z;
+    const bool is_finite = part.jacobian.find(
+      [&](const Jacobian::Probe &probe) {
+        moved.put(part.column, probe.z);
+        State moved_rate = evaluate(moved, time, part.row).component(part.row);
+        for (const std::size_t cell : probe.cells)
+          for (std::size_t i = 0; i < n && has_level; ++i)
+            part.level_blocks[(cell * n + probe.direction) * n + i] =
+              (last_levels[part.row].on(cell)[i] -
+               levels[part.row].on(cell)[i]) /
+              deltas[cell];
+
+        // The probe is changed in place, as long as nothing else holds its
+        // numbers.
+        if (op.size() == 1)
+          moved = z;
+        return moved_rate;
+      },
+      z.component(part.column),
+      rate.component(part.row),
+      deltas,
+      of_column ? of_column->directions.data() : nullptr);
+
+    part.diagonal.clear();
+    for (std::size_t cell = 0; cell < graph.n_owned && (has_level || of_column);
+         ++cell)
+      {
+        if (has_level && of_column)
+          turn_block(*of_column, &part.level_blocks[cell * n * n]);
+        part.jacobian.for_each_block(
+          cell, [&](const std::size_t other, double *block) {
+            if (of_column)
+              turn_block(*of_column, block);
+            if (other == cell && has_level)
+              part.diagonal.insert(part.diagonal.end(), block, block + n * n);
+          });
+      }
+    return is_finite;
+  }
+
+  void
+  Linearization::find_sensitivity(const unsigned int c,
+                                  const State       &z,
+                                  const MassRates   &rates,
+                                  const State       &level,
+                                  const double       time,
+                                  const double       delta)
+  {
+    State moved = z;
+    moved.change_component(c, [&](State &own) {
+      graph.shift(own, [delta](std::size_t) { return delta; });
+    });
+    evaluate(moved, time, c);
+    MassRates change = op.mass_rates()[c];
+    change.add(-1., rates);
+    sensitivity[c] = {};
+    sensitivity[c].add(1. / delta, change);
+    if (variables[c] == nullptr)
+      return;
+
+    const CellGraph    &own = op[c].graph();
+    std::vector<double> rises(own.n_owned);
+    for (std::size_t cell = 0; cell < own.n_owned; ++cell)
+      rises[cell] =
+        variables[c]->secants.slopes[cell] *
+        std::max(own.mean(last_levels[c], cell) - own.mean(level, cell), 0.) /
+        delta;
+    storages[c] = own.integral(rises) / own.total_weight;
   }
 
   bool
@@ -182,65 +334,27 @@ namespace DDG::internal
                            const double time,
                            const double new_tau)
   {
-    const std::size_t n         = graph.n_unknowns;
-    const State       rate      = evaluate(z, time);
-    const MassRates   rates     = op.mass_rates();
-    const State       own_level = last_level;
-    const double      delta     = usual_increment(z, rate, new_tau);
-    level_blocks.resize(variable ? graph.n_owned * n * n : 0);
-    tau = 0.;
-    if (std::isnan(delta))
-      return false;
+    const State              rate   = evaluate(z, time);
+    const Budgets            rates  = op.mass_rates();
+    const std::vector<State> levels = last_levels;
+    tau                             = 0.;
 
-    const std::vector<double> deltas    = increments(z, time, delta);
-    const bool                is_finite = jacobian.find(
-      [&](const Jacobian::Probe &probe) {
-        State moved_rate = evaluate(probe.z, time);
-        for (const std::size_t cell : probe.cells)
-          for (std::size_t i = 0; i < n && variable; ++i)
-            level_blocks[(cell * n + probe.direction) * n + i] =
-              (last_level.on(cell)[i] - own_level.on(cell)[i]) / deltas[cell];
-        return moved_rate;
-      },
-      z,
-      rate,
-      deltas,
-      variable ? variable->directions.data() : nullptr);
+    std::vector<double> deltas;
+    for (unsigned int c = 0; c < op.size(); ++c)
+      if (std::isnan(deltas.emplace_back(
+            usual_increment(c, z.component(c), rate.component(c), new_tau))))
+        return false;
 
-    State moved = z;
-    graph.shift(moved, [delta](std::size_t) { return delta; });
-    evaluate(moved, time);
-    MassRates change = op.mass_rates();
-    change.add(-1., rates);
-    sensitivity = {};
-    sensitivity.add(1. / delta, change);
-
-    if (variable)
-      {
-        std::vector<double> rises(graph.n_owned);
-        diagonal.clear();
-        for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-          {
-            rises[cell] = variable->secants.slopes[cell] *
-                          std::max(graph.mean(last_level, cell) -
-                                     graph.mean(own_level, cell),
-                                   0.) /
-                          delta;
-            turn_block(&level_blocks[cell * n * n]);
-            jacobian.for_each_block(
-              cell, [&](const std::size_t other, double *block) {
-                turn_block(block);
-                if (other == cell)
-                  diagonal.insert(diagonal.end(), block, block + n * n);
-              });
-          }
-        storage = graph.integral(rises) / graph.total_weight;
-      }
+    bool is_finite = true;
+    for (Part &part : parts)
+      is_finite &= find_part(part, z, rate, levels, time, deltas[part.column]);
+    for (unsigned int c = 0; c < op.size(); ++c)
+      find_sensitivity(c, z, rates[c], levels[c], time, deltas[c]);
     return !graph.comm.any(!is_finite) && factor(new_tau);
   }
 
   void
-  Linearization::turn_block(double *block) const
+  Linearization::turn_block(const NewtonVariable &variable, double *block) const
   {
     const std::size_t n = graph.n_unknowns;
     std::array<double, std::size_t(n_nodes<3>) * n_nodes<3>> turned = {};
@@ -248,34 +362,47 @@ namespace DDG::internal
       for (std::size_t k = 0; k < n; ++k)
         for (std::size_t i = 0; i < n; ++i)
           turned[j * n + i] +=
-            block[k * n + i] * variable->inverse_directions[j * n + k];
+            block[k * n + i] * variable.inverse_directions[j * n + k];
     std::copy_n(turned.begin(), n * n, block);
   }
 
   void
   Linearization::apply_level_slope(State &values) const
   {
-    if (!variable)
-      return;
     const std::size_t n = graph.n_unknowns;
-    values.change_cells([&](const std::size_t cell, const auto &own) {
-      Unknowns<3> product = {};
-      for (std::size_t j = 0; j < n; ++j)
-        add_multiple(
-          n, own[j], &level_blocks[(cell * n + j) * n], product.data());
-      own.assign(product);
-    });
+    for (const Part &part : parts)
+      if (part.row == part.column && variables[part.row] != nullptr)
+        values.change_cells(
+          [&](const std::size_t cell, const auto &own) {
+            Unknowns<3> product = {};
+            for (std::size_t j = 0; j < n; ++j)
+              add_multiple(n,
+                           own[j],
+                           &part.level_blocks[(cell * n + j) * n],
+                           product.data());
+            own.assign(product);
+          },
+          part.row);
   }
 
-  MassRates
+  // A reaction that others share must not give way for one unknown alone, or
+  // its invariants would break.
+  Budgets
   Linearization::losses_in(const double step) const
   {
-    MassRates losses = {sensitivity.inflow};
-    losses.combine({sensitivity.inflow, sensitivity.source},
-                   [&](double, const double gain) {
-                     return std::max(-step * quotient(gain, storage), 0.);
-                   });
-    return losses;
+    Budgets all;
+    for (unsigned int c = 0; c < op.size(); ++c)
+      {
+        const MassRates &own    = sensitivity[c];
+        MassRates       &losses = all[c] = {own.inflow};
+        losses.combine(
+          {own.inflow, own.source}, [&](double, const double gain) {
+            return std::max(-step * quotient(gain, storages[c]), 0.);
+          });
+        if (op.companions)
+          losses.combine(op[c].own_entries(), std::multiplies<>());
+      }
+    return all;
   }
 
   bool
@@ -283,43 +410,31 @@ namespace DDG::internal
   {
     // The solvers know only I - tau J, so the rest goes into J.
     const std::size_t n = graph.n_unknowns;
-    for (std::size_t cell = 0; cell < graph.n_owned && variable; ++cell)
-      jacobian.for_each_block(
-        cell, [&](const std::size_t other, double *block) {
-          for (std::size_t k = 0, first = cell * n * n;
-               k < n * n && other == cell;
-               ++k)
-            block[k] =
-              diagonal[first + k] + ((k % (n + 1) == 0 ? 1. - damping : 0.) -
-                                     level_blocks[first + k]) /
-                                      new_tau;
-        });
+    for (Part &part : parts)
+      for (std::size_t cell = 0; cell < graph.n_owned && variables[part.row];
+           ++cell)
+        part.jacobian.for_each_block(
+          cell, [&](const std::size_t other, double *block) {
+            for (std::size_t k = 0, first = cell * n * n;
+                 k < n * n && other == cell;
+                 ++k)
+              block[k] =
+                part.diagonal[first + k] +
+                ((k % (n + 1) == 0 && part.row == part.column ? 1. - damping :
+                                                                0.) -
+                 part.level_blocks[first + k]) /
+                  new_tau;
+          });
 
     ++op.work.factorizations;
-    tau = solver->factor(jacobian, new_tau) ? new_tau : 0.;
+    tau = solver->factor(new_tau) ? new_tau : 0.;
     return tau > 0.;
   }
 
   bool
-  Linearization::solve(State &values, const double tolerance)
+  Linearization::solve(State &values, const std::vector<double> &tolerances)
   {
-    const std::uint64_t before = solver->n_iterations;
-    values.write_rows(rows);
-    bool has_converged = solver->solve(rows, tolerance);
     ++op.work.solves;
-    op.work.iterations += solver->n_iterations - before;
-
-    // Multigrid can fail where convection dominates. Factors are then worth
-    // their price, as long as they fit.
-    if (!has_converged &&
-        graph.n_global_cells <= most_cells_to_rescue(graph.dimension))
-      {
-        solver    = make_direct_solver(graph, values.n_components());
-        is_direct = true;
-        values.write_rows(rows);
-        has_converged = factor(tau) && solver->solve(rows, tolerance);
-      }
-    values.read_rows(rows);
-    return has_converged;
+    return solver->solve(values, tolerances);
   }
 } // namespace DDG::internal

@@ -2,8 +2,7 @@
 #define ddg_solvers_linearization_h
 
 #include "jacobian.h"
-#include "linear_solver.h"
-#include "operator/operator.h"
+#include "system_solver.h"
 
 namespace DDG::internal
 {
@@ -13,6 +12,9 @@ namespace DDG::internal
    *
    * The unknown z and its *level* E are both just u, unless the content is
    * nonlinear. Then z is the NewtonVariable, and E the content in units of u.
+   *
+   * J has a part for each unknown and each that its equation reads. A part is
+   * local unless the two meet in a face's terms.
    */
   class Linearization
   {
@@ -22,16 +24,16 @@ namespace DDG::internal
 
     /** On all ranks together. */
     static bool
-    fits_in_memory(const CellGraph &graph);
+    fits_in_memory(Operator &op);
 
     /** Make z suit the values that the Operator covers. Returns whether it has
      * a new meaning. See NewtonVariable::fit(). */
     bool
     fit(const double time, const bool ignores_content = false);
 
-    /** z for a @p state. */
+    /** z for a @p state at a @p time. */
     State
-    unknown_of(const State &state);
+    unknown_of(const State &state, const double time);
 
     /** E for the @p values of a state. */
     State
@@ -44,22 +46,21 @@ namespace DDG::internal
 
     /** L(z), in the units of E. The Operator then has its mass_rates(). */
     State
-    evaluate(const State &z, const double time);
+    evaluate(const State                      &z,
+             const double                      time,
+             const std::optional<unsigned int> only = {});
 
     /** E(z), given the @p z of the last evaluate(). */
-    const State &
-    level(const State &z) const
-    {
-      return variable ? last_level : z;
-    }
+    State
+    level(State z) const;
 
-    /** The mass of a change of E. */
+    /** The mass of a @p change of E, for unknown @p c. */
     double
-    mass_of(const State &change) const;
+    mass_of(const State &change, const unsigned int c) const;
 
-    /** The same, given only its @p means. */
+    /** The same, given only that one's @p means. */
     double
-    mass_of_means(std::vector<double> means) const;
+    mass_of_means(std::vector<double> means, const unsigned int c) const;
 
     /** Find J at @p z, and factor. Returns false if that fails. */
     bool
@@ -76,24 +77,34 @@ namespace DDG::internal
     bool
     factor(const double tau);
 
-    /** See LinearSolver::solve(). */
+    /** See LinearSolver::solve(). There is a tolerance for each unknown. */
     bool
-    solve(State &values, const double tolerance);
+    solve(State &values, const std::vector<double> &tolerances);
 
-    /** Multiply by E'. */
+    bool
+    solve(State &values, const double tolerance)
+    {
+      return solve(values, std::vector<double>(op.size(), tolerance));
+    }
+
+    /** Multiply each unknown by the slope of its own E. */
     void
     apply_level_slope(State &values) const;
 
-    /** What each entry of the budget loses in a @p step, when the state rises
+    /** What each entry of the budgets loses in a @p step, when the state rises
      * by one. */
-    MassRates
+    Budgets
     losses_in(const double step) const;
 
-    /** In L2. */
-    double
-    norm(const State &u) const
+    /** Call `visit(c, variable)` for each unknown whose content is nonlinear.
+     */
+    template <typename Visitor>
+    void
+    for_each_variable(const Visitor &visit) const
     {
-      return graph.norm(u);
+      for (unsigned int c = 0; c < variables.size(); ++c)
+        if (variables[c] != nullptr)
+          visit(c, *variables[c]);
     }
 
     Operator        &op;
@@ -102,43 +113,77 @@ namespace DDG::internal
     /** That of the factors. If it is zero there are none, and no J. */
     double tau = 0.;
 
-    /** Null unless the content is nonlinear. */
-    NewtonVariable *const variable;
-
-    /** It is added to E' in the next factors, which shortens the updates where
-     * the matrix is nearly singular. */
+    /** It is added to each nonlinear content's E' in the next factors, which
+     * shortens the updates where the matrix is nearly singular. */
     double damping = 0.;
 
-    /** How each entry of the budget changes when a constant is added to z. */
-    MassRates sensitivity;
+    /** A tau that is longer than this stands for no step, as in the search for
+     * a steady state. */
+    double longest_change = infinity;
+
+    /** How each entry of an unknown's budget changes when a constant is added
+     * to its z. */
+    Budgets sensitivity;
 
   private:
-    /** The increment of the differences, for a solution @p z with that @p rate.
-     */
+    struct Part
+    {
+      unsigned int row, column;
+      Jacobian     jacobian;
+
+      /** If the row's content is nonlinear: the diagonal blocks of J, and those
+       * of E'. */
+      std::vector<double> diagonal = {}, level_blocks = {};
+    };
+
+    /** The increment of the differences, for unknown @p c of a solution @p z
+     * with that @p rate. */
     double
-    usual_increment(const State &z, const State &rate, const double tau) const;
+    usual_increment(const unsigned int c,
+                    const State       &z,
+                    const State       &rate,
+                    const double       tau) const;
 
     /** That, for each cell and ghost. */
     std::vector<double>
-    increments(const State &z, const double time, const double usual) const;
+    increments(const unsigned int c,
+               const State       &z,
+               const double       time,
+               const double       usual) const;
 
-    /** From columns along the variable's directions, to columns along the
+    /** At @p z, where L is the @p rate and the contents have the @p levels.
+     * Returns whether this rank's entries are finite. */
+    bool
+    find_part(Part                     &part,
+              const State              &z,
+              const State              &rate,
+              const std::vector<State> &levels,
+              const double              time,
+              const double              delta);
+
+    void
+    find_sensitivity(const unsigned int c,
+                     const State       &z,
+                     const MassRates   &rates,
+                     const State       &level,
+                     const double       time,
+                     const double       delta);
+
+    /** From columns along the directions of a @p variable, to columns along the
      * unknowns. */
     void
-    turn_block(double *block) const;
+    turn_block(const NewtonVariable &variable, double *block) const;
 
-    /** With a variable: E at the last evaluate(), the diagonal blocks of J,
-     * those of E', and the mean rise of the content for a unit of z. */
-    State               last_level;
-    std::vector<double> diagonal, level_blocks;
-    double              storage = 1.;
+    /** Each is null unless that content is nonlinear. */
+    std::vector<NewtonVariable *> variables;
 
-    Jacobian                      jacobian;
-    std::unique_ptr<LinearSolver> solver;
-    bool                          is_direct;
+    /** For those: E at the last evaluate(), and the mean rise of the content
+     * for a unit of z. */
+    std::vector<State>  last_levels;
+    std::vector<double> storages;
 
-    /** The solver's vector. */
-    std::vector<double> rows;
+    std::deque<Part>            parts;
+    std::optional<SystemSolver> solver;
   };
 } // namespace DDG::internal
 

@@ -19,9 +19,10 @@ namespace DDG::internal
     class MultigridSolver : public LinearSolver
     {
     public:
-      MultigridSolver(const CellGraph &graph, LinearSpace space)
-        : graph(graph)
+      MultigridSolver(const BlockMatrix &matrix, LinearSpace space)
+        : graph(matrix.graph)
         , coarse(graph, std::move(space))
+        , jacobian(&matrix)
         , inverses(graph.n_owned * n * n)
         , x(graph.size() * n)
         , residual(graph.n_owned * n)
@@ -37,10 +38,9 @@ namespace DDG::internal
       }
 
       bool
-      factor(const BlockMatrix &new_jacobian, const double new_tau) override
+      factor(const double new_tau) override
       {
-        jacobian = &new_jacobian;
-        tau      = new_tau;
+        tau = new_tau;
 
         bool is_singular = false;
 
@@ -177,10 +177,10 @@ namespace DDG::internal
         std::copy_n(x.begin(), residual.size(), result);
       }
 
-      const CellGraph   &graph;
-      CoarseCorrection   coarse;
-      const BlockMatrix *jacobian = nullptr;
-      double             tau      = 0.;
+      const CellGraph         &graph;
+      CoarseCorrection         coarse;
+      const BlockMatrix *const jacobian;
+      double                   tau = 0.;
 
       /** Of the diagonal blocks. */
       std::vector<double> inverses;
@@ -190,20 +190,20 @@ namespace DDG::internal
 
     template <unsigned int n, unsigned int... others>
     std::unique_ptr<LinearSolver>
-    make_for_size(const CellGraph &graph, LinearSpace coarse)
+    make_for_size(const BlockMatrix &jacobian, LinearSpace coarse)
     {
       if constexpr (sizeof...(others) > 0)
-        if (graph.n_unknowns != n)
-          return make_for_size<others...>(graph, std::move(coarse));
-      AssertDimension(graph.n_unknowns, n);
-      return std::make_unique<MultigridSolver<n>>(graph, std::move(coarse));
+        if (jacobian.n_rows != n)
+          return make_for_size<others...>(jacobian, std::move(coarse));
+      AssertDimension(jacobian.n_rows, n);
+      return std::make_unique<MultigridSolver<n>>(jacobian, std::move(coarse));
     }
   } // namespace
 
   std::unique_ptr<LinearSolver>
-  make_multigrid_solver(const CellGraph &graph, LinearSpace coarse)
+  make_multigrid_solver(const BlockMatrix &jacobian, LinearSpace coarse)
   {
-    return make_for_size<3, 4, n_nodes<2>, n_nodes<3>>(graph,
+    return make_for_size<3, 4, n_nodes<2>, n_nodes<3>>(jacobian,
                                                        std::move(coarse));
   }
 } // namespace DDG::internal

@@ -1,8 +1,7 @@
 #include "controller.h"
 
-#include "base/array_operations.h"
-#include "long_stepper.h"
 #include "operator/limiters/reporting.h"
+#include "restore_bounds.h"
 
 // What explicit and long steps share, and the explicit ones. The long ones are
 // in controller_long_steps.cc, and what lies between steps in
@@ -18,6 +17,7 @@ namespace DDG::internal
     , choice(settings, op.character)
     , planner(op, choice.stepper().reach(), settings.maximum_step)
     , solution(op.make_state())
+    , range(op.size())
     , settings(settings)
     , ledger(ledger)
     , statistics(ledger.statistics)
@@ -25,8 +25,8 @@ namespace DDG::internal
     , on_new_plan(std::move(on_new_plan))
     , shocks(op)
     , progress(settings, op, planner)
+    , widening(op.size(), {0., 0.})
   {
-    AssertDimension(op.n_components(), 1);
     AssertThrow(settings.fixed_step.value_or(1.) > 0. &&
                   settings.maximum_step > 0.,
                 ExcInvalidInput("A time step must be positive."));
@@ -48,7 +48,7 @@ namespace DDG::internal
   }
 
   void
-  Controller::plan_for(const Interval &values, const double end)
+  Controller::plan_for(const Ranges &values, const double end)
   {
     try
       {
@@ -77,7 +77,8 @@ namespace DDG::internal
         planner.forget();
         throw;
       }
-    op.cover(planner.plan().range, planner.plan().reaction.ramp);
+    for (unsigned int c = 0; c < op.size(); ++c)
+      op[c].cover(planner.plan(c).range, planner.plan(c).reaction.ramp);
   }
 
   double
@@ -129,8 +130,10 @@ namespace DDG::internal
       step = end - time;
     statistics.last_time_step = step;
     statistics.limiting_cell.reset();
-    if (op.analysis->limiting_cell != no_place)
-      statistics.limiting_cell = op.analysis->limiting_cell;
+    for (unsigned int c = 0; c < op.size(); ++c)
+      if (op[c].analysis->limiting_cell != no_place &&
+          planner.plan(c).limit == plan.limit)
+        statistics.limiting_cell = op[c].analysis->limiting_cell;
     if (statistics.stages == 0)
       statistics.first_time_step = step;
     return step;
@@ -158,7 +161,11 @@ namespace DDG::internal
     last_step.reset();
 
     if (outlook)
-      left.emplace(statistics.time, op.graph().means(solution));
+      {
+        left.emplace().first = statistics.time;
+        for (unsigned int c = 0; c < op.size(); ++c)
+          left->second.push_back(op[c].graph().means(solution.component(c)));
+      }
     return !must_stop;
   }
 
@@ -196,20 +203,23 @@ namespace DDG::internal
   void
   Controller::accept(const Step &step, const Attempt &attempt)
   {
-    const Interval &now = attempt.report.range;
-    widening            = {std::min(now.lower - range.lower, 0.),
-                           std::max(now.upper - range.upper, 0.)};
-    reached             = empty_interval;
-    n_redone            = 0;
-    last_length         = step.length();
-    last_step           = step;
-    last_stepper        = &choice.stepper();
-    solution            = attempt.result;
-    unlimited           = attempt.unlimited;
-    last_added          = attempt.added;
+    for (unsigned int c = 0; c < op.size(); ++c)
+      {
+        const Interval &now = attempt.report[c].range;
+        widening[c]         = {std::min(now.lower - range[c].lower, 0.),
+                               std::max(now.upper - range[c].upper, 0.)};
+        op[c].note_values(range[c] = now);
+      }
+    reached.clear();
+    n_redone     = 0;
+    last_length  = step.length();
+    last_step    = step;
+    last_stepper = &choice.stepper();
+    solution     = attempt.result;
+    unlimited    = attempt.unlimited;
+    last_added   = attempt.added;
     limiter.note_step(attempt.is_unlimited());
-    range = now;
-    op.note_values(range);
+
     ledger.add_step(attempt, choice.method(), step.end);
     if (outlook)
       outlook->time = step.end;
@@ -218,9 +228,10 @@ namespace DDG::internal
   Attempt
   Controller::left_unlimited(Attempt attempt)
   {
-    attempt.result           = attempt.unlimited;
-    attempt.report           = attempt.unlimited_report;
-    attempt.report.violation = attempt.repair.moved = 0.;
+    attempt.result = attempt.unlimited;
+    attempt.report = attempt.unlimited_report;
+    for (unsigned int c = 0; c < attempt.report.size(); ++c)
+      attempt.report[c].violation = attempt.repair[c].moved = 0.;
     return attempt;
   }
 
@@ -241,9 +252,10 @@ namespace DDG::internal
     limited.unlimited = {};
     if (!defers && !limiter.is_active)
       {
-        Enforcement bounds = op.bounds_at(step.time_at(1.));
-        bounds.round_off *= step.leniency;
-        if (free.report.finite)
+        std::vector<Enforcement> bounds = op.bounds_at(step.time_at(1.));
+        for (Enforcement &own : bounds)
+          own.round_off *= step.leniency;
+        if (free.report.are_finite())
           limited.report = op.limit(limited.result, bounds);
       }
     else
@@ -256,15 +268,15 @@ namespace DDG::internal
                                  limited.failure,
                                  ": ",
                                  false_bounds_advice));
-        limited.report.finite &= limited.failure.empty();
-        if (limited.failure.empty() && limited.repair.norm > 0.)
+        limited.report[0].finite &= limited.failure.empty();
+        if (limited.failure.empty() && limited.is_repaired())
           check_bounds_hold(
             op, step, limited, planner.plan().limit, step.length());
       }
 
     if (limited.report.succeeded())
-      return defers && !limited.repair.has_left_over ? left_unlimited(free) :
-                                                       limited;
+      return defers && !limited.has_left_over() ? left_unlimited(free) :
+                                                  limited;
     step.keeps_unlimited = false;
     return choice.stepper().try_step(op, step);
   }
@@ -290,9 +302,10 @@ namespace DDG::internal
     const Scheme &scheme = op.character.scheme;
     if (statistics.steps % steps_between_looks == 0)
       shocks.look(solution, time);
-    step.slopes         = shocks.settings();
-    step.may_limit_once = scheme.limiter && !scheme.slope_limiter &&
-                          !step.slopes &&
+    step.slopes          = shocks.settings();
+    const bool has_shock = step.slopes.size() > 0;
+    step.may_limit_once  = scheme.limiter && !scheme.slope_limiter &&
+                          !has_shock &&
                           scheme.limited_stages == LimitedStages::automatic;
     if (std::isfinite(step_cap))
       step.leniency = std::clamp(
@@ -303,7 +316,7 @@ namespace DDG::internal
     ledger.add_work(op.work);
     if (!settings.fixed_step &&
         length > planner.limit_in_hindsight(attempt.report.succeeded() ?
-                                              attempt.report.range :
+                                              attempt.report.ranges() :
                                               attempt.reached,
                                             time))
       {
@@ -324,7 +337,7 @@ namespace DDG::internal
     // content explicit ones are those of the least capacity, and far shorter
     // than that.
     if (outlook &&
-        !(step.slopes && choice.is_automatic() && !op.character.has_content))
+        !(has_shock && choice.is_automatic() && !op.character.has_content))
       {
         choice.count(outlook->prices.between(before, op.work), true);
         look_up_from_explicit_steps();
@@ -333,9 +346,9 @@ namespace DDG::internal
   }
 
   void
-  Controller::shorten_explicit_steps(const BoundsReport &report,
-                                     const double        length,
-                                     const double        time_left)
+  Controller::shorten_explicit_steps(const Reports &report,
+                                     const double   length,
+                                     const double   time_left)
   {
     // Shares of the planned step at which to warn, and to give up. If nothing
     // was seen to limit the step, the plan is no guide, and the share is of the
@@ -347,7 +360,7 @@ namespace DDG::internal
     constexpr std::uint64_t few_rejections = 100;
 
     const StepPlan   &plan    = planner.plan();
-    const std::string failure = describe_failure(report, statistics.time);
+    const std::string failure = op.describe_failure(report, statistics.time);
     AssertThrow(!settings.fixed_step,
                 ExcRunFailed("",
                              failure,
@@ -358,15 +371,16 @@ namespace DDG::internal
                              "."));
 
     step_cap = infinity;
-    AssertThrow(
-      length > (std::isfinite(plan.limit) ? least_share * planned_step :
-                                            least_share_of_run * time_left),
-      ExcRunFailed("",
-                   failure,
-                   "\nShorter steps do not help: ",
-                   report.finite ? false_bounds_advice :
-                                   "check that the coefficients are defined "
-                                   "for every value that u takes."));
+    AssertThrow(length > (std::isfinite(plan.limit) ?
+                            least_share * planned_step :
+                            least_share_of_run * time_left),
+                ExcRunFailed("",
+                             failure,
+                             "\nShorter steps do not help: ",
+                             report.are_finite() ?
+                               false_bounds_advice :
+                               "check that the coefficients are defined "
+                               "for every value that u takes."));
 
     step_cap = 0.5 * length;
     expect_bounds();
@@ -382,12 +396,16 @@ namespace DDG::internal
   void
   Controller::expect_bounds()
   {
-    const Interval bounds =
-      op.analysis->admissible(planner.period().clamp(statistics.time));
-    for (const double bound : {bounds.lower, bounds.upper})
-      if (std::isfinite(bound) &&
-          (op.character.has_reaction || op.analysis->follows_solution))
-        reached = hull(reached, bound);
+    reached.resize(op.size(), empty_interval);
+    for (unsigned int c = 0; c < op.size(); ++c)
+      {
+        const Interval bounds =
+          op[c].analysis->admissible(planner.period().clamp(statistics.time));
+        for (const double bound : {bounds.lower, bounds.upper})
+          if (std::isfinite(bound) && (op[c].character.has_reaction ||
+                                       op[c].analysis->follows_solution))
+            reached[c] = hull(reached[c], bound);
+      }
   }
 
   void
@@ -407,7 +425,8 @@ namespace DDG::internal
     state("wanted step", wanted);
     state("last long step", last_length);
     state("restart time", outlook->restart_time);
-    state("widening", widening);
+    for (unsigned int c = 0; c < op.size(); ++c)
+      state.of_unknown(c)("widening", widening[c]);
     if (state.direction == SavedState::loading)
       {
         left.reset();

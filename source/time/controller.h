@@ -55,7 +55,7 @@ namespace DDG::internal
       State unlimited;
 
       /** What the rest of the step adds to the budget. */
-      MassRates to_come = {};
+      Budgets to_come = {};
     };
 
     /** From within `goes_on`. It leaves the run as it is. */
@@ -82,7 +82,7 @@ namespace DDG::internal
     /** Make the plan hold for those @p values too, and have the Operator cover
      * them. */
     void
-    plan_for(const Interval &values, const double end);
+    plan_for(const Ranges &values, const double end);
 
     /** The one that long steps use. */
     Linearization &
@@ -102,8 +102,8 @@ namespace DDG::internal
 
     /** The last one that was accepted, and the range of its u within the
      * bounds. It is unlimited while the `limiter` is active. */
-    State    solution;
-    Interval range;
+    State  solution;
+    Ranges range;
 
     /** See Moment::unlimited. It may be empty. */
     State unlimited;
@@ -146,9 +146,9 @@ namespace DDG::internal
     /** After a mean has left the bounds in an explicit step. Throws if a
      * shorter one cannot help. */
     void
-    shorten_explicit_steps(const BoundsReport &report,
-                           const double        length,
-                           const double        time_left);
+    shorten_explicit_steps(const Reports &report,
+                           const double   length,
+                           const double   time_left);
 
     /** After a step has failed: have the next plan look at the bounds, where a
      * sink may jump. */
@@ -158,6 +158,11 @@ namespace DDG::internal
     /** Sets the `wanted` step too. */
     bool
     judge(const Step &step, const Attempt &attempt);
+
+    /** Whether an @p attempt has gone so far beyond its plan that it must be
+     * redone. */
+    bool
+    has_outrun_plan(const Attempt &attempt);
 
     /** Now and then, see whether long steps would pay. */
     void
@@ -171,7 +176,7 @@ namespace DDG::internal
     fit_long_step() const;
 
     /** The values that the next long step will probably reach. */
-    Interval
+    Ranges
     expected_range() const;
 
     /** Whether explicit steps would be absurdly short, and can be avoided. */
@@ -218,7 +223,7 @@ namespace DDG::internal
 
     /** By how much the last step has widened the range at each end, what steps
      * that are redone have reached, and how many those are. */
-    Interval     widening = {0., 0.}, reached = empty_interval;
+    Ranges       widening, reached;
     unsigned int n_redone = 0;
 
     /** The start of the last long step that was refused. */
@@ -228,12 +233,12 @@ namespace DDG::internal
     std::uint64_t n_explicit = 0, next_look = 0;
 
     /** The time and the means with which step_until() has last returned. */
-    std::optional<std::pair<double, std::vector<double>>> left;
+    std::optional<std::pair<double, std::vector<std::vector<double>>>> left;
 
     /** The last step, what it has added and who took it, while it can be
      * interpolated. */
     std::optional<Step> last_step;
-    MassRates           last_added;
+    Budgets             last_added;
     Stepper            *last_stepper = nullptr;
   };
 } // namespace DDG::internal

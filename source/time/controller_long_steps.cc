@@ -1,7 +1,7 @@
 #include "controller.h"
 
 #include "base/array_operations.h"
-#include "long_stepper.h"
+#include "restore_bounds.h"
 
 namespace DDG::internal
 {
@@ -36,20 +36,23 @@ namespace DDG::internal
     outlook->errors.forget_states();
     outlook->restart_time = statistics.time;
     n_explicit = next_look = 0;
-    widening               = {0., 0.};
-    ceiling                = infinity;
+    widening.assign(op.size(), {0., 0.});
+    ceiling = infinity;
   }
 
   void
   Controller::look_at(const State &state, const double time)
   {
-    outlook->errors.may_regrow |=
-      op.analysis->reaction_follows_time ||
-      (op.character.depends_on_time && planner.plan().reaction.growth > 0.);
-    outlook->errors.look_at(state,
-                            planner.period().clamp(time),
-                            time,
-                            hull(planner.all_values, range));
+    Ranges values = range;
+    for (unsigned int c = 0; c < op.size(); ++c)
+      {
+        outlook->errors[c].may_regrow |=
+          op[c].analysis->reaction_follows_time ||
+          ((op.character.depends_on_time || op.companions) &&
+           planner.plan(c).reaction.growth > 0.);
+        values[c] = hull(planner.all_values(c), range[c]);
+      }
+    outlook->errors.look_at(state, planner.period().clamp(time), time, values);
   }
 
   void
@@ -58,13 +61,15 @@ namespace DDG::internal
     // What limiting the solution again may change.
     constexpr double rounding = 1e-14;
 
-    if (const auto before = std::exchange(left, std::nullopt))
+    const auto before = std::exchange(left, std::nullopt);
+    for (unsigned int c = 0; c < op.size() && before; ++c)
       {
-        std::vector<double> changes = op.graph().means(solution);
-        take_distances(changes.size(), before->second.data(), changes.data());
+        const CellGraph    &graph   = op[c].graph();
+        std::vector<double> changes = graph.means(solution.component(c));
+        take_distances(
+          changes.size(), before->second[c].data(), changes.data());
         if (statistics.time != before->first ||
-            op.graph().norm(changes) >
-              rounding * op.graph().norm(before->second))
+            graph.norm(changes) > rounding * graph.norm(before->second[c]))
           restart();
       }
     if (statistics.steps == 0)
@@ -98,7 +103,7 @@ namespace DDG::internal
                     must_avoid_explicit_steps() ? first : 0.);
   }
 
-  Interval
+  Ranges
   Controller::expected_range() const
   {
     // The last step's widening is extrapolated with a margin, but not very far.
@@ -108,8 +113,11 @@ namespace DDG::internal
     const double factor =
       last_length > 0. ? std::min(margin * wanted / last_length, most_factor) :
                          0.;
-    return {range.lower + factor * widening.lower,
-            range.upper + factor * widening.upper};
+    Ranges expected = range;
+    for (unsigned int c = 0; c < op.size(); ++c)
+      expected[c] = {range[c].lower + factor * widening[c].lower,
+                     range[c].upper + factor * widening[c].upper};
+    return expected;
   }
 
   void
@@ -194,16 +202,16 @@ namespace DDG::internal
     const Work    before  = op.work;
     const Attempt limited = stepper.try_step(op, step);
     ledger.add_work(op.work);
-    Attempt attempt = limited.failure.empty() &&
-                          !limited.repair.has_left_over &&
+    Attempt attempt = limited.failure.empty() && !limited.has_left_over() &&
                           limiter.prefers_unlimited(limited) ?
                         left_unlimited(limited) :
                         limited;
 
     // What earlier steps have left to repair says nothing of this one's length.
-    attempt.repair.norm    = limiter.is_active ? 0. : limited.repair.norm;
+    for (unsigned int c = 0; c < op.size(); ++c)
+      attempt.repair[c].norm = limiter.is_active ? 0. : limited.repair[c].norm;
     const bool is_accepted = judge(step, attempt);
-    if (is_accepted && limited.repair.norm > 0.)
+    if (is_accepted && limited.is_repaired())
       check_bounds_hold(op, step, limited, planner.plan().limit, step.length());
     ledger.add_work(op.work);
 
@@ -213,18 +221,21 @@ namespace DDG::internal
     choice.count(work, is_accepted);
     if (is_accepted)
       {
-        if (settings.fixed_step &&
-            attempt.repair.norm > large_repair * width(attempt.report.range) *
-                                    std::sqrt(op.graph().total_volume))
-          warnings.give_once(
-            Warnings::fixed_step,
-            Exception("At t = ",
-                      step.begin,
-                      " the fixed step ",
-                      *settings.fixed_step,
-                      " needs a large repair to keep the bounds, so it is too "
-                      "long to be accurate.")
-              .message());
+        for (unsigned int c = 0; c < op.size(); ++c)
+          if (settings.fixed_step &&
+              attempt.repair[c].norm > large_repair *
+                                         width(attempt.report[c].range) *
+                                         std::sqrt(op.graph().total_volume))
+            warnings.give_once(
+              Warnings::fixed_step,
+              Exception(
+                "At t = ",
+                step.begin,
+                " the fixed step ",
+                *settings.fixed_step,
+                " needs a large repair to keep the bounds, so it is too "
+                "long to be accurate.")
+                .message());
         errors.keep();
         accept(step, attempt);
       }
@@ -256,6 +267,31 @@ namespace DDG::internal
       wanted = std::min(wanted, shortened);
   }
 
+  // The plan, and with it the wave speeds and the Kirchhoff table, must have
+  // covered the values. In a system, a product may grow manyfold in each step,
+  // so its source alone is no reason.
+  bool
+  Controller::has_outrun_plan(const Attempt &attempt)
+  {
+    // The plan's margins cover a range that is this much wider.
+    constexpr double most_widening = 1.1;
+
+    bool   has_outrun = false;
+    Ranges all(op.size());
+    for (unsigned int c = 0; c < op.size(); ++c)
+      {
+        const Interval &planned = planner.plan(c).range;
+        all[c]                  = hull(planned, attempt.report[c].range);
+        has_outrun |=
+          (op.companions ? op[c].analysis->follows_solution :
+                           !op.character.is_linear) &&
+          width(all[c]) > most_widening * width(planned) + round_off(all[c]);
+      }
+    if (has_outrun)
+      reached = all;
+    return has_outrun;
+  }
+
   bool
   Controller::judge(const Step &step, const Attempt &attempt)
   {
@@ -272,9 +308,6 @@ namespace DDG::internal
     // so that the slope limiter meets it several times in each cell.
     constexpr double most_motion = 0.3;
 
-    // The plan's margins cover a range that is this much wider.
-    constexpr double most_widening = 1.1;
-
     // Fitting a step into the period may stretch it by up to this.
     constexpr double most_stretch = 1.2;
 
@@ -282,8 +315,7 @@ namespace DDG::internal
     // step's length is not the cause.
     constexpr double hopeless_share = 1e-3;
 
-    const double    length = step.length(), least = least_step();
-    const StepPlan &plan = planner.plan();
+    const double length = step.length(), least = least_step();
     if (!attempt.failure.empty())
       {
         AssertThrow(
@@ -303,13 +335,9 @@ namespace DDG::internal
         return false;
       }
 
-    // The plan, and with it the wave speeds and the Kirchhoff table, must have
-    // covered the values. If they outrun it twice, the step is to blame.
-    if (const Interval all = hull(plan.range, attempt.report.range);
-        !op.character.is_linear &&
-        width(all) > most_widening * width(plan.range) + round_off(all))
+    // If the values outrun the plan twice, the step is to blame.
+    if (has_outrun_plan(attempt))
       {
-        reached = all;
         if (++n_redone > 2)
           wanted = 0.5 * length;
         return false;
@@ -319,13 +347,19 @@ namespace DDG::internal
     const ErrorModel model  = choice.stepper().error_model(*outlook);
     look_at(attempt.result, step.end);
     const std::optional<double> error = choice.stepper().estimate_error(step);
-    const double repair = quotient(attempt.repair.norm, errors.allowed_in_l2());
-    const double jump =
+    const ByUnknown<double>     jumps =
       must_avoid_explicit_steps() && op.character.has_content ?
-        0. :
-        shocks.look(attempt.result, step.time_at(1.));
-    const double motion =
-      jump > 0. ? errors.largest_change() / (most_motion * jump) : 0.;
+            ByUnknown<double>() :
+            shocks.look(attempt.result, step.time_at(1.));
+    double repair = 0., motion = 0.;
+    for (unsigned int c = 0; c < op.size(); ++c)
+      {
+        repair = std::max(
+          repair, quotient(attempt.repair[c].norm, errors[c].allowed_in_l2()));
+        if (jumps[c] > 0.)
+          motion = std::max(
+            motion, errors[c].largest_change() / (most_motion * jumps[c]));
+      }
 
     const bool is_accurate =
       settings.fixed_step ||

@@ -1,6 +1,6 @@
 #include "controller.h"
 
-#include "long_stepper.h"
+#include "restore_bounds.h"
 
 namespace DDG::internal
 {
@@ -96,7 +96,7 @@ namespace DDG::internal
     const Moment moment = moment_at(time);
     unlimited           = moment.unlimited;
     solution            = limiter.is_active ? unlimited : moment.solution;
-    range = op.measure(moment.solution, planner.period().clamp(time)).range;
+    range = op.measure(moment.solution, planner.period().clamp(time)).ranges();
     ledger.take_back(moment.to_come, time);
     last_step.reset();
     if (outlook)

@@ -1,6 +1,6 @@
 #include "deferred_limiter.h"
 
-#include "long_stepper.h"
+#include "restore_bounds.h"
 
 namespace DDG::internal
 {
@@ -16,14 +16,30 @@ namespace DDG::internal
         plan.reaction.ramp > 0. || plan.is_mostly_convection())
       return false;
 
-    const bool                  varies = op.analysis->follows_solution;
-    const std::array<double, 3> key    = {
-         {varies ? plan.range.lower : 0.,
-       varies ? plan.range.upper : 0.,
-       op.analysis->follows_time ? plan.begin : 0.}};
-    if (std::exchange(examined, key) != key)
-      is_degenerate = op.analysis->is_degenerate(
-        plan.range, planner.period().clamp(plan.begin));
+    // Fast reactions would act on the overshoots.
+    if (op.companions && plan.reaction.bend > plan.rate)
+      return false;
+
+    std::vector<double> key;
+    for (unsigned int c = 0; c < op.size(); ++c)
+      {
+        const bool      varies = op[c].analysis->follows_solution;
+        const StepPlan &own    = planner.plan(c);
+        key.insert(key.end(),
+                   {varies ? own.range.lower : 0.,
+                    varies ? own.range.upper : 0.,
+                    op[c].analysis->follows_time ? own.begin : 0.});
+      }
+    if (std::exchange(examined, key) == key)
+      return !is_degenerate;
+
+    is_degenerate = false;
+    for (unsigned int c = 0; c < op.size(); ++c)
+      is_degenerate =
+        is_degenerate ||
+        ((op[c].character.has_transport || op.size() == 1) &&
+         op[c].analysis->is_degenerate(planner.plan(c).range,
+                                       planner.period().clamp(plan.begin)));
     return !is_degenerate;
   }
 
@@ -47,11 +63,15 @@ namespace DDG::internal
     // Of the solution's range. Limiting less than this hardly changes a flux.
     constexpr double notable_overshoot = 1e-3;
 
-    const BoundsReport &report = attempt.unlimited_report;
-    return attempt.unlimited && report.finite &&
-           report.violation >
-             notable_overshoot * width(report.range) + report.round_off &&
-           may_act();
+    if (!attempt.unlimited || !attempt.unlimited_report.are_finite())
+      return false;
+    for (unsigned int c = 0; c < op.size(); ++c)
+      if (const BoundsReport &report = attempt.unlimited_report[c];
+          op[c].character.has_exchange &&
+          report.violation >
+            notable_overshoot * width(report.range) + report.round_off)
+        return may_act();
+    return false;
   }
 
   void
@@ -98,10 +118,17 @@ namespace DDG::internal
       return false;
     State changes = values;
     changes.add(-1., shown);
-    const Interval range = hull(shown.extent(), 0.);
-    const double   change =
-      changes.is_finite() ? magnitude(hull(changes.extent(), 0.)) : infinity;
-    return !op.comm.any(!(change <= round_off(op.comm.hull(range))));
+    bool are_alike = true;
+    for (unsigned int c = 0; c < op.size(); ++c)
+      {
+        const Interval range = hull(shown.component(c).extent(), 0.);
+        const double   change =
+          changes.is_finite() ?
+              magnitude(hull(changes.component(c).extent(), 0.)) :
+              infinity;
+        are_alike &= !op.comm.any(!(change <= round_off(op.comm.hull(range))));
+      }
+    return are_alike;
   }
 
   bool

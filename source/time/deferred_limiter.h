@@ -92,9 +92,9 @@ namespace DDG::internal
     std::uint64_t n_steps    = 0;
     double        period_end = -infinity;
 
-    /** The range and the time for which the diffusion was last looked at. */
-    std::optional<std::array<double, 3>> examined;
-    bool                                 is_degenerate = true;
+    /** The ranges and the times for which the diffusion was last looked at. */
+    std::vector<double> examined;
+    bool                is_degenerate = true;
   };
 } // namespace DDG::internal
 

@@ -1,33 +1,9 @@
 #include "error_control.h"
 
-#include "base/array_operations.h"
-
 namespace DDG::internal
 {
   namespace
   {
-    // The error in time should not show beside that in space.
-    constexpr double share_of_space_error = 0.25;
-
-    // The relative error of a sine wave, over the power of its phase across a
-    // cell that the degree gives. Measured on triangles.
-    constexpr double wave_error = 0.003;
-
-    // A well-mixed problem has no error in space, and a gentle one less than a
-    // sine wave, so they get five digits. Fewer do where the jumps show that
-    // the mesh is no better.
-    constexpr double largest_rtol = 1e-5, largest_rough_rtol = 2e-4;
-
-    // A ramp shifts u by about its width, so values near it have no digits.
-    constexpr double atol_of_ramp = 10.;
-
-    // Shares of the range of u: what is too small to keep its digits, and what
-    // no cell may have however rough it is.
-    constexpr double atol_share = 1e-9, most_share = 1e-2;
-
-    // Of u itself. Below it, estimates show only round-off.
-    constexpr double noise_share = 1e-12;
-
     // A step has the share of the run's error that it has of the time so far,
     // but at least this, or a front would stall the run.
     constexpr double least_error_share = 0.01;
@@ -43,299 +19,113 @@ namespace DDG::internal
     constexpr double aim = 0.5;
 
     double
-    rtol_for(Operator &op)
+    least_precision(const std::deque<ErrorScale> &scales)
     {
-      const double phase =
-        2. * dealii::numbers::PI / op.analysis->cells_across();
-      const double degree =
-        op.graph().n_unknowns > op.graph().dimension + 1 ? 2. : 1.;
-      return std::min(share_of_space_error * wave_error *
-                        std::pow(phase, degree + 1.),
-                      largest_rtol);
-    }
-
-    /** With a floor that keeps a quotient by it finite. */
-    double
-    positive(const double value)
-    {
-      return std::max(value, std::sqrt(std::numeric_limits<double>::min()));
+      double least = 1.;
+      for (const ErrorScale &own : scales)
+        least = std::min(least, own.precision);
+      return least;
     }
   } // namespace
 
   ErrorControl::ErrorControl(Operator                   &op,
                              const std::optional<double> tolerance)
     : op(op)
-    , graph(op.graph())
-    , tolerance(tolerance)
-    , least_rtol(tolerance ? *tolerance : rtol_for(op))
+    , has_tolerance(tolerance)
   {
-    for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-      weights.push_back(tolerance ? graph.volumes[cell] / graph.total_volume :
-                                    1. / graph.n_global_cells);
+    for (unsigned int c = 0; c < op.size(); ++c)
+      scales.emplace_back(op[c], tolerance);
   }
 
+  // An unknown that is still zero allows next to nothing, and a measure by that
+  // may overflow.
+  template <typename Measure>
   double
-  ErrorControl::size_with(std::vector<double> means) const
+  ErrorControl::largest(const Measure &measure_of) const
   {
-    for (double &mean : means)
-      mean -= initial_average;
-    return std::max(size, graph.norm(means));
-  }
-
-  auto
-  ErrorControl::allowance_for(const State &u, const double time) const
-    -> Allowance
-  {
-    const std::vector<double> means = graph.means(u);
-    if (tolerance)
-      {
-        const double in_l2 = std::max(*tolerance * size_with(means),
-                                      noise_share * graph.norm(means));
-        Allowance    allowed(graph.n_owned,
-                          positive(in_l2 / std::sqrt(graph.total_volume)));
-        return allowed;
-      }
-
-    Interval values = all_values;
-    for (const double mean : means)
-      values = hull(values, mean);
-    const double range = width(graph.comm.hull(values));
-
-    const Enforcement bounds = op.bounds_at(time);
-    const bool        is_bounded =
-      std::isfinite(bounds.lower) || std::isfinite(bounds.upper);
-    Allowance    own  = op.jumps_of(u).by_cell;
-    const double rtol = std::clamp(
-      share_of_space_error * quotient(graph.norm(own), size_with(means)),
-      least_rtol,
-      largest_rough_rtol);
-    const auto distance = [&](const double mean) {
-      return std::min(
-        {std::abs(mean),
-         std::abs(mean - bounds.lower),
-         std::abs(mean - bounds.upper),
-         is_bounded ? infinity : std::abs(mean - initial_average)});
-    };
-
-    double remnant = 0.;
-    for (const double mean : means)
-      remnant = std::max(remnant, distance(mean));
-    const double atol =
-      std::max(atol_share * (may_regrow ? graph.comm.max(remnant) : range),
-               atol_of_ramp * op.ramp_width);
-    for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-      own[cell] = positive(std::max(
-        {std::min(share_of_space_error * own[cell], most_share * range),
-         rtol * distance(means[cell]),
-         atol,
-         noise_share * std::abs(means[cell])}));
-    return spread(std::move(own));
-  }
-
-  auto
-  ErrorControl::spread(Allowance allowed) const -> Allowance
-  {
-    // The foot of a front reaches about so many faces past its last jump.
-    // It falls at least so much at each, and a smooth solution's jumps do not.
-    constexpr unsigned int n_layers = 3;
-    constexpr double       fall     = 0.6;
-    for (unsigned int layer = 0; layer < n_layers; ++layer)
-      {
-        Allowance before = allowed;
-        graph.update_ghosts(before);
-        for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-          for (const unsigned int other : graph.neighbors(cell))
-            allowed[cell] = std::max(allowed[cell], fall * before[other]);
-      }
-    return allowed;
-  }
-
-  auto
-  ErrorControl::allowance_with(const State &changes) const -> Allowance
-  {
-    Allowance allowed = kept;
-    double    largest = 0.;
-    for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-      for (std::size_t i = 0; i < graph.n_unknowns; ++i)
-        {
-          const double change = std::abs(changes.on(cell)[i]);
-          allowed[cell]       = std::max(allowed[cell], least_rtol * change);
-          largest             = std::max(largest, change);
-        }
-
-    // Under a content, each further digit at a front costs a Jacobian.
-    const double atol = std::max(
-      atol_share * std::max(graph.comm.max(largest), width(op.covered)),
-      op.character.has_content ?
-        graph.norm(kept) / std::sqrt(graph.total_volume) :
-        0.);
-    for (double &own : allowed)
-      own = std::max(own, atol);
-    return allowed;
-  }
-
-  double
-  ErrorControl::measure(const std::vector<double> &errors,
-                        const Allowance           &allowed) const
-  {
-    double sum = 0.;
-    for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-      sum += weights[cell] * (errors[cell] * errors[cell]) /
-             (allowed[cell] * allowed[cell]);
-    return std::sqrt(graph.comm.sum(sum));
-  }
-
-  double
-  ErrorControl::measure(const State &errors, const Allowance &allowed) const
-  {
-    double sum = 0.;
-    for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-      {
-        const auto own     = errors.on(cell);
-        double     squares = 0.;
-        for (std::size_t i = 0; i < own.size; ++i)
-          squares += own[i] * own[i];
-        sum += weights[cell] * squares / (allowed[cell] * allowed[cell]);
-      }
-    return std::sqrt(graph.comm.sum(sum) / graph.n_unknowns);
-  }
-
-  double
-  ErrorControl::least_in_l2(const Allowance &allowed) const
-  {
-    return std::sqrt(graph.total_volume) /
-           measure(std::vector<double>(graph.n_owned, 1.), allowed);
+    constexpr double most   = 1e150;
+    double           result = 0.;
+    for (unsigned int c = 0; c < op.size() && !std::isnan(result); ++c)
+      if (const double own = measure_of(c); !(own <= result))
+        result = op.size() > 1 ? std::min(own, most) : own;
+    return result;
   }
 
   void
-  ErrorControl::look_at(const State    &state,
-                        const double    data_time,
-                        const double    time,
-                        const Interval &values)
+  ErrorControl::look_at(const State  &state,
+                        const double  data_time,
+                        const double  time,
+                        const Ranges &values)
   {
-    const State u = op.u_of(state);
-    latest        = {time, graph.means(state)};
-    latest_means  = op.character.has_content ? graph.means(u) : latest.means;
-
-    if (!start_time)
-      std::tie(start_time, initial_average) =
-        std::pair(time, graph.integral(latest_means) / graph.total_weight);
-    all_values = values;
-    in_step = of_latest = allowance_for(u, data_time);
-
-    // A step must not excuse its error by the jumps that this has made.
-    constexpr double most_roughening = 2.;
-    if (has_states())
-      {
-        const double most =
-          tolerance ? infinity :
-                      std::max(most_roughening *
-                                 graph.comm.max(
-                                   extent_of(kept.size(), kept.data()).upper),
-                               least_rtol * width(values));
-        for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-          in_step[cell] = std::max(std::min(in_step[cell], most), kept[cell]);
-      }
-    find_derivatives();
-  }
-
-  void
-  ErrorControl::find_derivatives()
-  {
-    derivatives.reset();
-    if (states.size() < 3)
-      return;
-
-    // Relative to the latest state and in units of the span, since neither may
-    // overflow.
-    const Secants       secants = op.secants();
-    const double        span    = latest.time - states.front().time;
-    std::vector<double> first(graph.n_owned), third(graph.n_owned, 0.);
-    for (const Snapshot &own : states)
-      {
-        constexpr double factorial = 6.;
-        double           weight = factorial * span / (own.time - latest.time);
-        for (const Snapshot &other : states)
-          weight *= &other == &own ? 1. : span / (own.time - other.time);
-        for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-          {
-            const double change =
-              (own.means[cell] - latest.means[cell]) / secants.slope(cell);
-            third[cell] += weight * change;
-            first[cell] = std::max(first[cell], std::abs(change));
-          }
-      }
-
-    // A smooth derivative keeps its sign from step to step, and at most
-    // doubles.
-    constexpr double    most_rise = 2.;
-    const Snapshot     &last      = states.back();
-    std::vector<double> lasting   = third;
-    const double        scale =
-      last.third.empty() ? 0. : most_rise * std::pow(span / last.span, 3);
-    for (std::size_t cell = 0; cell < last.third.size(); ++cell)
-      lasting[cell] = std::clamp(third[cell],
-                                 std::min(scale * last.third[cell], 0.),
-                                 std::max(scale * last.third[cell], 0.));
-
-    derivatives  = {span, measure(first), measure(third), measure(lasting)};
-    latest.third = std::move(third);
-    latest.span  = span;
+    const State u = op.u_of(state, data_time);
+    for (unsigned int c = 0; c < op.size(); ++c)
+      scales[c].look_at(
+        state.component(c), u.component(c), data_time, time, values[c]);
   }
 
   void
   ErrorControl::keep()
   {
-    start_time = std::min(*start_time, latest.time);
-    size       = size_with(latest_means);
-    kept       = of_latest;
-    precision  = std::min(graph.norm(kept) / positive(size), 1.);
+    for (ErrorScale &own : scales)
+      own.keep();
+  }
 
-    if (states.size() == 3)
-      states.pop_front();
-    states.push_back(std::move(latest));
+  void
+  ErrorControl::forget_states()
+  {
+    for (ErrorScale &own : scales)
+      own.forget_states();
+  }
+
+  auto
+  ErrorControl::allowance_with(const State &changes) const -> Allowances
+  {
+    Allowances all;
+    for (unsigned int c = 0; c < op.size(); ++c)
+      all.push_back(scales[c].allowance_with(changes.component(c)));
+    return all;
   }
 
   double
-  ErrorControl::largest_change() const
+  ErrorControl::measure(const State &errors, const Allowances &allowed) const
   {
-    const Secants secants = op.secants();
-    double        largest = 0.;
-    for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-      largest =
-        std::max(largest,
-                 std::abs(latest.means[cell] - states.back().means[cell]) /
-                   secants.slope(cell));
-    return graph.comm.max(largest);
+    return largest([&](const unsigned int c) {
+      return scales[c].measure(errors.component(c), allowed[c]);
+    });
   }
 
-  // Each further derivative is taken to bring the factor that the second and
-  // the third have brought.
+  double
+  ErrorControl::measure_means(const State &errors) const
+  {
+    return largest([&](const unsigned int c) {
+      return scales[c].measure(op[c].graph().means(errors.component(c)));
+    });
+  }
+
   std::optional<double>
   ErrorControl::foreseen_error(const ErrorModel &model,
                                const double      length) const
   {
-    if (!derivatives)
+    if (!scales[0].foreseen_error(model, length))
       return std::nullopt;
-    const double rate =
-      std::sqrt(quotient(derivatives->third, derivatives->first));
-    return model.constant * derivatives->third *
-           std::pow(length / derivatives->span, model.power) *
-           std::pow(rate, double(model.power) - 3.);
+    return largest([&](const unsigned int c) {
+      return *scales[c].foreseen_error(model, length);
+    });
   }
 
   std::optional<double>
   ErrorControl::last_error(const ErrorModel &model) const
   {
-    if (!derivatives)
+    if (!scales[0].foreseen_error(model, 0.))
       return std::nullopt;
-    const double begin = states.back().time, length = latest.time - begin;
-    return *foreseen_error(model, length) *
-           std::clamp(
-             share_of(model, begin, length) / passing_share,
-             std::min(quotient(derivatives->lasting_third, derivatives->third),
-                      1.),
-             1.);
+    const Interval step = scales[0].last_step();
+    return largest([&](const unsigned int c) {
+      return *scales[c].foreseen_error(model, width(step)) *
+             std::clamp(share_of(model, step.lower, width(step)) /
+                          passing_share,
+                        scales[c].lasting_share(),
+                        1.);
+    });
   }
 
   double
@@ -344,7 +134,7 @@ namespace DDG::internal
                             const double      rate) const
   {
     return model.constant * std::pow(rate * length, model.power) /
-           std::max(precision, least_rtol);
+           std::max(least_precision(scales), scales[0].least_relative_error());
   }
 
   // A smooth solution takes so many steps of a low order that those must make
@@ -357,12 +147,13 @@ namespace DDG::internal
   {
     const double least =
       model.is_embedded() ?
-        (tolerance ? least_error_share : least_embedded_share) :
+        (has_tolerance ? least_error_share : least_embedded_share) :
         std::min(most_lenient_share,
                  leniency * std::min(least_error_share,
-                                     std::pow(precision, 1. / model.order)));
-    return std::max(length / (time + length - start_time.value_or(time)),
-                    least);
+                                     std::pow(least_precision(scales),
+                                              1. / model.order)));
+    return std::max(
+      length / (time + length - scales[0].start_time.value_or(time)), least);
   }
 
   void
@@ -396,12 +187,11 @@ namespace DDG::internal
   void
   ErrorControl::transfer(SavedState &state)
   {
-    state("error control start", start_time);
-    state("initial average", initial_average);
-    state("largest deviation", size);
     state("error leniency", leniency);
-    state("may regrow", may_regrow);
-    if (state.direction != SavedState::saving)
-      forget_states();
+    for (unsigned int c = 0; c < op.size(); ++c)
+      {
+        SavedState own = state.of_unknown(c);
+        scales[c].transfer(own);
+      }
   }
 } // namespace DDG::internal

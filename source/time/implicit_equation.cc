@@ -10,13 +10,14 @@ namespace DDG::internal
     constexpr double rounding_of_values = 1e-14;
   } // namespace
 
-  ImplicitEquation::ImplicitEquation(Linearization  &system,
-                                     const StepPlan &plan,
-                                     const double    time,
-                                     const double    tau,
-                                     State          &z)
+  ImplicitEquation::ImplicitEquation(Linearization     &system,
+                                     const StepPlanner &planner,
+                                     const double       time,
+                                     const double       tau,
+                                     State             &z)
     : system(system)
-    , plan(plan)
+    , planner(planner)
+    , plan(planner.plan())
     , time(time)
     , tau(tau)
     , z(z)
@@ -24,12 +25,12 @@ namespace DDG::internal
     // Where a content is flat, a small residual hides a far larger error in z.
     constexpr double small_residual_of_content = 1e-3;
 
-    if (system.variable)
+    if (system.op.character.has_content)
       small_residual = small_residual_of_content;
 
     // On a ramp, full updates approach the solution from one side, although the
     // residual may soar.
-    searches_line = system.op.ramp_width == 0.;
+    searches_line = !system.op.has_ramp();
 
     const bool is_damped = std::exchange(system.damping, 0.) > 0.;
     has_jacobian =
@@ -38,13 +39,13 @@ namespace DDG::internal
   }
 
   void
-  ImplicitEquation::set_tolerance(const double tolerance,
-                                  const double least_noise)
+  ImplicitEquation::set_tolerance(const std::vector<double> &tolerance,
+                                  const double               least_noise)
   {
-    tolerance_in_l2 = is_stiff() ?
-                        tolerance / (1. + euler_stability * tau * plan.rate) :
-                        tolerance;
-    noise           = std::max(least_noise, rounding_of_values * measure(z));
+    tolerance_in_l2 = tolerance;
+    for (double &own : tolerance_in_l2)
+      own /= is_stiff() ? 1. + euler_stability * tau * plan.rate : 1.;
+    noise = std::max(least_noise, rounding_of_values * measure(z));
   }
 
   // Where a reaction's slope changes sharply, as at the end of a ramp, a
@@ -60,20 +61,28 @@ namespace DDG::internal
       1. + tau * (euler_stability * plan.rate +
                   std::max(plan.reaction.slope, plan.reaction.bound));
 
-    std::vector<double> sizes(system.graph.n_owned);
-    for (std::size_t cell = 0; cell < sizes.size(); ++cell)
-      sizes[cell] = magnitude(z.on(cell).extent());
-    system.graph.update_ghosts(sizes);
-
     State excess = residual;
-    excess.change_cells([&](const std::size_t cell, const auto &own) {
-      double size = sizes[cell];
-      for (const unsigned int other : system.graph.neighbors(cell))
-        size = std::max(size, sizes[other]);
-      for (std::size_t i = 0; i < own.size; ++i)
-        own[i] =
-          std::max(std::abs(own[i]) - rounding_of_values * norm * size, 0.);
-    });
+    for (unsigned int c = 0; c < system.op.size(); ++c)
+      {
+        std::vector<double> sizes(system.graph.n_owned);
+        for (std::size_t cell = 0; cell < sizes.size(); ++cell)
+          sizes[cell] = magnitude(z.on(cell, c).extent());
+        system.graph.update_ghosts(sizes);
+
+        const double of_reactions = tau * planner.gross_reaction(c);
+        excess.change_cells(
+          [&](const std::size_t cell, const auto &own) {
+            double size = sizes[cell];
+            for (const unsigned int other : system.graph.neighbors(cell))
+              size = std::max(size, sizes[other]);
+            for (std::size_t i = 0; i < own.size; ++i)
+              own[i] =
+                std::max(std::abs(own[i]) - rounding_of_values * norm * size -
+                           rounding_of_values * of_reactions,
+                         0.);
+          },
+          c);
+      }
     return measure(excess) <= 1.;
   }
 
@@ -91,10 +100,18 @@ namespace DDG::internal
   bool
   ImplicitEquation::linearize(const unsigned int n_earlier)
   {
-    if (system.variable && n_earlier > 0)
-      system.damping =
-        system.graph.comm.max(magnitude(hull(residual.extent(), 0.))) /
-        width(system.variable->fitted);
+    if (n_earlier > 0)
+      {
+        system.damping = 0.;
+        system.for_each_variable(
+          [&](const unsigned int c, const NewtonVariable &variable) {
+            system.damping =
+              std::max(system.damping,
+                       system.graph.comm.max(
+                         magnitude(hull(residual.component(c).extent(), 0.))) /
+                         width(variable.fitted));
+          });
+      }
     return system.linearize(z, time, tau);
   }
 
@@ -104,13 +121,18 @@ namespace DDG::internal
     // The linear solver's error should not decide whether Newton's method ends.
     constexpr double share_of_solver = 0.3;
 
-    update = residual;
-    if (!system.solve(update, share_of_solver * tolerance_in_l2))
+    update                         = residual;
+    std::vector<double> tolerances = tolerance_in_l2;
+    for (double &own : tolerances)
+      own *= share_of_solver;
+    if (!system.solve(update, tolerances))
       return NAN;
     note_update();
     const double size = measure(update);
-    if (system.variable)
-      system.variable->damp(update);
+    system.for_each_variable(
+      [&](const unsigned int c, const NewtonVariable &variable) {
+        update.change_component(c, [&](State &own) { variable.damp(own); });
+      });
     before = z;
     return size;
   }

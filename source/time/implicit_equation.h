@@ -17,11 +17,11 @@ namespace DDG::internal
   {
   public:
     /** It starts from @p z, and leaves the iterate there. */
-    ImplicitEquation(Linearization  &system,
-                     const StepPlan &plan,
-                     const double    time,
-                     const double    tau,
-                     State          &z);
+    ImplicitEquation(Linearization     &system,
+                     const StepPlanner &planner,
+                     const double       time,
+                     const double       tau,
+                     State             &z);
 
     double
     find_residual() override;
@@ -39,8 +39,8 @@ namespace DDG::internal
     is_residual_plausible() override;
 
     /** b - E(z) + tau L(z), and what L does to the mass, at the iterate. */
-    State     residual;
-    MassRates rates;
+    State   residual;
+    Budgets rates;
 
   protected:
     /** Turn L(z), in `residual`, into the residual. */
@@ -55,16 +55,18 @@ namespace DDG::internal
     virtual double
     measure(const State &values) const = 0;
 
-    /** Set the limits that follow from the @p tolerance, a norm in L2 of which
-     * the measure is one. */
+    /** Set the limits that follow from each unknown's @p tolerance, a norm in
+     * L2 of which the measure is one. */
     void
-    set_tolerance(const double tolerance, const double least_noise = 1.);
+    set_tolerance(const std::vector<double> &tolerance,
+                  const double               least_noise = 1.);
 
-    Linearization  &system;
-    const StepPlan &plan;
-    const double    time;
-    double          tau;
-    State          &z, before, update;
+    Linearization     &system;
+    const StepPlanner &planner;
+    const StepPlan    &plan;
+    const double       time;
+    double             tau;
+    State             &z, before, update;
 
   private:
     /** Whether a reaction's slope varies by more than a step can follow. */
@@ -74,7 +76,7 @@ namespace DDG::internal
       return tau * plan.reaction.bend > 1.;
     }
 
-    double tolerance_in_l2 = 0.;
+    std::vector<double> tolerance_in_l2;
   };
 } // namespace DDG::internal
 

@@ -1,6 +1,7 @@
 #ifndef ddg_time_long_stepper_h
 #define ddg_time_long_stepper_h
 
+#include "restore_bounds.h"
 #include "stepper.h"
 
 namespace DDG::internal
@@ -30,14 +31,14 @@ namespace DDG::internal
       State result;
 
       /** The mass that the step has added, by the budget. */
-      MassRates added;
+      Budgets added;
 
       /** How much more than that the result has, because equations were solved
        * only to a tolerance. It is NaN if that is not known. */
-      double left_by_solver = 0.;
+      ByUnknown<double> left_by_solver;
 
       /** See Linearization::losses_in(). */
-      MassRates losses;
+      Budgets losses;
 
       /** How many times the step may magnify round-off. */
       double magnification = 1.;
@@ -60,36 +61,14 @@ namespace DDG::internal
                  const double   share) = 0;
 
   private:
-    /** Returns the mass by which the budget was open. */
+    /** Returns the mass by which that of unknown @p c was open. */
     static double
-    close_budget(Operator &op, const Step &step, FreeStep &free);
+    close_budget(Operator          &op,
+                 const unsigned int c,
+                 const Step        &step,
+                 FreeStep          &free);
   };
 
-  /** Bring the @p attempt's result within the bounds at that @p time. Mass that
-   * finds no room is taken off the budget's open entries. */
-  void
-  restore_bounds(Operator                         &op,
-                 const double                      time,
-                 Attempt                          &attempt,
-                 const std::optional<TVBSettings> &slopes = {});
-
-  /**
-   * A repair would hide a bound that does not hold. So this tries explicit
-   * steps, well within their @p limit and no longer than @p most, from the @p
-   * attempt's result, at the end of the @p step, and throws if a mean strays in
-   * proportion to their length.
-   */
-  void
-  check_bounds_hold(Operator      &op,
-                    const Step    &step,
-                    const Attempt &attempt,
-                    const double   limit,
-                    const double   most);
-
-  inline constexpr const char *false_bounds_advice =
-    "the bounds do not hold for this problem, or F' or s' is unbounded.\nA "
-    "source, a boundary flux, or a flow that converges or meets a wall can "
-    "each break a bound.";
 } // namespace DDG::internal
 
 #endif

@@ -16,10 +16,20 @@ namespace DDG::internal
     explicit Prices(Operator &op)
       : SolverCosts(op.graph())
       , evaluation(op.character.evaluation_cost)
-      , sums(sums_per_unknown * op.graph().n_unknowns)
+      , sums(sums_per_unknown * op.graph().n_unknowns * op.size())
       , jacobian(usual_colors * op.graph().n_unknowns * (evaluation + sums))
-      , long_step(long_step_per_unknown * op.graph().n_unknowns)
+      , long_step(long_step_per_unknown * op.graph().n_unknowns * op.size())
     {
+      // An unknown that does not move costs a solver about what a few
+      // evaluations do.
+      constexpr double share_of_immobile = 0.1;
+      double           n                 = 0.;
+      for (unsigned int c = 0; c < op.size(); ++c)
+        n += op[c].character.has_transport || op.size() == 1 ?
+               1. :
+               share_of_immobile;
+      for (double *cost : {&solve, &exact_solve, &factorization})
+        *cost *= n;
     }
 
     /** Of what was done between two counts. */
@@ -81,8 +91,7 @@ namespace DDG::internal
     const bool                    is_step_fixed, is_automatic;
 
     /** If not, `auto` takes no method that solves, unless it must. */
-    const bool has_memory_for_solves =
-      Linearization::fits_in_memory(op.graph());
+    const bool has_memory_for_solves = Linearization::fits_in_memory(op);
 
     /** Now, and when the run last started anew. */
     double time = 0., restart_time = 0.;

@@ -5,10 +5,10 @@
 namespace DDG::internal
 {
   void
-  ProgressWatch::check(const double    time,
-                       const double    step,
-                       const double    end,
-                       const Interval &range)
+  ProgressWatch::check(const double  time,
+                       const double  step,
+                       const double  end,
+                       const Ranges &ranges)
   {
     // Enough to pass through an ignition, and a matter of seconds.
     constexpr unsigned int n_in_round = 250;
@@ -58,11 +58,25 @@ namespace DDG::internal
                              end,
                              ": ",
                              find_cause(time, step),
-                             ".\nThe solution lies in [",
-                             range.lower,
-                             ", ",
-                             range.upper,
-                             "]."));
+                             ".\n",
+                             describe(ranges)));
+  }
+
+  std::string
+  ProgressWatch::describe(const Ranges &ranges) const
+  {
+    std::string text;
+    for (unsigned int c = 0; c < op.size(); ++c)
+      text +=
+        Exception(c == 0 ? "" : " ",
+                  op.companions ? op.companions->names[c] : "The solution",
+                  " lies in [",
+                  ranges[c].lower,
+                  ", ",
+                  ranges[c].upper,
+                  "].")
+          .message();
+    return text;
   }
 
   std::string
@@ -73,9 +87,11 @@ namespace DDG::internal
     constexpr double least_product = 1e-4;
 
     const StepPlan &plan = planner.plan();
-    if (plan.reaction.growth * step > least_product &&
-        !std::isfinite(width(op.analysis->admissible(time))))
-      return "the solution blows up, since the source grows ever faster with u";
+    for (unsigned int c = 0; c < op.size(); ++c)
+      if (planner.plan(c).reaction.growth * step > least_product &&
+          !std::isfinite(width(op[c].analysis->admissible(time))))
+        return "the solution blows up, since the source grows ever faster with "
+               "u";
     if (least_distinct_step(time) >
         least_product * (planner.period().end - time))
       return "times so large have too few digits. Count them from a later "

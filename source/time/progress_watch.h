@@ -51,12 +51,14 @@ namespace DDG::internal
     /** Before each attempt at a @p step from @p time, of a solution within @p
      * range, in a run to the @p end. Throws if that is hopeless. */
     void
-    check(const double    time,
-          const double    step,
-          const double    end,
-          const Interval &range);
+    check(const double  time,
+          const double  step,
+          const double  end,
+          const Ranges &ranges);
 
   private:
+    std::string
+    describe(const Ranges &ranges) const;
     std::string
     find_cause(const double time, const double step) const;
 

@@ -4,7 +4,7 @@
 
 namespace DDG::internal
 {
-  double
+  ByUnknown<double>
   ShockWatch::look(const State &state, const double time)
   {
     // In units of the range times h / L: the jump that turns the limiter on,
@@ -12,21 +12,46 @@ namespace DDG::internal
     // alone.
     constexpr double to_start = 0.5, to_go_on = 0.25, spared = 0.1;
 
-    const bool was_on = std::exchange(m, std::nullopt).has_value();
-    if (!is_wanted() || !op.analysis->is_flux_bent(op.covered, time))
-      return 0.;
+    ByUnknown<double> jumps;
+    State             u;
+    for (unsigned int c = 0; c < op.size(); ++c)
+      {
+        Component &own    = op[c];
+        const bool was_on = std::exchange(m[c], std::nullopt).has_value();
+        if (!is_wanted(c) || !own.analysis->is_flux_bent(own.covered, time))
+          continue;
 
-    const CellGraph &graph = op.graph();
-    const double     cells_across =
-      std::pow(graph.n_global_cells / simplices_in_cube(graph.dimension),
-               1. / graph.dimension);
-    const State  u    = op.u_of(state);
-    const double jump = op.jumps_of(u).largest;
-    if (!(jump >
-          (was_on ? to_go_on : to_start) * width(op.covered) / cells_across))
-      return 0.;
-    m = spared * width(op.covered) * cells_across /
-        std::pow(graph.total_volume, 2. / graph.dimension);
-    return jump;
+        const CellGraph &graph = own.graph();
+        const double     cells_across =
+          std::pow(graph.n_global_cells / simplices_in_cube(graph.dimension),
+                   1. / graph.dimension);
+        if (!u)
+          u = op.u_of(state, time);
+        const double jump = own.jumps_of(u.component(c)).largest;
+        if (!(jump > (was_on ? to_go_on : to_start) * width(own.covered) /
+                       cells_across))
+          continue;
+        m[c] = spared * width(own.covered) * cells_across /
+               std::pow(graph.total_volume, 2. / graph.dimension);
+        jumps[c] = jump;
+      }
+    return jumps;
+  }
+
+  SlopeSettings
+  ShockWatch::settings() const
+  {
+    SlopeSettings all;
+    for (unsigned int c = 0; c < op.size(); ++c)
+      if (m[c] && is_wanted(c))
+        all[c] = TVBSettings{op.character.scheme.tvb.gamma, *m[c]};
+    return all;
+  }
+
+  void
+  ShockWatch::transfer(SavedState &state)
+  {
+    for (unsigned int c = 0; c < op.size(); ++c)
+      state.of_unknown(c)("slope limiter M", m[c]);
   }
 } // namespace DDG::internal

@@ -24,37 +24,29 @@ namespace DDG::internal
     {
     }
 
-    /** At a solution within the values that the Operator covers. Returns its
-     * largest jump if it has a shock, and otherwise zero. */
-    double
+    /** At a solution within the values that the Operator covers. Returns each
+     * unknown's largest jump if it has a shock, and otherwise zero. */
+    ByUnknown<double>
     look(const State &state, const double time);
 
-    /** Nothing while there is no shock. */
-    std::optional<TVBSettings>
-    settings() const
-    {
-      if (!m || !is_wanted())
-        return std::nullopt;
-      return TVBSettings{op.character.scheme.tvb.gamma, *m};
-    }
+    /** Nothing for an unknown that has no shock. */
+    SlopeSettings
+    settings() const;
 
     void
-    transfer(SavedState &state)
-    {
-      state("slope limiter M", m);
-    }
+    transfer(SavedState &state);
 
   private:
     bool
-    is_wanted() const
+    is_wanted(const unsigned int c) const
     {
-      const Scheme &scheme = op.character.scheme;
-      return op.character.has_flux && scheme.automatic_slope_limiter &&
+      const Scheme &scheme = op[c].character.scheme;
+      return op[c].character.has_flux && scheme.automatic_slope_limiter &&
              scheme.limiter && !scheme.slope_limiter;
     }
 
-    Operator             &op;
-    std::optional<double> m;
+    Operator                        &op;
+    ByUnknown<std::optional<double>> m;
   };
 } // namespace DDG::internal
 

@@ -54,53 +54,65 @@ namespace DDG::internal
                          const Step &step,
                          const bool  are_free) const
   {
-    const double   euler_step = step.length() / scheme.reach;
-    const Interval planned    = op.covered;
+    const double euler_step = step.length() / scheme.reach;
+    const Ranges planned    = op.covered();
 
     Attempt attempt{step.start};
     for (const SSPStage &stage : scheme.stages)
       {
         // A source may lead out of the range within one step.
         if (op.character.scheme.limiter)
-          op.cover(hull(planned, attempt.reached), op.ramp_width);
-        Enforcement    bounds = op.bounds_at(step.time_at(stage.result_time));
-        const Interval admissible = {bounds.lower, bounds.upper};
-        if (are_free && &stage != &scheme.stages.back())
-          std::tie(bounds.lower, bounds.upper) = std::pair(-infinity, infinity);
-        bounds.round_off *= step.leniency;
-        bounds.limit &= !step.keeps_unlimited;
+          op.cover(hull(planned, attempt.reached));
+        const std::vector<Enforcement> whole =
+          op.bounds_at(step.time_at(stage.result_time));
+        Operator::EulerStage euler = {step.time_at(stage.time),
+                                      euler_step,
+                                      whole,
+                                      stage.weight,
+                                      are_free,
+                                      step.slopes};
+        for (Enforcement &bounds : euler.bounds)
+          {
+            if (are_free && &stage != &scheme.stages.back())
+              std::tie(bounds.lower, bounds.upper) =
+                std::pair(-infinity, infinity);
+            bounds.round_off *= step.leniency;
+            bounds.limit &= !step.keeps_unlimited;
+          }
 
-        const double violation = attempt.report.violation;
-        attempt.result         = op.euler_stage(step.start,
-                                        attempt.result,
-                                        {step.time_at(stage.time),
-                                                 euler_step,
-                                                 {bounds},
-                                                 stage.weight,
-                                                 are_free,
-                                                 step.slopes},
-                                        attempt.report);
-        attempt.report.violation =
-          std::max(attempt.report.violation, violation);
+        Reports reports;
+        attempt.result =
+          op.euler_stage(step.start, attempt.result, euler, reports);
+        for (unsigned int c = 0; c < op.size(); ++c)
+          reports[c].violation =
+            std::max(reports[c].violation, attempt.report[c].violation);
+        attempt.report = std::move(reports);
         if (!attempt.report.succeeded())
           break;
 
-        attempt.reached =
-          hull(attempt.reached,
-               are_free ? confine(attempt.report.range, admissible) :
-                          attempt.report.range);
-        attempt.added.combine(
-          op.mass_rates(), [&](const double sum, const double rate) {
-            return combine(0., sum, rate, stage.weight, euler_step);
-          });
+        attempt.reached.resize(op.size(), empty_interval);
+        for (unsigned int c = 0; c < op.size(); ++c)
+          {
+            const Interval &range = attempt.report[c].range;
+            attempt.reached[c] =
+              hull(attempt.reached[c],
+                   are_free ? confine(range, {whole[c].lower, whole[c].upper}) :
+                              range);
+            attempt.added[c].combine(
+              op.mass_rates()[c], [&](const double sum, const double rate) {
+                return combine(0., sum, rate, stage.weight, euler_step);
+              });
+          }
       }
-    op.cover(planned, op.ramp_width);
+    op.cover(planned);
     if (step.keeps_unlimited)
       {
-        attempt.unlimited              = attempt.result;
-        attempt.unlimited_report       = attempt.report;
-        attempt.unlimited_report.range = confine(
-          attempt.report.range, op.analysis->admissible(step.time_at(1.)));
+        attempt.unlimited        = attempt.result;
+        attempt.unlimited_report = attempt.report;
+        for (unsigned int c = 0; c < op.size(); ++c)
+          attempt.unlimited_report[c].range =
+            confine(attempt.report[c].range,
+                    op[c].analysis->admissible(step.time_at(1.)));
       }
     return attempt;
   }

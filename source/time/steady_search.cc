@@ -1,7 +1,7 @@
 #include "steady_search.h"
 
 #include "base/array_operations.h"
-#include "long_stepper.h"
+#include "restore_bounds.h"
 
 namespace DDG::internal
 {
@@ -57,46 +57,71 @@ namespace DDG::internal
     , start(now.time)
     , first_step(now.steps)
     , solver(run, start)
+    , result(op.size())
   {
-    initial = op.u_of(run.solution);
+    initial = op.u_of(run.solution, now.time);
+  }
+
+  template <typename Size>
+  double
+  SteadySearch::largest(const Size &size_of) const
+  {
+    double most = 0.;
+    for (unsigned int c = 0; c < op.size(); ++c)
+      most = std::max(op.size() == 1 ?
+                        size_of(c) :
+                        quotient(size_of(c), width(run.planner.all_values(c))),
+                      most);
+    return most;
   }
 
   double
   SteadySearch::distance(const State &a, State b) const
   {
     b.add(-1., a);
-    return op.graph().norm(b);
+    return largest(
+      [&](const unsigned int c) { return op.graph().norm(b.component(c)); });
   }
 
   bool
   SteadySearch::is_unique() const
   {
-    const StepPlan &plan = run.planner.plan();
-    return plan.reaction.growth == 0. &&
-           (!op.analysis->follows_solution ||
-            !op.analysis->is_degenerate(plan.range, now.time));
+    for (const std::vector<unsigned int> &group : groups_of(op.dependencies))
+      if (const OperatorAnalysis &analysis = *op[group[0]].analysis;
+          group.size() > 1 ||
+          (analysis.follows_solution &&
+           analysis.is_degenerate(run.planner.plan(group[0]).range, now.time)))
+        return false;
+    return run.planner.plan().reaction.growth == 0.;
   }
 
   void
-  SteadySearch::publish(const MassRates &rates)
+  SteadySearch::publish(const Budgets &rates)
   {
-    result.source = rates.source +
-                    ledger.names.publish(rates.inflow, rates.transfers, result);
-    result.is_reached = true;
+    for (unsigned int c = 0; c < op.size(); ++c)
+      {
+        result[c]            = ledger.named(c, rates[c]);
+        result[c].is_reached = true;
+      }
   }
 
   bool
   SteadySearch::try_newton(const double reach)
   {
+    if (!solver.can_solve())
+      return false;
     std::optional<SteadySolver::Root> root = solver.solve(now.time);
     has_root                               = root.has_value();
     instability                            = 0.;
     if (root && !is_unique())
       {
         // The limiter keeps the run about the jumps away from any root.
-        const State u = op.u_of(run.solution);
+        const State u = op.u_of(run.solution, now.time);
         if (distance(root->u, u) >
-            reach + op.graph().norm(op.jumps_of(root->u).by_cell))
+            reach + largest([&](const unsigned int c) {
+              return op.graph().norm(
+                op[c].jumps_of(root->u.component(c)).by_cell);
+            }))
           root.reset();
       }
     if (root)
@@ -115,21 +140,24 @@ namespace DDG::internal
     has_root = attempt.failure.empty();
     if (!has_root)
       return false;
-    if (attempt.repair.norm > 0.)
+    if (attempt.is_repaired())
       check_bounds_hold(op,
                         {run.solution, now.time, now.time},
                         attempt,
                         run.planner.plan().limit,
                         solver.unit_of_time());
 
-    result.limiter_change = distance(root->u, op.u_of(attempt.result));
-    run.solution          = attempt.result;
-    run.range             = attempt.report.range;
+    State change = op.u_of(attempt.result, now.time);
+    change.add(-1., root->u);
+    run.solution = attempt.result;
+    run.range    = attempt.report.ranges();
     run.limiter.note_step(false);
     ledger.add_work(op.work);
     ledger.add_limiting(attempt);
     ledger.statistics.method = TimeMethod::implicit;
     publish(root->rates);
+    for (unsigned int c = 0; c < op.size(); ++c)
+      result[c].limiter_change = op.graph().norm(change.component(c));
     return true;
   }
 
@@ -137,27 +165,39 @@ namespace DDG::internal
   SteadySearch::run_round(const Round &last) -> std::optional<Round>
   {
     // Latent heat changes while u does not, so the levels count too.
-    const Secants secants = op.secants();
-    const auto    look    = [&](State &u) {
-      u = op.u_of(run.solution);
-      return secants.levels(op.graph().means(run.solution));
+    std::vector<Secants> secants;
+    for (unsigned int c = 0; c < op.size(); ++c)
+      secants.push_back(op[c].space.secants());
+    const auto look = [&](State &u) {
+      u = op.u_of(run.solution, now.time);
+      std::vector<std::vector<double>> all;
+      for (unsigned int c = 0; c < op.size(); ++c)
+        all.push_back(
+          secants[c].levels(op[c].graph().means(run.solution.component(c))));
+      return all;
+    };
+    const auto is_finite = [&]() {
+      return std::all_of(
+        run.range.begin(), run.range.end(), [](const Interval &own) {
+          return magnitude(own) <= largest_value;
+        });
     };
 
-    State                     before, after;
-    const std::vector<double> levels     = look(before);
-    const MassRates           budget     = ledger.totals();
-    const double              begin      = now.time;
-    const std::uint64_t       n_steps    = now.steps;
-    bool                      is_stopped = false;
+    State               before, after;
+    const auto          levels     = look(before);
+    const Budgets       budget     = ledger.totals();
+    const double        begin      = now.time;
+    const std::uint64_t n_steps    = now.steps;
+    bool                is_stopped = false;
     try
       {
-        run.step_until(
-          begin + round_length * std::max(begin - start, solver.unit_of_time()),
-          [&]() {
-            is_stopped = !goes_on();
-            return !is_stopped && magnitude(run.range) <= largest_value &&
-                   now.steps - first_step < most_search_steps;
-          });
+        run.step_until(begin + round_length *
+                                 std::max(begin - start, solver.unit_of_time()),
+                       [&]() {
+                         is_stopped = !goes_on();
+                         return !is_stopped && is_finite() &&
+                                now.steps - first_step < most_search_steps;
+                       });
       }
     catch (const ExcRunFailed &error)
       {
@@ -165,7 +205,7 @@ namespace DDG::internal
       }
     if (is_stopped)
       return std::nullopt;
-    if (magnitude(run.range) > largest_value)
+    if (!is_finite())
       throw not_reached(now.time, "the solution grows without bound.");
     if (now.steps - first_step >= most_search_steps)
       throw not_reached(now.time,
@@ -173,11 +213,17 @@ namespace DDG::internal
                         most_search_steps,
                         " steps.");
 
-    std::vector<double> shifts = look(after);
-    take_distances(shifts.size(), levels.data(), shifts.data());
-    Round round = {std::max(distance(before, after), op.graph().norm(shifts)),
+    auto         shifts = look(after);
+    const double shift  = largest([&](const unsigned int c) {
+      take_distances(shifts[c].size(), levels[c].data(), shifts[c].data());
+      return op.graph().norm(shifts[c]);
+    });
+    double       widths = 0.;
+    for (const Interval &own : run.range)
+      widths += width(own);
+    Round round = {std::max(distance(before, after), shift),
                    std::max(last.moved, distance(initial, after)),
-                   width(run.range),
+                   widths,
                    {},
                    now.steps - n_steps};
     round.rates.add(1. / (now.time - begin), ledger.totals());
@@ -199,7 +245,8 @@ namespace DDG::internal
     constexpr unsigned int  most_idle_rounds = 2;
     constexpr std::uint64_t few_steps        = 500;
 
-    if (instability != 0. && round.change <= rest_share * round.moved)
+    if (instability != 0. &&
+        (round.change <= rest_share * round.moved || !solver.can_solve()))
       throw not_reached(
         now.time,
         "the solution rests on a state that is unstable: a disturbance would "
@@ -209,10 +256,18 @@ namespace DDG::internal
 
     const bool is_idle =
       round.change > 0.5 * least_change && round.moved < further * last.moved;
-    const bool drifts = !solver.is_balanced(round.rates) &&
-                        round.width > most_widening * last.width &&
-                        std::abs(round.rates.total() - last.rates.total()) <=
-                          same_rate * std::abs(last.rates.total());
+    unsigned int fastest = 0;
+    for (unsigned int c = 0; c < op.size(); ++c)
+      fastest = std::abs(round.rates[c].total()) >
+                    std::abs(round.rates[fastest].total()) ?
+                  c :
+                  fastest;
+    const double gain      = round.rates[fastest].total(),
+                 last_gain = last.rates[fastest].total();
+    const bool drifts =
+      !solver.is_balanced(round.rates) &&
+      round.width > most_widening * last.width &&
+      std::abs(gain - last_gain) <= same_rate * std::abs(last_gain);
     least_change = is_idle ? least_change : round.change;
     if (!(is_idle || drifts) || round.n_steps <= few_steps)
       n_idle_rounds = 0;
@@ -234,12 +289,37 @@ namespace DDG::internal
         "There is no steady state: at t = ",
         now.time,
         " the mass still changes by ",
-        round.rates.total(),
-        " in unit time, and no boundary or reaction makes up for that.");
+        gain,
+        " in unit time, and no boundary or reaction makes up for that.",
+        op[fastest].concern());
     throw not_reached(now.time, "the solution still changes.");
   }
 
-  SteadyState
+  bool
+  SteadySearch::try_rest(const Round &round,
+                         const Round &last,
+                         const double noise)
+  {
+    // A system that starts at rest has not moved.
+    const double enough =
+      rest_share * round.moved + (op.size() > 1 ? noise : 0.);
+    if (has_root || std::max(round.change, last.change) > enough ||
+        round.change > std::max(slow_growth * last.change, noise) ||
+        !solver.is_balanced(round.rates))
+      return false;
+    if (op.size() > 1)
+      {
+        instability = solver.instability(now.time, run.solution);
+        run.system().fit(now.time);
+        run.system().tau = 0.;
+        if (instability != 0.)
+          return false;
+      }
+    publish(round.rates);
+    return true;
+  }
+
+  std::vector<SteadyState>
   SteadySearch::find()
   {
     // Newton's result may lie so many rounds' changes away, as it does where
@@ -263,21 +343,17 @@ namespace DDG::internal
                      elapsed = now.time - start;
         const bool is_near   = round->change <= near_share * round->moved &&
                              (growth == 0. || growth * elapsed >= 1.);
-        const double noise = noise_of_root * round_off(run.range) *
+        const double noise = noise_of_root * largest([&](const unsigned int c) {
+                               return round_off(run.range[c]);
+                             }) *
                              std::sqrt(op.graph().total_volume);
         if ((is_near || elapsed >= horizon_of_search * solver.unit_of_time()) &&
             try_newton(reach_in_changes * round->change +
                        rest_share * round->moved + noise))
           return result;
 
-        if (is_near && !has_root &&
-            std::max(round->change, last.change) <= rest_share * round->moved &&
-            round->change <= std::max(slow_growth * last.change, noise) &&
-            solver.is_balanced(round->rates))
-          {
-            publish(round->rates);
-            return result;
-          }
+        if ((is_near || op.size() > 1) && try_rest(*round, last, noise))
+          return result;
         check_hope(*round, last);
         last = *round;
       }

@@ -29,7 +29,7 @@ namespace DDG::internal
 
     /** Makes the steady state the run's solution, unless the search is stopped.
      * Throws if there is none. */
-    SteadyState
+    std::vector<SteadyState>
     find();
 
   private:
@@ -44,7 +44,7 @@ namespace DDG::internal
       double width = 0.;
 
       /** The budget in unit time. */
-      MassRates     rates   = {};
+      Budgets       rates   = {};
       std::uint64_t n_steps = 0;
     };
 
@@ -67,10 +67,20 @@ namespace DDG::internal
     check_hope(const Round &round, const Round &last);
 
     void
-    publish(const MassRates &rates);
+    publish(const Budgets &rates);
+
+    /** The largest of `size_of(c)`, each in the units of its unknown. */
+    template <typename Size>
+    double
+    largest(const Size &size_of) const;
 
     double
     distance(const State &a, State b) const;
+
+    /** Whether the run is at rest, although Newton's method has found no root.
+     */
+    bool
+    try_rest(const Round &round, const Round &last, const double noise);
 
     Controller                 &run;
     Operator                   &op;
@@ -80,7 +90,7 @@ namespace DDG::internal
     const double                start;
     const std::uint64_t         first_step;
     SteadySolver                solver;
-    SteadyState                 result;
+    std::vector<SteadyState>    result;
     State                       initial;
 
     /** Of the last try: whether there was a root, and how fast the solution

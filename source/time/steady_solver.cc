@@ -1,6 +1,7 @@
 #include "steady_solver.h"
 
 #include "base/array_operations.h"
+#include "base/scramble.h"
 #include "implicit_equation.h"
 #include "solvers/krylov_space.h"
 
@@ -29,6 +30,32 @@ namespace DDG::internal
         rate,
         " in unit time, and no boundary or reaction makes up for that.");
     }
+
+    // Two unknowns that do not move and react with each other, as free and
+    // taken sites do, keep a sum in each place.
+    std::vector<bool>
+    open_parts(Operator &op)
+    {
+      if (op.size() == 1)
+        return op[0].space.openings().parts;
+
+      std::vector<bool> is_open(op.graph().n_parts, true);
+      for (const std::vector<unsigned int> &group : groups_of(op.dependencies))
+        {
+          unsigned int n_still = 0;
+          for (const unsigned int c : group)
+            {
+              const bool              moves = op[c].character.has_transport;
+              const std::vector<bool> own   = op[c].space.openings(false).parts;
+              n_still += moves ? 0 : 1;
+              for (std::size_t part = 0; part < own.size(); ++part)
+                is_open[part] =
+                  is_open[part] &&
+                  (moves ? own[part] : group.size() > 1 && n_still == 1);
+            }
+        }
+      return is_open;
+    }
   } // namespace
 
   class SteadySolver::SteadyEquation : public ImplicitEquation
@@ -37,7 +64,7 @@ namespace DDG::internal
     SteadyEquation(SteadySolver &solver, const double time)
       : ImplicitEquation(
           solver.run.system(),
-          solver.run.planner.plan(),
+          solver.run.planner,
           time,
           solver.unit_of_time() *
             (solver.has_closed_parts || !solver.op.character.is_linear ?
@@ -99,15 +126,21 @@ namespace DDG::internal
     note_update() override
     {
       remove_closed_masses(update);
-      Interval values = solver.data;
-      for (std::size_t cell = 0; cell < system.graph.n_owned; ++cell)
-        values = hull(
-          values, system.graph.mean(z, cell) + system.graph.mean(update, cell));
-      values    = system.graph.comm.hull(values);
-      tolerance = std::sqrt(system.graph.total_volume) *
-                  std::max(last_update * width(values) +
-                             steady_rounding * magnitude(values),
-                           std::numeric_limits<double>::min());
+      tolerance.clear();
+      for (unsigned int c = 0; c < system.op.size(); ++c)
+        {
+          const CellGraph &graph = system.op[c].graph();
+          const State      own = z.component(c), change = update.component(c);
+          Interval         values = solver.data[c];
+          for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+            values =
+              hull(values, graph.mean(own, cell) + graph.mean(change, cell));
+          values = graph.comm.hull(values);
+          tolerance.push_back(std::sqrt(graph.total_volume) *
+                              std::max(last_update * width(values) +
+                                         steady_rounding * magnitude(values),
+                                       std::numeric_limits<double>::min()));
+        }
       set_tolerance(tolerance,
                     tau == longest ? noisy_update / last_update : 1.);
     }
@@ -115,8 +148,13 @@ namespace DDG::internal
     double
     measure(const State &values) const override
     {
-      return std::min(system.norm(values) / tolerance,
-                      std::numeric_limits<double>::max());
+      double most = 0.;
+      for (unsigned int c = 0; c < system.op.size() && !std::isnan(most); ++c)
+        most = std::max(
+          std::min(system.graph.norm(values.component(c)) / tolerance[c],
+                   std::numeric_limits<double>::max()),
+          most);
+      return most;
     }
 
     void
@@ -136,41 +174,53 @@ namespace DDG::internal
     const SteadySolver       &solver;
     const std::vector<double> volumes;
     const double              longest;
-    double                    tolerance = 0.;
+    std::vector<double>       tolerance;
   };
 
   SteadySolver::SteadySolver(Controller &run, const double time)
     : run(run)
     , op(run.op)
-    , is_open(op.openings().parts)
-    , data(op.covered)
+    , is_open(open_parts(op))
+    , data(op.covered())
   {
     // Under a constant nothing diffuses, so the supplies stand out. A closed
     // part has the same under any other state, which is all that a content
     // offers.
-    const CellGraph &graph = op.graph();
-    const State      rate  = op.residual(op.character.has_content ?
-                                     run.solution :
-                                     graph.constant(run.solution, data.lower),
-                                   time);
+    State level = run.solution;
+    for (unsigned int c = 0; c < op.size(); ++c)
+      if (!op[c].character.has_content)
+        level.put(c, op.graph().constant(level.component(c), data[c].lower));
+    const State rates = op.residual(level, time);
 
-    const std::vector<double> net = graph.integrals_by_part(
-                                [&](const std::size_t cell) {
-                                  return graph.mean(rate, cell);
-                                }),
-                              gross = graph.integrals_by_part(
-                                [&](const std::size_t cell) {
-                                  return magnitude(rate.on(cell).extent());
-                                });
-    for (std::size_t part = 0; part < net.size(); ++part)
+    for (unsigned int c = 0; c < op.size(); ++c)
       {
-        gross_supply += gross[part];
-        if (is_open[part] || op.mass_rates().gross() == 0.)
-          continue;
-        if (!(std::abs(net[part]) <= balance * gross[part]))
-          throw unchecked_supply(
-            net.size() > 1 ? "a part of the mesh" : "the domain", net[part]);
-        net_supply += net[part];
+        const CellGraph          &graph = op[c].graph();
+        const State               rate  = rates.component(c);
+        const std::vector<double> net   = graph.integrals_by_part(
+                                    [&](const std::size_t cell) {
+                                      return graph.mean(rate, cell);
+                                    }),
+                                  gross = graph.integrals_by_part(
+                                    [&](const std::size_t cell) {
+                                      return magnitude(rate.on(cell).extent());
+                                    });
+        const std::vector<bool> has_openings =
+          op.size() == 1 ? is_open : op[c].space.openings().parts;
+        for (std::size_t part = 0; part < net.size(); ++part)
+          {
+            gross_supply[c] += gross[part];
+            if (has_openings[part] || op.mass_rates()[c].gross() == 0.)
+              continue;
+            if (!(std::abs(net[part]) <= balance * gross[part]))
+              throw ExcRunFailed("",
+                                 unchecked_supply(net.size() > 1 ?
+                                                    "a part of the mesh" :
+                                                    "the domain",
+                                                  net[part])
+                                   .message(),
+                                 op[c].concern());
+            net_supply += op.size() == 1 ? net[part] : 0.;
+          }
       }
   }
 
@@ -183,30 +233,44 @@ namespace DDG::internal
   }
 
   bool
-  SteadySolver::is_balanced(const MassRates &rates) const
+  SteadySolver::is_balanced(const Budgets &rates) const
   {
     // Flows that cancel within one entry leave round-off, and so does u.
-    return std::abs(rates.total() - net_supply) <=
-           balance * rates.gross() + steady_rounding * gross_supply +
-             sensitivity * (last_update * width(data) +
-                            steady_rounding * magnitude(op.covered));
+    // Reactions that are in balance leave what the unknowns' errors give.
+    for (unsigned int c = 0; c < op.size(); ++c)
+      if (!(std::abs(rates[c].total() - net_supply) <=
+            balance * rates[c].gross() + steady_rounding * gross_supply[c] +
+              sensitivity[c] * (last_update * width(data[c]) +
+                                steady_rounding * magnitude(op[c].covered)) +
+              noisy_update * run.planner.gross_reaction(c) *
+                op[c].graph().total_weight))
+        return false;
+    return true;
   }
 
   // From a wide ramp to the true one. Each moves the edge of the region in
   // which u is at its bound by only a few rows of points.
   bool
-  SteadySolver::iterate(const double time, MassRates &rates)
+  SteadySolver::iterate(const double time, Budgets &rates)
   {
     constexpr double widest_ramp = 0.1, narrowing = 8.;
 
-    const double ramp          = op.ramp_width;
-    bool         has_converged = true;
-    for (double wider = ramp > 0. ? widest_ramp * width(op.covered) : 0.;
-         has_converged;
-         wider /= narrowing)
+    // Returns whether any is wider than its own.
+    const auto set_ramps = [&](const double share) {
+      bool is_wider = false;
+      for (unsigned int c = 0; c < op.size(); ++c)
+        if (const double ramp = run.planner.plan(c).reaction.ramp; ramp > 0.)
+          is_wider |= (op[c].ramp_width =
+                         std::max(share * width(op[c].covered), ramp)) > ramp;
+      return is_wider;
+    };
+
+    bool has_converged          = true;
+    run.system().longest_change = unit_of_time();
+    for (double share = widest_ramp; has_converged; share /= narrowing)
       {
-        op.cover(op.covered, std::max(wider, ramp));
-        run.system().tau = 0.;
+        const bool is_wider = set_ramps(share);
+        run.system().tau    = 0.;
         SteadyEquation equation(*this, time);
         has_converged = solve_by_newton(equation).has_converged;
 
@@ -218,10 +282,11 @@ namespace DDG::internal
             has_converged = std::isfinite(equation.find_residual());
           }
         rates = equation.rates;
-        if (wider <= ramp)
+        if (!is_wider)
           break;
       }
-    op.cover(op.covered, ramp);
+    set_ramps(0.);
+    run.system().longest_change = infinity;
     return has_converged;
   }
 
@@ -231,7 +296,7 @@ namespace DDG::internal
     // The plan is widened to the root's values at most so often.
     constexpr unsigned int most_plans = 8;
 
-    if (op.character.has_content && has_closed_parts)
+    if (!can_solve())
       return std::nullopt;
 
     Linearization &system = run.system();
@@ -240,28 +305,37 @@ namespace DDG::internal
     for (unsigned int n_plans = 0;; ++n_plans)
       {
         system.fit(time, true);
-        z                        = system.unknown_of(state);
+        z                        = system.unknown_of(state, time);
         const bool has_converged = iterate(time, root.rates);
-        sensitivity              = system.sensitivity.gross();
-        if (op.character.is_linear && system.tau > 0. &&
+        for (unsigned int c = 0; c < op.size(); ++c)
+          sensitivity[c] = system.sensitivity[c].gross();
+        if (op.size() == 1 && op.character.is_linear && system.tau > 0. &&
             !is_balanced(root.rates) &&
-            sensitivity * magnitude(op.covered) <=
-              steady_rounding * root.rates.gross())
-          throw unchecked_supply("the domain", root.rates.total());
+            sensitivity[0] * magnitude(op[0].covered) <=
+              steady_rounding * root.rates[0].gross())
+          throw unchecked_supply("the domain", root.rates[0].total());
         if (!has_converged)
           return std::nullopt;
 
-        root.state = system.variable ? system.variable->content_of_last() : z;
-        if (system.variable)
-          system.variable->confine_to_last(root.state);
+        root.state = z;
+        system.for_each_variable(
+          [&](const unsigned int c, NewtonVariable &variable) {
+            State content = variable.content_of_last();
+            variable.confine_to_last(content);
+            root.state.put(c, content);
+          });
         state  = root.state;
-        root.u = op.u_of(state);
+        root.u = op.u_of(state, time);
 
-        const Interval values =
-          confine(op.comm.hull(root.u.extent()), op.analysis->admissible(time));
-        const bool is_covered = contains(op.covered, values);
+        Ranges values;
+        bool   is_covered = true;
+        for (unsigned int c = 0; c < op.size(); ++c)
+          is_covered &= contains(op[c].covered,
+                                 values.emplace_back(confine(
+                                   op.comm.hull(root.u.component(c).extent()),
+                                   op[c].analysis->admissible(time))));
         if (!is_covered)
-          run.plan_for(hull(values, op.covered), time + unit_of_time());
+          run.plan_for(hull(values, op.covered()), time + unit_of_time());
         if (is_covered || op.character.is_linear)
           return is_balanced(root.rates) ? std::optional(root) : std::nullopt;
         if (n_plans == most_plans)
@@ -270,7 +344,7 @@ namespace DDG::internal
   }
 
   double
-  SteadySolver::instability(const double time)
+  SteadySolver::instability(const double time, const State &state)
   {
     // Of the fastest rate of growth. Anything slower cannot be told from a mode
     // that neither grows nor decays.
@@ -278,23 +352,48 @@ namespace DDG::internal
 
     // No eigenvalue lies beyond that rate, so twice it is a safe shift. Without
     // the content, rates are for a capacity of one.
-    Linearization &system  = run.system();
-    const Secants  secants = op.secants();
-    const double   capacity =
-      secants.slopes.empty() && !system.variable ?
-          1. :
-          op.comm.max(
-          extent_of(secants.slopes.size(), secants.slopes.data()).upper);
-    const double growth = run.planner.plan().reaction.growth * capacity;
+    // Diffusion can unsettle unknowns that react with each other, at up to the
+    // full rate of their reactions.
+    const ReactionRates &reaction = run.planner.plan().reaction;
+    double               capacity = 0.;
+    for (unsigned int c = 0; c < op.size(); ++c)
+      {
+        const Secants secants = op[c].space.secants();
+        capacity              = std::max(
+          capacity,
+          op[c].character.has_content ?
+                         op.comm.max(
+              extent_of(secants.slopes.size(), secants.slopes.data()).upper) :
+                         1.);
+      }
+    const double growth =
+      (run.planner.has_groups() ? reaction.slope : reaction.growth) * capacity;
     if (growth == 0.)
       return 0.;
+
+    Linearization &system = run.system();
+    if (state)
+      {
+        system.fit(time, true);
+        z = system.unknown_of(state, time);
+      }
     if (!system.linearize(z, time, 1. / (2. * growth)))
       return NAN;
 
     // The fastest mode of a scalar equation has one sign, so a constant has a
-    // part in it.
-    const double rate =
-      KrylovSpace(system, system.graph.constant(z, growth)).rightmost_rate();
+    // part in it. That of a system may be any pattern.
+    State start = system.graph.constant(z, growth);
+    for (unsigned int c = 0; c < op.size() && op.size() > 1; ++c)
+      start.change_component(c, [&](State &own) {
+        system.graph.shift(own, [&](const std::size_t cell) {
+          return growth *
+                 std::ldexp(
+                   double(scramble(system.graph.numbers[cell] + scramble(c)) >>
+                          11U),
+                   -51);
+        });
+      });
+    const double rate = KrylovSpace(system, start).rightmost_rate();
     return rate <= least_rate * growth ? 0. : rate / capacity;
   }
 } // namespace DDG::internal

@@ -12,6 +12,10 @@ namespace DDG::internal
    * in the problem takes. That is Newton's step, but its matrix is regular even
    * where nothing fixes the level of u. A connected part without openings keeps
    * its mass. If there is no such part, a nonlinear content plays no role.
+   *
+   * In a closed system, reactions keep sums of the masses that nobody has
+   * named. Newton's method would lose those, so it is left to the steps to find
+   * such a state.
    */
   class SteadySolver
   {
@@ -23,8 +27,8 @@ namespace DDG::internal
     /** A solution of L(u) = 0, neither repaired nor limited. */
     struct Root
     {
-      State     state, u;
-      MassRates rates;
+      State   state, u;
+      Budgets rates;
     };
 
     /** From the run's solution. Nothing, unless Newton's method converges and
@@ -34,13 +38,19 @@ namespace DDG::internal
 
     /** Whether the @p rates add up to zero, as well as can be expected. */
     bool
-    is_balanced(const MassRates &rates) const;
+    is_balanced(const Budgets &rates) const;
 
-    /** How fast the worst disturbance of the last root grows; zero if none
-     * does.
-     */
+    /** How fast the worst disturbance of the last root grows, or of a @p state
+     * at rest. It is zero if none does. */
     double
-    instability(const double time);
+    instability(const double time, const State &state = {});
+
+    /** Whether solve() can find anything. */
+    bool
+    can_solve() const
+    {
+      return !(has_closed_parts && (op.character.has_content || op.size() > 1));
+    }
 
     /** About how long the fastest process takes, if any has a time of its own.
      */
@@ -52,25 +62,27 @@ namespace DDG::internal
 
     /** Returns whether it converges. */
     bool
-    iterate(const double time, MassRates &rates);
+    iterate(const double time, Budgets &rates);
 
-    Controller             &run;
-    Operator               &op;
+    Controller &run;
+    Operator   &op;
+    /** For each connected part: whether all unknowns can leave it. */
     const std::vector<bool> is_open;
     const bool              has_closed_parts =
       std::count(is_open.begin(), is_open.end(), false) > 0;
 
     /** The range of the initial and the boundary values. */
-    const Interval data;
+    const Ranges data;
 
     /** Under a constant u: all supplies without their signs, and the sum of
      * those to closed parts, which cancel only as well as they are integrated.
      */
-    double gross_supply = 0., net_supply = 0.;
+    ByUnknown<double> gross_supply;
+    double            net_supply = 0.;
 
     /** Newton's unknown, and how much the budget's entries change with it. */
-    State  z;
-    double sensitivity = 0.;
+    State             z;
+    ByUnknown<double> sensitivity;
   };
 } // namespace DDG::internal
 

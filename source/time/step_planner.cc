@@ -1,485 +1,212 @@
 #include "step_planner.h"
 
+#include "coupled_rates.h"
+
 namespace DDG::internal
 {
-  namespace
-  {
-    // A plan lasts until the range grows or shrinks by these shares of its
-    // width, which cost the step about as much.
-    constexpr double padding = 0.02, shrinkage = 0.05;
-
-    // Ripples below this share of the solution's size need no new plan.
-    constexpr double least_width = 1e-8;
-
-    // Data that vary in time are looked at in this many windows or more...
-    constexpr double least_windows = 32.;
-    // ...of at most this many steps, over which the limit varies at most so
-    // much, since it is only sampled.
-    constexpr double most_steps_in_window = 256., most_variation = 1.1;
-
-    // What a step may miss of their variation, as a share of the solution's
-    // range.
-    constexpr double most_unresolved = 1e-4;
-
-    // A user who caps the step expects the data to be looked at about as often.
-    constexpr double most_capped_steps_in_window = 3.;
-
-    // No window is a smaller share of the run, whatever the data do. Samples
-    // can jump anywhere, and formulas only where a step ends.
-    constexpr double least_sampled_window = 1e-10, least_window = 1e-20;
-
-    // A window must hold so many distinct times, for the samples and stages.
-    constexpr double least_times_in_window = 16.;
-
-    // The most that a step times |s'| may be. Stability allows twenty times as
-    // much, but would not follow the reaction.
-    constexpr double most_reaction_in_step = 0.1;
-
-    // An irrational share, so that a periodic coefficient cannot hide.
-    constexpr double inner_sample = 0.381966011250105;
-
-    double
-    effective_width(const Interval &range)
-    {
-      return std::max(width(range), least_width * magnitude(range));
-    }
-  } // namespace
-
   StepPlanner::StepPlanner(Operator    &op,
                            const Reach &reach,
                            const double maximum_step)
     : op(op)
-    , analysis(*op.analysis)
-    , reach(reach)
-    , maximum_step(maximum_step)
-    , timeline(analysis.timeline())
-    , probes(op.comm, analysis.signals())
+    , box(op.size(), empty_interval)
   {
+    for (unsigned int c = 0; c < op.size(); ++c)
+      unknowns.emplace_back(op[c], reach, maximum_step);
   }
 
   void
-  StepPlanner::transfer(SavedState &state)
+  StepPlanner::follow_companions(const State  &u,
+                                 const Ranges &ranges,
+                                 const double  time)
   {
-    state("first time", first_time);
-    state("period begin", period_begin);
-    state("period end", period_end);
-    state("planned values", all_values);
-    probes.transfer(state);
-    if (state.direction == SavedState::loading_on_new_mesh)
+    // Of a side. The margin costs an explicit step about as much, and a side is
+    // renewed when it could be far shorter.
+    constexpr double margin_of_box = 0.1, least_fill = 0.5;
+
+    std::vector<bool> has_moved(op.size(), false);
+    for (unsigned int c = 0; c < op.size(); ++c)
+      {
+        const Interval bounds = op[c].analysis->admissible(time),
+                       values = confine(
+                         hull(ranges[c], op[c].analysis->boundary_values(time)),
+                         bounds);
+
+        // A well-mixed unknown has no width, and moves all the same.
+        const double margin =
+          margin_of_box * std::max(width(values),
+                                   std::min(width(hull(all_values(c), values)),
+                                            magnitude(values)));
+        const Interval wanted =
+          confine({values.lower - margin, values.upper + margin}, bounds);
+        has_moved[c] = !contains(box[c], values) ||
+                       width(wanted) < least_fill * width(box[c]);
+        if (has_moved[c])
+          box[c] = wanted;
+      }
+
+    const bool is_late = op.character.depends_on_time && time >= joint_plan.end;
+    if (!is_late && !gross_sources.empty() &&
+        std::count(has_moved.begin(), has_moved.end(), true) == 0)
       return;
 
-    state("plan limit", current.limit);
-    state("plan range", current.range);
-    state("plan begin", current.begin);
-    state("plan end", current.end);
-    state("plan window", current.window);
-    state("plan reaction step", current.reaction_step);
-    if (state.direction == SavedState::loading)
+    op.companions->set_ranges(box);
+    CoupledRates rates(op, u, time);
+    op.companions->added_speeds = std::move(rates.added_speeds);
+    gross_sources               = std::move(rates.gross_sources);
+    for (unsigned int c = 0; c < op.size(); ++c)
+      if (const auto &read = op.dependencies[c];
+          std::exchange(unknowns[c].group_rates, rates.of_sources[c]) !=
+            rates.of_sources[c] ||
+          std::any_of(read.begin(), read.end(), [&](const unsigned int other) {
+            return has_moved[other];
+          }))
+        unknowns[c].outdate();
+  }
+
+  void
+  StepPlanner::join_plans()
+  {
+    if (unknowns.size() == 1)
+      return;
+
+    StepPlan &all = joint_plan = unknowns[0].plan();
+    joint_period               = unknowns[0].period();
+    for (const UnknownPlanner &planner : unknowns)
       {
-        // Where the next entries are missing, these are on the safe side.
-        current.rate            = reach.diffusion / current.limit;
-        current.reaction.slope  = current.reaction.growth =
-          current.reaction.bend = most_reaction_in_step / current.reaction_step;
-        all_values              = hull(all_values, current.range);
+        const StepPlan &own = planner.plan();
+        for (const auto least : {&StepPlan::limit,
+                                 &StepPlan::end,
+                                 &StepPlan::window,
+                                 &StepPlan::reaction_step})
+          all.*least = std::min(all.*least, own.*least);
+        if (own.rate > all.rate)
+          std::tie(all.rate, all.convective_share) =
+            std::tie(own.rate, own.convective_share);
+        if (std::isfinite(own.window))
+          all.is_for_long_steps = own.is_for_long_steps;
+        all.begin = std::max(all.begin, own.begin);
+        all.reaction.include(own.reaction);
+
+        const Period &period = planner.period();
+        joint_period         = {
+                  std::min(joint_period.end, period.end),
+                  {std::max(joint_period.inside.lower, period.inside.lower),
+                   std::min(joint_period.inside.upper, period.inside.upper)}};
       }
-    state("plan rate", current.rate);
-    state("plan convective share", current.convective_share);
-    state("plan reaction bound", current.reaction.bound);
-    state("plan reaction slope", current.reaction.slope);
-    state("plan reaction growth", current.reaction.growth);
-    state("plan reaction bend", current.reaction.bend);
-    state("plan reaction ramp", current.reaction.ramp);
-    state("plan is for long steps", current.is_for_long_steps);
-    state("long stiffness", long_stiffness);
-    state("planned solution range", solution_range);
-    state("stiffness", calibrated_stiffness);
-    state("stiffness rate", calibrated_rate);
-    state("plans since stiffness", plans_since_calibration);
-    state("steps since change", uncalibrated_steps);
-    analysis.transfer(state);
-
-    // A plan holds for one method. Without this entry it was the paper's.
-    double planned_reach =
-      state.direction == SavedState::saving ? reach.diffusion : 1.;
-    state("plan reach", planned_reach);
-    if (planned_reach != reach.diffusion)
-      current.window = calibrated_rate = 0.;
-
-    // Without this entry, its window may hide a pulse.
-    bool is_calm = state.direction == SavedState::saving;
-    state("plan is calm", is_calm);
-    if (!is_calm && !timeline.is_empty())
-      current.window = 0.;
+    joint_period.inside.upper =
+      std::max(joint_period.inside.upper, joint_period.inside.lower);
+    for (UnknownPlanner &planner : unknowns)
+      planner.others_step = all.explicit_step();
   }
 
   bool
-  StepPlanner::plan_holds(const Interval &range, const double time) const
+  StepPlanner::update(const State  &u,
+                      const Ranges &ranges,
+                      const double  time,
+                      const double  end,
+                      const double  stride)
   {
-    if (is_empty(current.range) || current.window == 0.)
-      return false;
+    if (op.companions)
+      follow_companions(u, ranges, time);
 
-    const double step = std::min(
-      stride > 0. ? std::min(stride, current.window) : current.explicit_step(),
-      maximum_step);
-    if (op.character.depends_on_time &&
-        (current.is_for_long_steps != (stride > 0.) || time < current.begin ||
-         std::min(time + step, present.end) > current.end))
-      return false;
-
-    return contains(current.range, range) &&
-           effective_width(range) >=
-             (1. - shrinkage) * effective_width(solution_range);
-  }
-
-  Interval
-  StepPlanner::padded_range(const Interval            &range,
-                            const std::vector<double> &times) const
-  {
-    Interval values = range, admissible = empty_interval;
-    for (const double time : times)
-      {
-        values     = hull(values, analysis.boundary_values(time));
-        admissible = hull(admissible, analysis.admissible(time));
-      }
-
-    // A well-mixed solution has no width, and would outrun each plan in a step.
-    const double motion = is_empty(all_values) ?
-                            0. :
-                            std::min(width(all_values), magnitude(values));
-    const double margin = padding * std::max(effective_width(values), motion);
-    return confine({values.lower - margin, values.upper + margin}, admissible);
-  }
-
-  // The stiffness costs a power method and changes little, so it is found again
-  // only when the rate has changed much, or now and then.
-  void
-  StepPlanner::calibrate(const double rate, const double time)
-  {
-    constexpr double       most_drift = 1.5;
-    constexpr unsigned int most_plans = 16;
-
-    // An equation that changes at every step is not calibrated at every step.
-    constexpr double least_steps = 8.;
-
-    const bool never_changes =
-      analysis.is_scalable ||
-      !(analysis.follows_solution || analysis.follows_time);
-    const bool has_drifted = rate > most_drift * calibrated_rate ||
-                             most_drift * rate < calibrated_rate ||
-                             (++plans_since_calibration >= most_plans &&
-                              !analysis.follows_amplitude_alone);
-    if (uncalibrated_steps)
-      *uncalibrated_steps += std::max(1., rate * (current.end - time));
-    const bool is_outdated =
-      uncalibrated_steps && (has_drifted || *uncalibrated_steps >= least_steps);
-    if (is_outdated)
-      uncalibrated_steps.reset();
-
-    if (rate > 0. && (calibrated_rate == 0. || is_outdated ||
-                      (has_drifted && !never_changes)))
-      {
-        calibrated_stiffness = analysis.stiffness(
-          reach,
-          {},
-          current.range,
-          time,
-          rate,
-          reach.diffusion == reach.convection ? nullptr :
-                                                &current.convective_share);
-        long_stiffness.reset();
-        calibrated_rate         = rate;
-        plans_since_calibration = 0;
-      }
+    bool is_new = false, is_for_new_equation = false;
+    for (unsigned int c = 0; c < op.size(); ++c)
+      if (unknowns[c].update(u.component(c), ranges[c], time, end, stride))
+        {
+          is_new = true;
+          is_for_new_equation |= plan(c).is_for_new_equation;
+        }
+    join_plans();
+    joint_plan.is_for_new_equation = is_for_new_equation;
+    return is_new;
   }
 
   double
   StepPlanner::spectral_radius(const Variant variant, const bool is_needed)
   {
-    // The power method approaches the radius from below.
-    constexpr double margin = 1.15;
-
-    if (is_needed && !long_stiffness && current.rate > 0.)
-      long_stiffness = analysis.stiffness({1., 1.},
-                                          variant,
-                                          current.range,
-                                          present.clamp(current.begin),
-                                          current.rate,
-                                          &current.convective_share);
-    return margin * (euler_stability * current.rate *
-                       long_stiffness.value_or(calibrated_stiffness) +
-                     std::max(current.reaction.slope, current.reaction.bound));
+    double most = 0.;
+    for (UnknownPlanner &own : unknowns)
+      most = std::max(most, own.spectral_radius(variant, is_needed));
+    return most;
   }
 
-  // An error in what comes in stays in the mass, which the mesh gets right
-  // however rough the solution is. At a low order the estimate alone would
-  // allow too much, and one from far longer steps would not see a brief change
-  // at all.
   double
   StepPlanner::long_window(const double time, const bool low_order) const
   {
-    if (!op.character.depends_on_time ||
-        (current.is_for_long_steps && !low_order))
-      return current.window;
-
-    const double calm =
-      timeline.calm_length(present, time, present.end - period_begin, true);
-    const double window = current.is_for_long_steps ?
-                            current.window :
-                            std::max(current.window, calm);
-    if (!low_order)
-      return window;
-
-    // A window that merely follows the steps says nothing of the data.
-    const bool is_cut =
-      least_windows * window < period_span.upper - *first_time;
-    return std::min(window,
-                    (is_cut ? window : calm) / StepPlan::gain_of_long_window);
+    double least = infinity;
+    for (const UnknownPlanner &own : unknowns)
+      least = std::min(least, own.long_window(time, low_order));
+    return least;
   }
 
   double
-  StepPlanner::limit_in_hindsight(const Interval &reached, const double time)
+  StepPlanner::limit_in_hindsight(const Ranges &given, const double time)
   {
-    // The margins of a step cover a range that is this much wider.
+    // The margins of a step cover a box that is this much wider.
     constexpr double most_widening = 1.25;
 
-    // A source may jump at the very value from which u starts. It then seems
-    // the steeper, the shorter the step, even one that is shorter by the first
-    // share. A step of the second share of the period passes it unharmed.
-    constexpr double shortening = 1e-6, harmless_share = 1e-7;
+    const Ranges reached = hull(Ranges(op.size(), empty_interval), given),
+                 wider   = hull(box, reached);
+    const auto has_moved = [&](const unsigned int c) {
+      return width(wider[c]) > most_widening * width(box[c]);
+    };
 
-    const Interval start = current.range, all = hull(start, reached);
-    if (width(all) <= most_widening * width(start))
-      return current.limit;
-
-    const ReactionRates reaction = reaction_at(all, time);
-    const Interval near = {start.lower + shortening * (all.lower - start.lower),
-                           start.upper +
-                             shortening * (all.upper - start.upper)};
-    const bool     starts_on_jump =
-      reaction.slope > 0. &&
-      2. * shortening * reaction_at(near, time).slope > reaction.slope;
-
-    const double stable =
-      analysis.follows_solution ?
-        reach.diffusion *
-          step_from_rate(analysis.bound_rate(all, time) +
-                         (starts_on_jump ? current.reaction : reaction).bound) :
-        current.limit;
-
-    // A step that has followed the reaction half as well as planned still
-    // counts.
-    return std::min(stable,
-                    starts_on_jump ?
-                      harmless_share * (present.end - period_begin) :
-                      2. * most_reaction_in_step *
-                        step_from_rate(reaction.slope));
-  }
-
-  bool
-  StepPlanner::is_short_enough(const Interval &rates,
-                               const double    length,
-                               const double    run) const
-  {
-    const double n_steps = length * rates.upper;
-    if (!std::isfinite(n_steps) ||
-        length <=
-          (probes.has_scans() ? least_sampled_window : least_window) * run ||
-        current.begin + length / least_times_in_window == current.begin)
-      return true;
-
-    // A pulse must be right relative to itself, however much shorter than a
-    // stable step it is.
-    const double share_of_pulse = present.end < period_span.upper ?
-                                    length / (present.end - period_begin) :
-                                    0.;
-
-    // Two steps could not make use of a limit that varies.
-    const double n_taken =
-      stride > 0. ? std::min(n_steps, length / stride) : n_steps;
-    const bool is_level =
-      n_taken <= 2. || (rates.upper <= most_variation * rates.lower &&
-                        n_taken <= most_steps_in_window);
-    return is_level && probes.roughness(current.range,
-                                        {present.clamp(current.begin),
-                                         present.clamp(current.end)},
-                                        std::max(n_steps, share_of_pulse),
-                                        stride > 0.) <= most_unresolved;
-  }
-
-  void
-  StepPlanner::find_period(const double time, const double end)
-  {
-    if (time >= period_span.lower && time < present.end &&
-        end == period_span.upper)
-      return;
-    if (!(time < period_end))
-      period_begin = time;
-
-    const Period before =
-      std::exchange(present, timeline.period_from(time, end));
-    if (before.end == time &&
-        (before.inside.upper < time || present.inside.lower > time))
-      last_switch = {before.inside.upper, present.inside.lower};
-    period_end  = present.end;
-    period_span = {time, end};
+    double limit = infinity;
+    for (unsigned int c = 0; c < op.size(); ++c)
+      {
+        const bool have_others_moved = std::any_of(
+          op.dependencies[c].begin(), op.dependencies[c].end(), has_moved);
+        if (have_others_moved)
+          op.companions->set_ranges(wider);
+        limit = std::min(
+          limit,
+          unknowns[c].limit_in_hindsight(reached[c], time, have_others_moved));
+        if (have_others_moved)
+          op.companions->set_ranges(box);
+      }
+    return limit;
   }
 
   bool
   StepPlanner::have_data_jumped()
   {
-    const std::optional<Interval> times =
-      std::exchange(last_switch, std::nullopt);
-    return times &&
-           probes.jump_between(current.range, times->lower, times->upper);
+    return std::count_if(unknowns.begin(),
+                         unknowns.end(),
+                         std::mem_fn(&UnknownPlanner::have_data_jumped)) > 0;
   }
 
-  std::vector<double>
-  StepPlanner::times_in_window() const
+  void
+  StepPlanner::forget()
   {
-    if (!op.character.depends_on_time)
-      return {current.begin};
-    return {present.clamp(current.begin),
-            present.clamp(current.begin +
-                          inner_sample * (current.end - current.begin)),
-            present.clamp(current.end)};
+    for (UnknownPlanner &own : unknowns)
+      own.forget();
   }
 
-  double
-  StepPlanner::first_window(const double end) const
+  std::optional<std::string>
+  StepPlanner::missed_by(const double time, const double next) const
   {
-    if (!op.character.depends_on_time)
-      return infinity;
-    const double usual =
-      std::min((end - *first_time) / least_windows,
-               current.window > 0. ? 2. * current.window : infinity);
-
-    // Long steps get the period, halved some times, so that their lengths
-    // recur.
-    double window = stride > 0. ? present.end - period_begin : usual;
-    while (stride > 0. && window / 2. >= std::max(stride, usual))
-      window /= 2.;
-    return std::min(window, most_capped_steps_in_window * maximum_step);
+    for (const UnknownPlanner &own : unknowns)
+      if (std::optional<std::string> name = own.missed_by(time, next))
+        return name;
+    return std::nullopt;
   }
 
-  std::pair<double, double>
-  StepPlanner::fit_window(const Interval &range,
-                          const double    time,
-                          const double    end,
-                          double          window)
+  void
+  StepPlanner::transfer(SavedState &state)
   {
-    for (;;)
+    for (unsigned int c = 0; c < op.size(); ++c)
       {
-        // A switch may cut the window, and the next one need not be shorter for
-        // it.
-        const double longest = present.end < end ?
-                                 std::min(window, present.end - time) :
-                                 window,
-                     length  = timeline.calm_length(
-                       present, time, longest, stride > 0.);
-        current.begin = time;
-        current.end = length < present.end - time ? time + length : present.end;
-        current.window = length < longest ? length : window;
-
-        const std::vector<double> times = times_in_window();
-        current.range                   = padded_range(range, times);
-
-        double slowest = infinity, fastest = 0., fastest_time = times[0];
-        for (const double sample : times)
+        SavedState own = state.of_unknown(c);
+        unknowns[c].transfer(own);
+        if (op.companions)
           {
-            const double rate = analysis.bound_rate(current.range, sample);
-            slowest           = std::min(slowest, rate);
-            if (rate > fastest)
-              std::tie(fastest, fastest_time) = std::tie(rate, sample);
-            if (!analysis.follows_time)
-              break;
+            own("box", box[c]);
+            own("largest value", op[c].largest_value);
           }
-
-        if (!op.character.depends_on_time ||
-            is_short_enough({slowest, fastest}, length, end - *first_time))
-          return {fastest, fastest_time};
-        window = length / 2.;
       }
-  }
-
-  // A ramp keeps its width while the solution decays into it.
-  ReactionRates
-  StepPlanner::reaction_at(const Interval &range, const double time) const
-  {
-    // A ramp that is so much faster than the transport is far thinner than a
-    // cell, so that its error is below the mesh's.
-    constexpr double ramp_rate_share = 8.;
-
-    const bool has_ramp = current.reaction.ramp > 0.;
-    return analysis.reaction(
-      has_ramp ? confine(hull(all_values, range), analysis.admissible(time)) :
-                 range,
-      time,
-      ramp_rate_share * current.rate,
-      has_ramp);
-  }
-
-  ReactionRates
-  StepPlanner::reaction_in_window() const
-  {
-    ReactionRates most;
-    for (const double time : times_in_window())
-      {
-        const ReactionRates now = reaction_at(current.range, time);
-        for (const auto rate : {&ReactionRates::bound,
-                                &ReactionRates::slope,
-                                &ReactionRates::growth,
-                                &ReactionRates::bend,
-                                &ReactionRates::ramp})
-          most.*rate = std::max(most.*rate, now.*rate);
-        if (!analysis.source_follows_time)
-          break;
-      }
-    return most;
-  }
-
-  bool
-  StepPlanner::update(const State    &u,
-                      const Interval &range,
-                      const double    time,
-                      const double    end,
-                      const double    long_step)
-  {
-    stride                 = long_step;
-    const bool has_changed = analysis.has_changed() || is_forgotten;
-    is_forgotten           = false;
-    if (has_changed)
-      {
-        uncalibrated_steps = uncalibrated_steps.value_or(0.);
-        analysis.forget();
-        timeline    = analysis.timeline();
-        period_span = empty_interval;
-      }
-    find_period(time, end);
-    if (!analysis.follow_velocity(u) && !uncalibrated_steps &&
-        plan_holds(range, time))
-      return false;
-
-    current.is_for_new_equation = has_changed || !first_time;
-    current.is_for_long_steps   = stride > 0.;
-    solution_range              = range;
-    first_time                  = std::min(first_time.value_or(time), time);
-
-    probes.look_ahead(timeline, range, *first_time, time, end);
-    const auto [fastest, fastest_time] =
-      fit_window(range, time, end, first_window(end));
-    all_values = hull(all_values, current.range);
-
-    current.rate                 = fastest;
-    const ReactionRates reaction = reaction_in_window();
-    calibrate(fastest, fastest_time);
-    current.limit =
-      reach.diffusion *
-      step_from_rate(
-        fastest * std::max(1., calibrated_stiffness) +
-        std::max(reaction.bound, reaction.slope / euler_stability));
-    current.reaction = reaction;
-    current.reaction_step =
-      most_reaction_in_step * step_from_rate(reaction.slope);
-    return true;
+    if (state.direction == SavedState::saving)
+      return;
+    gross_sources.clear();
+    join_plans();
   }
 } // namespace DDG::internal

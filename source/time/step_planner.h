@@ -2,212 +2,109 @@
 #define ddg_time_step_planner_h
 
 #include "operator/operator.h"
+#include "unknown_planner.h"
 
 namespace DDG::internal
 {
   /**
-   * The limits on a step, and the values and times for which they were found.
-   */
-  struct StepPlan
-  {
-    /** About how much longer a window for long steps is than one in which the
-     * data are as good as quadratic. */
-    static constexpr double gain_of_long_window = 16.;
-
-    /** If the plan is for long steps, this is only an estimate. */
-    double
-    explicit_step() const
-    {
-      return std::min({step_safety * limit,
-                       window / (is_for_long_steps ? gain_of_long_window : 1.),
-                       reaction_step});
-    }
-
-    /** The longest explicit step that is stable and keeps the bounds, with no
-     * margin. */
-    double limit = 0.;
-
-    /** Holds the solution and the boundary data, with a little to spare. */
-    Interval range = empty_interval;
-
-    double begin = 0., end = 0.;
-
-    /** The length of that window before an end time cut it. No step is longer.
-     */
-    double window = 0.;
-
-    /** The longest explicit step that resolves a reaction. */
-    double reaction_step = infinity;
-
-    /** One over the bound limit of an Euler step, without the source, and the
-     * share of it that is convection's. */
-    double        rate = 0., convective_share = 0.;
-    ReactionRates reaction = {};
-
-    bool
-    is_mostly_convection() const
-    {
-      return convective_share > 0.5;
-    }
-
-    /** Whether the equation is new, or has changed since the last plan. */
-    bool is_for_new_equation = true;
-
-    /** Long steps estimate their own error, and so get longer windows. */
-    bool is_for_long_steps = false;
-  };
-
-  /**
-   * Finding a limit costs tens of stages, so this finds one for a range of
-   * values and a window of time, and keeps it until the run leaves either.
+   * The limits on a step of all unknowns. Each has an UnknownPlanner, and the
+   * step must suit them all.
+   *
+   * An unknown's plan holds for a box of its companions' values. This keeps
+   * that box a little wider than the solution, and has the plans made anew that
+   * depend on a side which has moved.
    */
   class StepPlanner
   {
   public:
-    /** The @p reach is that of the explicit method. */
+    /** See UnknownPlanner for all that has no comment here. */
     StepPlanner(Operator &op, const Reach &reach, const double maximum_step);
 
-    /**
-     * Make plan() hold for a step of @p u from @p time, which meets the values
-     * in @p range. Nothing is evaluated past @p end. A long step gives its @p
-     * stride. Returns whether the plan is new.
-     */
     bool
-    update(const State    &u,
-           const Interval &range,
-           const double    time,
-           const double    end,
-           const double    stride = 0.);
+    update(const State  &u,
+           const Ranges &ranges,
+           const double  time,
+           const double  end,
+           const double  stride = 0.);
 
-    /** At least that of the right-hand side under the plan, with a @p variant
-     * of the flux. Unless it @p is_needed, a guess may do. */
     double
     spectral_radius(const Variant variant, const bool is_needed);
 
-    /** About how long the data let a long step from @p time be, for a method
-     * that may be of @p low_order. */
     double
     long_window(const double time, const bool low_order) const;
 
-    /**
-     * The bound limit for a step from @p time that has led to @p reached. It is
-     * the plan's, unless those values lie far outside the plan's range.
-     */
     double
-    limit_in_hindsight(const Interval &reached, const double time);
+    limit_in_hindsight(const Ranges &reached, const double time);
 
-    /** Whether a period has begun with a jump of the data, since the last call.
-     */
     bool
     have_data_jumped();
 
-    /** Have the next update() start afresh, as for a changed equation. */
     void
-    forget()
-    {
-      is_forgotten = true;
-    }
+    forget();
 
     void
     transfer(SavedState &state);
 
+    /** The strictest of all. Its range is the first unknown's. */
     const StepPlan &
     plan() const
     {
-      return current;
+      return unknowns.size() == 1 ? unknowns[0].plan() : joint_plan;
     }
 
-    /** That of the last update(). No step may pass its end. */
+    const StepPlan &
+    plan(const unsigned int c) const
+    {
+      return unknowns[c].plan();
+    }
+
     const Period &
     period() const
     {
-      return present;
+      return unknowns.size() == 1 ? unknowns[0].period() : joint_period;
     }
 
-    /** See Timeline::missed_by(). */
     std::optional<std::string>
-    missed_by(const double time, const double next) const
+    missed_by(const double time, const double next) const;
+
+    const Interval &
+    all_values(const unsigned int c) const
     {
-      return timeline.missed_by({present.clamp(time), present.clamp(next)});
+      return unknowns[c].all_values;
     }
 
-    /** Holds the values of all plans so far. */
-    Interval all_values = empty_interval;
+    /** See CoupledRates::gross_sources. */
+    double
+    gross_reaction(const unsigned int c) const
+    {
+      return gross_sources.empty() ? 0. : gross_sources[c];
+    }
+
+    /** Whether some unknowns' sources depend on each other. */
+    bool
+    has_groups() const
+    {
+      return std::any_of(
+        unknowns.begin(), unknowns.end(), [](const UnknownPlanner &own) {
+          return bool(own.group_rates);
+        });
+    }
 
   private:
-    bool
-    plan_holds(const Interval &range, const double time) const;
+    /** Make the box hold the @p ranges, and renew what depends on it. */
+    void
+    follow_companions(const State &u, const Ranges &ranges, const double time);
 
     void
-    find_period(const double time, const double end);
+    join_plans();
 
-    /** The longest that the next window may be. */
-    double
-    first_window(const double end) const;
+    Operator                  &op;
+    std::deque<UnknownPlanner> unknowns;
+    StepPlan                   joint_plan;
+    Period                     joint_period;
 
-    /** Halve the @p window until it is short enough. Returns the largest rate
-     * in it, and when that is. */
-    std::pair<double, double>
-    fit_window(const Interval &range,
-               const double    time,
-               const double    end,
-               double          window);
-
-    bool
-    is_short_enough(const Interval &rates,
-                    const double    length,
-                    const double    run) const;
-
-    /** Where the plan's window is sampled. */
-    std::vector<double>
-    times_in_window() const;
-
-    Interval
-    padded_range(const Interval &range, const std::vector<double> &times) const;
-
-    ReactionRates
-    reaction_at(const Interval &range, const double time) const;
-
-    ReactionRates
-    reaction_in_window() const;
-
-    void
-    calibrate(const double rate, const double time);
-
-    Operator         &op;
-    OperatorAnalysis &analysis;
-    const Reach       reach;
-    const double      maximum_step;
-    Timeline          timeline;
-    DataProbes        probes;
-    bool              is_forgotten = false;
-
-    /** It was found from the start of `period_span` on, for a run to its end.
-     */
-    Period   present;
-    Interval period_span = empty_interval;
-
-    /** These outlast a checkpoint and a change of the mesh. */
-    double period_begin = 0., period_end = -infinity;
-
-    /** The times on both sides of a switch that nobody has asked about. */
-    std::optional<Interval> last_switch;
-
-    StepPlan              current;
-    Interval              solution_range = empty_interval;
-    std::optional<double> first_time;
-
-    double       calibrated_stiffness = 1., calibrated_rate = 0.;
-    unsigned int plans_since_calibration = 0;
-
-    /** The stiffness for spectral_radius(), once that was needed. */
-    std::optional<double> long_stiffness;
-
-    /** That of the last update(). */
-    double stride = 0.;
-
-    /** Planned since the equation changed, if it has since the calibration. */
-    std::optional<double> uncalibrated_steps;
+    Ranges              box;
+    std::vector<double> gross_sources;
   };
 } // namespace DDG::internal
 

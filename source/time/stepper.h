@@ -32,8 +32,7 @@ namespace DDG::internal
     /** The data are evaluated within this; see Period::inside. */
     Interval data_times = {};
 
-    /** See StageRequest::slopes. */
-    std::optional<TVBSettings> slopes = {};
+    SlopeSettings slopes = {};
 
     /** For explicit steps: a mean may stray by this multiple of round-off. */
     double leniency = 1.;
@@ -58,29 +57,41 @@ namespace DDG::internal
       return unlimited && unlimited.shares_numbers_with(result);
     }
 
+    bool
+    is_repaired() const
+    {
+      return repair.any([](const Repair &own) { return own.norm > 0.; });
+    }
+
+    bool
+    has_left_over() const
+    {
+      return repair.any(std::mem_fn(&Repair::has_left_over));
+    }
+
     State result;
 
     /** Of the last state that was limited, with the worst violation of any. */
-    BoundsReport report = {};
+    Reports report = {};
 
     /** Holds the results of all stages that succeeded. */
-    Interval reached = empty_interval;
+    Ranges reached = {};
 
     /** The mass that the step has added. */
-    MassRates added = {};
+    Budgets added = {};
 
     /** Of a long step: what closing the budget has changed the mass by, and the
      * repair. */
-    double corrected = 0.;
-    Repair repair    = {};
+    ByUnknown<double> corrected = {};
+    ByUnknown<Repair> repair    = {};
 
     /** Why a long step has no result, as the end of a sentence. */
     std::string failure = {};
 
     /** The result before any repair or limiting, and what Operator::measure()
      * says of it. See DeferredLimiter. */
-    State        unlimited        = {};
-    BoundsReport unlimited_report = {};
+    State   unlimited        = {};
+    Reports unlimited_report = {};
   };
 
   /**

@@ -2,12 +2,34 @@
 
 namespace DDG::internal
 {
-  TimeLedger::TimeLedger(TimeStatistics &statistics, BudgetNames given)
-    : statistics(statistics)
-    , names(std::move(given))
-    , inflow(names.boundary_ids.size() + names.sources.size(), 0.)
-    , transfers(names.contacts.size(), 0.)
+  void
+  TimeLedger::Account::publish(TimeStatistics &own) const
   {
+    own.source_mass =
+      double(source_mass) + names.publish(inflow, transfers, own);
+    std::tie(own.worst_bound_violation, own.mass_repaired, own.mass_corrected) =
+      std::tie(violation, repaired, corrected);
+  }
+
+  void
+  TimeLedger::Account::add(const double factor, const MassRates &added)
+  {
+    for (std::size_t b = 0; b < added.inflow.size(); ++b)
+      inflow[b] += factor * added.inflow[b];
+    for (std::size_t c = 0; c < added.transfers.size(); ++c)
+      transfers[c] += factor * added.transfers[c];
+    source_mass += factor * added.source;
+  }
+
+  TimeLedger::TimeLedger(TimeStatistics                 &statistics,
+                         const std::vector<BudgetNames> &names)
+    : statistics(statistics)
+  {
+    for (const BudgetNames &own : names)
+      accounts.push_back({own,
+                          std::vector<long double>(
+                            own.boundary_ids.size() + own.sources.size(), 0.),
+                          std::vector<long double>(own.contacts.size(), 0.)});
     publish();
   }
 
@@ -24,10 +46,16 @@ namespace DDG::internal
   void
   TimeLedger::add_limiting(const Attempt &attempt)
   {
-    statistics.worst_bound_violation =
-      std::max(statistics.worst_bound_violation, attempt.report.violation);
-    statistics.mass_repaired += attempt.repair.moved;
-    statistics.mass_corrected += attempt.corrected;
+    for (unsigned int c = 0; c < accounts.size(); ++c)
+      {
+        Account &own  = accounts[c];
+        own.violation = std::max(own.violation, attempt.report[c].violation);
+        own.repaired += attempt.repair[c].moved;
+        own.corrected += attempt.corrected[c];
+      }
+    statistics.worst_bound_violation = accounts[0].violation;
+    std::tie(statistics.mass_repaired, statistics.mass_corrected) =
+      std::tie(accounts[0].repaired, accounts[0].corrected);
   }
 
   void
@@ -42,40 +70,64 @@ namespace DDG::internal
   }
 
   TimeStatistics
-  TimeLedger::before(const MassRates &added, const double time) const
+  TimeLedger::before(const unsigned int c,
+                     const Budgets     &added,
+                     const double       time) const
   {
-    MassRates sums = totals();
-    sums.add(-1., added);
     TimeStatistics earlier = statistics;
     earlier.time           = time;
-    earlier.source_mass =
-      sums.source + names.publish(sums.inflow, sums.transfers, earlier);
+    earlier.point_sources = earlier.surface_sources = earlier.contacts = {};
+    Account own = accounts.at(c);
+    own.add(-1., added[c]);
+    own.publish(earlier);
     return earlier;
   }
 
   void
-  TimeLedger::take_back(const MassRates &added, const double time)
+  TimeLedger::take_back(const Budgets &added, const double time)
   {
     statistics.time = time;
     add(-1., added);
   }
 
-  void
-  TimeLedger::add(const double factor, const MassRates &added)
+  Budgets
+  TimeLedger::totals() const
   {
-    for (std::size_t b = 0; b < added.inflow.size(); ++b)
-      inflow[b] += factor * added.inflow[b];
-    for (std::size_t c = 0; c < added.transfers.size(); ++c)
-      transfers[c] += factor * added.transfers[c];
-    source_mass += factor * added.source;
+    Budgets all;
+    for (unsigned int c = 0; c < accounts.size(); ++c)
+      {
+        const Account &own = accounts[c];
+        all[c]             = {{own.inflow.begin(), own.inflow.end()},
+                              double(own.source_mass),
+                              {own.transfers.begin(), own.transfers.end()}};
+      }
+    return all;
+  }
+
+  SteadyState
+  TimeLedger::named(const unsigned int c, const MassRates &given) const
+  {
+    MassRates rates = given;
+    rates.inflow.resize(accounts[c].inflow.size());
+    rates.transfers.resize(accounts[c].transfers.size());
+    SteadyState result;
+    result.source = rates.source + accounts[c].names.publish(
+                                     rates.inflow, rates.transfers, result);
+    return result;
+  }
+
+  void
+  TimeLedger::add(const double factor, const Budgets &added)
+  {
+    for (unsigned int c = 0; c < accounts.size(); ++c)
+      accounts[c].add(factor, added[c]);
     publish();
   }
 
   void
   TimeLedger::publish()
   {
-    statistics.source_mass =
-      double(source_mass) + names.publish(inflow, transfers, statistics);
+    accounts[0].publish(statistics);
 
     double most = 0.;
     for (const auto &[method, time] : covered)
@@ -92,22 +144,29 @@ namespace DDG::internal
     state("rejected steps", statistics.rejected_steps);
     state("first step", statistics.first_time_step);
     state("last step", statistics.last_time_step);
-    state("worst violation", statistics.worst_bound_violation);
     state("linear solves", statistics.linear_solves);
     state("factorizations", statistics.factorizations);
     state("linear iterations", statistics.linear_iterations);
-    state("mass repaired", statistics.mass_repaired);
-    state("mass corrected", statistics.mass_corrected);
-    state("source mass", source_mass);
-    const std::size_t n = names.boundary_ids.size();
-    for (std::size_t b = 0; b < inflow.size(); ++b)
-      state(b < n ? "inflow " + std::to_string(names.boundary_ids[b]) :
-                    "point source " + std::to_string(b - n),
-            inflow[b]);
-    for (std::size_t c = 0; c < transfers.size(); ++c)
-      state("contact " + std::to_string(c), transfers[c]);
     for (const std::string &name : method_names())
       state("time with " + name, covered[method_named(name)]);
+
+    for (unsigned int c = 0; c < accounts.size(); ++c)
+      {
+        SavedState own     = state.of_unknown(c);
+        Account   &account = accounts[c];
+        own("worst violation", account.violation);
+        own("mass repaired", account.repaired);
+        own("mass corrected", account.corrected);
+        own("source mass", account.source_mass);
+        const std::vector<dealii::types::boundary_id> &ids =
+          account.names.boundary_ids;
+        for (std::size_t b = 0; b < account.inflow.size(); ++b)
+          own(b < ids.size() ? "inflow " + std::to_string(ids[b]) :
+                               "point source " + std::to_string(b - ids.size()),
+              account.inflow[b]);
+        for (std::size_t k = 0; k < account.transfers.size(); ++k)
+          own("contact " + std::to_string(k), account.transfers[k]);
+      }
     publish();
   }
 } // namespace DDG::internal

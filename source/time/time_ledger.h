@@ -9,12 +9,14 @@
 
 namespace DDG::internal
 {
-  /** Keeps the sums of TimeStatistics: the budget, the work, and the time that
-   * each method has covered. */
+  /** Keeps the sums of TimeStatistics: each unknown's budget, the work, and the
+   * time that each method has covered. */
   class TimeLedger
   {
   public:
-    TimeLedger(TimeStatistics &statistics, BudgetNames names);
+    /** The @p statistics get the budget of the first unknown. */
+    TimeLedger(TimeStatistics                 &statistics,
+               const std::vector<BudgetNames> &names);
 
     /** What has been done since the last call, given the Operator's count. */
     void
@@ -30,42 +32,67 @@ namespace DDG::internal
     void
     add_limiting(const Attempt &attempt);
 
-    /** The statistics at an earlier @p time, after which the steps have @p
-     * added so much. */
+    /** Those of unknown @p c at a @p time, after which the steps have @p added
+     * so much. */
     TimeStatistics
-    before(const MassRates &added, const double time) const;
+    before(const unsigned int c, const Budgets &added, const double time) const;
 
-    /** Make those the present ones. */
-    void
-    take_back(const MassRates &added, const double time);
-
-    /** The budget so far. */
-    MassRates
-    totals() const
+    unsigned int
+    n_unknowns() const
     {
-      return {{inflow.begin(), inflow.end()},
-              double(source_mass),
-              {transfers.begin(), transfers.end()}};
+      return accounts.size();
     }
+
+    /** Its present ones. */
+    TimeStatistics
+    of(const unsigned int c) const
+    {
+      return before(c, {}, statistics.time);
+    }
+
+    /** Make those at such an earlier time the present ones. */
+    void
+    take_back(const Budgets &added, const double time);
+
+    /** The budgets so far. */
+    Budgets
+    totals() const;
+
+    /** The @p rates of unknown @p c, by their names. */
+    SteadyState
+    named(const unsigned int c, const MassRates &rates) const;
 
     void
     transfer(SavedState &state);
 
-    TimeStatistics   &statistics;
-    const BudgetNames names;
+    TimeStatistics &statistics;
 
   private:
+    struct Account
+    {
+      /** Fill in the members of @p own that describe one unknown. */
+      void
+      publish(TimeStatistics &own) const;
+
+      void
+      add(const double factor, const MassRates &added);
+
+      BudgetNames names;
+
+      // In double, a million equal terms would not add up to 1e-12.
+      std::vector<long double> inflow, transfers;
+      long double              source_mass = 0.;
+      double                   violation = 0., repaired = 0., corrected = 0.;
+    };
+
     void
-    add(const double factor, const MassRates &added);
+    add(const double factor, const Budgets &added);
 
     void
     publish();
 
-    Work counted;
-
-    // In double, a million equal terms would not add up to 1e-12.
-    std::vector<long double>     inflow, transfers;
-    long double                  source_mass = 0.;
+    Work                         counted;
+    std::vector<Account>         accounts;
     std::map<TimeMethod, double> covered;
   };
 } // namespace DDG::internal

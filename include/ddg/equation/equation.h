@@ -15,6 +15,7 @@ namespace DDG
   namespace internal
   {
     enum class Term;
+    struct Coupling;
     struct Outlines;
     template <int dim>
     struct DiffusionFactors;
@@ -110,6 +111,10 @@ namespace DDG
     /** With that, and in one dimension: whether the body is a sphere instead.
      */
     bool is_spherical = false;
+
+    /** Whether a ContentType::content may depend on the time, as its Dependence
+     * says. */
+    bool content_follows_time = false;
   };
 
   /**
@@ -235,6 +240,15 @@ namespace DDG
       static std::shared_ptr<const LocalLaws<dim>>
       local_laws_of(const Equation<dim> &equation);
 
+      /** Null unless it is one of a system's. */
+      static const Coupling *
+      coupling_of(const Equation<dim> &equation)
+      {
+        const auto *described =
+          dynamic_cast<const DescribedEquation *>(&equation);
+        return described == nullptr ? nullptr : described->known_coupling();
+      }
+
     private:
       virtual std::shared_ptr<const Outlines>
       known_outlines(const Term term) const;
@@ -255,6 +269,12 @@ namespace DDG
       known_local_laws() const
       {
         return {};
+      }
+
+      virtual const Coupling *
+      known_coupling() const
+      {
+        return nullptr;
       }
     };
   } // namespace internal

@@ -19,6 +19,9 @@ namespace DDG::internal
 
     /** Of the polynomials that Nodal values stand for. */
     unsigned int degree = 2;
+
+    /** That of the bounds, for a content that changes with it. */
+    double time = NAN;
   };
 
   /**

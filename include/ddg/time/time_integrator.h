@@ -147,6 +147,8 @@ namespace DDG
   private:
     friend internal::Adapter;
 
+    explicit TimeIntegrator(std::unique_ptr<internal::Integration<dim>> core);
+
     std::unique_ptr<internal::Integration<dim>> core;
   };
 } // namespace DDG

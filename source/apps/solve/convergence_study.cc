@@ -52,11 +52,8 @@ namespace DDG::internal
 
     template <int dim>
     Solution<dim>
-    solution_of(Simulation<dim> &simulation)
+    solution_of(const Case<dim> &setup, const SolutionVector &values)
     {
-      const SolutionVector values = simulation.solution();
-      const Case<dim>     &setup  = simulation.get_case();
-
       Solution<dim> solution;
       for (const auto &cell : owned_cells(setup.dof_handler))
         {
@@ -129,9 +126,7 @@ namespace DDG::internal
 
     template <int dim>
     ConvergenceLevel
-    describe(const Parameters      &parameters,
-             const Simulation<dim> &simulation,
-             const Summary         &summary)
+    describe(const Parameters &parameters, const Simulation<dim> &simulation)
     {
       const auto &triangulation = simulation.get_case().mesh.triangulation;
 
@@ -140,19 +135,24 @@ namespace DDG::internal
       level.cells       = triangulation.n_global_active_cells();
       for (const auto &cell : owned_cells(triangulation))
         level.h = std::max(level.h, cell->diameter());
-      level.h       = Communicator(triangulation).max(level.h);
-      level.extrema = {summary["minimum"], summary["maximum"]};
-      level.bounds  = simulation.get_case().bounds.at(
-        parameters.is_steady ? parameters.end_time : summary["time"]);
+      level.h = Communicator(triangulation).max(level.h);
+      for (unsigned int c = 0; c < parameters.unknowns.size(); ++c)
+        {
+          const UnknownEntries &unknown = parameters.unknowns[c];
+          const Summary        &own     = simulation.summary.unknowns[c];
+          const bool has_errors         = !unknown.exact_solution.text.empty();
+          level.unknowns.push_back(
+            {unknown.is_declared ? " of " + unknown.name : "",
+             {own["minimum"], own["maximum"]},
+             {own["lower_bound"], own["upper_bound"]},
+             has_errors ? own["l2_error"] : NAN,
+             has_errors ? own["linf_error"] : NAN});
+        }
       const Run::Answers answers = simulation.answers();
       level.answers              = answers.quantities;
       for (const auto &[name, time] : answers.events)
         level.answers.emplace_back("time of " + name, time);
-      if (!parameters.exact_solution.text.empty())
-        {
-          level.l2_error   = summary["l2_error"];
-          level.linf_error = summary["linf_error"];
-        }
+
       return level;
     }
   } // namespace
@@ -162,7 +162,12 @@ namespace DDG::internal
   run_convergence_study(const CommandLine &command_line, const Parameters &base)
   {
     const Communicator comm(MPI_COMM_WORLD);
-    AssertThrow(base.adaptive_levels == 0 || !base.exact_solution.text.empty(),
+    const auto         lacks_exact_solution = [](const UnknownEntries &own) {
+      return own.exact_solution.text.empty();
+    };
+    const bool compares_levels = std::any_of(
+      base.unknowns.begin(), base.unknowns.end(), lacks_exact_solution);
+    AssertThrow(base.adaptive_levels == 0 || !compares_levels,
                 ExcInvalidInput("A convergence study on adaptive meshes needs "
                                 "Equation/Exact solution."));
 
@@ -170,7 +175,7 @@ namespace DDG::internal
     check_memory<dim>(base, base.refinements + command_line.n_levels - 1);
 
     std::vector<ConvergenceLevel> levels;
-    Solution<dim>                 coarser;
+    std::vector<Solution<dim>>    coarser(base.unknowns.size());
     for (unsigned int k = 0; k < command_line.n_levels; ++k)
       {
         const std::string refinements = std::to_string(base.refinements + k);
@@ -197,16 +202,23 @@ namespace DDG::internal
           command_line.constants);
 
         Simulation<dim> simulation(parameters, log);
-        const Summary   summary  = simulation.run();
-        Solution<dim>   solution = solution_of(simulation);
-        if (k > 0 && base.exact_solution.text.empty())
-          {
-            const Norms change = distance(comm, std::move(coarser), solution);
-            levels.back().l2_error   = change.l2;
-            levels.back().linf_error = change.linfty;
-          }
-        levels.push_back(describe(parameters, simulation, summary));
-        coarser = std::move(solution);
+        simulation.run();
+        const SolutionView<dim> view = simulation.solution();
+        for (unsigned int c = 0; c < coarser.size(); ++c)
+          if (lacks_exact_solution(base.unknowns[c]))
+            {
+              Solution<dim> solution =
+                solution_of(simulation.get_case(), view.unknowns[c].u);
+              if (k > 0)
+                {
+                  const Norms change =
+                    distance(comm, std::move(coarser[c]), solution);
+                  levels.back().unknowns[c].l2_error   = change.l2;
+                  levels.back().unknowns[c].linf_error = change.linfty;
+                }
+              coarser[c] = std::move(solution);
+            }
+        levels.push_back(describe(parameters, simulation));
 
         if (comm.rank == 0)
           write_file(
@@ -215,7 +227,7 @@ namespace DDG::internal
         std::cout << '\n';
       }
 
-    if (base.exact_solution.text.empty())
+    if (compares_levels)
       std::cout << "With no exact solution, an error is the distance from the "
                    "next finer level.\n";
     write_convergence_table(levels, std::cout);

@@ -32,6 +32,18 @@ namespace DDG
      * this number may therefore have the material 0 in place of any other. */
     const char *const regions_mark = "has all regions";
 
+    /** The number of the unknowns. A checkpoint without it has one. */
+    const char *const unknowns_mark = "unknowns";
+
+    /** Each unknown has records of its own, with its number in the highest byte
+     * of the cell's root. */
+    CellKey
+    of_unknown(CellKey key, const unsigned int c)
+    {
+      key.root += std::uint64_t(c) << 56U;
+      return key;
+    }
+
     /** Without its values. */
     template <int dim, typename Cell>
     CellRecord<dim>
@@ -100,13 +112,16 @@ namespace DDG
                   const SolutionVector      &u,
                   const CheckpointNotes     &notes)
   {
-    const StageParts<dim> &parts = core_of(integrator)->parts;
-    const Communicator    &comm  = parts.grid->comm;
-    const fs::path         draft =
+    const SystemParts<dim> &system = core_of(integrator)->system;
+    const StageParts<dim>  &parts  = system[0];
+    const Communicator     &comm   = parts.grid->comm;
+    const fs::path          draft =
       fs::path(directory) / (newest_checkpoint + std::string(".part"));
 
     CheckpointHeader header{
       {{"degree", parts.grid->element.degree}, {regions_mark, 1.}}, notes};
+    if (system.size() > 1)
+      header.numbers[unknowns_mark] = system.size();
     SavedState saving(header.numbers, SavedState::saving);
     core_of(integrator)->transfer(saving);
 
@@ -114,19 +129,23 @@ namespace DDG
       {
         comm.together([&]() {
           parts.grid->check_unchanged();
-          check_size(parts.problem.dof_handler(), u);
 
           SolutionVector state = u;
           core_of(integrator)->transfer_solution(saving, state);
 
           std::vector<CellRecord<dim>> records;
-          for (const auto &cell : owned_cells(parts.problem.dof_handler()))
+          for (unsigned int c = 0; c < system.size(); ++c)
             {
-              double *value =
-                records.emplace_back(record_of(parts.problem.mapping(), cell))
-                  .values.data();
-              for (const auto dof : CellDofs<dim>(cell))
-                *value++ = state(dof);
+              const SolutionVector own = system.part_of(state, c);
+              for (const auto &cell : owned_cells(parts.problem.dof_handler()))
+                {
+                  CellRecord<dim> &record = records.emplace_back(
+                    record_of(parts.problem.mapping(), cell));
+                  record.key    = of_unknown(record.key, c);
+                  double *value = record.values.data();
+                  for (const auto dof : CellDofs<dim>(cell))
+                    *value++ = own(dof);
+                }
             }
           write_checkpoint_file(comm, draft, header, std::move(records));
           comm.check();
@@ -257,12 +276,15 @@ namespace DDG
   Checkpoint<dim>::restore(TimeIntegrator<dim> &integrator,
                            SolutionVector      &u) const
   {
-    const StageParts<dim> &parts         = core_of(integrator)->parts;
-    const auto            &dof_handler   = parts.problem.dof_handler();
-    const auto            &triangulation = dof_handler.get_triangulation();
+    const SystemParts<dim> &system        = core_of(integrator)->system;
+    const StageParts<dim>  &parts         = system[0];
+    const auto             &dof_handler   = parts.problem.dof_handler();
+    const auto             &triangulation = dof_handler.get_triangulation();
 
     SavedState::Numbers numbers  = content->header.numbers;
-    SolutionVector      restored = make_vector(dof_handler);
+    SolutionVector      restored = system.make_vector(),
+                   part          = make_vector(dof_handler);
+    const double n_unknowns      = std::max(numbers[unknowns_mark], 1.);
     parts.grid->comm.together([&]() {
       parts.grid->check_unchanged();
       AssertThrow(numbers["degree"] == parts.grid->element.degree,
@@ -273,34 +295,53 @@ namespace DDG
                                   ", not ",
                                   parts.grid->element.degree,
                                   "."));
-      AssertThrow(triangulation.n_global_active_cells() == content->n_records,
+      AssertThrow(n_unknowns == system.size(),
+                  ExcInvalidInput("The checkpoint ",
+                                  content->file,
+                                  " has ",
+                                  n_unknowns,
+                                  n_unknowns == 1. ? " unknown" : " unknowns",
+                                  ", not ",
+                                  system.size(),
+                                  "."));
+      AssertThrow(std::uint64_t(triangulation.n_global_active_cells()) *
+                      system.size() ==
+                    content->n_records,
                   content->other_mesh("it has ",
-                                      content->n_records,
+                                      content->n_records / system.size(),
                                       " cells, not ",
                                       triangulation.n_global_active_cells()));
 
-      const auto found = content->template find<dim>(owned_keys(triangulation));
-      for (const auto &cell : owned_cells(dof_handler))
+      for (unsigned int c = 0; c < system.size(); ++c)
         {
-          const CellRecord<dim> own = record_of(parts.problem.mapping(), cell);
-          const auto            saved = found.find(own.key);
-          const dealii::Point<dim> x  = as_point(own.landmark);
-          AssertThrow(
-            saved != found.end() &&
-              x.distance(as_point(saved->second.landmark)) <=
-                1e-9 * cell->diameter() + 1e-14 * x.norm(),
-            content->other_mesh("it lacks the cell at ", to_string(x)));
-          AssertThrow(saved->second.labels == own.labels ||
-                        (numbers.count(regions_mark) == 0 &&
-                         saved->second.labels == labels_of(cell, 0)),
-                      content->other_mesh(
-                        "the cell at ",
-                        to_string(x),
-                        " has another region, boundary or periodic side"));
+          std::vector<CellKey> keys = owned_keys(triangulation);
+          for (CellKey &key : keys)
+            key = of_unknown(key, c);
+          const auto found = content->template find<dim>(keys);
+          for (const auto &cell : owned_cells(dof_handler))
+            {
+              const CellRecord<dim> own =
+                record_of(parts.problem.mapping(), cell);
+              const auto saved           = found.find(of_unknown(own.key, c));
+              const dealii::Point<dim> x = as_point(own.landmark);
+              AssertThrow(
+                saved != found.end() &&
+                  x.distance(as_point(saved->second.landmark)) <=
+                    1e-9 * cell->diameter() + 1e-14 * x.norm(),
+                content->other_mesh("it lacks the cell at ", to_string(x)));
+              AssertThrow(saved->second.labels == own.labels ||
+                            (numbers.count(regions_mark) == 0 &&
+                             saved->second.labels == labels_of(cell, 0)),
+                          content->other_mesh(
+                            "the cell at ",
+                            to_string(x),
+                            " has another region, boundary or periodic side"));
 
-          const double *value = saved->second.values.data();
-          for (const auto dof : CellDofs<dim>(cell))
-            restored(dof) = *value++;
+              const double *value = saved->second.values.data();
+              for (const auto dof : CellDofs<dim>(cell))
+                part(dof) = *value++;
+            }
+          system.put(part, c, restored);
         }
     });
 

@@ -35,7 +35,7 @@ namespace DDG::internal
     ssp_scheme(method);
     parts.grid->comm.together([&]() {
       Operator op(parts);
-      op.cover(
+      op[0].cover(
         hull(parts.range_of(y, t), parts.boundary_range.at(t + delta_t)));
       const Step step = {parts.load(y), t, t + delta_t};
 
@@ -44,7 +44,7 @@ namespace DDG::internal
         attempt.report.succeeded(),
         ExcRunFailed(
           "",
-          describe_failure(attempt.report, t),
+          op.describe_failure(attempt.report, t),
           "\nThe step of ",
           delta_t,
           " is too long, or the bounds do not hold for this problem."));

@@ -9,8 +9,15 @@ namespace DDG
 
   template <int dim>
   TimeIntegrator<dim>::TimeIntegrator(Stage<dim> &stage, TimeSettings settings)
-    : core(std::make_unique<Integration<dim>>(*core_of(stage),
-                                              std::move(settings)))
+    : core(std::make_unique<Integration<dim>>(
+        SystemParts<dim>({core_of(stage).get()}),
+        std::move(settings)))
+  {
+  }
+
+  template <int dim>
+  TimeIntegrator<dim>::TimeIntegrator(std::unique_ptr<Integration<dim>> core)
+    : core(std::move(core))
   {
   }
 
@@ -32,9 +39,8 @@ namespace DDG
   TimeIntegrator<dim>::find_steady_state(SolutionVector &u, const double start)
   {
     core->parts.grid->comm.together([&]() { core->load(u, start, start); });
-    SteadyState result;
-    core->work_on(u, [&]() { result = core->settle(); });
-    return result;
+    core->work_on(u, [&]() { core->settle(); });
+    return core->steady_states[0];
   }
 
   template <int dim>
@@ -54,7 +60,13 @@ namespace DDG
   TimeIntegrator<dim>::resolution(const SolutionVector &u)
   {
     return core->op.comm.together([&]() {
-      return core->resolution.assess(u, core->statistics.time, core->is_steady);
+      Resolution worst = core->assess(u, 0);
+      for (unsigned int c = 1; c < core->system.size(); ++c)
+        if (const Resolution own = core->assess(u, c);
+            std::pair(!own.is_resolved, own.error_estimate) >
+            std::pair(!worst.is_resolved, worst.error_estimate))
+          worst = own;
+      return worst;
     });
   }
 
@@ -70,10 +82,8 @@ namespace DDG
   TimeIntegrator<dim>::get_solution_at(SolutionVector &u,
                                        const double    time) const
   {
-    core->op.comm.together([&]() {
-      core->store(core->run.moment_at(time).solution, u);
-      core->parts.present_time = time;
-    });
+    core->op.comm.together(
+      [&]() { core->store(core->run.moment_at(time).solution, u, time); });
   }
 
   template <int dim>

@@ -1,6 +1,7 @@
 #include "capacities.h"
 #include "formula/resolving_rule.h"
 #include "mesh_surveys.h"
+#include "model/coupling.h"
 
 namespace DDG::internal
 {
@@ -25,9 +26,11 @@ namespace DDG::internal
   template <int dim>
   CapacitySampler<dim>::CapacitySampler(const Equation<dim> &equation,
                                         const Interval      &range,
-                                        const Interval      &admissible)
+                                        const Interval      &admissible,
+                                        const double         time)
     : sampler(equation, Term::content)
     , is_capacity(equation.terms().content_type != ContentType::content)
+    , time(time)
   {
     const Interval       values = widened(range, 1e-3, admissible);
     const Enclosure<dim> enclosure({equation, Term::content});
@@ -62,12 +65,26 @@ namespace DDG::internal
   Capacities
   CapacitySampler<dim>::sample(const Positions<dim> &positions) const
   {
+    Capacities result = sample_one_case(positions);
+    if (content_moves(sampler.equation))
+      for_each_case(sampler.equation, Term::content, [&]() {
+        const std::vector<double> least = sample_one_case(positions).least;
+        for (std::size_t i = 0; i < least.size(); ++i)
+          result.least[i] = std::min(result.least[i], least[i]);
+      });
+    return result;
+  }
+
+  template <int dim>
+  Capacities
+  CapacitySampler<dim>::sample_one_case(const Positions<dim> &positions) const
+  {
     Capacities          result = {std::vector<double>(positions.size, infinity),
                                   std::vector<double>(positions.size, 0.)};
     std::vector<double> before;
     for (std::size_t k = 0; k < u.size() && sampler.n_entries > 0; ++k)
       {
-        std::vector<double> m   = sampler.values_at(positions, u[k], 0.);
+        std::vector<double> m   = sampler.values_at(positions, u[k], time);
         const double        run = k == 0 ? 0. : u[k] - u[k - 1];
         for (std::size_t i = 0; i < m.size() && (is_capacity || k > 0); ++i)
           if (const double slope =
@@ -100,7 +117,7 @@ namespace DDG::internal
     std::vector<double> before;
     for (std::size_t k = 0; k < u.size(); ++k)
       {
-        std::vector<double> m = sampler.values_at(positions, u[k], 0.);
+        std::vector<double> m = sampler.values_at(positions, u[k], time);
         for (std::size_t i = 0; i < m.size(); ++i)
           {
             const auto place = [&]() {
@@ -149,12 +166,13 @@ namespace DDG::internal
   std::optional<std::string>
   find_content_fault(const Equation<dim> &equation,
                      const Grid<dim>     &grid,
-                     const Interval      &range)
+                     const Interval      &range,
+                     const double         time)
   {
     if (!has_nonlinear_content(equation.terms()))
       return std::nullopt;
 
-    const CapacitySampler<dim> capacities(equation, range, range);
+    const CapacitySampler<dim> capacities(equation, range, range, time);
     std::optional<std::string> fault;
     for_content_points(
       capacities.sampler, grid, [&](const Positions<dim> &positions) {
@@ -232,11 +250,20 @@ namespace DDG::internal
   missed_share_of_content(const Equation<3> &, const Grid<3> &, const double);
 
   template std::optional<std::string>
-  find_content_fault(const Equation<1> &, const Grid<1> &, const Interval &);
+  find_content_fault(const Equation<1> &,
+                     const Grid<1> &,
+                     const Interval &,
+                     const double);
   template std::optional<std::string>
-  find_content_fault(const Equation<2> &, const Grid<2> &, const Interval &);
+  find_content_fault(const Equation<2> &,
+                     const Grid<2> &,
+                     const Interval &,
+                     const double);
   template std::optional<std::string>
-  find_content_fault(const Equation<3> &, const Grid<3> &, const Interval &);
+  find_content_fault(const Equation<3> &,
+                     const Grid<3> &,
+                     const Interval &,
+                     const double);
   template bool
   can_integrate_from_zero(const Equation<1> &, const Grid<1> &, const double);
   template bool

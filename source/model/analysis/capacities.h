@@ -24,7 +24,8 @@ namespace DDG::internal
     /** Nothing is evaluated outside the @p admissible values. */
     CapacitySampler(const Equation<dim> &equation,
                     const Interval      &range,
-                    const Interval      &admissible);
+                    const Interval      &admissible,
+                    const double         time);
 
     Capacities
     at(const Positions<dim> &positions) const;
@@ -40,7 +41,12 @@ namespace DDG::internal
     Capacities
     sample(const Positions<dim> &positions) const;
 
-    const bool is_capacity;
+    /** For the present values of the companions. */
+    Capacities
+    sample_one_case(const Positions<dim> &positions) const;
+
+    const bool   is_capacity;
+    const double time;
 
     /** In ascending order. */
     std::vector<double> u;
@@ -54,7 +60,8 @@ namespace DDG::internal
   std::optional<std::string>
   find_content_fault(const Equation<dim> &equation,
                      const Grid<dim>     &grid,
-                     const Interval      &range);
+                     const Interval      &range,
+                     const double         time);
 
   /** The share of a nonlinear content that the cells' points miss at one value
    * of @p u, because it has a field that the cells do not follow. */

@@ -252,7 +252,7 @@ namespace DDG::internal
                          const bool          varying_only)
   {
     const Terms terms = problem.equation().terms();
-    if (Fault fault = find_content_fault(problem.equation(), grid, range))
+    if (Fault fault = find_content_fault(problem.equation(), grid, range, time))
       return fault;
     if (Fault fault = find_law_fault(problem, grid, range, time))
       return fault;

@@ -7,6 +7,9 @@ namespace DDG::internal
                               const Grid<dim>     &grid)
     : precision(equation.terms().content_type == ContentType::capacity ? 1e-9 :
                                                                          1e-14)
+    , companions(Coupling::of(equation) ?
+                   Coupling::of(equation)->in(Term::content) :
+                   Coupling::Numbers())
     , content(equation, Term::content)
     , watcher(equation)
   {
@@ -35,16 +38,31 @@ namespace DDG::internal
       integral.emplace(content.equation, positions());
     if (integral)
       return (*integral)(numbers, u);
-    if (!content.dependence.on_position)
-      return content.values({u.size()}, u.data(), 0.);
-    return content.values(points.select(numbers).positions(), u.data(), 0.);
+    const PointList<dim> some      = content.dependence.on_position ?
+                                       points.select(numbers) :
+                                       PointList<dim>();
+    Positions<dim>       positions = content.dependence.on_position ?
+                                       some.positions() :
+                                       Positions<dim>{u.size()};
+    std::vector<std::vector<double>> others(companions.size());
+    UnknownArrays arrays(companions.empty() ? 0 : Companions::most);
+    for (std::size_t j = 0; j < others.size() && !companion_values[j].empty();
+         ++j)
+      {
+        for (const unsigned int number : numbers)
+          others[j].push_back(companion_values[j][number]);
+        arrays[companions[j]] = others[j].data();
+        positions.unknowns    = arrays.data();
+      }
+    return content.values(positions, u.data(), time);
   }
 
   template <int dim>
   std::vector<double>
   ContentLaw<dim>::at(const double u)
   {
-    std::vector<unsigned int> all(content.dependence.on_position ?
+    std::vector<unsigned int> all(content.dependence.on_position ||
+                                      !companions.empty() ?
                                     n_points() :
                                     std::min<std::size_t>(n_points(), 1));
     std::iota(all.begin(), all.end(), 0);

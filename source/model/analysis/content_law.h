@@ -6,8 +6,8 @@
 
 namespace DDG::internal
 {
-  /** A nonlinear content m(u, x) at the points of the owned cells' rules, which
-   * are numbered cell after cell. */
+  /** A nonlinear content m(u, x, t) at the points of the owned cells' rules,
+   * which are numbered cell after cell. */
   template <int dim>
   class ContentLaw
   {
@@ -29,6 +29,14 @@ namespace DDG::internal
     bool
     has_changed();
 
+    /** Returns whether the content changes with that. */
+    bool
+    set_time(const double new_time)
+    {
+      return std::exchange(time, new_time) != new_time &&
+             content.dependence.on_time;
+    }
+
     std::size_t
     n_points() const
     {
@@ -46,9 +54,15 @@ namespace DDG::internal
 
     PointList<dim> points;
 
+    /** The other unknowns that it depends on, and each one's values at the
+     * points. */
+    const std::vector<unsigned int>  companions;
+    std::vector<std::vector<double>> companion_values{companions.size()};
+
   private:
     const TermSampler<dim> content;
     ChangeWatcher<dim>     watcher;
+    double                 time = 0.;
 
     std::optional<CapacityIntegral<dim>> integral;
   };

@@ -205,9 +205,11 @@ namespace DDG::internal
     if (!a.on_position || !raises_penalty(scheme))
       return;
 
-    const std::array<double, 3> key = {{a.on_solution ? range.lower : 0.,
-                                        a.on_solution ? range.upper : 0.,
-                                        a.on_time ? time : 0.}};
+    const std::array<double, 4> key = {
+      {a.on_solution ? range.lower : 0.,
+       a.on_solution ? range.upper : 0.,
+       a.on_time ? time : 0.,
+       revision_of_cases(diffusion.equation, Term::diffusion)}};
     if (!watcher.has_changed() && key == found_for)
       return;
     found_for.reset();

@@ -112,7 +112,7 @@ namespace DDG::internal
     ChangeWatcher<dim>     watcher;
 
     /** The range and the time that the ceiling is for. */
-    std::optional<std::array<double, 3>> found_for;
+    std::optional<std::array<double, 4>> found_for;
   };
 } // namespace DDG::internal
 

@@ -66,7 +66,7 @@ namespace DDG::internal
   {
     const double most = sign > 0. ? values.range.upper : -values.range.lower;
     Cause        cause;
-    if (most > 0.)
+    if (most > 0. && !(may_overflow && most == infinity))
       cause = what + std::string(sign > 0. ? " raises u" : " lowers u") +
               (with_place ? " at " + to_string(sign > 0. ? values.highest_at :
                                                            values.lowest_at) :
@@ -311,6 +311,74 @@ namespace DDG::internal
   Drift<dim>::find(const double c, const double sign, const bool quick) const
     -> Cause
   {
+    const Coupling *const coupling = Coupling::of(problem.equation());
+    Cause                 cause    = of_content(c);
+    for_each_case(
+      coupling,
+      coupling == nullptr ?
+        Coupling::Numbers() :
+        Coupling::united({coupling->in(Term::source), coupling->in_laws}),
+      [&]() {
+        if (!cause)
+          cause = of_supplies(c, sign, quick);
+        may_overflow = true;
+      });
+    may_overflow = false;
+    if (!cause && !is_flux_shared(c))
+      return of_flux(c, sign);
+    return cause ? cause : "the flux depends on other unknowns";
+  }
+
+  template <int dim>
+  bool
+  Drift<dim>::varies_with_others(const Term                 term,
+                                 const double               c,
+                                 const std::vector<double> &times) const
+  {
+    const TermSampler<dim> sampler(problem.equation(), term);
+    bool                   varies = false;
+    const auto visit = [&](const Positions<dim> &positions, unsigned int) {
+      const std::vector<double> first =
+        sampler.values_at(positions, c, times[0]);
+      for (const double time : times)
+        for_each_case(problem.equation(), term, [&]() {
+          varies |= sampler.values_at(positions, c, time) != first;
+        });
+    };
+    if (sampler.dependence.on_position)
+      for_each_cell_block(grid, visit);
+    else
+      visit(Positions<dim>::anywhere(), 0);
+    return grid.comm.any(varies);
+  }
+
+  template <int dim>
+  bool
+  Drift<dim>::is_flux_shared(const double c) const
+  {
+    return revision_of_cases(problem.equation(), Term::flux) > 0. &&
+           varies_with_others(Term::flux, c, {span.lower});
+  }
+
+  template <int dim>
+  auto
+  Drift<dim>::of_content(const double c) const -> Cause
+  {
+    if (content_moves(problem.equation()) &&
+        varies_with_others(Term::content,
+                           c,
+                           Enclosure<dim>({problem.equation(), Term::content})
+                             .times(span, n_times_of_flow)))
+      return "the content changes while u stays";
+    return std::nullopt;
+  }
+
+  template <int dim>
+  auto
+  Drift<dim>::of_supplies(const double c,
+                          const double sign,
+                          const bool   quick) const -> Cause
+  {
     for (const Supply &supply : supplies)
       if (Cause cause = supply.depends_on_value() ?
                           of_supply(supply, c, sign, quick) :
@@ -318,9 +386,7 @@ namespace DDG::internal
         return cause;
     if (compression && c != 0.)
       return compression;
-    if (Cause source = of_source(c, sign, quick))
-      return source;
-    return of_flux(c, sign);
+    return of_source(c, sign, quick);
   }
 
   template <int dim>
@@ -337,7 +403,9 @@ namespace DDG::internal
   bool
   Drift<dim>::depends_on_value() const
   {
-    return compression || flux_can_move || has_reaction();
+    return compression || flux_can_move || has_reaction() ||
+           content_moves(problem.equation()) ||
+           revision_of_cases(problem.equation(), Term::flux) > 0.;
   }
 
   template <int dim>

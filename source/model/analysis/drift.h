@@ -49,6 +49,24 @@ namespace DDG::internal
     has_reaction() const;
 
   private:
+    /** Whether a @p term at u = @p c differs between the cases of its
+     * companions, or between the @p times. */
+    bool
+    varies_with_others(const Term                 term,
+                       const double               c,
+                       const std::vector<double> &times) const;
+
+    /** If so, its divergence may have any sign. */
+    bool
+    is_flux_shared(const double c) const;
+
+    Cause
+    of_content(const double c) const;
+
+    /** Those, the velocity and the source, for the present values of the
+     * companions. */
+    Cause
+    of_supplies(const double c, const double sign, const bool quick) const;
     /** A boundary flux, a point source or a surface source. */
     struct Supply
     {
@@ -126,6 +144,10 @@ namespace DDG::internal
     std::optional<Survey>               source_survey;
     bool                                flux_can_move = false;
     std::vector<Supply>                 supplies;
+
+    /** Set while the companions lie far out, where a law may overflow. Zero
+     * times infinity is then no push. */
+    mutable bool may_overflow = false;
   };
 } // namespace DDG::internal
 

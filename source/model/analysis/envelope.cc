@@ -92,6 +92,9 @@ namespace DDG::internal
     , range(range)
     , time(time)
   {
+    if (const Coupling *coupling = Coupling::of(equation))
+      added_speed = coupling->companions->added_speeds[coupling->own];
+
     // Each sample of a tensor costs a pass over the mesh, so take few.
     Datum<dim> a(equation, Term::diffusion);
     a.dependence.on_position |= diffusion.n_entries > 1;
@@ -117,9 +120,11 @@ namespace DDG::internal
       return;
 
     Velocities velocities;
-    for (const auto &sample : sample_velocity(Positions<dim>::anywhere()))
-      if (is_finite(sample[0]))
-        velocities.push_back(sample[0]);
+    for_each_case(equation, Term::flux, [&]() {
+      for (const auto &sample : sample_velocity(Positions<dim>::anywhere()))
+        if (is_finite(sample[0]))
+          velocities.push_back(sample[0]);
+    });
     if (velocities.empty())
       return;
     add_steep_end(range.lower, range.upper, velocities);
@@ -194,22 +199,26 @@ namespace DDG::internal
     std::vector<Diffusivities> samples;
     if (diffusion.n_entries > 1)
       {
-        for (const double z : u_of_diffusion)
-          for (Diffusivity<dim> &a :
-               samples.emplace_back(diffusion.tensors_at(positions, z, time)))
-            if (!is_finite(a))
-              a.clear();
+        for_each_case(diffusion.equation, Term::diffusion, [&]() {
+          for (const double z : u_of_diffusion)
+            for (Diffusivity<dim> &a :
+                 samples.emplace_back(diffusion.tensors_at(positions, z, time)))
+              if (!is_finite(a))
+                a.clear();
+        });
         return samples;
       }
 
     std::vector<double> largest(positions.size, 0.);
-    for (const double z : u_of_diffusion)
-      {
-        const std::vector<double> a = diffusion.values_at(positions, z, time);
-        for (std::size_t i = 0; i < a.size(); ++i)
-          if (std::isfinite(a[i]))
-            largest[i] = std::max(largest[i], std::abs(a[i]));
-      }
+    for_each_case(diffusion.equation, Term::diffusion, [&]() {
+      for (const double z : u_of_diffusion)
+        {
+          const std::vector<double> a = diffusion.values_at(positions, z, time);
+          for (std::size_t i = 0; i < a.size(); ++i)
+            if (std::isfinite(a[i]))
+              largest[i] = std::max(largest[i], std::abs(a[i]));
+        }
+    });
     samples.emplace_back(positions.size);
     std::transform(
       largest.begin(), largest.end(), samples[0].begin(), isotropic<dim>);
@@ -281,6 +290,24 @@ namespace DDG::internal
   Envelope<dim>::normal_speeds(const Positions<dim> &positions,
                                Interval             *speeds) const
   {
+    own_normal_speeds(positions, speeds);
+    if (revision_of_cases(flux.equation, Term::flux) == 0.)
+      return;
+
+    std::vector<Interval> own(positions.size);
+    for_each_case(flux.equation, Term::flux, [&]() {
+      own_normal_speeds(positions, own.data());
+      for (std::size_t i = 0; i < own.size(); ++i)
+        speeds[i] = hull(
+          speeds[i], {own[i].lower - added_speed, own[i].upper + added_speed});
+    });
+  }
+
+  template <int dim>
+  void
+  Envelope<dim>::own_normal_speeds(const Positions<dim> &positions,
+                                   Interval             *speeds) const
+  {
     if (!flux.dependence.on_position)
       {
         for (std::size_t i = 0; i < positions.size; ++i)
@@ -344,10 +371,17 @@ namespace DDG::internal
   {
     Velocities fastest(positions.size, uniform_fastest);
     if (flux.dependence.on_position)
-      for (const auto &sample : sample_velocity(positions))
-        for (std::size_t i = 0; i < positions.size; ++i)
-          if (is_finite(sample[i]))
-            fastest[i] = longest(fastest[i], sample[i]);
+      for_each_case(flux.equation, Term::flux, [&]() {
+        for (const auto &sample : sample_velocity(positions))
+          for (std::size_t i = 0; i < positions.size; ++i)
+            if (is_finite(sample[i]))
+              fastest[i] = longest(fastest[i], sample[i]);
+      });
+
+    for (std::size_t i = 0; i < fastest.size() && added_speed > 0.; ++i)
+      fastest[i] += added_speed * (fastest[i].norm() > 0. ?
+                                     fastest[i] / fastest[i].norm() :
+                                     dealii::Point<dim>::unit_vector(0));
     return fastest;
   }
 

@@ -12,8 +12,8 @@ namespace DDG::internal
 
   /**
    * The most that the diffusion and the flux can do at one time, while the
-   * solution lies in a range. It looks where their Enclosure says, and passes
-   * over values that are not finite.
+   * solution lies in a range, and its companions in theirs. It looks where
+   * their Enclosure says, and passes over values that are not finite.
    */
   template <int dim>
   class Envelope
@@ -47,6 +47,9 @@ namespace DDG::internal
     fastest_velocity(const Positions<dim> &positions) const;
 
   private:
+    /** For the present values of the companions. */
+    void
+    own_normal_speeds(const Positions<dim> &positions, Interval *speeds) const;
     std::vector<Diffusivities>
     sample_diffusion(const Positions<dim> &positions) const;
 
@@ -64,6 +67,9 @@ namespace DDG::internal
     const TermSampler<dim> diffusion, flux;
     const Interval         range;
     const double           time;
+
+    /** See Companions::added_speeds. */
+    double added_speed = 0.;
 
     /** Where each is looked at. */
     std::vector<double> u_of_diffusion, u_of_flux;

@@ -4,6 +4,7 @@
 
 #include "base/array_operations.h"
 #include "enclosure.h"
+#include "model/coupling.h"
 
 namespace DDG::internal
 {
@@ -121,7 +122,9 @@ namespace DDG::internal
       return nullptr;
 
     auto factors = DescribedEquation<dim>::factors_of(equation);
+    const Coupling *const coupling = Coupling::of(equation);
     if (equation.terms().diffusion_type == DiffusionType::scalar &&
+        (coupling == nullptr || coupling->in(Term::diffusion).empty()) &&
         !a.on_position && !a.on_time &&
         !(factors && factors->laws[0].potential))
       factors.reset(new DiffusionFactors<dim>{

@@ -208,10 +208,12 @@ namespace DDG::internal
 
   template <int dim>
   void
-  LocalTerms<dim>::set_time(const double        new_time,
-                            const Interval     &values,
-                            const Continuation &beyond)
+  LocalTerms<dim>::set_time(const double                 new_time,
+                            const Interval              &values,
+                            const Continuation          &beyond,
+                            const CompanionSamples<dim> *others)
   {
+    companions   = others;
     admissible   = values;
     continuation = beyond.for_sinks();
     for (const auto &[place, sites] : cells)
@@ -231,29 +233,92 @@ namespace DDG::internal
 
   template <int dim>
   double
-  LocalTerms<dim>::flux_at(const Site         &site,
+  LocalTerms<dim>::conductance_at(const unsigned int place,
+                                  const Site        &site,
+                                  const double       u) const
+  {
+    std::optional<Companions::Visit> visit;
+    if (companions != nullptr)
+      {
+        std::vector<double> values = coupling->companions->values;
+        for (const unsigned int k : coupling->in_contacts)
+          {
+            const Interval &bounds =
+              companions->system->continuations[k].bounds;
+            values[k] =
+              clamp(0.5 * (companions->at(place, site.basis, k) +
+                           companions->at(site.other, site.other_basis, k)),
+                    bounds.lower,
+                    bounds.upper);
+          }
+        visit.emplace(*coupling->companions, std::move(values));
+      }
+
+    const double h = site.law->value(
+      clamp(u, continuation.bounds.lower, continuation.bounds.upper),
+      site.x,
+      time);
+    AssertThrow(h >= 0. && std::isfinite(h),
+                ExcInvalidInput("The conductance of the contact ",
+                                quote(site.law->name),
+                                " at ",
+                                to_string(site.x),
+                                " and t = ",
+                                time,
+                                " is ",
+                                h,
+                                ". It must be finite and not negative."));
+    return h;
+  }
+
+  template <int dim>
+  double
+  LocalTerms<dim>::flux_in_system(const unsigned int place,
+                                  const Site        &site,
+                                  const double       u) const
+  {
+    std::vector<double> values = coupling->companions->values, result(1);
+    UnknownArrays       arrays(values.size());
+    for (const unsigned int k : used)
+      arrays[k] =
+        &(values[k] =
+            k == coupling->own ? u : companions->at(place, site.basis, k));
+
+    ContinuedLaw{companions->system->continuations,
+                 used,
+                 ContinuedLaw::sink,
+                 1,
+                 [&](const UnknownArrays &inside, std::vector<double> &g) {
+                   std::vector<double> own = values;
+                   for (const unsigned int k : used)
+                     own[k] = *inside[k];
+                   const Companions::Visit visit(*coupling->companions,
+                                                 std::move(own));
+                   g[0] = site.law->value(*inside[coupling->own], site.x, time);
+                 }}
+      .evaluate(arrays, result);
+    return result[0];
+  }
+
+  template <int dim>
+  double
+  LocalTerms<dim>::flux_at(const unsigned int  place,
+                           const Site         &site,
                            const double        u,
                            const PolynomialAt &u_at) const
   {
     const LocalLaw<dim> &law = *site.law;
     if (site.other != no_place)
       {
-        const double h = law.value(0., site.x, time);
-        AssertThrow(h >= 0. && std::isfinite(h),
-                    ExcInvalidInput("The conductance of the contact ",
-                                    quote(law.name),
-                                    " at ",
-                                    to_string(site.x),
-                                    " and t = ",
-                                    time,
-                                    " is ",
-                                    h,
-                                    ". It must be finite and not negative."));
-        return h * (u_at(site.other).value(site.other_basis) - u);
+        const double other = u_at(site.other).value(site.other_basis);
+        return conductance_at(place, site, 0.5 * (u + other)) * (other - u);
       }
 
-    const double z      = clamp(u, admissible.lower, admissible.upper),
-                 inside = continuation.anchor(z),
+    const double z = clamp(u, admissible.lower, admissible.upper);
+    if (companions != nullptr && law.dependence.on_solution)
+      return flux_in_system(place, site, z);
+
+    const double inside = continuation.anchor(z),
                  g      = law.value(inside, site.x, time);
     if (z == inside || !law.dependence.on_solution || !(continuation.step > 0.))
       return g;
@@ -277,7 +342,8 @@ namespace DDG::internal
             !grid[site.side->place].at_boundary(site.side->face) &&
             !grid.is_contact(grid[site.side->place], site.side->face))
           site.share = share_of(site, value);
-        site.flow = site.share * site.weight * flux_at(site, value, u_at);
+        site.flow =
+          site.share * site.weight * flux_at(place, site, value, u_at);
 
         double added = site.flow;
         if (const std::size_t first = grid.boundary_ids.size();
@@ -307,23 +373,46 @@ namespace DDG::internal
   }
 
   template <int dim>
+  double
+  LocalTerms<dim>::steepness_at(const Site &site, const Interval &range) const
+  {
+    constexpr unsigned int n_gaps = 8;
+
+    const LocalLaw<dim> &law        = *site.law;
+    const bool           is_contact = site.other != no_place;
+    if (!law.dependence.on_solution)
+      return is_contact ? law.value(0., site.x, time) : 0.;
+
+    double most = 0.;
+    for_each_case(
+      coupling,
+      coupling == nullptr ? used :
+      is_contact          ? coupling->in_contacts :
+                            coupling->in_laws,
+      [&]() {
+        // The flux h (u' - u) also falls as h changes.
+        const double slope =
+          steepness<dim>(law.value, site.x, time, range, admissible);
+        most = std::max(most, is_contact ? 0. : slope);
+        for (unsigned int k = 0; k <= n_gaps && is_contact; ++k)
+          most = std::max(
+            most,
+            law.value(range.lower + width(range) * k / n_gaps, site.x, time) +
+              0.5 * slope * width(range));
+      });
+    return most;
+  }
+
+  template <int dim>
   void
   LocalTerms<dim>::add_losses(const unsigned int place,
                               const Interval    &range,
                               MeanLoss<dim>     &loss) const
   {
     for (const Site &site : cells.at(place))
-      {
-        const LocalLaw<dim> &law = *site.law;
-        const double         kappa =
-          site.other != no_place ?
-                    law.value(0., site.x, time) :
-                  law.dependence.on_solution ?
-                    steepness<dim>(law.value, site.x, time, range, admissible) :
-                    0.;
-        loss.add_outflow(site.on_reference,
-                         kappa * site.weight / grid[place].cell_volume);
-      }
+      loss.add_outflow(site.on_reference,
+                       steepness_at(site, range) * site.weight /
+                         grid[place].cell_volume);
   }
 
   template <int dim>

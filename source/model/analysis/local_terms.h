@@ -5,6 +5,7 @@
 #include <ddg/scheme/mean_loss.h>
 
 #include "grid/source_places.h"
+#include "model/companion_samples.h"
 #include "model/local_laws.h"
 
 namespace DDG::internal
@@ -37,9 +38,10 @@ namespace DDG::internal
     /** Values of u are clamped into @p admissible, and the laws are continued
      * @p beyond. */
     void
-    set_time(const double        time,
-             const Interval     &admissible = {},
-             const Continuation &beyond     = {});
+    set_time(const double                 time,
+             const Interval              &admissible = {},
+             const Continuation          &beyond     = {},
+             const CompanionSamples<dim> *others     = nullptr);
 
     /** VelocityTable::well_rates, to be multiplied by @p factor. The operators
      * leave out what such a flow does to a cell's mean, and moments() then
@@ -150,7 +152,25 @@ namespace DDG::internal
     list_sources();
 
     double
-    flux_at(const Site &site, const double u, const PolynomialAt &u_at) const;
+    flux_at(const unsigned int  place,
+            const Site         &site,
+            const double        u,
+            const PolynomialAt &u_at) const;
+
+    /** It sees the mean of the two sides of each unknown. */
+    double
+    conductance_at(const unsigned int place,
+                   const Site        &site,
+                   const double       u) const;
+
+    double
+    flux_in_system(const unsigned int place,
+                   const Site        &site,
+                   const double       u) const;
+
+    /** The most that a site's flux falls as u rises by one. */
+    double
+    steepness_at(const Site &site, const Interval &range) const;
 
     const Problem<dim>                         &problem;
     const Grid<dim>                            &grid;
@@ -169,6 +189,15 @@ namespace DDG::internal
     double       time = NAN;
     Interval     admissible;
     Continuation continuation;
+
+    const Coupling *const        coupling   = Coupling::of(problem.equation());
+    const CompanionSamples<dim> *companions = nullptr;
+
+    /** The companions in the laws, and the equation's own unknown. */
+    const Coupling::Numbers used =
+      coupling == nullptr ?
+        Coupling::Numbers() :
+        Coupling::united({coupling->in_laws, {coupling->own}});
   };
 
   /** The largest $|g'|$ of a law at @p x, for u in @p range. */

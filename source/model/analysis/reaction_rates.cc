@@ -58,8 +58,9 @@ namespace DDG::internal
 
       // A source that is the same everywhere acts fastest where the capacity is
       // least.
-      const CapacitySampler<dim> content(problem.equation(), range, bounds);
-      const bool                 is_uniform =
+      const CapacitySampler<dim> content(
+        problem.equation(), range, bounds, time);
+      const bool is_uniform =
         !dependence.on_position && !content.sampler.dependence.on_position;
       Capacities overall = {{infinity}, {infinity}};
       if (!is_uniform && !dependence.on_position)

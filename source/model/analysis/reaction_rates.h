@@ -31,6 +31,18 @@ namespace DDG::internal
     /** If a sink jumps at a bound, or all but: the width of the ramp that
      * stands in for it, and for which the rates hold. See Continuation. */
     double ramp = 0.;
+
+    /** Raise each to an @p other's. */
+    void
+    include(const ReactionRates &other)
+    {
+      for (const auto rate : {&ReactionRates::bound,
+                              &ReactionRates::slope,
+                              &ReactionRates::growth,
+                              &ReactionRates::bend,
+                              &ReactionRates::ramp})
+        this->*rate = std::max(this->*rate, other.*rate);
+    }
   };
 
   /**

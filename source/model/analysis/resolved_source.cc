@@ -13,14 +13,19 @@ namespace DDG::internal
 
   template <int dim>
   void
-  ResolvedSource<dim>::set_time(const double        new_time,
-                                const Continuation &beyond)
+  ResolvedSource<dim>::set_time(const double                 new_time,
+                                const Continuation          &beyond,
+                                const CompanionSamples<dim> *others)
   {
-    continuation = beyond;
-    const SharedOutlines outlines =
-      sampler.dependence.on_position ?
-        DescribedEquation<dim>::outlines_of(problem.equation(), Term::source) :
-        nullptr;
+    continuation                   = beyond;
+    companions                     = others;
+    const Coupling *const coupling = Coupling::of(problem.equation());
+    const SharedOutlines  outlines =
+      coupling != nullptr && sampler.dependence.on_solution ?
+         coupling->reaction_outlines :
+       sampler.dependence.on_position ?
+         DescribedEquation<dim>::outlines_of(problem.equation(), Term::source) :
+         nullptr;
     const bool is_new    = !survey || survey->outlines != outlines,
                has_moved = std::exchange(time, new_time) != new_time;
     if (is_new)
@@ -80,11 +85,14 @@ namespace DDG::internal
 
   template <int dim>
   Unknowns<dim>
-  ResolvedSource<dim>::moments_on(const Cell &cell, const double *u) const
+  ResolvedSource<dim>::moments_on(const Cell          &cell,
+                                  const double        *u,
+                                  const double *const *unknowns) const
   {
+    Positions<dim> positions = cell.points.positions();
+    positions.unknowns       = unknowns;
     std::vector<double> fine(cell.points.size());
-    sampler.sample(
-      cell.points.positions(), u, time, {{fine.data()}}, continuation);
+    sampler.sample(positions, u, time, {{fine.data()}}, continuation);
     Unknowns<dim> moments = {};
     for (std::size_t j = 0; j < fine.size(); ++j)
       for (unsigned int i = 0; i < moments.size(); ++i)
@@ -119,8 +127,26 @@ namespace DDG::internal
             std::clamp(solution.value(basis), limits.lower, limits.upper));
       }
 
+    std::vector<std::vector<double>> others;
+    UnknownArrays                    arrays;
+    if (companions != nullptr && sampler.dependence.on_solution)
+      {
+        arrays.resize(companions->system->admissible.size());
+        for (const unsigned int unknown :
+             companions->coupling->in(Term::source))
+          {
+            std::vector<double> &values = others.emplace_back();
+            for (const Unknowns<dim> &basis : cell.basis)
+              values.push_back(companions->at(place, basis, unknown));
+            arrays[unknown] = values.data();
+          }
+      }
+
     const auto projection = measure.source_with(
-      cell.moments ? *cell.moments : moments_on(cell, fine_u.data()));
+      cell.moments ? *cell.moments :
+                     moments_on(cell,
+                                fine_u.data(),
+                                arrays.empty() ? nullptr : arrays.data()));
     for (unsigned int q = 0; q < rule.size(); ++q)
       s[q * stride] = projection[q];
   }

@@ -5,6 +5,7 @@
 
 #include "mesh_surveys.h"
 #include "model/change_watcher.h"
+#include "model/companion_samples.h"
 #include "model/sampling.h"
 
 namespace DDG::internal
@@ -33,7 +34,9 @@ namespace DDG::internal
     }
 
     void
-    set_time(const double time, const Continuation &beyond = {});
+    set_time(const double                 time,
+             const Continuation          &beyond = {},
+             const CompanionSamples<dim> *others = nullptr);
 
     bool
     is_empty() const
@@ -78,7 +81,9 @@ namespace DDG::internal
 
     /** Of the source with the basis, given u at the rule's points. */
     Unknowns<dim>
-    moments_on(const Cell &cell, const double *u) const;
+    moments_on(const Cell          &cell,
+               const double        *u,
+               const double *const *unknowns = nullptr) const;
 
     void
     build_rule(const unsigned int place, Cell &cell) const;
@@ -91,6 +96,7 @@ namespace DDG::internal
     double                       time = NAN;
     Interval                     admissible;
     Continuation                 continuation;
+    const CompanionSamples<dim> *companions = nullptr;
     std::map<unsigned int, Cell> cells;
   };
 } // namespace DDG::internal

@@ -46,6 +46,17 @@ namespace DDG::internal::fused
   {
     static_assert(Blocks::size == cells_per_chunk);
 
+    model.companions.sample_in_cells = [this](const unsigned int unknown,
+                                              double            *values) {
+      const SystemState &system      = *this->model.companions.system;
+      of_companions.source           = system.unknowns.values(unknown);
+      of_companions.admissible_lower = system.admissible[unknown].lower;
+      of_companions.admissible_upper = system.admissible[unknown].upper;
+      double *const own              = std::exchange(present->cell_u, values);
+      this->kernel.sample_cells(of_companions, *present);
+      present->cell_u = own;
+    };
+
     for (std::size_t cell = 0; cell < layout.n_owned_cells; ++cell)
       {
         if (model.has_side_terms(layout.places[cell]))
@@ -86,6 +97,8 @@ namespace DDG::internal::fused
          c < model.cell_diffusion.n_entries && is_uniform(diffusion);
          ++c)
       pass.uniform_diffusion[c] = *model.cell_diffusion.samples(0, c);
+    if (model.companions.system != nullptr)
+      of_companions = pass;
   }
 
   template <int dim>
@@ -112,6 +125,7 @@ namespace DDG::internal::fused
                                           const std::size_t c,
                                           Chunk            &chunk)
   {
+    present      = &chunk;
     chunk.cell_u = cell_u.data();
     if (model.cell_diffusion.needs_solution())
       kernel.sample_cells(pass, chunk);
@@ -148,6 +162,7 @@ namespace DDG::internal::fused
         a.point_at(c, 2, chunk.outer_a);
       }
 
+    present      = &chunk;
     chunk.cell_u = cell_u.data();
     if (pass.has_flux || model.source.needs_solution())
       kernel.sample_cells(pass, chunk);

@@ -86,6 +86,11 @@ namespace DDG::internal::fused
 
     Array<double> cell_u, face_u, neighbors, side_terms, volumes;
     Lanes         source_sums = 0.;
+
+    /** What the kernel needs to sample another unknown, in the chunk at hand.
+     */
+    Pass   of_companions = {};
+    Chunk *present       = nullptr;
   };
 } // namespace DDG::internal::fused
 

@@ -41,7 +41,8 @@ namespace DDG::internal
       return (a.on_solution || terms.has_flux) && !a.on_position &&
              !dependence_of(terms, Term::flux).on_position &&
              !terms.has_source && !(terms.has_flux && terms.is_axisymmetric) &&
-             LocalLaws<dim>::of(equation).sources.empty();
+             LocalLaws<dim>::of(equation).sources.empty() &&
+             Coupling::of(equation) == nullptr;
     }
 
     template <int dim>

@@ -246,7 +246,7 @@ namespace DDG::internal
     local_terms.set_time(time, admissible);
     std::optional<CapacitySampler<dim>> content;
     if (has_nonlinear_content(terms))
-      content.emplace(problem.equation(), range, admissible);
+      content.emplace(problem.equation(), range, admissible, time);
 
     // Those of the largest diffusion, as in the FrozenEquation.
     std::optional<LeastDiffusions<dim>> least;

@@ -27,7 +27,7 @@ namespace DDG::internal
       , range(range)
       , admissible(admissible_values(problem, time))
       , time(time)
-      , capacities(problem.equation(), range, admissible)
+      , capacities(problem.equation(), range, admissible, time)
     {
       const Terms given            = problem.equation().terms();
       frozen.diffusion_type        = given.diffusion_type;
@@ -37,9 +37,9 @@ namespace DDG::internal
                                        ContentType::none;
       frozen.content               = dependence_of(given, Term::content);
       frozen.diffusion.on_solution = frozen.diffusion.on_time =
-        frozen.content.on_solution = false;
-      frozen.is_axisymmetric       = given.is_axisymmetric;
-      frozen.is_spherical          = given.is_spherical;
+        frozen.content.on_solution = frozen.content.on_time = false;
+      frozen.is_axisymmetric = given.is_axisymmetric;
+      frozen.is_spherical    = given.is_spherical;
 
       if (!DescribedEquation<dim>::local_laws_of(problem.equation()))
         return;

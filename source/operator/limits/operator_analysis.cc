@@ -36,7 +36,7 @@ namespace DDG::internal
                       !a.on_position && !terms.has_flux &&
                       terms.velocity_type == VelocityType::none &&
                       !has_nonlinear_content(terms);
-        for (const Term term : {Term::diffusion, Term::flux})
+        for (const Term term : {Term::diffusion, Term::flux, Term::content})
           follows_time |= dependence_of(terms, term).on_time;
 
         const auto follow = [&](const bool on_solution, const bool on_time) {
@@ -142,8 +142,43 @@ namespace DDG::internal
                const double    affordable,
                const bool      has_ramp) override
       {
-        return reaction_rates(
-          problem, grid, source, range, time, affordable, has_ramp);
+        const Coupling *const coupling = Coupling::of(problem.equation());
+        ReactionRates         most;
+        double                least_slope = infinity;
+        for_each_case(
+          coupling,
+          coupling == nullptr ?
+            Coupling::Numbers() :
+            Coupling::united({coupling->in(Term::source), coupling->in_laws}),
+          [&]() {
+            const ReactionRates own = reaction_rates(
+              problem, grid, source, range, time, affordable, has_ramp);
+            most.include(own);
+            least_slope = std::min(least_slope, own.slope);
+          });
+        most.bend = std::max(most.bend, most.slope - least_slope);
+        return most;
+      }
+
+      std::vector<double>
+      term_at(const Term                       term,
+              const std::vector<unsigned int> &places,
+              const UnknownArrays             &unknowns,
+              const double                     time) const override
+      {
+        PointList<dim> centres;
+        for (const unsigned int place : places)
+          centres.add(grid[place].centre(), grid[place]);
+        Positions<dim> positions = centres.positions();
+        positions.unknowns       = unknowns.data();
+        std::vector<double> values =
+          TermSampler<dim>(problem.equation(), term)
+            .values(
+              positions, unknowns[Coupling::of(problem.equation())->own], time);
+        for (std::size_t i = 0; i < values.size(); ++i)
+          values[i] /=
+            grid.measure(grid[places[i % places.size()]]).capacities[0];
+        return values;
       }
 
       double
@@ -223,9 +258,11 @@ namespace DDG::internal
 
         bool       vanishes = false;
         const auto visit = [&](const Positions<dim> &positions, unsigned int) {
-          for (const double u : values)
-            for (const auto &a : diffusion.tensors_at(positions, u, time))
-              vanishes |= !(eigenvalues<dim>(a).lower > 0.);
+          for_each_case(problem.equation(), Term::diffusion, [&]() {
+            for (const double u : values)
+              for (const auto &a : diffusion.tensors_at(positions, u, time))
+                vanishes |= !(eigenvalues<dim>(a).lower > 0.);
+          });
         };
         if (diffusion.dependence.on_position)
           for_each_cell_block(grid, visit);

@@ -2,7 +2,9 @@
 #define ddg_operator_limits_operator_analysis_h
 
 #include "model/analysis/data_probes.h"
+#include "model/continuation.h"
 #include "model/local_laws.h"
+#include "model/terms.h"
 #include "step_rates.h"
 
 namespace DDG::internal
@@ -69,6 +71,16 @@ namespace DDG::internal
               const double                  time,
               const double                  rate,
               double                       *convective_share) = 0;
+
+    /** The source or the flux at the centres of some owned cells, which are
+     * named by their @p places, over the capacity there. The
+     * @p unknowns have an array each. The result has one component after the
+     * other. */
+    virtual std::vector<double>
+    term_at(const Term                       term,
+            const std::vector<unsigned int> &places,
+            const UnknownArrays             &unknowns,
+            const double                     time) const = 0;
 
     /** Whether F is not linear in u, so that it can make shocks. */
     virtual bool

@@ -49,7 +49,7 @@ namespace DDG::internal
     if (!looks && !looks_for_fronts)
       return;
 
-    const State    u      = op.u_of(solution);
+    const State    u      = whole.u_of(solution, time).component(c);
     const Interval values = confine(hull(range, parts.boundary_range.at(time)),
                                     op.analysis->admissible(time));
     if (looks_for_fronts)
@@ -79,13 +79,13 @@ namespace DDG::internal
                                  const double    time)
   {
     // The run's count of work, and so its choices, must stay as they are.
-    const Work work = op.work;
+    const Work work = whole.work;
 
     op.cover(hull(op.covered, range), op.ramp_width);
-    const State rate = op.residual(u, time);
-    op.work          = work;
+    const State rate = whole.residual(u, time).component(c);
+    whole.work       = work;
 
-    const Secants       secants = op.secants();
+    const Secants       secants = op.space.secants();
     std::vector<double> speeds  = op.graph().means(rate);
     for (std::size_t cell = 0; cell < speeds.size(); ++cell)
       speeds[cell] /= secants.slope(cell);
@@ -94,9 +94,10 @@ namespace DDG::internal
 
   template <int dim>
   Resolution
-  ResolutionWatch<dim>::assess(const SolutionVector &state,
-                               const double          time,
-                               const bool            is_steady)
+  ResolutionWatch<dim>::assess(const State    &last,
+                               const Interval &range,
+                               const double    time,
+                               const bool      is_steady)
   {
     // Beyond these a result is visibly wrong. A front that is well resolved has
     // a large error in the first norm, but in so few cells that the second is
@@ -107,9 +108,7 @@ namespace DDG::internal
     // shares of its largest one, and of its size, then stand in.
     constexpr double share_of_largest = 1e-3, share_of_size = 1e-8;
 
-    const Interval range = parts.range_of(state, time);
-    const State    last  = parts.load(state);
-    const State    u     = op.u_of(last);
+    const State u = whole.u_of(last, time).component(c);
 
     const JumpEstimate<dim> now(parts, u, range, time);
     const double largest  = std::max(largest_variation, now.variation),

@@ -24,10 +24,15 @@ namespace DDG::internal
   class ResolutionWatch
   {
   public:
-    /** Both must outlive it. */
-    ResolutionWatch(StageParts<dim> &parts, Operator &op)
+    /** For unknown number @p c, whose @p parts they are. Both must outlive it.
+     * The States have all unknowns. */
+    ResolutionWatch(StageParts<dim>   &parts,
+                    Operator          &whole,
+                    const unsigned int c)
       : parts(parts)
-      , op(op)
+      , whole(whole)
+      , op(whole[c])
+      , c(c)
     {
     }
 
@@ -43,9 +48,10 @@ namespace DDG::internal
     /** For the run's last @p state. One that @p is_steady has forgotten its
      * way. */
     Resolution
-    assess(const SolutionVector &state,
-           const double          time,
-           const bool            is_steady);
+    assess(const State    &state,
+           const Interval &range,
+           const double    time,
+           const bool      is_steady);
 
     void
     transfer(SavedState &state);
@@ -64,8 +70,10 @@ namespace DDG::internal
     double
     speed_of(const State &u, const Interval &range, const double time);
 
-    StageParts<dim> &parts;
-    Operator        &op;
+    StageParts<dim>   &parts;
+    Operator          &whole;
+    Component         &op;
+    const unsigned int c;
 
     /** The error has the units of u in the first, and is relative in the
      * second. */

@@ -39,6 +39,8 @@ namespace DDG::internal
     formulas_in(const FixedEntry &entry)
     {
       std::vector<std::string> formulas;
+      if (entry.syntax == EntrySyntax::reactions)
+        return {entry.text};
       if (entry.syntax == EntrySyntax::formulas ||
           entry.syntax == EntrySyntax::by_region ||
           entry.syntax == EntrySyntax::by_boundary)
@@ -113,6 +115,15 @@ namespace DDG::internal
                      const std::string    &name,
                      const FormulaContext &context)
   {
+    AssertThrow(
+      !context.companions || std::count(context.companions->names.begin(),
+                                        context.companions->names.end(),
+                                        name) == 0,
+      ExcInvalidInput("",
+                      entry.name,
+                      ": ",
+                      quote(name),
+                      " is also the name of an unknown. Rename one of them."));
     AssertThrow(
       is_free_name(name) && !context.defines(name),
       ExcInvalidInput(
@@ -208,6 +219,9 @@ namespace DDG::internal
     for (const auto &[name, program] : now.definitions)
       if (program.instructions.back().name == name)
         earlier.definitions[name] = program;
+    for (const std::string &name :
+         now.companions ? now.companions->names : std::vector<std::string>())
+      earlier.definitions[name] = now.definitions.at(name);
     earlier.random_formulas = FormulaContext().random_formulas;
 
     const ParameterFile      no_file;

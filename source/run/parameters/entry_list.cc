@@ -15,10 +15,11 @@ namespace DDG::internal
   }
 
   void
-  EntryList::declare_in(ParameterFile &file) const
+  EntryList::declare_in(ParameterFile &file)
   {
-    for (const EntryDeclaration &entry : entries)
+    while (n_declared < entries.size())
       {
+        const EntryDeclaration &entry = entries[n_declared++];
         Assert(entry.read, dealii::ExcMessage(entry.name + " is never read."));
         file.declare(entry.section,
                      entry.name,
@@ -28,6 +29,16 @@ namespace DDG::internal
                        entry.description :
                        entry.description + " It may change on `--resume`.");
       }
+  }
+
+  std::optional<Entry>
+  EntryList::first_changed(const ParameterFile &file) const
+  {
+    for (const EntryDeclaration &entry : entries)
+      if (const Entry given = file(entry.section, entry.name);
+          given.text != entry.default_value)
+        return given;
+    return std::nullopt;
   }
 
   void

@@ -28,8 +28,14 @@ namespace DDG::internal
     EntryDeclaration &
     add(const std::string &name, const std::string &description);
 
+    /** Those that have been added since the last call. */
     void
-    declare_in(ParameterFile &file) const;
+    declare_in(ParameterFile &file);
+
+    /** The first to which the @p file gives something other than its default.
+     */
+    std::optional<Entry>
+    first_changed(const ParameterFile &file) const;
 
     /** Fill each declaration's target, and then run the steps afterwards. */
     void
@@ -46,6 +52,7 @@ namespace DDG::internal
   private:
     std::string                  section;
     std::deque<EntryDeclaration> entries;
+    std::size_t                  n_declared = 0;
   };
 } // namespace DDG::internal
 

@@ -18,6 +18,9 @@ namespace DDG::internal
     words,
     /** `name = number; ...`, which count only where they are used. */
     constants,
+
+    /** The names on both sides of a colon may be constants. */
+    reactions,
     /** `region: formula; ...`, or one formula for all regions. */
     by_region,
     /** `boundary: formula; ...`. The boundary entries share one `default`. */

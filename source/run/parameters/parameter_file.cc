@@ -106,7 +106,7 @@ namespace DDG::internal
                                     ": the subsection ",
                                     open_section,
                                     " needs an \"end\" before this one."));
-        open_section = find_section(rest, place);
+        open_section = open(rest, place);
       }
     else if (keyword == "end")
       {
@@ -203,12 +203,33 @@ namespace DDG::internal
   }
 
   std::string
+  ParameterFile::open(const std::string &given, const std::string &place)
+  {
+    const std::string word = given.substr(0, given.find(' ')),
+                      name = trim(given.substr(word.size()));
+    if (!declare_member || lower_case(word) != lower_case(family))
+      return find_section(given, place);
+    AssertThrow(!name.empty(),
+                ExcInvalidInput("",
+                                place,
+                                ": this subsection needs a name, as in \"",
+                                family,
+                                " A\"."));
+    if (names.count(family + ' ' + name) == 0)
+      declare_member(name, place);
+    return family + ' ' + name;
+  }
+
+  std::string
   ParameterFile::find_section(const std::string &given,
                               const std::string &place) const
   {
     std::vector<std::string> sections;
     for (const auto &section : names)
       sections.push_back(section.first);
+    if (declare_member &&
+        lower_case(given).rfind(lower_case(family) + ' ', 0) != 0)
+      sections.push_back(family + " NAME");
 
     const auto found = find_name(given, sections);
     AssertThrow(found,
@@ -238,7 +259,7 @@ namespace DDG::internal
     std::map<std::string, std::string> homes;
     for (const auto &[home, entries] : names)
       for (const std::string &entry : entries)
-        homes[all.emplace_back(entry)] = home;
+        homes.try_emplace(all.emplace_back(entry), home);
     if (!section.empty())
       for (const std::string &entry : names.at(section))
         homes[entry] = section;

@@ -4,6 +4,7 @@
 #include <deal.II/base/parameter_handler.h>
 
 #include <filesystem>
+#include <functional>
 
 namespace DDG::internal
 {
@@ -33,6 +34,17 @@ namespace DDG::internal
             const std::string                   &default_text,
             const dealii::Patterns::PatternBase &pattern,
             const std::string                   &description);
+
+    /** A file may open any `subsection FAMILY NAME`. For a new one,
+     * `declare_section(name, place)` must declare its entries. */
+    using DeclareSection =
+      std::function<void(const std::string &, const std::string &)>;
+    void
+    accept_sections(const std::string &word, DeclareSection declare_section)
+    {
+      family         = word;
+      declare_member = std::move(declare_section);
+    }
 
     void
     parse(const std::filesystem::path &file, const unsigned int depth = 0);
@@ -76,6 +88,10 @@ namespace DDG::internal
                      const std::filesystem::path &file,
                      const std::string           &place);
 
+    /** The same as the next, but it declares a new one of the family. */
+    std::string
+    open(const std::string &given, const std::string &place);
+
     std::string
     find_section(const std::string &given, const std::string &place) const;
 
@@ -95,6 +111,9 @@ namespace DDG::internal
     std::map<std::string, std::vector<std::string>> names;
 
     std::string open_section;
+
+    std::string    family;
+    DeclareSection declare_member;
     /** Where each Section/Entry was set. */
     std::map<std::string, std::string> places;
   };

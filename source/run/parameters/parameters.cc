@@ -1,6 +1,7 @@
 #include "parameters.h"
 
 #include "constants.h"
+#include "run/parameters/unknown_sections.h"
 #include "sections/sections.h"
 
 namespace DDG::internal
@@ -8,13 +9,15 @@ namespace DDG::internal
   namespace
   {
     EntryList
-    entries_that_fill(Parameters &p)
+    entries_that_fill(Parameters &p, UnknownEntries &lone)
     {
       EntryList entries;
       declare_mesh_section(entries, p);
       declare_equation_section(entries, p);
-      declare_boundary_section(entries, p);
-      declare_bounds_section(entries, p);
+      declare_terms(entries, p, lone);
+      entries.start_section("Boundary");
+      declare_conditions(entries, p, lone);
+      declare_bounds_section(entries, p, lone);
       declare_scheme_section(entries, p);
       declare_time_section(entries, p);
       declare_adaptivity_section(entries, p);
@@ -29,11 +32,16 @@ namespace DDG::internal
                   const std::function<void(const std::string &)> &warn,
                   const std::vector<std::string>                 &constants)
   {
-    Parameters      p;
-    const EntryList entries = entries_that_fill(p);
-
-    ParameterFile content;
+    Parameters     p;
+    UnknownEntries lone;
+    EntryList      entries = entries_that_fill(p, lone);
+    ParameterFile  content;
     entries.declare_in(content);
+    content.accept_sections(
+      "Unknown", [&](const std::string &name, const std::string &place) {
+        declare_unknown(entries, p, name, place);
+        entries.declare_in(content);
+      });
     content.parse(file);
     for (const std::string &assignment : overrides)
       content.override_with(assignment);
@@ -47,11 +55,26 @@ namespace DDG::internal
         warn(warning);
     p.context.warn = warn;
 
+    name_unknowns(content, p);
     entries.read({content, p.context, file.parent_path()});
+    if (p.unknowns.empty())
+      p.unknowns.push_back(lone);
+    for (unsigned int c = 0; c < p.unknowns.size(); ++c)
+      {
+        p.unknowns[c].context             = p.context;
+        p.unknowns[c].context.own_unknown = c;
+      }
     p.identity = entries.identity(content);
     entries.record_in(content);
     p.as_used = content.print();
     return p;
+  }
+
+  std::vector<std::string>
+  Parameters::unknown_names() const
+  {
+    return context.companions ? context.companions->names :
+                                std::vector<std::string>{"u"};
   }
 
   std::string
@@ -71,9 +94,10 @@ namespace DDG::internal
   void
   print_default_parameters(std::ostream &out)
   {
-    Parameters    unused;
-    ParameterFile defaults;
-    entries_that_fill(unused).declare_in(defaults);
+    Parameters     unused;
+    UnknownEntries lone;
+    ParameterFile  defaults;
+    entries_that_fill(unused, lone).declare_in(defaults);
     out << defaults.print();
   }
 } // namespace DDG::internal

@@ -5,6 +5,7 @@
 #include <ddg/time/time_integrator.h>
 
 #include <chrono>
+#include <deque>
 #include <filesystem>
 #include <optional>
 
@@ -29,6 +30,49 @@ namespace DDG::internal
   {
     std::string      name;
     dealii::Point<3> start, end;
+  };
+
+  /** The entries that belong to one unknown: those of a `subsection Unknown
+   * NAME`, or in a file that has none, of Equation, Boundary and Bounds. */
+  struct UnknownEntries
+  {
+    /** How messages name one of its entries, which a lone unknown has in the @p
+     * section. */
+    std::string
+    path_of(const std::string &section, const std::string &entry) const
+    {
+      return (is_declared ? "Unknown " + name : section) + '/' + entry;
+    }
+
+    std::string name        = "u";
+    bool        is_declared = false;
+
+    /** That of the Parameters, in which u is this unknown. */
+    FormulaContext context = {};
+
+    Entry diffusion = {}, flux = {}, velocity = {}, stream_function = {},
+          source   = {};
+    Entry capacity = {}, content = {}, point_sources = {}, surface_sources = {},
+          contact = {};
+
+    /** Not set for `auto`. */
+    std::optional<bool> is_incompressible = {};
+
+    Entry initial_value = {}, exact_solution = {};
+    Entry dirichlet = {}, neumann = {}, robin = {}, inflow = {},
+          total_flux = {}, wall = {};
+    Entry lower_bound = {}, upper_bound = {};
+  };
+
+  /** One of Equation/Reactions. */
+  struct Reaction
+  {
+    /** The definition that holds its rate. */
+    std::string rate;
+
+    /** By the unknown's number: what it gains for a unit of that rate. None is
+     * zero. */
+    std::map<unsigned int, double> gains;
   };
 
   /**
@@ -66,20 +110,26 @@ namespace DDG::internal
     unsigned int                adaptive_levels    = 0;
     double                      adaptive_tolerance = 0.;
 
-    bool  is_vorticity_model = false;
-    Entry diffusion, flux, velocity, stream_function, source;
-    Entry capacity, content, point_sources, surface_sources, contact;
+    bool is_vorticity_model = false;
 
     std::vector<DataSource> table_sources, field_sources;
 
     /** In the order of their sources. */
     std::vector<LoadedField> fields;
 
-    /** Not set for `auto`. */
-    std::optional<bool> is_incompressible;
-    Entry               initial_value, exact_solution;
-    Entry               dirichlet, neumann, robin, inflow, total_flux, wall;
-    Entry               lower_bound, upper_bound;
+    /** Whether the unknowns have subsections and names of their own. */
+    bool
+    is_system() const
+    {
+      return unknowns[0].is_declared;
+    }
+
+    std::vector<std::string>
+    unknown_names() const;
+
+    /** There is at least one. */
+    std::deque<UnknownEntries> unknowns;
+    std::vector<Reaction>      reactions;
 
     unsigned int degree = 2;
     Scheme       scheme;

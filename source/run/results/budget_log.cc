@@ -9,22 +9,30 @@ namespace DDG::internal
   namespace
   {
     std::string
-    budget_header(const BudgetLog::Labels        &boundaries,
-                  const BudgetNames              &names,
-                  const std::vector<std::string> &probes,
+    budget_header(const Parameters               &parameters,
+                  const BudgetLog::Labels        &boundaries,
+                  const std::vector<BudgetNames> &names,
                   const std::vector<std::string> &quantities)
     {
-      std::string text = "time,mass";
-      for (const auto &boundary : boundaries)
-        text += ',' + csv_cell("inflow " + boundary.second);
-      text += ",source";
-      for (const auto &source : names.sources)
-        text += ',' + csv_cell("source " + source.name);
-      text += ",imbalance,minimum,maximum";
-      for (const std::string &name : names.contacts)
-        text += ',' + csv_cell("contact " + name);
-      for (const std::string &name : probes)
-        text += ',' + csv_cell("u at " + name);
+      std::string text = "time";
+      for (unsigned int c = 0; c < names.size(); ++c)
+        {
+          const UnknownEntries &unknown = parameters.unknowns[c];
+          const std::string     whose =
+            unknown.is_declared ? " of " + unknown.name : "";
+          text += ",mass" + whose;
+          for (const auto &boundary : boundaries)
+            text += ',' + csv_cell("inflow " + boundary.second + whose);
+          text += ",source" + whose;
+          for (const auto &source : names[c].sources)
+            text += ',' + csv_cell("source " + source.name + whose);
+          for (const char *column : {",imbalance", ",minimum", ",maximum"})
+            text += column + whose;
+          for (std::string name : names[c].contacts)
+            text += ',' + csv_cell("contact " + name.append(whose));
+          for (const Probe &probe : parameters.probes)
+            text += ',' + csv_cell(unknown.name + " at " + probe.name);
+        }
       for (const std::string &name : quantities)
         text +=
           ',' +
@@ -37,38 +45,42 @@ namespace DDG::internal
   } // namespace
 
   BudgetLog::BudgetLog(std::filesystem::path           file,
+                       const Parameters               &parameters,
                        const Labels                   &boundaries,
-                       BudgetNames                     given,
-                       const std::vector<std::string> &probes,
+                       std::vector<BudgetNames>        given,
                        const std::vector<std::string> &quantities)
     : CsvLog(std::move(file),
-             budget_header(boundaries, given, probes, quantities))
+             budget_header(parameters, boundaries, given, quantities))
     , names(std::move(given))
   {
   }
 
   void
-  BudgetLog::add_row(const TimeStatistics      &statistics,
-                     const double               mass,
-                     const double               initial_mass,
-                     const Interval            &extrema,
-                     const std::vector<double> &others)
+  BudgetLog::add_row(const std::vector<Account> &accounts,
+                     const std::vector<double>  &quantities)
   {
-    std::vector<double> row = {statistics.time, mass};
-    double imbalance        = mass - initial_mass - statistics.source_mass;
-    for (const auto &entry : statistics.inflow)
-      imbalance -= row.emplace_back(entry.second);
+    std::vector<double> row = {accounts[0].statistics.time};
+    for (unsigned int c = 0; c < accounts.size(); ++c)
+      {
+        const auto &[statistics, mass, initial_mass, extrema, probes] =
+          accounts[c];
+        row.push_back(mass);
+        double imbalance = mass - initial_mass - statistics.source_mass;
+        for (const auto &entry : statistics.inflow)
+          imbalance -= row.emplace_back(entry.second);
 
-    double named = 0.;
-    for (const auto &source : names.sources)
-      named += source.list_in(statistics).at(source.name);
-    row.push_back(statistics.source_mass - named);
-    for (const auto &source : names.sources)
-      row.push_back(source.list_in(statistics).at(source.name));
-    row.insert(row.end(), {imbalance, extrema.lower, extrema.upper});
-    for (const std::string &name : names.contacts)
-      row.push_back(statistics.contacts.at(name));
-    row.insert(row.end(), others.begin(), others.end());
+        double named = 0.;
+        for (const auto &source : names[c].sources)
+          named += source.list_in(statistics).at(source.name);
+        row.push_back(statistics.source_mass - named);
+        for (const auto &source : names[c].sources)
+          row.push_back(source.list_in(statistics).at(source.name));
+        row.insert(row.end(), {imbalance, extrema.lower, extrema.upper});
+        for (const std::string &name : names[c].contacts)
+          row.push_back(statistics.contacts.at(name));
+        row.insert(row.end(), probes.begin(), probes.end());
+      }
+    row.insert(row.end(), quantities.begin(), quantities.end());
     CsvLog::add_row(row);
   }
 

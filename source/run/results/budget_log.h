@@ -3,13 +3,14 @@
 
 #include "csv_log.h"
 #include "operator/budget_names.h"
+#include "run/parameters/parameters.h"
 #include "run_moment.h"
 
 namespace DDG::internal
 {
   /**
-   * budget.csv: the mass inside, what has entered and been made, the extrema, u
-   * at the probes, and the quantities.
+   * budget.csv: for each unknown the mass inside, what has entered and been
+   * made, the extrema, u at the probes, and the quantities.
    */
   class BudgetLog : public CsvLog
   {
@@ -17,22 +18,26 @@ namespace DDG::internal
     using Labels = std::map<dealii::types::boundary_id, std::string>;
 
     BudgetLog(std::filesystem::path           file,
+              const Parameters               &parameters,
               const Labels                   &boundaries,
-              BudgetNames                     names,
-              const std::vector<std::string> &probes,
+              std::vector<BudgetNames>        names,
               const std::vector<std::string> &quantities);
 
-    /** The @p others are the values of the probes, and then of the quantities.
-     */
+    /** What a row says of one unknown. */
+    struct Account
+    {
+      const TimeStatistics &statistics;
+      double                mass, initial_mass;
+      Interval              extrema;
+      std::vector<double>   probes;
+    };
+
     void
-    add_row(const TimeStatistics      &statistics,
-            const double               mass,
-            const double               initial_mass,
-            const Interval            &extrema,
-            const std::vector<double> &others);
+    add_row(const std::vector<Account> &accounts,
+            const std::vector<double>  &quantities);
 
   private:
-    const BudgetNames names;
+    const std::vector<BudgetNames> names;
   };
 
   /** The boundaries' labels in a BudgetLog::content(), in the order of ids. */

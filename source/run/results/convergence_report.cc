@@ -12,6 +12,9 @@ namespace DDG::internal
 {
   namespace
   {
+    /** They come first in a row(). */
+    constexpr std::size_t n_columns_of_mesh = 3;
+
     struct TableCell
     {
       std::string column;
@@ -25,30 +28,34 @@ namespace DDG::internal
     // The orders are computed here, since ConvergenceTable's own cannot pass
     // over a missing error, or be read back for the CSV file.
     std::vector<TableCell>
-    row(const std::vector<ConvergenceLevel> &levels, const std::size_t k)
+    row(const std::vector<ConvergenceLevel> &levels,
+        const std::size_t                    k,
+        const std::size_t                    c = 0)
     {
-      const ConvergenceLevel &level = levels[k];
-      const auto              order = [&](double ConvergenceLevel::*error) {
-        return k > 0 ? std::log2(levels[k - 1].*error / level.*error) : NAN;
+      using Unknown        = ConvergenceLevel::Unknown;
+      const Unknown &level = levels[k].unknowns[c];
+      const auto     order = [&](double Unknown::*error) {
+        return k > 0 ?
+                     std::log2(levels[k - 1].unknowns[c].*error / level.*error) :
+                     NAN;
       };
-      return {
-        {"refinements", double(level.refinements), std::fixed, 0},
-        {"cells", double(level.cells), std::fixed, 0},
-        {"h", level.h, std::defaultfloat, 3},
-        {"l2_error", level.l2_error, std::scientific, 3},
-        {"l2_order", order(&ConvergenceLevel::l2_error), std::fixed, 2},
-        {"linf_error", level.linf_error, std::scientific, 3},
-        {"linf_order", order(&ConvergenceLevel::linf_error), std::fixed, 2},
-        {"minimum", level.extrema.lower, std::defaultfloat, 6},
-        {"maximum", level.extrema.upper, std::defaultfloat, 6},
-        {"undershoot",
-         std::max(0., level.bounds.lower - level.extrema.lower),
-         std::scientific,
-         2},
-        {"overshoot",
-         std::max(0., level.extrema.upper - level.bounds.upper),
-         std::scientific,
-         2}};
+      return {{"refinements", double(levels[k].refinements), std::fixed, 0},
+              {"cells", double(levels[k].cells), std::fixed, 0},
+              {"h", levels[k].h, std::defaultfloat, 3},
+              {"l2_error", level.l2_error, std::scientific, 3},
+              {"l2_order", order(&Unknown::l2_error), std::fixed, 2},
+              {"linf_error", level.linf_error, std::scientific, 3},
+              {"linf_order", order(&Unknown::linf_error), std::fixed, 2},
+              {"minimum", level.extrema.lower, std::defaultfloat, 6},
+              {"maximum", level.extrema.upper, std::defaultfloat, 6},
+              {"undershoot",
+               std::max(0., level.bounds.lower - level.extrema.lower),
+               std::scientific,
+               2},
+              {"overshoot",
+               std::max(0., level.extrema.upper - level.bounds.upper),
+               std::scientific,
+               2}};
     }
 
     std::vector<TableCell>
@@ -96,11 +103,17 @@ namespace DDG::internal
   write_convergence_table(const std::vector<ConvergenceLevel> &levels,
                           std::ostream                        &out)
   {
-    dealii::ConvergenceTable table;
-    for (std::size_t k = 0; k < levels.size(); ++k)
-      for (const TableCell &entry : row(levels, k))
-        table.add_value(entry.column, format(entry, "-"));
-    table.write_text(out, dealii::TableHandler::org_mode_table);
+    for (std::size_t c = 0; c < levels[0].unknowns.size(); ++c)
+      {
+        if (const std::string &suffix = levels[0].unknowns[c].suffix;
+            !suffix.empty())
+          out << "\nThe errors" << suffix << ":\n";
+        dealii::ConvergenceTable table;
+        for (std::size_t k = 0; k < levels.size(); ++k)
+          for (const TableCell &entry : row(levels, k, c))
+            table.add_value(entry.column, format(entry, "-"));
+        table.write_text(out, dealii::TableHandler::org_mode_table);
+      }
   }
 
   void
@@ -127,11 +140,19 @@ namespace DDG::internal
     for (std::size_t k = 0; k < levels.size(); ++k)
       {
         std::vector<std::string> columns, fields;
-        for (const TableCell &entry : row(levels, k))
+        for (std::size_t c = 0; c < levels[k].unknowns.size(); ++c)
           {
-            columns.emplace_back(entry.column);
-            fields.push_back(
-              format({entry.column, entry.value, std::defaultfloat, 17}, ""));
+            const std::vector<TableCell> cells = row(levels, k, c);
+            for (std::size_t i = c == 0 ? 0 : n_columns_of_mesh;
+                 i < cells.size();
+                 ++i)
+              {
+                columns.push_back(
+                  cells[i].column +
+                  (i < n_columns_of_mesh ? "" : levels[k].unknowns[c].suffix));
+                fields.push_back(
+                  format({"", cells[i].value, std::defaultfloat, 17}, ""));
+              }
           }
         for (const TableCell &entry : answer_cells(levels, k))
           {

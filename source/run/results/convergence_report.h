@@ -18,9 +18,18 @@ namespace DDG::internal
     unsigned int refinements = 0, cells = 0;
     /** The largest diameter. */
     double h = 0.;
-    /** NaN where unknown. */
-    double   l2_error = NAN, linf_error = NAN;
-    Interval extrema, bounds;
+    struct Unknown
+    {
+      /** What follows the names of its columns. It is empty for a lone one. */
+      std::string suffix;
+
+      Interval extrema, bounds;
+
+      /** NaN where they are not known. */
+      double l2_error = NAN, linf_error = NAN;
+    };
+
+    std::vector<Unknown> unknowns;
 
     /** The quantities and the events, under the names of their columns. */
     NamedNumbers answers;

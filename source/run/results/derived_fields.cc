@@ -8,12 +8,13 @@ namespace DDG::internal
   template <int dim>
   DerivedFields<dim>::DerivedFields(const Parameters &parameters,
                                     const Case<dim>  &setup)
-    : context(with_derivatives(parameters.context, {"u"}))
+    : context(with_derivatives(parameters.context, parameters.unknown_names()))
     , has_fluxes(!setup.flow)
   {
     std::set<std::string> arrays = {"region"};
-    if (has_term(setup.equation.terms(), Term::content))
-      arrays.insert("content");
+    for (const CaseUnknown<dim> &own : setup.unknowns)
+      if (has_term(own.equation.terms(), Term::content))
+        arrays.insert(content_array(own.unknown));
     if (setup.flow)
       arrays.insert({"stream_function", "velocity"});
 
@@ -56,15 +57,18 @@ namespace DDG::internal
                            const FormulaContext &own_context) const
   {
     // Other entries read it as the time, as they always have.
-    AssertThrow(
-      !uses_name(text, "T") || own_context.defines("T"),
-      ExcInvalidInput(
-        "",
-        name,
-        ": nothing is called T. The unknown is u, and the time is t."));
+    AssertThrow(!uses_name(text, "T") || own_context.defines("T"),
+                ExcInvalidInput("",
+                                name,
+                                ": nothing is called T. The ",
+                                context.differentiable.size() > 1 ?
+                                  "unknowns are " :
+                                  "unknown is ",
+                                join(context.differentiable, ", "),
+                                ", and the time is t."));
 
     const Expression     expression(name, text, {}, own_context);
-    const SolutionInputs layout = {1};
+    const SolutionInputs layout = {unsigned(context.differentiable.size())};
     for (const unsigned int input : expression.program.inputs())
       AssertThrow(has_fluxes || input < layout.flux(0, 0) ||
                     input >= layout.size(),

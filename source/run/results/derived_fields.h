@@ -6,6 +6,13 @@
 
 namespace DDG::internal
 {
+  /** In the VTU files. */
+  inline std::string
+  content_array(const UnknownEntries &unknown)
+  {
+    return unknown.is_declared ? unknown.name + "_content" : "content";
+  }
+
   /** The fields of Output/Derived, and the context in which all formulas of the
    * results are read. */
   template <int dim>

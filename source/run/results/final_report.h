@@ -5,35 +5,49 @@
 #include "run/resume.h"
 #include "run_moment.h"
 #include "summary.h"
+#include "time/time_ledger.h"
 
 namespace DDG::internal
 {
-  /** For a steady state, its rates take the place of the totals. */
-  TimeStatistics
-  budget_of(TimeStatistics statistics, const RunRecord &record);
+  /** summary.json, while it is being put together. */
+  struct RunSummary
+  {
+    /** A lone unknown has its keys beside those of the run, and named ones have
+     * theirs in the object `unknowns`. */
+    Summary
+    whole(const Parameters &parameters) const;
 
-  /** The keys of summary.json that a failed run has too. */
+    Summary              run;
+    std::vector<Summary> unknowns;
+  };
+
+  /** Those of each unknown. For a steady state, its rates take the place of the
+   * totals. */
+  std::vector<TimeStatistics>
+  budgets_of(const TimeLedger &ledger, const RunRecord &record);
+
+  /** The keys that a failed run has too. */
   template <int dim>
-  Summary
+  RunSummary
   summarize(const Case<dim>           &setup,
             const TimeIntegrator<dim> &integrator,
             const SolutionVector      &state,
             const RunRecord           &record);
 
-  /** The others. */
+  /** The others. The bounds are those of that @p time. */
   template <int dim>
   void
-  add_final_results(const Case<dim>      &setup,
-                    const SolutionVector &u,
-                    const RunRecord      &record,
-                    const double          time,
-                    Summary              &summary);
+  add_final_results(const Case<dim>         &setup,
+                    const SolutionView<dim> &view,
+                    const RunRecord         &record,
+                    const double             time,
+                    RunSummary              &summary);
 
   void
-  print_results(const Summary   &summary,
-                const RunRecord &record,
-                const bool       has_exact_solution,
-                std::ostream    &out);
+  print_results(const Parameters &parameters,
+                const RunSummary &summary,
+                const RunRecord  &record,
+                std::ostream     &out);
 
   /** An event that has not come is NaN. */
   void

@@ -11,18 +11,24 @@ namespace DDG::internal
   {
     template <int dim>
     std::string
-    line_header()
+    line_header(const std::vector<std::string> &unknowns)
     {
-      return std::string("time,distance,") +
-             in_dimension(dim, "x", "x,y", "x,y,z") + ",u";
+      std::string text =
+        std::string("time,distance,") + in_dimension(dim, "x", "x,y", "x,y,z");
+      for (const std::string &name : unknowns)
+        text += ',' + column_for(name,
+                                 "unknown",
+                                 {"time", "distance", dim == 3 ? "z" : ""});
+      return text;
     }
   } // namespace
 
   template <int dim>
   LineLog<dim>::LineLog(const OutputLine                       &line,
+                        const std::vector<std::string>         &unknowns,
                         const std::filesystem::path            &file,
                         const std::shared_ptr<const Grid<dim>> &grid)
-    : CsvLog(file, line_header<dim>())
+    : CsvLog(file, line_header<dim>(unknowns))
     , name(line.name)
   {
     // Enough for a smooth picture, and for the parabola in each cell.
@@ -59,20 +65,24 @@ namespace DDG::internal
 
   template <int dim>
   void
-  LineLog<dim>::add_rows(const SolutionView<dim> &view,
-                         const Observable<dim>   &u)
+  LineLog<dim>::add_rows(const SolutionView<dim>            &view,
+                         const std::vector<Observable<dim>> &unknowns)
   {
     earlier = {};
 
-    const std::vector<std::optional<double>> values = points->values(view, u);
-    for (std::size_t k = 0; k < values.size(); ++k)
-      if (values[k])
+    std::vector<std::vector<std::optional<double>>> values;
+    values.reserve(unknowns.size());
+    for (const Observable<dim> &u : unknowns)
+      values.push_back(points->values(view, u));
+    for (std::size_t k = 0; k < values[0].size(); ++k)
+      if (values[0][k])
         {
           const dealii::Point<dim> &x = points->points[k];
           std::vector<double> row = {view.time, x.distance(points->points[0])};
           for (unsigned int d = 0; d < dim; ++d)
             row.push_back(x[d]);
-          row.push_back(*values[k]);
+          for (const auto &own : values)
+            row.push_back(*own[k]);
           add_row(row);
         }
   }

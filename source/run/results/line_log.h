@@ -16,11 +16,13 @@ namespace DDG::internal
     /** On all ranks together. Throws if the line misses the mesh, or the @p
      * file would replace one of the user's. */
     LineLog(const OutputLine                       &line,
+            const std::vector<std::string>         &unknowns,
             const std::filesystem::path            &file,
             const std::shared_ptr<const Grid<dim>> &grid);
 
     void
-    add_rows(const SolutionView<dim> &view, const Observable<dim> &u);
+    add_rows(const SolutionView<dim>            &view,
+             const std::vector<Observable<dim>> &unknowns);
 
     /** Keep the rows of the file up to a @p time. */
     void

@@ -56,22 +56,27 @@ namespace DDG::internal
 
   template <int dim>
   std::vector<std::string>
-  OutputSeries<dim>::write(Stage<dim>                              &stage,
+  OutputSeries<dim>::write(const SystemParts<dim>                  &system,
+                           const Parameters                        &parameters,
                            const RunMoment<dim>                    &moment,
                            const DerivedFields<dim>                &derived,
                            [[maybe_unused]] const VorticityFlow<2> *flow)
   {
     const double           time  = moment.view.time;
-    const StageParts<dim> &parts = *core_of(stage);
+    const StageParts<dim> &parts = system[0];
     if (written_table.lock() != parts.grid)
       writer.emplace(*parts.grid, is_double);
     written_table = parts.grid;
 
     std::vector<NodeField> fields;
-    fields.push_back(writer->field_of("u", moment.view.unknowns[0].u));
-    if (has_term(parts.problem.equation().terms(), Term::content))
-      fields.push_back(
-        writer->field_of("content", stage.content(moment.state)));
+    for (unsigned int c = 0; c < system.size(); ++c)
+      fields.push_back(writer->field_of(parameters.unknowns[c].name,
+                                        moment.view.unknowns[c].u));
+    for (unsigned int c = 0; c < system.size(); ++c)
+      if (has_term(system[c].problem.equation().terms(), Term::content))
+        fields.push_back(writer->field_of(
+          content_array(parameters.unknowns[c]),
+          system[c].content_of(system.part_of(moment.state, c))));
     if constexpr (dim == 2)
       if (flow != nullptr)
         add_flow(*writer, *flow, fields);

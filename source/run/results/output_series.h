@@ -29,7 +29,8 @@ namespace DDG::internal
     /** With the fields of @p flow, unless it is null. Returns the names of the
      * @p derived ones that are not finite. */
     std::vector<std::string>
-    write(Stage<dim>               &stage,
+    write(const SystemParts<dim>   &system,
+          const Parameters         &parameters,
           const RunMoment<dim>     &moment,
           const DerivedFields<dim> &derived,
           const VorticityFlow<2>   *flow);

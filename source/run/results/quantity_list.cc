@@ -27,22 +27,22 @@ namespace DDG::internal
 
   template <int dim>
   const SteadyState &
-  QuantityList<dim>::Evaluation::rates()
+  QuantityList<dim>::Evaluation::rates(const unsigned int unknown)
   {
-    if (!known_rates)
+    if (known_rates.empty())
       known_rates = moment.rates();
-    return *known_rates;
+    return known_rates[unknown];
   }
 
   template <int dim>
-  QuantityList<dim>::QuantityList(const Parameters         &parameters,
-                                  const CaseMesh<dim>      &mesh,
-                                  const DerivedFields<dim> &derived,
-                                  const BudgetNames        &budget)
+  QuantityList<dim>::QuantityList(const Parameters               &parameters,
+                                  const CaseMesh<dim>            &mesh,
+                                  const DerivedFields<dim>       &derived,
+                                  const std::vector<BudgetNames> &budgets)
     : parameters(parameters)
     , mesh(mesh)
     , derived(derived)
-    , budget(budget)
+    , budgets(budgets)
     , context(derived.context)
     , first_input(
         SolutionInputs{unsigned(context.differentiable.size())}.size())
@@ -84,16 +84,17 @@ namespace DDG::internal
     reading                 = name;
     const std::string outer = context.rewrite(text);
     for (const Probe &probe : parameters.probes)
-      AssertThrow(
-        !is_free_name(probe.name) || context.defines(probe.name) ||
-          !uses_name(outer, probe.name),
-        ExcInvalidInput("",
-                        name,
-                        ": ",
-                        probe.name,
-                        " is a probe. For the value there, write at(u, ",
-                        probe.name,
-                        ")."));
+      AssertThrow(!is_free_name(probe.name) || context.defines(probe.name) ||
+                    !uses_name(outer, probe.name),
+                  ExcInvalidInput("",
+                                  name,
+                                  ": ",
+                                  probe.name,
+                                  " is a probe. For the value there, write at(",
+                                  context.differentiable[0],
+                                  ", ",
+                                  probe.name,
+                                  ")."));
     const Expression expression(name, text, {}, context);
     const Dependence used =
       expression
@@ -282,8 +283,25 @@ namespace DDG::internal
   auto
   QuantityList<dim>::inflow(Arguments arguments) const -> Number
   {
-    if (arguments.size() > 1 && find_name(arguments[0], context.differentiable))
+    const std::vector<std::string> &unknowns = context.differentiable;
+    const auto                      named =
+      arguments.size() > 1 ? find_name(arguments[0], unknowns) : std::nullopt;
+    AssertThrow(named || unknowns.size() == 1,
+                ExcInvalidInput("",
+                                reading,
+                                ": with several unknowns, inflow() takes one "
+                                "of them first, as in inflow(",
+                                unknowns[0],
+                                ", ",
+                                arguments.back(),
+                                ")."));
+    if (named)
       arguments.erase(arguments.begin());
+    const unsigned int c =
+      named ?
+        std::find(unknowns.begin(), unknowns.end(), *named) - unknowns.begin() :
+        0;
+    const BudgetNames &budget = budgets[c];
 
     std::vector<std::string> names = mesh.boundaries.all();
     for (const auto &source : budget.sources)
@@ -321,8 +339,8 @@ namespace DDG::internal
           find_part({name.empty() ? argument : "boundary " + name}).second);
       }
 
-    return [ids, sources](Evaluation &now) {
-      const SteadyState &rates = now.rates();
+    return [ids, sources, c](Evaluation &now) {
+      const SteadyState &rates = now.rates(c);
       double             sum   = 0.;
       for (const auto &[id, rate] : rates.inflow)
         sum += ids.count(id) > 0 ? rate : 0.;

@@ -19,10 +19,10 @@ namespace DDG::internal
   {
   public:
     /** All arguments must outlive it. Throws for a name that means nothing. */
-    QuantityList(const Parameters         &parameters,
-                 const CaseMesh<dim>      &mesh,
-                 const DerivedFields<dim> &derived,
-                 const BudgetNames        &budget);
+    QuantityList(const Parameters               &parameters,
+                 const CaseMesh<dim>            &mesh,
+                 const DerivedFields<dim>       &derived,
+                 const std::vector<BudgetNames> &budgets);
 
     QuantityList(const QuantityList &) = delete;
 
@@ -46,14 +46,14 @@ namespace DDG::internal
       resolve(const ArrayProgram &formula);
 
       const SteadyState &
-      rates();
+      rates(const unsigned int unknown);
 
       const RunMoment<dim> &moment;
 
     private:
       const QuantityList                &list;
       std::vector<std::optional<double>> known;
-      std::optional<SteadyState>         known_rates;
+      std::vector<SteadyState>           known_rates;
     };
 
     /** A formula that is one number at each time. */
@@ -91,12 +91,12 @@ namespace DDG::internal
     std::pair<bool, PartNames::Ids>
     find_part(const Arguments &names) const;
 
-    const Parameters         &parameters;
-    const CaseMesh<dim>      &mesh;
-    const DerivedFields<dim> &derived;
-    const BudgetNames        &budget;
-    FormulaContext            context;
-    const unsigned int        first_input;
+    const Parameters               &parameters;
+    const CaseMesh<dim>            &mesh;
+    const DerivedFields<dim>       &derived;
+    const std::vector<BudgetNames> &budgets;
+    FormulaContext                  context;
+    const unsigned int              first_input;
 
     /** Introduces the formula that is being read. */
     std::string reading;

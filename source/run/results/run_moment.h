@@ -11,24 +11,27 @@ namespace DDG::internal
   template <int dim>
   struct RunMoment
   {
-    RunMoment(const StageParts<dim>       &parts,
-              const SolutionVector        &state,
-              TimeStatistics               now,
-              std::function<SteadyState()> rates)
+    using Rates = std::function<std::vector<SteadyState>()>;
+
+    RunMoment(const SystemParts<dim>     &system,
+              const SolutionVector       &state,
+              std::vector<TimeStatistics> now,
+              Rates                       rates)
       : statistics(std::move(now))
       , state(state)
-      , view(parts, state, statistics.time)
+      , view(system, state, statistics[0].time)
       , rates(std::move(rates))
     {
     }
 
-    /** For a steady state, its rates take the place of the totals. */
-    TimeStatistics    statistics;
-    SolutionVector    state;
-    SolutionView<dim> view;
+    /** Those of each unknown. For a steady state, its rates take the place of
+     * the totals. */
+    std::vector<TimeStatistics> statistics;
+    SolutionVector              state;
+    SolutionView<dim>           view;
 
-    /** The budget in unit time. All ranks must call it. */
-    std::function<SteadyState()> rates;
+    /** Each budget in unit time. All ranks must call it. */
+    Rates rates;
   };
 
   /** Numbers with the user's names, in the user's order. NaN stands for one

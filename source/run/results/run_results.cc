@@ -9,14 +9,6 @@ namespace DDG::internal
 {
   namespace
   {
-    std::vector<std::string>
-    names_of(const std::vector<Probe> &probes)
-    {
-      std::vector<std::string> names(probes.size());
-      std::transform(
-        probes.begin(), probes.end(), names.begin(), std::mem_fn(&Probe::name));
-      return names;
-    }
 
     template <int dim>
     std::vector<dealii::Point<dim>>
@@ -59,26 +51,29 @@ namespace DDG::internal
                               const RunRecord  &record,
                               WarningLog       &log)
     : derived(parameters, setup)
-    , names(core_of(setup.stage())->problem, *core_of(setup.stage())->grid)
+    , names(budget_names_of(setup.system()))
     , quantities(parameters, setup.mesh, derived, names)
     , events(parameters, quantities)
     , budget(table_file(parameters, setup, "budget"),
+             parameters,
              setup.mesh.boundaries.labels(),
              names,
-             names_of(parameters.probes),
              quantities.names())
     , parameters(parameters)
     , setup(setup)
     , record(record)
     , log(log)
-    , solution(derived.read("", "u", derived.context))
+
     , probes(points_of<dim>(parameters.probes))
     , output(setup.dof_handler,
              parameters.output_directory,
              parameters.writes_double)
   {
+    for (const std::string &name : parameters.unknown_names())
+      unknowns.push_back(derived.read("", name, derived.context));
     for (const OutputLine &line : parameters.lines)
       lines.emplace_back(line,
+                         parameters.unknown_names(),
                          table_file(parameters, setup, line.name),
                          core_of(setup.stage())->grid);
   }
@@ -88,28 +83,25 @@ namespace DDG::internal
   RunResults<dim>::present(Integration<dim>     &run,
                            const SolutionVector &state) const
   {
-    return {run.parts,
-            state,
-            budget_of(run.statistics, record),
-            [this, &run, &state]() {
-              if (record.steady)
-                return *record.steady;
-              const State &unlimited = run.run.unlimited ?
-                                         run.run.unlimited :
-                                         run.run.limiter.unlimited;
-              return run.rates_at(
-                unlimited ?
-                  unlimited :
-                  state_of(*run.parts.grid, run.parts.state_layout(), state),
-                run.statistics.time);
-            }};
+    return {
+      run.system,
+      state,
+      budgets_of(run.ledger, record),
+      [this, &run, &state]() {
+        if (!record.steady.empty())
+          return record.steady;
+        const State &unlimited =
+          run.run.unlimited ? run.run.unlimited : run.run.limiter.unlimited;
+        return run.rates_at(unlimited ? unlimited : run.system.state_in(state),
+                            run.statistics.time);
+      }};
   }
 
   template <int dim>
   void
   RunResults<dim>::start(const RunMoment<dim> &moment)
   {
-    probes.all_values(moment.view, solution, "Output/Probes");
+    probes.all_values(moment.view, unknowns[0], "Output/Probes");
     quantities.values(moment);
     if (events.is_waiting())
       events.search([&](double) { return moment; }, {moment.view.time}, false);
@@ -159,10 +151,13 @@ namespace DDG::internal
     SolutionVector state;
     const auto     moment_at = [&](const double time) {
       const Controller::Moment own = run.run.moment_at(time);
-      run.store(own.solution, state);
-      return RunMoment<dim>(run.parts,
+      run.store(own.solution, state, time);
+      std::vector<TimeStatistics> then;
+      for (unsigned int c = 0; c < run.system.size(); ++c)
+        then.push_back(run.ledger.before(c, own.to_come, time));
+      return RunMoment<dim>(run.system,
                             state,
-                            run.ledger.before(own.to_come, time),
+                            std::move(then),
                             [&run, time, unlimited = own.unlimited]() {
                               return run.rates_at(unlimited, time);
                             });
@@ -181,10 +176,11 @@ namespace DDG::internal
   template <int dim>
   std::vector<double>
   RunResults<dim>::probe_values(const RunMoment<dim> &moment,
+                                const unsigned int    c,
                                 const Interval       &extrema)
   {
     std::vector<double> values =
-      probes.all_values(moment.view, solution, "Output/Probes");
+      probes.all_values(moment.view, unknowns[c], "Output/Probes");
     for (double &value : values)
       value = std::clamp(value, extrema.lower, extrema.upper);
     return values;
@@ -197,10 +193,19 @@ namespace DDG::internal
     if (budget.last_time == moment.view.time)
       return;
 
-    const auto &[parts, u]      = moment.view.unknowns[0];
-    const Interval      extrema = compute_extrema(setup.dof_handler, u);
-    const double        mass    = parts->mass_of(moment.state);
-    std::vector<double> others  = probe_values(moment, extrema);
+    std::vector<BudgetLog::Account> accounts;
+    for (unsigned int c = 0; c < unknowns.size(); ++c)
+      {
+        const auto    &own     = moment.view.unknowns[c];
+        const Interval extrema = compute_extrema(setup.dof_handler, own.u);
+        accounts.push_back(
+          {moment.statistics[c],
+           own.mass,
+           record.steady.empty() ? record.initial_masses[c] : own.mass,
+           extrema,
+           probe_values(moment, c, extrema)});
+      }
+    std::vector<double> others;
     for (const auto &[name, value] : quantities.values(moment))
       {
         // A ratio is often 0 / 0 at the start.
@@ -210,25 +215,26 @@ namespace DDG::internal
                   " is not always a finite number. Its cells in budget.csv are "
                   "empty then.");
       }
-    budget.add_row(moment.statistics,
-                   mass,
-                   record.steady ? mass : record.initial_mass,
-                   extrema,
-                   others);
+    budget.add_row(accounts, others);
   }
 
   template <int dim>
   void
-  RunResults<dim>::add_output(Stage<dim> &stage, const RunMoment<dim> &moment)
+  RunResults<dim>::add_output(const SystemParts<dim> &system,
+                              const RunMoment<dim>   &moment)
   {
     output_time = moment.view.time;
     if (parameters.writes_files)
-      for (const std::string &name : output.write(
-             stage, moment, derived, setup.flow ? &*setup.flow : nullptr))
+      for (const std::string &name :
+           output.write(system,
+                        parameters,
+                        moment,
+                        derived,
+                        setup.flow ? &*setup.flow : nullptr))
         log.add("The derived field " + name +
                 " is not a finite number everywhere.");
     for (LineLog<dim> &line : lines)
-      line.add_rows(moment.view, solution);
+      line.add_rows(moment.view, unknowns);
   }
 
   template <int dim>
@@ -288,19 +294,24 @@ namespace DDG::internal
 
   template <int dim>
   void
-  RunResults<dim>::summarize(const RunMoment<dim> &moment, Summary &summary)
+  RunResults<dim>::summarize(const RunMoment<dim> &moment, RunSummary &summary)
   {
-    NamedNumbers at_probes;
-    for (const double value :
-         probe_values(moment, {summary["minimum"], summary["maximum"]}))
-      at_probes.emplace_back(parameters.probes[at_probes.size()].name, value);
+    for (unsigned int c = 0; c < unknowns.size() && !parameters.probes.empty();
+         ++c)
+      {
+        Summary     &own = summary.unknowns[c];
+        NamedNumbers at_probes;
+        for (const double value :
+             probe_values(moment, c, {own["minimum"], own["maximum"]}))
+          at_probes.emplace_back(parameters.probes[at_probes.size()].name,
+                                 value);
+        own.add("probes", as_object(at_probes));
+      }
     answers = quantities.values(moment);
-
-    for (const auto &[key, numbers] : {std::pair("probes", at_probes),
-                                       std::pair("quantities", answers),
+    for (const auto &[key, numbers] : {std::pair("quantities", answers),
                                        std::pair("events", events.times())})
       if (!numbers.empty())
-        summary.add(key, as_object(numbers));
+        summary.run.add(key, as_object(numbers));
   }
 
   template class RunResults<1>;

@@ -5,6 +5,7 @@
 #include "event_log.h"
 #include "line_log.h"
 #include "output_series.h"
+#include "run/results/final_report.h"
 #include "run/resume.h"
 #include "run/warning_log.h"
 #include "summary.h"
@@ -50,7 +51,7 @@ namespace DDG::internal
 
     /** The VTU file and the lines. */
     void
-    add_output(Stage<dim> &stage, const RunMoment<dim> &moment);
+    add_output(const SystemParts<dim> &system, const RunMoment<dim> &moment);
 
     /** The tables. add_row() does so by itself now and then. */
     void
@@ -73,13 +74,13 @@ namespace DDG::internal
     /** The probes at the last @p moment, and the quantities, which it keeps as
      * the `answers`. */
     void
-    summarize(const RunMoment<dim> &moment, Summary &summary);
+    summarize(const RunMoment<dim> &moment, RunSummary &summary);
 
     const DerivedFields<dim> derived;
 
   private:
-    const BudgetNames names;
-    QuantityList<dim> quantities;
+    const std::vector<BudgetNames> names;
+    QuantityList<dim>              quantities;
 
   public:
     EventLog<dim>            events;
@@ -96,15 +97,17 @@ namespace DDG::internal
     row_times(const std::vector<double> &step, const double next_output) const;
 
     std::vector<double>
-    probe_values(const RunMoment<dim> &moment, const Interval &extrema);
+    probe_values(const RunMoment<dim> &moment,
+                 const unsigned int    c,
+                 const Interval       &extrema);
 
-    const Parameters     &parameters;
-    Case<dim>            &setup;
-    const RunRecord      &record;
-    WarningLog           &log;
-    const Observable<dim> solution;
-    LocatedPoints<dim>    probes;
-    OutputSeries<dim>     output;
+    const Parameters            &parameters;
+    Case<dim>                   &setup;
+    const RunRecord             &record;
+    WarningLog                  &log;
+    std::vector<Observable<dim>> unknowns;
+    LocatedPoints<dim>           probes;
+    OutputSeries<dim>            output;
   };
 } // namespace DDG::internal
 

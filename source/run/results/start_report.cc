@@ -175,7 +175,9 @@ namespace DDG::internal
          << (parameters.has_quadrilaterals ?
                " quadrilateral" :
                in_dimension(dim, " line", "", " tetrahedral"))
-         << " cells, " << setup.dof_handler.n_dofs() << " unknowns, "
+         << " cells, " << setup.dof_handler.n_dofs()
+         << (parameters.unknowns.size() > 1 ? " values for each unknown, " :
+                                              " unknowns, ")
          << describe_operator(parameters.operator_type);
     if (!grid.comm.is_alone())
       text << ", " << grid.comm.size << " ranks";
@@ -204,12 +206,20 @@ namespace DDG::internal
     for (std::size_t k = 0; k < parameters.fields.size(); ++k)
       text << "Field " << parameters.field_sources[k].name << ": "
            << parameters.fields[k].describe() << ".\n";
-    for (const std::string &choice : setup.choices)
-      text << choice << '\n';
+    for (const CaseUnknown<dim> &own : setup.unknowns)
+      {
+        if (parameters.is_system())
+          text << "Unknown " << own.unknown.name << ":\n";
+        for (const std::string &choice : own.choices)
+          text << (parameters.is_system() ? "  " : "") << choice << '\n';
+      }
 
     if (parameters.time_settings.method == TimeMethod::automatic)
       text << "Time method: " << describe_automatic_method(parameters) << ".\n";
-    if (const double share = parts.velocity.correction_share; share > 1e-3)
+    double share = 0.;
+    for (const StageParts<dim> *own : core_of(integrator)->system.unknowns)
+      share = std::max(share, own->velocity.correction_share);
+    if (share > 1e-3)
       text << "The correction changes the velocity by " << std::setprecision(2)
            << 100. * share << std::setprecision(4) << "%.\n";
 

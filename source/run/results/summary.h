@@ -30,6 +30,14 @@ namespace DDG::internal
     void
     add_truth(const std::string &key, const bool holds);
 
+    /** All members of the @p other. */
+    void
+    append(const Summary &other)
+    {
+      members.insert(members.end(), other.members.begin(), other.members.end());
+      numbers.insert(other.numbers.begin(), other.numbers.end());
+    }
+
     /** A number that was added. */
     double
     operator[](const std::string &key) const

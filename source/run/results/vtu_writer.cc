@@ -291,7 +291,7 @@ namespace DDG::internal
     write_array(array_attributes("Int32", "offsets"), offsets, out);
     write_array(array_attributes("UInt8", "types"), types, out);
     out << "</Cells>\n"
-        << R"(<PointData Scalars="u">)" << '\n';
+        << R"(<PointData Scalars=")" << fields[0].name << "\">" << '\n';
     for (const NodeField &field : fields)
       write_array(attributes_of(field),
                   field.is_double ?
@@ -314,7 +314,7 @@ namespace DDG::internal
     start_vtk_file("PUnstructuredGrid", out);
     out << R"(<PUnstructuredGrid GhostLevel="0">)" << '\n';
     write_time(time, out);
-    out << R"(<PPointData Scalars="u">)" << '\n';
+    out << R"(<PPointData Scalars=")" << fields[0].name << "\">" << '\n';
     for (const NodeField &field : fields)
       out << "<PDataArray " << attributes_of(field) << "/>\n";
     out << "</PPointData>\n<PCellData>\n<PDataArray "

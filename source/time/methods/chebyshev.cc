@@ -78,7 +78,7 @@ namespace DDG::internal
       bool
       suits(const Outlook &outlook) const override
       {
-        return outlook.op.ramp_width == 0. || !outlook.is_automatic;
+        return !outlook.op.has_ramp() || !outlook.is_automatic;
       }
 
       double
@@ -115,9 +115,9 @@ namespace DDG::internal
         // The time and the budget follow the same recurrence as the solution.
         struct Term
         {
-          State     u;
-          double    share = 0.;
-          MassRates added = {};
+          State   u;
+          double  share = 0.;
+          Budgets added = {};
         };
         Term last = {step.start}, before_last = last;
         middle = {};
@@ -125,8 +125,8 @@ namespace DDG::internal
         const Variant variant = variant_for(op);
         const State   first_rate =
           op.residual(step.start, step.time_at(0.), variant);
-        const MassRates first_rates = op.mass_rates();
-        const double    n           = n_stages(*step.outlook, step.length());
+        const Budgets first_rates = op.mass_rates();
+        const double  n           = n_stages(*step.outlook, step.length());
         for (Recurrence own : recurrences(n))
           {
             Term next;
@@ -206,9 +206,9 @@ namespace DDG::internal
       }
 
       /** The last stage in the first half of the last step. */
-      State     middle;
-      double    middle_share = 0.;
-      MassRates middle_added;
+      State   middle;
+      double  middle_share = 0.;
+      Budgets middle_added;
     };
   } // namespace
 

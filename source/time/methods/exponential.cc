@@ -44,9 +44,9 @@ namespace DDG::internal
       suits(const Outlook &outlook) const override
       {
         const Character &problem = outlook.op.character;
-        return problem.is_linear && !problem.has_velocity &&
-               !problem.depends_on_time && !outlook.is_step_fixed &&
-               outlook.time >= next_try;
+        return outlook.op.size() == 1 && problem.is_linear &&
+               !problem.has_velocity && !problem.depends_on_time &&
+               !outlook.is_step_fixed && outlook.time >= next_try;
       }
 
       double
@@ -176,26 +176,25 @@ namespace DDG::internal
         // sharp.
         constexpr double safety = 0.5;
 
-        const ErrorControl &errors = outlook.errors;
-        const CellGraph    &graph  = outlook.op.graph();
-        const double        share =
-          safety * errors.share_of(error_model(outlook),
-                                   horizon - outlook.interval,
-                                   outlook.interval);
+        const ErrorScale &errors = outlook.errors[0];
+        const CellGraph  &graph  = outlook.op.graph();
+        const double      share =
+          safety * outlook.errors.share_of(error_model(outlook),
+                                           horizon - outlook.interval,
+                                           outlook.interval);
 
         State  u, mean;
         double error = krylov->resolve(time - origin_time, 0., rough);
         while (std::isfinite(error))
           {
             read(u, mean);
-            const ErrorControl::Allowance allowed =
-              errors.allowance_for(u, time);
-            const double in_l2  = share * graph.norm(allowed);
-            const double excess = std::max(
+            const ErrorScale::Allowance allowed = errors.allowance_for(u, time);
+            const double                in_l2   = share * graph.norm(allowed);
+            const double                excess  = std::max(
               error / in_l2,
               time < horizon ?
-                0. :
-                errors.measure(graph.means(krylov->uncertainty()), allowed) /
+                                0. :
+                                errors.measure(graph.means(krylov->uncertainty()), allowed) /
                   share);
             if (excess <= 1.)
               return in_l2;
@@ -243,8 +242,9 @@ namespace DDG::internal
         free.failure.clear();
         free.added = added;
         free.added.add(-1., before);
-        free.left_by_solver = before.total() - system.mass_of(earlier) -
-                              time * system.mass_of(defect);
+        free.left_by_solver[0] = before[0].total() -
+                                 system.mass_of(earlier, 0) -
+                                 time * system.mass_of(defect, 0);
         free.losses        = system.losses_in(step.length());
         free.magnification = time / step.length();
         last_time          = step.end;
@@ -342,8 +342,8 @@ namespace DDG::internal
 
       /** The solution at the space's start, and the budget from then to the end
        * and to the start of the last step. */
-      State     origin;
-      MassRates added, before;
+      State   origin;
+      Budgets added, before;
 
       double origin_time = 0., last_time = 0., horizon = 0., tau = 0.,
              tolerance = 0.;

@@ -15,10 +15,10 @@ namespace DDG::internal
       /** The tolerance, which the stages of a step share. */
       struct Tolerance
       {
-        double                  share;
-        const State            &first_z;
-        ErrorControl::Allowance allowed = {};
-        double                  in_l2   = 0.;
+        double                   share;
+        const State             &first_z;
+        ErrorControl::Allowances allowed = {};
+        std::vector<double>      in_l2   = {};
 
         /** Whether an update has shown how much the step changes. */
         bool is_settled = false;
@@ -30,7 +30,7 @@ namespace DDG::internal
                     const State   &known,
                     State         &z,
                     Tolerance     &tolerance)
-        : ImplicitEquation(outlook.system(), outlook.plan(), time, tau, z)
+        : ImplicitEquation(outlook.system(), outlook.planner, time, tau, z)
         , errors(outlook.errors)
         , known(known)
         , tolerance(tolerance)
@@ -45,8 +45,10 @@ namespace DDG::internal
       allow_for(const State &changes)
       {
         tolerance.allowed = errors.allowance_with(changes);
-        tolerance.in_l2 =
-          tolerance.share * errors.least_in_l2(tolerance.allowed);
+        tolerance.in_l2.clear();
+        for (unsigned int c = 0; c < system.op.size(); ++c)
+          tolerance.in_l2.push_back(
+            tolerance.share * errors[c].least_in_l2(tolerance.allowed[c]));
       }
 
       void
@@ -63,7 +65,8 @@ namespace DDG::internal
       void
       note_update() override
       {
-        if (std::exchange(tolerance.is_settled, true))
+        // A product of products changes only after a few updates.
+        if (std::exchange(tolerance.is_settled, true) && system.op.size() == 1)
           return;
         State changes = update;
         changes.combine([](const double own,
@@ -140,7 +143,7 @@ namespace DDG::internal
       static bool
       has_kinks(const Operator &op)
       {
-        return op.character.has_content || op.ramp_width > 0.;
+        return op.character.has_content || op.has_ramp();
       }
 
       static double
@@ -295,7 +298,8 @@ namespace DDG::internal
         const bool goes_on = has_kinks(outlook.op) && !earlier.empty() &&
                              earlier.back().time == step.begin;
         nodes            = {{step.begin,
-                  goes_on ? earlier.back().z : system.unknown_of(step.start)}};
+                  goes_on ? earlier.back().z :
+                                       system.unknown_of(step.start, step.time_at(0.))}};
         n_linearizations = 0;
         return !has_kinks(outlook.op) && !is_stiff;
       }
@@ -368,8 +372,9 @@ namespace DDG::internal
               },
               known);
             free.added.add(weight, budgets[stage] = equation.rates);
-            free.left_by_solver -=
-              weight / tau * system.mass_of(equation.residual);
+            for (unsigned int c = 0; c < op.size(); ++c)
+              free.left_by_solver[c] -=
+                weight / tau * system.mass_of(equation.residual, c);
             free.magnification += std::abs(weight / tau);
 
             if (nodes.size() == 3)
@@ -379,21 +384,31 @@ namespace DDG::internal
 
         // The cells take what their tolerance allows, and stiff entries of the
         // budget more. A mean over the cells bounds no sum, hence the margin.
-        constexpr double margin_of_mass = 10.;
-        free.losses                     = system.losses_in(length);
-        if (!(std::abs(free.left_by_solver) <=
-              free.magnification * system.mass_of_means(tolerance.allowed) *
-                tolerance.share * margin_of_mass *
-                (1. + free.losses.total() / system.graph.total_weight)))
-          free.failure =
-            "Newton's method leaves more mass than its tolerance explains";
+        constexpr double margin_of_mass = 10., rounding_of_reactions = 1e-14;
+        free.losses = system.losses_in(length);
+        for (unsigned int c = 0; c < op.size(); ++c)
+          if (!(std::abs(free.left_by_solver[c]) <=
+                free.magnification *
+                  (system.mass_of_means(tolerance.allowed[c], c) *
+                     tolerance.share * margin_of_mass *
+                     (1. +
+                      free.losses[c].total() / op[c].graph().total_weight) +
+                   rounding_of_reactions * length *
+                     outlook.planner.gross_reaction(c) *
+                     op[c].graph().total_weight)))
+            free.failure =
+              "Newton's method leaves more mass than its tolerance explains";
 
         free.result = step.start;
         system.move_level(
           system.level(nodes.back().z), first_level, free.result);
-        if (system.variable)
+        if (op.character.has_content)
           free.finish = [&system](State &content) {
-            system.variable->confine_to_last(content);
+            system.for_each_variable(
+              [&](const unsigned int c, NewtonVariable &variable) {
+                content.change_component(
+                  c, [&](State &own) { variable.confine_to_last(own); });
+              });
           };
         find_errors(system, length, tolerance.in_l2);
         return free;
@@ -411,9 +426,9 @@ namespace DDG::internal
       // The solve keeps stiff parts, which the method damps and the embedded
       // result may not, from counting as error.
       void
-      find_errors(Linearization &system,
-                  const double   length,
-                  const double   tolerance)
+      find_errors(Linearization             &system,
+                  const double               length,
+                  const std::vector<double> &tolerance)
       {
         if (tableau->embedded.empty())
           return;
@@ -423,7 +438,7 @@ namespace DDG::internal
         State error = rates[0].zeros();
         add_rates(weights, length, error);
         system.solve(error, tolerance);
-        errors = system.graph.means(error);
+        errors = error;
       }
 
       std::optional<double>
@@ -435,7 +450,7 @@ namespace DDG::internal
         if (tableau->embedded.empty())
           return LongStepper::estimate_error(step);
         return (n_linearizations > 1 ? distrust : 1.) *
-               step.outlook->errors.measure(errors);
+               step.outlook->errors.measure_means(errors);
       }
 
       FreeStep
@@ -472,13 +487,13 @@ namespace DDG::internal
       std::vector<Node> nodes, earlier;
 
       /** Of the last attempt: the rates of the level and of the budget in each
-       * stage, the errors of the means, and the Jacobians that turned out to be
+       * stage, the errors, and the Jacobians that turned out to be
        * needed. */
-      std::vector<State>     rates;
-      std::vector<MassRates> budgets;
-      std::vector<double>    errors;
-      unsigned int           n_linearizations = 0;
-      bool                   has_aged         = false;
+      std::vector<State>   rates;
+      std::vector<Budgets> budgets;
+      State                errors;
+      unsigned int         n_linearizations = 0;
+      bool                 has_aged         = false;
 
       /** For each accepted step on average, since the last such step, and since
        * the last factorisation. */

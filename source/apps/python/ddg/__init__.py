@@ -94,13 +94,13 @@ class Result:
         """What ddg-solve would have printed at the start and the end."""
         return self._solved.report()
 
-    def at(self, points: ArrayLike, formula: str = "u") -> NDArray[np.float64]:
+    def at(self, points: ArrayLike, formula: str = "") -> NDArray[np.float64]:
         """The last solution at some points, or a formula of it.
 
         The last axis of `points` holds the coordinates, and the result has
         the other axes. On a line, plain numbers will do. The formula is
-        one as in Output/Derived, such as "norm(flux(u))". A point outside
-        the mesh raises BadInput.
+        one as in Output/Derived, such as "norm(flux(u))". With several
+        unknowns it must be given. A point outside the mesh raises BadInput.
         """
         array = np.asarray(points, dtype=np.float64)
         dimension = self._solved.dimension

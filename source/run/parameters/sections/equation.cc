@@ -1,6 +1,7 @@
 #include "run/parameters/constants.h"
 #include "run/parameters/fields.h"
 #include "run/parameters/tables.h"
+#include "run/parameters/unknown_sections.h"
 #include "sections.h"
 
 namespace DDG::internal
@@ -19,6 +20,9 @@ namespace DDG::internal
       .as_choice(p.is_vorticity_model, {{"scalar", false}, {"vorticity", true}})
       .afterwards([&p](const EntryValue &value) {
         require_plane(p, value, p.is_vorticity_model);
+        value.require(
+          !p.is_vorticity_model || p.unknowns.empty(),
+          " = vorticity cannot be combined with a subsection Unknown.");
       });
 
     entries
@@ -70,28 +74,48 @@ namespace DDG::internal
       .read_first();
 
     entries
+      .add("Reactions",
+           "Such as `A + 2 B -> C: k*A*B^2`, with `;` between several. The "
+           "rate, times each coefficient, is added to the sources. It may have "
+           "either sign, and either side may be empty. See docs/systems.md.")
+      .as([&p](const EntryValue &value) { read_reactions(value, p); })
+      .afterwards([&p](const EntryValue &value) {
+        value.require(value.text.empty() || !p.is_vorticity_model,
+                      " cannot be combined with the vorticity model.");
+      })
+      .written_as(EntrySyntax::reactions)
+      .extends_the_problem();
+  }
+
+  void
+  declare_terms(EntryList &entries, Parameters &p, UnknownEntries &unknown)
+  {
+    entries
       .add("Capacity",
            "c, in `u`, `x`, `y`, for c u_t, such as a heat capacity or a "
            "porosity. It must be positive. Given by region, it must cover them "
            "all. See docs/materials.md#capacity-and-content.")
-      .as_text(p.capacity, "1")
+      .as_text(unknown.capacity, "1")
       .written_as(EntrySyntax::by_region)
       .extends_the_problem();
 
     entries
       .add("Content",
-           "In place of `Capacity`: m itself, in `u`, `x`, `y`. It must "
+           "In place of `Capacity`: m itself, in `u`, `x`, `y`, `t`. It must "
            "increase with u, and a jump is latent heat. Given by region, it "
            "must cover them all.")
-      .as_text(p.content, "u")
+      .as_text(unknown.content, "u")
       .written_as(EntrySyntax::by_region)
       .extends_the_problem()
-      .afterwards([&p](const EntryValue &value) {
-        AssertThrow(
-          value.text.empty() || value.is("u") || p.capacity.text.empty() ||
-            p.capacity.text == "1",
-          ExcInvalidInput(
-            "Set either Equation/Capacity or Equation/Content, not both."));
+      .afterwards([&unknown](const EntryValue &value) {
+        AssertThrow(value.text.empty() || value.is("u") ||
+                      unknown.capacity.text.empty() ||
+                      unknown.capacity.text == "1",
+                    ExcInvalidInput("Set either ",
+                                    unknown.path_of("Equation", "Capacity"),
+                                    " or ",
+                                    unknown.path_of("Equation", "Content"),
+                                    ", not both."));
       });
 
     entries
@@ -101,29 +125,33 @@ namespace DDG::internal
            "vanish, but must not be negative or "
            "indefinite within the range of the data. Given by region, as in "
            "`sand: 1; default: 0.01`, it must cover them all.")
-      .as_text(p.diffusion)
+      .as_text(unknown.diffusion)
       .written_as(EntrySyntax::by_region);
 
     entries
       .add("Flux",
            "F, in `u`, `x`, `y`, `t`, such as `u^2; u^2`. Given by region, it "
            "is zero in those left out.")
-      .as_text(p.flux)
+      .as_text(unknown.flux)
       .written_as(EntrySyntax::by_region);
 
     entries.add("Velocity", "b, in `x`, `y`, `t`, such as `-y; x`.")
-      .as_text(p.velocity);
+      .as_text(unknown.velocity);
 
     entries
       .add("Stream function",
            "In place of `Velocity`: phi, in `x`, `y`, `t`, for b = (-phi_y, "
            "phi_x).")
-      .as_text(p.stream_function)
-      .afterwards([&p](const EntryValue &value) {
+      .as_text(unknown.stream_function)
+      .afterwards([&p, &unknown](const EntryValue &value) {
         require_plane(p, value, !value.text.empty());
-        AssertThrow(value.text.empty() || p.velocity.text.empty(),
-                    ExcInvalidInput("Set either Equation/Velocity or "
-                                    "Equation/Stream function, not both."));
+        AssertThrow(
+          value.text.empty() || unknown.velocity.text.empty(),
+          ExcInvalidInput("Set either ",
+                          unknown.path_of("Equation", "Velocity"),
+                          " or ",
+                          unknown.path_of("Equation", "Stream function"),
+                          ", not both."));
       });
 
     entries
@@ -133,11 +161,13 @@ namespace DDG::internal
            "crosses no wall, or if a field is so to the accuracy of its data. "
            "Set `true` if it follows a curve that the mesh's "
            "wall only approximates. See docs/method.md#velocities.")
-      .as_choice(p.is_incompressible,
+      .as_choice(unknown.is_incompressible,
                  {{"auto", std::nullopt}, {"true", true}, {"false", false}})
-      .afterwards([&p](const EntryValue &value) {
-        value.require(value.is("auto") || !p.velocity.text.empty(),
-                      " is for Equation/Velocity, which is not set.");
+      .afterwards([&unknown](const EntryValue &value) {
+        value.require(value.is("auto") || !unknown.velocity.text.empty(),
+                      " is for ",
+                      unknown.path_of("Equation", "Velocity"),
+                      ", which is not set.");
       });
 
     entries
@@ -145,7 +175,7 @@ namespace DDG::internal
         "Source",
         "s, in `u`, `x`, `y`, `t`. Given by region, it is zero in those left "
         "out. It may be smaller than a cell: see docs/features.md.")
-      .as_text(p.source, "0")
+      .as_text(unknown.source, "0")
       .written_as(EntrySyntax::by_region);
 
     entries
@@ -155,7 +185,7 @@ namespace DDG::internal
         "3, 7: -0.01*u`, with `;` "
         "between several. The rate, in `u`, `x`, `y`, `t`, is the mass that is "
         "added in unit time.")
-      .as_text(p.point_sources)
+      .as_text(unknown.point_sources)
       .extends_the_problem();
 
     entries
@@ -164,15 +194,15 @@ namespace DDG::internal
         "`group: rate`, such as `foil: 3`, with `;` between several. The "
         "rate, in `u`, `x`, `y`, `t`, is the mass that is added in unit time "
         "and area, on a group of faces inside the mesh.")
-      .as_text(p.surface_sources)
+      .as_text(unknown.surface_sources)
       .extends_the_problem();
 
     entries
       .add("Contact",
            "`region, region: conductance`, such as `hot, cold: 5000`, with `;` "
            "between several. The diffusive flux between the two is the "
-           "conductance, in `x`, `y`, `t`, times the jump in u.")
-      .as_text(p.contact)
+           "conductance, in `u`, `x`, `y`, `t`, times the jump in u.")
+      .as_text(unknown.contact)
       .extends_the_problem();
 
     entries
@@ -180,14 +210,14 @@ namespace DDG::internal
            "u, in `x`, `y`, `t`, taken at the start time. Given by region, it "
            "is zero in those left out. `steady` is the steady state of the "
            "data at the start time.")
-      .as_text(p.initial_value, "0")
+      .as_text(unknown.initial_value, "0")
       .written_as(EntrySyntax::by_region);
 
     entries
       .add("Exact solution",
            "u, in `x`, `y`, `t`. If it is given, the error at the end is "
            "reported.")
-      .as_text(p.exact_solution)
+      .as_text(unknown.exact_solution)
       .may_change_on_resume();
   }
 } // namespace DDG::internal

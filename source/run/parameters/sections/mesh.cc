@@ -388,6 +388,8 @@ namespace DDG::internal
       .as_count(p.adaptive_levels, "0", 20)
       .afterwards([&p](const EntryValue &value) {
         require_plane(p, value, p.adaptive_levels > 0);
+        value.require(p.adaptive_levels == 0 || p.unknowns.size() <= 1,
+                      " cannot be combined with several unknowns.");
         value.require(
           p.adaptive_levels == 0 || p.has_quadrilaterals,
           " needs quadrilaterals: deal.II cannot coarsen triangles, "

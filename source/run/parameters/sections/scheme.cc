@@ -3,7 +3,24 @@
 namespace DDG::internal
 {
   void
-  declare_bounds_section(EntryList &entries, Parameters &p)
+  declare_own_bounds(EntryList &entries, Parameters &, UnknownEntries &unknown)
+  {
+    entries
+      .add("Lower",
+           "`auto`, `none`, or an expression in `t`. `auto` is the least "
+           "initial, Dirichlet or Robin value so far if that holds, and "
+           "otherwise the nearest bound that does, or none. See "
+           "docs/method.md#when-the-bounds-hold.")
+      .as_text(unknown.lower_bound, "auto");
+
+    entries.add("Upper", "Like `Lower`, with the greatest value.")
+      .as_text(unknown.upper_bound, "auto");
+  }
+
+  void
+  declare_bounds_section(EntryList      &entries,
+                         Parameters     &p,
+                         UnknownEntries &unknown)
   {
     entries.start_section("Bounds");
 
@@ -13,16 +30,7 @@ namespace DDG::internal
            "measured against.")
       .as_bool(p.scheme.limiter, "true");
 
-    entries
-      .add("Lower",
-           "`auto`, `none`, or an expression in `t`. `auto` is the least "
-           "initial, Dirichlet or Robin value so far if that holds, and "
-           "otherwise the nearest bound that does, or none. See "
-           "docs/method.md#when-the-bounds-hold.")
-      .as_text(p.lower_bound, "auto");
-
-    entries.add("Upper", "Like `Lower`, with the greatest value.")
-      .as_text(p.upper_bound, "auto");
+    declare_own_bounds(entries, p, unknown);
 
     entries
       .add("Method",

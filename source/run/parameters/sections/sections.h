@@ -31,8 +31,17 @@ namespace DDG::internal
   using DeclareSection = void(EntryList &entries, Parameters &p);
 
   DeclareSection declare_mesh_section, declare_equation_section,
-    declare_boundary_section, declare_bounds_section, declare_scheme_section,
-    declare_time_section, declare_adaptivity_section, declare_output_section;
+    declare_scheme_section, declare_time_section, declare_adaptivity_section,
+    declare_output_section;
+
+  /** The same for those that belong to an @p unknown. The first three add them
+   * to the present subsection. */
+  using DeclareForUnknown = void(EntryList      &entries,
+                                 Parameters     &p,
+                                 UnknownEntries &unknown);
+
+  DeclareForUnknown declare_terms, declare_conditions, declare_own_bounds,
+    declare_bounds_section;
 } // namespace DDG::internal
 
 #endif

@@ -1,0 +1,95 @@
+#include "component.h"
+
+#include "grid/cell_values.h"
+#include "stage_parts.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    /** See Character::evaluation_cost. The figures are from the benchmark. */
+    template <int dim>
+    double
+    evaluation_cost_of(const Problem<dim> &problem)
+    {
+      constexpr double without_kernel = 150., of_tetrahedra = 5.;
+
+      // What each term adds to the Laplacian's one.
+      constexpr double of_content = 40., of_radius = 2., of_coefficient = 1.5,
+                       of_other_term = 0.7;
+
+      const Terms      terms = problem.equation().terms();
+      const Dependence a     = dependence_of(terms, Term::diffusion);
+      if (!has_simplices(problem.dof_handler()))
+        return without_kernel;
+      return (dim < 3 ? 1. : of_tetrahedra) *
+             (1. + (has_nonlinear_content(terms) ? of_content : 0.) +
+              (terms.is_axisymmetric ? of_radius : 0.) +
+              (a.on_solution || a.on_position ? of_coefficient : 0.) +
+              (terms.has_flux ? of_coefficient : 0.) +
+              (has_term(terms, Term::velocity) ? of_other_term : 0.) +
+              (terms.has_source ? of_other_term : 0.));
+    }
+
+    template <int dim>
+    Character
+    character_of(const StageParts<dim> &parts, const OperatorAnalysis &analysis)
+    {
+      const Terms terms = parts.problem.equation().terms();
+
+      Character own;
+      own.is_linear = !analysis.follows_solution &&
+                      !any_term_depends(terms, &Dependence::on_solution);
+      own.depends_on_time = depends_on_time(parts.problem, *parts.grid);
+      own.has_velocity    = has_term(terms, Term::velocity);
+      own.has_flux        = terms.has_flux;
+      own.has_reaction    = dependence_of(terms, Term::source).on_solution;
+      own.has_content     = parts.content != nullptr;
+      own.drives_velocity = parts.engine->drives_velocity();
+      own.evaluation_cost = evaluation_cost_of(parts.problem);
+      own.has_transport =
+        own.has_velocity || own.has_flux || has_term(terms, Term::diffusion) ||
+        !LocalLaws<dim>::of(parts.problem.equation()).contacts.empty();
+      own.scheme = parts.problem.scheme();
+      for (const auto id : parts.grid->boundary_ids)
+        {
+          const auto &condition = condition_on(parts.problem, id);
+          own.has_exchange |= condition.kind == BoundaryKind::dirichlet ||
+                              condition.kind == BoundaryKind::robin ||
+                              condition.law;
+        }
+      return own;
+    }
+
+  } // namespace
+
+  template <int dim>
+  Component::Component(StageParts<dim> &parts)
+    : space(parts)
+    , comm(parts.grid->comm)
+    , analysis(make_analysis(parts))
+    , character(character_of(parts, *analysis))
+    , coupling(Coupling::of(parts.problem.equation()))
+  {
+    for (const auto id : parts.grid->boundary_ids)
+      unshared.inflow.push_back(condition_on(parts.problem, id).law ? 0. : 1.);
+    unshared.inflow.resize(
+      unshared.inflow.size() +
+        LocalLaws<dim>::of(parts.problem.equation()).sources.size(),
+      0.);
+  }
+
+  template Component::Component(StageParts<1> &);
+  template Component::Component(StageParts<2> &);
+  template Component::Component(StageParts<3> &);
+
+  BoundsReport
+  Component::measure(const State &u, const double time)
+  {
+    Enforcement bounds  = bounds_at(time);
+    bounds.limit        = false;
+    BoundsReport report = space.limit(u, bounds, {});
+    report.range        = confine(report.range, {bounds.lower, bounds.upper});
+    return report;
+  }
+} // namespace DDG::internal

@@ -1,0 +1,379 @@
+#include "case.h"
+
+#include <ddg/exceptions.h>
+#include <ddg/limiters/automatic_bounds.h>
+#include <ddg/limiters/bounds_that_hold.h>
+
+#include <deal.II/fe/fe_dgp.h>
+#include <deal.II/fe/fe_dgq.h>
+#include <deal.II/fe/fe_simplex_p.h>
+
+#include "base/text.h"
+#include "boundary_entries.h"
+#include "model/analysis/capacities.h"
+#include "model/analysis/compressibility.h"
+#include "model/analysis/mesh_surveys.h"
+#include "model/problem_grid.h"
+#include "operator/limiters/reporting.h"
+#include "operator/stage_parts.h"
+
+#include "model/analysis/coefficient_check.h"
+#include "model/velocity/velocity_sampler.h"
+#include "steady_start.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+
+    // A well that misses the mesh or the run is probably a slip.
+    template <int dim>
+    void
+    check_source_acts(const Parameters      &parameters,
+                      const UnknownEntries  &unknown,
+                      const StageParts<dim> &parts)
+    {
+      const Equation<dim> &equation = parts.problem.equation();
+      if (!equation.terms().has_source || !parameters.reactions.empty() ||
+          !parameters.context.warn ||
+          (parameters.end_time == parameters.start_time &&
+           !parameters.is_steady))
+        return;
+      const Survey survey = survey_cells(
+        DescribedEquation<dim>::outlines_of(equation, Term::source),
+        *parts.grid);
+      const auto may_have = [&](const double sign) {
+        return survey.any_with_sign(
+          sign,
+          NAN,
+          {parameters.start_time, parameters.end_time},
+          [](const auto &) { return true; });
+      };
+      if (!parts.grid->comm.any(may_have(1.) || may_have(-1.)))
+        parameters.context.warn(
+          unknown.source.name +
+          " is zero on the whole mesh, throughout the run.");
+    }
+
+    /** A linear capacity is projected onto the cells. Any other is only
+     * sampled. */
+    template <int dim>
+    void
+    check_content_is_followed(const Parameters      &parameters,
+                              const StageParts<dim> &parts,
+                              const Interval        &data)
+    {
+      // The errors of the cells mostly cancel, so the mass is far nearer than
+      // this.
+      constexpr double most_missed = 0.01;
+
+      const Equation<dim> &equation = parts.problem.equation();
+      if (!has_nonlinear_content(equation.terms()) || !parameters.context.warn)
+        return;
+
+      // Most contents vanish at zero.
+      const double u = data.upper != 0. ? data.upper :
+                       data.lower != 0. ? data.lower :
+                                          1.;
+      if (const double share =
+            missed_share_of_content(equation, *parts.grid, u);
+          share > most_missed)
+        parameters.context.warn(
+          Exception(
+            "The mesh is too coarse for the field in Equation/Capacity or "
+            "Content. Since that depends on u, it is only sampled, and a "
+            "cell's mass is about ",
+            std::round(100. * share),
+            "% off. Let the mesh follow the field, or raise Mesh/Refinements.")
+            .message());
+    }
+
+    /** Of VelocitySampler::correction_share at some times. It is infinite if
+     * the velocity cannot be corrected. */
+    template <int dim>
+    double
+    largest_correction(const Problem<dim> &problem,
+                       const double        start,
+                       const double        end)
+    {
+      const auto           grid = grid_of(problem);
+      const Enclosure<dim> velocity({problem.equation(), Term::velocity});
+
+      // In order, so that a series is read once.
+      constexpr unsigned int n_times = 16;
+      std::vector<double>    times =
+        scattered_times(velocity.datum.dependence.on_time, start, end, n_times);
+      for (const double time : velocity.pulse_times({start, end}, n_times))
+        times.push_back(time);
+      std::sort(times.begin(), times.end());
+      try
+        {
+          return grid->comm.together([&]() {
+            VelocitySampler<dim> sampler(problem, grid);
+            double               largest = 0.;
+            for (const double time : times)
+              {
+                sampler.at(time);
+                largest = std::max(largest, sampler.correction_share);
+              }
+            return largest;
+          });
+        }
+      catch (const ExcInvalidInput &)
+        {
+          return infinity;
+        }
+    }
+
+    template <int dim>
+    Problem<dim>
+    with_bounds(const Problem<dim> &problem, const Bounds &bounds)
+    {
+      return with_data<dim>(problem,
+                            problem.equation(),
+                            problem.boundary_conditions(),
+                            bounds,
+                            problem.scheme());
+    }
+  } // namespace
+
+  template <int dim>
+  void
+  CaseUnknown<dim>::choose_origin()
+  {
+    const Problem<dim> &problem = *draft;
+    if (!has_nonlinear_content(equation.terms()) ||
+        equation.content_type != ContentType::capacity)
+      return;
+
+    const double least =
+      Enclosure<dim>(Datum<dim>(initial_value))
+        .on_cells(problem.mapping(), problem.dof_handler().get_triangulation())
+        .lower;
+    if (can_integrate_from_zero(equation, *grid_of(problem), least))
+      return;
+    equation.origin = least;
+    choices.push_back(
+      Exception("Content: the integral of the capacity from u = ",
+                least,
+                ", since that has no integral from 0.")
+        .message());
+  }
+
+  template <int dim>
+  void
+  CaseUnknown<dim>::choose_velocity_type(const Parameters &parameters)
+  {
+    const Problem<dim> &problem = *draft;
+    if (equation.terms().velocity_type != VelocityType::compressible)
+      return;
+
+    std::optional<std::string> compression =
+      unknown.is_incompressible ?
+        std::nullopt :
+        find_compression(problem, parameters.start_time, parameters.end_time);
+    if (const auto inaccuracy = equation.inaccuracy_of(Term::velocity);
+        compression && inaccuracy)
+      {
+        // The second differences that measure it are a few times the error.
+        // Text with five digits has the least.
+        constexpr double share_of_inaccuracy = 0.5, least = 1e-4;
+        equation.velocity_type = VelocityType::incompressible;
+        if (largest_correction(
+              problem, parameters.start_time, parameters.end_time) <=
+            std::max(share_of_inaccuracy * *inaccuracy, least))
+          compression.reset();
+        else
+          *compression += ", by more than the accuracy of its data explains";
+        equation.velocity_type = VelocityType::compressible;
+      }
+    if (compression)
+      choices.push_back("Velocity: used as it is, since " + *compression +
+                        ". If that is not meant, set " +
+                        unknown.path_of("Equation", "Incompressible") +
+                        " = true.");
+    else if (unknown.is_incompressible.value_or(true))
+      {
+        equation.velocity_type = VelocityType::incompressible;
+        choices.emplace_back("Velocity: incompressible, and its samples are "
+                             "corrected to be so too.");
+      }
+  }
+
+  template <int dim>
+  void
+  CaseUnknown<dim>::choose_bounds(const Parameters    &parameters,
+                                  const CheckedBounds &found)
+  {
+    const Problem<dim> &with_data_bounds = *draft;
+    const double start = parameters.start_time, end = parameters.end_time;
+
+    const auto choose =
+      [&](const Entry &entry,
+          double Interval::*side) -> std::function<double(double)> {
+      const bool is_lower     = side == &Interval::lower;
+      const auto objection_of = [&](const CheckedBounds &checked) {
+        return is_lower ? checked.lower_objection : checked.upper_objection;
+      };
+      const auto say = [&](const double value, const std::string &reason) {
+        choices.push_back(
+          Exception(is_lower ? "Lower bound: " : "Upper bound: ",
+                    std::isfinite(value) ? Exception("", value).message() :
+                                           "none",
+                    ", ",
+                    reason,
+                    ".")
+            .message());
+      };
+
+      if (lower_case(entry.text) == "auto")
+        {
+          const double value = found.bounds.at(start).*side;
+          if (objection_of(found).empty())
+            say(value,
+                is_lower ? "the least initial or boundary value" :
+                           "the greatest initial or boundary value");
+          else
+            say(value,
+                Exception(std::isfinite(value) ?
+                            "the nearest that holds. At u = " :
+                            "since at u = ",
+                          with_data_bounds.bounds().at(start).*side,
+                          " ",
+                          objection_of(found))
+                  .message());
+          return [automatic = found.bounds,
+                  side,
+                  are_dropped = are_bounds_dropped](const double time) {
+            return (*are_dropped ? Interval() : automatic.at(time)).*side;
+          };
+        }
+      if (lower_case(entry.text) == "none")
+        {
+          say(infinity, "as given");
+          return [side](double) { return Interval().*side; };
+        }
+
+      const Expression bound(
+        entry.name, entry.text, {false, false, true}, unknown.context);
+      Interval given;
+      given.*side = bound.evaluate(0., 0., start);
+      say(given.*side, "as given");
+      if (!bound.dependence().on_time && parameters.scheme.limiter &&
+          parameters.context.warn)
+        if (const std::string objection = objection_of(bounds_that_hold(
+              with_bounds(with_data_bounds, {given.lower, given.upper}),
+              start,
+              end));
+            !objection.empty())
+          parameters.context.warn(
+            Exception("",
+                      entry.name,
+                      " = ",
+                      given.*side,
+                      " may not hold: there ",
+                      objection,
+                      ". The run stops if a cell mean passes it.")
+              .message());
+      return
+        [bound](const double time) { return bound.evaluate(0., 0., time); };
+    };
+
+    const auto lower           = choose(unknown.lower_bound, &Interval::lower);
+    const auto upper           = choose(unknown.upper_bound, &Interval::upper);
+    bounds                     = Bounds([=](const double time) {
+      return Interval{lower(time), upper(time)};
+    });
+    core_of(bounds).rest_state = core_of(found.bounds).rest_state;
+  }
+
+  template <int dim>
+  CaseUnknown<dim>::CaseUnknown(const Parameters     &parameters,
+                                const unsigned int    c,
+                                const CaseMesh<dim>  &mesh,
+                                const FormulaContext &of_start)
+    : unknown(parameters.unknowns[c])
+    , equation(make_equation(parameters, c, mesh))
+    , initial_value(
+        make_initial_value<dim>(parameters, unknown, mesh.regions, of_start))
+  {
+    if (const Entry &exact = unknown.exact_solution; !exact.text.empty())
+      exact_solution.emplace(
+        exact.name, exact.text, parameters.end_time, unknown.context);
+  }
+
+  template <int dim>
+  UnknownData<dim>
+  CaseUnknown<dim>::survey(const Parameters                 &parameters,
+                           const CaseMesh<dim>              &mesh,
+                           const dealii::DoFHandler<dim>    &dof_handler,
+                           std::shared_ptr<const Grid<dim>> &plain_grid)
+  {
+    const auto conditions = make_boundary_conditions(unknown, mesh, equation);
+    draft.emplace(
+      mesh.mapping(),
+      dof_handler,
+      equation,
+      conditions,
+      automatic_bounds(
+        mesh.mapping(), mesh.triangulation, initial_value, conditions),
+      parameters.scheme);
+    if (parameters.adaptive_levels == 0)
+      share_grid(*draft, plain_grid);
+    choose_origin();
+    choose_velocity_type(parameters);
+
+    const auto given_end =
+      [&](const Entry &entry, double Interval::*side) -> std::optional<double> {
+      if (lower_case(entry.text) == "auto")
+        return std::nullopt;
+      if (lower_case(entry.text) == "none")
+        return Interval().*side;
+      const Expression bound(
+        entry.name, entry.text, {false, false, true}, unknown.context);
+      return hull(hull(empty_interval,
+                       bound.evaluate(0., 0., parameters.start_time)),
+                  bound.evaluate(0., 0., parameters.end_time)).*
+             side;
+    };
+    return {*draft,
+            &initial_value,
+            given_end(unknown.lower_bound, &Interval::lower),
+            given_end(unknown.upper_bound, &Interval::upper)};
+  }
+
+  template <int dim>
+  Problem<dim>
+  CaseUnknown<dim>::problem() const
+  {
+    return with_bounds(*draft, bounds);
+  }
+
+  template <int dim>
+  void
+  CaseUnknown<dim>::check_data(const Parameters      &parameters,
+                               const StageParts<dim> &parts) const
+  {
+    const double   start      = parameters.start_time;
+    const Interval data       = draft->bounds().at(start),
+                   admissible = admissible_values(parts.problem, start);
+    check_data_within_bounds(
+      ("the initial and boundary data" +
+       (unknown.is_declared ? " of " + unknown.name : ""))
+        .c_str(),
+      data,
+      admissible,
+      start);
+    const auto fault = find_coefficient_fault(
+      parts.problem, *parts.grid, confine(data, admissible), start);
+    AssertThrow(!fault, ExcInvalidInput("", *fault, concern_of(equation)));
+    check_source_acts(parameters, unknown, parts);
+    if (equation.inaccuracy_of(Term::content))
+      check_content_is_followed(parameters, parts, confine(data, admissible));
+  }
+
+  template class CaseUnknown<1>;
+  template class CaseUnknown<2>;
+  template class CaseUnknown<3>;
+
+} // namespace DDG::internal

@@ -1,0 +1,77 @@
+#ifndef ddg_run_case_unknown_h
+#define ddg_run_case_unknown_h
+
+#include <deal.II/fe/mapping.h>
+
+#include "case_mesh.h"
+#include "equation_entries.h"
+#include "grid/parsed_function.h"
+#include "model/system_bounds.h"
+#include "operator/stage_parts.h"
+
+namespace DDG::internal
+{
+  /** One unknown of a Case: its equation, its data, and what is chosen for it.
+   */
+  template <int dim>
+  class CaseUnknown
+  {
+  public:
+    /** Number @p c. Its initial value is read in the context @p of_start. The
+     * @p parameters must outlive it. */
+    CaseUnknown(const Parameters     &parameters,
+                const unsigned int    c,
+                const CaseMesh<dim>  &mesh,
+                const FormulaContext &of_start);
+
+    /** Read its conditions, and make the choices that need no other unknown.
+     * See share_grid() for the last argument. */
+    UnknownData<dim>
+    survey(const Parameters                 &parameters,
+           const CaseMesh<dim>              &mesh,
+           const dealii::DoFHandler<dim>    &dof_handler,
+           std::shared_ptr<const Grid<dim>> &plain_grid);
+
+    /** From the user's entries, and from those that were @p found to hold. */
+    void
+    choose_bounds(const Parameters &parameters, const CheckedBounds &found);
+
+    /** With those bounds. */
+    Problem<dim>
+    problem() const;
+
+    /** Throws for data that cannot be used, and warns of slips. */
+    void
+    check_data(const Parameters      &parameters,
+               const StageParts<dim> &parts) const;
+
+    const UnknownEntries &unknown;
+
+    /** Sentences on the velocity and the bounds that were chosen. */
+    std::vector<std::string> choices;
+
+    FormulaEquation<dim>               equation;
+    const RegionalFunction<dim>        initial_value;
+    std::optional<ParsedFunction<dim>> exact_solution;
+    Bounds                             bounds;
+
+    /** If it is set, the automatic ones are infinite. */
+    const std::shared_ptr<bool> are_bounds_dropped =
+      std::make_shared<bool>(false);
+
+    /** The vorticity model has its own. */
+    std::optional<Stage<dim>> stage;
+
+  private:
+    void
+    choose_origin();
+
+    void
+    choose_velocity_type(const Parameters &parameters);
+
+    /** With the range of the data as its bounds. */
+    std::optional<Problem<dim>> draft;
+  };
+} // namespace DDG::internal
+
+#endif

@@ -1,0 +1,325 @@
+#include "system_solver.h"
+
+#include "base/array_operations.h"
+#include "base/memory.h"
+
+namespace DDG::internal
+{
+  namespace
+  {
+    /** The factors of so many cells take a few gigabytes. */
+    double
+    most_cells_to_rescue(const unsigned int dimension)
+    {
+      return dimension < 3 ? 2e5 : 1e4;
+    }
+  } // namespace
+
+  SystemSolver::SystemSolver(Operator &op, std::vector<JacobianPart> given)
+    : op(op)
+    , parts(std::move(given))
+    , rows(op.size())
+  {
+    for (std::vector<unsigned int> &members : groups_of(op.dependencies))
+      groups.push_back({std::move(members)});
+    for (unsigned int c = 0; c < op.size(); ++c)
+      {
+        const std::vector<JacobianPart> own    = parts_within({c});
+        const BlockMatrix              &matrix = *own[0].matrix;
+        solvers.push_back(
+          matrix.is_local ?
+            make_local_solver(matrix) :
+          SolverCosts(matrix.graph).is_direct ?
+            make_direct_solver(own, 1) :
+            make_multigrid_solver(matrix, op[c].space.linear_space()));
+      }
+  }
+
+  std::vector<JacobianPart>
+  SystemSolver::parts_within(const std::vector<unsigned int> &members) const
+  {
+    const auto number = [&](const unsigned int c) -> unsigned int {
+      return std::find(members.begin(), members.end(), c) - members.begin();
+    };
+    std::vector<JacobianPart> own;
+    for (const auto &[row, column, matrix] : parts)
+      if (std::max(number(row), number(column)) < members.size())
+        own.push_back({number(row), number(column), matrix});
+    return own;
+  }
+
+  // The factors grow with the square of the number of unknowns that move.
+  bool
+  SystemSolver::fits_as_whole(const Group &group) const
+  {
+    const CellGraph &graph = op.graph();
+    const double     n     = std::count_if(group.members.begin(),
+                                   group.members.end(),
+                                   [&](const unsigned int c) {
+                                     return op[c].character.has_transport;
+                                   }),
+                 size      = double(group.members.size());
+    return graph.dimension == 1 || n == 0. ?
+             size * size *
+                 memory_with_solver(1, graph.n_global_cells, graph.comm.size) <=
+               available_memory(graph.comm) :
+             graph.n_global_cells * n * n <=
+               most_cells_to_rescue(graph.dimension) * 4.;
+  }
+
+  bool
+  SystemSolver::factor(const double new_tau)
+  {
+    tau             = new_tau;
+    bool is_regular = true;
+    for (const Group &group : groups)
+      if (group.whole)
+        is_regular &= group.whole->factor(tau);
+      else
+        for (const unsigned int c : group.members)
+          is_regular &= solvers[c]->factor(tau);
+    return is_regular;
+  }
+
+  template <typename Counts>
+  void
+  SystemSolver::add_coupling(const unsigned int   row,
+                             Rows                &x,
+                             const Counts        &counts,
+                             std::vector<double> &sum) const
+  {
+    for (const JacobianPart &part : parts)
+      if (part.row == row && part.column != row && counts(part.column))
+        {
+          const CellGraph     &graph = part.matrix->graph;
+          const std::size_t    n     = graph.n_unknowns;
+          std::vector<double> &other = x[part.column];
+          if (!part.matrix->is_local)
+            graph.update_ghost_rows(other);
+          for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+            part.matrix->for_each_block(
+              cell, [&](const std::size_t from, const double *block) {
+                for (std::size_t j = 0; j < n; ++j)
+                  for (std::size_t i = 0; i < n; ++i)
+                    sum[cell * n + i] +=
+                      block[j * n + i] * (tau * other[from * n + j]);
+              });
+          other.resize(graph.n_owned * n);
+        }
+  }
+
+  bool
+  SystemSolver::solve_alone(const unsigned int   c,
+                            std::vector<double> &own,
+                            const double         tolerance)
+  {
+    const CellGraph &graph = op.graph();
+    const bool       may_fail =
+      !SolverCosts(graph).is_direct &&
+      graph.n_global_cells <= most_cells_to_rescue(graph.dimension);
+    const std::vector<double> load = may_fail ? own : std::vector<double>();
+
+    const std::uint64_t before        = solvers[c]->n_iterations;
+    const bool          has_converged = solvers[c]->solve(own, tolerance);
+    op.work.iterations += solvers[c]->n_iterations - before;
+    if (has_converged || !may_fail)
+      return has_converged;
+
+    // Multigrid can fail where convection dominates. Factors are then worth
+    // their price, as long as they fit.
+    solvers[c] = make_direct_solver(parts_within({c}), 1);
+    ++op.work.factorizations;
+    own = load;
+    return solvers[c]->factor(tau) && solvers[c]->solve(own, tolerance);
+  }
+
+  bool
+  SystemSolver::solve_whole(Group &group, Rows &x)
+  {
+    const std::size_t n         = op.graph().n_unknowns,
+                      n_members = group.members.size();
+    std::vector<double> all(op.graph().n_owned * n * n_members);
+    const auto          for_each_entry = [&](const auto &visit) {
+      for (std::size_t k = 0; k < n_members; ++k)
+        for (std::size_t first = 0; first < x[group.members[k]].size();
+             first += n)
+          for (std::size_t i = 0; i < n; ++i)
+            visit(x[group.members[k]][first + i],
+                  all[first * n_members + k * n + i]);
+    };
+    for_each_entry([](const double own, double &joined) { joined = own; });
+    const bool has_converged = group.whole->solve(all, 0.);
+    for_each_entry([](double &own, const double joined) { own = joined; });
+    return has_converged;
+  }
+
+  // With M the members' own matrices and their coupling to earlier members, the
+  // matrix is M - N. Each search direction is z = M^-1 r, and its image is r -
+  // N z, so an iteration costs one sweep and the few products of N.
+  bool
+  SystemSolver::solve_by_sweeps(const Group               &group,
+                                Rows                      &x,
+                                const std::vector<double> &tolerances,
+                                const unsigned int         most_sweeps)
+  {
+    // Round-off keeps the residual from falling further.
+    constexpr double least_fall = 1e-12;
+
+    // Of the tolerance: what each member's solver may leave.
+    constexpr double share_of_members = 0.1;
+
+    const CellGraph                 &graph     = op.graph();
+    const std::vector<unsigned int> &members   = group.members;
+    const auto                       is_member = [&](const unsigned int c) {
+      return std::binary_search(members.begin(), members.end(), c);
+    };
+
+    Rows                residual(x.size());
+    std::vector<double> scales(x.size());
+    for (const unsigned int c : members)
+      {
+        residual[c] = std::exchange(x[c], std::vector<double>(x[c].size(), 0.));
+        scales[c]   = std::max(tolerances[c] *
+                               std::sqrt(graph.n_global_cells *
+                                         graph.n_unknowns / graph.total_volume),
+                             1e-140);
+      }
+    const auto product = [&](const Rows &a, const Rows &b) {
+      double sum = 0.;
+      for (const unsigned int c : members)
+        sum += dot_product(a[c].size(), a[c].data(), b[c].data()) / scales[c] /
+               scales[c];
+      return graph.comm.sum(sum);
+    };
+    const auto add = [&](Rows &sum, const double factor, const Rows &more) {
+      for (const unsigned int c : members)
+        add_multiple(sum[c].size(), factor, more[c].data(), sum[c].data());
+    };
+
+    std::vector<std::pair<Rows, Rows>> directions;
+    double                             enough = 1.;
+    for (unsigned int sweep = 0; sweep < most_sweeps; ++sweep)
+      {
+        Rows z = residual, image(x.size());
+        for (const unsigned int c : members)
+          {
+            add_coupling(
+              c,
+              z,
+              [&](const unsigned int other) {
+                return other < c && is_member(other);
+              },
+              z[c]);
+            if (!solve_alone(c, z[c], share_of_members * tolerances[c]))
+              return false;
+          }
+        for (const unsigned int c : members)
+          {
+            image[c].assign(z[c].size(), 0.);
+            add_coupling(
+              c,
+              z,
+              [&](const unsigned int other) {
+                return other > c && is_member(other);
+              },
+              image[c]);
+            std::transform(residual[c].begin(),
+                           residual[c].end(),
+                           image[c].begin(),
+                           image[c].begin(),
+                           std::minus<>());
+          }
+        if (sweep == 0)
+          enough = std::max(
+            enough,
+            least_fall *
+              std::sqrt(std::max(product(z, z), product(residual, residual))));
+
+        for (const auto &[earlier, its_image] : directions)
+          {
+            const double part = quotient(product(image, its_image),
+                                         product(its_image, its_image));
+            add(z, -part, earlier);
+            add(image, -part, its_image);
+          }
+        const double length =
+          quotient(product(residual, image), product(image, image));
+        add(x, length, z);
+        add(residual, -length, image);
+        if (std::sqrt(product(residual, residual)) <= enough)
+          return true;
+        directions.emplace_back(std::move(z), std::move(image));
+      }
+    return false;
+  }
+
+  bool
+  SystemSolver::solve(State &values, const std::vector<double> &tolerances)
+  {
+    // A group that cannot be factored may take many more.
+    constexpr unsigned int sweeps_of_last_resort = 60;
+
+    for (unsigned int c = 0; c < op.size(); ++c)
+      values.component(c).write_rows(rows[c]);
+
+    bool has_converged = true;
+    for (Group &group : groups)
+      {
+        const std::vector<unsigned int> &members = group.members;
+        for (const unsigned int c : members)
+          add_coupling(
+            c,
+            rows,
+            [&](const unsigned int other) {
+              return !std::binary_search(members.begin(), members.end(), other);
+            },
+            rows[c]);
+        if (members.size() == 1)
+          {
+            has_converged &=
+              solve_alone(members[0], rows[members[0]], tolerances[members[0]]);
+            continue;
+          }
+
+        if (!group.whole)
+          {
+            // A solve with the whole group's factors costs about as many sweeps
+            // as it has members.
+            const bool fits = fits_as_whole(group);
+            Rows       x(rows.size());
+            for (const unsigned int c : members)
+              x[c] = rows[c];
+            const bool is_solved = solve_by_sweeps(
+              group,
+              x,
+              tolerances,
+              fits ? 2 * members.size() : sweeps_of_last_resort);
+            if (is_solved || !fits)
+              {
+                for (const unsigned int c : members)
+                  rows[c].swap(x[c]);
+                has_converged &= is_solved;
+                continue;
+              }
+
+            for (const unsigned int c : members)
+              solvers[c].reset();
+            group.whole =
+              make_direct_solver(parts_within(members), members.size());
+            ++op.work.factorizations;
+            has_converged &= group.whole->factor(tau);
+          }
+        has_converged = has_converged && solve_whole(group, rows);
+      }
+
+    State result = values.blank();
+    for (unsigned int c = 0; c < op.size(); ++c)
+      result.change_cells(
+        [&](const std::size_t cell, const auto &own) {
+          own.assign(&rows[c][cell * own.size]);
+        },
+        c);
+    values = result;
+    return has_converged;
+  }
+} // namespace DDG::internal
