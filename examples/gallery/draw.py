@@ -47,6 +47,8 @@ PICTURES = {
     "reactor": Picture("reactor", "--set 'Time/End time=3' "
                        "--set Output/Interval=0.25",
                        "--time 0.25 0.5 1 3 --cut 0 0.03 1 0.03"),
+    "decay-chain": Picture("decay-chain", "", "--probes"),
+    "gray-scott": Picture("gray-scott", "", "--time 0 500 2000"),
     "field-lines": Picture("field-lines", "--set Output/Interval=0.02",
                            "--time 0.02 0.1 0.3"),
     "heat-sink": Picture("heat-sink", "", "--time 600 --slice y=0.016"),

@@ -46,6 +46,7 @@
 #include <ddg/stage/fused_operator.h>
 #include <ddg/stage/operator_type.h>
 #include <ddg/stage/stage.h>
+#include <ddg/system/system.h>
 #include <ddg/time/implicit_runge_kutta.h>
 #include <ddg/time/matrix_assembler.h>
 #include <ddg/time/paper_theorems.h>

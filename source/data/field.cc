@@ -74,6 +74,8 @@ namespace DDG
         component < components.size(),
         ExcInvalidInput("The Field has no component ", component, "."));
 
+      readers.note();
+
       // The problem's cell is ours too, if the mesh is the same.
       if (location.cell < frames.size() && is_known[location.cell])
         if (const auto x = frames[location.cell].locate(location.x))
@@ -125,6 +127,7 @@ namespace DDG
       return searchable;
     }
 
+    mutable FieldReaders                       readers;
     mutable std::once_flag                     has_mesh;
     mutable std::shared_ptr<const ForeignMesh> searchable;
 
@@ -247,7 +250,7 @@ namespace DDG
       }
 
     polynomials->values = std::move(values);
-    ++n_field_updates;
+    polynomials->readers.tell();
   }
 
   template <int dim>

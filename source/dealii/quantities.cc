@@ -1,5 +1,6 @@
 #include <ddg/operators/quantities.h>
 
+#include "dealii/system/system_core.h"
 #include "grid/state_vectors.h"
 #include "quantities/located_points.h"
 #include "quantities/mesh_part.h"
@@ -10,25 +11,43 @@ namespace DDG
 
   namespace
   {
+    template <int dim>
+    std::pair<SystemParts<dim>, FormulaContext>
+    unknowns_of(const Stage<dim> &stage)
+    {
+      return {SystemParts<dim>({core_of(stage).get()}),
+              with_derivatives({{}, {}, dim}, {"u"})};
+    }
+
+    template <int dim>
+    std::pair<SystemParts<dim>, FormulaContext>
+    unknowns_of(const System<dim> &system)
+    {
+      SystemCore<dim>        &core    = *core_of(system);
+      const SystemParts<dim> &parts   = core.parts();
+      FormulaContext          context = {{}, {}, dim};
+      context.declare_unknowns(core.companions);
+      return {parts, with_derivatives(context, core.companions->names)};
+    }
+
     /** Calls `measure(view, observable)` on all ranks together. */
-    template <int dim, typename Measure>
+    template <int dim, typename Owner, typename Measure>
     auto
-    observe(const Stage<dim>     &stage,
+    observe(const Owner          &owner,
             const SolutionVector &state,
             const Integrand<dim> &f,
             const Measure        &measure)
     {
-      const StageParts<dim> &parts = *core_of(stage);
-      return parts.grid->comm.together([&]() {
-        parts.grid->check_unchanged();
-        const SolutionView<dim> view(
-          SystemParts<dim>({core_of(stage).get()}), state, parts.present_time);
-        if (f.function)
-          return measure(view, Observable<dim>(f.function));
-
-        const char *const    name    = "A quantity";
-        const FormulaContext context = with_derivatives({{}, {}, dim}, {"u"});
-        return measure(view,
+      const auto              unknowns = unknowns_of(owner);
+      const SystemParts<dim> &parts    = unknowns.first;
+      const FormulaContext   &context  = unknowns.second;
+      return parts[0].grid->comm.together([&]() {
+        parts[0].grid->check_unchanged();
+        const SolutionView<dim> view(parts, state, parts[0].present_time);
+        const char *const       name = "A quantity";
+        return measure(
+          view,
+          f.function ? Observable<dim>(f.function, parts.size()) :
                        Observable<dim>(name,
                                        Expression(name, f.formula, {}, context),
                                        context));
@@ -126,6 +145,72 @@ namespace DDG
   }
 
   template <int dim>
+  double
+  compute_integral(const System<dim>            &system,
+                   const StateArgument          &state,
+                   const IntegrandArgument<dim> &f,
+                   const Part                   &part)
+  {
+    return observe(
+      system, state.state, f, [&](const auto &view, const auto &own) {
+        return checked_part(view, part).integral(own);
+      });
+  }
+
+  template <int dim>
+  double
+  compute_mean(const System<dim>            &system,
+               const StateArgument          &state,
+               const IntegrandArgument<dim> &f,
+               const Part                   &part)
+  {
+    return observe(
+      system, state.state, f, [&](const auto &view, const auto &own) {
+        return checked_part(view, part).mean(own);
+      });
+  }
+
+  template <int dim>
+  double
+  compute_maximum(const System<dim>            &system,
+                  const StateArgument          &state,
+                  const IntegrandArgument<dim> &f,
+                  const Part                   &part)
+  {
+    return observe(
+      system, state.state, f, [&](const auto &view, const auto &own) {
+        return checked_part(view, part).extremum(own, 1.);
+      });
+  }
+
+  template <int dim>
+  double
+  compute_minimum(const System<dim>            &system,
+                  const StateArgument          &state,
+                  const IntegrandArgument<dim> &f,
+                  const Part                   &part)
+  {
+    return observe(
+      system, state.state, f, [&](const auto &view, const auto &own) {
+        return checked_part(view, part).extremum(own, -1.);
+      });
+  }
+
+  template <int dim>
+  std::vector<double>
+  compute_values_at(const System<dim>                     &system,
+                    const StateArgument                   &state,
+                    const std::vector<dealii::Point<dim>> &points,
+                    const IntegrandArgument<dim>          &f)
+  {
+    return observe(
+      system, state.state, f, [&](const auto &view, const auto &own) {
+        return LocatedPoints<dim>(points).all_values(
+          view, own, "compute_values_at()");
+      });
+  }
+
+  template <int dim>
   BoundaryFluxes
   compute_inflow(Stage<dim> &stage, const StateArgument &state)
   {
@@ -141,32 +226,40 @@ namespace DDG
     });
   }
 
-#define DDG_INSTANTIATE_QUANTITIES(dim)                                         \
-  template double              compute_integral(const Stage<dim> &,             \
+#define DDG_INSTANTIATE_QUANTITIES(Owner, dim)                                  \
+  template double              compute_integral(const Owner<dim> &,             \
                                                 const StateArgument &,          \
                                                 const IntegrandArgument<dim> &, \
                                                 const Part &);                  \
-  template double              compute_mean(const Stage<dim> &,                 \
+  template double              compute_mean(const Owner<dim> &,                 \
                                             const StateArgument &,              \
                                             const IntegrandArgument<dim> &,     \
                                             const Part &);                      \
-  template double              compute_maximum(const Stage<dim> &,              \
+  template double              compute_maximum(const Owner<dim> &,              \
                                                const StateArgument &,           \
                                                const IntegrandArgument<dim> &,  \
                                                const Part &);                   \
-  template double              compute_minimum(const Stage<dim> &,              \
+  template double              compute_minimum(const Owner<dim> &,              \
                                                const StateArgument &,           \
                                                const IntegrandArgument<dim> &,  \
                                                const Part &);                   \
   template std::vector<double> compute_values_at(                               \
-    const Stage<dim> &,                                                         \
+    const Owner<dim> &,                                                         \
     const StateArgument &,                                                      \
     const std::vector<dealii::Point<(dim)>> &,                                  \
-    const IntegrandArgument<dim> &);                                            \
-  template BoundaryFluxes compute_inflow(Stage<dim> &, const StateArgument &)
+    const IntegrandArgument<dim> &)
 
-  DDG_INSTANTIATE_QUANTITIES(1);
-  DDG_INSTANTIATE_QUANTITIES(2);
-  DDG_INSTANTIATE_QUANTITIES(3);
+  DDG_INSTANTIATE_QUANTITIES(Stage, 1);
+  DDG_INSTANTIATE_QUANTITIES(Stage, 2);
+  DDG_INSTANTIATE_QUANTITIES(Stage, 3);
+  DDG_INSTANTIATE_QUANTITIES(System, 1);
+  DDG_INSTANTIATE_QUANTITIES(System, 2);
+  DDG_INSTANTIATE_QUANTITIES(System, 3);
+  template BoundaryFluxes
+  compute_inflow(Stage<1> &, const StateArgument &);
+  template BoundaryFluxes
+  compute_inflow(Stage<2> &, const StateArgument &);
+  template BoundaryFluxes
+  compute_inflow(Stage<3> &, const StateArgument &);
 #undef DDG_INSTANTIATE_QUANTITIES
 } // namespace DDG

@@ -79,6 +79,13 @@ namespace DDG
   }
 
   template <int dim>
+  const dealii::Triangulation<dim> &
+  Stage<dim>::triangulation() const
+  {
+    return core->problem.dof_handler().get_triangulation();
+  }
+
+  template <int dim>
   double
   Stage<dim>::mass(const SolutionVector &state) const
   {

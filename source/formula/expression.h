@@ -62,6 +62,15 @@ namespace DDG::internal
     /** If set, it gets the number of each companion that a formula uses. */
     std::shared_ptr<std::set<unsigned int>> used_companions = {};
 
+    /** Make @p all the `companions`, and define their names. */
+    void
+    declare_unknowns(const std::shared_ptr<Companions> &all)
+    {
+      companions = all;
+      for (unsigned int c = 0; c < all->names.size(); ++c)
+        definitions[all->names[c]] = ArrayProgram::of_input(c, all);
+    }
+
     /** Whether a constant, a definition, a table or a field has the name. */
     bool
     defines(const std::string &name) const

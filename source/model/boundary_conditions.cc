@@ -8,6 +8,7 @@
 #include <algorithm>
 
 #include "base/points.h"
+#include "model/adopted_law.h"
 
 namespace DDG
 {
@@ -68,6 +69,30 @@ namespace DDG
     const bool is_new = conditions.emplace(id, condition).second;
     AssertThrow(is_new,
                 ExcInvalidInput("Boundary ", id, " has two conditions."));
+  }
+
+  template <int dim>
+  void
+  internal::BoundaryTable<dim>::add(const dealii::types::boundary_id id,
+                                    const BoundaryKind               kind,
+                                    const Coefficient<dim>          &g,
+                                    const Coefficient<dim>          &kappa)
+  {
+    BoundaryCondition<dim> condition = {kind,
+                                        constant_value<dim>(0.),
+                                        constant_value<dim>(0.),
+                                        g.dependence.on_time ||
+                                          kappa.dependence.on_time};
+    if (kind == BoundaryKind::wall ||
+        (kind == BoundaryKind::neumann && g.dependence.on_solution))
+      condition.law =
+        adopt<dim>(g, nullptr, coupling, std::mem_fn(&Coupling::in_laws))
+          .as_law();
+    else
+      condition.value = g.as_value();
+    if (kappa.fill)
+      condition.kappa = kappa.as_value();
+    add(id, condition);
   }
 
   template <int dim>

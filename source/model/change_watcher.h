@@ -72,15 +72,18 @@ namespace DDG::internal
     stamp() const
     {
       return {equation.coefficient_revision(),
+              field_updates ? field_updates->load() :
               any_term_depends(terms, &Dependence::on_cell) ?
-                n_field_updates.load() :
-                0};
+                              n_field_updates.load() :
+                              0};
     }
 
     const Equation<dim>                        &equation;
     const Terms                                 terms;
     const std::shared_ptr<const LocalLaws<dim>> local_laws;
-    Stamp                                       seen;
+    const std::shared_ptr<UpdateCount>          field_updates =
+      DescribedEquation<dim>::field_updates_of(equation);
+    Stamp seen;
   };
 } // namespace DDG::internal
 

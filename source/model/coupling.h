@@ -27,6 +27,45 @@ namespace DDG::internal
       return in_terms[static_cast<std::size_t>(term)];
     }
 
+    /** Add the @p others to one of its lists. Until the `companions` are known,
+     * they may be any numbers. After that, no list may grow. */
+    void
+    extend(Numbers &list, const Numbers &others) const
+    {
+      if (!companions)
+        {
+          list = united({list, others});
+          return;
+        }
+      for (const unsigned int k : others)
+        AssertThrow(
+          k == own || k >= companions->names.size() ||
+            std::binary_search(list.begin(), list.end(), k),
+          ExcInvalidInput("A law of ",
+                          companions->names[own],
+                          " depends on other unknowns than it did when the "
+                          "System was first used. Create a new System."));
+    }
+
+    /** Keep only the other ones of @p all in its lists. */
+    void
+    join(std::shared_ptr<Companions> all)
+    {
+      companions           = std::move(all);
+      const auto trim_list = [&](Numbers &list) {
+        list.erase(std::remove_if(list.begin(),
+                                  list.end(),
+                                  [&](const unsigned int k) {
+                                    return k == own ||
+                                           k >= companions->names.size();
+                                  }),
+                   list.end());
+      };
+      std::for_each(in_terms.begin(), in_terms.end(), trim_list);
+      trim_list(in_laws);
+      trim_list(in_contacts);
+    }
+
     /** The @p term has these @p others too. */
     void
     note(const Term term, const Numbers &others)

@@ -19,6 +19,7 @@ namespace DDG::internal
       : whole(whole)
       , shown(shown)
     {
+      this->field_updates = DescribedEquation<dim>::field_updates_of(whole);
     }
 
     Terms

@@ -4,6 +4,7 @@
 
 #include "diffusion_factors.h"
 #include "local_laws.h"
+#include "model/adopted_law.h"
 
 namespace DDG
 {
@@ -25,19 +26,8 @@ namespace DDG
                        const internal::Coefficient<dim> &given,
                        const Features                   &features)
     {
-      const auto value = [fill = given.fill](const double              u,
-                                             const dealii::Point<dim> &x,
-                                             const double              time) {
-        const std::array<double, dim> coordinates = internal::as_array(x);
-        PointArray<dim>               point       = {1, &u, {}, time};
-        for (unsigned int d = 0; d < dim; ++d)
-          point.x[d] = &coordinates[d];
-
-        double result = 0., *const out = &result;
-        fill(point, &out);
-        return result;
-      };
-      return {name, value, given.dependence, internal::core_of(features)};
+      return {
+        name, given.as_law(), given.dependence, internal::core_of(features)};
     }
 
     /** A new list, so that a ChangeWatcher notices. */
@@ -53,29 +43,58 @@ namespace DDG
   } // namespace
 
   template <int dim>
+  const internal::Coupling *
+  FunctionEquation<dim>::known_coupling() const
+  {
+    return coupling && coupling->companions &&
+               coupling->companions->names.size() > 1 ?
+             coupling.get() :
+             nullptr;
+  }
+
+  template <int dim>
+  internal::Coefficient<dim>
+  FunctionEquation<dim>::adopt(Coefficient law, const internal::Term term)
+  {
+    return internal::adopt<dim>(
+      std::move(law),
+      this->field_updates,
+      coupling,
+      [term](internal::Coupling & own) -> auto & {
+        return own.in_terms[static_cast<std::size_t>(term)];
+      });
+  }
+
+  template <int dim>
   void
   FunctionEquation<dim>::replace_diffusion(Coefficient a)
   {
     check_rank("diffusion", a.rank, a.rank != 1);
-    own_diffusion = std::move(a);
+    own_diffusion = adopt(std::move(a), internal::Term::diffusion);
     own_materials.clear();
     notify_change();
   }
 
   template <int dim>
   void
-  FunctionEquation<dim>::replace_diffusion(const Materials   &materials,
-                                           const Coefficient &d)
+  FunctionEquation<dim>::replace_diffusion(const Materials   &given,
+                                           const Coefficient &of_place)
   {
+    Materials materials = given;
+    for (auto &[id, material] : materials)
+      material.a = material.a.within({true, false, false});
+    const Coefficient d = adopt(of_place.within({false, true, true, true}),
+                                internal::Term::diffusion);
     AssertThrow(!materials.empty(),
                 ExcInvalidInput("No material has a diffusion."));
     Coefficient product = d;
+    product.is_unstated = false;
     for (const auto &[id, material] : materials)
       {
         const Dependence &of_a = material.a.dependence;
         AssertThrow(
-          material.a.rank == 0 && !of_a.on_position && !of_a.on_time &&
-            !d.dependence.on_solution,
+          material.a.rank == 0 && material.a.unknowns.empty() &&
+            !of_a.on_position && !of_a.on_time && !d.dependence.on_solution,
           ExcInvalidInput("Of a diffusion's two factors, the first must be a "
                           "scalar that depends "
                           "on u alone, and the second must not depend on u."));
@@ -218,7 +237,7 @@ namespace DDG
   FunctionEquation<dim>::replace_flux(Coefficient f)
   {
     check_rank("flux", f.rank, f.rank == 1);
-    own_flux = std::move(f);
+    own_flux = adopt(std::move(f), internal::Term::flux);
     notify_change();
   }
 
@@ -227,6 +246,7 @@ namespace DDG
   FunctionEquation<dim>::replace_velocity(const VelocityType type,
                                           Coefficient        b)
   {
+    b = b.within({false, true, true, true});
     if (type == VelocityType::stream_function)
       check_rank("stream function", b.rank, b.rank == 0);
     else
@@ -235,7 +255,7 @@ namespace DDG
                 ExcInvalidInput(
                   "A velocity cannot depend on u. Give b(u) u to set_flux()."));
 
-    own_velocity  = std::move(b);
+    own_velocity  = adopt(std::move(b), internal::Term::velocity);
     velocity_type = type;
     notify_change();
   }
@@ -245,7 +265,7 @@ namespace DDG
   FunctionEquation<dim>::replace_source(Coefficient s)
   {
     check_rank("source", s.rank, s.rank == 0);
-    own_source = std::move(s);
+    own_source = adopt(std::move(s), internal::Term::source);
     notify_change();
   }
 
@@ -256,11 +276,12 @@ namespace DDG
     const char *const name =
       type == ContentType::capacity ? "capacity" : "content";
     check_rank(name, m.rank, m.rank == 0);
-    AssertThrow(
-      !m.dependence.on_time,
-      ExcInvalidInput(
-        "The ", name, " cannot depend on t. Pass a Function as const."));
-    own_content  = std::move(m);
+    if (type == ContentType::capacity && m.is_unstated)
+      m = m.stating(internal::LawInputs::of(Uses::u, Uses::cell));
+    AssertThrow(type == ContentType::content || !m.dependence.on_time,
+                ExcInvalidInput("The capacity cannot depend on t. Pass a "
+                                "Function as const, or give the content."));
+    own_content  = adopt(std::move(m), internal::Term::content);
     content_type = type;
     notify_change();
   }
@@ -269,9 +290,14 @@ namespace DDG
   void
   FunctionEquation<dim>::append_point_source(const std::string        &name,
                                              const dealii::Point<dim> &position,
-                                             const Coefficient        &rate,
+                                             const Coefficient        &given,
                                              const Features           &features)
   {
+    const Coefficient rate =
+      internal::adopt<dim>(given.within({true, false, true}),
+                           this->field_updates,
+                           coupling,
+                           std::mem_fn(&internal::Coupling::in_laws));
     check_rank("rate of a point source", rate.rank, rate.rank == 0);
     AssertThrow(
       !rate.dependence.on_position,
@@ -288,9 +314,14 @@ namespace DDG
   FunctionEquation<dim>::append_surface_source(
     const std::string                              &name,
     std::function<bool(const dealii::Point<dim> &)> surface,
-    const Coefficient                              &rate,
+    const Coefficient                              &given,
     const Features                                 &features)
   {
+    const Coefficient rate =
+      internal::adopt<dim>(given.within({}),
+                           this->field_updates,
+                           coupling,
+                           std::mem_fn(&internal::Coupling::in_laws));
     check_rank("rate of a surface source", rate.rank, rate.rank == 0);
     AssertThrow(surface && !rate.dependence.on_cell,
                 ExcInvalidInput("A surface source needs a surface, and a rate "
@@ -306,13 +337,17 @@ namespace DDG
   void
   FunctionEquation<dim>::append_contact(const unsigned int first,
                                         const unsigned int second,
-                                        const Coefficient &conductance,
+                                        const Coefficient &given,
                                         const Features    &features)
   {
+    const Coefficient conductance =
+      internal::adopt<dim>(given.within({}),
+                           this->field_updates,
+                           coupling,
+                           std::mem_fn(&internal::Coupling::in_contacts));
     check_rank("conductance", conductance.rank, conductance.rank == 0);
-    AssertThrow(!conductance.dependence.on_solution &&
-                  !conductance.dependence.on_cell,
-                ExcInvalidInput("A conductance takes only a Point and t."));
+    AssertThrow(!conductance.dependence.on_cell,
+                ExcInvalidInput("A conductance takes only u, a Point and t."));
     const std::string name =
       std::to_string(first) + " to " + std::to_string(second);
     local_laws = local_laws_with(
@@ -341,6 +376,7 @@ namespace DDG
   Terms
   FunctionEquation<dim>::terms() const
   {
+    const Dependence &s = own_source.dependence, &r = reactions.dependence;
     return {!own_diffusion.fill     ? DiffusionType::none :
             own_diffusion.rank == 0 ? DiffusionType::scalar :
                                       DiffusionType::tensor,
@@ -349,12 +385,16 @@ namespace DDG
             own_flux.dependence,
             velocity_type,
             own_velocity.dependence,
-            bool(own_source.fill),
-            own_source.dependence,
+            own_source.fill || reactions.fill,
+            {s.on_solution || r.on_solution,
+             s.on_position || r.on_position,
+             s.on_time || r.on_time,
+             s.on_cell || r.on_cell},
             content_type,
             own_content.dependence,
             is_axisymmetric,
-            is_spherical};
+            is_spherical,
+            true};
   }
 
   template <int dim>
@@ -396,7 +436,14 @@ namespace DDG
   FunctionEquation<dim>::source_values(const PointArray<dim> &points,
                                        double                *s) const
   {
-    own_source.fill(points, &s);
+    if (own_source.fill)
+      own_source.fill(points, &s);
+    else
+      std::fill_n(s, points.size, 0.);
+
+    // It adds to what is there.
+    if (reactions.fill)
+      reactions.fill(points, &s);
   }
 
   template <int dim>

@@ -138,6 +138,9 @@ namespace DDG::internal
 
     const bool is_form_new =
       kirchhoff && kirchhoff->prepare(now.range, bounds, now.is_free);
+    const auto field_updates =
+      DescribedEquation<dim>::field_updates_of(problem.equation());
+    const FieldReaders::Visit of_boundary_data(field_updates);
     boundary.set_time(now.time, is_new, kirchhoff.get(), is_form_new);
     resolved_source.set_time(now.time, beyond, others);
     for (SampledTerm<dim> *term :

@@ -95,6 +95,14 @@ namespace DDG::internal
     return has_term(terms, Term::content) && !has_nonlinear_content(terms);
   }
 
+  /** Whether anything could cross a boundary. */
+  inline bool
+  moves(const Terms &terms)
+  {
+    return terms.has_flux || has_term(terms, Term::diffusion) ||
+           has_term(terms, Term::velocity);
+  }
+
   inline bool
   is_constant(const Dependence &dependence)
   {

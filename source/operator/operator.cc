@@ -256,6 +256,41 @@ namespace DDG::internal
       components[c].covered = values[c];
   }
 
+  std::vector<Operator::Link>
+  Operator::links() const
+  {
+    // What a content reads, the unknown's u does, and so its neighbours feel
+    // it.
+    const auto with_contents = [&](Coupling::Numbers numbers) {
+      for (std::size_t n = 0; n < numbers.size();)
+        {
+          n = numbers.size();
+          for (const unsigned int c : Coupling::Numbers(numbers))
+            if (components[c].coupling != nullptr)
+              numbers = Coupling::united(
+                {numbers, components[c].coupling->in(Term::content)});
+        }
+      return numbers;
+    };
+
+    std::vector<Link> all;
+    for (unsigned int row = 0; row < size(); ++row)
+      {
+        const Component        &own    = components[row];
+        const Coupling::Numbers across = with_contents(Coupling::united(
+          {own.coupling ? own.coupling->across_faces() : Coupling::Numbers(),
+           own.character.has_transport || size() == 1 ? Coupling::Numbers{row} :
+                                                        Coupling::Numbers()}));
+        for (const unsigned int column :
+             with_contents(Coupling::united({dependencies[row], {row}})))
+          all.push_back(
+            {row,
+             column,
+             !std::binary_search(across.begin(), across.end(), column)});
+      }
+    return all;
+  }
+
   bool
   Operator::has_ramp() const
   {

@@ -143,6 +143,18 @@ namespace DDG::internal
     bool
     has_ramp() const;
 
+    /** The equation of one unknown reads another, or itself: in each cell
+     * alone, or in its neighbours too. */
+    struct Link
+    {
+      unsigned int row, column;
+      bool         is_local;
+    };
+
+    /** The parts of the Jacobian that are not zero. */
+    std::vector<Link>
+    links() const;
+
     /** u itself, where the @p state may hold contents. */
     State
     u_of(const State &state, const double time)

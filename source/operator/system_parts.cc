@@ -52,11 +52,11 @@ namespace DDG::internal
   }
 
   template <int dim>
-  SolutionVector
-  SystemParts<dim>::part_of(const SolutionVector &u, const unsigned int c) const
+  void
+  SystemParts<dim>::check_fits(const SolutionVector &u) const
   {
     if (is_plain())
-      return u;
+      return check_size(unknowns[0]->problem.dof_handler(), u);
     AssertThrow(
       u.size() == of_system->size() &&
         u.locally_owned_size() == of_system->locally_owned_size(),
@@ -65,6 +65,15 @@ namespace DDG::internal
                       " entries, and the system needs ",
                       of_system->size(),
                       ", shared among the ranks as its DoFHandler's are."));
+  }
+
+  template <int dim>
+  SolutionVector
+  SystemParts<dim>::part_of(const SolutionVector &u, const unsigned int c) const
+  {
+    check_fits(u);
+    if (is_plain())
+      return u;
     SolutionVector part(of_part);
     for (std::size_t i = 0; i < places[c].size(); ++i)
       part.local_element(i) = u.local_element(places[c][i]);
@@ -77,6 +86,7 @@ namespace DDG::internal
                         const unsigned int    c,
                         SolutionVector       &u) const
   {
+    check_fits(u);
     if (is_plain())
       u.copy_locally_owned_data_from(part);
     else
@@ -142,10 +152,10 @@ namespace DDG::internal
   template <int dim>
   SolutionVector
   SystemParts<dim>::project(
-    const std::vector<const dealii::Function<dim> *> &functions) const
+    const std::vector<const dealii::Function<dim> *> &functions,
+    const double                                      time) const
   {
-    const double time      = functions[0]->get_time();
-    const auto   is_shared = [&](const unsigned int c) {
+    const auto is_shared = [&](const unsigned int c) {
       return unknowns[c]->content &&
              !unknowns[c]->content->companions().empty();
     };

@@ -76,7 +76,8 @@ namespace DDG::internal
     /** The state in which each unknown is its @p function. See
      * Stage::project(). */
     SolutionVector
-    project(const std::vector<const dealii::Function<dim> *> &functions) const;
+    project(const std::vector<const dealii::Function<dim> *> &functions,
+            const double                                      time) const;
 
     void
     set_time(const double time) const;
@@ -89,6 +90,9 @@ namespace DDG::internal
     {
       return places.empty();
     }
+
+    void
+    check_fits(const SolutionVector &u) const;
 
     Places                                                     places;
     std::shared_ptr<const dealii::Utilities::MPI::Partitioner> of_system,

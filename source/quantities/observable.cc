@@ -165,9 +165,10 @@ namespace DDG::internal
   }
 
   template <int dim>
-  Observable<dim>::Observable(Function function)
-    : function(std::move(function))
-    , used(layout.size())
+  Observable<dim>::Observable(Function function, const unsigned int n_unknowns)
+    : layout{n_unknowns}
+    , function(std::move(function))
+    , used(layout.gradient(1, 0))
     , inset(inset_for_formulas)
   {
     std::iota(used.begin(), used.end(), 0U);
@@ -339,7 +340,9 @@ namespace DDG::internal
                             positions.material[i],
                             pointers[0][i],
                             vector_at<dim>(&pointers[layout.gradient(0, 0)], i),
-                            vector_at<dim>(&pointers[layout.flux(0, 0)], i)});
+                            vector_at<dim>(&pointers[layout.flux(0, 0)], i),
+                            positions.cell[i],
+                            {pointers.data(), i}});
     return result;
   }
 

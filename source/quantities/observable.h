@@ -62,7 +62,7 @@ namespace DDG::internal
                const Expression     &expression,
                const FormulaContext &context);
 
-    explicit Observable(Function function);
+    Observable(Function function, const unsigned int n_unknowns);
 
     /** With `value(number)` for each input that is a plain number. */
     Observable

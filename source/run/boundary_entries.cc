@@ -175,8 +175,7 @@ namespace DDG::internal
     PartNames::Ids left = assignment.finish();
     for (const unsigned int id : axis)
       left.erase(id);
-    if (unknown.is_declared && !terms.has_flux &&
-        !has_term(terms, Term::diffusion) && !has_term(terms, Term::velocity))
+    if (unknown.is_declared && !moves(terms))
       for (const unsigned int id : std::exchange(left, {}))
         conditions.add_wall(id);
     if (equation.coupling)

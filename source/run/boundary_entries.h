@@ -12,7 +12,8 @@ namespace DDG::internal
   /**
    * The conditions of the Boundary section. Throws unless every boundary that
    * is not periodic gets exactly one. The axis of a body of revolution needs
-   * none.
+   * none, and nor does a named unknown that does not move. The @p equation gets
+   * to know which other unknowns the laws use.
    */
   template <int dim>
   BoundaryConditions<dim>

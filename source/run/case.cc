@@ -150,7 +150,7 @@ namespace DDG::internal
     for (const CaseUnknown<dim> &own : unknowns)
       functions.push_back(&own.initial_value);
     return Communicator(mesh.triangulation).together([&]() {
-      return system().project(functions);
+      return system().project(functions, functions[0]->get_time());
     });
   }
 

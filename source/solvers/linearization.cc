@@ -40,41 +40,13 @@ namespace DDG::internal
     , graph(if_it_fits(op))
     , storages(op.size(), 1.)
   {
+    for (unsigned int c = 0; c < op.size(); ++c)
+      variables.push_back(op[c].space.newton_variable());
     std::vector<JacobianPart> all;
-    for (unsigned int row = 0; row < op.size(); ++row)
+    for (const auto &[row, column, is_local] : op.links())
       {
-        const Component &own = op[row];
-        variables.push_back(own.space.newton_variable());
-
-        // What a content reads, the unknown's u does, and so its neighbours
-        // feel it.
-        const auto with_contents = [&](Coupling::Numbers numbers) {
-          for (std::size_t n = 0; n < numbers.size();)
-            {
-              n = numbers.size();
-              for (const unsigned int c : Coupling::Numbers(numbers))
-                if (op[c].coupling != nullptr)
-                  numbers = Coupling::united(
-                    {numbers, op[c].coupling->in(Term::content)});
-            }
-          return numbers;
-        };
-        const Coupling::Numbers across = with_contents(Coupling::united(
-          {own.coupling ? own.coupling->across_faces() : Coupling::Numbers(),
-           own.character.has_transport || op.size() == 1 ?
-             Coupling::Numbers{row} :
-             Coupling::Numbers()}));
-        for (const unsigned int column :
-             with_contents(Coupling::united({op.dependencies[row], {row}})))
-          {
-            parts.push_back(
-              {row,
-               column,
-               Jacobian(
-                 op[row].graph(),
-                 !std::binary_search(across.begin(), across.end(), column))});
-            all.push_back({row, column, &parts.back().jacobian});
-          }
+        parts.push_back({row, column, Jacobian(op[row].graph(), is_local)});
+        all.push_back({row, column, &parts.back().jacobian});
       }
     solver.emplace(op, std::move(all));
   }

@@ -40,6 +40,9 @@ namespace DDG::internal
           }
 
         n_actual = cells.size();
+        for (const Interval &box : op.companions->ranges)
+          size_of_all = std::max(size_of_all, magnitude(box));
+        size_of_all = size_of_all > 0. ? size_of_all : 1.;
         for (unsigned int kind = 0; kind < 3; ++kind)
           for (const std::size_t cell : cells)
             {
@@ -69,14 +72,18 @@ namespace DDG::internal
         // digits.
         constexpr double share_of_box = 1e-7;
 
-        const std::size_t   n     = places.size();
-        const Interval     &box   = op.companions->ranges[column];
+        const std::size_t n      = places.size();
+        const Interval   &box    = op.companions->ranges[column];
+        const Interval    bounds = op[column].analysis->admissible(time);
+
+        // An unknown that is still zero has no scale, and its slopes count all
+        // the same.
+        const double size  = magnitude(box) > 0. ? magnitude(box) : size_of_all,
+                     shift = std::min(share_of_box * size, 0.5 * width(bounds));
         std::vector<double> moved = values[column], result(n, 0.);
         for (double &value : moved)
-          value += std::copysign(
-            std::min(share_of_box * std::max(width(box), magnitude(box)),
-                     0.5 * width(box)),
-            box.lower + box.upper - 2. * value);
+          value +=
+            bounds.upper - value >= value - bounds.lower ? shift : -shift;
 
         UnknownArrays arrays;
         for (const std::vector<double> &own : values)
@@ -105,6 +112,8 @@ namespace DDG::internal
 
       /** The samples with the solution's means come first. */
       std::size_t n_actual = 0;
+
+      double size_of_all = 0.;
     };
 
     /** The largest magnitude and the largest real part among the eigenvalues.

@@ -75,8 +75,8 @@ namespace DDG::internal
     /** Whether the run's solution is unlimited. */
     bool is_active = false;
 
-    /** The solution of set_aside(), if it was active. */
-    State unlimited;
+    /** Those of set_aside(), if it was active. */
+    State unlimited, shown;
 
     /** Whether it was, and has shown these @p values, up to round-off. */
     bool
@@ -85,8 +85,6 @@ namespace DDG::internal
   private:
     Operator          &op;
     const StepPlanner &planner;
-
-    State shown;
 
     /** The steps since the data last switched, and when they do so next. */
     std::uint64_t n_steps    = 0;

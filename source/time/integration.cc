@@ -221,6 +221,31 @@ namespace DDG::internal
   }
 
   template <int dim>
+  RunSnapshot
+  Integration<dim>::snapshot()
+  {
+    RunSnapshot own = {
+      &statistics, {}, run.limiter.unlimited, run.limiter.shown};
+    SavedState saving(own.numbers, SavedState::saving);
+    transfer(saving);
+    return own;
+  }
+
+  // The equation may have changed since then, so no plan is taken back.
+  template <int dim>
+  void
+  Integration<dim>::restore(const RunSnapshot &snapshot)
+  {
+    SavedState::Numbers numbers = snapshot.numbers;
+    SavedState          loading(numbers, SavedState::loading_on_new_mesh);
+    transfer(loading);
+    run.planner.forget();
+    run.limiter.is_active = bool(snapshot.unlimited);
+    run.limiter.set_aside(snapshot.unlimited, snapshot.shown);
+    is_paused = false;
+  }
+
+  template <int dim>
   void
   Integration<dim>::hand_over(SolutionVector &u)
   {

@@ -8,6 +8,16 @@
 
 namespace DDG::internal
 {
+  /** See TimeIntegrator::snapshot(). */
+  struct RunSnapshot
+  {
+    const TimeStatistics *owner;
+    SavedState::Numbers   numbers;
+
+    /** Those that the DeferredLimiter has set aside. */
+    State unlimited, shown;
+  };
+
   template <int dim>
   std::vector<BudgetNames>
   budget_names_of(const SystemParts<dim> &system)
@@ -93,6 +103,12 @@ namespace DDG::internal
 
     void
     transfer(SavedState &state);
+
+    RunSnapshot
+    snapshot();
+
+    void
+    restore(const RunSnapshot &snapshot);
 
     const SystemParts<dim> system;
 

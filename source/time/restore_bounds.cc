@@ -127,6 +127,7 @@ namespace DDG::internal
 
     ByUnknown<Repair> repairs;
     bool              fits = true;
+    std::string       whose;
     for (unsigned int round = 1, is_changed = 1; is_changed != 0; ++round)
       {
         is_changed = 0;
@@ -148,6 +149,8 @@ namespace DDG::internal
             attempt.repair[c] = repairs[c];
             if (!repairs[c].has_left_over)
               continue;
+            if (fits && op.companions)
+              whose = " of " + op.companions->names[c];
             if (!op.companions)
               fits = take_off_open_entries(repairs[c].left_over,
                                            op[c].space.openings().entries,
@@ -166,7 +169,7 @@ namespace DDG::internal
     if (!attempt.report.are_finite())
       attempt.failure = "the solution is not finite (NaN or infinity)";
     else if (!fits)
-      attempt.failure = "the mass does not fit within the bounds";
+      attempt.failure = "the mass" + whose + " does not fit within the bounds";
     else if (!attempt.report.succeeded())
       attempt.failure = "a cell mean lies outside the bounds";
   }

@@ -11,7 +11,52 @@ namespace DDG::internal
     , box(op.size(), empty_interval)
   {
     for (unsigned int c = 0; c < op.size(); ++c)
-      unknowns.emplace_back(op[c], reach, maximum_step);
+      {
+        unknowns.emplace_back(op[c], reach, maximum_step);
+        for (const unsigned int other : op.dependencies[c])
+          is_read[other] = true;
+      }
+  }
+
+  // No rate tells how fast a source changes with an unknown that it merely
+  // reads, as B' = exp(A) does while A rises steadily.
+  void
+  StepPlanner::follow_motion(const Ranges &ranges,
+                             const double  time,
+                             const double  end)
+  {
+    // Of the values that it has had: how far such an unknown may move in an
+    // explicit step.
+    constexpr double most_motion = 0.03;
+
+    // Of the time to come: the first step, and the least, since a product
+    // starts from nothing.
+    constexpr double first_share = 1e-3;
+
+    const double length = time - last_time;
+    if (length == 0.)
+      return;
+    if (!(length > 0.))
+      first_time = time;
+    double step = time - first_time;
+    for (unsigned int c = 0; c < op.size(); ++c)
+      {
+        const Interval &now   = ranges[c],
+                       before = std::exchange(last_ranges[c], now);
+        motion[c] = length > 0. ? std::max(std::abs(now.lower - before.lower),
+                                           std::abs(now.upper - before.upper)) :
+                                  0.;
+        if (is_read[c] && motion[c] > 0.)
+          step = std::min(
+            step,
+            most_motion * length *
+              std::max(width(hull(all_values(c), now)), magnitude(now)) /
+              motion[c]);
+      }
+    last_time       = time;
+    step_for_motion = std::count(is_read.begin(), is_read.end(), true) == 0 ?
+                        infinity :
+                        std::max(step, first_share * (end - first_time));
   }
 
   void
@@ -21,7 +66,10 @@ namespace DDG::internal
   {
     // Of a side. The margin costs an explicit step about as much, and a side is
     // renewed when it could be far shorter.
-    constexpr double margin_of_box = 0.1, least_fill = 0.5;
+    constexpr double margin_of_box = 0.1, least_fill = 0.4;
+
+    // A side that moves fast gets room for so many steps.
+    constexpr double steps_ahead = 16.;
 
     std::vector<bool> has_moved(op.size(), false);
     for (unsigned int c = 0; c < op.size(); ++c)
@@ -32,10 +80,12 @@ namespace DDG::internal
                          bounds);
 
         // A well-mixed unknown has no width, and moves all the same.
-        const double margin =
-          margin_of_box * std::max(width(values),
-                                   std::min(width(hull(all_values(c), values)),
-                                            magnitude(values)));
+        const double size =
+                       std::max(width(values),
+                                std::min(width(hull(all_values(c), values)),
+                                         magnitude(values))),
+                     margin = std::max(margin_of_box * size,
+                                       std::min(steps_ahead * motion[c], size));
         const Interval wanted =
           confine({values.lower - margin, values.upper + margin}, bounds);
         has_moved[c] = !contains(box[c], values) ||
@@ -46,10 +96,11 @@ namespace DDG::internal
 
     const bool is_late = op.character.depends_on_time && time >= joint_plan.end;
     if (!is_late && !gross_sources.empty() &&
+        op.companions->revision == revision_of_box &&
         std::count(has_moved.begin(), has_moved.end(), true) == 0)
       return;
 
-    op.companions->set_ranges(box);
+    show_box();
     CoupledRates rates(op, u, time);
     op.companions->added_speeds = std::move(rates.added_speeds);
     gross_sources               = std::move(rates.gross_sources);
@@ -61,6 +112,13 @@ namespace DDG::internal
             return has_moved[other];
           }))
         unknowns[c].outdate();
+  }
+
+  void
+  StepPlanner::show_box()
+  {
+    op.companions->set_ranges(box);
+    revision_of_box = op.companions->revision;
   }
 
   void
@@ -93,6 +151,7 @@ namespace DDG::internal
                   {std::max(joint_period.inside.lower, period.inside.lower),
                    std::min(joint_period.inside.upper, period.inside.upper)}};
       }
+    all.reaction_step = std::min(all.reaction_step, step_for_motion);
     joint_period.inside.upper =
       std::max(joint_period.inside.upper, joint_period.inside.lower);
     for (UnknownPlanner &planner : unknowns)
@@ -107,11 +166,20 @@ namespace DDG::internal
                       const double  stride)
   {
     if (op.companions)
-      follow_companions(u, ranges, time);
+      {
+        follow_motion(ranges, time, end);
+        follow_companions(u, ranges, time);
+      }
 
     bool is_new = false, is_for_new_equation = false;
     for (unsigned int c = 0; c < op.size(); ++c)
-      if (unknowns[c].update(u.component(c), ranges[c], time, end, stride))
+      if (unknowns[c].update(
+            u.component(c),
+            op.companions && !op[c].analysis->follows_solution ? box[c] :
+                                                                 ranges[c],
+            time,
+            end,
+            stride))
         {
           is_new = true;
           is_for_new_equation |= plan(c).is_for_new_equation;
@@ -162,7 +230,7 @@ namespace DDG::internal
           limit,
           unknowns[c].limit_in_hindsight(reached[c], time, have_others_moved));
         if (have_others_moved)
-          op.companions->set_ranges(box);
+          show_box();
       }
     return limit;
   }
@@ -201,8 +269,16 @@ namespace DDG::internal
         if (op.companions)
           {
             own("box", box[c]);
+            own("last range", last_ranges[c]);
+            own("last motion", motion[c]);
             own("largest value", op[c].largest_value);
           }
+      }
+    if (op.companions)
+      {
+        state("first time of motion", first_time);
+        state("last time of motion", last_time);
+        state("step for motion", step_for_motion);
       }
     if (state.direction == SavedState::saving)
       return;

@@ -91,9 +91,18 @@ namespace DDG::internal
     }
 
   private:
+    /** See how the @p ranges have moved since the last step, and limit the next
+     * one by that. */
+    void
+    follow_motion(const Ranges &ranges, const double time, const double end);
+
     /** Make the box hold the @p ranges, and renew what depends on it. */
     void
     follow_companions(const State &u, const Ranges &ranges, const double time);
+
+    /** Others may have given the Companions another meanwhile. */
+    void
+    show_box();
 
     void
     join_plans();
@@ -104,7 +113,14 @@ namespace DDG::internal
     Period                     joint_period;
 
     Ranges              box;
+    std::uint64_t       revision_of_box = 0;
     std::vector<double> gross_sources;
+
+    /** For follow_motion(). An unknown `is_read` by another one's equation. */
+    std::vector<bool>   is_read     = std::vector<bool>(op.size(), false);
+    Ranges              last_ranges = Ranges(op.size());
+    std::vector<double> motion      = std::vector<double>(op.size(), 0.);
+    double first_time = NAN, last_time = NAN, step_for_motion = infinity;
   };
 } // namespace DDG::internal
 

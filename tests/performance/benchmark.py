@@ -13,6 +13,7 @@ import field_loading
 import long_steps
 import scaling
 import solids
+import systems
 import targets
 from against_peer import against_peer
 from figure import draw
@@ -53,6 +54,7 @@ def main() -> None:
         solids.tetrahedra(programs)
         curved.curved_cells(programs)
         field_loading.loading_fields(programs)
+        systems.several_unknowns(programs)
         roofline(programs, baseline=rows[0].rate)
         draw(races, rows, time_to_error(programs), arguments.plot)
         cases.materials(programs)

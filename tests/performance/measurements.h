@@ -39,6 +39,10 @@ namespace DDG::performance
 
   /** The bound of the paper's Theorem 3.1. */
   Measurement measure_paper_step;
+
+  /** A run that updates a Field between its intervals, beside one that does
+   * not. */
+  Measurement measure_field_updates;
 } // namespace DDG::performance
 
 #endif

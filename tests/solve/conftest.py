@@ -8,6 +8,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+from systems import as_file
 
 ROOT = Path(__file__).resolve().parents[2]
 CASES = ROOT / "examples" / "cases"
@@ -138,4 +139,15 @@ def square(solve, tmp_path):
 
     def run(*settings, **options):
         return solve(case, *settings, **options)
+    return run
+
+
+@pytest.fixture
+def system(solve, tmp_path):
+    """Runs the file that systems.as_file() makes of its arguments."""
+    def run(unknowns, *settings, options=(), name="output", ranks=0,
+            **sections):
+        case = tmp_path / "system.prm"
+        case.write_text(as_file(unknowns, **sections))
+        return solve(case, *settings, options=options, name=name, ranks=ranks)
     return run

@@ -12,6 +12,8 @@ import matplotlib.image
 import numpy as np
 import pytest
 from conftest import PROGRAM, ROOT, execute, release_only
+from scipy.integrate import solve_ivp
+from systems import masses, sound
 
 SCRIPT = ROOT / "examples" / "gallery" / "draw.py"
 IMAGES = ROOT / "docs" / "images"
@@ -26,9 +28,11 @@ CHECKS = {
     "adaptive-front": "test_materials.py::"
     "test_an_adaptive_body_of_revolution_keeps_its_mass",
     "battery-particle": "test_gallery.py::test_the_battery_particle",
+    "decay-chain": "test_gallery.py::test_the_decay_chain",
     "degenerate":
     "test_paper_cases.py::test_degenerate_problem_is_free_of_noise",
     "field-lines": "test_physics.py::test_heat_follows_the_field_lines",
+    "gray-scott": "test_gallery.py::test_the_gray_scott_pattern",
     "heat": "test_plot.py::test_a_convergence_study",
     "heat-sink": "test_solids.py::test_the_heat_sink",
     "layered-wall": "test_materials.py::test_known_answers",
@@ -86,6 +90,43 @@ def test_the_battery_particle(solve):
         assert run.budget[f"u at {name}"][1:] == pytest.approx(exact, abs=1e-3)
     assert run.summary["mass_final"] / (2 / 3 * math.pi * radius**3) == (
         pytest.approx(0.05 + 3 * flux * 720 / radius, rel=1e-3))
+
+
+def test_the_decay_chain(solve):
+    """In a half space. The transform is inverted by a Fourier series."""
+    period, time = 4 * 3650, 3650
+    s = 12 / period + 2j * math.pi * np.arange(20000) / period
+    a = np.array([3 * s + 4e-3, 2 * s + 2e-3, 1.2 * s + 1e-3])
+    wave = np.exp(100 * (0.1 - np.sqrt(0.01 + 2 * a))) / s
+    transforms = [wave[0], 4e-3 * (wave[0] - wave[1]) / (a[1] - a[0]),
+                  8e-6 * sum(wave[i] / (a[i - 1] - a[i]) / (a[i - 2] - a[i])
+                             for i in range(3))]
+    terms = (transforms * np.exp(s * time)).real
+    right = (2 * terms.sum(axis=1) - terms[:, 0]) / period
+    found = sound(solve("decay-chain.prm")).values()
+    assert [own["probes"]["well"] for own in found] == pytest.approx(
+        right, rel=1e-3)
+
+
+@release_only
+def test_the_gray_scott_pattern(solve):
+    n, end = 96, 300
+    x, y = np.mgrid[:n, :n] * 0.6 / n - 0.3
+    k = 2 * math.pi * np.fft.fftfreq(n, 0.6 / n)
+    spot = np.exp(-(x**2 + 2 * y**2) / 0.004)
+
+    def rate(_, state):
+        both = state.reshape(2, n, n)
+        v, u = both
+        of_v, of_u = np.fft.ifft2(-(k**2 + k[:, None]**2)
+                                  * np.fft.fft2(both)).real
+        return np.ravel([1e-5 * of_v + u * v * v - 0.1 * v,
+                         2e-5 * of_u - u * v * v + 0.04 * (1 - u)])
+
+    last = solve_ivp(rate, (0, end), np.ravel([spot / 2, 1 - spot / 2]),
+                     t_eval=[end], rtol=1e-6, atol=1e-9).y[:n * n]
+    run = solve("gray-scott.prm", f"Time/End time={end}")
+    assert masses(run)["V"] == pytest.approx(0.36 * last.mean(), rel=5e-3)
 
 
 @release_only

@@ -159,7 +159,7 @@ namespace
       DDG::internal::Linearization &system = step.outlook->system();
       system.linearize(step.start, step.begin, 0.5 * step.length());
       State slope = system.evaluate(step.start, step.time_at(0.5));
-      system.solve(slope, 0.);
+      system.solve(slope, {0.});
 
       FreeStep free;
       State    middle = free.result = step.start;

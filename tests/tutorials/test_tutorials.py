@@ -65,6 +65,17 @@ def test_step_2(run, tmp_path):
     assert (abs((acted**2).sum(axis=1)**0.5 - 4) < 1.3).all()
 
 
+def test_step_12(run):
+    result = figures(run("step-12"))
+    assert result["product made"] == result["reactant used"] > 0.1
+    assert result["least value"] >= 0
+    assert result["with its reactant"] == pytest.approx(0.5, rel=1e-3)
+
+    # An instant reaction leaves erfc(|y| / sqrt(4 D x)) / 2 of the product.
+    instant = math.sqrt(4 * 0.005 * 2 / math.pi)
+    assert result["product at the outlet"] == pytest.approx(instant, rel=0.02)
+
+
 def test_step_3(run):
     result = figures(run("step-3"))
     assert_within_unit_range(result)

@@ -1,14 +1,43 @@
 #ifndef ddg_equation_at_h
 #define ddg_equation_at_h
 
+#include <ddg/equation/field.h>
 #include <deal.II/base/point.h>
 #include <deal.II/base/types.h>
 
+#include <limits>
+
 namespace DDG
 {
+  /** One of a System's unknowns. */
+  struct UnknownId
+  {
+    /** They are numbered from zero, as System::unknown() was called. */
+    unsigned int number;
+  };
+
+  namespace internal
+  {
+    /** What a law gets for all that it has not asked for, so that a slip cannot
+     * pass. */
+    inline constexpr double not_given =
+      std::numeric_limits<double>::quiet_NaN();
+
+    /** One point of an array for each unknown. */
+    struct UnknownValues
+    {
+      const double *const *arrays = nullptr;
+      std::size_t          index  = 0;
+    };
+  } // namespace internal
+
   /**
    * The one argument of a function of the solution: all that is known at one
    * point and one time.
+   *
+   * A coefficient, a boundary value or an initial value may take it too. It
+   * gets NaN for the gradient and the flux, and for whatever else it cannot
+   * depend on. See depends_on().
    */
   template <int dim>
   struct At
@@ -25,6 +54,27 @@ namespace DDG
     dealii::Tensor<1, dim> gradient;
     /** Its whole flux, @f$F + b u - A \nabla u@f$. */
     dealii::Tensor<1, dim> flux;
+
+    /** The active index of the point's cell. */
+    unsigned int cell = dealii::numbers::invalid_unsigned_int;
+
+    /** See operator[](). */
+    internal::UnknownValues unknowns = {};
+
+    /** The value of one of a System's unknowns. */
+    double
+    operator[](const UnknownId unknown) const
+    {
+      const double *const array =
+        unknowns.arrays == nullptr ? nullptr : unknowns.arrays[unknown.number];
+      return array == nullptr ? internal::not_given : array[unknowns.index];
+    }
+
+    /** So that a Field can be read here. */
+    operator Location<dim>() const
+    {
+      return {x, cell, material};
+    }
   };
 } // namespace DDG
 

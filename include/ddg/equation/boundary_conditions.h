@@ -6,6 +6,7 @@
 
 #include <ddg/scheme/flux.h>
 
+#include <ddg/equation/coefficient.h>
 #include <deal.II/base/function.h>
 #include <deal.II/base/point.h>
 #include <deal.II/base/types.h>
@@ -21,6 +22,7 @@ namespace DDG
 
   namespace internal
   {
+    struct Coupling;
     struct Outlines;
     enum class BoundaryKind
     {
@@ -87,7 +89,17 @@ namespace DDG
       add(const dealii::types::boundary_id id,
           const BoundaryCondition<dim>    &condition);
 
+      /** For functions of an At. Only a Robin condition has a @p kappa. */
+      void
+      add(const dealii::types::boundary_id id,
+          const BoundaryKind               kind,
+          const Coefficient<dim>          &g,
+          const Coefficient<dim>          &kappa = {});
+
       std::map<dealii::types::boundary_id, BoundaryCondition<dim>> conditions;
+
+      /** In a System, that of the equation. */
+      std::shared_ptr<Coupling> coupling;
     };
 
     /** Selects an overload for deal.II's functions. */
@@ -262,6 +274,60 @@ namespace DDG
      */
     void
     add_wall(const dealii::types::boundary_id id);
+
+    /** A Dirichlet value that takes an At. Like the next ones, it gets no cell
+     * and no material. */
+    template <typename Given, internal::IfLaw<dim, Given> = 0>
+    void
+    add_dirichlet(const dealii::types::boundary_id id, const Given &g)
+    {
+      core.add(id,
+               internal::BoundaryKind::dirichlet,
+               internal::make_coefficient<dim>(g));
+    }
+
+    /** An inflow value that takes an At. */
+    template <typename Given, internal::IfLaw<dim, Given> = 0>
+    void
+    add_inflow(const dealii::types::boundary_id id, const Given &g)
+    {
+      core.add(
+        id, internal::BoundaryKind::inflow, internal::make_coefficient<dim>(g));
+    }
+
+    /** An inward diffusive flux that takes an At. It may depend on the
+     * unknowns. */
+    template <typename Given, internal::IfLaw<dim, Given> = 0>
+    void
+    add_neumann(const dealii::types::boundary_id id, const Given &g)
+    {
+      core.add(id,
+               internal::BoundaryKind::neumann,
+               internal::make_coefficient<dim>(g));
+    }
+
+    /** The same for the whole inward flux. */
+    template <typename Given, internal::IfLaw<dim, Given> = 0>
+    void
+    add_total_flux(const dealii::types::boundary_id id, const Given &g)
+    {
+      core.add(
+        id, internal::BoundaryKind::wall, internal::make_coefficient<dim>(g));
+    }
+
+    /** A Robin condition whose value takes an At. @p kappa is a number, or does
+     * so too. */
+    template <typename Kappa, typename Given, internal::IfLaw<dim, Given> = 0>
+    void
+    add_robin(const dealii::types::boundary_id id,
+              const Kappa                     &kappa,
+              const Given                     &g)
+    {
+      core.add(id,
+               internal::BoundaryKind::robin,
+               internal::make_coefficient<dim>(g),
+               internal::make_coefficient<dim>(kappa));
+    }
 
     /**
      * Name the times at which the data of boundary @p id switch, and their

@@ -10,6 +10,7 @@
 #include <deal.II/base/symmetric_tensor.h>
 #include <deal.II/base/tensor_function.h>
 
+#include <ddg/equation/depends_on.h>
 #include <deal.II/lac/vector.h>
 
 namespace DDG
@@ -65,6 +66,33 @@ namespace DDG::internal
 
     /** For a const function, whose time its owner may set. */
     std::function<double()> own_time;
+
+    /** Those of a System that it reads. */
+    std::vector<unsigned int> unknowns = {};
+
+    /** Whether it takes an At, and has not said what it depends on. */
+    bool is_unstated = false;
+
+    /** The same law, which gets nothing but its @p inputs. */
+    Coefficient
+    stating(const LawInputs &inputs) const;
+
+    /** One that is unstated gets only what is @p allowed. */
+    Coefficient
+    within(const Dependence &allowed) const;
+
+    /** For a scalar: a function of u, x and t. It knows no cell. */
+    std::function<double(double, const dealii::Point<dim> &, double)>
+    as_law() const;
+
+    /** The same, of x and t. */
+    std::function<double(const dealii::Point<dim> &, double)>
+    as_value() const;
+
+    /** The same, of x at one @p time, on each of the @p materials. */
+    std::shared_ptr<const dealii::Function<dim>>
+    as_function(const double                      time,
+                const dealii::Triangulation<dim> &materials) const;
   };
 
   template <typename Value>
@@ -191,6 +219,29 @@ namespace DDG::internal
     }
   };
 
+  struct AtArgument
+  {
+    template <int dim>
+    static At<dim>
+    at(const PointArray<dim> &points, const std::size_t i)
+    {
+      At<dim> own;
+      for (unsigned int d = 0; d < dim; ++d)
+        {
+          own.x[d]        = points.x[d] == nullptr ? not_given : points.x[d][i];
+          own.gradient[d] = own.flux[d] = not_given;
+        }
+      own.time     = points.time;
+      own.u        = points.u == nullptr ? not_given : points.u[i];
+      own.material = points.material == nullptr ?
+                       dealii::numbers::invalid_material_id :
+                       points.material[i];
+      own.cell     = points.cell == nullptr ? own.cell : points.cell[i];
+      own.unknowns = {points.unknowns, i};
+      return own;
+    }
+  };
+
   template <typename... Arguments>
   struct Signature
   {
@@ -232,14 +283,18 @@ namespace DDG::internal
       using Value =
         std::decay_t<std::invoke_result_t<const F &, Type<dim, Arguments>...>>;
       return {rank_of<Value>(),
-              {has<SolutionArgument> || has<NamedSolutionArgument>,
-               has<PointArgument> || has<LocationArgument>,
-               has<TimeArgument>,
-               has<LocationArgument>},
+              has<AtArgument> ?
+                Dependence{true, true, true, true} :
+                Dependence{has<SolutionArgument> || has<NamedSolutionArgument>,
+                           has<PointArgument> || has<LocationArgument>,
+                           has<TimeArgument>,
+                           has<LocationArgument>},
               [f](const PointArray<dim> &points, double *const *out) {
                 fill<Value>(f, points, out);
               },
-              {}};
+              {},
+              {},
+              has<AtArgument>};
     }
   };
 
@@ -253,7 +308,8 @@ namespace DDG::internal
       {
         static_assert(
           sizeof...(Others) > 0,
-          "A coefficient takes any of u, x and t, in this order. x is a "
+          "A coefficient takes a DDG::At, or any of u, x and t in this order. "
+          "x is a "
           "dealii::Point or a DDG::Location. Only as a DDG::SolutionValue may "
           "u come later. A lambda must not be mutable.");
         return bind_first_fit<dim, F, Others...>(f);
@@ -295,7 +351,8 @@ namespace DDG::internal
                           Signature<X, N, T>,
                           Signature<L, N, T>,
                           Signature<X, T, N>,
-                          Signature<L, T, N>>(f);
+                          Signature<L, T, N>,
+                          Signature<AtArgument>>(f);
   }
 
   /** @p value_at evaluates @p function at a point. */
@@ -353,7 +410,9 @@ namespace DDG::internal
   {
     using Plain = std::decay_t<Given>;
 
-    if constexpr (std::is_same_v<Plain, Field<dim>>)
+    if constexpr (is_stated_law<Plain>)
+      return Signature<AtArgument>::bind<dim>(given.law).stating(given.inputs);
+    else if constexpr (std::is_same_v<Plain, Field<dim>>)
       {
         static_assert(std::is_lvalue_reference_v<Given>,
                       "A Field must outlive the equation.");

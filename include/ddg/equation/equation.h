@@ -2,6 +2,7 @@
 #define ddg_equation_equation_h
 
 #include <ddg/equation/point_array.h>
+#include <ddg/types.h>
 
 #include <array>
 #include <cstdint>
@@ -248,6 +249,19 @@ namespace DDG
           dynamic_cast<const DescribedEquation *>(&equation);
         return described == nullptr ? nullptr : described->known_coupling();
       }
+
+      /** Null if it is not known which Fields it reads. */
+      static std::shared_ptr<UpdateCount>
+      field_updates_of(const Equation<dim> &equation)
+      {
+        const auto *described =
+          dynamic_cast<const DescribedEquation *>(&equation);
+        return described == nullptr ? nullptr : described->field_updates;
+      }
+
+    protected:
+      std::shared_ptr<UpdateCount> field_updates =
+        std::make_shared<UpdateCount>(0);
 
     private:
       virtual std::shared_ptr<const Outlines>

@@ -45,9 +45,8 @@ namespace DDG
    * ghost cells.
    *
    * A Field holds a copy of the values. Call update() between two steps, and
-   * the next step uses the new ones, with a time step to suit them. Every
-   * equation that takes a Location is then sampled anew, whichever fields it
-   * reads.
+   * the next step uses the new ones, with a time step to suit them. Only the
+   * equations that have read it are sampled anew.
    */
   template <int dim>
   class Field

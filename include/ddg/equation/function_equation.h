@@ -9,6 +9,9 @@
 
 namespace DDG
 {
+  template <int dim>
+  class System;
+
   /**
    * An equation put together from C++ objects. A term that is not set is
    * zero. Each setter takes any of these:
@@ -27,6 +30,9 @@ namespace DDG
    * u, and **any later one is t**. So `(Point<2> x, double u)` receives the
    * time. An argument of type SolutionValue is always u and may stand anywhere,
    * and one of type Time is always t.
+   * A lambda may instead take one At, whose members have names. See
+   * depends_on() for that.
+   *
    * @code
    * DDG::FunctionEquation<2> equation;
    * equation.set_diffusion([](double u) { return 2 * u; });
@@ -156,7 +162,7 @@ namespace DDG
     }
 
     /**
-     * In place of a capacity, the content m itself: a scalar in u and x that
+     * In place of a capacity, the content m itself: a scalar in u, x and t that
      * increases with u. A jump is latent heat. The vector of a run then holds
      * the content: see Stage::project().
      */
@@ -227,7 +233,7 @@ namespace DDG
 
     /**
      * Let the diffusive flux between the materials @p first and @p second be
-     * the @p conductance, a scalar in x and t, times the jump in u. In
+     * the @p conductance, a scalar in u, x and t, times the jump in u. In
      * TimeStatistics its name is the two ids, as in `1 to 2`.
      */
     template <typename Given>
@@ -300,6 +306,19 @@ namespace DDG
     coefficient_revision() const override;
 
   private:
+    friend class System<dim>;
+
+    const internal::Coupling *
+    known_coupling() const override;
+
+    /** See internal::adopt(). */
+    internal::Coefficient<dim>
+    adopt(internal::Coefficient<dim> law, const internal::Term term);
+
+    /** In a System: how it depends on the others, and the sum of its reactions.
+     */
+    std::shared_ptr<internal::Coupling> coupling;
+    internal::Coefficient<dim>          reactions;
     std::shared_ptr<const internal::DiffusionFactors<dim>>
     known_factors() const override;
 
@@ -323,7 +342,7 @@ namespace DDG
     using Materials = std::map<unsigned int, Material>;
 
     void
-    replace_diffusion(const Materials &materials, const Coefficient &d);
+    replace_diffusion(const Materials &given, const Coefficient &of_place);
 
     void
     replace_laws(const std::map<unsigned int, Law> &a, const Coefficient &d);
@@ -348,20 +367,20 @@ namespace DDG
     void
     append_point_source(const std::string        &name,
                         const dealii::Point<dim> &position,
-                        const Coefficient        &rate,
+                        const Coefficient        &given,
                         const Features           &features);
 
     void
     append_surface_source(
       const std::string                              &name,
       std::function<bool(const dealii::Point<dim> &)> surface,
-      const Coefficient                              &rate,
+      const Coefficient                              &given,
       const Features                                 &features);
 
     void
     append_contact(const unsigned int first,
                    const unsigned int second,
-                   const Coefficient &conductance,
+                   const Coefficient &given,
                    const Features    &features);
 
     std::shared_ptr<const internal::LocalLaws<dim>> local_laws;

@@ -10,6 +10,8 @@
 
 namespace DDG
 {
+  template <int dim>
+  class System;
   /**
    * Where a quantity is taken: on the whole mesh, which is the default, on some
    * regions, or on some boundaries.
@@ -156,6 +158,48 @@ namespace DDG
   template <int dim>
   BoundaryFluxes
   compute_inflow(Stage<dim> &stage, const internal::StateArgument &state);
+
+  /** The integral for a @p system. A formula has the names of its unknowns. A
+   * function reads them as `at[unknown]`, and gets the gradient and the flux of
+   * the first. */
+  template <int dim>
+  double
+  compute_integral(const System<dim>                      &system,
+                   const internal::StateArgument          &state,
+                   const internal::IntegrandArgument<dim> &f,
+                   const Part                             &part = {});
+
+  /** The mean for a @p system. */
+  template <int dim>
+  double
+  compute_mean(const System<dim>                      &system,
+               const internal::StateArgument          &state,
+               const internal::IntegrandArgument<dim> &f,
+               const Part                             &part = {});
+
+  /** The maximum for a @p system. */
+  template <int dim>
+  double
+  compute_maximum(const System<dim>                      &system,
+                  const internal::StateArgument          &state,
+                  const internal::IntegrandArgument<dim> &f,
+                  const Part                             &part = {});
+
+  /** The minimum for a @p system. */
+  template <int dim>
+  double
+  compute_minimum(const System<dim>                      &system,
+                  const internal::StateArgument          &state,
+                  const internal::IntegrandArgument<dim> &f,
+                  const Part                             &part = {});
+
+  /** The values at @p points for a @p system. */
+  template <int dim>
+  std::vector<double>
+  compute_values_at(const System<dim>                      &system,
+                    const internal::StateArgument          &state,
+                    const std::vector<dealii::Point<dim>>  &points,
+                    const internal::IntegrandArgument<dim> &f);
 } // namespace DDG
 
 #endif

@@ -10,6 +10,7 @@
 
 #include <deal.II/fe/mapping.h>
 
+#include <ddg/equation/coefficient.h>
 #include <deal.II/lac/vector.h>
 
 namespace DDG
@@ -39,6 +40,25 @@ namespace DDG
           VectorType                    &u)
   {
     project(mapping, dof_handler, function, internal::Borrowed(u).get());
+  }
+
+  /** The same for a @p law that takes an At, at a @p time. */
+  template <int dim,
+            typename Given,
+            typename VectorType,
+            internal::IfLaw<dim, Given> = 0>
+  void
+  project(const dealii::Mapping<dim>    &mapping,
+          const dealii::DoFHandler<dim> &dof_handler,
+          const Given                   &law,
+          VectorType                    &u,
+          const double                   time = 0.)
+  {
+    project(mapping,
+            dof_handler,
+            *internal::make_coefficient<dim>(law).as_function(
+              time, dof_handler.get_triangulation()),
+            u);
   }
 
   /**

@@ -7,6 +7,7 @@
 #include <ddg/stage/operator_type.h>
 #include <ddg/vector_copy.h>
 
+#include <ddg/equation/coefficient.h>
 #include <deal.II/lac/vector.h>
 
 #include <memory>
@@ -95,6 +96,18 @@ namespace DDG
       project(function, internal::Borrowed(state).get());
     }
 
+    /** The same for a @p law that takes an At, at a @p time. */
+    template <typename Given,
+              typename VectorType,
+              internal::IfLaw<dim, Given> = 0>
+    void
+    project(const Given &law, VectorType &state, const double time = 0.)
+    {
+      project(*internal::make_coefficient<dim>(law).as_function(
+                time, triangulation()),
+              state);
+    }
+
     /** The integral of the content of a @p state. */
     double
     mass(const SolutionVector &state) const;
@@ -154,6 +167,9 @@ namespace DDG
 
   private:
     friend internal::Adapter;
+
+    const dealii::Triangulation<dim> &
+    triangulation() const;
 
     std::unique_ptr<internal::StageParts<dim>> core;
   };

@@ -1,6 +1,7 @@
 #ifndef ddg_time_time_integrator_h
 #define ddg_time_time_integrator_h
 
+#include <ddg/equation/at.h>
 #include <ddg/stage/stage.h>
 #include <ddg/time/resolution.h>
 #include <ddg/time/time_settings.h>
@@ -16,7 +17,12 @@ namespace DDG
   {
     template <int dim>
     class Integration;
-  }
+
+    struct RunSnapshot;
+  } // namespace internal
+
+  template <int dim>
+  class System;
 
   /**
    * Time stepping with no step to tune. An explicit step is
@@ -32,6 +38,10 @@ namespace DDG
   public:
     /** The stage must outlive the integrator. */
     explicit TimeIntegrator(Stage<dim> &stage, TimeSettings settings = {});
+
+    /** The same for a @p system. Its vectors are those of the system's
+     * DoFHandler. */
+    explicit TimeIntegrator(System<dim> &system, TimeSettings settings = {});
 
     ~TimeIntegrator();
 
@@ -143,6 +153,40 @@ namespace DDG
     /** The totals over all calls of advance(). */
     const TimeStatistics &
     statistics() const;
+
+    /** The same with the budget of one of a System's unknowns. Without an
+     * argument it is the first one's. */
+    TimeStatistics
+    statistics(const UnknownId unknown) const;
+
+    /** After find_steady_state(), which returns the first: the rates of one of
+     * a System's unknowns. */
+    SteadyState
+    steady_state(const UnknownId unknown) const;
+
+    /** What restore() needs. It does not hold the solution. */
+    using Snapshot = std::shared_ptr<const internal::RunSnapshot>;
+
+    /**
+     * Between two calls of advance(): the time, the budgets and all other
+     * statistics, so that an interval can be redone.
+     *
+     * @code
+     * const auto before = integrator.snapshot();
+     * const auto old = u;
+     * integrator.advance(u, t, t + dt);
+     * // The other solver has not converged yet.
+     * integrator.restore(before);
+     * u = old;
+     * integrator.advance(u, t, t + dt);
+     * @endcode
+     */
+    Snapshot
+    snapshot() const;
+
+    /** Go back to one of its own snapshots, as often as you like. */
+    void
+    restore(const Snapshot &snapshot);
 
   private:
     friend internal::Adapter;

@@ -10,8 +10,8 @@ import matplotlib.figure
 from plot_base import BadInput, literal
 from plot_fields import (Limits, draw_curves, draw_cut, draw_fields, ends_of,
                          limits_of)
-from plot_files import (DEFAULT_PANELS, choose_times, is_vtu, list_outputs,
-                        read_state)
+from plot_files import (DEFAULT_PANELS, choose_times, default_field, is_vtu,
+                        list_outputs, read_state)
 from plot_state import Plane, State
 from plot_tables import TABLES
 
@@ -137,9 +137,10 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--time", type=float, nargs="+", metavar="T",
                         help="the output times to draw; default: up to "
                         f"{DEFAULT_PANELS}, from the first to the last")
-    parser.add_argument("--field", default="u",
-                        help="u, region, one of Output/Derived, or in the "
-                        "vorticity model stream_function or velocity")
+    parser.add_argument("--field",
+                        help="an unknown, region, one of Output/Derived, or "
+                        "in the vorticity model stream_function or velocity; "
+                        "default: u, or the first unknown")
     parser.add_argument("--mesh", action="store_true",
                         help="draw the cells' outlines too")
     parser.add_argument("--slice", metavar="PLANE",
@@ -197,6 +198,8 @@ def main() -> int:
     arguments = parse_arguments()
     target = arguments.output or default_target(arguments)
     try:
+        if arguments.field is None and not arguments.table:
+            arguments.field = default_field(arguments.directories[0])
         figure = None if arguments.animate else draw(arguments)
         try:
             if figure is None:

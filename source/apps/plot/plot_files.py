@@ -102,6 +102,16 @@ def read_piece(file: Path, field: str) -> tuple[Array, Array, Array]:
     return points[nodes], values, points[cells[:, outline]]
 
 
+def default_field(directory: Path) -> str:
+    """It is u, or else the first of several unknowns."""
+    file = list_pieces(next(iter(list_outputs(directory).values())))[0]
+    try:
+        names = list(read_vtu(file).point_data)
+    except Exception:  # read_piece() says what is wrong.
+        return "u"
+    return "u" if "u" in names or not names else str(names[0])
+
+
 def list_pieces(file: Path) -> list[Path]:
     """A VTU file, or those that a PVTU file names."""
     if file.suffix != ".pvtu":

@@ -17,6 +17,13 @@ DASHES = ["solid", "dashed", "dotted", "dashdot"]
 BESIDE_AXES = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
 
 
+def require(file: Path, table: dict[str, Array], names: Sequence[str]) -> None:
+    """Raises BadInput if the table of that file lacks a column."""
+    for name in names:
+        if name not in table:
+            raise BadInput(f'{file} has no column "{name}".')
+
+
 def read_table(file: Path, required: Sequence[str],
                advice: str) -> dict[str, Array]:
     """The columns of a CSV file by their names. An empty entry is NaN."""
@@ -35,17 +42,24 @@ def read_table(file: Path, required: Sequence[str],
         raise BadInput(f"{file} is damaged: {error}.") from error
     if not rows:
         raise BadInput(f"{file} has no rows.")
-    for name in required:
-        if name not in names:
-            raise BadInput(f'{file} has no column "{name}".')
-    return dict(zip(names, numbers.T))
+    table = dict(zip(names, numbers.T))
+    require(file, table, required)
+    return table
+
+
+def suffixes_in(table: dict[str, Array], column: str) -> list[str]:
+    """What follows each unknown's columns, such as " of A"."""
+    return [name[len(column):] for name in table
+            if name.startswith(f"{column} of ")] or [""]
 
 
 def read_budget(directory: Path) -> dict[str, Array]:
     """The budget of a run that has more than one time."""
     file = directory / "budget.csv"
-    budget = read_table(file, ["time", "mass", "imbalance"],
+    budget = read_table(file, ["time"],
                         "Give the output directory of ddg-solve.")
+    require(file, budget, [name + whose for name in ("mass", "imbalance")
+                           for whose in suffixes_in(budget, "mass")])
     if len(budget["time"]) < 2:
         raise BadInput(f"{file} has only one row, as for a steady state, so "
                        "there is nothing to draw against time.")
@@ -75,18 +89,24 @@ def draw_columns(axes: Any, runs: Runs,
 
 def draw_probes(runs: Runs) -> matplotlib.figure.Figure:
     """u against time, at each point of Output/Probes."""
-    tables, prefix = [], "u at "
+    tables, unknowns = [], ["u"]
     for _, directory in runs:
         budget = read_budget(directory)
-        probes = {name[len(prefix):]: values for name, values in budget.items()
-                  if name.startswith(prefix)}
+        unknowns = [whose.removeprefix(" of ") or "u"
+                    for whose in suffixes_in(budget, "mass")]
+        prefix = "u at " if unknowns == ["u"] else ""
+        probes = {name.removeprefix(prefix): values
+                  for name, values in budget.items()
+                  if name.startswith(tuple(f"{u} at " for u in unknowns))}
         if not probes:
             raise BadInput(f"{directory} has no probes. Set Output/Probes, "
                            "and run the case again.")
         tables.append((budget["time"], probes))
 
     figure = matplotlib.figure.Figure(figsize=(8, 4), constrained_layout=True)
-    axes = figure.add_subplot(xlabel="t", ylabel="u", title="u at the probes")
+    what = literal(", ".join(unknowns)) if len(unknowns) < 5 else "Values"
+    axes = figure.add_subplot(xlabel="t", ylabel=what,
+                              title=f"{what} at the probes")
     draw_columns(axes, runs, tables)
     return figure
 
@@ -94,7 +114,8 @@ def draw_probes(runs: Runs) -> matplotlib.figure.Figure:
 def quantities_in(budget: dict[str, Array]) -> dict[str, Array]:
     """They follow the budget's own columns, and their names are one word."""
     names = list(budget)
-    later = names[names.index("maximum") + 1:] if "maximum" in names else []
+    last = "maximum" + suffixes_in(budget, "mass")[-1]
+    later = names[names.index(last) + 1:] if last in names else []
     return {name.removeprefix("quantity "): budget[name] for name in later
             if " " not in name.removeprefix("quantity ")}
 
@@ -153,13 +174,18 @@ def draw_budget(runs: Runs) -> matplotlib.figure.Figure:
     causes, rests = [], []
     for _, directory in runs:
         budget = read_budget(directory)
-        columns = {"change of mass": budget["mass"] - budget["mass"][0]}
+        owners = suffixes_in(budget, "mass")
+        columns = {f"change of mass{whose}":
+                   budget[f"mass{whose}"] - budget[f"mass{whose}"][0]
+                   for whose in owners}
         columns.update(
             (name, values) for name, values in budget.items()
             if name.startswith(("inflow ", "source", "contact "))
             and values.any())
         causes.append((budget["time"], columns))
-        rests.append((budget["time"], {"imbalance": budget["imbalance"]}))
+        rests.append((budget["time"], {
+            f"imbalance{whose}": budget[f"imbalance{whose}"]
+            for whose in owners}))
 
     figure = matplotlib.figure.Figure(figsize=(8, 5), constrained_layout=True)
     above, below = figure.subplots(2, sharex=True,
@@ -186,16 +212,21 @@ def draw_convergence(runs: Runs) -> matplotlib.figure.Figure:
                               title="Convergence")
     for k, (label, directory) in enumerate(runs):
         file = directory / "convergence.csv"
-        study = read_table(file, ["h", *norms], "Give the output directory of "
+        study = read_table(file, ["h"], "Give the output directory of "
                            "ddg-solve --convergence N.")
-        for j, (column, name) in enumerate(norms.items()):
+        columns = {column + whose: name + whose
+                   for whose in suffixes_in(study, "l2_error")
+                   for column, name in norms.items()}
+        require(file, study, list(columns))
+        for j, (column, name) in enumerate(columns.items()):
             points = np.column_stack([study["h"], study[column]])
             points = points[((0 < points) & (points < np.inf)).all(axis=1)]
             if not len(points):
                 raise BadInput(f"{file} has no error above zero. Without an "
                                "exact solution, a study needs two meshes.")
-            axes.plot(*points.T, marker="os"[j], color=f"C{k % 10}",
-                      linestyle=DASHES[j], label=name_curve(label, name))
+            axes.plot(*points.T, marker="os"[j % 2],
+                      color=f"C{(k * len(columns) + j) // 2 % 10}",
+                      linestyle=DASHES[j % 2], label=name_curve(label, name))
 
     # The line passes below every point, by a factor of two at the nearest.
     h, errors = np.vstack([curve.get_xydata() for curve in axes.lines]).T

@@ -284,7 +284,11 @@ namespace DDG
     SavedState::Numbers numbers  = content->header.numbers;
     SolutionVector      restored = system.make_vector(),
                    part          = make_vector(dof_handler);
-    const double n_unknowns      = std::max(numbers[unknowns_mark], 1.);
+    // The vector of a System may have other components too.
+    if (u.size() == restored.size() &&
+        u.locally_owned_size() == restored.locally_owned_size())
+      restored.copy_locally_owned_data_from(u);
+    const double n_unknowns = std::max(numbers[unknowns_mark], 1.);
     parts.grid->comm.together([&]() {
       parts.grid->check_unchanged();
       AssertThrow(numbers["degree"] == parts.grid->element.degree,

@@ -1,5 +1,6 @@
 #include <ddg/time/time_integrator.h>
 
+#include "dealii/system/system_core.h"
 #include "time/event_search.h"
 #include "time/integration.h"
 
@@ -18,6 +19,16 @@ namespace DDG
   template <int dim>
   TimeIntegrator<dim>::TimeIntegrator(std::unique_ptr<Integration<dim>> core)
     : core(std::move(core))
+  {
+  }
+
+  template <int dim>
+  TimeIntegrator<dim>::TimeIntegrator(System<dim> &system,
+                                      TimeSettings settings)
+    : core(core_of(system)->comm.together([&]() {
+      return std::make_unique<Integration<dim>>(core_of(system)->parts(),
+                                                std::move(settings));
+    }))
   {
   }
 
@@ -120,6 +131,46 @@ namespace DDG
   TimeIntegrator<dim>::statistics() const
   {
     return core->statistics;
+  }
+
+  template <int dim>
+  TimeStatistics
+  TimeIntegrator<dim>::statistics(const UnknownId unknown) const
+  {
+    AssertThrow(
+      unknown.number < core->system.size(),
+      ExcInvalidInput("There is no unknown number ", unknown.number, "."));
+    return core->ledger.of(unknown.number);
+  }
+
+  template <int dim>
+  SteadyState
+  TimeIntegrator<dim>::steady_state(const UnknownId unknown) const
+  {
+    AssertThrow(unknown.number < core->steady_states.size(),
+                ExcInvalidInput(
+                  "The last call has found no steady state of unknown number ",
+                  unknown.number,
+                  "."));
+    return core->steady_states[unknown.number];
+  }
+
+  template <int dim>
+  auto
+  TimeIntegrator<dim>::snapshot() const -> Snapshot
+  {
+    return std::make_shared<const RunSnapshot>(core->snapshot());
+  }
+
+  template <int dim>
+  void
+  TimeIntegrator<dim>::restore(const Snapshot &snapshot)
+  {
+    AssertThrow(
+      snapshot && snapshot->owner == &core->statistics,
+      ExcInvalidInput(
+        "This snapshot is empty, or is that of another TimeIntegrator."));
+    core->restore(*snapshot);
   }
 
   template class TimeIntegrator<1>;

@@ -93,12 +93,22 @@ namespace DDG::internal
         const auto [least, mean] = is_uniform || dependence.on_position ?
                                      content.at(positions) :
                                      overall;
-        std::vector<double>   before;
+        // One call serves all values, where the position does not count.
+        const std::vector<double> of_all =
+          dependence.on_position ?
+            std::vector<double>() :
+            TermSampler<dim>(problem.equation(), Term::source)
+              .values({z.size()}, z.data(), time);
+
+        std::vector<double>   s, before;
         std::vector<Interval> slopes(positions.size, empty_interval);
         for (std::size_t k = 0; k < z.size(); ++k)
           {
-            std::vector<double> s = source_at(z[k]);
-            const bool          is_closest =
+            if (dependence.on_position)
+              s = source_at(z[k]);
+            else
+              s.assign(1, of_all[k]);
+            const bool is_closest =
               k >= n_even &&
               std::min(bounds.upper - z[k], z[k] - bounds.lower) <
                 std::ldexp(width(sampled), -18);
@@ -130,7 +140,7 @@ namespace DDG::internal
                     include(rates.bend, width(slopes[i]), least[i]);
                   }
               }
-            before = std::move(s);
+            before.swap(s);
           }
       };
 

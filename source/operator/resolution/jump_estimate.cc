@@ -179,6 +179,17 @@ namespace DDG::internal
     };
 
     std::vector<double> squares = parts.jump_meter().measure(u).by_cell;
+    // What does not move may truly jump between cells. It is in error only as
+    // far as it varies within them.
+    for (std::size_t cell = 0; cell < graph.n_owned && !moves(equation.terms());
+         ++cell)
+      {
+        Interval values = empty_interval;
+        for (const auto &point : grid.element.rule)
+          values =
+            hull(values, plain_polynomial(grid, u, cell).value(point.values));
+        squares[cell] = std::min(squares[cell], width(values));
+      }
     for (double &jump : squares)
       jump *= jump;
 

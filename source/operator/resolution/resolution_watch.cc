@@ -108,12 +108,18 @@ namespace DDG::internal
     // shares of its largest one, and of its size, then stand in.
     constexpr double share_of_largest = 1e-3, share_of_size = 1e-8;
 
+    // A network of reactions may amplify round-off, up to the error of its
+    // steps.
+    constexpr double share_in_system = 1e-6;
+
     const State u = whole.u_of(last, time).component(c);
 
     const JumpEstimate<dim> now(parts, u, range, time);
-    const double largest  = std::max(largest_variation, now.variation),
-                 least    = std::max(share_of_largest * largest,
-                                  share_of_size * magnitude(range)),
+    const double largest = std::max(largest_variation, now.variation),
+                 least   = std::max(
+                   {share_of_largest * largest,
+                      share_of_size * magnitude(range),
+                    op.coupling ? share_in_system * op.largest_value : 0.}),
                  scale    = std::max(now.variation, least),
                  duration = is_steady ? infinity : time - start.value_or(time);
 

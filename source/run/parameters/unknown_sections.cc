@@ -135,10 +135,7 @@ namespace DDG::internal
                    p.unknowns.end(),
                    names.begin(),
                    std::mem_fn(&UnknownEntries::name));
-    p.context.companions = std::make_shared<Companions>(names);
-    for (unsigned int c = 0; c < names.size(); ++c)
-      p.context.definitions[names[c]] =
-        ArrayProgram::of_input(c, p.context.companions);
+    p.context.declare_unknowns(std::make_shared<Companions>(names));
   }
 
   void

@@ -1,0 +1,82 @@
+#ifndef ddg_dealii_system_system_core_h
+#define ddg_dealii_system_system_core_h
+
+#include <ddg/operators/system_component.h>
+#include <ddg/stage/stage.h>
+#include <ddg/system/system.h>
+
+#include "operator/operator.h"
+#include "operator/system_parts.h"
+
+#include <deque>
+
+namespace DDG::internal
+{
+  /** The core of a System. It gathers what the user states, and at the first
+   * use makes a Stage for each unknown, on one scalar DoFHandler. */
+  template <int dim>
+  class SystemCore
+  {
+  public:
+    struct Unknown
+    {
+      unsigned int              component;
+      std::string               name;
+      bool                      has_bounds;
+      CheckedBounds             checked;
+      std::shared_ptr<Coupling> coupling = std::make_shared<Coupling>();
+      UnknownEquation<dim>      equation = {};
+    };
+
+    /** Throws if there is no such unknown. */
+    Unknown &
+    operator[](const UnknownId unknown);
+
+    /** Throws once nothing can be added any more. */
+    void
+    check_is_open() const;
+
+    /** See System::start(). */
+    void
+    start(SolutionVector &state, const Interval &span);
+
+    /** It is made at the first call, as the next is. */
+    const SystemParts<dim> &
+    parts();
+
+    /** The Operator, ready for the values of a @p state. */
+    Operator &
+    operator_for(const SolutionVector &state, const double time);
+
+    Operator &
+    op();
+
+    const dealii::Mapping<dim>    &mapping;
+    const dealii::DoFHandler<dim> &dof_handler;
+    const Scheme                   scheme;
+    const OperatorType             type;
+    const Communicator             comm = communicator_of(dof_handler);
+
+    std::deque<Unknown>           unknowns  = {};
+    std::deque<ReactionRate<dim>> reactions = {};
+
+    /** The members from here on are set at the first use. */
+    std::shared_ptr<Companions> companions = {};
+
+    std::unique_ptr<SystemComponent<dim>> scalar = {};
+
+    std::deque<Stage<dim>>            stages       = {};
+    std::unique_ptr<SystemParts<dim>> own_parts    = {};
+    std::unique_ptr<Operator>         own_operator = {};
+
+  private:
+    /** Tell the equations of each other. */
+    void
+    close();
+
+    Problem<dim>
+    problem_of(const unsigned int c, const Bounds &bounds);
+  };
+} // namespace DDG::internal
+
+#endif
