@@ -217,7 +217,7 @@ def test_excerpts_of_case_files_run(excerpt, squares, section_of):
         r"^set (.*?) *=(?:.*\\\n)*.*", lambda entry:
         f"subsection {section_of[entry[1]]}\n{entry[0]}\nend", excerpt,
         flags=re.M)
-    if not re.search(r"set (Line|Rectangle)", excerpt):
+    if not re.search(r"set (Line|Rectangle)\b", excerpt):
         excerpt += "subsection Mesh\n  set File = squares.msh\nend\n"
     (squares / "case.prm").write_text(CONTEXT + excerpt, "utf-8")
     result = execute(PROGRAM, squares / "case.prm")

@@ -53,12 +53,19 @@ def draw_states(states: Sequence[State], columns: int,
                        arguments.contours, arguments.mesh, limits)
 
 
+def choose_field(arguments: argparse.Namespace) -> None:
+    """Without --field, the files say which unknown there is."""
+    if arguments.field is None:
+        arguments.field = default_field(arguments.directories[0])
+
+
 def draw(arguments: argparse.Namespace) -> matplotlib.figure.Figure:
     """The still picture that the command line asks for."""
     if arguments.table:
         draw_table, _ = TABLES[arguments.table]
         return draw_table(label_runs(arguments.directories))
 
+    choose_field(arguments)
     runs = []
     for label, directory in label_runs(arguments.directories):
         outputs = list_outputs(directory)
@@ -78,6 +85,7 @@ def read_frames(arguments: argparse.Namespace) -> Iterator[list[State]]:
     if len(times) < 2 or any(map(is_vtu, arguments.directories)):
         raise BadInput("--animate needs an output directory and at least two "
                        "of its times. Output/Interval sets how many it has.")
+    choose_field(arguments)
     for wanted in times:
         yield [read_state(label, time, outputs[time], arguments.field)
                for label, outputs in runs
@@ -198,8 +206,6 @@ def main() -> int:
     arguments = parse_arguments()
     target = arguments.output or default_target(arguments)
     try:
-        if arguments.field is None and not arguments.table:
-            arguments.field = default_field(arguments.directories[0])
         figure = None if arguments.animate else draw(arguments)
         try:
             if figure is None:
