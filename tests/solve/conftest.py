@@ -106,9 +106,11 @@ class Run:
 
         gains = summary["mass_source"] + sum(summary["inflow"].values())
         scale = max(summary["l1_norm"], *map(abs, budget["mass"]))
+        # Far more may pass through than stays, and that has a last digit too.
+        most = 1e-12 * scale + 2 * math.ulp(summary["mass_source"])
         assert abs(summary["mass_final"] - summary["mass_initial"]
-                   - gains) <= 1e-12 * scale
-        assert max(map(abs, budget["imbalance"])) <= 1e-12 * scale
+                   - gains) <= most
+        assert max(map(abs, budget["imbalance"])) <= most
         return self
 
     def succeeded(self):
