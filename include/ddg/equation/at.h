@@ -52,7 +52,7 @@ namespace DDG
     double u = 0.;
     /** Its gradient. */
     dealii::Tensor<1, dim> gradient;
-    /** Its whole flux, @f$F + b u - A \nabla u@f$. */
+    /** Its whole flux, F + b u - A grad u. */
     dealii::Tensor<1, dim> flux;
 
     /** The active index of the point's cell. */
