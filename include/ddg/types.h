@@ -3,6 +3,7 @@
 
 #include <deal.II/lac/la_parallel_vector.h>
 
+#include <array>
 #include <atomic>
 
 namespace DDG
@@ -14,8 +15,11 @@ namespace DDG
 
   namespace internal
   {
-    /** Of the calls of Field::update() that concern an equation. */
+    /** Of the calls of Field::update() that concern a term of an equation. */
     using UpdateCount = std::atomic<std::uint64_t>;
+
+    /** One for each of its five terms, and a last one for its other data. */
+    using UpdateCounts = std::array<UpdateCount, 6>;
   } // namespace internal
 } // namespace DDG
 

@@ -140,6 +140,9 @@ namespace DDG
     std::vector<CellMap<dim>>           frames;
     std::deque<Bulges<dim>>             bulges;
     std::vector<Bernstein<double, dim>> values;
+
+    /** The enclosure() of each. */
+    std::vector<Range<double>> ranges;
   };
 
   template <int dim>
@@ -249,6 +252,9 @@ namespace DDG
           }
       }
 
+    polynomials->ranges.clear();
+    for (const Bernstein<double, dim> &own : values)
+      polynomials->ranges.push_back(enclosure(own));
     polynomials->values = std::move(values);
     polynomials->readers.tell();
   }
@@ -274,8 +280,9 @@ namespace DDG
       }
 
     // Rounding must not make a coefficient that touches zero negative.
-    const auto          place = polynomials->find(location, component);
-    const Range<double> range = enclosure(place.u);
+    const auto           place = polynomials->find(location, component);
+    const Range<double> &range =
+      polynomials->ranges[&place.u - polynomials->values.data()];
     return internal::clamp(
       internal::value_at(place.u, place.l), range.lowest, range.highest);
   }

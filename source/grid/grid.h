@@ -344,6 +344,10 @@ namespace DDG::internal
     /** Those of all ranks, in order. */
     std::vector<dealii::types::boundary_id> boundary_ids;
 
+    /** What the SIMD kernels have made of the cells, by the width of their
+     * batches, for as long as any engine uses it. */
+    mutable std::map<unsigned int, std::weak_ptr<const void>> kernel_tables;
+
   private:
     void
     list_boundary_faces();

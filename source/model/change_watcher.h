@@ -6,8 +6,23 @@
 #include "data/field_updates.h"
 #include "terms.h"
 
+#include <optional>
+
 namespace DDG::internal
 {
+
+  /** The count of one @p term, or without it that of the other data. It is null
+   * if the @p counts are. */
+  inline std::shared_ptr<UpdateCount>
+  count_of(const std::shared_ptr<UpdateCounts> &counts,
+           const std::optional<Term>            term = {})
+  {
+    if (!counts)
+      return nullptr;
+    return {counts,
+            term ? &(*counts)[static_cast<std::size_t>(*term)] :
+                   &counts->back()};
+  }
 
   /**
    * Tells whoever keeps samples of an equation when to take them again.
@@ -29,6 +44,10 @@ namespace DDG::internal
     has_changed()
     {
       const Stamp now = stamp();
+      is_wholly_new =
+        now.first != seen.first || (!field_updates && now != seen);
+      for (std::size_t k = 0; k < is_updated.size(); ++k)
+        is_updated[k] = now.second[k] != seen.second[k];
       if (now == seen)
         return false;
 
@@ -47,6 +66,23 @@ namespace DDG::internal
       return true;
     }
 
+    /** Whether the last has_changed() may have been due to this @p term. */
+    bool
+    was_in(const Term term) const
+    {
+      return is_wholly_new || is_updated[static_cast<std::size_t>(term)];
+    }
+
+    /** The same for the boundary data, the wells and the contacts. */
+    bool
+    was_in_other_data() const
+    {
+      return is_wholly_new || is_updated.back();
+    }
+
+    /** Whether it was due to more than new values in the equation's Fields. */
+    bool is_wholly_new = false;
+
     /** Have the next has_changed() say so. */
     void
     forget()
@@ -55,7 +91,10 @@ namespace DDG::internal
     }
 
   private:
-    using Stamp = std::pair<std::uint64_t, std::uint64_t>;
+    static constexpr std::size_t n_counts = std::tuple_size_v<UpdateCounts>;
+    static_assert(n_counts == all_terms.size() + 1);
+
+    using Stamp = std::pair<std::uint64_t, std::array<std::uint64_t, n_counts>>;
 
     static std::array<unsigned int, 5>
     signature(const Terms &all, const Term term)
@@ -71,19 +110,22 @@ namespace DDG::internal
     Stamp
     stamp() const
     {
-      return {equation.coefficient_revision(),
-              field_updates ? field_updates->load() :
-              any_term_depends(terms, &Dependence::on_cell) ?
-                              n_field_updates.load() :
-                              0};
+      Stamp now = {equation.coefficient_revision(), {}};
+      if (field_updates)
+        std::copy(
+          field_updates->begin(), field_updates->end(), now.second.begin());
+      else if (any_term_depends(terms, &Dependence::on_cell))
+        now.second.back() = n_field_updates;
+      return now;
     }
 
     const Equation<dim>                        &equation;
     const Terms                                 terms;
     const std::shared_ptr<const LocalLaws<dim>> local_laws;
-    const std::shared_ptr<UpdateCount>          field_updates =
+    const std::shared_ptr<UpdateCounts>         field_updates =
       DescribedEquation<dim>::field_updates_of(equation);
-    Stamp seen;
+    Stamp                      seen;
+    std::array<bool, n_counts> is_updated = {};
   };
 } // namespace DDG::internal
 

@@ -164,6 +164,21 @@ namespace DDG::internal
       }
   }
 
+  /** The same for the companions in the source, the wells and the boundary
+   * laws. */
+  template <int dim, typename Visitor>
+  void
+  for_each_case_of_supplies(const Equation<dim> &equation, const Visitor &visit)
+  {
+    const Coupling *const coupling = Coupling::of(equation);
+    for_each_case(
+      coupling,
+      coupling == nullptr ?
+        Coupling::Numbers() :
+        Coupling::united({coupling->in(Term::source), coupling->in_laws}),
+      visit);
+  }
+
   /** The same for the companions in one @p term. */
   template <int dim, typename Visitor>
   void

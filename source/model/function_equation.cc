@@ -2,9 +2,10 @@
 
 #include <boost/container_hash/hash.hpp>
 
+#include "adopted_law.h"
+#include "change_watcher.h"
 #include "diffusion_factors.h"
 #include "local_laws.h"
-#include "model/adopted_law.h"
 
 namespace DDG
 {
@@ -58,7 +59,7 @@ namespace DDG
   {
     return internal::adopt<dim>(
       std::move(law),
-      this->field_updates,
+      internal::count_of(this->field_updates, term),
       coupling,
       [term](internal::Coupling & own) -> auto & {
         return own.in_terms[static_cast<std::size_t>(term)];
@@ -295,7 +296,7 @@ namespace DDG
   {
     const Coefficient rate =
       internal::adopt<dim>(given.within({true, false, true}),
-                           this->field_updates,
+                           internal::count_of(this->field_updates),
                            coupling,
                            std::mem_fn(&internal::Coupling::in_laws));
     check_rank("rate of a point source", rate.rank, rate.rank == 0);
@@ -319,7 +320,7 @@ namespace DDG
   {
     const Coefficient rate =
       internal::adopt<dim>(given.within({}),
-                           this->field_updates,
+                           internal::count_of(this->field_updates),
                            coupling,
                            std::mem_fn(&internal::Coupling::in_laws));
     check_rank("rate of a surface source", rate.rank, rate.rank == 0);
@@ -342,7 +343,7 @@ namespace DDG
   {
     const Coefficient conductance =
       internal::adopt<dim>(given.within({}),
-                           this->field_updates,
+                           internal::count_of(this->field_updates),
                            coupling,
                            std::mem_fn(&internal::Coupling::in_contacts));
     check_rank("conductance", conductance.rank, conductance.rank == 0);

@@ -133,24 +133,30 @@ namespace DDG::internal
       std::tie(others, beyond.of_system) =
         std::pair(&companions, &now.system->continuations);
 
-    revision += watcher.has_changed() ? 1 : 0;
-    const bool is_new = std::exchange(sampled_revision, 0) != revision;
+    // After a failure, the samples may be half done.
+    const bool is_blank    = !std::exchange(is_complete, false),
+               has_changed = watcher.has_changed();
+    revision += has_changed ? 1 : 0;
+    const auto is_new = [&](const Term term) {
+      return is_blank || watcher.was_in(term);
+    };
 
     const bool is_form_new =
       kirchhoff && kirchhoff->prepare(now.range, bounds, now.is_free);
     const auto field_updates =
-      DescribedEquation<dim>::field_updates_of(problem.equation());
+      count_of(DescribedEquation<dim>::field_updates_of(problem.equation()));
     const FieldReaders::Visit of_boundary_data(field_updates);
-    boundary.set_time(now.time, is_new, kirchhoff.get(), is_form_new);
+    boundary.set_time(
+      now.time, is_blank || has_changed, kirchhoff.get(), is_form_new);
     resolved_source.set_time(now.time, beyond, others);
     for (SampledTerm<dim> *term :
          {&cell_diffusion, &face_diffusion, &cell_flux, &face_flux, &source})
-      term->set_time(now.time, is_new, beyond);
+      term->set_time(now.time, is_new(term->sampler.term), beyond);
     if (wave_speeds)
-      wave_speeds->update(now.range, now.time, is_new);
+      wave_speeds->update(now.range, now.time, is_new(Term::flux));
     interfaces.set_time(now.time, contrasts.ceiling);
     local_terms.set_time(now.time, admissible, beyond, others);
-    sampled_revision = revision;
+    is_complete = true;
   }
 
   template <int dim>

@@ -163,8 +163,8 @@ namespace DDG::internal
     InterfaceFluxes<dim> interfaces;
     ChangeWatcher<dim>   watcher;
 
-    /** That of the last set_instant() that has succeeded. */
-    std::uint64_t sampled_revision = 0;
+    /** Whether the last set_instant() has succeeded. */
+    bool is_complete = false;
   };
 } // namespace DDG::internal
 

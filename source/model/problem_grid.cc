@@ -51,7 +51,7 @@ namespace DDG::internal
       bool
       has_changed() override
       {
-        return watcher.has_changed();
+        return watcher.has_changed() && watcher.was_in(Term::content);
       }
 
       void

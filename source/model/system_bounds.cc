@@ -1,8 +1,8 @@
-#include "model/system_bounds.h"
+#include "system_bounds.h"
 
 #include "base/scramble.h"
+#include "coupling.h"
 #include "model/analysis/boundary_range.h"
-#include "model/coupling.h"
 
 namespace DDG::internal
 {
@@ -21,12 +21,16 @@ namespace DDG::internal
       double
       size_of(const unsigned int c) const
       {
+        return magnitude(data[c]) > 0. ? magnitude(data[c]) : largest_size();
+      }
+
+      double
+      largest_size() const
+      {
         double largest = 0.;
         for (const Interval &own : data)
           largest = std::max(largest, magnitude(own));
-        return magnitude(data[c]) > 0. ? magnitude(data[c]) :
-               largest > 0.            ? largest :
-                                         1.;
+        return largest > 0. ? largest : 1.;
       }
 
       /** A point of side @p c, for the random @p bits. A third lie at an end,
@@ -148,10 +152,8 @@ namespace DDG::internal
         dependencies.push_back(Coupling::of(problem.equation())->all());
       }
 
-    BoxOfBounds box     = {data, sides};
-    double      largest = 0.;
-    for (unsigned int c = 0; c < data.size(); ++c)
-      largest = std::max(largest, box.size_of(c));
+    BoxOfBounds box = {data, sides};
+
     std::vector<CheckedBounds> found(unknowns.size());
     for (const std::vector<unsigned int> &group : groups_of(dependencies))
       for (std::set<unsigned int> open(group.begin(), group.end());
@@ -160,7 +162,7 @@ namespace DDG::internal
           const unsigned int c = open.extract(open.begin()).value();
           box.show_to(*first->companions);
           found[c] = check(unknowns[c]);
-          drop_far_ends(found[c], farthest_end * largest);
+          drop_far_ends(found[c], farthest_end * box.largest_size());
           if (box.widen(c,
                         with_given_ends(
                           c, hull(data[c], found[c].bounds.at(span.lower)))))

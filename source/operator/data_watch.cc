@@ -12,6 +12,7 @@ namespace DDG::internal
   DataWatch<dim>::DataWatch(StageParts<dim> &parts, Warnings &warnings)
     : parts(parts)
     , warnings(warnings)
+    , watcher(parts.problem.equation())
   {
     if (const double least = parts.grid->element.least_beta0;
         parts.problem.scheme().beta0 < least)
@@ -60,7 +61,6 @@ namespace DDG::internal
   DataWatch<dim>::check_coefficients(
     const Interval                              &range,
     const double                                 time,
-    const bool                                   is_new,
     const std::function<void(SolutionVector &)> &get_state)
   {
     // The diffusion is looked at again when the range has grown by a quarter.
@@ -72,7 +72,9 @@ namespace DDG::internal
 
     check_data_within_bounds("the boundary data", boundary, bounds, time);
 
-    const Interval values = confine(hull(range, boundary), bounds);
+    const Interval values   = confine(hull(range, boundary), bounds);
+    const bool     is_first = is_empty(checked_range),
+               is_new       = watcher.has_changed() || is_first;
     if (!is_new && contains(checked_range, values) &&
         !any_term_depends(parts.problem.equation().terms(),
                           &Dependence::on_time))
@@ -84,8 +86,13 @@ namespace DDG::internal
         warnings.give_once(Warnings::diffusion, *doubt);
     checked_range = hull(is_new ? empty_interval : checked_range, values);
 
-    const auto fault =
-      find_coefficient_fault(parts.problem, *parts.grid, values, time, !is_new);
+    const Terms terms = parts.problem.equation().terms();
+    const auto  fault = find_coefficient_fault(
+      parts.problem, *parts.grid, values, time, [&](const Term term) {
+        const Dependence own = dependence_of(terms, term);
+        return is_first || watcher.was_in(term) || own.on_solution ||
+               own.on_time;
+      });
     if (!fault)
       return;
     if (is_supplied())
@@ -96,6 +103,9 @@ namespace DDG::internal
       }
     const auto in_data = find_coefficient_fault(
       parts.problem, *parts.grid, confine(data_range, bounds), time);
+    // A second attempt must meet the same check.
+    if (in_data)
+      checked_range = empty_interval;
     AssertThrow(
       !in_data,
       ExcInvalidInput("", *in_data, concern_of(parts.problem.equation())));

@@ -25,11 +25,10 @@ namespace DDG::internal
     start_from(const SolutionVector &state, const double time);
 
     /** For a solution within @p range, which @p get_state stores if that is
-     * needed. The equation may be @p new. */
+     * needed.  */
     void
     check_coefficients(const Interval                              &range,
                        const double                                 time,
-                       const bool                                   is_new,
                        const std::function<void(SolutionVector &)> &get_state);
 
     /** Warn of tables that are read outside their rows. */
@@ -52,9 +51,10 @@ namespace DDG::internal
     bool
     is_supplied() const;
 
-    StageParts<dim> &parts;
-    Warnings        &warnings;
-    Doubts           table_doubts;
+    StageParts<dim>   &parts;
+    Warnings          &warnings;
+    ChangeWatcher<dim> watcher;
+    Doubts             table_doubts;
     Interval data_range = empty_interval, checked_range = empty_interval;
   };
 } // namespace DDG::internal

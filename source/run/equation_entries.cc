@@ -4,10 +4,10 @@
 
 #include "assignment.h"
 #include "base/text.h"
+#include "exact_text.h"
 #include "grid/owned_cells.h"
 #include "grid/parsed_function.h"
 #include "local_law_entries.h"
-#include "run/exact_text.h"
 #include "run/parameters/named_values.h"
 
 namespace DDG::internal
@@ -55,6 +55,27 @@ namespace DDG::internal
 
   namespace
   {
+    /** What the @p reactions add to the source of unknown @p c, as a formula.
+     * Each operation costs a pass over the points, so it has none to spare. */
+    std::string
+    gains_of(const std::vector<Reaction> &reactions, const unsigned int c)
+    {
+      std::string gains, losses;
+      for (const Reaction &reaction : reactions)
+        if (const auto own = reaction.gains.find(c);
+            own != reaction.gains.end())
+          {
+            const double      size = std::abs(own->second);
+            const std::string term =
+              (size == 1. ? "" : exact_text(size) + '*') + reaction.rate;
+            if (own->second < 0.)
+              losses += " - " + term;
+            else
+              gains += (gains.empty() ? "" : " + ") + term;
+          }
+      return gains + losses;
+    }
+
     /** Enough to clear the rounding of a face, and the gap between a parabola
      * and the curve that it stands for. */
     template <int dim, typename Cell>
@@ -145,12 +166,8 @@ namespace DDG::internal
         mesh.triangulation.signals.post_refinement.connect(list_centres);
       }
 
-    std::string gains;
-    for (const Reaction &reaction : parameters.reactions)
-      if (reaction.gains.count(c) > 0)
-        gains +=
-          " + (" + exact_text(reaction.gains.at(c)) + ")*" + reaction.rate;
-    const auto add_source = [&](const std::string    &formula,
+    const std::string gains      = gains_of(parameters.reactions, c);
+    const auto        add_source = [&](const std::string    &formula,
                                 const PartNames::Ids &materials) {
       // A slip in the formula should be reported in the user's own text.
       if (!gains.empty())
@@ -158,9 +175,10 @@ namespace DDG::internal
           Term::source, unknown.source.name, formula, unknown.context);
       add_piece(Term::source,
                 unknown.source,
-                gains.empty() ?
-                  formula :
-                  '(' + (formula.empty() ? "0" : formula) + ')' + gains,
+                gains.empty() ? formula :
+                       formula.empty() || formula == "0" ?
+                                       gains :
+                                       '(' + formula + ") + (" + gains + ')',
                 materials);
     };
     if (const PartNames::Ids left =

@@ -62,9 +62,10 @@ namespace DDG::internal
 
             // A caller who changes the equation between steps counts on short
             // ones. Only Newton's method copes with an old matrix.
-            if (plan.is_for_new_equation && statistics.steps > 0 && outlook)
+            if (plan.change != Change::none && statistics.steps > 0 && outlook)
               {
-                if (linearization && !settings.fixed_step)
+                if (linearization && !settings.fixed_step &&
+                    plan.change != Change::supply)
                   linearization->tau = 0.;
                 restart();
               }

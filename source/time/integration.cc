@@ -131,7 +131,7 @@ namespace DDG::internal
           {
             op[c].note_values(run.range[c]);
             data[c].check_coefficients(
-              run.range[c], statistics.time, false, getter_of(c));
+              run.range[c], statistics.time, getter_of(c));
             data[c].check_rows(statistics.time, getter_of(c));
           }
         data[c].report_doubts();
@@ -295,7 +295,7 @@ namespace DDG::internal
     for (unsigned int c = 0; c < system.size(); ++c)
       data[c].check_coefficients(run.range[c],
                                  run.planner.period().clamp(statistics.time),
-                                 run.planner.plan().is_for_new_equation,
+
                                  getter_of(c));
   }
 

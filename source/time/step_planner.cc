@@ -171,7 +171,8 @@ namespace DDG::internal
         follow_companions(u, ranges, time);
       }
 
-    bool is_new = false, is_for_new_equation = false;
+    bool   is_new = false;
+    Change change = Change::none;
     for (unsigned int c = 0; c < op.size(); ++c)
       if (unknowns[c].update(
             u.component(c),
@@ -182,10 +183,10 @@ namespace DDG::internal
             stride))
         {
           is_new = true;
-          is_for_new_equation |= plan(c).is_for_new_equation;
+          change = std::max(change, plan(c).change);
         }
     join_plans();
-    joint_plan.is_for_new_equation = is_for_new_equation;
+    joint_plan.change = change;
     return is_new;
   }
 

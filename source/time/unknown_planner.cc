@@ -164,7 +164,7 @@ namespace DDG::internal
 
     const bool never_changes =
       analysis.is_scalable ||
-      !(analysis.follows_solution || analysis.follows_time);
+      !(analysis.follows_solution || analysis.follows_time || has_new_rates);
     const bool has_drifted = rate > most_drift * calibrated_rate ||
                              most_drift * rate < calibrated_rate ||
                              (++plans_since_calibration >= most_plans &&
@@ -445,13 +445,20 @@ namespace DDG::internal
                          const double    end,
                          const double    long_step)
   {
-    stride                 = long_step;
-    const bool has_changed = analysis.has_changed() || is_forgotten;
-    is_forgotten           = false;
-    if (has_changed)
+    stride              = long_step;
+    const Change change = std::max(
+      analysis.change(),
+      std::exchange(is_forgotten, false) ? Change::everything : Change::none);
+    if (change == Change::everything)
+      uncalibrated_steps = uncalibrated_steps.value_or(0.);
+    if (change >= Change::rates)
       {
-        uncalibrated_steps = uncalibrated_steps.value_or(0.);
         analysis.forget();
+        has_new_rates = true;
+      }
+    if (change != Change::none)
+      {
+        is_outdated = true;
         timeline    = analysis.timeline();
         period_span = empty_interval;
       }
@@ -460,11 +467,11 @@ namespace DDG::internal
         plan_holds(range, time))
       return false;
 
-    is_outdated                 = false;
-    current.is_for_new_equation = has_changed || !first_time;
-    current.is_for_long_steps   = stride > 0.;
-    solution_range              = range;
-    first_time                  = std::min(first_time.value_or(time), time);
+    is_outdated               = false;
+    current.change            = first_time ? change : Change::everything;
+    current.is_for_long_steps = stride > 0.;
+    solution_range            = range;
+    first_time                = std::min(first_time.value_or(time), time);
 
     probes.look_ahead(timeline, range, *first_time, time, end);
     const auto [fastest, fastest_time] =

@@ -50,8 +50,8 @@ namespace DDG::internal
       return convective_share > 0.5;
     }
 
-    /** Whether the equation is new, or has changed since the last plan. */
-    bool is_for_new_equation = true;
+    /** That of the equation since the last plan. */
+    Change change = Change::everything;
 
     /** Long steps estimate their own error, and so get longer windows. */
     bool is_for_long_steps = false;
@@ -201,6 +201,9 @@ namespace DDG::internal
     Timeline          timeline;
     DataProbes        probes;
     bool              is_forgotten = false, is_outdated = false;
+
+    /** Whether a change of the equation has ever moved the bound limit. */
+    bool has_new_rates = false;
 
     /** It was found from the start of `period_span` on, for a run to its end.
      */

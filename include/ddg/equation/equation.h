@@ -251,7 +251,7 @@ namespace DDG
       }
 
       /** Null if it is not known which Fields it reads. */
-      static std::shared_ptr<UpdateCount>
+      static std::shared_ptr<UpdateCounts>
       field_updates_of(const Equation<dim> &equation)
       {
         const auto *described =
@@ -260,8 +260,8 @@ namespace DDG
       }
 
     protected:
-      std::shared_ptr<UpdateCount> field_updates =
-        std::make_shared<UpdateCount>(0);
+      std::shared_ptr<UpdateCounts> field_updates =
+        std::make_shared<UpdateCounts>();
 
     private:
       virtual std::shared_ptr<const Outlines>

@@ -1,4 +1,4 @@
-#include "dealii/system/system_core.h"
+#include "system_core.h"
 
 #include <ddg/limiters/automatic_bounds.h>
 
@@ -101,8 +101,10 @@ namespace DDG::internal
                          bounds,
                          scheme);
 
-    // A Grid follows the changes of its equation, so each must have its own.
-    core_of(problem).grid = grid_of(problem);
+    core_of(problem).grid = unknowns[c].grid;
+    if (!unknowns[c].grid)
+      share_grid(problem, plain_grid);
+    unknowns[c].grid = core_of(problem).grid;
     return problem;
   }
 

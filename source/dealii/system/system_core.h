@@ -20,12 +20,13 @@ namespace DDG::internal
   public:
     struct Unknown
     {
-      unsigned int              component;
-      std::string               name;
-      bool                      has_bounds;
-      CheckedBounds             checked;
-      std::shared_ptr<Coupling> coupling = std::make_shared<Coupling>();
-      UnknownEquation<dim>      equation = {};
+      unsigned int                     component;
+      std::string                      name;
+      bool                             has_bounds;
+      CheckedBounds                    checked;
+      std::shared_ptr<Coupling>        coupling = std::make_shared<Coupling>();
+      UnknownEquation<dim>             equation = {};
+      std::shared_ptr<const Grid<dim>> grid     = {};
     };
 
     /** Throws if there is no such unknown. */
@@ -65,6 +66,7 @@ namespace DDG::internal
 
     std::unique_ptr<SystemComponent<dim>> scalar = {};
 
+    std::shared_ptr<const Grid<dim>>  plain_grid   = {};
     std::deque<Stage<dim>>            stages       = {};
     std::unique_ptr<SystemParts<dim>> own_parts    = {};
     std::unique_ptr<Operator>         own_operator = {};

@@ -245,11 +245,11 @@ namespace DDG::internal
 
   template <int dim>
   std::optional<std::string>
-  find_coefficient_fault(const Problem<dim> &problem,
-                         const Grid<dim>    &grid,
-                         const Interval     &range,
-                         const double        time,
-                         const bool          varying_only)
+  find_coefficient_fault(const Problem<dim>              &problem,
+                         const Grid<dim>                 &grid,
+                         const Interval                  &range,
+                         const double                     time,
+                         const std::function<bool(Term)> &is_wanted)
   {
     const Terms terms = problem.equation().terms();
     if (Fault fault = find_content_fault(problem.equation(), grid, range, time))
@@ -261,9 +261,7 @@ namespace DDG::internal
                                      std::pair(Term::flux, "flux"),
                                      std::pair(Term::source, "source")})
       {
-        const Dependence dependence = dependence_of(terms, term);
-        if (!has_term(terms, term) ||
-            (varying_only && !dependence.on_solution && !dependence.on_time))
+        if (!has_term(terms, term) || (is_wanted && !is_wanted(term)))
           continue;
 
         const Samples<dim> samples(problem, grid, term, range, time);
@@ -283,17 +281,17 @@ namespace DDG::internal
                          const Grid<1> &,
                          const Interval &,
                          const double,
-                         const bool);
+                         const std::function<bool(Term)> &);
   template std::optional<std::string>
   find_coefficient_fault(const Problem<2> &,
                          const Grid<2> &,
                          const Interval &,
                          const double,
-                         const bool);
+                         const std::function<bool(Term)> &);
   template std::optional<std::string>
   find_coefficient_fault(const Problem<3> &,
                          const Grid<3> &,
                          const Interval &,
                          const double,
-                         const bool);
+                         const std::function<bool(Term)> &);
 } // namespace DDG::internal

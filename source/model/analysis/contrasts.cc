@@ -210,7 +210,8 @@ namespace DDG::internal
        a.on_solution ? range.upper : 0.,
        a.on_time ? time : 0.,
        revision_of_cases(diffusion.equation, Term::diffusion)}};
-    if (!watcher.has_changed() && key == found_for)
+    if (!(watcher.has_changed() && watcher.was_in(Term::diffusion)) &&
+        key == found_for)
       return;
     found_for.reset();
 

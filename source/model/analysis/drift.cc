@@ -311,18 +311,12 @@ namespace DDG::internal
   Drift<dim>::find(const double c, const double sign, const bool quick) const
     -> Cause
   {
-    const Coupling *const coupling = Coupling::of(problem.equation());
-    Cause                 cause    = of_content(c);
-    for_each_case(
-      coupling,
-      coupling == nullptr ?
-        Coupling::Numbers() :
-        Coupling::united({coupling->in(Term::source), coupling->in_laws}),
-      [&]() {
-        if (!cause)
-          cause = of_supplies(c, sign, quick);
-        may_overflow = true;
-      });
+    Cause cause = of_content(c);
+    for_each_case_of_supplies(problem.equation(), [&]() {
+      if (!cause)
+        cause = of_supplies(c, sign, quick);
+      may_overflow = true;
+    });
     may_overflow = false;
     if (!cause && !is_flux_shared(c))
       return of_flux(c, sign);

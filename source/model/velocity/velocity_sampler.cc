@@ -42,7 +42,9 @@ namespace DDG::internal
   auto
   VelocitySampler<dim>::scaled_at(const double time) -> Scaled
   {
-    if (watcher.has_changed())
+    // Wells take their rates from the other data.
+    if (watcher.has_changed() &&
+        (watcher.was_in(Term::velocity) || watcher.was_in_other_data()))
       sampled_time = earlier_time = std::nullopt;
     if (terms.velocity_type == VelocityType::none)
       return {nullptr, 1.};

@@ -1,49 +1,22 @@
 #include "batch_tables.h"
 
-#include <ddg/exceptions.h>
-
 #include "column.h"
 #include "operator/limiters/slope_stencils.h"
 
 namespace DDG::internal::fused
 {
-  namespace
-  {
-    /** See ShapeEntries. */
-    template <int dim>
-    double
-    edge_weight(const Simplex<dim> &simplex,
-                const unsigned int  a,
-                const unsigned int  b)
-    {
-      const auto normal_opposite = [&](const unsigned int vertex) {
-        return simplex.face(opposite_face<dim>(vertex)).scaled_normal();
-      };
-      return -(normal_opposite(a) * normal_opposite(b)) /
-             (dim * volume(simplex.corners));
-    }
-  } // namespace
 
   template <int dim>
-  BatchTables<dim>::BatchTables(const Layout<dim> &layout,
-                                const Scheme      &scheme,
-                                const Terms       &terms)
-    : layout(layout)
+  BatchTables<dim>::BatchTables(const MeshTables<dim> &mesh,
+                                const Scheme          &scheme,
+                                const Terms           &terms)
+    : mesh(mesh)
+    , layout(mesh.layout)
     , general(layout, scheme, terms)
     , first_weighted(layout.n_chunks)
   {
-    AssertThrow(
-      layout.n_cells * values_per_cell<dim> < UINT32_MAX,
-      ExcInvalidInput("The fused stage indexes with 32 bits, which is "
-                      "too few for ",
-                      layout.n_cells,
-                      " cells."));
-
-    const bool        tensor  = terms.diffusion_type == DiffusionType::tensor;
-    const std::size_t n_faces = (dim + 1) * layout.n_cells;
-    neighbor_values.resize(n_gathers<dim> * n_faces);
-    neighbor_least.resize(n_faces);
-    shapes.resize(ShapeEntries<dim>::size * layout.n_cells);
+    const bool tensor = terms.diffusion_type == DiffusionType::tensor;
+    neighbor_least.resize((dim + 1) * layout.n_cells);
     if (tensor || terms.has_flux)
       add_frames();
     densities.resize(layout.grid.is_axisymmetric ? (dim + 1) * layout.n_cells :
@@ -54,62 +27,18 @@ namespace DDG::internal::fused
 
     for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
       {
-        add_shape(cell);
         for (unsigned int v = 0; v <= dim && !densities.empty(); ++v)
           densities[layout.place(cell, v, dim + 1)] =
             layout.grid.density(layout.simplex(cell).corners[v]);
         for (unsigned int face = 0; face <= dim; ++face)
-          add_neighbor(cell, face, tensor);
+          {
+            const auto [other, shared] = mesh.beyond(cell, face);
+            set_neighbor_least(cell,
+                               face,
+                               tensor ? layout.place(other, shared, dim + 1) :
+                                        other);
+          }
       }
-  }
-
-  template <int dim>
-  void
-  BatchTables<dim>::add_neighbor(const std::size_t  cell,
-                                 const unsigned int face,
-                                 const bool         least_by_face)
-  {
-    const Simplex<dim> &simplex = layout.simplex(cell);
-    const bool          alone   = simplex.at_boundary(face);
-    const std::size_t   other =
-      alone ? cell : layout.cells[simplex.neighbor[face]];
-    const unsigned int shared = alone ? face : simplex.neighbor_face[face];
-
-    const auto v = vertices_beyond(layout.grid, simplex, face);
-    for (unsigned int k = 0; k < n_gathers<dim>; ++k)
-      {
-        const unsigned int e    = k - dim - 1,
-                           node = dim == 2 ? (shared + k) % 3 :
-                                  k <= dim ? v[k] :
-                                             node_between<dim>(v[edge_start(e)],
-                                                               v[edge_end(e)]);
-        neighbor_values[layout.place(
-          cell, n_gathers<dim> * face + k, (dim + 1) * n_gathers<dim>)] =
-          node_place<dim>(other, node, layout.width);
-      }
-    neighbor_least[layout.place(cell, face, dim + 1)] =
-      least_by_face ? layout.place(other, shared, dim + 1) : other;
-  }
-
-  template <int dim>
-  void
-  BatchTables<dim>::add_shape(const std::size_t cell)
-  {
-    const Simplex<dim> &simplex = layout.simplex(cell);
-
-    Column column(layout, shapes, cell, ShapeEntries<dim>::size);
-    for (unsigned int e = 0; e < n_edges<dim>; ++e)
-      column << edge_weight(simplex, edge_start(e), edge_end(e));
-    for (unsigned int f = 0; f <= dim; ++f)
-      {
-        const auto v = vertices_beyond(layout.grid, simplex, f);
-        for (unsigned int k = 0; k < dim; ++k)
-          column << edge_weight(
-            simplex.at_boundary(f) ? simplex : layout.grid[simplex.neighbor[f]],
-            v[k],
-            v[dim]);
-      }
-    column << 1. / volume(simplex.corners);
   }
 
   template <int dim>
@@ -248,9 +177,9 @@ namespace DDG::internal::fused
   Tables
   BatchTables<dim>::for_kernel() const
   {
-    return {neighbor_values.data(),
+    return {mesh.neighbor_values.data(),
             neighbor_least.data(),
-            shapes.data(),
+            mesh.shapes.data(),
             frames.data(),
             nullptr,
             nullptr,

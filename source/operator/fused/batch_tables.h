@@ -2,21 +2,23 @@
 #define ddg_operator_fused_batch_tables_h
 
 #include "general_tables.h"
+#include "mesh_tables.h"
 #include "model/velocity/velocity_table.h"
 
 namespace DDG::internal::fused
 {
 
   /**
-   * The mesh, as the kernel reads it. Only what the equation needs is stored.
+   * What the kernel reads of the mesh for one equation, beyond its MeshTables.
+   * Only what that equation needs is stored.
    */
   template <int dim>
   class BatchTables
   {
   public:
-    BatchTables(const Layout<dim> &layout,
-                const Scheme      &scheme,
-                const Terms       &terms);
+    BatchTables(const MeshTables<dim> &mesh,
+                const Scheme          &scheme,
+                const Terms           &terms);
 
     /**
      * Without the boundary's tables.
@@ -67,14 +69,6 @@ namespace DDG::internal::fused
 
   private:
     void
-    add_neighbor(const std::size_t  cell,
-                 const unsigned int face,
-                 const bool         least_by_face);
-
-    void
-    add_shape(const std::size_t cell);
-
-    void
     add_frames();
 
     bool
@@ -91,6 +85,7 @@ namespace DDG::internal::fused
     void
     add_measure(const Measure<dim> &own, const std::size_t cell);
 
+    const MeshTables<dim>   &mesh;
     const Layout<dim>       &layout;
     const GeneralTables<dim> general;
 
@@ -99,8 +94,8 @@ namespace DDG::internal::fused
     std::vector<std::optional<std::pair<std::size_t, std::size_t>>>
       first_weighted;
 
-    Array<std::uint32_t> neighbor_values, neighbor_least;
-    Array<double> shapes, frames, over_totals, densities, measures, inverses;
+    Array<std::uint32_t> neighbor_least;
+    Array<double>        frames, over_totals, densities, measures, inverses;
   };
 } // namespace DDG::internal::fused
 

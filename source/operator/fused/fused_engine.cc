@@ -57,8 +57,9 @@ namespace DDG::internal
         , rule(face_rule<2>(problem.scheme()))
         , grid(std::move(shared_grid))
         , kernel(kernel)
-        , layout(*grid, kernel.width)
-        , tables(layout, problem.scheme(), terms)
+        , mesh(MeshTables<dim>::of(*grid, kernel.width))
+        , layout(mesh->layout)
+        , tables(*mesh, problem.scheme(), terms)
         , model(
             this->problem,
             *grid,
@@ -431,16 +432,17 @@ namespace DDG::internal
       const Problem<dim> problem;
       const Terms        terms;
       const bool skips_level_chunks = keeps_level_regions(problem.equation());
-      const FaceRule<2>                      rule;
-      const std::shared_ptr<const Grid<dim>> grid;
-      const Kernel                          &kernel;
-      const Layout<dim>                      layout;
-      BatchTables<dim>                       tables;
-      Model<dim>                             model;
-      BoundaryTables<dim>                    boundary;
-      ChunkInputs<dim>                       inputs;
-      std::optional<Potentials<dim>>         potentials;
-      Solutions<dim>                         solutions;
+      const FaceRule<2>                            rule;
+      const std::shared_ptr<const Grid<dim>>       grid;
+      const Kernel                                &kernel;
+      const std::shared_ptr<const MeshTables<dim>> mesh;
+      const Layout<dim>                           &layout;
+      BatchTables<dim>                             tables;
+      Model<dim>                                   model;
+      BoundaryTables<dim>                          boundary;
+      ChunkInputs<dim>                             inputs;
+      std::optional<Potentials<dim>>               potentials;
+      Solutions<dim>                               solutions;
 
       Array<double> changes, means, unused_cell_terms;
       /** For each chunk, in the present stage. */

@@ -63,10 +63,21 @@ namespace DDG::internal
         follows_time |= dependence_of(terms, Term::velocity).on_time;
       }
 
-      bool
-      has_changed() override
+      Change
+      change() override
       {
-        return watcher.has_changed();
+        if (!watcher.has_changed())
+          return Change::none;
+        const Terms terms = problem.equation().terms();
+        if (watcher.was_in_other_data() || watcher.was_in(Term::flux) ||
+            watcher.was_in(Term::content) ||
+            (watcher.was_in(Term::diffusion) &&
+             terms.diffusion_type == DiffusionType::tensor))
+          return Change::everything;
+        return watcher.was_in(Term::diffusion) ||
+                   watcher.was_in(Term::velocity) || terms.source.on_solution ?
+                 Change::rates :
+                 Change::supply;
       }
 
       void
@@ -142,20 +153,14 @@ namespace DDG::internal
                const double    affordable,
                const bool      has_ramp) override
       {
-        const Coupling *const coupling = Coupling::of(problem.equation());
-        ReactionRates         most;
-        double                least_slope = infinity;
-        for_each_case(
-          coupling,
-          coupling == nullptr ?
-            Coupling::Numbers() :
-            Coupling::united({coupling->in(Term::source), coupling->in_laws}),
-          [&]() {
-            const ReactionRates own = reaction_rates(
-              problem, grid, source, range, time, affordable, has_ramp);
-            most.include(own);
-            least_slope = std::min(least_slope, own.slope);
-          });
+        ReactionRates most;
+        double        least_slope = infinity;
+        for_each_case_of_supplies(problem.equation(), [&]() {
+          const ReactionRates own = reaction_rates(
+            problem, grid, source, range, time, affordable, has_ramp);
+          most.include(own);
+          least_slope = std::min(least_slope, own.slope);
+        });
         most.bend = std::max(most.bend, most.slope - least_slope);
         return most;
       }

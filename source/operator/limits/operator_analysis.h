@@ -13,6 +13,19 @@ namespace DDG::internal
   template <int dim>
   class StageParts;
 
+  /** What a change of the equation outdates. Each includes the one before. */
+  enum class Change
+  {
+    none,
+    /** New values in a source that does not depend on u. The matrix and the
+       step limit stay. */
+    supply,
+    /** New values in a velocity or a scalar diffusion. They move the bound
+       limit, but hardly its ratio to the stability limit. */
+    rates,
+    everything
+  };
+
   /**
    * What an Operator can do while u lies in a range: the rates that limit a
    * step, and when its data change. All ranks must ask together, and get the
@@ -23,9 +36,9 @@ namespace DDG::internal
   public:
     virtual ~OperatorAnalysis() = default;
 
-    /** Whether the equation has changed since the last call. */
-    virtual bool
-    has_changed() = 0;
+    /** How much the equation has changed since the last call. */
+    virtual Change
+    change() = 0;
 
     /** Drop the rates that were kept for the old equation. */
     virtual void
