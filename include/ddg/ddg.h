@@ -20,6 +20,7 @@
 #include <ddg/equation/function_equation.h>
 #include <ddg/equation/parsed_equation.h>
 #include <ddg/equation/point_array.h>
+#include <ddg/equation/unknown_id.h>
 #include <ddg/exceptions.h>
 #include <ddg/io/checkpoint.h>
 #include <ddg/io/data_out.h>

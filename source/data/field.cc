@@ -127,6 +127,25 @@ namespace DDG
       return searchable;
     }
 
+    /** The value at a @p place, or the gradient, as `of(u, range)` gives it for
+     * the latest polynomial and for the one before. */
+    template <typename Of>
+    auto
+    at_time(const Place &place, const double time, const Of &of) const
+    {
+      const std::size_t k      = &place.u - values.data();
+      const auto        latest = of(values[k], ranges[k]);
+      AssertThrow(!times || !std::isnan(time),
+                  ExcInvalidInput("This Field is linear in time, so a lambda "
+                                  "that reads it must take t too."));
+      if (!times || time >= times->upper || width(*times) == 0.)
+        return latest;
+
+      const auto earlier = of(earlier_values[k], earlier_ranges[k]);
+      return decltype(latest)(earlier + std::max(time - times->lower, 0.) /
+                                          width(*times) * (latest - earlier));
+    }
+
     mutable FieldReaders                       readers;
     mutable std::once_flag                     has_mesh;
     mutable std::shared_ptr<const ForeignMesh> searchable;
@@ -143,6 +162,12 @@ namespace DDG
 
     /** The enclosure() of each. */
     std::vector<Range<double>> ranges;
+
+    /** For a field that follows the time: those before them, and the times of
+     * the two. */
+    std::vector<Bernstein<double, dim>> earlier_values;
+    std::vector<Range<double>>          earlier_ranges;
+    std::optional<Interval>             times;
   };
 
   template <int dim>
@@ -203,10 +228,15 @@ namespace DDG
   template <int dim>
   void
   Field<dim>::read(const std::size_t                   size,
-                   const std::function<double(Index)> &entry)
+                   const std::function<double(Index)> &entry,
+                   const std::optional<double>         time)
   {
     AssertThrow(!loaded,
                 ExcInvalidInput("A Field from a file cannot be updated."));
+    std::optional<Interval> &times = polynomials->times;
+    AssertThrow(!time || (times && std::isfinite(*time)),
+                ExcInvalidInput("A Field takes an update for a finite time "
+                                "only if it was created with a time."));
     const DoFHandler<dim> &dof_handler = *polynomials->dof_handler;
     AssertThrow(
       dof_handler.get_triangulation().n_active_cells() ==
@@ -252,11 +282,39 @@ namespace DDG
           }
       }
 
+    if (time && *time > times->upper)
+      {
+        polynomials->earlier_values.swap(polynomials->values);
+        polynomials->earlier_ranges.swap(polynomials->ranges);
+        times->lower = times->upper;
+      }
+    if (times)
+      {
+        times->upper = time.value_or(times->upper);
+        times->lower = time ? std::min(times->lower, *time) : times->upper;
+      }
+
     polynomials->ranges.clear();
     for (const Bernstein<double, dim> &own : values)
       polynomials->ranges.push_back(enclosure(own));
     polynomials->values = std::move(values);
     polynomials->readers.tell();
+  }
+
+  template <int dim>
+  void
+  Field<dim>::start_at(const double time)
+  {
+    AssertThrow(std::isfinite(time),
+                ExcInvalidInput("The time of a Field must be finite."));
+    polynomials->times = {time, time};
+  }
+
+  template <int dim>
+  bool
+  Field<dim>::follows_time() const
+  {
+    return polynomials && polynomials->times;
   }
 
   template <int dim>
@@ -280,11 +338,14 @@ namespace DDG
       }
 
     // Rounding must not make a coefficient that touches zero negative.
-    const auto           place = polynomials->find(location, component);
-    const Range<double> &range =
-      polynomials->ranges[&place.u - polynomials->values.data()];
-    return internal::clamp(
-      internal::value_at(place.u, place.l), range.lowest, range.highest);
+    const auto place = polynomials->find(location, component);
+    return polynomials->at_time(
+      place,
+      location.time,
+      [&](const Bernstein<double, dim> &u, const Range<double> &range) {
+        return internal::clamp(
+          internal::value_at(u, place.l), range.lowest, range.highest);
+      });
   }
 
   template <int dim>
@@ -294,7 +355,7 @@ namespace DDG
                        const unsigned int component) const
   {
     if (!loaded)
-      return value({x, numbers::invalid_unsigned_int}, component);
+      return value({x, numbers::invalid_unsigned_int, 0, time}, component);
 
     AssertThrow(component < n_components(),
                 ExcInvalidInput("The Field has no component ", component, "."));
@@ -356,13 +417,18 @@ namespace DDG
                                         position_of(location.x),
                                         loaded->state_at(0.)));
       }
-    const auto [u, map, x, l] = polynomials->find(location, component);
-
-    Tensor<1, dim> result;
-    for (unsigned int d = 0; d < dim; ++d)
-      for (unsigned int j = 0; j <= dim; ++j)
-        result[d] += 2. * l[j] * (u(d + 1, j) - u(0, j));
-    return result * map.inverse_jacobian(x);
+    const auto place = polynomials->find(location, component);
+    return polynomials->at_time(
+             place,
+             location.time,
+             [&](const Bernstein<double, dim> &u, const Range<double> &) {
+               Tensor<1, dim> result;
+               for (unsigned int d = 0; d < dim; ++d)
+                 for (unsigned int j = 0; j <= dim; ++j)
+                   result[d] += 2. * place.l[j] * (u(d + 1, j) - u(0, j));
+               return result;
+             }) *
+           place.map.inverse_jacobian(place.x);
   }
 
   template <int dim>

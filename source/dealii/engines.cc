@@ -8,12 +8,12 @@
 
 #include "dealii/limiters/slope_limiter.h"
 #include "dealii/operators/loops.h"
-#include "dealii/operators/operator_state.h"
 #include "engines.h"
 #include "grid/cell_values.h"
 #include "grid/state_vectors.h"
 #include "model/scheme_checks.h"
 #include "operator/limiters/reporting.h"
+#include "operator/pointwise/operator_state.h"
 
 namespace DDG::internal
 {

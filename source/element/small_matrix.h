@@ -107,6 +107,28 @@ namespace DDG::internal
     return sum;
   }
 
+  /** $A^{-1} f$, given the same. */
+  template <std::size_t n>
+  std::array<double, n>
+  solve_eliminated(const SmallMatrix<n> &eliminated,
+                   std::array<double, n> f,
+                   const std::size_t     size = n)
+  {
+    for (std::size_t k = 0; k < size; ++k)
+      {
+        const double share = f[k] / eliminated[k][k];
+        for (std::size_t i = k + 1; i < size; ++i)
+          f[i] -= eliminated[i][k] * share;
+      }
+    for (std::size_t k = size; k-- > 0;)
+      {
+        for (std::size_t i = k + 1; i < size; ++i)
+          f[k] -= eliminated[i][k] * f[i];
+        f[k] /= eliminated[k][k];
+      }
+    return f;
+  }
+
   /** By Jacobi's rotations. */
   template <std::size_t n>
   double

@@ -20,8 +20,10 @@ namespace DDG::internal
   }
 
   std::vector<std::vector<double>>
-  Companions::cases(const std::vector<unsigned int> &used) const
+  Companions::cases(std::vector<unsigned int> used) const
   {
+    used.erase(std::lower_bound(used.begin(), used.end(), ranges.size()),
+               used.end());
     // Most laws are monotone in each unknown, so the corners count most. Beyond
     // so many, some stand for all.
     constexpr std::size_t most_corners = 8;
@@ -42,8 +44,8 @@ namespace DDG::internal
                       (corner % 2 == 0 ? 0 : ~std::uint64_t(0));
         std::vector<double> own = values;
         for (std::size_t k = 0; k < used.size(); ++k)
-          own[used[k]] = (bits >> k & 1U) != 0 ? ranges[used[k]].upper :
-                                                 ranges[used[k]].lower;
+          own[used[k]] = (bits >> k % most & 1U) != 0 ? ranges[used[k]].upper :
+                                                        ranges[used[k]].lower;
         if (std::count(all.begin(), all.end(), own) == 0)
           all.push_back(std::move(own));
       }

@@ -8,6 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include "solution_inputs.h"
+
 namespace DDG::internal
 {
   /**
@@ -28,20 +30,30 @@ namespace DDG::internal
 
     explicit Companions(std::vector<std::string> given)
       : names(std::move(given))
-      , values(names.size(), 0.)
+      , values(layout().size(), 0.)
       , ranges(names.size(), {0., 0.})
       , added_speeds(names.size(), 0.)
     {
+      // Until a gradient is known, a law that divides by it must stay finite.
+      std::fill(values.begin() + names.size(), values.end(), 1.);
     }
 
-    /** The values become their middles. */
+    /** How formulas number the unknowns, and their gradients and fluxes. */
+    SolutionInputs
+    layout() const
+    {
+      return {unsigned(names.size())};
+    }
+
+    /** The values become their middles. The @p box may leave out the gradients
+     * and fluxes. */
     void
     set_ranges(const std::vector<Interval> &box);
 
-    /** For the unknowns that are @p used. Each case has a value for every
-     * unknown. */
+    /** For those inputs that are @p used and have a range. Each case has a
+     * value for every input. */
     std::vector<std::vector<double>>
-    cases(const std::vector<unsigned int> &used) const;
+    cases(std::vector<unsigned int> used) const;
 
     /** While it lives, the values are others. */
     class Visit

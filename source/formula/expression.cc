@@ -50,10 +50,20 @@ namespace DDG::internal
       for (Instruction &own : program.instructions)
         if (const auto number = unsigned(own.constant); own.companions)
           {
-            if (!are_allowed)
-              throw mu::ParserError("It depends on the unknown " +
-                                    own.companions->names[number] +
-                                    ", which cannot stand here.");
+            const std::vector<std::string> &names = own.companions->names;
+            const bool                      is_allowed =
+              are_allowed ||
+              (context.allows_others && number != context.own_unknown);
+            if (number >= names.size() &&
+                !(is_allowed && context.allows_derivatives))
+              throw mu::ParserError(
+                "It uses grad() or flux(). Of the equation, only Velocity, "
+                "Diffusion, Dispersivity, Flux, Source and Reactions may.");
+            if (!is_allowed)
+              throw mu::ParserError(
+                "It depends on the unknown " + names[number] +
+                ", which cannot stand here." +
+                (context.allows_others ? " Give b(u) u as the Flux." : ""));
             if (number == context.own_unknown)
               own = {Operation::variable};
             else if (context.used_companions)
@@ -197,6 +207,25 @@ namespace DDG::internal
     }
 
   } // namespace
+
+  void
+  FormulaContext::declare_derivatives(
+    const std::vector<std::string>          &unknowns,
+    const std::shared_ptr<const Companions> &owner)
+  {
+    const SolutionInputs layout = {unsigned(unknowns.size())};
+    differentiable              = unknowns;
+    functions                   = {"norm", "grad", "flux"};
+    for (unsigned int d = 0; d < n_coordinates; ++d)
+      for (const std::string vector : {"grad", "flux"})
+        {
+          functions.push_back(vector + '_' + char('x' + d));
+          for (unsigned int c = 0; c < unknowns.size(); ++c)
+            definitions[derivative_name(vector, d, unknowns[c])] =
+              ArrayProgram::of_input(layout.first_of({c, vector == "flux"}) + d,
+                                     owner);
+        }
+  }
 
   bool
   is_free_name(const std::string &name)

@@ -59,7 +59,16 @@ namespace DDG::internal
     std::shared_ptr<Companions> companions  = {};
     std::optional<unsigned int> own_unknown = {};
 
-    /** If set, it gets the number of each companion that a formula uses. */
+    /** Whether a formula that may depend on u may also use grad() and flux().
+     */
+    bool allows_derivatives = true;
+
+    /** Whether one that may not depend on u may yet use those, and other
+     * unknowns, as a velocity may. */
+    bool allows_others = false;
+
+    /** If set, it gets the number of each companion that a formula uses; see
+     * SolutionInputs. */
     std::shared_ptr<std::set<unsigned int>> used_companions = {};
 
     /** Make @p all the `companions`, and define their names. */
@@ -70,6 +79,12 @@ namespace DDG::internal
       for (unsigned int c = 0; c < all->names.size(); ++c)
         definitions[all->names[c]] = ArrayProgram::of_input(c, all);
     }
+
+    /** Define grad() and flux() of the @p unknowns. In an equation they are
+     * inputs of its @p owner. */
+    void
+    declare_derivatives(const std::vector<std::string>          &unknowns,
+                        const std::shared_ptr<const Companions> &owner = {});
 
     /** Whether a constant, a definition, a table or a field has the name. */
     bool

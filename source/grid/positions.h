@@ -68,6 +68,9 @@ namespace DDG::internal
 
     /** See PointArray::unknowns. They are not those of a part(). */
     const double *const *unknowns = nullptr;
+
+    /** Whether those include the gradients and fluxes; see SolutionInputs. */
+    bool has_derivatives = false;
   };
 
   /**

@@ -3,6 +3,9 @@
 
 #include "grid.h"
 
+#include <functional>
+#include <optional>
+
 // Where in a grid a point source, a surface source or a boundary lies.
 namespace DDG::internal
 {
@@ -31,6 +34,12 @@ namespace DDG::internal
   {
     unsigned int place, face;
   };
+
+  /** Hears of the mass that enters a side in unit time: at one point of the
+   * face's rule, or else anywhere on it. */
+  using OnFaceFlow = std::function<void(const FaceSide             &side,
+                                        std::optional<unsigned int> point,
+                                        double                      inflow)>;
 
   /** The owned cells' sides of the inner faces whose centre and corners the @p
    * surface holds. */

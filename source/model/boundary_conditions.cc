@@ -7,8 +7,8 @@
 
 #include <algorithm>
 
+#include "adopted_law.h"
 #include "base/points.h"
-#include "model/adopted_law.h"
 
 namespace DDG
 {
@@ -233,6 +233,19 @@ namespace DDG
     // It throws if there is no condition.
     core[id];
     core.conditions.at(id).outlines = internal::core_of(features);
+  }
+
+  template <int dim>
+  void
+  BoundaryConditions<dim>::set_impermeable(const dealii::types::boundary_id id)
+  {
+    const auto &condition = core[id];
+    AssertThrow(condition.kind != BoundaryKind::inflow,
+                ExcInvalidInput(
+                  "Boundary ",
+                  condition.name.empty() ? std::to_string(id) : condition.name,
+                  " has an inflow value, so it cannot be impermeable."));
+    core.conditions.at(id).is_impermeable = true;
   }
 
   template <int dim>

@@ -1,6 +1,7 @@
 #include <ddg/exceptions.h>
 #include <ddg/limiters/bounds_that_hold.h>
 
+#include "analysis/carried_supplies.h"
 #include "model/analysis/boundary_range.h"
 #include "model/analysis/gravity.h"
 #include "model/velocity/velocity_sampler.h"
@@ -19,6 +20,8 @@ namespace DDG
                      const Interval                         &span)
     {
       const VelocityType type = problem.equation().terms().velocity_type;
+      if (Statement<dim>::of_carrier(Coupling::of(problem.equation())))
+        return CarriedSupplies<dim>(problem).find_leak(*grid);
       if (type == VelocityType::compressible)
         return "the velocity is compressible";
       if (type != VelocityType::stream_function)

@@ -58,6 +58,8 @@ namespace DDG::internal
             present.content_type == terms.content_type &&
             present.is_axisymmetric == terms.is_axisymmetric &&
             present.is_spherical == terms.is_spherical &&
+            present.is_steady == terms.is_steady &&
+            present.has_dispersion == terms.has_dispersion &&
             DescribedEquation<dim>::local_laws_of(equation) == local_laws,
           ExcInvalidInput(
             "The equation has gained or lost a term, or one depends on other "
@@ -70,7 +72,9 @@ namespace DDG::internal
     bool
     was_in(const Term term) const
     {
-      return is_wholly_new || is_updated[static_cast<std::size_t>(term)];
+      return is_wholly_new || is_updated[static_cast<std::size_t>(term)] ||
+             (term == Term::diffusion && terms.has_dispersion &&
+              was_in(Term::velocity));
     }
 
     /** The same for the boundary data, the wells and the contacts. */

@@ -1,8 +1,9 @@
 #include <ddg/equation/coefficient.h>
 
+#include "adopted_law.h"
+#include "continuation.h"
 #include "data/field_updates.h"
 #include "grid/regional_function.h"
-#include "model/adopted_law.h"
 
 #include <numeric>
 
@@ -31,23 +32,33 @@ namespace DDG::internal
     /** Call the @p fill of a law that reads the unknowns @p used. */
     template <int dim, typename Fill>
     void
-    fill_in_system(const Fill              &fill,
-                   const Coupling          &coupling,
-                   const Coupling::Numbers &used,
-                   PointArray<dim>          points,
-                   double *const           *out)
+    fill_in_system(const Fill                      &fill,
+                   const Coupling                  &coupling,
+                   const Coupling::Numbers         &used,
+                   const std::vector<DerivativeId> &derivatives,
+                   PointArray<dim>                  points,
+                   double *const                   *out)
     {
       const std::vector<double> &values = coupling.companions->values;
-      std::array<const double *, Companions::most> arrays = {};
-      std::vector<std::vector<double>>             uniform;
+      const SolutionInputs       layout = coupling.companions->layout();
+      UnknownArrays arrays(derivatives.empty() ? layout.n_unknowns :
+                                                 layout.size());
+      std::vector<std::vector<double>> uniform;
       for (const unsigned int k : used)
-        if (k < values.size())
+        if (k < layout.n_unknowns)
           arrays[k] = k == coupling.own ?
                         points.u :
                       points.unknowns != nullptr ?
                         points.unknowns[k] :
                         uniform.emplace_back(points.size, values[k]).data();
-      points.unknowns = arrays.data();
+      for (const DerivativeId &derivative : derivatives)
+        for (unsigned int k = layout.first_of(derivative), d = 0; d < dim; ++d)
+          arrays[k + d] =
+            points.n_unknowns > 0 ?
+              points.unknowns[k + d] :
+              uniform.emplace_back(points.size, values[k + d]).data();
+      points.n_unknowns = derivatives.empty() ? 0 : layout.n_unknowns;
+      points.unknowns   = arrays.data();
       fill(points, out);
     }
   } // namespace
@@ -56,9 +67,11 @@ namespace DDG::internal
   Coefficient<dim>
   Coefficient<dim>::stating(const LawInputs &inputs) const
   {
-    Coefficient stated = within(inputs.dependence);
-    stated.unknowns    = inputs.unknowns;
-    stated.is_unstated = false;
+    Coefficient stated          = within(inputs.dependence);
+    stated.unknowns             = inputs.unknowns;
+    stated.is_unstated          = false;
+    stated.derivatives          = inputs.derivatives;
+    stated.has_only_derivatives = !inputs.has_values;
     return stated;
   }
 
@@ -90,6 +103,10 @@ namespace DDG::internal
   Coefficient<dim>::as_law() const
   {
     AssertThrow(rank == 0, ExcInvalidInput("This law must give a scalar."));
+    AssertThrow(
+      derivatives.empty(),
+      ExcInvalidInput("A boundary law, a point source, a surface source or a "
+                      "contact cannot depend on a gradient or a flux."));
     return [law = *this](
              const double u, const dealii::Point<dim> &x, const double time) {
       return value_at_point(
@@ -140,7 +157,7 @@ namespace DDG::internal
         const std::function<Coupling::Numbers &(Coupling &)> &used)
   {
     AssertThrow(
-      coupling || law.unknowns.empty(),
+      coupling || (law.unknowns.empty() && law.derivatives.empty()),
       ExcInvalidInput("Only the laws of a System can depend on its unknowns."));
     Coupling::Numbers reads = law.unknowns;
     if (coupling && law.is_unstated && law.dependence.on_solution)
@@ -151,13 +168,17 @@ namespace DDG::internal
     if (!reads.empty())
       coupling->extend(used(*coupling), reads);
 
-    law.fill = [fill = law.fill, field_updates, coupling, reads](
-                 const PointArray<dim> &points, double *const *out) {
+    law.fill = [fill = law.fill,
+                field_updates,
+                coupling,
+                reads,
+                derivatives = law.derivatives](const PointArray<dim> &points,
+                                               double *const         *out) {
       const FieldReaders::Visit visit(field_updates);
-      if (reads.empty())
+      if (reads.empty() && derivatives.empty())
         fill(points, out);
       else
-        fill_in_system(fill, *coupling, reads, points, out);
+        fill_in_system(fill, *coupling, reads, derivatives, points, out);
     };
     return law;
   }

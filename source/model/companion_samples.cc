@@ -28,7 +28,8 @@ namespace DDG::internal
                                     const unsigned int unknown) const
   {
     return {&grid.measure(grid[place]),
-            system->unknowns.on(cell_at[place], unknown)
+            system->unknowns[unknown]
+              .on(cell_at[place])
               .template as<Unknowns<dim>>()};
   }
 

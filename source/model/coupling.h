@@ -1,17 +1,21 @@
 #ifndef ddg_model_coupling_h
 #define ddg_model_coupling_h
 
+#include "derived_values.h"
 #include "formula/outlines.h"
 #include "terms.h"
 
 #include <ddg/exceptions.h>
+
+#include <optional>
 
 namespace DDG::internal
 {
   /** How the equation of one unknown of a system depends on the others. */
   struct Coupling
   {
-    using Numbers = std::vector<unsigned int>;
+    using Numbers     = std::vector<unsigned int>;
+    using Derivatives = std::set<DerivativeId>;
 
     /** Null for an equation that is on its own. */
     template <int dim>
@@ -27,57 +31,61 @@ namespace DDG::internal
       return in_terms[static_cast<std::size_t>(term)];
     }
 
+    const Derivatives &
+    derived_in(const Term term) const
+    {
+      return derivatives[static_cast<std::size_t>(term)];
+    }
+
+    /** Both of those, by their numbers as SolutionInputs. */
+    Numbers
+    inputs_of(const Term term) const;
+
+    /** Whether a @p term reads anything of other unknowns, or any derivative.
+     */
+    bool
+    reads(const Term term) const
+    {
+      return !in(term).empty() || !derived_in(term).empty();
+    }
+
+    /** Whether a term has a gradient or a flux, or the velocity an unknown. */
+    bool
+    needs_derivatives() const;
+
+    /** Whether the equation needs a system around it even if it is alone. */
+    bool
+    is_needed_alone(const Terms &terms) const
+    {
+      return terms.is_steady || needs_derivatives();
+    }
+
     /** Add the @p others to one of its lists. Until the `companions` are known,
      * they may be any numbers. After that, no list may grow. */
     void
-    extend(Numbers &list, const Numbers &others) const
-    {
-      if (!companions)
-        {
-          list = united({list, others});
-          return;
-        }
-      for (const unsigned int k : others)
-        AssertThrow(
-          k == own || k >= companions->names.size() ||
-            std::binary_search(list.begin(), list.end(), k),
-          ExcInvalidInput("A law of ",
-                          companions->names[own],
-                          " depends on other unknowns than it did when the "
-                          "System was first used. Create a new System."));
-    }
+    extend(Numbers &list, const Numbers &others) const;
+
+    /** The same for the gradients and fluxes in a @p term. */
+    void
+    extend(const Term term, const std::vector<DerivativeId> &others);
 
     /** Keep only the other ones of @p all in its lists. */
     void
-    join(std::shared_ptr<Companions> all)
-    {
-      companions           = std::move(all);
-      const auto trim_list = [&](Numbers &list) {
-        list.erase(std::remove_if(list.begin(),
-                                  list.end(),
-                                  [&](const unsigned int k) {
-                                    return k == own ||
-                                           k >= companions->names.size();
-                                  }),
-                   list.end());
-      };
-      std::for_each(in_terms.begin(), in_terms.end(), trim_list);
-      trim_list(in_laws);
-      trim_list(in_contacts);
-    }
+    join(std::shared_ptr<Companions> all);
 
-    /** The @p term has these @p others too. */
+    /** The @p term has these @p inputs too; see SolutionInputs. */
     void
-    note(const Term term, const Numbers &others)
-    {
-      in_terms[static_cast<std::size_t>(term)] = united({in(term), others});
-    }
+    note(const Term term, const Numbers &inputs);
 
     /** Those whose values in the neighbours of a cell count too. */
     Numbers
     across_faces() const
     {
-      return united({in(Term::diffusion), in(Term::flux), in_contacts});
+      return united({in(Term::diffusion),
+                     in(Term::flux),
+                     in(Term::velocity),
+                     in_contacts,
+                     behind_derivatives});
     }
 
     Numbers
@@ -96,43 +104,14 @@ namespace DDG::internal
       return {numbers.begin(), numbers.end()};
     }
 
-    /** Fill in the `reaction_outlines` of @p all, which are those of the @p
-     * equations. */
-    template <int dim>
-    static void
-    share_outlines(const std::vector<Coupling *>            &all,
-                   const std::vector<const Equation<dim> *> &equations,
-                   const std::set<unsigned int>             &materials)
-    {
-      std::vector<SharedOutlines> outlines;
-      for (const Equation<dim> *own : equations)
-        if (own->terms().has_source)
-          outlines.push_back(
-            DescribedEquation<dim>::outlines_of(*own, Term::source));
-      const SharedOutlines joined = join_outlines(outlines, materials);
-      for (Coupling *own : all)
-        own->reaction_outlines = joined;
-    }
+    /** Add to an equation's own @p terms what its derivatives make them depend
+     * on. */
+    Terms
+    adjusted(Terms terms) const;
 
     /** Throws for terms that cannot be combined. */
     void
-    check(const Terms &terms) const
-    {
-      const std::string &name = companions->names[own];
-      AssertThrow(
-        terms.content_type != ContentType::capacity ||
-          in(Term::content).empty(),
-        ExcInvalidInput("The capacity of ",
-                        name,
-                        " depends on another unknown, so no mass would be "
-                        "conserved. Give its content instead."));
-      AssertThrow(
-        !has_nonlinear_content(terms) || in(Term::flux).empty(),
-        ExcInvalidInput("The unknown ",
-                        name,
-                        " has a nonlinear content, which cannot be combined "
-                        "with a flux that depends on other unknowns."));
-    }
+    check(const Terms &terms) const;
 
     std::shared_ptr<Companions> companions;
     unsigned int                own = 0;
@@ -145,6 +124,49 @@ namespace DDG::internal
     /** Those of all sources that react. A reaction keeps its invariants only if
      * each of its equations integrates it by the same rule. */
     SharedOutlines reaction_outlines = {};
+
+    /** The gradients and fluxes in each term. */
+    std::array<Derivatives, all_terms.size()> derivatives = {};
+
+    /** Whether the diffusion has u itself in it. */
+    bool diffusion_has_u = false;
+
+    // The rest is set by connect_unknowns().
+
+    /** The other unknowns on which those derivatives depend. */
+    Numbers behind_derivatives = {};
+
+    /** The inputs that decide whether a constant is a bound. */
+    Numbers in_supplies = {};
+
+    /** Whether it is steady, and depends on nothing that changes. It is then
+     * found once, and its derivatives are data. */
+    bool is_fixed = false;
+
+    /** For each term: whether it reads a derivative that is not fixed, or for
+     * the velocity any such unknown. */
+    std::array<bool, all_terms.size()> is_moving = {};
+
+    /** If the velocity is a multiple of a steady unknown's flux. Its divergence
+     * is then that multiple of the other's sources. */
+    struct Carrier
+    {
+      unsigned int unknown;
+      double       factor;
+
+      /** Its Statement. */
+      std::shared_ptr<const void> statement;
+    };
+    std::optional<Carrier> carrier = {};
+
+    /** Whether it has a carrier, or is one. Their sources must then take one
+     * rule, as those of a reaction do. */
+    bool shares_sources = false;
+
+    bool is_connected = false;
+
+    /** Set by the first Operator. */
+    mutable std::weak_ptr<DerivedValues> derived = {};
   };
 
   /** Call `visit()` for each of Companions::cases() for those that are @p used,
@@ -171,12 +193,10 @@ namespace DDG::internal
   for_each_case_of_supplies(const Equation<dim> &equation, const Visitor &visit)
   {
     const Coupling *const coupling = Coupling::of(equation);
-    for_each_case(
-      coupling,
-      coupling == nullptr ?
-        Coupling::Numbers() :
-        Coupling::united({coupling->in(Term::source), coupling->in_laws}),
-      visit);
+    for_each_case(coupling,
+                  coupling == nullptr ? Coupling::Numbers() :
+                                        coupling->in_supplies,
+                  visit);
   }
 
   /** The same for the companions in one @p term. */
@@ -189,7 +209,7 @@ namespace DDG::internal
     const Coupling *const coupling = Coupling::of(equation);
     for_each_case(coupling,
                   coupling == nullptr ? Coupling::Numbers() :
-                                        coupling->in(term),
+                                        coupling->inputs_of(term),
                   visit);
   }
 
@@ -199,9 +219,31 @@ namespace DDG::internal
   revision_of_cases(const Equation<dim> &equation, const Term term)
   {
     const Coupling *const coupling = Coupling::of(equation);
-    return coupling == nullptr || coupling->in(term).empty() ?
+    return coupling == nullptr || !coupling->reads(term) ?
              0. :
              double(coupling->companions->revision);
+  }
+
+  /** The same for the gradients and fluxes in it. */
+  template <int dim>
+  double
+  revision_of_derivatives(const Equation<dim> &equation, const Term term)
+  {
+    const Coupling *const coupling = Coupling::of(equation);
+    const auto            values =
+      coupling == nullptr || coupling->derived_in(term).empty() ?
+                   nullptr :
+                   coupling->derived.lock();
+    return values ? double(values->revision) : 0.;
+  }
+
+  /** Whether the velocity follows the solution. */
+  template <int dim>
+  bool
+  has_driven_velocity(const Equation<dim> &equation)
+  {
+    const Coupling *const coupling = Coupling::of(equation);
+    return coupling != nullptr && coupling->reads(Term::velocity);
   }
 
   /** A sentence that says which unknown a message is about, with a blank before

@@ -8,6 +8,7 @@
 
 #include "base/text.h"
 #include "diffusion_factors.h"
+#include "dispersion.h"
 #include "formula/factors.h"
 #include "formula/vector_text.h"
 
@@ -103,10 +104,77 @@ namespace DDG::internal
                     }))
       return;
 
-    Formula &own  = formulas[static_cast<std::size_t>(term)];
-    own.n_entries = std::max<unsigned int>(
-      own.n_entries, std::min<std::size_t>(n, most_components<dim>));
-    own.dependence.on_cell |= !materials.empty();
+    append(std::move(piece),
+           std::min<std::size_t>(n, most_components<dim>),
+           formulas[static_cast<std::size_t>(term)]);
+  }
+
+  template <int dim>
+  void
+  FormulaEquation<dim>::add_dispersivity(
+    const std::string            &name,
+    const std::string            &text,
+    const FormulaContext         &context,
+    const std::set<unsigned int> &materials)
+  {
+    std::vector<std::string> parts = split(text, ';');
+    if (parts.empty())
+      return;
+    if (dim == 1 && parts.size() == 1)
+      parts.emplace_back("0");
+    AssertThrow(
+      parts.size() == 2,
+      ExcInvalidInput("",
+                      name,
+                      ": ",
+                      quote(text),
+                      " must be two lengths, longitudinal; transverse."));
+
+    Piece piece{name, materials, {}, {}};
+    for (const std::string &part : parts)
+      piece.components.emplace_back(name,
+                                    part,
+                                    Dependence(),
+                                    context,
+                                    std::to_string(piece.components.size()));
+    append(std::move(piece), parts.size(), dispersivities);
+  }
+
+  template <int dim>
+  bool
+  FormulaEquation<dim>::diffusion_has_u() const
+  {
+    using Operation = ArrayProgram::Operation;
+    for (const Formula *own : {&formula(Term::diffusion), &dispersivities})
+      for (const Piece &piece : own->pieces)
+        for (const Expression &component : piece.components)
+          for (const auto &instruction : component.program.instructions)
+            if ((instruction.operation == Operation::variable ||
+                 instruction.operation == Operation::scaled_variable) &&
+                instruction.variable == ArrayProgram::Variable::u)
+              return true;
+    return false;
+  }
+
+  template <int dim>
+  SharedOutlines
+  FormulaEquation<dim>::known_outlines(const Term term) const
+  {
+    // These formulas are not the whole of such a diffusion.
+    const bool is_partial =
+      term == Term::diffusion &&
+      (has_dispersion() || (coupling && !coupling->derived_in(term).empty()));
+    return is_partial ? nullptr : formula(term).outlines;
+  }
+
+  template <int dim>
+  void
+  FormulaEquation<dim>::append(Piece              piece,
+                               const unsigned int n_entries,
+                               Formula           &own)
+  {
+    own.n_entries = std::max(own.n_entries, n_entries);
+    own.dependence.on_cell |= !piece.materials.empty();
     for (const Expression &component : piece.components)
       {
         own.dependence.on_solution |= component.dependence().on_solution;
@@ -116,7 +184,7 @@ namespace DDG::internal
         piece.has_fields |= component.program.has_fields();
       }
     const auto outlines = std::make_shared<Outlines>(*own.outlines);
-    outlines->add(name, piece.components, materials);
+    outlines->add(piece.name, piece.components, piece.materials);
     own.outlines = outlines;
     own.pieces.push_back(std::move(piece));
   }
@@ -127,14 +195,15 @@ namespace DDG::internal
     std::shared_ptr<const Centres> centres)
   {
     Formula &a = formulas[static_cast<std::size_t>(Term::diffusion)];
-    for (const Piece &piece : a.pieces)
-      for (const Expression &component : piece.components)
-        if (component.may_jump_in_space())
-          {
-            a.dependence.on_cell = true;
-            cell_centres         = std::move(centres);
-            return true;
-          }
+    for (Formula *own : {&a, &dispersivities})
+      for (const Piece &piece : own->pieces)
+        for (const Expression &component : piece.components)
+          if (component.may_jump_in_space())
+            {
+              own->dependence.on_cell = true;
+              cell_centres            = std::move(centres);
+              return true;
+            }
     return false;
   }
 
@@ -142,6 +211,9 @@ namespace DDG::internal
   std::shared_ptr<const DiffusionFactors<dim>>
   FormulaEquation<dim>::known_factors() const
   {
+    if (has_dispersion())
+      return {};
+
     const auto of_place = std::make_shared<FormulaEquation>(*this);
     Formula &d = of_place->formulas[static_cast<std::size_t>(Term::diffusion)];
     d.dependence.on_solution = false;
@@ -232,6 +304,10 @@ namespace DDG::internal
   FormulaEquation<dim>::simplify_content()
   {
     Formula &m = formulas[static_cast<std::size_t>(Term::content)];
+    is_steady  = m.n_entries > 0 && is_constant(m.dependence) &&
+                m.pieces[0].components[0].evaluate(0., 0., 0.) == 0.;
+    if (is_steady)
+      m = {};
     if (content_type == ContentType::content && !m.dependence.on_time)
       {
         Formula capacity                = m;
@@ -268,21 +344,26 @@ namespace DDG::internal
     const Formula &a = formula(Term::diffusion), &f = formula(Term::flux),
                   &b = formula(Term::velocity), &s = formula(Term::source),
                   &m = formula(Term::content);
-    return {a.n_entries == 0 ? DiffusionType::none :
-            a.n_entries == 1 ? DiffusionType::scalar :
-                               DiffusionType::tensor,
-            a.dependence,
-            f.n_entries > 0,
-            f.dependence,
-            b.n_entries > 0 ? velocity_type : VelocityType::none,
-            b.dependence,
-            s.n_entries > 0,
-            s.dependence,
-            m.n_entries > 0 ? content_type : ContentType::none,
-            m.dependence,
-            is_axisymmetric,
-            is_spherical,
-            true};
+    const Terms own  = {a.n_entries == 0 ? DiffusionType::none :
+                        a.n_entries == 1 ? DiffusionType::scalar :
+                                           DiffusionType::tensor,
+                       a.dependence,
+                       f.n_entries > 0,
+                       f.dependence,
+                       b.n_entries > 0 ? velocity_type : VelocityType::none,
+                       b.dependence,
+                       s.n_entries > 0,
+                       s.dependence,
+                       m.n_entries > 0 ? content_type : ContentType::none,
+                       m.dependence,
+                       is_axisymmetric,
+                       is_spherical,
+                       true,
+                       is_steady};
+    const Terms all = has_dispersion() ?
+                        with_dispersion<dim>(own, dispersivities.dependence) :
+                        own;
+    return coupling ? coupling->adjusted(all) : all;
   }
 
   template <int dim>
@@ -348,22 +429,20 @@ namespace DDG::internal
 
   template <int dim>
   void
-  FormulaEquation<dim>::evaluate(const Term             term,
+  FormulaEquation<dim>::evaluate(const Formula         &own,
                                  const PointArray<dim> &points,
-                                 double *const         *out) const
+                                 double *const         *out,
+                                 const unsigned int     n_arrays)
   {
-    const Formula     &own = formula(term);
-    const unsigned int n   = points.size;
+    const unsigned int n = points.size;
     if (!own.pieces.empty() && own.pieces[0].materials.empty())
       return own.pieces[0].evaluate(points, out, own.n_entries);
 
-    for (unsigned int c = 0;
-         c < std::max(own.n_entries, term == Term::flux ? unsigned(dim) : 1U);
-         ++c)
+    for (unsigned int c = 0; c < std::max(own.n_entries, n_arrays); ++c)
       std::fill_n(out[c], n, 0.);
 
-    std::vector<double>                        values(own.n_entries * n);
-    std::array<double *, most_components<dim>> scratch = {};
+    std::vector<double>                      values(own.n_entries * n);
+    std::array<double *, most_components<3>> scratch = {};
     for (unsigned int c = 0; c < own.n_entries; ++c)
       scratch[c] = values.data() + c * n;
     for (const Piece &piece : own.pieces)
@@ -391,7 +470,7 @@ namespace DDG::internal
                                   const DiffusionArrays &a) const
   {
     if (!cell_centres)
-      return evaluate(Term::diffusion, points, a.data());
+      return sum_diffusions(points, a);
 
     PointArray<dim>                      inside = points;
     std::array<std::vector<double>, dim> x;
@@ -405,7 +484,22 @@ namespace DDG::internal
           }
         inside.x[d] = x[d].data();
       }
-    evaluate(Term::diffusion, inside, a.data());
+    sum_diffusions(inside, a);
+  }
+
+  template <int dim>
+  void
+  FormulaEquation<dim>::sum_diffusions(const PointArray<dim> &points,
+                                       const DiffusionArrays &a) const
+  {
+    evaluate(Term::diffusion, points, a.data());
+    if (has_dispersion())
+      add_dispersion(
+        *this,
+        points,
+        [&](double *const *out) { evaluate(dispersivities, points, out); },
+        formula(Term::diffusion).n_entries,
+        a);
   }
 
   template <int dim>

@@ -31,6 +31,17 @@ namespace DDG::internal
         const FormulaContext         &context   = {{}, {}, dim},
         const std::set<unsigned int> &materials = {});
 
+    /** The same for the longitudinal and the transverse dispersivity. */
+    void
+    add_dispersivity(const std::string            &name,
+                     const std::string            &text,
+                     const FormulaContext         &context,
+                     const std::set<unsigned int> &materials);
+
+    /** Whether the diffusion or the dispersivities have u itself in them. */
+    bool
+    diffusion_has_u() const;
+
     /** A cell's centre, and the share of the way there that is just inside. */
     struct Centre
     {
@@ -95,15 +106,13 @@ namespace DDG::internal
     inaccuracy_of(const Term term) const;
 
     /** Turn a content that is a multiple of u into its capacity, and drop a
-     * capacity of one. Both then cost less. */
+     * capacity of one. Both then cost less. A content of zero makes the
+     * equation steady. */
     void
     simplify_content();
 
     SharedOutlines
-    known_outlines(const Term term) const override
-    {
-      return formula(term).outlines;
-    }
+    known_outlines(const Term term) const override;
 
     /** Within a region, all components must have the same factor in u. */
     std::shared_ptr<const DiffusionFactors<dim>>
@@ -156,12 +165,38 @@ namespace DDG::internal
       return formulas[static_cast<std::size_t>(term)];
     }
 
+    static void
+    append(Piece piece, const unsigned int n_entries, Formula &formula);
+
+    /** At least @p n_arrays are written, with zeros if there is no formula. */
+    static void
+    evaluate(const Formula         &own,
+             const PointArray<dim> &points,
+             double *const         *out,
+             const unsigned int     n_arrays = 1);
+
     void
     evaluate(const Term             term,
              const PointArray<dim> &points,
-             double *const         *out) const;
+             double *const         *out) const
+    {
+      evaluate(formula(term), points, out, term == Term::flux ? dim : 1);
+    }
+
+    void
+    sum_diffusions(const PointArray<dim> &points,
+                   const DiffusionArrays &a) const;
+
+    bool
+    has_dispersion() const
+    {
+      return dispersivities.n_entries > 0 &&
+             formula(Term::velocity).n_entries > 0;
+    }
 
     std::array<Formula, all_terms.size()> formulas;
+    Formula                               dispersivities;
+    bool                                  is_steady = false;
     std::shared_ptr<const Centres>        cell_centres;
   };
 } // namespace DDG::internal

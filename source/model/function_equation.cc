@@ -5,6 +5,7 @@
 #include "adopted_law.h"
 #include "change_watcher.h"
 #include "diffusion_factors.h"
+#include "dispersion.h"
 #include "local_laws.h"
 
 namespace DDG
@@ -48,7 +49,8 @@ namespace DDG
   FunctionEquation<dim>::known_coupling() const
   {
     return coupling && coupling->companions &&
-               coupling->companions->names.size() > 1 ?
+               (coupling->companions->names.size() > 1 ||
+                coupling->is_needed_alone(terms())) ?
              coupling.get() :
              nullptr;
   }
@@ -57,6 +59,12 @@ namespace DDG
   internal::Coefficient<dim>
   FunctionEquation<dim>::adopt(Coefficient law, const internal::Term term)
   {
+    if (coupling)
+      {
+        coupling->extend(term, law.derivatives);
+        coupling->diffusion_has_u |=
+          term == internal::Term::diffusion && law.has_values();
+      }
     return internal::adopt<dim>(
       std::move(law),
       internal::count_of(this->field_updates, term),
@@ -95,7 +103,8 @@ namespace DDG
         const Dependence &of_a = material.a.dependence;
         AssertThrow(
           material.a.rank == 0 && material.a.unknowns.empty() &&
-            !of_a.on_position && !of_a.on_time && !d.dependence.on_solution,
+            material.a.derivatives.empty() && !of_a.on_position &&
+            !of_a.on_time && !d.dependence.on_solution,
           ExcInvalidInput("Of a diffusion's two factors, the first must be a "
                           "scalar that depends "
                           "on u alone, and the second must not depend on u."));
@@ -202,7 +211,7 @@ namespace DDG
   std::shared_ptr<const internal::DiffusionFactors<dim>>
   FunctionEquation<dim>::known_factors() const
   {
-    if (own_materials.empty())
+    if (own_materials.empty() || dispersivities[0].fill)
       return {};
 
     const auto factors = std::make_shared<internal::DiffusionFactors<dim>>();
@@ -235,6 +244,18 @@ namespace DDG
 
   template <int dim>
   void
+  FunctionEquation<dim>::replace_dispersivities(
+    const std::array<Coefficient, 2> &lengths)
+  {
+    for (const Coefficient &length : lengths)
+      check_rank("dispersivity", length.rank, length.rank == 0);
+    for (std::size_t k = 0; k < lengths.size(); ++k)
+      dispersivities[k] = adopt(lengths[k], internal::Term::diffusion);
+    notify_change();
+  }
+
+  template <int dim>
+  void
   FunctionEquation<dim>::replace_flux(Coefficient f)
   {
     check_rank("flux", f.rank, f.rank == 1);
@@ -252,7 +273,18 @@ namespace DDG
       check_rank("stream function", b.rank, b.rank == 0);
     else
       check_rank("velocity", b.rank, b.rank == 1);
-    AssertThrow(!b.dependence.on_solution,
+    const bool has_own_u =
+      b.has_values() &&
+      (b.unknowns.empty() ||
+       (coupling &&
+        std::count(b.unknowns.begin(), b.unknowns.end(), coupling->own) > 0));
+    AssertThrow(
+      type != VelocityType::stream_function || has_own_u ||
+        !b.dependence.on_solution,
+      ExcInvalidInput(
+        "A stream function cannot depend on the unknowns. Give the velocity, "
+        "from a gradient, to set_incompressible_velocity()."));
+    AssertThrow(!has_own_u,
                 ExcInvalidInput(
                   "A velocity cannot depend on u. Give b(u) u to set_flux()."));
 
@@ -282,8 +314,10 @@ namespace DDG
     AssertThrow(type == ContentType::content || !m.dependence.on_time,
                 ExcInvalidInput("The capacity cannot depend on t. Pass a "
                                 "Function as const, or give the content."));
+    is_steady = coupling && internal::is_constant(m.dependence) &&
+                m.as_law()(0., {}, 0.) == 0.;
     own_content  = adopt(std::move(m), internal::Term::content);
-    content_type = type;
+    content_type = is_steady ? ContentType::none : type;
     notify_change();
   }
 
@@ -378,24 +412,29 @@ namespace DDG
   FunctionEquation<dim>::terms() const
   {
     const Dependence &s = own_source.dependence, &r = reactions.dependence;
-    return {!own_diffusion.fill     ? DiffusionType::none :
-            own_diffusion.rank == 0 ? DiffusionType::scalar :
-                                      DiffusionType::tensor,
-            own_diffusion.dependence,
-            bool(own_flux.fill),
-            own_flux.dependence,
-            velocity_type,
-            own_velocity.dependence,
-            own_source.fill || reactions.fill,
-            {s.on_solution || r.on_solution,
-             s.on_position || r.on_position,
-             s.on_time || r.on_time,
-             s.on_cell || r.on_cell},
-            content_type,
-            own_content.dependence,
-            is_axisymmetric,
-            is_spherical,
-            true};
+    Terms             all = {!own_diffusion.fill     ? DiffusionType::none :
+                             own_diffusion.rank == 0 ? DiffusionType::scalar :
+                                                       DiffusionType::tensor,
+                 own_diffusion.dependence,
+                 bool(own_flux.fill),
+                 own_flux.dependence,
+                 velocity_type,
+                 own_velocity.dependence,
+                 own_source.fill || reactions.fill,
+                 {s.on_solution || r.on_solution,
+                  s.on_position || r.on_position,
+                  s.on_time || r.on_time,
+                  s.on_cell || r.on_cell},
+                 content_type,
+                 own_content.dependence,
+                 is_axisymmetric,
+                 is_spherical,
+                 true,
+                 is_steady};
+    for (const Coefficient &length : dispersivities)
+      if (length.fill)
+        all = internal::with_dispersion<dim>(all, length.dependence);
+    return coupling ? coupling->adjusted(all) : all;
   }
 
   template <int dim>
@@ -404,7 +443,20 @@ namespace DDG
     const PointArray<dim>                         &points,
     const typename Equation<dim>::DiffusionArrays &a) const
   {
-    own_diffusion.fill(points, a.data());
+    if (own_diffusion.fill)
+      own_diffusion.fill(points, a.data());
+    if (dispersivities[0].fill && own_velocity.fill)
+      internal::add_dispersion(
+        *this,
+        points,
+        [&](double *const *out) {
+          dispersivities[0].fill(points, out);
+          dispersivities[1].fill(points, out + 1);
+        },
+        !own_diffusion.fill     ? 0 :
+        own_diffusion.rank == 0 ? 1 :
+                                  internal::most_components<dim>,
+        a);
   }
 
   template <int dim>

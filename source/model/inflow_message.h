@@ -17,14 +17,15 @@ namespace DDG::internal
                   const double                     time)
   {
     const std::string &name = core_of(conditions)[id].name;
-    return Exception("At ",
-                     to_string(x),
-                     " and t = ",
-                     time,
-                     " the flow enters through boundary ",
-                     name.empty() ? std::to_string(id) : name,
-                     ", which has no inflow value.\nGive it an Inflow or a "
-                     "Dirichlet condition, or make it a closed wall.")
+    return Exception(
+             "At ",
+             to_string(x),
+             " and t = ",
+             time,
+             " the flow enters through boundary ",
+             name.empty() ? std::to_string(id) : name,
+             ", which has no inflow value.\nGive it an Inflow or a "
+             "Dirichlet condition, or make it a closed wall or impermeable.")
       .message();
   }
 } // namespace DDG::internal

@@ -177,6 +177,23 @@ namespace DDG::internal
     return sums;
   }
 
+  template <int dim>
+  void
+  InterfaceFluxes<dim>::list_flows(const unsigned int place,
+                                   const PotentialAt &potential_at,
+                                   const OnFaceFlow  &on_face) const
+  {
+    for (const auto &sides : cells.at(place))
+      for (unsigned int q = 0; q < rule.size(); ++q)
+        on_face({sides[0].place, sides[0].face},
+                q,
+                sides[0].points[q].weight *
+                  flux(sides,
+                       {{potential_at(place), potential_at(sides[1].place)}},
+                       q)
+                    .value);
+  }
+
   template class InterfaceFluxes<1>;
   template class InterfaceFluxes<2>;
   template class InterfaceFluxes<3>;

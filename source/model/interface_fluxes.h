@@ -2,6 +2,7 @@
 #define ddg_model_interface_fluxes_h
 
 #include "grid/face_geometry.h"
+#include "grid/source_places.h"
 #include "model/analysis/kirchhoff_form.h"
 
 namespace DDG::internal
@@ -43,6 +44,12 @@ namespace DDG::internal
     /** Their products with that cell's basis, over its volume. */
     Unknowns<dim>
     moments(const unsigned int place, const PotentialAt &potential_at) const;
+
+    /** Tell @p on_face what enters that cell through them. */
+    void
+    list_flows(const unsigned int place,
+               const PotentialAt &potential_at,
+               const OnFaceFlow  &on_face) const;
 
   private:
     using Traces = std::array<Trace<double>, n_nodes<dim>>;

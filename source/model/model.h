@@ -102,6 +102,21 @@ namespace DDG::internal
                 const PolynomialAt &u_at,
                 const PolynomialAt &potential_at) const;
 
+    /** Those terms in two parts: what crosses the cell's faces goes to @p
+     * on_face, and the rest is returned as LocalTerms::supplies(). */
+    Unknowns<dim>
+    side_supplies(const unsigned int  place,
+                  const PolynomialAt &u_at,
+                  const PolynomialAt &potential_at,
+                  const OnFaceFlow   &on_face) const
+    {
+      if (interfaces.has(place))
+        interfaces.list_flows(place, potential_at, on_face);
+      return local_terms.has(place) ?
+               local_terms.supplies(place, u_at, on_face) :
+               Unknowns<dim>();
+    }
+
     const Problem<dim> &problem;
     const Grid<dim>    &grid;
     const Blocks        blocks;

@@ -74,6 +74,10 @@ namespace DDG::internal
   TermSampler<dim>::ask(const PointArray<dim>      &points,
                         const ComponentArrays<dim> &out) const
   {
+    if (coupling != nullptr && points.n_unknowns == 0 &&
+        !coupling->derived_in(term).empty())
+      return ask_with_derivatives(points, out);
+
     std::array<double *, dim> vector;
     std::copy_n(out.begin(), dim, vector.begin());
     if (term == Term::diffusion)
@@ -92,6 +96,52 @@ namespace DDG::internal
 
   template <int dim>
   void
+  TermSampler<dim>::ask_with_derivatives(PointArray<dim>             points,
+                                         const ComponentArrays<dim> &out) const
+  {
+    const Companions    &companions = *coupling->companions;
+    const SolutionInputs layout     = companions.layout();
+    const std::size_t    n          = points.size;
+    std::vector<double>  storage(n * (coupling->in(term).size() +
+                                     dim * coupling->derived_in(term).size()));
+    double              *next = storage.data();
+    UnknownArrays        arrays(layout.size());
+    const auto           make_room = [&](const unsigned int input) {
+      arrays[input] = next;
+      return std::exchange(next, next + n);
+    };
+
+    for (const unsigned int other : coupling->in(term))
+      if (points.unknowns != nullptr)
+        arrays[other] = points.unknowns[other];
+      else
+        std::fill_n(make_room(other), n, companions.values[other]);
+
+    // While the bounds are found, the Companions have cases for these too.
+    const auto known =
+      companions.ranges.size() < layout.size() && points.cell != nullptr ?
+        coupling->derived.lock() :
+        nullptr;
+    for (const DerivativeId &derivative : coupling->derived_in(term))
+      {
+        const unsigned int        first      = layout.first_of(derivative);
+        std::array<double *, dim> components = {};
+        for (unsigned int d = 0; d < dim; ++d)
+          components[d] = make_room(first + d);
+        if (!known ||
+            !known->sample(
+              derivative, n, points.x.data(), points.cell, components.data()))
+          for (unsigned int d = 0; d < dim; ++d)
+            std::fill_n(components[d], n, companions.values[first + d]);
+      }
+
+    points.unknowns   = arrays.data();
+    points.n_unknowns = layout.n_unknowns;
+    ask(points, out);
+  }
+
+  template <int dim>
+  void
   TermSampler<dim>::sample(const Positions<dim>       &positions,
                            const double               *u,
                            const double                time,
@@ -101,8 +151,11 @@ namespace DDG::internal
     if (n == 0 || n_entries == 0)
       return;
 
-    const Positions<dim> &p = positions;
-    ask({n, u, p.x, time, p.cell, p.material, p.unknowns}, out);
+    const Positions<dim> &p       = positions;
+    const unsigned int n_unknowns = p.has_derivatives && coupling != nullptr ?
+                                      coupling->companions->names.size() :
+                                      0;
+    ask({n, u, p.x, time, p.cell, p.material, p.unknowns, n_unknowns}, out);
 
     const bool rotates = p.rotation != nullptr && n_entries > 1;
     if (p.other_cell == nullptr || !(rotates || dependence.on_cell))
@@ -110,7 +163,14 @@ namespace DDG::internal
 
     std::vector<double> storage(n_entries * n);
     const auto          other = split_components<dim>(storage, n);
-    ask({n, u, p.other_x, time, p.other_cell, p.other_material, p.unknowns},
+    ask({n,
+         u,
+         p.other_x,
+         time,
+         p.other_cell,
+         p.other_material,
+         p.unknowns,
+         n_unknowns},
         other);
     if (rotates)
       {

@@ -66,7 +66,8 @@ namespace DDG::internal
   public:
     TermSampler(const Equation<dim> &equation, const Term term);
 
-    /** Call the equation's function, for one side. */
+    /** Call the equation's function, for one side. It adds the DerivedValues
+     * that the term reads, unless the @p points have them. */
     void
     ask(const PointArray<dim> &points, const ComponentArrays<dim> &out) const;
 
@@ -118,6 +119,9 @@ namespace DDG::internal
     const unsigned int n_entries;
 
   private:
+    void
+    ask_with_derivatives(PointArray<dim>             points,
+                         const ComponentArrays<dim> &out) const;
     void
     sample_in_system(const Positions<dim>            &positions,
                      const double                    *u,

@@ -67,7 +67,13 @@ namespace DDG::internal
           finite[c] = confine(sides[c],
                               {-stand_in_for_infinity * size_of(c),
                                stand_in_for_infinity * size_of(c)});
+        // Nothing is known of the gradients and fluxes.
+        finite.resize(companions.values.size(),
+                      {-stand_in_for_infinity, stand_in_for_infinity});
         companions.set_ranges(finite);
+        std::fill(companions.values.begin() + sides.size(),
+                  companions.values.end(),
+                  1.);
         companions.further_cases.assign(n_inner_points, companions.values);
         for (unsigned int c = 0; c < sides.size(); ++c)
           {
@@ -76,6 +82,11 @@ namespace DDG::internal
               companions.further_cases[k][c] = point_on(
                 c, scramble(std::uint64_t(k) * Companions::most + c + 1));
           }
+        for (unsigned int c = sides.size(); c < finite.size(); ++c)
+          for (unsigned int k = 0; k < n_inner_points; ++k)
+            companions.further_cases[k][c] =
+              BoxOfBounds{{{1., 1.}}, {Interval()}}.point_on(
+                0, scramble(scramble(k + 1) + c));
       }
 
       /** Make side @p c hold the @p values. Returns whether it has changed. */

@@ -11,7 +11,7 @@ namespace DDG::internal
   {
     /** Polynomials of u, and not of a content. Their ghosts are up to date if
      * any equation needs that. */
-    State unknowns;
+    std::vector<State> unknowns;
 
     /** What their values are clamped into. */
     std::vector<Interval>     admissible;

@@ -43,11 +43,12 @@ namespace DDG::internal
       latest.key = earlier.key = std::nullopt;
 
     // A step comes back to its middle, and the next starts from its end.
-    const std::array<double, 4> key = {
+    const std::array<double, 5> key = {
       {range.lower,
        range.upper,
        dependence.on_time ? time : 0.,
-       revision_of_cases(equation, Term::flux)}};
+       revision_of_cases(equation, Term::flux),
+       revision_of_derivatives(equation, Term::flux)}};
     if (key != latest.key && dependence.on_time)
       std::swap(latest, earlier);
     if (key == latest.key)

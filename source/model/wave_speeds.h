@@ -35,7 +35,7 @@ namespace DDG::internal
     struct Table
     {
       /** The range and the time that it is for. */
-      std::optional<std::array<double, 4>> key;
+      std::optional<std::array<double, 5>> key;
       Array<double>                        values;
     };
 

@@ -16,14 +16,30 @@ namespace DDG::internal
 
       // What each term adds to the Laplacian's one.
       constexpr double of_content = 40., of_radius = 2., of_coefficient = 1.5,
-                       of_other_term = 0.7;
+                       of_other_term   = 0.7;
+      constexpr double of_new_velocity = 40., of_derivative = 10.;
 
       const Terms      terms = problem.equation().terms();
       const Dependence a     = dependence_of(terms, Term::diffusion);
       if (!has_simplices(problem.dof_handler()))
         return without_kernel;
+
+      double of_coupling = 0.;
+      if (const Coupling *coupling = Coupling::of(problem.equation()))
+        {
+          for (const Term term : all_terms)
+            if (term == Term::velocity)
+              of_coupling +=
+                coupling->is_moving[static_cast<std::size_t>(term)] ?
+                  of_new_velocity :
+                  0.;
+            else if (!coupling->derived_in(term).empty() &&
+                     dependence_of(terms, term).on_solution)
+              of_coupling += of_derivative;
+        }
       return (dim < 3 ? 1. : of_tetrahedra) *
-             (1. + (has_nonlinear_content(terms) ? of_content : 0.) +
+             (1. + of_coupling +
+              (has_nonlinear_content(terms) ? of_content : 0.) +
               (terms.is_axisymmetric ? of_radius : 0.) +
               (a.on_solution || a.on_position ? of_coefficient : 0.) +
               (terms.has_flux ? of_coefficient : 0.) +
@@ -50,7 +66,16 @@ namespace DDG::internal
       own.has_transport =
         own.has_velocity || own.has_flux || has_term(terms, Term::diffusion) ||
         !LocalLaws<dim>::of(parts.problem.equation()).contacts.empty();
-      own.scheme = parts.problem.scheme();
+      own.scheme    = parts.problem.scheme();
+      own.is_steady = terms.is_steady;
+      if (const Coupling *coupling = Coupling::of(parts.problem.equation()))
+        {
+          own.is_fixed     = coupling->is_fixed;
+          own.has_feedback = std::count(coupling->is_moving.begin(),
+                                        coupling->is_moving.end(),
+                                        true) > 0;
+          own.is_linear &= !own.has_feedback;
+        }
       for (const auto id : parts.grid->boundary_ids)
         {
           const auto &condition = condition_on(parts.problem, id);
@@ -86,6 +111,9 @@ namespace DDG::internal
   BoundsReport
   Component::measure(const State &u, const double time)
   {
+    if (character.is_steady)
+      return settled.report;
+
     Enforcement bounds  = bounds_at(time);
     bounds.limit        = false;
     BoundsReport report = space.limit(u, bounds, {});

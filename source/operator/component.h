@@ -24,6 +24,14 @@ namespace DDG::internal
     /** Whether the velocity follows from u, as in the vorticity model. */
     bool drives_velocity = false;
 
+    /** Whether its content is zero, so that it is steady at each instant, and
+     * whether it then never changes. */
+    bool is_steady = false, is_fixed = false;
+
+    /** Whether it reads a derivative or a steady unknown that changes. No rate
+     * of its own then tells how fast it may change. */
+    bool has_feedback = false;
+
     /** Whether anything passes from cell to cell. */
     bool has_transport = false;
 
@@ -120,6 +128,23 @@ namespace DDG::internal
     /** Those of cover(). */
     Interval covered;
     double   ramp_width = 0.;
+
+    /** For a steady unknown: the solution of its equation at the last state
+     * that was settled, its values, and the rates of its budget. Nothing is
+     * limited, or its flux would not be conserved. */
+    struct Settled
+    {
+      State     solution;
+      Interval  range = empty_interval;
+      MassRates rates = {};
+
+      /** That of the copy which was last shown. */
+      BoundsReport report = {};
+
+      /** About the fastest rate of its equation, if its capacity were one. */
+      double rate = 1.;
+    };
+    Settled settled;
 
     /** The largest magnitude that the run has reached. */
     double largest_value = 0.;

@@ -110,6 +110,9 @@ namespace DDG::internal
     ContentLaw<dim>       law;
     ContentLimiter<dim>   limiter;
 
+    /** What the other engine knows of the equation. */
+    const EquationView<dim> without_content;
+
     /** The values of u that give the scales. They are never a single one. */
     Interval
     typical() const;
@@ -130,7 +133,6 @@ namespace DDG::internal
     void
     limit_slopes(State &e, const TVBSettings &slopes);
 
-    const EquationView<dim>                 without_content;
     const std::unique_ptr<StageEngine<dim>> transport;
     std::optional<PointwiseConvection<dim>> convection;
     MonotoneInverse                         inverse;

@@ -236,6 +236,10 @@ namespace DDG::internal
     virtual const std::shared_ptr<const StateLayout> &
     state_layout() const = 0;
 
+    /** It grows when the equation changes. */
+    virtual std::uint64_t
+    revision() = 0;
+
     /** Null unless the content is nonlinear. */
     virtual ContentInverse *
     content_inverse() = 0;

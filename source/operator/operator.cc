@@ -28,22 +28,37 @@ namespace DDG::internal
     Character
     character_of(const std::deque<Component> &components)
     {
-      Character all = components[0].character;
-      for (auto other = components.begin() + 1; other != components.end();
-           ++other)
+      Character all;
+      all.is_linear = all.is_steady = true;
+      all.evaluation_cost           = 0.;
+      all.scheme                    = components[0].character.scheme;
+      for (const Component &component : components)
         {
-          const Character &own = other->character;
+          const Character &own = component.character;
+          all.is_steady &= own.is_steady;
+          if (own.is_fixed)
+            continue;
+
           all.is_linear &= own.is_linear;
           all.evaluation_cost += own.evaluation_cost;
-          for (const auto trait : {&Character::depends_on_time,
-                                   &Character::has_velocity,
+          all.depends_on_time |= own.depends_on_time;
+          if (own.is_steady)
+            continue;
+
+          for (const auto trait : {&Character::has_velocity,
                                    &Character::has_flux,
                                    &Character::has_reaction,
                                    &Character::has_content,
                                    &Character::has_exchange,
                                    &Character::drives_velocity,
+                                   &Character::has_feedback,
                                    &Character::has_transport})
             all.*trait |= own.*trait;
+          for (const unsigned int other : component.coupling ?
+                                            component.coupling->all() :
+                                            Coupling::Numbers())
+            all.has_feedback |= components[other].character.is_steady &&
+                                !components[other].character.is_fixed;
         }
       return all;
     }
@@ -57,12 +72,19 @@ namespace DDG::internal
     , character(character_of(components))
     , companions(components[0].coupling ? components[0].coupling->companions :
                                           nullptr)
+    , derivatives(Derivatives::of(unknowns))
   {
     for (const Component &own : components)
       {
+        const unsigned int c = all.emplace_back(all.size());
+        if (own.character.is_steady)
+          steady.push_back(c);
+        if (!own.character.is_fixed)
+          unfixed.push_back(c);
         dependencies.push_back(own.coupling ? own.coupling->all() :
                                               Coupling::Numbers());
-        needs_ghosts |= own.coupling && !own.coupling->across_faces().empty();
+        needs_ghosts |= derivatives ||
+                        (own.coupling && !own.coupling->across_faces().empty());
       }
   }
 
@@ -70,66 +92,154 @@ namespace DDG::internal
   template Operator::Operator(const std::vector<StageParts<2> *> &);
   template Operator::Operator(const std::vector<StageParts<3> *> &);
 
-  template <typename Adapt>
   void
-  Operator::run(const StageRequest               &request,
-                Reports                          &reports,
-                const Adapt                      &adapt,
-                const std::optional<unsigned int> only,
-                std::vector<State>               *levels)
+  Operator::look_at(const StageRequest &request, const Iterate *iterate)
   {
-    // The columns of a Jacobian are found for one equation at a time, and the
-    // first stands for all.
-    work.evaluations += only.value_or(0) == 0 ? 1 : 0;
+    if (settle && iterate == nullptr && !steady.empty())
+      settle(request.source, request.time);
+    is_iterate.assign(size(), !settle);
+    for (const unsigned int c : iterate ? iterate->members : Numbers())
+      is_iterate[c] = true;
+    is_settled.assign(size(), false);
+    for (const unsigned int c : steady)
+      is_settled[c] = !is_iterate[c] && components[c].settled.solution;
 
-    if (companions)
+    system.admissible.clear();
+    system.continuations.clear();
+    for (unsigned int c = 0; c < size() && companions; ++c)
       {
-        system.admissible.clear();
-        system.continuations.clear();
-        for (unsigned int c = 0; c < size(); ++c)
-          {
-            const Component &own    = components[c];
-            const Interval   bounds = companions->bounds[c] =
-              own.analysis->admissible(request.time);
-            system.admissible.push_back(request.is_free ? Interval() : bounds);
-            system.continuations.emplace_back(
-              bounds, own.covered, request.is_free, own.ramp_width);
-          }
+        const Component &own    = components[c];
+        const Interval   bounds = companions->bounds[c] =
+          own.analysis->admissible(request.time);
+        system.admissible.push_back(request.is_free ? Interval() : bounds);
+        system.continuations.emplace_back(bounds,
+                                          own.covered,
+                                          request.is_free ||
+                                            own.character.is_steady,
+                                          own.ramp_width);
       }
 
-    PointValues at_points;
-    system.unknowns =
-      character.has_content && (companions || levels != nullptr) ?
-        find_solution(spaces,
-                      request.source,
-                      request.time,
-                      request.is_free,
-                      at_points,
-                      levels) :
-        request.source;
-    if (needs_ghosts)
-      graph().update_ghosts(system.unknowns);
-
-    for (unsigned int c = only.value_or(0);
-         c < (only ? *only + 1 : size()) &&
-         (request.rate_only || reports.succeeded());
-         ++c)
+    State u = request.source;
+    at_points.clear();
+    if (std::vector<State> *const levels = iterate ? iterate->levels : nullptr;
+        character.has_content && (companions || levels != nullptr))
       {
-        StageRequest own = request.for_component(c);
-        own.range        = components[c].covered;
-        own.ramp         = components[c].ramp_width;
-        own.system       = companions ? &system : nullptr;
-        if (!at_points.empty() && components[c].character.has_content)
+        for (const unsigned int c : steady)
+          if (is_settled[c])
+            u.put(c, components[c].settled.solution);
+        u = find_solution(
+          spaces, u, request.time, request.is_free, at_points, levels);
+
+        // A rank may have no cells, and null would stand for no values.
+        for (std::vector<double> &values : at_points)
+          values.push_back(0.);
+      }
+
+    if (needs_ghosts)
+      graph().update_ghosts(u);
+    system.unknowns.clear();
+    for (unsigned int c = 0; c < size() && companions; ++c)
+      system.unknowns.push_back(is_settled[c] ? components[c].settled.solution :
+                                                u.component(c));
+  }
+
+  StageRequest
+  Operator::request_for(const StageRequest &request, const unsigned int c) const
+  {
+    StageRequest own = request.for_component(c);
+    own.range        = components[c].covered;
+    own.ramp         = components[c].ramp_width;
+    own.system       = companions ? &system : nullptr;
+    if (!at_points.empty() && components[c].character.has_content)
+      own.point_values = at_points[c].data();
+    return own;
+  }
+
+  void
+  Operator::prepare_derivatives(const StageRequest &request,
+                                const unsigned int  c)
+  {
+    if (!derivatives)
+      return;
+
+    // The flux of an unknown needs its rate, and has a place of its own for
+    // that.
+    StageRequest for_rate =
+      StageRequest::for_rate(request.source, request.source, request.time, {});
+    for_rate.is_free = request.is_free;
+    derivatives->prepare(
+      c, {system, request.time, is_iterate, [&](const unsigned int other) {
+            return request_for(for_rate, other);
+          }});
+  }
+
+  void
+  Operator::pass_on(const StageRequest &request) const
+  {
+    if (request.rate_only && !request.recurrence)
+      std::fill_n(request.destination.values_to_fill(),
+                  request.destination.layout().n_owned_values,
+                  0.);
+    else
+      request.destination.fill_with(request.source);
+  }
+
+  template <typename Adapt>
+  void
+  Operator::run(const StageRequest &request,
+                Reports            &reports,
+                const Adapt        &adapt,
+                const Iterate      *iterate)
+  {
+    look_at(request, iterate);
+    for (const unsigned int c : iterate ? iterate->rows : all)
+      {
+        if (!request.rate_only && !reports.succeeded())
+          break;
+
+        // The columns of a Jacobian are found for one equation at a time, and
+        // one stands for all.
+        work.evaluations += c == (unfixed.empty() ? 0 : unfixed[0]) ? 1 : 0;
+        StageRequest own = request_for(request, c);
+        if (is_settled[c])
           {
-            // A rank may have no cells, and null would stand for no values.
-            at_points[c].push_back(0.);
-            own.point_values = at_points[c].data();
+            pass_on(own);
+            std::tie(reports[c], rates[c]) = std::tie(
+              components[c].settled.report, components[c].settled.rates);
+            continue;
           }
+
+        prepare_derivatives(request, c);
         adapt(own, c);
         reports[c] = spaces[c]->run(own);
         rates[c]   = spaces[c]->mass_rates();
       }
-    system.unknowns = {};
+    system.unknowns.clear();
+  }
+
+  void
+  Operator::follow(const State &state, const double time)
+  {
+    if (!derivatives && steady.empty())
+      return;
+
+    const StageRequest request = StageRequest::for_rate(state, state, time, {});
+    look_at(request, nullptr);
+    for (const unsigned int c : all)
+      prepare_derivatives(request, c);
+    system.unknowns.clear();
+  }
+
+  State
+  Operator::with_settled(State state, const double time)
+  {
+    if (!settle || steady.empty())
+      return state;
+
+    settle(state, time);
+    for (const unsigned int c : steady)
+      state.put(c, components[c].settled.solution);
+    return state;
   }
 
   State
@@ -146,20 +256,18 @@ namespace DDG::internal
   }
 
   State
-  Operator::residual_of_variable(const State                      &z,
-                                 const double                      time,
-                                 std::vector<State>               &levels,
-                                 const std::optional<unsigned int> only)
+  Operator::residual_of_variable(const State   &z,
+                                 const double   time,
+                                 const Iterate &iterate)
   {
     State   rate = make_state();
     Reports unused;
-    levels.resize(size());
+
     run(
       StageRequest::for_rate(z, rate, time, {}),
       unused,
       [](StageRequest &, unsigned int) {},
-      only,
-      &levels);
+      &iterate);
     return rate;
   }
 
@@ -212,11 +320,11 @@ namespace DDG::internal
   std::vector<Enforcement>
   Operator::bounds_at(const double time) const
   {
-    std::vector<Enforcement> all;
-    all.reserve(size());
+    std::vector<Enforcement> list;
+    list.reserve(size());
     for (const Component &own : components)
-      all.push_back(own.bounds_at(time));
-    return all;
+      list.push_back(own.bounds_at(time));
+    return list;
   }
 
   Reports
@@ -225,7 +333,9 @@ namespace DDG::internal
     u.unshare();
     Reports reports;
     for (unsigned int c = 0; c < size(); ++c)
-      reports[c] = spaces[c]->limit(u.component(c), bounds[c], {});
+      reports[c] = components[c].character.is_steady ?
+                     components[c].settled.report :
+                     spaces[c]->limit(u.component(c), bounds[c], {});
     return reports;
   }
 
@@ -241,12 +351,12 @@ namespace DDG::internal
   Ranges
   Operator::covered() const
   {
-    Ranges all(size());
+    Ranges ranges(size());
     std::transform(components.begin(),
                    components.end(),
-                   all.begin(),
+                   ranges.begin(),
                    std::mem_fn(&Component::covered));
-    return all;
+    return ranges;
   }
 
   void
@@ -273,7 +383,7 @@ namespace DDG::internal
       return numbers;
     };
 
-    std::vector<Link> all;
+    std::vector<Link> list;
     for (unsigned int row = 0; row < size(); ++row)
       {
         const Component        &own    = components[row];
@@ -283,12 +393,12 @@ namespace DDG::internal
                                                         Coupling::Numbers()}));
         for (const unsigned int column :
              with_contents(Coupling::united({dependencies[row], {row}})))
-          all.push_back(
+          list.push_back(
             {row,
              column,
              !std::binary_search(across.begin(), across.end(), column)});
       }
-    return all;
+    return list;
   }
 
   bool

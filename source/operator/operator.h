@@ -6,6 +6,7 @@
 #include "by_unknown.h"
 #include "component.h"
 #include "content_values.h"
+#include "derivatives/derivatives.h"
 
 namespace DDG::internal
 {
@@ -34,10 +35,16 @@ namespace DDG::internal
    * with its own terms, conditions, bounds and budget. They are evaluated one
    * after the other, and each sees the same SystemState. A scalar equation is a
    * system of one.
+   *
+   * A steady unknown is a function of the others. Before each evaluation it is
+   * *settled*, and what a State holds for it is ignored. So a time method need
+   * not know of it, unless it solves for all unknowns at once.
    */
   class Operator
   {
   public:
+    using Numbers = Coupling::Numbers;
+
     /** The @p parts must outlive it. */
     template <int dim>
     explicit Operator(StageParts<dim> &parts)
@@ -75,16 +82,35 @@ namespace DDG::internal
              const double                  time,
              const std::optional<Variant> &variant = {});
 
-    /**
-     * The same for Newton's unknown @p z. Each nonlinear content's level goes
-     * to @p levels: see NewtonVariable. If @p only is set, the other components
-     * of the result are not.
-     */
+    /** What Newton's method asks for. */
+    struct Iterate
+    {
+      /** The unknowns that it solves for. Steady ones among them are taken as
+       * they are. */
+      const Numbers &members;
+
+      /** The components of the result that are set. */
+      const Numbers &rows;
+
+      /** If set, a nonlinear content's component is its NewtonVariable, and its
+       * level goes here. */
+      std::vector<State> *levels;
+    };
+
+    /** The same for Newton's unknown @p z. */
     State
-    residual_of_variable(const State                      &z,
-                         const double                      time,
-                         std::vector<State>               &levels,
-                         const std::optional<unsigned int> only = {});
+    residual_of_variable(const State   &z,
+                         const double   time,
+                         const Iterate &iterate);
+
+    /** Settle the steady unknowns for a @p state, and find the Derivatives that
+     * the analyses will see. */
+    void
+    follow(const State &state, const double time);
+
+    /** The @p state, with the steady unknowns that belong to it. */
+    State
+    with_settled(State state, const double time);
 
     /** What a Recurrence has so far. */
     struct Terms
@@ -188,7 +214,7 @@ namespace DDG::internal
   public:
     const Communicator comm;
 
-    /** Of all together. */
+    /** Of all together. It is steady if all of them are. */
     const Character character;
 
     /** Null for a lone unknown. */
@@ -199,19 +225,48 @@ namespace DDG::internal
 
     Work work;
 
+    /** The unknowns that are steady, and those that are not fixed. */
+    Numbers steady, unfixed;
+
+    /** Brings each Component::settled up to date. Without it, a steady unknown
+     * is taken as it is, and its rate is what its equation leaves. */
+    std::function<void(const State &state, double time)> settle;
+
+    /** Null if there are none. */
+    const std::shared_ptr<Derivatives> derivatives;
+
   private:
     /** With `adapt(request, c)` for each component's own. */
     template <typename Adapt>
     void
-    run(const StageRequest               &request,
-        Reports                          &reports,
-        const Adapt                      &adapt,
-        const std::optional<unsigned int> only   = {},
-        std::vector<State>               *levels = nullptr);
+    run(const StageRequest &request,
+        Reports            &reports,
+        const Adapt        &adapt,
+        const Iterate      *iterate = nullptr);
 
-    SystemState system;
-    Budgets     rates;
-    bool        needs_ghosts = false;
+    /** Make `system` that of the @p request's source. */
+    void
+    look_at(const StageRequest &request, const Iterate *iterate);
+
+    /** That of component @p c, after look_at(). */
+    StageRequest
+    request_for(const StageRequest &request, const unsigned int c) const;
+
+    void
+    prepare_derivatives(const StageRequest &request, const unsigned int c);
+
+    /** In place of the evaluation of a steady unknown that is settled. */
+    void
+    pass_on(const StageRequest &request) const;
+
+    /** Of the present evaluation. */
+    SystemState       system;
+    PointValues       at_points;
+    std::vector<bool> is_settled, is_iterate;
+
+    Numbers all;
+    Budgets rates;
+    bool    needs_ghosts = false;
   };
 } // namespace DDG::internal
 

@@ -41,7 +41,7 @@ namespace DDG::internal
       boundary == no_place ?
         nullptr :
         &condition_on(problem, grid.boundary_ids[boundary]);
-    if (condition && condition->kind == BoundaryKind::wall)
+    if (condition && condition->stops_flow())
       return;
 
     const Rule<dim - 1>     face_rule = rule_on_faces<dim>(problem.scheme());
@@ -195,10 +195,9 @@ namespace DDG::internal
   }
 
   template <int dim>
-  double
-  PointwiseConvection<dim>::add_face(const Side    &side,
-                                     const Input   &input,
-                                     Unknowns<dim> &moments) const
+  auto
+  PointwiseConvection<dim>::outflows(const Side &side, const Input &input) const
+    -> std::array<double, n_face_points>
   {
     std::array<std::array<double, n_face_points>, 2> u = {}, f = {};
     for (unsigned int s = 0; s < (side.condition ? 1 : 2); ++s)
@@ -230,14 +229,42 @@ namespace DDG::internal
                                std::pair(side.given, side.given_flux) :
                                std::pair(u[0], f[0]);
 
-    double sum = 0.;
+    std::array<double, n_face_points> flows = {};
+    for (unsigned int q = 0; q < n_face_points; ++q)
+      flows[q] = side.weights[q] * hll_flux(f[0][q],
+                                            f[1][q],
+                                            side.speeds[q].lower,
+                                            side.speeds[q].upper,
+                                            u[1][q] - u[0][q]);
+    return flows;
+  }
+
+  template <int dim>
+  void
+  PointwiseConvection<dim>::list_flows(const Input      &input,
+                                       const OnFaceFlow &on_face)
+  {
+    prepare(input);
+    sample_cells(input);
+    for (const Side &side : sides)
+      {
+        const auto flows = outflows(side, input);
+        for (unsigned int q = 0; q < n_face_points; ++q)
+          on_face({side.place, side.face}, q, -flows[q]);
+      }
+  }
+
+  template <int dim>
+  double
+  PointwiseConvection<dim>::add_face(const Side    &side,
+                                     const Input   &input,
+                                     Unknowns<dim> &moments) const
+  {
+    const auto flows = outflows(side, input);
+    double     sum   = 0.;
     for (unsigned int q = 0; q < n_face_points; ++q)
       {
-        const double flow = side.weights[q] * hll_flux(f[0][q],
-                                                       f[1][q],
-                                                       side.speeds[q].lower,
-                                                       side.speeds[q].upper,
-                                                       u[1][q] - u[0][q]);
+        const double flow = flows[q];
         for (unsigned int i = 0; i < moments.size(); ++i)
           moments[i] -=
             flow / rule.graph.volumes[side.cells[0]] * side.bases[0][q][i];

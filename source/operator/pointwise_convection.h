@@ -4,6 +4,7 @@
 #include <ddg/operators/problem.h>
 
 #include "grid/rule_values.h"
+#include "grid/source_places.h"
 #include "mass_rates.h"
 #include "model/quadrature_positions.h"
 
@@ -43,6 +44,17 @@ namespace DDG::internal
      * share to the @p inflow. */
     void
     add(const Input &input, State &rate, std::vector<double> &inflow);
+
+    /** Tell @p on_face what F brings into each owned cell, instead. */
+    void
+    list_flows(const Input &input, const OnFaceFlow &on_face);
+
+    /** After that: a component of F in a cell or a ghost. */
+    const Polynomial<dim> &
+    flux_in(const std::size_t cell, const unsigned int d) const
+    {
+      return cells[cell].polynomials[d];
+    }
 
   private:
     static constexpr unsigned int n_face_points = rule_size<dim - 1>;
@@ -99,6 +111,10 @@ namespace DDG::internal
     normal_flux(const Side                              &side,
                 const std::array<double, n_face_points> &u,
                 const double                             time) const;
+
+    /** C at each point, times its weight. */
+    std::array<double, n_face_points>
+    outflows(const Side &side, const Input &input) const;
 
     /** Returns the integral of C. */
     double

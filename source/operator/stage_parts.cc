@@ -96,6 +96,9 @@ namespace DDG::internal
   StageParts<dim>::mass_of(const SolutionVector &state) const
   {
     check_size(problem.dof_handler(), state);
+    if (problem.equation().terms().is_steady)
+      return 0.;
+
     long double mass = 0.;
     for (unsigned int place = 0; place < grid->simplices.size();
          place              = grid->cell_end(place))
@@ -213,7 +216,7 @@ namespace DDG::internal
         result.entries.inflow.push_back(
           (condition.pulls_to_value() &&
            condition.kind != BoundaryKind::inflow) ||
-              condition.law || (flows && condition.kind != BoundaryKind::wall) ?
+              condition.law || (flows && !condition.stops_flow()) ?
             1. :
             0.);
       }

@@ -62,6 +62,12 @@ namespace DDG::internal
     void
     store(const State &state, SolutionVector &u) const;
 
+    std::uint64_t
+    revision() override
+    {
+      return n_changes += watcher.has_changed() ? 1 : 0;
+    }
+
     ContentInverse *
     content_inverse() override
     {
@@ -92,7 +98,7 @@ namespace DDG::internal
     SolutionVector
     content_of(const SolutionVector &state) const;
 
-    /** Of all ranks. */
+    /** Of all ranks. A steady unknown has none. */
     double
     mass_of(const SolutionVector &state) const;
 
@@ -126,9 +132,10 @@ namespace DDG::internal
     mutable VelocitySampler<dim> velocity{problem, grid};
 
   private:
-    std::uint64_t                       engines_velocity_version = 0;
-    std::optional<CellGraph>            own_graph;
-    std::optional<JumpMeter>            own_jump_meter;
+    ChangeWatcher<dim>       watcher{problem.equation()};
+    std::uint64_t            n_changes = 1, engines_velocity_version = 0;
+    std::optional<CellGraph> own_graph;
+    std::optional<JumpMeter> own_jump_meter;
     std::optional<ContentVariable<dim>> own_variable;
   };
 } // namespace DDG::internal

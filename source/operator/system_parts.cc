@@ -153,7 +153,8 @@ namespace DDG::internal
   SolutionVector
   SystemParts<dim>::project(
     const std::vector<const dealii::Function<dim> *> &functions,
-    const double                                      time) const
+    const double                                      time,
+    const SolutionVector                             *settled) const
   {
     const auto is_shared = [&](const unsigned int c) {
       return unknowns[c]->content &&
@@ -166,7 +167,9 @@ namespace DDG::internal
       {
         StageParts<dim> &own = *unknowns[c];
         has_shared |= is_shared(c);
-        if (is_shared(c))
+        if (settled != nullptr && own.problem.equation().terms().is_steady)
+          part = part_of(*settled, c);
+        else if (is_shared(c))
           DDG::project(own.problem.mapping(),
                        own.problem.dof_handler(),
                        *functions[c],

@@ -74,10 +74,12 @@ namespace DDG::internal
     settle_contents(const SolutionVector &u, const double time) const;
 
     /** The state in which each unknown is its @p function. See
-     * Stage::project(). */
+     * Stage::project(). The steady ones are instead those of a vector @p
+     * settled, if it is given. */
     SolutionVector
     project(const std::vector<const dealii::Function<dim> *> &functions,
-            const double                                      time) const;
+            const double                                      time,
+            const SolutionVector *settled = nullptr) const;
 
     void
     set_time(const double time) const;

@@ -50,6 +50,32 @@ namespace DDG::internal
         return {};
     }
 
+    /** Add unknown @p c to those @p with_flux, after all whose fluxes its own
+     * reads, and note the gradients that they need. */
+    template <int dim>
+    void
+    list_flux(const SolutionView<dim>   &view,
+              const unsigned int         c,
+              std::vector<unsigned int> &with_flux,
+              std::vector<bool>         &has_gradients)
+    {
+      if (std::count(with_flux.begin(), with_flux.end(), c) > 0)
+        return;
+
+      has_gradients[c] = true;
+      if (const Coupling *coupling =
+            Coupling::of(view.unknowns[c].parts->problem.equation()))
+        for (const Term term : {Term::diffusion, Term::flux, Term::velocity})
+          for (const DerivativeId &derivative : coupling->derived_in(term))
+            {
+              if (derivative.is_flux)
+                list_flux(view, derivative.unknown, with_flux, has_gradients);
+              else
+                has_gradients[derivative.unknown] = true;
+            }
+      with_flux.push_back(c);
+    }
+
     /** F + b u - A grad u. The last two arguments hold an array for each axis.
      */
     template <int dim>
@@ -106,22 +132,7 @@ namespace DDG::internal
   with_derivatives(FormulaContext                  context,
                    const std::vector<std::string> &unknowns)
   {
-    const SolutionInputs layout = {unsigned(unknowns.size())};
-    context.differentiable      = unknowns;
-    context.functions           = {"norm", "grad", "flux"};
-    for (unsigned int d = 0; d < context.n_coordinates; ++d)
-      {
-        context.functions.insert(context.functions.end(),
-                                 {std::string("grad_") + char('x' + d),
-                                  std::string("flux_") + char('x' + d)});
-        for (unsigned int c = 0; c < unknowns.size(); ++c)
-          {
-            context.definitions[derivative_name("grad", d, unknowns[c])] =
-              ArrayProgram::of_input(layout.gradient(c, d));
-            context.definitions[derivative_name("flux", d, unknowns[c])] =
-              ArrayProgram::of_input(layout.flux(c, d));
-          }
-      }
+    context.declare_derivatives(unknowns);
     return context;
   }
 
@@ -168,7 +179,7 @@ namespace DDG::internal
   Observable<dim>::Observable(Function function, const unsigned int n_unknowns)
     : layout{n_unknowns}
     , function(std::move(function))
-    , used(layout.gradient(1, 0))
+    , used(layout.size())
     , inset(inset_for_formulas)
   {
     std::iota(used.begin(), used.end(), 0U);
@@ -251,15 +262,17 @@ namespace DDG::internal
 
     // A flux may depend on every unknown.
     std::vector<unsigned int> with_flux;
+    std::vector<bool>         has_gradients(layout.n_unknowns, false);
     for (unsigned int c = 0; c < layout.n_unknowns && n > 0; ++c)
       if (needs(layout.flux(c, 0), dim))
-        with_flux.push_back(c);
-    UnknownArrays of_unknowns(layout.n_unknowns);
+        list_flux(view, c, with_flux, has_gradients);
+
+    UnknownArrays of_unknowns(layout.size());
 
     for (unsigned int c = 0; c < layout.n_unknowns; ++c)
       {
         const bool has_gradient =
-          needs(layout.flux(c, 0), dim) || needs(layout.gradient(c, 0), dim);
+          has_gradients[c] || needs(layout.gradient(c, 0), dim);
         if (!has_gradient && !needs(c, 1) && with_flux.empty())
           continue;
 
@@ -294,18 +307,25 @@ namespace DDG::internal
               gradient[d][i] = slope[d];
           }
         of_unknowns[c] = values.data();
+        for (unsigned int d = 0; d < dim; ++d)
+          of_unknowns[layout.gradient(c, d)] = gradient[d].data();
       }
 
-    Positions<dim> with_unknowns = positions;
-    with_unknowns.unknowns       = of_unknowns.data();
+    Positions<dim> with_unknowns  = positions;
+    with_unknowns.unknowns        = of_unknowns.data();
+    with_unknowns.has_derivatives = true;
     for (const unsigned int c : with_flux)
-      find_fluxes(view,
-                  *view.unknowns[c].parts,
-                  sites,
-                  with_unknowns,
-                  arrays[c],
-                  &arrays[layout.gradient(c, 0)],
-                  &arrays[layout.flux(c, 0)]);
+      {
+        find_fluxes(view,
+                    *view.unknowns[c].parts,
+                    sites,
+                    with_unknowns,
+                    arrays[c],
+                    &arrays[layout.gradient(c, 0)],
+                    &arrays[layout.flux(c, 0)]);
+        for (unsigned int d = 0; d < dim; ++d)
+          of_unknowns[layout.flux(c, d)] = arrays[layout.flux(c, d)].data();
+      }
     return arrays;
   }
 
@@ -342,7 +362,7 @@ namespace DDG::internal
                             vector_at<dim>(&pointers[layout.gradient(0, 0)], i),
                             vector_at<dim>(&pointers[layout.flux(0, 0)], i),
                             positions.cell[i],
-                            {pointers.data(), i}});
+                            {pointers.data(), i, layout.n_unknowns}});
     return result;
   }
 

@@ -9,33 +9,6 @@
 
 namespace DDG::internal
 {
-  /** How formulas of the solution number their inputs: first each unknown's
-   * value, then each one's gradient and flux. */
-  struct SolutionInputs
-  {
-    static constexpr unsigned int n_axes = 3;
-
-    unsigned int
-    gradient(const unsigned int unknown, const unsigned int axis) const
-    {
-      return n_unknowns + 2 * n_axes * unknown + axis;
-    }
-
-    unsigned int
-    flux(const unsigned int unknown, const unsigned int axis) const
-    {
-      return gradient(unknown, n_axes + axis);
-    }
-
-    /** Any further ones stand for plain numbers. */
-    unsigned int
-    size() const
-    {
-      return gradient(n_unknowns, 0);
-    }
-
-    unsigned int n_unknowns;
-  };
 
   /** The @p context, in which the gradients and fluxes of the @p unknowns may
    * be used too. */

@@ -192,6 +192,15 @@ namespace DDG::internal
         ", Neumann, Robin, Inflow, "
         "Total flux or Wall, or set "
         "Mesh/Periodic. The name default stands for all others."));
+    Assignment closing(boundaries, "entries in " + unknown.impermeable.name);
+    for (const std::string &name : split_list(unknown.impermeable.text, ';'))
+      closing.assign(name, unknown.impermeable, [&](const PartNames::Ids &ids) {
+        for (const unsigned int id : ids)
+          if (!boundaries.is_default(name) ||
+              core_of(conditions)[id].kind != BoundaryKind::inflow)
+            conditions.set_impermeable(id);
+      });
+    closing.finish();
     return conditions;
   }
 

@@ -1,4 +1,4 @@
-#include "run/case.h"
+#include "case.h"
 
 #include <deal.II/fe/fe_dgp.h>
 #include <deal.II/fe/fe_dgq.h>
@@ -6,7 +6,8 @@
 
 #include "model/analysis/boundary_range.h"
 #include "model/sampling.h"
-#include "run/steady_start.h"
+#include "steady_start.h"
+#include "time/initial_state.h"
 #include "time/integration.h"
 
 namespace DDG::internal
@@ -75,15 +76,11 @@ namespace DDG::internal
     [[maybe_unused]] const double viscosity =
       parameters.is_vorticity_model ? viscosity_of(unknowns[0].equation) : 0.;
 
-    std::vector<Coupling *>            couplings;
-    std::vector<const Equation<dim> *> equations;
-    for (const CaseUnknown<dim> &own : unknowns)
-      {
-        couplings.push_back(own.equation.coupling.get());
-        equations.push_back(&own.equation);
-      }
-    if (unknowns.size() > 1)
-      Coupling::share_outlines(couplings, equations, mesh.regions.present);
+    std::vector<Statement<dim>> statements;
+    for (CaseUnknown<dim> &own : unknowns)
+      statements.push_back(own.state(mesh));
+    if (unknowns[0].equation.coupling)
+      connect_unknowns(statements, mesh.regions.present);
 
     const Communicator comm(mesh.triangulation);
     comm.check();
@@ -150,7 +147,7 @@ namespace DDG::internal
     for (const CaseUnknown<dim> &own : unknowns)
       functions.push_back(&own.initial_value);
     return Communicator(mesh.triangulation).together([&]() {
-      return system().project(functions, functions[0]->get_time());
+      return initial_state_of(system(), functions, functions[0]->get_time());
     });
   }
 

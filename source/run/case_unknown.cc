@@ -17,6 +17,7 @@
 #include "operator/limiters/reporting.h"
 #include "operator/stage_parts.h"
 
+#include "exact_text.h"
 #include "model/analysis/coefficient_check.h"
 #include "model/velocity/velocity_sampler.h"
 #include "steady_start.h"
@@ -35,6 +36,7 @@ namespace DDG::internal
     {
       const Equation<dim> &equation = parts.problem.equation();
       if (!equation.terms().has_source || !parameters.reactions.empty() ||
+          revision_of_cases(equation, Term::source) > 0. ||
           !parameters.context.warn ||
           (parameters.end_time == parameters.start_time &&
            !parameters.is_steady))
@@ -125,6 +127,21 @@ namespace DDG::internal
         }
     }
 
+    /** The initial value of a steady unknown is only a first guess, and the
+     * default is a poor one. */
+    template <int dim>
+    UnknownEntries
+    with_guess(const Parameters    &parameters,
+               const unsigned int   c,
+               const CaseMesh<dim> &mesh)
+    {
+      UnknownEntries unknown = parameters.unknowns[c];
+      if (std::string &text = unknown.initial_value.text;
+          text.empty() || text == "0")
+        text = exact_text(first_guess(parameters, c, mesh));
+      return unknown;
+    }
+
     template <int dim>
     Problem<dim>
     with_bounds(const Problem<dim> &problem, const Bounds &bounds)
@@ -162,11 +179,62 @@ namespace DDG::internal
 
   template <int dim>
   void
+  CaseUnknown<dim>::choose_driven_type(const Parameters &parameters)
+  {
+    const Statement<dim> *const carrier =
+      Statement<dim>::of_carrier(equation.coupling.get());
+    if (carrier == nullptr)
+      {
+        if (unknown.is_incompressible.value_or(false))
+          equation.velocity_type = VelocityType::incompressible;
+        choices.emplace_back(
+          unknown.is_incompressible.value_or(false) ?
+            "Velocity: it follows other unknowns, and is corrected to be "
+            "incompressible." :
+            "Velocity: used as it is, since it follows the solution, and is no "
+            "fixed multiple of a steady unknown's flux.");
+        return;
+      }
+
+    const std::string &name = parameters.unknowns[carrier->coupling->own].name;
+    choices.push_back("Velocity: the flux of " + name +
+                      ", which balances that one's sources in each cell.");
+
+    // Without a sink of its own there, u piles up in the well.
+    const auto &own = LocalLaws<dim>::of(equation).sources;
+    for (const auto &well : LocalLaws<dim>::of(*carrier->equation).sources)
+      if (!well.surface && !well.rate.dependence.on_solution &&
+          parameters.context.warn &&
+          std::none_of(own.begin(), own.end(), [&](const auto &source) {
+            return !source.surface && source.position == well.position;
+          }))
+        {
+          const auto times =
+            Enclosure<dim>(Datum<dim>(well.rate))
+              .times({parameters.start_time, parameters.end_time}, 9);
+          if (std::any_of(times.begin(), times.end(), [&](const double time) {
+                return equation.coupling->carrier->factor *
+                         well.rate.value(0., well.position, time) <
+                       0.;
+              }))
+            parameters.context.warn(
+              "Fluid leaves at " + well.description() + " of " + name +
+              ", but " + unknown.name +
+              " has no point source there, so it stays behind. If it is pumped "
+              "out too, give it that rate times " +
+              unknown.name + ".");
+        }
+  }
+
+  template <int dim>
+  void
   CaseUnknown<dim>::choose_velocity_type(const Parameters &parameters)
   {
     const Problem<dim> &problem = *draft;
     if (equation.terms().velocity_type != VelocityType::compressible)
       return;
+    if (has_driven_velocity(equation))
+      return choose_driven_type(parameters);
 
     std::optional<std::string> compression =
       unknown.is_incompressible ?
@@ -294,12 +362,23 @@ namespace DDG::internal
                                 const FormulaContext &of_start)
     : unknown(parameters.unknowns[c])
     , equation(make_equation(parameters, c, mesh))
-    , initial_value(
-        make_initial_value<dim>(parameters, unknown, mesh.regions, of_start))
+    , initial_value(make_initial_value<dim>(
+        parameters,
+        equation.terms().is_steady ? with_guess(parameters, c, mesh) : unknown,
+        mesh.regions,
+        of_start))
   {
     if (const Entry &exact = unknown.exact_solution; !exact.text.empty())
       exact_solution.emplace(
         exact.name, exact.text, parameters.end_time, unknown.context);
+  }
+
+  template <int dim>
+  Statement<dim>
+  CaseUnknown<dim>::state(const CaseMesh<dim> &mesh)
+  {
+    conditions = make_boundary_conditions(unknown, mesh, equation);
+    return {equation.coupling.get(), &equation, conditions};
   }
 
   template <int dim>
@@ -309,7 +388,6 @@ namespace DDG::internal
                            const dealii::DoFHandler<dim>    &dof_handler,
                            std::shared_ptr<const Grid<dim>> &plain_grid)
   {
-    const auto conditions = make_boundary_conditions(unknown, mesh, equation);
     draft.emplace(
       mesh.mapping(),
       dof_handler,
@@ -364,8 +442,16 @@ namespace DDG::internal
       data,
       admissible,
       start);
+    // A term that reads a gradient or a flux is checked once those are known.
     const auto fault = find_coefficient_fault(
-      parts.problem, *parts.grid, confine(data, admissible), start);
+      parts.problem,
+      *parts.grid,
+      confine(data, admissible),
+      start,
+      [&](const Term term) {
+        return !equation.coupling ||
+               equation.coupling->derived_in(term).empty();
+      });
     AssertThrow(!fault, ExcInvalidInput("", *fault, concern_of(equation)));
     check_source_acts(parameters, unknown, parts);
     if (equation.inaccuracy_of(Term::content))

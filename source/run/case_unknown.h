@@ -6,6 +6,7 @@
 #include "case_mesh.h"
 #include "equation_entries.h"
 #include "grid/parsed_function.h"
+#include "model/connection.h"
 #include "model/system_bounds.h"
 #include "operator/stage_parts.h"
 
@@ -24,7 +25,11 @@ namespace DDG::internal
                 const CaseMesh<dim>  &mesh,
                 const FormulaContext &of_start);
 
-    /** Read its conditions, and make the choices that need no other unknown.
+    /** Read its conditions. */
+    Statement<dim>
+    state(const CaseMesh<dim> &mesh);
+
+    /** After that: make the choices that need no other unknown.
      * See share_grid() for the last argument. */
     UnknownData<dim>
     survey(const Parameters                 &parameters,
@@ -68,6 +73,12 @@ namespace DDG::internal
 
     void
     choose_velocity_type(const Parameters &parameters);
+
+    /** That, for a velocity that follows the solution. */
+    void
+    choose_driven_type(const Parameters &parameters);
+
+    BoundaryConditions<dim> conditions;
 
     /** With the range of the data as its bounds. */
     std::optional<Problem<dim>> draft;

@@ -4,10 +4,12 @@
 
 #include "assignment.h"
 #include "base/text.h"
+#include "boundary_entries.h"
 #include "exact_text.h"
 #include "grid/owned_cells.h"
 #include "grid/parsed_function.h"
 #include "local_law_entries.h"
+#include "model/analysis/boundary_range.h"
 #include "run/parameters/named_values.h"
 
 namespace DDG::internal
@@ -88,6 +90,34 @@ namespace DDG::internal
           share = std::max(share, std::pow(bulge.norm() / cell->diameter(), 2));
       return share;
     }
+
+    /** See FormulaEquation::allow_jumps_on_faces(). */
+    template <int dim>
+    void
+    allow_jumps(FormulaEquation<dim> &equation, const CaseMesh<dim> &mesh)
+    {
+      const auto centres =
+        std::make_shared<typename FormulaEquation<dim>::Centres>();
+
+      // A field's cells may be the mesh's own, rounded to single precision.
+      constexpr double share_for_fields = 1e-4;
+      const double     least        = equation.inaccuracy_of(Term::diffusion) ||
+                               equation.inaccuracy_of(Term::content) ?
+                                        share_for_fields :
+                                        0.;
+      const auto       list_centres = [centres, least, &mesh]() {
+        centres->clear();
+        for (const auto &cell : mesh.triangulation.active_cell_iterators())
+          centres->push_back(
+            {cell->center(),
+             std::max(least, share_just_inside(mesh.mapping(), cell))});
+      };
+      if (equation.allow_jumps_on_faces(centres))
+        {
+          list_centres();
+          mesh.triangulation.signals.post_refinement.connect(list_centres);
+        }
+    }
   } // namespace
 
   template <int dim>
@@ -99,18 +129,23 @@ namespace DDG::internal
     const UnknownEntries &unknown = parameters.unknowns[c];
     const PartNames      &regions = mesh.regions;
     FormulaEquation<dim>  equation;
-    if (parameters.unknowns.size() > 1)
-      equation.coupling =
-        std::make_shared<Coupling>(Coupling{parameters.context.companions, c});
+    equation.coupling =
+      std::make_shared<Coupling>(Coupling{parameters.companions, c});
+    const auto context_for = [&](const Term term) {
+      NotingContext context(unknown.context);
+      context.allows_derivatives = term != Term::content;
+      context.allows_others =
+        term == Term::velocity && unknown.stream_function.text.empty();
+      return context;
+    };
 
     const auto add_piece = [&](const Term            term,
                                const Entry          &entry,
                                const std::string    &formula,
                                const PartNames::Ids &materials) {
-      const NotingContext context(unknown.context);
+      const NotingContext context = context_for(term);
       equation.add(term, entry.name, formula, context, materials);
-      if (equation.coupling)
-        equation.coupling->note(term, context.used());
+      equation.coupling->note(term, context.used());
     };
     const auto add = [&](const Term term, const Entry &entry) {
       return by_region(
@@ -144,35 +179,15 @@ namespace DDG::internal
     equation.is_spherical    = parameters.is_spherical;
     add_local_laws(parameters, unknown, mesh, equation);
 
-    const auto centres =
-      std::make_shared<typename FormulaEquation<dim>::Centres>();
-
-    // A field's cells may be the mesh's own, rounded to single precision.
-    constexpr double share_for_fields = 1e-4;
-    const double     least        = equation.inaccuracy_of(Term::diffusion) ||
-                             equation.inaccuracy_of(Term::content) ?
-                                      share_for_fields :
-                                      0.;
-    const auto       list_centres = [centres, least, &mesh]() {
-      centres->clear();
-      for (const auto &cell : mesh.triangulation.active_cell_iterators())
-        centres->push_back(
-          {cell->center(),
-           std::max(least, share_just_inside(mesh.mapping(), cell))});
-    };
-    if (equation.allow_jumps_on_faces(centres))
-      {
-        list_centres();
-        mesh.triangulation.signals.post_refinement.connect(list_centres);
-      }
-
     const std::string gains      = gains_of(parameters.reactions, c);
     const auto        add_source = [&](const std::string    &formula,
                                 const PartNames::Ids &materials) {
       // A slip in the formula should be reported in the user's own text.
       if (!gains.empty())
-        FormulaEquation<dim>().add(
-          Term::source, unknown.source.name, formula, unknown.context);
+        FormulaEquation<dim>().add(Term::source,
+                                   unknown.source.name,
+                                   formula,
+                                   context_for(Term::source));
       add_piece(Term::source,
                 unknown.source,
                 gains.empty() ? formula :
@@ -192,9 +207,28 @@ namespace DDG::internal
       is_curl ? unknown.stream_function : unknown.velocity;
     equation.velocity_type =
       is_curl ? VelocityType::stream_function : VelocityType::compressible;
-    equation.add(Term::velocity, velocity.name, velocity.text, unknown.context);
-    if (equation.coupling)
-      equation.coupling->check(equation.terms());
+    add_piece(Term::velocity, velocity, velocity.text, {});
+
+    by_region(unknown.dispersivity,
+              regions,
+              [&](const std::string &formula, const PartNames::Ids &materials) {
+                const NotingContext context = context_for(Term::diffusion);
+                equation.add_dispersivity(
+                  unknown.dispersivity.name, formula, context, materials);
+                equation.coupling->note(Term::diffusion, context.used());
+              });
+    allow_jumps(equation, mesh);
+    equation.coupling->diffusion_has_u = equation.diffusion_has_u();
+    if (parameters.unknowns.size() == 1 &&
+        !equation.coupling->is_needed_alone(equation.terms()))
+      equation.coupling.reset();
+    AssertThrow(
+      !equation.coupling || parameters.unknowns.size() > 1 ||
+        (parameters.adaptive_levels == 0 && !parameters.is_vorticity_model),
+      ExcInvalidInput(
+        "A capacity of zero, grad() and flux() cannot be combined with ",
+        parameters.is_vorticity_model ? "the vorticity model." :
+                                        "Adaptivity/Levels."));
     return equation;
   }
 
@@ -221,6 +255,42 @@ namespace DDG::internal
               });
     return function;
   }
+
+  template <int dim>
+  double
+  first_guess(const Parameters    &parameters,
+              const unsigned int   c,
+              const CaseMesh<dim> &mesh)
+  {
+    const UnknownEntries &unknown  = parameters.unknowns[c];
+    FormulaEquation<dim>  equation = make_equation(parameters, c, mesh);
+    const Interval        values =
+      BoundaryRange<dim>(mesh.mapping(),
+                         mesh.triangulation,
+                         make_boundary_conditions(unknown, mesh, equation))
+        .at(parameters.start_time);
+    const auto bound = [&](const Entry &entry, const double none) {
+      const std::string word = lower_case(entry.text);
+      return word == "auto" || word == "none" ? none :
+                                                Expression(entry.name,
+                                                           entry.text,
+                                                           {false, false, true},
+                                                           parameters.context)
+                                                  .evaluate(0., 0., 0.);
+    };
+    return std::min(std::max(values.lower <= values.upper ?
+                               0.5 * (values.lower + values.upper) :
+                               0.,
+                             bound(unknown.lower_bound, -infinity)),
+                    bound(unknown.upper_bound, infinity));
+  }
+
+  template double
+  first_guess(const Parameters &, const unsigned int, const CaseMesh<1> &);
+  template double
+  first_guess(const Parameters &, const unsigned int, const CaseMesh<2> &);
+  template double
+  first_guess(const Parameters &, const unsigned int, const CaseMesh<3> &);
 
   template FormulaEquation<1>
   make_equation(const Parameters &, const unsigned int, const CaseMesh<1> &);

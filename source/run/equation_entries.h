@@ -15,6 +15,15 @@ namespace DDG::internal
                 const unsigned int   c,
                 const CaseMesh<dim> &mesh);
 
+  /** For a search for a steady state of unknown @p c: the middle of its
+   * boundary values, or else the value nearest to zero that its given bounds
+   * allow. */
+  template <int dim>
+  double
+  first_guess(const Parameters    &parameters,
+              const unsigned int   c,
+              const CaseMesh<dim> &mesh);
+
   /** The @p context may know more names than that of the @p unknown. */
   template <int dim>
   RegionalFunction<dim>

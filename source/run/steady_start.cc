@@ -6,12 +6,12 @@
 #include "boundary_entries.h"
 #include "case.h"
 #include "data/mesh_field.h"
+#include "equation_entries.h"
 #include "exact_text.h"
 #include "formula/vector_text.h"
 #include "model/analysis/boundary_range.h"
 #include "operator/stage_parts.h"
 #include "quantities/solution_view.h"
-#include "run/equation_entries.h"
 #include "run/parameters/named_values.h"
 
 namespace DDG::internal
@@ -72,35 +72,6 @@ namespace DDG::internal
                          });
     }
 
-    /** The middle of the boundary values, or else the value nearest to zero
-     * that the given bounds allow. */
-    template <int dim>
-    double
-    guess_of(const Parameters    &frozen,
-             const unsigned int   c,
-             const CaseMesh<dim> &mesh)
-    {
-      const UnknownEntries &unknown  = frozen.unknowns[c];
-      FormulaEquation<dim>  equation = make_equation(frozen, c, mesh);
-      const Interval        values =
-        BoundaryRange<dim>(mesh.mapping(),
-                           mesh.triangulation,
-                           make_boundary_conditions(unknown, mesh, equation))
-          .at(frozen.start_time);
-      const auto bound = [&](const Entry &entry, const double none) {
-        const std::string word = lower_case(entry.text);
-        return word == "auto" || word == "none" ?
-                 none :
-                 Expression(
-                   entry.name, entry.text, {false, false, true}, frozen.context)
-                   .evaluate(0., 0., 0.);
-      };
-      return std::min(std::max(values.lower <= values.upper ?
-                                 0.5 * (values.lower + values.upper) :
-                                 0.,
-                               bound(unknown.lower_bound, -infinity)),
-                      bound(unknown.upper_bound, infinity));
-    }
   } // namespace
 
   bool
@@ -156,7 +127,7 @@ namespace DDG::internal
     std::vector<std::string> guessed;
     for (auto &[c, guess] : guesses)
       {
-        guess                                 = guess_of(frozen, c, *mesh);
+        guess                                 = first_guess(frozen, c, *mesh);
         frozen.unknowns[c].initial_value.text = exact_text(guess);
         guessed.push_back(
           Exception("", frozen.unknowns[c].name, " = ", guess).message());

@@ -46,7 +46,7 @@ namespace DDG::internal
               cell, [&](const std::size_t other, const double *block) {
                 write_system_block(m,
                                    block,
-                                   tau,
+                                   part.tau_for(tau),
                                    other == cell && part.row == part.column,
                                    next);
                 next += m * m;

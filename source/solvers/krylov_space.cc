@@ -100,6 +100,10 @@ namespace DDG::internal
         !system.solve(next, relative_error))
       return false;
 
+    // A steady unknown follows from the others, and has units of its own.
+    for (const unsigned int c : system.steady)
+      next.put(c, next.component(c).zeros());
+
     // Gram and Schmidt's method, twice if most of the vector has cancelled.
     constexpr double least_remainder = 1e-3;
     Coefficients     column(basis.size(), 0.);
@@ -234,7 +238,7 @@ namespace DDG::internal
 
   // The largest eigenvalue of Z, 1 / (1 - tau lambda), belongs to that lambda.
   double
-  KrylovSpace::rightmost_rate()
+  KrylovSpace::rightmost_rate(const bool must_converge)
   {
     // The search ends when a vector changes it by less than this.
     constexpr double precision = 1e-7;
@@ -258,7 +262,9 @@ namespace DDG::internal
         for (std::size_t i = 0; i < n; ++i)
           largest = std::max(largest, h.eigenvalue(i).real());
       }
-    return (1. - 1. / largest) / system.tau;
+    return must_converge && basis.size() == most_krylov_vectors ?
+             0. :
+             (1. - 1. / largest) / system.tau;
   }
 
   void

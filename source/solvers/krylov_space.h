@@ -44,9 +44,10 @@ namespace DDG::internal
     uncertainty() const;
 
     /** The largest real part of J's eigenvalues, which must lie below 1 / tau.
-     * It is NaN if a solve fails. */
+     * It is NaN if a solve fails. If it @p must_converge and does not, it is
+     * zero. */
     double
-    rightmost_rate();
+    rightmost_rate(const bool must_converge = false);
 
     /** The inner product in which diffusion is nearly symmetric. It is scaled
      * so that its norm is no less than that of L2. */

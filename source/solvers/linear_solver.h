@@ -45,8 +45,19 @@ namespace DDG::internal
    */
   struct JacobianPart
   {
+    /** The tau of its row, given that of the stage. */
+    double
+    tau_for(const double tau) const
+    {
+      return own_tau == nullptr ? tau : *own_tau;
+    }
+
     unsigned int       row, column;
     const BlockMatrix *matrix;
+
+    /** The row of a steady unknown has a tau of its own, which is so large that
+     * the identity does not count. */
+    const double *own_tau = nullptr;
   };
 
   /** Every rank factors the whole matrix, so this is for small meshes. Each of

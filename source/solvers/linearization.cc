@@ -8,46 +8,61 @@ namespace DDG::internal
   namespace
   {
     double
-    memory_for(Operator &op)
+    memory_for(Operator &op, const std::size_t n_unknowns)
     {
       const CellGraph &graph = op.graph();
-      return op.size() * memory_with_solver(graph.dimension,
-                                            graph.n_global_cells,
-                                            graph.comm.size);
+      return double(n_unknowns) * memory_with_solver(graph.dimension,
+                                                     graph.n_global_cells,
+                                                     graph.comm.size);
     }
 
     const CellGraph &
-    if_it_fits(Operator &op)
+    if_it_fits(Operator &op, const std::size_t n_unknowns)
     {
       AssertThrow(
-        Linearization::fits_in_memory(op),
+        Linearization::fits_in_memory(op, n_unknowns),
         ExcRunFailed(
           "This problem needs linear solves, and they need about ",
-          1e-9 * memory_for(op),
+          1e-9 * memory_for(op, n_unknowns),
           " GB, which is more memory than the run has. Use a coarser mesh."));
       return op.graph();
     }
   } // namespace
 
   bool
-  Linearization::fits_in_memory(Operator &op)
+  Linearization::fits_in_memory(Operator &op, const std::size_t n_unknowns)
   {
-    return memory_for(op) <= available_memory(op.comm);
+    return memory_for(op, n_unknowns) <= available_memory(op.comm);
   }
 
-  Linearization::Linearization(Operator &op)
+  Linearization::Linearization(Operator &op, Operator::Numbers given)
     : op(op)
-    , graph(if_it_fits(op))
+    , graph(if_it_fits(op, given.size()))
+    , members(std::move(given))
+    , variables(op.size(), nullptr)
+    , last_levels(op.size())
     , storages(op.size(), 1.)
   {
-    for (unsigned int c = 0; c < op.size(); ++c)
-      variables.push_back(op[c].space.newton_variable());
+    for (const unsigned int c : members)
+      {
+        variables[c] = op[c].space.newton_variable();
+        if (op[c].character.is_steady)
+          steady.push_back(c);
+      }
+
+    const auto is_member = [&](const unsigned int c) {
+      return std::binary_search(members.begin(), members.end(), c);
+    };
     std::vector<JacobianPart> all;
     for (const auto &[row, column, is_local] : op.links())
-      {
-        parts.push_back({row, column, Jacobian(op[row].graph(), is_local)});
-        all.push_back({row, column, &parts.back().jacobian});
-      }
+      if (is_member(row) && is_member(column))
+        {
+          parts.push_back({row, column, Jacobian(op[row].graph(), is_local)});
+          all.push_back({row,
+                         column,
+                         &parts.back().jacobian,
+                         op[row].character.is_steady ? &steady_tau : nullptr});
+        }
     solver.emplace(op, std::move(all));
   }
 
@@ -66,9 +81,9 @@ namespace DDG::internal
   State
   Linearization::unknown_of(const State &state, const double time)
   {
-    State z = state;
+    State z = op.with_settled(state, time);
     if (op.companions && op.character.has_content)
-      op.u_of(state, time);
+      op.u_of(z, time);
     for_each_variable([&](const unsigned int c, NewtonVariable &variable) {
       op[c].space.content_inverse()->follow({}, time);
       z.put(c, variable.from_state(state.component(c)));
@@ -137,8 +152,23 @@ namespace DDG::internal
                           const double                      time,
                           const std::optional<unsigned int> only)
   {
-    op.work.for_newton += only.value_or(0) == 0 ? 1 : 0;
-    State rate = op.residual_of_variable(z, time, last_levels, only);
+    const Operator::Numbers rows =
+      only ? Operator::Numbers{*only} :
+             Coupling::united(
+               {members, steady.size() < members.size() ? op.steady : steady});
+    const std::uint64_t before = op.work.evaluations;
+    State               rate   = op.residual_of_variable(
+      z,
+      time,
+      {members, rows, steady.size() < members.size() ? &last_levels : nullptr});
+    op.work.for_newton += op.work.evaluations - before;
+    for (unsigned int c = 0; c < op.size() && !only; ++c)
+      if (!std::binary_search(rows.begin(), rows.end(), c))
+        rate.put(c, rate.component(c).zeros());
+    for (const unsigned int c : steady)
+      if (only.value_or(c) == c)
+        rate.change_component(
+          c, [&](State &own) { own.scale(1. / op[c].settled.rate); });
     for_each_variable(
       [&](const unsigned int c, const NewtonVariable &variable) {
         if (only.value_or(c) == c)
@@ -155,9 +185,8 @@ namespace DDG::internal
                                  const double       new_tau) const
   {
     // A power of two rounds least. A millionth of the values keeps both the
-    // curvature and round-off out of a difference, and a linear L has only
-    // round-off.
-    constexpr int of_nonlinear = -20, of_linear = 40;
+    // curvature and round-off out of a difference.
+    constexpr int of_nonlinear = -20;
 
     // A solution that is zero has only its rate for a scale.
     const double root_volume = std::sqrt(graph.total_volume);
@@ -168,7 +197,12 @@ namespace DDG::internal
     // A product that has only begun to form is tiny beside its rate, whose
     // round-off would swamp the difference.
     constexpr double share_of_change = 1e-6;
-    if (op.size() > 1)
+    if (op[c].character.is_steady)
+      {
+        scale = std::max(scale, graph.norm(rate) / root_volume);
+        scale = scale == 0. ? 1. : scale;
+      }
+    else if (op.size() > 1)
       scale = std::max(scale,
                        share_of_change * std::min(new_tau, longest_change) *
                          graph.norm(rate) / root_volume);
@@ -177,12 +211,19 @@ namespace DDG::internal
                          root_volume,
                        1e-100);
     return std::isfinite(scale) ?
-             std::ldexp(1.,
-                        std::ilogb(scale) +
-                          (op[c].character.is_linear && op.size() == 1 ?
-                             of_linear :
-                             of_nonlinear)) :
+             std::ldexp(1., std::ilogb(scale) + of_nonlinear) :
              NAN;
+  }
+
+  // A linear L has only round-off, which a huge increment avoids. But a content
+  // that reads the unknown would see that too.
+  double
+  Linearization::own_increment(const unsigned int c, const double usual) const
+  {
+    constexpr int of_linear = 60;
+    return op[c].character.is_linear && !op.character.has_content ?
+             std::ldexp(usual, of_linear) :
+             usual;
   }
 
   // A difference must not straddle the end of a ramp, so it is shorter in the
@@ -311,18 +352,92 @@ namespace DDG::internal
     const std::vector<State> levels = last_levels;
     tau                             = 0.;
 
-    std::vector<double> deltas;
-    for (unsigned int c = 0; c < op.size(); ++c)
-      if (std::isnan(deltas.emplace_back(
-            usual_increment(c, z.component(c), rate.component(c), new_tau))))
+    std::vector<double> deltas(op.size());
+    for (const unsigned int c : members)
+      if (std::isnan(deltas[c] = usual_increment(
+                       c, z.component(c), rate.component(c), new_tau)))
         return false;
 
     bool is_finite = true;
     for (Part &part : parts)
-      is_finite &= find_part(part, z, rate, levels, time, deltas[part.column]);
-    for (unsigned int c = 0; c < op.size(); ++c)
-      find_sensitivity(c, z, rates[c], levels[c], time, deltas[c]);
+      is_finite &= find_part(part,
+                             z,
+                             rate,
+                             levels,
+                             time,
+                             part.row == part.column ?
+                               own_increment(part.row, deltas[part.row]) :
+                               deltas[part.column]);
+    for (const unsigned int c : members)
+      find_sensitivity(
+        c, z, rates[c], levels[c], time, own_increment(c, deltas[c]));
+    for (Part &part : parts)
+      if (part.row == part.column && op[part.row].character.is_steady)
+        pin_free_parts(part.row, z, part.jacobian);
     return !graph.comm.any(!is_finite) && factor(new_tau);
+  }
+
+  // The cell's mean is taken off each of its rows. Since the columns of J sum
+  // to
+  // zero, a solution for a load without a mean has that mean zero, and is
+  // exact.
+  void
+  Linearization::pin_free_parts(const unsigned int c,
+                                const State       &z,
+                                BlockMatrix       &matrix)
+  { // A law may read other unknowns alone, and then sets no level.
+    const CellGraph &own    = op[c].graph();
+    const bool       reacts = sensitivity[c].source != 0.,
+               has_level    = sensitivity[c].gross() != 0.;
+    is_free[c]              = op[c].space.openings(reacts).parts;
+    std::vector<double> none, last(own.n_parts, -infinity);
+    for (unsigned int part = 0; part < own.n_parts; ++part)
+      is_free[c][part] = !(is_free[c][part] && has_level);
+    for (std::size_t cell = 0; cell < own.n_owned; ++cell)
+      last[own.parts[cell]] = std::max(
+        last[own.parts[cell]], double(cell) * own.comm.size + own.comm.rank);
+    own.comm.reduce(last, none);
+
+    const State       one = own.constant(z.component(c), 1.);
+    const std::size_t n   = own.n_unknowns;
+    for (std::size_t cell = 0; cell < own.n_owned; ++cell)
+      if (is_free[c][own.parts[cell]] &&
+          double(cell) * own.comm.size + own.comm.rank == last[own.parts[cell]])
+        matrix.for_each_block(
+          cell, [&](const std::size_t other, double *block) {
+            const double size = magnitude(extent_of(n * n, block)) / double(n);
+            for (std::size_t k = 0; k < n * n && other == cell; ++k)
+              block[k] -= size * one.on(cell)[k % n] * one.on(cell)[k / n];
+          });
+  }
+
+  std::vector<double>
+  Linearization::free_means(const State &values, const unsigned int c) const
+  {
+    const CellGraph &own = op[c].graph();
+    if (std::count(is_free[c].begin(), is_free[c].end(), true) == 0)
+      return {};
+
+    const State         component = values.component(c);
+    std::vector<double> means     = own.integrals_by_part(
+      [&](const std::size_t cell) { return own.mean(component, cell); });
+    const std::vector<double> volumes =
+      own.integrals_by_part([](std::size_t) { return 1.; });
+    for (std::size_t part = 0; part < means.size(); ++part)
+      means[part] = is_free[c][part] ? means[part] / volumes[part] : 0.;
+    return means;
+  }
+
+  void
+  Linearization::remove_free_means(State &values, const unsigned int c) const
+  {
+    const CellGraph &own = op[c].graph();
+    if (const std::vector<double> means = free_means(values, c); !means.empty())
+      values.change_component(c, [&](State &component) {
+        own.shift(component, [&](const std::size_t cell) {
+          return -means[own.parts[cell]];
+        });
+      });
   }
 
   void
@@ -341,6 +456,9 @@ namespace DDG::internal
   void
   Linearization::apply_level_slope(State &values) const
   {
+    for (const unsigned int c : op.steady)
+      values.put(c, values.component(c).zeros());
+
     const std::size_t n = graph.n_unknowns;
     for (const Part &part : parts)
       if (part.row == part.column && variables[part.row] != nullptr)
@@ -407,6 +525,11 @@ namespace DDG::internal
   Linearization::solve(State &values, const std::vector<double> &tolerances)
   {
     ++op.work.solves;
-    return solver->solve(values, tolerances);
+    for (const unsigned int c : steady)
+      remove_free_means(values, c);
+    const bool has_converged = solver->solve(values, tolerances);
+    for (const unsigned int c : steady)
+      remove_free_means(values, c);
+    return has_converged;
   }
 } // namespace DDG::internal

@@ -15,16 +15,27 @@ namespace DDG::internal
    *
    * J has a part for each unknown and each that its equation reads. A part is
    * local unless the two meet in a face's terms.
+   *
+   * A steady unknown has no E, and its rows are just $-L(z) = 0$, divided by
+   * its fastest rate. Where nothing sets its level, one cell pins that in the
+   * matrix, and updates keep its mean.
    */
   class Linearization
   {
   public:
-    /** Throws unless it fits_in_memory(). */
-    explicit Linearization(Operator &op);
+    /** For all unknowns that are not fixed. Throws unless it fits_in_memory().
+     */
+    explicit Linearization(Operator &op)
+      : Linearization(op, op.unfixed)
+    {
+    }
+
+    /** For those @p members, beside which the other unknowns are data. */
+    Linearization(Operator &op, Operator::Numbers members);
 
     /** On all ranks together. */
     static bool
-    fits_in_memory(Operator &op);
+    fits_in_memory(Operator &op, const std::size_t n_unknowns);
 
     /** Make z suit the values that the Operator covers. Returns whether it has
      * a new meaning. See NewtonVariable::fit(). */
@@ -96,6 +107,16 @@ namespace DDG::internal
     Budgets
     losses_in(const double step) const;
 
+    /** For a steady unknown: the mean of some @p values on each connected part
+     * where nothing sets its level, and zero on the others. It is empty if
+     * there is no such part. */
+    std::vector<double>
+    free_means(const State &values, const unsigned int c) const;
+
+    /** Take those off. */
+    void
+    remove_free_means(State &values, const unsigned int c) const;
+
     /** Call `visit(c, variable)` for each unknown whose content is nonlinear.
      */
     template <typename Visitor>
@@ -107,8 +128,17 @@ namespace DDG::internal
           visit(c, *variables[c]);
     }
 
-    Operator        &op;
-    const CellGraph &graph;
+    Operator               &op;
+    const CellGraph        &graph;
+    const Operator::Numbers members;
+
+    /** Those of them that are steady. */
+    Operator::Numbers steady;
+
+    /** For those: a step in units of their fastest process, which stands for an
+     * infinite one. A shorter one damps the updates. */
+    static constexpr double endless_step = 1e30;
+    double                  steady_tau   = endless_step;
 
     /** That of the factors. If it is zero there are none, and no J. */
     double tau = 0.;
@@ -144,6 +174,10 @@ namespace DDG::internal
                     const State       &rate,
                     const double       tau) const;
 
+    /** That for the unknown's own equation. */
+    double
+    own_increment(const unsigned int c, const double usual) const;
+
     /** That, for each cell and ghost. */
     std::vector<double>
     increments(const unsigned int c,
@@ -169,6 +203,11 @@ namespace DDG::internal
                      const double       time,
                      const double       delta);
 
+    /** Find the parts in which nothing sets the level of steady unknown @p c,
+     * and make its own @p matrix regular there. */
+    void
+    pin_free_parts(const unsigned int c, const State &z, BlockMatrix &matrix);
+
     /** From columns along the directions of a @p variable, to columns along the
      * unknowns. */
     void
@@ -181,6 +220,9 @@ namespace DDG::internal
      * for a unit of z. */
     std::vector<State>  last_levels;
     std::vector<double> storages;
+
+    /** For each steady unknown and connected part. */
+    ByUnknown<std::vector<bool>> is_free;
 
     std::deque<Part>            parts;
     std::optional<SystemSolver> solver;

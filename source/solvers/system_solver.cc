@@ -20,19 +20,26 @@ namespace DDG::internal
     , parts(std::move(given))
     , rows(op.size())
   {
-    for (std::vector<unsigned int> &members : groups_of(op.dependencies))
-      groups.push_back({std::move(members)});
-    for (unsigned int c = 0; c < op.size(); ++c)
-      {
-        const std::vector<JacobianPart> own    = parts_within({c});
-        const BlockMatrix              &matrix = *own[0].matrix;
-        solvers.push_back(
-          matrix.is_local ?
-            make_local_solver(matrix) :
-          SolverCosts(matrix.graph).is_direct ?
-            make_direct_solver(own, 1) :
-            make_multigrid_solver(matrix, op[c].space.linear_space()));
-      }
+    Dependencies edges(op.size());
+    for (const JacobianPart &part : parts)
+      edges[part.row].push_back(part.column);
+    for (std::vector<unsigned int> &members : groups_of(edges))
+      if (!edges[members[0]].empty())
+        groups.push_back({std::move(members)});
+
+    solvers.resize(op.size());
+    for (const Group &group : groups)
+      for (const unsigned int c : group.members)
+        {
+          const std::vector<JacobianPart> own    = parts_within({c});
+          const BlockMatrix              &matrix = *own[0].matrix;
+          solvers[c] =
+            matrix.is_local ?
+              make_local_solver(matrix) :
+            SolverCosts(matrix.graph).is_direct ?
+              make_direct_solver(own, 1) :
+              make_multigrid_solver(matrix, op[c].space.linear_space());
+        }
   }
 
   std::vector<JacobianPart>
@@ -42,10 +49,19 @@ namespace DDG::internal
       return std::find(members.begin(), members.end(), c) - members.begin();
     };
     std::vector<JacobianPart> own;
-    for (const auto &[row, column, matrix] : parts)
+    for (const auto &[row, column, matrix, own_tau] : parts)
       if (std::max(number(row), number(column)) < members.size())
-        own.push_back({number(row), number(column), matrix});
+        own.push_back({number(row), number(column), matrix, own_tau});
     return own;
+  }
+
+  const JacobianPart &
+  SystemSolver::diagonal(const unsigned int c) const
+  {
+    return *std::find_if(
+      parts.begin(), parts.end(), [c](const JacobianPart &part) {
+        return part.row == c && part.column == c;
+      });
   }
 
   // The factors grow with the square of the number of unknowns that move.
@@ -77,7 +93,7 @@ namespace DDG::internal
         is_regular &= group.whole->factor(tau);
       else
         for (const unsigned int c : group.members)
-          is_regular &= solvers[c]->factor(tau);
+          is_regular &= solvers[c]->factor(diagonal(c).tau_for(tau));
     return is_regular;
   }
 
@@ -102,7 +118,8 @@ namespace DDG::internal
                 for (std::size_t j = 0; j < n; ++j)
                   for (std::size_t i = 0; i < n; ++i)
                     sum[cell * n + i] +=
-                      block[j * n + i] * (tau * other[from * n + j]);
+                      block[j * n + i] *
+                      (part.tau_for(tau) * other[from * n + j]);
               });
           other.resize(graph.n_owned * n);
         }
@@ -183,6 +200,13 @@ namespace DDG::internal
                                std::sqrt(graph.n_global_cells *
                                          graph.n_unknowns / graph.total_volume),
                              1e-140);
+
+        // The slowest mode of a steady row is about so much slower than its
+        // fastest.
+        if (const double *own_tau = diagonal(c).own_tau)
+          scales[c] *= std::max(
+            *own_tau / std::pow(graph.n_global_cells, 2. / graph.dimension),
+            1.);
       }
     const auto product = [&](const Rows &a, const Rows &b) {
       double sum = 0.;
@@ -259,8 +283,14 @@ namespace DDG::internal
     // A group that cannot be factored may take many more.
     constexpr unsigned int sweeps_of_last_resort = 60;
 
-    for (unsigned int c = 0; c < op.size(); ++c)
-      values.component(c).write_rows(rows[c]);
+    for (const Group &group : groups)
+      for (const unsigned int c : group.members)
+        {
+          values.component(c).write_rows(rows[c]);
+          if (const double *own_tau = diagonal(c).own_tau)
+            for (double &entry : rows[c])
+              entry *= *own_tau;
+        }
 
     bool has_converged = true;
     for (Group &group : groups)
@@ -312,13 +342,19 @@ namespace DDG::internal
         has_converged = has_converged && solve_whole(group, rows);
       }
 
-    State result = values.blank();
-    for (unsigned int c = 0; c < op.size(); ++c)
-      result.change_cells(
-        [&](const std::size_t cell, const auto &own) {
-          own.assign(&rows[c][cell * own.size]);
-        },
-        c);
+    State result =
+      std::any_of(rows.begin(),
+                  rows.end(),
+                  [](const std::vector<double> &own) { return own.empty(); }) ?
+        values.zeros() :
+        values.blank();
+    for (const Group &group : groups)
+      for (const unsigned int c : group.members)
+        result.change_cells(
+          [&](const std::size_t cell, const auto &own) {
+            own.assign(&rows[c][cell * own.size]);
+          },
+          c);
     values = result;
     return has_converged;
   }

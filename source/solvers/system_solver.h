@@ -28,7 +28,9 @@ namespace DDG::internal
     bool
     factor(const double tau);
 
-    /** With a tolerance for each unknown. */
+    /** With a tolerance for each unknown. A row that has its own tau is
+     * multiplied by that, and an unknown that has no parts comes out as zero.
+     */
     bool
     solve(State &values, const std::vector<double> &tolerances);
 
@@ -47,6 +49,9 @@ namespace DDG::internal
 
     std::vector<JacobianPart>
     parts_within(const std::vector<unsigned int> &members) const;
+
+    const JacobianPart &
+    diagonal(const unsigned int c) const;
 
     bool
     fits_as_whole(const Group &group) const;

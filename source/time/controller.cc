@@ -35,6 +35,9 @@ namespace DDG::internal
                 ExcInvalidInput("The tolerance must lie between 0 and 1."));
     statistics.method =
       choice.is_automatic() ? choice.method() : settings.method;
+    if (op.character.has_feedback && !settings.fixed_step)
+      op.comm.together(
+        [&]() { explicit_error.emplace(op, settings.tolerance); });
     if (choice.has_long_steps())
       op.comm.together([&]() {
         outlook.emplace(Outlook{op,
@@ -202,8 +205,9 @@ namespace DDG::internal
   }
 
   void
-  Controller::accept(const Step &step, const Attempt &attempt)
+  Controller::accept(const Step &step, Attempt attempt)
   {
+    steady.show(attempt.result, step.time_at(1.), attempt.report);
     for (unsigned int c = 0; c < op.size(); ++c)
       {
         const Interval &now = attempt.report[c].range;
@@ -312,9 +316,13 @@ namespace DDG::internal
       step.leniency = std::clamp(
         statistics.last_time_step / planned_step, least_leniency, 1.);
 
+    step.estimates_error = bool(explicit_error);
+
     const Work    before  = op.work;
     const Attempt attempt = attempt_explicit_step(step);
     ledger.add_work(op.work);
+    if (explicit_error && is_inaccurate(step, attempt, end - step.begin))
+      return false;
     if (!settings.fixed_step &&
         length > planner.limit_in_hindsight(attempt.report.succeeded() ?
                                               attempt.report.ranges() :
@@ -344,6 +352,32 @@ namespace DDG::internal
         look_up_from_explicit_steps();
       }
     return true;
+  }
+
+  bool
+  Controller::is_inaccurate(const Step    &step,
+                            const Attempt &attempt,
+                            const double   time_left)
+  { // A mean strays in an unstable step too. If it still does in this share of
+    // the run, the bounds are to blame.
+    constexpr double least_share_of_run = 1e-9;
+
+    const double length = step.length();
+    if (length < least_share_of_run * time_left && !attempt.report.succeeded())
+      return false;
+
+    const double error =
+                   attempt.report.succeeded() ?
+                     explicit_error->measure(attempt, range, step.time_at(1.)) :
+                     infinity,
+                 next = ExplicitError::next_step(length, error);
+
+    // A step that something else has cut short says little of a longer one.
+    planner.step_for_error =
+      next < length || !std::isfinite(planner.step_for_error) ?
+        next :
+        std::max(next, planner.step_for_error);
+    return !(error <= 1.);
   }
 
   void

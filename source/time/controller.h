@@ -2,10 +2,12 @@
 #define ddg_time_controller_h
 
 #include "deferred_limiter.h"
+#include "explicit_error.h"
 #include "method_choice.h"
 #include "operator/warnings.h"
 #include "progress_watch.h"
 #include "shock_watch.h"
+#include "steady_unknowns.h"
 #include "time_ledger.h"
 
 namespace DDG::internal
@@ -94,9 +96,10 @@ namespace DDG::internal
     void
     transfer(SavedState &state);
 
-    Operator    &op;
-    MethodChoice choice;
-    StepPlanner  planner;
+    Operator      &op;
+    SteadyUnknowns steady{op};
+    MethodChoice   choice;
+    StepPlanner    planner;
 
     DeferredLimiter limiter{op, planner};
 
@@ -141,7 +144,14 @@ namespace DDG::internal
     left_unlimited(Attempt attempt);
 
     void
-    accept(const Step &step, const Attempt &attempt);
+    accept(const Step &step, Attempt attempt);
+
+    /** Under a feedback: whether an explicit @p attempt must be redone with a
+     * shorter step, which the plan then has. */
+    bool
+    is_inaccurate(const Step    &step,
+                  const Attempt &attempt,
+                  const double   time_left);
 
     /** After a mean has left the bounds in an explicit step. Throws if a
      * shorter one cannot help. */
@@ -198,13 +208,14 @@ namespace DDG::internal
     void
     look_at(const State &state, const double time);
 
-    const TimeSettings         &settings;
-    TimeLedger                 &ledger;
-    TimeStatistics             &statistics;
-    Warnings                   &warnings;
-    const std::function<void()> on_new_plan;
-    ShockWatch                  shocks;
-    ProgressWatch               progress;
+    const TimeSettings          &settings;
+    TimeLedger                  &ledger;
+    TimeStatistics              &statistics;
+    Warnings                    &warnings;
+    const std::function<void()>  on_new_plan;
+    std::optional<ExplicitError> explicit_error;
+    ShockWatch                   shocks;
+    ProgressWatch                progress;
 
     /** For explicit steps: the one that was planned, a cap after a mean has
      * strayed, which lifts slowly, and one for the next attempt only. */

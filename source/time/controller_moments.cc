@@ -52,6 +52,8 @@ namespace DDG::internal
         moment.unlimited = part.result;
         restore_bounds(op, step.time_at(share), part, step.slopes);
       }
+    if (part.result && part.report.succeeded())
+      steady.show(part.result, step.time_at(share), part.report);
     op.work = work;
     AssertThrow(
       part.result && part.report.succeeded(),

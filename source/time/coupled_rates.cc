@@ -154,8 +154,12 @@ namespace DDG::internal
           slopes;
         for (unsigned int row = 0; row < op.size(); ++row)
           for (const unsigned int column : Coupling::united(
-                 {edges.emplace_back(op[row].coupling->in(term)), {row}}))
-            if (term == Term::source || column != row)
+                 {edges.emplace_back(op[row].character.is_steady ?
+                                       Coupling::Numbers() :
+                                       op[row].coupling->in(term)),
+                  {row}}))
+            if ((term == Term::source || column != row) &&
+                !op[row].character.is_steady)
               for (const double slope : slopes[{row, column}] = samples.slopes(
                                           op, term, row, column, time))
                 gross_sources[row] = std::max(

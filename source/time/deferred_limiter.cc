@@ -38,6 +38,7 @@ namespace DDG::internal
       is_degenerate =
         is_degenerate ||
         ((op[c].character.has_transport || op.size() == 1) &&
+         !op[c].character.is_steady &&
          op[c].analysis->is_degenerate(planner.plan(c).range,
                                        planner.period().clamp(plan.begin)));
     return !is_degenerate;

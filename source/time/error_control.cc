@@ -19,11 +19,12 @@ namespace DDG::internal
     constexpr double aim = 0.5;
 
     double
-    least_precision(const std::deque<ErrorScale> &scales)
+    least_precision(const Operator &op, const std::deque<ErrorScale> &scales)
     {
       double least = 1.;
-      for (const ErrorScale &own : scales)
-        least = std::min(least, own.precision);
+      for (unsigned int c = 0; c < op.size(); ++c)
+        least =
+          std::min(least, op[c].character.is_steady ? 1. : scales[c].precision);
       return least;
     }
   } // namespace
@@ -41,12 +42,14 @@ namespace DDG::internal
   // may overflow.
   template <typename Measure>
   double
-  ErrorControl::largest(const Measure &measure_of) const
+  ErrorControl::largest(const Measure &measure_of, const bool with_steady) const
   {
     constexpr double most   = 1e150;
     double           result = 0.;
     for (unsigned int c = 0; c < op.size() && !std::isnan(result); ++c)
-      if (const double own = measure_of(c); !(own <= result))
+      if (const double own =
+            with_steady || !op[c].character.is_steady ? measure_of(c) : 0.;
+          !(own <= result))
         result = op.size() > 1 ? std::min(own, most) : own;
     return result;
   }
@@ -89,9 +92,11 @@ namespace DDG::internal
   double
   ErrorControl::measure(const State &errors, const Allowances &allowed) const
   {
-    return largest([&](const unsigned int c) {
-      return scales[c].measure(errors.component(c), allowed[c]);
-    });
+    return largest(
+      [&](const unsigned int c) {
+        return scales[c].measure(errors.component(c), allowed[c]);
+      },
+      true);
   }
 
   double
@@ -134,7 +139,8 @@ namespace DDG::internal
                             const double      rate) const
   {
     return model.constant * std::pow(rate * length, model.power) /
-           std::max(least_precision(scales), scales[0].least_relative_error());
+           std::max(least_precision(op, scales),
+                    scales[0].least_relative_error());
   }
 
   // A smooth solution takes so many steps of a low order that those must make
@@ -150,7 +156,7 @@ namespace DDG::internal
         (has_tolerance ? least_error_share : least_embedded_share) :
         std::min(most_lenient_share,
                  leniency * std::min(least_error_share,
-                                     std::pow(least_precision(scales),
+                                     std::pow(least_precision(op, scales),
                                               1. / model.order)));
     return std::max(
       length / (time + length - scales[0].start_time.value_or(time)), least);

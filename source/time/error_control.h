@@ -106,10 +106,11 @@ namespace DDG::internal
     transfer(SavedState &state);
 
   private:
-    /** The largest of `measure_of(c)`. */
+    /** The largest of `measure_of(c)`. A steady unknown has no error in time of
+     * its own. */
     template <typename Measure>
     double
-    largest(const Measure &measure_of) const;
+    largest(const Measure &measure_of, const bool with_steady = false) const;
 
     Operator              &op;
     const bool             has_tolerance;

@@ -28,6 +28,10 @@ namespace DDG::internal
     if (system.op.character.has_content)
       small_residual = small_residual_of_content;
 
+    // The residual of a steady unknown is far smaller than its error.
+    if (!system.steady.empty())
+      small_residual = 0.;
+
     // On a ramp, full updates approach the solution from one side, although the
     // residual may soar.
     searches_line = !system.op.has_ramp();
@@ -86,12 +90,21 @@ namespace DDG::internal
     return measure(excess) <= 1.;
   }
 
+  void
+  ImplicitEquation::change_evolving(const std::function<void()> &change)
+  {
+    const State given = system.op.steady.empty() ? State() : residual;
+    change();
+    for (const unsigned int c : system.op.steady)
+      residual.put(c, given.component(c));
+  }
+
   double
   ImplicitEquation::find_residual()
   {
     residual = system.evaluate(z, time);
     rates    = system.op.mass_rates();
-    complete_residual();
+    change_evolving([&]() { complete_residual(); });
     return measure(residual);
   }
 

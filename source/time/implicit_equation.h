@@ -55,6 +55,11 @@ namespace DDG::internal
     virtual double
     measure(const State &values) const = 0;
 
+    /** Call `change()`, and undo what it does to the `residual` of the steady
+     * unknowns. */
+    void
+    change_evolving(const std::function<void()> &change);
+
     /** Set the limits that follow from each unknown's @p tolerance, a norm in
      * L2 of which the measure is one. */
     void

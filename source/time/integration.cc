@@ -44,15 +44,23 @@ namespace DDG::internal
         system[c].range_of(own.emplace_back(system.part_of(u, c)), start)));
     run.solution = system.load(u);
     system.set_time(start);
+    // The steady unknowns are found before there is a plan.
+    if (!op.steady.empty() && !op[op.steady[0]].settled.solution)
+      {
+        for (unsigned int c = 0; c < system.size(); ++c)
+          op[c].cover(system[c].range_of(own[c], start));
+        op.companions->set_ranges(op.covered());
+      }
+    Attempt limited;
     if (run.limiter.take_up(run.solution))
       {
+        run.steady.show(run.solution, start, limited.report);
         run.range = op.measure(run.solution, start).ranges();
         return;
       }
-
-    Attempt limited;
     for (unsigned int c = 0; c < system.size(); ++c)
-      if (!(is_paused && resume(c, own[c], bounds[c])))
+      if (!op[c].character.is_steady &&
+          !(is_paused && resume(c, own[c], bounds[c])))
         {
           const BoundsReport &report = limited.report[c] =
             system[c].limit(run.solution.component(c), bounds[c], {});
@@ -69,6 +77,12 @@ namespace DDG::internal
             op[c].note_values(report.range);
           data[c].start_from(own[c], start);
         }
+    run.steady.show(run.solution, start, limited.report);
+    for (const unsigned int c : op.steady)
+      {
+        op[c].note_values(run.range[c] = limited.report[c].range);
+        data[c].start_from(own[c], start);
+      }
     ledger.add_limiting(limited);
   }
 
@@ -212,6 +226,7 @@ namespace DDG::internal
 
         if (system[c].content)
           own("range so far", system[c].content->history);
+        own("largest flow", system[c].velocity.largest_flow);
         data[c].transfer(own);
         resolution[c].transfer(own);
       }

@@ -15,8 +15,16 @@ namespace DDG::internal
     // rounding may leave.
     constexpr double rounding = 1e-12;
 
-    Component          &op      = whole[c];
-    MassRates          &added   = free.added[c];
+    Component &op    = whole[c];
+    MassRates &added = free.added[c];
+    // It stores nothing, so what the solver has left is the entries' own.
+    if (op.character.is_steady)
+      {
+        const double excess = -added.total(), losses = free.losses[c].total();
+        added.add(quotient(excess, losses), free.losses[c]);
+        return losses > 0. ? std::abs(excess) : 0.;
+      }
+
     const CellGraph    &graph   = op.graph();
     const Secants       secants = op.space.secants();
     const State         start   = step.start.component(c);

@@ -21,7 +21,7 @@ namespace DDG::internal
     const bool is_free = is_automatic() && !settings.fixed_step &&
                          !problem.scheme.slope_limiter &&
                          !problem.drives_velocity;
-    if (is_named || is_free)
+    if ((is_named || is_free) && !problem.is_steady)
       for (const StepperKind &kind : stepper_kinds())
         if (std::unique_ptr<Stepper> stepper = kind.make(); stepper->is_long())
           if (const TimeMethod method = method_named(stepper->name());

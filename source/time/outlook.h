@@ -24,10 +24,12 @@ namespace DDG::internal
       // evaluations do.
       constexpr double share_of_immobile = 0.1;
       double           n                 = 0.;
-      for (unsigned int c = 0; c < op.size(); ++c)
+      for (const unsigned int c : op.unfixed)
         n += op[c].character.has_transport || op.size() == 1 ?
                1. :
                share_of_immobile;
+      for (const unsigned int c : op.steady)
+        settling += op[c].character.is_fixed ? 0. : solve + 2. * sums;
       for (double *cost : {&solve, &exact_solve, &factorization})
         *cost *= n;
     }
@@ -50,6 +52,9 @@ namespace DDG::internal
     static constexpr double usual_colors = 8.;
 
     double evaluation, sums, jacobian, long_step;
+
+    /** Of finding the steady unknowns for a new state. */
+    double settling = 0.;
   };
 
   /** What a long method may know of a run, to judge what it could do. */
@@ -91,7 +96,8 @@ namespace DDG::internal
     const bool                    is_step_fixed, is_automatic;
 
     /** If not, `auto` takes no method that solves, unless it must. */
-    const bool has_memory_for_solves = Linearization::fits_in_memory(op);
+    const bool has_memory_for_solves =
+      Linearization::fits_in_memory(op, op.unfixed.size());
 
     /** Now, and when the run last started anew. */
     double time = 0., restart_time = 0.;

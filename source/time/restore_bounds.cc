@@ -133,6 +133,8 @@ namespace DDG::internal
         is_changed = 0;
         for (unsigned int c = 0; c < op.size(); ++c)
           {
+            if (op[c].character.is_steady)
+              continue;
             if (ContentInverse *content = op[c].space.content_inverse())
               content->follow({}, time);
             bool is_near = true;
@@ -164,7 +166,9 @@ namespace DDG::internal
     attempt.result.unshare();
     for (unsigned int c = 0; c < op.size(); ++c)
       attempt.report[c] =
-        op[c].space.limit(attempt.result.component(c), bounds[c], slopes[c]);
+        op[c].character.is_steady ?
+          op[c].settled.report :
+          op[c].space.limit(attempt.result.component(c), bounds[c], slopes[c]);
 
     if (!attempt.report.are_finite())
       attempt.failure = "the solution is not finite (NaN or infinity)";

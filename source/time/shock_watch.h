@@ -41,8 +41,9 @@ namespace DDG::internal
     is_wanted(const unsigned int c) const
     {
       const Scheme &scheme = op[c].character.scheme;
-      return op[c].character.has_flux && scheme.automatic_slope_limiter &&
-             scheme.limiter && !scheme.slope_limiter;
+      return op[c].character.has_flux && !op[c].character.is_steady &&
+             scheme.automatic_slope_limiter && scheme.limiter &&
+             !scheme.slope_limiter;
     }
 
     Operator                        &op;

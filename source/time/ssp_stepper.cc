@@ -80,6 +80,10 @@ namespace DDG::internal
             bounds.limit &= !step.keeps_unlimited;
           }
 
+        // A stage at the middle of the step lies on the chord, to second order.
+        if (step.estimates_error && &stage == &scheme.stages.back())
+          attempt.error = attempt.result;
+
         Reports reports;
         attempt.result =
           op.euler_stage(step.start, attempt.result, euler, reports);
@@ -105,6 +109,14 @@ namespace DDG::internal
           }
       }
     op.cover(planned);
+    if (attempt.error)
+      attempt.error.combine(
+        [share = scheme.stages.back().time](
+          const double inner, const double first, const double last) {
+          return (last - first) - quotient(inner - first, share);
+        },
+        step.start,
+        attempt.result);
     if (step.keeps_unlimited)
       {
         attempt.unlimited        = attempt.result;

@@ -57,7 +57,8 @@ namespace DDG::internal
     double
     cost(const Outlook &outlook, const double) const override
     {
-      return double(scheme.stages.size()) * outlook.prices.evaluation;
+      return double(scheme.stages.size()) *
+             (outlook.prices.evaluation + outlook.prices.settling);
     }
 
     Attempt

@@ -88,9 +88,11 @@ namespace DDG::internal
   {
     for (const std::vector<unsigned int> &group : groups_of(op.dependencies))
       if (const OperatorAnalysis &analysis = *op[group[0]].analysis;
-          group.size() > 1 ||
-          (analysis.follows_solution &&
-           analysis.is_degenerate(run.planner.plan(group[0]).range, now.time)))
+          !op[group[0]].character.is_fixed &&
+          (group.size() > 1 || op[group[0]].character.has_feedback ||
+           (analysis.follows_solution &&
+            analysis.is_degenerate(run.planner.plan(group[0]).range,
+                                   now.time))))
         return false;
     return run.planner.plan().reaction.growth == 0.;
   }
@@ -147,6 +149,7 @@ namespace DDG::internal
                         run.planner.plan().limit,
                         solver.unit_of_time());
 
+    run.steady.show(attempt.result, now.time, attempt.report);
     State change = op.u_of(attempt.result, now.time);
     change.add(-1., root->u);
     run.solution = attempt.result;
@@ -329,6 +332,12 @@ namespace DDG::internal
     // A root is found to about so many times round-off.
     constexpr double noise_of_root = 100.;
 
+    if (op.character.is_steady)
+      {
+        op.residual(run.solution, now.time);
+        publish(op.mass_rates());
+        return result;
+      }
     if (is_unique() && try_newton(0.))
       return result;
 

@@ -36,7 +36,7 @@ namespace DDG::internal
     std::vector<bool>
     open_parts(Operator &op)
     {
-      if (op.size() == 1)
+      if (op.size() == 1 && op.steady.empty())
         return op[0].space.openings().parts;
 
       std::vector<bool> is_open(op.graph().n_parts, true);
@@ -45,6 +45,9 @@ namespace DDG::internal
           unsigned int n_still = 0;
           for (const unsigned int c : group)
             {
+              if (op[c].character.is_steady)
+                continue;
+
               const bool              moves = op[c].character.has_transport;
               const std::vector<bool> own   = op[c].space.openings(false).parts;
               n_still += moves ? 0 : 1;
@@ -99,7 +102,7 @@ namespace DDG::internal
             quiet = z;
           const double factor = std::min(lengthening, longest / tau);
           tau *= factor;
-          residual.scale(factor);
+          change_evolving([&]() { residual.scale(factor); });
         }
       return system.linearize(z, time, tau);
     }
@@ -238,7 +241,8 @@ namespace DDG::internal
     // Flows that cancel within one entry leave round-off, and so does u.
     // Reactions that are in balance leave what the unknowns' errors give.
     for (unsigned int c = 0; c < op.size(); ++c)
-      if (!(std::abs(rates[c].total() - net_supply) <=
+      if (!op[c].character.is_steady &&
+          !(std::abs(rates[c].total() - net_supply) <=
             balance * rates[c].gross() + steady_rounding * gross_supply[c] +
               sensitivity[c] * (last_update * width(data[c]) +
                                 steady_rounding * magnitude(op[c].covered)) +
@@ -343,6 +347,37 @@ namespace DDG::internal
       }
   }
 
+  // Nothing bounds the rate at which a feedback grows, as buoyancy does in a
+  // layer that is heated from below. A shift shows the rates somewhat below it,
+  // so the shifts go down from that of the fastest process to the slowest.
+  double
+  SteadySolver::feedback_instability(const State &start, const double fastest)
+  {
+    constexpr double fall = 10., least_rate = 1e-2;
+
+    // Below this share, the round-off of the Jacobian would pass for growth.
+    constexpr double least_share = 1e-7;
+
+    // The slowest mode of diffusion is about so much slower than a cell's
+    // fastest.
+    constexpr double spread_of_cell = 100.;
+
+    Linearization &system = run.system();
+    const double   slowest =
+      fastest * std::max(least_share,
+                         1. / (spread_of_cell *
+                               std::pow(op[0].analysis->cells_across(), 2)));
+    for (double shift = fastest; shift >= slowest; shift /= fall)
+      {
+        if (shift < fastest && !system.factor(1. / (2. * shift)))
+          return NAN;
+        if (const double rate = KrylovSpace(system, start).rightmost_rate(true);
+            !(rate <= least_rate * shift))
+          return rate;
+      }
+    return 0.;
+  }
+
   double
   SteadySolver::instability(const double time, const State &state)
   {
@@ -368,7 +403,7 @@ namespace DDG::internal
       }
     const double growth =
       (run.planner.has_groups() ? reaction.slope : reaction.growth) * capacity;
-    if (growth == 0.)
+    if (growth == 0. && !op.character.has_feedback)
       return 0.;
 
     Linearization &system = run.system();
@@ -377,22 +412,27 @@ namespace DDG::internal
         system.fit(time, true);
         z = system.unknown_of(state, time);
       }
-    if (!system.linearize(z, time, 1. / (2. * growth)))
+    const double fastest = std::max(
+      growth, op.character.has_feedback ? capacity / unit_of_time() : 0.);
+    if (!system.linearize(z, time, 1. / (2. * fastest)))
       return NAN;
 
     // The fastest mode of a scalar equation has one sign, so a constant has a
     // part in it. That of a system may be any pattern.
-    State start = system.graph.constant(z, growth);
+    State start = system.graph.constant(z, fastest);
     for (unsigned int c = 0; c < op.size() && op.size() > 1; ++c)
       start.change_component(c, [&](State &own) {
         system.graph.shift(own, [&](const std::size_t cell) {
-          return growth *
+          return fastest *
                  std::ldexp(
                    double(scramble(system.graph.numbers[cell] + scramble(c)) >>
                           11U),
                    -51);
         });
       });
+    if (op.character.has_feedback)
+      return feedback_instability(start, fastest) / capacity;
+
     const double rate = KrylovSpace(system, start).rightmost_rate();
     return rate <= least_rate * growth ? 0. : rate / capacity;
   }

@@ -60,6 +60,11 @@ namespace DDG::internal
   private:
     class SteadyEquation;
 
+    /** instability(), with the Jacobian that there is. The search starts from a
+     * disturbance, and from the @p fastest rate. */
+    double
+    feedback_instability(const State &start, const double fastest);
+
     /** Returns whether it converges. */
     bool
     iterate(const double time, Budgets &rates);

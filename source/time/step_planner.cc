@@ -14,7 +14,7 @@ namespace DDG::internal
       {
         unknowns.emplace_back(op[c], reach, maximum_step);
         for (const unsigned int other : op.dependencies[c])
-          is_read[other] = true;
+          is_read[other] = !op[other].character.is_fixed;
       }
   }
 
@@ -124,7 +124,7 @@ namespace DDG::internal
   void
   StepPlanner::join_plans()
   {
-    if (unknowns.size() == 1)
+    if (!op.companions)
       return;
 
     StepPlan &all = joint_plan = unknowns[0].plan();
@@ -151,22 +151,49 @@ namespace DDG::internal
                   {std::max(joint_period.inside.lower, period.inside.lower),
                    std::min(joint_period.inside.upper, period.inside.upper)}};
       }
-    all.reaction_step = std::min(all.reaction_step, step_for_motion);
+    all.reaction_step =
+      std::min({all.reaction_step, step_for_motion, step_for_error});
     joint_period.inside.upper =
       std::max(joint_period.inside.upper, joint_period.inside.lower);
     for (UnknownPlanner &planner : unknowns)
       planner.others_step = all.explicit_step();
   }
 
+  // The data may jump at this time, and the step meets those after the jump.
+  void
+  StepPlanner::follow_derivatives(const State &u,
+                                  Ranges      &ranges,
+                                  const double time,
+                                  const double end)
+  {
+    double data_time = time;
+    for (UnknownPlanner &own : unknowns)
+      {
+        own.look_ahead(time, end);
+        data_time = std::max(data_time, own.period().clamp(time));
+      }
+    op.follow(u, data_time);
+    for (const unsigned int c : op.steady)
+      ranges[c] = hull(ranges[c], op[c].settled.range);
+    if (!op.derivatives || !op.derivatives->have_moved())
+      return;
+
+    for (unsigned int c = 0; c < op.size(); ++c)
+      if (op[c].coupling->needs_derivatives())
+        unknowns[c].outdate_rates();
+    ++op.companions->revision;
+  }
+
   bool
-  StepPlanner::update(const State  &u,
-                      const Ranges &ranges,
-                      const double  time,
-                      const double  end,
-                      const double  stride)
+  StepPlanner::update(const State &u,
+                      Ranges       ranges,
+                      const double time,
+                      const double end,
+                      const double stride)
   {
     if (op.companions)
       {
+        follow_derivatives(u, ranges, time, end);
         follow_motion(ranges, time, end);
         follow_companions(u, ranges, time);
       }
@@ -280,6 +307,7 @@ namespace DDG::internal
         state("first time of motion", first_time);
         state("last time of motion", last_time);
         state("step for motion", step_for_motion);
+        state("step for error", step_for_error);
       }
     if (state.direction == SavedState::saving)
       return;

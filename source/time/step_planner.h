@@ -21,11 +21,11 @@ namespace DDG::internal
     StepPlanner(Operator &op, const Reach &reach, const double maximum_step);
 
     bool
-    update(const State  &u,
-           const Ranges &ranges,
-           const double  time,
-           const double  end,
-           const double  stride = 0.);
+    update(const State &u,
+           Ranges       ranges,
+           const double time,
+           const double end,
+           const double stride = 0.);
 
     double
     spectral_radius(const Variant variant, const bool is_needed);
@@ -45,11 +45,15 @@ namespace DDG::internal
     void
     transfer(SavedState &state);
 
+    /** The longest explicit step that an ExplicitError allows. The next
+     * update() heeds it. */
+    double step_for_error = infinity;
+
     /** The strictest of all. Its range is the first unknown's. */
     const StepPlan &
     plan() const
     {
-      return unknowns.size() == 1 ? unknowns[0].plan() : joint_plan;
+      return !op.companions ? unknowns[0].plan() : joint_plan;
     }
 
     const StepPlan &
@@ -61,7 +65,7 @@ namespace DDG::internal
     const Period &
     period() const
     {
-      return unknowns.size() == 1 ? unknowns[0].period() : joint_period;
+      return !op.companions ? unknowns[0].period() : joint_period;
     }
 
     std::optional<std::string>
@@ -91,6 +95,14 @@ namespace DDG::internal
     }
 
   private:
+    /** Have the Operator follow() @p u, and widen the @p ranges to its steady
+     * unknowns. */
+    void
+    follow_derivatives(const State &u,
+                       Ranges      &ranges,
+                       const double time,
+                       const double end);
+
     /** See how the @p ranges have moved since the last step, and limit the next
      * one by that. */
     void

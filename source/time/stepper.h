@@ -44,6 +44,9 @@ namespace DDG::internal
      * nothing at all, and has no other result. */
     bool keeps_unlimited = false;
 
+    /** For explicit steps: whether to fill Attempt::error. */
+    bool estimates_error = false;
+
     /** For long steps. */
     const Outlook *outlook = nullptr;
   };
@@ -92,6 +95,9 @@ namespace DDG::internal
      * says of it. See DeferredLimiter. */
     State   unlimited        = {};
     Reports unlimited_report = {};
+
+    /** Of an explicit step: its result less one of lower order. */
+    State error = {};
   };
 
   /**

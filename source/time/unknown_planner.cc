@@ -251,7 +251,8 @@ namespace DDG::internal
     constexpr double shortening = 1e-6, harmless_share = 1e-7;
 
     const Interval start = current.range, all = hull(start, reached);
-    if (width(all) <= most_widening * width(start) && !have_others_moved)
+    if (op.character.is_steady ||
+        (width(all) <= most_widening * width(start) && !have_others_moved))
       return current.limit;
 
     const ReactionRates reaction = reaction_at(all, time);
@@ -389,7 +390,9 @@ namespace DDG::internal
         double slowest = infinity, fastest = 0., fastest_time = times[0];
         for (const double sample : times)
           {
-            const double rate = analysis.bound_rate(current.range, sample);
+            const double rate = op.character.is_steady ?
+                                  0. :
+                                  analysis.bound_rate(current.range, sample);
             slowest           = std::min(slowest, rate);
             if (rate > fastest)
               std::tie(fastest, fastest_time) = std::tie(rate, sample);
@@ -419,6 +422,9 @@ namespace DDG::internal
       time,
       ramp_rate_share * current.rate,
       has_ramp);
+    // Nothing of a steady unknown limits a step.
+    if (op.character.is_steady)
+      return {0., 0., 0., 0., rates.ramp};
     if (group_rates)
       std::tie(rates.slope, rates.growth) = std::pair(
         std::max(rates.slope, group_rates->first), group_rates->second);
@@ -438,6 +444,26 @@ namespace DDG::internal
     return most;
   }
 
+  void
+  UnknownPlanner::look_ahead(const double time, const double end)
+  {
+    const Change change = std::max(
+      analysis.change(),
+      std::exchange(is_forgotten, false) ? Change::everything : Change::none);
+    if (change == Change::everything)
+      uncalibrated_steps = uncalibrated_steps.value_or(0.);
+    if (change >= Change::rates)
+      outdate_rates();
+    if (change != Change::none)
+      {
+        is_outdated = true;
+        timeline    = analysis.timeline();
+        period_span = empty_interval;
+      }
+    pending = std::max(pending, change);
+    find_period(time, end);
+  }
+
   bool
   UnknownPlanner::update(const State    &u,
                          const Interval &range,
@@ -445,30 +471,15 @@ namespace DDG::internal
                          const double    end,
                          const double    long_step)
   {
-    stride              = long_step;
-    const Change change = std::max(
-      analysis.change(),
-      std::exchange(is_forgotten, false) ? Change::everything : Change::none);
-    if (change == Change::everything)
-      uncalibrated_steps = uncalibrated_steps.value_or(0.);
-    if (change >= Change::rates)
-      {
-        analysis.forget();
-        has_new_rates = true;
-      }
-    if (change != Change::none)
-      {
-        is_outdated = true;
-        timeline    = analysis.timeline();
-        period_span = empty_interval;
-      }
-    find_period(time, end);
+    stride = long_step;
+    look_ahead(time, end);
     if (!analysis.follow_velocity(u) && !uncalibrated_steps &&
         plan_holds(range, time))
       return false;
 
     is_outdated               = false;
-    current.change            = first_time ? change : Change::everything;
+    current.change            = first_time ? pending : Change::everything;
+    pending                   = Change::none;
     current.is_for_long_steps = stride > 0.;
     solution_range            = range;
     first_time                = std::min(first_time.value_or(time), time);

@@ -70,6 +70,11 @@ namespace DDG::internal
                    const Reach &reach,
                    const double maximum_step);
 
+    /** The first part of update(): see whether the equation has changed, and
+     * find the period(). */
+    void
+    look_ahead(const double time, const double end);
+
     /**
      * Make plan() hold for a step of @p u from @p time, which meets the values
      * in @p range. Nothing is evaluated past @p end. A long step gives its @p
@@ -111,6 +116,15 @@ namespace DDG::internal
     forget()
     {
       is_forgotten = true;
+    }
+
+    /** Have the next update() find the rates anew, since the Derivatives have
+     * moved. */
+    void
+    outdate_rates()
+    {
+      analysis.forget();
+      is_outdated = has_new_rates = true;
     }
 
     /** Have the next update() make a new plan, since the companions have left
@@ -201,6 +215,9 @@ namespace DDG::internal
     Timeline          timeline;
     DataProbes        probes;
     bool              is_forgotten = false, is_outdated = false;
+
+    /** Since the last plan. */
+    Change pending = Change::none;
 
     /** Whether a change of the equation has ever moved the bound limit. */
     bool has_new_rates = false;

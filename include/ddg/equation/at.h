@@ -2,6 +2,8 @@
 #define ddg_equation_at_h
 
 #include <ddg/equation/field.h>
+#include <ddg/equation/unknown_id.h>
+#include <ddg/exceptions.h>
 #include <deal.II/base/point.h>
 #include <deal.II/base/types.h>
 
@@ -9,12 +11,6 @@
 
 namespace DDG
 {
-  /** One of a System's unknowns. */
-  struct UnknownId
-  {
-    /** They are numbered from zero, as System::unknown() was called. */
-    unsigned int number;
-  };
 
   namespace internal
   {
@@ -26,8 +22,9 @@ namespace DDG
     /** One point of an array for each unknown. */
     struct UnknownValues
     {
-      const double *const *arrays = nullptr;
-      std::size_t          index  = 0;
+      const double *const *arrays     = nullptr;
+      std::size_t          index      = 0;
+      unsigned int         n_unknowns = 0;
     };
   } // namespace internal
 
@@ -70,10 +67,28 @@ namespace DDG
       return array == nullptr ? internal::not_given : array[unknowns.index];
     }
 
+    /** Its gradient or its flux. A law must have named that in depends_on(). */
+    dealii::Tensor<1, dim>
+    operator[](const DerivativeId derivative) const
+    {
+      // See SolutionInputs.
+      const unsigned int first = unknowns.n_unknowns + 6 * derivative.unknown +
+                                 (derivative.is_flux ? 3 : 0);
+      AssertThrow(unknowns.arrays != nullptr &&
+                    derivative.unknown < unknowns.n_unknowns &&
+                    unknowns.arrays[first] != nullptr,
+                  ExcInvalidInput("A law reads a gradient or a flux that it "
+                                  "has not named in depends_on()."));
+      dealii::Tensor<1, dim> vector;
+      for (unsigned int d = 0; d < dim; ++d)
+        vector[d] = unknowns.arrays[first + d][unknowns.index];
+      return vector;
+    }
+
     /** So that a Field can be read here. */
     operator Location<dim>() const
     {
-      return {x, cell, material};
+      return {x, cell, material, time};
     }
   };
 } // namespace DDG

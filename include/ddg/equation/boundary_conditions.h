@@ -54,6 +54,13 @@ namespace DDG
         return kind == BoundaryKind::dirichlet || kind == BoundaryKind::inflow;
       }
 
+      /** Whether neither F nor b crosses it. */
+      bool
+      stops_flow() const
+      {
+        return kind == BoundaryKind::wall || is_impermeable;
+      }
+
       bool
       is_total_flux() const
       {
@@ -74,6 +81,8 @@ namespace DDG
        * `value` is then zero, and the outlines are the law's. */
       std::function<double(double, const dealii::Point<dim> &, double)> law =
         {};
+
+      bool is_impermeable = false;
     };
 
     /** The conditions by their boundaries' ids. */
@@ -274,6 +283,11 @@ namespace DDG
      */
     void
     add_wall(const dealii::types::boundary_id id);
+
+    /** Let no flow cross the boundary @p id, which keeps its Dirichlet, Neumann
+     * or Robin condition, as a hot plate does. Add that condition first. */
+    void
+    set_impermeable(const dealii::types::boundary_id id);
 
     /** A Dirichlet value that takes an At. Like the next ones, it gets no cell
      * and no material. */

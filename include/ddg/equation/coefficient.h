@@ -73,6 +73,18 @@ namespace DDG::internal
     /** Whether it takes an At, and has not said what it depends on. */
     bool is_unstated = false;
 
+    /** The gradients and fluxes that it reads, and whether it knows nothing
+     * else of the solution. */
+    std::vector<DerivativeId> derivatives          = {};
+    bool                      has_only_derivatives = false;
+
+    /** Whether it reads u, or any other unknown's value. */
+    bool
+    has_values() const
+    {
+      return dependence.on_solution && !has_only_derivatives;
+    }
+
     /** The same law, which gets nothing but its @p inputs. */
     Coefficient
     stating(const LawInputs &inputs) const;
@@ -215,7 +227,10 @@ namespace DDG::internal
     static Location<dim>
     at(const PointArray<dim> &points, const std::size_t i)
     {
-      return {PointArgument::at(points, i), points.cell[i], points.material[i]};
+      return {PointArgument::at(points, i),
+              points.cell[i],
+              points.material[i],
+              points.time};
     }
   };
 
@@ -237,7 +252,7 @@ namespace DDG::internal
                        dealii::numbers::invalid_material_id :
                        points.material[i];
       own.cell     = points.cell == nullptr ? own.cell : points.cell[i];
-      own.unknowns = {points.unknowns, i};
+      own.unknowns = {points.unknowns, i, points.n_unknowns};
       return own;
     }
   };
@@ -289,7 +304,11 @@ namespace DDG::internal
                            has<PointArgument> || has<LocationArgument>,
                            has<TimeArgument>,
                            has<LocationArgument>},
-              [f](const PointArray<dim> &points, double *const *out) {
+              [f](PointArray<dim> points, double *const *out) {
+                // A Location must not bring a time that the law has not asked
+                // for.
+                if (!has<TimeArgument> && !has<AtArgument>)
+                  points.time = not_given;
                 fill<Value>(f, points, out);
               },
               {},
@@ -412,15 +431,23 @@ namespace DDG::internal
 
     if constexpr (is_stated_law<Plain>)
       return Signature<AtArgument>::bind<dim>(given.law).stating(given.inputs);
+    else if constexpr (std::is_same_v<Plain, DerivativeId>)
+      return make_coefficient<dim>(
+        depends_on([given](const At<dim> &at) { return at[given]; }, given));
     else if constexpr (std::is_same_v<Plain, Field<dim>>)
       {
         static_assert(std::is_lvalue_reference_v<Given>,
                       "A Field must outlive the equation.");
-        if (given.n_components() == 1)
-          return from_callable<dim>(
-            [&given](const Location<dim> &x) { return given.value(x); });
-        return from_callable<dim>(
-          [&given](const Location<dim> &x) { return given.vector_value(x); });
+        Coefficient<dim> own =
+          given.n_components() == 1 ?
+            from_callable<dim>([&given](const Location<dim> &x, Time) {
+              return given.value(x);
+            }) :
+            from_callable<dim>([&given](const Location<dim> &x, Time) {
+              return given.vector_value(x);
+            });
+        own.dependence.on_time = given.follows_time();
+        return own;
       }
     else if constexpr (std::is_base_of_v<dealii::Function<dim>, Plain>)
       return from_components<dim>(refer_or_keep(std::forward<Given>(given)));

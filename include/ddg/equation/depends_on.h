@@ -43,6 +43,7 @@ namespace DDG
       add(const Uses member)
       {
         dependence.on_solution |= member == Uses::u;
+        has_values |= member == Uses::u;
         dependence.on_position |=
           member == Uses::position || member == Uses::cell;
         dependence.on_time |= member == Uses::time;
@@ -56,8 +57,17 @@ namespace DDG
         unknowns.push_back(unknown.number);
       }
 
-      Dependence                dependence = {false, false, false, false};
-      std::vector<unsigned int> unknowns   = {};
+      void
+      add(const DerivativeId derivative)
+      {
+        dependence.on_solution = true;
+        derivatives.push_back(derivative);
+      }
+
+      Dependence                dependence  = {false, false, false, false};
+      std::vector<unsigned int> unknowns    = {};
+      std::vector<DerivativeId> derivatives = {};
+      bool                      has_values  = false;
     };
 
     template <typename F>
@@ -83,8 +93,8 @@ namespace DDG
   } // namespace internal
 
   /**
-   * A @p law that takes an At, with all that it depends on: any of Uses, and a
-   * System's unknowns.
+   * A @p law that takes an At, with all that it depends on: any of Uses, a
+   * System's unknowns, and their UnknownId::gradient() and UnknownId::flux().
    *
    * @code
    * equation.set_diffusion(DDG::depends_on(

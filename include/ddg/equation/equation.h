@@ -116,6 +116,13 @@ namespace DDG
     /** Whether a ContentType::content may depend on the time, as its Dependence
      * says. */
     bool content_follows_time = false;
+
+    /** Whether m is zero, so that u is steady at each instant. Only an unknown
+     * of a System can be. */
+    bool is_steady = false;
+
+    /** Whether A includes a dispersion, which follows b. */
+    bool has_dispersion = false;
   };
 
   /**

@@ -11,7 +11,9 @@
 #include <deal.II/fe/mapping.h>
 
 #include <functional>
+#include <limits>
 #include <memory>
+#include <optional>
 
 namespace DDG
 {
@@ -33,6 +35,9 @@ namespace DDG
     unsigned int cell = 0;
     /** The cell's material id. */
     dealii::types::material_id material = 0;
+
+    /** The time, for a coefficient that takes t too. Otherwise it is NaN. */
+    double time = std::numeric_limits<double>::quiet_NaN();
   };
 
   /**
@@ -64,6 +69,20 @@ namespace DDG
     {
       set_up(mapping, dof_handler, mask);
       update(vector);
+    }
+
+    /** The same for a field that is linear in time between its updates, and has
+     * these values at the given @p time. A lambda that reads it must take t, or
+     * an At. */
+    template <typename VectorType>
+    Field(const dealii::Mapping<dim>    &mapping,
+          const dealii::DoFHandler<dim> &dof_handler,
+          const VectorType              &vector,
+          const double                   time,
+          const dealii::ComponentMask   &mask = dealii::ComponentMask())
+      : Field(mapping, dof_handler, vector, mask)
+    {
+      start_at(time);
     }
 
     /**
@@ -98,6 +117,25 @@ namespace DDG
       read(vector.size(), [&](const Index i) -> double { return vector(i); });
     }
 
+    /** Take the values that it has at the end of the next interval, at the
+     * given @p time. It is linear in time since its last values, which makes a
+     * coupling of second order, and constant afterwards. A second update for
+     * that time, or for an earlier one, replaces the first. The Field must have
+     * been created with a time. */
+    template <typename VectorType>
+    void
+    update(const VectorType &vector, const double time)
+    {
+      read(
+        vector.size(),
+        [&](const Index i) -> double { return vector(i); },
+        time);
+    }
+
+    /** Whether it was created with a time. */
+    bool
+    follows_time() const;
+
     /** How many components were selected. */
     unsigned int
     n_components() const;
@@ -116,8 +154,8 @@ namespace DDG
     dealii::Tensor<1, dim>
     vector_value(const Location<dim> &location) const;
 
-    /** One component at a point @p x of any cell. Only a series from a `.pvd`
-     * file depends on the @p time, and that must be read through this. */
+    /** One component at a point @p x of any cell. A series from a `.pvd` file
+     * must be read through this. */
     double
     value_at(const dealii::Point<dim> &x,
              const double              time      = 0.,
@@ -138,7 +176,12 @@ namespace DDG
            const dealii::ComponentMask   &mask);
 
     void
-    read(const std::size_t size, const std::function<double(Index)> &entry);
+    read(const std::size_t                   size,
+         const std::function<double(Index)> &entry,
+         const std::optional<double>         time = {});
+
+    void
+    start_at(const double time);
 
     /** One of the two is null. */
     struct Polynomials;

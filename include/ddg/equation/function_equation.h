@@ -111,7 +111,8 @@ namespace DDG
       replace_flux(internal::make_coefficient<dim>(std::forward<Given>(f)));
     }
 
-    /** b: a vector, as VelocityType::compressible. */
+    /** b: a vector, as VelocityType::compressible. In a System it may follow
+     * other unknowns, as `head.flux()` does. */
     template <typename Given>
     void
     set_velocity(Given &&b)
@@ -139,6 +140,17 @@ namespace DDG
         internal::make_coefficient<dim>(std::forward<Given>(phi)));
     }
 
+    /** Add $a_T |b| I + (a_L - a_T) b b^T / |b|$ to the diffusion, for two
+     * scalars. b must not come from a stream function. */
+    template <typename Along, typename Across>
+    void
+    set_dispersivity(Along &&longitudinal, Across &&transverse)
+    {
+      replace_dispersivities(
+        {{internal::make_coefficient<dim>(std::forward<Along>(longitudinal)),
+          internal::make_coefficient<dim>(std::forward<Across>(transverse))}});
+    }
+
     /** s: a scalar. */
     template <typename Given>
     void
@@ -150,7 +162,8 @@ namespace DDG
     /**
      * The capacity c in $c\,u_t$: a positive scalar in u and x. If it depends
      * on u, the content is its integral from the @p origin, and the vector of a
-     * run holds that content: see Stage::project().
+     * run holds that content: see Stage::project(). In a System, a capacity of
+     * zero makes the unknown steady at each instant.
      */
     template <typename Given>
     void
@@ -353,6 +366,9 @@ namespace DDG
                       const Coefficient &d);
 
     void
+    replace_dispersivities(const std::array<Coefficient, 2> &lengths);
+
+    void
     replace_flux(Coefficient f);
 
     void
@@ -385,15 +401,17 @@ namespace DDG
 
     std::shared_ptr<const internal::LocalLaws<dim>> local_laws;
 
-    Coefficient  own_diffusion, own_flux, own_velocity, own_source, own_content;
-    ContentType  content_type    = ContentType::none;
-    double       own_origin      = 0.;
-    bool         is_axisymmetric = false, is_spherical = false;
-    Materials    own_materials;
-    Coefficient  own_linear_part;
-    Features     own_features;
-    VelocityType velocity_type = VelocityType::none;
-    std::uint64_t n_changes    = 0;
+    Coefficient own_diffusion, own_flux, own_velocity, own_source, own_content;
+    ContentType content_type    = ContentType::none;
+    double      own_origin      = 0.;
+    bool        is_axisymmetric = false, is_spherical = false;
+    Materials   own_materials;
+    Coefficient own_linear_part;
+    std::array<Coefficient, 2> dispersivities;
+    bool                       is_steady = false;
+    Features                   own_features;
+    VelocityType               velocity_type = VelocityType::none;
+    std::uint64_t              n_changes     = 0;
   };
 } // namespace DDG
 

@@ -30,6 +30,10 @@ namespace DDG
     /** For the source in a system of several unknowns: the array of each,
      * within its bounds. Otherwise it is null. */
     const double *const *unknowns = nullptr;
+
+    /** How many those are, for a law that reads a gradient or a flux. Their
+     * arrays then follow. */
+    unsigned int n_unknowns = 0;
   };
 
   /**

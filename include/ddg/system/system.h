@@ -49,7 +49,8 @@ namespace DDG
     using FunctionEquation<dim>::set_features;
 
     /** For System::start(): a number, a lambda or a `Function`. It is zero by
-     * default. */
+     * default. For a steady unknown it is only a first guess, and by default
+     * the middle of the boundary values. */
     template <typename Given>
     void
     set_initial_value(Given &&value)
@@ -67,8 +68,7 @@ namespace DDG
     friend class internal::SystemCore<dim>;
 
     std::shared_ptr<const dealii::Function<dim>> initial_function;
-    internal::Coefficient<dim>                   initial_law =
-      internal::make_coefficient<dim>(0.);
+    internal::Coefficient<dim>                   initial_law;
   };
 
   /** The rate of one of a System's reactions. */
@@ -212,7 +212,7 @@ namespace DDG
 
     /** Set @p rate to L(state, time) of $u' = L(u, t)$, for a time method of
      * your own. It has the inverse mass matrix in it, and beyond the bounds the
-     * laws go on linearly. */
+     * laws go on linearly. For a steady unknown it is what must be zero. */
     template <typename VectorType>
     void
     residual(VectorType &rate, const VectorType &state, const double time)

@@ -11,8 +11,8 @@
 #include "evaluated_side.h"
 #include "grid/cell_values.h"
 #include "loops.h"
-#include "operator_state.h"
-#include "weak_form.h"
+#include "operator/pointwise/operator_state.h"
+#include "operator/pointwise/weak_form.h"
 
 namespace DDG::internal
 {

@@ -5,8 +5,8 @@
 
 #include "grid/cell_values.h"
 #include "loops.h"
-#include "operator_state.h"
-#include "weak_form.h"
+#include "operator/pointwise/operator_state.h"
+#include "operator/pointwise/weak_form.h"
 
 namespace DDG
 {

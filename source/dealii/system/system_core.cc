@@ -2,9 +2,11 @@
 
 #include <ddg/limiters/automatic_bounds.h>
 
+#include "model/connection.h"
 #include "model/problem_grid.h"
 #include "model/system_bounds.h"
 #include "time/coupled_rates.h"
+#include "time/initial_state.h"
 
 namespace DDG::internal
 {
@@ -45,9 +47,8 @@ namespace DDG::internal
     std::vector<std::string> names;
     for (const Unknown &own : unknowns)
       names.push_back(own.name);
-    const auto              all = std::make_shared<Companions>(names);
-    std::vector<Coupling *> couplings;
-    std::vector<const Equation<dim> *> equations;
+    const auto                  all = std::make_shared<Companions>(names);
+    std::vector<Statement<dim>> statements;
     for (Unknown &own : unknowns)
       {
         std::vector<std::pair<double, Coefficient<dim>>> rates;
@@ -57,12 +58,10 @@ namespace DDG::internal
               rates.emplace_back(gain, reaction.law);
         System<dim>::set_reactions(own.equation, rates);
         own.coupling->join(all);
-        couplings.push_back(own.coupling.get());
-        equations.push_back(&own.equation);
 
         const Terms terms = own.equation.terms(),
                     first = unknowns[0].equation.terms();
-        own.coupling->check(terms);
+
         AssertThrow(
           terms.is_axisymmetric == first.is_axisymmetric &&
             terms.is_spherical == first.is_spherical,
@@ -82,8 +81,9 @@ namespace DDG::internal
                   ", which moves. Give it one, or make it periodic."));
               conditions.add_wall(id);
             }
+        statements.push_back({own.coupling.get(), &own.equation, conditions});
       }
-    Coupling::share_outlines(couplings, equations, materials);
+    connect_unknowns(statements, materials);
     companions = all;
     scalar     = std::make_unique<SystemComponent<dim>>(dof_handler,
                                                     unknowns[0].component);
@@ -145,6 +145,20 @@ namespace DDG::internal
   }
 
   template <int dim>
+  double
+  SystemCore<dim>::first_guess(const Unknown &own, const double time) const
+  {
+    const Interval values = BoundaryRange<dim>(mapping,
+                                               dof_handler.get_triangulation(),
+                                               own.equation)
+                              .at(time),
+                   bounds = own.checked.bounds.at(time);
+    return clamp(is_empty(values) ? 0. : 0.5 * (values.lower + values.upper),
+                 bounds.lower,
+                 bounds.upper);
+  }
+
+  template <int dim>
   void
   SystemCore<dim>::start(SolutionVector &state, const Interval &span)
   {
@@ -153,13 +167,20 @@ namespace DDG::internal
     std::vector<std::shared_ptr<const dealii::Function<dim>>> kept;
     std::vector<const dealii::Function<dim> *>                functions;
     for (const Unknown &own : unknowns)
-      functions.push_back(
-        kept
-          .emplace_back(
-            own.equation.initial_function ?
-              own.equation.initial_function :
-              own.equation.initial_law.as_function(span.lower, triangulation))
-          .get());
+      {
+        const UnknownEquation<dim> &equation = own.equation;
+        const Coefficient<dim>      law =
+          equation.initial_law.fill ?
+                 equation.initial_law :
+                 make_coefficient<dim>(
+              equation.terms().is_steady ? first_guess(own, span.lower) : 0.);
+        functions.push_back(
+          kept
+            .emplace_back(equation.initial_function ?
+                            equation.initial_function :
+                            law.as_function(span.lower, triangulation))
+            .get());
+      }
 
     if (!std::all_of(
           unknowns.begin(), unknowns.end(), std::mem_fn(&Unknown::has_bounds)))
@@ -190,7 +211,8 @@ namespace DDG::internal
             unknowns[c].checked = found[c];
       }
 
-    const SolutionVector projected = parts().project(functions, span.lower);
+    const SolutionVector projected =
+      initial_state_of(parts(), functions, span.lower);
     if (state.size() == 0)
       state.reinit(projected);
     for (unsigned int c = 0; c < unknowns.size(); ++c)

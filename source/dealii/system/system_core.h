@@ -76,6 +76,10 @@ namespace DDG::internal
     void
     close();
 
+    /** For a steady unknown without an initial value. */
+    double
+    first_guess(const Unknown &own, const double time) const;
+
     Problem<dim>
     problem_of(const unsigned int c, const Bounds &bounds);
   };

@@ -88,8 +88,7 @@ namespace DDG::internal
             const Simplex<dim> &cell = grid.simplices[face.place];
             const auto          id   = cell.boundary_id[face.face];
             if (const auto &condition = condition_on(problem, id);
-                condition.gives_outer_value() ||
-                condition.kind == BoundaryKind::wall ||
+                condition.gives_outer_value() || condition.stops_flow() ||
                 grid.is_on_axis(cell.face(face.face)))
               continue;
 

@@ -47,10 +47,11 @@ namespace DDG::internal
                 condition_on(problem, cell.boundary_id[f]);
               if (is_flow(own) &&
                   std::abs(own) > face.slant() * speed * grid.area(face) &&
-                  condition.kind == BoundaryKind::wall)
+                  condition.stops_flow())
                 return std::string("the velocity crosses ") +
-                       (condition.law ? "a boundary with a total flux" :
-                                        "the wall") +
+                       (condition.is_total_flux() ?
+                          "a boundary with a total flux" :
+                          "the wall") +
                        " at " + to_string(face.centre());
             }
           else if (const Face<dim> beyond = grid.face_beyond(cell, f);

@@ -1,6 +1,7 @@
 #include "drift.h"
 
 #include "base/text.h"
+#include "carried_supplies.h"
 #include "sign_search.h"
 #include "wells.h"
 
@@ -23,14 +24,19 @@ namespace DDG::internal
     , grid(grid)
     , span(span)
     , compression(std::move(compression))
+    , is_carried(!this->compression &&
+                 Statement<dim>::of_carrier(Coupling::of(problem.equation())))
   {
-    if (terms.has_source)
-      {
-        source_points.emplace(grid, terms.source.on_position);
-        source_survey.emplace(survey_cells(
-          DescribedEquation<dim>::outlines_of(problem.equation(), Term::source),
-          grid));
-      }
+    std::vector<Datum<dim>> data;
+    if (is_carried)
+      data = CarriedSupplies<dim>(problem).of_sources();
+    else if (terms.has_source)
+      data.emplace_back(problem.equation(), Term::source);
+    for (const Datum<dim> &own : data)
+      sources.push_back({"the source",
+                         own,
+                         ScatteredPoints<dim>(grid, own.dependence.on_position),
+                         survey_cells(own.outlines, grid)});
 
     flux_can_move = dependence_of(terms, Term::flux).on_position ||
                     (terms.has_flux && terms.is_axisymmetric);
@@ -54,7 +60,7 @@ namespace DDG::internal
     if (!simplex.at_boundary(face))
       return false;
     const auto &condition = condition_on(problem, simplex.boundary_id[face]);
-    return condition.kind == BoundaryKind::wall && !condition.is_total_flux();
+    return condition.stops_flow() && !condition.is_total_flux();
   }
 
   template <int dim>
@@ -153,26 +159,36 @@ namespace DDG::internal
   void
   Drift<dim>::list_sources()
   {
-    const auto &sources = LocalLaws<dim>::of(problem.equation()).sources;
+    const auto &laws = LocalLaws<dim>::of(problem.equation()).sources;
     std::map<double, std::vector<double>> fluid;
-    if (terms.velocity_type == VelocityType::incompressible && !sources.empty())
+    if (terms.velocity_type == VelocityType::incompressible && !laws.empty() &&
+        !has_driven_velocity(problem.equation()))
       {
         const Wells<dim> wells(problem.equation(), grid);
         const Interval   bounds = problem.bounds().at(span.lower);
         for (const double time :
              Enclosure<dim>({problem.equation(), Term::velocity})
                .times(span, n_times_of_wells))
-          (fluid[time] = wells.rates(time, bounds)).resize(sources.size(), 0.);
+          (fluid[time] = wells.rates(time, bounds)).resize(laws.size(), 0.);
       }
 
     // A point source's rate is the same everywhere, so any one face will do for
     // its survey.
     const std::vector<FaceSide> any_face(grid.simplices.empty() ? 0 : 1,
                                          {0, 0});
-    for (std::size_t s = 0; s < sources.size(); ++s)
+    if (is_carried)
+      for (const auto &[what, datum] : CarriedSupplies<dim>(problem).of_wells())
+        supplies.push_back(
+          {what,
+           datum,
+           ScatteredPoints<dim>(grid, false),
+           survey_faces(datum.outlines, faces_of(grid, any_face))});
+    for (std::size_t s = 0; s < laws.size(); ++s)
       {
-        const auto &source = sources[s];
-        const auto  sides =
+        const auto &source = laws[s];
+        if (is_carried && !source.surface)
+          continue;
+        const auto sides =
           source.surface ? sides_on(grid, source.surface) : any_face;
         Supply supply = {
           source.description(),
@@ -243,21 +259,27 @@ namespace DDG::internal
                         const double sign,
                         const bool   quick) const -> Cause
   {
-    if (!terms.has_source)
-      return std::nullopt;
+    for (const Supply &own : sources)
+      {
+        const Datum<dim>   &datum  = own.datum;
+        const Extremes<dim> source = Enclosure<dim>(datum).during(
+          span, own.points, c, quick ? 0 : n_scan_points);
+        if (Cause cause = of_supply(own.what.c_str(),
+                                    datum,
+                                    source,
+                                    own.survey,
+                                    &grid,
+                                    c,
+                                    sign,
+                                    quick))
+          return cause;
 
-    const Datum<dim>    datum(problem.equation(), Term::source);
-    const Extremes<dim> source = Enclosure<dim>(datum).during(
-      span, *source_points, c, quick ? 0 : n_scan_points);
-    if (Cause cause = of_supply(
-          "the source", datum, source, *source_survey, &grid, c, sign, quick))
-      return cause;
-
-    const bool is_seen = magnitude(grid.comm.hull(source.range)) > 0.;
-    if (!is_seen && !datum.outlines && !quick && terms.source.on_time &&
-        !terms.source.on_solution && width(span) > 0.)
-      return "the source was zero wherever it was sampled, so its sign is "
-             "unknown";
+        const bool is_seen = magnitude(grid.comm.hull(source.range)) > 0.;
+        if (!is_seen && !datum.outlines && !quick && datum.dependence.on_time &&
+            !datum.dependence.on_solution && width(span) > 0.)
+          return "the source was zero wherever it was sampled, so its sign is "
+                 "unknown";
+      }
     return std::nullopt;
   }
 
@@ -406,11 +428,9 @@ namespace DDG::internal
   bool
   Drift<dim>::has_reaction() const
   {
-    return dependence_of(terms, Term::source).on_solution ||
-           std::any_of(
-             supplies.begin(), supplies.end(), [](const Supply &supply) {
-               return supply.depends_on_value();
-             });
+    const auto depends = std::mem_fn(&Supply::depends_on_value);
+    return std::any_of(sources.begin(), sources.end(), depends) ||
+           std::any_of(supplies.begin(), supplies.end(), depends);
   }
 
   template class Drift<1>;

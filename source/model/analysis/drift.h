@@ -140,10 +140,13 @@ namespace DDG::internal
     const Interval      span;
     const Cause         compression;
 
-    std::optional<ScatteredPoints<dim>> source_points;
-    std::optional<Survey>               source_survey;
-    bool                                flux_can_move = false;
-    std::vector<Supply>                 supplies;
+    /** Whether the flow has the divergence that CarriedSupplies knows. */
+    const bool is_carried;
+
+    /** The source, with each of its outlines. */
+    std::vector<Supply> sources;
+    bool                flux_can_move = false;
+    std::vector<Supply> supplies;
 
     /** Set while the companions lie far out, where a law may overflow. Zero
      * times infinity is then no push. */

@@ -53,9 +53,10 @@ namespace DDG::internal
     {
       Interval range = {0., 0.};
       for (const auto &face : grid.boundary_faces)
-        if (const BoundaryKind kind =
-              condition_on(problem, grid.boundary_ids[face.boundary]).kind;
-            kind != BoundaryKind::wall && kind != BoundaryKind::dirichlet)
+        if (const auto &condition =
+              condition_on(problem, grid.boundary_ids[face.boundary]);
+            !condition.stops_flow() &&
+            condition.kind != BoundaryKind::dirichlet)
           for (const auto &point : rule_on_faces<dim>({}))
             range = hull(
               range,

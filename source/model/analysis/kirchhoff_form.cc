@@ -124,7 +124,7 @@ namespace DDG::internal
     auto factors = DescribedEquation<dim>::factors_of(equation);
     const Coupling *const coupling = Coupling::of(equation);
     if (equation.terms().diffusion_type == DiffusionType::scalar &&
-        (coupling == nullptr || coupling->in(Term::diffusion).empty()) &&
+        (coupling == nullptr || !coupling->reads(Term::diffusion)) &&
         !a.on_position && !a.on_time &&
         !(factors && factors->laws[0].potential))
       factors.reset(new DiffusionFactors<dim>{

@@ -65,8 +65,9 @@ namespace DDG::internal
         const Face<dim> face   = grid[side.place].face(side.face);
         const Region    region = region_of(face, time);
         std::vector<SimplexPoint<dim - 1>> points(rule.begin(), rule.end());
-        if (const IntervalProgram *formula =
-              rough_formula(law->outlines, 0, region, fineness_of_faces))
+        const IntervalProgram *const       formula =
+          rough_formula(law->outlines, 0, region, fineness_of_faces);
+        if (formula != nullptr)
           {
             points.clear();
             for (const auto &fine : ResolvingRule(*formula, region).points)
@@ -82,13 +83,15 @@ namespace DDG::internal
           grid, problem.scheme(), rule, side.place, side.face);
         for (const auto &point : points)
           {
-            Site site  = {law,
-                          entry,
-                          face.at(point),
-                          geometry.sides[0].position(point),
-                          geometry.size * point.weight *
-                            grid.density(face, point)};
-            site.side  = side;
+            Site site = {law,
+                         entry,
+                         face.at(point),
+                         geometry.sides[0].position(point),
+                         geometry.size * point.weight *
+                           grid.density(face, point)};
+            site.side = site.face = side;
+            if (formula == nullptr)
+              site.point = &point - points.data();
             site.share = geometry.at_boundary ? 1. : 0.5;
             add_site(side.place, site);
           }
@@ -140,17 +143,21 @@ namespace DDG::internal
                   grid, problem.scheme(), rule, place, f);
                 const auto beyond = grid.points_beyond(own, f);
                 for (unsigned int q = 0; q < rule.size(); ++q)
-                  add_site(place,
-                           {&contact.conductance,
-                            c,
-                            is_second ?
-                              own.face(f).at(rule[q]) :
-                              grid.face_beyond(own, f).at(rule[beyond[q]]),
-                            face.sides[0].points[q],
-                            face.weight(q),
-                            grid.places[other.index],
-                            grid.element.values_at(face.sides[1].points[q]),
-                            is_second});
+                  {
+                    Site site = {
+                      &contact.conductance,
+                      c,
+                      is_second ? own.face(f).at(rule[q]) :
+                                  grid.face_beyond(own, f).at(rule[beyond[q]]),
+                      face.sides[0].points[q],
+                      face.weight(q),
+                      grid.places[other.index],
+                      grid.element.values_at(face.sides[1].points[q]),
+                      is_second};
+                    site.face  = {place, f};
+                    site.point = q;
+                    add_site(place, site);
+                  }
                 is_found = true;
               }
         AssertThrow(grid.comm.any(is_found),
@@ -354,6 +361,23 @@ namespace DDG::internal
         for (unsigned int i = 0; i < sums.size(); ++i)
           sums[i] += added / grid[place].cell_volume * site.basis[i];
       }
+    return sums;
+  }
+
+  template <int dim>
+  Unknowns<dim>
+  LocalTerms<dim>::supplies(const unsigned int  place,
+                            const PolynomialAt &u_at,
+                            const OnFaceFlow   &on_face) const
+  {
+    moments(place, u_at);
+    Unknowns<dim> sums = {};
+    for (const Site &site : cells.at(place))
+      if (site.other != no_place || site.entry < grid.boundary_ids.size())
+        on_face(site.face, site.point, site.flow);
+      else
+        for (unsigned int i = 0; i < sums.size(); ++i)
+          sums[i] += site.flow / grid[place].cell_volume * site.basis[i];
     return sums;
   }
 

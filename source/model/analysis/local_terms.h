@@ -79,6 +79,13 @@ namespace DDG::internal
     Unknowns<dim>
     moments(const unsigned int place, const PolynomialAt &u_at) const;
 
+    /** The same for its point and surface sources alone. What the other terms
+     * bring through its faces goes to @p on_face. */
+    Unknowns<dim>
+    supplies(const unsigned int  place,
+             const PolynomialAt &u_at,
+             const OnFaceFlow   &on_face) const;
+
     /** Add the flows that were noted since set_time() to the entries of
      * MassRates::inflow and MassRates::transfers. */
     void
@@ -125,6 +132,11 @@ namespace DDG::internal
 
       Unknowns<dim>  basis = {};
       mutable double flow  = 0.;
+
+      /** On a face: which, and the number of the point in its rule, if it is
+       * one of those. */
+      FaceSide                    face  = {};
+      std::optional<unsigned int> point = {};
     };
 
     void

@@ -21,7 +21,8 @@ namespace DDG::internal
     companions                     = others;
     const Coupling *const coupling = Coupling::of(problem.equation());
     const SharedOutlines  outlines =
-      coupling != nullptr && sampler.dependence.on_solution ?
+      coupling != nullptr && sampler.n_entries > 0 &&
+          (sampler.dependence.on_solution || coupling->shares_sources) ?
          coupling->reaction_outlines :
        sampler.dependence.on_position ?
          DescribedEquation<dim>::outlines_of(problem.equation(), Term::source) :

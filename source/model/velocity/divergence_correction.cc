@@ -198,8 +198,8 @@ namespace DDG::internal
     const VelocityTable<dim> &velocity) const -> Outflows
   {
     std::vector<double> outflows(grid.simplices.size(), 0.);
-    for (const auto &[place, target] : targets)
-      outflows[place] = -target;
+    std::transform(
+      targets.begin(), targets.end(), outflows.begin(), std::negate<>());
     double largest = 0., largest_net = 0.;
     for (std::size_t c = 0; c < outflows.size(); ++c)
       {

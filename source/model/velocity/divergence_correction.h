@@ -37,8 +37,9 @@ namespace DDG::internal
     void
     apply(VelocityTable<dim> &velocity);
 
-    /** By place, the net outflows that are not to be zero. */
-    std::map<unsigned int, double> targets;
+    /** By place, what the net outflows are to be. If it is empty, they are
+     * zero. */
+    std::vector<double> targets;
 
     /** Of the faces, by place. On a body of revolution they are those of the
      * whole surface. */

@@ -48,6 +48,11 @@ namespace DDG::internal
       sampled_time = earlier_time = std::nullopt;
     if (terms.velocity_type == VelocityType::none)
       return {nullptr, 1.};
+    if (is_driven)
+      {
+        velocity.cells.resize(grid->n_places());
+        return {&velocity, 1.};
+      }
     if (sampled_time && (*sampled_time == time || !terms.velocity.on_time))
       return {&velocity, 1.};
 
@@ -80,13 +85,13 @@ namespace DDG::internal
     if (!correction)
       {
         list_points();
-        list_inner_faces();
+        shared_faces.emplace(*grid);
         correction.emplace(*grid, rule);
         wells.emplace(problem.equation(), *grid);
       }
     const VelocityType type = problem.equation().terms().velocity_type;
     sample_cells(time);
-    match_neighbors();
+    shared_faces->match(velocity);
     velocity.well_rates.clear();
     if (type == VelocityType::incompressible &&
         DescribedEquation<dim>::local_laws_of(problem.equation()))
@@ -108,6 +113,86 @@ namespace DDG::internal
     wells->replace_insides(velocity);
     grid->comm.check();
     sampled_time = time;
+  }
+
+  template <int dim>
+  void
+  VelocitySampler<dim>::drive(const double    time,
+                              const InputsOn &inputs_on,
+                              const bool      is_iterate)
+  {
+    if (!shared_faces)
+      {
+        list_points();
+        shared_faces.emplace(*grid);
+      }
+    ++n_changes;
+    velocity.is_solenoidal = false;
+    grid->comm.defer([&]() {
+      sample_cells(time, inputs_on, is_iterate);
+      shared_faces->match(velocity);
+    });
+    close_driven_boundaries(time, is_iterate ? infinity : 0.);
+    if (terms.velocity_type != VelocityType::incompressible || is_iterate)
+      return;
+
+    if (!correction)
+      correction.emplace(*grid, rule);
+    correct(time);
+  }
+
+  template <int dim>
+  void
+  VelocitySampler<dim>::drive(const double              time,
+                              const VelocityTable<dim> &flux,
+                              const double              factor,
+                              const double              noise)
+  {
+    ++n_changes;
+    velocity.assign(factor, flux);
+    close_driven_boundaries(time, std::abs(factor) * noise);
+  }
+
+  template <int dim>
+  void
+  VelocitySampler<dim>::close_driven_boundaries(const double time,
+                                                const double noise)
+  { // Of the largest speed so far: what the error of a gradient makes of a flow
+    // along a boundary. It carries in what is there, which keeps the bounds.
+    constexpr double most_inflow = 1e-3;
+
+    if (noise < infinity)
+      {
+        for (const CellVelocity<dim> &b : velocity.cells)
+          largest_speed = std::max(largest_speed, l1_size(b.inside[0]));
+        largest_speed = grid->comm.max(largest_speed);
+      }
+
+    bool is_stopped = false;
+    for (const auto &[place, f, boundary, size] : grid->boundary_faces)
+      {
+        const auto  id        = grid->boundary_ids[boundary];
+        const auto &condition = condition_on(problem, id);
+        for (unsigned int q = 0; q < rule.size(); ++q)
+          {
+            double &b = velocity.cells[place].normal[f][q];
+            if (condition.stops_flow() ||
+                (grid->is_axisymmetric &&
+                 grid->is_on_axis((*grid)[place].face(f))))
+              is_stopped |= std::exchange(b, 0.) != 0.;
+            AssertThrow(condition.gives_outer_value() ||
+                          !(-b > noise + most_inflow * largest_speed),
+                        ExcInvalidInput(
+                          "",
+                          describe_inflow(problem.boundary_conditions(),
+                                          id,
+                                          (*grid)[place].face(f).at(rule[q]),
+                                          time),
+                          concern_of(problem.equation())));
+          }
+      }
+    if (noise < infinity)
+      velocity.is_solenoidal &= !grid->comm.any(is_stopped);
   }
 
   template <int dim>
@@ -148,7 +233,7 @@ namespace DDG::internal
             }
       }
 
-    double change = 0., flow = 0.;
+    double change = 0., flow = 0., sizes = 0.;
     for (std::size_t c = 0; c < grid->simplices.size(); ++c)
       for (unsigned int f = 0; f <= dim; ++f)
         {
@@ -156,9 +241,13 @@ namespace DDG::internal
           change += std::pow(
             size * (velocity.cells[c].normal[f][0] - sampled[c][f]), 2);
           flow += std::pow(size * sampled[c][f], 2);
+          sizes += size * size;
         }
-    correction_share =
-      std::sqrt(quotient(grid->comm.sum(change), grid->comm.sum(flow)));
+    std::vector<double> none, sums = {change, flow, sizes};
+    grid->comm.reduce(none, sums);
+    const double largest =
+      std::max(largest_flow, std::sqrt(quotient(sums[1], sums[2])));
+    correction_share = quotient(std::sqrt(quotient(sums[0], sums[2])), largest);
     AssertThrow(
       correction_share <= most_correction,
       ExcInvalidInput("At t = ",
@@ -168,6 +257,7 @@ namespace DDG::internal
                       std::round(100. * correction_share),
                       "%.\nGive the flow an outlet, keep it from running into "
                       "walls, or do not call it incompressible."));
+    largest_flow = largest;
   }
 
   template <int dim>
@@ -200,26 +290,10 @@ namespace DDG::internal
   }
 
   template <int dim>
-  void
-  VelocitySampler<dim>::list_inner_faces()
-  {
-    for (unsigned int c = 0; c < grid->simplices.size(); ++c)
-      for (unsigned int f = 0; f <= dim; ++f)
-        if (const Simplex<dim> &cell = grid->simplices[c];
-            !cell.at_boundary(f) && cell.neighbor[f] >= c)
-          {
-            InnerFace &face = inner_faces.emplace_back(
-              InnerFace{{{c, cell.neighbor[f]}},
-                        {{std::uint8_t(f), cell.neighbor_face[f]}},
-                        {}});
-            const auto beyond = grid->points_beyond(cell, f);
-            std::copy(beyond.begin(), beyond.end(), face.points_beyond.begin());
-          }
-  }
-
-  template <int dim>
   [[gnu::flatten]] void
-  VelocitySampler<dim>::sample_cells(const double time)
+  VelocitySampler<dim>::sample_cells(const double    time,
+                                     const InputsOn &inputs_on,
+                                     const bool      is_lenient)
   {
     const std::size_t n_cells = grid->n_places(),
                       per_cell =
@@ -231,18 +305,21 @@ namespace DDG::internal
     auto                   n = normals.begin();
     for (std::size_t first = 0; first < n_cells; first += cells_per_block)
       {
-        const std::size_t    last = std::min(first + cells_per_block, n_cells);
-        const Positions<dim> block =
+        const std::size_t last = std::min(first + cells_per_block, n_cells);
+        Positions<dim>    block =
           points.positions().part(first * per_cell, (last - first) * per_cell);
+        if (inputs_on)
+          std::tie(block.unknowns, block.has_derivatives) =
+            std::pair(inputs_on(first, last), true);
         ComponentArrays<dim> components = {};
         for (unsigned int d = 0; d < sampler.n_entries; ++d)
           components[d] = &values[d * block.size];
         sampler.sample(block, nullptr, time, components);
         const std::size_t size = sampler.n_entries * block.size;
         for (std::size_t fault = first_not_finite(size, values.data());
-             fault < size;
+             fault < size && !is_lenient;
              fault = first_not_finite(size, values.data()))
-          if (wells->is_at(block.point(fault % block.size)))
+          if (wells && wells->is_at(block.point(fault % block.size)))
             values[fault] = 0.;
           else
             throw ExcInvalidInput("The velocity is not finite at ",
@@ -286,22 +363,6 @@ namespace DDG::internal
 
   template <int dim>
   void
-  VelocitySampler<dim>::match_neighbors()
-  {
-    for (const auto &[places, faces, beyond] : inner_faces)
-      {
-        auto &own   = velocity.cells[places[0]].normal[faces[0]],
-             &other = velocity.cells[places[1]].normal[faces[1]];
-        for (unsigned int q = 0; q < own.size(); ++q)
-          {
-            own[q]           = 0.5 * (own[q] - other[beyond[q]]);
-            other[beyond[q]] = -own[q];
-          }
-      }
-  }
-
-  template <int dim>
-  void
   VelocitySampler<dim>::close_boundaries(const double time)
   {
     if (grid->boundary_ids.empty())
@@ -335,8 +396,8 @@ namespace DDG::internal
                 "total flux, as it does at ",
                 to_string(cell.face(f).at(rule[q])),
                 ". Give the value that it carries, as an Inflow."));
-            if (condition.kind == BoundaryKind::wall ||
-                grid->is_on_axis(cell.face(f)) || std::abs(b) <= negligible ||
+            if (condition.stops_flow() || grid->is_on_axis(cell.face(f)) ||
+                std::abs(b) <= negligible ||
                 (!condition.gives_outer_value() && b < 0. &&
                  -b <= cell.face(f).slant() * fastest))
               b = 0.;

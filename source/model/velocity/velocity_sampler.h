@@ -8,6 +8,7 @@
 #include "divergence_correction.h"
 #include "model/change_watcher.h"
 #include "model/quadrature_positions.h"
+#include "shared_faces.h"
 #include "well_flow.h"
 
 namespace DDG::internal
@@ -44,6 +45,25 @@ namespace DDG::internal
     Scaled
     scaled_at(const double time);
 
+    /** Gives the SolutionInputs at the points of the simplices between two
+     * places. Each has those of its rule, and then those of its faces. */
+    using InputsOn =
+      std::function<const double *const *(std::size_t first, std::size_t last)>;
+
+    /** A velocity that follows the solution is what the last of these two calls
+     * has made it. That of an iterate of Newton's method is neither checked nor
+     * corrected, since a correction would couple all cells. */
+    void
+    drive(const double time, const InputsOn &inputs_on, const bool is_iterate);
+
+    /** For a multiple of an unknown's @p flux, whose round-off may be as large
+     * as the @p noise. */
+    void
+    drive(const double              time,
+          const VelocityTable<dim> &flux,
+          const double              factor,
+          const double              noise);
+
     /** g, or null if the velocity is no such product. */
     const std::function<double(double)> amplitude;
 
@@ -54,18 +74,14 @@ namespace DDG::internal
       return n_changes;
     }
 
-    /** Of the last velocity that was corrected, in the norm of its face flows.
-     */
+    /** The last correction, as a share of the largest flow so far. */
     double correction_share = 0.;
 
-  private:
-    struct InnerFace
-    {
-      std::array<unsigned int, 2>                  places;
-      std::array<std::uint8_t, 2>                  faces;
-      std::array<std::uint8_t, rule_size<dim - 1>> points_beyond;
-    };
+    /** The root of the mean square of b.n, at its largest so far. A flow that
+     * has come to rest is only noise, and is no measure of its own faults. */
+    double largest_flow = 0.;
 
+  private:
     bool
     is_sampled_anew() const
     {
@@ -85,34 +101,38 @@ namespace DDG::internal
     void
     list_points();
 
+    /** Unless it @p is_lenient, it throws where b is not finite. */
     void
-    list_inner_faces();
+    sample_cells(const double    time,
+                 const InputsOn &inputs_on  = {},
+                 const bool      is_lenient = false);
 
+    /** close_boundaries() for a velocity that follows the solution. A flow of
+     * up to the @p noise may enter anywhere. */
     void
-    sample_cells(const double time);
-
-    void
-    match_neighbors();
+    close_driven_boundaries(const double time, const double noise);
 
     void
     close_boundaries(const double time);
 
-    const Problem<dim>                     problem;
-    const Terms                            terms;
-    const Rule<dim - 1>                    rule;
+    const Problem<dim>  problem;
+    const Terms         terms;
+    const bool          is_driven = has_driven_velocity(problem.equation());
+    const Rule<dim - 1> rule;
     const std::shared_ptr<const Grid<dim>> grid;
     ChangeWatcher<dim>                     watcher;
 
     /** A stream function's nodes; or the simplex's points, then its faces'. */
     PointList<dim>                           points;
     std::vector<dealii::Tensor<1, dim>>      normals;
-    std::vector<InnerFace>                   inner_faces;
+    std::optional<SharedFaces<dim>>          shared_faces;
     std::optional<DivergenceCorrection<dim>> correction;
     std::optional<WellFlow<dim>>             wells;
 
     VelocityTable<dim>    velocity, earlier, multiple;
     std::optional<double> sampled_time, earlier_time;
-    std::uint64_t         n_changes = 0;
+    std::uint64_t         n_changes     = 0;
+    double                largest_speed = 0.;
   };
 
 } // namespace DDG::internal

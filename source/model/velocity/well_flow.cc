@@ -76,10 +76,11 @@ namespace DDG::internal
   }
 
   template <int dim>
-  std::map<unsigned int, double>
+  std::vector<double>
   WellFlow<dim>::outflows(const VelocityTable<dim> &velocity) const
   {
-    std::map<unsigned int, double> by_place;
+    std::vector<double> by_place(
+      velocity.well_rates.empty() ? 0 : grid.simplices.size());
     for_each_simplex(velocity,
                      [&](const unsigned int place, const double rate) {
                        if (place < grid.simplices.size())

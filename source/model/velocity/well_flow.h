@@ -36,7 +36,7 @@ namespace DDG::internal
                   VelocityTable<dim> &velocity) const;
 
     /** By place, the net outflows that those rates ask for. */
-    std::map<unsigned int, double>
+    std::vector<double>
     outflows(const VelocityTable<dim> &velocity) const;
 
     /** Once the faces have been corrected. */

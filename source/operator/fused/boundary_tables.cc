@@ -56,7 +56,7 @@ namespace DDG::internal::fused
     set(Entries::is_dirichlet, condition.gives_outer_value() ? 1. : 0.);
     set(Entries::is_natural,
         condition.kind != BoundaryKind::dirichlet ? 1. : 0.);
-    set(Entries::is_wall, condition.kind == BoundaryKind::wall ? 1. : 0.);
+    set(Entries::is_wall, condition.stops_flow() ? 1. : 0.);
     has_natural_fluxes |= condition.kind != BoundaryKind::wall &&
                           !condition.gives_outer_value() && !condition.law;
   }

@@ -49,7 +49,7 @@ namespace DDG::internal::fused
     model.companions.sample_in_cells = [this](const unsigned int unknown,
                                               double            *values) {
       const SystemState &system      = *this->model.companions.system;
-      of_companions.source           = system.unknowns.values(unknown);
+      of_companions.source           = system.unknowns[unknown].values();
       of_companions.admissible_lower = system.admissible[unknown].lower;
       of_companions.admissible_upper = system.admissible[unknown].upper;
       double *const own              = std::exchange(present->cell_u, values);

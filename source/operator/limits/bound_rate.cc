@@ -137,12 +137,11 @@ namespace DDG::internal
         {
           const Simplex<dim> &simplex   = grid[place];
           const auto *const   condition = condition_on(simplex, f);
-          if (condition && condition->kind == BoundaryKind::wall)
-            continue;
+          const bool          is_open = !condition || !condition->stops_flow();
 
           // For F = b u this is max(b.n, 0), so the limit stays sharp.
           std::array<double, rule_size<dim - 1>> outflows = {};
-          for (unsigned int q = 0; q < rule.size(); ++q)
+          for (unsigned int q = 0; q < rule.size() && is_open; ++q)
             {
               if (speeds != nullptr)
                 {

@@ -49,8 +49,8 @@ namespace DDG::internal
         });
 
       for (const auto &face : grid.boundary_faces)
-        if (condition_on(problem, grid.boundary_ids[face.boundary]).kind ==
-            BoundaryKind::wall)
+        if (condition_on(problem, grid.boundary_ids[face.boundary])
+              .stops_flow())
           frozen.cells[face.place].normal[face.face].fill(0.);
 
       grid.comm.check();

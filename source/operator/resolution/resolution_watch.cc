@@ -97,8 +97,9 @@ namespace DDG::internal
   ResolutionWatch<dim>::assess(const State    &last,
                                const Interval &range,
                                const double    time,
-                               const bool      is_steady)
+                               const bool      is_steady_state)
   {
+    const bool is_steady = is_steady_state || op.character.is_steady;
     // Beyond these a result is visibly wrong. A front that is well resolved has
     // a large error in the first norm, but in so few cells that the second is
     // small.

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "formula/formula_text.h"
+#include "formula/vector_text.h"
 #include "named_values.h"
 #include "run/exact_text.h"
 
@@ -72,6 +73,23 @@ namespace DDG::internal
       if (!name || (*name != word && !is_free_name(word)))
         return std::nullopt;
       return context.constants.at(*name);
+    }
+
+    void
+    define(const Entry       &entry,
+           const std::string &name,
+           const std::string &formula,
+           FormulaContext    &context)
+    {
+      const Expression expression(
+        entry.name + ", " + name, formula, {}, context);
+
+      // A plain number is folded into the formulas that use it.
+      const Dependence &used = expression.dependence();
+      if (used.on_solution || used.on_position || used.on_time)
+        context.definitions[name] = expression.program;
+      else
+        context.constants[name] = expression.evaluate(0., 0., 0.);
     }
 
     /** Not set if the formula has a variable. */
@@ -192,15 +210,24 @@ namespace DDG::internal
     for (const auto &[name, formula] : list_definitions(value))
       {
         check_name_is_free(value, name, context);
-        const Expression expression(
-          value.name + ", " + name, formula, {}, context);
+        const std::vector<std::string> components =
+          components_of_vector(formula, context);
+        if (components.size() < 2)
+          {
+            define(value, name, formula, context);
+            continue;
+          }
 
-        // A plain number is folded into the formulas that use it.
-        const Dependence &used = expression.dependence();
-        if (used.on_solution || used.on_position || used.on_time)
-          context.definitions[name] = expression.program;
-        else
-          context.constants[name] = expression.evaluate(0., 0., 0.);
+        std::vector<std::string> names;
+        for (const std::string &component : components)
+          {
+            check_name_is_free(
+              value,
+              names.emplace_back(name + '_' + char('x' + names.size())),
+              context);
+            define(value, names.back(), component, context);
+          }
+        context.compounds[name] = names;
       }
   }
 
@@ -215,10 +242,14 @@ namespace DDG::internal
     earlier.constants.clear();
     earlier.definitions.clear();
 
-    // A field's program ends with its own name.
+    // A field's program ends with its own name, and no user's name starts as
+    // that of a gradient or a flux does.
     for (const auto &[name, program] : now.definitions)
-      if (program.instructions.back().name == name)
+      if (program.instructions.back().name == name || name[0] == '_')
         earlier.definitions[name] = program;
+    for (const auto &[name, components] : now.compounds)
+      if (earlier.definitions.count(components[0]) == 0)
+        earlier.compounds.erase(name);
     for (const std::string &name :
          now.companions ? now.companions->names : std::vector<std::string>())
       earlier.definitions[name] = now.definitions.at(name);

@@ -1,8 +1,8 @@
 #include "parameters.h"
 
 #include "constants.h"
-#include "run/parameters/unknown_sections.h"
 #include "sections/sections.h"
+#include "unknown_sections.h"
 
 namespace DDG::internal
 {
@@ -61,8 +61,9 @@ namespace DDG::internal
       p.unknowns.push_back(lone);
     for (unsigned int c = 0; c < p.unknowns.size(); ++c)
       {
-        p.unknowns[c].context             = p.context;
-        p.unknowns[c].context.own_unknown = c;
+        p.unknowns[c].context                    = p.context;
+        p.unknowns[c].context.own_unknown        = c;
+        p.unknowns[c].context.allows_derivatives = false;
       }
     p.identity = entries.identity(content);
     entries.record_in(content);
@@ -73,8 +74,7 @@ namespace DDG::internal
   std::vector<std::string>
   Parameters::unknown_names() const
   {
-    return context.companions ? context.companions->names :
-                                std::vector<std::string>{"u"};
+    return companions->names;
   }
 
   std::string

@@ -51,16 +51,16 @@ namespace DDG::internal
     FormulaContext context = {};
 
     Entry diffusion = {}, flux = {}, velocity = {}, stream_function = {},
-          source   = {};
-    Entry capacity = {}, content = {}, point_sources = {}, surface_sources = {},
-          contact = {};
+          source       = {};
+    Entry dispersivity = {}, capacity = {}, content = {}, point_sources = {},
+          surface_sources = {}, contact = {};
 
     /** Not set for `auto`. */
     std::optional<bool> is_incompressible = {};
 
     Entry initial_value = {}, exact_solution = {};
     Entry dirichlet = {}, neumann = {}, robin = {}, inflow = {},
-          total_flux = {}, wall = {};
+          total_flux = {}, wall = {}, impermeable = {};
     Entry lower_bound = {}, upper_bound = {};
   };
 
@@ -126,6 +126,9 @@ namespace DDG::internal
 
     std::vector<std::string>
     unknown_names() const;
+
+    /** Those of all unknowns, even of a lone one that is not declared. */
+    std::shared_ptr<Companions> companions;
 
     /** There is at least one. */
     std::deque<UnknownEntries> unknowns;

@@ -1,8 +1,8 @@
-#include "run/parameters/unknown_sections.h"
+#include "unknown_sections.h"
 
 #include "base/text.h"
 #include "formula/companions.h"
-#include "run/parameters/named_values.h"
+#include "named_values.h"
 #include "run/parameters/sections/sections.h"
 
 #include <regex>
@@ -115,7 +115,11 @@ namespace DDG::internal
   name_unknowns(const ParameterFile &file, Parameters &p)
   {
     if (p.unknowns.empty())
-      return;
+      {
+        p.companions =
+          std::make_shared<Companions>(std::vector<std::string>{"u"});
+        return;
+      }
 
     EntryList      of_lone_unknown;
     UnknownEntries unused;
@@ -135,7 +139,8 @@ namespace DDG::internal
                    p.unknowns.end(),
                    names.begin(),
                    std::mem_fn(&UnknownEntries::name));
-    p.context.declare_unknowns(std::make_shared<Companions>(names));
+    p.companions = std::make_shared<Companions>(names);
+    p.context.declare_unknowns(p.companions);
   }
 
   void

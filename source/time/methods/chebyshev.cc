@@ -74,11 +74,14 @@ namespace DDG::internal
         return {2, 3, is_damped ? constant : undamped * constant};
       }
 
-      // The recurrence bounces off a ramp, which costs steps and accuracy.
+      // The recurrence bounces off a ramp, which costs steps and accuracy. It
+      // also
+      // needs the spectral radius, which a feedback hides.
       bool
       suits(const Outlook &outlook) const override
       {
-        return !outlook.op.has_ramp() || !outlook.is_automatic;
+        return !(outlook.op.has_ramp() || outlook.op.character.has_feedback) ||
+               !outlook.is_automatic;
       }
 
       double
@@ -105,7 +108,8 @@ namespace DDG::internal
         // Measured: what the symmetric flux and the recurrence add to a stage.
         constexpr double factor = 1.3, overhead = 0.4;
         return n_stages(outlook, length) *
-                 (factor * outlook.prices.evaluation + overhead) +
+                 (factor * outlook.prices.evaluation + overhead +
+                  outlook.prices.settling) +
                outlook.prices.long_step;
       }
 

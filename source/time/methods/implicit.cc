@@ -335,7 +335,9 @@ namespace DDG::internal
                          weight = length * tableau->rows.back()[stage];
             if (tableau->rows[stage].back() == 0.)
               {
-                rates[stage] = system.evaluate(step.start, step.time_at(share));
+                rates[stage] = system.evaluate(
+                  op.with_settled(step.start, step.time_at(share)),
+                  step.time_at(share));
                 free.added.add(weight, budgets[stage] = op.mass_rates());
                 continue;
               }
@@ -387,7 +389,8 @@ namespace DDG::internal
         constexpr double margin_of_mass = 10., rounding_of_reactions = 1e-14;
         free.losses = system.losses_in(length);
         for (unsigned int c = 0; c < op.size(); ++c)
-          if (!(std::abs(free.left_by_solver[c]) <=
+          if (!op[c].character.is_steady &&
+              !(std::abs(free.left_by_solver[c]) <=
                 free.magnification *
                   (system.mass_of_means(tolerance.allowed[c], c) *
                      tolerance.share * margin_of_mass *
@@ -437,6 +440,8 @@ namespace DDG::internal
           weights.size(), -1., tableau->embedded.data(), weights.data());
         State error = rates[0].zeros();
         add_rates(weights, length, error);
+        for (const unsigned int c : system.steady)
+          error.put(c, error.component(c).zeros());
         system.solve(error, tolerance);
         errors = error;
       }

@@ -48,5 +48,12 @@ namespace DDG::internal
     entries.add("Wall", "Boundaries that nothing crosses: `top, bottom`.")
       .as_text(unknown.wall)
       .written_as(EntrySyntax::boundary_list);
+    entries
+      .add("Impermeable",
+           "Boundaries that no flow crosses, although they have a Dirichlet, "
+           "Neumann or Robin condition, as a hot plate does: `bottom`.")
+      .as_text(unknown.impermeable)
+      .written_as(EntrySyntax::boundary_list)
+      .extends_the_problem();
   }
 } // namespace DDG::internal

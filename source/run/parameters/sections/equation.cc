@@ -69,7 +69,10 @@ namespace DDG::internal
            "tables, the fields and earlier names, such as `steel = x > 0.02; k "
            "= if(steel, "
            "50, 0.2)`.")
-      .as([&p](const EntryValue &value) { read_definitions(value, p.context); })
+      .as([&p](const EntryValue &value) {
+        p.context.declare_derivatives(p.unknown_names(), p.companions);
+        read_definitions(value, p.context);
+      })
       .extends_the_problem()
       .read_first();
 
@@ -93,8 +96,9 @@ namespace DDG::internal
     entries
       .add("Capacity",
            "c, in `u`, `x`, `y`, for c u_t, such as a heat capacity or a "
-           "porosity. It must be positive. Given by region, it must cover them "
-           "all. See docs/materials.md#capacity-and-content.")
+           "porosity. It must be positive, or else 0 everywhere, for an "
+           "unknown that is steady at each instant. Given by region, it must "
+           "cover them all. See docs/materials.md#capacity-and-content.")
       .as_text(unknown.capacity, "1")
       .written_as(EntrySyntax::by_region)
       .extends_the_problem();
@@ -135,7 +139,10 @@ namespace DDG::internal
       .as_text(unknown.flux)
       .written_as(EntrySyntax::by_region);
 
-    entries.add("Velocity", "b, in `x`, `y`, `t`, such as `-y; x`.")
+    entries
+      .add("Velocity",
+           "b, in `x`, `y`, `t`, such as `-y; x`. It may follow other "
+           "unknowns, as `flux(head)` or `-grad(phi)` does. See docs/flows.md.")
       .as_text(unknown.velocity);
 
     entries
@@ -154,6 +161,21 @@ namespace DDG::internal
                           ", not both."));
       });
 
+    entries
+      .add(
+        "Dispersivity",
+        "`longitudinal; transverse`, two lengths in `u`, `x`, `y`, `t`. They "
+        "add aT |b| I + (aL - aT) b b^T / |b| to the diffusion. A line needs "
+        "only the first. Given by region, they are zero in those left out.")
+      .as_text(unknown.dispersivity)
+      .written_as(EntrySyntax::by_region)
+      .extends_the_problem()
+      .afterwards([&unknown](const EntryValue &value) {
+        value.require(value.text.empty() || !unknown.velocity.text.empty(),
+                      " is for ",
+                      unknown.path_of("Equation", "Velocity"),
+                      ", which is not set.");
+      });
     entries
       .add("Incompressible",
            "Whether `Velocity` is corrected to have no divergence, so that "

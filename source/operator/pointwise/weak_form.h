@@ -1,5 +1,5 @@
-#ifndef ddg_dealii_operators_weak_form_h
-#define ddg_dealii_operators_weak_form_h
+#ifndef ddg_operator_pointwise_weak_form_h
+#define ddg_operator_pointwise_weak_form_h
 
 #include "face_flux.h"
 #include "grid/face_geometry.h"
@@ -115,6 +115,26 @@ namespace DDG::internal
               if (n_sides == 1)
                 result.inflow += weight * flux.inflow(q, factors);
             }
+        }
+      return result;
+    }
+
+    /** C - D at each point, out of side 0. */
+    std::array<double, rule_size<dim - 1>>
+    outflows(const Scheme          &scheme,
+             const FaceFlux<dim>   &flux,
+             const Polynomial<dim> &inner,
+             const Polynomial<dim> &outer) const
+    {
+      std::array<double, rule_size<dim - 1>> result = {};
+      for (unsigned int q = 0; q < basis.size(); ++q)
+        {
+          const Trace<double> own = inner.trace(basis[q][0]);
+          result[q]               = -flux.inflow(
+            q,
+            n_sides == 1 ?
+                            flux.boundary(scheme, q, own) :
+                            flux.interior(scheme, q, 0, {{own, outer.trace(basis[q][1])}}));
         }
       return result;
     }

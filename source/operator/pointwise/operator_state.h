@@ -1,5 +1,5 @@
-#ifndef ddg_dealii_operators_operator_state_h
-#define ddg_dealii_operators_operator_state_h
+#ifndef ddg_operator_pointwise_operator_state_h
+#define ddg_operator_pointwise_operator_state_h
 
 #include <ddg/types.h>
 
@@ -12,9 +12,9 @@
 
 namespace DDG::internal
 {
-  /** What the mesh-worker operator and the matrix-free one share: the terms of
-   * each cell and face for one solution and time, and the mass that they move.
-   * Cells are named by their place in the grid.
+  /** What the mesh-worker operator, the matrix-free one and SchemeFlux share:
+   * the terms of each cell and face for one solution and time, and the mass
+   * that they move. Cells are named by their place in the grid.
    *
    * prepare() has the Model sample its terms at all points. The workers then
    * only read, so they may run in any order and on several threads. What they
@@ -65,6 +65,12 @@ namespace DDG::internal
     prepare(const SolutionVector               &u,
             const typename Model<dim>::Instant &instant);
 
+    /** The same for the unknowns that `unknowns_at(place)` gives, ghosts too.
+     * There is then no solution(). */
+    void
+    prepare(const std::function<Unknowns<dim>(unsigned int)> &unknowns_at,
+            const typename Model<dim>::Instant               &instant);
+
     /** The vector given to prepare(). Throws if there is none. */
     const SolutionVector &
     solution() const;
@@ -72,7 +78,7 @@ namespace DDG::internal
     const CellState &
     operator[](const unsigned int place) const
     {
-      solution();
+      check_is_prepared();
       return cells[place];
     }
 
@@ -82,9 +88,22 @@ namespace DDG::internal
       return {*grid, problem.scheme(), rule, place, face};
     }
 
-    /** Also notes the cell's source. */
+    /** Also notes the cell's source. It includes the side terms, unless they
+     * are @p left_out. */
     CellCoefficients<dim>
-    cell_coefficients(const unsigned int place) const;
+    cell_coefficients(const unsigned int place,
+                      const bool         left_out = false) const;
+
+    /** See Model::side_supplies(). */
+    Unknowns<dim>
+    side_supplies(const unsigned int place, const OnFaceFlow &on_face) const
+    {
+      return model.side_supplies(
+        place,
+        [&](const unsigned int p) { return cells[p].u; },
+        [&](const unsigned int p) { return cells[p].potential; },
+        on_face);
+    }
 
     /** A face as its @p place sees it. Only one thread may use it at a time. */
     FaceState &
@@ -179,6 +198,9 @@ namespace DDG::internal
     }
 
     void
+    check_is_prepared() const;
+
+    void
     look_up_unknowns() const;
 
     void
@@ -233,7 +255,7 @@ namespace DDG::internal
 
     /** The Model's revision that the least diffusions are for. */
     std::uint64_t sampled        = 0;
-    bool          has_side_terms = false;
+    bool          has_side_terms = false, is_prepared = false;
   };
 } // namespace DDG::internal
 

@@ -89,15 +89,29 @@ namespace DDG::internal
                               const typename Model<dim>::Instant &instant)
   {
     check_size(problem.dof_handler(), solution);
-    u = nullptr;
-    velocity =
-      given_velocity ? given_velocity : velocity_sampler.at(instant.time);
-    model.look_at_range(instant);
     if (!grid->comm.is_alone())
       {
         ghosted.copy_locally_owned_data_from(solution);
         ghosted.update_ghost_values();
       }
+    const SolutionVector &whole = grid->comm.is_alone() ? solution : ghosted;
+    prepare(
+      [&](const unsigned int place) { return cells[place].dofs.read(whole); },
+      instant);
+    u = &solution;
+  }
+
+  template <int dim>
+  void
+  OperatorState<dim>::prepare(
+    const std::function<Unknowns<dim>(unsigned int)> &unknowns_at,
+    const typename Model<dim>::Instant               &instant)
+  {
+    u           = nullptr;
+    is_prepared = false;
+    velocity =
+      given_velocity ? given_velocity : velocity_sampler.at(instant.time);
+    model.look_at_range(instant);
 
     grid->comm.defer([&]() {
       model.set_instant(instant);
@@ -106,13 +120,12 @@ namespace DDG::internal
       for (unsigned int place = 0; place < cells.size();
            place              = grid->cell_end(place))
         {
-                       cells[place].u.unknowns =
-                         cells[place].dofs.read(grid->comm.is_alone() ? solution : ghosted);
+                       cells[place].u.unknowns = unknowns_at(place);
                        prepare_cell(place);
         }
       sample_cells();
       sample_faces();
-      u = &solution;
+      is_prepared = true;
     });
   }
 
@@ -278,17 +291,25 @@ namespace DDG::internal
   }
 
   template <int dim>
+  void
+  OperatorState<dim>::check_is_prepared() const
+  {
+    AssertThrow(is_prepared,
+                ExcInvalidInput("Call prepare() before the workers."));
+  }
+
+  template <int dim>
   const SolutionVector &
   OperatorState<dim>::solution() const
   {
-    AssertThrow(u != nullptr,
-                ExcInvalidInput("Call prepare() before the workers."));
+    check_is_prepared();
     return *u;
   }
 
   template <int dim>
   [[gnu::flatten]] CellCoefficients<dim>
-  OperatorState<dim>::cell_coefficients(const unsigned int place) const
+  OperatorState<dim>::cell_coefficients(const unsigned int place,
+                                        const bool         left_out) const
   {
     const CellState &state        = (*this)[place];
     const auto      &rule_of_cell = grid->element.rule;
@@ -323,7 +344,7 @@ namespace DDG::internal
           }
       }
 
-    if (model.has_side_terms(place))
+    if (!left_out && model.has_side_terms(place))
       {
         const auto more = model.side_source(
           place,
@@ -428,7 +449,7 @@ namespace DDG::internal
   const FaceFlux<dim> &
   OperatorState<dim>::flux_on(FaceState &kept) const
   {
-    solution();
+    check_is_prepared();
     const FaceGeometry<dim> &face   = kept.geometry;
     FaceFlux<dim>           &result = kept.flux;
     const auto              *given =
@@ -443,7 +464,8 @@ namespace DDG::internal
     kept.revision = model.revision;
     if (model.kirchhoff)
       find_potentials(face, result);
-    if (model.terms.has_flux || velocity != nullptr)
+    if ((model.terms.has_flux || velocity != nullptr) &&
+        !(given != nullptr && given->condition->is_impermeable))
       find_convection(face, result);
     if (given == nullptr)
       return result;

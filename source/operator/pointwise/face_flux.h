@@ -1,5 +1,5 @@
-#ifndef ddg_dealii_operators_face_flux_h
-#define ddg_dealii_operators_face_flux_h
+#ifndef ddg_operator_pointwise_face_flux_h
+#define ddg_operator_pointwise_face_flux_h
 
 #include <ddg/scheme/flux.h>
 
