@@ -105,6 +105,30 @@ namespace DDG::internal
           }
     }
 
+    /** The terms on a face read the diffusion and the flux of both its cells.
+     * Those can be lifted only where no Jacobian would notice the cells beyond.
+     * A flux is lifted by its unknown's source, so that must not read one. */
+    void
+    choose_lifted(const std::vector<Coupling *> &all, Coupling &own)
+    {
+      for (const Term term : all_terms)
+        for (const DerivativeId &derivative : own.derived_in(term))
+          {
+            const Coupling              &other = *all[derivative.unknown];
+            const Coupling::Derivatives &in_source =
+              other.derived_in(Term::source);
+            const bool is_circular =
+              derivative.is_flux &&
+              std::any_of(in_source.begin(),
+                          in_source.end(),
+                          std::mem_fn(&DerivativeId::is_flux));
+            if (term == Term::velocity ||
+                (term == Term::source ? !is_circular :
+                                        other.is_fixed && !own.is_fixed))
+              own.lifted[static_cast<std::size_t>(term)].insert(derivative);
+          }
+    }
+
     /** k, if a velocity that reads only one @p flux is k times that. A law in
      * C++ cannot be read, so it is tried on some vectors. */
     template <int dim>
@@ -214,7 +238,8 @@ namespace DDG::internal
     for (Coupling *own : couplings)
       {
         own->reaction_outlines = joined;
-        own->in_supplies       = inputs_of_supplies(*own);
+        choose_lifted(couplings, *own);
+        own->in_supplies = inputs_of_supplies(*own);
         if (const auto &carrier = own->carrier)
           {
             Coupling::Numbers &list = own->in_supplies;

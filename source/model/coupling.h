@@ -37,6 +37,15 @@ namespace DDG::internal
       return derivatives[static_cast<std::size_t>(term)];
     }
 
+    /** Whether a @p term takes a @p derivative with what the jumps on a cell's
+     * faces add to it. That is more accurate, but it depends on the neighbours.
+     */
+    bool
+    takes_lifted(const Term term, const DerivativeId &derivative) const
+    {
+      return lifted[static_cast<std::size_t>(term)].count(derivative) > 0;
+    }
+
     /** Both of those, by their numbers as SolutionInputs. */
     Numbers
     inputs_of(const Term term) const;
@@ -135,6 +144,9 @@ namespace DDG::internal
 
     /** The other unknowns on which those derivatives depend. */
     Numbers behind_derivatives = {};
+
+    /** See takes_lifted(). */
+    std::array<Derivatives, all_terms.size()> lifted = {};
 
     /** The inputs that decide whether a constant is a bound. */
     Numbers in_supplies = {};

@@ -17,10 +17,11 @@ namespace DDG::internal
   public:
     virtual ~DerivedValues() = default;
 
-    /** Write each component at @p n points. Returns false if it has not been
-     * found yet. */
+    /** Write each component at @p n points; see Coupling::takes_lifted().
+     * Returns false if it has not been found yet. */
     virtual bool
     sample(const DerivativeId   derivative,
+           const bool           is_lifted,
            const std::size_t    n,
            const double *const *x,
            const unsigned int  *cell,

@@ -128,9 +128,12 @@ namespace DDG::internal
         std::array<double *, dim> components = {};
         for (unsigned int d = 0; d < dim; ++d)
           components[d] = make_room(first + d);
-        if (!known ||
-            !known->sample(
-              derivative, n, points.x.data(), points.cell, components.data()))
+        if (!known || !known->sample(derivative,
+                                     coupling->takes_lifted(term, derivative),
+                                     n,
+                                     points.x.data(),
+                                     points.cell,
+                                     components.data()))
           for (unsigned int d = 0; d < dim; ++d)
             std::fill_n(components[d], n, companions.values[first + d]);
       }

@@ -94,9 +94,15 @@ namespace DDG::internal
       share_of_space_error * quotient(graph.norm(own), size_with(means)),
       least_rtol,
       largest_rough_rtol);
-    const auto distance = [&](const double mean) {
+    // A feedback may act on a ripple, however high the level beneath it is. But
+    // that level leaves it only so many digits.
+    constexpr double least_ripple = 1e-4;
+    const auto       distance     = [&](const double mean) {
       return std::min(
         {std::abs(mean),
+         op.character.has_feedback ?
+                     std::max(range, least_ripple * std::abs(mean)) :
+                     infinity,
          std::abs(mean - bounds.lower),
          std::abs(mean - bounds.upper),
          is_bounded ? infinity : std::abs(mean - initial_average)});

@@ -64,6 +64,13 @@ namespace DDG::internal
             const double    time,
             const Interval &values);
 
+    /** For allowance_for() alone: all values of u lie in this interval. */
+    void
+    set_values(const Interval &values)
+    {
+      all_values = values;
+    }
+
     /** Keep the state last looked at, as the start of the next step. */
     void
     keep();

@@ -41,6 +41,7 @@ namespace DDG::internal
           if (op[c].character.is_steady || magnitude(before[c]) == 0.)
             continue;
 
+          scales[c].set_values(hull(op[c].covered, attempt.report[c].range));
           const ErrorScale::Allowance allowed =
             scales[c].allowance_for(u.component(c), time);
           const std::vector<double> errors =

@@ -249,8 +249,14 @@ namespace DDG::internal
 
     if (first.n_linearizations == 0 && equations.n_residuals > most_residuals)
       group.system->tau = 0.;
+    // What the solver has left is taken off the entries that depend on the
+    // level.
+    const Budgets losses = group.system->losses_in(1.);
     for (const unsigned int c : group.members)
-      op[c].settled.rates = op.mass_rates()[c];
+      {
+        MassRates &rates = op[c].settled.rates = op.mass_rates()[c];
+        rates.add(quotient(-rates.total(), losses[c].total()), losses[c]);
+      }
     for (const unsigned int c : group.members)
       check_balance(group, z, equations.residual, time, c);
     return true;
@@ -280,7 +286,7 @@ namespace DDG::internal
 
     // Sums of round-off need no closer look.
     if (const double least = std::numeric_limits<double>::epsilon() *
-                             magnitude(op[c].settled.range);
+                             magnitude(op.comm.hull(z.component(c).extent()));
         std::all_of(net.begin(), net.end(), [&](const double own) {
           return std::abs(own) <= least;
         }))

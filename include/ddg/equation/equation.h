@@ -41,7 +41,8 @@ namespace DDG
      * A field that is meant to have no divergence, such as another solver's.
      * Its samples always have some, which would break the bounds. So a
      * potential flow is added on the faces that makes each cell's net outflow
-     * zero. A field that this would change by more than 60% is refused.
+     * zero. A field is refused if this would change it by more than 60% of its
+     * largest size so far.
      */
     incompressible,
     /**

@@ -52,7 +52,7 @@ namespace DDG::internal
             follows_time.push_back(depends_on_time(own->problem, *own->grid));
             for (const Term term : all_terms)
               for (const DerivativeId &id : coupling.derived_in(term))
-                fields[id].needs_table |= term == Term::velocity;
+                fields[id].needs_table |= coupling.takes_lifted(term, id);
           }
         for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
           over_sizes.push_back(std::pow(graph.volumes[cell], -1. / dim));
@@ -60,13 +60,15 @@ namespace DDG::internal
 
       bool
       sample(const DerivativeId   id,
+             const bool           is_lifted,
              const std::size_t    n,
              const double *const *x,
              const unsigned int  *cell,
              double *const       *out) const override
       {
         const std::vector<VectorPolynomial<dim>> &polynomials =
-          fields.at(id).values.polynomials;
+          is_lifted ? fields.at(id).values.lifted :
+                      fields.at(id).values.polynomials;
         if (polynomials.empty())
           return false;
         for (std::size_t i = 0; i < n; ++i)

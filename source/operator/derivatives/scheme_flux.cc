@@ -197,49 +197,32 @@ namespace DDG::internal
   [[gnu::flatten]] void
   SchemeFlux<dim>::lift(const unsigned int place, VectorField<dim> &field) const
   {
-    const unsigned int  end = grid.cell_end(place);
-    const std::size_t   n   = grid.element.basis.size();
-    const CellMap<dim> &map = points.maps[place];
-    const auto gradients_at = [&](const typename Element<dim>::Point &point) {
-      const dealii::Tensor<2, dim> inverse = map.inverse_jacobian(point.x);
-      std::array<dealii::Tensor<1, dim>, n_nodes<dim>> gradients;
-      for (unsigned int i = 0; i < n_nodes<dim>; ++i)
-        gradients[i] = as_point(point.gradients[i]) * inverse;
-      return gradients;
-    };
-
-    // By how much the identity fails, and the energy of the basis. That
-    // ignores constants, so its first function is left out.
+    // By how much the identity fails.
     Unknowns<dim> excess = supplies[graph.cell_at[place]], integrals = {};
-    SmallMatrix<n_nodes<dim> - 1> energy = {};
-    for (unsigned int p = place; p < end; ++p)
+    for (unsigned int p = place, end = grid.cell_end(place); p < end; ++p)
       {
-        CellVelocity<dim> &own  = field.table.cells[p];
-        const double       size = volume(grid[p].corners);
-        for (unsigned int q = 0; q < own.inside.size(); ++q)
+        for (unsigned int q = 0; q < rule_size<dim>; ++q)
           {
-            const auto  &point = points.inside(p, q);
-            const double weight =
-              size * point.weight * grid.density(map, point.x);
-            const auto gradients = gradients_at(point);
-            own.inside[q]        = field.polynomials[p](point.x);
+            const auto                  &point  = points.inside(p, q);
+            const double                 weight = points.weight(p, q);
+            const dealii::Tensor<1, dim> along =
+              weight * (points.maps[p].inverse_jacobian(point.x) *
+                        field.polynomials[p](point.x));
             for (unsigned int i = 0; i < n_nodes<dim>; ++i)
               {
-                excess[i] += weight * (own.inside[q] * gradients[i]);
+                excess[i] += along * as_point(point.gradients[i]);
                 integrals[i] += weight * point.values[i];
-                for (unsigned int j = 1; j <= i; ++j)
-                  energy[i - 1][j - 1] +=
-                    weight * (gradients[i] * gradients[j]);
               }
           }
         for (unsigned int f = 0; f < grid.element.n_outer_faces; ++f)
           for (unsigned int q = 0; q < points.n_on_face; ++q)
-            for (unsigned int i = 0; i < n_nodes<dim>; ++i)
-              excess[i] -= points.weight(p, f, q) * own.normal[f][q] *
-                           points.on_face(p, f, q).values[i];
+            {
+              const double flow =
+                points.weight(p, f, q) * field.table.cells[p].normal[f][q];
+              for (unsigned int i = 0; i < n_nodes<dim>; ++i)
+                excess[i] -= flow * points.on_face(p, f, q).values[i];
+            }
       }
-    if (!eliminate(energy, n - 1))
-      return;
 
     // An iterate of Newton's method has a net excess, which no gradient mends.
     const auto of_one = [&](const Unknowns<dim> &moments) {
@@ -247,21 +230,9 @@ namespace DDG::internal
         moments.begin(), moments.end(), grid.element.one.begin(), 0.);
     };
     const double level = of_one(excess) / of_one(integrals);
-    std::array<double, n_nodes<dim> - 1> potential = {};
-    for (std::size_t i = 1; i < n; ++i)
-      potential[i - 1] = level * integrals[i] - excess[i];
-    potential = solve_eliminated(energy, potential, n - 1);
-
-    for (unsigned int p = place; p < end; ++p)
-      for (unsigned int q = 0; q < rule_size<dim>; ++q)
-        {
-          const auto            &point = points.inside(p, q);
-          dealii::Tensor<1, dim> slope;
-          for (std::size_t i = 1; i < n; ++i)
-            slope += potential[i - 1] * as_point(point.gradients[i]);
-          field.table.cells[p].inside[q] +=
-            slope * map.inverse_jacobian(point.x);
-        }
+    for (unsigned int i = 0; i < n_nodes<dim>; ++i)
+      excess[i] = level * integrals[i] - excess[i];
+    points.lift(place, points.potential_with(place, excess), field);
   }
 
   template <int dim>
@@ -332,8 +303,10 @@ namespace DDG::internal
         correct(table);
         field.noise = grid.comm.max(field.noise);
       }
+    field.lifted.resize(grid.n_places());
     for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
       lift(graph.places[cell], field);
+    update_ghosts(grid.halo, field.lifted);
     update_ghosts(grid.halo, table.cells);
   }
 

@@ -43,8 +43,26 @@ namespace DDG::internal
           geometry.at_boundary ?
             dirichlet_weights(stencil.gamma, stencil.lengths, {1., 1., 1.}) :
             interior_weights(stencil.gamma, stencil.lengths, {1., 1., 1.});
-        Excess &excess  = excesses[points.index(place, face, q)];
-        excess.of_value = weights.jump;
+        Excess &excess    = excesses[points.index(place, face, q)];
+        excess.of_value   = weights.jump;
+        const auto &other = geometry.sides[1];
+        excess.basis_beyond =
+          &points
+             .on_face(other.place,
+                      other.face,
+                      grid.points_beyond(grid[place], face)[q])
+             .values;
+
+        const Trace<double> of_jump =
+          diffusive_flux(scheme, weights, none, {1., 0., 0.});
+        const auto    tests   = grid.element.traces(geometry.sides[0].points[q],
+                                               stencil.on_reference[0]);
+        Unknowns<dim> moments = {};
+        for (unsigned int i = 0; i < n_nodes<dim>; ++i)
+          moments[i] = -geometry.weight(q) *
+                       tested({0., of_jump.first, of_jump.second}, tests[i]);
+        excess.potential =
+          points.potential_with(graph.places[graph.cell_at[place]], moments);
         for (unsigned int s = 0; s < geometry.n_sides(); ++s)
           {
             const Coordinates<dim> &x = geometry.sides[s].points[q];
@@ -80,14 +98,13 @@ namespace DDG::internal
 
   template <int dim>
   [[gnu::flatten]] void
-  SchemeGradient<dim>::fill_table(const State       &u,
+  SchemeGradient<dim>::fill_faces(const State       &u,
                                   const unsigned int place,
-                                  VectorField<dim>  &field) const
+                                  VectorField<dim>  &field,
+                                  Unknowns<dim>     &potential) const
   {
     const VectorPolynomial<dim> &gradient = field.polynomials[place];
     CellVelocity<dim>           &own      = field.table.cells[place];
-    for (unsigned int q = 0; q < own.inside.size(); ++q)
-      own.inside[q] = gradient(points.inside(place, q).x);
 
     // Less one constant, so that a high level costs no digits.
     const double level     = u.on(graph.cell_at[place])[0];
@@ -120,6 +137,15 @@ namespace DDG::internal
                   0. :
                   normal + excess.of_value * (given->data[q].value - level);
             own.normal[f][q] = normal;
+            if (excess.basis_beyond == nullptr)
+              continue;
+
+            double jump = given ? given->data[q].value - level : 0.;
+            for (unsigned int i = 0; i < inner.size(); ++i)
+              jump += outer[i] * (*excess.basis_beyond)[i] -
+                      inner[i] * points.on_face(place, f, q).values[i];
+            for (unsigned int i = 0; i < inner.size(); ++i)
+              potential[i] += jump * excess.potential[i];
           }
       }
   }
@@ -147,13 +173,23 @@ namespace DDG::internal
       return;
 
     field.table.cells.resize(grid.n_places());
+    field.lifted.resize(grid.n_places());
     const std::uint64_t now = parts.revision();
     grid.comm.defer([&]() {
       boundary->set_time(
         time, std::exchange(revision, now) != now, nullptr, false);
-      for (unsigned int place = 0; place < grid.simplices.size(); ++place)
-        fill_table(u, place, field);
+      for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+        {
+          const unsigned int first     = graph.places[cell];
+          Unknowns<dim>      potential = {};
+          for (unsigned int place = first, end = grid.cell_end(first);
+               place < end;
+               ++place)
+            fill_faces(u, place, field, potential);
+          points.lift(first, potential, field);
+        }
     });
+    update_ghosts(grid.halo, field.lifted);
     update_ghosts(grid.halo, field.table.cells);
   }
 

@@ -9,11 +9,16 @@ namespace DDG::internal
 {
   /** The gradient of an unknown, as a drift needs it.
    *
-   * Within a cell it is that of the polynomial. On a face, the mean of the two
+   * On a face, the mean of the two
    * sides' normal derivatives would not feel a jump. So each side gets what the
    * diffusive flux D for A = 1 has beyond that mean. A velocity that is the
    * same law on both sides then has D on the face, and one whose coefficient
    * jumps there stays consistent.
+   *
+   * Within a cell it is the polynomial's gradient, *lifted* by the interface
+   * correction of that flux. A constant that drifts along it then changes by
+   * exactly the scheme's Laplacian. Without that, a charge would not relax on
+   * the finest modes, and a drift would lose an order.
    */
   template <int dim>
   class SchemeGradient
@@ -35,15 +40,23 @@ namespace DDG::internal
     {
       std::array<Unknowns<dim>, 2> of_sides = {};
       double                       of_value = 0.;
+
+      /** The basis of the cell beyond, and the potential that a unit jump lifts
+       * the gradient by. */
+      const Unknowns<dim> *basis_beyond = nullptr;
+      Unknowns<dim>        potential    = {};
     };
 
     void
     weigh_face(const unsigned int place, const unsigned int face);
 
+    /** The faces of one simplex. What their jumps lift its cell by is added to
+     * the @p potential. */
     void
-    fill_table(const State       &u,
+    fill_faces(const State       &u,
                const unsigned int place,
-               VectorField<dim>  &field) const;
+               VectorField<dim>  &field,
+               Unknowns<dim>     &potential) const;
 
     /** Whether the condition on a face says that the normal derivative is zero
      * at point @p q. */

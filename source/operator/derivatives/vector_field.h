@@ -1,6 +1,7 @@
 #ifndef ddg_operator_derivatives_vector_field_h
 #define ddg_operator_derivatives_vector_field_h
 
+#include "element/small_matrix.h"
 #include "grid/grid.h"
 #include "model/velocity/velocity_table.h"
 
@@ -50,8 +51,12 @@ namespace DDG::internal
      * reads it couples no cells but neighbours. */
     std::vector<VectorPolynomial<dim>> polynomials;
 
-    /** What a velocity takes: on a face it has the scheme's own flux. It is
-     * empty if no velocity reads the field. */
+    /** The same, plus the gradient that stands for the jumps on the cell's
+     * faces. Against a smooth function that gains an order. */
+    std::vector<VectorPolynomial<dim>> lifted;
+
+    /** What a velocity takes: the lifted values inside, and on a face the
+     * scheme's own flux. Both are empty if no term needs them. */
     VelocityTable<dim> table;
 
     /** About the round-off of those fluxes. */
@@ -83,7 +88,7 @@ namespace DDG::internal
       for (unsigned int place = 0; place < grid.n_places(); ++place)
         {
           maps.push_back(grid.map(grid[place]));
-          first_places.push_back(grid.places[grid[place].index]);
+
           for (unsigned int f = 0; f <= dim; ++f)
             {
               const Face<dim> face = grid[place].face(f);
@@ -95,6 +100,59 @@ namespace DDG::internal
                 }
             }
         }
+
+      energies.resize(grid.simplices.size());
+      for (unsigned int place = 0; place < energies.size();
+           place              = grid.cell_end(place))
+        find_energy(place);
+    }
+
+    /** The polynomial p on the cell at @p place for which the integral of grad
+     * p . grad v is given by the @p moments, for each function v of the basis.
+     */
+    Unknowns<dim>
+    potential_with(const unsigned int place, const Unknowns<dim> &moments) const
+    { // The energy ignores constants, so the first function is left out.
+      const std::size_t                    n    = grid.element.basis.size() - 1;
+      std::array<double, n_nodes<dim> - 1> rest = {};
+      std::copy_n(moments.begin() + 1, n, rest.begin());
+      rest                    = solve_eliminated(energies[place], rest, n);
+      Unknowns<dim> potential = {};
+      std::copy_n(rest.begin(), n, potential.begin() + 1);
+      return potential;
+    }
+
+    /** Fill in the `lifted` polynomial and the insides of the cell at @p place,
+     * given the @p potential whose gradient it gains. */
+    void
+    lift(const unsigned int   place,
+         const Unknowns<dim> &potential,
+         VectorField<dim>    &field) const
+    {
+      const auto lifted_at = [&](const Point &point) {
+        dealii::Tensor<1, dim> slope;
+        for (unsigned int i = 1; i < n_nodes<dim>; ++i)
+          slope += potential[i] * as_point(point.gradients[i]);
+        return field.polynomials[place](point.x) +
+               slope * maps[place].inverse_jacobian(point.x);
+      };
+
+      std::array<dealii::Tensor<1, dim>, n_nodes<dim>> at_nodes;
+      std::transform(nodes.begin(), nodes.end(), at_nodes.begin(), lifted_at);
+      for (unsigned int p = place, end = grid.cell_end(place); p < end; ++p)
+        {
+          field.lifted[p] = VectorPolynomial<dim>::through(at_nodes);
+          for (unsigned int q = 0; q < rule_size<dim>; ++q)
+            field.table.cells[p].inside[q] = lifted_at(inside(p, q));
+        }
+    }
+
+    /** Of inside() in an integral over the cell. */
+    double
+    weight(const unsigned int place, const unsigned int q) const
+    {
+      return volume(grid[place].corners) * inside(place, q).weight *
+             grid.density(maps[place], inside(place, q).x);
     }
 
     const Point &
@@ -142,11 +200,35 @@ namespace DDG::internal
     /** Those of the unit simplex, which every reference cell holds. */
     std::array<Point, n_nodes<dim>> nodes;
 
-    /** By place: the cell's map, and its first place. */
+    /** By place. */
     std::vector<CellMap<dim>> maps;
-    std::vector<unsigned int> first_places;
 
   private:
+    void
+    find_energy(const unsigned int place)
+    {
+      for (unsigned int p = place, end = grid.cell_end(place); p < end; ++p)
+        for (unsigned int q = 0; q < rule_size<dim>; ++q)
+          {
+            const Point                 &point = inside(p, q);
+            const dealii::Tensor<2, dim> inverse =
+              maps[p].inverse_jacobian(point.x);
+            const double size = weight(p, q);
+            for (unsigned int i = 1; i < n_nodes<dim>; ++i)
+              {
+                const dealii::Tensor<1, dim> along =
+                  size * (inverse * (as_point(point.gradients[i]) * inverse));
+                for (unsigned int j = 1; j <= i; ++j)
+                  energies[place][i - 1][j - 1] +=
+                    along * as_point(point.gradients[j]);
+              }
+          }
+      eliminate(energies[place], grid.element.basis.size() - 1);
+    }
+
+    /** By a cell's first place, after eliminate(). */
+    std::vector<SmallMatrix<n_nodes<dim> - 1>> energies;
+
     std::vector<Point>                  on_parts;
     std::vector<dealii::Tensor<1, dim>> normals;
     std::vector<double>                 weights;
