@@ -171,8 +171,47 @@ namespace DDG::internal
   }
 
   // With M the members' own matrices and their coupling to earlier members, the
-  // matrix is M - N. Each search direction is z = M^-1 r, and its image is r -
-  // N z, so an iteration costs one sweep and the few products of N.
+  // matrix is M - N. The image of z = M^-1 r is r - N z, which costs only the
+  // few products of N.
+  bool
+  SystemSolver::sweep(const std::vector<unsigned int> &order,
+                      const std::size_t                first,
+                      const std::vector<double>       &tolerances,
+                      Rows                            &z,
+                      Rows                            &image)
+  {
+    // Of the tolerance: what each member's solver may leave.
+    constexpr double share_of_members = 0.1;
+
+    const auto among = [&](const std::size_t begin, const std::size_t end) {
+      return [&order, begin, end](const unsigned int other) {
+        return std::count(order.begin() + begin, order.begin() + end, other) >
+               0;
+      };
+    };
+    for (std::size_t k = 0; k < first; ++k)
+      std::fill(z[order[k]].begin(), z[order[k]].end(), 0.);
+    image = z;
+    for (std::size_t k = first; k < order.size(); ++k)
+      {
+        const unsigned int c = order[k];
+        add_coupling(c, z, among(first, k), z[c]);
+        if (!solve_alone(c, z[c], share_of_members * tolerances[c]))
+          return false;
+      }
+    for (std::size_t k = 0; k < order.size(); ++k)
+      {
+        std::vector<double> &own = image[order[k]], later(own.size(), 0.);
+        add_coupling(
+          order[k], z, among(std::max(first, k + 1), order.size()), later);
+        add_multiple(own.size(), -1., later.data(), own.data());
+      }
+    return true;
+  }
+
+  // Each sweep gives a search direction. A steady row's residual says little
+  // about the error, so those rows are solved at once, and last in each sweep.
+  // That keeps them solved.
   bool
   SystemSolver::solve_by_sweeps(const Group               &group,
                                 Rows                      &x,
@@ -182,14 +221,14 @@ namespace DDG::internal
     // Round-off keeps the residual from falling further.
     constexpr double least_fall = 1e-12;
 
-    // Of the tolerance: what each member's solver may leave.
-    constexpr double share_of_members = 0.1;
-
-    const CellGraph                 &graph     = op.graph();
-    const std::vector<unsigned int> &members   = group.members;
-    const auto                       is_member = [&](const unsigned int c) {
-      return std::binary_search(members.begin(), members.end(), c);
-    };
+    const CellGraph          &graph   = op.graph();
+    std::vector<unsigned int> members = group.members;
+    const std::size_t         n_evolving =
+      std::stable_partition(
+        members.begin(),
+        members.end(),
+        [&](const unsigned int c) { return diagonal(c).own_tau == nullptr; }) -
+      members.begin();
 
     Rows                residual(x.size());
     std::vector<double> scales(x.size());
@@ -220,40 +259,23 @@ namespace DDG::internal
         add_multiple(sum[c].size(), factor, more[c].data(), sum[c].data());
     };
 
+    if (n_evolving > 0 && n_evolving < members.size())
+      {
+        Rows image;
+        x = residual;
+        if (!sweep(members, n_evolving, tolerances, x, image))
+          return false;
+        add(residual, -1., image);
+      }
+
     std::vector<std::pair<Rows, Rows>> directions;
     double                             enough = 1.;
-    for (unsigned int sweep = 0; sweep < most_sweeps; ++sweep)
+    while (directions.size() < most_sweeps)
       {
-        Rows z = residual, image(x.size());
-        for (const unsigned int c : members)
-          {
-            add_coupling(
-              c,
-              z,
-              [&](const unsigned int other) {
-                return other < c && is_member(other);
-              },
-              z[c]);
-            if (!solve_alone(c, z[c], share_of_members * tolerances[c]))
-              return false;
-          }
-        for (const unsigned int c : members)
-          {
-            image[c].assign(z[c].size(), 0.);
-            add_coupling(
-              c,
-              z,
-              [&](const unsigned int other) {
-                return other > c && is_member(other);
-              },
-              image[c]);
-            std::transform(residual[c].begin(),
-                           residual[c].end(),
-                           image[c].begin(),
-                           image[c].begin(),
-                           std::minus<>());
-          }
-        if (sweep == 0)
+        Rows z = residual, image;
+        if (!sweep(members, 0, tolerances, z, image))
+          return false;
+        if (directions.empty())
           enough = std::max(
             enough,
             least_fall *

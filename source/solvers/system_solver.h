@@ -74,6 +74,15 @@ namespace DDG::internal
     solve_whole(Group &group, Rows &x);
 
     /** Returns false if it has not converged after @p most_sweeps. */
+    /** Turn the load @p z into what solving the unknowns in that @p order
+     * gives, from the @p first on, and find its @p image under the matrix. */
+    bool
+    sweep(const std::vector<unsigned int> &order,
+          const std::size_t                first,
+          const std::vector<double>       &tolerances,
+          Rows                            &z,
+          Rows                            &image);
+
     bool
     solve_by_sweeps(const Group               &group,
                     Rows                      &x,

@@ -234,8 +234,8 @@ namespace DDG::internal
     // passes that on.
     std::vector<std::vector<unsigned int>> lists(size);
     for (const auto &[row, column] : places)
-      if (row < column)
-        lists[row].push_back(column);
+      if (row != column)
+        lists[std::min(row, column)].push_back(std::max(row, column));
     for (std::vector<unsigned int> &own : lists)
       {
         std::sort(own.begin(), own.end());

@@ -11,9 +11,9 @@ namespace DDG::internal
   invert_block(const unsigned int n, double *block);
 
   /**
-   * The LU factors of a sparse matrix of small dense blocks, whose pattern is
-   * symmetric. Rows are exchanged only within a block, which suits a matrix
-   * whose symmetric part is positive.
+   * The LU factors of a sparse matrix of small dense blocks. Its pattern is
+   * filled up to a symmetric one. Rows are exchanged only within a block, which
+   * suits a matrix whose symmetric part is positive.
    *
    * A general solver spends far more on finding such blocks than on their
    * arithmetic, above all with a reference BLAS. See docs/performance.md.
