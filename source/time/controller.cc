@@ -207,6 +207,7 @@ namespace DDG::internal
   void
   Controller::accept(const Step &step, Attempt attempt)
   {
+    const bool is_unlimited = attempt.is_unlimited();
     steady.show(attempt.result, step.time_at(1.), attempt.report);
     for (unsigned int c = 0; c < op.size(); ++c)
       {
@@ -221,9 +222,9 @@ namespace DDG::internal
     last_step    = step;
     last_stepper = &choice.stepper();
     solution     = attempt.result;
-    unlimited    = attempt.unlimited;
+    unlimited    = is_unlimited ? solution : attempt.unlimited;
     last_added   = attempt.added;
-    limiter.note_step(attempt.is_unlimited());
+    limiter.note_step(is_unlimited);
 
     ledger.add_step(attempt, choice.method(), step.end);
     if (outlook)

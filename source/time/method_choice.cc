@@ -206,17 +206,33 @@ namespace DDG::internal
             !best || offer.rate < least :
             offer.rate < least && work >= offer.candidate->ready && pays(offer))
         std::tie(best, least) = std::pair(&offer, offer.rate);
+    // Unknowns that act on each other keep steps at their limit of stability,
+    // where noise hides how long stable ones could be. So those get a trial,
+    // once that would cost a small share of the work.
+    bool is_trial = false;
+    if (now != offers.end() && best == &*now && !stepper().is_always_stable() &&
+        (outlook.planner.has_groups() || outlook.op.character.has_feedback))
+      for (const Offer &offer : offers)
+        if (const double price =
+              offer.entry + least_steps * offer.rate * offer.step;
+            offer.candidate->stepper->is_always_stable() &&
+            work >= offer.candidate->ready + patience * price &&
+            horizon * (now->rate - offer.easiest_rate) >= patience * price)
+          std::tie(best, is_trial) = std::pair(&offer, true);
     if (best == nullptr || best->candidate == present)
       {
         n_doubts = 0;
         return std::nullopt;
       }
-    if (now != offers.end() && best->step < now->step &&
-        ++n_doubts < most_doubts)
+    const bool is_shorter =
+      now != offers.end() && best->step < now->step && !is_trial;
+    if (is_shorter && ++n_doubts < most_doubts)
       return std::nullopt;
     n_doubts = 0;
 
-    if (now != offers.end() && best->step < now->step)
+    if (is_trial)
+      best->candidate->ready = work;
+    if (is_shorter)
       {
         present->wait  = n_steps_of_present > least_steps ?
                            0. :
@@ -226,7 +242,7 @@ namespace DDG::internal
     stepper().forget();
     n_steps_of_present = 0;
     work_of_present = longest_of_present = 0.;
-    step                                 = best->wanted;
+    step = is_trial ? std::max(best->wanted, now->step) : best->wanted;
     const TimeMethod before = std::exchange(present, best->candidate)->method;
 
     const bool is_news = std::none_of(
@@ -237,6 +253,11 @@ namespace DDG::internal
     if (!is_news || !is_automatic() || !stepper().is_long() ||
         now == offers.end())
       return std::nullopt;
+    if (is_trial)
+      return Exception("the method becomes ",
+                       name_of(method()),
+                       ", to try whether its steps can be far longer.")
+        .message();
     return Exception("the method becomes ",
                      name_of(method()),
                      std::setprecision(2),

@@ -335,9 +335,11 @@ namespace DDG::internal
                          weight = length * tableau->rows.back()[stage];
             if (tableau->rows[stage].back() == 0.)
               {
-                rates[stage] = system.evaluate(
-                  op.with_settled(step.start, step.time_at(share)),
-                  step.time_at(share));
+                // Unlike that of an iterate, a settled flux balances exactly.
+                rates[stage] =
+                  op.steady.empty() ?
+                    system.evaluate(step.start, step.time_at(share)) :
+                    op.residual(step.start, step.time_at(share));
                 free.added.add(weight, budgets[stage] = op.mass_rates());
                 continue;
               }
