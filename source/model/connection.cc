@@ -186,8 +186,15 @@ namespace DDG::internal
       const Statement<dim>       &other = all[read.begin()->unknown];
       const std::optional<double> factor =
         factor_of(*carried.equation, *read.begin());
-      if (!factor || !other.equation->terms().is_steady)
+      if (!factor)
         return;
+      if (!other.equation->terms().is_steady)
+        {
+          const Coupling::Numbers &stored = own.in(Term::content);
+          if (std::count(stored.begin(), stored.end(), other.coupling->own) > 0)
+            own.fluid = {other.coupling->own, *factor, nullptr};
+          return;
+        }
       own.carrier        = {other.coupling->own,
                             *factor,
                             std::make_shared<const Statement<dim>>(other)};

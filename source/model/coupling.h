@@ -171,6 +171,10 @@ namespace DDG::internal
     };
     std::optional<Carrier> carrier = {};
 
+    /** The same for one that is not steady, if the content reads it. That is a
+     * fluid which fills the pores. */
+    std::optional<Carrier> fluid = {};
+
     /** Whether it has a carrier, or is one. Their sources must then take one
      * rule, as those of a reaction do. */
     bool shares_sources = false;

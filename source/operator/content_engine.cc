@@ -127,6 +127,22 @@ namespace DDG::internal
   }
 
   template <int dim>
+  void
+  ContentEngine<dim>::follow_points(
+    const std::vector<std::vector<double>> &at_points)
+  {
+    for (std::size_t j = 0; j < law.companions.size(); ++j)
+      {
+        const unsigned int other = law.companions[j];
+        const Interval    &box =
+          Coupling::of(problem.equation())->companions->bounds[other];
+        for (std::size_t i = 0; i < at_points[other].size(); ++i)
+          law.companion_values[j][i] =
+            clamp(at_points[other][i], box.lower, box.upper);
+      }
+  }
+
+  template <int dim>
   std::vector<double>
   ContentEngine<dim>::contents_at_points(const State &e) const
   {

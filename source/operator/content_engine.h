@@ -104,6 +104,9 @@ namespace DDG::internal
     void
     follow(const State &unknowns, const double time) override;
 
+    void
+    follow_points(const std::vector<std::vector<double>> &at_points) override;
+
     const Problem<dim>    problem;
     const CellGraph       graph;
     const RuleValues<dim> rule;

@@ -39,6 +39,7 @@ namespace DDG::internal
           if (ContentInverse *own = spaces[c]->content_inverse())
             {
               own->follow(u, time);
+              own->follow_points(at_points);
               const State e = state.component(c);
               at_points[c] =
                 levels == nullptr ?

@@ -191,6 +191,12 @@ namespace DDG::internal
     virtual void
     follow(const State &unknowns, const double time) = 0;
 
+    /** After that, take those with a content from their values @p at_points. A
+     * solute then sees the very water that a soil holds, which no polynomial
+     * gives. */
+    virtual void
+    follow_points(const std::vector<std::vector<double>> &at_points) = 0;
+
     /** At the points of each cell's rule. Unless @p is_free, it is clamped into
      * the bounds. */
     virtual std::vector<double>

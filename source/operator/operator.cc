@@ -72,6 +72,7 @@ namespace DDG::internal
     , character(character_of(components))
     , companions(components[0].coupling ? components[0].coupling->companions :
                                           nullptr)
+    , solutes(components)
     , derivatives(Derivatives::of(unknowns))
   {
     for (const Component &own : components)
@@ -141,6 +142,7 @@ namespace DDG::internal
     for (unsigned int c = 0; c < size() && companions; ++c)
       system.unknowns.push_back(is_settled[c] ? components[c].settled.solution :
                                                 u.component(c));
+    solutes.look_at(system.unknowns);
   }
 
   StageRequest
@@ -313,7 +315,11 @@ namespace DDG::internal
     run(request, reports, [&](StageRequest &own, const unsigned int c) {
       std::tie(own.bounds, own.slopes) =
         std::tie(stage.bounds[c], stage.slopes[c]);
+      if (solutes.exist())
+        std::tie(own.bounds.limit, own.slopes) = std::pair(false, std::nullopt);
     });
+    if (solutes.exist() && reports.succeeded())
+      reports = limit(result, stage.bounds, stage.slopes);
     return result;
   }
 
@@ -328,14 +334,24 @@ namespace DDG::internal
   }
 
   Reports
-  Operator::limit(State &u, const std::vector<Enforcement> &bounds)
+  Operator::limit(State                          &u,
+                  const std::vector<Enforcement> &bounds,
+                  const SlopeSettings            &slopes)
   {
-    u.unshare();
-    Reports reports;
-    for (unsigned int c = 0; c < size(); ++c)
-      reports[c] = components[c].character.is_steady ?
-                     components[c].settled.report :
-                     spaces[c]->limit(u.component(c), bounds[c], {});
+    const State before = solutes.exist() ? u : State();
+    Reports     reports;
+    for (const unsigned int c : steady)
+      reports[c] = components[c].settled.report;
+    for (const Numbers &round : solutes.rounds)
+      {
+        if (&round != solutes.rounds.data())
+          solutes.carry_along(before, u);
+        if (solutes.exist())
+          u_of(u, bounds[0].time);
+        u.unshare();
+        for (const unsigned int c : round)
+          reports[c] = spaces[c]->limit(u.component(c), bounds[c], slopes[c]);
+      }
     return reports;
   }
 

@@ -7,6 +7,7 @@
 #include "component.h"
 #include "content_values.h"
 #include "derivatives/derivatives.h"
+#include "solutes.h"
 
 namespace DDG::internal
 {
@@ -154,7 +155,9 @@ namespace DDG::internal
     bounds_at(const double time) const;
 
     Reports
-    limit(State &u, const std::vector<Enforcement> &bounds);
+    limit(State                          &u,
+          const std::vector<Enforcement> &bounds,
+          const SlopeSettings            &slopes = {});
 
     Reports
     measure(const State &u, const double time);
@@ -224,6 +227,8 @@ namespace DDG::internal
     Dependencies dependencies;
 
     Work work;
+
+    Solutes solutes;
 
     /** The unknowns that are steady, and those that are not fixed. */
     Numbers steady, unfixed;

@@ -97,15 +97,19 @@ namespace DDG::internal
     // A feedback may act on a ripple, however high the level beneath it is. But
     // that level leaves it only so many digits.
     constexpr double least_ripple = 1e-4;
-    const auto       distance     = [&](const double mean) {
-      return std::min(
-        {std::abs(mean),
-         op.character.has_feedback ?
+    // A solute has no more digits than the fluid that holds it.
+    const bool is_solute = op.coupling != nullptr && op.coupling->fluid;
+    const auto distance  = [&](const double mean) {
+      return is_solute ?
+                std::abs(mean) :
+                std::min(
+                 {std::abs(mean),
+                  op.character.has_feedback ?
                      std::max(range, least_ripple * std::abs(mean)) :
                      infinity,
-         std::abs(mean - bounds.lower),
-         std::abs(mean - bounds.upper),
-         is_bounded ? infinity : std::abs(mean - initial_average)});
+                  std::abs(mean - bounds.lower),
+                  std::abs(mean - bounds.upper),
+                  is_bounded ? infinity : std::abs(mean - initial_average)});
     };
 
     double remnant = 0.;

@@ -101,7 +101,11 @@ namespace DDG::internal
     for (unsigned int c = 0; c < op.size(); ++c)
       attempt.corrected[c] = close_budget(op, c, step, free);
     if (free.finish)
-      free.finish(free.result);
+      {
+        const State before = op.solutes.exist() ? free.result : State();
+        free.finish(free.result);
+        op.solutes.carry_along(before, free.result);
+      }
     attempt.result = std::move(free.result);
     attempt.added  = free.added;
     if (step.keeps_unlimited)

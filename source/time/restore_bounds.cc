@@ -110,6 +110,64 @@ namespace DDG::internal
       attempt.added.add(length, budgets);
       return true;
     }
+
+    /** Repair and limit some @p unknowns. Returns why that has failed, if it
+     * has. */
+    std::string
+    restore_some(Operator                &op,
+                 const Operator::Numbers &unknowns,
+                 const double             time,
+                 Attempt                 &attempt,
+                 const SlopeSettings     &slopes)
+    {
+      // Giving back one unknown's mass may take another past its bound.
+      constexpr unsigned int most_rounds = 4;
+
+      std::vector<Enforcement> bounds = op.bounds_at(time);
+      if (op.companions && op.character.has_content)
+        op.u_of(attempt.result, time);
+
+      ByUnknown<Repair> repairs;
+      bool              fits = true;
+      std::string       whose;
+      for (unsigned int round = 1, is_changed = 1; is_changed != 0; ++round)
+        {
+          is_changed = 0;
+          for (const unsigned int c : unknowns)
+            {
+              if (ContentInverse *content = op[c].space.content_inverse())
+                content->follow({}, time);
+              bool is_near = true;
+              attempt.result.change_component(c, [&](State &own) {
+                is_near = repair_unknown(op[c], bounds[c], own, repairs[c]);
+              });
+              if (!is_near)
+                {
+                  attempt.result = {};
+                  return "the solution lies far outside the bounds";
+                }
+
+              attempt.repair[c] = repairs[c];
+              if (!repairs[c].has_left_over)
+                continue;
+              if (fits && op.companions)
+                whose = " of " + op.companions->names[c];
+              if (!op.companions)
+                fits = take_off_open_entries(repairs[c].left_over,
+                                             op[c].space.openings().entries,
+                                             attempt.added[c]);
+              else if ((fits = fits && round < most_rounds &&
+                               give_back(op, c, time, attempt)))
+                is_changed = 1;
+            }
+        }
+
+      attempt.result.unshare();
+      for (const unsigned int c : unknowns)
+        attempt.report[c] =
+          op[c].space.limit(attempt.result.component(c), bounds[c], slopes[c]);
+      return fits ? "" : "the mass" + whose + " does not fit within the bounds";
+    }
   } // namespace
 
   void
@@ -118,63 +176,24 @@ namespace DDG::internal
                  Attempt             &attempt,
                  const SlopeSettings &slopes)
   {
-    // Giving back one unknown's mass may take another past its bound.
-    constexpr unsigned int most_rounds = 4;
-
-    std::vector<Enforcement> bounds = op.bounds_at(time);
-    if (op.companions && op.character.has_content)
-      op.u_of(attempt.result, time);
-
-    ByUnknown<Repair> repairs;
-    bool              fits = true;
-    std::string       whose;
-    for (unsigned int round = 1, is_changed = 1; is_changed != 0; ++round)
+    const State before = op.solutes.exist() ? attempt.result : State();
+    for (const unsigned int c : op.steady)
+      attempt.report[c] = op[c].settled.report;
+    for (const Operator::Numbers &round : op.solutes.rounds)
       {
-        is_changed = 0;
-        for (unsigned int c = 0; c < op.size(); ++c)
-          {
-            if (op[c].character.is_steady)
-              continue;
-            if (ContentInverse *content = op[c].space.content_inverse())
-              content->follow({}, time);
-            bool is_near = true;
-            attempt.result.change_component(c, [&](State &own) {
-              is_near = repair_unknown(op[c], bounds[c], own, repairs[c]);
-            });
-            if (!is_near)
-              {
-                attempt.failure = "the solution lies far outside the bounds";
-                attempt.result  = {};
-                return;
-              }
-
-            attempt.repair[c] = repairs[c];
-            if (!repairs[c].has_left_over)
-              continue;
-            if (fits && op.companions)
-              whose = " of " + op.companions->names[c];
-            if (!op.companions)
-              fits = take_off_open_entries(repairs[c].left_over,
-                                           op[c].space.openings().entries,
-                                           attempt.added[c]);
-            else if ((fits = fits && round < most_rounds &&
-                             give_back(op, c, time, attempt)))
-              is_changed = 1;
-          }
+        if (&round != op.solutes.rounds.data())
+          op.solutes.carry_along(before, attempt.result);
+        if (const std::string failure =
+              restore_some(op, round, time, attempt, slopes);
+            !failure.empty())
+          attempt.failure = failure;
+        if (!attempt.result)
+          return;
       }
-
-    attempt.result.unshare();
-    for (unsigned int c = 0; c < op.size(); ++c)
-      attempt.report[c] =
-        op[c].character.is_steady ?
-          op[c].settled.report :
-          op[c].space.limit(attempt.result.component(c), bounds[c], slopes[c]);
 
     if (!attempt.report.are_finite())
       attempt.failure = "the solution is not finite (NaN or infinity)";
-    else if (!fits)
-      attempt.failure = "the mass" + whose + " does not fit within the bounds";
-    else if (!attempt.report.succeeded())
+    else if (attempt.failure.empty() && !attempt.report.succeeded())
       attempt.failure = "a cell mean lies outside the bounds";
   }
 
