@@ -11,7 +11,8 @@ SOURCE, PUBLIC = ROOT / "source", ROOT / "include/ddg"
 HOMES = {
     "adapt": "adapt", "equation": "model", "limiters": "operator",
     "mesh": "grid", "operators": "dealii", "scheme": "element", "time": "time",
-    "equation/function_in_time.h": "base", "equation/point_array.h": "base",
+    "equation/function_in_time.h": "base", "equation/unknown_id.h": "base",
+    "equation/point_array.h": "base",
     "scheme/interval.h": "base", "scheme/number.h": "base",
     "time/resolution.h": "operator"}
 

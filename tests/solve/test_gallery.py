@@ -11,7 +11,7 @@ from pathlib import Path
 import matplotlib.image
 import numpy as np
 import pytest
-from conftest import PROGRAM, ROOT, execute, release_only
+from conftest import CASES, PROGRAM, ROOT, execute, release_only
 from scipy.integrate import solve_ivp
 from systems import masses, sound
 
@@ -27,10 +27,12 @@ ENTRIES = {re.search(r"cases/([\w-]+)\.prm", entry)[1]: entry
 CHECKS = {
     "adaptive-front": "test_materials.py::"
     "test_an_adaptive_body_of_revolution_keeps_its_mass",
+    "aquifer": "test_gallery.py::test_the_aquifer",
     "battery-particle": "test_gallery.py::test_the_battery_particle",
     "decay-chain": "test_gallery.py::test_the_decay_chain",
     "degenerate":
     "test_paper_cases.py::test_degenerate_problem_is_free_of_noise",
+    "double-layer": "test_gallery.py::test_the_double_layer",
     "field-lines": "test_physics.py::test_heat_follows_the_field_lines",
     "gray-scott": "test_gallery.py::test_the_gray_scott_pattern",
     "heat": "test_plot.py::test_a_convergence_study",
@@ -39,6 +41,7 @@ CHECKS = {
     "melting": "test_fronts.py::test_the_melting_case",
     "plume": "test_physics.py::test_the_plume",
     "ponded-loam": "test_materials.py::test_ponded_loam",
+    "porous-box": "test_gallery.py::test_the_porous_box",
     "porous-medium":
     "test_results.py::test_porous_medium_reaches_the_converged_values",
     "pumping-test": "test_materials.py::test_known_answers",
@@ -106,6 +109,68 @@ def test_the_decay_chain(solve):
     found = sound(solve("decay-chain.prm")).values()
     assert [own["probes"]["well"] for own in found] == pytest.approx(
         right, rel=1e-3)
+
+
+@release_only
+def test_the_aquifer(solve):
+    """The flow lies between those of the harmonic and the arithmetic mean."""
+    run = solve("aquifer.prm")
+    found = sound(run)
+    conductivity = np.loadtxt(CASES / "aquifer.asc", skiprows=5)
+    least = (1 / (1 / conductivity).mean(axis=1)).mean()
+    most = 1 / (1 / conductivity.mean(axis=0)).mean()
+    still = sound(solve("aquifer.prm", "Time/End time=1", name="still",
+                        options=["--constant", "rate=0"]))
+    assert least < still["head"]["inflow"]["left"] < most
+
+    assert run.stderr == ""
+    assert found["head"]["point_sources"]["well"] == pytest.approx(-2800)
+    assert found["c"]["mass_initial"] == pytest.approx(37.5 * math.pi, 1e-3)
+    assert found["c"]["upper_bound"] == pytest.approx(1)
+    curve = np.array(run.budget["c at well"])
+    taken = 2 * (curve[1:] + curve[:-1]) @ np.diff(run.budget["time"])
+    assert -found["c"]["point_sources"]["well"] == pytest.approx(taken, 0.01)
+
+
+@pytest.mark.parametrize("voltage", [4, 8])
+def test_the_double_layer(solve, voltage):
+    run = solve("double-layer.prm", options=["--constant",
+                                             f"voltage={voltage}"])
+    found = run.succeeded().summary["unknowns"]
+    assert run.summary["quantities"]["charge"] == pytest.approx(
+        -2 * math.sinh(voltage / 2), rel=1e-3)
+    assert found["cations"]["minimum"] == pytest.approx(math.exp(-voltage),
+                                                        rel=0.01)
+
+
+def nusselt_number(rayleigh, n=24):
+    """Of the steady roll, by sines and cosines in each direction."""
+    k = math.pi * np.arange(n)
+    points = (np.arange(2 * n) + 0.5) / (2 * n)
+    cos, sin = np.cos(np.outer(points, k)), np.sin(np.outer(points, k))
+    squares = np.maximum(k[:, None]**2 + k**2, 1)
+    weights = np.where(k == 0, 1, 2) / (2 * n)
+
+    # The temperature less 1 - y, by its modes in x and y.
+    modes = np.zeros((n, n))
+    modes[1, 1], step = 0.1, 1e-3
+    for _ in range(2000):
+        stream = rayleigh * k[:, None] * modes / squares
+        along, up = -sin @ (stream * k) @ cos.T, cos @ (
+            k[:, None] * stream) @ sin.T
+        gain = (along * (sin @ (k[:, None] * modes) @ sin.T)
+                + up * (1 - cos @ (modes * k) @ cos.T))
+        modes += step * weights[:, None] * (cos.T @ gain @ sin) * weights
+        modes /= 1 + step * squares
+    return 1 - modes[0] @ k
+
+
+@release_only
+def test_the_porous_box(solve):
+    run = solve("porous-box.prm").succeeded()
+    assert run.stderr == ""
+    assert run.summary["quantities"]["Nusselt"] == pytest.approx(
+        nusselt_number(100), rel=2e-3)
 
 
 @release_only

@@ -206,7 +206,7 @@ def test_a_run_with_latent_heat_resumes(halves, ranks):
 
 
 @pytest.mark.parametrize("settings, parts", [
-    (["Equation/Capacity=0"], ["capacity is 0", "positive"]),
+    (["Equation/Capacity=0*x"], ["capacity is 0", "positive"]),
     (["Equation/Capacity=x - 0.5"], ["capacity is -", "positive"]),
     (["Equation/Capacity=1 - 2*u"], ["capacity is", "for u = 0.5"]),
     (["Equation/Capacity=1 + t"], ["Equation/Capacity", "variables"]),

@@ -122,7 +122,7 @@ def test_the_forms_of_a_reaction(system, text, gains):
     ("Equation/Diffusion=1", "belongs to one unknown"),
     ("Unknown B/Diffusion=1", "no condition for B, which moves"),
     ("Unknown B/Initial value=A", "depends on the unknown A"),
-    ("Unknown A/Velocity=B", "depends on the unknown B"),
+    ("Unknown A/Velocity=A", "Flux"),
     ("Unknown A/Capacity=1 + B", "Give its content instead"),
     ("Unknown C/Source=1", "no subsection"),
     ("Output/Quantities=q = inflow(left)", "inflow(A, left)")])

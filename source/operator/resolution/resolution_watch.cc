@@ -111,7 +111,9 @@ namespace DDG::internal
 
     // A network of reactions may amplify round-off, up to the error of its
     // steps.
-    constexpr double share_in_system = 1e-6;
+    // A solute has the error of its fluid's steps.
+    const double share_in_system =
+      op.coupling && op.coupling->fluid ? 1e-3 : 1e-6;
 
     const State u = whole.u_of(last, time).component(c);
 
