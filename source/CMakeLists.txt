@@ -8,14 +8,20 @@ set(kernel_sources
   ${formula_kernels}
   base/algebra/block_lu.cc
   base/array_operations.cc
+  element/bases.cc
+  element/bernstein.cc
+  element/dense_matrix.cc
   element/element.cc
   element/mean_loss.cc
   element/measure.cc
+  element/rules.cc
   model/antiderivative.cc
   model/continuation.cc
   model/monotone_inverse.cc
   operator/fused/kernel_plain.cc
   operator/recurrence.cc
+  operator/tabled/basis_tables.cc
+  operator/tabled/lanes.cc
   )
 
 # The folders of one group are compiled together, so that deal.II's headers are
@@ -56,7 +62,8 @@ set_source_files_properties(formula/array_functions.cc formula/array_program.cc
   model/antiderivative.cc PROPERTIES
   COMPILE_OPTIONS "-ffp-contract=off;-fno-trapping-math;-funroll-loops")
 
-set_source_files_properties(base/algebra/block_lu.cc PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+set_source_files_properties(base/algebra/block_lu.cc operator/tabled/lanes.cc PROPERTIES
+  COMPILE_OPTIONS "-ffp-contract=fast;-fno-trapping-math")
 
 # So that a sum may start from 0 at no cost.
 set(kernel_options -fno-signed-zeros)

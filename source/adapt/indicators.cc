@@ -17,10 +17,10 @@ namespace DDG::internal
                 const double          time)
     {
       const Grid<2>        &grid = *parts.grid;
-      constexpr Rule<1>     rule = rule_on_faces<2>({});
-      const FaceGeometry<2> face(grid, parts.problem.scheme(), rule, place, f);
+      const SimplexRule<1> &rule = grid.element.face_rule;
+      const FaceGeometry<2> face(grid, parts.problem.scheme(), place, f);
       const auto trace = [&](const auto &side, const unsigned int q) {
-        const auto direction = as_array(side.straight_inverse *
+        const auto direction = as_array(side.to_reference(q) *
                                         side.simplex.face(side.face).normal());
         return grid.polynomial(side.simplex, u)
           .trace(grid.element.traces(side.points[q], direction));
@@ -94,9 +94,7 @@ namespace DDG::internal
         add_cell_points(grid, cell, points);
         for (unsigned int place = first; place < end; ++place)
           for (unsigned int q = 0; q < rule_size<2>; ++q)
-            points.add(
-              position(grid[place].corners, simplex_point<2>(q).barycentric),
-              cell);
+            points.add(grid[place].at(simplex_point<2>(q).barycentric), cell);
 
         // What depends on u is as rough as u, which the jumps show.
         const auto values = source.values_at(
@@ -107,7 +105,7 @@ namespace DDG::internal
         // Fit at the cell's own points, and compare at those of its parts.
         const Measure<2> &measure = grid.measure(cell);
         auto              value   = values.begin();
-        Unknowns<2>       moments = {};
+        Unknowns          moments = grid.element.zeros();
         for (unsigned int q = 0; q < grid.element.rule.size(); ++q)
           {
             const auto  &point = grid.element.rule[q];
@@ -118,10 +116,13 @@ namespace DDG::internal
         const Polynomial<2> fit = {&measure,
                                    measure.apply_inverse_mass(moments)};
         for (unsigned int place = first; place < end; ++place)
-          for (const auto &point : grid.element.parts[grid[place].part].points)
+          for (unsigned int q = 0; q < rule_size<2>; ++q)
             roughness[cell.index] =
               std::max(roughness[cell.index],
-                       std::abs(*value++ - fit.value(point.values)));
+                       std::abs(*value++ -
+                                fit.value(grid.element.values_at(
+                                  grid.element.parts[grid[place].part].position(
+                                    simplex_point<2>(q).barycentric)))));
       }
 
     largest = grid.comm.max(largest);

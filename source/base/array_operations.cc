@@ -219,7 +219,11 @@ namespace DDG::internal
                  const double      *arrays,
                  double            *sums)
   {
-    sum_scaled(n, constant, m, factors, arrays, sums);
+    // That many are taken in one pass.
+    constexpr unsigned int most = 9;
+    sum_scaled(n, constant, std::min(m, most), factors, arrays, sums);
+    for (unsigned int k = most; k < m; ++k)
+      add_scaled(n, factors[k], arrays + k * n, sums);
   }
 
   void

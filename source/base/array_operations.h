@@ -31,7 +31,7 @@ namespace DDG::internal
               const double     *b);
 
   /** A constant, plus multiples of @p m arrays that lie one after the other.
-   * There may be from one to nine. */
+   * There must be one at least. */
   void
   combine_arrays(const std::size_t  n,
                  const double       constant,

@@ -5,9 +5,11 @@
 
 #include <deal.II/base/config.h>
 
+#include <deal.II/grid/grid_tools.h>
 #include <deal.II/grid/reference_cell.h>
 
 #include <bitset>
+#include <optional>
 
 #ifdef DDG_WITH_P4EST
 #  if DEAL_II_VERSION_GTE(9, 7, 0)
@@ -77,6 +79,38 @@ namespace DDG::internal
 #else
     return std::bitset<3>(reversed ? 3 : 1);
 #endif
+  }
+
+  /** The same for two faces of hexahedra, of which one is a shifted copy of the
+   * other. */
+  template <typename FaceIterator>
+  auto
+  orientation_between(const FaceIterator &first, const FaceIterator &second)
+  {
+    // deal.II compares the other two coordinates.
+    const auto shift  = second->center() - first->center();
+    const auto spread = [&](const unsigned int d) {
+      return std::abs(first->vertex(3)[d] - first->vertex(0)[d]) +
+             std::abs(first->vertex(2)[d] - first->vertex(1)[d]);
+    };
+    unsigned int direction = 0;
+    for (unsigned int d = 1; d < shift.dimension; ++d)
+      direction = spread(d) < spread(direction) ? d : direction;
+
+#if DEAL_II_VERSION_GTE(9, 6, 0)
+    const auto found =
+      dealii::GridTools::orthogonal_equality(first, second, direction, shift);
+#else
+    std::optional<std::bitset<3>> found(std::in_place);
+    if (!dealii::GridTools::orthogonal_equality(
+          *found, first, second, direction, shift))
+      found.reset();
+#endif
+    AssertThrow(
+      found,
+      ExcInvalidInput(
+        "The vertices of two periodic faces of hexahedra do not match."));
+    return *found;
   }
 
   template <typename Mesh>

@@ -9,9 +9,10 @@
 
 #include <ddg/exceptions.h>
 
+#include "element/polynomial.h"
 #include "field_updates.h"
 #include "formula/outlines.h"
-#include "grid/owned_cells.h"
+#include "grid/mapped_cell.h"
 #include "loaded_field.h"
 #include "mesh_field.h"
 
@@ -61,10 +62,9 @@ namespace DDG
     /** One polynomial, and a point in its cell's coordinates. */
     struct Place
     {
-      const Bernstein<double, dim> &u;
-      const CellMap<dim>           &map;
-      Coordinates<dim>              x;
-      double                        l[dim + 1];
+      std::size_t         number;
+      const CellMap<dim> &map;
+      Coordinates<dim>    x;
     };
 
     Place
@@ -78,10 +78,9 @@ namespace DDG
 
       // The problem's cell is ours too, if the mesh is the same.
       if (location.cell < frames.size() && is_known[location.cell])
-        if (const auto x = frames[location.cell].locate(location.x))
-          if (const Place place = place_in(location.cell, *x, component);
-              *std::min_element(place.l, place.l + dim + 1) > -most_excess)
-            return place;
+        if (const auto x = find_in_cell(
+              *element, frames[location.cell], location.x, most_excess))
+          return place_in(location.cell, *x, component);
 
       const auto [piece, xi, is_covered] =
         mesh()->locate(position_of(location.x));
@@ -89,9 +88,20 @@ namespace DDG
                   ExcInvalidInput("The Field's mesh does not cover the point ",
                                   to_string(location.x),
                                   "."));
-      Coordinates<dim> x;
-      std::copy_n(xi.begin(), dim, x.begin());
-      return place_in(known[piece], x, component);
+      double l[dim + 1] = {};
+      std::copy_n(xi.begin(), dim, l + 1);
+      const std::size_t      cell = known[piece / element->cover.size()];
+      const Coordinates<dim> x =
+        element->cover[piece % element->cover.size()].position(l);
+
+      // The pieces only come near a cube's map.
+      return place_in(
+        cell,
+        element->is_cube() ?
+          find_in_cell(*element, frames[cell], location.x, most_excess)
+            .value_or(x) :
+          x,
+        component);
     }
 
     /** In reference coordinates. A face's points are moved off it by less. */
@@ -102,11 +112,7 @@ namespace DDG
              const Coordinates<dim> &x,
              const unsigned int      component) const
     {
-      Place place = {
-        values[cell * components.size() + component], frames[cell], x, {1.}};
-      for (unsigned int d = 0; d < dim; ++d)
-        place.l[0] -= place.l[d + 1] = x[d];
-      return place;
+      return {cell * components.size() + component, frames[cell], x};
     }
 
     /** Of the `known` cells. It is made when a point is first searched for. */
@@ -119,9 +125,9 @@ namespace DDG
           ExcInvalidInput("This rank has none of the Field's cells."));
         std::vector<Position> nodes;
         for (const std::size_t cell : known)
-          for (unsigned int node = 0; node < n_nodes<dim>; ++node)
-            nodes.push_back(position_of(
-              frames[cell](Element<dim>::find(dim + 1)->cover[0].node(node))));
+          for (const auto &simplex : element->cover)
+            for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+              nodes.push_back(position_of(frames[cell](simplex.node(node))));
         searchable = mesh_of_quadratics(dim, std::move(nodes));
       });
       return searchable;
@@ -133,7 +139,7 @@ namespace DDG
     auto
     at_time(const Place &place, const double time, const Of &of) const
     {
-      const std::size_t k      = &place.u - values.data();
+      const std::size_t k      = place.number;
       const auto        latest = of(values[k], ranges[k]);
       AssertThrow(!times || !std::isnan(time),
                   ExcInvalidInput("This Field is linear in time, so a lambda "
@@ -154,20 +160,24 @@ namespace DDG
     std::vector<std::size_t> known;
     std::vector<bool>        is_known;
 
-    const DoFHandler<dim>              *dof_handler;
-    std::vector<unsigned int>           components;
-    std::vector<CellMap<dim>>           frames;
-    std::deque<Bulges<dim>>             bulges;
-    std::vector<Bernstein<double, dim>> values;
+    const DoFHandler<dim>    *dof_handler;
+    std::vector<unsigned int> components;
+    std::vector<CellMap<dim>> frames;
+    std::deque<Bulges<dim>>   bulges;
+    std::deque<CubeMap<dim>>  cubes;
+
+    /** The nodal one that holds the given element. */
+    const Element<dim>          *element;
+    std::vector<Polynomial<dim>> values;
 
     /** The enclosure() of each. */
     std::vector<Range<double>> ranges;
 
     /** For a field that follows the time: those before them, and the times of
      * the two. */
-    std::vector<Bernstein<double, dim>> earlier_values;
-    std::vector<Range<double>>          earlier_ranges;
-    std::optional<Interval>             times;
+    std::vector<Polynomial<dim>> earlier_values;
+    std::vector<Range<double>>   earlier_ranges;
+    std::optional<Interval>      times;
   };
 
   template <int dim>
@@ -191,10 +201,11 @@ namespace DDG
                   "Call distribute_dofs() on the Field's DoFHandler first."));
     const FiniteElement<dim> &fe = dof_handler.get_fe();
     AssertThrow(dof_handler.get_fe_collection().size() == 1 &&
-                  fe.reference_cell().is_simplex() && fe.is_primitive() &&
-                  fe.degree <= 2,
-                ExcInvalidInput("A Field needs one Lagrange element on "
-                                "simplices, of degree two or less, not ",
+                  fe.is_primitive() && fe.degree <= highest_degree,
+                ExcInvalidInput("A Field needs one element whose functions "
+                                "each have one component, of degree ",
+                                highest_degree,
+                                " or less, not ",
                                 fe.get_name(),
                                 "."));
     AssertThrow(mask.represents_n_components(fe.n_components()),
@@ -206,6 +217,9 @@ namespace DDG
 
     polynomials              = std::make_shared<Polynomials>();
     polynomials->dof_handler = &dof_handler;
+    polynomials->element     = &Element<dim>::get(
+      fe.reference_cell().is_simplex() ? Family::simplex : Family::tensor,
+      std::max(fe.degree, 1U));
     for (unsigned int c = 0; c < fe.n_components(); ++c)
       if (mask[c])
         polynomials->components.push_back(c);
@@ -217,11 +231,15 @@ namespace DDG
           polynomials->known.push_back(cell->active_cell_index());
         const MappedCell<dim> mapped(mapping, cell);
         const auto           &whole = mapped.element.cover[0];
-        polynomials->frames.emplace_back(
-          whole,
-          mapped.corners(whole),
-          mapped.bulges ? &polynomials->bulges.emplace_back(*mapped.bulges) :
-                          nullptr);
+        if (mapped.cube)
+          polynomials->frames.emplace_back(
+            polynomials->cubes.emplace_back(*mapped.cube));
+        else
+          polynomials->frames.emplace_back(
+            whole,
+            mapped.corners(whole),
+            mapped.bulges ? &polynomials->bulges.emplace_back(*mapped.bulges) :
+                            nullptr);
       }
   }
 
@@ -250,35 +268,37 @@ namespace DDG
                                 dof_handler.n_dofs(),
                                 " unknowns."));
 
-    const FiniteElement<dim> &fe      = dof_handler.get_fe();
-    const auto               &simplex = Element<dim>::find(dim + 1)->cover[0];
-    std::vector<Nodal<double, dim>> shapes(fe.n_dofs_per_cell());
-    for (unsigned int i = 0; i < shapes.size(); ++i)
-      for (unsigned int node = 0; node < n_nodes<dim>; ++node)
-        shapes[i][node] = fe.shape_value(i, as_point(simplex.node(node)));
+    const FiniteElement<dim> &fe = dof_handler.get_fe();
+    const Measure<dim> &measure  = Measure<dim>::uniform(*polynomials->element);
+    DenseMatrix shapes(fe.n_dofs_per_cell(), measure.element.nodes.size());
+    for (unsigned int i = 0; i < shapes.n_rows; ++i)
+      for (unsigned int node = 0; node < shapes.n_columns; ++node)
+        shapes[i][node] =
+          fe.shape_value(i, as_point(measure.element.nodes[node]));
+    shapes.drop_noise();
 
-    std::vector<Bernstein<double, dim>> values;
-    std::vector<Index>                  dofs(shapes.size());
+    std::vector<Polynomial<dim>> values;
+    std::vector<Index>           dofs(shapes.n_rows);
     for (const auto &cell : dof_handler.active_cell_iterators())
       {
         if (cell->is_artificial())
           {
-            values.resize(values.size() + polynomials->components.size());
+            values.resize(values.size() + polynomials->components.size(),
+                          Polynomial<dim>(measure));
             continue;
           }
 
         cell->get_dof_indices(dofs);
         for (const unsigned int component : polynomials->components)
           {
-            Nodal<double, dim> u = {};
+            Unknowns &u = values.emplace_back(measure).unknowns;
             for (unsigned int i = 0; i < dofs.size(); ++i)
               if (fe.system_to_component_index(i).first == component)
                 {
                   const double weight = entry(dofs[i]);
-                  for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+                  for (unsigned int node = 0; node < u.size(); ++node)
                     u[node] += weight * shapes[i][node];
                 }
-            values.push_back(to_bernstein(u));
           }
       }
 
@@ -295,7 +315,7 @@ namespace DDG
       }
 
     polynomials->ranges.clear();
-    for (const Bernstein<double, dim> &own : values)
+    for (const Polynomial<dim> &own : values)
       polynomials->ranges.push_back(enclosure(own));
     polynomials->values = std::move(values);
     polynomials->readers.tell();
@@ -342,9 +362,9 @@ namespace DDG
     return polynomials->at_time(
       place,
       location.time,
-      [&](const Bernstein<double, dim> &u, const Range<double> &range) {
+      [&](const Polynomial<dim> &u, const Range<double> &range) {
         return internal::clamp(
-          internal::value_at(u, place.l), range.lowest, range.highest);
+          u.value(u.element().values_at(place.x)), range.lowest, range.highest);
       });
   }
 
@@ -374,15 +394,13 @@ namespace DDG
     std::shared_ptr<const LoadedField> field = loaded;
     if (!field)
       {
-        const auto         &simplex = Element<dim>::find(dim + 1)->cover[0];
         std::vector<double> values;
         for (const std::size_t cell : polynomials->known)
-          for (unsigned int node = 0; node < n_nodes<dim>; ++node)
-            {
-              const auto place =
-                polynomials->place_in(cell, simplex.node(node), 0);
-              values.push_back(internal::value_at(place.u, place.l));
-            }
+          for (const auto &simplex : polynomials->element->cover)
+            for (const Unknowns &basis : simplex.at_nodes)
+              values.push_back(
+                polynomials->values[cell * polynomials->components.size()]
+                  .value(basis));
         field = std::make_shared<const LoadedField>(
           "The Field",
           dim,
@@ -421,12 +439,9 @@ namespace DDG
     return polynomials->at_time(
              place,
              location.time,
-             [&](const Bernstein<double, dim> &u, const Range<double> &) {
-               Tensor<1, dim> result;
-               for (unsigned int d = 0; d < dim; ++d)
-                 for (unsigned int j = 0; j <= dim; ++j)
-                   result[d] += 2. * place.l[j] * (u(d + 1, j) - u(0, j));
-               return result;
+             [&](const Polynomial<dim> &u, const Range<double> &) {
+               return Tensor<1, dim>(
+                 as_point(u.gradient(u.element().point_at(place.x, 0.))));
              }) *
            place.map.inverse_jacobian(place.x);
   }

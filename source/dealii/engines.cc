@@ -12,6 +12,7 @@
 #include "grid/cell_values.h"
 #include "grid/state_vectors.h"
 #include "model/scheme_checks.h"
+#include "operator/limiters/neighbor_scaling.h"
 #include "operator/limiters/reporting.h"
 #include "operator/pointwise/operator_state.h"
 
@@ -58,7 +59,7 @@ namespace DDG::internal
         const Grid<dim> &grid = *op_state.grid;
         for (unsigned int place = 0; place < grid.simplices.size();
              place              = grid.cell_end(place))
-          for (const auto dof : grid[place].dofs)
+          for (const auto dof : grid[place].dofs.list())
             indices.push_back(zero.get_partitioner()->global_to_local(dof));
       }
 
@@ -154,9 +155,16 @@ namespace DDG::internal
                       const Enforcement                &bounds,
                       const std::optional<TVBSettings> &slopes)
       {
+        std::optional<TVBSettings> settings = slopes ? slopes : own_slopes;
+        if (settings && !op_state.grid->element.is_quadratic_simplex())
+          scale_into_neighbors(*op_state.grid,
+                               state,
+                               *std::exchange(settings, std::nullopt),
+                               bounds.round_off,
+                               changes);
+
         give(state, result);
-        const BoundsReport report =
-          limit_own_cells(result, bounds, slopes ? slopes : own_slopes);
+        const BoundsReport report = limit_own_cells(result, bounds, settings);
         take(result, state);
         return report;
       }
@@ -173,10 +181,7 @@ namespace DDG::internal
               steep = zero;
             steep.copy_locally_owned_data_from(u);
             if (!slope_limiter)
-              {
-                check_tvb_cells(dof_handler);
-                slope_limiter.emplace(problem.mapping(), dof_handler);
-              }
+              slope_limiter.emplace(problem.mapping(), dof_handler);
             slope_limiter->apply(u, *slopes, bounds.round_off);
           }
 
@@ -193,7 +198,7 @@ namespace DDG::internal
                          // The slope limiter keeps only the plain mean.
                          if (slopes && grid.is_uneven)
               shift_mean(own, mean(before));
-            if (grid.element.is_nodal && !grid.is_uneven)
+            if (grid.element.is_quadratic_simplex() && !grid.is_uneven)
               limit_nodes(own, bounds, tally);
             else
               limit_cell(own, bounds, tally);
@@ -236,11 +241,13 @@ namespace DDG::internal
     return [=](const Problem<dim>                     &problem,
                const std::shared_ptr<const Grid<dim>> &grid)
              -> std::unique_ptr<StageEngine<dim>> {
-      if (type == OperatorType::fused && has_simplices(problem.dof_handler()))
-        return make_fused_engine(problem, grid, instruction_set);
+      if (type == OperatorType::fused)
+        return grid->element.is_quadratic_simplex() ?
+                 make_fused_engine(problem, grid, instruction_set) :
+                 make_tabled_engine(problem, grid);
       AssertThrow(dim > 1 || type != OperatorType::matrix_free,
-                  ExcInvalidInput("The matrix-free operator needs triangles or "
-                                  "tetrahedra, not segments."));
+                  ExcInvalidInput("The matrix-free operator needs two or three "
+                                  "dimensions, not segments."));
 
       // The operator shares the cells.
       Problem<dim> own  = problem;

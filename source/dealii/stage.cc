@@ -5,6 +5,7 @@
 #include "grid/state_vectors.h"
 #include "operator/coverage.h"
 #include "operator/initial_state.h"
+#include "operator/limiters/repair.h"
 #include "operator/stage_parts.h"
 
 namespace DDG
@@ -46,16 +47,32 @@ namespace DDG
           Coverage{core->range_of(u, time), false} :
           coverage_of(core->problem, u, core->boundary_range, time);
 
-      StageRequest request      = {core->load(u_old),
-                                   core->load(u),
-                                   State(core->state_layout()),
-                                   b,
-                                   time,
-                                   delta_t,
-                                   range,
-                                   core->enforcement(stage_time, range)};
-      request.is_free           = is_free;
-      const BoundsReport report = core->run(request);
+      StageRequest request = {core->load(u_old),
+                              core->load(u),
+                              State(core->state_layout()),
+                              b,
+                              time,
+                              delta_t,
+                              range,
+                              core->enforcement(stage_time, range)};
+      request.is_free      = is_free;
+      BoundsReport report  = core->run(request);
+
+      // Without a monotone flux, no step is short enough to keep the means.
+      if (const Interval bounds = {request.bounds.lower, request.bounds.upper};
+          !core->grid->element.has_proof() && request.bounds.limit &&
+          report.finite && !report.succeeded())
+        if (State repaired = request.destination;
+            !repair_means(core->graph(),
+                          bounds,
+                          request.bounds.round_off,
+                          repaired,
+                          core->secants(bounds))
+               .has_left_over)
+          {
+            report = core->limit(repaired, request.bounds, std::nullopt);
+            request.destination = repaired;
+          }
 
       if (dst.size() != u.size())
         dst.reinit(u);

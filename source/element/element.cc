@@ -1,10 +1,11 @@
 #include "element.h"
 
-#include <algorithm>
-#include <bitset>
 #include <cmath>
+#include <mutex>
+#include <optional>
 
 #include "base/dimension.h"
+#include "bases.h"
 
 namespace DDG::internal
 {
@@ -12,169 +13,263 @@ namespace DDG::internal
   {
     template <int dim>
     void
-    tabulate(const Element<dim>                &element,
-             typename Element<dim>::Subsimplex &simplex)
+    add_simplex_shape(Element<dim> &element)
     {
-      for (unsigned int k = 0; k <= dim; ++k)
-        {
-          const std::bitset<1U << dim> set = simplex.vertex_sets[k];
-          for (unsigned int v = 0; v < element.vertices.size(); ++v)
-            for (unsigned int d = 0; d < dim && set[v]; ++d)
-              simplex.corners[k][d] += element.vertices[v][d] / set.count();
-        }
+      const unsigned int k = element.degree;
+      element.name = in_dimension(dim, "segments", "triangles", "tetrahedra");
+      element.fe_name        = dim == 1 ? "FE_DGQ" : "FE_SimplexDGP";
+      element.face_rule      = rule_for_products<dim - 1>(k);
+      element.trace_constant = (k + 1.) * (k + dim) / dim;
 
-      for (unsigned int node = 0; node < n_nodes<dim>; ++node)
-        simplex.at_nodes[node] =
-          element.point_at(simplex.node(node), 0.).values;
-
-      for (unsigned int q = 0; q < rule_size<dim>; ++q)
-        {
-          const SimplexPoint<dim> point = simplex_point<dim>(q);
-          simplex.points[q] =
-            element.point_at(simplex.position(point.barycentric), point.weight);
-        }
-    }
-
-    template <int dim>
-    AffineFunction<dim>
-    barycentric_coordinate(const unsigned int vertex)
-    {
-      AffineFunction<dim> l = {vertex == 0 ? 1. : 0.};
-      for (unsigned int d = 0; d < dim; ++d)
-        l.gradient[d] = vertex == 0 ? -1. : vertex == d + 1 ? 1. : 0.;
-      return l;
-    }
-
-    /** With the Lagrange basis of FE_SimplexDGP. CellDofs puts that of FE_DGQ
-     * in the same order. */
-    template <int dim>
-    Element<dim>
-    make_simplex(const unsigned int degree)
-    {
-      Element<dim> element = {
-        in_dimension(dim, "segments", "triangles", "tetrahedra"),
-        dim == 1 ? "FE_DGQ" : "FE_SimplexDGP",
-        degree};
-      element.beta0       = dim < 3 ? 5. : 8.;
-      element.least_beta0 = dim < 3 ? 3. : 7.;
-
-      const auto                  l      = barycentric_coordinate<dim>;
-      typename Element<dim>::Part itself = {};
+      typename Element<dim>::Part itself = {{}, {}, element.whole};
       for (unsigned int i = 0; i <= dim; ++i)
         {
-          element.vertices.push_back(i == 0 ? Coordinates<dim>() :
-                                              l(i).gradient);
-          element.basis.push_back(
-            {l(i), degree == 1 ? AffineFunction<dim>() : l(i).scaled(2., -1.)});
+          itself.facets[i]  = i;
+          itself.corners[i] = element.vertices.emplace_back(
+            i == 0 ? Coordinates<dim>() :
+                     barycentric_coordinate<dim>(i).gradient);
 
           auto &facet    = element.facets.emplace_back();
-          facet.function = l(opposite_vertex<dim>(i));
-          for (unsigned int k = 0; k < dim; ++k)
-            facet.vertices[k] = face_vertex<dim>(i, k);
-
-          itself.vertex_sets[i] = 1U << i;
-          itself.facets[i]      = i;
+          facet.function = barycentric_coordinate<dim>(opposite_vertex<dim>(i));
+          for (unsigned int corner = 0; corner < dim; ++corner)
+            facet.vertices.push_back(face_vertex<dim>(i, corner));
         }
-      for (unsigned int e = 0; e < n_edges<dim> && degree == 2; ++e)
-        element.basis.push_back({l(edge_start(e)).scaled(4.), l(edge_end(e))});
-      std::fill_n(element.one.begin(), element.basis.size(), 1.);
-
-      tabulate(element, itself);
       element.parts = {itself};
       element.cover = {itself};
-      element.rule.assign(itself.points.begin(), itself.points.end());
-      return element;
     }
 
-    /** The orthonormal Legendre polynomials of FE_DGP. */
-    std::vector<Mode<2>>
-    legendre_basis(const unsigned int degree)
+    template <int dim>
+    Coordinates<dim>
+    halfway(Coordinates<dim> a, const Coordinates<dim> &b)
     {
-      const double            root_3 = std::sqrt(3.), root_5 = std::sqrt(5.);
-      const AffineFunction<2> x = {-root_3, {{2. * root_3, 0.}}},
-                              y = {-root_3, {{0., 2. * root_3}}};
-      const auto quadratic      = [&](const AffineFunction<2> &z) {
-        return Mode<2>{z.scaled(1., -1.), z.scaled(0.5 * root_5, 0.5 * root_5)};
-      };
-      if (degree == 1)
-        return {{}, {x}, {y}};
-      return {{}, {x}, quadratic(x), {y}, {x, y}, quadratic(y)};
+      for (unsigned int d = 0; d < dim; ++d)
+        a[d] = 0.5 * (a[d] + b[d]);
+      return a;
     }
 
-    Element<2>
-    make_parallelogram(const unsigned int degree)
+    /** Those on one @p facet of a cube, or on the piece of it that a @p child
+     * touches. That has its parent's vertex of the same number. */
+    template <int dim>
+    void
+    add_parts(Element<dim>      &element,
+              const unsigned int facet,
+              const unsigned int child)
     {
-      Element<2> element    = make_simplex<2>(degree);
-      element.name          = "quadrilaterals";
-      element.fe_name       = "FE_DGP";
-      element.vertices      = {{{0., 0.}}, {{1., 0.}}, {{0., 1.}}, {{1., 1.}}};
-      element.facets        = {{{0., {{1., 0.}}}, {{2, 0}}},
-                               {{1., {{-1., 0.}}}, {{1, 3}}},
-                               {{0., {{0., 1.}}}, {{0, 1}}},
-                               {{1., {{0., -1.}}}, {{3, 2}}}};
-      element.basis         = legendre_basis(degree);
-      element.one           = {{1.}};
-      element.is_nodal      = false;
-      element.n_outer_faces = 1;
-      element.has_hanging_nodes = true;
+      std::vector<Coordinates<dim>> around;
+      for (const unsigned int v : element.facets[facet].vertices)
+        around.push_back(
+          child == element.whole ?
+            element.vertices[v] :
+            halfway<dim>(element.vertices[v], element.vertices[child]));
 
-      element.rule.clear();
-      for (const SimplexPoint<1> &y : rule_on_faces<2>({}))
-        for (const SimplexPoint<1> &x : rule_on_faces<2>({}))
-          element.rule.push_back(element.point_at(
-            {{x.barycentric[1], y.barycentric[1]}}, x.weight * y.weight));
+      for (unsigned int k = 0; k < element.n_faces_on_facet; ++k)
+        {
+          typename Element<dim>::Part part = {{}, {{facet}}, child};
+          part.corners[dim - 1] =
+            halfway<dim>(around[0], around[around.size() / 2]);
+          part.corners[0] = around[k];
+          part.corners[1] = around[(k + 1) % around.size()];
+          part.corners[dim].fill(0.5);
+          part.share =
+            1. / double(element.facets.size() * element.n_faces_on_facet *
+                        (child == element.whole ? 1 : around.size()));
+          element.parts.push_back(part);
+        }
+    }
 
-      element.cover = {{{{0b0001, 0b0010, 0b1000}}},
-                       {{{0b0001, 0b1000, 0b0100}}}};
-      for (auto &half : element.cover)
-        tabulate(element, half);
+    template <int dim>
+    void
+    add_cube_shape(Element<dim> &element)
+    {
+      using Lists          = std::vector<std::vector<unsigned int>>;
+      const unsigned int k = element.degree;
+      element.name         = dim == 2 ? "quadrilaterals" : "hexahedra";
+      element.fe_name = element.family == Family::tensor ? "FE_DGQ" : "FE_DGP";
+      element.n_outer_faces    = 1;
+      element.n_faces_on_facet = dim == 2 ? 1 : 4;
+      element.trace_constant   = (k + 1.) * (k + 1.);
 
-      // A child has its parent's vertex of the same number.
-      element.parts.clear();
-      for (const unsigned int facet : {2, 1, 3, 0})
-        for (const auto extent :
-             {element.whole, element.first_half, element.second_half})
+      for (unsigned int v = 0; v < lattice_size<dim>(2); ++v)
+        {
+          const auto index = lattice_index<dim>(v, 2);
+          std::copy(index.begin(),
+                    index.end(),
+                    element.vertices.emplace_back().begin());
+        }
+      for (const auto &vertices : dim == 2 ?
+                                    Lists{{2, 0}, {1, 3}, {0, 1}, {3, 2}} :
+                                    Lists{{0, 2, 6, 4},
+                                          {1, 5, 7, 3},
+                                          {0, 4, 5, 1},
+                                          {2, 3, 7, 6},
+                                          {0, 1, 3, 2},
+                                          {4, 6, 7, 5}})
+        {
+          const std::size_t f = element.facets.size();
+          element.facets.push_back({{double(f % 2)}, vertices});
+          element.facets[f].function.gradient[f / 2] = f % 2 == 0 ? 1. : -1.;
+        }
+
+      // One simplex for each way along the edges to the opposite vertex.
+      const Lists ways = dim == 2 ? Lists{{0, 1, 3}, {0, 3, 2}} :
+                                    Lists{{0, 1, 3, 7},
+                                          {0, 3, 2, 7},
+                                          {0, 2, 6, 7},
+                                          {0, 6, 4, 7},
+                                          {0, 4, 5, 7},
+                                          {0, 5, 1, 7}};
+      for (const auto &way : ways)
+        {
+          auto &simplex = element.cover.emplace_back();
+          simplex.share = 1. / double(ways.size());
+          for (unsigned int i = 0; i <= dim; ++i)
+            simplex.corners[i] = element.vertices[way[i]];
+        }
+
+      for (const unsigned int facet : {2, 1, 3, 0, 4, 5})
+        if (facet < element.facets.size())
           {
-            const auto [start, end]   = element.facets[facet].vertices;
-            const unsigned int middle = 1U << start | 1U << end;
-            element.parts.push_back(
-              {{{{extent == element.second_half ? middle : 1U << start,
-                  extent == element.first_half ? middle : 1U << end,
-                  0b1111}}},
-               {{facet}},
-               extent,
-               extent == element.first_half ? start : end});
-            tabulate(element, element.parts.back());
+            add_parts(element, facet, element.whole);
+            for (const unsigned int child : element.facets[facet].vertices)
+              add_parts(element, facet, child);
           }
+    }
+
+    template <int dim>
+    void
+    add_rules(Element<dim> &element)
+    {
+      if (!element.is_cube())
+        for (const SimplexPoint<dim> &point :
+             rule_for_products<dim>(element.degree))
+          element.rule.push_back(element.point_at(
+            element.cover[0].position(point.barycentric), point.weight));
+      else if constexpr (dim > 1)
+        {
+          const SimplexRule<1> line = element.has_proof() ?
+                                        rule_for_products<1>(2) :
+                                        gauss_rule(element.degree + 1);
+          for (unsigned int q = 0; q < lattice_size<dim>(line.size()); ++q)
+            {
+              Coordinates<dim> x;
+              double           weight = 1.;
+              const auto       index  = lattice_index<dim>(q, line.size());
+              for (unsigned int d = 0; d < dim; ++d)
+                {
+                  x[d] = line[index[d]].barycentric[1];
+                  weight *= line[index[d]].weight;
+                }
+              element.rule.push_back(element.point_at(x, weight));
+            }
+          if constexpr (dim == 2)
+            element.face_rule = line;
+          else
+            element.face_rule = quarter_of_gauss_rule(line.size());
+        }
+
+      DenseMatrix values(element.rule.size(), element.basis.size()),
+        tests(values.n_columns, values.n_rows);
+      for (std::size_t q = 0; q < values.n_rows; ++q)
+        for (std::size_t i = 0; i < values.n_columns; ++i)
+          tests[i][q] =
+            element.rule[q].weight * (values[q][i] = element.rule[q].values[i]);
+      element.projection = (tests * values).inverse() * tests;
+    }
+
+    // A neighbour runs around a face the other way.
+    template <int dim>
+    void
+    match_face_points(Element<dim> &element)
+    {
+      const SimplexRule<dim - 1> &rule = element.face_rule;
+      for (unsigned int first = 0; first <= dim; ++first)
+        for (const auto &point : rule)
+          {
+            const auto distance = [&](const SimplexPoint<dim - 1> &other) {
+              double sum = 0.;
+              for (unsigned int k = 0; k < dim; ++k)
+                sum += std::abs(
+                  point.barycentric[k] -
+                  other
+                    .barycentric[first == dim ? k : (first + dim - k) % dim]);
+              return sum;
+            };
+            element.points_beyond[first].push_back(
+              std::min_element(rule.begin(),
+                               rule.end(),
+                               [&](const auto &a, const auto &b) {
+                                 return distance(a) < distance(b);
+                               }) -
+              rule.begin());
+          }
+    }
+
+    /** Without the proof, the penalty must outweigh the trace of a gradient.
+     * The factors were found from the spectra on distorted meshes. */
+    template <int dim>
+    void
+    choose_penalty(Element<dim> &element)
+    {
+      const double k = element.degree;
+      if (element.has_proof())
+        std::tie(element.beta0, element.least_beta0) =
+          dim < 3 ? std::pair(5., 3.) : std::pair(8., 7.);
+      else if (element.is_cube() || dim == 1)
+        std::tie(element.beta0, element.least_beta0) =
+          std::pair((k + 1.) * (k + 1.), 0.5 * k * (k + 1.));
+      else
+        std::tie(element.beta0, element.least_beta0) =
+          std::pair(1.25 * k * (k + dim - 1.), 0.75 * k * (k + dim - 1.));
+    }
+
+    template <int dim>
+    Element<dim>
+    make_element(const Family       family,
+                 const unsigned int degree,
+                 const unsigned int number)
+    {
+      Element<dim> element = {family, degree, number};
+      if (!element.is_cube())
+        add_simplex_shape(element);
+      else if constexpr (dim > 1)
+        add_cube_shape(element);
+      add_basis(element);
+      add_rules(element);
+      match_face_points(element);
+      choose_penalty(element);
+
+      for (auto &simplex : element.cover)
+        for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+          simplex.at_nodes.push_back(element.values_at(simplex.node(node)));
+      if (!element.is_quadratic())
+        element.bernstein = {element.basis, element.is_cube(), degree};
       return element;
     }
   } // namespace
 
   template <int dim>
-  const std::vector<Element<dim>> &
-  Element<dim>::all()
+  const Element<dim> &
+  Element<dim>::get(const Family family, const unsigned int degree)
   {
-    static const std::vector<Element> shapes = []() {
-      std::vector<Element> list;
-      for (const unsigned int degree : {2, 1})
-        {
-          list.push_back(make_simplex<dim>(degree));
-          if constexpr (dim == 2)
-            list.push_back(make_parallelogram(degree));
-        }
-      return list;
-    }();
-    return shapes;
+    static std::array<std::once_flag, n_elements>         is_made;
+    static std::array<std::optional<Element>, n_elements> all;
+
+    const unsigned int number = unsigned(family) * highest_degree + degree - 1;
+    std::call_once(is_made.at(number), [&]() {
+      all[number].emplace(make_element<dim>(family, degree, number));
+    });
+    return *all[number];
   }
 
   template <int dim>
-  const Element<dim> *
-  Element<dim>::find(const unsigned int n_vertices, const unsigned int degree)
+  const SimplexRule<dim - 1> &
+  Element<dim>::rule_on_faces(const Scheme &scheme) const
   {
-    for (const Element &element : all())
-      if (element.vertices.size() == n_vertices && element.degree == degree)
-        return &element;
-    return nullptr;
+    if (scheme.face_length != FaceLength::ray)
+      return face_rule;
+    static const Rule<dim - 1> given = internal::rule_on_faces<dim>(scheme);
+    static const SimplexRule<dim - 1> two_points(given.begin(), given.end());
+    return two_points;
   }
 
   template <int dim>
@@ -188,23 +283,23 @@ namespace DDG::internal
   }
 
   template <int dim>
-  std::array<Trace<double>, n_nodes<dim>>
+  BasisArray<Trace<double>>
   Element<dim>::traces(const Coordinates<dim> &x,
                        const Coordinates<dim> &direction) const
   {
-    std::array<Trace<double>, n_nodes<dim>> result = {};
+    BasisArray<Trace<double>> result(basis.size());
     for (unsigned int i = 0; i < basis.size(); ++i)
       result[i] = basis[i].trace(x, direction);
     return result;
   }
 
   template <int dim>
-  Unknowns<dim>
+  Unknowns
   Element<dim>::values_at(const Coordinates<dim> &x) const
   {
-    Unknowns<dim> values = {};
+    Unknowns values = zeros();
     for (unsigned int i = 0; i < basis.size(); ++i)
-      values[i] = basis[i].trace(x, {}).value;
+      values[i] = basis[i](x);
     return values;
   }
 
@@ -212,30 +307,16 @@ namespace DDG::internal
   typename Element<dim>::Point
   Element<dim>::point_at(const Coordinates<dim> &x, const double weight) const
   {
-    Point point = {x, weight, {}, {}};
+    Point point = {
+      x, weight, values_at(x), BasisArray<Coordinates<dim>>(basis.size())};
     for (unsigned int d = 0; d < dim; ++d)
       {
         Coordinates<dim> axis = {};
         axis[d]               = 1.;
-        const auto along      = traces(x, axis);
         for (unsigned int i = 0; i < basis.size(); ++i)
-          {
-            point.values[i]       = along[i].value;
-            point.gradients[i][d] = along[i].first;
-          }
+          point.gradients[i][d] = basis[i].trace(x, axis).first;
       }
     return point;
-  }
-
-  template <int dim>
-  typename Element<dim>::PartFace
-  Element<dim>::part_on(const unsigned int facet, const Extent extent) const
-  {
-    for (unsigned int part = 0; part < parts.size(); ++part)
-      for (unsigned int face = 0; face < n_outer_faces; ++face)
-        if (parts[part].facets[face] == facet && parts[part].extent == extent)
-          return {std::uint8_t(part), std::uint8_t(face)};
-    return {};
   }
 
   template class Element<1>;

@@ -4,18 +4,31 @@
 #include <ddg/scheme/modes.h>
 
 #include <cstdint>
-#include <vector>
+
+#include "bernstein.h"
+#include "rules.h"
 
 namespace DDG::internal
 {
-  /** The most that an Element::rule has. */
-  template <int dim>
-  inline constexpr unsigned int most_cell_points =
-    dim == 2 ? rule_size<1> *rule_size<1> : rule_size<dim>;
+  /** A shape of cell, and the polynomials on it. */
+  enum class Family
+  {
+    /** Those of a total degree on segments, triangles and tetrahedra. */
+    simplex,
+
+    /** Those of a total degree on quadrilaterals and hexahedra, as FE_DGP has
+       them. */
+    complete,
+
+    /** Those of a degree in each coordinate, as FE_DGQ has them. */
+    tensor
+  };
+
+  inline constexpr unsigned int highest_degree = 4;
 
   /**
    * All that the library knows of one kind of cell, with polynomials of one
-   * degree on it. There are segments, triangles, parallelograms and tetrahedra.
+   * degree on it. Quadrilaterals and hexahedra are both called *cubes*.
    *
    * A cell is the image of its reference cell under a CellMap, so everything
    * here is in reference coordinates and serves all cells. An element is only
@@ -26,43 +39,35 @@ namespace DDG::internal
    * - Each of the `facets` has an affine function that vanishes on it, and
    * rises to one across the cell. These give the heights and reaches in the
    * flux, and the quadratics that the step limit must test.
-   * - The simplices of the `cover` fill the cell. Extrema, projections and
-   * norms are found on them.
-   * - The `parts` are simplices too, chosen so that those of a whole mesh meet
-   * face to face even where it has hanging nodes. Face terms and velocities
-   * live on them.
+   * - The simplices of the `cover` fill the cell. Projections and norms are
+   * found on them.
+   * - The `parts` are simplices too, whose *outer faces* meet those of the
+   * neighbours face to face even where the mesh has hanging nodes. Face terms
+   * live on those.
    *
-   * A simplex is its own cover and its own only part. A parallelogram is
-   * covered by two triangles. Its parts join its centre to each side, or to
-   * each half of a side with a hanging node.
+   * A simplex is its own cover and its own only part. A cube's parts join its
+   * centre to each facet, or to each child of a facet with a hanging node. The
+   * diagonals cut a hexahedron's facets into four.
    */
   template <int dim>
   class Element
   {
   public:
-    /** Which piece of a facet a part lies on. */
-    enum Extent : std::uint8_t
-    {
-      whole,
-      first_half,
-      second_half
-    };
-
     /** A point of a rule, with the basis there. The weights sum to one. */
     struct Point
     {
-      Coordinates<dim>                           x;
-      double                                     weight;
-      Unknowns<dim>                              values;
-      std::array<Coordinates<dim>, n_nodes<dim>> gradients;
+      Coordinates<dim>             x;
+      double                       weight;
+      Unknowns                     values;
+      BasisArray<Coordinates<dim>> gradients;
     };
 
     struct Facet
     {
       AffineFunction<dim> function;
 
-      /** In the order of face_vertex(). */
-      std::array<unsigned int, dim> vertices;
+      /** Around it, in the sense of face_vertex(). */
+      std::vector<unsigned int> vertices;
     };
 
     /** A simplex within the cell. */
@@ -92,87 +97,167 @@ namespace DDG::internal
       Coordinates<dim>
       node(const unsigned int number) const;
 
-      /** Each corner is the mean of the cell's vertices whose bits are set. */
-      std::array<unsigned int, dim + 1>     vertex_sets;
       std::array<Coordinates<dim>, dim + 1> corners = {};
 
-      /** The basis at the simplex's nodes, and at the points of its rule. */
-      std::array<Unknowns<dim>, n_nodes<dim>> at_nodes = {};
-      std::array<Point, rule_size<dim>>       points   = {};
+      /** Of the cell's volume. */
+      double share = 1.;
+
+      /** In the cover: the basis at the simplex's nodes. */
+      std::vector<Unknowns> at_nodes = {};
     };
+
+    /** A Part::child for a whole facet. */
+    static constexpr unsigned int whole = 1U << dim;
 
     struct Part : Subsimplex
     {
       /** Those that its first `n_outer_faces` faces lie on. */
       std::array<unsigned int, dim + 1> facets;
-      Extent                            extent;
 
-      /** On a half: the child of the cell that touches the same half. */
+      /** The child of the cell that touches the same piece of the facet. */
       unsigned int child;
     };
 
-    /** A face of one of the `parts`. */
-    struct PartFace
-    {
-      std::uint8_t part, face;
-    };
-
-    /** Every element in this dimension. */
-    static const std::vector<Element> &
-    all();
-
-    /** Null if no cell with so many vertices is known. */
-    static const Element *
-    find(const unsigned int n_vertices, const unsigned int degree = 2);
+    /** On a line there is only the first @p family. */
+    static const Element &
+    get(const Family family, const unsigned int degree = 2);
 
     /** Every basis function's Trace. */
-    std::array<Trace<double>, n_nodes<dim>>
+    BasisArray<Trace<double>>
     traces(const Coordinates<dim> &x, const Coordinates<dim> &direction) const;
 
-    Unknowns<dim>
+    Unknowns
     values_at(const Coordinates<dim> &x) const;
 
     Point
     point_at(const Coordinates<dim> &x, const double weight) const;
 
-    PartFace
-    part_on(const unsigned int facet, const Extent extent = whole) const;
+    Unknowns
+    zeros() const
+    {
+      return Unknowns(basis.size());
+    }
+
+    bool
+    is_cube() const
+    {
+      return family != Family::simplex;
+    }
+
+    /** Whether each unknown is a value of the polynomial. */
+    bool
+    is_nodal() const
+    {
+      return family != Family::complete;
+    }
+
+    /** Whether the closed forms for a quadratic hold on the cover. */
+    bool
+    is_quadratic() const
+    {
+      return degree <= 2 && family != Family::tensor;
+    }
+
+    /** Whether its unknowns are those of Nodal, as the fused kernels and the
+     * TVB limiter need them. */
+    bool
+    is_quadratic_simplex() const
+    {
+      return degree <= 2 && !is_cube();
+    }
+
+    /** Whether its diffusive flux is monotone, so that a short enough step
+     * keeps the means within the bounds. Other elements have the
+     * interior-penalty flux, and their means are repaired. */
+    bool
+    has_proof() const
+    {
+      return is_quadratic() && (dim < 3 || !is_cube());
+    }
+
+    /** The nodal element of the same shape. */
+    const Element &
+    lagrange(const unsigned int own_degree) const
+    {
+      return get(is_cube() ? Family::tensor : family, own_degree);
+    }
+
+    /** The `face_rule`, unless the @p scheme has its own. */
+    const SimplexRule<dim - 1> &
+    rule_on_faces(const Scheme &scheme) const;
+
+    /** The number that a simplex has for one of deal.II's facets. */
+    unsigned int
+    face_on(const unsigned int facet) const
+    {
+      const auto &numbers = parts[0].facets;
+      return std::find(numbers.begin(), numbers.end(), facet) - numbers.begin();
+    }
+
+    /** The points on all outer faces of one part. */
+    unsigned int
+    n_face_points() const
+    {
+      return n_outer_faces * face_rule.size();
+    }
+
+    Family       family;
+    unsigned int degree;
+
+    /** Among all elements of this dimension. */
+    unsigned int                  number     = 0;
+    static constexpr unsigned int n_elements = 3 * highest_degree;
 
     /** In the plural, for messages. */
-    const char *name;
+    const char *name = "";
 
     /** deal.II's name for the element, without its degree. */
-    const char *fe_name;
-
-    unsigned int degree;
+    const char *fe_name = "";
 
     /** Vertices, facets and basis functions have deal.II's numbers. */
     std::vector<Coordinates<dim>> vertices = {};
     std::vector<Facet>            facets   = {};
     std::vector<Mode<dim>>        basis    = {};
 
+    /** Where each function of a nodal basis is one. */
+    std::vector<Coordinates<dim>> nodes = {};
+
     /** The unknowns of the constant 1. The first of them is 1. */
-    Unknowns<dim> one = {};
+    Unknowns one = Unknowns(0);
 
-    /** Whether each unknown is a value of the polynomial. */
-    bool is_nodal = true;
+    std::vector<Point> rule = {};
 
-    std::vector<Point>      rule  = {};
+    /** From values at the rule's points to the unknowns of the nearest
+     * polynomial. */
+    DenseMatrix projection = {};
+
+    /** Only unless it is_quadratic(). */
+    BernsteinForm bernstein = {};
+
     std::vector<Subsimplex> cover = {};
 
-    /** Listed around the cell. Their order seeds samples, so keep it. */
+    /** Their order seeds samples, so keep it. */
     std::vector<Part> parts = {};
 
     /** How many faces of a part lie on the cell's facets. They come first. */
     unsigned int n_outer_faces = dim + 1;
 
-    unsigned int n_children = 1U << dim;
+    /** How many of those make up a whole facet. */
+    unsigned int n_faces_on_facet = 1;
 
-    /** Whether a mesh of these may be refined locally. */
-    bool has_hanging_nodes = false;
+    /** On an outer face. */
+    SimplexRule<dim - 1> face_rule = {};
+
+    /** The number that a neighbour gives each of its points, if that calls the
+     * face's first corner k. The last is for the boundary. */
+    std::array<std::vector<unsigned int>, dim + 1> points_beyond = {};
 
     /** The default weight of the jump, and about the least that is stable. */
     double beta0 = 0., least_beta0 = 0.;
+
+    /** The most that a polynomial's mean square on a facet can be, over that in
+     * the cell. */
+    double trace_constant = 0.;
   };
 } // namespace DDG::internal
 

@@ -55,6 +55,9 @@ namespace DDG::internal
   MeanLoss<dim>::rate_is_below(const Measure<dim> &measure,
                                const double        limit) const
   {
+    if (!measure.element.has_proof())
+      return rate(measure) < limit;
+
     // What a step of one over the limit leaves must be positive.
     SmallMatrix<dim + 1> left;
     for (unsigned int i = 0; i <= dim; ++i)
@@ -82,6 +85,11 @@ namespace DDG::internal
       return bilinear_form(loss, a, b) /
              bilinear_form(measure.linear_mass, a, b);
     };
+
+    // No step is certain to keep the means of other elements. For them this is
+    // about one over the stable step.
+    if (!measure.element.has_proof())
+      return 0.5 * measure.element.trace_constant * ratio({}, {});
 
     const auto &facets = measure.element.facets;
     double      rate   = 0.;

@@ -45,20 +45,24 @@ namespace DDG::internal
 
     /** The values at the rule's points of a source that has the given products
      * with the basis. */
-    std::array<double, most_cell_points<dim>>
-    source_with(const Unknowns<dim> &moments) const;
+    CellArray<dim>
+    source_with(const Unknowns &moments) const;
 
     /** It is exact for a constant. */
     double
-    mean(const Unknowns<dim> &u) const;
+    mean(const Unknowns &u) const;
+
+    /** The products of a polynomial with the basis. */
+    Unknowns
+    apply_mass(const Unknowns &u) const;
 
     /** The polynomial that has the given products with the basis. */
-    Unknowns<dim>
-    apply_inverse_mass(const Unknowns<dim> &moments) const;
+    Unknowns
+    apply_inverse_mass(const Unknowns &moments) const;
 
     const Element<dim> &element;
 
-    std::array<double, most_cell_points<dim>> densities = {}, capacities = {};
+    CellArray<dim> densities, capacities;
 
     /** Whether it is a multiple of the uniform() one. */
     bool is_even = true;
@@ -66,24 +70,21 @@ namespace DDG::internal
     /** The integral of u = 1. */
     double total = 0.;
 
-    /** The products of the basis functions. */
-    SmallMatrix<n_nodes<dim>> mass = {};
-
-    /** Those of the function 1 and the coordinates, for the step limit. */
+    /** The products of the function 1 and the coordinates, for the step limit.
+     */
     SmallMatrix<dim + 1>                     linear_mass = {};
     std::array<AffineFunction<dim>, dim + 1> orthonormal_linears;
 
   private:
     void
-    add_point(const typename Element<dim>::Point &point, const double share);
-
-    void
     invert();
 
-    SmallMatrix<n_nodes<dim>> inverse_mass = {};
+    /** It is empty for Family::tensor, whose mass matrix is diagonal in the
+     * values at the rule's points. */
+    DenseMatrix inverse_mass;
 
     /** Each basis function's mean. */
-    Unknowns<dim> means = {};
+    Unknowns means;
 
     /** The unknown that the others are measured from in a mean. */
     unsigned int base = 0;

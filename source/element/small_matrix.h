@@ -33,29 +33,29 @@ namespace DDG::internal
   }
 
   /**
-   * The triangular T whose first @p size rows are orthonormal under @p mass, by
-   * Gram and Schmidt.
+   * The triangular T whose rows are orthonormal under @p mass, by Gram and
+   * Schmidt.
    */
   template <std::size_t n>
   SmallMatrix<n>
-  orthonormal_rows(const SmallMatrix<n> &mass, const std::size_t size = n)
+  orthonormal_rows(const SmallMatrix<n> &mass)
   {
     SmallMatrix<n> rows    = {};
     const auto     product = [&](const std::size_t a, const std::size_t b) {
       long double sum = 0.;
-      for (std::size_t i = 0; i < size; ++i)
-        for (std::size_t j = 0; j < size; ++j)
+      for (std::size_t i = 0; i < n; ++i)
+        for (std::size_t j = 0; j < n; ++j)
           sum += static_cast<long double>(rows[a][i]) * mass[i][j] * rows[b][j];
       return static_cast<double>(sum);
     };
 
-    for (std::size_t k = 0; k < size; ++k)
+    for (std::size_t k = 0; k < n; ++k)
       {
         rows[k][k] = 1.;
         for (std::size_t earlier = 0; earlier < k; ++earlier)
           {
             const double part = product(k, earlier);
-            for (std::size_t i = 0; i < size; ++i)
+            for (std::size_t i = 0; i < n; ++i)
               rows[k][i] -= part * rows[earlier][i];
           }
         const double norm = std::sqrt(product(k, k));
@@ -67,9 +67,9 @@ namespace DDG::internal
 
   /** Gauss's elimination in the lower triangle of the first @p size rows.
    * Returns whether they are positive definite. */
-  template <std::size_t n>
+  template <typename Matrix>
   bool
-  eliminate(SmallMatrix<n> &a, const std::size_t size = n)
+  eliminate(Matrix &a, const std::size_t size)
   {
     for (std::size_t k = 0; k < size; ++k)
       {
@@ -86,47 +86,7 @@ namespace DDG::internal
   bool
   is_positive_definite(SmallMatrix<n> a)
   {
-    return eliminate(a);
-  }
-
-  /** $f^T A^{-1} f$, given what eliminate() has made of A. */
-  template <std::size_t n>
-  double
-  inverse_form(const SmallMatrix<n> &eliminated,
-               std::array<double, n> f,
-               const std::size_t     size = n)
-  {
-    double sum = 0.;
-    for (std::size_t k = 0; k < size; ++k)
-      {
-        const double share = f[k] / eliminated[k][k];
-        sum += share * f[k];
-        for (std::size_t i = k + 1; i < size; ++i)
-          f[i] -= eliminated[i][k] * share;
-      }
-    return sum;
-  }
-
-  /** $A^{-1} f$, given the same. */
-  template <std::size_t n>
-  std::array<double, n>
-  solve_eliminated(const SmallMatrix<n> &eliminated,
-                   std::array<double, n> f,
-                   const std::size_t     size = n)
-  {
-    for (std::size_t k = 0; k < size; ++k)
-      {
-        const double share = f[k] / eliminated[k][k];
-        for (std::size_t i = k + 1; i < size; ++i)
-          f[i] -= eliminated[i][k] * share;
-      }
-    for (std::size_t k = size; k-- > 0;)
-      {
-        for (std::size_t i = k + 1; i < size; ++i)
-          f[k] -= eliminated[i][k] * f[i];
-        f[k] /= eliminated[k][k];
-      }
-    return f;
+    return eliminate(a, n);
   }
 
   /** By Jacobi's rotations. */

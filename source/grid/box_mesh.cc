@@ -63,7 +63,7 @@ namespace DDG::internal
       const unsigned int          a = points.number(i), row = points.n[0];
       std::array<unsigned int, 4> v = {{a, a + 1, a + row + 1, a + row}};
       if (is_whole)
-        return mesh.add_quadrilateral(v);
+        return mesh.add_cube({v[0], v[1], v[3], v[2]});
 
       std::rotate(v.begin(), v.begin() + (i[0] + i[1]) % 2, v.end());
       mesh.add_cell({{v[0], v[1], v[2]}});
@@ -74,9 +74,17 @@ namespace DDG::internal
     void
     add_piece(const Lattice<3>   &points,
               const GridIndex<3> &i,
-              bool,
+              const bool          is_whole,
               MeshDescription<3> &mesh)
     {
+      if (is_whole)
+        {
+          std::vector<unsigned int> v;
+          for (unsigned int k = 0; k < 8; ++k)
+            v.push_back(
+              points.number({{i[0] + k % 2, i[1] + k / 2 % 2, i[2] + k / 4}}));
+          return mesh.add_cube(v);
+        }
       std::array<unsigned int, 3> way = {{0, 1, 2}};
       do
         {
@@ -110,7 +118,7 @@ namespace DDG::internal
   template <int dim>
   MeshInfo
   make_box(const std::array<AxisDivision, 3> &axes,
-           const bool                         keeps_quadrilaterals,
+           const bool                         keeps_cubes,
            dealii::Triangulation<dim>        &triangulation)
   {
     std::array<std::vector<double>, dim> nodes;
@@ -129,7 +137,7 @@ namespace DDG::internal
         mesh.vertices[v][d] = nodes[d][points.index(v)[d]];
     for (unsigned int p = 0; p < pieces.size(); ++p)
       {
-        add_piece(points, pieces.index(p), keeps_quadrilaterals, mesh);
+        add_piece(points, pieces.index(p), keeps_cubes, mesh);
         AssertThrow(
           !is_flat(mesh.corners(mesh.cells.size() - 1)),
           ExcInvalidInput(

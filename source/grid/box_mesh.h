@@ -22,7 +22,7 @@ namespace DDG::internal
   template <int dim>
   MeshInfo
   make_box(const std::array<AxisDivision, 3> &axes,
-           const bool                         keeps_quadrilaterals,
+           const bool                         keeps_cubes,
            dealii::Triangulation<dim>        &triangulation);
 } // namespace DDG::internal
 

@@ -1,16 +1,18 @@
 #ifndef ddg_grid_cell_dofs_h
 #define ddg_grid_cell_dofs_h
 
-#include <ddg/scheme/modes.h>
-
 #include <deal.II/base/types.h>
 
-#include <array>
+#include <memory>
+#include <vector>
+
+#include "element/small_vector.h"
 
 namespace DDG::internal
 {
   /**
-   * The indices of one cell's unknowns, of degree one or two.
+   * The indices of one cell's unknowns, in the order of its Element. They
+   * mostly follow each other, and then need no list.
    */
   template <int dim>
   class CellDofs
@@ -23,28 +25,39 @@ namespace DDG::internal
     template <typename Cell>
     explicit CellDofs(const Cell &cell)
       : n_dofs(cell->get_fe().n_dofs_per_cell())
+      , first(cell->dof_index(0))
     {
-      for (unsigned int i = 0; i < n_dofs; ++i)
-        indices[i] = cell->dof_index(i);
+      unsigned int n_in_row = 1;
+      while (n_in_row < n_dofs && cell->dof_index(n_in_row) == first + n_in_row)
+        ++n_in_row;
+      if (n_in_row == n_dofs)
+        return;
 
-      // FE_DGQ counts from left to right, and an Element the vertices first.
-      if (dim == 1 && n_dofs == n_nodes<dim>)
-        std::swap(indices[1], indices[2]);
+      std::vector<Index> all(n_dofs);
+      for (unsigned int i = 0; i < n_dofs; ++i)
+        all[i] = cell->dof_index(i);
+      scattered = std::make_shared<const std::vector<Index>>(std::move(all));
     }
 
     template <typename Vector>
-    Unknowns<dim>
+    Unknowns
     read(const Vector &vector) const
     {
-      return read_as<Unknowns<dim>>(vector);
+      Unknowns u(n_dofs);
+      for (unsigned int i = 0; i < n_dofs; ++i)
+        u[i] = vector((*this)[i]);
+      return u;
     }
 
-    /** On a simplex: as the quadratic that the SIMD code takes. */
+    /** If the element is_quadratic_simplex(): as the quadratic that the SIMD
+     * code takes. */
     template <typename Vector>
     Nodal<double, dim>
     read_nodal(const Vector &vector) const
     {
-      auto u = read_as<Nodal<double, dim>>(vector);
+      Nodal<double, dim> u;
+      for (unsigned int i = 0; i < n_nodes<dim>; ++i)
+        u[i] = i < n_dofs ? vector((*this)[i]) : 0.;
       if (n_dofs < n_nodes<dim>)
         make_linear(u);
       return u;
@@ -56,13 +69,18 @@ namespace DDG::internal
     write(const Values &u, Vector &vector) const
     {
       for (unsigned int i = 0; i < n_dofs; ++i)
-        vector(indices[i]) = u[i];
+        vector((*this)[i]) = u[i];
     }
 
     Index
     operator[](const unsigned int i) const
     {
-      return indices[i];
+      // FE_DGQ counts along a line from left to right, and an Element the
+      // vertices first.
+      const unsigned int k = dim > 1 || i == 0 ? i :
+                             i == 1            ? n_dofs - 1 :
+                                                 i - 1;
+      return scattered ? (*scattered)[k] : first + k;
     }
 
     unsigned int
@@ -71,31 +89,19 @@ namespace DDG::internal
       return n_dofs;
     }
 
-    const Index *
-    begin() const
+    BasisArray<Index>
+    list() const
     {
-      return indices.data();
-    }
-
-    const Index *
-    end() const
-    {
-      return indices.data() + n_dofs;
+      BasisArray<Index> all(n_dofs);
+      for (unsigned int i = 0; i < n_dofs; ++i)
+        all[i] = (*this)[i];
+      return all;
     }
 
   private:
-    template <typename Values, typename Vector>
-    Values
-    read_as(const Vector &vector) const
-    {
-      Values u;
-      for (unsigned int i = 0; i < n_nodes<dim>; ++i)
-        u[i] = i < n_dofs ? vector(indices[i]) : 0.;
-      return u;
-    }
-
-    unsigned int                    n_dofs  = 0;
-    std::array<Index, n_nodes<dim>> indices = {};
+    unsigned int                              n_dofs = 0;
+    Index                                     first  = 0;
+    std::shared_ptr<const std::vector<Index>> scattered;
   };
 } // namespace DDG::internal
 

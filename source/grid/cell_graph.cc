@@ -10,6 +10,7 @@ namespace DDG::internal
   CellGraph::CellGraph(const Grid<dim> &grid)
     : comm(grid.comm)
     , dimension(dim)
+    , degree(grid.element.degree)
     , n_unknowns(grid.element.basis.size())
     , halo(grid.halo)
     , mean_stride(grid.is_uneven ? n_unknowns : 0)
@@ -43,12 +44,12 @@ namespace DDG::internal
         first_neighbors.push_back(all_neighbors.size());
       }
 
-    one.assign(grid.element.one.begin(), grid.element.one.begin() + n_unknowns);
+    one.assign(grid.element.one.begin(), grid.element.one.end());
     for (std::size_t cell = 0; cell < (grid.is_uneven ? size() : 1); ++cell)
       for (unsigned int i = 0; i < n_unknowns; ++i)
         {
-          Unknowns<dim> function = {};
-          function[i]            = 1.;
+          Unknowns function(n_unknowns);
+          function[i] = 1.;
           mean_weights.push_back((grid.is_uneven ?
                                     grid.measure(grid[places[cell]]) :
                                     Measure<dim>::uniform(grid.element))
@@ -124,11 +125,10 @@ namespace DDG::internal
   {
     const StateLayout &layout = u.layout();
     for (unsigned int c = 0; c < u.n_components(); ++c)
-      exchange<Unknowns<3>>(
-        [&](const std::size_t cell) { return u.on(cell, c).as<Unknowns<3>>(); },
-        [&](const std::size_t cell, const Unknowns<3> &received) {
-          for (unsigned int i = 0; i < n_unknowns; ++i)
-            u.values(c)[layout.firsts[cell] + layout.offsets[i]] = received[i];
+      exchange<double>(
+        n_unknowns,
+        [&](const std::size_t cell, const unsigned int i) -> double & {
+          return u.values(c)[layout.firsts[cell] + layout.offsets[i]];
         });
   }
 
@@ -136,14 +136,10 @@ namespace DDG::internal
   CellGraph::update_ghost_rows(std::vector<double> &u) const
   {
     u.resize(size() * n_unknowns);
-    exchange<Unknowns<3>>(
-      [&](const std::size_t cell) {
-        Unknowns<3> own = {};
-        std::copy_n(&u[cell * n_unknowns], n_unknowns, own.begin());
-        return own;
-      },
-      [&](const std::size_t cell, const Unknowns<3> &received) {
-        std::copy_n(received.begin(), n_unknowns, &u[cell * n_unknowns]);
+    exchange<double>(
+      n_unknowns,
+      [&](const std::size_t cell, const unsigned int i) -> double & {
+        return u[cell * n_unknowns + i];
       });
   }
 

@@ -78,10 +78,9 @@ namespace DDG::internal
     update_ghosts(std::vector<T> &by_cell) const
     {
       by_cell.resize(size());
-      exchange<T>([&](const unsigned int cell) { return by_cell[cell]; },
-                  [&](const unsigned int cell, const T &value) {
-                    by_cell[cell] = value;
-                  });
+      exchange<T>(1, [&](const unsigned int cell, unsigned int) -> T & {
+        return by_cell[cell];
+      });
     }
 
     /** The same for a solution. */
@@ -130,7 +129,7 @@ namespace DDG::internal
     }
 
     const Communicator comm;
-    const unsigned int dimension;
+    const unsigned int dimension, degree;
 
     /** Of one cell. */
     const unsigned int n_unknowns;
@@ -153,20 +152,23 @@ namespace DDG::internal
     double total_volume = 0., total_weight = 0., n_global_cells = 0.;
 
   private:
-    template <typename T, typename Get, typename Set>
+    /** `entry(cell, i)` refers to one of a cell's @p n values. */
+    template <typename T, typename Entry>
     void
-    exchange(const Get &get, const Set &set) const
+    exchange(const unsigned int n, const Entry &entry) const
     {
       if (comm.is_alone())
         return;
-      GhostExchange<T> messages(halo);
-      messages.start(
-        [&](const unsigned int place) { return get(cell_at[place]); });
+      GhostExchange<T> messages(halo, n);
+      messages.start_writing([&](const unsigned int place, T *values) {
+        for (unsigned int i = 0; i < n; ++i)
+          values[i] = entry(cell_at[place], i);
+      });
       const std::vector<T> &received = messages.finish();
-      for (std::size_t k = 0, first = cell_at.size() - received.size();
+      for (std::size_t k = 0, first = cell_at.size() - received.size() / n;
            k < received.size();
            ++k)
-        set(cell_at[first + k], received[k]);
+        entry(cell_at[first + k / n], k % n) = received[k];
     }
 
     const Halo               &halo;

@@ -37,10 +37,10 @@ namespace DDG::internal
       root                    = id.get_coarse_cell_id();
       unsigned int shift      = 64;
       for (const std::uint64_t child : id.get_child_indices())
-        if (const auto &element = shape_of(cell); element.has_hanging_nodes)
+        if (shape_of(cell).is_cube())
           path |= child << (shift -= dimension_of<Cell>);
         else
-          root = element.n_children * root + child;
+          root = (root << dimension_of<Cell>)+child;
       path |= std::uint64_t(1) << (shift - 1);
     }
 

@@ -9,8 +9,9 @@ namespace DDG::internal
 {
   /**
    * The map from the reference cell onto a real one. It is affine, plus a
-   * quadratic part on a curved simplex. Polynomials live on the reference cell,
-   * so this is all that tells a curved cell from a straight one.
+   * quadratic part on a curved simplex, or else a CubeMap. Polynomials live on
+   * the reference cell, so this is all that tells a curved cell from a straight
+   * one.
    */
   template <int dim>
   class CellMap
@@ -35,9 +36,24 @@ namespace DDG::internal
       straight_inverse = reference_edges * invert(edges);
     }
 
+    /** The @p cube must outlive it. */
+    explicit CellMap(const CubeMap<dim> &cube)
+      : origin(cube.points[0])
+      , cube(&cube)
+    {
+    }
+
+    bool
+    is_affine() const
+    {
+      return bulges == nullptr && cube == nullptr;
+    }
+
     dealii::Point<dim>
     operator()(const Coordinates<dim> &x) const
     {
+      if (cube != nullptr)
+        return (*cube)(x);
       const dealii::Tensor<1, dim> l =
         invert(reference_edges) * (as_point(x) - reference_origin);
       dealii::Point<dim> image = origin;
@@ -51,19 +67,22 @@ namespace DDG::internal
     dealii::Tensor<2, dim>
     inverse_jacobian(const Coordinates<dim> &x) const
     {
-      return bulges ? invert(curved_jacobian(x)) : straight_inverse;
+      return is_affine() ? straight_inverse : invert(curved_jacobian(x));
     }
 
-    /** The Jacobian's determinant, over that of the straight cell. */
+    /** The Jacobian's determinant, over that of a straight cell with the
+     * MappedCell::volume(). */
     double
     stretch(const Coordinates<dim> &x) const
     {
-      return bulges ? determinant(curved_jacobian(x)) / determinant(edges) : 1.;
+      return is_affine() ? 1. :
+                           determinant(curved_jacobian(x)) /
+                             (cube ? cube->volume : determinant(edges));
     }
 
     /** A straight real line is a curve on the reference cell. This is its
      * second derivative there, where it passes @p x with the first derivative
-     * @p direction. */
+     * @p direction. Only a simplex needs it. */
     Coordinates<dim>
     bend(const Coordinates<dim> &x, const Coordinates<dim> &direction) const
     {
@@ -78,9 +97,9 @@ namespace DDG::internal
     std::optional<Coordinates<dim>>
     locate(const dealii::Point<dim> &image) const
     {
-      if (!bulges)
+      if (is_affine())
         return as_array(reference_origin + straight_inverse * (image - origin));
-      if (!((image - origin).norm() < 2. * edges.norm()))
+      if (!((image - origin).norm() < 2. * (cube ? cube->reach : edges.norm())))
         return std::nullopt;
 
       // Newton's method. Short steps keep it from the map's other sheets.
@@ -88,12 +107,14 @@ namespace DDG::internal
       constexpr double       longest_step = 0.5, last_step = 1e-9;
 
       Coordinates<dim> x;
-      x.fill(1. / (dim + 1));
+      x.fill(cube ? 0.5 : 1. / (dim + 1));
       for (unsigned int k = 0; k < most_steps; ++k)
         {
           const dealii::Tensor<1, dim> step =
             inverse_jacobian(x) *
-            ((image - origin) - edges * as_point(x) - form({x, 1.}, {x, 1.}));
+            (cube ?
+               (image - origin) - cube->offset(x) :
+               (image - origin) - edges * as_point(x) - form({x, 1.}, {x, 1.}));
           x = as_array(
             as_point(x) +
             std::min(1., longest_step / std::max(step.norm(), last_step)) *
@@ -127,6 +148,8 @@ namespace DDG::internal
     dealii::Tensor<2, dim>
     curved_jacobian(const Coordinates<dim> &x) const
     {
+      if (cube != nullptr)
+        return cube->jacobian(x);
       dealii::Tensor<2, dim> jacobian = edges;
       for (unsigned int k = 0; k < dim; ++k)
         {
@@ -141,7 +164,8 @@ namespace DDG::internal
 
     dealii::Point<dim>     origin, reference_origin;
     dealii::Tensor<2, dim> edges, reference_edges, straight_inverse;
-    const Bulges<dim>     *bulges;
+    const Bulges<dim>     *bulges = nullptr;
+    const CubeMap<dim>    *cube   = nullptr;
   };
 
   /** Where on the reference cell a real point @p x lies, if the cell holds it.

@@ -13,11 +13,33 @@ namespace DDG::internal
       if (fe.n_components() > 1)
         return "To transport one component of a system, use "
                "DDG::SystemComponent.";
-      if (dim == 3 && !fe.reference_cell().is_simplex())
-        return "GridGenerator::convert_hypercube_to_simplex_mesh() splits "
-               "hexahedra, and read_mesh() splits any solid cell.";
+      if (fe.get_name().find("FE_SimplexDGP") == 0)
+        return "This deal.II does not have that element in that degree. "
+               "ddg-solve has one of its own.";
       return "Give the solution a DoFHandler of its own. A DDG::Field lets the "
              "coefficients read your other fields.";
+    }
+
+    template <int dim>
+    bool
+    is_known(const dealii::FiniteElement<dim> &fe)
+    {
+      if (fe.degree < 1 || fe.degree > highest_degree)
+        return false;
+      const Element<dim> &element = element_for(fe);
+      const auto          is_at   = [](const Coordinates<dim>   &node,
+                            const dealii::Point<dim> &x) {
+        return x.distance(as_point(node)) < 1e-12;
+      };
+      return fe.get_name() ==
+               Exception("", element.fe_name, '<', dim, ">(", fe.degree, ')')
+                 .message() &&
+             (dim == 1 || !element.is_nodal() ||
+              std::equal(element.nodes.begin(),
+                         element.nodes.end(),
+                         fe.get_unit_support_points().begin(),
+                         fe.get_unit_support_points().end(),
+                         is_at));
     }
   } // namespace
 
@@ -30,28 +52,20 @@ namespace DDG::internal
       ExcInvalidInput("Call distribute_dofs() on the DoFHandler first."));
 
     const dealii::FiniteElement<dim> &fe = dof_handler.get_fe();
-    const Element<dim>               *element =
-      Element<dim>::find(fe.reference_cell().n_vertices(), fe.degree);
-    const std::string arguments = '<' + std::to_string(dim) + '>';
     AssertThrow(
-      dof_handler.get_fe_collection().size() == 1 && element != nullptr &&
-        fe.get_name() ==
-          element->fe_name + arguments + '(' + std::to_string(fe.degree) + ')',
-      ExcInvalidInput(
-        "The element must be ",
-        dim == 1 ? "FE_DGQ" : "FE_SimplexDGP",
-        arguments,
-        " of degree 1 or 2",
-        in_dimension(
-          dim, "", ", or on quadrilaterals FE_DGP<2>", " on tetrahedra"),
-        ", not ",
-        fe.get_name(),
-        ". ",
-        advice_on(fe)));
+      dof_handler.get_fe_collection().size() == 1 && is_known(fe),
+      ExcInvalidInput("The element must be ",
+                      dim == 1 ? "FE_DGQ" : "FE_SimplexDGP, FE_DGQ or FE_DGP",
+                      " of degree 1 to ",
+                      highest_degree,
+                      ", not ",
+                      fe.get_name(),
+                      ". ",
+                      advice_on(fe)));
     AssertThrow(
       dof_handler.locally_owned_dofs().is_contiguous(),
       ExcInvalidInput("Each rank's unknowns must be numbered without gaps."));
-    return *element;
+    return element_for(fe);
   }
 
   template <int dim>

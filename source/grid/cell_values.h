@@ -8,9 +8,12 @@
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>
 
+#include <deal.II/fe/fe.h>
+
 #include "cell_dofs.h"
+#include "element/bases.h"
 #include "element/polynomial.h"
-#include "owned_cells.h"
+#include "mapped_cell.h"
 
 namespace DDG::internal
 {
@@ -26,38 +29,39 @@ namespace DDG::internal
     element_of(dof_handler);
   }
 
+  /** The one that an @p fe stands for, if element_of() accepts that. */
   template <int dim>
-  bool
-  has_simplices(const dealii::DoFHandler<dim> &dof_handler)
+  const Element<dim> &
+  element_for(const dealii::FiniteElement<dim> &fe)
   {
-    return dof_handler.get_fe().reference_cell().is_simplex();
+    return Element<dim>::get(
+      fe.reference_cell().is_simplex() ? Family::simplex :
+      fe.n_dofs_per_cell() == lattice_size<dim>(fe.degree + 1) ?
+                                         Family::tensor :
+                                         Family::complete,
+      fe.degree);
   }
 
-  /** Throws, saying that @p what needs them and @p why, on other cells. */
+  /** Throws, saying that @p what needs them and @p why, unless the element
+   * is_quadratic_simplex(). */
   template <int dim>
   void
-  check_simplices(const dealii::DoFHandler<dim> &dof_handler,
-                  const char                    *what,
-                  const char                    *why)
+  check_quadratic_simplices(const dealii::DoFHandler<dim> &dof_handler,
+                            const char                    *what,
+                            const char                    *why)
   {
-    AssertThrow(has_simplices(dof_handler),
+    const Element<dim> &element = element_of(dof_handler);
+    AssertThrow(element.is_quadratic_simplex(),
                 ExcInvalidInput("",
                                 what,
-                                " needs triangles, not ",
-                                element_of(dof_handler).name,
+                                " needs ",
+                                Element<dim>::get(Family::simplex).name,
+                                element.is_cube() ?
+                                  ", not " + std::string(element.name) :
+                                  " of degree 1 or 2",
                                 ": ",
                                 why,
                                 "."));
-  }
-
-  template <int dim>
-  void
-  check_tvb_cells(const dealii::DoFHandler<dim> &dof_handler)
-  {
-    check_simplices(
-      dof_handler,
-      "The TVB limiter",
-      "it compares slopes with neighbours of the cell's own size");
   }
 
   template <int dim>
@@ -107,7 +111,7 @@ namespace DDG::internal
   const Measure<dim> &
   measure_of(const Cell &cell)
   {
-    return Measure<dim>::uniform(shape_of(cell, cell->get_fe().degree));
+    return Measure<dim>::uniform(element_for(cell->get_fe()));
   }
 
   template <typename Cell, int dim = dimension_of<Cell>>

@@ -8,6 +8,7 @@
 
 #include "edge_key.h"
 #include "face_pairs.h"
+#include "mapped_cell.h"
 
 namespace DDG
 {

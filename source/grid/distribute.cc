@@ -61,7 +61,7 @@ namespace DDG
         {
           std::array<unsigned int, dim + 1> corners;
           std::iota(corners.begin(), corners.end(), 0U);
-          for (const auto &x : Element<dim>::find(dim + 1)->vertices)
+          for (const auto &x : Element<dim>::get(Family::simplex).vertices)
             mesh.vertices.push_back(as_point(x));
           mesh.add_cell(corners);
           add(0, numbers::artificial_subdomain_id);

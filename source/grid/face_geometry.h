@@ -20,6 +20,9 @@ namespace DDG::internal
    * derivatives. This keeps the order. The flux then sees one quadratic along
    * one straight line of the reference cell, so it is monotone as on a straight
    * cell, provided that q suits the folded line.
+   *
+   * An element without the proof has no q, so it needs neither reaches nor
+   * folding.
    */
   template <int dim>
   class FaceGeometry
@@ -40,21 +43,14 @@ namespace DDG::internal
       dealii::Tensor<2, dim>
       to_reference(const unsigned int q) const
       {
-        return simplex.bulges ? map().inverse_jacobian(points[q]) :
-                                straight_inverse;
+        return map.inverse_jacobian(points[q]);
       }
 
-      CellMap<dim>
-      map() const
-      {
-        return {part, simplex.corners, simplex.bulges};
-      }
-
-      const Simplex<dim>                              &simplex;
-      const unsigned int                               place, face;
-      const typename Element<dim>::Part               &part;
-      const dealii::Tensor<2, dim>                     straight_inverse;
-      std::array<Coordinates<dim>, rule_size<dim - 1>> points = {};
+      const Simplex<dim>                &simplex;
+      const unsigned int                 place, face;
+      const typename Element<dim>::Part &part;
+      const CellMap<dim>                 map;
+      FaceArray<dim, Coordinates<dim>>   points;
     };
 
     /** What a diffusion A makes of the face at one point. */
@@ -70,25 +66,25 @@ namespace DDG::internal
     };
 
     // Flattened, here and below, since the loops are short and the calls many.
-    [[gnu::flatten]] FaceGeometry(const Grid<dim>     &grid,
-                                  const Scheme        &scheme,
-                                  const Rule<dim - 1> &rule,
-                                  const unsigned int   place,
-                                  const unsigned int   face)
+    [[gnu::flatten]] FaceGeometry(const Grid<dim>   &grid,
+                                  const Scheme      &scheme,
+                                  const unsigned int place,
+                                  const unsigned int face)
       : at_boundary(grid[place].at_boundary(face))
       , sides{{side(grid, place, face),
                at_boundary ? side(grid, place, face) :
                              side(grid,
                                   grid[place].neighbor[face],
                                   grid[place].neighbor_face[face])}}
-      , normal(grid[place].face(face).normal())
-      , size(grid[place].face(face).size())
+      , whole(grid[place].face(face))
+      , normal(whole.normal())
+      , size(whole.size())
       , grid(grid)
       , scheme(scheme)
-      , rule(rule)
+      , rule(grid.element.rule_on_faces(scheme))
       , rotation(grid.rotation_from_neighbor(grid[place], face))
     {
-      const auto beyond = grid.points_beyond(grid[place], face);
+      const auto &beyond = grid.points_beyond(grid[place], face);
       for (unsigned int q = 0; q < rule.size(); ++q)
         {
           sides[0].points[q] = sides[0].position(rule[q]);
@@ -112,16 +108,15 @@ namespace DDG::internal
     double
     density(const unsigned int q) const
     {
-      return grid.is_axisymmetric || sides[0].simplex.bulges ?
-               grid.density(whole(), rule[q]) :
+      return grid.is_axisymmetric || whole.is_curved ?
+               grid.density(whole, rule[q]) :
                1.;
     }
 
     Vector
     normal_at(const unsigned int q) const
     {
-      return sides[0].simplex.bulges ? whole().tangent_at(rule[q]).normal() :
-                                       normal;
+      return whole.is_curved ? whole.tangent_at(rule[q]).normal() : normal;
     }
 
     [[gnu::flatten]] Stencil
@@ -141,6 +136,13 @@ namespace DDG::internal
             as_array(side.to_reference(q) * result.outward[s]);
           over_height =
             std::max(over_height, across(side, result.on_reference[s]));
+        }
+
+      if (!grid.element.has_proof())
+        {
+          result.lengths = {
+            scheme.beta0 * over_height, 0., scheme.beta0 * over_height};
+          return result;
         }
 
       result.lengths = lengths_from_reach(
@@ -164,6 +166,8 @@ namespace DDG::internal
     const bool          at_boundary;
     std::array<Side, 2> sides;
 
+    const Face<dim> whole;
+
     /** Those of the flat face through the corners. */
     const Vector normal;
     const double size;
@@ -179,13 +183,8 @@ namespace DDG::internal
               place,
               face,
               grid.element.parts[simplex.part],
-              grid.map(simplex).inverse_jacobian({})};
-    }
-
-    Face<dim>
-    whole() const
-    {
-      return sides[0].simplex.face(sides[0].face);
+              grid.map(simplex),
+              FaceArray<dim, Coordinates<dim>>(grid.element.face_rule.size())};
     }
 
     /** In heights of the cell, how far a @p direction leads out through the
@@ -208,7 +207,7 @@ namespace DDG::internal
         {
           const Side             &side = sides[s];
           const Coordinates<dim> &r    = stencil.unfolded[s];
-          bends[s]                     = side.map().bend(side.points[q], r);
+          bends[s]                     = side.map.bend(side.points[q], r);
           const Coordinates<dim> furthest =
             as_array(as_point(r) - 2. * stencil.lengths.q * as_point(bends[s]));
 
@@ -253,7 +252,7 @@ namespace DDG::internal
 
     const Grid<dim>                            &grid;
     const Scheme                               &scheme;
-    const Rule<dim - 1>                        &rule;
+    const SimplexRule<dim - 1>                 &rule;
     const std::optional<dealii::Tensor<2, dim>> rotation;
   };
 } // namespace DDG::internal

@@ -21,7 +21,7 @@ namespace DDG::internal
   inline constexpr double periodic_tolerance = 1e-6;
 
   /** A face on the boundary of a triangulation. Corners are in its cell's
-   * order. */
+   * order. Three of them stand for the face of a hexahedron. */
   template <int dim>
   struct CellFace
   {
@@ -34,7 +34,7 @@ namespace DDG::internal
     FaceVertices<dim>
     vertices() const
     {
-      FaceVertices<dim> v = shape_of(cell).facets[number].vertices;
+      FaceVertices<dim> v = numbers_in_cell();
       for (unsigned int &k : v)
         k = cell->vertex_index(k);
       return v;
@@ -43,7 +43,31 @@ namespace DDG::internal
     dealii::Point<dim> &
     corner(const unsigned int k) const
     {
-      return cell->vertex(shape_of(cell).facets[number].vertices[k]);
+      return cell->vertex(numbers_in_cell()[k]);
+    }
+
+    /** The vertex that is left out is the same for any shifted copy of the
+     * face. */
+    FaceVertices<dim>
+    numbers_in_cell() const
+    {
+      const std::vector<unsigned int> &all =
+        shape_of(cell).facets[number].vertices;
+      const auto first =
+        all.size() == dim ?
+          all.begin() :
+          std::min_element(all.begin(),
+                           all.end(),
+                           [&](const unsigned int a, const unsigned int b) {
+                             return resized<dim>(oblique_direction) *
+                                      (cell->vertex(a) - cell->vertex(b)) <
+                                    0.;
+                           }) +
+            1;
+      FaceVertices<dim> v;
+      for (unsigned int k = 0; k < dim; ++k)
+        v[k] = all[(first - all.begin() + k) % all.size()];
+      return v;
     }
 
     Face<dim>
@@ -51,6 +75,17 @@ namespace DDG::internal
     {
       return Face<dim>(
         positions_of(cell->get_triangulation().get_vertices(), vertices()));
+    }
+
+    /** The flat face through the corners that a @p mapping gives it. */
+    Face<dim>
+    geometry(const dealii::Mapping<dim> &mapping) const
+    {
+      const auto all = mapping.get_vertices(cell);
+      Face<dim>  face;
+      for (unsigned int k = 0; k < dim; ++k)
+        face.corners[k] = all[numbers_in_cell()[k]];
+      return face;
     }
 
     typename dealii::Triangulation<dim>::cell_iterator cell;
@@ -135,11 +170,17 @@ namespace DDG::internal
     pair.cell[1]     = b.cell;
     pair.face_idx[0] = a.number;
     pair.face_idx[1] = b.number;
+    if (dim == 3 && shape_of(a.cell).is_cube())
+      {
+        pair.orientation =
+          orientation_between(a.cell->face(a.number), b.cell->face(b.number));
+        return pair;
+      }
 
     // deal.II runs along a quadrilateral's faces from the lower vertex,
     // whichever way that leads around the cell.
     const auto ascends = [&](const unsigned int face) {
-      const auto ends = shape_of(a.cell).facets[face].vertices;
+      const auto &ends = shape_of(a.cell).facets[face].vertices;
       return ends.front() < ends.back();
     };
     pair.orientation =
@@ -157,9 +198,10 @@ namespace DDG::internal
         Communicator(triangulation).is_alone() :
         triangulation.all_reference_cells_are_hyper_cube() &&
           triangulation.n_global_levels() == 1,
-      ExcInvalidInput("Make a mesh of triangles or tetrahedra periodic before "
-                      "it is distributed, "
-                      "and one of quadrilaterals before it is refined."));
+      ExcInvalidInput(
+        "Make a mesh of triangles or tetrahedra periodic before "
+        "it is distributed, "
+        "and one of quadrilaterals or hexahedra before it is refined."));
   }
 
   /** Rebuild a refined mesh as one level. Its vertices keep their numbers. */

@@ -99,6 +99,12 @@ namespace DDG::internal
                          x[d].data());
           positions.x[d] = x[d].data();
         }
+      for (std::size_t q = 0; q < points.size() && simplex.cube; ++q)
+        {
+          const dealii::Point<dim> point = simplex.at(points[q].barycentric);
+          for (unsigned int d = 0; d < dim; ++d)
+            x[d][q] = point[d];
+        }
       return positions;
     }
 

@@ -98,7 +98,7 @@ namespace DDG::internal
     boundary_ids.assign(ids.begin(), ids.end());
 
     for (unsigned int place = 0; place < simplices.size(); ++place)
-      for (unsigned int f = 0; f <= dim; ++f)
+      for (unsigned int f = 0; f < element.n_outer_faces; ++f)
         if (const Simplex<dim> &simplex = simplices[place];
             simplex.at_boundary(f))
           boundary_faces.push_back(
@@ -116,26 +116,38 @@ namespace DDG::internal
   Grid<dim>::find_rotations()
   {
     for (const Simplex<dim> &simplex : simplices)
-      for (unsigned int f = 0; f <= dim; ++f)
+      for (unsigned int f = 0; f < element.n_outer_faces; ++f)
         if (!simplex.at_boundary(f))
           if (const Face<dim> own = simplex.face(f),
               other               = face_beyond(simplex, f);
               own.centre() != other.centre())
-            has_rotation |= rotation_between(own, other).has_value();
+            {
+              // The same as a mesh file's rounding may leave.
+              constexpr double most_misfit = 1e-6;
+              has_rotation |= rotation_between(own, other).has_value();
+              AssertThrow(
+                !(own.cube || other.cube) ||
+                  std::abs(area(own) - area(other)) <= most_misfit * area(own),
+                ExcInvalidInput("The mapping bends the periodic faces at ",
+                                to_string(own.centre()),
+                                " and ",
+                                to_string(other.centre()),
+                                " differently."));
+            }
     has_rotation = comm.any(has_rotation);
   }
 
   template <int dim>
-  [[gnu::flatten]] std::array<unsigned int, rule_size<dim - 1>>
+  [[gnu::flatten]] const std::vector<unsigned int> &
   Grid<dim>::points_beyond(const Simplex<dim> &simplex,
                            const unsigned int  face) const
   {
-    const auto corners =
-      simplex.face(face).corners_in(face_beyond(simplex, face));
-    std::array<unsigned int, rule_size<dim - 1>> numbers = {};
-    for (unsigned int q = 0; q < numbers.size(); ++q)
-      numbers[q] = simplex.at_boundary(face) ? q : renumbered_point(q, corners);
-    return numbers;
+    return element.points_beyond[simplex.at_boundary(face) ?
+                                   dim :
+                                 dim == 2 || element.is_cube() ?
+                                   1 :
+                                   simplex.face(face).corners_in(
+                                     face_beyond(simplex, face))[0]];
   }
 
   template <int dim>
@@ -160,14 +172,13 @@ namespace DDG::internal
 
       const Simplex<dim> &listed = simplices[first];
       return cell.material_id() == listed.material &&
-             (!unknowns_too || std::equal(listed.dofs.begin(),
-                                          listed.dofs.end(),
-                                          CellDofs<dim>(&cell).begin()));
+             (!unknowns_too ||
+              listed.dofs.list() == CellDofs<dim>(&cell).list());
     };
 
     AssertThrow(
       !mesh_has_changed && dof_handler.has_active_dofs() &&
-        dof_handler.get_fe().degree == element.degree &&
+        dof_handler.get_fe().n_dofs_per_cell() == element.basis.size() &&
         dof_handler.get_triangulation().get_vertices() == vertices &&
         std::all_of(
           dof_handler.begin_active(),

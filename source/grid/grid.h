@@ -26,7 +26,8 @@ namespace DDG::internal
 
   /**
    * One of a cell's Element::parts, and its neighbours, periodic ones included.
-   * A cell that is a simplex has one part, itself.
+   * A cell that is a simplex has one part, itself. The inner faces of a cube's
+   * parts all lead to its next part.
    */
   template <int dim>
   struct Simplex
@@ -40,7 +41,11 @@ namespace DDG::internal
     Patch<dim, dim>
     patch() const
     {
-      return {corners, bulges ? *bulges : Bulges<dim>(), bulges != nullptr};
+      Patch<dim, dim> result = {
+        corners, bulges ? *bulges : Bulges<dim>(), bulges != nullptr};
+      if (of_cube != nullptr && of_cube->map != nullptr)
+        result.follow(*of_cube->map, of_cube->part->corners);
+      return result;
     }
 
     /** At the barycentric coordinates @p l. */
@@ -59,13 +64,36 @@ namespace DDG::internal
     Face<dim>
     face(const unsigned int f) const
     {
+      if constexpr (dim > 1)
+        if (of_cube != nullptr && f == 0 && of_cube->face_owner != nullptr)
+          {
+            std::array<unsigned int, dim> reversed = {{1, 0}};
+            std::iota(reversed.begin() + 2, reversed.end(), 2);
+            return of_cube->face_owner->patch().through(reversed);
+          }
       return bulges ? face_of(patch(), f) : face_of<dim>({corners}, f);
     }
 
+    /** What only the part of a cube has. */
+    struct OfCube
+    {
+      const typename Element<dim>::Part *part;
+
+      /** Null on a parallelogram. */
+      const CubeMap<dim> *map;
+
+      /** If not null, the neighbour whose outer face serves both. At a hanging
+       * node on a curved manifold the two would differ, and so would their
+       * flows. */
+      const Simplex *face_owner = nullptr;
+    };
+
     Corners<dim> corners;
 
-    /** Null unless it is curved. They lie in the grid. */
-    const Bulges<dim> *bulges = nullptr;
+    /** The first is null where the cell's map is affine, and the second for a
+     * simplex. They lie in the grid. */
+    const Bulges<dim> *bulges  = nullptr;
+    OfCube            *of_cube = nullptr;
 
     /** Unique, and the same for any scale and any partition. */
     std::uint64_t number = 0;
@@ -79,10 +107,11 @@ namespace DDG::internal
     std::array<std::uint8_t, dim + 1>               neighbor_face = {};
     std::uint8_t                                    part          = 0;
 
-    // Those of the whole cell. The index is deal.II's active one. The volume is
-    // that of the straight cell, which its Measure corrects.
+    // Those of the whole cell. The index is deal.II's active one, and `cell`
+    // counts in the grid's order. The volume is that of MappedCell, which the
+    // cell's Measure corrects.
     CellDofs<dim>              dofs;
-    unsigned int               index       = 0;
+    unsigned int               index = 0, cell = 0;
     dealii::types::material_id material    = 0;
     double                     cell_volume = 0.;
   };
@@ -152,14 +181,57 @@ namespace DDG::internal
 
     /** One past the last part of the cell that holds @p place. */
     unsigned int
-    cell_end(unsigned int place) const
+    cell_end(const unsigned int place) const
     {
-      if (element.n_outer_faces > dim)
-        return place + 1;
-      for (const unsigned int index = (*this)[place].index;
-           place < n_places() && (*this)[place].index == index;)
-        ++place;
-      return place;
+      return element.is_cube() ? first_places[(*this)[place].cell + 1] :
+                                 place + 1;
+    }
+
+    /** Call `visit(place, face)` for the outer faces that make up a @p facet of
+     * the cell that starts at the place @p first. */
+    template <typename Visitor>
+    void
+    for_each_face_on(const unsigned int first,
+                     const unsigned int facet,
+                     const Visitor     &visit) const
+    {
+      if (!element.is_cube())
+        return visit(first, element.face_on(facet));
+      for (unsigned int place = first; place < cell_end(first); ++place)
+        if (element.parts[(*this)[place].part].facets[0] == facet)
+          visit(place, 0);
+    }
+
+    /** With the ghosts. */
+    std::size_t
+    n_cells() const
+    {
+      return first_places.size() - 1;
+    }
+
+    /** Where the points of an outer face start, among those of consecutive
+     * simplices. */
+    std::size_t
+    first_face_point(const std::size_t simplex, const unsigned int face) const
+    {
+      return (simplex * element.n_outer_faces + face) *
+             element.face_rule.size();
+    }
+
+    /** Fill in the ghosts' entries of @p by_cell, which has @p n for each cell.
+     */
+    template <typename T>
+    void
+    update_ghost_cells(std::vector<T> &by_cell, const std::size_t n = 1) const
+    {
+      by_cell.resize(n * n_cells());
+      GhostExchange<T> exchange(halo, n);
+      exchange.start_writing([&](const unsigned int place, T *values) {
+        std::copy_n(&by_cell[n * simplices[place].cell], n, values);
+      });
+      const std::vector<T> &received = exchange.finish();
+      for (std::size_t k = 0; k < ghosts.size(); ++k)
+        std::copy_n(&received[n * k], n, &by_cell[n * ghosts[k].cell]);
     }
 
     /** Of the cell that @p simplex is a part of. */
@@ -202,7 +274,7 @@ namespace DDG::internal
       if (!face.is_curved)
         return face.size() * density(face.centre());
       double sum = 0.;
-      for (const auto &point : rule_on_faces<dim>({}))
+      for (const auto &point : element.face_rule)
         sum += point.weight * density(face, point);
       return face.size() * sum;
     }
@@ -234,6 +306,8 @@ namespace DDG::internal
     CellMap<dim>
     map(const Simplex<dim> &simplex) const
     {
+      if (simplex.of_cube != nullptr && simplex.of_cube->map != nullptr)
+        return CellMap<dim>(*simplex.of_cube->map);
       return {element.parts[simplex.part], simplex.corners, simplex.bulges};
     }
 
@@ -248,7 +322,7 @@ namespace DDG::internal
 
     /** For each point of a face's rule, the number that the neighbour gives it.
      */
-    std::array<unsigned int, rule_size<dim - 1>>
+    const std::vector<unsigned int> &
     points_beyond(const Simplex<dim> &simplex, const unsigned int face) const;
 
     /** What takes the neighbour's vectors into the simplex's frame, if
@@ -314,17 +388,23 @@ namespace DDG::internal
     /** Each cell's first place, by active cell index. */
     std::vector<unsigned int> places;
 
+    /** The same by Simplex::cell, and then n_places(). */
+    std::vector<unsigned int> first_places;
+    std::size_t               n_owned_cells = 0;
+
     /** Whether any rank has periodic faces that are paired by a rotation. */
     bool has_rotation = false;
 
     /** As in Terms. */
     bool is_axisymmetric = false, is_spherical = false;
 
-    /** Whether any rank has a curved cell. */
+    /** Whether any rank has a cell whose map is not affine. */
     bool is_curved = false;
 
-    /** Those of the curved simplices. */
-    std::deque<Bulges<dim>> bulges;
+    /** What the simplices point to. */
+    std::deque<Bulges<dim>>                   bulges;
+    std::deque<CubeMap<dim>>                  cube_maps;
+    std::deque<typename Simplex<dim>::OfCube> cube_parts;
 
     /** Whether the cells have another Measure than the uniform one, and whether
      * on any rank one is not even. */

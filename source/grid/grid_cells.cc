@@ -11,88 +11,16 @@
 
 #include "cell_key.h"
 #include "hilbert_order.h"
-#include "owned_cells.h"
+#include "mapped_cell.h"
+#include "pieces.h"
 
 namespace DDG::internal
 {
   namespace
   {
-    /** A simplex of the grid, before it has a place. */
-    template <int dim>
-    struct Piece
-    {
-      typename dealii::DoFHandler<dim>::active_cell_iterator cell;
-      std::uint8_t                                           part;
-
-      bool
-      operator<(const Piece &other) const
-      {
-        const auto order = [](const Piece &p) {
-          return std::tuple(
-            p.cell->subdomain_id(), p.cell->active_cell_index(), p.part);
-        };
-        return order(*this) < order(other);
-      }
-    };
-
-    /** What lies beyond one of a piece's outer faces. */
-    template <int dim>
-    struct Beyond
-    {
-      Piece<dim>   piece;
-      unsigned int face;
-    };
 
     template <int dim>
-    std::optional<Beyond<dim>>
-    look_across(const Element<dim> &element,
-                const Piece<dim>   &piece,
-                const unsigned int  face)
-    {
-      const auto        &cell  = piece.cell;
-      const auto        &part  = element.parts[piece.part];
-      const unsigned int facet = part.facets[face];
-      if (is_open(cell, facet))
-        return std::nullopt;
-
-      auto               other = cell->neighbor_or_periodic_neighbor(facet);
-      const unsigned int other_facet =
-        cell->at_boundary(facet) ? cell->periodic_neighbor_face_no(facet) :
-                                   cell->neighbor_face_no(facet);
-      const auto child_on = [&](const unsigned int f, const auto extent) {
-        return element.parts[element.part_on(f, extent).part].child;
-      };
-
-      // The neighbour runs along the face the other way.
-      auto extent = element.whole;
-      if (part.extent != element.whole)
-        other = other->child(child_on(other_facet,
-                                      part.extent == element.first_half ?
-                                        element.second_half :
-                                        element.first_half));
-      else if (element.has_hanging_nodes && other->level() < cell->level())
-        extent =
-          cell->parent()->child(child_on(facet, element.first_half)) == cell ?
-            element.second_half :
-            element.first_half;
-
-      if (!other->is_active() || other->is_artificial())
-        {
-          AssertThrow(
-            !cell->is_locally_owned(),
-            ExcInvalidInput(
-              "A neighbour of the cell at ",
-              to_string(cell->center()),
-              " is too fine, or is no ghost cell. Make a mesh periodic before "
-              "it is partitioned, and again afterwards."));
-          return std::nullopt;
-        }
-      const auto found = element.part_on(other_facet, extent);
-      return Beyond<dim>{{other, found.part}, found.face};
-    }
-
-    template <int dim>
-    std::vector<Piece<dim>>
+    std::vector<GridPiece<dim>>
     owned_pieces(const Element<dim>            &element,
                  const dealii::DoFHandler<dim> &dof_handler)
     {
@@ -105,15 +33,15 @@ namespace DDG::internal
         }
 
       const auto is_halved = [&](const auto &cell, const unsigned int facet) {
-        return element.has_hanging_nodes && !is_open(cell, facet) &&
+        return element.is_cube() && !is_open(cell, facet) &&
                cell->neighbor_or_periodic_neighbor(facet)->has_children();
       };
-      std::vector<Piece<dim>> pieces;
+      std::vector<GridPiece<dim>> pieces;
       pieces.reserve(cells.size());
       for (const unsigned int i : hilbert_order(centres))
         for (unsigned int part = 0; part < element.parts.size(); ++part)
           if (is_halved(cells[i], element.parts[part].facets[0]) ==
-              (element.parts[part].extent != element.whole))
+              (element.parts[part].child != element.whole))
             pieces.push_back({cells[i], std::uint8_t(part)});
       return pieces;
     }
@@ -121,16 +49,16 @@ namespace DDG::internal
     // A simplex on the boundary has its neighbours' neighbours in its slope
     // stencil.
     template <int dim>
-    std::set<Piece<dim>>
-    find_ghosts(const Element<dim>            &element,
-                const std::vector<Piece<dim>> &owned)
+    std::set<GridPiece<dim>>
+    find_ghosts(const Element<dim>                &element,
+                const std::vector<GridPiece<dim>> &owned)
     {
-      std::set<Piece<dim>> ghosts;
+      std::set<GridPiece<dim>> ghosts;
       const auto note = [&](const std::optional<Beyond<dim>> &beyond) {
         if (beyond && !beyond->piece.cell->is_locally_owned())
           ghosts.insert(beyond->piece);
       };
-      for (const Piece<dim> &piece : owned)
+      for (const GridPiece<dim> &piece : owned)
         {
           const auto facets = element.parts[piece.part].facets.begin();
           const bool at_boundary =
@@ -158,7 +86,7 @@ namespace DDG::internal
     struct BulgeStore
     {
       const Bulges<dim> *
-      add(const Piece<dim> &piece, const Bulges<dim> &given)
+      add(const GridPiece<dim> &piece, const Bulges<dim> &given)
       {
         Bulges<dim> &own = all.emplace_back();
         for (unsigned int e = 0; e < own.size(); ++e)
@@ -176,42 +104,61 @@ namespace DDG::internal
         by_edge = {};
     };
 
-    template <int dim>
-    Simplex<dim>
-    describe(const dealii::Mapping<dim> &mapping,
-             const Piece<dim>           &piece,
-             BulgeStore<dim>            &bulges)
+    /** Add the parts from @p first to @p end, which are of one cell, to the @p
+     * simplices of a @p grid. */
+    template <int dim, typename Iterator>
+    void
+    add_cell(const dealii::Mapping<dim> &mapping,
+             const Iterator              first,
+             const Iterator              end,
+             BulgeStore<dim>            &bulges,
+             std::vector<Simplex<dim>>  &simplices,
+             Grid<dim>                  &grid)
     {
-      const auto           &cell = piece.cell;
-      const MappedCell<dim> mapped(mapping, cell);
-      const auto           &part = mapped.element.parts[piece.part];
-      const CellKey         key(cell);
+      const auto               &cell = first->cell;
+      const MappedCell<dim>     mapped(mapping, cell);
+      const CellKey             key(cell);
+      const CubeMap<dim> *const map =
+        mapped.cube ? &grid.cube_maps.emplace_back(*mapped.cube) : nullptr;
 
       Simplex<dim> simplex;
-      simplex.corners = mapped.corners(part);
-      if (mapped.bulges)
-        simplex.bulges = bulges.add(piece, *mapped.bulges);
-      simplex.number =
-        mapped.element.parts.size() == 1 ?
-          key.root :
-          scramble(scramble(scramble(key.root) + key.path) + piece.part);
       simplex.neighbor.fill(no_place);
-      for (unsigned int f = 0; f < mapped.element.n_outer_faces; ++f)
-        simplex.boundary_id[f] = cell->face(part.facets[f])->boundary_id();
-      simplex.part        = piece.part;
       simplex.dofs        = CellDofs<dim>(cell);
       simplex.index       = cell->active_cell_index();
+      simplex.cell        = grid.first_places.size();
       simplex.material    = cell->material_id();
       simplex.cell_volume = mapped.volume();
-      return simplex;
+      simplex.number      = key.root;
+      if (mapped.bulges)
+        simplex.bulges = bulges.add(*first, *mapped.bulges);
+      grid.first_places.push_back(grid.places[simplex.index] = grid.n_places());
+
+      for (Iterator piece = first; piece != end; ++piece)
+        {
+          const auto &part = grid.element.parts[simplex.part = piece->part];
+          simplex.corners  = mapped.corners(part);
+          for (unsigned int f = 0; f < grid.element.n_outer_faces; ++f)
+            simplex.boundary_id[f] = cell->face(part.facets[f])->boundary_id();
+          if (grid.element.is_cube())
+            {
+              simplex.number =
+                scramble(scramble(scramble(key.root) + key.path) + piece->part);
+              simplex.of_cube = &grid.cube_parts.emplace_back(
+                typename Simplex<dim>::OfCube{&part, map});
+              simplex.bulges =
+                map ? &grid.bulges.emplace_back(mapped.patch(part).bulges) :
+                      nullptr;
+            }
+          simplices.push_back(simplex);
+        }
     }
 
     template <int dim>
     void
-    link(const Grid<dim>   &grid,
-         const Piece<dim>  &piece,
-         const unsigned int place,
-         Simplex<dim>      &simplex)
+    link(const Grid<dim>      &grid,
+         const GridPiece<dim> &piece,
+         const unsigned int    place,
+         Simplex<dim>         &simplex)
     {
       for (unsigned int f = 0; f < grid.element.n_outer_faces; ++f)
         if (const auto beyond = look_across(grid.element, piece, f))
@@ -226,27 +173,33 @@ namespace DDG::internal
                   simplex.neighbor_face[f] = beyond->face;
                 }
 
-      // The other faces lead to the next part around the cell, and to the one
-      // before.
-      if (const unsigned int f = grid.element.n_outer_faces;
-          f < dim && place < grid.simplices.size())
-        {
-          const unsigned int first     = grid.places[simplex.index],
-                             end       = grid.cell_end(place);
-          simplex.neighbor[f]          = place + 1 == end ? first : place + 1;
-          simplex.neighbor[f + 1]      = (place == first ? end : place) - 1;
-          simplex.neighbor_face[f]     = f + 1;
-          simplex.neighbor_face[f + 1] = f;
-        }
+      if (!grid.element.is_cube())
+        return;
+
+      const unsigned int next_part = place + 1 == grid.cell_end(place) ?
+                                       grid.places[simplex.index] :
+                                       place + 1;
+      std::fill(
+        simplex.neighbor.begin() + 1, simplex.neighbor.end(), next_part);
+
+      // The finer side has the face as a whole.
+      const auto rank = [&](const Simplex<dim> &side) {
+        return std::pair(side.of_cube->part->child != grid.element.whole,
+                         side.number);
+      };
+      if (!simplex.at_boundary(0) &&
+          !piece.cell->at_boundary(simplex.of_cube->part->facets[0]) &&
+          rank(grid[simplex.neighbor[0]]) < rank(simplex))
+        simplex.of_cube->face_owner = &grid[simplex.neighbor[0]];
     }
 
     template <int dim>
     Halo
-    make_halo(const Grid<dim> &grid, const std::set<Piece<dim>> &ghosts)
+    make_halo(const Grid<dim> &grid, const std::set<GridPiece<dim>> &ghosts)
     {
       std::map<unsigned int, std::vector<std::uint64_t>> wanted;
       auto ghost = grid.ghosts.begin();
-      for (const Piece<dim> &piece : ghosts)
+      for (const GridPiece<dim> &piece : ghosts)
         wanted[piece.cell->subdomain_id()].push_back(ghost++->number);
 
       grid.comm.check();
@@ -288,7 +241,7 @@ namespace DDG::internal
              Grid<dim>                     &grid)
   {
     const auto owned  = owned_pieces(grid.element, dof_handler);
-    const auto ghosts = grid.comm.is_alone() ? std::set<Piece<dim>>() :
+    const auto ghosts = grid.comm.is_alone() ? std::set<GridPiece<dim>>() :
                                                find_ghosts(grid.element, owned);
 
     grid.places.assign(dof_handler.get_triangulation().n_active_cells(),
@@ -297,25 +250,28 @@ namespace DDG::internal
     const auto      list = [&](const auto                &pieces,
                           std::vector<Simplex<dim>> &simplices) {
       simplices.reserve(pieces.size());
-      for (const Piece<dim> &piece : pieces)
+      for (auto first = pieces.begin(), end = first; first != pieces.end();
+           first = end)
         {
-          if (unsigned int &first =
-                grid.places[piece.cell->active_cell_index()];
-              first == no_place)
-            first = grid.n_places();
-          simplices.push_back(describe(mapping, piece, bulges));
+          end =
+            std::find_if(first, pieces.end(), [&](const GridPiece<dim> &piece) {
+              return piece.cell != first->cell;
+            });
+          add_cell(mapping, first, end, bulges, simplices, grid);
         }
     };
     list(owned, grid.simplices);
+    grid.n_owned_cells = grid.first_places.size();
     list(ghosts, grid.ghosts);
+    grid.first_places.push_back(grid.n_places());
 
     unsigned int place = 0;
-    for (const Piece<dim> &piece : owned)
+    for (const GridPiece<dim> &piece : owned)
       {
         link(grid, piece, place, grid.simplices[place]);
         ++place;
       }
-    for (const Piece<dim> &piece : ghosts)
+    for (const GridPiece<dim> &piece : ghosts)
       {
         link(grid, piece, place, grid.ghosts[place - owned.size()]);
         ++place;

@@ -5,34 +5,30 @@ namespace DDG::internal
   template <int dim>
   JumpMeter::JumpMeter(const Grid<dim> &grid, const CellGraph &graph)
     : graph(graph)
-    , sum_own_faces(graph.n_unknowns == dim + 1 ?
-                      &JumpMeter::sum_faces<rule_size<dim - 1>, dim + 1> :
-                      &JumpMeter::sum_faces<rule_size<dim - 1>, n_nodes<dim>>)
+    , sum_own_faces(grid.element.is_quadratic_simplex() &&
+                        grid.element.degree == 2 ?
+                      &JumpMeter::sum_faces<rule_size<dim - 1>, n_nodes<dim>> :
+                      &JumpMeter::sum_faces<0, 0>)
   {
-    using Order = std::array<unsigned int, rule_size<dim - 1>>;
-    Order in_order;
-    for (unsigned int q = 0; q < in_order.size(); ++q)
-      {
-        in_order[q] = q;
-        weights.push_back(simplex_point<dim - 1>(q).weight);
-      }
+    using Order                          = std::vector<unsigned int>;
+    const SimplexRule<dim - 1> &rule     = grid.element.face_rule;
+    const Order                &in_order = grid.element.points_beyond[dim];
+    for (const auto &point : rule)
+      weights.push_back(point.weight / grid.element.n_faces_on_facet);
 
-    std::map<std::tuple<unsigned int, unsigned int, Order>, unsigned int> known;
+    std::map<std::tuple<unsigned int, unsigned int, const Order *>,
+             unsigned int>
+               known;
     const auto basis_on = [&](const Simplex<dim> &simplex,
                               const unsigned int  face,
                               const Order        &order) {
       const auto [entry, is_new] =
-        known.try_emplace({simplex.part, face, order}, bases.size());
+        known.try_emplace({simplex.part, face, &order}, bases.size());
       for (unsigned int q = 0; q < order.size() && is_new; ++q)
         {
-          double l[dim + 1] = {};
-          for (unsigned int k = 0; k < dim; ++k)
-            l[face_vertex<dim>(face, k)] =
-              simplex_point<dim - 1>(order[q]).barycentric[k];
-          const Unknowns<dim> values = grid.element.values_at(
-            grid.element.parts[simplex.part].position(l));
-          bases.insert(
-            bases.end(), values.begin(), values.begin() + graph.n_unknowns);
+          const Unknowns values = grid.element.values_at(
+            grid.element.parts[simplex.part].position_on(face, rule[order[q]]));
+          bases.insert(bases.end(), values.begin(), values.end());
         }
       return entry->second;
     };
@@ -51,15 +47,20 @@ namespace DDG::internal
                         grid.points_beyond(own, f))}}});
   }
 
-  template <std::size_t n_points, std::size_t n>
+  // The sizes are zero unless they are known when it is compiled.
+  template <std::size_t known_points, std::size_t known_unknowns>
   JumpMeter::Jumps
   JumpMeter::sum_faces(const State &u) const
   {
+    const std::size_t n_points =
+                        known_points > 0 ? known_points : weights.size(),
+                      n =
+                        known_unknowns > 0 ? known_unknowns : graph.n_unknowns;
+    Unknowns            inner(n), outer(n);
     double              largest = 0.;
     std::vector<double> squares(graph.size(), 0.);
     for (const auto &[cells, basis] : faces)
       {
-        std::array<double, n> inner, outer;
 #pragma GCC unroll 10
         for (std::size_t i = 0; i < n; ++i)
           {

@@ -38,7 +38,7 @@ namespace DDG::internal
 
     /** This rank's, with squares for the cells. The sizes are those of a
      * face's rule and of a cell's basis. */
-    template <std::size_t n_points, std::size_t n>
+    template <std::size_t known_points, std::size_t known_unknowns>
     Jumps
     sum_faces(const State &u) const;
 

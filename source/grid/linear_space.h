@@ -6,13 +6,13 @@
 namespace DDG::internal
 {
   /**
-   * The continuous functions that are linear on each simplex of a grid: the
-   * coarse space of the multigrid method. Its unknowns are the values at the
-   * vertices, of which periodic images count as one.
+   * The functions that are linear along each edge of a grid, and continuous but
+   * at hanging nodes: the coarse space of the multigrid method. Its unknowns
+   * are the values at the vertices, of which periodic images count as one.
    */
   struct LinearSpace
   {
-    /** The function of one vertex, on one simplex of a cell. */
+    /** The function of one vertex, on one cell. */
     struct Hat
     {
       dealii::types::global_dof_index vertex;
@@ -25,7 +25,7 @@ namespace DDG::internal
      * their basis over the cell's volume. */
     struct HatShape
     {
-      Unknowns<3> unknowns, moments;
+      Unknowns unknowns, moments;
     };
 
     template <int dim>

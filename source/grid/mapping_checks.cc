@@ -1,6 +1,9 @@
 #include "mapping_checks.h"
+#include "mapped_cell.h"
 
 #include <ddg/mesh/curved_mapping.h>
+
+#include <deal.II/fe/mapping_q.h>
 
 namespace DDG::internal
 {
@@ -8,22 +11,23 @@ namespace DDG::internal
   {
     template <int dim, typename Cell>
     void
-    check_vertices(const MappedCell<dim> &mapped,
-                   const CellMap<dim>    &map,
-                   const Cell            &cell)
+    check_cube(const Element<dim> &element,
+               const CubeMap<dim> &map,
+               const Cell         &cell)
     {
-      for (unsigned int v = 0; v < mapped.vertices.size(); ++v)
-        AssertThrow(
-          map(mapped.element.vertices[v]).distance(mapped.vertices[v]) <=
-            1e-8 * cell->minimum_vertex_distance() +
-              1e-14 * mapped.vertices[v].norm(),
-          ExcInvalidInput(
-            "The quadrilateral at ",
-            to_string(cell->center()),
-            " is no parallelogram. On other quadrilaterals the "
-            "element's functions are not polynomials in x and y, "
-            "so neither the order nor the bounds would hold.\nUse "
-            "triangles, or a mesh of parallelograms."));
+      AssertThrow(element.family == Family::tensor,
+                  ExcInvalidInput(
+                    "The cell at ",
+                    to_string(cell->center()),
+                    dim == 2 ? " is no parallelogram" : " is no parallelepiped",
+                    ". On such a cell FE_DGP lacks some of the polynomials in "
+                    "space, and would lose its order. Use FE_DGQ."));
+      AssertThrow(
+        !map.is_tangled(),
+        ExcInvalidInput("The cell at ",
+                        to_string(cell->center()),
+                        " is tangled: it is so far from convex, or its edges "
+                        "bend so far, that it folds over."));
     }
 
     template <int dim, typename Cell>
@@ -46,25 +50,20 @@ namespace DDG::internal
             what,
             " at ",
             to_string(centre),
-            mapped.element.cover.size() > 1 ?
-              ". Quadrilaterals must be straight: use a mapping of degree "
-              "one." :
+            mapped.element.is_cube() ?
+              " more than a polynomial of degree four can. Use a MappingQ." :
               " more than a quadratic can. Use a mapping of degree two."));
       };
 
-      for (const unsigned int f : cell->face_indices())
-        {
-          Face<dim> unit;
-          for (unsigned int k = 0; k < dim; ++k)
-            unit.corners[k] = as_point(
-              mapped.element.vertices[mapped.element.facets[f].vertices[k]]);
-          const Face<dim> face = mapped.face(f);
-          for (const auto &point : rule_on_faces<dim>({}))
-            check(as_array(unit.at(point)),
+      for (const auto &part : mapped.element.parts)
+        for (unsigned int f = 0; f < mapped.element.n_outer_faces &&
+                                 part.child == mapped.element.whole;
+             ++f)
+          for (const auto &point : mapped.element.face_rule)
+            check(part.position_on(f, point),
                   cell->diameter(),
                   "face",
-                  face.centre());
-        }
+                  cell->face(part.facets[f])->center());
       for (const auto &point : mapped.element.rule)
         check(point.x, cell->diameter(), "inside of the cell", cell->center());
     }
@@ -85,13 +84,13 @@ namespace DDG::internal
       for (const unsigned int f : cell->face_indices())
         if (!is_open(cell, f))
           {
-            const Face<dim> own = mapped.face(f),
+            const Face<dim> own = mapped.faces(f)[0],
                             other =
                               MappedCell<dim>(
                                 mapping, cell->neighbor_or_periodic_neighbor(f))
-                                .face(cell->at_boundary(f) ?
-                                        cell->periodic_neighbor_face_no(f) :
-                                        cell->neighbor_face_no(f));
+                                .faces(cell->at_boundary(f) ?
+                                         cell->periodic_neighbor_face_no(f) :
+                                         cell->neighbor_face_no(f))[0];
             const Bulges<dim, dim - 1> beyond =
               other.through(own.corners_in(other)).bulges;
             const auto rotation = rotation_between(own, other);
@@ -113,12 +112,12 @@ namespace DDG::internal
     check_refinement(const Element<dim> &element, const Cell &cell)
     {
       AssertThrow(cell->level() == 0 ||
-                    cell->parent()->n_children() == element.n_children,
+                    cell->parent()->n_children() == 1U << dim,
                   ExcInvalidInput("The cell at ",
                                   to_string(cell->center()),
                                   " was refined in one direction only."));
       for (const unsigned int f : cell->face_indices())
-        AssertThrow(element.has_hanging_nodes || cell->at_boundary(f) ||
+        AssertThrow(element.is_cube() || cell->at_boundary(f) ||
                       (cell->neighbor(f)->level() == cell->level() &&
                        cell->neighbor(f)->is_active()),
                     ExcInvalidInput("The cell at ",
@@ -138,8 +137,9 @@ namespace DDG::internal
     // Asking a mapping for a point is slow, so spare those of a known degree.
     const bool may_be_cubic =
       may_bend(mapping) &&
-      !(element.cover.size() == 1 &&
-        dynamic_cast<const CurvedMapping<dim> *>(&mapping));
+      (element.is_cube() ?
+         !dynamic_cast<const dealii::MappingQ<dim> *>(&mapping) :
+         !dynamic_cast<const CurvedMapping<dim> *>(&mapping));
     bool is_curved = false;
     for (const auto &cell : owned_cells(triangulation))
       {
@@ -149,7 +149,8 @@ namespace DDG::internal
             "The cell at ",
             to_string(cell->center()),
             " does not have the element's shape. Use FE_SimplexDGP on "
-            "triangles and tetrahedra, and FE_DGP on quadrilaterals."));
+            "triangles and tetrahedra, and FE_DGQ on quadrilaterals and "
+            "hexahedra."));
 
         const MappedCell<dim> mapped(mapping, cell);
         AssertThrow(mapped.volume() > 0.,
@@ -158,14 +159,14 @@ namespace DDG::internal
                                     " is flat or inside out."));
 
         const CellMap<dim> map = mapped.map();
-        if (element.cover.size() > 1)
-          check_vertices(mapped, map, cell);
+        if (mapped.cube)
+          check_cube(element, *mapped.cube, cell);
         check_refinement(element, cell);
         if (mapped.bulges)
           check_curves(mapping, mapped, cell);
         if (may_be_cubic)
           check_degree(mapping, mapped, map, cell);
-        is_curved |= mapped.bulges.has_value();
+        is_curved |= !mapped.is_affine();
       }
     return is_curved;
   }

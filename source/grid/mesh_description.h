@@ -14,6 +14,11 @@ namespace DDG::internal
   template <int dim>
   using FaceVertices = std::array<unsigned int, dim>;
 
+  /** No edge of a usual mesh is at right angles to it, so it puts a cell's
+   * vertices in an order that a shift keeps. */
+  inline const dealii::Point<3>
+    oblique_direction(1., 0.7548776662466927, 0.5698402909980532);
+
   /** The same for all the ways to list one face. */
   template <std::size_t n>
   std::array<unsigned int, n>
@@ -63,22 +68,24 @@ namespace DDG::internal
       cells.back().material_id = material_id;
     }
 
-    /** The corners run anticlockwise. */
+    /** A quadrilateral or a hexahedron, with its corners in deal.II's order. */
     void
-    add_quadrilateral(const std::array<unsigned int, 4> &corners,
-                      const dealii::types::material_id   material_id = 0)
+    add_cube(const std::vector<unsigned int> &corners,
+             const dealii::types::material_id material_id = 0)
     {
-      cells.emplace_back(4);
-      cells.back().vertices = {corners[0], corners[1], corners[3], corners[2]};
+      cells.emplace_back(corners.size());
+      cells.back().vertices.assign(corners.begin(), corners.end());
       cells.back().material_id = material_id;
     }
 
-    /** Of a simplex. */
+    /** Of a simplex, or those at the first vertex of a cube. */
     Corners<dim>
     corners(const std::size_t cell) const
     {
       SimplexVertices v;
-      std::copy_n(cells[cell].vertices.begin(), dim + 1, v.begin());
+      for (unsigned int k = 0; k <= dim; ++k)
+        v[k] = cells[cell]
+                 .vertices[k == 3 && cells[cell].vertices.size() > 4 ? 4 : k];
       return positions_of(vertices, v);
     }
 
@@ -101,10 +108,18 @@ namespace DDG::internal
         for (const unsigned int f : cell->face_indices())
           if (const auto face = cell->face(f); face->at_boundary())
             {
-              FaceVertices<dim> v;
-              for (unsigned int k = 0; k < dim; ++k)
-                v[k] = face->vertex_index(k);
-              const auto entry = boundary_ids.find(face_key(v));
+              // A hexahedron's face is listed by two of its triangles.
+              const unsigned int n     = face->n_vertices();
+              auto               entry = boundary_ids.end();
+              for (unsigned int first = 0;
+                   first < n && entry == boundary_ids.end();
+                   ++first)
+                {
+                  FaceVertices<dim> v;
+                  for (unsigned int k = 0; k < dim; ++k)
+                    v[k] = face->vertex_index((first + k) % n);
+                  entry = boundary_ids.find(face_key(v));
+                }
               face->set_boundary_id(
                 entry == boundary_ids.end() ? 0 : entry->second);
             }

@@ -4,6 +4,7 @@
 #include <ddg/scheme/interval.h>
 
 #include "corners.h"
+#include "cube_map.h"
 
 namespace DDG::internal
 {
@@ -48,6 +49,9 @@ namespace DDG::internal
    * A simplex of dimension @p k whose edges may be parabolas: a cell, a face,
    * or a piece of either. It is the image of the reference simplex under the
    * quadratic map through its corners and the middles of its edges.
+   *
+   * One that lies in a cube follows the cube's own map, and its bulges only
+   * come near that.
    */
   template <int dim, int k>
   struct Patch
@@ -58,6 +62,8 @@ namespace DDG::internal
     dealii::Point<dim>
     at(const double (&l)[k + 1]) const
     {
+      if (cube != nullptr)
+        return (*cube)(as_array(position(in_cube, l)));
       const dealii::Point<dim> x = position(corners, l);
       return is_curved ? x + bulge_form(bulges, l, l) : x;
     }
@@ -68,6 +74,14 @@ namespace DDG::internal
     linearized(const double (&l)[k + 1]) const
     {
       Vertices tangents;
+      if (cube != nullptr)
+        {
+          const dealii::Tensor<2, dim> jacobian =
+            cube->jacobian(as_array(position(in_cube, l)));
+          for (unsigned int i = 1; i < tangents.size(); ++i)
+            tangents[i] += jacobian * (in_cube[i] - in_cube[0]);
+          return tangents;
+        }
       for (unsigned int i = 1; i < tangents.size(); ++i)
         {
           double along[k + 1] = {-1.};
@@ -90,6 +104,10 @@ namespace DDG::internal
         result.bend(e,
                     bulges[edge_between<k>(vertices[edge_start(e)],
                                            vertices[edge_end(e)])]);
+      for (unsigned int i = 0; i < n && cube != nullptr; ++i)
+        result.in_cube[i] = in_cube[vertices[i]];
+      result.cube = cube;
+      result.is_curved |= cube != nullptr;
       return result;
     }
 
@@ -108,7 +126,22 @@ namespace DDG::internal
                        points[edge_start(e)].barycentric[i];
           result.bend(e, -0.25 * bulge_form(bulges, along, along));
         }
+      for (unsigned int i = 0; i < points.size() && cube != nullptr; ++i)
+        result.in_cube[i] = position(in_cube, points[i].barycentric);
+      result.cube = cube;
+      result.is_curved |= cube != nullptr;
       return result;
+    }
+
+    /** Take the @p map of the cube in which it has those corners. A bilinear
+     * one is quadratic, so the bulges will do for that. */
+    void
+    follow(const CubeMap<dim>                        &map,
+           const std::array<Coordinates<dim>, k + 1> &on_reference)
+    {
+      cube = dim * map.degree > 2 ? &map : nullptr;
+      for (unsigned int i = 0; i <= k; ++i)
+        in_cube[i] = as_point(on_reference[i]);
     }
 
     void
@@ -121,6 +154,10 @@ namespace DDG::internal
     Vertices       corners   = {};
     Bulges<dim, k> bulges    = {};
     bool           is_curved = false;
+
+    /** If not null, the corners are the images of those `in_cube` under it. */
+    const CubeMap<dim> *cube    = nullptr;
+    Vertices            in_cube = {};
   };
 
   /** The Jacobian determinant of a @p cell at @p l, over that of the straight

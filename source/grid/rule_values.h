@@ -17,13 +17,6 @@ namespace DDG::internal
       , n_points(grid.element.rule.size())
       , n_unknowns(graph.n_unknowns)
     {
-      const Measure<dim> &uniform = Measure<dim>::uniform(grid.element);
-      for (std::size_t q = 0; q < n_points; ++q)
-        {
-          std::array<double, most_cell_points<dim>> unit = {};
-          unit[q]                                        = 1.;
-          projections[q] = project_values(uniform, unit.data()).unknowns;
-        }
     }
 
     /** Whether the values are just another basis. */
@@ -42,34 +35,21 @@ namespace DDG::internal
     Polynomial<dim>
     polynomial(const State &u, const std::size_t cell) const
     {
-      return {&measure(cell), u.on(cell).as<Unknowns<dim>>()};
+      return {&measure(cell), u.on(cell).copy()};
     }
 
     void
     evaluate(const Polynomial<dim> &own, double *values) const
     {
-      const Unknowns<dim> rest = own.variation();
       for (std::size_t q = 0; q < n_points; ++q)
-        values[q] =
-          own.unknowns[0] +
-          std::inner_product(
-            rest.begin(), rest.end(), grid.element.rule[q].values.begin(), 0.);
+        values[q] = own.value(grid.element.rule[q].values);
     }
 
     /** As project_values(), given one cell's @p values. */
     Polynomial<dim>
     project(const double *values, const std::size_t cell) const
     {
-      if (grid.is_uneven && !are_unknowns())
-        return project_values(measure(cell), values);
-
-      Polynomial<dim> own = {&measure(cell)};
-      for (std::size_t q = 1; q < n_points; ++q)
-        for (unsigned int i = 0; i < own.unknowns.size(); ++i)
-          own.unknowns[i] += (values[q] - values[0]) * projections[q][i];
-      for (unsigned int i = 0; i < own.unknowns.size(); ++i)
-        own.unknowns[i] += values[0] * grid.element.one[i];
-      return own;
+      return project_values(measure(cell), values);
     }
 
     /** For all owned cells, as a State of the given @p layout. */
@@ -88,24 +68,12 @@ namespace DDG::internal
     void
     update_ghosts(std::vector<double> &values) const
     {
-      if (graph.comm.is_alone())
-        return;
-      std::vector<std::array<double, most_cell_points<dim>>> by_cell(
-        graph.n_owned);
-      for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-        std::copy_n(&values[cell * n_points], n_points, by_cell[cell].begin());
-      graph.update_ghosts(by_cell);
-      values.resize(graph.size() * n_points);
-      for (std::size_t cell = graph.n_owned; cell < graph.size(); ++cell)
-        std::copy_n(by_cell[cell].begin(), n_points, &values[cell * n_points]);
+      grid.update_ghost_cells(values, n_points);
     }
 
     const Grid<dim>  &grid;
     const CellGraph  &graph;
     const std::size_t n_points, n_unknowns;
-
-    /** For each point, the polynomial of its unit value. */
-    std::array<Unknowns<dim>, most_cell_points<dim>> projections = {};
   };
 } // namespace DDG::internal
 

@@ -45,9 +45,12 @@ namespace DDG::internal
         return position(corners, l);
       else if constexpr (dim == 2)
         {
+          const auto              &ends = this->cube ? this->in_cube : corners;
           const dealii::Point<dim> x =
-            0.5 * (corners[0] + corners[1]) +
-            0.5 * (l[1] - l[0]) * (corners[1] - corners[0]);
+            0.5 * (ends[0] + ends[1]) +
+            0.5 * (l[1] - l[0]) * (ends[1] - ends[0]);
+          if (this->cube)
+            return (*this->cube)(as_array(x));
           return is_curved ? x + 4. * (l[0] * l[1]) * bulges[0] : x;
         }
       else

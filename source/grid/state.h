@@ -5,6 +5,7 @@
 
 #include <deal.II/base/exceptions.h>
 
+#include "element/small_vector.h"
 #include "state_layout.h"
 
 namespace DDG::internal
@@ -19,20 +20,18 @@ namespace DDG::internal
       return first[offsets[i]];
     }
 
-    /** As an array, whose other entries are zero. */
-    template <typename Unknowns>
     Unknowns
-    as() const
+    copy() const
     {
-      Unknowns copy = {};
+      Unknowns all(size);
       for (std::size_t i = 0; i < size; ++i)
-        copy[i] = (*this)[i];
-      return copy;
+        all[i] = (*this)[i];
+      return all;
     }
 
-    template <typename Unknowns>
+    template <typename Values>
     void
-    assign(const Unknowns &values) const
+    assign(const Values &values) const
     {
       for (std::size_t i = 0; i < size; ++i)
         (*this)[i] = values[i];

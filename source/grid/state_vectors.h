@@ -12,11 +12,8 @@ namespace DDG::internal
   std::shared_ptr<const StateLayout>
   layout_by_cells(const Grid<dim> &grid)
   {
-    std::size_t n_owned = 0, n_cells = 0;
-    for (unsigned int place = 0; place < grid.n_places();
-         place              = grid.cell_end(place), ++n_cells)
-      n_owned += place < grid.simplices.size() ? 1 : 0;
-    return StateLayout::by_cells(n_owned, n_cells, grid.element.basis.size());
+    return StateLayout::by_cells(
+      grid.n_owned_cells, grid.n_cells(), grid.element.basis.size());
   }
 
   template <int dim, typename Vector>
@@ -46,15 +43,15 @@ namespace DDG::internal
     for (unsigned int place = 0, cell = 0; place < grid.simplices.size();
          place = grid.cell_end(place), ++cell)
       {
-        Polynomial<dim> own = {&grid.measure(grid[place]),
-                               state.on(cell).as<Unknowns<dim>>()};
-        if (const Unknowns<dim> rest = own.variation();
-            std::all_of(rest.begin(), rest.end(), [](const double part) {
-              return std::abs(part) < underflow;
-            }))
+        Polynomial<dim> own      = {&grid.measure(grid[place]),
+                                    state.on(cell).copy()};
+        bool            is_level = true;
+        for (std::size_t i = 1; i < own.unknowns.size() && is_level; ++i)
+          is_level = std::abs(own.variation(i)) < underflow;
+        if (is_level)
           {
             const double level = mean(own);
-            for (unsigned int i = 0; i < rest.size(); ++i)
+            for (unsigned int i = 0; i < own.unknowns.size(); ++i)
               own.unknowns[i] = level * grid.element.one[i];
           }
         grid[place].dofs.write(own.unknowns, u);

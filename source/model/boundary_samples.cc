@@ -8,12 +8,14 @@ namespace DDG::internal
   BoundarySamples<dim>::BoundarySamples(const Problem<dim> &problem,
                                         const Grid<dim>    &grid)
     : grid(grid)
-    , rule(rule_on_faces<dim>(problem.scheme()))
+    , rule(grid.element.rule_on_faces(problem.scheme()))
   {
     for (const auto &face : grid.boundary_faces)
       {
         faces.push_back(
-          {&condition_on(problem, grid.boundary_ids[face.boundary])});
+          {&condition_on(problem, grid.boundary_ids[face.boundary]),
+           FaceArray<dim, BoundaryData<double>>(rule.size()),
+           FaceArray<dim>(rule.size())});
         depends_on_time |= faces.back().condition->depends_on_time &&
                            !faces.back().condition->law;
       }

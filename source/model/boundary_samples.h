@@ -14,11 +14,11 @@ namespace DDG::internal
   public:
     struct OnFace
     {
-      const BoundaryCondition<dim>                        *condition;
-      std::array<BoundaryData<double>, rule_size<dim - 1>> data = {};
+      const BoundaryCondition<dim>        *condition;
+      FaceArray<dim, BoundaryData<double>> data;
 
       /** In the Kirchhoff form, B of a Dirichlet value. */
-      std::array<double, rule_size<dim - 1>> potentials = {};
+      FaceArray<dim> potentials;
     };
 
     /** Both must outlive it. */
@@ -36,6 +36,13 @@ namespace DDG::internal
     const OnFace &
     on(const unsigned int place, const unsigned int face) const;
 
+    /** In the order of Grid::boundary_faces. */
+    const std::vector<OnFace> &
+    all() const
+    {
+      return faces;
+    }
+
     /** It grows whenever the samples change. */
     std::uint64_t revision = 0;
 
@@ -43,10 +50,9 @@ namespace DDG::internal
     void
     sample(const std::size_t face, const double time);
 
-    const Grid<dim>    &grid;
-    const Rule<dim - 1> rule;
+    const Grid<dim>            &grid;
+    const SimplexRule<dim - 1> &rule;
 
-    /** In the order of Grid::boundary_faces. */
     std::vector<OnFace> faces;
     double              sampled_time    = NAN;
     bool                depends_on_time = false, are_complete = false;

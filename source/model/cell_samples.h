@@ -3,7 +3,7 @@
 
 #include "element/polynomial.h"
 #include "grid/fine_rule.h"
-#include "grid/owned_cells.h"
+#include "grid/mapped_cell.h"
 #include "grid/regional_function.h"
 #include "model/analysis/enclosure.h"
 
@@ -20,7 +20,7 @@ namespace DDG::internal
     {
       Coordinates<dim> x;
       double           weight;
-      Unknowns<dim>    basis;
+      Unknowns         basis;
     };
 
     CellSamples(const Element<dim>          &element,
@@ -33,6 +33,8 @@ namespace DDG::internal
         for (const auto &point : sampler.points)
           usual.push_back(point_in(simplex, point.barycentric, point.weight));
       usual_tests = Tests(usual);
+      if (!element.is_quadratic())
+        usual_tests.find_mass(usual);
     }
 
     void
@@ -70,10 +72,10 @@ namespace DDG::internal
     /** The plain L2 projection of some values at the points. It is relative to
      * the one that weighs most, so that a constant comes out exactly, and a
      * tiny feature is not lost in the rounding of its surroundings. */
-    Unknowns<dim>
+    Unknowns
     project(const std::vector<double> &given) const
     {
-      Unknowns<dim>     moments = {};
+      Unknowns          moments = element.zeros();
       const std::size_t n       = given.size();
       const Tests      &tests   = special.empty() ? usual_tests : special_tests;
       const double      one     = 1.;
@@ -83,8 +85,10 @@ namespace DDG::internal
       for (unsigned int i = 0; i < moments.size(); ++i)
         moments[i] = dot_product(n, &tests.values[i * n], variation.data());
 
-      Unknowns<dim> projection =
-        Measure<dim>::uniform(element).apply_inverse_mass(moments);
+      Unknowns projection =
+        tests.mass.n_rows > 0 ?
+          tests.mass.solve(moments) :
+          Measure<dim>::uniform(element).apply_inverse_mass(moments);
       for (unsigned int i = 0; i < projection.size(); ++i)
         projection[i] += given[tests.heaviest] * element.one[i];
       return projection;
@@ -99,22 +103,29 @@ namespace DDG::internal
             const DensityAt           &density_at) const
     {
       Polynomial<dim> own = {&measure, project(given)};
-      if (measure.is_even)
+      if (measure.is_even && element.is_quadratic())
         return own;
 
       // The measure knows the mean of a polynomial, so only the rest is summed.
+      // But the points may not suffice for the polynomial itself, which is
+      // needed only under a capacity that varies.
+      const auto &c         = measure.capacities;
+      const bool  sums_rest = element.is_quadratic() ||
+                             !std::equal(c.begin() + 1, c.end(), c.begin());
       double rest = 0., total = 0.;
       for (std::size_t q = 0; q < given.size(); ++q)
         {
           const Point &point  = points()[q];
           const double weight = point.weight * density_at(point.x);
-          rest += weight * (given[q] - own.value(point.basis));
+          rest += weight *
+                  (given[q] - (sums_rest ? own.value(point.basis) : given[0]));
           total += weight;
         }
       const auto [least, most] =
         std::minmax_element(given.begin(), given.end());
       shift_mean(own,
-                 std::clamp(mean(own) + (*least == *most ? 0. : rest / total),
+                 std::clamp((sums_rest ? mean(own) : given[0]) +
+                              (*least == *most ? 0. : rest / total),
                             *least,
                             *most));
       return own;
@@ -132,18 +143,38 @@ namespace DDG::internal
   private:
     struct Tests
     {
-      explicit Tests(const std::vector<Point> &points = {})
+      Tests() = default;
+
+      explicit Tests(const std::vector<Point> &points)
       {
-        for (unsigned int i = 0; i < n_nodes<dim>; ++i)
+        for (unsigned int i = 0; i < points[0].basis.size(); ++i)
           for (const Point &point : points)
             values.push_back(point.weight * point.basis[i]);
         for (std::size_t q = 0; q < points.size(); ++q)
           heaviest = points[q].weight > points[heaviest].weight ? q : heaviest;
       }
 
+      void
+      find_mass(const std::vector<Point> &points)
+      {
+        const std::size_t n = points[0].basis.size();
+        mass                = {n, n};
+        for (const Point &point : points)
+          for (std::size_t i = 0; i < n; ++i)
+            add_multiple(i + 1,
+                         point.weight * point.basis[i],
+                         point.basis.begin(),
+                         mass[i]);
+        mass.eliminate();
+      }
+
       /** One basis function after the other, times the weights. */
       std::vector<double> values;
       std::size_t         heaviest = 0;
+
+      /** A fine rule is not exact for the products of all elements. With its
+       * own mass matrix, a polynomial still stays as it is. */
+      DenseMatrix mass;
     };
 
     template <typename Barycentric>

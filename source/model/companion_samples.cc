@@ -3,20 +3,19 @@
 namespace DDG::internal
 {
   template <int dim>
-  CompanionSamples<dim>::CompanionSamples(const Equation<dim> &equation,
-                                          const Grid<dim>     &grid,
-                                          const Blocks        &blocks,
-                                          const Rule<dim - 1> &rule)
+  CompanionSamples<dim>::CompanionSamples(const Equation<dim>        &equation,
+                                          const Grid<dim>            &grid,
+                                          const Blocks               &blocks,
+                                          const SimplexRule<dim - 1> &rule)
     : coupling(Coupling::of(equation))
     , grid(grid)
     , blocks(blocks)
   {
     if (coupling == nullptr)
       return;
-    for (unsigned int cell = 0; cell_at.size() < grid.n_places(); ++cell)
-      cell_at.resize(grid.cell_end(cell_at.size()), cell);
+
     for (const auto &part : grid.element.parts)
-      for (unsigned int f = 0; f <= dim; ++f)
+      for (unsigned int f = 0; f < grid.element.n_outer_faces; ++f)
         for (const auto &point : rule)
           face_basis.push_back(
             grid.element.values_at(part.position_on(f, point)));
@@ -28,16 +27,14 @@ namespace DDG::internal
                                     const unsigned int unknown) const
   {
     return {&grid.measure(grid[place]),
-            system->unknowns[unknown]
-              .on(cell_at[place])
-              .template as<Unknowns<dim>>()};
+            system->unknowns[unknown].on(grid[place].cell).copy()};
   }
 
   template <int dim>
   double
-  CompanionSamples<dim>::at(const unsigned int   place,
-                            const Unknowns<dim> &basis,
-                            const unsigned int   unknown) const
+  CompanionSamples<dim>::at(const unsigned int place,
+                            const Unknowns    &basis,
+                            const unsigned int unknown) const
   {
     const Interval &bounds = system->admissible[unknown];
     return clamp(
@@ -89,25 +86,23 @@ namespace DDG::internal
     if (system == nullptr)
       return nullptr;
 
-    constexpr unsigned int n_points = rule_size<dim - 1>;
-    const std::size_t      per_slot = grid.element.n_outer_faces * n_points,
-                      n             = Blocks::size * per_slot;
-    double *const            first  = prepare(term, 3 * n);
-    const Coupling::Numbers &used   = coupling->in(term);
+    const unsigned int n_points    = grid.element.face_rule.size();
+    const std::size_t  per_slot    = grid.element.n_outer_faces * n_points,
+                      n            = Blocks::size * per_slot;
+    double *const            first = prepare(term, 3 * n);
+    const Coupling::Numbers &used  = coupling->in(term);
     for (std::size_t slot = 0; slot < Blocks::size && !used.empty(); ++slot)
       for (unsigned int f = 0; f < grid.element.n_outer_faces; ++f)
         {
           const unsigned int  place = blocks.parts[block * Blocks::size + slot];
           const Simplex<dim> &own   = grid[place];
           const bool          is_inner = !own.at_boundary(f);
-          const auto          beyond   = grid.points_beyond(own, f);
+          const auto         &beyond   = grid.points_beyond(own, f);
           const unsigned int  other    = is_inner ? own.neighbor[f] : place;
-          const Unknowns<dim>
-            *const basis = &face_basis[(own.part * (dim + 1) + f) * n_points],
-                   *const other_basis =
-                     &face_basis[(grid[other].part * (dim + 1) +
-                                  (is_inner ? own.neighbor_face[f] : f)) *
-                                 n_points];
+          const Unknowns
+            *const basis = &face_basis[grid.first_face_point(own.part, f)],
+                   *const other_basis = &face_basis[grid.first_face_point(
+                     grid[other].part, is_inner ? own.neighbor_face[f] : f)];
           for (std::size_t j = 0; j < used.size(); ++j)
             {
               const Polynomial<dim> here  = polynomial(place, used[j]),

@@ -15,16 +15,16 @@ namespace DDG::internal
   {
   public:
     /** All arguments must outlive it. */
-    CompanionSamples(const Equation<dim> &equation,
-                     const Grid<dim>     &grid,
-                     const Blocks        &blocks,
-                     const Rule<dim - 1> &rule);
+    CompanionSamples(const Equation<dim>        &equation,
+                     const Grid<dim>            &grid,
+                     const Blocks               &blocks,
+                     const SimplexRule<dim - 1> &rule);
 
     /** Where a cell's basis has the given values. */
     double
-    at(const unsigned int   place,
-       const Unknowns<dim> &basis,
-       const unsigned int   unknown) const;
+    at(const unsigned int place,
+       const Unknowns    &basis,
+       const unsigned int unknown) const;
 
     /** PointArray::unknowns for a @p term in the cells of a @p block. It is
      * null outside a system. */
@@ -53,12 +53,11 @@ namespace DDG::internal
     double *
     prepare(const Term term, const std::size_t n);
 
-    const Grid<dim>          &grid;
-    const Blocks             &blocks;
-    std::vector<unsigned int> cell_at;
+    const Grid<dim> &grid;
+    const Blocks    &blocks;
 
     /** By part, face and point. */
-    std::vector<Unknowns<dim>> face_basis;
+    std::vector<Unknowns> face_basis;
 
     std::vector<double> values;
     UnknownArrays       arrays;

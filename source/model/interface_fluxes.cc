@@ -76,7 +76,7 @@ namespace DDG::internal
                               const double ceiling) const
   {
     const Simplex<dim>     &simplex = grid[side.place];
-    const FaceGeometry<dim> face(grid, scheme, rule, side.place, side.face);
+    const FaceGeometry<dim> face(grid, scheme, side.place, side.face);
 
     PointList<dim> points;
     add_cell_points(grid, simplex, points);
@@ -86,6 +86,7 @@ namespace DDG::internal
     const auto d = TermSampler<dim>(form->linear_part(), Term::diffusion)
                      .tensors_at(points.positions(), 0., time);
     const double least = least_conormal(d.data(), n_inside, face.normal);
+    side.points.clear();
 
     for (unsigned int q = 0; q < rule.size(); ++q)
       {
@@ -96,12 +97,12 @@ namespace DDG::internal
           stencil.gamma,
           stencil.lengths,
           face_diffusion(scheme, ceiling, stencil.gamma.size, least, least));
-        side.points[q] = {
-          {2. * w.jump, 2. * w.inner, 0., w.q, w.sign},
-          {{grid.element.traces(face.sides[0].points[q], stencil.unfolded[0]),
-            grid.element.traces(face.sides[0].points[q],
-                                stencil.on_reference[0])}},
-          face.weight(q)};
+        side.points.push_back(
+          {{2. * w.jump, 2. * w.inner, 0., w.q, w.sign},
+           {{grid.element.traces(face.sides[0].points[q], stencil.unfolded[0]),
+             grid.element.traces(face.sides[0].points[q],
+                                 stencil.on_reference[0])}},
+           face.weight(q)});
       }
   }
 
@@ -156,11 +157,11 @@ namespace DDG::internal
   }
 
   template <int dim>
-  Unknowns<dim>
+  Unknowns
   InterfaceFluxes<dim>::moments(const unsigned int place,
                                 const PotentialAt &potential_at) const
   {
-    Unknowns<dim> sums = {};
+    Unknowns sums = grid.element.zeros();
     for (const auto &sides : cells.at(place))
       {
         const std::array<Polynomial<dim>, 2> potentials = {

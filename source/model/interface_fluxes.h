@@ -42,7 +42,7 @@ namespace DDG::internal
     }
 
     /** Their products with that cell's basis, over its volume. */
-    Unknowns<dim>
+    Unknowns
     moments(const unsigned int place, const PotentialAt &potential_at) const;
 
     /** Tell @p on_face what enters that cell through them. */
@@ -52,7 +52,7 @@ namespace DDG::internal
                const OnFaceFlow  &on_face) const;
 
   private:
-    using Traces = std::array<Trace<double>, n_nodes<dim>>;
+    using Traces = BasisArray<Trace<double>>;
 
     struct Side
     {
@@ -65,8 +65,8 @@ namespace DDG::internal
         double                weight;
       };
 
-      unsigned int                            place, face;
-      std::array<AtPoint, rule_size<dim - 1>> points = {};
+      unsigned int         place, face;
+      std::vector<AtPoint> points = {};
     };
 
     const Traces &
@@ -86,10 +86,10 @@ namespace DDG::internal
          const std::array<Polynomial<dim>, 2> &potentials,
          const unsigned int                    q) const;
 
-    const KirchhoffForm<dim> *form;
-    const Grid<dim>          &grid;
-    const Scheme              scheme;
-    const Rule<dim - 1>       rule = rule_on_faces<dim>(scheme);
+    const KirchhoffForm<dim>   *form;
+    const Grid<dim>            &grid;
+    const Scheme                scheme;
+    const SimplexRule<dim - 1> &rule = grid.element.rule_on_faces(scheme);
 
     /** Each cell's faces, with its own side first. */
     std::map<unsigned int, std::vector<std::array<Side, 2>>> cells;

@@ -49,7 +49,7 @@ namespace DDG::internal
     , companions(problem.equation(),
                  grid,
                  blocks,
-                 rule_on_faces<dim>(problem.scheme()))
+                 grid.element.rule_on_faces(problem.scheme()))
     , resolved_source(problem, grid)
     , interfaces(kirchhoff.get(), grid, problem.scheme())
     , watcher(problem.equation())
@@ -77,7 +77,7 @@ namespace DDG::internal
   {
     return {points.on_faces(),
             blocks.parts.size(),
-            grid.element.n_outer_faces * rule_size<dim - 1>,
+            grid.element.n_face_points(),
             n_sets};
   }
 
@@ -96,8 +96,8 @@ namespace DDG::internal
   void
   Model<dim>::close_faces()
   {
-    constexpr unsigned int n       = rule_size<dim - 1>;
-    const unsigned int     n_faces = grid.element.n_outer_faces;
+    const unsigned int n       = grid.element.face_rule.size();
+    const unsigned int n_faces = grid.element.n_outer_faces;
 
     // For each block, the points of its closed faces.
     std::vector<std::vector<unsigned int>> closed(blocks.parts.size() /
@@ -190,20 +190,16 @@ namespace DDG::internal
   }
 
   template <int dim>
-  std::array<double, most_cell_points<dim>>
+  CellArray<dim>
   Model<dim>::side_source(const unsigned int  place,
                           const PolynomialAt &u_at,
                           const PolynomialAt &potential_at) const
   {
-    Unknowns<dim> moments = local_terms.has(place) ?
-                              local_terms.moments(place, u_at) :
-                              Unknowns<dim>();
+    Unknowns moments = local_terms.has(place) ?
+                         local_terms.moments(place, u_at) :
+                         grid.element.zeros();
     if (interfaces.has(place))
-      {
-        const Unknowns<dim> more = interfaces.moments(place, potential_at);
-        for (unsigned int i = 0; i < moments.size(); ++i)
-          moments[i] += more[i];
-      }
+      add_multiple(1., interfaces.moments(place, potential_at), moments);
     return grid.measure(grid[place]).source_with(moments);
   }
 

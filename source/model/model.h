@@ -97,14 +97,14 @@ namespace DDG::internal
     /** The source that stands for those, at the points of the cell's rule. Each
      * function gives the polynomial at a place. */
     using PolynomialAt = typename LocalTerms<dim>::PolynomialAt;
-    std::array<double, most_cell_points<dim>>
+    CellArray<dim>
     side_source(const unsigned int  place,
                 const PolynomialAt &u_at,
                 const PolynomialAt &potential_at) const;
 
     /** Those terms in two parts: what crosses the cell's faces goes to @p
      * on_face, and the rest is returned as LocalTerms::supplies(). */
-    Unknowns<dim>
+    Unknowns
     side_supplies(const unsigned int  place,
                   const PolynomialAt &u_at,
                   const PolynomialAt &potential_at,
@@ -114,7 +114,7 @@ namespace DDG::internal
         interfaces.list_flows(place, potential_at, on_face);
       return local_terms.has(place) ?
                local_terms.supplies(place, u_at, on_face) :
-               Unknowns<dim>();
+               grid.element.zeros();
     }
 
     const Problem<dim> &problem;

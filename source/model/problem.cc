@@ -1,6 +1,7 @@
 #include <ddg/operators/problem.h>
 
 #include "grid/cell_values.h"
+#include "grid/face_pairs.h"
 #include "grid/mapping_checks.h"
 #include "scheme_checks.h"
 #include "terms.h"
@@ -11,16 +12,22 @@ namespace DDG
 
   namespace
   {
-    template <int dim, typename Cell>
+    template <int dim>
     void
-    check_periodic_face(const Problem<dim> &problem,
-                        const Cell         &cell,
-                        const unsigned int  f)
+    check_periodic_face(
+      const Problem<dim>                                       &problem,
+      const typename dealii::Triangulation<dim>::cell_iterator &cell,
+      const unsigned int                                        f)
     {
       const auto      neighbor = cell->periodic_neighbor(f);
-      const Face<dim> face  = MappedCell<dim>(problem.mapping(), cell).face(f),
-                      other = MappedCell<dim>(problem.mapping(), neighbor)
-                                .face(cell->periodic_neighbor_face_no(f));
+      const Face<dim> face = CellFace<dim>{neighbor->level() < cell->level() ?
+                                             cell->parent() :
+                                             cell,
+                                           f}
+                               .geometry(problem.mapping()),
+                      other = CellFace<dim>{neighbor,
+                                            cell->periodic_neighbor_face_no(f)}
+                                .geometry(problem.mapping());
       const auto fault = [&](const char *what) {
         return ExcInvalidInput("The periodic faces at ",
                                to_string(face.centre()),
@@ -28,11 +35,9 @@ namespace DDG
                                to_string(other.centre()),
                                what);
       };
-      AssertThrow(
-        std::abs(std::ldexp(other.size(), neighbor->level() - cell->level()) -
-                 face.size()) <=
-          1e-6 * face.size() + 1e-14 * face.centre().norm(),
-        fault(dim == 2 ? " differ in length." : " differ in area."));
+      AssertThrow(std::abs(other.size() - face.size()) <=
+                    1e-6 * face.size() + 1e-14 * face.centre().norm(),
+                  fault(dim == 2 ? " differ in length." : " differ in area."));
 
       const auto images = face.corners_in(other);
       for (unsigned int k = 0; k < dim && dim == 3; ++k)
@@ -78,11 +83,13 @@ namespace DDG
           for (const unsigned int f : cell->face_indices())
             if (cell->at_boundary(f) && cell->has_periodic_neighbor(f))
               {
-                const Face<dim> face = mapped.face(f),
+                const Face<dim> face = CellFace<dim>{cell, f}.geometry(
+                                  problem.mapping()),
                                 other =
-                                  MappedCell<dim>(problem.mapping(),
-                                                  cell->periodic_neighbor(f))
-                                    .face(cell->periodic_neighbor_face_no(f));
+                                  CellFace<dim>{
+                                    cell->periodic_neighbor(f),
+                                    cell->periodic_neighbor_face_no(f)}
+                                    .geometry(problem.mapping());
                 AssertThrow(dim == 2 && !rotation_between(face, other) &&
                               std::abs(face.centre()[0] - other.centre()[0]) <=
                                 0.6 * std::abs(face.corners[0][0] -
@@ -103,7 +110,7 @@ namespace DDG
     {
       const auto &triangulation = problem.dof_handler().get_triangulation();
       AssertThrow(
-        element.has_hanging_nodes || triangulation.n_levels() == 1 ||
+        element.is_cube() || triangulation.n_levels() == 1 ||
           triangulation.get_periodic_face_map().empty(),
         ExcInvalidInput("Refining a periodic mesh of ",
                         element.name,
@@ -113,9 +120,11 @@ namespace DDG
       const bool is_curved =
         check_mapped_cells(problem.mapping(), triangulation, element);
       AssertThrow(
-        !is_curved || problem.scheme().face_length == FaceLength::height,
-        ExcInvalidInput("The paper's face lengths \"midpoint\" and \"ray\" are "
-                        "for straight cells. Use \"height\"."));
+        (!is_curved && element.has_proof()) ||
+          problem.scheme().face_length == FaceLength::height,
+        ExcInvalidInput(
+          "The paper's face lengths \"midpoint\" and \"ray\" are for straight "
+          "cells, with polynomials of total degree 1 or 2. Use \"height\"."));
       for (const auto &cell : owned_cells(triangulation))
         for (const unsigned int f : cell->face_indices())
           if (is_open(cell, f))
@@ -156,8 +165,7 @@ namespace DDG
                     terms.velocity_type != VelocityType::stream_function,
                   ExcInvalidInput("A stream function needs a mesh in two "
                                   "dimensions. Give the velocity itself."));
-      if (scheme.slope_limiter)
-        check_tvb_cells(unknowns);
+
       AssertThrow(
         !terms.is_spherical || (dim == 1 && terms.is_axisymmetric),
         ExcInvalidInput("A spherical problem needs a mesh in one dimension, "

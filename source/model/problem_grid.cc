@@ -78,7 +78,7 @@ namespace DDG::internal
 
         const Element<dim> &element = grid.element;
         const CellMap<dim>  map     = grid.map(grid[place]);
-        Unknowns<dim>       moments = {};
+        Unknowns            moments = element.zeros();
         Interval            range   = empty_interval;
         bool                is_cut  = false;
         for (unsigned int p = place; p < grid.cell_end(place); ++p)
@@ -91,16 +91,15 @@ namespace DDG::internal
                 std::copy_n(point.barycentric.begin(), dim + 1, l);
                 const Coordinates<dim> x =
                   element.parts[grid[p].part].position(l);
-                const Unknowns<dim> basis = element.values_at(x);
+                const Unknowns basis = element.values_at(x);
 
                 // A content that is a multiple of u keeps its own outlines.
                 Place at           = point.place;
                 at[u_index]        = 1.;
                 const double value = formula->program.value_at(
                                at, 0, formula->program.instructions.size() - 1),
-                             weight = volume(grid[p].corners) /
-                                      grid[place].cell_volume * point.weight *
-                                      grid.density(map, x);
+                             weight = element.parts[grid[p].part].share *
+                                      point.weight * grid.density(map, x);
                 if (!(value > 0.))
                   formula->program.check_fields(at);
                 AssertThrow(

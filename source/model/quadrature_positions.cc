@@ -24,13 +24,16 @@ namespace DDG::internal
       double lead = shift[0];
       for (unsigned int d = 1; d < dim; ++d)
         lead = std::abs(lead) > 0.7 * std::abs(shift[d]) ? lead : shift[d];
-      first = lead < 0. ? 1 : 0;
+      first = lead < 0. || (lead == 0. && own.of_cube &&
+                            owners[1]->number < own.number) ?
+                1 :
+                0;
     }
 
     dealii::Point<dim>
-    at(const unsigned int   side,
-       const Rule<dim - 1> &rule,
-       const unsigned int   q) const
+    at(const unsigned int          side,
+       const SimplexRule<dim - 1> &rule,
+       const unsigned int          q) const
     {
       return faces[side].at(rule[side == 0 ? q : beyond[q]]);
     }
@@ -42,11 +45,11 @@ namespace DDG::internal
       return side == 1 && rotation ? *rotation : isotropic<dim>(1.);
     }
 
-    std::array<const Simplex<dim> *, 2>          owners;
-    std::array<Face<dim>, 2>                     faces;
-    std::array<unsigned int, rule_size<dim - 1>> beyond;
-    dealii::Point<dim>                           normal;
-    std::optional<dealii::Tensor<2, dim>>        rotation;
+    std::array<const Simplex<dim> *, 2>   owners;
+    std::array<Face<dim>, 2>              faces;
+    const std::vector<unsigned int>      &beyond;
+    dealii::Point<dim>                    normal;
+    std::optional<dealii::Tensor<2, dim>> rotation;
 
     /** A coefficient with one value is asked on this side only. */
     unsigned int first;
@@ -67,7 +70,7 @@ namespace DDG::internal
         add(cells,
             grid[place].at(simplex_point<dim>(q).barycentric),
             grid[place]);
-    add_faces(grid, scheme, places, 1, dim + 1);
+    add_faces(grid, scheme, places, 1);
   }
 
   template <int dim>
@@ -91,8 +94,7 @@ namespace DDG::internal
           for (std::size_t lane = 0; lane < blocks.width; ++lane)
             add(cells, maps[lane](point.x), grid[blocks.cells[first + lane]]);
       }
-    add_faces(
-      grid, scheme, blocks.parts, blocks.width, grid.element.n_outer_faces);
+    add_faces(grid, scheme, blocks.parts, blocks.width);
   }
 
   template <int dim>
@@ -100,11 +102,11 @@ namespace DDG::internal
   QuadraturePositions<dim>::add_faces(const Grid<dim>                 &grid,
                                       const Scheme                    &scheme,
                                       const std::vector<unsigned int> &places,
-                                      const std::size_t                width,
-                                      const unsigned int               n_faces)
+                                      const std::size_t                width)
   {
-    const Rule<dim - 1> rule           = rule_on_faces<dim>(scheme);
-    const auto          add_face_point = [&](const SharedFace  &face,
+    const unsigned int n_faces        = grid.element.n_outer_faces;
+    const auto        &rule           = grid.element.rule_on_faces(scheme);
+    const auto         add_face_point = [&](const SharedFace  &face,
                                     const unsigned int q) {
       const unsigned int first = face.first, second = 1 - first;
       normals.add(

@@ -9,19 +9,6 @@
 
 namespace DDG::internal
 {
-  /** Those of one simplex. */
-  template <int dim>
-  inline constexpr unsigned int
-    n_points_on_faces = (dim + 1) * rule_size<dim - 1>;
-
-  /** Where a face's points start among those of consecutive simplices. */
-  template <int dim>
-  constexpr std::size_t
-  first_face_point(const std::size_t simplex, const unsigned int face)
-  {
-    return simplex * n_points_on_faces<dim> + face * rule_size<dim - 1>;
-  }
-
   /** How many cells to evaluate a coefficient on at once, outside a stage. */
   inline constexpr std::size_t cells_per_block = 64;
 
@@ -35,7 +22,8 @@ namespace DDG::internal
   public:
     QuadraturePositions() = default;
 
-    /** Of the simplices at the given places, one after the other. */
+    /** Of the simplices at the given places, one after the other: those of
+     * simplex_point(), and of their outer faces. */
     QuadraturePositions(const Grid<dim>                 &grid,
                         const Scheme                    &scheme,
                         const Terms                     &terms,
@@ -59,13 +47,12 @@ namespace DDG::internal
   private:
     class SharedFace;
 
-    /** The first @p n_faces of each simplex, in batches of the @p width. */
+    /** The outer ones of each simplex, in batches of the @p width. */
     void
     add_faces(const Grid<dim>                 &grid,
               const Scheme                    &scheme,
               const std::vector<unsigned int> &places,
-              const std::size_t                width,
-              const unsigned int               n_faces);
+              const std::size_t                width);
 
     void
     add(PointList<dim>           &list,

@@ -96,6 +96,13 @@ namespace DDG::internal
                nullptr;
     }
 
+    /** From one component's samples to the next one's. */
+    std::size_t
+    component_stride() const
+    {
+      return n_sets * block_size;
+    }
+
     /** Those of all components. */
     template <std::size_t n>
     void

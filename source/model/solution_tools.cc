@@ -42,17 +42,18 @@ namespace DDG
       for (const auto &cell : owned_cells(dof_handler))
         {
           const MappedCell<dim> mapped(mapping, cell);
+          const CellMap<dim>    map        = mapped.map();
           const auto            stretch_at = [&](const Coordinates<dim> &x) {
-            return mapped.map().stretch(x);
+            return map.stretch(x);
           };
           samples.sample(mapped, cell->material_id());
           CellDofs<dim>(cell).write(
-            mapped.bulges ? samples
-                              .project(samples.values,
-                                       curved_measure(element, mapped.map()),
-                                       stretch_at)
-                              .unknowns :
-                            samples.project(samples.values),
+            (map.is_affine() ?
+               samples.project(
+                 samples.values, Measure<dim>::uniform(element), stretch_at) :
+               samples.project(
+                 samples.values, curved_measure(element, map), stretch_at))
+              .unknowns,
             u);
         }
       refresh_ghosts(comm, u);
@@ -80,7 +81,7 @@ namespace DDG
             mass +=
               mapped.volume() * measure.total * measure.mean(own.unknowns);
           };
-          if (mapped.bulges)
+          if (!mapped.is_affine())
             add(curved_measure(own.element(), mapped.map()));
           else
             add(*own.measure);
@@ -121,8 +122,9 @@ namespace DDG
           if (const Range<double> outer = enclosure(b);
               !contains(range, {outer.lowest, outer.highest}))
             {
-              const Range<double> own = exact_extrema(b);
-              range                   = hull(range,
+              const Range<double> own =
+                exact_extrema(b, {range.lower, range.upper});
+              range = hull(range,
                            confine({own.lowest, own.highest},
                                    {outer.lowest, outer.highest}));
             }
@@ -140,41 +142,39 @@ namespace DDG
   {
     const Communicator comm = communicator_of(dof_handler);
     return comm.together([&]() {
-      check_element(dof_handler);
+      const Element<dim> &element = element_of(dof_handler);
       check_size(dof_handler, u);
 
       FineSampler<dim>  sampler;
       const std::size_t n = sampler.points.size();
 
-      // At the points, the polynomial that is one at each node but the first.
-      std::vector<double> basis, errors(n);
-      for (unsigned int node = 1; node < n_nodes<dim>; ++node)
-        {
-          Nodal<double, dim> unit = {};
-          unit[node]              = 1.;
+      // For each simplex of the cover, the basis at its points. It lacks the
+      // first function.
+      const std::size_t   n_rises = element.basis.size() - 1;
+      std::vector<double> basis, errors(n), rises(n_rises);
+      for (const auto &simplex : element.cover)
+        for (std::size_t i = 0; i < n_rises; ++i)
           for (const SimplexPoint<dim> &point : sampler.points)
-            basis.push_back(value_at(to_bernstein(unit), point.barycentric));
-        }
+            basis.push_back(
+              element.basis[i + 1](simplex.position(point.barycentric)));
 
       Norms norms;
       for (const auto &cell : owned_cells(dof_handler))
         {
           const MappedCell<dim> mapped(mapping, cell);
           const Polynomial<dim> own = polynomial_on(cell, u);
-          for (const auto &simplex : own.element().cover)
+          for (std::size_t i = 0; i < n_rises; ++i)
+            rises[i] = own.variation(i + 1);
+          for (std::size_t k = 0; k < element.cover.size(); ++k)
             {
-              const Patch<dim, dim> patch    = mapped.patch(simplex);
-              const Corners<dim>   &corners  = patch.corners;
-              const double *const   weights  = sampler.weights_on(patch).data();
-              const Nodal<double, dim> nodal = own.on(simplex);
-              double                   rises[n_nodes<dim> - 1];
-              for (unsigned int node = 1; node < n_nodes<dim>; ++node)
-                rises[node - 1] = nodal[node] - nodal[0];
+              const Patch<dim, dim> patch   = mapped.patch(element.cover[k]);
+              const Corners<dim>   &corners = patch.corners;
+              const double *const   weights = sampler.weights_on(patch).data();
               combine_arrays(n,
-                             nodal[0],
-                             n_nodes<dim> - 1,
-                             rises,
-                             basis.data(),
+                             own.unknowns[0],
+                             n_rises,
+                             rises.data(),
+                             &basis[k * n_rises * n],
                              errors.data());
               take_distances(
                 n,

@@ -14,11 +14,11 @@ namespace DDG::internal
     , dependence(dependence_of(equation.terms(), Term::flux))
     , blocks(blocks)
     , positions(positions)
-    , n_points(grid.element.n_outer_faces * rule_size<dim - 1>)
-    , points_per_normal(grid.is_curved ? 1 : rule_size<dim - 1>)
+    , n_points(grid.element.n_face_points())
+    , points_per_normal(grid.is_curved ? 1 : grid.element.face_rule.size())
   {
-    const Rule<dim - 1> rule = rule_on_faces<dim>(scheme);
-    const std::size_t   n    = n_points / points_per_normal;
+    const auto       &rule = grid.element.rule_on_faces(scheme);
+    const std::size_t n    = n_points / points_per_normal;
     for (std::vector<double> &component : normals)
       component.resize(blocks.n_used_parts * n);
     for (std::size_t slot = 0; slot < blocks.n_used_parts; ++slot)

@@ -10,9 +10,12 @@ namespace DDG::internal
     /** See Character::evaluation_cost. The figures are from the benchmark. */
     template <int dim>
     double
-    evaluation_cost_of(const Problem<dim> &problem)
+    evaluation_cost_of(const Problem<dim> &problem, const Element<dim> &element)
     {
-      constexpr double without_kernel = 150., of_tetrahedra = 5.;
+      constexpr double of_tetrahedra = 5.;
+
+      // In the tabled kernel, for each unknown and dimension.
+      constexpr double of_unknown = 0.25;
 
       // What each term adds to the Laplacian's one.
       constexpr double of_content = 40., of_radius = 2., of_coefficient = 1.5,
@@ -21,8 +24,6 @@ namespace DDG::internal
 
       const Terms      terms = problem.equation().terms();
       const Dependence a     = dependence_of(terms, Term::diffusion);
-      if (!has_simplices(problem.dof_handler()))
-        return without_kernel;
 
       double of_coupling = 0.;
       if (const Coupling *coupling = Coupling::of(problem.equation()))
@@ -37,7 +38,11 @@ namespace DDG::internal
                      dependence_of(terms, term).on_solution)
               of_coupling += of_derivative;
         }
-      return (dim < 3 ? 1. : of_tetrahedra) *
+      return (!element.is_quadratic_simplex() ?
+                of_unknown * dim * element.basis.size() *
+                  (element.is_cube() ? dim - 1. : element.degree / 2.) :
+              dim < 3 ? 1. :
+                        of_tetrahedra) *
              (1. + of_coupling +
               (has_nonlinear_content(terms) ? of_content : 0.) +
               (terms.is_axisymmetric ? of_radius : 0.) +
@@ -62,7 +67,9 @@ namespace DDG::internal
       own.has_reaction    = dependence_of(terms, Term::source).on_solution;
       own.has_content     = parts.content != nullptr;
       own.drives_velocity = parts.engine->drives_velocity();
-      own.evaluation_cost = evaluation_cost_of(parts.problem);
+      own.evaluation_cost =
+        evaluation_cost_of(parts.problem, parts.grid->element);
+      own.has_proof = parts.grid->element.has_proof();
       own.has_transport =
         own.has_velocity || own.has_flux || has_term(terms, Term::diffusion) ||
         !LocalLaws<dim>::of(parts.problem.equation()).contacts.empty();

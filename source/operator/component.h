@@ -32,6 +32,9 @@ namespace DDG::internal
      * of its own then tells how fast it may change. */
     bool has_feedback = false;
 
+    /** See Element::has_proof(). */
+    bool has_proof = true;
+
     /** Whether anything passes from cell to cell. */
     bool has_transport = false;
 

@@ -17,9 +17,10 @@ namespace DDG::internal
     for (std::size_t j = 0; j < n; ++j)
       for (std::size_t i = 0; i < n; ++i)
         {
-          directions.push_back(rule.are_unknowns() ? rule.projections[j][i] :
-                               i == j              ? 1. :
-                                                     0.);
+          directions.push_back(rule.are_unknowns() ?
+                                 rule.grid.element.projection[i][j] :
+                               i == j ? 1. :
+                                        0.);
           inverse_directions.push_back(rule.are_unknowns() ?
                                          rule.grid.element.rule[i].values[j] :
                                        i == j ? 1. :
@@ -194,15 +195,15 @@ namespace DDG::internal
   {
     const double most = 0.3 * width(fitted);
     update.change_cells([&](const std::size_t cell, const auto &unknowns) {
-      std::array<double, most_cell_points<dim>> own = {};
-      rule.evaluate(rule.polynomial(update, cell), own.data());
+      CellArray<dim> own(rule.n_points);
+      rule.evaluate(rule.polynomial(update, cell), own.begin());
       if (std::all_of(own.begin(), own.end(), [&](const double change) {
             return std::abs(change) <= most;
           }))
         return;
       for (double &change : own)
         change = clamp(change, -most, most);
-      unknowns.assign(rule.project(own.data(), cell).unknowns);
+      unknowns.assign(rule.project(own.begin(), cell).unknowns);
     });
   }
 

@@ -44,9 +44,7 @@ namespace DDG::internal
     if (condition && condition->stops_flow())
       return;
 
-    const Rule<dim - 1>     face_rule = rule_on_faces<dim>(problem.scheme());
-    const FaceGeometry<dim> geometry(
-      grid, problem.scheme(), face_rule, place, face);
+    const FaceGeometry<dim> geometry(grid, problem.scheme(), place, face);
     const auto rotation = grid.rotation_from_neighbor(grid[place], face);
 
     Side side = {{{rule.graph.cell_at[place],
@@ -54,40 +52,43 @@ namespace DDG::internal
                  place,
                  face,
                  boundary,
-                 condition};
+                 condition,
+                 {},
+                 FaceArray<dim>(n_face_points),
+                 FaceArray<dim>(n_face_points)};
     for (unsigned int q = 0; q < n_face_points; ++q)
       {
         const dealii::Tensor<1, dim> n = geometry.normal_at(q);
-        side.normals[q]                = {{n, rotation ? n * *rotation : n}};
-        side.weights[q]                = geometry.weight(q);
-        for (const unsigned int s : {0, 1})
-          side.bases[s][q] =
-            grid.element.values_at(geometry.sides[s].points[q]);
+        side.points.push_back(
+          {{{n, rotation ? n * *rotation : n}},
+           {{grid.element.values_at(geometry.sides[0].points[q]),
+             grid.element.values_at(geometry.sides[1].points[q])}},
+           geometry.weight(q)});
       }
     sides.push_back(side);
   }
 
   template <int dim>
   auto
-  PointwiseConvection<dim>::normal_flux(
-    const Side                              &side,
-    const std::array<double, n_face_points> &u,
-    const double time) const -> std::array<double, n_face_points>
+  PointwiseConvection<dim>::normal_flux(const Side           &side,
+                                        const FaceArray<dim> &u,
+                                        const double          time) const
+    -> FaceArray<dim>
   {
-    std::array<std::array<double, n_face_points>, most_components<dim>> f = {};
-    ComponentArrays<dim>                                                arrays;
-    for (unsigned int c = 0; c < arrays.size(); ++c)
-      arrays[c] = f[c].data();
+    SmallVector<double, dim * rule_size<dim - 1>> f(dim * n_face_points);
+    ComponentArrays<dim>                          arrays = {};
+    for (unsigned int d = 0; d < dim; ++d)
+      arrays[d] = &f[d * n_face_points];
     flux.sample(face_points.on_faces().part(
-                  first_face_point<dim>(side.place, side.face), n_face_points),
-                u.data(),
+                  grid.first_face_point(side.place, side.face), n_face_points),
+                u.begin(),
                 time,
                 arrays,
                 continuation);
 
-    std::array<double, n_face_points> result = {};
+    FaceArray<dim> result(n_face_points);
     for (unsigned int q = 0; q < n_face_points; ++q)
-      result[q] = vector_at<dim>(f, q) * side.normals[q][0];
+      result[q] = vector_at<dim>(arrays, q) * side.points[q].normals[0];
     return result;
   }
 
@@ -112,15 +113,15 @@ namespace DDG::internal
         const Envelope<dim> envelope(
           problem.equation(), input.range, input.time);
         std::vector<Interval> speeds(face_points.on_faces().size);
-        constexpr std::size_t block = cells_per_block * n_points_on_faces<dim>;
+        const std::size_t     block = grid.first_face_point(cells_per_block, 0);
         for (std::size_t i = 0; i < speeds.size(); i += block)
           envelope.normal_speeds(
             face_points.on_faces().part(i, std::min(block, speeds.size() - i)),
             &speeds[i]);
         for (Side &side : sides)
-          std::copy_n(&speeds[first_face_point<dim>(side.place, side.face)],
-                      n_face_points,
-                      side.speeds.begin());
+          for (unsigned int q = 0; q < n_face_points; ++q)
+            side.points[q].speeds =
+              speeds[grid.first_face_point(side.place, side.face) + q];
       }
 
     for (Side &side : sides)
@@ -130,7 +131,7 @@ namespace DDG::internal
         {
           const FaceData<dim> data(*side.condition,
                                    grid[side.place].face(side.face),
-                                   rule_on_faces<dim>(problem.scheme()),
+                                   grid.element.rule_on_faces(problem.scheme()),
                                    input.time);
           for (unsigned int q = 0; q < n_face_points; ++q)
             side.given[q] = data[q].value;
@@ -151,7 +152,7 @@ namespace DDG::internal
       own.polynomials[d] = rule.project(f[d] + first, cell);
 
     const CellMap<dim> map = grid.map(grid[rule.graph.places[cell]]);
-    own.moments            = {};
+    own.moments            = grid.element.zeros();
     for (unsigned int q = 0; q < rule.n_points; ++q)
       {
         const auto                  &point = grid.element.rule[q];
@@ -197,29 +198,21 @@ namespace DDG::internal
   template <int dim>
   auto
   PointwiseConvection<dim>::outflows(const Side &side, const Input &input) const
-    -> std::array<double, n_face_points>
+    -> FaceArray<dim>
   {
-    std::array<std::array<double, n_face_points>, 2> u = {}, f = {};
+    FaceArray<dim>                flows(n_face_points);
+    std::array<FaceArray<dim>, 2> u = {{flows, flows}}, f = u;
     for (unsigned int s = 0; s < (side.condition ? 1 : 2); ++s)
       {
-        const auto own = input.u.on(side.cells[s]).template as<Unknowns<dim>>();
-        Unknowns<dim> normal = {};
+        const Unknowns own = input.u.on(side.cells[s]).copy();
         for (unsigned int q = 0; q < n_face_points; ++q)
           {
-            if (q == 0 || grid[side.place].bulges)
-              {
-                normal = {};
-                for (unsigned int d = 0; d < dim; ++d)
-                  for (unsigned int i = 0; i < normal.size(); ++i)
-                    normal[i] +=
-                      side.normals[q][s][d] *
-                      cells[side.cells[s]].polynomials[d].unknowns[i];
-              }
-            const Unknowns<dim> &basis = side.bases[s][q];
-            u[s][q]                    = std::inner_product(
-              own.begin(), own.begin() + rule.n_unknowns, basis.begin(), 0.);
-            f[s][q] = std::inner_product(
-              normal.begin(), normal.end(), basis.begin(), 0.);
+            const auto &point = side.points[q];
+            u[s][q]           = dot(own, point.bases[s]);
+            for (unsigned int d = 0; d < dim && input.is_free; ++d)
+              f[s][q] += point.normals[s][d] *
+                         dot(cells[side.cells[s]].polynomials[d].unknowns,
+                             point.bases[s]);
           }
         if (!input.is_free)
           f[s] = normal_flux(side, u[s], input.time);
@@ -229,13 +222,12 @@ namespace DDG::internal
                                std::pair(side.given, side.given_flux) :
                                std::pair(u[0], f[0]);
 
-    std::array<double, n_face_points> flows = {};
     for (unsigned int q = 0; q < n_face_points; ++q)
-      flows[q] = side.weights[q] * hll_flux(f[0][q],
-                                            f[1][q],
-                                            side.speeds[q].lower,
-                                            side.speeds[q].upper,
-                                            u[1][q] - u[0][q]);
+      flows[q] = side.points[q].weight * hll_flux(f[0][q],
+                                                  f[1][q],
+                                                  side.points[q].speeds.lower,
+                                                  side.points[q].speeds.upper,
+                                                  u[1][q] - u[0][q]);
     return flows;
   }
 
@@ -256,9 +248,9 @@ namespace DDG::internal
 
   template <int dim>
   double
-  PointwiseConvection<dim>::add_face(const Side    &side,
-                                     const Input   &input,
-                                     Unknowns<dim> &moments) const
+  PointwiseConvection<dim>::add_face(const Side  &side,
+                                     const Input &input,
+                                     Unknowns    &moments) const
   {
     const auto flows = outflows(side, input);
     double     sum   = 0.;
@@ -266,8 +258,8 @@ namespace DDG::internal
       {
         const double flow = flows[q];
         for (unsigned int i = 0; i < moments.size(); ++i)
-          moments[i] -=
-            flow / rule.graph.volumes[side.cells[0]] * side.bases[0][q][i];
+          moments[i] -= flow / rule.graph.volumes[side.cells[0]] *
+                        side.points[q].bases[0][i];
         sum += flow;
       }
     return sum;
@@ -282,7 +274,7 @@ namespace DDG::internal
     prepare(input);
     sample_cells(input);
 
-    std::vector<Unknowns<dim>> moments(rule.graph.n_owned);
+    std::vector<Unknowns> moments(rule.graph.n_owned, Unknowns(0));
     for (std::size_t cell = 0; cell < moments.size(); ++cell)
       moments[cell] = cells[cell].moments;
     for (const Side &side : sides)
@@ -291,8 +283,7 @@ namespace DDG::internal
         inflow[side.boundary] -= flow;
 
     rate.change_cells([&](const std::size_t cell, const auto &unknowns) {
-      const Unknowns<dim> own =
-        rule.measure(cell).apply_inverse_mass(moments[cell]);
+      const Unknowns own = rule.measure(cell).apply_inverse_mass(moments[cell]);
       for (std::size_t i = 0; i < unknowns.size; ++i)
         unknowns[i] += own[i];
     });

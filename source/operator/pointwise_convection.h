@@ -57,8 +57,6 @@ namespace DDG::internal
     }
 
   private:
-    static constexpr unsigned int n_face_points = rule_size<dim - 1>;
-
     /** One simplex's view of a face. */
     struct Side
     {
@@ -69,15 +67,18 @@ namespace DDG::internal
       unsigned int                  boundary;
       const BoundaryCondition<dim> *condition;
 
-      /** The normal in each cell's frame. */
-      std::array<std::array<dealii::Tensor<1, dim>, 2>, n_face_points> normals =
-        {};
-      std::array<std::array<Unknowns<dim>, n_face_points>, 2> bases   = {};
-      std::array<double, n_face_points>                       weights = {};
-      std::array<Interval, n_face_points>                     speeds  = {};
+      struct AtPoint
+      {
+        /** The normal in each cell's frame, and each one's basis. */
+        std::array<dealii::Tensor<1, dim>, 2> normals;
+        std::array<Unknowns, 2>               bases;
+        double                                weight;
+        Interval                              speeds = {};
+      };
+      std::vector<AtPoint> points;
 
       /** Where the condition gives u: that, and its flux. */
-      std::array<double, n_face_points> given = {}, given_flux = {};
+      FaceArray<dim> given, given_flux;
     };
 
     struct CellFlux
@@ -85,7 +86,7 @@ namespace DDG::internal
       std::array<Polynomial<dim>, dim> polynomials;
 
       /** The cell term's products with the basis, over the volume. */
-      Unknowns<dim> moments;
+      Unknowns moments = Unknowns(0);
     };
 
     void
@@ -107,25 +108,24 @@ namespace DDG::internal
                const std::size_t           first);
 
     /** $F \cdot n$ at the points of a face. */
-    std::array<double, n_face_points>
-    normal_flux(const Side                              &side,
-                const std::array<double, n_face_points> &u,
-                const double                             time) const;
+    FaceArray<dim>
+    normal_flux(const Side           &side,
+                const FaceArray<dim> &u,
+                const double          time) const;
 
     /** C at each point, times its weight. */
-    std::array<double, n_face_points>
+    FaceArray<dim>
     outflows(const Side &side, const Input &input) const;
 
     /** Returns the integral of C. */
     double
-    add_face(const Side    &side,
-             const Input   &input,
-             Unknowns<dim> &moments) const;
+    add_face(const Side &side, const Input &input, Unknowns &moments) const;
 
-    const Problem<dim>            &problem;
-    const RuleValues<dim>         &rule;
-    const Grid<dim>               &grid;
-    const TermSampler<dim>         flux;
+    const Problem<dim>    &problem;
+    const RuleValues<dim> &rule;
+    const Grid<dim>       &grid;
+    const unsigned int     n_face_points = grid.element.face_rule.size();
+    const TermSampler<dim> flux;
     const QuadraturePositions<dim> face_points;
     PointList<dim>                 cell_points;
     ChangeWatcher<dim>             watcher;

@@ -87,6 +87,13 @@ namespace DDG::internal
     const Problem<dim> &,
     const std::shared_ptr<const Grid<dim>> &)>;
 
+  /** For any element. */
+  template <int dim>
+  std::unique_ptr<StageEngine<dim>>
+  make_tabled_engine(const Problem<dim>              &problem,
+                     std::shared_ptr<const Grid<dim>> grid);
+
+  /** If the element is_quadratic_simplex(). */
   template <int dim>
   std::unique_ptr<StageEngine<dim>>
   make_fused_engine(const Problem<dim>              &problem,

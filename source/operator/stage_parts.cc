@@ -78,12 +78,12 @@ namespace DDG::internal
          place = grid->cell_end(place))
       {
         const Polynomial<dim> u = grid->polynomial((*grid)[place], state);
-        std::array<double, most_cell_points<dim>> values = {};
+        CellArray<dim>        values(grid->element.rule.size());
         for (unsigned int q = 0; q < grid->element.rule.size(); ++q)
           values[q] =
             u.measure->capacities[q] * u.value(grid->element.rule[q].values);
         (*grid)[place].dofs.write(
-          project_values(Measure<dim>::uniform(grid->element), values.data())
+          project_values(Measure<dim>::uniform(grid->element), values.begin())
             .unknowns,
           m);
       }

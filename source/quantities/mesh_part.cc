@@ -23,11 +23,8 @@ namespace DDG::internal
      * fine rule. */
     template <typename Node, int k>
     std::vector<Node>
-    nodes_of_rule(const bool is_fine)
+    nodes_of_rule(SimplexRule<k> points, const bool is_fine)
     {
-      std::vector<SimplexPoint<k>> points;
-      for (unsigned int q = 0; q < rule_size<k>; ++q)
-        points.push_back(simplex_point<k>(q));
       if constexpr (k > 0)
         if (is_fine)
           points = fine_rule<k>();
@@ -257,9 +254,11 @@ namespace DDG::internal
   MeshPart<dim>::integrate(const Observable<dim> &f,
                            const bool             has_radius) const
   {
-    const Table rule =
-      tabulate(dimension == dim ? nodes_of_rule<Node, dim>(!f.intervals) :
-                                  nodes_of_rule<Node, dim - 1>(!f.intervals));
+    const Table rule = tabulate(
+      dimension == dim ?
+        nodes_of_rule<Node, dim>(rule_for_products<dim>(grid.element.degree),
+                                 !f.intervals) :
+        nodes_of_rule<Node, dim - 1>(grid.element.face_rule, !f.intervals));
 
     Sites<dim>          sites(grid.element);
     std::vector<double> weights;
@@ -273,13 +272,44 @@ namespace DDG::internal
       weights.clear();
     };
 
-    for (std::size_t first = 0; first < pieces.size();
-         first += pieces_per_block)
+    for (std::size_t first = 0, last = 0; first < pieces.size(); first = last)
       {
-        const auto rules = resolving_rules(
-          f, first, std::min(pieces_per_block, pieces.size() - first));
+        last = std::min(first + pieces_per_block, pieces.size());
+        if (dimension == dim)
+          last +=
+            grid.cell_end(pieces[last - 1].place) - pieces[last - 1].place - 1;
+        const auto rules = resolving_rules(f, first, last - first);
+
+        // A cube's own rule is exact for its polynomials, and has far fewer
+        // points than its parts.
+        const auto n_smooth_parts = [&](const std::size_t p) -> std::size_t {
+          const unsigned int place = pieces[first + p].place,
+                             n     = grid.cell_end(place) - place;
+          return dimension == dim && grid.element.is_cube() && f.intervals &&
+                     place == grid.places[grid[place].index] &&
+                     std::none_of(
+                       &rules[p],
+                       &rules[p] + n,
+                       [](const auto &own) { return own.has_value(); }) ?
+                   n :
+                   0;
+        };
         for (std::size_t p = 0; p < rules.size(); ++p)
-          if (const Piece &piece = pieces[first + p]; rules[p])
+          if (const Piece      &piece = pieces[first + p];
+              const std::size_t n     = n_smooth_parts(p))
+            {
+                  const CellMap<dim> map = grid.map(grid[piece.place]);
+                  for (const auto &point : grid.element.rule)
+                {
+                      sites.add(piece.place, point);
+                      weights.push_back(grid[piece.place].cell_volume *
+                                    point.weight *
+                                    (has_radius ? grid.density(map, point.x) :
+                                                      map.stretch(point.x)));
+                }
+              p += n - 1;
+            }
+          else if (rules[p])
             {
               for (const ResolvingRule::Point &point : rules[p]->points)
                 {
@@ -417,7 +447,7 @@ namespace DDG::internal
       return values;
     };
 
-    const bool is_quadratic = f.intervals &&
+    const bool is_quadratic = grid.element.is_quadratic() && f.intervals &&
                               f.intervals->program.instructions.size() == 1 &&
                               f.intervals->program.instructions[0].constant <
                                 double(view.unknowns.size());

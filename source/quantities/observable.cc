@@ -11,8 +11,8 @@ namespace DDG::internal
     // precision.
     constexpr double inset_for_formulas = 1e-8, inset_for_fields = 1e-4;
 
-    /** That of the stream function's quadratic interpolant, which is the
-     * scheme's velocity. */
+    /** That of the stream function's interpolant, which is the scheme's
+     * velocity. */
     template <int dim>
     dealii::Tensor<1, dim>
     curl_at([[maybe_unused]] const SolutionView<dim>         &view,
@@ -22,29 +22,17 @@ namespace DDG::internal
       if constexpr (dim == 2)
         {
           const Simplex<dim> &simplex = (*view.grid)[site.place];
-          const auto         &part    = view.grid->element.parts[simplex.part];
-          const CellMap<dim>  map     = view.grid->map(simplex);
-          PointList<dim>      nodes;
-          for (unsigned int node = 0; node < n_nodes<dim>; ++node)
-            nodes.add(map(part.node(node)), simplex);
-          const std::vector<double> phi =
+          const Element<dim> &interpolant =
+            Curl::interpolant_for(view.grid->element);
+          const CellMap<dim> map = view.grid->map(simplex);
+          PointList<dim>     nodes;
+          for (const Coordinates<dim> &node : interpolant.nodes)
+            nodes.add(map(node), simplex);
+          const std::vector<double> values =
             stream_function.values(nodes.positions(), nullptr, view.time);
-
-          // The curl on the reference cell is linear.
-          Corners<dim> reference;
-          std::transform(part.corners.begin(),
-                         part.corners.end(),
-                         reference.begin(),
-                         [](const auto &x) { return as_point(x); });
-          const auto at_vertices = curl_at_vertices(
-            reference, {{phi[0], phi[1], phi[2]}, {phi[3], phi[4], phi[5]}});
-          dealii::Tensor<1, dim> curl;
-          for (unsigned int k = 0; k <= dim; ++k)
-            curl += coordinate(reference, k, as_point(site.point->x)) *
-                    at_vertices[k];
-          const dealii::Tensor<2, dim> inverse =
-            map.inverse_jacobian(site.point->x);
-          return determinant(inverse) * (invert(inverse) * curl);
+          Polynomial<dim> phi(Measure<dim>::uniform(interpolant));
+          std::copy(values.begin(), values.end(), phi.unknowns.begin());
+          return Curl::at(phi, interpolant.point_at(site.point->x, 0.), map);
         }
       else
         return {};

@@ -2,8 +2,9 @@
 
 #include <deal.II/fe/fe_dgp.h>
 #include <deal.II/fe/fe_dgq.h>
-#include <deal.II/fe/fe_simplex_p.h>
 
+#include "grid/cell_values.h"
+#include "grid/simplex_element.h"
 #include "model/analysis/boundary_range.h"
 #include "model/sampling.h"
 #include "steady_start.h"
@@ -14,6 +15,25 @@ namespace DDG::internal
 {
   namespace
   {
+    template <int dim>
+    std::unique_ptr<dealii::FiniteElement<dim>>
+    make_element(const Parameters &parameters, const CaseMesh<dim> &mesh)
+    {
+      if (dim == 1 || !parameters.has_cubes)
+        return make_simplex_element<dim>(parameters.degree);
+
+      // FE_DGP has fewer unknowns and the proof, but loses its order on other
+      // cells than parallelograms.
+      bool is_general =
+        !Element<dim>::get(Family::complete, parameters.degree).has_proof();
+      for (const auto &cell : owned_cells(mesh.triangulation))
+        is_general =
+          is_general || !MappedCell<dim>(mesh.mapping(), cell).is_affine();
+      if (Communicator(mesh.triangulation).any(is_general))
+        return std::make_unique<dealii::FE_DGQ<dim>>(parameters.degree);
+      return std::make_unique<dealii::FE_DGP<dim>>(parameters.degree);
+    }
+
     template <int dim>
     double
     viscosity_of(const Equation<dim> &equation)
@@ -84,13 +104,11 @@ namespace DDG::internal
 
     const Communicator comm(mesh.triangulation);
     comm.check();
-    if (dim == 1)
-      dof_handler.distribute_dofs(dealii::FE_DGQ<dim>(parameters.degree));
-    else if (parameters.has_quadrilaterals)
-      dof_handler.distribute_dofs(dealii::FE_DGP<dim>(parameters.degree));
-    else
-      dof_handler.distribute_dofs(
-        dealii::FE_SimplexDGP<dim>(parameters.degree));
+    dof_handler.distribute_dofs(*make_element(parameters, mesh));
+    operator_type = parameters.operator_type;
+    if (operator_type == OperatorType::matrix_free &&
+        element_for(dof_handler.get_fe()).family == Family::complete)
+      operator_type = OperatorType::mesh_worker;
 
     std::shared_ptr<const Grid<dim>> plain_grid;
     std::vector<UnknownData<dim>>    data;
@@ -116,7 +134,7 @@ namespace DDG::internal
               check_free_slip(own.problem(), mesh.boundaries);
             }
         if (!flow)
-          own.stage.emplace(own.problem(), parameters.operator_type);
+          own.stage.emplace(own.problem(), operator_type);
         own.check_data(parameters, *core_of(stage(c)));
       }
   }

@@ -53,7 +53,11 @@ namespace DDG::internal
     const CaseMesh<dim>                       &mesh;
     const dealii::Mapping<dim>                &mapping;
     dealii::DoFHandler<dim>                    dof_handler;
-    std::deque<CaseUnknown<dim>>               unknowns;
+
+    /** That of the parameters, unless MatrixFree lacks the element. */
+    OperatorType operator_type = OperatorType::fused;
+
+    std::deque<CaseUnknown<dim>> unknowns;
 
     /** Only for the vorticity model. */
     std::optional<VorticityFlow<2>> flow;

@@ -26,6 +26,17 @@ namespace DDG::internal
 
   namespace
   {
+    /** Of the largest element that the cells may take. */
+    unsigned int
+    values_in_cell(const Parameters &parameters)
+    {
+      unsigned int n = 1;
+      for (unsigned int d = 1; d <= parameters.dimension(); ++d)
+        n = parameters.has_cubes ? n * (parameters.degree + 1) :
+                                   n * (parameters.degree + d) / d;
+      return n;
+    }
+
     void
     check_cell_count(const double       n_coarse_cells,
                      const Parameters  &parameters,
@@ -41,15 +52,18 @@ namespace DDG::internal
       const bool must_solve =
         parameters.is_steady ||
         parameters.time_settings.method == TimeMethod::implicit;
+      const MatrixSize size = {
+        dim, n_cells, values_in_cell(parameters), world.size};
+      const double of_cell    = parameters.has_cubes ?
+                                  (dim == 3 ? 20000. : 6000.) :
+                                dim == 3 ? 3000. :
+                                           1500.;
       const double n_unknowns = parameters.unknowns.size(),
-                   for_stages = n_unknowns * n_cells *
-                                (parameters.has_quadrilaterals ? 6000. :
-                                 dim == 3                      ? 3000. :
-                                                                 1500.),
-                   for_solves = must_solve ?
-                                  n_unknowns * memory_with_solver(
-                                                 dim, n_cells, world.size) :
-                                  0.,
+                   for_stages =
+                     n_unknowns * n_cells * of_cell *
+                     (parameters.has_cubes ? std::sqrt(size.block()) :
+                                             size.block()),
+                   for_solves = must_solve ? n_unknowns * size.memory() : 0.,
                    needed     = std::max(for_stages, for_solves),
                    memory     = available_memory(world);
       AssertThrow(needed <= memory && n_cells <= most_cells,
@@ -76,17 +90,15 @@ namespace DDG::internal
     {
       if (parameters.loaded_mesh)
         return parameters.loaded_mesh->create(triangulation,
-                                              parameters.has_quadrilaterals,
+                                              parameters.has_cubes,
                                               names_in_use(parameters),
                                               parameters.curves);
 
-      double n_cells =
-        parameters.has_quadrilaterals ? 1. : simplices_in_cube(dim);
+      double n_cells = parameters.has_cubes ? 1. : simplices_in_cube(dim);
       for (unsigned int d = 0; d < dim; ++d)
         n_cells *= parameters.axes[d].count();
       check_cell_count(n_cells, parameters, parameters.refinements);
-      return make_box(
-        parameters.axes, parameters.has_quadrilaterals, triangulation);
+      return make_box(parameters.axes, parameters.has_cubes, triangulation);
     }
 
     template <int dim>
@@ -108,7 +120,7 @@ namespace DDG::internal
         {
           Corners<dim> v;
           for (unsigned int k = 0; k <= dim; ++k)
-            v[k] = cell->vertex(k);
+            v[k] = cell->vertex(parameters.has_cubes && k == 3 ? 4 : k);
           const double size = std::ldexp(
             volume(v) / std::pow(diameter(v), dim - 1),
             -int(parameters.refinements + parameters.adaptive_levels));
@@ -234,10 +246,11 @@ namespace DDG::internal
     make_triangulation(const Parameters &parameters)
     {
       namespace parallel = dealii::parallel;
-      if (parameters.has_quadrilaterals)
-        p4est_library.require("A mesh of quadrilaterals");
-      if constexpr (dim == 2 && p4est_library.is_present)
-        if (parameters.has_quadrilaterals)
+      if (parameters.has_cubes)
+        p4est_library.require(dim == 2 ? "A mesh of quadrilaterals" :
+                                         "A mesh of hexahedra");
+      if constexpr (dim > 1 && p4est_library.is_present)
+        if (parameters.has_cubes)
           return std::make_unique<parallel::distributed::Triangulation<dim>>(
             MPI_COMM_WORLD);
       if (Communicator(MPI_COMM_WORLD).is_alone())
@@ -264,7 +277,7 @@ namespace DDG::internal
     // p4est refines in place.
     Triangulation<dim>  simplices;
     Triangulation<dim> &coarse =
-      parameters.has_quadrilaterals ? triangulation : simplices;
+      parameters.has_cubes ? triangulation : simplices;
 
     info  = make_coarse_mesh(parameters, coarse);
     notes = info.notes;
@@ -323,7 +336,7 @@ namespace DDG::internal
                                 parameters.unknowns[0],
                                 regions,
                                 parameters.unknowns[0].context);
-    if (parameters.has_quadrilaterals)
+    if (parameters.has_cubes)
       triangulation.refine_global(parameters.refinements);
     else if (std::vector<CurvedEdge> edges = info.curved_edges; !edges.empty())
       {
@@ -348,7 +361,7 @@ namespace DDG::internal
     if (!placed_boundaries.empty() || !placed_regions.empty())
       place_parts(placed_boundaries,
                   placed_regions,
-                  parameters.has_quadrilaterals ? parameters.refinements : 0,
+                  parameters.has_cubes ? parameters.refinements : 0,
                   *this);
 
     constexpr unsigned int most_survey_cells = 16384;

@@ -6,6 +6,7 @@
 #include "base/text.h"
 #include "boundary_entries.h"
 #include "exact_text.h"
+#include "grid/mapped_cell.h"
 #include "grid/owned_cells.h"
 #include "grid/parsed_function.h"
 #include "local_law_entries.h"

@@ -6,6 +6,7 @@
 #include "boundary_entries.h"
 #include "case.h"
 #include "data/mesh_field.h"
+#include "element/quadratic_pieces.h"
 #include "equation_entries.h"
 #include "exact_text.h"
 #include "formula/vector_text.h"
@@ -23,13 +24,14 @@ namespace DDG::internal
     FieldState
     as_field(const Grid<dim> &grid, const SolutionVector &u)
     {
+      const auto          pieces = quadratic_pieces(grid.element);
       std::vector<double> coordinates, values;
       for (const unsigned int place : grid.places)
         if (place < grid.simplices.size())
           {
             const Simplex<dim> &cell = grid.simplices[place];
-            const Unknowns<dim> own  = cell.dofs.read(u);
-            for (const auto &part : grid.element.cover)
+            const Unknowns      own  = cell.dofs.read(u);
+            for (const auto &part : pieces)
               for (unsigned int node = 0; node < n_nodes<dim>; ++node)
                 {
                   const Position x =

@@ -48,8 +48,8 @@ namespace DDG::internal
         cell, [&](const std::size_t other, const double *block) {
           for (const auto &[column, shape] : space.hats[other])
             {
-              const Unknowns<3> &hat   = space.shapes[shape].unknowns;
-              Unknowns<3>        image = other == cell ? hat : Unknowns<3>();
+              const Unknowns &hat   = space.shapes[shape].unknowns;
+              Unknowns        image = other == cell ? hat : Unknowns(n);
               for (std::size_t j = 0; j < n; ++j)
                 for (std::size_t i = 0; i < n; ++i)
                   image[i] -= tau * hat[j] * block[j * n + i];

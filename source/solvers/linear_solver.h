@@ -73,34 +73,64 @@ namespace DDG::internal
   std::unique_ptr<LinearSolver>
   make_local_solver(const BlockMatrix &jacobian);
 
-  /** Beyond so many cells, multigrid is faster than a factorisation. */
-  inline double
-  most_cells_to_factor(const unsigned int dimension,
-                       const unsigned int n_ranks = 1)
+  /** What the solvers' costs depend on. */
+  struct MatrixSize
   {
-    // Each rank factors the whole matrix, but has only its share of multigrid.
-    constexpr double for_several_ranks = 1. / 7.;
-    // The factors of a line have no more entries than its matrix.
-    if (dimension == 1)
-      return HUGE_VAL;
-    return (dimension == 2 ? 70000. : 3000.) *
-           (n_ranks == 1 ? 1. : for_several_ranks);
-  }
+    static MatrixSize
+    of(const CellGraph &graph)
+    {
+      return {graph.dimension,
+              graph.n_global_cells,
+              graph.n_unknowns,
+              graph.comm.size};
+    }
 
-  /** The bytes that a run with linear solves needs on all ranks together. The
-   * figures are measured peaks, with a fifth to spare. */
-  inline double
-  memory_with_solver(const unsigned int dimension,
-                     const double       n_cells,
-                     const unsigned int n_ranks)
-  {
-    if (n_cells > most_cells_to_factor(dimension, n_ranks))
-      return n_cells * (dimension == 2 ? 4700. : 11500.);
-    return n_ranks * n_cells *
-           (dimension == 1 ? 3000. :
-            dimension == 2 ? 1000. * std::log2(n_cells + 1.) :
-                             5000. * std::cbrt(n_cells));
-  }
+    /** A block's rows, over those of a quadratic simplex, for which the figures
+     * below were measured. */
+    double
+    block() const
+    {
+      return std::max(2. * n_unknowns / ((dimension + 1) * (dimension + 2)),
+                      1.);
+    }
+
+    /** Beyond so many cells, multigrid is faster than a factorisation. */
+    double
+    most_cells_to_factor(const bool is_shared) const
+    {
+      // Each rank factors the whole matrix, but has only its share of
+      // multigrid.
+      constexpr double for_several_ranks = 1. / 7.;
+      // The factors of a line have no more entries than its matrix.
+      if (dimension == 1)
+        return HUGE_VAL;
+      return (dimension == 2 ? 70000. : 3000.) / (block() * block()) *
+             (is_shared ? for_several_ranks : 1.);
+    }
+
+    bool
+    is_factored() const
+    {
+      return n_cells <= most_cells_to_factor(n_ranks > 1);
+    }
+
+    /** The bytes that a run with linear solves needs on all ranks together. The
+     * figures are measured peaks, with a fifth to spare. */
+    double
+    memory() const
+    {
+      return block() * block() * n_cells *
+             (!is_factored() ?
+                (dimension == 2 ? 4700. : 11500.) :
+                n_ranks * (dimension == 1 ? 3000. :
+                           dimension == 2 ? 1000. * std::log2(n_cells + 1.) :
+                                            5000. * std::cbrt(n_cells)));
+    }
+
+    unsigned int dimension;
+    double       n_cells;
+    unsigned int n_unknowns, n_ranks;
+  };
 
   /**
    * Which solver a mesh takes, and what it costs for each cell, in units of a
@@ -112,8 +142,9 @@ namespace DDG::internal
     explicit SolverCosts(const CellGraph &graph)
     {
       const double n = graph.n_global_cells, block = graph.n_unknowns / 6.,
-                   most_cells = most_cells_to_factor(graph.dimension);
-      is_direct = n <= most_cells_to_factor(graph.dimension, graph.comm.size);
+                   most_cells =
+                     MatrixSize::of(graph).most_cells_to_factor(false);
+      is_direct = MatrixSize::of(graph).is_factored();
       if (n > most_cells)
         std::tie(solve, factorization) = std::pair(150., 250.);
       else if (graph.dimension == 1)

@@ -10,10 +10,7 @@ namespace DDG::internal
     double
     memory_for(Operator &op, const std::size_t n_unknowns)
     {
-      const CellGraph &graph = op.graph();
-      return double(n_unknowns) * memory_with_solver(graph.dimension,
-                                                     graph.n_global_cells,
-                                                     graph.comm.size);
+      return double(n_unknowns) * MatrixSize::of(op.graph()).memory();
     }
 
     const CellGraph &
@@ -443,8 +440,8 @@ namespace DDG::internal
   void
   Linearization::turn_block(const NewtonVariable &variable, double *block) const
   {
-    const std::size_t n = graph.n_unknowns;
-    std::array<double, std::size_t(n_nodes<3>) * n_nodes<3>> turned = {};
+    const std::size_t                            n = graph.n_unknowns;
+    SmallVector<double, n_nodes<3> * n_nodes<3>> turned(n * n);
     for (std::size_t j = 0; j < n; ++j)
       for (std::size_t k = 0; k < n; ++k)
         for (std::size_t i = 0; i < n; ++i)
@@ -464,12 +461,12 @@ namespace DDG::internal
       if (part.row == part.column && variables[part.row] != nullptr)
         values.change_cells(
           [&](const std::size_t cell, const auto &own) {
-            Unknowns<3> product = {};
+            Unknowns product(n);
             for (std::size_t j = 0; j < n; ++j)
               add_multiple(n,
                            own[j],
                            &part.level_blocks[(cell * n + j) * n],
-                           product.data());
+                           product.begin());
             own.assign(product);
           },
           part.row);

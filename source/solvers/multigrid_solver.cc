@@ -10,12 +10,13 @@ namespace DDG::internal
   namespace
   {
     /**
-     * GMRES with a two-level preconditioner, for cells with @p n unknowns. A
-     * Gauss-Seidel sweep over the cells damps the jumps between them, and what
-     * is left is nearly continuous, so that a CoarseCorrection removes it. The
-     * number of iterations does not grow with the mesh.
+     * GMRES with a two-level preconditioner, for cells with @p known_size
+     * unknowns, or if that is zero with any number. A Gauss-Seidel sweep over
+     * the cells damps the jumps between them, and what is left is nearly
+     * continuous, so that a CoarseCorrection removes it. The number of
+     * iterations does not grow with the mesh.
      */
-    template <unsigned int n>
+    template <unsigned int known_size>
     class MultigridSolver : public LinearSolver
     {
     public:
@@ -23,12 +24,12 @@ namespace DDG::internal
         : graph(matrix.graph)
         , coarse(graph, std::move(space))
         , jacobian(&matrix)
-        , inverses(graph.n_owned * n * n)
-        , x(graph.size() * n)
-        , residual(graph.n_owned * n)
+        , inverses(graph.n_owned * size() * size())
+        , x(graph.size() * size())
+        , residual(graph.n_owned * size())
       {
         const auto       first = graph.comm.offset(residual.size());
-        dealii::IndexSet owned(std::size_t(graph.n_global_cells) * n);
+        dealii::IndexSet owned(std::size_t(graph.n_global_cells) * size());
         owned.add_range(first, first + residual.size());
         if (graph.comm.is_alone())
           load.reinit(residual.size());
@@ -49,8 +50,10 @@ namespace DDG::internal
             cell, [&](const std::size_t other, const double *block) {
               if (other != cell)
                 return;
-              write_system_block(n, block, tau, true, &inverses[cell * n * n]);
-              is_singular |= !invert_block(n, &inverses[cell * n * n]);
+              write_system_block(
+                size(), block, tau, true, &inverses[cell * size() * size()]);
+              is_singular |=
+                !invert_block(size(), &inverses[cell * size() * size()]);
             });
         if (graph.comm.any(is_singular))
           return false;
@@ -91,7 +94,24 @@ namespace DDG::internal
 
     private:
       using Vector = dealii::LinearAlgebra::distributed::Vector<double>;
-      using Local  = std::array<double, n>;
+      using Local  = std::conditional_t<known_size == 0,
+                                       Unknowns,
+                                       std::array<double, known_size>>;
+
+      std::size_t
+      size() const
+      {
+        return known_size > 0 ? known_size : graph.n_unknowns;
+      }
+
+      Local
+      zeros() const
+      {
+        if constexpr (known_size == 0)
+          return Unknowns(size());
+        else
+          return {};
+      }
 
       template <void (MultigridSolver::*apply)(double *, const double *)>
       struct Operation
@@ -105,14 +125,19 @@ namespace DDG::internal
         MultigridSolver &solver;
       };
 
-      static void
-      add_product(Local &sum, const double *block, const double *source)
+      void
+      add_product(Local &sum, const double *block, const double *source) const
       {
+        if constexpr (known_size == 0)
+          return add_block_product(size(), block, source, sum.begin());
+        else
+          {
 #pragma GCC unroll 10
-        for (unsigned int j = 0; j < n; ++j)
+            for (unsigned int j = 0; j < known_size; ++j)
 #pragma GCC unroll 10
-          for (unsigned int i = 0; i < n; ++i)
-            sum[i] += block[j * n + i] * source[j];
+              for (unsigned int i = 0; i < known_size; ++i)
+                sum[i] += block[j * known_size + i] * source[j];
+          }
       }
 
       /** A cell's rows of J x, from the cells that @p counts selects. */
@@ -120,11 +145,11 @@ namespace DDG::internal
       Local
       coupling(const std::size_t cell, const Counts &counts) const
       {
-        Local sum = {};
+        Local sum = zeros();
         jacobian->for_each_block(
           cell, [&](const std::size_t other, const double *block) {
             if (counts(other))
-              add_product(sum, block, &x[other * n]);
+              add_product(sum, block, &x[other * size()]);
           });
         return sum;
       }
@@ -133,11 +158,11 @@ namespace DDG::internal
       void
       relax(const std::size_t cell, const double *b, const Counts &counts)
       {
-        Local sum = coupling(cell, counts), result = {};
-        for (unsigned int i = 0; i < n; ++i)
-          sum[i] = b[cell * n + i] + tau * sum[i];
-        add_product(result, &inverses[cell * n * n], sum.data());
-        std::copy(result.begin(), result.end(), &x[cell * n]);
+        Local sum = coupling(cell, counts), result = zeros();
+        for (unsigned int i = 0; i < size(); ++i)
+          sum[i] = b[cell * size() + i] + tau * sum[i];
+        add_product(result, &inverses[cell * size() * size()], &sum[0]);
+        std::copy(result.begin(), result.end(), &x[cell * size()]);
       }
 
       void
@@ -148,8 +173,8 @@ namespace DDG::internal
         for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
           {
             const Local sum = coupling(cell, [](std::size_t) { return true; });
-            for (unsigned int i = 0; i < n; ++i)
-              result[cell * n + i] = x[cell * n + i] - tau * sum[i];
+            for (unsigned int i = 0; i < size(); ++i)
+              result[cell * size() + i] = x[cell * size() + i] - tau * sum[i];
           }
       }
 
@@ -166,8 +191,8 @@ namespace DDG::internal
           {
             const Local sum = coupling(
               cell, [cell](const std::size_t other) { return other > cell; });
-            for (unsigned int i = 0; i < n; ++i)
-              residual[cell * n + i] = tau * sum[i];
+            for (unsigned int i = 0; i < size(); ++i)
+              residual[cell * size() + i] = tau * sum[i];
           }
 
         coarse.add(residual, x);
@@ -195,7 +220,7 @@ namespace DDG::internal
       if constexpr (sizeof...(others) > 0)
         if (jacobian.n_rows != n)
           return make_for_size<others...>(jacobian, std::move(coarse));
-      AssertDimension(jacobian.n_rows, n);
+
       return std::make_unique<MultigridSolver<n>>(jacobian, std::move(coarse));
     }
   } // namespace
@@ -203,7 +228,7 @@ namespace DDG::internal
   std::unique_ptr<LinearSolver>
   make_multigrid_solver(const BlockMatrix &jacobian, LinearSpace coarse)
   {
-    return make_for_size<3, 4, n_nodes<2>, n_nodes<3>>(jacobian,
-                                                       std::move(coarse));
+    return make_for_size<n_nodes<2>, n_nodes<3>, 0>(jacobian,
+                                                    std::move(coarse));
   }
 } // namespace DDG::internal

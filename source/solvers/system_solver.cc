@@ -77,9 +77,12 @@ namespace DDG::internal
                  size      = double(group.members.size());
     return graph.dimension == 1 || n == 0. ?
              size * size *
-                 memory_with_solver(1, graph.n_global_cells, graph.comm.size) <=
+                 MatrixSize{
+                   1, graph.n_global_cells, graph.degree + 1, graph.comm.size}
+                   .memory() <=
                available_memory(graph.comm) :
-             graph.n_global_cells * n * n <=
+             graph.n_global_cells *
+                 std::pow(n * MatrixSize::of(graph).block(), 2) <=
                most_cells_to_rescue(graph.dimension) * 4.;
   }
 

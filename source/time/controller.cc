@@ -247,7 +247,15 @@ namespace DDG::internal
     step.keeps_unlimited = limiter.wants_unlimited(false);
     Attempt free         = choice.stepper().try_step(op, step);
     if (!step.keeps_unlimited)
-      return free;
+      {
+        // A look costs a stage or two.
+        constexpr unsigned int repairs_between_looks = 16;
+        if (free.is_repaired() &&
+            n_repaired_steps++ % repairs_between_looks == 0)
+          check_bounds_hold(
+            op, step, free, planner.plan().limit, step.length());
+        return free;
+      }
 
     const bool defers = limiter.prefers_unlimited(free);
     if (defers && !limiter.is_check_due())

@@ -237,6 +237,9 @@ namespace DDG::internal
     Ranges       widening, reached;
     unsigned int n_redone = 0;
 
+    /** Explicit ones, of an element without the proof. */
+    std::uint64_t n_repaired_steps = 0;
+
     /** The start of the last long step that was refused. */
     double refused_at = NAN;
 

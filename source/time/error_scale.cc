@@ -13,6 +13,9 @@ namespace DDG::internal
     // cell that the degree gives. Measured on triangles.
     constexpr double wave_error = 0.003;
 
+    // It falls so much with each degree beyond two.
+    constexpr double gain_per_degree = 8.;
+
     // A well-mixed problem has no error in space, and a gentle one less than a
     // sine wave, so they get five digits. Fewer do where the jumps show that
     // the mesh is no better.
@@ -33,9 +36,9 @@ namespace DDG::internal
     {
       const double phase =
         2. * dealii::numbers::PI / op.analysis->cells_across();
-      const double degree =
-        op.graph().n_unknowns > op.graph().dimension + 1 ? 2. : 1.;
+      const double degree = op.graph().degree;
       return std::min(share_of_space_error * wave_error *
+                        std::pow(gain_per_degree, std::min(2. - degree, 0.)) *
                         std::pow(phase, degree + 1.),
                       largest_rtol);
     }

@@ -217,6 +217,18 @@ namespace DDG::internal
 
     const double time = step.time_at(1.);
     op.cover(hull(op.covered(), attempt.report.ranges()));
+
+    // Without the proof, the flux is monotone only between cells that are
+    // level.
+    State start = attempt.result;
+    for (unsigned int c = 0; c < op.size() && !op[c].character.has_proof; ++c)
+      if (!op[c].character.is_steady)
+        start.change_component(c, [&](State &own) {
+          const std::vector<double> means = op[c].graph().means(own);
+          own                             = own.zeros();
+          op[c].graph().shift(
+            own, [&](const std::size_t cell) { return means[cell]; });
+        });
     const auto stray_after = [&](const double trial) {
       std::vector<Enforcement>       bounds = op.bounds_at(time);
       const std::vector<Enforcement> before =
@@ -231,8 +243,7 @@ namespace DDG::internal
         }
 
       Reports reports;
-      op.euler_stage(
-        attempt.result, attempt.result, {time, trial, bounds}, reports);
+      op.euler_stage(start, start, {time, trial, bounds}, reports);
       return reports;
     };
 

@@ -1,10 +1,29 @@
 #include "ssp_stepper.h"
+#include "restore_bounds.h"
 
 #include <ddg/exceptions.h>
 #include <ddg/scheme/stage_update.h>
 
 namespace DDG::internal
 {
+  namespace
+  {
+    /** For an element without the proof, whose means may stray in a step of any
+     * length. Returns false, and leaves the @p attempt as it was, if they
+     * cannot be repaired. */
+    bool
+    repair_stage(Operator &op, const double time, Attempt &attempt)
+    {
+      Attempt repaired = attempt;
+      restore_bounds(op, time, repaired);
+      if (!repaired.failure.empty())
+        return false;
+      for (unsigned int c = 0; c < op.size(); ++c)
+        repaired.repair[c].moved += attempt.repair[c].moved;
+      attempt = std::move(repaired);
+      return true;
+    }
+  } // namespace
   SSPScheme
   ssp_scheme(const TimeMethod method)
   {
@@ -90,8 +109,19 @@ namespace DDG::internal
         for (unsigned int c = 0; c < op.size(); ++c)
           reports[c].violation =
             std::max(reports[c].violation, attempt.report[c].violation);
-        attempt.report = std::move(reports);
-        if (!attempt.report.succeeded())
+        attempt.report          = std::move(reports);
+        const bool needs_repair = !attempt.report.succeeded();
+        if (needs_repair &&
+            (op[0].character.has_proof || !attempt.report.are_finite()))
+          break;
+
+        for (unsigned int c = 0; c < op.size(); ++c)
+          attempt.added[c].combine(
+            op.mass_rates()[c], [&](const double sum, const double rate) {
+              return combine(0., sum, rate, stage.weight, euler_step);
+            });
+        if (needs_repair &&
+            !repair_stage(op, step.time_at(stage.result_time), attempt))
           break;
 
         attempt.reached.resize(op.size(), empty_interval);
@@ -102,10 +132,6 @@ namespace DDG::internal
               hull(attempt.reached[c],
                    are_free ? confine(range, {whole[c].lower, whole[c].upper}) :
                               range);
-            attempt.added[c].combine(
-              op.mass_rates()[c], [&](const double sum, const double rate) {
-                return combine(0., sum, rate, stage.weight, euler_step);
-              });
           }
       }
     op.cover(planned);

@@ -9,6 +9,7 @@
 
 #include <deal.II/fe/fe_dgp.h>
 
+#include <ddg/limiters/tvb_limiter.h>
 #include <deal.II/lac/lapack_full_matrix.h>
 
 #include "support/coupled_case.h"
@@ -311,11 +312,8 @@ namespace
     const SharedSpace       space(0, true, 1, MPI_COMM_SELF);
     const ParsedEquation<2> equation("1");
     const Problem<2>        problem(space.mapping, space.dof_handler, equation);
-    Scheme                  scheme;
-    scheme.slope_limiter = true;
-
-    check_throws("TVB", "of the cell's own size", [&]() {
-      Problem<2>(space.mapping, space.dof_handler, equation, {}, {}, scheme);
+    check_throws("TVB", "needs triangles", [&]() {
+      TVBLimiter<2>(space.mapping, space.dof_handler);
     });
     check_throws("the vorticity model", "hanging nodes", [&]() {
       VorticityFlow<2>(space.mapping, space.dof_handler, 1., {});

@@ -35,7 +35,9 @@ namespace
       data.reinit(mapping,
                   dof_handler,
                   AffineConstraints<double>(),
-                  QGaussSimplex<dim>(3),
+                  dof_handler.get_fe()
+                    .reference_cell()
+                    .template get_gauss_type_quadrature<dim>(3),
                   options);
 
       // The meshes are nearly uniform, and the value does not affect the time.
@@ -135,29 +137,34 @@ namespace
     double penalty;
   };
 
-  template <int dim>
-  void
-  time_laplacian(const DoFHandler<dim> &dof_handler)
-  {
-    const Laplacian<dim> laplacian(
-      get_default_linear_mapping(dof_handler.get_triangulation()), dof_handler);
-
-    SolutionVector src(dof_handler.n_dofs()), dst(src);
-    for (unsigned int i = 0; i < src.size(); ++i)
-      src(i) = std::sin(i);
-
-    const double seconds =
-      DDG::performance::best_seconds(20, [&]() { laplacian.vmult(dst, src); });
-    AssertThrow(dst * src > 0.,
-                ExcMessage("The Laplacian<dim> must be positive."));
-    DDG::performance::report("rate", src.size() / seconds);
-  }
 } // namespace
+
+template <int dim>
+double
+DDG::performance::rate_of_laplacian(const DoFHandler<dim> &dof_handler)
+{
+  const Laplacian<dim> laplacian(
+    get_default_linear_mapping(dof_handler.get_triangulation()), dof_handler);
+
+  SolutionVector src(dof_handler.n_dofs()), dst(src);
+  for (unsigned int i = 0; i < src.size(); ++i)
+    src(i) = std::sin(i);
+
+  const double seconds = best_seconds(20, [&]() { laplacian.vmult(dst, src); });
+  AssertThrow(dst * src > 0., ExcMessage("The Laplacian must be positive."));
+  return src.size() / seconds;
+}
+
+template double
+DDG::performance::rate_of_laplacian(const DoFHandler<2> &);
+template double
+DDG::performance::rate_of_laplacian(const DoFHandler<3> &);
 
 void
 DDG::performance::measure_baseline(const unsigned int refinements)
 {
-  time_laplacian(Square(refinements, Square::open).dof_handler);
+  report("rate",
+         rate_of_laplacian(Square(refinements, Square::open).dof_handler));
 }
 
 void
@@ -168,5 +175,5 @@ DDG::performance::measure_solid_baseline(const unsigned int refinements)
   refine_and_distribute(coarse, refinements, fine);
   DoFHandler<3> dof_handler(fine);
   dof_handler.distribute_dofs(FE_SimplexDGP<3>(2));
-  time_laplacian(dof_handler);
+  report("rate", rate_of_laplacian(dof_handler));
 }

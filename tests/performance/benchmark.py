@@ -7,6 +7,7 @@ import time
 from pathlib import Path
 
 import cases
+import cubes
 import curved
 import data_rates
 import field_loading
@@ -52,6 +53,7 @@ def main() -> None:
         targets.sizes(programs)
         targets.start(programs)
         solids.tetrahedra(programs)
+        cubes.cubes(programs)
         curved.curved_cells(programs)
         field_loading.loading_fields(programs)
         systems.several_unknowns(programs)

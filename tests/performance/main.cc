@@ -20,6 +20,7 @@ try
       {"baseline", measure_baseline},
       {"bytes", measure_bytes},
       {"cold-solve", measure_cold_solve},
+      {"cubes", measure_cubes},
       {"field-updates", measure_field_updates},
       {"kernels", measure_kernels},
       {"nothing", [](unsigned int) {}},

@@ -1,6 +1,8 @@
 #ifndef ddg_performance_measurements_h
 #define ddg_performance_measurements_h
 
+#include <deal.II/dofs/dof_handler.h>
+
 #include <iostream>
 #include <string>
 
@@ -12,6 +14,12 @@ namespace DDG::performance
     std::cout << name << '\t' << value << std::endl;
   }
 
+  /** The unknowns per second of an interior-penalty Laplacian of degree 2, with
+   * deal.II's MatrixFree. */
+  template <int dim>
+  double
+  rate_of_laplacian(const dealii::DoFHandler<dim> &dof_handler);
+
   /** Takes the refinements of square.msh, and reports its figures. */
   using Measurement = void(const unsigned int refinements);
 
@@ -20,6 +28,10 @@ namespace DDG::performance
 
   /** The same on the tetrahedra of cube-2.msh. */
   Measurement measure_solid_baseline;
+
+  /** A stage of the heat equation on FE_DGQ(2), and the Laplacian on the same
+   * mesh. It takes the dimension. */
+  Measurement measure_cubes;
 
   /** porous-medium.prm, with the coefficient in C++. */
   Measurement measure_porous_medium;

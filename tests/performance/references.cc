@@ -25,9 +25,8 @@ namespace DDG::performance
     const auto solve = [&](const std::string          &name,
                            const std::optional<double> tolerance) {
       internal::StreamFunction stream_function(
-        square.triangulation, grid, internal::rule_on_faces<2>({}), tolerance);
-      internal::VelocityTable<2> velocity;
-      velocity.cells.resize(grid.n_places());
+        square.triangulation, grid, grid.element.face_rule, tolerance);
+      internal::VelocityTable<2> velocity(grid);
 
       const auto seconds = [&](unsigned int &n_iterations) {
         return best_seconds(1, [&]() {

@@ -1,6 +1,7 @@
 #include <deal.II/base/quadrature_lib.h>
 
 #include <deal.II/fe/fe_dgp.h>
+#include <deal.II/fe/fe_dgq.h>
 #include <deal.II/fe/fe_simplex_p.h>
 
 #include "base/points.h"
@@ -15,18 +16,27 @@ namespace
   namespace core = DDG::internal;
 
   template <int dim>
-  bool
-  is_simplex(const core::Element<dim> &element)
+  std::vector<const core::Element<dim> *>
+  all_elements()
   {
-    return element.vertices.size() == dim + 1;
+    std::vector<const core::Element<dim> *> all;
+    for (const auto family :
+         {core::Family::simplex, core::Family::complete, core::Family::tensor})
+      for (unsigned int degree = 1;
+           degree <= (family == core::Family::simplex ? 2 : 4);
+           ++degree)
+        all.push_back(&core::Element<dim>::get(family, degree));
+    return all;
   }
 
   template <int dim>
   std::unique_ptr<FiniteElement<dim>>
   element_of(const core::Element<dim> &element)
   {
-    if (is_simplex(element))
+    if (!element.is_cube())
       return std::make_unique<FE_SimplexDGP<dim>>(element.degree);
+    if (element.is_nodal())
+      return std::make_unique<FE_DGQ<dim>>(element.degree);
     return std::make_unique<FE_DGP<dim>>(element.degree);
   }
 
@@ -36,10 +46,10 @@ namespace
   double
   reference_mean(const core::Element<dim> &element, const F &f)
   {
-    const Quadrature<dim> rule =
-      is_simplex(element) ? Quadrature<dim>(QWitherdenVincentSimplex<dim>(3)) :
-                            QGauss<dim>(3);
-    double sum = 0., volume = 0.;
+    const Quadrature<dim> rule = element.is_cube() ?
+                                   Quadrature<dim>(QGauss<dim>(5)) :
+                                   QWitherdenVincentSimplex<dim>(3);
+    double                sum = 0., volume = 0.;
     for (unsigned int q = 0; q < rule.size(); ++q)
       {
         sum += rule.weight(q) * f(rule.point(q));
@@ -53,9 +63,10 @@ namespace
   check_shapes()
   {
     Random random(dim);
-    for (const auto &element : core::Element<dim>::all())
+    for (const auto *one : all_elements<dim>())
       {
-        set_context(element.name);
+        const auto &element = *one;
+        set_context(element_of(element)->get_name());
         const auto fe = element_of(element);
         check("the basis has the element's size",
               element.basis.size() == fe->n_dofs_per_cell());
@@ -65,12 +76,12 @@ namespace
               const Point<dim> x = core::as_point(point.x);
               check_at_most("and its values",
                             std::abs(point.values[i] - fe->shape_value(i, x)),
-                            1e-14);
+                            element.degree > 2 ? 1e-12 : 1e-14);
               check_at_most(
                 "and its gradients",
                 (core::as_point(point.gradients[i]) - fe->shape_grad(i, x))
                   .norm(),
-                1e-13);
+                element.degree > 2 ? 1e-11 : 1e-13);
             }
 
         const ReferenceCell cell = fe->reference_cell();
@@ -86,12 +97,13 @@ namespace
         for (unsigned int d = 0; d < dim; ++d)
           slope[d] = random.uniform(-2., 2.);
         const auto quartic = [&](const Point<dim> &x) {
-          return std::pow(0.3 + slope * x, 4);
+          return std::pow(0.3 + slope * x,
+                          element.has_proof() ? 4 : 2 * element.degree);
         };
         double sum = 0.;
         for (const auto &point : element.rule)
           sum += point.weight * quartic(core::as_point(point.x));
-        check_close("the rule has degree four",
+        check_close("the rule has twice the degree",
                     sum,
                     reference_mean(element, quartic),
                     1e-13);
@@ -109,9 +121,10 @@ namespace
   check_measures()
   {
     Random random(dim);
-    for (const auto &element : core::Element<dim>::all())
+    for (const auto *one : all_elements<dim>())
       {
-        set_context(element.name);
+        const auto &element = *one;
+        set_context(element_of(element)->get_name());
         const auto                      fe     = element_of(element);
         const core::AffineFunction<dim> radius = {0.2, {{1., 0.5}}};
         std::vector<double>             radii;
@@ -120,7 +133,7 @@ namespace
         const core::Measure<dim> measure(
           element, radii, std::vector(element.rule.size(), 3.));
 
-        core::Unknowns<dim> u = {};
+        core::Unknowns u = element.zeros();
         for (unsigned int i = 0; i < element.basis.size(); ++i)
           u[i] = random.uniform(1., 2.);
         const double total =
@@ -138,10 +151,7 @@ namespace
         check_close("the total has both weights", measure.total, total, 1e-13);
         check_close("so has the mean", measure.mean(u), content / total, 1e-13);
 
-        core::Unknowns<dim> moments = {};
-        for (unsigned int i = 0; i < u.size(); ++i)
-          moments[i] =
-            std::inner_product(u.begin(), u.end(), measure.mass[i].begin(), 0.);
+        const core::Unknowns moments = measure.apply_mass(u);
         check_close("and the mass matrix",
                     std::inner_product(
                       moments.begin(), moments.end(), element.one.begin(), 0.),
@@ -161,9 +171,10 @@ namespace
 
   DDG_TEST(tetrahedron_extrema)
   {
-    constexpr int                  n       = 24;
-    const core::Element<3>        &element = *core::Element<3>::find(4);
-    std::vector<core::Unknowns<3>> grid;
+    constexpr int           n = 24;
+    const core::Element<3> &element =
+      core::Element<3>::get(core::Family::simplex);
+    std::vector<core::Unknowns> grid;
     for (int i = 0; i <= n; ++i)
       for (int j = 0; i + j <= n; ++j)
         for (int k = 0; i + j + k <= n; ++k)
@@ -176,7 +187,7 @@ namespace
       {
         // Raised edges put the peak on a face or inside, and equal values make
         // ridges.
-        core::Polynomial<3> u = {&core::Measure<3>::uniform(element)};
+        core::Polynomial<3> u(core::Measure<3>::uniform(element));
         for (unsigned int i = 0; i < u.unknowns.size(); ++i)
           u.unknowns[i] =
             trial % 3 == 0 ? random.below(3) / 2. :

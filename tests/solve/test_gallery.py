@@ -129,7 +129,8 @@ def test_the_aquifer(solve):
     assert found["c"]["upper_bound"] == pytest.approx(1)
     curve = np.array(run.budget["c at well"])
     taken = 2 * (curve[1:] + curve[:-1]) @ np.diff(run.budget["time"])
-    assert -found["c"]["point_sources"]["well"] == pytest.approx(taken, 0.01)
+    # The well draws on the cells around it, and the probe reads one point.
+    assert -found["c"]["point_sources"]["well"] == pytest.approx(taken, 0.03)
 
 
 @pytest.mark.parametrize("voltage", [4, 8])

@@ -3,6 +3,7 @@
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/fe_system.h>
 
+#include "grid/mapped_cell.h"
 #include "grid/owned_cells.h"
 
 namespace DDG::testing
@@ -121,7 +122,7 @@ namespace DDG::testing
           {
             const Tensor<1, 2> n =
               DDG::internal::MappedCell<2>(base.space.mapping, cell)
-                .face(f)
+                .faces(f)[0]
                 .normal();
             const bool may_enter = terms.velocity_type != VelocityType::none &&
                                    min_of(n[0], n[1]) < 0.;

@@ -174,8 +174,9 @@ namespace DDG::testing
   relative_difference(const SolutionVector &u, const SolutionVector &reference)
   {
     double difference = 0.;
-    for (unsigned int i = 0; i < u.size(); ++i)
-      difference = max_of(difference, std::abs(u(i) - reference(i)));
+    for (unsigned int i = 0; i < u.locally_owned_size(); ++i)
+      difference = max_of(
+        difference, std::abs(u.local_element(i) - reference.local_element(i)));
     return difference / max_norm(reference);
   }
 

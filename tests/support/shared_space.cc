@@ -78,7 +78,7 @@ namespace DDG::testing
           mesh.vertices.emplace_back(std::cos(angle) * x - std::sin(angle) * y,
                                      std::sin(angle) * x + std::cos(angle) * y);
           if (const unsigned int a = j * (n + 1) + i; i < n && j < n)
-            mesh.add_quadrilateral({{a, a + 1, a + n + 2, a + n + 1}});
+            mesh.add_cube({a, a + 1, a + n + 1, a + n + 2});
         }
     mesh.create(*triangulation);
     if (periodic)
@@ -121,7 +121,7 @@ namespace DDG::testing
       {
         const auto   kind = unsigned(4. * draw(cell, 6));
         unsigned int i    = 0;
-        for (const auto dof : CellDofs<2>(cell))
+        for (const auto dof : CellDofs<2>(cell).list())
           {
             const double share =
               kind < 2 ? kind : std::pow(draw(cell, i), kind == 2 ? 1 : 8);
@@ -192,8 +192,8 @@ namespace DDG::testing
       else
         for (unsigned int i = 0; i < cell->get_fe().n_dofs_per_cell(); ++i)
           {
-            const double gap = std::abs(u(cell->dof_index(i)) -
-                                        reference(other->second.begin()[i]));
+            const double gap =
+              std::abs(u(cell->dof_index(i)) - reference(other->second[i]));
             largest = std::isnan(gap) ? HUGE_VAL : max_of(largest, gap);
           }
     return Utilities::MPI::max(

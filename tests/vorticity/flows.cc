@@ -185,7 +185,7 @@ namespace
     const Space    space("square", 2, true, 2. * M_PI);
     const Grid<2>  grid(space.mapping, space.dof_handler);
     StreamFunction stream_function(
-      space.triangulation, grid, rule_on_faces<2>({}), 1e-8);
+      space.triangulation, grid, grid.element.face_rule, 1e-8);
 
     VelocityTable<2>          velocity;
     std::vector<unsigned int> iterations;
@@ -242,7 +242,7 @@ namespace
     const auto    iterations = [&](const std::string &vorticity) {
       VelocityTable<2> velocity;
       return StreamFunction(
-               fine.triangulation, grid, rule_on_faces<2>({}), std::nullopt)
+               fine.triangulation, grid, grid.element.face_rule, std::nullopt)
         .solve(fine.project(vorticity), velocity);
     };
     check("jumps loosen the tolerance",

@@ -8,6 +8,8 @@
 
 #include <deal.II/dofs/dof_handler.h>
 
+#include <deal.II/fe/mapping.h>
+
 namespace DDG
 {
   /**
@@ -25,6 +27,32 @@ namespace DDG
     dealii::DoFHandler<dim>                           &dof_handler,
     SolutionVector                                    &u,
     const Bounds                                      &bounds,
+    const double                                       time);
+
+  /** The same for several @p vectors of one DoFHandler, each with its own @p
+   * bounds. */
+  template <int dim>
+  void
+  refine_and_transfer(
+    dealii::parallel::distributed::Triangulation<dim> &triangulation,
+    dealii::DoFHandler<dim>                           &dof_handler,
+    const std::vector<SolutionVector *>               &vectors,
+    const std::vector<Bounds>                         &bounds,
+    const double                                       time);
+
+  /**
+   * The same for the mass under a @p mapping, which must follow the mesh by
+   * itself as MappingQ does. New vertices on a manifold change the volume a
+   * little. It is then the mass that stays, and a constant changes by as much.
+   */
+  template <int dim>
+  void
+  refine_and_transfer(
+    const dealii::Mapping<dim>                        &mapping,
+    dealii::parallel::distributed::Triangulation<dim> &triangulation,
+    dealii::DoFHandler<dim>                           &dof_handler,
+    const std::vector<SolutionVector *>               &vectors,
+    const std::vector<Bounds>                         &bounds,
     const double                                       time);
 } // namespace DDG
 

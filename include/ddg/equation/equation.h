@@ -2,6 +2,7 @@
 #define ddg_equation_equation_h
 
 #include <ddg/equation/point_array.h>
+#include <ddg/observer.h>
 #include <ddg/types.h>
 
 #include <array>
@@ -139,7 +140,7 @@ namespace DDG
    * The functions may be called from several threads at once.
    */
   template <int dim>
-  class Equation
+  class Equation : public internal::Observed
   {
   public:
     /**

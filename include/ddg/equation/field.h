@@ -43,11 +43,10 @@ namespace DDG
   /**
    * Data that vary in space, for use as a coefficient or within one. They come
    * from a file, or from a finite element vector on the problem's triangulation
-   * or on another. The element is any Lagrange element on simplices of degree
-   * two or less, continuous or not, or an FESystem of those. A point just
-   * outside the data takes the nearest value, and one far outside is an error.
-   * Of another mesh that is distributed, a rank knows only its own and its
-   * ghost cells.
+   * or on another. The element is any scalar one of degree four or less,
+   * continuous or not, or an FESystem of those. A point just outside the data
+   * takes the nearest value, and one far outside is an error. Of another mesh
+   * that is distributed, a rank knows only its own and its ghost cells.
    *
    * A Field holds a copy of the values. Call update() between two steps, and
    * the next step uses the new ones, with a time step to suit them. Only the

@@ -69,9 +69,9 @@ namespace DDG
     private:
       friend BoundsLimiter;
 
-      Cell                    cell;
-      internal::Unknowns<dim> limited = {};
-      BoundsReport            findings;
+      Cell                cell;
+      std::vector<double> limited;
+      BoundsReport        findings;
     };
 
     /** The DoFHandler must outlive the limiter. */

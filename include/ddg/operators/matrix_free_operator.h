@@ -48,11 +48,15 @@ namespace DDG
     using Range = std::pair<unsigned int, unsigned int>;
 
     /**
-     * The rule that a MatrixFree of your own must have: `QGaussSimplex(3)`, or
-     * `QGaussSimplex(2)` for FaceLength::ray.
+     * The rule that a MatrixFree of your own must have on simplices:
+     * `QGaussSimplex(3)`, or `QGaussSimplex(2)` for FaceLength::ray.
      */
     static dealii::Quadrature<dim>
     quadrature(const Scheme &scheme = {});
+
+    /** The same for any cells. With `FE_DGQ(k)` it is `QGauss(k + 1)`. */
+    static dealii::Quadrature<dim>
+    quadrature(const Problem<dim> &problem);
 
     /**
      * Add what the operations need to a `MatrixFree::AdditionalData`.

@@ -41,8 +41,7 @@ namespace DDG
    * periodic mesh, use periodic_mesh_loop(). On a distributed mesh, visit a
    * face to a ghost cell on one rank only, and `compress()` the sum.
    *
-   * This operator takes every shape of cell: triangles, tetrahedra, and
-   * parallelograms with hanging nodes.
+   * This operator takes every element, and hanging nodes.
    *
    * Copies share one state, so do not use two at the same time.
    */
@@ -54,21 +53,20 @@ namespace DDG
     using Cell = typename dealii::DoFHandler<dim>::active_cell_iterator;
 
     /**
-     * One thread's work space.
+     * One thread's work space. The workers keep nothing in it, so the scratch
+     * data of your own loop may have it as a base or as a member, or make one
+     * on the spot.
      */
     class ScratchData
     {
     public:
-      /** Work space for @p op. */
-      explicit ScratchData(const MeshWorkerOperator &op);
+      /** Work space for any operator. */
+      ScratchData() = default;
 
-      /** Work space for another thread. */
-      ScratchData(const ScratchData &other);
-
-    private:
-      friend MeshWorkerOperator;
-
-      const MeshWorkerOperator &op;
+      /** The same. */
+      explicit ScratchData(const MeshWorkerOperator &)
+      {
+      }
     };
 
     /**
@@ -140,7 +138,8 @@ namespace DDG
                     ScratchData       &scratch,
                     CopyData          &copy) const;
 
-    /** The terms of an interior face, for both cells. Visit each face once. */
+    /** The terms of an interior face, for both cells. In a loop that comes to a
+     * face from both sides, only the first side gets them. */
     void
     face_worker(const Cell        &cell,
                 const unsigned int face,

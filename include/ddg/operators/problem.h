@@ -24,12 +24,12 @@ namespace DDG
     template <int dim>
     struct ProblemData
     {
-      const dealii::Mapping<dim>    *mapping;
-      const dealii::DoFHandler<dim> *dof_handler;
-      const Equation<dim>           *equation;
-      BoundaryConditions<dim>        conditions;
-      Bounds                         bounds;
-      Scheme                         scheme;
+      Observer<const dealii::Mapping<dim>>    mapping;
+      Observer<const dealii::DoFHandler<dim>> dof_handler;
+      Observer<const Equation<dim>>           equation;
+      BoundaryConditions<dim>                 conditions;
+      Bounds                                  bounds;
+      Scheme                                  scheme;
 
       /** If set, the classes that take the problem share it. The mesh must then
        * stay as it is. */
@@ -40,18 +40,19 @@ namespace DDG
   /**
    * What is solved, where, and how. The mapping, the DoFHandler and the
    * equation stay the caller's, and must outlive everything built from the
-   * Problem. The rest is copied.
+   * Problem. It holds them by deal.II's SmartPointer, so a debug build says
+   * when one has not. The rest is copied.
    */
   template <int dim>
   class Problem
   {
   public:
     /**
-     * The element must be FE_SimplexDGP of degree one or two, on triangles or
-     * tetrahedra, which the mapping may curve by parabolas. On a line it is
-     * FE_DGQ, and on parallelograms FE_DGP. Throws ExcInvalidInput if the
-     * arguments do not fit together. The first three are passed as plain
-     * references; their type only keeps temporaries out.
+     * The element must be FE_SimplexDGP, on triangles or tetrahedra that the
+     * mapping may curve by parabolas, or FE_DGQ, on segments, quadrilaterals or
+     * hexahedra. Parallelograms also take FE_DGP. The degree is 1 to 4. Throws
+     * ExcInvalidInput if the arguments do not fit together. The first three are
+     * passed as plain references; their type only keeps temporaries out.
      */
     Problem(std::reference_wrapper<const dealii::Mapping<dim>>    mapping,
             std::reference_wrapper<const dealii::DoFHandler<dim>> dof_handler,

@@ -5,6 +5,7 @@
 #include <ddg/scheme/scaling.h>
 
 #include <array>
+#include <vector>
 
 // Functions on a reference cell.
 namespace DDG::internal
@@ -12,11 +13,6 @@ namespace DDG::internal
   /** A point or a direction on the reference cell. */
   template <int dim>
   using Coordinates = std::array<double, std::size_t(dim)>;
-
-  /** A cell's unknowns, or its products with the basis. Unused ones are zero.
-   */
-  template <int dim>
-  using Unknowns = std::array<double, n_nodes<dim>>;
 
   template <int dim>
   struct AffineFunction
@@ -51,23 +47,37 @@ namespace DDG::internal
   };
 
   /**
-   * A basis function. Those of Lagrange and of Legendre, up to degree two, are
-   * all products of two affine functions.
+   * A basis function. Those of Lagrange and of Legendre are all products of
+   * affine functions.
    */
   template <int dim>
   struct Mode
   {
-    /** The value at @p x, and the derivatives along @p direction. */
-    Trace<double>
-    trace(const Coordinates<dim> &x,
-          const Coordinates<dim> &direction = {}) const
+    double
+    operator()(const Coordinates<dim> &x) const
     {
-      const double a = first(x), da = first.slope(direction);
-      const double b = second(x), db = second.slope(direction);
-      return {a * b, da * b + a * db, 2. * da * db};
+      double product = 1.;
+      for (const AffineFunction<dim> &factor : factors)
+        product *= factor(x);
+      return product;
     }
 
-    AffineFunction<dim> first = {}, second = {};
+    /** The value at @p x, and the derivatives along @p direction. */
+    Trace<double>
+    trace(const Coordinates<dim> &x, const Coordinates<dim> &direction) const
+    {
+      Trace<double> product = {1., 0., 0.};
+      for (const AffineFunction<dim> &factor : factors)
+        {
+          const double a = factor(x), da = factor.slope(direction);
+          product = {product.value * a,
+                     product.first * a + product.value * da,
+                     product.second * a + 2. * product.first * da};
+        }
+      return product;
+    }
+
+    std::vector<AffineFunction<dim>> factors = {};
   };
 } // namespace DDG::internal
 

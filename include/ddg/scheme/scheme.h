@@ -123,8 +123,9 @@ namespace DDG
     /** See TVBSettings. */
     TVBSettings tvb = {};
 
-    /** Whether a `beta0` of 5 stands for what the cells need: 5 in two
-     * dimensions, and 8 on tetrahedra. Any other value is used as it is. */
+    /** Whether a `beta0` of 5 stands for what the element needs: for quadratics
+     * 5 in two dimensions and 8 on tetrahedra, and more at higher degrees. Any
+     * other value is used as it is. */
     bool automatic_beta0 = true;
 
     /** See DiffusionForm. */
@@ -136,7 +137,7 @@ namespace DDG
     /** See LimitedStages. */
     LimitedStages limited_stages = LimitedStages::automatic;
 
-    /** Whether a TimeIntegrator on simplices applies the TVB limiter while a
+    /** Whether a TimeIntegrator applies the TVB limiter while a
      * nonlinear flux has made shocks, with an M of its own choice. It yields to
      * `slope_limiter`, and needs `limiter`. */
     bool automatic_slope_limiter = true;
@@ -149,6 +150,17 @@ namespace DDG
      * the order where the cap loses it. DiffusionForm::direct always has the
      * cap. */
     bool automatic_contrast_cap = true;
+
+    /** Declare the subsection `Scheme` in a dealii::ParameterHandler. Its
+     * entries have the names that they have in `ddg-solve`. */
+    template <typename ParameterHandler>
+    static void
+    declare_parameters(ParameterHandler &prm);
+
+    /** Take the settings from that subsection. */
+    template <typename ParameterHandler>
+    void
+    parse_parameters(ParameterHandler &prm);
   };
 } // namespace DDG
 

@@ -5,6 +5,8 @@
 #include <ddg/scheme/interval.h>
 #include <ddg/time/time_method.h>
 
+#include <deal.II/base/parameter_handler.h>
+
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -143,6 +145,15 @@ namespace DDG
      * this. If it is not set, that is 1e10, or no limit if there is a
      * `stop_when`. */
     std::optional<double> most_steps = {};
+
+    /** Declare the subsection `Time`, with the entries `Method`, `Tolerance`,
+     * `Step` and `Maximum step` of `ddg-solve`. */
+    static void
+    declare_parameters(dealii::ParameterHandler &prm);
+
+    /** Take those settings from that subsection. */
+    void
+    parse_parameters(dealii::ParameterHandler &prm);
   };
 } // namespace DDG
 

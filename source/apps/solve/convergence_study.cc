@@ -18,37 +18,18 @@ namespace DDG::internal
 {
   namespace
   {
-    /** A cell's solution, on each piece of its Element::cover. */
+    /** Where a cell of the coarser level was. That of a cube is not needed. */
     template <int dim>
-    struct CellSolution
+    struct Outline
     {
-      CellKey                               key, parent;
-      unsigned int                          n_pieces;
-      std::array<Patch<dim, dim>, 2>        pieces;
-      std::array<Bernstein<double, dim>, 2> u;
-
-      double
-      at(const dealii::Point<dim> &x) const
-      {
-        const unsigned int k =
-          n_pieces == 1 || holds(pieces[0].corners, x, 0.) ? 0 : 1;
-        const auto &unit = Element<dim>::find(dim + 1)->cover[0];
-        const auto  own =
-          CellMap<dim>(unit,
-                       pieces[k].corners,
-                       pieces[k].is_curved ? &pieces[k].bulges : nullptr)
-            .locate(x);
-        AssertThrow(own, dealii::ExcInternalError());
-
-        double l[dim + 1] = {1.};
-        for (unsigned int d = 0; d < dim; ++d)
-          l[0] -= l[d + 1] = (*own)[d];
-        return value_at(u[k], l);
-      }
+      CellKey      key;
+      Corners<dim> corners;
+      Bulges<dim>  bulges;
+      bool         is_curved;
     };
 
     template <int dim>
-    using Solution = std::map<CellKey, CellSolution<dim>>;
+    using Solution = std::map<CellKey, std::pair<Outline<dim>, Unknowns>>;
 
     template <int dim>
     Solution<dim>
@@ -58,68 +39,120 @@ namespace DDG::internal
       for (const auto &cell : owned_cells(setup.dof_handler))
         {
           const MappedCell<dim> mapped(setup.mapping, cell);
-          const Polynomial<dim> u     = polynomial_on(cell, values);
-          const auto           &cover = u.element().cover;
-          CellSolution<dim>     own   = {
-                  CellKey(cell), CellKey(cell), unsigned(cover.size()), {}, {}};
-          // Other meshes are refined as they are read, and have one level.
-          if (!mapped.element.has_hanging_nodes)
-            own.parent.root /= mapped.element.n_children;
-          else if (cell->level() > 0)
-            own.parent = CellKey(cell->parent());
-          for (unsigned int piece = 0; piece < own.n_pieces; ++piece)
-            {
-              own.pieces[piece] = mapped.patch(cover[piece]);
-              own.u[piece]      = to_bernstein(u.on(cover[piece]));
-            }
-          solution[own.key] = own;
+          const Outline<dim>    outline = {CellKey(cell),
+                                           mapped.corners(mapped.element.cover[0]),
+                                           mapped.bulges.value_or(Bulges<dim>()),
+                                           mapped.bulges.has_value()};
+          solution.emplace(
+            outline.key, std::pair(outline, CellDofs<dim>(cell).read(values)));
         }
       return solution;
+    }
+
+    template <typename Cell>
+    CellKey
+    parent_of(const Cell &cell)
+    {
+      if (shape_of(cell).is_cube())
+        return CellKey(cell->parent());
+
+      // Other meshes are refined as they are read, and have one level.
+      CellKey key(cell);
+      key.root >>= unsigned(dimension_of<Cell>);
+      return key;
     }
 
     // Both meshes are cut along one curve, so few parents are on other ranks.
     template <int dim>
     void
-    fetch_parents(const Communicator  &comm,
-                  const Solution<dim> &fine,
-                  Solution<dim>       &coarse)
+    fetch_parents(const Communicator            &comm,
+                  const dealii::DoFHandler<dim> &fine,
+                  Solution<dim>                 &coarse)
     {
       std::vector<CellKey> missing;
-      for (const auto &[key, cell] : fine)
-        if (coarse.count(cell.parent) == 0)
-          missing.push_back(cell.parent);
+      for (const auto &cell : owned_cells(fine))
+        if (coarse.count(parent_of(cell)) == 0)
+          missing.push_back(parent_of(cell));
 
-      std::vector<CellSolution<dim>> offered;
+      std::vector<Outline<dim>> outlines;
+      std::vector<double>       values;
       for (const CellKey &key : comm.join(missing))
-        if (coarse.count(key) > 0)
-          offered.push_back(coarse[key]);
-      for (const CellSolution<dim> &cell : comm.join(offered))
-        coarse[cell.key] = cell;
+        if (const auto own = coarse.find(key); own != coarse.end())
+          {
+            outlines.push_back(own->second.first);
+            values.insert(values.end(),
+                          own->second.second.begin(),
+                          own->second.second.end());
+          }
+      values    = comm.join(values);
+      auto next = values.begin();
+      for (const Outline<dim> &outline : comm.join(outlines))
+        {
+          Unknowns u(fine.get_fe().n_dofs_per_cell());
+          for (double &value : u)
+            value = *next++;
+          coarse.emplace(outline.key, std::pair(outline, u));
+        }
+    }
+
+    /** Where the point @p x of a @p cell lies on its parent's reference cell.
+     */
+    template <int dim, typename Cell>
+    Coordinates<dim>
+    in_parent(const Cell         &cell,
+              const CellMap<dim> &map,
+              const Outline<dim> &parent,
+              Coordinates<dim>    x)
+    {
+      if (!shape_of(cell).is_cube())
+        {
+          const auto found =
+            CellMap<dim>(shape_of(cell).cover[0],
+                         parent.corners,
+                         parent.is_curved ? &parent.bulges : nullptr)
+              .locate(map(x));
+          AssertThrow(found, dealii::ExcInternalError());
+          return *found;
+        }
+      const unsigned int child = cell->parent()->child_iterator_to_index(cell);
+      for (unsigned int d = 0; d < dim; ++d)
+        x[d] = 0.5 * (x[d] + (child >> d & 1U));
+      return x;
     }
 
     template <int dim>
     Norms
-    distance(const Communicator  &comm,
-             Solution<dim>        coarse,
-             const Solution<dim> &fine)
+    distance(const Communicator   &comm,
+             Solution<dim>         coarse,
+             const Case<dim>      &setup,
+             const SolutionVector &values)
     {
-      fetch_parents(comm, fine, coarse);
+      fetch_parents(comm, setup.dof_handler, coarse);
+      const Element<dim> &element = element_for(setup.dof_handler.get_fe());
+      std::vector<typename Element<dim>::Point> rule;
+      for (const auto &piece : element.cover)
+        for (const SimplexPoint<dim> &point : fine_rule<dim>())
+          rule.push_back(element.point_at(piece.position(point.barycentric),
+                                          piece.share * point.weight));
 
       Norms norms;
-      for (const auto &[key, cell] : fine)
+      for (const auto &cell : owned_cells(setup.dof_handler))
         {
-          const CellSolution<dim> &parent = coarse.at(cell.parent);
-          for (unsigned int piece = 0; piece < cell.n_pieces; ++piece)
-            for (const SimplexPoint<dim> &point : fine_rule<dim>())
-              {
-                const double difference =
-                  value_at(cell.u[piece], point.barycentric) -
-                  parent.at(cell.pieces[piece].at(point.barycentric));
-                norms.l2 += volume(cell.pieces[piece].corners) *
-                            stretch(cell.pieces[piece], point.barycentric) *
-                            point.weight * difference * difference;
-                norms.linfty = std::max(norms.linfty, std::abs(difference));
-              }
+          const auto &[parent, of_parent] = coarse.at(parent_of(cell));
+          const MappedCell<dim> mapped(setup.mapping, cell);
+          const CellMap<dim>    map    = mapped.map();
+          const double          volume = mapped.volume();
+          const Unknowns        u      = CellDofs<dim>(cell).read(values);
+          for (const auto &point : rule)
+            {
+              const double difference =
+                dot(u, point.values) - dot(of_parent,
+                                           element.values_at(in_parent<dim>(
+                                             cell, map, parent, point.x)));
+              norms.l2 += volume * map.stretch(point.x) * point.weight *
+                          difference * difference;
+              norms.linfty = std::max(norms.linfty, std::abs(difference));
+            }
         }
       return {0., std::sqrt(comm.sum(norms.l2)), comm.max(norms.linfty)};
     }
@@ -207,16 +240,15 @@ namespace DDG::internal
         for (unsigned int c = 0; c < coarser.size(); ++c)
           if (lacks_exact_solution(base.unknowns[c]))
             {
-              Solution<dim> solution =
-                solution_of(simulation.get_case(), view.unknowns[c].u);
+              const SolutionVector &u = view.unknowns[c].u;
               if (k > 0)
                 {
-                  const Norms change =
-                    distance(comm, std::move(coarser[c]), solution);
+                  const Norms change = distance(
+                    comm, std::move(coarser[c]), simulation.get_case(), u);
                   levels.back().unknowns[c].l2_error   = change.l2;
                   levels.back().unknowns[c].linf_error = change.linfty;
                 }
-              coarser[c] = std::move(solution);
+              coarser[c] = solution_of(simulation.get_case(), u);
             }
         levels.push_back(describe(parameters, simulation));
 

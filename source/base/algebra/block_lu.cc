@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 
 #include "base/simd_clones.h"
 
@@ -10,34 +11,81 @@ namespace DDG::internal
 {
   namespace
   {
-    /** result -= a b, where b and the result have @p m columns. */
-    template <unsigned int n, unsigned int m>
+    /** That of subtract_product() for as many strips of @p height rows as fit,
+     * from the @p first on. */
+    template <unsigned int height>
     void
-    subtract_product(double *__restrict result,
+    subtract_strips(const unsigned int n,
+                    const unsigned int m,
+                    unsigned int      &first,
+                    double *__restrict result,
+                    const double *__restrict a,
+                    const double *__restrict b)
+    {
+      for (; first + height <= n; first += height)
+        for (unsigned int j = 0; j < m; ++j)
+          {
+            std::array<double, height> sum = {};
+            for (unsigned int k = 0; k < n; ++k)
+#pragma omp simd
+              for (unsigned int i = 0; i < height; ++i)
+                sum[i] += a[k * n + first + i] * b[j * n + k];
+#pragma omp simd
+            for (unsigned int i = 0; i < height; ++i)
+              result[j * n + first + i] -= sum[i];
+          }
+    }
+
+    /** A block's rows, as a constant if the number is @p known. */
+    template <unsigned int known>
+    unsigned int
+    rows_of(const BlockLU::Factors &f)
+    {
+      return known > 0 ? known : f.n;
+    }
+
+    /** result -= a b, where b and the result have @p m columns, and all have @p
+     * n rows. */
+    template <unsigned int known>
+    void
+    subtract_product(const unsigned int n,
+                     const unsigned int m,
+                     double *__restrict result,
                      const double *__restrict a,
                      const double *__restrict b)
     {
-      for (unsigned int j = 0; j < m; ++j)
+      // Larger blocks are taken in strips of rows that fit the registers.
+      if constexpr (known == 0)
         {
-          std::array<double, n> sum = {};
-#pragma GCC unroll 10
-          for (unsigned int k = 0; k < n; ++k)
-#pragma omp simd
-            for (unsigned int i = 0; i < n; ++i)
-              sum[i] += a[k * n + i] * b[j * n + k];
-#pragma omp simd
-          for (unsigned int i = 0; i < n; ++i)
-            result[j * n + i] -= sum[i];
+          unsigned int first = 0;
+          subtract_strips<32>(n, m, first, result, a, b);
+          subtract_strips<8>(n, m, first, result, a, b);
+          subtract_strips<4>(n, m, first, result, a, b);
+          subtract_strips<1>(n, m, first, result, a, b);
         }
+      else
+        for (unsigned int j = 0; j < m; ++j)
+          {
+            std::array<double, known> sum = {};
+#pragma GCC unroll 10
+            for (unsigned int k = 0; k < known; ++k)
+#pragma omp simd
+              for (unsigned int i = 0; i < known; ++i)
+                sum[i] += a[k * known + i] * b[j * known + k];
+#pragma omp simd
+            for (unsigned int i = 0; i < known; ++i)
+              result[j * known + i] -= sum[i];
+          }
     }
 
     /** The three kinds of blocks in Factors::values. */
-    template <unsigned int n, typename Number>
+    template <unsigned int known, typename Number>
     struct Blocks
     {
       template <typename Factors>
       explicit Blocks(Factors &factors)
-        : size(factors.starts.size() - 1)
+        : n(rows_of<known>(factors))
+        , size(factors.starts.size() - 1)
         , first(factors.values.data())
         , n_later(factors.later.size())
       {
@@ -61,16 +109,18 @@ namespace DDG::internal
         return diagonal(size + n_later + link);
       }
 
-      const std::size_t size;
+      const std::size_t n, size;
       Number *const     first;
       const std::size_t n_later;
     };
 
-    template <unsigned int n>
+    template <unsigned int known>
     bool
     eliminate(BlockLU::Factors &f)
     {
-      const Blocks<n, double> blocks(f);
+      const Blocks<known, double> blocks(f);
+      const unsigned int          n = rows_of<known>(f);
+      std::vector<double>         product(std::size_t(n) * n);
       for (std::size_t k = 0; k < blocks.size; ++k)
         {
           if (!invert_block(n, blocks.diagonal(k)))
@@ -78,9 +128,9 @@ namespace DDG::internal
           const std::size_t end = f.starts[k + 1];
           for (std::size_t a = f.starts[k]; a < end; ++a)
             {
-              std::array<double, n *n> product = {};
-              subtract_product<n, n>(
-                product.data(), blocks.lower(a), blocks.diagonal(k));
+              std::fill(product.begin(), product.end(), 0.);
+              subtract_product<known>(
+                n, n, product.data(), blocks.lower(a), blocks.diagonal(k));
               std::transform(product.begin(),
                              product.end(),
                              blocks.lower(a),
@@ -91,46 +141,49 @@ namespace DDG::internal
           // one's list too.
           for (std::size_t a = f.starts[k]; a < end; ++a)
             {
-              subtract_product<n, n>(
-                blocks.diagonal(f.later[a]), blocks.lower(a), blocks.upper(a));
+              subtract_product<known>(n,
+                                      n,
+                                      blocks.diagonal(f.later[a]),
+                                      blocks.lower(a),
+                                      blocks.upper(a));
               for (std::size_t b = a + 1, link = f.starts[f.later[a]]; b < end;
                    ++b)
                 {
                   while (f.later[link] != f.later[b])
                     ++link;
-                  subtract_product<n, n>(
-                    blocks.upper(link), blocks.lower(a), blocks.upper(b));
-                  subtract_product<n, n>(
-                    blocks.lower(link), blocks.lower(b), blocks.upper(a));
+                  subtract_product<known>(
+                    n, n, blocks.upper(link), blocks.lower(a), blocks.upper(b));
+                  subtract_product<known>(
+                    n, n, blocks.lower(link), blocks.lower(b), blocks.upper(a));
                 }
             }
         }
       return true;
     }
 
-    template <unsigned int n>
+    template <unsigned int known>
     void
     substitute(const BlockLU::Factors &f, double *x)
     {
-      const Blocks<n, const double> blocks(f);
+      const Blocks<known, const double> blocks(f);
+      const unsigned int                n = rows_of<known>(f);
       for (std::size_t k = 0; k < blocks.size; ++k)
         for (std::size_t a = f.starts[k]; a < f.starts[k + 1]; ++a)
-          subtract_product<n, 1>(
-            x + f.later[a] * n, blocks.lower(a), x + k * n);
+          subtract_product<known>(
+            n, 1, x + f.later[a] * n, blocks.lower(a), x + k * n);
 
       for (std::size_t k = blocks.size; k-- > 0;)
         {
-          std::array<double, n> rest = {}, negative = {};
+          std::array<double, known == 0 ? most_block_rows : known> rest;
           std::copy_n(x + k * n, n, rest.begin());
           for (std::size_t a = f.starts[k]; a < f.starts[k + 1]; ++a)
-            subtract_product<n, 1>(
-              rest.data(), blocks.upper(a), x + f.later[a] * n);
-          subtract_product<n, 1>(
-            negative.data(), blocks.diagonal(k), rest.data());
-          std::transform(negative.begin(),
-                         negative.end(),
-                         x + k * n,
-                         [](const double value) { return -value; });
+            subtract_product<known>(
+              n, 1, rest.data(), blocks.upper(a), x + f.later[a] * n);
+          for (unsigned int i = 0; i < n; ++i)
+            rest[i] = -rest[i];
+          std::fill_n(x + k * n, n, 0.);
+          subtract_product<known>(
+            n, 1, x + k * n, blocks.diagonal(k), rest.data());
         }
     }
 
@@ -167,32 +220,54 @@ namespace DDG::internal
     DDG_SIMD_CLONES bool
     eliminate_any(BlockLU::Factors &f)
     {
-      return f.n == 1 ? eliminate<1>(f) :
-             f.n == 2 ? eliminate<2>(f) :
-             f.n == 3 ? eliminate<3>(f) :
-             f.n == 4 ? eliminate<4>(f) :
-             f.n == 6 ? eliminate<6>(f) :
-                        eliminate<10>(f);
+      return f.n == 1  ? eliminate<1>(f) :
+             f.n == 2  ? eliminate<2>(f) :
+             f.n == 3  ? eliminate<3>(f) :
+             f.n == 4  ? eliminate<4>(f) :
+             f.n == 6  ? eliminate<6>(f) :
+             f.n == 10 ? eliminate<10>(f) :
+                         eliminate<0>(f);
     }
 
     DDG_SIMD_CLONES void
     substitute_any(const BlockLU::Factors &f, double *x)
     {
-      f.n == 1 ? substitute<1>(f, x) :
-      f.n == 2 ? substitute<2>(f, x) :
-      f.n == 3 ? substitute<3>(f, x) :
-      f.n == 4 ? substitute<4>(f, x) :
-      f.n == 6 ? substitute<6>(f, x) :
-                 substitute<10>(f, x);
+      f.n == 1  ? substitute<1>(f, x) :
+      f.n == 2  ? substitute<2>(f, x) :
+      f.n == 3  ? substitute<3>(f, x) :
+      f.n == 4  ? substitute<4>(f, x) :
+      f.n == 6  ? substitute<6>(f, x) :
+      f.n == 10 ? substitute<10>(f, x) :
+                  substitute<0>(f, x);
+    }
+
+    DDG_SIMD_CLONES void
+    add_any_product(const unsigned int n,
+                    const double      *block,
+                    const double      *x,
+                    double            *sum)
+    {
+      std::array<double, most_block_rows> negative;
+      std::transform(x, x + n, negative.begin(), std::negate<>());
+      subtract_product<0>(n, 1, sum, block, negative.data());
     }
   } // namespace
+
+  void
+  add_block_product(const unsigned int n,
+                    const double      *block,
+                    const double      *x,
+                    double            *sum)
+  {
+    add_any_product(n, block, x, sum);
+  }
 
   // Gauss and Jordan's method. It treats the columns as rows, which inverts the
   // transpose alike.
   bool
   invert_block(const unsigned int n, double *block)
   {
-    std::array<unsigned int, 10> pivots = {};
+    std::array<unsigned int, most_block_rows> pivots;
     for (unsigned int k = 0; k < n; ++k)
       {
         pivots[k] = k;

@@ -6,6 +6,15 @@
 
 namespace DDG::internal
 {
+  /** Those of the largest element. */
+  inline constexpr unsigned int most_block_rows = 125;
+
+  /** sum += block x, for a block of @p n rows that is stored by columns. */
+  void
+  add_block_product(const unsigned int n,
+                    const double      *block,
+                    const double      *x,
+                    double            *sum);
   /** Invert a matrix of @p n rows in place. Returns false if it is singular. */
   bool
   invert_block(const unsigned int n, double *block);

@@ -35,13 +35,25 @@ namespace DDG
     /** The number of the unknowns. A checkpoint without it has one. */
     const char *const unknowns_mark = "unknowns";
 
+    /** The values of one cell. A checkpoint without it has a quadratic or
+     * linear element. */
+    const char *const values_mark = "values in a cell";
+
     /** Each unknown has records of its own, with its number in the highest byte
-     * of the cell's root. */
+     * of the cell's root. A cell with more values than a record holds has
+     * several, which are counted in the next byte. */
     CellKey
-    of_unknown(CellKey key, const unsigned int c)
+    key_of_record(CellKey key, const unsigned int c, const unsigned int piece)
     {
-      key.root += std::uint64_t(c) << 56U;
+      key.root += (std::uint64_t(c) << 56U) + (std::uint64_t(piece) << 48U);
       return key;
+    }
+
+    template <int dim>
+    unsigned int
+    n_records_of(const Element<dim> &element)
+    {
+      return (element.basis.size() + n_nodes<dim> - 1) / n_nodes<dim>;
     }
 
     /** Without its values. */
@@ -56,6 +68,8 @@ namespace DDG
       if (const auto bulges = bulges_of(mapping, cell))
         for (unsigned int e = 0; e < bulges->size(); ++e)
           x += std::ldexp(1., -int(e)) * (*bulges)[e];
+      if (const MappedCell<dim> mapped(mapping, cell); mapped.cube)
+        x += mapped.map()(mapped.element.rule[0].x) - v[0];
       return {
         CellKey(cell), as_array(x), labels_of(cell, cell->material_id()), {}};
     }
@@ -122,6 +136,8 @@ namespace DDG
       {{"degree", parts.grid->element.degree}, {regions_mark, 1.}}, notes};
     if (system.size() > 1)
       header.numbers[unknowns_mark] = system.size();
+    if (!parts.grid->element.is_quadratic())
+      header.numbers[values_mark] = parts.grid->element.basis.size();
     SavedState saving(header.numbers, SavedState::saving);
     core_of(integrator)->transfer(saving);
 
@@ -139,12 +155,16 @@ namespace DDG
               const SolutionVector own = system.part_of(state, c);
               for (const auto &cell : owned_cells(parts.problem.dof_handler()))
                 {
-                  CellRecord<dim> &record = records.emplace_back(
-                    record_of(parts.problem.mapping(), cell));
-                  record.key    = of_unknown(record.key, c);
-                  double *value = record.values.data();
-                  for (const auto dof : CellDofs<dim>(cell))
-                    *value++ = own(dof);
+                  const CellRecord<dim> blank =
+                    record_of(parts.problem.mapping(), cell);
+                  const Unknowns values = CellDofs<dim>(cell).read(own);
+                  for (unsigned int i = 0; i < values.size(); ++i)
+                    {
+                      if (i % n_nodes<dim> == 0)
+                        records.emplace_back(blank).key =
+                          key_of_record(blank.key, c, i / n_nodes<dim>);
+                      records.back().values[i % n_nodes<dim>] = values[i];
+                    }
                 }
             }
           write_checkpoint_file(comm, draft, header, std::move(records));
@@ -299,6 +319,15 @@ namespace DDG
                                   ", not ",
                                   parts.grid->element.degree,
                                   "."));
+      const Element<dim> &element = parts.grid->element;
+      AssertThrow(numbers[values_mark] ==
+                    (element.is_quadratic() ? 0 : element.basis.size()),
+                  ExcInvalidInput("The checkpoint ",
+                                  content->file,
+                                  " has another element than ",
+                                  dof_handler.get_fe().get_name(),
+                                  "."));
+      const unsigned int n_pieces = n_records_of(element);
       AssertThrow(n_unknowns == system.size(),
                   ExcInvalidInput("The checkpoint ",
                                   content->file,
@@ -308,25 +337,27 @@ namespace DDG
                                   ", not ",
                                   system.size(),
                                   "."));
-      AssertThrow(std::uint64_t(triangulation.n_global_active_cells()) *
-                      system.size() ==
-                    content->n_records,
-                  content->other_mesh("it has ",
-                                      content->n_records / system.size(),
-                                      " cells, not ",
-                                      triangulation.n_global_active_cells()));
+      AssertThrow(
+        std::uint64_t(triangulation.n_global_active_cells()) * system.size() *
+            n_pieces ==
+          content->n_records,
+        content->other_mesh("it has ",
+                            content->n_records / system.size() / n_pieces,
+                            " cells, not ",
+                            triangulation.n_global_active_cells()));
 
       for (unsigned int c = 0; c < system.size(); ++c)
         {
-          std::vector<CellKey> keys = owned_keys(triangulation);
-          for (CellKey &key : keys)
-            key = of_unknown(key, c);
+          std::vector<CellKey> keys;
+          for (const CellKey &key : owned_keys(triangulation))
+            for (unsigned int piece = 0; piece < n_pieces; ++piece)
+              keys.push_back(key_of_record(key, c, piece));
           const auto found = content->template find<dim>(keys);
           for (const auto &cell : owned_cells(dof_handler))
             {
               const CellRecord<dim> own =
                 record_of(parts.problem.mapping(), cell);
-              const auto saved           = found.find(of_unknown(own.key, c));
+              const auto saved = found.find(key_of_record(own.key, c, 0));
               const dealii::Point<dim> x = as_point(own.landmark);
               AssertThrow(
                 saved != found.end() &&
@@ -341,9 +372,11 @@ namespace DDG
                             to_string(x),
                             " has another region, boundary or periodic side"));
 
-              const double *value = saved->second.values.data();
-              for (const auto dof : CellDofs<dim>(cell))
-                part(dof) = *value++;
+              const CellDofs<dim> dofs(cell);
+              for (unsigned int i = 0; i < dofs.size(); ++i)
+                part(dofs[i]) =
+                  found.at(key_of_record(own.key, c, i / n_nodes<dim>))
+                    .values[i % n_nodes<dim>];
             }
           system.put(part, c, restored);
         }

@@ -1,7 +1,7 @@
 #include <ddg/adapt/bounded_transfer.h>
-#include <ddg/limiters/bounds_limiter.h>
 
 #include "base/dealii_compatibility.h"
+#include "cell_transfer.h"
 #include "grid/cell_values.h"
 
 namespace DDG
@@ -11,41 +11,112 @@ namespace DDG
   template <int dim>
   void
   refine_and_transfer(
+    const dealii::Mapping<dim>                        &mapping,
     dealii::parallel::distributed::Triangulation<dim> &triangulation,
     dealii::DoFHandler<dim>                           &dof_handler,
-    SolutionVector                                    &u,
-    [[maybe_unused]] const Bounds                     &bounds,
-    [[maybe_unused]] const double                      time)
+    const std::vector<SolutionVector *>               &vectors,
+    const std::vector<Bounds>                         &bounds,
+    const double                                       time)
   {
     p4est_library.require("An adaptive mesh");
-    Communicator(triangulation).together([&]() {
+    const Communicator comm(triangulation);
+    comm.together([&]() {
       AssertThrow(
         &dof_handler.get_triangulation() == &triangulation,
         ExcInvalidInput("The DoFHandler belongs to another triangulation."));
       check_element(dof_handler);
-      check_size(dof_handler, u);
+      AssertThrow(
+        bounds.size() == vectors.size(),
+        ExcInvalidInput("There are ",
+                        vectors.size(),
+                        " vectors to transfer, but ",
+                        bounds.size(),
+                        " Bounds. Give Bounds() for a vector that has none."));
+      for (const SolutionVector *u : vectors)
+        {
+          AssertThrow(u != nullptr &&
+                        std::count(vectors.begin(), vectors.end(), u) == 1,
+                      ExcInvalidInput(
+                        "A vector to transfer is null, or is given twice."));
+          check_size(dof_handler, *u);
+        }
     });
 
-#ifdef DDG_WITH_P4EST
-    SolutionVector before = make_vector(dof_handler);
-    before.copy_locally_owned_data_from(u);
-    before.update_ghost_values();
+    comm.together([&]() {
+      const CellTransfer<dim> transfer(
+        Grid<dim>(mapping, dof_handler), triangulation, dof_handler, vectors);
+      const Grid<dim> grid(mapping, dof_handler);
+      for (std::size_t k = 0; k < vectors.size(); ++k)
+        transfer.finish(
+          grid, k, bounds[k].at(time), time, Scheme().limiter_method);
+    });
+  }
 
-    DistributedTransfer<dim, SolutionVector> transfer(dof_handler);
-    triangulation.prepare_coarsening_and_refinement();
-    transfer.prepare_for_coarsening_and_refinement(before);
-    triangulation.execute_coarsening_and_refinement();
+  template <int dim>
+  void
+  refine_and_transfer(
+    dealii::parallel::distributed::Triangulation<dim> &triangulation,
+    dealii::DoFHandler<dim>                           &dof_handler,
+    const std::vector<SolutionVector *>               &vectors,
+    const std::vector<Bounds>                         &bounds,
+    const double                                       time)
+  {
+    refine_and_transfer(dealii::get_default_linear_mapping(triangulation),
+                        triangulation,
+                        dof_handler,
+                        vectors,
+                        bounds,
+                        time);
+  }
 
-    dof_handler.distribute_dofs(dof_handler.get_fe());
-    u.reinit(make_vector(dof_handler));
-    transfer.interpolate(u);
-    BoundsLimiter<dim>(dof_handler, bounds).apply(u, time);
-#endif
+  template <int dim>
+  void
+  refine_and_transfer(
+    dealii::parallel::distributed::Triangulation<dim> &triangulation,
+    dealii::DoFHandler<dim>                           &dof_handler,
+    SolutionVector                                    &u,
+    const Bounds                                      &bounds,
+    const double                                       time)
+  {
+    refine_and_transfer(
+      triangulation, dof_handler, std::vector{&u}, std::vector{bounds}, time);
   }
 
   template void
+  refine_and_transfer(const dealii::Mapping<2> &,
+                      dealii::parallel::distributed::Triangulation<2> &,
+                      dealii::DoFHandler<2> &,
+                      const std::vector<SolutionVector *> &,
+                      const std::vector<Bounds> &,
+                      const double);
+  template void
   refine_and_transfer(dealii::parallel::distributed::Triangulation<2> &,
                       dealii::DoFHandler<2> &,
+                      const std::vector<SolutionVector *> &,
+                      const std::vector<Bounds> &,
+                      const double);
+  template void
+  refine_and_transfer(dealii::parallel::distributed::Triangulation<2> &,
+                      dealii::DoFHandler<2> &,
+                      SolutionVector &,
+                      const Bounds &,
+                      const double);
+  template void
+  refine_and_transfer(const dealii::Mapping<3> &,
+                      dealii::parallel::distributed::Triangulation<3> &,
+                      dealii::DoFHandler<3> &,
+                      const std::vector<SolutionVector *> &,
+                      const std::vector<Bounds> &,
+                      const double);
+  template void
+  refine_and_transfer(dealii::parallel::distributed::Triangulation<3> &,
+                      dealii::DoFHandler<3> &,
+                      const std::vector<SolutionVector *> &,
+                      const std::vector<Bounds> &,
+                      const double);
+  template void
+  refine_and_transfer(dealii::parallel::distributed::Triangulation<3> &,
+                      dealii::DoFHandler<3> &,
                       SolutionVector &,
                       const Bounds &,
                       const double);

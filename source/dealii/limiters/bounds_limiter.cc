@@ -37,18 +37,26 @@ namespace DDG
     , bounds(std::move(bounds))
     , method(method)
   {
-    check_element(dof_handler);
+    // Without a mapping, the cells are taken to be straight.
+    if (element_of(dof_handler).family == Family::tensor)
+      grid = std::make_shared<const Grid<dim>>(
+        dealii::ReferenceCells::get_hypercube<dim>()
+          .template get_default_linear_mapping<dim>(),
+        dof_handler);
+    if (grid && !grid->is_uneven)
+      grid.reset();
   }
 
   template <int dim>
   BoundsLimiter<dim>::BoundsLimiter(const Problem<dim> &problem)
-    : BoundsLimiter(problem.dof_handler(),
-                    problem.bounds(),
-                    problem.scheme().limiter_method)
+    : dof_handler(problem.dof_handler())
+    , bounds(problem.bounds())
+    , method(problem.scheme().limiter_method)
   {
     const Terms terms = problem.equation().terms();
     if (terms.is_axisymmetric || has_term(terms, Term::content) ||
-        may_bend(problem.mapping()))
+        may_bend(problem.mapping()) ||
+        element_of(dof_handler).family == Family::tensor)
       grid = weighted_grid(problem, "BoundsLimiter");
     if (grid && !grid->is_uneven)
       grid.reset();
@@ -102,7 +110,7 @@ namespace DDG
       own.measure =
         &grid->measure((*grid)[grid->places[cell->active_cell_index()]]);
     limit_cell(own, scratch.bounds, tally);
-    copy.limited  = own.unknowns;
+    copy.limited.assign(own.unknowns.begin(), own.unknowns.end());
     copy.findings = make_report(tally, scratch.bounds);
   }
 

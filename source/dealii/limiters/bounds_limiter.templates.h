@@ -24,9 +24,10 @@ namespace DDG
     check_field(data, dof_index, dof_handler, range.first, range.second);
     check_size(dof_handler, u);
 
-    if (grid)
+    if (grid || !element_for(dof_handler.get_fe()).is_quadratic_simplex())
       {
-        // Uneven weights have no closed forms for the lanes to share.
+        // Only quadratics with even weights have closed forms for the lanes to
+        // share.
         BoundsReport report;
         ScratchData  in_place = scratch;
         in_place.u            = &u;

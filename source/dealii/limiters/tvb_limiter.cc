@@ -15,8 +15,10 @@ namespace DDG
     : dof_handler(dof_handler)
     , settings(settings)
   {
-    check_element(dof_handler);
-    check_tvb_cells(dof_handler);
+    check_quadratic_simplices(
+      dof_handler,
+      "The TVB limiter",
+      "Scheme::slope_limiter gives a Stage one for other elements");
     check_tvb_settings(settings);
 
     core = std::make_shared<const SlopeLimiter<dim>>(mapping, dof_handler);

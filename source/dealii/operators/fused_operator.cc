@@ -10,8 +10,6 @@ namespace DDG
   FusedOperator<dim>::FusedOperator(const Problem<dim> &problem)
     : stage(std::make_shared<Stage<dim>>(problem))
   {
-    internal::check_simplices(
-      problem.dof_handler(), "FusedOperator", "its kernel is written for them");
     AssertThrow(internal::core_of(*stage)->content == nullptr,
                 ExcInvalidInput("An operator on its own cannot take a "
                                 "nonlinear content. Use a Stage."));

@@ -20,7 +20,7 @@ namespace DDG::internal
   template <typename Lanes>
   [[gnu::flatten, gnu::noinline]] void
   submit_flux(const Scheme                        &scheme,
-              const Rule<1>                       &rule,
+              const SimplexRule<1>                &rule,
               const FaceFlux<2, Lanes>            &flux,
               std::array<EvaluatedSide<Lanes>, 2> &sides)
   {
@@ -69,6 +69,8 @@ namespace DDG
 
       const dealii::FiniteElement<dim> &fe =
         state.problem.dof_handler().get_fe();
+      is_by_lanes =
+        dim != 2 || state.grid->is_curved || state.grid->element.is_cube();
       for (unsigned int i = 0; i < fe.n_dofs_per_cell(); ++i)
         hessians.push_back(fe.shape_grad_grad(i, dealii::Point<dim>()));
 
@@ -85,7 +87,7 @@ namespace DDG
       AssertThrow(
         data->mapping_initialized() &&
           quad_index < data->get_mapping_info().cell_data.size() &&
-          data->get_quadrature(quad_index) == quadrature(problem.scheme()),
+          data->get_quadrature(quad_index) == quadrature(problem),
         ExcInvalidInput(
           "Rule number ",
           quad_index,
@@ -135,17 +137,18 @@ namespace DDG
 
           // The inner face's end is the outer face's start.
           if constexpr (dim == 2)
-            {
-              faces[batch].sense[0] =
-                side(0).runs_towards(batch, [&](const unsigned int lane) {
-                  return internal::next(face_of(lane, true).second);
-                });
-              if (batch < data->n_inner_face_batches())
-                faces[batch].sense[1] =
-                  side(1).runs_towards(batch, [&](const unsigned int lane) {
-                    return face_of(lane, false).second;
+            if (!is_by_lanes)
+              {
+                faces[batch].sense[0] =
+                  side(0).runs_towards(batch, [&](const unsigned int lane) {
+                    return internal::next(face_of(lane, true).second);
                   });
-            }
+                if (batch < data->n_inner_face_batches())
+                  faces[batch].sense[1] =
+                    side(1).runs_towards(batch, [&](const unsigned int lane) {
+                      return face_of(lane, false).second;
+                    });
+              }
         }
     }
 
@@ -180,8 +183,9 @@ namespace DDG
     /**
      * deal.II 9.4 pairs the points of a tetrahedron's face wrongly for some
      * orientations, and has no rule of degree four there. It has no Hessians on
-     * curved cells either. So FEFaceEvaluation only moves the unknowns, and
-     * each lane is integrated as the mesh-worker operator does.
+     * curved cells either, and a cube's facet has several faces of the grid. So
+     * FEFaceEvaluation only moves the unknowns, and each lane is integrated as
+     * the mesh-worker operator does.
      */
     void
     integrate_lanes(const internal::OperatorState<dim> &state,
@@ -206,24 +210,31 @@ namespace DDG
                lane < data->n_active_entries_per_face_batch(batch);
                ++lane)
             {
-              auto &kept =
-                state.face(faces[batch].cell[lane], faces[batch].face[lane]);
-              const FaceGeometry<dim>       &face = kept.geometry;
-              std::array<Polynomial<dim>, 2> u    = {
-                   {state[face.sides[0].place].u, state[face.sides[1].place].u}};
-              for (unsigned int s = 0; s < face.n_sides(); ++s)
-                for (unsigned int i = 0; i < hessians.size(); ++i)
-                  u[s].unknowns[i] = sides[s].begin_dof_values()[i][lane];
+              const Element<dim>     &element = state.grid->element;
+              std::array<Unknowns, 2> sums    = {
+                   {element.zeros(), element.zeros()}};
+              state.grid->for_each_face_on(
+                faces[batch].cell[lane],
+                faces[batch].face[lane],
+                [&](const unsigned int place, const unsigned int f) {
+                  auto                          &kept = state.face(place, f);
+                  const FaceGeometry<dim>       &face = kept.geometry;
+                  std::array<Polynomial<dim>, 2> u    = {
+                       {state[place].u, state[face.sides[1].place].u}};
+                  for (unsigned int s = 0; s < face.n_sides(); ++s)
+                    for (unsigned int i = 0; i < hessians.size(); ++i)
+                      u[s].unknowns[i] = sides[s].begin_dof_values()[i][lane];
 
-              const FaceFlux<dim> &flux = state.flux_on(kept);
-              const auto           integrals =
-                FaceIntegrals<dim>(state.grid->element, face, flux)
-                  .of(state.scheme, flux, u);
-              for (unsigned int s = 0; s < face.n_sides(); ++s)
+                  const FaceFlux<dim> &flux = state.flux_on(kept);
+                  const auto integrals = FaceIntegrals<dim>(element, face, flux)
+                                           .of(state.scheme, flux, u);
+                  for (unsigned int s = 0; s < face.n_sides(); ++s)
+                    add_multiple(1., integrals.sides[s], sums[s]);
+                  state[place].inflow[f] = integrals.inflow;
+                });
+              for (unsigned int s = 0; s < (at_boundary ? 1 : 2); ++s)
                 for (unsigned int i = 0; i < hessians.size(); ++i)
-                  sides[s].begin_dof_values()[i][lane] = integrals.sides[s][i];
-              state[face.sides[0].place].inflow[face.sides[0].face] =
-                integrals.inflow;
+                  sides[s].begin_dof_values()[i][lane] = sums[s][i];
             }
           for (unsigned int s = 0; s < (at_boundary ? 1 : 2); ++s)
             sides[s].distribute_local_to_global(dst);
@@ -250,35 +261,103 @@ namespace DDG
         }
     }
 
+    /** With the velocity's flux. An empty @p lane repeats the last that is
+     * filled. */
+    internal::CellCoefficients<dim>
+    coefficients_of(const internal::OperatorState<dim> &state,
+                    const unsigned int                  batch,
+                    const unsigned int                  lane) const
+    {
+      const auto                     &rule  = state.grid->element.rule;
+      const unsigned int              place = place_of(batch, lane);
+      internal::CellCoefficients<dim> own   = state.cell_coefficients(place);
+      for (unsigned int q = 0; q < rule.size() && state.velocity; ++q)
+        own.points[q].flux +=
+          (state[place].u.value(rule[q].values) - state[place].background) *
+          state.velocity->inside((*state.grid)[place].cell)[q];
+      return own;
+    }
+
+    unsigned int
+    place_of(const unsigned int batch, const unsigned int lane) const
+    {
+      return cells[batch][std::min(
+        lane, data->n_active_entries_per_cell_batch(batch) - 1)];
+    }
+
     internal::CellCoefficients<dim, Lanes>
     gather_coefficients(const internal::OperatorState<dim> &state,
                         const unsigned int                  batch) const
     {
-      const auto &rule    = state.grid->element.rule;
-      const auto  of_lane = [&](const unsigned int lane) {
-        const unsigned int              place = cells[batch][lane];
-        const auto                     &u     = state[place].u;
-        internal::CellCoefficients<dim> own   = state.cell_coefficients(place);
-        for (unsigned int q = 0; q < rule.size() && state.velocity; ++q)
-          own.points[q].flux +=
-            (u.value(rule[q].values) - state[place].background) *
-            state.velocity->cells[place].inside[q];
-        for (unsigned int q = 0; q < rule.size() && state.grid->is_uneven; ++q)
-          own.points[q].scale(u.measure->densities[q]);
-        if (state.grid->is_curved)
-          pull_back(*state.grid, place, own);
-        return own;
-      };
-      return internal::gather_lanes<internal::CellCoefficients, dim, Lanes>(
-        data->n_active_entries_per_cell_batch(batch), of_lane);
+      internal::CellCoefficients<dim, Lanes> all;
+      for (unsigned int lane = 0; lane < Lanes::size(); ++lane)
+        {
+          const unsigned int              place = place_of(batch, lane);
+          internal::CellCoefficients<dim> own =
+            coefficients_of(state, batch, lane);
+          for (unsigned int q = 0;
+               q < all.points.size() && state.grid->is_uneven;
+               ++q)
+            own.points[q].scale(state[place].u.measure->densities[q]);
+          if (state.grid->is_curved)
+            pull_back(*state.grid, place, own);
+          for (unsigned int q = 0; q < all.points.size(); ++q)
+            internal::set_lane<Lanes>(own.points[q], lane, all.points[q]);
+        }
+      return all;
+    }
+
+    /** The cell terms of FE_DGQ, whose rule is the MatrixFree's. */
+    void
+    integrate_cubes(const internal::OperatorState<dim> &state,
+                    SolutionVector                     &dst,
+                    const SolutionVector               &src,
+                    const Range                        &range) const
+    {
+      using namespace internal;
+      namespace Flags = dealii::EvaluationFlags;
+      CellEvaluation<dim, Lanes> cell(*data, dof_index, quad_index);
+      dealii::AlignedVector<typename CellCoefficients<dim, Lanes>::AtPoint>
+        points(cell.n_q_points);
+      for (unsigned int batch = range.first; batch < range.second; ++batch)
+        {
+          for (unsigned int lane = 0; lane < Lanes::size(); ++lane)
+            {
+              const unsigned int    place = place_of(batch, lane);
+              CellCoefficients<dim> own   = coefficients_of(state, batch, lane);
+              for (unsigned int q = 0; q < points.size(); ++q)
+                {
+                  own.points[q].scale((*state.grid)[place].cell_volume *
+                                      state[place].u.measure->weight(q));
+                  set_lane<Lanes>(own.points[q], lane, points[q]);
+                }
+            }
+
+          // Without its offset, a constant has a gradient of exactly zero.
+          cell.reinit(batch);
+          cell.read_dof_values(src);
+          for (unsigned int i = hessians.size(); i-- > 0;)
+            cell.begin_dof_values()[i] -= Lanes(cell.begin_dof_values()[0]);
+          cell.evaluate(Flags::gradients);
+          for (unsigned int q = 0; q < points.size(); ++q)
+            {
+              // The coefficients have their weights already.
+              const Lanes share = 1. / cell.JxW(q);
+              cell.submit_gradient(
+                share * points[q].total_flux(cell.get_gradient(q)), q);
+              cell.submit_value(share * points[q].source, q);
+            }
+          cell.integrate_scatter(Flags::values | Flags::gradients, dst);
+        }
     }
 
     /** Once the @p state has been prepared. */
     void
     start_loop(const internal::OperatorState<dim> &state) const
     {
-      cell_cache.start(cells.size(), state.cell_revision());
-      face_cache.start(dim == 2 ? data->n_inner_face_batches() : 0,
+      cell_cache.start(state.grid->element.is_cube() ? 0 : cells.size(),
+                       state.cell_revision());
+      face_cache.start(is_by_lanes ? 0 : data->n_inner_face_batches(),
                        state.face_revision());
     }
 
@@ -286,12 +365,21 @@ namespace DDG
     gather_flux(const internal::OperatorState<dim> &state,
                 const unsigned int                  batch) const
     {
-      return internal::gather_lanes<internal::FaceFlux, dim, Lanes>(
-        data->n_active_entries_per_face_batch(batch),
-        [&](const unsigned int lane) -> const auto & {
-          return state.flux_on(
-            state.face(faces[batch].cell[lane], faces[batch].face[lane]));
-        });
+      internal::FaceFlux<dim, Lanes> all;
+      for (unsigned int lane = 0; lane < Lanes::size(); ++lane)
+        {
+          const unsigned int filled =
+            std::min(lane, data->n_active_entries_per_face_batch(batch) - 1);
+          const internal::FaceFlux<dim> &one = state.flux_on(
+            state.face(faces[batch].cell[filled], faces[batch].face[filled]));
+          for (unsigned int q = 0; q < all.points.size(); ++q)
+            internal::set_lane<Lanes>(one.points[q], lane, all.points[q]);
+          internal::set_lane<Lanes>(one.background, lane, all.background);
+          all.has_outer_value[lane] = one.has_outer_value;
+          all.has_potentials[lane]  = one.has_potentials;
+          all.has_convection[lane]  = one.has_convection;
+        }
+      return all;
     }
 
     void
@@ -313,6 +401,9 @@ namespace DDG
 
     const std::shared_ptr<const Data> data;
     const unsigned int                dof_index, quad_index;
+
+    /** Whether the faces need integrate_lanes(). */
+    bool is_by_lanes = false;
 
     std::vector<std::array<unsigned int, Lanes::size()>> cells;
     dealii::AlignedVector<Faces>                         faces;
@@ -336,6 +427,16 @@ namespace DDG
   }
 
   template <int dim, typename Lanes>
+  dealii::Quadrature<dim>
+  MatrixFreeOperator<dim, Lanes>::quadrature(const Problem<dim> &problem)
+  {
+    const auto &element = internal::element_of(problem.dof_handler());
+    if (element.is_cube())
+      return dealii::QGauss<dim>(element.degree + 1);
+    return quadrature(problem.scheme());
+  }
+
+  template <int dim, typename Lanes>
   MatrixFreeOperator<dim, Lanes>::MatrixFreeOperator(
     const Problem<dim> &problem)
     : core{std::make_shared<internal::OperatorState<dim>>(problem), nullptr}
@@ -353,7 +454,7 @@ namespace DDG
     data->reinit(problem.mapping(),
                  problem.dof_handler(),
                  no_constraints,
-                 quadrature(problem.scheme()),
+                 quadrature(problem),
                  options);
     core.batches = std::make_shared<const Batches>(*core.state, data, 0, 0);
   }
@@ -396,6 +497,9 @@ namespace DDG
     using namespace internal;
     core.batches->check_arguments(*core.state, data, dst, src);
 
+    if (core.state->grid->element.is_cube())
+      return core.batches->integrate_cubes(*core.state, dst, src, range);
+
     CellEvaluation<dim, Lanes> cell(
       data, core.batches->dof_index, core.batches->quad_index);
     const unsigned int           n_dofs = core.batches->hessians.size();
@@ -423,7 +527,7 @@ namespace DDG
           {
             const auto                   &gradients = rule[q].gradients;
             dealii::Tensor<1, dim, Lanes> gradient;
-            for (unsigned int i = 1; i < u.size(); ++i)
+            for (unsigned int i = 1; i < n_dofs; ++i)
               for (unsigned int d = 0; d < dim; ++d)
                 gradient[d] += gradients[i][d] * (u[i] - u[0]);
 
@@ -432,7 +536,7 @@ namespace DDG
                         source = weight * point.source;
             const auto flux =
               weight * (point.total_flux(to_real * gradient) * to_real);
-            for (unsigned int i = 0; i < u.size(); ++i)
+            for (unsigned int i = 0; i < n_dofs; ++i)
               {
                 residual[i] += source * rule[q].values[i];
                 for (unsigned int d = 0; d < dim; ++d)
@@ -455,7 +559,7 @@ namespace DDG
     using namespace internal;
     core.batches->check_arguments(*core.state, data, dst, src);
 
-    if (dim != 2 || core.state->grid->is_curved)
+    if (core.batches->is_by_lanes)
       core.batches->integrate_lanes(*core.state, dst, src, range);
     else if constexpr (dim == 2)
       {
@@ -490,7 +594,7 @@ namespace DDG
     using namespace internal;
     core.batches->check_arguments(*core.state, data, dst, src);
 
-    if (dim != 2 || core.state->grid->is_curved)
+    if (core.batches->is_by_lanes)
       core.batches->integrate_lanes(*core.state, dst, src, range);
     else if constexpr (dim == 2)
       {

@@ -23,9 +23,15 @@ namespace DDG::internal
   void
   check_matrix_free_cells(const dealii::DoFHandler<dim> &dof_handler)
   {
-    check_simplices(dof_handler,
-                    "MatrixFree",
-                    "in deal.II 9.4 its face terms are wrong for FE_DGP");
+    const Element<dim> &element = element_of(dof_handler);
+    AssertThrow(
+      element.family != Family::complete,
+      ExcInvalidInput("MatrixFree needs FE_DGQ on ",
+                      element.name,
+                      ": in deal.II 9.4 its face terms are wrong for FE_DGP."));
+    if (!element.is_cube())
+      check_quadratic_simplices(
+        dof_handler, "MatrixFree", "it does not know the others");
   }
 
   /**
@@ -66,7 +72,8 @@ namespace DDG::internal
              lane < data.n_active_entries_per_cell_batch(batch);
              ++lane)
           for (const auto dof :
-               CellDofs<dim>(data.get_cell_iterator(batch, lane, dof_index)))
+               CellDofs<dim>(data.get_cell_iterator(batch, lane, dof_index))
+                 .list())
             present.push_back(
               data.get_vector_partitioner(dof_index)->in_local_range(dof) ?
                 data.get_vector_partitioner(dof_index)->global_to_local(dof) :
@@ -120,31 +127,19 @@ namespace DDG::internal
     std::vector<char>                   is_known;
   };
 
-  /**
-   * A struct of SIMD numbers from `of_lane(lane)`, the same struct of doubles.
-   * Empty lanes repeat the last that is filled.
-   */
-  template <template <int, typename> class Struct,
-            int dim,
-            typename Lanes,
-            typename OfLane>
-  Struct<dim, Lanes>
-  gather_lanes(const unsigned int n_filled, const OfLane &of_lane)
+  /** Put @p one, a struct of doubles, in a @p lane of the same struct of SIMD
+   * numbers. */
+  template <typename Lanes, typename One, typename All>
+  void
+  set_lane(const One &one, const unsigned int lane, All &all)
   {
-    constexpr std::size_t n = sizeof(Struct<dim, double>) / sizeof(double);
-    static_assert(sizeof(Struct<dim, Lanes>) == n * sizeof(Lanes));
-
-    Struct<dim, Lanes> result;
-    auto *const        lanes = reinterpret_cast<char *>(&result);
-    for (unsigned int lane = 0; lane < Lanes::size(); ++lane)
-      {
-        const Struct<dim, double> &one = of_lane(std::min(lane, n_filled - 1));
-        for (std::size_t i = 0; i < n; ++i)
-          std::memcpy(lanes + i * sizeof(Lanes) + lane * sizeof(double),
-                      reinterpret_cast<const char *>(&one) + i * sizeof(double),
-                      sizeof(double));
-      }
-    return result;
+    constexpr std::size_t n = sizeof(One) / sizeof(double);
+    static_assert(sizeof(All) == n * sizeof(Lanes));
+    for (std::size_t i = 0; i < n; ++i)
+      std::memcpy(reinterpret_cast<char *>(&all) + i * sizeof(Lanes) +
+                    lane * sizeof(double),
+                  reinterpret_cast<const char *>(&one) + i * sizeof(double),
+                  sizeof(double));
   }
 } // namespace DDG::internal
 

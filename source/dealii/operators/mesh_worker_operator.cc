@@ -20,73 +20,60 @@ namespace DDG
     append(std::vector<ResidualEntry> &entries,
            const CellDofs<dim>        &dofs,
            const unsigned int          term,
-           const Unknowns<dim>        &integrals)
+           const Unknowns             &integrals)
     {
       // Enough for a cell and all its faces.
-      entries.reserve((2 * dim + 3) * n_nodes<dim>);
+      entries.reserve((2 * dim + 3) * dofs.size());
       for (unsigned int i = 0; i < dofs.size(); ++i)
         entries.push_back({dofs[i], term, integrals[i]});
     }
 
-    /** The face of the grid that is a whole @p facet of a cell. */
-    template <int dim>
-    typename OperatorState<dim>::FaceState &
-    find_face(const OperatorState<dim> &state,
-              const unsigned int        cell_index,
-              const unsigned int        facet)
-    {
-      const Grid<dim> &grid   = *state.grid;
-      const auto [part, face] = grid.element.part_on(facet);
-      unsigned int place      = grid.places[cell_index];
-      while (grid[place].part != part)
-        ++place;
-
-      // The rounding must not depend on which side the loop came from.
-      const Simplex<dim> &own = grid[place];
-      if (!own.at_boundary(face) &&
-          grid[own.neighbor[face]].number < own.number)
-        return state.face(own.neighbor[face], own.neighbor_face[face]);
-      return state.face(place, face);
-    }
-
+    /** Those of a whole @p facet of a cell, to which a loop has come from the
+     * cell @p visitor. */
     template <int dim>
     [[gnu::flatten]] void
-    add_face_terms(const OperatorState<dim>               &state,
-                   typename OperatorState<dim>::FaceState &kept,
-                   std::vector<ResidualEntry>             &entries)
+    add_facet_terms(const OperatorState<dim>   &state,
+                    const unsigned int          cell_index,
+                    const unsigned int          facet,
+                    const unsigned int          visitor,
+                    std::vector<ResidualEntry> &entries)
     {
-      const FaceGeometry<dim> &face          = kept.geometry;
-      const auto &[inner, outer]             = face.sides;
-      const std::array<Polynomial<dim>, 2> u = {
-        {state[inner.place].u, state[outer.place].u}};
-      const FaceFlux<dim> &flux = state.flux_on(kept);
-      const auto integrals = FaceIntegrals<dim>(state.grid->element, face, flux)
-                               .of(state.scheme, flux, u);
+      const Grid<dim> &grid = *state.grid;
+      grid.for_each_face_on(
+        grid.places[cell_index],
+        facet,
+        [&](const unsigned int place, const unsigned int f) {
+          // The rounding must not depend on which side the loop came from.
+          const Simplex<dim> &own = grid[place];
+          const bool          is_neighbors =
+            !own.at_boundary(f) && grid[own.neighbor[f]].number < own.number;
+          const unsigned int inner = is_neighbors ? own.neighbor[f] : place,
+                             inner_face =
+                               is_neighbors ? own.neighbor_face[f] : f;
+          if (!state.is_first_visitor(
+                inner, inner_face, visitor == grid[inner].index ? 0 : 1))
+            return;
 
-      for (unsigned int s = 0; s < face.n_sides(); ++s)
-        {
-          const auto &side = face.sides[s];
-          append(entries,
-                 state[side.place].dofs,
-                 1 + side.part.facets[side.face],
-                 integrals.sides[s]);
-        }
-      state[inner.place].inflow[inner.face] = integrals.inflow;
+          auto                    &kept = state.face(inner, inner_face);
+          const FaceGeometry<dim> &face = kept.geometry;
+          const FaceFlux<dim>     &flux = state.flux_on(kept);
+          const auto               integrals =
+            FaceIntegrals<dim>(grid.element, face, flux)
+              .of(state.scheme,
+                  flux,
+                  {{state[inner].u, state[face.sides[1].place].u}});
+          for (unsigned int s = 0; s < face.n_sides(); ++s)
+            {
+              const auto &side = face.sides[s];
+              append(entries,
+                     state[side.place].dofs,
+                     1 + side.part.facets[side.face],
+                     integrals.sides[s]);
+            }
+          state[inner].inflow[inner_face] = integrals.inflow;
+        });
     }
   } // namespace
-
-  template <int dim>
-  MeshWorkerOperator<dim>::ScratchData::ScratchData(
-    const MeshWorkerOperator &op)
-    : op(op)
-  {
-  }
-
-  template <int dim>
-  MeshWorkerOperator<dim>::ScratchData::ScratchData(const ScratchData &other)
-    : ScratchData(other.op)
-  {
-  }
 
   template <int dim>
   void
@@ -136,9 +123,11 @@ namespace DDG
                                            ScratchData &,
                                            CopyData &copy) const
   {
-    add_face_terms(*core.state,
-                   find_face(*core.state, cell->active_cell_index(), face),
-                   copy.core);
+    add_facet_terms(*core.state,
+                    cell->active_cell_index(),
+                    face,
+                    cell->active_cell_index(),
+                    copy.core);
   }
 
   template <int dim>
@@ -153,12 +142,12 @@ namespace DDG
                                        CopyData &copy) const
   {
     // At a hanging node, the face is whole on the finer side.
-    add_face_terms(
-      *core.state,
-      cell->level() < neighbor->level() ?
-        find_face(*core.state, neighbor->active_cell_index(), neighbor_face) :
-        find_face(*core.state, cell->active_cell_index(), face),
-      copy.core);
+    const bool is_coarser = cell->level() < neighbor->level();
+    add_facet_terms(*core.state,
+                    (is_coarser ? neighbor : cell)->active_cell_index(),
+                    is_coarser ? neighbor_face : face,
+                    cell->active_cell_index(),
+                    copy.core);
   }
 
   template <int dim>

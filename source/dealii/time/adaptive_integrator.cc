@@ -1,11 +1,10 @@
 #include <ddg/adapt/adaptive_integrator.h>
-#include <ddg/adapt/bounded_transfer.h>
-#include <ddg/limiters/bounds_limiter.h>
 
 #include <set>
 
 #include "adapt/refinement_plan.h"
 #include "base/saved_state.h"
+#include "dealii/limiters/cell_transfer.h"
 #include "grid/cell_values.h"
 #include "time/integration.h"
 #include "time/progress_watch.h"
@@ -59,8 +58,7 @@ namespace DDG
                                                   problem.equation(),
                                                   problem.boundary_conditions(),
                                                   problem.bounds(),
-                                                  problem.scheme()),
-                                     OperatorType::mesh_worker);
+                                                  problem.scheme()));
       const StageParts<dim> &parts          = *core_of(*new_stage);
       const auto             is_constant_in = [&](const Simplex<dim> &cell) {
         const auto &c = parts.grid->measure(cell).capacities;
@@ -191,18 +189,18 @@ namespace DDG
           if (!plan.is_due)
             continue;
           plan.set_flags(true);
-          const bool limits    = own.problem.scheme().limiter,
-                     is_uneven = core_of(*own.stage)->grid->is_uneven;
+          std::optional<CellTransfer<dim>> transfer;
           own.change_mesh([&]() {
-            refine_and_transfer(own.triangulation,
-                                own.dof_handler,
-                                u,
-                                limits && !is_uneven ? own.problem.bounds() :
-                                                       Bounds(),
-                                time);
+            transfer.emplace(*core_of(*own.stage)->grid,
+                             own.triangulation,
+                             own.dof_handler,
+                             std::vector{&u});
           });
-          if (limits && is_uneven)
-            BoundsLimiter<dim>(core_of(*own.stage)->problem).apply(u, time);
+          transfer->finish(*core_of(*own.stage)->grid,
+                           0,
+                           admissible_values(own.problem, time),
+                           time,
+                           own.problem.scheme().limiter_method);
         }
       while (time < end && !own.must_stop);
     });

@@ -77,11 +77,10 @@ namespace DDG
     /** @p block is by columns. */
     template <int dim, typename MatrixType>
     void
-    add_block(MatrixType                      &matrix,
-              const CellDofs<dim>             &rows,
-              const CellDofs<dim>             &columns,
-              const SmallMatrix<n_nodes<dim>> &block,
-              const double                     factor = 1.)
+    add_block(MatrixType                  &matrix,
+              const CellDofs<dim>         &rows,
+              const CellDofs<dim>         &columns,
+              const std::vector<Unknowns> &block)
     {
       for (unsigned int i = 0; i < rows.size(); ++i)
         for (unsigned int j = 0; j < columns.size(); ++j)
@@ -94,7 +93,7 @@ namespace DDG
                 ", ",
                 columns[j],
                 "). Give it the pattern of make_sparsity_pattern()."));
-            matrix.add(rows[i], columns[j], factor * block[j][i]);
+            matrix.add(rows[i], columns[j], block[j][i]);
           }
     }
   } // namespace
@@ -147,17 +146,15 @@ namespace DDG
     }
 
     /** M times one @p cell's part of a rate. */
-    Unknowns<dim>
+    Unknowns
     times_mass(const std::size_t cell, const double *rate)
     {
       const Simplex<dim> &own     = simplex(cell);
-      Unknowns<dim>       product = {};
-      for (unsigned int i = 0; i < own.dofs.size(); ++i)
-        product[i] = own.cell_volume *
-                     std::inner_product(rate,
-                                        rate + own.dofs.size(),
-                                        grid.measure(own).mass[i].begin(),
-                                        0.);
+      Unknowns            product = grid.element.zeros();
+      std::copy_n(rate, product.size(), product.begin());
+      product = grid.measure(own).apply_mass(product);
+      for (double &entry : product)
+        entry *= own.cell_volume;
       return product;
     }
 
@@ -294,13 +291,16 @@ namespace DDG
                      dealii::IndexSet() :
                      blocks->zero.locally_owned_elements());
     for (const Simplex<dim> &simplex : grid.simplices)
-      for (const auto row : simplex.dofs)
+      for (const auto row : simplex.dofs.list())
         {
-          pattern.add_entries(row, simplex.dofs.begin(), simplex.dofs.end());
+          const auto add = [&](const Simplex<dim> &other) {
+            const auto columns = other.dofs.list();
+            pattern.add_entries(row, columns.begin(), columns.end());
+          };
+          add(simplex);
           for (const unsigned int place : simplex.neighbor)
             if (place != no_place)
-              pattern.add_entries(
-                row, grid[place].dofs.begin(), grid[place].dofs.end());
+              add(grid[place]);
         }
   }
 
@@ -313,15 +313,19 @@ namespace DDG
     grid.comm.together([&]() {
       grid.check_unchanged();
       clear_matrix(matrix, blocks->zero.size());
-      for (unsigned int place = 0; place < grid.simplices.size();
-           place              = grid.cell_end(place))
+      for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
         {
-                       const Simplex<dim> &cell = grid[place];
-                       add_block(matrix,
-                    cell.dofs,
-                    cell.dofs,
-                    grid.measure(cell).mass,
-                    cell.cell_volume);
+          std::vector<Unknowns> block;
+          for (std::size_t j = 0; j < grid.element.basis.size(); ++j)
+            {
+              Unknowns unit = grid.element.zeros();
+              unit[j]       = 1.;
+              block.push_back(blocks->times_mass(cell, unit.begin()));
+            }
+          add_block(matrix,
+                    blocks->simplex(cell).dofs,
+                    blocks->simplex(cell).dofs,
+                    block);
         }
     });
     matrix.compress(dealii::VectorOperation::add);
@@ -339,9 +343,9 @@ namespace DDG
       for (std::size_t cell = 0; cell < jacobian.graph.n_owned; ++cell)
         jacobian.for_each_block(
           cell, [&](const std::size_t other, const double *of_rate) {
-            SmallMatrix<n_nodes<dim>> block = {};
+            std::vector<Unknowns> block;
             for (std::size_t j = 0; j < n; ++j)
-              block[j] = blocks->times_mass(cell, of_rate + j * n);
+              block.push_back(blocks->times_mass(cell, of_rate + j * n));
             add_block(matrix,
                       blocks->simplex(cell).dofs,
                       blocks->simplex(other).dofs,
@@ -362,8 +366,7 @@ namespace DDG
       SolutionVector   result = blocks->zero;
       for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
         blocks->simplex(cell).dofs.write(
-          blocks->times_mass(cell, rate.on(cell).as<Unknowns<dim>>().data()),
-          result);
+          blocks->times_mass(cell, rate.on(cell).copy().begin()), result);
       return result;
     });
   }

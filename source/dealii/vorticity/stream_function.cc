@@ -1,4 +1,5 @@
 #include "stream_function.h"
+#include "model/velocity/curl.h"
 
 #include <ddg/exceptions.h>
 
@@ -22,7 +23,7 @@ namespace DDG::internal
 
   StreamFunction::StreamFunction(const dealii::Triangulation<2> &triangulation,
                                  const Grid<2>                  &grid,
-                                 const Rule<1>                  &rule,
+                                 const SimplexRule<1>           &rule,
                                  const std::optional<double>     tolerance)
     : unknowns(triangulation, grid)
     , grid(grid)
@@ -71,12 +72,13 @@ namespace DDG::internal
     for (std::size_t c = 0; c < grid.simplices.size(); ++c)
       {
         const Corners<2> &corners = grid.simplices[c].corners;
-        std::array<CellVelocity<2>, n_nodes<2>> curls;
+        std::array<std::array<dealii::Tensor<1, 2>, rule_size<2>>, n_nodes<2>>
+          curls;
         for (unsigned int i = 0; i < n_nodes<2>; ++i)
           {
             Nodal<double> element = {};
             element[i]            = 1.;
-            curls[i]              = curl({corners}, element, rule);
+            curls[i]              = curl_inside({corners}, element);
           }
 
         const auto &rows = unknowns.cell_unknowns[c];
@@ -87,8 +89,8 @@ namespace DDG::internal
               {
                 double entry = 0.;
                 for (unsigned int q = 0; q < rule_size<2>; ++q)
-                  entry += simplex_point<2>(q).weight *
-                           (curls[i].inside[q] * curls[j].inside[q]);
+                  entry +=
+                    simplex_point<2>(q).weight * (curls[i][q] * curls[j][q]);
                 add(rows[i], rows[j], volume(corners) * entry);
               }
       }
@@ -175,10 +177,11 @@ namespace DDG::internal
       values.begin(), tolerance ? *tolerance : matched_tolerance(offset));
     values.update_ghost_values();
 
+    if (velocity.insides.empty())
+      velocity = VelocityTable<2>(grid);
     velocity.is_solenoidal = true;
-    velocity.cells.resize(grid.n_places());
     for (std::size_t place = 0; place < grid.n_places(); ++place)
-      velocity.cells[place] = curl(grid[place].patch(), on_cell(place), rule);
+      set_curl(grid, place, on_cell(place), rule, velocity);
     return n_iterations;
   }
 

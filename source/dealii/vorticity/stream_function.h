@@ -20,7 +20,7 @@ namespace DDG::internal
     /** Without a @p tolerance, each solve matches it to the vorticity. */
     StreamFunction(const dealii::Triangulation<2> &triangulation,
                    const Grid<2>                  &grid,
-                   const Rule<1>                  &rule,
+                   const SimplexRule<1>           &rule,
                    const std::optional<double>     tolerance);
 
     /**
@@ -53,7 +53,7 @@ namespace DDG::internal
     on_cell(const std::size_t place) const;
 
     const Grid<2>        &grid;
-    Rule<1>               rule;
+    SimplexRule<1>        rule;
     std::optional<double> tolerance;
 
     /** By place: the unknowns' local indices in `values`, or no_row. */

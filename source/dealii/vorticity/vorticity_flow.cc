@@ -57,10 +57,11 @@ namespace DDG
       AssertThrow(!communicator_of(dof_handler).any(is_curved),
                   ExcInvalidInput("The vorticity model needs straight cells. "
                                   "Use a mapping of degree one."));
-      check_simplices(dof_handler,
-                      "The vorticity model",
-                      "its stream function must be continuous, and has no "
-                      "constraints for hanging nodes");
+      check_quadratic_simplices(
+        dof_handler,
+        "The vorticity model",
+        "its stream function must be a continuous quadratic, and has no "
+        "constraints for hanging nodes");
 
       BoundaryConditions<2> conditions;
       for (const auto id : open_boundary_ids(dof_handler.get_triangulation()))
@@ -111,7 +112,7 @@ namespace DDG
       , parts(*core_of(stage))
       , stream_function(dof_handler.get_triangulation(),
                         *parts.grid,
-                        rule_on_faces<dim>(scheme),
+                        parts.grid->element.rule_on_faces(scheme),
                         tolerance)
       , phi(stream_function.unknowns.dof_vector)
     {
@@ -185,7 +186,7 @@ namespace DDG
           {
             const double weight =
               0.5 * cell.cell_volume * simplex_point<dim>(q).weight;
-            const auto &b = velocity.cells[c].inside[q];
+            const auto &b = velocity.inside(c)[q];
             flow.energy += weight * (b * b);
             flow.enstrophy +=
               weight *

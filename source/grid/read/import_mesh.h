@@ -32,8 +32,8 @@ namespace DDG::internal
     template <int dim>
     MeshInfo
     create(dealii::Triangulation<dim>      &triangulation,
-           const bool                       keeps_quadrilaterals = false,
-           const std::optional<NamesInUse> &names                = {},
+           const bool                       keeps_cubes = false,
+           const std::optional<NamesInUse> &names       = {},
            const Curves curves = Curves::straightened_if_tangled) const;
 
     const std::string file_name;

@@ -57,11 +57,11 @@ namespace DDG
     {
     public:
       MeshImport(const MeshFile                  &file,
-                 const bool                       keeps_quadrilaterals,
+                 const bool                       keeps_cubes,
                  const std::optional<NamesInUse> &used,
                  const Curves                     curves)
         : file(file)
-        , keeps_quadrilaterals(keeps_quadrilaterals)
+        , keeps_cubes(keeps_cubes)
         , used(used)
         , numbers(file.nodes.size(), unused)
       {
@@ -90,25 +90,23 @@ namespace DDG
         check_cells();
         if (curves != Curves::ignored && !file.bulges.empty())
           add_curved_edges(curves);
-        if constexpr (dim == 2)
-          if (keeps_quadrilaterals)
+        if constexpr (dim > 1)
+          if (keeps_cubes)
             {
               mesh.cells = std::move(unsplit.cells);
               GridTools::consistently_order_cells(mesh.cells);
             }
       }
 
-      /** Once the triangulation has been created. */
       void
-      add_inner_faces(const Triangulation<dim> &triangulation)
+      add_inner_faces()
       {
         std::map<std::array<unsigned int, 2>, Tensor<1, 3>> bulges;
         for (const CurvedEdge &edge : info.curved_edges)
           bulges[edge.vertices] = edge.bulge;
 
-        const BoundaryIndex<dim> outer(triangulation);
         for (const auto &[face, id] : mesh.boundary_ids)
-          if (outer.by_key.count(face) == 0)
+          if (outer_faces.count(face) == 0)
             {
               for (const unsigned int v : face)
                 info.inner_faces[id].push_back(resized<3>(mesh.vertices[v]));
@@ -119,7 +117,7 @@ namespace DDG
             }
       }
 
-      /** Likewise. */
+      /** Once the triangulation has been created. */
       void
       add_periodic_sides(const Triangulation<dim> &triangulation)
       {
@@ -290,13 +288,15 @@ namespace DDG
         for (const auto &simplex : simplices)
           mesh.add_cell(simplex, material);
 
-        if (!keeps_quadrilaterals)
+        if (!keeps_cubes)
           return;
-        if (dim != 2 || cell.size() != 4)
+        if (cell.size() != 1U << dim)
           throw std::runtime_error(
-            "It has triangles, and only quadrilaterals can be adapted or kept "
-            "unsplit: deal.II cannot coarsen triangles, and p4est does not "
-            "take them.");
+            dim == 2 ? "It has triangles, and only quadrilaterals can be "
+                       "adapted or kept unsplit: deal.II cannot coarsen "
+                       "triangles, and p4est does not take them." :
+                       "It has other cells than hexahedra, and deal.II cannot "
+                       "mix them. Set Mesh/Cells to auto.");
 
         // The halves share their first vertex and the diagonal from it.
         if constexpr (dim == 2)
@@ -304,8 +304,18 @@ namespace DDG
             const bool  was_turned = simplices[0][2] != simplices[1][1];
             const auto &right      = simplices[was_turned ? 1 : 0],
                        &left       = simplices[was_turned ? 0 : 1];
-            unsplit.add_quadrilateral({{right[0], right[1], right[2], left[2]}},
-                                      material);
+            unsplit.add_cube({right[0], right[1], left[2], right[2]}, material);
+          }
+        else
+          {
+            const MeshFile::Element v = other_corner_order(cell, dim);
+            unsplit.add_cube({v.begin(), v.end()}, material);
+            auto        &own = unsplit.cells.back().vertices;
+            Corners<dim> at_first;
+            for (unsigned int k = 0; k <= dim; ++k)
+              at_first[k] = mesh.vertices[own[(1U << k) / 2]];
+            if (volume(at_first) < 0.)
+              std::rotate(own.begin(), own.begin() + own.size() / 2, own.end());
           }
       }
 
@@ -330,7 +340,7 @@ namespace DDG
             }
         info.regions = names_of(file.cells, ids, &NamesInUse::regions);
 
-        if (n_split > 0 && !keeps_quadrilaterals)
+        if (n_split > 0 && !keeps_cubes)
           info.notes.push_back(
             (dim == 2 ?
                "Quadrilaterals are split into two triangles each: " :
@@ -379,17 +389,20 @@ namespace DDG
             list.push_back(std::move(text));
         };
         const auto boundary = find_boundary_faces(mesh);
+        for (const auto &face : boundary)
+          outer_faces.insert(face_key(face.vertices));
         keep(info.notes, check_contacts(mesh, boundary));
         keep(info.warnings, find_faces_beyond_cells(file, mesh));
         keep(info.warnings, find_hole_without_group(mesh, boundary));
       }
 
       const MeshFile                  &file;
-      const bool                       keeps_quadrilaterals;
+      const bool                       keeps_cubes;
       const std::optional<NamesInUse> &used;
 
       /** The checks are made on the split cells. */
-      MeshDescription<dim> unsplit;
+      MeshDescription<dim>        unsplit;
+      std::set<FaceVertices<dim>> outer_faces;
 
       /** Each node's vertex. */
       std::vector<unsigned int> numbers;
@@ -426,15 +439,15 @@ namespace DDG
   template <int dim>
   MeshInfo
   LoadedMesh::create(Triangulation<dim>              &triangulation,
-                     const bool                       keeps_quadrilaterals,
+                     const bool                       keeps_cubes,
                      const std::optional<NamesInUse> &names,
                      const Curves                     curves) const
   {
     return naming_the_file(file_name, [&]() {
-      MeshImport<dim> import(file, keeps_quadrilaterals, names, curves);
+      MeshImport<dim> import(file, keeps_cubes, names, curves);
       Communicator(triangulation).check();
       import.mesh.create(triangulation);
-      import.add_inner_faces(triangulation);
+      import.add_inner_faces();
       import.add_periodic_sides(triangulation);
       return import.info;
     });

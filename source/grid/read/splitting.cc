@@ -25,13 +25,11 @@ namespace DDG::internal
     first_vertex(const std::vector<dealii::Point<3>> &vertices,
                  const MeshFile::Element             &element)
     {
-      const dealii::Point<3> oblique(
-        1., 0.7548776662466927, 0.5698402909980532);
       return std::min_element(element.begin(),
                               element.end(),
                               [&](const unsigned int a, const unsigned int b) {
-                                const double lead =
-                                  oblique * (vertices[a] - vertices[b]);
+                                const double lead = oblique_direction *
+                                                    (vertices[a] - vertices[b]);
                                 return lead == 0. ? a < b : lead < 0.;
                               });
     }

@@ -1,5 +1,7 @@
 #include "boundary_range.h"
 
+#include "element/bases.h"
+#include "grid/mapped_cell.h"
 #include "grid/owned_cells.h"
 
 namespace DDG::internal
@@ -15,17 +17,46 @@ namespace DDG::internal
     {
       Face<dim>                  face;
       dealii::types::boundary_id id;
+
+      /** That of the cube's map which comes with it, or zero. */
+      unsigned int degree;
     };
-    std::vector<OpenFace> own;
+    std::vector<OpenFace>           own;
+    std::vector<dealii::Point<dim>> points;
     for (const auto &cell : owned_cells(triangulation))
       for (const unsigned int f : cell->face_indices())
         if (is_open(cell, f))
-          own.push_back({MappedCell<dim>(mapping, cell).face(f),
-                         cell->face(f)->boundary_id()});
+          {
+            const MappedCell<dim>        mapped(mapping, cell);
+            const std::vector<Face<dim>> faces = mapped.faces(f);
+            for (const Face<dim> &face : faces)
+              own.push_back(
+                {face,
+                 cell->face(f)->boundary_id(),
+                 face.cube && &face == faces.data() ? face.cube->degree : 0});
+            if (faces[0].cube)
+              points.insert(points.end(),
+                            faces[0].cube->points.begin(),
+                            faces[0].cube->points.end());
+          }
 
+    const Communicator comm(triangulation);
+    points    = comm.join(points);
+    auto next = points.begin();
     std::map<dealii::types::boundary_id, std::vector<Face<dim>>> by_id;
-    for (const auto &[face, id] : Communicator(triangulation).join(own))
-      by_id[id].push_back(face);
+    for (auto &[face, id, degree] : comm.join(own))
+      {
+        if (degree > 0)
+          {
+            const auto first =
+              std::exchange(next, next + lattice_size<dim>(degree + 1));
+            maps.push_back(std::make_shared<const CubeMap<dim>>(
+              degree, std::vector(first, next)));
+          }
+        if (face.cube != nullptr)
+          face.cube = maps.back().get();
+        by_id[id].push_back(face);
+      }
 
     for (auto &[id, faces] : by_id)
       if (const auto &condition = core_of(*this->conditions)[id];

@@ -45,6 +45,9 @@ namespace DDG::internal
     /** The parts refer to these, so copies must share them. */
     std::shared_ptr<const BoundaryConditions<dim>> conditions;
     std::vector<Part>                              unsteady_parts;
+
+    /** Those that the faces follow. */
+    std::vector<std::shared_ptr<const CubeMap<dim>>> maps;
     Interval steady_range = empty_interval;
   };
 } // namespace DDG::internal

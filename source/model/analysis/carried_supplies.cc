@@ -85,7 +85,7 @@ namespace DDG::internal
           (other.kind == BoundaryKind::wall ||
            other.kind == BoundaryKind::inflow ||
            (other.kind == BoundaryKind::neumann && !other.depends_on_time));
-        for (const auto &point : rule_on_faces<dim>({}))
+        for (const auto &point : grid.element.face_rule)
           is_closed = is_closed && (other.kind != BoundaryKind::neumann ||
                                     other.value(side.at(point), 0.) == 0.);
         if (!is_closed)

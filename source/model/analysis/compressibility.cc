@@ -20,12 +20,17 @@ namespace DDG::internal
               const double        speed,
               const unsigned int  depth)
     {
+      // These close up, even where the neighbour's face differs.
+      const auto own_face = [patch = cell.patch()](const unsigned int f) {
+        return face_of(patch, f);
+      };
+
       // The cell may be faster than any of the scattered points.
       FlowMeter<dim>              meter(problem.equation(), grid, time);
       std::array<double, dim + 1> plain;
       double                      total = 0.;
       for (unsigned int f = 0; f <= dim; ++f)
-        total += std::abs(plain[f] = meter.roughly(cell, cell.face(f)));
+        total += std::abs(plain[f] = meter.roughly(cell, own_face(f)));
       const double allowed =
         1e-7 * std::max(speed * std::pow(diameter(cell.corners), dim - 1) *
                           grid.density(centroid(cell.corners)),
@@ -37,7 +42,7 @@ namespace DDG::internal
       double outflow = 0.;
       for (unsigned int f = 0; f <= dim; ++f)
         {
-          const Face<dim> face = cell.face(f);
+          const Face<dim> face = own_face(f);
           const double    own =
             meter.closely(cell, face, plain[f], allowed, depth);
           outflow += own;
@@ -55,7 +60,8 @@ namespace DDG::internal
                        " at " + to_string(face.centre());
             }
           else if (const Face<dim> beyond = grid.face_beyond(cell, f);
-                   beyond.centre() != face.centre())
+                   f < grid.element.n_outer_faces &&
+                   beyond.centre() != cell.face(f).centre())
             if (const Simplex<dim> &other = grid[cell.neighbor[f]];
                 is_flow(own + meter.closely(other,
                                             beyond,

@@ -20,9 +20,9 @@ namespace DDG::internal
                                         const Terms       &terms,
                                         const DiffusionAt &diffusion_at)
     : grid(grid)
-    , rule(rule_on_faces<dim>(scheme))
+    , rule(grid.element.rule_on_faces(scheme))
     , n_per_face(needs_energy(scheme, terms) ? rule.size() : 1)
-    , least(grid.n_places() * (dim + 1) * n_per_face)
+    , least(grid.n_places() * grid.element.n_outer_faces * n_per_face)
   {
     const unsigned int n_points = grid.element.rule.size();
     for (unsigned int first = 0, last = 0; first < grid.n_places();
@@ -45,14 +45,14 @@ namespace DDG::internal
              cell              = grid.cell_end(cell), a += n_points)
           {
                          for (unsigned int p = cell; p < grid.cell_end(cell); ++p)
-              for (unsigned int f = 0; f <= dim; ++f)
+              for (unsigned int f = 0; f < grid.element.n_outer_faces; ++f)
                 std::fill_n(
-                  &least[(p * (dim + 1) + f) * n_per_face],
+                  &least[(p * grid.element.n_outer_faces + f) * n_per_face],
                   n_per_face,
                   least_conormal(a, n_points, grid[p].face(f).normal()));
             if (n_per_face > 1)
               use_energy(
-                cell, a, &on_faces[first_face_point<dim>(cell - first, 0)]);
+                cell, a, &on_faces[grid.first_face_point(cell - first, 0)]);
           }
       }
   }
@@ -67,7 +67,7 @@ namespace DDG::internal
     constexpr double least_isotropy = 1e-12;
 
     // The energy ignores constants, so the first basis function is left out.
-    using Moments               = std::array<double, n_nodes<dim> - 1>;
+
     const Element<dim> &element = grid.element;
     const std::size_t   n       = element.basis.size() - 1;
     const CellMap<dim>  map     = grid.map(grid[first]);
@@ -75,13 +75,13 @@ namespace DDG::internal
                            const dealii::Tensor<1, dim>       &flux) {
       const dealii::Tensor<1, dim> direction =
         map.inverse_jacobian(point.x) * flux;
-      Moments slopes = {};
+      Unknowns slopes(n);
       for (std::size_t i = 0; i < n; ++i)
         slopes[i] = direction * as_point(point.gradients[i + 1]);
       return slopes;
     };
 
-    SmallMatrix<n_nodes<dim> - 1> energy = {};
+    DenseMatrix energy(n, n);
     for (unsigned int q = 0; q < element.rule.size(); ++q)
       {
         const auto            &point = element.rule[q];
@@ -89,15 +89,29 @@ namespace DDG::internal
           inside[q] + isotropic<dim>(least_isotropy * trace(inside[q]));
         for (std::size_t i = 0; i < n; ++i)
           {
-            const Moments row = along(point,
-                                      a * (as_point(point.gradients[i + 1]) *
-                                           map.inverse_jacobian(point.x)));
+            const Unknowns row = along(point,
+                                       a * (as_point(point.gradients[i + 1]) *
+                                            map.inverse_jacobian(point.x)));
             for (std::size_t j = 0; j <= i; ++j)
               energy[i][j] += point.weight * row[j];
           }
       }
-    if (!eliminate(energy, n))
+    if (!energy.eliminate())
       return;
+
+    // The polynomials that gradients are made of. Those of a linear function
+    // are constant.
+    const unsigned int lower_degree =
+      element.degree - (element.family == Family::tensor ? 0 : 1);
+    const auto kernel_at = [&](const Coordinates<dim> &x) {
+      if (lower_degree == 0)
+        return 1.;
+      const Element<dim> &lower =
+        Element<dim>::get(element.family, lower_degree);
+      const Unknowns values = lower.values_at(x);
+      return dot(values,
+                 Measure<dim>::uniform(lower).apply_inverse_mass(values));
+    };
 
     for (unsigned int p = first; p < grid.cell_end(first); ++p)
       for (unsigned int f = 0; f < element.n_outer_faces; ++f)
@@ -106,24 +120,20 @@ namespace DDG::internal
             const dealii::Tensor<1, dim>
               normal = grid[p].face(f).tangent_at(rule[q]).normal(),
               gamma =
-                on_faces[first_face_point<dim>(p - first, f) + q] * normal;
+                on_faces[grid.first_face_point(p - first, f) + q] * normal;
             const Coordinates<dim> x =
               element.parts[grid[p].part].position_on(f, rule[q]);
 
             // For a constant tensor, the squared flux is at most n.A n times
-            // the kernel of the polynomials that gradients are made of.
-            double kernel = 1.;
-            for (unsigned int d = 1; d <= dim && element.degree > 1; ++d)
-              kernel += std::pow(
-                Measure<dim>::uniform(element).orthonormal_linears[d](x), 2);
-            const double squared_flux =
-              inverse_form(energy, along(element.point_at(x, 0.), gamma), n);
+            // the kernel of those polynomials.
+            const Unknowns fluxes       = along(element.point_at(x, 0.), gamma);
+            const double   squared_flux = dot(fluxes, energy.solve(fluxes));
 
-            double &own = least[first_face_point<dim>(p, f) + q];
+            double &own = least[grid.first_face_point(p, f) + q];
             if (squared_flux > 0.)
               own = std::min(std::max(own, gamma.norm()),
-                             gamma.norm() * kernel * std::abs(gamma * normal) /
-                               squared_flux);
+                             gamma.norm() * kernel_at(x) *
+                               std::abs(gamma * normal) / squared_flux);
           }
   }
 
@@ -135,7 +145,7 @@ namespace DDG::internal
   {
     const auto on =
       [&](const unsigned int p, const unsigned int f, const unsigned int q) {
-        return least[(p * (dim + 1) + f) * n_per_face + q];
+        return least[(p * grid.element.n_outer_faces + f) * n_per_face + q];
       };
     const Simplex<dim> &own   = grid[place];
     const double        inner = on(place, face, n_per_face == 1 ? 0 : point);

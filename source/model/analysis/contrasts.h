@@ -62,10 +62,11 @@ namespace DDG::internal
                const Diffusivity<dim> *inside,
                const Diffusivity<dim> *on_faces);
 
-    const Grid<dim>    &grid;
-    const Rule<dim - 1> rule;
+    const Grid<dim>            &grid;
+    const SimplexRule<dim - 1> &rule;
 
-    /** By place: one for each face, or with the energy for each face point. */
+    /** By place: one for each outer face, or with the energy for each face
+     * point. */
     const unsigned int  n_per_face;
     std::vector<double> least;
   };

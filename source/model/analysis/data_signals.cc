@@ -106,8 +106,8 @@ namespace DDG::internal
                                                     std::size_t,
                                                     const Interval &range,
                                                     const double    time) {
-        constexpr Rule<dim - 1> rule    = rule_on_faces<dim>({});
-        BoundaryCondition<dim>  watched = condition;
+        const auto &rule = Element<dim>::get(Family::simplex).face_rule;
+        BoundaryCondition<dim> watched = condition;
         if (condition.law)
           watched.value = [&, u = watched_value(range)](
                             const dealii::Point<dim> &x, const double t) {

@@ -109,8 +109,8 @@ namespace DDG::internal
   Interval
   Drift<dim>::outflows(const std::vector<FaceSide> &sides, const double c) const
   {
-    const Rule<dim - 1> rule = rule_on_faces<dim>(problem.scheme());
-    PointList<dim>      points;
+    const auto    &rule = grid.element.rule_on_faces(problem.scheme());
+    PointList<dim> points;
     for (const auto &[place, face] : sides)
       for (const auto &point : rule)
         points.add(grid[place].face(face).at(point), grid[place]);
@@ -123,7 +123,7 @@ namespace DDG::internal
                          .vectors_at(points.positions(), c, time);
         for (std::size_t i = 0; i < f.size(); ++i)
           {
-            const auto [place, face] = sides[i / rule_size<dim - 1>];
+            const auto [place, face] = sides[i / rule.size()];
             const double flow =
               f[i] *
               grid[place].face(face).tangent_at(rule[i % rule.size()]).normal();
@@ -146,7 +146,7 @@ namespace DDG::internal
           supplies.push_back(
             {condition.is_total_flux() ? "the total flux" : "the Neumann flux",
              Datum<dim>(condition),
-             {grid, rule_on_faces<dim>(problem.scheme()), sides},
+             {grid, grid.element.rule_on_faces(problem.scheme()), sides},
              survey_faces(condition.outlines, faces_of(grid, sides))});
           if (condition.is_total_flux() && terms.has_flux)
             supplies.back().carried = [this, sides](const double c) {
@@ -195,7 +195,7 @@ namespace DDG::internal
           Datum<dim>(source.rate),
           source.surface ?
             ScatteredPoints<dim>(
-              grid, rule_on_faces<dim>(problem.scheme()), sides) :
+              grid, grid.element.rule_on_faces(problem.scheme()), sides) :
             ScatteredPoints<dim>(grid, false),
           survey_faces(source.rate.outlines, faces_of(grid, sides))};
 
@@ -240,8 +240,8 @@ namespace DDG::internal
                              const dealii::Point<dim> &) { return most; });
 
     // Each face is looked at a thousand times.
-    const double group_size =
-      std::max(8., supply.points.order.n_global / (8. * rule_size<dim - 1>));
+    const double group_size = std::max(
+      8., supply.points.order.n_global / (8. * grid.element.face_rule.size()));
     return of_supply(supply.what.c_str(),
                      datum,
                      Enclosure<dim>(datum).during(
@@ -290,7 +290,7 @@ namespace DDG::internal
     if (!flux_can_move)
       return std::nullopt;
 
-    const Rule<dim - 1>    rule = rule_on_faces<dim>(problem.scheme());
+    const auto            &rule = grid.element.rule_on_faces(problem.scheme());
     const TermSampler<dim> flux(problem.equation(), Term::flux);
     Extremes<dim>          inflows;
     double                 largest = 0.;
@@ -300,23 +300,25 @@ namespace DDG::internal
         grid, problem.scheme(), terms, [&](const Block<dim> &block) {
           const Positions<dim> faces  = block.points.on_faces();
           const auto           values = flux.vectors_at(faces, c, time);
-          for (std::size_t place = block.first, i = 0; place < block.last;
-               ++place)
+          for (std::size_t first = block.first, i = 0; first < block.last;
+               first = grid.cell_end(first))
             {
               double inflow = 0.;
-              for (unsigned int f = 0; f <= dim; ++f)
-                for (unsigned int q = 0; q < rule.size(); ++q, ++i)
-                  {
-                    const Velocity<dim> flow =
-                      rule[q].weight *
-                      grid[place].face(f).tangent_at(rule[q]).size() *
-                      grid.density(faces.point(i)) * values[i];
-                    largest = std::max(largest, l1_size(flow));
-                    if (!is_wall(grid[place], f))
-                      inflow -= flow * faces.normal_at(i);
-                  }
+              for (std::size_t place = first; place < grid.cell_end(first);
+                   ++place)
+                for (unsigned int f = 0; f < grid.element.n_outer_faces; ++f)
+                  for (unsigned int q = 0; q < rule.size(); ++q, ++i)
+                    {
+                      const Velocity<dim> flow =
+                        rule[q].weight *
+                        grid[place].face(f).tangent_at(rule[q]).size() *
+                        grid.density(faces.point(i)) * values[i];
+                      largest = std::max(largest, l1_size(flow));
+                      if (!is_wall(grid[place], f))
+                        inflow -= flow * faces.normal_at(i);
+                    }
               inflows.include(std::isfinite(inflow) ? inflow : NAN,
-                              centroid(grid[place].corners));
+                              centroid(grid[first].corners));
             }
         });
 

@@ -3,6 +3,7 @@
 #include "face_data.h"
 #include "formula/line_cutter.h"
 #include "grid/fine_rule.h"
+#include "grid/mapped_cell.h"
 #include "peak_search.h"
 #include "timeline.h"
 

@@ -7,8 +7,8 @@ namespace DDG::internal
 {
   namespace
   {
-    /** The quadratics on a face, made orthonormal. There are as many as its
-     * rule has points. */
+    /** The quadratics on a face, made orthonormal. There are as many as
+     * rule_on_faces() has points. */
     template <int dim, typename Barycentric>
     std::array<double, rule_size<dim - 1>>
     face_quadratics(const Barycentric &l)
@@ -94,18 +94,19 @@ namespace DDG::internal
             std::clamp(mean + theta * data.*member, range.lower, range.upper);
       }
 
-      const ResolvingRule                                  &resolving;
-      const std::vector<BoundaryData<double>>              &fine;
-      const Rule<dim - 1>                                  &rule;
-      std::array<BoundaryData<double>, rule_size<dim - 1>> &result;
+      const ResolvingRule                     &resolving;
+      const std::vector<BoundaryData<double>> &fine;
+      const SimplexRule<dim - 1>              &rule;
+      FaceArray<dim, BoundaryData<double>>    &result;
     };
   } // namespace
 
   template <int dim>
   FaceData<dim>::FaceData(const BoundaryCondition<dim> &condition,
                           const Face<dim>              &face,
-                          const Rule<dim - 1>          &rule,
+                          const SimplexRule<dim - 1>   &rule,
                           const double                  time)
+    : at_points(rule.size())
   {
     const IntervalProgram *formula =
       breaks_in_space(condition.outlines) ?

@@ -21,7 +21,7 @@ namespace DDG::internal
     /** Throws if the data cannot be used. */
     FaceData(const BoundaryCondition<dim> &condition,
              const Face<dim>              &face,
-             const Rule<dim - 1>          &rule,
+             const SimplexRule<dim - 1>   &rule,
              const double                  time);
 
     const BoundaryData<double> &
@@ -30,8 +30,8 @@ namespace DDG::internal
       return at_points[q];
     }
 
-    std::array<BoundaryData<double>, rule_size<dim - 1>> at_points   = {};
-    bool                                                 has_feature = false;
+    FaceArray<dim, BoundaryData<double>> at_points;
+    bool                                 has_feature = false;
   };
 
   /** That at which a face's data count as smooth; see Region::fineness. */

@@ -57,7 +57,7 @@ namespace DDG::internal
               condition_on(problem, grid.boundary_ids[face.boundary]);
             !condition.stops_flow() &&
             condition.kind != BoundaryKind::dirichlet)
-          for (const auto &point : rule_on_faces<dim>({}))
+          for (const auto &point : grid.element.face_rule)
             range = hull(
               range,
               g * grid[face.place].face(face.face).tangent_at(point).normal());

@@ -185,7 +185,7 @@ namespace DDG::internal
   {
     potential.evaluate(measure.element.rule.size(), u, u);
     Polynomial<dim> w = project_values(measure, u);
-    if (Tally<double> unused; limits.limit)
+    if (Tally<double> unused; limits.limit && measure.element.has_proof())
       limit_cell(w, limits, unused);
     return w;
   }

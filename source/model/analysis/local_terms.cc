@@ -80,7 +80,7 @@ namespace DDG::internal
           }
 
         const FaceGeometry<dim> geometry(
-          grid, problem.scheme(), rule, side.place, side.face);
+          grid, problem.scheme(), side.place, side.face);
         for (const auto &point : points)
           {
             Site site = {law,
@@ -139,9 +139,8 @@ namespace DDG::internal
 
                 // A periodic face has two places, and that of the second region
                 // serves both.
-                const FaceGeometry<dim> face(
-                  grid, problem.scheme(), rule, place, f);
-                const auto beyond = grid.points_beyond(own, f);
+                const FaceGeometry<dim> face(grid, problem.scheme(), place, f);
+                const auto             &beyond = grid.points_beyond(own, f);
                 for (unsigned int q = 0; q < rule.size(); ++q)
                   {
                     Site site = {
@@ -336,12 +335,12 @@ namespace DDG::internal
   }
 
   template <int dim>
-  Unknowns<dim>
+  Unknowns
   LocalTerms<dim>::moments(const unsigned int  place,
                            const PolynomialAt &u_at) const
   {
     const Polynomial<dim> u    = u_at(place);
-    Unknowns<dim>         sums = {};
+    Unknowns              sums = grid.element.zeros();
     for (const Site &site : cells.at(place))
       {
         const double value = u.value(site.basis);
@@ -365,13 +364,13 @@ namespace DDG::internal
   }
 
   template <int dim>
-  Unknowns<dim>
+  Unknowns
   LocalTerms<dim>::supplies(const unsigned int  place,
                             const PolynomialAt &u_at,
                             const OnFaceFlow   &on_face) const
   {
     moments(place, u_at);
-    Unknowns<dim> sums = {};
+    Unknowns sums = grid.element.zeros();
     for (const Site &site : cells.at(place))
       if (site.other != no_place || site.entry < grid.boundary_ids.size())
         on_face(site.face, site.point, site.flow);

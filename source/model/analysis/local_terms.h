@@ -76,12 +76,12 @@ namespace DDG::internal
 
     /** The terms' products with that cell's basis, over its volume. Also notes
      * the flows. */
-    Unknowns<dim>
+    Unknowns
     moments(const unsigned int place, const PolynomialAt &u_at) const;
 
     /** The same for its point and surface sources alone. What the other terms
      * bring through its faces goes to @p on_face. */
-    Unknowns<dim>
+    Unknowns
     supplies(const unsigned int  place,
              const PolynomialAt &u_at,
              const OnFaceFlow   &on_face) const;
@@ -120,9 +120,9 @@ namespace DDG::internal
 
       /** At a contact: the other cell, its basis there, and whether the flow
        * counts as a transfer. */
-      unsigned int  other       = no_place;
-      Unknowns<dim> other_basis = {};
-      bool          is_counted  = true;
+      unsigned int other       = no_place;
+      Unknowns     other_basis = Unknowns(0);
+      bool         is_counted  = true;
 
       /** Of a boundary law or a surface source. */
       std::optional<FaceSide> side = {};
@@ -130,7 +130,7 @@ namespace DDG::internal
       /** That of a surface source's rate which this side takes. */
       mutable double share = 1.;
 
-      Unknowns<dim>  basis = {};
+      Unknowns       basis = Unknowns(0);
       mutable double flow  = 0.;
 
       /** On a face: which, and the number of the point in its rule, if it is
@@ -187,8 +187,9 @@ namespace DDG::internal
     const Problem<dim>                         &problem;
     const Grid<dim>                            &grid;
     const std::shared_ptr<const LocalLaws<dim>> laws;
-    const TermSampler<dim> diffusion{problem.equation(), Term::diffusion};
-    const Rule<dim - 1>    rule = rule_on_faces<dim>(problem.scheme());
+    const TermSampler<dim>      diffusion{problem.equation(), Term::diffusion};
+    const SimplexRule<dim - 1> &rule =
+      grid.element.rule_on_faces(problem.scheme());
 
     /** By the number of the boundary. */
     std::map<std::size_t, LocalLaw<dim>>      boundary_laws;

@@ -66,7 +66,7 @@ namespace DDG::internal
     const CellMap<dim>     map     = grid.map(first);
     for (unsigned int p = place, end = grid.cell_end(place); p < end; ++p)
       {
-        const double share = volume(grid[p].corners) / first.cell_volume;
+        const double share = grid.element.parts[grid[p].part].share;
         for (const auto &point :
              ResolvingRule(formula, region_of(grid[p].patch(), time)).points)
           {
@@ -85,7 +85,7 @@ namespace DDG::internal
   }
 
   template <int dim>
-  Unknowns<dim>
+  Unknowns
   ResolvedSource<dim>::moments_on(const Cell          &cell,
                                   const double        *u,
                                   const double *const *unknowns) const
@@ -94,7 +94,7 @@ namespace DDG::internal
     positions.unknowns       = unknowns;
     std::vector<double> fine(cell.points.size());
     sampler.sample(positions, u, time, {{fine.data()}}, continuation);
-    Unknowns<dim> moments = {};
+    Unknowns moments = grid.element.zeros();
     for (std::size_t j = 0; j < fine.size(); ++j)
       for (unsigned int i = 0; i < moments.size(); ++i)
         moments[i] += cell.weights[j] * fine[j] * cell.basis[j][i];
@@ -123,7 +123,7 @@ namespace DDG::internal
                                     continuation.plain.upper < infinity ?
                                            Interval() :
                                            admissible;
-        for (const Unknowns<dim> &basis : cell.basis)
+        for (const Unknowns &basis : cell.basis)
           fine_u.push_back(
             std::clamp(solution.value(basis), limits.lower, limits.upper));
       }
@@ -137,7 +137,7 @@ namespace DDG::internal
              companions->coupling->in(Term::source))
           {
             std::vector<double> &values = others.emplace_back();
-            for (const Unknowns<dim> &basis : cell.basis)
+            for (const Unknowns &basis : cell.basis)
               values.push_back(companions->at(place, basis, unknown));
             arrays[unknown] = values.data();
           }

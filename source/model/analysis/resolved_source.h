@@ -73,14 +73,14 @@ namespace DDG::internal
       std::map<unsigned int, std::vector<double>> geometry;
       PointList<dim>                              points;
       std::vector<double>                         weights;
-      std::vector<Unknowns<dim>>                  basis;
+      std::vector<Unknowns>                       basis;
 
       /** A formula in the position alone keeps these, and no rule. */
-      std::optional<Unknowns<dim>> moments;
+      std::optional<Unknowns> moments;
     };
 
     /** Of the source with the basis, given u at the rule's points. */
-    Unknowns<dim>
+    Unknowns
     moments_on(const Cell          &cell,
                const double        *u,
                const double *const *unknowns = nullptr) const;

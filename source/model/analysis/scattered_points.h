@@ -110,7 +110,7 @@ namespace DDG::internal
 
     /** Those of some faces. */
     ScatteredPoints(const Grid<dim>             &grid,
-                    const Rule<dim - 1>         &rule,
+                    const SimplexRule<dim - 1>  &rule,
                     const std::vector<FaceSide> &sides)
     {
       Shares                          all;

@@ -13,7 +13,7 @@ namespace DDG::internal
                    const unsigned int        face,
                    const dealii::Point<dim> &x)
     {
-      const Element<dim> &element = *Element<dim>::find(dim + 1);
+      const Element<dim> &element = Element<dim>::get(Family::simplex);
       const auto          own =
         find_in_cell<dim>(element,
                           {element.cover[0], simplex.corners, simplex.bulges},
@@ -107,6 +107,7 @@ namespace DDG::internal
               (is_field && grid[p].at_boundary(f)))
             {
               Face<dim> face = grid[p].face(f);
+              face.cube      = nullptr;
               for (dealii::Point<dim> &corner : face.corners)
                 corner = x + factor * well.shrinkage * (corner - x);
               for (auto &bulge : face.bulges)

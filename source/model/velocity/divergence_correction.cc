@@ -19,10 +19,10 @@ namespace DDG::internal
     Potential(const Grid<dim> &grid, std::vector<bool> open_faces)
       : open(std::move(open_faces))
       , grid(grid)
-      , leaks(grid.simplices.size(), 0.)
+      , leaks(grid.n_owned_cells, 0.)
     {
       for (std::size_t i = 0; i < open.size(); ++i)
-        leaks[grid.boundary_faces[i].place] += open[i] ? 1. : 0.;
+        leaks[grid[grid.boundary_faces[i].place].cell] += open[i] ? 1. : 0.;
       find_closed_parts();
 
       if (grid.comm.is_alone() && leaks.size() <= (dim < 3 ? 300000 : 20000))
@@ -31,7 +31,7 @@ namespace DDG::internal
         set_up_iteration();
     }
 
-    /** By place, for the ghosts too. */
+    /** By cell, for the ghosts too. */
     std::vector<double>
     solve(const std::vector<double> &outflows)
     {
@@ -41,7 +41,7 @@ namespace DDG::internal
           totals[closed_part[c]] += outflows[c];
       grid.comm.reduce(none, totals);
 
-      std::vector<double> phi(grid.n_places());
+      std::vector<double> phi(grid.n_cells());
       for (std::size_t c = 0; c < outflows.size(); ++c)
         {
           phi[c] = -outflows[c];
@@ -53,7 +53,7 @@ namespace DDG::internal
         iteration->solve(phi.data(), 1e-7);
       else
         factors->solve(phi.data());
-      update_ghosts(grid.halo, phi);
+      grid.update_ghost_cells(phi);
       return phi;
     }
 
@@ -77,8 +77,8 @@ namespace DDG::internal
 
       const std::vector<std::uint64_t> labels = label_connected_parts(grid);
       for (std::size_t c = 0; c < leaks.size(); ++c)
-        add({labels[c],
-             volumes.emplace_back(volume(grid.simplices[c].corners)),
+        add({labels[grid.first_places[c]],
+             volumes.emplace_back(grid[grid.first_places[c]].cell_volume),
              leaks[c]});
 
       std::vector<Part> own;
@@ -97,9 +97,11 @@ namespace DDG::internal
 
       // A leak that nothing will flow through fixes the free constant.
       for (std::size_t c = 0; c < leaks.size(); ++c)
-        if (closed_part.emplace_back(numbers[labels[c]]) != no_place &&
-            grid.simplices[c].number == labels[c])
-          leaks[c] = 1.;
+        closed_part.push_back(numbers[labels[grid.first_places[c]]]);
+      for (std::size_t place = 0; place < grid.simplices.size(); ++place)
+        if (const Simplex<dim> &own = grid[place];
+            closed_part[own.cell] != no_place && own.number == labels[place])
+          leaks[own.cell] = 1.;
     }
 
     template <typename Add>
@@ -107,15 +109,14 @@ namespace DDG::internal
     for_each_entry(const Add &add) const
     {
       for (unsigned int c = 0; c < leaks.size(); ++c)
-        {
-          add(c, c, leaks[c]);
-          for (const unsigned int neighbor : grid.simplices[c].neighbor)
-            if (neighbor != no_place)
-              {
-                add(c, c, 1.);
-                add(c, neighbor, -1.);
-              }
-        }
+        add(c, c, leaks[c]);
+      for (const Simplex<dim> &own : grid.simplices)
+        for (unsigned int f = 0; f < grid.element.n_outer_faces; ++f)
+          if (!own.at_boundary(f))
+            {
+              add(own.cell, own.cell, 1.);
+              add(own.cell, grid[own.neighbor[f]].cell, -1.);
+            }
     }
 
     void
@@ -139,9 +140,9 @@ namespace DDG::internal
       dealii::IndexSet       owned(std::llround(grid.comm.sum(leaks.size())));
       owned.add_range(first, first + leaks.size());
 
-      std::vector<AmgSolver::Index> rows(grid.n_places());
+      std::vector<AmgSolver::Index> rows(grid.n_cells());
       std::iota(rows.begin(), rows.end(), first);
-      update_ghosts(grid.halo, rows);
+      grid.update_ghost_cells(rows);
 
       iteration.emplace(
         grid.comm,
@@ -156,7 +157,7 @@ namespace DDG::internal
 
     const Grid<dim>    &grid;
     std::vector<double> leaks, volumes;
-    /** By place: the number of its part if nothing leaves that, or `none`. */
+    /** By cell: the number of its part if nothing leaves that, or `none`. */
     std::vector<unsigned int> closed_part;
     std::vector<double>       closed_volumes;
 
@@ -165,14 +166,15 @@ namespace DDG::internal
   };
 
   template <int dim>
-  DivergenceCorrection<dim>::DivergenceCorrection(const Grid<dim>     &grid,
-                                                  const Rule<dim - 1> &rule)
+  DivergenceCorrection<dim>::DivergenceCorrection(
+    const Grid<dim>            &grid,
+    const SimplexRule<dim - 1> &rule)
     : sizes(grid.simplices.size())
     , grid(grid)
     , rule(rule)
   {
     for (std::size_t c = 0; c < sizes.size(); ++c)
-      for (unsigned int f = 0; f <= dim; ++f)
+      for (unsigned int f = 0; f < grid.element.n_outer_faces; ++f)
         sizes[c][f] = grid.area(grid[c].face(f));
   }
 
@@ -182,7 +184,8 @@ namespace DDG::internal
                                     const unsigned int f,
                                     const unsigned int q) const
   {
-    if (!grid.is_axisymmetric && !grid[place].bulges)
+    if (!grid.is_axisymmetric && !grid[place].bulges &&
+        !(grid.is_curved && grid.element.is_cube()))
       return rule[q].weight;
     const Face<dim> face = grid[place].face(f);
     return rule[q].weight *
@@ -197,23 +200,23 @@ namespace DDG::internal
   DivergenceCorrection<dim>::net_outflows(
     const VelocityTable<dim> &velocity) const -> Outflows
   {
-    std::vector<double> outflows(grid.simplices.size(), 0.);
+    std::vector<double> outflows(grid.n_owned_cells, 0.);
     std::transform(
       targets.begin(), targets.end(), outflows.begin(), std::negate<>());
     double largest = 0., largest_net = 0.;
-    for (std::size_t c = 0; c < outflows.size(); ++c)
-      {
-        for (unsigned int f = 0; f <= dim; ++f)
-          {
-            double mean = 0.;
-            for (unsigned int q = 0; q < rule.size(); ++q)
-              mean += weight(c, f, q) * velocity.cells[c].normal[f][q];
-            const double flow = sizes[c][f] * mean;
-            outflows[c] += flow;
-            largest = std::max(largest, std::abs(flow));
-          }
-        largest_net = std::max(largest_net, std::abs(outflows[c]));
-      }
+    for (std::size_t place = 0; place < sizes.size(); ++place)
+      for (unsigned int f = 0; f < grid.element.n_outer_faces; ++f)
+        {
+          double mean = 0.;
+          for (unsigned int q = 0; q < rule.size(); ++q)
+            mean += weight(place, f, q) * velocity.normal(place, f)[q];
+          const double flow = sizes[place][f] * mean;
+          outflows[grid[place].cell] += flow;
+          largest =
+            std::max(largest, std::abs(flow) * grid.element.n_faces_on_facet);
+        }
+    for (const double outflow : outflows)
+      largest_net = std::max(largest_net, std::abs(outflow));
     std::vector<double> maxima = {largest_net, largest}, none;
     grid.comm.reduce(maxima, none);
     return {std::move(outflows), quotient(maxima[0], maxima[1])};
@@ -225,12 +228,7 @@ namespace DDG::internal
   {
     std::vector<bool> open;
     for (const auto &face : grid.boundary_faces)
-      {
-        const auto &normal = velocity.cells[face.place].normal[face.face];
-        open.push_back(std::any_of(std::begin(normal),
-                                   std::end(normal),
-                                   [](const double b) { return b != 0.; }));
-      }
+      open.push_back(velocity.crosses(face.place, face.face));
 
     // A second pass removes what the first lost in differences of a large phi.
     for (unsigned int pass = 0; pass < 4; ++pass)
@@ -240,28 +238,28 @@ namespace DDG::internal
           break;
         if (grid.comm.any(!potential || potential->open != open))
           potential = std::make_unique<Potential>(grid, open);
-        const auto phi = potential->solve(outflows.by_place);
+        const auto phi = potential->solve(outflows.by_cell);
 
         const auto add =
           [&](const std::size_t c, const unsigned int f, const double flow) {
-            for (double &b : velocity.cells[c].normal[f])
+            for (double &b : velocity.normal(c, f))
               b += flow / sizes[c][f];
           };
         for (std::size_t c = 0; c < grid.simplices.size(); ++c)
-          for (unsigned int f = 0; f <= dim; ++f)
+          for (unsigned int f = 0; f < grid.element.n_outer_faces; ++f)
             if (!grid.simplices[c].at_boundary(f))
               {
                 const unsigned int other = grid.simplices[c].neighbor[f];
-                add(c, f, phi[c] - phi[other]);
+                const double flow = phi[grid[c].cell] - phi[grid[other].cell];
+                add(c, f, flow);
                 if (other >= grid.simplices.size())
                   for (double &b :
-                       velocity.cells[other]
-                         .normal[grid.simplices[c].neighbor_face[f]])
-                    b -= (phi[c] - phi[other]) / sizes[c][f];
+                       velocity.normal(other, grid[c].neighbor_face[f]))
+                    b -= flow / sizes[c][f];
               }
         for (std::size_t i = 0; i < open.size(); ++i)
           if (const auto &face = grid.boundary_faces[i]; open[i])
-            add(face.place, face.face, phi[face.place]);
+            add(face.place, face.face, phi[grid[face.place].cell]);
       }
     velocity.is_solenoidal = true;
   }

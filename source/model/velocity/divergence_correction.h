@@ -19,13 +19,14 @@ namespace DDG::internal
   class DivergenceCorrection
   {
   public:
-    DivergenceCorrection(const Grid<dim> &grid, const Rule<dim - 1> &rule);
+    DivergenceCorrection(const Grid<dim>            &grid,
+                         const SimplexRule<dim - 1> &rule);
 
     ~DivergenceCorrection();
 
     struct Outflows
     {
-      std::vector<double> by_place;
+      std::vector<double> by_cell;
 
       /** The largest of any rank, over the largest flow through a face. */
       double imbalance;
@@ -37,12 +38,12 @@ namespace DDG::internal
     void
     apply(VelocityTable<dim> &velocity);
 
-    /** By place, what the net outflows are to be. If it is empty, they are
+    /** By cell, what the net outflows are to be. If it is empty, they are
      * zero. */
     std::vector<double> targets;
 
-    /** Of the faces, by place. On a body of revolution they are those of the
-     * whole surface. */
+    /** Of the outer faces, by place. On a body of revolution they are those of
+     * the whole surface. */
     std::vector<std::array<double, dim + 1>> sizes;
 
   private:
@@ -54,8 +55,8 @@ namespace DDG::internal
            const unsigned int f,
            const unsigned int q) const;
 
-    const Grid<dim>    &grid;
-    const Rule<dim - 1> rule;
+    const Grid<dim>            &grid;
+    const SimplexRule<dim - 1> &rule;
 
     std::unique_ptr<Potential> potential;
   };

@@ -13,40 +13,44 @@ namespace DDG::internal
   public:
     struct Sides
     {
-      std::array<unsigned int, 2>                  places;
-      std::array<std::uint8_t, 2>                  faces;
-      std::array<std::uint8_t, rule_size<dim - 1>> points_beyond;
+      std::array<unsigned int, 2> places;
+      std::array<std::uint8_t, 2> faces;
+      /** The first side's share in the flow that both get. At a hanging node
+       * the finer side has all. */
+      float share;
+
+      const std::vector<unsigned int> *points_beyond;
     };
 
     explicit SharedFaces(const Grid<dim> &grid)
     {
+      const auto is_whole = [&](const Simplex<dim> &side) {
+        return grid.element.parts[side.part].child == grid.element.whole;
+      };
       for (unsigned int c = 0; c < grid.simplices.size(); ++c)
-        for (unsigned int f = 0; f <= dim; ++f)
+        for (unsigned int f = 0; f < grid.element.n_outer_faces; ++f)
           if (const Simplex<dim> &cell = grid.simplices[c];
               !cell.at_boundary(f) && cell.neighbor[f] >= c)
-            {
-              Sides &face = list.emplace_back(
-                Sides{{{c, cell.neighbor[f]}},
-                      {{std::uint8_t(f), cell.neighbor_face[f]}},
-                      {}});
-              const auto beyond = grid.points_beyond(cell, f);
-              std::copy(
-                beyond.begin(), beyond.end(), face.points_beyond.begin());
-            }
+            list.push_back({{{c, cell.neighbor[f]}},
+                            {{std::uint8_t(f), cell.neighbor_face[f]}},
+                            !is_whole(cell)                  ? 0.F :
+                            is_whole(grid[cell.neighbor[f]]) ? 0.5F :
+                                                               1.F,
+                            &grid.points_beyond(cell, f)});
     }
 
     /** Give both sides of each the mean of their flows. */
     void
     match(VelocityTable<dim> &velocity) const
     {
-      for (const auto &[places, faces, beyond] : list)
+      for (const auto &[places, faces, share, beyond] : list)
         {
-          auto &own   = velocity.cells[places[0]].normal[faces[0]],
-               &other = velocity.cells[places[1]].normal[faces[1]];
+          const auto own   = velocity.normal(places[0], faces[0]),
+                     other = velocity.normal(places[1], faces[1]);
           for (unsigned int q = 0; q < own.size(); ++q)
             {
-              own[q]           = 0.5 * (own[q] - other[beyond[q]]);
-              other[beyond[q]] = -own[q];
+              own[q] = share * own[q] - (1. - share) * other[(*beyond)[q]];
+              other[(*beyond)[q]] = -own[q];
             }
         }
     }

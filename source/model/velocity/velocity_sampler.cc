@@ -13,6 +13,14 @@ namespace DDG::internal
     // Rounding leaves this much on a fine mesh. It adds up to a loss of mass
     // only if the same samples serve step after step.
     constexpr double rounding_imbalance = 1e-13;
+
+    /** For each face. A cube may take its faces from curved neighbours. */
+    template <int dim>
+    bool
+    has_one_normal(const Simplex<dim> &simplex)
+    {
+      return !simplex.bulges && !simplex.of_cube;
+    }
   } // namespace
 
   template <int dim>
@@ -21,7 +29,7 @@ namespace DDG::internal
     : amplitude(DescribedEquation<dim>::amplitude_of(problem.equation()))
     , problem(problem)
     , terms(problem.equation().terms())
-    , rule(rule_on_faces<dim>(problem.scheme()))
+    , rule(grid->element.rule_on_faces(problem.scheme()))
     , grid(std::move(grid))
     , watcher(problem.equation())
   {
@@ -50,7 +58,8 @@ namespace DDG::internal
       return {nullptr, 1.};
     if (is_driven)
       {
-        velocity.cells.resize(grid->n_places());
+        if (velocity.insides.empty())
+          velocity = VelocityTable<dim>(*grid);
         return {&velocity, 1.};
       }
     if (sampled_time && (*sampled_time == time || !terms.velocity.on_time))
@@ -162,11 +171,8 @@ namespace DDG::internal
     constexpr double most_inflow = 1e-3;
 
     if (noise < infinity)
-      {
-        for (const CellVelocity<dim> &b : velocity.cells)
-          largest_speed = std::max(largest_speed, l1_size(b.inside[0]));
-        largest_speed = grid->comm.max(largest_speed);
-      }
+      largest_speed =
+        grid->comm.max(std::max(largest_speed, velocity.largest_speed()));
 
     bool is_stopped = false;
     for (const auto &[place, f, boundary, size] : grid->boundary_faces)
@@ -175,7 +181,7 @@ namespace DDG::internal
         const auto &condition = condition_on(problem, id);
         for (unsigned int q = 0; q < rule.size(); ++q)
           {
-            double &b = velocity.cells[place].normal[f][q];
+            double &b = velocity.normal(place, f)[q];
             if (condition.stops_flow() ||
                 (grid->is_axisymmetric &&
                  grid->is_on_axis((*grid)[place].face(f))))
@@ -202,9 +208,7 @@ namespace DDG::internal
     const auto &faces = grid->boundary_faces;
     return grid->comm.any(
       std::any_of(faces.begin(), faces.end(), [&](const auto &face) {
-        const auto &normal = velocity.cells[face.place].normal[face.face];
-        return std::any_of(
-          normal.begin(), normal.end(), [](const double b) { return b != 0.; });
+        return velocity.crosses(face.place, face.face);
       }));
   }
 
@@ -214,8 +218,8 @@ namespace DDG::internal
   {
     std::vector<std::array<double, dim + 1>> sampled(grid->simplices.size());
     for (std::size_t c = 0; c < sampled.size(); ++c)
-      for (unsigned int f = 0; f <= dim; ++f)
-        sampled[c][f] = velocity.cells[c].normal[f][0];
+      for (unsigned int f = 0; f < grid->element.n_outer_faces; ++f)
+        sampled[c][f] = velocity.normal(c, f)[0];
 
     // The correction must not draw flow in through a weak outlet.
     for (bool is_settled = false; grid->comm.any(!is_settled);)
@@ -223,23 +227,23 @@ namespace DDG::internal
         correction->apply(velocity);
         is_settled = true;
         for (const auto &[place, f, boundary, size] : grid->boundary_faces)
-          if (auto &normal = velocity.cells[place].normal[f];
+          if (const auto normal = velocity.normal(place, f);
               *std::min_element(normal.begin(), normal.end()) < 0. &&
               !condition_on(problem, grid->boundary_ids[boundary])
                  .gives_outer_value())
             {
-              normal.fill(0.);
+              velocity.set_normal(place, f, 0.);
               is_settled = false;
             }
       }
 
     double change = 0., flow = 0., sizes = 0.;
     for (std::size_t c = 0; c < grid->simplices.size(); ++c)
-      for (unsigned int f = 0; f <= dim; ++f)
+      for (unsigned int f = 0; f < grid->element.n_outer_faces; ++f)
         {
           const double size = correction->sizes[c][f];
-          change += std::pow(
-            size * (velocity.cells[c].normal[f][0] - sampled[c][f]), 2);
+          change +=
+            std::pow(size * (velocity.normal(c, f)[0] - sampled[c][f]), 2);
           flow += std::pow(size * sampled[c][f], 2);
           sizes += size * size;
         }
@@ -264,29 +268,32 @@ namespace DDG::internal
   void
   VelocitySampler<dim>::list_points()
   {
-    for (std::size_t place = 0; place < grid->n_places(); ++place)
-      if (const Simplex<dim> &cell = (*grid)[place];
-          terms.velocity_type == VelocityType::stream_function)
+    if constexpr (dim == 2)
+      if (terms.velocity_type == VelocityType::stream_function)
         {
-          for (const auto &corner : cell.corners)
-            points.add(corner, cell);
-          for (unsigned int f = 0; f <= dim; ++f)
-            points.add(cell.face(f).centre(), cell);
+          curl.emplace(*grid, problem.scheme());
+          for (std::size_t cell = 0; cell < grid->n_cells(); ++cell)
+            for (const dealii::Point<dim> &x : curl->nodes_of(cell))
+              points.add(x, (*grid)[grid->first_places[cell]]);
+          return;
         }
-      else
-        {
-          for (unsigned int q = 0; q < rule_size<dim>; ++q)
-            points.add(cell.at(simplex_point<dim>(q).barycentric), cell);
-          for (unsigned int f = 0; f <= dim; ++f)
-            {
-              // A straight cell has one normal for each face.
-              const Face<dim> face = cell.face(f);
-              for (unsigned int q = 0; q < (cell.bulges ? rule.size() : 1); ++q)
-                normals.push_back(face.tangent_at(rule[q]).normal());
-              for (const auto &point : rule)
-                points.add(face.at(point), cell);
-            }
-        }
+
+    for (unsigned int place = 0; place < grid->n_places(); ++place)
+      {
+        const Simplex<dim> &own = (*grid)[place];
+        if (place == grid->first_places[own.cell])
+          add_cell_points(*grid, own, points);
+        for (unsigned int f = 0; f < grid->element.n_outer_faces; ++f)
+          {
+            const Face<dim> face = own.face(f);
+            for (unsigned int q = 0;
+                 q < (has_one_normal(own) ? 1 : rule.size());
+                 ++q)
+              normals.push_back(face.tangent_at(rule[q]).normal());
+            for (const auto &point : rule)
+              points.add(face.at(point), own);
+          }
+      }
   }
 
   template <int dim>
@@ -295,19 +302,24 @@ namespace DDG::internal
                                      const InputsOn &inputs_on,
                                      const bool      is_lenient)
   {
-    const std::size_t n_cells = grid->n_places(),
-                      per_cell =
-                        points.size() / std::max<std::size_t>(n_cells, 1);
-    velocity.cells.resize(n_cells);
+    const std::size_t n_cells     = grid->n_cells();
+    const auto        first_point = [&](const std::size_t cell) {
+      return curl ? cell * (points.size() / n_cells) :
+                           cell * grid->element.rule.size() +
+                      grid->first_face_point(grid->first_places[cell], 0);
+    };
+    if (velocity.insides.empty())
+      velocity = VelocityTable<dim>(*grid);
 
     const TermSampler<dim> sampler(problem.equation(), Term::velocity);
-    std::vector<double>    values(dim * cells_per_block * per_cell);
+    std::vector<double>    values;
     auto                   n = normals.begin();
     for (std::size_t first = 0; first < n_cells; first += cells_per_block)
       {
-        const std::size_t last = std::min(first + cells_per_block, n_cells);
-        Positions<dim>    block =
-          points.positions().part(first * per_cell, (last - first) * per_cell);
+        const std::size_t last  = std::min(first + cells_per_block, n_cells);
+        Positions<dim>    block = points.positions().part(
+          first_point(first), first_point(last) - first_point(first));
+        values.resize(dim * block.size);
         if (inputs_on)
           std::tie(block.unknowns, block.has_derivatives) =
             std::pair(inputs_on(first, last), true);
@@ -330,14 +342,11 @@ namespace DDG::internal
 
         for (std::size_t c = first; c < last; ++c)
           {
-            CellVelocity<dim> &b = velocity.cells[c];
-            const double      *v = &values[(c - first) * per_cell];
+            const double *v = &values[first_point(c) - first_point(first)];
             if constexpr (dim == 2)
-              if (terms.velocity_type == VelocityType::stream_function)
+              if (curl)
                 {
-                  b = curl((*grid)[c].patch(),
-                           {{v[0], v[1], v[2]}, {v[3], v[4], v[5]}},
-                           rule);
+                  curl->set(c, v, velocity);
                   continue;
                 }
 
@@ -348,15 +357,17 @@ namespace DDG::internal
               ++v;
               return vector;
             };
-            std::generate(b.inside.begin(), b.inside.end(), next_vector);
-            if ((*grid)[c].bulges)
-              for (auto &on_face : b.normal)
-                for (double &normal : on_face)
-                  normal = next_vector() * *n++;
-            else
-              for (unsigned int f = 0; f <= dim; ++f, ++n)
-                for (double &normal : b.normal[f])
-                  normal = next_vector() * *n;
+            for (Velocity<dim> &b : velocity.inside(c))
+              b = next_vector();
+            for (unsigned int place = grid->first_places[c];
+                 place < grid->first_places[c + 1];
+                 ++place)
+              for (unsigned int f      = 0,
+                                stride = has_one_normal((*grid)[place]) ? 0 : 1;
+                   f < grid->element.n_outer_faces;
+                   ++f, n += 1 - stride)
+                for (double &normal : velocity.normal(place, f))
+                  normal = next_vector() * *std::exchange(n, n + stride);
           }
       }
   }
@@ -372,11 +383,8 @@ namespace DDG::internal
     // the boundary, and what the polygon of a curved boundary does.
     constexpr double rounding = 1e-9, most_slant = 0.1;
 
-    double fastest = 0.;
-    for (const CellVelocity<dim> &b : velocity.cells)
-      fastest = std::max(fastest, l1_size(b.inside[0]));
-    fastest                 = grid->comm.max(fastest);
-    const double negligible = rounding * fastest;
+    const double fastest    = grid->comm.max(velocity.largest_speed()),
+                 negligible = rounding * fastest;
 
     for (const auto &[place, f, boundary, size] : grid->boundary_faces)
       {
@@ -385,7 +393,7 @@ namespace DDG::internal
 
         for (unsigned int q = 0; q < rule.size(); ++q)
           {
-            double &b = velocity.cells[place].normal[f][q];
+            double &b = velocity.normal(place, f)[q];
             AssertThrow(
               !condition.is_total_flux() ||
                 std::abs(b) <= most_slant * fastest ||

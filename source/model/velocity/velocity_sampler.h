@@ -5,6 +5,7 @@
 
 #include <optional>
 
+#include "curl.h"
 #include "divergence_correction.h"
 #include "model/change_watcher.h"
 #include "model/quadrature_positions.h"
@@ -45,8 +46,8 @@ namespace DDG::internal
     Scaled
     scaled_at(const double time);
 
-    /** Gives the SolutionInputs at the points of the simplices between two
-     * places. Each has those of its rule, and then those of its faces. */
+    /** Gives the SolutionInputs at the points of the cells between two numbers.
+     * Each has those of its rule, and then those of its outer faces. */
     using InputsOn =
       std::function<const double *const *(std::size_t first, std::size_t last)>;
 
@@ -115,19 +116,20 @@ namespace DDG::internal
     void
     close_boundaries(const double time);
 
-    const Problem<dim>  problem;
-    const Terms         terms;
-    const bool          is_driven = has_driven_velocity(problem.equation());
-    const Rule<dim - 1> rule;
+    const Problem<dim> problem;
+    const Terms        terms;
+    const bool         is_driven = has_driven_velocity(problem.equation());
+    const SimplexRule<dim - 1>            &rule;
     const std::shared_ptr<const Grid<dim>> grid;
     ChangeWatcher<dim>                     watcher;
 
-    /** A stream function's nodes; or the simplex's points, then its faces'. */
+    /** A stream function's nodes; or the cell's points, then its faces'. */
     PointList<dim>                           points;
     std::vector<dealii::Tensor<1, dim>>      normals;
     std::optional<SharedFaces<dim>>          shared_faces;
     std::optional<DivergenceCorrection<dim>> correction;
     std::optional<WellFlow<dim>>             wells;
+    std::optional<Curl>                      curl;
 
     VelocityTable<dim>    velocity, earlier, multiple;
     std::optional<double> sampled_time, earlier_time;

@@ -1,29 +1,108 @@
 #ifndef ddg_model_velocity_velocity_table_h
 #define ddg_model_velocity_velocity_table_h
 
-#include <vector>
+#include <boost/range/iterator_range_core.hpp>
 
-#include "grid/simplex.h"
+#include "grid/grid.h"
 
 namespace DDG::internal
 {
-  /**
-   * A velocity b at one simplex's quadrature points.
-   */
+  /** A velocity b at the quadrature points of a Grid, for the ghosts too. */
   template <int dim>
-  struct CellVelocity
+  class VelocityTable
   {
-    std::array<dealii::Tensor<1, dim>, rule_size<dim>> inside = {};
+  public:
+    using Vector = dealii::Tensor<1, dim>;
 
-    /** b.n on each face. The neighbour must hold exactly the opposite. */
-    std::array<std::array<double, rule_size<dim - 1>>, dim + 1> normal = {};
-  };
+    /** For no cells. */
+    VelocityTable() = default;
 
-  template <int dim>
-  struct VelocityTable
-  {
-    /** By place in the Grid, for the ghosts too. */
-    std::vector<CellVelocity<dim>> cells;
+    /** Zero. */
+    explicit VelocityTable(const Grid<dim> &grid)
+      : insides(grid.n_cells() * grid.element.rule.size())
+      , normals(grid.n_places() * grid.element.n_face_points())
+      , n_inside(grid.element.rule.size())
+      , n_on_face(grid.element.face_rule.size())
+      , n_faces(grid.element.n_outer_faces)
+    {
+    }
+
+    /** At the points of the rule, by Simplex::cell. */
+    boost::iterator_range<Vector *>
+    inside(const std::size_t cell)
+    {
+      return {&insides[cell * n_inside], &insides[cell * n_inside] + n_inside};
+    }
+
+    const Vector *
+    inside(const std::size_t cell) const
+    {
+      return &insides[cell * n_inside];
+    }
+
+    /** b.n on an outer face. The neighbour must hold exactly the opposite. */
+    boost::iterator_range<double *>
+    normal(const std::size_t place, const unsigned int face)
+    {
+      double *const first = &normals[(place * n_faces + face) * n_on_face];
+      return {first, first + n_on_face};
+    }
+
+    const double *
+    normal(const std::size_t place, const unsigned int face) const
+    {
+      return &normals[(place * n_faces + face) * n_on_face];
+    }
+
+    void
+    set_normal(const std::size_t  place,
+               const unsigned int face,
+               const double       value)
+    {
+      std::fill_n(normal(place, face).begin(), n_on_face, value);
+    }
+
+    bool
+    crosses(const std::size_t place, const unsigned int face) const
+    {
+      return std::any_of(normal(place, face),
+                         normal(place, face) + n_on_face,
+                         [](const double b) { return b != 0.; });
+    }
+
+    /** Among this rank's, from one point of each cell. */
+    double
+    largest_speed() const
+    {
+      double most = 0.;
+      for (std::size_t i = 0; i < insides.size(); i += n_inside)
+        most = std::max(most, l1_size(insides[i]));
+      return most;
+    }
+
+    void
+    update_ghosts(const Grid<dim> &grid)
+    {
+      grid.update_ghost_cells(insides, n_inside);
+      internal::update_ghosts(grid.halo, normals, n_faces * n_on_face);
+    }
+
+    /** Become @p factor times an @p other. */
+    void
+    assign(const double factor, const VelocityTable &other)
+    {
+      *this = other;
+      for (double &rate : well_rates)
+        rate *= factor;
+      for (Vector &b : insides)
+        b *= factor;
+      for (double &b : normals)
+        b *= factor;
+    }
+
+    /** All of them, one cell or face after the other. */
+    std::vector<Vector> insides;
+    std::vector<double> normals;
 
     /**
      * Whether each cell's net outflow is zero, or its share of a well's. The
@@ -34,34 +113,11 @@ namespace DDG::internal
     bool is_solenoidal = false;
 
     /** See Wells::rates(). */
-    std::vector<double> well_rates = {};
+    std::vector<double> well_rates;
 
-    /** Become @p factor times an @p other. */
-    void
-    assign(const double factor, const VelocityTable &other)
-    {
-      *this = other;
-      for (double &rate : well_rates)
-        rate *= factor;
-      for (CellVelocity<dim> &b : cells)
-        {
-          for (auto &at_point : b.inside)
-            at_point *= factor;
-          for (auto &on_face : b.normal)
-            for (double &value : on_face)
-              value *= factor;
-        }
-    }
+  private:
+    std::size_t n_inside = 0, n_on_face = 0, n_faces = 0;
   };
-
-  /** The velocity of a quadratic stream function. It is linear, so these
-   * values determine it. */
-  std::array<dealii::Tensor<1, 2>, 3>
-  curl_at_vertices(const Corners<2> &v, const Nodal<double> &phi);
-
-  /** The same at the quadrature points of a @p cell, which may be curved. */
-  CellVelocity<2>
-  curl(const Patch<2, 2> &cell, const Nodal<double> &phi, const Rule<1> &rule);
 } // namespace DDG::internal
 
 #endif

@@ -7,19 +7,14 @@ namespace DDG::internal
   template <int dim>
   template <typename Visitor>
   void
-  WellFlow<dim>::for_each_simplex(const VelocityTable<dim> &velocity,
-                                  const Visitor            &visit) const
+  WellFlow<dim>::for_each_cell(const VelocityTable<dim> &velocity,
+                               const Visitor            &visit) const
   {
     for (const auto &well : wells.list)
       if (!velocity.well_rates.empty() &&
           velocity.well_rates[well.number] != 0.)
         for (const unsigned int cell : well.cells)
-          for (unsigned int p = cell; p < grid.cell_end(cell); ++p)
-            visit(p,
-                  velocity.well_rates[well.number] / well.n_cells *
-                    (grid.element.parts.size() == 1 ?
-                       1. :
-                       volume(grid[p].corners) / grid[p].cell_volume));
+          visit(cell, velocity.well_rates[well.number] / well.n_cells);
   }
 
   template <int dim>
@@ -45,13 +40,13 @@ namespace DDG::internal
     constexpr unsigned int depth    = 26;
 
     velocity.well_rates = wells.rates(time, bounds);
-    for_each_simplex(
-      velocity, [&](const unsigned int place, const double rate) {
-        const Simplex<dim> &own = grid[place];
-        for (unsigned int f = 0; f <= dim; ++f)
+    for_each_cell(velocity, [&](const unsigned int first, const double rate) {
+      for (unsigned int place = first; place < grid.cell_end(first); ++place)
+        for (unsigned int f = 0; f < grid.element.n_outer_faces; ++f)
           {
-            auto           &normal = velocity.cells[place].normal[f];
-            const Face<dim> face   = own.face(f);
+            const Simplex<dim> &own    = grid[place];
+            const auto          normal = velocity.normal(place, f);
+            const Face<dim>     face   = own.face(f);
             if (wells.lies_on(own, f))
               {
                 // The well's own flow runs along the face, and most samples are
@@ -60,49 +55,67 @@ namespace DDG::internal
                 std::nth_element(normal.begin(), middle, normal.end());
                 const double lower = *std::max_element(
                   normal.begin(), normal.size() % 2 == 0 ? middle : middle + 1);
-                normal.fill(0.5 * (lower + *middle));
+                velocity.set_normal(place, f, 0.5 * (lower + *middle));
               }
             else
-              normal.fill(quotient(
-                FlowMeter<dim>(equation, grid, time)
-                  .closely(
-                    own, face, infinity, accuracy * std::abs(rate), depth),
-                grid.area(face)));
+              velocity.set_normal(
+                place,
+                f,
+                quotient(
+                  FlowMeter<dim>(equation, grid, time)
+                    .closely(
+                      own, face, infinity, accuracy * std::abs(rate), depth),
+                  grid.area(face)));
             if (!own.at_boundary(f))
-              velocity.cells[own.neighbor[f]].normal[own.neighbor_face[f]].fill(
-                -normal[0]);
+              velocity.set_normal(
+                own.neighbor[f], own.neighbor_face[f], -normal[0]);
           }
-      });
+    });
   }
 
   template <int dim>
   std::vector<double>
   WellFlow<dim>::outflows(const VelocityTable<dim> &velocity) const
   {
-    std::vector<double> by_place(
-      velocity.well_rates.empty() ? 0 : grid.simplices.size());
-    for_each_simplex(velocity,
-                     [&](const unsigned int place, const double rate) {
-                       if (place < grid.simplices.size())
-                         by_place[place] += rate;
-                     });
-    return by_place;
+    std::vector<double> by_cell(
+      velocity.well_rates.empty() ? 0 : grid.n_owned_cells);
+    for_each_cell(velocity, [&](const unsigned int place, const double rate) {
+      if (place < grid.simplices.size())
+        by_cell[grid[place].cell] += rate;
+    });
+    return by_cell;
   }
 
   template <int dim>
   void
   WellFlow<dim>::replace_insides(VelocityTable<dim> &velocity) const
   {
-    for_each_simplex(velocity, [&](const unsigned int place, double) {
-      const Corners<dim> &v = grid[place].corners;
-      CellVelocity<dim>  &b = velocity.cells[place];
-      b.inside              = {};
-      for (unsigned int q = 0; q < b.inside.size(); ++q)
-        for (unsigned int f = 0; f <= dim; ++f)
-          b.inside[q] += b.normal[f][0] * grid[place].face(f).size() /
-                         (dim * volume(v)) *
-                         (position(v, simplex_point<dim>(q).barycentric) -
-                          v[opposite_vertex<dim>(f)]);
+    // Raviart and Thomas's field for a facet points away from the opposite
+    // vertex, or the opposite facet.
+    const Element<dim> &element = grid.element;
+    const auto away = [&](const unsigned int facet, const Coordinates<dim> &x) {
+      const AffineFunction<dim> &l = element.facets[facet].function;
+      return element.is_cube() ?
+               dealii::Tensor<1, dim>((l(x) - 1.) * as_point(l.gradient)) :
+               (as_point(x) -
+                as_point(element.vertices[opposite_vertex<dim>(facet)])) /
+                 double(dim);
+    };
+    for_each_cell(velocity, [&](const unsigned int first, double) {
+      const CellMap<dim> map = grid.map(grid[first]);
+      for (unsigned int q = 0; q < element.rule.size(); ++q)
+        {
+          const Coordinates<dim> &x = element.rule[q].x;
+          dealii::Tensor<1, dim>  sum;
+          for (unsigned int place = first; place < grid.cell_end(first);
+               ++place)
+            for (unsigned int f = 0; f < element.n_outer_faces; ++f)
+              sum += velocity.normal(place, f)[0] * grid[place].face(f).size() *
+                     away(element.parts[grid[place].part].facets[f], x);
+          velocity.inside(grid[first].cell)[q] =
+            invert(map.inverse_jacobian(x)) * sum /
+            (grid[first].cell_volume * map.stretch(x));
+        }
     });
   }
 

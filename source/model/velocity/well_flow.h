@@ -48,8 +48,8 @@ namespace DDG::internal
      * wells that have a rate. */
     template <typename Visitor>
     void
-    for_each_simplex(const VelocityTable<dim> &velocity,
-                     const Visitor            &visit) const;
+    for_each_cell(const VelocityTable<dim> &velocity,
+                  const Visitor            &visit) const;
 
     const Wells<dim>     wells;
     const Equation<dim> &equation;

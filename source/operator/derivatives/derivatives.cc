@@ -66,18 +66,19 @@ namespace DDG::internal
              const unsigned int  *cell,
              double *const       *out) const override
       {
-        const std::vector<VectorPolynomial<dim>> &polynomials =
+        const VectorPolynomials<dim> &polynomials =
           is_lifted ? fields.at(id).values.lifted :
                       fields.at(id).values.polynomials;
         if (polynomials.empty())
           return false;
         for (std::size_t i = 0; i < n; ++i)
           {
-            const unsigned int           place = grid.places[cell[i]];
-            const dealii::Tensor<1, dim> value =
-              polynomials[place](points.maps[place]
-                                   .locate(vector_at<dim>(x, i))
-                                   .value_or(points.inside(place, 0).x));
+            const unsigned int           own = grid[grid.places[cell[i]]].cell;
+            const dealii::Tensor<1, dim> value = polynomials.at(
+              own,
+              grid.element.values_at(points.maps[own]
+                                       .locate(vector_at<dim>(x, i))
+                                       .value_or(grid.element.rule[0].x)));
             for (unsigned int d = 0; d < dim; ++d)
               out[d][i] = value[d];
           }
@@ -105,7 +106,7 @@ namespace DDG::internal
           watch.now.clear();
           for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
             {
-              const dealii::Tensor<1, dim> value = value_at(graph.places[cell]);
+              const dealii::Tensor<1, dim> value = value_at(cell);
               for (unsigned int d = 0; d < dim; ++d)
                 watch.now.push_back(over_sizes[cell] * value[d]);
             }
@@ -114,15 +115,15 @@ namespace DDG::internal
         for (auto &entry : fields)
           if (const auto &polynomials = entry.second.values.polynomials;
               entry.second.revision > 0)
-            look(entry.second.motion, [&](const unsigned int place) {
-              return polynomials[place](points.inside(place, 0).x);
+            look(entry.second.motion, [&](const std::size_t cell) {
+              return polynomials.at(cell, grid.element.rule[0].values);
             });
         for (unsigned int c = 0; c < unknowns.size(); ++c)
           if (couplings[c]->reads(Term::velocity))
             {
               const VelocityTable<dim> &table = *unknowns[c]->velocity.at(0.);
-              look(velocities[c].motion, [&](const unsigned int place) {
-                return table.cells[place].inside[0];
+              look(velocities[c].motion, [&](const std::size_t cell) {
+                return table.inside(cell)[0];
               });
             }
 
@@ -295,7 +296,18 @@ namespace DDG::internal
       {
         const SolutionInputs layout = coupling.companions->layout();
         const std::size_t    n =
-          (last - first) * (rule_size<dim> + n_points_on_faces<dim>);
+          (last - first) * grid.element.rule.size() +
+          grid.first_face_point(
+            grid.first_places[last] - grid.first_places[first], 0);
+        const auto for_each_face_point = [&](const unsigned int cell,
+                                             const auto        &visit) {
+          for (unsigned int place = grid.first_places[cell];
+               place < grid.first_places[cell + 1];
+               ++place)
+            for (unsigned int f = 0; f < grid.element.n_outer_faces; ++f)
+              for (unsigned int q = 0; q < points.rule.size(); ++q)
+                visit(place, f, q);
+        };
         arrays.assign(layout.size(), nullptr);
         storage.resize(n * (coupling.in(Term::velocity).size() +
                             dim * coupling.derived_in(Term::velocity).size()));
@@ -305,21 +317,18 @@ namespace DDG::internal
           {
             arrays[other]          = next;
             const Interval &bounds = system.continuations[other].bounds;
-            for (unsigned int place = first; place < last; ++place)
+            for (unsigned int cell = first; cell < last; ++cell)
               {
-                const Polynomial<dim> u = {&Measure<dim>::uniform(grid.element),
-                                           system.unknowns[other]
-                                             .on(graph.cell_at[place])
-                                             .template as<Unknowns<dim>>()};
-                const auto            add = [&](const auto &point) {
-                  *next++ =
-                    clamp(u.value(point.values), bounds.lower, bounds.upper);
+                const Polynomial<dim> u = {
+                  &Measure<dim>::uniform(grid.element),
+                  system.unknowns[other].on(cell).copy()};
+                const auto add = [&](const Unknowns &basis) {
+                  *next++ = clamp(u.value(basis), bounds.lower, bounds.upper);
                 };
-                for (unsigned int q = 0; q < rule_size<dim>; ++q)
-                  add(points.inside(place, q));
-                for (unsigned int f = 0; f <= dim; ++f)
-                  for (unsigned int q = 0; q < points.n_on_face; ++q)
-                    add(points.on_face(place, f, q));
+                for (const auto &point : grid.element.rule)
+                  add(point.values);
+                for_each_face_point(
+                  cell, [&](const auto... at) { add(points.on_face(at...)); });
               }
           }
 
@@ -333,19 +342,24 @@ namespace DDG::internal
                 next[d * n] = value[d];
               ++next;
             };
-            for (unsigned int place = first; place < last; ++place)
+            for (unsigned int cell = first; cell < last; ++cell)
               {
-                const CellVelocity<dim> &own = field.table.cells[place];
-                std::for_each(own.inside.begin(), own.inside.end(), add);
-                for (unsigned int f = 0; f <= dim; ++f)
-                  for (unsigned int q = 0; q < points.n_on_face; ++q)
-                    {
-                      const dealii::Tensor<1, dim>
-                        value = field.polynomials[place](
-                          points.on_face(place, f, q).x),
-                        &normal = points.normal(place, f, q);
-                      add(value + (own.normal[f][q] - value * normal) * normal);
-                    }
+                std::for_each_n(
+                  field.table.inside(cell), grid.element.rule.size(), add);
+                for_each_face_point(
+                  cell,
+                  [&](const unsigned int place,
+                      const unsigned int f,
+                      const unsigned int q) {
+                    const dealii::Tensor<1, dim> value = field.polynomials.at(
+                                                   cell,
+                                                   points.on_face(place, f, q)),
+                                                 &normal =
+                                                   points.normal(place, f, q);
+                    add(value +
+                        (field.table.normal(place, f)[q] - value * normal) *
+                          normal);
+                  });
               }
             next += (dim - 1) * n;
           }

@@ -33,59 +33,39 @@ namespace DDG::internal
     , is_repeated(is_repeated)
     , state(transport_of(parts))
     , shared_faces(grid)
-    , faces((dim + 1) * grid.simplices.size())
-    , supplies(graph.n_owned)
+    , faces(grid.element.n_outer_faces * grid.simplices.size())
+    , supplies(graph.n_owned, grid.element.zeros())
   {
     if (parts.content && terms.has_flux)
       convection.emplace(parts.problem, parts.content->rule);
-    for (unsigned int q = 0; q < grid.element.rule.size(); ++q)
-      {
-        std::array<double, most_cell_points<dim>> unit = {};
-        unit[q]                                        = 1.;
-        const Polynomial<dim> nearest =
-          project_values(Measure<dim>::uniform(grid.element), unit.data());
-        auto &row = to_nodes.emplace_back();
-        for (unsigned int node = 0; node < row.size(); ++node)
-          row[node] = nearest.value(points.nodes[node].values);
-      }
   }
 
   template <int dim>
-  [[gnu::flatten]] Unknowns<dim>
+  [[gnu::flatten]] Unknowns
   SchemeFlux<dim>::find_in_cell(const unsigned int place,
                                 VectorField<dim>  &field) const
   {
     const CellCoefficients<dim> coefficients =
       state.cell_coefficients(place, true);
-    const Polynomial<dim>                           &h   = state[place].u;
-    const unsigned int                               end = grid.cell_end(place);
-    std::array<dealii::Tensor<1, dim>, n_nodes<dim>> at_nodes = {};
-    Unknowns<dim>                                    supply   = {};
-    for (unsigned int q = 0; q < grid.element.rule.size(); ++q)
+    const Polynomial<dim>                 &h    = state[place].u;
+    const unsigned int                     cell = grid[place].cell;
+    CellArray<dim, dealii::Tensor<1, dim>> fluxes(grid.element.rule.size());
+    Unknowns                               supply = grid.element.zeros();
+    for (unsigned int q = 0; q < fluxes.size(); ++q)
       {
-        const auto            &point = grid.element.rule[q];
-        dealii::Tensor<1, dim> flux  = coefficients.points[q].total_flux(
+        const auto &point = grid.element.rule[q];
+        fluxes[q]         = coefficients.points[q].total_flux(
           as_point(h.gradient(point)) *
-          points.maps[place].inverse_jacobian(point.x));
-
-        // The parts of a parallelogram have other points, and give their mean.
-        for (unsigned int p = place; p < end && state.velocity != nullptr; ++p)
-          flux += h.value(point.values) / (end - place) *
-                  state.velocity->cells[p].inside[q % rule_size<dim>];
+          points.maps[cell].inverse_jacobian(point.x));
+        if (state.velocity != nullptr)
+          fluxes[q] += h.value(point.values) * state.velocity->inside(cell)[q];
         for (unsigned int d = 0; d < dim && convection; ++d)
-          flux[d] +=
-            convection->flux_in(graph.cell_at[place], d).value(point.values);
-
-        for (unsigned int i = 0; i < n_nodes<dim>; ++i)
-          {
-            at_nodes[i] += to_nodes[q][i] * flux;
-            supply[i] += grid[place].cell_volume * h.measure->weight(q) *
-                         coefficients.points[q].source * point.values[i];
-          }
+          fluxes[q][d] += convection->flux_in(cell, d).value(point.values);
+        add_multiple(points.weight(cell, q) * coefficients.points[q].source,
+                     point.values,
+                     supply);
       }
-    std::fill(field.polynomials.begin() + place,
-              field.polynomials.begin() + end,
-              VectorPolynomial<dim>::through(at_nodes));
+    field.polynomials.project(grid.element, cell, fluxes.begin());
     return supply;
   }
 
@@ -97,10 +77,12 @@ namespace DDG::internal
   { // Of the penalty times h: what a solve leaves in the jumps.
     constexpr double precision = 1e-11;
 
-    std::unique_ptr<KeptFace> &kept = faces[(dim + 1) * place + face];
+    std::unique_ptr<KeptFace> &kept =
+      faces[grid.element.n_outer_faces * place + face];
     if (!kept)
       kept = std::make_unique<KeptFace>(KeptFace{
-        {state.geometry(place, face)}, grid.points_beyond(grid[place], face)});
+        typename OperatorState<dim>::FaceState(state.geometry(place, face)),
+        grid.points_beyond(grid[place], face)});
 
     // The traces are taken along A n, which only a tensor can turn.
     const FaceFlux<dim> &flux = state.flux_on(kept->state);
@@ -111,7 +93,7 @@ namespace DDG::internal
     const auto             outflows = kept->integrals->outflows(
       state.scheme, flux, h, state[kept->state.geometry.sides[1].place].u);
     for (unsigned int q = 0; q < outflows.size(); ++q)
-      field.table.cells[place].normal[face][q] += outflows[q];
+      field.table.normal(place, face)[q] += outflows[q];
     field.noise = std::max(field.noise,
                            precision * flux.points[0].weights[0].jump *
                              std::abs(h.unknowns[0]));
@@ -122,8 +104,9 @@ namespace DDG::internal
         own.neighbor[face] < grid.simplices.size())
       {
         for (unsigned int q = 0; q < outflows.size(); ++q)
-          field.table.cells[own.neighbor[face]]
-            .normal[own.neighbor_face[face]][kept->beyond[q]] -= outflows[q];
+          field.table.normal(own.neighbor[face],
+                             own.neighbor_face[face])[kept->beyond[q]] -=
+            outflows[q];
       }
     if (!is_repeated)
       kept.reset();
@@ -136,7 +119,7 @@ namespace DDG::internal
     return [this, &table](const FaceSide                   &side,
                           const std::optional<unsigned int> point,
                           const double                      inflow) {
-      auto &normal = table.cells[side.place].normal[side.face];
+      const auto normal = table.normal(side.place, side.face);
       if (point)
         normal[*point] -=
           quotient(inflow, points.weight(side.place, side.face, *point));
@@ -154,11 +137,10 @@ namespace DDG::internal
     for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
       {
         const Simplex<dim> &simplex = grid[graph.places[cell]];
-        const auto          rate    = request.destination.on(cell);
-        for (std::size_t i = 0; i < rate.size; ++i)
-          for (std::size_t j = 0; j < rate.size; ++j)
-            supplies[cell][i] -=
-              simplex.cell_volume * grid.measure(simplex).mass[i][j] * rate[j];
+        add_multiple(
+          -simplex.cell_volume,
+          grid.measure(simplex).apply_mass(request.destination.on(cell).copy()),
+          supplies[cell]);
       }
   }
 
@@ -169,70 +151,49 @@ namespace DDG::internal
     if (!correction)
       correction.emplace(grid, points.rule);
 
-    // Only a whole cell has a balance, so its parts share what it lacks.
     correction->targets.clear();
-    std::vector<double> targets    = correction->net_outflows(table).by_place;
-    bool                has_supply = false;
-    for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+    bool has_supply = false;
+    for (const Unknowns &supply : supplies)
       {
-        const auto first = targets.begin() + graph.places[cell],
-                   end   = targets.begin() + grid.cell_end(graph.places[cell]);
-        const double net = std::accumulate(first, end, 0.),
-                     supply = std::inner_product(supplies[cell].begin(),
-                                                 supplies[cell].end(),
-                                                 grid.element.one.begin(),
-                                                 0.);
-        for (auto own = first; own != end; ++own)
-          *own =
-            (*own - net / double(end - first)) + supply / double(end - first);
-        has_supply |= supplies[cell] != Unknowns<dim>();
+        correction->targets.push_back(dot(supply, grid.element.one));
+        has_supply |= supply != grid.element.zeros();
       }
-
-    correction->targets = std::move(targets);
     correction->apply(table);
     table.is_solenoidal = !grid.comm.any(has_supply);
   }
 
   template <int dim>
   [[gnu::flatten]] void
-  SchemeFlux<dim>::lift(const unsigned int place, VectorField<dim> &field) const
+  SchemeFlux<dim>::lift(const std::size_t cell, VectorField<dim> &field) const
   {
     // By how much the identity fails.
-    Unknowns<dim> excess = supplies[graph.cell_at[place]], integrals = {};
-    for (unsigned int p = place, end = grid.cell_end(place); p < end; ++p)
+    Unknowns excess = supplies[cell], integrals = grid.element.zeros();
+    for (unsigned int q = 0; q < grid.element.rule.size(); ++q)
       {
-        for (unsigned int q = 0; q < rule_size<dim>; ++q)
-          {
-            const auto                  &point  = points.inside(p, q);
-            const double                 weight = points.weight(p, q);
-            const dealii::Tensor<1, dim> along =
-              weight * (points.maps[p].inverse_jacobian(point.x) *
-                        field.polynomials[p](point.x));
-            for (unsigned int i = 0; i < n_nodes<dim>; ++i)
-              {
-                excess[i] += along * as_point(point.gradients[i]);
-                integrals[i] += weight * point.values[i];
-              }
-          }
-        for (unsigned int f = 0; f < grid.element.n_outer_faces; ++f)
-          for (unsigned int q = 0; q < points.n_on_face; ++q)
-            {
-              const double flow =
-                points.weight(p, f, q) * field.table.cells[p].normal[f][q];
-              for (unsigned int i = 0; i < n_nodes<dim>; ++i)
-                excess[i] -= flow * points.on_face(p, f, q).values[i];
-            }
+        const auto                  &point  = grid.element.rule[q];
+        const double                 weight = points.weight(cell, q);
+        const dealii::Tensor<1, dim> along =
+          weight * (points.maps[cell].inverse_jacobian(point.x) *
+                    field.polynomials.at(cell, point.values));
+        for (unsigned int i = 0; i < excess.size(); ++i)
+          excess[i] += along * as_point(point.gradients[i]);
+        add_multiple(weight, point.values, integrals);
       }
+    for (unsigned int p = grid.first_places[cell];
+         p < grid.first_places[cell + 1];
+         ++p)
+      for (unsigned int f = 0; f < grid.element.n_outer_faces; ++f)
+        for (unsigned int q = 0; q < points.rule.size(); ++q)
+          add_multiple(-points.weight(p, f, q) * field.table.normal(p, f)[q],
+                       points.on_face(p, f, q),
+                       excess);
 
     // An iterate of Newton's method has a net excess, which no gradient mends.
-    const auto of_one = [&](const Unknowns<dim> &moments) {
-      return std::inner_product(
-        moments.begin(), moments.end(), grid.element.one.begin(), 0.);
-    };
-    const double level = of_one(excess) / of_one(integrals);
-    for (unsigned int i = 0; i < n_nodes<dim>; ++i)
+    const double level =
+      dot(excess, grid.element.one) / dot(integrals, grid.element.one);
+    for (unsigned int i = 0; i < excess.size(); ++i)
       excess[i] = level * integrals[i] - excess[i];
-    points.lift(place, points.potential_with(place, excess), field);
+    points.lift(cell, points.potential_with(cell, excess), field);
   }
 
   template <int dim>
@@ -254,7 +215,7 @@ namespace DDG::internal
     state.given_velocity = parts.velocity.at(request.time);
     state.prepare(
       [&](const unsigned int place) {
-        return h.on(graph.cell_at[place]).template as<Unknowns<dim>>();
+        return h.on(graph.cell_at[place]).copy();
       },
       {request.time,
        request.range,
@@ -263,10 +224,10 @@ namespace DDG::internal
        request.system});
 
     VelocityTable<dim> &table = field.table;
-    field.polynomials.resize(grid.n_places());
-    field.noise              = 0.;
-    table                    = {std::vector<CellVelocity<dim>>(
-      needs_table || convection ? grid.n_places() : 0)};
+    field.polynomials.resize(grid);
+    field.noise = 0.;
+    table       = needs_table || convection ? VelocityTable<dim>(grid) :
+                                              VelocityTable<dim>();
     const OnFaceFlow on_face = adding_to(table);
     grid.comm.defer([&]() {
       if (convection)
@@ -275,10 +236,10 @@ namespace DDG::internal
           on_face);
       for (std::size_t cell = 0; cell < graph.size(); ++cell)
         {
-          const Unknowns<dim> source = find_in_cell(graph.places[cell], field);
+          const Unknowns source = find_in_cell(graph.places[cell], field);
           if (cell >= graph.n_owned || !needs_table)
             continue;
-          const Unknowns<dim> local =
+          const Unknowns local =
             state.side_supplies(graph.places[cell], on_face);
           for (unsigned int i = 0; i < source.size(); ++i)
             supplies[cell][i] =
@@ -294,7 +255,7 @@ namespace DDG::internal
     if (!needs_table)
       return;
 
-    update_ghosts(grid.halo, table.cells);
+    table.update_ghosts(grid);
     shared_faces.match(table);
     if (!terms.is_steady)
       subtract_storage(request);
@@ -303,11 +264,11 @@ namespace DDG::internal
         correct(table);
         field.noise = grid.comm.max(field.noise);
       }
-    field.lifted.resize(grid.n_places());
+    field.lifted.resize(grid);
     for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-      lift(graph.places[cell], field);
-    update_ghosts(grid.halo, field.lifted);
-    update_ghosts(grid.halo, table.cells);
+      lift(cell, field);
+    field.lifted.update_ghosts(grid);
+    table.update_ghosts(grid);
   }
 
   template class SchemeFlux<1>;

@@ -47,14 +47,14 @@ namespace DDG::internal
   private:
     struct KeptFace
     {
-      typename OperatorState<dim>::FaceState       state;
-      std::array<unsigned int, rule_size<dim - 1>> beyond;
-      std::optional<FaceIntegrals<dim>>            integrals = {};
+      typename OperatorState<dim>::FaceState state;
+      const std::vector<unsigned int>       &beyond;
+      std::optional<FaceIntegrals<dim>>      integrals = {};
     };
 
     /** The polynomial of the cell at @p place. Returns the products of its
      * source with the basis. */
-    Unknowns<dim>
+    Unknowns
     find_in_cell(const unsigned int place, VectorField<dim> &field) const;
 
     void
@@ -74,7 +74,7 @@ namespace DDG::internal
     correct(VelocityTable<dim> &table);
 
     void
-    lift(const unsigned int place, VectorField<dim> &field) const;
+    lift(const std::size_t cell, VectorField<dim> &field) const;
 
     StageParts<dim>                         &parts;
     const FieldPoints<dim>                  &points;
@@ -88,12 +88,8 @@ namespace DDG::internal
     std::optional<DivergenceCorrection<dim>> correction;
     std::vector<std::unique_ptr<KeptFace>>   faces;
 
-    /** From a value at each point of the rule to those of the nearest
-     * polynomial, at the FieldPoints::nodes. */
-    std::vector<std::array<double, n_nodes<dim>>> to_nodes;
-
     /** For each owned cell: the products of s - h_t with the basis. */
-    std::vector<Unknowns<dim>> supplies;
+    std::vector<Unknowns> supplies;
   };
 } // namespace DDG::internal
 

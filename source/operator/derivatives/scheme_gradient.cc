@@ -18,7 +18,9 @@ namespace DDG::internal
       return;
 
     boundary.emplace(parts.problem, grid);
-    excesses.resize(points.index(grid.simplices.size(), 0, 0));
+    const Unknowns zeros = grid.element.zeros();
+    excesses.resize(grid.first_face_point(grid.simplices.size(), 0),
+                    {{{zeros, zeros}}, zeros});
     for (unsigned int place = 0; place < grid.simplices.size(); ++place)
       for (unsigned int f = 0; f < grid.element.n_outer_faces; ++f)
         if (grid[place].at_boundary(f) ?
@@ -34,7 +36,7 @@ namespace DDG::internal
                                   const unsigned int face)
   {
     const Scheme           &scheme = parts.problem.scheme();
-    const FaceGeometry<dim> geometry(grid, scheme, points.rule, place, face);
+    const FaceGeometry<dim> geometry(grid, scheme, place, face);
     const Trace<double>     none = {0., 0., 0.};
     for (unsigned int q = 0; q < points.rule.size(); ++q)
       {
@@ -43,26 +45,21 @@ namespace DDG::internal
           geometry.at_boundary ?
             dirichlet_weights(stencil.gamma, stencil.lengths, {1., 1., 1.}) :
             interior_weights(stencil.gamma, stencil.lengths, {1., 1., 1.});
-        Excess &excess    = excesses[points.index(place, face, q)];
-        excess.of_value   = weights.jump;
-        const auto &other = geometry.sides[1];
-        excess.basis_beyond =
-          &points
-             .on_face(other.place,
-                      other.face,
-                      grid.points_beyond(grid[place], face)[q])
-             .values;
+        Excess &excess      = excesses[grid.first_face_point(place, face) + q];
+        excess.of_value     = weights.jump;
+        const auto &other   = geometry.sides[1];
+        excess.basis_beyond = &points.on_face(
+          other.place, other.face, grid.points_beyond(grid[place], face)[q]);
 
         const Trace<double> of_jump =
           diffusive_flux(scheme, weights, none, {1., 0., 0.});
-        const auto    tests   = grid.element.traces(geometry.sides[0].points[q],
+        const auto tests   = grid.element.traces(geometry.sides[0].points[q],
                                                stencil.on_reference[0]);
-        Unknowns<dim> moments = {};
-        for (unsigned int i = 0; i < n_nodes<dim>; ++i)
+        Unknowns   moments = grid.element.zeros();
+        for (unsigned int i = 0; i < moments.size(); ++i)
           moments[i] = -geometry.weight(q) *
                        tested({0., of_jump.first, of_jump.second}, tests[i]);
-        excess.potential =
-          points.potential_with(graph.places[graph.cell_at[place]], moments);
+        excess.potential = points.potential_with(grid[place].cell, moments);
         for (unsigned int s = 0; s < geometry.n_sides(); ++s)
           {
             const Coordinates<dim> &x = geometry.sides[s].points[q];
@@ -71,7 +68,7 @@ namespace DDG::internal
             const double share = geometry.at_boundary ? 1. :
                                  s == 0               ? 0.5 :
                                                         -0.5;
-            for (unsigned int i = 0; i < n_nodes<dim>; ++i)
+            for (unsigned int i = 0; i < moments.size(); ++i)
               excess.of_sides[s][i] = diffusive_flux(scheme,
                                                      weights,
                                                      s == 0 ? traces[i] : none,
@@ -101,33 +98,32 @@ namespace DDG::internal
   SchemeGradient<dim>::fill_faces(const State       &u,
                                   const unsigned int place,
                                   VectorField<dim>  &field,
-                                  Unknowns<dim>     &potential) const
+                                  Unknowns          &potential) const
   {
-    const VectorPolynomial<dim> &gradient = field.polynomials[place];
-    CellVelocity<dim>           &own      = field.table.cells[place];
-
     // Less one constant, so that a high level costs no digits.
     const double level     = u.on(graph.cell_at[place])[0];
     const auto   variation = [&](const unsigned int p) {
-      auto values = u.on(graph.cell_at[p]).template as<Unknowns<dim>>();
+      auto values = u.on(graph.cell_at[p]).copy();
       for (unsigned int i = 0; i < values.size(); ++i)
         values[i] -= level * grid.element.one[i];
       return values;
     };
 
     const Simplex<dim> &simplex = grid[place];
-    const Unknowns<dim> inner   = variation(place);
-    for (unsigned int f = 0; f <= dim; ++f)
+    const Unknowns      inner   = variation(place);
+    for (unsigned int f = 0; f < grid.element.n_outer_faces; ++f)
       {
         const auto *const given =
           simplex.at_boundary(f) ? &boundary->on(place, f) : nullptr;
-        const Unknowns<dim> outer =
-          given ? Unknowns<dim>() : variation(simplex.neighbor[f]);
-        for (unsigned int q = 0; q < points.n_on_face; ++q)
+        const Unknowns outer =
+          given ? grid.element.zeros() : variation(simplex.neighbor[f]);
+        for (unsigned int q = 0; q < points.rule.size(); ++q)
           {
-            const Excess &excess = excesses[points.index(place, f, q)];
-            double        normal = gradient(points.on_face(place, f, q).x) *
-                            points.normal(place, f, q);
+            const Excess &excess =
+              excesses[grid.first_face_point(place, f) + q];
+            double normal =
+              field.polynomials.at(simplex.cell, points.on_face(place, f, q)) *
+              points.normal(place, f, q);
             for (unsigned int i = 0; i < inner.size(); ++i)
               normal += excess.of_sides[0][i] * inner[i] +
                         excess.of_sides[1][i] * outer[i];
@@ -136,14 +132,14 @@ namespace DDG::internal
                 is_insulated(*given, q) ?
                   0. :
                   normal + excess.of_value * (given->data[q].value - level);
-            own.normal[f][q] = normal;
+            field.table.normal(place, f)[q] = normal;
             if (excess.basis_beyond == nullptr)
               continue;
 
             double jump = given ? given->data[q].value - level : 0.;
             for (unsigned int i = 0; i < inner.size(); ++i)
               jump += outer[i] * (*excess.basis_beyond)[i] -
-                      inner[i] * points.on_face(place, f, q).values[i];
+                      inner[i] * points.on_face(place, f, q)[i];
             for (unsigned int i = 0; i < inner.size(); ++i)
               potential[i] += jump * excess.potential[i];
           }
@@ -156,24 +152,24 @@ namespace DDG::internal
                             const double      time,
                             VectorField<dim> &field)
   {
-    field.polynomials.resize(grid.n_places());
-    for (unsigned int place = 0; place < grid.n_places(); ++place)
+    field.polynomials.resize(grid);
+    CellArray<dim, dealii::Tensor<1, dim>> values(grid.element.rule.size());
+    for (std::size_t cell = 0; cell < graph.size(); ++cell)
       {
-        const Polynomial<dim> own = {
-          &Measure<dim>::uniform(grid.element),
-          u.on(graph.cell_at[place]).template as<Unknowns<dim>>()};
-        std::array<dealii::Tensor<1, dim>, n_nodes<dim>> values;
-        for (unsigned int node = 0; node < values.size(); ++node)
-          values[node] =
-            as_point(own.gradient(points.nodes[node])) *
-            points.maps[place].inverse_jacobian(points.nodes[node].x);
-        field.polynomials[place] = VectorPolynomial<dim>::through(values);
+        const Polynomial<dim> own = {&Measure<dim>::uniform(grid.element),
+                                     u.on(cell).copy()};
+        for (unsigned int q = 0; q < values.size(); ++q)
+          values[q] =
+            as_point(own.gradient(grid.element.rule[q])) *
+            points.maps[cell].inverse_jacobian(grid.element.rule[q].x);
+        field.polynomials.project(grid.element, cell, values.begin());
       }
     if (!boundary)
       return;
 
-    field.table.cells.resize(grid.n_places());
-    field.lifted.resize(grid.n_places());
+    if (field.lifted.empty())
+      field.table = VelocityTable<dim>(grid);
+    field.lifted.resize(grid);
     const std::uint64_t now = parts.revision();
     grid.comm.defer([&]() {
       boundary->set_time(
@@ -181,16 +177,16 @@ namespace DDG::internal
       for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
         {
           const unsigned int first     = graph.places[cell];
-          Unknowns<dim>      potential = {};
+          Unknowns           potential = grid.element.zeros();
           for (unsigned int place = first, end = grid.cell_end(first);
                place < end;
                ++place)
             fill_faces(u, place, field, potential);
-          points.lift(first, potential, field);
+          points.lift(cell, potential, field);
         }
     });
-    update_ghosts(grid.halo, field.lifted);
-    update_ghosts(grid.halo, field.table.cells);
+    field.lifted.update_ghosts(grid);
+    field.table.update_ghosts(grid);
   }
 
   template class SchemeGradient<1>;

@@ -35,16 +35,16 @@ namespace DDG::internal
 
   private:
     /** At a point of a face, that excess is linear in the unknowns of the two
-     * cells, and in a Dirichlet value. */
+     * cells, and in a Dirichlet value. A unit jump lifts the gradient by that
+     * of the `potential`. */
     struct Excess
     {
-      std::array<Unknowns<dim>, 2> of_sides = {};
-      double                       of_value = 0.;
+      std::array<Unknowns, 2> of_sides;
+      Unknowns                potential;
+      double                  of_value = 0.;
 
-      /** The basis of the cell beyond, and the potential that a unit jump lifts
-       * the gradient by. */
-      const Unknowns<dim> *basis_beyond = nullptr;
-      Unknowns<dim>        potential    = {};
+      /** The basis of the cell beyond. */
+      const Unknowns *basis_beyond = nullptr;
     };
 
     void
@@ -56,7 +56,7 @@ namespace DDG::internal
     fill_faces(const State       &u,
                const unsigned int place,
                VectorField<dim>  &field,
-               Unknowns<dim>     &potential) const;
+               Unknowns          &potential) const;
 
     /** Whether the condition on a face says that the normal derivative is zero
      * at point @p q. */

@@ -1,59 +1,80 @@
 #ifndef ddg_operator_derivatives_vector_field_h
 #define ddg_operator_derivatives_vector_field_h
 
-#include "element/small_matrix.h"
 #include "grid/grid.h"
 #include "model/velocity/velocity_table.h"
 
 namespace DDG::internal
 {
-  /** A vector on one cell, whose components are quadratics of the reference
-   * coordinates. */
+  /** A vector on each cell, whose components are polynomials of the grid's
+   * element. */
   template <int dim>
-  struct VectorPolynomial
+  class VectorPolynomials
   {
-    /** The one through given values at the FieldPoints::nodes. */
-    static VectorPolynomial
-    through(const std::array<dealii::Tensor<1, dim>, n_nodes<dim>> &values)
+  public:
+    using Vector = dealii::Tensor<1, dim>;
+
+    bool
+    empty() const
     {
-      VectorPolynomial result;
-      for (unsigned int d = 0; d < dim; ++d)
+      return unknowns.empty();
+    }
+
+    void
+    resize(const Grid<dim> &grid)
+    {
+      n = grid.element.basis.size();
+      unknowns.resize(n * grid.n_cells());
+    }
+
+    /** Give a @p cell the polynomial nearest to some @p values at the points of
+     * the rule. A constant stays exact. */
+    void
+    project(const Element<dim> &element,
+            const std::size_t   cell,
+            const Vector       *values)
+    {
+      for (std::size_t i = 0; i < n; ++i)
         {
-          Nodal<double, dim> nodal;
-          for (unsigned int node = 0; node < n_nodes<dim>; ++node)
-            nodal[node] = values[node][d];
-          result.components[d] = to_bernstein(nodal);
+          Vector sum;
+          for (std::size_t q = 1; q < element.rule.size(); ++q)
+            sum += element.projection[i][q] * (values[q] - values[0]);
+          unknowns[cell * n + i] = sum + element.one[i] * values[0];
         }
-      return result;
     }
 
-    dealii::Tensor<1, dim>
-    operator()(const Coordinates<dim> &x) const
+    /** Where the @p basis has the given values. */
+    Vector
+    at(const std::size_t cell, const Unknowns &basis) const
     {
-      double l[dim + 1] = {1.};
-      for (unsigned int d = 0; d < dim; ++d)
-        l[0] -= l[d + 1] = x[d];
-      dealii::Tensor<1, dim> value;
-      for (unsigned int d = 0; d < dim; ++d)
-        value[d] = value_at(components[d], l);
-      return value;
+      Vector sum;
+      for (std::size_t i = 0; i < n; ++i)
+        sum += basis[i] * unknowns[cell * n + i];
+      return sum;
     }
 
-    std::array<Bernstein<double, dim>, dim> components;
+    void
+    update_ghosts(const Grid<dim> &grid)
+    {
+      grid.update_ghost_cells(unknowns, n);
+    }
+
+  private:
+    std::size_t         n = 0;
+    std::vector<Vector> unknowns;
   };
 
-  /** The gradient or the flux of an unknown, on a rank's simplices and ghosts.
-   */
+  /** The gradient or the flux of an unknown, on a rank's cells and ghosts. */
   template <int dim>
   struct VectorField
   {
-    /** By place. Each depends on its own cell alone, so a coefficient that
-     * reads it couples no cells but neighbours. */
-    std::vector<VectorPolynomial<dim>> polynomials;
+    /** Each depends on its own cell alone, so a coefficient that reads it
+     * couples no cells but neighbours. */
+    VectorPolynomials<dim> polynomials;
 
     /** The same, plus the gradient that stands for the jumps on the cell's
      * faces. Against a smooth function that gains an order. */
-    std::vector<VectorPolynomial<dim>> lifted;
+    VectorPolynomials<dim> lifted;
 
     /** What a velocity takes: the lifted values inside, and on a face the
      * scheme's own flux. Both are empty if no term needs them. */
@@ -68,105 +89,79 @@ namespace DDG::internal
   class FieldPoints
   {
   public:
-    using Point                             = typename Element<dim>::Point;
-    static constexpr unsigned int n_on_face = rule_size<dim - 1>;
-
     /** The @p grid must outlive it. */
     FieldPoints(const Grid<dim> &grid, const Scheme &scheme)
       : grid(grid)
-      , rule(rule_on_faces<dim>(scheme))
+      , rule(grid.element.rule_on_faces(scheme))
     {
-      for (unsigned int node = 0; node < n_nodes<dim>; ++node)
-        nodes[node] = grid.element.point_at(
-          Element<dim>::find(dim + 1)->cover[0].node(node), 0.);
       for (const auto &part : grid.element.parts)
-        for (unsigned int f = 0; f <= dim; ++f)
+        for (unsigned int f = 0; f < grid.element.n_outer_faces; ++f)
           for (const auto &point : rule)
             on_parts.push_back(
-              grid.element.point_at(part.position_on(f, point), 0.));
+              grid.element.values_at(part.position_on(f, point)));
 
       for (unsigned int place = 0; place < grid.n_places(); ++place)
-        {
-          maps.push_back(grid.map(grid[place]));
+        for (unsigned int f = 0; f < grid.element.n_outer_faces; ++f)
+          {
+            const Face<dim> face = grid[place].face(f);
+            for (const auto &point : rule)
+              {
+                normals.push_back(face.tangent_at(point).normal());
+                weights.push_back(face.size() *
+                                  (point.weight * grid.density(face, point)));
+              }
+          }
 
-          for (unsigned int f = 0; f <= dim; ++f)
-            {
-              const Face<dim> face = grid[place].face(f);
-              for (const auto &point : rule)
-                {
-                  normals.push_back(face.tangent_at(point).normal());
-                  weights.push_back(face.size() *
-                                    (point.weight * grid.density(face, point)));
-                }
-            }
-        }
-
-      energies.resize(grid.simplices.size());
-      for (unsigned int place = 0; place < energies.size();
-           place              = grid.cell_end(place))
-        find_energy(place);
+      for (std::size_t cell = 0; cell < grid.n_cells(); ++cell)
+        maps.push_back(grid.map(grid[grid.first_places[cell]]));
+      for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
+        energies.push_back(energy_of(cell));
     }
 
-    /** The polynomial p on the cell at @p place for which the integral of grad
-     * p . grad v is given by the @p moments, for each function v of the basis.
-     */
-    Unknowns<dim>
-    potential_with(const unsigned int place, const Unknowns<dim> &moments) const
-    { // The energy ignores constants, so the first function is left out.
-      const std::size_t                    n    = grid.element.basis.size() - 1;
-      std::array<double, n_nodes<dim> - 1> rest = {};
-      std::copy_n(moments.begin() + 1, n, rest.begin());
-      rest                    = solve_eliminated(energies[place], rest, n);
-      Unknowns<dim> potential = {};
-      std::copy_n(rest.begin(), n, potential.begin() + 1);
-      return potential;
+    /** The polynomial p on a @p cell for which the integral of grad p . grad v
+     * is given by the @p moments, for each function v of the basis. */
+    Unknowns
+    potential_with(const std::size_t cell, Unknowns moments) const
+    {
+      moments[0] = 0.;
+      return energies[cell].solve(moments);
     }
 
-    /** Fill in the `lifted` polynomial and the insides of the cell at @p place,
-     * given the @p potential whose gradient it gains. */
+    /** Fill in the `lifted` polynomial and the insides of a @p cell, given the
+     * @p potential whose gradient it gains. */
     void
-    lift(const unsigned int   place,
-         const Unknowns<dim> &potential,
-         VectorField<dim>    &field) const
+    lift(const std::size_t cell,
+         const Unknowns   &potential,
+         VectorField<dim> &field) const
     {
-      const auto lifted_at = [&](const Point &point) {
-        dealii::Tensor<1, dim> slope;
-        for (unsigned int i = 1; i < n_nodes<dim>; ++i)
-          slope += potential[i] * as_point(point.gradients[i]);
-        return field.polynomials[place](point.x) +
-               slope * maps[place].inverse_jacobian(point.x);
-      };
-
-      std::array<dealii::Tensor<1, dim>, n_nodes<dim>> at_nodes;
-      std::transform(nodes.begin(), nodes.end(), at_nodes.begin(), lifted_at);
-      for (unsigned int p = place, end = grid.cell_end(place); p < end; ++p)
+      const Polynomial<dim> p      = {&Measure<dim>::uniform(grid.element),
+                                      potential};
+      const auto            inside = field.table.inside(cell);
+      for (unsigned int q = 0; q < inside.size(); ++q)
         {
-          field.lifted[p] = VectorPolynomial<dim>::through(at_nodes);
-          for (unsigned int q = 0; q < rule_size<dim>; ++q)
-            field.table.cells[p].inside[q] = lifted_at(inside(p, q));
+          const auto &point = grid.element.rule[q];
+          inside[q] =
+            field.polynomials.at(cell, point.values) +
+            as_point(p.gradient(point)) * maps[cell].inverse_jacobian(point.x);
         }
+      field.lifted.project(grid.element, cell, inside.begin());
     }
 
-    /** Of inside() in an integral over the cell. */
+    /** Of a point of the rule, in an integral over the @p cell. */
     double
-    weight(const unsigned int place, const unsigned int q) const
+    weight(const std::size_t cell, const unsigned int q) const
     {
-      return volume(grid[place].corners) * inside(place, q).weight *
-             grid.density(maps[place], inside(place, q).x);
+      const Simplex<dim> &own = grid[grid.first_places[cell]];
+      return own.cell_volume * grid.measure(own).weight(q);
     }
 
-    const Point &
-    inside(const unsigned int place, const unsigned int q) const
-    {
-      return grid.element.parts[grid[place].part].points[q];
-    }
-
-    const Point &
+    /** The basis there. */
+    const Unknowns &
     on_face(const unsigned int place,
             const unsigned int face,
             const unsigned int q) const
     {
-      return on_parts[index(grid[place].part, face, q)];
+      return on_parts[grid.first_face_point(grid[place].part, face) + q];
     }
 
     const dealii::Tensor<1, dim> &
@@ -174,7 +169,7 @@ namespace DDG::internal
            const unsigned int face,
            const unsigned int q) const
     {
-      return normals[index(place, face, q)];
+      return normals[grid.first_face_point(place, face) + q];
     }
 
     /** In an integral over the face. */
@@ -183,53 +178,43 @@ namespace DDG::internal
            const unsigned int face,
            const unsigned int q) const
     {
-      return weights[index(place, face, q)];
+      return weights[grid.first_face_point(place, face) + q];
     }
 
-    static std::size_t
-    index(const std::size_t  place,
-          const unsigned int face,
-          const unsigned int q)
-    {
-      return (place * (dim + 1) + face) * n_on_face + q;
-    }
+    const Grid<dim>            &grid;
+    const SimplexRule<dim - 1> &rule;
 
-    const Grid<dim>    &grid;
-    const Rule<dim - 1> rule;
-
-    /** Those of the unit simplex, which every reference cell holds. */
-    std::array<Point, n_nodes<dim>> nodes;
-
-    /** By place. */
+    /** By cell. */
     std::vector<CellMap<dim>> maps;
 
   private:
-    void
-    find_energy(const unsigned int place)
+    /** It ignores constants, so the first unknown is held at zero. */
+    DenseMatrix
+    energy_of(const std::size_t cell) const
     {
-      for (unsigned int p = place, end = grid.cell_end(place); p < end; ++p)
-        for (unsigned int q = 0; q < rule_size<dim>; ++q)
-          {
-            const Point                 &point = inside(p, q);
-            const dealii::Tensor<2, dim> inverse =
-              maps[p].inverse_jacobian(point.x);
-            const double size = weight(p, q);
-            for (unsigned int i = 1; i < n_nodes<dim>; ++i)
-              {
-                const dealii::Tensor<1, dim> along =
-                  size * (inverse * (as_point(point.gradients[i]) * inverse));
-                for (unsigned int j = 1; j <= i; ++j)
-                  energies[place][i - 1][j - 1] +=
-                    along * as_point(point.gradients[j]);
-              }
-          }
-      eliminate(energies[place], grid.element.basis.size() - 1);
+      DenseMatrix energy(grid.element.basis.size(), grid.element.basis.size());
+      energy[0][0] = 1.;
+      for (unsigned int q = 0; q < grid.element.rule.size(); ++q)
+        {
+          const auto                  &point = grid.element.rule[q];
+          const dealii::Tensor<2, dim> inverse =
+                                         maps[cell].inverse_jacobian(point.x),
+                                       metric = weight(cell, q) * inverse *
+                                                transpose(inverse);
+          for (std::size_t i = 1; i < energy.n_rows; ++i)
+            {
+              const dealii::Tensor<1, dim> along =
+                metric * as_point(point.gradients[i]);
+              for (std::size_t j = 1; j <= i; ++j)
+                energy[i][j] += along * as_point(point.gradients[j]);
+            }
+        }
+      energy.eliminate();
+      return energy;
     }
 
-    /** By a cell's first place, after eliminate(). */
-    std::vector<SmallMatrix<n_nodes<dim> - 1>> energies;
-
-    std::vector<Point>                  on_parts;
+    std::vector<DenseMatrix>            energies;
+    std::vector<Unknowns>               on_parts;
     std::vector<dealii::Tensor<1, dim>> normals;
     std::vector<double>                 weights;
   };

@@ -74,11 +74,11 @@ namespace DDG::internal::fused
 
     // A Residual holds products with Bernstein's polynomials, so each basis
     // function is written in those.
-    const auto &whole = own.element.cover[0];
-    std::array<Unknowns<dim>, values_per_cell<dim>> moments = {};
+    const auto           &whole = own.element.cover[0];
+    std::vector<Unknowns> moments(values_per_cell<dim>, own.element.zeros());
     for (unsigned int i = 0; i < own.element.basis.size(); ++i)
       {
-        Polynomial<dim> function       = {&own};
+        Polynomial<dim> function(own);
         function.unknowns[i]           = own.total;
         const Bernstein<double, dim> b = to_bernstein(function.on(whole));
         for (unsigned int j = 0; j < n_nodes<dim>; ++j)
@@ -136,18 +136,18 @@ namespace DDG::internal::fused
             gradients[k][d] = (-1. / dim) * frame(face, Frame::measure) *
                               frame(face, Frame::first_normal + d);
 
-        const CellVelocity<dim> &b = table.cells[layout.places[cell]];
-        Column column(layout, velocity, cell, velocity_size<dim>);
-        for (unsigned int q = 0; q < b.inside.size(); ++q)
+        const unsigned int place = layout.places[cell];
+        Column             column(layout, velocity, cell, velocity_size<dim>);
+        for (unsigned int q = 0; q < rule_size<dim>; ++q)
           {
             if (layout.simplex(cell).bulges)
               gradients = general.gradients_at(cell, q);
             for (unsigned int k = 0; k < dim; ++k)
-              column << gradients[k] * b.inside[q];
+              column << gradients[k] * table.inside(place)[q];
           }
         for (unsigned int f = 0; f <= dim; ++f)
-          for (const double value : b.normal[f])
-            column << frame(f, Frame::measure) * value;
+          for (unsigned int q = 0; q < rule_size<dim - 1>; ++q)
+            column << frame(f, Frame::measure) * table.normal(place, f)[q];
       }
   }
 

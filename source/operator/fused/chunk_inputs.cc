@@ -105,7 +105,7 @@ namespace DDG::internal::fused
   void
   ChunkInputs<dim>::tabulate_least_diffusions()
   {
-    constexpr unsigned int n = 2 * n_points_on_faces<dim>;
+    constexpr unsigned int n = 2 * (dim + 1) * n_face_points<dim>;
     least_by_point.resize(layout.n_owned_cells * n);
     for (std::size_t cell = 0; cell < layout.n_owned_cells; ++cell)
       for (unsigned int f = 0, entry = 0; f <= dim; ++f)
@@ -184,7 +184,7 @@ namespace DDG::internal::fused
       return [this, owner](const unsigned int place) {
         const Nodal<double, dim> nodal =
           read_cell<dim>(owner->source, layout.cells[place], layout.width);
-        Polynomial<dim> own = {&layout.grid.measure(layout.grid[place])};
+        Polynomial<dim> own(layout.grid.measure(layout.grid[place]));
         for (unsigned int i = 0; i < layout.grid.element.basis.size(); ++i)
           own.unknowns[i] = nodal[i];
         return own;

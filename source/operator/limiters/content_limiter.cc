@@ -131,17 +131,19 @@ namespace DDG::internal
                              const std::size_t cell,
                              const bool        everywhere) const
   {
-    const Varying                            *own    = varying[cell].get();
-    std::array<double, most_cell_points<dim>> values = {};
-    rule.evaluate(e, values.data());
-    Polynomial<dim> limited = own ? filling(*own, values.data()) : e;
+    const Varying *own = varying[cell].get();
+    CellArray<dim> values(rule.n_points);
+    rule.evaluate(e, values.begin());
+    Polynomial<dim> limited = own ? filling(*own, values.begin()) : e;
     if (own)
-      rule.evaluate(limited, values.data());
+      rule.evaluate(limited, values.begin());
 
     const auto [least, most] =
       std::minmax_element(values.begin(), values.begin() + rule.n_points);
     const Range<double> range =
-      everywhere ? exact_extrema(limited) : Range<double>{*least, *most};
+      everywhere ?
+        outer_extrema(limited, {limits[cell].lower, limits[cell].upper}) :
+        Range<double>{*least, *most};
     if (contains(limits[cell], {range.lowest, range.highest}))
       return 0.;
 
@@ -163,9 +165,9 @@ namespace DDG::internal
         return tally.mean_stray / secants.slopes[cell];
       }
 
-    content_of(*own, limited, values.data());
+    content_of(*own, limited, values.begin());
     const double kept = mean(e);
-    e                 = rule.project(values.data(), cell);
+    e                 = rule.project(values.begin(), cell);
     shift_mean(e, kept);
     return tally.mean_stray * own->measure.total / rule.measure(cell).total /
            secants.slopes[cell];

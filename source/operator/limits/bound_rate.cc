@@ -16,7 +16,8 @@ namespace DDG::internal
      */
     template <int dim>
     void
-    raise_to_penalties(const Scheme                  &scheme,
+    raise_to_penalties(const Element<dim>            &element,
+                       const Scheme                  &scheme,
                        const double                   ceiling,
                        const LeastDiffusions<dim>    &least,
                        const Block<dim>              &block,
@@ -25,10 +26,11 @@ namespace DDG::internal
       const Positions<dim> points = block.points.on_faces();
       for (std::size_t i = 0; i < points.size; ++i)
         {
+          const std::size_t n = element.face_rule.size(), face = i / n;
           const auto [inner, outer] =
-            least.at(block.first + i / n_points_on_faces<dim>,
-                     i % n_points_on_faces<dim> / rule_size<dim - 1>,
-                     i % rule_size<dim - 1>);
+            least.at(block.first + face / element.n_outer_faces,
+                     face % element.n_outer_faces,
+                     i % n);
           const double size = (a[i] * points.normal_at(i)).norm(),
                        penalty =
                          face_diffusion(scheme, ceiling, size, inner, outer)
@@ -45,10 +47,10 @@ namespace DDG::internal
     : problem(problem)
     , grid(grid)
     , terms(problem.equation().terms())
-    , rule(rule_on_faces<dim>(problem.scheme()))
+    , rule(grid.element.rule_on_faces(problem.scheme()))
   {
     for (const auto &part : grid.element.parts)
-      for (unsigned int f = 0; f <= dim; ++f)
+      for (unsigned int f = 0; f < grid.element.n_outer_faces; ++f)
         for (const auto &point : rule)
           face_points.push_back(part.position_on(f, point));
   }
@@ -80,10 +82,10 @@ namespace DDG::internal
                           grid.is_contact(simplex, f))
             continue;
 
-          const FaceGeometry<dim> face(grid, problem.scheme(), rule, place, f);
+          const FaceGeometry<dim> face(grid, problem.scheme(), place, f);
           for (unsigned int q = 0; q < rule.size(); ++q)
             {
-              const std::size_t i = first_face_point<dim>(place - first, f) + q;
+              const std::size_t i = grid.first_face_point(place - first, f) + q;
               auto              stencil = face.stencil(a(i), q);
               stencil.gamma.sign        = 1.;
               const double size         = stencil.gamma.size;
@@ -114,7 +116,7 @@ namespace DDG::internal
       return unit;
 
     std::vector<MeanLoss<dim>> by_point((grid.cell_end(first) - first) *
-                                        n_points_on_faces<dim>);
+                                        grid.element.n_face_points());
     add_diffusion(first, one, [&](const std::size_t i) -> MeanLoss<dim> & {
       return by_point[i];
     });
@@ -140,18 +142,17 @@ namespace DDG::internal
           const bool          is_open = !condition || !condition->stops_flow();
 
           // For F = b u this is max(b.n, 0), so the limit stays sharp.
-          std::array<double, rule_size<dim - 1>> outflows = {};
+          FaceArray<dim> outflows(rule.size());
           for (unsigned int q = 0; q < rule.size() && is_open; ++q)
             {
               if (speeds != nullptr)
                 {
                   const Interval &speed =
-                    speeds[first_face_point<dim>(place - first, f) + q];
+                    speeds[grid.first_face_point(place - first, f) + q];
                   outflows[q] = 0.5 * (magnitude(speed) + speed.upper);
                 }
               if (velocity != nullptr)
-                outflows[q] +=
-                  std::max(velocity->cells[place].normal[f][q], 0.);
+                outflows[q] += std::max(velocity->normal(place, f)[q], 0.);
             }
           if (condition && condition->kind == BoundaryKind::robin)
             {
@@ -159,7 +160,7 @@ namespace DDG::internal
               for (unsigned int q = 0; q < rule.size(); ++q)
                 outflows[q] += data[q].kappa;
             }
-          if (outflows == decltype(outflows){})
+          if (outflows == FaceArray<dim>(rule.size()))
             continue;
 
           const Face<dim> face  = simplex.face(f);
@@ -167,7 +168,7 @@ namespace DDG::internal
           for (unsigned int q = 0; q < rule.size(); ++q)
             {
               const Coordinates<dim> &x =
-                face_points[first_face_point<dim>(simplex.part, f) + q];
+                face_points[grid.first_face_point(simplex.part, f) + q];
               loss.add_outflow(
                 x,
                 share * (rule[q].weight * grid.density(face, rule[q])) *
@@ -191,9 +192,9 @@ namespace DDG::internal
     if (terms.diffusion_type != DiffusionType::tensor)
       {
         scalar = empty_interval;
-        for (std::size_t
-               i = 0,
-               n = (grid.cell_end(first) - first) * n_points_on_faces<dim>;
+        for (std::size_t i = 0,
+                         n = (grid.cell_end(first) - first) *
+                             grid.element.n_face_points();
              i < n;
              ++i)
           scalar = hull(scalar, a[i][0][0]);
@@ -274,13 +275,18 @@ namespace DDG::internal
       terms,
       [&](const Block<dim> &block) {
         Positions<dim> positions = block.points.on_faces();
-        positions.size = (block.last - block.first) * n_points_on_faces<dim>;
+        positions.size =
+          (block.last - block.first) * grid.element.n_face_points();
         if (a_varies || diffusions.empty() ||
             diffusions[0].size() < positions.size)
           diffusions = envelope.diffusions(positions);
         for (std::size_t k = 0; k < diffusions.size() && least; ++k)
-          raise_to_penalties(
-            problem.scheme(), ceiling, *least, block, diffusions[k]);
+          raise_to_penalties(grid.element,
+                             problem.scheme(),
+                             ceiling,
+                             *least,
+                             block,
+                             diffusions[k]);
         std::vector<Interval> speeds(terms.has_flux ? positions.size : 0);
         if (terms.has_flux)
           envelope.normal_speeds(positions, speeds.data());
@@ -292,7 +298,7 @@ namespace DDG::internal
              place = end)
           {
             end                 = grid.cell_end(place);
-            const std::size_t i = first_face_point<dim>(place - block.first, 0);
+            const std::size_t i = grid.first_face_point(place - block.first, 0);
             MeanLoss<dim>     loss;
             if (local_terms.has(place))
               local_terms.add_losses(place, range, loss);

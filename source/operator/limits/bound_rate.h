@@ -76,10 +76,10 @@ namespace DDG::internal
     const BoundaryCondition<dim> *
     condition_on(const Simplex<dim> &simplex, const unsigned int face) const;
 
-    const Problem<dim> &problem;
-    const Grid<dim>    &grid;
-    const Terms         terms;
-    const Rule<dim - 1> rule;
+    const Problem<dim>         &problem;
+    const Grid<dim>            &grid;
+    const Terms                 terms;
+    const SimplexRule<dim - 1> &rule;
 
     /** For each of the element's parts, its face points on the reference cell.
      */

@@ -219,8 +219,7 @@ namespace DDG::internal
       is_flux_bent(const Interval &range, const double time) override
       {
         constexpr unsigned int n_cells = 64, n = 8;
-        if (!has_simplices(problem.dof_handler()) ||
-            !dependence_of(problem.equation().terms(), Term::flux).on_solution)
+        if (!dependence_of(problem.equation().terms(), Term::flux).on_solution)
           return false;
 
         if (!flux_points)

@@ -25,36 +25,33 @@ namespace DDG::internal
                     const Envelope<dim>      &envelope,
                     const VelocityTable<dim> *given)
     {
-      VelocityTable<dim> frozen = given ? *given : VelocityTable<dim>();
-      frozen.cells.resize(grid.n_places());
-      frozen.is_solenoidal = false;
+      VelocityTable<dim> frozen = given ? *given : VelocityTable<dim>(grid);
+      frozen.is_solenoidal      = false;
 
-      for_each_block(
-        grid,
-        problem.scheme(),
-        problem.equation().terms(),
-        [&](const Block<dim> &block) {
-          const Positions<dim> faces = block.points.on_faces();
-          const auto           inside =
-            envelope.fastest_velocity(block.points.in_cells());
-          const auto on_faces = envelope.fastest_velocity(faces);
-          for (std::size_t c = block.first, i = 0, j = 0; c < block.last; ++c)
-            {
-              for (Velocity<dim> &b : frozen.cells[c].inside)
-                b += inside[i++];
-              for (auto &on_face : frozen.cells[c].normal)
-                for (unsigned int q = 0; q < on_face.size(); ++q, ++j)
-                  on_face[q] += on_faces[j] * faces.normal_at(j);
-            }
+      for_each_block(grid,
+                     problem.scheme(),
+                     problem.equation().terms(),
+                     [&](const Block<dim> &block) {
+                       const Positions<dim> faces = block.points.on_faces();
+                       const auto on_faces = envelope.fastest_velocity(faces);
+                       for (std::size_t j = 0; j < faces.size; ++j)
+                         frozen.normal(block.first, 0).begin()[j] +=
+                           on_faces[j] * faces.normal_at(j);
+                     });
+      for_each_cell_block(
+        grid, [&](const Positions<dim> &points, const unsigned int first) {
+          const auto inside = envelope.fastest_velocity(points);
+          for (std::size_t i = 0; i < points.size; ++i)
+            frozen.inside(grid[first].cell).begin()[i] += inside[i];
         });
 
       for (const auto &face : grid.boundary_faces)
         if (condition_on(problem, grid.boundary_ids[face.boundary])
               .stops_flow())
-          frozen.cells[face.place].normal[face.face].fill(0.);
+          frozen.set_normal(face.place, face.face, 0.);
 
       grid.comm.check();
-      update_ghosts(grid.halo, frozen.cells);
+      frozen.update_ghosts(grid);
       return frozen;
     }
 
@@ -85,7 +82,7 @@ namespace DDG::internal
           // One round of FNV-1a.
           std::minstd_rand generator(
             (2166136261U ^ std::uint32_t(cell.number)) * 16777619U);
-          for (const auto dof : cell.dofs)
+          for (const auto dof : cell.dofs.list())
             u(dof) =
               amplitude * (double(generator()) / std::minstd_rand::max() - 0.5);
         }
@@ -196,7 +193,7 @@ namespace DDG::internal
 
     // The finest cells of an adaptive mesh form bands, which a wave leaves
     // before the power method has seen it grow.
-    const double least = has_simplices(problem.dof_handler()) ? 0. : convective;
+    const double least = grid->element.is_cube() ? convective : 0.;
     return std::max(std::isfinite(growth) ? 0.5 * (growth + 1.) / overstep : 1.,
                     least) *
            (1. + (reach.diffusion / reach.convection - 1.) * convective);

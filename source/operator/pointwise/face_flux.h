@@ -7,10 +7,17 @@
 
 #include "element/element.h"
 
-// The integrands of the weak form, for one number or for SIMD lanes. The
-// structs hold nothing but Numbers, so that lanes can be gathered from them.
+// The integrands of the weak form, for one number or for SIMD lanes. What
+// belongs to one point holds nothing but Numbers, so that lanes can be gathered
+// from it. There are lanes only on quadratic simplices.
 namespace DDG::internal
 {
+  /** @p n of T for SIMD lanes, and else as many as the element needs. */
+  template <typename Number, typename T, unsigned int n>
+  using AtPoints = std::conditional_t<std::is_same_v<Number, double>,
+                                      SmallVector<T, n>,
+                                      std::array<T, n>>;
+
   /**
    * The coefficients at the points of one cell's rule.
    */
@@ -38,7 +45,7 @@ namespace DDG::internal
       Number                         source;
     };
 
-    std::array<AtPoint, most_cell_points<dim>> points;
+    AtPoints<Number, AtPoint, rule_size<dim>> points;
   };
 
   /**
@@ -134,11 +141,11 @@ namespace DDG::internal
       std::array<Trace<Number>, 2> potentials;
     };
 
-    std::array<AtPoint, rule_size<dim - 1>> points;
+    AtPoints<Number, AtPoint, rule_size<dim - 1>> points;
 
     /** What each side takes off u; see VelocityTable::is_solenoidal. */
-    std::array<Number, 2> background;
-    Number                has_outer_value, has_potentials, has_convection;
+    std::array<Number, 2> background = {};
+    Number has_outer_value = 0., has_potentials = 0., has_convection = 0.;
   };
 } // namespace DDG::internal
 

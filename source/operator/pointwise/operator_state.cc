@@ -29,25 +29,26 @@ namespace DDG::internal
   template <int dim>
   OperatorState<dim>::OperatorState(const Problem<dim> &problem)
     : problem(problem)
-    , rule(rule_on_faces<dim>(problem.scheme()))
     , grid(grid_of(problem))
+    , rule(grid->element.rule_on_faces(problem.scheme()))
     , model(this->problem, *grid, blocks_in_order(*grid))
     , boundary_range(problem.mapping(),
                      problem.dof_handler().get_triangulation(),
                      problem.boundary_conditions())
     , velocity_sampler(problem, grid)
     , cells(grid->n_places())
-    , faces((dim + 1) * cells.size())
+    , faces(grid->element.n_outer_faces * cells.size())
+    , visitors(faces.size())
   {
     AssertThrow(!has_nonlinear_content(problem.equation().terms()),
                 ExcInvalidInput(
                   "An operator on its own cannot take a nonlinear "
                   "content. Use a Stage, which runs any of the operators."));
-    for (unsigned int slot = 0; slots.size() < cells.size(); ++slot)
-      slots.resize(grid->cell_end(slots.size()), slot);
+
     for (unsigned int place = 0; place < cells.size(); ++place)
       {
-        cells[place] = {(*grid)[place].dofs, {&grid->measure((*grid)[place])}};
+        cells[place] = {(*grid)[place].dofs,
+                        Polynomial<dim>(grid->measure((*grid)[place]))};
         has_side_terms |= model.has_side_terms(place);
       }
     if (!grid->comm.is_alone())
@@ -104,11 +105,13 @@ namespace DDG::internal
   template <int dim>
   void
   OperatorState<dim>::prepare(
-    const std::function<Unknowns<dim>(unsigned int)> &unknowns_at,
-    const typename Model<dim>::Instant               &instant)
+    const std::function<Unknowns(unsigned int)> &unknowns_at,
+    const typename Model<dim>::Instant          &instant)
   {
     u           = nullptr;
     is_prepared = false;
+    for (auto &visitor : visitors)
+      visitor.store(0, std::memory_order_relaxed);
     velocity =
       given_velocity ? given_velocity : velocity_sampler.at(instant.time);
     model.look_at_range(instant);
@@ -141,7 +144,7 @@ namespace DDG::internal
         Measure<dim>::uniform(grid->element).mean(state.u.unknowns);
     if (model.kirchhoff)
       {
-        std::array<double, most_cell_points<dim>> values = {};
+        CellArray<dim> values(grid->element.rule.size());
         for (unsigned int q = 0; q < grid->element.rule.size(); ++q)
           values[q] = clamp(point_values != nullptr ?
                               point_values[cell_point(place, q)] :
@@ -149,7 +152,7 @@ namespace DDG::internal
                             model.admissible.lower,
                             model.admissible.upper);
         state.potential = model.kirchhoff->law_of((*grid)[place].material)
-                            .potential_on(*state.u.measure, values.data());
+                            .potential_on(*state.u.measure, values.begin());
       }
 
     for (unsigned int p = place + 1, end = grid->cell_end(place); p < end; ++p)
@@ -197,16 +200,16 @@ namespace DDG::internal
   void
   OperatorState<dim>::find_least_diffusions(const unsigned int place)
   {
-    const SampledTerm<dim> &term     = model.cell_diffusion;
-    const unsigned int      n_points = grid->element.rule.size();
-    std::array<Diffusivity<dim>, most_cell_points<dim>> a;
+    const SampledTerm<dim>          &term     = model.cell_diffusion;
+    const unsigned int               n_points = grid->element.rule.size();
+    CellArray<dim, Diffusivity<dim>> a(n_points);
     for (unsigned int q = 0; q < n_points; ++q)
       a[q] = tensor_at<dim>(
         samples_of(term, cell_point(place, q)), term.n_entries == 1, 0);
     for (unsigned int p = place, end = grid->cell_end(place); p < end; ++p)
       for (unsigned int f = 0; f < grid->element.n_outer_faces; ++f)
         cells[p].least[f] =
-          least_conormal(a.data(), n_points, (*grid)[p].face(f).normal());
+          least_conormal(a.begin(), n_points, (*grid)[p].face(f).normal());
   }
 
   template <int dim>
@@ -228,7 +231,7 @@ namespace DDG::internal
           }
 
     // The basis at the face points of each kind of part.
-    std::vector<Unknowns<dim>> bases;
+    std::vector<Unknowns> bases;
     for (const auto &part : element.parts)
       for (unsigned int f = 0; f < n_faces; ++f)
         for (const auto &point : rule)
@@ -314,8 +317,9 @@ namespace DDG::internal
     const CellState &state        = (*this)[place];
     const auto      &rule_of_cell = grid->element.rule;
 
-    CellCoefficients<dim> result = {};
-    state.source                 = 0.;
+    CellCoefficients<dim> result = {
+      decltype(result.points)(rule_of_cell.size())};
+    state.source = 0.;
     for (unsigned int q = 0; q < rule_of_cell.size(); ++q)
       {
         const std::size_t i     = cell_point(place, q);
@@ -434,7 +438,7 @@ namespace DDG::internal
       {
         auto &point = result.points[q];
         if (velocity != nullptr)
-          point.velocity = velocity->cells[own.place].normal[own.face][q];
+          point.velocity = velocity->normal(own.place, own.face)[q];
         if (!model.wave_speeds)
           continue;
         const std::size_t i = face_point(own.place, own.face, q);
@@ -509,8 +513,34 @@ namespace DDG::internal
   {
     grid->check_mesh_unchanged();
     check_size(problem.dof_handler(), residual);
+    check_ghost_faces();
     look_up_unknowns();
     divide_by_mass(residual);
+  }
+
+  template <int dim>
+  void
+  OperatorState<dim>::check_ghost_faces() const
+  {
+    // Each face between two ranks is met on both, and one may have taken it.
+    double             excess = 0.;
+    const unsigned int n      = grid->element.n_outer_faces;
+    for (unsigned int place = 0;
+         place < grid->simplices.size() && !grid->ghosts.empty();
+         ++place)
+      for (unsigned int f = 0; f < n; ++f)
+        if (const Simplex<dim> &own = grid->simplices[place];
+            !own.at_boundary(f) && own.neighbor[f] >= grid->simplices.size())
+          excess += visitors[n * place + f] +
+                          visitors[n * own.neighbor[f] + own.neighbor_face[f]] >
+                        0 ?
+                      1. :
+                      -1.;
+    AssertThrow(
+      grid->comm.sum(excess) <= 0.,
+      ExcInvalidInput(
+        "The loop has visited faces to ghost cells on both ranks, so they "
+        "count twice. Use MeshWorker::assemble_ghost_faces_once."));
   }
 
   template <int dim>
@@ -533,7 +563,7 @@ namespace DDG::internal
          place              = grid->cell_end(place))
       {
                      const CellState &cell        = cells[place];
-                     Unknowns<dim>    moments     = cell.dofs.read(residual);
+                     Unknowns         moments     = cell.dofs.read(residual);
                      const double     over_volume = 1. / grid->simplices[place].cell_volume;
                      for (double &moment : moments)
           moment *= over_volume;

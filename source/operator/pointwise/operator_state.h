@@ -1,6 +1,7 @@
 #ifndef ddg_operator_pointwise_operator_state_h
 #define ddg_operator_pointwise_operator_state_h
 
+#include <atomic>
 #include <ddg/types.h>
 
 #include "face_flux.h"
@@ -45,8 +46,14 @@ namespace DDG::internal
     /** What is kept of a face from one loop to the next. */
     struct FaceState
     {
+      explicit FaceState(const FaceGeometry<dim> &geometry)
+        : geometry(geometry)
+        , flux{decltype(flux.points)(geometry.sides[0].points.size())}
+      {
+      }
+
       const FaceGeometry<dim> geometry;
-      FaceFlux<dim>           flux = {};
+      FaceFlux<dim>           flux;
 
       /** That of the equation, when `flux` was found. */
       std::uint64_t revision = 0;
@@ -68,8 +75,8 @@ namespace DDG::internal
     /** The same for the unknowns that `unknowns_at(place)` gives, ghosts too.
      * There is then no solution(). */
     void
-    prepare(const std::function<Unknowns<dim>(unsigned int)> &unknowns_at,
-            const typename Model<dim>::Instant               &instant);
+    prepare(const std::function<Unknowns(unsigned int)> &unknowns_at,
+            const typename Model<dim>::Instant          &instant);
 
     /** The vector given to prepare(). Throws if there is none. */
     const SolutionVector &
@@ -85,7 +92,7 @@ namespace DDG::internal
     FaceGeometry<dim>
     geometry(const unsigned int place, const unsigned int face) const
     {
-      return {*grid, problem.scheme(), rule, place, face};
+      return {*grid, problem.scheme(), place, face};
     }
 
     /** Also notes the cell's source. It includes the side terms, unless they
@@ -95,7 +102,7 @@ namespace DDG::internal
                       const bool         left_out = false) const;
 
     /** See Model::side_supplies(). */
-    Unknowns<dim>
+    Unknowns
     side_supplies(const unsigned int place, const OnFaceFlow &on_face) const
     {
       return model.side_supplies(
@@ -109,10 +116,25 @@ namespace DDG::internal
     FaceState &
     face(const unsigned int place, const unsigned int face) const
     {
-      std::unique_ptr<FaceState> &own = faces[(dim + 1) * place + face];
+      std::unique_ptr<FaceState> &own =
+        faces[grid->element.n_outer_faces * place + face];
       if (!own)
-        own = std::make_unique<FaceState>(FaceState{geometry(place, face)});
+        own = std::make_unique<FaceState>(geometry(place, face));
       return *own;
+    }
+
+    /** A face gives the terms of both its cells, so it must count once, even in
+     * a loop that comes to it from both sides. This tells whether the @p side
+     * is the first to come since prepare(). Any thread may ask. */
+    bool
+    is_first_visitor(const unsigned int place,
+                     const unsigned int face,
+                     const unsigned int side) const
+    {
+      unsigned char first = 0;
+      return visitors[grid->element.n_outer_faces * place + face]
+               .compare_exchange_strong(first, side + 1) ||
+             first == side + 1;
     }
 
     /** The fluxes on it, for the solution of prepare(). */
@@ -158,8 +180,8 @@ namespace DDG::internal
     const Problem<dim> problem;
     /** For the fluxes. A time method may change its variant. */
     Scheme                                 scheme = problem.scheme();
-    const Rule<dim - 1>                    rule;
     const std::shared_ptr<const Grid<dim>> grid;
+    const SimplexRule<dim - 1>            &rule;
 
     /** See StageRequest::point_values. */
     const double *point_values = nullptr;
@@ -186,7 +208,7 @@ namespace DDG::internal
     std::size_t
     cell_point(const unsigned int place, const unsigned int q) const
     {
-      return slots[place] * grid->element.rule.size() + q;
+      return (*grid)[place].cell * grid->element.rule.size() + q;
     }
 
     std::size_t
@@ -194,11 +216,14 @@ namespace DDG::internal
                const unsigned int face,
                const unsigned int q) const
     {
-      return (place * grid->element.n_outer_faces + face) * rule.size() + q;
+      return grid->first_face_point(place, face) + q;
     }
 
     void
     check_is_prepared() const;
+
+    void
+    check_ghost_faces() const;
 
     void
     look_up_unknowns() const;
@@ -244,9 +269,7 @@ namespace DDG::internal
     const SolutionVector                           *u = nullptr;
     std::vector<CellState>                          cells;
     mutable std::vector<std::unique_ptr<FaceState>> faces;
-
-    /** By place, the cell's slot in the Model's blocks. */
-    std::vector<unsigned int> slots;
+    mutable std::vector<std::atomic<unsigned char>> visitors;
 
     /** For each face point: u there, and the number of the same point in the
      * neighbour, or its own on the boundary. */

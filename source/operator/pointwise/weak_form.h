@@ -14,7 +14,7 @@ namespace DDG::internal
    * velocity, which may be null, carries u less the @p background.
    */
   template <int dim>
-  [[gnu::flatten]] Unknowns<dim>
+  [[gnu::flatten]] Unknowns
   cell_integrals(const Grid<dim>             &grid,
                  const unsigned int           place,
                  const CellCoefficients<dim> &coefficients,
@@ -25,42 +25,25 @@ namespace DDG::internal
     const CellMap<dim> map = grid.map(grid[place]);
     const unsigned int n   = grid.element.basis.size();
 
-    Unknowns<dim> integrals = {};
-    const auto    test      = [&](const auto                   &point,
-                          const double                  weight,
-                          const dealii::Tensor<1, dim> &flux,
-                          const double                  source) {
-      const dealii::Tensor<1, dim> along = map.inverse_jacobian(point.x) * flux;
-      for (unsigned int i = 0; i < n; ++i)
-        integrals[i] += weight * (along * as_point(point.gradients[i]) +
-                                  source * point.values[i]);
-    };
-
+    Unknowns integrals(n);
     for (unsigned int q = 0; q < grid.element.rule.size(); ++q)
       {
-        const auto &point = grid.element.rule[q];
+        const auto                  &point = grid.element.rule[q];
+        const dealii::Tensor<2, dim> to_reference =
+          map.inverse_jacobian(point.x);
+        dealii::Tensor<1, dim> flux = coefficients.points[q].total_flux(
+          as_point(u.gradient(point)) * to_reference);
+        if (velocity != nullptr)
+          flux += (u.value(point.values) - background) *
+                  velocity->inside(grid[place].cell)[q];
 
-        test(point,
-             grid[place].cell_volume * u.measure->weight(q),
-             coefficients.points[q].total_flux(as_point(u.gradient(point)) *
-                                               map.inverse_jacobian(point.x)),
-             coefficients.points[q].source);
+        const double weight = grid[place].cell_volume * u.measure->weight(q),
+                     source = weight * coefficients.points[q].source;
+        flux                = weight * (to_reference * flux);
+        for (unsigned int i = 0; i < n; ++i)
+          integrals[i] +=
+            flux * as_point(point.gradients[i]) + source * point.values[i];
       }
-
-    // The velocity is known on the parts.
-    for (unsigned int p = place, end = grid.cell_end(place);
-         velocity != nullptr && p < end;
-         ++p)
-      for (unsigned int q = 0; q < rule_size<dim>; ++q)
-        {
-          const auto &point = grid.element.parts[grid[p].part].points[q];
-          test(point,
-               volume(grid[p].corners) *
-                 (point.weight * grid.density(map, point.x)),
-               (u.value(point.values) - background) *
-                 velocity->cells[p].inside[q],
-               0.);
-        }
     return integrals;
   }
 
@@ -74,7 +57,7 @@ namespace DDG::internal
   public:
     struct Result
     {
-      std::array<Unknowns<dim>, 2> sides = {};
+      std::array<Unknowns, 2> sides;
 
       /** On the boundary, the integral of D - C. */
       double inflow = 0.;
@@ -84,6 +67,7 @@ namespace DDG::internal
                   const FaceGeometry<dim> &face,
                   const FaceFlux<dim>     &flux)
       : n_sides(face.n_sides())
+      , basis(flux.points.size())
     {
       for (unsigned int q = 0; q < basis.size(); ++q)
         for (unsigned int s = 0; s < n_sides; ++s)
@@ -97,7 +81,8 @@ namespace DDG::internal
        const FaceFlux<dim>                  &flux,
        const std::array<Polynomial<dim>, 2> &u) const
     {
-      Result result;
+      const Unknowns zeros  = u[0].element().zeros();
+      Result         result = {{{zeros, zeros}}};
       for (unsigned int q = 0; q < basis.size(); ++q)
         {
           const double                 weight = flux.points[q].weight;
@@ -110,7 +95,7 @@ namespace DDG::internal
               const Trace<double> factors =
                 n_sides == 1 ? flux.boundary(scheme, q, traces[0]) :
                                flux.interior(scheme, q, s, traces);
-              for (unsigned int i = 0; i < n_nodes<dim>; ++i)
+              for (unsigned int i = 0; i < zeros.size(); ++i)
                 result.sides[s][i] += weight * tested(factors, basis[q][s][i]);
               if (n_sides == 1)
                 result.inflow += weight * flux.inflow(q, factors);
@@ -120,13 +105,13 @@ namespace DDG::internal
     }
 
     /** C - D at each point, out of side 0. */
-    std::array<double, rule_size<dim - 1>>
+    FaceArray<dim>
     outflows(const Scheme          &scheme,
              const FaceFlux<dim>   &flux,
              const Polynomial<dim> &inner,
              const Polynomial<dim> &outer) const
     {
-      std::array<double, rule_size<dim - 1>> result = {};
+      FaceArray<dim> result(basis.size());
       for (unsigned int q = 0; q < basis.size(); ++q)
         {
           const Trace<double> own = inner.trace(basis[q][0]);
@@ -141,9 +126,16 @@ namespace DDG::internal
 
   private:
     const unsigned int n_sides;
-    std::array<std::array<std::array<Trace<double>, n_nodes<dim>>, 2>,
-               rule_size<dim - 1>>
-      basis = {};
+    struct Traces : BasisArray<Trace<double>>
+    {
+      Traces()
+        : SmallVector(0)
+      {
+      }
+
+      using SmallVector::operator=;
+    };
+    FaceArray<dim, std::array<Traces, 2>> basis;
   };
 } // namespace DDG::internal
 

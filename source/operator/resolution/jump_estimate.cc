@@ -14,8 +14,7 @@ namespace DDG::internal
                      const State      &u,
                      const std::size_t cell)
     {
-      return {&Measure<dim>::uniform(grid.element),
-              u.on(cell).as<Unknowns<dim>>()};
+      return {&Measure<dim>::uniform(grid.element), u.on(cell).copy()};
     }
 
     /** How u meets its given value on one boundary face. */
@@ -46,8 +45,8 @@ namespace DDG::internal
       const Grid<dim>        &grid    = *parts.grid;
       const Scheme           &scheme  = parts.problem.scheme();
       const Simplex<dim>     &simplex = grid[side.place];
-      const Rule<dim - 1>     rule    = rule_on_faces<dim>(scheme);
-      const FaceGeometry<dim> face(grid, scheme, rule, side.place, side.face);
+      const auto             &rule    = grid.element.rule_on_faces(scheme);
+      const FaceGeometry<dim> face(grid, scheme, side.place, side.face);
       const auto             &condition =
         condition_on(parts.problem, simplex.boundary_id[side.face]);
       const FaceData<dim> data(condition, simplex.face(side.face), rule, time);
@@ -72,11 +71,10 @@ namespace DDG::internal
         {
           const double jump = data[q].value - u.value(grid.element.values_at(
                                                 face.sides[0].points[q])),
-                       flow =
-                         speeds.upper +
-                         (velocity ?
-                            velocity->cells[side.place].normal[side.face][q] :
-                            0.),
+                       flow = speeds.upper +
+                              (velocity ?
+                                 velocity->normal(side.place, side.face)[q] :
+                                 0.),
                        pull  = scheme.beta0 * a / height,
                        share = quotient(pull, pull + std::abs(flow));
           result.mean_square +=
@@ -133,17 +131,13 @@ namespace DDG::internal
         sum += graph.volumes[cell] * mean(plain_polynomial(grid, u, cell));
       const double level = grid.comm.sum(sum) / graph.total_volume;
 
-      const auto &mass    = Measure<dim>::uniform(grid.element).mass;
-      double      squares = 0.;
+      double squares = 0.;
       for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
         {
-          Unknowns<dim> own = plain_polynomial(grid, u, cell).unknowns;
-          for (unsigned int i = 0; i < own.size(); ++i)
-            own[i] -= level * grid.element.one[i];
-          for (unsigned int i = 0; i < own.size(); ++i)
-            squares +=
-              graph.volumes[cell] * own[i] *
-              std::inner_product(own.begin(), own.end(), mass[i].begin(), 0.);
+          const Polynomial<dim> own = plain_polynomial(grid, u, cell);
+          for (const auto &point : grid.element.rule)
+            squares += graph.volumes[cell] * point.weight *
+                       std::pow(own.value(point.values) - level, 2);
         }
       return std::sqrt(std::max(grid.comm.sum(squares), 0.) /
                        graph.total_volume);
@@ -159,7 +153,8 @@ namespace DDG::internal
     // The error over the jumps in the plane, by degree. It was measured on
     // smooth problems of diffusion and of convection, and is twice as large in
     // space.
-    const std::array<double, 2> error_per_jump = {{1.3, 0.75}};
+    const std::array<double, highest_degree> error_per_jump = {
+      {1.3, 0.75, 0.75, 0.75}};
 
     // A half space takes this share of the time to diffuse across a cell, to
     // lose what a parabola within the bounds lacks in that cell.
@@ -211,7 +206,7 @@ namespace DDG::internal
                                             time);
           if (jump.mean_square > squares[cell])
             blamed[cell] = id;
-          squares[cell] += jump.mean_square;
+          squares[cell] += jump.mean_square / grid.element.n_faces_on_facet;
           lag += face.size * jump.lag;
           area += face.size;
           lack += face.size * jump.lack;

@@ -161,10 +161,9 @@ namespace DDG::internal
     for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
       {
         const Simplex<dim> &simplex = grid[graph.places[cell]];
-        Polynomial<dim>     own     = {&grid.measure(simplex),
-                                       u.on(cell).as<Unknowns<dim>>()};
-        const Range<double> inside  = enclosure(own);
-        Interval            near    = {inside.lowest, inside.highest};
+        Polynomial<dim>     own = {&grid.measure(simplex), u.on(cell).copy()};
+        const Range<double> inside = enclosure(own);
+        Interval            near   = {inside.lowest, inside.highest};
         for (const unsigned int other : graph.neighbors(cell))
           near = hull(near, graph.mean(u, other));
         near = confine(near, range);

@@ -106,7 +106,7 @@ namespace DDG::internal
     Entry                       periodic, named_boundaries, named_regions;
     Curves                      curves = Curves::straightened_if_tangled;
     bool                        is_axisymmetric = false, is_spherical = false;
-    bool                        has_quadrilaterals = false;
+    bool                        has_cubes          = false;
     unsigned int                adaptive_levels    = 0;
     double                      adaptive_tolerance = 0.;
 

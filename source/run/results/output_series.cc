@@ -3,6 +3,7 @@
 #include "base/array_operations.h"
 #include "dealii/io/checkpoint_file.h"
 #include "grid/cell_values.h"
+#include "model/velocity/curl.h"
 #include "operator/stage_parts.h"
 #include "run/text_file.h"
 

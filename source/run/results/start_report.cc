@@ -63,10 +63,13 @@ namespace DDG::internal
       [[gnu::flatten]] CellOutline(const Grid<dim>    &grid,
                                    const Simplex<dim> &simplex)
       {
-        const CellMap<dim> map(
-          grid.element.parts[simplex.part], simplex.corners, nullptr);
-        const auto                       &vertices = grid.element.vertices;
-        std::array<dealii::Point<dim>, 4> x;
+        const CellMap<dim> map =
+          simplex.of_cube ? grid.map(simplex) :
+                            CellMap<dim>(grid.element.parts[simplex.part],
+                                         simplex.corners,
+                                         nullptr);
+        const auto &vertices = grid.element.vertices;
+        std::array<dealii::Point<dim>, 1U << dim> x;
         for (unsigned int v = 0; v < vertices.size(); ++v)
           {
             x[v] = map(vertices[v]);
@@ -77,7 +80,7 @@ namespace DDG::internal
 
         const auto &facets       = grid.element.facets;
         const auto  to_reference = map.inverse_jacobian({});
-        std::array<dealii::Tensor<1, dim>, 4> normals;
+        std::array<dealii::Tensor<1, dim>, std::size_t(2) * dim> normals;
         for (unsigned int f = 0; f < facets.size(); ++f)
           {
             normals[f] = as_point(facets[f].function.gradient) * to_reference;
@@ -152,9 +155,9 @@ namespace DDG::internal
     const Grid<dim>       &grid   = *parts.grid;
     Interval               chords = empty_interval, sizes = empty_interval;
     dealii::Point<dim>     flattest;
-    for (const Simplex<dim> &cell : grid.simplices)
+    for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
       {
-        const CellOutline<dim> outline(grid, cell);
+        const CellOutline<dim> outline(grid, grid[grid.first_places[cell]]);
         if (outline.chords.lower < chords.lower)
           flattest = outline.centre;
         sizes  = hull(sizes, outline.diameter);
@@ -172,13 +175,13 @@ namespace DDG::internal
     std::ostringstream text;
     text << std::setprecision(4)
          << setup.mesh.triangulation.n_global_active_cells()
-         << (parameters.has_quadrilaterals ?
-               " quadrilateral" :
+         << (parameters.has_cubes ?
+               in_dimension(dim, "", " quadrilateral", " hexahedral") :
                in_dimension(dim, " line", "", " tetrahedral"))
          << " cells, " << setup.dof_handler.n_dofs()
          << (parameters.unknowns.size() > 1 ? " values for each unknown, " :
                                               " unknowns, ")
-         << describe_operator(parameters.operator_type);
+         << describe_operator(setup.operator_type);
     if (!grid.comm.is_alone())
       text << ", " << grid.comm.size << " ranks";
     text << (dim == 1 ? "\nLengths" : "\nDiameters") << " from " << sizes.lower

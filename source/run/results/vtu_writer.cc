@@ -9,6 +9,7 @@
 #include <ostream>
 
 #include "base/array_operations.h"
+#include "element/quadratic_pieces.h"
 #include "output_files.h"
 #include "run/exact_text.h"
 
@@ -69,6 +70,29 @@ namespace DDG::internal
         }
       return in_base64(header.data(), header.size() * sizeof(header[0])) +
              in_base64(blocks.data(), blocks.size());
+    }
+
+    /** Those of VTK's quadratic cubes, with @p n cubes along each edge of the
+     * reference cell. */
+    template <int dim>
+    std::vector<Coordinates<dim>>
+    nodes_of_cubes(const unsigned int n)
+    {
+      // Twice the coordinates.
+      const std::string_view digits =
+        dim == 2 ? "00 20 22 02 10 21 12 01 11 " :
+                   "000 200 220 020 002 202 222 022 100 210 120 010 102 212 "
+                   "122 012 001 201 221 021 011 211 101 121 110 112 111 ";
+      std::vector<Coordinates<dim>> nodes;
+      for (unsigned int cube = 0; cube < dealii::Utilities::fixed_power<dim>(n);
+           ++cube)
+        for (std::size_t first = 0; first < digits.size(); first += dim + 1)
+          {
+            Coordinates<dim> &x = nodes.emplace_back();
+            for (unsigned int d = 0, rest = cube; d < dim; ++d, rest /= n)
+              x[d] = (rest % n + 0.5 * (digits[first + d] - '0')) / n;
+          }
+      return nodes;
     }
 
     std::string
@@ -139,24 +163,18 @@ namespace DDG::internal
   VtuWriter<dim>::VtuWriter(const Grid<dim> &grid, const bool has_double_points)
     : grid(grid)
   {
-    constexpr std::uint8_t quadratic_simplex      = dim == 1 ? 21 :
-                                                    dim == 2 ? 22 :
-                                                               24,
-                           lagrange_quadrilateral = 70;
-    const bool is_simplex = grid.element.vertices.size() == dim + 1;
-    if (is_simplex)
-      for (unsigned int node = 0; node < n_nodes<dim>; ++node)
-        nodes.push_back(grid.element.cover[0].node(node));
-    else if constexpr (dim == 2)
-      nodes = {{{0., 0.}},
-               {{1., 0.}},
-               {{1., 1.}},
-               {{0., 1.}},
-               {{0.5, 0.}},
-               {{1., 0.5}},
-               {{0.5, 1.}},
-               {{0., 0.5}},
-               {{0.5, 0.5}}};
+    constexpr std::uint8_t quadratic_simplex = dim == 1 ? 21 :
+                                               dim == 2 ? 22 :
+                                                          24,
+                           quadratic_cube    = dim == 2 ? 70 : 29;
+    const Element<dim> &element              = grid.element;
+    if (element.is_cube())
+      nodes = nodes_of_cubes<dim>(element.degree > 2 ? 2 : 1);
+    else
+      for (const auto &piece : quadratic_pieces(element))
+        for (unsigned int node = 0; node < n_nodes<dim>; ++node)
+          nodes.push_back(piece.node(node));
+    const std::size_t n_pieces = element.degree > 2 ? 1U << dim : 1;
 
     // Map coordinates are millions of cell sizes from the origin.
     bool is_far = false;
@@ -178,17 +196,19 @@ namespace DDG::internal
     std::iota(numbers.begin(), numbers.end(), 0);
     connectivity = encode_array(numbers);
 
-    numbers.resize(n_cells);
+    numbers.resize(n_cells * n_pieces);
     for (std::int32_t &number : numbers)
-      number = (number + 1) * nodes.size();
+      number = (number + 1) * (nodes.size() / n_pieces);
     offsets = encode_array(numbers);
     types   = encode_array(std::vector<std::uint8_t>(
-      n_cells, is_simplex ? quadratic_simplex : lagrange_quadrilateral));
+      numbers.size(), element.is_cube() ? quadratic_cube : quadratic_simplex));
 
     numbers.clear();
-    for_each_cell(
-      [&](const Simplex<dim> &cell) { numbers.push_back(cell.material); });
-    regions = encode_array(numbers);
+    for_each_cell([&](const Simplex<dim> &cell) {
+      numbers.insert(numbers.end(), n_pieces, cell.material);
+    });
+    regions         = encode_array(numbers);
+    n_written_cells = numbers.size();
   }
 
   template <int dim>
@@ -222,15 +242,15 @@ namespace DDG::internal
   VtuWriter<dim>::field_of(const std::string    &name,
                            const SolutionVector &u) const
   {
-    std::vector<Unknowns<dim>> basis;
+    std::vector<Unknowns> basis;
     for (const Coordinates<dim> &x : nodes)
       basis.push_back(grid.element.values_at(x));
 
     NodeField field = {name, 1, {}};
     field.values.reserve(n_cells * nodes.size());
     for_each_cell([&](const Simplex<dim> &cell) {
-      const Unknowns<dim> own = cell.dofs.read(u);
-      for (const Unknowns<dim> &values : basis)
+      const Unknowns own = cell.dofs.read(u);
+      for (const Unknowns &values : basis)
         field.values.push_back(
           std::inner_product(own.begin(), own.end(), values.begin(), 0.));
     });
@@ -284,7 +304,7 @@ namespace DDG::internal
     out << "<UnstructuredGrid>\n";
     write_time(time, out);
     out << R"(<Piece NumberOfPoints=")" << n_cells * nodes.size()
-        << R"(" NumberOfCells=")" << n_cells << "\">\n<Points>\n";
+        << R"(" NumberOfCells=")" << n_written_cells << "\">\n<Points>\n";
     write_array(array_attributes(point_type, "", 3), points, out);
     out << "</Points>\n<Cells>\n";
     write_array(array_attributes("Int32", "connectivity"), connectivity, out);

@@ -28,7 +28,7 @@ namespace DDG::internal
 
   /**
    * Writes a rank's cells to VTU files, as quadratic cells with nodes of their
-   * own.
+   * own. Above degree 2, each is written as the cells that halve its edges.
    *
    * deal.II's DataOut would hold as much memory as all the rest of a run, and
    * round the time and the points. This works from the Grid, and
@@ -82,7 +82,7 @@ namespace DDG::internal
 
     /** On the reference cell, in VTK's order. */
     std::vector<Coordinates<dim>> nodes;
-    std::size_t                   n_cells = 0;
+    std::size_t                   n_cells = 0, n_written_cells = 0;
     const char                   *point_type;
 
     /** The contents of the mesh's arrays. */

@@ -204,7 +204,7 @@ namespace DDG::internal
     check_curves(const EntryValue &value, Parameters &p)
     {
       const char *const obstacle =
-        p.has_quadrilaterals ? "quadrilaterals" :
+        p.has_cubes ? (p.dimension() == 2 ? "quadrilaterals" : "hexahedra") :
         p.is_vorticity_model ? "the vorticity model" :
         p.scheme.face_length != FaceLength::height ?
                                "the paper's face lengths" :
@@ -349,16 +349,20 @@ namespace DDG::internal
 
     entries
       .add("Cells",
-           "`quadrilaterals` keeps the rectangle or a mesh of parallelograms "
-           "unsplit, and takes the `mesh-worker` operator. `auto` does so only "
-           "for `Adaptivity/Levels`. See docs/adaptivity.md.")
-      .as_choice(
-        p.has_quadrilaterals,
-        {{"auto", false}, {"triangles", false}, {"quadrilaterals", true}})
+           "`quadrilaterals` and `hexahedra` keep the cells of the rectangle, "
+           "the box or the file whole. `auto` splits them into simplices, "
+           "except for `Adaptivity/Levels`. See docs/elements.md.")
+      .as_choice(p.has_cubes,
+                 {{"auto", false},
+                  {"triangles", false},
+                  {"quadrilaterals", true},
+                  {"hexahedra", true}})
       .afterwards([&p](const EntryValue &value) {
-        require_plane(p, value, !value.is("auto"));
+        require_plane(p, value, !value.is("auto") && !value.is("hexahedra"));
+        value.require(!value.is("hexahedra") || p.dimension() == 3,
+                      " = hexahedra needs three dimensions.");
         if (value.is("auto"))
-          p.has_quadrilaterals = p.adaptive_levels > 0;
+          p.has_cubes = p.adaptive_levels > 0;
       });
 
     entries
@@ -391,7 +395,7 @@ namespace DDG::internal
         value.require(p.adaptive_levels == 0 || p.unknowns.size() <= 1,
                       " cannot be combined with several unknowns.");
         value.require(
-          p.adaptive_levels == 0 || p.has_quadrilaterals,
+          p.adaptive_levels == 0 || p.has_cubes,
           " needs quadrilaterals: deal.II cannot coarsen triangles, "
           "and p4est does not take them.\nSet Mesh/Cells to auto.");
       });

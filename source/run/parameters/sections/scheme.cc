@@ -59,9 +59,9 @@ namespace DDG::internal
 
     entries
       .add("Degree",
-           "The polynomial degree. `1` gives the second-order interior-penalty "
-           "method.")
-      .as_choice(p.degree, {{"2", 2}, {"1", 1}});
+           "The polynomial degree, from 1 to 4. The order is one more. `3` and "
+           "`4` are far faster on smooth problems: see docs/elements.md.")
+      .as_choice(p.degree, {{"2", 2}, {"1", 1}, {"3", 3}, {"4", 4}});
 
     entries
       .add("Variant",
@@ -82,9 +82,9 @@ namespace DDG::internal
 
     entries
       .add("Beta0",
-           "The weight of the jump in the diffusive flux. `auto` is 5 in two "
-           "dimensions and 8 in three. Below about 3 and 7 the scheme is "
-           "unstable.")
+           "The weight of the jump in the diffusive flux. At degree 2, `auto` "
+           "is 5 on triangles and 8 on tetrahedra, and below about 3 and 7 the "
+           "scheme is unstable. Higher degrees need more.")
       .as_positive_or_word(p.scheme.beta0, "auto")
       .formerly("5");
 
@@ -136,22 +136,18 @@ namespace DDG::internal
     entries
       .add("Operator",
            "`fused` is the SIMD kernel. The others give the same result far "
-           "more slowly. Quadrilaterals always take `mesh-worker`.")
+           "more slowly.")
       .as_choice(p.operator_type,
                  {{"fused", OperatorType::fused},
                   {"mesh-worker", OperatorType::mesh_worker},
                   {"matrix-free", OperatorType::matrix_free}})
-      .afterwards([&p](const EntryValue &) {
-        if (p.has_quadrilaterals)
-          p.operator_type = OperatorType::mesh_worker;
-      })
       .may_change_on_resume();
 
     entries
       .add("Slope limiter",
            "It removes oscillations that lie inside the bounds. `auto` acts "
            "only while a nonlinear flux has made shocks, and needs "
-           "`Bounds/Limiter` and simplices. `tvb` always acts, with `TVB M`.")
+           "`Bounds/Limiter`. `tvb` always acts, with `TVB M`.")
       .as_choice(p.scheme.slope_limiter,
                  {{"auto", false}, {"none", false}, {"tvb", true}})
       .afterwards([&p](const EntryValue &value) {
