@@ -12,6 +12,7 @@ set(kernel_sources
   element/bernstein.cc
   element/dense_matrix.cc
   element/element.cc
+  element/lattice_lifting.cc
   element/mean_loss.cc
   element/measure.cc
   element/rules.cc

@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "lattice_lifting.h"
 #include "measure.h"
 
 namespace DDG::internal
@@ -267,11 +268,26 @@ namespace DDG::internal
     const bool    is_suspect = passes(range);
     if (is_suspect)
       {
-        auto [outer, attained] = search_extrema(
-          u,
-          allowed,
-          extra_share,
-          std::isfinite(bounds.round_off) ? bounds.round_off : 0.);
+        const auto search = [&]() {
+          return search_extrema(
+            u,
+            allowed,
+            extra_share,
+            std::isfinite(bounds.round_off) ? bounds.round_off : 0.);
+        };
+        Extrema extrema         = search();
+        auto &[outer, attained] = extrema;
+        if (const double m = mean(u),
+            overshoot      = std::max(bounds.lower - outer.lowest,
+                                 outer.highest - bounds.upper);
+            bounds.limit && bounds.is_gentle &&
+            std::min({overshoot, m - bounds.lower, bounds.upper - m}) >
+              bounds.round_off)
+          {
+            LatticeLifting<dim>::of(u.element())
+              .apply(*u.measure, allowed, overshoot, u.unknowns);
+            extrema = search();
+          }
         if (bounds.limit && passes(outer))
           {
             const Scaling<double> scaling =

@@ -248,8 +248,11 @@ namespace DDG::internal
     constexpr unsigned int  most_idle_rounds = 2;
     constexpr std::uint64_t few_steps        = 500;
 
-    if (instability != 0. &&
-        (round.change <= rest_share * round.moved || !solver.can_solve()))
+    // A run that starts on such a state moves only by round-off.
+    const bool is_late =
+      now.time - start >= horizon_of_search * solver.unit_of_time();
+    if (instability != 0. && (round.change <= rest_share * round.moved ||
+                              !solver.can_solve() || is_late))
       throw not_reached(
         now.time,
         "the solution rests on a state that is unstable: a disturbance would "
@@ -284,8 +287,7 @@ namespace DDG::internal
         " in L2.\nIt may be periodic in time, or a shock may jitter between "
         "cells. Give an end time.");
 
-    if (n_idle_rounds < most_idle_rounds &&
-        now.time - start < horizon_of_search * solver.unit_of_time())
+    if (n_idle_rounds < most_idle_rounds && !is_late)
       return;
     if (!solver.is_balanced(round.rates))
       throw ExcRunFailed(

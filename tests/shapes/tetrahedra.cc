@@ -328,7 +328,8 @@ namespace
     GridGenerator::hyper_cube(cube);
     DoFHandler<3> on_cube(cube);
     on_cube.distribute_dofs(FE_DGP<3>(2));
-    check_throws("hexahedra", "tetrahedra", [&]() {
+    cube.begin_active()->vertex(7)[0] += 0.1;
+    check_throws("FE_DGP on a distorted hexahedron", "FE_DGQ", [&]() {
       Problem<3>(StaticMappingQ1<3>::mapping, on_cube, heat, conditions);
     });
 

@@ -6,7 +6,7 @@ import matplotlib.image
 import meshio
 import pytest
 from conftest import PROGRAM, execute, release_only
-from meshes import grid, sector
+from meshes import grid
 
 
 def unsplit(i, j):
@@ -35,7 +35,7 @@ def test_an_inflow_is_refined_and_drawn(square):
                "Time/Maximum step=0.015",
                "Output/Probes=0.01, 0.5; 0.5, 0.5", name=level[:4]).balanced()
         for level in ("Adaptivity/Levels=2", "Mesh/Refinements=2"))
-    assert "mesh-worker" in run.stdout
+    assert "fused stage" in run.stdout
     assert 16 < run.summary["cells"] < 200
     assert run.summary["inflow"]["left"] == pytest.approx(0.1, rel=1e-12)
     assert uniform.budget["u at (0.01, 0.5)"][-1] > 0.9
@@ -82,18 +82,12 @@ def test_a_file_of_parallelograms_with_every_condition(square, tmp_path):
 
 
 @pytest.mark.parametrize("settings, message", [
-    (["Scheme/Slope limiter=tvb"], "neighbours of the cell"),
     (["Equation/Model=vorticity"], "hanging nodes"),
     (["Mesh/Cells=triangles"], "cannot coarsen triangles"),
-    (["Mesh/Rectangle=", "Mesh/File={triangles}"], "It has triangles"),
-    (["Mesh/Rectangle=", "Mesh/File={curved}"], "no parallelogram")])
+    (["Mesh/Rectangle=", "Mesh/File={triangles}"], "It has triangles")])
 def test_what_cannot_be_adapted(square, tmp_path, settings, message):
-    files = {name: tmp_path / f"{name}.msh"
-             for name in ("triangles", "curved")}
+    files = {"triangles": tmp_path / "triangles.msh"}
     grid().write(files["triangles"])
-    curved = grid(6, split=unsplit)
-    curved.nodes = sector(6).nodes
-    curved.write(files["curved"])
     square("Adaptivity/Levels=1", "Boundary/Dirichlet=default: 0",
            *[text.format(**files) for text in settings]).failed(2, message)
 

@@ -50,8 +50,7 @@ def ions(permittivity, diffusion, start="1", **conditions):
                   "Initial value": 1, **CLOSED}}
 
 
-@pytest.mark.parametrize("method", ["auto", "ssp-rk3", "implicit",
-                                    "chebyshev"])
+@pytest.mark.parametrize("method", ["auto", "ssp-rk3", "implicit"])
 def test_a_charge_relaxes_although_no_coefficient_shows_how_fast(system,
                                                                  method):
     """A weak charge decays at the rate 2 / permittivity + D k^2."""
@@ -66,6 +65,11 @@ def test_a_charge_relaxes_although_no_coefficient_shows_how_fast(system,
     assert run.budget["charge"][1] == approx(5e-5 * math.exp(-2), rel=5e-3)
     assert abs(run.budget["charge"][-1]) < 1e-7
     assert method != "auto" or run.summary["steps"] < 200
+
+
+def test_chebyshev_steps_are_refused_where_they_would_be_unstable(system):
+    system(ions(1e-3, 1e-3, "1 + 1e-4*cos(pi*x)"), Mesh={"Line": "0, 1"},
+           Time={"Method": "chebyshev"}).failed(2, "Chebyshev steps cannot")
 
 
 def test_a_signal_gathers_cells_at_the_rate_of_linear_theory(system):

@@ -32,6 +32,8 @@ namespace Manual
   extern DoFHandler<2>     dof_handler, other_dof_handler, system_dof_handler;
   extern Vector<double>    other_vector, system_solution;
 
+  extern parallel::distributed::Triangulation<2> forest;
+
   extern DDG::FunctionEquation<2>   equation;
   extern DDG::BoundaryConditions<2> conditions;
   extern const Function<2>         &initial_value;
@@ -39,7 +41,7 @@ namespace Manual
   extern DDG::Problem<2>            problem;
   extern DDG::Stage<2>              stage;
   extern DDG::TimeIntegrator<2>     integrator;
-  extern DDG::SolutionVector        u, f;
+  extern DDG::SolutionVector        u, u_old, f;
   extern double                     time, step, end;
 
   extern DynamicSparsityPattern couplings;

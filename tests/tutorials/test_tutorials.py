@@ -76,6 +76,24 @@ def test_step_12(run):
     assert result["product at the outlet"] == pytest.approx(instant, rel=0.02)
 
 
+def test_step_13(run):
+    def table(text):
+        return [list(map(float, line.split()))
+                for line in text.splitlines()[1:]]
+
+    rows = table(run("step-13"))
+    for _, _, minimum, maximum, _, unexplained in rows:
+        assert 0 <= minimum < maximum <= 1 and abs(unexplained) < 1e-12
+    assert 192 < rows[-1][1] < 768
+
+    # Conduction gives way to convection.
+    assert rows[0][4] == pytest.approx(1, abs=0.1) and 2.5 < rows[-1][4] < 3.5
+
+    shared = table(run(shutil.which("mpirun"), "-np", "2", BIN / "step-13"))
+    assert [row[4] for row in shared] == pytest.approx(
+        [row[4] for row in rows], rel=0.01)
+
+
 def test_step_3(run):
     result = figures(run("step-3"))
     assert_within_unit_range(result)

@@ -12,7 +12,7 @@ namespace DDG
 {
 
   /**
-   * A TimeIntegrator on a mesh of parallelograms that follows the solution.
+   * A TimeIntegrator on a mesh of quadrilaterals that follows the solution.
    *
    * Every few steps it measures the jumps of u and of its normal derivative,
    * and how rough the source is. When large ones near the edge of the fine

@@ -11,8 +11,7 @@ namespace DDG
   enum class OperatorType
   {
     /**
-     * One SIMD pass for the operator, the update and the limiter. On
-     * quadrilaterals, `mesh_worker` takes its place.
+     * One SIMD pass for the operator, the update and the limiter.
      */
     fused,
     /** MeshWorkerOperator followed by BoundsLimiter: readable, and slow. */

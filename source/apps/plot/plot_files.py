@@ -2,6 +2,7 @@
 
 import math
 import tempfile
+from itertools import permutations
 from pathlib import Path
 from typing import Optional, Sequence
 from xml.etree import ElementTree
@@ -13,11 +14,26 @@ from plot_state import State
 
 DEFAULT_PANELS = 5
 
+# The nodes of VTK's quadratic hexahedron, by twice their coordinates.
+HEXAHEDRON = [tuple(map(int, node)) for node in (
+    "000 200 220 020 002 202 222 022 100 210 120 010 102 212 122 012 "
+    "001 201 221 021 011 211 101 121 110 112 111").split()]
+
+
+def tetrahedra_of_hexahedron() -> list[list[int]]:
+    """Each follows the edges from the first corner to the opposite one."""
+    ends = [(0, 0), (1, 1), (2, 2), (3, 3),
+            (0, 1), (1, 2), (0, 2), (0, 3), (1, 3), (2, 3)]
+    return [[HEXAHEDRON.index(tuple((a > step) + (b > step) for step in steps))
+             for a, b in ends] for steps in permutations(range(3))]
+
+
 # For each kind of cell: its corners' count, and its quadratic simplices.
 CELL_KINDS = {
     "line3": (2, [[0, 1, 2]]),
     "triangle6": (3, [[0, 1, 2, 3, 4, 5]]),
     "tetra10": (4, [list(range(10))]),
+    "hexahedron27": (8, tetrahedra_of_hexahedron()),
     "VTK_LAGRANGE_QUADRILATERAL": (4, [[0, 1, 2, 4, 5, 8],
                                        [0, 2, 3, 8, 6, 7]])}
 
@@ -96,7 +112,7 @@ def read_piece(file: Path, field: str) -> tuple[Array, Array, Array]:
     if not np.isfinite(values).all():
         raise BadInput(f"{file} has values beyond single precision. Choose "
                        "an earlier state with --time.")
-    dimension = {"line3": 1, "tetra10": 3}.get(kind, 2)
+    dimension = {"line3": 1, "tetra10": 3, "hexahedron27": 3}.get(kind, 2)
     points = mesh.points[:, :dimension].astype(float)
     outline = [0, 3, 1, 4, 2, 5] if kind == "triangle6" else range(n_corners)
     return points[nodes], values, points[cells[:, outline]]

@@ -11,28 +11,46 @@ namespace DDG::internal
 {
   namespace
   {
-    /** That of subtract_product() for as many strips of @p height rows as fit,
-     * from the @p first on. */
-    template <unsigned int height>
+    /** Four numbers in a register. */
+    using Quad [[gnu::vector_size(32), gnu::aligned(8), gnu::may_alias]] =
+      double;
+
+    /** The Quads in a column of a tile. */
+    constexpr std::size_t height = 2;
+
+    /** That of subtract_product() for as many strips of @p width columns as
+     * fit, from the @p first on. It works in tiles that stay in registers. The
+     * last tile overlaps the one above it, and leaves those rows alone. */
+    template <std::size_t width>
     void
-    subtract_strips(const unsigned int n,
-                    const unsigned int m,
-                    unsigned int      &first,
+    subtract_strips(const std::size_t n,
+                    const std::size_t m,
+                    std::size_t      &first,
                     double *__restrict result,
                     const double *__restrict a,
                     const double *__restrict b)
     {
-      for (; first + height <= n; first += height)
-        for (unsigned int j = 0; j < m; ++j)
+      for (; first + width <= m; first += width)
+        for (std::size_t row = 0; row < n; row += 4 * height)
           {
-            std::array<double, height> sum = {};
-            for (unsigned int k = 0; k < n; ++k)
-#pragma omp simd
-              for (unsigned int i = 0; i < height; ++i)
-                sum[i] += a[k * n + first + i] * b[j * n + k];
-#pragma omp simd
-            for (unsigned int i = 0; i < height; ++i)
-              result[j * n + first + i] -= sum[i];
+            const std::size_t top = std::min(row, n - 4 * height);
+            Quad              sums[width][height] = {};
+            for (std::size_t k = 0; k < n; ++k)
+#pragma GCC unroll 5
+              for (std::size_t j = 0; j < width; ++j)
+                for (std::size_t i = 0; i < height; ++i)
+                  sums[j][i] +=
+                    reinterpret_cast<const Quad *>(a + k * n + top)[i] *
+                    b[(first + j) * n + k];
+
+            static constexpr double shares[] = {
+              0., 0., 0., 0., 0., 0., 0., 0., 1., 1., 1., 1., 1., 1., 1., 1.};
+#pragma GCC unroll 5
+            for (std::size_t j = 0; j < width; ++j)
+              for (std::size_t i = 0; i < height; ++i)
+                reinterpret_cast<Quad *>(result + (first + j) * n + top)[i] -=
+                  reinterpret_cast<const Quad *>(shares + 8 - (row - top))[i] *
+                  sums[j][i];
           }
     }
 
@@ -54,13 +72,16 @@ namespace DDG::internal
                      const double *__restrict a,
                      const double *__restrict b)
     {
-      // Larger blocks are taken in strips of rows that fit the registers.
       if constexpr (known == 0)
         {
-          unsigned int first = 0;
-          subtract_strips<32>(n, m, first, result, a, b);
-          subtract_strips<8>(n, m, first, result, a, b);
-          subtract_strips<4>(n, m, first, result, a, b);
+          // A block that is lower than a tile takes plain loops.
+          std::size_t first = 0;
+          for (; n < 4 * height && first < m; ++first)
+            for (std::size_t k = 0; k < n; ++k)
+              for (std::size_t i = 0; i < n; ++i)
+                result[first * n + i] -= a[k * n + i] * b[first * n + k];
+          subtract_strips<5>(n, m, first, result, a, b);
+          subtract_strips<2>(n, m, first, result, a, b);
           subtract_strips<1>(n, m, first, result, a, b);
         }
       else

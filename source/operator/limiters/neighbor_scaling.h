@@ -10,10 +10,11 @@ namespace DDG::internal
    * The slope limiter for elements that have no TVB limiter, in place and on
    * all ranks together.
    *
-   * A cell may reach gamma times as far from its mean as its neighbours' means
-   * do, plus M times its diameter squared. One that goes further at the centre
-   * of an inner facet is scaled about its mean, until it does so nowhere. The
-   * most that this changes each cell is noted in @p changes, by active index.
+   * A cell may reach gamma times as far from its mean as the averages with its
+   * neighbours' means do, plus M times its diameter squared. One that goes
+   * further at the centre of an inner facet is scaled about its mean, until it
+   * does so nowhere. The most that this changes each cell is noted in @p
+   * changes, by active index.
    */
   template <int dim>
   void
@@ -62,8 +63,8 @@ namespace DDG::internal
         const double slack =
           settings.M * std::pow(diameter(first.corners), 2) + round_off;
         const Interval allowed = {
-          m + settings.gamma * (around.lower - m) - slack,
-          m + settings.gamma * (around.upper - m) + slack};
+          m + 0.5 * settings.gamma * (around.lower - m) - slack,
+          m + 0.5 * settings.gamma * (around.upper - m) + slack};
         if (contains(allowed, on_facets))
           continue;
 

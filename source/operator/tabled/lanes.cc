@@ -23,9 +23,10 @@ namespace DDG::internal::tabled
   {
     using Row = std::array<double, n_lanes>;
 
-    /** It keeps the compiler from vectorising the loop around the lanes, which
-     * is several times slower. */
-    inline const double *
+    /** In a loop that sums into unrolled lanes, this keeps the compiler from
+     * vectorising that loop in place of the lanes, which is several times
+     * slower. */
+    [[gnu::always_inline]] inline const double *
     opaque(const double *row)
     {
       asm("" : "+r"(row));

@@ -1,0 +1,110 @@
+"""Quadrilaterals, hexahedra, and the degrees 3 and 4."""
+
+import math
+
+import meshio
+import numpy as np
+import pytest
+from conftest import PROGRAM, execute
+from meshes import grid, sector
+from pytest import approx
+
+WAVE = "sin(pi*x)*sin(pi*y)"
+HEAT = ["Equation/Diffusion=1", f"Equation/Initial value={WAVE}",
+        f"Equation/Exact solution=exp(-2*pi^2*t)*{WAVE}",
+        "Boundary/Dirichlet=default: 0", "Time/End time=0.02"]
+CUBE = ["Mesh/Rectangle=", "Mesh/Box=0, 0, 0, 1, 1, 1",
+        "Mesh/Subdivisions=3, 3, 3", "Boundary/Wall=bottom, top"]
+KINDS = {"cubics": ["Scheme/Degree=3"],
+         "quartics": ["Scheme/Degree=4"],
+         "quadrilaterals": ["Scheme/Degree=3", "Mesh/Cells=quadrilaterals"],
+         "hexahedra": [*CUBE, "Mesh/Cells=hexahedra"],
+         "tetrahedra": [*CUBE, "Scheme/Degree=3"]}
+
+
+def kind(name):
+    return [*HEAT, "Mesh/Subdivisions=4, 4", *KINDS[name]]
+
+
+@pytest.mark.parametrize("degree", [3, 4])
+@pytest.mark.parametrize("cells", ["triangles", "quadrilaterals"])
+def test_the_order_in_time_and_space_beside_a_bound(square, degree, cells):
+    runs = [square(*HEAT, f"Scheme/Degree={degree}", f"Mesh/Cells={cells}",
+                   f"Mesh/Subdivisions={n}, {n}", name=str(n))
+            .balanced().summary for n in (5, 10)]
+    assert min(run["minimum"] for run in runs) >= 0
+    assert math.log2(runs[0]["l2_error"] / runs[1]["l2_error"]) > degree + 0.7
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_the_limiter_costs_a_smooth_solution_little(square, name):
+    limited, free = (square(*kind(name), f"Bounds/Limiter={word}", name=word)
+                     .succeeded().summary for word in ("true", "false"))
+    assert limited["minimum"] >= 0
+    assert limited["l2_error"] < 3 * free["l2_error"]
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_the_output_fills_the_domain_and_can_start_a_run(square, name):
+    run = square(*kind(name)).balanced()
+    mesh = meshio.read(sorted(run.directory.glob("solution-*.vtu"))[-1])
+    x, y, _ = mesh.points.T
+    exact = math.exp(-0.04 * math.pi**2) * np.sin(np.pi*x) * np.sin(np.pi*y)
+    assert abs(mesh.point_data["u"].ravel() - exact).max() < 0.03
+
+    again = square(*kind(name), "Equation/Initial value=old",
+                   f"Equation/Fields=old: {run.directory}/solution.pvd, u, "
+                   "last", "Time/End time=0", name="again").succeeded()
+    assert again.summary["mass_initial"] == approx(run.summary["mass_final"],
+                                                   rel=1e-3)
+    assert execute(PROGRAM.with_name("ddg-plot"),
+                   run.directory).returncode == 0
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_a_checkpoint_resumes_on_two_ranks(square, name):
+    fixed = [*kind(name), "Time/Step=1e-5", "Output/Checkpoint interval=1e-4"]
+    whole = square(*fixed, "Time/End time=2e-4", name="whole").balanced()
+    square(*fixed, "Time/End time=1e-4").balanced()
+    resumed = square(*fixed, "Time/End time=2e-4", options=["--resume"],
+                     ranks=2).balanced()
+    assert resumed.summary["steps"] == 20
+    assert resumed.summary["l2_error"] == approx(whole.summary["l2_error"],
+                                                 rel=1e-8)
+
+
+@pytest.mark.parametrize("name", ["quartics", "quadrilaterals"])
+def test_a_flux_that_is_not_convex_finds_its_entropy_solution(square, name):
+    """Buckley and Leverett's rarefaction has f'(u) = x / t."""
+    run = square(*KINDS[name], "Mesh/Rectangle=0, 0, 1, 0.04",
+                 "Mesh/Subdivisions=50, 2", "Time/End time=0.4",
+                 "Equation/Flux=u^2/(u^2 + 0.5*(1 - u)^2); 0",
+                 "Boundary/Dirichlet=left: 1", "Boundary/Neumann=right: 0",
+                 "Boundary/Wall=default", "Output/Probes=0.49, 0.013")
+    u = run.balanced().budget["u at (0.49, 0.013)"][-1]
+    assert u * (1 - u) / (u**2 + 0.5 * (1 - u)**2)**2 == approx(0.49 / 0.4,
+                                                                rel=0.1)
+
+
+def test_general_quadrilaterals_adapt(square, tmp_path):
+    mesh = grid(6, split=lambda i, j: False)
+    mesh.nodes = sector(6).nodes
+    u = "exp(-t)*sin(2*x + y)"
+    run = square("Mesh/Rectangle=", mesh.write(tmp_path / "sector.msh"),
+                 "Adaptivity/Levels=2", "Equation/Diffusion=0.2",
+                 "Adaptivity/Tolerance=1e-4", "Time/End time=0.02",
+                 f"Equation/Initial value={u}", f"Equation/Exact solution={u}",
+                 f"Boundary/Dirichlet=default: {u}").balanced()
+    assert run.summary["cells"] > 36
+    assert run.summary["dofs"] == 9 * run.summary["cells"]
+    assert run.summary["linf_error"] < 1e-3
+
+
+@pytest.mark.parametrize("settings, message", [
+    (["Mesh/Cells=hexahedra"], "needs three dimensions"),
+    (["Scheme/Degree=3", "Scheme/Operator=matrix-free"], "degree 1 or 2"),
+    (["Scheme/Degree=3", "Scheme/Face length=ray"], "degree"),
+    (["Scheme/Degree=4", "Equation/Model=vorticity"], "degree 1 or 2"),
+    (["Scheme/Degree=5"], "Degree")])
+def test_what_cannot_be_combined(square, settings, message):
+    square(*HEAT, *settings).failed(2, message)
