@@ -196,7 +196,9 @@ namespace DDG::internal
     look_at(request, iterate);
     for (const unsigned int c : iterate ? iterate->rows : all)
       {
-        if (!request.rate_only && !reports.succeeded())
+        // A stage that will be repaired needs all its unknowns.
+        if (!request.rate_only && !reports.succeeded() &&
+            (components[c].character.has_proof || !reports.are_finite()))
           break;
 
         // The columns of a Jacobian are found for one equation at a time, and

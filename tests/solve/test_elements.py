@@ -86,6 +86,32 @@ def test_a_flux_that_is_not_convex_finds_its_entropy_solution(square, name):
                                                                 rel=0.1)
 
 
+@pytest.mark.parametrize("cells", ["triangles", "quadrilaterals"])
+def test_a_repaired_stage_keeps_the_budgets_of_a_system(system, cells):
+    """The masses of a decay chain are Bateman's."""
+    moving = {"Velocity": "1; 0", "Diffusion": 0.005, "Inflow": "default: 0"}
+    run = system({"a": {**moving, "Source": "-0.5*a", "Initial value":
+                        "exp(-((x - 1)^2 + y^2)/0.02)"},
+                  "b": {**moving, "Source": "0.5*a - 0.2*b"}},
+                 Mesh={"Rectangle": "0, -1, 3, 1", "Subdivisions": "24, 16",
+                       "Cells": cells}, Scheme={"Degree": 3},
+                 Time={"End time": 0.5, "Method": "ssp-rk43"})
+    a, b = run.succeeded().summary["unknowns"].values()
+    assert a["mass_repaired"] > 0 and abs(b["mass_imbalance"]) < 1e-14
+    assert b["mass_final"] == approx(
+        a["mass_initial"] * 5 / 3 * (math.exp(-0.1) - math.exp(-0.25)), 1e-6)
+
+
+@pytest.mark.parametrize("degree", [2, 3])
+def test_a_barrier_through_the_centres_is_noticed(square, degree):
+    run = square("Mesh/Cells=quadrilaterals", "Mesh/Subdivisions=20, 2",
+                 "Equation/Diffusion=if(x > 0.52 && x < 0.53, 1e-6, 1)",
+                 "Boundary/Dirichlet=left: 1; right: 0",
+                 "Boundary/Wall=default", "Time/End time=steady",
+                 f"Scheme/Degree={degree}")
+    assert not run.succeeded().summary["resolved"]
+
+
 def test_general_quadrilaterals_adapt(square, tmp_path):
     mesh = grid(6, split=lambda i, j: False)
     mesh.nodes = sector(6).nodes

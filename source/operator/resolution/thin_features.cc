@@ -24,7 +24,7 @@ namespace DDG::internal
       return diagonal;
     }
 
-    /** The range of the diffusion's eigenvalues at the vertices of the simplex
+    /** The range of the diffusion's eigenvalues at the vertices of the cell
      * at @p place, and at those of its neighbours. */
     template <int dim>
     Interval
@@ -34,8 +34,11 @@ namespace DDG::internal
     {
       PointList<dim> vertices;
       const auto     add = [&](const Simplex<dim> &simplex) {
-        for (const auto &corner : simplex.corners)
-          vertices.add(corner, simplex);
+        const CellMap<dim> map = grid.map(simplex);
+        for (unsigned int v = 0; v < grid.element.vertices.size(); ++v)
+          vertices.add(simplex.of_cube ? map(grid.element.vertices[v]) :
+                                         simplex.corners[v],
+                       simplex);
       };
       add(grid[place]);
       for (const unsigned int other : grid[place].neighbor)
