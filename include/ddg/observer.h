@@ -4,9 +4,11 @@
 #include <deal.II/base/config.h>
 
 #if DEAL_II_VERSION_GTE(9, 7, 0)
+#  include <deal.II/base/enable_observer_pointer.h>
 #  include <deal.II/base/observer_pointer.h>
 #else
 #  include <deal.II/base/smartpointer.h>
+#  include <deal.II/base/subscriptor.h>
 #endif
 
 namespace DDG::internal

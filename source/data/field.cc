@@ -1,4 +1,5 @@
 #include <ddg/equation/field.h>
+#include <ddg/exceptions.h>
 #include <ddg/scheme/quadratic.h>
 
 #include <deal.II/dofs/dof_accessor.h>
@@ -6,8 +7,6 @@
 #include <deal.II/fe/fe.h>
 
 #include <deque>
-
-#include <ddg/exceptions.h>
 
 #include "element/polynomial.h"
 #include "field_updates.h"

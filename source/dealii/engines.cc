@@ -1,4 +1,4 @@
-
+#include "engines.h"
 
 #include <ddg/operators/matrix_free_operator.h>
 #include <ddg/operators/mesh_worker_operator.h>
@@ -8,7 +8,6 @@
 
 #include "dealii/limiters/slope_limiter.h"
 #include "dealii/operators/loops.h"
-#include "engines.h"
 #include "grid/cell_values.h"
 #include "grid/state_vectors.h"
 #include "model/scheme_checks.h"

@@ -1,7 +1,8 @@
 #include "dense_matrix.h"
-#include "small_matrix.h"
 
 #include <cmath>
+
+#include "small_matrix.h"
 
 namespace DDG::internal
 {

@@ -112,6 +112,9 @@ namespace DDG::internal
     void
     allocate(const std::size_t size)
     {
+      // Else the compiler cannot see that an empty vector is never read.
+      if constexpr (std::is_arithmetic_v<T>)
+        local[0] = 0;
       first = size > n_inline ? new T[size] : local;
       count = size;
     }

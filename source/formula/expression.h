@@ -1,14 +1,14 @@
 #ifndef ddg_formula_expression_h
 #define ddg_formula_expression_h
 
-#include "array_program.h"
-#include "base/points.h"
-
 #include <functional>
 #include <map>
 #include <optional>
 #include <set>
 #include <string>
+
+#include "array_program.h"
+#include "base/points.h"
 
 namespace DDG::internal
 {

@@ -160,9 +160,11 @@ namespace DDG::internal
       Builder(const IntervalProgram &formula,
               const Sweep::Corners  &corners,
               const unsigned int     k,
-              const bool             is_hasty)
+              const bool             is_hasty,
+              const bool             is_fine)
         : formula(formula)
         , k(k)
+        , is_fine(is_fine)
         , cutter(formula,
                  is_hasty ? 2000 :
                  k < 3    ? 300000 :
@@ -356,7 +358,8 @@ namespace DDG::internal
                 const double          share,
                 const bool            may_be_compact)
       {
-        Leaf          leaf    = {v, share, may_be_compact};
+        Leaf leaf             = {v, share, may_be_compact};
+        leaf.rule.is_fine     = is_fine;
         const Reading reading = read(v);
         long n_left    = !may_be_compact || k == 1 ? 1 : k == 2 ? 1500 : 30000;
         leaf.is_smooth = add_by_halving(v, share, n_left, leaf.rule);
@@ -365,7 +368,7 @@ namespace DDG::internal
         Sweep check;
         if (!leaf.is_smooth)
           {
-            leaf.rule = {};
+            leaf.rule.points.clear();
             leaf.corners =
               reading.breaks.empty() ? v : turned(v, reading.breaks.front());
             leaf.is_unseen = k > 1 && !edges_meet_all(v, reading);
@@ -443,6 +446,7 @@ namespace DDG::internal
 
       const IntervalProgram &formula;
       const unsigned int     k;
+      const bool             is_fine;
       LineCutter             cutter;
       const Sweep::Corners   root;
 
@@ -509,10 +513,10 @@ namespace DDG::internal
 
     /** Add the rule of one @p piece of the @p simplex. */
     void
-    add_piece(const IntervalProgram     &formula,
-              const Region              &simplex,
-              FieldPiece                 piece,
-              std::vector<Sweep::Point> &points)
+    add_piece(const IntervalProgram &formula,
+              const Region          &simplex,
+              FieldPiece             piece,
+              Sweep                 &sum)
     {
       for (unsigned int i = 0; i <= simplex.n_edges && is_pulled_back(simplex);
            ++i)
@@ -522,18 +526,20 @@ namespace DDG::internal
       for (const Leaf &leaf : Builder(formula,
                                       piece.corners,
                                       simplex.n_edges,
-                                      formula.exhaustion.is_raised)
+                                      formula.exhaustion.is_raised,
+                                      sum.is_fine)
                                 .build(formula.exhaustion))
         for (Sweep::Point point : leaf.rule.points)
           {
             point.weight *= piece.share;
-            points.push_back(point);
+            sum.points.push_back(point);
           }
     }
   } // namespace
 
   ResolvingRule::ResolvingRule(const IntervalProgram &formula,
-                               const Region          &simplex)
+                               const Region          &simplex,
+                               const bool             is_fine)
   {
     if (simplex.n_edges == 0)
       {
@@ -585,15 +591,17 @@ namespace DDG::internal
                   reading.breaks.end(),
                   [](const Break &b) { return b.is_border; });
 
-    Sweep plain;
+    // So many pieces resolve any polynomial of the scheme by themselves.
+    const std::size_t many_pieces = most_pieces / 8;
+    Sweep             plain;
+    plain.is_fine = is_fine && pieces.size() < many_pieces;
     if (rewritten && formula.exhaustion.is_raised)
       rewritten->exhaustion.raise();
     for (const FieldPiece &piece : pieces)
       if (!centres.points.empty())
         centres.add(piece, k);
       else if (!are_smooth)
-        add_piece(
-          rewritten ? *rewritten : formula, simplex, piece, plain.points);
+        add_piece(rewritten ? *rewritten : formula, simplex, piece, plain);
       else if (k == 2)
         plain.add_few<2>(piece.corners, piece.share);
       else

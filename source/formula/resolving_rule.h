@@ -27,8 +27,11 @@ namespace DDG::internal
   struct ResolvingRule
   {
     /** On a @p simplex at one time. Raises the formula's doubt if the budget
-     * runs out. */
-    ResolvingRule(const IntervalProgram &formula, const Region &simplex);
+     * runs out. A rule that @p is_fine also serves for the formula's products
+     * with polynomials beyond quadratics. */
+    ResolvingRule(const IntervalProgram &formula,
+                  const Region          &simplex,
+                  const bool             is_fine = false);
 
     struct Point
     {

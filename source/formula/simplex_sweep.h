@@ -32,6 +32,16 @@ namespace DDG::internal
                  {0.82732683535398857, 49. / 180.},
                  {1., 0.05}};
 
+    /** Of degree eleven. It takes the place of `gauss` in a sweep that
+     * `is_fine`. */
+    static inline const std::vector<Node> fine_gauss = {
+      {0.033765242898423986, 0.085662246189585173},
+      {0.16939530676686774, 0.1803807865240693},
+      {0.38069040695840155, 0.23395696728634552},
+      {0.61930959304159845, 0.23395696728634552},
+      {0.83060469323313226, 0.1803807865240693},
+      {0.96623475710157601, 0.085662246189585173}};
+
     static Point
     along(const Point &a,
           const Point &b,
@@ -53,11 +63,12 @@ namespace DDG::internal
         const std::vector<Node> &slices,
         LineCutter              *cutter)
     {
+      const std::vector<Node> &nodes = is_fine ? fine_gauss : gauss;
       if (k == 1)
         for (const Interval &piece :
              cutter ? cutter->cut_and_grade(v[0].place, v[1].place) :
                       std::vector<Interval>{{0., 1.}})
-          for (const Node &node : gauss)
+          for (const Node &node : nodes)
             {
               points.push_back(along(v[0],
                                      v[1],
@@ -71,7 +82,7 @@ namespace DDG::internal
             }
       else
         for (const auto &[layer, inset] : layers(v, k, cutter))
-          for (const Node &node : slices)
+          for (const Node &node : &slices == &gauss ? nodes : slices)
             {
               const double s =
                 std::clamp(layer.lower + node.position * width(layer),
@@ -94,6 +105,8 @@ namespace DDG::internal
     void
     add_few(const Corners &v, const double weight)
     {
+      if (is_fine)
+        return add(v, k, weight, gauss, nullptr);
       for (unsigned int q = 0; q < rule_size<k>; ++q)
         {
           const SimplexPoint<k> l     = simplex_point<k>(q);
@@ -110,6 +123,9 @@ namespace DDG::internal
     }
 
     std::vector<Point> points;
+
+    /** See ResolvingRule. */
+    bool is_fine = false;
 
   private:
     /** The distances from the apex over which the slices change smoothly, and

@@ -72,14 +72,19 @@ namespace DDG::internal
         vector((*this)[i]) = u[i];
     }
 
+    /** deal.II's number for function @p i of an element that has @p n. FE_DGQ
+     * counts along a line from left to right, and an Element the vertices
+     * first. */
+    static unsigned int
+    shape_number(const unsigned int i, const unsigned int n)
+    {
+      return dim > 1 || i == 0 ? i : i == 1 ? n - 1 : i - 1;
+    }
+
     Index
     operator[](const unsigned int i) const
     {
-      // FE_DGQ counts along a line from left to right, and an Element the
-      // vertices first.
-      const unsigned int k = dim > 1 || i == 0 ? i :
-                             i == 1            ? n_dofs - 1 :
-                                                 i - 1;
+      const unsigned int k = shape_number(i, n_dofs);
       return scattered ? (*scattered)[k] : first + k;
     }
 

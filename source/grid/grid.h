@@ -1,23 +1,23 @@
 #ifndef ddg_grid_grid_h
 #define ddg_grid_grid_h
 
+#include <ddg/exceptions.h>
+
+#include <deal.II/dofs/dof_handler.h>
+
+#include <deal.II/fe/mapping.h>
+
 #include <boost/signals2/connection.hpp>
 
 #include <deque>
 #include <map>
 #include <set>
 
-#include <deal.II/dofs/dof_handler.h>
-
-#include <deal.II/fe/mapping.h>
-
 #include "cell_dofs.h"
 #include "cell_map.h"
-
 #include "element/polynomial.h"
 #include "halo.h"
 #include "simplex.h"
-#include <ddg/exceptions.h>
 
 namespace DDG::internal
 {

@@ -1,9 +1,10 @@
 #include "mapping_checks.h"
-#include "mapped_cell.h"
 
 #include <ddg/mesh/curved_mapping.h>
 
 #include <deal.II/fe/mapping_q.h>
+
+#include "mapped_cell.h"
 
 namespace DDG::internal
 {

@@ -46,7 +46,8 @@ namespace DDG::internal
       for (std::size_t k = 0; k < element.cover.size(); ++k)
         {
           const Patch<dim, dim> simplex = cell.patch(element.cover[k]);
-          const auto            rule    = enclosure.resolve(simplex, material);
+          const auto            rule =
+            enclosure.resolve(simplex, material, !element.is_quadratic());
           if (rule && special.empty())
             special.assign(usual.begin(), usual.begin() + k * n);
           if (rule)

@@ -3,10 +3,10 @@
 
 #include <ddg/exceptions.h>
 
+#include <optional>
+
 #include "data/field_updates.h"
 #include "terms.h"
-
-#include <optional>
 
 namespace DDG::internal
 {

@@ -1,11 +1,11 @@
 #include <ddg/equation/coefficient.h>
 
+#include <numeric>
+
 #include "adopted_law.h"
 #include "continuation.h"
 #include "data/field_updates.h"
 #include "grid/regional_function.h"
-
-#include <numeric>
 
 namespace DDG::internal
 {

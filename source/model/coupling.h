@@ -1,13 +1,13 @@
 #ifndef ddg_model_coupling_h
 #define ddg_model_coupling_h
 
-#include "derived_values.h"
-#include "formula/outlines.h"
-#include "terms.h"
-
 #include <ddg/exceptions.h>
 
 #include <optional>
+
+#include "derived_values.h"
+#include "formula/outlines.h"
+#include "terms.h"
 
 namespace DDG::internal
 {

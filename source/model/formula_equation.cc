@@ -1,11 +1,10 @@
 #include "formula_equation.h"
 
-#include "base/dimension.h"
-
 #include <ddg/exceptions.h>
 
 #include <cmath>
 
+#include "base/dimension.h"
 #include "base/text.h"
 #include "diffusion_factors.h"
 #include "dispersion.h"

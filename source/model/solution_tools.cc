@@ -100,7 +100,17 @@ namespace DDG
 
     Vector<double> means(dof_handler.get_triangulation().n_active_cells());
     for (const auto &cell : owned_cells(dof_handler))
-      means[cell->active_cell_index()] = mean(polynomial_on(cell, u));
+      {
+        const Polynomial<dim> own = polynomial_on(cell, u);
+        double &result = means[cell->active_cell_index()] = mean(own);
+        if (own.element().family == Family::tensor)
+          if (const MappedCell<dim> mapped(
+                get_default_linear_mapping(dof_handler.get_triangulation()),
+                cell);
+              !mapped.is_affine())
+            result =
+              curved_measure(own.element(), mapped.map()).mean(own.unknowns);
+      }
     return means;
   }
 

@@ -1,10 +1,10 @@
 #ifndef ddg_operator_input_watch_h
 #define ddg_operator_input_watch_h
 
+#include <cstring>
+
 #include "base/communicator.h"
 #include "grid/state.h"
-
-#include <cstring>
 
 namespace DDG::internal
 {

@@ -4,10 +4,10 @@
 #include <ddg/time/time_integrator.h>
 #include <ddg/vorticity/vorticity_flow.h>
 
+#include <deque>
+
 #include "operator/system_parts.h"
 #include "run/case_unknown.h"
-
-#include <deque>
 
 namespace DDG::internal
 {

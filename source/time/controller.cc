@@ -330,6 +330,14 @@ namespace DDG::internal
     const Work    before  = op.work;
     const Attempt attempt = attempt_explicit_step(step);
     ledger.add_work(op.work);
+    // A repair must not hide a sink that jumps at a bound.
+    if (attempt.is_repaired() && !op[0].character.has_proof &&
+        op.character.has_reaction && !settings.fixed_step &&
+        !std::exchange(has_expected_bounds, true))
+      {
+        expect_bounds();
+        return false;
+      }
     if (explicit_error && is_inaccurate(step, attempt, end - step.begin))
       return false;
     if (!settings.fixed_step &&
@@ -463,6 +471,7 @@ namespace DDG::internal
       return;
 
     state("step cap", step_cap);
+    state("has expected bounds", has_expected_bounds);
     if (!outlook)
       return;
     outlook->errors.transfer(state);

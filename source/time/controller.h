@@ -240,6 +240,9 @@ namespace DDG::internal
     /** Explicit ones, of an element without the proof. */
     std::uint64_t n_repaired_steps = 0;
 
+    /** Whether a repair has led to expect_bounds(). */
+    bool has_expected_bounds = false;
+
     /** The start of the last long step that was refused. */
     double refused_at = NAN;
 

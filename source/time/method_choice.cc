@@ -18,6 +18,12 @@ namespace DDG::internal
       ExcInvalidInput("The vorticity model needs an explicit method, not \"",
                       name_of(settings.method),
                       "\"."));
+    AssertThrow(
+      settings.method != TimeMethod::chebyshev || !problem.has_feedback,
+      ExcInvalidInput(
+        "Chebyshev steps cannot take a flow or a drift that follows the "
+        "unknowns which it carries: they need the fastest rate of decay, and "
+        "no coefficient shows it. Use the method auto or implicit."));
     const bool is_free = is_automatic() && !settings.fixed_step &&
                          !problem.scheme.slope_limiter &&
                          !problem.drives_velocity;

@@ -1,8 +1,9 @@
 #include "ssp_stepper.h"
-#include "restore_bounds.h"
 
 #include <ddg/exceptions.h>
 #include <ddg/scheme/stage_update.h>
+
+#include "restore_bounds.h"
 
 namespace DDG::internal
 {

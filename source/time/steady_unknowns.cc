@@ -285,8 +285,9 @@ namespace DDG::internal
     };
 
     // Sums of round-off need no closer look.
-    if (const double least = std::numeric_limits<double>::epsilon() *
-                             magnitude(op.comm.hull(z.component(c).extent()));
+    if (const double least = std::numeric_limits<double>::min() +
+                             std::numeric_limits<double>::epsilon() *
+                               magnitude(op.comm.hull(z.component(c).extent()));
         std::all_of(net.begin(), net.end(), [&](const double own) {
           return std::abs(own) <= least;
         }))

@@ -1,4 +1,5 @@
 #include <ddg/equation/function_equation.h>
+#include <ddg/limiters/tvb_limiter.h>
 #include <ddg/operators/matrix_free_operator.h>
 #include <ddg/operators/mesh_worker_operator.h>
 #include <ddg/time/matrix_assembler.h>
@@ -9,7 +10,6 @@
 
 #include <deal.II/fe/fe_dgp.h>
 
-#include <ddg/limiters/tvb_limiter.h>
 #include <deal.II/lac/lapack_full_matrix.h>
 
 #include "support/coupled_case.h"

@@ -1,12 +1,19 @@
 #include <ddg/adapt/bounded_transfer.h>
+#include <ddg/limiters/bounds_limiter.h>
+#include <ddg/limiters/mean_repair.h>
 #include <ddg/operators/mesh_worker_operator.h>
+#include <ddg/operators/quantities.h>
+#include <ddg/system/system.h>
 
 #include <deal.II/base/function_lib.h>
 
+#include <deal.II/fe/fe_dgq.h>
+#include <deal.II/fe/fe_system.h>
 #include <deal.II/fe/fe_values.h>
+#include <deal.II/fe/mapping_q.h>
 
-#include <ddg/limiters/bounds_limiter.h>
-#include <ddg/limiters/mean_repair.h>
+#include <deal.II/grid/grid_generator.h>
+
 #include <deal.II/meshworker/mesh_loop.h>
 
 #include "grid/cell_values.h"
@@ -265,6 +272,55 @@ namespace
           if (kinds[i].degree < 3)
             check_transfer<3>(kinds[i]);
         }
+  }
+
+  /** a turns into b on a ball, whose cells meet in every orientation. */
+  template <int dim>
+  void
+  check_system_on_ball()
+  {
+    parallel::distributed::Triangulation<dim> ball(MPI_COMM_WORLD);
+    GridGenerator::hyper_ball(ball);
+    ball.refine_global(dim == 2 ? 2 : seed_stride > 1 ? 0 : 1);
+    const MappingQ<dim> mapping(2);
+    DoFHandler<dim>     dofs(ball);
+    dofs.distribute_dofs(FESystem<dim>(FE_DGQ<dim>(2), 2));
+
+    System<dim>     system(mapping, dofs);
+    const UnknownId a = system.unknown(0, std::nullopt, "a"),
+                    b = system.unknown(1, std::nullopt, "b");
+    for (const UnknownId own : {a, b})
+      {
+        system[own].set_diffusion(0.1);
+        system[own].add_wall(0);
+      }
+    system[a].set_initial_value([](const At<dim> &at) { return 1. + at.x[0]; });
+    system.add_reaction({{a, -1.}, {b, 1.}},
+                        [a](const At<dim> &at) { return 3. * at[a]; });
+
+    SolutionVector u = DDG::internal::make_vector(dofs);
+    system.start(u, 0., 0.1);
+    check_close("the bound is the greatest value on the curved boundary",
+                system.bounds(a).bounds.at(0.).upper,
+                2.,
+                1e-6);
+    const double        mass = compute_integral(system, u, "a");
+    TimeIntegrator<dim> integrator(system);
+    integrator.advance(u, 0., 0.1);
+    check_close("the two keep their mass",
+                compute_integral(system, u, "a + b"),
+                mass,
+                1e-9);
+    check_close("and one decays at its rate",
+                compute_integral(system, u, "a"),
+                mass * std::exp(-0.3),
+                1e-3);
+  }
+
+  DDG_TEST(system_on_a_ball)
+  {
+    check_system_on_ball<2>();
+    check_system_on_ball<3>();
   }
 
   DDG_TEST(faces_from_both_sides)

@@ -112,6 +112,31 @@ def test_a_barrier_through_the_centres_is_noticed(square, degree):
     assert not run.succeeded().summary["resolved"]
 
 
+@pytest.mark.parametrize("degree", [2, 3])
+def test_a_source_that_jumps_along_the_diagonals(square, degree):
+    run = square("Mesh/Cells=quadrilaterals", "Mesh/Subdivisions=8, 8",
+                 "Equation/Source=x + y < 1", "Boundary/Wall=default",
+                 f"Scheme/Degree={degree}").balanced()
+    assert run.summary["mass_final"] == approx(0.5, rel=1e-5)
+
+
+@pytest.mark.parametrize("name", ["quartics", "quadrilaterals"])
+def test_a_polynomial_is_exact_in_a_cell_with_a_switch(square, name):
+    run = square(*KINDS[name], "Mesh/Subdivisions=3, 3", "Time/End time=0",
+                 "Equation/Initial value=if(x^2 + y < 0.7, x*y^2, y^2*x)",
+                 "Equation/Exact solution=x*y^2", "Boundary/Wall=default")
+    assert run.succeeded().summary["l2_error"] < 1e-7
+
+
+@pytest.mark.parametrize("name", ["quartics", "quadrilaterals"])
+def test_a_repair_does_not_hide_a_sink_that_stops_at_a_bound(square, name):
+    # u is max(0.5 + x - t, 0).
+    run = square(*KINDS[name], "Mesh/Subdivisions=8, 1", "Time/End time=1",
+                 "Equation/Source=-(u > 0)", "Equation/Initial value=0.5 + x",
+                 "Boundary/Wall=default").balanced()
+    assert run.summary["mass_final"] == approx(1 / 8, rel=1e-3)
+
+
 def test_general_quadrilaterals_adapt(square, tmp_path):
     mesh = grid(6, split=lambda i, j: False)
     mesh.nodes = sector(6).nodes

@@ -1,3 +1,7 @@
+#include <ddg/equation/field.h>
+#include <ddg/operators/quantities.h>
+#include <ddg/system/system.h>
+
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/fe_system.h>
 #include <deal.II/fe/mapping_fe.h>
@@ -5,10 +9,6 @@
 #include <deal.II/grid/grid_generator.h>
 
 #include <deal.II/lac/sparse_matrix.h>
-
-#include <ddg/equation/field.h>
-#include <ddg/operators/quantities.h>
-#include <ddg/system/system.h>
 
 #include "support/fixtures.h"
 

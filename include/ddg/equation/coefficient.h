@@ -1,6 +1,7 @@
 #ifndef ddg_equation_coefficient_h
 #define ddg_equation_coefficient_h
 
+#include <ddg/equation/depends_on.h>
 #include <ddg/equation/equation.h>
 #include <ddg/equation/field.h>
 #include <ddg/equation/function_in_time.h>
@@ -10,7 +11,6 @@
 #include <deal.II/base/symmetric_tensor.h>
 #include <deal.II/base/tensor_function.h>
 
-#include <ddg/equation/depends_on.h>
 #include <deal.II/lac/vector.h>
 
 namespace DDG

@@ -1,6 +1,7 @@
 #ifndef ddg_operators_solution_tools_h
 #define ddg_operators_solution_tools_h
 
+#include <ddg/equation/coefficient.h>
 #include <ddg/scheme/interval.h>
 #include <ddg/vector_copy.h>
 
@@ -10,7 +11,6 @@
 
 #include <deal.II/fe/mapping.h>
 
-#include <ddg/equation/coefficient.h>
 #include <deal.II/lac/vector.h>
 
 namespace DDG
@@ -83,7 +83,7 @@ namespace DDG
   }
 
   /**
-   * The mean of @p u on each active cell.
+   * The mean of @p u on each active cell, as if its edges were straight.
    */
   template <int dim>
   dealii::Vector<double>

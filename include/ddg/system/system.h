@@ -1,12 +1,12 @@
 #ifndef ddg_system_system_h
 #define ddg_system_system_h
 
-#include <deal.II/lac/dynamic_sparsity_pattern.h>
-
 #include <ddg/equation/function_equation.h>
 #include <ddg/limiters/bounds_that_hold.h>
 #include <ddg/stage/operator_type.h>
 #include <ddg/vector_copy.h>
+
+#include <deal.II/lac/dynamic_sparsity_pattern.h>
 
 #include <optional>
 

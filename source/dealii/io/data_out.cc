@@ -31,8 +31,16 @@ namespace DDG
   {
     const StageParts<dim> &parts = *core_of(stage);
     parts.grid->check_unchanged();
-    add_to_data_out(
-      data_out, parts.problem.dof_handler(), stage.solution(u), name);
+    const SolutionVector solution = stage.solution(u);
+    Vector<double>       means(parts.grid->places.size());
+    for (std::size_t cell = 0; cell < parts.grid->n_owned_cells; ++cell)
+      {
+        const Simplex<dim> &own = (*parts.grid)[parts.grid->first_places[cell]];
+        means[own.index]        = mean(parts.grid->polynomial(own, solution));
+      }
+    data_out.add_data_vector(parts.problem.dof_handler(), solution, name);
+    data_out.add_data_vector(
+      means, name + "_mean", DataOut<dim>::type_cell_data);
     if (has_term(parts.problem.equation().terms(), Term::content))
       data_out.add_data_vector(
         parts.problem.dof_handler(), stage.content(u), name + "_content");

@@ -38,7 +38,8 @@ namespace DDG
                               const unsigned int i) {
         return dofs[grid[part.graph.places[cell]].index]
                    [fe.component_to_system_index(
-                     core.unknowns[unknown].component, i)];
+                     core.unknowns[unknown].component,
+                     CellDofs<dim>::shape_number(i, part.n_rows))];
       };
 
       const std::size_t n = part.n_rows;

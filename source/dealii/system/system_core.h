@@ -5,10 +5,10 @@
 #include <ddg/stage/stage.h>
 #include <ddg/system/system.h>
 
+#include <deque>
+
 #include "operator/operator.h"
 #include "operator/system_parts.h"
-
-#include <deque>
 
 namespace DDG::internal
 {

@@ -1,7 +1,8 @@
 #include "stream_function.h"
-#include "model/velocity/curl.h"
 
 #include <ddg/exceptions.h>
+
+#include "model/velocity/curl.h"
 
 namespace DDG::internal
 {

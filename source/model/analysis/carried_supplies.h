@@ -1,11 +1,11 @@
 #ifndef ddg_model_analysis_carried_supplies_h
 #define ddg_model_analysis_carried_supplies_h
 
+#include <ddg/operators/problem.h>
+
 #include "datum.h"
 #include "grid/grid.h"
 #include "model/connection.h"
-
-#include <ddg/operators/problem.h>
 
 namespace DDG::internal
 {

@@ -1,5 +1,7 @@
 #include "enclosure.h"
 
+#include <deque>
+
 #include "face_data.h"
 #include "formula/line_cutter.h"
 #include "grid/fine_rule.h"
@@ -167,7 +169,8 @@ namespace DDG::internal
   template <int dim>
   std::optional<ResolvingRule>
   Enclosure<dim>::resolve(const Patch<dim, dim> &simplex,
-                          const unsigned int     material) const
+                          const unsigned int     material,
+                          const bool             is_fine) const
   {
     if (!breaks_in_space(datum.outlines) ||
         (!simplex.is_curved && is_in_smooth_box(simplex.corners, material)))
@@ -175,7 +178,7 @@ namespace DDG::internal
     const Region region = region_of(simplex, datum.own_time);
     if (const IntervalProgram *formula = rough_formula(
           datum.outlines, material, region, fineness_of_fine_rule<dim>))
-      return ResolvingRule(*formula, region);
+      return ResolvingRule(*formula, region, is_fine);
     return std::nullopt;
   }
 
@@ -234,11 +237,15 @@ namespace DDG::internal
     PeakSearch<dim, dim>  lower(datum, 0., -1., n_refined),
       upper(datum, 0., 1., n_refined);
 
-    FineSampler<dim> sampler;
+    // The searches keep patches, which refer to the maps of their cubes.
+    std::deque<MappedCell<dim>> cells;
+    FineSampler<dim>            sampler;
     for (const auto &cell : owned_cells(triangulation))
       {
-        const MappedCell<dim> mapped(mapping, cell);
-        const unsigned int    material = cell->material_id();
+        if (!cells.empty() && !cells.back().cube)
+          cells.pop_back();
+        const MappedCell<dim> &mapped   = cells.emplace_back(mapping, cell);
+        const unsigned int     material = cell->material_id();
         for (const auto &simplex : mapped.element.cover)
           {
             const Patch<dim, dim> patch = mapped.patch(simplex);

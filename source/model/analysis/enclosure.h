@@ -76,7 +76,9 @@ namespace DDG::internal
     /** For an initial value: a rule for a simplex on which the fine_rule() is
      * not enough. */
     std::optional<ResolvingRule>
-    resolve(const Patch<dim, dim> &simplex, const unsigned int material) const;
+    resolve(const Patch<dim, dim> &simplex,
+            const unsigned int     material,
+            const bool             is_fine = false) const;
 
     /** The values at the points of such a @p rule. Throws if one is not finite.
      */

@@ -39,6 +39,29 @@ namespace DDG::internal
       });
   }
 
+  /** The same, but the parts of a cube overlap at its centre. So a jump along
+   * the faces between them shows too. */
+  template <int dim>
+  Survey
+  survey_whole_cells(const SharedOutlines &outlines, const Grid<dim> &grid)
+  {
+    // Of a part's height. Any share would do that keeps it inside its cell.
+    static constexpr double overlap = 0.25;
+    return Survey(
+      outlines, grid.simplices.size(), [&grid](const std::size_t place) {
+        Patch<dim, dim> patch = grid[place].patch();
+        if (grid.element.is_cube())
+          {
+            unsigned int centre = dim * (dim + 1) / 2;
+            for (unsigned int k = 0; k < dim; ++k)
+              centre -= face_vertex<dim>(0, k);
+            patch.corners[centre] +=
+              overlap * (patch.corners[centre] - grid[place].face(0).centre());
+          }
+        return Survey::Item{region_of(patch), grid[place].material};
+      });
+  }
+
   template <int dim>
   Survey
   survey_faces(const SharedOutlines         &outlines,

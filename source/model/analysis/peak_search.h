@@ -88,21 +88,25 @@ namespace DDG::internal
         }
     }
 
-    /** Every rank searches the best simplices of all. */
+    /** Every rank searches the best simplices of all. Those that follow a
+     * CubeMap stay with the rank that has it. */
     double
     result(const Communicator &comm)
     {
-      std::vector<Candidate> own;
+      std::vector<Candidate> own, shared;
       for (; !candidates.empty(); candidates.pop())
-        own.push_back(candidates.top());
-      for (const Candidate &candidate : comm.join(own))
-        keep(candidate);
+        (candidates.top().simplex.cube ? own : shared)
+          .push_back(candidates.top());
+      shared = comm.join(shared);
+      for (const auto *list : {&own, &shared})
+        for (const Candidate &candidate : *list)
+          keep(candidate);
       best = comm.max(best);
 
       for (Coordinates<k> on_cube = {}; !candidates.empty(); candidates.pop())
         if (candidates.top().hope > best)
           best = std::max(best, climb<0>(candidates.top(), on_cube));
-      return sign * best;
+      return sign * comm.max(best);
     }
 
   private:

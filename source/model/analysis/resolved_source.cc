@@ -32,7 +32,7 @@ namespace DDG::internal
     if (is_new)
       {
         cells.clear();
-        survey.emplace(survey_cells(outlines, grid));
+        survey.emplace(survey_whole_cells(outlines, grid));
       }
     if (!breaks_in_space(outlines))
       return;
@@ -67,8 +67,10 @@ namespace DDG::internal
     for (unsigned int p = place, end = grid.cell_end(place); p < end; ++p)
       {
         const double share = grid.element.parts[grid[p].part].share;
-        for (const auto &point :
-             ResolvingRule(formula, region_of(grid[p].patch(), time)).points)
+        for (const auto &point : ResolvingRule(formula,
+                                               region_of(grid[p].patch(), time),
+                                               !grid.element.is_quadratic())
+                                   .points)
           {
             double l[dim + 1];
             std::copy_n(point.barycentric.begin(), dim + 1, l);

@@ -1,10 +1,10 @@
 #ifndef ddg_operator_fused_mesh_tables_h
 #define ddg_operator_fused_mesh_tables_h
 
+#include <memory>
+
 #include "base/array.h"
 #include "layout.h"
-
-#include <memory>
 
 namespace DDG::internal::fused
 {

@@ -1,11 +1,11 @@
 #include "unknown_sections.h"
 
+#include <regex>
+
 #include "base/text.h"
 #include "formula/companions.h"
 #include "named_values.h"
 #include "run/parameters/sections/sections.h"
-
-#include <regex>
 
 namespace DDG::internal
 {

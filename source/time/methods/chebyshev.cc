@@ -74,18 +74,12 @@ namespace DDG::internal
         return {2, 3, is_damped ? constant : undamped * constant};
       }
 
-      // The recurrence bounces off a ramp, which costs steps and accuracy.
+      // The recurrence bounces off a ramp, which costs steps and accuracy. It
+      // also needs the spectral radius, which a feedback hides.
       bool
       suits(const Outlook &outlook) const override
       {
-        const bool has_feedback = outlook.op.character.has_feedback;
-        AssertThrow(
-          outlook.is_automatic || !has_feedback,
-          ExcInvalidInput(
-            "Chebyshev steps cannot take a flow or a drift that follows the "
-            "unknowns which it carries: they need the fastest rate of decay, "
-            "and no coefficient shows it. Use the method auto or implicit."));
-        return !(outlook.op.has_ramp() || has_feedback) ||
+        return !(outlook.op.has_ramp() || outlook.op.character.has_feedback) ||
                !outlook.is_automatic;
       }
 
