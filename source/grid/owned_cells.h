@@ -42,9 +42,10 @@ namespace DDG::internal
   const Element<dim> &
   shape_of(const Cell &cell)
   {
-    const unsigned int n = cell->n_vertices();
+    const unsigned int n          = cell->n_vertices();
+    const bool         is_simplex = n == dim + 1;
     AssertThrow(
-      n == dim + 1 || n == 1U << dim,
+      is_simplex || n == 1U << dim,
       ExcInvalidInput(
         "The cell at ",
         to_string(cell->center()),

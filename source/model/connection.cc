@@ -134,8 +134,9 @@ namespace DDG::internal
     template <int dim>
     std::optional<double>
     factor_of(const Equation<dim> &equation, const DerivativeId flux)
-    { // Of all sizes, since a law may saturate or have a threshold.
-      constexpr std::array<double, 6> sizes = {
+    {
+      // Of all sizes, since a law may saturate or have a threshold.
+      static constexpr std::array<double, 6> sizes = {
         {1., -0.731, 2.9e-9, -4.3e-17, 6.1e8, -8.7e3}};
 
       const SolutionInputs layout =

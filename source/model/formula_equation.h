@@ -180,7 +180,8 @@ namespace DDG::internal
              const PointArray<dim> &points,
              double *const         *out) const
     {
-      evaluate(formula(term), points, out, term == Term::flux ? dim : 1);
+      const unsigned int n_axes = dim;
+      evaluate(formula(term), points, out, term == Term::flux ? n_axes : 1);
     }
 
     void

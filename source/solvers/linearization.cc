@@ -382,7 +382,8 @@ namespace DDG::internal
   Linearization::pin_free_parts(const unsigned int c,
                                 const State       &z,
                                 BlockMatrix       &matrix)
-  { // A law may read other unknowns alone, and then sets no level.
+  {
+    // A law may read other unknowns alone, and then sets no level.
     const CellGraph &own    = op[c].graph();
     const bool       reacts = sensitivity[c].source != 0.,
                has_level    = sensitivity[c].gross() != 0.;

@@ -375,7 +375,8 @@ namespace DDG::internal
   Controller::is_inaccurate(const Step    &step,
                             const Attempt &attempt,
                             const double   time_left)
-  { // A mean strays in an unstable step too. If it still does in this share of
+  {
+    // A mean strays in an unstable step too. If it still does in this share of
     // the run, the bounds are to blame.
     constexpr double least_share_of_run = 1e-9;
 

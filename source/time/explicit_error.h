@@ -30,7 +30,8 @@ namespace DDG::internal
      * unknown's values at the step's start. */
     double
     measure(const Attempt &attempt, const Ranges &before, const double time)
-    { // Of an unknown's values. The tails of a front have no digits.
+    {
+      // Of an unknown's values. The tails of a front have no digits.
       constexpr double least_share = 1e-5;
 
       const State u    = op.u_of(attempt.result, time);

@@ -14,7 +14,8 @@ namespace DDG::internal
   initial_state_of(const SystemParts<dim>                           &system,
                    const std::vector<const dealii::Function<dim> *> &functions,
                    const double                                      time)
-  { // Of a steady unknown's values. It may in turn read that content.
+  {
+    // Of a steady unknown's values. It may in turn read that content.
     constexpr double       precision   = 1e-8;
     constexpr unsigned int most_rounds = 50;
 

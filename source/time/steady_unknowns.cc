@@ -16,7 +16,8 @@ namespace DDG::internal
       , z(z)
       , time(time)
       , tolerances(op.size(), 1.)
-    { // Of the variation. A flux is corrected for what is left, so one that is
+    {
+      // Of the variation. A flux is corrected for what is left, so one that is
       // found in every stage needs fewer digits. Round-off may leave the last.
       constexpr double of_fixed = 1e-11, of_others = 1e-8, at_worst = 1e-6;
 
@@ -51,7 +52,8 @@ namespace DDG::internal
 
     double
     find_update() override
-    { // The linear solver's error should not decide whether Newton's method
+    {
+      // The linear solver's error should not decide whether Newton's method
       // ends.
       constexpr double share_of_solver = 0.3;
 
@@ -123,7 +125,8 @@ namespace DDG::internal
   private:
     void
     set_tolerances(const State &values)
-    { // Of the unknown itself.
+    {
+      // Of the unknown itself.
       constexpr double rounding = 1e-13;
 
       for (const unsigned int c : system.members)
@@ -233,7 +236,8 @@ namespace DDG::internal
 
   bool
   SteadyUnknowns::iterate(Group &group, State &z, const double time)
-  { // Factors that need more iterations are worth renewing.
+  {
+    // Factors that need more iterations are worth renewing.
     constexpr unsigned int most_residuals = 8;
 
     const State        guess = z;
@@ -268,7 +272,8 @@ namespace DDG::internal
                                 const State       &residual,
                                 const double       time,
                                 const unsigned int c)
-  { // Of the supplies without their signs. Those that are meant to cancel are
+  {
+    // Of the supplies without their signs. Those that are meant to cancel are
     // integrated at least as well.
     constexpr double balance = 1e-6;
 
@@ -336,7 +341,8 @@ namespace DDG::internal
 
   void
   SteadyUnknowns::solve(Group &group, const State &state, const double time)
-  { // Tables and wave speeds are widened to the solution at most so often.
+  {
+    // Tables and wave speeds are widened to the solution at most so often.
     constexpr unsigned int most_rounds = 8;
     constexpr double       margin      = 0.1;
 
@@ -394,7 +400,8 @@ namespace DDG::internal
   // It has no mass to keep, so a mean is simply moved onto the bound.
   State
   SteadyUnknowns::within_bounds(const unsigned int c, const double time)
-  { // Of its values. The jumps are about the error in space.
+  {
+    // Of its values. The jumps are about the error in space.
     constexpr double error_of_solver = 1e-6;
 
     Component        &own    = op[c];

@@ -153,7 +153,7 @@ namespace DDG
     /** F's arrays, one for each component. */
     using FluxArrays = std::array<double *, dim>;
 
-    virtual ~Equation() = default;
+    ~Equation() override = default;
 
     /**
      * Which terms there are. The answer must not change.

@@ -166,7 +166,8 @@ namespace DDG::internal
   void
   VelocitySampler<dim>::close_driven_boundaries(const double time,
                                                 const double noise)
-  { // Of the largest speed so far: what the error of a gradient makes of a flow
+  {
+    // Of the largest speed so far: what the error of a gradient makes of a flow
     // along a boundary. It carries in what is there, which keeps the bounds.
     constexpr double most_inflow = 1e-3;
 

@@ -17,7 +17,8 @@ namespace DDG::internal
       /** On all ranks together. */
       bool
       has_moved(const Communicator &comm) const
-      { // Of the largest. The margin of a step covers as much.
+      {
+        // Of the largest. The margin of a step covers as much.
         constexpr double most_motion = 0.05;
 
         std::vector<double> none, most = {0., 0.};

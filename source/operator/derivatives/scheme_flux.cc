@@ -74,7 +74,8 @@ namespace DDG::internal
   SchemeFlux<dim>::find_on_face(const unsigned int place,
                                 const unsigned int face,
                                 VectorField<dim>  &field)
-  { // Of the penalty times h: what a solve leaves in the jumps.
+  {
+    // Of the penalty times h: what a solve leaves in the jumps.
     constexpr double precision = 1e-11;
 
     std::unique_ptr<KeptFace> &kept =

@@ -13,6 +13,7 @@ namespace DDG::internal::tabled
   {
     const auto              &parts = grid.element.parts;
     std::vector<std::size_t> numbers;
+    numbers.reserve(parts.size());
     for (const auto &part : parts)
       numbers.push_back(part.child == grid.element.whole ? n_whole_parts++ :
                                                            SIZE_MAX);

@@ -8,14 +8,14 @@
 #include "base/simd_clones.h"
 
 // OpenMP allows no parentheses around the counter.
-// NOLINTNEXTLINE(bugprone-macro-parentheses)
+// NOLINTBEGIN(bugprone-macro-parentheses)
 #define DDG_FOR_LANES(i)                                                       \
   _Pragma("omp simd") for (std::size_t i = 0; i < n_lanes; ++i)
 
 // For a Row that is summed over an outer loop, which then stays in registers.
-// NOLINTNEXTLINE(bugprone-macro-parentheses)
 #define DDG_UNROLL_LANES(i)                                                    \
   _Pragma("GCC unroll 32") for (std::size_t i = 0; i < n_lanes; ++i)
+// NOLINTEND(bugprone-macro-parentheses)
 
 namespace DDG::internal::tabled
 {
