@@ -188,16 +188,18 @@ namespace DDG::internal
         const auto &source = laws[s];
         if (is_carried && !source.surface)
           continue;
-        const auto sides =
-          source.surface ? sides_on(grid, source.surface) : any_face;
-        Supply supply = {
-          source.description(),
-          Datum<dim>(source.rate),
+        std::vector<FaceSide> on_surface;
+        if (source.surface)
+          on_surface = sides_on(grid, source.surface);
+        const auto &sides  = source.surface ? on_surface : any_face;
+        Supply      supply = {
+               source.description(),
+               Datum<dim>(source.rate),
           source.surface ?
-            ScatteredPoints<dim>(
+                 ScatteredPoints<dim>(
               grid, grid.element.rule_on_faces(problem.scheme()), sides) :
-            ScatteredPoints<dim>(grid, false),
-          survey_faces(source.rate.outlines, faces_of(grid, sides))};
+                 ScatteredPoints<dim>(grid, false),
+               survey_faces(source.rate.outlines, faces_of(grid, sides))};
 
         // A pump takes out just what its fluid holds, and so moves no constant.
         Interval rates = empty_interval;
