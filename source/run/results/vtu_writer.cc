@@ -224,9 +224,10 @@ namespace DDG::internal
         {
           // Neighbours must give a node of both the same bits.
           const dealii::Point<dim> point =
-            nodes.size() > n_nodes<dim> ? grid.map(cell)(nodes[node]) :
-            node <= dim                 ? v[node] :
-                                          0.5 * (v[edge_start(node - dim - 1)] +
+            node >= n_nodes<dim> || nodes.size() > n_nodes<dim> ?
+              grid.map(cell)(nodes[node]) :
+            node <= dim ? v[node] :
+                          0.5 * (v[edge_start(node - dim - 1)] +
                                  v[edge_end(node - dim - 1)]) +
                             (cell.bulges ? (*cell.bulges)[node - dim - 1] :
                                            dealii::Tensor<1, dim>());
