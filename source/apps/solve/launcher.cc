@@ -3,6 +3,7 @@
 #include <ddg/exceptions.h>
 
 #include <fcntl.h>
+#include <pwd.h>
 #include <sys/wait.h>
 #include <unistd.h>
 #ifdef __linux__
@@ -59,6 +60,10 @@ namespace DDG::internal
             {"OMPI_MCA_pml", "ob1"},
             {"OMPI_MCA_btl", "self,vader"}})
         setenv(name, value, 0);
+
+      // Open MPI 5 does not start without it.
+      if (const passwd *const user = getpwuid(getuid()))
+        setenv("HOME", user->pw_dir, 0);
 
       std::error_code   unknown;
       const std::string self  = std::filesystem::read_symlink("/proc/self/exe",

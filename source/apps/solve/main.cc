@@ -85,7 +85,7 @@ namespace
   }
 
   ExitStatus
-  solve(const CommandLine &command_line, int argc, char **argv)
+  solve(const CommandLine &command_line, char **argv)
   {
     return_large_arrays_to_system();
     start_mpi_quickly();
@@ -100,7 +100,10 @@ namespace
     sigaddset(&closed_pipe, SIGPIPE);
     sigprocmask(SIG_BLOCK, &closed_pipe, nullptr);
 
-    const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
+    // PETSc would take our options for its own, and list them as unused.
+    int                                            n_for_libraries = 1;
+    const dealii::Utilities::MPI::MPI_InitFinalize mpi(
+      n_for_libraries, argv, 1);
 
     const Communicator world(MPI_COMM_WORLD);
     exit_if_failure_goes_unheard(world);
@@ -132,7 +135,7 @@ main(int argc, char **argv)
         case CommandLine::Action::solve:
           return command_line.n_jobs > 1 && !is_launched_rank() ?
                    ExitStatus(launch_ranks(command_line.n_jobs, argv)) :
-                   solve(command_line, argc, argv);
+                   solve(command_line, argv);
         case CommandLine::Action::help:
           std::cout << CommandLine::usage;
           break;
