@@ -23,7 +23,6 @@ namespace DDG::internal
     , statistics(ledger.statistics)
     , warnings(warnings)
     , on_new_plan(std::move(on_new_plan))
-    , shocks(op)
     , progress(settings, op, planner)
     , widening(op.size(), {0., 0.})
   {

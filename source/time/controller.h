@@ -102,6 +102,7 @@ namespace DDG::internal
     StepPlanner    planner;
 
     DeferredLimiter limiter{op, planner};
+    ShockWatch      shocks{op};
 
     /** The last one that was accepted, and the range of its u within the
      * bounds. It is unlimited while the `limiter` is active. */
@@ -214,8 +215,8 @@ namespace DDG::internal
     Warnings                    &warnings;
     const std::function<void()>  on_new_plan;
     std::optional<ExplicitError> explicit_error;
-    ShockWatch                   shocks;
-    ProgressWatch                progress;
+
+    ProgressWatch progress;
 
     /** For explicit steps: the one that was planned, a cap after a mean has
      * strayed, which lifts slowly, and one for the next attempt only. */

@@ -14,6 +14,11 @@ namespace DDG::internal
     // motion is near the end, and at rest.
     constexpr double near_share = 0.1, rest_share = 1e-9;
 
+    // The slope limiter switches in and out at a standing shock, which then
+    // never rests. So small a share of the mesh's own error there does not
+    // count.
+    constexpr double jitter_share = 0.05;
+
     // A slow mode shows as a change that grows with the rounds, by nearly four.
     constexpr double slow_growth = 3.;
 
@@ -224,11 +229,18 @@ namespace DDG::internal
     double       widths = 0.;
     for (const Interval &own : run.range)
       widths += width(own);
-    Round round = {std::max(distance(before, after), shift),
-                   std::max(last.moved, distance(initial, after)),
-                   widths,
-                   {},
-                   now.steps - n_steps};
+    Round               round  = {std::max(distance(before, after), shift),
+                                  std::max(last.moved, distance(initial, after)),
+                                  widths,
+                                  {},
+                                  now.steps - n_steps};
+    const SlopeSettings slopes = run.shocks.settings();
+    round.jitter =
+      jitter_share * largest([&](const unsigned int c) {
+        return slopes[c] ?
+                 op.graph().norm(op[c].jumps_of(after.component(c)).by_cell) :
+                 0.;
+      });
     round.rates.add(1. / (now.time - begin), ledger.totals());
     round.rates.add(-1. / (now.time - begin), budget);
     return round;
@@ -261,7 +273,8 @@ namespace DDG::internal
         ".\nStart from a value that has the disturbance which you expect.");
 
     const bool is_idle =
-      round.change > 0.5 * least_change && round.moved < further * last.moved;
+      round.change > std::max(0.5 * least_change, round.jitter) &&
+      round.moved < further * last.moved;
     unsigned int fastest = 0;
     for (unsigned int c = 0; c < op.size(); ++c)
       fastest = std::abs(round.rates[c].total()) >
@@ -284,8 +297,8 @@ namespace DDG::internal
         now.time,
         "the solution has stopped approaching one, and still moves by ",
         round.change,
-        " in L2.\nIt may be periodic in time, or a shock may jitter between "
-        "cells. Give an end time.");
+        " in L2.\nIt may be periodic in time, or a shock may keep moving. "
+        "Give an end time.");
 
     if (n_idle_rounds < most_idle_rounds && !is_late)
       return;
@@ -307,8 +320,10 @@ namespace DDG::internal
   {
     // A system that starts at rest has not moved.
     const double enough =
-      rest_share * round.moved + (op.size() > 1 ? noise : 0.);
-    if (has_root || std::max(round.change, last.change) > enough ||
+      rest_share * round.moved + round.jitter + (op.size() > 1 ? noise : 0.);
+    const bool awaits_root =
+      has_root && (round.jitter == 0. || instability != 0.);
+    if (awaits_root || std::max(round.change, last.change) > enough ||
         round.change > std::max(slow_growth * last.change, noise) ||
         !solver.is_balanced(round.rates))
       return false;

@@ -17,7 +17,8 @@ namespace DDG::internal
    * Otherwise, or if that fails, the run goes on in *rounds*, each to four
    * times the time so far. Newton's result is then taken if it lies about as
    * near as the last round has moved. Where Newton's method finds nothing, as
-   * at a shock, the run's own state is taken once it has come to rest.
+   * at a shock, the run's own state is taken once it has come to rest, but for
+   * the jitter of the slope limiter.
    */
   class SteadySearch
   {
@@ -46,6 +47,9 @@ namespace DDG::internal
       /** The budget in unit time. */
       Budgets       rates   = {};
       std::uint64_t n_steps = 0;
+
+      /** The change that a standing shock may cause. */
+      double jitter = 0.;
     };
 
     /** Nothing, if the caller has asked to stop. */

@@ -120,10 +120,12 @@ def test_a_source_may_grow_if_the_state_is_stable(square):
         2 * math.log(math.cosh(c)), rel=1e-5)
 
 
-def test_a_standing_shock_stays_in_its_place(square):
+@pytest.mark.parametrize("shift", [0, 3e-13, 0.01])
+def test_a_standing_shock_stays_in_its_place(square, shift):
     summary = square(
         *STRIP, "Equation/Diffusion=0", "Equation/Flux=u^2/2; 0",
-        "Equation/Initial value=1 - 2*x", "Output/Probes=before: 0.4, 0.01",
+        f"Equation/Initial value=1 - 2*x - {shift}",
+        "Output/Probes=before: 0.4, 0.01",
         "Boundary/Dirichlet=left: 1; right: -1").succeeded().summary
     assert summary["probes"]["before"] == pytest.approx(1, abs=1e-4)
     assert abs(summary["mass_final"]) < 0.02 * summary["l1_norm"]
