@@ -73,12 +73,7 @@ namespace DDG::internal
       {
         give(request.source, source);
         op_state.point_values = request.point_values;
-        op_state.prepare(source,
-                         {request.time,
-                          request.range,
-                          request.is_free,
-                          request.ramp,
-                          request.system});
+        op_state.prepare(source, request.instant());
         op_state.scheme.variant =
           request.variant.value_or(problem.scheme().variant);
         run_loop(op, result);

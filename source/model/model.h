@@ -30,16 +30,6 @@ namespace DDG::internal
   class Model
   {
   public:
-    /** What the terms are wanted for. See StageRequest. */
-    struct Instant
-    {
-      double             time;
-      Interval           range;
-      bool               is_free = false;
-      double             ramp    = 0.;
-      const SystemState *system  = nullptr;
-    };
-
     /** On all ranks together. The first two must outlive it. */
     Model(const Problem<dim> &problem, const Grid<dim> &grid, Blocks blocks);
 

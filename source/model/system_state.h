@@ -17,6 +17,16 @@ namespace DDG::internal
     std::vector<Interval>     admissible;
     std::vector<Continuation> continuations;
   };
+
+  /** What the terms of a Model are wanted for. See StageRequest. */
+  struct Instant
+  {
+    double             time;
+    Interval           range;
+    bool               is_free = false;
+    double             ramp    = 0.;
+    const SystemState *system  = nullptr;
+  };
 } // namespace DDG::internal
 
 #endif

@@ -44,6 +44,12 @@ namespace DDG::internal
       return request;
     }
 
+    Instant
+    instant() const
+    {
+      return {time, range, is_free, ramp, system};
+    }
+
     /** The same for one component of each State. */
     StageRequest
     for_component(const unsigned int c) const

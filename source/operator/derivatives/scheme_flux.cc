@@ -218,11 +218,7 @@ namespace DDG::internal
       [&](const unsigned int place) {
         return h.on(graph.cell_at[place]).copy();
       },
-      {request.time,
-       request.range,
-       request.is_free,
-       request.ramp,
-       request.system});
+      request.instant());
 
     VelocityTable<dim> &table = field.table;
     field.polynomials.resize(grid);

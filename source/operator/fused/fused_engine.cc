@@ -87,11 +87,7 @@ namespace DDG::internal
       BoundsReport
       run(const StageRequest &request) override
       {
-        const typename Model<dim>::Instant now = {request.time,
-                                                  request.range,
-                                                  request.is_free,
-                                                  request.ramp,
-                                                  request.system};
+        const Instant now = request.instant();
         model.look_at_range(now);
         Pass pass = make_pass(request);
         ghost_values.start([&](const unsigned int place) {

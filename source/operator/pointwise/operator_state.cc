@@ -86,8 +86,8 @@ namespace DDG::internal
 
   template <int dim>
   void
-  OperatorState<dim>::prepare(const SolutionVector               &solution,
-                              const typename Model<dim>::Instant &instant)
+  OperatorState<dim>::prepare(const SolutionVector &solution,
+                              const Instant        &instant)
   {
     check_size(problem.dof_handler(), solution);
     if (!grid->comm.is_alone())
@@ -106,7 +106,7 @@ namespace DDG::internal
   void
   OperatorState<dim>::prepare(
     const std::function<Unknowns(unsigned int)> &unknowns_at,
-    const typename Model<dim>::Instant          &instant)
+    const Instant                               &instant)
   {
     u           = nullptr;
     is_prepared = false;

@@ -69,14 +69,13 @@ namespace DDG::internal
     /** For a given @p instant. A failure on one rank shows at the next
      * reduction. */
     void
-    prepare(const SolutionVector               &u,
-            const typename Model<dim>::Instant &instant);
+    prepare(const SolutionVector &u, const Instant &instant);
 
     /** The same for the unknowns that `unknowns_at(place)` gives, ghosts too.
      * There is then no solution(). */
     void
     prepare(const std::function<Unknowns(unsigned int)> &unknowns_at,
-            const typename Model<dim>::Instant          &instant);
+            const Instant                               &instant);
 
     /** The vector given to prepare(). Throws if there is none. */
     const SolutionVector &

@@ -245,8 +245,8 @@ namespace DDG::internal::tabled
                            Table(on_face.rows(1, n_slopes)),
                            on_face.test(0, 1 + n_slopes),
                            on_face.test(0, 1)});
-          for (Table::Entry &entry : faces.back().test_values.entries)
-            entry.offset *= 1 + n_slopes;
+          for (std::uint32_t &column : faces.back().test_values.columns)
+            column *= 1 + n_slopes;
         }
   }
 

@@ -3,7 +3,10 @@
 #include <ddg/scheme/flux.h>
 #include <ddg/scheme/stage_update.h>
 
+#include <boost/dynamic_bitset.hpp>
+
 #include <cmath>
+#include <numeric>
 
 #include "base/simd_clones.h"
 
@@ -13,8 +16,8 @@
   _Pragma("omp simd") for (std::size_t i = 0; i < n_lanes; ++i)
 
 // For a Row that is summed over an outer loop, which then stays in registers.
-#define DDG_UNROLL_LANES(i)                                                    \
-  _Pragma("GCC unroll 32") for (std::size_t i = 0; i < n_lanes; ++i)
+#define DDG_UNROLL(i, n)                                                       \
+  _Pragma("GCC unroll 32") for (std::size_t i = 0; i < n; ++i)
 // NOLINTEND(bugprone-macro-parentheses)
 
 namespace DDG::internal::tabled
@@ -22,6 +25,24 @@ namespace DDG::internal::tabled
   namespace
   {
     using Row = std::array<double, n_lanes>;
+
+    /** One of AVX-512, at any address. */
+    struct [[gnu::packed, gnu::may_alias]] WideRegister
+    {
+      WideRegister &operator+=(const WideRegister &other)
+      {
+        lanes += other.lanes;
+        return *this;
+      }
+
+      friend WideRegister operator*(const double        factor,
+                                    const WideRegister &own)
+      {
+        return {factor * own.lanes};
+      }
+
+      [[gnu::vector_size(64)]] double lanes;
+    };
 
     /** In a loop that sums into unrolled lanes, this keeps the compiler from
      * vectorising that loop in place of the lanes, which is several times
@@ -33,31 +54,120 @@ namespace DDG::internal::tabled
       return row;
     }
 
-    DDG_SIMD_CLONES void
-    apply_table(const Table &table,
+    template <std::size_t n>
+    void
+    apply_group(const Table::Group  &group,
+                const std::uint32_t *columns,
+                const double        *entries,
                 const double *__restrict rows,
                 double *__restrict result,
                 const bool adds)
     {
-      const Table::Entry *entry = table.entries.data();
-      for (const std::uint32_t end : table.ends)
+      // A single row must suit any width of the registers.
+      using Part = std::conditional_t<n == 1, double, WideRegister>;
+      constexpr std::size_t n_parts  = sizeof(Row) / sizeof(Part);
+      const auto            parts_of = [](const double *row) {
+        return reinterpret_cast<const Part *>(row);
+      };
+
+      std::array<std::array<Part, n_parts>, n> sums = {};
+      if (adds)
+        DDG_UNROLL(r, n)
         {
-          Row sum = {};
-          if (adds)
-            {
-              DDG_UNROLL_LANES(i) sum[i] = result[i];
-            }
-          for (const Table::Entry *const last = table.entries.data() + end;
-               entry != last;
-               ++entry)
-            {
-              const double        value = entry->value;
-              const double *const row   = opaque(rows + entry->offset);
-              DDG_UNROLL_LANES(i) sum[i] += value * row[i];
-            }
-          DDG_UNROLL_LANES(i) result[i] = sum[i];
-          result += n_lanes;
+          DDG_UNROLL(i, n_parts)
+          sums[r][i] = parts_of(result + group.rows[r])[i];
         }
+      for (std::size_t j = 0; j < group.n_columns; ++j, entries += n)
+        {
+          const Part *const row = parts_of(opaque(rows + columns[j]));
+          DDG_UNROLL(r, n)
+          {
+            DDG_UNROLL(i, n_parts) sums[r][i] += entries[r] * row[i];
+          }
+        }
+      DDG_UNROLL(r, n)
+      {
+        Part *const row = reinterpret_cast<Part *>(result + group.rows[r]);
+        DDG_UNROLL(i, n_parts) row[i] = sums[r][i];
+      }
+    }
+
+    template <std::size_t n = 1, typename... Arguments>
+    void
+    apply_any_group(const Table::Group &group, const Arguments... arguments)
+    {
+      if (group.n_rows == n)
+        apply_group<n>(group, arguments...);
+      else if constexpr (n < Table::largest_group)
+        apply_any_group<n + 1>(group, arguments...);
+    }
+
+    DDG_SIMD_CLONES void
+    apply_table(const Table  &table,
+                const double *rows,
+                double       *result,
+                const bool    adds)
+    {
+      const std::uint32_t *columns = table.columns.data();
+      const double        *entries = table.entries.data();
+      for (const Table::Group &group : table.groups)
+        {
+          apply_any_group(group, columns, entries, rows, result, adds);
+          columns += group.n_columns;
+          entries += std::size_t(group.n_columns) * group.n_rows;
+        }
+    }
+
+    /** With narrower registers, one sum fills them. */
+    std::size_t
+    most_rows_in_group()
+    {
+#ifdef DDG_SIMD_TARGETS
+      if (__builtin_cpu_supports("avx512f"))
+        return Table::largest_group;
+#endif
+      return 1;
+    }
+
+    /** In multiplications of a row: a column takes one for each row, and its
+     * load and the loop's end each take about one more. */
+    std::size_t
+    cost_of_group(const std::size_t n_rows, const std::size_t n_columns)
+    {
+      return (n_rows + 1) * n_columns + 1;
+    }
+
+    using Pattern = boost::dynamic_bitset<>;
+
+    /** The next group among the rows that are @p left, and its columns. */
+    std::pair<std::vector<std::size_t>, Pattern>
+    take_group(const std::vector<Pattern> &patterns,
+               std::vector<std::size_t>   &left)
+    {
+      std::vector<std::size_t> rows    = {left.front()};
+      Pattern                  columns = patterns[left.front()], both;
+      left.erase(left.begin());
+      while (rows.size() < most_rows_in_group())
+        {
+          auto        best      = left.end();
+          std::size_t best_gain = 0;
+          for (auto row = left.begin(); row != left.end(); ++row)
+            {
+              (both = columns) |= patterns[*row];
+              const std::size_t apart =
+                                  cost_of_group(rows.size(), columns.count()) +
+                                  cost_of_group(1, patterns[*row].count()),
+                                together =
+                                  cost_of_group(rows.size() + 1, both.count());
+              if (apart > together + best_gain)
+                std::tie(best, best_gain) = std::pair(row, apart - together);
+            }
+          if (best == left.end())
+            break;
+          columns |= patterns[rows.emplace_back(*best)];
+          left.erase(best);
+        }
+      return {rows, columns};
     }
 
     /** With the @p n columns from the @p first. */
@@ -237,18 +347,36 @@ namespace DDG::internal::tabled
   } // namespace
 
   Table::Table(const DenseMatrix &matrix)
+    : n_rows(matrix.n_rows)
   {
     // Of a row's largest entry: what rounding leaves of the zeros of a basis.
-    constexpr double noise = 1e-13;
-    for (std::size_t i = 0; i < matrix.n_rows; ++i)
+    constexpr double     noise = 1e-13;
+    std::vector<Pattern> patterns(n_rows, Pattern(matrix.n_columns));
+    for (std::size_t i = 0; i < n_rows; ++i)
       {
         double largest = 0.;
         for (std::size_t j = 0; j < matrix.n_columns; ++j)
           largest = std::max(largest, std::abs(matrix[i][j]));
         for (std::size_t j = 0; j < matrix.n_columns; ++j)
-          if (std::abs(matrix[i][j]) > noise * largest)
-            entries.push_back({matrix[i][j], j * n_lanes});
-        ends.push_back(entries.size());
+          patterns[i][j] = std::abs(matrix[i][j]) > noise * largest;
+      }
+
+    std::vector<std::size_t> left(n_rows);
+    std::iota(left.begin(), left.end(), 0);
+    while (!left.empty())
+      {
+        const auto [rows, pattern] = take_group(patterns, left);
+        Group &group               = groups.emplace_back();
+        group.n_columns            = pattern.count();
+        for (const std::size_t i : rows)
+          group.rows[group.n_rows++] = i * n_lanes;
+        for (std::size_t j = 0; j < matrix.n_columns; ++j)
+          if (pattern[j])
+            {
+              columns.push_back(j * n_lanes);
+              for (const std::size_t i : rows)
+                entries.push_back(patterns[i][j] ? matrix[i][j] : 0.);
+            }
       }
   }
 

@@ -1,6 +1,7 @@
 #ifndef ddg_operator_tabled_lanes_h
 #define ddg_operator_tabled_lanes_h
 
+#include <array>
 #include <cstdint>
 #include <vector>
 
@@ -13,7 +14,9 @@ namespace DDG::internal::tabled
 
   inline constexpr std::size_t n_lanes = 32;
 
-  /** A matrix without its zeros, whose entries are the same for all lanes. */
+  /** A matrix without its zeros, whose entries are the same for all lanes. Its
+   * rows are put into groups that read nearly the same columns, so that a
+   * column is loaded once for all the sums of a group. */
   class Table
   {
   public:
@@ -26,15 +29,23 @@ namespace DDG::internal::tabled
     void
     apply(const double *rows, double *result, const bool adds = false) const;
 
-    struct Entry
-    {
-      double      value;
-      std::size_t offset;
-    };
-    std::vector<Entry> entries;
+    /** So many sums fill the registers of AVX-512. */
+    static constexpr unsigned int largest_group = 5;
 
-    /** Each row's end among them. */
-    std::vector<std::uint32_t> ends;
+    struct Group
+    {
+      std::uint32_t n_rows, n_columns;
+
+      /** Where its rows start in the result. */
+      std::array<std::uint32_t, largest_group> rows;
+    };
+    std::vector<Group> groups;
+
+    /** For each column of each group: where it starts, and its entries. */
+    std::vector<std::uint32_t> columns;
+    std::vector<double>        entries;
+
+    std::size_t n_rows = 0;
   };
 
   /** Some rows for each of some points. The strides count rows. */

@@ -1,3 +1,4 @@
+#include "base/array_operations.h"
 #include "base/flush_denormals.h"
 #include "block_terms.h"
 #include "operator/limiters/neighbor_scaling.h"
@@ -39,11 +40,7 @@ namespace DDG::internal
       BoundsReport
       run(const StageRequest &request) override
       {
-        const typename Model<dim>::Instant now = {request.time,
-                                                  request.range,
-                                                  request.is_free,
-                                                  request.ramp,
-                                                  request.system};
+        const Instant now = request.instant();
         model.look_at_range(now);
         update_ghosts(request.source);
 
@@ -167,14 +164,28 @@ namespace DDG::internal
                   Tally<double>     &tally)
       {
         double *const unknowns = all + block * n * tabled::n_lanes;
-        std::array<double, tabled::n_lanes> lowest, highest;
+        std::array<double, 2 * tabled::n_lanes> ends;
+        double *const lowest = ends.data(), *const highest =
+                                              lowest + tabled::n_lanes;
         tables.to_bernstein.apply(
           unknowns, rows.data(), &rows[rows.size() / 3]);
-        tabled::enclose_rows(tables.to_bernstein.tables.back().ends.size(),
+        tabled::enclose_rows(tables.to_bernstein.tables.back().n_rows,
                              rows.data(),
                              unknowns,
-                             lowest.data(),
-                             highest.data());
+                             lowest,
+                             highest);
+
+        // Most blocks are full, and far from the bounds.
+        if (const Interval all_lanes = extent_of(ends.size(), ends.data());
+            first_not_finite(ends.size(), ends.data()) == ends.size() &&
+            (block + 1) * tabled::n_lanes <= grid->n_owned_cells &&
+            all_lanes.lower >= bounds.lower && all_lanes.upper <= bounds.upper)
+          {
+            tally.enclosure = {
+              std::min(all_lanes.lower, tally.enclosure.lowest),
+              std::max(all_lanes.upper, tally.enclosure.highest)};
+            return;
+          }
 
         Range<double> range = tally.enclosure;
         layout.for_each_cell(
