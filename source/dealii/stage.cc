@@ -58,10 +58,12 @@ namespace DDG
       request.is_free      = is_free;
       BoundsReport report  = core->run(request);
 
-      // Without a monotone flux, no step is short enough to keep the means.
+      // Without a monotone flux, no step is short enough to keep the means. But
+      // a repair must not hide a step that is unstable.
       if (const Interval bounds = {request.bounds.lower, request.bounds.upper};
           !core->grid->element.has_proof() && request.bounds.limit &&
-          report.finite && !report.succeeded())
+          report.finite && !report.succeeded() &&
+          delta_t * core->bound_rate(range, time) <= 1.)
         if (State repaired = request.destination;
             !repair_means(core->graph(),
                           bounds,

@@ -169,6 +169,17 @@ namespace DDG::internal
   }
 
   template <int dim>
+  double
+  StageParts<dim>::bound_rate(const Interval &range, const double time)
+  {
+    if (!own_analysis)
+      own_analysis = make_analysis(*this);
+    if (own_analysis->change() > Change::supply)
+      own_analysis->forget();
+    return own_analysis->bound_rate(range, time);
+  }
+
+  template <int dim>
   const CellGraph &
   StageParts<dim>::graph()
   {

@@ -4,6 +4,7 @@
 #include "model/analysis/boundary_range.h"
 
 #include "content_variable.h"
+#include "limits/operator_analysis.h"
 #include "model/velocity/velocity_sampler.h"
 
 namespace DDG::internal
@@ -53,6 +54,10 @@ namespace DDG::internal
     {
       return engine->state_layout();
     }
+
+    /** See OperatorAnalysis::bound_rate(). */
+    double
+    bound_rate(const Interval &range, const double time);
 
     /** One with the numbers of @p u. The limiter's changes count from here. */
     State
@@ -132,10 +137,11 @@ namespace DDG::internal
     mutable VelocitySampler<dim> velocity{problem, grid};
 
   private:
-    ChangeWatcher<dim>       watcher{problem.equation()};
-    std::uint64_t            n_changes = 1, engines_velocity_version = 0;
-    std::optional<CellGraph> own_graph;
-    std::optional<JumpMeter> own_jump_meter;
+    ChangeWatcher<dim> watcher{problem.equation()};
+    std::uint64_t      n_changes = 1, engines_velocity_version = 0;
+    std::unique_ptr<OperatorAnalysis>   own_analysis;
+    std::optional<CellGraph>            own_graph;
+    std::optional<JumpMeter>            own_jump_meter;
     std::optional<ContentVariable<dim>> own_variable;
   };
 } // namespace DDG::internal

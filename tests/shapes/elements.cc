@@ -14,6 +14,7 @@
 
 #include <deal.II/grid/grid_generator.h>
 
+#include <ddg/time/step_limit.h>
 #include <deal.II/meshworker/mesh_loop.h>
 
 #include "grid/cell_values.h"
@@ -315,6 +316,32 @@ namespace
                 compute_integral(system, u, "a"),
                 mass * std::exp(-0.3),
                 1e-3);
+  }
+
+  DDG_TEST(no_repair_of_an_unstable_stage)
+  {
+    const auto space =
+      Kind{Family::tensor, 2, false}.space<2>(2, MPI_COMM_NULL);
+    FunctionEquation<2> equation;
+    equation.set_diffusion(1.);
+    BoundaryConditions<2> walls;
+    walls.add_wall(0);
+    walls.add_wall(1);
+    const Problem<2> problem(
+      *space.mapping, space.dof_handler, equation, walls, {0., 1.});
+    Stage<2>       stage(problem);
+    SolutionVector u, result;
+    stage.project(ScalarFunctionFromFunctionObject<2>([](const Point<2> &x) {
+                    return x[0] + 0.3 * x[1] > 0.4 ? 1. : 0.;
+                  }),
+                  u);
+
+    const double limit    = StepLimit<2>(problem).bound_limit({0., 1.}, 0.);
+    const auto   succeeds = [&](const double step) {
+      return stage.apply(result, u, u, 1., 0., step, step).succeeded();
+    };
+    check("a stable step is repaired", succeeds(0.9 * limit));
+    check("an unstable one fails", !succeeds(20. * limit));
   }
 
   DDG_TEST(system_on_a_ball)
