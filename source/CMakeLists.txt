@@ -7,6 +7,7 @@ list(TRANSFORM formula_kernels REPLACE ".+" "formula/\\0.cc")
 set(kernel_sources
   ${formula_kernels}
   base/algebra/block_lu.cc
+  base/algebra/sweeps.cc
   base/array_operations.cc
   element/bases.cc
   element/bernstein.cc
@@ -40,7 +41,8 @@ ddg_group_folders(library_sources base base formula data)
 ddg_group_folders(library_sources grid grid)
 ddg_group_folders(library_sources model model)
 ddg_group_folders(library_sources operator operator)
-ddg_group_folders(library_sources time solvers time adapt quantities)
+ddg_group_folders(library_sources solvers solvers)
+ddg_group_folders(library_sources time time adapt quantities)
 ddg_group_folders(library_sources dealii dealii)
 list(APPEND library_sources dealii/operators/matrix_free_instances.cc)
 
@@ -63,7 +65,8 @@ set_source_files_properties(formula/array_functions.cc formula/array_program.cc
   model/antiderivative.cc PROPERTIES
   COMPILE_OPTIONS "-ffp-contract=off;-fno-trapping-math;-funroll-loops")
 
-set_source_files_properties(base/algebra/block_lu.cc operator/tabled/lanes.cc PROPERTIES
+set_source_files_properties(base/algebra/block_lu.cc base/algebra/sweeps.cc
+  operator/tabled/lanes.cc PROPERTIES
   COMPILE_OPTIONS "-ffp-contract=fast;-fno-trapping-math")
 
 # So that a sum may start from 0 at no cost.

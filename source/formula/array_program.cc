@@ -238,7 +238,9 @@ namespace DDG::internal
 
   template <int dim>
   void
-  ArrayProgram::run(const PointArray<dim> &points, double *values) const
+  ArrayProgram::run(const PointArray<dim> &points,
+                    double                *values,
+                    const double          *kept) const
   {
     // The bottom of the stack is the caller's array.
     alignas(64) double storage[stack_capacity];
@@ -270,7 +272,11 @@ namespace DDG::internal
                                       storage + std::size_t(height - 1) * block;
             ++height;
 
-            if (n == 0)
+            if (instruction.kept)
+              *top = {kept + std::size_t(*instruction.kept) * points.size +
+                        first,
+                      0.};
+            else if (n == 0)
               *top = operation == Operation::constant ?
                        Operand{nullptr, instruction.constant} :
                      operation != Operation::input ?
@@ -330,9 +336,9 @@ namespace DDG::internal
   }
 
   template void
-  ArrayProgram::run(const PointArray<1> &, double *) const;
+  ArrayProgram::run(const PointArray<1> &, double *, const double *) const;
   template void
-  ArrayProgram::run(const PointArray<2> &, double *) const;
+  ArrayProgram::run(const PointArray<2> &, double *, const double *) const;
   template void
-  ArrayProgram::run(const PointArray<3> &, double *) const;
+  ArrayProgram::run(const PointArray<3> &, double *, const double *) const;
 } // namespace DDG::internal

@@ -12,6 +12,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 
 namespace DDG::internal
 {
@@ -100,6 +101,9 @@ namespace DDG::internal
       std::shared_ptr<const FieldComponent> field      = {};
       std::shared_ptr<const Companions>     companions = {};
 
+      /** If it is set, a `variable` stands for that one of the FixedParts. */
+      std::optional<unsigned int> kept = {};
+
       /** Of an `input`, where there is no array. */
       double
       input_value() const
@@ -165,11 +169,12 @@ namespace DDG::internal
 
     /**
      * @p values must not overlap the arrays of @p points. It does
-     * check_fields().
-     */
+     * check_fields(). See FixedParts for the @p kept values. */
     template <int dim>
     void
-    run(const PointArray<dim> &points, double *values) const;
+    run(const PointArray<dim> &points,
+        double                *values,
+        const double          *kept = nullptr) const;
   };
 } // namespace DDG::internal
 

@@ -364,6 +364,7 @@ namespace DDG::internal
   void
   Expression::find_dependence()
   {
+    fixed      = FixedParts::of(program);
     used       = {false, false, false};
     has_fields = program.has_fields();
     for (const Instruction &instruction : program.instructions)

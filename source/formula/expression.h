@@ -9,6 +9,7 @@
 
 #include "array_program.h"
 #include "base/points.h"
+#include "fixed_parts.h"
 
 namespace DDG::internal
 {
@@ -180,7 +181,11 @@ namespace DDG::internal
     void
     evaluate(const PointArray<dim> &points, double *values) const
     {
-      program.run(points, values);
+      if (fixed && points.memory != nullptr && points.memory->is_for(points))
+        fixed->rest.run(
+          points, values, points.memory->values_of(fixed, points));
+      else
+        program.run(points, values);
     }
 
     /**
@@ -211,6 +216,8 @@ namespace DDG::internal
 
     Dependence used       = {false, false, false};
     bool       has_fields = false;
+
+    std::shared_ptr<const FixedParts> fixed;
   };
 } // namespace DDG::internal
 

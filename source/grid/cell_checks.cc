@@ -12,14 +12,19 @@ namespace DDG::internal
   namespace
   {
     template <int dim>
-    bool
+    [[gnu::flatten]] bool
     lies_beyond_a_face(const Corners<dim> &a, const Corners<dim> &b)
     {
-      for (unsigned int i = 0; i <= dim; ++i)
-        if (std::all_of(b.begin(), b.end(), [&](const auto &x) {
-              return coordinate(a, i, x) <= touching_distance;
-            }))
-          return true;
+      const double most = touching_distance * dim * volume(a);
+      for (unsigned int f = 0; f <= dim; ++f)
+        {
+          const Face<dim>              face   = face_of<dim>({a}, f);
+          const dealii::Tensor<1, dim> normal = face.scaled_normal();
+          if (std::all_of(b.begin(), b.end(), [&](const auto &x) {
+                return (face.corners[0] - x) * normal <= most;
+              }))
+            return true;
+        }
       return false;
     }
 

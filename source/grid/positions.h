@@ -4,6 +4,7 @@
 #include <deal.II/base/point.h>
 
 #include <array>
+#include <ddg/equation/point_array.h>
 #include <vector>
 
 namespace DDG::internal
@@ -71,6 +72,9 @@ namespace DDG::internal
 
     /** Whether those include the gradients and fluxes; see SolutionInputs. */
     bool has_derivatives = false;
+
+    /** See PointArray::memory. */
+    PointMemory *memory = nullptr;
   };
 
   /**
@@ -81,8 +85,10 @@ namespace DDG::internal
   {
   public:
     void
-    reserve(const std::size_t n)
+    reserve(const std::size_t n, const bool has_owners = false)
     {
+      cell.reserve(has_owners ? n : 0);
+      material.reserve(has_owners ? n : 0);
       for (std::vector<double> &coordinates : x)
         coordinates.reserve(n);
     }

@@ -213,7 +213,7 @@ namespace DDG::internal
   };
 
   template <int dim>
-  Face<dim>
+  [[gnu::flatten]] inline Face<dim>
   face_of(const Patch<dim, dim> &simplex, const unsigned int face)
   {
     std::array<unsigned int, dim> vertices = {};

@@ -94,7 +94,8 @@ namespace DDG::internal
           for (std::size_t lane = 0; lane < blocks.width; ++lane)
             add(cells, maps[lane](point.x), grid[blocks.cells[first + lane]]);
       }
-    add_faces(grid, scheme, blocks.parts, blocks.width);
+    if (terms.has_flux || dependence_of(terms, Term::diffusion).on_position)
+      add_faces(grid, scheme, blocks.parts, blocks.width);
   }
 
   template <int dim>

@@ -29,7 +29,8 @@ namespace DDG::internal
                         const Terms                     &terms,
                         const std::vector<unsigned int> &places);
 
-    /** Of the rules of whole cells, and of their parts' outer faces. */
+    /** Of the rules of whole cells, and if a term needs them of their parts'
+     * outer faces. */
     QuadraturePositions(const Grid<dim> &grid,
                         const Scheme    &scheme,
                         const Terms     &terms,

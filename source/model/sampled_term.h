@@ -5,6 +5,7 @@
 
 #include "base/array.h"
 #include "blocks.h"
+#include "formula/fixed_parts.h"
 #include "sampling.h"
 
 namespace DDG::internal
@@ -45,6 +46,9 @@ namespace DDG::internal
       , keeps_blocks(is_tabulated || (blocks.are_all_kept && !is_uniform()))
       , n_kept_blocks(keeps_blocks ? points.n_slots / Blocks::size : 1)
       , values(n_kept_blocks * n_entries * n_sets * block_size)
+      , memories(dependence.on_position && !is_tabulated && n_entries > 0 ?
+                   points.n_slots / Blocks::size :
+                   0)
     {
     }
 
@@ -68,6 +72,10 @@ namespace DDG::internal
       continuation = beyond;
       time         = new_time;
       is_current   = is_current && !equation_has_changed;
+      for (std::size_t block = 0; block < memories.size() && !is_current;
+           ++block)
+        memories[block].reset<dim>(
+          positions.part(block * block_size, block_size).x, block_size);
       if (is_uniform() || (is_tabulated && !is_current))
         for (std::size_t block = 0; block < n_kept_blocks; ++block)
           evaluate(block, nullptr, nullptr);
@@ -170,6 +178,7 @@ namespace DDG::internal
               positions.part(block * block_size, block_size) :
               Positions<dim>{n_sets * block_size};
           own.unknowns = unknowns;
+          own.memory   = memories.empty() ? nullptr : &memories[block];
           if (unknowns != nullptr && set > 0)
             {
               shifted.assign(unknowns,
@@ -194,10 +203,13 @@ namespace DDG::internal
     const std::size_t    n_kept_blocks;
 
     Array<double> values;
-    Continuation  continuation;
-    UnknownArrays shifted;
-    double        time       = 0.;
-    bool          is_current = false;
+
+    /** For each block, if it is evaluated again and again. */
+    std::vector<PointMemory> memories;
+    Continuation             continuation;
+    UnknownArrays            shifted;
+    double                   time       = 0.;
+    bool                     is_current = false;
   };
 } // namespace DDG::internal
 

@@ -158,7 +158,8 @@ namespace DDG::internal
     const unsigned int n_unknowns = p.has_derivatives && coupling != nullptr ?
                                       coupling->companions->names.size() :
                                       0;
-    ask({n, u, p.x, time, p.cell, p.material, p.unknowns, n_unknowns}, out);
+    ask({n, u, p.x, time, p.cell, p.material, p.unknowns, n_unknowns, p.memory},
+        out);
 
     const bool rotates = p.rotation != nullptr && n_entries > 1;
     if (p.other_cell == nullptr || !(rotates || dependence.on_cell))

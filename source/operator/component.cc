@@ -73,6 +73,8 @@ namespace DDG::internal
       own.has_transport =
         own.has_velocity || own.has_flux || has_term(terms, Term::diffusion) ||
         !LocalLaws<dim>::of(parts.problem.equation()).contacts.empty();
+      own.has_sketch = !analysis.follows_solution && !own.drives_velocity &&
+                       parts.can_be_sketched();
       own.scheme    = parts.problem.scheme();
       own.is_steady = terms.is_steady;
       if (const Coupling *coupling = Coupling::of(parts.problem.equation()))

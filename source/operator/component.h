@@ -35,6 +35,9 @@ namespace DDG::internal
     /** See Element::has_proof(). */
     bool has_proof = true;
 
+    /** Whether it has a DiffusionSketch that does not depend on u. */
+    bool has_sketch = false;
+
     /** Whether anything passes from cell to cell. */
     bool has_transport = false;
 

@@ -9,8 +9,9 @@
 #include <optional>
 
 #include "base/flush_denormals.h"
+#include "diffusion_sketch.h"
+#include "grid/continuous_space.h"
 #include "grid/jump_meter.h"
-#include "grid/linear_space.h"
 #include "grid/state.h"
 #include "mass_rates.h"
 #include "model/system_state.h"
@@ -279,8 +280,16 @@ namespace DDG::internal
     virtual const JumpMeter &
     jump_meter() = 0;
 
-    virtual LinearSpace
-    linear_space() = 0;
+    virtual ContinuousSpace
+    continuous_space(const unsigned int degree) = 0;
+
+    /** Whether there is a DiffusionSketch, if the diffusion does not depend on
+     * u. */
+    virtual bool
+    can_be_sketched() const = 0;
+
+    virtual DiffusionSketch
+    sketch(const Interval &range, const double time) = 0;
 
     /** A source that depends on u counts only if @p with_source. */
     virtual Openings

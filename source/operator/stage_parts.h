@@ -113,10 +113,22 @@ namespace DDG::internal
     const JumpMeter &
     jump_meter() override;
 
-    LinearSpace
-    linear_space() override
+    ContinuousSpace
+    continuous_space(const unsigned int degree) override
     {
-      return {*grid, graph()};
+      return {*grid, degree};
+    }
+
+    bool
+    can_be_sketched() const override
+    {
+      return DiffusionSketch::exists(problem, *grid);
+    }
+
+    DiffusionSketch
+    sketch(const Interval &range, const double time) override
+    {
+      return {problem, *grid, range, time};
     }
 
     Openings

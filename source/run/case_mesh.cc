@@ -17,7 +17,7 @@
 #include "mesh_names.h"
 #include "placed_parts.h"
 #include "run/parameters/named_values.h"
-#include "solvers/linear_solver.h"
+#include "solvers/solver_costs.h"
 #include "steady_start.h"
 
 namespace DDG::internal
@@ -52,8 +52,9 @@ namespace DDG::internal
       const bool must_solve =
         parameters.is_steady ||
         parameters.time_settings.method == TimeMethod::implicit;
+      // The least that any equation would need.
       const MatrixSize size = {
-        dim, n_cells, values_in_cell(parameters), world.size};
+        dim, n_cells, values_in_cell(parameters), world.size, true};
       const double of_cell    = parameters.has_cubes ?
                                   (dim == 3 ? 20000. : 6000.) :
                                 dim == 3 ? 3000. :
@@ -63,9 +64,12 @@ namespace DDG::internal
                      n_unknowns * n_cells * of_cell *
                      (parameters.has_cubes ? std::sqrt(size.block()) :
                                              size.block()),
-                   for_solves = must_solve ? n_unknowns * size.memory() : 0.,
-                   needed     = std::max(for_stages, for_solves),
-                   memory     = available_memory(world);
+                   for_solves =
+                     must_solve ?
+                       n_unknowns * size.memory(size.best(SolverUse::once)) :
+                       0.,
+                   needed = std::max(for_stages, for_solves),
+                   memory = available_memory(world);
       AssertThrow(needed <= memory && n_cells <= most_cells,
                   ExcInvalidInput(
                     "With Mesh/Refinements = ",

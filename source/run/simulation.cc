@@ -177,6 +177,7 @@ namespace DDG::internal
       }
 
     advance(time, time);
+    core_of(integrator())->run.planner.takes_steps = !parameters.is_steady;
     integrator().propose_step(
       u, time, parameters.is_steady ? time + 1. : parameters.end_time);
   }

@@ -18,8 +18,14 @@ namespace DDG::internal
       , n_rows(graph.n_unknowns)
       , is_local(is_local)
       , block_size(n_rows * n_rows)
-      , values(first_block(graph.n_owned) * block_size)
     {
+    }
+
+    /** Before any block is used. */
+    void
+    allocate()
+    {
+      values.resize(first_block(graph.n_owned) * block_size);
     }
 
     /** Call `visit(column's cell, block)` for the blocks in the rows of @p
@@ -72,8 +78,8 @@ namespace DDG::internal
           visit(other, block += block_size);
     }
 
-    const std::size_t   block_size;
-    std::vector<double> values;
+    const std::size_t block_size;
+    Array<double>     values;
   };
 } // namespace DDG::internal
 

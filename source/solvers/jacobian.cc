@@ -4,17 +4,6 @@
 
 namespace DDG::internal
 {
-  Jacobian::Jacobian(const CellGraph &graph, const bool is_local)
-    : BlockMatrix(graph, is_local)
-    , colors(is_local ? std::vector<unsigned int>(graph.size(), 0) :
-                        color_cells(graph))
-    , n_colors(
-        1 + graph.comm.max(colors.empty() ?
-                             0 :
-                             *std::max_element(colors.begin(), colors.end())))
-  {
-  }
-
   bool
   Jacobian::find(const Evaluate            &evaluate,
                  const State               &z,
@@ -27,6 +16,17 @@ namespace DDG::internal
       std::size_t cell;
       double     *entries, over_delta;
     };
+
+    if (n_colors == 0)
+      {
+        allocate();
+        colors = is_local ? std::vector<unsigned int>(graph.size(), 0) :
+                            color_cells(graph);
+        n_colors =
+          1 + graph.comm.max(colors.empty() ?
+                               0 :
+                               *std::max_element(colors.begin(), colors.end()));
+      }
 
     const std::size_t n         = graph.n_unknowns;
     bool              is_finite = rate.is_finite();

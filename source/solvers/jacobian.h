@@ -19,8 +19,7 @@ namespace DDG::internal
   class Jacobian : public BlockMatrix
   {
   public:
-    /** On all ranks together. */
-    explicit Jacobian(const CellGraph &graph, const bool is_local = false);
+    using BlockMatrix::BlockMatrix;
 
     /** A vector whose `cells` have moved along one of their directions. */
     struct Probe
@@ -45,8 +44,8 @@ namespace DDG::internal
          const double              *directions = nullptr);
 
   private:
-    const std::vector<unsigned int> colors;
-    const unsigned int              n_colors;
+    std::vector<unsigned int> colors;
+    unsigned int              n_colors = 0;
   };
 } // namespace DDG::internal
 

@@ -58,8 +58,11 @@ namespace DDG::internal
     }
   } // namespace
 
-  KrylovSpace::KrylovSpace(Linearization &system, State rate)
+  KrylovSpace::KrylovSpace(Linearization &system,
+                           State          rate,
+                           const double   precision)
     : system(system)
+    , precision(precision)
   {
     const CellGraph &graph = system.graph;
     double           most  = 0.;
@@ -181,14 +184,13 @@ namespace DDG::internal
   double
   KrylovSpace::solver_error() const
   {
-    // Of the change, for ten digits; and of a vector, which must stay a useful
-    // direction.
-    constexpr double of_change = 1e-10, most = 1e-4;
+    // A vector must stay a useful direction.
+    constexpr double most = 1e-4;
 
     const Coefficients last =
       change_and_mean(usual_span * system.tau, columns.size() - 1).first;
     return std::min(
-      of_change * quotient(distance_between(last, {}), std::abs(last.back())),
+      precision * quotient(distance_between(last, {}), std::abs(last.back())),
       most);
   }
 
@@ -241,11 +243,11 @@ namespace DDG::internal
   KrylovSpace::rightmost_rate(const bool must_converge)
   {
     // The search ends when a vector changes it by less than this.
-    constexpr double precision = 1e-7;
+    constexpr double least_change = 1e-7;
 
     double largest = 0.;
     for (double before = infinity; basis.size() < most_krylov_vectors &&
-                                   std::abs(largest - before) > precision;)
+                                   std::abs(largest - before) > least_change;)
       {
         if (!extend(0.))
           return NAN;

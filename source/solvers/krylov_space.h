@@ -27,8 +27,11 @@ namespace DDG::internal
     /** The solves are fewest if the last time is about so many tau. */
     static constexpr double usual_span = 20.;
 
-    /** The @p system must be factored, and stay so. */
-    KrylovSpace(Linearization &system, State rate);
+    /** The @p system must be factored, and stay so. An iterative solver may
+     * spoil that @p precision of the change. */
+    KrylovSpace(Linearization &system,
+                State          rate,
+                const double   precision = LinearSolver::least_fall);
 
     /** Grow until the error at @p time is about @p tolerance in L2, or the
      * @p share of the change if that is more. Returns the error, or NaN. */
@@ -69,6 +72,7 @@ namespace DDG::internal
     change_and_mean(const double time, const std::size_t n) const;
 
     Linearization      &system;
+    const double        precision;
     std::vector<double> weights;
 
     /** The last is f until the first solve. */

@@ -8,33 +8,132 @@ namespace DDG::internal
   namespace
   {
     double
-    memory_for(Operator &op, const std::size_t n_unknowns)
+    memory_for(Operator &op, const Operator::Numbers &members)
     {
-      return double(n_unknowns) * MatrixSize::of(op.graph()).memory();
+      double sum = 0.;
+      for (const unsigned int c : members)
+        {
+          const MatrixSize size = matrix_size(op, c);
+          sum += size.memory(size.best(SolverUse::steps));
+        }
+      return sum;
     }
 
     const CellGraph &
-    if_it_fits(Operator &op, const std::size_t n_unknowns)
+    if_it_fits(Operator &op, const Operator::Numbers &members)
     {
       AssertThrow(
-        Linearization::fits_in_memory(op, n_unknowns),
+        Linearization::fits_in_memory(op, members),
         ExcRunFailed(
           "This problem needs linear solves, and they need about ",
-          1e-9 * memory_for(op, n_unknowns),
+          1e-9 * memory_for(op, members),
           " GB, which is more memory than the run has. Use a coarser mesh."));
       return op.graph();
     }
   } // namespace
 
-  bool
-  Linearization::fits_in_memory(Operator &op, const std::size_t n_unknowns)
+  /** Differences of L around the `latest` iterate. */
+  class Linearization::Action : public JacobianAction
   {
-    return memory_for(op, n_unknowns) <= available_memory(op.comm);
+  public:
+    Action(Linearization &system, Part &part)
+      : system(system)
+      , part(part)
+      , c(part.row)
+      , own(system.op[c])
+    {
+    }
+
+    void
+    apply(const std::vector<double> &x,
+          const double               shift,
+          std::vector<double>       &result) override
+    {
+      const double size = own.comm.max(
+                     magnitude(hull(extent_of(x.size(), x.data()), 0.))),
+                   delta   = size > 0. ? increment / size : increment;
+      const Iterate &at    = *system.latest;
+      State          moved = at.z.component(c).blank();
+      moved.read_rows(x);
+      moved.combine([delta](const double change,
+                            const double z) { return z + delta * change; },
+                    at.z.component(c));
+      State rate = rate_at(moved);
+      rate.combine(
+        [factor = 1. / delta](const double now, const double before) {
+          return factor * (before - now);
+        },
+        at.rate.component(c));
+      rate.write_rows(result);
+      add_multiple(x.size(), shift, x.data(), result.data());
+    }
+
+    DiffusionSketch
+    sketch() override
+    {
+      return own.space.sketch(own.covered, system.latest->time);
+    }
+
+    double
+    factor() const override
+    {
+      return own.character.is_steady ? 1. / own.settled.rate : 1.;
+    }
+
+    std::vector<double>
+    losses() override
+    {
+      State moved = system.latest->z.component(c);
+      own.graph().shift(moved, [&](std::size_t) { return increment; });
+      State rate = rate_at(moved);
+      rate.add(-1., system.latest->rate.component(c));
+      rate.scale(-1. / increment);
+      return own.graph().means(rate);
+    }
+
+    bool
+    assemble() override
+    {
+      if (std::exchange(assembled, revision) == revision)
+        return is_finite;
+      const Iterate at = *system.latest;
+      is_finite        = !own.comm.any(
+        !system.find_part(part, at.z, at.rate, {}, at.time, increment));
+      if (own.character.is_steady)
+        system.pin_free_parts(c, at.z, part.jacobian);
+      return is_finite;
+    }
+
+  private:
+    /** This counts as the work of a solve. */
+    State
+    rate_at(const State &moved)
+    {
+      State z = system.latest->z;
+      z.put(c, moved);
+      const Work  work = system.op.work;
+      const State rate = system.evaluate(z, system.latest->time, c);
+      system.op.work   = work;
+      return rate.component(c);
+    }
+
+    Linearization     &system;
+    Part              &part;
+    const unsigned int c;
+    Component         &own;
+    std::uint64_t      assembled = 0;
+    bool               is_finite = false;
+  };
+
+  bool
+  Linearization::fits_in_memory(Operator &op, const Operator::Numbers &members)
+  {
+    return memory_for(op, members) <= available_memory(op.comm);
   }
 
   Linearization::Linearization(Operator &op, Operator::Numbers given)
     : op(op)
-    , graph(if_it_fits(op, given.size()))
+    , graph(if_it_fits(op, given))
     , members(std::move(given))
     , variables(op.size(), nullptr)
     , last_levels(op.size())
@@ -54,11 +153,18 @@ namespace DDG::internal
     for (const auto &[row, column, is_local] : op.links())
       if (is_member(row) && is_member(column))
         {
-          parts.push_back({row, column, Jacobian(op[row].graph(), is_local)});
+          Part &part = parts.emplace_back(
+            Part{row, column, Jacobian(op[row].graph(), is_local)});
+          if (row == column && matrix_size(op, row).has_sketch)
+            {
+              part.action = std::make_unique<Action>(*this, part);
+              latest.emplace();
+            }
           all.push_back({row,
                          column,
-                         &parts.back().jacobian,
-                         op[row].character.is_steady ? &steady_tau : nullptr});
+                         &part.jacobian,
+                         op[row].character.is_steady ? &steady_tau : nullptr,
+                         part.action.get()});
         }
     solver.emplace(op, std::move(all));
   }
@@ -172,6 +278,8 @@ namespace DDG::internal
           rate.change_component(
             c, [&](State &own) { variable.secants.divide(own); });
       });
+    if (latest && !only)
+      latest = {z, rate, time};
     return rate;
   }
 
@@ -357,40 +465,56 @@ namespace DDG::internal
 
     bool is_finite = true;
     for (Part &part : parts)
-      is_finite &= find_part(part,
-                             z,
-                             rate,
-                             levels,
-                             time,
-                             part.row == part.column ?
+      {
+        const double delta = part.row == part.column ?
                                own_increment(part.row, deltas[part.row]) :
-                               deltas[part.column]);
+                               deltas[part.column];
+        if (part.action)
+          {
+            ++part.action->revision;
+            part.action->increment = delta;
+            is_finite &= rate.is_finite();
+          }
+        else
+          is_finite &= find_part(part, z, rate, levels, time, delta);
+      }
     for (const unsigned int c : members)
       find_sensitivity(
         c, z, rates[c], levels[c], time, own_increment(c, deltas[c]));
     for (Part &part : parts)
       if (part.row == part.column && op[part.row].character.is_steady)
-        pin_free_parts(part.row, z, part.jacobian);
+        {
+          const bool is_singular = find_free_parts(part.row);
+          if (part.action)
+            part.action->needs_matrix = is_singular;
+          else
+            pin_free_parts(part.row, z, part.jacobian);
+        }
     return !graph.comm.any(!is_finite) && factor(new_tau);
   }
 
+  bool
+  Linearization::find_free_parts(const unsigned int c)
+  {
+    // A law may read other unknowns alone, and then sets no level.
+    const bool reacts    = sensitivity[c].source != 0.,
+               has_level = sensitivity[c].gross() != 0.;
+    is_free[c]           = op[c].space.openings(reacts).parts;
+    for (auto &&own : is_free[c])
+      own = !(own && has_level);
+    return std::count(is_free[c].begin(), is_free[c].end(), true) > 0;
+  }
+
   // The cell's mean is taken off each of its rows. Since the columns of J sum
-  // to
-  // zero, a solution for a load without a mean has that mean zero, and is
+  // to zero, a solution for a load without a mean has that mean zero, and is
   // exact.
   void
   Linearization::pin_free_parts(const unsigned int c,
                                 const State       &z,
                                 BlockMatrix       &matrix)
   {
-    // A law may read other unknowns alone, and then sets no level.
-    const CellGraph &own    = op[c].graph();
-    const bool       reacts = sensitivity[c].source != 0.,
-               has_level    = sensitivity[c].gross() != 0.;
-    is_free[c]              = op[c].space.openings(reacts).parts;
+    const CellGraph    &own = op[c].graph();
     std::vector<double> none, last(own.n_parts, -infinity);
-    for (unsigned int part = 0; part < own.n_parts; ++part)
-      is_free[c][part] = !(is_free[c][part] && has_level);
     for (std::size_t cell = 0; cell < own.n_owned; ++cell)
       last[own.parts[cell]] = std::max(
         last[own.parts[cell]], double(cell) * own.comm.size + own.comm.rank);
@@ -515,8 +639,26 @@ namespace DDG::internal
           });
 
     ++op.work.factorizations;
-    tau = solver->factor(new_tau) ? new_tau : 0.;
+    const auto all = [&](const bool Character::*trait) {
+      return std::all_of(
+        members.begin(), members.end(), [&](const unsigned int c) {
+          return op[c].character.*trait;
+        });
+    };
+    const SolverUse use =
+      longest_change == infinity && !all(&Character::is_fixed) ?
+        SolverUse::steps :
+      all(&Character::is_linear) ? SolverUse::once :
+                                   SolverUse::search;
+    tau = solver->factor(new_tau, use) ? new_tau : 0.;
     return tau > 0.;
+  }
+
+  bool
+  Linearization::is_exact() const
+  {
+    return op.size() == 1 && op.character.is_linear &&
+           (!op[0].analysis->follows_time || solver->is_matrix_free(0));
   }
 
   bool

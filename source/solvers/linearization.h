@@ -13,6 +13,9 @@ namespace DDG::internal
    * The unknown z and its *level* E are both just u, unless the content is
    * nonlinear. Then z is the NewtonVariable, and E the content in units of u.
    *
+   * Where an unknown's diffusion does not depend on it, a solver may do without
+   * its matrix, and take differences of L instead.
+   *
    * J has a part for each unknown and each that its equation reads. A part is
    * local unless the two meet in a face's terms.
    *
@@ -35,7 +38,11 @@ namespace DDG::internal
 
     /** On all ranks together. */
     static bool
-    fits_in_memory(Operator &op, const std::size_t n_unknowns);
+    fits_in_memory(Operator &op, const Operator::Numbers &members);
+
+    /** Whether one solve gives the solution of the equation itself. */
+    bool
+    is_exact() const;
 
     /** Make z suit the values that the Operator covers. Returns whether it has
      * a new meaning. See NewtonVariable::fit(). */
@@ -156,6 +163,8 @@ namespace DDG::internal
     Budgets sensitivity;
 
   private:
+    class Action;
+
     struct Part
     {
       unsigned int row, column;
@@ -164,7 +173,19 @@ namespace DDG::internal
       /** If the row's content is nonlinear: the diagonal blocks of J, and those
        * of E'. */
       std::vector<double> diagonal = {}, level_blocks = {};
+
+      /** If it is set, it finds the matrix when that is needed. */
+      std::unique_ptr<JacobianAction> action = {};
     };
+
+    /** The arguments and the result of the last evaluate() of all rows. It is
+     * kept only for an Action. */
+    struct Iterate
+    {
+      State  z, rate;
+      double time = 0.;
+    };
+    std::optional<Iterate> latest;
 
     /** The increment of the differences, for unknown @p c of a solution @p z
      * with that @p rate. */
@@ -203,8 +224,12 @@ namespace DDG::internal
                      const double       time,
                      const double       delta);
 
-    /** Find the parts in which nothing sets the level of steady unknown @p c,
-     * and make its own @p matrix regular there. */
+    /** Find the parts in which nothing sets the level of steady unknown @p c.
+     * Returns whether there are any. */
+    bool
+    find_free_parts(const unsigned int c);
+
+    /** Make its own @p matrix regular there. */
     void
     pin_free_parts(const unsigned int c, const State &z, BlockMatrix &matrix);
 

@@ -4,6 +4,7 @@
 #include "base/algebra/block_lu.h"
 #include "coarse_correction.h"
 #include "linear_solver.h"
+#include "sweep_order.h"
 
 namespace DDG::internal
 {
@@ -14,15 +15,16 @@ namespace DDG::internal
      * unknowns, or if that is zero with any number. A Gauss-Seidel sweep over
      * the cells damps the jumps between them, and what is left is nearly
      * continuous, so that a CoarseCorrection removes it. The number of
-     * iterations does not grow with the mesh.
+     * iterations does not grow with the mesh. Where convection dominates,
+     * sweeps along the flow do better alone.
      */
     template <unsigned int known_size>
     class MultigridSolver : public LinearSolver
     {
     public:
-      MultigridSolver(const BlockMatrix &matrix, LinearSpace space)
+      MultigridSolver(const BlockMatrix &matrix, Discretization &space)
         : graph(matrix.graph)
-        , coarse(graph, std::move(space))
+        , space(space)
         , jacobian(&matrix)
         , inverses(graph.n_owned * size() * size())
         , x(graph.size() * size())
@@ -57,7 +59,12 @@ namespace DDG::internal
             });
         if (graph.comm.any(is_singular))
           return false;
-        coarse.factor(*jacobian, tau);
+        order = SweepOrder(*jacobian);
+        if (order.is_one_way)
+          coarse.reset();
+        else
+          (coarse ? *coarse : coarse.emplace(graph, space.continuous_space(1)))
+            .factor(*jacobian, tau);
         return true;
       }
 
@@ -68,9 +75,9 @@ namespace DDG::internal
         // weigh it by the volumes.
         std::copy_n(values.begin(), residual.size(), load.begin());
         dealii::ReductionControl control(
-          300,
+          most_iterations,
           tolerance * std::sqrt(load.size() / graph.total_volume),
-          1e-10,
+          least_fall,
           false,
           false);
         solution           = 0.;
@@ -183,29 +190,43 @@ namespace DDG::internal
       void
       precondition(double *result, const double *b)
       {
-        for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-          relax(
-            cell, b, [cell](const std::size_t other) { return other < cell; });
+        const std::vector<unsigned int> &turns = order.turns;
+        for (const std::size_t cell : order.cells)
+          relax(cell, b, [&](const std::size_t other) {
+            return turns[other] < turns[cell];
+          });
         graph.update_ghost_rows(x);
-        for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-          {
-            const Local sum = coupling(
-              cell, [cell](const std::size_t other) { return other > cell; });
-            for (unsigned int i = 0; i < size(); ++i)
-              residual[cell * size() + i] = tau * sum[i];
-          }
-
-        coarse.add(residual, x);
-        for (std::size_t cell = graph.n_owned; cell-- > 0;)
+        const auto relax_again = [&](const std::size_t cell) {
           relax(
             cell, b, [cell](const std::size_t other) { return other != cell; });
+        };
+        if (coarse)
+          {
+            for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+              {
+                const Local sum = coupling(cell, [&](const std::size_t other) {
+                  return turns[other] > turns[cell];
+                });
+                for (unsigned int i = 0; i < size(); ++i)
+                  residual[cell * size() + i] = tau * sum[i];
+              }
+            coarse->add(residual, x);
+            std::for_each(
+              order.cells.rbegin(), order.cells.rend(), relax_again);
+          }
+        else
+          std::for_each(order.cells.begin(), order.cells.end(), relax_again);
         std::copy_n(x.begin(), residual.size(), result);
       }
 
-      const CellGraph         &graph;
-      CoarseCorrection         coarse;
-      const BlockMatrix *const jacobian;
-      double                   tau = 0.;
+      const CellGraph &graph;
+      Discretization  &space;
+
+      /** It is empty if the sweeps suffice. */
+      std::optional<CoarseCorrection> coarse;
+      SweepOrder                      order;
+      const BlockMatrix *const        jacobian;
+      double                          tau = 0.;
 
       /** Of the diagonal blocks. */
       std::vector<double> inverses;
@@ -215,20 +236,19 @@ namespace DDG::internal
 
     template <unsigned int n, unsigned int... others>
     std::unique_ptr<LinearSolver>
-    make_for_size(const BlockMatrix &jacobian, LinearSpace coarse)
+    make_for_size(const BlockMatrix &jacobian, Discretization &space)
     {
       if constexpr (sizeof...(others) > 0)
         if (jacobian.n_rows != n)
-          return make_for_size<others...>(jacobian, std::move(coarse));
+          return make_for_size<others...>(jacobian, space);
 
-      return std::make_unique<MultigridSolver<n>>(jacobian, std::move(coarse));
+      return std::make_unique<MultigridSolver<n>>(jacobian, space);
     }
   } // namespace
 
   std::unique_ptr<LinearSolver>
-  make_multigrid_solver(const BlockMatrix &jacobian, LinearSpace coarse)
+  make_multigrid_solver(const BlockMatrix &jacobian, Discretization &space)
   {
-    return make_for_size<n_nodes<2>, n_nodes<3>, 0>(jacobian,
-                                                    std::move(coarse));
+    return make_for_size<n_nodes<2>, n_nodes<3>, 0>(jacobian, space);
   }
 } // namespace DDG::internal

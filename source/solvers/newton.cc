@@ -88,6 +88,8 @@ namespace DDG::internal
           {
             if (contraction > 0. && !wants_jacobian)
               error *= contraction / (1. - contraction);
+            if (problem.is_exact)
+              error = std::min(error, linear_fall * update);
             if (residual <= linear_fall * before)
               error =
                 std::min(error, margin_of_fall * update * residual / before);

@@ -5,19 +5,10 @@
 
 namespace DDG::internal
 {
-  namespace
-  {
-    /** The factors of so many cells take a few gigabytes. */
-    double
-    most_cells_to_rescue(const unsigned int dimension)
-    {
-      return dimension < 3 ? 2e5 : 1e4;
-    }
-  } // namespace
-
   SystemSolver::SystemSolver(Operator &op, std::vector<JacobianPart> given)
     : op(op)
     , parts(std::move(given))
+    , solvers(op.size())
     , rows(op.size())
   {
     Dependencies edges(op.size());
@@ -27,19 +18,9 @@ namespace DDG::internal
       if (!edges[members[0]].empty())
         groups.push_back({std::move(members)});
 
-    solvers.resize(op.size());
     for (const Group &group : groups)
       for (const unsigned int c : group.members)
-        {
-          const std::vector<JacobianPart> own    = parts_within({c});
-          const BlockMatrix              &matrix = *own[0].matrix;
-          solvers[c] =
-            matrix.is_local ?
-              make_local_solver(matrix) :
-            SolverCosts(matrix.graph).is_direct ?
-              make_direct_solver(own, 1) :
-              make_multigrid_solver(matrix, op[c].space.linear_space());
-        }
+        solvers[c].emplace(op, diagonal(c));
   }
 
   std::vector<JacobianPart>
@@ -49,9 +30,9 @@ namespace DDG::internal
       return std::find(members.begin(), members.end(), c) - members.begin();
     };
     std::vector<JacobianPart> own;
-    for (const auto &[row, column, matrix, own_tau] : parts)
+    for (const auto &[row, column, matrix, own_tau, action] : parts)
       if (std::max(number(row), number(column)) < members.size())
-        own.push_back({number(row), number(column), matrix, own_tau});
+        own.push_back({number(row), number(column), matrix, own_tau, action});
     return own;
   }
 
@@ -77,26 +58,40 @@ namespace DDG::internal
                  size      = double(group.members.size());
     return graph.dimension == 1 || n == 0. ?
              size * size *
-                 MatrixSize{
-                   1, graph.n_global_cells, graph.degree + 1, graph.comm.size}
-                   .memory() <=
+                 MatrixSize{1,
+                            graph.n_global_cells,
+                            graph.degree + 1,
+                            graph.comm.size,
+                            false}
+                   .memory(SolverKind::direct) <=
                available_memory(graph.comm) :
-             graph.n_global_cells *
-                 std::pow(n * MatrixSize::of(graph).block(), 2) <=
-               most_cells_to_rescue(graph.dimension) * 4.;
+             MatrixSize::of(graph, false).can_be_factored(n * n / 4.);
   }
 
   bool
-  SystemSolver::factor(const double new_tau)
+  SystemSolver::factor_whole(Group &group)
+  {
+    for (const unsigned int c : group.members)
+      if (JacobianAction *const action = diagonal(c).action;
+          action != nullptr && !action->assemble())
+        return false;
+    if (!group.whole)
+      group.whole =
+        make_direct_solver(parts_within(group.members), group.members.size());
+    return group.whole->factor(tau);
+  }
+
+  bool
+  SystemSolver::factor(const double new_tau, const SolverUse use)
   {
     tau             = new_tau;
     bool is_regular = true;
-    for (const Group &group : groups)
+    for (Group &group : groups)
       if (group.whole)
-        is_regular &= group.whole->factor(tau);
+        is_regular &= factor_whole(group);
       else
         for (const unsigned int c : group.members)
-          is_regular &= solvers[c]->factor(diagonal(c).tau_for(tau));
+          is_regular &= solvers[c]->factor(diagonal(c).tau_for(tau), use);
     return is_regular;
   }
 
@@ -126,31 +121,6 @@ namespace DDG::internal
               });
           other.resize(graph.n_owned * n);
         }
-  }
-
-  bool
-  SystemSolver::solve_alone(const unsigned int   c,
-                            std::vector<double> &own,
-                            const double         tolerance)
-  {
-    const CellGraph &graph = op.graph();
-    const bool       may_fail =
-      !SolverCosts(graph).is_direct &&
-      graph.n_global_cells <= most_cells_to_rescue(graph.dimension);
-    const std::vector<double> load = may_fail ? own : std::vector<double>();
-
-    const std::uint64_t before        = solvers[c]->n_iterations;
-    const bool          has_converged = solvers[c]->solve(own, tolerance);
-    op.work.iterations += solvers[c]->n_iterations - before;
-    if (has_converged || !may_fail)
-      return has_converged;
-
-    // Multigrid can fail where convection dominates. Factors are then worth
-    // their price, as long as they fit.
-    solvers[c] = make_direct_solver(parts_within({c}), 1);
-    ++op.work.factorizations;
-    own = load;
-    return solvers[c]->factor(tau) && solvers[c]->solve(own, tolerance);
   }
 
   bool
@@ -199,7 +169,7 @@ namespace DDG::internal
       {
         const unsigned int c = order[k];
         add_coupling(c, z, among(first, k), z[c]);
-        if (!solve_alone(c, z[c], share_of_members * tolerances[c]))
+        if (!solvers[c]->solve(z[c], share_of_members * tolerances[c]))
           return false;
       }
     for (std::size_t k = 0; k < order.size(); ++k)
@@ -331,8 +301,8 @@ namespace DDG::internal
             rows[c]);
         if (members.size() == 1)
           {
-            has_converged &=
-              solve_alone(members[0], rows[members[0]], tolerances[members[0]]);
+            has_converged &= solvers[members[0]]->solve(rows[members[0]],
+                                                        tolerances[members[0]]);
             continue;
           }
 
@@ -359,12 +329,12 @@ namespace DDG::internal
 
             for (const unsigned int c : members)
               solvers[c].reset();
-            group.whole =
-              make_direct_solver(parts_within(members), members.size());
+
             ++op.work.factorizations;
-            has_converged &= group.whole->factor(tau);
+            has_converged &= factor_whole(group);
           }
-        has_converged = has_converged && solve_whole(group, rows);
+        has_converged =
+          has_converged && group.whole && solve_whole(group, rows);
       }
 
     State result =

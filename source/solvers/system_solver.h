@@ -1,8 +1,7 @@
 #ifndef ddg_solvers_system_solver_h
 #define ddg_solvers_system_solver_h
 
-#include "linear_solver.h"
-#include "operator/operator.h"
+#include "scalar_solver.h"
 
 namespace DDG::internal
 {
@@ -26,7 +25,14 @@ namespace DDG::internal
 
     /** See LinearSolver. */
     bool
-    factor(const double tau);
+    factor(const double tau, const SolverUse use);
+
+    /** See ScalarSolver. */
+    bool
+    is_matrix_free(const unsigned int c) const
+    {
+      return solvers[c] && solvers[c]->is_matrix_free();
+    }
 
     /** With a tolerance for each unknown. A row that has its own tau is
      * multiplied by that, and an unknown that has no parts comes out as zero.
@@ -66,14 +72,11 @@ namespace DDG::internal
                  std::vector<double> &sum) const;
 
     bool
-    solve_alone(const unsigned int   c,
-                std::vector<double> &rows,
-                const double         tolerance);
+    factor_whole(Group &group);
 
     bool
     solve_whole(Group &group, Rows &x);
 
-    /** Returns false if it has not converged after @p most_sweeps. */
     /** Turn the load @p z into what solving the unknowns in that @p order
      * gives, from the @p first on, and find its @p image under the matrix. */
     bool
@@ -83,18 +86,19 @@ namespace DDG::internal
           Rows                            &z,
           Rows                            &image);
 
+    /** Returns false if it has not converged after @p most_sweeps. */
     bool
     solve_by_sweeps(const Group               &group,
                     Rows                      &x,
                     const std::vector<double> &tolerances,
                     const unsigned int         most_sweeps);
 
-    Operator                                  &op;
-    const std::vector<JacobianPart>            parts;
-    std::vector<Group>                         groups;
-    std::vector<std::unique_ptr<LinearSolver>> solvers;
-    double                                     tau = 0.;
-    Rows                                       rows;
+    Operator                                &op;
+    const std::vector<JacobianPart>          parts;
+    std::vector<Group>                       groups;
+    std::vector<std::optional<ScalarSolver>> solvers;
+    double                                   tau = 0.;
+    Rows                                     rows;
   };
 } // namespace DDG::internal
 

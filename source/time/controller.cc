@@ -145,6 +145,7 @@ namespace DDG::internal
   bool
   Controller::step_until(const double end, const std::function<bool()> &goes_on)
   {
+    planner.takes_steps |= statistics.time < end;
     if (outlook && statistics.time < end)
       take_over();
 

@@ -140,6 +140,7 @@ namespace DDG::internal
       own *= share_of_solver;
     if (!system.solve(update, tolerances))
       return NAN;
+    is_exact = system.is_exact();
     note_update();
     const double size = measure(update);
     system.for_each_variable(

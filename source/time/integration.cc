@@ -135,10 +135,12 @@ namespace DDG::internal
   Integration<dim>::settle()
   {
     check_can_settle(op.character);
+    run.planner.takes_steps = false;
     run.choose_step(statistics.time + 1.);
     steady_states =
       SteadySearch(run, ledger, [&]() { return after_step(true); }).find();
-    is_paused = !steady_states[0].is_reached;
+    run.planner.takes_steps = true;
+    is_paused               = !steady_states[0].is_reached;
     for (unsigned int c = 0; c < system.size(); ++c)
       {
         if (!is_paused)

@@ -14,10 +14,11 @@ namespace DDG::internal
   struct Prices : SolverCosts
   {
     explicit Prices(Operator &op)
-      : SolverCosts(op.graph())
+      : SolverCosts(costs_of_steps(op))
       , evaluation(op.character.evaluation_cost)
       , sums(sums_per_unknown * op.graph().n_unknowns * op.size())
-      , jacobian(usual_colors * op.graph().n_unknowns * (evaluation + sums))
+      , jacobian((assembly > 0. ? usual_colors * op.graph().n_unknowns : 2.) *
+                 (evaluation + sums))
       , long_step(long_step_per_unknown * op.graph().n_unknowns * op.size())
     {
       // An unknown that does not move costs a solver about what a few
@@ -32,6 +33,20 @@ namespace DDG::internal
         settling += op[c].character.is_fixed ? 0. : solve + 2. * sums;
       for (double *cost : {&solve, &exact_solve, &factorization})
         *cost *= n;
+    }
+
+    /** Those of one rank, so that the steps do not depend on the ranks. */
+    static SolverCosts
+    costs_of_steps(Operator &op)
+    {
+      MatrixSize size = MatrixSize::of(
+        op.graph(),
+        std::all_of(
+          op.unfixed.begin(), op.unfixed.end(), [&](const unsigned int c) {
+            return matrix_size(op, c).has_sketch;
+          }));
+      size.n_ranks = 1;
+      return size.costs(size.best(SolverUse::steps));
     }
 
     /** Of what was done between two counts. */
@@ -97,7 +112,7 @@ namespace DDG::internal
 
     /** If not, `auto` takes no method that solves, unless it must. */
     const bool has_memory_for_solves =
-      Linearization::fits_in_memory(op, op.unfixed.size());
+      Linearization::fits_in_memory(op, op.unfixed);
 
     /** Now, and when the run last started anew. */
     double time = 0., restart_time = 0.;

@@ -17,6 +17,18 @@ namespace DDG::internal
     // small that a slow mode shows. Round-off may leave the second.
     constexpr double last_update = 1e-11, noisy_update = 1e-6;
 
+    // A linear problem whose first step is endless hides no slow mode, so it
+    // needs only to be far better than its mesh can be.
+    double
+    last_linear_update(Operator &op)
+    {
+      constexpr double most = 1e-9, share_of_mesh = 1e-2;
+      return std::clamp(share_of_mesh * std::pow(op[0].analysis->cells_across(),
+                                                 -1. - op.graph().degree),
+                        last_update,
+                        most);
+    }
+
     // Of u itself.
     constexpr double steady_rounding = 1e-13;
 
@@ -98,7 +110,7 @@ namespace DDG::internal
       constexpr double lengthening = 100.;
       if (n_earlier > 0)
         {
-          if (!quiet && measure(update) <= noisy_update / last_update)
+          if (!quiet && measure(update) <= noisy_update / precision)
             quiet = z;
           const double factor = std::min(lengthening, longest / tau);
           tau *= factor;
@@ -140,12 +152,11 @@ namespace DDG::internal
               hull(values, graph.mean(own, cell) + graph.mean(change, cell));
           values = graph.comm.hull(values);
           tolerance.push_back(std::sqrt(graph.total_volume) *
-                              std::max(last_update * width(values) +
+                              std::max(precision * width(values) +
                                          steady_rounding * magnitude(values),
                                        std::numeric_limits<double>::min()));
         }
-      set_tolerance(tolerance,
-                    tau == longest ? noisy_update / last_update : 1.);
+      set_tolerance(tolerance, tau == longest ? noisy_update / precision : 1.);
     }
 
     double
@@ -177,7 +188,11 @@ namespace DDG::internal
     const SteadySolver       &solver;
     const std::vector<double> volumes;
     const double              longest;
-    std::vector<double>       tolerance;
+    const double              precision =
+      solver.has_closed_parts || !solver.op.character.is_linear ?
+                     last_update :
+                     last_linear_update(solver.op);
+    std::vector<double> tolerance;
   };
 
   SteadySolver::SteadySolver(Controller &run, const double time)

@@ -207,7 +207,8 @@ namespace DDG::internal
                                                                  ranges[c],
             time,
             end,
-            stride))
+            stride,
+            takes_steps))
         {
           is_new = true;
           change = std::max(change, plan(c).change);

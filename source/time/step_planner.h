@@ -27,6 +27,10 @@ namespace DDG::internal
            const double end,
            const double stride = 0.);
 
+    /** If not, the limit of a plan leaves out stability, which is dear to find.
+     * Newton's method may find a steady state without any step. */
+    bool takes_steps = true;
+
     double
     spectral_radius(const Variant variant, const bool is_needed);
 

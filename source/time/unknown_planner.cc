@@ -469,11 +469,14 @@ namespace DDG::internal
                          const Interval &range,
                          const double    time,
                          const double    end,
-                         const double    long_step)
+                         const double    long_step,
+                         const bool      takes_steps)
   {
     stride = long_step;
     look_ahead(time, end);
-    if (!analysis.follow_velocity(u) && !uncalibrated_steps &&
+    const bool is_first_step =
+      takes_steps && std::exchange(has_skipped_calibration, false);
+    if (!analysis.follow_velocity(u) && !uncalibrated_steps && !is_first_step &&
         plan_holds(range, time))
       return false;
 
@@ -491,7 +494,10 @@ namespace DDG::internal
 
     current.rate                 = fastest;
     const ReactionRates reaction = reaction_in_window();
-    calibrate(fastest, fastest_time);
+    if (takes_steps)
+      calibrate(fastest, fastest_time);
+    else
+      has_skipped_calibration = true;
     current.limit =
       reach.diffusion *
       step_from_rate(

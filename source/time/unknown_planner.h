@@ -78,14 +78,16 @@ namespace DDG::internal
     /**
      * Make plan() hold for a step of @p u from @p time, which meets the values
      * in @p range. Nothing is evaluated past @p end. A long step gives its @p
-     * stride. Returns whether the plan is new.
+     * stride. See StepPlanner for @p takes_steps. Returns whether the plan is
+     * new.
      */
     bool
     update(const State    &u,
            const Interval &range,
            const double    time,
            const double    end,
-           const double    stride = 0.);
+           const double    stride,
+           const bool      takes_steps);
 
     /** At least that of the right-hand side under the plan, with a @p variant
      * of the flux. Unless it @p is_needed, a guess may do. */
@@ -242,6 +244,8 @@ namespace DDG::internal
 
     /** The stiffness for spectral_radius(), once that was needed. */
     std::optional<double> long_stiffness;
+
+    bool has_skipped_calibration = false;
 
     /** That of the last update(). */
     double stride = 0.;

@@ -5,6 +5,10 @@
 
 namespace DDG
 {
+  namespace internal
+  {
+    class PointMemory;
+  }
   /**
    * The points at which a coefficient is wanted, one array for each variable.
    * An array that the coefficient does not depend on may be null.
@@ -34,6 +38,9 @@ namespace DDG
     /** How many those are, for a law that reads a gradient or a flux. Their
      * arrays then follow. */
     unsigned int n_unknowns = 0;
+
+    /** Where the library's formulas keep what depends on these points alone. */
+    internal::PointMemory *memory = nullptr;
   };
 
   /**

@@ -48,6 +48,10 @@ namespace DDG::internal
      * do, so that the next update can be foreseen. */
     bool contracts_evenly = true;
 
+    /** Whether the equations are linear, and find_update() solves them to its
+     * tolerance. */
+    bool is_exact = false;
+
     /** A residual below this proves convergence, whatever the update is. */
     double small_residual = 1.;
 

@@ -127,7 +127,7 @@ main(int argc, char **argv)
 
   const ExitStatus status = report_errors(speaks, [&]() {
     const CommandLine command_line(argc, argv);
-    has_begun = true;
+    has_begun = command_line.n_jobs <= 1 || is_launched_rank();
     if (!speaks && command_line.action != CommandLine::Action::solve)
       return done;
     switch (command_line.action)

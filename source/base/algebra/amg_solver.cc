@@ -9,9 +9,13 @@
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 #include <deal.II/lac/trilinos_vector.h>
 
-#include <deque>
-
 #include "ordered_lu.h"
+
+#ifdef DDG_WITH_TRILINOS
+#  include <Epetra_MultiVector.h>
+#  include <Teuchos_ParameterList.hpp>
+#endif
+#include "earlier_solutions.h"
 
 namespace DDG::internal
 {
@@ -79,73 +83,6 @@ namespace DDG::internal
     using Matrix         = TrilinosWrappers::SparseMatrix;
     using TrilinosVector = TrilinosWrappers::MPI::Vector;
 
-    /**
-     * Starts each solve from the best combination of earlier solutions
-     * (Fischer's projection). Unlike extrapolation it needs no times, so it
-     * copes with Runge-Kutta stages that go back and forth, and with redone
-     * steps.
-     */
-    class EarlierSolutions
-    {
-    public:
-      void
-      guess(const TrilinosVector &load, TrilinosVector &x) const
-      {
-        x = 0.;
-        for (const TrilinosVector &direction : basis)
-          x.add(direction * load, direction);
-      }
-
-      /** @p start is the guess that led to @p x. */
-      void
-      remember(const Matrix         &matrix,
-               const TrilinosVector &start,
-               const TrilinosVector &x)
-      {
-        if (latest.size() == n_kept)
-          latest.pop_front();
-        latest.push_back(x);
-        if (basis.size() < capacity)
-          return add_difference(matrix, x, start);
-
-        basis.clear();
-        TrilinosVector load(x), known(x);
-        for (const TrilinosVector &solution : latest)
-          {
-            matrix.vmult(load, solution);
-            guess(load, known);
-            add_difference(matrix, solution, known);
-          }
-      }
-
-    private:
-      // Orthonormal in the energy. The difference is nearly orthogonal already.
-      void
-      add_difference(const Matrix         &matrix,
-                     TrilinosVector        x,
-                     const TrilinosVector &known)
-      {
-        x -= known;
-        TrilinosVector image(x);
-        matrix.vmult(image, x);
-
-        const double whole  = x * image;
-        double       energy = whole;
-        for (const TrilinosVector &direction : basis)
-          {
-            const double part = direction * image;
-            x.add(-part, direction);
-            energy -= part * part;
-          }
-        if (energy > 1e-4 * whole && whole > 0.)
-          basis.push_back(std::move(x /= std::sqrt(energy)));
-      }
-
-      // A full basis is made anew from the latest solutions.
-      static constexpr std::size_t capacity = 24, n_kept = 6;
-      std::vector<TrilinosVector>  basis;
-      std::deque<TrilinosVector>   latest;
-    };
   } // namespace
 
   class AmgSolver::Multigrid : public Implementation
@@ -158,8 +95,14 @@ namespace DDG::internal
               const char                             *what)
       : what(what)
       , load(owned, comm.mpi_comm)
-      , start(load)
       , x(load)
+      , earlier(
+          comm,
+          [this](const std::vector<double> &given, std::vector<double> &image) {
+            std::copy(given.begin(), given.end(), x.begin());
+            matrix.vmult(load, x);
+            std::copy_n(load.begin(), image.size(), image.begin());
+          })
     {
       DynamicSparsityPattern pattern(owned.size(), owned.size(), relevant);
       add_entries(
@@ -176,12 +119,22 @@ namespace DDG::internal
 
       TrilinosWrappers::PreconditionAMG::AdditionalData settings;
       settings.aggregation_threshold = 0.02;
-      if (what == nullptr)
+      if (what != nullptr)
         {
-          settings.smoother_type   = "symmetric Gauss-Seidel";
-          settings.smoother_sweeps = 1;
+          preconditioner.initialize(matrix, settings);
+          return;
         }
-      preconditioner.initialize(matrix, settings);
+
+      // deal.II factors a level of up to 2,000 rows, which costs more than all
+      // the finer ones.
+      constexpr int most_factored_rows = 200;
+      settings.smoother_type           = "symmetric Gauss-Seidel";
+      settings.smoother_sweeps         = 1;
+      Teuchos::ParameterList              list;
+      std::unique_ptr<Epetra_MultiVector> constants;
+      settings.set_parameters(list, constants, matrix);
+      list.set("coarse: max size", most_factored_rows);
+      preconditioner.initialize(matrix, list);
     }
 
     void
@@ -195,9 +148,11 @@ namespace DDG::internal
     unsigned int
     solve(double *values, const double tolerance) override
     {
-      std::copy_n(values, load.locally_owned_size(), load.begin());
-      earlier.guess(load, start);
-      x = start;
+      const std::size_t   n = load.locally_owned_size();
+      std::vector<double> start;
+      earlier.guess({values, values + n}, start);
+      std::copy_n(values, n, load.begin());
+      std::copy_n(start.begin(), n, x.begin());
 
       SolverControl control(1000, tolerance * load.l2_norm(), false, false);
       try
@@ -216,10 +171,9 @@ namespace DDG::internal
               tolerance,
               ". Loosen that tolerance, or improve the mesh's worst cells."));
         }
+      std::copy_n(x.begin(), n, values);
       if (control.last_step() > 0)
-        earlier.remember(matrix, start, x);
-
-      std::copy_n(x.begin(), x.locally_owned_size(), values);
+        earlier.remember({values, values + n});
       return control.last_step();
     }
 
@@ -227,7 +181,7 @@ namespace DDG::internal
     const char                       *what;
     Matrix                            matrix;
     TrilinosWrappers::PreconditionAMG preconditioner;
-    TrilinosVector                    load, start, x;
+    TrilinosVector                    load, x;
     EarlierSolutions                  earlier;
   };
 #endif

@@ -127,7 +127,7 @@ namespace DDG
       require_linear(!dependence_of(terms, Term::diffusion).on_solution);
 
       const State at_zero = rate_at_zero(time);
-      Jacobian    jacobian(parts.graph());
+      Jacobian    jacobian(parts.graph(), false);
       require_linear(jacobian.find(
         [&](const Jacobian::Probe &probe) { return rate_at(probe.z, time); },
         constant(0.),

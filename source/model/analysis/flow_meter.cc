@@ -70,6 +70,7 @@ namespace DDG::internal
   {
     const auto    &rule = closed_rule<dim>();
     PointList<dim> points;
+    points.reserve(rule.size(), true);
     for (const auto &point : rule)
       points.add(face.Face<dim>::Whole::at(point.barycentric), cell);
     const auto b = velocity.vectors_at(points.positions(), 0., time);

@@ -36,10 +36,26 @@ namespace DDG::internal
                        all.end(),
                        [&](const auto &entry) { return entry.first >= kept; }),
         all.end());
-      std::sort(all.begin(), all.end(), [](const auto &a, const auto &b) {
-        return a.first < b.first;
-      });
-      for (const auto &[share, item] : all)
+      // The shares are spread evenly, so a few fall into each bucket.
+      const auto bucket_of = [&](const auto &entry) {
+        return std::size_t(entry.first / kept * double(all.size() / 4));
+      };
+      std::vector<std::size_t> ends(all.size() / 4 + 2, 0);
+      for (const auto &entry : all)
+        ++ends[bucket_of(entry) + 1];
+      std::partial_sum(ends.begin(), ends.end(), ends.begin());
+      std::vector<std::pair<double, Item>> sorted(all.size());
+      for (const auto &entry : all)
+        sorted[ends[bucket_of(entry)]++] = entry;
+      for (std::size_t k = 0; k + 1 < ends.size(); ++k)
+        std::sort(
+          sorted.begin() + (k == 0 ? 0 : ends[k - 1]),
+          sorted.begin() + ends[k],
+          [](const auto &a, const auto &b) { return a.first < b.first; });
+
+      shares.reserve(all.size());
+      items.reserve(all.size());
+      for (const auto &[share, item] : sorted)
         {
           shares.push_back(share / kept);
           items.push_back(item);
@@ -95,10 +111,12 @@ namespace DDG::internal
         }
 
       Shares all;
+      all.reserve(grid.simplices.size() * rule_size<dim>);
       for (const Simplex<dim> &simplex : grid.simplices)
         for (unsigned int q = 0; q < rule_size<dim>; ++q)
           all.emplace_back(random_share(simplex.number, q), all.size());
       order = {grid.comm, std::move(all), most};
+      points.reserve(order.items.size());
       for (const unsigned int i : order.items)
         {
           const Simplex<dim> &simplex = grid.simplices[i / rule_size<dim>];

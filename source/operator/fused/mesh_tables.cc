@@ -11,17 +11,28 @@ namespace DDG::internal::fused
   {
     /** See ShapeEntries. */
     template <int dim>
-    double
-    edge_weight(const Simplex<dim> &simplex,
-                const unsigned int  a,
-                const unsigned int  b)
+    class EdgeWeights
     {
-      const auto normal_opposite = [&](const unsigned int vertex) {
-        return simplex.face(opposite_face<dim>(vertex)).scaled_normal();
-      };
-      return -(normal_opposite(a) * normal_opposite(b)) /
-             (dim * volume(simplex.corners));
-    }
+    public:
+      [[gnu::flatten]] explicit EdgeWeights(const Simplex<dim> &simplex)
+        : size(dim * volume(simplex.corners))
+      {
+        for (unsigned int vertex = 0; vertex <= dim; ++vertex)
+          normals[vertex] =
+            face_of<dim>({simplex.corners}, opposite_face<dim>(vertex))
+              .scaled_normal();
+      }
+
+      double
+      between(const unsigned int a, const unsigned int b) const
+      {
+        return -(normals[a] * normals[b]) / size;
+      }
+
+    private:
+      std::array<dealii::Tensor<1, dim>, dim + 1> normals;
+      double                                      size;
+    };
   } // namespace
 
   template <int dim>
@@ -49,11 +60,25 @@ namespace DDG::internal::fused
                       " cells."));
     neighbor_values.resize(n_gathers<dim> * (dim + 1) * layout.n_cells);
     shapes.resize(ShapeEntries<dim>::size * layout.n_cells);
+    std::vector<EdgeWeights<dim>> weights;
+    weights.reserve(layout.n_cells);
+    for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
+      weights.emplace_back(layout.simplex(cell));
+
     for (std::size_t cell = 0; cell < layout.n_cells; ++cell)
       {
-        add_shape(cell);
+        const Simplex<dim> &simplex = layout.simplex(cell);
+        Column column(layout, shapes, cell, ShapeEntries<dim>::size);
+        for (unsigned int e = 0; e < n_edges<dim>; ++e)
+          column << weights[cell].between(edge_start(e), edge_end(e));
         for (unsigned int face = 0; face <= dim; ++face)
-          add_neighbor(cell, face);
+          {
+            const auto v = vertices_beyond(grid, simplex, face);
+            for (unsigned int k = 0; k < dim; ++k)
+              column << weights[beyond(cell, face).first].between(v[k], v[dim]);
+            add_neighbor(cell, face, v.data());
+          }
+        column << 1. / volume(simplex.corners);
       }
   }
 
@@ -69,10 +94,12 @@ namespace DDG::internal::fused
 
   template <int dim>
   void
-  MeshTables<dim>::add_neighbor(const std::size_t cell, const unsigned int face)
+  MeshTables<dim>::add_neighbor(const std::size_t   cell,
+                                const unsigned int  face,
+                                const unsigned int *v)
   {
     const auto [other, shared] = beyond(cell, face);
-    const auto v = vertices_beyond(layout.grid, layout.simplex(cell), face);
+
     for (unsigned int k = 0; k < n_gathers<dim>; ++k)
       {
         const unsigned int e    = k - dim - 1,
@@ -84,27 +111,6 @@ namespace DDG::internal::fused
           cell, n_gathers<dim> * face + k, (dim + 1) * n_gathers<dim>)] =
           node_place<dim>(other, node, layout.width);
       }
-  }
-
-  template <int dim>
-  void
-  MeshTables<dim>::add_shape(const std::size_t cell)
-  {
-    const Simplex<dim> &simplex = layout.simplex(cell);
-
-    Column column(layout, shapes, cell, ShapeEntries<dim>::size);
-    for (unsigned int e = 0; e < n_edges<dim>; ++e)
-      column << edge_weight(simplex, edge_start(e), edge_end(e));
-    for (unsigned int f = 0; f <= dim; ++f)
-      {
-        const auto v = vertices_beyond(layout.grid, simplex, f);
-        for (unsigned int k = 0; k < dim; ++k)
-          column << edge_weight(
-            simplex.at_boundary(f) ? simplex : layout.grid[simplex.neighbor[f]],
-            v[k],
-            v[dim]);
-      }
-    column << 1. / volume(simplex.corners);
   }
 
   template class MeshTables<1>;

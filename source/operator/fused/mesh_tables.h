@@ -35,11 +35,11 @@ namespace DDG::internal::fused
     Array<double>        shapes;
 
   private:
+    /** Given the vertices_beyond() the face. */
     void
-    add_neighbor(const std::size_t cell, const unsigned int face);
-
-    void
-    add_shape(const std::size_t cell);
+    add_neighbor(const std::size_t   cell,
+                 const unsigned int  face,
+                 const unsigned int *v);
   };
 } // namespace DDG::internal::fused
 

@@ -92,36 +92,43 @@ namespace DDG::internal
     // The iterates of one round grow by 1e100 or more.
     constexpr double start_size = 1e-60;
 
-    /** By how much the Euler step of @p request multiplies its fastest mode. */
+    /** By how much the Euler step of @p request multiplies its fastest mode.
+     * One that is below
+     * @p harmless need only be right to a few percent. */
     template <int dim>
     double
-    growth_in_one_step(StageEngine<dim> &engine, StageRequest request)
+    growth_in_one_step(StageEngine<dim> &engine,
+                       StageRequest      request,
+                       const double      harmless)
     {
       // On tetrahedra the top of the spectrum is more crowded, and may be a
       // complex pair, whose growth oscillates.
-      constexpr unsigned int n_settling = dim < 3 ? 32 : 144,
-                             n_measured = dim < 3 ? 16 : 144, n_in_round = 48;
+      constexpr unsigned int n_in_round = 48, n_rounds = dim < 3 ? 1 : 6,
+                             n_settling = dim < 3 ? 32 : 0;
 
-      double growth = 1., first = 0., latest = 0.;
-      for (unsigned int k = 1; k <= n_settling + n_measured; ++k)
+      // The first half of the rounds only settle.
+      double growth = 1.;
+      for (unsigned int round = 0; round < n_rounds; ++round)
         {
-          latest = magnitude(engine.run(request).range);
-          first  = k == n_settling ? latest : first;
-          std::swap(request.source, request.destination);
-          request.old = request.source;
-          if (k % n_in_round != 0)
-            continue;
-
-          if (k > n_settling)
-            growth *= std::pow(quotient(latest, first), 1. / n_measured);
+          double first = start_size, latest = 0.;
+          for (unsigned int k = 1; k <= n_in_round; ++k)
+            {
+              latest = magnitude(engine.run(request).range);
+              first  = k == n_settling ? latest : first;
+              std::swap(request.source, request.destination);
+              request.old = request.source;
+            }
           if (!(latest > 0. && std::isfinite(latest)))
             return latest;
-          if (k < n_settling + n_measured)
-            {
-              request.source.scale(start_size / latest);
-              request.old = request.source;
-              first       = start_size;
-            }
+
+          const double own =
+            std::pow(quotient(latest, first), 1. / (n_in_round - n_settling));
+          if (round == 1 && own < harmless)
+            return own;
+          if (round >= n_rounds / 2)
+            growth *= std::pow(own, 1. / (n_rounds - n_rounds / 2));
+          request.source.scale(start_size / latest);
+          request.old = request.source;
         }
       return growth;
     }
@@ -170,20 +177,28 @@ namespace DDG::internal
 
     // An Euler step this long is dominated by L.
     constexpr double overstep = 100.;
-    const State      start =
+    // Below a stiffness of one, the bound limit is the stricter. The symmetric
+    // variant serves only long steps, which have a wide margin.
+    constexpr double harmless_stiffness = 0.98;
+    const double     harmless =
+      b ? 0. :
+          scheme.variant == Variant::symmetric && scheme.automatic_variant ?
+              infinity :
+              2. * overstep * harmless_stiffness - 1.;
+    const State start =
       state_of(*grid,
                engine->state_layout(),
                noise(*grid, problem.dof_handler(), start_size));
-    const double growth =
-      growth_in_one_step(*engine,
-                         {start,
-                          start,
-                          start.blank(),
-                          1.,
-                          time,
-                          overstep / rate,
-                          any_range,
-                          {-infinity, infinity, 0., false}});
+    const double growth = growth_in_one_step(*engine,
+                                             {start,
+                                              start,
+                                              start.blank(),
+                                              1.,
+                                              time,
+                                              overstep / rate,
+                                              any_range,
+                                              {-infinity, infinity, 0., false}},
+                                             harmless);
     const double convective =
       b && (share != nullptr || reach.convection != reach.diffusion) ?
         convective_share(frozen, *grid, time, *b, rate) :

@@ -230,6 +230,8 @@ namespace DDG::internal
     if (statistics.steps > 0)
       text << "Resuming at t = " << statistics.time << ", after "
            << statistics.steps << " steps.";
+    else if (parameters.is_steady)
+      text << "Searching for the steady state.";
     else
       text << "First step " << statistics.last_time_step
            << grid.comm.choose(describe_limiting_cell(parts, statistics))

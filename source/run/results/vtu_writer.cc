@@ -55,16 +55,31 @@ namespace DDG::internal
         std::uint32_t(std::min(size, block)),
         std::uint32_t((size + block - 1) % block + 1)};
       std::vector<Bytef> blocks, packed(compressBound(std::min(size, block)));
-      for (std::size_t first = 0; first < size; first += block)
-        {
+      const auto         pack =
+        [&](const std::size_t first, const std::size_t n, const int level) {
           uLongf length = packed.size();
           AssertThrow(
             compress2(packed.data(),
                       &length,
                       reinterpret_cast<const Bytef *>(values.data()) + first,
-                      std::min(size - first, block),
-                      Z_BEST_SPEED) == Z_OK,
+                      n,
+                      level) == Z_OK,
             ExcRunFailed("There is not enough memory to write the output."));
+          return length;
+        };
+
+      // The digits of a solution hardly shrink, and are the slowest to pack.
+      constexpr std::size_t sample     = block / 32;
+      constexpr double      least_gain = 0.2;
+      for (std::size_t first = 0; first < size; first += block)
+        {
+          const std::size_t n = std::min(size - first, block);
+          const bool        is_random =
+            n > 2 * sample &&
+            double(pack(first + n / 2, sample, Z_BEST_SPEED)) >
+              (1. - least_gain) * sample;
+          const uLongf length =
+            pack(first, n, is_random ? Z_NO_COMPRESSION : Z_BEST_SPEED);
           blocks.insert(blocks.end(), packed.data(), packed.data() + length);
           header.push_back(length);
         }
@@ -219,13 +234,14 @@ namespace DDG::internal
     std::vector<Number> x;
     x.reserve(3 * n_cells * nodes.size());
     for_each_cell([&](const Simplex<dim> &cell) {
-      const auto &v = cell.corners;
+      const auto        &v   = cell.corners;
+      const CellMap<dim> map = grid.map(cell);
       for (unsigned int node = 0; node < nodes.size(); ++node)
         {
           // Neighbours must give a node of both the same bits.
           const dealii::Point<dim> point =
             node >= n_nodes<dim> || nodes.size() > n_nodes<dim> ?
-              grid.map(cell)(nodes[node]) :
+              map(nodes[node]) :
             node <= dim ? v[node] :
                           0.5 * (v[edge_start(node - dim - 1)] +
                                  v[edge_end(node - dim - 1)]) +

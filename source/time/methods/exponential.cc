@@ -150,7 +150,12 @@ namespace DDG::internal
           std::tie(start, outlook.time, outlook.end, system.tau);
         added = {};
 
-        krylov.emplace(system, system.evaluate(start, time));
+        // Of the digits that the run keeps at least, what a solver may spoil.
+        constexpr double share_of_solver = 1e-2;
+        krylov.emplace(system,
+                       system.evaluate(start, time),
+                       share_of_solver *
+                         outlook.errors[0].least_relative_error());
         for_looks.reset();
         return true;
       }
