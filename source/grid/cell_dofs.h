@@ -3,6 +3,7 @@
 
 #include <deal.II/base/types.h>
 
+#include <ddg/types.h>
 #include <memory>
 #include <vector>
 
@@ -44,8 +45,12 @@ namespace DDG::internal
     read(const Vector &vector) const
     {
       Unknowns u(n_dofs);
-      for (unsigned int i = 0; i < n_dofs; ++i)
-        u[i] = vector((*this)[i]);
+      if (const double *const row = row_in(vector))
+        for (unsigned int i = 0; i < n_dofs; ++i)
+          u[i] = row[i];
+      else
+        for (unsigned int i = 0; i < n_dofs; ++i)
+          u[i] = vector((*this)[i]);
       return u;
     }
 
@@ -68,8 +73,26 @@ namespace DDG::internal
     void
     write(const Values &u, Vector &vector) const
     {
-      for (unsigned int i = 0; i < n_dofs; ++i)
-        vector((*this)[i]) = u[i];
+      if (double *const row = row_in(vector))
+        for (unsigned int i = 0; i < n_dofs; ++i)
+          row[i] = u[i];
+      else
+        for (unsigned int i = 0; i < n_dofs; ++i)
+          vector((*this)[i]) = u[i];
+    }
+
+    /** Where they lie in a SolutionVector, if in one row. Otherwise null. */
+    template <typename Vector>
+    auto
+    row_in(Vector &vector) const
+    {
+      if constexpr (dim > 1 &&
+                    std::is_same_v<std::remove_const_t<Vector>, SolutionVector>)
+        return scattered ? nullptr :
+                           vector.begin() +
+                             vector.get_partitioner()->global_to_local(first);
+      else
+        return static_cast<double *>(nullptr);
     }
 
     /** deal.II's number for function @p i of an element that has @p n. FE_DGQ

@@ -3,6 +3,7 @@
 
 #include <ddg/scheme/interval.h>
 
+#include "base/dimension.h"
 #include "corners.h"
 #include "cube_map.h"
 
@@ -163,7 +164,7 @@ namespace DDG::internal
   /** The Jacobian determinant of a @p cell at @p l, over that of the straight
    * cell with its corners. */
   template <int dim>
-  double
+  [[gnu::flatten]] double
   stretch(const Patch<dim, dim> &cell, const double (&l)[dim + 1])
   {
     return cell.is_curved ? volume(cell.linearized(l)) / volume(cell.corners) :
@@ -194,6 +195,18 @@ namespace DDG::internal
   bool
   is_tangled(const Patch<dim, dim> &cell)
   {
+    // The bulges change the map's derivative by less than four times the
+    // largest, over each of the heights.
+    if (cell.cube == nullptr)
+      {
+        double most = 0.;
+        for (const auto &bulge : cell.bulges)
+          most = std::max(most, bulge.norm());
+        if (4. * (dim + 1) * most * std::pow(diameter(cell.corners), dim - 1) <
+            simplices_in_cube(dim) * std::abs(volume(cell.corners)))
+          return false;
+      }
+
     // The determinant is at most cubic, so little can hide between the points
     // of such a lattice. The scheme divides by it only at its rules' points.
     constexpr unsigned int n_gaps = 6;

@@ -12,18 +12,26 @@ namespace DDG::internal
     double
     evaluation_cost_of(const Problem<dim> &problem, const Element<dim> &element)
     {
-      constexpr double of_tetrahedra = 5.;
+      constexpr double of_tetrahedra = 10.;
 
       // In the tabled kernel, for each unknown and dimension.
       constexpr double of_unknown = 0.25;
 
       // What each term adds to the Laplacian's one.
       constexpr double of_content = 40., of_radius = 2., of_coefficient = 1.5,
-                       of_other_term   = 0.7;
+                       of_other_term = 0.7;
+      // A formula in x and t is evaluated anew at every point, for each time.
+      constexpr double of_moving_datum = dim == 3 ? 2. : 8.;
       constexpr double of_new_velocity = 40., of_derivative = 10.;
 
       const Terms      terms = problem.equation().terms();
       const Dependence a     = dependence_of(terms, Term::diffusion);
+
+      double of_moving_data = 0.;
+      for (const Term term : {Term::diffusion, Term::flux, Term::source})
+        if (const Dependence own = dependence_of(terms, term);
+            own.on_position && own.on_time)
+          of_moving_data += of_moving_datum;
 
       double of_coupling = 0.;
       if (const Coupling *coupling = Coupling::of(problem.equation()))
@@ -43,7 +51,7 @@ namespace DDG::internal
                   (element.is_cube() ? dim - 1. : element.degree / 2.) :
               dim < 3 ? 1. :
                         of_tetrahedra) *
-             (1. + of_coupling +
+             (1. + of_coupling + of_moving_data +
               (has_nonlinear_content(terms) ? of_content : 0.) +
               (terms.is_axisymmetric ? of_radius : 0.) +
               (a.on_solution || a.on_position ? of_coefficient : 0.) +

@@ -17,6 +17,12 @@ namespace DDG::internal
                          const Grid<dim>           &grid,
                          const unsigned int         place)
     {
+      if (std::equal(values.begin() + 1, values.end(), values.begin()))
+        {
+          Polynomial<dim> level(grid.measure(grid[place]));
+          shift_mean(level, values[0]);
+          return level;
+        }
       const CellMap<dim> map = grid.map(grid[place]);
       return samples.project(
         values, grid.measure(grid[place]), [&](const Coordinates<dim> &x) {

@@ -48,6 +48,41 @@ namespace
           used.on_solution && used.on_time && !used.on_position);
   }
 
+  DDG_TEST(kept_parts_of_formulas)
+  {
+    constexpr unsigned int n = 531;
+
+    Random              random(4);
+    std::vector<double> u(n), x(n), y(n), plain(n), kept(n);
+    for (unsigned int i = 0; i < n; ++i)
+      std::tie(u[i], x[i], y[i]) =
+        std::tuple{random.uniform(-1., 1.), random.uniform(), random.uniform()};
+
+    DDG::internal::PointMemory memory;
+    memory.reset<2>({{x.data(), y.data()}}, n);
+    double n_with_parts = 0.;
+    for (unsigned int trial = 0; trial < 400; ++trial)
+      {
+        const std::string text = random_formula(random, trial % 6);
+        set_context(text);
+        const Expression f("f", text);
+        n_with_parts += DDG::internal::FixedParts::of(f.program) ? 1. : 0.;
+
+        // The last points are not those that the memory is for.
+        for (const auto &[time, first] :
+             {std::pair(0.7, &x), {-0.2, &x}, {0.7, &y}})
+          {
+            PointArray<2> points = {
+              n, u.data(), {{first->data(), y.data()}}, time};
+            f.evaluate(points, plain.data());
+            points.memory = &memory;
+            f.evaluate(points, kept.data());
+            check("the values have the same bits", plain == kept);
+          }
+      }
+    check_at_least("many formulas have such parts", n_with_parts, 30.);
+  }
+
   DDG_TEST(array_functions)
   {
     constexpr double infinite = std::numeric_limits<double>::infinity();

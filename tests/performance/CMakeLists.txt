@@ -1,5 +1,5 @@
 ddg_group_sources(measure_sources measure
-  against_peer.cc baseline.cc cubes.cc field_updates.cc hardware.cc main.cc operation_count.cc peer.cc race.cc references.cc
+  against_peer.cc baseline.cc cubes.cc driven_peer.cc field_updates.cc hardware.cc main.cc operation_count.cc peer.cc race.cc references.cc
   stages.cc)
 add_executable(measure ${measure_sources})
 ddg_setup_target(measure ${DDG_MAIN_FLAVOUR})

@@ -10,8 +10,8 @@ import cases
 import cubes
 import curved
 import data_rates
+import driven
 import field_loading
-import long_steps
 import scaling
 import solids
 import systems
@@ -47,6 +47,7 @@ def main() -> None:
     print(processor())
     with one_core():
         races = against_peer(programs)
+        driven.driven(programs)
         rows = targets.rates(programs)
         data_rates.data_rates(programs)
         targets.navier_stokes(programs)
@@ -60,7 +61,7 @@ def main() -> None:
         roofline(programs, baseline=rows[0].rate)
         draw(races, rows, time_to_error(programs), arguments.plot)
         cases.materials(programs)
-    long_steps.multigrid(programs)
+    driven.growth(programs)
     scaling.largest_run(programs)
     scaling.many_ranks(programs)
     scaling.adaptivity(programs)

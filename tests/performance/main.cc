@@ -33,7 +33,15 @@ try
         return 0;
       }
 
-    std::cerr << "Usage: measure WHAT REFINEMENTS, where WHAT is one of\n";
+    if (argc == 5 && argv[1] == std::string("driven-peer"))
+      {
+        measure_driven_peer(
+          std::stoi(argv[2]), std::stoi(argv[3]), std::stoi(argv[4]));
+        return 0;
+      }
+
+    std::cerr << "Usage: measure driven-peer DIMENSION DIVISIONS STEPS\n"
+                 "       measure WHAT REFINEMENTS, where WHAT is one of\n";
     for (const auto &measurement : measurements)
       std::cerr << "  " << measurement.first << '\n';
     return 2;

@@ -49,6 +49,13 @@ namespace DDG::performance
    * Race, and prints a line for each mesh and side. */
   Measurement measure_against_peer;
 
+  /** Continuous quadratics on a problem with a source. No steps stand for the
+   * steady state. */
+  void
+  measure_driven_peer(const unsigned int dim,
+                      const unsigned int n_divisions,
+                      const unsigned int n_steps);
+
   /** The bound of the paper's Theorem 3.1. */
   Measurement measure_paper_step;
 

@@ -55,10 +55,11 @@ def rate_until(programs: Path, case: str, end: float, *settings: str,
         ranks=ranks))
 
 
-def measure(programs: Path, what: str, refinements: int) -> dict[str, float]:
+def measure(programs: Path, what: str, *numbers: int) -> dict[str, float]:
     """The figures that the program measure reports, by name."""
     lines = subprocess.check_output(
-        [programs / "measure", what, str(refinements)], text=True).splitlines()
+        [str(programs / "measure"), what, *map(str, numbers)],
+        text=True).splitlines()
     return {name: float(value)
             for name, value in (line.split("\t") for line in lines)}
 

@@ -523,26 +523,34 @@ namespace DDG
           }
         std::array<Lanes, n_nodes<dim>> u = {}, residual = {};
         std::copy_n(cell.begin_dof_values(), n_dofs, u.begin());
-        for (unsigned int q = 0; q < rule_size<dim>; ++q)
-          {
-            const auto                   &gradients = rule[q].gradients;
-            dealii::Tensor<1, dim, Lanes> gradient;
-            for (unsigned int i = 1; i < n_dofs; ++i)
-              for (unsigned int d = 0; d < dim; ++d)
-                gradient[d] += gradients[i][d] * (u[i] - u[0]);
-
-            const auto &point  = coefficients.points[q];
-            const Lanes weight = rule[q].weight * size,
-                        source = weight * point.source;
-            const auto flux =
-              weight * (point.total_flux(to_real * gradient) * to_real);
-            for (unsigned int i = 0; i < n_dofs; ++i)
-              {
-                residual[i] += source * rule[q].values[i];
+        const auto integrate = [&](const auto n) {
+          for (unsigned int q = 0; q < rule_size<dim>; ++q)
+            {
+              const auto *const   gradients = rule[q].gradients.begin();
+              const double *const values    = rule[q].values.begin();
+              dealii::Tensor<1, dim, Lanes> gradient;
+              for (unsigned int i = 1; i < n; ++i)
                 for (unsigned int d = 0; d < dim; ++d)
-                  residual[i] += flux[d] * gradients[i][d];
-              }
-          }
+                  gradient[d] += gradients[i][d] * (u[i] - u[0]);
+
+              const auto &point  = coefficients.points[q];
+              const Lanes weight = rule[q].weight * size,
+                          source = weight * point.source;
+              const auto flux =
+                weight * (point.total_flux(to_real * gradient) * to_real);
+              for (unsigned int i = 0; i < n; ++i)
+                {
+                  Lanes sum = source * values[i];
+                  for (unsigned int d = 0; d < dim; ++d)
+                    sum += flux[d] * gradients[i][d];
+                  residual[i] += sum;
+                }
+            }
+        };
+        if (n_dofs == n_nodes<dim>)
+          integrate(std::integral_constant<unsigned int, n_nodes<dim>>());
+        else
+          integrate(n_dofs);
 
         std::copy_n(residual.begin(), n_dofs, cell.begin_dof_values());
         cell.distribute_local_to_global(dst);

@@ -140,7 +140,7 @@ namespace DDG::internal::fused
   }
 
   template <int dim>
-  void
+  [[gnu::flatten]] void
   GeneralTables<dim>::add_stencils(const std::size_t cell)
   {
     const Simplex<dim> &simplex = layout.simplex(cell);
@@ -163,17 +163,17 @@ namespace DDG::internal::fused
               for (const auto &gradient : sides[s].gradients)
                 column << gradient;
           }
+        const Face<dim> face = simplex.face(f);
         for (unsigned int q = 0; q < rule.size() && !has_tensor; ++q)
           {
-            const auto [slopes, lengths] = folded_stencil(
-              scheme,
-              frames[q],
-              components_of(simplex.face(f).tangent_at(rule[q]).normal()),
-              points.points[q]);
+            const auto [slopes, lengths] =
+              folded_stencil(scheme,
+                             frames[q],
+                             components_of(face.tangent_at(rule[q]).normal()),
+                             points.points[q]);
 
             // The second derivative has the slopes twice.
-            const double density =
-              layout.grid.density(simplex.face(f), rule[q]);
+            const double density = layout.grid.density(face, rule[q]);
             column << density * slopes[0] << density * slopes[1]
                    << density *
                         (simplex.at_boundary(f) ? lengths.penalty : lengths.p)
