@@ -298,7 +298,10 @@ namespace DDG::internal
           return false;
         const bool is_graded = reading.breaks.empty() && reading.is_near_root &&
                                width(reading.range()) > 0. && n_graded < 3 * k;
-        if ((is_graded || !reading.breaks.empty()) && resolution_of(v) < 1e-3)
+        // Around a pole at the origin, the coordinates never run out of digits.
+        constexpr double least_share = 1e-40;
+        if ((is_graded || !reading.breaks.empty()) && resolution_of(v) < 1e-3 &&
+            share > least_share)
           {
             const auto [first, second] = halves(v);
             n_left += is_graded ? 2 : 0;

@@ -20,7 +20,8 @@ namespace DDG::internal
       // What each term adds to the Laplacian's one.
       constexpr double of_content = 40., of_radius = 2., of_coefficient = 1.5,
                        of_other_term = 0.7;
-      // A formula in x and t is evaluated anew at every point, for each time.
+      // A coefficient in x and t is evaluated anew in the cells and on the
+      // faces, for each time.
       constexpr double of_moving_datum = dim == 3 ? 2. : 8.;
       constexpr double of_new_velocity = 40., of_derivative = 10.;
 
@@ -28,7 +29,7 @@ namespace DDG::internal
       const Dependence a     = dependence_of(terms, Term::diffusion);
 
       double of_moving_data = 0.;
-      for (const Term term : {Term::diffusion, Term::flux, Term::source})
+      for (const Term term : {Term::diffusion, Term::flux})
         if (const Dependence own = dependence_of(terms, term);
             own.on_position && own.on_time)
           of_moving_data += of_moving_datum;

@@ -8,11 +8,13 @@
 
 #include <deal.II/grid/tria_iterator.h>
 
+#include "adapt/refine_to_sizes.h"
 #include "base/dealii_compatibility.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "equation_entries.h"
 #include "grid/box_mesh.h"
+#include "grid/cell_key.h"
 #include "grid/owned_cells.h"
 #include "mesh_names.h"
 #include "placed_parts.h"
@@ -37,39 +39,47 @@ namespace DDG::internal
       return n;
     }
 
+    constexpr double most_cells = 5e8;
+
+    /** The bytes for a run on so many cells: with explicit stages, and with the
+     * least solver that any equation would need. */
+    std::pair<double, double>
+    memory_for_cells(const Parameters &parameters, const double n_cells)
+    {
+      const unsigned int dim        = parameters.dimension();
+      const MatrixSize   size       = {dim,
+                                       n_cells,
+                                       values_in_cell(parameters),
+                                       Communicator(MPI_COMM_WORLD).size,
+                                       true};
+      const double       of_cell    = parameters.has_cubes ?
+                                        (dim == 3 ? 20000. : 6000.) :
+                                      dim == 3 ? 3000. :
+                                                 1500.;
+      const double       n_unknowns = parameters.unknowns.size();
+      return {n_unknowns * n_cells * of_cell *
+                (parameters.has_cubes ? std::sqrt(size.block()) : size.block()),
+              n_unknowns * size.memory(size.best(SolverUse::once))};
+    }
+
     void
     check_cell_count(const double       n_coarse_cells,
                      const Parameters  &parameters,
                      const unsigned int refinements)
     {
-      constexpr double   most_cells = 5e8;
-      const unsigned int dim        = parameters.dimension();
-      const Communicator world(MPI_COMM_WORLD);
-      const double       n_cells =
-        n_coarse_cells * std::pow(2., double(dim) * refinements);
+      const double n_cells =
+        n_coarse_cells *
+        std::pow(2., double(parameters.dimension()) * refinements);
 
       // `auto` keeps to other methods where the solver would not fit.
       const bool must_solve =
         parameters.is_steady ||
         parameters.time_settings.method == TimeMethod::implicit;
-      // The least that any equation would need.
-      const MatrixSize size = {
-        dim, n_cells, values_in_cell(parameters), world.size, true};
-      const double of_cell    = parameters.has_cubes ?
-                                  (dim == 3 ? 20000. : 6000.) :
-                                dim == 3 ? 3000. :
-                                           1500.;
-      const double n_unknowns = parameters.unknowns.size(),
-                   for_stages =
-                     n_unknowns * n_cells * of_cell *
-                     (parameters.has_cubes ? std::sqrt(size.block()) :
-                                             size.block()),
-                   for_solves =
-                     must_solve ?
-                       n_unknowns * size.memory(size.best(SolverUse::once)) :
-                       0.,
-                   needed = std::max(for_stages, for_solves),
-                   memory = available_memory(world);
+      const auto [for_stages, with_solver] =
+        memory_for_cells(parameters, n_cells);
+      const double for_solves = must_solve ? with_solver : 0.,
+                   needed     = std::max(for_stages, for_solves),
+                   memory     = available_memory(Communicator(MPI_COMM_WORLD));
       AssertThrow(needed <= memory && n_cells <= most_cells,
                   ExcInvalidInput(
                     "With Mesh/Refinements = ",
@@ -245,6 +255,81 @@ namespace DDG::internal
       mesh.regions.present    = of_all_ranks(materials);
     }
 
+    /** See CaseMesh::sample_points. All ranks have the @p coarse cells. */
+    template <int dim>
+    std::vector<dealii::Point<dim>>
+    spread_points(const Triangulation<dim> &coarse)
+    {
+      // A root mean square of so many is right to a few percent.
+      constexpr unsigned int n_points = 512;
+
+      double whole = 0., so_far = 0.;
+      for (const auto &cell : coarse.cell_iterators_on_level(0))
+        whole += cell->measure();
+      std::vector<dealii::Point<dim>> points;
+      for (const auto &cell : coarse.cell_iterators_on_level(0))
+        for (so_far += cell->measure();
+             (double(points.size()) + 0.5) * whole < so_far * n_points;)
+          {
+            // With exponential weights, the points are even in a simplex.
+            dealii::Point<dim> x;
+            double             sum = 0.;
+            for (const unsigned int v : cell->vertex_indices())
+              {
+                const double weight =
+                  -std::log1p(-random_share(points.size(), v));
+                x += weight * cell->vertex(v);
+                sum += weight;
+              }
+            points.push_back(x / sum);
+          }
+      return points;
+    }
+
+    /** Fill the @p fine mesh from simplices. If they have a @p mapping, so has
+     * it. */
+    template <int dim>
+    std::optional<CurvedMapping<dim>>
+    refine_simplices(const Triangulation<dim>                &coarse,
+                     const std::optional<CurvedMapping<dim>> &mapping,
+                     const unsigned int                       refinements,
+                     const dealii::Function<dim>             &initial_value,
+                     Triangulation<dim>                      &fine)
+    {
+      if (mapping)
+        return refine_and_distribute(
+          *mapping, coarse, refinements, fine, initial_value);
+      refine_and_distribute(coarse, refinements, initial_value, fine);
+      return std::nullopt;
+    }
+
+    /** The same, and then bisected to the `sizes` of the @p parameters. Each
+     * rank does that for the whole mesh. */
+    template <int dim>
+    std::optional<CurvedMapping<dim>>
+    adapt_simplices(const Triangulation<dim>                &coarse,
+                    const std::optional<CurvedMapping<dim>> &mapping,
+                    const Parameters                        &parameters,
+                    const dealii::Function<dim>             &initial_value,
+                    Triangulation<dim>                      &fine)
+    {
+      Triangulation<dim>                      uniform, adapted;
+      const std::optional<CurvedMapping<dim>> of_uniform = refine_simplices(
+        coarse, mapping, parameters.refinements, initial_value, uniform);
+      const std::vector<CurvedEdge> edges =
+        bisect_to_sizes(uniform,
+                        of_uniform ? &*of_uniform : nullptr,
+                        *parameters.sizes,
+                        adapted);
+      return refine_simplices(adapted,
+                              mapping ? std::optional<CurvedMapping<dim>>(
+                                          std::in_place, adapted, edges) :
+                                        std::nullopt,
+                              0,
+                              initial_value,
+                              fine);
+    }
+
     template <int dim>
     std::unique_ptr<Triangulation<dim>>
     make_triangulation(const Parameters &parameters)
@@ -263,6 +348,19 @@ namespace DDG::internal
         MPI_COMM_WORLD);
     }
   } // namespace
+
+  bool
+  cells_fit_in_memory(const Parameters &parameters, const double n_cells)
+  {
+    // Each rank bisects the whole mesh.
+    constexpr double   of_bisection = 1000.;
+    const Communicator world(MPI_COMM_WORLD);
+    const auto [for_stages, with_solver] =
+      memory_for_cells(parameters, n_cells);
+    return n_cells <= most_cells && std::max(for_stages, with_solver) +
+                                        of_bisection * n_cells * world.size <=
+                                      available_memory(world);
+  }
 
   template <int dim>
   void
@@ -340,33 +438,44 @@ namespace DDG::internal
                                 parameters.unknowns[0],
                                 regions,
                                 parameters.unknowns[0].context);
+    if (parameters.accuracy)
+      sample_points = spread_points(coarse);
     if (parameters.has_cubes)
       triangulation.refine_global(parameters.refinements);
-    else if (std::vector<CurvedEdge> edges = info.curved_edges; !edges.empty())
-      {
-        for (CurvedEdge &edge : edges)
-          {
-            edge.chord *= parameters.scale;
-            edge.bulge *= parameters.scale;
-          }
-        curved_mapping.emplace(
-          refine_and_distribute(CurvedMapping<dim>(coarse, edges),
-                                coarse,
-                                parameters.refinements,
-                                triangulation,
-                                initial_value));
-        notes.push_back("The cells follow the file's " +
-                        std::to_string(edges.size()) + " curved edges.");
-      }
     else
-      refine_and_distribute(
-        coarse, parameters.refinements, initial_value, triangulation);
+      {
+        std::optional<CurvedMapping<dim>> of_coarse;
+        if (std::vector<CurvedEdge> edges = info.curved_edges; !edges.empty())
+          {
+            for (CurvedEdge &edge : edges)
+              {
+                edge.chord *= parameters.scale;
+                edge.bulge *= parameters.scale;
+              }
+            of_coarse.emplace(coarse, edges);
+            notes.push_back("The cells follow the file's " +
+                            std::to_string(edges.size()) + " curved edges.");
+          }
+        if (const std::optional<CurvedMapping<dim>> of_fine =
+              parameters.sizes ?
+                adapt_simplices(
+                  coarse, of_coarse, parameters, initial_value, triangulation) :
+                refine_simplices(coarse,
+                                 of_coarse,
+                                 parameters.refinements,
+                                 initial_value,
+                                 triangulation))
+          curved_mapping.emplace(*of_fine);
+      }
 
     if (!placed_boundaries.empty() || !placed_regions.empty())
       place_parts(placed_boundaries,
                   placed_regions,
                   parameters.has_cubes ? parameters.refinements : 0,
                   *this);
+
+    if (parameters.has_cubes && parameters.sizes)
+      refine_cubes_to_sizes(triangulation, *parameters.sizes);
 
     constexpr unsigned int most_survey_cells = 16384;
     for (; survey_levels < parameters.adaptive_levels &&

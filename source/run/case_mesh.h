@@ -39,12 +39,21 @@ namespace DDG::internal
      * the bounds and the first mesh take in small features of the data.
      */
     unsigned int survey_levels = 0;
+    /** For Adaptivity/Accuracy: points that are spread evenly over the domain,
+     * and are the same however it is refined. */
+    std::vector<dealii::Point<dim>> sample_points;
+
     /** Sentences for the user. */
     std::vector<std::string> notes;
 
     /** What the file says, before Mesh/Scale and Mesh/Shift. */
     MeshInfo info;
   };
+
+  /** Whether a mesh that is adapted to so many cells fits the ranks' machines.
+   */
+  bool
+  cells_fit_in_memory(const Parameters &parameters, const double n_cells);
 
   /**
    * Throws if the mesh, refined that often, would not fit the ranks' machines.

@@ -18,7 +18,8 @@ namespace DDG::internal
       {"initial enstrophy", &RunRecord::initial_enstrophy},
       {"stepping seconds", &RunRecord::stepping_seconds}};
 
-    const char *const curves_note = "has curved cells";
+    const char *const curves_note = "has curved cells", *const sizes_note =
+                                                          "cell sizes";
 
     std::string
     mass_note(const UnknownEntries &unknown)
@@ -138,6 +139,8 @@ namespace DDG::internal
       notes[mass_note(parameters.unknowns[c])] = exact_text(initial_masses[c]);
     if (mesh.curved_mapping)
       notes[curves_note] = "true";
+    if (parameters.sizes)
+      notes[sizes_note] = exact_list(parameters.sizes->as_numbers());
     for (const auto &[name, member] : noted_numbers)
       notes[name] = exact_text(this->*member);
     return notes;
@@ -147,14 +150,16 @@ namespace DDG::internal
   Parameters
   for_resuming(Parameters parameters)
   {
-    if (!parameters.loaded_mesh || parameters.loaded_mesh->file.bulges.empty())
-      return parameters;
-
-    const bool was_curved =
+    CheckpointNotes notes =
       Checkpoint<dim>(parameters.output_directory.string(),
                       dealii::Triangulation<dim>())
-        .notes()
-        .count(curves_note) > 0;
+        .notes();
+    parameters.sizes =
+      SizeField::from_numbers(read_exact_list(notes[sizes_note]));
+
+    if (!parameters.loaded_mesh || parameters.loaded_mesh->file.bulges.empty())
+      return parameters;
+    const bool was_curved = notes.count(curves_note) > 0;
     if (parameters.curves == (was_curved ? Curves::ignored : Curves::required))
       refuse_if(was_curved ?
                   "its cells are curved, and Mesh/Curved is now false" :

@@ -39,6 +39,7 @@ namespace DDG::internal
   /**
    * The @p parameters for going on from the checkpoint in their directory. A
    * run that began on straight cells stays on them, as all of release 0.3 did.
+   * An adapted mesh stays too.
    */
   template <int dim>
   Parameters

@@ -5,6 +5,8 @@
 
 #include <sstream>
 
+#include "accurate_run.h"
+#include "adapt/simplex_transfer.h"
 #include "base/dealii_compatibility.h"
 #include "grid/fine_rule.h"
 #include "model/analysis/collect_doubts.h"
@@ -13,6 +15,7 @@
 #include "run/results/final_report.h"
 #include "run/results/start_report.h"
 #include "text_file.h"
+#include "time/restore_bounds.h"
 #include "time/steady_search.h"
 
 namespace DDG::internal
@@ -87,6 +90,64 @@ namespace DDG::internal
           "The limiter is off, so u may leave its bounds. summary.json will "
           "say how far.");
     });
+  }
+
+  template <int dim>
+  Simulation<dim>::Simulation(const Parameters &given, Simulation &earlier)
+    : parameters(given)
+    , log(earlier.log)
+    , resumes(earlier.resumes)
+    , continues(true)
+    , setup(parameters)
+    , record(earlier.record)
+    , results(parameters, setup, record, log)
+  {
+    comm.together([&]() {
+      set_up_integrator();
+      SavedState::Numbers numbers;
+      SavedState          saving(numbers, SavedState::saving),
+        loading(numbers, SavedState::loading_on_new_mesh);
+      earlier.integration().transfer(saving);
+      integration().transfer(loading);
+
+      const State from = earlier.system().state_in(earlier.u);
+      State       to   = integration().op.make_state();
+      transfer_between_simplices(
+        *earlier.system()[0].grid, from, *system()[0].grid, to);
+      system().store(to, u);
+
+      // The polynomial of a content keeps its bounds only at the rule's points.
+      const double time = integrator().statistics().time;
+      system().settle_contents(u, time);
+      integration().op.cover(earlier.integration().op.covered());
+      Attempt attempt = {to};
+      restore_bounds(integration().op, time, attempt);
+      AssertThrow(attempt.failure.empty(),
+                  ExcRunFailed("At t = ",
+                               time,
+                               " the mesh cannot be changed: ",
+                               attempt.failure,
+                               "."));
+      integration().ledger.add_limiting(attempt);
+      system().store(attempt.result, u);
+      advance(time, time);
+      results.take_over(earlier.results);
+      results.start(present());
+    });
+  }
+
+  template <int dim>
+  bool
+  Simulation<dim>::can_change_mesh()
+  {
+    const auto is_even = [](const StageParts<dim> *own) {
+      return !dependence_of(own->problem.equation().terms(), Term::content)
+                .on_position;
+    };
+    return !parameters.is_steady && !results.events.can_end_run() &&
+           !parameters.has_cubes && !setup.flow && !setup.mesh.curved_mapping &&
+           std::all_of(
+             system().unknowns.begin(), system().unknowns.end(), is_even);
   }
 
   template <int dim>
@@ -252,8 +313,11 @@ namespace DDG::internal
   Simulation<dim>::follow_step()
   {
     const auto began = std::chrono::steady_clock::now();
-    comm.together(
-      [&]() { results.follow_step(*core_of(integrator()), next_output); });
+    comm.together([&]() {
+      results.follow_step(integration(), next_output);
+      if (on_step)
+        on_step(integration());
+    });
     record.stepping_seconds -= seconds_since(began);
   }
 
@@ -281,10 +345,9 @@ namespace DDG::internal
       {
         std::filesystem::create_directories(directory, error);
         check_error();
-        if (const std::string moved =
-              resumes ? "" : set_earlier_run_aside(directory);
-            !moved.empty())
-          log.add(moved);
+        note_on_earlier_run = resumes ? "" : set_earlier_run_aside(directory);
+        if (!note_on_earlier_run.empty())
+          log.add(note_on_earlier_run);
 
         // An earlier summary must not pass for this run's if this run is
         // killed.
@@ -317,11 +380,12 @@ namespace DDG::internal
     if (!parameters.writes_files)
       return;
     results.save(record);
-    record.warnings = log.as_note();
-    save_checkpoint(parameters.output_directory.string(),
-                    integrator(),
-                    u,
-                    record.as_notes(parameters, setup.mesh));
+    record.warnings       = log.as_note();
+    CheckpointNotes notes = record.as_notes(parameters, setup.mesh);
+    if (further_notes)
+      notes.merge(further_notes());
+    save_checkpoint(
+      parameters.output_directory.string(), integrator(), u, notes);
   }
 
   template <int dim>
@@ -345,14 +409,14 @@ namespace DDG::internal
   // Checkpoints are written after the steps that come anyway.
   template <int dim>
   void
-  Simulation<dim>::step_to_end()
+  Simulation<dim>::step_to_end(const double pause)
   {
     const auto now     = [&]() { return integrator().statistics().time; };
     const auto is_over = [&]() {
       return now() == parameters.end_time || results.events.end();
     };
 
-    if (!resumes)
+    if (!resumes && !continues)
       {
         write_output();
         if (setup.flow)
@@ -366,7 +430,7 @@ namespace DDG::internal
     else if (is_over() && results.output_time < now())
       write_output();
 
-    while (!is_over() && stopped_by == nullptr)
+    while (!is_over() && now() < pause && stopped_by == nullptr)
       {
         next_output     = find_next_output();
         next_checkpoint = next_multiple(parameters.start_time,
@@ -375,7 +439,7 @@ namespace DDG::internal
                           1e-9 * parameters.checkpoint_interval;
 
         const auto began = std::chrono::steady_clock::now();
-        advance(now(), next_output);
+        advance(now(), std::min(next_output, pause));
         record.stepping_seconds += seconds_since(began);
 
         // An event may come just where the last output was.
@@ -385,8 +449,10 @@ namespace DDG::internal
             (is_over() && (resumes || parameters.checkpoint_interval > 0.)))
           write_checkpoint();
       }
-    results.write();
+    if (now() >= pause && stopped_by == nullptr)
+      return;
 
+    results.write();
     if (!is_over())
       throw_stopped();
   }
@@ -469,7 +535,7 @@ namespace DDG::internal
     report_doubts();
 
     double largest_estimate = 0.;
-    bool   are_resolved     = true;
+
     for (unsigned int c = 0; c < system().size(); ++c)
       {
         const Resolution resolution =
@@ -478,14 +544,14 @@ namespace DDG::internal
         summary.unknowns[c].add_truth("resolved", resolution.is_resolved);
         largest_estimate =
           std::max(largest_estimate, resolution.error_estimate);
-        are_resolved &= resolution.is_resolved;
+        is_resolved &= resolution.is_resolved;
         if (!resolution.is_resolved)
           log.add(resolution.warning);
       }
     if (system().size() > 1)
       {
         summary.run.add("error_estimate", largest_estimate);
-        summary.run.add_truth("resolved", are_resolved);
+        summary.run.add_truth("resolved", is_resolved);
       }
     if (results.events.can_end_run() && !results.events.end())
       log.add(
@@ -533,23 +599,21 @@ namespace DDG::internal
   }
 
   template <int dim>
-  Summary
-  Simulation<dim>::run()
+  template <typename Work>
+  auto
+  Simulation<dim>::guarded(const Work &work)
   {
     try
       {
         return comm.together([&]() {
-          log.observer.start_steps(parameters.start_time,
-                                   parameters.end_time,
-                                   integrator().statistics().steps);
-          record.setup_seconds = seconds_since(parameters.began);
-          if (parameters.is_steady)
-            find_steady_state();
-          else
-            step_to_end();
-          Summary whole = finish();
-          log.repeat();
-          return whole;
+          if (!continues)
+            {
+              log.observer.start_steps(parameters.start_time,
+                                       parameters.end_time,
+                                       integrator().statistics().steps);
+              record.setup_seconds = seconds_since(parameters.began);
+            }
+          return work();
         });
       }
     catch (const Exception &error)
@@ -571,6 +635,28 @@ namespace DDG::internal
           throw ExcInvalidInput("", error.message());
         throw ExcRunFailed("", error.message());
       }
+  }
+
+  template <int dim>
+  void
+  Simulation<dim>::run_until(const double time)
+  {
+    guarded([&]() { step_to_end(time); });
+  }
+
+  template <int dim>
+  Summary
+  Simulation<dim>::run()
+  {
+    return guarded([&]() {
+      if (parameters.is_steady)
+        find_steady_state();
+      else
+        step_to_end(infinity);
+      Summary whole = finish();
+      log.repeat();
+      return whole;
+    });
   }
 
   template <int dim>
@@ -612,6 +698,8 @@ namespace DDG::internal
   std::unique_ptr<Run>
   make_run(const Parameters &parameters, WarningLog &log, const bool resumes)
   {
+    if (parameters.accuracy)
+      return make_accurate_run(parameters, log, resumes);
     if (parameters.dimension() == 1)
       return std::make_unique<Simulation<1>>(parameters, log, resumes);
     if (parameters.dimension() == 2)

@@ -21,6 +21,19 @@ namespace DDG::internal
                WarningLog       &log,
                const bool        resumes = false);
 
+    /** Go on from an @p earlier one that has paused, on the mesh of the @p
+     * given parameters. It must have can_change_mesh(). */
+    Simulation(const Parameters &given, Simulation &earlier);
+
+    /** Whether transfer_between_simplices() keeps its masses, and it has an end
+     * time whose parts could have meshes of their own. */
+    bool
+    can_change_mesh();
+
+    /** Do what run() does, but only up to a @p time before the end. */
+    void
+    run_until(const double time);
+
     Summary
     run() override;
 
@@ -44,8 +57,46 @@ namespace DDG::internal
       return present().view;
     }
 
-    /** That of run(). */
+    const Parameters &
+    get_parameters() const
+    {
+      return parameters;
+    }
+
+    Integration<dim> &
+    integration()
+    {
+      return *core_of(integrator());
+    }
+
+    /** Nothing for a point that lies outside the mesh. */
+    std::vector<std::optional<double>>
+    unknown_at(const std::vector<dealii::Point<dim>> &points,
+               const SolutionView<dim>               &view,
+               const unsigned int                     c) const
+    {
+      return LocatedPoints<dim>(points).values(view, results.unknowns[c]);
+    }
+
+    /** Of unknown @p c, after run(). */
+    const NamedNumbers &
+    probes_of(const unsigned int c) const
+    {
+      return results.last_probes[c];
+    }
+
+    /** Those of run(). */
     RunSummary summary;
+    bool       is_resolved = true;
+
+    /** If it is set, it is called after each step towards an end time. */
+    std::function<void(Integration<dim> &)> on_step;
+
+    /** If it is set, it gives more notes for a checkpoint. */
+    std::function<CheckpointNotes()> further_notes;
+
+    /** The warning, if the files of an earlier run were moved. */
+    std::string note_on_earlier_run;
 
   private:
     void
@@ -95,7 +146,12 @@ namespace DDG::internal
     write_checkpoint();
 
     void
-    step_to_end();
+    step_to_end(const double pause);
+
+    /** Do the @p work, and record a failure. */
+    template <typename Work>
+    auto
+    guarded(const Work &work);
 
     void
     find_steady_state();
@@ -117,6 +173,9 @@ namespace DDG::internal
     WarningLog        &log;
     const Communicator comm{MPI_COMM_WORLD};
     const bool         resumes;
+
+    /** Whether it goes on from one on another mesh. */
+    const bool continues = false;
 
     Case<dim>                            setup;
     std::unique_ptr<TimeIntegrator<dim>> plain;

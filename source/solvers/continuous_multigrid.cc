@@ -137,6 +137,11 @@ namespace DDG::internal
         lower.end_row();
         upper.end_row();
       }
+    for (SparseRows *rows : {&lower, &upper})
+      {
+        rows->columns.shrink_to_fit();
+        rows->values.shrink_to_fit();
+      }
   }
 
   bool

@@ -74,7 +74,7 @@ namespace DDG::internal
   {
     return block() * block() * n_cells *
            (kind == SolverKind::matrix_free ?
-              (dimension == 2 ? 3500. : 6000.) :
+              (dimension == 2 ? 4300. : 9000.) :
             kind == SolverKind::multigrid ?
               (dimension == 2 ? 4700. : 11500.) :
               n_ranks * (dimension == 1 ? 3000. :

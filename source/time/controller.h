@@ -93,6 +93,14 @@ namespace DDG::internal
       return linearization ? *linearization : linearization.emplace(op);
     }
 
+    /** Free its memory, at a steady state. */
+    void
+    release_system()
+    {
+      choice.restart();
+      linearization.reset();
+    }
+
     void
     transfer(SavedState &state);
 

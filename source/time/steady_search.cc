@@ -163,6 +163,7 @@ namespace DDG::internal
     ledger.add_work(op.work);
     ledger.add_limiting(attempt);
     ledger.statistics.method = TimeMethod::implicit;
+    run.release_system();
     publish(root->rates);
     for (unsigned int c = 0; c < op.size(); ++c)
       result[c].limiter_change = op.graph().norm(change.component(c));

@@ -6,6 +6,7 @@ import re
 import time
 from pathlib import Path
 
+import accuracy
 import cases
 import cubes
 import curved
@@ -60,6 +61,7 @@ def main() -> None:
         systems.several_unknowns(programs)
         roofline(programs, baseline=rows[0].rate)
         draw(races, rows, time_to_error(programs), arguments.plot)
+        accuracy.accuracy(programs)
         cases.materials(programs)
     driven.growth(programs)
     scaling.largest_run(programs)

@@ -140,3 +140,14 @@ def test_a_random_start_is_the_same_on_any_ranks(square):
     assert one["mass_final"] == pytest.approx(3.5, abs=0.01)
     assert 3 <= one["lower_bound"] < 3.001 < 3.999 < one["upper_bound"] <= 4
     assert two["l2_norm"] == pytest.approx(one["l2_norm"], rel=1e-12)
+
+
+@release_only
+def test_a_source_with_a_pole_at_the_origin(square):
+    """The integral of 1 / r over the unit cube, from a corner."""
+    summary = square(
+        "Mesh/Rectangle=", "Mesh/Box=0, 0, 0, 1, 1, 1", "Time/End time=1",
+        "Mesh/Subdivisions=2, 2, 2", "Boundary/Wall=default",
+        "Equation/Source=1/sqrt(x^2 + y^2 + z^2)").succeeded().summary
+    assert summary["mass_final"] == pytest.approx(
+        1.5 * math.log(2 + math.sqrt(3)) - math.pi / 4, rel=1e-4)

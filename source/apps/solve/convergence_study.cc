@@ -204,6 +204,10 @@ namespace DDG::internal
                 ExcInvalidInput("A convergence study on adaptive meshes needs "
                                 "Equation/Exact solution."));
 
+    AssertThrow(!base.accuracy,
+                ExcInvalidInput("A convergence study refines the mesh itself, "
+                                "so Adaptivity/Accuracy must be none."));
+
     // The finest level should not be refused after the others have run.
     check_memory<dim>(base, base.refinements + command_line.n_levels - 1);
 

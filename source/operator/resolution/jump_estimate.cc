@@ -259,6 +259,10 @@ namespace DDG::internal
     worst.error =
       (dim == 3 ? 2. : 1.) * error_per_jump[grid.element.degree - 1] *
       std::sqrt(sums[0] / (grid.element.facets.size() * graph.total_volume));
+    for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
+      squares[cell] *=
+        quotient(graph.volumes[cell], sums[0]) * worst.error * worst.error;
+    by_cell      = std::move(squares);
     worst.spread = quotient(sums[4], std::sqrt(sums[0] * graph.total_volume));
     lack         = sums[3] / graph.total_volume;
     variation    = variation_of(grid, graph, u);

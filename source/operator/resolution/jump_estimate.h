@@ -20,6 +20,9 @@ namespace DDG::internal
     /** The root mean square of the error, and the cell with the most of it. */
     Suspect<dim> worst;
 
+    /** What each owned cell adds to the square of that. */
+    std::vector<double> by_cell;
+
     /** The root mean square of u less its mean. */
     double variation = 0.;
 

@@ -187,9 +187,9 @@ namespace DDG::internal
            const double        estimate,
            const Problem<dim> &problem)
   {
-    std::string cause = "u changes too much within a cell",
-                remedy =
-                  "Make the cells there smaller, or raise Mesh/Refinements.";
+    std::string cause  = "u changes too much within a cell",
+                remedy = "Set Adaptivity/Accuracy, make the cells there "
+                         "smaller, or raise Mesh/Refinements.";
     switch (suspect.cause)
       {
         case Suspect<dim>::initial_value:

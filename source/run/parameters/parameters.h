@@ -9,6 +9,7 @@
 #include <filesystem>
 #include <optional>
 
+#include "adapt/size_field.h"
 #include "data/loaded_field.h"
 #include "data_source.h"
 #include "fixed_entry.h"
@@ -109,6 +110,12 @@ namespace DDG::internal
     bool                        has_cubes          = false;
     unsigned int                adaptive_levels    = 0;
     double                      adaptive_tolerance = 0.;
+
+    /** Not set for `none`. */
+    std::optional<double> accuracy;
+
+    /** No entry: what a run to that accuracy wants of the mesh of one pass. */
+    std::shared_ptr<const SizeField> sizes;
 
     bool is_vorticity_model = false;
 

@@ -60,6 +60,12 @@ namespace DDG::internal
     void
     resume(const std::string &list, const bool was_cut_short);
 
+    void
+    take_over(const OutputSeries &earlier)
+    {
+      files = earlier.files;
+    }
+
     /** How many outputs of list() are no longer in the directory. */
     std::size_t
     n_missing() const;

@@ -260,6 +260,18 @@ namespace DDG::internal
 
   template <int dim>
   void
+  RunResults<dim>::take_over(const RunResults &earlier)
+  {
+    events.resume(earlier.events.as_note());
+    static_cast<CsvLog &>(budget) = earlier.budget;
+    for (std::size_t k = 0; k < lines.size(); ++k)
+      static_cast<CsvLog &>(lines[k]) = earlier.lines[k];
+    output.take_over(earlier.output);
+    output_time = earlier.output_time;
+  }
+
+  template <int dim>
+  void
   RunResults<dim>::resume_events(const double time)
   {
     events.resume(record.events);
@@ -299,8 +311,8 @@ namespace DDG::internal
     for (unsigned int c = 0; c < unknowns.size() && !parameters.probes.empty();
          ++c)
       {
-        Summary     &own = summary.unknowns[c];
-        NamedNumbers at_probes;
+        Summary      &own       = summary.unknowns[c];
+        NamedNumbers &at_probes = last_probes[c] = {};
         for (const double value :
              probe_values(moment, c, {own["minimum"], own["maximum"]}))
           at_probes.emplace_back(parameters.probes[at_probes.size()].name,

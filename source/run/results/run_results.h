@@ -62,6 +62,10 @@ namespace DDG::internal
     void
     save(RunRecord &notes);
 
+    /** Go on from those of the same run on an @p earlier mesh. */
+    void
+    take_over(const RunResults &earlier);
+
     /** Throws unless the run can go on from that @p time. It writes nothing. */
     void
     resume_events(const double time);
@@ -88,6 +92,10 @@ namespace DDG::internal
     std::deque<LineLog<dim>> lines;
     NamedNumbers             answers;
 
+    /** Each unknown as a formula, and its probes in the summary. */
+    std::vector<Observable<dim>> unknowns;
+    ByUnknown<NamedNumbers>      last_probes;
+
     /** That of the last output. */
     double output_time = -infinity;
 
@@ -101,13 +109,13 @@ namespace DDG::internal
                  const unsigned int    c,
                  const Interval       &extrema);
 
-    const Parameters            &parameters;
-    Case<dim>                   &setup;
-    const RunRecord             &record;
-    WarningLog                  &log;
-    std::vector<Observable<dim>> unknowns;
-    LocatedPoints<dim>           probes;
-    OutputSeries<dim>            output;
+    const Parameters &parameters;
+    Case<dim>        &setup;
+    const RunRecord  &record;
+    WarningLog       &log;
+
+    LocatedPoints<dim> probes;
+    OutputSeries<dim>  output;
   };
 } // namespace DDG::internal
 

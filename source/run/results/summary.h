@@ -1,6 +1,7 @@
 #ifndef ddg_run_results_summary_h
 #define ddg_run_results_summary_h
 
+#include <algorithm>
 #include <filesystem>
 #include <map>
 #include <string>
@@ -29,6 +30,20 @@ namespace DDG::internal
 
     void
     add_truth(const std::string &key, const bool holds);
+
+    /** Give a member that was added another @p text. */
+    void
+    replace(const std::string &key, const std::string &text)
+    {
+      add(key, text);
+      const std::string start =
+        members.back().substr(0, members.back().find(':'));
+      *std::find_if(
+        members.begin(), members.end(), [&](const std::string &member) {
+          return member.rfind(start, 0) == 0;
+        }) = members.back();
+      members.pop_back();
+    }
 
     /** All members of the @p other. */
     void

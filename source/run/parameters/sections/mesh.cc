@@ -406,5 +406,25 @@ namespace DDG::internal
            "the solution's range, or a twentieth of the largest jump.")
       .as_positive(p.adaptive_tolerance, "1e-3")
       .may_change_on_resume();
+
+    entries
+      .add("Accuracy",
+           "`none`, or the relative error that is wanted in each probe, "
+           "quantity and "
+           "event, or if there are none in the L2 norm of each unknown. The "
+           "run then "
+           "finds its own mesh: see docs/adaptivity.md.")
+      .as_positive_or_word(p.accuracy, "none")
+      .afterwards([&p](const EntryValue &value) {
+        if (!p.accuracy)
+          return;
+        value.require(*p.accuracy >= 1e-10 && *p.accuracy < 1.,
+                      " must be at least 1e-10, and less than 1.");
+        value.require(p.adaptive_levels == 0,
+                      " cannot be combined with Adaptivity/Levels.");
+        value.require(!p.time_settings.fixed_step,
+                      " chooses the steps itself, so Time/Step must be auto.");
+      })
+      .may_change_on_resume();
   }
 } // namespace DDG::internal

@@ -1,0 +1,27 @@
+#ifndef ddg_adapt_simplex_transfer_h
+#define ddg_adapt_simplex_transfer_h
+
+#include "grid/grid.h"
+#include "grid/state.h"
+
+namespace DDG::internal
+{
+  /**
+   * Fill the State @p to with the L2 projection of one @p from another mesh of
+   * the same domain, on all ranks together. Both meshes must consist of
+   * straight simplices, with a capacity that is the same everywhere.
+   *
+   * Each new cell is cut into the pieces that it shares with old ones, so the
+   * integrals are exact. A cell within an old one takes its polynomial. Each
+   * new mean is an average of old values, so the mass is kept, and the limiter
+   * can restore the bounds.
+   */
+  template <int dim>
+  void
+  transfer_between_simplices(const Grid<dim> &old_grid,
+                             const State     &from,
+                             const Grid<dim> &grid,
+                             State           &to);
+} // namespace DDG::internal
+
+#endif
