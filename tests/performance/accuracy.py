@@ -5,19 +5,19 @@ from pathlib import Path
 from runs import Summary, solve
 
 CASE = str(Path(__file__).with_name("sines.prm"))
-EXACT = ["Equation/Exact solution=W", "Boundary/Dirichlet=default: W"]
+EXACT = ["Equation/Exact solution=W", "Boundary/Dirichlet="]
 
 # The dimension, the accuracy, the first mesh, and the other entries.
 ROWS = {
     "Corner of a cube": (3, 1e-5, 2, [
         "Mesh/Box=0, 0, 0, 1, 1, 1", "Time/End time=steady",
         "Equation/Definitions=W = (x^2 + y^2 + z^2)^0.25",
-        "Equation/Source=-0.75/W^3"]),
-    "Moving front": (2, 2e-4, 8, [
-        "Mesh/Rectangle=0, 0, 1, 1", "Time/End time=0.4",
-        "Equation/Definitions=W = 1/(1 + exp((x + y - 0.3 - t)/0.006))",
-        "Equation/Flux=u^2/2; u^2/2", "Equation/Diffusion=0.003",
-        "Equation/Initial value=W"])}
+        "Equation/Source=-0.75/W^3", "Boundary/Dirichlet=default: W"]),
+    "Moving front": (2, 1e-4, 8, [
+        "Mesh/Rectangle=0, 0, 1, 1", "Time/End time=0.1",
+        "Equation/Definitions=W = 1/(1 + exp((x - 0.3 - t)/0.003))",
+        "Equation/Diffusion=0.003", "Equation/Source=2/0.003*u^2*(1 - u)",
+        "Equation/Initial value=W", "Boundary/Wall=default"])}
 
 
 def accuracy(programs: Path) -> None:

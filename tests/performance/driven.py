@@ -61,7 +61,8 @@ def driven(programs: Path) -> None:
         divisions = next(
             n for n in growing(10)
             if run_sines(programs, dim, is_steady, n)["l2_error"] <= error)
-        runs = [run_sines(programs, dim, is_steady, divisions)
+        runs = [run_sines(programs, dim, is_steady, divisions,
+                          "Equation/Exact solution=")
                 for _ in range(2)]
         seconds = min(run["setup_seconds"] + run["stepping_seconds"]
                       for run in runs)
