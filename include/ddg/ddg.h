@@ -8,6 +8,7 @@
 
 #include <ddg/adapt/adaptive_integrator.h>
 #include <ddg/adapt/adaptivity_settings.h>
+#include <ddg/adapt/bisection.h>
 #include <ddg/adapt/bounded_transfer.h>
 #include <ddg/equation/at.h>
 #include <ddg/equation/boundary_conditions.h>

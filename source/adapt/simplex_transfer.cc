@@ -194,7 +194,10 @@ namespace DDG::internal
                     }
                 }
           }
-        AssertThrow(levels != nullptr, dealii::ExcInternalError());
+        AssertThrow(levels != nullptr,
+                    ExcInvalidInput("The cell at ",
+                                    to_string(centroid(cell.corners)),
+                                    " lies outside the old mesh."));
 
         const Measure<dim> &measure = grid.measure(cell);
         for (std::size_t c = 0; c < m; ++c)

@@ -1,11 +1,25 @@
 #ifndef ddg_adapt_simplex_transfer_h
 #define ddg_adapt_simplex_transfer_h
 
+#include <ddg/operators/problem.h>
+
 #include "grid/grid.h"
 #include "grid/state.h"
+#include "model/terms.h"
 
 namespace DDG::internal
 {
+  /** Whether a problem's cells and capacity suit the next function. On all
+   * ranks together. */
+  template <int dim>
+  bool
+  can_transfer(const Problem<dim> &problem, const Grid<dim> &grid)
+  {
+    return !grid.comm.any(grid.is_curved) && !grid.element.is_cube() &&
+           !dependence_of(problem.equation().terms(), Term::content)
+              .on_position;
+  }
+
   /**
    * Fill the State @p to with the L2 projection of one @p from another mesh of
    * the same domain, on all ranks together. Both meshes must consist of

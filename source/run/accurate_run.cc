@@ -347,7 +347,8 @@ namespace DDG::internal
             norms.push_back(
               {parameters.is_system() ? "l2_norm of " + name : "l2_norm",
                own["l2_norm"],
-               own["l2_norm"],
+               std::max(own["l2_norm"],
+                        near_zero * errors->variations[c] * std::sqrt(volume)),
                error * std::sqrt(volume)});
             of_solution = std::max(
               of_solution, error == 0. ? 0. : error / errors->variations[c]);
@@ -412,6 +413,10 @@ namespace DDG::internal
 
         // Enough for ten digits, and for a thin layer to be found first.
         constexpr std::size_t most_passes = 40;
+
+        // A steady state may take no step at which to ask.
+        if (const char *const cause = observer.cause_to_stop())
+          return std::string("the run was stopped by ") + cause;
 
         const Pass  &last   = record.passes.back();
         const double excess = worst.relative_error() / accuracy;

@@ -140,14 +140,13 @@ namespace DDG::internal
   bool
   Simulation<dim>::can_change_mesh()
   {
-    const auto is_even = [](const StageParts<dim> *own) {
-      return !dependence_of(own->problem.equation().terms(), Term::content)
-                .on_position;
+    const auto suits = [](const StageParts<dim> *own) {
+      return can_transfer(own->problem, *own->grid);
     };
     return !parameters.is_steady && !results.events.can_end_run() &&
-           !parameters.has_cubes && !setup.flow && !setup.mesh.curved_mapping &&
+           !setup.flow &&
            std::all_of(
-             system().unknowns.begin(), system().unknowns.end(), is_even);
+             system().unknowns.begin(), system().unknowns.end(), suits);
   }
 
   template <int dim>

@@ -232,6 +232,14 @@ namespace DDG::internal
       x[k] += values[nodes.nodes[k]];
   }
 
+  double
+  ContinuousMultigrid::contrast() const
+  {
+    const Interval sizes =
+      graph.comm.hull(extent_of(blocks.scales.size(), blocks.scales.data()));
+    return sizes.upper / sizes.lower;
+  }
+
   void
   ContinuousMultigrid::apply_mass(std::vector<double> &x) const
   {

@@ -34,6 +34,10 @@ namespace DDG::internal
     bool
     factor(const double tau);
 
+    /** See LinearSolver::contrast. */
+    double
+    contrast() const;
+
     /** From products with the basis, to unknowns. */
     void
     apply(const std::vector<double> &load, std::vector<double> &x);

@@ -26,6 +26,12 @@ namespace DDG::internal
     /** Of a Krylov method, in all solves. */
     std::uint64_t n_iterations = 0;
 
+    /** After factor(): the stiffest cell's diagonal block over the softest
+     * one's. A Krylov method cannot tell when it has converged if that is huge,
+     * since a part of the domain may float on a residual that rounding hides.
+     */
+    double contrast = 1.;
+
     /** After so many in one solve, it gives up. */
     static constexpr unsigned int usual_most_iterations = 300;
     unsigned int                  most_iterations       = usual_most_iterations;

@@ -52,6 +52,7 @@ namespace DDG::internal
             multigrid_tau <= most_ratio * tau)
           return true;
         multigrid_tau = multigrid.factor(tau) ? tau : 0.;
+        contrast      = multigrid.contrast();
         return multigrid_tau > 0.;
       }
 

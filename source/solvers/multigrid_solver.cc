@@ -2,6 +2,7 @@
 #include <deal.II/lac/solver_gmres.h>
 
 #include "base/algebra/block_lu.h"
+#include "base/array_operations.h"
 #include "coarse_correction.h"
 #include "linear_solver.h"
 #include "sweep_order.h"
@@ -45,7 +46,8 @@ namespace DDG::internal
       {
         tau = new_tau;
 
-        bool is_singular = false;
+        bool     is_singular = false;
+        Interval sizes       = empty_interval;
 
         for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
           jacobian->for_each_block(
@@ -54,12 +56,19 @@ namespace DDG::internal
                 return;
               write_system_block(
                 size(), block, tau, true, &inverses[cell * size() * size()]);
+              sizes =
+                hull(sizes,
+                     graph.weights[cell] *
+                       magnitude(extent_of(size() * size(),
+                                           &inverses[cell * size() * size()])));
               is_singular |=
                 !invert_block(size(), &inverses[cell * size() * size()]);
             });
         if (graph.comm.any(is_singular))
           return false;
-        order = SweepOrder(*jacobian);
+        sizes    = graph.comm.hull(sizes);
+        contrast = sizes.upper / sizes.lower;
+        order    = SweepOrder(*jacobian);
         if (order.is_one_way)
           coarse.reset();
         else

@@ -51,11 +51,15 @@ namespace DDG::internal
                                   make_matrix_free_solver(*part.action, space);
         fallback              = next();
       }
-    regret = 0.;
-    if (solver->factor(tau))
-      return true;
-    return kind == SolverKind::matrix_free && fallback &&
-           take(first = *fallback);
+    // The preconditioners have about so many digits.
+    const double most_contrast = kind == SolverKind::matrix_free ? 1e6 : 1e8;
+
+    regret                = 0.;
+    const bool is_regular = solver->factor(tau);
+    if (fallback && (is_regular ? solver->contrast > most_contrast :
+                                  kind == SolverKind::matrix_free))
+      return take(first = *fallback);
+    return is_regular;
   }
 
   bool

@@ -1,13 +1,13 @@
+#include <ddg/adapt/bisection.h>
 #include <ddg/equation/function_equation.h>
 #include <ddg/operators/solution_tools.h>
 #include <ddg/stage/stage.h>
 
 #include <deal.II/fe/fe_simplex_p.h>
+#include <deal.II/fe/mapping_fe.h>
 
 #include <deal.II/grid/grid_generator.h>
 
-#include "adapt/refine_to_sizes.h"
-#include "adapt/simplex_transfer.h"
 #include "operator/stage_parts.h"
 #include "support/fixtures.h"
 
@@ -17,7 +17,8 @@ namespace
   using namespace DDG::testing;
   using namespace dealii;
 
-  /** The unit cube, bisected around some random points. */
+  /** The unit cube, with a random number of pieces for each cell of a coarse
+   * mesh. */
   template <int dim>
   struct BisectedCube
   {
@@ -25,17 +26,15 @@ namespace
     {
       Triangulation<dim> coarse;
       GridGenerator::subdivided_hyper_cube_with_simplices(coarse, 2);
-      std::vector<DDG::internal::SizeDemand> demands;
-      for (unsigned int k = 0; k < 12; ++k)
-        demands.push_back({{{random.uniform(),
-                             random.uniform(),
-                             dim == 3 ? random.uniform() : 0.}},
-                           std::pow(10., random.uniform(-3., -1.))});
-      DDG::internal::bisect_to_sizes<dim>(
-        coarse, nullptr, DDG::internal::SizeField(demands), mesh);
+      Vector<double> pieces(coarse.n_active_cells());
+      for (double &n : pieces)
+        wanted += n = std::pow(dim == 2 ? 100. : 20., random.uniform());
+      bisect(coarse, coarse, pieces, mesh);
       dof_handler.distribute_dofs(FE_SimplexDGP<dim>(2));
       walls.add_wall(0);
-      stage.emplace(Problem<dim>(mapping, dof_handler, equation, walls));
+      equation.set_capacity(3.);
+      stage.emplace(
+        Problem<dim>(mapping, dof_handler, equation, walls, {-2., 3.}));
     }
 
     DDG::internal::StageParts<dim> &
@@ -44,17 +43,7 @@ namespace
       return *DDG::internal::core_of(*stage);
     }
 
-    SolutionVector
-    taken_from(BisectedCube &other, const SolutionVector &u)
-    {
-      DDG::internal::State state(parts().state_layout());
-      transfer_between_simplices(
-        *other.parts().grid, other.parts().load(u), *parts().grid, state);
-      SolutionVector own(dof_handler.n_dofs());
-      parts().store(state, own);
-      return own;
-    }
-
+    double                    wanted = 0.;
     Triangulation<dim>        mesh;
     const MappingFE<dim>      mapping{FE_SimplexP<dim>(1)};
     DoFHandler<dim>           dof_handler{mesh};
@@ -83,7 +72,9 @@ namespace
       }
     for (const auto &face : grid.boundary_faces)
       area += face.size;
-    check_at_least("cells are added", double(grid.simplices.size()), 50.);
+    check("there are about as many cells as wanted",
+          std::abs(std::log(double(grid.simplices.size()) / first.wanted)) <
+            1.);
     check_close("they fill the cube", volume, 1., 1e-13);
     check_close("and meet face to face", area, 2. * dim, 1e-13);
     check_at_least(
@@ -94,18 +85,23 @@ namespace
       wave([](const Point<dim> &x) { return 2. + std::sin(20. * x.square()); });
     SolutionVector u;
     first.stage->project(quadratic, u);
-    check_at_most("a quadratic is carried over as it is",
-                  compute_difference(second.mapping,
-                                     second.dof_handler,
-                                     second.taken_from(first, u),
-                                     quadratic)
-                    .linfty,
-                  1e-12);
+    check_at_most(
+      "a quadratic is carried over as it is",
+      compute_difference(second.mapping,
+                         second.dof_handler,
+                         transfer(*first.stage, u, *second.stage, 0.),
+                         quadratic)
+        .linfty,
+      1e-12);
     first.stage->project(wave, u);
+    const SolutionVector moved = transfer(*first.stage, u, *second.stage, 0.);
     check_close("anything keeps its mass",
-                second.stage->mass(second.taken_from(first, u)),
+                second.stage->mass(moved),
                 first.stage->mass(u),
                 1e-13);
+    check_at_most("and its bounds",
+                  compute_extrema(second.dof_handler, moved).upper,
+                  3. + 1e-14);
   }
 
   DDG_TEST(bisection_and_transfer)

@@ -41,12 +41,12 @@ def test_iterations_grow_with_neither_mesh_nor_ranks(square):
 
 
 @pytest.mark.parametrize("settings, exact, error", [
-    (["Equation/Diffusion=x < 0.5 ? 1 : 1e6", "Boundary/Wall=default",
-      "Boundary/Dirichlet=left: 0; right: 0.5000005"],
-     "min(x, 0.5 + (x - 0.5)*1e-6)", 1e-8),
-    (["Equation/Diffusion=abs(x - 0.5) < 0.25 ? 1e6 : 1",
-      "Boundary/Wall=default", "Boundary/Dirichlet=left: 0; right: 0.5000005"],
-     "min(x, 0.25) + 1e-6*max(min(x, 0.75) - 0.25, 0) + max(x - 0.75, 0)",
+    (["Equation/Diffusion=x < 0.5 ? 1 : 1e5", "Boundary/Wall=default",
+      "Boundary/Dirichlet=left: 0; right: 0.500005"],
+     "min(x, 0.5 + (x - 0.5)*1e-5)", 1e-8),
+    (["Equation/Diffusion=abs(x - 0.5) < 0.25 ? 1e5 : 1",
+      "Boundary/Wall=default", "Boundary/Dirichlet=left: 0; right: 0.500005"],
+     "min(x, 0.25) + 1e-5*max(min(x, 0.75) - 0.25, 0) + max(x - 0.75, 0)",
      1e-7),
     (["Mesh/Rectangle=0, 0, 1, 0.1", "Equation/Source=2",
       "Boundary/Dirichlet=default: x*(1 - x) + y"], "x*(1 - x) + y", 1e-8),
@@ -70,6 +70,20 @@ def test_kinds_of_diffusion(square, settings, exact, error):
                                     f"Equation/Exact solution={exact}"))
     assert summary["l2_error"] < error
     assert summary["linear_iterations"] < 200
+
+
+@pytest.mark.parametrize("contrast", [3e5, 3e7, 1e12])
+@pytest.mark.parametrize("diffusion", [
+    "abs(abs(x - 0.5) - 0.125) < 1/64 ? 1/{} : 1",
+    "abs(x - 0.5) < 0.125 && abs(y - 0.5) < 0.125 ? {} : 1"])
+def test_a_part_that_floats_finds_its_level(square, diffusion, contrast):
+    """By symmetry it is halfway, and only a tiny residual says so."""
+    summary = square(
+        *STEADY, "Mesh/Subdivisions=64, 64", "Boundary/Wall=default",
+        f"Equation/Diffusion={diffusion.format(contrast)}",
+        "Boundary/Dirichlet=left: 0; right: 1",
+        "Output/Quantities=level = mean(u)").succeeded().summary
+    assert summary["quantities"]["level"] == pytest.approx(0.5, abs=1e-7)
 
 
 def test_the_solver_is_better_than_a_fine_mesh(square):
