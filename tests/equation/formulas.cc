@@ -63,7 +63,7 @@ namespace
     double n_with_parts = 0.;
     for (unsigned int trial = 0; trial < 400; ++trial)
       {
-        const std::string text = random_formula(random, trial % 6);
+        const std::string text = random_formula(random, 3 + trial % 3);
         set_context(text);
         const Expression f("f", text);
         n_with_parts += DDG::internal::FixedParts::of(f.program) ? 1. : 0.;
