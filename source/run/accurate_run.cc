@@ -352,9 +352,11 @@ namespace DDG::internal
                error * std::sqrt(volume)});
             of_solution = std::max(
               of_solution, error == 0. ? 0. : error / errors->variations[c]);
+            const std::string owner =
+              parameters.is_system() ? name + " at " : "";
             for (const auto &[probe, value] : simulation->probes_of(c))
               wanted.push_back(
-                {parameters.is_system() ? name + " at " + probe : probe,
+                {owner + probe,
                  value,
                  std::max(std::abs(value), near_zero * errors->variations[c])});
           }

@@ -158,7 +158,7 @@ namespace DDG::internal
           if (row == column && matrix_size(op, row).has_sketch)
             {
               part.action = std::make_unique<Action>(*this, part);
-              latest.emplace();
+              latest      = Iterate();
             }
           all.push_back({row,
                          column,

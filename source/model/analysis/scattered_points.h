@@ -37,10 +37,11 @@ namespace DDG::internal
                        [&](const auto &entry) { return entry.first >= kept; }),
         all.end());
       // The shares are spread evenly, so a few fall into each bucket.
-      const auto bucket_of = [&](const auto &entry) {
-        return std::size_t(entry.first / kept * double(all.size() / 4));
+      const std::size_t n_buckets = all.size() / 4;
+      const auto        bucket_of = [&](const auto &entry) {
+        return std::size_t(entry.first / kept * double(n_buckets));
       };
-      std::vector<std::size_t> ends(all.size() / 4 + 2, 0);
+      std::vector<std::size_t> ends(n_buckets + 2, 0);
       for (const auto &entry : all)
         ++ends[bucket_of(entry) + 1];
       std::partial_sum(ends.begin(), ends.end(), ends.begin());

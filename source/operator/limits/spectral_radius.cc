@@ -125,8 +125,8 @@ namespace DDG::internal
             std::pow(quotient(latest, first), 1. / (n_in_round - n_settling));
           if (round == 1 && own < harmless)
             return own;
-          if (round >= n_rounds / 2)
-            growth *= std::pow(own, 1. / (n_rounds - n_rounds / 2));
+          if (const unsigned int n_early = n_rounds / 2; round >= n_early)
+            growth *= std::pow(own, 1. / (n_rounds - n_early));
           request.source.scale(start_size / latest);
           request.old = request.source;
         }
