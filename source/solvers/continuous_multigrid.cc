@@ -160,26 +160,24 @@ namespace DDG::internal
       }
 
     std::vector<double> factors(sketch->forms.size()), matrix(n * n);
+    const auto          combine = [&](const std::vector<double> &matrices) {
+      combine_arrays(matrices.size() / factors.size(),
+                     0.,
+                     factors.size(),
+                     factors.data(),
+                     matrices.data(),
+                     matrix.data());
+    };
     for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
       {
         find_factors(cell, tau, false, factors);
-        combine_arrays(m * m,
-                       0.,
-                       factors.size(),
-                       factors.data(),
-                       linear_forms.data(),
-                       matrix.data());
+        combine(linear_forms);
         for (std::size_t i = 0; i < m; ++i)
           for (std::size_t j = 0; j < m; ++j)
             vertices.add(linears.nodes_of(cell)[i],
                          linears.nodes_of(cell)[j],
                          matrix[i * m + j]);
-        combine_arrays(n * n,
-                       0.,
-                       factors.size(),
-                       factors.data(),
-                       forms.data(),
-                       matrix.data());
+        combine(forms);
         blocks.set(cell, matrix.data());
       }
     assemble_nodes();
@@ -189,12 +187,7 @@ namespace DDG::internal
     for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
       {
         find_factors(cell, tau, true, factors);
-        combine_arrays(n * n,
-                       0.,
-                       factors.size(),
-                       factors.data(),
-                       forms.data(),
-                       matrix.data());
+        combine(forms);
         is_singular |= !invert_block(n, matrix.data());
         blocks.set(cell, matrix.data());
       }
