@@ -38,6 +38,8 @@ namespace DDG::internal
                          ScatteredPoints<dim>(grid, own.dependence.on_position),
                          survey_cells(own.outlines, grid)});
 
+    // F(c) has no divergence unless it varies in space, turns about an axis, or
+    // meets a wall.
     flux_can_move = dependence_of(terms, Term::flux).on_position ||
                     (terms.has_flux && terms.is_axisymmetric);
     for (const auto &face : grid.boundary_faces)
@@ -48,8 +50,8 @@ namespace DDG::internal
     list_sources();
     for (Supply &supply : supplies)
       if (!supply.depends_on_value())
-        supply.causes = {{of_supply(supply, 0., -1., false),
-                          of_supply(supply, 0., 1., false)}};
+        supply.causes = {{of_supply(supply, {0., -1., false, false}),
+                          of_supply(supply, {0., 1., false, false})}};
   }
 
   template <int dim>
@@ -67,12 +69,13 @@ namespace DDG::internal
   auto
   Drift<dim>::describe(const char          *what,
                        const Extremes<dim> &values,
-                       const double         sign,
+                       const Question      &question,
                        const bool           with_place) const -> Cause
   {
+    const double sign = question.sign;
     const double most = sign > 0. ? values.range.upper : -values.range.lower;
     Cause        cause;
-    if (most > 0. && !(may_overflow && most == infinity))
+    if (most > 0. && !(question.may_overflow && most == infinity))
       cause = what + std::string(sign > 0. ? " raises u" : " lowers u") +
               (with_place ? " at " + to_string(sign > 0. ? values.highest_at :
                                                            values.lowest_at) :
@@ -82,23 +85,22 @@ namespace DDG::internal
 
   template <int dim>
   auto
-  Drift<dim>::of_supply(const char       *what,
-                        const Datum<dim> &datum,
-                        Extremes<dim>     samples,
-                        const Survey     &survey,
-                        const Grid<dim>  *cells,
-                        const double      c,
-                        const double      sign,
-                        const bool        quick) const -> Cause
+  Drift<dim>::of_datum(const char       *what,
+                       const Datum<dim> &datum,
+                       Extremes<dim>     samples,
+                       const Survey     &survey,
+                       const Grid<dim>  *cells,
+                       const Question   &question) const -> Cause
   {
     const bool with_place = datum.dependence.on_position;
-    if (Cause cause = describe(what, samples, sign, with_place);
+    if (Cause cause = describe(what, samples, question, with_place);
         cause || !datum.outlines)
       return cause;
 
     const bool is_sure =
-      SignSearch<dim>(datum, survey, cells, c, sign).run(span, quick, samples);
-    if (Cause cause = describe(what, samples, sign, with_place))
+      SignSearch<dim>(datum, survey, cells, question.c, question.sign)
+        .run(span, question.quick, samples);
+    if (Cause cause = describe(what, samples, question, with_place))
       return cause;
     if (grid.comm.any(!is_sure))
       return what + std::string(" has too many pulses to tell its sign");
@@ -160,6 +162,8 @@ namespace DDG::internal
   Drift<dim>::list_sources()
   {
     const auto &laws = LocalLaws<dim>::of(problem.equation()).sources;
+
+    // The fluid that each well adds in unit time, at some times.
     std::map<double, std::vector<double>> fluid;
     if (terms.velocity_type == VelocityType::incompressible && !laws.empty() &&
         !has_driven_velocity(problem.equation()))
@@ -202,6 +206,7 @@ namespace DDG::internal
                survey_faces(source.rate.outlines, faces_of(grid, sides))};
 
         // A pump takes out just what its fluid holds, and so moves no constant.
+        // Its rate is the fluid's times c, which is tried for very different c.
         Interval rates = empty_interval;
         bool     is_pump =
           source.rate.dependence.on_solution &&
@@ -229,62 +234,57 @@ namespace DDG::internal
 
   template <int dim>
   auto
-  Drift<dim>::of_supply(const Supply &supply,
-                        const double  c,
-                        const double  sign,
-                        const bool    quick,
-                        const bool    with_flow) const -> Cause
+  Drift<dim>::of_supply(const Supply   &supply,
+                        const Question &question,
+                        const bool      with_flow) const -> Cause
   {
     Datum<dim> datum = supply.datum;
     if (supply.carried && with_flow)
-      if (const Interval flow = supply.carried(c); magnitude(flow) > 0.)
-        datum = datum.plus([most = sign > 0. ? flow.upper : flow.lower](
-                             const dealii::Point<dim> &) { return most; });
+      if (const Interval flow = supply.carried(question.c);
+          magnitude(flow) > 0.)
+        datum =
+          datum.plus([most = question.sign > 0. ? flow.upper : flow.lower](
+                       const dealii::Point<dim> &) { return most; });
 
-    // Each face is looked at a thousand times.
+    // A scan has n_scan_times times. With groups of this size, each face is
+    // looked at about a thousand times.
     const double group_size = std::max(
       8., supply.points.order.n_global / (8. * grid.element.face_rule.size()));
-    return of_supply(supply.what.c_str(),
-                     datum,
-                     Enclosure<dim>(datum).during(
-                       span, supply.points, c, quick ? 0. : group_size),
-                     supply.survey,
-                     nullptr,
-                     c,
-                     sign,
-                     quick);
+    return of_datum(
+      supply.what.c_str(),
+      datum,
+      Enclosure<dim>(datum).during(
+        span, supply.points, question.c, question.quick ? 0. : group_size),
+      supply.survey,
+      nullptr,
+      question);
   }
 
   template <int dim>
   auto
-  Drift<dim>::of_source(const double c,
-                        const double sign,
-                        const bool   quick) const -> Cause
+  Drift<dim>::of_source(const Question &question) const -> Cause
   {
     for (const Supply &own : sources)
       {
         const Datum<dim>   &datum  = own.datum;
         const Extremes<dim> source = Enclosure<dim>(datum).during(
-          span, own.points, c, quick ? 0 : n_scan_points);
-        if (Cause cause = of_supply(own.what.c_str(),
-                                    datum,
-                                    source,
-                                    own.survey,
-                                    &grid,
-                                    c,
-                                    sign,
-                                    quick))
+          span, own.points, question.c, question.quick ? 0 : n_scan_points);
+        if (Cause cause = of_datum(
+              own.what.c_str(), datum, source, own.survey, &grid, question))
           return cause;
 
         const bool is_seen = magnitude(grid.comm.hull(source.range)) > 0.;
-        if (!is_seen && !datum.outlines && !quick && datum.dependence.on_time &&
-            !datum.dependence.on_solution && width(span) > 0.)
+        if (!is_seen && !datum.outlines && !question.quick &&
+            datum.dependence.on_time && !datum.dependence.on_solution &&
+            width(span) > 0.)
           return "the source was zero wherever it was sampled, so its sign is "
                  "unknown";
       }
     return std::nullopt;
   }
 
+  // A cell's mean moves by the net inflow of F(c) through its faces, of which
+  // walls let nothing pass.
   template <int dim>
   auto
   Drift<dim>::of_flux(const double c, const double sign) const -> Cause
@@ -327,9 +327,13 @@ namespace DDG::internal
     const double most =
       grid.comm.max(sign > 0. ? inflows.range.upper : -inflows.range.lower);
     largest = grid.comm.max(largest);
-    if (most < infinity && most <= 3e-13 * largest)
+
+    // A net inflow below this share of the largest term in the sums is no
+    // divergence.
+    constexpr double rounding = 3e-13;
+    if (most < infinity && most <= rounding * largest)
       return std::nullopt;
-    return describe("the flux's divergence", inflows, sign);
+    return describe("the flux's divergence", inflows, {c, sign, false, false});
   }
 
   template <int dim>
@@ -337,13 +341,13 @@ namespace DDG::internal
   Drift<dim>::find(const double c, const double sign, const bool quick) const
     -> Cause
   {
-    Cause cause = of_content(c);
+    Cause    cause    = of_content(c);
+    Question question = {c, sign, quick, false};
     for_each_case_of_supplies(problem.equation(), [&]() {
       if (!cause)
-        cause = of_supplies(c, sign, quick);
-      may_overflow = true;
+        cause = of_supplies(question);
+      question.may_overflow = true;
     });
-    may_overflow = false;
     if (!cause && !is_flux_shared(c))
       return of_flux(c, sign);
     return cause ? cause : "the flux depends on other unknowns";
@@ -395,28 +399,29 @@ namespace DDG::internal
 
   template <int dim>
   auto
-  Drift<dim>::of_supplies(const double c,
-                          const double sign,
-                          const bool   quick) const -> Cause
+  Drift<dim>::of_supplies(const Question &question) const -> Cause
   {
     for (const Supply &supply : supplies)
       if (Cause cause = supply.depends_on_value() ?
-                          of_supply(supply, c, sign, quick) :
-                          supply.causes[sign > 0. ? 1 : 0])
+                          of_supply(supply, question) :
+                          supply.causes[question.sign > 0. ? 1 : 0])
         return cause;
-    if (compression && c != 0.)
+
+    // A divergence moves u = c at the rate -c div b, so it leaves zero alone.
+    if (compression && question.c != 0.)
       return compression;
-    return of_source(c, sign, quick);
+    return of_source(question);
   }
 
   template <int dim>
   auto
   Drift<dim>::find_supply(const double c, const double sign) const -> Cause
   {
+    const Question question = {c, sign, false, false};
     for (const Supply &supply : supplies)
-      if (Cause cause = of_supply(supply, c, sign, false, false))
+      if (Cause cause = of_supply(supply, question, false))
         return cause;
-    return of_source(c, sign, false);
+    return of_source(question);
   }
 
   template <int dim>

@@ -49,6 +49,17 @@ namespace DDG::internal
     has_reaction() const;
 
   private:
+    /** Asks what moves u = `c` in the direction of `sign`. */
+    struct Question
+    {
+      double c, sign;
+      bool   quick;
+
+      /** Set if the companions lie far out, where a law may overflow. Zero
+       * times infinity is then no push. */
+      bool may_overflow;
+    };
+
     /** Whether a @p term at u = @p c differs between the cases of its
      * companions, or between the @p times. */
     bool
@@ -56,17 +67,19 @@ namespace DDG::internal
                        const double               c,
                        const std::vector<double> &times) const;
 
-    /** If so, its divergence may have any sign. */
+    /** Whether the flux at u = @p c changes with other unknowns. Its divergence
+     * may then have any sign. */
     bool
     is_flux_shared(const double c) const;
 
     Cause
     of_content(const double c) const;
 
-    /** Those, the velocity and the source, for the present values of the
-     * companions. */
+    /** Asks the `supplies`, the velocity and the source, for the present values
+     * of the companions. */
     Cause
-    of_supplies(const double c, const double sign, const bool quick) const;
+    of_supplies(const Question &question) const;
+
     /** A boundary flux, a point source or a surface source. */
     struct Supply
     {
@@ -90,35 +103,31 @@ namespace DDG::internal
     };
 
     Cause
-    of_supply(const Supply &supply,
-              const double  c,
-              const double  sign,
-              const bool    quick,
-              const bool    with_flow = true) const;
+    of_supply(const Supply   &supply,
+              const Question &question,
+              const bool      with_flow = true) const;
 
     Cause
-    of_source(const double c, const double sign, const bool quick) const;
+    of_source(const Question &question) const;
 
     Cause
     of_flux(const double c, const double sign) const;
 
-    /** Whether a supply has the @p sign: in its @p samples, or anywhere in its
-     * @p survey. */
+    /** Whether a supply has the sign in question, in its @p samples or anywhere
+     * in its @p survey. */
     Cause
-    of_supply(const char       *what,
-              const Datum<dim> &datum,
-              Extremes<dim>     samples,
-              const Survey     &survey,
-              const Grid<dim>  *cells,
-              const double      c,
-              const double      sign,
-              const bool        quick) const;
+    of_datum(const char       *what,
+             const Datum<dim> &datum,
+             Extremes<dim>     samples,
+             const Survey     &survey,
+             const Grid<dim>  *cells,
+             const Question   &question) const;
 
-    /** Where any rank's @p values have the given sign. */
+    /** Where any rank's @p values have the sign in question. */
     Cause
     describe(const char          *what,
              const Extremes<dim> &values,
-             const double         sign,
+             const Question      &question,
              const bool           with_place = true) const;
 
     void
@@ -147,10 +156,6 @@ namespace DDG::internal
     std::vector<Supply> sources;
     bool                flux_can_move = false;
     std::vector<Supply> supplies;
-
-    /** Set while the companions lie far out, where a law may overflow. Zero
-     * times infinity is then no push. */
-    mutable bool may_overflow = false;
   };
 } // namespace DDG::internal
 
