@@ -6,8 +6,9 @@ namespace DDG::internal
 {
   namespace
   {
-    /** Each gap's share of what a term does over all. They are zero if it does
-     * nothing. */
+    /** For each gap between the @p nodes, its share of the variation of a flux,
+     * or of the integral of a diffusion, summed over the @p points. All are
+     * zero if the term does nothing. */
     template <int dim>
     std::vector<double>
     shares_of(const TermSampler<dim>    &term,
@@ -54,6 +55,8 @@ namespace DDG::internal
                      const Interval       &range,
                      const double          time)
   {
+    // The nodes start evenly spaced. Each round may halve a gap, so the number
+    // of rounds limits how closely a jump is approached.
     constexpr unsigned int n_gaps = 32, most_rounds = 40;
     for (unsigned int k = 0; k <= n_gaps; ++k)
       nodes.push_back(k == n_gaps ? range.upper :
@@ -98,8 +101,15 @@ namespace DDG::internal
   bool
   Activity::refine()
   {
-    const std::size_t n     = nodes.size() - 1;
-    const auto        slope = [&](const std::size_t k) {
+    // A gap is halved if it holds more than most_share of the rise. Unless its
+    // share is negligible, it is also halved if the slopes around it differ by
+    // more than the factor most_bend.
+    constexpr double most_share = 0.04, least_share = 1e-6, most_bend = 1.4;
+
+    // This limits the cost of a law that bends everywhere.
+    constexpr std::size_t most_nodes = 2000;
+    const std::size_t     n          = nodes.size() - 1;
+    const auto            slope      = [&](const std::size_t k) {
       return quotient(values[k + 1] - values[k], nodes[k + 1] - nodes[k]);
     };
 
@@ -110,13 +120,14 @@ namespace DDG::internal
           {slope(k == 0 ? k : k - 1), slope(k), slope(std::min(k + 1, n - 1))});
         const double share = quotient(values[k + 1] - values[k], values.back()),
                      middle = 0.5 * (nodes[k] + nodes[k + 1]);
-        if ((share > 0.04 || (share > 1e-6 && most > 1.4 * least)) &&
+        if ((share > most_share ||
+             (share > least_share && most > most_bend * least)) &&
             middle > nodes[k] && middle < nodes[k + 1])
           finer.push_back(middle);
         finer.push_back(nodes[k + 1]);
       }
 
-    if (finer.size() == nodes.size() || finer.size() > 2000)
+    if (finer.size() == nodes.size() || finer.size() > most_nodes)
       return false;
     nodes = std::move(finer);
     return true;

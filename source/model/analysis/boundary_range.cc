@@ -18,7 +18,8 @@ namespace DDG::internal
       Face<dim>                  face;
       dealii::types::boundary_id id;
 
-      /** That of the cube's map which comes with it, or zero. */
+      /** The first piece of a cube's face brings the cube's map, and this is
+       * its degree. It is zero for all others. */
       unsigned int degree;
     };
     std::vector<OpenFace>           own;
@@ -40,6 +41,8 @@ namespace DDG::internal
                             faces[0].cube->points.end());
           }
 
+    // A face's pointer to its map means nothing on another rank, so each map is
+    // made anew from its points.
     const Communicator comm(triangulation);
     points    = comm.join(points);
     auto next = points.begin();
@@ -85,9 +88,11 @@ namespace DDG::internal
   Interval
   BoundaryRange<dim>::during(const Interval &span) const
   {
-    Interval range = steady_range;
+    // The values are looked at so often, and in each of their pulses.
+    constexpr std::size_t n_times = 65;
+    Interval              range   = steady_range;
     for (const auto &[enclosure, faces] : unsteady_parts)
-      for (const double time : enclosure.times(span, 65))
+      for (const double time : enclosure.times(span, n_times))
         try
           {
             range = hull(range, enclosure.on_faces(faces, time));

@@ -24,8 +24,8 @@ namespace DDG::internal
     Interval
     at(const double time) const;
 
-    /** What it comes to from @p span's start to its end, where that is finite.
-     */
+    /** The range over a @p span of time. Times at which a value is not finite
+     * are passed over. */
     Interval
     during(const Interval &span) const;
 
@@ -46,7 +46,7 @@ namespace DDG::internal
     std::shared_ptr<const BoundaryConditions<dim>> conditions;
     std::vector<Part>                              unsteady_parts;
 
-    /** Those that the faces follow. */
+    /** The maps of the curved cubes, to which their faces point. */
     std::vector<std::shared_ptr<const CubeMap<dim>>> maps;
     Interval steady_range = empty_interval;
   };

@@ -7,6 +7,9 @@ namespace DDG::internal
 {
   namespace
   {
+    // A content that varies in space is sampled in so many gaps of u.
+    constexpr unsigned int n_gaps_of_content = 64;
+
     /** Call `visit(positions)` for the points at which the content is used. */
     template <int dim, typename Visitor>
     void
@@ -32,14 +35,19 @@ namespace DDG::internal
     , is_capacity(equation.terms().content_type != ContentType::content)
     , time(time)
   {
-    const Interval       values = widened(range, 1e-3, admissible);
+    // Slopes are taken over at least about this share of u's size.
+    constexpr double     least_share = 1e-3;
+    const Interval       values      = widened(range, least_share, admissible);
     const Enclosure<dim> enclosure({equation, Term::content});
-    u = enclosure.values_of_u(values, 64);
+    u = enclosure.values_of_u(values, n_gaps_of_content);
     if (sampler.dependence.on_solution)
       {
         for (const double z :
              enclosure.finer_values_of_u(values, width(values) / u.size()))
           u.push_back(z);
+
+        // A capacity may be least in a thin layer at an end of the range, so
+        // close in on both ends.
         for (int k = 8; k <= 20; k += 4)
           u.insert(u.end(),
                    {values.lower + std::ldexp(width(values), -k),
@@ -75,10 +83,15 @@ namespace DDG::internal
     return result;
   }
 
+  // The slopes are the capacity's values, or the content's difference
+  // quotients. The mean weighs each by its gap. A point without any positive
+  // slope gets the capacity 1.
   template <int dim>
   Capacities
   CapacitySampler<dim>::sample_one_case(const Positions<dim> &positions) const
   {
+    // A rise below this share of the content says nothing of its slope.
+    constexpr double    rounding = 1e-14;
     Capacities          result = {std::vector<double>(positions.size, infinity),
                                   std::vector<double>(positions.size, 0.)};
     std::vector<double> before;
@@ -90,7 +103,7 @@ namespace DDG::internal
           if (const double slope =
                 is_capacity ? m[i] : (m[i] - before[i]) / run;
               std::isfinite(slope) &&
-              slope > (is_capacity ? 0. : 1e-14 * std::abs(m[i]) / run))
+              slope > (is_capacity ? 0. : rounding * std::abs(m[i]) / run))
             {
               result.least[i] = std::min(result.least[i], slope);
               result.mean[i] += slope * quotient(run, u.back() - u.front());
@@ -110,9 +123,15 @@ namespace DDG::internal
   std::optional<std::string>
   CapacitySampler<dim>::find_fault(const Positions<dim> &positions) const
   {
-    // Over a short gap, rounding may hide the rise.
-    const double long_gap = std::max((u.back() - u.front()) / 300.,
-                                     1e-6 * std::max(-u.front(), u.back()));
+    // The content may fall by this share of itself through rounding alone.
+    constexpr double rounding = 1e-13;
+
+    // Rounding may also hide the rise over a short gap. The even gaps count as
+    // long, unless they are tiny beside u itself.
+    constexpr double most_long_gaps = 300., least_share_of_u = 1e-6;
+    const double     long_gap =
+      std::max((u.back() - u.front()) / most_long_gaps,
+               least_share_of_u * std::max(-u.front(), u.back()));
 
     std::vector<double> before;
     for (std::size_t k = 0; k < u.size(); ++k)
@@ -139,7 +158,7 @@ namespace DDG::internal
                 .message();
             if (is_capacity || k == 0)
               continue;
-            if (m[i] < before[i] - 1e-13 * std::abs(m[i]))
+            if (m[i] < before[i] - rounding * std::abs(m[i]))
               return Exception("The content decreases from u = ",
                                u[k - 1],
                                " to ",
@@ -182,6 +201,8 @@ namespace DDG::internal
     return grid.comm.choose(fault);
   }
 
+  // Compares each cell's mean by the scheme's rule with that by a
+  // ResolvingRule.
   template <int dim>
   double
   missed_share_of_content(const Equation<dim> &equation,
@@ -227,8 +248,9 @@ namespace DDG::internal
                           const double         end)
   {
     const TermSampler<dim>    capacity(equation, Term::content);
-    const std::vector<double> values = Enclosure<dim>({equation, Term::content})
-                                         .values_of_u(hull({0., 0.}, end), 64);
+    const std::vector<double> values =
+      Enclosure<dim>({equation, Term::content})
+        .values_of_u(hull({0., 0.}, end), n_gaps_of_content);
     bool fails = false;
     for_content_points(capacity, grid, [&](const Positions<dim> &positions) {
       for (const double z : values)

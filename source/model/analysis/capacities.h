@@ -9,7 +9,7 @@ namespace DDG::internal
    * range. Both are ones if the content is u. */
   struct Capacities
   {
-    /** It passes over slopes that are not positive. */
+    /** The least of the slopes that are positive. */
     std::vector<double> least;
 
     std::vector<double> mean;
@@ -55,7 +55,8 @@ namespace DDG::internal
     std::optional<Capacities> uniform;
   };
 
-  /** The same on all ranks' cells, for a nonlinear content. */
+  /** CapacitySampler::find_fault() on the cells of all ranks, if the content is
+   * nonlinear. */
   template <int dim>
   std::optional<std::string>
   find_content_fault(const Equation<dim> &equation,

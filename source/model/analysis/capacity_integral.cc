@@ -49,13 +49,16 @@ namespace DDG::internal
                                      std::vector<Segment> &side) const
   {
     constexpr unsigned int n_gaps = 1024, probes_per_mark = 8;
+    constexpr double       offset = 0.382;
     const Interval         domain = {side.empty() ? 0. : side.back().end, end};
 
-    // The marks tell the laws apart.
+    // An Antiderivative is given all the probes. Each point is sampled only at
+    // the marks among them, which tell the laws apart. The offset keeps them
+    // away from round values of u.
     std::vector<double> probes, marks;
     for (unsigned int k = 0; k < n_gaps; ++k)
       (k % probes_per_mark == 0 ? marks : probes)
-        .push_back(domain.lower + (k + 0.382) / n_gaps * width(domain));
+        .push_back(domain.lower + (k + offset) / n_gaps * width(domain));
     for (const double z :
          Enclosure<dim>({capacity.equation, Term::content})
            .finer_values_of_u(
@@ -66,7 +69,11 @@ namespace DDG::internal
     probes.insert(probes.end(), marks.begin(), marks.end());
     std::sort(probes.begin(), probes.end());
 
-    Segment                                                segment = {end};
+    // Two points share a law if their samples, scaled to a sum of one, agree to
+    // twelve decimals. The map leads from the hash of those to the law's
+    // number, and the sum that it was made for.
+    constexpr double                                       resolution = 1e12;
+    Segment                                                segment    = {end};
     std::map<std::size_t, std::pair<unsigned int, double>> known;
     for (std::size_t i = 0; i < points.size; ++i)
       {
@@ -74,14 +81,15 @@ namespace DDG::internal
         double                    size   = 0.;
         for (const double c : values)
           size += std::isfinite(c) ? std::abs(c) : 0.;
-        std::size_t element = 0;
+        std::size_t hash = 0;
         for (const double c : values)
-          boost::hash_combine(
-            element,
-            std::isfinite(c) ? std::llround(1e12 * quotient(c, size)) : 0);
+          boost::hash_combine(hash,
+                              std::isfinite(c) ?
+                                std::llround(resolution * quotient(c, size)) :
+                                0);
 
         const auto [entry, is_new] =
-          known.try_emplace(element, segment.laws.size(), size);
+          known.try_emplace(hash, segment.laws.size(), size);
         if (is_new)
           segment.laws.emplace_back(
             [&](const std::vector<double> &distances) {
@@ -111,6 +119,12 @@ namespace DDG::internal
     // A failed trial step may ask for anything.
     constexpr std::size_t most_segments = 64;
 
+    // A segment reaches a little further than is needed, and the first covers
+    // at least a share of the present values. Each later one multiplies the
+    // reach: enough that few are needed, but not so much that its probes miss
+    // what happens at its start.
+    constexpr double room = 1.25, least_share = 1e-3, least_growth = 4.,
+                     most_growth = 16.;
     std::vector<double> m(u.size());
     Interval            offsets = {0., 0.};
     for (std::size_t k = 0; k < u.size(); ++k)
@@ -124,13 +138,13 @@ namespace DDG::internal
           std::max(sign * offsets.lower, sign * offsets.upper);
         if (side.empty() && needed > 0.)
           add_segment(
-            sign, 1.25 * std::max(needed, 1e-3 * width(offsets)), side);
+            sign, room * std::max(needed, least_share * width(offsets)), side);
         while (!side.empty() && side.back().end < needed &&
                side.size() < most_segments)
           add_segment(sign,
-                      std::clamp(1.25 * needed,
-                                 4. * side.back().end,
-                                 16. * side.back().end),
+                      std::clamp(room * needed,
+                                 least_growth * side.back().end,
+                                 most_growth * side.back().end),
                       side);
       }
 

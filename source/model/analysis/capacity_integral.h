@@ -29,7 +29,8 @@ namespace DDG::internal
                const std::vector<double>       &u);
 
   private:
-    /** In the distance from the origin. */
+    /** A stretch of the distance from the origin. Within it, a point's content
+     * is `before + factor * laws[law](distance)`. */
     struct Segment
     {
       struct AtPoint
@@ -43,7 +44,8 @@ namespace DDG::internal
       std::vector<AtPoint>        points = {};
     };
 
-    /** On the side of the origin that has this @p sign. */
+    /** Tabulate up to the distance @p end, on the @p side of the origin that
+     * has this @p sign. */
     void
     add_segment(const double          sign,
                 const double          end,

@@ -27,16 +27,7 @@ namespace DDG::internal
       return of(values[coupling.carrier->unknown]);
     }
 
-    SharedOutlines
-    as_hints(const SharedOutlines &outlines)
-    {
-      if (!outlines)
-        return nullptr;
-      const auto hints    = std::make_shared<Outlines>(*outlines);
-      hints->are_formulas = false;
-      return hints;
-    }
-
+    /** The sum of the rates of the point sources at @p x. */
     template <int dim>
     double
     rate_at(const Equation<dim>      &equation,
@@ -61,6 +52,8 @@ namespace DDG::internal
   {
   }
 
+  // Where the carried unknown has a wall, the carrier's own condition must let
+  // no flux through.
   template <int dim>
   std::optional<std::string>
   CarriedSupplies<dim>::find_leak(const Grid<dim> &grid) const

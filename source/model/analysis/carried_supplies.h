@@ -30,7 +30,8 @@ namespace DDG::internal
     std::optional<std::string>
     find_leak(const Grid<dim> &grid) const;
 
-    /** That rate for the two sources, once with the outlines of each. */
+    /** The rate s(c) - c k S of the two unknowns' sources. It is listed once
+     * for each source, with that source's outlines. */
     std::vector<Datum<dim>>
     of_sources() const;
 

@@ -54,6 +54,8 @@ namespace DDG::internal
         return grid.comm.choose(fault);
       }
 
+      /** Where A has its most negative eigenvalue, unless that is rounding
+       * beside the largest on the mesh. */
       Fault
       find_negative_diffusion() const
       {
@@ -70,9 +72,13 @@ namespace DDG::internal
               spectrum = hull(spectrum, lambda);
             }
         });
-        const Communicator &comm = grid.comm;
-        const Interval      all  = comm.hull(spectrum);
-        return all.lower < -10. * round_off(all) ?
+
+        // The zero eigenvalue of a singular tensor is a difference of its
+        // entries.
+        constexpr double    n_roundings = 10.;
+        const Communicator &comm        = grid.comm;
+        const Interval      all         = comm.hull(spectrum);
+        return all.lower < -n_roundings * round_off(all) ?
                  comm.choose(fault, -spectrum.lower) :
                  std::nullopt;
       }
@@ -121,13 +127,19 @@ namespace DDG::internal
         std::vector<double> maxima = {worst, largest_change, largest_flux},
                             none;
         grid.comm.reduce(maxima, none);
-        return maxima[0] > 1e-9 * maxima[1] + 1e-14 * maxima[2] ?
+
+        // A flux along the boundary seems to enter by the rounding of the
+        // normal, and by that of F itself.
+        constexpr double share_of_change = 1e-9, share_of_flux = 1e-14;
+        return maxima[0] >
+                   share_of_change * maxima[1] + share_of_flux * maxima[2] ?
                  grid.comm.choose(fault, worst) :
                  std::nullopt;
       }
 
     private:
-      // Each side of a face is asked alone: their mean could hide a fault.
+      // Call `visit(positions, u)` wherever the scheme uses the term. Each side
+      // of a face is asked alone, since their mean could hide a fault.
       template <typename Visitor>
       void
       for_all(const Visitor &visit) const
@@ -154,6 +166,8 @@ namespace DDG::internal
                        });
       }
 
+      /** A phrase that names only those of u, x and t on which the term
+       * depends. */
       std::string
       describe_place(const Positions<dim> &positions,
                      const std::size_t     i,
@@ -202,6 +216,8 @@ namespace DDG::internal
       const double              time;
     };
 
+    /** Where a boundary law, or the rate of a point or surface source, is not
+     * finite at the ends or the middle of the @p range. */
     template <int dim>
     Fault
     find_law_fault(const Problem<dim> &problem,

@@ -9,7 +9,8 @@
 
 namespace DDG::internal
 {
-  /** Those that any rank has raised since the last call. */
+  /** The doubts that any rank has raised since the last call, and that were not
+   * reported before. They travel as strings that each end in a zero. */
   inline std::vector<std::string>
   collect_doubts(const Communicator &comm, Doubts &doubts)
   {

@@ -9,8 +9,10 @@ namespace DDG::internal
 {
   namespace
   {
-    /** In one @p cell, with its faces split up to @p depth times. The @p speed
-     * is the largest that is known. */
+    /** A clause on how the flow through the faces of one @p cell fails to add
+     * up to zero, crosses a wall, or differs across a periodic face. The faces
+     * are split up to @p depth times. The @p speed is the largest that is
+     * known. */
     template <int dim>
     std::optional<std::string>
     find_leak(const Problem<dim> &problem,
@@ -20,10 +22,15 @@ namespace DDG::internal
               const double        speed,
               const unsigned int  depth)
     {
-      // These close up, even where the neighbour's face differs.
+      // The faces of the cell's own patch enclose it, even where a neighbour's
+      // face differs.
       const auto own_face = [patch = cell.patch()](const unsigned int f) {
         return face_of(patch, f);
       };
+
+      // A net flow below this share of a typical flow through the cell is taken
+      // for the error of the measurement.
+      constexpr double tolerance = 1e-7;
 
       // The cell may be faster than any of the scattered points.
       FlowMeter<dim>              meter(problem.equation(), grid, time);
@@ -32,9 +39,9 @@ namespace DDG::internal
       for (unsigned int f = 0; f <= dim; ++f)
         total += std::abs(plain[f] = meter.roughly(cell, own_face(f)));
       const double allowed =
-        1e-7 * std::max(speed * std::pow(diameter(cell.corners), dim - 1) *
-                          grid.density(centroid(cell.corners)),
-                        total);
+        tolerance * std::max(speed * std::pow(diameter(cell.corners), dim - 1) *
+                               grid.density(centroid(cell.corners)),
+                             total);
 
       const auto is_flow = [&](const double rate) {
         return std::abs(rate) > allowed + meter.unresolved;
@@ -84,21 +91,25 @@ namespace DDG::internal
                    const double        start,
                    const double        end)
   {
+    // The largest speed is sought at many points when all cells are checked,
+    // and at few otherwise.
+    constexpr double           many_points = 4096., few_points = 64.;
     const auto                 shared_grid = grid_of(problem);
     const Grid<dim>           &grid        = *shared_grid;
-    const ScatteredPoints<dim> scattered(grid, true, 4096.);
+    const ScatteredPoints<dim> scattered(grid, true, many_points);
     const Enclosure<dim>       velocity({problem.equation(), Term::velocity});
     const SharedOutlines      &outlines = velocity.datum.outlines;
 
-    // All cells at a few times and in the first pulses, and a few cells at
-    // many.
-    constexpr std::size_t few   = 4;
+    // All cells are checked at a few times and in the first pulses, and a few
+    // cells at many times. Fewer times do if the formula is known and has no
+    // feature that moves.
+    constexpr std::size_t few = 4, n_times_of_formula = 64;
     std::vector<double>   times = scattered_times(
       velocity.datum.dependence.on_time,
       start,
       end,
       is_complete(outlines) && !outlines->any(&IntervalProgram::moves) ?
-          64 :
+          n_times_of_formula :
           n_scan_times);
     const std::vector<double> pulses =
       velocity.pulse_times({start, end}, n_scan_times);
@@ -110,7 +121,9 @@ namespace DDG::internal
     std::vector<double> speeds(times.size(), 0.), none;
     for (std::size_t k = 0; k < times.size(); ++k)
       for (const double b : velocity.datum.values(
-             scattered.group(0, k < n_whole ? 4096. : 64.), 0., times[k]))
+             scattered.group(0, k < n_whole ? many_points : few_points),
+             0.,
+             times[k]))
         if (std::isfinite(b))
           speeds[k] = std::max(speeds[k], std::abs(b));
     grid.comm.reduce(speeds, none);
@@ -125,6 +138,7 @@ namespace DDG::internal
     std::optional<std::string> fault;
     for (std::size_t k = 0; k < times.size() && !fault; ++k)
       {
+        // If the times are not many, each can afford more cells.
         const auto [first, n] =
           cells.group(k,
                       k < n_whole                      ? infinity :

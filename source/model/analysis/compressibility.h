@@ -8,12 +8,9 @@
 
 namespace DDG::internal
 {
-  /**
-   * A clause on where the problem's velocity has a divergence or crosses a
-   * wall, between two times. Nothing if it is incompressible outside its
-   * Wells. This judges the
-   * function itself, not the scheme's samples of it.
-   */
+  /** A clause on where the problem's velocity has a divergence or crosses a
+   * wall, between two times. Nothing if it is incompressible outside its Wells.
+   * This judges the function itself, not the scheme's samples of it. */
   template <int dim>
   std::optional<std::string>
   find_compression(const Problem<dim> &problem,

@@ -2,6 +2,8 @@
 
 namespace DDG::internal
 {
+  // A capacity's integral is tabulated for the values that a run has met, so it
+  // is less precise than a content that is given as a formula.
   template <int dim>
   ContentLaw<dim>::ContentLaw(const Equation<dim> &equation,
                               const Grid<dim>     &grid)
@@ -57,6 +59,7 @@ namespace DDG::internal
     return content.values(positions, u.data(), time);
   }
 
+  // A content that is the same at all points is evaluated only once.
   template <int dim>
   std::vector<double>
   ContentLaw<dim>::at(const double u)

@@ -29,7 +29,7 @@ namespace DDG::internal
     bool
     has_changed();
 
-    /** Returns whether the content changes with that. */
+    /** Returns whether the new time changes the content. */
     bool
     set_time(const double new_time)
     {

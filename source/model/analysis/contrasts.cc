@@ -57,6 +57,11 @@ namespace DDG::internal
       }
   }
 
+  // Let E be the matrix of the cell's energy, and f hold the fluxes (A n).grad
+  // of the basis at a face point. The largest squared flux of a polynomial with
+  // unit energy is f.E^-1 f. For a constant tensor that is at most K n.A n,
+  // with K the reproducing kernel of the gradients' polynomials. So |A n| is
+  // lowered by the ratio of the two, where that is below one.
   template <int dim>
   void
   LeastDiffusions<dim>::use_energy(const unsigned int      first,
@@ -67,7 +72,6 @@ namespace DDG::internal
     constexpr double least_isotropy = 1e-12;
 
     // The energy ignores constants, so the first basis function is left out.
-
     const Element<dim> &element = grid.element;
     const std::size_t   n       = element.basis.size() - 1;
     const CellMap<dim>  map     = grid.map(grid[first]);

@@ -84,7 +84,8 @@ namespace DDG::internal
                   const Interval      &range,
                   const double         time);
 
-  /** Keeps both up to date for an operator. */
+  /** Keeps the LeastDiffusions and the penalty_ceiling() of an operator up to
+   * date. */
   template <int dim>
   class Contrasts
   {
@@ -112,7 +113,8 @@ namespace DDG::internal
     const Scheme           scheme;
     ChangeWatcher<dim>     watcher;
 
-    /** The range and the time that the ceiling is for. */
+    /** The range, the time and the companions' revision that the ceiling is
+     * for. */
     std::optional<std::array<double, 4>> found_for;
   };
 } // namespace DDG::internal

@@ -14,8 +14,11 @@ namespace DDG::internal
     // a ResolvingRule gives to five digits.
     constexpr double emphasis_of_place = 0.1, emphasis_of_total = 10.;
 
+    // The doses are summed over so many calm windows at a time.
     constexpr unsigned int n_windows_ahead = 128;
 
+    /** Whether a signal's dose and peak are found window by window. A signal
+     * that is scanned gets its dose from the scan. */
     bool
     needs_dose(const Signal &signal)
     {
@@ -72,8 +75,12 @@ namespace DDG::internal
   double
   DataProbes::spacing(const Signal &signal) const
   {
-    return (run_end - run_start) /
-           double(signal.kind == Signal::supply ? n_scan_times : 1024);
+    // A missed pulse of a supply is lost mass, so other signals are scanned
+    // less closely.
+    constexpr std::size_t n_times_of_others = 1024;
+    return (run_end - run_start) / double(signal.kind == Signal::supply ?
+                                            n_scan_times :
+                                            n_times_of_others);
   }
 
   template <typename Visitor>
@@ -83,7 +90,9 @@ namespace DDG::internal
                    const Interval &window,
                    const Visitor  &visit) const
   {
-    const double gap = spacing(signal);
+    // Signals other than supplies are looked at in so many points at a time.
+    constexpr std::size_t n_points_of_others = 16;
+    const double          gap                = spacing(signal);
     if (!(gap > 0.) || !signal.group)
       return;
 
@@ -96,8 +105,9 @@ namespace DDG::internal
       {
         const double time = std::clamp(
           run_start + (double(j) + 0.5) * gap, window.lower, window.upper);
-        const auto [first, n] =
-          signal.group(j, signal.kind == Signal::supply ? n_scan_points : 16);
+        const auto [first, n] = signal.group(
+          j,
+          signal.kind == Signal::supply ? n_scan_points : n_points_of_others);
         visit(time, first, signal.sample(first, n, range, time).values);
       }
   }
@@ -114,7 +124,10 @@ namespace DDG::internal
     return norm;
   }
 
-  // From below, since too large a dose would cost accuracy.
+  // The integral is estimated from below, since too large a dose would cost
+  // accuracy. A window is halved until the norms at its ends are alike, or it
+  // cannot add much. The half with the larger norm comes first, so that the
+  // other is soon negligible.
   void
   DataProbes::add_dose(Signal                      &signal,
                        const Interval              &range,
@@ -122,8 +135,11 @@ namespace DDG::internal
                        const std::array<double, 2> &norms,
                        const unsigned int           depth) const
   {
+    constexpr unsigned int most_depth = 24;
+    constexpr double       most_ratio = 4.;
+
     const auto [least, most] = std::minmax(norms[0], norms[1]);
-    if (depth > 0 && (depth == 24 || most <= 4. * least ||
+    if (depth > 0 && (depth == most_depth || most <= most_ratio * least ||
                       most * width(window) <= signal.dose))
       {
         signal.dose += least * width(window);
@@ -205,7 +221,9 @@ namespace DDG::internal
                            const Interval &range,
                            const Interval &window) const
   {
-    // Irrational shares, so that no period divides them all.
+    // The parabola passes through the window's ends and the share a of it, and
+    // is checked at another share. Both are irrational, so that no period
+    // divides them all.
     constexpr double a = 0.381966011250105, check_share = 0.707106781186548;
 
     bool       has_feature = false;
@@ -222,7 +240,7 @@ namespace DDG::internal
     for (const Signal::Values *values : {&first, &inner, &last})
       norms.add(*values);
 
-    // The distance from the parabola through those three.
+    // Each comparison adds the norm of the distance from that parabola.
     double     net = 0.;
     const auto compare =
       [&](const double time, const std::size_t point, Signal::Values values) {
@@ -260,7 +278,8 @@ namespace DDG::internal
                         const Interval &window,
                         const double    distance) const
   {
-    // It falls eightfold, where that of a pulse or a kink at most halves.
+    // A smooth function's distance falls eightfold, where that of a pulse or a
+    // kink at most halves.
     constexpr double least_fall = 4.;
     const double     middle     = window.lower + 0.5 * width(window);
     return least_fall *
@@ -275,7 +294,8 @@ namespace DDG::internal
                            const double    before,
                            const double    after) const
   {
-    // Far above what a kink gives between such times.
+    // This share of the signal's size is far above what a kink gives between
+    // such times.
     constexpr double least_jump = 1e-9;
     return std::any_of(
       signals.begin(), signals.end(), [&](const Signal &signal) {
@@ -297,13 +317,20 @@ namespace DDG::internal
       });
   }
 
+  // Each signal's distance from a parabola is divided by a scale. That of a
+  // supply is its size, or its dose spread over this window if that is more, so
+  // the faint tail of a pulse needs no short steps. That of a boundary value is
+  // the solution's range, and that of a coefficient its own size.
   double
   DataProbes::roughness(const Interval &range,
                         const Interval &window,
                         const double    n_steps,
                         const bool      is_estimated) const
   {
-    double worst = 0.;
+    // As multiples of a signal's size, a distance below the first is rounding,
+    // and one above the second shows a pulse between the samples.
+    constexpr double rounding = 1e-12, least_pulse = 10.;
+    double           worst = 0.;
     for (std::size_t i = 0; i < signals.size() && width(window) > 0.; ++i)
       {
         // In a calm window, only a root can deceive an estimate of the error.
@@ -313,7 +340,7 @@ namespace DDG::internal
 
         const auto [size, distance, net_distance, has_feature] =
           fit_parabola(signal, range, window);
-        if (distance <= 1e-12 * size ||
+        if (distance <= rounding * size ||
             (is_estimated && is_smooth(signal, range, window, distance)))
           continue;
 
@@ -335,7 +362,7 @@ namespace DDG::internal
             // effect, unless they hold a pulse that the step limit has not
             // seen.
             const double share =
-              distance > 10. * size ? 1. : std::min(n_steps, 1.);
+              distance > least_pulse * size ? 1. : std::min(n_steps, 1.);
             const double scale =
               signal.kind == Signal::value_of_u && width(range) > 0. ?
                 width(range) :

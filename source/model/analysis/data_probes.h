@@ -66,7 +66,9 @@ namespace DDG::internal
   private:
     class Norms;
 
-    /** Of a signal over a window, in its norm. */
+    /** How a signal compares with a parabola in time over a window: its largest
+     * norm, the largest norm of its distance from the parabola, and the size of
+     * that distance's mean, in which signs cancel. */
     struct Fit
     {
       double size, distance, net_distance;
@@ -86,10 +88,12 @@ namespace DDG::internal
               const Interval &window,
               const double    distance) const;
 
+    /** The signal's norm at one time. Also raises its peak. */
     double
     norm_at(Signal &signal, const Interval &range, const double time) const;
 
-    /** Given the signal's norms at the two ends of the @p window. */
+    /** Add the integral of the signal's norm over the @p window to its dose,
+     * given the @p norms at both ends. */
     void
     add_dose(Signal                      &signal,
              const Interval              &range,
@@ -106,6 +110,7 @@ namespace DDG::internal
          const Interval &window,
          const Visitor  &visit) const;
 
+    /** The gap between the times of a scan(). */
     double
     spacing(const Signal &signal) const;
 
@@ -115,7 +120,7 @@ namespace DDG::internal
     /** How far the scanned signals, and the others, were looked ahead. */
     double run_start = 0., run_end = 0., horizon = -infinity;
 
-    /** That of the Timeline. */
+    /** See Timeline::has_roots(). */
     bool has_roots = false;
   };
 } // namespace DDG::internal

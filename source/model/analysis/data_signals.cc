@@ -10,18 +10,19 @@ namespace DDG::internal
 {
   namespace
   {
+    // A coefficient is watched at about so many points of the whole mesh.
     constexpr double most_coefficient_points = 256.;
 
-    /** The value at which a law in u is watched. No simple law vanishes there.
-     */
+    /** The value of u at which a law is watched. It is irrational, so that no
+     * simple law vanishes there. */
     double
     watched_value(const Interval &range)
     {
-      return range.lower + 0.618033988749895 * width(range);
+      return range.lower + golden_share * width(range);
     }
 
-    /** The centres of the faces whose data must be scanned, with one signal for
-     * each kind. */
+    /** Add a signal of each kind for the boundary data that may have unknown
+     * pulses. They are sampled at the faces' centres. */
     template <int dim>
     void
     add_scanned_boundaries(const Problem<dim>  &problem,
@@ -160,6 +161,8 @@ namespace DDG::internal
       return signal;
     }
 
+    /** Add a signal for each point source, surface source and contact that
+     * depends on time. */
     template <int dim>
     void
     add_local_laws(const LocalLaws<dim> &laws,
@@ -185,6 +188,7 @@ namespace DDG::internal
           }
     }
 
+    /** The values of u at which a term is watched. */
     std::vector<double>
     values_of_u(const Dependence &dependence, const Interval &range)
     {
@@ -193,7 +197,8 @@ namespace DDG::internal
       return {range.lower, 0.5 * (range.lower + range.upper), range.upper};
     }
 
-    /** The same for the source, with each value times its weight. */
+    /** What the operators see of a source with small features, with each value
+     * times its quadrature weight. */
     template <int dim>
     Signal
     signal_of_source(const Problem<dim> &problem, const Grid<dim> &grid)
@@ -225,6 +230,7 @@ namespace DDG::internal
       return {Signal::supply, points->size(), sample, {}, true};
     }
 
+    /** A term of the equation at scattered points. */
     template <int dim>
     Signal
     signal_of_term(const Equation<dim> &equation,

@@ -35,7 +35,8 @@ namespace DDG::internal
 
     std::size_t n_points;
 
-    /** At some consecutive points. Without a `group`, at all. */
+    /** The samples at @p n points from the @p first on. A signal without a
+     * `group` is always asked for all its points. */
     std::function<Samples(std::size_t     first,
                           std::size_t     n,
                           const Interval &range,
@@ -56,8 +57,8 @@ namespace DDG::internal
     double dose = 0., peak = 0.;
   };
 
-  /** All that the problem has, alike on all ranks. Both arguments must outlive
-   * them. */
+  /** The signals of all the problem's data, in the same order on all ranks.
+   * Both arguments must outlive them. */
   template <int dim>
   std::vector<Signal>
   signals_of(const Problem<dim> &problem, const Grid<dim> &grid);

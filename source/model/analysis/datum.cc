@@ -11,6 +11,8 @@ namespace DDG::internal
 {
   namespace
   {
+    /** The outlines of a formula, of named features, or of those in each
+     * region. Any other function has none. */
     template <int dim>
     SharedOutlines
     outlines_of_function(const dealii::Function<dim> &function)
@@ -33,6 +35,7 @@ namespace DDG::internal
       return all;
     }
   } // namespace
+
   template <int dim>
   Datum<dim>::Datum(const Equation<dim> &equation, const Term term)
     : dependence(dependence_of(equation.terms(), term))
@@ -111,12 +114,7 @@ namespace DDG::internal
         result[i] += more(positions.point(i));
       return result;
     };
-    if (outlines)
-      {
-        const auto hints    = std::make_shared<Outlines>(*outlines);
-        hints->are_formulas = false;
-        sum.outlines        = hints;
-      }
+    sum.outlines = as_hints(outlines);
     return sum;
   }
 

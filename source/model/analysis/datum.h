@@ -10,6 +10,18 @@
 
 namespace DDG::internal
 {
+  /** A copy of some @p outlines that tells where the features are, but not the
+   * values. It suits a datum that is derived from their own. */
+  inline SharedOutlines
+  as_hints(const SharedOutlines &outlines)
+  {
+    if (!outlines)
+      return nullptr;
+    const auto hints    = std::make_shared<Outlines>(*outlines);
+    hints->are_formulas = false;
+    return hints;
+  }
+
   /**
    * Anything that a user has stated as a function of u, x and t: a term of the
    * equation, a boundary's value or the initial value. It refers to what it is

@@ -13,15 +13,20 @@ namespace DDG::internal
     double
     total_turn(const Diffusivity<dim> *a, const unsigned int n)
     {
-      double           turn = 0.;
+      // The deviator must have this share of the trace. In a plane, the
+      // eigenvalues then differ by a factor of about twelve.
+      constexpr double least_anisotropy = 0.6;
+      double           turn             = 0.;
       Diffusivity<dim> last;
       for (unsigned int i = 0; i < n; ++i)
         {
           const Diffusivity<dim> deviator =
             a[i] - isotropic<dim>(trace(a[i]) / dim);
-          if (!(deviator.norm() > 0.6 * std::abs(trace(a[i]))))
+          if (!(deviator.norm() > least_anisotropy * std::abs(trace(a[i]))))
             continue;
           const Diffusivity<dim> unit = deviator / deviator.norm();
+
+          // A deviator turns by twice the angle of its axes.
           if (last.norm() > 0.)
             turn +=
               0.5 * std::acos(std::clamp(scalar_product(unit, last), -1., 1.));
@@ -30,6 +35,8 @@ namespace DDG::internal
       return turn;
     }
 
+    /** A warning about the cell along one of whose edges the tensor turns most,
+     * if that is too much. */
     template <int dim>
     std::optional<std::string>
     find_fast_turn(const TermSampler<dim> &diffusion,
@@ -37,9 +44,12 @@ namespace DDG::internal
                    const double            u,
                    const double            time)
     {
+      // The points lie just inside the cell, so that they see its own material.
       constexpr unsigned int n_on_edge = 8;
+      constexpr double       of_centre = 0.01, of_edge = 0.99;
 
-      // More than the half turn around the centre of a field.
+      // Around the centre of a field the axes make half a turn on any mesh, so
+      // only more than that counts.
       double                     most = 3.5;
       std::optional<std::string> warning;
       for (const Simplex<dim> &simplex : grid.simplices)
@@ -50,9 +60,9 @@ namespace DDG::internal
               for (unsigned int k = 0; k < n_on_edge; ++k)
                 {
                   double l[dim + 1];
-                  std::fill_n(l, dim + 1, 0.01 / (dim + 1));
-                  l[a] += 0.99 * k / (n_on_edge - 1);
-                  l[b] += 0.99 - 0.99 * k / (n_on_edge - 1);
+                  std::fill_n(l, dim + 1, of_centre / (dim + 1));
+                  l[a] += of_edge * k / (n_on_edge - 1);
+                  l[b] += of_edge - of_edge * k / (n_on_edge - 1);
                   points.add(simplex.at(l), simplex);
                 }
 
@@ -75,6 +85,8 @@ namespace DDG::internal
       return grid.comm.choose(warning, most);
     }
 
+    /** A warning if the diffusion's first entry leaps between two neighbouring
+     * values of u, at the centre of any cell. */
     template <int dim>
     std::optional<std::string>
     find_switch(const TermSampler<dim> &diffusion,
@@ -84,6 +96,9 @@ namespace DDG::internal
     {
       constexpr unsigned int n_values = 32;
 
+      // A leap goes from nearly nothing, as a share of where it ends, to a good
+      // part of the largest value.
+      constexpr double           nearly_nothing = 0.01, good_part = 0.2;
       std::optional<std::string> warning;
       for (const Simplex<dim> &simplex : grid.simplices)
         {
@@ -95,15 +110,13 @@ namespace DDG::internal
               points.add(simplex.centre(), simplex);
             }
 
-          // From nearly nothing to a good part of the most, between two
-          // neighbouring values.
           const std::vector<double> a =
             diffusion.values(points.positions(), u.data(), time);
           const double most =
             *std::max_element(a.begin(), a.begin() + n_values);
           for (unsigned int k = 1; k < n_values && !warning; ++k)
             if (const auto [low, high] = std::minmax(a[k - 1], a[k]);
-                high > 0.2 * most && low < 0.01 * high)
+                high > good_part * most && low < nearly_nothing * high)
               warning =
                 Exception(
                   "The diffusion switches near u = ",

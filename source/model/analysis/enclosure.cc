@@ -51,7 +51,8 @@ namespace DDG::internal
         rule.points.end(), rule.outposts.begin(), rule.outposts.end());
     }
 
-    /** The part of a face in which to look for a peak near one of those. */
+    /** The part of a @p face in which to look for a peak near point @p i of the
+     * points_on_face(). */
     template <int dim>
     Face<dim>
     surroundings(
@@ -65,9 +66,10 @@ namespace DDG::internal
       else
         return face;
     }
-
   } // namespace
 
+  // A LineCutter cuts the range into parts on which the formula is smooth. Each
+  // part that the even values would sample too thinly gets values of its own.
   template <int dim>
   std::vector<double>
   Enclosure<dim>::finer_values_of_u(const Interval &range,
@@ -77,20 +79,29 @@ namespace DDG::internal
     if (!datum.outlines || !(width(range) > 0. && std::isfinite(width(range))))
       return values;
 
-    const Region anywhere = Region::anywhere();
+    // A part should hold so many values.
+    constexpr unsigned int n_in_part = 8;
+
+    // Only parts between these shares of the range get any. A narrower one
+    // belongs to a jump or a pole.
+    constexpr double widest = 0.125, narrowest = 1e-9;
+
+    // This limits the cost of a formula that breaks very often.
+    constexpr long most_readings = 1000;
+    const Region   anywhere      = Region::anywhere();
     for (const Outlines::Piece &piece : datum.outlines->pieces)
       if (piece.program->breaks_in_u)
         for (const Interval &part :
-             LineCutter(*piece.program, 1000)
+             LineCutter(*piece.program, most_readings)
                .cut(anywhere.with(u_index, range.lower).origin,
                     anywhere.with(u_index, range.upper).origin))
-          // What is still shorter belongs to a jump or a pole.
-          if (width(part) < std::min(8. * gap / width(range), 0.125) &&
-              width(part) > 1e-9)
-            for (unsigned int i = 0; i < 8; ++i)
-              values.push_back(range.lower +
-                               (part.lower + (i + 0.5) / 8. * width(part)) *
-                                 width(range));
+          if (width(part) < std::min(n_in_part * gap / width(range), widest) &&
+              width(part) > narrowest)
+            for (unsigned int i = 0; i < n_in_part; ++i)
+              values.push_back(
+                range.lower +
+                (part.lower + (i + 0.5) / n_in_part * width(part)) *
+                  width(range));
     std::sort(values.begin(), values.end());
     return values;
   }
@@ -103,8 +114,8 @@ namespace DDG::internal
     if (n < 2)
       return;
 
-    // The few gaps of a datum that varies in space are a large share of the
-    // range.
+    // Callers extrapolate from three even gaps at each end. But a datum that
+    // varies in space has so few gaps that those would be much of the range.
     const std::size_t n_spared = n > 32 ? 3 : 0;
     const double      gap      = values[1] - values[0];
     const Interval    inside   = {values[n_spared], values[n - 1 - n_spared]};
@@ -114,24 +125,29 @@ namespace DDG::internal
         values.push_back(z);
     std::inplace_merge(values.begin(), values.begin() + n, values.end());
 
-    // Over a tiny gap, a difference quotient would be rounding noise.
+    // Over a smaller share of a gap, a difference quotient would be rounding
+    // noise.
+    constexpr double least_share = 1e-9;
     if (values.size() > n)
-      values.erase(
-        std::unique(values.begin(),
-                    values.end(),
-                    [&](double a, double b) { return b - a < 1e-9 * gap; }),
-        values.end());
+      values.erase(std::unique(values.begin(),
+                               values.end(),
+                               [&](double a, double b) {
+                                 return b - a < least_share * gap;
+                               }),
+                   values.end());
   }
 
   template <int dim>
   std::vector<double>
   Enclosure<dim>::pulse_times(const Interval &span, const std::size_t n) const
   {
+    // A calm window below this share of the span is taken for a pulse.
+    constexpr double    longest_pulse = 0.25;
     std::vector<double> moments;
     std::size_t         n_windows = 0;
     if (datum.outlines && datum.dependence.on_time)
       Timeline(Survey(datum.outlines)).walk(span, [&](const Interval &window) {
-        if (width(window) < 0.25 * width(span))
+        if (width(window) < longest_pulse * width(span))
           moments.push_back(window.lower + 0.5 * width(window));
         return ++n_windows < n;
       });
@@ -152,9 +168,11 @@ namespace DDG::internal
     if (!box || box->material != material ||
         !std::all_of(corners.begin(), corners.end(), is_in_box))
       {
+        // A larger box serves more simplices, but is less often smooth.
+        constexpr double       n_diameters = 6.;
         dealii::Tensor<1, dim> reach;
         for (unsigned int d = 0; d < dim; ++d)
-          reach[d] = 6. * diameter(corners);
+          reach[d] = n_diameters * diameter(corners);
         box            = {place_of(corners[0] - reach, datum.own_time),
                           place_of(corners[0] + reach, datum.own_time),
                           material};
@@ -209,7 +227,9 @@ namespace DDG::internal
     if (!datum.dependence.on_solution)
       return {range.lower};
 
-    const unsigned int  n_gaps = datum.dependence.on_position ? few_gaps : 256;
+    constexpr unsigned int many_gaps = 256;
+    const unsigned int     n_gaps =
+      datum.dependence.on_position ? few_gaps : many_gaps;
     std::vector<double> values(n_gaps + 1, range.upper);
     for (unsigned int i = 0; i < n_gaps; ++i)
       values[i] = range.lower + width(range) * i / n_gaps;
@@ -233,6 +253,7 @@ namespace DDG::internal
     const dealii::Mapping<dim>       &mapping,
     const dealii::Triangulation<dim> &triangulation) const
   {
+    // Every simplex is sampled, and so many of the best are then searched.
     constexpr std::size_t n_refined = 64;
     PeakSearch<dim, dim>  lower(datum, 0., -1., n_refined),
       upper(datum, 0., 1., n_refined);
@@ -270,8 +291,11 @@ namespace DDG::internal
 
             // Between samples, a cell can hide only a small part of its
             // variation.
-            lower.add(patch, material, samples.lower, 0.05 * width(samples));
-            upper.add(patch, material, samples.upper, 0.05 * width(samples));
+            constexpr double hidden_share = 0.05;
+            lower.add(
+              patch, material, samples.lower, hidden_share * width(samples));
+            upper.add(
+              patch, material, samples.upper, hidden_share * width(samples));
           }
       }
 
@@ -323,6 +347,7 @@ namespace DDG::internal
           else if (points[i].weight > 0.)
             datum.refuse(faces[f].at(points[i]), time);
 
+        // Nothing is hoped for on a face whose samples are all equal.
         const double margin = values[lowest] == values[highest] ? 0. : infinity;
         lower.add(
           surroundings(faces[f], points, lowest), 0, values[lowest], margin);

@@ -53,19 +53,20 @@ namespace DDG::internal
     {
     }
 
-    /**
-     * In ascending order: many if they serve the whole mesh, and a few if they
-     * are needed at every point.
-     */
+    /** Evenly spaced values of u, in ascending order. They are many if they
+     * serve the whole mesh, and have @p few_gaps if they are needed at every
+     * point. */
     std::vector<double>
     values_of_u(const Interval &range, const unsigned int few_gaps = 8) const;
 
-    /** More values, in the narrow peaks and steps that lie between those. */
+    /** More values, in the peaks and steps that are too narrow for values which
+     * lie a @p gap apart. */
     std::vector<double>
     finer_values_of_u(const Interval &range, const double gap) const;
 
-    /** Merge those into evenly spaced @p values, but if they are many not near
-     * the ends, where the callers look more closely in their own ways. */
+    /** Merge the finer_values_of_u() into evenly spaced @p values. If those are
+     * many, the gaps at their ends are spared, where the callers look more
+     * closely in their own ways. */
     void
     refine_inside(std::vector<double> &values) const;
 
@@ -87,8 +88,8 @@ namespace DDG::internal
               const unsigned int   material,
               const double         time) const;
 
-    /** The start first, and the pulse_times() last. They are about @p n if the
-     * datum changes at all. */
+    /** Times at which to look: @p n scattered ones, or only the start if the
+     * datum does not change, and then the pulse_times(). */
     std::vector<double>
     times(const Interval &span, const std::size_t n) const;
 
@@ -121,7 +122,7 @@ namespace DDG::internal
     is_in_smooth_box(const Corners<dim> &corners,
                      const unsigned int  material) const;
 
-    /** The last that was read. */
+    /** The last box that is_in_smooth_box() has read. */
     struct Box
     {
       Place        lower = {}, upper = {};

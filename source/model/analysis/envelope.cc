@@ -13,7 +13,8 @@ namespace DDG::internal
     longest(const Velocity<dim> &a, const Velocity<dim> &b)
     {
       // Rounding must not decide between opposite velocities.
-      return b * b > (1. + 1e-6) * (a * a) ? b : a;
+      constexpr double margin = 1e-6;
+      return b * b > (1. + margin) * (a * a) ? b : a;
     }
 
     template <int rank, int dim>
@@ -29,7 +30,9 @@ namespace DDG::internal
       return finite;
     }
 
-    /** From the slopes in three equal gaps. A convex flux is fastest there. */
+    /** The slope at the end of three equal gaps, where a convex flux is
+     * fastest. It is that of the cubic with the given mean slopes in the gaps:
+     * (11 first - 7 second + 2 third) / 6. */
     template <typename Slope>
     Slope
     slope_at_end(const Slope &first, const Slope &second, const Slope &third)
@@ -48,7 +51,7 @@ namespace DDG::internal
         dealii::SymmetricTensorEigenvectorMethod::ql_implicit_shifts);
     }
 
-    // b + the positive part of (a - b).
+    // b plus the positive part of a - b, which is no smaller than either.
     template <int dim>
     Diffusivity<dim>
     cover(const Diffusivity<dim> &a, Diffusivity<dim> b)
@@ -96,11 +99,12 @@ namespace DDG::internal
       added_speed = coupling->companions->added_speeds[coupling->own];
 
     // Each sample of a tensor costs a pass over the mesh, so take few.
-    Datum<dim> a(equation, Term::diffusion);
+    constexpr unsigned int n_gaps_of_tensor = 8, n_gaps_of_scalar = 32;
+    Datum<dim>             a(equation, Term::diffusion);
     a.dependence.on_position |= diffusion.n_entries > 1;
     const Enclosure<dim> of_diffusion(a), of_flux({equation, Term::flux});
-    u_of_diffusion =
-      of_diffusion.values_of_u(range, diffusion.n_entries > 1 ? 8 : 32);
+    u_of_diffusion = of_diffusion.values_of_u(
+      range, diffusion.n_entries > 1 ? n_gaps_of_tensor : n_gaps_of_scalar);
     for (const double z : of_diffusion.finer_values_of_u(
            range, width(range) / u_of_diffusion.size()))
       u_of_diffusion.push_back(z);
@@ -111,8 +115,11 @@ namespace DDG::internal
     if (flux.n_entries == 0)
       return;
 
-    // Over a narrower range the difference quotients would be rounding noise.
-    const double margin = std::max(1e-8 * magnitude(range) - width(range), 0.);
+    // Over a range below this share of u, the difference quotients would be
+    // rounding noise.
+    constexpr double least_share = 1e-8;
+    const double     margin =
+      std::max(least_share * magnitude(range) - width(range), 0.);
     u_of_flux =
       of_flux.values_of_u({range.lower - margin, range.upper + margin});
     of_flux.refine_inside(u_of_flux);
@@ -141,7 +148,18 @@ namespace DDG::internal
                                const double other,
                                Velocities  &velocities) const
   {
-    Velocity<dim> fastest;
+    // The gaps start at half of an even one, and are halved down to a billionth
+    // of the range.
+    constexpr int first_halving = 9, last_halving = 30;
+
+    // The search ends when u or F changes by too small a share of itself for a
+    // quotient.
+    constexpr double least_change = 1e-10, least_squared_change = 1e-20;
+
+    // A slope counts if its square is larger by this factor than that of the
+    // fastest velocity given.
+    constexpr double least_gain = 1.001;
+    Velocity<dim>    fastest;
     for (const Velocity<dim> &b : velocities)
       fastest = longest(fastest, b);
 
@@ -149,20 +167,23 @@ namespace DDG::internal
       return flux.vectors_at(Positions<dim>::anywhere(), z, time)[0];
     };
     const Velocity<dim> f = flux_at(end);
-    for (int k = 9; k <= 30; ++k)
+    for (int k = first_halving; k <= last_halving; ++k)
       {
         const double        z      = end + std::ldexp(other - end, -k);
         const Velocity<dim> change = flux_at(z) - f;
-        if (!(change * change > 1e-20 * (f * f)) ||
-            std::abs(z - end) <= 1e-10 * std::abs(end))
+        if (!(change * change > least_squared_change * (f * f)) ||
+            std::abs(z - end) <= least_change * std::abs(end))
           return;
 
         const Velocity<dim> b = change / (z - end);
-        if (std::isfinite(b * b) && b * b > 1.001 * (fastest * fastest))
+        if (std::isfinite(b * b) && b * b > least_gain * (fastest * fastest))
           velocities.push_back(b);
       }
   }
 
+  // The box has one axis along the velocities' greatest spread. It is thus a
+  // segment for the usual flux f(u) b, and bounds F'.n for any normal at the
+  // cost of a few products.
   template <int dim>
   void
   Envelope<dim>::fit_box(const Velocities &velocities)
@@ -321,7 +342,8 @@ namespace DDG::internal
         return;
       }
 
-    // A flux that also depends on t comes here in every step.
+    // A flux that also depends on t comes here in every step, so this works on
+    // whole arrays. Row k of the falls ends up as the fall of F.n over gap k.
     const std::vector<double> &z = u_of_flux;
     const std::size_t          n = positions.size, n_gaps = z.size() - 1;
     std::fill_n(speeds, n, Interval{0., 0.});

@@ -5,7 +5,7 @@
 
 namespace DDG::internal
 {
-  /** The least and the greatest. */
+  /** The least and the greatest eigenvalue. */
   template <int dim>
   Interval
   eigenvalues(const Diffusivity<dim> &a);
@@ -47,12 +47,15 @@ namespace DDG::internal
     fastest_velocity(const Positions<dim> &positions) const;
 
   private:
-    /** For the present values of the companions. */
+    /** normal_speeds() for the present values of the companions. */
     void
     own_normal_speeds(const Positions<dim> &positions, Interval *speeds) const;
+
     std::vector<Diffusivities>
     sample_diffusion(const Positions<dim> &positions) const;
 
+    /** F' in each gap of `u_of_flux` and at both ends, each at every
+     * position. */
     std::vector<Velocities>
     sample_velocity(const Positions<dim> &positions) const;
 
@@ -71,7 +74,7 @@ namespace DDG::internal
     /** See Companions::added_speeds. */
     double added_speed = 0.;
 
-    /** Where each is looked at. */
+    /** The values of u at which each term is looked at. */
     std::vector<double> u_of_diffusion, u_of_flux;
 
     // For coefficients that are the same everywhere.

@@ -47,8 +47,8 @@ namespace DDG::internal
     {
       using Member = double BoundaryData<double>::*;
 
-      /** A Robin value acts through its product with kappa, so it keeps the
-       * integral of that. */
+      /** A Robin value acts through its product with kappa, so with
+       * @p weigh_by_kappa it keeps the integral of that. */
       void
       project(const Member member, const bool weigh_by_kappa) const
       {
@@ -82,6 +82,8 @@ namespace DDG::internal
             total += rule[q].weight * weight(result[q]);
           }
 
+        // Scale the offsets from the mean by the largest theta, up to one, that
+        // keeps all values within the data's range.
         double theta = 1.;
         for (auto &data : result)
           if (const double offset = data.*member -= quotient(sum, total);

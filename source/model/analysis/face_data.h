@@ -34,7 +34,7 @@ namespace DDG::internal
     bool                                 has_feature = false;
   };
 
-  /** That at which a face's data count as smooth; see Region::fineness. */
+  /** The Region::fineness at which a face's data count as smooth. */
   inline constexpr double fineness_of_faces = 1.;
 } // namespace DDG::internal
 

@@ -23,7 +23,9 @@ namespace DDG::internal
           list.push_back(simplex_point<0>(0));
         else
           {
-            const dealii::QGaussLobatto<dim - 1> cube(dim == 2 ? 9 : 6);
+            // A triangle has the square of this number, so it takes fewer.
+            constexpr unsigned int               n_points = dim == 2 ? 9 : 6;
+            const dealii::QGaussLobatto<dim - 1> cube(n_points);
             const double                         inset = dim == 2 ? 0. : 1e-9;
             for (unsigned int q = 0; q < cube.size(); ++q)
               if (SimplexPoint<dim - 1> point =
@@ -87,6 +89,9 @@ namespace DDG::internal
     return sum;
   }
 
+  // A face is split again while the sum over its pieces differs from its own
+  // flow. At the last level a multiple of that difference is noted as
+  // unresolved.
   template <int dim>
   double
   FlowMeter<dim>::closely(const Simplex<dim> &cell,

@@ -25,7 +25,7 @@ namespace DDG::internal
     {
     }
 
-    /** By one rule, for a @p face within the @p cell. */
+    /** The flow through a @p face within the @p cell, by one rule. */
     double
     roughly(const Simplex<dim> &cell, const Face<dim> &face) const;
 

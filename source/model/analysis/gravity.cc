@@ -12,6 +12,7 @@ namespace DDG::internal
     // Laws are compared at so many values of u.
     constexpr unsigned int n_values_of_head = 9;
 
+    /** Number @p k of those values, which are evenly spaced in the @p range. */
     double
     value_in(const Interval &range, const unsigned int k)
     {
@@ -65,6 +66,8 @@ namespace DDG::internal
     }
   } // namespace
 
+  // There is a gravity if A^-1 F is one vector at all points and for all
+  // sampled values of u.
   template <int dim>
   std::optional<dealii::Tensor<1, dim>>
   find_gravity(const Equation<dim> &equation,
@@ -136,6 +139,8 @@ namespace DDG::internal
     return grid.comm.any(is_periodic) ? std::nullopt : std::optional(g);
   }
 
+  // The total head H = u - g.x stays within the range of its initial and
+  // boundary values. So u lies between min H + min g.x and max H + max g.x.
   template <int dim>
   HydrostaticBounds
   hydrostatic_bounds(const Problem<dim>          &problem,
@@ -171,6 +176,9 @@ namespace DDG::internal
         !beyond || (*beyond - *g).norm() > error_of_laws * g->norm())
       return {};
 
+    // At rest the whole flux is zero. A boundary that lets F pass freely
+    // therefore lowers the head where g points out, and raises it where g
+    // points in.
     const Interval drainage = free_drainage(problem, grid, *g);
     const auto     is_moved = [&, values = bounds](const double sign) {
       bool moves = (sign < 0. ? drainage.upper : -drainage.lower) >

@@ -10,6 +10,7 @@ namespace DDG::internal
 {
   namespace
   {
+    /** D = 1, for a diffusion that depends on u alone. */
     template <int dim>
     struct UnitDiffusion : Equation<dim>
     {
@@ -69,6 +70,8 @@ namespace DDG::internal
       const bool             has_interfaces;
     };
 
+    /** B on the @p domain: the law's own potential, or else the integral of
+     * |a|. */
     template <int dim>
     Antiderivative
     integrate(const typename DiffusionFactors<dim>::Law &law,
@@ -95,12 +98,21 @@ namespace DDG::internal
               probes};
     }
 
-    /** It follows from the range alone, so that all operators and a resumed run
-     * have the same table, and yet changes seldom. */
+    /** The values of u for which B is tabulated: the @p range, rounded outwards
+     * to multiples of a power of two. It follows from the range alone, so that
+     * all operators and a resumed run have the same table, and yet changes
+     * seldom. */
     Interval
     table_domain(const Interval &range, const Interval &admissible)
     {
-      const double size = std::max(width(range), 1e-6 * magnitude(range));
+      // A nearly constant solution still gets a table of this share of its
+      // size.
+      constexpr double least_share = 1e-6;
+      const double     size =
+        std::max(width(range), least_share * magnitude(range));
+
+      // A range that is zero, or near the limits of a double, gets a token
+      // table.
       if (!(size > 1e-280 && size < 1e280))
         return confine({-1e-100, 1e-100}, admissible);
 
@@ -121,6 +133,8 @@ namespace DDG::internal
     if (!a.on_solution || is_direct(problem.scheme()))
       return nullptr;
 
+    // A scalar that depends on u alone is its own law a, even if it is not a
+    // formula.
     auto factors = DescribedEquation<dim>::factors_of(equation);
     const Coupling *const coupling = Coupling::of(equation);
     if (equation.terms().diffusion_type == DiffusionType::scalar &&

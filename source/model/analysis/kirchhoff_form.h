@@ -28,7 +28,8 @@ namespace DDG::internal
   public:
     struct Law
     {
-      /** Given u at the points of the rule. They are overwritten. */
+      /** The potential w in a cell, given @p u at the points of its rule. Those
+       * values are overwritten. */
       Polynomial<dim>
       potential_on(const Measure<dim> &measure, double *u) const;
 
@@ -45,7 +46,7 @@ namespace DDG::internal
 
     KirchhoffForm(const Equation<dim> &equation, DiffusionFactors<dim> factors);
 
-    /** Its diffusion is D. */
+    /** An equation whose diffusion is D. */
     const Equation<dim> &
     linear_part() const
     {

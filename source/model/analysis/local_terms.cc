@@ -226,6 +226,8 @@ namespace DDG::internal
       for (const Site &site : sites)
         site.flow = 0.;
 
+    // The sites on faces are listed at the first time, and again if a law's
+    // features may have moved.
     const double before = std::exchange(time, new_time);
     if (std::any_of(
           face_laws.begin(), face_laws.end(), [&](const FaceLaw &own) {
@@ -324,6 +326,8 @@ namespace DDG::internal
     if (companions != nullptr && law.dependence.on_solution)
       return flux_in_system(place, site, z);
 
+    // Beyond a bound, the law goes on along a straight line through its values
+    // at the anchor and beside it.
     const double inside = continuation.anchor(z),
                  g      = law.value(inside, site.x, time);
     if (z == inside || !law.dependence.on_solution || !(continuation.step > 0.))
@@ -351,6 +355,7 @@ namespace DDG::internal
         site.flow =
           site.share * site.weight * flux_at(place, site, value, u_at);
 
+        // A well's fluid dilutes the cell's mean; see set_wells().
         double added = site.flow;
         if (const std::size_t first = grid.boundary_ids.size();
             !well_rates.empty() && site.other == no_place &&
@@ -369,6 +374,7 @@ namespace DDG::internal
                             const PolynomialAt &u_at,
                             const OnFaceFlow   &on_face) const
   {
+    // This notes the flow at each site.
     moments(place, u_at);
     Unknowns sums = grid.element.zeros();
     for (const Site &site : cells.at(place))
@@ -413,7 +419,8 @@ namespace DDG::internal
       is_contact          ? coupling->in_contacts :
                             coupling->in_laws,
       [&]() {
-        // The flux h (u' - u) also falls as h changes.
+        // At a contact h sees the mean of both sides, so the flux h (u' - u)
+        // falls by at most h + |h'| |u' - u| / 2.
         const double slope =
           steepness<dim>(law.value, site.x, time, range, admissible);
         most = std::max(most, is_contact ? 0. : slope);
@@ -467,7 +474,10 @@ namespace DDG::internal
             const Interval                              &admissible)
   {
     constexpr unsigned int n_gaps = 16;
-    const Interval         values = widened(range, 1e-2, admissible);
+
+    // Slopes are taken over at least about this share of u's size.
+    constexpr double least_share = 1e-2;
+    const Interval   values      = widened(range, least_share, admissible);
     if (!(width(values) > 0.))
       return 0.;
 
@@ -484,9 +494,10 @@ namespace DDG::internal
     for (unsigned int k = 0; k < n_gaps; ++k)
       include(at(double(k) / n_gaps), at((k + 1.) / n_gaps));
 
-    // A convex law is steepest at an end.
-    include(values.lower, at(1e-4));
-    include(at(1. - 1e-4), values.upper);
+    // A convex law is steepest at an end, so a short gap is tried at each.
+    constexpr double end_gap = 1e-4;
+    include(values.lower, at(end_gap));
+    include(at(1. - end_gap), values.upper);
     return most;
   }
 

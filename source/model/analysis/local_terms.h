@@ -127,7 +127,7 @@ namespace DDG::internal
       /** Of a boundary law or a surface source. */
       std::optional<FaceSide> side = {};
 
-      /** That of a surface source's rate which this side takes. */
+      /** The share of a surface source's rate that this side takes. */
       mutable double share = 1.;
 
       Unknowns       basis = Unknowns(0);
@@ -154,6 +154,8 @@ namespace DDG::internal
     void
     list_faces();
 
+    /** The share k / (k + k') of a surface source that a site's side takes,
+     * with k = n.A n on that side and k' on the other. */
     double
     share_of(const Site &site, const double u) const;
 
@@ -163,18 +165,21 @@ namespace DDG::internal
     void
     list_sources();
 
+    /** The flux that enters at a @p site of the cell at @p place. */
     double
     flux_at(const unsigned int  place,
             const Site         &site,
             const double        u,
             const PolynomialAt &u_at) const;
 
-    /** It sees the mean of the two sides of each unknown. */
+    /** A contact's h, which sees the mean of the two sides of each unknown. */
     double
     conductance_at(const unsigned int place,
                    const Site        &site,
                    const double       u) const;
 
+    /** A law's flux with the companions' values at the site, continued beyond
+     * the bounds of all the unknowns that it reads. */
     double
     flux_in_system(const unsigned int place,
                    const Site        &site,

@@ -27,7 +27,8 @@ namespace DDG::internal
     return region;
   }
 
-  /** An item's number is its place. */
+  /** A Survey of the owned simplices, in which an item's number is its
+   * place. */
   template <int dim>
   Survey
   survey_cells(const SharedOutlines &outlines, const Grid<dim> &grid)
@@ -45,7 +46,8 @@ namespace DDG::internal
   Survey
   survey_whole_cells(const SharedOutlines &outlines, const Grid<dim> &grid)
   {
-    // Of a part's height. Any share would do that keeps it inside its cell.
+    // The parts overlap by this share of their height. Any share would do that
+    // keeps them inside their cell.
     static constexpr double overlap = 0.25;
     return Survey(
       outlines, grid.simplices.size(), [&grid](const std::size_t place) {

@@ -58,6 +58,8 @@ namespace DDG::internal
         const ResolvingRule       &rule,
         const std::vector<double> &values)
     {
+      // Between its points, the rule may hide this share of the variation.
+      constexpr double         hidden_share = 0.1;
       std::vector<std::size_t> order(values.size());
       std::iota(order.begin(), order.end(), 0);
       const auto last =
@@ -84,7 +86,7 @@ namespace DDG::internal
           add(simplex.piece(around),
               material,
               values[*i],
-              0.1 * (*most - *least));
+              hidden_share * (*most - *least));
         }
     }
 
@@ -110,6 +112,8 @@ namespace DDG::internal
     }
 
   private:
+    /** Candidates are kept by their `rank`, and searched only if their `hope`
+     * exceeds the best value so far. */
     struct Candidate
     {
       double        rank, hope;
@@ -139,7 +143,8 @@ namespace DDG::internal
         candidates.pop();
     }
 
-    /** The best value, given the first @p d coordinates. */
+    /** The best value, given the first @p d coordinates on the cube that
+     * collapses onto the simplex. */
     template <int d>
     double
     climb(const Candidate &candidate, Coordinates<k> &on_cube) const
@@ -160,15 +165,23 @@ namespace DDG::internal
             on_cube[d] = s;
             return -climb<d + 1>(candidate, on_cube);
           };
-          // Most data are best at an end, where a line search is slowest.
-          const double first = descent(0.), last = descent(1.),
+
+          // Half the bits of a double place a smooth peak well enough for all
+          // the bits of its value.
+          constexpr int n_bits = 26;
+
+          // Most data are best at an end, where a line search is slowest. An
+          // end is taken if it beats a point beside it and two in the middle.
+          constexpr double beside = 1e-7;
+          const double     first = descent(0.), last = descent(1.),
                        at_end = std::min(first, last);
-          if (at_end <= descent(first < last ? 1e-7 : 1. - 1e-7) &&
+          if (at_end <= descent(first < last ? beside : 1. - beside) &&
               at_end <= descent(0.38) && at_end <= descent(0.62))
             return -at_end;
           return -std::min(
             at_end,
-            boost::math::tools::brent_find_minima(descent, 0., 1., 26).second);
+            boost::math::tools::brent_find_minima(descent, 0., 1., n_bits)
+              .second);
         }
     }
 

@@ -7,20 +7,21 @@ namespace DDG::internal
 {
   namespace
   {
-    // Over a narrower share of its size, a jump in s would ask for ever shorter
-    // steps.
+    // The source is sampled over at least about this share of u's size. Over a
+    // narrower range, a jump in s would ask for ever shorter steps.
     constexpr double least_sampled_share = 1e-2;
 
-    // Ramps have widths of the range over these powers of two.
+    // A ramp's width lies between 2^-30 and 2^-16 of the range.
     constexpr int widest_ramp = 16, narrowest_ramp = 30;
 
-    // A sink whose rate grows so much nearer a bound than the widest ramp is
-    // steep.
+    // A sink needs a ramp if its rate grows by this factor very near a bound.
+    // Each ramp that is tried is wider than the last by the same factor.
     constexpr double least_steepening = 4.;
 
-    /** For the source with a @p ramp, which may be zero. @p closest_rate gets
-     * the bound rate very near the bounds. A supply at a bound eases that rate,
-     * unless the sink @p is_ramped: its ramp is as stiff with it. */
+    /** The rates of the source with a @p ramp, which may be zero. The bound
+     * rate very near the bounds is kept apart, and goes to @p closest_rate. A
+     * supply at a bound eases that rate, unless the sink @p is_ramped, since a
+     * ramp is just as stiff with a supply. */
     template <int dim>
     ReactionRates
     source_rates(const Problem<dim>  &problem,
@@ -38,15 +39,21 @@ namespace DDG::internal
       if (!dependence.on_solution)
         return {};
 
-      const Interval bounds = admissible_values(problem, time);
-      const double   size   = magnitude(range) > 1e-290 ? magnitude(range) : 1.;
-      const Interval sampled = widened(range, least_sampled_share, bounds);
-      std::vector<double> z  = source.values_of_u(sampled);
+      // A value within 2^-18 of the range from a bound is very near it.
+      constexpr int closest_halving = 18;
+
+      // Nearer to a bound than this share of u's size, a quotient is rounding.
+      constexpr double least_distance = 1e-9;
+      const Interval   bounds         = admissible_values(problem, time);
+      const double     size = magnitude(range) > 1e-290 ? magnitude(range) : 1.;
+      const Interval   sampled = widened(range, least_sampled_share, bounds);
+      std::vector<double> z    = source.values_of_u(sampled);
       if (!dependence.on_position)
         source.refine_inside(z);
       resolved.set_time(time);
 
-      // A rate such as Monod's is steepest in a thin layer at a bound.
+      // A rate such as Monod's is steepest in a thin layer at a bound, so more
+      // values close in on each bound, as far as the ramp.
       const std::size_t n_even = z.size();
       for (int k = 8; k <= (ramp > 0. ? 32 : 24); k += 4)
         {
@@ -87,7 +94,8 @@ namespace DDG::internal
                    std::vector<double>(positions.size, 0.);
         };
 
-        // What pushes across a bound even there, no step can hold back.
+        // No step can hold back what pushes outwards at the bound itself, so
+        // that is left out of the bound rate.
         const auto at_lower      = source_at(bounds.lower),
                    at_upper      = source_at(bounds.upper);
         const auto [least, mean] = is_uniform || dependence.on_position ?
@@ -111,9 +119,10 @@ namespace DDG::internal
             const bool is_closest =
               k >= n_even &&
               std::min(bounds.upper - z[k], z[k] - bounds.lower) <
-                std::ldexp(width(sampled), -18);
-            double      &rate      = is_closest ? closest_rate : rates.bound;
-            const double least_gap = ramp > 0. ? 0.5 * ramp : 1e-9 * size;
+                std::ldexp(width(sampled), -closest_halving);
+            double      &rate = is_closest ? closest_rate : rates.bound;
+            const double least_gap =
+              ramp > 0. ? 0.5 * ramp : least_distance * size;
             for (std::size_t i = 0; i < s.size(); ++i)
               {
                 if (bounds.upper - z[k] > least_gap)
@@ -232,6 +241,8 @@ namespace DDG::internal
                  narrowest =
                    std::min(std::ldexp(size, -narrowest_ramp), widest);
 
+    // If the rates steepen at a bound, take the narrowest ramp whose rate is
+    // affordable.
     double        closest = 0.;
     ReactionRates rates =
       source_rates(problem, grid, resolved, range, time, 0., has_ramp, closest);

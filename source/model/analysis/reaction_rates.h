@@ -15,10 +15,11 @@ namespace DDG::internal
    */
   struct ReactionRates
   {
-    /** To the bound rate: the largest s / (U - u) and -s / (u - L). */
+    /** For the bound rate: the largest s / (U - u) and -s / (u - L), with the
+     * bounds L and U. */
     double bound = 0.;
 
-    /** To the spectral radius: the largest |s'|. */
+    /** For the spectral radius: the largest |s'|. */
     double slope = 0.;
 
     /** The largest s' itself, if that is positive: how fast a small seed grows.

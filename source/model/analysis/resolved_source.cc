@@ -17,8 +17,11 @@ namespace DDG::internal
                                 const Continuation          &beyond,
                                 const CompanionSamples<dim> *others)
   {
-    continuation                   = beyond;
-    companions                     = others;
+    continuation = beyond;
+    companions   = others;
+
+    // In a system the outlines may be those of all reactions together, so that
+    // sources which cancel are integrated by the same rule.
     const Coupling *const coupling = Coupling::of(problem.equation());
     const SharedOutlines  outlines =
       coupling != nullptr && sampler.n_entries > 0 &&
@@ -117,6 +120,8 @@ namespace DDG::internal
     const Measure<dim> &measure = grid.measure(grid[place]);
     const auto         &rule    = grid.element.rule;
 
+    // At the fine points u is taken from its polynomial. It is clamped, unless
+    // the source is continued beyond the bounds.
     std::vector<double> fine_u;
     if (sampler.dependence.on_solution)
       {

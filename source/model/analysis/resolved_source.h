@@ -69,7 +69,8 @@ namespace DDG::internal
   private:
     struct Cell
     {
-      /** Of each part; see geometry_of(). */
+      /** The geometry_of() the features in each part. The rule is kept while
+       * that stays the same. */
       std::map<unsigned int, std::vector<double>> geometry;
       PointList<dim>                              points;
       std::vector<double>                         weights;
@@ -79,7 +80,8 @@ namespace DDG::internal
       std::optional<Unknowns> moments;
     };
 
-    /** Of the source with the basis, given u at the rule's points. */
+    /** The source's products with the basis, given @p u at the points of the
+     * cell's resolving rule. */
     Unknowns
     moments_on(const Cell          &cell,
                const double        *u,

@@ -13,6 +13,10 @@ namespace DDG::internal
    * each. */
   inline constexpr std::size_t n_scan_times = 8192, n_scan_points = 256;
 
+  /** The inverse of the golden ratio. Its multiples fill the unit interval
+   * evenly, modulo one, and no simple fraction is near it. */
+  inline constexpr double golden_share = 0.618033988749895;
+
   /**
    * A rank's items in an order that looks random, and that falls into the same
    * groups on any partition.
@@ -36,7 +40,8 @@ namespace DDG::internal
                        all.end(),
                        [&](const auto &entry) { return entry.first >= kept; }),
         all.end());
-      // The shares are spread evenly, so a few fall into each bucket.
+
+      // Sort by buckets. The shares are spread evenly, so a few fall into each.
       const std::size_t n_buckets = all.size() / 4;
       const auto        bucket_of = [&](const auto &entry) {
         return std::size_t(entry.first / kept * double(n_buckets));
@@ -127,7 +132,7 @@ namespace DDG::internal
         }
     }
 
-    /** Those of some faces. */
+    /** The points of a @p rule on some faces. */
     ScatteredPoints(const Grid<dim>             &grid,
                     const SimplexRule<dim - 1>  &rule,
                     const std::vector<FaceSide> &sides)
@@ -184,7 +189,7 @@ namespace DDG::internal
       times.push_back(k == 1 ?
                         end :
                         start + (end - start) *
-                                  std::fmod(0.618033988749895 * double(k), 1.));
+                                  std::fmod(golden_share * double(k), 1.));
     return times;
   }
 } // namespace DDG::internal

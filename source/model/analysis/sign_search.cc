@@ -27,7 +27,10 @@ namespace DDG::internal
         points.add(point_of<dim>(point.place), (*grid)[finding.item]);
       else
         points.add(point_of<dim>(point.place));
-    survey.n_readings += points.size() / 16;
+
+    // Samples count against the budget of readings too.
+    constexpr std::size_t points_per_reading = 16;
+    survey.n_readings += points.size() / points_per_reading;
 
     const std::vector<double> values =
       datum.values(points.positions(), u, finding.region.origin[t_index]);
@@ -59,7 +62,12 @@ namespace DDG::internal
                        const bool      quick,
                        Extremes<dim>  &extremes)
   {
-    constexpr std::size_t most_windows = 4096, most_readings = 50000;
+    // These limit the cost of the walk, and of the halving that follows it.
+    constexpr std::size_t most_windows = 4096, most_quick_windows = 64,
+                          most_readings = 50000;
+
+    // No window is halved below this share of the span.
+    constexpr double shortest = 1e-4;
 
     bool is_found     = look_at(span.lower),
          is_ruled_out = !datum.dependence.on_time;
@@ -77,10 +85,11 @@ namespace DDG::internal
               open.push_back(window);
             }
           return !is_found && !is_ruled_out &&
-                 ++n_windows < (quick ? 64 : most_windows);
+                 ++n_windows < (quick ? most_quick_windows : most_windows);
         });
 
-    // What is smooth may still have the sign for only a short time.
+    // A smooth datum may still have the sign for only a short time. So the
+    // windows in which it is possible are halved, round after round.
     for (const std::size_t limit = survey.n_readings + most_readings;
          !quick && datum.outlines->are_formulas && !is_found && !open.empty() &&
          survey.n_readings < limit;
@@ -89,7 +98,7 @@ namespace DDG::internal
         const auto [begin, end] = open.front();
         for (const Interval &half : {Interval{begin, 0.5 * (begin + end)},
                                      Interval{0.5 * (begin + end), end}})
-          if (!is_found && width(half) > 1e-4 * width(span) &&
+          if (!is_found && width(half) > shortest * width(span) &&
               is_possible(half))
             {
               is_found = look_at(half.lower + 0.5 * width(half));

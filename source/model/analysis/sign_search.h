@@ -38,12 +38,16 @@ namespace DDG::internal
     run(const Interval &span, const bool quick, Extremes<dim> &extremes);
 
   private:
+    /** Whether interval arithmetic leaves the sign possible at these
+     * @p times. */
     bool
     is_possible(const Interval &times) const;
 
+    /** Whether a sample at this @p time has the sign. */
     bool
     look_at(const double time);
 
+    /** Whether the sign shows at the points of a ResolvingRule on one item. */
     bool
     sample(const Survey::Finding &finding);
 

@@ -6,12 +6,19 @@ namespace DDG::internal
 {
   namespace
   {
+    // The items in a leaf of the tree are read one by one.
     constexpr std::size_t items_in_leaf = 4;
 
-    // A search for one switch takes about two hundred.
+    // The budget of a search for a switch, which usually reads about two
+    // hundred windows.
     constexpr long most_windows = 20000;
 
-    // The time is the last edge of these regions.
+    // Near t = 0 doubles are so dense that halving needs another end. Times
+    // within this share of the span are one.
+    constexpr double finest_share_of_span = 1e-32;
+
+    // A function that extends a region in space over a window of time, which
+    // becomes its last edge.
     auto
     over_time(const Interval &window, const double fineness = 1.)
     {
@@ -23,6 +30,7 @@ namespace DDG::internal
       };
     }
 
+    /** One moment of a region that over_time() has made. */
     Region
     at_time(const Region &region, const double time)
     {
@@ -31,7 +39,8 @@ namespace DDG::internal
       return moment;
     }
 
-    /** A simplex with the cells around it, roughly. */
+    /** A simplex enlarged threefold about its centre, which roughly covers the
+     * cells around it. */
     Region
     surroundings(Region region)
     {
@@ -48,12 +57,14 @@ namespace DDG::internal
       return region;
     }
 
+    /** How much the argument of a Break varies along the region's last edge. */
     double
     change_in_time(const Region &region, const Break &b)
     {
       return variation(magnitude(b.slopes[region.n_edges - 1]), b.range);
     }
 
+    /** How much it varies along all the other edges. */
     double
     change_in_space(const Region &region, const Break &b)
     {
@@ -175,7 +186,8 @@ namespace DDG::internal
                          });
     };
 
-    // Around a kink, rounding makes a formula constant in so short a window.
+    // Around a kink, rounding makes a formula constant in a window that is
+    // shorter than this share of the time.
     constexpr double instant  = 1e-6;
     const auto       complete = [&](const Region &space) {
       Region region       = over_time(window)(space);
@@ -185,6 +197,8 @@ namespace DDG::internal
     return search(piece, {complete, matters, visit}, piece.program->moves);
   }
 
+  // Bisects the span, earlier halves first, and drops each window that can hold
+  // no switch. The first that is left and cannot be halved is the switch.
   std::optional<Switch>
   Survey::first_switch(const Outlines::Piece &piece, const Interval &span) const
   {
@@ -193,18 +207,20 @@ namespace DDG::internal
       {
         const Interval window = windows.back();
         windows.pop_back();
-        const double middle    = window.lower + 0.5 * width(window);
-        const bool   is_finest = middle <= window.lower ||
-                               middle >= window.upper ||
-                               width(window) < 1e-32 * width(span);
+        const double middle = window.lower + 0.5 * width(window);
+        const bool   is_finest =
+          middle <= window.lower || middle >= window.upper ||
+          width(window) < finest_share_of_span * width(span);
 
-        // Past the budget, the ends of short windows are taken for samples.
+        // Past the budget, the span is in effect sampled at so many times: a
+        // shorter window is kept only if its ends differ.
+        constexpr double n_samples = 4096.;
         if (count == most_windows)
           piece.program->exhaustion.raise();
         if (!has_switch(piece,
                         window,
                         is_finest || (count > most_windows &&
-                                      width(window) < width(span) / 4096.)))
+                                      width(window) < width(span) / n_samples)))
           continue;
         if (is_finest)
           return Switch{window.lower, window.upper, window.upper};
@@ -220,9 +236,10 @@ namespace DDG::internal
     std::optional<Switch> first;
 
     // A C++ function may round the time before it compares.
-    const auto around = [&](const double time) {
+    constexpr double rounding = 2e-15;
+    const auto       around   = [&](const double time) {
       const double margin =
-        std::max(2e-15 * std::abs(time), 1e-32 * width(span));
+        std::max(rounding * std::abs(time), finest_share_of_span * width(span));
       return Switch{time - margin, time, time + margin};
     };
     const std::vector<double> &named = outlines->switch_times;
@@ -254,7 +271,8 @@ namespace DDG::internal
     };
 
     // A feature may cross one item in a window, if it shows nearby at one of
-    // the ends.
+    // the ends. So it hides if it changes more in time than across the item, or
+    // if the window holds far more of its branches than the ends do.
     const auto visit = [&](const Finding &found) {
       found.formula.read(surroundings(at_time(found.region, window.lower)),
                          at_start);

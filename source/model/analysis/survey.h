@@ -51,8 +51,8 @@ namespace DDG::internal
     {
     }
 
-    /** The first that ends after the start of @p span, and begins before its
-     * end. */
+    /** The first switch that ends after the start of @p span, and begins before
+     * its end. */
     std::optional<Switch>
     first_switch(const Interval &span) const;
 
@@ -81,6 +81,8 @@ namespace DDG::internal
     mutable std::size_t n_readings = 0;
 
   private:
+    /** What a search looks for. It enters a box or an item only if the reading
+     * there `matters`. */
     struct Query
     {
       /** Adds u and t to a region in space. */
@@ -91,6 +93,8 @@ namespace DDG::internal
       std::function<bool(const Finding &)> visit;
     };
 
+    /** Returns whether a visit ended the search. Unless it @p needs_items, the
+     * formula is read once for all of space. */
     bool
     search(const Outlines::Piece &piece,
            const Query           &query,
@@ -103,11 +107,16 @@ namespace DDG::internal
             const std::size_t      first,
             const std::size_t      last) const;
 
+    /** Find the boxes of a @p node, which holds the items from @p first up to
+     * @p last, and of all nodes below it. */
     void
     build(const std::size_t node,
           const std::size_t first,
           const std::size_t last) const;
 
+    /** Whether something may flip within the @p window, at one instant on a
+     * whole item. If the @p ends_must_differ, it must also be on different
+     * branches at the window's ends. */
     bool
     has_switch(const Outlines::Piece &piece,
                const Interval        &window,

@@ -7,17 +7,20 @@ namespace DDG::internal
 {
   namespace
   {
-    // Simpson's rule then follows an exponential to 2e-5.
+    // In a window that is calm at this fineness, Simpson's rule follows an
+    // exponential to 2e-5.
     constexpr double fineness_in_time = 0.25;
 
     // An estimate of the error only needs the stages to notice each feature.
     constexpr double fineness_with_estimate = 1.;
 
-    /** Times that differ by less are one. */
+    /** Two times near @p time are one if they differ by less than this: a few
+     * roundings, or near zero a tiny share of a @p length. */
     double
     slack_at(const double time, const double length)
     {
-      return std::max(1e-15 * std::abs(time), 1e-30 * length);
+      constexpr double share_of_time = 1e-15, share_of_length = 1e-30;
+      return std::max(share_of_time * std::abs(time), share_of_length * length);
     }
   } // namespace
 
@@ -58,6 +61,8 @@ namespace DDG::internal
     if (is_empty() || !(width(span) > 0.))
       return std::nullopt;
 
+    // The reduction takes maxima, so the earliest times are found as the
+    // greatest of their negatives.
     std::vector<double> latest(3, -infinity), none;
     for (const Survey &survey : surveys)
       if (const auto own = survey.first_switch(span))
@@ -78,6 +83,9 @@ namespace DDG::internal
         const std::optional<Switch> next = first_switch({first, end});
         if (!next)
           return {end, {first, std::max(first, end)}};
+
+        // A switch at the start itself lies behind, so the period begins after
+        // it.
         if (next->at <= std::max(first, time + slack_at(time, end - time)))
           {
             first = next->after;
@@ -115,13 +123,19 @@ namespace DDG::internal
   {
     if (is_empty())
       return std::nullopt;
+
+    // This is coarser than for any calm window, so only a clear miss counts.
+    constexpr double           fineness_of_miss = 2.;
     std::optional<std::string> name;
     for (const Survey &survey : surveys)
-      if (const IntervalProgram *formula = survey.find_hiding(window, 2.))
+      if (const IntervalProgram *formula =
+            survey.find_hiding(window, fineness_of_miss))
         name = formula->name;
     return comm.choose(name);
   }
 
+  // Each window first tries twice the length of the last, and the first in a
+  // period tries the whole of it.
   double
   Timeline::walk(const Interval                              &span,
                  const std::function<bool(const Interval &)> &visit) const

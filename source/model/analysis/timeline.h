@@ -62,7 +62,7 @@ namespace DDG::internal
         });
     }
 
-    /** The one that starts at @p time, or holds it. It ends at @p end at the
+    /** The period that starts at @p time, or holds it. It ends at @p end at the
      * latest. */
     Period
     period_from(const double time, const double end) const;

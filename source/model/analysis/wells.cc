@@ -31,7 +31,9 @@ namespace DDG::internal
   {
     for (std::size_t s = 0; laws && s < laws->sources.size(); ++s)
       {
-        // A pump comes before a tracer that is added in the same well.
+        // Find the distance to the nearest other well. Of the sources at one
+        // position, the first whose rate depends on u is listed, so a pump
+        // comes before a tracer that is added in the same well.
         const auto &own      = laws->sources[s];
         double      distance = infinity;
         bool        is_first = !own.surface;
@@ -130,8 +132,8 @@ namespace DDG::internal
   std::vector<double>
   Wells<dim>::rates(const double time, const Interval &bounds) const
   {
-    // Of the flow through the well's cells: the error of a formula with a few
-    // rounded numbers, and that of another solver's field.
+    // These shares of the gross flow through a well's cells are the error of a
+    // formula with a few rounded numbers, and that of another solver's field.
     constexpr double error_of_formula = 1e-5, error_of_field = 0.05;
     if (list.empty())
       return {};
@@ -140,6 +142,8 @@ namespace DDG::internal
     // large.
     constexpr double least_share_kept = 0.75;
 
+    // Each well has three flows: the net, the gross, and the net at half the
+    // size.
     const bool          is_formula = !equation.terms().velocity.on_cell;
     std::vector<double> none, flows(3 * list.size());
     grid.comm.defer([&]() {
@@ -163,6 +167,8 @@ namespace DDG::internal
           continue;
 
         double rate = nearer / net > least_share_kept ? net : 0.;
+
+        // Prefer the fluid's rate that would carry just the solute's at u = c.
         for (const double c : {bounds.upper,
                                bounds.lower,
                                clamp(1., bounds.lower, bounds.upper)})

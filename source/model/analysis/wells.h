@@ -61,8 +61,8 @@ namespace DDG::internal
     std::vector<Well> list;
 
   private:
-    /** The net and the gross flow out of this rank's share of its cells, when
-     * those are scaled about it by a @p factor. */
+    /** The net and the gross flow out of this rank's cells of a @p well, when
+     * those are scaled about it by a @p factor times its shrinkage. */
     std::array<double, 2>
     measure(const Well &well, const double factor, const double time) const;
 
