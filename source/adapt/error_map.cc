@@ -17,6 +17,7 @@ namespace DDG::internal
   std::vector<double>
   ErrorMap<dim>::look(Integration<dim> &run, const unsigned int c)
   {
+    // Measuring is no part of the run, so its work is not counted.
     const double time = run.run.planner.period().clamp(run.statistics.time);
     const Work   work = run.op.work;
     const State  u =
@@ -37,6 +38,8 @@ namespace DDG::internal
                               share_of_size * magnitude(run.run.range[c])});
     errors[c]     = now.worst.error;
 
+    // The squares are divided by h^(2 spreading), where h is the cell's width
+    // relative to the domain's.
     const CellGraph &graph = run.op[c].graph();
     for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
       now.by_cell[cell] *= std::pow(graph.total_volume / graph.volumes[cell],
@@ -109,6 +112,9 @@ namespace DDG::internal
     std::tie(last_time, last_step) = std::tie(now.time, now.steps);
   }
 
+  // For each unknown, a cell's square is the mean over time of what look()
+  // gave, over the largest variation squared, plus a weight times the last
+  // look, over the last variation squared.
   template <int dim>
   void
   ErrorMap<dim>::finish(Integration<dim> &run)
@@ -141,9 +147,8 @@ namespace DDG::internal
     total = std::sqrt(comm.sum(total));
   }
 
-  // The scheme samples the diffusion, so a feature may leave no jumps at all,
-  // and an
-  // error of first order if it does.
+  // The scheme only samples the diffusion. A feature of it may therefore leave
+  // no jumps at all, or else an error of first order.
   template <int dim>
   void
   ErrorMap<dim>::mark_rough_diffusion(Integration<dim> &run, Cells &cells)
@@ -162,25 +167,27 @@ namespace DDG::internal
         }
   }
 
-  // If a cell with the indicator e becomes r cells, their squares add up to e^2
-  // r^(-2 order / dim). The fewest cells reach a target if all have the same
-  // indicator.
+  // If a cell with the indicator e becomes r cells, their squares add up to
+  // e^2 r^(-2 p / d), with p the order and d the dimension. The fewest cells
+  // reach the target if all have the same indicator. So r = scale * share, with
+  //   share = (e^2)^(d / (2 p + d)),
+  //   scale = (sum of the shares / target^2)^(d / (2 p)).
   template <int dim>
   std::vector<std::vector<SizeDemand>>
   ErrorMap<dim>::plan_meshes(const double         target,
                              const std::size_t    n,
                              std::vector<double> &n_cells) const
   {
-    // The fewest and the most cells that one may become, and all of them
-    // together.
+    // One plan may turn a cell into no fewer and no more pieces than these. It
+    // may multiply the number of all cells by most_growth, and add least_room
+    // to each mesh.
     constexpr double least_pieces = 1. / (1U << dim),
                      most_pieces  = dim == 1 ? 16. : 64.,
                      most_growth = dim == 3 ? 9. : 6., least_room = 200.;
 
-    // A cell that wants far more pieces than others is probably singular, and
-    // will gain less from them. So it gets this power of its excess on top.
-    // That would shorten explicit steps
-    // for nothing.
+    // A cell that wants far more pieces than the mean is probably singular, and
+    // will gain less from them. So its pieces are multiplied by this power of
+    // the excess. In a run over time, that would only shorten explicit steps.
     const double boost = width(span) > 0. ? 0. : 0.7;
 
     // A cell's width, as a share of its distance from the origin, that leaves
@@ -205,9 +212,12 @@ namespace DDG::internal
       }
     std::tie(n_now, sum) = std::pair(comm.sum(n_now), comm.sum(sum));
 
+    // While the meshes would grow too much, the scale is lowered by this
+    // factor.
+    constexpr double                     reduction = 0.8;
     std::vector<std::vector<SizeDemand>> demands(n);
     for (double scale = std::pow(sum / (target * target), dim / (2. * order));;
-         scale *= 0.8)
+         scale *= reduction)
       {
         const double usual = std::max(scale * sum / n_now, 1.);
         n_cells.assign(n, 0.);
@@ -239,8 +249,8 @@ namespace DDG::internal
       }
   }
 
-  // Each new mesh must lie within one of the last run, so their number only
-  // grows.
+  // Tries each number of meshes, and takes the cheapest. The time of each new
+  // mesh must lie within that of one in the last run, so the number only grows.
   template <int dim>
   std::pair<MeshPlan, double>
   ErrorMap<dim>::plan(const double target, const double stages) const

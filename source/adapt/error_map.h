@@ -26,11 +26,13 @@ namespace DDG::internal
   class ErrorMap
   {
   public:
-    /** A front that crosses the domain then needs fine cells on so small a part
-     * of its way. More meshes would cost more than they save. */
+    /** With so many slots, a front that crosses the domain needs fine cells on
+     * only a small part of its way. More meshes would cost more than they
+     * save. */
     static constexpr unsigned int most_slots = 32;
 
-    /** For a run over that @p span. Both numbers are powers of two. */
+    /** For a run over the time @p span. Both @p n_slots and @p n_meshes are
+     * powers of two. */
     ErrorMap(const Interval    &span,
              const unsigned int n_slots,
              const std::size_t  n_meshes)
@@ -45,11 +47,11 @@ namespace DDG::internal
     void
     start_mesh(Integration<dim> &run, const std::size_t number);
 
-    /** After each step. It looks only now and then. */
+    /** Call this after each step. It measures the jumps only now and then. */
     void
     follow(Integration<dim> &run);
 
-    /** After the last. */
+    /** Call this after the last step. It sets the `total`. */
     void
     finish(Integration<dim> &run);
 
@@ -96,12 +98,13 @@ namespace DDG::internal
     static void
     mark_rough_diffusion(Integration<dim> &run, Cells &cells);
 
-    /** The squares of the indicators times that of the variation, by cell. */
+    /** For each cell, the square of unknown @p c's present indicator, before it
+     * is divided by the variation. Also updates `errors` and `variations`. */
     std::vector<double>
     look(Integration<dim> &run, const unsigned int c);
 
-    /** For each of so many meshes, this rank's demands. Their cells on all
-     * ranks go to @p n_cells. */
+    /** This rank's demands for each of @p n meshes. The number of cells that
+     * each mesh would have on all ranks goes to @p n_cells. */
     std::vector<std::vector<SizeDemand>>
     plan_meshes(const double         target,
                 const std::size_t    n,

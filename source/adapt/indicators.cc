@@ -8,7 +8,10 @@ namespace DDG::internal
 {
   namespace
   {
-    /** In the units of u. */
+    /** The largest |[u]| + h |[du/dn]| at the points of face @p f, where h is
+     * half the simplex's area over the face's length. On a Dirichlet boundary
+     * it is the distance from the given value. A contact counts as zero, since
+     * u is meant to jump there. */
     double
     jump_across(const StageParts<2>  &parts,
                 const unsigned int    place,

@@ -3,7 +3,8 @@
 
 #include "operator/stage_parts.h"
 
-// Both are by active cell index, for a mesh of parallelograms.
+// The indicators of a RefinementPlan, for a mesh of parallelograms. Both
+// functions return a value for each active cell index.
 namespace DDG::internal
 {
   /**

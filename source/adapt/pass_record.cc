@@ -7,8 +7,8 @@ namespace DDG::internal
 {
   namespace
   {
-
-    /** An event that neither run has met is NaN in both. */
+    /** The change of value @p k between two passes. An event that neither has
+     * met is NaN in both, and has not changed. */
     double
     change_of(const std::size_t k, const Pass &now, const Pass &before)
     {
@@ -29,6 +29,9 @@ namespace DDG::internal
     return apart;
   }
 
+  // If the changes go on as a geometric series with the ratio last / before,
+  // the rest of it is last^2 / (before - last). The error is no less than the
+  // earlier change leads one to expect, in case the last was small by chance.
   double
   PassRecord::error_of_value(const std::size_t k, const double negligible) const
   {
@@ -36,7 +39,8 @@ namespace DDG::internal
     // of their difference as its error.
     constexpr double share_of_difference = 0.5;
 
-    // The rest of a series is taken so many times, and as no less a share.
+    // The rest of a series is multiplied by this margin, and is taken as at
+    // least this share of the last change.
     constexpr double margin = 2., least_share = 0.15;
 
     // A value falls with a power of the level between one and two.
@@ -59,11 +63,14 @@ namespace DDG::internal
     return std::max(share * std::abs(last), expected);
   }
 
+  // If the error is proportional to the level, and the levels have the ratio r,
+  // two passes differ by r - 1 times the error of the finer one.
   double
   PassRecord::error_of_samples(const std::size_t first,
                                const std::size_t n) const
   {
-    // No faster a fall is believed, since a part of the error may be slower.
+    // A larger ratio is not believed, since a part of the error may fall more
+    // slowly than the level.
     constexpr double most_ratio = 4.;
 
     const std::vector<const Pass *> apart = chain();
@@ -79,6 +86,8 @@ namespace DDG::internal
   bool
   PassRecord::diverges(const std::size_t k) const
   {
+    // A value diverges if its last few changes all keep more than a share of
+    // the first one's pace, while the level falls by least_fall.
     constexpr double      least_fall = 100., share_of_first = 0.5;
     constexpr std::size_t n_changes = 4;
 
@@ -87,7 +96,8 @@ namespace DDG::internal
         apart[n_changes]->level < least_fall * apart[0]->level)
       return false;
 
-    // Per factor of e in the level.
+    // The pace is the change for each factor of e in the level, so it is
+    // constant for a value that grows as a logarithm.
     const auto pace = [&](const std::size_t j) {
       return change_of(k, *apart[j], *apart[j + 1]) /
              std::log(apart[j + 1]->level / apart[j]->level);
@@ -101,7 +111,8 @@ namespace DDG::internal
   std::optional<double>
   PassRecord::rate() const
   {
-    // Small meshes are mostly the user's own, and say nothing.
+    // The rate is taken between meshes of very different sizes. Small meshes
+    // are mostly the user's own, and say nothing of it.
     constexpr double least_growth = 10., least_cells = 1000.;
     const Pass      &last = passes.back();
     for (auto pass = passes.rbegin(); pass != passes.rend(); ++pass)

@@ -9,8 +9,8 @@ namespace DDG::internal
   /** What one run of a problem has found, on one of ever finer meshes. */
   struct Pass
   {
-    /** The total of its ErrorMap. If that is negligible, it is the one that the
-     * steps were chosen for. */
+    /** The total of its ErrorMap. If that is negligible, this is the total that
+     * the steps were chosen for. */
     double level = 0.;
 
     double n_cells = 0., n_steps = 0.;
@@ -33,9 +33,9 @@ namespace DDG::internal
   class PassRecord
   {
   public:
-    /** Of the last pass's value number @p k. It is infinite if nothing can be
-     * said yet, or if the value does not converge. An error below @p negligible
-     * is taken as it is. */
+    /** The error of the last pass's value number @p k. It is infinite if
+     * nothing can be said yet, or if the value does not converge. A change
+     * below @p negligible is not extrapolated. */
     double
     error_of_value(const std::size_t k, const double negligible) const;
 
@@ -60,8 +60,9 @@ namespace DDG::internal
     std::vector<Pass> passes;
 
   private:
-    /** The last pass, and before it each latest one that is far enough apart.
-     */
+    /** The passes to compare, from the last one backwards. Each is the latest
+     * whose level is at least least_ratio times that of the one before it in
+     * the list. */
     std::vector<const Pass *>
     chain() const;
   };

@@ -51,7 +51,9 @@ namespace DDG::internal
       void
       refine(const SizeField &sizes)
       {
-        // Beyond the square root of two, a half is nearer to the demand.
+        // A cut leaves one half at the cell's number, and appends the other.
+        // Once a cell is larger than the demand by the square root of two, its
+        // halves are nearer to it.
         for (std::size_t cell = 0; cell < cells.size();)
           if (const Corners<dim> v =
                 positions_of(mesh.vertices, cells[cell].vertices);
@@ -66,6 +68,7 @@ namespace DDG::internal
             ++cell;
       }
 
+      /** Fill @p fine with the present cells, and return the curved edges. */
       std::vector<CurvedEdge>
       create(dealii::Triangulation<dim> &fine)
       {
@@ -150,8 +153,8 @@ namespace DDG::internal
         return longest;
       }
 
-      /** By more than the rounding of a mesh file, in which images differ too.
-       */
+      /** Whether @p a is longer by more than the rounding of a mesh file, by
+       * which an edge may also differ from its periodic image. */
       bool
       is_longer(const Edge &a, const Edge &b) const
       {
@@ -169,7 +172,7 @@ namespace DDG::internal
         return around;
       }
 
-      /** The keys of those that have the @p edge. */
+      /** The keys of the boundary faces that have the @p edge. */
       std::vector<FaceVertices<dim>>
       sides_around(const Edge &edge) const
       {
@@ -212,6 +215,8 @@ namespace DDG::internal
         return all;
       }
 
+      /** An edge that must be cut before these @p edges, since it is longer and
+       * shares a cell with one of them. */
       std::optional<Edge>
       find_longer(const std::vector<Edge> &edges) const
       {
@@ -223,6 +228,9 @@ namespace DDG::internal
         return std::nullopt;
       }
 
+      /** Cut an edge and its images. The path leads on to ever longer edges,
+       * until one is the longest of all its cells. That one is cut, and the one
+       * before it is tried again. */
       void
       cut(const Edge &wanted)
       {
@@ -235,7 +243,7 @@ namespace DDG::internal
                 continue;
               }
 
-            // Their middles will be the next vertices.
+            // The middles of these edges will be the next vertices.
             const unsigned int first = mesh.vertices.size();
             const auto middle_of     = [&](const Edge &edge) -> unsigned int {
               return first +
@@ -254,6 +262,7 @@ namespace DDG::internal
           }
       }
 
+      /** Add the two halves of a boundary face whose @p edge is cut. */
       template <typename MiddleOf>
       void
       cut_side(const Side &side, const Edge &edge, const MiddleOf &middle_of)
@@ -270,6 +279,11 @@ namespace DDG::internal
           }
       }
 
+      /** Halve all cells around the @p edge (a, b) at its middle m. A bulge B
+       * is the offset of an edge's middle from its chord. The halves keep the
+       * quadratic map of their cell if the edges (a, m) and (b, m) bulge by
+       * B(a, b) / 4, and each new edge (v, m) bulges by
+       * (B(a, v) + B(b, v)) / 2 - B(a, b) / 4. */
       void
       cut_cells(const Edge &edge)
       {

@@ -25,9 +25,8 @@ namespace DDG::internal
                   const SizeField                  &sizes,
                   dealii::Triangulation<dim>       &fine);
 
-  /** The same in place, for quadrilaterals and hexahedra. On all ranks
-   * together.
-   */
+  /** Refine quadrilaterals or hexahedra in place until they have the @p sizes.
+   * All ranks must call this together. */
   template <int dim>
   void
   refine_cubes_to_sizes(dealii::Triangulation<dim> &triangulation,

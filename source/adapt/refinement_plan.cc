@@ -7,13 +7,15 @@ namespace DDG::internal
 {
   namespace
   {
+    // Whatever the tolerance, a cell is refined if it has this share of the
+    // largest jump, or if its source is rougher than this.
     constexpr double share_of_largest_jump = 0.05, most_source_roughness = 0.02;
 
     // Coarsening multiplies a smooth solution's jumps by eight.
     constexpr double coarsening_margin = 12.;
 
+    // A new mesh is worth its cost if this share of the cells can merge.
     constexpr double share_worth_coarsening = 0.2;
-
   } // namespace
 
   RefinementPlan::RefinementPlan(const StageParts<2>      &parts,
@@ -29,12 +31,14 @@ namespace DDG::internal
     const std::vector<double> jumps     = find_jumps(parts, u, time),
                               roughness = find_source_roughness(parts, u, time);
 
-    const Interval range     = parts.range_of(u, time);
-    const double   threshold = std::max(
+    // Jumps below this share of the solution's size may be rounding.
+    constexpr double negligible_jump = 1e-9;
+    const Interval   range           = parts.range_of(u, time);
+    const double     threshold       = std::max(
       std::min(settings.tolerance * width(range),
                share_of_largest_jump *
                  comm.max(*std::max_element(jumps.begin(), jumps.end()))),
-      1e-9 * magnitude(range));
+      negligible_jump * magnitude(range));
 
     Levels needed = present;
     for (const auto &cell : owned_cells(triangulation))
@@ -61,6 +65,7 @@ namespace DDG::internal
           }
       }
 
+    // Two layers around the cells that need a level get it too.
     const Levels needed_soon  = spread(needed),
                  needed_later = spread(needed_soon);
     Levels finest             = present;

@@ -11,6 +11,11 @@ namespace DDG::internal
 {
   /**
    * Which cells of a mesh of parallelograms should change their level.
+   *
+   * A cell is refined if its jumps or its source's roughness pass a threshold,
+   * and so are two layers of cells around it. It is coarsened if both lie far
+   * below. A new mesh is due only when the first of those layers is too coarse,
+   * or many cells could merge, so one mesh serves for many steps.
    */
   class RefinementPlan
   {
@@ -23,7 +28,7 @@ namespace DDG::internal
     void
     set_flags(const bool coarsen_too) const;
 
-    /** Whether any cell is to be. */
+    /** Whether any cell is to be refined, and any to be coarsened. */
     bool refines = false, coarsens = false;
     /** Whether the plan is worth setting up a new mesh for. */
     bool is_due = false;
@@ -31,7 +36,7 @@ namespace DDG::internal
   private:
     using Levels = std::vector<int>;
 
-    /** The greatest among each cell and its neighbours. */
+    /** The greatest of the @p levels among each cell and its neighbours. */
     Levels
     spread(Levels levels) const;
 

@@ -10,7 +10,9 @@ namespace DDG::internal
 {
   namespace
   {
-    /** A simplex, with the barycentric coordinates of any point. */
+    /** A simplex that gives the barycentric coordinates of any point. It
+     * inverts its edges once, where coordinate() takes two determinants for
+     * each coordinate of each point. */
     template <int dim>
     struct Frame
     {
@@ -37,7 +39,10 @@ namespace DDG::internal
       dealii::Tensor<2, dim> inverse;
     };
 
-    /** Add the simplices that make up what a @p piece has within a @p frame. */
+    /** Add to @p pieces the simplices that make up the intersection of a
+     * @p piece with a @p frame. A piece that straddles a face is split where
+     * one of its edges crosses it, and both halves are clipped again.
+     * Barycentric coordinates within the @p margin count as zero. */
     template <int dim>
     void
     clip(const Corners<dim>        &piece,
@@ -122,8 +127,8 @@ namespace DDG::internal
                              const Grid<dim> &grid,
                              State           &to)
   {
-    // Of a point's distance from the origin: how far rounding may have moved it
-    // off a face.
+    // Rounding may have moved a point off a face by this share of its distance
+    // from the origin.
     constexpr double rounding = 1e-14;
 
     const OldCells<dim> old(old_grid, from);
@@ -146,6 +151,8 @@ namespace DDG::internal
           boost::geometry::index::intersects(box_around(cell.corners)),
           boost::make_function_output_iterator(
             [&](const auto &entry) { near.push_back(entry.second); }));
+
+        // A cell that both meshes have keeps its unknowns exactly.
         if (const auto same = std::find_if(near.begin(),
                                            near.end(),
                                            [&](const std::size_t k) {
@@ -158,8 +165,8 @@ namespace DDG::internal
             continue;
           }
 
-        // All is measured from one old value, so that a constant stays as it
-        // is.
+        // The moments are those of u less one of its old values, the level, so
+        // that a constant stays exactly as it is.
         const Frame<dim>      frame(cell.corners);
         const double         *levels = nullptr;
         std::vector<Unknowns> moments(m, element.zeros());

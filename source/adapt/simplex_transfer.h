@@ -9,8 +9,8 @@
 
 namespace DDG::internal
 {
-  /** Whether a problem's cells and capacity suit the next function. On all
-   * ranks together. */
+  /** Whether a problem's cells and capacity suit transfer_between_simplices().
+   * All ranks must call this together. */
   template <int dim>
   bool
   can_transfer(const Problem<dim> &problem, const Grid<dim> &grid)

@@ -11,6 +11,7 @@
 
 namespace DDG::internal
 {
+  /** The box around some @p points of any dimension, in three dimensions. */
   template <typename Points>
   dealii::BoundingBox<3>
   box_around(const Points &points)
@@ -44,11 +45,11 @@ namespace DDG::internal
   class SizeField
   {
   public:
-    /** There must be at least one. */
+    /** There must be at least one demand. */
     explicit SizeField(std::vector<SizeDemand> demands);
 
-    /** The volume for a cell that lies in the @p box, and `holds` some points.
-     */
+    /** The volume that a cell should have. It lies in the @p box, and @p holds
+     * tells whether a point lies in the cell itself. */
     double
     volume_in(const dealii::BoundingBox<3>                        &box,
               const dealii::Point<3>                              &centre,

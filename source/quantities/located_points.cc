@@ -6,7 +6,7 @@ namespace DDG::internal
 {
   namespace
   {
-    /** Holds a @p patch, and all within a @p share of its size. */
+    /** A box that holds a @p patch, and all within a @p share of its size. */
     template <int dim, int k>
     Box
     box_around_patch(const Patch<dim, k> &patch, const double share)
@@ -69,7 +69,8 @@ namespace DDG::internal
                                         const BoxTree             &tree,
                                         const std::vector<double> &counts)
   {
-    // Of a face's diameter: how far an arc of one radian leaves its chord.
+    // A point may lie outside a face by this share of its diameter, which is
+    // about how far an arc of one radian leaves its chord.
     constexpr double reach = 0.125;
 
     struct Candidate
@@ -102,6 +103,7 @@ namespace DDG::internal
             }
       }
 
+    // The nearest face may be another rank's. Faces that tie all count.
     grid.comm.reduce(nearness, none);
     for (const Candidate &own : candidates)
       if (own.distance <= (1. + margin_of_faces) * -nearness[own.point])

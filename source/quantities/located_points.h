@@ -23,7 +23,8 @@ namespace DDG::internal
     {
     }
 
-    /** Nothing for a point that lies outside the mesh. */
+    /** The values of @p f, with nothing for a point that lies outside the
+     * mesh. */
     std::vector<std::optional<double>>
     values(const SolutionView<dim> &view, const Observable<dim> &f);
 
@@ -43,6 +44,8 @@ namespace DDG::internal
     void
     locate(const std::shared_ptr<const Grid<dim>> &grid);
 
+    /** For each point whose entry in @p counts is zero, add the nearest places
+     * on the boundary, if they are close. */
     void
     add_nearest_sites(const Grid<dim>           &grid,
                       const BoxTree             &tree,

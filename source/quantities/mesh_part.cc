@@ -19,8 +19,8 @@ namespace DDG::internal
       return point;
     }
 
-    /** Nothing is known of where a function in C++ jumps, so it takes the @p
-     * fine rule. */
+    /** The nodes of the given rule, or of the fine_rule() if @p is_fine. A
+     * function in C++ takes that, since nothing is known of where it jumps. */
     template <typename Node, int k>
     std::vector<Node>
     nodes_of_rule(SimplexRule<k> points, const bool is_fine)
@@ -187,6 +187,8 @@ namespace DDG::internal
            (is_turned ? grid.density(simplex.at(point.barycentric)) : 1.);
   }
 
+  // A corner's coefficient is its value. That of an edge is twice the value at
+  // its middle, less the mean of those at its ends.
   template <int dim>
   Region::Quadratic
   MeshPart<dim>::interpolant(const double *values) const
@@ -201,6 +203,8 @@ namespace DDG::internal
     return b;
   }
 
+  // The formula is read with its inputs, such as u, as quadratics on the piece.
+  // So the breaks that the solution causes show as well as those in space.
   template <int dim>
   std::vector<std::optional<ResolvingRule>>
   MeshPart<dim>::resolving_rules(const Observable<dim> &f,
@@ -275,6 +279,8 @@ namespace DDG::internal
     for (std::size_t first = 0, last = 0; first < pieces.size(); first = last)
       {
         last = std::min(first + pieces_per_block, pieces.size());
+
+        // A block ends with a whole cell.
         if (dimension == dim)
           last +=
             grid.cell_end(pieces[last - 1].place) - pieces[last - 1].place - 1;
@@ -387,6 +393,9 @@ namespace DDG::internal
           {
             const Region::Quadratic b =
               interpolant(&values[p * lattice.nodes.size()]);
+
+            // A quadratic lies below its largest Bernstein coefficient, which
+            // rules most pieces out cheaply.
             double bound = -infinity;
             for (unsigned int i = 0; i <= dimension; ++i)
               bound = std::max(
@@ -447,6 +456,7 @@ namespace DDG::internal
       return values;
     };
 
+    // A formula that is just an unknown needs no search on quadratic elements.
     const bool is_quadratic = grid.element.is_quadratic() && f.intervals &&
                               f.intervals->program.instructions.size() == 1 &&
                               f.intervals->program.instructions[0].constant <
@@ -471,6 +481,8 @@ namespace DDG::internal
             if (*most > height)
               std::tie(best, height) =
                 std::pair(points[most - values.begin()], *most);
+
+            // Give up a summit that could not win by rising as much again.
             if (height + (height - *least) <= highest)
               break;
             summit.offset = between(summit.offset, best, 0.5);

@@ -87,7 +87,8 @@ namespace DDG::internal
               const Node  &node,
               const bool   has_radius) const;
 
-    /** Through some @p values at the `lattice`. */
+    /** The Bernstein coefficients of the quadratic through some @p values at
+     * the `lattice`. */
     Region::Quadratic
     interpolant(const double *values) const;
 
@@ -97,11 +98,13 @@ namespace DDG::internal
                     const std::size_t      first,
                     const std::size_t      n) const;
 
-    /** Those of @p f, and of one. */
+    /** The integrals of @p f and of one. Without @p has_radius, an axisymmetric
+     * mesh counts as a plane one. */
     std::array<double, 2>
     integrate(const Observable<dim> &f, const bool has_radius) const;
 
-    /** The pieces on which the extremum most probably lies. */
+    /** The pieces on which the extremum most probably lies. Raises @p highest
+     * to the greatest sample of @p sign times @p f. */
     std::vector<Summit>
     highest_pieces(const Observable<dim> &f,
                    const double           sign,
@@ -110,7 +113,7 @@ namespace DDG::internal
     const SolutionView<dim> &view;
     const Grid<dim>         &grid;
 
-    /** That of the pieces. */
+    /** The dimension of the pieces. */
     const unsigned int dimension;
     std::vector<Piece> pieces;
 

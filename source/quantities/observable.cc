@@ -7,11 +7,12 @@ namespace DDG::internal
 {
   namespace
   {
-    // These clear the rounding of a face, and of a field's points in single
-    // precision.
+    // A site on a face moves by these shares of the way to its cell's centre.
+    // The first clears the rounding of a face, and the second that of a field's
+    // points in single precision.
     constexpr double inset_for_formulas = 1e-8, inset_for_fields = 1e-4;
 
-    /** That of the stream function's interpolant, which is the scheme's
+    /** The curl of the stream function's interpolant, which is the scheme's
      * velocity. */
     template <int dim>
     dealii::Tensor<1, dim>
@@ -64,8 +65,8 @@ namespace DDG::internal
       with_flux.push_back(c);
     }
 
-    /** F + b u - A grad u. The last two arguments hold an array for each axis.
-     */
+    /** The whole flux F + b u - A grad u. The last two arguments hold an array
+     * for each axis. It is NaN if the engine finds the velocity itself. */
     template <int dim>
     void
     find_fluxes(const SolutionView<dim>   &view,
@@ -130,7 +131,8 @@ namespace DDG::internal
                               const FormulaContext &context)
     : layout{unsigned(context.differentiable.size())}
   {
-    // As an input, u can be given on a whole simplex.
+    // The variable u is rewritten as the first input, since an input can be
+    // given as a polynomial on a whole simplex.
     using Operation              = ArrayProgram::Operation;
     program.fractional_condition = expression.program.fractional_condition;
     for (const ArrayProgram::Instruction &own : expression.program.instructions)

@@ -9,7 +9,6 @@
 
 namespace DDG::internal
 {
-
   /** The @p context, in which the gradients and fluxes of the @p unknowns may
    * be used too. */
   FormulaContext
@@ -61,6 +60,7 @@ namespace DDG::internal
            const Sites<dim>        &sites,
            const Positions<dim>    &positions) const;
 
+    /** Whether it uses any of the @p n inputs from the @p first on. */
     bool
     needs(const unsigned int first, const unsigned int n) const;
 

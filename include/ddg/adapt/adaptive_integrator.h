@@ -15,9 +15,9 @@ namespace DDG
    * A TimeIntegrator on a mesh of quadrilaterals that follows the solution.
    *
    * Every few steps it measures the jumps of u and of its normal derivative,
-   * and how rough the source is. When large ones near the edge of the fine
-   * cells, or a fifth of the cells could be coarser, it calls
-   * refine_and_transfer(), which leaves two layers of fine cells to spare. The
+   * and how rough the source is. When large jumps approach the edge of the
+   * fine cells, or a fifth of the cells could be coarser, it calls
+   * refine_and_transfer(), and leaves two layers of fine cells to spare. The
    * meshes do not depend on the number of ranks.
    */
   template <int dim>
@@ -57,7 +57,7 @@ namespace DDG
     TimeIntegrator<dim> &
     integrator() const;
 
-    /** Its stage. */
+    /** The stage of the present mesh. */
     Stage<dim> &
     stage() const;
 

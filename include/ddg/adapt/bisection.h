@@ -28,8 +28,7 @@ namespace DDG
   /**
    * The projection of the solution @p u of one stage onto the mesh of another.
    * It has the same mass, and lies within the bounds that the stage @p to has
-   * at that
-   * @p time.
+   * at that @p time.
    *
    * Both need the same domain, element and ranks, straight simplices, and a
    * capacity that is the same everywhere. All ranks must call this together.
