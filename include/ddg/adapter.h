@@ -29,7 +29,7 @@ namespace DDG::internal
     }
   };
 
-  /** It is as constant as the @p adapter. */
+  /** The core of a public class. It is constant if the @p adapter is. */
   template <typename Public>
   auto &
   core_of(Public &adapter)

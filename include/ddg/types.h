@@ -15,10 +15,15 @@ namespace DDG
 
   namespace internal
   {
-    /** Of the calls of Field::update() that concern a term of an equation. */
+    /**
+     * Counts the calls of Field::update() that concern a term of an equation.
+     */
     using UpdateCount = std::atomic<std::uint64_t>;
 
-    /** One for each of its five terms, and a last one for its other data. */
+    /**
+     * A count for each of an equation's five terms, and a last one for its
+     * other data.
+     */
     using UpdateCounts = std::array<UpdateCount, 6>;
   } // namespace internal
 } // namespace DDG

@@ -21,6 +21,7 @@ namespace DDG::internal
     decltype(dealii::is_serial_vector<std::remove_const_t<VectorType>>::value,
              0)>;
 
+  /** The owned entries of a @p vector, without ghosts. */
   template <typename VectorType>
   SolutionVector
   copy_of(const VectorType &vector)
@@ -39,7 +40,10 @@ namespace DDG::internal
     return copy;
   }
 
-  /** @p vector is sized if need be. If it has ghosts, they are updated. */
+  /**
+   * Copy the @p source into a @p vector, which is sized if need be. If it has
+   * ghosts, they are updated.
+   */
   template <typename VectorType>
   void
   copy_into(const SolutionVector &source, VectorType &vector)

@@ -82,9 +82,11 @@ namespace DDG
                   Bounds                         bounds,
                   const LimiterMethod            method);
 
-    /** With the bounds and the method of a @p problem. Only this one keeps the
-     * mass under a capacity, or on a body of revolution. A nonlinear content
-     * needs a Stage. */
+    /**
+     * With the bounds and the method of a @p problem. Only this constructor
+     * keeps the mass under a capacity, or on a body of revolution. A nonlinear
+     * content needs a Stage.
+     */
     explicit BoundsLimiter(const Problem<dim> &problem);
 
     /**
@@ -139,6 +141,7 @@ namespace DDG
     limit_own_cells(SolutionVector              &u,
                     const internal::Enforcement &enforcement) const;
 
+    /** Throws unless the @p scratch comes from prepare(). */
     static void
     check_prepared(const ScratchData &scratch);
 

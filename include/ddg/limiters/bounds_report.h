@@ -10,7 +10,10 @@ namespace DDG
    */
   struct BoundsReport
   {
-    /** Holds all polynomials after limiting, though not tightly. */
+    /**
+     * An interval that holds all polynomials after limiting, though not
+     * tightly.
+     */
     Interval range = internal::empty_interval;
 
     /** The furthest that a cell mean lay outside the bounds. */

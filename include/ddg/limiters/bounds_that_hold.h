@@ -12,7 +12,7 @@ namespace DDG
    */
   struct CheckedBounds
   {
-    /** An end that nothing can replace is infinite. */
+    /** The bounds that hold. An end that nothing can replace is infinite. */
     Bounds bounds;
     /** Why the given lower bound does not hold. Empty if it does. */
     std::string lower_objection;

@@ -36,9 +36,11 @@ namespace DDG
                const dealii::DoFHandler<dim> &dof_handler,
                Bounds                         bounds);
 
-    /** With the bounds of a @p problem. Only this one keeps the mass under a
-     * capacity, or on a body of revolution. A nonlinear content needs a
-     * TimeIntegrator. */
+    /**
+     * With the bounds of a @p problem. Only this constructor keeps the mass
+     * under a capacity, or on a body of revolution. A nonlinear content needs a
+     * TimeIntegrator.
+     */
     explicit MeanRepair(const Problem<dim> &problem);
 
     /**

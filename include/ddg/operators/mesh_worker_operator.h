@@ -17,6 +17,7 @@ namespace DDG
     template <int dim>
     class OperatorState;
 
+    /** What one term of the weak form adds to one unknown's residual. */
     struct ResidualEntry
     {
       dealii::types::global_dof_index dof;
@@ -63,7 +64,7 @@ namespace DDG
       /** Work space for any operator. */
       ScratchData() = default;
 
-      /** The same. */
+      /** The same. The operator is not used. */
       explicit ScratchData(const MeshWorkerOperator &)
       {
       }

@@ -121,7 +121,7 @@ namespace DDG
       return problem.scheme().limiter ? problem.bounds().at(time) : Interval();
     }
 
-    /** Throws if the boundary has none. */
+    /** The condition on boundary @p id. Throws if it has none. */
     template <int dim>
     const BoundaryCondition<dim> &
     condition_on(const Problem<dim>              &problem,

@@ -12,6 +12,7 @@ namespace DDG
 {
   template <int dim>
   class System;
+
   /**
    * Where a quantity is taken: on the whole mesh, which is the default, on some
    * regions, or on some boundaries.
@@ -34,7 +35,8 @@ namespace DDG
 
     /** Whether it consists of faces. */
     bool is_boundary = false;
-    /** None stands for all. */
+
+    /** The material or boundary ids. An empty set stands for all. */
     std::set<unsigned int> ids = {};
   };
 
@@ -42,8 +44,8 @@ namespace DDG
    * What a quantity is taken of. It is u, a formula such as `"norm(flux(u))"`,
    * or a function of an At.
    *
-   * Integrals follow a formula's comparisons into the cells, so that of `"u >
-   * 0.3"` is as accurate as u. A function is sampled at the points of
+   * Integrals follow a formula's comparisons into the cells, so that of
+   * `"u > 0.3"` is as accurate as u. A function is sampled at the points of
    * project().
    */
   template <int dim>
@@ -70,15 +72,19 @@ namespace DDG
     {
     }
 
-    /** It counts if there is no `function`. */
+    /** The formula, which counts only if there is no `function`. */
     std::string formula;
-    /** It may be empty. */
+
+    /** The function, or empty for a formula. */
     std::function<double(const At<dim> &)> function;
   };
 
   namespace internal
   {
-    /** These leave it to the Stage to say what the dimension is. */
+    /**
+     * An Integrand that takes no part in deducing `dim`, so that a formula or a
+     * lambda converts to it.
+     */
     template <int dim>
     using IntegrandArgument = std::enable_if_t<(dim > 0), Integrand<dim>>;
 
@@ -120,7 +126,7 @@ namespace DDG
                    const internal::IntegrandArgument<dim> &f    = {},
                    const Part                             &part = {});
 
-  /** That integral, over the size of the @p part. */
+  /** The integral of @p f over a @p part, divided by the part's size. */
   template <int dim>
   double
   compute_mean(const Stage<dim>                       &stage,
@@ -136,7 +142,7 @@ namespace DDG
                   const internal::IntegrandArgument<dim> &f    = {},
                   const Part                             &part = {});
 
-  /** The least. */
+  /** The least value of @p f on a @p part. */
   template <int dim>
   double
   compute_minimum(const Stage<dim>                       &stage,

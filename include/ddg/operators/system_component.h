@@ -16,8 +16,9 @@ namespace DDG
    * step:
    * @code
    * DDG::SystemComponent<2> tracer(system_dof_handler, 2);
-   * DDG::Stage<2> stage({mapping, tracer.dof_handler(), equation, conditions,
-   * bounds}); DDG::TimeIntegrator<2> integrator(stage);
+   * DDG::Stage<2> stage(
+   *   {mapping, tracer.dof_handler(), equation, conditions, bounds});
+   * DDG::TimeIntegrator<2> integrator(stage);
    *
    * DDG::SolutionVector u = tracer.extract(system_solution);
    * integrator.advance(u, time, time + step);
@@ -87,7 +88,7 @@ namespace DDG
     dealii::DoFHandler<dim> scalar;
     Index                   n_system_dofs;
 
-    /** Of each owned unknown: its own, and that in the system. */
+    /** For each owned unknown: its own index, and its index in the system. */
     std::vector<std::pair<Index, Index>> indices;
   };
 } // namespace DDG

@@ -2,12 +2,12 @@
 #define ddg_stage_stage_h
 
 #include <ddg/adapter.h>
+#include <ddg/equation/coefficient.h>
 #include <ddg/limiters/bounds_report.h>
 #include <ddg/operators/problem.h>
 #include <ddg/stage/operator_type.h>
 #include <ddg/vector_copy.h>
 
-#include <ddg/equation/coefficient.h>
 #include <deal.II/lac/vector.h>
 
 #include <memory>

@@ -182,7 +182,9 @@ namespace DDG
         state, [&](SolutionVector &own) { start_run(own, start, end); });
     }
 
-    /** Those of an @p unknown, and why the range of its data would not do. */
+    /**
+     * The bounds of an @p unknown, and why the range of its data would not do.
+     */
     const CheckedBounds &
     bounds(const UnknownId unknown) const;
 
@@ -263,6 +265,7 @@ namespace DDG
 
     using Index = dealii::types::global_dof_index;
 
+    /** Give an equation its reactions, as pairs of a gain and a rate. */
     static void
     set_reactions(
       UnknownEquation<dim>                                             &given,

@@ -14,7 +14,6 @@
 
 namespace DDG
 {
-
   /**
    * The method of TimeMethod::implicit behind deal.II's interface, for a
    * right-hand side and a solver of your own. It is L-stable and of order four,
@@ -99,6 +98,9 @@ namespace DDG
               "At t = ",
               equation.t,
               " Newton's method does not converge. Take a shorter step."));
+
+          // The stage's equation gives its rate as (u - known) / tau. Calling f
+          // instead would magnify what Newton's method has left.
           known.sadd(-1. / tau, 1. / tau, u);
           rates.push_back(known);
         }
@@ -132,7 +134,10 @@ namespace DDG
   private:
     using Tableau = internal::ImplicitTableau;
 
-    /** $u - \tau f(t, u) = $ `known`. The Jacobian is the caller's affair. */
+    /**
+     * One stage's equation, $u - \tau f(t, u) = $ `known`. The Jacobian is
+     * hidden in the caller's `solve`, so there is nothing to linearize.
+     */
     struct StageEquation : internal::NewtonProblem
     {
       StageEquation(const RightHandSide &f,
@@ -182,7 +187,8 @@ namespace DDG
         VectorType next(u);
         next += update;
 
-        // An update that is finite must have a finite size.
+        // The size is in units of `tolerance` times the norm of the next
+        // iterate. The second term keeps it finite if that is zero.
         const double size = update.l2_norm();
         return size == 0. ?
                  0. :

@@ -30,7 +30,9 @@ namespace DDG::internal
     virtual void
     move(const double share) = 0;
 
-    /** Asked once the updates are small: whether the residual bears that out.
+    /**
+     * Asked once the updates are small: whether the residual confirms that the
+     * iterate has converged.
      */
     virtual bool
     is_residual_plausible()
@@ -58,15 +60,18 @@ namespace DDG::internal
     /** An update of this size may be all round-off. */
     double noise = 1.;
 
-    /** Each takes a front past one more row of points, and costs as much as
-     * dozens of iterations. */
+    /**
+     * How often the Jacobian may be renewed in one solve. Each renewal takes a
+     * front past one more row of points, and costs as much as dozens of
+     * iterations.
+     */
     unsigned int most_linearizations = 16;
   };
 
   /** How solve_by_newton() has fared. */
   struct NewtonResult
   {
-    /** If so, the last find_residual() was at the solution. */
+    /** If this is true, the last find_residual() was at the solution. */
     bool has_converged = false;
 
     unsigned int n_linearizations = 0;

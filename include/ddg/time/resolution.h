@@ -18,7 +18,10 @@ namespace DDG
     /** False if the mesh is too coarse for the result to be trusted. */
     bool is_resolved = true;
 
-    /** Then sentences for the user, on the place, the cause and the remedy. */
+    /**
+     * If the result is not resolved, sentences for the user on the place, the
+     * cause and the remedy.
+     */
     std::string warning = {};
   };
 } // namespace DDG

@@ -85,7 +85,8 @@ namespace DDG
       VectorType u(y);
       for (const internal::SSPStage &stage : scheme.stages)
         {
-          // internal::combine(), in vector operations.
+          // u <- y + weight (u - y + delta_t / reach f), as in
+          // internal::combine().
           const VectorType rate = f(t + stage.time * delta_t, u);
           u -= y;
           u.add(delta_t / scheme.reach, rate);
@@ -164,6 +165,7 @@ namespace DDG
 
   namespace internal
   {
+    /** The work of the fused SSPRungeKutta::evolve_one_time_step(). */
     template <int dim>
     void
     take_one_step(StageParts<dim> &parts,
@@ -171,7 +173,7 @@ namespace DDG
                   const double     delta_t,
                   SolutionVector  &y,
                   const TimeMethod method);
-  }
+  } // namespace internal
 
   template <typename VectorType>
   template <int dim>

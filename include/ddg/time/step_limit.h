@@ -8,7 +8,6 @@
 
 namespace DDG
 {
-
   /**
    * How long an explicit step may be while the solution and the boundary data
    * lie in a given, finite range. A limit is infinite if nothing sets one.

@@ -48,6 +48,7 @@ namespace DDG
       double weight, time, result_time;
     };
 
+    /** A strong-stability-preserving method, as a list of Euler stages. */
     struct SSPScheme
     {
       /** The step over a stage's Euler step. */
@@ -55,7 +56,7 @@ namespace DDG
       std::vector<SSPStage> stages;
     };
 
-    /** Throws if the method is not of that kind. */
+    /** The stages of a @p method. Throws unless it is an SSP method. */
     SSPScheme
     ssp_scheme(const TimeMethod method);
   } // namespace internal

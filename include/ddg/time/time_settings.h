@@ -49,11 +49,16 @@ namespace DDG
     /** The method that has covered most of the time. */
     TimeMethod method = TimeMethod::ssp_rk3;
 
-    /** Those of implicit steps. */
+    /** The linear solves of implicit steps. */
     std::uint64_t linear_solves = 0;
-    /** Of a matrix, or on a large mesh of its multigrid preconditioner. */
+
+    /**
+     * Factorisations of a matrix, or on a large mesh set-ups of its multigrid
+     * preconditioner.
+     */
     std::uint64_t factorizations = 0;
-    /** Those of the Krylov method that large meshes take. */
+
+    /** The iterations of the Krylov method that large meshes take. */
     std::uint64_t linear_iterations = 0;
 
     /** The mass that the repairs after long steps have moved. */
@@ -91,13 +96,16 @@ namespace DDG
      * solution. */
     double limiter_change = 0.;
 
-    /** As in TimeStatistics, in unit time. */
+    /** Each point source's share of `source`. */
     std::map<std::string, double> point_sources = {};
 
-    /** The same. */
+    /**
+     * The mass that crosses each contact in unit time, from its first region to
+     * its second.
+     */
     std::map<std::string, double> contacts = {};
 
-    /** The same. */
+    /** Each surface source's share of `source`. */
     std::map<std::string, double> surface_sources = {};
   };
 
@@ -109,8 +117,10 @@ namespace DDG
     /** A step to use in place of the automatic one. It is shortened only to end
      * on the end time, or on a switch in the data. */
     std::optional<double> fixed_step;
-    /** No step is longer. To resolve a pulse in a C++ function, name it in
-     * Features instead.
+
+    /**
+     * No step is longer than this. To resolve a pulse in a C++ function, name
+     * it in Features instead.
      */
     double maximum_step = internal::infinity;
     /**
