@@ -5,8 +5,11 @@
 
 namespace DDG::internal
 {
-  /** For engines of the given @p type, or of mesh-worker where the fused kernel
-   * cannot serve. */
+  /**
+   * Makes engines of the given @p type. OperatorType::fused stands for the
+   * fused kernels on quadratic simplices, and for the tabled engine on all
+   * other elements.
+   */
   template <int dim>
   EngineFactory<dim>
   engine_factory(

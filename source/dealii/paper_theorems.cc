@@ -14,8 +14,13 @@ namespace DDG
 
   namespace
   {
+    /** The share of the area that QLobattoRadauSimplex gives to each vertex. */
     constexpr double vertex_weight = 2. / 81.;
 
+    /**
+     * What the theorems need to know of a mesh: its smallest area and its
+     * extreme angles.
+     */
     struct MeshShape
     {
       explicit MeshShape(const Triangulation<2> &triangulation)
@@ -36,10 +41,12 @@ namespace DDG
       }
 
       double least_area = infinity;
-      /** Of all angles. The smallest angle has the largest cotangent. */
+
+      /** The range over all angles. The smallest has the largest cotangent. */
       Interval cotangents = empty_interval;
     };
 
+    /** A term of a minimum, which sets no limit once its divisor vanishes. */
     double
     ratio_or_infinity(const double a, const double b)
     {
@@ -56,6 +63,8 @@ namespace DDG
                                   {(6. - root6) / 10., (16. + root6) / 36.},
                                   {(6. + root6) / 10., (16. - root6) / 36.}};
 
+    // Each vertex in turn is the apex onto which the unit square collapses. The
+    // factor 1 - height is the Jacobian of that map.
     std::vector<Point<2>> points;
     std::vector<double>   shares;
     for (unsigned int apex = 0; apex < 3; ++apex)
@@ -81,6 +90,12 @@ namespace DDG
     initialize(points, shares);
   }
 
+  // With w the vertex weight, s the smallest angle and l the largest, the bound
+  // is the least area times
+  //
+  //   tan(s) min(w / (72 (1 - 4 beta1)), c tan(s) / tan(l)),
+  //   c = min(1 / (6 (8 beta1 - 1)), w / (8 (beta0 - 9/4 + 6 beta1)),
+  //           w / (4 beta0)).
   double
   theorem_3_1_step(const Triangulation<2> &triangulation, const Scheme &scheme)
   {
@@ -98,6 +113,9 @@ namespace DDG
                     tan_smallest * mesh.cotangents.lower * on_face);
   }
 
+  // With s the smallest angle, the bound is the least area times
+  //
+  //   sin(s) (1 - 1 / sqrt(3)) w0 / (2 beta0 + 8 beta1 + 3).
   double
   theorem_3_2_step(const Triangulation<2> &triangulation,
                    const double            w0,

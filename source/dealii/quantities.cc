@@ -11,6 +11,10 @@ namespace DDG
 
   namespace
   {
+    /**
+     * The unknowns of a Stage or a System, and the names by which a formula
+     * reads them and their derivatives.
+     */
     template <int dim>
     std::pair<SystemParts<dim>, FormulaContext>
     unknowns_of(const Stage<dim> &stage)
@@ -30,7 +34,10 @@ namespace DDG
       return {parts, with_derivatives(context, core.companions->names)};
     }
 
-    /** Calls `measure(view, observable)` on all ranks together. */
+    /**
+     * Call `measure(view, observable)` on all ranks together, with the view of
+     * the @p state at the @p owner's present time, and @p f as the observable.
+     */
     template <int dim, typename Owner, typename Measure>
     auto
     observe(const Owner          &owner,
@@ -54,6 +61,7 @@ namespace DDG
       });
     }
 
+    /** Throws if the @p part has an id that the mesh lacks on all ranks. */
     template <int dim>
     MeshPart<dim>
     checked_part(const SolutionView<dim> &view, const Part &part)
@@ -214,6 +222,8 @@ namespace DDG
   BoundaryFluxes
   compute_inflow(Stage<dim> &stage, const StateArgument &state)
   {
+    // The engine sums the boundary fluxes as it finds L(u, t), so that is found
+    // and dropped.
     StageParts<dim> &parts = *core_of(stage);
     return parts.grid->comm.together([&]() {
       const Interval range = parts.range_of(state.state, parts.present_time);

@@ -33,8 +33,10 @@ namespace DDG
         prm.leave_subsection();
       }
 
-      /** The first of the @p words is the default. Returns whether it was
-       * chosen. */
+      /**
+       * An entry that is one of the @p words, and sets @p target to the word's
+       * value. The first is the default. Returns whether the entry has it.
+       */
       template <typename Value>
       bool
       choice(const char                                       *entry,
@@ -59,8 +61,11 @@ namespace DDG
         return prm.get(entry) == allowed[0];
       }
 
-      /** A number that is not negative, or else the @p default_text, which sets
-       * @p target to the @p usual value. Returns whether it was that. */
+      /**
+       * An entry that is a number that is not negative, or else the
+       * @p default_text, which sets @p target to the @p usual value. Returns
+       * whether the entry has that text.
+       */
       template <typename Target>
       bool
       number(const char   *entry,
@@ -97,6 +102,7 @@ namespace DDG
       const bool                is_reading;
     };
 
+    /** Declare the entries of a Scheme, or read them into @p scheme. */
     void
     list_entries(dealii::ParameterHandler &prm,
                  const bool                is_reading,
@@ -144,6 +150,9 @@ namespace DDG
                        usual.contrast_cap,
                        "A face sees at most this multiple of the least "
                        "diffusivity in each of its cells.");
+
+      // A cap that is given asks for the direct form, unless a form is given
+      // too.
       if (has_usual_form && !scheme.automatic_contrast_cap)
         scheme.diffusion_form = DiffusionForm::direct;
       scheme.automatic_slope_limiter =
@@ -165,6 +174,7 @@ namespace DDG
         "Increments below M times the cell's diameter squared are left alone.");
     }
 
+    /** The same for the @p settings of a TimeIntegrator. */
     void
     list_entries(dealii::ParameterHandler &prm,
                  const bool                is_reading,
@@ -172,6 +182,8 @@ namespace DDG
     {
       const TimeSettings                              usual;
       std::vector<std::pair<std::string, TimeMethod>> methods;
+
+      // `auto` goes to the front, which makes it the default.
       for (const std::string &name : internal::method_names())
         methods.emplace(name == "auto" ? methods.begin() : methods.end(),
                         name,

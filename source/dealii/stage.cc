@@ -42,6 +42,9 @@ namespace DDG
     return comm.together([&]() {
       check_size(core->problem.dof_handler(), u_old);
       core->grid->check_unchanged();
+
+      // Under a nonlinear content the state is not u, and the equation is never
+      // continued beyond the bounds.
       const auto [range, is_free] =
         core->content ?
           Coverage{core->range_of(u, time), false} :
@@ -58,8 +61,9 @@ namespace DDG
       request.is_free      = is_free;
       BoundsReport report  = core->run(request);
 
-      // Without a monotone flux, no step is short enough to keep the means. But
-      // a repair must not hide a step that is unstable.
+      // An element without a monotone flux has no step that is short enough to
+      // keep the means, so they are repaired. That is done only within the
+      // bound limit, since a repair must not hide a step that is unstable.
       if (const Interval bounds = {request.bounds.lower, request.bounds.upper};
           !core->grid->element.has_proof() && request.bounds.limit &&
           report.finite && !report.succeeded() &&

@@ -20,6 +20,8 @@ namespace DDG
       ExcInvalidInput(
         "There is no component ", component, " in ", fe.get_name(), "."));
 
+    // Descend through nested FESystems to the component's own element. One that
+    // is its own base element cannot be split further.
     const dealii::FiniteElement<dim> *base = &fe;
     for (unsigned int c = component;
          base->n_components() > 1 && &base->base_element(0) != base;)

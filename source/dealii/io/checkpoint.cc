@@ -13,7 +13,11 @@ namespace DDG
 
   namespace
   {
-    /** A hash of a cell's @p material, and of what lies beyond its faces. */
+    /**
+     * A hash of a cell's @p material, and of what lies beyond each face: 0 for
+     * a neighbour, 1 for a periodic one, and otherwise 2 plus the boundary id.
+     * It is part of the file format.
+     */
     template <typename Cell>
     std::uint64_t
     labels_of(const Cell &cell, const unsigned int material)
@@ -28,20 +32,28 @@ namespace DDG
       return labels;
     }
 
-    /** Release 0.3 read no regions from some VTK files. A checkpoint without
-     * this number may therefore have the material 0 in place of any other. */
+    /**
+     * Release 0.3 read no regions from some VTK files. A checkpoint whose
+     * header lacks this entry may therefore have the material 0 in place of any
+     * other.
+     */
     const char *const regions_mark = "has all regions";
 
-    /** The number of the unknowns. A checkpoint without it has one. */
+    /** The header's entry for the number of unknowns, if there are several. */
     const char *const unknowns_mark = "unknowns";
 
-    /** The values of one cell. A checkpoint without it has a quadratic or
-     * linear element. */
+    /**
+     * The header's entry for the number of values in a cell. A checkpoint
+     * without it has a quadratic or linear element.
+     */
     const char *const values_mark = "values in a cell";
 
-    /** Each unknown has records of its own, with its number in the highest byte
-     * of the cell's root. A cell with more values than a record holds has
-     * several, which are counted in the next byte. */
+    /**
+     * The key of a cell's record number @p piece for the unknown @p c. The
+     * unknown takes the highest byte of the cell's root. A cell with more
+     * values than a record holds has several, which are counted in the next
+     * byte.
+     */
     CellKey
     key_of_record(CellKey key, const unsigned int c, const unsigned int piece)
     {
@@ -49,6 +61,7 @@ namespace DDG
       return key;
     }
 
+    /** How many records hold the values of one unknown in one cell. */
     template <int dim>
     unsigned int
     n_records_of(const Element<dim> &element)
@@ -56,7 +69,15 @@ namespace DDG
       return (element.basis.size() + n_nodes<dim> - 1) / n_nodes<dim>;
     }
 
-    /** Without its values. */
+    /**
+     * A cell's record, without its values. With the vertices v, the landmark is
+     *
+     *   v_0 + sum_i (v_i - v_0) / 2^i,
+     *
+     * whose unequal weights also show vertices that have changed places. The
+     * bulges of curved edges, and the first point of a mapped cube's rule, are
+     * added so that another mapping shows too.
+     */
     template <int dim, typename Cell>
     CellRecord<dim>
     record_of(const dealii::Mapping<dim> &mapping, const Cell &cell)
@@ -84,6 +105,7 @@ namespace DDG
       return keys;
     }
 
+    /** Whether the @p file is a checkpoint whose checksums are all right. */
     bool
     is_intact(const Communicator &comm, const fs::path &file)
     {
@@ -97,7 +119,11 @@ namespace DDG
         }
     }
 
-    // At any moment, one of the two names has an intact file if one did before.
+    /**
+     * Make the @p draft the newest checkpoint. A damaged newest one is set
+     * aside, and does not replace the previous one. So at any moment, one of
+     * the two names has an intact file if one did before.
+     */
     void
     put_in_place(const fs::path &draft, const bool newest_is_intact)
     {
@@ -146,6 +172,8 @@ namespace DDG
         comm.together([&]() {
           parts.grid->check_unchanged();
 
+          // The run may go on from an unlimited state, which is then saved in
+          // place of the caller's.
           SolutionVector state = u;
           core_of(integrator)->transfer_solution(saving, state);
 
@@ -183,6 +211,7 @@ namespace DDG
       }
   }
 
+  /** The file that was chosen, and why a newer one was passed over. */
   template <int dim>
   struct Checkpoint<dim>::Content : CheckpointFile
   {
@@ -272,6 +301,8 @@ namespace DDG
   {
     const Communicator comm(triangulation);
     comm.together([&]() {
+      // Only active cells have records, so a cell without one was refined. The
+      // count of the records ends the search on a mesh that never fits.
       for (;;)
         {
           const std::vector<CellKey> keys  = owned_keys(triangulation);
@@ -296,6 +327,10 @@ namespace DDG
   Checkpoint<dim>::restore(TimeIntegrator<dim> &integrator,
                            SolutionVector      &u) const
   {
+    // A landmark may have moved by rounding: by a share of the cell's size,
+    // and by a share of its coordinates, which counts far from the origin.
+    constexpr double share_of_cell = 1e-9, share_of_position = 1e-14;
+
     const SystemParts<dim> &system        = core_of(integrator)->system;
     const StageParts<dim>  &parts         = system[0];
     const auto             &dof_handler   = parts.problem.dof_handler();
@@ -362,7 +397,8 @@ namespace DDG
               AssertThrow(
                 saved != found.end() &&
                   x.distance(as_point(saved->second.landmark)) <=
-                    1e-9 * cell->diameter() + 1e-14 * x.norm(),
+                    share_of_cell * cell->diameter() +
+                      share_of_position * x.norm(),
                 content->other_mesh("it lacks the cell at ", to_string(x)));
               AssertThrow(saved->second.labels == own.labels ||
                             (numbers.count(regions_mark) == 0 &&
@@ -382,6 +418,8 @@ namespace DDG
         }
     });
 
+    // The caller's vector and integrator change only once all cells have been
+    // found.
     u.reinit(restored);
     u.copy_locally_owned_data_from(restored);
     SavedState loading(numbers, SavedState::loading);

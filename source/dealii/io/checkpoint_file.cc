@@ -7,6 +7,7 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstring>
 #include <fstream>
 
@@ -17,8 +18,16 @@ namespace DDG::internal
     constexpr std::array<char, 8> signature = {
       {'D', 'D', 'G', 'C', 'H', 'K', 'P', 'T'}};
 
+    /**
+     * A reader takes whole blocks. Smaller ones would spare a rank the records
+     * of others, and make the list of blocks longer.
+     */
     constexpr std::size_t records_per_block = 4096;
 
+    /** The number of the file format for one, two and three dimensions. */
+    constexpr std::array<std::uint32_t, 3> format_versions = {{3, 1, 2}};
+
+    /** The first bytes of the file. */
     struct Preamble
     {
       std::array<char, 8> signature;
@@ -95,6 +104,10 @@ namespace DDG::internal
       const int                    descriptor;
     };
 
+    /**
+     * Serialise a @p value as it lies in memory. A string or a map has its size
+     * in front.
+     */
     template <typename Plain>
     void
     append(std::string &bytes, const Plain &value)
@@ -164,6 +177,10 @@ namespace DDG::internal
       std::string_view rest;
     };
 
+    /**
+     * The offset and the size may come from a damaged file, so they are checked
+     * against its length before any memory is taken.
+     */
     std::string
     read_bytes(const std::filesystem::path &file,
                const std::uint64_t          offset,
@@ -190,11 +207,12 @@ namespace DDG::internal
                         const CheckpointHeader      &header,
                         std::vector<CellRecord<dim>> records)
   {
-    constexpr std::uint32_t format_version = dim == 1 ? 3 : dim - 1;
     std::sort(records.begin(), records.end(), [](const auto &a, const auto &b) {
       return a.key < b.key;
     });
 
+    // The ranks' records follow each other in the order of the ranks. Finding
+    // the offsets also makes the others wait until the file exists.
     if (comm.rank == 0)
       SharedFile(file, O_CREAT | O_TRUNC).flush();
     const std::uint64_t start =
@@ -220,6 +238,8 @@ namespace DDG::internal
       }
     blocks = comm.join(blocks);
 
+    // The preamble is written last, so that a file whose writing was broken off
+    // has no signature.
     if (comm.rank == 0)
       {
         std::string trailer;
@@ -229,7 +249,7 @@ namespace DDG::internal
           append(trailer, block);
 
         const Preamble preamble{signature,
-                                format_version,
+                                format_versions[dim - 1],
                                 checksum(trailer.data(), trailer.size()),
                                 blocks.back().offset +
                                   sizeof(CellRecord<dim>) *
@@ -240,7 +260,7 @@ namespace DDG::internal
       }
   }
 
-  // Not every file system can.
+  // Not every file system can flush a directory, so a failure is ignored.
   void
   flush_directory(const std::filesystem::path &directory)
   {
@@ -274,11 +294,13 @@ namespace DDG::internal
     Unpacker{read_bytes(file, 0, sizeof(preamble))}.read(preamble);
     AssertThrow(preamble.signature == signature,
                 ExcInvalidInput("is damaged, or is no checkpoint"));
-    AssertThrow(preamble.version >= 1 && preamble.version <= 3,
+    const auto format = std::find(
+      format_versions.begin(), format_versions.end(), preamble.version);
+    AssertThrow(format != format_versions.end(),
                 ExcInvalidInput("has format ",
                                 preamble.version,
                                 ", so it is damaged or from a later release"));
-    dimension = preamble.version % 3 + 1;
+    dimension = 1 + (format - format_versions.begin());
 
     const std::string trailer =
       read_bytes(file, preamble.trailer_offset, size - preamble.trailer_offset);
@@ -314,6 +336,8 @@ namespace DDG::internal
   std::map<CellKey, CellRecord<dim>>
   CheckpointFile::find(std::vector<CellKey> keys) const
   {
+    // A block is read only if one of the keys lies between its first and its
+    // last.
     std::sort(keys.begin(), keys.end());
     std::map<CellKey, CellRecord<dim>> found;
     try

@@ -3,7 +3,6 @@
 
 #include <filesystem>
 #include <map>
-#include <optional>
 
 #include "base/communicator.h"
 #include "grid/cell_key.h"
@@ -14,20 +13,24 @@ namespace DDG::internal
   inline constexpr const char *newest_checkpoint   = "checkpoint.ddg",
                               *previous_checkpoint = "checkpoint.previous.ddg";
 
-  /** Format 1 has those of a plane mesh, format 2 those of a solid one, and
-   * format 3 those of a line. */
+  /**
+   * One unknown's values on one cell, with what is needed to recognise the
+   * cell. The records of format 1 are those of a plane mesh, of format 2 those
+   * of a solid one, and of format 3 those of a line.
+   */
   template <int dim>
   struct CellRecord
   {
     CellKey key;
     /** A point that moves if any vertex does, or if they change places. */
     std::array<double, dim> landmark;
-    /** A hash of the material, the boundary ids and which faces are periodic.
-     */
+
+    /** A hash of the material, the boundary ids and the periodic faces. */
     std::uint64_t                    labels;
     std::array<double, n_nodes<dim>> values;
   };
 
+  /** All that a checkpoint holds besides the cells. It is stored after them. */
   struct CheckpointHeader
   {
     std::map<std::string, double>      numbers;
@@ -49,9 +52,15 @@ namespace DDG::internal
   void
   flush_directory(const std::filesystem::path &directory);
 
+  /**
+   * A checkpoint on disk, for reading. The file has a preamble, the records,
+   * and a trailer with the header and a list of blocks. Only the trailer stays
+   * in memory, and a rank then reads just the blocks that may hold its cells.
+   */
   class CheckpointFile
   {
   public:
+    /** Consecutive records, sorted by key, with one checksum. */
     struct Block
     {
       CellKey       first, last;
@@ -60,12 +69,16 @@ namespace DDG::internal
     };
 
     /**
-     * The ranks share the work of verifying it. Throws ExcInvalidInput, with a
-     * clause on what is wrong.
+     * Verify all checksums, of which each rank takes its share. Throws
+     * ExcInvalidInput with a clause such as "is cut off", which the caller puts
+     * after the file's name.
      */
     CheckpointFile(const Communicator &comm, std::filesystem::path file);
 
-    /** The records that it has of the @p keys. `dim` must be its dimension. */
+    /**
+     * The records of those @p keys that the file has. `dim` must be its
+     * `dimension`.
+     */
     template <int dim>
     std::map<CellKey, CellRecord<dim>>
     find(std::vector<CellKey> keys) const;
@@ -79,6 +92,7 @@ namespace DDG::internal
     void
     read_trailer();
 
+    /** The bytes of the @p block. Throws if their checksum is wrong. */
     std::string
     read_block(const Block &block) const;
 

@@ -31,6 +31,9 @@ namespace DDG
   {
     const StageParts<dim> &parts = *core_of(stage);
     parts.grid->check_unchanged();
+
+    // These means come from the grid, since compute_cell_means() knows nothing
+    // of curved cells, capacities or the radius.
     const SolutionVector solution = stage.solution(u);
     Vector<double>       means(parts.grid->places.size());
     for (std::size_t cell = 0; cell < parts.grid->n_owned_cells; ++cell)
@@ -66,52 +69,23 @@ namespace DDG
       changes, name + "_limited", DataOut<dim>::type_cell_data);
   }
 
-  template void
-  add_to_data_out(DataOut<1> &,
-                  const DoFHandler<1> &,
-                  const SolutionVector &,
-                  const std::string &);
-  template void
-  add_to_data_out(DataOut<2> &,
-                  const DoFHandler<2> &,
-                  const SolutionVector &,
-                  const std::string &);
-  template void
-  add_to_data_out(DataOut<3> &,
-                  const DoFHandler<3> &,
-                  const SolutionVector &,
-                  const std::string &);
-  template void
-  add_to_data_out(DataOut<1> &,
-                  Stage<1> &,
-                  const SolutionVector &,
-                  const std::string &);
-  template void
-  add_to_data_out(DataOut<2> &,
-                  Stage<2> &,
-                  const SolutionVector &,
-                  const std::string &);
-  template void
-  add_to_data_out(DataOut<3> &,
-                  Stage<3> &,
-                  const SolutionVector &,
-                  const std::string &);
-  template void
-  add_to_data_out(DataOut<1> &,
-                  const DoFHandler<1> &,
-                  const SolutionVector &,
-                  const SolutionVector &,
-                  const std::string &);
-  template void
-  add_to_data_out(DataOut<2> &,
-                  const DoFHandler<2> &,
-                  const SolutionVector &,
-                  const SolutionVector &,
-                  const std::string &);
-  template void
-  add_to_data_out(DataOut<3> &,
-                  const DoFHandler<3> &,
-                  const SolutionVector &,
-                  const SolutionVector &,
-                  const std::string &);
+#define DDG_INSTANTIATE_DATA_OUT(dim)                                          \
+  template void add_to_data_out(DataOut<dim> &,                                \
+                                const DoFHandler<dim> &,                       \
+                                const SolutionVector &,                        \
+                                const std::string &);                          \
+  template void add_to_data_out(DataOut<dim> &,                                \
+                                Stage<dim> &,                                  \
+                                const SolutionVector &,                        \
+                                const std::string &);                          \
+  template void add_to_data_out(DataOut<dim> &,                                \
+                                const DoFHandler<dim> &,                       \
+                                const SolutionVector &,                        \
+                                const SolutionVector &,                        \
+                                const std::string &)
+
+  DDG_INSTANTIATE_DATA_OUT(1);
+  DDG_INSTANTIATE_DATA_OUT(2);
+  DDG_INSTANTIATE_DATA_OUT(3);
+#undef DDG_INSTANTIATE_DATA_OUT
 } // namespace DDG

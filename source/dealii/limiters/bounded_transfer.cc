@@ -42,6 +42,7 @@ namespace DDG
         }
     });
 
+    // All ranks have accepted the arguments before any changes the mesh.
     comm.together([&]() {
       const CellTransfer<dim> transfer(
         Grid<dim>(mapping, dof_handler), triangulation, dof_handler, vectors);
@@ -82,42 +83,28 @@ namespace DDG
       triangulation, dof_handler, std::vector{&u}, std::vector{bounds}, time);
   }
 
-  template void
-  refine_and_transfer(const dealii::Mapping<2> &,
-                      dealii::parallel::distributed::Triangulation<2> &,
-                      dealii::DoFHandler<2> &,
-                      const std::vector<SolutionVector *> &,
-                      const std::vector<Bounds> &,
-                      const double);
-  template void
-  refine_and_transfer(dealii::parallel::distributed::Triangulation<2> &,
-                      dealii::DoFHandler<2> &,
-                      const std::vector<SolutionVector *> &,
-                      const std::vector<Bounds> &,
-                      const double);
-  template void
-  refine_and_transfer(dealii::parallel::distributed::Triangulation<2> &,
-                      dealii::DoFHandler<2> &,
-                      SolutionVector &,
-                      const Bounds &,
-                      const double);
-  template void
-  refine_and_transfer(const dealii::Mapping<3> &,
-                      dealii::parallel::distributed::Triangulation<3> &,
-                      dealii::DoFHandler<3> &,
-                      const std::vector<SolutionVector *> &,
-                      const std::vector<Bounds> &,
-                      const double);
-  template void
-  refine_and_transfer(dealii::parallel::distributed::Triangulation<3> &,
-                      dealii::DoFHandler<3> &,
-                      const std::vector<SolutionVector *> &,
-                      const std::vector<Bounds> &,
-                      const double);
-  template void
-  refine_and_transfer(dealii::parallel::distributed::Triangulation<3> &,
-                      dealii::DoFHandler<3> &,
-                      SolutionVector &,
-                      const Bounds &,
-                      const double);
+#define DDG_INSTANTIATE_TRANSFER(dim)                                          \
+  template void refine_and_transfer(                                           \
+    const dealii::Mapping<dim> &,                                              \
+    dealii::parallel::distributed::Triangulation<dim> &,                       \
+    dealii::DoFHandler<dim> &,                                                 \
+    const std::vector<SolutionVector *> &,                                     \
+    const std::vector<Bounds> &,                                               \
+    const double);                                                             \
+  template void refine_and_transfer(                                           \
+    dealii::parallel::distributed::Triangulation<dim> &,                       \
+    dealii::DoFHandler<dim> &,                                                 \
+    const std::vector<SolutionVector *> &,                                     \
+    const std::vector<Bounds> &,                                               \
+    const double);                                                             \
+  template void refine_and_transfer(                                           \
+    dealii::parallel::distributed::Triangulation<dim> &,                       \
+    dealii::DoFHandler<dim> &,                                                 \
+    SolutionVector &,                                                          \
+    const Bounds &,                                                            \
+    const double)
+
+  DDG_INSTANTIATE_TRANSFER(2);
+  DDG_INSTANTIATE_TRANSFER(3);
+#undef DDG_INSTANTIATE_TRANSFER
 } // namespace DDG

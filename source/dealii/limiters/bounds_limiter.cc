@@ -2,6 +2,7 @@
 
 #include <deal.II/meshworker/mesh_loop.h>
 
+#include "enforcement.h"
 #include "grid/cell_values.h"
 #include "operator/limiters/reporting.h"
 #include "weighted_grid.h"
@@ -37,7 +38,8 @@ namespace DDG
     , bounds(std::move(bounds))
     , method(method)
   {
-    // Without a mapping, the cells are taken to be straight.
+    // Without a mapping, the cells are taken to be straight. Even then, the
+    // points of a cube that is no parallelogram have uneven weights.
     if (element_of(dof_handler).family == Family::tensor)
       grid = std::make_shared<const Grid<dim>>(
         dealii::ReferenceCells::get_hypercube<dim>()
@@ -53,6 +55,8 @@ namespace DDG
     , bounds(problem.bounds())
     , method(problem.scheme().limiter_method)
   {
+    // A Grid is built only if something can make a cell's weights uneven, and
+    // is kept only if it does.
     const Terms terms = problem.equation().terms();
     if (terms.is_axisymmetric || has_term(terms, Term::content) ||
         may_bend(problem.mapping()) ||
@@ -69,20 +73,15 @@ namespace DDG
     check_element(dof_handler);
     if (grid)
       grid->check_mesh_unchanged();
-    const Interval now = bounds.at(time);
+    const Interval now    = bounds.at(time);
+    const Interval values = communicator_of(dof_handler).together([&]() {
+      return enclose(dof_handler, u);
+    });
 
     ScratchData scratch;
-    scratch.u      = &u;
-    scratch.bounds = {
-      now.lower,
-      now.upper,
-      round_off(confine(communicator_of(dof_handler).together([&]() {
-        return enclose(dof_handler, u);
-      }),
-                        now)),
-      true,
-      method == LimiterMethod::gentle,
-      dof_handler.get_fe().degree};
+    scratch.u = &u;
+    scratch.bounds =
+      enforcement_for(values, now, method, dof_handler.get_fe().degree);
     return scratch;
   }
 
@@ -140,6 +139,7 @@ namespace DDG
   BoundsReport
   BoundsLimiter<dim>::apply(SolutionVector &u, const double time) const
   {
+    // Work on a copy, so that a failure leaves u as it was.
     SolutionVector     limited(u);
     const BoundsReport report =
       merge_ranks(communicator_of(dof_handler),

@@ -54,12 +54,14 @@ namespace DDG
         cell.read_dof_values(u);
         Lanes *const values = cell.begin_dof_values();
 
+        // A linear polynomial is limited as the quadratic that equals it.
         Nodal<Lanes, dim> own;
         for (unsigned int i = 0; i < n_dofs; ++i)
           own[i] = values[i];
         if (n_dofs < n_nodes<dim>)
           make_linear(own);
 
+        // Only the filled lanes of a batch count in the report.
         Tally<Lanes> tally;
         limit_cell(own, scratch.bounds, tally);
         for (unsigned int lane = 0;

@@ -1,6 +1,7 @@
 #include "cell_transfer.h"
 
 #include "base/dealii_compatibility.h"
+#include "enforcement.h"
 #include "grid/cell_values.h"
 #include "grid/state_vectors.h"
 #include "operator/limiters/repair.h"
@@ -18,6 +19,10 @@ namespace DDG::internal
     : dof_handler(dof_handler)
     , vectors(std::move(given))
   {
+    // The n vectors travel with n more that hold each cell's mass as a
+    // constant, and one that holds its level. Only an uneven grid reads those,
+    // but whether the new one is uneven is not known yet: on a manifold, the
+    // children of a parallelogram need not be parallelograms.
     const std::size_t           n = vectors.size();
     std::vector<SolutionVector> before(2 * n + 1, make_vector(dof_handler));
     for (std::size_t k = 0; k < n; ++k)
@@ -65,6 +70,7 @@ namespace DDG::internal
   CellTransfer<dim>::restore_mass(const Grid<dim>  &grid,
                                   const std::size_t k) const
   {
+    /** The children of a refined cell, or the one parent of coarsened cells. */
     struct Family
     {
       std::vector<const Simplex<dim> *> cells;
@@ -89,6 +95,10 @@ namespace DDG::internal
         const double volume = own.cell_volume * grid.measure(own).total;
         family.cells.push_back(&own);
         family.volume += volume;
+
+        // Each child has got its parent's whole mass, and a parent the mean of
+        // its children's. The factor 2^(-dim change) turns both into the cell's
+        // share.
         family.missing +=
           std::ldexp(number_in(earlier[k]), -dim * int(change)) -
           volume * mean(grid.polynomial(own, *vectors[k]));
@@ -112,13 +122,11 @@ namespace DDG::internal
                             const LimiterMethod method) const
   {
     SolutionVector   &u           = *vectors[k];
-    const Enforcement enforcement = {
-      bounds.lower,
-      bounds.upper,
-      round_off(confine(enclose(dof_handler, u), bounds)),
-      true,
-      method == LimiterMethod::gentle,
-      grid.element.degree};
+    const Enforcement enforcement = enforcement_for(
+      enclose(dof_handler, u), bounds, method, grid.element.degree);
+
+    // The shift to the old mass can take a mean past a bound, which the limiter
+    // alone cannot mend.
     if (grid.is_uneven)
       {
         restore_mass(grid, k);

@@ -42,6 +42,10 @@ namespace DDG::internal
            const LimiterMethod method) const;
 
   private:
+    /**
+     * Add one constant to vector @p k on each family of new cells, so that the
+     * family has its earlier mass.
+     */
     void
     restore_mass(const Grid<dim> &grid, const std::size_t k) const;
 

@@ -9,6 +9,7 @@ namespace DDG
 {
   using namespace DDG::internal;
 
+  /** The mesh in the form that repair_means() takes. */
   template <int dim>
   struct MeanRepair<dim>::Cells
   {
@@ -49,6 +50,8 @@ namespace DDG
       grid.check_unchanged();
       check_size(dof_handler, u);
 
+      // The repair works on a copy, so that a failure leaves u as it was. The
+      // range of the means sets the scale of the round-off.
       State    values = state_of(grid, cells->layout, u);
       Interval range  = {0., 0.};
       for (const double mean : graph.means(values))

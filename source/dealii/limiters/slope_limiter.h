@@ -20,7 +20,10 @@ namespace DDG::internal
         stencils.push_back(make_slope_stencil(grid, cell));
     }
 
-    /** Without a check or a reduction. */
+    /**
+     * Limit the slopes of @p u against the means that it had before. The ranks
+     * exchange their ghosts' means, but nothing is checked or reduced.
+     */
     void
     apply(SolutionVector    &u,
           const TVBSettings &with,
@@ -43,7 +46,8 @@ namespace DDG::internal
           if (!limit_slope(own, shape, around, with, round_off))
             continue;
 
-          // That has kept the mean on the reference cell.
+          // limit_slope() keeps the mean on the reference cell. A curved cell
+          // weighs its points otherwise, so it is shifted back to its own mean.
           const Simplex<dim> &cell   = grid.simplices[c];
           const double        before = mean(grid.polynomial(cell, u));
           cell.dofs.write(own, u);

@@ -33,6 +33,7 @@ namespace DDG
       grid.check_unchanged();
       check_size(dof_handler, u);
 
+      // The range of the means sets the scale of the round-off.
       Interval range = {0., 0.};
       for (const Simplex<dim> &cell : grid.simplices)
         range = hull(range, mean(cell.dofs.read_nodal(u)));

@@ -7,7 +7,10 @@
 
 namespace DDG::internal
 {
-  /** For a class that acts on u alone, and is called @p user. */
+  /**
+   * The Grid of a @p problem, for a class that acts on u alone and so cannot
+   * take a nonlinear content. The message calls that class @p user.
+   */
   template <int dim>
   std::shared_ptr<const Grid<dim>>
   weighted_grid(const Problem<dim> &problem, const char *user)

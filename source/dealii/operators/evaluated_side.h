@@ -50,7 +50,10 @@ namespace DDG::internal
       return face.get_value(face.n_q_points - 1) - face.get_value(0);
     }
 
-    /** The points run backwards in the lanes where @p sense is negative. */
+    /**
+     * Evaluate @p u on a @p batch of faces. The points run backwards in the
+     * lanes where @p sense is negative.
+     */
     void
     read(const unsigned int batch, const SolutionVector &u, const Lanes &sense)
     {
@@ -80,6 +83,10 @@ namespace DDG::internal
       orient(solution);
     }
 
+    /**
+     * The value of u at a @p point of the scheme's rule, and its first and
+     * second derivative along @p outward.
+     */
     Trace<Lanes>
     trace(const unsigned int point, const Direction &outward) const
     {
@@ -89,8 +96,8 @@ namespace DDG::internal
     }
 
     /**
-     * Test with @p with times each test function's Trace, at a point that has
-     * a weight.
+     * Note the factors by which each test function's Trace is multiplied at a
+     * @p point. Call it for each point that has a weight, before add_to().
      */
     void
     test(const unsigned int  point,
@@ -106,6 +113,10 @@ namespace DDG::internal
         dealii::outer_product(r, (with.second * face.JxW(index(point))) * r);
     }
 
+    /**
+     * Integrate what test() has noted. The Hessians of the test functions are
+     * constant, so their factors have been summed over the points already.
+     */
     void
     add_to(SolutionVector &dst)
     {
@@ -132,14 +143,21 @@ namespace DDG::internal
     };
     using Points = std::array<AtPoint, rule_size<1>>;
 
-    // The two-point rule has no middle point.
+    /**
+     * FEFaceEvaluation's number for a @p point of the scheme's rule. The scheme
+     * lists three points even for the two-point rule, whose middle one has no
+     * weight.
+     */
     unsigned int
     index(const unsigned int point) const
     {
       return face.n_q_points == rule_size<1> ? point : point / 2;
     }
 
-    // The weights are symmetric, so only the two ends change places.
+    /**
+     * Reverse the @p points in the lanes that run backwards. The rule is
+     * symmetric, so only its two ends change places.
+     */
     void
     orient(Points &points) const
     {

@@ -24,6 +24,9 @@ namespace DDG
     internal::StageParts<dim> &parts = *internal::core_of(*stage);
     parts.grid->comm.together([&]() {
       parts.grid->check_unchanged();
+
+      // The caller's u may lie outside the bounds, where the equation is
+      // continued linearly.
       const auto [range, is_free] =
         internal::coverage_of(parts.problem, u, parts.boundary_range, time);
 

@@ -12,6 +12,7 @@ namespace DDG::internal
   void
   run_loop(const MeshWorkerOperator<dim> &op, SolutionVector &dst);
 
+  /** The same for the matrix-free operator. */
   template <int dim, typename Lanes>
   void
   run_loop(const MatrixFreeOperator<dim, Lanes> &op, SolutionVector &dst);

@@ -42,18 +42,22 @@ namespace DDG::internal
 namespace DDG
 {
   /**
-   * Which cells and faces a MatrixFree has put in its lanes.
+   * Joins a MatrixFree to the Grid. It knows which cells and faces the
+   * MatrixFree has put in its lanes, and gathers their coefficients from the
+   * OperatorState into SIMD numbers.
    */
   template <int dim, typename Lanes>
   struct MatrixFreeOperator<dim, Lanes>::Batches
   {
     using Side = internal::EvaluatedSide<Lanes>;
 
+    /** One batch of faces. */
     struct Faces
     {
-      /** The inner side's, in each lane. */
+      /** For each lane, the inner cell's place and its number for the face. */
       std::array<unsigned int, Lanes::size()> cell, face;
-      /** For EvaluatedSide::read(). */
+
+      /** Which way each side's points run. See EvaluatedSide::read(). */
       std::array<Lanes, 2> sense;
     };
 
@@ -64,6 +68,7 @@ namespace DDG
       : data(std::move(shared_data))
       , dof_index(dof_index)
       , quad_index(quad_index)
+      , n_dofs(state.problem.dof_handler().get_fe().n_dofs_per_cell())
     {
       state.grid->comm.together([&]() { check_data(state); });
 
@@ -71,7 +76,7 @@ namespace DDG
         state.problem.dof_handler().get_fe();
       is_by_lanes =
         dim != 2 || state.grid->is_curved || state.grid->element.is_cube();
-      for (unsigned int i = 0; i < fe.n_dofs_per_cell(); ++i)
+      for (unsigned int i = 0; i < n_dofs; ++i)
         hessians.push_back(fe.shape_grad_grad(i, dealii::Point<dim>()));
 
       list_cells(*state.grid);
@@ -135,7 +140,9 @@ namespace DDG
               faces[batch].face[lane] = face_of(lane, true).second;
             }
 
-          // The inner face's end is the outer face's start.
+          // Two triangles run along their common face in opposite directions.
+          // So both sides are oriented towards one vertex: the end of the inner
+          // face, which is the start of the outer one.
           if constexpr (dim == 2)
             if (!is_by_lanes)
               {
@@ -152,7 +159,7 @@ namespace DDG
         }
     }
 
-    /** That reinit() has not put other cells in the lanes. */
+    /** Throws if MatrixFree::reinit() has put other cells in the lanes. */
     void
     check_lanes(const internal::Grid<dim> &grid) const
     {
@@ -168,6 +175,10 @@ namespace DDG
                                   "operator was set up. Create a new one."));
     }
 
+    /**
+     * The inner side of the faces for @p number 0, and otherwise the outer one.
+     * It is a template so that it is compiled only in two dimensions.
+     */
     template <typename OfTriangle = Side>
     OfTriangle
     side(const unsigned int number, const Scheme &scheme = {}) const
@@ -222,7 +233,7 @@ namespace DDG
                   std::array<Polynomial<dim>, 2> u    = {
                        {state[place].u, state[face.sides[1].place].u}};
                   for (unsigned int s = 0; s < face.n_sides(); ++s)
-                    for (unsigned int i = 0; i < hessians.size(); ++i)
+                    for (unsigned int i = 0; i < n_dofs; ++i)
                       u[s].unknowns[i] = sides[s].begin_dof_values()[i][lane];
 
                   const FaceFlux<dim> &flux = state.flux_on(kept);
@@ -233,7 +244,7 @@ namespace DDG
                   state[place].inflow[f] = integrals.inflow;
                 });
               for (unsigned int s = 0; s < (at_boundary ? 1 : 2); ++s)
-                for (unsigned int i = 0; i < hessians.size(); ++i)
+                for (unsigned int i = 0; i < n_dofs; ++i)
                   sides[s].begin_dof_values()[i][lane] = sums[s][i];
             }
           for (unsigned int s = 0; s < (at_boundary ? 1 : 2); ++s)
@@ -261,8 +272,10 @@ namespace DDG
         }
     }
 
-    /** With the velocity's flux. An empty @p lane repeats the last that is
-     * filled. */
+    /**
+     * The coefficients of the cell in one @p lane. The flux includes that of
+     * the velocity, b (u - background).
+     */
     internal::CellCoefficients<dim>
     coefficients_of(const internal::OperatorState<dim> &state,
                     const unsigned int                  batch,
@@ -278,6 +291,10 @@ namespace DDG
       return own;
     }
 
+    /**
+     * The cell in a @p lane. An empty lane repeats the last that is filled, so
+     * that it computes with valid numbers.
+     */
     unsigned int
     place_of(const unsigned int batch, const unsigned int lane) const
     {
@@ -285,6 +302,10 @@ namespace DDG
         lane, data->n_active_entries_per_cell_batch(batch) - 1)];
     }
 
+    /**
+     * The coefficients of a @p batch of simplices, with their weights where
+     * those are uneven.
+     */
     internal::CellCoefficients<dim, Lanes>
     gather_coefficients(const internal::OperatorState<dim> &state,
                         const unsigned int                  batch) const
@@ -333,10 +354,11 @@ namespace DDG
                 }
             }
 
-          // Without its offset, a constant has a gradient of exactly zero.
+          // Take the first unknown off all, so that a constant has a gradient
+          // of exactly zero.
           cell.reinit(batch);
           cell.read_dof_values(src);
-          for (unsigned int i = hessians.size(); i-- > 0;)
+          for (unsigned int i = n_dofs; i-- > 0;)
             cell.begin_dof_values()[i] -= Lanes(cell.begin_dof_values()[0]);
           cell.evaluate(Flags::gradients);
           for (unsigned int q = 0; q < points.size(); ++q)
@@ -351,7 +373,10 @@ namespace DDG
         }
     }
 
-    /** Once the @p state has been prepared. */
+    /**
+     * Have the caches drop what is out of date. Call it before each loop, once
+     * the @p state has been prepared.
+     */
     void
     start_loop(const internal::OperatorState<dim> &state) const
     {
@@ -361,6 +386,7 @@ namespace DDG
                        state.face_revision());
     }
 
+    /** The flux's coefficients on a @p batch of faces of straight triangles. */
     internal::FaceFlux<dim, Lanes>
     gather_flux(const internal::OperatorState<dim> &state,
                 const unsigned int                  batch) const
@@ -402,15 +428,23 @@ namespace DDG
     const std::shared_ptr<const Data> data;
     const unsigned int                dof_index, quad_index;
 
+    /** The number of unknowns in a cell. */
+    const unsigned int n_dofs;
+
     /** Whether the faces need integrate_lanes(). */
     bool is_by_lanes = false;
 
+    /** The place of the cell in each lane of each batch. */
     std::vector<std::array<unsigned int, Lanes::size()>> cells;
     dealii::AlignedVector<Faces>                         faces;
 
-    /** For apply(), since a caller's vectors may have other ghosts. */
+    /**
+     * Vectors with the MatrixFree's ghosts, for apply() on several ranks. Those
+     * of a caller may have other ghosts.
+     */
     mutable SolutionVector source, result;
 
+    /** The shape functions' Hessians on the reference cell, for a Side. */
     std::vector<dealii::Tensor<2, dim>> hessians;
 
     mutable internal::BatchCache<internal::CellCoefficients<dim, Lanes>>
@@ -502,7 +536,7 @@ namespace DDG
 
     CellEvaluation<dim, Lanes> cell(
       data, core.batches->dof_index, core.batches->quad_index);
-    const unsigned int           n_dofs = core.batches->hessians.size();
+    const unsigned int           n_dofs = core.batches->n_dofs;
     const auto                  &rule   = core.state->grid->element.rule;
     CellCoefficients<dim, Lanes> scratch;
     for (unsigned int batch = range.first; batch < range.second; ++batch)
@@ -514,6 +548,8 @@ namespace DDG
             return core.batches->gather_coefficients(*core.state, batch);
           });
 
+        // A straight simplex has one Jacobian. On a curved mesh, pull_back()
+        // has put the geometry into the coefficients instead.
         dealii::Tensor<2, dim, Lanes> to_real = cell.inverse_jacobian(0);
         Lanes size = (dim == 2 ? 1. / 2. : 1. / 6.) / determinant(to_real);
         if (core.state->grid->is_curved)
@@ -523,6 +559,9 @@ namespace DDG
           }
         std::array<Lanes, n_nodes<dim>> u = {}, residual = {};
         std::copy_n(cell.begin_dof_values(), n_dofs, u.begin());
+
+        // The sum over the points of (flux, grad v) + (s, v). For quadratics n
+        // is a constant, so that the compiler can unroll the loops.
         const auto integrate = [&](const auto n) {
           for (unsigned int q = 0; q < rule_size<dim>; ++q)
             {
@@ -682,6 +721,9 @@ namespace DDG
 
     const Communicator &comm = state->grid->comm;
     batches->start_loop(*state);
+
+    // A rank that threw inside the loop would leave the others waiting for its
+    // ghosts. So a failure is kept until the next reduction.
     const auto deferring = [&](const auto operation) {
       return [&, operation](const typename Public::Data  &data,
                             SolutionVector               &sum,

@@ -19,6 +19,7 @@ namespace DDG::internal
   template <int dim, typename Lanes>
   using FaceEvaluation = dealii::FEFaceEvaluation<dim, -1, 0, 1, double, Lanes>;
 
+  /** Throws unless MatrixFree can work with the element. */
   template <int dim>
   void
   check_matrix_free_cells(const dealii::DoFHandler<dim> &dof_handler)
@@ -90,7 +91,9 @@ namespace DDG::internal
   class BatchCache
   {
   public:
-    /** Before each loop. A @p revision of zero says that nothing may be kept.
+    /**
+     * Call this before each loop. Another @p revision drops what was kept, and
+     * zero says that nothing may be kept.
      */
     void
     start(const std::size_t n_batches, const std::uint64_t revision)
@@ -101,7 +104,9 @@ namespace DDG::internal
       is_known.assign(values.size(), 0);
     }
 
-    /** Those that `find()` gives. If they are not kept, they lie in @p scratch.
+    /**
+     * The coefficients of a @p batch, which `find()` computes if they are not
+     * known. If they may not be kept, they lie in @p scratch.
      */
     template <typename Find>
     const Coefficients &
@@ -113,10 +118,15 @@ namespace DDG::internal
         values[batch] = find();
       is_known[batch] = 1;
 
-      // They are read with gaps, which the processor does not see through.
-      const auto *later = reinterpret_cast<const char *>(
-        &values[std::min<std::size_t>(batch + 4, values.size() - 1)]);
-      for (std::size_t byte = 0; byte < sizeof(Coefficients); byte += 64)
+      // The coefficients are read with gaps, which the processor's own
+      // prefetcher does not follow. So a later batch is asked for: far enough
+      // ahead to arrive in time, and near enough to stay in the cache.
+      constexpr unsigned int batches_ahead = 4, cache_line = 64;
+      const auto            *later =
+        reinterpret_cast<const char *>(&values[std::min<std::size_t>(
+          batch + batches_ahead, values.size() - 1)]);
+      for (std::size_t byte = 0; byte < sizeof(Coefficients);
+           byte += cache_line)
         __builtin_prefetch(later + byte);
       return values[batch];
     }

@@ -15,6 +15,10 @@ namespace DDG
 
   namespace
   {
+    /**
+     * Add one cell's @p integrals to the @p entries. See ResidualEntry for the
+     * @p term.
+     */
     template <int dim>
     void
     append(std::vector<ResidualEntry> &entries,
@@ -28,8 +32,11 @@ namespace DDG
         entries.push_back({dofs[i], term, integrals[i]});
     }
 
-    /** Those of a whole @p facet of a cell, to which a loop has come from the
-     * cell @p visitor. */
+    /**
+     * Add the terms of a whole @p facet of a cell, for both of its sides. The
+     * loop has come to it from the cell @p visitor. If it comes from the other
+     * side too, only the first visit adds anything.
+     */
     template <int dim>
     [[gnu::flatten]] void
     add_facet_terms(const OperatorState<dim>   &state,
@@ -43,7 +50,8 @@ namespace DDG
         grid.places[cell_index],
         facet,
         [&](const unsigned int place, const unsigned int f) {
-          // The rounding must not depend on which side the loop came from.
+          // The cell with the lower number is the inner side, so that the
+          // rounding does not depend on which side the loop came from.
           const Simplex<dim> &own = grid[place];
           const bool          is_neighbors =
             !own.at_boundary(f) && grid[own.neighbor[f]].number < own.number;

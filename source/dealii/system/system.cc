@@ -104,6 +104,9 @@ namespace DDG
                                         own_name,
                                         bounds.has_value(),
                                         {bounds.value_or(Bounds()), "", ""}});
+
+    // The terms and the boundary laws note in one Coupling which unknowns they
+    // read.
     own.coupling->own                            = core->unknowns.size() - 1;
     own.equation.FunctionEquation<dim>::coupling = own.coupling;
     core_of<BoundaryConditions<dim>>(own.equation).coupling = own.coupling;
@@ -164,6 +167,8 @@ namespace DDG
     return reaction;
   }
 
+  // The reactions add the sum of gain times rate to the unknown's source. That
+  // sum depends on whatever any of the rates depends on.
   template <int dim>
   void
   System<dim>::set_reactions(
@@ -175,7 +180,8 @@ namespace DDG
     Dependence &all = equation.reactions.dependence;
     for (auto [gain, rate] : rates)
       {
-        // Each of its equations has another u.
+        // A rate is shared by several equations, each with another u. So u is
+        // hidden from it, and it can only read the unknowns by name.
         rate.fill = [fill = rate.fill](PointArray<dim> points,
                                        double *const  *out) {
           points.u = nullptr;
@@ -267,6 +273,9 @@ namespace DDG
                        [&](const Index row, const Index column, double) {
                          pattern.add(row, column);
                        });
+
+      // Every row gets its diagonal, also those of components that are no
+      // unknowns.
       for (const Index row : core->dof_handler.locally_owned_dofs())
         pattern.add(row, row);
     });
@@ -279,9 +288,10 @@ namespace DDG
     const double                                     time,
     const std::function<void(Index, Index, double)> &add)
   {
-    // Of an unknown's size: the root of the precision balances curvature and
-    // round-off.
-    constexpr int of_increment = -26;
+    // Each block of the Jacobian is found by forward differences. The increment
+    // is about 2^-26 of the unknown's root mean square: the root of the
+    // precision balances the errors from curvature and from round-off.
+    constexpr int increment_exponent = -26;
 
     core->comm.together([&]() {
       Operator   &op   = core->operator_for(state, time);
@@ -301,10 +311,10 @@ namespace DDG
             },
             own,
             rate.component(link.row),
-            std::vector<double>(
-              op.graph().size(),
-              std::ldexp(1.,
-                         std::ilogb(size > 0. ? size : 1.) + of_increment)));
+            std::vector<double>(op.graph().size(),
+                                std::ldexp(1.,
+                                           std::ilogb(size > 0. ? size : 1.) +
+                                             increment_exponent)));
           AssertThrow(!core->comm.any(!is_finite),
                       ExcRunFailed("At t = ",
                                    time,

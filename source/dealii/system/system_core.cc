@@ -67,6 +67,9 @@ namespace DDG::internal
             terms.is_spherical == first.is_spherical,
           ExcInvalidInput(
             "Either all unknowns are on a body of revolution, or none is."));
+
+        // Nothing crosses a boundary if the unknown does not move, so a wall
+        // stands in for a condition that is missing.
         BoundaryConditions<dim> &conditions = own.equation;
         for (const auto id : open_boundary_ids(triangulation))
           if (core_of(conditions).conditions.count(id) == 0)
@@ -115,6 +118,9 @@ namespace DDG::internal
     if (own_parts)
       return *own_parts;
     close();
+
+    // Each entry of this vector is its own local index. So extracting a
+    // component from it tells where that lies in the caller's vector.
     SolutionVector numbers = make_vector(dof_handler);
     for (unsigned int i = 0; i < numbers.locally_owned_size(); ++i)
       numbers.local_element(i) = i;
@@ -182,6 +188,9 @@ namespace DDG::internal
             .get());
       }
 
+    // The bounds of one unknown depend on those of the others, so all are found
+    // together, from the ranges of their data. Given ones take part, and stay
+    // as they are.
     if (!std::all_of(
           unknowns.begin(), unknowns.end(), std::mem_fn(&Unknown::has_bounds)))
       {
@@ -233,6 +242,8 @@ namespace DDG::internal
   Operator &
   SystemCore<dim>::operator_for(const SolutionVector &state, const double time)
   {
+    // Tables and wave speeds must serve for the values of this state, and for
+    // the waves that the unknowns' fluxes make together.
     parts().settle_contents(state, time);
     for (unsigned int c = 0; c < unknowns.size(); ++c)
       op()[c].cover(parts()[c].range_of(parts().part_of(state, c), time));

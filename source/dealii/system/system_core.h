@@ -18,6 +18,11 @@ namespace DDG::internal
   class SystemCore
   {
   public:
+    /**
+     * What has been stated of one unknown. `has_bounds` says whether `checked`
+     * has been given or found. The `grid` is kept, so that the search for
+     * bounds and the Stage share it.
+     */
     struct Unknown
     {
       unsigned int                     component;
@@ -41,7 +46,7 @@ namespace DDG::internal
     void
     start(SolutionVector &state, const Interval &span);
 
-    /** It is made at the first call, as the next is. */
+    /** The parts of all Stages. The first call makes them. */
     const SystemParts<dim> &
     parts();
 
@@ -49,6 +54,7 @@ namespace DDG::internal
     Operator &
     operator_for(const SolutionVector &state, const double time);
 
+    /** The Operator of all unknowns. The first call makes it. */
     Operator &
     op();
 
@@ -64,6 +70,7 @@ namespace DDG::internal
     /** The members from here on are set at the first use. */
     std::shared_ptr<Companions> companions = {};
 
+    /** Its DoFHandler serves all unknowns, since they have one element. */
     std::unique_ptr<SystemComponent<dim>> scalar = {};
 
     std::shared_ptr<const Grid<dim>>  plain_grid   = {};
@@ -72,14 +79,21 @@ namespace DDG::internal
     std::unique_ptr<Operator>         own_operator = {};
 
   private:
-    /** Tell the equations of each other. */
+    /**
+     * Give the equations their reactions and their default walls, and tell them
+     * of each other. After that nothing can be added.
+     */
     void
     close();
 
-    /** For a steady unknown without an initial value. */
+    /**
+     * Where a steady unknown without an initial value starts: in the middle of
+     * its boundary values, or at 0 if it has none, but within its bounds.
+     */
     double
     first_guess(const Unknown &own, const double time) const;
 
+    /** The Problem of unknown @p c with those @p bounds. */
     Problem<dim>
     problem_of(const unsigned int c, const Bounds &bounds);
   };

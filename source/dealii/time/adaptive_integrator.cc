@@ -16,16 +16,23 @@ namespace DDG
 
   namespace
   {
-    // A front needs ten steps or more to cross a cell.
+    // A front needs ten steps or more to cross a cell, so it moves by less than
+    // one between two plans for the mesh.
     constexpr unsigned int steps_between_plans = 4;
 
-    // p4est's limit.
+    // p4est cannot refine a cell more often than this.
     constexpr unsigned int most_levels = 29;
   } // namespace
 
+  /**
+   * A TimeIntegrator that pauses every few steps, so that a RefinementPlan can
+   * look at the solution. Each new mesh gets a new Stage and a new integrator,
+   * which takes over the state of the old one.
+   */
   template <int dim>
   struct AdaptiveIntegrator<dim>::Implementation
   {
+    /** Make the Stage and the integrator for the present mesh. */
     void
     set_up()
     {
@@ -51,7 +58,8 @@ namespace DDG
           settings.on_warning(warning);
       };
 
-      // These check the new cells. If they throw, the old statistics remain.
+      // The new Stage and integrator check the new cells. The old ones are
+      // replaced only afterwards, so that their statistics outlast a failure.
       auto new_stage =
         std::make_unique<Stage<dim>>(Problem<dim>(problem.mapping(),
                                                   dof_handler,
@@ -77,6 +85,7 @@ namespace DDG
       stage      = std::move(new_stage);
     }
 
+    /** Call `change()`, and carry the run over to the mesh that it leaves. */
     template <typename Change>
     void
     change_mesh(const Change &change)
@@ -145,8 +154,9 @@ namespace DDG
   {
     Implementation &own = *implementation;
     own.comm.together([&]() {
-      // The margins of the coarser meshes are taken back. That ends after some
-      // rounds, in case the plans go to and fro.
+      // Project and adapt until the mesh suits the function. Coarsening takes
+      // back the margins that were refined on the coarser meshes. It ends after
+      // two rounds for each level, in case the plans go to and fro.
       for (unsigned int round = 0;; ++round)
         {
           own.stage->project(function, u);
@@ -189,6 +199,9 @@ namespace DDG
           if (!plan.is_due)
             continue;
           plan.set_flags(true);
+
+          // The transfer starts on the old Stage's grid, and is finished on
+          // that of the new one.
           std::optional<CellTransfer<dim>> transfer;
           own.change_mesh([&]() {
             transfer.emplace(*core_of(*own.stage)->grid,

@@ -24,6 +24,9 @@ namespace DDG
       AssertThrow(pieces.size() == present.n_active_cells(),
                   ExcInvalidInput(
                     "bisect() needs a number of pieces for each active cell."));
+
+      // Each cell asks for a volume at its centre. All ranks get all demands,
+      // since each bisects the whole coarse mesh.
       std::vector<SizeDemand> demands;
       for (const auto &cell : owned_cells(present))
         {
@@ -40,7 +43,8 @@ namespace DDG
       comm.check();
       const SizeField sizes(comm.join(demands));
 
-      // This checks the coarse mesh, and gives it one level.
+      // Even without refining, refine_and_distribute() checks the coarse mesh
+      // and makes a copy that has one level.
       dealii::Triangulation<dim> level, adapted;
       refine_and_distribute(coarse, 0, level);
       bisect_to_sizes<dim>(level, nullptr, sizes, adapted);
@@ -67,8 +71,11 @@ namespace DDG
         suits(old) && suits(parts),
         ExcInvalidInput(
           "transfer() needs straight simplices with one element on the same "
-          "ranks, "
-          "a capacity that is the same everywhere, and no nonlinear content."));
+          "ranks, a capacity that is the same everywhere, and no nonlinear "
+          "content."));
+
+      // The transfer keeps the mass, but its polynomials may overshoot, so they
+      // are limited.
       const Interval range = old.range_of(u, time);
       State          state(parts.state_layout());
       transfer_between_simplices(*old.grid, old.load(u), *parts.grid, state);

@@ -14,6 +14,10 @@ namespace DDG
 
   namespace
   {
+    /**
+     * The @p problem without bounds or limiters, so that its stage is as linear
+     * as its equation.
+     */
     template <int dim>
     Problem<dim>
     without_limiters(const Problem<dim> &problem)
@@ -74,7 +78,7 @@ namespace DDG
       matrix = 0.;
     }
 
-    /** @p block is by columns. */
+    /** Add the @p block, which is a list of columns, to the @p matrix. */
     template <int dim, typename MatrixType>
     void
     add_block(MatrixType                  &matrix,
@@ -98,8 +102,11 @@ namespace DDG
     }
   } // namespace
 
-  /** K is M times the Jacobian of a stage's right-hand side L, and f is M L(0).
-   * So neither can differ from the operators. */
+  /**
+   * Finds the matrices from a Stage. K is M times the Jacobian of its
+   * right-hand side L, and f is M L(0). So neither can differ from the
+   * operators.
+   */
   template <int dim>
   class MatrixAssembler<dim>::Blocks
   {
@@ -119,7 +126,10 @@ namespace DDG
       return rate_at(constant(0.), time);
     }
 
-    /** Throws unless L is linear. */
+    /**
+     * The Jacobian of L, by differences at u = 0. Throws unless L is linear,
+     * which is tested by how well the Jacobian predicts L of other states.
+     */
     Jacobian
     jacobian_at(const double time)
     {
@@ -136,9 +146,11 @@ namespace DDG
 
       const std::vector<double> hidden = cancelled_fluxes(time);
 
-      // A constant shows a weak reaction beside a strong diffusion. Only a
-      // rough state shows a flux.
-      for (const double size : {1., -0.375, 1e6, -1e12, 1e18})
+      // The unit of u is unknown, so the trial states have both signs and many
+      // magnitudes. A constant shows a weak reaction beside a strong diffusion.
+      // Only a rough state shows a flux.
+      constexpr double trial_sizes[] = {1., -0.375, 1e6, -1e12, 1e18};
+      for (const double size : trial_sizes)
         for (const State &u : {constant(size), rough(size)})
           require_linear(
             predicts(jacobian, at_zero, hidden, u, rate_at(u, time)));
@@ -170,8 +182,11 @@ namespace DDG
     const SolutionVector zero;
 
   private:
-    /** The unit of u is unknown, and the terms' constant parts must not swamp
-     * an increment. */
+    /**
+     * The increment of the differences. Any is exact for a linear L, and one so
+     * large is not swamped by the terms' constant parts, whatever the unit of
+     * u. As a power of two, it divides without rounding.
+     */
     static constexpr double large = 0x1p100;
 
     void
@@ -192,7 +207,10 @@ namespace DDG
       return u;
     }
 
-    /** The same on any partition. */
+    /**
+     * A state of that @p size without any smoothness. It is the same on any
+     * partition.
+     */
     State
     rough(const double size)
     {
@@ -245,6 +263,8 @@ namespace DDG
              const State               &u,
              const State               &rate)
     {
+      // This share of the terms' sizes leaves ample room for their rounding. A
+      // nonlinearity that is weaker still goes unnoticed.
       constexpr double round_off_of_terms = 1e-9;
 
       const std::size_t n = jacobian.graph.n_unknowns;

@@ -32,6 +32,7 @@ namespace DDG::internal
                 SolutionVector  &y,
                 const TimeMethod method)
   {
+    // ssp_scheme() throws unless this is an SSP method.
     ssp_scheme(method);
     parts.grid->comm.together([&]() {
       Operator op(parts);

@@ -9,6 +9,10 @@ namespace DDG
 {
   using namespace DDG::internal;
 
+  /**
+   * Finds the limits as their reciprocals, which add up over the terms and may
+   * be zero. Copies of a StepLimit share it, so a mutex guards its samples.
+   */
   template <int dim>
   struct StepLimit<dim>::Rates
   {
@@ -21,7 +25,13 @@ namespace DDG
     {
     }
 
-    /** One over the bound limit, and if wanted over the stability limit. */
+    /**
+     * One over the bound limit of an Euler step, and if wanted one over the
+     * method's stability limit. With r the bound rate of the fluxes, they are
+     *
+     *   r + reaction.bound,
+     *   (r stiffness + reaction.slope / 2) / reach.
+     */
     std::pair<double, double>
     at(const Interval &range, const double time, const bool stability_too)
     {
@@ -62,6 +72,7 @@ namespace DDG
                               0.};
     }
 
+    /** at(), with a failure on one rank reaching all. */
     std::pair<double, double>
     together(const Interval &range, const double time, const bool stability_too)
     {

@@ -71,6 +71,8 @@ namespace DDG
   TimeIntegrator<dim>::resolution(const SolutionVector &u)
   {
     return core->op.comm.together([&]() {
+      // A System is judged by its worst unknown: one that is not resolved if
+      // there is any, and among equals that with the largest error.
       Resolution worst = core->assess(u, 0);
       for (unsigned int c = 1; c < core->system.size(); ++c)
         if (const Resolution own = core->assess(u, c);
@@ -103,6 +105,8 @@ namespace DDG
     const std::function<double(const SolutionVector &, double)> &margin) const
   {
     return core->op.comm.together([&]() {
+      // Each margin costs a dense output and a call of the user's function, so
+      // none is found twice.
       std::map<double, double> known;
       SolutionVector           u;
       return find_first_time(

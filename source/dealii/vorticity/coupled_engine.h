@@ -98,7 +98,10 @@ namespace DDG::internal
     SolutionVector                  vorticity;
     VelocityTable<2>                velocity;
 
-    /** The state whose velocity that is. */
+    /**
+     * The state that `velocity` belongs to. It is empty during a solve, so that
+     * one that fails leaves no stale velocity in use.
+     */
     State solved;
   };
 } // namespace DDG::internal

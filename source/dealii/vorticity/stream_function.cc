@@ -66,7 +66,8 @@ namespace DDG::internal
     return sums[0] / sums[1];
   }
 
-  // The curls of two functions have the product of their gradients.
+  // The entries (grad v_i, grad v_j). A curl is the gradient turned by a right
+  // angle, so the curls have the same products.
   void
   StreamFunction::add_laplacian(const AmgSolver::Add &add) const
   {
@@ -109,7 +110,9 @@ namespace DDG::internal
             values.local_element(row) += scale * value;
         };
 
-        // The rows of the quadratic mass matrix.
+        // These are the rows of the quadratic mass matrix, in 180ths of the
+        // area. A vertex's row sums to 0 and a midpoint's to 60, so only the
+        // latter sees the offset. The mean of w is that of its three midpoints.
         const Nodal<double> w = cell_vorticity[c];
         for (unsigned int f = 0; f < 3; ++f)
           {
@@ -126,10 +129,17 @@ namespace DDG::internal
   }
 
   // The residual is the load of a change in the vorticity. The jumps are as
-  // large as the vorticity's own error, so a small share of them does no harm.
+  // large as the vorticity's own error, so a small share of them does no harm:
+  //
+  //   tolerance = share |[w]| / |w - offset|,
+  //
+  // with both norms from the midpoints of the faces. Jumps towards ghost cells
+  // are left out.
   double
   StreamFunction::matched_tolerance(const double offset) const
   {
+    // The tightest tolerance serves a w without jumps, and the loosest one
+    // keeps the flow of a very rough w accurate.
     constexpr double share = 0.01, tightest = 1e-10, loosest = 1e-3;
 
     double jumps = 0., sizes = 0.;
@@ -168,6 +178,9 @@ namespace DDG::internal
   {
     for (std::size_t c = 0; c < grid.simplices.size(); ++c)
       cell_vorticity[c] = grid.simplices[c].dofs.read_nodal(vorticity);
+
+    // On a periodic domain, the problem has a solution only if the mean of w is
+    // taken off.
     const double offset =
       unknowns.is_periodic ?
         domain_mean([&](const std::size_t c) { return cell_vorticity[c]; }) :

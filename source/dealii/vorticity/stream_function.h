@@ -12,7 +12,9 @@
 namespace DDG::internal
 {
   /**
-   * The stream function and the velocity of a vorticity.
+   * Finds the stream function phi of a vorticity w from laplace(phi) = w, with
+   * continuous quadratics, and the velocity as its curl. The matrix and its
+   * multigrid preconditioner are set up once.
    */
   class StreamFunction
   {
@@ -29,7 +31,10 @@ namespace DDG::internal
     unsigned int
     solve(const SolutionVector &vorticity, VelocityTable<2> &velocity);
 
-    /** That of the last solve(), with its ghosts. */
+    /**
+     * Set @p phi to the result of the last solve(), with its ghosts. On a
+     * periodic domain its mean is zero.
+     */
     void
     get_stream_function(SolutionVector &phi) const;
 
@@ -39,16 +44,20 @@ namespace DDG::internal
     void
     add_laplacian(const AmgSolver::Add &add) const;
 
+    /** Set `values` to -(w - offset, v) for each shape function v. */
     void
     assemble_load(const double offset);
 
+    /** A relative residual that suits the discretisation error of w. */
     double
     matched_tolerance(const double offset) const;
 
+    /** The mean over the mesh of the quadratics `at_place(place)`. */
     template <typename Polynomials>
     double
     domain_mean(const Polynomials &at_place) const;
 
+    /** The stream function on a cell, after a solve. */
     Nodal<double>
     on_cell(const std::size_t place) const;
 

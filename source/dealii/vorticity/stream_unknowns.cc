@@ -41,6 +41,7 @@ namespace DDG::internal
   {
     const Communicator &comm = grid.comm;
 
+    // Each connected part is labelled with the number of one of its cells.
     const std::vector<std::uint64_t> labels   = label_connected_parts(grid);
     double                           n_pieces = 0.;
     for (std::size_t c = 0; c < grid.simplices.size(); ++c)
@@ -63,7 +64,8 @@ namespace DDG::internal
         reason,
         "\nMake the mesh periodic in both directions, or in neither."));
 
-    // Euler's formula. There is a degree of freedom for each vertex and edge.
+    // By Euler's formula, V - E + F = 1 if there are no holes. There is a
+    // degree of freedom for each vertex and edge, so V + E is their number.
     const double n_cells = comm.sum(grid.simplices.size());
     const double n_edges =
       0.5 * (3. * n_cells + comm.sum(grid.boundary_faces.size()));
@@ -72,7 +74,9 @@ namespace DDG::internal
                   "The vorticity model needs a domain without holes", reason));
   }
 
-  // make_periodicity_constraints() of deal.II 9.4 pairs the wrong ones.
+  // make_periodicity_constraints() of deal.II 9.4 pairs the wrong degrees of
+  // freedom. So values are passed across the faces until none changes, which
+  // also joins the several images of a corner.
   void
   StreamUnknowns::take_least(const Grid<2> &grid, SolutionVector &values) const
   {
@@ -112,7 +116,9 @@ namespace DDG::internal
     const auto  n_entries =
       partitioner.locally_owned_size() + partitioner.n_ghost_indices();
 
-    // First each finds the least of its images, or -1 if it is held at zero.
+    // First each degree of freedom finds the least index among its images, or
+    // -1 if it is held at zero. That is so on a wall, and on a periodic domain
+    // for the first one, which fixes the free constant.
     SolutionVector values = dof_vector;
     for (unsigned int i = 0; i < n_entries; ++i)
       values.local_element(i) =

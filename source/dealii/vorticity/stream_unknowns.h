@@ -30,13 +30,16 @@ namespace DDG::internal
     dealii::DoFHandler<2> dof_handler;
     const bool            is_periodic;
 
-    /** Zero, with an entry for each degree of freedom of a place in the grid.
-     */
+    /** A zero vector, with the degrees of freedom of all places in the grid. */
     SolutionVector dof_vector;
 
-    /** By place, in the order of Nodal. */
+    /**
+     * Each cell's degrees of freedom, and their unknowns or `fixed`. Both are
+     * by place, in the order of Nodal.
+     */
     std::vector<std::array<Index, 6>> cell_dofs, cell_unknowns;
 
+    /** The unknowns that this rank owns, and those that its places touch. */
     dealii::IndexSet owned, relevant;
 
   private:

@@ -13,6 +13,10 @@ namespace DDG
 
   namespace
   {
+    /**
+     * The vorticity's equation without its velocity, which the CoupledEngine
+     * supplies.
+     */
     class Viscosity : public Equation<2>
     {
     public:
@@ -47,6 +51,10 @@ namespace DDG
       double viscosity;
     };
 
+    /**
+     * The condition w = 0 on every boundary. Throws unless the model can use
+     * the mesh and the element.
+     */
     BoundaryConditions<2>
     free_slip_walls(const Mapping<2> &mapping, const DoFHandler<2> &dof_handler)
     {
@@ -69,6 +77,7 @@ namespace DDG
       return conditions;
     }
 
+    /** Gives DataOut the velocity (-phi_y, phi_x) of the stream function. */
     class VelocityOutput : public DataPostprocessorVector<2>
     {
     public:
@@ -91,6 +100,10 @@ namespace DDG
     };
   } // namespace
 
+  /**
+   * An ordinary Stage, whose engine is wrapped in a CoupledEngine, and the
+   * results of the last update().
+   */
   template <int dim>
   struct VorticityFlow<dim>::Implementation
   {
