@@ -50,6 +50,7 @@ namespace DDG::internal
           delta_t,
           " is too long, or the bounds do not hold for this problem."));
       parts.store(attempt.result, y);
+      parts.present_time = t + delta_t;
       refresh_ghosts(parts.grid->comm, y);
     });
   }
