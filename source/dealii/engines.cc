@@ -128,6 +128,7 @@ namespace DDG::internal
       }
 
     private:
+      // give() copies a State into a vector, and take() copies it back.
       void
       give(const State &state, SolutionVector &u) const
       {
@@ -144,6 +145,8 @@ namespace DDG::internal
           values[i] = u.local_element(indices[i]);
       }
 
+      // The TVB limiter is written for quadratic simplices. Other elements are
+      // scaled into the range of their neighbours instead.
       BoundsReport
       limit_own_cells(const State                      &state,
                       const Enforcement                &bounds,
@@ -163,6 +166,8 @@ namespace DDG::internal
         return report;
       }
 
+      // Applies the slope limiter if it is asked for, and then the bounds
+      // limiter. A cell's change counts from its values before both.
       [[gnu::flatten]] BoundsReport
       limit_own_cells(SolutionVector                   &u,
                       const Enforcement                &bounds,

@@ -92,6 +92,9 @@ namespace DDG::internal
     return result;
   }
 
+  // The wave speeds and all samples of F hold until the range or the equation
+  // changes, or the time if F depends on it. A key of NaN matches nothing, so a
+  // failure halfway leaves nothing that counts as valid.
   template <int dim>
   void
   PointwiseConvection<dim>::prepare(const Input &input)
@@ -141,6 +144,8 @@ namespace DDG::internal
     sampled_for = key;
   }
 
+  // From F at a cell's points: the polynomials through its components, and (F,
+  // grad v) over the cell's volume.
   template <int dim>
   void
   PointwiseConvection<dim>::store_cell(const std::size_t           cell,
@@ -195,6 +200,9 @@ namespace DDG::internal
     sampled_values = input.values;
   }
 
+  // A free stage takes each side's F.n from the polynomial of F, and any other
+  // evaluates F at that side's u. On the boundary the outer state is the given
+  // one, or else the inner.
   template <int dim>
   auto
   PointwiseConvection<dim>::outflows(const Side &side, const Input &input) const
@@ -265,6 +273,8 @@ namespace DDG::internal
     return sum;
   }
 
+  // The rate gains M^-1 ((F, grad v) - <C, v>). An interior face is among the
+  // sides twice, once for each of its cells.
   template <int dim>
   void
   PointwiseConvection<dim>::add(const Input         &input,

@@ -12,6 +12,12 @@ namespace DDG::internal::fused
   /** Where a prefetch puts its line of the cache. */
   inline constexpr int into_second_level = 2;
 
+  /**
+   * How many cells ahead a prefetch usually asks. A line that is asked for
+   * later may not arrive in time, and one asked for earlier may be evicted.
+   */
+  inline constexpr std::size_t n_cells_usually_ahead = 64;
+
   /** Load an @p entry of a table that has @p n_entries for each cell, and ask
    * for the same of a later batch. In a wide table that spreads the requests
    * evenly. */
@@ -80,7 +86,10 @@ namespace DDG::internal::fused
     {
     }
 
-    /** For the face terms. */
+    /**
+     * The Scheme of the face terms. Whatever this kind of batch fixes keeps its
+     * default, so that the compiler drops the other cases.
+     */
     Scheme
     scheme() const
     {
@@ -109,7 +118,7 @@ namespace DDG::internal::fused
     void
     prefetch(const Entry      *table,
              const std::size_t n_entries,
-             const std::size_t n_cells_ahead = 64) const
+             const std::size_t n_cells_ahead = n_cells_usually_ahead) const
     {
       constexpr std::size_t cache_line = 64;
 
@@ -127,7 +136,7 @@ namespace DDG::internal::fused
         }
     }
 
-    /** Into an array of the chunk. */
+    /** Store @p r in an array of the chunk, where a later loop finds it. */
     void
     park(const Terms &r, double *terms) const
     {
@@ -225,7 +234,7 @@ namespace DDG::internal::fused
                    edge_between<dim>(a, b));
     }
 
-    /** Along the normal, times the face's size. */
+    /** The cell's Slopes along a face's normal, times the face's size. */
     Slopes<V, dim>
     inner_slopes(const unsigned int face) const
     {
@@ -265,7 +274,10 @@ namespace DDG::internal::fused
       return frame(face, FrameEntries<dim>::measure);
     }
 
-    /** Of l_i. It is normal to the opposite face. */
+    /**
+     * The gradient of l_i, which is -n |f| / (dim |K|) for the face f opposite
+     * vertex i.
+     */
     Vector
     coordinate_gradient(const unsigned int i) const
     {
@@ -292,7 +304,7 @@ namespace DDG::internal::fused
              value;
     }
 
-    /** The same at a face's. */
+    /** A @p value at a face's point, times the density there. */
     template <typename Value>
     Value
     weigh(const unsigned int face,
@@ -365,7 +377,9 @@ namespace DDG::internal::fused
         .store(pass.limiter_changes, index);
     }
 
-    /** Given the @p mean of the source over each cell. */
+    /**
+     * Add the source's integral to the budget, given its @p mean in each cell.
+     */
     void
     note_source(const V &mean) const
     {
@@ -373,15 +387,20 @@ namespace DDG::internal::fused
         .store(pass.source_sums, 0);
     }
 
-    /** Of the solution and the table of neighbours, for the face terms. */
+    /**
+     * Ask for the parts of the solution and of the table of neighbours that
+     * later face terms will read.
+     */
     void
     prefetch_neighbors() const
     {
-      // Far enough for most neighbours.
-      constexpr std::size_t n_cells_ahead = 1024;
+      // The solution is read at the neighbours, most of which lie within this
+      // distance. The table is read in order.
+      constexpr std::size_t n_cells_ahead = 1024, n_ahead_in_table = 32 * dim;
       prefetch(pass.source, values_per_cell<dim>, n_cells_ahead);
-      prefetch(
-        pass.tables.neighbor_values, (dim + 1) * n_gathers<dim>, 32 * dim);
+      prefetch(pass.tables.neighbor_values,
+               (dim + 1) * n_gathers<dim>,
+               n_ahead_in_table);
     }
 
     /** A face's entry in a table that has one for each. */
@@ -405,6 +424,7 @@ namespace DDG::internal::fused
       return ((dim + 1) * in_chunk + face) * n_face_points<dim> + point;
     }
 
+    /** The nearest value at which the coefficients may be evaluated. */
     V
     admissible(const V &value) const
     {

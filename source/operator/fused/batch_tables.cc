@@ -61,6 +61,9 @@ namespace DDG::internal::fused
       }
   }
 
+  // Stores each point's share of the cell's Measure. Unless the rule has as
+  // many points as there are unknowns, it also stores the symmetric inverse
+  // mass matrix, from a Residual to Bernstein coefficients.
   template <int dim>
   void
   BatchTables<dim>::add_measure(const Measure<dim> &own, const std::size_t cell)
@@ -113,6 +116,8 @@ namespace DDG::internal::fused
       }
   }
 
+  // Stores b.grad l_k at the cell's points, and b.n |f| / |K| at those of each
+  // face f. The kernel's transport then needs no gradients or normals.
   template <int dim>
   [[gnu::flatten]] void
   BatchTables<dim>::set_velocity(const VelocityTable<dim> &table)

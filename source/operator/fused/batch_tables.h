@@ -26,7 +26,7 @@ namespace DDG::internal::fused
     Tables
     for_kernel() const;
 
-    /** Make a @p chunk number @p c, with its own tables. */
+    /** Point a @p chunk at the batches and the tables of chunk number @p c. */
     void
     point_at(const std::size_t c, Chunk &chunk) const
     {
@@ -77,11 +77,11 @@ namespace DDG::internal::fused
       return layout.grid.are_straight_uneven || layout.kinds[c].is_curved;
     }
 
-    /** Those of chunk number @p c. */
+    /** Append the Measures of the cells of chunk number @p c. */
     void
     add_measures(const std::size_t c);
 
-    /** As number @p cell of `measures`. */
+    /** Store one Measure, as number @p cell of `measures` and `inverses`. */
     void
     add_measure(const Measure<dim> &own, const std::size_t cell);
 

@@ -30,6 +30,8 @@ namespace DDG::internal::fused
     return batches[cell / layout.width] * layout.width + cell % layout.width;
   }
 
+  // A batch gets entries for all its faces when its first boundary face is met.
+  // Those of interior faces stay zero, so that no flag is set in their lanes.
   template <int dim>
   void
   BoundaryTables<dim>::add_face(const std::size_t cell, const unsigned int face)
@@ -80,6 +82,8 @@ namespace DDG::internal::fused
             potentials[first + Entries::first_value * layout.width] =
               own.potentials[q];
 
+          // Under a law, a given flux or data that change, no level is known to
+          // stay, and the interval is the whole line.
           if (own.condition->law || own.condition->depends_on_time ||
               data.flux != 0.)
             drawn_to[chunk] = {};

@@ -9,6 +9,10 @@ namespace DDG::internal::fused
   template <typename V, int dim>
   struct CellFrame
   {
+    /**
+     * The gradient in space, from the @p partial derivatives on the reference
+     * cell.
+     */
     Components<V, dim>
     gradient_from(const Components<V, dim> &partial) const
     {
@@ -19,6 +23,7 @@ namespace DDG::internal::fused
       });
     }
 
+    /** The transpose of gradient_from(): flux.grad l_d for each coordinate. */
     Components<V, dim>
     coordinates_of(const Components<V, dim> &flux) const
     {

@@ -10,7 +10,12 @@
 // linear, so its values at the vertices describe it.
 namespace DDG::internal::fused
 {
-  /** The partial derivatives of a quadratic. */
+  /**
+   * The partial derivatives of a quadratic at the vertices. With its Bernstein
+   * coefficients b, u is the sum of b_ij l_i l_j. The last coordinate is one
+   * less the others, so at vertex i
+   *   du/dl_d = 2 (b_id - b_i,dim).
+   */
   template <typename V, int dim>
   struct Gradient
   {
@@ -105,7 +110,12 @@ namespace DDG::internal::fused
     V at[n_cell_points<dim>];
   };
 
-  /** Add the products with a function that has the values `value_at(q)`. */
+  /**
+   * Add the products with a function f that has the values `value_at(q)`: the
+   * sums of w_q f_q l_i^2 for the vertices, and of 2 w_q f_q l_i l_j for the
+   * edges. On a triangle, three points share each weight and permute the
+   * coordinates (odd, near, near), so most of each sum is common to them.
+   */
   template <typename V, int dim, typename ValueAt>
   void
   add_point_values(const ValueAt &value_at, Residual<V, dim> &r)
@@ -151,7 +161,12 @@ namespace DDG::internal::fused
       }
   }
 
-  /** The factors of half a test function's Gradient. */
+  /**
+   * Sums (flux, grad v) over points, before any test function is chosen. grad v
+   * is the sum of l_i times its value at vertex i, so `vertex[i]` gathers 2 w_q
+   * l_i flux_q, the factor of half that value. add_to() is then the transpose
+   * of Gradient.
+   */
   template <typename V, int dim>
   struct GradientTest
   {
@@ -183,7 +198,7 @@ namespace DDG::internal::fused
         }
     }
 
-    /** The same if the fluxes were given in x, y and z. */
+    /** As add_to(r), for fluxes that were given in x, y and z. */
     void
     add_to(const CellFrame<V, dim> &frame, Residual<V, dim> &r)
     {
@@ -226,8 +241,12 @@ namespace DDG::internal::fused
   template <int dim>
   inline constexpr double mass_factor = 2. / ((dim + 1) * (dim + 2));
 
-  /** For a uniform A. @p g holds the products of the coordinates' gradients
-   * under A, times minus the mass_factor. */
+  /**
+   * -(A grad u, grad v) for a uniform A, without a rule. With the Gradients u_i
+   * and v_i at the vertices, it is the sum over i of
+   *   (v_i / 2) . g (u_i + sum of all u_j),
+   * where @p g holds grad l_d . A grad l_e, times minus the mass_factor.
+   */
   template <typename V, int dim>
   void
   add_uniform_cell_diffusion(const SymmetricMatrix<V, dim> &g,
@@ -265,6 +284,11 @@ namespace DDG::internal::fused
       r);
   }
 
+  /**
+   * -(a grad u, grad v) by the cell's rule. The metric is constant in the cell,
+   * so it is applied once, after the sum. The least |a| goes into Pass::least,
+   * for the face terms.
+   */
   template <typename Batch, typename V, int dim>
   void
   add_scalar_cell_diffusion(const Batch         &batch,
@@ -291,6 +315,7 @@ namespace DDG::internal::fused
     least.store(batch.pass.least, batch.index);
   }
 
+  /** -(A grad u, grad v) by the cell's rule, with the flux in x, y and z. */
   template <typename Batch, typename V, int dim>
   void
   add_tensor_cell_diffusion(const Batch         &batch,

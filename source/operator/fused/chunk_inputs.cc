@@ -8,6 +8,8 @@ namespace DDG::internal::fused
 {
   namespace
   {
+    // The closed forms for a uniform A have no density, so on a body of
+    // revolution every A counts as varying.
     template <int dim>
     Diffusion
     kind_of_diffusion(const Model<dim> &model)
@@ -46,6 +48,8 @@ namespace DDG::internal::fused
   {
     static_assert(Blocks::size == cells_per_chunk);
 
+    // All unknowns of a system share one layout, so this kernel can sample
+    // another unknown in the chunk at hand.
     model.companions.sample_in_cells = [this](const unsigned int unknown,
                                               double            *values) {
       const SystemState &system      = *this->model.companions.system;
@@ -61,6 +65,8 @@ namespace DDG::internal::fused
       {
         if (model.has_side_terms(layout.places[cell]))
           side_cells[cell / cells_per_chunk].push_back(cell);
+        // The zero that ends `least` stands for whatever lies beyond a closed
+        // face.
         for (unsigned int f = 0; f <= dim; ++f)
           if (model.is_closed(layout.places[cell], f))
             tables.set_neighbor_least(
@@ -138,6 +144,9 @@ namespace DDG::internal::fused
     return !is_still[c];
   }
 
+  // Samples what an update reads beyond the cell's diffusion: A and F on the
+  // faces, and then F and s in the cells. The kernel finds u at those points
+  // only if some term needs it.
   template <int dim>
   void
   ChunkInputs<dim>::sample_terms(const Pass       &pass,
@@ -175,6 +184,8 @@ namespace DDG::internal::fused
     model.face_flux.point_at(c, 1, chunk.outer_f);
   }
 
+  // The Model gives a cell's side terms as an equivalent source at the points
+  // of its rule, which is tested here as any source is.
   template <int dim>
   const double *
   ChunkInputs<dim>::side_terms_on(const Pass &pass, const std::size_t c)

@@ -73,7 +73,10 @@ namespace DDG::internal::fused
     const Kernel      &kernel;
     const Layout<dim> &layout;
 
-    /** As in Pass. The second is for this revision of the Model. */
+    /**
+     * `least` and `least_by_point` are as in Pass. The latter holds for the
+     * `revision` of the Model.
+     */
     const std::size_t n_least_per_cell =
       diffusion == Diffusion::tensor ? dim + 1 : 1;
     Array<double> least, least_by_point;

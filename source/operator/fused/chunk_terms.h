@@ -12,7 +12,10 @@ namespace DDG::internal::fused
   template <typename V, int dim>
   using GeneralQuadratics = GeneralKernel<V, QuadraticSimplex<dim>>;
 
-  /** For an A that varies. */
+  /**
+   * Park the cell term of an A that varies. It has a loop of its own because it
+   * also finds the least A, which the neighbours' faces need first.
+   */
   template <typename Form>
   [[gnu::flatten, gnu::noinline]] void
   find_cell_diffusion(const Pass &__restrict pass,
@@ -30,6 +33,7 @@ namespace DDG::internal::fused
       }
   }
 
+  /** Overwrite the @p terms with the whole diffusion, of cells and faces. */
   template <Diffusion diffusion,
             typename Form,
             Variant variant = Variant::interface_correction>
@@ -67,6 +71,10 @@ namespace DDG::internal::fused
       }
   }
 
+  /**
+   * Add all but the diffusion. Without a diffusion, the convective loops are
+   * the first to read the neighbours, and prefetch them.
+   */
   template <typename Form>
   void
   add_other_terms(const Pass &pass, const Chunk &chunk, double *terms)
@@ -97,6 +105,7 @@ namespace DDG::internal::fused
       });
   }
 
+  /** Turn the kind of diffusion into a template argument, once for a chunk. */
   template <typename Form>
   void
   find_any_diffusion(const Pass &pass, const Chunk &chunk, double *terms)
@@ -127,6 +136,10 @@ namespace DDG::internal::fused
       }
   }
 
+  /**
+   * The right-hand side of the weak form. In the Kirchhoff form the diffusion
+   * acts on the potential, and all other terms on u.
+   */
   template <typename Form>
   void
   find_terms(const Pass &pass, const Chunk &chunk, double *terms)

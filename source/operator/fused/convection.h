@@ -30,6 +30,7 @@ namespace DDG::internal::fused
     };
 
     GradientTest<V, dim> cell_test;
+    // Without a density, the base is all of F at the first point.
     DDG_UNROLL
     for (unsigned int q = Batch::is_ordinary ? 1 : 0; q < n_cell_points<dim>;
          ++q)
@@ -53,6 +54,8 @@ namespace DDG::internal::fused
             V::load(batch.pass.wave_speeds,
                     batch.face_index(face) * n_face_points<dim> + q),
             V::load(chunk.outer_u, entry) - V::load(chunk.inner_u, entry));
+          // On a wall C is zero, and so -base.n here. The budget needs the true
+          // C, and gets back what was taken off.
           if (batch.touches_boundary())
             {
               value = batch.if_boundary(
@@ -74,8 +77,12 @@ namespace DDG::internal::fused
     });
   }
 
-  /** The same for F = b u, into an @p r that is zero. A constant u contributes
-   * nothing only if b has no divergence. */
+  /**
+   * The transport by b, into an @p r that is zero:
+   *   (b (u - m), grad v) - <b.n (upwind value - m), v>.
+   * m is the cell's mean if b has no divergence, which keeps a constant exactly
+   * constant. Otherwise m is zero.
+   */
   template <typename Batch, typename V, int dim>
   void
   add_transport(const Batch &batch, const Nodal<V, dim> &u, Residual<V, dim> &r)

@@ -22,7 +22,10 @@ namespace DDG::internal::fused
     });
   }
 
-  /** A tensor's entries in Pass::least. */
+  /**
+   * Store a tensor's entries in Pass::least: for each face, the least |A n|
+   * over the cell's points.
+   */
   template <typename Batch,
             typename V = typename Batch::Number,
             int dim    = Batch::dim>
@@ -44,8 +47,11 @@ namespace DDG::internal::fused
     });
   }
 
-  /** At a point of a face. `of_tensor(A)` gives a tensor's. A uniform scalar
-   * counts as one. */
+  /**
+   * The Conormal A n at a point of a face, where A is the mean over the jump if
+   * it depends on u. `of_tensor(A)` gives a tensor's. A uniform scalar counts
+   * as one, and the caller multiplies by it afterwards.
+   */
   template <Diffusion diffusion,
             typename Batch,
             typename OfTensor,

@@ -153,7 +153,13 @@ namespace DDG::internal::fused
   template <typename V, int dim>
   using Slopes = Components<V, dim>;
 
-  /** On a boundary, pass the cell's own slopes twice. */
+  /**
+   * The p and q of the flux at a @p point. The sum of a cell's slopes s_k is
+   * one over its height along the direction. A line from the point into the
+   * cell leaves it where a coordinate l_k reaches zero, so one over the reach
+   * is the largest s_k / l_k of both cells. On a boundary, pass the cell's own
+   * slopes twice.
+   */
   template <typename V, int dim>
   FaceLengths<V>
   face_lengths(const Scheme         &scheme,
@@ -220,7 +226,7 @@ namespace DDG::internal::fused
     V entries[n_edges<dim>];
   };
 
-  /** Its direction is in x, y and z. */
+  /** The Conormal A n, with its direction in x, y and z. */
   template <typename V, int dim>
   Conormal<V, dim>
   conormal_in_space(const SymmetricMatrix<V, dim> &a,
@@ -236,8 +242,10 @@ namespace DDG::internal::fused
     return conormal<V, dim>(own, normal, dot(gamma, n));
   }
 
-  /** The same, but in the plane it is in the frame of n and of n turned to the
-   * left. */
+  /**
+   * As conormal_in_space(), but in the plane the direction is in the frame of n
+   * and of n turned to the left.
+   */
   template <typename V, int dim>
   Conormal<V, dim>
   conormal_of(const SymmetricMatrix<V, dim> &a, const Components<V, dim> &n)
@@ -253,7 +261,7 @@ namespace DDG::internal::fused
       return conormal_in_space(a, n);
   }
 
-  /** A scalar's is the normal, and has no direction of its own. */
+  /** A scalar's Conormal runs along the normal, so its direction is not set. */
   template <int dim, typename V>
   Conormal<V, dim>
   conormal_of(const V &a)

@@ -28,7 +28,11 @@ namespace DDG::internal::fused
         [&](const unsigned int k) { return dot(gradients[k], direction); });
     }
 
-    /** How the @p slopes of a straight line change along it. */
+    /**
+     * How the @p slopes s of a straight line change along it. The map adds 4
+     * l_a l_b times the bulge of each edge ab, and x'' = 0 on the line, so
+     *   l_k'' = -8 grad l_k . (sum of s_a s_b bulge_ab).
+     */
     Slopes<V, dim>
     bend(const Slopes<V, dim> &slopes) const
     {
@@ -51,7 +55,12 @@ namespace DDG::internal::fused
     Components<V, dim> bulges[n_edges<dim>];
   };
 
-  /** For a flux along the unit vector @p e. */
+  /**
+   * The stencil of a flux along the unit vector @p e. Each side's slopes s
+   * become s - 2 q c, with their bend() c, which folds the map's curvature into
+   * the direction. q depends on the reach along that direction in turn, so the
+   * reach is found with the q of the unfolded slopes.
+   */
   template <typename V, int dim>
   FaceStencil<V, dim>
   folded_stencil(const Scheme                           &scheme,
@@ -68,6 +77,8 @@ namespace DDG::internal::fused
     for (unsigned int s = 0; s < sides.size(); ++s)
       {
         bends[s] = sides[s].bend(slopes[s]);
+        // With q <= reach / 4, this keeps the folded line from turning back
+        // through the face.
         most = larger(quotient(sum_of(bends[s]), 2. * sum_of(slopes[s])), most);
         for (unsigned int k = 0; k < dim; ++k)
           most =

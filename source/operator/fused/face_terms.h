@@ -53,7 +53,13 @@ namespace DDG::internal::fused
     return slopes;
   }
 
-  /** Adds to @p r times the cell's volume, and for a uniform scalar over A. */
+  /**
+   * Add <D, v> and the interface correction of one face, where
+   *   D = a_p p [u] + (w d1(u) + w' d1(u')) / 2 + q (w' d2(u') - w d2(u)).
+   * The slopes include the face's size, so that the sum over the rule is the
+   * integral. The caller divides by the cell's volume, and multiplies by a
+   * uniform scalar A.
+   */
   template <Diffusion diffusion,
             bool      touches_boundary,
             typename Batch,
@@ -71,7 +77,7 @@ namespace DDG::internal::fused
     // Whether the direction differs from point to point.
     constexpr bool turns = tensor && !uniform;
 
-    // Then the flux needs only the jumps of the derivatives.
+    // With w = w', the flux needs only the jumps of the derivatives.
     constexpr bool has_equal_weights = uniform && !touches_boundary;
 
     const Scheme        scheme = batch.scheme();
@@ -142,7 +148,10 @@ namespace DDG::internal::fused
     add_turned(face, open, test.terms, r);
   }
 
-  /** The D of Neumann and Robin faces. Only if the batch touches_boundary(). */
+  /**
+   * Add <D, v> with D = flux + kappa (value - u), on Neumann and Robin faces.
+   * Call it only if the batch touches_boundary().
+   */
   template <typename Batch, typename V, int dim>
   void
   add_natural_fluxes(const Batch         &batch,

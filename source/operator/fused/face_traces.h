@@ -6,6 +6,7 @@
 // The solution and the test functions along one face, in that face's frame.
 namespace DDG::internal::fused
 {
+  /** A cell's values, renumbered into the frame of one @p face. */
   template <typename V, int dim>
   Nodal<V, dim>
   turn_to(const unsigned int face, const Nodal<V, dim> &u)
@@ -104,7 +105,11 @@ namespace DDG::internal::fused
       batch.if_boundary(Batch::Boundary::is_natural, face, inner, value));
   }
 
-  /** A quadratic's derivatives along one direction. */
+  /**
+   * A quadratic's derivatives along the direction that has the slopes s. The
+   * first is linear, with the value g_k = s . grad u at vertex k. So the second
+   * is the constant sum of s_k (g_k - g_dim).
+   */
   template <typename V, int dim>
   struct Derivatives
   {
@@ -175,7 +180,11 @@ namespace DDG::internal::fused
       second = second + (2. * point.weight) * factors.second;
     }
 
-    /** For the points added since the last call, which share @p slopes. */
+    /**
+     * Test the derivatives' factors of the points that were added since the
+     * last call, which share the @p slopes s. The first derivative of l_i l_j
+     * is s_i l_j + s_j l_i, and the second is 2 s_i s_j.
+     */
     void
     flush_derivatives(const Scheme &scheme, const Slopes<V, dim> &slopes)
     {

@@ -31,7 +31,9 @@ namespace DDG::internal
       return plain_kernel;
     }
 
-    // Elsewhere a level region is rare, or does not stay level.
+    // Whether it pays to look for chunks in which u has one value. Such regions
+    // lie ahead of the fronts of a nonlinear diffusion or a flux. They stay
+    // level only if no term depends on x, adds mass or reads another unknown.
     template <int dim>
     bool
     keeps_level_regions(const Equation<dim> &equation)
@@ -45,6 +47,10 @@ namespace DDG::internal
              Coupling::of(equation) == nullptr;
     }
 
+    // Runs the stages of quadratics on simplices. Each chunk goes through
+    // sampling, the weak form, the step and the limiter while it is in cache.
+    // The chunks that need no ghost come first, while the ghosts' values
+    // travel.
     template <int dim>
     class FusedEngine : public StageEngine<dim>
     {
@@ -218,7 +224,9 @@ namespace DDG::internal
       }
 
       /**
-       * A chunk that has the one value of all around it keeps it, to the bit.
+       * Finds the chunks whose one value is also that of all around them, and
+       * writes their result without the kernel. Their rate is zero, so they
+       * keep that value to the bit.
        */
       void
       finish_level_chunks(const StageRequest &request,
@@ -264,6 +272,8 @@ namespace DDG::internal
           }
       }
 
+      // Updates the chunks that are not level. A chunk's faces read the
+      // potential and the least A of its neighbours, so those are found first.
       void
       sweep(const Pass   &pass,
             const State  &destination,
@@ -296,6 +306,8 @@ namespace DDG::internal
             }
       }
 
+      // Finds the least A of a chunk's cells, and parks their cell term in the
+      // destination, which the chunk's update later overwrites.
       void
       diffuse_cells(const Pass       &pass,
                     const State      &destination,
@@ -312,6 +324,8 @@ namespace DDG::internal
         is_diffused[c] = true;
       }
 
+      // Runs the slope limiter, which had to wait for the new means of all
+      // neighbours, and merges the lanes into this rank's report.
       BoundsReport
       finish(const Pass &pass, LaneTallies &tally)
       {
@@ -351,7 +365,8 @@ namespace DDG::internal
             }
       }
 
-      // A stage without an operator, in place.
+      // A Pass without terms and with a step of zero, which only limits the
+      // state in place.
       Pass
       make_limiting_pass(const State                      &state,
                          const Enforcement                &bounds,
@@ -420,6 +435,8 @@ namespace DDG::internal
                             pass.scheme.face_length == Scheme().face_length &&
                             !layout.kinds[c].is_on_boundary &&
                             !chunk.is_general && !grid->is_axisymmetric;
+        // A level chunk's result is already in the destination, and must not be
+        // overwritten by the cell term.
         chunk.cell_terms = is_level[c] ?
                              unused_cell_terms.data() :
                              pass.destination + c * values_per_chunk<dim>;

@@ -77,7 +77,7 @@ namespace DDG::internal::fused
       return frame;
     }
 
-    /** For a scalar diffusion. It includes the density. */
+    /** The stored stencil of a scalar diffusion. It includes the density. */
     FaceStencil<V, dim>
     stencil(const unsigned int face, const unsigned int point) const
     {

@@ -34,7 +34,11 @@ namespace DDG::internal::fused
 
     static constexpr bool has_laplacian = false;
 
-    /** The cell term. For an A that varies, also its entries in Pass::least. */
+    /**
+     * -(A grad u, grad v). With the reference coordinates' gradients G, the
+     * flux on the reference cell is the density times G A G^T times the
+     * reference gradient. An A that varies also fills Pass::least.
+     */
     template <Diffusion diffusion>
     static void
     cell_diffusion(const Cells &batch, Terms &r)
@@ -103,9 +107,11 @@ namespace DDG::internal::fused
       return r;
     }
 
-    /** For F. A constant F contributes nothing, so one is taken off: a plateau
-     * then stays exactly level. On a body of revolution that holds only along
-     * the axis. */
+    /**
+     * (F, grad v) - <C, v>, with the Lax-Friedrichs flux C. A constant F
+     * contributes nothing, so one is taken off: a plateau then stays exactly
+     * level. On a body of revolution that holds only along the axis.
+     */
     static void
     convection(const Cells &batch, Terms &r)
     {
@@ -144,6 +150,8 @@ namespace DDG::internal::fused
               V::load(batch.pass.wave_speeds,
                       batch.face_index(face) * Tables::n_face_points + q),
               V::load(chunk.outer_u, entry) - V::load(chunk.inner_u, entry));
+            // On a wall C is zero, and so -base.n here. The budget needs the
+            // true C, and gets back what was taken off.
             if (batch.touches_boundary())
               {
                 value = batch.if_boundary(
@@ -164,7 +172,9 @@ namespace DDG::internal::fused
       });
     }
 
-    /** For b u. A constant u contributes nothing only if b has no divergence.
+    /**
+     * (b (u - m), grad v) - <b.n (upwind value - m), v>. m is the plain mean of
+     * u if b has no divergence, and otherwise zero.
      */
     static void
     transport(const Cells &batch, Terms &r)
@@ -226,7 +236,9 @@ namespace DDG::internal::fused
       });
     }
 
-    /** The D of Neumann and Robin faces. Only if the batch touches_boundary().
+    /**
+     * <D, v> with D = flux + kappa (value - u), on Neumann and Robin faces.
+     * Call it only if the batch touches_boundary().
      */
     static void
     natural_fluxes(const Cells &batch, Terms &r)
@@ -249,6 +261,7 @@ namespace DDG::internal::fused
       });
     }
 
+    /** (s, v), whose integral is also noted for the budget. */
     static void
     source(const Cells &batch, Terms &r)
     {
@@ -280,7 +293,7 @@ namespace DDG::internal::fused
                1.;
     }
 
-    /** In a face's frame, and less a @p constant. */
+    /** A cell's polynomial in a face's frame, less a @p constant. */
     template <typename Unknowns>
     static Trial<V, Kind>
     seen_from(const unsigned int face,
@@ -310,6 +323,13 @@ namespace DDG::internal::fused
       });
     }
 
+    /**
+     * <D, v> and the interface correction on one face. diffusive_flux() gives
+     * the factors of v and of its two derivatives along the stencil's slopes.
+     * Each side's polynomial is taken less one of its own values, and the jump
+     * from the differences of the unknowns, so that a large constant in u adds
+     * no round-off.
+     */
     template <Diffusion diffusion, bool touches_boundary, typename Unknowns>
     static void
     face_diffusion(const Cells       &batch,

@@ -21,7 +21,9 @@ namespace DDG::internal::fused
     return sum;
   }
 
-  /** The transpose of that. */
+  /**
+   * The transpose of product(): add @p factor times a @p row to a @p vector.
+   */
   template <typename V, std::size_t n, typename Vector>
   void
   add_product(const double (&row)[n], const V &factor, Vector &vector)
@@ -58,7 +60,7 @@ namespace DDG::internal::fused
     static constexpr int dim = Tables::dim;
 
   public:
-    /** `unknown(i)` gives each. */
+    /** `unknown(i)` gives unknown number i. */
     template <typename Unknown>
     Trial(const Unknown &unknown, const V &constant)
     {
@@ -199,7 +201,7 @@ namespace DDG::internal::fused
         term(i) = term(i) + factor * sums[i];
     }
 
-    /** That of the factors of the value. */
+    /** The weighted sum of the factors that add_value() was given. */
     V mean = 0.;
   };
 } // namespace DDG::internal::fused

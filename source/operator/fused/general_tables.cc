@@ -14,7 +14,10 @@ namespace DDG::internal::fused
         [&](const unsigned int d) { return vector[d]; });
     }
 
-    /** Of all barycentric coordinates but the last. */
+    /**
+     * The gradients of all barycentric coordinates but the last, at the point
+     * @p l. They are the rows of the inverse of the map's Jacobian there.
+     */
     template <int dim>
     dealii::Tensor<2, dim>
     coordinate_gradients(const Patch<dim, dim> &cell,
@@ -27,8 +30,10 @@ namespace DDG::internal::fused
       return transpose(invert(edges));
     }
 
-    /** Those of both cells at a face's @p point. On the boundary the outer is
-     * the inner. */
+    /**
+     * The SideFrames of both cells at a face's @p point. On the boundary the
+     * outer is the inner.
+     */
     template <int dim>
     std::array<SideFrame<double, dim>, 2>
     side_frames(const Grid<dim>      &grid,
@@ -139,6 +144,9 @@ namespace DDG::internal::fused
         }
   }
 
+  // Writes the entries in the order of GeneralEntries::stencil_size. A tensor's
+  // direction is known only in the kernel, so it gets the SideFrames, and a
+  // scalar the finished stencils.
   template <int dim>
   [[gnu::flatten]] void
   GeneralTables<dim>::add_stencils(const std::size_t cell)
@@ -172,7 +180,8 @@ namespace DDG::internal::fused
                              components_of(face.tangent_at(rule[q]).normal()),
                              points.points[q]);
 
-            // The second derivative has the slopes twice.
+            // Each term of the flux is to hold the density once. The second
+            // derivative has the slopes twice, so q is divided by it.
             const double density = layout.grid.density(face, rule[q]);
             column << density * slopes[0] << density * slopes[1]
                    << density *

@@ -12,9 +12,18 @@
 // instruction sets.
 namespace DDG::internal::fused
 {
-  // Most steps are the same for every variant, and on the boundary.
+  /**
+   * The batch of the steps that are the same for every variant, and on the
+   * boundary.
+   */
   template <typename V, int dim>
   using AnyBatch = Batch<V, dim, false>;
+
+  /**
+   * How many cells ahead a loop prefetches if it does little for each cell,
+   * and so would reach the usual distance before the memory answers.
+   */
+  inline constexpr std::size_t n_cells_far_ahead = 256;
 
   template <typename V, int dim>
   [[gnu::flatten]] void
@@ -23,7 +32,7 @@ namespace DDG::internal::fused
     for (std::size_t b = 0; b < chunk.n_batches; ++b)
       {
         const AnyBatch<V, dim> batch(pass, chunk, b);
-        batch.prefetch(pass.source, values_per_cell<dim>, 256);
+        batch.prefetch(pass.source, values_per_cell<dim>, n_cells_far_ahead);
         const PointValues<V, dim> u(batch.load(pass.source));
         DDG_UNROLL
         for (unsigned int q = 0; q < n_cell_points<dim>; ++q)
@@ -31,6 +40,12 @@ namespace DDG::internal::fused
       }
   }
 
+  /**
+   * Store the Kirchhoff potential W: the polynomial nearest to B(u) at the
+   * cell's points, in the norm of its Measure. With the points' shares w_q,
+   *   W = M^-1 (sum of w_q B(u_q) v(x_q)).
+   * A limited stage then scales W about its mean into the @p limits.
+   */
   template <typename V, int dim, bool is_uneven>
   [[gnu::flatten, gnu::noinline]] void
   store_potential_of(const Pass &__restrict pass,
@@ -68,7 +83,7 @@ namespace DDG::internal::fused
             w,
             {limits.lower, limits.upper, limits.round_off, true},
             unused);
-        batch.prefetch(potential, values_per_cell<dim>, 256);
+        batch.prefetch(potential, values_per_cell<dim>, n_cells_far_ahead);
         batch.store(w, potential);
       }
   }
@@ -94,6 +109,8 @@ namespace DDG::internal::fused
       return find_cell_diffusion<GeneralQuadratics<V, dim>>(pass, chunk);
     if constexpr (dim > 1)
       {
+        // A cell term is the same on the boundary and for every variant, so
+        // only a density needs the batch that is not ordinary.
         if (dim == 3 || pass.tables.densities == nullptr)
           find_cell_diffusion<StraightKernel<V, dim, true>>(pass, chunk);
         else
@@ -101,6 +118,10 @@ namespace DDG::internal::fused
       }
   }
 
+  /**
+   * Store u, u' and their average at each face point, for the coefficients. The
+   * neighbours are kept, so that the face terms need not gather them again.
+   */
   template <typename Batch,
             typename V = typename Batch::Number,
             int dim    = Batch::dim>
@@ -164,6 +185,7 @@ namespace DDG::internal::fused
     tally.non_finite.store(lanes.non_finite.values, 0);
   }
 
+  /** u becomes old + weight (u + step rate - old). */
   template <typename V, int dim>
   void
   take_step(const AnyBatch<V, dim> &batch,
@@ -187,6 +209,7 @@ namespace DDG::internal::fused
       u[node] = combine(old[node], u[node], rate[node], pass.weight, pass.step);
   }
 
+  /** The next term of the Pass's Recurrence, from the last one, @p u. */
   template <typename V, int dim>
   Nodal<V, dim>
   next_term(const AnyBatch<V, dim> &batch,
@@ -206,8 +229,12 @@ namespace DDG::internal::fused
     return u;
   }
 
-  /** Stores the new values. Returns whether they are still to be limited, and
-   * tallies them if not. */
+  /**
+   * Turn the @p terms into rates by the inverse mass matrix, take the step, and
+   * store the new values. A quadratic lies between its Bernstein coefficients,
+   * so the chunk needs no limiter if those are all finite and within the
+   * bounds. Returns whether it does need one, and tallies the values if not.
+   */
   template <typename V, int dim, bool is_weighted>
   [[gnu::flatten, gnu::noinline]] bool
   step_cells(const Pass &__restrict pass,
@@ -271,7 +298,12 @@ namespace DDG::internal::fused
     return false;
   }
 
-  /** If slopes were limited, changes count from the values that were `steep`.
+  /**
+   * Bring the destination's polynomials within the bounds by limit_cell(),
+   * which lifts them and then scales each about its mean m:
+   *   u = m + theta (u - m),
+   * with the largest theta <= 1 that fits. If slopes were limited, the changes
+   * count from the values that were @p steep.
    */
   template <typename V, int dim, bool is_uneven>
   [[gnu::flatten, gnu::noinline]] void
@@ -309,8 +341,11 @@ namespace DDG::internal::fused
       limit_cells_of<V, dim, true>(pass, chunk, steep, total);
   }
 
-  // Several short loops beat one long one: each fits the registers, and the
-  // processor overlaps its batches.
+  /**
+   * One chunk's stage: the weak form, the step and the limiter. Several short
+   * loops beat one long one: each fits the registers, and the processor
+   * overlaps its batches.
+   */
   template <typename V, int dim>
   void
   update(const Pass &pass, const Chunk &chunk, LaneTallies &total)
@@ -329,6 +364,10 @@ namespace DDG::internal::fused
       limit_cells<V, dim>(pass, chunk, nullptr, total);
   }
 
+  /**
+   * Apply the TVB limiter, limit_slope(), with the new means of each cell's
+   * stencil. The values before it are left in @p steep.
+   */
   template <typename V, int dim>
   [[gnu::flatten, gnu::noinline]] void
   flatten_slopes(const Pass &__restrict pass,

@@ -85,6 +85,13 @@ namespace DDG::internal::fused
     r.edge[c]                 = r.edge[c] - at_a * inward;
   }
 
+  /**
+   * Add a face's flux of the jumps and its interface correction, times the
+   * laplacian_scale. With both derivatives along the cell's normal, the flux is
+   *   p [u] + [d1(u)] / 2 + q [d2(u)].
+   * The three Gauss points are symmetric, so the two ends' test functions share
+   * the flux's even part, and get its odd part with opposite signs.
+   */
   template <Variant variant,
             typename Batch,
             typename V = typename Batch::Number>
@@ -154,7 +161,8 @@ namespace DDG::internal::fused
     const V edge = (slope + (0.5 * middle_weight) * centre.value) +
                    (2. * side_weight * side.l[0] * side.l[1]) * even;
 
-    // So is that of the interface correction: Simpson's rule is exact.
+    // The interface correction's weight is constant too, so Simpson's rule is
+    // exact for it.
     weights[1].inner      = laplacian_scale / 3.;
     const auto correction = [&](const unsigned int end) {
       return flux(1, {jump.vertex[end] + 2. * jump.midpoint[0], 0., 0.}).first;
@@ -177,7 +185,12 @@ namespace DDG::internal::fused
     r.edge[face]         = r.edge[face] + edge;
   }
 
-  /** Times the cell's area, for the default or the symmetric @p variant. */
+  /**
+   * The diffusive terms for the default or the symmetric @p variant, times the
+   * cell's area and the laplacian_scale. Every test function has the mean 1/6,
+   * so the cell term is the same for all:
+   *   (laplace(u), v) = -(sum of edge_weight times bulge) / 3.
+   */
   template <Variant variant,
             typename Batch,
             typename V = typename Batch::Number>

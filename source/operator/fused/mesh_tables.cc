@@ -9,7 +9,10 @@ namespace DDG::internal::fused
 {
   namespace
   {
-    /** See ShapeEntries. */
+    /**
+     * The weight of the edge ab of a simplex K is -dim |K| grad l_a . grad l_b.
+     * See ShapeEntries for its use.
+     */
     template <int dim>
     class EdgeWeights
     {
@@ -92,6 +95,8 @@ namespace DDG::internal::fused
     return {layout.cells[simplex.neighbor[face]], simplex.neighbor_face[face]};
   }
 
+  // Stores where each of a neighbour's values lies, in the order of the face's
+  // frame. On a triangle these are three pairs, from the shared face on.
   template <int dim>
   void
   MeshTables<dim>::add_neighbor(const std::size_t   cell,

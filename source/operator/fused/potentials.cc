@@ -45,6 +45,8 @@ namespace DDG::internal::fused
     std::fill(is_found.begin(), is_found.end(), 0);
   }
 
+  // The kernel applies one law to a whole chunk. A chunk with several is found
+  // once for each, and every cell keeps the result of its own.
   template <int dim>
   void
   Potentials<dim>::compute(const Pass &pass, const std::size_t c)

@@ -83,6 +83,10 @@ namespace DDG::internal::fused
     std::size_t        batch_number;
   };
 
+  /**
+   * The weighted mean. It sums differences from one value, so that it is exact
+   * for a constant.
+   */
   template <typename V, int dim>
   V
   mean(const WeightedNodal<V, dim> &u)

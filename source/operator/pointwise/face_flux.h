@@ -75,7 +75,9 @@ namespace DDG::internal
       return factors;
     }
 
-    /** The same on the boundary, where the weights are zero unless u is given.
+    /**
+     * The factors of a test function's Trace on the boundary. The diffusive
+     * weights are zero except on a Dirichlet face, which has no natural flux.
      */
     Trace<Number>
     boundary(const Scheme        &scheme,
@@ -111,6 +113,9 @@ namespace DDG::internal
                                                     u;
     }
 
+    /**
+     * C: Lax-Friedrichs' flux of F, plus the upwind flux of b (u - @p level).
+     */
     Number
     convection(const unsigned int q,
                const Number      &inner,

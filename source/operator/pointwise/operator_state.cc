@@ -132,6 +132,8 @@ namespace DDG::internal
     });
   }
 
+  // Finds the background and the Kirchhoff potential of a cell, and copies them
+  // and u to its other parts.
   template <int dim>
   void
   OperatorState<dim>::prepare_cell(const unsigned int place)
@@ -335,6 +337,8 @@ namespace DDG::internal
       }
     state.source *= (*grid)[place].cell_volume;
 
+    // In the Kirchhoff form A acts on the potential W. So -A grad W joins the
+    // flux, and nothing is left to act on grad u.
     if (model.kirchhoff)
       {
         const CellMap<dim> map = grid->map((*grid)[place]);
@@ -360,6 +364,9 @@ namespace DDG::internal
     return result;
   }
 
+  // At each point: A as its mean over the jump, the direction and the lengths
+  // that follow from A n, and the diffusivities a_p, w and w' that the contrast
+  // within the two cells allows. The outer side has w and w' swapped.
   template <int dim>
   [[gnu::flatten]] void
   OperatorState<dim>::find_weights(const FaceGeometry<dim> &face,
@@ -449,6 +456,8 @@ namespace DDG::internal
       }
   }
 
+  // The weights are kept until the diffusion changes, and all that depends on u
+  // is found anew. A wall's FaceFlux stays zero.
   template <int dim>
   const FaceFlux<dim> &
   OperatorState<dim>::flux_on(FaceState &kept) const
@@ -522,7 +531,9 @@ namespace DDG::internal
   void
   OperatorState<dim>::check_ghost_faces() const
   {
-    // Each face between two ranks is met on both, and one may have taken it.
+    // Each face between two ranks is met on both, and one of them should take
+    // it. A rank counts +1 for a face that it took and -1 for one that it left,
+    // so the sum is positive if faces were taken twice.
     double             excess = 0.;
     const unsigned int n      = grid->element.n_outer_faces;
     for (unsigned int place = 0;

@@ -244,7 +244,7 @@ namespace DDG::internal
     void
     find_least_diffusions(const unsigned int place);
 
-    /** As if no condition were given. */
+    /** Find the diffusive weights, as if any boundary were a Dirichlet one. */
     void
     find_weights(const FaceGeometry<dim> &face, FaceFlux<dim> &result) const;
 

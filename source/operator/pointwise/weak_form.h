@@ -10,8 +10,9 @@
 namespace DDG::internal
 {
   /**
-   * The cell term's products with the basis, for the cell at @p place. The @p
-   * velocity, which may be null, carries u less the @p background.
+   * The cell term for each basis function v of the cell at @p place:
+   *   (F + b (u - background) - A grad u, grad v) + (s, v).
+   * The @p velocity b may be null.
    */
   template <int dim>
   [[gnu::flatten]] Unknowns
@@ -76,6 +77,7 @@ namespace DDG::internal
                                                 flux.points[q].outward[s]));
     }
 
+    /** <D - C, v> and the interface correction, for the polynomials @p u. */
     Result
     of(const Scheme                         &scheme,
        const FaceFlux<dim>                  &flux,

@@ -7,8 +7,10 @@ namespace DDG::internal::tabled
 {
   namespace
   {
-    /** It subtracts the first of some values from all, as often as @p one says,
-     * and then repeats that first. */
+    /**
+     * The matrix that takes x to x - x_0 one, followed by a row for x_0. @p one
+     * holds the coefficients of the constant 1.
+     */
     DenseMatrix
     variation_of(const Unknowns &one)
     {
@@ -43,7 +45,10 @@ namespace DDG::internal::tabled
         }
     }
 
-    /** It adds the last row to the others, as often as @p one says. */
+    /**
+     * The matrix [rest, one], which adds back the constant that variation_of()
+     * has put into the last row.
+     */
     DenseMatrix
     with_constant(const DenseMatrix &rest, const Unknowns &one)
     {
@@ -62,7 +67,11 @@ namespace DDG::internal::tabled
       return matrix;
     }
 
-    /** Returns the modes. */
+    /**
+     * Fills the chains of a tensor element, one coordinate at a time. Returns
+     * its modes: Lagrange's polynomials at the Gauss points, in which the mass
+     * matrix is the diagonal of the rule's weights.
+     */
     template <int dim>
     std::vector<Mode<dim>>
     add_tensor_chains(const Element<dim> &element, BasisTables &tables)
@@ -105,6 +114,9 @@ namespace DDG::internal::tabled
       return modes;
     }
 
+    // Fills the chains of any other element with whole matrices. A quadratic is
+    // enclosed by its Bernstein coefficients on the simplices that cover the
+    // cell.
     template <int dim>
     void
     add_dense_chains(const Element<dim> &element, BasisTables &tables)
@@ -151,6 +163,9 @@ namespace DDG::internal::tabled
       add(const Coordinates<dim> &x, const double weight)
       {
         weights.push_back(weight);
+        // A mode gives only derivatives along a line. The mixed one is the
+        // second derivative along (e_d + e_e) / 2, less that along (e_d - e_e)
+        // / 2.
         const auto along = [&](const Mode<dim>   &mode,
                                const unsigned int d,
                                const unsigned int e,
@@ -245,6 +260,7 @@ namespace DDG::internal::tabled
                            Table(on_face.rows(1, n_slopes)),
                            on_face.test(0, 1 + n_slopes),
                            on_face.test(0, 1)});
+          // The values lie among the slopes' rows, which this table skips.
           for (std::uint32_t &column : faces.back().test_values.columns)
             column *= 1 + n_slopes;
         }

@@ -56,8 +56,10 @@ namespace DDG::internal::tabled
     {
       Table values, slopes;
 
-      /** Both take a value and then the `n_slopes` at each point. The second
-       * reads only the values. */
+      /**
+       * Both take a value and then the `n_slopes` at each point, and give the
+       * products with the modes. `test_values` reads only the values.
+       */
       Table test, test_values;
     };
 

@@ -54,6 +54,8 @@ namespace DDG::internal::tabled
     lay_out_states();
   }
 
+  // Gives a slot to each place in a range that has none yet. A block takes only
+  // one kind of part, since all its lanes share the basis tables.
   template <int dim>
   void
   BlockLayout<dim>::add_gathered(const std::size_t begin, const std::size_t end)
@@ -75,6 +77,8 @@ namespace DDG::internal::tabled
         }
   }
 
+  // A State is laid out as [block][unknown][lane]. The spare lanes of the last
+  // owned block repeat its last cell.
   template <int dim>
   void
   BlockLayout<dim>::lay_out_states()

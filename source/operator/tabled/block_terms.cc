@@ -114,6 +114,10 @@ namespace DDG::internal::tabled
     return result;
   }
 
+  // The Kirchhoff potential of each cell and ghost is the polynomial nearest to
+  // B(u) at the points of its rule. One table finds that for a whole block. A
+  // cell is redone alone if it is limited, has uneven weights that matter, or
+  // has another law.
   template <int dim>
   void
   BlockTerms<dim>::find_potentials(const double *point_values)
@@ -164,6 +168,8 @@ namespace DDG::internal::tabled
       }
   }
 
+  // Stores the traces of the loaded `modes` on each face: the values, and each
+  // side's share c.du of the diffusive flux. See BlockWeights for c.
   template <int dim>
   void
   BlockTerms<dim>::trace_parts(const std::size_t part_block,
@@ -208,6 +214,8 @@ namespace DDG::internal::tabled
       }
   }
 
+  // The boundary's values follow the traces, where a face gathers them as it
+  // would a neighbour's.
   template <int dim>
   void
   BlockTerms<dim>::set_given_values()
@@ -222,6 +230,7 @@ namespace DDG::internal::tabled
         }
   }
 
+  // Has the Model sample A and F on all faces, at {u}, u and u'.
   template <int dim>
   void
   BlockTerms<dim>::sample_faces()
@@ -252,6 +261,9 @@ namespace DDG::internal::tabled
       }
   }
 
+  // Does all that must precede any block's rates: the potentials, the weights
+  // of a diffusion that has changed, the traces, and the face terms at hanging
+  // nodes, whose blocks mix the cells of many cell blocks.
   template <int dim>
   void
   BlockTerms<dim>::prepare(const StageRequest &request)
@@ -332,6 +344,8 @@ namespace DDG::internal::tabled
       std::fill(level.begin(), level.end(), 0.);
   }
 
+  // (F + b (u - level) - A grad u, grad v) + (s, v). The three fluxes are
+  // summed on the reference cell, so that one table tests them all.
   template <int dim>
   void
   BlockTerms<dim>::find_cell_terms(const std::size_t block)
@@ -379,6 +393,8 @@ namespace DDG::internal::tabled
       add_sources(block);
   }
 
+  // (s, v). The side terms join s as an equivalent source, after its integral
+  // is noted, since they have their own entries in the budget.
   template <int dim>
   void
   BlockTerms<dim>::add_sources(const std::size_t block)
@@ -409,6 +425,9 @@ namespace DDG::internal::tabled
     tables.test_values.apply(first.data(), moments.data(), true);
   }
 
+  // Takes the convective flux off the fluxes of one face of a block:
+  //   C = b.n (upwind value - level) + ((F + F').n - alpha [u]) / 2,
+  // where F and F' are the two sides' values, and alpha is the wave speed.
   template <int dim>
   void
   BlockTerms<dim>::add_convection(const std::size_t number,
@@ -450,6 +469,9 @@ namespace DDG::internal::tabled
       fluxes);
   }
 
+  // Adds D = flux + kappa (value - u) on Neumann and Robin faces, and notes
+  // each boundary's inflow. That is the true D - C, so the level that the
+  // transport took off u is put back.
   template <int dim>
   void
   BlockTerms<dim>::close_boundary(const std::size_t number,
@@ -483,6 +505,10 @@ namespace DDG::internal::tabled
       }
   }
 
+  // At each face point, the factor of v is D - C, with
+  //   D = P [u] + c.du - c'.du',
+  // and the factors of v's derivatives are the interface correction, -sigma [u]
+  // c. Only some variants keep those of the second derivatives.
   template <int dim>
   void
   BlockTerms<dim>::add_face_terms(const std::size_t part_block, double *sums)
@@ -533,6 +559,9 @@ namespace DDG::internal::tabled
       }
   }
 
+  // Sums the products with the modes over the cell and its faces, and applies
+  // the inverse mass matrix. That is a scaling and the table of the uniform
+  // Measure, except in the uneven lanes, which are solved one at a time.
   template <int dim>
   void
   BlockTerms<dim>::find_rates(const std::size_t block, double *rates)

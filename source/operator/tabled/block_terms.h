@@ -53,7 +53,7 @@ namespace DDG::internal::tabled
     void
     load(const double *unknowns, const unsigned int *places, double *result);
 
-    /** The same for a cell @p block. */
+    /** The modes of a cell @p block, from the unknowns of all. */
     void
     load(const double *unknowns, const std::size_t block, double *result);
 
@@ -65,7 +65,10 @@ namespace DDG::internal::tabled
     void
     find_potentials(const double *point_values);
 
-    /** Of the given @p unknowns. The slopes are found if it @p diffuses. */
+    /**
+     * Store the traces of the @p unknowns on all faces: their @p values, and
+     * the slopes too if it @p diffuses.
+     */
     void
     find_traces(const double  *unknowns,
                 Array<double> &values,
@@ -89,8 +92,10 @@ namespace DDG::internal::tabled
     void
     add_sources(const std::size_t block);
 
-    /** To the products with the modes of a part block's cells. The `level` must
-     * be theirs. */
+    /**
+     * Add the face terms to the @p sums, which are the products with the modes
+     * of a part block's cells. The `level` must be theirs.
+     */
     void
     add_face_terms(const std::size_t part_block, double *sums);
 
@@ -100,7 +105,10 @@ namespace DDG::internal::tabled
     void
     close_boundary(const std::size_t number, const Output &fluxes);
 
-    /** What the velocity takes off the cells whose modes those are. */
+    /**
+     * Set the `level` that the transport takes off u: each cell's mean if the
+     * velocity has no divergence, and otherwise zero.
+     */
     void
     find_level(const double *of_modes);
 

@@ -101,6 +101,8 @@ namespace DDG::internal::tabled
              nullptr;
   }
 
+  // A tensor element's mass matrix is diagonal in its modes, whatever the
+  // Measure. Any other's is a multiple of the uniform one, unless it is uneven.
   template <int dim>
   void
   BlockWeights<dim>::add_cells(const std::size_t block)
@@ -125,6 +127,8 @@ namespace DDG::internal::tabled
     own.over_masses.compress();
   }
 
+  // A point without a neighbour is linked to itself, so that its jump is zero.
+  // The constructor then links those that have a given value to that.
   template <int dim>
   void
   BlockWeights<dim>::link_faces(const std::size_t number)
@@ -201,6 +205,8 @@ namespace DDG::internal::tabled
       }
   }
 
+  // Stores the weight times J^-1 b in the cells, and the weight times b.n on
+  // the faces. J is the Jacobian of the cell's map.
   template <int dim>
   void
   BlockWeights<dim>::set_velocity(const VelocityTable<dim> &table)
@@ -241,6 +247,8 @@ namespace DDG::internal::tabled
       }
   }
 
+  // A tensor sets the direction of the flux, so its weights are found anew.
+  // Those of a scalar are found once, and only their factors change.
   template <int dim>
   void
   BlockWeights<dim>::weigh_diffusion()
@@ -258,6 +266,7 @@ namespace DDG::internal::tabled
       find_factors(number);
   }
 
+  // For each face, the least |A n| over the points of its cell.
   template <int dim>
   void
   BlockWeights<dim>::find_least_diffusions()
@@ -331,6 +340,8 @@ namespace DDG::internal::tabled
       model.problem.scheme(), model.contrasts.ceiling, size, both[0], both[1]);
   }
 
+  // Stores the weight times J^-1 A J^-T, which takes a gradient on the
+  // reference cell to the flux there.
   template <int dim>
   void
   BlockWeights<dim>::weigh_cells(const std::size_t block)
@@ -361,6 +372,12 @@ namespace DDG::internal::tabled
     own.diffusion.compress();
   }
 
+  // With the flux's direction r on the reference cell, and the point's area,
+  //   P = area a_p p,
+  //   c.du = area w (sign d1(u) / 2 - q d2(u)),
+  // where d1 = r.grad and d2 = (r.grad)^2. Each mixed derivative is stored
+  // once, and so counts twice. On the boundary only a Dirichlet face has
+  // weights.
   template <int dim>
   [[gnu::flatten]] void
   BlockWeights<dim>::weigh_faces(const std::size_t number)
@@ -407,6 +424,8 @@ namespace DDG::internal::tabled
     own.penalties.compress();
   }
 
+  // For a scalar a, the c of A = 1 is to be multiplied by w with the sign of a,
+  // and P by a_p. See face_diffusion() for both.
   template <int dim>
   [[gnu::flatten]] void
   BlockWeights<dim>::find_factors(const std::size_t number)

@@ -95,7 +95,7 @@ namespace DDG::internal::tabled
     void
     link_faces(const std::size_t number);
 
-    /** What convection needs. */
+    /** Find the geometry that only convection needs, unless that is done. */
     void
     add_frames();
 
@@ -109,7 +109,9 @@ namespace DDG::internal::tabled
     const BoundaryCondition<dim> *
     condition_at(const unsigned int place, const unsigned int face) const;
 
-    /** Both for the tensor, or else for A = 1. */
+    /**
+     * These two find the weights for the tensor, or for A = 1 if A is a scalar.
+     */
     void
     weigh_cells(const std::size_t block);
 

@@ -26,7 +26,7 @@ namespace DDG::internal::tabled
   {
     using Row = std::array<double, n_lanes>;
 
-    /** One of AVX-512, at any address. */
+    /** A register of AVX-512, which may be loaded from any address. */
     struct [[gnu::packed, gnu::may_alias]] WideRegister
     {
       WideRegister &operator+=(const WideRegister &other)
@@ -54,6 +54,8 @@ namespace DDG::internal::tabled
       return row;
     }
 
+    // Finds the n rows of one group. Their sums stay in registers, so that each
+    // column is loaded once and each result stored once.
     template <std::size_t n>
     void
     apply_group(const Table::Group  &group,
@@ -92,6 +94,7 @@ namespace DDG::internal::tabled
       }
     }
 
+    // Turns the group's number of rows into a template argument.
     template <std::size_t n = 1, typename... Arguments>
     void
     apply_any_group(const Table::Group &group, const Arguments... arguments)
@@ -118,7 +121,10 @@ namespace DDG::internal::tabled
         }
     }
 
-    /** With narrower registers, one sum fills them. */
+    /**
+     * Groups pay only with AVX-512. With narrower registers, the sum of one row
+     * fills them.
+     */
     std::size_t
     most_rows_in_group()
     {
@@ -139,7 +145,11 @@ namespace DDG::internal::tabled
 
     using Pattern = boost::dynamic_bitset<>;
 
-    /** The next group among the rows that are @p left, and its columns. */
+    /**
+     * Takes the next group from the rows that are @p left, and returns it with
+     * its columns. It starts from the first row, and greedily adds the one that
+     * lowers cost_of_group() most, for as long as any does.
+     */
     std::pair<std::vector<std::size_t>, Pattern>
     take_group(const std::vector<Pattern> &patterns,
                std::vector<std::size_t>   &left)
@@ -170,7 +180,10 @@ namespace DDG::internal::tabled
       return {rows, columns};
     }
 
-    /** With the @p n columns from the @p first. */
+    /**
+     * As multiply(), with only the @p n columns from the @p first. n is at most
+     * three.
+     */
     template <std::size_t n, bool adds>
     void
     multiply_columns(const PointMatrices &matrices,

@@ -126,7 +126,10 @@ namespace DDG::internal::tabled
                     const double     *level,
                     const Output     &fluxes);
 
-  /** Take `area (normal_fluxes - speed jump) / 2` off them. */
+  /**
+   * Take `area (normal_fluxes - speed jump) / 2` off the @p fluxes, where the
+   * @p normal_fluxes are the sum of both sides' F.n.
+   */
   void
   add_lax_friedrichs_fluxes(const std::size_t n,
                             const Input      &areas,

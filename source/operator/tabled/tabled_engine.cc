@@ -157,6 +157,10 @@ namespace DDG::internal
         return make_report(tally, bounds);
       }
 
+      // A polynomial lies between its least and its greatest Bernstein
+      // coefficient, which one table finds for all lanes. Only a cell whose
+      // coefficients pass a bound, or are not finite, goes through
+      // limit_cell().
       void
       limit_block(const std::size_t  block,
                   double            *all,
