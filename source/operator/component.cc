@@ -106,6 +106,8 @@ namespace DDG::internal
 
   } // namespace
 
+  // The budget's entries are the boundaries and then the point sources. Only a
+  // boundary without a law is surely the unknown's own.
   template <int dim>
   Component::Component(StageParts<dim> &parts)
     : space(parts)

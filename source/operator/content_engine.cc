@@ -78,11 +78,15 @@ namespace DDG::internal
   Interval
   ContentEngine<dim>::typical() const
   {
+    // The least width, as a share of the values' size, so that secants and
+    // scales exist for a constant u.
+    constexpr double least_width = 1e-3;
+
     const Interval known = !is_empty(hull(range, history)) ?
                              hull(range, history) :
                            std::isfinite(width(bounds)) ? bounds :
                                                           Interval{0., 0.};
-    return widened(confine(known, bounds), 1e-3, bounds);
+    return widened(confine(known, bounds), least_width, bounds);
   }
 
   template <int dim>
@@ -100,6 +104,8 @@ namespace DDG::internal
     limiter.set_bounds(bounds, typical());
   }
 
+  // A content that reads the time or other unknowns is a new function whenever
+  // they move, so the inverse and the limiter forget what they have kept.
   template <int dim>
   void
   ContentEngine<dim>::follow(const State &unknowns, const double time)
@@ -188,6 +194,8 @@ namespace DDG::internal
     return result;
   }
 
+  // e_t is the other engine's rate for u = m^-1(e), plus the term of F, less
+  // the RestDefect if there is a state of rest.
   template <int dim>
   State
   ContentEngine<dim>::find_rate(const StageRequest &request)
@@ -283,6 +291,8 @@ namespace DDG::internal
     e.add(1., change);
   }
 
+  // Limits e, and reports in the units of u: the range is that of u's
+  // polynomials, and a mean strays by its level.
   template <int dim>
   BoundsReport
   ContentEngine<dim>::limit(const State                      &state,

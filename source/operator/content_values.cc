@@ -10,11 +10,12 @@ namespace DDG::internal
                 PointValues                         &at_points,
                 std::vector<State>                  *levels)
   {
-    // Of u's size. A Jacobian's differences need nearly all digits.
+    // The change of u, over its size, at which the rounds end. A Jacobian's
+    // differences need nearly all digits.
     constexpr double precision = 1e-14;
 
-    // A round gains the product of the two cross terms over that of the own
-    // ones, which is near one only at saturation.
+    // A round multiplies the error by the product of the two cross terms over
+    // that of the own ones, which is near one only at saturation.
     constexpr unsigned int most_rounds = 2000;
 
     at_points.assign(spaces.size(), {});
@@ -63,7 +64,8 @@ namespace DDG::internal
               u.put(c, found);
             }
 
-        // Round-off may keep it from the last digits.
+        // Round-off may keep the change above the precision, so a small one
+        // that has stopped falling also ends the rounds.
         if (!(change > precision) ||
             (change < std::sqrt(precision) &&
              change >= std::exchange(last_change, change)))

@@ -28,21 +28,29 @@ namespace DDG::internal
         }
   }
 
+  // A new z outdates what Newton's method has kept, so the old one serves for
+  // as long as its range holds the wanted one and is not much wider.
   template <int dim>
   bool
   ContentVariable<dim>::fit(const Interval &range,
                             const double    time,
                             const bool      ignores)
   {
+    // The fitted range may be most_oversize times as wide as the wanted one,
+    // and a new fit adds the spare_share at each end. More of either means
+    // fewer fits, but scales that suit u less well.
+    constexpr double most_oversize = 2., spare_share = 0.1;
+
     engine.set_range(range);
     engine.set_bounds(admissible_values(engine.problem, time));
     const Interval wanted = engine.typical();
     if (std::exchange(ignores_content, ignores) == ignores &&
-        contains(fitted, wanted) && width(fitted) < 2. * width(wanted) &&
+        contains(fitted, wanted) &&
+        width(fitted) < most_oversize * width(wanted) &&
         revision == engine.revision)
       return false;
 
-    const double margin = is_empty(fitted) ? 0. : 0.1 * width(wanted);
+    const double margin = is_empty(fitted) ? 0. : spare_share * width(wanted);
     fitted =
       confine({wanted.lower - margin, wanted.upper + margin}, engine.bounds);
     revision = engine.revision;
@@ -86,6 +94,8 @@ namespace DDG::internal
     return true;
   }
 
+  // z = (m(u) - at_start) / slope + g(u), with the cell's secant and the
+  // Activity g of its material.
   template <int dim>
   std::vector<double>
   ContentVariable<dim>::variable_at(const std::vector<unsigned int> &points,
@@ -110,8 +120,10 @@ namespace DDG::internal
     const double    end = clamp(u, engine.bounds.lower, engine.bounds.upper);
     if (u == end)
       return g(u);
-    const double inside =
-      clamp(end + std::copysign(1e-6 * width(fitted), end - u),
+    // The slope at the bound is a difference over this share of the range.
+    constexpr double slope_step = 1e-6;
+    const double     inside =
+      clamp(end + std::copysign(slope_step * width(fitted), end - u),
             engine.bounds.lower,
             engine.bounds.upper);
     return g(end) + quotient(g(end) - g(inside), end - inside) * (u - end);
@@ -130,6 +142,8 @@ namespace DDG::internal
     return rule.project(z, engine.state_layout());
   }
 
+  // Inverts z(u) at each point. The level is then z - g(u) and not m(u), since
+  // u does not tell where in a jump of m the content lies.
   template <int dim>
   std::vector<double>
   ContentVariable<dim>::solve(const State &z, const double time, State &level)
@@ -178,7 +192,9 @@ namespace DDG::internal
 
     // The margin takes in a jump at either end. The bounds are left to the
     // repair.
-    const double   margin = 1e-9 * width(fitted);
+    constexpr double margin_share = 1e-9;
+
+    const double   margin = margin_share * width(fitted);
     const Interval within = {
       reached.lower - margin > engine.bounds.lower ? reached.lower - margin :
                                                      -infinity,
@@ -193,7 +209,10 @@ namespace DDG::internal
   void
   ContentVariable<dim>::damp(State &update) const
   {
-    const double most = 0.3 * width(fitted);
+    // No point moves by more than this share of the range in one iteration. A
+    // larger share needs fewer iterations, but leaps further past a kink.
+    constexpr double largest_share = 0.3;
+    const double     most          = largest_share * width(fitted);
     update.change_cells([&](const std::size_t cell, const auto &unknowns) {
       CellArray<dim> own(rule.n_points);
       rule.evaluate(rule.polynomial(update, cell), own.begin());

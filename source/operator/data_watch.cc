@@ -31,7 +31,8 @@ namespace DDG::internal
       widen_data_range(state, time);
   }
 
-  // A polynomial overshoots its data, but the means do not.
+  // The range takes in the cells' means, since a polynomial overshoots its data
+  // and a mean does not.
   template <int dim>
   void
   DataWatch<dim>::widen_data_range(const SolutionVector &state,
@@ -56,6 +57,9 @@ namespace DDG::internal
            });
   }
 
+  // Looks for a fault only if the values, the time or the equation may have
+  // brought a new one. A fault is then sought again within the range of the
+  // data, to tell an error from a warning.
   template <int dim>
   void
   DataWatch<dim>::check_coefficients(

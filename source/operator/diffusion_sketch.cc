@@ -18,8 +18,11 @@ namespace DDG::internal
           visit(d, e);
     }
 
-    /** The integral of $a_i b_j + a_j b_i$. Each is the derivative of the basis
-     * along that coordinate, or for `dim` its value. */
+    /**
+     * The matrix of the integrals of $a_i b_j + a_j b_i$, halved if a = b. Each
+     * of a and b is the derivative of the basis along that coordinate, or for
+     * `dim` its value.
+     */
     template <int dim>
     DenseMatrix
     symmetric_form(const std::vector<typename Element<dim>::Point> &rule,
@@ -42,6 +45,7 @@ namespace DDG::internal
       return form;
     }
 
+    // The element's matrices, in the order of DiffusionSketch::forms.
     template <int dim>
     std::vector<DenseMatrix>
     forms_of(const Element<dim> &element)
@@ -68,7 +72,10 @@ namespace DDG::internal
       return forms;
     }
 
-    /** For each owned cell. */
+    /**
+     * For each owned cell, the mean over its points of the largest diffusion in
+     * the @p range.
+     */
     template <int dim>
     std::vector<Diffusivity<dim>>
     mean_diffusions(const Equation<dim> &equation,
@@ -134,6 +141,9 @@ namespace DDG::internal
                          }));
   }
 
+  // With a = J^-1 A J^-T at a cell's centre, the gradients' forms have the
+  // factors volume a_de. A facet has the penalty beta0 n.A n / height, and half
+  // the conormal derivative, both times its area.
   template <int dim>
   DiffusionSketch::DiffusionSketch(const Problem<dim> &problem,
                                    const Grid<dim>    &grid,
@@ -190,7 +200,9 @@ namespace DDG::internal
     for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
       for (unsigned int facet = 0; facet < n_facets; ++facet)
         {
-          // Of the facet's terms, and of its penalty on top of that.
+          // The share scales all the facet's terms: to the harmonic mean of
+          // both sides' diffusions, or by two on a Dirichlet facet. The rise
+          // takes the penalty to the smaller of the two heights.
           double share = 0., rise = 1.;
           grid.for_each_face_on(
             grid.first_places[cell],

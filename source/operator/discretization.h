@@ -221,8 +221,7 @@ namespace DDG::internal
 
   /**
    * What an Operator is built on. Under a nonlinear content, a "solution" is
-   * that content. Reports and rates are
-   * those of all ranks.
+   * that content. Reports and rates are those of all ranks.
    */
   class Discretization
   {

@@ -10,6 +10,8 @@ namespace DDG::internal
 {
   namespace
   {
+    // The projection of sampled values under the cell's Measure. A constant is
+    // set directly, so that it is exact.
     template <int dim>
     Polynomial<dim>
     project_with_density(const CellSamples<dim>    &samples,
@@ -30,6 +32,10 @@ namespace DDG::internal
         });
     }
 
+    // The content of the sampled u on one cell; see project_initial_state().
+    // One projection serves if the law is the same at all points. Otherwise the
+    // mean is kept between those of the least and the greatest sample's
+    // contents.
     template <int dim>
     Polynomial<dim>
     project_content(const CellSamples<dim> &samples,

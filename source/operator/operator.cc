@@ -25,6 +25,9 @@ namespace DDG::internal
       return components;
     }
 
+    // The Character of a whole system. A fixed unknown costs nothing and
+    // changes nothing, and a steady one adds none of the traits that limit a
+    // step.
     Character
     character_of(const std::deque<Component> &components)
     {
@@ -93,6 +96,8 @@ namespace DDG::internal
   template Operator::Operator(const std::vector<StageParts<2> *> &);
   template Operator::Operator(const std::vector<StageParts<3> *> &);
 
+  // Gathers what the equations read of each other: the steady unknowns, which
+  // are settled first, u for each nonlinear content, and the ghosts' values.
   void
   Operator::look_at(const StageRequest &request, const Iterate *iterate)
   {
@@ -175,6 +180,7 @@ namespace DDG::internal
           }});
   }
 
+  // A settled unknown has the rate zero, and a stage leaves it as it is.
   void
   Operator::pass_on(const StageRequest &request) const
   {
@@ -317,6 +323,8 @@ namespace DDG::internal
     run(request, reports, [&](StageRequest &own, const unsigned int c) {
       std::tie(own.bounds, own.slopes) =
         std::tie(stage.bounds[c], stage.slopes[c]);
+      // Solutes follow what the limiter does to their fluid, so all limiting
+      // waits until every unknown has its stage.
       if (solutes.exist())
         std::tie(own.bounds.limit, own.slopes) = std::pair(false, std::nullopt);
     });
@@ -335,6 +343,8 @@ namespace DDG::internal
     return list;
   }
 
+  // The fluids are limited in the first round. Their solutes follow them, and
+  // are then limited against the contents that the new fluids give.
   Reports
   Operator::limit(State                          &u,
                   const std::vector<Enforcement> &bounds,

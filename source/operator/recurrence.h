@@ -5,9 +5,11 @@
 
 namespace DDG::internal
 {
-  /** With d the difference from a step's start, and F the right-hand side: $d_j
-   * = \mu d_{j-1} + \nu d_{j-2} + \tilde\mu F_{j-1} + \tilde\gamma F_0$. The
-   * members are those four factors. */
+  /**
+   * With d the difference from a step's start, and F the right-hand side,
+   *   d_j = last d_{j-1} + before_last d_{j-2} + rate F_{j-1}
+   *         + first_rate F_0.
+   */
   struct Recurrence
   {
     template <typename Number>

@@ -31,6 +31,9 @@ namespace DDG::internal
     };
   } // namespace
 
+  // Runs one stage from the linear u of rest, with no sources. Dirichlet
+  // boundaries are given that u, and all others are walls, so that the exact
+  // rate is zero.
   template <int dim>
   RestDefect<dim>::RestDefect(const Problem<dim>                     &problem,
                               const std::shared_ptr<const Grid<dim>> &grid,

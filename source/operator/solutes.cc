@@ -25,6 +25,9 @@ namespace DDG::internal
       concentrations = components[c].graph().means(unknowns[c]);
   }
 
+  // A solute gains its concentration times the change of its fluid. That alone
+  // would change its mass, so the excess is taken off again, in proportion to
+  // the size of each cell's gain.
   void
   Solutes::carry_along(const State &before, State &state) const
   {

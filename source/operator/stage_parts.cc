@@ -60,6 +60,8 @@ namespace DDG::internal
     return u;
   }
 
+  // A nonlinear content is limited everywhere, since output shows more than the
+  // rule's points. A linear one is the projection of the capacity times u.
   template <int dim>
   SolutionVector
   StageParts<dim>::content_of(const SolutionVector &state) const
@@ -150,6 +152,8 @@ namespace DDG::internal
             time};
   }
 
+  // The engine gets a new table only if the velocity has changed, and if it
+  // cannot follow that by a factor.
   template <int dim>
   BoundsReport
   StageParts<dim>::run(const StageRequest &request)
@@ -211,6 +215,8 @@ namespace DDG::internal
     copy_state(*grid, state, u);
   }
 
+  // An entry of the budget is open if its rate depends on u. A connected part
+  // is open if any of its cells has such a boundary face, source or reaction.
   template <int dim>
   Openings
   StageParts<dim>::openings(const bool with_source)

@@ -149,6 +149,8 @@ namespace DDG::internal
       solution_in({unknowns.begin(), unknowns.end()}, state_in(u), time);
   }
 
+  // A content that reads other unknowns is "shared". It can be found only once
+  // they are known, so a first pass projects its u, and a second its content.
   template <int dim>
   SolutionVector
   SystemParts<dim>::project(

@@ -46,21 +46,23 @@ namespace DDG::internal
     SolutionVector
     make_vector() const;
 
-    /** That of unknown @p c. */
+    /** The vector of unknown @p c, from a caller's @p u. */
     SolutionVector
     part_of(const SolutionVector &u, const unsigned int c) const;
 
-    /** The converse. @p u must have its size. */
+    /**
+     * Write the @p part of unknown @p c into @p u, which must have its size.
+     */
     void
     put(const SolutionVector &part,
         const unsigned int    c,
         SolutionVector       &u) const;
 
-    /** The limiter's changes count from here. */
+    /** The State of a caller's @p u. The limiter's changes count from here. */
     State
     load(const SolutionVector &u) const;
 
-    /** The same, without that. */
+    /** As load(), but the limiter's changes are kept. */
     State
     state_in(const SolutionVector &u) const;
 

@@ -18,7 +18,8 @@ namespace DDG::internal
       bool
       has_moved(const Communicator &comm) const
       {
-        // Of the largest. The margin of a step covers as much.
+        // A change below this share of the largest value is covered by the
+        // margin of a step.
         constexpr double most_motion = 0.05;
 
         std::vector<double> none, most = {0., 0.};
@@ -35,6 +36,8 @@ namespace DDG::internal
       std::vector<double> now, before;
     };
 
+    // Holds a Field for each gradient or flux that some term reads. Each has an
+    // InputWatch, whose key lists all that the Field depends on.
     template <int dim>
     class DerivativesOf final : public Derivatives
     {
@@ -170,6 +173,9 @@ namespace DDG::internal
         return states;
       }
 
+      // Finds a Field anew if its inputs have changed. A gradient depends only
+      // on its unknown. A flux also depends on all that its equation reads,
+      // which is brought up to date first.
       void
       update(const DerivativeId id, const Evaluation &now)
       {
@@ -244,6 +250,8 @@ namespace DDG::internal
                         Term::diffusion);
       }
 
+      // Samples the velocity of unknown c anew if its inputs have changed. One
+      // that is a multiple of another unknown's flux takes that flux's table.
       void
       update_velocity(const unsigned int c, const Evaluation &now)
       {
@@ -287,8 +295,10 @@ namespace DDG::internal
           });
       }
 
-      /** See VelocitySampler::InputsOn. Each side of a face gives its own
-       * values. */
+      /**
+       * See VelocitySampler::InputsOn. Each side of a face gives its own
+       * values, but a vector's normal component there is the scheme's.
+       */
       [[gnu::flatten]] const double *const *
       inputs_on(const Coupling    &coupling,
                 const SystemState &system,

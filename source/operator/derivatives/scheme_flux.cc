@@ -6,7 +6,7 @@ namespace DDG::internal
 {
   namespace
   {
-    /** That of the engine which finds the rate, on the same cells. */
+    /** The problem of the engine that finds the rate, on the same cells. */
     template <int dim>
     Problem<dim>
     transport_of(const StageParts<dim> &parts)
@@ -69,13 +69,16 @@ namespace DDG::internal
     return supply;
   }
 
+  // Adds the numerical flux C - D of one face to the table, for both its cells
+  // if this rank owns them.
   template <int dim>
   [[gnu::flatten]] void
   SchemeFlux<dim>::find_on_face(const unsigned int place,
                                 const unsigned int face,
                                 VectorField<dim>  &field)
   {
-    // Of the penalty times h: what a solve leaves in the jumps.
+    // A solve leaves jumps of about this share of h, which the penalty turns
+    // into noise in the flux.
     constexpr double precision = 1e-11;
 
     std::unique_ptr<KeptFace> &kept =
@@ -145,6 +148,7 @@ namespace DDG::internal
       }
   }
 
+  // Makes each cell's net outflow equal to the integral of its supply.
   template <int dim>
   void
   SchemeFlux<dim>::correct(VelocityTable<dim> &table)
@@ -163,11 +167,13 @@ namespace DDG::internal
     table.is_solenoidal = !grid.comm.any(has_supply);
   }
 
+  // Finds the polynomial p that q gains the gradient of, from
+  //   (grad p, grad v) = <q.n, v> - (q, grad v) - (s - h_t, v).
   template <int dim>
   [[gnu::flatten]] void
   SchemeFlux<dim>::lift(const std::size_t cell, VectorField<dim> &field) const
   {
-    // By how much the identity fails.
+    // The excess is minus the right-hand side, for each v.
     Unknowns excess = supplies[cell], integrals = grid.element.zeros();
     for (unsigned int q = 0; q < grid.element.rule.size(); ++q)
       {
@@ -197,6 +203,8 @@ namespace DDG::internal
     points.lift(cell, points.potential_with(cell, excess), field);
   }
 
+  // First finds the polynomial flux in each cell. Only a table needs the rest:
+  // the fluxes on the faces, the supplies that they balance, and the lifting.
   template <int dim>
   void
   SchemeFlux<dim>::find(const StageRequest &request,

@@ -17,10 +17,13 @@ namespace DDG::internal
    * On a face it is the numerical flux, so each cell's net outflow is what the
    * cell's sources bring, less what it stores. Inside, the polynomial's own
    * flux q is *lifted*: it gains the least gradient for which
-   * @f[ \int_K q \cdot \nabla v - \int_{\partial K} (q \cdot n) v = \int_K (h_t
-   * - s) v @f] holds for every polynomial v. An unknown that this flux carries,
-   * and whose sources match those of h, then keeps a constant in all its
-   * moments. That needs no special case for a well or a recharge.
+   * @f[
+   *   \int_K q \cdot \nabla v - \int_{\partial K} (q \cdot n) v
+   *   = \int_K (h_t - s) v
+   * @f]
+   * holds for every polynomial v. An unknown that this flux carries, and whose
+   * sources match those of h, then keeps a constant in all its moments. That
+   * needs no special case for a well or a recharge.
    *
    * A steady h is solved only to a tolerance. A DivergenceCorrection removes
    * what that leaves, so that a bound holds to round-off.

@@ -30,6 +30,9 @@ namespace DDG::internal
           weigh_face(place, f);
   }
 
+  // The flux is linear, so the Excess follows from D for one basis function at
+  // a time, less that function's share of the mean normal derivative. The
+  // interface correction of a unit jump gives the moments of the `potential`.
   template <int dim>
   void
   SchemeGradient<dim>::weigh_face(const unsigned int place,
@@ -100,7 +103,8 @@ namespace DDG::internal
                                   VectorField<dim>  &field,
                                   Unknowns          &potential) const
   {
-    // Less one constant, so that a high level costs no digits.
+    // One constant is taken off all values, so that a high level costs no
+    // digits.
     const double level     = u.on(graph.cell_at[place])[0];
     const auto   variation = [&](const unsigned int p) {
       auto values = u.on(graph.cell_at[p]).copy();

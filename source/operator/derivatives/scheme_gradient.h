@@ -9,11 +9,10 @@ namespace DDG::internal
 {
   /** The gradient of an unknown, as a drift needs it.
    *
-   * On a face, the mean of the two
-   * sides' normal derivatives would not feel a jump. So each side gets what the
-   * diffusive flux D for A = 1 has beyond that mean. A velocity that is the
-   * same law on both sides then has D on the face, and one whose coefficient
-   * jumps there stays consistent.
+   * On a face, the mean of the two sides' normal derivatives would not feel a
+   * jump. So each side gets what the diffusive flux D for A = 1 has beyond that
+   * mean. A velocity that is the same law on both sides then has D on the face,
+   * and one whose coefficient jumps there stays consistent.
    *
    * Within a cell it is the polynomial's gradient, *lifted* by the interface
    * correction of that flux. A constant that drifts along it then changes by

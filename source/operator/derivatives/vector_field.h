@@ -155,7 +155,7 @@ namespace DDG::internal
       return own.cell_volume * grid.measure(own).weight(q);
     }
 
-    /** The basis there. */
+    /** The basis at a point of a face. */
     const Unknowns &
     on_face(const unsigned int place,
             const unsigned int face,
@@ -188,7 +188,10 @@ namespace DDG::internal
     std::vector<CellMap<dim>> maps;
 
   private:
-    /** It ignores constants, so the first unknown is held at zero. */
+    /**
+     * The factorised matrix of (grad u, grad v) on a cell. It ignores
+     * constants, so the first unknown is held at zero.
+     */
     DenseMatrix
     energy_of(const std::size_t cell) const
     {

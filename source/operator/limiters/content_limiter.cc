@@ -2,6 +2,8 @@
 
 namespace DDG::internal
 {
+  // A cell's secant joins its mean contents at the two values of u. Where those
+  // do not rise or are not finite, its slope stays one.
   template <int dim>
   Secants
   ContentLimiter<dim>::secants_through(const Interval &values) const
@@ -35,6 +37,8 @@ namespace DDG::internal
     return result;
   }
 
+  // A cell whose points all have the same contents of L and U limits e itself.
+  // Any other is `varying`, and limits its filling.
   template <int dim>
   void
   ContentLimiter<dim>::set_bounds(const Interval &new_bounds,
@@ -125,6 +129,8 @@ namespace DDG::internal
       content_of(*own, filling(*own, values), values);
   }
 
+  // Scales e, or its filling, about the mean until it fits the cell's limits. A
+  // mean that strays is returned in the units of u, by the cell's secant.
   template <int dim>
   double
   ContentLimiter<dim>::limit(Polynomial<dim>  &e,
@@ -147,6 +153,9 @@ namespace DDG::internal
     if (contains(limits[cell], {range.lowest, range.highest}))
       return 0.;
 
+    // A mean of e that is past a limit by this share of itself is only rounded.
+    constexpr double mean_precision = 1e-15;
+
     Tally<double>         tally;
     const double          m = mean(limited);
     const Scaling<double> scaling =
@@ -154,7 +163,7 @@ namespace DDG::internal
                    range,
                    {limits[cell].lower,
                     limits[cell].upper,
-                    own ? 0. : 1e-15 * std::abs(m),
+                    own ? 0. : mean_precision * std::abs(m),
                     true},
                    tally);
     apply_scaling(limited,

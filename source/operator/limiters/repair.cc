@@ -35,8 +35,10 @@ namespace DDG::internal
         return graph.comm.max(largest);
       }
 
-      // Every cell acts on the state before the sweep, so neither their order
-      // nor the partition matters.
+      // One sweep: each cell hands its excess mass to its neighbours, in
+      // proportion to their room and as far as that goes. Every cell acts on
+      // the state before the sweep, so neither their order nor the partition
+      // matters.
       void
       hand_to_neighbors()
       {
@@ -91,7 +93,10 @@ namespace DDG::internal
           masses[part] -= std::clamp(masses[part], -total[part], total[part]);
       }
 
-      /** Returns what finds no room in each part. */
+      /**
+       * Clips all means, and spreads the mass that this takes over each
+       * connected part of the mesh. Returns what finds no room in each part.
+       */
       std::vector<double>
       spread_over_parts()
       {
@@ -119,6 +124,8 @@ namespace DDG::internal
     };
   } // namespace
 
+  // A few sweeps move the excess to nearby cells, which keeps the repair local.
+  // What is then left is spread over the whole connected part.
   Repair
   repair_means(const CellGraph &graph,
                const Interval  &bounds,
@@ -128,13 +135,19 @@ namespace DDG::internal
   {
     Means means = {
       graph, secants, bounds, secants.levels(graph.means(u)), graph.weights};
+    // The limiter accepts a mean that strays by up to the round-off. The repair
+    // starts at this share of that, which leaves a margin between the two.
+    constexpr double tolerated_share = 0.5;
+
     const double largest = means.largest_excess();
-    if (largest <= 0.5 * round_off || largest == infinity)
+    if (largest <= tolerated_share * round_off || largest == infinity)
       return {};
 
     for (std::size_t cell = 0; cell < graph.size(); ++cell)
       means.weights[cell] *= secants.slope(cell);
 
+    // Each sweep carries mass one cell further, and costs two exchanges of
+    // ghosts and a reduction.
     constexpr unsigned int most_sweeps = 8;
     std::vector<double>    changes     = means.values;
     for (unsigned int sweep = 0;
@@ -164,6 +177,8 @@ namespace DDG::internal
     graph.shift(u, [&](const std::size_t cell) {
       return secants.slope(cell) * changes[cell];
     });
+    // Mass that has moved shows twice, where it left and where it arrived. The
+    // left-over mass arrived nowhere.
     repair.moved = 0.5 * (graph.integral(moved) + std::abs(repair.left_over));
     repair.norm  = graph.norm(changes);
     return repair;

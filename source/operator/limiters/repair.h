@@ -22,9 +22,11 @@ namespace DDG::internal
     bool has_left_over = false;
   };
 
-  /** See MeanRepair. Nothing is done if no mean strays by more than @p
-   * round_off, or one is not finite. The @p bounds and the norm are those of
-   * the means' levels. */
+  /**
+   * See MeanRepair. Nothing is done if no mean strays by more than half the @p
+   * round_off, or if one is not finite. The @p bounds and the norm are those of
+   * the means' levels.
+   */
   Repair
   repair_means(const CellGraph &graph,
                const Interval  &bounds,

@@ -10,6 +10,10 @@
 
 namespace DDG::internal
 {
+  /**
+   * One rank's report. The tally's enclosure may be wider than the values, so
+   * it is cut to the bounds if the limiter has succeeded.
+   */
   inline BoundsReport
   make_report(const Tally<double> &tally, const Enforcement &bounds)
   {
@@ -75,9 +79,10 @@ namespace DDG::internal
   {
     if (is_empty(data))
       return;
-    const double excess =
+    constexpr double n_round_offs_allowed = 100.;
+    const double     excess =
       std::max(bounds.lower - data.lower, data.upper - bounds.upper);
-    AssertThrow(excess <= 100. * round_off(data),
+    AssertThrow(excess <= n_round_offs_allowed * round_off(data),
                 ExcInvalidInput("At t = ",
                                 time,
                                 " ",

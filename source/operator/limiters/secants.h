@@ -39,7 +39,7 @@ namespace DDG::internal
       });
     }
 
-    /** The converse. */
+    /** From a change of the content to one of the levels. */
     void
     divide(State &change) const
     {

@@ -11,6 +11,8 @@ namespace DDG::internal
     // Regular meshes have ties, which rounding must not decide.
     constexpr double tie = 1e-9;
 
+    // A cell of a stencil, and the offset of its centroid from the limited
+    // cell's.
     template <int dim>
     struct Member
     {
@@ -18,6 +20,7 @@ namespace DDG::internal
       dealii::Tensor<1, dim> offset;
     };
 
+    // The vector from a cell's centroid to that of one of its faces.
     template <int dim>
     dealii::Tensor<1, dim>
     to_face_centre(const Simplex<dim> &cell, const unsigned int face)
@@ -29,6 +32,8 @@ namespace DDG::internal
       return sum / double(dim * (dim + 1));
     }
 
+    // Turns an offset in a neighbour into the cell's frame. The two differ only
+    // across a periodic face that rotates.
     template <int dim>
     dealii::Tensor<1, dim>
     from_neighbor(const Grid<dim>              &grid,
@@ -40,7 +45,8 @@ namespace DDG::internal
       return rotation ? *rotation * offset : offset;
     }
 
-    // By way of the face, so that a periodic neighbour lies next door.
+    // The neighbour across a face. Its offset goes by way of the face, so that
+    // a periodic neighbour lies next door.
     template <int dim>
     Member<dim>
     across(const Grid<dim>    &grid,
@@ -75,6 +81,8 @@ namespace DDG::internal
                         offset);
     }
 
+    // The neighbours, and for each boundary face the neighbour's neighbour that
+    // lies furthest to the side, so that the offsets span the space.
     template <int dim>
     std::vector<Member<dim>>
     choose_members(const Grid<dim> &grid, const Simplex<dim> &cell)
@@ -111,6 +119,9 @@ namespace DDG::internal
       return members;
     }
 
+    // Writes the target as a combination of the offsets of dim members. Of all
+    // such sets, one without negative weights wins, and then the least sum of
+    // the weights' magnitudes.
     template <int dim>
     void
     choose_weights(const std::vector<Member<dim>> &members,

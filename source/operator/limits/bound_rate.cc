@@ -65,6 +65,11 @@ namespace DDG::internal
              nullptr;
   }
 
+  // An Euler step takes dt loss(u) off a cell's mean, and adds only
+  // non-negative gains from its neighbours. The diffusion's part is
+  //   loss(u) = < a (p u - d1(u) / 2 + q d2(u)), 1 > / volume,
+  // with a = |A n|, and with the weights of a Dirichlet face on the boundary.
+  // Other boundaries and contacts have no such flux.
   template <int dim>
   template <typename DiffusionAt, typename LossOf>
   [[gnu::flatten]] void
@@ -125,6 +130,10 @@ namespace DDG::internal
     return unit;
   }
 
+  // Adds <c u, 1> / volume to the loss, with
+  //   c = (alpha + max F'.n) / 2 + max(b.n, 0) + kappa.
+  // alpha is the largest |F'.n|, and kappa that of a Robin face. A face that
+  // stops the flow has only kappa.
   template <int dim>
   [[gnu::flatten]] void
   BoundRate<dim>::add_outflows(const unsigned int        first,
@@ -177,6 +186,9 @@ namespace DDG::internal
         }
   }
 
+  // Finding a rate takes an eigenvalue, and showing that it is below the known
+  // one is cheaper. So that is tried first, if possible with the kept loss for
+  // A = 1: the cell's least A scales it, and the `spread` bounds the rest.
   template <int dim>
   double
   BoundRate<dim>::rate_beyond(const double            known,
@@ -184,9 +196,12 @@ namespace DDG::internal
                               const Diffusivity<dim> *a,
                               MeanLoss<dim>           loss) const
   {
-    // With a margin, so that rounding cannot hide the worst cell.
+    // A cell is passed over only if its rate is lower by this share, so that
+    // rounding cannot hide the worst cell.
+    constexpr double margin = 1e-9;
+
     const Measure<dim> &measure = grid.measure(grid[first]);
-    const double        limit   = (1. - 1e-9) * known;
+    const double        limit   = (1. - margin) * known;
 
     Interval scalar;
     if (terms.diffusion_type != DiffusionType::tensor)
@@ -224,6 +239,9 @@ namespace DDG::internal
              std::max(known, loss.rate(measure));
   }
 
+  // The largest rate of any cell's loss, with the coefficients at their worst
+  // over the range. Under a nonlinear content each cell's rate is divided by
+  // its least capacity.
   template <int dim>
   double
   BoundRate<dim>::at(const Interval           &range,
@@ -248,7 +266,8 @@ namespace DDG::internal
     if (has_nonlinear_content(terms))
       content.emplace(problem.equation(), range, admissible, time);
 
-    // Those of the largest diffusion, as in the FrozenEquation.
+    // A contrast within a cell raises the penalty, and with it the rate. The
+    // contrasts are taken from the largest diffusion, as in the FrozenEquation.
     std::optional<LeastDiffusions<dim>> least;
     double                              ceiling = 0.;
     if (a_varies && raises_penalty(problem.scheme()))

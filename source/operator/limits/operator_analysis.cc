@@ -11,6 +11,9 @@ namespace DDG::internal
 {
   namespace
   {
+    // The analysis of one unknown's StageParts. The constructor finds what the
+    // bound rate depends on, so that bound_rate() can scale or reuse one that
+    // it has found, in place of a pass over the mesh.
     template <int dim>
     class StageAnalysis final : public OperatorAnalysis
     {
@@ -120,6 +123,8 @@ namespace DDG::internal
         return admissible_values(problem, time);
       }
 
+      // The rate is proportional to a uniform scalar diffusion that acts alone.
+      // It is found only once if it depends on neither u nor t.
       double
       bound_rate(const Interval &range, const double time) override
       {
@@ -214,11 +219,14 @@ namespace DDG::internal
           is_as_frozen ? std::optional(rate) : std::nullopt);
       }
 
-      // In some of the cells, which are the same for any partition.
+      // Looks for a second difference of F in u, at n values across the range.
+      // About n_cells cells are tried, which are the same for any partition.
       bool
       is_flux_bent(const Interval &range, const double time) override
       {
         constexpr unsigned int n_cells = 64, n = 8;
+        // A second difference below this share of F counts as round-off.
+        constexpr double least_bend = 1e-9;
         if (!dependence_of(problem.equation().terms(), Term::flux).on_solution)
           return false;
 
@@ -248,7 +256,7 @@ namespace DDG::internal
         for (std::size_t i = 2; i < f.size(); ++i)
           is_bent |=
             i % n >= 2 && std::abs(f[i] - 2. * f[i - 1] + f[i - 2]) >
-                            1e-9 * (std::abs(f[i]) + std::abs(f[i - 2]));
+                            least_bend * (std::abs(f[i]) + std::abs(f[i - 2]));
         return grid.comm.any(is_bent);
       }
 
@@ -278,7 +286,9 @@ namespace DDG::internal
       double
       cells_across() const override
       {
-        // The box's corners, the lower with its sign changed.
+        // The box holds the largest x and the largest -x, so that one reduction
+        // finds both corners. The sums give the cells' mean diameter, weighted
+        // by volume.
         std::vector<double> box(2 * dim, -infinity), sums(2, 0.);
         for (const Simplex<dim> &cell : grid.simplices)
           {
@@ -322,8 +332,12 @@ namespace DDG::internal
         return rate;
       }
 
-      /** At least the bound rate. That is convex in the amplitude, so it lies
-       * below any chord. */
+      /**
+       * An upper bound of the bound rate. The rate is convex in the velocity's
+       * amplitude g, so it lies below the chord from zero to the next power of
+       * two beyond g. Only the rates at those ends are found, and they are
+       * kept.
+       */
       double
       rate_for_amplitude(const Interval &range, const double time)
       {

@@ -133,7 +133,7 @@ namespace DDG::internal
   std::unique_ptr<OperatorAnalysis>
   make_analysis(const StageParts<dim> &parts);
 
-  /** Whether any of its coefficients or boundary data do. */
+  /** Whether any coefficient or boundary datum of a problem depends on t. */
   template <int dim>
   bool
   depends_on_time(const Problem<dim> &problem, const Grid<dim> &grid)

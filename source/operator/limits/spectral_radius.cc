@@ -17,7 +17,8 @@ namespace DDG::internal
   namespace
   {
 
-    // The fastest F' at each point, on top of a given velocity.
+    // The velocity that stands for all convection in the frozen problem: the
+    // fastest F' at each point, plus the given velocity.
     template <int dim>
     VelocityTable<dim>
     frozen_velocity(const Grid<dim>          &grid,
@@ -70,6 +71,8 @@ namespace DDG::internal
       return BoundRate<dim>(convection, grid).at({}, time, &b) / rate;
     }
 
+    // The power method's start. Each cell's number seeds its values, so that
+    // they are the same for any partition.
     template <int dim>
     SolutionVector
     noise(const Grid<dim>               &grid,
@@ -89,12 +92,14 @@ namespace DDG::internal
       return u;
     }
 
-    // The iterates of one round grow by 1e100 or more.
+    // The iterates of one round grow by 1e100 or more, so they start small.
     constexpr double start_size = 1e-60;
 
-    /** By how much the Euler step of @p request multiplies its fastest mode.
-     * One that is below
-     * @p harmless need only be right to a few percent. */
+    /**
+     * By how much the Euler step of @p request multiplies its fastest mode: the
+     * geometric mean of the growth over the steps that follow the settling. A
+     * growth below @p harmless need only be right to a few percent.
+     */
     template <int dim>
     double
     growth_in_one_step(StageEngine<dim> &engine,
@@ -134,8 +139,14 @@ namespace DDG::internal
     }
   } // namespace
 
-  // The power method, in the maximum norm: that sees a single stiff cell among
-  // a million at once, and involves no sum whose order could matter.
+  // The stability limit is 2 / rho, for the spectral radius rho of the frozen
+  // operator. An Euler step of dt = overstep / rate multiplies the fastest mode
+  // by dt rho - 1, so the bound limit over the stability limit is
+  //   rho / (2 rate) = (growth + 1) / (2 overstep).
+  // A method that reaches less far for convection pays for that in proportion
+  // to convection's share. The growth comes from the power method, in the
+  // maximum norm: that sees a single stiff cell among a million at once, and
+  // involves no sum whose order could matter.
   template <int dim>
   double
   stiffness(const Problem<dim>                     &problem,

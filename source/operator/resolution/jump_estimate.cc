@@ -32,6 +32,9 @@ namespace DDG::internal
       double lack = 0.;
     };
 
+    // A given value is imposed fully where flow enters. Elsewhere the penalty
+    // pulls with beta0 a / height against the flow, and a jump counts by the
+    // share pull / (pull + |flow|).
     template <int dim>
     BoundaryJump
     jump_on(const StageParts<dim>    &parts,
@@ -122,6 +125,7 @@ namespace DDG::internal
                Suspect<dim>::steep_solution;
     }
 
+    // The root mean square of u less its mean over the domain.
     template <int dim>
     double
     variation_of(const Grid<dim> &grid, const CellGraph &graph, const State &u)
@@ -144,6 +148,9 @@ namespace DDG::internal
     }
   } // namespace
 
+  // The error is taken as proportional to the root mean square of the jumps.
+  // Each cell's squared jumps, those against given boundary values included,
+  // count by its volume.
   template <int dim>
   JumpEstimate<dim>::JumpEstimate(StageParts<dim> &parts,
                                   const State     &u,
@@ -155,12 +162,14 @@ namespace DDG::internal
     // space.
     const std::array<double, highest_degree> error_per_jump = {
       {1.3, 0.75, 0.75, 0.75}};
+    constexpr double factor_in_space = dim == 3 ? 2. : 1.;
 
     // A half space takes this share of the time to diffuse across a cell, to
     // lose what a parabola within the bounds lacks in that cell.
     constexpr double lead_per_lag = M_PI / 36.;
 
-    // Over that time: the rate of the slowest polynomial with no mean.
+    // The slowest polynomial with no mean decays at this rate, in units of one
+    // over the time to diffuse across the cell.
     constexpr double decay_in_cell = 40.;
 
     const Grid<dim>     &grid     = *parts.grid;
@@ -257,7 +266,7 @@ namespace DDG::internal
     decay_rate = grid.comm.max(score == grid.comm.max(score) ? decay_rate : 0.);
     worst.agree(grid.comm, score);
     worst.error =
-      (dim == 3 ? 2. : 1.) * error_per_jump[grid.element.degree - 1] *
+      factor_in_space * error_per_jump[grid.element.degree - 1] *
       std::sqrt(sums[0] / (grid.element.facets.size() * graph.total_volume));
     for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
       squares[cell] *=

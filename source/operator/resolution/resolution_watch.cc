@@ -92,6 +92,10 @@ namespace DDG::internal
     return op.graph().norm(speeds) / std::sqrt(op.graph().total_volume);
   }
 
+  // The estimate has four parts, each relative to the solution's variation: the
+  // jumps, now or as they remain from earlier; the limiter's lead; thin fronts;
+  // and thin layers. The mesh is too coarse if any one part is too large, and
+  // the warning names the worst.
   template <int dim>
   Resolution
   ResolutionWatch<dim>::assess(const State    &last,
@@ -100,18 +104,18 @@ namespace DDG::internal
                                const bool      is_steady_state)
   {
     const bool is_steady = is_steady_state || op.character.is_steady;
-    // Beyond these a result is visibly wrong. A front that is well resolved has
-    // a large error in the first norm, but in so few cells that the second is
-    // small.
+    // Beyond this root mean square or this mean of the error, a result is
+    // visibly wrong. A front that is well resolved has a large root mean
+    // square, but in so few cells that the mean is small.
     constexpr double largest_error = 0.25, largest_mean_error = 0.05;
 
     // A solution that has become level has no variation to speak of. These
     // shares of its largest one, and of its size, then stand in.
     constexpr double share_of_largest = 1e-3, share_of_size = 1e-8;
 
-    // A network of reactions may amplify round-off, up to the error of its
-    // steps.
-    // A solute has the error of its fluid's steps.
+    // In a system the scale is at least this share of the largest value. A
+    // network of reactions may amplify round-off up to the error of its steps,
+    // and a solute has the larger error of its fluid's steps.
     const double share_in_system =
       op.coupling && op.coupling->fluid ? 1e-3 : 1e-6;
 

@@ -75,8 +75,10 @@ namespace DDG::internal
     Component         &op;
     const unsigned int c;
 
-    /** The error has the units of u in the first, and is relative in the
-     * second. */
+    /**
+     * The error of `earlier` has the units of u, and that of `front` is
+     * relative.
+     */
     Suspect<dim> earlier, front;
 
     /** See JumpEstimate. */

@@ -76,7 +76,7 @@ namespace DDG::internal
     double spread = 1.;
   };
 
-  /** Of a cube with as many simplices' volume as fill it. */
+  /** The side of a cube that simplices_in_cube() cells of this volume fill. */
   template <int dim>
   double
   width_of(const Simplex<dim> &simplex)

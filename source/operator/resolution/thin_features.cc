@@ -110,6 +110,9 @@ namespace DDG::internal
               conductance += rule.points[q].weight *
                              (own.upper / around.upper - harmless_contrast);
 
+          // A membrane adds the resistance of a length `resistance` h to that
+          // of the depth, and blocks its share of their sum. The cell covers
+          // size length / h of the cross-section.
           const double h        = width_of(simplex),
                        size     = volume(simplex.corners) / whole,
                        capacity = secants.slope(parts.graph().cell_at[place]) *
