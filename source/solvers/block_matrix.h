@@ -46,7 +46,7 @@ namespace DDG::internal
 
     const CellGraph &graph;
 
-    /** Of a block. */
+    /** The rows of one block. */
     const std::size_t n_rows;
     const bool        is_local;
 
@@ -56,6 +56,7 @@ namespace DDG::internal
     {
       return is_local ? cell : cell + graph.first_link(cell);
     }
+
     double *
     diagonal(const std::size_t cell)
     {

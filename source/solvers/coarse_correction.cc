@@ -5,6 +5,8 @@
 
 namespace DDG::internal
 {
+  // The coarse matrix is R (I - tau J) P. P gives the hat functions' unknowns
+  // on each cell, and R integrates against the hat functions.
   void
   CoarseCorrection::factor(const BlockMatrix &jacobian, const double tau)
   {

@@ -5,7 +5,6 @@
 
 namespace DDG::internal
 {
-
   ContinuousMultigrid::ContinuousMultigrid(Discretization &space)
     : graph(space.graph())
     , n(graph.n_unknowns)
@@ -17,6 +16,7 @@ namespace DDG::internal
     , first_uses(diagonal.size() + 1, 0)
     , uses(n * graph.n_owned)
   {
+    // This is a counting sort of the cells' unknowns by their nodes.
     for (std::size_t k = 0; k < uses.size(); ++k)
       ++first_uses[nodes.nodes[k]];
     std::partial_sum(first_uses.begin(), first_uses.end(), first_uses.begin());
@@ -94,6 +94,10 @@ namespace DDG::internal
                     0.);
   }
 
+  // Each row is summed over the cells that use its node, divided by the
+  // diagonal entry, and split into the parts before and after the diagonal that
+  // a Gauss-Seidel sweep needs. `last_row` tells which columns the row already
+  // has.
   void
   ContinuousMultigrid::assemble_nodes()
   {
@@ -144,6 +148,9 @@ namespace DDG::internal
       }
   }
 
+  // A cell's matrix is a combination of the sketch's forms. Without the inner
+  // faces it goes into the matrices of the nodes and of the vertices. With them
+  // it is the cell's own block, which is inverted.
   bool
   ContinuousMultigrid::factor(const double tau)
   {
@@ -194,6 +201,10 @@ namespace DDG::internal
     return !graph.comm.any(is_singular);
   }
 
+  // The load is gathered at the nodes, and one Gauss-Seidel sweep starts from
+  // zero. That leaves only the upper part's product as a residual, which the
+  // vertices correct. The cells' own inverses, applied to the load, are added
+  // to the result.
   void
   ContinuousMultigrid::apply(const std::vector<double> &load,
                              std::vector<double>       &x)

@@ -38,26 +38,29 @@ namespace DDG::internal
     double
     contrast() const;
 
-    /** From products with the basis, to unknowns. */
+    /** Apply the approximate inverse to a @p load of products with the basis.
+     * The result @p x holds unknowns. */
     void
     apply(const std::vector<double> &load, std::vector<double> &x);
 
-    /** From unknowns to about those products. */
+    /** Turn unknowns into about those products. */
     void
     apply_mass(std::vector<double> &x) const;
 
   private:
-    /** Those of the sketch's forms in a cell's matrix. */
+    /** The factors of the sketch's forms in a cell's matrix. */
     void
     find_factors(const std::size_t    cell,
                  const double         tau,
                  const bool           with_inner_faces,
                  std::vector<double> &factors) const;
 
-    /** From the cells' matrices, which the `blocks` hold. */
+    /** Sum the matrix of the nodes from the cells' matrices, which the `blocks`
+     * hold. */
     void
     assemble_nodes();
 
+    /** Find the value of each vertex's hat function at each node. */
     void
     interpolate_vertices();
 

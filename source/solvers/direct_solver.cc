@@ -5,7 +5,9 @@ namespace DDG::internal
 {
   namespace
   {
-    /** The factors have a block for each pair of components. */
+    /** Sparse LU factors of the whole matrix, with a block for each pair of
+     * cells and components that are coupled. Each rank gathers all blocks and
+     * all of a load, and keeps its own part of the solution. */
     class DirectSolver : public LinearSolver
     {
     public:
@@ -83,6 +85,8 @@ namespace DDG::internal
       std::size_t              n_blocks = 0;
     };
 
+    /** For a matrix that couples no cells: it keeps the inverse of each cell's
+     * block. */
     class LocalSolver : public LinearSolver
     {
     public:

@@ -4,6 +4,9 @@
 
 namespace DDG::internal
 {
+  // All cells of one colour move at once, along their direction j. No cell sees
+  // two of them, so the change of its rate, over the increment of the one that
+  // it sees, is column j of the block between the two.
   bool
   Jacobian::find(const Evaluate            &evaluate,
                  const State               &z,

@@ -12,7 +12,8 @@ namespace DDG::internal
   {
     using Complex = std::complex<double>;
 
-    // Each gains about a third of a digit, so more would meet only round-off.
+    // Each vector gains about a third of a digit, so more would meet only
+    // round-off.
     constexpr std::size_t most_krylov_vectors = 48;
 
     /** A function of time is the imaginary part of the sum of `weight` times
@@ -22,8 +23,13 @@ namespace DDG::internal
       Complex point, weight;
     };
 
-    /** The upper half of Talbot's contour, with the parameters of Trefethen,
-     * Weideman and Schmelzer. */
+    /**
+     * The midpoint rule on the upper half of Talbot's contour, with the
+     * parameters of Trefethen, Weideman and Schmelzer. For angles a between 0
+     * and pi the contour is
+     *
+     *     n (size a cot(opening a) - shift + i height a).
+     */
     std::vector<ContourPoint>
     talbot_contour()
     {
@@ -46,6 +52,8 @@ namespace DDG::internal
       return contour;
     }
 
+    /** The Euclidean distance, with zeros for the entries that the @p shorter
+     * one lacks. */
     double
     distance_between(const std::vector<double> &longer,
                      const std::vector<double> &shorter)
@@ -194,6 +202,9 @@ namespace DDG::internal
       most);
   }
 
+  // The basis is orthonormal, so the error is estimated by how much the last
+  // vectors have changed the coefficients of w. A new vector of norm zero means
+  // that the space holds the exact solution.
   double
   KrylovSpace::resolve(const double time,
                        const double tolerance,
@@ -238,7 +249,9 @@ namespace DDG::internal
     return error;
   }
 
-  // The largest eigenvalue of Z, 1 / (1 - tau lambda), belongs to that lambda.
+  // An eigenvalue lambda of J gives Z the eigenvalue 1 / (1 - tau lambda), so
+  // the rightmost lambda gives the largest. The eigenvalues of H approach that
+  // one as the space grows.
   double
   KrylovSpace::rightmost_rate(const bool must_converge)
   {

@@ -60,6 +60,8 @@ namespace DDG::internal
   private:
     using Coefficients = std::vector<double>;
 
+    /** One step of Arnoldi's method. Returns false if the solve fails, or the
+     * space is full. */
     bool
     extend(const double relative_error);
 
@@ -67,7 +69,8 @@ namespace DDG::internal
     double
     solver_error() const;
 
-    /** From the first @p n columns of H. */
+    /** The coefficients of w and of its mean at a @p time, from the first @p n
+     * columns of H. */
     std::pair<Coefficients, Coefficients>
     change_and_mean(const double time, const std::size_t n) const;
 
@@ -75,7 +78,7 @@ namespace DDG::internal
     const double        precision;
     std::vector<double> weights;
 
-    /** The last is f until the first solve. */
+    /** The orthonormal vectors V. Until the first solve it holds only tau f. */
     std::vector<State> basis;
 
     /** The first holds the norm of $\tau Z f$, and the others are H's. */

@@ -23,7 +23,7 @@ namespace DDG::internal
     virtual bool
     solve(std::vector<double> &values, const double tolerance) = 0;
 
-    /** Of a Krylov method, in all solves. */
+    /** The iterations of a Krylov method, in all solves. */
     std::uint64_t n_iterations = 0;
 
     /** After factor(): the stiffest cell's diagonal block over the softest
@@ -32,7 +32,7 @@ namespace DDG::internal
      */
     double contrast = 1.;
 
-    /** After so many in one solve, it gives up. */
+    /** A Krylov method gives up after so many iterations in one solve. */
     static constexpr unsigned int usual_most_iterations = 300;
     unsigned int                  most_iterations       = usual_most_iterations;
 

@@ -7,6 +7,7 @@ namespace DDG::internal
 {
   namespace
   {
+    /** The bytes that the members' solvers need on all ranks together. */
     double
     memory_for(Operator &op, const Operator::Numbers &members)
     {
@@ -19,6 +20,8 @@ namespace DDG::internal
       return sum;
     }
 
+    /** The graph, after a check of the memory. The constructor calls this
+     * before it allocates anything. */
     const CellGraph &
     if_it_fits(Operator &op, const Operator::Numbers &members)
     {
@@ -44,6 +47,8 @@ namespace DDG::internal
     {
     }
 
+    // J x is about (L(z + delta x) - L(z)) / delta, where delta makes the
+    // largest change equal to the increment.
     void
     apply(const std::vector<double> &x,
           const double               shift,
@@ -105,7 +110,8 @@ namespace DDG::internal
     }
 
   private:
-    /** This counts as the work of a solve. */
+    /** L with this unknown @p moved. The evaluation is not counted, since the
+     * price of a solve includes it. */
     State
     rate_at(const State &moved)
     {
@@ -250,6 +256,9 @@ namespace DDG::internal
     return op[c].graph().integral(means);
   }
 
+  // Each row is brought to the units of its E: a steady unknown's is divided by
+  // its fastest rate, and that of a nonlinear content by the slopes of its
+  // secants. If `only` one row is asked for, the others have no meaning.
   State
   Linearization::evaluate(const State                      &z,
                           const double                      time,
@@ -293,11 +302,13 @@ namespace DDG::internal
     // curvature and round-off out of a difference.
     constexpr int of_nonlinear = -20;
 
-    // A solution that is zero has only its rate for a scale.
-    const double root_volume = std::sqrt(graph.total_volume);
-    double       scale       = std::max({width(op[c].covered),
-                                         1e-3 * magnitude(op[c].covered),
-                                         1e-3 * graph.norm(z) / root_volume});
+    // The scale is the range of u, but at least this share of u itself, so that
+    // a nearly constant solution still moves by far more than its round-off.
+    constexpr double share_of_size = 1e-3;
+    const double     root_volume   = std::sqrt(graph.total_volume);
+    double           scale         = std::max({width(op[c].covered),
+                                               share_of_size * magnitude(op[c].covered),
+                                               share_of_size * graph.norm(z) / root_volume});
 
     // A product that has only begun to form is tiny beside its rate, whose
     // round-off would swamp the difference.
@@ -311,10 +322,14 @@ namespace DDG::internal
       scale = std::max(scale,
                        share_of_change * std::min(new_tau, longest_change) *
                          graph.norm(rate) / root_volume);
-    if (!(scale > 1e-250))
+
+    // A solution that is as good as zero has only its rate for a scale. The
+    // floor keeps the increment far from underflow.
+    constexpr double vanishing_scale = 1e-250, least_scale = 1e-100;
+    if (!(scale > vanishing_scale))
       scale = std::max((op.size() > 1 ? 0. : new_tau) * graph.norm(rate) /
                          root_volume,
-                       1e-100);
+                       least_scale);
     return std::isfinite(scale) ?
              std::ldexp(1., std::ilogb(scale) + of_nonlinear) :
              NAN;
@@ -325,6 +340,7 @@ namespace DDG::internal
   double
   Linearization::own_increment(const unsigned int c, const double usual) const
   {
+    // This is the power of two by which the usual increment grows.
     constexpr int of_linear = 60;
     return op[c].character.is_linear && !op.character.has_content ?
              std::ldexp(usual, of_linear) :
@@ -339,6 +355,8 @@ namespace DDG::internal
                             const double       time,
                             const double       usual) const
   {
+    // The increment is at most this power of two times the cell's gap to the
+    // bound, or times the ramp's width if that is more.
     constexpr int       of_gap = -7;
     std::vector<double> deltas(graph.size(), usual);
     if (op[c].ramp_width == 0.)
@@ -362,6 +380,10 @@ namespace DDG::internal
     return deltas;
   }
 
+  // The evaluations that give the columns of J also give those of E', which
+  // couples no cells. Under a nonlinear content the probes go along the
+  // variable's own directions, so the blocks are turned back afterwards. The
+  // diagonal blocks are then saved, since factor() overwrites them.
   bool
   Linearization::find_part(Part                     &part,
                            const State              &z,
@@ -505,9 +527,9 @@ namespace DDG::internal
     return std::count(is_free[c].begin(), is_free[c].end(), true) > 0;
   }
 
-  // The cell's mean is taken off each of its rows. Since the columns of J sum
-  // to zero, a solution for a load without a mean has that mean zero, and is
-  // exact.
+  // One cell of each free part is chosen, and a multiple of its mean is taken
+  // off each of its rows. Since the columns of J sum to zero, a solution for a
+  // load without a mean has that cell's mean zero, and is exact.
   void
   Linearization::pin_free_parts(const unsigned int c,
                                 const State       &z,
@@ -620,7 +642,9 @@ namespace DDG::internal
   bool
   Linearization::factor(const double new_tau)
   {
-    // The solvers know only I - tau J, so the rest goes into J.
+    // The solvers know only I - tau J. So under a nonlinear content they get
+    // the diagonal blocks J + ((1 - damping) I - E') / tau, which makes their
+    // matrix E' + damping I - tau J.
     const std::size_t n = graph.n_unknowns;
     for (Part &part : parts)
       for (std::size_t cell = 0; cell < graph.n_owned && variables[part.row];

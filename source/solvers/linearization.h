@@ -84,16 +84,22 @@ namespace DDG::internal
     bool
     linearize(const State &z, const double time, const double tau);
 
-    /** Steps that divide an interval evenly differ by round-off. */
+    /** Whether the factors are for that tau. */
     bool
     has_factors_for(const double wanted_tau) const
     {
-      return std::abs(tau - wanted_tau) <= 1e-6 * wanted_tau;
+      // Steps that divide an interval evenly differ by round-off.
+      constexpr double slack = 1e-6;
+      return std::abs(tau - wanted_tau) <= slack * wanted_tau;
     }
 
     /** Factor with the J that there is. */
     bool
     factor(const double tau);
+
+    /** The share of Newton's tolerance that a solve gets, so that its error
+     * does not decide whether the iteration ends. */
+    static constexpr double share_of_solver = 0.3;
 
     /** See LinearSolver::solve(). There is a tolerance for each unknown. */
     bool
@@ -120,7 +126,7 @@ namespace DDG::internal
     std::vector<double>
     free_means(const State &values, const unsigned int c) const;
 
-    /** Take those off. */
+    /** Take the free_means() off the @p values. */
     void
     remove_free_means(State &values, const unsigned int c) const;
 
@@ -139,15 +145,15 @@ namespace DDG::internal
     const CellGraph        &graph;
     const Operator::Numbers members;
 
-    /** Those of them that are steady. */
+    /** The members that are steady. */
     Operator::Numbers steady;
 
-    /** For those: a step in units of their fastest process, which stands for an
-     * infinite one. A shorter one damps the updates. */
+    /** The step of the steady members, in units of their fastest process. It
+     * stands for an infinite one, and a shorter one damps the updates. */
     static constexpr double endless_step = 1e30;
     double                  steady_tau   = endless_step;
 
-    /** That of the factors. If it is zero there are none, and no J. */
+    /** The tau of the factors. If it is zero there are none, and no J. */
     double tau = 0.;
 
     /** It is added to each nonlinear content's E' in the next factors, which
@@ -195,19 +201,19 @@ namespace DDG::internal
                     const State       &rate,
                     const double       tau) const;
 
-    /** That for the unknown's own equation. */
+    /** The increment for the unknown's own equation. */
     double
     own_increment(const unsigned int c, const double usual) const;
 
-    /** That, for each cell and ghost. */
+    /** The increment for each cell and ghost. */
     std::vector<double>
     increments(const unsigned int c,
                const State       &z,
                const double       time,
                const double       usual) const;
 
-    /** At @p z, where L is the @p rate and the contents have the @p levels.
-     * Returns whether this rank's entries are finite. */
+    /** Find a @p part of J at @p z, where L is the @p rate and the contents
+     * have the @p levels. Returns whether this rank's entries are finite. */
     bool
     find_part(Part                     &part,
               const State              &z,
@@ -216,6 +222,8 @@ namespace DDG::internal
               const double              time,
               const double              delta);
 
+    /** Find the `sensitivity` and the storage of unknown @p c, by adding the
+     * constant @p delta to its z. */
     void
     find_sensitivity(const unsigned int c,
                      const State       &z,

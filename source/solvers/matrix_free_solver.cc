@@ -70,6 +70,8 @@ namespace DDG::internal
         multigrid.apply_mass(residual);
         for (Vector *own : {&image, &update, &other})
           own->resize(size);
+
+        // The iteration starts from the best combination of earlier solutions.
         if (earlier.guess(residual, x))
           {
             multiply(x, image);
@@ -115,7 +117,8 @@ namespace DDG::internal
           graph.n_unknowns);
       }
 
-      /** From @p x and its `residual`. Each product counts as an iteration. */
+      /** BiCGStab, preconditioned from the right, from @p x and its `residual`.
+       * Each product with the operator counts as an iteration. */
       bool
       iterate(Vector &x, double tolerance)
       {

@@ -129,6 +129,7 @@ namespace DDG::internal
           return {};
       }
 
+      /** A member function, in the form of a matrix for deal.II's GMRES. */
       template <void (MultigridSolver::*apply)(double *, const double *)>
       struct Operation
       {
@@ -170,6 +171,8 @@ namespace DDG::internal
         return sum;
       }
 
+      /** One step of Gauss-Seidel: solve a cell's rows for the load @p b, given
+       * x on the cells that @p counts selects. */
       template <typename Counts>
       void
       relax(const std::size_t cell, const double *b, const Counts &counts)
@@ -194,8 +197,9 @@ namespace DDG::internal
           }
       }
 
-      // The first sweep starts from zero, so it leaves only the later cells'
-      // share of the residual.
+      // A sweep along the order is followed by the coarse correction and a
+      // sweep back, or else by a second sweep along it. The first sweep starts
+      // from zero, so it leaves only the later cells' share of the residual.
       void
       precondition(double *result, const double *b)
       {
@@ -237,12 +241,14 @@ namespace DDG::internal
       const BlockMatrix *const        jacobian;
       double                          tau = 0.;
 
-      /** Of the diagonal blocks. */
+      /** The inverses of the diagonal blocks. */
       std::vector<double> inverses;
       std::vector<double> x, residual;
       Vector              load, solution;
     };
 
+    /** The solver that is compiled for the matrix's size of block, or else the
+     * one for the last size listed. */
     template <unsigned int n, unsigned int... others>
     std::unique_ptr<LinearSolver>
     make_for_size(const BlockMatrix &jacobian, Discretization &space)

@@ -9,7 +9,8 @@ namespace DDG::internal
 {
   namespace
   {
-    // Enough for ten digits at the slowest contraction, with many Jacobians.
+    // So many iterations give ten digits at the slowest contraction, even with
+    // many Jacobians.
     constexpr unsigned int most_newton_iterations = 200;
 
     // Above this ratio of successive updates, a new Jacobian saves work.
@@ -26,7 +27,9 @@ namespace DDG::internal
     // solution. If the residual does not fall, only one this small is trusted.
     constexpr double negligible_update = 1e-3;
 
-    /** Returns the new residual, and the share of the update that was taken. */
+    /** Move along the update, and cut it back if the residual is not finite, or
+     * if that grows clearly and one @p may_shorten it. Returns the new
+     * residual, and the share of the update that was taken. */
     std::pair<double, double>
     apply_update(NewtonProblem &problem,
                  const double   residual,
@@ -47,6 +50,12 @@ namespace DDG::internal
     }
   } // namespace
 
+  // All sizes are in units of the tolerance. The iteration ends once the
+  // residual is small, or the error that an update leaves is estimated to be at
+  // most one. That estimate starts from the update's own size. If updates
+  // shrink evenly by a ratio q, those still to come add up to q / (1 - q) times
+  // the last. Equations that are linear, or whose residual falls as if they
+  // were, leave less still.
   NewtonResult
   solve_by_newton(NewtonProblem &problem)
   {
@@ -82,6 +91,9 @@ namespace DDG::internal
         if (iteration == 0 && !is_fresh &&
             residual > slowest_contraction * before)
           error /= negligible_update;
+
+        // Updates that stall even with a Jacobian from this solve may be all
+        // round-off.
         if (wants_jacobian && result.n_linearizations > 0)
           error /= problem.noise;
         if (problem.contracts_evenly && share == 1.)
@@ -105,6 +117,8 @@ namespace DDG::internal
                                 problem.is_residual_plausible());
         if (result.has_converged)
           break;
+
+        // A small update with an implausible residual shows a wrong Jacobian.
         wants_jacobian |= error <= 1.;
         last_update = update;
       }

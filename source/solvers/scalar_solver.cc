@@ -51,8 +51,12 @@ namespace DDG::internal
                                   make_matrix_free_solver(*part.action, space);
         fallback              = next();
       }
-    // The preconditioners have about so many digits.
-    const double most_contrast = kind == SolverKind::matrix_free ? 1e6 : 1e8;
+
+    // The preconditioners have about so many digits; see
+    // LinearSolver::contrast.
+    constexpr double without_matrix = 1e6, with_matrix = 1e8;
+    const double     most_contrast =
+      kind == SolverKind::matrix_free ? without_matrix : with_matrix;
 
     regret                = 0.;
     const bool is_regular = solver->factor(tau);
@@ -76,18 +80,24 @@ namespace DDG::internal
     return take(now.best(use));
   }
 
+  // A solver gives way to its fallback if it does not converge within the
+  // iterations that it may have. Multigrid also gives way once its solves with
+  // one matrix have cost clearly more than factors would have.
   bool
   ScalarSolver::solve(std::vector<double> &values, const double tolerance)
   {
     if (!fallback)
       return solve_as_is(values, tolerance);
 
-    // It may cost what the next kind would, and twice what was expected of it.
+    // The costs are rough, so a solver may exceed them by this factor.
+    constexpr double patience = 2.;
+
+    // A solve may cost what the next kind would, on top of its own allowance.
     const SolverCosts own = size.costs(kind), other = size.costs(*fallback);
     const double      price = other.of(SolverUse::once) *
                          (*fallback == SolverKind::direct ? size.n_ranks : 1.);
     solver->most_iterations =
-      unsigned(std::min((price + 2. * own.exact_solve) / own.iteration,
+      unsigned(std::min((price + patience * own.exact_solve) / own.iteration,
                         double(LinearSolver::usual_most_iterations)));
 
     const std::vector<double> load          = values;
@@ -96,7 +106,7 @@ namespace DDG::internal
     regret += double(op.work.iterations - before) * own.iteration -
               other.solve * size.n_ranks;
     if (has_converged &&
-        (*fallback != SolverKind::direct || regret <= 2. * price))
+        (*fallback != SolverKind::direct || regret <= patience * price))
       return true;
 
     ++op.work.factorizations;

@@ -7,7 +7,7 @@
 
 namespace DDG::internal
 {
-  /** That of unknown @p c by itself. */
+  /** The size of the matrix of unknown @p c by itself. */
   MatrixSize
   matrix_size(Operator &op, const unsigned int c);
 

@@ -5,7 +5,7 @@ namespace DDG::internal
   double
   SolverCosts::of(const SolverUse use) const
   {
-    // As counted on the shipped cases.
+    // So many solves use one matrix, as counted on the shipped cases.
     constexpr double solves_of_search = 3., solves_of_steps = 40.;
     return assembly + factorization +
            (use == SolverUse::once   ? exact_solve :
@@ -30,6 +30,10 @@ namespace DDG::internal
       {
         // Beyond so many cells, the factors of a plane mesh leave the cache.
         constexpr double cached_cells = 5000.;
+
+        // The fill of the factors grows with the mesh, except on a line. For
+        // each cell, a factorisation costs about sqrt(n) in the plane, and n in
+        // space.
         std::tie(own.solve, own.factorization) =
           dimension == 1 ?
             std::pair(8., 80.) :
@@ -69,6 +73,9 @@ namespace DDG::internal
              iterative;
   }
 
+  // The figures are bytes for each quadratic simplex. Those of the factors grow
+  // with the fill, as log(n) in the plane and the cube root of n in space, and
+  // each rank holds all of them.
   double
   MatrixSize::memory(const SolverKind kind) const
   {
@@ -85,7 +92,10 @@ namespace DDG::internal
   bool
   MatrixSize::can_be_factored(const double share) const
   {
+    // The factors of so many quadratic cells take a few gigabytes.
+    constexpr double most_triangles = 2e5, most_tetrahedra = 1e4;
     return dimension == 1 ||
-           share * n_cells * block() * block() <= (dimension == 2 ? 2e5 : 1e4);
+           share * n_cells * block() * block() <=
+             (dimension == 2 ? most_triangles : most_tetrahedra);
   }
 } // namespace DDG::internal

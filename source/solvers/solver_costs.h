@@ -33,12 +33,12 @@ namespace DDG::internal
     double
     of(const SolverUse use) const;
 
-    /** For a stage, and nearly to round-off. */
+    /** The costs of a solve for a stage, and of one nearly to round-off. */
     double solve = 0., exact_solve = 0.;
 
     double factorization = 0.;
 
-    /** Of finding the matrix, and of one step of a Krylov method. */
+    /** The costs of finding the matrix, and of one step of a Krylov method. */
     double assembly = 0., iteration = 0.;
   };
 
@@ -68,7 +68,8 @@ namespace DDG::internal
     double
     memory(const SolverKind kind) const;
 
-    /** Whether the factors take no more than a few gigabytes. */
+    /** Whether the factors take no more than a few gigabytes, if they are
+     * @p share times as large as those of one unknown. */
     bool
     can_be_factored(const double share = 1.) const;
 

@@ -10,10 +10,13 @@ namespace DDG::internal
     // Diffusion's blocks in the two directions differ by less than this ratio.
     constexpr double least_ratio = 2.;
 
-    // Of what acts on a cell, and then of the cells: what may come from
-    // downstream.
+    // A cell is two-way if more than most_share of what acts on it comes later
+    // in the order. The order is one-way if at most the share most_cells of all
+    // cells are two-way.
     constexpr double most_share = 0.2, most_cells = 0.05;
 
+    // How strongly a neighbour acts on a cell is measured by the largest entry
+    // of their block, times the cell's weight.
     const CellGraph    &graph = matrix.graph;
     std::vector<double> sizes;
     for (std::size_t cell = 0; cell < graph.n_owned; ++cell)

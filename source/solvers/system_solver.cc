@@ -69,12 +69,20 @@ namespace DDG::internal
   }
 
   bool
-  SystemSolver::factor_whole(Group &group)
+  SystemSolver::assemble(const Group &group)
   {
     for (const unsigned int c : group.members)
       if (JacobianAction *const action = diagonal(c).action;
           action != nullptr && !action->assemble())
         return false;
+    return true;
+  }
+
+  bool
+  SystemSolver::factor_whole(Group &group)
+  {
+    if (!assemble(group))
+      return false;
     if (!group.whole)
       group.whole =
         make_direct_solver(parts_within(group.members), group.members.size());
@@ -153,7 +161,7 @@ namespace DDG::internal
                       Rows                            &z,
                       Rows                            &image)
   {
-    // Of the tolerance: what each member's solver may leave.
+    // Each member's solver may leave this share of the tolerance.
     constexpr double share_of_members = 0.1;
 
     const auto among = [&](const std::size_t begin, const std::size_t end) {
@@ -182,9 +190,13 @@ namespace DDG::internal
     return true;
   }
 
-  // Each sweep gives a search direction. A steady row's residual says little
-  // about the error, so those rows are solved at once, and last in each sweep.
-  // That keeps them solved.
+  // This is the generalised conjugate residual method (GCR). Each sweep gives a
+  // search direction, whose image is made orthogonal to the earlier ones, and x
+  // moves along it as far as makes the residual least. Each unknown is scaled
+  // by its tolerance, so a residual of norm one is enough.
+  //
+  // A steady row's residual says little about the error, so those rows are
+  // solved at once, and last in each sweep. That keeps them solved.
   bool
   SystemSolver::solve_by_sweeps(const Group               &group,
                                 Rows                      &x,
@@ -193,6 +205,9 @@ namespace DDG::internal
   {
     // Round-off keeps the residual from falling further.
     constexpr double least_fall = 1e-12;
+
+    // A product is divided by a scale twice, and must not overflow.
+    constexpr double least_scale = 1e-140;
 
     const CellGraph          &graph   = op.graph();
     std::vector<unsigned int> members = group.members;
@@ -211,7 +226,7 @@ namespace DDG::internal
         scales[c]   = std::max(tolerances[c] *
                                std::sqrt(graph.n_global_cells *
                                          graph.n_unknowns / graph.total_volume),
-                             1e-140);
+                             least_scale);
 
         // The slowest mode of a steady row is about so much slower than its
         // fastest.
@@ -275,7 +290,7 @@ namespace DDG::internal
   bool
   SystemSolver::solve(State &values, const std::vector<double> &tolerances)
   {
-    // A group that cannot be factored may take many more.
+    // A group that is too large to be factored may take so many sweeps.
     constexpr unsigned int sweeps_of_last_resort = 60;
 
     for (const Group &group : groups)
@@ -287,6 +302,8 @@ namespace DDG::internal
               entry *= *own_tau;
         }
 
+    // The groups are solved in order, and what the earlier ones contribute goes
+    // into each one's load.
     bool has_converged = true;
     for (Group &group : groups)
       {
@@ -327,10 +344,15 @@ namespace DDG::internal
                 continue;
               }
 
+            // The members keep their solvers unless the whole can replace them.
+            ++op.work.factorizations;
+            if (!assemble(group))
+              {
+                has_converged = false;
+                continue;
+              }
             for (const unsigned int c : members)
               solvers[c].reset();
-
-            ++op.work.factorizations;
             has_converged &= factor_whole(group);
           }
         has_converged =

@@ -53,6 +53,7 @@ namespace DDG::internal
       std::unique_ptr<LinearSolver> whole = {};
     };
 
+    /** The parts of J among the @p members, numbered by their places there. */
     std::vector<JacobianPart>
     parts_within(const std::vector<unsigned int> &members) const;
 
@@ -70,6 +71,11 @@ namespace DDG::internal
                  Rows                &x,
                  const Counts        &counts,
                  std::vector<double> &sum) const;
+
+    /** Find those of the members' own matrices that are found only on demand.
+     * Returns whether they are finite. */
+    bool
+    assemble(const Group &group);
 
     bool
     factor_whole(Group &group);
