@@ -8,6 +8,13 @@
 // controller_moments.cc.
 namespace DDG::internal
 {
+  namespace
+  {
+    // If a mean still strays in an explicit step that is this share of the rest
+    // of the run, the step's length is not to blame.
+    constexpr double least_share_of_run = 1e-9;
+  } // namespace
+
   Controller::Controller(Operator             &op,
                          const TimeSettings   &settings,
                          TimeLedger           &ledger,
@@ -63,7 +70,10 @@ namespace DDG::internal
             const StepPlan &plan = planner.plan();
 
             // A caller who changes the equation between steps counts on short
-            // ones. Only Newton's method copes with an old matrix.
+            // steps after the change, so the run starts anew. The Jacobian is
+            // dropped, unless only a supply has changed or the step is fixed.
+            // Only Newton's method uses it then, and that copes with an old
+            // one.
             if (plan.change != Change::none && statistics.steps > 0 && outlook)
               {
                 if (linearization && !settings.fixed_step &&
@@ -129,6 +139,7 @@ namespace DDG::internal
                   ".")
           .message());
 
+    // Nothing limits the step, so one step covers the rest of the run.
     if (!std::isfinite(step))
       step = end - time;
     statistics.last_time_step = step;
@@ -165,12 +176,17 @@ namespace DDG::internal
     last_step.reset();
 
     if (outlook)
-      {
-        left.emplace().first = statistics.time;
-        for (unsigned int c = 0; c < op.size(); ++c)
-          left->second.push_back(op[c].graph().means(solution.component(c)));
-      }
+      left.emplace(statistics.time, cell_means());
     return !must_stop;
+  }
+
+  std::vector<std::vector<double>>
+  Controller::cell_means() const
+  {
+    std::vector<std::vector<double>> means(op.size());
+    for (unsigned int c = 0; c < op.size(); ++c)
+      means[c] = op[c].graph().means(solution.component(c));
+    return means;
   }
 
   bool
@@ -241,6 +257,11 @@ namespace DDG::internal
     return attempt;
   }
 
+  // Most steps are limited by the Stepper itself. When the DeferredLimiter asks
+  // for it, the step is taken without any limiter, to see whether a thin layer
+  // overshoots. If one does, the run goes on from the unlimited result, and a
+  // copy is repaired now and then to check that the bounds hold. Otherwise the
+  // result is limited here. Should that fail, the step is redone as usual.
   Attempt
   Controller::attempt_explicit_step(Step &step)
   {
@@ -248,7 +269,8 @@ namespace DDG::internal
     Attempt free         = choice.stepper().try_step(op, step);
     if (!step.keeps_unlimited)
       {
-        // A look costs a stage or two.
+        // A check that the bounds hold costs a stage or two, so only one repair
+        // in so many gets one.
         constexpr unsigned int repairs_between_looks = 16;
         if (free.is_repaired() &&
             n_repaired_steps++ % repairs_between_looks == 0)
@@ -295,10 +317,14 @@ namespace DDG::internal
     return choice.stepper().try_step(op, step);
   }
 
+  // An explicit step is redone for one of four reasons: its repair may hide a
+  // sink that the plan has not seen, its estimated error is too large, it has
+  // led to values for which it was too long, or a mean has left the bounds.
   bool
   Controller::try_explicit_step(Step step, const double end)
   {
-    // A shock needs about as many steps to cross a cell.
+    // Shocks are looked for about once in the time that one needs to cross a
+    // cell.
     constexpr unsigned int steps_between_looks = 16;
 
     // A true violation shrinks with the step, and must not come to pass for
@@ -308,7 +334,8 @@ namespace DDG::internal
     // A step that has led to unforeseen values was probably far too long.
     constexpr double retry_share = 0.25;
 
-    // The cap lifts so slowly that a lasting cause wastes under 1% of the
+    // After a mean has strayed, the cap on the step lifts by this factor in
+    // each step. That is so slow that a lasting cause wastes under 1% of the
     // steps.
     constexpr double recovery = 1.005;
 
@@ -359,9 +386,10 @@ namespace DDG::internal
     retry_cap = infinity;
     step_cap  = step_cap < planned_step ? recovery * step_cap : infinity;
 
-    // Long steps would have to be as short to follow a shock. But under a
-    // content explicit ones are those of the least capacity, and far shorter
-    // than that.
+    // To follow a shock, long steps would have to be about as short as explicit
+    // ones, so `auto` does not consider them then. A nonlinear content is the
+    // exception: its explicit steps are those of the least capacity, and far
+    // shorter than the shock needs.
     if (outlook &&
         !(has_shock && choice.is_automatic() && !op.character.has_content))
       {
@@ -376,10 +404,8 @@ namespace DDG::internal
                             const Attempt &attempt,
                             const double   time_left)
   {
-    // A mean strays in an unstable step too. If it still does in this share of
-    // the run, the bounds are to blame.
-    constexpr double least_share_of_run = 1e-9;
-
+    // A mean strays in an unstable step too, so a failure counts as an error
+    // until the step is so short that only the bounds can be the cause.
     const double length = step.length();
     if (length < least_share_of_run * time_left && !attempt.report.succeeded())
       return false;
@@ -403,11 +429,10 @@ namespace DDG::internal
                                      const double   length,
                                      const double   time_left)
   {
-    // Shares of the planned step at which to warn, and to give up. If nothing
-    // was seen to limit the step, the plan is no guide, and the share is of the
-    // run.
-    constexpr double slow_share = 1. / 16., least_share = 1. / 1024.,
-                     least_share_of_run = 1e-9;
+    // The shares of the planned step at which to warn, and to give up. If
+    // nothing was seen to limit the step, the plan is no guide, and
+    // least_share_of_run decides when to give up.
+    constexpr double slow_share = 1. / 16., least_share = 1. / 1024.;
 
     // Fewer rejections than these are over too soon to deserve a warning.
     constexpr std::uint64_t few_rejections = 100;

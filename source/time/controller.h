@@ -37,7 +37,8 @@ namespace DDG::internal
                Warnings             &warnings,
                std::function<void()> on_new_plan);
 
-    /** The next step towards the @p end. */
+    /** Bring the plan and the method up to date, and return the length of the
+     * next step towards the @p end. */
     double
     choose_step(const double end);
 
@@ -86,14 +87,15 @@ namespace DDG::internal
     void
     plan_for(const Ranges &values, const double end);
 
-    /** The one that long steps use. */
+    /** The Linearization that long steps use. It is made when it is first
+     * needed. */
     Linearization &
     system()
     {
       return linearization ? *linearization : linearization.emplace(op);
     }
 
-    /** Free its memory, at a steady state. */
+    /** Free the memory of system(), at a steady state. */
     void
     release_system()
     {
@@ -112,8 +114,8 @@ namespace DDG::internal
     DeferredLimiter limiter{op, planner};
     ShockWatch      shocks{op};
 
-    /** The last one that was accepted, and the range of its u within the
-     * bounds. It is unlimited while the `limiter` is active. */
+    /** The last accepted state, and the range of its u within the bounds. The
+     * state is unlimited while the `limiter` is active. */
     State  solution;
     Ranges range;
 
@@ -144,7 +146,8 @@ namespace DDG::internal
     void
     choose_after_long_step(const bool is_accepted);
 
-    /** That of the Stepper, with a result that is limited or deferred. */
+    /** The Stepper's attempt, with a result that is limited, or whose limiting
+     * is deferred. */
     Attempt
     attempt_explicit_step(Step &step);
 
@@ -174,7 +177,8 @@ namespace DDG::internal
     void
     expect_bounds();
 
-    /** Sets the `wanted` step too. */
+    /** Whether to accept the @p attempt at a long @p step. It also sets the
+     * `wanted` length of the next one. */
     bool
     judge(const Step &step, const Attempt &attempt);
 
@@ -190,7 +194,7 @@ namespace DDG::internal
     void
     choose_method(const MethodChoice::Among among);
 
-    /** The `wanted` one, within its limits and fitted into the period. */
+    /** The `wanted` step, within its limits and fitted into the period. */
     double
     fit_long_step() const;
 
@@ -214,6 +218,11 @@ namespace DDG::internal
     void
     take_over();
 
+    /** The cell means of each unknown of the `solution`. */
+    std::vector<std::vector<double>>
+    cell_means() const;
+
+    /** Show a @p state to the ErrorControl. */
     void
     look_at(const State &state, const double time);
 
@@ -246,7 +255,8 @@ namespace DDG::internal
     Ranges       widening, reached;
     unsigned int n_redone = 0;
 
-    /** Explicit ones, of an element without the proof. */
+    /** The explicit steps that needed a repair, as they may for an element
+     * whose bounds are not proved. */
     std::uint64_t n_repaired_steps = 0;
 
     /** Whether a repair has led to expect_bounds(). */

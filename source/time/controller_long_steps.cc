@@ -7,9 +7,10 @@ namespace DDG::internal
 {
   namespace
   {
-    // Explicit steps below this share of the span are of no use, and long ones
-    // then start with the second share. Late in time, rounding may ask for a
-    // longer start, which goes unchecked and so gets at most the third.
+    // These are shares of span_of(). Explicit steps below absurd_share are of
+    // no use, and the run then starts with a long step of first_share. Late in
+    // time, rounding may ask for a longer first step. Its error goes unchecked,
+    // so it gets at most most_first_share.
     constexpr double absurd_share = 1e-8, first_share = 1e-16,
                      most_first_share = 1e-4;
 
@@ -19,8 +20,9 @@ namespace DDG::internal
     constexpr double share_after_failure = 0.25, ceiling_after_failure = 0.5,
                      lift_of_ceiling = 1.2;
 
-    /** From the last jump in the data to the next output or switch. What the
-     * clock shows says nothing: it may count the seconds since 1970. */
+    /** The time from the last jump in the data to the next output or switch. It
+     * is the run's scale of time, which the clock itself is not: that may
+     * count the seconds since 1970. */
     double
     span_of(const Outlook &outlook)
     {
@@ -43,6 +45,7 @@ namespace DDG::internal
   void
   Controller::look_at(const State &state, const double time)
   {
+    // A decayed unknown keeps its digits if a reaction may make it grow again.
     Ranges values = range;
     for (unsigned int c = 0; c < op.size(); ++c)
       {
@@ -58,14 +61,16 @@ namespace DDG::internal
   void
   Controller::take_over()
   {
-    // What limiting the solution again may change.
+    // Each call limits the caller's solution again, which may change its means
+    // by this share.
     constexpr double rounding = 1e-14;
 
     const auto before = std::exchange(left, std::nullopt);
-    for (unsigned int c = 0; c < op.size() && before; ++c)
+    auto       now = before ? cell_means() : std::vector<std::vector<double>>();
+    for (unsigned int c = 0; c < now.size(); ++c)
       {
-        const CellGraph    &graph   = op[c].graph();
-        std::vector<double> changes = graph.means(solution.component(c));
+        const CellGraph     &graph   = op[c].graph();
+        std::vector<double> &changes = now[c];
         take_distances(
           changes.size(), before->second[c].data(), changes.data());
         if (statistics.time != before->first ||
@@ -90,6 +95,8 @@ namespace DDG::internal
   double
   Controller::least_step() const
   {
+    // The error may ask for steps down to this share of the explicit step that
+    // resolves a reaction.
     constexpr double share_of_reaction_step = 0.01;
     const StepPlan  &plan                   = planner.plan();
     const double     span                   = span_of(*outlook),
@@ -158,8 +165,9 @@ namespace DDG::internal
       choose_method(MethodChoice::all_permitted);
   }
 
-  // Equal steps up to the period's end, so that the last needs no factors of
-  // its own.
+  // The rest of the period is divided into equal steps, so that the last one
+  // needs no factors of its own. A method's cheaper step is taken only if it
+  // divides that rest evenly too.
   double
   Controller::fit_long_step() const
   {
@@ -201,7 +209,10 @@ namespace DDG::internal
     Stepper      &stepper = choice.stepper();
     const Work    before  = op.work;
     const Attempt limited = stepper.try_step(op, step);
+
+    // The verdict may throw, and the statistics must then include this attempt.
     ledger.add_work(op.work);
+
     Attempt attempt = limited.failure.empty() && !limited.has_left_over() &&
                           limiter.prefers_unlimited(limited) ?
                         left_unlimited(limited) :
@@ -213,6 +224,8 @@ namespace DDG::internal
     const bool is_accepted = judge(step, attempt);
     if (is_accepted && limited.is_repaired())
       check_bounds_hold(op, step, limited, planner.plan().limit, step.length());
+
+    // The verdict and the check may have evaluated the operator too.
     ledger.add_work(op.work);
 
     const double work =
@@ -244,6 +257,9 @@ namespace DDG::internal
     return is_accepted;
   }
 
+  // The methods can be compared only once the ErrorControl has seen enough
+  // states. Until then, a run whose long steps have shrunk below explicit ones
+  // starts anew, as does one whose method no longer suits the problem.
   void
   Controller::choose_after_long_step(const bool is_accepted)
   {
@@ -292,11 +308,18 @@ namespace DDG::internal
     return has_outrun;
   }
 
+  // A step is accepted if three measures are at most one: its error over its
+  // share of the run's error, its repair over the error that the cells may
+  // have, and the motion of a shock over most_motion. A step that is hardly
+  // longer than least_step() is accepted whatever they are. Each measure then
+  // proposes a length for the next step, and the least is taken, within limits
+  // on how fast steps may grow and shrink.
   bool
   Controller::judge(const Step &step, const Attempt &attempt)
   {
-    // From one step to the next. Differences of earlier states say less about a
-    // much longer step than an embedded estimate does.
+    // These limit the ratio of a step to the one before. Differences of earlier
+    // states say less about a much longer step than an embedded estimate does.
+    // A refused step shrinks by least_shrinkage at least.
     constexpr double most_growth = 2.5, most_embedded_growth = 10.,
                      most_shrinkage = 0.2, least_shrinkage = 0.8;
 
@@ -335,10 +358,12 @@ namespace DDG::internal
         return false;
       }
 
-    // If the values outrun the plan twice, the step is to blame.
+    // A step is redone so often with a wider plan. If its values outrun that
+    // too, its length is to blame.
+    constexpr unsigned int most_replans = 2;
     if (has_outrun_plan(attempt))
       {
-        if (++n_redone > 2)
+        if (++n_redone > most_replans)
           wanted = 0.5 * length;
         return false;
       }

@@ -15,6 +15,9 @@ namespace DDG::internal
         " is known only within on_step, after the step that holds that time."));
   }
 
+  // Within the step, the Stepper's dense output is repaired and limited as the
+  // step's result was. The budget is interpolated with it, so it closes at this
+  // time too.
   Controller::Moment
   Controller::moment_at(const double time)
   {
@@ -72,6 +75,8 @@ namespace DDG::internal
   std::vector<double>
   Controller::times_of_last_step() const
   {
+    // Each gap is this share of the time since the jump. The second share keeps
+    // the times few, even if the step starts at the jump itself.
     constexpr double share_of_age = 0.5, least_share_of_step = 1e-12;
 
     check_is_in_last_step(statistics.time);

@@ -17,15 +17,17 @@ namespace DDG::internal
       CoupledSamples(Operator &op, const State &u)
         : values(op.size())
       {
-        // Besides those in which an unknown is largest.
+        // About so many cells are drawn at random, by their global numbers so
+        // that the partition does not matter. The cell in which each unknown is
+        // largest is added to them.
         constexpr double n_scattered = 16.;
 
         const CellGraph &graph = op.graph();
-        const auto       stride =
+        const auto       one_in =
           std::uint64_t(1. + graph.n_global_cells / n_scattered);
         std::set<std::size_t> cells;
         for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
-          if (scramble(graph.numbers[cell]) % stride == 0)
+          if (scramble(graph.numbers[cell]) % one_in == 0)
             cells.insert(cell);
 
         Matrix means;
@@ -59,8 +61,9 @@ namespace DDG::internal
             }
       }
 
-      /** Of a @p term of unknown @p row by unknown @p column, at each sample.
-       * For a flux it is the length. */
+      /** The derivative of a @p term of unknown @p row by unknown @p column at
+       * each sample, from a one-sided difference. For a flux it is the length
+       * of that vector. */
       std::vector<double>
       slopes(Operator          &op,
              const Term         term,
@@ -68,8 +71,8 @@ namespace DDG::internal
              const unsigned int column,
              const double       time) const
       {
-        // Of the box. Both the curvature and round-off then leave about eight
-        // digits.
+        // The increment is this share of the box. Both the curvature and
+        // round-off then leave about eight digits.
         constexpr double share_of_box = 1e-7;
 
         const std::size_t n      = places.size();
@@ -135,6 +138,10 @@ namespace DDG::internal
     }
   } // namespace
 
+  // Each sample gives a group a small matrix of derivatives. The largest
+  // magnitude of each entry over all samples makes one more matrix, whose
+  // spectral radius bounds those of the others. The rate of growth comes from
+  // the matrices at the solution's own values.
   CoupledRates::CoupledRates(Operator    &op,
                              const State &state,
                              const double time)
@@ -142,8 +149,8 @@ namespace DDG::internal
     , added_speeds(op.size(), 0.)
     , gross_sources(op.size(), 0.)
   {
-    // Of the spectral radius. An eigenvalue that is zero, as an invariant makes
-    // one, comes out about this large.
+    // An invariant makes an eigenvalue zero, but the differences leave about
+    // this share of the spectral radius in it.
     constexpr double noise_of_growth = 1e-6;
 
     const CoupledSamples samples(op, op.u_of(state, time));

@@ -20,6 +20,8 @@ namespace DDG::internal
     if (op.companions && plan.reaction.bend > plan.rate)
       return false;
 
+    // Looking for a diffusion that vanishes is dear, so the answer is kept for
+    // as long as the ranges and times on which it depends stay the same.
     std::vector<double> key;
     for (unsigned int c = 0; c < op.size(); ++c)
       {
@@ -44,6 +46,8 @@ namespace DDG::internal
     return !is_degenerate;
   }
 
+  // Explicit steps are asked after 0, 1, 2, 4, ... steps of a period, and then
+  // at even gaps.
   bool
   DeferredLimiter::wants_unlimited(const bool is_long)
   {
@@ -61,7 +65,8 @@ namespace DDG::internal
   bool
   DeferredLimiter::prefers_unlimited(const Attempt &attempt)
   {
-    // Of the solution's range. Limiting less than this hardly changes a flux.
+    // Limiting by less than this share of the solution's range hardly changes a
+    // flux.
     constexpr double notable_overshoot = 1e-3;
 
     if (!attempt.unlimited || !attempt.unlimited_report.are_finite())

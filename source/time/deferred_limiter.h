@@ -58,8 +58,8 @@ namespace DDG::internal
     State
     within_bounds(const State &solution, const double time) const;
 
-    /** At the end of a call: note the @p solution,
-     * and the state that is @p shown to the caller. */
+    /** At the end of a call: note the @p solution, and the state that is
+     * @p shown to the caller. */
     void
     set_aside(const State &solution, const State &shown);
 
@@ -75,10 +75,12 @@ namespace DDG::internal
     /** Whether the run's solution is unlimited. */
     bool is_active = false;
 
-    /** Those of set_aside(), if it was active. */
+    /** The states that set_aside() was given. They are empty unless the limiter
+     * was being deferred. */
     State unlimited, shown;
 
-    /** Whether it was, and has shown these @p values, up to round-off. */
+    /** Whether there is a `shown` state, and these @p values equal it up to
+     * round-off. */
     bool
     are_as_shown(const State &values) const;
 

@@ -8,7 +8,8 @@ namespace DDG::internal
     // but at least this, or a front would stall the run.
     constexpr double least_error_share = 0.01;
 
-    // The same for an embedded estimate, which far exceeds the true error.
+    // The least share is larger for an embedded estimate, which far exceeds the
+    // true error.
     constexpr double least_embedded_share = 0.5;
 
     // The share for errors that do not add up, and the most for a front that
@@ -18,6 +19,7 @@ namespace DDG::internal
     // Steps aim at this part of their share, so that few are redone.
     constexpr double aim = 0.5;
 
+    /** The strictest ErrorScale::precision among the unknowns that evolve. */
     double
     least_precision(const Operator &op, const std::deque<ErrorScale> &scales)
     {
@@ -143,9 +145,11 @@ namespace DDG::internal
                     scales[0].least_relative_error());
   }
 
-  // A smooth solution takes so many steps of a low order that those must make
-  // do with less, unless many are rejected: the estimate then sees only the
-  // limiter.
+  // The share is the step's length over the time from the run's start to the
+  // step's end, but no less than a floor. A smooth solution takes about
+  // precision^(-1/order) steps of a low order, so their floor is lowered to one
+  // over that number. It rises again if many steps are rejected, since the
+  // estimate then sees only the limiter.
   double
   ErrorControl::share_of(const ErrorModel &model,
                          const double      time,
@@ -165,11 +169,15 @@ namespace DDG::internal
   void
   ErrorControl::note_verdict(const bool is_accepted)
   {
-    // So the leniency grows if more than one step in nine is rejected.
+    // With these factors the leniency grows if more than one step in nine is
+    // rejected.
     constexpr double fall = 0.95, rise = 1.5, most = 100.;
     leniency = std::clamp(leniency * (is_accepted ? fall : rise), 1., most);
   }
 
+  // The error grows as the power p of the step h, so h is a fixed point of
+  //
+  //     h = length (aim share(h) / error)^(1/p).
   double
   ErrorControl::step_for(const ErrorModel &model,
                          const double      time,

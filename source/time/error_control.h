@@ -57,17 +57,17 @@ namespace DDG::internal
     double
     measure(const State &errors, const Allowances &allowed) const;
 
-    /** Of the means of some @p errors, in the step to the state last looked at.
-     */
+    /** The measure of the means of some @p errors, in the step to the state
+     * last looked at. */
     double
     measure_means(const State &errors) const;
 
     std::optional<double>
     foreseen_error(const ErrorModel &model, const double length) const;
 
-    /** The same for the step that has led to the last of them. A front that
-     * jerks from cell to cell makes errors that change their sign and do not
-     * add up, so those count less. */
+    /** The foreseen_error() of the step that has led to the state last looked
+     * at. A front that jerks from cell to cell makes errors that change their
+     * sign and do not add up, so those count less. */
     std::optional<double>
     last_error(const ErrorModel &model) const;
 
@@ -115,7 +115,10 @@ namespace DDG::internal
     Operator              &op;
     const bool             has_tolerance;
     std::deque<ErrorScale> scales;
-    double                 leniency = 1.;
+
+    /** A factor on the least share of a step, which rises while many are
+     * rejected. */
+    double leniency = 1.;
   };
 } // namespace DDG::internal
 

@@ -13,7 +13,7 @@ namespace DDG::internal
     // cell that the degree gives. Measured on triangles.
     constexpr double wave_error = 0.003;
 
-    // It falls so much with each degree beyond two.
+    // That error falls by this factor with each degree beyond two.
     constexpr double gain_per_degree = 8.;
 
     // A well-mixed problem has no error in space, and a gentle one less than a
@@ -28,9 +28,11 @@ namespace DDG::internal
     // no cell may have however rough it is.
     constexpr double atol_share = 1e-9, most_share = 1e-2;
 
-    // Of u itself. Below it, estimates show only round-off.
+    // Below this share of u itself, estimates show only round-off.
     constexpr double noise_share = 1e-12;
 
+    /** The relative error in time that does not show beside the mesh's error
+     * for one sine wave across the domain. */
     double
     rtol_for(Component &op)
     {
@@ -43,7 +45,8 @@ namespace DDG::internal
                       largest_rtol);
     }
 
-    /** With a floor that keeps a quotient by it finite. */
+    /** The @p value, with a floor that keeps a quotient by its square
+     * finite. */
     double
     positive(const double value)
     {
@@ -70,6 +73,9 @@ namespace DDG::internal
     return std::max(size, graph.norm(means));
   }
 
+  // This is the formula in the comment of the class. `distance` gives
+  // |mean - reference|, where the reference is the nearest of zero and the
+  // bounds, or of zero and the initial average if there are no bounds.
   auto
   ErrorScale::allowance_for(const State &u, const double time) const
     -> Allowance
@@ -97,9 +103,11 @@ namespace DDG::internal
       share_of_space_error * quotient(graph.norm(own), size_with(means)),
       least_rtol,
       largest_rough_rtol);
+
     // A feedback may act on a ripple, however high the level beneath it is. But
-    // that level leaves it only so many digits.
+    // a ripple below this share of the level gets no further digits.
     constexpr double least_ripple = 1e-4;
+
     // A solute has no more digits than the fluid that holds it.
     const bool is_solute = op.coupling != nullptr && op.coupling->fluid;
     const auto distance  = [&](const double mean) {
@@ -148,6 +156,8 @@ namespace DDG::internal
     return allowed;
   }
 
+  // A cell that a step changes much may have an error in proportion to that
+  // change, even if its state at the start allowed next to nothing.
   auto
   ErrorScale::allowance_with(const State &changes) const -> Allowance
   {
@@ -237,6 +247,13 @@ namespace DDG::internal
     find_derivatives();
   }
 
+  // The third derivative of each mean m is 3! times its divided difference over
+  // the four times,
+  //
+  //     6 sum_i (m_i - m_latest) / prod_{j != i} (t_i - t_j).
+  //
+  // The largest of the |m_i - m_latest| stands for the first derivative. A
+  // content is divided by its secant's slope, which gives it the units of u.
   void
   ErrorScale::find_derivatives()
   {
@@ -244,8 +261,8 @@ namespace DDG::internal
     if (states.size() < 3)
       return;
 
-    // Relative to the latest state and in units of the span, since neither may
-    // overflow.
+    // The means are taken relative to the latest state and the times in units
+    // of the span, so that no product overflows.
     const Secants       secants = op.space.secants();
     const double        span    = latest.time - states.front().time;
     std::vector<double> first(graph.n_owned), third(graph.n_owned, 0.);
@@ -307,8 +324,11 @@ namespace DDG::internal
     return graph.comm.max(largest);
   }
 
-  // Each further derivative is taken to bring the factor that the second and
-  // the third have brought.
+  // With D1 and D3 the measures of the first and the third derivative, each
+  // further derivative is taken to bring the factor r = sqrt(D3 / D1). So a
+  // step h has the error
+  //
+  //     constant D3 r^(power - 3) (h / span)^power.
   std::optional<double>
   ErrorScale::foreseen_error(const ErrorModel &model, const double length) const
   {

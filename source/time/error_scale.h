@@ -96,7 +96,7 @@ namespace DDG::internal
     Allowance
     allowance_with(const State &changes) const;
 
-    /** Of @p errors of the means. */
+    /** The measure of some @p errors of the cell means. */
     double
     measure(const std::vector<double> &errors, const Allowance &allowed) const;
 
@@ -104,7 +104,8 @@ namespace DDG::internal
     double
     measure(const State &errors, const Allowance &allowed) const;
 
-    /** Of errors of the means, in the step to the state last looked at. */
+    /** The measure of errors of the means, in the step to the state last looked
+     * at. */
     double
     measure(const std::vector<double> &errors) const
     {
@@ -139,14 +140,15 @@ namespace DDG::internal
                       1.);
     }
 
-    /** Of the step that has led to the state last looked at. */
+    /** The times of the step that has led to the state last looked at. */
     Interval
     last_step() const
     {
       return {states.back().time, latest.time};
     }
 
-    /** The time from the first of those to the last. */
+    /** The time that the last four states span, or zero while there are
+     * fewer. */
     double
     time_seen() const
     {
@@ -209,7 +211,7 @@ namespace DDG::internal
     const CellGraph            &graph;
     const std::optional<double> tolerance;
 
-    /** That for a smooth solution. */
+    /** The rtol of a smooth solution. */
     const double least_rtol;
 
     /** The weight of each cell in a measure. */
@@ -222,10 +224,12 @@ namespace DDG::internal
     Snapshot                   latest;
     std::optional<Derivatives> derivatives;
 
-    /** Of the last state that was kept, of the latest, and the larger. */
+    /** What the last kept state allows, what the latest does, and what the step
+     * between them may have. */
     Allowance kept, of_latest, in_step;
 
-    /** Of u itself, where a state is a content. */
+    /** The latest means of u, which differ from the state's under a nonlinear
+     * content. */
     std::vector<double> latest_means;
   };
 } // namespace DDG::internal

@@ -12,14 +12,17 @@ namespace DDG::internal
   {
     using Margin = std::function<double(double)>;
 
+    /** A time just after the margin turns positive, given that it is positive
+     * @p after and not @p before. */
     double
     find_crossing(const Margin &margin, const double before, const double after)
     {
-      // Of the interval. It is far below any error in time.
-      constexpr double precision = 1e-9;
+      // The crossing is found to this share of the interval, which is far below
+      // any error in time, or to a few roundings of the time itself.
+      constexpr double precision = 1e-9, n_roundings = 8.;
 
-      // Enough to halve the interval down to that, as a margin that jumps
-      // needs.
+      // So many evaluations can halve the interval down to that precision, as a
+      // margin that jumps needs.
       boost::uintmax_t n_evaluations = 120;
 
       // The search needs finite numbers, and must not end on a zero.
@@ -38,14 +41,17 @@ namespace DDG::internal
                [&](const double a, const double b) {
                  return b - a <=
                         std::max(precision * (after - before),
-                                 8. * std::numeric_limits<double>::epsilon() *
+                                 n_roundings *
+                                   std::numeric_limits<double>::epsilon() *
                                    std::abs(after));
                },
                n_evaluations)
         .second;
     }
 
-    /** The margin is not positive at the start. */
+    /** The first crossing between two times, at the first of which the margin
+     * is not positive. Where a crest might rise above zero between the
+     * samples, the interval is halved up to @p n_halvings times. */
     std::optional<double>
     search(const Margin      &margin,
            const double       before,
@@ -78,7 +84,7 @@ namespace DDG::internal
                   const std::vector<double> &times,
                   const bool                 are_far_apart)
   {
-    // Each quarters the height of a crest that can be missed.
+    // Each halving quarters the height of a crest that can be missed.
     constexpr unsigned int most_halvings = 5;
 
     if (margin(times.front()) > 0.)

@@ -26,12 +26,13 @@ namespace DDG::internal
         scales.emplace_back(op[c], tolerance);
     }
 
-    /** The largest of any cell, over what it may have. @p before holds each
-     * unknown's values at the step's start. */
+    /** The largest error of any cell, over what that may have. @p before holds
+     * each unknown's values at the step's start. */
     double
     measure(const Attempt &attempt, const Ranges &before, const double time)
     {
-      // Of an unknown's values. The tails of a front have no digits.
+      // Each cell may have this share of the unknown's range, since the tails
+      // of a front have no digits.
       constexpr double least_share = 1e-5;
 
       const State u    = op.u_of(attempt.result, time);
@@ -64,6 +65,8 @@ namespace DDG::internal
     static double
     next_step(const double length, const double error)
     {
+      // The estimate grows as the cube of the step. The next step aims a little
+      // below its limit, and one odd estimate cannot move it far.
       constexpr double safety = 0.85, most_shrinkage = 0.1, most_growth = 3.;
       return length * std::clamp(safety * std::cbrt(step_from_rate(error)),
                                  most_shrinkage,

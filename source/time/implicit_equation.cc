@@ -36,12 +36,18 @@ namespace DDG::internal
     // residual may soar.
     searches_line = !system.op.has_ramp();
 
+    // An old Jacobian serves on. It is factored again if tau has changed, or if
+    // its factors include the damping of an earlier solve.
     const bool is_damped = std::exchange(system.damping, 0.) > 0.;
     has_jacobian =
       system.tau > 0. &&
       ((!is_damped && system.has_factors_for(tau)) || system.factor(tau));
   }
 
+  // Under a stiff reaction the residual must be small too; see
+  // is_residual_plausible(). The transport magnifies an error of the linear
+  // solver by up to 1 + euler_stability tau rate in that residual, so the
+  // solver's tolerance shrinks by as much.
   void
   ImplicitEquation::set_tolerance(const std::vector<double> &tolerance,
                                   const double               least_noise)
@@ -61,6 +67,7 @@ namespace DDG::internal
     if (!is_stiff())
       return true;
 
+    // This bounds the norm of I - tau J, which magnifies the round-off of z.
     const double norm =
       1. + tau * (euler_stability * plan.rate +
                   std::max(plan.reaction.slope, plan.reaction.bound));
@@ -108,8 +115,9 @@ namespace DDG::internal
     return measure(residual);
   }
 
-  // As in Levenberg and Marquardt's method, the damping vanishes with the
-  // residual.
+  // If one Jacobian has not been enough, a nonlinear content's slope is raised
+  // by the residual's share of the range. As in Levenberg and Marquardt's
+  // method, that damping vanishes with the residual.
   bool
   ImplicitEquation::linearize(const unsigned int n_earlier)
   {
@@ -131,13 +139,10 @@ namespace DDG::internal
   double
   ImplicitEquation::find_update()
   {
-    // The linear solver's error should not decide whether Newton's method ends.
-    constexpr double share_of_solver = 0.3;
-
     update                         = residual;
     std::vector<double> tolerances = tolerance_in_l2;
     for (double &own : tolerances)
-      own *= share_of_solver;
+      own *= Linearization::share_of_solver;
     if (!system.solve(update, tolerances))
       return NAN;
     is_exact = system.is_exact();

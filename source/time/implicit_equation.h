@@ -51,7 +51,7 @@ namespace DDG::internal
     virtual void
     note_update() = 0;
 
-    /** Of an update or a residual, over the tolerance. */
+    /** The size of an update or a residual, over the tolerance. */
     virtual double
     measure(const State &values) const = 0;
 

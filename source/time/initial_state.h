@@ -15,7 +15,8 @@ namespace DDG::internal
                    const std::vector<const dealii::Function<dim> *> &functions,
                    const double                                      time)
   {
-    // Of a steady unknown's values. It may in turn read that content.
+    // A steady unknown may in turn read that content, so the rounds go on until
+    // it changes by less than this share of its norm.
     constexpr double       precision   = 1e-8;
     constexpr unsigned int most_rounds = 50;
 

@@ -7,7 +7,6 @@
 
 namespace DDG::internal
 {
-
   template <int dim>
   Integration<dim>::Integration(SystemParts<dim> given, TimeSettings settings)
     : system(std::move(given))
@@ -44,13 +43,18 @@ namespace DDG::internal
         system[c].range_of(own.emplace_back(system.part_of(u, c)), start)));
     run.solution = system.load(u);
     system.set_time(start);
-    // The steady unknowns are found before there is a plan.
+
+    // The steady unknowns are found before there is a plan, so the operator
+    // must first cover the given values.
     if (!op.steady.empty() && !op[op.steady[0]].settled.solution)
       {
         for (unsigned int c = 0; c < system.size(); ++c)
           op[c].cover(system[c].range_of(own[c], start));
         op.companions->set_ranges(op.covered());
       }
+
+    // If the caller hands back what it was shown, the run goes on from the
+    // unlimited state behind that. Any other solution is limited.
     Attempt limited;
     if (run.limiter.take_up(run.solution))
       {
@@ -120,6 +124,7 @@ namespace DDG::internal
   void
   Integration<dim>::step_until(const double end)
   {
+    // The initial state is watched too, and that needs a plan.
     if (statistics.steps == 0 && statistics.time < end)
       {
         run.choose_step(end);
@@ -130,6 +135,8 @@ namespace DDG::internal
       own.report_doubts();
   }
 
+  // The search needs a plan for its rates, but may never take a step. Any end
+  // time serves for that plan, since the data do not depend on time.
   template <int dim>
   void
   Integration<dim>::settle()
@@ -312,12 +319,12 @@ namespace DDG::internal
     for (unsigned int c = 0; c < system.size(); ++c)
       data[c].check_coefficients(run.range[c],
                                  run.planner.period().clamp(statistics.time),
-
                                  getter_of(c));
   }
 
-  // Limiting twice is not the same as limiting once. But the caller may have
-  // changed u.
+  // Limiting twice is not the same as limiting once, so a run that was paused
+  // goes on without it. But the caller may have changed u, so its extrema are
+  // checked.
   template <int dim>
   bool
   Integration<dim>::resume(const unsigned int    c,

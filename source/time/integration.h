@@ -37,17 +37,20 @@ namespace DDG::internal
   public:
     Integration(SystemParts<dim> system, TimeSettings settings);
 
+    /** Take the caller's @p u as the solution at @p start, and limit it. Throws
+     * if its means lie outside the bounds. */
     void
     load(const SolutionVector &u, const double start, const double end);
 
-    /** As the state at a @p time. */
+    /** Copy a @p state into @p u, and set the system to its @p time. */
     void
     store(const State &state, SolutionVector &u, const double time);
 
     void
     step_until(const double end);
 
-    /** That of each unknown goes to `steady_states`. */
+    /** Search for the steady state. Each unknown's budget there goes to
+     * `steady_states`. */
     void
     settle();
 
@@ -88,11 +91,12 @@ namespace DDG::internal
       hand_over(u);
     }
 
-    /** The present one, within the bounds. */
+    /** Set @p u to the present state, within the bounds. */
     void
     get_state(SolutionVector &u);
 
-    /** Of unknown @p c, for a run that has ended with @p u. */
+    /** How well the mesh resolves unknown @p c, for a run that has ended with
+     * @p u. */
     Resolution
     assess(const SolutionVector &u, const unsigned int c);
 

@@ -2,22 +2,30 @@
 
 namespace DDG::internal
 {
-  // This is one Newton step for the mass alone. The budget's entries take a
-  // share, given what each loses when u rises. The cells that have changed take
-  // the rest.
+  // This is one Newton step for the mass alone. The result has gained an excess
+  // over what the budget has added. If u fell by a constant s, the cells would
+  // hold s times their volume less, and the budget's entries would add s times
+  // their losses more. So
+  //
+  //     s = excess / (volume + losses)
+  //
+  // closes the budget. The cells' part of that goes to each in proportion to
+  // its change in the step, so that a region at rest stays as it is.
   double
   LongStepper::close_budget(Operator          &whole,
                             const unsigned int c,
                             const Step        &step,
                             FreeStep          &free)
   {
-    // Of all the mass that is held or moved: what a velocity's correction and
-    // rounding may leave.
+    // A velocity's correction and rounding may leave this share of all the mass
+    // that is held or moved.
     constexpr double rounding = 1e-12;
 
     Component &op    = whole[c];
     MassRates &added = free.added[c];
-    // It stores nothing, so what the solver has left is the entries' own.
+
+    // A steady unknown stores nothing, so the entries take all that the solver
+    // has left.
     if (op.character.is_steady)
       {
         const double excess = -added.total(), losses = free.losses[c].total();

@@ -61,7 +61,8 @@ namespace DDG::internal
                  const double   share) = 0;
 
   private:
-    /** Returns the mass by which that of unknown @p c was open. */
+    /** Make the mass of unknown @p c agree with its budget. Returns by how much
+     * they differed. */
     static double
     close_budget(Operator          &op,
                  const unsigned int c,

@@ -24,6 +24,9 @@ namespace DDG::internal
         "Chebyshev steps cannot take a flow or a drift that follows the "
         "unknowns which it carries: they need the fastest rate of decay, and "
         "no coefficient shows it. Use the method auto or implicit."));
+
+    // `auto` stays explicit under a fixed step, with the slope limiter, and for
+    // the vorticity model.
     const bool is_free = is_automatic() && !settings.fixed_step &&
                          !problem.scheme.slope_limiter &&
                          !problem.drives_velocity;
@@ -105,6 +108,9 @@ namespace DDG::internal
                     most_foresight * span);
   }
 
+  // A method with an embedded estimate knows its step better than the last
+  // states foretell it. Its gain is a running geometric mean of the ratio of
+  // the two, and corrects its later offers.
   void
   MethodChoice::calibrate(const Outlook &outlook, const double step)
   {
@@ -159,6 +165,9 @@ namespace DDG::internal
     return offer;
   }
 
+  // Each permitted method makes an offer, and the one with the least work in
+  // unit time wins. If the present method has made one, a rival must also save
+  // a clear share of the work, have ended its wait, and pay for its entry.
   std::optional<std::string>
   MethodChoice::choose(Outlook &outlook, const Among among, double &step)
   {
@@ -194,6 +203,9 @@ namespace DDG::internal
     if (now != offers.end() && now->step > least_growth * longest_of_present)
       std::tie(longest_of_present, n_doubts) = std::pair(now->step, 0);
 
+    // An entry pays if the savings over the horizon cover it. Savings against
+    // the present rate count only up to the work done so far. Those against the
+    // easiest rate of the rivals that need no entry count in full.
     const double horizon = outlook.horizon();
     const auto   pays    = [&](const Offer &offer) {
       double rival = infinity;
@@ -212,9 +224,11 @@ namespace DDG::internal
             !best || offer.rate < least :
             offer.rate < least && work >= offer.candidate->ready && pays(offer))
         std::tie(best, least) = std::pair(&offer, offer.rate);
+
     // Unknowns that act on each other keep steps at their limit of stability,
-    // where noise hides how long stable ones could be. So those get a trial,
-    // once that would cost a small share of the work.
+    // where noise hides how long stable ones could be. So a method that is
+    // always stable gets a trial, once that would cost a small share of the
+    // work.
     bool is_trial = false;
     if (now != offers.end() && best == &*now && !stepper().is_always_stable() &&
         (outlook.planner.has_groups() || outlook.op.character.has_feedback))

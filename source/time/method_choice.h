@@ -107,11 +107,16 @@ namespace DDG::internal
     {
       Candidate *candidate;
 
-      /** That which the error allows, and that which it would take. */
+      /** The step that the error allows, and the one that it would take. */
       double wanted, step;
+
+      /** Its rate now, its rate for the easiest of solutions, and the work
+       * before its first step. */
       double rate, easiest_rate, entry;
     };
 
+    /** The step that the error would allow, judged by the last states. Nothing,
+     * while those are too few. */
     std::optional<double>
     foreseen_step(const Stepper &stepper, const Outlook &outlook) const;
 
@@ -126,14 +131,15 @@ namespace DDG::internal
     std::vector<Candidate> candidates;
     Candidate             *present = nullptr;
 
-    /** In all, and since the last change. */
+    /** The work in all, and since the last change of the method. */
     double work = 0., work_of_present = 0.;
 
-    /** Since then, and the looks in a row at which shorter steps seemed better.
-     */
+    /** The steps since that change, and the looks in a row at which shorter
+     * steps seemed better. */
     unsigned int n_steps_of_present = 0, n_doubts = 0;
 
-    /** The step that it offered when that last grew clearly. */
+    /** The step that the present method offered when its offer last grew
+     * clearly. */
     double longest_of_present = 0.;
   };
 } // namespace DDG::internal

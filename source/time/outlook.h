@@ -35,7 +35,8 @@ namespace DDG::internal
         *cost *= n;
     }
 
-    /** Those of one rank, so that the steps do not depend on the ranks. */
+    /** The solver's costs on one rank, so that the steps do not depend on the
+     * number of ranks. */
     static SolverCosts
     costs_of_steps(Operator &op)
     {
@@ -49,7 +50,7 @@ namespace DDG::internal
       return size.costs(size.best(SolverUse::steps));
     }
 
-    /** Of what was done between two counts. */
+    /** The price of what was done between two counts. */
     double
     between(const Work &before, const Work &now) const
     {
@@ -63,12 +64,12 @@ namespace DDG::internal
      * method, and the budget, repair, limiter and error of a long step. */
     static constexpr double sums_per_unknown = 0.7, long_step_per_unknown = 2.5;
 
-    /** Those that the differences of a Jacobian need on most meshes. */
+    /** The colours that the differences of a Jacobian need on most meshes. */
     static constexpr double usual_colors = 8.;
 
     double evaluation, sums, jacobian, long_step;
 
-    /** Of finding the steady unknowns for a new state. */
+    /** The price of finding the steady unknowns for a new state. */
     double settling = 0.;
   };
 
@@ -81,7 +82,8 @@ namespace DDG::internal
       return planner.plan();
     }
 
-    /** All methods share it. It is made when it is first needed. */
+    /** The Linearization that all methods share. It is made when it is first
+     * needed. */
     Linearization &
     system() const
     {
@@ -110,7 +112,8 @@ namespace DDG::internal
     const Prices                  prices;
     const bool                    is_step_fixed, is_automatic;
 
-    /** If not, `auto` takes no method that solves, unless it must. */
+    /** Without that memory, `auto` takes no method that solves, unless it
+     * must. */
     const bool has_memory_for_solves =
       Linearization::fits_in_memory(op, op.unfixed);
 

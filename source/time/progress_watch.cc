@@ -10,7 +10,8 @@ namespace DDG::internal
                        const double  end,
                        const Ranges &ranges)
   {
-    // Enough to pass through an ignition, and a matter of seconds.
+    // The pace is judged over rounds of so many attempts. They are enough to
+    // pass through an ignition, and take only seconds.
     constexpr unsigned int n_in_round = 250;
 
     // A pace that grows by less in a round does not get anywhere.
@@ -36,6 +37,8 @@ namespace DDG::internal
                              end,
                              "."));
 
+    // The pace is the time that an attempt covers. It counts only at the end of
+    // a round, and only if it has stopped growing.
     double pace = infinity;
     if (n_attempts++ == 0)
       mark = time;

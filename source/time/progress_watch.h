@@ -48,8 +48,8 @@ namespace DDG::internal
     {
     }
 
-    /** Before each attempt at a @p step from @p time, of a solution within @p
-     * range, in a run to the @p end. Throws if that is hopeless. */
+    /** Before each attempt at a @p step from @p time, of a solution within the
+     * @p ranges, in a run to the @p end. Throws if that is hopeless. */
     void
     check(const double  time,
           const double  step,
@@ -66,9 +66,8 @@ namespace DDG::internal
     const Operator     &op;
     const StepPlanner  &planner;
 
-    /** The attempts since `mark`, and the time that so many have covered
-     * before.
-     */
+    /** The attempts of this round, which began at the time `mark`, and the time
+     * that the last round has covered. */
     unsigned int n_attempts = 0;
     double       mark = 0., last_gain = 0.;
   };

@@ -6,8 +6,9 @@ namespace DDG::internal
 {
   namespace
   {
-    /** In proportion to what each has added. Returns false if they have added
-     * far less than that, and so cannot be its origin. */
+    /** Take a @p mass off the open entries of a budget, in proportion to what
+     * each has @p added. The @p shares tell which are open. Returns false if
+     * they have added far less than that mass, and so cannot be its origin. */
     bool
     take_off_open_entries(const double mass, MassRates shares, MassRates &added)
     {
@@ -21,8 +22,9 @@ namespace DDG::internal
       return true;
     }
 
-    /** Returns false, and leaves @p u alone, if it lies far outside the @p
-     * bounds. Their round-off gets to suit it. */
+    /** Bring the means of @p u within the @p bounds, whose round-off is raised
+     * to suit them. Returns false, and leaves @p u alone, if they lie far
+     * outside. */
     bool
     repair_unknown(Component &op, Enforcement &bounds, State &u, Repair &repair)
     {
@@ -69,10 +71,12 @@ namespace DDG::internal
               const double       time,
               Attempt           &attempt)
     {
-      // Of the largest values so far. So little breaks no invariant.
+      // A mass below this share of the largest values so far breaks no
+      // invariant.
       constexpr double rounding = 1e-15;
 
-      // Of those values: a shift whose differences keep about ten digits.
+      // A shift by this share of those values leaves about ten digits in a
+      // difference.
       constexpr double share_of_shift = 1e-6;
 
       const double mass = attempt.repair[c].left_over,
@@ -96,6 +100,10 @@ namespace DDG::internal
         });
       });
 
+      // Shifting the unknown shows how all rates and budgets respond to it. The
+      // multiple of that response which takes the mass off its own budget is
+      // added to the other unknowns, and so keeps the invariants of the
+      // reactions.
       State   change  = op.residual(moved, time);
       Budgets budgets = op.mass_rates();
       change.add(-1., op.residual(attempt.result, time));
@@ -170,6 +178,8 @@ namespace DDG::internal
     }
   } // namespace
 
+  // The unknowns are restored in rounds, since a repair that moves a fluid must
+  // carry its solutes along before those are repaired themselves.
   void
   restore_bounds(Operator            &op,
                  const double         time,
@@ -197,6 +207,9 @@ namespace DDG::internal
       attempt.failure = "a cell mean lies outside the bounds";
   }
 
+  // Where a bound is false, the exact solution crosses it at a finite rate, so
+  // a mean strays in proportion to the length of an Euler step. Two trial steps
+  // of different lengths tell that from a stray of higher order.
   void
   check_bounds_hold(Operator      &op,
                     const Step    &step,

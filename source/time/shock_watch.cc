@@ -31,6 +31,9 @@ namespace DDG::internal
         if (!(jump > (was_on ? to_go_on : to_start) * width(own.covered) /
                        cells_across))
           continue;
+
+        // With h = L / cells_across, the limiter leaves increments up to M h^2
+        // alone.
         m[c] = spared * width(own.covered) * cells_across /
                std::pow(graph.total_volume, 2. / graph.dimension);
         jumps[c] = jump;

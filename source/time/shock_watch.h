@@ -46,7 +46,9 @@ namespace DDG::internal
              !scheme.slope_limiter;
     }
 
-    Operator                        &op;
+    Operator &op;
+
+    /** The slope limiter's constant M, for each unknown that has a shock. */
     ByUnknown<std::optional<double>> m;
   };
 } // namespace DDG::internal

@@ -9,9 +9,9 @@ namespace DDG::internal
 {
   namespace
   {
-    /** For an element without the proof, whose means may stray in a step of any
-     * length. Returns false, and leaves the @p attempt as it was, if they
-     * cannot be repaired. */
+    /** Repair a stage of an element whose bounds are not proved, and whose
+     * means may stray in a step of any length. Returns false, and leaves the
+     * @p attempt as it was, if they cannot be repaired. */
     bool
     repair_stage(Operator &op, const double time, Attempt &attempt)
     {
@@ -25,6 +25,7 @@ namespace DDG::internal
       return true;
     }
   } // namespace
+
   SSPScheme
   ssp_scheme(const TimeMethod method)
   {
@@ -69,6 +70,12 @@ namespace DDG::internal
     return run_stages(op, step, false);
   }
 
+  // With u_0 the step's start and k the step over the reach, a stage of weight
+  // w is
+  //
+  //     u <- (1 - w) u_0 + w (u + k L(u)).
+  //
+  // The mass that has been added follows the same formula from zero.
   Attempt
   SSPStepper::run_stages(Operator   &op,
                          const Step &step,
@@ -136,6 +143,9 @@ namespace DDG::internal
           }
       }
     op.cover(planned);
+
+    // The error is the step's change, less the change to the last inner stage
+    // extended along a line to the whole step.
     if (attempt.error)
       attempt.error.combine(
         [share = scheme.stages.back().time](

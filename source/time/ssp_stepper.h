@@ -11,6 +11,10 @@ namespace DDG::internal
    * if an Euler step keeps the means within the bounds, and each stage is
    * limited, the whole step does. It stops at the first stage that fails.
    *
+   * A method's *reach* is how many times longer its step may be than the
+   * longest Euler step that is stable and keeps the bounds. It may be less for
+   * convection than for diffusion; see Reach.
+   *
    * An inner stage is only of first order, and rightly overshoots a smooth
    * crest. Limiting it costs accuracy. So where that is allowed, a step is
    * first tried with free inner stages. If a mean then lies outside the bounds,
@@ -77,6 +81,8 @@ namespace DDG::internal
     const SSPScheme scheme;
 
   private:
+    /** If the inner stages @p are_free, they are neither checked nor
+     * limited. */
     Attempt
     run_stages(Operator &op, const Step &step, const bool are_free) const;
 

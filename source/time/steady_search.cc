@@ -28,7 +28,8 @@ namespace DDG::internal
     // Nothing physical is as large, and its square is still finite.
     constexpr double largest_value = 1e100;
 
-    // Minutes on a small mesh, and enough for a front to cross a fine one.
+    // So many steps take minutes on a small mesh, and let a front cross a fine
+    // one.
     constexpr std::uint64_t most_search_steps = 200000;
 
     template <typename... Parts>
@@ -88,6 +89,8 @@ namespace DDG::internal
       [&](const unsigned int c) { return op.graph().norm(b.component(c)); });
   }
 
+  // The principle needs unknowns that do not act back on each other, a
+  // diffusion that does not vanish with u, and no source that grows with u.
   bool
   SteadySearch::is_unique() const
   {
@@ -113,7 +116,7 @@ namespace DDG::internal
   }
 
   bool
-  SteadySearch::try_newton(const double reach)
+  SteadySearch::try_newton(const double radius)
   {
     if (!solver.can_solve())
       return false;
@@ -125,7 +128,7 @@ namespace DDG::internal
         // The limiter keeps the run about the jumps away from any root.
         const State u = op.u_of(run.solution, now.time);
         if (distance(root->u, u) >
-            reach + largest([&](const unsigned int c) {
+            radius + largest([&](const unsigned int c) {
               return op.graph().norm(
                 op[c].jumps_of(root->u.component(c)).by_cell);
             }))
@@ -247,6 +250,9 @@ namespace DDG::internal
     return round;
   }
 
+  // The search gives up in three cases: the run rests on an unstable state, it
+  // keeps moving without getting anywhere, or its mass drifts at a constant
+  // rate. Rounds of few steps are cheap, and so go on up to the horizon.
   void
   SteadySearch::check_hope(const Round &round, const Round &last)
   {
@@ -314,6 +320,9 @@ namespace DDG::internal
     throw not_reached(now.time, "the solution still changes.");
   }
 
+  // The run is at rest if two rounds in a row have hardly moved it, the change
+  // is not growing as that of a slow mode does, and the budget balances. A
+  // system must also be stable there.
   bool
   SteadySearch::try_rest(const Round &round,
                          const Round &last,
@@ -345,7 +354,7 @@ namespace DDG::internal
   {
     // Newton's result may lie so many rounds' changes away, as it does where
     // the solution approaches it like a power of the time.
-    constexpr double reach_in_changes = 3.;
+    constexpr double radius_in_changes = 3.;
 
     // A root is found to about so many times round-off.
     constexpr double noise_of_root = 100.;
@@ -375,7 +384,7 @@ namespace DDG::internal
                              }) *
                              std::sqrt(op.graph().total_volume);
         if ((is_near || elapsed >= horizon_of_search * solver.unit_of_time()) &&
-            try_newton(reach_in_changes * round->change +
+            try_newton(radius_in_changes * round->change +
                        rest_share * round->moved + noise))
           return result;
 

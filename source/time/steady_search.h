@@ -41,7 +41,7 @@ namespace DDG::internal
        * solution has been from the start. */
       double change = infinity, moved = 0.;
 
-      /** Of the solution's range. */
+      /** The widths of all unknowns' ranges, added up. */
       double width = 0.;
 
       /** The budget in unit time. */
@@ -52,7 +52,8 @@ namespace DDG::internal
       double jitter = 0.;
     };
 
-    /** Nothing, if the caller has asked to stop. */
+    /** Run the round after the @p last. Returns nothing if the caller has asked
+     * to stop. */
     std::optional<Round>
     run_round(const Round &last);
 
@@ -61,9 +62,10 @@ namespace DDG::internal
     bool
     is_unique() const;
 
-    /** Take Newton's result if it is the only one, or lies within @p reach. */
+    /** Take Newton's result if it is stable, and either is the only one or lies
+     * within that @p radius of the run's solution. */
     bool
-    try_newton(const double reach);
+    try_newton(const double radius);
 
     /** Throws if the @p round and the @p last before it show that going on is
      * useless. */

@@ -13,8 +13,9 @@ namespace DDG::internal
     // are meant to cancel are integrated at least as well.
     constexpr double balance = 1e-6;
 
-    // Newton's last update, as a share of the solution's variation. It is so
-    // small that a slow mode shows. Round-off may leave the second.
+    // Newton's last update may be this share of the solution's variation, which
+    // is so small that a slow mode shows. Where round-off stalls the iteration,
+    // noisy_update must do.
     constexpr double last_update = 1e-11, noisy_update = 1e-6;
 
     // A linear problem whose first step is endless hides no slow mode, so it
@@ -29,7 +30,7 @@ namespace DDG::internal
                         most);
     }
 
-    // Of u itself.
+    // Round-off leaves this share of u itself in a root.
     constexpr double steady_rounding = 1e-13;
 
     ExcRunFailed
@@ -43,8 +44,9 @@ namespace DDG::internal
         " in unit time, and no boundary or reaction makes up for that.");
     }
 
-    // Two unknowns that do not move and react with each other, as free and
-    // taken sites do, keep a sum in each place.
+    // For each connected part: whether all unknowns can leave it. Two unknowns
+    // that do not move and react with each other, as free and taken sites do,
+    // keep a sum in each place, and so close every part.
     std::vector<bool>
     open_parts(Operator &op)
     {
@@ -73,6 +75,8 @@ namespace DDG::internal
     }
   } // namespace
 
+  /** An implicit Euler step from each iterate, whose residual is tau L(z). Each
+   * new Jacobian lengthens the step, up to the `longest`. */
   class SteadySolver::SteadyEquation : public ImplicitEquation
   {
   public:
@@ -124,9 +128,10 @@ namespace DDG::internal
     State quiet;
 
   private:
-    // In units of the fastest process. A closed part or a shock that may stand
-    // anywhere makes the Jacobian singular, so that round-off grows with the
-    // step. Such problems start with a shorter one.
+    // These steps are in units of the fastest process. A closed part or a shock
+    // that may stand anywhere makes the Jacobian singular, so that round-off
+    // grows with the step. Such problems start with first_step, and only open
+    // ones go on to open_step.
     static constexpr double open_step = 1e30, first_step = 1e9,
                             last_closed_step = 1e17;
 
@@ -171,6 +176,8 @@ namespace DDG::internal
       return most;
     }
 
+    /** Take the mean of @p u off each closed part, whose mass must not
+     * change. */
     void
     remove_closed_masses(State &u) const
     {
@@ -267,11 +274,13 @@ namespace DDG::internal
     return true;
   }
 
-  // From a wide ramp to the true one. Each moves the edge of the region in
-  // which u is at its bound by only a few rows of points.
+  // This is a continuation in the width of the ramps, from a wide one to the
+  // true one. Each narrowing moves the edge of the region in which u is at its
+  // bound by only a few rows of points, which Newton's method can follow.
   bool
   SteadySolver::iterate(const double time, Budgets &rates)
   {
+    // The first ramp is this share of the range of u.
     constexpr double widest_ramp = 0.1, narrowing = 8.;
 
     // Returns whether any is wider than its own.
@@ -309,6 +318,9 @@ namespace DDG::internal
     return has_converged;
   }
 
+  // The wave speeds and tables of a nonlinear problem hold only for the planned
+  // values. So if the root lies beyond those, the plan is widened and the root
+  // is found again.
   auto
   SteadySolver::solve(const double time) -> std::optional<Root>
   {
@@ -368,6 +380,8 @@ namespace DDG::internal
   double
   SteadySolver::feedback_instability(const State &start, const double fastest)
   {
+    // Each shift is so many times below the last, and a rate counts if it
+    // exceeds this share of the shift.
     constexpr double fall = 10., least_rate = 1e-2;
 
     // Below this share, the round-off of the Jacobian would pass for growth.
@@ -393,17 +407,20 @@ namespace DDG::internal
     return 0.;
   }
 
+  // A state is unstable if the Jacobian has an eigenvalue with a positive real
+  // part. A KrylovSpace finds the rightmost one, by solves with a shift that
+  // lies beyond it.
   double
   SteadySolver::instability(const double time, const State &state)
   {
-    // Of the fastest rate of growth. Anything slower cannot be told from a mode
-    // that neither grows nor decays.
+    // A mode that grows by less than this share of the fastest rate of growth
+    // cannot be told from one that neither grows nor decays.
     constexpr double least_rate = 1e-6;
 
-    // No eigenvalue lies beyond that rate, so twice it is a safe shift. Without
-    // the content, rates are for a capacity of one.
-    // Diffusion can unsettle unknowns that react with each other, at up to the
-    // full rate of their reactions.
+    // No eigenvalue lies beyond the fastest rate of growth, so twice that rate
+    // is a safe shift. Diffusion can unsettle unknowns that react with each
+    // other, at up to the full rate of their reactions. The Jacobian leaves the
+    // content out, so its rates are for a capacity of one.
     const ReactionRates &reaction = run.planner.plan().reaction;
     double               capacity = 0.;
     for (unsigned int c = 0; c < op.size(); ++c)
@@ -433,7 +450,9 @@ namespace DDG::internal
       return NAN;
 
     // The fastest mode of a scalar equation has one sign, so a constant has a
-    // part in it. That of a system may be any pattern.
+    // part in it. That of a system may be any pattern, so each cell adds a
+    // random number between 0 and 4, made of 53 bits that do not depend on the
+    // partition.
     State start = system.graph.constant(z, fastest);
     for (unsigned int c = 0; c < op.size() && op.size() > 1; ++c)
       start.change_component(c, [&](State &own) {

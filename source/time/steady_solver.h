@@ -31,8 +31,9 @@ namespace DDG::internal
       Budgets rates;
     };
 
-    /** From the run's solution. Nothing, unless Newton's method converges and
-     * the budget balances. Throws if the budget shows that there is no root. */
+    /** Start from the run's solution. Returns nothing, unless Newton's method
+     * converges and the budget balances. Throws if the budget shows that there
+     * is no root. */
     std::optional<Root>
     solve(const double time);
 
@@ -65,7 +66,8 @@ namespace DDG::internal
     double
     feedback_instability(const State &start, const double fastest);
 
-    /** Returns whether it converges. */
+    /** Run Newton's method on `z`, and find the budget's @p rates there.
+     * Returns whether it converges. */
     bool
     iterate(const double time, Budgets &rates);
 

@@ -17,8 +17,9 @@ namespace DDG::internal
       , time(time)
       , tolerances(op.size(), 1.)
     {
-      // Of the variation. A flux is corrected for what is left, so one that is
-      // found in every stage needs fewer digits. Round-off may leave the last.
+      // These are shares of an unknown's variation. A flux is corrected for
+      // what is left, so an unknown that is found in every stage needs fewer
+      // digits than a fixed one. Round-off may leave at_worst.
       constexpr double of_fixed = 1e-11, of_others = 1e-8, at_worst = 1e-6;
 
       // The first guess may be far off, and there is no shorter step to fall
@@ -53,17 +54,15 @@ namespace DDG::internal
     double
     find_update() override
     {
-      // The linear solver's error should not decide whether Newton's method
-      // ends.
-      constexpr double share_of_solver = 0.3;
-
       std::vector<double> allowed = tolerances;
       for (double &own : allowed)
-        own *= share_of_solver;
+        own *= Linearization::share_of_solver;
       update = residual;
       if (!system.solve(update, allowed))
         return NAN;
 
+      // Where nothing sets an unknown's level, the next iterate gets the mean
+      // zero.
       before     = z;
       State next = z;
       next.add(1., update);
@@ -93,6 +92,10 @@ namespace DDG::internal
     void
     relax()
     {
+      // The step starts at the time of the fastest process. It grows after each
+      // update that leaves the residual below most_rise times what it was, and
+      // any other update is undone. Beyond the longest, Newton's method takes
+      // over.
       constexpr unsigned int most_steps = 200;
       constexpr double       growth = 4., shrinkage = 0.125, longest = 1e12,
                        most_rise = 2.;
@@ -126,7 +129,7 @@ namespace DDG::internal
     void
     set_tolerances(const State &values)
     {
-      // Of the unknown itself.
+      // Round-off leaves this share of the unknown itself.
       constexpr double rounding = 1e-13;
 
       for (const unsigned int c : system.members)
@@ -196,6 +199,8 @@ namespace DDG::internal
     };
   }
 
+  // A group is solved again only if its inputs, the revisions of their
+  // equations, or a time that matters to it have changed.
   void
   SteadyUnknowns::settle(const State &state, const double time)
   {
@@ -266,6 +271,10 @@ namespace DDG::internal
     return true;
   }
 
+  // On a part where nothing sets the level, there is a solution only if the
+  // supplies add up to zero. The solves take the residual's mean off there, so
+  // that mean is what is missing. It is compared with the sizes of the
+  // supplies.
   void
   SteadyUnknowns::check_balance(Group             &group,
                                 const State       &z,
@@ -273,8 +282,8 @@ namespace DDG::internal
                                 const double       time,
                                 const unsigned int c)
   {
-    // Of the supplies without their signs. Those that are meant to cancel are
-    // integrated at least as well.
+    // Supplies balance if their sum is this share of their sizes. Those that
+    // are meant to cancel are integrated at least as well.
     constexpr double balance = 1e-6;
 
     Linearization            &system = *group.system;
@@ -315,6 +324,7 @@ namespace DDG::internal
          other != group.inputs.end() && find_unbalanced() < net.size();
          ++other)
       {
+        // Scaling an input by this share shows how large its own supply is.
         constexpr double share = 1e-3;
         State            moved = level;
         moved.change_component(*other,
@@ -342,7 +352,8 @@ namespace DDG::internal
   void
   SteadyUnknowns::solve(Group &group, const State &state, const double time)
   {
-    // Tables and wave speeds are widened to the solution at most so often.
+    // Tables and wave speeds are widened to the solution at most so often, each
+    // time with this share of its range to spare.
     constexpr unsigned int most_rounds = 8;
     constexpr double       margin      = 0.1;
 
@@ -397,11 +408,13 @@ namespace DDG::internal
       group.system.reset();
   }
 
-  // It has no mass to keep, so a mean is simply moved onto the bound.
+  // A steady unknown has no mass to keep, so a mean is simply moved onto the
+  // bound.
   State
   SteadyUnknowns::within_bounds(const unsigned int c, const double time)
   {
-    // Of its values. The jumps are about the error in space.
+    // A mean may stray by the error in space, for which the jumps stand, and by
+    // this share of the values for the solver.
     constexpr double error_of_solver = 1e-6;
 
     Component        &own    = op[c];

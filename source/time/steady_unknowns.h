@@ -46,7 +46,7 @@ namespace DDG::internal
       InputWatch                     watch        = {};
       std::unique_ptr<Linearization> system       = {};
 
-      /** Of the members' equations, when the factors were made. */
+      /** The revisions of the members' equations when the factors were made. */
       std::vector<double> revisions = {};
     };
 

@@ -25,12 +25,12 @@ namespace DDG::internal
                              const double  time,
                              const double  end)
   {
-    // Of the values that it has had: how far such an unknown may move in an
-    // explicit step.
+    // In an explicit step, such an unknown may move by this share of the values
+    // that it has had.
     constexpr double most_motion = 0.03;
 
-    // Of the time to come: the first step, and the least, since a product
-    // starts from nothing.
+    // The first step is this share of the time to come. No later one need be
+    // shorter, since a product starts from nothing.
     constexpr double first_share = 1e-3;
 
     const double length = time - last_time;
@@ -64,8 +64,9 @@ namespace DDG::internal
                                  const Ranges &ranges,
                                  const double  time)
   {
-    // Of a side. The margin costs an explicit step about as much, and a side is
-    // renewed when it could be far shorter.
+    // A side of the box gets this share of its size as a margin, which costs an
+    // explicit step about as much. It is renewed when the values leave it, or
+    // need less than least_fill of it.
     constexpr double margin_of_box = 0.1, least_fill = 0.4;
 
     // A side that moves fast gets room for so many steps.
@@ -121,6 +122,8 @@ namespace DDG::internal
     revision_of_box = op.companions->revision;
   }
 
+  // The joint plan has the least limits and the largest rates of all unknowns,
+  // and holds for the times that their windows and periods share.
   void
   StepPlanner::join_plans()
   {
@@ -239,13 +242,10 @@ namespace DDG::internal
   double
   StepPlanner::limit_in_hindsight(const Ranges &given, const double time)
   {
-    // The margins of a step cover a box that is this much wider.
-    constexpr double most_widening = 1.25;
-
     const Ranges reached = hull(Ranges(op.size(), empty_interval), given),
                  wider   = hull(box, reached);
     const auto has_moved = [&](const unsigned int c) {
-      return width(wider[c]) > most_widening * width(box[c]);
+      return width(wider[c]) > StepPlan::most_widening * width(box[c]);
     };
 
     double limit = infinity;
@@ -267,6 +267,7 @@ namespace DDG::internal
   bool
   StepPlanner::have_data_jumped()
   {
+    // Every planner must be asked, since that makes it forget its last switch.
     return std::count_if(unknowns.begin(),
                          unknowns.end(),
                          std::mem_fn(&UnknownPlanner::have_data_jumped)) > 0;

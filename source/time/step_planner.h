@@ -27,8 +27,12 @@ namespace DDG::internal
            const double end,
            const double stride = 0.);
 
-    /** If not, the limit of a plan leaves out stability, which is dear to find.
-     * Newton's method may find a steady state without any step. */
+    /**
+     * While this is false, a plan's limit leaves out stability, which is dear
+     * to find. Whoever plans for a steady state clears it, since Newton's
+     * method may need no step at all. The first step sets it again, as does the
+     * end of the search.
+     */
     bool takes_steps = true;
 
     double
@@ -53,7 +57,8 @@ namespace DDG::internal
      * update() heeds it. */
     double step_for_error = infinity;
 
-    /** The strictest of all. Its range is the first unknown's. */
+    /** The strictest limits of all unknowns' plans. Its range is the first
+     * unknown's. */
     const StepPlan &
     plan() const
     {
@@ -116,7 +121,8 @@ namespace DDG::internal
     void
     follow_companions(const State &u, const Ranges &ranges, const double time);
 
-    /** Others may have given the Companions another meanwhile. */
+    /** Give the box to the Companions, who may have been given another
+     * meanwhile. */
     void
     show_box();
 

@@ -74,7 +74,8 @@ namespace DDG::internal
 
     State result;
 
-    /** Of the last state that was limited, with the worst violation of any. */
+    /** The report on the last state that was limited, with the worst violation
+     * of any. */
     Reports report = {};
 
     /** Holds the results of all stages that succeeded. */
@@ -118,7 +119,8 @@ namespace DDG::internal
     virtual std::string
     name() const = 0;
 
-    /** Infinite for a method that takes long steps. */
+    /** See SSPStepper for the reach. It is infinite for a method that takes
+     * long steps. */
     virtual Reach
     reach() const
     {
@@ -149,7 +151,7 @@ namespace DDG::internal
       return true;
     }
 
-    /** Whatever the error is. */
+    /** The longest step that it can take, whatever the error is. */
     virtual double
     longest_step(const Outlook &outlook) const = 0;
 
@@ -176,9 +178,9 @@ namespace DDG::internal
     virtual Attempt
     try_step(Operator &op, const Step &step) = 0;
 
-    /** That of the last step, over what the whole run may have. The
-     * ErrorControl has looked at the result. Nothing, if it cannot be told yet.
-     */
+    /** The error of the last step, over what the whole run may have. The
+     * ErrorControl has looked at the result. Nothing, if it cannot be told
+     * yet. */
     virtual std::optional<double>
     estimate_error(const Step &step) const
     {
@@ -237,7 +239,7 @@ namespace DDG::internal
   TimeMethod
   method_named(const std::string &name);
 
-  /** The first of that method. For `automatic` it is the paper's. */
+  /** The first Stepper of that method. For `automatic` it is SSP-RK3. */
   std::unique_ptr<Stepper>
   make_stepper(const TimeMethod method);
 

@@ -58,7 +58,13 @@ namespace DDG::internal
   // The dense output is the line from the start to the result, plus the least
   // combination w of the stages' changes that meets the order conditions. Those
   // changes stay bounded however stiff the problem is, which their rates do
-  // not.
+  // not. With A the matrix, b its last row, c its row sums and s the share, the
+  // weights are s b + A^T w, where
+  //
+  //     w . c = 0,                  w . A c   = (s^2 - s) / 2,
+  //     w . A c^2 = (s^3 - s) / 3,  w . A A c = (s^3 - s) / 6.
+  //
+  // A method of order two meets only the first two.
   auto
   Tableau::dense_weights(const double share) const -> Row
   {
@@ -74,7 +80,7 @@ namespace DDG::internal
     for (double &square : squares)
       square *= square;
 
-    // Each asks for the product of w with a vector.
+    // Each condition is a vector, and the product that w must have with it.
     const double second = share * share - share,
                  third  = share * share * share - share;
     std::vector<std::pair<Row, double>> conditions = {

@@ -42,14 +42,14 @@ namespace DDG::internal
     double
     time_of(const std::size_t stage) const;
 
-    /** Those of the stages' rates, for the solution at a @p share of the step.
-     */
+    /** The weights of the stages' rates, for the solution at a @p share of the
+     * step. */
     Row
     dense_weights(const double share) const;
 
     ErrorModel model;
 
-    /** Each ends with its diagonal entry. */
+    /** The rows of Butcher's matrix. Each ends with its diagonal entry. */
     std::vector<Row> rows;
 
     /** The weights of a result of one order less, if there is one. */

@@ -129,6 +129,7 @@ namespace DDG::internal
   {
     accounts[0].publish(statistics);
 
+    // The run is reported under the method that has covered the most time.
     double most = 0.;
     for (const auto &[method, time] : covered)
       if (time > most)

@@ -18,7 +18,8 @@ namespace DDG::internal
     TimeLedger(TimeStatistics                 &statistics,
                const std::vector<BudgetNames> &names);
 
-    /** What has been done since the last call, given the Operator's count. */
+    /** Count what has been done since the last call, given the Operator's
+     * total. */
     void
     add_work(const Work &work);
 
@@ -32,8 +33,8 @@ namespace DDG::internal
     void
     add_limiting(const Attempt &attempt);
 
-    /** Those of unknown @p c at a @p time, after which the steps have @p added
-     * so much. */
+    /** The statistics of unknown @p c at an earlier @p time, after which the
+     * steps have @p added so much. */
     TimeStatistics
     before(const unsigned int c, const Budgets &added, const double time) const;
 
@@ -43,14 +44,14 @@ namespace DDG::internal
       return accounts.size();
     }
 
-    /** Its present ones. */
+    /** The present statistics of unknown @p c. */
     TimeStatistics
     of(const unsigned int c) const
     {
       return before(c, {}, statistics.time);
     }
 
-    /** Make those at such an earlier time the present ones. */
+    /** Make the statistics at such an earlier time the present ones. */
     void
     take_back(const Budgets &added, const double time);
 

@@ -11,14 +11,15 @@ namespace DDG::internal
     // Ripples below this share of the solution's size need no new plan.
     constexpr double least_width = 1e-8;
 
-    // Data that vary in time are looked at in this many windows or more...
+    // Data that vary in time are looked at in this many windows or more.
     constexpr double least_windows = 32.;
-    // ...of at most this many steps, over which the limit varies at most so
-    // much, since it is only sampled.
+
+    // The limit is only sampled, so a window holds at most so many steps, and
+    // the limit varies by at most this factor in it.
     constexpr double most_steps_in_window = 256., most_variation = 1.1;
 
-    // What a step may miss of their variation, as a share of the solution's
-    // range.
+    // A step may miss this much of the data's variation in time, as a share of
+    // the solution's range.
     constexpr double most_unresolved = 1e-4;
 
     // A user who caps the step expects the data to be looked at about as often.
@@ -35,7 +36,8 @@ namespace DDG::internal
     // much, but would not follow the reaction.
     constexpr double most_reaction_in_step = 0.1;
 
-    // An irrational share, so that a periodic coefficient cannot hide.
+    // A window is sampled at its ends and at this share of its length. The
+    // share is irrational, so that a periodic coefficient cannot hide.
     constexpr double inner_sample = 0.381966011250105;
 
     double
@@ -112,6 +114,8 @@ namespace DDG::internal
       current.window = 0.;
   }
 
+  // A plan holds while the next step ends within its window, and the solution's
+  // range has neither left the planned one nor shrunk clearly.
   bool
   UnknownPlanner::plan_holds(const Interval &range, const double time) const
   {
@@ -151,8 +155,9 @@ namespace DDG::internal
     return confine({values.lower - margin, values.upper + margin}, admissible);
   }
 
-  // The stiffness costs a power method and changes little, so it is found again
-  // only when the rate has changed much, or now and then.
+  // The stiffness tells how much stricter stability is than the bound limit. It
+  // costs a power method and changes little, so it is found again only when the
+  // rate has drifted by the factor most_drift, or after most_plans plans.
   void
   UnknownPlanner::calibrate(const double rate, const double time)
   {
@@ -211,10 +216,10 @@ namespace DDG::internal
                      std::max(current.reaction.slope, current.reaction.bound));
   }
 
-  // An error in what comes in stays in the mass, which the mesh gets right
-  // however rough the solution is. At a low order the estimate alone would
-  // allow too much, and one from far longer steps would not see a brief change
-  // at all.
+  // A method of low order gets only a part of a window. An error in what the
+  // data bring in stays in the mass, which the mesh gets right however rough
+  // the solution is. So the error estimate alone would allow too much, and one
+  // from far longer steps would not see a brief change at all.
   double
   UnknownPlanner::long_window(const double time, const bool low_order) const
   {
@@ -242,17 +247,16 @@ namespace DDG::internal
                                      const double    time,
                                      const bool      have_others_moved)
   {
-    // The margins of a step cover a range that is this much wider.
-    constexpr double most_widening = 1.25;
-
     // A source may jump at the very value from which u starts. It then seems
-    // the steeper, the shorter the step, even one that is shorter by the first
-    // share. A step of the second share of the period passes it unharmed.
+    // the steeper, the shorter the step, which shows in a range that has
+    // widened by only the share `shortening`. A step of harmless_share of the
+    // period passes such a jump unharmed.
     constexpr double shortening = 1e-6, harmless_share = 1e-7;
 
     const Interval start = current.range, all = hull(start, reached);
     if (op.character.is_steady ||
-        (width(all) <= most_widening * width(start) && !have_others_moved))
+        (width(all) <= StepPlan::most_widening * width(start) &&
+         !have_others_moved))
       return current.limit;
 
     const ReactionRates reaction = reaction_at(all, time);
@@ -284,6 +288,7 @@ namespace DDG::internal
                                   const double    length,
                                   const double    run) const
   {
+    // A window that cannot usefully be halved again is taken as it is.
     const double n_steps = length * rates.upper;
     if (!std::isfinite(n_steps) ||
         length <=
@@ -498,6 +503,10 @@ namespace DDG::internal
       calibrate(fastest, fastest_time);
     else
       has_skipped_calibration = true;
+
+    // The bounds and stability each give a rate for the transport and one for
+    // the reaction. The larger of each pair count, and their sum limits an
+    // Euler step.
     current.limit =
       reach.diffusion *
       step_from_rate(

@@ -7,12 +7,22 @@ namespace DDG::internal
 {
   /**
    * The limits on a step, and the values and times for which they were found.
+   *
+   * Those times are the plan's *window*: the stretch from `begin` to `end` over
+   * which the data were sampled, and which no step may outlast. It lies within
+   * one Period, and is *calm*: no pulse of the data can come and go in it
+   * unseen (see Timeline). If no datum depends on time, one plan serves at all
+   * times.
    */
   struct StepPlan
   {
     /** About how much longer a window for long steps is than one in which the
      * data are as good as quadratic. */
     static constexpr double gain_of_long_window = 16.;
+
+    /** The margins of a step cover a range, or a box of the companions, that is
+     * this much wider than planned. */
+    static constexpr double most_widening = 1.25;
 
     /** If the plan is for long steps, this is only an estimate. */
     double
@@ -32,8 +42,8 @@ namespace DDG::internal
 
     double begin = 0., end = 0.;
 
-    /** The length of that window before an end time cut it. No step is longer.
-     */
+    /** The length of the window before an end time cut it. No step is
+     * longer. */
     double window = 0.;
 
     /** The longest explicit step that resolves a reaction. */
@@ -50,7 +60,7 @@ namespace DDG::internal
       return convective_share > 0.5;
     }
 
-    /** That of the equation since the last plan. */
+    /** How the equation has changed since the last plan. */
     Change change = Change::everything;
 
     /** Long steps estimate their own error, and so get longer windows. */
@@ -58,9 +68,14 @@ namespace DDG::internal
   };
 
   /**
-   * The plan for one unknown. Finding a limit costs tens of stages, so this
-   * finds one for a range of values and a window of time, and keeps it until
-   * the run leaves either.
+   * Makes the StepPlan for one unknown. Finding a limit costs tens of stages,
+   * so this finds one for a range of values and a window of time, and keeps it
+   * until the run leaves either.
+   *
+   * The *stride* is the length of the long step that the run wants to take
+   * next, and is zero while the steps are explicit. A window is first tried at
+   * about that length, and is then halved until it is calm and the data vary
+   * little in it.
    */
   class UnknownPlanner
   {
@@ -89,8 +104,9 @@ namespace DDG::internal
            const double    stride,
            const bool      takes_steps);
 
-    /** At least that of the right-hand side under the plan, with a @p variant
-     * of the flux. Unless it @p is_needed, a guess may do. */
+    /** An upper estimate of the right-hand side's spectral radius under the
+     * plan, with a @p variant of the flux. Unless it @p is_needed, a guess may
+     * do. */
     double
     spectral_radius(const Variant variant, const bool is_needed);
 
@@ -146,7 +162,7 @@ namespace DDG::internal
       return current;
     }
 
-    /** That of the last update(). No step may pass its end. */
+    /** The period of the last update(). No step may pass its end. */
     const Period &
     period() const
     {
@@ -189,6 +205,8 @@ namespace DDG::internal
                const double    end,
                double          window);
 
+    /** Whether a window of that @p length will do, given the least and the
+     * largest of its @p rates, and the length of the whole @p run. */
     bool
     is_short_enough(const Interval &rates,
                     const double    length,
@@ -198,6 +216,8 @@ namespace DDG::internal
     std::vector<double>
     times_in_window() const;
 
+    /** The @p range and the boundary values at those @p times, with a margin,
+     * but within the bounds. */
     Interval
     padded_range(const Interval &range, const std::vector<double> &times) const;
 
@@ -218,14 +238,14 @@ namespace DDG::internal
     DataProbes        probes;
     bool              is_forgotten = false, is_outdated = false;
 
-    /** Since the last plan. */
+    /** How the equation has changed since the last plan. */
     Change pending = Change::none;
 
     /** Whether a change of the equation has ever moved the bound limit. */
     bool has_new_rates = false;
 
-    /** It was found from the start of `period_span` on, for a run to its end.
-     */
+    /** The present period. It was found from the start of `period_span` on, for
+     * a run to the end of that span. */
     Period   present;
     Interval period_span = empty_interval;
 
@@ -247,10 +267,11 @@ namespace DDG::internal
 
     bool has_skipped_calibration = false;
 
-    /** That of the last update(). */
+    /** The stride of the last update(). */
     double stride = 0.;
 
-    /** Planned since the equation changed, if it has since the calibration. */
+    /** About how many steps were planned since the equation changed, if it has
+     * changed since the last calibration. */
     std::optional<double> uncalibrated_steps;
   };
 } // namespace DDG::internal

@@ -8,7 +8,17 @@ namespace DDG::internal
      */
     constexpr double reach_of_stages = 0.65;
 
-    /** For a step of length one. */
+    /**
+     * The factors of each stage's Recurrence, for a step of length one. With
+     * T_j Chebyshev's polynomials at w0, and s stages, they are
+     *
+     *     mu_j = 2 w0 b_j / b_{j-1},  nu_j = -b_j / b_{j-2},
+     *     2 w1 b_j / b_{j-1} for the last rate, and
+     *     (b_{j-1} T_{j-1} - 1) times that for the first rate,
+     *
+     * where w1 = T_s' / T_s'', b_j = T_j'' / T_j'^2 and b_0 = b_1 = b_2. These
+     * choices make every stage after the first of order two.
+     */
     std::vector<Recurrence>
     recurrences(const unsigned int n_stages)
     {
@@ -185,6 +195,8 @@ namespace DDG::internal
         return part;
       }
 
+      /** The symmetric variant has the real spectrum that the method needs, so
+       * it is taken unless the user has chosen one. */
       static Variant
       variant_for(const Operator &op)
       {
@@ -201,6 +213,7 @@ namespace DDG::internal
                                                outlook.is_in_use);
       }
 
+      /** The fewest stages that are stable in a step of that @p length. */
       static double
       n_stages(const Outlook &outlook, const double length)
       {

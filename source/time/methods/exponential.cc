@@ -52,7 +52,9 @@ namespace DDG::internal
       double
       longest_step(const Outlook &outlook) const override
       {
-        // Just enough to show how a run goes, and more closely at its start.
+        // The steps are just enough to show how a run goes. They grow with the
+        // time since the last restart, from one over most_steps of the whole to
+        // one over least_steps.
         constexpr double least_steps = 12., most_steps = 32.;
         const double     whole = outlook.end - outlook.restart_time;
         return std::clamp(outlook.time - outlook.restart_time,
@@ -63,7 +65,7 @@ namespace DDG::internal
       static double
       cost_of_space(const Prices &prices)
       {
-        // What an interval seldom exceeds.
+        // An interval seldom needs more solves than these.
         constexpr double n_solves = 10.;
         return n_solves * (prices.exact_solve + prices.sums);
       }
@@ -123,6 +125,8 @@ namespace DDG::internal
         state("exponential from", next_try);
       }
 
+      /** Whether the space still serves: the run goes on from the last step to
+       * the same end, with the same factors. */
       bool
       has_space(const Outlook &outlook) const
       {
@@ -130,7 +134,8 @@ namespace DDG::internal
                outlook.system().tau == tau;
       }
 
-      /** Returns false if there are no factors. */
+      /** Begin a space at the state @p start. Returns false if there are no
+       * factors. */
       bool
       start_space(const Outlook &outlook, const State &start, const double time)
       {
@@ -150,7 +155,7 @@ namespace DDG::internal
           std::tie(start, outlook.time, outlook.end, system.tau);
         added = {};
 
-        // Of the digits that the run keeps at least, what a solver may spoil.
+        // A linear solver may spoil this share of the least relative error.
         constexpr double share_of_solver = 1e-2;
         krylov.emplace(system,
                        system.evaluate(start, time),
@@ -177,8 +182,8 @@ namespace DDG::internal
         // What is allowed depends on the result, so a rough one comes first.
         constexpr double rough = 1e-3;
 
-        // Of its interval's share of the error, since the estimate is not
-        // sharp.
+        // The space aims at this part of its interval's share of the error,
+        // since the estimate is not sharp.
         constexpr double safety = 0.5;
 
         const ErrorScale &errors = outlook.errors[0];
@@ -256,15 +261,17 @@ namespace DDG::internal
         return free;
       }
 
-      /** One that is resolved at that @p time since the origin, or null. */
+      /** A space that is resolved at that @p time since the origin, or null. A
+       * copy of the run's own space is tried first, then the last early one,
+       * and then new factors. */
       const KrylovSpace *
       space_for(Operator &op, const Step &step, const double time)
       {
         // Factors serve for the times within this ratio of their tau.
-        constexpr double reach = 32.;
+        constexpr double most_ratio = 32.;
 
-        // Of the change so far. The run's tolerance knows nothing of an early
-        // one's size.
+        // An early space is resolved to this share of the change so far, since
+        // the run's tolerance knows nothing of how small that change is.
         constexpr double share_of_change = 1e-5;
 
         // Looks come in order, so new factors are made for later ones too.
@@ -274,12 +281,12 @@ namespace DDG::internal
         if (!for_looks)
           for_looks.emplace(*krylov);
         const double age = origin_time - step.outlook->restart_time + time;
-        if (reach * age >= tau &&
+        if (most_ratio * age >= tau &&
             !std::isnan(for_looks->resolve(time, tolerance)))
           return &*for_looks;
 
-        if (early && reach * time >= early->system.tau &&
-            time <= reach * early->system.tau &&
+        if (early && most_ratio * time >= early->system.tau &&
+            time <= most_ratio * early->system.tau &&
             !std::isnan(early->space->resolve(time, 0., share_of_change)))
           return &*early->space;
         for (const double ratio : {foresight, 1. / KrylovSpace::usual_span})

@@ -7,8 +7,8 @@ namespace DDG::internal
 {
   namespace
   {
-    /** One stage. Each cell is solved to a share of the error that it may have.
-     */
+    /** The equation of one stage, E(z) - tau L(z) = known. Each cell is solved
+     * to a share of the error that it may have. */
     class StageEquation : public ImplicitEquation
     {
     public:
@@ -65,7 +65,9 @@ namespace DDG::internal
       void
       note_update() override
       {
-        // A product of products changes only after a few updates.
+        // The first update shows how much the step changes a lone unknown. In a
+        // system, a product of products changes only after a few updates, so
+        // each one adjusts the tolerance.
         if (std::exchange(tolerance.is_settled, true) && system.op.size() == 1)
           return;
         State changes = update;
@@ -146,6 +148,8 @@ namespace DDG::internal
         return op.character.has_content || op.has_ramp();
       }
 
+      /** The work for new factors, with a new Jacobian unless the problem is
+       * linear. */
       static double
       renewal_cost(const Outlook &outlook)
       {
@@ -153,6 +157,7 @@ namespace DDG::internal
                (outlook.op.character.is_linear ? 0. : outlook.prices.jacobian);
       }
 
+      /** The work of a step, before any has been counted. */
       static double
       expected_work(const Outlook &outlook)
       {
@@ -173,8 +178,8 @@ namespace DDG::internal
       std::optional<double>
       cheaper_step(const Outlook &outlook, const double wanted) const override
       {
-        // A step aims below its share of the error, which leaves this much
-        // room.
+        // A step aims below its share of the error, so the one that the factors
+        // are for may be most_stretch times the wanted one.
         constexpr double most_stretch = 1.15, least_growth = 1.5,
                          least_use = 0.5;
         if (!outlook.has_factors())
@@ -235,8 +240,9 @@ namespace DDG::internal
         state("work on factors", work_on_factors);
       }
 
-      /** The last stage's z. Where the solution is smooth, the parabola through
-       * the latest ones is better. */
+      /** The first guess of z at a @p time. It is the last stage's z, or, where
+       * the solution is smooth, Lagrange's parabola through the latest
+       * stages. */
       State
       guess(const Step &step, const double time, const bool is_smooth) const
       {
@@ -304,6 +310,13 @@ namespace DDG::internal
         return !has_kinks(outlook.op) && !is_stiff;
       }
 
+      // With h the step and a_ij the tableau, stage i solves
+      //
+      //     E(z_i) - h a_ii L(z_i) = E_start + h sum_{j < i} a_ij k_j,
+      //
+      // and its rate k_i is read off that equation. The last stage is the
+      // result. The budget is summed with the last row's weights, and so is the
+      // mass of the residuals that Newton's method has left.
       FreeStep
       take_free_step(Operator &op, const Step &step) override
       {
@@ -428,8 +441,9 @@ namespace DDG::internal
           sum.add(length * weights[k], rates[k]);
       }
 
-      // The solve keeps stiff parts, which the method damps and the embedded
-      // result may not, from counting as error.
+      // The error is the result less the embedded one, times the inverse of
+      // E' - tau J. That solve keeps stiff parts, which the method damps and
+      // the embedded result may not, from counting as error.
       void
       find_errors(Linearization             &system,
                   const double               length,
@@ -493,8 +507,8 @@ namespace DDG::internal
        * last step that was accepted. */
       std::vector<Node> nodes, earlier;
 
-      /** Of the last attempt: the rates of the level and of the budget in each
-       * stage, the errors, and the Jacobians that turned out to be
+      /** From the last attempt: the rates of the level and of the budget in
+       * each stage, the errors, and the Jacobians that turned out to be
        * needed. */
       std::vector<State>   rates;
       std::vector<Budgets> budgets;
@@ -502,8 +516,8 @@ namespace DDG::internal
       unsigned int         n_linearizations = 0;
       bool                 has_aged         = false;
 
-      /** For each accepted step on average, since the last such step, and since
-       * the last factorisation. */
+      /** The work for an accepted step on average, that since the last such
+       * step, and that since the last factorisation. */
       double        usual_work = 0., work_on_step = 0., work_on_factors = 0.;
       std::uint64_t n_factorizations = 0;
     };
