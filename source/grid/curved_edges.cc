@@ -16,12 +16,16 @@ namespace DDG::internal
     node_of(const MeshFile &file, const unsigned int node)
     {
       if (node >= file.nodes.size())
-        throw std::runtime_error("A cell has a node that does not exist.");
+        throw missing_node();
       return as_point(file.nodes[node]);
     }
 
-    /** That of the polynomial through the nodes, or zero if rounding explains
-     * it. */
+    /**
+     * The bulge of the polynomial curve through an edge's @p ends and its
+     * evenly spaced @p inner nodes, or zero if rounding explains it. It sums
+     * each node's offset from the chord, times its Lagrange polynomial at the
+     * middle.
+     */
     Vector3
     bulge_through(const MeshFile                  &file,
                   const MeshFile::NodePair        &ends,
@@ -39,13 +43,15 @@ namespace DDG::internal
           for (unsigned int j = 0; j <= inner.size() + 1; ++j)
             share *= j == i ? 1. : (0.5 * order - j) / (double(i) - j);
           const dealii::Point<3> x = node_of(file, inner[i - 1]);
-          if (!(l1_size(x) < 1e100))
+          if (!(l1_size(x) < largest_coordinate))
             throw std::runtime_error(
               "A node within an edge has no finite position.");
           bulge += share * ((x - a) - i / order * (b - a));
           for (unsigned int d = 0; d < 3; ++d)
             is_single &= std::abs(x[d]) < FLT_MAX && x[d] == float(x[d]);
         }
+      // Nodes that are all exact in single precision were probably stored so,
+      // and are then rounded far more than is_bent() allows for.
       return is_bent(bulge, a, b) &&
                  !(is_single &&
                    bulge.norm() < 2. * FLT_EPSILON * (a + b).norm()) ?
@@ -62,8 +68,13 @@ namespace DDG::internal
       return entry == file.bulges.end() ? Vector3() : as_point(entry->second);
     }
 
-    /** A quadrilateral with curved edges is split along a diagonal through its
-     * centre, as far as that leaves its plane or follows those edges. */
+    /**
+     * Give a quadrilateral with curved edges a curved diagonal from corner 0 to
+     * corner 2, along which it can be split. The quadrilateral's centre lies
+     * half the sum of the edges' bulges, plus (x1 + x3 - x0 - x2) / 4, from the
+     * middle of that diagonal. Of the second term only the part normal to the
+     * quadrilateral is kept, since the rest just moves the cut within it.
+     */
     void
     add_diagonal(MeshFile &file, const std::array<unsigned int, 4> &around)
     {
@@ -144,6 +155,8 @@ namespace DDG::internal
         is_curved |= bulge != Vector3();
       }
 
+    // Each ring a, b, c, d of four edges without a chord is a quadrilateral
+    // face. Both its diagonals get a bulge, since either may become an edge.
     for (unsigned int a = 0; a < cell.size() && is_curved; ++a)
       for (unsigned int c = 0; c < a; ++c)
         for (unsigned int b = 0; b < cell.size() && !is_edge[a][c]; ++b)
@@ -170,10 +183,13 @@ namespace DDG::internal
     std::map<Ends, dealii::Tensor<1, dim>> bulges;
     for (std::size_t c = 0; c < mesh.cells.size(); ++c)
       for (unsigned int e = 0; e < n_edges<dim>; ++e)
-        if (const Ends ends = ends_of(c, e);
-            bulge_between(file, nodes[ends[0]], nodes[ends[1]]) != Vector3())
-          bulges[ends] =
-            resized<dim>(bulge_between(file, nodes[ends[0]], nodes[ends[1]]));
+        {
+          const Ends ends = ends_of(c, e);
+          if (const Vector3 bulge =
+                bulge_between(file, nodes[ends[0]], nodes[ends[1]]);
+              bulge != Vector3())
+            bulges[ends] = resized<dim>(bulge);
+        }
 
     // Straightening one cell may tangle its neighbour.
     std::vector<dealii::Point<dim>> tangled;
@@ -204,8 +220,11 @@ namespace DDG::internal
                   tangled.size(),
                   " of them, as that at ",
                   to_string(tangled[0]),
-                  ". The boundary is less accurate there. In Gmsh, set "
-                  "Mesh.HighOrderOptimize = 1, or refine the mesh.")
+                  ". The boundary is less accurate there. ",
+                  file.is_written_by_gmsh ?
+                    "In Gmsh, set Mesh.HighOrderOptimize = 1" :
+                    "Have the mesher optimize its curved cells",
+                  ", or refine the mesh.")
           .message());
 
     for (const auto &[ends, bulge] : bulges)

@@ -198,6 +198,78 @@ def test_a_forgotten_surface(on_file, gmsh, name, options):
     assert "physical surface was forgotten" in run.stderr
 
 
+def advises_on_gmsh(run):
+    return bool(re.search("[Gg]msh |Gmsh,|physical", run.stderr))
+
+
+@pytest.mark.parametrize("name", ["mesh.msh", "mesh.vtk"])
+@pytest.mark.parametrize("place, cause, advice", [
+    (lambda x, y: (x, 0, y), "an x-z plane", "Swap y and z"),
+    (lambda x, y: (2, x, y), "a y-z plane", "Swap x and z"),
+    (lambda x, y: (x, y, x + y), "a tilted plane", "Turn it"),
+    (lambda x, y: (x, y, 1e-8 * x * y), "not quite flat", "the same z")])
+def test_a_plane_without_constant_z(on_file, tmp_path, name, place, cause,
+                                    advice):
+    grid(place=place).write(tmp_path / name)
+    assert not advises_on_gmsh(
+        on_file(tmp_path / name).failed(2, cause, advice))
+
+
+def test_one_side_of_a_solid(on_file, tmp_path):
+    mesh = grid(place=lambda x, y: (x, 0, y))
+    mesh.edges = []
+    mesh.write(tmp_path / "mesh.msh")
+    on_file(tmp_path / "mesh.msh").failed(2, "x-z plane", "physical volume")
+
+
+@pytest.mark.parametrize("name", ["mesh.msh", "mesh.vtk", "mesh.vtu"])
+def test_only_files_of_gmsh_get_advice_on_it(on_file, tmp_path, name):
+    def check(mesh, status, message):
+        if name == "mesh.vtu":
+            blocks = to_meshio(mesh, "MaterialID")
+            blocks.points = blocks.points[:, :3]
+            blocks.write(tmp_path / name)
+        else:
+            mesh.write(tmp_path / name)
+        run = on_file(tmp_path / name, "Boundary/Wall=default")
+        assert run.status == status and message in run.stderr
+        assert advises_on_gmsh(run) == (name == "mesh.msh")
+
+    check(grid(place=lambda x, y: (x, y, x * y)), 2, "surface mesh")
+    outline, holed, halved = grid(), grid(3), grid()
+    outline.cells = []
+    check(outline, 2, "no triangles")
+    del holed.cells[8:10]
+    check(holed, 0, "a hole of area")
+    del halved.cells[16:]
+    check(halved, 0, "lie outside all cells")
+
+
+@pytest.mark.parametrize("axis", [1, 2])
+def test_lines_along_another_axis(on_file, tmp_path, axis):
+    meshio.write_points_cells(
+        tmp_path / "mesh.vtu", np.outer([0, 1, 2], np.eye(3)[axis]),
+        [("line", [[0, 1], [1, 2]])])
+    on_file(tmp_path / "mesh.vtu").failed(2, f"Swap x and {'xyz'[axis]}")
+
+
+def test_a_tangled_cell_that_is_not_from_gmsh(on_file, tmp_path):
+    meshio.write_points_cells(
+        tmp_path / "mesh.vtu", [(0, 0, 0), (1, 0, 0), (0, 1, 0), (0.5, 0.6, 0),
+                                (0.5, 0.5, 0), (0, 0.5, 0)],
+        [("triangle6", [list(range(6))])])
+    run = on_file(tmp_path / "mesh.vtu", "Boundary/Wall=default").succeeded()
+    assert "Tangled" in run.stderr and not advises_on_gmsh(run)
+
+
+@pytest.mark.parametrize("name, message", [
+    ("mesh.stl", "Its format is not known"), ("mesh.mphbin", "as text"),
+    ("mesh.geo", "Save the mesh from Gmsh")])
+def test_other_formats(on_file, tmp_path, name, message):
+    (tmp_path / name).write_text("solid\n")
+    on_file(tmp_path / name).failed(2, message)
+
+
 def test_a_forgotten_inclusion(on_file, tmp_path):
     def warnings():
         mesh.write(tmp_path / "mesh.msh")

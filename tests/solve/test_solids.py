@@ -155,7 +155,7 @@ def test_faulty_meshes(solid, tmp_path):
           ).failed(2, "two cells overlap")
     solid(mesh=write_mesh(tmp_path / "skin.vtu", star,
                           [("triangle", around[:, :3])])
-          ).failed(2, "surface mesh", "physical volume")
+          ).failed(2, "surface mesh", "mesh its volume")
 
     apart = write_tetrahedra(tmp_path, np.vstack([points, points + (1, 0, 0)]),
                              np.vstack([cells, cells + len(points)]))
@@ -163,13 +163,13 @@ def test_faulty_meshes(solid, tmp_path):
         "Boundary/Wall=default", mesh=apart).succeeded().stdout
 
 
-def test_a_forgotten_volume(solid, tmp_path):
+def test_a_volume_that_was_not_saved(solid, tmp_path):
     mesh = meshio.read(CASES / "heat-sink.msh")
     sink = max((block.data for block in mesh.cells if block.type == "tetra"),
                key=len)
     file = write_mesh(tmp_path / "sink.vtu", mesh.points, [
         ("tetra", sink), ("triangle", mesh.cells_dict["triangle"])])
-    assert "physical volume was forgotten" in solid(
+    assert "a part was not meshed or not saved" in solid(
         "Boundary/Wall=default", mesh=file).succeeded().stderr
 
 

@@ -130,14 +130,17 @@ namespace DDG::internal
         std::vector<double> entities = {};
       };
 
-      /** A string starts with its length. */
+      /** Read a string without blanks. It is preceded by its length. */
       std::string
       read_word()
       {
         return scanner.index() == 0 ? "" : scanner.word();
       }
 
-      /** One that may hold blanks and the mark of a comment. */
+      /**
+       * Read a string that may hold blanks and the mark of a comment, and so
+       * must come from the original text.
+       */
       std::string
       read_label()
       {
@@ -161,7 +164,7 @@ namespace DDG::internal
         return read_word();
       }
 
-      /** A count, and then as many lines. */
+      /** Skip a count, and then as many lines. */
       void
       skip_rows()
       {
@@ -172,7 +175,9 @@ namespace DDG::internal
           }
       }
 
-      // Its lists differ with the kind of geometry. COMSOL marks their end.
+      // The model's lists differ with the kind of geometry. So skip to the
+      // comment that COMSOL writes after them, and read them only if it is
+      // missing.
       void
       skip_geometric_model(const unsigned int space_dim)
       {
@@ -235,6 +240,7 @@ namespace DDG::internal
           add(block);
       }
 
+      /** Read the elements of one type, and the geometric entity of each. */
       Block
       read_block(const unsigned int version, const unsigned int first_node)
       {
@@ -253,8 +259,7 @@ namespace DDG::internal
             for (unsigned int k = 0; k < n_nodes; ++k)
               if (const unsigned int node = scanner.index() - first_node;
                   node >= file.nodes.size())
-                throw std::runtime_error(
-                  "A cell has a node that does not exist.");
+                throw missing_node();
               else if (k < type.n_corners)
                 corners.push_back(node);
               else
@@ -306,6 +311,7 @@ namespace DDG::internal
           add_inner_nodes(block);
       }
 
+      /** Note the bulges of a @p block of cells of second order. */
       void
       add_inner_nodes(const Block &block)
       {
@@ -344,6 +350,7 @@ namespace DDG::internal
             layer->later_names[label].insert(entity);
       }
 
+      /** Give each entity the name under which COMSOL shows it. */
       void
       name_entities()
       {

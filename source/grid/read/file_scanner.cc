@@ -24,7 +24,8 @@ namespace DDG::internal
       return real;
     }
 
-    // Legacy files have C's names, or XML's with a prefix.
+    // The name that a .vtu file has for a type, in lower case. Legacy files use
+    // C's names, or those of XML with a prefix.
     std::string
     xml_type_name(const std::string &name)
     {
@@ -103,6 +104,7 @@ namespace DDG::internal
         bytes[is_big_endian ? i : size - 1 - i]);
     };
 
+    // Starting from all ones extends the sign of a negative integer.
     std::uint64_t bits = is_signed && byte(0) >= 128 ? UINT64_MAX : 0;
     for (unsigned int i = 0; i < size; ++i)
       bits = bits << 8 | byte(i);
@@ -206,6 +208,8 @@ namespace DDG::internal
   FileScanner::numbers(const std::size_t n)
   {
     std::vector<double> values;
+    // A number and its blank take at least two bytes, so a false count reserves
+    // no more than the file could fill.
     values.reserve(std::min(n, rest.size() / 2));
     while (values.size() < n)
       values.push_back(number());

@@ -28,7 +28,7 @@ namespace DDG::internal
     /** @p name is one of VTK's, such as `unsigned_short` or `Float64`. */
     BinaryType(const std::string &name, const bool is_big_endian);
 
-    /** Of the `size` bytes at @p bytes. */
+    /** The number in the `size` bytes at @p bytes. */
     double
     value(const char *bytes) const;
 

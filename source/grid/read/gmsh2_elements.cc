@@ -83,6 +83,9 @@ namespace DDG::internal
         return as_index(number(), scanner.section);
       }
 
+      /**
+       * Read the next element's type and count of tags, and skip its number.
+       */
       void
       read_up_to_tags()
       {

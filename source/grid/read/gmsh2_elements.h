@@ -17,7 +17,7 @@ namespace DDG::internal
     std::vector<std::size_t> nodes;
   };
 
-  /** @p text starts with $MeshFormat. */
+  /** Whether a @p text that starts with $MeshFormat has format 2. */
   bool
   is_gmsh2(const std::string &text);
 

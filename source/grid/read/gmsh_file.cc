@@ -56,6 +56,10 @@ namespace DDG::internal
       std::string directory;
     };
 
+    /**
+     * Keeps Gmsh initialized and silent while it lives, and then restores the
+     * locale, which Gmsh changes.
+     */
     class GmshApi
     {
     public:
@@ -78,6 +82,10 @@ namespace DDG::internal
       std::string locale;
     };
 
+    /**
+     * What Gmsh knows of a type of element. Throws if that cannot be split into
+     * simplices.
+     */
     struct GmshElementType
     {
       explicit GmshElementType(const int type)
@@ -102,17 +110,20 @@ namespace DDG::internal
             x[d] = coordinates[node * dim + d];
           return x;
         };
+        // Far above rounding, and far below the distance between two nodes.
+        constexpr double same_place = 1e-9;
+
         std::vector<unsigned int> nodes;
         for (int k = 1; k < order; ++k)
           for (int node = n_corners; node < n_nodes; ++node)
             if (at(node).distance(at(ends.first) +
                                   (at(ends.second) - at(ends.first)) * k /
-                                    order) < 1e-9)
+                                    order) < same_place)
               nodes.push_back(node);
         return nodes;
       }
 
-      /** Those of the nodes on the reference cell. */
+      /** The nodes' coordinates on the reference cell. */
       std::vector<double> coordinates;
       std::string         name;
       int                 dim = 0, order = 0, n_nodes = 0, n_corners = 0;
@@ -126,6 +137,7 @@ namespace DDG::internal
     public:
       explicit GmshModel(const std::string &text)
       {
+        file.is_written_by_gmsh = true;
         add_nodes();
         const auto has_elements = [](const int dim) {
           std::vector<int> types;
@@ -166,6 +178,7 @@ namespace DDG::internal
         return node_numbers.at(tag);
       }
 
+      /** Number the nodes in the order of their tags, which may have gaps. */
       void
       add_nodes()
       {
@@ -213,7 +226,8 @@ namespace DDG::internal
             });
       }
 
-      /** Returns the places that the elements of an entity get in their layer.
+      /**
+       * Add the elements of an entity, and return their places in their layer.
        */
       std::vector<unsigned int>
       add_elements(const unsigned int dim, const int entity)
@@ -244,7 +258,10 @@ namespace DDG::internal
           cells_of_entity[entity] = add_elements(dim, entity);
       }
 
-      /** Throws std::out_of_range for an element that Gmsh has dropped. */
+      /**
+       * Format 2 names a group with each element, so those come from the @p
+       * text. Throws std::out_of_range for an element that Gmsh has dropped.
+       */
       void
       add_groups_of_elements(const std::string &text)
       {
@@ -272,6 +289,7 @@ namespace DDG::internal
           text, [&](const int type) { return type_of(type).n_nodes; }, add);
       }
 
+      /** In format 4 a group is a set of entities, each with its elements. */
       void
       add_groups_of_entities()
       {
@@ -316,6 +334,10 @@ namespace DDG::internal
       std::map<int, std::vector<unsigned int>> cells_of_entity;
     };
 
+    /**
+     * Have Gmsh read the copy of a @p text at @p path. Errors that name the
+     * copy are reworded, since the user does not know it.
+     */
     MeshFile
     merge(const std::string &path,
           const std::string &text,

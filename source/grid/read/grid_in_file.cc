@@ -25,6 +25,10 @@ namespace DDG::internal
       return other_corner_order(corners, dim);
     }
 
+    /**
+     * Have GridIn restore the triangulation that is serialized in a .vtu file,
+     * and list its active cells and boundary faces.
+     */
     template <int dim>
     MeshFile
     read_with_grid_in(const std::string &text)

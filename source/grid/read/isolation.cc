@@ -32,6 +32,11 @@ namespace DDG::internal
       setrlimit(resource, &limit);
     }
 
+    /**
+     * Make a child process end silently when a parser crashes, loops or
+     * allocates without bound. The limits are generous, so that only a damaged
+     * file meets them.
+     */
     void
     confine_this_process(const std::size_t file_size)
     {
@@ -43,17 +48,28 @@ namespace DDG::internal
       dup2(nowhere, STDOUT_FILENO);
       dup2(nowhere, STDERR_FILENO);
 
-      const unsigned int seconds = 5 + file_size / 100000;
+      constexpr unsigned int least_seconds = 5, bytes_per_second = 100000;
+      constexpr rlim_t least_memory = rlim_t(1) << 30, memory_per_byte = 100;
+
+      // The alarm ends a child that waits, and so uses no processor time. It
+      // comes much later, since the machine may be busy.
+      constexpr unsigned int alarm_factor = 20;
+
+      const unsigned int seconds = least_seconds + file_size / bytes_per_second;
       lower_limit(RLIMIT_CORE, 0);
       lower_limit(RLIMIT_CPU, seconds);
-      alarm(20 * seconds);
+      alarm(alarm_factor * seconds);
 
       if (rlim_t pages = 0; std::ifstream("/proc/self/statm") >> pages)
         lower_limit(RLIMIT_AS,
-                    pages * sysconf(_SC_PAGE_SIZE) + (rlim_t(1) << 30) +
-                      100 * file_size);
+                    pages * sysconf(_SC_PAGE_SIZE) + least_memory +
+                      memory_per_byte * file_size);
     }
 
+    /**
+     * Any exception but a std::runtime_error, such as a failed allocation, is
+     * taken for a sign of a damaged file.
+     */
     MeshFile
     read_here(const std::function<MeshFile()> &read)
     {
@@ -71,7 +87,10 @@ namespace DDG::internal
         }
     }
 
-    // A reason, which is empty on success, and the mesh.
+    /**
+     * What the child sends to its parent: the reason for a failure, which is
+     * empty on success, and the mesh.
+     */
     std::string
     answer_of(const std::function<MeshFile()> &read)
     {
@@ -91,6 +110,10 @@ namespace DDG::internal
       return stream.str();
     }
 
+    /**
+     * Send the answer, and end the child without running the parent's exit
+     * handlers or flushing its buffers.
+     */
     [[noreturn]] void
     serve(const std::function<MeshFile()> &read, const int pipe_end) noexcept
     {
@@ -151,6 +174,7 @@ namespace DDG::internal
       }
     catch (const boost::archive::archive_exception &)
       {
+        // The child died before its answer was complete.
         reason = damaged_file;
       }
     if (!reason.empty())

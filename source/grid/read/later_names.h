@@ -20,7 +20,7 @@ namespace DDG::internal
            });
   }
 
-  /** The same for its later names. */
+  /** Whether any of the @p used names may be a later name of the @p layer. */
   inline bool
   uses_later_names(const MeshFile::Layer          &layer,
                    const std::vector<std::string> &used)
@@ -33,7 +33,10 @@ namespace DDG::internal
            });
   }
 
-  /** Add them to the @p names, which give the ids of each group's number. */
+  /**
+   * Add a @p layer's later names to the @p names, which already give the ids of
+   * each group's number.
+   */
   inline void
   add_later_names(const MeshFile::Layer                         &layer,
                   std::map<std::string, std::set<unsigned int>> &names)

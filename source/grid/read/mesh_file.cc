@@ -32,7 +32,8 @@ namespace DDG::internal
       return {std::istreambuf_iterator<char>(stream), {}};
     }
 
-    // Gmsh takes none before its header, and obeys section marks within them.
+    // Gmsh accepts no $Comments before its header, and obeys the section marks
+    // within them. So it is given the text without any.
     void
     erase_gmsh_comments(std::string &text)
     {
@@ -113,6 +114,13 @@ namespace DDG::internal
       throw std::runtime_error("It does not start with \"# vtk DataFile\".");
     if (extension == ".vtu")
       throw std::runtime_error("It is not XML with an element VTKFile.");
+    if (extension == ".mphbin" || extension == ".mph")
+      throw std::runtime_error("COMSOL's binary files cannot be read. Export "
+                               "the mesh as text, in a .mphtxt file.");
+    if (extension != ".msh" && extension != ".geo" && !starts_with("$"))
+      throw std::runtime_error(
+        "Its format is not known: it has neither $MeshFormat nor the header of "
+        "VTK or COMSOL. Convert it to a .msh, .vtk, .vtu or .mphtxt file.");
     throw std::runtime_error(
       "It does not start with $MeshFormat. Save the mesh from Gmsh in format "
       "2.2 or 4.1, or give a .vtk, .vtu or .mphtxt file.");

@@ -9,6 +9,7 @@
 #include <map>
 #include <optional>
 #include <set>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
@@ -68,11 +69,11 @@ namespace DDG::internal
     /** The cells, or the faces. */
     struct Layer
     {
-      /** Returns its place. */
+      /** Append an element, perhaps to a @p group, and return its place. */
       unsigned int
       add(const Element &element, const std::optional<unsigned int> group = {});
 
-      /** That of a number, which is added if need be. */
+      /** The group with this @p number, which is added if need be. */
       Group &
       group(const unsigned int number);
 
@@ -99,7 +100,7 @@ namespace DDG::internal
     serialize(Archive &archive, unsigned int)
     {
       archive &dimension &nodes &cells &faces &periodic_nodes &has_higher_order
-        &bulges &notes &warnings;
+        &bulges &notes &warnings &is_written_by_gmsh;
     }
 
     /** Null for elements of a @p dim that is of no use. */
@@ -111,7 +112,7 @@ namespace DDG::internal
                                     nullptr;
     }
 
-    /** That of the cells, or two if there are none. */
+    /** The dimension of the cells, or two if there are none. */
     unsigned int dimension = 2;
 
     std::vector<std::array<double, 3>> nodes;
@@ -129,7 +130,20 @@ namespace DDG::internal
     /** Sentences for the user on what was passed over, and on what makes the
      * mesh incomplete. */
     std::vector<std::string> notes, warnings;
+
+    /** Only then do messages give advice on Gmsh. It writes .vtk files too. */
+    bool is_written_by_gmsh = false;
   };
+
+  /** A node further out counts as infinite: volumes would soon overflow. */
+  inline constexpr double largest_coordinate = 1e100;
+
+  /** The error for a cell that refers to a node beyond the file's list. */
+  inline std::runtime_error
+  missing_node()
+  {
+    return std::runtime_error("A cell has a node that does not exist.");
+  }
 
   /** Runs a parser, in a child process or in this one. */
   class Sandbox
@@ -174,8 +188,9 @@ namespace DDG::internal
   load_comsol_text(const std::string &text);
 
   /**
-   * Between the order of a MeshFile::Element of dimension @p dim and that of
-   * deal.II, which does not run around a quadrilateral but row by row.
+   * Convert either way between the order of a MeshFile::Element of dimension @p
+   * dim and that of deal.II, which does not run around a quadrilateral but row
+   * by row.
    */
   MeshFile::Element
   other_corner_order(MeshFile::Element v, const unsigned int dim);

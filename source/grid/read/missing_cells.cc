@@ -14,12 +14,16 @@ namespace DDG::internal
 {
   namespace
   {
+    /** The start of both warnings, with the cause that suits the file. */
     std::string
-    forgotten_group(const int dim)
+    missing_part(const MeshFile &file)
     {
-      return std::string("The mesh's boundary groups enclose more than its "
-                         "cells cover, as when a physical ") +
-             in_dimension(dim, "curve", "surface", "volume") +
+      const std::string start = "The mesh's boundary groups enclose more than "
+                                "its cells cover, as when ";
+      if (!file.is_written_by_gmsh)
+        return start + "a part was not meshed or not saved: ";
+      return start + "a physical " +
+             in_dimension(file.dimension, "curve", "surface", "volume") +
              " was forgotten: ";
     }
 
@@ -32,12 +36,15 @@ namespace DDG::internal
           std::string(in_dimension(dim, "A point", "An edge", "A face")) +
           " has a node that does not exist.");
       const auto x = resized<dim>(as_point(file.nodes[node]));
-      if (!(l1_size(x) < 1e100))
+      if (!(l1_size(x) < largest_coordinate))
         throw fault_at(x, "a node has no finite position.");
       return x;
     }
 
-    /** The faces of groups whose nodes no cell has all of. */
+    /**
+     * The faces in the file's groups that belong to no cell, each with its
+     * group. A quadrilateral face is represented by its first three nodes.
+     */
     template <int dim>
     struct LooseFaces
     {
@@ -58,6 +65,8 @@ namespace DDG::internal
               loose.emplace(face_key(v), &group);
             }
 
+        // A face belongs to a cell if the cell has all its nodes. So strike out
+        // each choice of dim nodes of each cell.
         for (const auto &cell : file.cells.elements)
           {
             MeshFile::Element v;
@@ -108,7 +117,11 @@ namespace DDG::internal
       bool has_ungrouped_face = false;
     };
 
-    /** Each under one of its vertices. */
+    /**
+     * The connected parts of the boundary, each under one of its vertices. By
+     * the divergence theorem a part encloses the sum over its faces of size
+     * times n . (centre - start) / dim.
+     */
     template <int dim>
     std::map<std::size_t, BoundaryShell<dim>>
     boundary_shells(const MeshDescription<dim>           &mesh,
@@ -163,7 +176,7 @@ namespace DDG::internal
 
     const MeshFile::Group &group = *loose.groups[first];
     return Exception("",
-                     forgotten_group(dim),
+                     missing_part(file),
                      in_dimension(dim, "points", "edges", "faces"),
                      " lie outside all cells, ",
                      std::count(is_covered.begin(), is_covered.end(), false),
@@ -179,10 +192,12 @@ namespace DDG::internal
 
   template <int dim>
   std::string
-  find_hole_without_group(const MeshDescription<dim>           &mesh,
+  find_hole_without_group(const MeshFile                       &file,
+                          const MeshDescription<dim>           &mesh,
                           const std::vector<BoundaryFace<dim>> &boundary)
   {
-    // A gap in a line parts it, which its ends' conditions will show.
+    // A gap splits a line in two, and its new ends will lack boundary
+    // conditions.
     if (dim == 1)
       return "";
 
@@ -192,6 +207,8 @@ namespace DDG::internal
         // A slit encloses nothing but for rounding.
         const double least =
           touching_distance * std::pow(shell.size, dim / (dim - 1.));
+        // If an outer face is in no group either, the author did not mean to
+        // name all boundaries, and the hole tells nothing.
         if (shell.volume > least && shell.has_ungrouped_face)
           return "";
         if (shell.volume < -least && !shell.has_grouped_face &&
@@ -202,7 +219,7 @@ namespace DDG::internal
     if (!hole)
       return "";
     return Exception("",
-                     forgotten_group(dim),
+                     missing_part(file),
                      dim == 2 ? "a hole of area " : "a hole of volume ",
                      -hole->volume,
                      " at ",
@@ -219,12 +236,15 @@ namespace DDG::internal
   template std::string
   find_faces_beyond_cells(const MeshFile &, const MeshDescription<3> &);
   template std::string
-  find_hole_without_group(const MeshDescription<1> &,
+  find_hole_without_group(const MeshFile &,
+                          const MeshDescription<1> &,
                           const std::vector<BoundaryFace<1>> &);
   template std::string
-  find_hole_without_group(const MeshDescription<2> &,
+  find_hole_without_group(const MeshFile &,
+                          const MeshDescription<2> &,
                           const std::vector<BoundaryFace<2>> &);
   template std::string
-  find_hole_without_group(const MeshDescription<3> &,
+  find_hole_without_group(const MeshFile &,
+                          const MeshDescription<3> &,
                           const std::vector<BoundaryFace<3>> &);
 } // namespace DDG::internal

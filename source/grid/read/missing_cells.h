@@ -5,9 +5,9 @@
 #include "mesh_file.h"
 
 // Gmsh saves only the surfaces or volumes that are in a physical group, so a
-// forgotten one leaves a valid mesh of too small a domain. Its trace is that
-// the boundary groups enclose more than the cells cover. Each function returns
-// a warning, or nothing.
+// forgotten one leaves a valid mesh of too small a domain. So does a partial
+// export from any other program. The trace is that the boundary groups enclose
+// more than the cells cover. Each function returns a warning, or nothing.
 namespace DDG::internal
 {
   /**
@@ -25,7 +25,8 @@ namespace DDG::internal
    */
   template <int dim>
   std::string
-  find_hole_without_group(const MeshDescription<dim>           &mesh,
+  find_hole_without_group(const MeshFile                       &file,
+                          const MeshDescription<dim>           &mesh,
                           const std::vector<BoundaryFace<dim>> &boundary);
 } // namespace DDG::internal
 

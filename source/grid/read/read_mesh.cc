@@ -21,37 +21,175 @@ namespace DDG
 
   namespace
   {
-    const char *const forgotten_volume =
-      "If a solid is meant, mesh it with gmsh -3. If it has physical surfaces, "
-      "Gmsh needs a physical volume too before it saves the cells.";
+    /** What to do about a @p file that has only the surface of a solid. */
+    std::string
+    advice_on_solids(const MeshFile &file)
+    {
+      return file.is_written_by_gmsh ?
+               "If a solid is meant, mesh it with gmsh -3. If it has physical "
+               "surfaces, Gmsh needs a physical volume too before it saves the "
+               "cells." :
+               "If a solid is meant, mesh its volume and save those cells too.";
+    }
 
-    const char *const forgotten_surface =
-      "It has no triangles. If it has physical curves, Gmsh needs a physical "
-      "surface too before it saves the cells.";
+    /** The message for a @p file that has at most the outline of a plane. */
+    std::string
+    lack_of_triangles(const MeshFile &file)
+    {
+      return file.is_written_by_gmsh ?
+               "It has no triangles. If it has physical curves, Gmsh needs a "
+               "physical surface too before it saves the cells." :
+               "It has no triangles. If a plane mesh is meant, mesh its area "
+               "and save those cells too.";
+    }
 
-    /** Lines that leave the x axis are more likely the boundary of a plane
-     * mesh. */
+    /** The cells' corners. Nodes that do not exist are refused elsewhere. */
+    std::vector<Point<3>>
+    corners_of_cells(const MeshFile &file)
+    {
+      std::vector<Point<3>> corners;
+      for (const auto &cell : file.cells.elements)
+        for (const unsigned int node : cell)
+          if (node < file.nodes.size())
+            corners.push_back(as_point(file.nodes[node]));
+      return corners;
+    }
+
+    /** The box around some points, and the axes along which it is thin. */
+    struct MeshExtent
+    {
+      explicit MeshExtent(const std::vector<Point<3>> &points)
+      {
+        box.fill(empty_interval);
+        for (const Point<3> &x : points)
+          for (unsigned int d = 0; d < box.size(); ++d)
+            box[d] = hull(box[d], x[d]);
+      }
+
+      /** Whether the width along axis @p d is at most a @p share of the
+       * larger of the other two. */
+      bool
+      is_thin(const unsigned int d, const double share) const
+      {
+        return width(box[d]) <= share * std::max(width(box[(d + 1) % 3]),
+                                                 width(box[(d + 2) % 3]));
+      }
+
+      /** A coordinate that varies by less than this share of the mesh's size
+       * is dropped. That allows for rounding in double precision. */
+      static constexpr double negligible = 1e-10;
+
+      /** A mesh that is flat up to this share was meant to be flat. That
+       * allows for single precision, and only chooses among messages. */
+      static constexpr double nearly_flat = 1e-6;
+
+      std::array<Interval, 3> box;
+    };
+
+    /**
+     * Whether all @p points lie in one plane. It is spanned by the first, the
+     * one furthest from that, and the one furthest from the line through both.
+     */
+    bool
+    lie_in_one_plane(const std::vector<Point<3>> &points)
+    {
+      Tensor<1, 3> along, normal;
+      for (const Point<3> &x : points)
+        if (x.distance(points[0]) > along.norm())
+          along = x - points[0];
+      for (const Point<3> &x : points)
+        if (const Tensor<1, 3> n = cross_product_3d(along, x - points[0]);
+            n.norm() > normal.norm())
+          normal = n;
+
+      const double most =
+        MeshExtent::nearly_flat * along.norm() * normal.norm();
+      return std::all_of(points.begin(), points.end(), [&](const Point<3> &x) {
+        return std::abs(normal * (x - points[0])) <= most;
+      });
+    }
+
+    /**
+     * Throws unless a mesh of triangles or quadrilaterals has one z. The
+     * message tells rounding, a plane that is turned, and a bent surface apart.
+     */
+    void
+    check_constant_z(const MeshFile &file)
+    {
+      const std::vector<Point<3>> corners = corners_of_cells(file);
+      const MeshExtent            extent(corners);
+      if (extent.is_thin(2, MeshExtent::negligible))
+        return;
+
+      const auto fault = [&](const char *cause, const std::string &advice) {
+        return std::runtime_error(
+          Exception("",
+                    cause,
+                    ": its nodes differ in z, from ",
+                    extent.box[2].lower,
+                    " to ",
+                    extent.box[2].upper,
+                    ". A plane mesh must lie in a plane of constant z.\n",
+                    advice)
+            .message());
+      };
+      if (extent.is_thin(2, MeshExtent::nearly_flat))
+        throw fault("It is not quite flat", "Give all its nodes the same z.");
+      if (!lie_in_one_plane(corners))
+        throw fault("It is a surface mesh", advice_on_solids(file));
+
+      // A solid whose only physical group is one flat side looks the same.
+      const std::string or_solid =
+        file.is_written_by_gmsh && !file.cells.groups.empty() &&
+            file.faces.groups.empty() ?
+          " If it is one side of a solid, that needs a physical volume." :
+          "";
+      if (extent.is_thin(1, MeshExtent::nearly_flat))
+        throw fault("It lies in an x-z plane",
+                    "Swap y and z of its nodes." + or_solid);
+      if (extent.is_thin(0, MeshExtent::nearly_flat))
+        throw fault("It lies in a y-z plane",
+                    "Swap x and z of its nodes." + or_solid);
+      throw fault("It lies in a tilted plane",
+                  "Turn it into the x-y plane." + or_solid);
+    }
+
+    /**
+     * Returns the @p file, unless it is a mesh of lines that leave the x axis.
+     * Those are more likely the boundary of a plane mesh whose cells are
+     * missing. Gmsh may save a single side so, even if that is straight.
+     */
     MeshFile
     if_straight_line(MeshFile file)
     {
-      std::array<Interval, 3> box;
-      box.fill(empty_interval);
-      for (std::size_t c = 0;
-           file.dimension == 1 && c < file.cells.elements.size();
-           ++c)
-        for (const unsigned int node : file.cells.elements[c])
-          for (unsigned int d = 0; d < box.size() && node < file.nodes.size();
-               ++d)
-            box[d] = hull(box[d], file.nodes[node][d]);
-      if (file.dimension == 1 &&
-          !(std::max(width(box[1]), width(box[2])) <= 1e-10 * width(box[0])))
-        throw std::runtime_error(
-          forgotten_surface +
-          std::string(" A mesh in one dimension must run along x."));
-      return file;
+      if (file.dimension != 1)
+        return file;
+      const MeshExtent extent(corners_of_cells(file));
+      const auto      &box = extent.box;
+      if (std::max(width(box[1]), width(box[2])) <=
+          MeshExtent::negligible * width(box[0]))
+        return file;
+
+      const std::string rule = " A mesh in one dimension must run along x.";
+      if (!file.is_written_by_gmsh &&
+          extent.is_thin(0, MeshExtent::nearly_flat))
+        {
+          if (extent.is_thin(2, MeshExtent::nearly_flat))
+            throw std::runtime_error("Its lines run along y." + rule +
+                                     " Swap x and y of its nodes.");
+          if (extent.is_thin(1, MeshExtent::nearly_flat))
+            throw std::runtime_error("Its lines run along z." + rule +
+                                     " Swap x and z of its nodes.");
+        }
+      throw std::runtime_error(lack_of_triangles(file) + rule);
     }
 
-    /** Turns a MeshFile into checked simplices, with the ids of its groups. */
+    /**
+     * Turns a MeshFile into checked cells, with the ids of its groups. All
+     * cells are split into simplices, on which the checks are made. If
+     * quadrilaterals or hexahedra are to be kept, those take the simplices'
+     * place at the end.
+     */
     template <int dim>
     class MeshImport
     {
@@ -74,10 +212,10 @@ namespace DDG
                       ">.")
               .message());
         if (file.dimension < dim && dim == 3)
-          throw std::runtime_error(std::string("It has no solid cells. ") +
-                                   forgotten_volume);
+          throw std::runtime_error("It has no solid cells. " +
+                                   advice_on_solids(file));
         if (file.dimension < dim || file.cells.elements.empty())
-          throw std::runtime_error(forgotten_surface);
+          throw std::runtime_error(lack_of_triangles(file));
 
         info.notes    = file.notes;
         info.warnings = file.warnings;
@@ -98,6 +236,10 @@ namespace DDG
             }
       }
 
+      /**
+       * List the faces of boundary groups that lie inside the mesh. A
+       * triangulation keeps no ids for them.
+       */
       void
       add_inner_faces()
       {
@@ -117,7 +259,11 @@ namespace DDG
             }
       }
 
-      /** Once the triangulation has been created. */
+      /**
+       * Turn the file's pairs of periodic nodes into pairs of sides, once the
+       * @p triangulation has been created. A face and its true image are
+       * oriented oppositely, as the two sides of an inner face are.
+       */
       void
       add_periodic_sides(const Triangulation<dim> &triangulation)
       {
@@ -183,34 +329,21 @@ namespace DDG
             if (node < numbers.size())
               numbers[node] = 0;
             else
-              throw std::runtime_error(
-                "A cell has a node that does not exist.");
+              throw missing_node();
 
-        std::array<Interval, 3> box;
-        box.fill(empty_interval);
         for (std::size_t node = 0; node < numbers.size(); ++node)
           if (const Point<3> x = as_point(file.nodes[node]);
               numbers[node] != unused)
             {
-              if (!(l1_size(x) < 1e100))
+              if (!(l1_size(x) < largest_coordinate))
                 throw fault_at(resized<dim>(x),
                                "a node has no finite position.");
               numbers[node] = mesh.vertices.size();
               mesh.vertices.push_back(resized<dim>(x));
-              for (unsigned int d = 0; d < 3; ++d)
-                box[d] = hull(box[d], x[d]);
             }
 
-        if (dim == 2 &&
-            width(box[2]) > 1e-10 * std::max(width(box[0]), width(box[1])))
-          throw std::runtime_error(
-            Exception("It is a surface mesh: its nodes differ in z, from ",
-                      box[2].lower,
-                      " to ",
-                      box[2].upper,
-                      ". A plane mesh must lie in a plane of constant z.\n",
-                      forgotten_volume)
-              .message());
+        if (dim == 2)
+          check_constant_z(file);
       }
 
       using Kind = std::vector<std::string> NamesInUse::*;
@@ -225,6 +358,11 @@ namespace DDG
                        kind == &NamesInUse::regions);
       }
 
+      /**
+       * The ids under each name that a @p layer's groups can be called by.
+       * While its later groups are not asked for by name, "0" stands for all of
+       * them: see NamesInUse.
+       */
       RegionNames
       names_of(const MeshFile::Layer &layer,
                const GroupIds        &ids,
@@ -262,7 +400,10 @@ namespace DDG
         return names;
       }
 
-      /** Format 2.2 repeats a cell for each physical group that it is in. */
+      /**
+       * For each cell, the first one with the same nodes. Gmsh's format 2.2
+       * repeats a cell for each physical group that it is in.
+       */
       std::vector<unsigned int>
       first_copies() const
       {
@@ -314,6 +455,7 @@ namespace DDG
             Corners<dim> at_first;
             for (unsigned int k = 0; k <= dim; ++k)
               at_first[k] = mesh.vertices[own[(1U << k) / 2]];
+            // Swapping its bottom and top turns a left-handed hexahedron over.
             if (volume(at_first) < 0.)
               std::rotate(own.begin(), own.begin() + own.size() / 2, own.end());
           }
@@ -393,14 +535,14 @@ namespace DDG
           outer_faces.insert(face_key(face.vertices));
         keep(info.notes, check_contacts(mesh, boundary));
         keep(info.warnings, find_faces_beyond_cells(file, mesh));
-        keep(info.warnings, find_hole_without_group(mesh, boundary));
+        keep(info.warnings, find_hole_without_group(file, mesh, boundary));
       }
 
       const MeshFile                  &file;
       const bool                       keeps_cubes;
       const std::optional<NamesInUse> &used;
 
-      /** The checks are made on the split cells. */
+      /** The whole cells, if `keeps_cubes`. */
       MeshDescription<dim>        unsplit;
       std::set<FaceVertices<dim>> outer_faces;
 
@@ -408,6 +550,7 @@ namespace DDG
       std::vector<unsigned int> numbers;
     };
 
+    /** Do some @p work, and turn its errors into ones that name the file. */
     template <typename Work>
     auto
     naming_the_file(const std::string &file_name, const Work &work)

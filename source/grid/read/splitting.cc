@@ -6,7 +6,10 @@ namespace DDG::internal
 {
   namespace
   {
-    /** Returns whether the corners had to change places. */
+    /**
+     * Order a simplex's corners so that its volume is positive, and return
+     * whether that changed them. Throws if it is flat.
+     */
     template <int dim>
     bool
     make_positive(const std::vector<dealii::Point<dim>> &vertices,
@@ -21,6 +24,7 @@ namespace DDG::internal
       return true;
     }
 
+    /** The corner that comes first along the oblique_direction. */
     auto
     first_vertex(const std::vector<dealii::Point<3>> &vertices,
                  const MeshFile::Element             &element)
@@ -80,17 +84,22 @@ namespace DDG::internal
       return std::vector<Triangle>{{{v[i], v[i + 1], v[i + 2]}},
                                    {{v[i], v[i + 2], v[(i + 3) % 4]}}};
     };
+    // The product of the halves' signed areas is negative if the diagonal lies
+    // outside, and is larger the more alike the halves are.
     const auto balance = [&](const unsigned int i) {
       return volume(positions_of(vertices, halves(i)[0])) *
              volume(positions_of(vertices, halves(i)[1]));
     };
+
+    // Rounding must not choose between the equal diagonals of a rectangle.
+    constexpr double tie = 1e-9;
 
     std::vector<Triangle> triangles = {{{v[0], v[1], v[2]}}};
     if (v.size() == 4)
       {
         if (std::max(balance(0), balance(1)) < 0.)
           throw fault_at(vertices[v[0]], "a quadrilateral crosses itself.");
-        triangles = halves(balance(1) > (1. + 1e-9) * balance(0) ? 1 : 0);
+        triangles = halves(balance(1) > (1. + tie) * balance(0) ? 1 : 0);
       }
     for (Triangle &triangle : triangles)
       make_positive(vertices, triangle);
@@ -123,6 +132,8 @@ namespace DDG::internal
               n_turned += make_positive(vertices, tetrahedra.back()) ? 1 : 0;
             }
       }
+    // Either all tetrahedra were left-handed or none. Otherwise the apex lies
+    // behind one of the faces, and they overlap.
     if (tetrahedra.empty() || n_turned % tetrahedra.size() != 0)
       throw fault_at(vertices[apex],
                      std::string("a ") + polyhedron.name +

@@ -102,13 +102,15 @@ namespace DDG::internal
                    std::nullopt :
                    std::optional(as_index(std::abs(value), name));
 
-        // This is deal.II's id for a face inside the domain.
-        if (is_face && (value == -1. || value == 4294967295.))
+        // deal.II marks a face inside the domain by -1, signed or unsigned.
+        if (is_face && (value == -1. || value == double(UINT_MAX)))
           return std::nullopt;
         return as_index(value, name);
       }
 
-      /** Tells of what suggests groups, if none were found. */
+      /**
+       * If no groups were found, point out what may have been meant as such.
+       */
       void
       add_note(std::vector<std::string> &notes) const
       {
@@ -135,6 +137,7 @@ namespace DDG::internal
       bool is_later = false;
 
     private:
+      /** Choose the first array whose name some program uses for groups. */
       void
       find_array()
       {
@@ -180,6 +183,7 @@ namespace DDG::internal
       bool                  minus_one_is_none = false;
     };
 
+    /** The numbers of a cell's points, checked against the grid's arrays. */
     std::vector<unsigned int>
     vtk_cell_points(const VtkGrid &grid, const std::size_t cell)
     {
@@ -194,7 +198,7 @@ namespace DDG::internal
       for (unsigned int i = begin; i < end; ++i)
         if (points.emplace_back(as_index(grid.connectivity[i], section)) >=
             grid.points.size() / 3)
-          throw std::runtime_error("A cell has a node that does not exist.");
+          throw missing_node();
       return points;
     }
 
@@ -215,6 +219,7 @@ namespace DDG::internal
       if (number != lagrange_triangle && number != lagrange_tetrahedron)
         return 0;
 
+      // The number of points of a triangle or a tetrahedron of some order.
       const auto size_of = [&](const std::size_t order) {
         return (order + 1) * (order + 2) * (type.dim == 2 ? 3 : order + 3) / 6;
       };
@@ -224,6 +229,10 @@ namespace DDG::internal
       return order - 1;
     }
 
+    /**
+     * Add one of VTK's cells to the cells or the faces of a @p file, by its
+     * dimension. A polyline gives one element for each of its segments.
+     */
     void
     add_vtk_cell(MeshFile         &file,
                  const VtkGrid    &grid,
@@ -297,7 +306,8 @@ namespace DDG::internal
                    .dim);
 
     MeshFile file;
-    file.dimension = highest > 0 ? highest : file.dimension;
+    file.dimension          = highest > 0 ? highest : file.dimension;
+    file.is_written_by_gmsh = grid.is_written_by_gmsh;
 
     const auto &x = grid.points;
     for (std::size_t i = 0; i + 2 < x.size(); i += 3)

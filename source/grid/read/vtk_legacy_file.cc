@@ -132,7 +132,8 @@ namespace DDG::internal
           }
       }
 
-      // It ends with an empty line, but so does a component without a name.
+      // Metadata end with an empty line. A component without a name has one
+      // too, so the names are skipped by their count.
       void
       skip_metadata()
       {
@@ -227,6 +228,11 @@ namespace DDG::internal
           throw std::runtime_error("It is cut off after CELL_DATA.");
       }
 
+      /**
+       * Read an array of point or cell data. A field keeps its description, and
+       * its values if they are wanted. A mesh keeps the scalar cell data, which
+       * may hold groups.
+       */
       void
       read_attribute(const std::string &name,
                      const std::size_t  components,
@@ -276,7 +282,10 @@ namespace DDG::internal
             }
       }
 
-      /** Returns whether @p keyword starts one. */
+      /**
+       * Read or skip any other kind of attribute. Returns false if @p keyword
+       * starts none.
+       */
       bool
       read_other_attribute(const std::string &keyword)
       {

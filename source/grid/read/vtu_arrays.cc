@@ -159,8 +159,11 @@ namespace DDG::internal
         const std::size_t size =
           b + 1 == n_blocks && last_size > 0 ? last_size : full_size;
 
-        // zlib shrinks nothing by more than 1032 to 1.
-        uLongf            length = std::min(size, 1032 * block.size());
+        // zlib shrinks nothing by more than this, so a false size cannot
+        // exhaust the memory.
+        constexpr std::size_t best_ratio = 1032;
+
+        uLongf            length = std::min(size, best_ratio * block.size());
         const std::size_t start  = data.size();
         data.resize(start + length);
         if (uncompress(reinterpret_cast<Bytef *>(&data[start]),

@@ -7,7 +7,9 @@
 
 namespace DDG::internal
 {
-  /** Of an XML element, or @p fallback if it has none of that name. */
+  /**
+   * An attribute of an XML element, or @p fallback if it has none of that name.
+   */
   std::string
   xml_attribute(const boost::property_tree::ptree &element,
                 const std::string                 &name,
@@ -46,7 +48,7 @@ namespace DDG::internal
     std::string_view appended;
     bool             appended_is_base64;
     std::string      compressor;
-    /** Of the sizes. All numbers have its byte order. */
+    /** The type of the sizes. All other numbers have its byte order too. */
     BinaryType header_type;
   };
 } // namespace DDG::internal

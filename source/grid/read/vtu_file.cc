@@ -99,7 +99,9 @@ namespace DDG::internal
       return xml_child(grid, "Piece");
     }
 
-    /** Those that have one number for each item. */
+    /**
+     * The numeric arrays within a @p parent that have one component, by name.
+     */
     std::map<std::string, VtkGrid::Array>
     scalar_arrays(const ptree &parent, const VtuArrays &arrays)
     {
@@ -145,6 +147,10 @@ namespace DDG::internal
       return grid;
     }
 
+    /**
+     * List a piece's point and cell data, and decode the @p wanted array, or
+     * without a name all.
+     */
     void
     read_attributes(const ptree       &piece,
                     const VtuArrays   &arrays,
@@ -182,7 +188,8 @@ namespace DDG::internal
       return grid;
     }
 
-    // Each cell of such a file would be a domain of its own.
+    // A file of results often gives each cell points of its own. As a mesh,
+    // each cell would then be a domain of its own.
     void
     refuse_loose_cells(const MeshFile &file)
     {
@@ -216,7 +223,8 @@ namespace DDG::internal
   list_vtk_sources(const std::string &text)
   {
     // A list says so at its start, and is not worth parsing a mesh for.
-    const std::string start = text.substr(0, 4096);
+    constexpr std::size_t length_of_start = 4096;
+    const std::string     start           = text.substr(0, length_of_start);
     if (start.find("<Collection") == std::string::npos &&
         start.find("<PUnstructuredGrid") == std::string::npos)
       return std::nullopt;
