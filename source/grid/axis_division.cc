@@ -10,8 +10,13 @@ namespace DDG::internal
     /** Each cell of a layer is larger than the one before by this share. */
     constexpr double growth = 0.2;
 
-    /** The cells within a @p distance of an end, which start with the size @p
-     * first and grow up to the @p even one. */
+    /**
+     * The number of cells within a @p distance of an end, which start with the
+     * size @p first and grow up to the @p even one. With the growth g, n cells
+     * of the layer reach the depth d = first ((1 + g)^n - 1) / g. The layer
+     * ends where the size dd/dn = log(1 + g) (d + first / g) has become the
+     * even one.
+     */
     double
     cells_from_end(const double distance, const double first, const double even)
     {
@@ -32,7 +37,7 @@ namespace DDG::internal
     const double low = ends.front(), high = ends.back(),
                  even = (ends[piece + 1] - ends[piece]) / n_even[piece];
 
-    // Where the two layers want the same size.
+    // Each layer rules up to the point where the two want the same size.
     const double middle =
       upper == 0. ?
         high :
@@ -79,6 +84,8 @@ namespace DDG::internal
         for (unsigned int i = 0; i < n; ++i)
           {
             double node = start + (end - start) * i / n;
+            // Bisect, to the last bit, for the point that has the share i / n
+            // of the cells below it.
             if (i > 0 && has_layers())
               for (double below = x.back(), above = end;
                    node = 0.5 * (below + above), below < node && node < above;)

@@ -16,19 +16,21 @@ namespace DDG::internal
    */
   struct AxisDivision
   {
-    /** Of the cells in one @p piece. It may be too large for an integer. */
+    /**
+     * The number of cells in a @p piece. It may be too large for an integer.
+     */
     double
     count(const std::size_t piece) const;
 
-    /** Of all cells. */
+    /** The number of all cells. */
     double
     count() const;
 
-    /** In ascending order. */
+    /** The ends of all cells, in ascending order. */
     std::vector<double>
     nodes() const;
 
-    /** Those of the pieces, in ascending order. */
+    /** The ends of the pieces, in ascending order. */
     std::vector<double> ends;
 
     /** For each piece: how many cells it has without the layers. */

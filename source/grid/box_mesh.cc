@@ -54,6 +54,7 @@ namespace DDG::internal
       mesh.add_cell({{i[0], i[0] + 1}});
     }
 
+    // The diagonals alternate like the squares of a chessboard.
     void
     add_piece(const Lattice<2>   &points,
               const GridIndex<2> &i,
@@ -70,7 +71,9 @@ namespace DDG::internal
       mesh.add_cell({{v[0], v[2], v[3]}});
     }
 
-    // One tetrahedron for each way along three edges to the opposite corner.
+    // Kuhn's split has one tetrahedron for each way along three edges to the
+    // opposite corner. All ways start at the corner with even indices, which
+    // makes neighbours mirror images, so that their faces match.
     void
     add_piece(const Lattice<3>   &points,
               const GridIndex<3> &i,

@@ -7,8 +7,10 @@
 
 namespace DDG::internal
 {
-  /** Those of a line, a rectangle or a box. Their ids are 1, 2, ... in this
-   * order. */
+  /**
+   * The sides of a line, a rectangle or a box. Their ids are 1, 2, ... in this
+   * order.
+   */
   std::vector<std::string>
   names_of_sides(const unsigned int dim);
 

@@ -11,6 +11,11 @@ namespace DDG::internal
 {
   namespace
   {
+    /**
+     * Whether all of @p b lies outside one face of @p a, or touches it. The
+     * product below is dim times the volume of @p a, times the barycentric
+     * coordinate of x that vanishes on that face.
+     */
     template <int dim>
     [[gnu::flatten]] bool
     lies_beyond_a_face(const Corners<dim> &a, const Corners<dim> &b)
@@ -28,7 +33,10 @@ namespace DDG::internal
       return false;
     }
 
-    // Only tetrahedra can be apart without a face that tells so.
+    /**
+     * Whether a plane parallel to an edge of each simplex separates them. Only
+     * tetrahedra can be apart without a face that tells so.
+     */
     template <int dim>
     bool
     lie_across_an_edge_pair([[maybe_unused]] const Corners<dim> &a,
@@ -54,6 +62,10 @@ namespace DDG::internal
       return false;
     }
 
+    /**
+     * By the separating axis theorem, two simplices overlap unless a face or a
+     * pair of edges gives a plane between them.
+     */
     template <int dim>
     bool
     overlap(const Corners<dim> &a, const Corners<dim> &b)
@@ -84,6 +96,8 @@ namespace DDG::internal
   std::vector<BoundaryFace<dim>>
   find_boundary_faces(const MeshDescription<dim> &mesh)
   {
+    // Sorting brings the views of one face together. Two cells on opposite
+    // sides orient it oppositely, so equal keys reveal a fold.
     using Key = std::pair<FaceVertices<dim>, bool>;
     std::vector<std::pair<Key, std::size_t>> all;
     all.reserve((dim + 1) * mesh.cells.size());
@@ -91,6 +105,7 @@ namespace DDG::internal
       for (unsigned int f = 0; f <= dim; ++f)
         {
           Key key = oriented_key(mesh.face(c, f));
+          // A point has no orientation, so mark a segment's left end.
           key.second |= dim == 1 && f == 0;
           all.emplace_back(key, all.size());
         }

@@ -14,7 +14,10 @@ namespace DDG::internal
     return std::runtime_error("At " + to_string(point) + " " + fault);
   }
 
-  /** In cell sizes. Mesh files round positions to far less than this. */
+  /**
+   * Things that are closer than this many cell sizes touch. Mesh files round
+   * positions to far less.
+   */
   constexpr double touching_distance = 1e-6;
 
   /** A face that only one cell has, as that cell lists it. */

@@ -11,6 +11,11 @@ namespace DDG::internal
   std::vector<unsigned int>
   color_cells(const CellGraph &graph)
   {
+    // Far more than a greedy colouring of a mesh needs. Beyond it, test()
+    // throws.
+    using Colors = std::bitset<128>;
+
+    // What is known of a cell, or of all cells within one or two faces of it.
     struct Patch
     {
       void
@@ -21,13 +26,14 @@ namespace DDG::internal
       }
 
       /** The highest among its cells that have no colour yet. */
-      std::uint64_t    priority = 0;
-      std::bitset<128> used     = {};
+      std::uint64_t priority = 0;
+      Colors        used     = {};
     };
 
     std::vector<unsigned int> colors(graph.n_owned), waiting(graph.n_owned);
     std::iota(waiting.begin(), waiting.end(), 0);
     std::vector<Patch> own(graph.n_owned), around(graph.n_owned);
+    // Priorities are odd, since zero marks a cell that has its colour.
     for (std::size_t cell = 0; cell < graph.n_owned; ++cell)
       own[cell].priority = scramble(graph.numbers[cell]) | 1;
 
@@ -50,7 +56,7 @@ namespace DDG::internal
             return false;
           while (patch.used.test(colors[cell]))
             ++colors[cell];
-          own[cell] = {0, std::bitset<128>().set(colors[cell])};
+          own[cell] = {0, Colors().set(colors[cell])};
           return true;
         };
         waiting.erase(

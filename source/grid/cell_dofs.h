@@ -68,7 +68,7 @@ namespace DDG::internal
       return u;
     }
 
-    /** From the result of either. */
+    /** Store what read() or read_nodal() would return. */
     template <typename Values, typename Vector>
     void
     write(const Values &u, Vector &vector) const
@@ -81,7 +81,10 @@ namespace DDG::internal
           vector((*this)[i]) = u[i];
     }
 
-    /** Where they lie in a SolutionVector, if in one row. Otherwise null. */
+    /**
+     * Where the unknowns start in a SolutionVector, if they follow each other
+     * there. Otherwise null.
+     */
     template <typename Vector>
     auto
     row_in(Vector &vector) const

@@ -15,6 +15,7 @@ namespace DDG::internal
     , halo(grid.halo)
     , mean_stride(grid.is_uneven ? n_unknowns : 0)
   {
+    // Gather the simplices of the grid into cells.
     for (unsigned int place = 0; place < grid.n_places();
          place              = cell_at.size())
       {
@@ -30,6 +31,8 @@ namespace DDG::internal
                      total_weight += weights.back();
       }
 
+    // Several parts of a cube may meet the same neighbour, which is listed
+    // once.
     for (unsigned int cell = 0; cell < n_owned; ++cell)
       {
         for (unsigned int place = places[cell];
@@ -64,6 +67,8 @@ namespace DDG::internal
     total_weight   = sums[2];
     update_ghosts(numbers);
 
+    // Number the connected parts in the order of their labels, which all ranks
+    // share.
     const std::vector<std::uint64_t> labels = label_connected_parts(grid);
     const std::set<std::uint64_t>    own(labels.begin(),
                                       labels.begin() + grid.simplices.size());

@@ -27,8 +27,10 @@ namespace DDG::internal
       return places.size();
     }
 
-    /** Of an owned cell. Each is listed once, in an order that does not depend
-     * on the partition. */
+    /**
+     * The neighbours of an owned cell. Each is listed once, in an order that
+     * does not depend on the partition.
+     */
     boost::iterator_range<const unsigned int *>
     neighbors(const std::size_t cell) const
     {
@@ -36,7 +38,9 @@ namespace DDG::internal
               all_neighbors.data() + first_neighbors[cell + 1]};
     }
 
-    /** Of a State of one component. It is exact for a constant. */
+    /**
+     * A cell's mean, in a State of one component. It is exact for a constant.
+     */
     double
     mean(const State &u, const std::size_t cell) const
     {
@@ -148,7 +152,7 @@ namespace DDG::internal
     std::vector<unsigned int> parts;
     unsigned int              n_parts = 0;
 
-    /** Of all ranks. */
+    /** Sums over all ranks. */
     double total_volume = 0., total_weight = 0., n_global_cells = 0.;
 
   private:

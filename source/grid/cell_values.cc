@@ -6,6 +6,7 @@ namespace DDG::internal
 {
   namespace
   {
+    /** What to do about an element that the library does not take. */
     template <int dim>
     const char *
     advice_on(const dealii::FiniteElement<dim> &fe)
@@ -20,16 +21,23 @@ namespace DDG::internal
              "coefficients read your other fields.";
     }
 
+    /**
+     * Whether @p fe is one of the Elements: by its name, and for a nodal one
+     * also by the places and the order of its nodes.
+     */
     template <int dim>
     bool
     is_known(const dealii::FiniteElement<dim> &fe)
     {
       if (fe.degree < 1 || fe.degree > highest_degree)
         return false;
+      // The two compute their nodes differently, which changes the last digits.
+      constexpr double rounding = 1e-12;
+
       const Element<dim> &element = element_for(fe);
       const auto          is_at   = [](const Coordinates<dim>   &node,
                             const dealii::Point<dim> &x) {
-        return x.distance(as_point(node)) < 1e-12;
+        return x.distance(as_point(node)) < rounding;
       };
       return fe.get_name() ==
                Exception("", element.fe_name, '<', dim, ">(", fe.degree, ')')

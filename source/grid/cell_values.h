@@ -29,7 +29,7 @@ namespace DDG::internal
     element_of(dof_handler);
   }
 
-  /** The one that an @p fe stands for, if element_of() accepts that. */
+  /** The Element that an @p fe stands for, if element_of() accepts that. */
   template <int dim>
   const Element<dim> &
   element_for(const dealii::FiniteElement<dim> &fe)
@@ -83,7 +83,7 @@ namespace DDG::internal
     return Communicator(dof_handler.get_triangulation());
   }
 
-  /** Zero, with room for the unknowns of the ghost cells. */
+  /** A vector of zeros, with room for the unknowns of the ghost cells. */
   template <int dim>
   SolutionVector
   make_vector(const dealii::DoFHandler<dim> &dof_handler);

@@ -13,6 +13,7 @@ namespace DDG::internal
   std::vector<std::uint64_t>
   label_connected_parts(const Grid<dim> &grid)
   {
+    // A breadth-first search finds the parts within this rank's cells.
     std::vector<std::vector<unsigned int>> own_parts;
     std::vector<bool>                      seen(grid.simplices.size(), false);
     for (unsigned int start = 0; start < seen.size(); ++start)
@@ -30,6 +31,7 @@ namespace DDG::internal
     for (std::size_t place = 0; place < labels.size(); ++place)
       labels[place] = grid[place].number;
 
+    // The least label of each part spreads by one rank in each round.
     for (bool has_changed = true; grid.comm.any(has_changed);)
       {
         update_ghosts(grid.halo, labels);

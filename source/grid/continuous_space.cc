@@ -9,17 +9,20 @@ namespace DDG::internal
     /** Pairs of an element's nodes. */
     using Matches = std::vector<std::array<unsigned int, 2>>;
 
-    /** Those that coincide, given the @p corners that a face has on the
-     * reference cells of its two sides. */
+    /**
+     * The pairs of nodes that coincide, given the @p corners that a face has on
+     * the reference cells of its two sides.
+     */
     template <int dim>
     Matches
     match_nodes(const Element<dim>                                     &element,
                 const std::array<std::array<Coordinates<dim>, dim>, 2> &corners)
     {
-      // The nodes are far further apart.
+      // This allows for rounding. Different nodes are far further apart.
       constexpr double margin = 1e-6;
 
-      // The last coordinate leads to the cell's centre.
+      // The coordinates of x in the simplex between the face and the cell's
+      // centre. The last one is zero on the face.
       const auto on_face = [&](const unsigned int      side,
                                const Coordinates<dim> &x) {
         Corners<dim> over;
@@ -53,6 +56,8 @@ namespace DDG::internal
       const std::size_t n       = lagrange.nodes.size(),
                         n_sides = grid.element.parts.size() * (dim + 1);
       boost::disjoint_sets_with_storage<> sets(n * grid.n_cells());
+      // The matches depend only on the two parts, their faces and how those are
+      // turned, so each combination is worked out once.
       std::vector<std::optional<Matches>> known(n_sides * n_sides * dim);
       for (unsigned int place = 0; place < grid.simplices.size(); ++place)
         for (unsigned int f = 0; f < grid.element.n_outer_faces; ++f)
@@ -91,10 +96,10 @@ namespace DDG::internal
       return joined;
     }
 
-    /** One for each node of each cell. */
+    /** A label for each node of each cell. */
     using Labels = std::vector<std::uint64_t>;
 
-    /** Give each the least label of those at its place, on any rank. */
+    /** Give each node the least label of those at its place, on any rank. */
     template <int dim>
     void
     spread_least(const Grid<dim>                 &grid,
@@ -116,6 +121,10 @@ namespace DDG::internal
         }
     }
 
+    /**
+     * Project each function of the @p lagrange basis onto the @p element's
+     * polynomials.
+     */
     template <int dim>
     std::vector<ContinuousSpace::Shape>
     shapes_of(const Element<dim> &lagrange, const Element<dim> &element)

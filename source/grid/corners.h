@@ -50,7 +50,9 @@ namespace DDG::internal
   bool
   is_flat(const Corners<dim> &v)
   {
-    return !(std::abs(volume(v)) > 1e-12 * std::pow(diameter(v), dim));
+    // Rounding would leave a smaller volume only a few correct digits.
+    constexpr double least_share = 1e-12;
+    return !(std::abs(volume(v)) > least_share * std::pow(diameter(v), dim));
   }
 
   /** The barycentric coordinate of corner @p i at @p x. */
@@ -65,7 +67,10 @@ namespace DDG::internal
     return volume(moved) / volume(v);
   }
 
-  /** Up to a @p margin in the barycentric coordinates. */
+  /**
+   * Whether @p x lies in the simplex, up to a @p margin in the barycentric
+   * coordinates.
+   */
   template <int dim>
   bool
   holds(const Corners<dim> &v, const dealii::Point<dim> &x, const double margin)

@@ -38,6 +38,8 @@ namespace DDG::internal
 
     const unsigned int n      = degree + 1;
     const DenseMatrix &matrix = to_powers(degree);
+    // The map is a tensor product, so its values are turned into coefficients
+    // along one axis after the other.
     for (unsigned int stride = 1; stride < points.size(); stride *= n)
       {
         std::vector<dealii::Tensor<1, dim>> next(points.size());
@@ -48,7 +50,8 @@ namespace DDG::internal
         coefficients = std::move(next);
       }
 
-    // The determinant has this degree less one, in each coordinate.
+    // The Jacobian's determinant has the degree dim * degree - 1 in each
+    // coordinate, so this rule gives the exact volume.
     const SimplexRule<1> line = gauss_rule((dim * degree + 1) / 2);
     for (unsigned int q = 0; q < lattice_size<dim>(line.size()); ++q)
       {
@@ -69,6 +72,7 @@ namespace DDG::internal
   CubeMap<dim>::derivative(const Coordinates<dim> &x,
                            const unsigned int      axis) const
   {
+    // Along each axis: the powers of x - 1/2, or their derivatives.
     double factors[3][highest_degree + 1];
     factors[1][0] = factors[2][0] = 1.;
     for (unsigned int d = 0; d < dim; ++d)
@@ -108,7 +112,8 @@ namespace DDG::internal
   bool
   CubeMap<dim>::is_tangled() const
   {
-    // As many as the finest rule has, whose outermost ones these are.
+    // Look at the points of the finest rule, in the cell and on its faces. The
+    // last two indices along an axis stand for its ends.
     const SimplexRule<1> line = gauss_rule(internal::highest_degree + 1);
     for (unsigned int q = 0; q < lattice_size<dim>(line.size() + 2); ++q)
       {

@@ -52,7 +52,7 @@ namespace DDG::internal
     double reach = 0.;
 
   private:
-    /** Along an @p axis. For `dim` it is the value. */
+    /** The derivative along an @p axis. For `dim` it is the offset() itself. */
     dealii::Tensor<1, dim>
     derivative(const Coordinates<dim> &x, const unsigned int axis) const;
 

@@ -15,6 +15,10 @@ namespace DDG
   using namespace dealii;
   using namespace DDG::internal;
 
+  /**
+   * The curved edges that a mapping was given, by edge_key(). Each keeps its
+   * chord, which shows whether the mesh has been scaled or turned since.
+   */
   template <int dim>
   struct CurvedMapping<dim>::Edges
   {
@@ -41,8 +45,11 @@ namespace DDG
                         "along them, use refine_and_distribute()."));
     }
 
-    /** A file rounds the two sides differently, and one may have been
-     * straightened. Both take the lesser bulge. */
+    /**
+     * Make the periodic face @p a bend no more than its partner @p b. A file
+     * rounds the two sides differently, and one may have been straightened, so
+     * both take the lesser bulge.
+     */
     void
     join(const CellFace<dim> &a, const CellFace<dim> &b)
     {

@@ -28,6 +28,10 @@ namespace DDG
       return mesh;
     }
 
+    /**
+     * A rank's cells and ghosts, as the coarse cells of a fully distributed
+     * triangulation of one level.
+     */
     template <int dim>
     TriangulationDescription::Description<dim, dim>
     describe_part(const LocalRefinement<dim> &part, const Communicator &comm)
@@ -55,8 +59,8 @@ namespace DDG
       for (const auto &cell : part.cells)
         add(cell.number, part.owner(cell));
 
-      // deal.II would stand in a square, and then take the mesh for a mixed
-      // one.
+      // A rank without cells gets one artificial simplex. deal.II would put a
+      // square there, and then take the mesh for a mixed one.
       if (part.cells.empty())
         {
           std::array<unsigned int, dim + 1> corners;
@@ -72,6 +76,10 @@ namespace DDG
       return description;
     }
 
+    /**
+     * Set the boundary ids of the @p fine mesh, and pair its periodic faces.
+     * Partners have the link numbers 2 k and 2 k + 1.
+     */
     template <int dim>
     void
     mark_boundaries(const LocalRefinement<dim> &part, Triangulation<dim> &fine)
@@ -145,6 +153,10 @@ namespace DDG
       return is_busy;
     }
 
+    /**
+     * What all forms of refine_and_distribute() do. The @p mapping may be null.
+     * Returns the curved edges of the fine cells.
+     */
     template <int dim>
     std::vector<CurvedEdge>
     distribute(const Mapping<dim>       *mapping,

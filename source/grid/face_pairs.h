@@ -17,7 +17,10 @@ namespace DDG::internal
   using FacePair = dealii::GridTools::PeriodicFacePair<
     typename dealii::Triangulation<dim>::cell_iterator>;
 
-  /** In face diameters. Mesh files round positions to far less than this. */
+  /**
+   * How far a face may miss its periodic image, in its diameters. Mesh files
+   * round positions to far less than this.
+   */
   inline constexpr double periodic_tolerance = 1e-6;
 
   /** A face on the boundary of a triangulation. Corners are in its cell's
@@ -127,7 +130,7 @@ namespace DDG::internal
 
     explicit FaceMatcher(std::vector<Face<dim>> side)
       : faces(std::move(side))
-      , tree(faces, 0.1)
+      , tree(faces, search_margin)
     {
     }
 
@@ -148,6 +151,10 @@ namespace DDG::internal
     }
 
   private:
+    /** In face diameters. It only selects candidates, so any value will do
+     * that is well above the periodic_tolerance. */
+    static constexpr double search_margin = 0.1;
+
     const std::vector<Face<dim>> faces;
     const FaceTree<dim>          tree;
   };

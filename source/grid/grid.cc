@@ -57,6 +57,9 @@ namespace DDG::internal
              std::vector<double>(element.rule.size(), 1.);
   }
 
+  // Give each cell its Measure, from the capacity, the radius and the Jacobian
+  // at the rule's points. Straight cells with the same constant capacity share
+  // one.
   template <int dim>
   void
   Grid<dim>::weigh_cells()
@@ -111,6 +114,9 @@ namespace DDG::internal
              simplex.face(f).size()});
   }
 
+  // Two views of a face differ in place only across a periodic side. Find
+  // whether any such pair is turned, and check that curved ones have the same
+  // area.
   template <int dim>
   void
   Grid<dim>::find_rotations()
@@ -122,7 +128,7 @@ namespace DDG::internal
               other               = face_beyond(simplex, f);
               own.centre() != other.centre())
             {
-              // The same as a mesh file's rounding may leave.
+              // The areas may differ by what a mesh file's rounding leaves.
               constexpr double most_misfit = 1e-6;
               has_rotation |= rotation_between(own, other).has_value();
               AssertThrow(
@@ -137,6 +143,8 @@ namespace DDG::internal
     has_rotation = comm.any(has_rotation);
   }
 
+  // Entry k of the table is for a neighbour whose corner k meets the first
+  // corner of the face, and entry dim keeps the order.
   template <int dim>
   [[gnu::flatten]] const std::vector<unsigned int> &
   Grid<dim>::points_beyond(const Simplex<dim> &simplex,

@@ -202,7 +202,7 @@ namespace DDG::internal
           visit(place, 0);
     }
 
-    /** With the ghosts. */
+    /** The number of cells, with the ghosts. */
     std::size_t
     n_cells() const
     {
@@ -250,7 +250,10 @@ namespace DDG::internal
                                1.;
     }
 
-    /** That, times the Jacobian's variation, at @p x on the reference cell. */
+    /**
+     * The density at @p x on the reference cell, times the Jacobian's
+     * variation.
+     */
     double
     density(const CellMap<dim> &map, const Coordinates<dim> &x) const
     {
@@ -283,7 +286,9 @@ namespace DDG::internal
     bool
     is_on_axis(const Face<dim> &face) const
     {
-      return is_axisymmetric && face.centre()[0] <= 1e-9 * face.diameter();
+      // In face diameters. It allows for the rounding of a zero radius.
+      constexpr double on_axis = 1e-9;
+      return is_axisymmetric && face.centre()[0] <= on_axis * face.diameter();
     }
 
     /** Whether a face lies between two regions in contact. No diffusion of the

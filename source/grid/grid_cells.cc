@@ -19,6 +19,11 @@ namespace DDG::internal
   namespace
   {
 
+    /**
+     * The parts of the owned cells, with the cells along a Hilbert curve. Where
+     * a cube's neighbour is finer, the parts that meet its children replace
+     * those on the whole facet.
+     */
     template <int dim>
     std::vector<GridPiece<dim>>
     owned_pieces(const Element<dim>            &element,
@@ -46,8 +51,11 @@ namespace DDG::internal
       return pieces;
     }
 
-    // A simplex on the boundary has its neighbours' neighbours in its slope
-    // stencil.
+    /**
+     * The pieces of other ranks that this one needs: the neighbours of its own.
+     * A simplex on the boundary also has its neighbours' neighbours in its
+     * slope stencil.
+     */
     template <int dim>
     std::set<GridPiece<dim>>
     find_ghosts(const Element<dim>                &element,
@@ -153,6 +161,10 @@ namespace DDG::internal
         }
     }
 
+    /**
+     * Fill in the neighbours of the @p simplex at a @p place, once all cells
+     * are listed.
+     */
     template <int dim>
     void
     link(const Grid<dim>      &grid,
@@ -182,7 +194,8 @@ namespace DDG::internal
       std::fill(
         simplex.neighbor.begin() + 1, simplex.neighbor.end(), next_part);
 
-      // The finer side has the face as a whole.
+      // One side gives the face its shape for both: the finer one, which has it
+      // as a whole, or else that with the lesser number.
       const auto rank = [&](const Simplex<dim> &side) {
         return std::pair(side.of_cube->part->child != grid.element.whole,
                          side.number);
@@ -193,6 +206,10 @@ namespace DDG::internal
         simplex.of_cube->face_owner = &grid[simplex.neighbor[0]];
     }
 
+    /**
+     * Each rank asks the owners for its @p ghosts by their Simplex::number, and
+     * so learns which of its own places the others want, and in which order.
+     */
     template <int dim>
     Halo
     make_halo(const Grid<dim> &grid, const std::set<GridPiece<dim>> &ghosts)

@@ -62,6 +62,7 @@ namespace DDG::internal
     void
     start_writing(const Write &write)
     {
+      // Any tag will do that no other message on the communicator has.
       constexpr int tag = 7351;
 
       T *in = incoming.data(), *out = outgoing.data();

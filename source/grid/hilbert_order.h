@@ -16,6 +16,7 @@ namespace DDG::internal
   std::vector<unsigned int>
   hilbert_order(const std::vector<dealii::Point<dim>> &points)
   {
+    // The bits of all coordinates must fit into one key of 64.
     constexpr int bits = 48 / dim;
 
     std::vector<std::uint64_t> keys;

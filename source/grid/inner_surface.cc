@@ -8,8 +8,8 @@ namespace DDG
 
   namespace
   {
-    // Of a face's diameter. The points that are asked for come from its own
-    // corners, and differ only by the rounding of a shift.
+    // This is in a face's diameters. The points that are asked for come from
+    // the face's own corners, and differ only by the rounding of a shift.
     constexpr double thickness_of_surface = 1e-6;
 
     template <int dim>

@@ -18,7 +18,9 @@ namespace DDG::internal
 
     std::map<std::tuple<unsigned int, unsigned int, const Order *>,
              unsigned int>
-               known;
+      known;
+    // Tabulate the basis at a face's points once for each part, face and order
+    // of the points, and return where that table starts.
     const auto basis_on = [&](const Simplex<dim> &simplex,
                               const unsigned int  face,
                               const Order        &order) {
@@ -33,6 +35,8 @@ namespace DDG::internal
       return entry->second;
     };
 
+    // A face between two owned cells is listed once, from the lesser number.
+    // One towards a ghost is listed on both ranks.
     for (unsigned int place = 0; place < grid.simplices.size(); ++place)
       for (unsigned int f = 0; f < grid.element.n_outer_faces; ++f)
         if (const Simplex<dim> &own = grid[place];
@@ -47,7 +51,8 @@ namespace DDG::internal
                         grid.points_beyond(own, f))}}});
   }
 
-  // The sizes are zero unless they are known when it is compiled.
+  // Quadratic simplices pass their sizes as template arguments, so that the
+  // loops unroll. Other elements pass zeros.
   template <std::size_t known_points, std::size_t known_unknowns>
   JumpMeter::Jumps
   JumpMeter::sum_faces(const State &u) const

@@ -25,6 +25,10 @@ namespace DDG::internal
     std::array<unsigned int, 4>
     best_diagonal(const Corners<3> &x)
     {
+      // The areas of the four faces around a diagonal count so little that
+      // they only break ties. Where they tie too, rounding must not decide.
+      constexpr double weight_of_faces = 1e-3, tie = 1e-9;
+
       std::array<unsigned int, 4> best  = {};
       double                      least = infinity;
       for (const unsigned int b : {1, 2, 3})
@@ -33,9 +37,10 @@ namespace DDG::internal
           const auto         diagonal = (x[c] - x[0]) + (x[d] - x[b]);
           double             cost     = diagonal.norm_square();
           for (const unsigned int end : {c, d})
-            cost += 1e-3 * (cross_product_3d(diagonal, x[end] - x[0]).norm() +
-                            cross_product_3d(diagonal, x[end] - x[b]).norm());
-          if (cost < (1. - 1e-9) * least)
+            cost += weight_of_faces *
+                    (cross_product_3d(diagonal, x[end] - x[0]).norm() +
+                     cross_product_3d(diagonal, x[end] - x[b]).norm());
+          if (cost < (1. - tie) * least)
             {
               least = cost;
               best  = {{0, b, c, d}};
@@ -75,6 +80,8 @@ namespace DDG::internal
     drop_unused_vertices();
   }
 
+  // Copy the coarse cells, link their periodic faces, and give each cell its
+  // turn.
   template <int dim>
   void
   LocalRefinement<dim>::read(const dealii::Triangulation<dim> &coarse,
@@ -128,8 +135,9 @@ namespace DDG::internal
       cells[c].turn = turn++;
   }
 
-  // A triangle's children and their vertices are in the order of
-  // refine_global().
+  // Child k is the half-sized copy at vertex k. The others fill the middle: one
+  // triangle, or four tetrahedra around the best diagonal. A triangle's
+  // children and their vertices are in the order of refine_global().
   template <int dim>
   auto
   LocalRefinement<dim>::children_of([[maybe_unused]] const Cell &cell) const
@@ -153,6 +161,10 @@ namespace DDG::internal
     return children;
   }
 
+  // A child's face that lies on a boundary face of its parent takes that id. If
+  // the face is periodic, the child's link follows from the labels of the
+  // parent's corners alone. So the two sides agree without any search, even on
+  // different ranks.
   template <int dim>
   void
   LocalRefinement<dim>::inherit_faces(const Cell  &parent,
@@ -197,6 +209,8 @@ namespace DDG::internal
             Link &link     = links.emplace_back();
             link.number =
               2 * (whole.number / 2 * (dim + 1) + piece) + whole.number % 2;
+            // A corner of the piece lies between two of the parent's. The sum
+            // of their labels, shifted, again runs from 0 to dim - 1.
             for (unsigned int k = 0; k < dim; ++k)
               {
                 const auto [a, b] = ends[face_vertex<dim>(g, k)];
@@ -211,7 +225,8 @@ namespace DDG::internal
   void
   LocalRefinement<dim>::refine()
   {
-    // On a very coarse mesh, a class may take in more than the images. That
+    // Midpoints are in one class if the ends of their edges are. On a very
+    // coarse mesh a class may so take in more than the periodic images, which
     // only adds ghosts.
     std::unordered_map<std::uint64_t, unsigned int> by_edge, by_classes;
     by_edge.reserve(2 * cells.size());
@@ -267,6 +282,9 @@ namespace DDG::internal
     curves.finish_level();
   }
 
+  // Keep the cells that may have a descendant of this rank, and those that
+  // share a vertex or its periodic image with one. The descendants of a cell
+  // have consecutive turns, so the owners of the first and the last tell.
   template <int dim>
   void
   LocalRefinement<dim>::drop_far_cells(const unsigned int levels_left)
@@ -289,6 +307,8 @@ namespace DDG::internal
                 cells.end());
   }
 
+  // Renumber the vertices that are left, and list the curved edges by the new
+  // numbers.
   template <int dim>
   void
   LocalRefinement<dim>::drop_unused_vertices()

@@ -62,6 +62,10 @@ namespace DDG::internal
     std::vector<CurvedEdge> curved_edges;
 
   private:
+    /**
+     * Of n turns, rank r owns those from r n / size on, rounded down. The busy
+     * turns and the others are each shared so.
+     */
     unsigned int
     owner_of_turn(const std::uint64_t turn) const
     {

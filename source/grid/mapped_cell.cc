@@ -35,8 +35,8 @@ namespace DDG::internal
                 const Cell                 &cell,
                 const Vertices             &vertices)
     {
-      // Of the cell's size and of its distance from the origin: the rounding of
-      // a manifold's averages.
+      // A manifold's averages are rounded by these shares of the cell's size
+      // and of its distance from the origin.
       constexpr double rounding = 1e-12, rounding_of_position = 1e-14;
 
       // A mapping of another kind is interpolated, and check_mapped_cells()
@@ -78,11 +78,16 @@ namespace DDG::internal
       return std::nullopt;
     }
 
+    /**
+     * Whether each vertex is the first plus a sum of the edges that start
+     * there, so that the map is affine.
+     */
     template <int dim, typename Vertices>
     bool
     is_parallelogram(const Vertices &vertices)
     {
-      // Of the shortest edge: what a mesh file's rounding leaves.
+      // A mesh file's rounding leaves these shares of the shortest edge and of
+      // the distance from the origin.
       constexpr double rounding = 1e-8, rounding_of_position = 1e-14;
 
       double shortest = infinity, misfit = 0.;
@@ -114,6 +119,9 @@ namespace DDG::internal
       cube.emplace(1, std::vector(vertices.begin(), vertices.end()));
   }
 
+  // The vertices of a cube are taken as the mapping gives them, so that all
+  // cells that share one get the same bits. Only other points go through a
+  // curved map.
   template <int dim>
   Corners<dim>
   MappedCell<dim>::corners(const Subsimplex &simplex) const
@@ -169,7 +177,8 @@ namespace DDG::internal
   double
   MappedCell<dim>::volume() const
   {
-    // Vertices that fit less than this have been moved.
+    // A cell whose volume misses its share of the ancestor's by more than this
+    // has had its vertices moved.
     constexpr double rounding = 1e-7;
 
     const double own = own_volume();

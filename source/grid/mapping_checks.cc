@@ -31,6 +31,10 @@ namespace DDG::internal
                         "bend so far, that it folds over."));
     }
 
+    /**
+     * Throws unless the @p map, which interpolates the @p mapping, agrees with
+     * it at the points of the cell's and the faces' rules.
+     */
     template <int dim, typename Cell>
     void
     check_degree(const dealii::Mapping<dim> &mapping,
@@ -38,6 +42,10 @@ namespace DDG::internal
                  const CellMap<dim>         &map,
                  const Cell                 &cell)
     {
+      // These shares of the cell's size and of its distance from the origin are
+      // the bends that is_bent() drops as rounding.
+      constexpr double rounding = 1e-6, rounding_of_position = 1e-14;
+
       const auto check = [&](const Coordinates<dim>   &x,
                              const double              length,
                              const char               *what,
@@ -45,7 +53,7 @@ namespace DDG::internal
         AssertThrow(
           mapping.transform_unit_to_real_cell(cell, as_point(x))
               .distance(map(x)) <=
-            dim * (1e-6 * length + 1e-14 * centre.norm()),
+            dim * (rounding * length + rounding_of_position * centre.norm()),
           ExcInvalidInput(
             "The mapping bends the ",
             what,
@@ -69,13 +77,20 @@ namespace DDG::internal
         check(point.x, cell->diameter(), "inside of the cell", cell->center());
     }
 
-    /** Any gap between two cells' faces would lose mass. */
+    /**
+     * Throws if a curved simplex is tangled, or if a neighbour bends their
+     * common face differently. Any gap between the two would lose mass.
+     */
     template <int dim, typename Cell>
     void
     check_curves(const dealii::Mapping<dim> &mapping,
                  const MappedCell<dim>      &mapped,
                  const Cell                 &cell)
     {
+      // Two cells may round a bulge differently by these shares of the face's
+      // size and of its distance from the origin.
+      constexpr double rounding = 1e-10, rounding_of_position = 1e-14;
+
       AssertThrow(!is_tangled(mapped.patch(mapped.element.cover[0])),
                   ExcInvalidInput("The curved cell at ",
                                   to_string(cell->center()),
@@ -98,8 +113,8 @@ namespace DDG::internal
             for (unsigned int e = 0; e < beyond.size(); ++e)
               AssertThrow(
                 (own.bulges[e] - (rotation ? *rotation * beyond[e] : beyond[e]))
-                    .norm() <=
-                  1e-10 * own.diameter() + 1e-14 * own.centre().norm(),
+                    .norm() <= rounding * own.diameter() +
+                                 rounding_of_position * own.centre().norm(),
                 ExcInvalidInput(
                   "The mapping bends the face at ",
                   to_string(own.centre()),

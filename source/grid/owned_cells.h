@@ -50,7 +50,7 @@ namespace DDG::internal
         "The cell at ",
         to_string(cell->center()),
         " is a prism or a pyramid. read_mesh() splits those into tetrahedra."));
-    return Element<dim>::get(n == dim + 1 ? Family::simplex : Family::complete);
+    return Element<dim>::get(is_simplex ? Family::simplex : Family::complete);
   }
 
   /** The ids of the open faces of all ranks. */

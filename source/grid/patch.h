@@ -43,7 +43,11 @@ namespace DDG::internal
           const dealii::Point<dim>     &a,
           const dealii::Point<dim>     &b)
   {
-    return !(bulge.norm() <= 1e-6 * a.distance(b) + 1e-14 * (a + b).norm());
+    // A mesh file rounds relative to the edge's length, and arithmetic
+    // relative to its distance from the origin.
+    constexpr double rounding = 1e-6, rounding_of_position = 1e-14;
+    return !(bulge.norm() <=
+             rounding * a.distance(b) + rounding_of_position * (a + b).norm());
   }
 
   /**

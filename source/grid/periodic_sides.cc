@@ -13,6 +13,7 @@ namespace DDG
     template <int dim>
     using Side = std::vector<FaceVertices<dim>>;
 
+    /** The active boundary faces that descend from some @p coarse_faces. */
     template <int dim>
     Side<dim>
     fine_faces(const Triangulation<dim>     &triangulation,
@@ -38,6 +39,10 @@ namespace DDG
       return side;
     }
 
+    /**
+     * A translation that takes `from` to `to`, and perhaps a rotation about
+     * that.
+     */
     template <int dim>
     struct Motion
     {
@@ -133,6 +138,10 @@ namespace DDG
         double     size = 0.;
       };
 
+      /**
+       * A side's size, its centre of mass and its chord. The sums are taken
+       * from one of its vertices, to keep their digits far from the origin.
+       */
       Moments
       moments_of(const Side<dim> &side) const
       {
@@ -151,12 +160,21 @@ namespace DDG
         return moments;
       }
 
+      /**
+       * The motion that takes the first side's centre to the second's, and in
+       * the plane also its chord. A closed loop has no chord, and is only
+       * shifted.
+       */
       Motion<dim>
       fit_motion() const
       {
+        // Points closer than this share of the side's length count as one. It
+        // only guides the fit, which find_unmatched() then checks strictly.
+        constexpr double same_place = 1e-3;
+
         const Moments from = moments_of(first), to = moments_of(second);
         const double  slack =
-          1e-3 * std::pow(from.size, 1. / std::max(dim - 1, 1));
+          same_place * std::pow(from.size, 1. / std::max(dim - 1, 1));
         const bool is_loop =
           std::min(from.chord.diameter(), to.chord.diameter()) < slack;
         Motion<dim> fitted{from.centre,
@@ -179,6 +197,10 @@ namespace DDG
         return fitted;
       }
 
+      /**
+       * Adopt a @p trial motion, and fill in the `partners`. Returns the first
+       * face that has none.
+       */
       std::optional<Face<dim>>
       find_unmatched(const FaceMatcher<dim> &matcher, const Motion<dim> &trial)
       {
@@ -201,6 +223,10 @@ namespace DDG
       }
     };
 
+    /**
+     * Move the vertices of each second side onto the exact images of the
+     * first's.
+     */
     template <int dim>
     void
     snap_sides(const BoundaryIndex<dim>         &boundary,

@@ -35,6 +35,10 @@ namespace DDG
       return side;
     }
 
+    /**
+     * Pair the faces at the two extremes of coordinate @p d, and move the upper
+     * ones' vertices onto the exact images of the lower ones'.
+     */
     template <int dim>
     void
     pair_sides(Triangulation<dim>         &triangulation,

@@ -49,8 +49,12 @@ namespace DDG::internal
       return part.position_on(0, on_median<dim - 1>(0, 1. / dim, 1.));
     }
 
-    /** For the @p part of a cube. Returns the neighbour's, and moves @p other
-     * to its child if that has it. */
+    /**
+     * The number of the part that meets a cube's @p part from the @p other
+     * cube. The centre of their face is carried into the other's coordinates,
+     * where it picks the part. If the neighbour is finer, @p other is moved to
+     * the child that has it.
+     */
     template <int dim, typename Cell>
     unsigned int
     part_beyond(const Element<dim>                &element,

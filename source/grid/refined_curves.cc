@@ -75,6 +75,8 @@ namespace DDG::internal
           children.manifolds[own] = entry->second;
       }
 
+    // The child's edges follow the parent's quadratic map, unless they lie on a
+    // manifold.
     Patch<dim, dim> whole;
     for (unsigned int e = 0; e < n_edges<dim>; ++e)
       whole.bend(e, bulge(parent[edge_start(e)], parent[edge_end(e)]));
@@ -90,7 +92,8 @@ namespace DDG::internal
         if (const auto entry = children.manifolds.find({a, b});
             entry != children.manifolds.end())
           {
-            // In an order that all ranks agree on.
+            // A manifold may round differently if the ends are swapped, so they
+            // are put in an order that all ranks agree on.
             const auto [first, second] =
               std::minmax({as_array(vertices[a]), as_array(vertices[b])});
             bulges[e] = entry->second->get_intermediate_point(

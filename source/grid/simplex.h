@@ -128,7 +128,8 @@ namespace DDG::internal
     SimplexPoint<dim - 1>
     nearest(const dealii::Point<dim> &x) const
     {
-      // Each gains the ratio of the distance to the radius of curvature.
+      // Each step projects onto the tangent, and shrinks the error by the ratio
+      // of the distance to the radius of curvature.
       constexpr unsigned int n_steps = 8;
 
       SimplexPoint<dim - 1> point = on_median<dim - 1>(0, 1. / dim, 1.);
@@ -194,7 +195,10 @@ namespace DDG::internal
         }
     }
 
-    /** The end of a segment has no order of corners that could tell. */
+    /**
+     * The end of a segment has no order of corners that could tell which way
+     * its normal points.
+     */
     bool is_left_end = false;
 
   private:
@@ -245,10 +249,13 @@ namespace DDG::internal
   {
     if constexpr (dim == 2)
       {
+        // An angle below one over this is the rounding of a translation.
+        constexpr double largest_cotangent = 1e5;
+
         const dealii::Tensor<1, dim> to   = inner.scaled_normal(),
                                      from = -outer.scaled_normal();
         const double c = to * from, s = to[1] * from[0] - to[0] * from[1];
-        if (!(c > 1e5 * std::abs(s)))
+        if (!(c > largest_cotangent * std::abs(s)))
           return dealii::Tensor<2, dim>({{c, -s}, {s, c}}) / std::hypot(c, s);
       }
     return std::nullopt;

@@ -13,6 +13,10 @@ namespace DDG::internal
 {
   namespace
   {
+    /**
+     * A deal.II element with the basis of an Element, for the degrees that
+     * FE_SimplexDGP lacks. It takes that name, so that element_of() accepts it.
+     */
     template <int dim>
     class OwnSimplexElement : public dealii::FE_Poly<dim>
     {
@@ -43,6 +47,10 @@ namespace DDG::internal
       }
 
     private:
+      /**
+       * Multiply out each basis function's affine factors. Coordinate d is the
+       * barycentric coordinate d + 1.
+       */
       static dealii::BarycentricPolynomials<dim>
       polynomials_of(const Element<dim> &element)
       {

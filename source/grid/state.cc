@@ -42,6 +42,8 @@ namespace DDG::internal
       }
   }
 
+  // A State takes its numbers from the layout's spare ones if some fit, and its
+  // last copy hands them back.
   State::State(const std::shared_ptr<const StateLayout> &layout,
                const unsigned int                        n_components)
     : own_layout(layout)
@@ -64,7 +66,8 @@ namespace DDG::internal
       }
     else
       {
-        // Those of other sizes must not take all the room.
+        // Spare numbers for other counts of components must not take all the
+        // room. The reserve keeps the deleter from allocating.
         if (spare.size() == most_spare)
           spare.erase(spare.begin());
         spare.reserve(most_spare);

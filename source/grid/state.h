@@ -87,7 +87,7 @@ namespace DDG::internal
       return bool(numbers);
     }
 
-    /** If so, the two are certainly equal. */
+    /** Two States that share their numbers are certainly equal. */
     bool
     shares_numbers_with(const State &other) const
     {
@@ -198,7 +198,7 @@ namespace DDG::internal
     Interval
     extent() const;
 
-    /** Whether all of them are. */
+    /** Whether all of this rank's numbers are finite. */
     bool
     is_finite() const;
 
@@ -217,7 +217,10 @@ namespace DDG::internal
     // The rest is for engines. They write to a State that their caller has just
     // made or unshared, and so to all who hold it.
 
-    /** Those of ghosts may always be written, as a cache is. */
+    /**
+     * A component's numbers. Those of ghosts may always be written, as a cache
+     * is.
+     */
     double *
     values(const unsigned int component = 0) const
     {

@@ -40,14 +40,14 @@ namespace DDG::internal
     /** The numbers of the owned cells come first. */
     std::size_t n_owned_values = 0, n_values = 0;
 
-    /** By their firsts. */
+    /** A gap in a batch and the cell that fills it, by their `firsts`. */
     struct Copy
     {
       std::size_t gap, original;
     };
     std::vector<Copy> copies;
 
-    /** By their offsets. */
+    /** An edge's midpoint and its ends, by their offsets within a cell. */
     struct Midpoint
     {
       std::size_t middle, start, end;

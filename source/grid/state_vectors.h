@@ -31,7 +31,7 @@ namespace DDG::internal
     return state;
   }
 
-  /** The converse. */
+  /** Write a @p state to a vector, as the converse of state_of(). */
   template <int dim, typename Vector>
   void
   copy_state(const Grid<dim> &grid, const State &state, Vector &u)
