@@ -35,6 +35,7 @@ def draw_fields(states: Sequence[State], field: str, columns: int,
                 limits: Optional[Limits] = None) -> matplotlib.figure.Figure:
     """One panel for each state, on one colour scale."""
     lowest, highest = limits or limits_of(state.values for state in states)
+    # Values of both signs and of like size get a scale centred on zero.
     signed = lowest < 0 < highest and 0.5 < -lowest / highest < 2
     if signed:
         highest = max(highest, -lowest)

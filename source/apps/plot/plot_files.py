@@ -14,6 +14,9 @@ from plot_state import State
 
 DEFAULT_PANELS = 5
 
+# A time may be given with only the six digits that a picture shows of it.
+TIME_TOLERANCE = 1e-5
+
 # The nodes of VTK's quadratic hexahedron, by twice their coordinates.
 HEXAHEDRON = [tuple(map(int, node)) for node in (
     "000 200 220 020 002 202 222 022 100 210 120 010 102 212 122 012 "
@@ -72,7 +75,7 @@ def choose_times(available: Sequence[float],
 
     chosen = [min(available, key=lambda t: abs(t - time)) for time in wanted]
     for time, nearest in zip(wanted, chosen):
-        if not abs(time - nearest) <= 1e-5 * abs(time):
+        if not abs(time - nearest) <= TIME_TOLERANCE * abs(time):
             raise BadInput(f"There is no output at t = {time:g}. The "
                            f"nearest is at t = {nearest:g}.")
     return chosen

@@ -11,6 +11,13 @@ from plot_base import Array, BadInput
 
 TRIANGLES_TO_DRAW = 60_000
 
+# A quadratic is drawn as a curve through so many points in each cell.
+POINTS_IN_CELL = 9
+
+# So much of a cell's size allows for coordinates in single precision.
+LINE_SLACK = 1e-4
+PLANE_SLACK = 1e-3
+
 # The vertices between which VTK's midpoints lie. A triangle has three.
 EDGES = np.array([[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]])
 
@@ -103,14 +110,15 @@ class State:
         # slack, for single precision, keeps a line that runs along a face.
         slope = last - first
         with np.errstate(divide="ignore", invalid="ignore"):
-            crossing = -(first + 1e-4) / slope
+            crossing = -(first + LINE_SLACK) / slope
         enter = np.where(slope > 0, crossing, 0).max(axis=1).clip(min=0)
         leave = np.where(slope < 0, crossing, 1).min(axis=1).clip(max=1)
-        hit = (enter < leave) & ((slope != 0) | (first > -1e-4)).all(axis=1)
+        hit = (enter < leave) & (
+            (slope != 0) | (first > -LINE_SLACK)).all(axis=1)
         if not hit.any():
             raise BadInput("The line does not cross the mesh.")
 
-        shares = np.linspace(enter[hit], leave[hit], 9, axis=1)
+        shares = np.linspace(enter[hit], leave[hit], POINTS_IN_CELL, axis=1)
         places = first[hit, None] + shares[..., None] * slope[hit, None]
 
         # A curved cell has those places a little off the straight line.
@@ -122,7 +130,7 @@ class State:
     def curve(self) -> tuple[Array, Array]:
         """In one dimension: points from left to right, and the values."""
         order = self.nodes[:, 0, 0].argsort()
-        shares = np.linspace(0, 1, 9)
+        shares = np.linspace(0, 1, POINTS_IN_CELL)
         shapes = shape_values(np.column_stack([1 - shares, shares])).T
         return ((self.nodes[order, :, 0] @ shapes).ravel(),
                 (self.values[order] @ shapes).ravel())
@@ -136,7 +144,8 @@ class State:
 
         # A plane along faces takes the cells on one side, even on the
         # boundary and in single precision.
-        heights[abs(heights) <= 1e-3 * np.ptp(heights, axis=1)[:, None]] = 0
+        slack = PLANE_SLACK * np.ptp(heights, axis=1)[:, None]
+        heights[abs(heights) <= slack] = 0
         if heights.min() >= 0:
             heights = -heights
         n_below = (heights < 0).sum(axis=1)

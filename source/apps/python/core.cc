@@ -112,7 +112,8 @@ namespace
     unsigned int         dimension = 0;
 
   private:
-    /** Without Python's lock, and with Python's exceptions. */
+    /** Do the @p task without Python's lock, and turn a failure or an interrupt
+     * into a Python exception. */
     template <typename Task>
     void
     work(const Task &task)

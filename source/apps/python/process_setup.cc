@@ -28,6 +28,7 @@ namespace DDG::internal
       return *mpi;
     }
 
+    /** The process that has called start_libraries(), or 0. */
     pid_t starter = 0;
 
     std::map<std::string, std::string>
@@ -51,6 +52,8 @@ namespace DDG::internal
       return;
     starter = getpid();
 
+    // If the program has started MPI itself, as mpi4py does, only the rest of
+    // deal.II's set-up is left to do.
     int has_started = 0;
     MPI_Initialized(&has_started);
     if (has_started != 0)

@@ -55,13 +55,15 @@ Exit status: 0 done, 1 the run failed or was stopped, 2 bad input.
   CommandLine::CommandLine(const int argc, char **argv)
   {
     const option      options[] = {{"set", required_argument, nullptr, 's'},
-                                   // This has always been short for it.
+                                   // Scripts may abbreviate --set so, although
+                                   // --sweep starts alike.
                                    {"s", required_argument, nullptr, 's'},
                                    {"sweep", required_argument, nullptr, 'w'},
                                    {"jobs", required_argument, nullptr, 'j'},
                                    {"constant", required_argument, nullptr, 'k'},
                                    {"convergence", required_argument, nullptr, 'c'},
-                                   // These have always been short for it.
+                                   // The same goes for --convergence and
+                                   // --constant.
                                    {"c", required_argument, nullptr, 'c'},
                                    {"co", required_argument, nullptr, 'c'},
                                    {"con", required_argument, nullptr, 'c'},
@@ -71,6 +73,9 @@ Exit status: 0 done, 1 the run failed or was stopped, 2 bad input.
                                    {"version", no_argument, nullptr, 'v'},
                                    {nullptr, 0, nullptr, 0}};
     const char *const hint      = "\nSee ddg-solve --help.";
+
+    // Larger numbers are surely slips.
+    constexpr unsigned int most_levels = 30, most_jobs = 1024;
 
     // The leading "-" keeps the arguments in order, and returns a file as 1.
     int current = optind;
@@ -96,11 +101,12 @@ Exit status: 0 done, 1 the run failed or was stopped, 2 bad input.
             constants.emplace_back(optarg);
             break;
           case 'c':
-            n_levels =
-              to_count(optarg, "--convergence takes the number of meshes", 30);
+            n_levels = to_count(
+              optarg, "--convergence takes the number of meshes", most_levels);
             break;
           case 'j':
-            n_jobs = to_count(optarg, "-j takes the number of cores", 1024);
+            n_jobs =
+              to_count(optarg, "-j takes the number of cores", most_jobs);
             break;
           case 'w':
             sweeps.emplace_back(optarg);

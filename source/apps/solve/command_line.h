@@ -6,6 +6,7 @@
 
 namespace DDG::internal
 {
+  /** The options of ddg-solve. */
   struct CommandLine
   {
     enum class Action
@@ -26,7 +27,7 @@ namespace DDG::internal
     std::vector<std::string> overrides, constants, sweeps;
 
     bool resumes = false;
-    /** Of a convergence study; zero for a single run. */
+    /** The meshes of a convergence study, or zero for a single run. */
     unsigned int n_levels = 0;
 
     /** The ranks that it is to start. */

@@ -25,6 +25,9 @@ namespace DDG::internal
 
     volatile std::sig_atomic_t launcher_id = 0, n_interrupts = 0;
 
+    /** SIGTERM and the first SIGINT go to mpirun as SIGUSR2 and SIGUSR1, which
+     * let the ranks write a checkpoint. A second SIGINT or a SIGHUP ends them
+     * at once. */
     void
     pass_signal_on(const int number)
     {
@@ -36,6 +39,8 @@ namespace DDG::internal
                                                    SIGTERM);
     }
 
+    /** Replace the forked child by mpirun, which starts @p n ranks of this
+     * program. Variables that the user has set are left alone. */
     [[noreturn]] void
     become_launcher(const unsigned int n, char **arguments)
     {
@@ -109,6 +114,7 @@ namespace DDG::internal
       become_launcher(n, arguments);
 
     launcher_id = child;
+    // A signal that was being ignored, as under nohup, stays so.
     for (const int number : {SIGINT, SIGTERM, SIGHUP})
       if (std::signal(number, pass_signal_on) == SIG_IGN)
         std::signal(number, SIG_IGN);
@@ -118,6 +124,7 @@ namespace DDG::internal
       AssertThrow(
         errno == EINTR,
         ExcRunFailed("The ranks are lost: ", std::strerror(errno), "."));
+    // The program itself exits with 0, 1 or 2. Anything else is a failed run.
     return WIFEXITED(status) && WEXITSTATUS(status) <= 2 ? WEXITSTATUS(status) :
                                                            1;
   }

@@ -31,6 +31,8 @@ namespace
     bad_input  = 2
   };
 
+  /** Do the @p work, and turn an exception into an exit status. Only a process
+   * that @p speaks prints the message. */
   template <typename Work>
   ExitStatus
   report_errors(const bool speaks, const Work &work)
@@ -73,14 +75,17 @@ namespace
                                                                parameters);
   }
 
-  // SuperLU_DIST, which deal.II links, turns this off when it is loaded. The
+  // Let malloc() map large arrays, so that freeing one returns its memory.
+  // SuperLU_DIST, which deal.II links, turns that off when it is loaded. The
   // holes that large arrays then leave in the heap add a fifth to the peak.
   void
   return_large_arrays_to_system()
   {
 #ifdef __GLIBC__
-    mallopt(M_MMAP_MAX, 65536);
-    mallopt(M_MMAP_THRESHOLD, 16 << 20);
+    // The first is glibc's own default.
+    constexpr int most_mappings = 65536, least_mapped_bytes = 16 << 20;
+    mallopt(M_MMAP_MAX, most_mappings);
+    mallopt(M_MMAP_THRESHOLD, least_mapped_bytes);
 #endif
   }
 
@@ -121,7 +126,9 @@ namespace
 int
 main(int argc, char **argv)
 {
-  // mpirun would end the first rank before it has spoken if another failed.
+  // Only the first rank reports a fault in the command line. The others then
+  // exit as if all were well, or mpirun would end the first before it has
+  // spoken.
   const bool speaks    = launched_rank() <= 0;
   bool       has_begun = false;
 

@@ -11,6 +11,8 @@ namespace DDG::internal
 {
   namespace
   {
+    /** In seconds up to 100 of them, then in minutes up to 100, then in hours
+     * up to two days. */
     std::string
     describe_duration(const double seconds)
     {
@@ -28,7 +30,8 @@ namespace DDG::internal
     }
   } // namespace
 
-  // mpirun puts a terminal in between, wherever its own output goes.
+  // Under mpirun the output always looks like a terminal, wherever it really
+  // goes, so it is treated as a log.
   Progress::Progress(const double        start_time,
                      const double        end_time,
                      const std::uint64_t earlier_steps)
@@ -46,15 +49,24 @@ namespace DDG::internal
   {
     using Seconds = std::chrono::duration<double>;
 
+    // A search for a steady state has no share of the way. It gets one that
+    // shows as 0%, but tells that a line has been printed.
+    constexpr double share_of_search = 1e-9;
+
     const Clock::time_point now     = Clock::now();
     const double            silence = Seconds(now - last_shown).count();
     const double            share =
       end_time > start_time ?
                    (statistics.time - start_time) / (end_time - start_time) :
-                   1e-9;
+                   share_of_search;
 
-    // The first estimate comes early, in case the run is hopelessly long.
-    const double patience = on_terminal ? 0.25 : last_share == 0. ? 2. : 60.;
+    // These are the seconds between two lines, unless another tenth of the run
+    // is done sooner. The first in a log comes early, in case the run is
+    // hopelessly long.
+    constexpr double of_terminal = 0.25, first_in_log = 2., later_in_log = 60.;
+    const double     patience = on_terminal      ? of_terminal :
+                                last_share == 0. ? first_in_log :
+                                                   later_in_log;
     if (silence < patience &&
         std::floor(10. * share) == std::floor(10. * last_share))
       return;

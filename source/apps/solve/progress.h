@@ -28,7 +28,7 @@ namespace DDG::internal
   private:
     using Clock = std::chrono::steady_clock;
 
-    /** Those of the run that this one resumes. */
+    /** The steps of the run that this one resumes. */
     std::uint64_t     earlier_steps;
     double            start_time, end_time;
     bool              on_terminal, line_is_open = false;

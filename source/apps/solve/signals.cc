@@ -12,6 +12,8 @@ namespace DDG::internal
   {
     volatile std::sig_atomic_t received_signal = 0;
 
+    /** SIGUSR1 and SIGUSR2 stand in for SIGINT and SIGTERM: see
+     * launch_ranks(). */
     void
     note_signal(const int number)
     {
@@ -20,6 +22,8 @@ namespace DDG::internal
                                             number;
     }
 
+    /** What give_up() prints and returns. They are prepared beforehand, since a
+     * signal handler may not allocate. */
     std::string last_words;
     int         last_status = 1;
 
@@ -35,7 +39,8 @@ namespace DDG::internal
   StopRequests::StopRequests(const Communicator &comm)
     : comm(comm)
   {
-    // A batch system and mpirun may each send a SIGTERM.
+    // A batch system and mpirun may each send a SIGTERM, so its handler stays.
+    // That of SIGINT serves only once.
     struct sigaction action = {};
     action.sa_handler       = note_signal;
     action.sa_flags         = SA_RESTART;
@@ -49,6 +54,8 @@ namespace DDG::internal
 
   StopRequests::~StopRequests()
   {
+    // After a stop the handlers stay, so that a repeated signal cannot cut the
+    // exit short.
     if (agreed_signal != 0)
       return;
     std::signal(SIGTERM, SIG_DFL);
@@ -61,6 +68,11 @@ namespace DDG::internal
   void
   StopRequests::poll()
   {
+    // A reduction after every step would slow short ones. So the ranks agree on
+    // the signal and on the seconds of a step, and then skip as many steps as
+    // fill this pause, but at most twice as many as before.
+    constexpr double pause = 0.05;
+
     if (++n_unpolled < stride)
       return;
 
@@ -74,7 +86,7 @@ namespace DDG::internal
     agreed_signal = int(maxima[0]);
     stride        = comm.is_alone() ?
                       1 :
-                      unsigned(std::clamp(0.05 / maxima[1], 1., 2. * stride));
+                      unsigned(std::clamp(pause / maxima[1], 1., 2. * stride));
     n_unpolled    = 0;
     last_poll     = now;
   }
@@ -90,9 +102,12 @@ namespace DDG::internal
   void
   exit_if_failure_goes_unheard(const Communicator &comm)
   {
-    // Staggered, so that one of several failed ranks speaks first.
+    // The wait, in seconds, is staggered by rank, so that one of several failed
+    // ranks speaks first.
+    constexpr unsigned int least_wait = 30, gap = 2, n_turns = 16;
     Communicator::on_unshared_failure =
-      [patience = 30 + 2 * (comm.rank % 16)](const Failure *failure) {
+      [patience =
+         least_wait + gap * (comm.rank % n_turns)](const Failure *failure) {
         alarm(0);
         if (failure == nullptr)
           return;

@@ -47,7 +47,8 @@ namespace DDG::internal
         std::chrono::steady_clock::now();
     };
 
-    /** The constant that is swept last changes fastest. */
+    /** The constants of each run. The one that is swept last changes
+     * fastest. */
     std::vector<NamedNumbers>
     combinations_of(const CommandLine &command_line, const Parameters &base)
     {
@@ -123,7 +124,8 @@ namespace DDG::internal
       return text;
     }
 
-    /** Adds its row to the @p table, and returns what to say of it. */
+    /** Do one run of the sweep, add its row to the @p table, and return what to
+     * say of it. */
     std::string
     run_member(const CommandLine           &command_line,
                const std::filesystem::path &directory,
@@ -147,6 +149,8 @@ namespace DDG::internal
 
       const Communicator world(MPI_COMM_WORLD);
       const std::string  folder = directory.filename().string();
+      // A resumed sweep skips a run that is done and whose parameters are the
+      // same.
       if (command_line.resumes &&
           !world.any(content_of(directory / "parameters-used.prm") !=
                        parameters.as_used ||
