@@ -2,11 +2,8 @@
 
 #include <iomanip>
 
-#include "adapt/error_map.h"
-#include "adapt/pass_record.h"
-
 #include "dealii/io/checkpoint_file.h"
-#include "exact_text.h"
+#include "pass_state.h"
 #include "simulation.h"
 
 namespace DDG::internal
@@ -15,8 +12,8 @@ namespace DDG::internal
   {
     const char *const passes_note = "passes";
 
-    /** Keeps a pass's reports and warnings back, since it may not be the last.
-     */
+    /** Holds a pass's reports and warnings back, since it may not be the
+     * last. */
     class PassObserver : public RunObserver
     {
     public:
@@ -73,20 +70,25 @@ namespace DDG::internal
       }
     };
 
+    /** The loop over the passes: run one, estimate the errors of the wanted
+     * numbers, and either plan a finer one or conclude. See
+     * make_accurate_run(). */
     template <int dim>
-    class AccurateRun : public Run
+    class AccurateRun : public Run, private PassState
     {
     public:
-      AccurateRun(const Parameters &given, WarningLog &log, const bool resumes)
-        : parameters(given)
+      AccurateRun(const Parameters   &given,
+                  WarningLog         &log,
+                  const ResumedNotes &resumed)
+        : PassState(given.time_settings)
+        , parameters(given)
         , accuracy(*given.accuracy)
         , log(log)
         , observer(log.observer)
-        , settings(given.time_settings)
       {
-        if (resumes)
-          read_note();
-        start_pass(resumes);
+        if (resumed && resumed->count(passes_note) > 0)
+          read_note(resumed->at(passes_note), parameters);
+        start_pass(resumed);
         if (!simulation->note_on_earlier_run.empty())
           log.add(simulation->note_on_earlier_run);
       }
@@ -96,23 +98,20 @@ namespace DDG::internal
       {
         for (;;)
           {
-            Summary                    summary = run_pass();
-            std::optional<std::string> obstacle;
-            const Wanted               worst = *std::max_element(
+            Summary summary = run_pass();
+
+            const Wanted worst = *std::max_element(
               wanted.begin(),
               wanted.end(),
               [](const Wanted &a, const Wanted &b) {
                 return a.relative_error() < b.relative_error();
               });
             report_pass(worst);
-            if (!(worst.relative_error() <= accuracy &&
-                  simulation->is_resolved) &&
-                !(obstacle = plan_pass(worst)))
-              {
-                start_pass(false);
-                continue;
-              }
-            return conclude(std::move(summary), worst, obstacle);
+            if (worst.relative_error() <= accuracy && simulation->is_resolved)
+              return conclude(std::move(summary), worst, std::nullopt);
+            if (const std::optional<std::string> obstacle = plan_pass(worst))
+              return conclude(std::move(summary), worst, obstacle);
+            start_pass(std::nullopt);
           }
       }
 
@@ -130,81 +129,11 @@ namespace DDG::internal
       }
 
     private:
-      /** For a checkpoint. Earlier passes count only for the same end, and the
-       * same wanted numbers. */
-      std::string
-      heading() const
-      {
-        std::string text = exact_text(parameters.end_time) +
-                           (parameters.is_steady ? " steady" : "") +
-                           parameters.quantities.text + parameters.events.text;
-        for (const Probe &probe : parameters.probes)
-          text += probe.name + to_string(probe.x);
-        return text + '\0';
-      }
-
-      std::string
-      as_note() const
-      {
-        std::vector<double> numbers;
-        const auto          add_list = [&](const std::vector<double> &list) {
-          numbers.push_back(double(list.size()));
-          numbers.insert(numbers.end(), list.begin(), list.end());
-        };
-        numbers = {target,
-                   settings.tolerance.value_or(0.),
-                   settings.maximum_step,
-                   double(meshes.size()),
-                   double(mesh)};
-        for (std::size_t later = mesh + 1; later < meshes.size(); ++later)
-          add_list(meshes[later]->as_numbers());
-        for (const Pass &pass : record.passes)
-          {
-            numbers.insert(numbers.end(),
-                           {pass.level, pass.n_cells, pass.n_steps});
-            add_list(pass.values);
-            add_list(pass.samples);
-          }
-        return heading() + exact_list(numbers);
-      }
-
       void
-      read_note()
+      start_pass(const ResumedNotes &resumed)
       {
-        CheckpointNotes notes =
-          Checkpoint<dim>(parameters.output_directory.string(),
-                          dealii::Triangulation<dim>())
-            .notes();
-        const std::string &note = notes[passes_note];
-        if (note.rfind(heading(), 0) != 0)
-          return;
-
-        const std::vector<double> numbers =
-          read_exact_list(note.substr(heading().size()));
-        std::size_t k         = 0;
-        const auto  next      = [&]() { return numbers.at(k++); };
-        const auto  next_list = [&]() {
-          std::vector<double> list(static_cast<std::size_t>(next()));
-          std::generate(list.begin(), list.end(), next);
-          return list;
-        };
-        target = next();
-        if (const double tolerance = next(); tolerance > 0.)
-          settings.tolerance = tolerance;
-        settings.maximum_step = std::min(next(), settings.maximum_step);
-        meshes.resize(std::size_t(next()));
-        mesh = std::size_t(next());
-        for (std::size_t later = mesh + 1; later < meshes.size(); ++later)
-          meshes[later] = SizeField::from_numbers(next_list());
-        while (k < numbers.size())
-          record.passes.push_back(
-            {next(), next(), next(), next_list(), next_list()});
-      }
-
-      void
-      start_pass(const bool resumes)
-      {
-        // Those of the last pass would be taken for an earlier run's.
+        // The last pass's checkpoints would be taken for an earlier run's, and
+        // be set aside.
         if (simulation && comm.rank == 0 && parameters.writes_files)
           for (const std::string name :
                {newest_checkpoint, previous_checkpoint})
@@ -217,12 +146,12 @@ namespace DDG::internal
         observer.reports.clear();
         pass_log.warnings = log.warnings;
 
-        mesh       = resumes ? mesh : 0;
+        mesh       = resumed ? mesh : 0;
         most_cells = 0.;
         simulation = std::make_unique<Simulation<dim>>(
-          parameters_of_mesh(), pass_log, resumes);
+          parameters_of_mesh(), pass_log, resumed);
         // Any mesh will do for the times that a resumed pass has behind it.
-        if (resumes)
+        if (resumed)
           std::fill_n(
             meshes.begin(), mesh + 1, simulation->get_parameters().sizes);
         errors.emplace(
@@ -241,11 +170,13 @@ namespace DDG::internal
         return own;
       }
 
+      /** Let the ErrorMap follow the present Simulation, and put the state of
+       * the passes into its checkpoints. */
       void
       start_mesh()
       {
         simulation->further_notes = [this]() {
-          return CheckpointNotes{{passes_note, as_note()}};
+          return CheckpointNotes{{passes_note, as_note(parameters)}};
         };
         simulation->on_step = [this](Integration<dim> &run) {
           errors->follow(run);
@@ -255,6 +186,7 @@ namespace DDG::internal
           most_cells, simulation->integration().op.graph().n_global_cells);
       }
 
+      /** Show the user what the PassObserver has held back. */
       void
       pass_on_reports()
       {
@@ -263,6 +195,8 @@ namespace DDG::internal
         log.observer.report(observer.reports);
       }
 
+      /** Run on each mesh for its equal part of the time, and add the pass to
+       * the record. */
       Summary
       run_pass()
       {
@@ -309,6 +243,8 @@ namespace DDG::internal
         return std::max(share_of_accuracy * accuracy, of_solvers);
       }
 
+      /** Sample each unknown at points that all passes share, so that solutions
+       * on different meshes can be compared. */
       void
       sample_solution(Pass &pass)
       {
@@ -319,6 +255,10 @@ namespace DDG::internal
             pass.samples.push_back(value.value_or(0.));
       }
 
+      /** Fill `wanted` with the probes, quantities and events, or if there are
+       * none with each unknown's L2 norm. The error of a value comes from its
+       * changes between the passes. That of a norm is the larger of what the
+       * jumps and the samples show. */
       void
       list_wanted(Pass &pass)
       {
@@ -328,7 +268,8 @@ namespace DDG::internal
         // The true error is up to so many times that which the jumps show.
         constexpr double margin_of_jumps = 1.3;
 
-        // Of the wanted error: a change that says nothing of divergence.
+        // A change below this share of the wanted error says nothing of
+        // divergence.
         constexpr double noise = 0.02;
 
         const std::size_t n         = parameters.unknowns.size(),
@@ -408,15 +349,18 @@ namespace DDG::internal
       std::optional<std::string>
       plan_pass(const Wanted &worst)
       {
-        // The level falls by a ratio between these from pass to pass. The last
-        // one aims a little below what is wanted.
+        // From pass to pass the level falls by a ratio between least_fall, at
+        // which two passes can still be compared, and most_fall. The margin
+        // lets the last pass aim a little below what is wanted.
         constexpr double least_fall = 1.3 * PassRecord::least_ratio,
                          usual_fall = 5., most_fall = 8., margin = 1.3;
 
-        // Enough for ten digits, and for a thin layer to be found first.
+        // These passes are enough for ten digits, and for a thin layer to be
+        // found first.
         constexpr std::size_t most_passes = 40;
 
-        // A steady state may take no step at which to ask.
+        // A search for a steady state may have taken no step, and so not have
+        // asked whether to stop.
         if (const char *const cause = observer.cause_to_stop())
           return std::string("the run was stopped by ") + cause;
 
@@ -433,7 +377,8 @@ namespace DDG::internal
           return "it was not reached in " + std::to_string(most_passes) +
                  " passes";
 
-        // If two passes are still needed, they share the way.
+        // The level still has to fall by the factor `way`. If that is too much
+        // for one pass, two share it equally.
         const double way  = margin * excess,
                      fall = !simulation->is_resolved ? most_fall :
                             !std::isfinite(excess)   ? usual_fall :
@@ -454,15 +399,18 @@ namespace DDG::internal
                             stages_of_solve * double(now.linear_solves)));
           }
 
-        // Some hope is allowed for, since the rate is rough.
-        constexpr double hope = 1.3;
+        // The error falls as n_cells^(-rate), so the accuracy takes about
+        // excess^(1 / rate) times the present cells. The measured rate is
+        // rough, so it is raised by `hope` before the run gives up, but to no
+        // more than the order allows. least_rate keeps the exponent finite.
+        constexpr double hope = 1.3, least_rate = 0.01;
         const double rate = std::min(hope * record.rate().value_or(infinity),
                                      (errors->order + 0.5) / dim);
         if (simulation->is_resolved && std::isfinite(excess) &&
             errors->total > negligible())
-          n_cells = std::max(n_cells,
-                             last.n_cells *
-                               std::pow(excess, 1. / std::max(rate, 0.01)));
+          n_cells = std::max(
+            n_cells,
+            last.n_cells * std::pow(excess, 1. / std::max(rate, least_rate)));
         if (!cells_fit_in_memory(parameters, n_cells))
           return Exception("that would take about ",
                            std::setprecision(2),
@@ -474,17 +422,20 @@ namespace DDG::internal
         return std::nullopt;
       }
 
-      // The error in time must fall with that in space, or the passes would
-      // share it.
+      /** The error in time must fall with that in space. Otherwise all passes
+       * would have the same one, and their differences would not show it. */
       void
       tighten_steps()
       {
+        // The tolerance is a share of the target, but no tighter than the
+        // accuracy needs or than rounding allows. It never grows.
         constexpr double share_of_target = 0.02, share_of_accuracy = 1e-3,
                          loosest = 1e-3, tightest = 1e-12;
 
-        // Explicit steps have no tolerance. They shrink with the cells, and
-        // otherwise are made to. So are any that are few, since that costs
-        // little.
+        // Explicit steps have no tolerance, but usually shrink with the cells.
+        // If their number has grown by less than least_growth, or the mesh
+        // stays, the longest step is cut to give forced_growth times as many.
+        // The same is done if they are few, since that costs little.
         constexpr double least_growth = 1.2, forced_growth = 1.6,
                          few_steps = 500.;
 
@@ -509,6 +460,9 @@ namespace DDG::internal
                        (forced_growth * double(now.steps)));
       }
 
+      /** Report the last pass, and write its summary again with the estimated
+       * errors. Throws if an @p obstacle has kept the run from its
+       * accuracy. */
       Summary
       conclude(Summary                           summary,
                const Wanted                     &worst,
@@ -556,9 +510,6 @@ namespace DDG::internal
         return summary;
       }
 
-      /** The level of a first pass whose mesh leaves no error. */
-      static constexpr double first_target = 1e-2;
-
       const Parameters   parameters;
       const double       accuracy;
       const Communicator comm{MPI_COMM_WORLD};
@@ -566,20 +517,13 @@ namespace DDG::internal
       PassObserver       observer;
       WarningLog         pass_log{observer};
 
-      /** Of the present pass. */
-      TimeSettings                     settings;
-      MeshPlan                         meshes = {nullptr};
-      double                           target = first_target;
+      /** These belong to the present pass. */
       std::unique_ptr<Simulation<dim>> simulation;
       std::optional<ErrorMap<dim>>     errors;
+      std::vector<Wanted>              wanted;
 
-      /** The number of the present mesh, and the most cells that one has had.
-       */
-      std::size_t         mesh       = 0;
-      double              most_cells = 0.;
-      std::vector<Wanted> wanted;
-
-      PassRecord record;
+      /** The most cells that a mesh of the present pass has had. */
+      double most_cells = 0.;
     };
   } // namespace
 
@@ -588,10 +532,6 @@ namespace DDG::internal
                     WarningLog       &log,
                     const bool        resumes)
   {
-    if (parameters.dimension() == 1)
-      return std::make_unique<AccurateRun<1>>(parameters, log, resumes);
-    if (parameters.dimension() == 2)
-      return std::make_unique<AccurateRun<2>>(parameters, log, resumes);
-    return std::make_unique<AccurateRun<3>>(parameters, log, resumes);
+    return make_in_dimension<AccurateRun>(parameters, log, resumes);
   }
 } // namespace DDG::internal

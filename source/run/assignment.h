@@ -18,6 +18,9 @@ namespace DDG::internal
   public:
     using Give = std::function<void(const PartNames::Ids &)>;
 
+    /** What to add to the refusal of a second thing for the part with an id. */
+    using Advise = std::function<std::string(unsigned int)>;
+
     /** @p things is a plural, for messages. */
     Assignment(const PartNames &names, std::string things)
       : names(names)
@@ -26,10 +29,14 @@ namespace DDG::internal
     {
     }
 
-    /** Call @p give with the parts that @p name selects; for `default`, later.
-     */
+    /** Call @p give with the parts that @p name selects. For `default` that
+     * waits until finish(). Throws if one of them has been given something
+     * already. */
     void
-    assign(const std::string &name, const Entry &entry, const Give &give)
+    assign(const std::string &name,
+           const Entry       &entry,
+           const Give        &give,
+           const Advise      &advise = {})
     {
       if (names.is_default(name))
         {
@@ -52,7 +59,8 @@ namespace DDG::internal
                                         names.describe({id}),
                                         " has two ",
                                         things,
-                                        "."));
+                                        ".",
+                                        advise ? advise(id) : ""));
             ids.insert(id);
           }
       AssertThrow(!ids.empty(),
@@ -66,7 +74,8 @@ namespace DDG::internal
       give(ids);
     }
 
-    /** Serve the default, and return the parts that are left. */
+    /** Give the default to the parts that have nothing, and return those that
+     * are still left. */
     PartNames::Ids
     finish()
     {

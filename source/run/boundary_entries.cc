@@ -2,6 +2,7 @@
 
 #include "assignment.h"
 #include "base/text.h"
+#include "formula/formula_text.h"
 #include "grid/owned_cells.h"
 #include "model/local_laws.h"
 #include "run/parameters/named_values.h"
@@ -10,6 +11,8 @@ namespace DDG::internal
 {
   namespace
   {
+    /** The condition for one `name: value` of an entry. A Robin @p value is
+     * `kappa; g`, and any other is g alone, with kappa = 0. */
     template <int dim>
     BoundaryCondition<dim>
     parse_condition(const BoundaryKind    kind,
@@ -38,7 +41,8 @@ namespace DDG::internal
           parts.insert(parts.begin(), "0");
         }
 
-      // An exchange that depends on an unknown is a law like any other.
+      // If kappa or g depends on an unknown, the flux kappa (g - u) becomes a
+      // Neumann law.
       const auto uses_unknown = [&](const std::string &part) {
         return Expression(entry.name, part, {}, context)
           .dependence()
@@ -65,7 +69,8 @@ namespace DDG::internal
           return formula.evaluate(x, time);
         };
       };
-      // A wall with a law is a total flux.
+      // A flux that depends on u is a law, and so is a total flux, which is a
+      // wall with a law. There kappa is 0, and serves as the unused value too.
       if (g.dependence().on_solution ||
           (kind == BoundaryKind::wall && trim(value) != "0"))
         return {kind,
@@ -83,16 +88,56 @@ namespace DDG::internal
               outlines_of(entry.name, {kappa, g})};
     }
 
-    /** Those that lie wholly on it. */
+    /** A boundary's inward flux as one formula, which may be a term of a sum.
+     */
+    struct FluxFormula
+    {
+      std::string text;
+      /** Whether it is a total flux, and not only the diffusive one. */
+      bool is_total;
+    };
+
+    /** The flux that a condition's @p value gives, for use in a message. Only
+     * Neumann, Robin and Total flux have one. The value must have been parsed.
+     */
+    std::optional<FluxFormula>
+    flux_formula_of(const BoundaryKind kind,
+                    const std::string &value,
+                    const std::string &unknown)
+    {
+      const auto bracketed = [](const std::string &formula) {
+        return std::all_of(formula.begin(),
+                           formula.end(),
+                           [](const char c) {
+                             return is_name_character(c) || c == '.';
+                           }) ?
+                 formula :
+                 '(' + formula + ')';
+      };
+      const std::vector<std::string> parts = split(value, ';');
+      if (kind == BoundaryKind::robin)
+        return FluxFormula{bracketed(parts[0]) + "*(" + bracketed(parts[1]) +
+                             " - " + unknown + ')',
+                           false};
+      if (kind == BoundaryKind::neumann ||
+          (kind == BoundaryKind::wall && parts[0] != "0"))
+        return FluxFormula{bracketed(parts[0]), kind == BoundaryKind::wall};
+      return std::nullopt;
+    }
+
+    /** The boundaries that lie wholly on the axis x = 0. */
     template <int dim>
     PartNames::Ids
     boundaries_on_axis(const dealii::Triangulation<dim> &triangulation)
     {
+      // This share of a cell's diameter allows for rounding in the mesh file.
+      constexpr double rounding = 1e-9;
+
       std::set<unsigned int> off_axis;
       for (const auto &cell : owned_cells(triangulation))
         for (const unsigned int f : cell->face_indices())
           if (is_open(cell, f) &&
-              cell->face(f)->center()[0] > 1e-9 * cell->diameter())
+              cell->face(f)->center()[0] > rounding * cell->diameter())
             off_axis.insert(cell->face(f)->boundary_id());
 
       const auto     all = open_boundary_ids(triangulation);
@@ -121,11 +166,33 @@ namespace DDG::internal
     for (const unsigned int id : axis)
       conditions.add_wall(id);
 
-    Assignment assignment(boundaries, "conditions");
+    Assignment                          assignment(boundaries, "conditions");
+    std::map<unsigned int, FluxFormula> fluxes;
+
     const auto assign = [&](const std::string &name,
                             const BoundaryKind kind,
                             const Entry       &entry,
                             const std::string &value) {
+      const BoundaryCondition<dim> condition =
+        parse_condition<dim>(kind, entry, value, context);
+      const std::optional<FluxFormula> flux =
+        flux_formula_of(kind, value, unknown.name);
+
+      // Two fluxes on one boundary, such as convection and radiation, can be
+      // written as one.
+      const auto advise = [&](const unsigned int id) -> std::string {
+        const auto earlier = fluxes.find(id);
+        if (!flux || earlier == fluxes.end())
+          return "";
+        return "\nIf both fluxes are meant, give it only their sum, in " +
+               unknown.path_of("Boundary",
+                               flux->is_total || earlier->second.is_total ?
+                                 "Total flux" :
+                                 "Neumann") +
+               ": " + earlier->second.text + " + " + flux->text;
+      };
+
+      // The default is given later, so its function keeps copies.
       assignment.assign(
         name,
         entry,
@@ -133,10 +200,13 @@ namespace DDG::internal
          has_effect = (kind == BoundaryKind::dirichlet || trim(value) != "0") &&
                       !boundaries.is_default(name),
          entry_name = entry.name,
-         condition  = parse_condition<dim>(kind, entry, value, context)](
-          const PartNames::Ids &ids) {
+         condition,
+         flux](const PartNames::Ids &ids) {
           for (const unsigned int id : ids)
             {
+              if (flux)
+                fluxes.emplace(id, *flux);
+
               BoundaryCondition<dim> named = condition;
               named.name                   = boundaries.describe({id});
               if (axis.count(id) == 0)
@@ -146,7 +216,8 @@ namespace DDG::internal
                              " is the axis, which has no area, so "
                              "its condition does nothing.");
             }
-        });
+        },
+        advise);
     };
 
     for (const auto &[kind, entry] :
@@ -192,6 +263,8 @@ namespace DDG::internal
         ", Neumann, Robin, Inflow, "
         "Total flux or Wall, or set "
         "Mesh/Periodic. The name default stands for all others."));
+    // Impermeable adds to a condition, so it has an Assignment of its own. Its
+    // default leaves the inflow boundaries open.
     Assignment closing(boundaries, "entries in " + unknown.impermeable.name);
     for (const std::string &name : split_list(unknown.impermeable.text, ';'))
       closing.assign(name, unknown.impermeable, [&](const PartNames::Ids &ids) {

@@ -34,6 +34,8 @@ namespace DDG::internal
       return std::make_unique<dealii::FE_DGP<dim>>(parameters.degree);
     }
 
+    /** The viscosity 1/Re of the vorticity model. Throws if the @p equation has
+     * any term but a constant scalar diffusion. */
     template <int dim>
     double
     viscosity_of(const Equation<dim> &equation)
@@ -60,6 +62,7 @@ namespace DDG::internal
         .tensors_at(Positions<dim>::anywhere(), 0., 0.)[0][0][0];
     }
 
+    /** Throws unless the vorticity is held at zero on all boundaries. */
     template <int dim>
     void
     check_free_slip(const Problem<dim> &problem, const PartNames &boundaries)
@@ -90,6 +93,8 @@ namespace DDG::internal
     , mapping(mesh.mapping())
     , dof_handler(mesh.triangulation)
   {
+    // The unknowns go through each phase together, since their terms and their
+    // bounds may depend on each other.
     for (const StartContext &start : with_steady_state(parameters, shared_mesh))
       unknowns.emplace_back(parameters, unknowns.size(), mesh, start.context)
         .choices = start.choices;
@@ -106,6 +111,7 @@ namespace DDG::internal
     comm.check();
     dof_handler.distribute_dofs(*make_element(parameters, mesh));
     operator_type = parameters.operator_type;
+    // MatrixFree cannot take FE_DGP.
     if (operator_type == OperatorType::matrix_free &&
         element_for(dof_handler.get_fe()).family == Family::complete)
       operator_type = OperatorType::mesh_worker;

@@ -24,12 +24,12 @@ namespace DDG::internal
     {
     }
 
-    /** On a mesh that another case has too. */
+    /** A case on a mesh that it may share with another. */
     Case(const Parameters                    &parameters,
          std::shared_ptr<const CaseMesh<dim>> given_mesh);
 
-    /** That of unknown @p c. On an adaptive mesh, only its problem outlasts the
-     * first change. */
+    /** The stage of unknown @p c. On an adaptive mesh, only its problem
+     * outlasts the first change. */
     Stage<dim> &
     stage(const unsigned int c = 0)
     {
@@ -39,7 +39,7 @@ namespace DDG::internal
       return *unknowns[c].stage;
     }
 
-    /** Of all stages. */
+    /** The stages of all unknowns, as one system. */
     SystemParts<dim>
     system();
 
@@ -54,7 +54,7 @@ namespace DDG::internal
     const dealii::Mapping<dim>                &mapping;
     dealii::DoFHandler<dim>                    dof_handler;
 
-    /** That of the parameters, unless MatrixFree lacks the element. */
+    /** The operator of the parameters, unless MatrixFree lacks the element. */
     OperatorType operator_type = OperatorType::fused;
 
     std::deque<CaseUnknown<dim>> unknowns;

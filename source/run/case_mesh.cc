@@ -28,7 +28,9 @@ namespace DDG::internal
 
   namespace
   {
-    /** Of the largest element that the cells may take. */
+    /** The unknowns of one cell at degree p: (p + 1)^dim on a cube, where
+     * FE_DGQ is the larger element, and the binomial (p + dim) over dim on a
+     * simplex. */
     unsigned int
     values_in_cell(const Parameters &parameters)
     {
@@ -39,6 +41,7 @@ namespace DDG::internal
       return n;
     }
 
+    /** The limit on the cells, whatever the memory. */
     constexpr double most_cells = 5e8;
 
     /** The bytes for a run on so many cells: with explicit stages, and with the
@@ -46,22 +49,29 @@ namespace DDG::internal
     std::pair<double, double>
     memory_for_cells(const Parameters &parameters, const double n_cells)
     {
-      const unsigned int dim        = parameters.dimension();
-      const MatrixSize   size       = {dim,
-                                       n_cells,
-                                       values_in_cell(parameters),
-                                       Communicator(MPI_COMM_WORLD).size,
-                                       true};
-      const double       of_cell    = parameters.has_cubes ?
-                                        (dim == 3 ? 20000. : 6000.) :
-                                      dim == 3 ? 3000. :
-                                                 1500.;
-      const double       n_unknowns = parameters.unknowns.size();
+      const unsigned int dim  = parameters.dimension();
+      const MatrixSize   size = {dim,
+                                 n_cells,
+                                 values_in_cell(parameters),
+                                 Communicator(MPI_COMM_WORLD).size,
+                                 true};
+
+      // Rough bytes for one cell and unknown. MatrixSize::block() scales them
+      // to the degree, on cubes by its root.
+      constexpr double of_triangle = 1500., of_tetrahedron = 3000.,
+                       of_quadrilateral = 6000., of_hexahedron = 20000.;
+      const double of_cell = parameters.has_cubes ?
+                               (dim == 3 ? of_hexahedron : of_quadrilateral) :
+                               (dim == 3 ? of_tetrahedron : of_triangle);
+
+      const double n_unknowns = parameters.unknowns.size();
       return {n_unknowns * n_cells * of_cell *
                 (parameters.has_cubes ? std::sqrt(size.block()) : size.block()),
               n_unknowns * size.memory(size.best(SolverUse::once))};
     }
 
+    /** Throws if the mesh would not fit the memory after so many @p
+     * refinements. */
     void
     check_cell_count(const double       n_coarse_cells,
                      const Parameters  &parameters,
@@ -115,6 +125,8 @@ namespace DDG::internal
       return make_box(parameters.axes, parameters.has_cubes, triangulation);
     }
 
+    /** Move each vertex x to scale x + shift. Throws if double precision could
+     * not resolve the finest cells there. */
     template <int dim>
     void
     scale_and_shift(const Parameters   &parameters,
@@ -130,8 +142,14 @@ namespace DDG::internal
                                 resized<dim>(parameters.shift);
             }
 
+      // A cell's size is about its least height after all refinements. It must
+      // be some hundreds of rounding errors of its position, and its powers
+      // must stay far from underflow and overflow.
+      constexpr double least_share = 1e-13, least_size = 1e-40,
+                       most_size = 1e40;
       for (const auto &cell : triangulation.active_cell_iterators())
         {
+          // A hexahedron's vertex 3 lies in the plane of the first three.
           Corners<dim> v;
           for (unsigned int k = 0; k <= dim; ++k)
             v[k] = cell->vertex(parameters.has_cubes && k == 3 ? 4 : k);
@@ -139,7 +157,8 @@ namespace DDG::internal
             volume(v) / std::pow(diameter(v), dim - 1),
             -int(parameters.refinements + parameters.adaptive_levels));
           AssertThrow(
-            size > 1e-13 * v[0].norm() && size > 1e-40 && size < 1e40,
+            size > least_share * v[0].norm() && size > least_size &&
+              size < most_size,
             ExcInvalidInput("The cell at ",
                             to_string(centroid(v)),
                             " is too small for its position, or too large, for "
@@ -148,7 +167,8 @@ namespace DDG::internal
         }
     }
 
-    // Each rank has all coarse cells.
+    /** The ids of the boundaries that are not periodic. Each rank has all
+     * coarse cells, so this needs no reduction. */
     template <int dim>
     PartNames::Ids
     open_boundaries(const Triangulation<dim> &triangulation)
@@ -161,6 +181,7 @@ namespace DDG::internal
       return ids;
     }
 
+    /** Mesh/Periodic, read as whole directions and as pairs of sides. */
     template <int dim>
     struct Periodicity
     {
@@ -212,7 +233,8 @@ namespace DDG::internal
       std::vector<PeriodicSides> sides;
     };
 
-    /** On the cells of the @p level, which are the active ones. */
+    /** Apply Mesh/Boundaries and Mesh/Regions to the cells of the @p level,
+     * which are the active ones, and update which ids the @p mesh has. */
     template <int dim>
     void
     place_parts(const PlacedParts &boundaries,
@@ -263,6 +285,8 @@ namespace DDG::internal
       // A root mean square of so many is right to a few percent.
       constexpr unsigned int n_points = 512;
 
+      // Point k goes to the cell in which the running sum of the volumes passes
+      // (k + 1/2) / n_points of the whole.
       double whole = 0., so_far = 0.;
       for (const auto &cell : coarse.cell_iterators_on_level(0))
         whole += cell->measure();
@@ -303,8 +327,8 @@ namespace DDG::internal
       return std::nullopt;
     }
 
-    /** The same, and then bisected to the `sizes` of the @p parameters. Each
-     * rank does that for the whole mesh. */
+    /** Like refine_simplices(), but the cells are also bisected to the `sizes`
+     * of the @p parameters. Each rank does that for the whole mesh. */
     template <int dim>
     std::optional<CurvedMapping<dim>>
     adapt_simplices(const Triangulation<dim>                &coarse,
@@ -352,7 +376,7 @@ namespace DDG::internal
   bool
   cells_fit_in_memory(const Parameters &parameters, const double n_cells)
   {
-    // Each rank bisects the whole mesh.
+    // Each rank bisects the whole mesh, with about so many bytes for a cell.
     constexpr double   of_bisection = 1000.;
     const Communicator world(MPI_COMM_WORLD);
     const auto [for_stages, with_solver] =
@@ -429,7 +453,9 @@ namespace DDG::internal
       parameters.named_boundaries, parameters.context, boundaries),
       placed_regions(parameters.named_regions, parameters.context, regions);
 
-    // It only balances the ranks. A field need not cover the coarse cells.
+    // The initial value serves only to balance the ranks here. It is left out
+    // if it needs a steady state, or may read a field, which need not cover the
+    // coarse cells.
     const RegionalFunction<dim> initial_value =
       starts_from_steady_state(parameters.unknowns[0]) ||
           !parameters.fields.empty() ?
@@ -477,6 +503,8 @@ namespace DDG::internal
     if (parameters.has_cubes && parameters.sizes)
       refine_cubes_to_sizes(triangulation, *parameters.sizes);
 
+    // See survey_levels. More cells would find smaller features, but slow the
+    // start. Each level has four times the cells of the last.
     constexpr unsigned int most_survey_cells = 16384;
     for (; survey_levels < parameters.adaptive_levels &&
            4 * triangulation.n_global_active_cells() <= most_survey_cells;

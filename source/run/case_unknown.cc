@@ -1,25 +1,20 @@
-#include "case.h"
+#include "case_unknown.h"
 
 #include <ddg/exceptions.h>
 #include <ddg/limiters/automatic_bounds.h>
 #include <ddg/limiters/bounds_that_hold.h>
 
-#include <deal.II/fe/fe_dgp.h>
-#include <deal.II/fe/fe_dgq.h>
-#include <deal.II/fe/fe_simplex_p.h>
-
 #include "base/text.h"
 #include "boundary_entries.h"
+#include "exact_text.h"
 #include "model/analysis/capacities.h"
+#include "model/analysis/coefficient_check.h"
 #include "model/analysis/compressibility.h"
 #include "model/analysis/mesh_surveys.h"
 #include "model/problem_grid.h"
+#include "model/velocity/velocity_sampler.h"
 #include "operator/limiters/reporting.h"
 #include "operator/stage_parts.h"
-
-#include "exact_text.h"
-#include "model/analysis/coefficient_check.h"
-#include "model/velocity/velocity_sampler.h"
 #include "steady_start.h"
 
 namespace DDG::internal
@@ -27,7 +22,8 @@ namespace DDG::internal
   namespace
   {
 
-    // A well that misses the mesh or the run is probably a slip.
+    /** Warns of a source that is zero on the whole mesh throughout the run. One
+     * that misses the mesh or the time span is probably a slip. */
     template <int dim>
     void
     check_source_acts(const Parameters      &parameters,
@@ -57,23 +53,24 @@ namespace DDG::internal
           " is zero on the whole mesh, throughout the run.");
     }
 
-    /** A linear capacity is projected onto the cells. Any other is only
-     * sampled. */
+    /** Warns if the mesh is too coarse for a field in the content. A linear
+     * capacity is projected onto the cells, but any other is only sampled. */
     template <int dim>
     void
     check_content_is_followed(const Parameters      &parameters,
                               const StageParts<dim> &parts,
                               const Interval        &data)
     {
-      // The errors of the cells mostly cancel, so the mass is far nearer than
-      // this.
+      // A cell's mass may be off by this share. The errors of the cells mostly
+      // cancel, so the total mass is far more accurate.
       constexpr double most_missed = 0.01;
 
       const Equation<dim> &equation = parts.problem.equation();
       if (!has_nonlinear_content(equation.terms()) || !parameters.context.warn)
         return;
 
-      // Most contents vanish at zero.
+      // The content is tried at a value of the data other than zero, where most
+      // contents vanish.
       const double u = data.upper != 0. ? data.upper :
                        data.lower != 0. ? data.lower :
                                           1.;
@@ -90,8 +87,8 @@ namespace DDG::internal
             .message());
     }
 
-    /** Of VelocitySampler::correction_share at some times. It is infinite if
-     * the velocity cannot be corrected. */
+    /** The largest VelocitySampler::correction_share at some times of the run.
+     * It is infinite if the velocity cannot be corrected. */
     template <int dim>
     double
     largest_correction(const Problem<dim> &problem,
@@ -101,7 +98,7 @@ namespace DDG::internal
       const auto           grid = grid_of(problem);
       const Enclosure<dim> velocity({problem.equation(), Term::velocity});
 
-      // In order, so that a series is read once.
+      // The times are sorted, so that a series of files is read only once.
       constexpr unsigned int n_times = 16;
       std::vector<double>    times =
         scattered_times(velocity.datum.dependence.on_time, start, end, n_times);
@@ -154,6 +151,8 @@ namespace DDG::internal
     }
   } // namespace
 
+  // A capacity c(u) gives the content as its integral from 0. Where that does
+  // not exist, the integral starts at the least initial value instead.
   template <int dim>
   void
   CaseUnknown<dim>::choose_origin()
@@ -200,8 +199,10 @@ namespace DDG::internal
     choices.push_back("Velocity: the flux of " + name +
                       ", which balances that one's sources in each cell.");
 
-    // Without a sink of its own there, u piles up in the well.
-    const auto &own = LocalLaws<dim>::of(equation).sources;
+    // Where a well pumps the carrier out, this unknown piles up unless it has a
+    // sink there too. The sign of the rate is tried at a few times.
+    constexpr unsigned int n_times = 9;
+    const auto            &own     = LocalLaws<dim>::of(equation).sources;
     for (const auto &well : LocalLaws<dim>::of(*carrier->equation).sources)
       if (!well.surface && !well.rate.dependence.on_solution &&
           parameters.context.warn &&
@@ -211,7 +212,7 @@ namespace DDG::internal
         {
           const auto times =
             Enclosure<dim>(Datum<dim>(well.rate))
-              .times({parameters.start_time, parameters.end_time}, 9);
+              .times({parameters.start_time, parameters.end_time}, n_times);
           if (std::any_of(times.begin(), times.end(), [&](const double time) {
                 return equation.coupling->carrier->factor *
                          well.rate.value(0., well.position, time) <
@@ -226,6 +227,9 @@ namespace DDG::internal
         }
   }
 
+  // Unless the user has decided, a velocity counts as incompressible if no
+  // compression is found in it, or if it comes from a field and its correction
+  // is within the accuracy of those data.
   template <int dim>
   void
   CaseUnknown<dim>::choose_velocity_type(const Parameters &parameters)
@@ -243,8 +247,9 @@ namespace DDG::internal
     if (const auto inaccuracy = equation.inaccuracy_of(Term::velocity);
         compression && inaccuracy)
       {
-        // The second differences that measure it are a few times the error.
-        // Text with five digits has the least.
+        // The inaccuracy is measured by second differences, which are a few
+        // times the true error. The correction may always be as large as the
+        // rounding of a text file with five digits.
         constexpr double share_of_inaccuracy = 0.5, least = 1e-4;
         equation.velocity_type = VelocityType::incompressible;
         if (largest_correction(
@@ -268,6 +273,8 @@ namespace DDG::internal
       }
   }
 
+  // Each side is automatic, absent or a formula in t. A constant that the user
+  // gives is kept even if it may not hold, but with a warning.
   template <int dim>
   void
   CaseUnknown<dim>::choose_bounds(const Parameters    &parameters,
@@ -283,14 +290,18 @@ namespace DDG::internal
       const auto objection_of = [&](const CheckedBounds &checked) {
         return is_lower ? checked.lower_objection : checked.upper_objection;
       };
-      const auto say = [&](const double value, const std::string &reason) {
+      // The value is that of the start, so a bound that moves says "so far".
+      const auto say = [&](const double       value,
+                           const bool         moves_in_time,
+                           const std::string &reason) {
         choices.push_back(
-          Exception(is_lower ? "Lower bound: " : "Upper bound: ",
-                    std::isfinite(value) ? Exception("", value).message() :
-                                           "none",
-                    ", ",
-                    reason,
-                    ".")
+          Exception(
+            is_lower ? "Lower bound: " : "Upper bound: ",
+            std::isfinite(value) ? Exception("", value).message() : "none",
+            std::isfinite(value) && moves_in_time && end > start ? " so far, " :
+                                                                   ", ",
+            reason,
+            ".")
             .message());
       };
 
@@ -299,10 +310,12 @@ namespace DDG::internal
           const double value = found.bounds.at(start).*side;
           if (objection_of(found).empty())
             say(value,
+                has_unsteady_values,
                 is_lower ? "the least initial or boundary value" :
                            "the greatest initial or boundary value");
           else
             say(value,
+                has_unsteady_values,
                 Exception(std::isfinite(value) ?
                             "the nearest that holds. At u = " :
                             "since at u = ",
@@ -318,7 +331,7 @@ namespace DDG::internal
         }
       if (lower_case(entry.text) == "none")
         {
-          say(infinity, "as given");
+          say(infinity, false, "as given");
           return [side](double) { return Interval().*side; };
         }
 
@@ -326,7 +339,7 @@ namespace DDG::internal
         entry.name, entry.text, {false, false, true}, unknown.context);
       Interval given;
       given.*side = bound.evaluate(0., 0., start);
-      say(given.*side, "as given");
+      say(given.*side, bound.dependence().on_time, "as given");
       if (!bound.dependence().on_time && parameters.scheme.limiter &&
           parameters.context.warn)
         if (const std::string objection = objection_of(bounds_that_hold(
@@ -378,6 +391,10 @@ namespace DDG::internal
   CaseUnknown<dim>::state(const CaseMesh<dim> &mesh)
   {
     conditions = make_boundary_conditions(unknown, mesh, equation);
+    for (const unsigned int id : mesh.boundaries.present)
+      if (const auto &condition = core_of(conditions)[id];
+          condition.pulls_to_value() && condition.depends_on_time)
+        has_unsteady_values = true;
     return {equation.coupling.get(), &equation, conditions};
   }
 
@@ -401,6 +418,8 @@ namespace DDG::internal
     choose_origin();
     choose_velocity_type(parameters);
 
+    // A bound that the user gives counts with the wider of its values at the
+    // start and the end.
     const auto given_end =
       [&](const Entry &entry, double Interval::*side) -> std::optional<double> {
       if (lower_case(entry.text) == "auto")
@@ -436,9 +455,7 @@ namespace DDG::internal
     const Interval data       = draft->bounds().at(start),
                    admissible = admissible_values(parts.problem, start);
     check_data_within_bounds(
-      ("the initial and boundary data" +
-       (unknown.is_declared ? " of " + unknown.name : ""))
-        .c_str(),
+      ("the initial and boundary data" + unknown.suffix()).c_str(),
       data,
       admissible,
       start);

@@ -18,30 +18,32 @@ namespace DDG::internal
   class CaseUnknown
   {
   public:
-    /** Number @p c. Its initial value is read in the context @p of_start. The
-     * @p parameters must outlive it. */
+    /** The unknown with the number @p c. Its initial value is read in the
+     * context @p of_start. The @p parameters must outlive it. */
     CaseUnknown(const Parameters     &parameters,
                 const unsigned int    c,
                 const CaseMesh<dim>  &mesh,
                 const FormulaContext &of_start);
 
-    /** Read its conditions. */
+    /** Read its boundary conditions, and return what connect_unknowns()
+     * needs. */
     Statement<dim>
     state(const CaseMesh<dim> &mesh);
 
-    /** After that: make the choices that need no other unknown.
-     * See share_grid() for the last argument. */
+    /** After state(), make the choices that need no other unknown. See
+     * share_grid() for the last argument. */
     UnknownData<dim>
     survey(const Parameters                 &parameters,
            const CaseMesh<dim>              &mesh,
            const dealii::DoFHandler<dim>    &dof_handler,
            std::shared_ptr<const Grid<dim>> &plain_grid);
 
-    /** From the user's entries, and from those that were @p found to hold. */
+    /** Set the bounds from the user's entries, and from those that were @p
+     * found to hold. */
     void
     choose_bounds(const Parameters &parameters, const CheckedBounds &found);
 
-    /** With those bounds. */
+    /** The problem with the bounds of choose_bounds(). */
     Problem<dim>
     problem() const;
 
@@ -60,11 +62,11 @@ namespace DDG::internal
     std::optional<ParsedFunction<dim>> exact_solution;
     Bounds                             bounds;
 
-    /** If it is set, the automatic ones are infinite. */
+    /** Once this is true, the automatic bounds are infinite. */
     const std::shared_ptr<bool> are_bounds_dropped =
       std::make_shared<bool>(false);
 
-    /** The vorticity model has its own. */
+    /** It is empty for the vorticity model, which has a stage of its own. */
     std::optional<Stage<dim>> stage;
 
   private:
@@ -74,13 +76,18 @@ namespace DDG::internal
     void
     choose_velocity_type(const Parameters &parameters);
 
-    /** That, for a velocity that follows the solution. */
+    /** The part of choose_velocity_type() for a velocity that follows the
+     * solution. */
     void
     choose_driven_type(const Parameters &parameters);
 
     BoundaryConditions<dim> conditions;
 
-    /** With the range of the data as its bounds. */
+    /** Whether a boundary value varies in time. The range of the data, and with
+     * it an automatic bound, may then widen as the run goes. */
+    bool has_unsteady_values = false;
+
+    /** The problem with the range of the data as its bounds. */
     std::optional<Problem<dim>> draft;
   };
 } // namespace DDG::internal

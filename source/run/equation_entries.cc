@@ -54,10 +54,7 @@ namespace DDG::internal
         }
       return assignment.finish();
     }
-  } // namespace
 
-  namespace
-  {
     /** What the @p reactions add to the source of unknown @p c, as a formula.
      * Each operation costs a pass over the points, so it has none to spare. */
     std::string
@@ -79,13 +76,16 @@ namespace DDG::internal
       return gains + losses;
     }
 
-    /** Enough to clear the rounding of a face, and the gap between a parabola
-     * and the curve that it stands for. */
+    /** The share of the way to a cell's centre by which a point of its face is
+     * moved inside. It clears the rounding of the face, and the gap between a
+     * curved edge's parabola and the curve that it stands for. */
     template <int dim, typename Cell>
     double
     share_just_inside(const dealii::Mapping<dim> &mapping, const Cell &cell)
     {
-      double share = 1e-8;
+      constexpr double of_rounding = 1e-8;
+
+      double share = of_rounding;
       if (const auto bulges = bulges_of(mapping, cell))
         for (const auto &bulge : *bulges)
           share = std::max(share, std::pow(bulge.norm() / cell->diameter(), 2));
@@ -167,6 +167,8 @@ namespace DDG::internal
     };
     add_everywhere(Term::diffusion, unknown.diffusion);
 
+    // The default content is u itself. For a lone unknown, formulas read U as
+    // u.
     const bool has_content =
       !unknown.content.text.empty() && unknown.content.text != "u" &&
       (unknown.is_declared || unknown.content.text != "U");
@@ -220,6 +222,8 @@ namespace DDG::internal
               });
     allow_jumps(equation, mesh);
     equation.coupling->diffusion_has_u = equation.diffusion_has_u();
+    // A lone unknown keeps its Coupling only if it is steady, or reads its own
+    // gradient or flux.
     if (parameters.unknowns.size() == 1 &&
         !equation.coupling->is_needed_alone(equation.terms()))
       equation.coupling.reset();

@@ -8,7 +8,8 @@
 
 namespace DDG::internal
 {
-  /** That of unknown number @p c. A velocity starts out as compressible. */
+  /** The equation of unknown number @p c. A velocity starts out as
+   * compressible. */
   template <int dim>
   FormulaEquation<dim>
   make_equation(const Parameters    &parameters,

@@ -48,6 +48,7 @@ namespace DDG::internal
     return text;
   }
 
+  /** The inverse of exact_list(). */
   inline std::vector<double>
   read_exact_list(const std::string &text)
   {

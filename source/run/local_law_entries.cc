@@ -8,6 +8,7 @@ namespace DDG::internal
 {
   namespace
   {
+    /** One `name: x, y: rate` of Equation/Point sources. */
     template <int dim>
     typename LocalLaws<dim>::Source
     read_point_source(const std::string    &item,
@@ -31,6 +32,9 @@ namespace DDG::internal
               resized<dim>(entry.part(*place).point())};
     }
 
+    /** One `group: rate` of Equation/Surface sources. The group's faces are
+     * known in the coordinates of the file, so Mesh/Scale and Mesh/Shift are
+     * undone to test a point. */
     template <int dim>
     typename LocalLaws<dim>::Source
     read_surface_source(const NamedValue     &item,

@@ -9,6 +9,7 @@
 
 namespace DDG::internal
 {
+  /** The items `region, region: conductance` of Equation/Contact. */
   template <int dim>
   std::vector<typename LocalLaws<dim>::Contact>
   read_contacts(const Entry          &entry,

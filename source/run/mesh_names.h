@@ -5,7 +5,8 @@
 
 namespace DDG::internal
 {
-  /** Found from the entries' text alone, before the mesh has any names. */
+  /** The names of regions and boundaries that the entries use. They are found
+   * from the entries' text alone, before the mesh has any names. */
   NamesInUse
   names_in_use(const Parameters &parameters);
 } // namespace DDG::internal

@@ -79,7 +79,8 @@ namespace DDG::internal
       return ids;
     }
 
-    // A sum, so that it is the same for any partition.
+    /** A hash of which cells are periodic neighbours across which faces. It is
+     * a sum, so that it is the same for any partition. */
     template <int dim>
     std::string
     hash_of_periodic_partners(const dealii::Triangulation<dim> &triangulation)
@@ -100,7 +101,8 @@ namespace DDG::internal
         std::accumulate(sums.begin(), sums.end(), std::uint64_t(0)));
     }
 
-    /** Today's names, with each of @p labels back on the id that it had. */
+    /** The mesh's present names, with each of the @p labels back on the id that
+     * it had. */
     PartNames
     with_earlier_labels(const PartNames                &boundaries,
                         const std::vector<std::string> &labels)
@@ -135,6 +137,8 @@ namespace DDG::internal
           }
   }
 
+  // For each entry that names parts of the mesh, a note of the formula that
+  // each id gets.
   template <int dim>
   CheckpointNotes
   NameMeanings<dim>::notes_for(const PartNames &boundaries) const

@@ -5,6 +5,7 @@
 #include "base/dimension.h"
 #include "base/text.h"
 #include "run/parameters/named_values.h"
+#include "run/parameters/suggestions.h"
 
 namespace DDG::internal
 {
@@ -15,6 +16,7 @@ namespace DDG::internal
     , kind(std::move(kind))
     , names(std::move(names))
   {
+    // The id 0 stands for what is in no group, so the file has no name for it.
     if (this->present.count(0) > 0)
       this->names[this->names.count("number 0") > 0 ? "number 0" : "0"].insert(
         0);
@@ -59,9 +61,9 @@ namespace DDG::internal
       kind,
       " ",
       quote(unquote(name)),
-      ". The nearest is ",
-      quote(nearest_name(name, choices)),
-      ".\n",
+      ".",
+      suggest_name(unquote(name), choices),
+      "\n",
       present.empty() ? "All of its boundaries are periodic." :
                         "It has " + describe(present) + ".",
       present == Ids{0} ?
@@ -69,6 +71,8 @@ namespace DDG::internal
         "");
   }
 
+  // A name that stands for exactly one id keeps it. Any other gets an id above
+  // all that are in use.
   unsigned int
   PartNames::id_for(const std::string &name)
   {
@@ -109,6 +113,7 @@ namespace DDG::internal
   std::string
   PartNames::describe(const Ids &ids) const
   {
+    // More would fill the screen.
     constexpr std::size_t most = 40;
 
     std::vector<std::string> descriptions;

@@ -34,12 +34,12 @@ namespace DDG::internal
     Ids
     resolve(const std::string &name, const Entry &entry) const;
 
-    /** That which stands for this @p name alone. A new one is added, as
+    /** The id that stands for this @p name alone. A new one is added, as
      * present, if need be. */
     unsigned int
     id_for(const std::string &name);
 
-    /** Each with all its names. */
+    /** A list of the @p ids for a message, each with all its names. */
     std::string
     describe(const Ids &ids) const;
 
@@ -49,10 +49,11 @@ namespace DDG::internal
 
     Ids present;
 
-    /** The mesh's, by which Gmsh names its groups. */
+    /** The mesh's dimension, which decides what Gmsh calls its groups. */
     unsigned int dimension = 2;
 
   private:
+    /** All names of an @p id, with numbers last. */
     std::vector<std::string>
     aliases(const unsigned int id) const;
 

@@ -46,7 +46,8 @@ namespace DDG::internal
       unsigned int id;
     };
 
-    /** The number of parts if there is none. */
+    /** The first part whose condition holds at the @p centre, or the number of
+     * parts if there is none. */
     std::size_t
     first_match(const dealii::Point<3> &centre) const;
 
@@ -67,7 +68,7 @@ namespace DDG::internal
              const dealii::Mapping<dim> *mapping,
              dealii::Triangulation<dim> &triangulation);
 
-  /** Of a cell, or of its face number @p f. */
+  /** The centre of a cell, or of its face number @p f. */
   template <int dim>
   dealii::Point<3>
   centre_of_part(const typename dealii::Triangulation<dim>::cell_iterator &cell,

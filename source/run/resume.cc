@@ -18,17 +18,17 @@ namespace DDG::internal
       {"initial enstrophy", &RunRecord::initial_enstrophy},
       {"stepping seconds", &RunRecord::stepping_seconds}};
 
-    const char *const curves_note = "has curved cells", *const sizes_note =
-                                                          "cell sizes";
+    const char *const curves_note = "has curved cells";
+    const char *const sizes_note  = "cell sizes";
 
     std::string
     mass_note(const UnknownEntries &unknown)
     {
-      return "initial mass" +
-             (unknown.is_declared ? " of " + unknown.name : "");
+      return "initial mass" + unknown.suffix();
     }
 
-    /** Their order counts, since the records have only their numbers. */
+    /** The unknowns' names. Their order counts, since a checkpoint knows them
+     * only by number. */
     std::string
     unknowns_note(const Parameters &parameters)
     {
@@ -49,6 +49,9 @@ namespace DDG::internal
           ".\nSet it back, or start anew without --resume.");
     }
 
+    /** A clause on the first entry whose text differs from the checkpoint's,
+     * apart from blanks. The constants are compared by their effect
+     * instead. */
     std::optional<std::string>
     find_changed_text(const CheckpointNotes &notes,
                       const Parameters      &parameters)
@@ -63,6 +66,7 @@ namespace DDG::internal
       return std::nullopt;
     }
 
+    /** A clause on the first entry whose meaning a changed constant alters. */
     std::optional<std::string>
     find_changed_constant(const std::string &earlier_constants,
                           const Parameters  &parameters)
@@ -146,14 +150,9 @@ namespace DDG::internal
     return notes;
   }
 
-  template <int dim>
   Parameters
-  for_resuming(Parameters parameters)
+  for_resuming(Parameters parameters, CheckpointNotes notes)
   {
-    CheckpointNotes notes =
-      Checkpoint<dim>(parameters.output_directory.string(),
-                      dealii::Triangulation<dim>())
-        .notes();
     parameters.sizes =
       SizeField::from_numbers(read_exact_list(notes[sizes_note]));
 
@@ -181,9 +180,6 @@ namespace DDG::internal
       parameters);
   }
 
-  template Parameters for_resuming<1>(Parameters);
-  template Parameters for_resuming<2>(Parameters);
-  template Parameters for_resuming<3>(Parameters);
   template RunRecord::RunRecord(const Checkpoint<1> &, const Parameters &);
   template RunRecord::RunRecord(const Checkpoint<2> &, const Parameters &);
   template RunRecord::RunRecord(const Checkpoint<3> &, const Parameters &);

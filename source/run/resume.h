@@ -36,14 +36,17 @@ namespace DDG::internal
     std::string outputs, budget, warnings, events;
   };
 
+  /** The notes of the checkpoint that a run goes on from. They are not set for
+   * a run that starts anew. */
+  using ResumedNotes = std::optional<CheckpointNotes>;
+
   /**
-   * The @p parameters for going on from the checkpoint in their directory. A
-   * run that began on straight cells stays on them, as all of release 0.3 did.
-   * An adapted mesh stays too.
+   * The @p parameters for going on from a checkpoint with these @p notes. A run
+   * that began on straight cells stays on them, as every checkpoint of release
+   * 0.3 requires. An adapted mesh stays too.
    */
-  template <int dim>
   Parameters
-  for_resuming(Parameters parameters);
+  for_resuming(Parameters parameters, CheckpointNotes notes);
 
   /**
    * Throws if the names of @p mesh, which has the checkpoint's cells, make

@@ -42,7 +42,9 @@ namespace DDG::internal
               const std::string         &formula) = 0;
   };
 
-  /** See Simulation::Simulation(). */
+  /** Set up the run that the @p parameters describe. If it @p resumes, it goes
+   * on from the checkpoint in their output directory. See
+   * Simulation::Simulation(). */
   std::unique_ptr<Run>
   make_run(const Parameters &parameters,
            WarningLog       &log,

@@ -22,6 +22,10 @@ namespace DDG::internal
 {
   namespace
   {
+    /** Two times are the same if they differ by less than this share of the
+     * interval between outputs or checkpoints. */
+    constexpr double rounding_of_interval = 1e-9;
+
     double
     seconds_since(const std::chrono::steady_clock::time_point began)
     {
@@ -36,11 +40,14 @@ namespace DDG::internal
     {
       if (interval == 0.)
         return infinity;
-      const double k = std::floor((time - start) / interval + 1e-9) + 1.;
+      const double k =
+        std::floor((time - start) / interval + rounding_of_interval) + 1.;
       return start + k * interval > time ? start + k * interval :
                                            start + (k + 1.) * interval;
     }
 
+    /** Throws if the @p exact solution is not finite where the error will be
+     * measured. */
     template <int dim>
     void
     check_exact_solution(const Grid<dim>             &grid,
@@ -55,12 +62,12 @@ namespace DDG::internal
   } // namespace
 
   template <int dim>
-  Simulation<dim>::Simulation(const Parameters &given,
-                              WarningLog       &log,
-                              const bool        resumes)
-    : parameters(resumes ? for_resuming<dim>(given) : given)
+  Simulation<dim>::Simulation(const Parameters   &given,
+                              WarningLog         &log,
+                              const ResumedNotes &resumed)
+    : parameters(resumed ? for_resuming(given, *resumed) : given)
     , log(log)
-    , resumes(resumes)
+    , resumes(resumed.has_value())
     , setup(parameters)
     , results(parameters, setup, record, log)
   {
@@ -104,6 +111,8 @@ namespace DDG::internal
   {
     comm.together([&]() {
       set_up_integrator();
+      // The time methods and the budget go on as from a checkpoint. The
+      // solution is then transferred, and brought back within its bounds.
       SavedState::Numbers numbers;
       SavedState          saving(numbers, SavedState::saving),
         loading(numbers, SavedState::loading_on_new_mesh);
@@ -228,6 +237,8 @@ namespace DDG::internal
       adaptive->set_initial_value(setup.unknowns[0].initial_value, u, time);
     for (unsigned int c = 0; c < system().size(); ++c)
       record.initial_masses[c] = system()[c].mass_of(system().part_of(u, c));
+    // The initial value is evaluated once more under a watch, to warn of any
+    // table that it reads beyond its rows.
     if (TableRows::n_alive > 0)
       {
         const TableRows::Watch watch(*parameters.context.doubts);
@@ -236,6 +247,9 @@ namespace DDG::internal
           project(setup.mapping, setup.dof_handler, own.initial_value, unused);
       }
 
+    // An advance by no time prepares the integrator, so that the start report
+    // can give the first step. A steady run has no end, so any later time will
+    // do.
     advance(time, time);
     core_of(integrator())->run.planner.takes_steps = !parameters.is_steady;
     integrator().propose_step(
@@ -264,7 +278,8 @@ namespace DDG::internal
     check_mesh_names(checkpoint, parameters, setup.mesh);
     results.resume_events(checkpoint.time());
 
-    // An earlier release knew fewer bounds, and its run may have passed one.
+    // A checkpoint of an earlier release may lie outside a bound that is found
+    // now. The run can then go on only without the automatic bounds.
     if (setup.flow || system().size() > 1)
       return;
     StageParts<dim> &parts = system()[0];
@@ -317,6 +332,7 @@ namespace DDG::internal
       if (on_step)
         on_step(integration());
     });
+    // The time for the results is not counted as stepping.
     record.stepping_seconds -= seconds_since(began);
   }
 
@@ -402,10 +418,13 @@ namespace DDG::internal
                    next_multiple(parameters.start_time, interval, now);
 
     // Rounding must not leave a second output a hair before another.
-    return fixed - scheduled <= 1e-9 * interval ? fixed : scheduled;
+    return fixed - scheduled <= rounding_of_interval * interval ? fixed :
+                                                                  scheduled;
   }
 
-  // Checkpoints are written after the steps that come anyway.
+  // Advance from output to output, until the end, a stop, or the time of the
+  // `pause`. A checkpoint does not shorten a step: it is written after the
+  // first one that passes its time.
   template <int dim>
   void
   Simulation<dim>::step_to_end(const double pause)
@@ -435,7 +454,7 @@ namespace DDG::internal
         next_checkpoint = next_multiple(parameters.start_time,
                                         parameters.checkpoint_interval,
                                         now()) -
-                          1e-9 * parameters.checkpoint_interval;
+                          rounding_of_interval * parameters.checkpoint_interval;
 
         const auto began = std::chrono::steady_clock::now();
         advance(now(), std::min(next_output, pause));
@@ -475,7 +494,8 @@ namespace DDG::internal
       results.add_output(system(), present());
     if (parameters.checkpoint_interval > 0.)
       {
-        // Newton's method has no budget. A run that goes on from here has one.
+        // Newton's method keeps no budget. The checkpoint gets the initial
+        // masses with which the budget closes, so that a run can go on from it.
         const ByUnknown<double> initial = record.initial_masses;
         const RunMoment<dim>    moment  = present();
         for (unsigned int c = 0; c < system().size(); ++c)
@@ -515,6 +535,8 @@ namespace DDG::internal
     return whole;
   }
 
+  // Complete the summary with the errors and the estimates of resolution, print
+  // the results, and write summary.json.
   template <int dim>
   Summary
   Simulation<dim>::finish()
@@ -627,6 +649,8 @@ namespace DDG::internal
               log.add(unwritten.message());
           }
         log.repeat();
+        // A series of fields is read as the run goes. A fault in one of its
+        // files is bad input, however late it shows.
         if (!parameters.fields.empty() &&
             comm.any(std::any_of(parameters.fields.begin(),
                                  parameters.fields.end(),
@@ -699,11 +723,7 @@ namespace DDG::internal
   {
     if (parameters.accuracy)
       return make_accurate_run(parameters, log, resumes);
-    if (parameters.dimension() == 1)
-      return std::make_unique<Simulation<1>>(parameters, log, resumes);
-    if (parameters.dimension() == 2)
-      return std::make_unique<Simulation<2>>(parameters, log, resumes);
-    return std::make_unique<Simulation<3>>(parameters, log, resumes);
+    return make_in_dimension<Simulation>(parameters, log, resumes);
   }
 
   template class Simulation<1>;

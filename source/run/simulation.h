@@ -16,10 +16,11 @@ namespace DDG::internal
     /**
      * Set up and check everything. Until that has succeeded, the output of an
      * earlier run is left alone. The @p log and its observer must outlive it.
+     * With @p resumed notes, it goes on from their checkpoint.
      */
-    Simulation(const Parameters &given,
-               WarningLog       &log,
-               const bool        resumes = false);
+    Simulation(const Parameters   &given,
+               WarningLog         &log,
+               const ResumedNotes &resumed = {});
 
     /** Go on from an @p earlier one that has paused, on the mesh of the @p
      * given parameters. It must have can_change_mesh(). */
@@ -50,7 +51,7 @@ namespace DDG::internal
       return setup;
     }
 
-    /** The present one. */
+    /** The present solution. */
     SolutionView<dim>
     solution()
     {
@@ -69,7 +70,8 @@ namespace DDG::internal
       return *core_of(integrator());
     }
 
-    /** Nothing for a point that lies outside the mesh. */
+    /** The values of unknown @p c at the @p points, with nothing for one that
+     * lies outside the mesh. */
     std::vector<std::optional<double>>
     unknown_at(const std::vector<dealii::Point<dim>> &points,
                const SolutionView<dim>               &view,
@@ -78,14 +80,14 @@ namespace DDG::internal
       return LocatedPoints<dim>(points).values(view, results.unknowns[c]);
     }
 
-    /** Of unknown @p c, after run(). */
+    /** The values of unknown @p c at the probes, after run(). */
     const NamedNumbers &
     probes_of(const unsigned int c) const
     {
       return results.last_probes[c];
     }
 
-    /** Those of run(). */
+    /** What run() has found. */
     RunSummary summary;
     bool       is_resolved = true;
 
@@ -122,7 +124,8 @@ namespace DDG::internal
     void
     report(const Write &write);
 
-    /** Those of the formulas that the integrator does not know. */
+    /** Warn of the doubts about formulas that the integrator does not
+     * evaluate. */
     void
     report_doubts();
 
@@ -162,7 +165,8 @@ namespace DDG::internal
     Summary
     finish();
 
-    /** As far as that can be done. */
+    /** Write the summary, the tables and the last good state, as far as that
+     * can be done. */
     void
     record_failure(const Exception &error);
 
@@ -174,7 +178,7 @@ namespace DDG::internal
     const Communicator comm{MPI_COMM_WORLD};
     const bool         resumes;
 
-    /** Whether it goes on from one on another mesh. */
+    /** Whether it goes on from a Simulation on another mesh. */
     const bool continues = false;
 
     Case<dim>                            setup;
@@ -191,6 +195,30 @@ namespace DDG::internal
     /** See RunObserver::cause_to_stop(). */
     const char *stopped_by = nullptr;
   };
+
+  /** A `Kind<dim>` in the dimension of the mesh. If it @p resumes, it gets the
+   * notes of the checkpoint, which it needs before it can make its mesh. */
+  template <template <int> class Kind>
+  std::unique_ptr<Run>
+  make_in_dimension(const Parameters &parameters,
+                    WarningLog       &log,
+                    const bool        resumes)
+  {
+    const auto make = [&](const auto dimension) -> std::unique_ptr<Run> {
+      constexpr int dim = decltype(dimension)::value;
+      ResumedNotes  notes;
+      if (resumes)
+        notes = Checkpoint<dim>(parameters.output_directory.string(),
+                                dealii::Triangulation<dim>())
+                  .notes();
+      return std::make_unique<Kind<dim>>(parameters, log, notes);
+    };
+    if (parameters.dimension() == 1)
+      return make(std::integral_constant<int, 1>());
+    if (parameters.dimension() == 2)
+      return make(std::integral_constant<int, 2>());
+    return make(std::integral_constant<int, 3>());
+  }
 } // namespace DDG::internal
 
 #endif

@@ -19,7 +19,8 @@ namespace DDG::internal
 {
   namespace
   {
-    /** On all ranks, as that of any other file is. */
+    /** The solution @p u as a field of quadratic pieces. Every rank gets all of
+     * it, as it does of a field from a file. */
     template <int dim>
     FieldState
     as_field(const Grid<dim> &grid, const SolutionVector &u)
@@ -116,6 +117,8 @@ namespace DDG::internal
                       parameters.is_vorticity_model ? "the vorticity model." :
                                                       "Adaptivity/Levels."));
 
+    // Solve a copy of the case in which t is held at the start time. Its
+    // formulas give no warnings, since the case itself will give the same.
     Parameters frozen          = parameters;
     frozen.context.frozen_time = frozen.end_time = parameters.start_time;
     frozen.context.warn                          = nullptr;

@@ -13,6 +13,7 @@ namespace DDG::internal
 {
   namespace
   {
+    /** Put the @p file's content on the disk. */
     std::error_code
     flush_file(const std::filesystem::path &file)
     {
@@ -21,7 +22,7 @@ namespace DDG::internal
       if (descriptor >= 0)
         close(descriptor);
 
-      // Not every file system can.
+      // A file system that cannot flush is no error.
       return {reason == EINVAL || reason == ENOTSUP ? 0 : reason,
               std::generic_category()};
     }

@@ -18,7 +18,7 @@ namespace DDG::internal
     {
     }
 
-    /** One that it has already is passed over. */
+    /** A warning that it has already is passed over. */
     void
     add(const std::string &warning);
 

@@ -63,6 +63,67 @@ def test_bad_input(solve, setting, message):
     assert not run.directory.exists()
 
 
+@pytest.mark.parametrize("settings, entry, formula", [
+    (["Robin=left: 2; 3", "Neumann=left: 0.1*(3^4 - u^4)"],
+     "Neumann", "(0.1*(3^4 - u^4)) + 2*(3 - u)"),
+    (["Robin=left: 2; 3; left, top: 1 + t; 0.5"],
+     "Neumann", "2*(3 - u) + (1 + t)*(0.5 - u)"),
+    (["Robin=left: 2; 3", "Total flux=left: -u"],
+     "Total flux", "2*(3 - u) + (-u)")])
+def test_two_fluxes_on_a_boundary_get_their_sum(square, settings, entry,
+                                                formula):
+    case = ["Mesh/Subdivisions=2, 2", "Equation/Diffusion=1",
+            "Boundary/Wall=default", "Time/End time=0.01"]
+    square(*case, *(f"Boundary/{own}" for own in settings)).failed(
+        2, "left = 1 has two conditions", f"Boundary/{entry}: {formula}\n")
+    square(*case, f"Boundary/{entry}=left: {formula}").succeeded()
+
+
+@pytest.mark.parametrize("other", ["Dirichlet=left: 1", "Wall=left"])
+def test_only_fluxes_can_be_added(square, other):
+    run = square("Boundary/Robin=left: 2; 3", f"Boundary/{other}")
+    assert "sum" not in run.failed(2, "two conditions").stderr
+
+
+@pytest.mark.parametrize("setting, advice", [
+    ("Equation/Difusion=1", 'The nearest is "Diffusion".'),
+    ("Time/Final time=1", 'The nearest is "End time".'),
+    ("Equation/End time=1", '"End time", in subsection Time.'),
+    ("Mesh/Method=auto", '"Method", in subsection Bounds or Time.'),
+    ("Equation/Conductivity=1", "The choices are Model, Constants, "),
+    ("Solver/Step=1", "The choices are Adaptivity, Boundary, "),
+    ("Boundary/Wall=inlet", "It has left = 1, "),
+    ("Equation/Reactions=u -> salt: u", "There is only u."),
+    ("Output/Quantities=a = mean(u, steel)", "Its regions are"),
+    ("Output/Quantities=a = inflow(outlet)", "bottom, left, right, top."),
+    ("Output/Quantities=a = at(u, well)", "The choices are front, rear."),
+    ("Output/Quantities=a = at(u, rear_wall)", 'The nearest is "rear".'),
+    ("Time/Stop at=frozen", "There is only warm.")])
+def test_only_a_likely_name_is_suggested(square, setting, advice):
+    run = square("Mesh/Subdivisions=2, 2", "Boundary/Wall=default",
+                 "Output/Probes=front: 0, 0; rear: 1, 1",
+                 "Output/Events=warm: mean(u) > 1", setting).failed(2, advice)
+    assert ("nearest" in run.stderr) == ('"' in advice)
+
+
+def test_an_unlikely_constant_gets_the_list(square):
+    square("Equation/Constants=k = 1; c = 2",
+           options=["--constant", "D=3"]).failed(2, "The choices are k, c.")
+
+
+@pytest.mark.parametrize("settings, line", [
+    (["Boundary/Dirichlet=default: 1"], "Upper bound: 1, the greatest"),
+    (["Boundary/Dirichlet=default: 1 + t"],
+     "Upper bound: 1 so far, the greatest"),
+    (["Boundary/Robin=default: 2; -1 - t"],
+     "Lower bound: -1 so far, the least"),
+    (["Boundary/Wall=default", "Bounds/Upper=2 + t"],
+     "Upper bound: 2 so far, as given")])
+def test_a_bound_that_moves_says_so(square, settings, line):
+    assert line in square("Mesh/Subdivisions=2, 2", "Equation/Diffusion=1",
+                          "Time/End time=0.01", *settings).succeeded().stdout
+
+
 def test_a_condition_on_a_periodic_boundary(solve):
     solve("heat.prm", "Boundary/Dirichlet=left: 0").failed(2, "periodic")
 

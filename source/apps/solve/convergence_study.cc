@@ -18,7 +18,8 @@ namespace DDG::internal
 {
   namespace
   {
-    /** Where a cell of the coarser level was. That of a cube is not needed. */
+    /** Where a cell of the coarser level was. A cube needs only its key, since
+     * its children know their places in it. */
     template <int dim>
     struct Outline
     {
@@ -28,6 +29,8 @@ namespace DDG::internal
       bool         is_curved;
     };
 
+    /** One unknown on a level's owned cells, in a form that outlasts their
+     * mesh. */
     template <int dim>
     using Solution = std::map<CellKey, std::pair<Outline<dim>, Unknowns>>;
 
@@ -56,13 +59,15 @@ namespace DDG::internal
       if (shape_of(cell).is_cube())
         return CellKey(cell->parent());
 
-      // Other meshes are refined as they are read, and have one level.
+      // Simplices are refined as they are read, and have one level. The 2^dim
+      // children of a cell have consecutive numbers.
       CellKey key(cell);
       key.root >>= unsigned(dimension_of<Cell>);
       return key;
     }
 
-    // Both meshes are cut along one curve, so few parents are on other ranks.
+    /** Add to @p coarse the parents of the owned @p fine cells that other ranks
+     * have. Both meshes are cut along one curve, so those are few. */
     template <int dim>
     void
     fetch_parents(const Communicator            &comm,
@@ -120,6 +125,9 @@ namespace DDG::internal
       return x;
     }
 
+    /** The L2 and maximum norms of the difference between the @p coarse
+     * solution and the @p values on the next finer mesh, by a rule on the
+     * finer cells. */
     template <int dim>
     Norms
     distance(const Communicator   &comm,
@@ -174,12 +182,11 @@ namespace DDG::internal
           const UnknownEntries &unknown = parameters.unknowns[c];
           const Summary        &own     = simulation.summary.unknowns[c];
           const bool has_errors         = !unknown.exact_solution.text.empty();
-          level.unknowns.push_back(
-            {unknown.is_declared ? " of " + unknown.name : "",
-             {own["minimum"], own["maximum"]},
-             {own["lower_bound"], own["upper_bound"]},
-             has_errors ? own["l2_error"] : NAN,
-             has_errors ? own["linf_error"] : NAN});
+          level.unknowns.push_back({unknown.suffix(),
+                                    {own["minimum"], own["maximum"]},
+                                    {own["lower_bound"], own["upper_bound"]},
+                                    has_errors ? own["l2_error"] : NAN,
+                                    has_errors ? own["linf_error"] : NAN});
         }
       const Run::Answers answers = simulation.answers();
       level.answers              = answers.quantities;

@@ -5,12 +5,14 @@
 #include "formula/vector_text.h"
 #include "named_values.h"
 #include "run/exact_text.h"
+#include "suggestions.h"
 
 namespace DDG::internal
 {
   namespace
   {
-    // They are separated by semicolons, or as in deal.II by commas.
+    /** Definitions are separated by semicolons, or as in deal.II by commas. A
+     * comma that no `=` follows belongs to the formula before it. */
     std::vector<std::string>
     split_definitions(const std::string &text)
     {
@@ -35,7 +37,8 @@ namespace DDG::internal
       return trim(definition.substr(0, definition.find('=')));
     }
 
-    /** Without the labels, since a boundary may share a constant's name. */
+    /** The formulas of an @p entry without their labels, since a boundary may
+     * share a constant's name. */
     std::vector<std::string>
     formulas_in(const FixedEntry &entry)
     {
@@ -60,7 +63,8 @@ namespace DDG::internal
       return split_list(formula, ' ');
     }
 
-    /** Not set unless a formula would read @p word as a constant. */
+    /** The value of the constant that a formula would read @p word as, if
+     * any. */
     std::optional<double>
     constant_called(const std::string &word, const FormulaContext &context)
     {
@@ -92,7 +96,7 @@ namespace DDG::internal
         context.constants[name] = expression.evaluate(0., 0., 0.);
     }
 
-    /** Not set if the formula has a variable. */
+    /** The value of a @p formula, unless it has a variable. */
     std::optional<double>
     plain_number(const std::string &formula, const FormulaContext &context)
     {
@@ -175,10 +179,7 @@ namespace DDG::internal
                                 ": Equation/Constants has no ",
                                 quote(given),
                                 ".",
-                                names.empty() ?
-                                  "" :
-                                  " The nearest is " +
-                                    quote(nearest_name(given, names)) + "."));
+                                suggest_or_list(given, names)));
     return *name;
   }
 
@@ -218,6 +219,8 @@ namespace DDG::internal
             continue;
           }
 
+        // A vector q defines its components q_x, q_y and q_z, and q stands for
+        // their list.
         std::vector<std::string> names;
         for (const std::string &component : components)
           {
@@ -231,6 +234,8 @@ namespace DDG::internal
       }
   }
 
+  // The earlier context is the present one without the constants and the
+  // definitions, which are then read again with the earlier values.
   ConstantsChange::ConstantsChange(const std::string    &earlier_text,
                                    const std::string    &definitions,
                                    const FormulaContext &now)
@@ -242,8 +247,9 @@ namespace DDG::internal
     earlier.constants.clear();
     earlier.definitions.clear();
 
-    // A field's program ends with its own name, and no user's name starts as
-    // that of a gradient or a flux does.
+    // The fields, gradients and fluxes stay. A field's program ends with its
+    // own name, and only the names of gradients and fluxes start with an
+    // underscore.
     for (const auto &[name, program] : now.definitions)
       if (program.instructions.back().name == name || name[0] == '_')
         earlier.definitions[name] = program;

@@ -84,8 +84,9 @@ namespace DDG::internal
     EntryDeclaration &
     may_change_on_resume();
 
-    /** The default of an earlier release, if `auto` has taken its place. A
-     * checkpoint notes that in its stead. */
+    /** For an entry whose default has become `auto`. A checkpoint notes the @p
+     * earlier_default in place of that, so that it matches one of an earlier
+     * release. */
     EntryDeclaration &
     formerly(const std::string &earlier_default);
 

@@ -28,12 +28,12 @@ namespace DDG::internal
     EntryDeclaration &
     add(const std::string &name, const std::string &description);
 
-    /** Those that have been added since the last call. */
+    /** Declare the entries that have been added since the last call. */
     void
     declare_in(ParameterFile &file);
 
-    /** The first to which the @p file gives something other than its default.
-     */
+    /** The first entry to which the @p file gives something other than its
+     * default. */
     std::optional<Entry>
     first_changed(const ParameterFile &file) const;
 

@@ -10,6 +10,9 @@ namespace DDG::internal
 {
   namespace
   {
+    /** A source is `file, array, option`, of which the last two may be left
+     * out. A lone detail is the option if it looks like one: a time or `last`
+     * for a series, and `smooth` for any other file. */
     FieldRequest
     request_of(const DataSource &source,
                const EntryValue &entry,

@@ -6,6 +6,7 @@
 
 #include "base/read_text_file.h"
 #include "base/text.h"
+#include "suggestions.h"
 
 namespace DDG::internal
 {
@@ -14,6 +15,7 @@ namespace DDG::internal
     const char *const entry_hint =
       "\nddg-solve --print-parameters lists the entries and their values.";
 
+    /** The @p line up to its first #, unless a backslash escapes that. */
     std::string
     without_comment(const std::string &line)
     {
@@ -52,6 +54,7 @@ namespace DDG::internal
                        const unsigned int           depth)
   {
     std::string text = read_text_file(file, "parameter file");
+    // Tabs and no-break spaces count as blanks.
     boost::replace_all(text, "\t", " ");
     boost::replace_all(text, "\xC2\xA0", " ");
 
@@ -122,8 +125,10 @@ namespace DDG::internal
       parse_assignment(rest, file, place);
     else if (keyword == "include")
       {
+        // The limit ends a cycle of files that include each other.
+        constexpr unsigned int most_depth = 10;
         AssertThrow(
-          depth < 10,
+          depth < most_depth,
           ExcInvalidInput(
             "", place, ": files include each other more than ten deep."));
 
@@ -237,9 +242,8 @@ namespace DDG::internal
                                 place,
                                 ": there is no subsection ",
                                 quote(given),
-                                ". The nearest is \"",
-                                nearest_name(given, sections),
-                                "\".",
+                                ".",
+                                suggest_or_list(given, sections),
                                 entry_hint));
     return *found;
   }
@@ -254,29 +258,35 @@ namespace DDG::internal
         return *found;
 
     // This section's entries come first, and so win a tie.
-    std::vector<std::string> all =
+    const std::vector<std::string> own =
       section.empty() ? std::vector<std::string>() : names.at(section);
-    std::map<std::string, std::string> homes;
+    std::vector<std::string>                        all = own;
+    std::map<std::string, std::vector<std::string>> homes;
     for (const auto &[home, entries] : names)
       for (const std::string &entry : entries)
-        homes.try_emplace(all.emplace_back(entry), home);
-    if (!section.empty())
-      for (const std::string &entry : names.at(section))
-        homes[entry] = section;
+        homes[all.emplace_back(entry)].push_back(home);
 
-    const std::string nearest = nearest_name(given, all);
-    throw ExcInvalidInput(
-      "",
-      place,
-      ": there is no entry ",
-      quote(given),
-      section.empty() ? " outside a subsection" : " in " + section,
-      ". The nearest is \"",
-      nearest,
-      "\"",
-      homes[nearest] == section ? "" : ", in subsection " + homes[nearest],
-      ".",
-      entry_hint);
+    // An entry of another subsection is offered only if it has nearly the same
+    // name. A shared word is too weak a sign among all the entries.
+    std::string advice;
+    if (const auto meant = nearest_alike(given, all, is_misspelling))
+      advice = " The nearest is " + quote(*meant) +
+               (std::count(own.begin(), own.end(), *meant) > 0 ?
+                  "" :
+                  ", in subsection " + join(homes[*meant], " or ")) +
+               ".";
+    else
+      advice = suggest_or_list(given, own);
+
+    throw ExcInvalidInput("",
+                          place,
+                          ": there is no entry ",
+                          quote(given),
+                          section.empty() ? " outside a subsection" :
+                                            " in " + section,
+                          ".",
+                          advice,
+                          entry_hint);
   }
 
   void
@@ -287,6 +297,8 @@ namespace DDG::internal
   {
     const std::string path = section + '/' + entry;
 
+    // A word may be written in any letter case. If neither spelling fits, the
+    // pattern is taken from the end of deal.II's message.
     std::string reason;
     for (const std::string &spelling : {value, lower_case(value)})
       try
@@ -383,6 +395,7 @@ namespace DDG::internal
           // deal.II notes a changed default in a comment.
           line = boost::replace_all_copy(
             line.substr(0, line.rfind(" # default: ")), "#", "\\#");
+          // A last backslash would join the next line to this one.
           if (line = line.substr(0, line.find_last_not_of(' ') + 1);
               line.back() == '\\')
             line += " #";

@@ -76,7 +76,8 @@ namespace DDG::internal
                     const std::string           &place,
                     const unsigned int           depth);
 
-    /** Beside the including @p file, or else in the working directory. */
+    /** The file to include: beside the including @p file, or else in the
+     * working directory. */
     std::filesystem::path
     find_included(const std::string           &name,
                   const std::filesystem::path &file,
@@ -88,7 +89,7 @@ namespace DDG::internal
                      const std::filesystem::path &file,
                      const std::string           &place);
 
-    /** The same as the next, but it declares a new one of the family. */
+    /** Like find_section(), but it declares a new subsection of the family. */
     std::string
     open(const std::string &given, const std::string &place);
 

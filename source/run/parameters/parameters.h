@@ -45,10 +45,18 @@ namespace DDG::internal
       return (is_declared ? "Unknown " + name : section) + '/' + entry;
     }
 
+    /** What follows the name of a column or a note that belongs to it, such as
+     * " of A". A lone unknown has none. */
+    std::string
+    suffix() const
+    {
+      return is_declared ? " of " + name : "";
+    }
+
     std::string name        = "u";
     bool        is_declared = false;
 
-    /** That of the Parameters, in which u is this unknown. */
+    /** The context of the Parameters, in which u is this unknown. */
     FormulaContext context = {};
 
     Entry diffusion = {}, flux = {}, velocity = {}, stream_function = {},
@@ -88,7 +96,7 @@ namespace DDG::internal
     std::chrono::steady_clock::time_point began =
       std::chrono::steady_clock::now();
 
-    /** That of the mesh. Points end with zeros for the coordinates that it
+    /** The mesh's dimension. Points end with zeros for the coordinates that it
      * lacks. */
     unsigned int
     dimension() const
@@ -114,7 +122,8 @@ namespace DDG::internal
     /** Not set for `none`. */
     std::optional<double> accuracy;
 
-    /** No entry: what a run to that accuracy wants of the mesh of one pass. */
+    /** No entry sets this. A run to an accuracy puts the cell sizes of its
+     * present mesh here. */
     std::shared_ptr<const SizeField> sizes;
 
     bool is_vorticity_model = false;
@@ -134,7 +143,8 @@ namespace DDG::internal
     std::vector<std::string>
     unknown_names() const;
 
-    /** Those of all unknowns, even of a lone one that is not declared. */
+    /** The names and ranges of all unknowns, even of a lone one that is not
+     * declared. */
     std::shared_ptr<Companions> companions;
 
     /** There is at least one. */

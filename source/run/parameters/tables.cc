@@ -76,14 +76,18 @@ namespace DDG::internal
   std::string
   identify_tables(const Parameters &p)
   {
+    // The hash is less than one, and so many of its bits are written.
+    constexpr int n_bits = 48;
+
     std::vector<std::string> items;
     for (const auto &[name, table] : p.context.tables)
       {
         double hash = 0.;
         for (const auto &[argument, value] : table->rows)
           hash = noise_from(noise_from(hash, argument), value);
-        items.push_back(name + " with the rows #" +
-                        std::to_string(std::uint64_t(std::ldexp(hash, 48))));
+        items.push_back(
+          name + " with the rows #" +
+          std::to_string(std::uint64_t(std::ldexp(hash, n_bits))));
       }
     return join(items, "; ");
   }

@@ -6,11 +6,14 @@
 #include "formula/companions.h"
 #include "named_values.h"
 #include "run/parameters/sections/sections.h"
+#include "suggestions.h"
 
 namespace DDG::internal
 {
   namespace
   {
+    /** Add an unknown's terms, conditions and bounds, each to one of the three
+     * @p sections. */
     EntryList &
     add_own_entries(EntryList                        &entries,
                     Parameters                       &p,
@@ -26,8 +29,8 @@ namespace DDG::internal
       return entries;
     }
 
-    /** The terms of one side of a reaction. The plus of `1e+3` or of a bracket
-     * parts none. */
+    /** The terms of one side of a reaction. A plus in `1e+3` or within brackets
+     * does not separate two terms. */
     std::vector<std::string>
     terms_of_side(const std::string &side)
     {
@@ -65,9 +68,9 @@ namespace DDG::internal
       value.require(known != names.end(),
                     ": there is no unknown ",
                     quote(name),
-                    ". The nearest is ",
-                    quote(nearest_name(name, names)),
-                    ". Each needs a \"subsection Unknown ",
+                    ".",
+                    suggest_or_list(name, names),
+                    " Each needs a \"subsection Unknown ",
                     name,
                     "\".");
 

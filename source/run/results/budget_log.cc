@@ -18,8 +18,7 @@ namespace DDG::internal
       for (unsigned int c = 0; c < names.size(); ++c)
         {
           const UnknownEntries &unknown = parameters.unknowns[c];
-          const std::string     whose =
-            unknown.is_declared ? " of " + unknown.name : "";
+          const std::string     whose   = unknown.suffix();
           text += ",mass" + whose;
           for (const auto &boundary : boundaries)
             text += ',' + csv_cell("inflow " + boundary.second + whose);
@@ -55,6 +54,8 @@ namespace DDG::internal
   {
   }
 
+  // The imbalance is the change of mass, less all inflows and sources. The
+  // column `source` has only what the named sources leave of their total.
   void
   BudgetLog::add_row(const std::vector<Account> &accounts,
                      const std::vector<double>  &quantities)

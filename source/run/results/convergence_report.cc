@@ -3,6 +3,7 @@
 #include <deal.II/base/convergence_table.h>
 
 #include <iomanip>
+#include <limits>
 #include <sstream>
 
 #include "base/text.h"
@@ -12,7 +13,7 @@ namespace DDG::internal
 {
   namespace
   {
-    /** They come first in a row(). */
+    /** So many columns describe the mesh. They come first in a row(). */
     constexpr std::size_t n_columns_of_mesh = 3;
 
     struct TableCell
@@ -58,6 +59,8 @@ namespace DDG::internal
                2}};
     }
 
+    /** The value of each answer on level @p k, and its order. With no exact
+     * value, that is log2 of the ratio of its last two changes. */
     std::vector<TableCell>
     answer_cells(const std::vector<ConvergenceLevel> &levels,
                  const std::size_t                    k)
@@ -139,6 +142,8 @@ namespace DDG::internal
   {
     for (std::size_t k = 0; k < levels.size(); ++k)
       {
+        constexpr int all_digits = std::numeric_limits<double>::max_digits10;
+
         std::vector<std::string> columns, fields;
         for (std::size_t c = 0; c < levels[k].unknowns.size(); ++c)
           {
@@ -150,15 +155,15 @@ namespace DDG::internal
                 columns.push_back(
                   cells[i].column +
                   (i < n_columns_of_mesh ? "" : levels[k].unknowns[c].suffix));
-                fields.push_back(
-                  format({"", cells[i].value, std::defaultfloat, 17}, ""));
+                fields.push_back(format(
+                  {"", cells[i].value, std::defaultfloat, all_digits}, ""));
               }
           }
         for (const TableCell &entry : answer_cells(levels, k))
           {
             columns.push_back(csv_cell(entry.column));
-            fields.push_back(
-              format({entry.column, entry.value, std::defaultfloat, 17}, ""));
+            fields.push_back(format(
+              {entry.column, entry.value, std::defaultfloat, all_digits}, ""));
           }
         if (k == 0)
           out << join(columns, ",") << '\n';

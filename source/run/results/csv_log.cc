@@ -48,6 +48,7 @@ namespace DDG::internal
 
     last_time = numbers.front();
 
+    // The whole file is replaced each time, which is too slow for every row.
     constexpr std::chrono::seconds pause(3);
     if (std::chrono::steady_clock::now() - last_written > pause)
       write();

@@ -13,8 +13,8 @@ namespace DDG::internal
   std::string
   csv_cell(const std::string &text);
 
-  /** That of a user's @p name, in a table that has the @p own columns too. If
-   * it is one of those, the word @p kind goes first. */
+  /** The column for a user's @p name, in a table that has the @p own columns
+   * too. If it is one of those, the word @p kind goes first. */
   std::string
   column_for(const std::string              &name,
              const char                     *kind,
@@ -45,7 +45,7 @@ namespace DDG::internal
       return text;
     }
 
-    /** That of the last row, or NaN. */
+    /** The time of the last row, or NaN. */
     double last_time;
 
   private:

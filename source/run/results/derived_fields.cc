@@ -56,7 +56,8 @@ namespace DDG::internal
                            const std::string    &text,
                            const FormulaContext &own_context) const
   {
-    // Other entries read it as the time, as they always have.
+    // The entries of the equation read an undefined T as the time. In a result
+    // it more likely means a temperature, so it is refused.
     AssertThrow(!uses_name(text, "T") || own_context.defines("T"),
                 ExcInvalidInput("",
                                 name,

@@ -6,7 +6,7 @@
 
 namespace DDG::internal
 {
-  /** In the VTU files. */
+  /** The name of an unknown's content in the VTU files. */
   inline std::string
   content_array(const UnknownEntries &unknown)
   {

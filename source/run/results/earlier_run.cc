@@ -24,6 +24,7 @@ namespace DDG::internal
       return present;
     }
 
+    /** The notes of a @p checkpoint, or none if it cannot be read. */
     CheckpointNotes
     notes_of(const fs::path &checkpoint)
     {
@@ -37,6 +38,8 @@ namespace DDG::internal
         }
     }
 
+    /** The names of the results that the run with these @p checkpoints may have
+     * written. */
     FileNames
     results_in(const fs::path                 &directory,
                const std::vector<std::string> &checkpoints)
@@ -69,6 +72,8 @@ namespace DDG::internal
       return folder;
     }
 
+    /** Move the files with these @p names from the @p folder's parent into
+     * it. */
     void
     move_down(const std::vector<std::string> &names, const fs::path &folder)
     {

@@ -2,6 +2,7 @@
 
 #include "run/exact_text.h"
 #include "run/parameters/named_values.h"
+#include "run/parameters/suggestions.h"
 #include "time/event_search.h"
 
 namespace DDG::internal
@@ -10,7 +11,11 @@ namespace DDG::internal
   {
     using EventOperation = ArrayProgram::Operation;
 
-    /** Of the condition that ends with instruction number @p last. */
+    /** The margin of the condition that ends with instruction number @p last.
+     * For a comparison of a and b it is |a - b|, with a plus if the comparison
+     * holds and a minus if not. `&&` takes the lesser of two margins, and `||`
+     * the greater. Anything else has 1 or -1. It is never zero, so its sign
+     * always tells. */
     double
     margin_of(const ArrayProgram &condition,
               const Place        &place,
@@ -43,6 +48,7 @@ namespace DDG::internal
       return holds ? distance : -distance;
     }
 
+    /** Throws unless the formula is a condition whose time can be found. */
     void
     check_condition(const std::string  &name,
                     const std::string  &text,
@@ -101,16 +107,12 @@ namespace DDG::internal
       {
         const auto name = find_name(unquote(given), names);
         AssertThrow(name,
-                    ExcInvalidInput(
-                      "",
-                      parameters.stop_at.name,
-                      ": Output/Events has no ",
-                      quote(unquote(given)),
-                      ".",
-                      names.empty() ?
-                        "" :
-                        " The nearest is " +
-                          quote(nearest_name(unquote(given), names)) + "."));
+                    ExcInvalidInput("",
+                                    parameters.stop_at.name,
+                                    ": Output/Events has no ",
+                                    quote(unquote(given)),
+                                    ".",
+                                    suggest_or_list(unquote(given), names)));
         events[std::find(names.begin(), names.end(), *name) - names.begin()]
           .ends_run = true;
       }
@@ -149,6 +151,7 @@ namespace DDG::internal
                               are_far_apart))
           events[found.emplace_back(k)].time = *time;
 
+    // An event that comes after the one that ends the run has not happened.
     if (const auto last = end())
       for (const std::size_t k : found)
         if (events[k].time > last->second)

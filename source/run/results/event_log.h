@@ -21,8 +21,8 @@ namespace DDG::internal
     /** The @p quantities must outlive it. */
     EventLog(const Parameters &parameters, QuantityList<dim> &quantities);
 
-    /** Look for those that are still to come. See find_first_time() for the
-     * last two. It notes none that comes after the end(). */
+    /** Look for the events that are still to come. See find_first_time() for
+     * the last two arguments. No event is noted that comes after the end(). */
     void
     search(const MomentAt            &moment_at,
            const std::vector<double> &times,

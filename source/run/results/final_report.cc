@@ -14,24 +14,24 @@ namespace DDG::internal
 {
   namespace
   {
-    /** Each is the most that any rank has. */
+    /** Add the most memory, ghost cells and neighbours that any rank has. */
     template <int dim>
     void
     add_rank_loads(const Grid<dim> &grid, Summary &summary)
     {
+      // ru_maxrss is in units of so many bytes.
+      constexpr double kibibyte = 1024.;
+
       rusage usage = {};
       getrusage(RUSAGE_SELF, &usage);
       summary.add("rank_memory_bytes",
-                  grid.comm.max(1024. * double(usage.ru_maxrss)));
+                  grid.comm.max(kibibyte * double(usage.ru_maxrss)));
       summary.add("rank_ghost_cells",
                   grid.comm.max(double(grid.ghosts.size())));
       summary.add("rank_neighbors",
                   grid.comm.max(double(grid.halo.links.size())));
     }
-  } // namespace
 
-  namespace
-  {
     template <int dim>
     Summary
     summarize_unknown(const Case<dim>        &setup,
@@ -83,6 +83,8 @@ namespace DDG::internal
               by_name.add(name, mass);
             summary.add(key, by_name);
           }
+      // The budget of a steady state is one of rates, in which the mass does
+      // not change.
       summary.add("mass_imbalance",
                   (!record.steady.empty() ?
                      0. :

@@ -21,8 +21,8 @@ namespace DDG::internal
     std::vector<Summary> unknowns;
   };
 
-  /** Those of each unknown. For a steady state, its rates take the place of the
-   * totals. */
+  /** The statistics of each unknown. For a steady state, its rates take the
+   * place of the totals. */
   std::vector<TimeStatistics>
   budgets_of(const TimeLedger &ledger, const RunRecord &record);
 
@@ -34,7 +34,8 @@ namespace DDG::internal
             const SolutionVector      &state,
             const RunRecord           &record);
 
-  /** The others. The bounds are those of that @p time. */
+  /** Add the keys that only a finished run has. The bounds are those at the @p
+   * time. */
   template <int dim>
   void
   add_final_results(const Case<dim>         &setup,

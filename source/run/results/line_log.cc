@@ -31,7 +31,9 @@ namespace DDG::internal
     : CsvLog(file, line_header<dim>(unknowns))
     , name(line.name)
   {
-    // Enough for a smooth picture, and for the parabola in each cell.
+    // The gaps are doubled until there are enough for a smooth picture, and for
+    // the parabola in each cell that the line crosses. The limit keeps the file
+    // small.
     constexpr unsigned int least_gaps = 200, most_gaps = 51200;
     constexpr double       gaps_per_cell = 2.;
 

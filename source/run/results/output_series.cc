@@ -11,6 +11,8 @@ namespace DDG::internal
 {
   namespace
   {
+    /** Add the stream function and its curl, the velocity. That is linear in a
+     * cell, so the middle of an edge has the mean of its ends. */
     void
     add_flow(const VtuWriter<2>     &writer,
              const VorticityFlow<2> &flow,

@@ -5,6 +5,7 @@
 #include "quantities/mesh_part.h"
 #include "run/parameters/constants.h"
 #include "run/parameters/named_values.h"
+#include "run/parameters/suggestions.h"
 
 namespace DDG::internal
 {
@@ -51,6 +52,8 @@ namespace DDG::internal
       "integral", "mean", "maximum", "minimum", "at", "inflow"};
     context.functions.insert(
       context.functions.end(), functions.begin(), functions.end());
+    // Each call of such a function is replaced by the name of a new input,
+    // before the formula is parsed.
     context.rewrite = [this, functions](const std::string &text) {
       return replace_calls(
         text,
@@ -124,6 +127,7 @@ namespace DDG::internal
     return input;
   }
 
+  // Calls with the same text share one input, and so are evaluated once.
   template <int dim>
   std::string
   QuantityList<dim>::name_of_measure(const std::string &function,
@@ -145,6 +149,8 @@ namespace DDG::internal
     return measures[call];
   }
 
+  // A name may start with "region " or "boundary ", to say which is meant where
+  // the mesh has both.
   template <int dim>
   std::pair<bool, PartNames::Ids>
   QuantityList<dim>::find_part(const Arguments &names) const
@@ -174,9 +180,9 @@ namespace DDG::internal
                           reading,
                           ": the mesh has no region or boundary ",
                           quote(name),
-                          ". The nearest is ",
-                          quote(nearest_name(name, all)),
-                          ".\nIts regions are ",
+                          ".",
+                          suggest_name(name, all),
+                          "\nIts regions are ",
                           mesh.regions.describe(mesh.regions.present),
                           ", and its boundaries ",
                           mesh.boundaries.present.empty() ?
@@ -263,10 +269,7 @@ namespace DDG::internal
                                 ": Output/Probes has no ",
                                 quote(given),
                                 ".",
-                                probes.empty() ?
-                                  "" :
-                                  " The nearest is " +
-                                    quote(nearest_name(given, probes)) + "."));
+                                suggest_or_list(given, probes)));
 
     const Probe &probe =
       parameters.probes[std::find(probes.begin(), probes.end(), *name) -
@@ -279,6 +282,8 @@ namespace DDG::internal
     };
   }
 
+  // The arguments are boundaries and named sources, whose rates are added. With
+  // several unknowns, the first argument says whose rates are meant.
   template <int dim>
   auto
   QuantityList<dim>::inflow(Arguments arguments) const -> Number
@@ -323,18 +328,14 @@ namespace DDG::internal
             continue;
           }
 
-        AssertThrow(
-          !name.empty() || lower_case(argument).rfind("boundary ", 0) == 0,
-          ExcInvalidInput("",
-                          reading,
-                          ": there is no boundary or well ",
-                          quote(unquote(argument)),
-                          ".",
-                          names.empty() ?
-                            "" :
-                            " The nearest is " +
-                              quote(nearest_name(unquote(argument), names)) +
-                              "."));
+        AssertThrow(!name.empty() ||
+                      lower_case(argument).rfind("boundary ", 0) == 0,
+                    ExcInvalidInput("",
+                                    reading,
+                                    ": there is no boundary or well ",
+                                    quote(unquote(argument)),
+                                    ".",
+                                    suggest_or_list(unquote(argument), names)));
         ids.merge(
           find_part({name.empty() ? argument : "boundary " + name}).second);
       }

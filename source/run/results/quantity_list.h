@@ -37,7 +37,7 @@ namespace DDG::internal
       {
       }
 
-      /** That of a formula's @p input. */
+      /** The value of a formula's @p input. */
       double
       operator()(const unsigned int input);
 
@@ -70,7 +70,7 @@ namespace DDG::internal
     using Number    = std::function<double(Evaluation &)>;
     using Arguments = std::vector<std::string>;
 
-    /** Returns its input. */
+    /** Let formulas use the @p number by that @p name, and return its input. */
     unsigned int
     define(const std::string &name, Number number);
 

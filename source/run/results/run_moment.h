@@ -24,7 +24,7 @@ namespace DDG::internal
     {
     }
 
-    /** Those of each unknown. For a steady state, its rates take the place of
+    /** One for each unknown. For a steady state, its rates take the place of
      * the totals. */
     std::vector<TimeStatistics> statistics;
     SolutionVector              state;

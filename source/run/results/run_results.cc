@@ -90,6 +90,8 @@ namespace DDG::internal
       [this, &run, &state]() {
         if (!record.steady.empty())
           return record.steady;
+        // The rates are those of the state before limiting, if the run has kept
+        // it.
         const State &unlimited =
           run.run.unlimited ? run.run.unlimited : run.run.limiter.unlimited;
         return run.rates_at(unlimited ? unlimited : run.system.state_in(state),
@@ -112,11 +114,12 @@ namespace DDG::internal
   RunResults<dim>::row_times(const std::vector<double> &step,
                              const double               next_output) const
   {
-    // Where an event ends the run, its length is not known. Each row then lies
-    // a share further than the last, which is this over their number.
+    // The n rows lie at start + span k / n. If an event may end the run, its
+    // length is not known, and they lie at start + span (1 + growth / n)^k
+    // instead, with k <= 0. They are then equally dense on every scale of time.
     constexpr double growth = 5.;
 
-    // Of the gap between rows: no row comes this near to an output.
+    // No row comes nearer to an output than this share of the gap between rows.
     constexpr double rounding = 1e-9;
 
     const double start = parameters.start_time,
@@ -173,6 +176,8 @@ namespace DDG::internal
       run.stop_at(end->second);
   }
 
+  // The values are clamped to the extrema, so that rounding cannot put a probe
+  // outside them.
   template <int dim>
   std::vector<double>
   RunResults<dim>::probe_values(const RunMoment<dim> &moment,

@@ -45,15 +45,15 @@ namespace DDG::internal
     void
     follow_step(Integration<dim> &run, const double next_output);
 
-    /** Unless it has one at that time. */
+    /** Add a row to the budget, unless it has one at that time. */
     void
     add_row(const RunMoment<dim> &moment);
 
-    /** The VTU file and the lines. */
+    /** Write the VTU file, and add the rows of the lines. */
     void
     add_output(const SystemParts<dim> &system, const RunMoment<dim> &moment);
 
-    /** The tables. add_row() does so by itself now and then. */
+    /** Write the tables. add_row() does so by itself now and then. */
     void
     write();
 
@@ -96,7 +96,7 @@ namespace DDG::internal
     std::vector<Observable<dim>> unknowns;
     ByUnknown<NamedNumbers>      last_probes;
 
-    /** That of the last output. */
+    /** The time of the last output. */
     double output_time = -infinity;
 
   private:

@@ -9,7 +9,8 @@ namespace DDG::internal
 {
   namespace
   {
-    /** In degrees. Mesh generators aim for ten or more. */
+    /** A cell with a smaller angle than this, in degrees, is a sliver. Mesh
+     * generators aim for ten or more. */
     constexpr double sliver_angle = 3.;
 
     std::string
@@ -25,6 +26,8 @@ namespace DDG::internal
                                                 "fused stage in plain code";
     }
 
+    /** The rate at which Robin conditions exchange the content of a @p cell:
+     * the sum of kappa |face| / (capacity |cell|) over its boundary faces. */
     template <int dim>
     double
     robin_rate(const StageParts<dim> &parts,
@@ -55,8 +58,8 @@ namespace DDG::internal
       return "ssp-rk43, for as long as long steps would not save work";
     }
 
-    /** Of the whole cell that a simplex of the grid is a part of, as if it
-     * were straight. */
+    /** The centre, diameter and angles of the whole cell that a simplex of the
+     * grid is a part of, as if it were straight. */
     template <int dim>
     struct CellOutline
     {
@@ -86,6 +89,8 @@ namespace DDG::internal
             normals[f] = as_point(facets[f].function.gradient) * to_reference;
             normals[f] /= normals[f].norm();
           }
+        // Two faces that meet at the angle a have unit normals whose sum has
+        // the length 2 sin(a / 2).
         for (unsigned int f = 0; f < facets.size(); ++f)
           for (unsigned int g = 0; g < f; ++g)
             if (const auto &a = facets[f].vertices, &b = facets[g].vertices;
@@ -107,6 +112,8 @@ namespace DDG::internal
       return 360. / dealii::numbers::PI * std::asin(std::min(0.5 * chord, 1.));
     }
 
+    /** The words on the cell that limits the first step. Only the rank that
+     * owns it has them. */
     template <int dim>
     std::optional<std::string>
     describe_limiting_cell(const StageParts<dim> &parts,
@@ -118,6 +125,10 @@ namespace DDG::internal
       const Grid<dim>       &grid  = *parts.grid;
       const unsigned int     first = grid.places[*statistics.limiting_cell];
       const CellOutline<dim> outline(grid, grid[first]);
+
+      // A Robin condition is named as the cause if it exchanges more than this
+      // share of the cell's content in one step.
+      constexpr double large_exchange = 0.1;
 
       double robin = 0.;
       for (unsigned int place = first; place < grid.cell_end(first); ++place)
@@ -136,7 +147,8 @@ namespace DDG::internal
                                     degrees_from_chord(outline.chords.lower))
                             .message(),
                '.',
-               !parts.content && robin * statistics.last_time_step > 0.1 ?
+               !parts.content &&
+                   robin * statistics.last_time_step > large_exchange ?
                  "\nIts Robin coefficient is the cause. So large a kappa acts "
                  "as a Dirichlet condition, which allows longer steps." :
                  "")
@@ -219,10 +231,13 @@ namespace DDG::internal
 
     if (parameters.time_settings.method == TimeMethod::automatic)
       text << "Time method: " << describe_automatic_method(parameters) << ".\n";
+    // A smaller correction is not worth a line.
+    constexpr double least_share = 1e-3;
+
     double share = 0.;
     for (const StageParts<dim> *own : core_of(integrator)->system.unknowns)
       share = std::max(share, own->velocity.correction_share);
-    if (share > 1e-3)
+    if (share > least_share)
       text << "The correction changes the velocity by " << std::setprecision(2)
            << 100. * share << std::setprecision(4) << "%.\n";
 

@@ -2,6 +2,7 @@
 
 #include <boost/locale/encoding_utf.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <iomanip>
 #include <sstream>
@@ -14,6 +15,8 @@ namespace DDG::internal
 {
   namespace
   {
+    /** The @p text in quotes. All but plain ASCII is escaped as UTF-16, so the
+     * file is valid in any encoding. */
     std::string
     json_string(const std::string &text)
     {
@@ -67,6 +70,15 @@ namespace DDG::internal
   Summary::add_truth(const std::string &key, const bool holds)
   {
     members.push_back(json_string(key) + (holds ? ": true" : ": false"));
+  }
+
+  void
+  Summary::replace(const std::string &key, const std::string &text)
+  {
+    const std::string start = json_string(key) + ": ";
+    for (std::string &member : members)
+      if (member.rfind(start, 0) == 0)
+        member = start + json_string(text);
   }
 
   std::string

@@ -1,7 +1,6 @@
 #ifndef ddg_run_results_summary_h
 #define ddg_run_results_summary_h
 
-#include <algorithm>
 #include <filesystem>
 #include <map>
 #include <string>
@@ -33,17 +32,7 @@ namespace DDG::internal
 
     /** Give a member that was added another @p text. */
     void
-    replace(const std::string &key, const std::string &text)
-    {
-      add(key, text);
-      const std::string start =
-        members.back().substr(0, members.back().find(':'));
-      *std::find_if(
-        members.begin(), members.end(), [&](const std::string &member) {
-          return member.rfind(start, 0) == 0;
-        }) = members.back();
-      members.pop_back();
-    }
+    replace(const std::string &key, const std::string &text);
 
     /** All members of the @p other. */
     void

@@ -15,7 +15,8 @@ namespace DDG::internal
                                                    "directory",
                                                    "message"};
 
-    /** Commas part them, except within quotes. */
+    /** The cells of a @p line as they are written. Commas separate them, except
+     * within quotes. */
     std::vector<std::string>
     raw_cells(const std::string &line)
     {
@@ -119,6 +120,8 @@ namespace DDG::internal
     rows.push_back(earlier_rows.at(folder));
   }
 
+  // The columns are those of all rows, in the order in which they first appear.
+  // A failed run leaves the results empty.
   void
   SweepTable::write(const std::filesystem::path &file) const
   {

@@ -41,7 +41,7 @@ namespace DDG::internal
     void
     write(const std::filesystem::path &file) const;
 
-    /** That of the first failure. */
+    /** The message of the first failure. */
     std::string first_message;
 
   private:

@@ -68,7 +68,9 @@ namespace DDG::internal
           return length;
         };
 
-      // The digits of a solution hardly shrink, and are the slowest to pack.
+      // The digits of a solution hardly shrink, and are the slowest to pack. So
+      // a sample from the middle of each block is tried first, and the block is
+      // stored as it is unless that gains enough.
       constexpr std::size_t sample     = block / 32;
       constexpr double      least_gain = 0.2;
       for (std::size_t first = 0; first < size; first += block)
@@ -87,13 +89,14 @@ namespace DDG::internal
              in_base64(blocks.data(), blocks.size());
     }
 
-    /** Those of VTK's quadratic cubes, with @p n cubes along each edge of the
-     * reference cell. */
+    /** The nodes of VTK's quadratic cubes, with @p n cubes along each edge of
+     * the reference cell. */
     template <int dim>
     std::vector<Coordinates<dim>>
     nodes_of_cubes(const unsigned int n)
     {
-      // Twice the coordinates.
+      // Each word is a node, in VTK's order, and its digits are twice the
+      // coordinates.
       const std::string_view digits =
         dim == 2 ? "00 20 22 02 10 21 12 01 11 " :
                    "000 200 220 020 002 202 222 022 100 210 120 010 102 212 "
@@ -139,7 +142,7 @@ namespace DDG::internal
           << content << "\n</DataArray>\n";
     }
 
-    // VisIt reads the first, and VTK itself the second.
+    // The time has two names: VisIt reads TIME, and VTK itself TimeValue.
     void
     write_time(const double time, std::ostream &out)
     {
@@ -178,6 +181,8 @@ namespace DDG::internal
   VtuWriter<dim>::VtuWriter(const Grid<dim> &grid, const bool has_double_points)
     : grid(grid)
   {
+    // These are VTK's numbers for the quadratic edge, triangle and tetrahedron,
+    // the Lagrange quadrilateral and the triquadratic hexahedron.
     constexpr std::uint8_t quadratic_simplex = dim == 1 ? 21 :
                                                dim == 2 ? 22 :
                                                           24,
@@ -191,13 +196,17 @@ namespace DDG::internal
           nodes.push_back(piece.node(node));
     const std::size_t n_pieces = element.degree > 2 ? 1U << dim : 1;
 
-    // Map coordinates are millions of cell sizes from the origin.
+    // Map coordinates are millions of cell sizes from the origin. From this
+    // ratio of a cell's distance to its height on, single precision would leave
+    // it only about three digits.
+    constexpr double far = 1e4;
+
     bool is_far = false;
     for_each_cell([&](const Simplex<dim> &cell) {
       ++n_cells;
       is_far |=
         cell.corners[0].norm() * std::pow(diameter(cell.corners), dim - 1) >=
-        1e4 * cell.cell_volume;
+        far * cell.cell_volume;
       for (const auto &corner : cell.corners)
         is_far |= corner.norm() > std::numeric_limits<float>::max();
     });
@@ -238,7 +247,10 @@ namespace DDG::internal
       const CellMap<dim> map = grid.map(cell);
       for (unsigned int node = 0; node < nodes.size(); ++node)
         {
-          // Neighbours must give a node of both the same bits.
+          // A quadratic simplex takes its nodes from its vertices and edges, so
+          // that neighbours give a shared node the same bits. The first test
+          // follows from the second, but without it GCC 14 warns of an index
+          // beyond a segment's vertices.
           const dealii::Point<dim> point =
             node >= n_nodes<dim> || nodes.size() > n_nodes<dim> ?
               map(nodes[node]) :

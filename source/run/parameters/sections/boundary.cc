@@ -8,9 +8,9 @@ namespace DDG::internal
     entries
       .add("Dirichlet",
            "The value of u, in `x`, `y`, `t`, on boundaries by name or number, "
-           "such as `left: 1; default: 0`. Flow may enter here. Each "
-           "boundary that is not periodic needs exactly one condition, and "
-           "`default` stands for all that are not named.")
+           "such as `left: 1; default: 0`. Flow may enter here. Each boundary "
+           "that is not periodic needs exactly one condition, and `default` "
+           "stands for all that are not named.")
       .as_text(unknown.dirichlet)
       .written_as(EntrySyntax::by_boundary);
 

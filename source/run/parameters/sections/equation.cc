@@ -67,8 +67,7 @@ namespace DDG::internal
       .add("Definitions",
            "Names for formulas in `u`, `x`, `y`, `t`, the constants, the "
            "tables, the fields and earlier names, such as `steel = x > 0.02; k "
-           "= if(steel, "
-           "50, 0.2)`.")
+           "= if(steel, 50, 0.2)`.")
       .as([&p](const EntryValue &value) {
         p.context.declare_derivatives(p.unknown_names(), p.companions);
         read_definitions(value, p.context);
@@ -126,9 +125,9 @@ namespace DDG::internal
       .add("Diffusion",
            "A, in `u`, `x`, `y`, `t`: a scalar, or a symmetric tensor `a11; "
            "a12; a21; a22`, with nine entries in three dimensions. It may "
-           "vanish, but must not be negative or "
-           "indefinite within the range of the data. Given by region, as in "
-           "`sand: 1; default: 0.01`, it must cover them all.")
+           "vanish, but must not be negative or indefinite within the range of "
+           "the data. Given by region, as in `sand: 1; default: 0.01`, it must "
+           "cover them all.")
       .as_text(unknown.diffusion)
       .written_as(EntrySyntax::by_region);
 
@@ -181,8 +180,8 @@ namespace DDG::internal
            "Whether `Velocity` is corrected to have no divergence, so that "
            "both bounds hold. `auto` does so if the formula has none and "
            "crosses no wall, or if a field is so to the accuracy of its data. "
-           "Set `true` if it follows a curve that the mesh's "
-           "wall only approximates. See docs/method.md#velocities.")
+           "Set `true` if it follows a curve that the mesh's wall only "
+           "approximates. See docs/method.md#velocities.")
       .as_choice(unknown.is_incompressible,
                  {{"auto", std::nullopt}, {"true", true}, {"false", false}})
       .afterwards([&unknown](const EntryValue &value) {
@@ -193,29 +192,25 @@ namespace DDG::internal
       });
 
     entries
-      .add(
-        "Source",
-        "s, in `u`, `x`, `y`, `t`. Given by region, it is zero in those left "
-        "out. It may be smaller than a cell: see docs/features.md.")
+      .add("Source",
+           "s, in `u`, `x`, `y`, `t`. Given by region, it is zero in those "
+           "left out. It may be smaller than a cell: see docs/features.md.")
       .as_text(unknown.source, "0")
       .written_as(EntrySyntax::by_region);
 
     entries
-      .add(
-        "Point sources",
-        "`name: x, y: rate`, with z too in three dimensions, such as `well: "
-        "3, 7: -0.01*u`, with `;` "
-        "between several. The rate, in `u`, `x`, `y`, `t`, is the mass that is "
-        "added in unit time.")
+      .add("Point sources",
+           "`name: x, y: rate`, with z too in three dimensions, such as `well: "
+           "3, 7: -0.01*u`, with `;` between several. The rate, in `u`, `x`, "
+           "`y`, `t`, is the mass that is added in unit time.")
       .as_text(unknown.point_sources)
       .extends_the_problem();
 
     entries
-      .add(
-        "Surface sources",
-        "`group: rate`, such as `foil: 3`, with `;` between several. The "
-        "rate, in `u`, `x`, `y`, `t`, is the mass that is added in unit time "
-        "and area, on a group of faces inside the mesh.")
+      .add("Surface sources",
+           "`group: rate`, such as `foil: 3`, with `;` between several. The "
+           "rate, in `u`, `x`, `y`, `t`, is the mass that is added in unit "
+           "time and area, on a group of faces inside the mesh.")
       .as_text(unknown.surface_sources)
       .extends_the_problem();
 

@@ -7,7 +7,8 @@ namespace DDG::internal
 {
   namespace
   {
-    // Formulas can only be read once the dimension is known.
+    /** Find which entry gives the mesh, and load any file. This comes first,
+     * since formulas can only be read once the dimension is known. */
     void
     read_mesh_path(const EntryValue &value, Parameters &p)
     {
@@ -87,26 +88,31 @@ namespace DDG::internal
       return n;
     }
 
+    /** About 100 segments, 16^2 squares or 8^3 cubes, as near to equal-sided as
+     * the limits on each direction allow. */
     std::vector<double>
     automatic_subdivisions(const Parameters &p)
     {
+      constexpr double of_line = 100., of_square = 16., of_cube = 8.,
+                       least = 2., most = 128.;
+
       if (p.dimension() == 1)
-        return cells_of_pieces(p.axes[0].ends, 100.);
+        return cells_of_pieces(p.axes[0].ends, of_line);
 
       dealii::Tensor<1, 3> l;
       for (unsigned int d = 0; d < p.dimension(); ++d)
         l[d] = p.axes[d].ends[1] - p.axes[d].ends[0];
       const double        aspect = l[0] / l[1];
-      std::vector<double> n      = {16. * std::sqrt(aspect),
-                                    16. / std::sqrt(aspect)};
+      std::vector<double> n      = {of_square * std::sqrt(aspect),
+                                    of_square / std::sqrt(aspect)};
       if (p.dimension() == 3)
         {
           const double edge =
-            std::cbrt(l[0]) * std::cbrt(l[1]) * std::cbrt(l[2]) / 8.;
+            std::cbrt(l[0]) * std::cbrt(l[1]) * std::cbrt(l[2]) / of_cube;
           n = {l[0] / edge, l[1] / edge, l[2] / edge};
         }
       for (double &count : n)
-        count = std::clamp(std::round(count), 2., 128.);
+        count = std::clamp(std::round(count), least, most);
       return n;
     }
 
@@ -114,10 +120,9 @@ namespace DDG::internal
     read_subdivisions(const EntryValue &value, Parameters &p)
     {
       if (!p.mesh_file.empty())
-        return value.require(
-          value.is("auto"),
-          " is for Mesh/Line, Rectangle and Box. For a file, "
-          "use Mesh/Refinements.");
+        return value.require(value.is("auto"),
+                             " is for Mesh/Line, Rectangle and Box. For a "
+                             "file, use Mesh/Refinements.");
 
       const bool          is_line  = p.dimension() == 1;
       const std::size_t   n_pieces = p.axes[0].ends.size() - 1;
@@ -129,8 +134,11 @@ namespace DDG::internal
       else
         for (const std::string &item : split_list(value.text, ',', true))
           n.push_back(value.part(item).number());
+      // The limit keeps a count within an unsigned int.
+      constexpr double most = 1e9;
       for (const double count : n)
-        value.require(count >= 1. && count <= 1e9 && count == std::floor(count),
+        value.require(count >= 1. && count <= most &&
+                        count == std::floor(count),
                       " must be whole numbers from 1 to 1e9.");
 
       if (is_line && n.size() == 1)
@@ -193,6 +201,7 @@ namespace DDG::internal
       p.is_axisymmetric |= !value.is("plane");
     }
 
+    /** The default, `0, 0`, is valid in any dimension. */
     void
     read_shift(const EntryValue &value, Parameters &p)
     {
@@ -200,6 +209,8 @@ namespace DDG::internal
         p.shift = value.point();
     }
 
+    /** Straighten a curved mesh, with a warning, if another entry needs
+     * straight cells. Throws if the user has insisted on the curves. */
     void
     check_curves(const EntryValue &value, Parameters &p)
     {
@@ -233,11 +244,9 @@ namespace DDG::internal
     entries
       .add("File",
            "A line, plane or solid mesh: Gmsh's `.msh`, VTK's `.vtk` or "
-           "`.vtu`, or "
-           "COMSOL's "
-           "`.mphtxt`. See "
-           "docs/meshes.md. The path is relative to the parameter file. A "
-           "checkpoint is tied to the cells and not to the path.")
+           "`.vtu`, or COMSOL's `.mphtxt`. See docs/meshes.md. The path is "
+           "relative to the parameter file. A checkpoint is tied to the cells "
+           "and not to the path.")
       .as([&p](const EntryValue &value) { read_mesh_path(value, p); })
       .read_first()
       .recorded_as([&p]() { return path_from_output(p, p.mesh_file); })
@@ -305,8 +314,7 @@ namespace DDG::internal
       .extends_the_problem();
 
     entries
-      .add("Regions",
-           "The same for cells, such as `heater: x > 0.5 && y > 0.5`.")
+      .add("Regions", "Names for cells, such as `heater: x > 0.5 && y > 0.5`.")
       .as_text(p.named_regions)
       .extends_the_problem();
 
@@ -337,13 +345,12 @@ namespace DDG::internal
       .extends_the_problem();
 
     entries
-      .add(
-        "Periodic",
-        "A list, separated by commas. `x`, `y` or `z` pairs the faces at the "
-        "mesh's two extremes in that direction, `left: right` pairs two "
-        "boundaries by a translation, or in the plane a rotation, and `file` "
-        "takes the "
-        "pairs from the mesh file. See docs/meshes.md#periodic-sides.")
+      .add("Periodic",
+           "A list, separated by commas. `x`, `y` or `z` pairs the faces at "
+           "the mesh's two extremes in that direction, `left: right` pairs two "
+           "boundaries by a translation, or in the plane a rotation, and "
+           "`file` takes the pairs from the mesh file. See "
+           "docs/meshes.md#periodic-sides.")
       .as_text(p.periodic)
       .written_as(EntrySyntax::words);
 
@@ -396,29 +403,29 @@ namespace DDG::internal
                       " cannot be combined with several unknowns.");
         value.require(
           p.adaptive_levels == 0 || p.has_cubes,
-          " needs quadrilaterals: deal.II cannot coarsen triangles, "
-          "and p4est does not take them.\nSet Mesh/Cells to auto.");
+          " needs quadrilaterals: deal.II cannot coarsen triangles, and p4est "
+          "does not take them.\nSet Mesh/Cells to auto.");
       });
 
     entries
       .add("Tolerance",
-           "A cell is refined where the jumps on its faces pass this share of "
-           "the solution's range, or a twentieth of the largest jump.")
+           "A cell is refined where its face jumps pass this fraction of the "
+           "solution's range, or a twentieth of the largest jump.")
       .as_positive(p.adaptive_tolerance, "1e-3")
       .may_change_on_resume();
 
     entries
       .add("Accuracy",
            "`none`, or the relative error that is wanted in each probe, "
-           "quantity and "
-           "event, or if there are none in the L2 norm of each unknown. The "
-           "run then "
-           "finds its own mesh: see docs/adaptivity.md.")
+           "quantity and event, or if there are none in the L2 norm of each "
+           "unknown. The run then finds its own mesh: see docs/adaptivity.md.")
       .as_positive_or_word(p.accuracy, "none")
       .afterwards([&p](const EntryValue &value) {
         if (!p.accuracy)
           return;
-        value.require(*p.accuracy >= 1e-10 && *p.accuracy < 1.,
+        // The solvers leave errors of about this size.
+        constexpr double finest = 1e-10;
+        value.require(*p.accuracy >= finest && *p.accuracy < 1.,
                       " must be at least 1e-10, and less than 1.");
         value.require(p.adaptive_levels == 0,
                       " cannot be combined with Adaptivity/Levels.");

@@ -91,7 +91,8 @@ namespace DDG::internal
             .message());
     }
 
-    /** It names a file, on any system, that is no other result's. */
+    /** Whether the @p name is valid for a file on any system, and is not that
+     * of another result. */
     bool
     suits_a_line(const std::string &name, const Parameters &p)
     {
@@ -163,15 +164,15 @@ namespace DDG::internal
 
     entries
       .add("Precision",
-           "Of the numbers in the VTU files. With `double`, a run that starts "
-           "from them on the same mesh loses nothing.")
+           "The VTU files' precision. With `double`, a run that starts from "
+           "them on the same mesh loses nothing.")
       .as_choice(p.writes_double, {{"single", false}, {"double", true}})
       .may_change_on_resume();
 
     entries
       .add("Checkpoint interval",
            "The simulated time between two checkpoints. `0` writes one only on "
-           "SIGTERM or SIGINT. With any other, a steady run writes one of its "
+           "SIGTERM or SIGINT. Otherwise a steady run writes one of its "
            "result. See docs/checkpoints.md.")
       .as_number(p.checkpoint_interval, "0")
       .afterwards([&p](const EntryValue &value) {
@@ -182,31 +183,29 @@ namespace DDG::internal
     entries
       .add("Budget rows",
            "Into how many equal parts the rows of `budget.csv` divide the run, "
-           "however long the steps are. "
-           "They do not change the steps. Each output has a row too.")
+           "however long the steps are. They do not change the steps. Each "
+           "output has a row too.")
       .as_count(p.budget_rows, "100", 1000000)
       .may_change_on_resume();
 
     entries
-      .add(
-        "Probes",
-        "Points at which `budget.csv` gives u, with or without a name, such as "
-        "`0.5, 0.5; well: 2, 1`. On a face u is the mean of the sides.")
+      .add("Probes",
+           "Points at which `budget.csv` gives u, with or without a name, such "
+           "as `0.5, 0.5; well: 2, 1`. On a face u is the mean of the sides.")
       .as([&p](const EntryValue &value) { read_probes(value, p); });
 
     entries
       .add("Quantities",
            "Numbers to report, such as `average = mean(u, steel); power = "
-           "inflow(left)`. "
-           "They may use `integral`, `mean`, `maximum`, `minimum`, `at` and "
-           "`inflow`. See docs/answers.md.")
+           "inflow(left)`. They may use `integral`, `mean`, `maximum`, "
+           "`minimum`, `at` and `inflow`. See docs/answers.md.")
       .as_text(p.quantities)
       .extends_the_problem();
 
     entries
       .add("Events",
-           "Conditions in the same terms, such as `warm: at(u, rear) > 0.25`. "
-           "The run reports the first time at which each holds.")
+           "Conditions on quantities, such as `warm: at(u, rear) > 0.25`. The "
+           "run reports the first time at which each holds.")
       .as_text(p.events)
       .afterwards([&p](const EntryValue &value) {
         value.require(value.text.empty() || !p.is_steady,

@@ -34,8 +34,8 @@ namespace DDG::internal
 
     entries
       .add("Method",
-           "How a polynomial is brought within the bounds. `scaling` is the "
-           "paper's, and costs accuracy beside a boundary at the bound. See "
+           "How a polynomial is kept in bounds. `scaling` shrinks it about its "
+           "mean, and costs accuracy near a boundary at the bound. See "
            "docs/method.md#the-limiter.")
       .as_choice(p.scheme.limiter_method,
                  {{"gentle", LimiterMethod::gentle},
@@ -45,7 +45,7 @@ namespace DDG::internal
     entries
       .add("Stages",
            "`auto` limits once a step where that keeps the bounds, and every "
-           "stage elsewhere. `all` is the paper's.")
+           "stage elsewhere. `all` limits each.")
       .as_choice(
         p.scheme.limited_stages,
         {{"auto", LimitedStages::automatic}, {"all", LimitedStages::all}})
@@ -67,8 +67,7 @@ namespace DDG::internal
       .add("Variant",
            "The direct DG method. `auto` is `interface-correction`, and "
            "`symmetric` in Chebyshev steps. `original` and `nonsymmetric` lose "
-           "order on "
-           "fine meshes.")
+           "order on fine meshes.")
       .as_choice(p.scheme.variant,
                  {{"auto", Variant::interface_correction},
                   {"interface-correction", Variant::interface_correction},
@@ -92,11 +91,10 @@ namespace DDG::internal
       .as_positive(p.scheme.beta1, "0.125");
 
     entries
-      .add(
-        "Face length",
-        "The length in the diffusive flux. `midpoint` and `ray` are the "
-        "paper's, and need shorter steps. With the limiter on, they need betas "
-        "in their theorems' ranges, and `midpoint` a constant `Diffusion`.")
+      .add("Face length",
+           "The length in the diffusive flux. `midpoint` and `ray` need "
+           "shorter steps. With the limiter on, they need `Beta0` and `Beta1` "
+           "in their proven ranges, and `midpoint` a constant `Diffusion`.")
       .as_choice(p.scheme.face_length,
                  {{"height", FaceLength::height},
                   {"midpoint", FaceLength::midpoint},
@@ -105,8 +103,8 @@ namespace DDG::internal
     entries
       .add("Diffusion form",
            "`auto` takes the Kirchhoff form wherever the diffusion is a "
-           "product a(u) D(x, t). `kirchhoff` insists on it, and `direct` is "
-           "the paper's. See docs/method.md#the-kirchhoff-form.")
+           "product a(u) D(x, t). `kirchhoff` insists on it, and `direct` "
+           "forbids it. See docs/method.md#the-kirchhoff-form.")
       .as_choice(p.scheme.diffusion_form,
                  {{"auto", DiffusionForm::automatic},
                   {"kirchhoff", DiffusionForm::kirchhoff},
@@ -114,13 +112,12 @@ namespace DDG::internal
       .may_change_on_resume();
 
     entries
-      .add(
-        "Contrast cap",
-        "With a number, which is 1 or more or `0` for no cap, a face sees at "
-        "most that multiple of the least diffusivity in each of its cells, "
-        "and `Diffusion form = auto` means `direct`. `auto` raises the "
-        "penalty instead, and in the `direct` form is 2. See "
-        "docs/method.md#contrasts-within-a-cell.")
+      .add("Contrast cap",
+           "With a number, which is 1 or more or `0` for no cap, a face sees "
+           "at most that multiple of the least diffusivity in each of its "
+           "cells, and `Diffusion form = auto` means `direct`. `auto` raises "
+           "the penalty instead, and in the `direct` form is 2. See "
+           "docs/method.md#contrasts-within-a-cell.")
       .as(
         [&p](const EntryValue &value) {
           if (value.is("auto"))

@@ -34,8 +34,8 @@ namespace DDG::internal
     declare_scheme_section, declare_time_section, declare_adaptivity_section,
     declare_output_section;
 
-  /** The same for those that belong to an @p unknown. The first three add them
-   * to the present subsection. */
+  /** Like DeclareSection, for the entries that belong to an @p unknown. The
+   * first three functions add them to the present subsection. */
   using DeclareForUnknown = void(EntryList      &entries,
                                  Parameters     &p,
                                  UnknownEntries &unknown);

@@ -65,7 +65,7 @@ namespace DDG::internal
     entries
       .add("Tolerance",
            "The error in time that long steps may add up to, relative to the "
-           "solution's variation. `auto` keeps each cell's below its error in "
+           "solution's variation. `auto` keeps it below each cell's error in "
            "space.")
       .as_positive_or_word(p.time_settings.tolerance, "auto")
       .afterwards([&p](const EntryValue &value) {
@@ -77,9 +77,8 @@ namespace DDG::internal
     entries
       .add("Step",
            "`auto`, or a fixed time step. An explicit one above the limit "
-           "draws a warning, "
-           "and if it breaks the bounds the run fails. Steps still end on "
-           "outputs, and on switches in the data.")
+           "gives a warning, and if it breaks the bounds the run fails. Steps "
+           "still end on outputs, and on switches in the data.")
       .as_positive_or_word(p.time_settings.fixed_step, "auto")
       .may_change_on_resume();
 
