@@ -16,11 +16,13 @@ namespace DDG::internal
 
     ~BoxTree();
 
-    /** The first @p most that meet a @p box, in no order. */
+    /**
+     * The numbers of at @p most so many boxes that meet a @p box, in no order.
+     */
     std::vector<std::size_t>
     meeting(const Box &box, const std::size_t most) const;
 
-    /** The @p n that are nearest to @p x, in no order. */
+    /** The numbers of the @p n boxes that are nearest to @p x, in no order. */
     std::vector<std::size_t>
     nearest(const Position &x, const unsigned int n) const;
 

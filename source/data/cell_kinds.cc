@@ -12,6 +12,7 @@ namespace DDG::internal
     using Lists = std::vector<std::vector<unsigned int>>;
     using Body  = CellKind::Body;
 
+    /** The reference cell of one shape, whatever the degree on it. */
     struct Outline
     {
       unsigned int          dimension;
@@ -24,6 +25,11 @@ namespace DDG::internal
       Lists further;
     };
 
+    /**
+     * Whether the monomial with the exponents @p power is in the basis of a @p
+     * cell with @p n_nodes. The degree limits the sum of the exponents on a
+     * simplex, each exponent on a box, and on a prism the sum of the first two.
+     */
     bool
     has_monomial(const Outline                     &cell,
                  const std::size_t                  n_nodes,
@@ -43,6 +49,10 @@ namespace DDG::internal
              std::count(power.begin(), power.end(), 2U) <= 1;
     }
 
+    /**
+     * Place the nodes, choose as many monomials, and invert the matrix of the
+     * monomials' values at the nodes. An empty @p order is that of the file.
+     */
     CellKind
     make_kind(const Outline                   &cell,
               const std::size_t                n_nodes,
@@ -79,13 +89,16 @@ namespace DDG::internal
           kind.monomials_at(kind.nodes[i]).begin(), n_nodes, &matrix(i, 0));
       matrix.gauss_jordan();
 
-      // For nodes at halves, its entries are whole numbers.
+      // The nodes lie at multiples of 1/2, so the inverse has whole numbers,
+      // and rounding makes it exact.
       for (unsigned int k = 0; k < n_nodes * n_nodes; ++k)
         kind.inverse.push_back(std::round(matrix(k / n_nodes, k % n_nodes)));
       return kind;
     }
 
-    /** By VTK's type, and by the number of nodes in the file. */
+    /**
+     * All kinds of cell, by VTK's type and by the number of nodes in the file.
+     */
     std::map<std::pair<unsigned int, std::size_t>, CellKind>
     all_kinds()
     {
@@ -215,7 +228,8 @@ namespace DDG::internal
   CellKind::Numbers
   CellKind::coefficients_of(const Numbers &values) const
   {
-    // In differences, so that a constant stays exact.
+    // The first node is the origin, and the first monomial is 1. The other
+    // coefficients are summed from differences, so that a constant stays exact.
     const std::size_t n      = nodes.size();
     Numbers           result = {{values[0]}};
     for (std::size_t i = 1; i < n; ++i)

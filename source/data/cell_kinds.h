@@ -24,15 +24,15 @@ namespace DDG::internal
       prism
     };
 
-    /** Null if the @p type is not known with so many nodes. */
+    /** The kind for VTK's @p type, or null if there is none with @p n_nodes. */
     static const CellKind *
     find(const unsigned int type, const std::size_t n_nodes);
 
-    /** It is known for all types. */
+    /** The dimension of any of VTK's types, even one that find() lacks. */
     static unsigned int
     dimension_of(const unsigned int type);
 
-    /** Those of the monomials, given the values at the nodes. */
+    /** The coefficients of the monomials, given the @p values at the nodes. */
     Numbers
     coefficients_of(const Numbers &values) const;
 
@@ -56,13 +56,14 @@ namespace DDG::internal
      * whose upper nodes coincide. */
     std::vector<unsigned int> order;
 
-    /** The corners of each, around it. */
+    /** The corners of each face, in their order around it. */
     std::vector<std::vector<unsigned int>> faces;
 
-    std::vector<Position>                    nodes;
+    std::vector<Position> nodes;
+    /** The exponents of each monomial. */
     std::vector<std::array<unsigned int, 3>> powers;
 
-    /** From values to coefficients, row by row. */
+    /** The matrix that takes values to coefficients, row by row. */
     std::vector<double> inverse;
   };
 } // namespace DDG::internal

@@ -2,6 +2,8 @@
 
 #include <ddg/exceptions.h>
 
+#include <map>
+#include <regex>
 #include <set>
 
 #include "base/decode_text.h"
@@ -9,13 +11,12 @@
 #include "base/text.h"
 #include "csv_text.h"
 #include "spreadsheet_numbers.h"
-#include <map>
 
 namespace DDG::internal
 {
   namespace
   {
-    /** In memory, the cells take about ten times as much. */
+    /** The largest file. In memory, its cells take about ten times as much. */
     constexpr std::size_t most_csv_mebibytes = 256;
 
     bool
@@ -24,7 +25,7 @@ namespace DDG::internal
       return is_number(cell) || is_moment(cell);
     }
 
-    /** Up to the last that is not empty. */
+    /** The number of @p cells up to the last one that is not empty. */
     std::size_t
     n_used(const std::vector<std::string> &cells)
     {
@@ -35,8 +36,7 @@ namespace DDG::internal
                                          });
     }
 
-    /** Whether there are @p numbers, and each is one more than the one before.
-     */
+    /** Whether the @p numbers are consecutive integers. There must be one. */
     bool
     counts_up(const std::vector<double> &numbers)
     {
@@ -86,13 +86,37 @@ namespace DDG::internal
         (is_row ? rows : headers).push_back(std::move(own));
       }
     if (rows.empty())
-      refuse("it has no row of numbers or dates. A date is written as "
-             "2024-02-29 or 29.02.2024");
+      refuse(std::string("it has no row of numbers or dates. ") +
+             forms_of_dates);
 
     check_headers();
     check_widths(text.back() == '\n');
+    check_month_names();
   }
 
+  // The row `1 Feb 2024,5` would otherwise give the value 2024.5 at 1. But
+  // `1 Feb 2024` alone may be a month's number, its name and a value.
+  void
+  ColumnFile::check_month_names() const
+  {
+    if (separator != ' ' || !headers.empty())
+      return;
+    static const std::regex date(
+      R"(\d\d? (jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.? )"
+      R"(\d{4}(,.+)?)",
+      std::regex::icase);
+    // No date is longer, and std::regex recurses for each character.
+    constexpr std::size_t n_examined = 64;
+    const std::string    &year       = cell(0, key + 2);
+    const std::string     start =
+      cell(0, key) + ' ' + cell(0, key + 1) + ' ' + year;
+    if ((year.find(',') != std::string::npos || n_columns > key + 3) &&
+        std::regex_match(start.substr(0, n_examined), date))
+      refuse(0, quote(start) + " has the name of a month. " + forms_of_dates);
+  }
+
+  // A header is suspect if it holds a number or a date, and either follows a
+  // full line of names or has a digit at the start of its key.
   void
   ColumnFile::check_headers() const
   {
@@ -115,13 +139,16 @@ namespace DDG::internal
         }
   }
 
-  // A comma comes last, since it may be a decimal mark.
+  // The separator is the one that splits the most lines into two or more data
+  // or gaps. The key is the column in which those lines most often have their
+  // first date, or without a date their first number.
   void
   ColumnFile::choose_separator(const std::vector<std::string> &lines)
   {
+    // A long file is judged by at most so many lines, evenly spread.
     constexpr std::size_t n_looks = 1000;
     std::size_t           most    = 0;
-    for (const char candidate : {';', '\t', '|', ' ', ','})
+    for (const char candidate : csv_separators)
       {
         std::size_t                        n_rows = 0;
         std::map<std::size_t, std::size_t> keys;
@@ -163,6 +190,8 @@ namespace DDG::internal
       }
   }
 
+  // Drops the headers that cannot name the columns, such as titles. Then each
+  // row must fit the main header, or without one the first row.
   void
   ColumnFile::check_widths(const bool is_last_line_ended)
   {
@@ -188,18 +217,15 @@ namespace DDG::internal
                "it has " + std::to_string(n_used(cells)) +
                  " columns, and the " +
                  (headers.empty() ? "first row " : "header ") +
-                 std::to_string(usual) +
-                 (separator == ',' ?
-                    ". With decimal commas, separate the columns by \";\"" :
-                    ""));
+                 std::to_string(usual) + advice_on_commas(separator));
     if (!is_last_line_ended && rows.back().cells.size() < rows[0].cells.size())
       refuse(rows.size() - 1, "the file is cut off in this row");
     n_columns =
       std::max(n_columns, headers.empty() ? 0 : n_used(main_header()->cells));
   }
 
-  // Of several that fit the rows, the first has the names and the next the
-  // units.
+  // Of several headers that fit the rows equally well, the first has the names
+  // and the next the units.
   const ColumnFile::Line *
   ColumnFile::main_header() const
   {
@@ -261,7 +287,8 @@ namespace DDG::internal
       return lower_case(single_spaced(text));
     };
 
-    // From the closest match to the loosest.
+    // A name matches exactly, or but for case and blanks, or without its unit
+    // too. Only the closest kind of match counts.
     std::array<std::set<std::size_t>, 3> matches;
     for (const Line &header : headers)
       for (std::size_t c = 0; c < std::min(header.cells.size(), n_columns); ++c)
@@ -285,6 +312,7 @@ namespace DDG::internal
     const std::string name =
       is_quoted ? column.substr(1, column.size() - 2) : column;
     std::vector<std::size_t> found = called(name);
+    // A number may be a column's name as well as another column's position.
     if (const double n = read_number(column, '.').value_or(0.);
         n >= 1. && n <= double(n_columns) && n == std::floor(n) &&
         found != std::vector{std::size_t(n) - 1})
@@ -314,9 +342,7 @@ namespace DDG::internal
       refuse(0,
              "it has " + std::to_string(n_columns) +
                " columns. Give the number of one after the file" +
-               (separator == ',' ?
-                  ". With decimal commas, separate the columns by \";\"" :
-                  ""));
+               advice_on_commas(separator));
     if (others.size() != 1)
       refuse(others.empty() ?
                "it has no column of values. " + list_columns() :
@@ -356,7 +382,8 @@ namespace DDG::internal
     return false;
   }
 
-  // Other columns settle it only where this one leaves it open.
+  // The decimal mark is that of the column's first number which can be read in
+  // only one way. If it has none, the other columns settle it.
   char
   ColumnFile::decimal_mark(const std::size_t column) const
   {
@@ -410,7 +437,8 @@ namespace DDG::internal
       return cell(row, column) + (has_clock ? ' ' + cell(row, column + 1) : "");
     };
 
-    // With the day first and with the month first, each as far as it goes.
+    // Read the column with the day first and with the month first, each as far
+    // as it goes. If both reach the end, they must give the same days.
     std::array<std::vector<Moment>, 2> readings;
     for (const bool is_month_first : {false, true})
       for (std::vector<Moment> &own = readings[is_month_first ? 1 : 0];
@@ -429,7 +457,9 @@ namespace DDG::internal
     if (best.size() < rows.size())
       refuse(best.size(),
              quote(text_of(best.size())) +
-               " is no date or time of the form that the rows before it have");
+               " is no date or time of the form that the rows before it "
+               "have. " +
+               forms_of_dates);
     for (std::size_t row = 0;
          row < rows.size() && readings[0].size() == readings[1].size();
          ++row)

@@ -24,17 +24,24 @@ namespace DDG::internal
     /** @p what is "table" or "field". */
     ColumnFile(std::filesystem::path file, std::string what);
 
-    /** By a name, or by a number from 1. In quotes it is a name. */
+    /**
+     * The index of a @p column that is given by its name, or by its number from
+     * 1. In quotes it is always a name. Throws unless just one fits.
+     */
     std::size_t
     find(const std::string &column) const;
 
-    /** Those that a header calls so, in any letter case and with or without a
-     * unit in brackets. */
+    /**
+     * The columns that a header calls by this @p name, in any letter case and
+     * with or without a unit in brackets.
+     */
     std::vector<std::size_t>
     called(const std::string &name) const;
 
-    /** The one that has numbers and is not @p taken. Throws if there are
-     * several. */
+    /**
+     * The one column that has numbers and is not @p taken. Throws if there are
+     * none or several.
+     */
     std::size_t
     only_other(const std::vector<std::size_t> &taken) const;
 
@@ -42,23 +49,26 @@ namespace DDG::internal
     bool
     has_index() const;
 
-    /** NaN for a gap. */
+    /** The numbers in a @p column, with NaN for a gap. */
     std::vector<double>
     numbers(const std::size_t column) const;
 
-    /** Whether its first row is a date or a clock time. */
+    /** Whether a @p column starts with a date or a clock time. */
     bool
     has_moments(const std::size_t column) const;
 
-    /** With the clock times of the next column, if it @p has_clock. */
+    /**
+     * The dates or times in a @p column. If it @p has_clock, the next column
+     * holds the clock times of its dates.
+     */
     std::vector<Moment>
     moments(const std::size_t column, const bool has_clock) const;
 
-    /** It is empty beyond the end of the row. */
+    /** The text of a cell, which is empty beyond the end of the row. */
     const std::string &
     cell(const std::size_t row, const std::size_t column) const;
 
-    /** A sentence with their numbers and names. */
+    /** A sentence with the numbers and names of the columns. */
     std::string
     list_columns() const;
 
@@ -70,7 +80,7 @@ namespace DDG::internal
 
     struct Line
     {
-      /** From 1. A comment has 0. */
+      /** The number of the line in the file, from 1. A comment has 0. */
       std::size_t              number;
       std::vector<std::string> cells;
     };
@@ -83,7 +93,13 @@ namespace DDG::internal
     void
     check_headers() const;
 
-    /** Whether the header gives it no name, or one that programs give an index.
+    /** Throws if blanks have split a date such as `1 Feb 2024` into columns. */
+    void
+    check_month_names() const;
+
+    /**
+     * Whether a @p column has an empty name, or one that programs give an
+     * index.
      */
     bool
     is_unnamed(const std::size_t column) const;

@@ -27,11 +27,16 @@ namespace DDG::internal
   bool
   is_comment(const std::string &line)
   {
+    // A spreadsheet's error, or the hashes of a column that was too narrow,
+    // followed by a separator and the start of a number.
     static const std::regex error(
       R"(#((N/[AD]|NV|[A-Z/0]+[!?])[\s,;|]|##+[\t,;|])\s*[-+.\d])");
+    // Only the start matters, and std::regex recurses for each character.
+    constexpr std::size_t n_examined = 64;
     return line.rfind('#', 0) == 0 &&
-           !std::regex_search(
-             line.substr(0, 64), error, std::regex_constants::match_continuous);
+           !std::regex_search(line.substr(0, n_examined),
+                              error,
+                              std::regex_constants::match_continuous);
   }
 
   bool

@@ -21,7 +21,7 @@ namespace DDG::internal
         return is_next;
       }
 
-      /** Of @p least to @p most digits. */
+      /** Take a number of @p least to @p most digits. */
       long
       number(const std::size_t least, const std::size_t most)
       {
@@ -34,6 +34,7 @@ namespace DDG::internal
         return value;
       }
 
+      /** Take the two digits of minutes or seconds. */
       long
       sixtieths()
       {
@@ -47,7 +48,9 @@ namespace DDG::internal
       bool             is_valid = true;
     };
 
-    /** In the Gregorian calendar. */
+    /**
+     * The day in the Gregorian calendar, or nothing if there is no such date.
+     */
     std::optional<long>
     days_since_1970(const long year, const long month, const long day)
     {
@@ -75,6 +78,10 @@ namespace DDG::internal
                lengths.begin(), lengths.begin() + month - 1, day - 1);
     }
 
+    /**
+     * Take three numbers with the same mark between them, of which the first or
+     * the last is a year of four digits.
+     */
     std::optional<long>
     scan_date(DateScanner &text, const bool is_month_first)
     {
@@ -96,10 +103,11 @@ namespace DDG::internal
                days_since_1970(year, second, first);
     }
 
+    /** Take h:mm or h:mm:ss, then any AM or PM, and then any time zone. */
     void
     scan_clock(DateScanner &text, Moment &moment)
     {
-      // Without a date it may be a duration.
+      // Without a date, the time may be a duration of many hours.
       constexpr std::size_t most_digits = 9;
       long hours = text.number(1, moment.day ? 2 : most_digits);
       text.is_valid &= text.accept(":");

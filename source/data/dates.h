@@ -6,17 +6,22 @@
 
 namespace DDG::internal
 {
+  /** The sentence of a message that says which dates are read. */
+  inline constexpr const char *forms_of_dates =
+    "A date is written as 2024-02-29, 29.02.2024 or 29/02/2024, with the "
+    "month as a number and four digits of the year";
+
   /** A date, a clock time, or both. */
   struct Moment
   {
-    /** Since 1970. It is not set for a clock time alone. */
+    /** The days since 1970. It is not set for a clock time alone. */
     std::optional<long> day;
 
-    /** Since that day began: in UTC, if the text has named its zone. */
+    /** The seconds since that day began, in UTC if the text names its zone. */
     double seconds  = 0.;
     bool   has_zone = false;
 
-    /** Where one of the two has no day, they are on the same. */
+    /** If either moment has no day, both are taken to be on the same day. */
     double
     seconds_since(const Moment &origin) const
     {
@@ -35,15 +40,19 @@ namespace DDG::internal
   std::optional<Moment>
   read_moment(const std::string &text, const bool is_month_first);
 
-  /** Whether it is one in either order. */
+  /**
+   * Whether read_moment() accepts a @p text, with the day or the month first.
+   */
   inline bool
   is_moment(const std::string &text)
   {
     return read_moment(text, false) || read_moment(text, true);
   }
 
-  /** For a date that stands alone. Throws, and starts with the @p name, unless
-   * it has exactly one meaning. */
+  /**
+   * Read a date that has no others to show its order. Unless it has exactly one
+   * meaning, this throws a message that starts with the @p name.
+   */
   Moment
   read_origin(const std::string &name, const std::string &text);
 } // namespace DDG::internal

@@ -22,14 +22,18 @@ namespace DDG
 
   namespace
   {
-    /** By central differences of the function of one piece. */
+    /**
+     * The gradient of a field from a file, by central differences within the
+     * piece that holds @p x, so that no jump enters. Between two states it is
+     * linear.
+     */
     Point<3>
     gradient_of(const FieldComponent &field,
                 const Position       &x,
                 const double          state)
     {
-      // Of the field's extent. It balances rounding and the error of third
-      // order.
+      // The step as a share of the field's extent. It trades rounding against
+      // the error of the differences.
       constexpr double relative_step = 1e-7;
 
       const std::array<std::size_t, 2> around = field.states_around(state);
@@ -55,6 +59,11 @@ namespace DDG
     }
   } // namespace
 
+  /**
+   * A finite element field, as a polynomial for each active cell and selected
+   * component. The solver's own elements hold them, so that evaluating one
+   * needs no FEValues.
+   */
   template <int dim>
   struct Field<dim>::Polynomials
   {
@@ -103,7 +112,10 @@ namespace DDG
         component);
     }
 
-    /** In reference coordinates. A face's points are moved off it by less. */
+    /**
+     * How far outside its cell a point may lie, in reference coordinates. The
+     * points of a face are moved off it by less.
+     */
     static constexpr double most_excess = 1e-3;
 
     Place
@@ -114,7 +126,10 @@ namespace DDG
       return {cell * components.size() + component, frames[cell], x};
     }
 
-    /** Of the `known` cells. It is made when a point is first searched for. */
+    /**
+     * The `known` cells as quadratic simplices, in which to search for a point.
+     * The mesh is made when it is first needed.
+     */
     const std::shared_ptr<const ForeignMesh> &
     mesh() const
     {
@@ -165,15 +180,17 @@ namespace DDG
     std::deque<Bulges<dim>>   bulges;
     std::deque<CubeMap<dim>>  cubes;
 
-    /** The nodal one that holds the given element. */
+    /** The nodal element whose space holds that of the user's element. */
     const Element<dim>          *element;
     std::vector<Polynomial<dim>> values;
 
-    /** The enclosure() of each. */
+    /** The enclosure() of each polynomial. */
     std::vector<Range<double>> ranges;
 
-    /** For a field that follows the time: those before them, and the times of
-     * the two. */
+    /**
+     * For a field that follows the time: the values of the update before, and
+     * the times of the two updates.
+     */
     std::vector<Polynomial<dim>> earlier_values;
     std::vector<Range<double>>   earlier_ranges;
     std::optional<Interval>      times;
@@ -267,6 +284,7 @@ namespace DDG
                                 dof_handler.n_dofs(),
                                 " unknowns."));
 
+    // Interpolate the user's basis at the nodes of our element, which is exact.
     const FiniteElement<dim> &fe = dof_handler.get_fe();
     const Measure<dim> &measure  = Measure<dim>::uniform(*polynomials->element);
     DenseMatrix shapes(fe.n_dofs_per_cell(), measure.element.nodes.size());
@@ -301,6 +319,8 @@ namespace DDG
           }
       }
 
+    // An update for a later time starts a new interval. Any other replaces the
+    // values at the end of the present one.
     if (time && *time > times->upper)
       {
         polynomials->earlier_values.swap(polynomials->values);
@@ -386,6 +406,8 @@ namespace DDG
     return result;
   }
 
+  // The outlines are those of a formula that reads the field. A finite element
+  // field is turned into a MeshField for that, by its first component.
   template <int dim>
   Features
   Field<dim>::features() const

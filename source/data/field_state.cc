@@ -13,7 +13,10 @@ namespace DDG::internal
 {
   namespace
   {
-    /** As far as the problem and the file both have them. */
+    /**
+     * The columns of x, y and z, as far as the problem and the file both have
+     * them. The names of maps and of ParaView count too.
+     */
     std::vector<std::size_t>
     coordinate_columns(const ColumnFile &file, const unsigned int dimension)
     {
@@ -35,7 +38,10 @@ namespace DDG::internal
       return columns;
     }
 
-    /** One, or those of a vector. */
+    /**
+     * The column with a @p name, or else the columns of a vector such as
+     * `name_x`, `name:0` or `name_0`.
+     */
     std::vector<std::size_t>
     value_columns(const ColumnFile               &file,
                   const std::string              &name,
@@ -56,8 +62,10 @@ namespace DDG::internal
       return columns.size() > 1 ? columns : std::vector{file.find(name)};
     }
 
-    /** The rows without those that repeat another, in the order of their @p
-     * points. */
+    /**
+     * The rows in the order of their @p points, each point once. Throws if a
+     * point is repeated with another value.
+     */
     std::vector<std::size_t>
     distinct_rows(const ColumnFile                       &file,
                   const std::vector<Position>            &points,

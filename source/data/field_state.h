@@ -15,7 +15,7 @@ namespace DDG::internal
     /** An array or a column. It may be empty if the file has only one. */
     std::string array;
 
-    /** The problem's. */
+    /** The dimension of the problem. */
     unsigned int dimension;
 
     /** Empty, `smooth`, `last`, or a time. */
@@ -31,10 +31,10 @@ namespace DDG::internal
   {
     std::vector<std::shared_ptr<const Piecewise>> components;
 
-    /** Of its values and their places, however the file stores them. */
+    /** A hash of the values and their places, however the file stores them. */
     std::uint64_t hash = 0;
 
-    /** Null unless it lies on one. */
+    /** The mesh that the field lies on, or null. */
     std::shared_ptr<const ForeignMesh> mesh = {};
   };
 
@@ -55,9 +55,11 @@ namespace DDG::internal
                  const FieldRequest                       &request,
                  const std::shared_ptr<const ForeignMesh> &earlier);
 
+  /** From an ESRI ASCII grid. */
   FieldState
   read_raster_state(const FieldRequest &request);
 
+  /** From a CSV file of points and their values. */
   FieldState
   read_scattered_state(const FieldRequest &request);
 } // namespace DDG::internal

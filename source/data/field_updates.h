@@ -46,7 +46,7 @@ namespace DDG::internal
       const std::shared_ptr<UpdateCount> *const earlier;
     };
 
-    /** The Field is being read. */
+    /** Note that the equation which this thread evaluates reads the Field. */
     void
     note()
     {
@@ -58,7 +58,7 @@ namespace DDG::internal
       last = present->get();
     }
 
-    /** It has been updated. */
+    /** Tell all readers that the Field has been updated. */
     void
     tell()
     {

@@ -31,8 +31,11 @@ namespace DDG::internal
     double
     rounding_of(const std::vector<Position> &points, const Box &box)
     {
-      // Further from the origin than so many sizes, single precision would have
-      // wrecked the mesh. Its coordinates are then just round numbers.
+      // A mesh whose coordinates all fit single precision was probably stored
+      // so. But at `furthest` times its size from the origin that would have
+      // wrecked it, and they are then just round numbers. The other two
+      // constants count the units in the last place that are allowed in single
+      // and in double precision.
       constexpr double furthest = 100., n_roundings = 2., n_operations = 16.;
       const double     largest =
         std::max({magnitude(box[0]), magnitude(box[1]), magnitude(box[2])});
@@ -51,7 +54,7 @@ namespace DDG::internal
     ForeignMesh::Cells
     flattened(ForeignMesh::Cells cells)
     {
-      // Of the mesh's size.
+      // The thickness that counts as none, as a share of the mesh's size.
       constexpr double flatness = 1e-6;
       if (cells.kinds.empty())
         throw std::runtime_error("It has no cells.");
@@ -82,7 +85,10 @@ namespace DDG::internal
     });
   }
 
-  /** From the reference cell onto one cell, less its first node. */
+  /**
+   * The map from the reference cell onto one cell. It is a polynomial for the
+   * offset from the first node, so that a distant origin costs no digits.
+   */
   class ForeignMesh::Map
   {
   public:
@@ -116,10 +122,16 @@ namespace DDG::internal
         {origin[0] + offset[0], origin[1] + offset[1], origin[2] + offset[2]}};
     }
 
-    /** By Newton's method. It may be NaN, or far from the cell. */
+    /**
+     * The reference point of @p x, by Newton's method from the centre. It may
+     * be NaN, or far from the cell.
+     */
     Position
     invert(const Position &x) const
     {
+      // The method converges quadratically, so a step below `last_step` leaves
+      // only rounding. One step is exact for a map whose bend is rounding, and
+      // a step beyond `furthest` shows that x is nowhere near the cell.
       constexpr unsigned int most_steps = 20;
       constexpr double last_step = 1e-9, straightness = 1e-14, furthest = 100.;
 
@@ -144,7 +156,9 @@ namespace DDG::internal
     const CellKind *kind;
     Position        origin, centre = {};
 
-    /** The sums of its linear coefficients, and of the others. */
+    /**
+     * The summed magnitudes of the linear coefficients, and of the higher ones.
+     */
     double size = 0., bend = 0.;
 
   private:
@@ -160,7 +174,7 @@ namespace DDG::internal
       return sum;
     }
 
-    /** Of the Jacobian. That of a collapsed cell is NaN. */
+    /** The inverse of the Jacobian, which is NaN for a collapsed cell. */
     dealii::Tensor<2, 3>
     inverse_at(const Position &xi) const
     {
@@ -192,7 +206,8 @@ namespace DDG::internal
   const ForeignMesh::Map &
   ForeignMesh::map_of(const std::size_t cell) const
   {
-    // A prime, so that the rows of a lattice do not meet in it.
+    // The size of the cache is a prime, so that the rows of a lattice do not
+    // fall on the same entries.
     constexpr std::size_t                        n_kept = 509;
     thread_local std::vector<std::optional<Map>> kept(n_kept);
     std::optional<Map>                          &own = kept[cell % n_kept];
@@ -256,14 +271,18 @@ namespace DDG::internal
   ForeignMesh::Location
   ForeignMesh::locate(Position x) const
   {
-    // On the reference cell: further from a face than rounding could put it.
+    // A point this far inside the reference cell is not on a face, even
+    // allowing for rounding.
     constexpr double clearly = 1e-9;
     std::fill(x.begin() + dimension, x.end(), 0.);
+    // Points mostly come in runs within one cell, so try the last cell first.
     if (const Map *last = last_map(); last != nullptr && last->serial == serial)
       if (const Position xi = last->invert(x);
           last->kind->excess(xi) < -clearly && !std::isnan(xi[0]))
         return {last->cell, xi, true};
 
+    // On a face, the cell that holds the point best wins, and in a tie the one
+    // with the lower number.
     Location best  = {0, {}, false};
     double   least = clearly;
     for (const std::size_t cell : tree.meeting(box_at(x), cells.kinds.size()))
@@ -286,6 +305,7 @@ namespace DDG::internal
     // circle. The problem's chords may be longer than these cells, and a few
     // huge cells must not excuse a wide gap, so the mesh's size counts too.
     constexpr double of_cell = 0.15, least_of_mesh = 0.01, most_of_mesh = 0.04;
+    // The nearest box need not hold the nearest cell, so several are tried.
     constexpr unsigned int n_candidates = 12;
 
     Location best  = {0, {}, false};
@@ -312,7 +332,7 @@ namespace DDG::internal
                             const Position    *points,
                             const unsigned int n) const
   {
-    // Of the cell's size. A thinner sliver is not worth a cut.
+    // A sliver thinner than this share of the cell's size is not worth a cut.
     constexpr double thinnest = 1e-10;
     const CellKind  &kind     = *cells.kinds[cell];
     for (const auto &face : kind.faces)

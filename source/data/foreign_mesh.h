@@ -29,10 +29,12 @@ namespace DDG::internal
 
       std::vector<Position> points;
 
-      /** All have one dimension. */
+      /** The kind of each cell. All have the same dimension. */
       std::vector<const CellKind *> kinds;
 
-      /** Each cell's, in the order of its CellKind. */
+      /**
+       * Where each cell's nodes start. They are in the order of its CellKind.
+       */
       std::vector<std::size_t>  starts;
       std::vector<unsigned int> nodes;
     };
@@ -45,18 +47,22 @@ namespace DDG::internal
     {
       std::size_t cell;
 
-      /** On the reference cell, to which a point outside has been moved. */
+      /**
+       * The point on the reference cell. One outside has been moved onto it.
+       */
       Position xi;
 
-      /** Whether it was inside, or just outside. */
+      /** Whether the point was inside the mesh, or just outside. */
       bool is_covered;
     };
 
-    /** On a face, the choice of the cell depends only on the point. */
+    /**
+     * Find the cell of @p x. On a face, the choice depends only on the point.
+     */
     Location
     locate(Position x) const;
 
-    /** On the reference cell or around it. */
+    /** The reference point of @p x in a @p cell, which may lie outside it. */
     Position
     reference_point(const std::size_t cell, const Position &x) const;
 
@@ -83,12 +89,14 @@ namespace DDG::internal
   private:
     class Map;
 
-    /** Some are kept, since the next point is mostly in the same few cells. It
-     * is valid until the next call. */
+    /**
+     * The map of a @p cell, from a cache for each thread, since the next point
+     * is mostly in the same few cells. It is valid until the next call.
+     */
     const Map &
     map_of(const std::size_t cell) const;
 
-    /** It may be null. */
+    /** The map that this thread used last, of any mesh, or null. */
     static const Map *&
     last_map();
 
@@ -98,6 +106,7 @@ namespace DDG::internal
     std::vector<Box>
     all_boxes() const;
 
+    /** The Location of a point that no cell holds. */
     Location
     nearest_to(const Position &x) const;
 
@@ -109,7 +118,7 @@ namespace DDG::internal
     const std::uint64_t serial;
   };
 
-  /** Whether all could have been stored in single precision. */
+  /** Whether @p n @p numbers could all have been stored in single precision. */
   bool
   are_single(const double *numbers, const std::size_t n);
 } // namespace DDG::internal

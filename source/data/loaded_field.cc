@@ -98,12 +98,16 @@ namespace DDG::internal
                             dimension);
     }
 
-    /** The second differences over about one piece, relative to the values.
-     * They hold the error of interpolating, and any noise. */
+    /**
+     * The root mean square of the second differences over about one piece,
+     * relative to that of the values, at random points. Those differences hold
+     * the error of interpolating, and any noise.
+     */
     double
     estimate_inaccuracy(const FieldState &state)
     {
-      // The step is no fraction of a piece that would keep to its borders.
+      // The step is no simple fraction of a piece, so that the three points do
+      // not keep their places relative to its borders.
       constexpr unsigned int n_samples      = 512;
       constexpr double       step_in_pieces = 0.7;
 
@@ -141,6 +145,10 @@ namespace DDG::internal
     }
   } // namespace
 
+  /**
+   * The states of a series, of which the two that were used last are in memory.
+   * A state that is read again must have the hash that it had at first.
+   */
   class LoadedField::States
   {
   public:
@@ -163,18 +171,19 @@ namespace DDG::internal
                              const std::shared_ptr<const ForeignMesh> &)>
       read;
 
-    /** The file of each, for messages. */
+    /** The file of each state, for messages. */
     std::vector<std::filesystem::path> files;
     std::vector<std::uint64_t>         hashes;
     std::atomic<bool>                  has_failed{false};
 
-    /** The latest is first. */
+    /** The states in memory, with the one that was used last in front. */
     std::array<FieldState, 2> kept;
 
   private:
     void
     load(const std::size_t number)
     {
+      // The flag stays set if anything below throws.
       const bool had_failed = has_failed.exchange(true);
       numbers[0]            = none;
       kept[0]               = {};
@@ -226,6 +235,8 @@ namespace DDG::internal
     if (kind == ".pvd" && !option.empty())
       fixed_state = narrow_to_option(request, series);
 
+    // The clock is a table from the time to the number of the state, whose
+    // fraction is the share of the next state.
     std::vector<TableRows::Row>                     rows;
     std::vector<std::vector<std::filesystem::path>> files;
     for (const auto &[time, own] : series)
@@ -290,6 +301,8 @@ namespace DDG::internal
         };
         own[c].refuse = [all = states, c, name, dim = dimension](
                           const Position &x, const double between) {
+          // Of the two states around the time, blame the one that lacks the
+          // value.
           auto number =
             std::min(std::size_t(std::max(between, 0.)), all->count - 1);
           if (number + 1 < all->count &&
@@ -337,6 +350,7 @@ namespace DDG::internal
     using Operation = ArrayProgram::Operation;
     using Variable  = ArrayProgram::Variable;
 
+    // The instruction that reads a field takes x, y, z and the state's number.
     std::vector<ArrayProgram::Instruction> arguments;
     for (unsigned int d = 0; d < 3; ++d)
       arguments.push_back(
@@ -366,7 +380,7 @@ namespace DDG::internal
                         components[c]});
       }
 
-    // A plane vector in space.
+    // A plane vector in three dimensions gets a z component of zero.
     if (names.size() > components.size())
       context.definitions[names.back()].instructions = {
         {Operation::constant, {}, 1., 0., nullptr, names.back()}};

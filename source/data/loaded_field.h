@@ -51,10 +51,12 @@ namespace DDG::internal
 
     std::vector<std::shared_ptr<const FieldComponent>> components;
 
-    /** From the time to the number of the state. Null if it is constant. */
+    /**
+     * The table from the time to the state's number. Null for a steady field.
+     */
     std::shared_ptr<const TableRows> clock;
 
-    /** Of all its states and times. */
+    /** A hash of all its states and times. */
     std::uint64_t hash = 0;
 
     /** Where its first state lies. */
@@ -63,6 +65,7 @@ namespace DDG::internal
   private:
     class States;
 
+    /** Read through all states, and set up the `components` and the `hash`. */
     void
     make_components(const std::string &name);
 

@@ -42,7 +42,8 @@ namespace DDG::internal
   Extent
   MeshField::enclosure_of(const std::size_t cell) const
   {
-    // Of the span of the nodes' values: the most for any quadratic cell.
+    // No quadratic cell passes its nodes' values by more than this multiple of
+    // their span.
     constexpr double overshoot = 2.;
     Extent           extent    = extent_of(cell);
     if (const double margin = overshoot * width(extent.range);
@@ -101,7 +102,7 @@ namespace DDG::internal
   Extent
   MeshField::extent_in(const Box &region) const
   {
-    // A look at more would cost more than it saves.
+    // Visiting more cells would cost more than the closer range saves.
     constexpr std::size_t          most_cells = 256;
     const std::vector<std::size_t> cells =
       mesh->cells_meeting(region, most_cells);
@@ -116,6 +117,7 @@ namespace DDG::internal
   std::shared_ptr<const ForeignMesh>
   mesh_of_quadratics(const unsigned int dimension, std::vector<Position> nodes)
   {
+    // VTK's quadratic edge, triangle and tetrahedron.
     constexpr std::array<unsigned int, 3> vtk_types = {{21, 22, 24}};
     const unsigned int        n = (dimension + 1) * (dimension + 2) / 2;
     std::vector<unsigned int> numbers(nodes.size());

@@ -33,11 +33,14 @@ namespace DDG::internal
     extent_in(const Box &region) const override;
 
   private:
-    /** Of its data alone. */
+    /** The extent of a cell's data. */
     Extent
     extent_of(const std::size_t cell) const;
 
-    /** That, with what a quadratic may add between the nodes. */
+    /**
+     * The extent of a cell's values, which a quadratic widens between its
+     * nodes.
+     */
     Extent
     enclosure_of(const std::size_t cell) const;
 
@@ -52,8 +55,10 @@ namespace DDG::internal
     double noise = 0.;
   };
 
-  /** Of separate quadratic simplices, given each one's @p nodes in the order of
-   * Nodal. */
+  /**
+   * A mesh of separate quadratic simplices, given each one's @p nodes in the
+   * order of Nodal.
+   */
   std::shared_ptr<const ForeignMesh>
   mesh_of_quadratics(const unsigned int dimension, std::vector<Position> nodes);
 } // namespace DDG::internal

@@ -31,9 +31,8 @@ namespace DDG::internal
   std::optional<double>
   Raster::read_header(FileScanner &scanner)
   {
-    // The slack is these shares of a pixel and of a coordinate, and a pixel
-    // must
-    // be so many times that.
+    // The slack is `thinnest` of a pixel plus `rounding` of the largest
+    // coordinate. A pixel must be `least_size` times as wide as the slack.
     constexpr double thinnest = 1e-10, rounding = 1e-15, least_size = 1e3;
 
     static const std::vector<std::string> keys = {"ncols",
@@ -95,6 +94,7 @@ namespace DDG::internal
     FileScanner  scanner(text, "the header");
     const double no_data = read_header(scanner).value_or(usual_no_data);
     n_pieces             = counts[0] * counts[1];
+    // A pixel takes at least two characters. Check before allocating them.
     if (n_pieces > text.size() / 2)
       throw std::runtime_error("It is cut off: it is too short for its " +
                                std::to_string(n_pieces) + " pixels.");
@@ -137,7 +137,8 @@ namespace DDG::internal
   bool
   Raster::covers(const Position &x) const
   {
-    // Of a pixel, and of the whole.
+    // The raster reaches beyond its edge by the lesser of these shares of a
+    // pixel and of its width.
     constexpr double of_pixel = 0.5, of_raster = 0.01;
     for (unsigned int d = 0; d < counts.size(); ++d)
       if (const double margin =
@@ -153,7 +154,8 @@ namespace DDG::internal
     if (!is_smooth)
       return pixels[piece[1] * counts[0] + piece[0]];
 
-    // Beyond the outer centres it is level.
+    // Interpolate bilinearly between the centres of four pixels. Beyond the
+    // outer centres two of them coincide, so the value is level there.
     std::array<Index, 2>  around = {};
     std::array<double, 2> shares = {};
     for (unsigned int d = 0; d < piece.size(); ++d)
@@ -218,6 +220,8 @@ namespace DDG::internal
   Piecewise::Piece
   Raster::piece_of(const Position *points, const unsigned int n) const
   {
+    // Along each axis, find the first piece that the points reach and how many
+    // borders they span. Touching a border within the slack does not count.
     Index first = {}, spans = {};
     for (unsigned int d = 0; d < first.size(); ++d)
       {
@@ -249,7 +253,8 @@ namespace DDG::internal
   Extent
   Raster::extent_in(const Box &region) const
   {
-    // A look at more pixels or tiles would cost more than it saves.
+    // Take the pixels if the region has at most so many, or else the tiles.
+    // Visiting more would cost more than the closer range saves.
     constexpr std::size_t most = 1024;
 
     Index first = {}, last = {};

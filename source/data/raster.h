@@ -31,7 +31,7 @@ namespace DDG::internal
     Extent
     extent_in(const Box &region) const override;
 
-    /** From the lowest row up. NaN is a missing value. */
+    /** The values, from the lowest row up. NaN is a missing value. */
     std::vector<double> pixels;
 
   private:
@@ -56,7 +56,7 @@ namespace DDG::internal
     /** Distances below this are rounding. */
     double slack = 0.;
 
-    /** Of squares of `tile` by `tile` pixels. */
+    /** `tiles` has the extents of squares of `tile` by `tile` pixels. */
     static constexpr std::size_t tile = 16;
     std::vector<Extent>          tiles;
   };

@@ -46,7 +46,8 @@ namespace DDG::internal
   Piecewise::Piece
   ScatteredField::piece_of(const Position *corners, const unsigned int n) const
   {
-    // Of the distance between two points, and of their coordinates.
+    // A sliver is not cut off if it is thinner than these shares of the two
+    // points' distance and of their coordinates.
     constexpr double thinnest = 1e-10, rounding = 1e-15;
 
     const std::size_t own = nearest(mean_of(corners, n));

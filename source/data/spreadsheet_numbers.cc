@@ -10,7 +10,9 @@ namespace DDG::internal
 {
   namespace
   {
-    /** As in 12,345,678. */
+    /**
+     * Whether a @p separator groups the @p digits in threes, as in 12,345,678.
+     */
     bool
     is_grouped(const std::string &digits, const char separator)
     {
@@ -36,6 +38,8 @@ namespace DDG::internal
           end == last && error == std::errc())
         return value;
 
+    // Replace the typeset minus, the no-break spaces and the typeset
+    // apostrophe.
     std::string text = cell;
     for (const auto &[typeset, plain] : {std::pair("\u2212", "-"),
                                          std::pair("\u00A0", " "),
@@ -43,6 +47,7 @@ namespace DDG::internal
                                          std::pair("\u2019", "'")})
       boost::replace_all(text, typeset, plain);
 
+    // Remove the separators of thousands from the part before the decimal mark.
     const char        other_mark = decimal_mark == '.' ? ',' : '.';
     const std::size_t start      = text.find_first_not_of("+-");
     if (start > 1)

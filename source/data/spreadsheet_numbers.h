@@ -15,7 +15,7 @@ namespace DDG::internal
   std::optional<double>
   read_number(const std::string &cell, const char decimal_mark);
 
-  /** Whether it is one with either mark. */
+  /** Whether a @p cell is a number with either decimal mark. */
   inline bool
   is_number(const std::string &cell)
   {

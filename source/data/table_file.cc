@@ -23,10 +23,14 @@ namespace DDG::internal
           if (file.cell(row, column) != file.cell(0, column))
             file.refuse(row,
                         quote(file.cell(row, column)) +
-                          " is no number or date. A date is written as "
-                          "2024-02-29 or 29.02.2024");
+                          " is no number or date. " + forms_of_dates);
     }
 
+    /**
+     * The column with a @p name, or the only one, against the file's argument.
+     * The argument is the key, or the column after it if the key counts the
+     * rows. A date may have its clock time in the next column.
+     */
     TableContent
     series_of(const ColumnFile &file, const std::string &name)
     {
@@ -89,7 +93,8 @@ namespace DDG::internal
   TableContent
   read_table_file(const std::filesystem::path &path, const std::string &column)
   {
-    // A file that has always been a table keeps its meaning.
+    // The reader of two columns comes first, since it allows layouts that
+    // ColumnFile would refuse or read otherwise.
     std::exception_ptr refusal;
     try
       {

@@ -9,6 +9,7 @@
 
 namespace DDG::internal
 {
+  /** A table as its file gives it, before the origin of time is known. */
   struct TableContent
   {
     /** With dates, an argument becomes the seconds since the @p origin. See
@@ -23,8 +24,10 @@ namespace DDG::internal
     /** Empty unless a line was skipped that may be meant as a row. */
     std::string warning;
 
-    /** With dates or clock times: that of the file's first row, from which the
-     * arguments count. */
+    /**
+     * With dates or clock times, the moment of the file's first row, from which
+     * the arguments count.
+     */
     std::optional<Moment> start = {};
   };
 

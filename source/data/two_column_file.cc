@@ -13,6 +13,10 @@ namespace DDG::internal
   namespace
   {
 
+    /**
+     * Reads a table whose rows are two numbers. Unlike ColumnFile it ignores
+     * empty cells, so that tabs may line up the columns, and it allows no gaps.
+     */
     class TwoColumnFile
     {
     public:
@@ -49,7 +53,7 @@ namespace DDG::internal
         return result;
       }
 
-      /** See TableContent. */
+      /** See TableContent::warning. */
       std::string warning;
 
     private:
@@ -57,7 +61,7 @@ namespace DDG::internal
       {
         std::size_t line;
 
-        /** Those that are not empty, and their columns. */
+        /** The cells that are not empty, and their columns. */
         std::vector<std::string> cells   = {};
         std::vector<std::size_t> columns = {};
 
@@ -97,14 +101,13 @@ namespace DDG::internal
         return record;
       }
 
-      /** The one that makes the most lines start with two numbers. A comma
-       * comes last, since it may be a decimal mark. */
+      /** The separator that makes the most lines start with two numbers. */
       char
       find_separator() const
       {
         char        best = ',';
         std::size_t most = 0;
-        for (const char candidate : {';', '\t', '|', ' ', ','})
+        for (const char candidate : csv_separators)
           {
             std::size_t count = 0;
             for (std::size_t line = 0; line < lines.size(); ++line)
@@ -118,6 +121,9 @@ namespace DDG::internal
         return best;
       }
 
+      /**
+       * Sort the lines into headers and rows. The first number starts the rows.
+       */
       void
       find_data()
       {
@@ -168,7 +174,10 @@ namespace DDG::internal
                ". Name one after the file";
       }
 
-      /** Such as `2024 rainfall`, where blanks separate. */
+      /**
+       * Whether the first line is a title such as `2024 rainfall`, in a file
+       * whose columns are separated by blanks.
+       */
       bool
       is_title(const Record &record) const
       {
@@ -198,9 +207,7 @@ namespace DDG::internal
                  quote(lines[record.line]) + " has " +
                    std::to_string(record.cells.size()) +
                    " columns, and a table has two" + list_columns() +
-                   (separator == ',' ?
-                      ". With decimal commas, separate the columns by \";\"" :
-                      ""));
+                   advice_on_commas(separator));
         if (!record.is_row() ||
             (!data.empty() && record.columns[0] != data[0].columns[0]))
           refuse(record.line,
@@ -218,7 +225,9 @@ namespace DDG::internal
         data.push_back(record);
       }
 
-      /** That of the first number which can be read with only one. */
+      /**
+       * The decimal mark of the first number that can be read in only one way.
+       */
       char
       find_decimal_mark() const
       {

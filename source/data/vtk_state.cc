@@ -12,7 +12,10 @@ namespace DDG::internal
 {
   namespace
   {
-    /** Point data come first, where a name has both kinds. */
+    /**
+     * The array with a @p name, or the only one if that is empty. Point data
+     * win over cell data of the same name.
+     */
     const VtkGrid::Attribute &
     choose_array(const VtkGrid &piece, const std::string &name)
     {
@@ -45,7 +48,10 @@ namespace DDG::internal
       {
       }
 
-      /** A list of pieces may not name another. */
+      /**
+       * Add a file's pieces, or those of the files that it lists. A listed file
+       * may not be a list itself.
+       */
       void
       add_file(const std::filesystem::path &file, const bool may_be_list)
       {
@@ -58,8 +64,11 @@ namespace DDG::internal
           {
             if (lower_case(file.extension().string()) == ".vtk")
               {
-                const bool is_binary =
-                  text.substr(0, 1024).find("\nBINARY") != std::string::npos;
+                // The format is named in the third line, after a short title.
+                constexpr std::size_t header_size = 1024;
+                const bool            is_binary =
+                  text.substr(0, header_size).find("\nBINARY") !=
+                  std::string::npos;
                 return add_piece(
                   read_legacy_vtk(is_binary ? text : decode_text(text), array),
                   array);
@@ -80,7 +89,7 @@ namespace DDG::internal
 
       ForeignMesh::Cells cells;
 
-      /** By component. */
+      /** The values of each component, by point or by cell. */
       std::vector<std::vector<double>> values;
       bool                             is_cell_data = false;
 
@@ -88,7 +97,7 @@ namespace DDG::internal
       void
       add_piece(const VtkGrid &piece, const std::string &name)
       {
-        // As many as a tensor of the fourth rank has.
+        // An array may have as many components as a tensor of the fourth rank.
         constexpr std::size_t most_components = 81;
 
         const VtkGrid::Attribute &array    = choose_array(piece, name);
@@ -113,6 +122,8 @@ namespace DDG::internal
         for (const double type : piece.types)
           highest = std::max(
             highest, CellKind::dimension_of(as_index(type, "the cell types")));
+        // Cells of a lower dimension, such as a boundary's, are dropped, even
+        // if an earlier piece brought them.
         if (highest == 0 || highest < dimension)
           return;
         if (std::exchange(dimension, highest) < highest)
@@ -143,8 +154,10 @@ namespace DDG::internal
           }
       }
 
-      /** Returns whether it has the highest dimension. The piece's points must
-       * not have been added yet. */
+      /**
+       * Add a @p cell if it has the highest dimension, and return whether it
+       * has. The piece's points must not have been added yet.
+       */
       bool
       add_cell(const VtkGrid &piece, const std::size_t cell)
       {
