@@ -12,7 +12,10 @@ namespace DDG::internal
     constexpr unsigned int n_terms = Antiderivative::n_terms;
     using Coefficients             = std::array<long double, n_terms>;
 
-    /** The polynomial in s through some values, in Newton's way. */
+    /**
+     * The coefficients of the powers of s in the polynomial through some @p
+     * values, from Newton's divided differences.
+     */
     Coefficients
     interpolate(const std::vector<long double> &s,
                 std::vector<long double>        values)
@@ -39,15 +42,28 @@ namespace DDG::internal
         return values;
       }
 
-      /** Of the lowest degree that fits, or of degree zero if that is @p
-       * forced. */
+      /**
+       * The piece of the lowest degree that fits a between @p start and @p end,
+       * if any does. A @p forced one has degree zero, and is not checked.
+       */
       std::optional<Piece>
       fit(const double start, const double end, const bool forced) const
       {
+        // The points keep at most this share of the length from the ends.
+        constexpr double most_inset = 0.01;
+        // The tolerance is relative to a, plus this share of its largest value.
+        constexpr double least_scale = 1e-5;
+        // A short piece may miss a by up to this further share.
+        constexpr double most_miss = 0.1;
+        // A piece of at most so many least lengths is fitted by a constant.
+        constexpr double short_piece = 1e3;
+        // A coefficient below this share of a is rounding.
+        constexpr double rounding = 1e-15;
+
         // Chebyshev's points, whose ends keep clear of a jump just there.
         constexpr unsigned int n      = 2 * n_terms - 1;
         const double           length = end - start,
-                     inset = std::min(0.25 * least_length, 0.01 * length);
+                     inset = std::min(0.25 * least_length, most_inset * length);
         std::vector<double> u;
         for (unsigned int i = 0; i < n; ++i)
           u.push_back(std::clamp(start + 0.5 * length *
@@ -67,15 +83,16 @@ namespace DDG::internal
 
         // A short piece adds little to B, so a steep a, such as a root, needs
         // few of them.
-        const double own = std::max(-*least, *most),
-                     allowed =
-                       tolerance * (own + 1e-5 * largest) +
-                       std::min(0.1 * own, largest * least_length / length);
+        const double own     = std::max(-*least, *most),
+                     allowed = tolerance * (own + least_scale * largest) +
+                               std::min(most_miss * own,
+                                        largest * least_length / length);
 
         for (unsigned int size = 1;
-             size <= (length > 1e3 * least_length ? n_terms : 1);
+             size <= (length > short_piece * least_length ? n_terms : 1);
              ++size)
           {
+            // Interpolate at evenly chosen Chebyshev points, and check at all.
             std::vector<long double> s, at_nodes;
             for (unsigned int k = 0; k < size; ++k)
               {
@@ -100,17 +117,18 @@ namespace DDG::internal
             if (!fits)
               continue;
 
+            // The integral of c_k s^k over u is length c_k s^(k+1) / (k + 1).
             Piece piece = {start, end, 1. / length, size, {}, 0.};
             for (unsigned int k = 0; k < size; ++k)
-              piece.coefficients[k] =
-                std::abs(c[k]) < 1e-15 * std::max(-*least, *most) ?
-                  0. :
-                  double(c[k] * length / (k + 1));
+              piece.coefficients[k] = std::abs(c[k]) < rounding * own ?
+                                        0. :
+                                        double(c[k] * length / (k + 1));
             return piece;
           }
         return std::nullopt;
       }
 
+      /** The longest piece from @p start that fits, by bisection of its end. */
       Piece
       longest_from(const double start, const double limit) const
       {
@@ -129,9 +147,13 @@ namespace DDG::internal
 
       const Antiderivative::Function &a;
       const std::vector<double>      &probes;
-      double least_length, tolerance = 1e-10, largest = 0.;
+      /** The length to which the ends of the pieces are found. */
+      double least_length;
+      /** The relative error of a fit, and the largest |a| at the probes. */
+      double tolerance = 1e-10, largest = 0.;
     };
 
+    /** What a @p piece adds to B between its start and @p u. */
     double
     rise(const Piece &piece, const double u)
     {
@@ -143,6 +165,7 @@ namespace DDG::internal
       return sum;
     }
 
+    /** The same as rise() for a fixed @p size, in a form that vectorises. */
     template <unsigned int size>
     double
     unrolled_rise(const Piece &piece, const double u)
@@ -178,7 +201,9 @@ namespace DDG::internal
         visit(std::integral_constant<unsigned int, n_terms>());
     }
 
-    /** Every piece adds to every value, which needs no search and so uses SIMD.
+    /**
+     * Add a @p piece to the @p sums at all values. That needs no search for
+     * each value's piece, and so it can use SIMD.
      */
     DDG_SIMD_CLONES void
     add_rises(const Piece      &piece,
@@ -221,8 +246,13 @@ namespace DDG::internal
                                  const std::vector<double> &probes)
     : domain(domain)
   {
-    Fitter fitter = {
-      a, probes, std::max(1e-14 * width(domain), 1e-15 * magnitude(domain))};
+    // No piece is shorter than these shares of the domain's width and of its
+    // magnitude, which keep its ends a few roundings apart.
+    constexpr double of_width = 1e-14, of_magnitude = 1e-15;
+    const double     least_length =
+      std::max(of_width * width(domain), of_magnitude * magnitude(domain));
+
+    Fitter fitter = {a, probes, least_length};
     for (const double value : fitter.sample(probes))
       fitter.largest = std::max(fitter.largest, std::abs(value));
     const std::vector<double> at_ends =
@@ -242,9 +272,12 @@ namespace DDG::internal
                         [](const double c) { return c != 0.; }))
           pieces.push_back(piece);
 
-        // A function with noise cannot be fitted so closely.
-        if (++count % 256 == 0)
-          fitter.tolerance *= 30.;
+        // A function with noise would need ever more pieces, so the tolerance
+        // is loosened after each batch of them.
+        constexpr unsigned int batch     = 256;
+        constexpr double       loosening = 30.;
+        if (++count % batch == 0)
+          fitter.tolerance *= loosening;
       }
   }
 
@@ -262,14 +295,17 @@ namespace DDG::internal
     if (pieces.size() == 1)
       return finish_sums(pieces[0], domain, end_slopes, n, u, nullptr, values);
 
+    // The sums of a block lie on the stack, since the values may overwrite u.
     constexpr std::size_t block = 192;
+    // Up to so many pieces are all added with SIMD, and more are searched.
+    constexpr std::size_t most_added = 8;
     for (std::size_t first = 0; first < n;
          first += block, u += block, values += block)
       {
         const std::size_t size = std::min(block, n - first);
         double            sums[block];
         std::fill_n(sums, size, 0.);
-        if (pieces.size() <= 8)
+        if (pieces.size() <= most_added)
           for (const Piece &piece : pieces)
             add_rises(piece, size, u, sums);
         else

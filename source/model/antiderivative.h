@@ -30,7 +30,7 @@ namespace DDG::internal
                    const Interval            &domain,
                    const std::vector<double> &probes);
 
-    /** Where B is known already. */
+    /** For a B that is @p known already, and needs no fit. */
     Antiderivative(std::function<double(double)> known, const Interval &domain)
       : domain(domain)
       , known(std::move(known))
@@ -67,7 +67,7 @@ namespace DDG::internal
   private:
     std::function<double(double)> known;
 
-    /** Those on which a is zero are left out. */
+    /** The pieces in their order, without those on which a is zero. */
     std::vector<Piece>    pieces;
     std::array<double, 2> end_slopes = {};
   };

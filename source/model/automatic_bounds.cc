@@ -12,7 +12,10 @@ namespace DDG
 
   namespace
   {
-    /** The range of the data so far. */
+    /**
+     * The range of the initial value, and of the boundary data at all times
+     * that have been asked for.
+     */
     template <int dim>
     class WideningRange
     {
@@ -29,11 +32,12 @@ namespace DDG
         const std::lock_guard<std::mutex> lock(mutex);
 
         // A Runge-Kutta step asks for each of its times more than once.
+        constexpr std::size_t n_remembered = 4;
         if (std::find(recent.begin(), recent.end(), time) == recent.end())
           {
             range = hull(range, boundary.at(time));
             recent.push_back(time);
-            if (recent.size() > 4)
+            if (recent.size() > n_remembered)
               recent.pop_front();
           }
         return range;

@@ -21,7 +21,7 @@ namespace DDG::internal
       FaceArray<dim> potentials;
     };
 
-    /** Both must outlive it. */
+    /** The @p problem and the @p grid must outlive it. */
     BoundarySamples(const Problem<dim> &problem, const Grid<dim> &grid);
 
     /** Evaluate the data that depend on time, or all if they @p are_new. The @p
@@ -32,7 +32,7 @@ namespace DDG::internal
              const KirchhoffForm<dim> *form,
              const bool                is_form_new);
 
-    /** For an owned simplex. */
+    /** The samples on a boundary @p face of the owned simplex at @p place. */
     const OnFace &
     on(const unsigned int place, const unsigned int face) const;
 

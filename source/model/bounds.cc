@@ -7,6 +7,9 @@
 
 namespace DDG
 {
+  /**
+   * The hull of all bounds so far, and the times at which its ends were met.
+   */
   struct internal::BoundsInTime::History
   {
     std::mutex            mutex;

@@ -13,6 +13,7 @@ namespace DDG
 
   namespace
   {
+    /** A clause that says why the velocity may pile u up, or nothing. */
     template <int dim>
     std::optional<std::string>
     why_compressible(const Problem<dim>                     &problem,
@@ -27,9 +28,12 @@ namespace DDG
       if (type != VelocityType::stream_function)
         return std::nullopt;
 
-      VelocitySampler<dim> sampler(problem, grid);
+      // Each time that is tried costs a sampling of the whole velocity.
+      constexpr unsigned int n_times = 9;
+      VelocitySampler<dim>   sampler(problem, grid);
       for (const double time :
-           Enclosure<dim>({problem.equation(), Term::velocity}).times(span, 9))
+           Enclosure<dim>({problem.equation(), Term::velocity})
+             .times(span, n_times))
         if (!sampler.at(time)->is_solenoidal)
           return "the stream function varies along a wall, or its "
                  "velocity is not periodic";
@@ -37,8 +41,9 @@ namespace DDG
     }
 
     /**
-     * The first c beyond @p from at which a reaction stops pushing outwards, to
-     * the last bit.
+     * The first c beyond @p from, in the direction of @p sign, at which a
+     * reaction stops pushing outwards. The distances `scale 2^k` are tried in
+     * turn, and the first that holds is bisected to the last bit.
      */
     template <int dim>
     std::optional<double>
@@ -47,10 +52,17 @@ namespace DDG
               const double      sign,
               const double      scale)
     {
-      // Data that are all zero say nothing of the unit of u.
+      // The distance doubles from 2^first to 2^last scales. Data that are all
+      // zero say nothing of the unit of u, so then it goes on in longer
+      // strides.
+      constexpr int first = -3, last = 20, last_without_unit = 100, stride = 4;
+      // These halvings are more than a double has bits.
+      constexpr unsigned int n_halvings = 60;
+
       double pushed = from;
-      for (int k = -3; k <= (from == 0. && scale == 1. ? 100 : 20);
-           k += k < 20 ? 1 : 4)
+      for (int k = first;
+           k <= (from == 0. && scale == 1. ? last_without_unit : last);
+           k += k < last ? 1 : stride)
         {
           double held = from + sign * std::ldexp(scale, k);
           if (drift.find(held, sign, true))
@@ -59,17 +71,18 @@ namespace DDG
               continue;
             }
 
-          for (unsigned int halving = 0; halving < 60; ++halving)
+          for (unsigned int halving = 0; halving < n_halvings; ++halving)
             {
               const double middle = 0.5 * (pushed + held);
               (drift.find(middle, sign, true) ? pushed : held) = middle;
             }
           // A closer look may find a peak in time that the quick ones have
-          // missed.
-          for (int doubling = -20; doubling <= 2; ++doubling)
-            if (const double c =
-                  held +
-                  (doubling == -20 ? 0. : sign * std::ldexp(scale, doubling));
+          // missed. Then add a margin that doubles, up to 2^widest scales.
+          constexpr int no_margin = -20, widest = 2;
+          for (int doubling = no_margin; doubling <= widest; ++doubling)
+            if (const double c = held + (doubling == no_margin ?
+                                           0. :
+                                           sign * std::ldexp(scale, doubling));
                 !drift.find(c, sign))
               return c;
           break;
@@ -77,6 +90,7 @@ namespace DDG
       return std::nullopt;
     }
 
+    /** The verdict on the lower or the upper bound. */
     struct End
     {
       /** If the given bound does not hold: what does, and why. */
@@ -84,6 +98,12 @@ namespace DDG
       std::string objection;
     };
 
+    /**
+     * Check the bound on the side of @p sign, which is @p now at first and
+     * which the boundary data @p eventually widen. If anything pushes u through
+     * it, the substitute is the nearest of a few candidates that holds, or else
+     * infinite.
+     */
     template <int dim>
     End
     check_end(const Drift<dim> &drift,
@@ -92,15 +112,22 @@ namespace DDG
               const double      sign,
               const double      scale)
     {
+      // A bound that widens is checked at the ends of so many equal steps.
+      constexpr unsigned int n_steps = 4;
+      // These shares of the scale are rounding: what a candidate must gain on
+      // an earlier one, and how far from the bound it still counts as that.
+      constexpr double least_gain = 1e-15, same_bound = 1e-14;
+
       End result{-sign * infinity, ""};
       if (!std::isfinite(now))
         return result;
 
       for (unsigned int k = 0;
-           k <= (now == eventually ? 0 : 4) && result.objection.empty();
+           k <= (now == eventually ? 0 : n_steps) && result.objection.empty();
            ++k)
         result.objection =
-          drift.find(now + 0.25 * k * (eventually - now), sign).value_or("");
+          drift.find(now + double(k) / n_steps * (eventually - now), sign)
+            .value_or("");
       if (result.objection.empty())
         return result;
 
@@ -115,12 +142,12 @@ namespace DDG
           candidates.push_back(*root);
       for (const double c : candidates)
         if (sign * c >= sign * eventually &&
-            sign * c < sign * result.substitute - 1e-15 * scale &&
+            sign * c < sign * result.substitute - least_gain * scale &&
             !drift.find(c, sign))
           result.substitute = c;
 
       // A law that vanishes at the bound may do so only to round-off.
-      if (std::abs(result.substitute - eventually) <= 1e-14 * scale &&
+      if (std::abs(result.substitute - eventually) <= same_bound * scale &&
           now == eventually)
         result.objection.clear();
       return result;
@@ -157,6 +184,8 @@ namespace DDG
       const End upper =
         check_end(drift, now.upper, eventually.upper, 1., scale);
 
+      // Where no constant holds, a state at rest under gravity may still bound
+      // u.
       const HydrostaticBounds at_rest =
         initial_value == nullptr ||
             (lower.objection + upper.objection).empty() ?

@@ -15,7 +15,9 @@ namespace DDG::internal
   class CellSamples
   {
   public:
-    /** The weights sum to one. */
+    /**
+     * A point of a cell's rule, with the basis there. The weights sum to one.
+     */
     struct Point
     {
       Coordinates<dim> x;
@@ -37,6 +39,10 @@ namespace DDG::internal
         usual_tests.find_mass(usual);
     }
 
+    /**
+     * Find the points() of a @p cell and the `values` there. A simplex in which
+     * the function has a feature gets a rule that resolves it.
+     */
     void
     sample(const MappedCell<dim> &cell, const unsigned int material)
     {
@@ -138,10 +144,11 @@ namespace DDG::internal
       return special.empty() ? usual : special;
     }
 
-    /** The function's, on the last cell. */
+    /** The function's values at the points of the last cell. */
     std::vector<double> values;
 
   private:
+    /** The test functions of a projection, at the points of one rule. */
     struct Tests
     {
       Tests() = default;
@@ -194,9 +201,12 @@ namespace DDG::internal
     const dealii::Function<dim> &function;
     const Enclosure<dim>         enclosure;
     FineSampler<dim>             sampler;
-    std::vector<Point>           usual, special;
-    Tests                        usual_tests, special_tests;
-    mutable std::vector<double>  variation;
+    /**
+     * The points of most cells, and those of the last one if it needed others.
+     */
+    std::vector<Point>          usual, special;
+    Tests                       usual_tests, special_tests;
+    mutable std::vector<double> variation;
   };
 } // namespace DDG::internal
 

@@ -39,7 +39,10 @@ namespace DDG::internal
     {
     }
 
-    /** Since the last call. Throws if the kinds of terms have changed. */
+    /**
+     * Whether the equation has changed since the last call. Throws if the kinds
+     * of its terms have.
+     */
     bool
     has_changed()
     {
@@ -87,7 +90,7 @@ namespace DDG::internal
     /** Whether it was due to more than new values in the equation's Fields. */
     bool is_wholly_new = false;
 
-    /** Have the next has_changed() say so. */
+    /** Make the next has_changed() report that all is new. */
     void
     forget()
     {
@@ -98,6 +101,7 @@ namespace DDG::internal
     static constexpr std::size_t n_counts = std::tuple_size_v<UpdateCounts>;
     static_assert(n_counts == all_terms.size() + 1);
 
+    /** The equation's revision, and the counts of the updates of its Fields. */
     using Stamp = std::pair<std::uint64_t, std::array<std::uint64_t, n_counts>>;
 
     static std::array<unsigned int, 5>

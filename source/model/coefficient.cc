@@ -11,6 +11,7 @@ namespace DDG::internal
 {
   namespace
   {
+    /** A scalar @p law at a single point, which belongs to no cell. */
     template <int dim>
     double
     value_at_point(const Coefficient<dim>   &law,
@@ -29,7 +30,11 @@ namespace DDG::internal
       return result;
     }
 
-    /** Call the @p fill of a law that reads the unknowns @p used. */
+    /**
+     * Call the @p fill of a law that reads the unknowns @p used and the @p
+     * derivatives. Where the @p points have no arrays of those, each takes its
+     * one value from the Companions.
+     */
     template <int dim, typename Fill>
     void
     fill_in_system(const Fill                      &fill,
@@ -159,6 +164,7 @@ namespace DDG::internal
     AssertThrow(
       coupling || (law.unknowns.empty() && law.derivatives.empty()),
       ExcInvalidInput("Only the laws of a System can depend on its unknowns."));
+    // A law that has not said what it reads may read any unknown.
     Coupling::Numbers reads = law.unknowns;
     if (coupling && law.is_unstated && law.dependence.on_solution)
       {

@@ -79,6 +79,8 @@ namespace DDG::internal
     return arrays.data();
   }
 
+  // Each companion gets three sets of n values: the average of the two sides,
+  // the inner value and the outer one.
   template <int dim>
   const double *const *
   CompanionSamples<dim>::on_faces(const std::size_t block, const Term term)

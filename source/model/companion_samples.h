@@ -20,7 +20,10 @@ namespace DDG::internal
                      const Blocks               &blocks,
                      const SimplexRule<dim - 1> &rule);
 
-    /** Where a cell's basis has the given values. */
+    /**
+     * An @p unknown in the cell at @p place, at a point where the @p basis has
+     * the given values. It is clamped into its admissible values.
+     */
     double
     at(const unsigned int place,
        const Unknowns    &basis,
@@ -38,7 +41,7 @@ namespace DDG::internal
 
     const Coupling *const coupling;
 
-    /** Of the present evaluation. */
+    /** The unknowns of the present evaluation. */
     const SystemState *system = nullptr;
 
     /** An engine may set this, to do the work of in_cells() for one unknown
@@ -49,14 +52,17 @@ namespace DDG::internal
     Polynomial<dim>
     polynomial(const unsigned int place, const unsigned int unknown) const;
 
-    /** With room for @p n values of each companion in the @p term. */
+    /**
+     * Make room for @p n values of each companion in a @p term, point the
+     * `arrays` at it, and return its start.
+     */
     double *
     prepare(const Term term, const std::size_t n);
 
     const Grid<dim> &grid;
     const Blocks    &blocks;
 
-    /** By part, face and point. */
+    /** The values of the basis, by part, face and point. */
     std::vector<Unknowns> face_basis;
 
     std::vector<double> values;

@@ -17,7 +17,11 @@ namespace DDG::internal
       coupling.note(Term::diffusion, coupling.inputs_of(Term::velocity));
     }
 
-    /** The @p path has led to the flux of its last unknown. */
+    /**
+     * Throws if a flux is defined by itself. It is a depth-first search through
+     * the fluxes that transport terms read, whose @p path has led to the flux
+     * of its last unknown.
+     */
     void
     check_is_no_circle(const std::vector<Coupling *> &all,
                        const Coupling::Numbers       &path,
@@ -43,7 +47,10 @@ namespace DDG::internal
       checked.insert(own.own);
     }
 
-    /** A flux depends on all that its unknown's equation does. */
+    /**
+     * Set Coupling::behind_derivatives. A flux depends on all that its
+     * unknown's equation does, so the lists are extended until none grows.
+     */
     void
     find_unknowns_behind(const std::vector<Coupling *> &all)
     {
@@ -65,6 +72,7 @@ namespace DDG::internal
           }
     }
 
+    /** Whether any term, condition or local law of an unknown depends on t. */
     template <int dim>
     bool
     has_data_in_time(const Statement<dim> &own)
@@ -77,7 +85,11 @@ namespace DDG::internal
              });
     }
 
-    /** Given those that are steady under data that stay. */
+    /**
+     * At first Coupling::is_fixed marks the steady unknowns whose data are
+     * constant in time. Clear it for each that reads an unknown which changes,
+     * until none does, and then set Coupling::is_moving.
+     */
     void
     find_fixed_unknowns(const std::vector<Coupling *> &all)
     {
@@ -105,9 +117,13 @@ namespace DDG::internal
           }
     }
 
-    /** The terms on a face read the diffusion and the flux of both its cells.
-     * Those can be lifted only where no Jacobian would notice the cells beyond.
-     * A flux is lifted by its unknown's source, so that must not read one. */
+    /**
+     * Choose the derivatives that each term takes lifted. A velocity always
+     * does. The terms on a face read the diffusion and the flux of both its
+     * cells, so those are lifted only where no Jacobian would notice the cells
+     * beyond. A flux is lifted by its unknown's source, so that must not read
+     * one.
+     */
     void
     choose_lifted(const std::vector<Coupling *> &all, Coupling &own)
     {
@@ -135,7 +151,8 @@ namespace DDG::internal
     std::optional<double>
     factor_of(const Equation<dim> &equation, const DerivativeId flux)
     {
-      // Of all sizes, since a law may saturate or have a threshold.
+      // The components have all sizes, since a law may saturate or have a
+      // threshold.
       static constexpr std::array<double, 6> sizes = {
         {1., -0.731, 2.9e-9, -4.3e-17, 6.1e8, -8.7e3}};
 
@@ -170,6 +187,10 @@ namespace DDG::internal
       return factor;
     }
 
+    /**
+     * Set Coupling::carrier or Coupling::fluid, if the velocity of the @p
+     * carried unknown is a constant multiple of another's flux.
+     */
     template <int dim>
     void
     find_carrier(const std::vector<Statement<dim>> &all,
@@ -202,6 +223,7 @@ namespace DDG::internal
       own.shares_sources = other.coupling->shares_sources = true;
     }
 
+    /** What the source, the wells and the boundary laws read. */
     Coupling::Numbers
     inputs_of_supplies(const Coupling &own)
     {

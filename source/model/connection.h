@@ -11,8 +11,7 @@ namespace DDG::internal
   template <int dim>
   struct Statement
   {
-    /** That of the unknown whose flux is the velocity of one with this @p
-     * coupling, or null. */
+    /** The Statement of the Coupling::carrier in a @p coupling, or null. */
     static const Statement *
     of_carrier(const Coupling *coupling)
     {

@@ -21,6 +21,9 @@ namespace DDG::internal
                          const std::size_t    first_ramp) const
   {
     std::vector<double> other(result.size());
+    // For the first unknown that has values on a ramp or beyond it, evaluate
+    // the sink at both ends of the ramp and take the line through them. The
+    // recursion does the same for the later unknowns.
     for (std::size_t j = first_ramp; j < used.size() && kind == sink; ++j)
       if (const Continuation own = continuations[used[j]].for_sinks();
           own.ramp > 0. && any_outside(own.plain, n, arrays[used[j]]))
@@ -44,6 +47,8 @@ namespace DDG::internal
           return;
         }
 
+    // With a the nearest point within the bounds, the law is s(a) if it is
+    // constant beyond them, and else 2 s(a) - s(2 a - u).
     std::vector<double> moved(2 * n * used.size());
     UnknownArrays       mirrored  = arrays;
     bool                has_moved = false;

@@ -21,6 +21,13 @@ namespace DDG::internal
    */
   struct Continuation
   {
+    /**
+     * The `step` is this share of the range's width, which trades the rounding
+     * of the slope against the law's curvature. The width counts as at least
+     * `least_width` of the range's magnitude.
+     */
+    static constexpr double step_share = 1e-6, least_width = 1e-3;
+
     /** Unless @p is_free, the values are clamped before they get here. */
     Continuation(const Interval &bounds  = {},
                  const Interval &range   = {},
@@ -28,13 +35,17 @@ namespace DDG::internal
                  const double    ramp    = 0.)
       : bounds(bounds)
       , plain(is_free ? bounds : Interval())
-      , step(std::min(1e-6 * std::max(width(range), 1e-3 * magnitude(range)),
+      , step(std::min(step_share *
+                        std::max(width(range), least_width * magnitude(range)),
                       width(bounds)))
       , ramp(ramp)
     {
     }
 
-    /** The one for sources, wells and boundary laws. */
+    /**
+     * The continuation of sources, wells and boundary laws, which has the
+     * ramps.
+     */
     Continuation
     for_sinks() const
     {
@@ -67,7 +78,7 @@ namespace DDG::internal
     Interval bounds, plain;
     double   step, ramp;
 
-    /** In a system: that of each unknown. */
+    /** In a system, the continuation of each unknown. */
     const std::vector<Continuation> *of_system = nullptr;
   };
 

@@ -112,6 +112,8 @@ namespace DDG::internal
     if (!is_connected)
       return terms;
 
+    // A term sees a derivative as it sees a field, by the cell and the
+    // position.
     for (const auto &[term, dependence] :
          {std::pair(Term::diffusion, &terms.diffusion),
           std::pair(Term::flux, &terms.flux),

@@ -46,7 +46,9 @@ namespace DDG::internal
       return lifted[static_cast<std::size_t>(term)].count(derivative) > 0;
     }
 
-    /** Both of those, by their numbers as SolutionInputs. */
+    /**
+     * The unknowns and derivatives in a @p term, numbered as SolutionInputs.
+     */
     Numbers
     inputs_of(const Term term) const;
 
@@ -78,15 +80,22 @@ namespace DDG::internal
     void
     extend(const Term term, const std::vector<DerivativeId> &others);
 
-    /** Keep only the other ones of @p all in its lists. */
+    /**
+     * Set the `companions` to @p all, and drop from the lists the own unknown
+     * and any number that names none.
+     */
     void
     join(std::shared_ptr<Companions> all);
 
-    /** The @p term has these @p inputs too; see SolutionInputs. */
+    /**
+     * Add @p inputs to a @p term, numbered as SolutionInputs. Unlike extend(),
+     * this needs the `companions`, and serves to build the lists once they are
+     * known.
+     */
     void
     note(const Term term, const Numbers &inputs);
 
-    /** Those whose values in the neighbours of a cell count too. */
+    /** The unknowns whose values in the neighbours of a cell count too. */
     Numbers
     across_faces() const
     {
@@ -97,6 +106,7 @@ namespace DDG::internal
                      behind_derivatives});
     }
 
+    /** All other unknowns that the equation depends on. */
     Numbers
     all() const
     {
@@ -104,6 +114,7 @@ namespace DDG::internal
         {across_faces(), in(Term::source), in(Term::content), in_laws});
     }
 
+    /** The sorted union of some @p lists. */
     static Numbers
     united(const std::vector<Numbers> &lists)
     {
@@ -130,8 +141,10 @@ namespace DDG::internal
     std::array<Numbers, all_terms.size()> in_terms = {};
     Numbers                               in_laws = {}, in_contacts = {};
 
-    /** Those of all sources that react. A reaction keeps its invariants only if
-     * each of its equations integrates it by the same rule. */
+    /**
+     * The outlines of all sources that react. A reaction keeps its invariants
+     * only if each of its equations integrates it by the same rule.
+     */
     SharedOutlines reaction_outlines = {};
 
     /** The gradients and fluxes in each term. */
@@ -159,8 +172,10 @@ namespace DDG::internal
      * the velocity any such unknown. */
     std::array<bool, all_terms.size()> is_moving = {};
 
-    /** If the velocity is a multiple of a steady unknown's flux. Its divergence
-     * is then that multiple of the other's sources. */
+    /**
+     * A steady unknown of whose flux the velocity is a multiple. The velocity's
+     * divergence is then that multiple of the unknown's sources.
+     */
     struct Carrier
     {
       unsigned int unknown;
@@ -171,8 +186,10 @@ namespace DDG::internal
     };
     std::optional<Carrier> carrier = {};
 
-    /** The same for one that is not steady, if the content reads it. That is a
-     * fluid which fills the pores. */
+    /**
+     * Such an unknown that is not steady, if the content reads it. It is a
+     * fluid which fills the pores.
+     */
     std::optional<Carrier> fluid = {};
 
     /** Whether it has a carrier, or is one. Their sources must then take one
@@ -229,7 +246,7 @@ namespace DDG::internal
                   visit);
   }
 
-  /** It changes with the box of the companions in a @p term. */
+  /** A number that changes with the box of the companions in a @p term. */
   template <int dim>
   double
   revision_of_cases(const Equation<dim> &equation, const Term term)
@@ -240,7 +257,7 @@ namespace DDG::internal
              double(coupling->companions->revision);
   }
 
-  /** The same for the gradients and fluxes in it. */
+  /** A number that changes with the gradients and fluxes in a @p term. */
   template <int dim>
   double
   revision_of_derivatives(const Equation<dim> &equation, const Term term)

@@ -15,8 +15,11 @@ namespace DDG::internal
 {
   namespace
   {
-    /** A field need not cover other @p materials. So their points are moved
-     * onto number @p inside, with their coordinates in @p x. */
+    /**
+     * The @p points, with all that lie outside the @p materials moved onto the
+     * point @p inside, since a field need not cover other regions. The new
+     * coordinates are stored in @p x.
+     */
     template <int dim>
     PointArray<dim>
     moved_into(const std::set<unsigned int>                      &materials,
@@ -33,6 +36,13 @@ namespace DDG::internal
           points.x[d] = x[d].data();
         }
       return points;
+    }
+
+    bool
+    is_zero_formula(const Expression &formula)
+    {
+      return is_constant(formula.dependence()) &&
+             formula.evaluate(0., 0., 0.) == 0.;
     }
   } // namespace
 
@@ -94,13 +104,10 @@ namespace DDG::internal
                                   " components, separated by \";\"." :
                                   " component."));
 
+    // A term of zero is left out. But a content of zero means a steady unknown.
     if ((term != Term::content || n == 0) &&
-        std::all_of(piece.components.begin(),
-                    piece.components.end(),
-                    [](const Expression &e) {
-                      return is_constant(e.dependence()) &&
-                             e.evaluate(0., 0., 0.) == 0.;
-                    }))
+        std::all_of(
+          piece.components.begin(), piece.components.end(), is_zero_formula))
       return;
 
     append(std::move(piece),
@@ -206,6 +213,9 @@ namespace DDG::internal
     return false;
   }
 
+  // Each component is split into a factor in u and the rest. A copy of the
+  // equation keeps the rests, which make D, and regions whose factors have the
+  // same instructions share a law.
   template <int dim>
   std::shared_ptr<const DiffusionFactors<dim>>
   FormulaEquation<dim>::known_factors() const
@@ -228,8 +238,7 @@ namespace DDG::internal
         std::optional<Expression> a;
         for (Expression &component : piece.components)
           {
-            if (is_constant(component.dependence()) &&
-                component.evaluate(0., 0., 0.) == 0.)
+            if (is_zero_formula(component))
               continue;
             const std::optional<Factors> factors = factorize(component.program);
             if (!factors || (a && !are_alike(*a, component.with(factors->own))))
@@ -267,8 +276,7 @@ namespace DDG::internal
     for (const Piece &piece : formula(Term::velocity).pieces)
       for (const Expression &component : piece.components)
         {
-          if (is_constant(component.dependence()) &&
-              component.evaluate(0., 0., 0.) == 0.)
+          if (is_zero_formula(component))
             continue;
           const auto factors =
             factorize(component.program, ArrayProgram::Variable::t);
@@ -378,7 +386,8 @@ namespace DDG::internal
         return;
       }
 
-    // Another region has a tensor.
+    // A scalar is written as a multiple of the identity, since another region
+    // has a tensor.
     if (components.size() == 1)
       {
         components[0].evaluate(points, out[0]);
@@ -390,6 +399,9 @@ namespace DDG::internal
         return;
       }
 
+    // A full tensor is given row by row, and written with its diagonal first.
+    // Where two mirrored entries differ in their text, their values are
+    // compared.
     for (unsigned int d = 0; d < dim; ++d)
       components[d * dim + d].evaluate(points, out[d]);
     for (unsigned int d = 0, c = dim; d < dim; ++d)
@@ -407,7 +419,7 @@ namespace DDG::internal
                 const double size = std::abs(out[d][i]) + std::abs(out[c][i]) +
                                     std::abs(out[e][i]);
                 AssertThrow(
-                  !(std::abs(mirror[i] - out[c][i]) > 1e-12 * size) &&
+                  !(std::abs(mirror[i] - out[c][i]) > most_asymmetry * size) &&
                     std::isnan(mirror[i]) == std::isnan(out[c][i]),
                   ExcInvalidInput("",
                                   name,
@@ -437,6 +449,8 @@ namespace DDG::internal
     if (!own.pieces.empty() && own.pieces[0].materials.empty())
       return own.pieces[0].evaluate(points, out, own.n_entries);
 
+    // Each piece that has any of the points is evaluated at all of them, and
+    // its own are copied out.
     for (unsigned int c = 0; c < std::max(own.n_entries, n_arrays); ++c)
       std::fill_n(out[c], n, 0.);
 
@@ -471,6 +485,7 @@ namespace DDG::internal
     if (!cell_centres)
       return sum_diffusions(points, a);
 
+    // Move each point just inside its cell; see allow_jumps_on_faces().
     PointArray<dim>                      inside = points;
     std::array<std::vector<double>, dim> x;
     for (unsigned int d = 0; d < dim; ++d)

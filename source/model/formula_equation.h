@@ -125,7 +125,7 @@ namespace DDG::internal
     /** What the velocity's formulas mean. Set it before they are added. */
     VelocityType velocity_type = VelocityType::compressible;
 
-    /** The same for the content's. */
+    /** What the content's formulas mean. Set it before they are added. */
     ContentType content_type = ContentType::capacity;
 
     double origin          = 0.;
@@ -134,6 +134,7 @@ namespace DDG::internal
     std::shared_ptr<Coupling>             coupling;
 
   private:
+    /** A term's formulas on some materials, or with none listed on all. */
     struct Piece
     {
       /** Write @p n_entries arrays. */
@@ -151,6 +152,7 @@ namespace DDG::internal
       bool              has_fields = false;
     };
 
+    /** All pieces of one term, and what holds for them together. */
     struct Formula
     {
       std::vector<Piece> pieces;
@@ -184,6 +186,7 @@ namespace DDG::internal
       evaluate(formula(term), points, out, term == Term::flux ? n_axes : 1);
     }
 
+    /** Write the diffusion plus any dispersion. */
     void
     sum_diffusions(const PointArray<dim> &points,
                    const DiffusionArrays &a) const;

@@ -32,7 +32,10 @@ namespace DDG
         name, given.as_law(), given.dependence, internal::core_of(features)};
     }
 
-    /** A new list, so that a ChangeWatcher notices. */
+    /**
+     * The equation's local laws with one more @p item. It is a new list, so
+     * that a ChangeWatcher notices.
+     */
     template <int dim, typename Item>
     auto
     local_laws_with(const Equation<dim> &equation, const Item &item)
@@ -106,13 +109,14 @@ namespace DDG
             material.a.derivatives.empty() && !of_a.on_position &&
             !of_a.on_time && !d.dependence.on_solution,
           ExcInvalidInput("Of a diffusion's two factors, the first must be a "
-                          "scalar that depends "
-                          "on u alone, and the second must not depend on u."));
+                          "scalar that depends on u alone, and the second must "
+                          "not depend on u."));
         product.dependence.on_solution |= of_a.on_solution;
       }
     if (materials.size() > 1)
       product.dependence.on_position = product.dependence.on_cell = true;
 
+    // The product is a(u) D. With several materials, a is asked point by point.
     product.fill = [materials, d](const PointArray<dim> &points,
                                   double *const         *out) {
       std::vector<double> factors(points.size);
@@ -155,12 +159,15 @@ namespace DDG
                                            const Interval    &values,
                                            const Coefficient &d)
   {
-    const double step = 1e-6 * (values.upper - values.lower);
+    // The step of the difference for a = B', as a share of the interval. It
+    // trades rounding against the curvature of B.
+    constexpr double step_share = 1e-6;
+    const double     step       = step_share * (values.upper - values.lower);
     AssertThrow(step > 0. && std::isfinite(step),
                 ExcInvalidInput(
                   "A Kirchhoff potential needs a finite interval of values."));
 
-    // Only the step limit and the direct form use it.
+    // Only the step limit and the direct form use the slope.
     const auto slope = [=](const double u) {
       const double from = std::clamp(
                      u - 0.5 * step, values.lower, values.upper - step),
@@ -494,11 +501,13 @@ namespace DDG
     else
       std::fill_n(s, points.size, 0.);
 
-    // It adds to what is there.
+    // The reactions add to what the array holds.
     if (reactions.fill)
       reactions.fill(points, &s);
   }
 
+  // The owner of a const Function may set its time without notice, so those
+  // times count too.
   template <int dim>
   std::uint64_t
   FunctionEquation<dim>::coefficient_revision() const

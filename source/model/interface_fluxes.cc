@@ -8,7 +8,10 @@ namespace DDG::internal
 {
   namespace
   {
-    /** Of a function that never decreases; the nearer end if it has none. */
+    /**
+     * The root of a function @p f that never decreases, or the nearer end of
+     * the @p domain if it has none there.
+     */
     template <typename Function>
     double
     root_in(const Interval &domain, const Function &f)
@@ -17,7 +20,12 @@ namespace DDG::internal
       if (!(at_lower < 0. && at_upper > 0.))
         return at_lower < 0. ? domain.upper : domain.lower;
 
-      std::uintmax_t n_iterations = 200;
+      // The bracket shrinks to about two roundings. Every few iterations at
+      // least halve it, so the cap is only a safeguard.
+      constexpr double         rounding        = 4e-16;
+      constexpr std::uintmax_t most_iterations = 200;
+
+      std::uintmax_t n_iterations = most_iterations;
       const auto [lower, upper]   = boost::math::tools::toms748_solve(
         f,
         domain.lower,
@@ -25,7 +33,7 @@ namespace DDG::internal
         at_lower,
         at_upper,
         [&](const double a, const double b) {
-          return b - a <= 4e-16 * magnitude(domain);
+          return b - a <= rounding * magnitude(domain);
         },
         n_iterations);
       return 0.5 * (lower + upper);
@@ -130,6 +138,7 @@ namespace DDG::internal
         weights[s]   = points[s]->weights;
         weights[s].q = law.limits.limit ? weights[s].q : 0.;
       }
+    // The flux into side s, if u has the value z on the face.
     const auto into = [&](const unsigned int s, const double z) {
       return diffusive_flux(
         scheme, weights[s], traces[s], {(*b[s])(z), 0., 0.});

@@ -41,7 +41,10 @@ namespace DDG::internal
       return !cells.empty() && cells.count(place) > 0;
     }
 
-    /** Their products with that cell's basis, over its volume. */
+    /**
+     * The products of those faces' fluxes with the basis of the cell at @p
+     * place, over its volume.
+     */
     Unknowns
     moments(const unsigned int place, const PotentialAt &potential_at) const;
 
@@ -76,6 +79,9 @@ namespace DDG::internal
         .bases[form->law_of(grid[side.place].material).limits.limit ? 1 : 0];
     }
 
+    /**
+     * Find the weights and the traces of the basis at the points of a @p side.
+     */
     void
     weigh(Side &side, const double time, const double ceiling) const;
 

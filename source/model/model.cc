@@ -4,6 +4,7 @@ namespace DDG::internal
 {
   namespace
   {
+    /** The points of the @p blocks, or none if no sampled term depends on x. */
     template <int dim>
     QuadraturePositions<dim>
     positions_if_needed(const Problem<dim> &problem,
@@ -92,6 +93,8 @@ namespace DDG::internal
                                      grid[own.neighbor[face]].material));
   }
 
+  // Makes each sampling of the diffusion end by setting it to zero on the faces
+  // that are closed.
   template <int dim>
   void
   Model<dim>::close_faces()
@@ -170,6 +173,8 @@ namespace DDG::internal
       source.sample(block, u, companions_in_cells(block, source));
   }
 
+  // Corrects the samples of a block's source in the cells where it has a
+  // feature that the rule would miss.
   template <int dim>
   void
   Model<dim>::resolve_source(const std::size_t block,

@@ -30,19 +30,25 @@ namespace DDG::internal
   class Model
   {
   public:
-    /** On all ranks together. The first two must outlive it. */
+    /**
+     * Call it on all ranks together. The @p problem and the @p grid must
+     * outlive it.
+     */
     Model(const Problem<dim> &problem, const Grid<dim> &grid, Blocks blocks);
 
     Model(const Model &) = delete;
 
-    /** On all ranks together. */
+    /** Update the `contrasts` for an @p instant, on all ranks together. */
     void
     look_at_range(const Instant &instant)
     {
       contrasts.update(instant.range, instant.time);
     }
 
-    /** It may throw on one rank alone. */
+    /**
+     * Bring up to date all that does not need u at the points. It may throw on
+     * one rank alone.
+     */
     void
     set_instant(const Instant &instant);
 
@@ -122,14 +128,14 @@ namespace DDG::internal
     SampledTerm<dim> cell_diffusion, face_diffusion, cell_flux, face_flux,
       source;
 
-    /** Only with a flux. */
+    /** It is set only if the equation has a flux. */
     std::optional<WaveSpeeds<dim>> wave_speeds;
     BoundarySamples<dim>           boundary;
     Contrasts<dim>                 contrasts;
     LocalTerms<dim>                local_terms;
     CompanionSamples<dim>          companions;
 
-    /** Of the present instant. A free one admits any value. */
+    /** The values that u is clamped into now. A free instant admits any. */
     Interval admissible;
 
     /** It grows when the equation changes. */

@@ -4,6 +4,7 @@
 
 namespace DDG::internal
 {
+  /** The state of one point's iteration during solve(). */
   struct MonotoneInverse::Search
   {
     unsigned int point;
@@ -39,6 +40,11 @@ namespace DDG::internal
   MonotoneInverse::set_domain(const Interval &new_bounds,
                               const Interval &new_typical)
   {
+    // The slope at a bound is a secant over this share of the typical values.
+    constexpr double secant_share = 1e-6;
+    // Its rise counts as at least this share of f, which is about its rounding.
+    constexpr double least_rise = 1e-15;
+
     if (contains(bounds, new_bounds) && contains(new_bounds, bounds) &&
         contains(typical, new_typical) && contains(new_typical, typical))
       return;
@@ -65,7 +71,8 @@ namespace DDG::internal
           std::isfinite(bound))
         {
           const double inside =
-            std::clamp(bound + (side == 0 ? 1e-6 : -1e-6) * width(new_typical),
+            std::clamp(bound + (side == 0 ? secant_share : -secant_share) *
+                                 width(new_typical),
                        new_bounds.lower,
                        new_bounds.upper);
           const std::vector<double> there = at(bound), near = at(inside);
@@ -73,7 +80,7 @@ namespace DDG::internal
             if (std::isfinite(there[i]))
               {
                 const double rise = std::max(std::abs(there[i] - near[i]),
-                                             1e-15 * std::abs(there[i]));
+                                             least_rise * std::abs(there[i]));
                 limits[i].at_bounds[side] = there[i];
                 limits[i].over_slopes[side] =
                   rise > 0. ? std::abs(bound - inside) / rise : 0.;
@@ -91,6 +98,7 @@ namespace DDG::internal
     search.below        = {bounds.lower, known.at_bounds[0]};
     search.above        = {bounds.upper, known.at_bounds[1]};
 
+    // A y beyond the values at the bounds lies on the linear continuation.
     if (!(own.y > search.below.f && own.y < search.above.f))
       {
         const bool    is_above = own.y > search.below.f;
@@ -100,6 +108,7 @@ namespace DDG::internal
         return false;
       }
 
+    // A jump that was found before either holds y, or narrows the bracket.
     if (const auto &[foot, head] = known.jump;
         foot.u >= bounds.lower && head.u <= bounds.upper)
       {
@@ -117,8 +126,8 @@ namespace DDG::internal
         known.typical_rise > 0. ? width(typical) / known.typical_rise : 1.;
     search.reach = width(typical);
 
-    // The last sample serves if it lies in the bracket, and else an end of
-    // that.
+    // Start from the last sample if it lies in the bracket, and else from the
+    // end of the bracket whose value is nearer.
     if (!(own.last.u >= search.below.u && own.last.u <= search.above.u &&
           std::isfinite(own.last.f)))
       own.last =
@@ -135,6 +144,16 @@ namespace DDG::internal
   bool
   MonotoneInverse::step(Search &search)
   {
+    // A miss below this share of the values of f is rounding.
+    constexpr double tolerance = 1e-15;
+    // A bracket within these shares of its ends and of the typical values
+    // holds a jump. The second ends the bisection of a jump at zero.
+    constexpr double rounding = 4e-16, least_width = 1e-24;
+    // So many slow steps in a row give up the secant for a safe step.
+    constexpr unsigned int most_slow = 2;
+    // The reach grows by this factor while the root is not bracketed.
+    constexpr double growth = 4.;
+
     Memory &own   = memory[search.point];
     Limits &known = limits[search.point];
 
@@ -143,14 +162,14 @@ namespace DDG::internal
     const double lower = search.below.u, upper = search.above.u;
     search.next = own.last.u + miss * own.over_slope;
 
-    if (std::abs(miss) <= 1e-15 * (std::abs(own.y) + known.typical_rise))
+    if (std::abs(miss) <= tolerance * (std::abs(own.y) + known.typical_rise))
       {
         own.result = std::clamp(search.next, lower, upper);
         return false;
       }
     const bool is_bracketed = upper - lower < infinity;
-    if (is_bracketed && upper - lower <= 4e-16 * std::max(-lower, upper) +
-                                           1e-24 * width(typical))
+    if (is_bracketed && upper - lower <= rounding * std::max(-lower, upper) +
+                                           least_width * width(typical))
       {
         known.jump     = {{search.below, search.above}};
         own.result     = std::isfinite(search.below.f) ? lower : upper;
@@ -162,14 +181,14 @@ namespace DDG::internal
       std::abs(miss) > 0.5 * search.least_miss ? search.n_slow + 1 : 0;
     search.least_miss = std::min(search.least_miss, std::abs(miss));
     const bool is_useful =
-      search.n_slow < 2 && search.next > lower && search.next < upper;
+      search.n_slow < most_slow && search.next > lower && search.next < upper;
     if (is_bracketed)
       search.next = is_useful ? search.next : lower + 0.5 * (upper - lower);
     else
       {
         if (!is_useful || std::abs(search.next - own.last.u) > search.reach)
           search.next = own.last.u + std::copysign(search.reach, miss);
-        search.reach *= 4.;
+        search.reach *= growth;
       }
     return true;
   }
@@ -183,9 +202,11 @@ namespace DDG::internal
     if (!std::isfinite(value))
       value = search.next < own.last.u ? -infinity : infinity;
 
-    const double rise       = value - own.last.f,
-                 over_slope = (search.next - own.last.u) / rise;
-    if (over_slope > 0. && std::abs(rise) > 1e-13 * std::abs(value))
+    // A rise below this share of f has too few digits to give a slope.
+    constexpr double least_rise = 1e-13;
+    const double     rise       = value - own.last.f,
+                 over_slope     = (search.next - own.last.u) / rise;
+    if (over_slope > 0. && std::abs(rise) > least_rise * std::abs(value))
       own.over_slope = over_slope;
     own.last = {search.next, value};
   }
@@ -193,6 +214,9 @@ namespace DDG::internal
   void
   MonotoneInverse::solve(const double *y, double *u)
   {
+    // A point that has not converged after so many rounds gets NaN.
+    constexpr unsigned int most_rounds = 400;
+
     std::vector<Search> searches;
     for (unsigned int i = 0; i < memory.size(); ++i)
       if (y[i] != memory[i].y)
@@ -205,7 +229,8 @@ namespace DDG::internal
 
     std::vector<unsigned int> points;
     std::vector<double>       trials;
-    for (unsigned int round = 0; round < 400 && !searches.empty(); ++round)
+    for (unsigned int round = 0; round < most_rounds && !searches.empty();
+         ++round)
       {
         points.resize(searches.size());
         trials.resize(searches.size());

@@ -50,6 +50,7 @@ namespace DDG::internal
       double u = NAN, f = NAN;
     };
 
+    /** A point's last problem, its last sample, and du/df near that. */
     struct Memory
     {
       double y = NAN, result = NAN;
@@ -68,13 +69,20 @@ namespace DDG::internal
 
     struct Search;
 
-    /** Returns whether f must be evaluated at the search's next value. */
+    /** Start a @p search. Returns whether f is needed at its next value. */
     bool
     begin(Search &search);
 
+    /**
+     * Narrow the bracket by the last sample, and choose the next value. Returns
+     * false once the result is known.
+     */
     bool
     step(Search &search);
 
+    /**
+     * Record the @p value of f at the search's next value, and the new secant.
+     */
     void
     take_in(Search &search, const double value);
 

@@ -12,6 +12,10 @@ namespace DDG
 
   namespace
   {
+    /**
+     * Throws unless face @p f of a @p cell matches its periodic partner, and
+     * the terms suit any rotation between the two.
+     */
     template <int dim>
     void
     check_periodic_face(
@@ -19,6 +23,10 @@ namespace DDG
       const typename dealii::Triangulation<dim>::cell_iterator &cell,
       const unsigned int                                        f)
     {
+      // The faces may differ by these shares of their size and of their
+      // coordinates, which allow for a mesh file's digits and for rounding.
+      constexpr double of_size = 1e-6, rounding = 1e-14;
+
       const auto      neighbor = cell->periodic_neighbor(f);
       const Face<dim> face = CellFace<dim>{neighbor->level() < cell->level() ?
                                              cell->parent() :
@@ -36,15 +44,15 @@ namespace DDG
                                what);
       };
       AssertThrow(std::abs(other.size() - face.size()) <=
-                    1e-6 * face.size() + 1e-14 * face.centre().norm(),
+                    of_size * face.size() + rounding * face.centre().norm(),
                   fault(dim == 2 ? " differ in length." : " differ in area."));
 
       const auto images = face.corners_in(other);
       for (unsigned int k = 0; k < dim && dim == 3; ++k)
         AssertThrow(((other.corners[images[k]] - other.centre()) -
                      (face.corners[k] - face.centre()))
-                        .norm() <=
-                      1e-6 * face.diameter() + 1e-14 * face.centre().norm(),
+                        .norm() <= of_size * face.diameter() +
+                                     rounding * face.centre().norm(),
                     fault(" are not paired by a translation, as they must be "
                           "in three dimensions."));
 
@@ -57,10 +65,20 @@ namespace DDG
                           "velocity must turn with x and y."));
     }
 
+    /**
+     * Throws unless the mesh and the terms can be those of a body of
+     * revolution.
+     */
     template <int dim>
     void
     check_revolution(const Problem<dim> &problem)
     {
+      // A vertex may pass the axis by this share of its cell, as rounding does.
+      constexpr double rounding = 1e-9;
+      // The radii of two periodic faces may differ by this share of the radial
+      // extent of one. It exceeds 1/2, which is the offset at a hanging node.
+      constexpr double most_offset = 0.6;
+
       AssertThrow(dim < 3,
                   ExcInvalidInput("An axisymmetric problem needs a mesh in two "
                                   "dimensions, or in one."));
@@ -73,7 +91,7 @@ namespace DDG
       for (const auto &cell : owned_cells(problem.dof_handler()))
         {
           const MappedCell<dim> mapped(problem.mapping(), cell);
-          const double          slack = 1e-9 * cell->diameter();
+          const double          slack = rounding * cell->diameter();
           for (const auto &x : mapped.vertices)
             AssertThrow(x[0] >= -slack,
                         ExcInvalidInput(
@@ -92,8 +110,8 @@ namespace DDG
                                     .geometry(problem.mapping());
                 AssertThrow(dim == 2 && !rotation_between(face, other) &&
                               std::abs(face.centre()[0] - other.centre()[0]) <=
-                                0.6 * std::abs(face.corners[0][0] -
-                                               face.corners.back()[0]) +
+                                most_offset * std::abs(face.corners[0][0] -
+                                                       face.corners.back()[0]) +
                                   slack,
                             ExcInvalidInput(
                               dim == 1 ? "A cylinder or a sphere cannot be "
@@ -104,6 +122,10 @@ namespace DDG
         }
     }
 
+    /**
+     * Throws unless the scheme suits the cells, and each boundary face has a
+     * condition or a matching periodic partner.
+     */
     template <int dim>
     void
     check_cells(const Problem<dim> &problem, const Element<dim> &element)

@@ -10,7 +10,10 @@ namespace DDG::internal
 {
   namespace
   {
-    /** What an equation makes of the cells. */
+    /**
+     * Tells a Grid what an equation makes of its cells: their capacities, their
+     * symmetry and their contacts.
+     */
     template <int dim>
     class MediumOfEquation : public Medium<dim>
     {
@@ -126,6 +129,8 @@ namespace DDG::internal
           std::clamp(measure.mean(measure.apply_inverse_mass(moments)),
                      range.lower,
                      range.upper);
+        // Take the largest theta for which mean + theta (projection - mean)
+        // lies within the range at all points.
         double theta = 1.;
         for (std::size_t q = 0; q < c.size(); ++q)
           if (const double offset = projection[q] - mean; offset != 0.)

@@ -9,7 +9,10 @@
 
 namespace DDG::internal
 {
-  /** Its cells, weighed by its equation. */
+  /**
+   * The grid that a @p problem keeps, or a new one with its equation's
+   * capacities.
+   */
   template <int dim>
   std::shared_ptr<const Grid<dim>>
   grid_of(const Problem<dim> &problem);

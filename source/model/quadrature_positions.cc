@@ -19,11 +19,15 @@ namespace DDG::internal
       , normal(faces[0].normal())
       , rotation(grid.rotation_from_neighbor(own, f))
     {
+      // The first axis along which the shift is nearly the largest tells which
+      // face is lower. A factor below 1 keeps rounding from deciding a
+      // diagonal.
+      constexpr double             nearly = 0.7;
       const dealii::Tensor<1, dim> shift =
         faces[1].centre() - faces[0].centre();
       double lead = shift[0];
       for (unsigned int d = 1; d < dim; ++d)
-        lead = std::abs(lead) > 0.7 * std::abs(shift[d]) ? lead : shift[d];
+        lead = std::abs(lead) > nearly * std::abs(shift[d]) ? lead : shift[d];
       first = lead < 0. || (lead == 0. && own.of_cube &&
                             owners[1]->number < own.number) ?
                 1 :

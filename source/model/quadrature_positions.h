@@ -22,15 +22,19 @@ namespace DDG::internal
   public:
     QuadraturePositions() = default;
 
-    /** Of the simplices at the given places, one after the other: those of
-     * simplex_point(), and of their outer faces. */
+    /**
+     * The points of the simplices at the given @p places, one after the other:
+     * those of simplex_point(), and those of their outer faces.
+     */
     QuadraturePositions(const Grid<dim>                 &grid,
                         const Scheme                    &scheme,
                         const Terms                     &terms,
                         const std::vector<unsigned int> &places);
 
-    /** Of the rules of whole cells, and if a term needs them of their parts'
-     * outer faces. */
+    /**
+     * The points of the cells' rules in the order of the @p blocks, and those
+     * of their parts' outer faces if a term needs them.
+     */
     QuadraturePositions(const Grid<dim> &grid,
                         const Scheme    &scheme,
                         const Terms     &terms,
@@ -48,7 +52,9 @@ namespace DDG::internal
   private:
     class SharedFace;
 
-    /** The outer ones of each simplex, in batches of the @p width. */
+    /**
+     * Add the points of each simplex's outer faces, in batches of the @p width.
+     */
     void
     add_faces(const Grid<dim>                 &grid,
               const Scheme                    &scheme,

@@ -18,7 +18,7 @@ namespace DDG::internal
   class SampledTerm
   {
   public:
-    /** Where it is needed. */
+    /** The points at which the term is needed. */
     struct Points
     {
       /** They are read only if the term depends on the position. */
@@ -82,8 +82,10 @@ namespace DDG::internal
       is_current = true;
     }
 
-    /** Given the block's values of @p u, one set after the other. See
-     * PointArray for the @p unknowns. */
+    /**
+     * Evaluate the term in a @p block, given @p u there as one set after the
+     * other. See PointArray for the @p unknowns.
+     */
     void
     sample(const std::size_t    block,
            const double        *u,
@@ -93,7 +95,10 @@ namespace DDG::internal
         evaluate(block, u, unknowns);
     }
 
-    /** After sample(). It is null for a component that the term lacks. */
+    /**
+     * The values that sample() has found, or null for a @p component that the
+     * term lacks.
+     */
     const double *
     samples(const std::size_t  block,
             const unsigned int component = 0,
@@ -111,7 +116,7 @@ namespace DDG::internal
       return n_sets * block_size;
     }
 
-    /** Those of all components. */
+    /** Point each of the @p components at its samples(). */
     template <std::size_t n>
     void
     point_at(const std::size_t  block,
@@ -122,7 +127,7 @@ namespace DDG::internal
         components[c] = samples(block, c, set);
     }
 
-    /** After sample(). Whether every value is zero. */
+    /** Whether every value that sample() has found in a @p block is zero. */
     bool
     vanishes(const std::size_t block) const
     {
@@ -204,7 +209,10 @@ namespace DDG::internal
 
     Array<double> values;
 
-    /** For each block, if it is evaluated again and again. */
+    /**
+     * For a term that is evaluated again and again, each block's memory of what
+     * depends on its points alone.
+     */
     std::vector<PointMemory> memories;
     Continuation             continuation;
     UnknownArrays            shifted;

@@ -6,6 +6,7 @@ namespace DDG::internal
 {
   namespace
   {
+    /** Pointers into @p values that hold one component after the other. */
     template <int dim>
     ComponentArrays<dim>
     split_components(std::vector<double> &values, const std::size_t n_points)
@@ -16,6 +17,7 @@ namespace DDG::internal
       return components;
     }
 
+    /** Replace each vector v by R v, or each tensor A by R A R^T. */
     template <int dim>
     void
     rotate_components(const dealii::Tensor<2, dim> *rotations,
@@ -38,6 +40,7 @@ namespace DDG::internal
           }
     }
 
+    /** Replace @p a by its mean_over_interface() with the @p other side's A. */
     template <int dim>
     void
     join_diffusions(const Positions<dim>       &positions,
@@ -161,6 +164,9 @@ namespace DDG::internal
     ask({n, u, p.x, time, p.cell, p.material, p.unknowns, n_unknowns, p.memory},
         out);
 
+    // On a face, a term that depends on the cell or is rotated has a second
+    // value. Both cells must use the same mean of the two, or mass would be
+    // lost.
     const bool rotates = p.rotation != nullptr && n_entries > 1;
     if (p.other_cell == nullptr || !(rotates || dependence.on_cell))
       return;
@@ -206,6 +212,8 @@ namespace DDG::internal
     if (!dependence.on_solution || !any_outside(beyond.plain, n, u))
       return sample(positions, u, time, out);
 
+    // Evaluate the term at the bound. Unless it is a diffusion, extend it along
+    // the line through that value and one a step further in.
     std::vector<double> inside(n);
     for (std::size_t i = 0; i < n; ++i)
       inside[i] = beyond.anchor(u[i]);
@@ -224,6 +232,8 @@ namespace DDG::internal
                        (further[i] - inside[i]) * (u[i] - inside[i]);
   }
 
+  // In a system, the term is continued in all the unknowns that it reads at
+  // once; see ContinuedLaw.
   template <int dim>
   void
   TermSampler<dim>::sample_in_system(const Positions<dim>            &positions,

@@ -99,13 +99,13 @@ namespace DDG::internal
               const double          u,
               const double          time) const;
 
-    /** That, for a diffusion. A scalar is a multiple of the identity. */
+    /** values_at() for a diffusion. A scalar is a multiple of the identity. */
     std::vector<Diffusivity<dim>>
     tensors_at(const Positions<dim> &positions,
                const double          u,
                const double          time) const;
 
-    /** That, for a flux or a velocity. */
+    /** values_at() for a flux or a velocity. */
     std::vector<Velocity<dim>>
     vectors_at(const Positions<dim> &positions,
                const double          u,

@@ -14,7 +14,8 @@ namespace DDG::internal
   check_tvb_settings(const TVBSettings &settings);
 
   /**
-   * That the betas are in the range of the theorem behind `midpoint` or `ray`.
+   * Check that the betas are in the range of the theorem behind the @p rule
+   * `midpoint` or `ray`.
    */
   void
   check_theorem_range(const Scheme &scheme, const FaceLength rule);

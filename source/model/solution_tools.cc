@@ -11,7 +11,10 @@ namespace DDG
 
   namespace
   {
-    /** Of a curved cell, without a radius or a capacity. */
+    /**
+     * The measure of a cell whose map is not affine, without a radius or a
+     * capacity.
+     */
     template <int dim>
     Measure<dim>
     curved_measure(const Element<dim> &element, const CellMap<dim> &map)
@@ -129,6 +132,8 @@ namespace DDG
         {
           const Polynomial<dim> b = polynomial_on(cell, u);
           has_nan |= flag_non_finite(b) != 0.;
+          // The exact extrema are costly, so only a cell whose enclosure could
+          // widen the range is searched.
           if (const Range<double> outer = enclosure(b);
               !contains(range, {outer.lowest, outer.highest}))
             {
@@ -158,8 +163,9 @@ namespace DDG
       FineSampler<dim>  sampler;
       const std::size_t n = sampler.points.size();
 
-      // For each simplex of the cover, the basis at its points. It lacks the
-      // first function.
+      // For each simplex of the cover, tabulate all basis functions but the
+      // first at its points. u is its first unknown plus those times its
+      // variations.
       const std::size_t   n_rises = element.basis.size() - 1;
       std::vector<double> basis, errors(n), rises(n_rises);
       for (const auto &simplex : element.cover)

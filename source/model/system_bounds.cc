@@ -8,9 +8,10 @@ namespace DDG::internal
 {
   namespace
   {
-    // An infinite end is tried at this multiple of its unknown's data. An end
-    // of another unknown that comes out beyond the second multiple rests on
-    // that stand-in.
+    // An infinite end is tried at `stand_in_for_infinity` times the size of its
+    // unknown's data. If an end of another unknown comes out beyond
+    // `farthest_end` times the largest size, it rests on that stand-in and is
+    // dropped.
     constexpr double stand_in_for_infinity = 1e30, farthest_end = 1e12;
 
     /** The box of a system's bounds, as its Companions get to see it. */
@@ -38,6 +39,8 @@ namespace DDG::internal
       double
       point_on(const unsigned int c, const std::uint64_t bits) const
       {
+        // On an infinite side, the distance is spread logarithmically over so
+        // many decades above and below the size of the data.
         constexpr double n_decades = 3.;
 
         const double share = std::ldexp(double(bits >> 11U), -53),
@@ -56,6 +59,9 @@ namespace DDG::internal
                                       -far;
       }
 
+      /**
+       * Give the @p companions the box with finite ends, and points inside it.
+       */
       void
       show_to(Companions &companions) const
       {
@@ -166,6 +172,8 @@ namespace DDG::internal
     BoxOfBounds box = {data, sides};
 
     std::vector<CheckedBounds> found(unknowns.size());
+    // Within each group of unknowns that depend on each other, an unknown is
+    // checked again whenever one that it reads has been widened.
     for (const std::vector<unsigned int> &group : groups_of(dependencies))
       for (std::set<unsigned int> open(group.begin(), group.end());
            !open.empty();)

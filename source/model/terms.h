@@ -22,11 +22,13 @@ namespace DDG::internal
   inline constexpr std::array<Term, 5> all_terms = {
     {Term::diffusion, Term::flux, Term::velocity, Term::source, Term::content}};
 
-  /** Those of a symmetric tensor, which has the most. */
+  /** The components of a symmetric tensor, which has the most of any term. */
   template <int dim>
   inline constexpr unsigned int most_components = (dim * (dim + 1)) / 2;
 
-  /** Zero for a term that the equation lacks. */
+  /**
+   * The number of a term's components, which is zero if the equation lacks it.
+   */
   template <int dim>
   unsigned int
   n_components(const Terms &terms, const Term term)

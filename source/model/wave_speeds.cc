@@ -42,7 +42,8 @@ namespace DDG::internal
     if (equation_has_changed)
       latest.key = earlier.key = std::nullopt;
 
-    // A step comes back to its middle, and the next starts from its end.
+    // Two tables are kept, since a step comes back to its middle, and the next
+    // starts from its end.
     const std::array<double, 5> key = {
       {range.lower,
        range.upper,
@@ -66,6 +67,7 @@ namespace DDG::internal
           positions.part(dependence.on_position ? first : 0, n);
         for (unsigned int d = 0; d < dim; ++d)
           {
+            // Repeat each batch of normals for all the points that share it.
             double *next  = &at_points[d * n];
             own.normal[d] = next;
             for (std::size_t i   = first / points_per_normal,

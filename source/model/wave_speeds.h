@@ -19,7 +19,7 @@ namespace DDG::internal
                const Blocks         &blocks,
                const Positions<dim> &positions);
 
-    /** They are found anew only if the arguments or the equation differ. */
+    /** Find the speeds anew, if the arguments or the equation have changed. */
     void
     update(const Interval &range,
            const double    time,
@@ -34,7 +34,7 @@ namespace DDG::internal
   private:
     struct Table
     {
-      /** The range and the time that it is for. */
+      /** The range, the time and the companions' revisions that it is for. */
       std::optional<std::array<double, 5>> key;
       Array<double>                        values;
     };
@@ -44,7 +44,10 @@ namespace DDG::internal
     const Blocks        &blocks;
     const Positions<dim> positions;
 
-    /** Of one slot. Straight faces have one normal for all their points. */
+    /**
+     * The face points of one slot, and how many share a normal. A straight face
+     * has one normal for all its points.
+     */
     const std::size_t                    n_points, points_per_normal;
     std::array<std::vector<double>, dim> normals;
 

@@ -71,7 +71,8 @@ namespace DDG
     dealii::Tensor<1, dim>
     operator[](const DerivativeId derivative) const
     {
-      // See SolutionInputs.
+      // The values of all unknowns come first. Each unknown then has three
+      // arrays for its gradient, and three for its flux.
       const unsigned int first = unknowns.n_unknowns + 6 * derivative.unknown +
                                  (derivative.is_flux ? 3 : 0);
       AssertThrow(unknowns.arrays != nullptr &&

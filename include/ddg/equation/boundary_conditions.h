@@ -33,10 +33,11 @@ namespace DDG
       inflow
     };
 
+    /** The kind and the data of the condition on one boundary. */
     template <int dim>
     struct BoundaryCondition
     {
-      /** Throws if the data cannot be used. */
+      /** The data at one point and time. Throws if they cannot be used. */
       BoundaryData<double>
       at(const dealii::Point<dim> &x, const double time) const;
 
@@ -74,7 +75,7 @@ namespace DDG
       /** For messages, if the boundary has one. */
       std::string name = {};
 
-      /** Of the value and kappa together, if they are known. */
+      /** The outlines of the value and kappa together, if they are known. */
       std::shared_ptr<const Outlines> outlines = {};
 
       /** If set, a Neumann flux in u, x and t, or on a wall the total flux.
@@ -107,7 +108,7 @@ namespace DDG
 
       std::map<dealii::types::boundary_id, BoundaryCondition<dim>> conditions;
 
-      /** In a System, that of the equation. */
+      /** In a System, the Coupling of the equation. */
       std::shared_ptr<Coupling> coupling;
     };
 

@@ -54,6 +54,10 @@ namespace DDG
 // point.
 namespace DDG::internal
 {
+  /**
+   * A term or a law in the one form that the library evaluates: a function that
+   * fills arrays, with its rank and what it depends on.
+   */
   template <int dim>
   struct Coefficient
   {
@@ -67,7 +71,7 @@ namespace DDG::internal
     /** For a const function, whose time its owner may set. */
     std::function<double()> own_time;
 
-    /** Those of a System that it reads. */
+    /** The unknowns of a System that it reads. */
     std::vector<unsigned int> unknowns = {};
 
     /** Whether it takes an At, and has not said what it depends on. */
@@ -89,7 +93,7 @@ namespace DDG::internal
     Coefficient
     stating(const LawInputs &inputs) const;
 
-    /** One that is unstated gets only what is @p allowed. */
+    /** The same law, which gets only what is @p allowed if it is unstated. */
     Coefficient
     within(const Dependence &allowed) const;
 
@@ -134,6 +138,10 @@ namespace DDG::internal
                                    (dim * (dim + 1)) / 2;
   }
 
+  /**
+   * Write a @p value as entry @p i of the arrays of its components, in the
+   * order of Equation::DiffusionArrays for a tensor.
+   */
   template <typename Value, typename Arrays>
   void
   write_entry(const Value &value, Arrays &out, const std::size_t i)
@@ -153,7 +161,8 @@ namespace DDG::internal
               out[c++][i] = 0.5 * (upper + lower);
               AssertThrow(
                 !(std::abs(upper - lower) >
-                  1e-12 * (std::abs(value[d][d]) + std::abs(value[e][e]))),
+                  most_asymmetry *
+                    (std::abs(value[d][d]) + std::abs(value[e][e]))),
                 ExcInvalidInput("The diffusion tensor must be symmetric, but a",
                                 d + 1,
                                 e + 1,
@@ -257,6 +266,7 @@ namespace DDG::internal
     }
   };
 
+  /** One list of arguments that a user's function may take. */
   template <typename... Arguments>
   struct Signature
   {
@@ -317,6 +327,7 @@ namespace DDG::internal
     }
   };
 
+  /** Bind @p f by the first of the Signatures with which it can be called. */
   template <int dim, typename F, typename First, typename... Others>
   Coefficient<dim>
   bind_first_fit(const F &f)
@@ -328,9 +339,8 @@ namespace DDG::internal
         static_assert(
           sizeof...(Others) > 0,
           "A coefficient takes a DDG::At, or any of u, x and t in this order. "
-          "x is a "
-          "dealii::Point or a DDG::Location. Only as a DDG::SolutionValue may "
-          "u come later. A lambda must not be mutable.");
+          "x is a dealii::Point or a DDG::Location. Only as a "
+          "DDG::SolutionValue may u come later. A lambda must not be mutable.");
         return bind_first_fit<dim, F, Others...>(f);
       }
   }
@@ -395,6 +405,7 @@ namespace DDG::internal
     return result;
   }
 
+  /** A deal.II Function, as a scalar or as a vector. */
   template <int dim, typename Function>
   Coefficient<dim>
   from_components(const std::shared_ptr<Function> &function)
@@ -423,6 +434,7 @@ namespace DDG::internal
     });
   }
 
+  /** The Coefficient for anything that a setter of FunctionEquation takes. */
   template <int dim, typename Given>
   Coefficient<dim>
   make_coefficient(Given &&given)

@@ -24,6 +24,9 @@ namespace DDG
 
     template <int dim>
     struct LocalLaws;
+
+    /** Mirrored entries of a diffusion may differ by this share of its size. */
+    inline constexpr double most_asymmetry = 1e-12;
   } // namespace internal
 
   /**
@@ -104,7 +107,7 @@ namespace DDG
     /** How m is given. */
     ContentType content_type = ContentType::none;
 
-    /** What c or m depends on. It is never given t. */
+    /** What c or m depends on. Only with content_follows_time is m given t. */
     Dependence content = {true, true, false};
 
     /** Whether x is the radius, and y the axis, of a body of revolution. In one

@@ -182,8 +182,9 @@ namespace DDG
     void
     start_at(const double time);
 
-    /** One of the two is null. */
     struct Polynomials;
+
+    /** A field from a vector has the first, and one from a file the second. */
     std::shared_ptr<Polynomials>                 polynomials;
     std::shared_ptr<const internal::LoadedField> loaded;
   };

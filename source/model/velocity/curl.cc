@@ -2,6 +2,9 @@
 
 namespace DDG::internal
 {
+  // At a vertex, phi's derivative along an edge vector is twice the difference
+  // of the Bernstein coefficients of that edge and of the vertex. The two edges
+  // there give b = (-phi_y, phi_x).
   std::array<dealii::Tensor<1, 2>, 3>
   curl_at_vertices(const Corners<2> &v, const Nodal<double> &phi)
   {
@@ -24,7 +27,8 @@ namespace DDG::internal
     for (unsigned int q = 0; q < b.size(); ++q)
       for (unsigned int i = 0; i < v.size(); ++i)
         {
-          // On a curved cell, that of the straight one with its Jacobian there.
+          // A curved cell takes the curl of the straight one that has its
+          // Jacobian at this point.
           const SimplexPoint<2> point = simplex_point<2>(q);
           b[q] += point.barycentric[i] *
                   (cell.is_curved ?
@@ -47,7 +51,8 @@ namespace DDG::internal
     const auto        inside = curl_inside(cell, phi);
     std::copy(inside.begin(), inside.end(), velocity.inside(place).begin());
 
-    // From the face's own three values, which the neighbour has too.
+    // b.n is minus phi's derivative along the face. It is taken from the face's
+    // own three values, which the neighbour has too.
     for (unsigned int f = 0; f < 3; ++f)
       {
         const double start = phi.vertex[f], end = phi.vertex[next(f)];
@@ -111,7 +116,7 @@ namespace DDG::internal
     for (unsigned int q = 0; q < inside.size(); ++q)
       velocity.inside(cell)[q] = at(phi, inside[q], map);
 
-    // The flow is the derivative along the face.
+    // b.n is minus phi's derivative along the face.
     for (unsigned int place = grid.first_places[cell];
          place < grid.first_places[cell + 1];
          ++place)

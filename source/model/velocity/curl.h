@@ -14,8 +14,7 @@ namespace DDG::internal
   std::array<dealii::Tensor<1, 2>, rule_size<2>>
   curl_inside(const Patch<2, 2> &cell, const Nodal<double> &phi);
 
-  /** Set that, and the flows through the faces, for the triangle at @p place.
-   */
+  /** Set the velocity inside the triangle at @p place, and b.n on its faces. */
   void
   set_curl(const Grid<2>        &grid,
            const unsigned int    place,
@@ -38,7 +37,7 @@ namespace DDG::internal
       return element.lagrange(std::max(element.degree, 2U));
     }
 
-    /** Of the interpolant @p phi, at a @p point of its element. */
+    /** The velocity of the interpolant @p phi at a @p point of its element. */
     static dealii::Tensor<1, 2>
     at(const Polynomial<2>     &phi,
        const Element<2>::Point &point,
@@ -52,7 +51,9 @@ namespace DDG::internal
     std::vector<dealii::Point<2>>
     nodes_of(const std::size_t cell) const;
 
-    /** Given the @p values there. */
+    /**
+     * Set the @p velocity of a @p cell from the @p values at its nodes_of().
+     */
     void
     set(const std::size_t cell,
         const double     *values,

@@ -25,13 +25,19 @@ namespace DDG::internal
         leaks[grid[grid.boundary_faces[i].place].cell] += open[i] ? 1. : 0.;
       find_closed_parts();
 
-      if (grid.comm.is_alone() && leaks.size() <= (dim < 3 ? 300000 : 20000))
+      // The factors fill in much faster in three dimensions.
+      constexpr std::size_t most_factorized = dim < 3 ? 300000 : 20000;
+      if (grid.comm.is_alone() && leaks.size() <= most_factorized)
         factorize();
       else
         set_up_iteration();
     }
 
-    /** By cell, for the ghosts too. */
+    /**
+     * The potential that removes the @p outflows, by cell and for the ghosts
+     * too. A closed part cannot lose its total, so that is spread over its
+     * volume.
+     */
     std::vector<double>
     solve(const std::vector<double> &outflows)
     {
@@ -49,18 +55,24 @@ namespace DDG::internal
             phi[c] += totals[part] * volumes[c] / closed_volumes[part];
         }
 
+      // The further passes of apply() remove what this leaves.
+      constexpr double tolerance = 1e-7;
       if (iteration)
-        iteration->solve(phi.data(), 1e-7);
+        iteration->solve(phi.data(), tolerance);
       else
         factors->solve(phi.data());
       grid.update_ghost_cells(phi);
       return phi;
     }
 
-    /** For each of the grid's boundary faces. */
+    /** For each of the grid's boundary faces, whether any flow crosses it. */
     const std::vector<bool> open;
 
   private:
+    /**
+     * Find the connected parts that have no open face on any rank. Their
+     * Laplacian would be singular.
+     */
     void
     find_closed_parts()
     {
@@ -104,6 +116,9 @@ namespace DDG::internal
           leaks[own.cell] = 1.;
     }
 
+    /**
+     * Call `add(row, column, entry)` for the matrix. Repeated entries add up.
+     */
     template <typename Add>
     void
     for_each_entry(const Add &add) const
@@ -155,9 +170,12 @@ namespace DDG::internal
         "the velocity's correction");
     }
 
-    const Grid<dim>    &grid;
+    const Grid<dim> &grid;
+    /** By cell, the number of its open boundary faces, and its volume. */
     std::vector<double> leaks, volumes;
-    /** By cell: the number of its part if nothing leaves that, or `none`. */
+    /**
+     * By cell, the number of its part if that is closed, or else `no_place`.
+     */
     std::vector<unsigned int> closed_part;
     std::vector<double>       closed_volumes;
 
@@ -230,11 +248,14 @@ namespace DDG::internal
     for (const auto &face : grid.boundary_faces)
       open.push_back(velocity.crosses(face.place, face.face));
 
-    // A second pass removes what the first lost in differences of a large phi.
-    for (unsigned int pass = 0; pass < 4; ++pass)
+    // Further passes remove what the first lost in differences of a large phi,
+    // until the imbalance is a few roundings.
+    constexpr unsigned int most_passes = 4;
+    constexpr double       rounding    = 2e-15;
+    for (unsigned int pass = 0; pass < most_passes; ++pass)
       {
         const Outflows outflows = net_outflows(velocity);
-        if (!(outflows.imbalance > 2e-15))
+        if (!(outflows.imbalance > rounding))
           break;
         if (grid.comm.any(!potential || potential->open != open))
           potential = std::make_unique<Potential>(grid, open);
@@ -252,6 +273,7 @@ namespace DDG::internal
                 const unsigned int other = grid.simplices[c].neighbor[f];
                 const double flow = phi[grid[c].cell] - phi[grid[other].cell];
                 add(c, f, flow);
+                // The loop never visits a ghost, so set its side here.
                 if (other >= grid.simplices.size())
                   for (double &b :
                        velocity.normal(other, grid[c].neighbor_face[f]))

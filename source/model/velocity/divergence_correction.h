@@ -28,7 +28,10 @@ namespace DDG::internal
     {
       std::vector<double> by_cell;
 
-      /** The largest of any rank, over the largest flow through a face. */
+      /**
+       * The largest net outflow on any rank, over the largest flow through a
+       * face.
+       */
       double imbalance;
     };
 
@@ -42,14 +45,16 @@ namespace DDG::internal
      * zero. */
     std::vector<double> targets;
 
-    /** Of the outer faces, by place. On a body of revolution they are those of
-     * the whole surface. */
+    /**
+     * The areas of the outer faces, by place. On a body of revolution they are
+     * those of the whole surface.
+     */
     std::vector<std::array<double, dim + 1>> sizes;
 
   private:
     class Potential;
 
-    /** Of a point in the mean over its face. */
+    /** The weight of a point in the mean over its face. */
     double
     weight(const std::size_t  place,
            const unsigned int f,

@@ -39,7 +39,7 @@ namespace DDG::internal
                             &grid.points_beyond(cell, f)});
     }
 
-    /** Give both sides of each the mean of their flows. */
+    /** Give both sides of each face the weighted mean of their flows. */
     void
     match(VelocityTable<dim> &velocity) const
     {

@@ -7,14 +7,18 @@ namespace DDG::internal
 {
   namespace
   {
-    // Of the velocity's norm. No solver's error is that large.
+    // The largest correction, as a share of the velocity's norm. No solver's
+    // error is that large.
     constexpr double most_correction = 0.6;
 
-    // Rounding leaves this much on a fine mesh. It adds up to a loss of mass
-    // only if the same samples serve step after step.
+    // Rounding leaves this imbalance on a fine mesh. It adds up to a loss of
+    // mass only if the same samples serve step after step.
     constexpr double rounding_imbalance = 1e-13;
 
-    /** For each face. A cube may take its faces from curved neighbours. */
+    /**
+     * Whether each face of a @p simplex has one normal for all its points. A
+     * cube may take its faces from curved neighbours.
+     */
     template <int dim>
     bool
     has_one_normal(const Simplex<dim> &simplex)
@@ -65,15 +69,18 @@ namespace DDG::internal
     if (sampled_time && (*sampled_time == time || !terms.velocity.on_time))
       return {&velocity, 1.};
 
-    // With the other sign, the flow enters where it left.
+    // A product b(x) g(t) is only scaled, unless the factor might overflow or
+    // is negative. With the other sign, the flow would enter where it left.
+    constexpr double least_amplitude = 1e-100, most_factor = 1e100;
     if (const double g =
           amplitude && sampled_time ? amplitude(*sampled_time) : 0.;
-        std::abs(g) > 1e-100)
+        std::abs(g) > least_amplitude)
       if (const double factor = amplitude(time) / g;
-          factor >= 0. && factor < 1e100)
+          factor >= 0. && factor < most_factor)
         return {&velocity, factor};
 
-    // A step comes back to its middle, and the next starts from its end.
+    // Two tables are kept, since a step comes back to its middle, and the next
+    // starts from its end.
     ++n_changes;
     if (is_sampled_anew())
       {
@@ -85,6 +92,9 @@ namespace DDG::internal
     return {&velocity, 1.};
   }
 
+  // The samples are made to agree on each face, replaced around wells, and
+  // stopped at walls. Then the cells' net outflows are corrected, unless the
+  // velocity is compressible.
   template <int dim>
   void
   VelocitySampler<dim>::sample(const double time)
@@ -110,14 +120,17 @@ namespace DDG::internal
       balance_wells(time, velocity.well_rates);
     correction->targets = wells->outflows(velocity);
 
-    // A stream function that varies along a wall leads the flow into it.
+    // A stream function that varies along a wall leads the flow into it. So its
+    // velocity is corrected only if the imbalance is slight.
+    constexpr double slight_imbalance = 1e-7;
+
     const double imbalance = type == VelocityType::compressible ?
                                infinity :
                                correction->net_outflows(velocity).imbalance;
     velocity.is_solenoidal =
       is_sampled_anew() && imbalance < rounding_imbalance;
     if (!velocity.is_solenoidal &&
-        (type == VelocityType::incompressible || imbalance < 1e-7))
+        (type == VelocityType::incompressible || imbalance < slight_imbalance))
       correct(time);
     wells->replace_insides(velocity);
     grid->comm.check();
@@ -167,8 +180,9 @@ namespace DDG::internal
   VelocitySampler<dim>::close_driven_boundaries(const double time,
                                                 const double noise)
   {
-    // Of the largest speed so far: what the error of a gradient makes of a flow
-    // along a boundary. It carries in what is there, which keeps the bounds.
+    // The error of a gradient turns a flow along a boundary into an inflow,
+    // which may reach this share of the largest speed so far. It carries in
+    // what is there, which keeps the bounds.
     constexpr double most_inflow = 1e-3;
 
     if (noise < infinity)
@@ -238,6 +252,8 @@ namespace DDG::internal
             }
       }
 
+    // Compare the root mean squares of the change and of b.n, at the first
+    // point of each face and weighted by the squared areas.
     double change = 0., flow = 0., sizes = 0.;
     for (std::size_t c = 0; c < grid->simplices.size(); ++c)
       for (unsigned int f = 0; f < grid->element.n_outer_faces; ++f)
@@ -314,7 +330,9 @@ namespace DDG::internal
 
     const TermSampler<dim> sampler(problem.equation(), Term::velocity);
     std::vector<double>    values;
-    auto                   n = normals.begin();
+    // This walks through the normals in the order of list_points(), which has
+    // one for each face or one for each point; see has_one_normal().
+    auto n = normals.begin();
     for (std::size_t first = 0; first < n_cells; first += cells_per_block)
       {
         const std::size_t last  = std::min(first + cells_per_block, n_cells);
@@ -380,8 +398,9 @@ namespace DDG::internal
     if (grid->boundary_ids.empty())
       return;
 
-    // Of the largest speed: what a mesh file's rounding leaves of a flow along
-    // the boundary, and what the polygon of a curved boundary does.
+    // A flow along the boundary seems to cross it by these shares of the
+    // largest speed: through a mesh file's rounding, and where a polygon stands
+    // for a curve.
     constexpr double rounding = 1e-9, most_slant = 0.1;
 
     const double fastest    = grid->comm.max(velocity.largest_speed()),

@@ -83,6 +83,7 @@ namespace DDG::internal
     double largest_flow = 0.;
 
   private:
+    /** Whether each time needs samples of its own, and not just a factor. */
     bool
     is_sampled_anew() const
     {
@@ -92,6 +93,9 @@ namespace DDG::internal
     void
     sample(const double time);
 
+    /**
+     * Apply the DivergenceCorrection. Throws if that changes the flow too much.
+     */
     void
     correct(const double time);
 
@@ -102,7 +106,10 @@ namespace DDG::internal
     void
     list_points();
 
-    /** Unless it @p is_lenient, it throws where b is not finite. */
+    /**
+     * Sample b in all cells and b.n on their faces. Unless it @p is_lenient, it
+     * throws where b is not finite.
+     */
     void
     sample_cells(const double    time,
                  const InputsOn &inputs_on  = {},
@@ -113,6 +120,10 @@ namespace DDG::internal
     void
     close_driven_boundaries(const double time, const double noise);
 
+    /**
+     * Set b.n to zero where no flow may cross, or where it is only an error of
+     * the mesh. Throws if a flow enters where no value is given.
+     */
     void
     close_boundaries(const double time);
 

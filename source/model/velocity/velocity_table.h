@@ -14,10 +14,10 @@ namespace DDG::internal
   public:
     using Vector = dealii::Tensor<1, dim>;
 
-    /** For no cells. */
+    /** A table for no cells. */
     VelocityTable() = default;
 
-    /** Zero. */
+    /** A velocity of zero on a @p grid. */
     explicit VelocityTable(const Grid<dim> &grid)
       : insides(grid.n_cells() * grid.element.rule.size())
       , normals(grid.n_places() * grid.element.n_face_points())
@@ -70,7 +70,10 @@ namespace DDG::internal
                          [](const double b) { return b != 0.; });
     }
 
-    /** Among this rank's, from one point of each cell. */
+    /**
+     * The largest speed on this rank, in the 1-norm and from one point of each
+     * cell.
+     */
     double
     largest_speed() const
     {
@@ -100,7 +103,7 @@ namespace DDG::internal
         b *= factor;
     }
 
-    /** All of them, one cell or face after the other. */
+    /** All samples, one cell or face after the other. */
     std::vector<Vector> insides;
     std::vector<double> normals;
 

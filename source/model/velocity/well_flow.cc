@@ -35,7 +35,8 @@ namespace DDG::internal
                                const Interval     &bounds,
                                VelocityTable<dim> &velocity) const
   {
-    // The correction removes what is left.
+    // A face's flow is measured to this share of the well's rate, by splitting
+    // it up to `depth` times. The correction removes what is left.
     constexpr double       accuracy = 1e-4;
     constexpr unsigned int depth    = 26;
 
@@ -50,7 +51,7 @@ namespace DDG::internal
             if (wells.lies_on(own, f))
               {
                 // The well's own flow runs along the face, and most samples are
-                // clear of its rounding.
+                // clear of its rounding. So the face takes their median.
                 const auto middle = normal.begin() + normal.size() / 2;
                 std::nth_element(normal.begin(), middle, normal.end());
                 const double lower = *std::max_element(
@@ -105,6 +106,8 @@ namespace DDG::internal
       const CellMap<dim> map = grid.map(grid[first]);
       for (unsigned int q = 0; q < element.rule.size(); ++q)
         {
+          // Sum those fields times the faces' flows on the reference cell, and
+          // carry the sum over by Piola's map, which keeps the flows.
           const Coordinates<dim> &x = element.rule[q].x;
           dealii::Tensor<1, dim>  sum;
           for (unsigned int place = first; place < grid.cell_end(first);
@@ -122,7 +125,8 @@ namespace DDG::internal
   void
   balance_wells(const double time, std::vector<double> &rates)
   {
-    // What the measurement of another solver's field may leave.
+    // The rates that are measured in another solver's field may miss their
+    // balance by this share.
     constexpr double most_imbalance = 0.05;
 
     double injected = 0., pumped = 0.;

@@ -16,7 +16,7 @@ namespace DDG::internal
   class WellFlow
   {
   public:
-    /** On all ranks together. Both must outlive it. */
+    /** Call it on all ranks together. Both arguments must outlive it. */
     WellFlow(const Equation<dim> &equation, const Grid<dim> &grid)
       : wells(equation, grid)
       , equation(equation)
@@ -35,11 +35,13 @@ namespace DDG::internal
                   const Interval     &bounds,
                   VelocityTable<dim> &velocity) const;
 
-    /** By place, the net outflows that those rates ask for. */
+    /** By owned cell, the net outflows that the wells' rates ask for. */
     std::vector<double>
     outflows(const VelocityTable<dim> &velocity) const;
 
-    /** Once the faces have been corrected. */
+    /**
+     * Replace the samples inside the cells, once the faces have been corrected.
+     */
     void
     replace_insides(VelocityTable<dim> &velocity) const;
 
