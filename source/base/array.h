@@ -37,6 +37,7 @@ namespace DDG::internal
     {
       T *const values = boost::alignment::aligned_allocator<T, 64>::allocate(n);
 #ifdef MADV_HUGEPAGE
+      // Only the whole huge pages of 2 MiB within the array are asked for.
       constexpr std::size_t page = 1 << 21;
       const std::size_t lead = -reinterpret_cast<std::uintptr_t>(values) % page;
       if (n * sizeof(T) >= lead + page)

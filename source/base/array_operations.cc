@@ -76,7 +76,13 @@ namespace DDG::internal
         sums[i] += factor * values[i];
     }
 
-    /** With @p m known when compiling, each sum stays in a register. */
+    /** How many arrays combine_arrays() takes in one pass. */
+    constexpr unsigned int arrays_in_one_pass = 9;
+
+    /**
+     * The sums of combine_arrays() for @p m arrays. The recursion makes m a
+     * constant, so that each sum stays in a register.
+     */
     template <unsigned int most>
     void
     sum_some(const std::size_t  n,
@@ -111,7 +117,7 @@ namespace DDG::internal
                const double      *arrays,
                double            *sums)
     {
-      sum_some<9>(n, constant, m, factors, arrays, sums);
+      sum_some<arrays_in_one_pass>(n, constant, m, factors, arrays, sums);
     }
 
     DDG_SIMD_CLONES void
@@ -182,6 +188,7 @@ namespace DDG::internal
   std::size_t
   first_not_finite(const std::size_t n, const double *values)
   {
+    // Counting has no early exit, so unlike the search it uses SIMD.
     if (count_not_finite(n, values) == 0)
       return n;
     return std::find_if(values,
@@ -219,10 +226,9 @@ namespace DDG::internal
                  const double      *arrays,
                  double            *sums)
   {
-    // That many are taken in one pass.
-    constexpr unsigned int most = 9;
-    sum_scaled(n, constant, std::min(m, most), factors, arrays, sums);
-    for (unsigned int k = most; k < m; ++k)
+    sum_scaled(
+      n, constant, std::min(m, arrays_in_one_pass), factors, arrays, sums);
+    for (unsigned int k = arrays_in_one_pass; k < m; ++k)
       add_scaled(n, factors[k], arrays + k * n, sums);
   }
 

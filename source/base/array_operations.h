@@ -12,7 +12,7 @@ namespace DDG::internal
   bool
   any_outside(const Interval range, const std::size_t n, const double *values);
 
-  /** Its index, or @p n if all are finite. */
+  /** The index of the first value that is not finite, or else @p n. */
   std::size_t
   first_not_finite(const std::size_t n, const double *values);
 
@@ -44,6 +44,7 @@ namespace DDG::internal
   void
   take_distances(const std::size_t n, const double *other, double *values);
 
+  /** Add the products of @p a and @p b to the @p sums, entry by entry. */
   void
   add_products(const std::size_t n,
                const double     *a,

@@ -13,7 +13,11 @@ namespace DDG::internal
 {
   namespace
   {
-    /** What every reduction carries. The first of each kind is for failures. */
+    /**
+     * What every reduction carries. Its size is fixed, so that ranks in
+     * different operations can meet in it. The first maximum tells the lowest
+     * rank that has failed, and the first sum counts the failures.
+     */
     struct Reduction
     {
       std::array<double, 8>  maxima;
@@ -37,7 +41,7 @@ namespace DDG::internal
     void
     reduce_over_ranks(Reduction &reduction, const MPI_Comm mpi_comm)
     {
-      // MPI_Finalize() frees both.
+      // The type and the operation are made once. MPI_Finalize() frees them.
       static const auto handles = []() {
         std::pair<MPI_Datatype, MPI_Op> made;
         MPI_Type_contiguous(
@@ -133,6 +137,7 @@ namespace DDG::internal
     if (on_unshared_failure)
       on_unshared_failure(nullptr);
 
+    // The first character tells bad input from a failed run.
     std::string text;
     if (rank == origin)
       {
@@ -183,6 +188,7 @@ namespace DDG::internal
 
     std::copy_n(&reduction.maxima[1], n_maxima, maxima.begin());
     std::copy_n(&reduction.sums[1], n_sums, sums.begin());
+    // No rank has failed, so all are here, and can reduce what did not fit.
     if (const int rest = maxima.size() - n_maxima; rest > 0)
       MPI_Allreduce(
         MPI_IN_PLACE, &maxima[n_maxima], rest, MPI_DOUBLE, MPI_MAX, mpi_comm);
@@ -236,6 +242,7 @@ namespace DDG::internal
   {
     if (is_alone())
       return text;
+    // Of the ranks with the best score, the lowest has the highest claim.
     const double best  = max(text ? score : -infinity);
     const double claim = max(text && !(score < best) ? size - rank : 0);
     if (claim == 0.)

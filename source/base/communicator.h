@@ -150,13 +150,17 @@ namespace DDG::internal
     unsigned int rank = 0, size = 1;
 
   private:
-    /** From a handler. Rethrows if there is nobody left to tell. */
+    /**
+     * Keep the exception that is being handled for the next reduction. It is
+     * rethrown at once if there is no other rank, or if all know of it.
+     */
     void
     note_failure() const;
 
     static bool
     has_failed();
 
+    /** On all ranks: throw the failure of the rank @p origin. */
     [[noreturn]] void
     throw_failure(const unsigned int origin, const bool all_have_failed) const;
 

@@ -41,6 +41,7 @@ namespace DDG::internal
     if (rlimit limit = {};
         getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
       bytes = std::min(bytes, double(limit.rlim_cur));
+    // The rank with the least memory sets the share of each.
     return -comm.max(-bytes) * comm.size;
   }
 } // namespace DDG::internal

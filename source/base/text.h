@@ -81,8 +81,11 @@ namespace DDG::internal
   inline std::size_t
   edit_distance(const std::string &first, const std::string &second)
   {
-    const std::string a = lower_case(first.substr(0, 200)),
-                      b = lower_case(second.substr(0, 200));
+    // The cost is the product of the lengths, and a user's word may have any.
+    constexpr std::size_t longest = 200;
+
+    const std::string a = lower_case(first.substr(0, longest)),
+                      b = lower_case(second.substr(0, longest));
     std::vector<std::size_t> row(b.size() + 1);
     std::iota(row.begin(), row.end(), 0U);
     for (const char letter : a)
@@ -98,7 +101,10 @@ namespace DDG::internal
     return row.back();
   }
 
-  /** @p names must not be empty. */
+  /**
+   * The first of the @p names, of which there must be one, that has the least
+   * edit_distance() from the @p word.
+   */
   inline std::string
   nearest_name(const std::string &word, const std::vector<std::string> &names)
   {

@@ -14,8 +14,11 @@ namespace DDG::internal
         mode.factors.end(), other.factors.begin(), other.factors.end());
     }
 
-    /** That of FE_DGQ. On a line CellDofs puts the vertices first, as on other
-     * simplices. */
+    /**
+     * The basis of FE_DGQ: products of Lagrange's polynomials on Lobatto's
+     * points. On a line CellDofs puts the vertices first, as on other
+     * simplices.
+     */
     template <int dim>
     void
     add_tensor_basis(Element<dim> &element)
@@ -37,8 +40,10 @@ namespace DDG::internal
         }
     }
 
-    /** The orthonormal Legendre polynomials of FE_DGP. Their roots are Gauss's
-     * points. */
+    // The orthonormal Legendre polynomials of FE_DGP. On the unit interval that
+    // of degree n has the n Gauss points r as its roots:
+    //   sqrt(2 n + 1) times the product of (x - r) / (1 - r).
+    // Each factor takes the n-th root of the constant.
     template <int dim>
     void
     add_legendre_basis(Element<dim> &element)
@@ -71,8 +76,10 @@ namespace DDG::internal
     {
       const unsigned int k = element.degree;
 
-      // Each node has a positive weight for each of the vertices, and the
-      // weights sum to the degree.
+      // Add the nodes that have a positive whole weight w for each of the
+      // vertices, where the weights sum to the degree k. A node's function is
+      // the product of (k l - j) / (j + 1) over j < w and over the vertices'
+      // barycentric coordinates l.
       const auto add_within = [&](const std::vector<unsigned int> &vertices) {
         for (unsigned int i = 0; i < std::pow(k, vertices.size() - 1); ++i)
           {

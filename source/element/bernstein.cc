@@ -11,6 +11,7 @@ namespace DDG::internal
      * their sum. */
     using Exponents = std::vector<int>;
 
+    /** The Exponents of all polynomials of the @p degree, along x first. */
     std::vector<Exponents>
     list_exponents(const int dim, const bool is_cube, const int degree)
     {
@@ -28,6 +29,12 @@ namespace DDG::internal
       return list;
     }
 
+    /**
+     * The Bernstein polynomial of degree n with the exponents a. On a simplex
+     * it is n! times the product of l^a / a! over the barycentric coordinates.
+     * On a cube it is the product of a segment's polynomials in each
+     * coordinate.
+     */
     template <int dim>
     double
     bernstein_at(const Exponents        &own,
@@ -58,7 +65,8 @@ namespace DDG::internal
   {
     const std::vector<Exponents> all = list_exponents(dim, is_cube, degree);
 
-    // Both bases are compared on an even lattice.
+    // The values of both bases on an even lattice give the matrix from one to
+    // the other.
     DenseMatrix own(all.size(), all.size()), given(all.size(), basis.size());
     for (unsigned int k = 0; k < all.size(); ++k)
       {
@@ -100,6 +108,9 @@ namespace DDG::internal
         }
   }
 
+  // The edge with the largest second difference of the coefficients. Its sign
+  // counts, since it is a convex stretch whose coefficients lie below the
+  // polynomial.
   auto
   BernsteinForm::most_bent_edge(const double *b) const
     -> const std::vector<Line> &
@@ -119,11 +130,15 @@ namespace DDG::internal
     return *chosen;
   }
 
+  // Branch and bound: the least coefficient of any piece is a lower bound, and
+  // the least at a corner is attained. The piece with the lowest bound is
+  // halved until the two are close enough.
   BernsteinForm::Minimum
   BernsteinForm::minimum(const Unknowns &coefficients, const Goal &goal) const
   {
-    // A single lowest point needs a few dozen. Only a valley with a level floor
-    // needs more, and keeps a gap of about a millionth of the variation.
+    // A single lowest point needs a few dozen halvings. Only a valley with a
+    // level floor needs more, and keeps a gap of about a millionth of the
+    // variation.
     constexpr unsigned int most_halvings = 400;
 
     // The pieces' coefficients, and a heap of their least ones with their
@@ -154,6 +169,8 @@ namespace DDG::internal
 
         std::pop_heap(heap.begin(), heap.end(), std::greater<>());
         heap.pop_back();
+        // De Casteljau's rounds of means leave one half in the piece's place,
+        // and the first entries of the rounds make up the other.
         const std::size_t second = pieces.size();
         pieces.resize(second + n);
         double *const upper = &pieces[first], *const lower = &pieces[second];

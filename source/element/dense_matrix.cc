@@ -65,7 +65,7 @@ namespace DDG::internal
   void
   DenseMatrix::drop_noise()
   {
-    // Of a row's largest entry.
+    // An entry below this share of its row's largest is taken for rounding.
     constexpr double noise = 4e-15;
     for (std::size_t i = 0; i < n_rows; ++i)
       {
@@ -86,6 +86,8 @@ namespace DDG::internal
     return internal::eliminate(*this, n_rows);
   }
 
+  // eliminate() has left the columns of L D in the lower triangle, for the
+  // factors L D L^T.
   Unknowns
   DenseMatrix::solve(Unknowns f) const
   {

@@ -47,8 +47,11 @@ namespace DDG::internal
       return a;
     }
 
-    /** Those on one @p facet of a cube, or on the piece of it that a @p child
-     * touches. That has its parent's vertex of the same number. */
+    /**
+     * Add the parts that join a cube's centre to one @p facet, or to the piece
+     * of it that a @p child touches. A child lies at its parent's vertex of the
+     * same number.
+     */
     template <int dim>
     void
     add_parts(Element<dim>      &element,
@@ -126,6 +129,8 @@ namespace DDG::internal
             simplex.corners[i] = element.vertices[way[i]];
         }
 
+      // This order runs around a quadrilateral. It seeds samples, so it must
+      // stay.
       for (const unsigned int facet : {2, 1, 3, 0, 4, 5})
         if (facet < element.facets.size())
           {
@@ -135,6 +140,9 @@ namespace DDG::internal
           }
     }
 
+    // Add the cell's rule, a cube's rule on faces, and the projection
+    //   (V^T W V)^-1 V^T W
+    // for the basis's values V and the weights W.
     template <int dim>
     void
     add_rules(Element<dim> &element)
@@ -176,7 +184,11 @@ namespace DDG::internal
       element.projection = (tests * values).inverse() * tests;
     }
 
-    // A neighbour runs around a face the other way.
+    /**
+     * Fill in `points_beyond`. A neighbour runs around a face the other way, so
+     * each point is matched with the one that has its coordinates in that
+     * order.
+     */
     template <int dim>
     void
     match_face_points(Element<dim> &element)
@@ -204,8 +216,12 @@ namespace DDG::internal
           }
     }
 
-    /** Without the proof, the penalty must outweigh the trace of a gradient.
-     * The factors were found from the spectra on distorted meshes. */
+    /**
+     * Set the default and the least stable weight of the jump. Without the
+     * proof, the penalty must outweigh the trace of a gradient, which grows
+     * with the square of the degree. The factors were found from the spectra on
+     * distorted meshes.
+     */
     template <int dim>
     void
     choose_penalty(Element<dim> &element)

@@ -99,7 +99,7 @@ namespace DDG::internal
 
       std::array<Coordinates<dim>, dim + 1> corners = {};
 
-      /** Of the cell's volume. */
+      /** Its share of the cell's volume. */
       double share = 1.;
 
       /** In the cover: the basis at the simplex's nodes. */
@@ -118,7 +118,7 @@ namespace DDG::internal
       unsigned int child;
     };
 
-    /** On a line there is only the first @p family. */
+    /** Each element is made once. A line has only Family::simplex. */
     static const Element &
     get(const Family family, const unsigned int degree = 2);
 
@@ -231,7 +231,7 @@ namespace DDG::internal
      * polynomial. */
     DenseMatrix projection = {};
 
-    /** Only unless it is_quadratic(). */
+    /** It is empty if the element is_quadratic(). */
     BernsteinForm bernstein = {};
 
     std::vector<Subsimplex> cover = {};

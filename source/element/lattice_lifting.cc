@@ -38,6 +38,8 @@ namespace DDG::internal
         }
 
     basis = kernels = DenseMatrix(at_points.size(), element.basis.size());
+    // M^-1 phi(x) holds the unknowns of the kernel that reproduces the value at
+    // x. Its mean is one, so subtracting the constant 1 gives K(x, .).
     for (std::size_t p = 0; p < at_points.size(); ++p)
       {
         Unknowns kernel =
@@ -76,6 +78,8 @@ namespace DDG::internal
                    bounds.highest - std::min(of_overshoot * overshoot,
                                              of_room * (bounds.highest - mean));
 
+    // The sweeps update only the values on the lattice, and sum each point's
+    // lifts. The unknowns follow at the end.
     Unknowns values = basis * u, lifts(values.size());
     for (unsigned int sweep = 0; sweep < n_sweeps; ++sweep)
       for (std::size_t p = 0; p < values.size(); ++p)
@@ -92,7 +96,7 @@ namespace DDG::internal
       for (std::size_t i = 0; i < u.size() && lifts[p] != 0.; ++i)
         u[i] += lifts[p] * kernels[p][i];
 
-    // The kernels are those of even weights.
+    // The kernels keep the mean only under even weights, so it is restored.
     add_multiple(mean - measure.mean(u), measure.element.one, u);
   }
 

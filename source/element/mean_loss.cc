@@ -11,7 +11,8 @@ namespace DDG::internal
                      const double               weight,
                      const FluxWeights<double> &diffusion)
   {
-    // The flux is linear in the trace.
+    // The flux is linear in the trace. For the product of two linear functions
+    // a and b, the trace along the direction is (a b, a' b + a b', 2 a' b').
     const auto factor = [&](const Trace<double> &unit) {
       return -weight * diffusive_flux({}, diffusion, unit, {}).value;
     };
@@ -58,7 +59,9 @@ namespace DDG::internal
     if (!measure.element.has_proof())
       return rate(measure) < limit;
 
-    // What a step of one over the limit leaves must be positive.
+    // The rate is below the limit if limit * mass - loss is positive on all the
+    // functions that rate() tests. Elimination tells that for the squares
+    // without an eigenvalue.
     SmallMatrix<dim + 1> left;
     for (unsigned int i = 0; i <= dim; ++i)
       for (unsigned int j = 0; j <= dim; ++j)
@@ -76,6 +79,10 @@ namespace DDG::internal
     return measure.element.degree == 1 || is_positive_definite(left);
   }
 
+  // The rate is the largest ratio of loss to mass among the non-negative
+  // polynomials. For degree one it is taken at a facet function. For degree two
+  // it is taken at a product of two of those, or at the square of a linear
+  // function.
   template <int dim>
   double
   MeanLoss<dim>::rate(const Measure<dim> &measure) const
@@ -104,6 +111,7 @@ namespace DDG::internal
       for (std::size_t j = 0; j < i; ++j)
         rate = std::max(rate, ratio(facets[i].function, facets[j].function));
 
+    // In an orthonormal basis, the squares' largest ratio is an eigenvalue.
     SmallMatrix<dim + 1> reduced;
     const auto          &unit = measure.orthonormal_linears;
     for (unsigned int i = 0; i <= dim; ++i)

@@ -85,6 +85,7 @@ namespace DDG::internal
     return *all[element.number];
   }
 
+  // The sum is over differences from one unknown, so a constant has no error.
   template <int dim>
   double
   Measure<dim>::mean(const Unknowns &u) const
@@ -114,6 +115,9 @@ namespace DDG::internal
     if (inverse_mass.n_rows > 0)
       return inverse_mass * moments;
 
+    // A tensor element has as many points as unknowns, so its projection P is
+    // the inverse of the basis's values there. With the weights W, the inverse
+    // mass matrix is P W^-1 P^T.
     Unknowns values = element.zeros();
     for (std::size_t i = 0; i < values.size(); ++i)
       for (std::size_t q = 0; q < values.size(); ++q)

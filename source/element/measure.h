@@ -76,6 +76,7 @@ namespace DDG::internal
     std::array<AffineFunction<dim>, dim + 1> orthonormal_linears;
 
   private:
+    /** Find the `orthonormal_linears` and the `inverse_mass`. */
     void
     invert();
 

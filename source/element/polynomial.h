@@ -82,7 +82,10 @@ namespace DDG::internal
       return sum;
     }
 
-    /** Those of the variation(), unless the element is_quadratic(). */
+    /**
+     * The Bernstein coefficients of the variation(). An element that
+     * is_quadratic() has none.
+     */
     Unknowns
     bernstein_coefficients() const
     {
@@ -169,7 +172,8 @@ namespace DDG::internal
     Unknowns     b           = u.bernstein_coefficients();
     const auto [least, most] = std::minmax_element(b.begin(), b.end());
 
-    // Of the variation: the rounding of the coefficients.
+    // The coefficients are rounded by about this share of their range, so no
+    // search can be more precise.
     constexpr double rounding = 1e-14;
     const double     gap = std::max(precision, rounding * (*most - *least));
 
@@ -183,7 +187,10 @@ namespace DDG::internal
             {base + low.attained, base - high.attained}};
   }
 
-  /** They need be exact only where they pass the @p known values. */
+  /**
+   * The least and the greatest value. They are exact only where they pass the
+   * @p known values.
+   */
   template <int dim>
   Range<double>
   exact_extrema(const Polynomial<dim> &u,
@@ -252,8 +259,8 @@ namespace DDG::internal
              const Enforcement &bounds,
              Tally<double>     &tally)
   {
-    // Of the overshoot. Its cost in accuracy does not show, and it saves most
-    // of the search.
+    // The extrema are enclosed to this share of the overshoot. Its cost in
+    // accuracy does not show, and it saves most of the search.
     constexpr double extra_share = 0.05;
 
     if (u.element().is_quadratic())

@@ -134,6 +134,9 @@ namespace DDG::internal
     }
   } // namespace
 
+  // The points are the roots x of Legendre's polynomial P_n, found from their
+  // asymptotic places. On a segment of length one a root has the weight
+  //   1 / ((1 - x^2) P_n'(x)^2).
   SimplexRule<1>
   gauss_rule(const unsigned int n)
   {
@@ -156,8 +159,9 @@ namespace DDG::internal
     return rule;
   }
 
-  // The inner ones are the roots of the derivative of Legendre's polynomial,
-  // whose equation gives the second derivative.
+  // The inner points are the roots of P', for Legendre's polynomial P of degree
+  // n - 1. Newton's method takes P'' from Legendre's equation,
+  //   (1 - x^2) P'' = 2 x P' - n (n - 1) P.
   std::vector<double>
   lobatto_points(const unsigned int n)
   {
@@ -196,6 +200,9 @@ namespace DDG::internal
     return rule;
   }
 
+  // The triangle lies on the side y = 0, and has a quarter of the area. So a
+  // point's weight grows fourfold, but two triangles share a point on a
+  // diagonal, and all four share the centre.
   SimplexRule<2>
   quarter_of_gauss_rule(const unsigned int n)
   {

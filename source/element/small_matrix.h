@@ -94,11 +94,14 @@ namespace DDG::internal
   double
   largest_eigenvalue(SmallMatrix<n> a)
   {
+    // An entry below this share of the diagonal is lost in its rounding.
+    constexpr double negligible = 1e-16;
+
     for (bool has_rotated = true; std::exchange(has_rotated, false);)
       for (std::size_t p = 0; p < n; ++p)
         for (std::size_t q = 0; q < p; ++q)
           if (std::abs(a[p][q]) >
-              1e-16 * (std::abs(a[p][p]) + std::abs(a[q][q])))
+              negligible * (std::abs(a[p][p]) + std::abs(a[q][q])))
             {
               const double ratio = 0.5 * (a[q][q] - a[p][p]) / a[p][q];
               const double t =

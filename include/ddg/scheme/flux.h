@@ -71,6 +71,7 @@ namespace DDG::internal
     return result;
   }
 
+  /** Whether the @p scheme asks for A itself in the fluxes. */
   constexpr bool
   is_direct(const Scheme &scheme)
   {
@@ -115,8 +116,9 @@ namespace DDG::internal
                  const Number &inner_least,
                  const Number &outer_least)
   {
-    // Enough for a power of x beside its zero. Without a limit, an a that is
-    // only round-off would couple two cells as strongly as any.
+    // The penalty rises by at most this factor, which is enough for a power of
+    // x beside its zero. Without a limit, an a that is only round-off would
+    // couple two cells as strongly as any.
     constexpr double most_rise = 1e4;
 
     if (!raises_penalty(scheme))
@@ -167,7 +169,8 @@ namespace DDG::internal
   }
 
   /**
-   * These turn the same formula into $D = 2 a_p p [u] + w\,d_1 u$.
+   * The weights on a Dirichlet face. They turn the formula of FluxWeights into
+   * $D = 2 a_p p [u] + w\,d_1 u$.
    */
   template <typename Number, std::size_t dim>
   FluxWeights<Number>
@@ -204,6 +207,7 @@ namespace DDG::internal
            factors.second * v.second;
   }
 
+  /** The factor of the interface correction; see Variant. */
   constexpr double
   sigma(const Scheme &scheme)
   {

@@ -76,7 +76,10 @@ namespace DDG
     inline Interval
     widened(const Interval &range, const double share, const Interval &limits)
     {
-      const double size   = magnitude(range) > 1e-290 ? magnitude(range) : 1.,
+      // A smaller magnitude counts as zero, since a share of it may underflow.
+      constexpr double least_size = 1e-290;
+
+      const double size = magnitude(range) > least_size ? magnitude(range) : 1.,
                    margin = std::max(share * size - width(range), 0.);
       return confine({range.lower - margin, range.upper + margin}, limits);
     }
@@ -88,7 +91,9 @@ namespace DDG
     inline double
     round_off(const Interval &range)
     {
-      return 1e-14 * magnitude(range);
+      // This allows for some dozens of roundings in a cell's sums.
+      constexpr double share = 1e-14;
+      return share * magnitude(range);
     }
   } // namespace internal
 } // namespace DDG

@@ -55,8 +55,11 @@ namespace DDG::internal
     return has_lifted;
   }
 
-  /** That for Nodal values, in the lanes whose @p share is one. @p inverse_mass
-   * is that of a measure whose total is one. */
+  /**
+   * Lift the points of Nodal values that lift_candidates() finds, in the lanes
+   * whose @p share is one. @p inverse_mass is that of a measure whose total is
+   * one.
+   */
   template <typename Number, int dim, typename InverseMass>
   bool
   lift_simplex(Nodal<Number, dim> &u,

@@ -103,20 +103,6 @@ namespace DDG::internal
     return rule;
   }
 
-  /**
-   * The number that point @p q of a face has for a cell that calls the face's
-   * corner k `corners[k]`.
-   */
-  template <std::size_t n>
-  constexpr unsigned int
-  renumbered_point(const unsigned int                 q,
-                   const std::array<unsigned int, n> &corners)
-  {
-    if constexpr (n == 2)
-      return corners[0] == 0 ? q : rule_size<1> - 1 - q;
-    else
-      return q / n * n + corners[q % n];
-  }
 } // namespace DDG::internal
 
 #endif

@@ -20,7 +20,7 @@ namespace DDG::internal
     /** Of the polynomials that Nodal values stand for. */
     unsigned int degree = 2;
 
-    /** That of the bounds, for a content that changes with it. */
+    /** The time of the bounds, for a content that changes with time. */
     double time = NAN;
   };
 
@@ -72,11 +72,13 @@ namespace DDG::internal
     const Number lower = smaller(Number(bounds.lower), centre);
     const Number upper = larger(Number(bounds.upper), centre);
 
-    // A hair less than would fit, so that rounding cannot leave the polynomial
-    // below a bound of zero.
+    // Theta is a hair less than would fit, so that rounding cannot leave the
+    // polynomial below a bound of zero.
+    constexpr double nearly_all = 1. - 1e-14;
+
     const auto share = [&](const Number &room, const Number &need) {
       const Number fit = quotient(smaller(room, need), need);
-      return if_less(room, need, (1. - 1e-14) * fit, one);
+      return if_less(room, need, nearly_all * fit, one);
     };
     return {centre,
             if_less(zero,
@@ -122,8 +124,11 @@ namespace DDG::internal
     return if_less(absolute(sum), Number(HUGE_VAL), Number(0.), Number(1.));
   }
 
-  /** A few times for each bound that the @p extrema pass. Returns whether u has
-   * changed. */
+  /**
+   * Lift u's points in a few sweeps, for each bound that the @p extrema pass.
+   * One lift moves the other points too, and the scaling does what the sweeps
+   * leave. Returns whether u has changed.
+   */
   template <typename Polynomial, typename Number>
   bool
   lift_extrema(Polynomial          &u,
@@ -173,8 +178,9 @@ namespace DDG::internal
     const bool    is_suspect = passes(range);
     if (is_suspect)
       {
-        // Rounding must not pass the enclosure: a lane that is no suspect would
-        // then change with the company that it keeps.
+        // The extrema are kept within the enclosure, which rounding could make
+        // them pass. A lane within the bounds would otherwise depend on whether
+        // another lane has led into this branch.
         const auto extrema_of = [&]() -> Range<Number> {
           const Range<Number> exact = exact_extrema(u);
           return {larger(exact.lowest, range.lowest),
@@ -195,8 +201,12 @@ namespace DDG::internal
                   }
 
                 // A point that was lifted onto a bound of zero must not be
-                // rounded below it.
-                const Number hair = 4e-15 * (extrema.highest - extrema.lowest),
+                // rounded below it, so the extrema are widened by a few
+                // roundings.
+                constexpr double of_range = 4e-15;
+
+                const Number hair =
+                               of_range * (extrema.highest - extrema.lowest),
                              none = 0.;
                 extrema           = {
                             extrema.lowest -

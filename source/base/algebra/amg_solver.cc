@@ -34,6 +34,7 @@ namespace DDG::internal
     solve(double *values, const double tolerance) = 0;
   };
 
+  /** The fallback: each rank gathers the whole matrix, and factors it. */
   class AmgSolver::Factors : public Implementation
   {
   public:
@@ -85,6 +86,7 @@ namespace DDG::internal
 
   } // namespace
 
+  /** Trilinos' CG and multigrid, started from the earlier solutions. */
   class AmgSolver::Multigrid : public Implementation
   {
   public:
@@ -117,14 +119,19 @@ namespace DDG::internal
       });
       matrix.compress(VectorOperation::add);
 
+      // Entries below this share of the diagonal do not join two rows in an
+      // aggregate. A larger share follows anisotropy better, but coarsens less.
+      constexpr double least_strong_coupling = 0.02;
+
       TrilinosWrappers::PreconditionAMG::AdditionalData settings;
-      settings.aggregation_threshold = 0.02;
+      settings.aggregation_threshold = least_strong_coupling;
       if (what != nullptr)
         {
           preconditioner.initialize(matrix, settings);
           return;
         }
 
+      // This multigrid serves apply_cycle() alone, so its cycle must be cheap.
       // deal.II factors a level of up to 2,000 rows, which costs more than all
       // the finer ones.
       constexpr int most_factored_rows = 200;
@@ -154,7 +161,11 @@ namespace DDG::internal
       std::copy_n(values, n, load.begin());
       std::copy_n(start.begin(), n, x.begin());
 
-      SolverControl control(1000, tolerance * load.l2_norm(), false, false);
+      // This only ends a solve that has stalled.
+      constexpr unsigned int most_iterations = 1000;
+
+      SolverControl control(
+        most_iterations, tolerance * load.l2_norm(), false, false);
       try
         {
           TrilinosWrappers::SolverCG(control).solve(
@@ -225,7 +236,8 @@ namespace DDG::internal
   unsigned int
   AmgSolver::solve(double *values, const double tolerance)
   {
-    // AztecOO has absolute thresholds.
+    // AztecOO has absolute thresholds, so the load is scaled to a largest entry
+    // of one.
     double *const end   = values + n_owned;
     double        scale = 0.;
     for (const double *value = values; value != end; ++value)

@@ -18,9 +18,11 @@ namespace DDG::internal
     /** The Quads in a column of a tile. */
     constexpr std::size_t height = 2;
 
-    /** That of subtract_product() for as many strips of @p width columns as
-     * fit, from the @p first on. It works in tiles that stay in registers. The
-     * last tile overlaps the one above it, and leaves those rows alone. */
+    /**
+     * The work of subtract_product() for as many strips of @p width columns as
+     * fit, from column @p first on, which is advanced. It works in tiles that
+     * stay in registers. A strip's last tile may overlap the one above it.
+     */
     template <std::size_t width>
     void
     subtract_strips(const std::size_t n,
@@ -43,6 +45,8 @@ namespace DDG::internal
                     reinterpret_cast<const Quad *>(a + k * n + top)[i] *
                     b[(first + j) * n + k];
 
+            // A window into this mask leaves out the rows that the tile above
+            // has done.
             static constexpr double shares[] = {
               0., 0., 0., 0., 0., 0., 0., 0., 1., 1., 1., 1., 1., 1., 1., 1.};
 #pragma GCC unroll 5
@@ -135,6 +139,11 @@ namespace DDG::internal
       const std::size_t n_later;
     };
 
+    /**
+     * Gauss's elimination by blocks. For each pivot k it inverts A_kk, replaces
+     * each A_ik below it by L_ik = A_ik A_kk^-1, and subtracts L_ik A_kj from
+     * A_ij for all later i and j. Returns false at a singular pivot.
+     */
     template <unsigned int known>
     bool
     eliminate(BlockLU::Factors &f)
@@ -158,8 +167,8 @@ namespace DDG::internal
                              [](const double x) { return -x; });
             }
 
-          // Of the rows that follow a later one in k's list, each is in that
-          // one's list too.
+          // The pattern is filled: if rows i < j are in k's list, then j is in
+          // i's. Both lists ascend, so one pass finds the links.
           for (std::size_t a = f.starts[k]; a < end; ++a)
             {
               subtract_product<known>(n,
@@ -182,6 +191,7 @@ namespace DDG::internal
       return true;
     }
 
+    /** Solve with L from the first row on, and then with D U from the last. */
     template <unsigned int known>
     void
     substitute(const BlockLU::Factors &f, double *x)
@@ -208,7 +218,8 @@ namespace DDG::internal
         }
     }
 
-    // Numbers have no products to hide the latency of a sum behind.
+    // Blocks of one entry have no products that would hide the latency of a
+    // sum, so the backward pass keeps two partial sums.
     template <>
     void
     substitute<1>(const BlockLU::Factors &f, double *x)
@@ -326,8 +337,9 @@ namespace DDG::internal
                    const std::vector<Place> &places)
     : factors{n}
   {
-    // Eliminating a row couples all its later ones, and the first of them
-    // passes that on.
+    // Find the pattern of the factors. Eliminating a row couples all the later
+    // rows in its list. It is enough to add them to the list of the first of
+    // those, which passes them on when its own turn comes.
     std::vector<std::vector<unsigned int>> lists(size);
     for (const auto &[row, column] : places)
       if (row != column)
@@ -343,6 +355,7 @@ namespace DDG::internal
         own = {};
       }
 
+    // The blocks are stored as the diagonal, then L's, and then D U's.
     const auto &later = factors.later;
     for (const auto &[row, column] : places)
       {

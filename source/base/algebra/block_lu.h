@@ -6,7 +6,7 @@
 
 namespace DDG::internal
 {
-  /** Those of the largest element. */
+  /** The unknowns of the largest element, which is FE_DGQ<3>(4). */
   inline constexpr unsigned int most_block_rows = 125;
 
   /** sum += block x, for a block of @p n rows that is stored by columns. */
@@ -36,8 +36,9 @@ namespace DDG::internal
       unsigned int row, column;
     };
 
-    /** For @p size by @p size blocks of @p n rows, which is 1, 2, 3, 4, 6
-     * or 10.
+    /**
+     * For @p size by @p size blocks of @p n rows, at most `most_block_rows`.
+     * The code is unrolled for 1, 2, 3, 4, 6 and 10 rows.
      */
     BlockLU(const unsigned int        n,
             const std::size_t         size,

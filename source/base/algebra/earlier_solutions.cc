@@ -6,7 +6,8 @@ namespace DDG::internal
 {
   namespace
   {
-    // A full basis is made anew from so many of the latest solutions.
+    // Each direction costs a vector, and two passes over it in each guess. So a
+    // basis that is full is made anew from the latest few solutions.
     constexpr std::size_t most_directions = 20, n_latest = 6;
   } // namespace
 
@@ -46,7 +47,9 @@ namespace DDG::internal
     basis.push_back(std::move(direction));
   }
 
-  // The basis grows only now, so a single solve costs nothing more.
+  // The last solution joins the basis only at the next guess, so a single solve
+  // costs nothing more. What joins is its difference from its own guess, which
+  // is nearly orthogonal to the basis already.
   bool
   EarlierSolutions::guess(const Vector &load, Vector &x)
   {

@@ -17,7 +17,7 @@ namespace DDG::internal
   class EarlierSolutions
   {
   public:
-    /** A rank's part of one. */
+    /** A rank's part of a vector. */
     using Vector   = std::vector<double>;
     using Multiply = std::function<void(const Vector &x, Vector &image)>;
 
@@ -27,7 +27,11 @@ namespace DDG::internal
     {
     }
 
-    /** Returns false if it is zero, for want of any. */
+    /**
+     * Set @p x to the combination of earlier solutions that is nearest to the
+     * solution for this @p load, in the energy norm. Returns false, with x = 0,
+     * if there are none.
+     */
     bool
     guess(const Vector &load, Vector &x);
 
@@ -35,6 +39,7 @@ namespace DDG::internal
     void
     remember(const Vector &x);
 
+    /** The next guess makes a new basis from the latest solutions. */
     void
     note_new_matrix()
     {
@@ -49,17 +54,22 @@ namespace DDG::internal
     }
 
   private:
-    /** The basis, with the factors that suit a @p load. */
+    /**
+     * Add @p sign times the sum of (b . load) b over the basis to the @p sum,
+     * and return those products. Since the basis is orthonormal in the energy,
+     * that sum is the projection of the solution for this @p load.
+     */
     std::vector<double>
     add_projection(const Vector &load, const double sign, Vector &sum) const;
 
+    /** One step of Gram and Schmidt, which drops a nearly dependent vector. */
     void
     extend(Vector direction);
 
     const Communicator comm;
     const Multiply     multiply;
 
-    /** It is orthonormal in the energy. */
+    /** It is orthonormal in the energy product x . A y. */
     std::vector<Vector> basis;
     std::deque<Vector>  latest;
 

@@ -12,6 +12,7 @@ namespace DDG::internal
 {
   namespace
   {
+    /** For each row, its place in the order that AMD finds for the pattern. */
     std::vector<unsigned int>
     elimination_times(const std::size_t                  size,
                       const std::vector<BlockLU::Place> &places)

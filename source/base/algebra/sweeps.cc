@@ -24,7 +24,10 @@ namespace DDG::internal
       return (n + in_register - 1) / in_register * in_register;
     }
 
-    /** The @p result may be @p x. */
+    /**
+     * result = factor block x, for a block whose padded columns are read as the
+     * vector type `Loaded`. The @p result may be @p x.
+     */
     template <typename Loaded, typename Entry>
     void
     multiply_block(const std::size_t n,
@@ -113,18 +116,14 @@ namespace DDG::internal
     }
 
     DDG_SIMD_CLONES void
-    sweep_rows(const SparseRows &rows,
-               const double     *x,
-               double           *y,
-               const bool        backwards)
+    sweep_rows(const SparseRows &rows, const double *x, double *y)
     {
       const std::size_t          n_rows  = rows.starts.size() - 1;
       const std::uint32_t *const columns = rows.columns.data();
       const float *const         values  = rows.values.data();
-      for (std::size_t count = 0; count < n_rows; ++count)
+      for (std::size_t i = 0; i < n_rows; ++i)
         {
-          const std::size_t i   = backwards ? n_rows - 1 - count : count;
-          Doubles           sum = {};
+          Doubles sum = {};
           for (std::size_t k = rows.starts[i]; k < rows.starts[i + 1];
                k += in_register)
             sum +=
@@ -198,10 +197,8 @@ namespace DDG::internal
   }
 
   void
-  SparseRows::subtract_product(const double *x,
-                               double       *y,
-                               const bool    backwards) const
+  SparseRows::subtract_product(const double *x, double *y) const
   {
-    sweep_rows(*this, x, y, backwards);
+    sweep_rows(*this, x, y);
   }
 } // namespace DDG::internal

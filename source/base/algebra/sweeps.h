@@ -11,8 +11,10 @@ namespace DDG::internal
   // its matrices are in single precision, each row or block with a scale of its
   // own. Vectors are not: the rounding of a smooth one would be rough.
 
-  /** Small square matrices that are multiplied from the left, as in the blocks
-   * of a diagonal. Each has a factor. */
+  /**
+   * A block diagonal matrix. Each block is stored over its largest diagonal
+   * entry, so that single precision serves for data of any magnitude.
+   */
   class DiagonalBlocks
   {
   public:
@@ -64,15 +66,17 @@ namespace DDG::internal
       values.push_back(float(value));
     }
 
+    /** Close the row that add() has filled, and pad it to whole registers. */
     void
     end_row();
 
-    /** Row by row, take the product with @p x off the entry of @p y, which may
-     * be the same vector. Then this is a sweep of Gauss and Seidel's method. */
+    /**
+     * Subtract the product with @p x from @p y, from the first row to the last.
+     * If they are the same vector, this is a sweep of Gauss and Seidel's
+     * method.
+     */
     void
-    subtract_product(const double *x,
-                     double       *y,
-                     const bool    backwards = false) const;
+    subtract_product(const double *x, double *y) const;
 
     std::vector<std::size_t>   starts = {0};
     std::vector<std::uint32_t> columns;
