@@ -11,7 +11,8 @@ namespace DDG::internal
 {
   namespace
   {
-    // Adding it rounds to a whole number, which then stands in the last bits.
+    // Adding this number rounds to a whole one, which then stands in the last
+    // bits of the sum.
     constexpr double rounder = 0x1.8p52;
 
     template <typename To, typename From>
@@ -46,7 +47,11 @@ namespace DDG::internal
     // Up to this, a multiple of each leading part of pi / 2 is exact.
     constexpr double largest_angle = 1e6;
 
-    /** sin(x + quarters pi / 2), after Cody and Waite's reduction. */
+    // sin(x + quarters pi / 2), after Cody and Waite's reduction to
+    //   x = k pi / 2 + r, with |r| <= pi / 4.
+    // For that, pi / 2 is split into three parts. The last two bits of the sum
+    // of k and the quarters choose the sign, and the Taylor series of sin r or
+    // of cos r.
     template <unsigned int quarters>
     double
     reduced_sine(const double x)
@@ -92,7 +97,10 @@ namespace DDG::internal
           values[i] = reduced_sine<quarters>(x[i]);
     }
 
-    /** For a whole @p k of at most a thousand. */
+    /**
+     * 2^k for a whole @p k of at most a thousand in size, made by shifting k
+     * plus the bias into the exponent's bits.
+     */
     double
     power_of_two(const double k)
     {
@@ -100,12 +108,19 @@ namespace DDG::internal
                                << 52);
     }
 
+    /**
+     * exp(x) = 2^k exp(r), where x = k ln 2 + r and |r| <= ln 2 / 2, with ln 2
+     * in two parts. The power is applied in two halves, so that the result can
+     * overflow and underflow as it should.
+     */
     double
     exponential(const double given)
     {
-      // Beyond these the result is zero or infinite. NaN passes.
-      const double above = given < -750. ? -750. : given,
-                   x     = above > 750. ? 750. : above;
+      // Beyond this the result is zero or infinite. NaN passes the tests.
+      constexpr double limit = 750.;
+
+      const double above = given < -limit ? -limit : given,
+                   x     = above > limit ? limit : above;
       const double k     = (x * 0x1.71547652b82fep0 + rounder) - rounder,
                    r    = (x - k * 0x1.62e42feep-1) - k * 0x1.a39ef35793c76p-33,
                    half = (0.5 * k + rounder) - rounder;

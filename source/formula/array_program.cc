@@ -14,6 +14,8 @@ namespace DDG::internal
     using Operation   = ArrayProgram::Operation;
     using Instruction = ArrayProgram::Instruction;
 
+    // The numbers in the stack of run(). Their 32 KiB are about the size of a
+    // first-level cache.
     constexpr unsigned int stack_capacity = 4096;
 
     // deal.II rounds a condition to the nearest whole number.
@@ -108,7 +110,8 @@ namespace DDG::internal
       return place;
     }
 
-    // Operands would be passed through memory, which stalls a short call.
+    // It takes no Operands, since those would be passed through memory, which
+    // stalls a short call.
     DDG_SIMD_CLONES void
     execute(const Instruction &instruction,
             const std::size_t  size,
@@ -131,6 +134,8 @@ namespace DDG::internal
     return highest;
   }
 
+  // Going backwards, each instruction supplies one missing value and asks for
+  // its own arguments.
   unsigned int
   ArrayProgram::first_of(unsigned int last) const
   {
@@ -204,7 +209,8 @@ namespace DDG::internal
   void
   ArrayProgram::check_fields(const Place &place) const
   {
-    // From the result down to the arguments that it needs.
+    // Walk from the result down to the arguments that it needs. Those leave out
+    // the branch that is not taken, and what follows a deciding && or ||.
     for (std::vector<unsigned int> needed = {unsigned(instructions.size() - 1)};
          !needed.empty();)
       {
@@ -242,7 +248,9 @@ namespace DDG::internal
                     double                *values,
                     const double          *kept) const
   {
-    // The bottom of the stack is the caller's array.
+    // The points are taken in blocks, of which the storage holds one for each
+    // level of the stack. A block is a multiple of eight numbers, so each
+    // starts on a cache line. The bottom of the stack is the caller's array.
     alignas(64) double storage[stack_capacity];
     const unsigned int block = stack_capacity / std::max(depth(), 8U) / 8 * 8;
 
@@ -299,6 +307,8 @@ namespace DDG::internal
                 operation == Operation::input)
               continue;
 
+            // An instruction whose arguments are all single numbers is run only
+            // once. A field has no such shortcut.
             if (instruction.field)
               {
                 instruction.field->values(

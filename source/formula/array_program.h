@@ -112,6 +112,10 @@ namespace DDG::internal
       }
     };
 
+    /**
+     * The deepest stack that a formula may need, and the largest exponent that
+     * is done by multiplying.
+     */
     static constexpr unsigned int max_depth = 64, max_whole_power = 32;
 
     /** With room for the sums and the compositions of such programs. */

@@ -24,8 +24,8 @@ namespace DDG::internal
   {
     used.erase(std::lower_bound(used.begin(), used.end(), ranges.size()),
                used.end());
-    // Most laws are monotone in each unknown, so the corners count most. Beyond
-    // so many, some stand for all.
+    // Most laws are monotone in each unknown, so the corners of the box count
+    // most. If it has more than this many, a fixed choice stands for all.
     constexpr std::size_t most_corners = 8;
 
     std::vector<std::vector<double>> all = {values};
@@ -37,7 +37,8 @@ namespace DDG::internal
       has_all ? std::size_t(1) << used.size() : most_corners;
     for (std::uint64_t corner = 0; corner < n; ++corner)
       {
-        // Each of the others comes with its opposite.
+        // Bit k chooses the end of range k. A choice of corners has the lowest,
+        // then random ones, and after each its opposite.
         const std::uint64_t bits =
           has_all ? corner :
                     (corner < 2 ? 0 : scramble(corner / 2)) ^
@@ -69,8 +70,8 @@ namespace DDG::internal
       for (std::uint64_t &own : reach)
         own |= (own >> k & 1U) != 0 ? reach[k] : 0;
 
-    // The members of a group reach the same nodes, and all that an earlier
-    // group does.
+    // The members of a group reach the same nodes. A group reaches more than
+    // any that it depends on, so its bits make a larger number.
     std::map<std::uint64_t, std::vector<unsigned int>> by_reach;
     for (unsigned int i = 0; i < edges.size(); ++i)
       by_reach[reach[i]].push_back(i);

@@ -83,14 +83,14 @@ namespace DDG::internal
     /** Points of the box that cases() gives besides its own. */
     std::vector<std::vector<double>> further_cases;
 
-    /** Those at the last evaluation. */
+    /** The unknowns' bounds at the last evaluation. */
     std::vector<Interval> bounds = std::vector<Interval>(names.size());
 
     /** For each unknown: how much faster than its own F' the waves may be that
      * it makes with others. */
     std::vector<double> added_speeds;
 
-    /** It grows when the last two change. */
+    /** It grows with set_ranges(), and when gradients or fluxes have moved. */
     std::uint64_t revision = 0;
   };
 

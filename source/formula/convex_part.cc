@@ -20,6 +20,9 @@ namespace DDG::internal
     return vertices.size() - 1;
   }
 
+  // Each face is clipped as by Sutherland and Hodgman: it keeps its vertices on
+  // one side, and gains one where an edge crosses the plane. In three
+  // dimensions the vertices in the plane make a new face, the cap.
   std::array<ConvexPart, 2>
   ConvexPart::split(Plane plane) const
   {
@@ -88,7 +91,8 @@ namespace DDG::internal
   void
   ConvexPart::add_cap(Face cap, const Plane &plane)
   {
-    // It is seen along the axis that is nearest to its normal.
+    // The vertices are sorted by their angle about the centre, as seen along
+    // the axis that is nearest to the plane's normal.
     const Position   &n = plane.normal;
     const std::size_t axis =
                         std::max_element(n.begin(),
@@ -103,7 +107,7 @@ namespace DDG::internal
       around.push_back(positions[i]);
     const Position centre = mean_of(around.data(), around.size());
 
-    // This grows with the angle, and costs less.
+    // A turn grows with the angle, and costs less than atan2().
     List<double> turns(positions.size());
     for (const unsigned int i : cap)
       if (const double x = positions[i][p] - centre[p],
@@ -117,7 +121,9 @@ namespace DDG::internal
     faces.push_back(std::move(cap));
   }
 
-  // Each face is a fan of triangles, and each of those the base of a cone.
+  // Each face is a fan of triangles. In a polyhedron, those of the faces
+  // without vertex 0 are the bases of tetrahedra with that apex. A simplex's
+  // share is the determinant of its edges in barycentric coordinates.
   void
   ConvexPart::for_each_simplex(
     const std::function<void(const Sweep::Corners &, double)> &visit) const
@@ -142,7 +148,7 @@ namespace DDG::internal
                                                      minor_of(2, 3) * e(3, 1) +
                                                      minor_of(3, 1) * e(3, 2));
 
-            // Less is a flat one, and rounding.
+            // A smaller share is only the rounding of a flat simplex.
             constexpr double least_share = 1e-15;
             if (share > least_share)
               visit(v, share);

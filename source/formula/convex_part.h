@@ -19,7 +19,10 @@ namespace DDG::internal
     template <typename Item>
     using List = boost::container::small_vector<Item, 12>;
 
-    /** In a row. Planes that keep missing must not be followed for ever. */
+    /**
+     * The most cuts in a row. Planes that keep missing must not be followed for
+     * ever.
+     */
     static constexpr unsigned int most_cuts = 200;
 
     /** The whole simplex of dimension @p k. */

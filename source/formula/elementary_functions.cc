@@ -29,11 +29,18 @@ namespace DDG::internal
     bool
     meets(Range x, const double phase, const double period)
     {
-      const double slack = 1e-15 * magnitude(x);
+      // A few roundings of x, and of the multiple of the period.
+      constexpr double rounding = 1e-15;
+
+      const double slack = rounding * magnitude(x);
       return !is_point(x) && !(std::floor((x.upper + slack - phase) / period) <
                                (x.lower - slack - phase) / period);
     }
 
+    /**
+     * The range of a sine wave @p f with a crest at that multiple of pi / 2. It
+     * is that of the ends, unless a crest or a trough lies between them.
+     */
     template <int crest_in_quarters>
     Interval
     of_wave(const Function f, Range x)
@@ -70,12 +77,17 @@ namespace DDG::internal
       return 0.75 * scale_of_exponential(-square(x));
     }
 
+    /** The ElementaryFunction::scale of sin, cos, sinh and cosh. */
     double
     two(Range, Range)
     {
       return 2.;
     }
 
+    /**
+     * Each entry has the members of ElementaryFunction in their order: the
+     * range, the derivative, the scale, the domain and the nearest jump.
+     */
     std::map<std::string, ElementaryFunction>
     make_table()
     {
@@ -196,7 +208,8 @@ namespace DDG::internal
     return entry == table.end() ? unknown : entry->second;
   }
 
-  // A rule's error grows with the fifth power of the variation.
+  // A rule's error grows with the fifth power of the argument's variation, and
+  // in proportion to exp(x). So for x < 0 the scale may grow as exp(-x / 5).
   double
   scale_of_exponential(const Interval &x)
   {

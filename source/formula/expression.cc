@@ -2,6 +2,8 @@
 
 #include <ddg/exceptions.h>
 
+#include <boost/algorithm/string/replace.hpp>
+
 #include <cmath>
 
 #include "formula_text.h"
@@ -20,13 +22,7 @@ namespace DDG::internal
     const std::array<const char *, 5> variable_names = {
       {"u", "x", "y", "z", "t"}};
 
-    bool
-    reads_variable(const Instruction &instruction)
-    {
-      return instruction.operation == Operation::variable ||
-             instruction.operation == Operation::scaled_variable;
-    }
-
+    /** Whether the name z is that of the coordinate. */
     bool
     has_z(const FormulaContext &context)
     {
@@ -83,6 +79,7 @@ namespace DDG::internal
       return names;
     }
 
+    /** The names of variables, constants and functions in a @p context. */
     std::vector<std::string>
     known_names(const FormulaContext &context)
     {
@@ -138,32 +135,194 @@ namespace DDG::internal
       return names;
     }
 
-    /** `rain(` becomes `_table(2,`, since muparser's functions cannot carry
-     * data. */
+    /** What a call of table @p number starts with, in the parser's text. */
+    std::string
+    table_call(const std::size_t number)
+    {
+      return table_function + ('(' + std::to_string(number)) + ',';
+    }
+
+    /**
+     * False if the brackets that open at @p open hold nothing, several
+     * arguments or a text in quotes.
+     */
+    bool
+    holds_one_argument(const std::string &text, const std::size_t open)
+    {
+      unsigned int depth = 1;
+      for (std::size_t i = open + 1; i < text.size() && depth > 0; ++i)
+        if (text[i] == '(')
+          ++depth;
+        else if (text[i] == ')')
+          --depth;
+        else if (depth == 1 && (text[i] == ',' || text[i] == '"'))
+          return false;
+      const std::size_t first = text.find_first_not_of(" \t\r\n", open + 1);
+      return first == std::string::npos || text[first] != ')';
+    }
+
+    /**
+     * `rain(` becomes `_table(2,`, since muparser's functions cannot carry
+     * data. The arguments are counted here, where the table still has its name.
+     */
     std::string
     number_tables(const std::string &text, const FormulaContext &context)
     {
       std::string result;
-      for (auto begin = text.begin(); begin != text.end();)
+      for (std::size_t begin = 0, end = 0; begin < text.size(); begin = end)
         {
-          auto end = std::max(
-            std::find_if_not(begin, text.end(), is_name_character), begin + 1);
-          if (const auto table = context.tables.find({begin, end});
-              table == context.tables.end())
-            result.append(begin, end);
-          else if (end == text.end() || *end++ != '(')
-            throw mu::ParserError("A table needs its argument, as in " +
-                                  table->first + "(t).");
-          else
-            result += table_function +
-                      ('(' + std::to_string(
-                               std::distance(context.tables.begin(), table))) +
-                      ',';
-          begin = end;
+          end                     = end_of_word(text, begin);
+          const std::string word  = text.substr(begin, end - begin);
+          const auto        table = context.tables.find(word);
+          if (table == context.tables.end())
+            {
+              result += word;
+              continue;
+            }
+          if (text[end] != '(' || !holds_one_argument(text, end))
+            throw mu::ParserError(
+              Exception("",
+                        "The table ",
+                        word,
+                        " takes one argument, as in ",
+                        word,
+                        "(t).",
+                        text[end] == '(' && has_comma_between_digits(text) ?
+                          "\nWrite decimals with a point." :
+                          "")
+                .message());
+          result += table_call(std::distance(context.tables.begin(), table));
+          ++end;
         }
       return result;
     }
 
+    /** What the user has written, by what the parser gets in its place. */
+    using Spellings = std::map<std::string, std::string>;
+
+    /** Add the calls in a @p text that the context's `rewrite` replaces. */
+    void
+    add_rewritten_calls(const std::string    &text,
+                        const FormulaContext &context,
+                        Spellings            &spellings)
+    {
+      replace_calls(
+        text,
+        context.functions,
+        context,
+        [&](const std::string &function, const std::string &arguments) {
+          std::string call = function + '(' + arguments + ')';
+          if (const std::string own = trim(context.rewrite(call));
+              own[0] == '_')
+            spellings[own] = call;
+          else
+            add_rewritten_calls(arguments, context, spellings);
+          return call;
+        });
+    }
+
+    /**
+     * A @p text with the user's words in place of the internal names that were
+     * put into the @p given formula.
+     */
+    std::string
+    in_users_words(std::string           text,
+                   const std::string    &given,
+                   const FormulaContext &context)
+    {
+      Spellings   spellings;
+      std::size_t number = 0;
+      for (const auto &table : context.tables)
+        spellings[table_call(number++)] = table.first + '(';
+      for (const std::string &unknown : context.differentiable)
+        for (const char *vector : {"grad", "flux"})
+          for (unsigned int d = 0; d < context.n_coordinates; ++d)
+            spellings[derivative_name(vector, d, unknown)] =
+              Exception("", vector, '_', char('x' + d), '(', unknown, ')')
+                .message();
+      if (context.rewrite)
+        add_rewritten_calls(given, context, spellings);
+
+      // In reverse order a name comes before any other that it starts with.
+      for (auto own = spellings.rbegin(); own != spellings.rend(); ++own)
+        boost::algorithm::replace_all(text, own->first, own->second);
+      return text;
+    }
+
+    /**
+     * The message of an @p error in the @p parsed text, for the user who has
+     * written that as @p given.
+     */
+    std::string
+    reason_for(const mu::ParserError &error,
+               const std::string     &parsed,
+               const std::string     &given,
+               const FormulaContext  &context)
+    {
+      // The errors that are not muparser's own have no position.
+      std::string reason = error.GetMsg();
+      if (error.GetPos() < 0)
+        return reason;
+      const std::size_t position =
+        std::min<std::size_t>(error.GetPos(), parsed.size());
+
+      if (error.GetCode() == mu::ecUNEXPECTED_PARENS && parsed[position] == '(')
+        {
+          std::size_t begin = position;
+          while (begin > 0 && is_name_character(parsed[begin - 1]))
+            --begin;
+          if (const std::string word = parsed.substr(begin, position - begin);
+              context.defines(word))
+            return in_users_words(word, given, context) +
+                   " is no function, so it takes no arguments. For a product, "
+                   "write * before the bracket.";
+        }
+
+      // The token of a table lacks its number, and norm() has become abs().
+      if (error.GetCode() == mu::ecUNEXPECTED_FUN &&
+          error.GetToken() == table_function)
+        {
+          const std::string call =
+            in_users_words(parsed.substr(position), given, context);
+          boost::algorithm::replace_all(
+            reason, table_function, call.substr(0, end_of_word(call, 0)));
+        }
+      else if (error.GetToken() == "abs" &&
+               !uses_name(lower_case(given), "abs"))
+        boost::algorithm::replace_all(reason, "abs", "norm");
+
+      // A position in a rewritten text would mislead.
+      if (parsed != given)
+        for (const std::string words :
+             {" at position ", " at expression position "})
+          boost::algorithm::replace_all(
+            reason, words + std::to_string(error.GetPos()), "");
+      return in_users_words(reason, given, context);
+    }
+
+    /**
+     * For a message: the first definition in the @p parsed text that reads a
+     * @p variable, and what kind it is.
+     */
+    std::string
+    definition_with(const ArrayProgram::Variable variable,
+                    const std::string           &parsed,
+                    const FormulaContext        &context)
+    {
+      for (const auto &[name, program] : context.definitions)
+        for (const Instruction &instruction : program.instructions)
+          if (reads_variable(instruction) && instruction.variable == variable &&
+              uses_name(parsed, name))
+            return name + (program.has_fields() ? ", a field or definition" :
+                                                  ", a definition");
+      return "a definition";
+    }
+
+    /**
+     * A further line for an @p error's message, which says how to mend the
+     * likeliest slip. It may be empty. A name is suggested if at most half of
+     * the unknown word's letters must change.
+     */
     std::string
     hint_for(const mu::ParserError          &error,
              const std::string              &text,
@@ -175,6 +334,10 @@ namespace DDG::internal
         return has_comma_between_digits(text) ?
                  "\nWrite decimals with a point." :
                  "";
+      if (error.GetCode() == mu::ecUNEXPECTED_VAL ||
+          error.GetCode() == mu::ecUNEXPECTED_VAR ||
+          error.GetCode() == mu::ecUNEXPECTED_FUN)
+        return "\nAn operator such as * is expected before it.";
       if (error.GetCode() != mu::ecUNASSIGNABLE_TOKEN)
         return "";
 
@@ -261,7 +424,7 @@ namespace DDG::internal
        allowed.on_time}};
 
     std::vector<std::string> names;
-
+    std::string              parsed;
     try
       {
         mu::Parser parser;
@@ -289,10 +452,11 @@ namespace DDG::internal
         std::vector<std::string> words = known_names(context);
         for (const std::string &word : define_later_functions(parser, words))
           words.push_back(word);
-        parser.SetExpr(number_tables(
+        parsed = number_tables(
           normalize(
             match_case(name, as_scalar(name, text, context), words, context)),
-          context));
+          context);
+        parser.SetExpr(parsed);
 
         int n_results = 0;
         parser.Eval(n_results);
@@ -311,14 +475,18 @@ namespace DDG::internal
             context.warn)
           context.warn(name + ": a comma between digits separates two "
                               "arguments. Write decimals with a point.");
+        // The parser has refused the variables that are not allowed, but not
+        // those that a definition brings in.
         program = translation.program;
         bind_companions(program, allowed.on_solution, context);
         for (const Instruction &instruction : program.instructions)
           if (const auto i = unsigned(instruction.variable);
               reads_variable(instruction) && !is_allowed[i])
             throw mu::ParserError(
-              std::string("It uses a definition that depends on ") +
-              variable_names[i] + ", which cannot stand here.");
+              "It uses " +
+              definition_with(instruction.variable, parsed, context) +
+              " that depends on " + variable_names[i] +
+              ", which cannot stand here.");
         if (context.frozen_time)
           for (Instruction &instruction : program.instructions)
             if (reads_variable(instruction) &&
@@ -338,13 +506,16 @@ namespace DDG::internal
       }
     catch (const mu::ParserError &error)
       {
-        throw ExcInvalidInput("",
-                              name,
-                              ": cannot read the expression ",
-                              quote(given),
-                              ".\n",
-                              error.GetMsg().substr(0, 300),
-                              hint_for(error, text, names, context));
+        // muparser may quote all the rest of a long formula.
+        constexpr std::size_t longest_reason = 300;
+        throw ExcInvalidInput(
+          "",
+          name,
+          ": cannot read the expression ",
+          quote(given),
+          ".\n",
+          reason_for(error, parsed, given, context).substr(0, longest_reason),
+          hint_for(error, text, names, context));
       }
 
     find_dependence();
@@ -376,6 +547,8 @@ namespace DDG::internal
           true;
   }
 
+  // Only an instruction whose result varies in space can make a jump. Whether a
+  // divisor or a base can vanish is read from its range over all places.
   bool
   Expression::may_jump_in_space() const
   {

@@ -27,6 +27,7 @@ namespace DDG::internal
              list[0].constant == 0.;
     }
 
+    /** The product or the quotient of @p a and @p b. An empty list is one. */
     Instructions
     joined(Instructions a, const Instructions &b, const Operation operation)
     {
@@ -41,17 +42,19 @@ namespace DDG::internal
       return a;
     }
 
-    /** Whether it has the @p variable, or if not @p itself, any other. */
+    /**
+     * Whether the @p list reads the @p variable. If @p itself is false, whether
+     * it reads any other.
+     */
     bool
     uses(const Instructions &list, const Variable variable, const bool itself)
     {
       return std::any_of(list.begin(), list.end(), [&](const Instruction &i) {
-        return (i.operation == Operation::variable ||
-                i.operation == Operation::scaled_variable) &&
-               (i.variable == variable) == itself;
+        return reads_variable(i) && (i.variable == variable) == itself;
       });
     }
 
+    /** The instructions for each argument of the last one in the @p list. */
     std::vector<Instructions>
     arguments_of(const Instructions &list)
     {
@@ -84,8 +87,11 @@ namespace DDG::internal
                      joined(first->rest, second->rest, operation)};
     }
 
-    // The branch must be safe to evaluate everywhere, so each factor keeps the
-    // condition that concerns it.
+    /**
+     * Split an `if` that has one @p branch, and zero as the other. The
+     * condition stays around the factor that has its variables, which may not
+     * be safe to evaluate elsewhere.
+     */
     std::optional<Factors>
     split_choice(const Instructions &condition,
                  const Instructions &branch,
@@ -142,7 +148,8 @@ namespace DDG::internal
               constant};
     }
 
-    // Numbers go to the other factor, so that 2*u and 3*u share theirs.
+    // Numbers go to the factor without the variable, so that 2*u and 3*u have
+    // the same function of u.
     std::optional<Factors>
     split(const Instructions &list, const Variable variable)
     {
@@ -198,6 +205,7 @@ namespace DDG::internal
     };
 
     // A constant may be the quotient of two numbers, which rounds it.
+    constexpr double rounding = 1e-15;
     return std::equal(a.begin(),
                       a.end(),
                       b.begin(),
@@ -205,7 +213,7 @@ namespace DDG::internal
                       [&](const auto &x, const auto &y) {
                         return members(x) == members(y) &&
                                std::abs(x.constant - y.constant) <=
-                                 1e-15 * std::abs(x.constant);
+                                 rounding * std::abs(x.constant);
                       });
   }
 } // namespace DDG::internal

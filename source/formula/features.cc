@@ -18,8 +18,11 @@ namespace DDG
       return outlines ? *outlines : Outlines{false};
     }
 
-    /** A formula that jumps on the border of a ball or a box, and has a few
-     * waves inside. */
+    /**
+     * A formula that jumps on the border of a ball or a box. Inside it is 2
+     * plus a product of cosines, with about three waves across, so that a rule
+     * which resolves the formula also puts points within the feature.
+     */
     template <int dim>
     std::string
     outline_around(const dealii::Point<dim>     &centre,

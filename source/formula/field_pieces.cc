@@ -8,6 +8,10 @@ namespace DDG::internal
   namespace
   {
 
+    /**
+     * Cuts a simplex by the planes that the fields name, one field after the
+     * other, until each part lies in one piece of every field.
+     */
     struct PieceCutter
     {
       /** The fields before number @p first are smooth on the @p part, and have
@@ -66,7 +70,11 @@ namespace DDG::internal
         visit(part);
       }
 
-      /** Given the corners' @p distances from it. */
+      /**
+       * Cut a @p part along a plane, given its corners' @p distances from that.
+       * The edge between the farthest corners on either side is split where it
+       * crosses, until no part has corners on both sides.
+       */
       void
       follow_plane(const FieldPiece            &part,
                    const std::array<double, 4> &distances,
@@ -113,13 +121,17 @@ namespace DDG::internal
                        const std::function<void(ResolvingRule::Point &)> &bend,
                        const std::function<void(const FieldPiece &)>     &visit)
   {
-    // On a curved simplex each cut only comes nearer to a border.
+    // On a straight simplex only slivers of rounding are left uncut. On a
+    // curved one each cut only comes nearer to a border, so the cuts must end
+    // sooner.
     constexpr double least_straight_share = 1e-13, least_curved_share = 1e-4;
     PieceCutter      cutter = {FieldPiece::whole(simplex),
                                simplex.n_edges,
                           bend ? least_curved_share : least_straight_share,
                                bend,
                                visit};
+    // A field's last argument is the number of its state. The borders of the
+    // states on both sides of that count.
     for (unsigned int i = 0; i < formula.instructions.size(); ++i)
       if (const auto &field = formula.instructions[i].field)
         for (const std::size_t state : field->states_around(formula.value_at(

@@ -4,7 +4,11 @@ namespace DDG::internal::intervals
 {
   namespace
   {
-    /** Where a field's arguments lead on a region. */
+    /**
+     * The positions that a field's arguments take on a region: a box around
+     * them, and the images of the region's corners under the arguments' middle
+     * slopes.
+     */
     struct Footprint
     {
       Footprint(const Value *x, const Region &region)
@@ -38,8 +42,11 @@ namespace DDG::internal::intervals
       bool                     is_known  = true;
     };
 
-    /** Within one @p piece. A gradient that is linear has its extremes at the
-     * corners, and central differences find it exactly. */
+    /**
+     * The field's Value on a region within one @p piece. A gradient that is
+     * linear has its extremes at the corners, and central differences find it
+     * exactly.
+     */
     Value
     read_piece(const Piecewise  &data,
                const std::size_t piece,
@@ -47,7 +54,8 @@ namespace DDG::internal::intervals
                const Value      *x,
                const Region     &region)
     {
-      // Of the data's extent: so far above rounding, and within most pieces.
+      // The differences' step, as a share of the data's extent. It is far above
+      // rounding, and within most pieces.
       constexpr double step_share = 1e-5;
 
       Value result = Value::constant(data.value_in(piece, at.corners[0]));
@@ -95,6 +103,7 @@ namespace DDG::internal::intervals
       return result;
     }
 
+    /** The signed distance from a @p plane, as a Value on the region. */
     Value
     distance_from(const Plane     &plane,
                   const Footprint &at,
@@ -147,6 +156,8 @@ namespace DDG::internal::intervals
     value = read_state(first);
     if (first == last)
       return;
+    // Over more than two states, or if one has no values, only the hull of the
+    // states is known.
     const Value start = value, next = read_state(first + 1);
     value.join(next);
     if (last > first + 1 || is_empty(start.range) || is_empty(next.range))
@@ -157,6 +168,7 @@ namespace DDG::internal::intervals
         return;
       }
 
+    // Between two states the field is linear in their number.
     const Interval shares = -double(first) + number.range;
     const auto     blend  = [&](const double share) {
       return (1. - share) * start.range + share * next.range;

@@ -23,7 +23,7 @@ namespace DDG::internal
         for (; first != end; ++first)
           {
             const Operation own = first->operation;
-            if (own == Operation::variable || own == Operation::scaled_variable)
+            if (reads_variable(*first))
               (first->variable == Variable::u ||
                    first->variable == Variable::t ?
                  changes :
@@ -43,10 +43,11 @@ namespace DDG::internal
   std::shared_ptr<const FixedParts>
   FixedParts::of(const ArrayProgram &program)
   {
-    // Each takes as much memory as a few solutions do.
+    // Each part takes as much memory as a few solutions do.
     constexpr std::size_t most_parts = 8;
 
-    // A field's missing value counts only in the branch that is taken.
+    // A formula with fields stays whole, because a field's missing value counts
+    // only in the branch that is taken.
     const auto *const all = program.instructions.data();
     if (program.has_fields() ||
         !PartTraits(all, all + program.instructions.size()).changes)

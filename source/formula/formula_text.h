@@ -43,6 +43,19 @@ namespace DDG::internal
     return c >= '0' && c <= '9';
   }
 
+  /**
+   * Where the word that starts at @p begin ends. A character that cannot be in
+   * a name is a word of its own.
+   */
+  inline std::size_t
+  end_of_word(const std::string &text, const std::size_t begin)
+  {
+    return std::max<std::size_t>(
+      std::find_if_not(text.begin() + begin, text.end(), is_name_character) -
+        text.begin(),
+      begin + 1);
+  }
+
   /** Write each name in the letter case that the parser knows. */
   inline std::string
   match_case(const std::string              &name,
@@ -51,11 +64,10 @@ namespace DDG::internal
              const FormulaContext           &context)
   {
     std::string result;
-    for (auto begin = text.begin(); begin != text.end();)
+    for (std::size_t begin = 0; begin < text.size();)
       {
-        const auto end = std::max(
-          std::find_if_not(begin, text.end(), is_name_character), begin + 1);
-        const std::string word(begin, end);
+        const std::size_t end  = end_of_word(text, begin);
+        const std::string word = text.substr(begin, end - begin);
         const std::string known =
           is_name_character(word[0]) && !is_digit(word[0]) ?
             find_name(word, names).value_or(word) :

@@ -23,6 +23,14 @@ namespace DDG::internal
                                             2;
   }
 
+  /** Whether the instruction pushes one of the variables of a Place. */
+  inline bool
+  reads_variable(const ArrayProgram::Instruction &instruction)
+  {
+    return instruction.operation == ArrayProgram::Operation::variable ||
+           instruction.operation == ArrayProgram::Operation::scaled_variable;
+  }
+
   /** By squaring, from the exponent's highest bit down. */
   inline double
   whole_power(const double x, const unsigned int exponent)

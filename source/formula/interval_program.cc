@@ -33,6 +33,8 @@ namespace DDG::internal
           list.push_back({Operation::add});
       }
 
+    // Build the tree. An instruction's last argument ends just before it, and
+    // each earlier one just before the next one's first instruction.
     for (unsigned int i = 0; i < list.size(); ++i)
       {
         const Operation operation = list[i].operation;
@@ -70,6 +72,7 @@ namespace DDG::internal
       }
     uses_time = (nodes.back().uses >> t_index & 1U) != 0;
 
+    // One reading over all places gives the least magnitude of each node.
     Reading reading;
     read(Region::anywhere(), reading);
     for (unsigned int i = 0; i < list.size(); ++i)
@@ -91,11 +94,13 @@ namespace DDG::internal
     if (!may_break)
       return;
 
+    // A quotient breaks only through its divisor. A break is known beforehand
+    // if it depends neither on u nor on random numbers.
     const unsigned int uses =
       nodes[operation == Operation::divide ? instruction - 1 : instruction]
         .uses;
     const bool on_u     = (uses >> u_index & 1U) != 0,
-               on_space = (uses >> x_index & 7U) != 0,
+               on_space = (uses >> x_index & 0b111U) != 0,
                on_time  = (uses >> t_index & 1U) != 0,
                is_known = !on_u && (uses & noise) == 0;
     has_breaks |= on_u || on_space;

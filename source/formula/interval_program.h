@@ -32,13 +32,16 @@ namespace DDG::internal
     bool is_border = false;
   };
 
-  /** How much a value with this @p range varies, given the estimate @p
-   * by_slopes. That is too large where a slope is infinite, as at a cone's tip.
+  /**
+   * How much a value with this @p range varies, given the estimate
+   * @p by_slopes. That estimate is too large where a slope is infinite, as at a
+   * cone's tip, so a few times the range's width caps it.
    */
   inline double
   variation(const double by_slopes, const Interval &range)
   {
-    return std::min(by_slopes, 4. * width(range));
+    constexpr double most_widths = 4.;
+    return std::min(by_slopes, most_widths * width(range));
   }
 
   /** What an IntervalProgram has found on a Region. Keep one, for its memory.
@@ -133,9 +136,14 @@ namespace DDG::internal
   private:
     class Run;
 
-    /** Follows the bits of a Place's variables in Node::uses. */
+    /** The bit for random numbers in Node::uses, after those of a Place. */
     static constexpr unsigned int noise = 1U << 5;
 
+    /**
+     * An instruction in the formula's tree: the first instruction of its
+     * arguments, the one that takes its result, and a bit for each variable
+     * that it depends on.
+     */
     struct Node
     {
       unsigned int              first, parent, uses = 0;
@@ -148,6 +156,7 @@ namespace DDG::internal
       bool is_exponential = false;
     };
 
+    /** Set the flags that say along which variables the formula may break. */
     void
     note_breaks(const unsigned int instruction);
 

@@ -42,7 +42,8 @@ namespace DDG::internal
                 drop_breaks(number);
             }
           // So near to underflow, a rule could not be checked.
-          if (!breaks.empty() && magnitude(result.range) < 1e-200)
+          constexpr double negligible = 1e-200;
+          if (!breaks.empty() && magnitude(result.range) < negligible)
             drop_breaks(number);
           reading.ranges[number] = result.range;
           *top++                 = result;
@@ -52,6 +53,10 @@ namespace DDG::internal
   private:
     using Operation = ArrayProgram::Operation;
 
+    /**
+     * The present instruction's result. This deals with the instructions that
+     * have no arguments or many, and with arguments that are NaN throughout.
+     */
     Value
     apply(const Value *arguments)
     {
@@ -157,6 +162,10 @@ namespace DDG::internal
         false};
     }
 
+    /**
+     * A differentiable result, given its @p range and its derivative by each
+     * argument. The chain rule gives its slopes, which then narrow the range.
+     */
     Value
     smooth(const Interval &range, const Value &a, const Interval &by_a) const
     {
@@ -177,6 +186,7 @@ namespace DDG::internal
       return result;
     }
 
+    /** A result that may jump along any edge on which @p a or @p b varies. */
     Value
     jumping(const Interval &range, const Value &a, const Value &b) const
     {
@@ -211,7 +221,9 @@ namespace DDG::internal
       return index;
     }
 
-    /** Those that went into a result which turns out not to matter. */
+    /**
+     * Drop the breaks that went into a @p result which turns out not to matter.
+     */
     void
     drop_breaks(const unsigned int result)
     {
@@ -224,6 +236,10 @@ namespace DDG::internal
                    breaks.end());
     }
 
+    /**
+     * List a Break of the present instruction in its argument @p x, unless that
+     * depends on a variable without a value.
+     */
     void
     add_break(const Value &x,
               const bool   is_switch,
@@ -243,6 +259,7 @@ namespace DDG::internal
                           x.at_end});
     }
 
+    /** Whether an argument varies by more than the @p scale on the region. */
     bool
     is_steep(const Slopes   &slopes,
              const Interval &range,
@@ -272,11 +289,17 @@ namespace DDG::internal
       if (region.is_closed || !is_smooth || is_point(x.range))
         return x.range;
 
+      // A linear x that passes the level by a few times its rounding error
+      // still only touches it. The range is then moved off the level, by a
+      // small share of its width and by enough to survive rounding.
+      constexpr double errors_in_slack = 4., of_width = 1e-9;
+
       const double slack =
-        std::all_of(x.slopes.begin(), x.slopes.end(), is_point) ? 4. * x.error :
-                                                                  0.;
-      const double nudge =
-        1e-9 * std::min(width(x.range), 1.) + 4e-16 * std::abs(level);
+        std::all_of(x.slopes.begin(), x.slopes.end(), is_point) ?
+          errors_in_slack * x.error :
+          0.;
+      const double nudge = of_width * std::min(width(x.range), 1.) +
+                           Value::rounding * std::abs(level);
       if (x.range.lower >= level - slack)
         return {level + nudge, std::max(x.range.upper, level + nudge)};
       if (x.range.upper <= level + slack)
@@ -348,6 +371,7 @@ namespace DDG::internal
       return result;
     }
 
+    /** The range of `x != 0`, as 0 and 1. */
     static Interval
     truth(const Value &x)
     {
@@ -382,6 +406,10 @@ namespace DDG::internal
       return result;
     }
 
+    /**
+     * For a function that only jumps, such as `floor`. Its switch is the jump
+     * nearest to the middle of the argument's range.
+     */
     Value
     steps(const Value &a)
     {
@@ -402,7 +430,7 @@ namespace DDG::internal
       return result;
     }
 
-    /** Each row is a switch. */
+    /** Each row of a table is a switch. */
     Value
     table(const Value &a)
     {
@@ -424,7 +452,7 @@ namespace DDG::internal
       return result;
     }
 
-    /** Each border of a piece is a switch. */
+    /** Each border of a field's piece is a switch. */
     Value
     field(const Value *arguments)
     {
@@ -447,11 +475,16 @@ namespace DDG::internal
     Value
     within(const Value &a, const Interval &domain)
     {
+      // The domain's end is near if the range is this many times as wide as its
+      // distance from that.
+      constexpr double near_ratio = 8.;
+
       reading.branches[number] = point(1.);
-      reading.is_near_root |= std::isfinite(width(a.range)) &&
-                              8. * std::min(a.range.lower - domain.lower,
-                                            domain.upper - a.range.upper) <
-                                width(a.range);
+      reading.is_near_root |=
+        std::isfinite(width(a.range)) &&
+        near_ratio * std::min(a.range.lower - domain.lower,
+                              domain.upper - a.range.upper) <
+          width(a.range);
       if (contains(domain, a.range))
         return a;
       const double level =
@@ -515,6 +548,8 @@ namespace DDG::internal
       if (!node.is_exponential || node.least == 0.)
         return check_steepness(x, least * std::min(1., 2. / exponent), values);
 
+      // As in scale_of_exponential(), a scale may grow with the fifth root of
+      // the factor by which the result has fallen.
       const double discount =
         std::pow(std::max(least / node.least, 1.), exponent / 5.);
       for (auto b = breaks.begin(); b != breaks.end();)
@@ -527,14 +562,20 @@ namespace DDG::internal
       check_steepness(x, least * std::expm1(2. * discount / exponent), values);
     }
 
-    // Polynomials of a low degree can hide nothing.
+    /**
+     * Note a steep power of @p a. A positive one is judged as the exponential
+     * of exponent * log |a|.
+     */
     void
     check_power(const Value &a, const double exponent, const Interval &range)
     {
+      // A polynomial of a low degree has no narrow peak to hide.
+      constexpr double highest_harmless = 8.;
+
       const Interval size = intervals::absolute(a.range);
       if (exponent < 0.)
         check_divisor(a, argument(1), -exponent, range);
-      else if (exponent > 8.)
+      else if (exponent > highest_harmless)
         check_steepness(
           a,
           size.upper / exponent *
@@ -572,12 +613,16 @@ namespace DDG::internal
       Interval range = intervals::power(a.range, b.range);
       if ((a.may_be_nan && holds(b.range, 0.)) || b.may_be_nan)
         range = hull(range, 1.);
+      // a^b is exp(b log a). The logarithm is capped in the scale of b, which
+      // would otherwise vanish where a does.
+      constexpr double largest_logarithm = 10.;
+
       const Interval logarithm = monotone([](double z) { return std::log(z); },
                                           intervals::absolute(a.range));
       if (!b.is_constant())
         check_steepness(b,
                         scale_of_exponential(b.range * logarithm) /
-                          std::min(magnitude(logarithm), 10.),
+                          std::min(magnitude(logarithm), largest_logarithm),
                         range);
       else if (!a.may_be_nan)
         check_power(a, b.range.lower, range);
@@ -588,6 +633,7 @@ namespace DDG::internal
                     range * logarithm);
     }
 
+    /** A result that may be any number, or NaN. */
     Value
     undefined(const Value &a, const Value &b) const
     {
@@ -596,7 +642,7 @@ namespace DDG::internal
       return result;
     }
 
-    // It jumps where y changes its sign while x is negative.
+    /** atan2(y, x) jumps where y changes its sign while x is negative. */
     Value
     angle(const Value &y, const Value &x)
     {
@@ -621,11 +667,17 @@ namespace DDG::internal
       return result;
     }
 
-    const IntervalProgram           &owner;
-    const Region                    &region;
-    Reading                         &reading;
-    std::vector<Break>              &breaks;
-    unsigned int                     unknown = noise, number = 0;
+    const IntervalProgram &owner;
+    const Region          &region;
+    Reading               &reading;
+    std::vector<Break>    &breaks;
+
+    /**
+     * The bits of Node::uses for what has no value on the region, and the
+     * number of the present instruction.
+     */
+    unsigned int unknown = noise, number = 0;
+
     const ArrayProgram::Instruction *instruction = nullptr;
   };
 

@@ -123,6 +123,7 @@ namespace DDG::internal::intervals
       error += rounding * magnitude(range);
       if (!std::isfinite(error) || may_be_nan || !std::isfinite(at_origin))
         return;
+      // A value that is monotone on a segment lies between those at its ends.
       if (region.n_edges == 1 && !region.is_closed &&
           (slopes[0].lower >= 0. || slopes[0].upper <= 0.))
         range = hull(point(at_origin), at_end);
@@ -132,6 +133,9 @@ namespace DDG::internal::intervals
                         range);
     }
 
+    /**
+     * The relative error of one instruction: about two units in the last place.
+     */
     static constexpr double rounding    = 4e-16;
     static constexpr Slopes zero_slopes = {
       {{0., 0.}, {0., 0.}, {0., 0.}, {0., 0.}}};

@@ -16,7 +16,11 @@ namespace DDG::internal
           length = std::max(length, std::abs(b[v] - a[v]));
           size   = std::max({size, std::abs(a[v]), std::abs(b[v])});
         }
-    return length > 0. ? std::max(1e-14, 1e-15 * size / length) : 1.;
+
+    // A share has a rounding of its own, and so have the coordinates, relative
+    // to their size. Both limits are some units in the last place.
+    constexpr double of_share = 1e-14, of_size = 1e-15;
+    return length > 0. ? std::max(of_share, of_size * size / length) : 1.;
   }
 
   const Reading &
@@ -52,9 +56,12 @@ namespace DDG::internal
     std::vector<Interval> whole = cut(a, b);
     if (!formula.has_roots)
       return whole;
+    // Each halving towards a root gains accuracy, and costs one more piece.
+    constexpr unsigned int n_halvings = 5;
+
     pieces.clear();
     for (const Interval &piece : whole)
-      grade(piece, 5);
+      grade(piece, n_halvings);
     return pieces;
   }
 
@@ -95,6 +102,7 @@ namespace DDG::internal
         !std::isfinite(before - after))
       return std::nullopt;
 
+    // The distance from a plane is linear, so its root needs no search.
     if (flip.is_border)
       {
         const double root =
@@ -102,7 +110,10 @@ namespace DDG::internal
         return confine({root - least, root + least}, part);
       }
 
-    std::uintmax_t n_steps    = 100;
+    // If the steps run out, the bracket is only wider.
+    constexpr std::uintmax_t most_steps = 100;
+
+    std::uintmax_t n_steps    = most_steps;
     const auto [lower, upper] = boost::math::tools::toms748_solve(
       [&](const double share) {
         const double value =
@@ -122,9 +133,13 @@ namespace DDG::internal
     if (!sightings.empty())
       {
         sightings[flip.instruction].is_crossed = true;
-        Region around =
-          Region::segment(between(start, end, lower - 64. * least),
-                          between(start, end, upper + 64. * least));
+
+        // The switch changes the formula if it is still a break on a stretch
+        // around the root that is well clear of rounding.
+        const double reach = 64. * least;
+
+        Region around    = Region::segment(between(start, end, lower - reach),
+                                        between(start, end, upper + reach));
         around.is_closed = true;
         for (const Break &b : read(around).breaks)
           sightings[b.instruction].is_active = true;
@@ -140,6 +155,7 @@ namespace DDG::internal
     for (std::size_t i = 0; i < sightings.size() && is_smooth; ++i)
       sightings[i].seen = hull(sightings[i].seen, reading.branches[i]);
 
+    // A cut between two pieces is undone if they are smooth together.
     if (is_smooth && !pieces.empty() && pieces.back().upper == part.lower &&
         read(Interval{pieces.back().lower, part.upper}).breaks.empty())
       pieces.back().upper = part.upper;

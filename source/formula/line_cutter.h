@@ -79,9 +79,14 @@ namespace DDG::internal
     void
     cut(const Interval &part);
 
+    /**
+     * A narrow gap around the place in a @p part where a switch flips. There is
+     * none unless the part's ends lie on different sides.
+     */
     std::optional<Interval>
     bracket_root(const Break &flip, const Interval &part);
 
+    /** Add a @p piece, halved as long as it is near a root's singularity. */
     void
     grade(const Interval &piece, const unsigned int n_halvings);
 

@@ -29,7 +29,8 @@ namespace DDG::internal
   std::uint64_t
   hash_of(const double *numbers, const std::size_t n, const std::uint64_t hash)
   {
-    // A sum, so that no term waits for the one before it.
+    // The hash is a sum, so that no term waits for the one before it. Each
+    // place has a key of its own, so the order still counts.
     constexpr std::uint64_t odd_step = 0x9E3779B97F4A7C15;
     std::uint64_t           sum = 0, key = scramble(hash + n);
     for (std::size_t i = 0; i < n; ++i, key += odd_step)
@@ -46,8 +47,8 @@ namespace DDG::internal
                     const std::array<const double *, 3> &x,
                     double                              *result) const
   {
-    // Half a gigabyte, which holds the points of some million cells. An entry
-    // without values counts as so many numbers.
+    // The memory holds half a gigabyte, which is enough for the points of some
+    // million cells. An entry without values counts as a few numbers.
     constexpr std::size_t most_remembered = 1 << 26, size_of_entry = 8;
 
     std::uint64_t hash = 0;
@@ -69,6 +70,8 @@ namespace DDG::internal
           point[d] = x[d] == nullptr ? 0. : x[d][i];
         result[i] = value(point);
       }
+    // Values are kept only when their points come for the second time, so
+    // points that are used once cost just an empty entry.
     if (n_remembered > most_remembered)
       return;
     n_remembered += known == memory.end() ? size_of_entry : n;

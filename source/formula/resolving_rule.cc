@@ -12,12 +12,16 @@ namespace DDG::internal
 {
   namespace
   {
-    // For the error of each part, relative to the feature's whole integral.
+    // The error that each part may have, relative to the feature's whole
+    // integral.
     constexpr double tolerance = 1e-5;
 
     // A feature that no edge has met is looked for in parts down to this share,
     // even if its integral would be negligible now.
-    constexpr double least_share = 1e-9;
+    constexpr double least_unseen_share = 1e-9;
+
+    // A part is not halved once rounding blurs this share of its longest edge.
+    constexpr double coarsest_resolution = 1e-3;
 
     /** With constants for the parts that depend on the time alone. */
     ArrayProgram
@@ -102,10 +106,8 @@ namespace DDG::internal
             own.operation == Operation::input && simplex.inputs != nullptr)
           push_coordinate(
             simplex, Region::first_input + unsigned(own.constant), list);
-        else if ((own.operation != Operation::variable &&
-                  own.operation != Operation::scaled_variable) ||
-                 variable < x_index || variable == t_index ||
-                 !is_pulled_back(simplex))
+        else if (!reads_variable(own) || variable < x_index ||
+                 variable == t_index || !is_pulled_back(simplex))
           list.push_back(own);
         else
           {
@@ -153,10 +155,18 @@ namespace DDG::internal
       std::vector<std::array<double, 4>> deviations = {};
     };
 
+    /**
+     * Finds the leaves of the rule on one simplex of dimension k. It halves
+     * each leaf whose error is too large beside the integral of a feature,
+     * until none is left or the budget is spent.
+     */
     class Builder
     {
     public:
-      /** One that @p is_hasty has a small budget. */
+      /**
+       * One that @p is_hasty has a small budget, for a formula that has
+       * exhausted one before.
+       */
       Builder(const IntervalProgram &formula,
               const Sweep::Corners  &corners,
               const unsigned int     k,
@@ -166,9 +176,9 @@ namespace DDG::internal
         , k(k)
         , is_fine(is_fine)
         , cutter(formula,
-                 is_hasty ? 2000 :
-                 k < 3    ? 300000 :
-                            3000000)
+                 is_hasty ? hasty_budget :
+                 k < 3    ? plane_budget :
+                            solid_budget)
         , root(corners)
       {
         cutter.is_in_one_piece = true;
@@ -205,13 +215,20 @@ namespace DDG::internal
           if (leaf.is_unseen)
             {
               // Sweeps still find the strips in a part that was given up.
-              cutter.budget = 1000;
+              cutter.budget = budget_of_last_sweep;
               leaf.rule.add(leaf.corners, k, leaf.share, Sweep::gauss, &cutter);
             }
         return leaves;
       }
 
     private:
+      /**
+       * How many regions may be read. More would resolve more intricate
+       * formulas, but take longer over those that cannot be resolved.
+       */
+      static constexpr long hasty_budget = 2000, plane_budget = 300000,
+                            solid_budget = 3000000, budget_of_last_sweep = 1000;
+
       const Reading &
       read(const Sweep::Corners &v)
       {
@@ -220,6 +237,7 @@ namespace DDG::internal
         return cutter.read(Region::simplex(places.data(), k));
       }
 
+      /** Whether a break's result flows into none of @p all. */
       bool
       is_outermost(const Break &own, const std::vector<Break> &all) const
       {
@@ -228,7 +246,12 @@ namespace DDG::internal
         });
       }
 
-      // Each term counts for itself, since another may be far larger for now.
+      /**
+       * Choose the parts of the formula whose integrals must converge. Around
+       * each outermost break these are its term of a sum, and the largest part
+       * without u. A term counts for itself, since another may be far larger
+       * for now.
+       */
       void
       track_terms(const std::vector<Break> &breaks)
       {
@@ -281,8 +304,12 @@ namespace DDG::internal
         return result;
       }
 
-      /** Returns false, and leaves a mess, at a switch or after @p n_left
-       * parts. */
+      /**
+       * Add Gauss rules to the @p rule, on parts that are halved until they are
+       * smooth. Returns false at a switch or after @p n_left parts, and the
+       * rule is then incomplete. @p n_graded counts the halvings towards a
+       * root.
+       */
       bool
       add_by_halving(const Sweep::Corners &v,
                      const double          share,
@@ -296,12 +323,18 @@ namespace DDG::internal
                         reading.breaks.end(),
                         [](const Break &b) { return b.is_switch; }))
           return false;
+
+        // It takes k bisections to halve a part's diameter. Towards a root that
+        // is done a few times, and does not count against n_left.
+        constexpr unsigned int n_gradings = 3;
+
         const bool is_graded = reading.breaks.empty() && reading.is_near_root &&
-                               width(reading.range()) > 0. && n_graded < 3 * k;
+                               width(reading.range()) > 0. &&
+                               n_graded < n_gradings * k;
         // Around a pole at the origin, the coordinates never run out of digits.
         constexpr double least_share = 1e-40;
-        if ((is_graded || !reading.breaks.empty()) && resolution_of(v) < 1e-3 &&
-            share > least_share)
+        if ((is_graded || !reading.breaks.empty()) &&
+            resolution_of(v) < coarsest_resolution && share > least_share)
           {
             const auto [first, second] = halves(v);
             n_left += is_graded ? 2 : 0;
@@ -321,6 +354,11 @@ namespace DDG::internal
         return true;
       }
 
+      /**
+       * Whether the edges show every break of the @p reading, so that none
+       * hides inside. A switch must flip on an edge, and a steep function must
+       * take at least half of its range on them.
+       */
       bool
       edges_meet_all(const Sweep::Corners &v, const Reading &reading)
       {
@@ -341,7 +379,11 @@ namespace DDG::internal
           });
       }
 
-      /** So that the lines run across a break, rather than along it. */
+      /**
+       * The corners in such an order that a sweep's lines run across a break,
+       * rather than along it. The first two get the least and the greatest
+       * argument of the break, which is noted in their weights.
+       */
       Sweep::Corners
       turned(Sweep::Corners v, const Break &across) const
       {
@@ -356,6 +398,10 @@ namespace DDG::internal
         return v;
       }
 
+      /**
+       * A part with its rule: by halving alone if that succeeds, and otherwise
+       * by a sweep, which a second sweep checks.
+       */
       Leaf
       make_leaf(const Sweep::Corners &v,
                 const double          share,
@@ -364,8 +410,14 @@ namespace DDG::internal
         Leaf leaf             = {v, share, may_be_compact};
         leaf.rule.is_fine     = is_fine;
         const Reading reading = read(v);
-        long n_left    = !may_be_compact || k == 1 ? 1 : k == 2 ? 1500 : 30000;
-        leaf.is_smooth = add_by_halving(v, share, n_left, leaf.rule);
+
+        // Halving alone is given up for a sweep after so many parts.
+        constexpr long most_triangles = 1500, most_tetrahedra = 30000;
+
+        long n_left         = !may_be_compact || k == 1 ? 1 :
+                              k == 2                    ? most_triangles :
+                                                          most_tetrahedra;
+        leaf.is_smooth      = add_by_halving(v, share, n_left, leaf.rule);
         leaf.may_be_compact = n_left >= 0 && may_be_compact;
 
         Sweep check;
@@ -385,6 +437,11 @@ namespace DDG::internal
         return leaf;
       }
 
+      /**
+       * Find a leaf's errors and deviations. The error of a swept leaf is the
+       * difference from the @p check. That of an unseen one is its share times
+       * the width of the term's range.
+       */
       void
       measure(Leaf &leaf, const Sweep &check, const Reading &reading) const
       {
@@ -407,10 +464,13 @@ namespace DDG::internal
                         point.weight * std::abs(value - at_corners[m][i]);
                   }
 
-            // The gaps at the roots, and the insets, leave this much.
+            // The gaps at the roots and the insets of the layers make the two
+            // sweeps differ a little, which no halving would mend.
+            constexpr double n_gaps = 16., of_size = 1e-9;
+
             const double noise =
-              leaf.share * largest * 16. * resolution_of(leaf.corners) +
-              1e-9 * size;
+              leaf.share * largest * n_gaps * resolution_of(leaf.corners) +
+              of_size * size;
             leaf.deviations.push_back(deviations);
             leaf.errors.push_back(
               leaf.is_unseen ? leaf.share * width(reading.ranges[terms[m]]) :
@@ -419,7 +479,11 @@ namespace DDG::internal
           }
       }
 
-      // A background that reaches one of the corners does not count.
+      /**
+       * For each term, the integral of its distance from its value at a corner.
+       * The least over the corners is taken, so that a background which reaches
+       * one of them does not count.
+       */
       std::vector<double>
       sizes_of_features(const std::vector<Leaf> &leaves) const
       {
@@ -440,11 +504,14 @@ namespace DDG::internal
       bool
       needs_halving(const Leaf &leaf, const std::vector<double> &sizes) const
       {
-        bool is_needed = leaf.is_unseen && leaf.share > least_share;
+        bool is_needed = leaf.is_unseen && leaf.share > least_unseen_share;
         for (std::size_t m = 0; m < terms.size(); ++m)
           is_needed |= leaf.errors[m] > tolerance * sizes[m];
-        return is_needed && leaf.share > 1e-30 &&
-               resolution_of(leaf.corners) < 1e-3;
+
+        // Near the origin the resolution alone would never end the halving.
+        constexpr double least_share = 1e-30;
+        return is_needed && leaf.share > least_share &&
+               resolution_of(leaf.corners) < coarsest_resolution;
       }
 
       const IntervalProgram &formula;
@@ -458,6 +525,17 @@ namespace DDG::internal
       std::vector<std::array<double, 4>> at_corners;
     };
 
+    /** The centroid of a @p piece of dimension @p k, weighted by its share. */
+    Sweep::Point
+    centroid_of(const FieldPiece &piece, const unsigned int k)
+    {
+      Sweep::Point centre = piece.corners[0];
+      for (unsigned int i = 1; i <= k; ++i)
+        centre =
+          Sweep::along(centre, piece.corners[i], 1. / (i + 1), piece.share);
+      return centre;
+    }
+
     /** The centres of the many pieces of fine fields, with their weights. That
      * is exact for the mass, and their moments hardly matter. */
     class PieceCentres
@@ -469,11 +547,8 @@ namespace DDG::internal
         // A large piece has a centre in each of so many layers.
         const double n_layers = k < 3 ? 16. : 4.;
 
-        Sweep::Point centre = piece.corners[0];
-        for (unsigned int i = 1; i <= k; ++i)
-          centre =
-            Sweep::along(centre, piece.corners[i], 1. / (i + 1), piece.share);
-        std::uint64_t key = piece.key;
+        const Sweep::Point centre = centroid_of(piece, k);
+        std::uint64_t      key    = piece.key;
         for (unsigned int i = 0; i < k; ++i)
           key = scramble(key + std::uint64_t(n_layers * centre.barycentric[i]));
 
@@ -491,17 +566,16 @@ namespace DDG::internal
       std::unordered_map<std::uint64_t, std::size_t> numbers;
     };
 
+    /** Add a point without weight just inside each corner of a @p piece. */
     void
     add_outposts(const FieldPiece          &piece,
                  const unsigned int         k,
                  std::vector<Sweep::Point> &points)
     {
-      // Of the way to the centre. It clears the rounding of a border.
+      // This share of the way to the centre clears the rounding of a border.
       constexpr double inset = 1e-6;
 
-      Sweep::Point centre = piece.corners[0];
-      for (unsigned int i = 1; i <= k; ++i)
-        centre = Sweep::along(centre, piece.corners[i], 1. / (i + 1));
+      const Sweep::Point centre = centroid_of(piece, k);
       for (unsigned int i = 0; i <= k; ++i)
         {
           Sweep::Point &point =
@@ -550,7 +624,9 @@ namespace DDG::internal
         return;
       }
 
-    const QuietArithmetic          quiet;
+    const QuietArithmetic quiet;
+    // The search runs on a formula in which the time is fixed, and a curved
+    // simplex is the reference one.
     std::optional<IntervalProgram> rewritten;
     if (formula.moves || is_pulled_back(simplex))
       {
@@ -562,7 +638,8 @@ namespace DDG::internal
           std::vector{&program}, formula.name, formula.exhaustion.list);
       }
 
-    // Beyond so many pieces, a rule on each would be a waste.
+    // Beyond so many pieces a rule on each would be a waste, and their centres
+    // serve instead.
     const unsigned int           k           = simplex.n_edges;
     const std::size_t            most_pieces = k == 2 ? 256 : 2048;
     std::vector<FieldPiece>      pieces;

@@ -10,6 +10,7 @@
 // Slices across it are simplices of one dimension less, down to the lines.
 namespace DDG::internal
 {
+  /** The points and weights of a rule that is made by such lines. */
   struct Sweep
   {
     using Point   = ResolvingRule::Point;
@@ -20,7 +21,10 @@ namespace DDG::internal
       double position, weight;
     };
 
-    /** Both have degree seven, and errors of opposite sign. */
+    /**
+     * Gauss's rule of four points and Lobatto's of five. Both have degree
+     * seven, and their errors have opposite signs.
+     */
     static inline const std::vector<Node>
       gauss   = {{0.06943184420297371, 0.17392742256872692},
                  {0.33000947820757187, 0.32607257743127305},
@@ -143,11 +147,16 @@ namespace DDG::internal
         }
       std::sort(cuts.begin(), cuts.end());
 
+      // A layer of a few resolutions is only the gap at a root. The inset keeps
+      // Lobatto's outer slices off the jump at a layer's end.
+      constexpr double widest_gap = 4., inset_share = 1e-11;
+
       std::vector<std::pair<Interval, double>> result;
       for (std::size_t i = 1; i < cuts.size(); ++i)
         if (const Interval layer = {cuts[i - 1], cuts[i]};
-            width(layer) > 4. * least)
-          result.emplace_back(layer, std::max(1e-11 * width(layer), least));
+            width(layer) > widest_gap * least)
+          result.emplace_back(layer,
+                              std::max(inset_share * width(layer), least));
       return result;
     }
   };

@@ -7,8 +7,10 @@ namespace DDG::internal
 {
   namespace
   {
+    /** The list of this thread's TableRows::Watch, while there is one. */
     thread_local Doubts *watching_list = nullptr;
 
+    /** Rows that hold each value until the next argument, and jump there. */
     std::vector<TableRows::Row>
     as_steps(const std::vector<TableRows::Row> &rows)
     {
@@ -24,6 +26,10 @@ namespace DDG::internal
       return steps;
     }
 
+    /**
+     * A binary tree of hulls, in which node k has the children 2 k and 2 k + 1.
+     * The @p leaves are its second half.
+     */
     std::vector<Interval>
     tree_over(const std::vector<Interval> &leaves)
     {
@@ -34,6 +40,10 @@ namespace DDG::internal
       return tree;
     }
 
+    /**
+     * The hull of the leaves from @p first to before @p end, in logarithmic
+     * time.
+     */
     Interval
     hull_of_leaves(const std::vector<Interval> &tree,
                    std::size_t                  first,
@@ -59,6 +69,8 @@ namespace DDG::internal
     : n_given_rows(listed.size())
     , doubt(std::move(doubt))
   {
+    // Rows within a level stretch are dropped, since each row is a switch that
+    // steps and rules must follow.
     const std::vector<Row> given = is_held ? as_steps(listed) : listed;
     for (std::size_t k = 0; k < given.size(); ++k)
       if (k == 0 || k + 1 == given.size() || given[k][1] != given[k - 1][1] ||
@@ -118,9 +130,13 @@ namespace DDG::internal
                           std::max(y0, y1));
       }
 
+    // An argument that passes the rows by less than this share of their span
+    // may be meant as the end, and draws no warning.
+    constexpr double slack = 1e-9;
+
     const Row &end = piece == 0 ? rows.front() : rows.back();
     if (watching_list != nullptr &&
-        std::abs(x - end[0]) > 1e-9 * (rows.back()[0] - rows.front()[0]) &&
+        std::abs(x - end[0]) > slack * (rows.back()[0] - rows.front()[0]) &&
         !has_warned.exchange(true))
       watching_list->raised.insert(warning);
     return std::isnan(x) ? x : end[1];

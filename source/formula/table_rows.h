@@ -59,7 +59,7 @@ namespace DDG::internal
     /** Without those that repeat the value of both their neighbours. */
     std::vector<Row> rows;
 
-    /** With those. */
+    /** How many rows were given, including those left out of `rows`. */
     const std::size_t n_given_rows;
 
     /**
@@ -77,6 +77,7 @@ namespace DDG::internal
       ~Watch();
     };
 
+    /** How many tables exist in the process. */
     static inline std::atomic<unsigned int> n_alive{0};
 
   private:

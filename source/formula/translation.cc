@@ -14,7 +14,9 @@ namespace DDG::internal
     using Operation   = ArrayProgram::Operation;
     using Instruction = ArrayProgram::Instruction;
 
-    // The bytecode knows a function by its address. These have no name there.
+    // The bytecode knows a function only by its address. These four operators
+    // have no entry among the parser's functions, so they need addresses that
+    // can be compared.
     double
     negate(const double x)
     {
@@ -111,6 +113,10 @@ namespace DDG::internal
     private:
       using Instructions = std::vector<Instruction>;
 
+      /**
+       * Append an instruction, with three shortcuts: numbers are folded, x * x
+       * becomes a square, and a variable is fused with a number.
+       */
       void
       emit(const Instruction &instruction)
       {
@@ -159,8 +165,8 @@ namespace DDG::internal
       void
       append(const Instructions &more)
       {
-        // Each is run for every point, and definitions can double them without
-        // end.
+        // Each instruction is run for every point, and each level of
+        // definitions can double their number.
         constexpr std::size_t most_instructions = 100000;
 
         Instructions &list = program.instructions;
@@ -204,13 +210,15 @@ namespace DDG::internal
         emit(Operation::multiply);
         emit(Operation::subtract);
 
-        // Just before a multiple of b, the quotient may round up to it.
+        // Just before a multiple of b, the quotient may round up to it. The
+        // remainder then has the wrong sign, and is cut off at zero.
         if (!is_number(b.back()))
           return;
         emit_constant(0.);
         emit(b.back().constant > 0. ? Operation::maximum : Operation::minimum);
       }
 
+      /** The table's number stands before its argument, and is taken out. */
       void
       emit_table()
       {
@@ -233,6 +241,7 @@ namespace DDG::internal
         emit({Operation::constant, {}, 1., value});
       }
 
+      /** A small whole exponent is done by multiplying, and 0.5 by a root. */
       void
       emit_power()
       {
@@ -280,8 +289,8 @@ namespace DDG::internal
                                       {Operation::condition});
       }
 
-      // A function of the position, so that ranks and resumed runs agree. The
-      // seed is on the stack.
+      // A random number is a hash of the seed, which is on the stack, of the
+      // call's number and of the position. So ranks and resumed runs agree.
       void
       emit_random()
       {

@@ -10,8 +10,11 @@
 // From muparser's bytecode to an ArrayProgram.
 namespace DDG::internal
 {
-  /** Those that dealii::FunctionParser adds to muparser's own, but for `rand`.
-   * A parser must have them before it reads a formula for translate(). */
+  /**
+   * Define the functions that dealii::FunctionParser adds to muparser's own,
+   * but for `rand`. A parser must have them before it reads a formula for
+   * translate().
+   */
   void
   define_functions(mu::Parser &parser);
 
@@ -49,8 +52,10 @@ namespace DDG::internal
     bool has_long_list = false;
   };
 
-  /** Random numbers follow the
-   * first @p n_coordinates. Throws mu::ParserError. */
+  /**
+   * The program for the formula that a @p parser has read. Its random numbers
+   * depend on the first @p n_coordinates. Throws mu::ParserError.
+   */
   Translation
   translate(const mu::Parser  &parser,
             const Names       &names,

@@ -6,17 +6,10 @@ namespace DDG::internal
 {
   namespace
   {
-    /** Where the word that starts at @p begin ends. Any other character is a
-     * word of its own. */
-    std::size_t
-    end_of_word(const std::string &text, const std::size_t begin)
-    {
-      return std::max<std::size_t>(
-        std::find_if_not(text.begin() + begin, text.end(), is_name_character) -
-          text.begin(),
-        begin + 1);
-    }
 
+    /**
+     * Whether a @p word names a field whose components are those of a vector.
+     */
     bool
     is_vector(const std::string &word, const FormulaContext &context)
     {
@@ -48,6 +41,7 @@ namespace DDG::internal
                std::vector<std::string>{"grad", "flux"};
     }
 
+    /** `norm(v)` becomes the root of its components' squares, or `abs(v)`. */
     std::string
     without_norms(const std::string &text, const FormulaContext &context)
     {
@@ -174,6 +168,8 @@ namespace DDG::internal
     return false;
   }
 
+  // For each coordinate, every vector gets its suffix: `U` becomes `U_x`, and
+  // `grad(u)` becomes `grad_x(u)`. A text that stays the same has no vector.
   std::vector<std::string>
   components_of_vector(const std::string &given, const FormulaContext &context)
   {
