@@ -91,7 +91,8 @@ namespace DDG::internal
       equation.source_values(points, out[0]);
     else if (term == Term::content)
       equation.content_values(points, out[0]);
-    else if (n_entries == 1)
+    // In one dimension the velocity itself has one component.
+    else if (dim > 1 && n_entries == 1)
       equation.stream_function_values(points, out[0]);
     else
       equation.velocity_values(points, vector);
