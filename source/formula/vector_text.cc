@@ -93,15 +93,15 @@ namespace DDG::internal
                             ")."));
           const auto unknown =
             find_name(trim(argument), context.differentiable);
-          AssertThrow(unknown,
-                      ExcInvalidInput(
-                        "",
-                        name,
-                        ": ",
-                        call,
-                        " needs the name of an unknown. The nearest is ",
-                        quote(nearest_name(argument, context.differentiable)),
-                        "."));
+          AssertThrow(
+            unknown,
+            ExcInvalidInput("",
+                            name,
+                            ": ",
+                            call,
+                            " needs the name of an unknown, which is ",
+                            join(context.differentiable, " or "),
+                            "."));
           return ' ' +
                  derivative_name(
                    function.substr(0, mark),

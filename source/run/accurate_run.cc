@@ -277,6 +277,21 @@ namespace DDG::internal
         const double volume = simulation->integration().op.graph().total_volume;
         std::vector<Wanted> norms;
         double              of_solution = 0.;
+
+        // A probe may share its name with a quantity or an event, and the
+        // errors are listed by name.
+        const Answers found     = simulation->answers();
+        const auto    is_answer = [&](const std::string &name) {
+          const auto has_name = [&](const auto &answer) {
+            return answer.first == name;
+          };
+          return std::any_of(found.quantities.begin(),
+                             found.quantities.end(),
+                             has_name) ||
+                 std::any_of(
+                   found.events.begin(), found.events.end(), has_name);
+        };
+
         wanted.clear();
         for (unsigned int c = 0; c < n; ++c)
           {
@@ -293,17 +308,17 @@ namespace DDG::internal
                error * std::sqrt(volume)});
             of_solution = std::max(
               of_solution, error == 0. ? 0. : error / errors->variations[c]);
-            const std::string owner =
-              parameters.is_system() ? name + " at " : "";
             for (const auto &[probe, value] : simulation->probes_of(c))
               wanted.push_back(
-                {owner + probe,
+                {parameters.is_system() || is_answer(probe) ?
+                   name + " at " + probe :
+                   probe,
                  value,
                  std::max(std::abs(value), near_zero * errors->variations[c])});
           }
 
         const std::size_t n_probes = wanted.size();
-        const Answers     found    = simulation->answers();
+
         for (const auto &[name, value] : found.quantities)
           wanted.push_back({name, value, std::abs(value)});
         for (const auto &[name, time] : found.events)

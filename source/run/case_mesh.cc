@@ -10,6 +10,7 @@
 
 #include "adapt/refine_to_sizes.h"
 #include "base/dealii_compatibility.h"
+#include "base/dimension.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "equation_entries.h"
@@ -448,7 +449,14 @@ namespace DDG::internal
       materials.insert(cell->material_id());
     boundaries = {"boundary", info.boundaries, open_boundaries(coarse)};
     regions    = {"region", info.regions, materials};
-    boundaries.dimension = regions.dimension = dim;
+    if (parameters.loaded_mesh &&
+        parameters.loaded_mesh->file.is_written_by_gmsh)
+      {
+        boundaries.gmsh_group = std::string("physical ") +
+                                in_dimension(dim, "point", "curve", "surface");
+        regions.gmsh_group = std::string("physical ") +
+                             in_dimension(dim, "curve", "surface", "volume");
+      }
     const PlacedParts placed_boundaries(
       parameters.named_boundaries, parameters.context, boundaries),
       placed_regions(parameters.named_regions, parameters.context, regions);

@@ -251,14 +251,31 @@ namespace DDG::internal
         // times the true error. The correction may always be as large as the
         // rounding of a text file with five digits.
         constexpr double share_of_inaccuracy = 0.5, least = 1e-4;
-        equation.velocity_type = VelocityType::incompressible;
-        if (largest_correction(
-              problem, parameters.start_time, parameters.end_time) <=
-            std::max(share_of_inaccuracy * *inaccuracy, least))
+        // A flow that is meant to converge needs a correction of about its own
+        // size. One that needs
+        // less than this share may just be poorly sampled, as at the corners of
+        // a sliding lid.
+        constexpr double most_in_doubt = 0.1;
+
+        equation.velocity_type  = VelocityType::incompressible;
+        const double correction = largest_correction(
+          problem, parameters.start_time, parameters.end_time);
+        equation.velocity_type = VelocityType::compressible;
+        if (correction <= std::max(share_of_inaccuracy * *inaccuracy, least))
           compression.reset();
         else
           *compression += ", by more than the accuracy of its data explains";
-        equation.velocity_type = VelocityType::compressible;
+
+        if (compression && correction < most_in_doubt &&
+            parameters.context.warn)
+          parameters.context.warn(
+            unknown.path_of("Equation", "Velocity") +
+            " is nearly free of divergence, but is used as it is, since " +
+            *compression + ". So " + unknown.name +
+            " may pile up beyond the range of its data. Set " +
+            unknown.path_of("Equation", "Incompressible") +
+            " to true if the flow is meant to have no divergence, and "
+            "otherwise to false.");
       }
     if (compression)
       choices.push_back("Velocity: used as it is, since " + *compression +

@@ -2,7 +2,6 @@
 
 #include <ddg/exceptions.h>
 
-#include "base/dimension.h"
 #include "base/text.h"
 #include "run/parameters/named_values.h"
 #include "run/parameters/suggestions.h"
@@ -66,7 +65,7 @@ namespace DDG::internal
       "\n",
       present.empty() ? "All of its boundaries are periodic." :
                         "It has " + describe(present) + ".",
-      present == Ids{0} ?
+      present == Ids{0} && gmsh_group ?
         "\nGmsh drops all groups when it saves format 2.2 with -save_all." :
         "");
   }
@@ -123,11 +122,8 @@ namespace DDG::internal
           join(aliases(id), " = ") +
           (id != 0 ?
              "" :
-           kind == "region" ?
-             std::string(" (the cells in no physical ") +
-               in_dimension(dimension, "curve", "surface", "volume") + ")" :
-             std::string(" (the faces in no physical ") +
-               in_dimension(dimension, "point", "curve", "surface") + ")"));
+             std::string(kind == "region" ? " (the cells" : " (the faces") +
+               " in no " + gmsh_group.value_or("group") + ")"));
     return join(descriptions, ", ") + (ids.size() > most ? ", ..." : "");
   }
 

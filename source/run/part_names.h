@@ -2,6 +2,7 @@
 #define ddg_run_part_names_h
 
 #include <map>
+#include <optional>
 #include <set>
 
 #include "run/parameters/parameter_file.h"
@@ -49,8 +50,8 @@ namespace DDG::internal
 
     Ids present;
 
-    /** The mesh's dimension, which decides what Gmsh calls its groups. */
-    unsigned int dimension = 2;
+    /** If Gmsh has made the mesh: what it calls a group of this kind. */
+    std::optional<std::string> gmsh_group;
 
   private:
     /** All names of an @p id, with numbers last. */

@@ -6,6 +6,7 @@
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/mapping_fe.h>
 
+#include <ddg/operators/quantities.h>
 #include <deal.II/grid/grid_generator.h>
 
 #include "operator/stage_parts.h"
@@ -94,7 +95,11 @@ namespace
         .linfty,
       1e-12);
     first.stage->project(wave, u);
-    const SolutionVector moved = transfer(*first.stage, u, *second.stage, 0.);
+    const SolutionVector moved = transfer(*first.stage, u, *second.stage, 2.);
+    check_close("the new stage has the time",
+                compute_mean(*second.stage, moved, "t"),
+                2.,
+                1e-13);
     check_close("anything keeps its mass",
                 second.stage->mass(moved),
                 first.stage->mass(u),

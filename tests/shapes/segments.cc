@@ -107,4 +107,40 @@ namespace
                        2.8);
       }
   }
+
+  /** A flow at unit speed, in a class of the user's own. */
+  struct OwnFlow : Equation<1>
+  {
+    Terms
+    terms() const override
+    {
+      Terms own;
+      own.velocity_type = VelocityType::incompressible;
+      return own;
+    }
+
+    void
+    velocity_values(const PointArray<1> &points,
+                    const FluxArrays    &b) const override
+    {
+      std::fill_n(b[0], points.size, 1.);
+    }
+  };
+
+  DDG_TEST(segments_own_equation)
+  {
+    Random                random(0);
+    const Line            line(random, 20, 1.);
+    const OwnFlow         flow;
+    BoundaryConditions<1> conditions;
+    conditions.add_inflow(0, 1.);
+    conditions.add_neumann(1, 0.);
+
+    Stage<1> stage(
+      {line.mapping, line.dof_handler, flow, conditions, {0., 1.}});
+    SolutionVector u(line.dof_handler.n_dofs());
+    TimeIntegrator<1>(stage).advance(u, 0., 0.2);
+    check_close(
+      "a derived equation's flow brings its mass", stage.mass(u), 0.2, 1e-8);
+  }
 } // namespace

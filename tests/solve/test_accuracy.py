@@ -121,6 +121,12 @@ def test_the_digits_are_delivered(square, name):
     assert run.summary["resolved"] and not run.stderr
 
 
+def test_a_probe_and_a_quantity_of_one_name_have_an_error_each(square):
+    run = square(*ROOT, "Output/Probes=p: 0.5, 0.5; q: 0.2, 0.7",
+                 "Output/Quantities=p = mean(u)", "Adaptivity/Accuracy=1e-3")
+    assert set(run.succeeded().summary["errors"]) == {"u at p", "q", "p"}
+
+
 @release_only
 def test_a_corner_needs_few_cells(square):
     settings, accuracy, _ = PROBLEMS["corner"]

@@ -194,6 +194,16 @@ def test_a_flow_that_spreads_is_not_corrected(square, tmp_path):
     assert run.summary["mass_final"] == approx(np.exp(-0.05), rel=1e-5)
 
 
+def test_a_flow_in_doubt_draws_a_warning(solve):
+    """The corners of a sliding lid are more than its data resolve."""
+    doubted, meant = (
+        solve("cavity.prm", f"Equation/Incompressible={choice}", name=choice)
+        for choice in ("auto", "false"))
+    assert doubted.succeeded().summary["maximum"] > 1.1
+    assert "nearly free of divergence" in doubted.stderr
+    assert meant.succeeded().stderr == ""
+
+
 def test_vectors_have_components_and_a_norm(square, tmp_path):
     write_points(tmp_path / "b.vtu", lattice("quad", 1),
                  U=lambda x, y, z: [3 + z, 4 + z, z], p=lambda x, y, z: x)

@@ -171,7 +171,7 @@ def test_a_quantity_that_is_no_number_fails_the_run(square):
     ("Quantities=a = at(u, rar)", 'The nearest is "rear"'),
     ("Quantities=a = maximun(u)", "Did you mean maximum?"),
     ("Quantities=depth = 1; b = dept", "Did you mean depth?"),
-    ("Quantities=a = mean(grad_x(c))", 'The nearest is "u"'),
+    ("Quantities=a = mean(grad_x(c))", "an unknown, which is u"),
     ("Quantities=a = 2*rear", "write at(u, rear)"),
     ("Quantities=a = mean(u", "check its brackets"),
     ("Quantities=a = 2*u", "varies in space"),

@@ -85,6 +85,14 @@ def test_every_shipped_case_is_resolved(solve, case):
     assert summary["resolved"] is True and summary["warnings"] == []
 
 
+@pytest.mark.parametrize("diffusion", [0.1, 2])
+def test_a_feed_that_diffusion_dilutes_is_no_error(solve, diffusion):
+    """Behind an Inflow boundary the exact u is below the feed's value."""
+    run = solve("reactor.prm", f"Equation/Diffusion={diffusion}").succeeded()
+    assert run.summary["maximum"] < 0.9
+    assert run.summary["error_estimate"] < 1e-5 and run.stderr == ""
+
+
 def test_a_thin_source_is_right_away_from_it(square):
     """It is a dipole at the wall, which acts as the value 1 there."""
     exact = 0.5 - sum(2 / (k * math.pi) * math.sin(k * math.pi / 2)

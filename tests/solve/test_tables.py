@@ -59,6 +59,7 @@ def test_utf_16(rain):
     ("2024-01-01 00:00Z,1\n2024-01-01 01:00,2\n", 2, "no date"),
     ("23:00,1\n00:00,2\n", 2, "ascending"),
     ("t,a,r\n1 Feb 2024,1,5\n2 Feb 2024,2,6\n", 3, "no number or date"),
+    ("t,r\n1 Feb 2024,1\n2 Feb 2024,2\n", 2, "name of a month"),
     ("t,a,r\n,1,5\n1,2,6\n2,2,6\n", 2, "header or a row"),
     ("0,1\n1,2 mm\n", 2, "an argument and a value"),
     ("0,1\n1,2\ntotal,3\n", 3, "an argument and a value"),

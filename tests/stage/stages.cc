@@ -1,3 +1,4 @@
+#include <ddg/operators/quantities.h>
 #include <ddg/time/ssp_runge_kutta.h>
 #include <ddg/time/step_limit.h>
 
@@ -26,6 +27,11 @@ namespace
           SolutionVector stepped = setup.u;
           SSPRungeKutta<SolutionVector>::evolve_one_time_step(
             limited, time, step, stepped);
+          if (seed == 0)
+            check_close("a step moves the stage's time on",
+                        compute_mean(limited, stepped, "t"),
+                        time + step,
+                        1e-13);
           return std::pair(right_hand_side(unlimited, setup.u, time), stepped);
         };
 

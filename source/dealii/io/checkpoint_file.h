@@ -7,7 +7,7 @@
 #include "base/communicator.h"
 #include "grid/cell_key.h"
 
-// The format is described in docs/checkpoints.md, and must stay readable.
+// The format is described in docs/running.md, and must stay readable.
 namespace DDG::internal
 {
   inline constexpr const char *newest_checkpoint   = "checkpoint.ddg",

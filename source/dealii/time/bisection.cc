@@ -87,6 +87,7 @@ namespace DDG
 
       SolutionVector result = make_vector(parts.problem.dof_handler());
       parts.store(state, result);
+      parts.present_time = time;
       refresh_ghosts(comm, result);
       return result;
     });

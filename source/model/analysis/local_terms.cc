@@ -159,11 +159,13 @@ namespace DDG::internal
                   }
                 is_found = true;
               }
-        AssertThrow(grid.comm.any(is_found),
-                    ExcInvalidInput("The regions of the contact ",
-                                    quote(contact.conductance.name),
-                                    " share no face. In Gmsh, join them with "
-                                    "Coherence or BooleanFragments."));
+        AssertThrow(
+          grid.comm.any(is_found),
+          ExcInvalidInput(
+            "The regions of the contact ",
+            quote(contact.conductance.name),
+            " share no face. They must touch, and share their nodes there. "
+            "Gmsh joins them with Coherence or BooleanFragments."));
       }
   }
 

@@ -63,12 +63,10 @@ namespace DDG::internal
       if (parts.problem.equation().terms().has_flux)
         envelope.normal_speeds(at, &speeds);
 
-      // Where flow leaves, the layer at the given value is too thin to count.
       const double height = dim * volume(simplex.corners) / face.size,
-                   a      = condition.kind == BoundaryKind::dirichlet ?
-                              face.normal *
-                           (envelope.largest_diffusion(at)[0] * face.normal) :
-                              0.;
+                   a      = face.normal *
+                       (envelope.largest_diffusion(at)[0] * face.normal),
+                   pull = scheme.beta0 * a / height;
       BoundaryJump result;
       for (unsigned int q = 0; q < rule.size(); ++q)
         {
@@ -78,8 +76,23 @@ namespace DDG::internal
                               (velocity ?
                                  velocity->normal(side.place, side.face)[q] :
                                  0.),
-                       pull  = scheme.beta0 * a / height,
                        share = quotient(pull, pull + std::abs(flow));
+
+          // An inflow value is no value of u: diffusion lets u differ from it
+          // by any amount. So its jump is an error only as far as the flow
+          // dominates in the cell, and fades at the scheme's order.
+          if (condition.kind == BoundaryKind::inflow)
+            {
+              if (flow < 0.)
+                result.mean_square +=
+                  rule[q].weight *
+                  std::pow(std::pow(1. - share, grid.element.degree + 1) * jump,
+                           2);
+              continue;
+            }
+
+          // Where flow leaves, the layer at the given value is too thin to
+          // count.
           result.mean_square +=
             rule[q].weight * std::pow((flow < 0. ? 1. : share) * jump, 2);
           result.lag += rule[q].weight * share * std::abs(jump) *

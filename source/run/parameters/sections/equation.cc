@@ -16,7 +16,7 @@ namespace DDG::internal
            "`scalar` solves m_t + div(F + b u) = div(A grad u) + s. "
            "`vorticity` solves the incompressible Navier-Stokes equations for "
            "the vorticity u, with `Diffusion` = 1/Re, on a periodic mesh or "
-           "between free-slip walls: see docs/parameters.md#navier-stokes.")
+           "between free-slip walls: see docs/equations.md#navier-stokes.")
       .as_choice(p.is_vorticity_model, {{"scalar", false}, {"vorticity", true}})
       .afterwards([&p](const EntryValue &value) {
         require_plane(p, value, p.is_vorticity_model);
@@ -97,7 +97,7 @@ namespace DDG::internal
            "c, in `u`, `x`, `y`, for c u_t, such as a heat capacity or a "
            "porosity. It must be positive, or else 0 everywhere, for an "
            "unknown that is steady at each instant. Given by region, it must "
-           "cover them all. See docs/materials.md#capacity-and-content.")
+           "cover them all. See docs/equations.md#capacity-and-content.")
       .as_text(unknown.capacity, "1")
       .written_as(EntrySyntax::by_region)
       .extends_the_problem();
@@ -141,7 +141,8 @@ namespace DDG::internal
     entries
       .add("Velocity",
            "b, in `x`, `y`, `t`, such as `-y; x`. It may follow other "
-           "unknowns, as `flux(head)` or `-grad(phi)` does. See docs/flows.md.")
+           "unknowns, as `flux(head)` or `-grad(phi)` does. See "
+           "docs/systems.md#flows-and-drifts.")
       .as_text(unknown.velocity);
 
     entries
@@ -194,7 +195,8 @@ namespace DDG::internal
     entries
       .add("Source",
            "s, in `u`, `x`, `y`, `t`. Given by region, it is zero in those "
-           "left out. It may be smaller than a cell: see docs/features.md.")
+           "left out. It may be smaller than a cell: see "
+           "docs/equations.md#pulses-and-small-features.")
       .as_text(unknown.source, "0")
       .written_as(EntrySyntax::by_region);
 

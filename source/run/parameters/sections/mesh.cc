@@ -355,10 +355,11 @@ namespace DDG::internal
       .written_as(EntrySyntax::words);
 
     entries
-      .add("Cells",
-           "`quadrilaterals` and `hexahedra` keep the cells of the rectangle, "
-           "the box or the file whole. `auto` splits them into simplices, "
-           "except for `Adaptivity/Levels`. See docs/elements.md.")
+      .add(
+        "Cells",
+        "`quadrilaterals` and `hexahedra` keep the cells of the rectangle, "
+        "the box or the file whole. `auto` splits them into simplices, "
+        "except for `Adaptivity/Levels`. See docs/meshes.md#cells-and-degrees.")
       .as_choice(p.has_cubes,
                  {{"auto", false},
                   {"triangles", false},
@@ -395,7 +396,8 @@ namespace DDG::internal
       .add(
         "Levels",
         "How often a cell may be refined beyond `Mesh/Refinements`, where the "
-        "solution needs it. This takes quadrilaterals: see docs/adaptivity.md.")
+        "solution needs it. This takes quadrilaterals: see "
+        "docs/accuracy.md#a-mesh-that-follows-a-front.")
       .as_count(p.adaptive_levels, "0", 20)
       .afterwards([&p](const EntryValue &value) {
         require_plane(p, value, p.adaptive_levels > 0);
@@ -418,7 +420,8 @@ namespace DDG::internal
       .add("Accuracy",
            "`none`, or the relative error that is wanted in each probe, "
            "quantity and event, or if there are none in the L2 norm of each "
-           "unknown. The run then finds its own mesh: see docs/adaptivity.md.")
+           "unknown. The run then finds its own mesh: see "
+           "docs/accuracy.md#asking-for-an-accuracy.")
       .as_positive_or_word(p.accuracy, "none")
       .afterwards([&p](const EntryValue &value) {
         if (!p.accuracy)

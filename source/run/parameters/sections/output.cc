@@ -140,7 +140,7 @@ namespace DDG::internal
     entries
       .add("Directory",
            "Where the results go. It is created if need be. They replace those "
-           "of an earlier run: see docs/parameters.md#running-again.")
+           "of an earlier run: see docs/running.md#running-again.")
       .as([&p](const EntryValue &value) { read_output_path(value, p); },
           "output")
       .recorded_as([]() { return "."; })
@@ -173,7 +173,7 @@ namespace DDG::internal
       .add("Checkpoint interval",
            "The simulated time between two checkpoints. `0` writes one only on "
            "SIGTERM or SIGINT. Otherwise a steady run writes one of its "
-           "result. See docs/checkpoints.md.")
+           "result. See docs/running.md#checkpoints.")
       .as_number(p.checkpoint_interval, "0")
       .afterwards([&p](const EntryValue &value) {
         value.require(p.checkpoint_interval >= 0., " must be 0 or positive.");

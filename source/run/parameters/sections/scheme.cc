@@ -60,7 +60,8 @@ namespace DDG::internal
     entries
       .add("Degree",
            "The polynomial degree, from 1 to 4. The order is one more. `3` and "
-           "`4` are far faster on smooth problems: see docs/elements.md.")
+           "`4` are far faster on smooth problems: see "
+           "docs/meshes.md#cells-and-degrees.")
       .as_choice(p.degree, {{"2", 2}, {"1", 1}, {"3", 3}, {"4", 4}});
 
     entries

@@ -24,7 +24,7 @@ namespace DDG::internal
     entries
       .add("End time",
            "The time at which the run ends, or `steady` for the state that it "
-           "tends to. See docs/steady-states.md.")
+           "tends to. See docs/answers.md#steady-states.")
       .as(
         [&p](const EntryValue &value) {
           p.is_steady = value.is("steady");
@@ -58,7 +58,7 @@ namespace DDG::internal
         "Method",
         "`auto` takes whichever is cheapest as the run goes, and with a fixed "
         "`Step` it is `ssp-rk3`. The two `ssp` methods are explicit. "
-        "`chebyshev` and `implicit` take long steps: see docs/long-steps.md.")
+        "`chebyshev` and `implicit` take long steps: see docs/time-methods.md.")
       .as_choice(p.time_settings.method, methods)
       .may_change_on_resume();
 
