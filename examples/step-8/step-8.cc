@@ -18,6 +18,7 @@
 #include <deal.II/lac/sparse_direct.h>
 #include <deal.II/lac/sparse_matrix.h>
 
+#include <ddg/time/implicit_runge_kutta.h>
 #include <fstream>
 #include <iostream>
 
@@ -25,46 +26,98 @@ using namespace dealii;
 
 constexpr double end_time = 0.01;
 
-// Fifteen steps of (M - dt L / 2) u' = (M + dt L / 2) u + dt f, with one
-// factorisation. They are stable, but nothing keeps them within the bounds.
-DDG::SolutionVector
-crank_nicolson(const DDG::Problem<2> &problem)
+constexpr unsigned int n_steps = 15;
+constexpr double       step    = end_time / n_steps;
+
+// The problem as M u_t = K u + f, for time methods of your own.
+struct Matrices
 {
-  constexpr unsigned int n_steps = 15;
-  const double           step    = end_time / n_steps;
+  explicit Matrices(const DDG::Problem<2> &problem)
+  {
+    DDG::MatrixAssembler<2> assembler(problem);
+    DynamicSparsityPattern  entries;
+    assembler.make_sparsity_pattern(entries);
+    pattern.copy_from(entries);
+    M.reinit(pattern);
+    K.reinit(pattern);
+    assembler.assemble_mass_matrix(M);
+    assembler.assemble_operator(K, 0.);
 
-  DDG::MatrixAssembler<2> assembler(problem);
-  DynamicSparsityPattern  entries;
-  assembler.make_sparsity_pattern(entries);
-  SparsityPattern pattern;
-  pattern.copy_from(entries);
+    DDG::SolutionVector load;
+    assembler.assemble_load(load, 0.);
+    f = Vector<double>(load.begin(), load.end());
+  }
 
-  SparseMatrix<double> rate(pattern), system(pattern);
-  assembler.assemble_operator(rate, 0.);
-  assembler.assemble_mass_matrix(system);
-  system.add(-0.5 * step, rate);
+  // Factors M - tau K.
+  void
+  factor(const double tau, SparseDirectUMFPACK &inverse) const
+  {
+    SparseMatrix<double> matrix(pattern);
+    matrix.copy_from(M);
+    matrix.add(-tau, K);
+    inverse.initialize(matrix);
+  }
+
+  // The solution x of a factored system with the right-hand side K u + f.
+  Vector<double>
+  rate(const SparseDirectUMFPACK &inverse, const Vector<double> &u) const
+  {
+    Vector<double> x = f;
+    K.vmult_add(x, u);
+    inverse.solve(x);
+    return x;
+  }
+
+  SparsityPattern      pattern;
+  SparseMatrix<double> M, K;
+  Vector<double>       f;
+};
+
+// Crank and Nicolson's steps are stable, but do not damp what a sudden start
+// excites.
+Vector<double>
+crank_nicolson(const Matrices &matrices)
+{
   SparseDirectUMFPACK inverse;
-  inverse.initialize(system);
+  matrices.factor(step / 2, inverse);
 
-  DDG::SolutionVector u;
-  assembler.assemble_load(u, 0.);
-  const Vector<double> load(u.begin(), u.end());
-  Vector<double>       values(u.size()), change(u.size());
+  Vector<double> u(matrices.f.size());
   for (unsigned int k = 0; k < n_steps; ++k)
-    {
-      rate.vmult(change, values);
-      change += load;
-      inverse.solve(change);
-      values.add(step, change);
-    }
-  std::copy(values.begin(), values.end(), u.begin());
+    u.add(step, matrices.rate(inverse, u));
   return u;
 }
 
+// The library's L-stable method, with a solver of your own. All its stages
+// solve with tau = step / 4.
+Vector<double>
+runge_kutta(const Matrices &matrices)
+{
+  SparseDirectUMFPACK inverse_mass, inverse;
+  matrices.factor(0., inverse_mass);
+  matrices.factor(step / 4, inverse);
+
+  const auto rate = [&](double, const Vector<double> &u) {
+    return matrices.rate(inverse_mass, u);
+  };
+  const auto solve = [&](double, double, const Vector<double> &y) {
+    Vector<double> x(y.size());
+    matrices.M.vmult(x, y);
+    inverse.solve(x);
+    return x;
+  };
+
+  DDG::ImplicitRungeKutta<Vector<double>> method;
+  Vector<double>                          u(matrices.f.size());
+  for (unsigned int k = 0; k < n_steps; ++k)
+    method.evolve_one_time_step(rate, solve, k * step, step, u);
+  return u;
+}
+
+template <typename VectorType>
 void
-report(const std::string         &name,
-       const DDG::Problem<2>     &problem,
-       const DDG::SolutionVector &u)
+report(const std::string     &name,
+       const DDG::Problem<2> &problem,
+       const VectorType      &u)
 {
   const DDG::Interval extrema = DDG::compute_extrema(problem.dof_handler(), u);
   std::cout << name << "\n  minimum: " << extrema.lower
@@ -124,7 +177,9 @@ main()
   std::cout << "  steps: " << statistics.steps << "\n  explicit steps saved: "
             << std::round(end_time / statistics.first_time_step) << '\n';
 
-  DDG::SolutionVector own = crank_nicolson(problem);
+  const Matrices matrices(problem);
+  report("runge-kutta", problem, runge_kutta(matrices));
+  Vector<double> own = crank_nicolson(matrices);
   report("crank-nicolson", problem, own);
 
   // What the integrator does after each long step serves your own steps too. It

@@ -32,7 +32,7 @@ def assert_within_unit_range(result):
     assert -1e-14 <= result["minimum"] < result["maximum"] <= 1 + 1e-14
 
 
-def test_the_readme_s_program(run):
+def test_the_guide_s_first_program(run):
     lowest, highest = map(float, run("readme").split(" <= u <= "))
     assert 0 <= lowest < 1e-12
     assert 1 - 1e-6 < highest <= 1
@@ -149,13 +149,15 @@ def test_step_7(run, tmp_path):
 
 
 def test_step_8(run):
-    ours, free, repaired, steady = map(figures, re.split(
-        "^(?:crank-nicolson|repaired|steady)$", run("step-8"),
+    ours, damped, free, repaired, steady = map(figures, re.split(
+        "^(?:runge-kutta|crank-nicolson|repaired|steady)$", run("step-8"),
         flags=re.MULTILINE))
     assert_within_unit_range(ours)
     assert ours["heat"] == pytest.approx(0.4 * (0.01 / math.pi)**0.5, rel=1e-3)
     assert ours["steps"] < 1e-3 * ours["explicit steps saved"]
 
+    assert damped["heat"] == pytest.approx(ours["heat"], rel=1e-3)
+    assert damped["maximum"] == pytest.approx(1, abs=1e-4)
     assert free["maximum"] > 1.01 or free["minimum"] < -0.01
     assert_within_unit_range(repaired)
     assert repaired["heat"] == free["heat"]
