@@ -48,7 +48,8 @@ def test_a_front_converges_to_neumanns_solution(square, stefan, sign):
 @release_only
 def test_the_melting_case(solve):
     summary = solve("melting.prm").balanced().summary
-    assert summary["mass_final"] == pytest.approx(0.032145, rel=0.02)
+    assert summary["quantities"] == pytest.approx(
+        {"heat": 0.6429, "melted": 0.627}, rel=0.01)
 
 
 def test_a_tensor_that_follows_the_mesh_is_not_capped(solve):

@@ -12,7 +12,11 @@ import matplotlib.image
 import numpy as np
 import pytest
 from conftest import CASES, PROGRAM, ROOT, execute, release_only
+from scipy import sparse
 from scipy.integrate import solve_ivp
+from scipy.optimize import brentq
+from scipy.sparse.linalg import spsolve
+from scipy.special import ellipk
 from systems import masses, sound
 
 SCRIPT = ROOT / "examples" / "gallery" / "draw.py"
@@ -29,6 +33,7 @@ CHECKS = {
     "test_an_adaptive_body_of_revolution_keeps_its_mass",
     "aquifer": "test_gallery.py::test_the_aquifer",
     "battery-particle": "test_gallery.py::test_the_battery_particle",
+    "cavity": "test_gallery.py::test_the_cavity",
     "decay-chain": "test_gallery.py::test_the_decay_chain",
     "degenerate":
     "test_paper_cases.py::test_degenerate_problem_is_free_of_noise",
@@ -39,6 +44,7 @@ CHECKS = {
     "heat-sink": "test_solids.py::test_the_heat_sink",
     "layered-wall": "test_materials.py::test_known_answers",
     "melting": "test_fronts.py::test_the_melting_case",
+    "pipe-bend": "test_gallery.py::test_the_pipe_bend",
     "plume": "test_physics.py::test_the_plume",
     "ponded-loam": "test_materials.py::test_ponded_loam",
     "porous-box": "test_gallery.py::test_the_porous_box",
@@ -48,6 +54,7 @@ CHECKS = {
     "reactor": "test_materials.py::test_reactor",
     "ring":
     "test_fronts.py::test_a_tensor_that_follows_the_mesh_is_not_capped",
+    "sheet-pile": "test_gallery.py::test_the_sheet_pile",
     "taylor-green":
     "test_paper_cases.py::test_flow_between_walls_in_the_output",
     "vortex-patch": "test_paper_cases.py::test_vortex_patches"}
@@ -86,13 +93,59 @@ def test_the_battery_particle(solve):
     run = solve("battery-particle.prm").balanced()
     assert run.stderr == ""
     radius, diffusivity, flux = 5e-6, 1e-14, 5 / (96485 * 30000)
-    times = np.array(run.budget["time"][1:])
+
+    def exact(r, times):
+        return 0.05 + flux * radius / diffusivity * sphere(
+            r, np.array(times) * diffusivity / radius**2)
+
     for name, r in ("centre", 0), ("surface", 1):
-        exact = 0.05 + flux * radius / diffusivity * sphere(
-            r, times * diffusivity / radius**2)
-        assert run.budget[f"u at {name}"][1:] == pytest.approx(exact, abs=1e-3)
-    assert run.summary["mass_final"] / (2 / 3 * math.pi * radius**3) == (
-        pytest.approx(0.05 + 3 * flux * 720 / radius, rel=1e-3))
+        assert run.budget[f"u at {name}"][1:] == pytest.approx(
+            exact(r, run.budget["time"][1:]), abs=1e-3)
+    time = brentq(lambda t: exact(1, [t])[0] - 1, 1, 3600)
+    assert run.summary["events"]["saturated"] == pytest.approx(time, rel=2e-5)
+    assert run.summary["quantities"]["charge"] == pytest.approx(
+        0.05 + 3 * flux * time / radius, rel=2e-5)
+
+
+def test_the_pipe_bend(solve):
+    """The integral of the conductivity is linear in the angle."""
+    run = solve("pipe-bend.prm").succeeded()
+    assert run.stderr == ""
+    shape = 4 * (math.sqrt(0.04**2 - 0.009**2) - math.sqrt(0.04**2 - 0.015**2))
+    assert run.summary["quantities"]["leak"] == pytest.approx(
+        shape * 10 * (300**1.5 - 77**1.5) / math.sqrt(300), rel=4e-4)
+
+
+@release_only
+def test_the_cavity(solve):
+    """Against central differences on the flow solver's own grid."""
+    n, diffusivity = 128, 1 / 71
+    u, v = runpy.run_path(CASES / "cavity.py")["velocity"](n)[:, :, 1:-1]
+    first, second = (sparse.diags(weights, [-1, 0, 1], (n + 1, n + 1)).tolil()
+                     for weights in ([-n / 2, 0, n / 2],
+                                     [n * n, -2 * n * n, n * n]))
+    second[0, 1] = second[n, n - 1] = 2 * n * n  # The sides are insulated.
+    matrix = (sparse.diags(u.ravel()) @ sparse.kron(first, sparse.eye(n - 1))
+              + sparse.diags(v.ravel()) @ sparse.kron(sparse.eye(n + 1),
+                                                      first[1:-1, 1:-1])
+              - diffusivity * sparse.kronsum(second[1:-1, 1:-1], second))
+    # The unknown is the temperature less y, which is zero at floor and lid.
+    excess = spsolve(matrix.tocsc(), -v.ravel()).reshape(v.shape)
+    slope = 1 + n * (2 * excess[:, 0] - excess[:, 1] / 2)
+
+    run = solve("cavity.prm").succeeded()
+    assert run.stderr == "" and run.summary["maximum"] <= 1
+    assert run.summary["quantities"]["Nusselt"] == pytest.approx(
+        (slope[1:] + slope[:-1]).mean() / 2, rel=5e-3)
+
+
+@pytest.mark.parametrize("depth", [6, 8])
+def test_the_sheet_pile(solve, depth):
+    """Against the conformal map of a layer without ends."""
+    run = solve("sheet-pile.prm", options=["--constant", f"depth={depth}"])
+    m = math.sin(math.pi * depth / 20)**2
+    assert run.succeeded().summary["quantities"]["litres_a_day"] == (
+        pytest.approx(86400 * 0.3 * ellipk(1 - m) / (2 * ellipk(m)), rel=1e-4))
 
 
 def test_the_decay_chain(solve):
@@ -196,16 +249,19 @@ def test_the_gray_scott_pattern(solve):
 
 
 @release_only
-@pytest.mark.parametrize("case, probe, value", [
-    ("layered-wall", "front", "365.06"), ("heat-sink", "chip", "46.3"),
-    ("battery-particle", "surface", "81.8%"), ("reactor", "outlet", "0.371")])
-def test_a_suggestion_gives_what_the_page_says(solve, case, probe, value):
+@pytest.mark.parametrize("case, quantity, value", [
+    ("layered-wall", "hot_face", "365.06"), ("heat-sink", "hottest", "46.3"),
+    ("battery-particle", "charge", "98.2%"), ("reactor", "unreacted", "0.371"),
+    ("ponded-loam", "millimetres", "73.0"), ("pipe-bend", "leak", "19.64"),
+    ("cavity", "Nusselt", "4.53"), ("sheet-pile", "litres_a_day", "10,781")])
+def test_a_suggestion_gives_what_the_page_says(solve, case, quantity, value):
     suggestion = ENTRIES[case].partition("**Try next:**")[2]
     options = shlex.split(suggestion.split("`")[1])
-    u = solve(f"{case}.prm", options=options).succeeded().summary["probes"]
+    run = solve(f"{case}.prm", options=options).succeeded()
     digits = len(value.rstrip("%").partition(".")[2])
     kind = "%" if "%" in value else "f"
-    assert f"{u[probe]:.{digits}{kind}}" == value and value in suggestion
+    assert f"{run.summary['quantities'][quantity]:,.{digits}{kind}}" == value
+    assert value in suggestion
 
 
 @release_only

@@ -48,20 +48,24 @@ def test_known_answers(solve, case, values, tolerance):
 
 def test_reactor(solve):
     summary = solve("reactor.prm").succeeded().summary
-    assert summary["probes"]["outlet"] == pytest.approx(0.177334, rel=1e-3)
-    assert summary["inflow"]["left"] == pytest.approx(0.1, rel=1e-12)
+    assert summary["quantities"]["unreacted"] == pytest.approx(0.177334, 1e-5)
+    assert summary["inflow"]["left"] == pytest.approx(1, rel=1e-12)
 
 
 @release_only
 def test_ponded_loam(solve):
     summary = solve("ponded-loam.prm").balanced().summary
     gain = summary["mass_final"] - summary["mass_initial"]
-    assert gain / 0.025 == pytest.approx(0.07821, rel=0.02)
+    assert gain == pytest.approx(0.07821, rel=2e-3)
+    assert summary["quantities"]["millimetres"] == pytest.approx(
+        1000 * gain, rel=1e-3)
 
 
 @release_only
 def test_a_closed_column_fills_to_hydrostatic_pressure(solve):
-    summary = solve("ponded-loam.prm", "Mesh/Subdivisions=10, 1",
+    summary = solve("ponded-loam.prm", "Mesh/Line=", "Equation/Flux=K; 0",
+                    "Mesh/Rectangle=0, 0, 1, 0.025", "Boundary/Wall=default",
+                    "Mesh/Subdivisions=10, 1",
                     "Boundary/Dirichlet=left: 0.01", "Time/End time=steady",
                     "Equation/Exact solution=0.01 + x").succeeded().summary
     assert summary["linf_error"] < 1e-6
