@@ -5,7 +5,7 @@ if(NOT CMAKE_BUILD_TYPE AND DDG_IS_TOP_LEVEL)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Debug, Release or DebugRelease" FORCE)
 endif()
 
-project(DDG VERSION 0.3.0 LANGUAGES CXX
+project(DDG VERSION 0.4.0 LANGUAGES CXX
   DESCRIPTION "Bound-preserving direct DG for deal.II")
 
 option(DDG_BUILD_TESTS "Set up the tests, against both libraries of deal.II" OFF)

@@ -142,6 +142,14 @@ def test_deal_ii_s_own_macro_may_be_used_too(prefix):
     assert "DEBUG_OR_RELEASE" in configure(project, *options, check=False)
 
 
+@pytest.mark.parametrize("release", ["0.3", "0.4"])
+def test_each_release_is_found(prefix, release):
+    """The other tests ask for 0.2."""
+    project = copy_of_step_1(release, f"find_package(DDG {release} REQUIRED)")
+    configure(project, f"-DCMAKE_PREFIX_PATH={prefix}")
+    assert (project / "build/cmake_install.cmake").exists()
+
+
 def test_a_later_version_is_not_found(prefix):
     project = copy_of_step_1("future", "find_package(DDG 99 REQUIRED)")
     assert "version" in configure(project, f"-DCMAKE_PREFIX_PATH={prefix}",
