@@ -181,8 +181,8 @@ namespace DDG::internal
     // One plan may turn a cell into no fewer and no more pieces than these. It
     // may multiply the number of all cells by most_growth, and add least_room
     // to each mesh.
-    constexpr double least_pieces = 1. / (1U << dim),
-                     most_pieces  = dim == 1 ? 16. : 64.,
+    const double     least_pieces = may_coarsen ? 1. / (1U << dim) : 1.;
+    constexpr double most_pieces  = dim == 1 ? 16. : 64.,
                      most_growth = dim == 3 ? 9. : 6., least_room = 200.;
 
     // A cell that wants far more pieces than the mean is probably singular, and

@@ -72,6 +72,9 @@ namespace DDG::internal
     /** Whether a cell must be halved, whatever its indicator. */
     bool has_marks = false;
 
+    /** Whether a plan may make cells larger. */
+    bool may_coarsen = true;
+
     /** What the `total` falls with, as a power of the cells' width. */
     double order = 0.;
 

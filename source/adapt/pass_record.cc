@@ -108,6 +108,18 @@ namespace DDG::internal
     return true;
   }
 
+  bool
+  PassRecord::has_cycled() const
+  {
+    const auto has_fallen = [&](const std::size_t k) {
+      return least_ratio * passes[k].level <= passes[k - 2].level;
+    };
+    for (std::size_t k = 3; k < passes.size(); ++k)
+      if (!has_fallen(k) && !has_fallen(k - 1))
+        return true;
+    return false;
+  }
+
   std::optional<double>
   PassRecord::rate() const
   {

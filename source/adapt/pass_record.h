@@ -49,6 +49,12 @@ namespace DDG::internal
     bool
     diverges(const std::size_t k) const;
 
+    /** Whether two passes in a row have ever been no better than the two
+     * before. That happens if only the coarser of two meshes shows the error
+     * that the finer one mends. */
+    bool
+    has_cycled() const;
+
     /** The power of the number of cells with which the level has been falling.
      */
     std::optional<double>

@@ -65,7 +65,9 @@ namespace DDG::internal
             throw std::runtime_error(
               cells.kinds[0]->dimension == 1 ?
                 "Its lines do not lie along x." :
-                "Its cells do not lie in a plane of x and y.");
+                "Its cells do not lie in a plane of x and y. If they lie in "
+                "another, swap the coordinates of its points and of its "
+                "vectors.");
           for (Position &point : cells.points)
             point[d] = 0.;
         }

@@ -321,7 +321,8 @@ namespace DDG::internal
     /**
      * A further line for an @p error's message, which says how to mend the
      * likeliest slip. It may be empty. A name is suggested if at most half of
-     * the unknown word's letters must change.
+     * the unknown word's letters must change, or a third for one of the many
+     * that are built in.
      */
     std::string
     hint_for(const mu::ParserError          &error,
@@ -333,7 +334,11 @@ namespace DDG::internal
           error.GetCode() == mu::ecUNEXPECTED_ARG)
         return has_comma_between_digits(text) ?
                  "\nWrite decimals with a point." :
+               error.GetCode() == mu::ecUNEXPECTED_ARG ?
+                 "\nSeparate components, regions and boundaries with \";\"." :
                  "";
+      if (text.find("**") != std::string::npos)
+        return "\nWrite a power with ^.";
       if (error.GetCode() == mu::ecUNEXPECTED_VAL ||
           error.GetCode() == mu::ecUNEXPECTED_VAR ||
           error.GetCode() == mu::ecUNEXPECTED_FUN)
@@ -363,12 +368,29 @@ namespace DDG::internal
       return (variables.empty() ?
                 "\nA number is expected here." :
                 "\nThe variables here are " + join(variables, ", ") + ".") +
-             (token.size() > 1 &&
-                  2 * edit_distance(token, nearest) <= token.size() ?
+             (token.size() > 1 && (context.defines(nearest) ? 2 : 3) *
+                                      edit_distance(token, nearest) <=
+                                    token.size() ?
                 " Did you mean " + nearest + "?" :
                 "");
     }
 
+    /** The first date such as 2024-02-29 in a @p text, or nothing. It would be
+     * read as a subtraction. */
+    std::string
+    date_in(const std::string &text)
+    {
+      const std::string form   = "0000-00-00";
+      std::string       digits = ' ' + text + ' ';
+      for (char &c : digits)
+        c = is_digit(c) ? '0' : is_name_character(c) || c == '.' ? 'a' : c;
+      for (std::size_t k = digits.find(form); k != std::string::npos;
+           k             = digits.find(form, k + 1))
+        if (std::string{digits[k - 1], digits[k + form.size()]}.find_first_of(
+              "0a") == std::string::npos)
+          return text.substr(k - 1, form.size());
+      return "";
+    }
   } // namespace
 
   void
@@ -406,6 +428,14 @@ namespace DDG::internal
                          const FormulaContext &context,
                          const std::string    &part)
   {
+    AssertThrow(
+      date_in(given).empty(),
+      ExcInvalidInput("",
+                      name,
+                      ": ",
+                      date_in(given),
+                      " looks like a date, but a number is needed. Give a time "
+                      "in seconds since Time/Origin, such as 3*86400."));
     const std::string text = context.rewrite ? context.rewrite(given) : given;
     AssertThrow(text.size() < mu::MaxLenExpression - 1,
                 ExcInvalidInput("",

@@ -193,6 +193,27 @@ namespace DDG::internal
   }
 
   template <int dim>
+  std::vector<std::pair<unsigned int, double>>
+  Observable<dim>::thresholds() const
+  {
+    using Operation  = ArrayProgram::Operation;
+    const auto &list = program.instructions;
+
+    // Both operands of such a comparison are single instructions, just before
+    // it.
+    std::vector<std::pair<unsigned int, double>> found;
+    for (std::size_t k = 2; k < list.size(); ++k)
+      for (const auto &[u, value] : {std::pair(list[k - 2], list[k - 1]),
+                                     std::pair(list[k - 1], list[k - 2])})
+        if (list[k].operation >= Operation::less &&
+            list[k].operation < Operation::logical_and &&
+            value.operation == Operation::constant &&
+            u.operation == Operation::input && u.constant < layout.n_unknowns)
+          found.emplace_back(unsigned(u.constant), value.constant);
+    return found;
+  }
+
+  template <int dim>
   bool
   Observable<dim>::needs(const unsigned int first, const unsigned int n) const
   {

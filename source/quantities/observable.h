@@ -48,6 +48,19 @@ namespace DDG::internal
     std::vector<std::vector<double>>
     inputs(const SolutionView<dim> &view, const Sites<dim> &sites) const;
 
+    /** Whether it reads inputs that are plain numbers, and nothing that varies
+     * in space. */
+    bool
+    is_made_of_numbers() const
+    {
+      return !used.empty() && used.front() >= layout.size() && !needs_positions;
+    }
+
+    /** The constants with which it compares an unknown directly, each with that
+     * unknown's number. */
+    std::vector<std::pair<unsigned int, double>>
+    thresholds() const;
+
     /** Null for a function in C++. */
     std::shared_ptr<const IntervalProgram> intervals;
 

@@ -408,6 +408,7 @@ namespace DDG::internal
             // The next pass takes more steps, and a solve is worth many stages.
             constexpr double      more_steps = 2., stages_of_solve = 40.;
             const TimeStatistics &now = simulation->integration().statistics;
+            errors->may_coarsen       = !record.has_cycled();
             std::tie(meshes, n_cells) = errors->plan(
               target,
               more_steps * (double(now.stages) +
@@ -489,9 +490,14 @@ namespace DDG::internal
         text << "Estimated errors:" << std::setprecision(2);
         for (const Wanted &own : wanted)
           {
-            by_name.add(own.name, own.error);
-            text << (&own == wanted.data() ? " " : ", ") << own.name << ' '
-                 << own.error;
+            // An event that has not come has no time, and so no error.
+            const bool has_value = !std::isnan(own.value);
+            by_name.add(own.name, has_value ? own.error : NAN);
+            text << (&own == wanted.data() ? " " : ", ") << own.name << ' ';
+            if (has_value)
+              text << own.error;
+            else
+              text << "none";
           }
         log.observer.report(text.str() + '\n');
         summary.add("errors", by_name);

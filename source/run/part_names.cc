@@ -65,7 +65,10 @@ namespace DDG::internal
       "\n",
       present.empty() ? "All of its boundaries are periodic." :
                         "It has " + describe(present) + ".",
-      present == Ids{0} && gmsh_group ?
+      present == Ids{0} && !gmsh_group ?
+        "\nMesh/Boundaries and Mesh/Regions can name its parts by their "
+        "position." :
+      present == Ids{0} ?
         "\nGmsh drops all groups when it saves format 2.2 with -save_all." :
         "");
   }

@@ -577,6 +577,11 @@ namespace DDG::internal
     if (results.events.can_end_run() && !results.events.end())
       log.add(
         "The run has reached its end time before the event of Time/Stop at.");
+    if (const auto stop = results.events.end();
+        stop && stop->second == parameters.start_time)
+      log.add("The event " + stop->first +
+              " of Time/Stop at holds from the start, so no step was taken. "
+              "Check its condition and the initial value.");
 
     report([&](std::ostream &out) {
       print_results(parameters, summary, record, out);

@@ -233,9 +233,10 @@ namespace DDG::internal
         op[c].note_values(range[c] = now);
       }
     reached.clear();
-    n_redone     = 0;
-    last_length  = step.length();
-    last_step    = step;
+    n_redone    = 0;
+    last_length = step.length();
+    last_step   = step;
+    slope_at_cut.reset();
     last_stepper = &choice.stepper();
     solution     = attempt.result;
     unlimited    = is_unlimited ? solution : attempt.unlimited;

@@ -65,6 +65,14 @@ namespace DDG::internal
     Moment
     moment_at(const double time);
 
+    /** What the budget gains in unit time at a @p time of the last step, if the
+     * equation at the interpolated state is not to be trusted for that. */
+    std::optional<Budgets>
+    slope_of_budget(const double time);
+
+    /** The same at the present time, if end_step_at() has cut the last step. */
+    std::optional<Budgets> slope_at_cut;
+
     /** From within `goes_on`: times from the last step's start to its end, so
      * near that the solution is about a parabola from one to the next. */
     std::vector<double>

@@ -69,6 +69,39 @@ namespace DDG::internal
     return moment;
   }
 
+  // A flux such as kappa (g - u) multiplies the error of an interpolated u by
+  // kappa, which may be huge. The
+  // interpolated budget follows the mass instead, so its slope is as accurate
+  // as the rate of the solution.
+  std::optional<Budgets>
+  Controller::slope_of_budget(const double time)
+  {
+    // Of the step: small beside the polynomial's bend, and large beside
+    // round-off.
+    constexpr double distance = 1e-3;
+
+    check_is_in_last_step(time);
+    if (!last_stepper->has_rough_dense_output())
+      return std::nullopt;
+
+    const Step  &step  = *last_step;
+    const Work   work  = op.work;
+    const double share = (time - step.begin) / step.length();
+    Attempt      whole = {solution};
+    whole.added        = last_added;
+
+    std::optional<Budgets> slope = Budgets();
+    for (const double side : {-1., 1.})
+      if (const Attempt part =
+            last_stepper->interpolate(op, step, whole, share + side * distance);
+          slope && part.result)
+        slope->add(side / (2. * distance * step.length()), part.added);
+      else
+        slope.reset();
+    op.work = work;
+    return slope;
+  }
+
   // A step that is limited by its error resolves the solution. But an
   // exponential one may be far longer than all the time since the data last
   // jumped, which is the scale on which diffusion changes.
@@ -101,6 +134,7 @@ namespace DDG::internal
       return;
 
     const Moment moment = moment_at(time);
+    slope_at_cut        = slope_of_budget(time);
     unlimited           = moment.unlimited;
     solution            = limiter.is_active ? unlimited : moment.solution;
     range = op.measure(moment.solution, planner.period().clamp(time)).ranges();

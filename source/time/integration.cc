@@ -163,15 +163,18 @@ namespace DDG::internal
 
   template <int dim>
   std::vector<SteadyState>
-  Integration<dim>::rates_at(const State &state, const double time)
+  Integration<dim>::rates_at(const State                  &state,
+                             const double                  time,
+                             const std::optional<Budgets> &slope)
   {
     const Work work = op.work;
-    op.residual(state, run.planner.period().clamp(time));
+    if (!slope)
+      op.residual(state, run.planner.period().clamp(time));
     op.work = work;
 
     std::vector<SteadyState> all;
     for (unsigned int c = 0; c < system.size(); ++c)
-      all.push_back(ledger.named(c, op.mass_rates()[c]));
+      all.push_back(ledger.named(c, slope ? (*slope)[c] : op.mass_rates()[c]));
     return all;
   }
 

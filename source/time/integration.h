@@ -69,9 +69,12 @@ namespace DDG::internal
     }
 
     /** What changes each mass in unit time, at a @p state that the run has met.
-     * It leaves the run as it is. */
+     * It leaves the run as it is. If the budget's @p slope is given, that is
+     * the answer. */
     std::vector<SteadyState>
-    rates_at(const State &state, const double time);
+    rates_at(const State                  &state,
+             const double                  time,
+             const std::optional<Budgets> &slope);
 
     /** Do the @p work on all ranks. Even if it throws, @p u gets the last state
      * that was accepted. */

@@ -204,6 +204,15 @@ namespace DDG::internal
                 const Attempt &whole,
                 const double   share) = 0;
 
+    /** Whether the dense output is only a polynomial through a step that is far
+     * longer than the fastest modes. The equation then magnifies its error by
+     * the stiffness. */
+    virtual bool
+    has_rough_dense_output() const
+    {
+      return is_long();
+    }
+
     /** The next step does not go on from the last. */
     virtual void
     forget()

@@ -244,3 +244,18 @@ def test_a_stopped_pass_goes_on(square, tmp_path):
     assert run.summary["quantities"]["q"] == pytest.approx(
         0.125 * (0.7 - 0.01), rel=3e-4)
     assert not list(directory.glob("earlier-checkpoints*"))
+
+
+def test_a_generous_end_time_does_not_keep_the_passes_from_ending(square):
+    """Only the coarser meshes start explicitly, and see the first layer."""
+    run = square(
+        "Mesh/Rectangle=", "Mesh/Line=0, 4, 10", "Equation/Initial value=100",
+        "Equation/Capacity=1: 1e-3; 2: 4e-4", "Boundary/Dirichlet=left: 0",
+        "Equation/Diffusion=1: 1e-9/9.81; 2: 2e-10/9.81",
+        "Boundary/Wall=right", "Time/End time=1e11", "Time/Stop at=done",
+        "Output/Events=done: 1e-3*integral(u, region 1)"
+        " + 4e-4*integral(u, region 2) < 0.064; never: mean(u) < 0",
+        "Adaptivity/Accuracy=1e-5").succeeded()
+    # From the series of the two layers' modes.
+    assert run.summary["events"]["done"] == pytest.approx(6.1498188e8, 1e-5)
+    assert run.summary["errors"]["never"] is None

@@ -117,3 +117,9 @@ def test_an_event_that_does_not_come_draws_a_warning(square):
     ([*EVENTS, "Time/End time=steady"], "must be empty")])
 def test_mistakes_are_refused(square, settings, words):
     square(*SLAB, *settings).failed(2, words)
+
+
+def test_a_stop_at_the_very_start_draws_a_warning(square):
+    run = square("Boundary/Wall=default", "Equation/Diffusion=1",
+                 "Output/Events=cool: mean(u) < 1", "Time/Stop at=cool")
+    assert "holds from the start" in run.succeeded().stderr

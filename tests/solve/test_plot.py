@@ -181,6 +181,13 @@ def test_quantities_against_time(square, plot):
     t, top = panels[1].lines[0].get_data()
     assert top == pytest.approx(1 + 3 * t)
     assert [text.xy[0] for text in panels[0].texts] == [pytest.approx(1 / 3)]
+    assert panels[1].get_ylim()[0] > 0.5  # An event's line has no values.
+
+
+def test_a_steady_state_is_drawn_without_a_time(solve, plot):
+    run = solve("reactor.prm").succeeded()
+    label, = curves(plot("draw", run.directory).axes[0])
+    assert label.startswith("steady: from 0.177")
 
 
 def test_the_budgets_of_two_runs(square, plot):

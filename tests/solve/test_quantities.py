@@ -172,6 +172,8 @@ def test_a_quantity_that_is_no_number_fails_the_run(square):
     ("Quantities=a = maximun(u)", "Did you mean maximum?"),
     ("Quantities=depth = 1; b = dept", "Did you mean depth?"),
     ("Quantities=a = mean(grad_x(c))", "an unknown, which is u"),
+    ("Quantities=a = integral(inflow(left))", "integral() acts in space"),
+    ("Quantities=a = mean(u); b = maximum(a)", "read budget.csv"),
     ("Quantities=a = 2*rear", "write at(u, rear)"),
     ("Quantities=a = mean(u", "check its brackets"),
     ("Quantities=a = 2*u", "varies in space"),
@@ -192,3 +194,31 @@ def test_mistakes_are_refused_before_the_run(square, setting, words):
                  f"Output/{setting}")
     run.failed(2, words)
     assert not run.directory.exists()
+
+
+@pytest.mark.parametrize("method", ["auto", "implicit"])
+def test_a_stiff_inflow_is_right_between_long_steps(square, method):
+    """The wall follows sin(t) so closely that u is the periodic solution."""
+    wave = "exp(-x/sqrt(2))*sin(t - x/sqrt(2))"
+    run = square(
+        "Mesh/Rectangle=", "Mesh/Line=0, 4", "Equation/Diffusion=1",
+        f"Equation/Initial value={wave}", f"Boundary/Dirichlet=right: {wave}",
+        "Boundary/Robin=left: 1e6; sin(t)", f"Time/Method={method}",
+        "Output/Quantities=q = inflow(left)", "Output/Events=late: t > 5.9",
+        "Time/End time=6", "Time/Stop at=late").succeeded()
+    times, found = (np.array(run.budget[name]) for name in ("time", "q"))
+    assert run.summary["method"] == "implicit"
+    assert found[times > 0.5] == approx(
+        np.sin(times[times > 0.5] + np.pi / 4), abs=2e-3)
+
+
+@pytest.mark.parametrize("level, is_doubted", [("0", True), ("1e-6", False)])
+def test_a_comparison_with_the_value_of_a_dead_zone(square, level, is_doubted):
+    """The sink uses everything up within x = 1/2."""
+    run = square("Mesh/Rectangle=", "Mesh/Line=0, 1", "Equation/Diffusion=1",
+                 "Equation/Source=-8*(u > 0)", "Boundary/Dirichlet=left: 1",
+                 "Boundary/Wall=right", "Time/End time=steady",
+                 f"Output/Quantities=live = integral(u > {level})").succeeded()
+    assert ("live cannot be trusted" in run.stderr) == is_doubted
+    if not is_doubted:
+        assert run.summary["quantities"]["live"] == approx(0.5, abs=0.01)

@@ -1,6 +1,7 @@
 """The command line of ddg-plot. CMakeLists.txt joins it with its modules."""
 
 import argparse
+import math
 import sys
 from pathlib import Path
 from typing import Iterator, Optional, Sequence
@@ -13,7 +14,7 @@ from plot_fields import (Limits, draw_curves, draw_cut, draw_fields, ends_of,
 from plot_files import (DEFAULT_PANELS, choose_times, default_field, is_vtu,
                         list_outputs, read_state)
 from plot_state import Plane, State
-from plot_tables import TABLES
+from plot_tables import TABLES, is_steady
 
 PANELS_IN_ROW = 5
 DOTS_PER_INCH = 110
@@ -71,6 +72,10 @@ def draw(arguments: argparse.Namespace) -> matplotlib.figure.Figure:
         outputs = list_outputs(directory)
         runs.append([read_state(label, time, outputs[time], arguments.field)
                      for time in choose_times(list(outputs), arguments.time)])
+        if is_steady(directory):
+            # Its time says only how far the search went.
+            for state in runs[-1]:
+                state.label, state.time = label or "steady", math.nan
 
     states = [state for run in runs for state in run]
     columns = len(runs[0]) if len(runs[0]) > 1 else len(states)

@@ -120,6 +120,12 @@ def quantities_in(budget: dict[str, Array]) -> dict[str, Array]:
             if " " not in name.removeprefix("quantity ")}
 
 
+def is_steady(directory: Path) -> bool:
+    """Only the summary of a steady state has the limiter's change."""
+    summary = directory / "summary.json"
+    return summary.is_file() and b'"limiter_change"' in summary.read_bytes()
+
+
 def events_in(directory: Path) -> dict[str, float]:
     """Those that have come. A run that goes on has no summary yet."""
     try:
@@ -159,8 +165,7 @@ def draw_quantities(runs: Runs) -> matplotlib.figure.Figure:
                                            color=colour, label=label)
         for event, time in events_in(directory).items():
             for axes in panels:
-                axes.vlines(time, 0, 1, colour, "dotted",
-                            transform=axes.get_xaxis_transform())
+                axes.axvline(time, color=colour, linestyle="dotted")
             panels[0].annotate(literal(event), (time, 1.02), color=colour,
                                xycoords=("data", "axes fraction"), ha="center")
     panels[-1].set_xlabel("t")

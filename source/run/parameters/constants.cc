@@ -148,12 +148,15 @@ namespace DDG::internal
                       " is also the name of an unknown. Rename one of them."));
     AssertThrow(
       is_free_name(name) && !context.defines(name),
-      ExcInvalidInput(
-        "",
-        entry.name,
-        ": the name ",
-        quote(name),
-        " is taken, or is not a letter followed by letters, digits and _."));
+      ExcInvalidInput("",
+                      entry.name,
+                      ": the name ",
+                      quote(name),
+                      context.defines(name) ?
+                        " is taken by a constant, a definition, a table, a "
+                        "field or a quantity." :
+                        " is taken by a variable or a function, or is not a "
+                        "letter followed by letters, digits and _."));
   }
 
   void

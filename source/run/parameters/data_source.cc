@@ -29,8 +29,9 @@ namespace DDG::internal
     entry.require(details.size() <= 2,
                   ": ",
                   quote(item),
-                  " has more than two details after its file. Put a name that "
-                  "has a comma in quotes.");
+                  " has more than two details after its file. Name only the "
+                  "column or the array of the values, and then any option. Put "
+                  "a name that has a comma in quotes.");
   }
 
   std::string

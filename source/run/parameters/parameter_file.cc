@@ -314,19 +314,28 @@ namespace DDG::internal
           reason = single_spaced(info.str());
         }
 
-    const std::size_t pattern = reason.rfind('[');
-    throw ExcInvalidInput(
-      "",
-      place,
-      ": ",
-      section,
-      "/",
-      entry,
-      " cannot be ",
-      quote(value),
-      ". It must fit ",
-      reason.substr(pattern == std::string::npos ? 0 : pattern),
-      entry_hint);
+    const std::size_t start = reason.rfind('[');
+    const std::string pattern =
+                        reason.substr(start == std::string::npos ? 0 : start),
+                      selection = "[Selection ";
+    const std::string expected =
+      pattern.rfind(selection, 0) == 0 ?
+        "It must be one of " +
+          trim(pattern.substr(selection.size(),
+                              pattern.find(']') - selection.size())) +
+          "." :
+        "It must fit " + pattern;
+    throw ExcInvalidInput("",
+                          place,
+                          ": ",
+                          section,
+                          "/",
+                          entry,
+                          " cannot be ",
+                          quote(value),
+                          ". ",
+                          expected,
+                          entry_hint);
   }
 
   void

@@ -35,6 +35,9 @@ namespace DDG::internal
     // Shorter words, such as "at", say nothing of the meaning.
     constexpr std::size_t least_letters = 3;
 
+    // Longer words need only begin alike, as "Diffusivity" and "Diffusion" do.
+    constexpr std::size_t stem = 6;
+
     const auto words_of = [](std::string name) {
       std::replace(name.begin(), name.end(), '_', ' ');
       return split(lower_case(name), ' ');
@@ -42,7 +45,9 @@ namespace DDG::internal
     const std::vector<std::string> a = words_of(first), b = words_of(second);
     return std::any_of(a.begin(), a.end(), [&](const std::string &word) {
       return word.size() >= least_letters &&
-             std::count(b.begin(), b.end(), word) > 0;
+             std::any_of(b.begin(), b.end(), [&](const std::string &other) {
+               return word.substr(0, stem) == other.substr(0, stem);
+             });
     });
   }
 

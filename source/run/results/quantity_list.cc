@@ -7,6 +7,8 @@
 #include "run/parameters/named_values.h"
 #include "run/parameters/suggestions.h"
 
+#include <ddg/operators/solution_tools.h>
+
 namespace DDG::internal
 {
   template <int dim>
@@ -234,8 +236,22 @@ namespace DDG::internal
   QuantityList<dim>::over_part(const std::string &function,
                                const Arguments   &arguments) -> Number
   {
+    const Observable<dim> f = derived.read(reading, arguments[0], context);
+    AssertThrow(
+      !f.is_made_of_numbers(),
+      ExcInvalidInput("",
+                      reading,
+                      ": ",
+                      function,
+                      "() acts in space, but ",
+                      quote(arguments[0]),
+                      " is one number for the whole mesh.\nFor its total or "
+                      "its peak over time, read budget.csv. That also has the "
+                      "mass that has entered through each boundary."));
+    for (const auto &[unknown, value] : f.thresholds())
+      thresholds.push_back({reading, unknown, value});
     return [function,
-            f     = derived.read(reading, arguments[0], context),
+            f,
             where = find_part({arguments.begin() + 1, arguments.end()})](
              Evaluation &now) {
       const MeshPart<dim>   part(now.moment.view, where.first, where.second);
@@ -298,7 +314,7 @@ namespace DDG::internal
                                 "of them first, as in inflow(",
                                 unknowns[0],
                                 ", ",
-                                arguments.back(),
+                                arguments[0],
                                 ")."));
     if (named)
       arguments.erase(arguments.begin());
@@ -370,6 +386,40 @@ namespace DDG::internal
     NamedNumbers list;
     for (const auto &[name, input] : quantities)
       list.emplace_back(name, now(input));
+    return list;
+  }
+
+  // Where u rests on its extremum, as in a dead zone or ahead of a front, the
+  // scheme leaves tails that are far below its
+  // accuracy. They alone decide a comparison with that very value, however fine
+  // the mesh is.
+  template <int dim>
+  std::vector<std::string>
+  QuantityList<dim>::doubts(const RunMoment<dim> &moment) const
+  {
+    // Below this share of its range, u has no digits.
+    constexpr double tail = 1e-9;
+
+    std::vector<std::string> list;
+    for (const auto &[entry, c, value] : thresholds)
+      {
+        const auto    &own = moment.view.unknowns[c];
+        const Interval range =
+          compute_extrema(own.parts->problem.dof_handler(), own.u);
+        if (std::min(std::abs(value - range.lower),
+                     std::abs(value - range.upper)) < tail * width(range))
+          list.push_back(
+            Exception("",
+                      entry,
+                      " cannot be trusted, since it compares ",
+                      context.differentiable[c],
+                      " with its own extremum, ",
+                      value,
+                      ". Where it rests on that value, its last digits decide. "
+                      "Compare with a value that lies a little further in, "
+                      "such as by 1e-4 of its range.")
+              .message());
+      }
     return list;
   }
 

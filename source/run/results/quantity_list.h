@@ -66,6 +66,11 @@ namespace DDG::internal
     NamedNumbers
     values(const RunMoment<dim> &moment) const;
 
+    /** A warning for each formula whose value at that @p moment depends on
+     * digits that the solution does not have. */
+    std::vector<std::string>
+    doubts(const RunMoment<dim> &moment) const;
+
   private:
     using Number    = std::function<double(Evaluation &)>;
     using Arguments = std::vector<std::string>;
@@ -100,6 +105,15 @@ namespace DDG::internal
 
     /** Introduces the formula that is being read. */
     std::string reading;
+
+    /** A constant with which an entry compares an unknown. */
+    struct Threshold
+    {
+      std::string  entry;
+      unsigned int unknown;
+      double       value;
+    };
+    std::vector<Threshold> thresholds;
 
     std::vector<Number>                               numbers;
     std::map<std::string, std::string>                measures;

@@ -95,7 +95,8 @@ namespace DDG::internal
         const State &unlimited =
           run.run.unlimited ? run.run.unlimited : run.run.limiter.unlimited;
         return run.rates_at(unlimited ? unlimited : run.system.state_in(state),
-                            run.statistics.time);
+                            run.statistics.time,
+                            run.run.slope_at_cut);
       }};
   }
 
@@ -162,7 +163,8 @@ namespace DDG::internal
                             state,
                             std::move(then),
                             [&run, time, unlimited = own.unlimited]() {
-                              return run.rates_at(unlimited, time);
+                              return run.rates_at(
+                                unlimited, time, run.run.slope_of_budget(time));
                             });
     };
 
@@ -325,6 +327,8 @@ namespace DDG::internal
         own.add("probes", as_object(at_probes));
       }
     answers = quantities.values(moment);
+    for (const std::string &doubt : quantities.doubts(moment))
+      log.add(doubt);
     for (const auto &[key, numbers] : {std::pair("quantities", answers),
                                        std::pair("events", events.times())})
       if (!numbers.empty())

@@ -335,6 +335,12 @@ namespace DDG::internal
         return part;
       }
 
+      bool
+      has_rough_dense_output() const override
+      {
+        return false;
+      }
+
       static constexpr const char *not_found =
         "the exponential of the matrix cannot be found";
 
