@@ -138,6 +138,13 @@ def test_derived_fields_lines_and_times(square):
                                          abs=2e-5)
 
 
+def test_a_line_has_two_gaps_for_each_cell(square):
+    run = square("Mesh/Rectangle=", "Mesh/Line=0, 1", "Mesh/Subdivisions=300",
+                 "Boundary/Wall=default", "Time/End time=0",
+                 "Output/Lines=axis: 0: 1").succeeded()
+    assert len((run.directory / "axis.csv").read_text().splitlines()) > 601
+
+
 def test_a_line_replaces_no_file_of_the_user_s(square, tmp_path):
     (tmp_path / "output").mkdir()
     (tmp_path / "output/axis.csv").write_text("measured,1\n")

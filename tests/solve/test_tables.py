@@ -143,10 +143,12 @@ HOURS = ["Time/End time=10800", "Equation/Source=rain(t)/3600"]
 def test_files_of_loggers(rain, log):
     text, column = LOGS[log]
     table = "Equation/Tables=rain: rain.csv" + (column and f", {column}")
-    for option, total in [("", 2 + 5), (", held", 1 + 2 * 3)]:
+    # Both have the total 7, and differ halfway.
+    for option, halfway in [("", 2 + 2.875 / 2), (", held", 1 + 3 / 2)]:
         run = rain(text, table + option, *HOURS).balanced()
         assert run.stderr == ""
-        assert run.summary["mass_final"] == pytest.approx(total, rel=1e-11)
+        assert run.summary["mass_final"] == pytest.approx(7, rel=1e-11)
+        assert run.budget["mass"][50] == pytest.approx(halfway, rel=1e-6)
 
 
 def test_all_tables_share_one_origin(rain, tmp_path):
