@@ -65,7 +65,8 @@ def main() -> None:
         cases.materials(programs)
     driven.growth(programs)
     scaling.largest_run(programs)
-    scaling.many_ranks(programs)
+    scaling.two_ranks(programs)
+    scaling.memory(programs)
     scaling.adaptivity(programs)
     print(f"\nAll this took {time.perf_counter() - start:.0f} s.")
 

@@ -1,22 +1,15 @@
 """Measure ddg-solve on several ranks, and on an adaptive mesh."""
 
-import math
 from pathlib import Path
 
 from runs import REPETITIONS, Summary, rate_of, rate_until, solve, verdict
 
 BYTES_PER_GHOST = 48
 
-# The network and the mesh of the cost model. These are assumed.
-LATENCY = 2e-6
-BYTES_PER_SECOND = 5e9
-MODEL_CELLS = 64e6
 
-
-def two_ranks(programs: Path) -> float:
-    """Returns the seconds that a stage of the heat equation takes a cell."""
+def two_ranks(programs: Path) -> None:
+    """The rates of the first steps."""
     print("\n62,464 cells: million unknowns/s on one rank and on two\n")
-    seconds = []
     one_disc = ["Equation/Initial value=(x + 5)^2 + (y + 5)^2 < 12"]
     rows: list[tuple[str, str, float, list[str]]] = [
         ("Heat", "heat", 1e-4, []),
@@ -28,12 +21,10 @@ def two_ranks(programs: Path) -> float:
         one, two = (max(rates[k] for rates in rounds) for k in (0, 1))
         print(f"{name:16}{one / 1e6:8.1f}{two / 1e6:8.1f}{two / one:8.2f}"
               + verdict(two >= 1.7 * one))
-        seconds.append(6 / one)
-    return seconds[0]
 
 
-def memory(programs: Path) -> Summary:
-    """Returns the summary of the run on the most ranks."""
+def memory(programs: Path) -> None:
+    """What a rank holds, and what it exchanges."""
     print("\nHeat on 249,856 cells: the most that a rank has\n")
     print("ranks  peak MB  beyond an idle rank  ghosts  neighbours"
           "  kB a stage")
@@ -46,25 +37,6 @@ def memory(programs: Path) -> Summary:
               f"{(peak - idle['rank_memory_bytes']) / 1e6:21.0f}{ghosts:8}"
               f"{full['rank_neighbors']:12}"
               f"{ghosts * BYTES_PER_GHOST / 1e3:12.1f}")
-    return full
-
-
-def cost_model(seconds_per_cell: float, measured: Summary) -> None:
-    """Takes no credit for overlapping the exchange, nor for caches."""
-    shape = measured["rank_ghost_cells"] / math.sqrt(measured["cells"]
-                                                     / measured["ranks"])
-    print(f"\nA model, not a measurement: {MODEL_CELLS:.3g} cells at "
-          f"{seconds_per_cell * 1e9:.0f} ns, {shape:.1f} sqrt(n) ghosts\n")
-    print("ranks   cells  work us  exchange us  reduction us  efficiency")
-    for ranks in 256, 1024, 4096, 16384:
-        cells = MODEL_CELLS / ranks
-        work = cells * seconds_per_cell
-        exchange = (measured["rank_neighbors"] * LATENCY + shape
-                    * math.sqrt(cells) * BYTES_PER_GHOST / BYTES_PER_SECOND)
-        reduction = 2 * math.log2(ranks) * LATENCY
-        print(f"{ranks:5}{cells:8.0f}{work * 1e6:9.0f}{exchange * 1e6:13.0f}"
-              f"{reduction * 1e6:14.0f}"
-              f"{work / (work + exchange + reduction):12.0%}")
 
 
 def adaptivity(programs: Path) -> None:
@@ -96,8 +68,3 @@ def largest_run(programs: Path) -> None:
           f"at {rate_of(run) / 1e6:.0f} million unknowns/s. Mass "
           f"{run['mass_final']:.4f}, L2 norm {run['l2_norm']:.4f}, bounds "
           f"passed by {run['worst_bound_violation']:.1g}.")
-
-
-def many_ranks(programs: Path) -> None:
-    """Speed and memory, and what they predict."""
-    cost_model(two_ranks(programs), memory(programs))
