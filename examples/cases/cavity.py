@@ -56,7 +56,7 @@ def velocity(n: int, reynolds: float = 100) -> Array:
 def main() -> None:
     """Every second node of the solver's is enough for the file."""
     u, v = velocity(128)[:, ::2, ::2]
-    x, y = np.mgrid[0:1:65j, 0:1:65j]
+    x, y = np.mgrid[:65, :65] / 64
     node = np.arange(x.size, dtype=np.int32).reshape(x.shape)
     corners = [node[:-1, :-1], node[1:, :-1], node[1:, 1:], node[:-1, 1:]]
 

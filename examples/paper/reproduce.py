@@ -24,6 +24,7 @@ OBTUSE = "Mesh/File=square-obtuse.msh"
 AS_PUBLISHED = ["Time/Method=ssp-rk3", "Scheme/Poisson tolerance=1e-8",
                 "Scheme/Diffusion form=direct", "Bounds/Method=scaling",
                 "Bounds/Stages=all", "Scheme/Slope limiter=none"]
+REFINED = ["Unrefined", "Once", "Twice", "Three times"]
 LIMITER = {"off": "Bounds/Limiter=false", "on": "Bounds/Limiter=true"}
 
 
@@ -162,8 +163,7 @@ class Paper:
 
         return lambda: markdown(
             "Heat equation: L2 errors of the variants, with the limiter",
-            ["Mesh", "Setting", *(f"Level {k}" for k in range(levels)),
-             "Last order", "Step at level 0"],
+            ["Mesh", "Setting", *REFINED[:levels], "Last order", "First step"],
             ([mesh, f"`{variant}`", *describe(study.result())]
              for (mesh, variant), study in studies.items()))
 

@@ -130,6 +130,20 @@ def test_the_readme_leads_to_every_page():
                 if f"({name_of(page)})" not in readme]
 
 
+def test_each_public_class_is_in_an_example_or_the_manual():
+    shown = "".join(file.read_text("utf-8") for file in
+                    [*GUIDES, *ROOT.glob("examples/step-*/*.cc")])
+    names = []
+    for header in re.findall(r"#include <(.*)>",
+                             (ROOT / "include/ddg/ddg.h").read_text()):
+        public = re.sub(r"(?ms)^( *)namespace (DDG::)?internal$.*?^\1}", "",
+                        (ROOT / "include" / header).read_text())
+        names += re.findall(r"(?m)^  (?:class|struct|enum class) (\w+)\b(?!;)",
+                            public)
+    assert len(names) > 50
+    assert not [name for name in names if not re.search(rf"\b{name}\b", shown)]
+
+
 def test_quickstart_has_the_commands_that_are_shown():
     usage = execute(ROOT / "quickstart", "help").stdout
     for page in PAGES:
@@ -164,7 +178,7 @@ def test_the_first_problem_has_the_answers_that_it_gives(tmp_path):
     follow(FIRST_PROBLEM, tmp_path)
     first, finest, steady = (
         json.loads((tmp_path / folder / "summary.json").read_text())
-        for folder in ("output", "study/refinements-3", "steady"))
+        for folder in ("output", "accurate", "steady"))
     assert (tmp_path / "output/solution.png").exists()
 
     text = FIRST_PROBLEM.read_text("utf-8")

@@ -11,11 +11,11 @@ foreach(step IN LISTS tutorials)
   add_subdirectory(${PROJECT_SOURCE_DIR}/examples/${step} ${step})
 endforeach()
 
-# The README's program.
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/README.md)
-file(READ ${PROJECT_SOURCE_DIR}/README.md readme)
-if(NOT readme MATCHES "```cpp\n([^`]+)```")
-  message(FATAL_ERROR "README.md has no code sample.")
+# The program that opens the library's guide. It has the name of its frozen twin.
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/docs/library.md)
+file(READ ${PROJECT_SOURCE_DIR}/docs/library.md guide)
+if(NOT guide MATCHES "```cpp\n([^`]+)```")
+  message(FATAL_ERROR "docs/library.md has no code sample.")
 endif()
 set(sample "${CMAKE_MATCH_1}")
 file(CONFIGURE OUTPUT readme.cc CONTENT "@sample@" @ONLY)

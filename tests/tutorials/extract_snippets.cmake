@@ -20,7 +20,7 @@ foreach(page IN LISTS PAGES)
     list(LENGTH lines_within n_within)
     math(EXPR line "${line} + ${n_before}")
 
-    # The README's program is built and run by itself.
+    # The guide's first program is built and run by itself.
     if(NOT snippet MATCHES "int main")
       math(EXPR count "${count} + 1")
       string(APPEND code "void snippet_${count}()\n{\n#line ${line} \"${page}\"\n${snippet}}\n\n")

@@ -25,7 +25,7 @@ namespace DDG::internal
    * suits a matrix whose symmetric part is positive.
    *
    * A general solver spends far more on finding such blocks than on their
-   * arithmetic, above all with a reference BLAS. See docs/performance.md.
+   * arithmetic, above all with a reference BLAS.
    */
   class BlockLU
   {
