@@ -308,11 +308,11 @@ namespace DDG::internal
                error * std::sqrt(volume)});
             of_solution = std::max(
               of_solution, error == 0. ? 0. : error / errors->variations[c]);
+            const std::string owner = name + " at ";
             for (const auto &[probe, value] : simulation->probes_of(c))
               wanted.push_back(
-                {parameters.is_system() || is_answer(probe) ?
-                   name + " at " + probe :
-                   probe,
+                {parameters.is_system() || is_answer(probe) ? owner + probe :
+                                                              probe,
                  value,
                  std::max(std::abs(value), near_zero * errors->variations[c])});
           }
