@@ -1,5 +1,6 @@
 """Checkpoints, signals and --resume."""
 
+import math
 import os
 import random
 import shutil
@@ -215,3 +216,18 @@ def test_checkpoints_of_format_1(solve, tmp_path, name, settings, tolerance):
     assert run.summary["l2_error"] == pytest.approx(
         solve(case, *settings, name="unbroken").summary["l2_error"],
         rel=tolerance)
+
+
+def test_a_checkpoint_of_format_3(solve, tmp_path):
+    """It has two unknowns on a line, and an event that has come."""
+    case = STORED / "format-3-system.prm"
+    (tmp_path / "output").mkdir()
+    shutil.copy(case.with_suffix(".ddg"), tmp_path / "output/checkpoint.ddg")
+    run = solve(case, "Time/End time=1", options=RESUME).succeeded()
+
+    first = run.summary["unknowns"]["A"]
+    assert first["mass_final"] == pytest.approx(math.exp(-1), rel=1e-4)
+    assert first["probes"]["end"] == pytest.approx(
+        math.exp(-1) * (1 + math.exp(-0.1 * math.pi**2)), rel=1e-3)
+    assert run.summary["events"]["half"] == pytest.approx(-math.log(0.75),
+                                                          rel=1e-4)
